@@ -12,7 +12,7 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::facet::Facet;
 use crate::facts::Key;
 use crate::index::Index;
-use crate::segment::{Doc, DocSet, Segment, select};
+use crate::segment::{Doc, DocSet, Posting, Segment, select};
 
 #[derive(Clone, Debug, PartialEq)]
 pub(super) enum Node {
@@ -137,6 +137,17 @@ impl<'a> Evaluation<'a> {
         Evaluation { index, number, segment: &index.segments[number], deadline, days }
     }
 
+    /// The same records as [`Self::matches`], but one that cannot score above `bar` may get less than its score.
+    pub fn matches_above(&self, node: &Node, among: Option<&[Doc]>, bar: Option<f32>) -> Result<Scored> {
+        match node {
+            Node::Text(pattern, scoring) => self.text(pattern, *scoring, among, bar),
+            Node::Best(nodes) => nodes.iter().try_fold(Scored::default(), |all, node| {
+                Ok(all.union(self.matches_above(node, among, bar)?, f32::max))
+            }),
+            _ => self.matches(node, among),
+        }
+    }
+
     /// The records that match, of those in `among` if that is given.
     pub fn matches(&self, node: &Node, among: Option<&[Doc]>) -> Result<Scored> {
         let segment = self.segment;
@@ -150,7 +161,7 @@ impl<'a> Evaluation<'a> {
         };
         Ok(match node {
             _ if among.is_some_and(<[_]>::is_empty) => Scored::default(),
-            Node::Text(pattern, scoring) => self.text(pattern, *scoring, among)?,
+            Node::Text(pattern, scoring) => self.text(pattern, *scoring, among, None)?,
             Node::Keys(keys) => {
                 let found = (1u8..)
                     .zip(keys)
@@ -200,14 +211,25 @@ impl<'a> Evaluation<'a> {
         nodes.iter().try_fold(Scored::default(), |all, node| Ok(all.union(self.matches(node, among)?, combine)))
     }
 
-    fn text(&self, pattern: &Pattern, scoring: Scoring, among: Option<&[Doc]>) -> Result<Scored> {
+    fn text(&self, pattern: &Pattern, scoring: Scoring, among: Option<&[Doc]>, bar: Option<f32>) -> Result<Scored> {
         check_deadline(self.deadline)?;
         let (segment, title_lengths) = (self.segment, &*self.segment.title_lengths);
-        let candidates =
+        let mut candidates =
             Candidates::find(pattern, segment, among, self.days).map_err(|cause| segment.damaged(cause))?;
         let scorer = Scorer::new(scoring, pattern, self.index.average_title);
         let score = |doc, evidence| scorer.score(evidence, title_lengths[usize::from(doc)]);
-        let (docs, scores) = candidates.fold(|evidence, position| scorer.add(evidence, position), score);
+        let add = |evidence, position| scorer.add(evidence, position);
+        // Most records that have a common word cannot reach the page, and their positions need not be read.
+        if let (Some(bar), Some(list)) = (bar, candidates.sure_list()) {
+            let (could_pass, mut places) = (scorer.could_pass(bar), Vec::new());
+            let is_contender = |posting: &Posting| could_pass(posting.count, title_lengths[usize::from(posting.doc)]);
+            select(&list.postings, is_contender, |at| places.push(at));
+            let mut found = Scored::level(list.docs(), 0.0);
+            list.postings = places.iter().map(|&at| list.postings[at]).collect();
+            places.into_iter().zip(candidates.fold(add, score).1).for_each(|(at, score)| found.scores[at] = score);
+            return Ok(found);
+        }
+        let (docs, scores) = candidates.fold(add, score);
         if scores.iter().fold(true, |all, &score| all & (score > 0.0)) {
             return Ok(Scored { docs, scores });
         }

@@ -114,7 +114,8 @@ impl<'a> Filters<'a> {
         Ok(Filters { index, query, wanted })
     }
 
-    pub fn find(&self, number: usize, plan: &Node) -> Result<Found<'a>> {
+    /// Scores are right only above `bar`.
+    pub fn find(&self, number: usize, plan: &Node, bar: Option<f32>) -> Result<Found<'a>> {
         let (query, segment) = (self.query, &self.index.segments[number]);
         let mut tests = Vec::new();
         for (facet, dictionary, wanted) in &self.wanted {
@@ -135,7 +136,9 @@ impl<'a> Filters<'a> {
             (Some(in_box), true) => Matches::Ranked(in_box),
             (in_box, false) => {
                 let among = in_box.as_ref().map(|found| &found.docs[..]);
-                Matches::Ranked(Evaluation::new(self.index, number, query.deadline, days).matches(plan, among)?)
+                Matches::Ranked(
+                    Evaluation::new(self.index, number, query.deadline, days).matches_above(plan, among, bar)?,
+                )
             }
         };
         days.into_iter().for_each(|days| hits.retain(overlaps(segment, days)));

@@ -29,7 +29,7 @@ impl Index {
     ) -> Result<(Vec<Harvested>, Option<u64>)> {
         let (filters, mut found) = (Filters::new(self, query)?, Vec::new());
         for (number, segment) in self.segments.iter().enumerate().skip((cursor >> 16) as usize) {
-            let mut docs = filters.find(number, &Node::EVERYTHING)?.hits.docs().to_vec();
+            let mut docs = filters.find(number, &Node::EVERYTHING, None)?.hits.docs().to_vec();
             docs.extend(segment.gone.iter().filter(|&&doc| segment.records.is_live(doc)));
             docs.sort();
             for address in docs.into_iter().map(|doc| Address { segment: number, doc }) {

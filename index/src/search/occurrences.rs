@@ -66,7 +66,6 @@ impl Candidates {
             let shared = Among::new(&shared);
             earlier.iter_mut().for_each(|slot| slot.list.retain_among(&shared));
         }
-        slots.iter_mut().for_each(|slot| slot.list.read_positions());
         let accepts = |position: Position| {
             pattern.allows(position.zone()) && (!pattern.is_anchored || position.has(Position::START))
         };
@@ -76,14 +75,23 @@ impl Candidates {
         })
     }
 
+    /// The list, if it is the only one and each of its documents is a match, whatever its positions are.
+    pub fn sure_list(&mut self) -> Option<&mut List> {
+        match &mut self.slots[..] {
+            [Filled { at: 0, list, bounds: WORD_BOUNDS }] if self.allowed == u32::MAX => Some(list),
+            _ => None,
+        }
+    }
+
     /// Folds each document's matches, in order, and maps the outcome. A match has the offset of its first token, and
     /// the start and end of a word as its first and last have them.
     #[inline]
     pub fn fold<T: Default, R>(
-        &self,
+        mut self,
         add: impl Fn(T, Position) -> T,
         finish: impl Fn(Doc, T) -> R,
     ) -> (Vec<Doc>, Vec<R>) {
+        self.slots.iter_mut().for_each(|slot| slot.list.read_positions());
         let Some((first, others)) = self.slots.split_first() else { return Default::default() };
         let is_allowed = |position: &Position| self.allowed >> (position.0 & Position::FLAGS) & 1 == 1;
         let postings = first.list.postings.iter();

@@ -10,12 +10,14 @@ use super::highlight::Highlighter;
 use super::order::{Candidate, Merge, best};
 use super::plan::Planner;
 use super::tally::Tally;
-use super::{FacetValue, Hit, Match, Query, Results, parse_query};
+use super::{FacetValue, Hit, Match, Query, Results, Sort, parse_query};
 use crate::error::{Error, Result};
 use crate::index::{Address, FullRecord, Index};
 
 /// So few hits may only hold a misspelt word's characters by chance.
 const FEW: u64 = 10;
+/// For deeper pages and exports, keeping the best scores so far would cost more than it saves.
+const MOST_LEADERS: usize = 1000;
 
 /// What one worker has gathered from the segments that it took, and in the end what all have.
 #[derive(Clone)]
@@ -124,12 +126,20 @@ impl Index {
         let tallies = query.facets.iter().map(|&facet| Tally::new(self, query, facet)).collect::<Result<_>>()?;
         let empty = Gathered { total: 0, lists: Vec::new(), tallies, grid: query.grid.map(Grid::over) };
         let work = |numbers: &mut dyn Iterator<Item = usize>| {
-            let mut gathered = empty.clone();
+            let (mut gathered, mut leaders) = (empty.clone(), Vec::<f32>::new());
             for number in numbers {
                 check_deadline(query.deadline)?;
-                let (segment, found) = (&self.segments[number], filters.find(number, plan)?);
+                // Segments come in order, so a later record that only ties with the last leader stays behind it.
+                let bar = leaders.last().copied().filter(|_| leaders.len() == most && query.sort == Sort::Relevance);
+                let (segment, found) = (&self.segments[number], filters.find(number, plan, bar)?);
+                let list = best(segment, &found.hits, query.sort, most);
+                if most <= MOST_LEADERS {
+                    leaders.extend(list.iter().map(|candidate| candidate.score));
+                    leaders.sort_by(|a, b| b.total_cmp(a));
+                    leaders.truncate(most);
+                }
                 gathered.total += found.hits.docs().len() as u64;
-                gathered.lists.push((number, best(segment, &found.hits, query.sort, most)));
+                gathered.lists.push((number, list));
                 gathered.tallies.iter_mut().for_each(|tally| tally.count(self, number, &found));
                 gathered.grid.iter_mut().for_each(|grid| grid.count(segment, found.hits.docs()));
             }

@@ -11,6 +11,8 @@ const LENGTH_EFFECT: f32 = 0.75;
 const EXACT_TITLE: f32 = 3.0;
 /// More than words in pieces can score, so that an unbroken run beats them from any field.
 const UNBROKEN_RUN: f32 = 1.2;
+/// By the count of matches.
+const REPETITION: [f32; 4] = [0.0, 0.01, 0.02, 0.03];
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Scoring {
@@ -92,6 +94,20 @@ impl Scorer {
         }
     }
 
+    /// A test, by its count of matches and its title's length, of whether a record could score above `bar`.
+    pub fn could_pass(&self, bar: f32) -> impl Fn(u32, u8) -> bool + use<> {
+        let too_long: [u16; REPETITION.len()] = std::array::from_fn(|count| {
+            let ideal = Evidence {
+                best_bits: 1f32.to_bits(),
+                sum: f32::from(u16::MAX),
+                count: count as u32,
+                starts_title: true,
+            };
+            (0..=u8::MAX).rfind(|&length| self.score(ideal, length) > bar).map_or(0, |length| u16::from(length) + 1)
+        });
+        move |count, length| u16::from(length) < too_long[(count as usize).min(REPETITION.len() - 1)]
+    }
+
     /// 0 if there was no match.
     #[inline]
     pub fn score(&self, evidence: Evidence, title_length: u8) -> f32 {
@@ -102,7 +118,7 @@ impl Scorer {
         if usize::from(title_length) == self.exact_length && evidence.starts_title {
             return self.floor + EXACT_TITLE;
         }
-        let repetition = [0.0, 0.01, 0.02, 0.03][evidence.count.min(3) as usize];
+        let repetition = REPETITION[(evidence.count as usize).min(REPETITION.len() - 1)];
         [0.0, self.floor][usize::from(evidence.count > 0)]
             + f32::from_bits(evidence.best_bits) * (by_length + repetition)
     }

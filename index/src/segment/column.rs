@@ -10,6 +10,7 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use super::Doc;
 use super::file::{FileWriter, Section, SegmentFile};
+use super::packed_set::PackedSet;
 use crate::error::Result;
 use crate::facet::Facet;
 
@@ -108,6 +109,7 @@ pub(crate) struct Column {
     /// By document. Empty if all have the same set.
     sets: Section<u16>,
     of_all_records: OnceLock<Vec<u32>>,
+    packed: OnceLock<Vec<PackedSet>>,
 }
 
 impl Column {
@@ -119,6 +121,7 @@ impl Column {
             set_values: file.section(&format!("{name}.set_values"))?,
             sets: file.section(&format!("{name}.sets"))?,
             of_all_records: OnceLock::new(),
+            packed: OnceLock::new(),
         })
     }
 
@@ -164,28 +167,33 @@ impl Column {
     /// A look-up at a time for a run of documents, so that their cache misses overlap.
     fn count_values(&self, docs: &[Doc], numbers: &[u32], counts: &mut [u32]) {
         const RUN: usize = 64;
-        const USUAL: usize = 4;
-        let (sets, ends, values) = (&*self.sets, &*self.set_ends, &*self.set_values);
-        let (mut ranges, mut found) = ([[0; 2]; RUN], [0; RUN * USUAL + USUAL]);
-        let mut add = |values: &[u32]| values.iter().for_each(|&value| counts[numbers[value as usize] as usize] += 1);
+        let (sets, packed) = (&*self.sets, self.packed(numbers));
+        let (mut words, mut found) = ([PackedSet::default(); RUN], [0; (RUN + 1) * PackedSet::MOST]);
         for docs in docs.chunks(RUN) {
-            for (range, &doc) in ranges.iter_mut().zip(docs) {
-                let set = usize::from(sets[usize::from(doc)]);
-                *range = [ends[set] as usize, ends[set + 1] as usize];
-            }
+            words.iter_mut().zip(docs).for_each(|(word, &doc)| *word = packed[usize::from(sets[usize::from(doc)])]);
             let mut length = 0;
-            for &[start, end] in &ranges[..docs.len()] {
+            for (word, &doc) in words.iter().zip(docs) {
                 // Copying a few too many spares a loop whose length cannot be guessed.
-                match values.get(start..start + USUAL).filter(|_| end - start <= USUAL) {
-                    Some(usual) => {
-                        found[length..length + USUAL].copy_from_slice(usual);
-                        length += end - start;
+                match word.unpack() {
+                    Some((values, count)) => {
+                        found[length..length + PackedSet::MOST].copy_from_slice(&values);
+                        length += count;
                     }
-                    None => add(&values[start..end]),
+                    None => {
+                        let set = usize::from(sets[usize::from(doc)]);
+                        let values = &self.set_values[self.set_ends[set] as usize..self.set_ends[set + 1] as usize];
+                        values.iter().for_each(|&value| counts[numbers[value as usize] as usize] += 1);
+                    }
                 }
             }
-            add(&found[..length]);
+            found[..length].iter().for_each(|&number| counts[number as usize] += 1);
         }
+    }
+
+    /// Each set under the index's own numbers, made when first needed.
+    fn packed(&self, numbers: &[u32]) -> &[PackedSet] {
+        let pack = |values: &[u32]| PackedSet::of(values.iter().map(|&value| numbers[value as usize]));
+        self.packed.get_or_init(|| self.all_sets().map(pack).collect())
     }
 
     /// A test of whether a document has a value that `is_wanted`; none if no document has.

@@ -19,7 +19,7 @@ const BLOCK: usize = 128;
 pub(crate) struct Posting {
     pub doc: Doc,
     start: u32,
-    count: u32,
+    pub count: u32,
 }
 
 /// Documents in order, and as a set.

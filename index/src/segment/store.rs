@@ -1,4 +1,4 @@
-//! The stored documents, in small zstd blocks that share a dictionary: a page of hits unpacks a few kilobytes each.
+//! The stored documents, in small zstd blocks that share a dictionary: a page of hits unpacks a kilobyte or two each.
 
 use std::cell::RefCell;
 use std::io;
@@ -12,7 +12,7 @@ use super::file::{FileWriter, Section, SegmentFile};
 use crate::error::Result;
 use crate::stored::Stored;
 
-const BLOCK_BYTES: usize = 3 << 10;
+const BLOCK_BYTES: usize = 1 << 10;
 const DICTIONARY_BYTES: usize = 32 << 10;
 const SAMPLE_BYTES: usize = 16 * DICTIONARY_BYTES;
 const LEVEL: i32 = 1;

@@ -67,3 +67,21 @@ fn a_shared_subject_relates_records_more_than_a_shared_form() {
     let related = catalogue.index.related(&catalogue.index.entry("1").unwrap().unwrap(), 5, None).unwrap();
     assert_eq!(related.into_iter().map(|record| record.id).collect::<Vec<_>>(), ["3", "2"]);
 }
+
+#[test]
+fn a_short_page_is_the_start_of_a_long_one() {
+    let row = |n: usize| {
+        let title = ["茶叶".repeat(n % 4), "的报告".repeat(n % 5), "茶".repeat(n % 3 / 2)].concat();
+        let title = title + if n % 2 == 1 || n.is_multiple_of(20) { "甲" } else { "" };
+        serde_json::json!({"id": n, "title": title, "note": "茶叶".repeat(n % 3)})
+    };
+    let catalogue = Catalogue::in_segments(&(0..96).map(row).collect::<Vec<_>>(), 8);
+    assert!(catalogue.index.segments.len() > 4);
+    for query in ["茶", "叶", "茶叶", "报告"] {
+        let page = |size| {
+            let results = catalogue.search(&[("q", query), ("size", size)]);
+            (results.total, results.hits.into_iter().take(3).map(|hit| (hit.entry.id, hit.score)).collect::<Vec<_>>())
+        };
+        assert_eq!(page("3"), page("100"), "{query}");
+    }
+}
