@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use lantai_schema::Lang;
 
-use super::evaluation::Node;
+use super::node::Node;
 use super::order::{Candidate, text_key};
 use super::{Ancestor, Query, Sort};
 use crate::error::Result;

@@ -4,8 +4,8 @@ use std::cmp::Reverse;
 
 use rustc_hash::FxHashMap;
 
-use super::evaluation::Node;
 use super::highlight::Highlighter;
+use super::node::Node;
 use super::pattern::{Pattern, Slot};
 use super::scoring::Scoring;
 use super::{Query, parse_query};

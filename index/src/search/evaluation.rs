@@ -1,119 +1,18 @@
-//! A plan, and the records of a segment that match it.
+//! The records of a segment that match a plan.
 
 use std::time::Instant;
 
 use lantai_schema::say;
 
 use super::filters::overlaps;
+use super::node::Node;
 use super::occurrences::Candidates;
 use super::pattern::Pattern;
+use super::scored::Scored;
 use super::scoring::{Scorer, Scoring};
 use crate::error::{Error, ErrorKind, Result};
-use crate::facet::Facet;
-use crate::facts::Key;
 use crate::index::Index;
 use crate::segment::{Doc, DocSet, Posting, Segment, select};
-
-#[derive(Clone, Debug, PartialEq)]
-pub(super) enum Node {
-    Text(Pattern, Scoring),
-    /// Whole identifiers, the most exact first.
-    Keys(Vec<Key>),
-    Id {
-        compact: String,
-        is_prefix: bool,
-    },
-    Days([i32; 2]),
-    /// A value by its number in the facet's dictionary.
-    Value(Facet, u32),
-    /// Scores add up. With nothing in it, every record.
-    All(Vec<Node>),
-    /// Scores add up.
-    Any(Vec<Node>),
-    /// Any of them, with the best score.
-    Best(Vec<Node>),
-    Not(Box<Node>),
-    /// The second only adds to the score of what the first finds.
-    Boosted(Box<Node>, Box<Node>),
-    Weighted(f32, Box<Node>),
-}
-
-impl Node {
-    pub const EVERYTHING: Node = Node::All(Vec::new());
-    pub const NOTHING: Node = Node::Any(Vec::new());
-
-    pub fn weighted(self, weight: f32) -> Node {
-        Node::Weighted(weight, self.into())
-    }
-
-    /// The patterns whose matches a reader should be shown.
-    pub fn patterns(&self) -> Vec<&Pattern> {
-        match self {
-            Node::Text(pattern, _) => vec![pattern],
-            Node::All(nodes) | Node::Any(nodes) | Node::Best(nodes) => nodes.iter().flat_map(Node::patterns).collect(),
-            Node::Boosted(node, _) | Node::Weighted(_, node) => node.patterns(),
-            _ => Vec::new(),
-        }
-    }
-}
-
-/// Documents in order, each with its score.
-#[derive(Clone, Debug, Default)]
-pub(super) struct Scored {
-    pub docs: Vec<Doc>,
-    pub scores: Vec<f32>,
-}
-
-impl Scored {
-    fn level(docs: Vec<Doc>, score: f32) -> Self {
-        Scored { scores: vec![score; docs.len()], docs }
-    }
-
-    pub fn with_capacity(most: usize) -> Self {
-        Scored { docs: Vec::with_capacity(most), scores: Vec::with_capacity(most) }
-    }
-
-    #[inline]
-    pub fn push(&mut self, doc: Doc, score: f32) {
-        self.docs.push(doc);
-        self.scores.push(score);
-    }
-
-    #[inline]
-    pub fn retain(&mut self, keep: impl Fn(Doc) -> bool) {
-        let mut kept = Scored::with_capacity(self.docs.len());
-        select(&self.docs, |&doc| keep(doc), |at| kept.push(self.docs[at], self.scores[at]));
-        *self = kept;
-    }
-
-    fn union(self, other: Scored, combine: fn(f32, f32) -> f32) -> Scored {
-        if self.docs.is_empty() || other.docs.is_empty() {
-            return if other.docs.is_empty() { self } else { other };
-        }
-        let most = self.docs.len() + other.docs.len();
-        let (mut both, mut left, mut right) = (Scored::with_capacity(most), 0, 0);
-        while let (Some(&a), Some(&b)) = (self.docs.get(left), other.docs.get(right)) {
-            both.docs.push(a.min(b));
-            both.scores.push(combine(
-                if a <= b { self.scores[left] } else { 0.0 },
-                if b <= a { other.scores[right] } else { 0.0 },
-            ));
-            left += usize::from(a <= b);
-            right += usize::from(b <= a);
-        }
-        both.docs.extend(self.docs[left..].iter().chain(&other.docs[right..]));
-        both.scores.extend(self.scores[left..].iter().chain(&other.scores[right..]));
-        both
-    }
-
-    /// Adds to each score the one that its document has in `wider`, which has all these documents.
-    fn add_from(&mut self, wider: &Scored) {
-        let mut theirs = wider.docs.iter().zip(&wider.scores);
-        for (doc, score) in self.docs.iter().zip(&mut self.scores) {
-            *score += theirs.find(|(other, _)| *other == doc).map_or(0.0, |(_, score)| *score);
-        }
-    }
-}
 
 pub(super) fn check_deadline(deadline: Option<Instant>) -> Result<()> {
     if deadline.is_some_and(|deadline| Instant::now() > deadline) {
@@ -199,11 +98,7 @@ impl<'a> Evaluation<'a> {
                 let boosts = self.matches(boost, Some(&found.docs))?;
                 found.union(boosts, |a, b| a + b)
             }
-            Node::Weighted(weight, node) => {
-                let mut found = self.matches(node, among)?;
-                found.scores.iter_mut().for_each(|score| *score *= weight);
-                found
-            }
+            Node::Weighted(weight, node) => self.matches(node, among)?.weighted(*weight),
         })
     }
 

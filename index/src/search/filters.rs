@@ -5,8 +5,10 @@ use std::borrow::Cow;
 use lantai_schema::{GeoBox, PartialDate};
 
 use super::Dictionary;
-use super::evaluation::{Evaluation, Node, Scored};
+use super::evaluation::Evaluation;
+use super::node::Node;
 use super::query::{BoxRelation, Query};
+use super::scored::Scored;
 use crate::error::Result;
 use crate::facet::Facet;
 use crate::index::Index;

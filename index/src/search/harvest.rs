@@ -3,8 +3,8 @@
 use std::ops::RangeInclusive;
 
 use super::Query;
-use super::evaluation::Node;
 use super::filters::Filters;
+use super::node::Node;
 use crate::error::Result;
 use crate::facts::Key;
 use crate::index::{Address, FullRecord, Index};

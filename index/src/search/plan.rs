@@ -3,8 +3,9 @@
 use std::ops::Range;
 use std::time::Instant;
 
-use super::evaluation::{Evaluation, Node};
+use super::evaluation::Evaluation;
 use super::filters::days;
+use super::node::Node;
 use super::pattern::{Pattern, Slot};
 use super::scoring::Scoring;
 use super::syntax::{Expr, Field, Form, field_prefix};

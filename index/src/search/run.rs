@@ -3,10 +3,11 @@
 use std::collections::BTreeMap;
 
 use super::crew::share;
-use super::evaluation::{Node, check_deadline};
+use super::evaluation::check_deadline;
 use super::filters::Filters;
 use super::grid::Grid;
 use super::highlight::Highlighter;
+use super::node::Node;
 use super::order::{Candidate, Merge, best};
 use super::plan::Planner;
 use super::tally::Tally;

@@ -1,6 +1,6 @@
 //! What else a query may mean when it finds nothing, short of giving up any of its words.
 
-use super::evaluation::Node;
+use super::node::Node;
 use super::pattern::Pattern;
 use super::scoring::Scoring;
 use super::{Expr, Query, parse_query};

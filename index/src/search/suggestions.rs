@@ -7,8 +7,8 @@ use lantai_schema::Entry;
 use lantai_schema::internal::Description;
 use rustc_hash::FxHashMap;
 
-use super::evaluation::Node;
 use super::highlight::Highlighter;
+use super::node::Node;
 use super::order::Merge;
 use super::pattern::Pattern;
 use super::plan::open_ended;
