@@ -8,6 +8,7 @@ Exits 1 if the engines disagree on the total of any filter.
 
 import json
 import random
+import shutil
 import statistics
 import sys
 from pathlib import Path
@@ -24,11 +25,23 @@ from harness import Client, Command, Lantai, say
 Result = dict[str, Any]
 
 
-def index(name: str, command: Command, folder: Path, dump: Path) -> Result:
-    cost = harness.run_timed(command)
-    size = harness.folder_bytes(folder) / dump.stat().st_size
-    say(f"{name}: indexed in {cost.seconds:.1f} s, {cost.resident_mib} MiB peak, index {size:.2f} x the dump")
-    return {"index_s": round(cost.seconds, 2), "index_mib": cost.resident_mib, "size_per_dump": round(size, 2)}
+def index(builds: dict[str, tuple[Command, Path]], dump: Path, rounds: int) -> Result:
+    """Each command builds its folder from nothing. The engines take turns, because a shared machine's speed drifts."""
+    costs: dict[str, list[harness.Cost]] = {name: [] for name in builds}
+    for _ in range(rounds):
+        for name, (command, folder) in builds.items():
+            shutil.rmtree(folder, ignore_errors=True)
+            cost = harness.run_timed(command)
+            costs[name].append(cost)
+            say(f"{name}: indexed in {cost.seconds:.1f} s, {cost.resident_mib} MiB peak")
+    return {
+        name: {
+            "index_s": round(statistics.mean(cost.seconds for cost in costs[name]), 2),
+            "index_mib": max(cost.resident_mib for cost in costs[name]),
+            "size_per_dump": round(harness.folder_bytes(folder) / dump.stat().st_size, 2),
+        }
+        for name, (_, folder) in builds.items()
+    }
 
 
 def time_queries(servers: dict[str, Client], rng: random.Random, titles: list[str], result: Result) -> None:
@@ -80,6 +93,7 @@ def main() -> int:
     harness.add_dump_flags(flags, records=1_000_000)
     flags.add_argument("--dump", type=harness.existing, metavar="FILE", help="reuse a dump made from the same titles")
     flags.add_argument("--classpath", metavar="JARS", help="Lucene 8 core and analyzers-common (default: Debian's)")
+    flags.add_argument("--rounds", type=int, default=3, metavar="N", help="builds by each (default: %(default)s)")
     flags.add_argument("--load-seconds", type=float, default=20, metavar="S", help="default: %(default)s")
     args = flags.parse_args()
     jars, binary = peer.find_jars(args.classpath), args.lantai or harness.release_binary()
@@ -87,11 +101,11 @@ def main() -> int:
     with harness.scratch(args.work) as work:
         java, lucene, lantai = peer.build(jars, work / "classes"), work / "lucene", Lantai(binary, work / "lantai")
         dump = args.dump or make_dump.write(work / "dump.iso", range(args.records), args.seed, titles)
-        result: Result = {
-            "lucene": index("lucene", [*java, "index", dump, lucene], lucene, dump),
-            "lantai": index("lantai", lantai.command("index", dump), lantai.folder, dump),
-            "records": lantai.records(),
+        builds: dict[str, tuple[Command, Path]] = {
+            "lucene": ([*java, "index", dump, lucene], lucene),
+            "lantai": (lantai.command("index", dump), lantai.folder),
         }
+        result = index(builds, dump, max(args.rounds, 1)) | {"records": lantai.records()}
         with (
             harness.serving(lambda port: [*java, "serve", lucene, str(port)]) as theirs,
             harness.serving(lantai.serve) as ours,
