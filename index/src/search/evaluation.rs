@@ -40,9 +40,7 @@ impl<'a> Evaluation<'a> {
     pub fn matches_above(&self, node: &Node, among: Option<&[Doc]>, bar: Option<f32>) -> Result<Scored> {
         match node {
             Node::Text(pattern, scoring) => self.text(pattern, *scoring, among, bar),
-            Node::Best(nodes) => nodes.iter().try_fold(Scored::default(), |all, node| {
-                Ok(all.union(self.matches_above(node, among, bar)?, f32::max))
-            }),
+            Node::Best(nodes) => self.union(nodes, among, bar, f32::max),
             _ => self.matches(node, among),
         }
     }
@@ -87,8 +85,8 @@ impl<'a> Evaluation<'a> {
                     Ok::<_, Error>(fewer)
                 })?
             }
-            Node::Any(nodes) => self.union(nodes, among, |a, b| a + b)?,
-            Node::Best(nodes) => self.union(nodes, among, f32::max)?,
+            Node::Any(nodes) => self.union(nodes, among, None, |a, b| a + b)?,
+            Node::Best(nodes) => self.union(nodes, among, None, f32::max)?,
             Node::Not(node) => {
                 let excluded = DocSet::of(&self.matches(node, among)?.docs);
                 those(&|doc| !excluded.has(doc))
@@ -102,8 +100,16 @@ impl<'a> Evaluation<'a> {
         })
     }
 
-    fn union(&self, nodes: &[Node], among: Option<&[Doc]>, combine: fn(f32, f32) -> f32) -> Result<Scored> {
-        nodes.iter().try_fold(Scored::default(), |all, node| Ok(all.union(self.matches(node, among)?, combine)))
+    fn union(
+        &self,
+        nodes: &[Node],
+        among: Option<&[Doc]>,
+        bar: Option<f32>,
+        combine: fn(f32, f32) -> f32,
+    ) -> Result<Scored> {
+        nodes
+            .iter()
+            .try_fold(Scored::default(), |all, node| Ok(all.union(self.matches_above(node, among, bar)?, combine)))
     }
 
     fn text(&self, pattern: &Pattern, scoring: Scoring, among: Option<&[Doc]>, bar: Option<f32>) -> Result<Scored> {

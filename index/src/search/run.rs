@@ -131,10 +131,10 @@ impl Index {
             for number in numbers {
                 check_deadline(query.deadline)?;
                 // Segments come in order, so a later record that only ties with the last leader stays behind it.
-                let bar = leaders.last().copied().filter(|_| leaders.len() == most && query.sort == Sort::Relevance);
+                let bar = leaders.last().copied().filter(|_| leaders.len() == most);
                 let (segment, found) = (&self.segments[number], filters.find(number, plan, bar)?);
                 let list = best(segment, &found.hits, query.sort, most);
-                if most <= MOST_LEADERS {
+                if query.sort == Sort::Relevance && most <= MOST_LEADERS {
                     leaders.extend(list.iter().map(|candidate| candidate.score));
                     leaders.sort_by(|a, b| b.total_cmp(a));
                     leaders.truncate(most);
