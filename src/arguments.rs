@@ -56,7 +56,12 @@ pub enum Command {
 #[command(next_help_heading = "Common options")]
 pub struct Common {
     /// The index folder
-    #[arg(long, global = true, value_name = "DIR", default_value = "lantai-index")]
+    #[arg(
+        long,
+        global = true,
+        value_name = "DIR",
+        default_value = "lantai-index"
+    )]
     pub index: PathBuf,
     /// The settings [default: lantai.toml, if it is there]
     #[arg(long, global = true, value_name = "FILE")]
@@ -74,11 +79,17 @@ pub struct Common {
 
 impl Common {
     pub fn lang(&self) -> Lang {
-        self.lang.or_else(|| sys_locale::get_locale()?.parse().ok()).unwrap_or(Lang::En)
+        self.lang
+            .or_else(|| sys_locale::get_locale()?.parse().ok())
+            .unwrap_or(Lang::En)
     }
 
     /// The files that some paths name. Lantai's own files are not among those found in a folder.
-    pub fn sources(&self, paths: &[PathBuf], mut own_files: Vec<PathBuf>) -> Result<Vec<Source>, ReadError> {
+    pub fn sources(
+        &self,
+        paths: &[PathBuf],
+        mut own_files: Vec<PathBuf>,
+    ) -> Result<Vec<Source>, ReadError> {
         own_files.push(self.index.clone());
         find_sources(paths, &own_files)
     }

@@ -39,11 +39,17 @@ pub fn printable(text: &str) -> String {
 }
 
 pub fn fail(error: &anyhow::Error, lang: Lang) -> ExitCode {
-    if error.downcast_ref::<io::Error>().is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe) {
+    if error
+        .downcast_ref::<io::Error>()
+        .is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe)
+    {
         return ExitCode::SUCCESS;
     }
     let (message, is_usage) = if let Some(error) = error.downcast_ref::<lantai_index::Error>() {
-        (error.message(lang).into(), matches!(error.kind(), ErrorKind::Parameter(_)))
+        (
+            error.message(lang).into(),
+            matches!(error.kind(), ErrorKind::Parameter(_)),
+        )
     } else if let Some(ReadError { file, message }) = error.downcast_ref() {
         (format!("{file}: {}", message.get(lang)), false)
     } else if let Some(WrongUsage(message)) = error.downcast_ref() {
@@ -67,7 +73,13 @@ pub struct Console {
 impl Console {
     pub fn new(common: &Common) -> Self {
         let (stage, reported) = Default::default();
-        Console { lang: common.lang(), is_verbose: common.verbose, bar: ProgressBar::no_length(), stage, reported }
+        Console {
+            lang: common.lang(),
+            is_verbose: common.verbose,
+            bar: ProgressBar::no_length(),
+            stage,
+            reported,
+        }
     }
 
     fn most(&self, severity: Severity) -> u64 {
@@ -81,9 +93,13 @@ impl Console {
 
 impl Observer for Console {
     fn report(&self, report: &Report) {
-        let (severity, mut reported) =
-            (report.finding.severity, self.reported.lock().unwrap_or_else(PoisonError::into_inner));
-        let count = reported.entry((severity, report.finding.field.clone())).or_default();
+        let (severity, mut reported) = (
+            report.finding.severity,
+            self.reported.lock().unwrap_or_else(PoisonError::into_inner),
+        );
+        let count = reported
+            .entry((severity, report.finding.field.clone()))
+            .or_default();
         *count += 1;
         if *count <= self.most(severity) {
             let kind = if severity == Severity::Error {
@@ -91,21 +107,35 @@ impl Observer for Console {
             } else {
                 severity.label().get(self.lang)
             };
-            self.bar.suspend(|| tell(&printable(&format!("{kind}: {}", report.line(self.lang)))));
+            self.bar
+                .suspend(|| tell(&printable(&format!("{kind}: {}", report.line(self.lang)))));
         }
     }
 
     fn progress(&self, stage: Stage, done: u64, total: Option<u64>) {
-        if self.stage.lock().unwrap_or_else(PoisonError::into_inner).replace(stage) != Some(stage) {
+        if self
+            .stage
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .replace(stage)
+            != Some(stage)
+        {
             let (name, template) = match (stage, total) {
                 (Stage::Reading, None) => (self.lang.pick("读取", "Reading"), "{msg} {bytes}"),
-                (Stage::Reading, _) => (self.lang.pick("读取", "Reading"), "{msg} {wide_bar} {bytes}/{total_bytes}"),
-                (Stage::Writing, _) => {
-                    (self.lang.pick("建立索引", "Indexing"), "{msg} {wide_bar} {human_pos}/{human_len} {eta}")
-                }
+                (Stage::Reading, _) => (
+                    self.lang.pick("读取", "Reading"),
+                    "{msg} {wide_bar} {bytes}/{total_bytes}",
+                ),
+                (Stage::Writing, _) => (
+                    self.lang.pick("建立索引", "Indexing"),
+                    "{msg} {wide_bar} {human_pos}/{human_len} {eta}",
+                ),
             };
             self.bar.reset();
-            self.bar.set_style(ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar()));
+            self.bar.set_style(
+                ProgressStyle::with_template(template)
+                    .unwrap_or_else(|_| ProgressStyle::default_bar()),
+            );
             self.bar.set_message(name);
             self.bar.set_length(total.unwrap_or_default());
         }
@@ -117,8 +147,10 @@ impl Drop for Console {
     fn drop(&mut self) {
         self.bar.finish_and_clear();
         let reported = self.reported.lock().unwrap_or_else(PoisonError::into_inner);
-        let unshown: u64 =
-            reported.iter().map(|((severity, _), count)| count.saturating_sub(self.most(*severity))).sum();
+        let unshown: u64 = reported
+            .iter()
+            .map(|((severity, _), count)| count.saturating_sub(self.most(*severity)))
+            .sum();
         if unshown > 0 {
             tell(
                 say!(

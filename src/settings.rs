@@ -36,30 +36,51 @@ struct Search {
 
 impl SettingsFile {
     pub fn load(common: &Common) -> Result<Self> {
-        let Some(path) =
-            common.config.clone().or_else(|| Some(PathBuf::from("lantai.toml")).filter(|path| path.exists()))
+        let Some(path) = common
+            .config
+            .clone()
+            .or_else(|| Some(PathBuf::from("lantai.toml")).filter(|path| path.exists()))
         else {
             return Ok(SettingsFile::default());
         };
-        let mut file: SettingsFile = toml::from_str(&read_text(&path)?).with_context(|| path.display().to_string())?;
+        let mut file: SettingsFile =
+            toml::from_str(&read_text(&path)?).with_context(|| path.display().to_string())?;
         // The files that it names stand beside it, wherever the command is run.
         let folder = path.parent().unwrap_or(Path::new(""));
-        let named = [&mut file.search.dictionary, &mut file.search.synonyms, &mut file.site.logo].into_iter().flatten();
-        named.chain(file.captions.values_mut()).for_each(|named| *named = folder.join(&named));
-        Ok(SettingsFile { path: Some(path), ..file })
+        let named = [
+            &mut file.search.dictionary,
+            &mut file.search.synonyms,
+            &mut file.site.logo,
+        ]
+        .into_iter()
+        .flatten();
+        named
+            .chain(file.captions.values_mut())
+            .for_each(|named| *named = folder.join(&named));
+        Ok(SettingsFile {
+            path: Some(path),
+            ..file
+        })
     }
 
     fn fault(&self, section: &str, cause: impl std::fmt::Display) -> anyhow::Error {
-        anyhow!("{}: [{section}] {cause}", self.path.as_deref().unwrap_or(Path::new("")).display())
+        anyhow!(
+            "{}: [{section}] {cause}",
+            self.path.as_deref().unwrap_or(Path::new("")).display()
+        )
     }
 
     pub fn rules(&self) -> Result<Rules> {
-        Rules::new(self.access.clone(), self.fields.clone()).map_err(|cause| self.fault("fields", cause))
+        Rules::new(self.access.clone(), self.fields.clone())
+            .map_err(|cause| self.fault("fields", cause))
     }
 
     /// What an index is built by, with the files that it names read in.
     pub fn for_index(&self) -> Result<Settings> {
-        let mut settings = Settings { rules: self.rules()?, ..Settings::default() };
+        let mut settings = Settings {
+            rules: self.rules()?,
+            ..Settings::default()
+        };
         if let Some(path) = &self.search.dictionary {
             settings.vocabulary.add_words(&read_text(path)?);
         }
@@ -67,9 +88,16 @@ impl SettingsFile {
             settings.vocabulary.add_synonyms(&read_text(path)?);
         }
         for (code, path) in &self.captions {
-            let known = || Scheme::ALL.iter().map(|scheme| scheme.code()).collect::<Vec<_>>().join(", ");
-            let scheme = Scheme::from_code(code)
-                .ok_or_else(|| self.fault("captions", format!("“{code}” is none of {}", known())))?;
+            let known = || {
+                Scheme::ALL
+                    .iter()
+                    .map(|scheme| scheme.code())
+                    .collect::<Vec<_>>()
+                    .join(", ")
+            };
+            let scheme = Scheme::from_code(code).ok_or_else(|| {
+                self.fault("captions", format!("“{code}” is none of {}", known()))
+            })?;
             settings.captions.load(scheme, path)?;
         }
         Ok(settings)
@@ -77,7 +105,14 @@ impl SettingsFile {
 
     /// This file and those that it names.
     pub fn own_files(&self) -> Vec<PathBuf> {
-        let named = [&self.path, &self.search.dictionary, &self.search.synonyms, &self.site.logo].into_iter().flatten();
+        let named = [
+            &self.path,
+            &self.search.dictionary,
+            &self.search.synonyms,
+            &self.site.logo,
+        ]
+        .into_iter()
+        .flatten();
         named.chain(self.captions.values()).cloned().collect()
     }
 }

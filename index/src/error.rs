@@ -45,7 +45,10 @@ impl Error {
     #[doc(hidden)]
     pub fn parameter(name: &str, cause: impl Display) -> Self {
         let shown = lantai_schema::internal::excerpt(name);
-        Error::new(ErrorKind::Parameter(name.into()), say!("{shown}: {cause}", "参数 {shown} 有误：{cause}"))
+        Error::new(
+            ErrorKind::Parameter(name.into()),
+            say!("{shown}: {cause}", "参数 {shown} 有误：{cause}"),
+        )
     }
 
     pub(crate) fn damaged(path: &Path, cause: impl Display) -> Self {
@@ -58,7 +61,12 @@ impl Error {
 }
 
 impl From<ReadError> for Error {
-    fn from(ReadError { file, message: Message { en, zh } }: ReadError) -> Self {
+    fn from(
+        ReadError {
+            file,
+            message: Message { en, zh },
+        }: ReadError,
+    ) -> Self {
         Error::other(say!("{file}: {en}", "{file}：{zh}"))
     }
 }

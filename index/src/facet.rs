@@ -39,8 +39,8 @@ impl Facet {
     pub const ALL: [Facet; 17] = {
         use Facet::*;
         [
-            Kind, Level, Period, Year, Class, TopClass, Subject, Creator, Language, Holder, Region, Status, Scale,
-            MapType, Degree, Parent, Within,
+            Kind, Level, Period, Year, Class, TopClass, Subject, Creator, Language, Holder, Region,
+            Status, Scale, MapType, Degree, Parent, Within,
         ]
     };
 
@@ -77,13 +77,24 @@ impl Facet {
     }
 
     pub fn named(name: &str) -> Option<Self> {
-        Facet::ALL.into_iter().find(|&facet| facet.name() == name && facet != Facet::TopClass)
+        Facet::ALL
+            .into_iter()
+            .find(|&facet| facet.name() == name && facet != Facet::TopClass)
     }
 
     /// A record's values. Those of the class facets are its own classes, which [`Facet::implied`] turns into more.
-    pub(crate) fn values(self, description: &Description, ancestors: &[String], mut add: impl FnMut(&str)) {
+    pub(crate) fn values(
+        self,
+        description: &Description,
+        ancestors: &[String],
+        mut add: impl FnMut(&str),
+    ) {
         let entry = &description.entry;
-        let mut add_code = |code: &String| match description.local_names.iter().any(|(local, _)| local == code) {
+        let mut add_code = |code: &String| match description
+            .local_names
+            .iter()
+            .any(|(local, _)| local == code)
+        {
             true => add(&format!("{code}{LOCAL_MARK}")),
             false => add(code),
         };
@@ -93,15 +104,25 @@ impl Facet {
             Facet::Kind => add(entry.kind.code()),
             Facet::Level => entry.level.iter().for_each(|level| add(level.code())),
             Facet::Period => entry.periods.iter().for_each(|period| add(period.code())),
-            Facet::Year => entry.date.iter().for_each(|date| add(&date.from.year().to_string())),
-            Facet::Class | Facet::TopClass => {
-                entry.classes.iter().for_each(|class| add(&[class.scheme().code(), class.number()].join(":")))
-            }
+            Facet::Year => entry
+                .date
+                .iter()
+                .for_each(|date| add(&date.from.year().to_string())),
+            Facet::Class | Facet::TopClass => entry
+                .classes
+                .iter()
+                .for_each(|class| add(&[class.scheme().code(), class.number()].join(":"))),
             Facet::Subject => entry.subject_heads().for_each(add),
             Facet::Creator => entry.creators.iter().for_each(|name| add(name)),
-            Facet::Holder => entry.holdings.iter().for_each(|holding| add(&holding.holder)),
+            Facet::Holder => entry
+                .holdings
+                .iter()
+                .for_each(|holding| add(&holding.holder)),
             Facet::Status => entry.status.iter().for_each(|status| add(status.code())),
-            Facet::Scale => entry.scales.iter().for_each(|scale| add(&scale.to_string())),
+            Facet::Scale => entry
+                .scales
+                .iter()
+                .for_each(|scale| add(&scale.to_string())),
             Facet::MapType => entry.map_type.iter().for_each(|code| add(code)),
             Facet::Degree => entry.degree.iter().for_each(|code| add(code)),
             Facet::Parent => entry.parent.iter().for_each(|id| add(id)),
@@ -138,16 +159,27 @@ impl Facet {
     }
 
     /// A value as the API gives it, and its name.
-    pub(crate) fn show<'a>(self, spelling: &'a str, manifest: &Manifest, lang: Lang) -> (&'a str, String) {
+    pub(crate) fn show<'a>(
+        self,
+        spelling: &'a str,
+        manifest: &Manifest,
+        lang: Lang,
+    ) -> (&'a str, String) {
         let value = spelling.trim_end_matches(LOCAL_MARK);
         let coded = |table: &str| {
             let local = || code_label(&format!("dd-{table}"), value);
-            local().filter(|_| value != spelling).or_else(|| code_label(table, value)).or_else(local)
+            local()
+                .filter(|_| value != spelling)
+                .or_else(|| code_label(table, value))
+                .or_else(local)
         };
         let named = match self {
             Facet::Class | Facet::TopClass => value.parse::<ClassNumber>().ok().map(|class| {
                 let caption = manifest.settings.captions.get(&class, lang);
-                caption.map_or_else(|| class.number().into(), |caption| format!("{} {caption}", class.number()))
+                caption.map_or_else(
+                    || class.number().into(),
+                    |caption| format!("{} {caption}", class.number()),
+                )
             }),
             Facet::Holder => holder_name(value, &manifest.institutions).map(String::from),
             Facet::Scale => value.parse().ok().map(|scale| scale_label(scale, lang)),
@@ -164,7 +196,10 @@ impl Facet {
             Facet::Degree => code_label("degree", value),
             _ => None,
         };
-        (value, named.unwrap_or_else(|| label.map_or(value, |label| label.get(lang)).into()))
+        (
+            value,
+            named.unwrap_or_else(|| label.map_or(value, |label| label.get(lang)).into()),
+        )
     }
 }
 
@@ -173,6 +208,11 @@ fn scale_label(scale: u32, lang: Lang) -> String {
         return format!("1:{}万", f64::from(scale) / 10_000.0);
     }
     let digits = scale.to_string();
-    let groups: Vec<_> = digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy).collect();
+    let groups: Vec<_> = digits
+        .as_bytes()
+        .rchunks(3)
+        .rev()
+        .map(String::from_utf8_lossy)
+        .collect();
     format!("1:{}", groups.join(","))
 }

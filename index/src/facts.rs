@@ -10,7 +10,21 @@ use xxhash_rust::xxh3::xxh3_64_with_seed;
 use crate::text::{compact, linking_keys, prefixes};
 
 /// A hash whose top two bits say what was hashed. Indexes store it, so its making is part of the format.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Pod, Zeroable, Serialize, Deserialize)]
+#[derive(
+    Clone,
+    Copy,
+    Debug,
+    Default,
+    PartialEq,
+    Eq,
+    PartialOrd,
+    Ord,
+    Hash,
+    Pod,
+    Zeroable,
+    Serialize,
+    Deserialize,
+)]
 #[repr(transparent)]
 pub(crate) struct Key(pub u64);
 
@@ -38,7 +52,11 @@ impl Key {
     /// The low bits hold the level, at which a title has to be unique.
     pub fn title(title: &str, level: Option<Level>) -> Self {
         let folded = compact(title);
-        Key::new(2, if folded.is_empty() { title } else { &folded }.as_bytes()).at_depth(depth(level))
+        Key::new(
+            2,
+            if folded.is_empty() { title } else { &folded }.as_bytes(),
+        )
+        .at_depth(depth(level))
     }
 
     pub fn holder(code: &str) -> Self {
@@ -83,13 +101,22 @@ impl Mention {
         Mention {
             tie: Some(reference.tie),
             id: reference.id.as_deref().map_or(Key::NONE, Key::id),
-            code: reference.code.as_ref().and_then(|code| linking_keys(code).first().copied()).unwrap_or_default(),
-            title: reference.title.as_ref().map_or(Key::NONE, |title| Key::title(title, reference.level)),
+            code: reference
+                .code
+                .as_ref()
+                .and_then(|code| linking_keys(code).first().copied())
+                .unwrap_or_default(),
+            title: reference
+                .title
+                .as_ref()
+                .map_or(Key::NONE, |title| Key::title(title, reference.level)),
         }
     }
 
     pub fn keys(&self) -> impl Iterator<Item = Key> + use<> {
-        [self.id, self.code, self.title].into_iter().filter(|&key| key != Key::NONE)
+        [self.id, self.code, self.title]
+            .into_iter()
+            .filter(|&key| key != Key::NONE)
     }
 
     /// Whether it changes the other record. A mention of a parent changes only the record that makes it.
@@ -110,11 +137,18 @@ pub(crate) struct Names {
 impl Names {
     pub fn of(outline: &Outline) -> Self {
         let others = outline.codes.iter().flat_map(linking_keys).collect();
-        Names { id: Key::id(&outline.id), title: Key::title(&outline.title, outline.level), others }
+        Names {
+            id: Key::id(&outline.id),
+            title: Key::title(&outline.title, outline.level),
+            others,
+        }
     }
 
     pub fn all(&self) -> impl Iterator<Item = Key> {
-        [self.id, self.title].into_iter().chain(self.others.iter().copied()).filter(|&key| key != Key::NONE)
+        [self.id, self.title]
+            .into_iter()
+            .chain(self.others.iter().copied())
+            .filter(|&key| key != Key::NONE)
     }
 }
 
@@ -126,6 +160,11 @@ pub(crate) struct Facts {
 
 /// The codes of the records that could be this one's parent if no link names one, the nearest first.
 pub(crate) fn codes_above(outline: &Outline) -> Vec<Key> {
-    let code = outline.codes.iter().find(|code| code.kind == IdentifierKind::ReferenceCode);
-    code.filter(|_| outline.level.is_some()).map(|code| prefixes(&code.value)).unwrap_or_default()
+    let code = outline
+        .codes
+        .iter()
+        .find(|code| code.kind == IdentifierKind::ReferenceCode);
+    code.filter(|_| outline.level.is_some())
+        .map(|code| prefixes(&code.value))
+        .unwrap_or_default()
 }

@@ -49,10 +49,18 @@ impl Index {
         let folder = Folder(folder.as_ref().into());
         loop {
             let pointer = folder.pointer()?;
-            match folder.manifest(pointer.generation).and_then(|manifest| Index::of(&folder, manifest)) {
+            match folder
+                .manifest(pointer.generation)
+                .and_then(|manifest| Index::of(&folder, manifest))
+            {
                 // A writer has switched generations and swept this one away.
                 Err(_) if folder.pointer()? != pointer => {}
-                outcome => return outcome.map(|index| Index { pointer: Some(pointer), ..index }),
+                outcome => {
+                    return outcome.map(|index| Index {
+                        pointer: Some(pointer),
+                        ..index
+                    });
+                }
             }
         }
     }
@@ -76,7 +84,11 @@ impl Index {
             .iter()
             .map(|entry| Segment::open(&folder.segment_path(&entry.name), entry))
             .collect::<Result<_>>()?;
-        let title_tokens: u64 = manifest.segments.iter().map(|entry| entry.title_tokens).sum();
+        let title_tokens: u64 = manifest
+            .segments
+            .iter()
+            .map(|entry| entry.title_tokens)
+            .sum();
         let average_title = (title_tokens as f32 / manifest.records().max(1) as f32).max(1.0);
         Ok(Index {
             folder: folder.clone(),
@@ -101,7 +113,9 @@ impl Index {
 
     /// Whether the folder has switched to another generation since this one was opened.
     pub fn is_superseded(&self) -> bool {
-        self.folder.try_pointer().map_or(true, |pointer| pointer.is_some() && pointer != self.pointer)
+        self.folder
+            .try_pointer()
+            .map_or(true, |pointer| pointer.is_some() && pointer != self.pointer)
     }
 
     pub(crate) fn into_manifest(self) -> Manifest {
@@ -109,7 +123,8 @@ impl Index {
     }
 
     pub(crate) fn segmenter(&self) -> &Segmenter {
-        self.segmenter.get_or_init(|| Segmenter::new(&self.manifest.settings.vocabulary))
+        self.segmenter
+            .get_or_init(|| Segmenter::new(&self.manifest.settings.vocabulary))
     }
 
     pub(crate) fn dictionary(&self, facet: Facet) -> Result<&Dictionary> {
@@ -124,14 +139,21 @@ impl Index {
         self.segments
             .iter()
             .enumerate()
-            .flat_map(move |(segment, found)| found.answering(key).map(move |doc| Address { segment, doc }))
+            .flat_map(move |(segment, found)| {
+                found
+                    .answering(key)
+                    .map(move |doc| Address { segment, doc })
+            })
     }
 
     /// Deleted documents too.
     pub(crate) fn seeking(&self, seeker: Seeker, key: Key) -> Result<Vec<Address>> {
         let mut addresses = Vec::new();
         for (segment, found) in self.segments.iter().enumerate() {
-            let docs = found.postings.seeking(seeker, key).map_err(|cause| found.damaged(cause))?;
+            let docs = found
+                .postings
+                .seeking(seeker, key)
+                .map_err(|cause| found.damaged(cause))?;
             addresses.extend(docs.into_iter().map(|doc| Address { segment, doc }));
         }
         Ok(addresses)
@@ -150,15 +172,24 @@ impl Index {
     }
 
     pub(crate) fn kept(&self, address: Address) -> Result<Kept> {
-        self.stored(address)?.kept().ok_or_else(|| self.segments[address.segment].damaged("a hit is no record"))
+        self.stored(address)?
+            .kept()
+            .ok_or_else(|| self.segments[address.segment].damaged("a hit is no record"))
     }
 
     pub(crate) fn describe(&self, kept: &Kept) -> Description {
-        kept.describe(&kept.record.outline(self.rules()), self.rules(), &self.manifest.institutions)
+        kept.describe(
+            &kept.record.outline(self.rules()),
+            self.rules(),
+            &self.manifest.institutions,
+        )
     }
 
     pub(crate) fn changed(&self, address: Address) -> u32 {
-        self.segments[address.segment].records.stamp(address.doc).max(self.manifest.restored)
+        self.segments[address.segment]
+            .records
+            .stamp(address.doc)
+            .max(self.manifest.restored)
     }
 
     pub(crate) fn full_record_at(&self, address: Address) -> Result<FullRecord> {
@@ -172,7 +203,10 @@ impl Index {
     }
 
     pub(crate) fn find(&self, id: &str) -> Result<Option<(Address, Kept)>> {
-        for address in self.answering(Key::id(id)).filter(|&address| self.is_visible(address)) {
+        for address in self
+            .answering(Key::id(id))
+            .filter(|&address| self.is_visible(address))
+        {
             let kept = self.kept(address)?;
             if kept.id == id || kept.merged.iter().any(|merged| merged.id == id) {
                 return Ok(Some((address, kept)));
@@ -198,16 +232,28 @@ impl Index {
     }
 
     pub fn generation(&self) -> u64 {
-        self.pointer.as_ref().map_or(0, |pointer| pointer.generation)
+        self.pointer
+            .as_ref()
+            .map_or(0, |pointer| pointer.generation)
     }
 
     /// Differs between any two generations, even of different folders.
     pub fn edition(&self) -> u64 {
-        xxhash_rust::xxh3::xxh3_64(self.pointer.as_ref().map_or("", |pointer| &pointer.written).as_bytes())
+        xxhash_rust::xxh3::xxh3_64(
+            self.pointer
+                .as_ref()
+                .map_or("", |pointer| &pointer.written)
+                .as_bytes(),
+        )
     }
 
     pub fn has_boxes(&self) -> bool {
-        self.segments.iter().any(|segment| segment.box_docs.iter().any(|&doc| segment.records.is_live(doc)))
+        self.segments.iter().any(|segment| {
+            segment
+                .box_docs
+                .iter()
+                .any(|&doc| segment.records.is_live(doc))
+        })
     }
 
     pub fn caption(&self, class: &ClassNumber, lang: Lang) -> Option<&str> {
@@ -218,17 +264,23 @@ impl Index {
     pub fn warm_up(&self) {
         self.segmenter();
         crate::text::pinyin_order("兰台", false);
-        Facet::ALL.into_iter().for_each(|facet| drop(self.dictionary(facet)));
+        Facet::ALL
+            .into_iter()
+            .for_each(|facet| drop(self.dictionary(facet)));
     }
 
     pub fn full_record(&self, id: &str) -> Result<Option<FullRecord>> {
-        self.find(id)?.map(|(address, _)| self.full_record_at(address)).transpose()
+        self.find(id)?
+            .map(|(address, _)| self.full_record_at(address))
+            .transpose()
     }
 
     /// The records with these ids, as far as they are in the index.
     pub fn briefly(&self, ids: &[String]) -> Result<Vec<Ancestor>> {
         let found = ids.iter().filter_map(|id| self.find(id).transpose());
-        found.map(|found| found.map(|(_, kept)| self.brief(kept))).collect()
+        found
+            .map(|found| found.map(|(_, kept)| self.brief(kept)))
+            .collect()
     }
 
     pub(crate) fn brief(&self, kept: Kept) -> Ancestor {

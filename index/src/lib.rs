@@ -31,14 +31,15 @@ pub use search::{Ancestor, FacetValue, Hit, Query, Results};
 #[doc(hidden)]
 pub mod internal {
     pub use crate::build::{
-        BuildOptions, Checked, Counts, Observer, Stage, Summary, UpdateOptions, check, rebuild, update, upgrade,
+        BuildOptions, Checked, Counts, Observer, Stage, Summary, UpdateOptions, check, rebuild,
+        update, upgrade,
     };
     pub use crate::facet::Facet;
     pub use crate::folder::{FORMAT_VERSION, Settings, Status, rollback, status};
     pub use crate::index::FullRecord;
     pub use crate::search::{
-        Anchor, Expr, Field, Form, Harvested, Heading, MAX_DEPTH, Match, PARAMETERS, Parameter, Siblings, Sort, Values,
-        parse_query,
+        Anchor, Expr, Field, Form, Harvested, Heading, MAX_DEPTH, Match, PARAMETERS, Parameter,
+        Siblings, Sort, Values, parse_query,
     };
     pub use crate::text::{ANALYSER_VERSION, Vocabulary, heading_key};
 }

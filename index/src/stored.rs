@@ -81,24 +81,44 @@ impl Kept {
     }
 
     pub fn facts(&self, outline: &Outline) -> Facts {
-        let mut names = Names { id: Key::id(&self.id), ..Names::of(outline) };
+        let mut names = Names {
+            id: Key::id(&self.id),
+            ..Names::of(outline)
+        };
         if self.id.contains('~') {
-            names.others.push(Key::copy(Key::id(&outline.id), names.title));
+            names
+                .others
+                .push(Key::copy(Key::id(&outline.id), names.title));
         }
-        names.others.extend(self.merged.iter().map(|merged| Key::id(&merged.id)));
+        names
+            .others
+            .extend(self.merged.iter().map(|merged| Key::id(&merged.id)));
         Facts {
             names,
-            mentions: outline.references.iter().map(Mention::of).chain(self.dropped.iter().copied()).collect(),
+            mentions: outline
+                .references
+                .iter()
+                .map(Mention::of)
+                .chain(self.dropped.iter().copied())
+                .collect(),
         }
     }
 
-    pub fn describe(&self, outline: &Outline, rules: &Rules, institutions: &Institutions) -> Description {
+    pub fn describe(
+        &self,
+        outline: &Outline,
+        rules: &Rules,
+        institutions: &Institutions,
+    ) -> Description {
         let mut description = self.record.describe(outline, rules);
         let entry = &mut description.entry;
         entry.id.clone_from(&self.id);
         entry.parent = self.ancestors.last().cloned();
         entry.links = self.links.iter().map(KeptLink::link).collect();
-        for (holder, call_number) in self.holdings.iter().chain(self.merged.iter().flat_map(|merged| &merged.holdings))
+        for (holder, call_number) in self
+            .holdings
+            .iter()
+            .chain(self.merged.iter().flat_map(|merged| &merged.holdings))
         {
             let mut holding = Holding::default();
             (holding.holder, holding.call_number) = (holder.clone(), call_number.clone());
@@ -106,22 +126,32 @@ impl Kept {
         }
         if entry.holdings.len() > 1 {
             let mut seen = rustc_hash::FxHashSet::default();
-            entry.holdings.retain(|holding| seen.insert((holding.holder.clone(), holding.call_number.clone())));
+            entry.holdings.retain(|holding| {
+                seen.insert((holding.holder.clone(), holding.call_number.clone()))
+            });
         }
-        entry
-            .holdings
-            .iter_mut()
-            .for_each(|holding| holding.name = holder_name(&holding.holder, institutions).map(String::from));
+        entry.holdings.iter_mut().for_each(|holding| {
+            holding.name = holder_name(&holding.holder, institutions).map(String::from)
+        });
         // A thesis names the institution that granted it by its code.
-        if let Some(name) = entry.publisher.as_ref().and_then(|code| institutions.get(code)) {
-            description.notes.extend(entry.publisher.replace(name.clone()));
+        if let Some(name) = entry
+            .publisher
+            .as_ref()
+            .and_then(|code| institutions.get(code))
+        {
+            description
+                .notes
+                .extend(entry.publisher.replace(name.clone()));
         }
         description
     }
 }
 
 pub(crate) fn holder_name<'a>(code: &str, institutions: &'a Institutions) -> Option<&'a str> {
-    institutions.get(code).map(String::as_str).or_else(|| Some(code_label("institution", code)?.zh))
+    institutions
+        .get(code)
+        .map(String::as_str)
+        .or_else(|| Some(code_label("institution", code)?.zh))
 }
 
 impl Stored {
@@ -129,16 +159,39 @@ impl Stored {
         match self {
             Stored::Record(kept) => kept.facts(&kept.record.outline(rules)),
             Stored::Holding(row) => {
-                let Some(Attachment::Holding { of, .. }) = row.attachment() else { return Facts::default() };
-                let mention = Mention { tie: None, id: Key::id(&of), code: Key::NONE, title: Key::NONE };
-                Facts { names: Names::default(), mentions: vec![mention] }
+                let Some(Attachment::Holding { of, .. }) = row.attachment() else {
+                    return Facts::default();
+                };
+                let mention = Mention {
+                    tie: None,
+                    id: Key::id(&of),
+                    code: Key::NONE,
+                    title: Key::NONE,
+                };
+                Facts {
+                    names: Names::default(),
+                    mentions: vec![mention],
+                }
             }
-            Stored::Withheld(names) => Facts { names: names.clone(), mentions: Vec::new() },
-            Stored::Gone(id) => Facts { names: Names { id: Key::id(id), ..Names::default() }, mentions: Vec::new() },
+            Stored::Withheld(names) => Facts {
+                names: names.clone(),
+                mentions: Vec::new(),
+            },
+            Stored::Gone(id) => Facts {
+                names: Names {
+                    id: Key::id(id),
+                    ..Names::default()
+                },
+                mentions: Vec::new(),
+            },
         }
     }
 
     pub fn kept(self) -> Option<Kept> {
-        if let Stored::Record(kept) = self { Some(kept) } else { None }
+        if let Stored::Record(kept) = self {
+            Some(kept)
+        } else {
+            None
+        }
     }
 }

@@ -22,31 +22,49 @@ impl Captions {
     /// `分类号` and the captions follow it; without one they are in the first column.
     pub fn load(&mut self, scheme: Scheme, path: &std::path::Path) -> Result<(), ReadError> {
         let rows = read_plain_table(path)?;
-        let names_numbers =
-            |cell: &String| ["code", "number", "分类号", "代码"].contains(&cell.to_lowercase().as_str());
-        let column = rows.first().and_then(|header| header.iter().position(names_numbers));
+        let names_numbers = |cell: &String| {
+            ["code", "number", "分类号", "代码"].contains(&cell.to_lowercase().as_str())
+        };
+        let column = rows
+            .first()
+            .and_then(|header| header.iter().position(names_numbers));
         let before = self.loaded.len();
         for row in rows.iter().skip(usize::from(column.is_some())) {
-            let Some((number, captions)) = row.get(column.unwrap_or(0)..).and_then(<[_]>::split_first) else {
+            let Some((number, captions)) =
+                row.get(column.unwrap_or(0)..).and_then(<[_]>::split_first)
+            else {
                 continue;
             };
-            let words = || captions.iter().filter(|cell| cell.chars().any(char::is_alphabetic));
+            let words = || {
+                captions
+                    .iter()
+                    .filter(|cell| cell.chars().any(char::is_alphabetic))
+            };
             let zh = words().find(|cell| cell.chars().any(is_han));
             let en = words().find(|cell| !cell.chars().any(is_han));
             // Square brackets mark an alternative class, and braces a disused one.
             let class = ClassNumber::new(scheme, number.trim_matches(['[', ']', '{', '}']));
             if let (Some(class), Some(zh)) = (class, zh.or(en)) {
-                self.loaded.entry(class.to_string()).or_insert((zh.clone(), en.cloned().unwrap_or_default()));
+                self.loaded
+                    .entry(class.to_string())
+                    .or_insert((zh.clone(), en.cloned().unwrap_or_default()));
             }
         }
         if self.loaded.len() == before {
-            return Err(ReadError::unreadable(path.display(), "it holds no class numbers with captions"));
+            return Err(ReadError::unreadable(
+                path.display(),
+                "it holds no class numbers with captions",
+            ));
         }
         Ok(())
     }
 
     pub fn get(&self, class: &ClassNumber, lang: Lang) -> Option<&str> {
-        let table = if class.scheme() == Scheme::Geo { "geo-class" } else { class.scheme().code() };
+        let table = if class.scheme() == Scheme::Geo {
+            "geo-class"
+        } else {
+            class.scheme().code()
+        };
         let built_in = code_label(table, class.number()).map(|label| label.get(lang));
         match (self.loaded.get(&class.to_string()), lang) {
             (None, _) => built_in,
@@ -68,7 +86,10 @@ impl Scheme {
             Scheme::CacQing => ("清代档案分类表", "Qing archives"),
             Scheme::Local => ("本馆分类", "Local classification"),
             Scheme::Geo => ("地学文献分类", "Geoscience classification"),
-            Scheme::Ics => ("国际标准分类法", "International Classification for Standards"),
+            Scheme::Ics => (
+                "国际标准分类法",
+                "International Classification for Standards",
+            ),
             Scheme::Ccs => ("中国标准文献分类法", "Chinese Classification for Standards"),
             Scheme::Lcc => ("美国国会图书馆分类法", "Library of Congress Classification"),
             Scheme::Ddc => ("杜威十进分类法", "Dewey Decimal Classification"),

@@ -8,10 +8,12 @@ use crate::label::Label;
 
 /// The rows of a tab-separated data file, each padded or cut to `N` cells.
 pub fn data_rows<const N: usize>(text: &'static str) -> impl Iterator<Item = [&'static str; N]> {
-    text.lines().filter(|line| !line.is_empty() && !line.starts_with("# ")).map(|line| {
-        let mut cells = line.split('\t');
-        std::array::from_fn(|_| cells.next().unwrap_or_default())
-    })
+    text.lines()
+        .filter(|line| !line.is_empty() && !line.starts_with("# "))
+        .map(|line| {
+            let mut cells = line.split('\t');
+            std::array::from_fn(|_| cells.next().unwrap_or_default())
+        })
 }
 
 /// Codes and their names, in the standard's order.
@@ -53,15 +55,30 @@ impl CodeTable {
 
     /// The code that has this name, for lists that say 博士 where the standard wants `1`.
     pub fn code_named(&self, name: &str) -> Option<&'static str> {
-        let is_named = |label: Label| label.zh == name || (!name.is_empty() && label.en.eq_ignore_ascii_case(name));
-        self.codes.iter().copied().find(|code| self.label(code).is_some_and(is_named))
+        let is_named = |label: Label| {
+            label.zh == name || (!name.is_empty() && label.en.eq_ignore_ascii_case(name))
+        };
+        self.codes
+            .iter()
+            .copied()
+            .find(|code| self.label(code).is_some_and(is_named))
     }
 
     /// The codes, or the first of many, for a message that says what is allowed.
     pub fn summary(&self) -> String {
         const MOST: usize = 20;
-        let shown = self.codes.iter().take(MOST).copied().collect::<Vec<_>>().join(" ");
-        if self.codes.len() > MOST { format!("{shown} …") } else { shown }
+        let shown = self
+            .codes
+            .iter()
+            .take(MOST)
+            .copied()
+            .collect::<Vec<_>>()
+            .join(" ");
+        if self.codes.len() > MOST {
+            format!("{shown} …")
+        } else {
+            shown
+        }
     }
 }
 
@@ -78,6 +95,10 @@ pub fn language_code(text: &str) -> String {
     }
     let text = text.trim().to_lowercase();
     let aliased = code_label("language-alias", &text).map(|label| label.zh);
-    let named = || CodeTable::named("language").filter(|table| table.label(&text).is_none())?.code_named(&text);
+    let named = || {
+        CodeTable::named("language")
+            .filter(|table| table.label(&text).is_none())?
+            .code_named(&text)
+    };
     aliased.or_else(named).map_or(text.clone(), String::from)
 }

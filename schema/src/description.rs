@@ -5,7 +5,9 @@ use crate::finding::{Finding, Rule};
 use crate::label::{Label, excerpt};
 use crate::say;
 use crate::text::{push_new, push_text, tidy};
-use crate::values::{self, Axis, ClassNumber, DateRange, GeoBox, Identifier, IdentifierKind, Scheme, Sheet};
+use crate::values::{
+    self, Axis, ClassNumber, DateRange, GeoBox, Identifier, IdentifierKind, Scheme, Sheet,
+};
 
 /// What a record asks to be done with an earlier one of its id.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -51,7 +53,12 @@ impl Reference {
     /// The best name for the other record while it is not in the index.
     pub fn name(&self) -> String {
         let code = self.code.as_ref().map(|code| &code.value);
-        self.title.as_ref().or(code).or(self.id.as_ref()).cloned().unwrap_or_default()
+        self.title
+            .as_ref()
+            .or(code)
+            .or(self.id.as_ref())
+            .cloned()
+            .unwrap_or_default()
     }
 }
 
@@ -108,7 +115,11 @@ impl Description {
     }
 
     /// Keeps the first publisher, or place, in the entry and searches them all.
-    pub(crate) fn add_imprint(&mut self, slot: fn(&mut Entry) -> &mut Option<String>, text: String) {
+    pub(crate) fn add_imprint(
+        &mut self,
+        slot: fn(&mut Entry) -> &mut Option<String>,
+        text: String,
+    ) {
         match slot(&mut self.entry) {
             Some(_) => push_text(&mut self.notes, text),
             empty => *empty = Some(text).filter(|text| !text.is_empty()),
@@ -148,7 +159,8 @@ impl Description {
     }
 
     pub(crate) fn invalid(&mut self, field: &str, message: crate::Message) {
-        self.findings.push(Finding::error(field, Rule::Invalid, message));
+        self.findings
+            .push(Finding::error(field, Rule::Invalid, message));
     }
 
     /// Reads a date. One that cannot be read is reported, and its text stays searchable.
@@ -158,13 +170,21 @@ impl Description {
             self.note(text);
             self.invalid(
                 field,
-                say!("{error}", "日期“{value}”无法识别、并不存在或有歧义；请写作 19550802、1955-08 或 1955"),
+                say!(
+                    "{error}",
+                    "日期“{value}”无法识别、并不存在或有歧义；请写作 19550802、1955-08 或 1955"
+                ),
             );
             error.known_part().filter(|_| error.is_ambiguous())
         })
     }
 
-    pub(crate) fn bad_coordinates(&mut self, field: &str, value: &str, error: impl std::fmt::Display) {
+    pub(crate) fn bad_coordinates(
+        &mut self,
+        field: &str,
+        value: &str,
+        error: impl std::fmt::Display,
+    ) {
         let value = excerpt(value);
         let message = say!(
             "no box from “{value}”: {error}",
@@ -179,12 +199,26 @@ impl Description {
             return;
         }
         let mut degrees = [0.0; 4];
-        for (side, axis) in [Axis::Longitude, Axis::Latitude, Axis::Longitude, Axis::Latitude].into_iter().enumerate() {
+        for (side, axis) in [
+            Axis::Longitude,
+            Axis::Latitude,
+            Axis::Longitude,
+            Axis::Latitude,
+        ]
+        .into_iter()
+        .enumerate()
+        {
             // One longitude and one latitude are a point.
-            let is_point = sides[0].is_some() != sides[2].is_some() && sides[1].is_some() != sides[3].is_some();
+            let is_point = sides[0].is_some() != sides[2].is_some()
+                && sides[1].is_some() != sides[3].is_some();
             let Some(text) = sides[side].or(sides[side ^ 2].filter(|_| is_point)) else {
-                let message = say!("no box: one of its four sides is missing", "坐标缺少四至之一");
-                return self.findings.push(Finding::error(fields[side], Rule::Missing, message));
+                let message = say!(
+                    "no box: one of its four sides is missing",
+                    "坐标缺少四至之一"
+                );
+                return self
+                    .findings
+                    .push(Finding::error(fields[side], Rule::Missing, message));
             };
             match values::parse_degrees(text, axis) {
                 Ok(value) => degrees[side] = value,
@@ -206,19 +240,27 @@ impl Description {
                         "the box's sides are the wrong way round; read as {found} (west, south, east, north)",
                         "坐标左右或上下颠倒，已按 {found}（西、南、东、北）处理"
                     );
-                    self.findings.push(Finding::warning(field, Rule::Invalid, message));
+                    self.findings
+                        .push(Finding::warning(field, Rule::Invalid, message));
                 }
                 push_new(&mut self.entry.boxes, found);
             }
-            Err(error) => self.bad_coordinates(field, &format!("{west},{south},{east},{north}"), error),
+            Err(error) => {
+                self.bad_coordinates(field, &format!("{west},{south},{east},{north}"), error)
+            }
         }
     }
 
     /// Fills in what follows from the rest: a box and scale from sheet numbers, and periods from the date.
     pub(crate) fn complete(&mut self) {
         let entry = &mut self.entry;
-        let numbers = entry.identifiers.iter().filter(|identifier| identifier.kind == IdentifierKind::SheetNumber);
-        let sheets: Vec<Sheet> = numbers.filter_map(|identifier| Sheet::parse(&identifier.value)).collect();
+        let numbers = entry
+            .identifiers
+            .iter()
+            .filter(|identifier| identifier.kind == IdentifierKind::SheetNumber);
+        let sheets: Vec<Sheet> = numbers
+            .filter_map(|identifier| Sheet::parse(&identifier.value))
+            .collect();
         if entry.boxes.is_empty() {
             entry.boxes = sheets.iter().map(Sheet::bounds).collect();
         }

@@ -37,7 +37,9 @@ impl Record {
     pub fn labelled_fields(&self, lang: Lang) -> Vec<LabelledField> {
         match self {
             Record::Marc(profile, marc) => {
-                let fields = marc.fields().map(|field| labelled_field(field, Dictionary::of(*profile), lang));
+                let fields = marc
+                    .fields()
+                    .map(|field| labelled_field(field, Dictionary::of(*profile), lang));
                 fields.filter(|field| !field.value.is_empty()).collect()
             }
             Record::Row(row) => row.filled().map(|cell| labelled_cell(cell, lang)).collect(),
@@ -48,14 +50,20 @@ impl Record {
 fn labelled_cell(cell: &Cell, lang: Lang) -> LabelledField {
     let spelled = |piece: &str| {
         let (table, code) = match cell.column? {
-            column if column.role == Role::Language && column.codes.is_empty() => ("language", language_code(piece)),
+            column if column.role == Role::Language && column.codes.is_empty() => {
+                ("language", language_code(piece))
+            }
             column => (column.codes, cell.code_of(piece)),
         };
         code_label(table, &code).map(|label| format!("{} ({code})", label.get(lang)))
     };
     let pieces = split_list(cell);
     let value = match pieces.iter().any(|piece| spelled(piece).is_some()) {
-        true => pieces.iter().map(|piece| spelled(piece).unwrap_or_else(|| tidy(piece))).collect::<Vec<_>>().join("; "),
+        true => pieces
+            .iter()
+            .map(|piece| spelled(piece).unwrap_or_else(|| tidy(piece)))
+            .collect::<Vec<_>>()
+            .join("; "),
         false => cell.value.clone(),
     };
     let label = match (cell.column, lang) {
@@ -63,15 +71,25 @@ fn labelled_cell(cell: &Cell, lang: Lang) -> LabelledField {
         (Some(column), _) if lang == Lang::En || cell.header.is_ascii() => column.label.get(lang),
         _ => &cell.header,
     };
-    LabelledField { name: cell.name().into(), label: label.into(), value, parts: Vec::new() }
+    LabelledField {
+        name: cell.name().into(),
+        label: label.into(),
+        value,
+        parts: Vec::new(),
+    }
 }
 
 fn labelled_field(field: Field<'_>, dictionary: &Dictionary, lang: Lang) -> LabelledField {
-    let linked = field.first('6').and_then(|linkage| linkage.get(..3)).filter(|_| field.tag == "880");
+    let linked = field
+        .first('6')
+        .and_then(|linkage| linkage.get(..3))
+        .filter(|_| field.tag == "880");
     let definition = dictionary.fields.get(linked.unwrap_or(field.tag));
     let mut parts = Vec::new();
     if field.tag.starts_with('4') && field.first('1').is_some() {
-        let inner = field.embedded().map(|inner| labelled_field(inner, dictionary, lang));
+        let inner = field
+            .embedded()
+            .map(|inner| labelled_field(inner, dictionary, lang));
         parts.extend(inner.map(|inner| LabelledPart {
             code: "1".into(),
             label: Some(inner.label),
@@ -79,37 +97,85 @@ fn labelled_field(field: Field<'_>, dictionary: &Dictionary, lang: Lang) -> Labe
         }));
     } else {
         for (code, value) in field.subfields() {
-            add_parts(code, value, definition.and_then(|field| field.subfields.get(&code)), lang, &mut parts);
+            add_parts(
+                code,
+                value,
+                definition.and_then(|field| field.subfields.get(&code)),
+                lang,
+                &mut parts,
+            );
         }
     }
     parts.retain(|part| !part.value.is_empty());
     // Digits code for sources and linkage, and capitals for pinyin: readers need neither in the line.
-    let is_read = |part: &&LabelledPart| part.code == "1" || part.code.starts_with(|c: char| c.is_ascii_lowercase());
-    let line = parts.iter().filter(is_read).map(|part| part.value.as_str()).collect::<Vec<_>>().join(" ");
-    let all = || parts.iter().map(|part| part.value.as_str()).collect::<Vec<_>>().join(" ");
+    let is_read = |part: &&LabelledPart| {
+        part.code == "1" || part.code.starts_with(|c: char| c.is_ascii_lowercase())
+    };
+    let line = parts
+        .iter()
+        .filter(is_read)
+        .map(|part| part.value.as_str())
+        .collect::<Vec<_>>()
+        .join(" ");
+    let all = || {
+        parts
+            .iter()
+            .map(|part| part.value.as_str())
+            .collect::<Vec<_>>()
+            .join(" ")
+    };
     LabelledField {
         name: field.tag.into(),
-        label: definition.map_or(field.tag, |field| field.whole.label.get(lang)).into(),
-        value: field.bare().map_or_else(|| if line.is_empty() { all() } else { line }, tidy),
+        label: definition
+            .map_or(field.tag, |field| field.whole.label.get(lang))
+            .into(),
+        value: field
+            .bare()
+            .map_or_else(|| if line.is_empty() { all() } else { line }, tidy),
         parts,
     }
 }
 
-fn add_parts(code: char, value: &str, definition: Option<&Definition>, lang: Lang, parts: &mut Vec<LabelledPart>) {
+fn add_parts(
+    code: char,
+    value: &str,
+    definition: Option<&Definition>,
+    lang: Lang,
+    parts: &mut Vec<LabelledPart>,
+) {
     let Some(definition) = definition else {
-        return parts.push(LabelledPart { code: code.into(), label: None, value: tidy(value) });
+        return parts.push(LabelledPart {
+            code: code.into(),
+            label: None,
+            value: tidy(value),
+        });
     };
     if !definition.positions.is_empty() {
-        return definition.spans(value).for_each(|(_, inner, held)| add_parts(code, &held, Some(inner), lang, parts));
+        return definition
+            .spans(value)
+            .for_each(|(_, inner, held)| add_parts(code, &held, Some(inner), lang, parts));
     }
     let value = match definition.table() {
         Some(table) => {
-            let name = |code: String| table.label(&code).map_or(code, |label| label.get(lang).into());
-            definition.codes_in(value.trim()).into_iter().map(name).collect::<Vec<_>>().join(lang.pick("、", ", "))
+            let name = |code: String| {
+                table
+                    .label(&code)
+                    .map_or(code, |label| label.get(lang).into())
+            };
+            definition
+                .codes_in(value.trim())
+                .into_iter()
+                .map(name)
+                .collect::<Vec<_>>()
+                .join(lang.pick("、", ", "))
         }
         None => tidy(value),
     };
-    parts.push(LabelledPart { code: code.into(), label: Some(definition.label.get(lang).into()), value });
+    parts.push(LabelledPart {
+        code: code.into(),
+        label: Some(definition.label.get(lang).into()),
+        value,
+    });
 }
 
 #[cfg(test)]
@@ -119,8 +185,14 @@ mod tests {
 
     #[test]
     fn coded_positions_are_spelled_out() {
-        let record = Record::from_marc(MarcRecord::example("nam0a", &["119 ##$abc##z###0daay"]), None);
+        let record = Record::from_marc(
+            MarcRecord::example("nam0a", &["119 ##$abc##z###0daay"]),
+            None,
+        );
         let parts = &record.labelled_fields(Lang::Zh)[0].parts;
-        assert!(parts[0].value.starts_with("地图、") && parts[3].value.contains("革命历史"), "{parts:?}");
+        assert!(
+            parts[0].value.starts_with("地图、") && parts[3].value.contains("革命历史"),
+            "{parts:?}"
+        );
     }
 }

@@ -49,17 +49,23 @@ pub struct Entry {
 impl Entry {
     /// The first identifier of a kind.
     pub fn identifier(&self, kind: IdentifierKind) -> Option<&str> {
-        self.identifiers.iter().find(|identifier| identifier.kind == kind).map(|identifier| identifier.value.as_str())
+        self.identifiers
+            .iter()
+            .find(|identifier| identifier.kind == kind)
+            .map(|identifier| identifier.value.as_str())
     }
 
     /// The reference code or standard number, by which keepers cite and shelve the record.
     pub fn code(&self) -> Option<&str> {
-        self.identifier(IdentifierKind::ReferenceCode).or_else(|| self.identifier(IdentifierKind::StandardNumber))
+        self.identifier(IdentifierKind::ReferenceCode)
+            .or_else(|| self.identifier(IdentifierKind::StandardNumber))
     }
 
     /// Each subject heading without its subdivisions.
     pub fn subject_heads(&self) -> impl Iterator<Item = &str> {
-        self.subjects.iter().filter_map(|heading| crate::text::subdivisions(heading).next())
+        self.subjects
+            .iter()
+            .filter_map(|heading| crate::text::subdivisions(heading).next())
     }
 }
 
@@ -88,7 +94,12 @@ pub struct Link {
 impl Link {
     #[doc(hidden)]
     pub fn stated(relation: Relation, id: Option<String>, title: String) -> Self {
-        Link { relation, id, title, inverse_of: None }
+        Link {
+            relation,
+            id,
+            title,
+            inverse_of: None,
+        }
     }
 
     /// The link as seen from its target, when record `id` states `relation`.
@@ -96,14 +107,28 @@ impl Link {
     pub fn inverse(relation: Relation, id: String, title: String) -> Self {
         let opposite = relation.opposite();
         let inverse_of = opposite.is_none().then_some(relation);
-        Link { relation: opposite.unwrap_or(Relation::Related), id: Some(id), title, inverse_of }
+        Link {
+            relation: opposite.unwrap_or(Relation::Related),
+            id: Some(id),
+            title,
+            inverse_of,
+        }
     }
 
     pub fn label(&self) -> Label {
         match self.inverse_of {
-            Some(Relation::Cites) => Label { zh: "被引用于", en: "Cited by" },
-            Some(Relation::Adopts) => Label { zh: "被采用于", en: "Adopted by" },
-            Some(Relation::PublishedIn) => Label { zh: "收录", en: "Contains" },
+            Some(Relation::Cites) => Label {
+                zh: "被引用于",
+                en: "Cited by",
+            },
+            Some(Relation::Adopts) => Label {
+                zh: "被采用于",
+                en: "Adopted by",
+            },
+            Some(Relation::PublishedIn) => Label {
+                zh: "收录",
+                en: "Contains",
+            },
             _ => self.relation.label(),
         }
     }
@@ -185,18 +210,37 @@ impl Relation {
             (OtherVersion, OtherVersion),
             (Related, Related),
         ];
-        pairs.into_iter().flat_map(|(a, b)| [(a, b), (b, a)]).find(|(a, _)| *a == self).map(|(_, b)| b)
+        pairs
+            .into_iter()
+            .flat_map(|(a, b)| [(a, b), (b, a)])
+            .find(|(a, _)| *a == self)
+            .map(|(_, b)| b)
     }
 }
 
 impl Period {
     pub fn label(self) -> Label {
         match self {
-            Period::Other => Label { zh: "其他时期", en: "Other periods" },
-            Period::MingQing => Label { zh: "明清", en: "Ming and Qing" },
-            Period::Republic => Label { zh: "民国", en: "Republic" },
-            Period::Revolutionary => Label { zh: "革命历史", en: "Revolutionary" },
-            Period::Prc => Label { zh: "中华人民共和国", en: "People's Republic" },
+            Period::Other => Label {
+                zh: "其他时期",
+                en: "Other periods",
+            },
+            Period::MingQing => Label {
+                zh: "明清",
+                en: "Ming and Qing",
+            },
+            Period::Republic => Label {
+                zh: "民国",
+                en: "Republic",
+            },
+            Period::Revolutionary => Label {
+                zh: "革命历史",
+                en: "Revolutionary",
+            },
+            Period::Prc => Label {
+                zh: "中华人民共和国",
+                en: "People's Republic",
+            },
         }
     }
 }
@@ -204,14 +248,38 @@ impl Period {
 impl IdentifierKind {
     pub fn label(self) -> Label {
         match self {
-            IdentifierKind::ReferenceCode => Label { zh: "档号", en: "Reference code" },
-            IdentifierKind::DocumentNumber => Label { zh: "文号", en: "Document number" },
-            IdentifierKind::StandardNumber => Label { zh: "标准号", en: "Standard number" },
-            IdentifierKind::Isbn => Label { zh: "ISBN", en: "ISBN" },
-            IdentifierKind::Issn => Label { zh: "ISSN", en: "ISSN" },
-            IdentifierKind::SheetNumber => Label { zh: "图幅号", en: "Sheet number" },
-            IdentifierKind::CallNumber => Label { zh: "索书号", en: "Call number" },
-            IdentifierKind::Other => Label { zh: "其他编号", en: "Other number" },
+            IdentifierKind::ReferenceCode => Label {
+                zh: "档号",
+                en: "Reference code",
+            },
+            IdentifierKind::DocumentNumber => Label {
+                zh: "文号",
+                en: "Document number",
+            },
+            IdentifierKind::StandardNumber => Label {
+                zh: "标准号",
+                en: "Standard number",
+            },
+            IdentifierKind::Isbn => Label {
+                zh: "ISBN",
+                en: "ISBN",
+            },
+            IdentifierKind::Issn => Label {
+                zh: "ISSN",
+                en: "ISSN",
+            },
+            IdentifierKind::SheetNumber => Label {
+                zh: "图幅号",
+                en: "Sheet number",
+            },
+            IdentifierKind::CallNumber => Label {
+                zh: "索书号",
+                en: "Call number",
+            },
+            IdentifierKind::Other => Label {
+                zh: "其他编号",
+                en: "Other number",
+            },
         }
     }
 }

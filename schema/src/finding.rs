@@ -35,11 +35,21 @@ pub struct Finding {
 
 impl Finding {
     pub fn error(field: &str, rule: Rule, message: Message) -> Self {
-        Finding { field: field.into(), rule, severity: Severity::Error, message }
+        Finding {
+            field: field.into(),
+            rule,
+            severity: Severity::Error,
+            message,
+        }
     }
 
     pub fn warning(field: &str, rule: Rule, message: Message) -> Self {
-        Finding { field: field.into(), rule, severity: Severity::Warning, message }
+        Finding {
+            field: field.into(),
+            rule,
+            severity: Severity::Warning,
+            message,
+        }
     }
 }
 
@@ -58,7 +68,9 @@ impl Position {
     pub fn number(self) -> Option<u64> {
         match self {
             Position::File => None,
-            Position::Record(number) | Position::RecordAtByte(number, _) | Position::Row(number) => Some(number),
+            Position::Record(number)
+            | Position::RecordAtByte(number, _)
+            | Position::Row(number) => Some(number),
         }
     }
 }
@@ -79,15 +91,22 @@ impl Report {
         let position = match self.position {
             Position::File => String::new(),
             Position::Record(n) => lang.pick(format!(" 第{n}条"), format!(", record {n}")),
-            Position::RecordAtByte(n, at) => {
-                lang.pick(format!(" 第{n}条（字节 {at}）"), format!(", record {n} at byte {at}"))
-            }
+            Position::RecordAtByte(n, at) => lang.pick(
+                format!(" 第{n}条（字节 {at}）"),
+                format!(", record {n} at byte {at}"),
+            ),
             Position::Row(n) => lang.pick(format!(" 第{n}行"), format!(", row {n}")),
         };
         let id = self
             .id
             .as_deref()
-            .map(|id| format!("{}{}", lang.pick("，标识号 ", ", id "), crate::label::excerpt(id)))
+            .map(|id| {
+                format!(
+                    "{}{}",
+                    lang.pick("，标识号 ", ", id "),
+                    crate::label::excerpt(id)
+                )
+            })
             .unwrap_or_default();
         format!("{}{position}{id}", self.file)
     }
@@ -95,7 +114,11 @@ impl Report {
     /// The place, field and cause on one line.
     pub fn line(&self, lang: Lang) -> String {
         let Finding { field, message, .. } = &self.finding;
-        let field = if field.is_empty() { String::new() } else { format!("{}: ", crate::label::excerpt(field)) };
+        let field = if field.is_empty() {
+            String::new()
+        } else {
+            format!("{}: ", crate::label::excerpt(field))
+        };
         format!("{}: {field}{}", self.place(lang), message.get(lang))
     }
 }

@@ -28,7 +28,13 @@ impl FromStr for Lang {
 
     /// Reads `zh` and `en`, and locale names such as `zh_CN.UTF-8`.
     fn from_str(text: &str) -> Result<Self, String> {
-        match text.split(['-', '_', '.']).next().unwrap_or_default().to_ascii_lowercase().as_str() {
+        match text
+            .split(['-', '_', '.'])
+            .next()
+            .unwrap_or_default()
+            .to_ascii_lowercase()
+            .as_str()
+        {
             "zh" => Ok(Lang::Zh),
             "en" => Ok(Lang::En),
             _ => Err("expected zh or en".into()),
@@ -46,7 +52,11 @@ pub struct Label {
 impl Label {
     /// Institutions and journals have a Chinese name only, which then serves both languages.
     pub fn get(self, lang: Lang) -> &'static str {
-        if self.en.is_empty() { self.zh } else { lang.pick(self.zh, self.en) }
+        if self.en.is_empty() {
+            self.zh
+        } else {
+            lang.pick(self.zh, self.en)
+        }
     }
 }
 
@@ -68,14 +78,21 @@ impl Message {
 #[macro_export]
 macro_rules! say {
     ($en:literal, $zh:literal $(,)?) => {
-        $crate::internal::Message { en: format!($en), zh: format!($zh) }
+        $crate::internal::Message {
+            en: format!($en),
+            zh: format!($zh),
+        }
     };
 }
 
 /// A value cut short enough to quote on one line of a terminal.
 pub fn excerpt(value: &str) -> String {
     const MOST: usize = 60;
-    let mut short: String = value.chars().take(MOST).map(|c| if c.is_control() { ' ' } else { c }).collect();
+    let mut short: String = value
+        .chars()
+        .take(MOST)
+        .map(|c| if c.is_control() { ' ' } else { c })
+        .collect();
     if value.chars().nth(MOST).is_some() {
         short.push('…');
     }

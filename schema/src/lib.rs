@@ -25,8 +25,8 @@ pub use display::{LabelledField, LabelledPart};
 pub use entry::{Entry, Holding, Kind, Level, Link, Relation, Status};
 pub use label::{Label, Lang};
 pub use values::{
-    ClassError, ClassNumber, DateError, DateRange, GeoBox, Identifier, IdentifierKind, PartialDate, Period, PlaceError,
-    Scheme,
+    ClassError, ClassNumber, DateError, DateRange, GeoBox, Identifier, IdentifierKind, PartialDate,
+    Period, PlaceError, Scheme,
 };
 
 pub(crate) use internal::{Message, Profile};
@@ -38,11 +38,13 @@ pub mod internal {
     pub use crate::codes::{code_label, data_rows, language_code};
     pub use crate::description::{Change, Description, Origin, Outline, Reference, Tie};
     pub use crate::export::{
-        Audience, Converter, Exporter, Format, Loss, Outgoing, citation, dublin_core, marcxml_record, mrk_lines,
-        xml_text,
+        Audience, Converter, Exporter, Format, Loss, Outgoing, citation, dublin_core,
+        marcxml_record, mrk_lines, xml_text,
     };
     pub use crate::finding::{Finding, Position, Report, Rule, Severity};
-    pub use crate::formats::{Batch, Charset, Item, ReadError, ReadOptions, Source, find_sources, read, read_text};
+    pub use crate::formats::{
+        Batch, Charset, Item, ReadError, ReadOptions, Source, find_sources, read, read_text,
+    };
     pub use crate::label::{Message, excerpt};
     pub use crate::marc::MarcRecord;
     pub use crate::profiles::{Attachment, holding};
@@ -50,5 +52,7 @@ pub mod internal {
     pub use crate::rules::{AccessPolicy, Rules};
     pub use crate::samples::samples;
     pub use crate::text::{is_han, subdivisions};
-    pub use crate::values::{Axis, Sheet, StandardNumber, isbn13, issn, parse_degrees, parse_extent, parse_scales};
+    pub use crate::values::{
+        Axis, Sheet, StandardNumber, isbn13, issn, parse_degrees, parse_extent, parse_scales,
+    };
 }

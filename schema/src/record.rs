@@ -40,7 +40,14 @@ impl Profile {
 
     /// The families share tags and dumps, so each record is judged by itself.
     pub(crate) fn of_marc(record: &MarcRecord) -> Self {
-        let [mut has_200, mut has_245, mut has_008, mut has_020, mut has_096, mut is_archival] = [false; 6];
+        let [
+            mut has_200,
+            mut has_245,
+            mut has_008,
+            mut has_020,
+            mut has_096,
+            mut is_archival,
+        ] = [false; 6];
         for field in record.fields() {
             match field.tag {
                 "008" => has_008 = true,
@@ -50,11 +57,15 @@ impl Profile {
                     let data = field.coded_data();
                     // In MARC 21, 100 is a name, which starts with no date.
                     let is_coded = !data.chars().take(8).any(char::is_alphabetic);
-                    is_archival |= is_coded && data.chars().nth(17).is_some_and(|c| c.is_ascii_digit());
+                    is_archival |=
+                        is_coded && data.chars().nth(17).is_some_and(|c| c.is_ascii_digit());
                     // A library's `u` is an unknown audience, but no retention period follows that.
                     is_archival |= is_coded
                         && data.len() == 36
-                        && matches!(data.as_bytes()[17..], [b'v', ..] | [b'u', b'y' | b'c' | b'd' | b'l', ..]);
+                        && matches!(
+                            data.as_bytes()[17..],
+                            [b'v', ..] | [b'u', b'y' | b'c' | b'd' | b'l', ..]
+                        );
                 }
                 "119" | "694" => is_archival = true,
                 "200" => has_200 = true,
@@ -64,7 +75,9 @@ impl Profile {
         }
         if (has_245 || has_008) && !has_200 || (has_245 && has_008 && !is_archival) {
             Profile::Marc21
-        } else if is_archival || record.leader_code(7) == 'f' || (has_020 && (record.leader_code(9) == 'a' || has_096))
+        } else if is_archival
+            || record.leader_code(7) == 'f'
+            || (has_020 && (record.leader_code(9) == 'a' || has_096))
         {
             Profile::Archives
         } else {
@@ -75,9 +88,12 @@ impl Profile {
 
 /// In a library's record, 020 is a country and a number in its national bibliography.
 fn is_bibliography_number(field: Field<'_>) -> bool {
-    let is_country =
-        field.first('a').is_some_and(|code| code.len() == 2 && code.bytes().all(|byte| byte.is_ascii_alphabetic()));
-    is_country && field.values("bz").any(|number| number.len() > 5) && field.values("cdefg").next().is_none()
+    let is_country = field
+        .first('a')
+        .is_some_and(|code| code.len() == 2 && code.bytes().all(|byte| byte.is_ascii_alphabetic()));
+    is_country
+        && field.values("bz").any(|number| number.len() > 5)
+        && field.values("cdefg").next().is_none()
 }
 
 /// A record as its file gives it. Indexes store this type: add variants only at the end.
@@ -89,7 +105,12 @@ pub enum Record {
 
 impl Record {
     pub(crate) fn from_marc(marc: MarcRecord, forced: Option<Profile>) -> Self {
-        Record::Marc(forced.filter(|profile| profile.is_marc()).unwrap_or_else(|| Profile::of_marc(&marc)), marc)
+        Record::Marc(
+            forced
+                .filter(|profile| profile.is_marc())
+                .unwrap_or_else(|| Profile::of_marc(&marc)),
+            marc,
+        )
     }
 
     pub fn profile(&self) -> Profile {
@@ -103,7 +124,10 @@ impl Record {
     pub fn id_field(&self) -> &str {
         let Record::Row(row) = self else { return "001" };
         let roles = [Role::Id, Role::ReferenceCode, Role::StandardNumber];
-        roles.into_iter().find_map(|role| row.cell(role)).map_or("", |cell| cell.name())
+        roles
+            .into_iter()
+            .find_map(|role| row.cell(role))
+            .map_or("", |cell| cell.name())
     }
 
     /// Takes out the fields, or the pieces of cells, that state these links.
@@ -111,7 +135,8 @@ impl Record {
         match self {
             Record::Marc(_, marc) => {
                 let is_kept = |index| !origins.iter().any(|origin| origin.index == index);
-                *marc = marc.rewritten(|index, field| is_kept(index).then(|| field.data.to_owned()));
+                *marc =
+                    marc.rewritten(|index, field| is_kept(index).then(|| field.data.to_owned()));
             }
             Record::Row(row) => row.remove_pieces(origins),
         }
@@ -129,15 +154,43 @@ mod tests {
             ("nam0#", vec!["200 1#$a甲", &general('u')], Profile::Cnmarc),
             ("nam0a", vec!["200 1#$a甲", &general('k')], Profile::Cnmarc),
             ("nam0a", vec!["020 ##$aQ1", "200 1#$a甲"], Profile::Archives),
-            ("nam0#", vec!["200 1#$a甲", &general('3')], Profile::Archives),
-            ("nam0a", vec!["020 ##$acw$b84010506", "200 1#$a甲", &general('m')], Profile::Cnmarc),
-            ("nam0#", vec!["020 ##$aQ1", "096 ##$a1号", "200 1#$a甲", &general('v')], Profile::Archives),
-            ("nam0#", vec!["200 1#$a甲", &general('v')], Profile::Archives),
-            ("nam0#", vec!["200 1#$a甲", &general('u').replace("u##", "uy#")], Profile::Archives),
+            (
+                "nam0#",
+                vec!["200 1#$a甲", &general('3')],
+                Profile::Archives,
+            ),
+            (
+                "nam0a",
+                vec!["020 ##$acw$b84010506", "200 1#$a甲", &general('m')],
+                Profile::Cnmarc,
+            ),
+            (
+                "nam0#",
+                vec!["020 ##$aQ1", "096 ##$a1号", "200 1#$a甲", &general('v')],
+                Profile::Archives,
+            ),
+            (
+                "nam0#",
+                vec!["200 1#$a甲", &general('v')],
+                Profile::Archives,
+            ),
+            (
+                "nam0#",
+                vec!["200 1#$a甲", &general('u').replace("u##", "uy#")],
+                Profile::Archives,
+            ),
             ("naf0#", vec!["200 1#$a甲"], Profile::Archives),
-            ("nam#a", vec!["020 ##$a0123456789", "245 10$aTides"], Profile::Marc21),
+            (
+                "nam#a",
+                vec!["020 ##$a0123456789", "245 10$aTides"],
+                Profile::Marc21,
+            ),
         ] {
-            assert_eq!(Profile::of_marc(&MarcRecord::example(codes, &fields)), profile, "{fields:?}");
+            assert_eq!(
+                Profile::of_marc(&MarcRecord::example(codes, &fields)),
+                profile,
+                "{fields:?}"
+            );
         }
     }
 }

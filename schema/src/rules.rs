@@ -56,7 +56,11 @@ impl Rules {
     pub fn new(access: AccessPolicy, fields: BTreeMap<String, String>) -> Result<Self, String> {
         let mut marc = Vec::new();
         for (source, target) in &fields {
-            let Some(column) = Table::ALL.iter().rev().find_map(|table| table.column(&header_key(target))) else {
+            let Some(column) = Table::ALL
+                .iter()
+                .rev()
+                .find_map(|table| table.column(&header_key(target)))
+            else {
                 return Err(format!(
                     "“{source}” is mapped to “{target}”, which is no known column; try title, creator, subject, date, \
                      note, secrecy or private"
@@ -66,10 +70,17 @@ impl Rules {
             if let [a, b, c] | [a, b, c, '$', _] = place[..]
                 && [a, b, c].iter().all(char::is_ascii_alphanumeric)
             {
-                marc.push(MarcMapping { tag: String::from_iter([a, b, c]), code: place.get(4).copied(), column });
+                marc.push(MarcMapping {
+                    tag: String::from_iter([a, b, c]),
+                    code: place.get(4).copied(),
+                    column,
+                });
             }
         }
-        Ok(Rules { written: Written { access, fields }, marc })
+        Ok(Rules {
+            written: Written { access, fields },
+            marc,
+        })
     }
 
     pub(crate) fn access(&self) -> &AccessPolicy {
@@ -79,7 +90,11 @@ impl Rules {
     /// The key under which a header is looked up.
     pub(crate) fn key_of(&self, header: &str) -> String {
         let key = header_key(header);
-        let mapped = self.written.fields.iter().find(|(source, _)| header_key(source) == key);
+        let mapped = self
+            .written
+            .fields
+            .iter()
+            .find(|(source, _)| header_key(source) == key);
         mapped.map_or(key, |(_, target)| header_key(target))
     }
 }

@@ -18,18 +18,33 @@ pub fn is_invisible(c: char) -> bool {
 
 /// A code without the spaces and full-width forms that typing and scanning leave in it.
 pub fn squeeze(text: &str) -> String {
-    text.chars().filter(|&c| !c.is_whitespace() && !is_invisible(c)).map(narrow).collect()
+    text.chars()
+        .filter(|&c| !c.is_whitespace() && !is_invisible(c))
+        .map(narrow)
+        .collect()
 }
 
 /// The text trimmed and on one line, without control characters such as the marks around non-sorting words.
 pub fn tidy(text: &str) -> String {
     let text = text.trim();
     // In UTF-8 a control character starts with one of these bytes. With no early exit, many are tested at once.
-    if !text.bytes().fold(false, |found, byte| found | (byte < 0x20) | (byte == 0x7f) | (byte == 0xc2)) {
+    if !text.bytes().fold(false, |found, byte| {
+        found | (byte < 0x20) | (byte == 0x7f) | (byte == 0xc2)
+    }) {
         return text.into();
     }
-    let spaced = text.chars().map(|c| if c.is_control() && c.is_whitespace() { ' ' } else { c });
-    spaced.filter(|c| !c.is_control()).collect::<String>().trim().into()
+    let spaced = text.chars().map(|c| {
+        if c.is_control() && c.is_whitespace() {
+            ' '
+        } else {
+            c
+        }
+    });
+    spaced
+        .filter(|c| !c.is_control())
+        .collect::<String>()
+        .trim()
+        .into()
 }
 
 /// The tidied text without the ISBD mark that announces the next element.
@@ -38,8 +53,12 @@ pub fn without_closing_mark(text: &str) -> String {
     let mut kept = text.trim_end_matches([' ', '/', ':', ';', '=', ',', '／', '：', '；', '，']);
     if let Some(before) = kept.strip_suffix('.') {
         let last_word = before.rsplit([' ', '.', '-']).next().unwrap_or_default();
-        let is_initial = last_word.len() == 1 && last_word.bytes().all(|byte| byte.is_ascii_uppercase());
-        if !is_initial && !before.ends_with('.') && !["etc", "Inc", "Co", "Ltd", "Dept", "Jr"].contains(&last_word) {
+        let is_initial =
+            last_word.len() == 1 && last_word.bytes().all(|byte| byte.is_ascii_uppercase());
+        if !is_initial
+            && !before.ends_with('.')
+            && !["etc", "Inc", "Co", "Ltd", "Dept", "Jr"].contains(&last_word)
+        {
             kept = before.trim_end();
         }
     }
@@ -62,7 +81,11 @@ pub fn split_outside_brackets(text: &str, is_separator: impl Fn(char) -> bool) -
         }
     }
     pieces.push(&text[start..]);
-    pieces.into_iter().map(str::trim).filter(|piece| !piece.is_empty()).collect()
+    pieces
+        .into_iter()
+        .map(str::trim)
+        .filter(|piece| !piece.is_empty())
+        .collect()
 }
 
 /// The parts of a heading between its `--`. On text this short a plain search beats `str::split`.
@@ -111,6 +134,9 @@ mod tests {
 
     #[test]
     fn lists_do_not_split_inside_brackets() {
-        assert_eq!(split_outside_brackets("甲[一所, 二所], 乙,", |c| c == ','), ["甲[一所, 二所]", "乙"]);
+        assert_eq!(
+            split_outside_brackets("甲[一所, 二所], 乙,", |c| c == ','),
+            ["甲[一所, 二所]", "乙"]
+        );
     }
 }

@@ -7,7 +7,8 @@ use std::sync::Arc;
 use anyhow::{Result, bail};
 use lantai_index::internal::{Observer, Stage};
 use lantai_schema::internal::{
-    Batch, Charset, Converter, Finding, Format, Item, Loss, Position, ReadOptions, Report, Rule, Source, read,
+    Batch, Charset, Converter, Finding, Format, Item, Loss, Position, ReadOptions, Report, Rule,
+    Source, read,
 };
 use lantai_schema::say;
 use serde::Serialize;
@@ -53,22 +54,41 @@ pub fn run(arguments: &Arguments, common: &Common) -> Result<Outcome> {
         )));
     }
     if arguments.output.is_none() && arguments.to == Format::Xlsx && io::stdout().is_terminal() {
-        bail!(WrongUsage(say!("name the workbook with --output", "请用 --output 指定工作簿的文件名")));
+        bail!(WrongUsage(say!(
+            "name the workbook with --output",
+            "请用 --output 指定工作簿的文件名"
+        )));
     }
     let file = SettingsFile::load(common)?;
-    let sources =
-        common.sources(&arguments.paths, [file.own_files(), arguments.output.iter().cloned().collect()].concat())?;
+    let sources = common.sources(
+        &arguments.paths,
+        [file.own_files(), arguments.output.iter().cloned().collect()].concat(),
+    )?;
     super::refuse_to_overwrite(&sources, arguments.output.as_deref(), "--output")?;
     let Detection { encoding, profile } = arguments.detection;
-    let options = ReadOptions { encoding, profile, rules: file.rules()? };
+    let options = ReadOptions {
+        encoding,
+        profile,
+        rules: file.rules()?,
+    };
     let convert = |out: &mut (dyn Write + Send)| {
-        let counts = Conversion { console: Console::new(common), counts: Counts::default(), options: &options }
-            .run(&sources, arguments, out)?;
+        let counts = Conversion {
+            console: Console::new(common),
+            counts: Counts::default(),
+            options: &options,
+        }
+        .run(&sources, arguments, out)?;
         match counts {
             Counts { read: 0, .. } => {
-                bail!("{}", say!("no record could be read", "没有读到任何记录").get(common.lang()))
+                bail!(
+                    "{}",
+                    say!("no record could be read", "没有读到任何记录").get(common.lang())
+                )
             }
-            Counts { rejected: rejected @ 1.., .. } if arguments.strict => {
+            Counts {
+                rejected: rejected @ 1..,
+                ..
+            } if arguments.strict => {
                 bail!(
                     "{}",
                     say!(
@@ -85,7 +105,11 @@ pub fn run(arguments: &Arguments, common: &Common) -> Result<Outcome> {
         Some(path) => super::write_whole(path, |file| convert(file))?,
         None => convert(&mut io::stdout())?,
     };
-    let Counts { read, rejected, warnings } = counts;
+    let Counts {
+        read,
+        rejected,
+        warnings,
+    } = counts;
     if common.json && arguments.output.is_some() {
         super::print_json(&counts)?;
     } else {
@@ -107,15 +131,25 @@ struct Conversion<'a> {
 }
 
 impl Conversion<'_> {
-    fn run(mut self, sources: &[Source], arguments: &Arguments, out: impl Write + Send) -> Result<Counts> {
-        let mut converter =
-            Converter::new(arguments.to, arguments.output_encoding, self.options.rules.clone(), BufWriter::new(out))?;
+    fn run(
+        mut self,
+        sources: &[Source],
+        arguments: &Arguments,
+        out: impl Write + Send,
+    ) -> Result<Counts> {
+        let mut converter = Converter::new(
+            arguments.to,
+            arguments.output_encoding,
+            self.options.rules.clone(),
+            BufWriter::new(out),
+        )?;
         let (mut written, total) = (Ok(()), sources.iter().map(Source::size).sum());
         // A bar would run into records that go to the same terminal.
         let shows_progress = arguments.output.is_some() || !io::stdout().is_terminal();
         read(sources, self.options, &mut |batch| {
             if shows_progress {
-                self.console.progress(Stage::Reading, batch.bytes_read, total);
+                self.console
+                    .progress(Stage::Reading, batch.bytes_read, total);
             }
             written = self.add(batch, &mut converter);
             written.is_ok()
@@ -125,7 +159,11 @@ impl Conversion<'_> {
         Ok(self.counts)
     }
 
-    fn add(&mut self, batch: Batch, converter: &mut Converter<impl Write + Send>) -> io::Result<()> {
+    fn add(
+        &mut self,
+        batch: Batch,
+        converter: &mut Converter<impl Write + Send>,
+    ) -> io::Result<()> {
         let file = batch.file.clone();
         for (position, item) in batch.items(self.options) {
             let place = (file.clone(), position);
@@ -133,12 +171,25 @@ impl Conversion<'_> {
             match item {
                 Item::Notice(message) => self.report(&place, None, "", Loss::Part(message)),
                 Item::Broken { id, cause } => self.report(&place, id, "", Loss::Whole(cause)),
-                Item::Record { record, findings, charset } => {
-                    let damage = findings.into_iter().map(|finding| (finding.field, Loss::Part(finding.message)));
-                    for (field, loss) in
-                        damage.chain(converter.add(&place, &record, charset)?.map(|loss| (String::new(), loss)))
-                    {
-                        self.report(&place, Some(record.outline(&self.options.rules).id), &field, loss);
+                Item::Record {
+                    record,
+                    findings,
+                    charset,
+                } => {
+                    let damage = findings
+                        .into_iter()
+                        .map(|finding| (finding.field, Loss::Part(finding.message)));
+                    for (field, loss) in damage.chain(
+                        converter
+                            .add(&place, &record, charset)?
+                            .map(|loss| (String::new(), loss)),
+                    ) {
+                        self.report(
+                            &place,
+                            Some(record.outline(&self.options.rules).id),
+                            &field,
+                            loss,
+                        );
                     }
                 }
             }
@@ -146,12 +197,29 @@ impl Conversion<'_> {
         Ok(())
     }
 
-    fn report(&mut self, (file, position): &(Arc<str>, Position), id: Option<String>, field: &str, loss: Loss) {
+    fn report(
+        &mut self,
+        (file, position): &(Arc<str>, Position),
+        id: Option<String>,
+        field: &str,
+        loss: Loss,
+    ) {
         let (count, finding) = match loss {
-            Loss::Part(message) => (&mut self.counts.warnings, Finding::warning(field, Rule::Invalid, message)),
-            Loss::Whole(message) => (&mut self.counts.rejected, Finding::error(field, Rule::Invalid, message)),
+            Loss::Part(message) => (
+                &mut self.counts.warnings,
+                Finding::warning(field, Rule::Invalid, message),
+            ),
+            Loss::Whole(message) => (
+                &mut self.counts.rejected,
+                Finding::error(field, Rule::Invalid, message),
+            ),
         };
         *count += 1;
-        self.console.report(&Report { file: file.clone(), position: *position, id, finding });
+        self.console.report(&Report {
+            file: file.clone(),
+            position: *position,
+            id,
+            finding,
+        });
     }
 }

@@ -36,15 +36,22 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments, common: &Common) -> Result<Outcome> {
     let file = SettingsFile::load(common)?;
     let options = BuildOptions {
-        settings: Settings { is_for_staff: arguments.include_restricted, ..file.for_index()? },
+        settings: Settings {
+            is_for_staff: arguments.include_restricted,
+            ..file.for_index()?
+        },
         encoding: arguments.detection.encoding,
         profile: arguments.detection.profile,
         merges_duplicates: arguments.merge_duplicates,
         is_strict: arguments.strict,
         is_forced: arguments.force,
     };
-    let summary =
-        rebuild(&common.index, &common.sources(&arguments.paths, file.own_files())?, options, &Console::new(common))?;
+    let summary = rebuild(
+        &common.index,
+        &common.sources(&arguments.paths, file.own_files())?,
+        options,
+        &Console::new(common),
+    )?;
     if arguments.include_restricted {
         tell(
             say!(
@@ -59,10 +66,24 @@ pub fn run(arguments: &Arguments, common: &Common) -> Result<Outcome> {
 
 /// The index has changed by now, so a failure to print must not read as "nothing changed".
 pub(super) fn conclude(summary: &Summary, common: &Common) -> Outcome {
-    let Counts { read, indexed, withheld, deleted, superseded, rejected, warnings } = summary.counts;
+    let Counts {
+        read,
+        indexed,
+        withheld,
+        deleted,
+        superseded,
+        rejected,
+        warnings,
+    } = summary.counts;
     let (lang, records, folder) = (common.lang(), summary.records, common.index.display());
     for (marking, count) in &summary.markings {
-        tell(&printable(say!("withheld for {marking}: {count}", "因 {marking} 不公开：{count} 条").get(lang)));
+        tell(&printable(
+            say!(
+                "withheld for {marking}: {count}",
+                "因 {marking} 不公开：{count} 条"
+            )
+            .get(lang),
+        ));
     }
     if !summary.markings.is_empty() {
         tell(

@@ -28,13 +28,22 @@ pub enum Outcome {
 
 impl Outcome {
     fn with_errors(count: u64) -> Self {
-        if count > 0 { Outcome::DoneWithErrors } else { Outcome::Done }
+        if count > 0 {
+            Outcome::DoneWithErrors
+        } else {
+            Outcome::Done
+        }
     }
 }
 
 pub fn completions(shell: clap_complete::Shell) -> Result<Outcome> {
     let mut script = Vec::new();
-    clap_complete::generate(shell, &mut crate::arguments::Arguments::command(), "lantai", &mut script);
+    clap_complete::generate(
+        shell,
+        &mut crate::arguments::Arguments::command(),
+        "lantai",
+        &mut script,
+    );
     io::stdout().write_all(&script)?;
     Ok(Outcome::Done)
 }
@@ -48,7 +57,9 @@ fn print_json(value: &impl serde::Serialize) -> Result<()> {
 fn open_index(path: &Path) -> Result<(Index, Option<TempDir>)> {
     match Index::open(path) {
         Err(error) if *error.kind() == ErrorKind::Outdated => {
-            crate::console::tell("An older analyser made this index; rebuilding it from its own records.");
+            crate::console::tell(
+                "An older analyser made this index; rebuilding it from its own records.",
+            );
             if lantai_index::internal::upgrade(path, path).is_ok() {
                 return Ok((Index::open(path)?, None));
             }
@@ -60,11 +71,18 @@ fn open_index(path: &Path) -> Result<(Index, Option<TempDir>)> {
     }
 }
 
-fn refuse_to_overwrite(sources: &[Source], output: Option<&Path>, flag: &str) -> Result<(), WrongUsage> {
+fn refuse_to_overwrite(
+    sources: &[Source],
+    output: Option<&Path>,
+    flag: &str,
+) -> Result<(), WrongUsage> {
     let real = |path: Option<&Path>| path?.canonicalize().ok();
     match real(output) {
         output @ Some(_) if sources.iter().any(|source| real(source.path()) == output) => {
-            Err(WrongUsage(say!("{flag} names one of the files to be read", "{flag} 不能是要读取的文件")))
+            Err(WrongUsage(say!(
+                "{flag} names one of the files to be read",
+                "{flag} 不能是要读取的文件"
+            )))
         }
         _ => Ok(()),
     }
@@ -77,10 +95,17 @@ fn write_whole<T>(path: &Path, write: impl FnOnce(&mut std::fs::File) -> Result<
     if path.metadata().is_ok_and(|found| !found.is_file()) {
         return write(&mut std::fs::File::create(path).with_context(shown)?);
     }
-    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    let mut draft: NamedTempFile =
-        tempfile::Builder::new().make_in(folder, |draft| std::fs::File::create_new(draft)).with_context(shown)?;
+    let folder = path
+        .parent()
+        .filter(|folder| !folder.as_os_str().is_empty())
+        .unwrap_or(Path::new("."));
+    let mut draft: NamedTempFile = tempfile::Builder::new()
+        .make_in(folder, |draft| std::fs::File::create_new(draft))
+        .with_context(shown)?;
     let outcome = write(draft.as_file_mut())?;
-    draft.persist(path).map_err(|failure| failure.error).with_context(shown)?;
+    draft
+        .persist(path)
+        .map_err(|failure| failure.error)
+        .with_context(shown)?;
     Ok(outcome)
 }

@@ -43,7 +43,11 @@ fn bind(address: &str, common: &Common) -> Result<TcpListener> {
 }
 
 pub fn run(arguments: &Arguments, common: &Common) -> Result<Outcome> {
-    let SettingsFile { site, server: limits, .. } = SettingsFile::load(common)?;
+    let SettingsFile {
+        site,
+        server: limits,
+        ..
+    } = SettingsFile::load(common)?;
     let (index, _copy) = super::open_index(&common.index)?;
     let listener = bind(&arguments.listen, common)?;
     let restricted = match listener.local_addr()?.ip().is_loopback() {
@@ -58,35 +62,76 @@ pub fn run(arguments: &Arguments, common: &Common) -> Result<Outcome> {
         );
         bail!("{}", message.get(common.lang()));
     }
-    serve(index, listener, Options { folder: common.index.clone(), site, limits, restricted }, common)
+    serve(
+        index,
+        listener,
+        Options {
+            folder: common.index.clone(),
+            site,
+            limits,
+            restricted,
+        },
+        common,
+    )
 }
 
 pub fn demo(arguments: &DemoArguments, common: &Common) -> Result<Outcome> {
-    let SettingsFile { site, server: limits, .. } =
-        if common.config.is_some() { SettingsFile::load(common)? } else { SettingsFile::default() };
+    let SettingsFile {
+        site,
+        server: limits,
+        ..
+    } = if common.config.is_some() {
+        SettingsFile::load(common)?
+    } else {
+        SettingsFile::default()
+    };
     let listener = match &arguments.listen {
         Some(address) => bind(address, common)?,
         None => bind(ADDRESS, common).or_else(|_| bind("127.0.0.1:0", common))?,
     };
     let folder = tempfile::Builder::new().prefix("lantai-demo-").tempdir()?;
-    rebuild(folder.path(), &samples(), BuildOptions::default(), &Console::new(common))?;
-    let site = Site { is_demo: true, ..site };
+    rebuild(
+        folder.path(),
+        &samples(),
+        BuildOptions::default(),
+        &Console::new(common),
+    )?;
+    let site = Site {
+        is_demo: true,
+        ..site
+    };
     serve(
         Index::open(folder.path())?,
         listener,
-        Options { folder: folder.path().into(), site, limits, restricted: Restricted::ToNobody },
+        Options {
+            folder: folder.path().into(),
+            site,
+            limits,
+            restricted: Restricted::ToNobody,
+        },
         common,
     )
 }
 
-fn serve(index: Index, listener: TcpListener, options: Options, common: &Common) -> Result<Outcome> {
-    let log = tracing_subscriber::fmt().with_writer(io::stderr).with_target(false).log_internal_errors(false);
+fn serve(
+    index: Index,
+    listener: TcpListener,
+    options: Options,
+    common: &Common,
+) -> Result<Outcome> {
+    let log = tracing_subscriber::fmt()
+        .with_writer(io::stderr)
+        .with_target(false)
+        .log_internal_errors(false);
     if common.json {
         log.json().flatten_event(true).init()
     } else {
         log.init()
     }
-    let (records, server) = (index.records(), Server::new(index, options).map_err(anyhow::Error::msg)?);
+    let (records, server) = (
+        index.records(),
+        Server::new(index, options).map_err(anyhow::Error::msg)?,
+    );
     let address = format!("http://{}{}/", listener.local_addr()?, server.base_path());
     let greeting = say!(
         "Serving {records} records at {address} (Ctrl+C stops it)",

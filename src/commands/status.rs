@@ -14,11 +14,21 @@ pub fn run(verify: bool, common: &Common) -> Result<Outcome> {
     if common.json {
         return super::print_json(&status).map(|()| Outcome::Done);
     }
-    let Status { records, generation, built, bytes, segments, format, analyser, .. } = &status;
+    let Status {
+        records,
+        generation,
+        built,
+        bytes,
+        segments,
+        format,
+        analyser,
+        ..
+    } = &status;
     let (folder, size) = (common.index.display(), indicatif::HumanBytes(*bytes));
     let rollback = match &status.previous {
         Some(previous) => {
-            let (generation, records, built) = (previous.generation, previous.records, &previous.built);
+            let (generation, records, built) =
+                (previous.generation, previous.records, &previous.built);
             say!(
                 "Rollback    to generation {generation} of {built}; records: {records}",
                 "可回退至  第 {generation} 代（{built}，{records} 条）"
@@ -29,17 +39,35 @@ pub fn run(verify: bool, common: &Common) -> Result<Outcome> {
     let lines = [
         Some(say!("Index       {folder}", "索引      {folder}")),
         Some(say!("Records     {records}", "记录      {records}")),
-        Some(say!("Generation  {generation}, of {built}", "当前      第 {generation} 代（{built}）")),
-        Some(say!("Size        {size}; segments: {segments}", "大小      {size}，{segments} 个分段")),
-        Some(say!("Versions    format {format}, analyser {analyser}", "版本      格式 {format}，分析器 {analyser}")),
+        Some(say!(
+            "Generation  {generation}, of {built}",
+            "当前      第 {generation} 代（{built}）"
+        )),
+        Some(say!(
+            "Size        {size}; segments: {segments}",
+            "大小      {size}，{segments} 个分段"
+        )),
+        Some(say!(
+            "Versions    format {format}, analyser {analyser}",
+            "版本      格式 {format}，分析器 {analyser}"
+        )),
         Some(rollback),
         status.includes_restricted.then(|| {
-            say!("Access      for staff only: it has restricted records", "范围      仅供内部使用：含不公开的记录")
+            say!(
+                "Access      for staff only: it has restricted records",
+                "范围      仅供内部使用：含不公开的记录"
+            )
         }),
-        status.writer.as_ref().map(|writer| say!("Locked by   {writer}", "正在写入  {writer}")),
+        status
+            .writer
+            .as_ref()
+            .map(|writer| say!("Locked by   {writer}", "正在写入  {writer}")),
         verify.then(|| say!("Checksums   all match", "校验和    全部相符")),
     ];
-    lines.iter().flatten().try_for_each(|line| writeln!(io::stdout(), "{}", line.get(common.lang())))?;
+    lines
+        .iter()
+        .flatten()
+        .try_for_each(|line| writeln!(io::stdout(), "{}", line.get(common.lang())))?;
     Ok(Outcome::Done)
 }
 

@@ -34,7 +34,11 @@ pub fn run(arguments: &Arguments, common: &Common) -> Result<Outcome> {
         is_strict: arguments.strict,
         delete: arguments.delete.clone(),
     };
-    let summary =
-        update(&common.index, &common.sources(&arguments.paths, file.own_files())?, options, &Console::new(common))?;
+    let summary = update(
+        &common.index,
+        &common.sources(&arguments.paths, file.own_files())?,
+        options,
+        &Console::new(common),
+    )?;
     Ok(super::index::conclude(&summary, common))
 }

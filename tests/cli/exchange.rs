@@ -10,9 +10,15 @@ const BOOKS: &str = "图书编码,题名,责任者,语种,分类号\nS0000001,�
 fn check_finds_faults_within_records_and_between_them() {
     let scratch = Scratch::with(&[
         ("books.csv", BOOKS),
-        ("holdings.csv", "图书编码,馆藏机构代码\nS0000009,A0000\nS0000001,Z0009"),
+        (
+            "holdings.csv",
+            "图书编码,馆藏机构代码\nS0000009,A0000\nS0000001,Z0009",
+        ),
     ]);
-    let found = scratch.run("check books.csv holdings.csv --json").exits(3).json();
+    let found = scratch
+        .run("check books.csv holdings.csv --json")
+        .exits(3)
+        .json();
     let findings = found["findings"]
         .as_array()
         .unwrap()
@@ -25,7 +31,11 @@ fn check_finds_faults_within_records_and_between_them() {
         ["S0000001", "馆藏机构代码", "broken-link"],
     ]);
     assert_eq!(
-        (json!(findings.collect::<Vec<_>>()), &found["records"], &found["duplicates"]),
+        (
+            json!(findings.collect::<Vec<_>>()),
+            &found["records"],
+            &found["duplicates"]
+        ),
         (expected, &json!(4), &json!([["S0000001", "S0000002"]]))
     );
 }
@@ -42,21 +52,38 @@ fn a_report_gives_pass_rates_and_a_sample() {
     );
     let report = fs::read_to_string(scratch.path("report.html")).unwrap();
     assert!(report.contains("75.00%") && report.contains("矿床") && !report.contains("<b>"));
-    let found = scratch.run("check many.csv --report report.xlsx --sample 20 --json").exits(0).json();
+    let found = scratch
+        .run("check many.csv --report report.xlsx --sample 20 --json")
+        .exits(0)
+        .json();
     assert_eq!(found["sample"].as_array().unwrap().len(), 50);
-    assert!(fs::read(scratch.path("report.xlsx")).unwrap().starts_with(b"PK"));
+    assert!(
+        fs::read(scratch.path("report.xlsx"))
+            .unwrap()
+            .starts_with(b"PK")
+    );
 }
 
 #[test]
 fn convert_keeps_closed_records_closed_and_never_overwrites_its_input() {
     let scratch = Scratch::with(&[("list.csv", "档号,题名,密级\nZ1-1,甲,\nZ1-2,乙,秘密")]);
     for format in ["iso2709", "marcxml", "mrk", "jsonl", "csv", "xlsx"] {
-        scratch.run(&format!("convert list.csv --to {format} --output out")).exits(0);
+        scratch
+            .run(&format!("convert list.csv --to {format} --output out"))
+            .exits(0);
         let counts = scratch.run("index out --json").exits(0).json();
-        assert_eq!([&counts["indexed"], &counts["withheld"]], [1, 1], "{format}");
+        assert_eq!(
+            [&counts["indexed"], &counts["withheld"]],
+            [1, 1],
+            "{format}"
+        );
     }
-    scratch.run("convert list.csv --to csv --output list.csv").exits(2);
-    scratch.run("convert absent.csv --to csv --output out").exits(1);
+    scratch
+        .run("convert list.csv --to csv --output list.csv")
+        .exits(2);
+    scratch
+        .run("convert absent.csv --to csv --output out")
+        .exits(1);
     assert!(fs::read(scratch.path("out")).unwrap().starts_with(b"PK"));
 }
 
@@ -64,13 +91,38 @@ fn convert_keeps_closed_records_closed_and_never_overwrites_its_input() {
 fn a_harvest_is_whole_or_fails_cleanly_across_a_rebuild() {
     let scratch = Scratch::indexed(&many(300, "甲"));
     let server = scratch.serve();
-    let first = server.get("/oai?verb=ListIdentifiers&metadataPrefix=oai_dc").body;
-    let token = first.split("</resumptionToken>").next().unwrap().rsplit('>').next().unwrap();
-    let rest = || server.get(&format!("/oai?verb=ListIdentifiers&resumptionToken={token}")).body;
-    assert_eq!([first.as_str(), &rest()].concat().matches("<header>").count(), 300);
+    let first = server
+        .get("/oai?verb=ListIdentifiers&metadataPrefix=oai_dc")
+        .body;
+    let token = first
+        .split("</resumptionToken>")
+        .next()
+        .unwrap()
+        .rsplit('>')
+        .next()
+        .unwrap();
+    let rest = || {
+        server
+            .get(&format!(
+                "/oai?verb=ListIdentifiers&resumptionToken={token}"
+            ))
+            .body
+    };
+    assert_eq!(
+        [first.as_str(), &rest()]
+            .concat()
+            .matches("<header>")
+            .count(),
+        300
+    );
     scratch.run("index list.csv").exits(0);
     eventually(|| rest().contains("badResumptionToken"));
-    assert!(server.get("/oai?verb=GetRecord&identifier=%20&metadataPrefix=oai_dc").body.contains("badArgument"));
+    assert!(
+        server
+            .get("/oai?verb=GetRecord&identifier=%20&metadataPrefix=oai_dc")
+            .body
+            .contains("badArgument")
+    );
 }
 
 #[test]
@@ -85,7 +137,10 @@ fn cql_tells_exact_from_partial() {
         ("dc.date within \"1940 1941\"", 1),
     ] {
         assert!(
-            server.get(&format!("/sru?query={query}")).body.contains(&format!("numberOfRecords>{total}<")),
+            server
+                .get(&format!("/sru?query={query}"))
+                .body
+                .contains(&format!("numberOfRecords>{total}<")),
             "{query}"
         );
     }
@@ -95,23 +150,41 @@ fn cql_tells_exact_from_partial() {
 fn a_report_neither_replaces_its_source_nor_passes_for_a_catalogue() {
     let scratch = Scratch::with(&[("files/list.csv", "档号,题名,密级\nZ1-1,甲,\nZ1-2,乙,秘密")]);
     for lang in ["zh", "en"] {
-        scratch.run(&format!("check files --report files/report.xlsx --sample 100 --lang {lang}")).exits(0);
+        scratch
+            .run(&format!(
+                "check files --report files/report.xlsx --sample 100 --lang {lang}"
+            ))
+            .exits(0);
         let counts = scratch.run("index files --json").exits(0).json();
         assert_eq!([&counts["read"], &counts["withheld"]], [2, 1]);
     }
-    scratch.run("check files/report.xlsx --report files/report.xlsx").exits(2);
+    scratch
+        .run("check files/report.xlsx --report files/report.xlsx")
+        .exits(2);
 }
 
 #[test]
 fn a_list_of_closures_without_titles_is_not_passed_over() {
-    let scratch =
-        Scratch::with(&[("files/list.csv", "档号,题名\nZ1-1,甲"), ("files/review.csv", "档号,密级\nZ1-1,机密")]);
+    let scratch = Scratch::with(&[
+        ("files/list.csv", "档号,题名\nZ1-1,甲"),
+        ("files/review.csv", "档号,密级\nZ1-1,机密"),
+    ]);
     scratch.run("index files").exits(1);
 }
 
 #[test]
 fn blank_cells_do_not_split_a_table_on_its_way_through_json() {
     let scratch = Scratch::with(&[("list.csv", "题名,责任者,日期\n甲,,1955\n乙,某,")]);
-    scratch.run("convert list.csv --to jsonl --output list.jsonl").exits(0);
-    assert_eq!(scratch.run("convert list.jsonl --to csv").exits(0).out.lines().count(), 3);
+    scratch
+        .run("convert list.csv --to jsonl --output list.jsonl")
+        .exits(0);
+    assert_eq!(
+        scratch
+            .run("convert list.jsonl --to csv")
+            .exits(0)
+            .out
+            .lines()
+            .count(),
+        3
+    );
 }

@@ -9,7 +9,11 @@ use crate::support::*;
 
 fn format_1() -> Scratch {
     let scratch = Scratch::with(&[]);
-    copy_folder(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/format-1/index"), &scratch, "lantai-index");
+    copy_folder(
+        &Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/format-1/index"),
+        &scratch,
+        "lantai-index",
+    );
     scratch
 }
 
@@ -37,15 +41,26 @@ fn assert_whole(scratch: &Scratch) {
         json!([{"id": "f", "title": "澜江水利局", "level": "fonds"}])
     );
     let book = server.get("/api/records/S0000002").json();
-    assert_eq!((&book["id"], &book["holdings"][0]["name"]), (&json!("S0000001"), &json!("澜江馆")));
-    assert!(server.get("/oai?verb=ListIdentifiers&metadataPrefix=oai_dc").body.contains("status=\"deleted\""));
+    assert_eq!(
+        (&book["id"], &book["holdings"][0]["name"]),
+        (&json!("S0000001"), &json!("澜江馆"))
+    );
+    assert!(
+        server
+            .get("/oai?verb=ListIdentifiers&metadataPrefix=oai_dc")
+            .body
+            .contains("status=\"deleted\"")
+    );
 }
 
 #[test]
 fn format_1_opens_whole_and_takes_updates() {
     let scratch = format_1();
     assert_whole(&scratch);
-    scratch.write("open.mrk", "=LDR  00000nam0a2200000   450 \n=001  s\n=020  \\\\$aQ2\n=200  1\\$a已经开放");
+    scratch.write(
+        "open.mrk",
+        "=LDR  00000nam0a2200000   450 \n=001  s\n=020  \\\\$aQ2\n=200  1\\$a已经开放",
+    );
     scratch.run("update open.mrk").exits(0);
     assert_eq!(
         scratch.serve().get("/api/records/i").json()["links"],

@@ -28,15 +28,27 @@ const ARCHIVES: &str = r"=LDR  00000nam0a2200000   450
 
 fn planted() -> Scratch {
     Scratch::with(&[
-        ("lantai.toml", "[fields]\n'998$a' = 'private'\n'经手人' = 'private'"),
+        (
+            "lantai.toml",
+            "[fields]\n'998$a' = 'private'\n'经手人' = 'private'",
+        ),
         ("in/archives.mrk", ARCHIVES),
-        ("in/list.csv", "档号,题名,密级,开放标识,经手人\nZ1,公开,,,markerm\nZ2,markern,机密,,\nZ3,markero,,控制,"),
+        (
+            "in/list.csv",
+            "档号,题名,密级,开放标识,经手人\nZ1,公开,,,markerm\nZ2,markern,机密,,\nZ3,markero,,控制,",
+        ),
         (
             "in/standards.csv",
             "标准号,标准名称,被代替标准,密级\nGB 1-2000,公开,GJB 98765-1990,\nGJB 98765-1990,markerp,,秘密",
         ),
-        ("in/theses.csv", "学位论文编码,题名,公开程度\nX0000001,markerq,2\nX0000002,公开,1"),
-        ("in/holdings.csv", "图书编码,馆藏机构代码,索书号\nX0000001,Z0001,markerr\nX0000002,Z0001,P1"),
+        (
+            "in/theses.csv",
+            "学位论文编码,题名,公开程度\nX0000001,markerq,2\nX0000002,公开,1",
+        ),
+        (
+            "in/holdings.csv",
+            "图书编码,馆藏机构代码,索书号\nX0000001,Z0001,markerr\nX0000002,Z0001,P1",
+        ),
         (
             "in/institutions.csv",
             "馆藏机构代码,馆藏机构名称,联系人姓名,联系人电话,传真,电子邮箱\nZ0001,某馆,markers,markert,markeru,markerv",
@@ -45,7 +57,9 @@ fn planted() -> Scratch {
 }
 
 fn tells(text: &str) -> bool {
-    ["marker", "枢密", "98765"].iter().any(|secret| text.contains(secret))
+    ["marker", "枢密", "98765"]
+        .iter()
+        .any(|secret| text.contains(secret))
 }
 
 fn assert_nothing_shows(scratch: &Scratch) {
@@ -53,8 +67,10 @@ fn assert_nothing_shows(scratch: &Scratch) {
     let records = ["open", "Z1", "GB 1-2000", "X0000002"]
         .into_iter()
         .flat_map(|id| [format!("/records/{id}"), format!("/api/records/{id}")]);
-    let exports = ["csv", "iso2709", "marcxml", "mrk", "jsonl", "ris", "geojson"]
-        .map(|format| format!("/api/export?format={format}"));
+    let exports = [
+        "csv", "iso2709", "marcxml", "mrk", "jsonl", "ris", "geojson",
+    ]
+    .map(|format| format!("/api/export?format={format}"));
     let others = [
         "/",
         "/?q=",
@@ -72,7 +88,12 @@ fn assert_nothing_shows(scratch: &Scratch) {
     ];
     for target in records.chain(exports).chain(others.map(String::from)) {
         let reply = server.get(&target);
-        assert!(reply.status == 200 && !tells(&reply.body), "{target}: {} {}", reply.status, reply.body);
+        assert!(
+            reply.status == 200 && !tells(&reply.body),
+            "{target}: {} {}",
+            reply.status,
+            reply.body
+        );
     }
     for (parameters, total) in [
         ("", 4),
@@ -109,7 +130,10 @@ fn what_is_private_is_in_no_reply_and_no_file() {
 fn what_is_closed_later_leaves_both_generations() {
     for command in ["update", "index"] {
         let scratch = planted();
-        scratch.write("in/archives.mrk", ARCHIVES.replace("195508023y", "195508021y"));
+        scratch.write(
+            "in/archives.mrk",
+            ARCHIVES.replace("195508023y", "195508021y"),
+        );
         scratch.run("index in").exits(0);
         assert_eq!(scratch.serve().total("q=markerb"), 1);
         scratch.write("in/archives.mrk", ARCHIVES);
@@ -124,18 +148,35 @@ fn what_is_closed_later_leaves_both_generations() {
 fn a_staff_index_says_so_and_stays_on_this_computer() {
     let scratch = planted();
     scratch.run("index in --include-restricted").exits(0);
-    scratch.run("serve --listen 0.0.0.0:0").exits(1).says("--expose-restricted");
+    scratch
+        .run("serve --listen 0.0.0.0:0")
+        .exits(1)
+        .says("--expose-restricted");
     let server = scratch.serve();
-    for target in ["/", "/?q=a", "/records/closed", "/records/none", "/advanced", "/browse/subject"] {
+    for target in [
+        "/",
+        "/?q=a",
+        "/records/closed",
+        "/records/none",
+        "/advanced",
+        "/browse/subject",
+    ] {
         assert!(server.get(target).body.contains("内部索引"), "{target}");
     }
     let reply = server.get("/api/records/closed");
     assert_eq!(
-        (reply.status, reply.header("cache-control"), reply.header("access-control-allow-origin")),
+        (
+            reply.status,
+            reply.header("cache-control"),
+            reply.header("access-control-allow-origin")
+        ),
         (200, Some("no-store"), None)
     );
     assert_eq!(
-        [server.ask("/", "Host: example.org").status, server.ask("/", "X-Forwarded-For: 192.0.2.1").status],
+        [
+            server.ask("/", "Host: example.org").status,
+            server.ask("/", "X-Forwarded-For: 192.0.2.1").status
+        ],
         [403; 2]
     );
     drop(server);

@@ -39,7 +39,9 @@ impl Run {
 impl Scratch {
     pub fn with(files: &[(&str, &str)]) -> Self {
         let scratch = Scratch(TempDir::new().unwrap());
-        files.iter().for_each(|(name, text)| scratch.write(name, text));
+        files
+            .iter()
+            .for_each(|(name, text)| scratch.write(name, text));
         scratch
     }
 
@@ -71,12 +73,19 @@ impl Scratch {
 
     pub fn run(&self, arguments: &str) -> Run {
         let output = self.command(arguments).output().unwrap();
-        let [out, messages] = [output.stdout, output.stderr].map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
-        Run { code: output.status.code().unwrap(), out, messages }
+        let [out, messages] = [output.stdout, output.stderr]
+            .map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
+        Run {
+            code: output.status.code().unwrap(),
+            out,
+            messages,
+        }
     }
 
     pub fn records(&self) -> u64 {
-        self.run("status --verify --json").exits(0).json()["records"].as_u64().unwrap()
+        self.run("status --verify --json").exits(0).json()["records"]
+            .as_u64()
+            .unwrap()
     }
 
     pub fn serve(&self) -> Server {
@@ -86,17 +95,35 @@ impl Scratch {
 
 /// A table of numbered records that share a title.
 pub fn many(count: usize, title: &str) -> String {
-    (0..count).fold("编号,题名\n".into(), |table, n| table + &format!("r{n},{title}{n}\n"))
+    (0..count).fold("编号,题名\n".into(), |table, n| {
+        table + &format!("r{n},{title}{n}\n")
+    })
 }
 
 pub fn files_in(folder: &Path) -> Vec<PathBuf> {
-    let paths = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
-    paths.flat_map(|path| if path.is_dir() { files_in(&path) } else { vec![path] }).collect()
+    let paths = fs::read_dir(folder)
+        .unwrap()
+        .map(|entry| entry.unwrap().path());
+    paths
+        .flat_map(|path| {
+            if path.is_dir() {
+                files_in(&path)
+            } else {
+                vec![path]
+            }
+        })
+        .collect()
 }
 
 pub fn copy_folder(from: &Path, to: &Scratch, name: &str) {
     for file in files_in(from) {
-        to.write(Path::new(name).join(file.strip_prefix(from).unwrap()).to_str().unwrap(), fs::read(&file).unwrap());
+        to.write(
+            Path::new(name)
+                .join(file.strip_prefix(from).unwrap())
+                .to_str()
+                .unwrap(),
+            fs::read(&file).unwrap(),
+        );
     }
 }
 
@@ -120,7 +147,9 @@ pub struct Reply {
 
 impl Reply {
     pub fn header(&self, name: &str) -> Option<&str> {
-        self.head.lines().find_map(|line| line.strip_prefix(name)?.strip_prefix(": "))
+        self.head
+            .lines()
+            .find_map(|line| line.strip_prefix(name)?.strip_prefix(": "))
     }
 
     pub fn json(&self) -> Value {
@@ -130,11 +159,23 @@ impl Reply {
 
 impl Server {
     pub fn start(mut command: Command) -> Self {
-        let mut process = command.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
+        let mut process = command
+            .stdout(Stdio::piped())
+            .stderr(Stdio::null())
+            .spawn()
+            .unwrap();
         let mut greeting = String::new();
-        BufReader::new(process.stdout.take().unwrap()).read_line(&mut greeting).unwrap();
-        let port = greeting.split([':', '/']).nth(4).expect("the server did not start");
-        Server { address: format!("127.0.0.1:{port}"), process }
+        BufReader::new(process.stdout.take().unwrap())
+            .read_line(&mut greeting)
+            .unwrap();
+        let port = greeting
+            .split([':', '/'])
+            .nth(4)
+            .expect("the server did not start");
+        Server {
+            address: format!("127.0.0.1:{port}"),
+            process,
+        }
     }
 
     pub fn get(&self, target: &str) -> Reply {
@@ -150,16 +191,26 @@ impl Server {
             }
         };
         let (mut stream, mut bytes) = (TcpStream::connect(&self.address).unwrap(), Vec::new());
-        let request = format!("GET {} HTTP/1.0\r\n{header}\r\n\r\n", target.bytes().map(escape).collect::<String>());
+        let request = format!(
+            "GET {} HTTP/1.0\r\n{header}\r\n\r\n",
+            target.bytes().map(escape).collect::<String>()
+        );
         stream.write_all(request.as_bytes()).unwrap();
         stream.read_to_end(&mut bytes).unwrap();
         let text = String::from_utf8_lossy(&bytes);
         let (head, body) = text.split_once("\r\n\r\n").unwrap();
-        Reply { status: head[9..12].parse().unwrap(), head: head.into(), body: body.into() }
+        Reply {
+            status: head[9..12].parse().unwrap(),
+            head: head.into(),
+            body: body.into(),
+        }
     }
 
     pub fn total(&self, parameters: &str) -> u64 {
-        self.get(&format!("/api/search?match=strict&{parameters}")).json()["total"].as_u64().unwrap()
+        self.get(&format!("/api/search?match=strict&{parameters}"))
+            .json()["total"]
+            .as_u64()
+            .unwrap()
     }
 }
 

@@ -37,7 +37,9 @@ impl App {
             site: options.site.checked()?,
             restricted: options.restricted,
             metrics: Metrics::default(),
-            timeout: timeout.ok_or("[server] timeout should be a number of seconds above 0, and at most a day")?,
+            timeout: timeout.ok_or(
+                "[server] timeout should be a number of seconds above 0, and at most a day",
+            )?,
             requests: Semaphore::new(options.limits.max_requests.into()),
             exports: Semaphore::new(options.limits.max_exports.into()).into(),
             started: jiff::Timestamp::now().as_millisecond(),
@@ -45,7 +47,10 @@ impl App {
     }
 
     pub fn index(&self) -> Arc<Index> {
-        self.index.read().unwrap_or_else(PoisonError::into_inner).clone()
+        self.index
+            .read()
+            .unwrap_or_else(PoisonError::into_inner)
+            .clone()
     }
 
     /// Requests that are under way keep the generation that they began with.
@@ -55,7 +60,10 @@ impl App {
 
     /// Runs `work` on one generation, within the limits on requests at once and on time. The runtime first moves its
     /// other tasks to another thread, so none waits; that is quicker than sending the work away and back.
-    pub fn work<T>(&self, work: impl FnOnce(&Index, Instant) -> Result<T, Failure>) -> Result<T, Failure> {
+    pub fn work<T>(
+        &self,
+        work: impl FnOnce(&Index, Instant) -> Result<T, Failure>,
+    ) -> Result<T, Failure> {
         let _permit = self.requests.try_acquire().map_err(|_| Failure::Busy)?;
         tokio::task::block_in_place(|| work(&self.index(), Instant::now() + self.timeout))
     }
@@ -65,9 +73,18 @@ impl App {
         if let Some(url) = &self.site.url {
             return url.trim_end_matches('/').into();
         }
-        let host =
-            headers.get(HOST).and_then(|host| host.to_str().ok()).filter(|host| is_host(host)).unwrap_or("localhost");
-        let is_secure = headers.get("x-forwarded-proto").is_some_and(|scheme| scheme == "https");
-        format!("{}://{host}{}", if is_secure { "https" } else { "http" }, self.site.base_path)
+        let host = headers
+            .get(HOST)
+            .and_then(|host| host.to_str().ok())
+            .filter(|host| is_host(host))
+            .unwrap_or("localhost");
+        let is_secure = headers
+            .get("x-forwarded-proto")
+            .is_some_and(|scheme| scheme == "https");
+        format!(
+            "{}://{host}{}",
+            if is_secure { "https" } else { "http" },
+            self.site.base_path
+        )
     }
 }

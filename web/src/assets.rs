@@ -33,30 +33,47 @@ const ASSETS: &[(&str, &[u8])] = embedded![
 
 /// Part of every asset's path, so that browsers may keep them for good.
 pub(crate) static VERSION: LazyLock<String> = LazyLock::new(|| {
-    let hash = ASSETS.iter().fold(0, |hash, (_, bytes)| xxhash_rust::xxh3::xxh3_64_with_seed(bytes, hash));
+    let hash = ASSETS.iter().fold(0, |hash, (_, bytes)| {
+        xxhash_rust::xxh3::xxh3_64_with_seed(bytes, hash)
+    });
     format!("{:08x}", hash as u32)
 });
 
 fn media_type(name: &str) -> Option<&'static str> {
-    Some(match name.rsplit('.').next()?.to_ascii_lowercase().as_str() {
-        "css" => "text/css; charset=utf-8",
-        "js" => "text/javascript; charset=utf-8",
-        "json" => "application/json",
-        "svg" => "image/svg+xml",
-        "png" => "image/png",
-        "jpg" | "jpeg" => "image/jpeg",
-        "gif" => "image/gif",
-        "webp" => "image/webp",
-        _ => return None,
-    })
+    Some(
+        match name.rsplit('.').next()?.to_ascii_lowercase().as_str() {
+            "css" => "text/css; charset=utf-8",
+            "js" => "text/javascript; charset=utf-8",
+            "json" => "application/json",
+            "svg" => "image/svg+xml",
+            "png" => "image/png",
+            "jpg" | "jpeg" => "image/jpeg",
+            "gif" => "image/gif",
+            "webp" => "image/webp",
+            _ => return None,
+        },
+    )
 }
 
 pub(crate) async fn asset(
     extract::Path((version, name)): extract::Path<(String, String)>,
 ) -> Result<impl IntoResponse, Failure> {
-    let (_, bytes) = ASSETS.iter().find(|(known, _)| *known == name).ok_or(Failure::NotFound)?;
-    let keeping = if version == *VERSION { "public, max-age=31536000, immutable" } else { "no-cache" };
-    Ok(([(CONTENT_TYPE, media_type(&name).ok_or(Failure::NotFound)?), (CACHE_CONTROL, keeping)], *bytes))
+    let (_, bytes) = ASSETS
+        .iter()
+        .find(|(known, _)| *known == name)
+        .ok_or(Failure::NotFound)?;
+    let keeping = if version == *VERSION {
+        "public, max-age=31536000, immutable"
+    } else {
+        "no-cache"
+    };
+    Ok((
+        [
+            (CONTENT_TYPE, media_type(&name).ok_or(Failure::NotFound)?),
+            (CACHE_CONTROL, keeping),
+        ],
+        *bytes,
+    ))
 }
 
 pub(crate) struct Logo {
@@ -67,9 +84,16 @@ pub(crate) struct Logo {
 impl Logo {
     pub fn read(path: &Path) -> Result<Self, String> {
         let fault = |cause: &str| format!("[site] logo {}: {cause}", path.display());
-        let media_type = media_type(&path.to_string_lossy()).filter(|found| found.starts_with("image/"));
-        let media_type = media_type.ok_or_else(|| fault("it should be a .png, .jpg, .gif, .webp or .svg file"))?;
-        Ok(Logo { media_type, bytes: std::fs::read(path).map_err(|error| fault(&error.to_string()))?.into() })
+        let media_type =
+            media_type(&path.to_string_lossy()).filter(|found| found.starts_with("image/"));
+        let media_type = media_type
+            .ok_or_else(|| fault("it should be a .png, .jpg, .gif, .webp or .svg file"))?;
+        Ok(Logo {
+            media_type,
+            bytes: std::fs::read(path)
+                .map_err(|error| fault(&error.to_string()))?
+                .into(),
+        })
     }
 }
 
@@ -78,7 +102,11 @@ pub(crate) async fn logo(State(app): State<Arc<App>>) -> Result<impl IntoRespons
     // Drawing programs style their SVG inline.
     let policy = "default-src 'none'; style-src 'unsafe-inline'; img-src data:";
     Ok((
-        [(CONTENT_TYPE, logo.media_type), (CACHE_CONTROL, "max-age=3600"), (CONTENT_SECURITY_POLICY, policy)],
+        [
+            (CONTENT_TYPE, logo.media_type),
+            (CACHE_CONTROL, "max-age=3600"),
+            (CONTENT_SECURITY_POLICY, policy),
+        ],
         logo.bytes.clone(),
     ))
 }
@@ -86,5 +114,7 @@ pub(crate) async fn logo(State(app): State<Arc<App>>) -> Result<impl IntoRespons
 /// Records are for crawlers; the endless combinations of filters are not.
 pub(crate) async fn robots(State(app): State<Arc<App>>) -> String {
     let base = &app.site.base_path;
-    format!("User-agent: *\nDisallow: {base}/?*&\nDisallow: {base}/api/\nDisallow: {base}/advanced\n")
+    format!(
+        "User-agent: *\nDisallow: {base}/?*&\nDisallow: {base}/api/\nDisallow: {base}/advanced\n"
+    )
 }

@@ -19,7 +19,12 @@ pub(crate) const PATIENCE: Duration = Duration::from_secs(75);
 const GRACE: Duration = Duration::from_secs(10);
 
 /// axum's own loop has no timer, so forgotten connections would in time use up the process's sockets.
-pub(crate) async fn serve(mut listener: impl Listener, router: Router, patience: Duration, stop: impl Future) {
+pub(crate) async fn serve(
+    mut listener: impl Listener,
+    router: Router,
+    patience: Duration,
+    stop: impl Future,
+) {
     let service = TowerToHyperService::new(router.layer(RequestBodyTimeoutLayer::new(patience)));
     let (mut http, open, mut stop) = (http1::Builder::new(), GracefulShutdown::new(), pin!(stop));
     http.timer(TokioTimer::new()).header_read_timeout(patience);
@@ -41,7 +46,10 @@ pub(crate) async fn serve(mut listener: impl Listener, router: Router, patience:
 #[cfg(unix)]
 pub(crate) fn stop_signal() -> io::Result<impl Future<Output = ()>> {
     use tokio::signal::unix::{SignalKind, signal};
-    let (mut terminate, mut interrupt) = (signal(SignalKind::terminate())?, signal(SignalKind::interrupt())?);
+    let (mut terminate, mut interrupt) = (
+        signal(SignalKind::terminate())?,
+        signal(SignalKind::interrupt())?,
+    );
     Ok(async move {
         tokio::select! { _ = terminate.recv() => {}, _ = interrupt.recv() => {} }
     })
@@ -66,19 +74,36 @@ mod tests {
     #[test]
     fn a_client_that_falls_silent_is_let_go() {
         let runtime = tokio::runtime::Runtime::new().unwrap();
-        let listener = runtime.block_on(tokio::net::TcpListener::bind("127.0.0.1:0")).unwrap();
+        let listener = runtime
+            .block_on(tokio::net::TcpListener::bind("127.0.0.1:0"))
+            .unwrap();
         let address = listener.local_addr().unwrap();
         let router = Router::new().fallback(async |body: String| body);
-        runtime.spawn(serve(listener, router, Duration::from_millis(500), std::future::pending::<()>()));
-        let requests = ["", "GET / HT", "GET / HTTP/1.1\r\n\r\n", "POST / HTTP/1.1\r\nContent-Length: 9\r\n\r\nhalf"];
+        runtime.spawn(serve(
+            listener,
+            router,
+            Duration::from_millis(500),
+            std::future::pending::<()>(),
+        ));
+        let requests = [
+            "",
+            "GET / HT",
+            "GET / HTTP/1.1\r\n\r\n",
+            "POST / HTTP/1.1\r\nContent-Length: 9\r\n\r\nhalf",
+        ];
         let clients = requests.map(|request| {
             let mut client = TcpStream::connect(address).unwrap();
             client.write_all(request.as_bytes()).unwrap();
             client
         });
         for (mut client, request) in clients.into_iter().zip(requests) {
-            client.set_read_timeout(Some(Duration::from_secs(20))).unwrap();
-            assert!(client.read_to_end(&mut Vec::new()).is_ok(), "still open after {request:?}");
+            client
+                .set_read_timeout(Some(Duration::from_secs(20)))
+                .unwrap();
+            assert!(
+                client.read_to_end(&mut Vec::new()).is_ok(),
+                "still open after {request:?}"
+            );
         }
     }
 }

@@ -51,14 +51,21 @@ impl Failure {
     pub fn message(&self, lang: Lang) -> &str {
         match self {
             Failure::Parameter(_, error) => error.message(lang),
-            Failure::NotFound => lang.pick("没有这条记录或这个页面", "There is no such record or page"),
-            Failure::Busy => {
-                lang.pick("同时访问的人太多，请稍后再试", "There are too many requests at once; try again shortly")
+            Failure::NotFound => {
+                lang.pick("没有这条记录或这个页面", "There is no such record or page")
             }
-            Failure::Slow => {
-                lang.pick("检索超时，请缩小范围或稍后再试", "The search took too long; narrow it, or try again shortly")
-            }
-            Failure::Internal(_) => lang.pick("服务器出错，原因已记入日志", "The server failed; its log says why"),
+            Failure::Busy => lang.pick(
+                "同时访问的人太多，请稍后再试",
+                "There are too many requests at once; try again shortly",
+            ),
+            Failure::Slow => lang.pick(
+                "检索超时，请缩小范围或稍后再试",
+                "The search took too long; narrow it, or try again shortly",
+            ),
+            Failure::Internal(_) => lang.pick(
+                "服务器出错，原因已记入日志",
+                "The server failed; its log says why",
+            ),
         }
     }
 }
@@ -87,8 +94,20 @@ impl From<serde_json::Error> for Failure {
 
 impl IntoResponse for Failure {
     fn into_response(self) -> Response {
-        let parameter = if let Failure::Parameter(name, _) = &self { Some(name.clone()) } else { None };
-        (self.status(), Json(ErrorReply { error: ErrorDetail { message: self.message(Lang::En).into(), parameter } }))
+        let parameter = if let Failure::Parameter(name, _) = &self {
+            Some(name.clone())
+        } else {
+            None
+        };
+        (
+            self.status(),
+            Json(ErrorReply {
+                error: ErrorDetail {
+                    message: self.message(Lang::En).into(),
+                    parameter,
+                },
+            }),
+        )
             .into_response()
     }
 }

@@ -15,12 +15,20 @@ use crate::metrics::Route;
 use crate::pages::preferred_language;
 use crate::settings::{Restricted, origin};
 
-pub(crate) async fn guard(State(app): State<Arc<App>>, mut request: Request, next: Next) -> Response {
+pub(crate) async fn guard(
+    State(app): State<Arc<App>>,
+    mut request: Request,
+    next: Next,
+) -> Response {
     let (started, index) = (Instant::now(), app.index());
     if let Some(uri) = without_base(request.uri(), &app.site.base_path) {
         *request.uri_mut() = uri;
     }
-    let (method, uri, route) = (request.method().clone(), request.uri().clone(), Route::of(request.uri().path()));
+    let (method, uri, route) = (
+        request.method().clone(),
+        request.uri().clone(),
+        Route::of(request.uri().path()),
+    );
     let is_for_staff = index.is_for_staff();
     // A reply may be reused only while the generation lasts, since the next may have closed a record.
     let lang = preferred_language(request.headers()).code();
@@ -31,15 +39,24 @@ pub(crate) async fn guard(State(app): State<Arc<App>>, mut request: Request, nex
         && app.restricted != Restricted::ToAnyone
         && !is_for_this_computer(request.headers())
     {
-        (StatusCode::FORBIDDEN, "This index has restricted records, and is served only at localhost.\n").into_response()
-    } else if tag
-        .as_ref()
-        .is_some_and(|tag| request.headers().get(header::IF_NONE_MATCH).is_some_and(|known| known == tag))
-    {
+        (
+            StatusCode::FORBIDDEN,
+            "This index has restricted records, and is served only at localhost.\n",
+        )
+            .into_response()
+    } else if tag.as_ref().is_some_and(|tag| {
+        request
+            .headers()
+            .get(header::IF_NONE_MATCH)
+            .is_some_and(|known| known == tag)
+    }) {
         StatusCode::NOT_MODIFIED.into_response()
     } else if method == Method::OPTIONS && route.is_for_programs() {
-        let methods =
-            if matches!(route, Route::Sru | Route::Oai) { "GET, HEAD, POST, OPTIONS" } else { "GET, HEAD, OPTIONS" };
+        let methods = if matches!(route, Route::Sru | Route::Oai) {
+            "GET, HEAD, POST, OPTIONS"
+        } else {
+            "GET, HEAD, OPTIONS"
+        };
         let allowed = [
             (header::ALLOW, methods),
             (header::ACCESS_CONTROL_ALLOW_METHODS, methods),
@@ -50,7 +67,13 @@ pub(crate) async fn guard(State(app): State<Arc<App>>, mut request: Request, nex
         next.run(request).await
     };
     // The request may have been answered from a generation newer than the one seen above.
-    add_headers(&mut response, &app, route, tag, is_for_staff || app.index().is_for_staff());
+    add_headers(
+        &mut response,
+        &app,
+        route,
+        tag,
+        is_for_staff || app.index().is_for_staff(),
+    );
     let (status, elapsed) = (response.status().as_u16(), started.elapsed());
     app.metrics.note_request(route, status, elapsed);
     // What readers search for is their own affair, so the query is not logged.
@@ -60,7 +83,11 @@ pub(crate) async fn guard(State(app): State<Arc<App>>, mut request: Request, nex
 
 /// A proxy may pass the base path on or take it off, so both forms are served.
 fn without_base(uri: &Uri, base: &str) -> Option<Uri> {
-    let rest = uri.path_and_query()?.as_str().strip_prefix(base).filter(|_| !base.is_empty())?;
+    let rest = uri
+        .path_and_query()?
+        .as_str()
+        .strip_prefix(base)
+        .filter(|_| !base.is_empty())?;
     match rest.chars().next() {
         Some('/') => rest.parse().ok(),
         None | Some('?') => format!("/{rest}").parse().ok(),
@@ -70,21 +97,43 @@ fn without_base(uri: &Uri, base: &str) -> Option<Uri> {
 
 /// Neither a proxy on this computer nor a web page whose name resolves to it may pass a staff index on.
 fn is_for_this_computer(headers: &HeaderMap) -> bool {
-    let host = headers.get(header::HOST).and_then(|host| host.to_str().ok()).unwrap_or("localhost");
-    let name = host.strip_prefix('[').map_or(host.split(':').next(), |rest| rest.split(']').next()).unwrap_or(host);
-    let is_forwarded = ["forwarded", "x-forwarded-for", "x-real-ip"].into_iter().any(|name| headers.contains_key(name));
+    let host = headers
+        .get(header::HOST)
+        .and_then(|host| host.to_str().ok())
+        .unwrap_or("localhost");
+    let name = host
+        .strip_prefix('[')
+        .map_or(host.split(':').next(), |rest| rest.split(']').next())
+        .unwrap_or(host);
+    let is_forwarded = ["forwarded", "x-forwarded-for", "x-real-ip"]
+        .into_iter()
+        .any(|name| headers.contains_key(name));
     !is_forwarded
-        && (name.eq_ignore_ascii_case("localhost") || name.parse().is_ok_and(|address: IpAddr| address.is_loopback()))
+        && (name.eq_ignore_ascii_case("localhost")
+            || name
+                .parse()
+                .is_ok_and(|address: IpAddr| address.is_loopback()))
 }
 
-fn add_headers(response: &mut Response, app: &App, route: Route, tag: Option<String>, is_for_staff: bool) {
+fn add_headers(
+    response: &mut Response,
+    app: &App,
+    route: Route,
+    tag: Option<String>,
+    is_for_staff: bool,
+) {
     let status = response.status();
     let mut set = |name: HeaderName, value: &str| {
         if let Ok(value) = HeaderValue::from_str(value) {
             response.headers_mut().entry(name).or_insert(value);
         }
     };
-    let tiles = app.site.tiles.as_deref().and_then(origin).unwrap_or_default();
+    let tiles = app
+        .site
+        .tiles
+        .as_deref()
+        .and_then(origin)
+        .unwrap_or_default();
     let policy = format!(
         "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' {tiles}; connect-src 'self'; \
          form-action 'self'; base-uri 'none'; frame-ancestors 'self'"
@@ -92,8 +141,16 @@ fn add_headers(response: &mut Response, app: &App, route: Route, tag: Option<Str
     set(header::CONTENT_SECURITY_POLICY, &policy);
     set(header::X_CONTENT_TYPE_OPTIONS, "nosniff");
     set(header::REFERRER_POLICY, "strict-origin-when-cross-origin");
-    let tag = tag.filter(|_| !is_for_staff && matches!(status, StatusCode::OK | StatusCode::NOT_MODIFIED));
-    set(header::CACHE_CONTROL, if tag.is_some() { "no-cache" } else { "no-store" });
+    let tag = tag
+        .filter(|_| !is_for_staff && matches!(status, StatusCode::OK | StatusCode::NOT_MODIFIED));
+    set(
+        header::CACHE_CONTROL,
+        if tag.is_some() {
+            "no-cache"
+        } else {
+            "no-store"
+        },
+    );
     tag.iter().for_each(|tag| set(header::ETAG, tag));
     if matches!(route, Route::Page | Route::Record) {
         set(header::VARY, "accept-language");

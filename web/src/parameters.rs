@@ -18,7 +18,9 @@ impl<S: Sync> FromRequestParts<S> for Parameters {
     type Rejection = Infallible;
 
     async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self, Infallible> {
-        Ok(Parameters::parse(parts.uri.query().unwrap_or_default().as_bytes()))
+        Ok(Parameters::parse(
+            parts.uri.query().unwrap_or_default().as_bytes(),
+        ))
     }
 }
 
@@ -28,20 +30,35 @@ impl Parameters {
     }
 
     pub fn of(pairs: &[(&str, &str)]) -> Self {
-        Parameters(pairs.iter().map(|&(name, value)| (name.into(), value.into())).collect())
+        Parameters(
+            pairs
+                .iter()
+                .map(|&(name, value)| (name.into(), value.into()))
+                .collect(),
+        )
     }
 
     pub fn pairs(&self) -> impl Iterator<Item = (&str, &str)> {
-        self.0.iter().map(|(name, value)| (name.as_str(), value.as_str()))
+        self.0
+            .iter()
+            .map(|(name, value)| (name.as_str(), value.as_str()))
     }
 
     /// The first value that is not empty.
     pub fn get(&self, name: &str) -> Option<&str> {
-        self.pairs().find(|(found, value)| *found == name && !value.trim().is_empty()).map(|(_, value)| value)
+        self.pairs()
+            .find(|(found, value)| *found == name && !value.trim().is_empty())
+            .map(|(_, value)| value)
     }
 
     pub fn retaining(&self, keep: impl Fn(&str, &str) -> bool) -> Self {
-        Parameters(self.0.iter().filter(|(name, value)| keep(name, value)).cloned().collect())
+        Parameters(
+            self.0
+                .iter()
+                .filter(|(name, value)| keep(name, value))
+                .cloned()
+                .collect(),
+        )
     }
 
     pub fn without(&self, names: &[&str]) -> Self {
@@ -70,12 +87,18 @@ impl Parameters {
     }
 
     pub fn encoded(&self) -> String {
-        form_urlencoded::Serializer::new(String::new()).extend_pairs(self.pairs()).finish()
+        form_urlencoded::Serializer::new(String::new())
+            .extend_pairs(self.pairs())
+            .finish()
     }
 }
 
 /// Text as one part of a path.
 pub(crate) fn path_part(text: &str) -> String {
-    const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b'_').remove(b'~');
+    const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC
+        .remove(b'-')
+        .remove(b'.')
+        .remove(b'_')
+        .remove(b'~');
     utf8_percent_encode(text, ESCAPED).to_string()
 }

@@ -30,7 +30,10 @@ pub struct Server {
 
 impl Server {
     pub fn new(index: Index, options: Options) -> Result<Self, String> {
-        Ok(Server { folder: options.folder.clone(), app: App::new(index, options)?.into() })
+        Ok(Server {
+            folder: options.folder.clone(),
+            app: App::new(index, options)?.into(),
+        })
     }
 
     pub fn base_path(&self) -> &str {
@@ -44,7 +47,8 @@ impl Server {
         listener.set_nonblocking(true)?;
         let runtime = tokio::runtime::Runtime::new()?;
         let outcome = runtime.block_on(async {
-            let listener = tokio::net::TcpListener::from_std(listener)?.tap_io(|stream| drop(stream.set_nodelay(true)));
+            let listener = tokio::net::TcpListener::from_std(listener)?
+                .tap_io(|stream| drop(stream.set_nodelay(true)));
             connections::serve(listener, router(self.app), PATIENCE, stop_signal()?).await;
             Ok(())
         });
@@ -94,12 +98,17 @@ fn watch(app: &App, folder: PathBuf) {
         }
         let fault = match Index::open(&folder) {
             Ok(index) if index.is_for_staff() && app.restricted == Restricted::ToNobody => {
-                "it has restricted records, and this server is reachable from other computers".into()
+                "it has restricted records, and this server is reachable from other computers"
+                    .into()
             }
             Ok(index) => {
                 let index = Arc::new(index);
                 app.switch_to(index.clone());
-                tracing::info!(generation = index.generation(), records = index.records(), "serving a new generation");
+                tracing::info!(
+                    generation = index.generation(),
+                    records = index.records(),
+                    "serving a new generation"
+                );
                 app.metrics.note_generation(true);
                 last_fault.clear();
                 index.warm_up();

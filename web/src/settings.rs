@@ -51,47 +51,78 @@ pub struct Limits {
 
 impl Default for Limits {
     fn default() -> Self {
-        Limits { timeout: 10.0, max_requests: 64, max_exports: 4 }
+        Limits {
+            timeout: 10.0,
+            max_requests: 64,
+            max_exports: 4,
+        }
     }
 }
 
 /// The scheme and host of an http or https address, if they are plain enough to stand in a header.
 pub(crate) fn origin(address: &str) -> Option<&str> {
-    let rest = address.strip_prefix("https://").or(address.strip_prefix("http://"))?;
-    let host = rest.split(['/', '?', '#']).next().filter(|host| is_host(host))?;
+    let rest = address
+        .strip_prefix("https://")
+        .or(address.strip_prefix("http://"))?;
+    let host = rest
+        .split(['/', '?', '#'])
+        .next()
+        .filter(|host| is_host(host))?;
     Some(&address[..address.len() - rest.len() + host.len()])
 }
 
 pub(crate) fn is_host(text: &str) -> bool {
-    !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_alphanumeric() || b".-_:[]".contains(&byte))
+    !text.is_empty()
+        && text
+            .bytes()
+            .all(|byte| byte.is_ascii_alphanumeric() || b".-_:[]".contains(&byte))
 }
 
 impl Site {
     /// The settings with the base path as `/a/b` or empty, unless one of them is wrong.
     pub(crate) fn checked(mut self) -> Result<Self, String> {
-        let parts: Vec<&str> = self.base_path.split('/').filter(|part| !part.is_empty()).collect();
-        if !parts.iter().all(|part| part.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"-_.~".contains(&byte))) {
+        let parts: Vec<&str> = self
+            .base_path
+            .split('/')
+            .filter(|part| !part.is_empty())
+            .collect();
+        if !parts.iter().all(|part| {
+            part.bytes()
+                .all(|byte| byte.is_ascii_alphanumeric() || b"-_.~".contains(&byte))
+        }) {
             return Err("[site] base_path may hold only letters, digits and - _ . ~ /".into());
         }
         self.base_path = parts.iter().flat_map(|part| ["/", part]).collect();
         if self.url.as_deref().is_some_and(|url| origin(url).is_none()) {
             return Err("[site] url should be like https://example.org/catalogue".into());
         }
-        let is_template = |tiles: &str| ["{z}", "{x}", "{y}"].iter().all(|part| tiles.contains(part));
-        if self
-            .tiles
-            .as_deref()
-            .is_some_and(|tiles| !is_template(tiles) || (origin(tiles).is_none() && !tiles.starts_with('/')))
-        {
-            return Err("[site] tiles should be like https://tiles.example.org/{z}/{x}/{y}.png".into());
+        let is_template = |tiles: &str| {
+            ["{z}", "{x}", "{y}"]
+                .iter()
+                .all(|part| tiles.contains(part))
+        };
+        if self.tiles.as_deref().is_some_and(|tiles| {
+            !is_template(tiles) || (origin(tiles).is_none() && !tiles.starts_with('/'))
+        }) {
+            return Err(
+                "[site] tiles should be like https://tiles.example.org/{z}/{x}/{y}.png".into(),
+            );
         }
         Ok(self)
     }
 
     pub(crate) fn name(&self, lang: Lang) -> &str {
-        let given = lang.pick(&self.name, &self.name_en).as_ref().or(self.name.as_ref()).or(self.name_en.as_ref());
+        let given = lang
+            .pick(&self.name, &self.name_en)
+            .as_ref()
+            .or(self.name.as_ref())
+            .or(self.name_en.as_ref());
         given.map_or(
-            if self.is_demo { lang.pick("兰台示例目录", "Lantai demo") } else { lang.pick("兰台", "Lantai") },
+            if self.is_demo {
+                lang.pick("兰台示例目录", "Lantai demo")
+            } else {
+                lang.pick("兰台", "Lantai")
+            },
             |name| name,
         )
     }

@@ -6,21 +6,41 @@ use lantai_schema::internal::{Charset, Converter, Format, Item, ReadOptions, Sou
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     // Workbooks are calamine's to parse. Its panics are caught, but a fuzzer aborts on them.
-    if bytes.starts_with(b"PK") || bytes.starts_with(b"\xd0\xcf") || bytes.starts_with(b"\x1f\x8b") {
+    if bytes.starts_with(b"PK") || bytes.starts_with(b"\xd0\xcf") || bytes.starts_with(b"\x1f\x8b")
+    {
         return;
     }
     let options = ReadOptions::default();
-    let format = [Format::Iso2709, Format::MarcXml, Format::Mrk, Format::JsonLines][bytes.len() % 4];
-    let mut converter = Converter::new(format, Charset::UTF8, Default::default(), Vec::new()).unwrap();
-    let _ = read(&[Source::bytes("fuzzed", bytes.to_vec())], &options, &mut |batch| {
-        for (position, item) in batch.items(&options) {
-            let Item::Record { mut record, charset, .. } = item else { continue };
-            converter.add(&("fuzzed".into(), position), &record, charset).unwrap();
-            record.restriction(&options.rules);
-            record.strip_private(&options.rules);
-            record.check(&record.describe(&record.outline(&options.rules), &options.rules));
-            record.labelled_fields(Lang::Zh);
-        }
-        true
-    });
+    let format = [
+        Format::Iso2709,
+        Format::MarcXml,
+        Format::Mrk,
+        Format::JsonLines,
+    ][bytes.len() % 4];
+    let mut converter =
+        Converter::new(format, Charset::UTF8, Default::default(), Vec::new()).unwrap();
+    let _ = read(
+        &[Source::bytes("fuzzed", bytes.to_vec())],
+        &options,
+        &mut |batch| {
+            for (position, item) in batch.items(&options) {
+                let Item::Record {
+                    mut record,
+                    charset,
+                    ..
+                } = item
+                else {
+                    continue;
+                };
+                converter
+                    .add(&("fuzzed".into(), position), &record, charset)
+                    .unwrap();
+                record.restriction(&options.rules);
+                record.strip_private(&options.rules);
+                record.check(&record.describe(&record.outline(&options.rules), &options.rules));
+                record.labelled_fields(Lang::Zh);
+            }
+            true
+        },
+    );
 });

@@ -26,7 +26,12 @@ pub(super) struct Assembly<'a> {
 /// Whether a card becomes a document of a new segment.
 pub(super) fn is_written(ledger: &Ledger, number: u32, card: &Card) -> bool {
     // Even a call number would tell of a closed record.
-    let is_of_closed_record = || ledger.claims_of(number).iter().any(|claim| claim.target == WITHHELD);
+    let is_of_closed_record = || {
+        ledger
+            .claims_of(number)
+            .iter()
+            .any(|claim| claim.target == WITHHELD)
+    };
     card.standing != Standing::CONTEXT
         && (matches!(card.state, State::KEPT | State::WITHHELD | State::GONE)
             || (card.state == State::HOLDING && !is_of_closed_record()))
@@ -34,7 +39,12 @@ pub(super) fn is_written(ledger: &Ledger, number: u32, card: &Card) -> bool {
 
 impl<'a> Assembly<'a> {
     pub fn new(ledger: &'a Ledger, rules: &'a Rules) -> Self {
-        Assembly { ledger, rules, reader: ledger.spool.in_order(), lineages: FxHashMap::default() }
+        Assembly {
+            ledger,
+            rules,
+            reader: ledger.spool.in_order(),
+            lineages: FxHashMap::default(),
+        }
     }
 
     pub fn document(&mut self, number: u32) -> io::Result<(Document, Place)> {
@@ -46,7 +56,15 @@ impl<'a> Assembly<'a> {
             Stored::Withheld(names) => names.id = card.id,
             _ => {}
         }
-        Ok((Document { stored, stamp: card.stamp, fingerprint: card.fingerprint, outline }, place))
+        Ok((
+            Document {
+                stored,
+                stamp: card.stamp,
+                fingerprint: card.fingerprint,
+                outline,
+            },
+            place,
+        ))
     }
 
     fn complete(&mut self, number: u32, kept: &mut Kept) -> io::Result<Outline> {
@@ -64,22 +82,37 @@ impl<'a> Assembly<'a> {
             let mut seen = FxHashSet::default();
             kept.links.retain(|link| {
                 let shown = link.link();
-                seen.insert((shown.relation, shown.inverse_of, shown.id.unwrap_or(shown.title)))
+                seen.insert((
+                    shown.relation,
+                    shown.inverse_of,
+                    shown.id.unwrap_or(shown.title),
+                ))
             });
         }
-        kept.merged.extend(ledger.inherited.get(&number).into_iter().flatten().cloned());
+        kept.merged
+            .extend(ledger.inherited.get(&number).into_iter().flatten().cloned());
         for duplicate in paired_with(&ledger.merges, number) {
             let Kept { record, id, .. } = self.kept(duplicate)?;
-            let holdings = record.describe(&record.outline(self.rules), self.rules).entry.holdings;
+            let holdings = record
+                .describe(&record.outline(self.rules), self.rules)
+                .entry
+                .holdings;
             kept.merged.push(Merged {
                 id,
-                holdings: holdings.into_iter().map(|held| (held.holder, held.call_number)).collect(),
+                holdings: holdings
+                    .into_iter()
+                    .map(|held| (held.holder, held.call_number))
+                    .collect(),
             });
         }
-        let closed =
-            outline.references.iter().zip(ledger.claims_of(number)).filter(|(_, claim)| claim.target == WITHHELD);
-        let (origins, mentions): (Vec<_>, Vec<_>) =
-            closed.map(|(reference, _)| (&reference.origin, Mention::of(reference))).unzip();
+        let closed = outline
+            .references
+            .iter()
+            .zip(ledger.claims_of(number))
+            .filter(|(_, claim)| claim.target == WITHHELD);
+        let (origins, mentions): (Vec<_>, Vec<_>) = closed
+            .map(|(reference, _)| (&reference.origin, Mention::of(reference)))
+            .unzip();
         if origins.is_empty() {
             return Ok(outline);
         }
@@ -90,9 +123,17 @@ impl<'a> Assembly<'a> {
 
     fn kept(&self, number: u32) -> io::Result<Kept> {
         let card = self.ledger.card(number);
-        let kept =
-            self.ledger.spool.read(card)?.0.kept().ok_or_else(|| io::Error::other("a link leads to no record"))?;
-        Ok(Kept { id: card.suffixed(kept.id), ..kept })
+        let kept = self
+            .ledger
+            .spool
+            .read(card)?
+            .0
+            .kept()
+            .ok_or_else(|| io::Error::other("a link leads to no record"))?;
+        Ok(Kept {
+            id: card.suffixed(kept.id),
+            ..kept
+        })
     }
 
     fn lineage(&mut self, number: u32) -> io::Result<Vec<String>> {
@@ -103,21 +144,35 @@ impl<'a> Assembly<'a> {
             return Ok(known.clone());
         }
         let (card, kept) = (self.ledger.card(number), self.kept(number)?);
-        let mut lineage = if card.standing == Standing::CONTEXT { kept.ancestors } else { self.lineage(card.parent)? };
+        let mut lineage = if card.standing == Standing::CONTEXT {
+            kept.ancestors
+        } else {
+            self.lineage(card.parent)?
+        };
         lineage.push(kept.id);
         self.lineages.insert(number, lineage.clone());
         Ok(lineage)
     }
 
     fn link_to(&self, other: Kept, relation: Relation, is_inverse: bool) -> KeptLink {
-        KeptLink { relation, is_inverse, title: other.record.outline(self.rules).title, id: Some(other.id) }
+        KeptLink {
+            relation,
+            is_inverse,
+            title: other.record.outline(self.rules).title,
+            id: Some(other.id),
+        }
     }
 
     fn add_stated_links(&self, number: u32, kept: &mut Kept, outline: &Outline) -> io::Result<()> {
-        let stated = outline.references.iter().map(|reference| (Some(reference.tie), Some(reference)));
+        let stated = outline
+            .references
+            .iter()
+            .map(|reference| (Some(reference.tie), Some(reference)));
         let dropped = kept.dropped.iter().map(|mention| (mention.tie, None));
         for ((tie, reference), claim) in stated.chain(dropped).zip(self.ledger.claims_of(number)) {
-            let Some(Tie::Link(relation)) = tie else { continue };
+            let Some(Tie::Link(relation)) = tie else {
+                continue;
+            };
             kept.links.extend(match claim.target {
                 WITHHELD => None,
                 NOBODY => reference.map(|reference| KeptLink {
@@ -141,7 +196,8 @@ impl<'a> Assembly<'a> {
                     && let (Record::Row(row), Change::New | Change::Corrected) =
                         (record, record.outline(self.rules).change)
                 {
-                    kept.holdings.extend(holding(row).map(|held| (held.holder, held.call_number)));
+                    kept.holdings
+                        .extend(holding(row).map(|held| (held.holder, held.call_number)));
                 }
             } else if links.len() < MOST_INVERSE_LINKS {
                 let other = self.kept(giver)?;
@@ -150,7 +206,11 @@ impl<'a> Assembly<'a> {
                     .mentions
                     .get((claim_number - ledger.card(giver).first_claim) as usize)
                     .copied();
-                if let Some(Mention { tie: Some(Tie::Link(relation)), .. }) = mention {
+                if let Some(Mention {
+                    tie: Some(Tie::Link(relation)),
+                    ..
+                }) = mention
+                {
                     links.push(self.link_to(other, relation, true));
                 }
             }

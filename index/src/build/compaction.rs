@@ -15,14 +15,25 @@ use crate::text::{ANALYSER_VERSION, Segmenter};
 const MERGED_AT_ONCE: usize = 8;
 
 /// The manifest's segments, with those in `to_purge`, those that are largely deleted and the small ones rewritten.
-pub(super) fn compact(manifest: &Manifest, to_purge: &BTreeSet<usize>, writer: &Writer) -> Result<Vec<SegmentEntry>> {
+pub(super) fn compact(
+    manifest: &Manifest,
+    to_purge: &BTreeSet<usize>,
+    writer: &Writer,
+) -> Result<Vec<SegmentEntry>> {
     let live = |entry: &SegmentEntry| entry.docs - entry.deleted.len();
     let (mut groups, mut small) = (Vec::new(), [Vec::new(), Vec::new()]);
-    for (at, entry) in manifest.segments.iter().enumerate().filter(|(_, entry)| live(entry) > 0) {
+    for (at, entry) in manifest
+        .segments
+        .iter()
+        .enumerate()
+        .filter(|(_, entry)| live(entry) > 0)
+    {
         let needs_rewriting = to_purge.contains(&at) || entry.deleted.len() * 2 > entry.docs;
-        let tier =
-            [MOST_DOCS / MERGED_AT_ONCE / 16, MOST_DOCS / MERGED_AT_ONCE].iter().position(|&limit| live(entry) < limit);
-        match tier.filter(|_| !needs_rewriting && entry.bytes < MOST_BYTES / MERGED_AT_ONCE as u64) {
+        let tier = [MOST_DOCS / MERGED_AT_ONCE / 16, MOST_DOCS / MERGED_AT_ONCE]
+            .iter()
+            .position(|&limit| live(entry) < limit);
+        match tier.filter(|_| !needs_rewriting && entry.bytes < MOST_BYTES / MERGED_AT_ONCE as u64)
+        {
             Some(tier) => small[tier].push(at),
             None => groups.push((vec![at], needs_rewriting)),
         }
@@ -44,13 +55,18 @@ fn rewrite(
     from: &Folder,
     writer: &Writer,
 ) -> Result<Vec<SegmentEntry>> {
-    let segmenter =
-        groups.iter().any(|(_, is_marked)| *is_marked).then(|| Segmenter::new(&manifest.settings.vocabulary));
+    let segmenter = groups
+        .iter()
+        .any(|(_, is_marked)| *is_marked)
+        .then(|| Segmenter::new(&manifest.settings.vocabulary));
     let write = |(group, is_marked): &(Vec<usize>, bool)| {
         let Some(segmenter) = segmenter.as_ref().filter(|_| *is_marked) else {
             return Ok(manifest.segments[group[0]].clone());
         };
-        let (mut segment, path) = (SegmentWriter::new(manifest, segmenter, 0), writer.new_segment_path());
+        let (mut segment, path) = (
+            SegmentWriter::new(manifest, segmenter, 0),
+            writer.new_segment_path(),
+        );
         for entry in group.iter().map(|&at| &manifest.segments[at]) {
             let records = Records::open(&from.segment_path(&entry.name), entry)?;
             for doc in records.live_docs() {
@@ -73,18 +89,30 @@ pub(super) fn upgraded(manifest: Manifest, from: &Folder, writer: &Writer) -> Re
     if manifest.analyser >= ANALYSER_VERSION {
         return Ok(manifest);
     }
-    let groups: Vec<_> = (0..manifest.segments.len()).map(|at| (vec![at], true)).collect();
-    Ok(Manifest { analyser: ANALYSER_VERSION, segments: rewrite(&groups, &manifest, from, writer)?, ..manifest })
+    let groups: Vec<_> = (0..manifest.segments.len())
+        .map(|at| (vec![at], true))
+        .collect();
+    Ok(Manifest {
+        analyser: ANALYSER_VERSION,
+        segments: rewrite(&groups, &manifest, from, writer)?,
+        ..manifest
+    })
 }
 
 /// Rebuilds an index that an older analyser made, in its own folder or into another. Returns whether it had to.
 pub fn upgrade(path: &Path, into: &Path) -> Result<bool> {
     let from = Folder(path.into());
-    let is_current = || Ok::<_, crate::Error>(from.manifest(from.pointer()?.generation)?.analyser >= ANALYSER_VERSION);
+    let is_current = || {
+        Ok::<_, crate::Error>(
+            from.manifest(from.pointer()?.generation)?.analyser >= ANALYSER_VERSION,
+        )
+    };
     if is_current()? {
         return Ok(false);
     }
     let writer = Writer::lock(into, "upgrade")?;
     let manifest = from.manifest(from.pointer()?.generation)?;
-    writer.publish(upgraded(manifest, &from, &writer)?, None).map(|()| true)
+    writer
+        .publish(upgraded(manifest, &from, &writer)?, None)
+        .map(|()| true)
 }

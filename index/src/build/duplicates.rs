@@ -24,7 +24,11 @@ pub(super) struct Likeness {
 fn hash(mut parts: Vec<String>) -> u64 {
     parts.sort();
     parts.dedup();
-    if parts.is_empty() { 0 } else { xxh3_64(parts.join("\0").as_bytes()) }
+    if parts.is_empty() {
+        0
+    } else {
+        xxh3_64(parts.join("\0").as_bytes())
+    }
 }
 
 impl Likeness {
@@ -33,58 +37,128 @@ impl Likeness {
         use IdentifierKind::*;
         let entry = &description.entry;
         let numbers = |kinds: &[IdentifierKind]| -> Vec<String> {
-            let found = entry.identifiers.iter().filter(|identifier| kinds.contains(&identifier.kind));
+            let found = entry
+                .identifiers
+                .iter()
+                .filter(|identifier| kinds.contains(&identifier.kind));
             found
                 .map(|found| {
-                    isbn13(&found.value).filter(|_| found.kind == Isbn).unwrap_or_else(|| heading_key(&found.value))
+                    isbn13(&found.value)
+                        .filter(|_| found.kind == Isbn)
+                        .unwrap_or_else(|| heading_key(&found.value))
                 })
                 .collect()
         };
-        let (codes, number) = (numbers(&[ReferenceCode, StandardNumber, SheetNumber]), hash(numbers(&[Isbn, Issn])));
+        let (codes, number) = (
+            numbers(&[ReferenceCode, StandardNumber, SheetNumber]),
+            hash(numbers(&[Isbn, Issn])),
+        );
         // Two letters of one title from one office in one year are still two letters.
-        if codes.is_empty() && (entry.kind == Kind::Archive || (entry.creators.is_empty() && number == 0)) {
+        if codes.is_empty()
+            && (entry.kind == Kind::Archive || (entry.creators.is_empty() && number == 0))
+        {
             return None;
         }
         // A plain table calls a row a book only if it has an ISBN.
-        let kind = if entry.kind == Kind::Other { Kind::Book } else { entry.kind };
-        let hosts = outline.references.iter().filter(|reference| reference.tie == Tie::Link(Relation::PublishedIn));
+        let kind = if entry.kind == Kind::Other {
+            Kind::Book
+        } else {
+            entry.kind
+        };
+        let hosts = outline
+            .references
+            .iter()
+            .filter(|reference| reference.tie == Tie::Link(Relation::PublishedIn));
         // The sheets of a series may differ only in a variant title or a depository's number.
         let is_map = entry.kind == Kind::Map;
-        let of_sheet = entry.other_titles.iter().map(|title| heading_key(title)).chain(numbers(&[Other]));
+        let of_sheet = entry
+            .other_titles
+            .iter()
+            .map(|title| heading_key(title))
+            .chain(numbers(&[Other]));
         let work = [
-            hash(vec![format!("{} {:?} {}", kind.code(), entry.level, heading_key(&entry.title))]),
+            hash(vec![format!(
+                "{} {:?} {}",
+                kind.code(),
+                entry.level,
+                heading_key(&entry.title)
+            )]),
             hash(entry.creators.iter().map(|name| compact(name)).collect()),
             hash(
                 entry
                     .date
                     .iter()
-                    .map(|date| if entry.kind == Kind::Archive { date.span() } else { date.from.year().to_string() })
+                    .map(|date| {
+                        if entry.kind == Kind::Archive {
+                            date.span()
+                        } else {
+                            date.from.year().to_string()
+                        }
+                    })
                     .collect(),
             ),
             hash(codes),
             hash(of_sheet.filter(|_| is_map).collect()),
-            hash(description.distinctions.iter().map(|text| heading_key(text)).collect()),
-            hash(entry.scales.iter().map(u32::to_string).chain(entry.boxes.iter().map(ToString::to_string)).collect()),
+            hash(
+                description
+                    .distinctions
+                    .iter()
+                    .map(|text| heading_key(text))
+                    .collect(),
+            ),
+            hash(
+                entry
+                    .scales
+                    .iter()
+                    .map(u32::to_string)
+                    .chain(entry.boxes.iter().map(ToString::to_string))
+                    .collect(),
+            ),
             hash(hosts.map(|host| compact(&host.name())).collect()),
         ];
-        Some(Likeness { work: xxh3_64(bytemuck::bytes_of(&work)), number, card: card as u64 })
+        Some(Likeness {
+            work: xxh3_64(bytemuck::bytes_of(&work)),
+            number,
+            card: card as u64,
+        })
     }
 }
 
 /// Merges each cluster into its first card.
 pub(super) fn merge_duplicates(ledger: &mut Ledger) -> io::Result<()> {
-    let Ledger { likenesses, cards, merges, .. } = ledger;
+    let Ledger {
+        likenesses,
+        cards,
+        merges,
+        ..
+    } = ledger;
     likenesses.par_sort_unstable();
-    for alike in likenesses.chunk_by(|a, b| a.work == b.work).filter(|alike| alike.len() > 1) {
-        let live: Vec<&Likeness> =
-            alike.iter().filter(|likeness| cards[likeness.card as usize].state == State::KEPT).collect();
+    for alike in likenesses
+        .chunk_by(|a, b| a.work == b.work)
+        .filter(|alike| alike.len() > 1)
+    {
+        let live: Vec<&Likeness> = alike
+            .iter()
+            .filter(|likeness| cards[likeness.card as usize].state == State::KEPT)
+            .collect();
         // A record without an ISBN could be any of several editions, so it joins only where there is one.
-        let is_one_edition =
-            live.chunk_by(|a, b| a.number == b.number).filter(|edition| edition[0].number != 0).count() <= 1;
+        let is_one_edition = live
+            .chunk_by(|a, b| a.number == b.number)
+            .filter(|edition| edition[0].number != 0)
+            .count()
+            <= 1;
         for cluster in live.chunk_by(|a, b| is_one_edition || a.number == b.number) {
-            let first = cluster.iter().map(|likeness| likeness.card as u32).min().unwrap_or_default();
+            let first = cluster
+                .iter()
+                .map(|likeness| likeness.card as u32)
+                .min()
+                .unwrap_or_default();
             // A suffixed id is not the keeper's, and `other` is needed for it.
-            for number in cluster.iter().map(|likeness| likeness.card as u32).filter(|&number| number != first) {
+            for number in cluster
+                .iter()
+                .map(|likeness| likeness.card as u32)
+                .filter(|&number| number != first)
+            {
                 let card = &mut cards[number as usize];
                 if card.other == 0 {
                     (card.state, card.other) = (State::MERGED, first);

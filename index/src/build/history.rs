@@ -17,11 +17,17 @@ pub(super) fn carry_history(ledger: &mut Ledger, old: &Index) -> Result<()> {
     for segment in &old.segments {
         let mut drafts = Drafts::default();
         for (key, doc) in segment.ids() {
-            let (stamp, is_gone) =
-                (segment.records.stamp(doc).max(old.manifest.restored), segment.gone.binary_search(&doc).is_ok());
+            let (stamp, is_gone) = (
+                segment.records.stamp(doc).max(old.manifest.restored),
+                segment.gone.binary_search(&doc).is_ok(),
+            );
             let from = ledger.answers.partition_point(|answer| answer.key < key);
-            let same_key = ledger.answers[from..].iter().take_while(|answer| answer.key.short() == key.0);
-            let mut public = same_key.filter(|answer| answer.rank != Answer::CLOSED).map(|answer| answer.card);
+            let same_key = ledger.answers[from..]
+                .iter()
+                .take_while(|answer| answer.key.short() == key.0);
+            let mut public = same_key
+                .filter(|answer| answer.rank != Answer::CLOSED)
+                .map(|answer| answer.card);
             if let Some(number) = public.find(|&number| ledger.card(number).id.short() == key.0) {
                 let card = &mut ledger.cards[number as usize];
                 if segment.is_visible(doc) && segment.records.fingerprint(doc) == card.fingerprint {
@@ -35,8 +41,10 @@ pub(super) fn carry_history(ledger: &mut Ledger, old: &Index) -> Result<()> {
                 _ => continue,
             };
             let gone = Stored::Gone(id);
-            drafts.add(&gone, Place::INDEX, &gone.facts(rules), None).at(&old.folder.0)?.stamp =
-                if is_gone { stamp } else { 0 };
+            drafts
+                .add(&gone, Place::INDEX, &gone.facts(rules), None)
+                .at(&old.folder.0)?
+                .stamp = if is_gone { stamp } else { 0 };
         }
         ledger.append(drafts).at(&old.folder.0)?;
     }

@@ -106,7 +106,12 @@ impl Answer {
     pub const CLOSED: u16 = u16::MAX;
 
     pub fn new(key: Key, card: u32) -> Self {
-        Answer { key, rank: 0, level_is_assumed: 0, card }
+        Answer {
+            key,
+            rank: 0,
+            level_is_assumed: 0,
+            card,
+        }
     }
 }
 
@@ -135,7 +140,10 @@ pub(super) struct Drafts {
 impl Drafts {
     /// With room for a usual batch.
     pub fn for_batch() -> Self {
-        Drafts { spooled: Vec::with_capacity(320 << 10), ..Drafts::default() }
+        Drafts {
+            spooled: Vec::with_capacity(320 << 10),
+            ..Drafts::default()
+        }
     }
 
     pub fn add(
@@ -166,13 +174,25 @@ impl Drafts {
             parent: NOBODY,
             state,
             depth: depth(outline.and_then(|outline| outline.level)),
-            is_correction: outline.is_some_and(|outline| outline.change != Change::New).into(),
-            level_is_assumed: outline.is_some_and(|outline| outline.level_is_assumed).into(),
-            has_code: outline.is_some_and(|outline| outline.level.is_some() && !outline.codes.is_empty()).into(),
+            is_correction: outline
+                .is_some_and(|outline| outline.change != Change::New)
+                .into(),
+            level_is_assumed: outline
+                .is_some_and(|outline| outline.level_is_assumed)
+                .into(),
+            has_code: outline
+                .is_some_and(|outline| outline.level.is_some() && !outline.codes.is_empty())
+                .into(),
             ..Card::zeroed()
         });
         // An id may yet get a suffix, so it is entered later.
-        self.answers.extend(facts.names.all().skip(1).map(|key| Answer::new(key, number)));
+        self.answers.extend(
+            facts
+                .names
+                .all()
+                .skip(1)
+                .map(|key| Answer::new(key, number)),
+        );
         self.claims.extend(facts.mentions.iter().map(|mention| {
             let purpose = match mention.tie {
                 None => Purpose::HOLDING,
@@ -229,20 +249,36 @@ impl Ledger {
     }
 
     pub fn append(&mut self, mut drafts: Drafts) -> io::Result<()> {
-        if self.cards.appended().max(self.claims.appended()) + drafts.cards.len() + drafts.claims.len()
+        if self.cards.appended().max(self.claims.appended())
+            + drafts.cards.len()
+            + drafts.claims.len()
             >= WITHHELD as usize
         {
-            return Err(io::Error::other("there are more records than one index can hold"));
+            return Err(io::Error::other(
+                "there are more records than one index can hold",
+            ));
         }
-        let (start, first_card, first_claim) =
-            (self.spool.append(&drafts.spooled)?, self.cards.appended() as u32, self.claims.appended() as u32);
+        let (start, first_card, first_claim) = (
+            self.spool.append(&drafts.spooled)?,
+            self.cards.appended() as u32,
+            self.claims.appended() as u32,
+        );
         for card in &mut drafts.cards {
             card.at += start;
             card.first_claim += first_claim;
         }
-        drafts.answers.iter_mut().for_each(|answer| answer.card += first_card);
-        drafts.claims.iter_mut().for_each(|claim| claim.from += first_card);
-        drafts.likenesses.iter_mut().for_each(|likeness| likeness.card += u64::from(first_card));
+        drafts
+            .answers
+            .iter_mut()
+            .for_each(|answer| answer.card += first_card);
+        drafts
+            .claims
+            .iter_mut()
+            .for_each(|claim| claim.from += first_card);
+        drafts
+            .likenesses
+            .iter_mut()
+            .for_each(|likeness| likeness.card += u64::from(first_card));
         self.cards.append(&drafts.cards)?;
         self.answers.append(&drafts.answers)?;
         self.claims.append(&drafts.claims)?;
@@ -251,7 +287,11 @@ impl Ledger {
 
     /// Makes all that was appended visible.
     pub fn settle(&mut self) -> io::Result<()> {
-        self.cards.settle().and(self.answers.settle()).and(self.claims.settle()).and(self.likenesses.settle())
+        self.cards
+            .settle()
+            .and(self.answers.settle())
+            .and(self.claims.settle())
+            .and(self.likenesses.settle())
     }
 
     pub fn card(&self, number: u32) -> &Card {
@@ -263,7 +303,10 @@ impl Ledger {
     }
 
     pub fn claims_of(&self, number: u32) -> &[Claim] {
-        let end = self.cards.get(number as usize + 1).map_or(self.claims.len(), |next| next.first_claim as usize);
+        let end = self
+            .cards
+            .get(number as usize + 1)
+            .map_or(self.claims.len(), |next| next.first_claim as usize);
         &self.claims[self.card(number).first_claim as usize..end]
     }
 
@@ -278,17 +321,33 @@ impl Ledger {
     }
 
     pub fn report_at(&self, place: Place, id: Option<String>, finding: Finding) -> Option<Report> {
-        Some(Report { file: self.files.get(place.file? as usize)?.clone(), position: place.position, id, finding })
+        Some(Report {
+            file: self.files.get(place.file? as usize)?.clone(),
+            position: place.position,
+            id,
+            finding,
+        })
     }
 
     /// A finding about a card, unless the card comes from the index.
     pub fn report(&self, number: u32, finding: Finding) -> io::Result<Option<Report>> {
-        Ok(self.report_at(self.spool.read(self.card(number))?.1, self.id_of(number)?, finding))
+        Ok(self.report_at(
+            self.spool.read(self.card(number))?.1,
+            self.id_of(number)?,
+            finding,
+        ))
     }
 
     pub fn counts(&self, rejected: u64) -> Counts {
-        let mut counts = Counts { rejected, ..Counts::default() };
-        for card in self.cards.iter().filter(|card| card.standing == Standing::NEW) {
+        let mut counts = Counts {
+            rejected,
+            ..Counts::default()
+        };
+        for card in self
+            .cards
+            .iter()
+            .filter(|card| card.standing == Standing::NEW)
+        {
             match card.state {
                 State::KEPT => counts.indexed += 1,
                 State::WITHHELD => counts.withheld += 1,
@@ -297,13 +356,20 @@ impl Ledger {
                 _ => {}
             }
         }
-        Counts { read: counts.indexed + counts.withheld + counts.deleted + counts.superseded + rejected, ..counts }
+        Counts {
+            read: counts.indexed + counts.withheld + counts.deleted + counts.superseded + rejected,
+            ..counts
+        }
     }
 }
 
 impl Card {
     pub fn suffixed(&self, id: String) -> String {
-        if self.state == State::KEPT && self.other > 0 { format!("{id}~{}", self.other) } else { id }
+        if self.state == State::KEPT && self.other > 0 {
+            format!("{id}~{}", self.other)
+        } else {
+            id
+        }
     }
 }
 

@@ -76,11 +76,17 @@ struct Reporter<'a> {
 
 impl<'a> Reporter<'a> {
     fn new(observer: &'a dyn Observer) -> Self {
-        Reporter { observer, warnings: 0.into() }
+        Reporter {
+            observer,
+            warnings: 0.into(),
+        }
     }
 
     fn report(&self, report: &Report) {
-        self.warnings.fetch_add(u64::from(report.finding.severity == Severity::Warning), Ordering::Relaxed);
+        self.warnings.fetch_add(
+            u64::from(report.finding.severity == Severity::Warning),
+            Ordering::Relaxed,
+        );
         self.observer.report(report);
     }
 

@@ -34,15 +34,28 @@ pub struct BuildOptions {
     pub is_forced: bool,
 }
 
-pub fn rebuild(path: &Path, sources: &[Source], options: BuildOptions, observer: &dyn Observer) -> Result<Summary> {
+pub fn rebuild(
+    path: &Path,
+    sources: &[Source],
+    options: BuildOptions,
+    observer: &dyn Observer,
+) -> Result<Summary> {
     let writer = Writer::lock(path, "index")?;
     // A damaged index can be built over, but one from a newer release cannot.
-    let pointer =
-        writer.folder.try_pointer().or_else(|error| if writer.folder.is_too_new() { Err(error) } else { Ok(None) })?;
+    let pointer = writer.folder.try_pointer().or_else(|error| {
+        if writer.folder.is_too_new() {
+            Err(error)
+        } else {
+            Ok(None)
+        }
+    })?;
     let old = pointer.and_then(|pointer| writer.folder.manifest(pointer.generation).ok());
     let (reporter, mut ledger) = (Reporter::new(observer), Ledger::new(path).at(path)?);
-    let reading =
-        ReadOptions { encoding: options.encoding, profile: options.profile, rules: options.settings.rules.clone() };
+    let reading = ReadOptions {
+        encoding: options.encoding,
+        profile: options.profile,
+        rules: options.settings.rules.clone(),
+    };
     let intake = Intake {
         options: &reading,
         keeps_restricted: options.settings.is_for_staff,
@@ -54,25 +67,45 @@ pub fn rebuild(path: &Path, sources: &[Source], options: BuildOptions, observer:
     merge_duplicates(&mut ledger).at(path)?;
     let counts = ledger.counts(totals.rejected);
     refuse_if_strict(counts, options.is_strict)?;
-    guard(counts, old.as_ref().map_or(0, Manifest::records), options.is_forced)?;
+    guard(
+        counts,
+        old.as_ref().map_or(0, Manifest::records),
+        options.is_forced,
+    )?;
     resolve_links(&mut ledger).at(path)?;
     resolve_tree(&mut ledger, &reading.rules, &reporter).at(path)?;
 
     // A generation that was built by other rules may hold what these rules close, so it is not kept.
     let is_safe = |old: &Manifest| {
-        old.settings.rules == reading.rules && (options.settings.is_for_staff || !old.settings.is_for_staff)
+        old.settings.rules == reading.rules
+            && (options.settings.is_for_staff || !old.settings.is_for_staff)
     };
     let old = old.and_then(|old| Index::of(&writer.folder, old).ok());
-    if let Some(old) = old.as_ref().filter(|old| options.settings.is_for_staff || !old.manifest.settings.is_for_staff) {
+    if let Some(old) = old
+        .as_ref()
+        .filter(|old| options.settings.is_for_staff || !old.manifest.settings.is_for_staff)
+    {
         carry_history(&mut ledger, old)?;
     }
     let previous = old.filter(|old| is_safe(&old.manifest));
-    let mut manifest = Manifest { institutions: totals.institutions, ..Manifest::new(options.settings) };
+    let mut manifest = Manifest {
+        institutions: totals.institutions,
+        ..Manifest::new(options.settings)
+    };
     manifest.segments = write_segments(&ledger, &manifest, &writer, &reporter)?;
-    let previous = previous.map(|old| without_closed_records(&old, &ledger, &writer)).transpose()?;
+    let previous = previous
+        .map(|old| without_closed_records(&old, &ledger, &writer))
+        .transpose()?;
     let records = manifest.records();
     writer.publish(manifest, previous)?;
-    Ok(Summary { counts: Counts { warnings: reporter.warnings(), ..counts }, markings: totals.markings, records })
+    Ok(Summary {
+        counts: Counts {
+            warnings: reporter.warnings(),
+            ..counts
+        },
+        markings: totals.markings,
+        records,
+    })
 }
 
 pub(super) fn refuse_if_strict(Counts { rejected, .. }: Counts, is_strict: bool) -> Result<()> {
@@ -85,9 +118,21 @@ pub(super) fn refuse_if_strict(Counts { rejected, .. }: Counts, is_strict: bool)
     Ok(())
 }
 
-fn guard(Counts { read, indexed, rejected, .. }: Counts, before: u64, is_forced: bool) -> Result<()> {
+fn guard(
+    Counts {
+        read,
+        indexed,
+        rejected,
+        ..
+    }: Counts,
+    before: u64,
+    is_forced: bool,
+) -> Result<()> {
     let message = if read == rejected {
-        say!("no record could be read; the index is unchanged", "没有读到任何记录；索引未作改动")
+        say!(
+            "no record could be read; the index is unchanged",
+            "没有读到任何记录；索引未作改动"
+        )
     } else if before >= GUARDED_FROM && indexed * 2 < before && !is_forced {
         say!(
             "the index has {before} records and would be left with {indexed}, so it is unchanged; if that is meant, add --force",

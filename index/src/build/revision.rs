@@ -33,7 +33,11 @@ pub(super) fn revise(
 ) -> Result<Manifest> {
     let (folder, mut manifest) = (&base.folder.0, base.manifest.clone());
     let rules = &base.manifest.settings.rules;
-    let mut revision = Revision { base, rules, sets: Sets::default() };
+    let mut revision = Revision {
+        base,
+        rules,
+        sets: Sets::default(),
+    };
     for (code, name) in institutions {
         if manifest.institutions.get(&code) != Some(&name) {
             let holders = revision.live(base.seeking(Seeker::Child, Key::holder(&code))?);
@@ -56,17 +60,27 @@ pub(super) fn revise(
             revision.sets.removed.insert(address);
         }
     }
-    unchanged.into_iter().for_each(|number| ledger.cards[number as usize].standing = Standing::CONTEXT);
+    unchanged
+        .into_iter()
+        .for_each(|number| ledger.cards[number as usize].standing = Standing::CONTEXT);
     let written = write_segments(&ledger, &manifest, writer, reporter)?;
 
-    let Sets { removed, exposing, .. } = revision.sets;
+    let Sets {
+        removed, exposing, ..
+    } = revision.sets;
     for &address in &removed {
         let entry = &mut manifest.segments[address.segment];
         entry.deleted.push(address.doc);
         entry.records -= usize::from(base.is_visible(address));
     }
-    let to_purge = exposing.into_iter().filter(|&address| removed.contains(&address) || !base.is_live(address));
-    manifest.segments = compact(&manifest, &to_purge.map(|address| address.segment).collect(), writer)?;
+    let to_purge = exposing
+        .into_iter()
+        .filter(|&address| removed.contains(&address) || !base.is_live(address));
+    manifest.segments = compact(
+        &manifest,
+        &to_purge.map(|address| address.segment).collect(),
+        writer,
+    )?;
     manifest.segments.extend(written);
     Ok(manifest)
 }
@@ -101,30 +115,55 @@ impl Revision<'_> {
     /// The documents that decide whom a record's mentions mean. With `only_gifts`, its parent is of no interest.
     fn targets(&self, facts: &Facts, only_gifts: bool) -> Vec<Address> {
         let mut found = Vec::new();
-        for mention in facts.mentions.iter().filter(|mention| mention.gives() || !only_gifts) {
-            let is_found_by_id = self
-                .base
-                .answering(mention.id)
-                .any(|address| self.base.is_visible(address) && !self.sets.removed.contains(&address));
+        for mention in facts
+            .mentions
+            .iter()
+            .filter(|mention| mention.gives() || !only_gifts)
+        {
+            let is_found_by_id = self.base.answering(mention.id).any(|address| {
+                self.base.is_visible(address) && !self.sets.removed.contains(&address)
+            });
             for key in mention.keys() {
-                let (public, hidden): (Vec<_>, Vec<_>) =
-                    self.live(self.base.answering(key)).into_iter().partition(|&address| self.base.is_visible(address));
-                let most = if is_found_by_id && key.is_title() && hidden.is_empty() { 0 } else { MOST_NAMESAKES };
-                found.extend(public.into_iter().take(most).chain(hidden.into_iter().take(MOST_NAMESAKES)));
+                let (public, hidden): (Vec<_>, Vec<_>) = self
+                    .live(self.base.answering(key))
+                    .into_iter()
+                    .partition(|&address| self.base.is_visible(address));
+                let most = if is_found_by_id && key.is_title() && hidden.is_empty() {
+                    0
+                } else {
+                    MOST_NAMESAKES
+                };
+                found.extend(
+                    public
+                        .into_iter()
+                        .take(most)
+                        .chain(hidden.into_iter().take(MOST_NAMESAKES)),
+                );
             }
         }
         found
     }
 
     fn seekers(&self, seeker: Seeker, facts: &Facts) -> Result<Vec<Address>> {
-        Ok(facts.names.all().map(|key| self.base.seeking(seeker, key)).collect::<Result<Vec<_>>>()?.concat())
+        Ok(facts
+            .names
+            .all()
+            .map(|key| self.base.seeking(seeker, key))
+            .collect::<Result<Vec<_>>>()?
+            .concat())
     }
 
     /// Removes what each new card replaces, and notes whom that affects.
     fn replace_old_versions(&mut self, ledger: &mut Ledger) -> Result<()> {
         let is_current = |card: &Card| card.state != State::SUPERSEDED;
-        self.sets.new_ids = ledger.cards.iter().filter(|card| is_current(card)).map(|card| card.id).collect();
-        let (mut gone, mut inherited, folder) = (Drafts::default(), Vec::new(), &self.base.folder.0);
+        self.sets.new_ids = ledger
+            .cards
+            .iter()
+            .filter(|card| is_current(card))
+            .map(|card| card.id)
+            .collect();
+        let (mut gone, mut inherited, folder) =
+            (Drafts::default(), Vec::new(), &self.base.folder.0);
         let mut reader = ledger.spool.in_order();
         for (number, card) in ledger.numbered().filter(|(_, card)| is_current(card)) {
             let new = reader.read(card).at(folder)?.0;
@@ -132,10 +171,14 @@ impl Revision<'_> {
             let mut changes_others = card.state != State::DELETION;
             for (address, old) in self.old_versions(card, &new, &new_facts)? {
                 let old_facts = old.facts(self.rules);
-                if card.state == State::WITHHELD && !matches!(old, Stored::Withheld(_) | Stored::Gone(_)) {
+                if card.state == State::WITHHELD
+                    && !matches!(old, Stored::Withheld(_) | Stored::Gone(_))
+                {
                     self.note_exposing(address, &old_facts)?;
                 }
-                if !self.base.is_live(address) || (matches!(old, Stored::Gone(_)) && card.state != State::KEPT) {
+                if !self.base.is_live(address)
+                    || (matches!(old, Stored::Gone(_)) && card.state != State::KEPT)
+                {
                     continue;
                 }
                 if old_facts.names.id != card.id {
@@ -146,7 +189,10 @@ impl Revision<'_> {
                 }
                 self.sets.removed.insert(address);
                 // A holding's call number is no fact, but its record shows it.
-                if old_facts == new_facts && self.title(&old) == self.title(&new) && card.state != State::HOLDING {
+                if old_facts == new_facts
+                    && self.title(&old) == self.title(&new)
+                    && card.state != State::HOLDING
+                {
                     changes_others = false;
                 } else {
                     self.note_affected(&old_facts)?;
@@ -157,34 +203,61 @@ impl Revision<'_> {
                     }
                     Stored::Record(kept) => {
                         let id = Stored::Gone(kept.id);
-                        gone.add(&id, Place::INDEX, &id.facts(self.rules), None).at(folder)?;
+                        gone.add(&id, Place::INDEX, &id.facts(self.rules), None)
+                            .at(folder)?;
                     }
                     _ => {}
                 }
             }
             if card.state == State::WITHHELD && changes_others {
                 self.sets.exposing.extend(
-                    [self.seekers(Seeker::Giver, &new_facts)?, self.seekers(Seeker::Child, &new_facts)?].concat(),
+                    [
+                        self.seekers(Seeker::Giver, &new_facts)?,
+                        self.seekers(Seeker::Child, &new_facts)?,
+                    ]
+                    .concat(),
                 );
             }
             if changes_others {
                 self.note_affected(&new_facts)?;
             }
         }
-        for (number, merged) in inherited.into_iter().filter(|(_, merged)| !merged.is_empty()) {
-            let answers: Vec<Answer> = merged.iter().map(|merged| Answer::new(Key::id(&merged.id), number)).collect();
+        for (number, merged) in inherited
+            .into_iter()
+            .filter(|(_, merged)| !merged.is_empty())
+        {
+            let answers: Vec<Answer> = merged
+                .iter()
+                .map(|merged| Answer::new(Key::id(&merged.id), number))
+                .collect();
             ledger.answers.append(&answers).at(folder)?;
             ledger.inherited.insert(number, merged);
         }
-        ledger.append(gone).and_then(|()| ledger.settle()).at(folder)
+        ledger
+            .append(gone)
+            .and_then(|()| ledger.settle())
+            .at(folder)
     }
 
     /// The documents, deleted or not, that have a card's id. A holding replaces those of its record and holder.
-    fn old_versions(&self, card: &Card, new: &Stored, facts: &Facts) -> Result<Vec<(Address, Stored)>> {
+    fn old_versions(
+        &self,
+        card: &Card,
+        new: &Stored,
+        facts: &Facts,
+    ) -> Result<Vec<(Address, Stored)>> {
         let attachment = |stored: &Stored| -> Option<Attachment> {
-            if let Stored::Holding(row) = stored { row.attachment() } else { None }
+            if let Stored::Holding(row) = stored {
+                row.attachment()
+            } else {
+                None
+            }
         };
-        let addresses = match facts.mentions.first().filter(|_| card.state == State::HOLDING) {
+        let addresses = match facts
+            .mentions
+            .first()
+            .filter(|_| card.state == State::HOLDING)
+        {
             Some(record) => self.base.seeking(Seeker::Giver, record.id)?,
             None => self.base.answering(card.id).collect(),
         };
@@ -192,7 +265,8 @@ impl Revision<'_> {
         for address in addresses {
             let old = self.base.stored(address)?;
             if attachment(&old) == attachment(new)
-                && (card.state == State::HOLDING || old.facts(self.rules).names.all().any(|key| key == card.id))
+                && (card.state == State::HOLDING
+                    || old.facts(self.rules).names.all().any(|key| key == card.id))
             {
                 found.push((address, old));
             }
@@ -201,7 +275,9 @@ impl Revision<'_> {
     }
 
     fn title(&self, stored: &Stored) -> Option<(String, bool)> {
-        let Stored::Record(kept) = stored else { return matches!(stored, Stored::Withheld(_)).then(Default::default) };
+        let Stored::Record(kept) = stored else {
+            return matches!(stored, Stored::Withheld(_)).then(Default::default);
+        };
         let outline = kept.record.outline(self.rules);
         Some((outline.title, outline.level_is_assumed))
     }
@@ -212,11 +288,23 @@ impl Revision<'_> {
     }
 
     fn note_exposing(&mut self, version: Address, facts: &Facts) -> Result<()> {
-        let targets = facts.mentions.iter().filter(|mention| mention.gives()).flat_map(|mention| mention.keys());
-        let targets: Vec<Address> = targets.flat_map(|key| self.base.answering(key)).chain([version]).collect();
-        self.sets
-            .exposing
-            .extend([targets, self.seekers(Seeker::Giver, facts)?, self.seekers(Seeker::Child, facts)?].concat());
+        let targets = facts
+            .mentions
+            .iter()
+            .filter(|mention| mention.gives())
+            .flat_map(|mention| mention.keys());
+        let targets: Vec<Address> = targets
+            .flat_map(|key| self.base.answering(key))
+            .chain([version])
+            .collect();
+        self.sets.exposing.extend(
+            [
+                targets,
+                self.seekers(Seeker::Giver, facts)?,
+                self.seekers(Seeker::Child, facts)?,
+            ]
+            .concat(),
+        );
         Ok(())
     }
 
@@ -231,7 +319,11 @@ impl Revision<'_> {
         // Whoever sought this record may now find another, and the other way round.
         for giver in &givers {
             let targets = self.targets(giver, true);
-            if giver.mentions.iter().any(|mention| mention.tie == Some(Tie::Child)) {
+            if giver
+                .mentions
+                .iter()
+                .any(|mention| mention.tie == Some(Tie::Child))
+            {
                 moving.extend(&targets);
             }
             self.sets.affected.extend(targets);
@@ -239,7 +331,11 @@ impl Revision<'_> {
         while let Some(address) = moving.pop() {
             if self.sets.moving.insert(address) {
                 self.sets.affected.insert(address);
-                let id = self.base.stored(address)?.kept().map(|kept| Key::id(&kept.id));
+                let id = self
+                    .base
+                    .stored(address)?
+                    .kept()
+                    .map(|kept| Key::id(&kept.id));
                 moving.extend(
                     id.map(|id| self.base.seeking(Seeker::Child, id))
                         .transpose()?
@@ -254,26 +350,40 @@ impl Revision<'_> {
     /// Adds the affected documents and their context to the ledger, and returns the cards of the former.
     fn load_affected(&mut self, ledger: &mut Ledger) -> Result<Vec<(u32, Address)>> {
         let affected = self.live(self.sets.affected.iter().copied());
-        let numbered = (ledger.cards.len() as u32..).zip(affected.iter().copied()).collect();
+        let numbered = (ledger.cards.len() as u32..)
+            .zip(affected.iter().copied())
+            .collect();
         self.load(&affected, Standing::AFFECTED, ledger)?;
         let (mut context, mut reader) = (BTreeSet::new(), ledger.spool.in_order());
-        for (number, card) in ledger.numbered().filter(|(_, card)| matches!(card.state, State::KEPT | State::HOLDING)) {
+        for (number, card) in ledger
+            .numbered()
+            .filter(|(_, card)| matches!(card.state, State::KEPT | State::HOLDING))
+        {
             let mut stored = reader.read(card).at(&ledger.folder)?.0;
             if let Stored::Record(kept) = &mut stored {
-                kept.merged.extend(ledger.inherited.get(&number).into_iter().flatten().cloned());
+                kept.merged
+                    .extend(ledger.inherited.get(&number).into_iter().flatten().cloned());
                 for code in codes_above(&kept.record.outline(self.rules)) {
-                    context.extend(self.live(self.base.answering(code)).into_iter().take(MOST_NAMESAKES));
+                    context.extend(
+                        self.live(self.base.answering(code))
+                            .into_iter()
+                            .take(MOST_NAMESAKES),
+                    );
                 }
             }
             let facts = stored.facts(self.rules);
             context.extend(self.targets(&facts, false));
             for giver in self.live(self.seekers(Seeker::Giver, &facts)?) {
-                context
-                    .extend(self.targets(&self.base.stored(giver)?.facts(self.rules), true).into_iter().chain([giver]));
+                context.extend(
+                    self.targets(&self.base.stored(giver)?.facts(self.rules), true)
+                        .into_iter()
+                        .chain([giver]),
+                );
             }
         }
         let context: Vec<Address> = context.difference(&self.sets.affected).copied().collect();
-        self.load(&context, Standing::CONTEXT, ledger).map(|()| numbered)
+        self.load(&context, Standing::CONTEXT, ledger)
+            .map(|()| numbered)
     }
 
     fn load(&self, addresses: &[Address], standing: Standing, ledger: &mut Ledger) -> Result<()> {
@@ -286,9 +396,20 @@ impl Revision<'_> {
                     kept.merged = self.still_merged(std::mem::take(&mut kept.merged));
                     outline = Some(kept.record.outline(self.rules));
                 }
-                let card = drafts.add(&stored, Place::INDEX, &stored.facts(self.rules), outline.as_ref()).at(folder)?;
-                (card.standing, card.fingerprint) =
-                    (standing, self.base.segments[address.segment].records.fingerprint(address.doc));
+                let card = drafts
+                    .add(
+                        &stored,
+                        Place::INDEX,
+                        &stored.facts(self.rules),
+                        outline.as_ref(),
+                    )
+                    .at(folder)?;
+                (card.standing, card.fingerprint) = (
+                    standing,
+                    self.base.segments[address.segment]
+                        .records
+                        .fingerprint(address.doc),
+                );
             }
             ledger.append(drafts).at(folder)?;
         }

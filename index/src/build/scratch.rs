@@ -19,7 +19,12 @@ pub(super) struct Scratch<T> {
 
 impl<T: Pod> Scratch<T> {
     pub fn new(folder: &Path) -> io::Result<Self> {
-        Ok(Scratch { file: tempfile::tempfile_in(folder)?, appended: 0, map: None, values: PhantomData })
+        Ok(Scratch {
+            file: tempfile::tempfile_in(folder)?,
+            appended: 0,
+            map: None,
+            values: PhantomData,
+        })
     }
 
     pub fn appended(&self) -> usize {
@@ -40,7 +45,10 @@ impl<T: Pod> Scratch<T> {
         self.settle()
     }
 
-    #[expect(unsafe_code, reason = "the file has no name, so nothing else can change or shorten it")]
+    #[expect(
+        unsafe_code,
+        reason = "the file has no name, so nothing else can change or shorten it"
+    )]
     pub fn settle(&mut self) -> io::Result<()> {
         if self.len() != self.appended {
             self.map = None;
@@ -60,6 +68,8 @@ impl<T: Pod> Deref for Scratch<T> {
 
 impl<T: Pod> DerefMut for Scratch<T> {
     fn deref_mut(&mut self) -> &mut [T] {
-        self.map.as_deref_mut().map_or(&mut [], bytemuck::cast_slice_mut)
+        self.map
+            .as_deref_mut()
+            .map_or(&mut [], bytemuck::cast_slice_mut)
     }
 }

@@ -18,7 +18,10 @@ pub(super) struct Place {
 }
 
 impl Place {
-    pub const INDEX: Place = Place { file: None, position: Position::File };
+    pub const INDEX: Place = Place {
+        file: None,
+        position: Position::File,
+    };
 }
 
 pub(super) struct Spool {
@@ -28,7 +31,10 @@ pub(super) struct Spool {
 
 impl Spool {
     pub fn new(folder: &Path) -> io::Result<Self> {
-        Ok(Spool { file: tempfile::tempfile_in(folder)?, length: 0 })
+        Ok(Spool {
+            file: tempfile::tempfile_in(folder)?,
+            length: 0,
+        })
     }
 
     /// Appends entries, each a [`Stored`] and then its [`Place`], and returns where they start.
@@ -41,12 +47,23 @@ impl Spool {
     }
 
     pub fn read(&self, card: &Card) -> io::Result<(Stored, Place)> {
-        Reader { spool: self, ahead: 0, start: 0, buffer: Vec::new() }.read(card)
+        Reader {
+            spool: self,
+            ahead: 0,
+            start: 0,
+            buffer: Vec::new(),
+        }
+        .read(card)
     }
 
     /// A reader for cards that come in order.
     pub fn in_order(&self) -> Reader<'_> {
-        Reader { spool: self, ahead: 128 << 10, start: 0, buffer: Vec::new() }
+        Reader {
+            spool: self,
+            ahead: 128 << 10,
+            start: 0,
+            buffer: Vec::new(),
+        }
     }
 }
 
@@ -59,12 +76,20 @@ pub(super) struct Reader<'a> {
 
 impl Reader<'_> {
     pub fn read(&mut self, card: &Card) -> io::Result<(Stored, Place)> {
-        if card.at < self.start || card.at + u64::from(card.length) > self.start + self.buffer.len() as u64 {
+        if card.at < self.start
+            || card.at + u64::from(card.length) > self.start + self.buffer.len() as u64
+        {
             self.start = card.at;
-            self.buffer.resize(self.ahead.max(card.length.into()).min(self.spool.length - card.at) as usize, 0);
+            self.buffer.resize(
+                self.ahead
+                    .max(card.length.into())
+                    .min(self.spool.length - card.at) as usize,
+                0,
+            );
             read_at(&self.spool.file, &mut self.buffer, card.at)?;
         }
-        postcard::from_bytes(&self.buffer[(card.at - self.start) as usize..]).map_err(io::Error::other)
+        postcard::from_bytes(&self.buffer[(card.at - self.start) as usize..])
+            .map_err(io::Error::other)
     }
 }
 
@@ -77,7 +102,8 @@ fn read_at(file: &File, buffer: &mut [u8], at: u64) -> io::Result<()> {
 fn read_at(file: &File, buffer: &mut [u8], at: u64) -> io::Result<()> {
     let mut done = 0;
     while done < buffer.len() {
-        match std::os::windows::fs::FileExt::seek_read(file, &mut buffer[done..], at + done as u64)? {
+        match std::os::windows::fs::FileExt::seek_read(file, &mut buffer[done..], at + done as u64)?
+        {
             0 => return Err(io::ErrorKind::UnexpectedEof.into()),
             count => done += count,
         }

@@ -15,19 +15,39 @@ use crate::facts::{Key, codes_above, depth};
 const TALLEST: u8 = 32;
 const ON_PATH: u8 = u8::MAX;
 
-pub(super) fn resolve_tree(ledger: &mut Ledger, rules: &Rules, reporter: &Reporter<'_>) -> io::Result<()> {
-    let Ledger { cards, claims, answers, spool, .. } = ledger;
+pub(super) fn resolve_tree(
+    ledger: &mut Ledger,
+    rules: &Rules,
+    reporter: &Reporter<'_>,
+) -> io::Result<()> {
+    let Ledger {
+        cards,
+        claims,
+        answers,
+        spool,
+        ..
+    } = ledger;
     for purpose in [Purpose::CHILD, Purpose::PARENT] {
-        for claim in claims.iter().filter(|claim| claim.purpose == purpose && claim.target < WITHHELD) {
-            let (below, above) =
-                if purpose == Purpose::PARENT { (claim.from, claim.target) } else { (claim.target, claim.from) };
+        for claim in claims
+            .iter()
+            .filter(|claim| claim.purpose == purpose && claim.target < WITHHELD)
+        {
+            let (below, above) = if purpose == Purpose::PARENT {
+                (claim.from, claim.target)
+            } else {
+                (claim.target, claim.from)
+            };
             let (child, parent) = (&cards[below as usize], &cards[above as usize]);
-            let is_upward = parent.depth <= child.depth || parent.level_is_assumed != 0 || child.level_is_assumed != 0;
-            let is_nearest = cards.get(child.parent as usize).is_none_or(|known| match purpose {
-                Purpose::PARENT => known.depth <= parent.depth,
-                // Where two records claim one child, the choice must not depend on which came first.
-                _ => (known.depth, known.id) < (parent.depth, parent.id),
-            });
+            let is_upward = parent.depth <= child.depth
+                || parent.level_is_assumed != 0
+                || child.level_is_assumed != 0;
+            let is_nearest = cards
+                .get(child.parent as usize)
+                .is_none_or(|known| match purpose {
+                    Purpose::PARENT => known.depth <= parent.depth,
+                    // Where two records claim one child, the choice must not depend on which came first.
+                    _ => (known.depth, known.id) < (parent.depth, parent.id),
+                });
             if is_upward && is_nearest && child.standing != Standing::CONTEXT {
                 cards[below as usize].parent = above;
             }
@@ -35,20 +55,30 @@ pub(super) fn resolve_tree(ledger: &mut Ledger, rules: &Rules, reporter: &Report
     }
     const CHUNK: usize = 4096;
     let (answers, spool) = (&answers[..], &*spool);
-    cards.par_chunks_mut(CHUNK).enumerate().try_for_each(|(chunk, cards)| {
-        let mut reader = spool.in_order();
-        for (number, card) in (chunk * CHUNK..).zip(cards) {
-            let is_orphan = card.state == State::KEPT && card.standing != Standing::CONTEXT && card.parent == NOBODY;
-            if let Some(kept) = (is_orphan && card.has_code != 0)
-                .then(|| reader.read(card))
-                .transpose()?
-                .and_then(|(stored, _)| stored.kept())
-            {
-                card.parent = parent_by_code(number as u32, card, &codes_above(&kept.record.outline(rules)), answers);
+    cards
+        .par_chunks_mut(CHUNK)
+        .enumerate()
+        .try_for_each(|(chunk, cards)| {
+            let mut reader = spool.in_order();
+            for (number, card) in (chunk * CHUNK..).zip(cards) {
+                let is_orphan = card.state == State::KEPT
+                    && card.standing != Standing::CONTEXT
+                    && card.parent == NOBODY;
+                if let Some(kept) = (is_orphan && card.has_code != 0)
+                    .then(|| reader.read(card))
+                    .transpose()?
+                    .and_then(|(stored, _)| stored.kept())
+                {
+                    card.parent = parent_by_code(
+                        number as u32,
+                        card,
+                        &codes_above(&kept.record.outline(rules)),
+                        answers,
+                    );
+                }
             }
-        }
-        io::Result::Ok(())
-    })?;
+            io::Result::Ok(())
+        })?;
     for number in cut_loops(cards) {
         let message = say!(
             "its link upward makes a loop, or a tree of more than {TALLEST} levels, and is ignored",
@@ -66,10 +96,18 @@ pub(super) fn resolve_tree(ledger: &mut Ledger, rules: &Rules, reporter: &Report
 fn parent_by_code(number: u32, card: &Card, codes: &[Key], answers: &[Answer]) -> u32 {
     let own = u16::from(card.depth);
     let nearest = |(at, &code): (usize, &Key)| {
-        let is_subseries = |answer: &Answer| answer.rank == own && card.depth == depth(Some(Level::Series));
-        let is_above =
-            |answer: &&Answer| answer.rank < own || (at > 0 && (answer.level_is_assumed != 0 || is_subseries(answer)));
-        let candidates = || answering(answers, code).0.iter().filter(|answer| answer.card != number).filter(is_above);
+        let is_subseries =
+            |answer: &Answer| answer.rank == own && card.depth == depth(Some(Level::Series));
+        let is_above = |answer: &&Answer| {
+            answer.rank < own || (at > 0 && (answer.level_is_assumed != 0 || is_subseries(answer)))
+        };
+        let candidates = || {
+            answering(answers, code)
+                .0
+                .iter()
+                .filter(|answer| answer.card != number)
+                .filter(is_above)
+        };
         let lowest = candidates().map(|answer| answer.rank).max()?;
         only_card(candidates().filter(|answer| answer.rank == lowest))
     };

@@ -2,7 +2,9 @@
 
 use std::path::Path;
 
-use lantai_schema::internal::{Charset, Finding, Profile, ReadOptions, Report, Rule, Rules, Source};
+use lantai_schema::internal::{
+    Charset, Finding, Profile, ReadOptions, Report, Rule, Rules, Source,
+};
 use lantai_schema::say;
 
 use super::compaction::upgraded;
@@ -29,12 +31,23 @@ pub struct UpdateOptions {
     pub delete: Vec<String>,
 }
 
-pub fn update(path: &Path, sources: &[Source], options: UpdateOptions, observer: &dyn Observer) -> Result<Summary> {
+pub fn update(
+    path: &Path,
+    sources: &[Source],
+    options: UpdateOptions,
+    observer: &dyn Observer,
+) -> Result<Summary> {
     Folder(path.into()).pointer()?;
     let writer = Writer::lock(path, "update")?;
     let old = Index::of(
         &writer.folder,
-        upgraded(writer.folder.manifest(writer.folder.pointer()?.generation)?, &writer.folder, &writer)?,
+        upgraded(
+            writer
+                .folder
+                .manifest(writer.folder.pointer()?.generation)?,
+            &writer.folder,
+            &writer,
+        )?,
     )?;
     let settings = &old.manifest.settings;
     if options.rules.is_some_and(|rules| rules != settings.rules) {
@@ -44,9 +57,17 @@ pub fn update(path: &Path, sources: &[Source], options: UpdateOptions, observer:
         )));
     }
     let (reporter, mut ledger) = (Reporter::new(observer), Ledger::new(path).at(path)?);
-    let reading = ReadOptions { encoding: options.encoding, profile: options.profile, rules: settings.rules.clone() };
-    let intake =
-        Intake { options: &reading, keeps_restricted: settings.is_for_staff, seeks_duplicates: false, checks: false };
+    let reading = ReadOptions {
+        encoding: options.encoding,
+        profile: options.profile,
+        rules: settings.rules.clone(),
+    };
+    let intake = Intake {
+        options: &reading,
+        keeps_restricted: settings.is_for_staff,
+        seeks_duplicates: false,
+        checks: false,
+    };
     let totals = intake.run(sources, &mut ledger, &reporter, &mut |_, _, _| {})?;
     add_deletions(&mut ledger, &options.delete, &reading.rules).at(path)?;
     settle_versions(&mut ledger, Occasion::Update, &reporter).at(path)?;
@@ -59,26 +80,49 @@ pub fn update(path: &Path, sources: &[Source], options: UpdateOptions, observer:
         )));
     }
     let mut idle = 0;
-    for (number, card) in ledger.numbered().filter(|(_, card)| card.state == State::DELETION) {
-        if !old.answering(card.id).any(|address| old.is_visible(address)) {
+    for (number, card) in ledger
+        .numbered()
+        .filter(|(_, card)| card.state == State::DELETION)
+    {
+        if !old
+            .answering(card.id)
+            .any(|address| old.is_visible(address))
+        {
             idle += usize::from(old.answering(card.id).next().is_none());
             let finding = Finding::warning(
                 "",
                 Rule::Missing,
-                say!("the index has no such record to delete", "索引中没有这条要删除的记录"),
+                say!(
+                    "the index has no such record to delete",
+                    "索引中没有这条要删除的记录"
+                ),
             );
-            ledger.report(number, finding).at(path)?.iter().for_each(|report| reporter.report(report));
+            ledger
+                .report(number, finding)
+                .at(path)?
+                .iter()
+                .for_each(|report| reporter.report(report));
         }
     }
     let summary = |records| {
-        Ok(Summary { counts: Counts { warnings: reporter.warnings(), ..counts }, markings: totals.markings, records })
+        Ok(Summary {
+            counts: Counts {
+                warnings: reporter.warnings(),
+                ..counts
+            },
+            markings: totals.markings,
+            records,
+        })
     };
     // A new generation would use up the rollback for nothing.
     if idle == ledger.cards.len() && totals.institutions.is_empty() {
         return summary(old.records());
     }
     let previous = if counts.withheld > 0 {
-        Index::of(&writer.folder, without_closed_records(&old, &ledger, &writer)?)?
+        Index::of(
+            &writer.folder,
+            without_closed_records(&old, &ledger, &writer)?,
+        )?
     } else {
         old
     };
@@ -89,7 +133,13 @@ pub fn update(path: &Path, sources: &[Source], options: UpdateOptions, observer:
 }
 
 fn add_deletions(ledger: &mut Ledger, ids: &[String], rules: &Rules) -> std::io::Result<()> {
-    let (mut drafts, place) = (Drafts::default(), Place { file: Some(ledger.files.len() as u32), ..Place::INDEX });
+    let (mut drafts, place) = (
+        Drafts::default(),
+        Place {
+            file: Some(ledger.files.len() as u32),
+            ..Place::INDEX
+        },
+    );
     ledger.files.push("--delete".into());
     for gone in ids.iter().map(|id| Stored::Gone(id.trim().into())) {
         let card = drafts.add(&gone, place, &gone.facts(rules), None)?;
@@ -106,23 +156,47 @@ impl Observer for Silence {
 }
 
 /// The generation less every record that the ledger closes, so that no rollback and no old file can show one.
-pub(super) fn without_closed_records(old: &Index, ledger: &Ledger, writer: &Writer) -> Result<Manifest> {
+pub(super) fn without_closed_records(
+    old: &Index,
+    ledger: &Ledger,
+    writer: &Writer,
+) -> Result<Manifest> {
     let (folder, rules) = (&ledger.folder, &old.manifest.settings.rules);
     let (mut drafts, mut reader) = (Drafts::default(), ledger.spool.in_order());
-    for card in ledger.cards.iter().filter(|card| card.state == State::WITHHELD) {
-        let (Stored::Withheld(mut names), _) = reader.read(card).at(folder)? else { continue };
+    for card in ledger
+        .cards
+        .iter()
+        .filter(|card| card.state == State::WITHHELD)
+    {
+        let (Stored::Withheld(mut names), _) = reader.read(card).at(folder)? else {
+            continue;
+        };
         // It may be in the index under a suffixed id.
-        let copies = old.answering(Key::copy(names.id, names.title)).filter(|&address| old.is_visible(address));
+        let copies = old
+            .answering(Key::copy(names.id, names.title))
+            .filter(|&address| old.is_visible(address));
         let mut ids = vec![card.id];
         for address in copies {
-            ids.extend(old.stored(address)?.kept().map(|kept| Key::id(&kept.id)).filter(|&id| id != card.id));
+            ids.extend(
+                old.stored(address)?
+                    .kept()
+                    .map(|kept| Key::id(&kept.id))
+                    .filter(|&id| id != card.id),
+            );
         }
         // Links may quote the title or code that it had until now.
-        for address in old.answering(card.id).filter(|&address| old.is_visible(address)) {
+        for address in old
+            .answering(card.id)
+            .filter(|&address| old.is_visible(address))
+        {
             let before = old.stored(address)?.facts(rules).names;
             if before.id == card.id {
                 let given: Vec<Key> = names.all().collect();
-                names.others.extend(before.all().filter(|key| !key.is_id() && !given.contains(key)));
+                names.others.extend(
+                    before
+                        .all()
+                        .filter(|key| !key.is_id() && !given.contains(key)),
+                );
             }
         }
         for id in ids {
@@ -130,7 +204,9 @@ pub(super) fn without_closed_records(old: &Index, ledger: &Ledger, writer: &Writ
             let closed = Stored::Withheld(names.clone());
             let mut known = old.answering(id).filter(|&address| old.is_live(address));
             if !known.any(|address| old.stored(address).is_ok_and(|stored| stored == closed)) {
-                drafts.add(&closed, Place::INDEX, &closed.facts(rules), None).at(folder)?;
+                drafts
+                    .add(&closed, Place::INDEX, &closed.facts(rules), None)
+                    .at(folder)?;
             }
         }
     }
@@ -138,6 +214,15 @@ pub(super) fn without_closed_records(old: &Index, ledger: &Ledger, writer: &Writ
         return Ok(old.manifest.clone());
     }
     let mut closures = Ledger::new(folder).at(folder)?;
-    closures.append(drafts).and_then(|()| closures.settle()).at(folder)?;
-    revise(old, closures, Institutions::new(), writer, &Reporter::new(&Silence))
+    closures
+        .append(drafts)
+        .and_then(|()| closures.settle())
+        .at(folder)?;
+    revise(
+        old,
+        closures,
+        Institutions::new(),
+        writer,
+        &Reporter::new(&Silence),
+    )
 }

@@ -21,7 +21,11 @@ pub(super) enum Occasion {
     Check,
 }
 
-pub(super) fn settle_versions(ledger: &mut Ledger, occasion: Occasion, reporter: &Reporter<'_>) -> io::Result<()> {
+pub(super) fn settle_versions(
+    ledger: &mut Ledger,
+    occasion: Occasion,
+    reporter: &Reporter<'_>,
+) -> io::Result<()> {
     let mut by_id = Scratch::new(&ledger.folder)?;
     by_id.append_all(
         ledger
@@ -30,10 +34,17 @@ pub(super) fn settle_versions(ledger: &mut Ledger, occasion: Occasion, reporter:
             .map(|(number, card)| Answer::new(card.id, number)),
     )?;
     by_id.par_sort_unstable();
-    for group in by_id.chunk_by(|a, b| a.key == b.key).filter(|group| group.len() > 1) {
+    for group in by_id
+        .chunk_by(|a, b| a.key == b.key)
+        .filter(|group| group.len() > 1)
+    {
         let winners = settle_group(ledger, group, occasion, reporter)?;
         let state = |&winner: &u32| ledger.card(winner).state;
-        if state(&winners[0]) == State::KEPT && winners.iter().any(|winner| state(winner) == State::WITHHELD) {
+        if state(&winners[0]) == State::KEPT
+            && winners
+                .iter()
+                .any(|winner| state(winner) == State::WITHHELD)
+        {
             let message = say!(
                 "a restricted record with another title has the same id, and this one stays public; if that is its new \
                  version, give it the status c or 修改",
@@ -45,13 +56,23 @@ pub(super) fn settle_versions(ledger: &mut Ledger, occasion: Occasion, reporter:
         for &winner in &winners[1..] {
             let (Some(id), card) = (ledger.id_of(winner)?, *ledger.card(winner)) else {
                 suffix += 1;
-                ledger.cards[winner as usize].id = Key::copy(group[0].key, ledger.card(winner).title);
+                ledger.cards[winner as usize].id =
+                    Key::copy(group[0].key, ledger.card(winner).title);
                 continue;
             };
-            let is_taken =
-                |suffix| by_id.binary_search_by_key(&Key::id(&format!("{id}~{suffix}")), |answer| answer.key).is_ok();
-            suffix = (suffix + 1..).find(|&suffix| !is_taken(suffix)).unwrap_or(suffix);
-            ledger.cards[winner as usize] = Card { id: Key::id(&format!("{id}~{suffix}")), other: suffix, ..card };
+            let is_taken = |suffix| {
+                by_id
+                    .binary_search_by_key(&Key::id(&format!("{id}~{suffix}")), |answer| answer.key)
+                    .is_ok()
+            };
+            suffix = (suffix + 1..)
+                .find(|&suffix| !is_taken(suffix))
+                .unwrap_or(suffix);
+            ledger.cards[winner as usize] = Card {
+                id: Key::id(&format!("{id}~{suffix}")),
+                other: suffix,
+                ..card
+            };
             if card.state == State::KEPT {
                 let id = excerpt(&id);
                 let message = say!(
@@ -72,7 +93,11 @@ fn report(
     occasion: Occasion,
     reporter: &Reporter<'_>,
 ) -> io::Result<()> {
-    let severity = if occasion == Occasion::Check { Severity::Error } else { Severity::Warning };
+    let severity = if occasion == Occasion::Check {
+        Severity::Error
+    } else {
+        Severity::Warning
+    };
     let field = ledger
         .spool
         .read(ledger.card(card))?
@@ -81,7 +106,15 @@ fn report(
         .map(|kept| kept.record.id_field().to_owned())
         .unwrap_or_default();
     ledger
-        .report(card, Finding { field, rule: Rule::Duplicate, severity, message })?
+        .report(
+            card,
+            Finding {
+                field,
+                rule: Rule::Duplicate,
+                severity,
+                message,
+            },
+        )?
         .iter()
         .for_each(|report| reporter.report(report));
     Ok(())
@@ -99,22 +132,31 @@ fn settle_group(
     for number in group.iter().map(|answer| answer.card) {
         let card = *ledger.card(number);
         let is_older_than = |other: &Card| card.version != 0 && card.version < other.version;
-        let follows_first = winners.first().map(|&first| ledger.card(first)).is_some_and(|first| {
-            let is_corrected_by_first = first.is_correction != 0 && is_older_than(first);
-            occasion == Occasion::Update
-                || card.is_correction != 0
-                || first.state == State::DELETION
-                || is_corrected_by_first
-        });
-        let record = *by_title.entry(card.title.at_depth(0)).or_insert(if follows_first { 0 } else { winners.len() });
+        let follows_first = winners
+            .first()
+            .map(|&first| ledger.card(first))
+            .is_some_and(|first| {
+                let is_corrected_by_first = first.is_correction != 0 && is_older_than(first);
+                occasion == Occasion::Update
+                    || card.is_correction != 0
+                    || first.state == State::DELETION
+                    || is_corrected_by_first
+            });
+        let record = *by_title
+            .entry(card.title.at_depth(0))
+            .or_insert(if follows_first { 0 } else { winners.len() });
         let Some(winner) = winners.get_mut(record) else {
             winners.push(number);
             continue;
         };
         let earlier = ledger.card(*winner);
         // Unless something says which is newer, they may well be two records that share an id by mistake.
-        let is_in_doubt = card.version == earlier.version && card.fingerprint != earlier.fingerprint;
-        if card.is_correction == 0 && earlier.is_correction == 0 && (occasion == Occasion::Check || is_in_doubt) {
+        let is_in_doubt =
+            card.version == earlier.version && card.fingerprint != earlier.fingerprint;
+        if card.is_correction == 0
+            && earlier.is_correction == 0
+            && (occasion == Occasion::Check || is_in_doubt)
+        {
             let message = say!(
                 "an earlier record has the same id, and this is taken as its new version",
                 "前面已有标识号相同的记录，本条视为它的新版本"
@@ -122,7 +164,11 @@ fn settle_group(
             report(ledger, number, message, occasion, reporter)?;
         }
         losers.push((
-            if is_older_than(ledger.card(*winner)) { number } else { std::mem::replace(winner, number) },
+            if is_older_than(ledger.card(*winner)) {
+                number
+            } else {
+                std::mem::replace(winner, number)
+            },
             record,
         ));
     }

@@ -48,10 +48,20 @@ pub(crate) struct SegmentEntry {
 impl Manifest {
     pub fn new(settings: Settings) -> Self {
         let (institutions, segments) = Default::default();
-        Manifest { analyser: ANALYSER_VERSION, published: 0, restored: 0, institutions, segments, settings }
+        Manifest {
+            analyser: ANALYSER_VERSION,
+            published: 0,
+            restored: 0,
+            institutions,
+            segments,
+            settings,
+        }
     }
 
     pub fn records(&self) -> u64 {
-        self.segments.iter().map(|segment| segment.records as u64).sum()
+        self.segments
+            .iter()
+            .map(|segment| segment.records as u64)
+            .sum()
     }
 }

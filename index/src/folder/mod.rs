@@ -44,25 +44,36 @@ impl Folder {
     }
 
     fn manifest_path(&self, generation: u64) -> PathBuf {
-        self.0.join("generations").join(format!("{generation}.json"))
+        self.0
+            .join("generations")
+            .join(format!("{generation}.json"))
     }
 
     pub fn segment_path(&self, name: &str) -> PathBuf {
-        self.0.join("segments").join(Path::new(name).file_name().unwrap_or_default())
+        self.0
+            .join("segments")
+            .join(Path::new(name).file_name().unwrap_or_default())
     }
 
     /// None if nothing has been built here.
     pub fn try_pointer(&self) -> Result<Option<Pointer>> {
         let path = self.pointer_path();
         let bytes = match fs::read(&path) {
-            Err(error) if matches!(error.kind(), io::ErrorKind::NotFound | io::ErrorKind::NotADirectory) => {
+            Err(error)
+                if matches!(
+                    error.kind(),
+                    io::ErrorKind::NotFound | io::ErrorKind::NotADirectory
+                ) =>
+            {
                 return Ok(None);
             }
             outcome => outcome.at(&path)?,
         };
         match newer_format(&bytes) {
             Some(format) => Err(self.too_new(&format!("format {format}"))),
-            None => serde_json::from_slice(&bytes).map(Some).map_err(|cause| Error::damaged(&path, cause)),
+            None => serde_json::from_slice(&bytes)
+                .map(Some)
+                .map_err(|cause| Error::damaged(&path, cause)),
         }
     }
 

@@ -34,7 +34,9 @@ pub struct Previous {
 }
 
 fn time(seconds: u32) -> String {
-    jiff::Timestamp::from_second(seconds.into()).unwrap_or_default().to_string()
+    jiff::Timestamp::from_second(seconds.into())
+        .unwrap_or_default()
+        .to_string()
 }
 
 /// Describes an index. With `verify`, it also reads every segment and compares its checksum.
@@ -48,7 +50,11 @@ pub fn status(path: &Path, verify: bool) -> Result<Status> {
     }
     let previous = pointer.previous.and_then(|generation| {
         let manifest = folder.manifest(generation).ok()?;
-        Some(Previous { generation, records: manifest.records(), built: time(manifest.published) })
+        Some(Previous {
+            generation,
+            records: manifest.records(),
+            built: time(manifest.published),
+        })
     });
     Ok(Status {
         records: manifest.records(),
@@ -64,7 +70,11 @@ pub fn status(path: &Path, verify: bool) -> Result<Status> {
     })
 }
 
-pub(super) fn inspect(path: &Path, segment: &SegmentEntry, verify: bool) -> Result<(), Box<dyn std::error::Error>> {
+pub(super) fn inspect(
+    path: &Path,
+    segment: &SegmentEntry,
+    verify: bool,
+) -> Result<(), Box<dyn std::error::Error>> {
     let mut file = File::open(path)?;
     if file.metadata()?.len() != segment.bytes {
         return Err("its size is wrong".into());

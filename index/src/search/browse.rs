@@ -45,10 +45,24 @@ impl Index {
         most: usize,
         deadline: Option<Instant>,
     ) -> Result<Siblings> {
-        let query = Query { sort: Sort::Code, ..Query::bare(deadline) }.with_filter(Facet::Parent, parent);
-        let lists = self.gather(&query, &Node::EVERYTHING, usize::MAX)?.take_lists();
-        let key_of =
-            |segment, candidate: &Candidate| text_key(self, Address { segment, doc: candidate.doc }, Sort::Code);
+        let query = Query {
+            sort: Sort::Code,
+            ..Query::bare(deadline)
+        }
+        .with_filter(Facet::Parent, parent);
+        let lists = self
+            .gather(&query, &Node::EVERYTHING, usize::MAX)?
+            .take_lists();
+        let key_of = |segment, candidate: &Candidate| {
+            text_key(
+                self,
+                Address {
+                    segment,
+                    doc: candidate.doc,
+                },
+                Sort::Code,
+            )
+        };
         let (id, wanted_before) = match anchor {
             Anchor::Start => (None, 0),
             Anchor::End => (None, most),
@@ -64,26 +78,41 @@ impl Index {
             .transpose()?;
         let (mut before, mut after, mut skipped) = (Vec::new(), Vec::new(), 0);
         for (segment, list) in lists.iter().enumerate() {
-            let is_before =
-                |key: &Vec<u8>, pivot: &Vec<u8>| key < pivot || (key == pivot && matches!(anchor, Anchor::After(_)));
+            let is_before = |key: &Vec<u8>, pivot: &Vec<u8>| {
+                key < pivot || (key == pivot && matches!(anchor, Anchor::After(_)))
+            };
             let split = match (&pivot, anchor) {
-                (Some(pivot), _) => {
-                    list.partition_point(|candidate| key_of(segment, candidate).is_ok_and(|key| is_before(&key, pivot)))
-                }
+                (Some(pivot), _) => list.partition_point(|candidate| {
+                    key_of(segment, candidate).is_ok_and(|key| is_before(&key, pivot))
+                }),
                 (None, Anchor::End) => list.len(),
                 (None, _) => 0,
             };
             skipped += split;
-            for (at, candidate) in list.iter().enumerate().take(split + most).skip(split.saturating_sub(wanted_before))
+            for (at, candidate) in list
+                .iter()
+                .enumerate()
+                .take(split + most)
+                .skip(split.saturating_sub(wanted_before))
             {
                 let side = if at < split { &mut before } else { &mut after };
-                side.push((key_of(segment, candidate)?, Address { segment, doc: candidate.doc }));
+                side.push((
+                    key_of(segment, candidate)?,
+                    Address {
+                        segment,
+                        doc: candidate.doc,
+                    },
+                ));
             }
         }
         before.sort();
         after.sort();
         let before = &before[before.len().saturating_sub(wanted_before)..];
-        let page = before.iter().chain(&after).take(most).map(|(_, address)| Ok(self.brief(self.kept(*address)?)));
+        let page = before
+            .iter()
+            .chain(&after)
+            .take(most)
+            .map(|(_, address)| Ok(self.brief(self.kept(*address)?)));
         Ok(Siblings {
             records: page.collect::<Result<_>>()?,
             skipped: skipped - before.len(),
@@ -94,7 +123,9 @@ impl Index {
     /// How many records have a value.
     pub fn count(&self, facet: Facet, value: &str) -> Result<u64> {
         let dictionary = self.dictionary(facet)?;
-        Ok(dictionary.number(value).map_or(0, |number| dictionary.totals(&self.segments)[number as usize].into()))
+        Ok(dictionary.number(value).map_or(0, |number| {
+            dictionary.totals(&self.segments)[number as usize].into()
+        }))
     }
 
     /// The name of a filter's value.
@@ -103,20 +134,46 @@ impl Index {
             .dictionary(facet)
             .ok()
             .and_then(|dictionary| dictionary.spellings.get(dictionary.number(value)? as usize));
-        facet.show(spelling.map_or(value, |spelling| spelling), &self.manifest, lang).1
+        facet
+            .show(
+                spelling.map_or(value, |spelling| spelling),
+                &self.manifest,
+                lang,
+            )
+            .1
     }
 
     /// The first letters in use, `#` for all that are none, each with how many headings it has.
     pub fn initials(&self, facet: Facet) -> Result<Vec<(char, usize)>> {
-        let letters = self.dictionary(facet)?.alphabet(&self.segments).chunk_by(|(a, _), (b, _)| a == b);
-        Ok(letters.map(|headings| (headings[0].0.into(), headings.len())).collect())
+        let letters = self
+            .dictionary(facet)?
+            .alphabet(&self.segments)
+            .chunk_by(|(a, _), (b, _)| a == b);
+        Ok(letters
+            .map(|headings| (headings[0].0.into(), headings.len()))
+            .collect())
     }
 
-    pub fn headings(&self, facet: Facet, initial: char, offset: usize, most: usize) -> Result<Vec<Heading>> {
+    pub fn headings(
+        &self,
+        facet: Facet,
+        initial: char,
+        offset: usize,
+        most: usize,
+    ) -> Result<Vec<Heading>> {
         let dictionary = self.dictionary(facet)?;
-        let (alphabet, totals) = (dictionary.alphabet(&self.segments), dictionary.totals(&self.segments));
-        let from = alphabet.partition_point(|&(letter, _)| char::from(letter) < initial).saturating_add(offset);
-        let page = alphabet.iter().skip(from).take(most).take_while(|&&(letter, _)| char::from(letter) == initial);
+        let (alphabet, totals) = (
+            dictionary.alphabet(&self.segments),
+            dictionary.totals(&self.segments),
+        );
+        let from = alphabet
+            .partition_point(|&(letter, _)| char::from(letter) < initial)
+            .saturating_add(offset);
+        let page = alphabet
+            .iter()
+            .skip(from)
+            .take(most)
+            .take_while(|&&(letter, _)| char::from(letter) == initial);
         Ok(page
             .map(|&(_, number)| Heading {
                 text: dictionary.spellings[number as usize].to_string(),

@@ -22,8 +22,18 @@ const READ: usize = 20;
 impl Index {
     /// `found` is how many records have all the query's words. A correction has to find clearly more.
     pub(super) fn correct(&self, query: &Query, found: u64) -> Result<Option<String>> {
-        let (expr, query) = (parse_query(&query.text), Query { facets: Vec::new(), grid: None, ..query.clone() });
-        let Some(words) = expr.plain_words().filter(|words| (1..=MOST_WORDS).contains(&words.len())) else {
+        let (expr, query) = (
+            parse_query(&query.text),
+            Query {
+                facets: Vec::new(),
+                grid: None,
+                ..query.clone()
+            },
+        );
+        let Some(words) = expr
+            .plain_words()
+            .filter(|words| (1..=MOST_WORDS).contains(&words.len()))
+        else {
             return Ok(None);
         };
         let total = |text: &str| {
@@ -50,13 +60,19 @@ impl Index {
             _ => readings(&tokens, false, &mut sounds),
         }
         let literal = Pattern::literal(&tokens, 0..tokens.len(), &[], false);
-        let sounds = sounds.into_iter().map(|sound| Some(vec![sound?])).collect::<Option<Vec<_>>>();
+        let sounds = sounds
+            .into_iter()
+            .map(|sound| Some(vec![sound?]))
+            .collect::<Option<Vec<_>>>();
         let with_slip = |at: usize| {
             let mut pattern = literal.clone();
             pattern.slots[at] = Slot::Any;
             pattern
         };
-        let homophone: Vec<Pattern> = sounds.and_then(|sounds| Pattern::of_sounds(sounds, &[])).into_iter().collect();
+        let homophone: Vec<Pattern> = sounds
+            .and_then(|sounds| Pattern::of_sounds(sounds, &[]))
+            .into_iter()
+            .collect();
         let slips = (0..tokens.len())
             .filter(|&at| tokens.len() > 2 && tokens.list[at].single.is_some())
             .map(with_slip)
@@ -65,19 +81,35 @@ impl Index {
             let plan = Node::Best(
                 patterns
                     .into_iter()
-                    .map(|pattern| Node::Text(pattern, Scoring::Tiers { is_whole_query: true }))
+                    .map(|pattern| {
+                        Node::Text(
+                            pattern,
+                            Scoring::Tiers {
+                                is_whole_query: true,
+                            },
+                        )
+                    })
                     .collect(),
             );
-            let (highlighter, mut seen) = (Highlighter::new(plan.patterns()), FxHashMap::<String, usize>::default());
+            let (highlighter, mut seen) = (
+                Highlighter::new(plan.patterns()),
+                FxHashMap::<String, usize>::default(),
+            );
             for description in self.best_for(query, &plan, READ)? {
                 for (zone, text) in searched_values(&description) {
                     for (_, [start, end]) in highlighter.matches(zone, text) {
-                        *seen.entry(text.chars().take(end).skip(start).collect()).or_default() += 1;
+                        *seen
+                            .entry(text.chars().take(end).skip(start).collect())
+                            .or_default() += 1;
                     }
                 }
             }
-            let unbroken = seen.into_iter().filter(|(text, _)| text.chars().all(char::is_alphanumeric));
-            if let Some((text, _)) = unbroken.min_by_key(|(text, count)| (Reverse(*count), text.clone())) {
+            let unbroken = seen
+                .into_iter()
+                .filter(|(text, _)| text.chars().all(char::is_alphanumeric));
+            if let Some((text, _)) =
+                unbroken.min_by_key(|(text, count)| (Reverse(*count), text.clone()))
+            {
                 return Ok(Some(text));
             }
         }
@@ -89,7 +121,10 @@ impl Index {
             return None;
         }
         // One slip leaves the start or the end whole.
-        let parts = [format!("\n{}", &word[..word.len() / 2]), format!("{}\n", &word[word.len() / 2 + 1..])];
+        let parts = [
+            format!("\n{}", &word[..word.len() / 2]),
+            format!("{}\n", &word[word.len() / 2 + 1..]),
+        ];
         let mut uses = FxHashMap::<&str, usize>::default();
         for postings in self.segments.iter().map(|segment| &segment.postings) {
             for other in parts
@@ -97,10 +132,16 @@ impl Index {
                 .flat_map(|part| postings.words_holding(part))
                 .filter(|other| is_one_slip(word.as_bytes(), other.as_bytes()))
             {
-                *uses.entry(other).or_default() += postings.term(other).ok().flatten().map_or(0, |term| term.docs());
+                *uses.entry(other).or_default() += postings
+                    .term(other)
+                    .ok()
+                    .flatten()
+                    .map_or(0, |term| term.docs());
             }
         }
-        uses.into_iter().max_by_key(|&(other, count)| (count, other)).map(|(other, _)| other.into())
+        uses.into_iter()
+            .max_by_key(|&(other, count)| (count, other))
+            .map(|(other, _)| other.into())
     }
 }
 
@@ -113,6 +154,8 @@ fn is_one_slip(a: &[u8], b: &[u8]) -> bool {
         {
             true
         }
-        (a, b) => a != b && (a.get(1..) == b.get(1..) || a.get(1..) == Some(b) || b.get(1..) == Some(a)),
+        (a, b) => {
+            a != b && (a.get(1..) == b.get(1..) || a.get(1..) == Some(b) || b.get(1..) == Some(a))
+        }
     }
 }

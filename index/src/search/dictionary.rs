@@ -27,7 +27,10 @@ impl Dictionary {
         let (mut by_key, mut numbers) = (FxHashMap::<Box<str>, u32>::default(), Vec::new());
         let mut uses = FxHashMap::<&str, (u32, u64)>::default();
         for segment in segments {
-            let spellings = segment.column(facet).spellings().map_err(|cause| segment.damaged(cause))?;
+            let spellings = segment
+                .column(facet)
+                .spellings()
+                .map_err(|cause| segment.damaged(cause))?;
             let number = |(spelling, count): (_, u32)| {
                 let (number, total) = uses.entry(spelling).or_insert_with(|| {
                     let next = by_key.len() as u32;
@@ -42,7 +45,10 @@ impl Dictionary {
         for (spelling, (number, total)) in uses {
             commonest[number as usize] = commonest[number as usize].max((total, spelling));
         }
-        let spellings = commonest.into_iter().map(|(_, spelling)| spelling.into()).collect();
+        let spellings = commonest
+            .into_iter()
+            .map(|(_, spelling)| spelling.into())
+            .collect();
         Ok(Dictionary {
             facet,
             spellings,
@@ -68,7 +74,9 @@ impl Dictionary {
         self.totals.get_or_init(|| {
             let mut totals = vec![0; self.spellings.len()];
             for (segment, numbers) in segments.iter().zip(&self.numbers) {
-                segment.column(self.facet).count(segment.visible(), true, numbers, &mut totals);
+                segment
+                    .column(self.facet)
+                    .count(segment.visible(), true, numbers, &mut totals);
             }
             totals
         })
@@ -77,20 +85,35 @@ impl Dictionary {
     /// The values in use in pinyin order, each with its first letter, or `#`.
     pub fn alphabet(&self, segments: &[Segment]) -> &[(u8, u32)] {
         self.alphabet.get_or_init(|| {
-            let used = (0..).zip(&self.spellings).zip(self.totals(segments)).filter(|(_, total)| **total > 0);
+            let used = (0..)
+                .zip(&self.spellings)
+                .zip(self.totals(segments))
+                .filter(|(_, total)| **total > 0);
             let keyed = used.map(|((number, spelling), _)| {
                 let key = pinyin_order(spelling, self.facet == Facet::Creator);
-                (key.first().copied().filter(u8::is_ascii_lowercase).unwrap_or(b'#'), key, number)
+                (
+                    key.first()
+                        .copied()
+                        .filter(u8::is_ascii_lowercase)
+                        .unwrap_or(b'#'),
+                    key,
+                    number,
+                )
             });
             let mut keyed: Vec<_> = keyed.collect();
             keyed.sort_unstable();
-            keyed.into_iter().map(|(letter, _, number)| (letter, number)).collect()
+            keyed
+                .into_iter()
+                .map(|(letter, _, number)| (letter, number))
+                .collect()
         })
     }
 
     /// Of each class, the number of the one above.
     pub fn parents(&self) -> &[Option<u32>] {
-        let parent = |class: &str| self.number(&class.parse::<ClassNumber>().ok()?.parent()?.to_string());
-        self.parents.get_or_init(|| self.spellings.iter().map(|class| parent(class)).collect())
+        let parent =
+            |class: &str| self.number(&class.parse::<ClassNumber>().ok()?.parent()?.to_string());
+        self.parents
+            .get_or_init(|| self.spellings.iter().map(|class| parent(class)).collect())
     }
 }

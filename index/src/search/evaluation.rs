@@ -16,7 +16,10 @@ use crate::segment::{Doc, DocSet, Posting, Segment, select};
 
 pub(super) fn check_deadline(deadline: Option<Instant>) -> Result<()> {
     if deadline.is_some_and(|deadline| Instant::now() > deadline) {
-        let message = say!("the search took longer than is allowed; make it narrower", "检索超时；请缩小检索范围");
+        let message = say!(
+            "the search took longer than is allowed; make it narrower",
+            "检索超时；请缩小检索范围"
+        );
         return Err(Error::new(ErrorKind::Timeout, message));
     }
     Ok(())
@@ -32,12 +35,28 @@ pub(super) struct Evaluation<'a> {
 }
 
 impl<'a> Evaluation<'a> {
-    pub fn new(index: &'a Index, number: usize, deadline: Option<Instant>, days: Option<[i32; 2]>) -> Self {
-        Evaluation { index, number, segment: &index.segments[number], deadline, days }
+    pub fn new(
+        index: &'a Index,
+        number: usize,
+        deadline: Option<Instant>,
+        days: Option<[i32; 2]>,
+    ) -> Self {
+        Evaluation {
+            index,
+            number,
+            segment: &index.segments[number],
+            deadline,
+            days,
+        }
     }
 
     /// The same records as [`Self::matches`], but one that cannot score above `bar` may get less than its score.
-    pub fn matches_above(&self, node: &Node, among: Option<&[Doc]>, bar: Option<f32>) -> Result<Scored> {
+    pub fn matches_above(
+        &self,
+        node: &Node,
+        among: Option<&[Doc]>,
+        bar: Option<f32>,
+    ) -> Result<Scored> {
         match node {
             Node::Text(pattern, scoring) => self.text(pattern, *scoring, among, bar),
             Node::Best(nodes) => self.union(nodes, among, bar, f32::max),
@@ -49,10 +68,21 @@ impl<'a> Evaluation<'a> {
     pub fn matches(&self, node: &Node, among: Option<&[Doc]>) -> Result<Scored> {
         let segment = self.segment;
         let those = |keep: &dyn Fn(Doc) -> bool| {
-            Scored::level(among.unwrap_or(segment.visible()).iter().copied().filter(|&doc| keep(doc)).collect(), 0.0)
+            Scored::level(
+                among
+                    .unwrap_or(segment.visible())
+                    .iter()
+                    .copied()
+                    .filter(|&doc| keep(doc))
+                    .collect(),
+                0.0,
+            )
         };
         let listed = |mut docs: Vec<Doc>, score| {
-            docs.retain(|doc| segment.is_visible(*doc) && among.is_none_or(|among| among.binary_search(doc).is_ok()));
+            docs.retain(|doc| {
+                segment.is_visible(*doc)
+                    && among.is_none_or(|among| among.binary_search(doc).is_ok())
+            });
             docs.sort_unstable();
             Scored::level(docs, score)
         };
@@ -60,14 +90,21 @@ impl<'a> Evaluation<'a> {
             _ if among.is_some_and(<[_]>::is_empty) => Scored::default(),
             Node::Text(pattern, scoring) => self.text(pattern, *scoring, among, None)?,
             Node::Keys(keys) => {
-                let found = (1u8..)
-                    .zip(keys)
-                    .map(|(rank, &key)| listed(segment.answering(key).collect(), 1.0 + 1.0 / f32::from(rank)));
+                let found = (1u8..).zip(keys).map(|(rank, &key)| {
+                    listed(
+                        segment.answering(key).collect(),
+                        1.0 + 1.0 / f32::from(rank),
+                    )
+                });
                 found.fold(Scored::default(), |all, more| all.union(more, f32::max))
             }
-            Node::Id { compact, is_prefix } => {
-                listed(segment.postings.with_id(compact, *is_prefix).map_err(|cause| segment.damaged(cause))?, 1.0)
-            }
+            Node::Id { compact, is_prefix } => listed(
+                segment
+                    .postings
+                    .with_id(compact, *is_prefix)
+                    .map_err(|cause| segment.damaged(cause))?,
+                1.0,
+            ),
             Node::Days(days) => those(&overlaps(segment, *days)),
             Node::Value(facet, value) => {
                 let numbers = self.index.dictionary(*facet)?.numbers(self.number);
@@ -78,12 +115,16 @@ impl<'a> Evaluation<'a> {
                     .unwrap_or_default()
             }
             Node::All(nodes) => {
-                let Some((first, others)) = nodes.split_first() else { return Ok(those(&|_| true)) };
-                others.iter().try_fold(self.matches(first, among)?, |so_far, node| {
-                    let mut fewer = self.matches(node, Some(&so_far.docs))?;
-                    fewer.add_from(&so_far);
-                    Ok::<_, Error>(fewer)
-                })?
+                let Some((first, others)) = nodes.split_first() else {
+                    return Ok(those(&|_| true));
+                };
+                others
+                    .iter()
+                    .try_fold(self.matches(first, among)?, |so_far, node| {
+                        let mut fewer = self.matches(node, Some(&so_far.docs))?;
+                        fewer.add_from(&so_far);
+                        Ok::<_, Error>(fewer)
+                    })?
             }
             Node::Any(nodes) => self.union(nodes, among, None, |a, b| a + b)?,
             Node::Best(nodes) => self.union(nodes, among, None, f32::max)?,
@@ -107,27 +148,38 @@ impl<'a> Evaluation<'a> {
         bar: Option<f32>,
         combine: fn(f32, f32) -> f32,
     ) -> Result<Scored> {
-        nodes
-            .iter()
-            .try_fold(Scored::default(), |all, node| Ok(all.union(self.matches_above(node, among, bar)?, combine)))
+        nodes.iter().try_fold(Scored::default(), |all, node| {
+            Ok(all.union(self.matches_above(node, among, bar)?, combine))
+        })
     }
 
-    fn text(&self, pattern: &Pattern, scoring: Scoring, among: Option<&[Doc]>, bar: Option<f32>) -> Result<Scored> {
+    fn text(
+        &self,
+        pattern: &Pattern,
+        scoring: Scoring,
+        among: Option<&[Doc]>,
+        bar: Option<f32>,
+    ) -> Result<Scored> {
         check_deadline(self.deadline)?;
         let (segment, title_lengths) = (self.segment, &*self.segment.title_lengths);
-        let mut candidates =
-            Candidates::find(pattern, segment, among, self.days).map_err(|cause| segment.damaged(cause))?;
+        let mut candidates = Candidates::find(pattern, segment, among, self.days)
+            .map_err(|cause| segment.damaged(cause))?;
         let scorer = Scorer::new(scoring, pattern, self.index.average_title);
         let score = |doc, evidence| scorer.score(evidence, title_lengths[usize::from(doc)]);
         let add = |evidence, position| scorer.add(evidence, position);
         // Most records that have a common word cannot reach the page, and their positions need not be read.
         if let (Some(bar), Some(list)) = (bar, candidates.sure_list()) {
             let (could_pass, mut places) = (scorer.could_pass(bar), Vec::new());
-            let is_contender = |posting: &Posting| could_pass(posting.count, title_lengths[usize::from(posting.doc)]);
+            let is_contender = |posting: &Posting| {
+                could_pass(posting.count, title_lengths[usize::from(posting.doc)])
+            };
             select(&list.postings, is_contender, |at| places.push(at));
             let mut found = Scored::level(list.docs(), 0.0);
             list.postings = places.iter().map(|&at| list.postings[at]).collect();
-            places.into_iter().zip(candidates.fold(add, score).1).for_each(|(at, score)| found.scores[at] = score);
+            places
+                .into_iter()
+                .zip(candidates.fold(add, score).1)
+                .for_each(|(at, score)| found.scores[at] = score);
             return Ok(found);
         }
         let (docs, scores) = candidates.fold(add, score);
@@ -135,7 +187,11 @@ impl<'a> Evaluation<'a> {
             return Ok(Scored { docs, scores });
         }
         let mut found = Scored::with_capacity(docs.len());
-        select(&scores, |&score| score > 0.0, |at| found.push(docs[at], scores[at]));
+        select(
+            &scores,
+            |&score| score > 0.0,
+            |at| found.push(docs[at], scores[at]),
+        );
         Ok(found)
     }
 }

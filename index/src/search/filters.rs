@@ -19,7 +19,10 @@ const HALF_TURN: i32 = 180_000_000;
 
 /// The first and last day of a range whose ends may be open. It overlaps every date, and not the lack of one.
 pub(super) fn days(from: Option<PartialDate>, to: Option<PartialDate>) -> [i32; 2] {
-    [from.map_or(i32::MIN + 1, PartialDate::first_day), to.map_or(i32::MAX - 1, PartialDate::last_day)]
+    [
+        from.map_or(i32::MIN + 1, PartialDate::first_day),
+        to.map_or(i32::MAX - 1, PartialDate::last_day),
+    ]
 }
 
 pub(super) fn overlaps(segment: &Segment, [from, to]: [i32; 2]) -> impl Fn(Doc) -> bool {
@@ -35,8 +38,16 @@ fn meet([first, last]: [i32; 2], [from, to]: [i32; 2]) -> bool {
 /// The records that overlap some days. Reading the dates in a row is faster than asking for each record's.
 fn of_days(segment: &Segment, days: [i32; 2]) -> Vec<Doc> {
     let mut docs = Vec::with_capacity(segment.days.len());
-    select(&segment.days, |&own| meet(own, days), |doc| docs.push(doc as Doc));
-    if segment.records.has_deletions() { selected(&docs, |&doc| segment.records.is_live(doc)) } else { docs }
+    select(
+        &segment.days,
+        |&own| meet(own, days),
+        |doc| docs.push(doc as Doc),
+    );
+    if segment.records.has_deletions() {
+        selected(&docs, |&doc| segment.records.is_live(doc))
+    } else {
+        docs
+    }
 }
 
 /// The records that have a box in the relation to `bbox`, scored by how well their best one fits it.
@@ -58,7 +69,11 @@ fn in_box(segment: &Segment, bbox: GeoBox, relation: BoxRelation) -> Scored {
             BoxRelation::Contains => own.contains(&bbox),
         };
         if matches && segment.records.is_live(doc) {
-            match found.scores.last_mut().filter(|_| found.docs.last() == Some(&doc)) {
+            match found
+                .scores
+                .last_mut()
+                .filter(|_| found.docs.last() == Some(&doc))
+            {
                 Some(best) => *best = best.max(bbox.fit(&own)),
                 None => found.push(doc, bbox.fit(&own)),
             }
@@ -111,9 +126,20 @@ impl<'a> Filters<'a> {
         let mut wanted = Vec::new();
         for (&facet, values) in &query.filters {
             let dictionary = index.dictionary(facet)?;
-            wanted.push((facet, dictionary, values.iter().filter_map(|value| dictionary.number(value)).collect()));
+            wanted.push((
+                facet,
+                dictionary,
+                values
+                    .iter()
+                    .filter_map(|value| dictionary.number(value))
+                    .collect(),
+            ));
         }
-        Ok(Filters { index, query, wanted })
+        Ok(Filters {
+            index,
+            query,
+            wanted,
+        })
     }
 
     /// Scores are right only above `bar`.
@@ -122,37 +148,53 @@ impl<'a> Filters<'a> {
         let mut tests = Vec::new();
         for (facet, dictionary, wanted) in &self.wanted {
             let numbers = dictionary.numbers(number);
-            let test = segment.column(*facet).having(|own| wanted.contains(&numbers[own as usize]));
+            let test = segment
+                .column(*facet)
+                .having(|own| wanted.contains(&numbers[own as usize]));
             // The class facet counts what is below the chosen classes, which their own filter passes.
             let is_counted = query.facets.contains(facet) && *facet != Facet::Class;
             if test.is_none() && !is_counted {
-                return Ok(Found { hits: Matches::Unranked(Cow::Borrowed(&[])), unfiltered: Vec::new() });
+                return Ok(Found {
+                    hits: Matches::Unranked(Cow::Borrowed(&[])),
+                    unfiltered: Vec::new(),
+                });
             }
             tests.push((*facet, is_counted, test));
         }
-        let mut days = (query.from.is_some() || query.to.is_some()).then(|| days(query.from, query.to));
-        let mut hits = match (query.bbox.map(|bbox| in_box(segment, bbox, query.relation)), *plan == Node::EVERYTHING) {
+        let mut days =
+            (query.from.is_some() || query.to.is_some()).then(|| days(query.from, query.to));
+        let mut hits = match (
+            query.bbox.map(|bbox| in_box(segment, bbox, query.relation)),
+            *plan == Node::EVERYTHING,
+        ) {
             (None, true) => {
-                Matches::Unranked(days.take().map_or(segment.visible().into(), |days| of_days(segment, days).into()))
+                Matches::Unranked(days.take().map_or(segment.visible().into(), |days| {
+                    of_days(segment, days).into()
+                }))
             }
             (Some(in_box), true) => Matches::Ranked(in_box),
             (in_box, false) => {
                 let among = in_box.as_ref().map(|found| &found.docs[..]);
                 Matches::Ranked(
-                    Evaluation::new(self.index, number, query.deadline, days).matches_above(plan, among, bar)?,
+                    Evaluation::new(self.index, number, query.deadline, days)
+                        .matches_above(plan, among, bar)?,
                 )
             }
         };
-        days.into_iter().for_each(|days| hits.retain(overlaps(segment, days)));
+        days.into_iter()
+            .for_each(|days| hits.retain(overlaps(segment, days)));
         let apply = |matches: &mut Matches<'_>, except: Option<Facet>| {
             for (_, _, test) in tests.iter().filter(|(facet, ..)| Some(*facet) != except) {
                 matches.retain(|doc| test.as_ref().is_some_and(|has| has(doc)));
             }
         };
         let counted = tests.iter().filter(|(_, is_counted, _)| *is_counted);
-        let mut unfiltered: Vec<_> =
-            counted.map(|&(facet, ..)| (facet, Matches::Unranked(hits.docs().to_vec().into()))).collect();
-        unfiltered.iter_mut().for_each(|(facet, matches)| apply(matches, Some(*facet)));
+        let mut unfiltered: Vec<_> = counted
+            .map(|&(facet, ..)| (facet, Matches::Unranked(hits.docs().to_vec().into())))
+            .collect();
+        unfiltered
+            .iter_mut()
+            .for_each(|(facet, matches)| apply(matches, Some(*facet)));
         apply(&mut hits, None);
         Ok(Found { hits, unfiltered })
     }

@@ -22,19 +22,40 @@ pub(super) struct Grid {
 }
 
 fn width(west: i64, east: i64) -> i64 {
-    if east < west { east - west + TURN } else { east - west }
+    if east < west {
+        east - west + TURN
+    } else {
+        east - west
+    }
 }
 
 impl Grid {
     pub fn over(extent: GeoBox) -> Self {
         let [west, south, east, north] = extent.to_micro().map(i64::from);
         let span = width(west, east).max(north - south);
-        let sizes = [10, 25, 50, 100, 250, 500, 1000, 2000, 3000].map(|thousandths| thousandths * 1000);
-        let cell = sizes.into_iter().find(|&cell| span <= cell * MOST_COLUMNS).unwrap_or(TURN / MOST_COLUMNS);
-        let (left, bottom) = (west.div_euclid(cell) * cell, south.div_euclid(cell).min(POLE / cell - 1) * cell);
+        let sizes =
+            [10, 25, 50, 100, 250, 500, 1000, 2000, 3000].map(|thousandths| thousandths * 1000);
+        let cell = sizes
+            .into_iter()
+            .find(|&cell| span <= cell * MOST_COLUMNS)
+            .unwrap_or(TURN / MOST_COLUMNS);
+        let (left, bottom) = (
+            west.div_euclid(cell) * cell,
+            south.div_euclid(cell).min(POLE / cell - 1) * cell,
+        );
         let cells = |length: i64| ((length + cell - 1) / cell).max(1);
-        let (columns, rows) = (cells(west - left + width(west, east)).min(TURN / cell), cells(north - bottom));
-        Grid { cell, west: left, south: bottom, columns, rows, corners: vec![0; ((columns + 1) * (rows + 1)) as usize] }
+        let (columns, rows) = (
+            cells(west - left + width(west, east)).min(TURN / cell),
+            cells(north - bottom),
+        );
+        Grid {
+            cell,
+            west: left,
+            south: bottom,
+            columns,
+            rows,
+            corners: vec![0; ((columns + 1) * (rows + 1)) as usize],
+        }
     }
 
     pub fn count(&mut self, segment: &Segment, mut docs: &[Doc]) {
@@ -53,13 +74,25 @@ impl Grid {
     fn add_box(&mut self, [west, south, east, north]: [i64; 4]) {
         // A box that only touches a cell's edge is not in it, but a point is in one.
         let cells = |start: i64, length: i64, count: i64| {
-            start.div_euclid(self.cell).max(0)..((start + (length - 1).max(0)).div_euclid(self.cell) + 1).min(count)
+            start.div_euclid(self.cell).max(0)
+                ..((start + (length - 1).max(0)).div_euclid(self.cell) + 1).min(count)
         };
         let rows = cells(south.min(POLE - 1) - self.south, north - south, self.rows);
         let (start, length) = ((west - self.west).rem_euclid(TURN), width(west, east));
         let ahead = cells(start, length, self.columns);
-        let behind = cells(start - TURN, length, if ahead.is_empty() { self.columns } else { ahead.start });
-        for columns in [ahead, behind].into_iter().filter(|columns| !columns.is_empty() && !rows.is_empty()) {
+        let behind = cells(
+            start - TURN,
+            length,
+            if ahead.is_empty() {
+                self.columns
+            } else {
+                ahead.start
+            },
+        );
+        for columns in [ahead, behind]
+            .into_iter()
+            .filter(|columns| !columns.is_empty() && !rows.is_empty())
+        {
             for (row, column, sign) in [
                 (rows.start, columns.start, 1),
                 (rows.start, columns.end, -1),
@@ -72,7 +105,10 @@ impl Grid {
     }
 
     pub fn add(&mut self, other: &Grid) {
-        self.corners.iter_mut().zip(&other.corners).for_each(|(own, more)| *own += more);
+        self.corners
+            .iter_mut()
+            .zip(&other.corners)
+            .for_each(|(own, more)| *own += more);
     }
 
     /// Each cell that has boxes, as `west,south,east,north`.
@@ -88,10 +124,15 @@ impl Grid {
                         (self.west + column * self.cell + TURN / 2).rem_euclid(TURN) - TURN / 2,
                         self.south + row * self.cell,
                     );
-                    let value =
-                        GeoBox::from_micro([west, south, west + self.cell, south + self.cell].map(|side| side as i32))
-                            .to_string();
-                    values.push(FacetValue { label: value.clone(), value, count: *count as u64 });
+                    let value = GeoBox::from_micro(
+                        [west, south, west + self.cell, south + self.cell].map(|side| side as i32),
+                    )
+                    .to_string();
+                    values.push(FacetValue {
+                        label: value.clone(),
+                        value,
+                        count: *count as u64,
+                    });
                 }
             }
         }

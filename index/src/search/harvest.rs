@@ -28,11 +28,28 @@ impl Index {
         most: usize,
     ) -> Result<(Vec<Harvested>, Option<u64>)> {
         let (filters, mut found) = (Filters::new(self, query)?, Vec::new());
-        for (number, segment) in self.segments.iter().enumerate().skip((cursor >> 16) as usize) {
-            let mut docs = filters.find(number, &Node::EVERYTHING, None)?.hits.docs().to_vec();
-            docs.extend(segment.gone.iter().filter(|&&doc| segment.records.is_live(doc)));
+        for (number, segment) in self
+            .segments
+            .iter()
+            .enumerate()
+            .skip((cursor >> 16) as usize)
+        {
+            let mut docs = filters
+                .find(number, &Node::EVERYTHING, None)?
+                .hits
+                .docs()
+                .to_vec();
+            docs.extend(
+                segment
+                    .gone
+                    .iter()
+                    .filter(|&&doc| segment.records.is_live(doc)),
+            );
             docs.sort();
-            for address in docs.into_iter().map(|doc| Address { segment: number, doc }) {
+            for address in docs.into_iter().map(|doc| Address {
+                segment: number,
+                doc,
+            }) {
                 let here = (number as u64) << 16 | u64::from(address.doc);
                 if here >= cursor && times.contains(&self.changed(address)) {
                     if found.len() == most {
@@ -47,9 +64,16 @@ impl Index {
 
     pub fn harvest_one(&self, id: &str) -> Result<Option<Harvested>> {
         let is_gone = |address: Address| {
-            self.is_live(address) && self.segments[address.segment].gone.binary_search(&address.doc).is_ok()
+            self.is_live(address)
+                && self.segments[address.segment]
+                    .gone
+                    .binary_search(&address.doc)
+                    .is_ok()
         };
-        for address in self.answering(Key::id(id)).filter(|&address| self.is_visible(address) || is_gone(address)) {
+        for address in self
+            .answering(Key::id(id))
+            .filter(|&address| self.is_visible(address) || is_gone(address))
+        {
             let found = self.harvested(address)?;
             if matches!(&found, Harvested::Record(record) if record.entry.id == id)
                 || matches!(&found, Harvested::Deleted { id: gone, .. } if gone == id)
@@ -64,8 +88,12 @@ impl Index {
         if !self.is_visible(address)
             && let Stored::Gone(id) = self.stored(address)?
         {
-            return Ok(Harvested::Deleted { id, changed: self.changed(address) });
+            return Ok(Harvested::Deleted {
+                id,
+                changed: self.changed(address),
+            });
         }
-        self.full_record_at(address).map(|record| Harvested::Record(record.into()))
+        self.full_record_at(address)
+            .map(|record| Harvested::Record(record.into()))
     }
 }

@@ -41,7 +41,9 @@ impl Node {
     pub fn patterns(&self) -> Vec<&Pattern> {
         match self {
             Node::Text(pattern, _) => vec![pattern],
-            Node::All(nodes) | Node::Any(nodes) | Node::Best(nodes) => nodes.iter().flat_map(Node::patterns).collect(),
+            Node::All(nodes) | Node::Any(nodes) | Node::Best(nodes) => {
+                nodes.iter().flat_map(Node::patterns).collect()
+            }
             Node::Boosted(node, _) | Node::Weighted(_, node) => node.patterns(),
             _ => Vec::new(),
         }

@@ -42,43 +42,77 @@ impl Candidates {
         among: Option<&[Doc]>,
         days: Option<[i32; 2]>,
     ) -> io::Result<Self> {
-        let Some(mut unread) = parts(pattern, &segment.postings)? else { return Ok(Candidates::default()) };
-        unread.sort_by_cached_key(|(_, fillers)| fillers.iter().map(|filler| filler.term.docs()).sum::<usize>());
+        let Some(mut unread) = parts(pattern, &segment.postings)? else {
+            return Ok(Candidates::default());
+        };
+        unread.sort_by_cached_key(|(_, fillers)| {
+            fillers
+                .iter()
+                .map(|filler| filler.term.docs())
+                .sum::<usize>()
+        });
         let (mut slots, mut shared) = (Vec::<Filled>::new(), Vec::new());
         for (range, fillers) in &unread {
-            let among = if slots.is_empty() { among } else { Some(&shared[..]) };
+            let among = if slots.is_empty() {
+                among
+            } else {
+                Some(&shared[..])
+            };
             let mut list = list_of(fillers, &segment.postings, among.map(Among::new).as_ref())?;
             if slots.is_empty() {
-                days.into_iter().for_each(|days| list.retain(overlaps(segment, days)));
-                segment.records.has_deletions().then(|| list.retain(|doc| segment.records.is_live(doc)));
+                days.into_iter()
+                    .for_each(|days| list.retain(overlaps(segment, days)));
+                segment
+                    .records
+                    .has_deletions()
+                    .then(|| list.retain(|doc| segment.records.is_live(doc)));
             }
             if list.postings.is_empty() {
                 return Ok(Candidates::default());
             }
-            shared = if unread.len() > 1 { list.docs() } else { Vec::new() };
+            shared = if unread.len() > 1 {
+                list.docs()
+            } else {
+                Vec::new()
+            };
             let bounds = u32::from(range.start == 0) * Position::START
                 + u32::from(range.end == pattern.slots.len()) * Position::END;
-            slots.push(Filled { at: range.start as u32, list, bounds });
+            slots.push(Filled {
+                at: range.start as u32,
+                list,
+                bounds,
+            });
         }
         if let [earlier @ .., _] = &mut slots[..]
             && !earlier.is_empty()
         {
             let shared = Among::new(&shared);
-            earlier.iter_mut().for_each(|slot| slot.list.retain_among(&shared));
+            earlier
+                .iter_mut()
+                .for_each(|slot| slot.list.retain_among(&shared));
         }
         let accepts = |position: Position| {
-            pattern.allows(position.zone()) && (!pattern.is_anchored || position.has(Position::START))
+            pattern.allows(position.zone())
+                && (!pattern.is_anchored || position.has(Position::START))
         };
         Ok(Candidates {
             slots,
-            allowed: (0..=Position::FLAGS).fold(0, |bits, flags| bits | u32::from(accepts(Position(flags))) << flags),
+            allowed: (0..=Position::FLAGS).fold(0, |bits, flags| {
+                bits | u32::from(accepts(Position(flags))) << flags
+            }),
         })
     }
 
     /// The list, if it is the only one and each of its documents is a match, whatever its positions are.
     pub fn sure_list(&mut self) -> Option<&mut List> {
         match &mut self.slots[..] {
-            [Filled { at: 0, list, bounds: WORD_BOUNDS }] if self.allowed == u32::MAX => Some(list),
+            [
+                Filled {
+                    at: 0,
+                    list,
+                    bounds: WORD_BOUNDS,
+                },
+            ] if self.allowed == u32::MAX => Some(list),
             _ => None,
         }
     }
@@ -91,27 +125,47 @@ impl Candidates {
         add: impl Fn(T, Position) -> T,
         finish: impl Fn(Doc, T) -> R,
     ) -> (Vec<Doc>, Vec<R>) {
-        self.slots.iter_mut().for_each(|slot| slot.list.read_positions());
-        let Some((first, others)) = self.slots.split_first() else { return Default::default() };
-        let is_allowed = |position: &Position| self.allowed >> (position.0 & Position::FLAGS) & 1 == 1;
+        self.slots
+            .iter_mut()
+            .for_each(|slot| slot.list.read_positions());
+        let Some((first, others)) = self.slots.split_first() else {
+            return Default::default();
+        };
+        let is_allowed =
+            |position: &Position| self.allowed >> (position.0 & Position::FLAGS) & 1 == 1;
         let postings = first.list.postings.iter();
         let outcomes = match others {
             [] if first.at == 0 && first.bounds == WORD_BOUNDS => postings
                 .map(|&own| {
-                    finish(own.doc, first.list.positions(own).iter().filter(is_allowed).fold(T::default(), &add))
+                    finish(
+                        own.doc,
+                        first
+                            .list
+                            .positions(own)
+                            .iter()
+                            .filter(is_allowed)
+                            .fold(T::default(), &add),
+                    )
                 })
                 .collect(),
             _ => {
                 let matched = |place: usize, position: Position| {
-                    let start =
-                        position.0.checked_sub(first.at << Position::FLAG_BITS)? & (!WORD_BOUNDS | first.bounds);
+                    let start = position.0.checked_sub(first.at << Position::FLAG_BITS)?
+                        & (!WORD_BOUNDS | first.bounds);
                     others.iter().try_fold(Position(start), |whole, slot| {
-                        let found = slot.list.positions(slot.list.postings[place]).at(whole.offset() + slot.at)?;
+                        let found = slot
+                            .list
+                            .positions(slot.list.postings[place])
+                            .at(whole.offset() + slot.at)?;
                         Some(Position(whole.0 | found.0 & slot.bounds))
                     })
                 };
                 let outcome = |(place, &own)| {
-                    let matches = first.list.positions(own).iter().filter_map(|position| matched(place, position));
+                    let matches = first
+                        .list
+                        .positions(own)
+                        .iter()
+                        .filter_map(|position| matched(place, position));
                     finish(own.doc, matches.filter(is_allowed).fold(T::default(), &add))
                 };
                 postings.enumerate().map(outcome).collect()
@@ -127,17 +181,31 @@ type Part = (Range<usize>, Vec<Filler>);
 /// The pattern in parts, with two characters as one where the segment has their pair. None if a part is not there.
 fn parts(pattern: &Pattern, postings: &Postings) -> io::Result<Option<Vec<Part>>> {
     let pair = |start: usize| match pattern.slots.get(start..start + 2) {
-        Some(&[Slot::Character(first), Slot::Character(second)]) => postings.term(&String::from_iter([first, second])),
+        Some(&[Slot::Character(first), Slot::Character(second)]) => {
+            postings.term(&String::from_iter([first, second]))
+        }
         _ => Ok(None),
     };
     let (mut parts, mut at) = (Vec::new(), 0);
     while let Some(slot) = pattern.slots.get(at) {
         // A pair that overlaps the last one is still far rarer than its second character alone.
         let mut starts = [Some(at), at.checked_sub(1)].into_iter().flatten();
-        let paired =
-            starts.find_map(|start| pair(start).transpose().map(|term| term.map(|term| (start, term)))).transpose()?;
+        let paired = starts
+            .find_map(|start| {
+                pair(start)
+                    .transpose()
+                    .map(|term| term.map(|term| (start, term)))
+            })
+            .transpose()?;
         let (range, fillers) = match paired {
-            Some((start, term)) => (start..start + 2, vec![Filler { term, kept: WORD_BOUNDS, refused: 0 }]),
+            Some((start, term)) => (
+                start..start + 2,
+                vec![Filler {
+                    term,
+                    kept: WORD_BOUNDS,
+                    refused: 0,
+                }],
+            ),
             None => (at..at + 1, fillers(slot, postings)?),
         };
         at = range.end;
@@ -151,7 +219,14 @@ fn parts(pattern: &Pattern, postings: &Postings) -> io::Result<Option<Vec<Part>>
 }
 
 fn list_of(fillers: &[Filler], postings: &Postings, among: Option<&Among<'_>>) -> io::Result<List> {
-    if let [Filler { term, kept: WORD_BOUNDS, refused: 0 }] = fillers {
+    if let [
+        Filler {
+            term,
+            kept: WORD_BOUNDS,
+            refused: 0,
+        },
+    ] = fillers
+    {
         return List::of(term, postings, among);
     }
     let mut found = Vec::new();
@@ -159,8 +234,16 @@ fn list_of(fillers: &[Filler], postings: &Postings, among: Option<&Among<'_>>) -
         let mut list = List::of(&filler.term, postings, among)?;
         list.read_positions();
         for &posting in &list.postings {
-            let positions = list.positions(posting).iter().filter(|position| position.0 & filler.refused == 0);
-            found.extend(positions.map(|position| (posting.doc, Position(position.0 & (!WORD_BOUNDS | filler.kept)))));
+            let positions = list
+                .positions(posting)
+                .iter()
+                .filter(|position| position.0 & filler.refused == 0);
+            found.extend(positions.map(|position| {
+                (
+                    posting.doc,
+                    Position(position.0 & (!WORD_BOUNDS | filler.kept)),
+                )
+            }));
         }
     }
     found.sort_unstable_by_key(|&(doc, position)| u64::from(doc) << 32 | u64::from(position.0));
@@ -170,23 +253,51 @@ fn list_of(fillers: &[Filler], postings: &Postings, among: Option<&Among<'_>>) -
 
 fn fillers(slot: &Slot, postings: &Postings) -> io::Result<Vec<Filler>> {
     let mut fillers = Vec::new();
-    let mut add = |term: Option<Term>, kept, refused| fillers.extend(term.map(|term| Filler { term, kept, refused }));
+    let mut add = |term: Option<Term>, kept, refused| {
+        fillers.extend(term.map(|term| Filler {
+            term,
+            kept,
+            refused,
+        }))
+    };
     match slot {
         Slot::Character(c) => add(postings.term(c.encode_utf8(&mut [0; 4]))?, WORD_BOUNDS, 0),
-        Slot::Word { text, is_open_before, is_open_after } => {
+        Slot::Word {
+            text,
+            is_open_before,
+            is_open_after,
+        } => {
             let stem = singular(text);
-            let stem = stem.strip_suffix('y').filter(|stem| stem.len() > 1).unwrap_or(&stem);
-            let plurals = ["", "s", "e", "es", "y", "ie", "ies"].map(|ending| [stem, ending].concat());
-            let part = [if *is_open_before { "" } else { "\n" }, text, if *is_open_after { "" } else { "\n" }].concat();
-            let mut words =
-                if *is_open_before || *is_open_after { postings.words_holding(&part) } else { vec![text.as_str()] };
+            let stem = stem
+                .strip_suffix('y')
+                .filter(|stem| stem.len() > 1)
+                .unwrap_or(&stem);
+            let plurals =
+                ["", "s", "e", "es", "y", "ie", "ies"].map(|ending| [stem, ending].concat());
+            let part = [
+                if *is_open_before { "" } else { "\n" },
+                text,
+                if *is_open_after { "" } else { "\n" },
+            ]
+            .concat();
+            let mut words = if *is_open_before || *is_open_after {
+                postings.words_holding(&part)
+            } else {
+                vec![text.as_str()]
+            };
             words.extend(
-                plurals.iter().map(String::as_str).filter(|_| text.starts_with(|c: char| c.is_ascii_alphabetic())),
+                plurals
+                    .iter()
+                    .map(String::as_str)
+                    .filter(|_| text.starts_with(|c: char| c.is_ascii_alphabetic())),
             );
             words.extend(irregular_plural(stem));
             words.sort_unstable();
             words.dedup();
-            for (word, kept) in words.into_iter().filter_map(|word| Some((word, slot.fit(word)?))) {
+            for (word, kept) in words
+                .into_iter()
+                .filter_map(|word| Some((word, slot.fit(word)?)))
+            {
                 add(postings.term(word)?, kept, 0);
             }
         }
@@ -194,7 +305,11 @@ fn fillers(slot: &Slot, postings: &Postings) -> io::Result<Vec<Filler>> {
             for &syllable in syllables {
                 add(postings.unusual_reading(syllable)?, WORD_BOUNDS, 0);
                 for c in syllable.characters() {
-                    add(postings.term(c.encode_utf8(&mut [0; 4]))?, WORD_BOUNDS, Position::MARK);
+                    add(
+                        postings.term(c.encode_utf8(&mut [0; 4]))?,
+                        WORD_BOUNDS,
+                        Position::MARK,
+                    );
                 }
             }
         }

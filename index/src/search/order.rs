@@ -39,27 +39,55 @@ pub(super) fn smallest<T: Ord + Copy>(mut values: impl Iterator<Item = T>, most:
 }
 
 /// A segment's first `most` hits.
-pub(super) fn best(segment: &Segment, hits: &Matches<'_>, sort: Sort, most: usize) -> Vec<Candidate> {
+pub(super) fn best(
+    segment: &Segment,
+    hits: &Matches<'_>,
+    sort: Sort,
+    most: usize,
+) -> Vec<Candidate> {
     let (docs, days) = (hits.docs(), &*segment.days);
-    let scores = if let Matches::Ranked(scored) = hits { &scored.scores[..] } else { &[] };
+    let scores = if let Matches::Ranked(scored) = hits {
+        &scored.scores[..]
+    } else {
+        &[]
+    };
     let by_doc = |rank: &dyn Fn(usize) -> u32| {
-        smallest(docs.iter().zip(0..).map(|(&doc, at)| u64::from(rank(doc.into())) << 32 | at), most)
+        smallest(
+            docs.iter()
+                .zip(0..)
+                .map(|(&doc, at)| u64::from(rank(doc.into())) << 32 | at),
+            most,
+        )
     };
     let chronological = |day: i32| day.cast_unsigned() ^ 1 << 31;
     let ranked = match sort {
         Sort::Relevance if scores.is_empty() => (0..docs.len().min(most) as u64).collect(),
         // The bits of scores, which are never negative, sort as the scores do.
-        Sort::Relevance => {
-            smallest(scores.iter().zip(0..).map(|(score, at)| u64::from(!score.to_bits()) << 32 | at), most)
-        }
+        Sort::Relevance => smallest(
+            scores
+                .iter()
+                .zip(0..)
+                .map(|(score, at)| u64::from(!score.to_bits()) << 32 | at),
+            most,
+        ),
         Sort::Oldest => by_doc(&|doc| chronological(days[doc][0])),
-        Sort::Newest => by_doc(&|doc| if days[doc] == NO_DATE { u32::MAX } else { !chronological(days[doc][0]) }),
+        Sort::Newest => by_doc(&|doc| {
+            if days[doc] == NO_DATE {
+                u32::MAX
+            } else {
+                !chronological(days[doc][0])
+            }
+        }),
         Sort::Title => by_doc(&|doc| segment.title_ranks[doc].into()),
         Sort::Code => by_doc(&|doc| segment.code_ranks[doc].into()),
     };
     let candidate = |key: u64| {
         let at = key as u32 as usize;
-        Candidate { rank: (key >> 32) as u32, doc: docs[at], score: scores.get(at).copied().unwrap_or_default() }
+        Candidate {
+            rank: (key >> 32) as u32,
+            doc: docs[at],
+            score: scores.get(at).copied().unwrap_or_default(),
+        }
     };
     ranked.into_iter().map(candidate).collect()
 }
@@ -93,15 +121,19 @@ impl<'a> Merge<'a> {
             heads: BinaryHeap::new(),
             has_rivals,
         };
-        (0..merge.lists.len()).try_for_each(|segment| merge.offer(segment)).map(|()| merge)
+        (0..merge.lists.len())
+            .try_for_each(|segment| merge.offer(segment))
+            .map(|()| merge)
     }
 
     fn offer(&mut self, segment: usize) -> Result<()> {
         if let Some(&Candidate { rank, doc, .. }) = self.lists[segment].as_slice().first() {
             self.heads.push(Reverse(match self.sort {
-                Sort::Title | Sort::Code if self.has_rivals => {
-                    (0, text_key(self.index, Address { segment, doc }, self.sort)?, segment)
-                }
+                Sort::Title | Sort::Code if self.has_rivals => (
+                    0,
+                    text_key(self.index, Address { segment, doc }, self.sort)?,
+                    segment,
+                ),
                 _ => (rank, Vec::new(), segment),
             }));
         }
@@ -115,6 +147,9 @@ impl Iterator for Merge<'_> {
     fn next(&mut self) -> Option<Self::Item> {
         let Reverse((.., segment)) = self.heads.pop()?;
         let Candidate { doc, score, .. } = self.lists[segment].next()?;
-        Some(self.offer(segment).map(|()| (Address { segment, doc }, score)))
+        Some(
+            self.offer(segment)
+                .map(|()| (Address { segment, doc }, score)),
+        )
     }
 }

@@ -34,52 +34,134 @@ pub enum Values {
 }
 
 const fn once(name: &'static str, values: Values, help: &'static str) -> Parameter {
-    Parameter { name, values, is_repeatable: false, help }
+    Parameter {
+        name,
+        values,
+        is_repeatable: false,
+        help,
+    }
 }
 
 const fn filter(name: &'static str, values: Values, help: &'static str) -> Parameter {
-    Parameter { name, values, is_repeatable: true, help }
+    Parameter {
+        name,
+        values,
+        is_repeatable: true,
+        help,
+    }
 }
 
 pub const PARAMETERS: &[Parameter] = {
     use Values::*;
     &[
-        once("q", Text("茶叶"), "Words, \"phrases\", AND, OR, NOT, -word, word*, and title: subject: creator: id:"),
+        once(
+            "q",
+            Text("茶叶"),
+            "Words, \"phrases\", AND, OR, NOT, -word, word*, and title: subject: creator: id:",
+        ),
         once(
             "match",
             OneOf(|| vec!["all", "any", "strict"]),
             "all falls back on any if it finds nothing; strict never does",
         ),
-        filter("kind", OneOf(|| Kind::ALL.iter().map(|kind| kind.code()).collect()), "Kind of record"),
-        filter("level", OneOf(|| Level::ALL.iter().map(|level| level.code()).collect()), "Archival level"),
-        filter("period", OneOf(|| Period::ALL.iter().map(|period| period.code()).collect()), "Historical period"),
-        filter("class", Text("clc:P61"), "A class as scheme:number, with all below it"),
-        filter("subject", Text("水利"), "Subject heading, without subdivisions"),
+        filter(
+            "kind",
+            OneOf(|| Kind::ALL.iter().map(|kind| kind.code()).collect()),
+            "Kind of record",
+        ),
+        filter(
+            "level",
+            OneOf(|| Level::ALL.iter().map(|level| level.code()).collect()),
+            "Archival level",
+        ),
+        filter(
+            "period",
+            OneOf(|| Period::ALL.iter().map(|period| period.code()).collect()),
+            "Historical period",
+        ),
+        filter(
+            "class",
+            Text("clc:P61"),
+            "A class as scheme:number, with all below it",
+        ),
+        filter(
+            "subject",
+            Text("水利"),
+            "Subject heading, without subdivisions",
+        ),
         filter("creator", Text("沈从文"), "Creator's name"),
         filter("language", Text("chi"), "Language code"),
         filter("holder", Text("A0000"), "Code of a holding institution"),
         filter("region", Text("CN"), "Country or province code"),
-        filter("status", OneOf(|| Status::ALL.iter().map(|status| status.code()).collect()), "Status of a standard"),
+        filter(
+            "status",
+            OneOf(|| Status::ALL.iter().map(|status| status.code()).collect()),
+            "Status of a standard",
+        ),
         filter("scale", Text("200000"), "Denominator of a map's scale"),
         filter("map_type", Text("3"), "Map type, by DD 2019-13 table A.7"),
-        filter("degree", Text("1"), "Degree of a thesis, by DD 2019-13 table A.5"),
+        filter(
+            "degree",
+            Text("1"),
+            "Degree of a thesis, by DD 2019-13 table A.5",
+        ),
         filter("year", Text("1935"), "First year of a record's date"),
-        filter("parent", Text("q001-0001"), "Only the children of the record with this id"),
-        filter("within", Text("q001-0001"), "Only the descendants of the record with this id"),
-        once("from", Text("1912"), "A year or date that the record's date reaches"),
-        once("to", Text("1949-09-30"), "A year or date by which the record's date has begun"),
-        once("bbox", Text("110,30,120,45"), "A box as west,south,east,north"),
-        once("relation", OneOf(|| vec!["intersects", "within", "contains"]), "How a record's box stands to bbox"),
-        once("sort", OneOf(|| vec!["relevance", "date", "-date", "title", "id"]), "Order of the hits"),
-        once("page", Number(1, MAX_DEPTH), "Page of hits, up to the 10,000th hit"),
+        filter(
+            "parent",
+            Text("q001-0001"),
+            "Only the children of the record with this id",
+        ),
+        filter(
+            "within",
+            Text("q001-0001"),
+            "Only the descendants of the record with this id",
+        ),
+        once(
+            "from",
+            Text("1912"),
+            "A year or date that the record's date reaches",
+        ),
+        once(
+            "to",
+            Text("1949-09-30"),
+            "A year or date by which the record's date has begun",
+        ),
+        once(
+            "bbox",
+            Text("110,30,120,45"),
+            "A box as west,south,east,north",
+        ),
+        once(
+            "relation",
+            OneOf(|| vec!["intersects", "within", "contains"]),
+            "How a record's box stands to bbox",
+        ),
+        once(
+            "sort",
+            OneOf(|| vec!["relevance", "date", "-date", "title", "id"]),
+            "Order of the hits",
+        ),
+        once(
+            "page",
+            Number(1, MAX_DEPTH),
+            "Page of hits, up to the 10,000th hit",
+        ),
         once("size", Number(0, 100), "Hits a page; 20 by default"),
         once(
             "facets",
             Text("kind,subject"),
             "Facets to count, with commas, or none; kind,level,period,class,year by default",
         ),
-        once("facet_size", Number(0, 1000), "Values a facet; 20 by default"),
-        once("grid_bbox", Text("70,0,140,55"), "The extent that the grid facet covers; bbox, or the world, by default"),
+        once(
+            "facet_size",
+            Number(0, 1000),
+            "Values a facet; 20 by default",
+        ),
+        once(
+            "grid_bbox",
+            Text("70,0,140,55"),
+            "The extent that the grid facet covers; bbox, or the world, by default",
+        ),
         once("lang", OneOf(|| vec!["zh", "en"]), "Language of labels"),
     ]
 };
@@ -91,34 +173,59 @@ fn parsed<T: FromStr<Err: Display>>(name: &str, value: &str) -> Result<T> {
 impl Parameter {
     fn check(&self, value: &str) -> Result<()> {
         let expected = match self.values {
-            _ if value.chars().count() > LONGEST_TEXT => format!("at most {LONGEST_TEXT} characters"),
-            Values::Number(least, most) if !value.parse().is_ok_and(|number| (least..=most).contains(&number)) => {
+            _ if value.chars().count() > LONGEST_TEXT => {
+                format!("at most {LONGEST_TEXT} characters")
+            }
+            Values::Number(least, most)
+                if !value
+                    .parse()
+                    .is_ok_and(|number| (least..=most).contains(&number)) =>
+            {
                 format!("a whole number from {least} to {most}")
             }
-            Values::OneOf(codes) if !codes().contains(&value) => format!("one of {}", codes().join(", ")),
+            Values::OneOf(codes) if !codes().contains(&value) => {
+                format!("one of {}", codes().join(", "))
+            }
             _ => return Ok(()),
         };
-        Err(Error::parameter(self.name, format!("expected {expected}, not “{}”", excerpt(value))))
+        Err(Error::parameter(
+            self.name,
+            format!("expected {expected}, not “{}”", excerpt(value)),
+        ))
     }
 }
 
 impl Query {
     /// A query from the names and values of the HTTP API's parameters. An empty value is as good as none.
-    pub fn from_parameters<'a>(parameters: impl IntoIterator<Item = (&'a str, &'a str)>) -> Result<Self, Error> {
+    pub fn from_parameters<'a>(
+        parameters: impl IntoIterator<Item = (&'a str, &'a str)>,
+    ) -> Result<Self, Error> {
         let (mut query, mut seen) = (Query::default(), Vec::new());
         let (mut page, mut wants_grid) = (1, false);
-        for (name, value) in parameters.into_iter().map(|(name, value)| (name, value.trim())) {
+        for (name, value) in parameters
+            .into_iter()
+            .map(|(name, value)| (name, value.trim()))
+        {
             let parameter = PARAMETERS.iter().find(|parameter| parameter.name == name);
-            let parameter = parameter.ok_or_else(|| Error::parameter(name, "there is no such parameter"))?;
+            let parameter =
+                parameter.ok_or_else(|| Error::parameter(name, "there is no such parameter"))?;
             if value.is_empty() {
                 continue;
             }
             parameter.check(value)?;
-            let most = if parameter.is_repeatable { MOST_FILTER_VALUES } else { 1 };
+            let most = if parameter.is_repeatable {
+                MOST_FILTER_VALUES
+            } else {
+                1
+            };
             if seen.iter().filter(|&&other| other == name).count() == most {
                 return Err(Error::parameter(
                     name,
-                    if most == 1 { "it may be given only once".into() } else { format!("at most {most} values") },
+                    if most == 1 {
+                        "it may be given only once".into()
+                    } else {
+                        format!("at most {most} values")
+                    },
                 ));
             }
             seen.push(name);
@@ -129,7 +236,9 @@ impl Query {
             }
         }
         query.grid = wants_grid.then(|| {
-            query.grid.or(query.bbox).unwrap_or(GeoBox::from_micro([-180, -90, 180, 90].map(|side| side * 1_000_000)))
+            query.grid.or(query.bbox).unwrap_or(GeoBox::from_micro(
+                [-180, -90, 180, 90].map(|side| side * 1_000_000),
+            ))
         });
         query.offset = (page - 1) * query.size;
         if query.offset >= MAX_DEPTH {
@@ -139,7 +248,11 @@ impl Query {
             ));
         }
         query.size = query.size.min(MAX_DEPTH - query.offset);
-        if query.from.zip(query.to).is_some_and(|(from, to)| from.first_day() > to.last_day()) {
+        if query
+            .from
+            .zip(query.to)
+            .is_some_and(|(from, to)| from.first_day() > to.last_day())
+        {
             return Err(Error::parameter("from", "it is later than to"));
         }
         Ok(query)
@@ -148,7 +261,10 @@ impl Query {
     fn set(&mut self, name: &str, value: &str) -> Result<()> {
         match (name, value) {
             ("q", _) if parse_query(value).clauses() > MOST_CLAUSES => {
-                return Err(Error::parameter(name, format!("at most {MOST_CLAUSES} words and phrases")));
+                return Err(Error::parameter(
+                    name,
+                    format!("at most {MOST_CLAUSES} words and phrases"),
+                ));
             }
             ("q", _) => self.text = value.into(),
             ("match", "any") => self.matching = Match::Any,
@@ -167,16 +283,23 @@ impl Query {
             ("facet_size", _) => self.facet_size = parsed(name, value)?,
             ("lang", _) => self.lang = parsed(name, value)?,
             _ => {
-                let Some(facet) = Facet::named(name) else { return Ok(()) };
+                let Some(facet) = Facet::named(name) else {
+                    return Ok(());
+                };
                 let value = match facet {
                     Facet::Class => parsed::<ClassNumber>(name, value)?.to_string(),
-                    Facet::Year => {
-                        parsed::<i32>(name, value).map_err(|_| Error::parameter(name, "expected a year"))?.to_string()
-                    }
+                    Facet::Year => parsed::<i32>(name, value)
+                        .map_err(|_| Error::parameter(name, "expected a year"))?
+                        .to_string(),
                     Facet::Scale => {
-                        let scale = value.parse().ok().or_else(|| parse_scales(value).first().copied());
+                        let scale = value
+                            .parse()
+                            .ok()
+                            .or_else(|| parse_scales(value).first().copied());
                         scale
-                            .ok_or_else(|| Error::parameter(name, "expected a scale such as 200000 or 1:20万"))?
+                            .ok_or_else(|| {
+                                Error::parameter(name, "expected a scale such as 200000 or 1:20万")
+                            })?
                             .to_string()
                     }
                     _ => value.into(),
@@ -189,18 +312,32 @@ impl Query {
 
     /// Returns whether the grid is among them.
     fn set_facets(&mut self, names: &str) -> Result<bool> {
-        let counted =
-            || Facet::ALL.into_iter().filter(|facet| ![Facet::TopClass, Facet::Parent, Facet::Within].contains(facet));
-        let names: Vec<&str> = names.split(',').map(str::trim).filter(|name| !["", "none"].contains(name)).collect();
-        if let Some(unknown) = names.iter().find(|&&name| name != "grid" && counted().all(|facet| facet.name() != name))
+        let counted = || {
+            Facet::ALL
+                .into_iter()
+                .filter(|facet| ![Facet::TopClass, Facet::Parent, Facet::Within].contains(facet))
+        };
+        let names: Vec<&str> = names
+            .split(',')
+            .map(str::trim)
+            .filter(|name| !["", "none"].contains(name))
+            .collect();
+        if let Some(unknown) = names
+            .iter()
+            .find(|&&name| name != "grid" && counted().all(|facet| facet.name() != name))
         {
             let known = counted().map(Facet::name).collect::<Vec<_>>().join(", ");
             return Err(Error::parameter(
                 "facets",
-                format!("expected none, or some of {known} and grid, not “{}”", excerpt(unknown)),
+                format!(
+                    "expected none, or some of {known} and grid, not “{}”",
+                    excerpt(unknown)
+                ),
             ));
         }
-        self.facets = counted().filter(|facet| names.contains(&facet.name())).collect();
+        self.facets = counted()
+            .filter(|facet| names.contains(&facet.name()))
+            .collect();
         Ok(names.contains(&"grid"))
     }
 }

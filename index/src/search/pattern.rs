@@ -41,7 +41,11 @@ impl Pattern {
                 is_open_after: is_open && at + 1 == range.end,
             },
         };
-        Pattern { slots: range.clone().map(slot).collect(), zones: zones.into(), is_anchored: false }
+        Pattern {
+            slots: range.clone().map(slot).collect(),
+            zones: zones.into(),
+            is_anchored: false,
+        }
     }
 
     /// None if no zone among `zones` is read aloud.
@@ -74,9 +78,11 @@ impl Pattern {
         let fits = move |at: usize, slot: &Slot| match slot {
             Slot::Character(c) => tokens.list[at].single == Some(*c),
             Slot::Word { .. } => slot.fit(tokens.text(&tokens.list[at])).is_some(),
-            Slot::Sound(syllables) => {
-                readings.get(at).copied().flatten().is_some_and(|reading| syllables.contains(&reading))
-            }
+            Slot::Sound(syllables) => readings
+                .get(at)
+                .copied()
+                .flatten()
+                .is_some_and(|reading| syllables.contains(&reading)),
             Slot::Any => true,
         };
         let starts = 0..(tokens.len() + 1).saturating_sub(self.slots.len().max(1));
@@ -89,7 +95,14 @@ impl Pattern {
 impl Slot {
     /// For a word that fills this slot, which of its bounds are those of the slot's text.
     pub fn fit(&self, word: &str) -> Option<u32> {
-        let Slot::Word { text, is_open_before, is_open_after } = self else { return None };
+        let Slot::Word {
+            text,
+            is_open_before,
+            is_open_after,
+        } = self
+        else {
+            return None;
+        };
         match (*is_open_before, *is_open_after) {
             _ if word == text || singular(word) == singular(text) => Some(WORD_BOUNDS),
             (_, true) if word.starts_with(text) => Some(Position::START),

@@ -61,7 +61,13 @@ impl Default for Query {
             sort: Sort::Relevance,
             offset: 0,
             size: 20,
-            facets: vec![Facet::Kind, Facet::Level, Facet::Period, Facet::Class, Facet::Year],
+            facets: vec![
+                Facet::Kind,
+                Facet::Level,
+                Facet::Period,
+                Facet::Class,
+                Facet::Year,
+            ],
             facet_size: 20,
             grid: None,
             lang: Lang::Zh,
@@ -74,7 +80,12 @@ impl Query {
     /// A query for everything, with no facets.
     #[doc(hidden)]
     pub fn bare(deadline: Option<Instant>) -> Self {
-        Query { facets: Vec::new(), matching: Match::Strict, deadline, ..Query::default() }
+        Query {
+            facets: Vec::new(),
+            matching: Match::Strict,
+            deadline,
+            ..Query::default()
+        }
     }
 
     #[doc(hidden)]

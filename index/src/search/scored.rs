@@ -11,11 +11,17 @@ pub(super) struct Scored {
 
 impl Scored {
     pub fn level(docs: Vec<Doc>, score: f32) -> Self {
-        Scored { scores: vec![score; docs.len()], docs }
+        Scored {
+            scores: vec![score; docs.len()],
+            docs,
+        }
     }
 
     pub fn with_capacity(most: usize) -> Self {
-        Scored { docs: Vec::with_capacity(most), scores: Vec::with_capacity(most) }
+        Scored {
+            docs: Vec::with_capacity(most),
+            scores: Vec::with_capacity(most),
+        }
     }
 
     #[inline]
@@ -27,7 +33,11 @@ impl Scored {
     #[inline]
     pub fn retain(&mut self, keep: impl Fn(Doc) -> bool) {
         let mut kept = Scored::with_capacity(self.docs.len());
-        select(&self.docs, |&doc| keep(doc), |at| kept.push(self.docs[at], self.scores[at]));
+        select(
+            &self.docs,
+            |&doc| keep(doc),
+            |at| kept.push(self.docs[at], self.scores[at]),
+        );
         *self = kept;
     }
 
@@ -51,8 +61,10 @@ impl Scored {
             left += usize::from(a <= b);
             right += usize::from(b <= a);
         }
-        both.docs.extend(self.docs[left..].iter().chain(&other.docs[right..]));
-        both.scores.extend(self.scores[left..].iter().chain(&other.scores[right..]));
+        both.docs
+            .extend(self.docs[left..].iter().chain(&other.docs[right..]));
+        both.scores
+            .extend(self.scores[left..].iter().chain(&other.scores[right..]));
         both
     }
 
@@ -60,7 +72,9 @@ impl Scored {
     pub fn add_from(&mut self, wider: &Scored) {
         let mut theirs = wider.docs.iter().zip(&wider.scores);
         for (doc, score) in self.docs.iter().zip(&mut self.scores) {
-            *score += theirs.find(|(other, _)| *other == doc).map_or(0.0, |(_, score)| *score);
+            *score += theirs
+                .find(|(other, _)| *other == doc)
+                .map_or(0.0, |(_, score)| *score);
         }
     }
 }

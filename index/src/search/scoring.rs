@@ -68,7 +68,12 @@ impl Scorer {
         let weights = std::array::from_fn(|flags| {
             let position = Position(flags as u32);
             let ignores_fit = scoring == Scoring::Statistical { wants_word: false };
-            zone_weight(position.zone()) * if ignores_fit { 1.0 } else { fit_weight(position) }
+            zone_weight(position.zone())
+                * if ignores_fit {
+                    1.0
+                } else {
+                    fit_weight(position)
+                }
         });
         let length = pattern.slots.len();
         let by_length = std::array::from_fn(|title| match scoring {
@@ -77,10 +82,26 @@ impl Scorer {
             }
             _ => 0.8 + 0.17 * length as f32 / (title as f32).max(length as f32),
         });
-        let is_whole_query =
-            matches!(scoring, Scoring::Tiers { is_whole_query: true } | Scoring::Run { is_whole_query: true });
-        let floor = if matches!(scoring, Scoring::Run { .. }) { UNBROKEN_RUN } else { 0.0 };
-        Scorer { scoring, weights, by_length, exact_length: if is_whole_query { length } else { usize::MAX }, floor }
+        let is_whole_query = matches!(
+            scoring,
+            Scoring::Tiers {
+                is_whole_query: true
+            } | Scoring::Run {
+                is_whole_query: true
+            }
+        );
+        let floor = if matches!(scoring, Scoring::Run { .. }) {
+            UNBROKEN_RUN
+        } else {
+            0.0
+        };
+        Scorer {
+            scoring,
+            weights,
+            by_length,
+            exact_length: if is_whole_query { length } else { usize::MAX },
+            floor,
+        }
     }
 
     #[inline]
@@ -90,7 +111,8 @@ impl Scorer {
             best_bits: evidence.best_bits.max(weight.to_bits()),
             sum: evidence.sum + weight,
             count: evidence.count + 1,
-            starts_title: evidence.starts_title | (position.0 & !Position::MARK == Position::START | Position::END),
+            starts_title: evidence.starts_title
+                | (position.0 & !Position::MARK == Position::START | Position::END),
         }
     }
 
@@ -103,9 +125,13 @@ impl Scorer {
                 count: count as u32,
                 starts_title: true,
             };
-            (0..=u8::MAX).rfind(|&length| self.score(ideal, length) > bar).map_or(0, |length| u16::from(length) + 1)
+            (0..=u8::MAX)
+                .rfind(|&length| self.score(ideal, length) > bar)
+                .map_or(0, |length| u16::from(length) + 1)
         });
-        move |count, length| u16::from(length) < too_long[(count as usize).min(REPETITION.len() - 1)]
+        move |count, length| {
+            u16::from(length) < too_long[(count as usize).min(REPETITION.len() - 1)]
+        }
     }
 
     /// 0 if there was no match.

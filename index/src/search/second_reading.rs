@@ -29,15 +29,26 @@ impl Index {
             let tokens = Tokens::of(chunk);
             let (words, length) = (self.segmenter().query_words(&tokens), tokens.len());
             let part = |range| {
-                Node::Text(Pattern::literal(&tokens, range, &[], false), Scoring::Tiers { is_whole_query: false })
+                Node::Text(
+                    Pattern::literal(&tokens, range, &[], false),
+                    Scoring::Tiers {
+                        is_whole_query: false,
+                    },
+                )
             };
             let inside_words = words.into_iter().flat_map(|word| word.skip(1));
-            let seams =
-                inside_words.filter(|&at| tokens.list[at].single.is_some() && PART.contains(&at.min(length - at)));
-            let mut ways: Vec<Node> = seams.map(|at| Node::All(vec![part(0..at), part(at..length)])).collect();
+            let seams = inside_words.filter(|&at| {
+                tokens.list[at].single.is_some() && PART.contains(&at.min(length - at))
+            });
+            let mut ways: Vec<Node> = seams
+                .map(|at| Node::All(vec![part(0..at), part(at..length)]))
+                .collect();
             has_seams |= !ways.is_empty();
             if chunks.len() > 1 {
-                ways.push(self.planner(query).plan(&parse_query(chunk), chunk, false)?);
+                ways.push(
+                    self.planner(query)
+                        .plan(&parse_query(chunk), chunk, false)?,
+                );
             }
             nodes.push(Node::Best(ways));
         }
@@ -51,8 +62,25 @@ impl Index {
             return Ok(None);
         }
         let pattern = Pattern::literal(&tokens, 0..tokens.len(), &[], true);
-        let phrase = Node::Text(pattern, Scoring::Tiers { is_whole_query: true });
-        let records = self.best_for(&Query { facets: Vec::new(), grid: None, ..query.clone() }, &phrase, READ)?;
-        Ok(records.iter().flat_map(searched_values).any(|(_, value)| value.contains(text)).then_some(phrase))
+        let phrase = Node::Text(
+            pattern,
+            Scoring::Tiers {
+                is_whole_query: true,
+            },
+        );
+        let records = self.best_for(
+            &Query {
+                facets: Vec::new(),
+                grid: None,
+                ..query.clone()
+            },
+            &phrase,
+            READ,
+        )?;
+        Ok(records
+            .iter()
+            .flat_map(searched_values)
+            .any(|(_, value)| value.contains(text))
+            .then_some(phrase))
     }
 }

@@ -55,8 +55,18 @@ impl Expr {
     /// The words, if there is nothing else: no phrase, field or operator.
     pub(super) fn plain_words(&self) -> Option<Vec<&str>> {
         match self {
-            Expr::Text { field: None, text, form: Form::Words } => Some(text.split_whitespace().collect()),
-            Expr::All(parts) => Some(parts.iter().map(Expr::plain_words).collect::<Option<Vec<_>>>()?.concat()),
+            Expr::Text {
+                field: None,
+                text,
+                form: Form::Words,
+            } => Some(text.split_whitespace().collect()),
+            Expr::All(parts) => Some(
+                parts
+                    .iter()
+                    .map(Expr::plain_words)
+                    .collect::<Option<Vec<_>>>()?
+                    .concat(),
+            ),
             _ => None,
         }
     }
@@ -67,7 +77,11 @@ pub fn parse_query(text: &str) -> Expr {
         let mut symbols = symbols.into_iter().peekable();
         any(&mut symbols, None, 0).filter(|_| symbols.next().is_none())
     });
-    let word = |text: &str| Expr::Text { field: None, text: text.into(), form: Form::Words };
+    let word = |text: &str| Expr::Text {
+        field: None,
+        text: text.into(),
+        form: Form::Words,
+    };
     parsed.unwrap_or_else(|| Expr::All(text.split_whitespace().map(word).collect()))
 }
 
@@ -86,14 +100,20 @@ const QUOTES: [char; 5] = ['"', '＂', '“', '”', '„'];
 const BRACKETS: [char; 4] = ['(', '（', ')', '）'];
 
 fn narrow(text: &str) -> String {
-    let narrow =
-        |c: char| char::from_u32(u32::from(c).wrapping_sub(0xfee0)).filter(char::is_ascii_graphic).unwrap_or(c);
+    let narrow = |c: char| {
+        char::from_u32(u32::from(c).wrapping_sub(0xfee0))
+            .filter(char::is_ascii_graphic)
+            .unwrap_or(c)
+    };
     text.chars().map(narrow).collect()
 }
 
 /// The field that the text starts with, and what follows its colon.
 pub(super) fn field_prefix(text: &str) -> Option<(Field, &str)> {
-    let (at, colon) = text.char_indices().take(8).find(|(_, c)| [':', '：'].contains(c))?;
+    let (at, colon) = text
+        .char_indices()
+        .take(8)
+        .find(|(_, c)| [':', '：'].contains(c))?;
     let field = match narrow(&text[..at]).to_lowercase().as_str() {
         "title" | "题名" | "題名" => Field::Title,
         "subject" | "主题" | "主題" => Field::Subject,
@@ -117,11 +137,20 @@ fn symbols(mut text: &str) -> Option<Vec<Symbol<'_>>> {
             (')' | '）', _) => (Some(Symbol::Close), after),
             _ if QUOTES.contains(&first) => {
                 // Straight quotes may enclose a title that has curly ones.
-                let (phrase, rest) =
-                    after.split_once(first).filter(|_| first == '"').or_else(|| after.split_once(QUOTES))?;
+                let (phrase, rest) = after
+                    .split_once(first)
+                    .filter(|_| first == '"')
+                    .or_else(|| after.split_once(QUOTES))?;
                 let starred = rest.strip_prefix(['*', '＊']);
                 (
-                    Some(Symbol::Text(phrase, if starred.is_some() { Form::Prefix } else { Form::Phrase })),
+                    Some(Symbol::Text(
+                        phrase,
+                        if starred.is_some() {
+                            Form::Prefix
+                        } else {
+                            Form::Phrase
+                        },
+                    )),
                     starred.unwrap_or(rest),
                 )
             }
@@ -150,10 +179,13 @@ fn symbols(mut text: &str) -> Option<Vec<Symbol<'_>>> {
 /// Brackets end a word, except those around the year of a document number: 政发(2005)7号.
 fn word_length(text: &str) -> usize {
     let plain_length = |text: &str| {
-        text.find(|c: char| c.is_whitespace() || QUOTES.contains(&c) || BRACKETS.contains(&c)).unwrap_or(text.len())
+        text.find(|c: char| c.is_whitespace() || QUOTES.contains(&c) || BRACKETS.contains(&c))
+            .unwrap_or(text.len())
     };
     let (word, rest) = text.split_at(plain_length(text));
-    let bracketed = rest.strip_prefix(['(', '（']).and_then(|rest| rest.split_once([')', '）']));
+    let bracketed = rest
+        .strip_prefix(['(', '（'])
+        .and_then(|rest| rest.split_once([')', '）']));
     match bracketed.filter(|(year, _)| !word.is_ascii() && year.chars().all(char::is_numeric)) {
         Some((_, after)) => text.len() - after.len() + plain_length(after),
         None => word.len(),
@@ -163,7 +195,11 @@ fn word_length(text: &str) -> usize {
 type Symbols<'a> = Peekable<std::vec::IntoIter<Symbol<'a>>>;
 
 fn only_or(mut parts: Vec<Expr>, join: fn(Vec<Expr>) -> Expr) -> Option<Expr> {
-    if parts.len() > 1 { Some(join(parts)) } else { parts.pop() }
+    if parts.len() > 1 {
+        Some(join(parts))
+    } else {
+        parts.pop()
+    }
 }
 
 fn any(symbols: &mut Symbols<'_>, field: Option<Field>, depth: usize) -> Option<Expr> {
@@ -185,10 +221,16 @@ fn all(symbols: &mut Symbols<'_>, field: Option<Field>, depth: usize) -> Option<
 
 fn single(symbols: &mut Symbols<'_>, field: Option<Field>, depth: usize) -> Option<Expr> {
     match symbols.next().filter(|_| depth < DEEPEST)? {
-        Symbol::Text(text, form) => Some(Expr::Text { field, text: text.into(), form }),
+        Symbol::Text(text, form) => Some(Expr::Text {
+            field,
+            text: text.into(),
+            form,
+        }),
         Symbol::Field(field) => single(symbols, Some(field), depth + 1),
         Symbol::Not => Some(Expr::Not(single(symbols, field, depth + 1)?.into())),
-        Symbol::Open => any(symbols, field, depth + 1).filter(|_| symbols.next() == Some(Symbol::Close)),
+        Symbol::Open => {
+            any(symbols, field, depth + 1).filter(|_| symbols.next() == Some(Symbol::Close))
+        }
         Symbol::Close | Symbol::And | Symbol::Or => None,
     }
 }
@@ -201,8 +243,12 @@ mod tests {
     use crate::tests::seeded;
 
     fn shown(expr: &Expr) -> String {
-        let list =
-            |parts: &[Expr], separator| format!("({})", parts.iter().map(shown).collect::<Vec<_>>().join(separator));
+        let list = |parts: &[Expr], separator| {
+            format!(
+                "({})",
+                parts.iter().map(shown).collect::<Vec<_>>().join(separator)
+            )
+        };
         match expr {
             Expr::Text { field, text, form } => {
                 let field = field.map(|field| format!("{field:?}:")).unwrap_or_default();
@@ -219,7 +265,10 @@ mod tests {
     fn operators_parse_in_either_width_and_the_rest_is_words() {
         for (text, expected) in [
             ("a b OR c AND NOT d", "((a & b) | (c & !d))"),
-            ("题名：（甲 ＯＲ “乙 丙”） －丁 档号:3-4*", "((Title:甲 | Title:乙 丙\") & !丁 & Id:3-4*)"),
+            (
+                "题名：（甲 ＯＲ “乙 丙”） －丁 档号:3-4*",
+                "((Title:甲 | Title:乙 丙\") & !丁 & Id:3-4*)",
+            ),
             ("地图(上)-华北 - x", "(地图 & 上 & -华北 & - & x)"),
             ("\"“五四”运动\"", "“五四”运动\""),
             ("\"年谱 OR", "(\"年谱 & OR)"),

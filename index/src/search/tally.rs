@@ -24,8 +24,17 @@ pub(super) struct Tally<'a> {
 
 impl<'a> Tally<'a> {
     pub fn new(index: &'a Index, query: &Query, facet: Facet) -> Result<Self> {
-        let column = if facet == Facet::Class && !query.filters.contains_key(&facet) { Facet::TopClass } else { facet };
-        Ok(Tally { facet, column, dictionary: index.dictionary(column)?, counts: Vec::new() })
+        let column = if facet == Facet::Class && !query.filters.contains_key(&facet) {
+            Facet::TopClass
+        } else {
+            facet
+        };
+        Ok(Tally {
+            facet,
+            column,
+            dictionary: index.dictionary(column)?,
+            counts: Vec::new(),
+        })
     }
 
     pub fn count(&mut self, index: &Index, number: usize, found: &Found<'_>) {
@@ -54,13 +63,18 @@ impl<'a> Tally<'a> {
         if self.counts.is_empty() {
             self.counts = other.counts;
         } else {
-            self.counts.iter_mut().zip(other.counts).for_each(|(count, more)| *count += more);
+            self.counts
+                .iter_mut()
+                .zip(other.counts)
+                .for_each(|(count, more)| *count += more);
         }
     }
 
     pub fn values(&self, index: &Index, query: &Query) -> Vec<FacetValue> {
         let spelling = |number: u32| &*self.dictionary.spellings[number as usize];
-        let counted = (0..).zip(self.counts.iter().copied()).filter(|&(_, count)| count > 0);
+        let counted = (0..)
+            .zip(self.counts.iter().copied())
+            .filter(|&(_, count)| count > 0);
         let mut shown: Vec<(u32, u32)>;
         match self.column {
             Facet::Year => {
@@ -81,20 +95,33 @@ impl<'a> Tally<'a> {
                             .is_some_and(|parent| chosen.contains(&Some(parent)))
                 };
                 shown = self.commonest(counted.filter(is_listed), MOST_CLASSES);
-                shown.sort_by_cached_key(|&(number, _)| spelling(number).parse::<ClassNumber>().ok());
+                shown.sort_by_cached_key(|&(number, _)| {
+                    spelling(number).parse::<ClassNumber>().ok()
+                });
             }
             _ => shown = self.commonest(counted, query.facet_size),
         }
         let value = |(number, count): (u32, u32)| {
-            let (value, label) = self.column.show(spelling(number), &index.manifest, query.lang);
-            FacetValue { value: value.into(), label, count: count.into() }
+            let (value, label) = self
+                .column
+                .show(spelling(number), &index.manifest, query.lang);
+            FacetValue {
+                value: value.into(),
+                label,
+                count: count.into(),
+            }
         };
         shown.into_iter().map(value).collect()
     }
 
     /// Equal counts go by the value's number, which a generation does not change.
     fn commonest(&self, counted: impl Iterator<Item = (u32, u32)>, most: usize) -> Vec<(u32, u32)> {
-        let best = super::order::smallest(counted.map(|(number, count)| (Reverse(count), number)), most);
-        best.into_iter().map(|(Reverse(count), number)| (number, count)).collect()
+        let best = super::order::smallest(
+            counted.map(|(number, count)| (Reverse(count), number)),
+            most,
+        );
+        best.into_iter()
+            .map(|(Reverse(count), number)| (number, count))
+            .collect()
     }
 }

@@ -11,25 +11,61 @@ use crate::text::{Segmenter, Syllable, Tokens, as_surname, given_readings, readi
 
 /// Every searched value of a record, its title first. Indexing and highlighting both follow this.
 pub(crate) fn searched_values(description: &Description) -> impl Iterator<Item = (Zone, &str)> {
-    fn zone<'a>(zone: Zone, values: impl IntoIterator<Item = &'a String>) -> impl Iterator<Item = (Zone, &'a str)> {
+    fn zone<'a>(
+        zone: Zone,
+        values: impl IntoIterator<Item = &'a String>,
+    ) -> impl Iterator<Item = (Zone, &'a str)> {
         values.into_iter().map(move |value| (zone, value.as_str()))
     }
     let entry = &description.entry;
-    let credits =
-        description.credits.iter().filter(|credit| !entry.creators.iter().take(16).any(|name| name == *credit));
-    let call_numbers = entry.holdings.iter().flat_map(|holding| &holding.call_number);
-    let is_listed = |number: &&String| entry.identifiers.iter().take(16).any(|identifier| identifier.value == **number);
-    zone(Zone::Title, [&entry.title].into_iter().chain(&entry.other_titles))
-        .chain(zone(Zone::Subject, &entry.subjects))
-        .chain(zone(Zone::Creator, entry.creators.iter().chain(credits)))
-        .chain(zone(Zone::Identifier, entry.identifiers.iter().map(|identifier| &identifier.value)))
-        .chain(zone(Zone::Identifier, call_numbers.filter(move |number| !is_listed(number))))
-        .chain(entry.classes.iter().map(|class| (Zone::Note, class.number())))
-        .chain(zone(
-            Zone::Note,
-            entry.summary.iter().chain(&entry.publisher).chain(&entry.place).chain(&description.notes),
-        ))
-        .chain(zone(Zone::Note, entry.holdings.iter().flat_map(|holding| &holding.name)))
+    let credits = description
+        .credits
+        .iter()
+        .filter(|credit| !entry.creators.iter().take(16).any(|name| name == *credit));
+    let call_numbers = entry
+        .holdings
+        .iter()
+        .flat_map(|holding| &holding.call_number);
+    let is_listed = |number: &&String| {
+        entry
+            .identifiers
+            .iter()
+            .take(16)
+            .any(|identifier| identifier.value == **number)
+    };
+    zone(
+        Zone::Title,
+        [&entry.title].into_iter().chain(&entry.other_titles),
+    )
+    .chain(zone(Zone::Subject, &entry.subjects))
+    .chain(zone(Zone::Creator, entry.creators.iter().chain(credits)))
+    .chain(zone(
+        Zone::Identifier,
+        entry.identifiers.iter().map(|identifier| &identifier.value),
+    ))
+    .chain(zone(
+        Zone::Identifier,
+        call_numbers.filter(move |number| !is_listed(number)),
+    ))
+    .chain(
+        entry
+            .classes
+            .iter()
+            .map(|class| (Zone::Note, class.number())),
+    )
+    .chain(zone(
+        Zone::Note,
+        entry
+            .summary
+            .iter()
+            .chain(&entry.publisher)
+            .chain(&entry.place)
+            .chain(&description.notes),
+    ))
+    .chain(zone(
+        Zone::Note,
+        entry.holdings.iter().flat_map(|holding| &holding.name),
+    ))
 }
 
 /// In bytes: a publisher, a place or a class number.
@@ -56,7 +92,17 @@ pub(super) struct Analyser<'a> {
 impl<'a> Analyser<'a> {
     pub fn new(segmenter: &'a Segmenter) -> Self {
         let (tokens, readings, flags, placed, headings, heading_terms) = Default::default();
-        Analyser { segmenter, tokens, readings, flags, placed, headings, heading_terms, doc: 0, offset: 0 }
+        Analyser {
+            segmenter,
+            tokens,
+            readings,
+            flags,
+            placed,
+            headings,
+            heading_terms,
+            doc: 0,
+            offset: 0,
+        }
     }
 
     pub fn start(&mut self, doc: Doc) {
@@ -64,14 +110,26 @@ impl<'a> Analyser<'a> {
     }
 
     /// Indexes a value. `pinyin` is the cataloguer's, for its start.
-    pub fn add(&mut self, zone: Zone, value: &str, pinyin: Option<&str>, postings: &mut PostingsWriter) {
+    pub fn add(
+        &mut self,
+        zone: Zone,
+        value: &str,
+        pinyin: Option<&str>,
+        postings: &mut PostingsWriter,
+    ) {
         if let (Zone::Subject | Zone::Creator, None) = (zone, pinyin) {
             subdivisions(value).for_each(|part| self.add_heading(zone, part, postings));
         } else if zone == Zone::Note && value.len() <= SHORT_NOTE {
             self.add_heading(zone, value, postings);
         } else {
             self.analyse(zone, value, pinyin, postings);
-            emit(&self.placed, self.tokens.len() as u32, self.doc, &mut self.offset, postings);
+            emit(
+                &self.placed,
+                self.tokens.len() as u32,
+                self.doc,
+                &mut self.offset,
+                postings,
+            );
         }
         // The gap keeps a phrase from running on into the next value. A slot that takes any token spans one, so two.
         self.offset += 2;
@@ -83,15 +141,36 @@ impl<'a> Analyser<'a> {
             self.analyse(zone, heading, None, postings);
             let start = self.heading_terms.len() as u32;
             self.heading_terms.extend(&self.placed);
-            let found = (start, self.heading_terms.len() as u32, self.tokens.len() as u32);
+            let found = (
+                start,
+                self.heading_terms.len() as u32,
+                self.tokens.len() as u32,
+            );
             self.headings.insert(hash, found);
             found
         });
-        emit(&self.heading_terms[start as usize..end as usize], length, self.doc, &mut self.offset, postings);
+        emit(
+            &self.heading_terms[start as usize..end as usize],
+            length,
+            self.doc,
+            &mut self.offset,
+            postings,
+        );
     }
 
-    fn analyse(&mut self, zone: Zone, value: &str, pinyin: Option<&str>, postings: &mut PostingsWriter) {
-        let Analyser { tokens, flags, placed, .. } = self;
+    fn analyse(
+        &mut self,
+        zone: Zone,
+        value: &str,
+        pinyin: Option<&str>,
+        postings: &mut PostingsWriter,
+    ) {
+        let Analyser {
+            tokens,
+            flags,
+            placed,
+            ..
+        } = self;
         tokens.read(value);
         flags.clear();
         flags.resize(tokens.len(), 0);
@@ -108,25 +187,36 @@ impl<'a> Analyser<'a> {
         if zone.is_read_aloud() {
             readings(tokens, zone == Zone::Creator, &mut self.readings);
         }
-        let given = pinyin.map(|pinyin| given_readings(tokens, pinyin)).unwrap_or_default();
+        let given = pinyin
+            .map(|pinyin| given_readings(tokens, pinyin))
+            .unwrap_or_default();
         let surname = zone.is_read_aloud().then(|| as_surname(tokens)).flatten();
         placed.clear();
         for (at, token) in tokens.list.iter().enumerate() {
-            let position = Position::new((at as u32).min(Position::LAST_OFFSET), zone).0 | flags[at];
+            let position =
+                Position::new((at as u32).min(Position::LAST_OFFSET), zone).0 | flags[at];
             let Some(c) = token.single else {
                 placed.push((postings.word(tokens.text(token)), position));
                 continue;
             };
             let reading = self.readings.get(at).copied().flatten();
             let unusual = reading.filter(|_| reading != Syllable::usual(c));
-            placed.push((postings.character(c), position | if unusual.is_some() { Position::MARK } else { 0 }));
+            placed.push((
+                postings.character(c),
+                position | if unusual.is_some() { Position::MARK } else { 0 },
+            ));
             let also = given
                 .get(at)
                 .copied()
                 .flatten()
                 .or(surname.filter(|_| at == 0))
                 .filter(|&given| Some(given) != reading);
-            placed.extend(unusual.into_iter().chain(also).map(|syllable| (postings.reading(syllable), position)));
+            placed.extend(
+                unusual
+                    .into_iter()
+                    .chain(also)
+                    .map(|syllable| (postings.reading(syllable), position)),
+            );
         }
     }
 }
@@ -135,7 +225,12 @@ fn emit(placed: &[Placed], length: u32, doc: Doc, offset: &mut u32, postings: &m
     // The limit on a record's size keeps real ones far below this.
     if offset.saturating_add(length) < Position::LAST_OFFSET {
         let shift = *offset << Position::FLAG_BITS;
-        postings.log.add(doc, placed.iter().map(|&(term, position)| [term, position + shift]));
+        postings.log.add(
+            doc,
+            placed
+                .iter()
+                .map(|&(term, position)| [term, position + shift]),
+        );
         *offset += length;
     }
 }

@@ -55,7 +55,18 @@ impl Spellings {
 impl ColumnWriter {
     pub fn new(facet: Facet) -> Self {
         let (given, implied, spellings, sets, set_values, docs, current, last) = Default::default();
-        ColumnWriter { facet, given, implied, spellings, sets, set_ends: vec![0], set_values, docs, current, last }
+        ColumnWriter {
+            facet,
+            given,
+            implied,
+            spellings,
+            sets,
+            set_ends: vec![0],
+            set_values,
+            docs,
+            current,
+            last,
+        }
     }
 
     pub fn facet(&self) -> Facet {
@@ -63,13 +74,24 @@ impl ColumnWriter {
     }
 
     pub fn add_value(&mut self, value: &str) {
-        let given = self.given.entry(xxh3_64(value.as_bytes())).or_insert_with(|| {
-            let (start, spellings) = (self.implied.len() as u32, self.facet.implied(value).into_iter());
-            self.implied.extend(spellings.map(|spelling| self.spellings.numbers(spelling, self.facet)));
-            Given { implied: start..self.implied.len() as u32, uses: 0 }
-        });
+        let given = self
+            .given
+            .entry(xxh3_64(value.as_bytes()))
+            .or_insert_with(|| {
+                let (start, spellings) = (
+                    self.implied.len() as u32,
+                    self.facet.implied(value).into_iter(),
+                );
+                self.implied
+                    .extend(spellings.map(|spelling| self.spellings.numbers(spelling, self.facet)));
+                Given {
+                    implied: start..self.implied.len() as u32,
+                    uses: 0,
+                }
+            });
         given.uses += 1;
-        self.current.extend(given.implied.clone().map(|at| self.implied[at as usize][1]));
+        self.current
+            .extend(given.implied.clone().map(|at| self.implied[at as usize][1]));
     }
 
     pub fn end_document(&mut self) {
@@ -77,28 +99,55 @@ impl ColumnWriter {
             self.current.sort_unstable();
             self.current.dedup();
         }
-        let set = self.docs.last().copied().filter(|_| self.current.iter().eq(&self.last)).unwrap_or_else(|| {
-            *self.sets.entry(xxh3_64(bytemuck::cast_slice(&self.current))).or_insert_with(|| {
-                self.set_values.extend(&self.current);
-                self.set_ends.push(self.set_values.len() as u32);
-                (self.set_ends.len() - 2) as u16
-            })
-        });
+        let set = self
+            .docs
+            .last()
+            .copied()
+            .filter(|_| self.current.iter().eq(&self.last))
+            .unwrap_or_else(|| {
+                *self
+                    .sets
+                    .entry(xxh3_64(bytemuck::cast_slice(&self.current)))
+                    .or_insert_with(|| {
+                        self.set_values.extend(&self.current);
+                        self.set_ends.push(self.set_values.len() as u32);
+                        (self.set_ends.len() - 2) as u16
+                    })
+            });
         self.docs.push(set);
         std::mem::swap(&mut self.current, &mut self.last);
         self.current.clear();
     }
 
     pub fn write(self, file: &mut FileWriter) -> io::Result<()> {
-        let (name, mut spellings) = (self.facet.name(), vec![("", 0u32); self.spellings.numbers.len()]);
-        self.spellings.numbers.iter().for_each(|(spelling, &number)| spellings[number as usize].0 = spelling);
+        let (name, mut spellings) = (
+            self.facet.name(),
+            vec![("", 0u32); self.spellings.numbers.len()],
+        );
+        self.spellings
+            .numbers
+            .iter()
+            .for_each(|(spelling, &number)| spellings[number as usize].0 = spelling);
         for given in self.given.values() {
-            given.implied.clone().for_each(|at| spellings[self.implied[at as usize][0] as usize].1 += given.uses);
+            given
+                .implied
+                .clone()
+                .for_each(|at| spellings[self.implied[at as usize][0] as usize].1 += given.uses);
         }
-        file.add(&format!("{name}.spellings"), &postcard::to_stdvec(&spellings).map_err(io::Error::other)?)?;
+        file.add(
+            &format!("{name}.spellings"),
+            &postcard::to_stdvec(&spellings).map_err(io::Error::other)?,
+        )?;
         file.add(&format!("{name}.set_ends"), &self.set_ends)?;
         file.add(&format!("{name}.set_values"), &self.set_values)?;
-        file.add(&format!("{name}.sets"), if self.sets.len() > 1 { &self.docs[..] } else { &[] })
+        file.add(
+            &format!("{name}.sets"),
+            if self.sets.len() > 1 {
+                &self.docs[..]
+            } else {
+                &[]
+            },
+        )
     }
 }
 
@@ -132,7 +181,9 @@ impl Column {
 
     fn all_sets(&self) -> impl Iterator<Item = &[u32]> {
         let values = &*self.set_values;
-        self.set_ends.windows(2).map(move |ends| &values[ends[0] as usize..ends[1] as usize])
+        self.set_ends
+            .windows(2)
+            .map(move |ends| &values[ends[0] as usize..ends[1] as usize])
     }
 
     fn count_sets(&self, docs: &[Doc]) -> Vec<u32> {
@@ -147,8 +198,12 @@ impl Column {
             let own = chunk.map(|doc| usize::from(sets[usize::from(doc)]));
             (0..LANES).for_each(|lane| counts[own[lane]][lane] += 1);
         }
-        rest.iter().for_each(|&doc| counts[usize::from(sets[usize::from(doc)])][0] += 1);
-        counts.into_iter().map(|lanes| lanes.into_iter().sum()).collect()
+        rest.iter()
+            .for_each(|&doc| counts[usize::from(sets[usize::from(doc)])][0] += 1);
+        counts
+            .into_iter()
+            .map(|lanes| lanes.into_iter().sum())
+            .collect()
     }
 
     /// Adds to `counts` how many of `docs` have each value, under the value's place in `numbers`. `are_all` says that
@@ -158,9 +213,13 @@ impl Column {
             return self.count_values(docs, numbers, counts);
         }
         let own = (!are_all).then(|| self.count_sets(docs));
-        let by_set = own.as_ref().unwrap_or_else(|| self.of_all_records.get_or_init(|| self.count_sets(docs)));
+        let by_set = own
+            .as_ref()
+            .unwrap_or_else(|| self.of_all_records.get_or_init(|| self.count_sets(docs)));
         for (values, &count) in self.all_sets().zip(by_set).filter(|(_, count)| **count > 0) {
-            values.iter().for_each(|&value| counts[numbers[value as usize] as usize] += count);
+            values
+                .iter()
+                .for_each(|&value| counts[numbers[value as usize] as usize] += count);
         }
     }
 
@@ -168,9 +227,15 @@ impl Column {
     fn count_values(&self, docs: &[Doc], numbers: &[u32], counts: &mut [u32]) {
         const RUN: usize = 64;
         let (sets, packed) = (&*self.sets, self.packed(numbers));
-        let (mut words, mut found) = ([PackedSet::default(); RUN], [0; (RUN + 1) * PackedSet::MOST]);
+        let (mut words, mut found) = (
+            [PackedSet::default(); RUN],
+            [0; (RUN + 1) * PackedSet::MOST],
+        );
         for docs in docs.chunks(RUN) {
-            words.iter_mut().zip(docs).for_each(|(word, &doc)| *word = packed[usize::from(sets[usize::from(doc)])]);
+            words
+                .iter_mut()
+                .zip(docs)
+                .for_each(|(word, &doc)| *word = packed[usize::from(sets[usize::from(doc)])]);
             let mut length = 0;
             for (word, &doc) in words.iter().zip(docs) {
                 // Copying a few too many spares a loop whose length cannot be guessed.
@@ -181,27 +246,37 @@ impl Column {
                     }
                     None => {
                         let set = usize::from(sets[usize::from(doc)]);
-                        let values = &self.set_values[self.set_ends[set] as usize..self.set_ends[set + 1] as usize];
-                        values.iter().for_each(|&value| counts[numbers[value as usize] as usize] += 1);
+                        let values = &self.set_values
+                            [self.set_ends[set] as usize..self.set_ends[set + 1] as usize];
+                        values
+                            .iter()
+                            .for_each(|&value| counts[numbers[value as usize] as usize] += 1);
                     }
                 }
             }
-            found[..length].iter().for_each(|&number| counts[number as usize] += 1);
+            found[..length]
+                .iter()
+                .for_each(|&number| counts[number as usize] += 1);
         }
     }
 
     /// Each set under the index's own numbers, made when first needed.
     fn packed(&self, numbers: &[u32]) -> &[PackedSet] {
-        let pack = |values: &[u32]| PackedSet::of(values.iter().map(|&value| numbers[value as usize]));
-        self.packed.get_or_init(|| self.all_sets().map(pack).collect())
+        let pack =
+            |values: &[u32]| PackedSet::of(values.iter().map(|&value| numbers[value as usize]));
+        self.packed
+            .get_or_init(|| self.all_sets().map(pack).collect())
     }
 
     /// A test of whether a document has a value that `is_wanted`; none if no document has.
     pub fn having(&self, is_wanted: impl Fn(u32) -> bool) -> Option<impl Fn(Doc) -> bool> {
-        let accepted: Vec<bool> = self.all_sets().map(|values| values.iter().any(|&value| is_wanted(value))).collect();
+        let accepted: Vec<bool> = self
+            .all_sets()
+            .map(|values| values.iter().any(|&value| is_wanted(value)))
+            .collect();
         let sets = &*self.sets;
-        accepted
-            .contains(&true)
-            .then_some(move |doc: Doc| accepted[sets.get(usize::from(doc)).map_or(0, |&set| set.into())])
+        accepted.contains(&true).then_some(move |doc: Doc| {
+            accepted[sets.get(usize::from(doc)).map_or(0, |&set| set.into())]
+        })
     }
 }

@@ -38,7 +38,8 @@ impl FileWriter {
 
     pub fn add<T: Pod>(&mut self, name: &str, values: &[T]) -> io::Result<()> {
         let bytes = bytemuck::cast_slice(values);
-        self.table.insert(name.into(), self.length..self.length + bytes.len());
+        self.table
+            .insert(name.into(), self.length..self.length + bytes.len());
         self.write(bytes)?;
         self.write(&[0; ALIGNMENT][..self.length.next_multiple_of(ALIGNMENT) - self.length])
     }
@@ -70,15 +71,29 @@ impl SegmentFile {
     pub fn open(path: &Path, length: u64) -> Result<Self> {
         let open = || -> Result<_, Box<dyn std::error::Error>> {
             let folder = MmapDirectory::open(path.parent().ok_or("no folder")?)?;
-            let bytes = folder.open_read(Path::new(path.file_name().ok_or("no name")?))?.read_bytes()?;
-            let (rest, size) =
-                bytes.split_last_chunk().filter(|_| bytes.len() as u64 == length).ok_or("its size is wrong")?;
-            let start = rest.len().checked_sub(u64::from_le_bytes(*size) as usize).ok_or("its table is missing")?;
+            let bytes = folder
+                .open_read(Path::new(path.file_name().ok_or("no name")?))?
+                .read_bytes()?;
+            let (rest, size) = bytes
+                .split_last_chunk()
+                .filter(|_| bytes.len() as u64 == length)
+                .ok_or("its size is wrong")?;
+            let start = rest
+                .len()
+                .checked_sub(u64::from_le_bytes(*size) as usize)
+                .ok_or("its table is missing")?;
             let table: Table = serde_json::from_slice(&rest[start..])?;
-            if table.values().any(|range| range.start > range.end || range.end > start) {
+            if table
+                .values()
+                .any(|range| range.start > range.end || range.end > start)
+            {
                 return Err("a section lies outside it".into());
             }
-            Ok(SegmentFile { path: path.into(), bytes, table })
+            Ok(SegmentFile {
+                path: path.into(),
+                bytes,
+                table,
+            })
         };
         open().map_err(|cause| Error::damaged(path, cause))
     }
@@ -88,7 +103,9 @@ impl SegmentFile {
     }
 
     pub fn section<T: Pod>(&self, name: &str) -> Result<Section<T>> {
-        let bytes = self.bytes(name).filter(|bytes| bytemuck::try_cast_slice::<u8, T>(bytes).is_ok());
+        let bytes = self
+            .bytes(name)
+            .filter(|bytes| bytemuck::try_cast_slice::<u8, T>(bytes).is_ok());
         bytes
             .map(|bytes| Section(bytes, PhantomData))
             .ok_or_else(|| Error::damaged(&self.path, format!("no section {name}")))

@@ -38,14 +38,19 @@ pub(super) struct Inverted {
 
 impl Inverted {
     pub fn entries(&self, term: TermId) -> &[Entry] {
-        let start = term.checked_sub(1).map_or(0, |before| self.ends[before as usize]);
+        let start = term
+            .checked_sub(1)
+            .map_or(0, |before| self.ends[before as usize]);
         &self.entries[start as usize..self.ends[term as usize] as usize]
     }
 }
 
 impl Log {
     pub fn with_capacity(tokens: usize) -> Self {
-        Log { tokens: Vec::with_capacity(tokens), docs: Vec::new() }
+        Log {
+            tokens: Vec::with_capacity(tokens),
+            docs: Vec::new(),
+        }
     }
 
     /// Documents and their positions must come in order.
@@ -58,8 +63,16 @@ impl Log {
     }
 
     fn by_doc(&self) -> impl Iterator<Item = (Doc, &[[u32; 2]])> {
-        let ends = self.docs.iter().skip(1).map(|&(_, start)| start).chain([self.tokens.len()]);
-        self.docs.iter().zip(ends).map(|(&(doc, start), end)| (doc, &self.tokens[start..end]))
+        let ends = self
+            .docs
+            .iter()
+            .skip(1)
+            .map(|&(_, start)| start)
+            .chain([self.tokens.len()]);
+        self.docs
+            .iter()
+            .zip(ends)
+            .map(|(&(doc, start), end)| (doc, &self.tokens[start..end]))
     }
 
     /// Calls `pair` with the ranks of each two common characters that stand together, and with the pair's position.
@@ -69,7 +82,11 @@ impl Log {
         for &[term, position] in tokens {
             let (rank, second) = (ranks[term as usize], Position(position));
             if (first_rank.max(rank) != UNCOMMON) & (second.offset() == first.offset() + 1) {
-                pair(first_rank.into(), rank.into(), first.0 & !Position::END | second.0 & Position::END);
+                pair(
+                    first_rank.into(),
+                    rank.into(),
+                    first.0 & !Position::END | second.0 & Position::END,
+                );
             }
             // An unusual reading stands at its character's offset, and does not part it from the next.
             if rank != UNCOMMON || second.offset() != first.offset() {
@@ -81,24 +98,39 @@ impl Log {
     /// `characters` are those of the `terms` terms that are one character.
     pub fn invert(self, terms: usize, mut characters: Vec<(char, TermId)>) -> Inverted {
         let mut counts = vec![0u32; terms];
-        self.tokens.iter().for_each(|&[term, _]| counts[term as usize] += 1);
+        self.tokens
+            .iter()
+            .for_each(|&[term, _]| counts[term as usize] += 1);
         characters.sort_by_key(|&(_, term)| std::cmp::Reverse(counts[term as usize]));
         let (mut ranks, side) = (vec![UNCOMMON; terms], characters.len().min(MOST_COMMON));
-        (0..).zip(&characters[..side]).for_each(|(rank, &(_, term))| ranks[term as usize] = rank);
+        (0..)
+            .zip(&characters[..side])
+            .for_each(|(rank, &(_, term))| ranks[term as usize] = rank);
         let mut pair_counts = vec![0u32; side * side];
         self.by_doc().for_each(|(_, tokens)| {
-            Self::pairs(tokens, &ranks, |first, second, _| pair_counts[first * side + second] += 1)
+            Self::pairs(tokens, &ranks, |first, second, _| {
+                pair_counts[first * side + second] += 1
+            })
         });
 
-        let (mut pairs, mut pair_terms, mut room) =
-            (Vec::new(), vec![None; side * side], (self.tokens.len() as f32 * PAIRS_PER_TOKEN) as u32);
-        let with_commoner =
-            |rank: usize| (0..rank).flat_map(move |other| [(rank, other), (other, rank)]).chain([(rank, rank)]);
+        let (mut pairs, mut pair_terms, mut room) = (
+            Vec::new(),
+            vec![None; side * side],
+            (self.tokens.len() as f32 * PAIRS_PER_TOKEN) as u32,
+        );
+        let with_commoner = |rank: usize| {
+            (0..rank)
+                .flat_map(move |other| [(rank, other), (other, rank)])
+                .chain([(rank, rank)])
+        };
         for (first, second) in (0..side).flat_map(with_commoner) {
             let count = pair_counts[first * side + second];
             if (FEWEST_OF_PAIR..=room).contains(&count) {
                 pair_terms[first * side + second] = std::num::NonZero::new(counts.len() as TermId);
-                pairs.push(([characters[first].0, characters[second].0], counts.len() as TermId));
+                pairs.push((
+                    [characters[first].0, characters[second].0],
+                    counts.len() as TermId,
+                ));
                 counts.push(count);
                 room -= count;
             }
@@ -115,14 +147,23 @@ impl Log {
         let mut entries = vec![[0; 3]; total as usize];
         for (doc, tokens) in self.by_doc() {
             let mut place = |term: TermId, position: u32| {
-                entries[next[term as usize] as usize] = [doc, (position >> 16) as u16, position as u16];
+                entries[next[term as usize] as usize] =
+                    [doc, (position >> 16) as u16, position as u16];
                 next[term as usize] += 1;
             };
-            tokens.iter().for_each(|&[term, position]| place(term, position));
+            tokens
+                .iter()
+                .for_each(|&[term, position]| place(term, position));
             Self::pairs(tokens, &ranks, |first, second, position| {
-                pair_terms[first * side + second].into_iter().for_each(|term| place(term.get(), position))
+                pair_terms[first * side + second]
+                    .into_iter()
+                    .for_each(|term| place(term.get(), position))
             });
         }
-        Inverted { entries, ends: next, pairs }
+        Inverted {
+            entries,
+            ends: next,
+            pairs,
+        }
     }
 }

@@ -30,7 +30,10 @@ pub(crate) struct Among<'a> {
 
 impl<'a> Among<'a> {
     pub fn new(docs: &'a [Doc]) -> Self {
-        Among { docs, set: OnceCell::new() }
+        Among {
+            docs,
+            set: OnceCell::new(),
+        }
     }
 
     fn set(&self) -> &DocSet {
@@ -51,8 +54,13 @@ impl List {
     pub fn of(term: &Term, segment: &Postings, among: Option<&Among<'_>>) -> io::Result<Self> {
         // Skipping pays only where most blocks have no wanted document.
         if let Some(among) = among.filter(|among| among.docs.len() * BLOCK < term.docs()) {
-            let (mut cursor, mut positions, mut found) =
-                (segment.text.read_postings_from_terminfo(&term.0, WithFreqsAndPositions)?, Vec::new(), Vec::new());
+            let (mut cursor, mut positions, mut found) = (
+                segment
+                    .text
+                    .read_postings_from_terminfo(&term.0, WithFreqsAndPositions)?,
+                Vec::new(),
+                Vec::new(),
+            );
             for &doc in among.docs {
                 if cursor.doc() <= doc.into() && cursor.seek(doc.into()) == u32::from(doc) {
                     cursor.positions(&mut positions);
@@ -61,10 +69,24 @@ impl List {
             }
             return Ok(List::of_sorted(&found));
         }
-        let mut blocks = segment.text.read_block_postings_from_terminfo(&term.0, WithFreqs)?;
-        let mut postings = Vec::with_capacity(term.docs().min(among.map_or(usize::MAX, |among| among.docs.len())));
-        let (last, mut end, mut starts) = (among.map_or(Some(&Doc::MAX), |among| among.docs.last()), 0, [0; BLOCK]);
-        while blocks.docs().first().zip(last).is_some_and(|(&first, &last)| first <= last.into()) {
+        let mut blocks = segment
+            .text
+            .read_block_postings_from_terminfo(&term.0, WithFreqs)?;
+        let mut postings = Vec::with_capacity(
+            term.docs()
+                .min(among.map_or(usize::MAX, |among| among.docs.len())),
+        );
+        let (last, mut end, mut starts) = (
+            among.map_or(Some(&Doc::MAX), |among| among.docs.last()),
+            0,
+            [0; BLOCK],
+        );
+        while blocks
+            .docs()
+            .first()
+            .zip(last)
+            .is_some_and(|(&first, &last)| first <= last.into())
+        {
             let (docs, counts) = (blocks.docs(), blocks.freqs());
             for (start, count) in starts.iter_mut().zip(counts) {
                 (*start, end) = (end, end + count);
@@ -73,25 +95,48 @@ impl List {
                 Some(set) => select(
                     docs,
                     |&doc| set.has(doc as Doc),
-                    |at| postings.push(Posting { doc: docs[at] as Doc, start: starts[at], count: counts[at] }),
+                    |at| {
+                        postings.push(Posting {
+                            doc: docs[at] as Doc,
+                            start: starts[at],
+                            count: counts[at],
+                        })
+                    },
                 ),
-                None => postings.extend(docs.iter().zip(starts).zip(counts).map(|((&doc, start), &count)| Posting {
-                    doc: doc as Doc,
-                    start,
-                    count,
-                })),
+                None => postings.extend(docs.iter().zip(starts).zip(counts).map(
+                    |((&doc, start), &count)| Posting {
+                        doc: doc as Doc,
+                        start,
+                        count,
+                    },
+                )),
             }
             blocks.advance();
         }
         let reader = PositionReader::open(segment.positions.slice(term.0.positions_range.clone()))?;
-        Ok(List { postings, reader: Some(reader.into()), sums: Vec::new() })
+        Ok(List {
+            postings,
+            reader: Some(reader.into()),
+            sums: Vec::new(),
+        })
     }
 
     pub fn of_sorted(found: &[(Doc, Position)]) -> Self {
-        let (mut list, mut sum) = (List { sums: vec![0], ..List::default() }, 0u32);
+        let (mut list, mut sum) = (
+            List {
+                sums: vec![0],
+                ..List::default()
+            },
+            0u32,
+        );
         for own in found.chunk_by(|a, b| a.0 == b.0) {
-            list.postings.push(Posting { doc: own[0].0, start: list.sums.len() as u32 - 1, count: own.len() as u32 });
-            list.sums.extend(own.iter().map(|(_, position)| sum.wrapping_add(position.0)));
+            list.postings.push(Posting {
+                doc: own[0].0,
+                start: list.sums.len() as u32 - 1,
+                count: own.len() as u32,
+            });
+            list.sums
+                .extend(own.iter().map(|(_, position)| sum.wrapping_add(position.0)));
             sum = list.sums[list.sums.len() - 1];
         }
         list
@@ -116,16 +161,28 @@ impl List {
     /// Reads the positions of the documents that are left.
     pub fn read_positions(&mut self) {
         const WORTH_SKIPPING: usize = 24;
-        let (Some(mut reader), Some(last)) = (self.reader.take(), self.postings.last()) else { return };
+        let (Some(mut reader), Some(last)) = (self.reader.take(), self.postings.last()) else {
+            return;
+        };
         let span = (last.start + last.count) as usize;
         if span < self.postings.len() * WORTH_SKIPPING {
             self.sums = vec![0; span + 1];
             reader.read(0, &mut self.sums[1..]);
         } else {
-            self.sums = vec![0; 1 + self.postings.iter().map(|posting| posting.count as usize).sum::<usize>()];
+            self.sums = vec![
+                0;
+                1 + self
+                    .postings
+                    .iter()
+                    .map(|posting| posting.count as usize)
+                    .sum::<usize>()
+            ];
             let mut start = 0;
             for posting in &mut self.postings {
-                reader.read(posting.start.into(), &mut self.sums[1 + start as usize..][..posting.count as usize]);
+                reader.read(
+                    posting.start.into(),
+                    &mut self.sums[1 + start as usize..][..posting.count as usize],
+                );
                 (posting.start, start) = (start, start + posting.count);
             }
         }
@@ -140,7 +197,10 @@ impl List {
     #[inline]
     pub fn positions(&self, posting: Posting) -> Positions<'_> {
         let start = posting.start as usize;
-        Positions { base: self.sums[start], sums: &self.sums[start + 1..=start + posting.count as usize] }
+        Positions {
+            base: self.sums[start],
+            sums: &self.sums[start + 1..=start + posting.count as usize],
+        }
     }
 }
 
@@ -154,14 +214,23 @@ pub(crate) struct Positions<'a> {
 impl Positions<'_> {
     #[inline]
     pub fn iter(self) -> impl Iterator<Item = Position> {
-        self.sums.iter().map(move |sum| Position(sum.wrapping_sub(self.base)))
+        self.sums
+            .iter()
+            .map(move |sum| Position(sum.wrapping_sub(self.base)))
     }
 
     #[inline]
     pub fn at(self, offset: u32) -> Option<Position> {
         let position = |sum: &u32| Position(sum.wrapping_sub(self.base));
-        let place =
-            if self.sums.len() == 1 { 0 } else { self.sums.partition_point(|sum| position(sum).offset() < offset) };
-        self.sums.get(place).map(position).filter(|found| found.offset() == offset)
+        let place = if self.sums.len() == 1 {
+            0
+        } else {
+            self.sums
+                .partition_point(|sum| position(sum).offset() < offset)
+        };
+        self.sums
+            .get(place)
+            .map(position)
+            .filter(|found| found.offset() == offset)
     }
 }

@@ -56,23 +56,52 @@ impl Records {
     }
 
     fn in_file(file: &SegmentFile, entry: &SegmentEntry) -> Result<Self> {
-        let mut is_deleted = vec![false; if entry.deleted.is_empty() { 0 } else { MOST_DOCS }];
-        entry.deleted.iter().for_each(|&doc| is_deleted[usize::from(doc)] = true);
-        let (store, stamps, fingerprints) =
-            (Store::open(file)?, file.section("stamps")?, file.section("fingerprints")?);
-        Ok(Records { path: file.path.clone(), store, stamps, published: entry.published, fingerprints, is_deleted })
+        let mut is_deleted = vec![
+            false;
+            if entry.deleted.is_empty() {
+                0
+            } else {
+                MOST_DOCS
+            }
+        ];
+        entry
+            .deleted
+            .iter()
+            .for_each(|&doc| is_deleted[usize::from(doc)] = true);
+        let (store, stamps, fingerprints) = (
+            Store::open(file)?,
+            file.section("stamps")?,
+            file.section("fingerprints")?,
+        );
+        Ok(Records {
+            path: file.path.clone(),
+            store,
+            stamps,
+            published: entry.published,
+            fingerprints,
+            is_deleted,
+        })
     }
 
     pub fn get(&self, doc: Doc) -> Result<Stored> {
-        self.store.get(doc).map_err(|cause| Error::damaged(&self.path, cause))
+        self.store
+            .get(doc)
+            .map_err(|cause| Error::damaged(&self.path, cause))
     }
 
     pub fn stamp(&self, doc: Doc) -> u32 {
-        self.stamps.get(usize::from(doc)).copied().filter(|&stamp| stamp > 0).unwrap_or(self.published)
+        self.stamps
+            .get(usize::from(doc))
+            .copied()
+            .filter(|&stamp| stamp > 0)
+            .unwrap_or(self.published)
     }
 
     pub fn fingerprint(&self, doc: Doc) -> u32 {
-        self.fingerprints.get(usize::from(doc)).copied().unwrap_or_default()
+        self.fingerprints
+            .get(usize::from(doc))
+            .copied()
+            .unwrap_or_default()
     }
 
     pub fn has_deletions(&self) -> bool {
@@ -85,7 +114,9 @@ impl Records {
     }
 
     pub fn live_docs(&self) -> impl Iterator<Item = Doc> {
-        (0..self.store.len()).map(|doc| doc as Doc).filter(|&doc| self.is_live(doc))
+        (0..self.store.len())
+            .map(|doc| doc as Doc)
+            .filter(|&doc| self.is_live(doc))
     }
 }
 
@@ -115,8 +146,12 @@ impl Segment {
         let file = SegmentFile::open(path, entry.bytes)?;
         Ok(Segment {
             records: Records::in_file(&file, entry)?,
-            postings: Postings::open(&file, entry.docs).map_err(|cause| Error::damaged(path, cause))?,
-            columns: Facet::ALL.into_iter().map(|facet| Column::open(&file, facet)).collect::<Result<_>>()?,
+            postings: Postings::open(&file, entry.docs)
+                .map_err(|cause| Error::damaged(path, cause))?,
+            columns: Facet::ALL
+                .into_iter()
+                .map(|facet| Column::open(&file, facet))
+                .collect::<Result<_>>()?,
             keys: file.section("keys")?,
             hidden: file.section("hidden")?,
             gone: file.section("gone")?,
@@ -137,8 +172,16 @@ impl Segment {
     /// The records that a search may find.
     pub fn visible(&self) -> &[Doc] {
         self.visible.get_or_init(|| {
-            let mut hidden = self.hidden.iter().copied().filter(|&doc| self.records.is_live(doc)).peekable();
-            self.records.live_docs().filter(|doc| hidden.next_if_eq(doc).is_none()).collect()
+            let mut hidden = self
+                .hidden
+                .iter()
+                .copied()
+                .filter(|&doc| self.records.is_live(doc))
+                .peekable();
+            self.records
+                .live_docs()
+                .filter(|doc| hidden.next_if_eq(doc).is_none())
+                .collect()
         })
     }
 
@@ -157,8 +200,13 @@ impl Segment {
 
     /// The 48 bits of each id that a live document answers to.
     pub fn ids(&self) -> impl Iterator<Item = (Key, Doc)> {
-        let entries = self.keys.iter().map(|&entry| (Key(Key(entry).short()), entry as Doc));
-        entries.take_while(|(key, _)| key.is_id()).filter(|&(_, doc)| self.records.is_live(doc))
+        let entries = self
+            .keys
+            .iter()
+            .map(|&entry| (Key(Key(entry).short()), entry as Doc));
+        entries
+            .take_while(|(key, _)| key.is_id())
+            .filter(|&(_, doc)| self.records.is_live(doc))
     }
 
     pub fn damaged(&self, cause: impl std::fmt::Display) -> Error {

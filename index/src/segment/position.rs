@@ -17,10 +17,22 @@ impl Zone {
     /// What to call a value that would not explain itself when shown alone.
     pub fn label(self) -> Option<Label> {
         match self {
-            Zone::Title => Some(Label { zh: "其他题名", en: "Other title" }),
-            Zone::Subject => Some(Label { zh: "主题", en: "Subject" }),
-            Zone::Creator => Some(Label { zh: "责任者", en: "Creator" }),
-            Zone::Identifier => Some(Label { zh: "编号", en: "Number" }),
+            Zone::Title => Some(Label {
+                zh: "其他题名",
+                en: "Other title",
+            }),
+            Zone::Subject => Some(Label {
+                zh: "主题",
+                en: "Subject",
+            }),
+            Zone::Creator => Some(Label {
+                zh: "责任者",
+                en: "Creator",
+            }),
+            Zone::Identifier => Some(Label {
+                zh: "编号",
+                en: "Number",
+            }),
             Zone::Note => None,
         }
     }
@@ -48,7 +60,11 @@ impl Position {
     pub const LAST_OFFSET: u32 = u32::MAX >> (Self::FLAG_BITS + 1);
 
     pub fn new(offset: u32, zone: Zone) -> Self {
-        let zone = if zone == Zone::Identifier { (Zone::Note as u32) << 3 | Self::MARK } else { (zone as u32) << 3 };
+        let zone = if zone == Zone::Identifier {
+            (Zone::Note as u32) << 3 | Self::MARK
+        } else {
+            (zone as u32) << 3
+        };
         Position(offset << Self::FLAG_BITS | zone)
     }
 

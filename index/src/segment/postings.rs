@@ -5,7 +5,9 @@ use std::path::Path;
 use std::sync::Arc;
 
 use tantivy::directory::error::{DeleteError, OpenReadError, OpenWriteError};
-use tantivy::directory::{CompositeFile, FileHandle, FileSlice, OwnedBytes, WatchCallback, WatchHandle, WritePtr};
+use tantivy::directory::{
+    CompositeFile, FileHandle, FileSlice, OwnedBytes, WatchCallback, WatchHandle, WritePtr,
+};
 use tantivy::index::{SegmentComponent, SegmentId};
 use tantivy::postings::TermInfo;
 use tantivy::schema::{Field, IndexRecordOption, STRING, Schema, TextFieldIndexing, TextOptions};
@@ -23,9 +25,13 @@ pub(super) const KEYS: Field = Field::from_field_id(1);
 pub(super) const ID_MARK: &str = "=";
 
 pub(super) fn schema() -> Schema {
-    let indexing = TextFieldIndexing::default().set_index_option(IndexRecordOption::WithFreqsAndPositions);
+    let indexing =
+        TextFieldIndexing::default().set_index_option(IndexRecordOption::WithFreqsAndPositions);
     let mut schema = Schema::builder();
-    schema.add_text_field("text", TextOptions::default().set_indexing_options(indexing.set_fieldnorms(false)));
+    schema.add_text_field(
+        "text",
+        TextOptions::default().set_indexing_options(indexing.set_fieldnorms(false)),
+    );
     schema.add_text_field("keys", STRING);
     schema.build()
 }
@@ -76,7 +82,8 @@ impl Postings {
     pub(super) fn open(file: &SegmentFile, docs: usize) -> tantivy::Result<Self> {
         let segment = only_segment(&Index::open(file.clone())?, docs)?;
         let reader = SegmentReader::open(&segment)?;
-        let positions = CompositeFile::open(&segment.open_read(SegmentComponent::Positions)?)?.open_read(TEXT);
+        let positions =
+            CompositeFile::open(&segment.open_read(SegmentComponent::Positions)?)?.open_read(TEXT);
         Ok(Postings {
             text: reader.inverted_index(TEXT)?,
             keys: reader.inverted_index(KEYS)?,
@@ -100,7 +107,10 @@ impl Postings {
         while let Some(at) = finder.find(&words[from..]) {
             let inside = from + at + usize::from(part.starts_with('\n'));
             let start = memchr::memrchr(b'\n', &words[..inside]).map_or(0, |before| before + 1);
-            let Some(end) = memchr::memchr(b'\n', &words[inside..]).map(|length| inside + length) else { break };
+            let Some(end) = memchr::memchr(b'\n', &words[inside..]).map(|length| inside + length)
+            else {
+                break;
+            };
             found.extend(str::from_utf8(&words[start..end]));
             from = end.max(from + 1);
         }
@@ -108,7 +118,9 @@ impl Postings {
     }
 
     fn docs_of(&self, term: &TermInfo, docs: &mut Vec<Doc>) -> io::Result<()> {
-        let mut postings = self.keys.read_postings_from_terminfo(term, IndexRecordOption::Basic)?;
+        let mut postings = self
+            .keys
+            .read_postings_from_terminfo(term, IndexRecordOption::Basic)?;
         while postings.doc() != TERMINATED {
             docs.push(postings.doc() as Doc);
             postings.advance();
@@ -119,16 +131,31 @@ impl Postings {
     /// The documents, deleted or not, that look for a key.
     pub fn seeking(&self, seeker: Seeker, key: Key) -> io::Result<Vec<Doc>> {
         let mut docs = Vec::new();
-        self.keys.terms().get(seeker.term(key))?.map_or(Ok(()), |term| self.docs_of(&term, &mut docs)).map(|()| docs)
+        self.keys
+            .terms()
+            .get(seeker.term(key))?
+            .map_or(Ok(()), |term| self.docs_of(&term, &mut docs))
+            .map(|()| docs)
     }
 
     /// The documents whose id has, or starts with, these letters and digits.
     pub fn with_id(&self, compact_id: &str, is_prefix: bool) -> io::Result<Vec<Doc>> {
         let (first, mut docs) = ([ID_MARK, compact_id].concat().into_bytes(), Vec::new());
         if !is_prefix {
-            return self.keys.terms().get(&first)?.map_or(Ok(()), |term| self.docs_of(&term, &mut docs)).map(|()| docs);
+            return self
+                .keys
+                .terms()
+                .get(&first)?
+                .map_or(Ok(()), |term| self.docs_of(&term, &mut docs))
+                .map(|()| docs);
         }
-        let mut terms = self.keys.terms().range().ge(&first).lt([&first[..], &[0xff]].concat()).into_stream()?;
+        let mut terms = self
+            .keys
+            .terms()
+            .range()
+            .ge(&first)
+            .lt([&first[..], &[0xff]].concat())
+            .into_stream()?;
         while terms.advance() {
             self.docs_of(terms.value(), &mut docs)?;
         }
@@ -139,7 +166,9 @@ impl Postings {
 /// Lets tantivy read its files from their sections.
 impl Directory for SegmentFile {
     fn get_file_handle(&self, path: &Path) -> Result<Arc<dyn FileHandle>, OpenReadError> {
-        let bytes = self.bytes(&path.to_string_lossy()).ok_or_else(|| OpenReadError::FileDoesNotExist(path.into()))?;
+        let bytes = self
+            .bytes(&path.to_string_lossy())
+            .ok_or_else(|| OpenReadError::FileDoesNotExist(path.into()))?;
         Ok(Arc::new(bytes))
     }
 
@@ -154,7 +183,10 @@ impl Directory for SegmentFile {
     }
 
     fn delete(&self, path: &Path) -> Result<(), DeleteError> {
-        Err(DeleteError::IoError { io_error: Arc::new(read_only()), filepath: path.into() })
+        Err(DeleteError::IoError {
+            io_error: Arc::new(read_only()),
+            filepath: path.into(),
+        })
     }
 
     fn open_write(&self, path: &Path) -> Result<WritePtr, OpenWriteError> {

@@ -8,9 +8,18 @@ pub(crate) fn select<T>(items: &[T], test: impl Fn(&T) -> bool, mut take: impl F
     for (start, chunk) in (0..).step_by(64).zip(items.chunks(64)) {
         // As bytes first: asked for bits at once, the compiler brings the branches back.
         let mut bytes = [0u8; 64];
-        bytes.iter_mut().zip(chunk).for_each(|(byte, item)| *byte = test(item).into());
-        let eight_bits = |eight: &[u8; 8]| u64::from_le_bytes(*eight).wrapping_mul(0x0102_0408_1020_4080) >> 56;
-        let mut passed = bytes.as_chunks().0.iter().rev().fold(0, |bits, eight| bits << 8 | eight_bits(eight));
+        bytes
+            .iter_mut()
+            .zip(chunk)
+            .for_each(|(byte, item)| *byte = test(item).into());
+        let eight_bits =
+            |eight: &[u8; 8]| u64::from_le_bytes(*eight).wrapping_mul(0x0102_0408_1020_4080) >> 56;
+        let mut passed = bytes
+            .as_chunks()
+            .0
+            .iter()
+            .rev()
+            .fold(0, |bits, eight| bits << 8 | eight_bits(eight));
         while passed != 0 {
             take(start + passed.trailing_zeros() as usize);
             passed &= passed - 1;
@@ -31,7 +40,8 @@ pub(crate) struct DocSet(Box<[u64; MOST_DOCS / 64]>);
 impl DocSet {
     pub fn of(docs: &[Doc]) -> Self {
         let mut words: Box<[u64; MOST_DOCS / 64]> = bytemuck::zeroed_box();
-        docs.iter().for_each(|doc| words[usize::from(doc / 64)] |= 1 << (doc % 64));
+        docs.iter()
+            .for_each(|doc| words[usize::from(doc / 64)] |= 1 << (doc % 64));
         DocSet(words)
     }
 

@@ -29,7 +29,10 @@ pub(super) struct StoreWriter {
 
 impl StoreWriter {
     pub fn with_capacity(bytes: usize) -> Self {
-        StoreWriter { plain: Vec::with_capacity(bytes), ..StoreWriter::default() }
+        StoreWriter {
+            plain: Vec::with_capacity(bytes),
+            ..StoreWriter::default()
+        }
     }
 
     pub fn add(&mut self, stored: &Stored) -> io::Result<()> {
@@ -55,7 +58,10 @@ impl StoreWriter {
             self.end_block();
         }
         let starts = [0].into_iter().chain(self.block_ends.iter().copied());
-        let blocks: Vec<&[u8]> = starts.zip(&self.block_ends).map(|(start, &end)| &self.plain[start..end]).collect();
+        let blocks: Vec<&[u8]> = starts
+            .zip(&self.block_ends)
+            .map(|(start, &end)| &self.plain[start..end])
+            .collect();
         let sample = blocks
             .iter()
             .step_by(self.plain.len() / SAMPLE_BYTES + 1)
@@ -106,15 +112,26 @@ impl Store {
     pub fn get(&self, doc: Doc) -> Result<Stored, Box<dyn std::error::Error>> {
         let block = self.doc_ends.partition_point(|&end| end <= doc.into());
         let before = block.checked_sub(1);
-        let start = before.and_then(|before| self.block_ends.get(before)).map_or(0, |&end| end as usize);
-        let packed =
-            self.block_ends.get(block).and_then(|&end| self.blocks.get(start..end as usize)).ok_or("no such block")?;
-        let size = zstd_safe::get_frame_content_size(packed).ok().flatten().and_then(|size| u32::try_from(size).ok());
+        let start = before
+            .and_then(|before| self.block_ends.get(before))
+            .map_or(0, |&end| end as usize);
+        let packed = self
+            .block_ends
+            .get(block)
+            .and_then(|&end| self.blocks.get(start..end as usize))
+            .ok_or("no such block")?;
+        let size = zstd_safe::get_frame_content_size(packed)
+            .ok()
+            .flatten()
+            .and_then(|size| u32::try_from(size).ok());
         let mut plain = Vec::new();
         plain.try_reserve_exact(size.ok_or("a block has no size")? as usize)?;
-        let dictionary = self.prepared.get_or_init(|| DecoderDictionary::copy(&self.dictionary));
-        let unpacked = CONTEXT
-            .with_borrow_mut(|context| context.decompress_using_ddict(&mut plain, packed, dictionary.as_ddict()));
+        let dictionary = self
+            .prepared
+            .get_or_init(|| DecoderDictionary::copy(&self.dictionary));
+        let unpacked = CONTEXT.with_borrow_mut(|context| {
+            context.decompress_using_ddict(&mut plain, packed, dictionary.as_ddict())
+        });
         unpacked.map_err(zstd_safe::get_error_name)?;
         let mut rest = &plain[..];
         let mut documents = std::iter::from_fn(|| {
@@ -122,6 +139,10 @@ impl Store {
             rest.split_off(..length as usize)
         });
         let first = before.map_or(0, |before| self.doc_ends[before] as usize);
-        Ok(postcard::from_bytes(documents.nth(usize::from(doc) - first).ok_or("a block is short")?)?)
+        Ok(postcard::from_bytes(
+            documents
+                .nth(usize::from(doc) - first)
+                .ok_or("a block is short")?,
+        )?)
     }
 }

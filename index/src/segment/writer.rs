@@ -37,11 +37,16 @@ struct Order {
 impl Order {
     fn ranks(&self) -> Vec<u16> {
         let starts = [0].into_iter().chain(self.ends.iter().copied());
-        let mut keys: Vec<(&[u8], usize)> =
-            starts.zip(&self.ends).map(|(start, &end)| &self.bytes[start..end]).zip(0..).collect();
+        let mut keys: Vec<(&[u8], usize)> = starts
+            .zip(&self.ends)
+            .map(|(start, &end)| &self.bytes[start..end])
+            .zip(0..)
+            .collect();
         keys.sort_unstable();
         let mut ranks = vec![0; keys.len()];
-        keys.into_iter().enumerate().for_each(|(rank, (_, doc))| ranks[doc] = rank as u16);
+        keys.into_iter()
+            .enumerate()
+            .for_each(|(rank, (_, doc))| ranks[doc] = rank as u16);
         ranks
     }
 }
@@ -96,7 +101,9 @@ impl<'a> SegmentWriter<'a> {
         let (doc, rules) = (self.len() as Doc, &self.manifest.settings.rules);
         let mut findings = Vec::new();
         if let Stored::Record(kept) = &document.stored {
-            let outline = document.outline.unwrap_or_else(|| kept.record.outline(rules));
+            let outline = document
+                .outline
+                .unwrap_or_else(|| kept.record.outline(rules));
             let description = kept.describe(&outline, rules, &self.manifest.institutions);
             self.add_facts(doc, &kept.facts(&outline));
             self.add_needs(doc, kept, &outline, &description);
@@ -107,7 +114,9 @@ impl<'a> SegmentWriter<'a> {
             self.add_facts(doc, &document.stored.facts(rules));
             let arrays = &mut self.arrays;
             arrays.hidden.push(doc);
-            arrays.gone.extend(matches!(document.stored, Stored::Gone(_)).then_some(doc));
+            arrays
+                .gone
+                .extend(matches!(document.stored, Stored::Gone(_)).then_some(doc));
             arrays.title_lengths.push(0);
             arrays.days.push(NO_DATE);
         }
@@ -116,7 +125,9 @@ impl<'a> SegmentWriter<'a> {
         [&mut arrays.title_order, &mut arrays.code_order]
             .into_iter()
             .for_each(|order| order.ends.push(order.bytes.len()));
-        arrays.keys.extend(self.keys.drain(..).map(|key| key.short() | u64::from(doc)));
+        arrays
+            .keys
+            .extend(self.keys.drain(..).map(|key| key.short() | u64::from(doc)));
         arrays.stamps.push(document.stamp);
         arrays.fingerprints.push(document.fingerprint);
         self.store.add(&document.stored).map(|()| findings)
@@ -125,22 +136,35 @@ impl<'a> SegmentWriter<'a> {
     fn add_facts(&mut self, doc: Doc, facts: &Facts) {
         self.keys.extend(facts.names.all());
         for mention in &facts.mentions {
-            let seeker = if mention.gives() { Seeker::Giver } else { Seeker::Child };
-            mention.keys().for_each(|key| self.postings.add_sought(seeker, key, doc));
+            let seeker = if mention.gives() {
+                Seeker::Giver
+            } else {
+                Seeker::Child
+            };
+            mention
+                .keys()
+                .for_each(|key| self.postings.add_sought(seeker, key, doc));
         }
     }
 
     /// What else an update may change that the record depends on.
     fn add_needs(&mut self, doc: Doc, kept: &Kept, outline: &Outline, description: &Description) {
         let parent = kept.ancestors.last();
-        let mut upward = outline.references.iter().filter(|reference| reference.tie == Tie::Parent);
+        let mut upward = outline
+            .references
+            .iter()
+            .filter(|reference| reference.tie == Tie::Parent);
         let is_linked = upward.any(|reference| parent.is_some() && reference.id.as_ref() == parent);
         if !is_linked {
-            let keys = parent.map(|id| Key::id(id)).into_iter().chain(codes_above(outline));
+            let keys = parent
+                .map(|id| Key::id(id))
+                .into_iter()
+                .chain(codes_above(outline));
             keys.for_each(|key| self.postings.add_sought(Seeker::Child, key, doc));
         }
         for holding in &description.entry.holdings {
-            self.postings.add_sought(Seeker::Child, Key::holder(&holding.holder), doc);
+            self.postings
+                .add_sought(Seeker::Child, Key::holder(&holding.holder), doc);
         }
     }
 
@@ -149,40 +173,80 @@ impl<'a> SegmentWriter<'a> {
         let mut identifiers = entry.identifiers.iter();
         analyser.start(doc);
         for (index, (zone, value)) in searched_values(description).enumerate() {
-            let given =
-                description.readings.iter().take(64).find(|(text, _)| zone.is_read_aloud() && value.starts_with(text));
-            analyser.add(zone, value, given.map(|(_, pinyin)| pinyin.as_str()), &mut self.postings);
+            let given = description
+                .readings
+                .iter()
+                .take(64)
+                .find(|(text, _)| zone.is_read_aloud() && value.starts_with(text));
+            analyser.add(
+                zone,
+                value,
+                given.map(|(_, pinyin)| pinyin.as_str()),
+                &mut self.postings,
+            );
             if index == 0 {
-                self.arrays.title_lengths.push(analyser.tokens.len().min(255) as u8);
-                push_pinyin_order(&mut self.arrays.title_order.bytes, &analyser.tokens, &analyser.readings);
-            } else if let Some(identifier) = (zone == Zone::Identifier).then(|| identifiers.next()).flatten() {
+                self.arrays
+                    .title_lengths
+                    .push(analyser.tokens.len().min(255) as u8);
+                push_pinyin_order(
+                    &mut self.arrays.title_order.bytes,
+                    &analyser.tokens,
+                    &analyser.readings,
+                );
+            } else if let Some(identifier) = (zone == Zone::Identifier)
+                .then(|| identifiers.next())
+                .flatten()
+            {
                 keys_of_identifier(identifier, &analyser.tokens, &mut self.keys);
             }
         }
         self.postings.add_id(&compact(&entry.id), doc);
-        self.arrays.code_order.bytes.extend(code_order(entry.code(), &entry.id));
+        self.arrays
+            .code_order
+            .bytes
+            .extend(code_order(entry.code(), &entry.id));
     }
 
     fn add_columns(&mut self, doc: Doc, kept: &Kept, description: &Description) {
         for column in &mut self.columns {
-            column.facet().values(description, &kept.ancestors, |value| column.add_value(value));
+            column
+                .facet()
+                .values(description, &kept.ancestors, |value| {
+                    column.add_value(value)
+                });
         }
         let (entry, arrays) = (&description.entry, &mut self.arrays);
-        let days = entry.date.as_ref().map_or(NO_DATE, |date| [date.from.first_day(), date.last_day()]);
+        let days = entry
+            .date
+            .as_ref()
+            .map_or(NO_DATE, |date| [date.from.first_day(), date.last_day()]);
         arrays.days.push(days);
         arrays.box_docs.extend(entry.boxes.iter().map(|_| doc));
-        arrays.boxes.extend(entry.boxes.iter().map(|found| found.to_micro()));
+        arrays
+            .boxes
+            .extend(entry.boxes.iter().map(|found| found.to_micro()));
     }
 
     pub fn finish(self, path: &Path) -> Result<SegmentEntry> {
-        let (docs, SegmentWriter { postings, store, columns, mut arrays, .. }) = (self.len(), self);
+        let (
+            docs,
+            SegmentWriter {
+                postings,
+                store,
+                columns,
+                mut arrays,
+                ..
+            },
+        ) = (self.len(), self);
         arrays.keys.sort_unstable();
         arrays.keys.dedup();
         let write = || -> tantivy::Result<_> {
             let mut file = FileWriter::create(path)?;
             store.write(&mut file)?;
             postings.write(docs, &mut file)?;
-            columns.into_iter().try_for_each(|column| column.write(&mut file))?;
+            columns
+                .into_iter()
+                .try_for_each(|column| column.write(&mut file))?;
             file.add("keys", &arrays.keys)?;
             file.add("hidden", &arrays.hidden)?;
             file.add("gone", &arrays.gone)?;
@@ -192,18 +256,33 @@ impl<'a> SegmentWriter<'a> {
             file.add("title_lengths", &arrays.title_lengths)?;
             file.add("title_ranks", &arrays.title_order.ranks())?;
             file.add("code_ranks", &arrays.code_order.ranks())?;
-            file.add("stamps", if arrays.stamps.iter().any(|&stamp| stamp > 0) { &arrays.stamps[..] } else { &[] })?;
+            file.add(
+                "stamps",
+                if arrays.stamps.iter().any(|&stamp| stamp > 0) {
+                    &arrays.stamps[..]
+                } else {
+                    &[]
+                },
+            )?;
             file.add("fingerprints", &arrays.fingerprints)?;
             Ok(file.finish()?)
         };
         let (bytes, checksum) = write().at(path)?;
         Ok(SegmentEntry {
-            name: path.file_name().unwrap_or_default().to_string_lossy().into(),
+            name: path
+                .file_name()
+                .unwrap_or_default()
+                .to_string_lossy()
+                .into(),
             bytes,
             checksum: format!("{checksum:016x}"),
             docs,
             records: docs - arrays.hidden.len(),
-            title_tokens: arrays.title_lengths.iter().map(|&length| u64::from(length)).sum(),
+            title_tokens: arrays
+                .title_lengths
+                .iter()
+                .map(|&length| u64::from(length))
+                .sum(),
             published: 0,
             deleted: Vec::new(),
         })

@@ -11,7 +11,11 @@ type Sides = [i32; 4];
 /// Sides in steps of 30°, so that edges often meet. One from east to west crosses the 180th meridian.
 fn any_box() -> impl Strategy<Value = Sides> {
     let sides = (-5..=5, -3..=3, -5..=5, -3..=3).prop_map(|(w, s, e, n): (i32, i32, i32, i32)| {
-        let (w, e) = if w > 0 && e < 0 { (w, e) } else { (w.min(e), w.max(e)) };
+        let (w, e) = if w > 0 && e < 0 {
+            (w, e)
+        } else {
+            (w.min(e), w.max(e))
+        };
         [w, s.min(n), e, s.max(n)]
     });
     sides.prop_map(|sides| sides.map(|side| side * 30))
@@ -19,10 +23,16 @@ fn any_box() -> impl Strategy<Value = Sides> {
 
 /// The points of a 15° lattice that lie in a box.
 fn points([west, south, east, north]: Sides) -> Vec<(i32, i32)> {
-    let longitudes = (-180..180)
-        .step_by(15)
-        .filter(|x| if west <= east { (west..=east).contains(x) } else { *x >= west || *x <= east });
-    longitudes.flat_map(|x| (south..=north).step_by(15).map(move |y| (x, y))).collect()
+    let longitudes = (-180..180).step_by(15).filter(|x| {
+        if west <= east {
+            (west..=east).contains(x)
+        } else {
+            *x >= west || *x <= east
+        }
+    });
+    longitudes
+        .flat_map(|x| (south..=north).step_by(15).map(move |y| (x, y)))
+        .collect()
 }
 
 fn written(sides: Sides) -> String {
@@ -72,29 +82,53 @@ proptest! {
 
 #[test]
 fn a_heading_is_shown_in_its_commonest_spelling() {
-    let catalogue = Catalogue::of(text("title,creator,subject\n甲,沈从文,Map\n乙,沈從文,maps\n丙,沈從文,maps"));
+    let catalogue = Catalogue::of(text(
+        "title,creator,subject\n甲,沈从文,Map\n乙,沈從文,maps\n丙,沈從文,maps",
+    ));
     let facets = catalogue.search(&[("facets", "creator,subject")]).facets;
-    let shown: Vec<_> = facets.values().flatten().map(|value| (value.value.as_str(), value.count)).collect();
+    let shown: Vec<_> = facets
+        .values()
+        .flatten()
+        .map(|value| (value.value.as_str(), value.count))
+        .collect();
     assert_eq!(shown, [("沈從文", 3), ("maps", 3)]);
 }
 
 #[test]
 fn the_grid_counts_a_box_in_every_cell_that_it_covers() {
     let catalogue = Catalogue::of(text("title,bbox\n甲,\"175,0,-175,5\"\n乙,\"177,1,177,1\""));
-    let cells = catalogue.search(&[("facets", "grid")]).facets.remove("grid").unwrap();
-    let cells: Vec<_> = cells.iter().map(|cell| (cell.value.as_str(), cell.count)).collect();
+    let cells = catalogue
+        .search(&[("facets", "grid")])
+        .facets
+        .remove("grid")
+        .unwrap();
+    let cells: Vec<_> = cells
+        .iter()
+        .map(|cell| (cell.value.as_str(), cell.count))
+        .collect();
     assert_eq!(cells, [("-180,0,-175,5", 1), ("175,0,180,5", 2)]);
 }
 
 #[test]
 fn sorted_pages_and_pages_of_children_run_through_all_segments_in_order() {
     let child = |n: usize| json!({"档号": format!("Q1-{}", n * 7 % 30 + 1), "题名": format!("第{}件", n * 7 % 30 + 1)});
-    let rows: Vec<_> = [json!({"档号": "Q1", "题名": "全宗"})].into_iter().chain((0..30).map(child)).collect();
-    let (catalogue, expected) =
-        (Catalogue::in_segments(&rows, 3), (1..=30).map(|n| format!("Q1-{n}")).collect::<Vec<_>>());
+    let rows: Vec<_> = [json!({"档号": "Q1", "题名": "全宗"})]
+        .into_iter()
+        .chain((0..30).map(child))
+        .collect();
+    let (catalogue, expected) = (
+        Catalogue::in_segments(&rows, 3),
+        (1..=30).map(|n| format!("Q1-{n}")).collect::<Vec<_>>(),
+    );
     for sort in ["id", "title"] {
-        let pages = ["1", "2", "3", "4"]
-            .map(|page| catalogue.ranked(&[("parent", "Q1"), ("sort", sort), ("size", "8"), ("page", page)]));
+        let pages = ["1", "2", "3", "4"].map(|page| {
+            catalogue.ranked(&[
+                ("parent", "Q1"),
+                ("sort", sort),
+                ("size", "8"),
+                ("page", page),
+            ])
+        });
         assert_eq!(pages.concat(), expected);
     }
     for (anchor, skipped) in [
@@ -106,6 +140,9 @@ fn sorted_pages_and_pages_of_children_run_through_all_segments_in_order() {
     ] {
         let page = catalogue.index.children("Q1", anchor, 5, None).unwrap();
         let ids: Vec<String> = page.records.into_iter().map(|record| record.id).collect();
-        assert_eq!((page.skipped, page.total, &ids[..]), (skipped, 30, &expected[skipped..skipped + 5]));
+        assert_eq!(
+            (page.skipped, page.total, &ids[..]),
+            (skipped, 30, &expected[skipped..skipped + 5])
+        );
     }
 }

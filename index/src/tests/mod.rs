@@ -16,7 +16,12 @@ use crate::internal::{BuildOptions, Observer, Summary, UpdateOptions, rebuild, u
 use crate::{Index, Query, Results};
 
 pub(crate) fn seeded(cases: u32) -> Config {
-    Config { cases, rng_seed: RngSeed::Fixed(2709), failure_persistence: None, ..Config::default() }
+    Config {
+        cases,
+        rng_seed: RngSeed::Fixed(2709),
+        failure_persistence: None,
+        ..Config::default()
+    }
 }
 
 #[derive(Default)]
@@ -30,7 +35,13 @@ impl Observer for Heard {
 
 /// Rows as a file of JSON Lines.
 fn lines(rows: &[Value]) -> Source {
-    Source::bytes("rows", rows.iter().map(|row| format!("{row}\n")).collect::<String>().into_bytes())
+    Source::bytes(
+        "rows",
+        rows.iter()
+            .map(|row| format!("{row}\n"))
+            .collect::<String>()
+            .into_bytes(),
+    )
 }
 
 fn text(text: &str) -> Source {
@@ -51,7 +62,11 @@ impl Catalogue {
     fn with(sources: &[Source], options: BuildOptions) -> Self {
         let folder = TempDir::new().unwrap();
         let summary = rebuild(folder.path(), sources, options, &Heard::default()).unwrap();
-        Catalogue { index: Index::open(&folder).unwrap(), folder, summary }
+        Catalogue {
+            index: Index::open(&folder).unwrap(),
+            folder,
+            summary,
+        }
     }
 
     /// Rows in several segments, as updates leave them.
@@ -63,8 +78,10 @@ impl Catalogue {
     }
 
     fn update(&mut self, sources: &[Source], delete: &[&str]) {
-        let options =
-            UpdateOptions { delete: delete.iter().map(|&id| id.into()).collect(), ..UpdateOptions::default() };
+        let options = UpdateOptions {
+            delete: delete.iter().map(|&id| id.into()).collect(),
+            ..UpdateOptions::default()
+        };
         self.summary = update(self.folder.path(), sources, options, &Heard::default()).unwrap();
         self.index = Index::open(&self.folder).unwrap();
     }
@@ -73,11 +90,17 @@ impl Catalogue {
         let defaults = [("size", "100"), ("match", "strict")]
             .into_iter()
             .filter(|(name, _)| parameters.iter().all(|(given, _)| given != name));
-        self.index.search(&Query::from_parameters(parameters.iter().copied().chain(defaults)).unwrap()).unwrap()
+        self.index
+            .search(&Query::from_parameters(parameters.iter().copied().chain(defaults)).unwrap())
+            .unwrap()
     }
 
     fn ranked(&self, parameters: &[(&str, &str)]) -> Vec<String> {
-        self.search(parameters).hits.into_iter().map(|hit| hit.entry.id).collect()
+        self.search(parameters)
+            .hits
+            .into_iter()
+            .map(|hit| hit.entry.id)
+            .collect()
     }
 
     fn found(&self, parameters: &[(&str, &str)]) -> Vec<String> {

@@ -7,7 +7,11 @@ use super::*;
 const TEXT: &str = "(中国|國|农业|发展|银行|和|服务|和服|敎|𠮷|geo|logy|É|19|55|，| |·){1,12}";
 
 fn naive_fold(text: &str) -> String {
-    text.replace('國', "国").replace('敎', "教").replace('𠮷', "吉").replace('É', "e").replace(['，', '·'], " ")
+    text.replace('國', "国")
+        .replace('敎', "教")
+        .replace('𠮷', "吉")
+        .replace('É', "e")
+        .replace(['，', '·'], " ")
 }
 
 proptest! {
@@ -52,10 +56,18 @@ fn a_common_and_a_rare_character_meet_across_many_blocks_of_postings() {
             }
         )
     };
-    let catalogue = Catalogue::of(lines(&(0..1500).map(|n| json!({"id": n, "title": title(n)})).collect::<Vec<_>>()));
+    let catalogue = Catalogue::of(lines(
+        &(0..1500)
+            .map(|n| json!({"id": n, "title": title(n)}))
+            .collect::<Vec<_>>(),
+    ));
     for run in ["的兰", "的的的兰", "的的台", "台的"] {
         let expected = (0..1500).filter(|&n| title(n).contains(run)).count() as u64;
-        assert_eq!(catalogue.search(&[("q", &format!("\"{run}\""))]).total, expected, "{run}");
+        assert_eq!(
+            catalogue.search(&[("q", &format!("\"{run}\""))]).total,
+            expected,
+            "{run}"
+        );
     }
 }
 
@@ -74,10 +86,20 @@ fn identifiers_are_found_however_they_are_written() {
         ("s 3", "S3"),
         ("id:C038-001-02", "S1"),
     ] {
-        assert_eq!(catalogue.ranked(&[("q", query)]).first().map(String::as_str), Some(expected), "{query}");
+        assert_eq!(
+            catalogue
+                .ranked(&[("q", query)])
+                .first()
+                .map(String::as_str),
+            Some(expected),
+            "{query}"
+        );
     }
     assert_eq!(
-        (catalogue.found(&[("q", "id:C038-001-02*")]).len(), catalogue.found(&[("q", "id:001*")]).len()),
+        (
+            catalogue.found(&[("q", "id:C038-001-02*")]).len(),
+            catalogue.found(&[("q", "id:001*")]).len()
+        ),
         (2, 0)
     );
     assert_eq!(catalogue.found(&[("q", "id:S*")]).len(), 3);
@@ -85,14 +107,24 @@ fn identifiers_are_found_however_they_are_written() {
 
 #[test]
 fn pinyin_follows_words_and_the_cataloguer() {
-    let record = |id, field| format!("=LDR  00000nam0 2200000   450 \n=001  {id}\n=200  1\\{field}\n");
+    let record =
+        |id, field| format!("=LDR  00000nam0 2200000   450 \n=001  {id}\n=200  1\\{field}\n");
     let catalogue = Catalogue::of(text(
-        &[record(1, "$a重庆银行"), record(2, "$a重要行动"), record(3, "$a乐书$9yue shu"), record(4, "$aChongqing")]
-            .concat(),
+        &[
+            record(1, "$a重庆银行"),
+            record(2, "$a重要行动"),
+            record(3, "$a乐书$9yue shu"),
+            record(4, "$aChongqing"),
+        ]
+        .concat(),
     ));
     assert_eq!(catalogue.ranked(&[("q", "chongqing")]), ["4", "1"]);
-    for (query, expected) in [("cqyh", &["1"][..]), ("zhong yao", &["2"]), ("zhongqing", &[]), ("\"yue shu\"", &["3"])]
-    {
+    for (query, expected) in [
+        ("cqyh", &["1"][..]),
+        ("zhong yao", &["2"]),
+        ("zhongqing", &[]),
+        ("\"yue shu\"", &["3"]),
+    ] {
         assert_eq!(catalogue.found(&[("q", query)]), expected, "{query}");
     }
 }
@@ -101,7 +133,10 @@ fn pinyin_follows_words_and_the_cataloguer() {
 fn a_negation_takes_whole_words() {
     let catalogue = Catalogue::of(text("id,title\n1,Sea charts\n2,Sea arts\n3,Land"));
     assert_eq!(
-        (catalogue.found(&[("q", "sea -art")]), catalogue.found(&[("q", "NOT sea")])),
+        (
+            catalogue.found(&[("q", "sea -art")]),
+            catalogue.found(&[("q", "NOT sea")])
+        ),
         (vec!["1".into()], vec!["3".into()])
     );
 }
@@ -109,11 +144,25 @@ fn a_negation_takes_whole_words() {
 #[test]
 fn synonyms_and_a_user_dictionary_are_stored_with_the_index() {
     let mut options = BuildOptions::default();
-    options.settings.vocabulary.add_synonyms("# places\n北平, 北京");
+    options
+        .settings
+        .vocabulary
+        .add_synonyms("# places\n北平, 北京");
     options.settings.vocabulary.add_words("税关 10 n");
-    let catalogue = Catalogue::with(&[text("id,title\n1,北平市政\n2,北京市政\n3,江海税关于今\n4,课税关系")], options);
+    let catalogue = Catalogue::with(
+        &[text(
+            "id,title\n1,北平市政\n2,北京市政\n3,江海税关于今\n4,课税关系",
+        )],
+        options,
+    );
     assert_eq!(catalogue.ranked(&[("q", "北京市政")]), ["2", "1"]);
-    assert_eq!(catalogue.index.segmenter().query_words(&crate::text::Tokens::of("江海税关于今"))[1], 2..4);
+    assert_eq!(
+        catalogue
+            .index
+            .segmenter()
+            .query_words(&crate::text::Tokens::of("江海税关于今"))[1],
+        2..4
+    );
 }
 
 #[test]
@@ -133,6 +182,11 @@ fn a_query_is_read_as_its_reader_meant_it() {
     ] {
         assert_eq!(catalogue.found(&[("q", query)]), expected, "{query}");
     }
-    let standards = Catalogue::of(text("标准号,标准名称\nGB 50003-2011,砌体\nGB 50003-2001,旧版"));
-    assert_eq!(standards.found(&[("q", "GB/T 50003-2011")]), ["GB 50003-2011"]);
+    let standards = Catalogue::of(text(
+        "标准号,标准名称\nGB 50003-2011,砌体\nGB 50003-2001,旧版",
+    ));
+    assert_eq!(
+        standards.found(&[("q", "GB/T 50003-2011")]),
+        ["GB 50003-2011"]
+    );
 }

@@ -19,13 +19,30 @@ struct Version {
 }
 
 fn any_version() -> impl Strategy<Value = Version> {
-    let link = (prop::sample::select(&["461", "463", "464", "430", "488"][..]), 0..RECORDS, any::<bool>());
-    (0..2usize, prop::bool::weighted(0.2), "Q[12](-[12]){0,2}", prop::collection::vec(link, 0..3))
-        .prop_map(|(title, is_secret, code, links)| Version { title, is_secret, code, links })
+    let link = (
+        prop::sample::select(&["461", "463", "464", "430", "488"][..]),
+        0..RECORDS,
+        any::<bool>(),
+    );
+    (
+        0..2usize,
+        prop::bool::weighted(0.2),
+        "Q[12](-[12]){0,2}",
+        prop::collection::vec(link, 0..3),
+    )
+        .prop_map(|(title, is_secret, code, links)| Version {
+            title,
+            is_secret,
+            code,
+            links,
+        })
 }
 
 fn marc(number: usize, version: &Version) -> String {
-    let (level, secrecy) = (["c", "f", "m"][number / 3], if version.is_secret { 3 } else { 1 });
+    let (level, secrecy) = (
+        ["c", "f", "m"][number / 3],
+        if version.is_secret { 3 } else { 1 },
+    );
     let link = |&(tag, other, has_id): &(&str, usize, bool)| {
         let other = match tag {
             "461" => other % 3,
@@ -34,7 +51,11 @@ fn marc(number: usize, version: &Version) -> String {
             _ => other,
         };
         let is_sound = !tag.starts_with("46") || other / 3 != number / 3;
-        let id = if has_id { format!("$1001r{other}") } else { String::new() };
+        let id = if has_id {
+            format!("$1001r{other}")
+        } else {
+            String::new()
+        };
         is_sound.then(|| format!("={tag}  \\0{id}$12000\\$a题{other}之0\n"))
     };
     format!(
@@ -57,7 +78,10 @@ fn view(index: &Index) -> BTreeMap<String, String> {
             .filter_map(|link| Some((link.relation, link.id.as_ref()?, &link.title)))
             .collect();
         links.sort();
-        (record.entry.id.clone(), format!("{} {:?} {links:?}", record.entry.title, record.ancestor_ids))
+        (
+            record.entry.id.clone(),
+            format!("{} {:?} {links:?}", record.entry.title, record.ancestor_ids),
+        )
     });
     shown.collect()
 }
@@ -69,9 +93,17 @@ fn everything_stored(catalogue: &Catalogue) -> String {
     for generation in [pointer.generation].into_iter().chain(pointer.previous) {
         let index = Index::of(folder, folder.manifest(generation).unwrap()).unwrap();
         for (segment, entry) in index.manifest.segments.iter().enumerate() {
-            all.extend(
-                (0..entry.docs).map(|doc| format!("{:?}", index.stored(Address { segment, doc: doc as u16 }).unwrap())),
-            );
+            all.extend((0..entry.docs).map(|doc| {
+                format!(
+                    "{:?}",
+                    index
+                        .stored(Address {
+                            segment,
+                            doc: doc as u16
+                        })
+                        .unwrap()
+                )
+            }));
         }
     }
     all
@@ -107,10 +139,23 @@ proptest! {
 #[test]
 fn a_parent_found_by_code_is_given_up_when_the_code_stops_being_unique() {
     let record = |number, code: &str, links| {
-        text(&marc(number, &Version { title: 0, is_secret: false, code: code.into(), links }))
+        text(&marc(
+            number,
+            &Version {
+                title: 0,
+                is_secret: false,
+                code: code.into(),
+                links,
+            },
+        ))
     };
-    let mut catalogue =
-        Catalogue::with(&[record(0, "Q2", vec![]), record(6, "Q2-1", vec![("430", 0, true)])], BuildOptions::default());
+    let mut catalogue = Catalogue::with(
+        &[
+            record(0, "Q2", vec![]),
+            record(6, "Q2-1", vec![("430", 0, true)]),
+        ],
+        BuildOptions::default(),
+    );
     assert_eq!(catalogue.found(&[("parent", "r0")]), ["r6"]);
     catalogue.update(&[record(1, "Q2", vec![])], &[]);
     assert_eq!(catalogue.found(&[("parent", "r0")]), [""; 0]);
@@ -118,29 +163,48 @@ fn a_parent_found_by_code_is_given_up_when_the_code_stops_being_unique() {
 
 #[test]
 fn holdings_and_their_names_follow_updates() {
-    let (book, holdings) =
-        ("图书编码,题名\nS0000001,地质", "图书编码,馆藏机构代码,索书号\nS0000001,Z0001,1\nS0000001,A0000,2");
+    let (book, holdings) = (
+        "图书编码,题名\nS0000001,地质",
+        "图书编码,馆藏机构代码,索书号\nS0000001,Z0001,1\nS0000001,A0000,2",
+    );
     let mut catalogue = Catalogue::with(&[text(book), text(holdings)], BuildOptions::default());
     catalogue.update(&[text("图书编码,题名\nS0000001,地质（修订）")], &[]);
     catalogue.update(
-        &[text("图书编码,馆藏机构代码,索书号\nS0000001,A0000,3"), text("馆藏机构代码,馆藏机构名称\nZ0001,云岭馆")],
+        &[
+            text("图书编码,馆藏机构代码,索书号\nS0000001,A0000,3"),
+            text("馆藏机构代码,馆藏机构名称\nZ0001,云岭馆"),
+        ],
         &[],
     );
     let held = catalogue.index.entry("S0000001").unwrap().unwrap().holdings;
-    assert_eq!(held.iter().map(|holding| holding.call_number.as_deref().unwrap()).collect::<Vec<_>>(), ["3", "1"]);
+    assert_eq!(
+        held.iter()
+            .map(|holding| holding.call_number.as_deref().unwrap())
+            .collect::<Vec<_>>(),
+        ["3", "1"]
+    );
     assert_eq!(catalogue.found(&[("q", "云岭馆")]), ["S0000001"]);
 }
 
 #[test]
 fn a_merged_id_still_leads_to_its_record_after_an_update() {
-    let options = BuildOptions { merges_duplicates: true, ..BuildOptions::default() };
+    let options = BuildOptions {
+        merges_duplicates: true,
+        ..BuildOptions::default()
+    };
     let books = "编号,题名,作者,版本,书号\na,地质,甲,,\nb,地 質,甲,,7-113-05198-7\nc,地质,甲,2版,\nd,地质,,,";
     let mut catalogue = Catalogue::with(&[text(books)], options);
     assert_eq!(catalogue.found(&[]), ["a", "c", "d"]);
     catalogue.update(&[text("编号,题名\na,地质学")], &[]);
     assert_eq!(catalogue.index.entry("b").unwrap().unwrap().title, "地质学");
     catalogue.update(&[], &["b"]);
-    assert_eq!((catalogue.index.entry("b").unwrap(), catalogue.found(&[]).len()), (None, 3));
+    assert_eq!(
+        (
+            catalogue.index.entry("b").unwrap(),
+            catalogue.found(&[]).len()
+        ),
+        (None, 3)
+    );
 }
 
 #[test]
@@ -161,7 +225,12 @@ fn a_rollback_does_not_bring_back_what_a_rebuild_closed() {
     )
     .unwrap();
     rollback(catalogue.folder.path()).unwrap();
-    assert_eq!(view(&Index::open(&catalogue.folder).unwrap()).into_values().collect::<Vec<_>>(), ["旧题 [] []"]);
+    assert_eq!(
+        view(&Index::open(&catalogue.folder).unwrap())
+            .into_values()
+            .collect::<Vec<_>>(),
+        ["旧题 [] []"]
+    );
     assert!(!everything_stored(&catalogue).contains("后来加密"));
 }
 
@@ -179,8 +248,10 @@ fn a_rebuild_keeps_the_dates_of_unchanged_records_and_remembers_those_that_went(
         &Heard::default(),
     )
     .unwrap();
-    let (recent, _) =
-        Index::open(&catalogue.folder).unwrap().harvest(&Query::default(), 1001..=u32::MAX, 0, 10).unwrap();
+    let (recent, _) = Index::open(&catalogue.folder)
+        .unwrap()
+        .harvest(&Query::default(), 1001..=u32::MAX, 0, 10)
+        .unwrap();
     assert!(
         matches!(&recent[..], [Harvested::Record(record), Harvested::Deleted { id, .. }] if record.entry.id == "changed" && id == "gone")
     );
@@ -188,31 +259,65 @@ fn a_rebuild_keeps_the_dates_of_unchanged_records_and_remembers_those_that_went(
 
 #[test]
 fn small_segments_are_merged_and_an_update_leaves_other_segments_alone() {
-    let mut catalogue =
-        Catalogue::of(lines(&(0..600).map(|n| serde_json::json!({"id": n, "title": "甲"})).collect::<Vec<_>>()));
+    let mut catalogue = Catalogue::of(lines(
+        &(0..600)
+            .map(|n| serde_json::json!({"id": n, "title": "甲"}))
+            .collect::<Vec<_>>(),
+    ));
     let large = catalogue.index.manifest.segments[0].name.clone();
     (0..20).for_each(|n| catalogue.update(&[text(&format!("id,title\n{n},乙"))], &[]));
     let segments = &catalogue.index.manifest.segments;
-    assert!(segments[0].name == large && segments.len() <= 10, "{}", segments.len());
-    assert_eq!((catalogue.search(&[("q", "乙")]).total, catalogue.summary.records), (20, 600));
+    assert!(
+        segments[0].name == large && segments.len() <= 10,
+        "{}",
+        segments.len()
+    );
+    assert_eq!(
+        (
+            catalogue.search(&[("q", "乙")]).total,
+            catalogue.summary.records
+        ),
+        (20, 600)
+    );
 }
 
 #[test]
 fn a_new_call_number_or_a_deleted_holding_shows_at_once() {
-    let holding = |rest: &str| text(&format!("图书编码,馆藏机构代码,索书号,记录状态\nS0000001,A0000,{rest}"));
-    let mut catalogue =
-        Catalogue::with(&[text("图书编码,题名\nS0000001,地质"), holding("1/1,")], BuildOptions::default());
+    let holding = |rest: &str| {
+        text(&format!(
+            "图书编码,馆藏机构代码,索书号,记录状态\nS0000001,A0000,{rest}"
+        ))
+    };
+    let mut catalogue = Catalogue::with(
+        &[text("图书编码,题名\nS0000001,地质"), holding("1/1,")],
+        BuildOptions::default(),
+    );
     catalogue.update(&[holding("9/9,")], &[]);
     assert_eq!(catalogue.found(&[("q", "9/9")]), ["S0000001"]);
     catalogue.update(&[holding("9/9,删除")], &[]);
-    assert_eq!(catalogue.index.entry("S0000001").unwrap().unwrap().holdings, []);
+    assert_eq!(
+        catalogue.index.entry("S0000001").unwrap().unwrap().holdings,
+        []
+    );
 }
 
 #[test]
 fn a_record_that_is_closed_under_a_new_title_takes_its_old_one_out_of_links() {
-    let record =
-        |number, title, is_secret, links| text(&marc(number, &Version { title, is_secret, code: "Q".into(), links }));
-    let sources = [record(3, 0, false, vec![]), record(6, 0, false, vec![("463", 3, false)])];
+    let record = |number, title, is_secret, links| {
+        text(&marc(
+            number,
+            &Version {
+                title,
+                is_secret,
+                code: "Q".into(),
+                links,
+            },
+        ))
+    };
+    let sources = [
+        record(3, 0, false, vec![]),
+        record(6, 0, false, vec![("463", 3, false)]),
+    ];
     let mut catalogue = Catalogue::with(&sources, BuildOptions::default());
     catalogue.update(&[record(3, 1, true, vec![])], &[]);
     assert!(!everything_stored(&catalogue).contains("题3之"));
@@ -229,17 +334,35 @@ fn a_row_without_an_id_is_closed_by_a_local_column() {
 fn deleting_what_is_not_there_makes_no_generation() {
     let mut catalogue = Catalogue::of(text("编号,题名\n1,甲"));
     catalogue.update(&[], &["typo"]);
-    assert_eq!((catalogue.index.generation(), catalogue.summary.counts.warnings), (1, 1));
+    assert_eq!(
+        (
+            catalogue.index.generation(),
+            catalogue.summary.counts.warnings
+        ),
+        (1, 1)
+    );
 }
 
 #[test]
 fn a_public_record_that_shares_its_id_with_a_closed_one_is_warned_of() {
-    assert_eq!(Catalogue::of(text("编号,题名,密级\n1,甲,\n1,甲（修）,机密")).summary.counts.warnings, 1);
+    assert_eq!(
+        Catalogue::of(text("编号,题名,密级\n1,甲,\n1,甲（修）,机密"))
+            .summary
+            .counts
+            .warnings,
+        1
+    );
 }
 
 #[test]
 fn sheets_that_differ_only_in_a_variant_title_are_not_merged() {
-    let options = BuildOptions { merges_duplicates: true, ..BuildOptions::default() };
+    let options = BuildOptions {
+        merges_duplicates: true,
+        ..BuildOptions::default()
+    };
     let maps = "编号,题名,作者,比例尺,副题名\na,地形图,甲,50000,东幅\nb,地形图,甲,50000,西幅\nc,地形图,甲,50000,西幅";
-    assert_eq!(Catalogue::with(&[text(maps)], options).found(&[]), ["a", "b"]);
+    assert_eq!(
+        Catalogue::with(&[text(maps)], options).found(&[]),
+        ["a", "b"]
+    );
 }

@@ -17,7 +17,12 @@ static VARIANTS: LazyLock<Variants> = LazyLock::new(|| {
     let rows = data_rows(include_str!("../../data/variants.tsv"));
     let pairs = rows.flat_map(|[target, sources]| sources.chars().zip(target.chars().cycle()));
     let others: FxHashMap<char, char> = pairs.collect();
-    Variants { common: COMMON_HAN.map(|c| others.get(&c).copied().unwrap_or(c)).collect(), others }
+    Variants {
+        common: COMMON_HAN
+            .map(|c| others.get(&c).copied().unwrap_or(c))
+            .collect(),
+        others,
+    }
 });
 
 /// What the common Chinese characters fold to, for loops that should not ask for the table each time.
@@ -31,7 +36,9 @@ impl CommonHan {
 
     #[inline]
     pub fn fold(self, c: char) -> Option<char> {
-        self.0.get((c as usize).wrapping_sub(*COMMON_HAN.start() as usize)).copied()
+        self.0
+            .get((c as usize).wrapping_sub(*COMMON_HAN.start() as usize))
+            .copied()
     }
 }
 
@@ -56,12 +63,25 @@ fn fold_uncommon(c: char, emit: &mut dyn FnMut(char)) {
     if matches!(c, '、' | '。' | '《' | '》' | '\u{ac00}'..='\u{d7af}') {
         return emit(c);
     }
-    for part in DecomposingNormalizerBorrowed::new_nfkd().normalize_iter([c].into_iter()).flat_map(char::to_lowercase) {
+    for part in DecomposingNormalizerBorrowed::new_nfkd()
+        .normalize_iter([c].into_iter())
+        .flat_map(char::to_lowercase)
+    {
         match part {
-            '\u{300}'..='\u{36f}' | '\u{fe00}'..='\u{fe2f}' | '\u{3099}' | '\u{309a}' | '\u{e0100}'..='\u{e01ef}' => {}
+            '\u{300}'..='\u{36f}'
+            | '\u{fe00}'..='\u{fe2f}'
+            | '\u{3099}'
+            | '\u{309a}'
+            | '\u{e0100}'..='\u{e01ef}' => {}
             // Apostrophes and invisible marks do not part a word: Xi'an is xian, and Chʻing is ching.
-            '\'' | '‘' | '’' | '\u{2b9}'..='\u{2bf}' | '\u{ad}' | '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{feff}' =>
-                {}
+            '\''
+            | '‘'
+            | '’'
+            | '\u{2b9}'..='\u{2bf}'
+            | '\u{ad}'
+            | '\u{200b}'..='\u{200f}'
+            | '\u{2060}'
+            | '\u{feff}' => {}
             'ß' => "ss".chars().for_each(&mut *emit),
             'æ' => "ae".chars().for_each(&mut *emit),
             'œ' => "oe".chars().for_each(&mut *emit),

@@ -35,19 +35,32 @@ fn run_together(tokens: &Tokens) -> Key {
 /// The year stands before the office's name or after it, and 字, 第 and 号 come and go.
 fn document_number(tokens: &Tokens) -> Key {
     let mut form = String::with_capacity(tokens.folded.len() + 8);
-    let words = tokens.texts().filter(|text| !is_number(text) && !["字", "第", "号", "年"].contains(text));
-    words.chain(tokens.texts().filter(|text| is_number(text))).for_each(|text| push_part(&mut form, text));
+    let words = tokens
+        .texts()
+        .filter(|text| !is_number(text) && !["字", "第", "号", "年"].contains(text));
+    words
+        .chain(tokens.texts().filter(|text| is_number(text)))
+        .for_each(|text| push_part(&mut form, text));
     Key::code(&form)
 }
 
 fn standard_keys(text: &str) -> Option<Vec<Key>> {
-    Some(StandardNumber::parse(text)?.keys().iter().map(|key| Key::code(key)).collect())
+    Some(
+        StandardNumber::parse(text)?
+            .keys()
+            .iter()
+            .map(|key| Key::code(key))
+            .collect(),
+    )
 }
 
 /// The keys by which a link finds a record with this identifier. The link itself seeks the first.
 pub(crate) fn linking_keys(identifier: &Identifier) -> Vec<Key> {
-    let of_standard = (identifier.kind == IdentifierKind::StandardNumber).then(|| standard_keys(&identifier.value));
-    of_standard.flatten().unwrap_or_else(|| vec![separated(&Tokens::of(&identifier.value))])
+    let of_standard = (identifier.kind == IdentifierKind::StandardNumber)
+        .then(|| standard_keys(&identifier.value));
+    of_standard
+        .flatten()
+        .unwrap_or_else(|| vec![separated(&Tokens::of(&identifier.value))])
 }
 
 /// The keys by which a search finds it. `tokens` are those of its value.
@@ -57,7 +70,9 @@ pub(crate) fn keys_of_identifier(identifier: &Identifier, tokens: &Tokens, keys:
         IdentifierKind::DocumentNumber => return keys.push(document_number(tokens)),
         IdentifierKind::Isbn => return keys.extend(isbn13(value).map(|isbn| Key::code(&isbn))),
         IdentifierKind::StandardNumber => keys.extend(standard_keys(value).into_iter().flatten()),
-        IdentifierKind::SheetNumber => keys.extend(Sheet::parse(value).map(|sheet| Key::code(&sheet.key()))),
+        IdentifierKind::SheetNumber => {
+            keys.extend(Sheet::parse(value).map(|sheet| Key::code(&sheet.key())))
+        }
         _ => {}
     }
     keys.extend([separated(tokens), run_together(tokens)]);
@@ -74,7 +89,9 @@ pub(crate) fn keys_of_query(text: &str) -> Vec<Key> {
             // With and without `/T`, which readers also add where it does not belong; but never without its year.
             let all = number.keys();
             keys.extend(
-                all.iter().take(all.len() / (1 + usize::from(number.year().is_some()))).map(|key| Key::code(key)),
+                all.iter()
+                    .take(all.len() / (1 + usize::from(number.year().is_some())))
+                    .map(|key| Key::code(key)),
             );
         }
         keys.extend(isbn13(text).map(|isbn| Key::code(&isbn)));
@@ -90,7 +107,12 @@ pub(crate) fn prefixes(code: &str) -> Vec<Key> {
     let (tokens, mut form, mut keys) = (Tokens::of(code), String::new(), Vec::new());
     for (at, token) in tokens.list.iter().enumerate() {
         push_part(&mut form, tokens.text(token));
-        if keys.len() < DEEPEST && tokens.list.get(at + 1).is_none_or(|next| next.start > token.end) {
+        if keys.len() < DEEPEST
+            && tokens
+                .list
+                .get(at + 1)
+                .is_none_or(|next| next.start > token.end)
+        {
             keys.push(Key::code(&form));
         }
     }

@@ -38,7 +38,10 @@ impl Tables {
             return known;
         }
         let plain = spelling.replace('ü', "v").replace('ê', "e");
-        let syllable = *self.by_spelling.entry(plain.clone()).or_insert(Syllable(self.spellings.len() as u16));
+        let syllable = *self
+            .by_spelling
+            .entry(plain.clone())
+            .or_insert(Syllable(self.spellings.len() as u16));
         if usize::from(syllable.0) == self.spellings.len() {
             self.spellings.push(plain);
         }
@@ -47,15 +50,20 @@ impl Tables {
 
     fn read() -> Self {
         let mut tables = Tables::default();
-        let usual =
-            (FIRST as u32..=LAST as u32).map(|code| Some(tables.syllable(char::from_u32(code)?.to_pinyin()?.plain())));
+        let usual = (FIRST as u32..=LAST as u32)
+            .map(|code| Some(tables.syllable(char::from_u32(code)?.to_pinyin()?.plain())));
         tables.usual = usual.collect();
         for [word, spelled] in data_rows(include_str!("../../data/readings.tsv")) {
-            let syllables: Vec<Syllable> = spelled.split(' ').map(|spelling| tables.syllable(spelling)).collect();
+            let syllables: Vec<Syllable> = spelled
+                .split(' ')
+                .map(|spelling| tables.syllable(spelling))
+                .collect();
             match word.chars().collect::<Vec<_>>()[..] {
-                [only] => {
-                    tables.usual.get_mut(offset(only)).into_iter().for_each(|usual| *usual = syllables.first().copied())
-                }
+                [only] => tables
+                    .usual
+                    .get_mut(offset(only))
+                    .into_iter()
+                    .for_each(|usual| *usual = syllables.first().copied()),
                 [first, second, ..] => {
                     tables.word_starts.insert((first, second));
                     tables.words.insert(word, syllables);
@@ -64,13 +72,18 @@ impl Tables {
             }
         }
         for [surname, spelled] in data_rows(include_str!("../../data/surnames.tsv")) {
-            let syllables = spelled.split(' ').map(|spelling| tables.syllable(spelling)).collect();
+            let syllables = spelled
+                .split(' ')
+                .map(|spelling| tables.syllable(spelling))
+                .collect();
             tables.surnames.insert(surname, syllables);
         }
         tables.characters = vec![Vec::new(); tables.spellings.len()];
         for (code, usual) in (FIRST as u32..).zip(&tables.usual) {
             if let (Some(c), Some(syllable)) = (char::from_u32(code), usual) {
-                fold(c, |folded| tables.characters[usize::from(syllable.0)].extend((folded == c).then_some(c)));
+                fold(c, |folded| {
+                    tables.characters[usize::from(syllable.0)].extend((folded == c).then_some(c))
+                });
             }
         }
         tables
@@ -99,8 +112,10 @@ impl Syllable {
 
     /// The syllables that a reader may mean: `lu` is also lü, whose dots are folded away or never typed.
     pub fn spelled(text: &str) -> Vec<Self> {
-        let dotted =
-            text.strip_prefix(['l', 'n']).filter(|rest| ["u", "ue"].contains(rest)).map(|_| text.replace('u', "v"));
+        let dotted = text
+            .strip_prefix(['l', 'n'])
+            .filter(|rest| ["u", "ue"].contains(rest))
+            .map(|_| text.replace('u', "v"));
         // The interjections m, n and ng would make syllables of almost anything.
         let has_vowel = text.contains(['a', 'e', 'i', 'o', 'u', 'v']);
         [text]
@@ -124,25 +139,51 @@ impl Syllable {
 pub(crate) fn readings(tokens: &Tokens, is_name: bool, found: &mut Vec<Option<Syllable>>) {
     let tables = &*TABLES;
     found.clear();
-    found.extend(tokens.list.iter().map(|token| *tables.usual.get(offset(token.single?))?));
+    found.extend(
+        tokens
+            .list
+            .iter()
+            .map(|token| *tables.usual.get(offset(token.single?))?),
+    );
     let mut apply = |at: usize, table: &FxHashMap<&str, Vec<Syllable>>, longest: usize| {
         let lengths = (1..=longest.min(tokens.len() - at)).rev();
-        let syllables = lengths.filter_map(|length| table.get(tokens.span(at..at + length))).next()?;
-        found[at..].iter_mut().zip(syllables).for_each(|(reading, &syllable)| *reading = Some(syllable));
+        let syllables = lengths
+            .filter_map(|length| table.get(tokens.span(at..at + length)))
+            .next()?;
+        found[at..]
+            .iter_mut()
+            .zip(syllables)
+            .for_each(|(reading, &syllable)| *reading = Some(syllable));
         Some(syllables.len())
     };
     let mut at = 0;
     while let [first, second, ..] = tokens.list[at.min(tokens.len())..] {
-        let may_be_word = first.single.zip(second.single).is_some_and(|pair| tables.word_starts.contains(&pair));
-        at += may_be_word.then(|| apply(at, &tables.words, LONGEST_WORD)).flatten().unwrap_or(1);
+        let may_be_word = first
+            .single
+            .zip(second.single)
+            .is_some_and(|pair| tables.word_starts.contains(&pair));
+        at += may_be_word
+            .then(|| apply(at, &tables.words, LONGEST_WORD))
+            .flatten()
+            .unwrap_or(1);
     }
     // A dynasty may stand before a name and a role after it: (清)仇兆鳌撰.
     let mut start = 0;
-    for run in tokens.list.chunk_by(|a, b| a.end == b.start).filter(|_| is_name) {
-        let is_role = |token: &&super::Token| token.single.is_some_and(|c| "著撰编译注辑纂等主".contains(c));
+    for run in tokens
+        .list
+        .chunk_by(|a, b| a.end == b.start)
+        .filter(|_| is_name)
+    {
+        let is_role = |token: &&super::Token| {
+            token
+                .single
+                .is_some_and(|c| "著撰编译注辑纂等主".contains(c))
+        };
         let length = run.len() - run.iter().skip(2).rev().take_while(is_role).count();
         // Longer names are those of offices and firms.
-        if (2..4).contains(&length) || (length == 4 && tables.surnames.contains_key(tokens.span(start..start + 2))) {
+        if (2..4).contains(&length)
+            || (length == 4 && tables.surnames.contains_key(tokens.span(start..start + 2)))
+        {
             apply(start, &tables.surnames, 2);
         }
         start += run.len();
@@ -151,7 +192,11 @@ pub(crate) fn readings(tokens: &Tokens, is_name: bool, found: &mut Vec<Option<Sy
 
 /// How a text's first character is read if it is a surname, which a title such as 解缙传 does not say.
 pub(crate) fn as_surname(tokens: &Tokens) -> Option<Syllable> {
-    TABLES.surnames.get(tokens.text(tokens.list.first()?))?.first().copied()
+    TABLES
+        .surnames
+        .get(tokens.text(tokens.list.first()?))?
+        .first()
+        .copied()
 }
 
 /// The reading of each token by a cataloguer's `$9`, spaced or not, as far as that can be followed.
@@ -162,7 +207,10 @@ pub(crate) fn given_readings(tokens: &Tokens, pinyin: &str) -> Vec<Option<Syllab
         .collect::<Vec<_>>()
         .join(" ");
     let one_word_each = spelled.split(' ').count()
-        == tokens.texts().filter(|text| !text.starts_with(|c: char| c.is_ascii_digit())).count();
+        == tokens
+            .texts()
+            .filter(|text| !text.starts_with(|c: char| c.is_ascii_digit()))
+            .count();
     let mut rest = spelled.as_str();
     let reading = |token: &super::Token| {
         rest = rest.trim_start();
@@ -170,9 +218,15 @@ pub(crate) fn given_readings(tokens: &Tokens, pinyin: &str) -> Vec<Option<Syllab
             rest = rest.strip_prefix(tokens.text(token)).unwrap_or(rest);
             return None;
         };
-        let known = c.to_pinyin_multi().into_iter().flatten().map(|reading| reading.plain().replace('ü', "u"));
-        let own =
-            known.filter(|spelling| !one_word_each && rest.starts_with(spelling)).map(|spelling| spelling.len()).max();
+        let known = c
+            .to_pinyin_multi()
+            .into_iter()
+            .flatten()
+            .map(|reading| reading.plain().replace('ü', "u"));
+        let own = known
+            .filter(|spelling| !one_word_each && rest.starts_with(spelling))
+            .map(|spelling| spelling.len())
+            .max();
         let (spelling, after) = rest.split_at(own.or(rest.find(' ')).unwrap_or(rest.len()));
         rest = after;
         Syllable::spelled(spelling).first().copied()
@@ -212,7 +266,11 @@ mod tests {
     use super::*;
 
     fn spelled(syllables: &[Option<Syllable>]) -> String {
-        syllables.iter().map(|syllable| syllable.map_or("_", Syllable::spelling)).collect::<Vec<_>>().join(" ")
+        syllables
+            .iter()
+            .map(|syllable| syllable.map_or("_", Syllable::spelling))
+            .collect::<Vec<_>>()
+            .join(" ")
     }
 
     #[test]
@@ -234,13 +292,21 @@ mod tests {
     #[test]
     fn a_cataloguers_pinyin_is_followed_spaced_or_not() {
         for pinyin in ["Yuè shū GPS kǎo", "yueshu gps kao"] {
-            assert_eq!(spelled(&given_readings(&Tokens::of("乐书GPS考"), pinyin)), "yue shu _ kao");
+            assert_eq!(
+                spelled(&given_readings(&Tokens::of("乐书GPS考"), pinyin)),
+                "yue shu _ kao"
+            );
         }
     }
 
     #[test]
     fn letters_split_every_likely_way() {
-        let lengths = |letters| split_syllables(letters, false).iter().map(Vec::len).collect::<Vec<_>>();
+        let lengths = |letters| {
+            split_syllables(letters, false)
+                .iter()
+                .map(Vec::len)
+                .collect::<Vec<_>>()
+        };
         assert_eq!((lengths("xian"), lengths("map")), (vec![1, 2], vec![]));
     }
 }

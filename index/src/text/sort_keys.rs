@@ -20,7 +20,12 @@ fn push_token(key: &mut Vec<u8>, text: &str) {
 /// Syllable by syllable. Texts that sound alike are kept apart by a hash, so that equal ones stay together.
 pub(crate) fn push_pinyin_order(key: &mut Vec<u8>, tokens: &Tokens, readings: &[Option<Syllable>]) {
     for (token, reading) in tokens.list.iter().zip(readings) {
-        push_token(key, reading.map(Syllable::spelling).unwrap_or_else(|| tokens.text(token)));
+        push_token(
+            key,
+            reading
+                .map(Syllable::spelling)
+                .unwrap_or_else(|| tokens.text(token)),
+        );
     }
     key.push(0);
     key.extend(&xxhash_rust::xxh3::xxh3_64(tokens.folded.as_bytes()).to_le_bytes()[..4]);
@@ -36,7 +41,9 @@ pub(crate) fn pinyin_order(text: &str, is_name: bool) -> Vec<u8> {
 /// By reference code or standard number, or by the id where there is neither. No two records have the same key.
 pub(crate) fn code_order(code: Option<&str>, id: &str) -> Vec<u8> {
     let mut key = Vec::with_capacity(48);
-    Tokens::of(code.unwrap_or(id)).texts().for_each(|text| push_token(&mut key, text));
+    Tokens::of(code.unwrap_or(id))
+        .texts()
+        .for_each(|text| push_token(&mut key, text));
     key.push(0);
     key.extend_from_slice(id.as_bytes());
     key

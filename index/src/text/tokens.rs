@@ -25,8 +25,10 @@ pub(crate) struct Tokens {
 
 impl Tokens {
     pub fn of(text: &str) -> Self {
-        let mut tokens =
-            Tokens { folded: String::with_capacity(text.len()), list: Vec::with_capacity(text.len() / 3 + 4) };
+        let mut tokens = Tokens {
+            folded: String::with_capacity(text.len()),
+            list: Vec::with_capacity(text.len() / 3 + 4),
+        };
         tokens.read(text);
         tokens
     }
@@ -38,7 +40,12 @@ impl Tokens {
         let (mut previous, common) = (Class::Separator, CommonHan::table());
         for (index, written) in (0..).zip(text.chars()) {
             match common.fold(written) {
-                Some(c) => self.push(c, index, Class::Single, std::mem::replace(&mut previous, Class::Single)),
+                Some(c) => self.push(
+                    c,
+                    index,
+                    Class::Single,
+                    std::mem::replace(&mut previous, Class::Single),
+                ),
                 None => self.read_other(written, index, &mut previous),
             }
         }
@@ -55,7 +62,11 @@ impl Tokens {
             (is_ignored, *previous) = (false, class);
         });
         // A highlight must not part a letter from its accent.
-        if let Some(last) = self.list.last_mut().filter(|_| is_ignored && !"'‘’".contains(written)) {
+        if let Some(last) = self
+            .list
+            .last_mut()
+            .filter(|_| is_ignored && !"'‘’".contains(written))
+        {
             last.written_end += u32::from(last.written_end == index);
         }
     }
@@ -74,7 +85,13 @@ impl Tokens {
             }
             _ => {
                 let single = (class == Class::Single).then_some(c);
-                self.list.push(Token { single, start, end, written_start: index, written_end: index + 1 });
+                self.list.push(Token {
+                    single,
+                    start,
+                    end,
+                    written_start: index,
+                    written_end: index + 1,
+                });
             }
         }
     }
@@ -107,7 +124,9 @@ pub(crate) fn compact(text: &str) -> String {
     for written in text.chars() {
         match common.fold(written) {
             Some(c) => kept.push(c),
-            None => fold(written, |c| kept.extend((class(c) != Class::Separator).then_some(c))),
+            None => fold(written, |c| {
+                kept.extend((class(c) != Class::Separator).then_some(c))
+            }),
         }
     }
     kept
@@ -125,18 +144,37 @@ pub(crate) fn subject_key(heading: &str) -> String {
 
 /// The likeliest singular of an English word. It need only be the same for both numbers, so a final e goes too.
 pub(crate) fn singular(word: &str) -> Cow<'_, str> {
-    let word = IRREGULAR.iter().find(|(_, plural)| *plural == word).map_or(word, |(one, _)| one);
+    let word = IRREGULAR
+        .iter()
+        .find(|(_, plural)| *plural == word)
+        .map_or(word, |(one, _)| one);
     if word.len() < 4 || !word.bytes().all(|byte| byte.is_ascii_lowercase()) || word == "news" {
         return word.into();
     }
-    if let Some(stem) = word.strip_suffix("ies").or(word.strip_suffix("ie")).filter(|stem| stem.len() > 1) {
+    if let Some(stem) = word
+        .strip_suffix("ies")
+        .or(word.strip_suffix("ie"))
+        .filter(|stem| stem.len() > 1)
+    {
         return format!("{stem}y").into();
     }
-    let is_singular = ["ss", "us", "is"].iter().any(|ending| word.ends_with(ending));
-    let word = word.strip_suffix('s').filter(|_| !is_singular).unwrap_or(word);
-    let takes_es =
-        |stem: &&str| stem.len() > 2 && ["s", "x", "z", "ch", "sh", "o"].iter().any(|ending| stem.ends_with(ending));
-    word.strip_suffix('e').filter(takes_es).unwrap_or(word).into()
+    let is_singular = ["ss", "us", "is"]
+        .iter()
+        .any(|ending| word.ends_with(ending));
+    let word = word
+        .strip_suffix('s')
+        .filter(|_| !is_singular)
+        .unwrap_or(word);
+    let takes_es = |stem: &&str| {
+        stem.len() > 2
+            && ["s", "x", "z", "ch", "sh", "o"]
+                .iter()
+                .any(|ending| stem.ends_with(ending))
+    };
+    word.strip_suffix('e')
+        .filter(takes_es)
+        .unwrap_or(word)
+        .into()
 }
 
 const IRREGULAR: [(&str, &str); 12] = [
@@ -156,13 +194,18 @@ const IRREGULAR: [(&str, &str); 12] = [
 
 /// The plural that no ending makes, of a word that has one.
 pub(crate) fn irregular_plural(word: &str) -> Option<&'static str> {
-    IRREGULAR.iter().find(|(one, _)| *one == word).map(|(_, plural)| *plural)
+    IRREGULAR
+        .iter()
+        .find(|(one, _)| *one == word)
+        .map(|(_, plural)| *plural)
 }
 
 fn key_by(heading: &str, form: fn(&str) -> Cow<'_, str>) -> String {
     let (tokens, mut key) = (Tokens::of(heading), String::with_capacity(heading.len()));
     for text in tokens.texts() {
-        if key.ends_with(|c: char| c.is_ascii_digit()) && text.starts_with(|c: char| c.is_ascii_digit()) {
+        if key.ends_with(|c: char| c.is_ascii_digit())
+            && text.starts_with(|c: char| c.is_ascii_digit())
+        {
             key.push(' ');
         }
         key.push_str(&form(text));

@@ -30,15 +30,26 @@ impl Vocabulary {
 
     /// Adds a word from each line. jieba's frequency and tag may follow it, and are ignored.
     pub fn add_words(&mut self, text: &str) {
-        self.words.extend(entries(text).filter_map(|line| line.split_whitespace().next()).map(String::from));
+        self.words.extend(
+            entries(text)
+                .filter_map(|line| line.split_whitespace().next())
+                .map(String::from),
+        );
     }
 
     /// Adds a group of synonyms from each line, with commas between them.
     pub fn add_synonyms(&mut self, text: &str) {
         for line in entries(text) {
             let separators = [',', '，', '、', '\t', '=', '>', ';', '；'];
-            let terms = line.split(|c| separators.contains(&c) || (c == ' ' && !line.contains(separators)));
-            self.synonyms.push(terms.map(str::trim).filter(|term| !term.is_empty()).map(String::from).collect());
+            let terms =
+                line.split(|c| separators.contains(&c) || (c == ' ' && !line.contains(separators)));
+            self.synonyms.push(
+                terms
+                    .map(str::trim)
+                    .filter(|term| !term.is_empty())
+                    .map(String::from)
+                    .collect(),
+            );
         }
     }
 }
@@ -65,19 +76,33 @@ impl Segmenter {
     pub fn new(vocabulary: &Vocabulary) -> Self {
         LazyLock::force(&JIEBA);
         let terms = data_rows(include_str!("../../data/terms.txt")).map(|[term]| term);
-        let (short, long): (FxHashSet<_>, FxHashSet<_>) = terms.partition(|term| term.chars().count() == 2);
-        let mut segmenter = Segmenter { short, ..Segmenter::default() };
-        let own = vocabulary.words.iter().chain(vocabulary.synonyms.iter().flatten()).map(String::as_str);
+        let (short, long): (FxHashSet<_>, FxHashSet<_>) =
+            terms.partition(|term| term.chars().count() == 2);
+        let mut segmenter = Segmenter {
+            short,
+            ..Segmenter::default()
+        };
+        let own = vocabulary
+            .words
+            .iter()
+            .chain(vocabulary.synonyms.iter().flatten())
+            .map(String::as_str);
         for word in own.chain(long).map(Tokens::of) {
             if let [first, second, ..] = word.list[..] {
-                segmenter.fixed_starts.extend(first.single.zip(second.single));
+                segmenter
+                    .fixed_starts
+                    .extend(first.single.zip(second.single));
                 segmenter.fixed.insert(word.folded);
             }
         }
         for group in &vocabulary.synonyms {
             for term in group {
                 let others = group.iter().filter(|other| *other != term).cloned();
-                segmenter.synonyms.entry(Tokens::of(term).folded).or_default().extend(others);
+                segmenter
+                    .synonyms
+                    .entry(Tokens::of(term).folded)
+                    .or_default()
+                    .extend(others);
             }
         }
         segmenter
@@ -90,9 +115,9 @@ impl Segmenter {
     /// Each run of tokens of one kind: characters, or Latin words and numbers. Punctuation ends a run of characters.
     fn runs(tokens: &Tokens) -> impl Iterator<Item = Range<usize>> {
         let mut start = 0;
-        let runs = tokens
-            .list
-            .chunk_by(|a, b| a.single.is_some() == b.single.is_some() && (a.single.is_none() || a.end == b.start));
+        let runs = tokens.list.chunk_by(|a, b| {
+            a.single.is_some() == b.single.is_some() && (a.single.is_none() || a.end == b.start)
+        });
         runs.map(move |run| {
             start += run.len();
             start - run.len()..start
@@ -102,7 +127,9 @@ impl Segmenter {
     /// The longest fixed word that starts at a token and ends by `end`.
     #[inline]
     fn fixed_word(&self, tokens: &Tokens, at: usize, end: usize) -> Option<Range<usize>> {
-        let start = tokens.list[at].single.zip(tokens.list[..end].get(at + 1)?.single)?;
+        let start = tokens.list[at]
+            .single
+            .zip(tokens.list[..end].get(at + 1)?.single)?;
         let ends = (at + 2..=end.min(at + LONGEST_WORD)).rev();
         self.fixed_starts
             .contains(&start)
@@ -111,17 +138,25 @@ impl Segmenter {
             .find(|word| self.fixed.contains(tokens.span(word.clone())))
     }
 
-    fn cut(&self, tokens: &Tokens, run: Range<usize>, guesses_words: bool, mut word: impl FnMut(Range<usize>)) {
+    fn cut(
+        &self,
+        tokens: &Tokens,
+        run: Range<usize>,
+        guesses_words: bool,
+        mut word: impl FnMut(Range<usize>),
+    ) {
         if run.len() <= 2 || tokens.list[run.start].single.is_none() {
             return word(run);
         }
         let mut start = run.start;
         while start < run.end {
-            let fixed =
-                (start..run.end).find_map(|at| self.fixed_word(tokens, at, run.end)).unwrap_or(run.end..run.end);
+            let fixed = (start..run.end)
+                .find_map(|at| self.fixed_word(tokens, at, run.end))
+                .unwrap_or(run.end..run.end);
             if start < fixed.start {
                 let cuts = JIEBA.cut(tokens.span(start..fixed.start), guesses_words);
-                cuts.iter().for_each(|cut| word(start + cut.start..start + cut.end));
+                cuts.iter()
+                    .for_each(|cut| word(start + cut.start..start + cut.end));
             }
             start = fixed.end;
             if !fixed.is_empty() {
@@ -135,7 +170,9 @@ impl Segmenter {
         let mut words: Vec<Range<usize>> = Vec::new();
         for run in Self::runs(tokens) {
             self.cut(tokens, run, true, |word| match words.last_mut() {
-                Some(last) if self.short.contains(tokens.span(last.start..word.end)) => last.end = word.end,
+                Some(last) if self.short.contains(tokens.span(last.start..word.end)) => {
+                    last.end = word.end
+                }
                 _ => words.push(word),
             });
         }

@@ -13,10 +13,22 @@ use crate::values::DateRange;
 pub(super) fn check(profile: Profile, record: &MarcRecord, findings: &mut Vec<Finding>) {
     let dictionary = Dictionary::of(profile);
     let absent = dictionary.fields.iter().filter(|(tag, _)| !record.has(tag));
-    findings.extend(absent.filter_map(|(tag, field)| missing(tag, "", field.whole.label, field.whole.need)));
+    findings.extend(
+        absent.filter_map(|(tag, field)| missing(tag, "", field.whole.label, field.whole.need)),
+    );
     let mut seen = BTreeSet::new();
-    for field in [Field { tag: "LDR", data: record.leader() }].into_iter().chain(record.fields()) {
-        let mut check = FieldCheck { tag: field.tag, is_complete: dictionary.is_complete, findings };
+    for field in [Field {
+        tag: "LDR",
+        data: record.leader(),
+    }]
+    .into_iter()
+    .chain(record.fields())
+    {
+        let mut check = FieldCheck {
+            tag: field.tag,
+            is_complete: dictionary.is_complete,
+            findings,
+        };
         match dictionary.fields.get(field.tag) {
             Some(definition) => {
                 check.repetition("", &definition.whole, !seen.insert(field.tag));
@@ -24,7 +36,10 @@ pub(super) fn check(profile: Profile, record: &MarcRecord, findings: &mut Vec<Fi
             }
             // Any tag with a 9 is left to local use.
             None if dictionary.is_complete && !field.tag.contains('9') => {
-                check.warn(say!("the standard defines no such field", "标准中没有这个字段"));
+                check.warn(say!(
+                    "the standard defines no such field",
+                    "标准中没有这个字段"
+                ));
             }
             None => {}
         }
@@ -39,19 +54,32 @@ struct FieldCheck<'a> {
 
 impl FieldCheck<'_> {
     fn warn(&mut self, message: Message) {
-        self.findings.push(Finding::warning(self.tag, Rule::Invalid, message));
+        self.findings
+            .push(Finding::warning(self.tag, Rule::Invalid, message));
     }
 
     /// Only GB/T 20163's dictionary is complete enough to condemn a value.
     fn fault(&mut self, rule: Rule, message: Message) {
-        let severity = if self.is_complete { Severity::Error } else { Severity::Warning };
-        self.findings.push(Finding { field: self.tag.into(), rule, severity, message });
+        let severity = if self.is_complete {
+            Severity::Error
+        } else {
+            Severity::Warning
+        };
+        self.findings.push(Finding {
+            field: self.tag.into(),
+            rule,
+            severity,
+            message,
+        });
     }
 
     fn repetition(&mut self, place: &str, definition: &Definition, is_repeated: bool) {
         if is_repeated && !definition.repeatable {
             let Label { zh, en } = definition.label;
-            self.fault(Rule::Duplicate, say!("{place}“{en}” may occur only once", "{place}“{zh}”不可重复"));
+            self.fault(
+                Rule::Duplicate,
+                say!("{place}“{en}” may occur only once", "{place}“{zh}”不可重复"),
+            );
         }
     }
 
@@ -61,11 +89,16 @@ impl FieldCheck<'_> {
                 return self.value("", data, &definition.whole);
             }
             let data = excerpt(data);
-            return self.warn(say!("“{data}” should have indicators and subfields", "“{data}”应有指示符和子字段"));
+            return self.warn(say!(
+                "“{data}” should have indicators and subfields",
+                "“{data}”应有指示符和子字段"
+            ));
         }
         self.indicators(field, definition);
         // What follows a $1 belongs to the field that it embeds.
-        let own = field.subfields().take_while(|&(code, _)| code != '1' || !field.tag.starts_with('4'));
+        let own = field
+            .subfields()
+            .take_while(|&(code, _)| code != '1' || !field.tag.starts_with('4'));
         let mut seen = BTreeSet::new();
         for (code, value) in own.filter(|(_, value)| !value.trim().is_empty()) {
             let place = format!("${code} ");
@@ -75,13 +108,25 @@ impl FieldCheck<'_> {
                     self.value(&place, value, subfield);
                 }
                 None if self.is_complete && code.is_ascii_lowercase() => {
-                    self.warn(say!("the field has no subfield ${code}", "该字段没有子字段 ${code}"));
+                    self.warn(say!(
+                        "the field has no subfield ${code}",
+                        "该字段没有子字段 ${code}"
+                    ));
                 }
                 None => {}
             }
         }
-        for (code, subfield) in definition.subfields.iter().filter(|(code, _)| field.first(**code).is_none()) {
-            self.findings.extend(missing(self.tag, &format!("${code} "), subfield.label, subfield.need));
+        for (code, subfield) in definition
+            .subfields
+            .iter()
+            .filter(|(code, _)| field.first(**code).is_none())
+        {
+            self.findings.extend(missing(
+                self.tag,
+                &format!("${code} "),
+                subfield.label,
+                subfield.need,
+            ));
         }
     }
 
@@ -90,16 +135,26 @@ impl FieldCheck<'_> {
         if count != 2 {
             return self.fault(
                 Rule::Invalid,
-                say!("it has {count} indicators instead of 2", "指示符有 {count} 位，应为 2 位"),
+                say!(
+                    "it has {count} indicators instead of 2",
+                    "指示符有 {count} 位，应为 2 位"
+                ),
             );
         }
         for (which, indicator) in (1..).zip(&definition.indicators) {
             let code = field.indicator(which).to_string().replace(' ', "#");
-            match indicator.as_ref().and_then(|indicator| Some((indicator.label, indicator.table()?))) {
+            match indicator
+                .as_ref()
+                .and_then(|indicator| Some((indicator.label, indicator.table()?)))
+            {
                 Some((label, table)) if table.label(&code).is_none() && code != "|" => {
                     let message = unknown_code(&format!("ind{which} "), label, &code, table);
                     // The standard's examples leave indicators blank that its clauses define.
-                    if code == "#" { self.warn(message) } else { self.fault(Rule::Invalid, message) }
+                    if code == "#" {
+                        self.warn(message)
+                    } else {
+                        self.fault(Rule::Invalid, message)
+                    }
                 }
                 None if self.is_complete && indicator.is_none() && code != "#" => {
                     self.warn(say!(
@@ -113,26 +168,44 @@ impl FieldCheck<'_> {
     }
 
     fn value(&mut self, place: &str, value: &str, definition: &Definition) {
-        if let Some(allowed) = definition.length.filter(|&allowed| allowed != value.chars().count()) {
-            return self.fault(Rule::Invalid, wrong_length(place, definition.label, value, allowed));
+        if let Some(allowed) = definition
+            .length
+            .filter(|&allowed| allowed != value.chars().count())
+        {
+            return self.fault(
+                Rule::Invalid,
+                wrong_length(place, definition.label, value, allowed),
+            );
         }
         for (span, inner, held) in definition.spans(value) {
-            let span =
-                if span.len() == 1 { span.start.to_string() } else { format!("{}-{}", span.start, span.end - 1) };
+            let span = if span.len() == 1 {
+                span.start.to_string()
+            } else {
+                format!("{}-{}", span.start, span.end - 1)
+            };
             self.value(&format!("{}/{span} ", place.trim_end()), &held, inner);
         }
         if let Some(table) = definition.table() {
-            let unknown = definition.codes_in(value).into_iter().find(|code| table.label(code).is_none());
-            unknown
+            let unknown = definition
+                .codes_in(value)
                 .into_iter()
-                .for_each(|code| self.fault(Rule::Invalid, unknown_code(place, definition.label, &code, table)));
+                .find(|code| table.label(code).is_none());
+            unknown.into_iter().for_each(|code| {
+                self.fault(
+                    Rule::Invalid,
+                    unknown_code(place, definition.label, &code, table),
+                )
+            });
         }
         let is_unset = value.chars().all(|c| is_blank(c) || c == '|');
         if definition.codes == "date" && !is_unset && DateRange::parse(value).is_err() {
             let value = excerpt(value);
             self.fault(
                 Rule::Invalid,
-                say!("{place}“{value}” is no date in the form YYYYMMDD", "{place}“{value}”不是 YYYYMMDD 形式的日期"),
+                say!(
+                    "{place}“{value}” is no date in the form YYYYMMDD",
+                    "{place}“{value}”不是 YYYYMMDD 形式的日期"
+                ),
             );
         }
     }

@@ -26,12 +26,19 @@ impl Record {
                 IdentifierKind::Isbn => ("ISBN", values::isbn_is_valid(&identifier.value)),
                 IdentifierKind::Issn => ("ISSN", values::issn_is_valid(&identifier.value)),
                 IdentifierKind::Other if is_meant_as_isbn_or_issn(&identifier.value) => {
-                    let (value, field) = (excerpt(&identifier.value), self.field_holding(&identifier.value));
+                    let (value, field) = (
+                        excerpt(&identifier.value),
+                        self.field_holding(&identifier.value),
+                    );
                     let message = say!(
                         "“{value}” has a wrong length: an ISBN has 10 or 13 digits, and an ISSN 8",
                         "“{value}”位数不对：ISBN 应为 10 位或 13 位，ISSN 应为 8 位"
                     );
-                    findings.push(Finding::error(field.unwrap_or("ISBN"), Rule::Invalid, message));
+                    findings.push(Finding::error(
+                        field.unwrap_or("ISBN"),
+                        Rule::Invalid,
+                        message,
+                    ));
                     continue;
                 }
                 _ => continue,
@@ -53,41 +60,61 @@ impl Record {
     }
 
     fn field_holding(&self, number: &str) -> Option<&str> {
-        let digits =
-            |text: &str| text.chars().map(crate::text::narrow).filter(char::is_ascii_digit).collect::<String>();
+        let digits = |text: &str| {
+            text.chars()
+                .map(crate::text::narrow)
+                .filter(char::is_ascii_digit)
+                .collect::<String>()
+        };
         let holds = |text: &str| digits(text).contains(&digits(number));
         match self {
-            Record::Marc(_, marc) => {
-                marc.fields().find(|field| field.tag >= "010" && holds(field.data)).map(|field| field.tag)
-            }
-            Record::Row(row) => row.filled().find(|cell| holds(&cell.value)).map(|cell| cell.name()),
+            Record::Marc(_, marc) => marc
+                .fields()
+                .find(|field| field.tag >= "010" && holds(field.data))
+                .map(|field| field.tag),
+            Record::Row(row) => row
+                .filled()
+                .find(|cell| holds(&cell.value))
+                .map(|cell| cell.name()),
         }
     }
 }
 
 fn is_meant_as_isbn_or_issn(number: &str) -> bool {
-    let is_hyphenated = ["978-", "7-"].iter().any(|start| number.starts_with(start)) && number.matches('-').count() > 1;
-    let is_digits = number.chars().all(|c| c.is_ascii_digit() || "-X".contains(c));
-    number.starts_with("ISBN") || number.starts_with("ISSN") || (is_hyphenated && is_digits && number.len() > 9)
+    let is_hyphenated = ["978-", "7-"].iter().any(|start| number.starts_with(start))
+        && number.matches('-').count() > 1;
+    let is_digits = number
+        .chars()
+        .all(|c| c.is_ascii_digit() || "-X".contains(c));
+    number.starts_with("ISBN")
+        || number.starts_with("ISSN")
+        || (is_hyphenated && is_digits && number.len() > 9)
 }
 
 /// `place` is the part of the field, such as `$a`, if only that is missing.
 fn missing(field: &str, place: &str, label: Label, need: Need) -> Option<Finding> {
     let Label { zh, en } = label;
     match need {
-        Need::Mandatory => {
-            Some(Finding::error(field, Rule::Missing, say!("{place}“{en}” is mandatory", "{place}“{zh}”为必备项")))
-        }
-        Need::Wanted => {
-            Some(Finding::warning(field, Rule::Missing, say!("{place}“{en}” should be given", "{place}“{zh}”应予著录")))
-        }
+        Need::Mandatory => Some(Finding::error(
+            field,
+            Rule::Missing,
+            say!("{place}“{en}” is mandatory", "{place}“{zh}”为必备项"),
+        )),
+        Need::Wanted => Some(Finding::warning(
+            field,
+            Rule::Missing,
+            say!("{place}“{en}” should be given", "{place}“{zh}”应予著录"),
+        )),
         Need::Optional => None,
     }
 }
 
 fn unknown_code(place: &str, label: Label, code: &str, table: &CodeTable) -> Message {
     let (Label { zh, en }, code, allowed) = (label, excerpt(code), table.summary());
-    say!("{place}“{en}” is “{code}”; allowed are {allowed}", "{place}“{zh}”的值为“{code}”；允许的值：{allowed}")
+    say!(
+        "{place}“{en}” is “{code}”; allowed are {allowed}",
+        "{place}“{zh}”的值为“{code}”；允许的值：{allowed}"
+    )
 }
 
 fn wrong_length(place: &str, label: Label, value: &str, allowed: usize) -> Message {
@@ -105,7 +132,9 @@ mod tests {
 
     fn errors(record: &Record) -> Vec<String> {
         let rules = Rules::default();
-        let findings = record.check(&record.describe(&record.outline(&rules), &rules)).into_iter();
+        let findings = record
+            .check(&record.describe(&record.outline(&rules), &rules))
+            .into_iter();
         findings
             .filter(|found| found.severity == Severity::Error)
             .map(|found| format!("{} {}", found.field, found.rule.code()))
@@ -121,8 +150,16 @@ mod tests {
             "200 1#$a甲",
             "801 #0$aCN",
         ];
-        let kept = valid.into_iter().filter(|field| changed.iter().all(|new| new[..3] != field[..3]));
-        Record::from_marc(MarcRecord::example("nam0a", &kept.chain(changed.iter().copied()).collect::<Vec<_>>()), None)
+        let kept = valid
+            .into_iter()
+            .filter(|field| changed.iter().all(|new| new[..3] != field[..3]));
+        Record::from_marc(
+            MarcRecord::example(
+                "nam0a",
+                &kept.chain(changed.iter().copied()).collect::<Vec<_>>(),
+            ),
+            None,
+        )
     }
 
     #[test]
@@ -149,11 +186,25 @@ mod tests {
         assert_eq!(errors(&rows[0]), [""; 0]);
         assert_eq!(
             errors(&rows[1]),
-            ["责任者 missing", "图书编码（ID） invalid", "语种 invalid", "分类号 invalid", "书号 invalid"]
+            [
+                "责任者 missing",
+                "图书编码（ID） invalid",
+                "语种 invalid",
+                "分类号 invalid",
+                "书号 invalid"
+            ]
         );
-        let standard = records("标准号,标准名称,ICS,CCS,ISBN\nGB 1-2000,甲,abc,123,978-7-99999-422".as_bytes());
-        let invalid: Vec<_> = errors(&standard[0]).into_iter().filter(|error| error.ends_with("invalid")).collect();
-        assert_eq!(invalid, ["ICS号 invalid", "中国标准分类号 invalid", "ISBN invalid"]);
+        let standard = records(
+            "标准号,标准名称,ICS,CCS,ISBN\nGB 1-2000,甲,abc,123,978-7-99999-422".as_bytes(),
+        );
+        let invalid: Vec<_> = errors(&standard[0])
+            .into_iter()
+            .filter(|error| error.ends_with("invalid"))
+            .collect();
+        assert_eq!(
+            invalid,
+            ["ICS号 invalid", "中国标准分类号 invalid", "ISBN invalid"]
+        );
     }
 
     #[test]

@@ -15,15 +15,23 @@ pub(super) fn check(row: &Row, findings: &mut Vec<Finding>) {
     // An end date or a file's title meets the need for a date or a title.
     let is_given = |column: &Column| match column.role {
         Role::Title => row.value(Role::Title).is_some(),
-        Role::Date if row.table == Table::ArchiveList => {
-            [Role::Date, Role::SecondDate].into_iter().any(|role| row.value(role).is_some())
-        }
-        Role::ReferenceCode => row.value(Role::ReferenceCode).or(row.value(Role::CodePart)).is_some(),
+        Role::Date if row.table == Table::ArchiveList => [Role::Date, Role::SecondDate]
+            .into_iter()
+            .any(|role| row.value(role).is_some()),
+        Role::ReferenceCode => row
+            .value(Role::ReferenceCode)
+            .or(row.value(Role::CodePart))
+            .is_some(),
         _ => row.named(column.label.zh).is_some(),
     };
     let absent = row.table.columns().filter(|column| !is_given(column));
-    findings.extend(absent.filter_map(|column| missing(column.label.zh, "", column.label, column.need)));
-    findings.extend(row.filled().filter_map(|cell| check_cell(row.table, cell, cell.column?)));
+    findings.extend(
+        absent.filter_map(|column| missing(column.label.zh, "", column.label, column.need)),
+    );
+    findings.extend(
+        row.filled()
+            .filter_map(|cell| check_cell(row.table, cell, cell.column?)),
+    );
 }
 
 fn check_cell(table: Table, cell: &Cell, column: &Column) -> Option<Finding> {
@@ -33,13 +41,23 @@ fn check_cell(table: Table, cell: &Cell, column: &Column) -> Option<Finding> {
     let is_dd = table.profile() == Profile::Geoscience;
     if let Some(codes) = CodeTable::named(column.codes) {
         let code_of = |piece| {
-            if cell.role() == Role::Language { language_code(&cell.code_of(piece)) } else { cell.code_of(piece) }
+            if cell.role() == Role::Language {
+                language_code(&cell.code_of(piece))
+            } else {
+                cell.code_of(piece)
+            }
         };
-        let unknown =
-            split_list(cell).into_iter().map(code_of).find(|code| code_label(column.codes, code).is_none())?;
+        let unknown = split_list(cell)
+            .into_iter()
+            .map(code_of)
+            .find(|code| code_label(column.codes, code).is_none())?;
         return match column.codes {
             // Tables 1 and 9 add institutions and journals; the links to them are checked with the whole catalogue.
-            "institution" | "journal" if column.length.is_none_or(|length| length == unknown.len()) => None,
+            "institution" | "journal"
+                if column.length.is_none_or(|length| length == unknown.len()) =>
+            {
+                None
+            }
             _ => error(unknown_code("", column.label, &unknown, codes)),
         };
     }
@@ -62,29 +80,49 @@ fn check_cell(table: Table, cell: &Cell, column: &Column) -> Option<Finding> {
                 error(message)
             }
         }
-        (Role::Change, _) if change_of(&cell.value).is_none() => {
-            error(say!("“{value}” should be 新增, 修改 or 删除", "“{value}”应为新增、修改或删除"))
-        }
-        (Role::Level, _) if level_of(&cell.value).is_none() => {
-            error(say!("“{value}” should be 全宗, 类别, 案卷 or 文件", "“{value}”应为全宗、类别、案卷或文件"))
-        }
+        (Role::Change, _) if change_of(&cell.value).is_none() => error(say!(
+            "“{value}” should be 新增, 修改 or 删除",
+            "“{value}”应为新增、修改或删除"
+        )),
+        (Role::Level, _) if level_of(&cell.value).is_none() => error(say!(
+            "“{value}” should be 全宗, 类别, 案卷 or 文件",
+            "“{value}”应为全宗、类别、案卷或文件"
+        )),
         (Role::Status, _) if status_of(&cell.value) == Status::Other => warning(say!(
             "“{value}” is none of 现行, 即将实施, 试行, 草案 and 废止",
             "“{value}”不是现行、即将实施、试行、草案或废止"
         )),
-        (Role::StandardNumber, _) if StandardNumber::parse(&cell.value).is_none() => {
-            warning(say!("“{value}” is not in the form GB/T 958-1989", "“{value}”不是 GB/T 958-1989 的形式"))
+        (Role::StandardNumber, _) if StandardNumber::parse(&cell.value).is_none() => warning(say!(
+            "“{value}” is not in the form GB/T 958-1989",
+            "“{value}”不是 GB/T 958-1989 的形式"
+        )),
+        (Role::Class(Some(Scheme::Ics)), _)
+            if !cell.value.starts_with(|c: char| c.is_numeric()) =>
+        {
+            error(say!(
+                "“{value}” is no ICS number such as 01.140.20",
+                "“{value}”不是 01.140.20 形式的 ICS 号"
+            ))
         }
-        (Role::Class(Some(Scheme::Ics)), _) if !cell.value.starts_with(|c: char| c.is_numeric()) => {
-            error(say!("“{value}” is no ICS number such as 01.140.20", "“{value}”不是 01.140.20 形式的 ICS 号"))
+        (Role::Class(Some(Scheme::Ccs)), _)
+            if !cell
+                .value
+                .starts_with(|c: char| narrow(c).is_ascii_alphabetic()) =>
+        {
+            error(say!(
+                "“{value}” is no CCS number such as A14",
+                "“{value}”不是 A14 形式的中国标准分类号"
+            ))
         }
-        (Role::Class(Some(Scheme::Ccs)), _) if !cell.value.starts_with(|c: char| narrow(c).is_ascii_alphabetic()) => {
-            error(say!("“{value}” is no CCS number such as A14", "“{value}”不是 A14 形式的中国标准分类号"))
-        }
-        (Role::Scale, _) if parse_scales(&cell.value).is_empty() => {
-            error(say!("“{value}” is no scale such as 50000 or 1:5万", "“{value}”不是 50000 或 1:5万 形式的比例尺"))
-        }
-        (Role::SheetNumber, _) if split_list(cell).into_iter().any(|sheet| Sheet::parse(sheet).is_none()) => {
+        (Role::Scale, _) if parse_scales(&cell.value).is_empty() => error(say!(
+            "“{value}” is no scale such as 50000 or 1:5万",
+            "“{value}”不是 50000 或 1:5万 形式的比例尺"
+        )),
+        (Role::SheetNumber, _)
+            if split_list(cell)
+                .into_iter()
+                .any(|sheet| Sheet::parse(sheet).is_none()) =>
+        {
             warning(say!(
                 "“{value}” is no sheet number such as J50E001010 or J-50-5-B",
                 "“{value}”不是 J50E001010 或 J-50-5-B 形式的图幅号"

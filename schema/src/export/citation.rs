@@ -16,11 +16,19 @@ impl DateRange {
 }
 
 fn host(entry: &Entry) -> Option<&str> {
-    entry.links.iter().find(|link| link.relation == Relation::PublishedIn).map(|link| link.title.as_str())
+    entry
+        .links
+        .iter()
+        .find(|link| link.relation == Relation::PublishedIn)
+        .map(|link| link.title.as_str())
 }
 
 fn joined<'a>(parts: impl IntoIterator<Item = &'a str>, separator: &str) -> String {
-    parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join(separator)
+    parts
+        .into_iter()
+        .filter(|part| !part.is_empty())
+        .collect::<Vec<_>>()
+        .join(separator)
 }
 
 /// A reference in the style of GB/T 7714-2015.
@@ -35,30 +43,66 @@ pub fn citation(entry: &Entry) -> String {
         Kind::Thesis => "D",
         Kind::Other => "Z",
     };
-    let et_al = entry.creators.get(3).map(|_| if entry.creators[0].chars().any(is_han) { "等" } else { "et al" });
-    let creators = joined(entry.creators.iter().take(3).map(String::as_str).chain(et_al), ", ");
+    let et_al = entry.creators.get(3).map(|_| {
+        if entry.creators[0].chars().any(is_han) {
+            "等"
+        } else {
+            "et al"
+        }
+    });
+    let creators = joined(
+        entry
+            .creators
+            .iter()
+            .take(3)
+            .map(String::as_str)
+            .chain(et_al),
+        ", ",
+    );
     let scale = entry
         .scales
         .first()
         .filter(|_| entry.kind == Kind::Map)
         .map(|scale| format!(". 1:{scale}"))
         .unwrap_or_default();
-    let mut title =
-        format!("{}{scale}[{mark}]", joined([entry.title.as_str(), entry.code().unwrap_or_default()], ": "));
-    let keeper = entry.holdings.first().and_then(|held| held.name.as_deref()).filter(|_| entry.kind == Kind::Archive);
-    let mut source =
-        joined([entry.place.as_deref(), entry.publisher.as_deref().or(keeper)].into_iter().flatten(), ": ");
+    let mut title = format!(
+        "{}{scale}[{mark}]",
+        joined(
+            [entry.title.as_str(), entry.code().unwrap_or_default()],
+            ": "
+        )
+    );
+    let keeper = entry
+        .holdings
+        .first()
+        .and_then(|held| held.name.as_deref())
+        .filter(|_| entry.kind == Kind::Archive);
+    let mut source = joined(
+        [
+            entry.place.as_deref(),
+            entry.publisher.as_deref().or(keeper),
+        ]
+        .into_iter()
+        .flatten(),
+        ": ",
+    );
     match (entry.kind, host(entry)) {
         (Kind::ConferencePaper, Some(host)) => title += &format!("//{host}"),
         (_, Some(host)) => source = host.into(),
         _ => {}
     }
-    let date = entry
-        .date
-        .as_ref()
-        .map(|date| if entry.kind == Kind::Archive { date.span() } else { date.from.year().to_string() });
+    let date = entry.date.as_ref().map(|date| {
+        if entry.kind == Kind::Archive {
+            date.span()
+        } else {
+            date.from.year().to_string()
+        }
+    });
     let source = joined([source.as_str(), &date.unwrap_or_default()], ", ");
-    joined([creators.as_str(), &title, &source].map(|part| part.trim_end_matches('.')), ". ") + "."
+    joined(
+        [creators.as_str(), &title, &source].map(|part| part.trim_end_matches('.')),
+        ". ",
+    ) + "."
 }
 
 pub(super) fn ris(entry: &Entry) -> String {
@@ -80,16 +124,30 @@ pub(super) fn ris(entry: &Entry) -> String {
     add("ID", &entry.id);
     add("TI", &entry.title);
     let year = entry.date.as_ref().map(|date| date.from.year().to_string());
-    let lists = [("AU", &entry.creators), ("KW", &entry.subjects), ("LA", &entry.languages), ("UR", &entry.urls)];
-    lists.into_iter().for_each(|(tag, values)| values.iter().for_each(|value| add(tag, value)));
-    let number = entry.identifier(IdentifierKind::Isbn).or(entry.identifier(IdentifierKind::Issn));
+    let lists = [
+        ("AU", &entry.creators),
+        ("KW", &entry.subjects),
+        ("LA", &entry.languages),
+        ("UR", &entry.urls),
+    ];
+    lists
+        .into_iter()
+        .for_each(|(tag, values)| values.iter().for_each(|value| add(tag, value)));
+    let number = entry
+        .identifier(IdentifierKind::Isbn)
+        .or(entry.identifier(IdentifierKind::Issn));
     for (tag, value) in [
         ("T2", host(entry)),
         ("PY", year.as_deref()),
         ("CY", entry.place.as_deref()),
         ("PB", entry.publisher.as_deref()),
         ("SN", number),
-        ("CN", entry.code().or(entry.identifier(IdentifierKind::CallNumber))),
+        (
+            "CN",
+            entry
+                .code()
+                .or(entry.identifier(IdentifierKind::CallNumber)),
+        ),
         ("AB", entry.summary.as_deref()),
     ] {
         value.into_iter().for_each(|value| add(tag, value));
@@ -100,27 +158,63 @@ pub(super) fn ris(entry: &Entry) -> String {
 /// The names and values of simple Dublin Core's elements.
 pub fn dublin_core(entry: &Entry) -> Vec<(&'static str, String)> {
     let mut elements = Vec::new();
-    let mut add = |name, values: Vec<String>| elements.extend(values.into_iter().map(|value| (name, value)));
-    add("title", [entry.title.clone()].into_iter().chain(entry.other_titles.clone()).collect());
+    let mut add =
+        |name, values: Vec<String>| elements.extend(values.into_iter().map(|value| (name, value)));
+    add(
+        "title",
+        [entry.title.clone()]
+            .into_iter()
+            .chain(entry.other_titles.clone())
+            .collect(),
+    );
     add("creator", entry.creators.clone());
-    add("subject", entry.subjects.iter().cloned().chain(entry.classes.iter().map(ToString::to_string)).collect());
+    add(
+        "subject",
+        entry
+            .subjects
+            .iter()
+            .cloned()
+            .chain(entry.classes.iter().map(ToString::to_string))
+            .collect(),
+    );
     add("description", entry.summary.clone().into_iter().collect());
     add("publisher", entry.publisher.clone().into_iter().collect());
     add("date", entry.date.iter().map(DateRange::span).collect());
     add(
         "type",
-        [entry.kind.code()].into_iter().chain(entry.level.map(|level| level.code())).map(String::from).collect(),
+        [entry.kind.code()]
+            .into_iter()
+            .chain(entry.level.map(|level| level.code()))
+            .map(String::from)
+            .collect(),
     );
     add(
         "identifier",
-        [entry.id.clone()].into_iter().chain(entry.identifiers.iter().map(|found| found.value.clone())).collect(),
+        [entry.id.clone()]
+            .into_iter()
+            .chain(entry.identifiers.iter().map(|found| found.value.clone()))
+            .collect(),
     );
     add("language", entry.languages.clone());
     add(
         "relation",
-        entry.parent.clone().into_iter().chain(entry.links.iter().map(|link| link.title.clone())).collect(),
+        entry
+            .parent
+            .clone()
+            .into_iter()
+            .chain(entry.links.iter().map(|link| link.title.clone()))
+            .collect(),
     );
-    let dcmi_box = |[w, s, e, n]: [f64; 4]| format!("westlimit={w}; southlimit={s}; eastlimit={e}; northlimit={n}");
-    add("coverage", entry.boxes.iter().map(|found| dcmi_box(found.degrees())).collect());
+    let dcmi_box = |[w, s, e, n]: [f64; 4]| {
+        format!("westlimit={w}; southlimit={s}; eastlimit={e}; northlimit={n}")
+    };
+    add(
+        "coverage",
+        entry
+            .boxes
+            .iter()
+            .map(|found| dcmi_box(found.degrees()))
+            .collect(),
+    );
     elements
 }

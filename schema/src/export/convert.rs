@@ -35,13 +35,21 @@ impl<W: Write + Send> Converter<W> {
         })
     }
 
-    pub fn add(&mut self, place: &Place, record: &Record, charset: Option<Charset>) -> io::Result<Option<Loss>> {
+    pub fn add(
+        &mut self,
+        place: &Place,
+        record: &Record,
+        charset: Option<Charset>,
+    ) -> io::Result<Option<Loss>> {
         match (record, record.attachment()) {
             _ if !self.exporter.format.is_marc() || record.profile() != Profile::Geoscience => {
                 self.write(record, charset)
             }
             (Record::Row(row), Some(Attachment::Holding { of, .. })) => {
-                self.holdings.entry(of).or_default().push((place.clone(), holding(row).unwrap_or_default()));
+                self.holdings
+                    .entry(of)
+                    .or_default()
+                    .push((place.clone(), holding(row).unwrap_or_default()));
                 Ok(None)
             }
             (_, Some(_)) => Ok(Some(Loss::Part(say!(
@@ -62,15 +70,29 @@ impl<W: Write + Send> Converter<W> {
     fn write(&mut self, record: &Record, charset: Option<Charset>) -> io::Result<Option<Loss>> {
         let outline = record.outline(&self.exporter.rules);
         let mut entry = record.describe(&outline, &self.exporter.rules).entry;
-        entry.holdings.extend(self.holdings.remove(&entry.id).into_iter().flatten().map(|(_, held)| held));
+        entry.holdings.extend(
+            self.holdings
+                .remove(&entry.id)
+                .into_iter()
+                .flatten()
+                .map(|(_, held)| held),
+        );
         for reference in &outline.references {
             match reference.tie {
                 Tie::Parent => entry.parent = reference.id.clone().or(entry.parent),
-                Tie::Link(relation) => entry.links.push(Link::stated(relation, None, reference.name())),
+                Tie::Link(relation) => {
+                    entry
+                        .links
+                        .push(Link::stated(relation, None, reference.name()))
+                }
                 Tie::Child => {}
             }
         }
-        self.exporter.write(Outgoing { record, entry: &entry, charset })
+        self.exporter.write(Outgoing {
+            record,
+            entry: &entry,
+            charset,
+        })
     }
 
     pub fn finish(mut self, report: &mut dyn FnMut(&Place, Loss)) -> io::Result<W> {
@@ -78,15 +100,22 @@ impl<W: Write + Send> Converter<W> {
             let mut file = waiting.into_inner()?;
             file.rewind()?;
             for line in BufReader::new(file).lines() {
-                let (file, position, record): (String, Position, Record) = serde_json::from_str(&line?)?;
-                self.write(&record, None)?.into_iter().for_each(|loss| report(&(file.as_str().into(), position), loss));
+                let (file, position, record): (String, Position, Record) =
+                    serde_json::from_str(&line?)?;
+                self.write(&record, None)?
+                    .into_iter()
+                    .for_each(|loss| report(&(file.as_str().into(), position), loss));
             }
         }
         for (id, holdings) in &self.holdings {
             let id = excerpt(id);
-            let loss =
-                Loss::Whole(say!("no record has the ID {id} of this holding", "没有编码为 {id} 的记录，该馆藏未输出"));
-            holdings.iter().for_each(|(place, _)| report(place, loss.clone()));
+            let loss = Loss::Whole(say!(
+                "no record has the ID {id} of this holding",
+                "没有编码为 {id} 的记录，该馆藏未输出"
+            ));
+            holdings
+                .iter()
+                .for_each(|(place, _)| report(place, loss.clone()));
         }
         self.exporter.finish()
     }

@@ -35,7 +35,12 @@ pub(crate) fn encode(record: &MarcRecord, charset: Charset) -> Result<Vec<u8>, M
         ));
     }
     let leader = record.leader();
-    let head = format!("{length:05}{}22{base:05}{}45{}{directory}\x1e", &leader[5..10], &leader[17..20], &leader[22..]);
+    let head = format!(
+        "{length:05}{}22{base:05}{}45{}{directory}\x1e",
+        &leader[5..10],
+        &leader[17..20],
+        &leader[22..]
+    );
     Ok([head.as_bytes(), &data, b"\x1d"].concat())
 }
 
@@ -44,11 +49,21 @@ pub(super) fn shortened(record: &MarcRecord, profile: Profile, charset: Charset)
     let mut room = LONGEST_RECORD - 300;
     let mut kept = record.rewritten(|_, field| {
         let length = charset.encode(field.data).ok()?.len() + 1;
-        room = room.checked_sub(length + 12).filter(|_| length <= LONGEST_FIELD)?;
+        room = room
+            .checked_sub(length + 12)
+            .filter(|_| length <= LONGEST_FIELD)?;
         Some(field.data.to_owned())
     });
     let note = "Fields too long for ISO 2709 are left out; the MARCXML export has them. 过长的字段已略去，请改用 MARCXML 导出。";
-    kept.push_subfields(if profile == Profile::Marc21 { "500" } else { "300" }, "  ", [('a', note)]);
+    kept.push_subfields(
+        if profile == Profile::Marc21 {
+            "500"
+        } else {
+            "300"
+        },
+        "  ",
+        [('a', note)],
+    );
     kept
 }
 
@@ -78,12 +93,25 @@ pub(super) fn declared(
     };
     let names = |codes: [&str; 2]| codes.contains(&&sets[..2]) || codes.contains(&&sets[2..]);
     let (says_unicode, says_chinese) = (names(["50"; 2]), names(["10", "91"]));
-    let (is_right, is_wrong) = if is_utf8 { (says_unicode, says_chinese) } else { (says_chinese, says_unicode) };
+    let (is_right, is_wrong) = if is_utf8 {
+        (says_unicode, says_chinese)
+    } else {
+        (says_chinese, says_unicode)
+    };
     if is_right || !(is_wrong || is_transcoded) {
         return Cow::Borrowed(record);
     }
-    let mended = [&general[..26], if is_utf8 { "50  " } else { "0191" }, &general[30..]].concat();
+    let mended = [
+        &general[..26],
+        if is_utf8 { "50  " } else { "0191" },
+        &general[30..],
+    ]
+    .concat();
     Cow::Owned(record.rewritten(|_, field| {
-        Some(if field.tag == "100" { field.data.replacen(general, &mended, 1) } else { field.data.into() })
+        Some(if field.tag == "100" {
+            field.data.replacen(general, &mended, 1)
+        } else {
+            field.data.into()
+        })
     }))
 }

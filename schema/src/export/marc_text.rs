@@ -16,14 +16,21 @@ pub fn xml_text(text: &str) -> String {
 
 /// Whether a format that has exactly two indicators and a code for each subfield can hold the field as it is.
 pub(super) fn is_regular(field: Field<'_>) -> bool {
-    field.bare().is_some() || (field.indicators().chars().count() == 2 && field.retaining(|_, _| true) == field.data)
+    field.bare().is_some()
+        || (field.indicators().chars().count() == 2 && field.retaining(|_, _| true) == field.data)
 }
 
 /// The two indicators and the subfields. Text that stands before the first subfield is kept as an `$a`.
 pub(super) fn regular_parts(field: Field<'_>) -> ([char; 2], impl Iterator<Item = (char, &str)>) {
     let mut lead = field.indicators().chars();
     let indicators = [(); 2].map(|()| lead.next().unwrap_or(' '));
-    (indicators, Some(('a', lead.as_str())).filter(|(_, text)| !text.is_empty()).into_iter().chain(field.subfields()))
+    (
+        indicators,
+        Some(('a', lead.as_str()))
+            .filter(|(_, text)| !text.is_empty())
+            .into_iter()
+            .chain(field.subfields()),
+    )
 }
 
 pub(super) fn irregular(field: Field<'_>) -> Loss {
@@ -37,31 +44,56 @@ pub(super) fn irregular(field: Field<'_>) -> Loss {
 /// A `record` element with these attributes. A data field written bare, as GB/T 20163's example writes 020, becomes a
 /// control field, so that it reads back the same.
 pub fn marcxml_record(record: &MarcRecord, attributes: &str) -> (String, Option<Loss>) {
-    let mut xml = format!("<record{attributes}>\n  <leader>{}</leader>\n", xml_text(record.leader()));
+    let mut xml = format!(
+        "<record{attributes}>\n  <leader>{}</leader>\n",
+        xml_text(record.leader())
+    );
     let letter = |c: char| xml_text(if c.is_control() { ' ' } else { c }.encode_utf8(&mut [0; 4]));
     for field in record.fields() {
         let tag = xml_text(field.tag);
         if let Some(data) = field.bare() {
-            xml += &format!("  <controlfield tag=\"{tag}\">{}</controlfield>\n", xml_text(data));
+            xml += &format!(
+                "  <controlfield tag=\"{tag}\">{}</controlfield>\n",
+                xml_text(data)
+            );
             continue;
         }
         let ([first, second], subfields) = regular_parts(field);
-        xml += &format!("  <datafield tag=\"{tag}\" ind1=\"{}\" ind2=\"{}\">\n", letter(first), letter(second));
+        xml += &format!(
+            "  <datafield tag=\"{tag}\" ind1=\"{}\" ind2=\"{}\">\n",
+            letter(first),
+            letter(second)
+        );
         for (code, value) in subfields {
-            xml += &format!("    <subfield code=\"{}\">{}</subfield>\n", letter(code), xml_text(value));
+            xml += &format!(
+                "    <subfield code=\"{}\">{}</subfield>\n",
+                letter(code),
+                xml_text(value)
+            );
         }
         xml += "  </datafield>\n";
     }
     let fits = |field: &Field<'_>| {
-        is_regular(*field) && field.data.chars().all(|c| c == SUBFIELD_MARK || is_allowed_in_xml(c))
+        is_regular(*field)
+            && field
+                .data
+                .chars()
+                .all(|c| c == SUBFIELD_MARK || is_allowed_in_xml(c))
     };
-    (xml + "</record>\n", record.fields().find(|field| !fits(field)).map(irregular))
+    (
+        xml + "</record>\n",
+        record.fields().find(|field| !fits(field)).map(irregular),
+    )
 }
 
 pub fn mrk_lines(record: &MarcRecord) -> Vec<String> {
     let line = |field: Field<'_>| {
         let is_control = field.tag.starts_with("00");
-        let coded_length = if is_control { field.data.len() } else { field.indicators().len().min(2) };
+        let coded_length = if is_control {
+            field.data.len()
+        } else {
+            field.indicators().len().min(2)
+        };
         let mut line = format!("={}  ", field.tag);
         for (at, c) in field.data.char_indices() {
             match c {
@@ -77,5 +109,8 @@ pub fn mrk_lines(record: &MarcRecord) -> Vec<String> {
         }
         line
     };
-    [format!("=LDR  {}", record.leader().replace(' ', "\\"))].into_iter().chain(record.fields().map(line)).collect()
+    [format!("=LDR  {}", record.leader().replace(' ', "\\"))]
+        .into_iter()
+        .chain(record.fields().map(line))
+        .collect()
 }

@@ -65,7 +65,8 @@ impl Format {
     /// The other formats are UTF-8 by definition.
     pub fn can_be_written_in(self, charset: Charset) -> bool {
         charset == Charset::UTF8
-            || (charset == Charset::GB18030 && matches!(self, Format::Iso2709 | Format::Csv | Format::Mrk))
+            || (charset == Charset::GB18030
+                && matches!(self, Format::Iso2709 | Format::Csv | Format::Mrk))
     }
 
     fn is_marc(self) -> bool {
@@ -123,7 +124,13 @@ pub struct Exporter<W: Write + Send> {
 }
 
 impl<W: Write + Send> Exporter<W> {
-    pub fn new(format: Format, charset: Charset, audience: Audience, rules: Rules, mut out: W) -> io::Result<Self> {
+    pub fn new(
+        format: Format,
+        charset: Charset,
+        audience: Audience,
+        rules: Rules,
+        mut out: W,
+    ) -> io::Result<Self> {
         out.write_all(match format {
             // Excel takes a CSV file for the local code page unless it has this mark.
             Format::Csv if charset == Charset::UTF8 => b"\xef\xbb\xbf",
@@ -133,8 +140,17 @@ impl<W: Write + Send> Exporter<W> {
             Format::GeoJson => b"{\"type\":\"FeatureCollection\",\"features\":[",
             _ => b"",
         })?;
-        let spreadsheet = matches!(format, Format::Csv | Format::Xlsx).then(|| Spreadsheet::new(format, audience));
-        Ok(Exporter { format, charset, audience, rules, out, spreadsheet, written: 0 })
+        let spreadsheet = matches!(format, Format::Csv | Format::Xlsx)
+            .then(|| Spreadsheet::new(format, audience));
+        Ok(Exporter {
+            format,
+            charset,
+            audience,
+            rules,
+            out,
+            spreadsheet,
+            written: 0,
+        })
     }
 
     pub fn write(&mut self, outgoing: Outgoing<'_>) -> io::Result<Option<Loss>> {
@@ -145,9 +161,14 @@ impl<W: Write + Send> Exporter<W> {
             (Format::MarcXml, _) => marcxml_record(&marc(), ""),
             (Format::Mrk, _) => (mrk_lines(&marc()).join("\r\n") + "\r\n\r\n", None),
             (Format::Ris, _) => (citation::ris(outgoing.entry), None),
-            (Format::GeoJson, _) => {
-                (format!("{}\n{}", if self.written > 0 { "," } else { "" }, json::feature(outgoing.entry)), None)
-            }
+            (Format::GeoJson, _) => (
+                format!(
+                    "{}\n{}",
+                    if self.written > 0 { "," } else { "" },
+                    json::feature(outgoing.entry)
+                ),
+                None,
+            ),
             _ => json::line(outgoing),
         };
         let bytes = self.charset.encode(&text).unwrap_or_else(|cause| {
@@ -162,10 +183,15 @@ impl<W: Write + Send> Exporter<W> {
         let marc = outgoing.marc(self.charset, &self.rules);
         let (bytes, loss) = match iso2709::encode(&marc, self.charset) {
             Ok(bytes) => (bytes, None),
-            Err(cause) if self.audience == Audience::Keeper => (Vec::new(), Some(Loss::Whole(cause))),
+            Err(cause) if self.audience == Audience::Keeper => {
+                (Vec::new(), Some(Loss::Whole(cause)))
+            }
             Err(cause) => {
                 let shortened = iso2709::shortened(&marc, outgoing.record.profile(), self.charset);
-                (iso2709::encode(&shortened, self.charset).unwrap_or_default(), Some(Loss::Part(cause)))
+                (
+                    iso2709::encode(&shortened, self.charset).unwrap_or_default(),
+                    Some(Loss::Part(cause)),
+                )
             }
         };
         self.out.write_all(&bytes).map(|()| loss)
@@ -187,7 +213,10 @@ impl Charset {
         match self {
             Charset::Standard(encoding) => match encoding.encode(text) {
                 (bytes, _, false) => Ok(bytes),
-                _ => Err(say!("it has a character that the output encoding lacks", "含有输出编码无法表示的字符")),
+                _ => Err(say!(
+                    "it has a character that the output encoding lacks",
+                    "含有输出编码无法表示的字符"
+                )),
             },
             Charset::Marc8 => Err(say!("MARC-8 is not written", "不支持输出 MARC-8")),
         }

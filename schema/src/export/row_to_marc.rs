@@ -14,12 +14,24 @@ use crate::values::{GeoBox, IdentifierKind, PartialDate, Period, Scheme};
 struct Fields(MarcRecord);
 
 impl Fields {
-    fn add<'a>(&mut self, tag: &str, indicators: &str, subfields: impl IntoIterator<Item = (char, &'a str)>) {
+    fn add<'a>(
+        &mut self,
+        tag: &str,
+        indicators: &str,
+        subfields: impl IntoIterator<Item = (char, &'a str)>,
+    ) {
         self.0.push_subfields(tag, indicators, subfields);
     }
 
-    fn each<'a>(&mut self, tag: &str, indicators: &str, values: impl IntoIterator<Item = &'a String>) {
-        values.into_iter().for_each(|value| self.add(tag, indicators, [('a', value.as_str())]));
+    fn each<'a>(
+        &mut self,
+        tag: &str,
+        indicators: &str,
+        values: impl IntoIterator<Item = &'a String>,
+    ) {
+        values
+            .into_iter()
+            .for_each(|value| self.add(tag, indicators, [('a', value.as_str())]));
     }
 }
 
@@ -28,36 +40,96 @@ pub(super) fn convert(record: &Record, row: &Row, entry: &Entry, rules: &Rules) 
     let today = jiff::Timestamp::now().strftime("%Y%m%d").to_string();
     let mut fields = Fields(MarcRecord::new(""));
     fields.0.push("001", &entry.id);
-    fields.add("100", "  ", [('a', general_data(record, row, entry, &today, rules).as_str())]);
+    fields.add(
+        "100",
+        "  ",
+        [(
+            'a',
+            general_data(record, row, entry, &today, rules).as_str(),
+        )],
+    );
     let languages = entry.languages.iter().map(String::as_str);
-    let guessed = if entry.title.chars().any(is_han) { "chi" } else { "und" };
-    fields.add("101", "0 ", languages.chain(entry.languages.is_empty().then_some(guessed)).map(|code| ('a', code)));
-    fields.add("102", "  ", entry.regions.iter().map(|code| (if code.len() == 6 { 'b' } else { 'a' }, code.as_str())));
-    fields.add("200", "1 ", [('a', entry.title.as_str()), ('f', &entry.creators.join("；"))]);
+    let guessed = if entry.title.chars().any(is_han) {
+        "chi"
+    } else {
+        "und"
+    };
+    fields.add(
+        "101",
+        "0 ",
+        languages
+            .chain(entry.languages.is_empty().then_some(guessed))
+            .map(|code| ('a', code)),
+    );
+    fields.add(
+        "102",
+        "  ",
+        entry
+            .regions
+            .iter()
+            .map(|code| (if code.len() == 6 { 'b' } else { 'a' }, code.as_str())),
+    );
+    fields.add(
+        "200",
+        "1 ",
+        [
+            ('a', entry.title.as_str()),
+            ('f', &entry.creators.join("；")),
+        ],
+    );
     let date = entry.date.as_ref().map(|date| match (date.to, is_archive) {
         (Some(to), _) if to == date.from => digits(to, is_archive),
         (to, _) => {
-            format!("{}-{}", digits(date.from, is_archive), to.map_or("9999".into(), |to| digits(to, is_archive)))
+            format!(
+                "{}-{}",
+                digits(date.from, is_archive),
+                to.map_or("9999".into(), |to| digits(to, is_archive))
+            )
         }
     });
-    let imprint =
-        [('a', &entry.place), ('c', &entry.publisher)].into_iter().filter(|_| !is_archive).chain([('d', &date)]);
-    fields.add("210", "  ", imprint.filter_map(|(code, value)| Some((code, value.as_deref()?))));
+    let imprint = [('a', &entry.place), ('c', &entry.publisher)]
+        .into_iter()
+        .filter(|_| !is_archive)
+        .chain([('d', &date)]);
+    fields.add(
+        "210",
+        "  ",
+        imprint.filter_map(|(code, value)| Some((code, value.as_deref()?))),
+    );
     fields.each("330", "  ", &entry.summary);
     fields.each("517", "1 ", &entry.other_titles);
     for heading in &entry.subjects {
-        fields.add("606", "0 ", ['a'].into_iter().chain(std::iter::repeat('x')).zip(heading.split("--")));
+        fields.add(
+            "606",
+            "0 ",
+            ['a']
+                .into_iter()
+                .chain(std::iter::repeat('x'))
+                .zip(heading.split("--")),
+        );
     }
     for name in &entry.creators {
         // A list does not say who is a person. Most Chinese names have two or three characters, and most offices more.
         let is_person = name.chars().count() <= 3
-            && !name.ends_with(['局', '厅', '部', '委', '办', '处', '科', '院', '府', '馆', '会', '所']);
-        fields.add(if is_person { "701" } else { "711" }, if is_person { " 0" } else { "02" }, [('a', name.as_str())]);
+            && !name.ends_with([
+                '局', '厅', '部', '委', '办', '处', '科', '院', '府', '馆', '会', '所',
+            ]);
+        fields.add(
+            if is_person { "701" } else { "711" },
+            if is_person { " 0" } else { "02" },
+            [('a', name.as_str())],
+        );
     }
     fields.add("801", " 0", [('a', "CN"), ('c', &today)]);
-    entry.urls.iter().for_each(|url| fields.add("856", "4 ", [('u', url.as_str())]));
+    entry
+        .urls
+        .iter()
+        .for_each(|url| fields.add("856", "4 ", [('u', url.as_str())]));
     for held in &entry.holdings {
-        let shelf = (if is_archive { 'v' } else { 'f' }, held.call_number.as_deref().unwrap_or_default());
+        let shelf = (
+            if is_archive { 'v' } else { 'f' },
+            held.call_number.as_deref().unwrap_or_default(),
+        );
         fields.add("905", "  ", [('a', held.holder.as_str()), shelf]);
     }
     add_numbers(entry, &mut fields);
@@ -68,13 +140,23 @@ pub(super) fn convert(record: &Record, row: &Row, entry: &Entry, rules: &Rules) 
     }
     for cell in row.filled().filter(|cell| !has_field(cell, entry)) {
         // 830 is never shown to the public.
-        let tag = if cell.role() == Role::Private { "830" } else { "300" };
-        fields.add(tag, "  ", [('a', format!("{}：{}", cell.header, cell.value).as_str())]);
+        let tag = if cell.role() == Role::Private {
+            "830"
+        } else {
+            "300"
+        };
+        fields.add(
+            tag,
+            "  ",
+            [('a', format!("{}：{}", cell.header, cell.value).as_str())],
+        );
     }
     let mut sorted: Vec<_> = fields.0.fields().collect();
     sorted.sort_by_key(|field| field.tag);
     let mut marc = MarcRecord::new(&leader(row, entry));
-    sorted.into_iter().for_each(|field| marc.push(field.tag, field.data));
+    sorted
+        .into_iter()
+        .for_each(|field| marc.push(field.tag, field.data));
     marc
 }
 
@@ -84,9 +166,13 @@ fn has_field(cell: &Cell, entry: &Entry) -> bool {
         Role::Date | Role::EndDate => entry.date.is_some(),
         Role::Side(_) => !entry.boxes.is_empty() && entry.kind != Kind::Archive,
         Role::Publisher | Role::Place => entry.kind != Kind::Archive,
-        Role::Id | Role::Title | Role::OtherTitle | Role::Creator | Role::Subject | Role::Summary | Role::Language => {
-            true
-        }
+        Role::Id
+        | Role::Title
+        | Role::OtherTitle
+        | Role::Creator
+        | Role::Subject
+        | Role::Summary
+        | Role::Language => true,
         Role::ReferenceCode | Role::DocumentNumber | Role::Level => entry.kind == Kind::Archive,
         Role::Url | Role::Change | Role::Region | Role::Holder => true,
         _ => false,
@@ -117,42 +203,74 @@ fn digits(date: PartialDate, is_padded: bool) -> String {
     match (date.month(), date.day()) {
         (None, _) if !is_padded => date.to_string(),
         _ if date.year() < 0 => format!("公元前{}年", -date.year()),
-        (month, day) => format!("{:04}{:02}{:02}", date.year(), month.unwrap_or(0), day.unwrap_or(0)),
+        (month, day) => format!(
+            "{:04}{:02}{:02}",
+            date.year(),
+            month.unwrap_or(0),
+            day.unwrap_or(0)
+        ),
     }
 }
 
 /// 100 $a. A closed row gets a secrecy code whatever its kind, so that it stays closed.
 fn general_data(record: &Record, row: &Row, entry: &Entry, today: &str, rules: &Rules) -> String {
     let is_archive = entry.kind == Kind::Archive;
-    let dates = match entry.date.as_ref().filter(|date| date.from.year() > 0).map(|date| (date.from, date.to)) {
+    let dates = match entry
+        .date
+        .as_ref()
+        .filter(|date| date.from.year() > 0)
+        .map(|date| (date.from, date.to))
+    {
         None => "u        ".into(),
         Some((from, Some(to))) if from == to && (is_archive || from.day().is_some()) => {
             format!("j{}", digits(from, true))
         }
-        Some((from, Some(to))) if from.year() == to.year() && !is_archive => format!("d{:04}    ", from.year()),
+        Some((from, Some(to))) if from.year() == to.year() && !is_archive => {
+            format!("d{:04}    ", from.year())
+        }
         Some((from, to)) => format!("g{:04}{:04}", from.year(), to.map_or(9999, |to| to.year())),
     };
-    let code_for =
-        |text: &str, words: &[(&str, char)]| words.iter().find(|(word, _)| text.contains(word)).map(|&(_, code)| code);
+    let code_for = |text: &str, words: &[(&str, char)]| {
+        words
+            .iter()
+            .find(|(word, _)| text.contains(word))
+            .map(|&(_, code)| code)
+    };
     let secrecy = match record.restriction(rules) {
-        Some(marking) => code_for(&marking, &[("绝密", '5'), ("机密", '4'), ("秘密", '3')]).unwrap_or('2'),
+        Some(marking) => {
+            code_for(&marking, &[("绝密", '5'), ("机密", '4'), ("秘密", '3')]).unwrap_or('2')
+        }
         None if is_archive => '1',
         None => ' ',
     };
     let periods = [("永", 'y'), ("Y", 'y'), ("长", 'c'), ("临", 'l'), ("", 'd')];
-    let retention = row.named("保管期限").and_then(|text| code_for(text, &periods)).unwrap_or(' ');
+    let retention = row
+        .named("保管期限")
+        .and_then(|text| code_for(text, &periods))
+        .unwrap_or(' ');
     format!("{today}{dates}{secrecy}{retention}  0chiy50      ea")
 }
 
 fn add_numbers(entry: &Entry, fields: &mut Fields) {
     let is_archive = entry.kind == Kind::Archive;
-    let of_kind = |kind| entry.identifiers.iter().filter(move |found| found.kind == kind).map(|found| &found.value);
+    let of_kind = |kind| {
+        entry
+            .identifiers
+            .iter()
+            .filter(move |found| found.kind == kind)
+            .map(|found| &found.value)
+    };
     if is_archive {
-        fields.add("096", "  ", of_kind(IdentifierKind::DocumentNumber).map(|number| ('a', number.as_str())));
+        fields.add(
+            "096",
+            "  ",
+            of_kind(IdentifierKind::DocumentNumber).map(|number| ('a', number.as_str())),
+        );
     } else {
         fields.each("010", "  ", of_kind(IdentifierKind::Isbn));
         fields.each("011", "  ", of_kind(IdentifierKind::Issn));
-        of_kind(IdentifierKind::StandardNumber).for_each(|number| fields.add("094", "  ", [('b', number.as_str())]));
+        of_kind(IdentifierKind::StandardNumber)
+            .for_each(|number| fields.add("094", "  ", [('b', number.as_str())]));
     }
     if entry.kind == Kind::Thesis {
         fields.add("328", "  ", [('a', "学位论文")]);
@@ -175,9 +293,16 @@ fn add_numbers(entry: &Entry, fields: &mut Fields) {
 
 fn add_archival_fields(entry: &Entry, fields: &mut Fields) {
     // The reader joins the subfields with hyphens again, so any split gives the same code.
-    let code = entry.identifier(IdentifierKind::ReferenceCode).unwrap_or(&entry.id);
+    let code = entry
+        .identifier(IdentifierKind::ReferenceCode)
+        .unwrap_or(&entry.id);
     let codes = match (entry.level, code.split('-').count()) {
-        _ if code.split('-').any(|part| part.is_empty() || part.trim() != part) => "a",
+        _ if code
+            .split('-')
+            .any(|part| part.is_empty() || part.trim() != part) =>
+        {
+            "a"
+        }
         (Some(Level::Fonds), _) | (_, 1) => "a",
         (Some(Level::Series), _) => "ac",
         (Some(Level::File), 2) => "ae",
@@ -186,7 +311,11 @@ fn add_archival_fields(entry: &Entry, fields: &mut Fields) {
         (_, 3) => "aef",
         _ => "abef",
     };
-    fields.add("020", "  ", codes.chars().zip(code.splitn(codes.len(), '-')));
+    fields.add(
+        "020",
+        "  ",
+        codes.chars().zip(code.splitn(codes.len(), '-')),
+    );
     let period = match entry.periods[..] {
         [] => '|',
         [Period::Prc] => 'a',
@@ -195,7 +324,11 @@ fn add_archival_fields(entry: &Entry, fields: &mut Fields) {
         [Period::Other] => 'z',
         _ => 'v',
     };
-    fields.add("119", "  ", [('a', format!("|||||||||{period}|||").as_str())]);
+    fields.add(
+        "119",
+        "  ",
+        [('a', format!("|||||||||{period}|||").as_str())],
+    );
     if let Some(parent) = &entry.parent {
         let tag = match entry.level {
             Some(Level::Series) => "461",
@@ -219,13 +352,32 @@ fn add_extent(entry: &Entry, fields: &mut Fields) {
     };
     let sides = |found: &GeoBox| {
         let [west, south, east, north] = found.degrees();
-        let longitudes = [('d', west), ('e', east)].map(|(code, side)| (code, sexagesimal(side, ['w', 'e'])));
-        [longitudes, [('f', north), ('g', south)].map(|(code, side)| (code, sexagesimal(side, ['s', 'n'])))].concat()
+        let longitudes =
+            [('d', west), ('e', east)].map(|(code, side)| (code, sexagesimal(side, ['w', 'e'])));
+        [
+            longitudes,
+            [('f', north), ('g', south)].map(|(code, side)| (code, sexagesimal(side, ['s', 'n']))),
+        ]
+        .concat()
     };
-    let mut scales: Vec<(char, String)> = entry.scales.iter().map(|scale| ('b', scale.to_string())).collect();
+    let mut scales: Vec<(char, String)> = entry
+        .scales
+        .iter()
+        .map(|scale| ('b', scale.to_string()))
+        .collect();
     let no_box = (entry.boxes.is_empty() && !scales.is_empty()).then(Vec::new);
     for sides in entry.boxes.iter().map(sides).chain(no_box) {
-        let subfields: Vec<_> = [('a', "a".into())].into_iter().chain(scales.drain(..)).chain(sides).collect();
-        fields.add("123", "1 ", subfields.iter().map(|(code, value)| (*code, value.as_str())));
+        let subfields: Vec<_> = [('a', "a".into())]
+            .into_iter()
+            .chain(scales.drain(..))
+            .chain(sides)
+            .collect();
+        fields.add(
+            "123",
+            "1 ",
+            subfields
+                .iter()
+                .map(|(code, value)| (*code, value.as_str())),
+        );
     }
 }

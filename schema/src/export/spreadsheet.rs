@@ -37,11 +37,17 @@ impl Spreadsheet {
     }
 
     /// Adds a record, and returns the text to write if this is CSV.
-    pub fn add(&mut self, outgoing: Outgoing<'_>, rules: &Rules) -> io::Result<(String, Option<Loss>)> {
+    pub fn add(
+        &mut self,
+        outgoing: Outgoing<'_>,
+        rules: &Rules,
+    ) -> io::Result<(String, Option<Loss>)> {
         let (headers, cells): (Vec<String>, Vec<String>) = match (outgoing.record, self.audience) {
-            (Record::Row(row), Audience::Keeper) => {
-                row.cells.iter().map(|cell| (cell.header.clone(), cell.value.clone())).unzip()
-            }
+            (Record::Row(row), Audience::Keeper) => row
+                .cells
+                .iter()
+                .map(|cell| (cell.header.clone(), cell.value.clone()))
+                .unzip(),
             (record, audience) => {
                 let mut columns = entry_columns(outgoing.entry);
                 if let (Record::Marc(_, marc), Audience::Keeper) = (record, audience) {
@@ -50,7 +56,10 @@ impl Spreadsheet {
                         ("MARC", mrk_lines(marc).join("\n")),
                     ]);
                 }
-                columns.into_iter().map(|(header, value)| (header.into(), value)).unzip()
+                columns
+                    .into_iter()
+                    .map(|(header, value)| (header.into(), value))
+                    .unzip()
             }
         };
         let mut text = String::new();
@@ -84,7 +93,11 @@ impl Spreadsheet {
     }
 
     fn add_row(&mut self, cells: &[String]) -> io::Result<String> {
-        let Some(sheet) = self.workbook.as_mut().and_then(|workbook| workbook.worksheets_mut().last_mut()) else {
+        let Some(sheet) = self
+            .workbook
+            .as_mut()
+            .and_then(|workbook| workbook.worksheets_mut().last_mut())
+        else {
             let mut writer = csv::WriterBuilder::new()
                 .terminator(csv::Terminator::CRLF)
                 .buffer_capacity(1024)
@@ -94,7 +107,11 @@ impl Spreadsheet {
                 .map_err(io::Error::other);
         };
         for (column, cell) in (0..).zip(cells).filter(|(_, cell)| !cell.is_empty()) {
-            guarded(|| sheet.write_string(self.next_row, column, fitted(cell)).map(drop))?;
+            guarded(|| {
+                sheet
+                    .write_string(self.next_row, column, fitted(cell))
+                    .map(drop)
+            })?;
         }
         self.next_row += 1;
         Ok(String::new())
@@ -102,11 +119,17 @@ impl Spreadsheet {
 
     pub fn finish(mut self, charset: Charset, out: &mut (impl Write + Send)) -> io::Result<()> {
         if self.headers.is_empty() {
-            let text = self
-                .start_table(entry_columns(&Entry::default()).into_iter().map(|(header, _)| header.into()).collect())?;
+            let text = self.start_table(
+                entry_columns(&Entry::default())
+                    .into_iter()
+                    .map(|(header, _)| header.into())
+                    .collect(),
+            )?;
             out.write_all(&charset.encode(&text).unwrap_or_default())?;
         }
-        self.workbook.map_or(Ok(()), |mut workbook| guarded(|| workbook.save_to_writer(out)))
+        self.workbook.map_or(Ok(()), |mut workbook| {
+            guarded(|| workbook.save_to_writer(out))
+        })
     }
 }
 
@@ -120,9 +143,15 @@ fn guarded(write: impl FnOnce() -> Result<(), XlsxError>) -> io::Result<()> {
 
 /// The apostrophe makes a spreadsheet take the cell for text. Lantai's own reader takes it off again.
 fn inert(cell: &str) -> String {
-    let is_formula =
-        cell.trim_start().starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠']) || cell.starts_with(['\t', '\r']);
-    if is_formula { format!("'{cell}") } else { cell.into() }
+    let is_formula = cell
+        .trim_start()
+        .starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠'])
+        || cell.starts_with(['\t', '\r']);
+    if is_formula {
+        format!("'{cell}")
+    } else {
+        cell.into()
+    }
 }
 
 fn fitted(cell: &str) -> String {
@@ -131,7 +160,11 @@ fn fitted(cell: &str) -> String {
     }
     let mut room = LONGEST_CELL - CUT_MARK.len();
     cell.chars()
-        .take_while(|c| room.checked_sub(c.len_utf16()).map(|left| room = left).is_some())
+        .take_while(|c| {
+            room.checked_sub(c.len_utf16())
+                .map(|left| room = left)
+                .is_some()
+        })
         .chain(CUT_MARK.chars())
         .collect()
 }
@@ -139,10 +172,20 @@ fn fitted(cell: &str) -> String {
 /// Headers that Lantai reads back, and an entry's values under them.
 fn entry_columns(entry: &Entry) -> Vec<(&'static str, String)> {
     fn list<T: ToString>(values: impl IntoIterator<Item = T>) -> String {
-        values.into_iter().map(|value| value.to_string()).collect::<Vec<_>>().join("；")
+        values
+            .into_iter()
+            .map(|value| value.to_string())
+            .collect::<Vec<_>>()
+            .join("；")
     }
     let numbers = |kinds: &[IdentifierKind]| {
-        list(entry.identifiers.iter().filter(|found| kinds.contains(&found.kind)).map(|found| &found.value))
+        list(
+            entry
+                .identifiers
+                .iter()
+                .filter(|found| kinds.contains(&found.kind))
+                .map(|found| &found.value),
+        )
     };
     vec![
         ("标识号", entry.id.clone()),
@@ -161,8 +204,14 @@ fn entry_columns(entry: &Entry) -> Vec<(&'static str, String)> {
         ("出版者", list(&entry.publisher)),
         ("文号", numbers(&[IdentifierKind::DocumentNumber])),
         ("标准号", numbers(&[IdentifierKind::StandardNumber])),
-        ("标准状态", list(entry.status.map(|status| status.label().zh))),
-        ("书号", numbers(&[IdentifierKind::Isbn, IdentifierKind::Issn])),
+        (
+            "标准状态",
+            list(entry.status.map(|status| status.label().zh)),
+        ),
+        (
+            "书号",
+            numbers(&[IdentifierKind::Isbn, IdentifierKind::Issn]),
+        ),
         ("图幅号", numbers(&[IdentifierKind::SheetNumber])),
         ("其他编号", numbers(&[IdentifierKind::Other])),
         ("比例尺", list(&entry.scales)),
@@ -170,7 +219,13 @@ fn entry_columns(entry: &Entry) -> Vec<(&'static str, String)> {
         (
             "馆藏",
             list(entry.holdings.iter().map(|held| {
-                format!("{} {}", held.name.as_ref().unwrap_or(&held.holder), list(&held.call_number)).trim().to_owned()
+                format!(
+                    "{} {}",
+                    held.name.as_ref().unwrap_or(&held.holder),
+                    list(&held.call_number)
+                )
+                .trim()
+                .to_owned()
             })),
         ),
         ("上级记录", list(&entry.parent)),

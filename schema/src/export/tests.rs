@@ -8,31 +8,52 @@ use crate::values::seeded;
 fn convert(input: &[u8], format: Format, charset: Charset) -> (Vec<u8>, Vec<Loss>) {
     let mut converter = Converter::new(format, charset, Rules::default(), Vec::new()).unwrap();
     let place = ("test".into(), Position::File);
-    let mut losses: Vec<Loss> =
-        records(input).iter().filter_map(|record| converter.add(&place, record, None).unwrap()).collect();
-    (converter.finish(&mut |_, loss| losses.push(loss)).unwrap(), losses)
+    let mut losses: Vec<Loss> = records(input)
+        .iter()
+        .filter_map(|record| converter.add(&place, record, None).unwrap())
+        .collect();
+    (
+        converter.finish(&mut |_, loss| losses.push(loss)).unwrap(),
+        losses,
+    )
 }
 
 fn entry(record: &Record) -> Entry {
-    record.describe(&record.outline(&Rules::default()), &Rules::default()).entry
+    record
+        .describe(&record.outline(&Rules::default()), &Rules::default())
+        .entry
 }
 
 #[test]
 fn an_archive_list_becomes_valid_marc_and_a_closed_row_stays_closed() {
-    let list =
-        "档号,题名,责任者,日期,密级,盒号\nZ1-2-3-4,防汛通知,某县水利局,2011-03-05,,7\nZ1-2-3-5,人事,某局,2011,机密,";
+    let list = "档号,题名,责任者,日期,密级,盒号\nZ1-2-3-4,防汛通知,某县水利局,2011-03-05,,7\nZ1-2-3-5,人事,某局,2011,机密,";
     let (before, rules) = (records(list.as_bytes()), Rules::default());
     let (bytes, losses) = convert(list.as_bytes(), Format::Iso2709, Charset::GB18030);
     let after = records(&bytes);
     assert_eq!(
-        (losses, after[0].restriction(&rules), after[1].restriction(&rules)),
+        (
+            losses,
+            after[0].restriction(&rules),
+            after[1].restriction(&rules)
+        ),
         (vec![], None, Some("100 $a/17 = 4".into()))
     );
     for (before, after) in before.iter().zip(&after) {
         let description = after.describe(&after.outline(&rules), &rules);
-        assert!(after.check(&description).iter().all(|found| found.severity == Severity::Warning));
+        assert!(
+            after
+                .check(&description)
+                .iter()
+                .all(|found| found.severity == Severity::Warning)
+        );
         let essentials = |entry: Entry| {
-            (entry.id, entry.title, entry.creators, entry.identifiers, entry.date.map(|date| date.span()))
+            (
+                entry.id,
+                entry.title,
+                entry.creators,
+                entry.identifiers,
+                entry.date.map(|date| date.span()),
+            )
         };
         assert_eq!(essentials(entry(before)), essentials(description.entry));
     }
@@ -43,19 +64,30 @@ fn an_archive_list_becomes_valid_marc_and_a_closed_row_stays_closed() {
 
 #[test]
 fn holdings_join_their_record_in_marc_and_strays_are_reported() {
-    let tables =
-        "图书编码,题名,语种\nS0000001,地质,chi\n图书编码,馆藏机构代码,索书号\nS0000001,A0000,P5/1\nS0000009,A0000,P5/2";
+    let tables = "图书编码,题名,语种\nS0000001,地质,chi\n图书编码,馆藏机构代码,索书号\nS0000001,A0000,P5/1\nS0000009,A0000,P5/2";
     let (bytes, losses) = convert(tables.as_bytes(), Format::MarcXml, Charset::UTF8);
-    assert_eq!(entry(&records(&bytes)[0]).holdings[0].call_number.as_deref(), Some("P5/1"));
+    assert_eq!(
+        entry(&records(&bytes)[0]).holdings[0]
+            .call_number
+            .as_deref(),
+        Some("P5/1")
+    );
     assert!(matches!(losses[..], [Loss::Whole(_)]));
 }
 
 #[test]
 fn spreadsheets_hold_no_formula_and_read_back() {
     let list = "编号,题名,密级\n1,=1+1,\n2,-甲,秘密\n";
-    assert!(String::from_utf8(convert(list.as_bytes(), Format::Csv, Charset::UTF8).0).unwrap().contains("1,'=1+1,"));
+    assert!(
+        String::from_utf8(convert(list.as_bytes(), Format::Csv, Charset::UTF8).0)
+            .unwrap()
+            .contains("1,'=1+1,")
+    );
     for format in [Format::Csv, Format::Xlsx] {
-        assert_eq!(records(&convert(list.as_bytes(), format, Charset::UTF8).0), records(list.as_bytes()));
+        assert_eq!(
+            records(&convert(list.as_bytes(), format, Charset::UTF8).0),
+            records(list.as_bytes())
+        );
     }
 }
 
@@ -74,25 +106,56 @@ fn what_a_format_cannot_hold_is_reported() {
     assert!(
         matches!(convert(list.as_bytes(), Format::Iso2709, Charset::UTF8), (bytes, losses) if bytes.is_empty() && matches!(losses[..], [Loss::Whole(_)]))
     );
-    assert!(matches!(convert(list.as_bytes(), Format::Xlsx, Charset::UTF8).1[..], [Loss::Part(_)]));
+    assert!(matches!(
+        convert(list.as_bytes(), Format::Xlsx, Charset::UTF8).1[..],
+        [Loss::Part(_)]
+    ));
     let record = &records(list.as_bytes())[0];
-    let mut public =
-        Exporter::new(Format::Iso2709, Charset::UTF8, Audience::Public, Rules::default(), Vec::new()).unwrap();
-    public.write(Outgoing { record, entry: &entry(record), charset: None }).unwrap();
-    assert!(String::from_utf8(public.finish().unwrap()).unwrap().contains("left out"));
+    let mut public = Exporter::new(
+        Format::Iso2709,
+        Charset::UTF8,
+        Audience::Public,
+        Rules::default(),
+        Vec::new(),
+    )
+    .unwrap();
+    public
+        .write(Outgoing {
+            record,
+            entry: &entry(record),
+            charset: None,
+        })
+        .unwrap();
+    assert!(
+        String::from_utf8(public.finish().unwrap())
+            .unwrap()
+            .contains("left out")
+    );
 }
 
 #[test]
 fn geojson_cuts_a_box_at_the_180th_meridian() {
-    let feature = json::feature(&entry(&records(b"title,bbox\nBering,\"170,50,-160,66\"")[0]));
-    assert_eq!(feature["geometry"]["coordinates"][1][0][0], serde_json::json!([-180.0, 50.0]));
+    let feature = json::feature(&entry(
+        &records(b"title,bbox\nBering,\"170,50,-160,66\"")[0],
+    ));
+    assert_eq!(
+        feature["geometry"]["coordinates"][1][0][0],
+        serde_json::json!([-180.0, 50.0])
+    );
 }
 
 #[test]
 fn citations_follow_gb_t_7714() {
-    let book =
-        entry(&records("题名,作者,出版地,出版者,出版年,类型\n地质,甲；乙；丙；丁,北京,某社,2013,图书".as_bytes())[0]);
-    assert_eq!(citation(&book), "甲, 乙, 丙, 等. 地质[M]. 北京: 某社, 2013.");
+    let book = entry(
+        &records(
+            "题名,作者,出版地,出版者,出版年,类型\n地质,甲；乙；丙；丁,北京,某社,2013,图书"
+                .as_bytes(),
+        )[0],
+    );
+    assert_eq!(
+        citation(&book),
+        "甲, 乙, 丙, 等. 地质[M]. 北京: 某社, 2013."
+    );
 }
 
 proptest! {

@@ -19,12 +19,20 @@ pub(super) fn peek<'a>(mut input: Box<dyn Read + 'a>) -> io::Result<(Vec<u8>, Bo
     Ok((head.clone(), Box::new(Cursor::new(head).chain(input))))
 }
 
-pub(super) fn read(input: Box<dyn Read + '_>, source: &Source, sink: &mut Sink<'_>) -> Result<(), Stop> {
+pub(super) fn read(
+    input: Box<dyn Read + '_>,
+    source: &Source,
+    sink: &mut Sink<'_>,
+) -> Result<(), Stop> {
     let (mut head, mut input) = peek(input)?;
     if head.starts_with(&[0x1f, 0x8b]) {
         let packed = Progress::default();
         let inner = MultiGzDecoder::new(packed.counting(input));
-        (head, input) = peek(Box::new(Unpacking { inner, packed, unpacked: 0 }))?;
+        (head, input) = peek(Box::new(Unpacking {
+            inner,
+            packed,
+            unpacked: 0,
+        }))?;
     }
     if head.starts_with(b"PK\x03\x04") || head.starts_with(b"\xd0\xcf\x11\xe0") {
         return workbook::read(input, sink);
@@ -42,7 +50,10 @@ pub(super) fn read(input: Box<dyn Read + '_>, source: &Source, sink: &mut Sink<'
     if iso2709::is_dump(&head) {
         return iso2709::read(input, sink);
     }
-    let controls = head.iter().filter(|&&byte| byte < 0x20 && !b"\t\n\r\x0b\x0c\x1a\x1b".contains(&byte)).count();
+    let controls = head
+        .iter()
+        .filter(|&&byte| byte < 0x20 && !b"\t\n\r\x0b\x0c\x1a\x1b".contains(&byte))
+        .count();
     if controls > 2 + head.len() / 50 || head.starts_with(b"%PDF") {
         return Err(Stop::NoCatalogue(say!(
             "this is no catalogue that Lantai reads: it takes ISO 2709, MARCXML, MarcEdit text, CSV, TSV, XLSX, XLS, \
@@ -59,7 +70,9 @@ fn read_text(mut text: Decoded<'_>, sink: &mut Sink<'_>) -> Result<(), Stop> {
     let is_followed_by = |marks: &[char]| head[1..].trim_start().starts_with(marks);
     let outcome = match head.chars().next() {
         None => Err(Stop::NoCatalogue(say!("it is empty", "文件是空的"))),
-        Some('<') if head[1..].starts_with(|c: char| c.is_ascii_alphabetic() || "?!".contains(c)) => {
+        Some('<')
+            if head[1..].starts_with(|c: char| c.is_ascii_alphabetic() || "?!".contains(c)) =>
+        {
             marcxml::read(&mut text, sink)
         }
         Some('{') if is_followed_by(&['"', '}']) => json::read(&mut text, sink),
@@ -87,7 +100,9 @@ impl<R: Read> Read for Unpacking<R> {
         let count = self.inner.read(buffer)?;
         self.unpacked += count as u64;
         if self.unpacked > ALWAYS_ALLOWED.max(self.packed.bytes().saturating_mul(LARGEST_RATIO)) {
-            return Err(io::Error::other("it unpacks to over 200 times its size; if it is real, unpack it first"));
+            return Err(io::Error::other(
+                "it unpacks to over 200 times its size; if it is real, unpack it first",
+            ));
         }
         Ok(count)
     }

@@ -16,16 +16,30 @@ const LARGEST_WRAPPER: usize = 64 << 20;
 const BYTES_A_VALUE: usize = 16;
 
 pub(super) fn read(input: &mut impl BufRead, sink: &mut Sink<'_>) -> Result<(), Stop> {
-    let head = String::from_utf8_lossy(input.fill_buf()?).trim_start().to_owned();
+    let head = String::from_utf8_lossy(input.fill_buf()?)
+        .trim_start()
+        .to_owned();
     let mut lines = head.lines().filter(|line| !line.trim().is_empty());
-    let is_opened = lines.next().is_some_and(|line| line.trim_end().ends_with(['[', '{']));
+    let is_opened = lines
+        .next()
+        .is_some_and(|line| line.trim_end().ends_with(['[', '{']));
     let is_array = head.starts_with('[');
-    let is_lines = !is_array && !is_opened && lines.next().is_some_and(|line| line.starts_with('{'));
-    let mut splitter = Splitter { is_lines, outer_brackets: usize::from(is_array) };
-    let limit = if is_lines || is_array { LARGEST_RECORD } else { LARGEST_WRAPPER };
+    let is_lines =
+        !is_array && !is_opened && lines.next().is_some_and(|line| line.starts_with('{'));
+    let mut splitter = Splitter {
+        is_lines,
+        outer_brackets: usize::from(is_array),
+    };
+    let limit = if is_lines || is_array {
+        LARGEST_RECORD
+    } else {
+        LARGEST_WRAPPER
+    };
     let (mut objects, mut waiting) = (Objects::default(), 0);
     while let Some(text) = splitter.next_value(input, limit)? {
-        let size = text.len().max(memchr::memchr_iter(b',', &text).count() * BYTES_A_VALUE);
+        let size = text
+            .len()
+            .max(memchr::memchr_iter(b',', &text).count() * BYTES_A_VALUE);
         match (size <= limit).then(|| serde_json::from_slice(&text)) {
             None if limit == LARGEST_WRAPPER => {
                 return Err(Stop::Failed(say!(
@@ -35,9 +49,10 @@ pub(super) fn read(input: &mut impl BufRead, sink: &mut Sink<'_>) -> Result<(), 
             }
             None => objects.push_item(Item::too_large(), sink)?,
             Some(Ok(value)) => add(value, &mut objects, sink)?,
-            Some(Err(error)) => {
-                objects.push_item(Item::broken(say!("it is no JSON: {error}", "不是有效的 JSON：{error}")), sink)?
-            }
+            Some(Err(error)) => objects.push_item(
+                Item::broken(say!("it is no JSON: {error}", "不是有效的 JSON：{error}")),
+                sink,
+            )?,
         }
         waiting += size;
         if waiting > LARGEST_RECORD {
@@ -50,9 +65,17 @@ pub(super) fn read(input: &mut impl BufRead, sink: &mut Sink<'_>) -> Result<(), 
 
 fn add(value: Value, objects: &mut Objects, sink: &mut Sink<'_>) -> Result<(), Stop> {
     let Value::Object(mut object) = value else {
-        return objects.push_item(Item::broken(say!("it is no JSON object", "不是 JSON 对象")), sink);
+        return objects.push_item(
+            Item::broken(say!("it is no JSON object", "不是 JSON 对象")),
+            sink,
+        );
     };
-    if let Some(marc) = marc(object.get("marc").and_then(Value::as_object).unwrap_or(&object)) {
+    if let Some(marc) = marc(
+        object
+            .get("marc")
+            .and_then(Value::as_object)
+            .unwrap_or(&object),
+    ) {
         return objects.push_item(Item::marc(marc, None, sink.options), sink);
     }
     if !Objects::is_record(&object, sink.options)
@@ -60,11 +83,17 @@ fn add(value: Value, objects: &mut Objects, sink: &mut Sink<'_>) -> Result<(), S
     {
         // A marking on the wrapper holds for all inside it.
         object.retain(|name, _| {
-            Table::General.column(&header_key(name)).is_some_and(|column| column.role.governs_access())
+            Table::General
+                .column(&header_key(name))
+                .is_some_and(|column| column.role.governs_access())
         });
         return records.into_iter().try_for_each(|mut record| {
             if let (Some(members), false) = (record.as_object_mut(), object.is_empty()) {
-                members.extend(object.iter().map(|(name, value)| (format!("{name} (*)"), value.clone())));
+                members.extend(
+                    object
+                        .iter()
+                        .map(|(name, value)| (format!("{name} (*)"), value.clone())),
+                );
             }
             add(record, objects, sink)
         });
@@ -82,20 +111,32 @@ fn take_wrapped(object: &mut Map<String, Value>) -> Option<Vec<Value>> {
         });
         inside.collect()
     }
-    lists(object).into_iter().max_by_key(|list| list.len()).map(std::mem::take)
+    lists(object)
+        .into_iter()
+        .max_by_key(|list| list.len())
+        .map(std::mem::take)
 }
 
 /// A record in MARC-in-JSON, as pymarc and MARC4J write it.
 fn marc(object: &Map<String, Value>) -> Option<MarcRecord> {
     fn members(list: &Value) -> impl Iterator<Item = (&String, &Value)> {
-        list.as_array().into_iter().flatten().filter_map(Value::as_object).flatten()
+        list.as_array()
+            .into_iter()
+            .flatten()
+            .filter_map(Value::as_object)
+            .flatten()
     }
     let mut record = MarcRecord::new(object.get("leader")?.as_str()?);
     for (tag, field) in members(object.get("fields")?) {
         let mut data = field.as_str().map(String::from).unwrap_or_else(|| {
             ["ind1", "ind2"]
                 .iter()
-                .map(|name| field[name].as_str().and_then(|text| text.chars().next()).unwrap_or(' '))
+                .map(|name| {
+                    field[name]
+                        .as_str()
+                        .and_then(|text| text.chars().next())
+                        .unwrap_or(' ')
+                })
                 .collect()
         });
         for (code, value) in members(&field["subfields"]) {
@@ -116,8 +157,13 @@ struct Splitter {
 
 impl Splitter {
     /// The next value's text, cut just past `limit`.
-    fn next_value(&mut self, input: &mut impl BufRead, limit: usize) -> io::Result<Option<Vec<u8>>> {
-        let (mut text, mut depth, mut is_in_string, mut is_escaped) = (Vec::new(), 0usize, false, false);
+    fn next_value(
+        &mut self,
+        input: &mut impl BufRead,
+        limit: usize,
+    ) -> io::Result<Option<Vec<u8>>> {
+        let (mut text, mut depth, mut is_in_string, mut is_escaped) =
+            (Vec::new(), 0usize, false, false);
         loop {
             let buffer = input.fill_buf()?;
             let (mut used, mut is_whole) = (0, buffer.is_empty());
@@ -129,7 +175,9 @@ impl Splitter {
                         continue;
                     }
                     // 0xEF, 0xBB and 0xBF are the byte-order mark of a file joined to another.
-                    b' ' | b'\t' | b'\r' | b'\n' | b',' | b']' | 0x1a | 0xef | 0xbb | 0xbf if text.is_empty() => {
+                    b' ' | b'\t' | b'\r' | b'\n' | b',' | b']' | 0x1a | 0xef | 0xbb | 0xbf
+                        if text.is_empty() =>
+                    {
                         continue;
                     }
                     b'\n' if self.is_lines => is_whole = true,
@@ -139,7 +187,9 @@ impl Splitter {
                     b'"' => is_in_string = !is_in_string,
                     _ if is_in_string => {}
                     b'{' | b'[' => depth += 1,
-                    b'}' | b']' | b',' if depth == 0 || (depth == 1 && byte != b',') => is_whole = true,
+                    b'}' | b']' | b',' if depth == 0 || (depth == 1 && byte != b',') => {
+                        is_whole = true
+                    }
                     b'}' | b']' => depth -= 1,
                     _ => {}
                 }
@@ -152,7 +202,11 @@ impl Splitter {
             }
             input.consume(used);
             if is_whole {
-                text.truncate(text.trim_ascii_end().strip_suffix(b",").map_or(text.len(), <[u8]>::len));
+                text.truncate(
+                    text.trim_ascii_end()
+                        .strip_suffix(b",")
+                        .map_or(text.len(), <[u8]>::len),
+                );
                 return Ok(Some(text).filter(|text| !text.is_empty()));
             }
         }

@@ -38,8 +38,10 @@ pub(super) fn next_line(input: &mut impl BufRead) -> io::Result<Option<Line>> {
     }
     if !line.is_too_long {
         // Joined files keep their byte-order marks, and DOS ends a file with 0x1A.
-        line.text =
-            String::from_utf8_lossy(&bytes).trim_start_matches('\u{feff}').trim_end_matches(['\x1a', '\0']).into();
+        line.text = String::from_utf8_lossy(&bytes)
+            .trim_start_matches('\u{feff}')
+            .trim_end_matches(['\x1a', '\0'])
+            .into();
     }
     Ok(Some(line))
 }

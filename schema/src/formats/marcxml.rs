@@ -19,7 +19,10 @@ pub(super) fn read(input: impl BufRead, sink: &mut Sink<'_>) -> Result<(), Stop>
     let mut state = State::default();
     if let Err(Message { en, zh }) = read_events(&mut reader, &mut state, sink)? {
         let at = reader.buffer_position();
-        let message = say!("the XML is unreadable at byte {at}: {en}", "XML 在字节 {at} 处无法读取：{zh}");
+        let message = say!(
+            "the XML is unreadable at byte {at}: {en}",
+            "XML 在字节 {at} 处无法读取：{zh}"
+        );
         // What follows the fault cannot be counted, so the file fails as a whole.
         return Err(if sink.records == 0 && state.record.is_none() {
             Stop::NoCatalogue(message)
@@ -28,7 +31,10 @@ pub(super) fn read(input: impl BufRead, sink: &mut Sink<'_>) -> Result<(), Stop>
         });
     }
     if state.depth > 0 && (sink.records > 0 || state.record.is_some()) {
-        sink.push_next(Item::broken(say!("the file is cut off here", "文件在此中断")))?;
+        sink.push_next(Item::broken(say!(
+            "the file is cut off here",
+            "文件在此中断"
+        )))?;
     }
     if let deleted @ 1.. = state.deleted_headers {
         sink.notice(say!(
@@ -56,7 +62,10 @@ fn read_events<R: BufRead>(
         reader.get_mut().set_limit(LARGEST_RECORD as u64);
         let event = reader.read_event_into(&mut buffer);
         if reader.get_ref().limit() == 0 {
-            return Ok(Err(say!("one piece of it is longer than the limit of 8 MiB", "其中一段超过 8 MiB 的上限")));
+            return Ok(Err(say!(
+                "one piece of it is longer than the limit of 8 MiB",
+                "其中一段超过 8 MiB 的上限"
+            )));
         }
         match event {
             Ok(Event::Start(_)) if state.depth == DEEPEST => {
@@ -68,14 +77,19 @@ fn read_events<R: BufRead>(
             Ok(Event::Start(element)) => state.start(&element),
             Ok(Event::End(element)) => {
                 if let Some(record) = state.end(element.local_name().as_ref()) {
-                    let item = record.map_or_else(|broken| *broken, |marc| Item::marc(marc, None, sink.options));
+                    let item = record.map_or_else(
+                        |broken| *broken,
+                        |marc| Item::marc(marc, None, sink.options),
+                    );
                     sink.push_next(item)?;
                 }
             }
             Ok(Event::Text(text)) => state.text(&text.xml10_content()),
             Ok(Event::CData(text)) => state.text(&text.xml10_content()),
             Ok(Event::GeneralRef(reference)) => state.reference(&reference),
-            Ok(Event::Eof) | Err(quick_xml::Error::Syntax(_)) if reader.get_mut().fill_buf()?.is_empty() => {
+            Ok(Event::Eof) | Err(quick_xml::Error::Syntax(_))
+                if reader.get_mut().fill_buf()?.is_empty() =>
+            {
                 return Ok(Ok(()));
             }
             Ok(_) => {}
@@ -101,18 +115,33 @@ impl State {
     fn start(&mut self, element: &BytesStart<'_>) {
         let attribute = |name: &str| {
             let found = element.try_get_attribute(name).ok().flatten();
-            found.and_then(|found| Some(found.normalized_value(XmlVersion::Implicit1_0).ok()?.into_owned()))
+            found.and_then(|found| {
+                Some(
+                    found
+                        .normalized_value(XmlVersion::Implicit1_0)
+                        .ok()?
+                        .into_owned(),
+                )
+            })
         };
-        let letter = |name| attribute(name).and_then(|value| value.chars().next()).unwrap_or(' ');
+        let letter = |name| {
+            attribute(name)
+                .and_then(|value| value.chars().next())
+                .unwrap_or(' ')
+        };
         self.depth += 1;
         let name = element.local_name();
         match name.as_ref() {
             name @ ("leader" | "controlfield" | "datafield") => {
-                let depth = self.record.get_or_insert_with(|| (MarcRecord::new(""), self.depth)).1;
+                let depth = self
+                    .record
+                    .get_or_insert_with(|| (MarcRecord::new(""), self.depth))
+                    .1;
                 let tag = attribute("tag").unwrap_or_default();
                 if self.depth > depth {
                     // MarcXchange nests the fields that a link embeds.
-                    self.data.extend([SUBFIELD_MARK, '1'].into_iter().chain(tag.chars()));
+                    self.data
+                        .extend([SUBFIELD_MARK, '1'].into_iter().chain(tag.chars()));
                 } else {
                     self.tag = tag;
                     self.data.clear();
@@ -122,7 +151,9 @@ impl State {
                     self.data.extend([letter("ind1"), letter("ind2")]);
                 }
             }
-            "header" => self.deleted_headers += u64::from(attribute("status").as_deref() == Some("deleted")),
+            "header" => {
+                self.deleted_headers += u64::from(attribute("status").as_deref() == Some("deleted"))
+            }
             "subfield" => {
                 self.data.extend([SUBFIELD_MARK, letter("code")]);
                 self.is_in_value = true;
@@ -143,7 +174,10 @@ impl State {
     /// Entities that a document defines are never expanded.
     fn reference(&mut self, reference: &BytesRef<'_>) {
         let name: &str = reference;
-        match (reference.resolve_char_ref(), quick_xml::escape::resolve_xml_entity(name)) {
+        match (
+            reference.resolve_char_ref(),
+            quick_xml::escape::resolve_xml_entity(name),
+        ) {
             (Ok(Some(c)), _) => self.text(c.encode_utf8(&mut [0; 4])),
             (_, Some(text)) => self.text(text),
             _ if self.is_in_value => {
@@ -169,10 +203,16 @@ impl State {
                 self.fault = Some(Item::too_large());
             }
             "leader" => record.set_leader(self.data.trim_start_matches(['\n', '\r', '\t'])),
-            "controlfield" | "datafield" if depth == *field_depth => record.push(&self.tag, &self.data),
+            "controlfield" | "datafield" if depth == *field_depth => {
+                record.push(&self.tag, &self.data)
+            }
             _ if depth < *field_depth => {
                 let record = self.record.take()?.0;
-                return Some(self.fault.take().map_or(Ok(record), |fault| Err(Box::new(fault))));
+                return Some(
+                    self.fault
+                        .take()
+                        .map_or(Ok(record), |fault| Err(Box::new(fault))),
+                );
             }
             _ => {}
         }

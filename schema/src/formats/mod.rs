@@ -47,7 +47,10 @@ pub struct ReadError {
 
 impl ReadError {
     pub(crate) fn unreadable(file: impl Display, cause: impl Display) -> Self {
-        ReadError { file: file.to_string(), message: say!("cannot be read: {cause}", "无法读取：{cause}") }
+        ReadError {
+            file: file.to_string(),
+            message: say!("cannot be read: {cause}", "无法读取：{cause}"),
+        }
     }
 }
 
@@ -68,22 +71,32 @@ impl From<io::Error> for Stop {
 }
 
 /// Reads the sources in order, and hands their batches to `take` for as long as it returns true.
-pub fn read(sources: &[Source], options: &ReadOptions, take: &mut dyn FnMut(Batch) -> bool) -> Result<(), ReadError> {
+pub fn read(
+    sources: &[Source],
+    options: &ReadOptions,
+    take: &mut dyn FnMut(Batch) -> bool,
+) -> Result<(), ReadError> {
     let progress = source::Progress::default();
     for source in sources {
         let mut sink = Sink::new(source.name(), options, progress.clone(), take);
-        let outcome =
-            match source.open(&progress).map_err(Stop::from).and_then(|input| detect::read(input, source, &mut sink)) {
-                Err(Stop::NoCatalogue(Message { en, zh })) if source.may_be_skipped() => {
-                    sink.notice(say!("skipped: {en}", "已跳过：{zh}"))
-                }
-                outcome => outcome,
-            };
+        let outcome = match source
+            .open(&progress)
+            .map_err(Stop::from)
+            .and_then(|input| detect::read(input, source, &mut sink))
+        {
+            Err(Stop::NoCatalogue(Message { en, zh })) if source.may_be_skipped() => {
+                sink.notice(say!("skipped: {en}", "已跳过：{zh}"))
+            }
+            outcome => outcome,
+        };
         match outcome.and_then(|()| sink.flush()) {
             Ok(()) => {}
             Err(Stop::Unwanted) => break,
             Err(Stop::NoCatalogue(message) | Stop::Failed(message)) => {
-                return Err(ReadError { file: source.name(), message });
+                return Err(ReadError {
+                    file: source.name(),
+                    message,
+                });
             }
         }
     }
@@ -92,8 +105,8 @@ pub fn read(sources: &[Source], options: &ReadOptions, take: &mut dyn FnMut(Batc
 
 /// A small text file, in whichever encoding an editor saved it.
 pub fn read_text(path: &Path) -> Result<String, ReadError> {
-    let text =
-        std::fs::File::open(path).and_then(|file| io::read_to_string(charset::Decoded::new(Box::new(file), None)?));
+    let text = std::fs::File::open(path)
+        .and_then(|file| io::read_to_string(charset::Decoded::new(Box::new(file), None)?));
     text.map_err(|error| ReadError::unreadable(path.display(), error))
 }
 

@@ -31,18 +31,43 @@ pub enum Item {
 
 impl Item {
     pub(super) fn marc(marc: MarcRecord, charset: Option<Charset>, options: &ReadOptions) -> Self {
-        let findings = marc.undecoded_field().map(|field| undecoded(field.tag, field.data)).into_iter().collect();
-        Item::Record { record: Record::from_marc(marc, options.profile), findings, charset }
+        let findings = marc
+            .undecoded_field()
+            .map(|field| undecoded(field.tag, field.data))
+            .into_iter()
+            .collect();
+        Item::Record {
+            record: Record::from_marc(marc, options.profile),
+            findings,
+            charset,
+        }
     }
 
     pub(super) fn row(row: Row) -> Self {
-        if let Some(cell) = row.cells.iter().find(|cell| cell.value.len() > LARGEST_CELL) {
+        if let Some(cell) = row
+            .cells
+            .iter()
+            .find(|cell| cell.value.len() > LARGEST_CELL)
+        {
             let name = cell.name();
-            return Item::broken(say!("{name} is longer than the limit of 1 MiB", "“{name}”超过单元格 1 MiB 的上限"));
+            return Item::broken(say!(
+                "{name} is longer than the limit of 1 MiB",
+                "“{name}”超过单元格 1 MiB 的上限"
+            ));
         }
-        let damaged = row.cells.iter().find(|cell| cell.value.contains(char::REPLACEMENT_CHARACTER));
-        let findings = damaged.map(|cell| undecoded(cell.name(), "")).into_iter().collect();
-        Item::Record { record: Record::Row(row), findings, charset: None }
+        let damaged = row
+            .cells
+            .iter()
+            .find(|cell| cell.value.contains(char::REPLACEMENT_CHARACTER));
+        let findings = damaged
+            .map(|cell| undecoded(cell.name(), ""))
+            .into_iter()
+            .collect();
+        Item::Record {
+            record: Record::Row(row),
+            findings,
+            charset: None,
+        }
     }
 
     pub(super) fn broken(cause: Message) -> Self {
@@ -50,13 +75,22 @@ impl Item {
     }
 
     pub(super) fn too_large() -> Self {
-        Item::broken(say!("it is longer than the limit of 8 MiB", "超过单条记录 8 MiB 的上限"))
+        Item::broken(say!(
+            "it is longer than the limit of 8 MiB",
+            "超过单条记录 8 MiB 的上限"
+        ))
     }
 
     fn size(&self) -> usize {
         match self {
-            Item::Record { record: Record::Marc(_, marc), .. } => marc.size(),
-            Item::Record { record: Record::Row(row), .. } => row.cells.iter().map(|cell| cell.value.len() + 32).sum(),
+            Item::Record {
+                record: Record::Marc(_, marc),
+                ..
+            } => marc.size(),
+            Item::Record {
+                record: Record::Row(row),
+                ..
+            } => row.cells.iter().map(|cell| cell.value.len() + 32).sum(),
             _ => 256,
         }
     }
@@ -122,7 +156,15 @@ impl<'a> Sink<'a> {
         progress: Progress,
         take: &'a mut dyn FnMut(Batch) -> bool,
     ) -> Self {
-        Sink { options, records: 0, file: file.into(), progress, items: Vec::new(), size: 0, take }
+        Sink {
+            options,
+            records: 0,
+            file: file.into(),
+            progress,
+            items: Vec::new(),
+            size: 0,
+            take,
+        }
     }
 
     pub fn file(&self) -> Arc<str> {
@@ -140,7 +182,11 @@ impl<'a> Sink<'a> {
         self.records += u64::from(!matches!(item, Item::Notice(_)));
         self.size += item.size();
         self.items.push((position, item));
-        if self.size >= BATCH_BYTES { self.flush() } else { Ok(()) }
+        if self.size >= BATCH_BYTES {
+            self.flush()
+        } else {
+            Ok(())
+        }
     }
 
     /// Adds the next record of a file that numbers its records.
@@ -161,11 +207,23 @@ impl<'a> Sink<'a> {
     pub fn flush(&mut self) -> Result<(), Stop> {
         self.size = 0;
         let items = std::mem::take(&mut self.items);
-        if items.is_empty() { Ok(()) } else { self.send(Content::Items(items)) }
+        if items.is_empty() {
+            Ok(())
+        } else {
+            self.send(Content::Items(items))
+        }
     }
 
     fn send(&mut self, content: Content) -> Result<(), Stop> {
-        let batch = Batch { file: self.file.clone(), bytes_read: self.progress.bytes(), content };
-        if (self.take)(batch) { Ok(()) } else { Err(Stop::Unwanted) }
+        let batch = Batch {
+            file: self.file.clone(),
+            bytes_read: self.progress.bytes(),
+            content,
+        };
+        if (self.take)(batch) {
+            Ok(())
+        } else {
+            Err(Stop::Unwanted)
+        }
     }
 }

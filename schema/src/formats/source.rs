@@ -35,7 +35,10 @@ impl Source {
 
     pub fn size(&self) -> Option<u64> {
         match &self.0 {
-            Origin::File { path, .. } => fs::metadata(path).ok().filter(fs::Metadata::is_file).map(|file| file.len()),
+            Origin::File { path, .. } => fs::metadata(path)
+                .ok()
+                .filter(fs::Metadata::is_file)
+                .map(|file| file.len()),
             Origin::Stdin => None,
             Origin::Bytes(_, bytes) => Some(bytes.len() as u64),
         }
@@ -50,10 +53,18 @@ impl Source {
 
     /// A file that was only found in a folder need be no catalogue, unless its name says that it is a dump.
     pub(super) fn may_be_skipped(&self) -> bool {
-        let Origin::File { path, is_in_folder: true } = &self.0 else { return false };
+        let Origin::File {
+            path,
+            is_in_folder: true,
+        } = &self.0
+        else {
+            return false;
+        };
         let name = path.to_string_lossy().to_lowercase();
         let name = name.strip_suffix(".gz").unwrap_or(&name);
-        ![".iso", ".mrc", ".marc", ".mrk", ".2709"].iter().any(|ending| name.ends_with(ending))
+        ![".iso", ".mrc", ".marc", ".mrk", ".2709"]
+            .iter()
+            .any(|ending| name.ends_with(ending))
     }
 
     pub(super) fn open<'a>(&'a self, progress: &Progress) -> io::Result<Box<dyn Read + 'a>> {
@@ -69,8 +80,15 @@ impl Source {
 /// The sources that some paths name: `-` is standard input, and a folder is its files in order of name. A file is
 /// read once however it is reached, and inside folders nothing in `own_files` is read.
 pub fn find_sources(paths: &[PathBuf], own_files: &[PathBuf]) -> Result<Vec<Source>, ReadError> {
-    let own_files = own_files.iter().filter_map(|path| fs::canonicalize(path).ok()).collect();
-    let mut search = Search { own_files, seen: HashSet::new(), sources: Vec::new() };
+    let own_files = own_files
+        .iter()
+        .filter_map(|path| fs::canonicalize(path).ok())
+        .collect();
+    let mut search = Search {
+        own_files,
+        seen: HashSet::new(),
+        sources: Vec::new(),
+    };
     for path in paths {
         match path.to_str() {
             Some("-") => search.sources.push(Source(Origin::Stdin)),
@@ -97,23 +115,38 @@ impl Search {
         }
         if !metadata.is_dir() {
             let is_wanted = metadata.is_file() || !is_in_folder;
-            self.sources.extend(is_wanted.then(|| Source(Origin::File { path: path.into(), is_in_folder })));
+            self.sources.extend(is_wanted.then(|| {
+                Source(Origin::File {
+                    path: path.into(),
+                    is_in_folder,
+                })
+            }));
             return Ok(());
         }
-        let entries = fs::read_dir(path).and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
+        let entries =
+            fs::read_dir(path).and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
         let mut entries: Vec<PathBuf> = entries.map_err(unreadable)?;
         entries.sort();
-        entries.iter().filter(|entry| !is_litter(entry)).try_for_each(|entry| self.add(entry, true))
+        entries
+            .iter()
+            .filter(|entry| !is_litter(entry))
+            .try_for_each(|entry| self.add(entry, true))
     }
 }
 
 /// What operating systems, spreadsheets and documenters leave in folders, and the memo files that are read with their DBF.
 fn is_litter(path: &Path) -> bool {
-    let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
+    let name = path
+        .file_name()
+        .unwrap_or_default()
+        .to_string_lossy()
+        .to_lowercase();
     name.starts_with('.')
         || name.starts_with("~$")
         || ["thumbs.db", "desktop.ini", "__macosx", "lantai.toml"].contains(&name.as_str())
-        || [".fpt", ".dbt", ".md"].iter().any(|ending| name.ends_with(ending))
+        || [".fpt", ".dbt", ".md"]
+            .iter()
+            .any(|ending| name.ends_with(ending))
 }
 
 /// A count of the bytes read.

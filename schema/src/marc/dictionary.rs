@@ -49,13 +49,22 @@ impl Definition {
         let first = self.table().and_then(|table| table.codes().first());
         let characters: Vec<char> = value.chars().collect();
         let pieces = characters.chunks(first.map_or(characters.len(), |code| code.len()).max(1));
-        pieces.filter(|piece| !piece.iter().all(|&c| super::is_blank(c) || c == '|')).map(String::from_iter).collect()
+        pieces
+            .filter(|piece| !piece.iter().all(|&c| super::is_blank(c) || c == '|'))
+            .map(String::from_iter)
+            .collect()
     }
 
     /// Each defined span of positions, with what a value holds there.
-    pub fn spans<'a>(&'a self, value: &'a str) -> impl Iterator<Item = (&'a Range<usize>, &'a Definition, String)> {
-        let held = |range: &Range<usize>| value.chars().skip(range.start).take(range.len()).collect();
-        self.positions.iter().map(move |(range, definition)| (range, definition, held(range)))
+    pub fn spans<'a>(
+        &'a self,
+        value: &'a str,
+    ) -> impl Iterator<Item = (&'a Range<usize>, &'a Definition, String)> {
+        let held =
+            |range: &Range<usize>| value.chars().skip(range.start).take(range.len()).collect();
+        self.positions
+            .iter()
+            .map(move |(range, definition)| (range, definition, held(range)))
     }
 }
 
@@ -78,8 +87,10 @@ static ARCHIVES: LazyLock<Dictionary> = LazyLock::new(|| Dictionary {
     is_complete: true,
     ..Dictionary::read(include_str!("../../data/marc/archives.tsv"))
 });
-static UNIMARC: LazyLock<Dictionary> = LazyLock::new(|| Dictionary::read(include_str!("../../data/marc/unimarc.tsv")));
-static MARC21: LazyLock<Dictionary> = LazyLock::new(|| Dictionary::read(include_str!("../../data/marc/marc21.tsv")));
+static UNIMARC: LazyLock<Dictionary> =
+    LazyLock::new(|| Dictionary::read(include_str!("../../data/marc/unimarc.tsv")));
+static MARC21: LazyLock<Dictionary> =
+    LazyLock::new(|| Dictionary::read(include_str!("../../data/marc/marc21.tsv")));
 
 impl Dictionary {
     pub fn of(profile: Profile) -> &'static Dictionary {
@@ -102,7 +113,10 @@ impl Dictionary {
                 positions: Vec::new(),
             };
             let placed = dictionary.insert(place, definition);
-            debug_assert!(placed.is_some(), "{place} does not follow its field or subfield");
+            debug_assert!(
+                placed.is_some(),
+                "{place} does not follow its field or subfield"
+            );
         }
         dictionary
     }
@@ -111,7 +125,11 @@ impl Dictionary {
     fn insert(&mut self, place: &'static str, definition: Definition) -> Option<()> {
         let (tag, rest) = place.split_at_checked(3)?;
         if rest.is_empty() {
-            let field = FieldDefinition { whole: definition, indicators: [None, None], subfields: BTreeMap::new() };
+            let field = FieldDefinition {
+                whole: definition,
+                indicators: [None, None],
+                subfields: BTreeMap::new(),
+            };
             self.fields.insert(tag, field);
             return Some(());
         }
@@ -127,7 +145,10 @@ impl Dictionary {
                     Some(code) => field.subfields.get_mut(&code)?,
                     None => &mut field.whole,
                 };
-                owner.positions.push((first.parse().ok()?..last.parse::<usize>().ok()? + 1, definition));
+                owner.positions.push((
+                    first.parse().ok()?..last.parse::<usize>().ok()? + 1,
+                    definition,
+                ));
             }
         }
         Some(())
@@ -141,14 +162,29 @@ mod tests {
     #[test]
     fn every_definition_has_both_labels_and_a_known_code_table() {
         fn check(tag: &str, definition: &Definition) {
-            assert!(!definition.label.zh.is_empty() && !definition.label.en.is_empty(), "{tag}");
-            assert!(["", "date"].contains(&definition.codes) || definition.table().is_some(), "{tag}");
-            definition.positions.iter().for_each(|(_, inner)| check(tag, inner));
+            assert!(
+                !definition.label.zh.is_empty() && !definition.label.en.is_empty(),
+                "{tag}"
+            );
+            assert!(
+                ["", "date"].contains(&definition.codes) || definition.table().is_some(),
+                "{tag}"
+            );
+            definition
+                .positions
+                .iter()
+                .for_each(|(_, inner)| check(tag, inner));
         }
         for profile in [Profile::Archives, Profile::Cnmarc, Profile::Marc21] {
             for (tag, field) in &Dictionary::of(profile).fields {
-                let parts = field.indicators.iter().flatten().chain(field.subfields.values());
-                parts.chain([&field.whole]).for_each(|definition| check(tag, definition));
+                let parts = field
+                    .indicators
+                    .iter()
+                    .flatten()
+                    .chain(field.subfields.values());
+                parts
+                    .chain([&field.whole])
+                    .for_each(|definition| check(tag, definition));
             }
         }
     }

@@ -29,7 +29,10 @@ impl MarcRecord {
     pub fn with_capacity(leader: &str, bytes: usize, fields: usize) -> Self {
         let mut text = String::with_capacity(LEADER_LENGTH + bytes + fields * (TAG_LENGTH + 1));
         push_ascii(&mut text, leader, LEADER_LENGTH);
-        MarcRecord { text, ends: Vec::with_capacity(fields) }
+        MarcRecord {
+            text,
+            ends: Vec::with_capacity(fields),
+        }
     }
 
     /// Adds a field. `data` holds the indicators and subfield marks, if the field has any.
@@ -65,7 +68,10 @@ impl MarcRecord {
     }
 
     pub fn leader_code(&self, position: usize) -> char {
-        self.leader().as_bytes().get(position).map_or(' ', |&byte| byte.into())
+        self.leader()
+            .as_bytes()
+            .get(position)
+            .map_or(' ', |&byte| byte.into())
     }
 
     pub fn set_leader(&mut self, leader: &str) {
@@ -101,7 +107,9 @@ impl MarcRecord {
 
     /// The first such subfield that is not empty, in any field with the tag.
     pub fn first(&self, tag: &str, code: char) -> Option<&str> {
-        self.fields().filter(|field| field.is(tag)).find_map(|field| field.first(code))
+        self.fields()
+            .filter(|field| field.is(tag))
+            .find_map(|field| field.first(code))
     }
 
     /// The first field in which a decoder had to give up on some bytes.
@@ -111,7 +119,10 @@ impl MarcRecord {
     }
 
     /// A copy in which each field has the data that `rewrite` gives it, or is left out.
-    pub fn rewritten<S: AsRef<str>>(&self, mut rewrite: impl FnMut(usize, Field<'_>) -> Option<S>) -> Self {
+    pub fn rewritten<S: AsRef<str>>(
+        &self,
+        mut rewrite: impl FnMut(usize, Field<'_>) -> Option<S>,
+    ) -> Self {
         let mut copy = Self::with_capacity(self.leader(), self.text.len(), self.ends.len());
         for (index, field) in self.fields().enumerate() {
             if let Some(data) = rewrite(index, field) {
@@ -132,7 +143,11 @@ fn push_ascii(text: &mut String, source: &str, length: usize) {
         return text.push_str(source);
     }
     text.extend(
-        source.chars().map(|c| if is_printable(c) { c } else { ' ' }).chain(std::iter::repeat(' ')).take(length),
+        source
+            .chars()
+            .map(|c| if is_printable(c) { c } else { ' ' })
+            .chain(std::iter::repeat(' '))
+            .take(length),
     );
 }
 
@@ -147,9 +162,15 @@ impl<'de> Deserialize<'de> for MarcRecord {
         let text = String::deserialize(deserializer)?;
         let mut ends = Vec::with_capacity(24);
         ends.extend(memchr::memchr_iter(0x1e, text.as_bytes()).map(|end| end as u32));
-        let is_ascii = |from: usize, length| text.as_bytes().get(from..from + length).is_some_and(<[u8]>::is_ascii);
+        let is_ascii = |from: usize, length| {
+            text.as_bytes()
+                .get(from..from + length)
+                .is_some_and(<[u8]>::is_ascii)
+        };
         let starts = std::iter::once(LEADER_LENGTH).chain(ends.iter().map(|&end| end as usize + 1));
-        let has_tag = |(start, &end): (usize, &u32)| start + TAG_LENGTH <= end as usize && is_ascii(start, TAG_LENGTH);
+        let has_tag = |(start, &end): (usize, &u32)| {
+            start + TAG_LENGTH <= end as usize && is_ascii(start, TAG_LENGTH)
+        };
         if is_ascii(0, LEADER_LENGTH) && starts.zip(&ends).all(has_tag) {
             Ok(MarcRecord { text, ends })
         } else {
@@ -179,12 +200,18 @@ impl<'a> Field<'a> {
 
     /// All that stands before the first subfield.
     pub fn indicators(self) -> &'a str {
-        self.data.split_once(SUBFIELD_MARK).map_or("", |(indicators, _)| indicators)
+        self.data
+            .split_once(SUBFIELD_MARK)
+            .map_or("", |(indicators, _)| indicators)
     }
 
     /// Indicator 1 or 2, with every kind of blank as a space.
     pub fn indicator(self, which: usize) -> char {
-        self.indicators().chars().nth(which - 1).filter(|&c| !is_blank(c)).unwrap_or(' ')
+        self.indicators()
+            .chars()
+            .nth(which - 1)
+            .filter(|&c| !is_blank(c))
+            .unwrap_or(' ')
     }
 
     pub fn subfields(self) -> impl Iterator<Item = (char, &'a str)> + Clone {
@@ -206,13 +233,16 @@ impl<'a> Field<'a> {
 
     /// The non-empty subfields that have one of these codes, in the record's order.
     pub fn values(self, codes: &'static str) -> impl Iterator<Item = &'a str> {
-        let wanted =
-            move |(code, value): &(char, &str)| codes.bytes().any(|c| char::from(c) == *code) && is_filled(value);
+        let wanted = move |(code, value): &(char, &str)| {
+            codes.bytes().any(|c| char::from(c) == *code) && is_filled(value)
+        };
         self.subfields().filter(wanted).map(|(_, value)| value)
     }
 
     pub fn first(self, code: char) -> Option<&'a str> {
-        self.subfields().find(|(found, value)| *found == code && is_filled(value)).map(|(_, value)| value)
+        self.subfields()
+            .find(|(found, value)| *found == code && is_filled(value))
+            .map(|(_, value)| value)
     }
 
     /// The fixed-length data in `$a`, or of the whole field where an export has lost its marks.
@@ -230,7 +260,9 @@ impl<'a> Field<'a> {
             rest = end.map(|end| &text[end + 2..]);
             Some(&text[..end.unwrap_or(text.len())])
         });
-        fields.filter_map(|text| text.split_at_checked(TAG_LENGTH)).map(|(tag, data)| Field { tag, data })
+        fields
+            .filter_map(|text| text.split_at_checked(TAG_LENGTH))
+            .map(|(tag, data)| Field { tag, data })
     }
 
     /// The field's data with only those subfields that `keep` accepts.
@@ -250,7 +282,10 @@ impl MarcRecord {
     pub(crate) fn example(codes: &str, fields: &[&str]) -> Self {
         let mut record = MarcRecord::new(&format!("00000{codes}2200000   450 "));
         for field in fields {
-            record.push(&field[..3], &field[4..].replace('$', "\x1f").replace('#', " "));
+            record.push(
+                &field[..3],
+                &field[4..].replace('$', "\x1f").replace('#', " "),
+            );
         }
         record
     }

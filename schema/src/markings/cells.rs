@@ -5,8 +5,7 @@ use crate::table::{Cell, Role};
 use crate::text::squeeze;
 
 /// Under these a marking counts wherever it stands in the cell.
-const PLAINLY_ABOUT_ACCESS: &str =
-    "开放 開放 公开 公開 保密 涉密 机密 機密 密等 划控 利用限制 使用限制 secre security restrict access sfgk sfkf kzbz";
+const PLAINLY_ABOUT_ACCESS: &str = "开放 開放 公开 公開 保密 涉密 机密 機密 密等 划控 利用限制 使用限制 secre security restrict access sfgk sfkf kzbz";
 /// Under these, which may mean something else, it has to be the whole cell.
 const ABOUT_SECRECY: &str = "密 秘级 控制 限制 划控 不开放 secre security restrict";
 const ABOUT_OPENNESS: &str = "鉴定 利用 public kf classif";
@@ -18,14 +17,19 @@ const LONGEST_REMARK: usize = 200;
 
 /// Whether a cell's header, though of no known column, says that it is about who may see the record.
 pub(crate) fn is_about_access(cell: &Cell) -> bool {
-    let is_plain = |header: &str| holds_any(header, PLAINLY_ABOUT_ACCESS) && !holds_any(header, ABOUT_SOMETHING_ELSE);
+    let is_plain = |header: &str| {
+        holds_any(header, PLAINLY_ABOUT_ACCESS) && !holds_any(header, ABOUT_SOMETHING_ELSE)
+    };
     cell.column.is_none() && is_plain(&squeeze(&cell.header).to_lowercase())
 }
 
 /// The closing word in a cell.
 pub(crate) fn stray_marking(cell: &Cell) -> Option<&'static str> {
     // A book may well be called 秘密, or be about secrets.
-    let is_content = matches!(cell.role(), Role::Title | Role::OtherTitle | Role::Subject | Role::Summary);
+    let is_content = matches!(
+        cell.role(),
+        Role::Title | Role::OtherTitle | Role::Subject | Role::Summary
+    );
     if is_content || cell.value.len() > LONGEST_REMARK {
         return None;
     }
@@ -42,12 +46,18 @@ fn is_lifted(text: &str) -> bool {
 }
 
 fn in_note(note: &str) -> Option<&'static str> {
-    let clauses = clauses(Some(note).filter(|note| holds_any(note, "密 开 開 用") && !is_lifted(note))?);
-    clauses.iter().find_map(|clause| word_of(clause.trim_matches(['此', '本', '件', '卷']), CLOSED))
+    let clauses =
+        clauses(Some(note).filter(|note| holds_any(note, "密 开 開 用") && !is_lifted(note))?);
+    clauses
+        .iter()
+        .find_map(|clause| word_of(clause.trim_matches(['此', '本', '件', '卷']), CLOSED))
 }
 
 fn under_local_header(cell: &Cell) -> Option<&'static str> {
-    let (header, value) = (squeeze(&cell.header).to_lowercase(), squeeze(&cell.value).to_lowercase());
+    let (header, value) = (
+        squeeze(&cell.header).to_lowercase(),
+        squeeze(&cell.value).to_lowercase(),
+    );
     let (is_plain, is_about_secrecy) = (is_about_access(cell), holds_any(&header, ABOUT_SECRECY));
     if !is_plain && !is_about_secrecy && !holds_any(&header, ABOUT_OPENNESS) {
         return None;
@@ -55,13 +65,21 @@ fn under_local_header(cell: &Cell) -> Option<&'static str> {
     let is_one_of = |answers: &str| answers.split(' ').any(|answer| answer == value);
     let is_flag = is_marking(header.trim_end_matches("标志"));
     let is_ticked = is_one_of("是 √ ✓ ✔ y yes true") || (value == "1" && is_flag);
-    let says_secret = is_about_secrecy && !is_lifted(&header) && (is_ticked || (is_plain && value == "密"));
-    let asks_if_open =
-        holds_any(&header, "开放 開放 公开 公開 public kf gk") && !holds_any(&header, ABOUT_SOMETHING_ELSE);
+    let says_secret =
+        is_about_secrecy && !is_lifted(&header) && (is_ticked || (is_plain && value == "密"));
+    let asks_if_open = holds_any(&header, "开放 開放 公开 公開 public kf gk")
+        && !holds_any(&header, ABOUT_SOMETHING_ELSE);
     let is_denied = is_one_of("否 × ✗ n no false") || (value == "0" && holds_any(&header, "否 sf"));
     let says_not_open = asks_if_open && !is_about_secrecy && is_denied;
-    let inside = || affirmed(&value).map(|(_, word, _)| word).next().filter(|_| is_plain && !is_lifted(&value));
-    word_of(&value, CLOSED_IN_CONTEXT).or_else(inside).or((says_secret || says_not_open).then_some("不公开"))
+    let inside = || {
+        affirmed(&value)
+            .map(|(_, word, _)| word)
+            .next()
+            .filter(|_| is_plain && !is_lifted(&value))
+    };
+    word_of(&value, CLOSED_IN_CONTEXT)
+        .or_else(inside)
+        .or((says_secret || says_not_open).then_some("不公开"))
 }
 
 #[cfg(test)]
@@ -98,7 +116,10 @@ mod tests {
             );
         }
         assert_eq!(
-            titles("题名,学科,是否解密,Open Access,开放获取,控制方式\n甲,控制,是,No,否,自动控制\n".as_bytes()),
+            titles(
+                "题名,学科,是否解密,Open Access,开放获取,控制方式\n甲,控制,是,No,否,自动控制\n"
+                    .as_bytes()
+            ),
             ["甲"]
         );
     }

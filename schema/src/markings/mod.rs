@@ -18,8 +18,14 @@ const CLOSED_IN_CONTEXT: &str = "控制 限制 内部 內部 保密 未开放 �
 
 /// The word that a value is, in forms such as 机密级 and 秘密★10年.
 fn word_of(value: &str, words: &'static str) -> Option<&'static str> {
-    let value = Some(value).filter(|value| value.len() < 40).map(squeeze)?.to_lowercase();
-    let bare = value.split(['★', '☆', '*', '(']).next()?.trim_end_matches(['级', '級']);
+    let value = Some(value)
+        .filter(|value| value.len() < 40)
+        .map(squeeze)?
+        .to_lowercase();
+    let bare = value
+        .split(['★', '☆', '*', '('])
+        .next()?
+        .trim_end_matches(['级', '級']);
     words.split(' ').find(|&word| word == bare)
 }
 
@@ -34,15 +40,24 @@ fn holds_any(text: &str, words: &str) -> bool {
 /// Each marking inside a text that is not denied there, with what stands before and after it.
 fn affirmed(text: &str) -> impl Iterator<Item = (&str, &'static str, &str)> {
     let words = CLOSED.split(' ').chain(CLOSED_IN_CONTEXT.split(' '));
-    let found = words.filter_map(|word| text.split_once(word).map(|(before, after)| (before, word, after)));
+    let found = words.filter_map(|word| {
+        text.split_once(word)
+            .map(|(before, after)| (before, word, after))
+    });
     found.filter(|(before, ..)| {
-        !["un", "de", "not", "non", "non-", "no", "未", "不予"].iter().any(|denial| before.ends_with(denial))
+        !["un", "de", "not", "non", "non-", "no", "未", "不予"]
+            .iter()
+            .any(|denial| before.ends_with(denial))
             && !holds_any(before, "非 无 無 不 除 禁 解密")
     })
 }
 
 /// A text's clauses, without spaces.
 fn clauses(text: &str) -> Vec<String> {
-    let pieces = text.split(|c: char| c.is_whitespace() || "：:（(）)[]【】，,；;。、-—_".contains(c));
-    pieces.filter(|piece| !piece.is_empty()).map(|piece| squeeze(piece).to_lowercase()).collect()
+    let pieces =
+        text.split(|c: char| c.is_whitespace() || "：:（(）)[]【】，,；;。、-—_".contains(c));
+    pieces
+        .filter(|piece| !piece.is_empty())
+        .map(|piece| squeeze(piece).to_lowercase())
+        .collect()
 }

@@ -15,7 +15,10 @@ pub(super) fn outline(record: &MarcRecord) -> Outline {
         'a' => Level::Part,
         _ => Level::Item,
     };
-    let links = record.fields().enumerate().filter_map(|(index, field)| reference(index, field, level));
+    let links = record
+        .fields()
+        .enumerate()
+        .filter_map(|(index, field)| reference(index, field, level));
     Outline {
         title: unimarc::title(record),
         kind: Kind::Archive,
@@ -33,7 +36,10 @@ pub(super) fn reference_code(field: Field<'_>) -> Option<Identifier> {
         value.push_str(if value.is_empty() { "" } else { "-" });
         value.push_str(part.trim());
     }
-    (!value.is_empty()).then_some(Identifier { kind: IdentifierKind::ReferenceCode, value })
+    (!value.is_empty()).then_some(Identifier {
+        kind: IdentifierKind::ReferenceCode,
+        value,
+    })
 }
 
 fn reference(index: usize, field: Field<'_>, own_level: Level) -> Option<Reference> {
@@ -44,29 +50,59 @@ fn reference(index: usize, field: Field<'_>, own_level: Level) -> Option<Referen
         "464" => Level::Item,
         tag => {
             let link = unimarc::reference(index, field, Tie::Link(unimarc::relation_of(tag)?))?;
-            return Some(Reference { level: Some(own_level), ..link });
+            return Some(Reference {
+                level: Some(own_level),
+                ..link
+            });
         }
     };
     // Clause 7.2.5.5 needs only upward links, but it lets a record list what is below it.
-    let tie = if level > own_level { Tie::Child } else { Tie::Parent };
-    Some(Reference { level: Some(level), ..unimarc::reference(index, field, tie)? })
+    let tie = if level > own_level {
+        Tie::Child
+    } else {
+        Tie::Parent
+    };
+    Some(Reference {
+        level: Some(level),
+        ..unimarc::reference(index, field, tie)?
+    })
 }
 
 pub(super) fn describe(record: &MarcRecord, found: &mut Description) {
     for field in record.fields() {
         match field.tag {
-            "093" => found.add_identifier(IdentifierKind::Other, &super::joined(field, "acde", "-")),
+            "093" => {
+                found.add_identifier(IdentifierKind::Other, &super::joined(field, "acde", "-"))
+            }
             "096" => {
                 let numbers = field.values("a").chain(field.bare());
-                numbers.for_each(|number| found.add_identifier(IdentifierKind::DocumentNumber, number));
+                numbers.for_each(|number| {
+                    found.add_identifier(IdentifierKind::DocumentNumber, number)
+                });
             }
-            "098" => field.values("a").for_each(|number| found.add_identifier(IdentifierKind::Other, number)),
-            "119" => found.entry.periods = field.coded_data().chars().nth(9).and_then(period).into_iter().collect(),
+            "098" => field
+                .values("a")
+                .for_each(|number| found.add_identifier(IdentifierKind::Other, number)),
+            "119" => {
+                found.entry.periods = field
+                    .coded_data()
+                    .chars()
+                    .nth(9)
+                    .and_then(period)
+                    .into_iter()
+                    .collect()
+            }
             "694" => {
-                let schemes =
-                    [("a", Scheme::Cac), ("b", Scheme::CacRev), ("c", Scheme::CacRoc), ("d", Scheme::CacQing)];
+                let schemes = [
+                    ("a", Scheme::Cac),
+                    ("b", Scheme::CacRev),
+                    ("c", Scheme::CacRoc),
+                    ("d", Scheme::CacQing),
+                ];
                 for (code, scheme) in schemes {
-                    field.values(code).for_each(|number| found.add_classes(scheme, number));
+                    field
+                        .values(code)
+                        .for_each(|number| found.add_classes(scheme, number));
                 }
             }
             "905" => unimarc::add_holdings(field, None, found),

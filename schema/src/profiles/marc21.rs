@@ -19,13 +19,25 @@ fn fields(record: &MarcRecord) -> Vec<(Field<'_>, bool)> {
     let mut originals = std::collections::BTreeMap::<_, Vec<_>>::new();
     for field in record.all("880") {
         let (tag, occurrence) = linkage(field).unwrap_or(("500", "00"));
-        originals.entry((tag, occurrence)).or_default().push((Field { tag, data: field.data }, false));
+        originals.entry((tag, occurrence)).or_default().push((
+            Field {
+                tag,
+                data: field.data,
+            },
+            false,
+        ));
     }
     let mut fields = Vec::new();
     for field in record.fields().filter(|field| field.tag != "880") {
-        let original = linkage(field).and_then(|(_, occurrence)| originals.remove(&(field.tag, occurrence)));
+        let original =
+            linkage(field).and_then(|(_, occurrence)| originals.remove(&(field.tag, occurrence)));
         let is_romanisation = original.is_some();
-        fields.extend(original.into_iter().flatten().chain([(field, is_romanisation)]));
+        fields.extend(
+            original
+                .into_iter()
+                .flatten()
+                .chain([(field, is_romanisation)]),
+        );
     }
     fields.extend(originals.into_values().flatten());
     fields
@@ -41,14 +53,27 @@ pub(super) fn outline(record: &MarcRecord) -> Outline {
         ('a' | 't', _) => Kind::Book,
         _ => Kind::Other,
     };
-    let original = record.all("880").find(|field| field.first('6').is_some_and(|linkage| linkage.starts_with("245")));
-    let stand_ins = ["240", "130", "246", "222"].into_iter().filter_map(|tag| record.field(tag));
-    let titles = original.into_iter().chain(record.field("245")).chain(stand_ins);
-    let mut titles = titles.flat_map(|field| [joined(field, "anp", " "), joined(field, "bkfgs", " ")]);
+    let original = record.all("880").find(|field| {
+        field
+            .first('6')
+            .is_some_and(|linkage| linkage.starts_with("245"))
+    });
+    let stand_ins = ["240", "130", "246", "222"]
+        .into_iter()
+        .filter_map(|tag| record.field(tag));
+    let titles = original
+        .into_iter()
+        .chain(record.field("245"))
+        .chain(stand_ins);
+    let mut titles =
+        titles.flat_map(|field| [joined(field, "anp", " "), joined(field, "bkfgs", " ")]);
     Outline {
         title: titles.find(|title| !title.is_empty()).unwrap_or_default(),
         kind,
-        codes: record.all("022").filter_map(|field| issn(field.first('a')?)).collect(),
+        codes: record
+            .all("022")
+            .filter_map(|field| issn(field.first('a')?))
+            .collect(),
         references: record.fields().enumerate().filter_map(reference).collect(),
         ..Outline::default()
     }
@@ -68,9 +93,23 @@ fn reference((index, field): (usize, Field<'_>)) -> Option<Reference> {
         _ => return None,
     };
     // A number behind another agency's prefix, such as (OCoLC), is no 001 here.
-    let id = field.values("w").map(tidy).find(|number| !number.starts_with('('));
-    let title = field.first('t').or(field.first('s')).or(field.first('a')).map(without_closing_mark);
-    let (code, origin) = (field.first('x').and_then(issn), Origin { field: field.tag.into(), index, piece: None });
+    let id = field
+        .values("w")
+        .map(tidy)
+        .find(|number| !number.starts_with('('));
+    let title = field
+        .first('t')
+        .or(field.first('s'))
+        .or(field.first('a'))
+        .map(without_closing_mark);
+    let (code, origin) = (
+        field.first('x').and_then(issn),
+        Origin {
+            field: field.tag.into(),
+            index,
+            piece: None,
+        },
+    );
     (id.is_some() || code.is_some() || title.is_some()).then_some(Reference {
         tie: Tie::Link(relation),
         id,
@@ -93,16 +132,25 @@ pub(super) fn describe(record: &MarcRecord, found: &mut Description) {
     // The statement in 255 stands in for a 034 that is missing or unusable.
     for field in record.all("255") {
         if found.entry.scales.is_empty() {
-            field.values("a").for_each(|statement| found.add_scales(statement));
+            field
+                .values("a")
+                .for_each(|statement| found.add_scales(statement));
         }
-        let extent = field.first('c').and_then(|statement| values::parse_extent(statement).ok());
+        let extent = field
+            .first('c')
+            .and_then(|statement| values::parse_extent(statement).ok());
         if let (true, Some(extent)) = (found.entry.boxes.is_empty(), extent) {
             found.add_box("255", extent);
         }
     }
-    let written = ["260", "264"].into_iter().find_map(|tag| Some((tag, record.first(tag, 'c')?)));
+    let written = ["260", "264"]
+        .into_iter()
+        .find_map(|tag| Some((tag, record.first(tag, 'c')?)));
     found.entry.date = match (coded_date(fixed), written) {
-        (Some(date), Some((_, text))) => Some(DateRange { text: without_closing_mark(text), ..date }),
+        (Some(date), Some((_, text))) => Some(DateRange {
+            text: without_closing_mark(text),
+            ..date
+        }),
         (None, Some((tag, text))) => found.read_date(tag, text),
         (date, None) => date,
     };
@@ -111,27 +159,54 @@ pub(super) fn describe(record: &MarcRecord, found: &mut Description) {
 fn describe_field(field: Field<'_>, is_romanisation: bool, found: &mut Description) {
     let entry = &mut found.entry;
     match field.tag {
-        "020" | "022" => field.values("a").for_each(|number| found.add_publication_number(number)),
+        "020" | "022" => field
+            .values("a")
+            .for_each(|number| found.add_publication_number(number)),
         "010" | "024" | "027" | "086" | "088" => {
-            field.values("a").for_each(|number| found.add_identifier(IdentifierKind::Other, number));
+            field
+                .values("a")
+                .for_each(|number| found.add_identifier(IdentifierKind::Other, number));
         }
         "034" => {
             field.values("b").for_each(|scale| found.add_scales(scale));
-            found.read_box(["034"; 4], ['d', 'g', 'e', 'f'].map(|code| field.first(code)));
+            found.read_box(
+                ["034"; 4],
+                ['d', 'g', 'e', 'f'].map(|code| field.first(code)),
+            );
         }
         "041" => {
             // Older records run several codes together.
-            let codes = field.values("a").flat_map(|codes| codes.trim().as_bytes().chunks(3));
-            codes.flat_map(str::from_utf8).for_each(|code| push_text(&mut entry.languages, language_code(code)));
+            let codes = field
+                .values("a")
+                .flat_map(|codes| codes.trim().as_bytes().chunks(3));
+            codes
+                .flat_map(str::from_utf8)
+                .for_each(|code| push_text(&mut entry.languages, language_code(code)));
         }
-        "050" | "090" => field.values("a").for_each(|number| found.add_classes(Scheme::Lcc, number)),
-        "080" => field.values("a").for_each(|number| found.add_classes(Scheme::Udc, number)),
-        "082" => field.values("a").for_each(|number| found.add_classes(Scheme::Ddc, number)),
-        "084" if field.first('2').is_some_and(|scheme| scheme.starts_with("clc")) => {
-            field.values("a").for_each(|number| found.add_classes(Scheme::Clc, number));
+        "050" | "090" => field
+            .values("a")
+            .for_each(|number| found.add_classes(Scheme::Lcc, number)),
+        "080" => field
+            .values("a")
+            .for_each(|number| found.add_classes(Scheme::Udc, number)),
+        "082" => field
+            .values("a")
+            .for_each(|number| found.add_classes(Scheme::Ddc, number)),
+        "084"
+            if field
+                .first('2')
+                .is_some_and(|scheme| scheme.starts_with("clc")) =>
+        {
+            field
+                .values("a")
+                .for_each(|number| found.add_classes(Scheme::Clc, number));
         }
         "100" | "110" | "111" | "700" | "710" | "711" | "720" => {
-            let names = if is_romanisation { &mut found.credits } else { &mut entry.creators };
+            let names = if is_romanisation {
+                &mut found.credits
+            } else {
+                &mut entry.creators
+            };
             push_text(names, joined(field, "ab", " "));
             push_text(&mut found.credits, joined(field, "cq", " "));
             field.values("t").for_each(|title| found.note(title));
@@ -146,32 +221,52 @@ fn describe_field(field: Field<'_>, is_romanisation: bool, found: &mut Descripti
             push_text(&mut entry.other_titles, joined(field, "abnp", " "));
         }
         "250" | "255" | "362" | "440" | "490" | "800" | "810" | "830" => {
-            found.distinctions.extend(field.values("av").filter(|_| field.tag != "255").map(tidy));
+            found
+                .distinctions
+                .extend(field.values("av").filter(|_| field.tag != "255").map(tidy));
             found.note(&joined(field, "abnptv", " "));
         }
         "260" | "264" => {
-            field
-                .values("a")
-                .for_each(|place| found.add_imprint(|entry| &mut entry.place, without_closing_mark(place)));
-            field
-                .values("b")
-                .for_each(|name| found.add_imprint(|entry| &mut entry.publisher, without_closing_mark(name)));
+            field.values("a").for_each(|place| {
+                found.add_imprint(|entry| &mut entry.place, without_closing_mark(place))
+            });
+            field.values("b").for_each(|name| {
+                found.add_imprint(|entry| &mut entry.publisher, without_closing_mark(name))
+            });
         }
         "520" => found.add_summary(&field.values("ab").collect::<Vec<_>>().join(" ")),
-        "653" => field.values("a").for_each(|term| push_text(&mut entry.subjects, without_closing_mark(term))),
+        "653" => field
+            .values("a")
+            .for_each(|term| push_text(&mut entry.subjects, without_closing_mark(term))),
         "600" | "610" | "611" | "630" | "648" | "650" | "651" | "655" | "690" => {
-            let headings = if is_romanisation { &mut found.notes } else { &mut entry.subjects };
-            push_text(headings, subdivided(joined(field, "abcdpqt", " "), field, "vxyz"));
+            let headings = if is_romanisation {
+                &mut found.notes
+            } else {
+                &mut entry.subjects
+            };
+            push_text(
+                headings,
+                subdivided(joined(field, "abcdpqt", " "), field, "vxyz"),
+            );
         }
         "852" => {
             let call_number = Some(joined(field, "khij", " ")).filter(|number| !number.is_empty());
             super::unimarc::add_holdings(field, call_number.clone(), found);
             if let (None, Some(holder)) = (field.first('a'), field.first('b')) {
-                push_new(&mut found.entry.holdings, Holding { holder: tidy(holder), name: None, call_number });
+                push_new(
+                    &mut found.entry.holdings,
+                    Holding {
+                        holder: tidy(holder),
+                        name: None,
+                        call_number,
+                    },
+                );
             }
         }
         "856" => {
-            field.values("u").for_each(|url| push_text(&mut entry.urls, tidy(url)));
+            field
+                .values("u")
+                .for_each(|url| push_text(&mut entry.urls, tidy(url)));
             field.values("z").for_each(|note| found.note(note));
         }
         tag if tag.starts_with('5') => found.note(&joined(field, "abcdefghijklmnopqrstvwyz", " ")),

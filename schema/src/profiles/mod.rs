@@ -40,7 +40,10 @@ impl Record {
             identifiers: outline.codes.clone(),
             ..Entry::default()
         };
-        let mut description = Description { entry, ..Description::default() };
+        let mut description = Description {
+            entry,
+            ..Description::default()
+        };
         match self {
             Record::Marc(profile, marc) => {
                 match profile {
@@ -68,8 +71,12 @@ impl Record {
         };
         match self {
             Record::Marc(profile, marc) => {
-                let varies = |tag: &str| tag == "005" || (*profile != Profile::Marc21 && ["100", "333"].contains(&tag));
-                marc.fields().filter(|field| !varies(field.tag)).for_each(|field| add(field.data));
+                let varies = |tag: &str| {
+                    tag == "005" || (*profile != Profile::Marc21 && ["100", "333"].contains(&tag))
+                };
+                marc.fields()
+                    .filter(|field| !varies(field.tag))
+                    .for_each(|field| add(field.data));
             }
             Record::Row(row) => {
                 let varies = |cell: &Cell| {
@@ -78,7 +85,9 @@ impl Record {
                         || is_about_access(cell)
                         || stray_marking(cell).is_some()
                 };
-                row.filled().filter(|cell| !varies(cell)).for_each(|cell| add(&cell.value));
+                row.filled()
+                    .filter(|cell| !varies(cell))
+                    .for_each(|cell| add(&cell.value));
             }
         }
         format!("{:016x}", hash.digest())
@@ -106,29 +115,45 @@ fn marc_outline(profile: Profile, marc: &MarcRecord, rules: &Rules) -> Outline {
             _ => outline.codes.extend(table::code(&cell)),
         }
     }
-    if let (true, Profile::Archives, Some(code)) = (outline.id.is_empty(), profile, outline.codes.first()) {
+    if let (true, Profile::Archives, Some(code)) =
+        (outline.id.is_empty(), profile, outline.codes.first())
+    {
         outline.id = code.value.clone();
     }
     outline
 }
 
 /// The local fields that the settings map, each as the cell that it stands for.
-pub(crate) fn mapped_cells<'a>(marc: &'a MarcRecord, rules: &'a Rules) -> impl Iterator<Item = Cell> + 'a {
+pub(crate) fn mapped_cells<'a>(
+    marc: &'a MarcRecord,
+    rules: &'a Rules,
+) -> impl Iterator<Item = Cell> + 'a {
     rules.marc.iter().flat_map(move |mapping| {
         let values = marc.all(&mapping.tag).flat_map(move |field| {
-            let subfields =
-                field.subfields().filter(move |(code, _)| mapping.code.is_none_or(|wanted| wanted == *code));
+            let subfields = field
+                .subfields()
+                .filter(move |(code, _)| mapping.code.is_none_or(|wanted| wanted == *code));
             subfields.map(|(_, value)| value).chain(field.bare())
         });
         let values = values.map(str::trim).filter(|value| !value.is_empty());
-        values.map(|value| Cell { header: mapping.tag.clone(), column: Some(mapping.column), value: value.into() })
+        values.map(|value| Cell {
+            header: mapping.tag.clone(),
+            column: Some(mapping.column),
+            value: value.into(),
+        })
     })
 }
 
 /// The digits of a date and time, filled out to tenths of a second as in 005.
 fn stamp(text: &str) -> u64 {
-    let digits = text.bytes().filter(u8::is_ascii_digit).map(|digit| digit - b'0').chain(std::iter::repeat(0));
-    digits.take(15).fold(0, |stamp, digit| stamp * 10 + u64::from(digit))
+    let digits = text
+        .bytes()
+        .filter(u8::is_ascii_digit)
+        .map(|digit| digit - b'0')
+        .chain(std::iter::repeat(0));
+    digits
+        .take(15)
+        .fold(0, |stamp, digit| stamp * 10 + u64::from(digit))
 }
 
 /// The values of some subfields as one line, without its closing mark.
@@ -138,7 +163,11 @@ fn joined(field: Field<'_>, codes: &'static str, separator: &str) -> String {
     match values.next() {
         None => without_closing_mark(first),
         Some(second) => {
-            let values: Vec<_> = [first, second].into_iter().chain(values).map(str::trim).collect();
+            let values: Vec<_> = [first, second]
+                .into_iter()
+                .chain(values)
+                .map(str::trim)
+                .collect();
             without_closing_mark(&values.join(separator))
         }
     }

@@ -58,14 +58,20 @@ impl Table {
         match self {
             Table::Standards => Kind::Standard,
             Table::ArchiveList => Kind::Archive,
-            _ => DD_TABLES.iter().find(|(table, ..)| *table == self).map_or(Kind::Other, |&(.., kind)| kind),
+            _ => DD_TABLES
+                .iter()
+                .find(|(table, ..)| *table == self)
+                .map_or(Kind::Other, |&(.., kind)| kind),
         }
     }
 
     /// The table that an ID in DD 2019-13's form belongs to.
     pub fn of_dd_id(id: &str) -> Option<Self> {
         let letters = id.trim_end_matches(|c: char| c.is_ascii_digit());
-        DD_TABLES.iter().find(|(_, prefix, _)| id.len() == 8 && *prefix == letters).map(|&(table, ..)| table)
+        DD_TABLES
+            .iter()
+            .find(|(_, prefix, _)| id.len() == 8 && *prefix == letters)
+            .map(|&(table, ..)| table)
     }
 
     /// The table's own columns, in the standard's order.
@@ -81,7 +87,10 @@ impl Table {
     pub fn column(self, key: &str) -> Option<&'static Column> {
         self.own_column(key).or_else(|| {
             let general = Table::General.own_column(key)?;
-            Some(self.own_column(&header_key(general.label.zh)).unwrap_or(general))
+            Some(
+                self.own_column(&header_key(general.label.zh))
+                    .unwrap_or(general),
+            )
         })
     }
 }
@@ -218,7 +227,10 @@ impl Role {
     }
 
     pub fn governs_access(self) -> bool {
-        matches!(self, Role::Secrecy | Role::Access | Role::ThesisAccess | Role::IsPublic | Role::IsSecret)
+        matches!(
+            self,
+            Role::Secrecy | Role::Access | Role::ThesisAccess | Role::IsPublic | Role::IsSecret
+        )
     }
 }
 
@@ -240,9 +252,25 @@ pub struct Column {
 const DATA: &str = include_str!("../../data/columns.tsv");
 
 static COLUMNS: LazyLock<Vec<Column>> = LazyLock::new(|| {
-    let column = |(rank, [table, zh, en, aliases, role, need, length, codes]): (usize, [&'static str; 8])| {
-        let (table, role, need) = (Table::from_code(table)?, Role::named(role)?, Need::from_mark(need));
-        Some(Column { table, label: Label { zh, en }, role, need, length: length.parse().ok(), codes, rank, aliases })
+    let column = |(rank, [table, zh, en, aliases, role, need, length, codes]): (
+        usize,
+        [&'static str; 8],
+    )| {
+        let (table, role, need) = (
+            Table::from_code(table)?,
+            Role::named(role)?,
+            Need::from_mark(need),
+        );
+        Some(Column {
+            table,
+            label: Label { zh, en },
+            role,
+            need,
+            length: length.parse().ok(),
+            codes,
+            rank,
+            aliases,
+        })
     };
     data_rows(DATA).enumerate().filter_map(column).collect()
 });
@@ -250,8 +278,13 @@ static COLUMNS: LazyLock<Vec<Column>> = LazyLock::new(|| {
 static BY_HEADER: LazyLock<Vec<FxHashMap<String, &Column>>> = LazyLock::new(|| {
     let mut tables = vec![FxHashMap::default(); Table::ALL.len()];
     for column in COLUMNS.iter() {
-        for header in [column.label.zh, column.label.en].into_iter().chain(column.aliases.split_whitespace()) {
-            tables[column.table as usize].entry(header_key(header)).or_insert(column);
+        for header in [column.label.zh, column.label.en]
+            .into_iter()
+            .chain(column.aliases.split_whitespace())
+        {
+            tables[column.table as usize]
+                .entry(header_key(header))
+                .or_insert(column);
         }
     }
     tables
@@ -260,17 +293,32 @@ static BY_HEADER: LazyLock<Vec<FxHashMap<String, &Column>>> = LazyLock::new(|| {
 /// A header without its spaces, punctuation, case, width and bracketed remarks such as `(ID)` or `（必填）`.
 pub fn header_key(header: &str) -> String {
     let header: String = header.chars().map(narrow).collect();
-    let letters = |text: &str| text.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect();
+    let letters = |text: &str| {
+        text.chars()
+            .filter(|c| c.is_alphanumeric())
+            .flat_map(char::to_lowercase)
+            .collect()
+    };
     let before_remark: String = letters(header.split(['(', '[', '【']).next().unwrap_or_default());
     // In 日期（止） and 经度（分） the bracket is no mere remark.
-    let bracketed = header.strip_suffix(')').and_then(|rest| rest.rsplit_once('(')).map_or("", |(_, inside)| inside);
+    let bracketed = header
+        .strip_suffix(')')
+        .and_then(|rest| rest.rsplit_once('('))
+        .map_or("", |(_, inside)| inside);
     let is_part_of_name = is_end_of_range(bracketed) || ["分", "秒"].contains(&bracketed);
-    if before_remark.is_empty() || is_part_of_name { letters(&header) } else { before_remark }
+    if before_remark.is_empty() || is_part_of_name {
+        letters(&header)
+    } else {
+        before_remark
+    }
 }
 
 /// Whether a piece of a header says which end of a range its column holds.
 pub(crate) fn is_end_of_range(text: &str) -> bool {
-    ["起", "止", "讫", "左", "右", "上", "下", "东", "西", "南", "北"].contains(&text)
+    [
+        "起", "止", "讫", "左", "右", "上", "下", "东", "西", "南", "北",
+    ]
+    .contains(&text)
 }
 
 #[cfg(test)]
@@ -282,8 +330,14 @@ mod tests {
     fn every_row_of_the_data_file_is_understood_and_found_by_its_name() {
         assert_eq!(COLUMNS.len(), data_rows::<1>(DATA).count());
         for column in COLUMNS.iter() {
-            assert_eq!(column.table.column(&header_key(column.label.zh)), Some(column));
-            assert!(column.codes.is_empty() || CodeTable::named(column.codes).is_some(), "{column:?}");
+            assert_eq!(
+                column.table.column(&header_key(column.label.zh)),
+                Some(column)
+            );
+            assert!(
+                column.codes.is_empty() || CodeTable::named(column.codes).is_some(),
+                "{column:?}"
+            );
         }
     }
 

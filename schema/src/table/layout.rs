@@ -25,9 +25,19 @@ impl Layout {
     pub fn detect(cells: &[String], rules: &Rules, forced: Option<Profile>) -> Option<Self> {
         let keys = keys_of(cells, rules);
         let layout = Layout::new(choose_table(&keys, forced), cells, rules);
-        let has = |role| layout.columns.iter().flatten().any(|column| column.role == role);
+        let has = |role| {
+            layout
+                .columns
+                .iter()
+                .flatten()
+                .any(|column| column.role == role)
+        };
         let is_deletions = has(Role::Change) && (has(Role::Id) || has(Role::StandardNumber));
-        (has(Role::Title) || has(Role::OtherTitle) || layout.table == Table::Holdings || is_deletions).then_some(layout)
+        (has(Role::Title)
+            || has(Role::OtherTitle)
+            || layout.table == Table::Holdings
+            || is_deletions)
+            .then_some(layout)
     }
 
     pub fn new(table: Table, cells: &[String], rules: &Rules) -> Self {
@@ -35,18 +45,33 @@ impl Layout {
         if table == Table::ArchiveList {
             read_in_context(&mut keys);
         }
-        let column = |(key, cell): (&String, &String)| table.column(key).or_else(|| access_column(cell));
+        let column =
+            |(key, cell): (&String, &String)| table.column(key).or_else(|| access_column(cell));
         let mut columns: Vec<_> = keys.iter().zip(cells).map(column).collect();
-        let is_named = |column: &Option<&Column>, name| column.is_some_and(|column| column.label.zh == name);
+        let is_named =
+            |column: &Option<&Column>, name| column.is_some_and(|column| column.label.zh == name);
         if !columns.iter().any(|column| is_named(column, "被代替标准")) {
-            for (column, _) in
-                columns.iter_mut().zip(&keys).filter(|(c, key)| is_named(c, "代替标准") && !key.is_ascii())
+            for (column, _) in columns
+                .iter_mut()
+                .zip(&keys)
+                .filter(|(c, key)| is_named(c, "代替标准") && !key.is_ascii())
             {
                 *column = table.column("代替关系");
             }
         }
-        let name = |(at, cell): (usize, &String)| if cell.is_empty() { format!("#{}", at + 1) } else { tidy(cell) };
-        Layout { table, headers: cells.iter().enumerate().map(name).collect(), keys, columns }
+        let name = |(at, cell): (usize, &String)| {
+            if cell.is_empty() {
+                format!("#{}", at + 1)
+            } else {
+                tidy(cell)
+            }
+        };
+        Layout {
+            table,
+            headers: cells.iter().enumerate().map(name).collect(),
+            keys,
+            columns,
+        }
     }
 
     /// How many of the headers name a column.
@@ -65,14 +90,23 @@ impl Layout {
     /// Whether a cell is the header of a column in any table.
     pub fn is_header(cell: &str, rules: &Rules) -> bool {
         let key = (cell.len() <= LONGEST_HEADER).then(|| rules.key_of(cell));
-        key.is_some_and(|key| Table::ALL.iter().any(|table| table.own_column(&key).is_some()))
+        key.is_some_and(|key| {
+            Table::ALL
+                .iter()
+                .any(|table| table.own_column(&key).is_some())
+        })
     }
 
     /// A table of no standard whose IDs have DD 2019-13's form is one of DD's after all.
     pub fn refine(&mut self, first_row: &[String], rules: &Rules) {
-        let id = self.columns.iter().position(|column| column.is_some_and(|column| column.role == Role::Id));
+        let id = self
+            .columns
+            .iter()
+            .position(|column| column.is_some_and(|column| column.role == Role::Id));
         let table = id.and_then(|at| Table::of_dd_id(&squeeze(first_row.get(at)?)));
-        if let (Table::General, Some(table), true) = (self.table, table, self.keys.iter().any(|key| key == "语种")) {
+        if let (Table::General, Some(table), true) =
+            (self.table, table, self.keys.iter().any(|key| key == "语种"))
+        {
             *self = Layout::new(table, &self.headers, rules);
         }
     }
@@ -87,9 +121,24 @@ impl Layout {
     }
 
     pub fn row(&self, values: Vec<String>) -> Row {
-        let values = values.into_iter().chain(std::iter::repeat_with(String::new));
-        let cell = |((header, &column), value): ((&String, _), _)| Cell { header: header.clone(), column, value };
-        Row { table: self.table, cells: self.headers.iter().zip(&self.columns).zip(values).map(cell).collect() }
+        let values = values
+            .into_iter()
+            .chain(std::iter::repeat_with(String::new));
+        let cell = |((header, &column), value): ((&String, _), _)| Cell {
+            header: header.clone(),
+            column,
+            value,
+        };
+        Row {
+            table: self.table,
+            cells: self
+                .headers
+                .iter()
+                .zip(&self.columns)
+                .zip(values)
+                .map(cell)
+                .collect(),
+        }
     }
 
     /// What the operator should know about how the headers were read.
@@ -97,7 +146,10 @@ impl Layout {
         let mut notices = Vec::new();
         let described = self.headers.iter().zip(&self.columns).zip(&self.keys);
         let unknown = described.filter(|((_, column), key)| column.is_none() && !key.is_empty());
-        let unknown = unknown.map(|((header, _), _)| excerpt(header)).collect::<Vec<_>>().join(", ");
+        let unknown = unknown
+            .map(|((header, _), _)| excerpt(header))
+            .collect::<Vec<_>>()
+            .join(", ");
         if !unknown.is_empty() && ![Table::Institutions, Table::Holdings].contains(&self.table) {
             notices.push(say!(
                 "unknown columns are kept, shown and searched as notes: {unknown}. [fields] in lantai.toml can map \
@@ -105,7 +157,12 @@ impl Layout {
                 "以下各列不是已知字段，将按附注保留、显示和检索：{unknown}。可在 lantai.toml 的 [fields] 中指定其含义或设为不公开"
             ));
         }
-        if self.columns.iter().flatten().any(|column| column.role == Role::Succession) {
+        if self
+            .columns
+            .iter()
+            .flatten()
+            .any(|column| column.role == Role::Succession)
+        {
             notices.push(say!(
                 "代替标准 has no 被代替标准 beside it, so the years decide which standard replaces which",
                 "只有“代替标准”而没有“被代替标准”一列，代替关系的方向按年份判断"
@@ -116,19 +173,49 @@ impl Layout {
 }
 
 fn keys_of(cells: &[String], rules: &Rules) -> Vec<String> {
-    cells.iter().map(|cell| if cell.len() > LONGEST_HEADER { String::new() } else { rules.key_of(cell) }).collect()
+    cells
+        .iter()
+        .map(|cell| {
+            if cell.len() > LONGEST_HEADER {
+                String::new()
+            } else {
+                rules.key_of(cell)
+            }
+        })
+        .collect()
 }
 
 /// Some headers of an archive's list mean something else beside others.
 fn read_in_context(keys: &mut [String]) {
     let column = |key: &String| Table::ArchiveList.column(key);
-    let place = |name: &str| keys.iter().position(|key| column(key).is_some_and(|column| column.label.zh == name));
-    let count = |role| keys.iter().filter_map(column).filter(|column| column.role == role).count();
+    let place = |name: &str| {
+        keys.iter()
+            .position(|key| column(key).is_some_and(|column| column.label.zh == name))
+    };
+    let count = |role| {
+        keys.iter()
+            .filter_map(column)
+            .filter(|column| column.role == role)
+            .count()
+    };
     let renamed = [
         // A running number comes first. After the file's number it counts the items in that file.
-        (place("序号").filter(|&at| place("件号").is_none() && place("案卷号").is_some_and(|file| file < at)), "件号"),
-        (place("全宗名称").filter(|_| count(Role::Title) == 0 && count(Role::CodePart) <= 1), "全宗题名"),
-        (keys.iter().position(|key| key == "案卷级档号").filter(|_| count(Role::ReferenceCode) > 1), "上级记录"),
+        (
+            place("序号").filter(|&at| {
+                place("件号").is_none() && place("案卷号").is_some_and(|file| file < at)
+            }),
+            "件号",
+        ),
+        (
+            place("全宗名称").filter(|_| count(Role::Title) == 0 && count(Role::CodePart) <= 1),
+            "全宗题名",
+        ),
+        (
+            keys.iter()
+                .position(|key| key == "案卷级档号")
+                .filter(|_| count(Role::ReferenceCode) > 1),
+            "上级记录",
+        ),
     ];
     for (at, name) in renamed {
         at.into_iter().for_each(|at| keys[at] = name.into());
@@ -138,26 +225,52 @@ fn read_in_context(keys: &mut [String]) {
 /// Headers such as 文件密级 or 保管期限/密级 close records too: a marking that went unread would publish them.
 fn access_column(header: &str) -> Option<&'static Column> {
     let header = squeeze(header);
-    let names =
-        ["密级", "密級", "开放标", "控制标", "開放標", "控制標", "公开程度", "是否公开", "是否开放", "是否涉密"];
+    let names = [
+        "密级",
+        "密級",
+        "开放标",
+        "控制标",
+        "開放標",
+        "控制標",
+        "公开程度",
+        "是否公开",
+        "是否开放",
+        "是否涉密",
+    ];
     let name = names.into_iter().find(|name| header.contains(name))?;
-    Table::General.column(name).or_else(|| Table::General.column("开放标识"))
+    Table::General
+        .column(name)
+        .or_else(|| Table::General.column("开放标识"))
 }
 
 fn choose_table(keys: &[String], forced: Option<Profile>) -> Table {
     let has = |name: &str| keys.iter().any(|key| key == name);
-    let names =
-        |table: Table, wanted: fn(&Column) -> bool| keys.iter().filter_map(|key| table.own_column(key)).any(wanted);
+    let names = |table: Table, wanted: fn(&Column) -> bool| {
+        keys.iter()
+            .filter_map(|key| table.own_column(key))
+            .any(wanted)
+    };
     let is_title = |key: &String| {
-        let mut tables = Table::ALL.iter().filter(|&&table| table != Table::Institutions);
-        tables.any(|table| table.own_column(key).is_some_and(|column| column.role == Role::Title))
+        let mut tables = Table::ALL
+            .iter()
+            .filter(|&&table| table != Table::Institutions);
+        tables.any(|table| {
+            table
+                .own_column(key)
+                .is_some_and(|column| column.role == Role::Title)
+        })
     };
     let has_contact = names(Table::Institutions, |column| column.role == Role::Private);
-    let has_title = keys.iter().any(|key| is_title(key) && !(key == "名称" && has_contact));
+    let has_title = keys
+        .iter()
+        .any(|key| is_title(key) && !(key == "名称" && has_contact));
     let has_holder = has("馆藏机构代码") || has("机构代码");
     let own_id = has("id") || has("论文编码");
     let by_id = DD_TABLES.iter().map(|&(table, ..)| table).find(|table| {
-        table.columns().find(|column| column.role == Role::Id).is_some_and(|column| has(&header_key(column.label.zh)))
+        table
+            .columns()
+            .find(|column| column.role == Role::Id)
+            .is_some_and(|column| has(&header_key(column.label.zh)))
     });
     // Beside an ID of the row's own, that of a journal or of proceedings is a link.
     let by_id = match by_id {
@@ -166,9 +279,20 @@ fn choose_table(keys: &[String], forced: Option<Profile>) -> Table {
         table => table,
     };
     // A list of holdings may repeat the titles, but describes nothing.
-    let describes = keys.iter().filter_map(|key| Table::Books.column(key)).any(|column| {
-        !matches!(column.role, Role::Id | Role::Title | Role::Holder | Role::CallNumber | Role::Shown | Role::Change)
-    });
+    let describes = keys
+        .iter()
+        .filter_map(|key| Table::Books.column(key))
+        .any(|column| {
+            !matches!(
+                column.role,
+                Role::Id
+                    | Role::Title
+                    | Role::Holder
+                    | Role::CallNumber
+                    | Role::Shown
+                    | Role::Change
+            )
+        });
     let is_holdings = (has_holder || has("馆藏机构"))
         && names(Table::Holdings, |column| column.role == Role::Id)
         && (!has_title || (by_id.is_some() && !describes));
@@ -181,16 +305,20 @@ fn choose_table(keys: &[String], forced: Option<Profile>) -> Table {
         Some(Profile::Geoscience) => by_id.unwrap_or(Table::Books),
         _ => by_id.unwrap_or_else(|| {
             let is_archival = |column: &Column| {
-                matches!(column.role, Role::ReferenceCode | Role::CodePart | Role::DocumentNumber)
-                    || ["保管期限", "案卷题名"].contains(&column.label.zh)
+                matches!(
+                    column.role,
+                    Role::ReferenceCode | Role::CodePart | Role::DocumentNumber
+                ) || ["保管期限", "案卷题名"].contains(&column.label.zh)
             };
             // Lantai's own exports have a column for every kind of number, and say each row's kind.
             if has("类型") && has("标识号") {
                 Table::General
-            } else if has("标准名称") || (names(Table::Standards, |c| c.role == Role::StandardNumber) && !has("档号"))
+            } else if has("标准名称")
+                || (names(Table::Standards, |c| c.role == Role::StandardNumber) && !has("档号"))
             {
                 Table::Standards
-            } else if names(Table::ArchiveList, is_archival) || has("文件题名") || has("著录层级") {
+            } else if names(Table::ArchiveList, is_archival) || has("文件题名") || has("著录层级")
+            {
                 Table::ArchiveList
             } else {
                 Table::General
@@ -212,10 +340,19 @@ mod tests {
     fn headers_tell_the_table() {
         for (headers, table) in [
             ("图件编码 (ID),馆藏机构代码,索书号", Some(Table::Holdings)),
-            ("馆藏机构代码,馆藏机构名称,联系人姓名", Some(Table::Institutions)),
-            ("会议论文集编码 (HY-ID),会议论文编码（ID）,论文题名", Some(Table::Papers)),
+            (
+                "馆藏机构代码,馆藏机构名称,联系人姓名",
+                Some(Table::Institutions),
+            ),
+            (
+                "会议论文集编码 (HY-ID),会议论文编码（ID）,论文题名",
+                Some(Table::Papers),
+            ),
             ("期刊编码（ID）,刊名", Some(Table::Journals)),
-            ("Document reference,Document name in English", Some(Table::Standards)),
+            (
+                "Document reference,Document name in English",
+                Some(Table::Standards),
+            ),
             ("序号,档　号,题  名", Some(Table::ArchiveList)),
             ("DH,TM,MJ", Some(Table::ArchiveList)),
             ("書名,著者", Some(Table::General)),

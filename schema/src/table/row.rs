@@ -42,17 +42,43 @@ impl Cell {
 
     /// The same for one piece of a cell that lists several codes.
     pub fn code_of(&self, piece: &str) -> String {
-        let table = self.column.and_then(|column| CodeTable::named(column.codes));
+        let table = self
+            .column
+            .and_then(|column| CodeTable::named(column.codes));
         let squeezed = squeeze(piece);
         let code = squeezed.split('(').next().unwrap_or_default();
         let code = code.strip_suffix(".0").unwrap_or(code);
-        let Some(table) = table else { return code.into() };
+        let Some(table) = table else {
+            return code.into();
+        };
         let width = self.column.and_then(|column| column.length).unwrap_or(0);
-        let leading: String = code.chars().take_while(char::is_ascii_alphanumeric).collect();
-        let spellings = [code.into(), format!("{code:0>width$}"), code.to_uppercase(), code.to_lowercase(), leading];
-        let listed = spellings.into_iter().find(|spelling| table.label(spelling).is_some());
-        let named = || table.code_named(&squeezed).or_else(|| table.code_named(piece.trim())).map(String::from);
-        listed.or_else(named).unwrap_or_else(|| if code.is_ascii() { code.into() } else { piece.trim().into() })
+        let leading: String = code
+            .chars()
+            .take_while(char::is_ascii_alphanumeric)
+            .collect();
+        let spellings = [
+            code.into(),
+            format!("{code:0>width$}"),
+            code.to_uppercase(),
+            code.to_lowercase(),
+            leading,
+        ];
+        let listed = spellings
+            .into_iter()
+            .find(|spelling| table.label(spelling).is_some());
+        let named = || {
+            table
+                .code_named(&squeezed)
+                .or_else(|| table.code_named(piece.trim()))
+                .map(String::from)
+        };
+        listed.or_else(named).unwrap_or_else(|| {
+            if code.is_ascii() {
+                code.into()
+            } else {
+                piece.trim().into()
+            }
+        })
     }
 }
 
@@ -64,7 +90,9 @@ impl Row {
 
     /// The filled cell of the most preferred column with a role.
     pub fn cell(&self, role: Role) -> Option<&Cell> {
-        self.filled().filter(|cell| cell.role() == role).min_by_key(|cell| cell.column.map(|column| column.rank))
+        self.filled()
+            .filter(|cell| cell.role() == role)
+            .min_by_key(|cell| cell.column.map(|column| column.rank))
     }
 
     pub fn value(&self, role: Role) -> Option<&str> {
@@ -73,15 +101,26 @@ impl Row {
 
     /// The value in the column with this name in the standard.
     pub fn named(&self, name: &str) -> Option<&str> {
-        self.filled().find(|cell| cell.name() == name).map(|cell| cell.value.as_str())
+        self.filled()
+            .find(|cell| cell.name() == name)
+            .map(|cell| cell.value.as_str())
     }
 
     pub(crate) fn remove_pieces(&mut self, origins: &[&Origin]) {
         for (index, cell) in self.cells.iter_mut().enumerate() {
-            let removed: Vec<_> = origins.iter().filter(|origin| origin.index == index).collect();
+            let removed: Vec<_> = origins
+                .iter()
+                .filter(|origin| origin.index == index)
+                .collect();
             if !removed.is_empty() {
-                let is_kept = |piece: &String| removed.iter().all(|o| o.piece.as_ref().is_some_and(|p| p != piece));
-                let pieces = StandardNumber::parse_list(&cell.value).into_iter().map(|(_, piece)| piece);
+                let is_kept = |piece: &String| {
+                    removed
+                        .iter()
+                        .all(|o| o.piece.as_ref().is_some_and(|p| p != piece))
+                };
+                let pieces = StandardNumber::parse_list(&cell.value)
+                    .into_iter()
+                    .map(|(_, piece)| piece);
                 cell.value = pieces.filter(is_kept).collect::<Vec<_>>().join("；");
             }
         }
@@ -98,7 +137,10 @@ struct StoredCell(String, Option<(Table, String)>, String);
 impl From<Row> for StoredRow {
     fn from(row: Row) -> Self {
         let name = |column: &Column| (column.table, column.label.zh.into());
-        let cells = row.cells.into_iter().map(|cell| StoredCell(cell.header, cell.column.map(name), cell.value));
+        let cells = row
+            .cells
+            .into_iter()
+            .map(|cell| StoredCell(cell.header, cell.column.map(name), cell.value));
         StoredRow(row.table, cells.collect())
     }
 }
@@ -110,6 +152,9 @@ impl From<StoredRow> for Row {
             column: column.and_then(|(table, name)| table.column(&header_key(&name))),
             value,
         };
-        Row { table, cells: cells.into_iter().map(cell).collect() }
+        Row {
+            table,
+            cells: cells.into_iter().map(cell).collect(),
+        }
     }
 }

@@ -33,14 +33,20 @@ pub enum ClassError {
 }
 
 fn scheme_codes() -> String {
-    Scheme::ALL.iter().map(|scheme| scheme.code()).collect::<Vec<_>>().join(", ")
+    Scheme::ALL
+        .iter()
+        .map(|scheme| scheme.code())
+        .collect::<Vec<_>>()
+        .join(", ")
 }
 
 impl ClassNumber {
     /// `None` if the text is not a number of the scheme.
     pub fn new(scheme: Scheme, text: &str) -> Option<Self> {
         let number = scheme.normalize(&narrow_upper(text))?;
-        (1..=LONGEST_NUMBER).contains(&number.chars().count()).then_some(Self(Class { scheme, number }))
+        (1..=LONGEST_NUMBER)
+            .contains(&number.chars().count())
+            .then_some(Self(Class { scheme, number }))
     }
 
     /// Every number in a list. A compound of the Chinese schemes, `F124+G25` or `O29:TB11`, gives each of its classes.
@@ -49,7 +55,8 @@ impl ClassNumber {
         let mut list = String::with_capacity(text.len());
         let mut previous = ' ';
         for (at, c) in text.char_indices() {
-            let precedes_letter = text[at + c.len_utf8()..].starts_with(|next: char| next.is_ascii_uppercase());
+            let precedes_letter =
+                text[at + c.len_utf8()..].starts_with(|next: char| next.is_ascii_uppercase());
             let separates = match (scheme, c) {
                 (_, ';' | ',' | '、' | '|') => true,
                 (Scheme::Ics | Scheme::Geo, ' ' | '/') => true,
@@ -65,7 +72,9 @@ impl ClassNumber {
             let notation = split_run(piece, |c| c.is_ascii()).0;
             Self::new(scheme, notation.trim_end_matches([' ', '(', '[', ':', '-']))
         };
-        list.split(';').filter_map(|piece| Self::new(scheme, piece).or_else(|| without_caption(piece))).collect()
+        list.split(';')
+            .filter_map(|piece| Self::new(scheme, piece).or_else(|| without_caption(piece)))
+            .collect()
     }
 
     pub fn scheme(&self) -> Scheme {
@@ -83,7 +92,8 @@ impl ClassNumber {
 
     /// The top class first, and this one last.
     pub fn lineage(&self) -> Vec<Self> {
-        let mut lineage: Vec<Self> = std::iter::successors(Some(self.clone()), Self::parent).collect();
+        let mut lineage: Vec<Self> =
+            std::iter::successors(Some(self.clone()), Self::parent).collect();
         lineage.reverse();
         lineage
     }
@@ -91,7 +101,9 @@ impl ClassNumber {
     /// A range files before its first member, and a class's auxiliaries before its subclasses.
     fn filing_key(&self) -> impl Iterator<Item = (u32, char)> {
         let number = self.number();
-        let (first, is_range) = number.split_once('/').map_or((number, false), |(first, _)| (first, true));
+        let (first, is_range) = number
+            .split_once('/')
+            .map_or((number, false), |(first, _)| (first, true));
         let (letters, counted, rest) = match self.scheme() {
             Scheme::Lcc => {
                 let (letters, rest) = split_run(first, |c| c.is_ascii_uppercase());
@@ -109,7 +121,10 @@ impl ClassNumber {
         };
         let letters = letters.chars().map(|letter| (u32::MAX, letter));
         let rest = rest.chars().filter(|c| !".+".contains(*c)).map(rank);
-        letters.chain(counted.map(|whole| (whole + 2, ' '))).chain(rest).chain([(u32::from(!is_range), ' ')])
+        letters
+            .chain(counted.map(|whole| (whole + 2, ' ')))
+            .chain(rest)
+            .chain([(u32::from(!is_range), ' ')])
     }
 }
 
@@ -138,9 +153,16 @@ impl FromStr for ClassNumber {
     type Err = ClassError;
 
     fn from_str(text: &str) -> Result<Self, ClassError> {
-        let named = |(code, number): (&str, _)| Some((Scheme::from_code(&code.trim().to_ascii_lowercase())?, number));
-        let (scheme, number) =
-            text.split_once([':', '：']).and_then(named).ok_or_else(|| ClassError::NoScheme(excerpt(text)))?;
+        let named = |(code, number): (&str, _)| {
+            Some((
+                Scheme::from_code(&code.trim().to_ascii_lowercase())?,
+                number,
+            ))
+        };
+        let (scheme, number) = text
+            .split_once([':', '：'])
+            .and_then(named)
+            .ok_or_else(|| ClassError::NoScheme(excerpt(text)))?;
         Self::new(scheme, number).ok_or_else(|| ClassError::NotANumber(excerpt(number), scheme))
     }
 }

@@ -27,12 +27,19 @@ pub(super) type Reading = Result<Span, Fault>;
 
 impl Span {
     pub(super) fn at(date: PartialDate) -> Self {
-        Self { from: date, to: Some(date) }
+        Self {
+            from: date,
+            to: Some(date),
+        }
     }
 
     pub(super) fn years(first: i32, last: i32) -> Reading {
-        let year = |year| PartialDate::new(year, None, None).ok_or(Fault::Impossible { year: None });
-        Ok(Self { from: year(first)?, to: Some(year(last)?) })
+        let year =
+            |year| PartialDate::new(year, None, None).ok_or(Fault::Impossible { year: None });
+        Ok(Self {
+            from: year(first)?,
+            to: Some(year(last)?),
+        })
     }
 
     fn last_day(self) -> i32 {
@@ -40,7 +47,11 @@ impl Span {
     }
 
     fn until(self, end: Self) -> Reading {
-        if end.last_day() < self.from.first_day() { Err(Fault::Backwards) } else { Ok(Self { to: end.to, ..self }) }
+        if end.last_day() < self.from.first_day() {
+            Err(Fault::Backwards)
+        } else {
+            Ok(Self { to: end.to, ..self })
+        }
     }
 
     fn is_within(self, other: Self) -> bool {
@@ -54,10 +65,18 @@ pub(super) fn statement(tokens: &[Token]) -> Reading {
             && !is_dash(&tokens[at - 1])
             && tokens[..at].iter().any(is_substantial)
     };
-    let Some(open) = (1..tokens.len()).find(opens_gloss) else { return range(tokens) };
+    let Some(open) = (1..tokens.len()).find(opens_gloss) else {
+        return range(tokens);
+    };
     let (main, rest) = tokens.split_at(open);
-    let (gloss, after) = rest.split_at(rest.iter().position(|token| *token == Token::Close).unwrap_or(rest.len()));
-    let is_gregorian = !main.iter().any(|token| matches!(token, Token::Era(Era::Reign(_) | Era::BeforeRepublic)));
+    let (gloss, after) = rest.split_at(
+        rest.iter()
+            .position(|token| *token == Token::Close)
+            .unwrap_or(rest.len()),
+    );
+    let is_gregorian = !main
+        .iter()
+        .any(|token| matches!(token, Token::Era(Era::Reign(_) | Era::BeforeRepublic)));
     let start = match (range(main), range(gloss)) {
         (Ok(_), Ok(corrected)) if gloss.contains(&Token::Correction) => corrected,
         (Ok(main), Ok(gloss)) if main.is_within(gloss) && main.from.month().is_some() => main,
@@ -71,7 +90,10 @@ pub(super) fn statement(tokens: &[Token]) -> Reading {
         [_, dash, end @ ..] if is_dash(dash) => start.until(statement(end)?),
         // The gloss is on the year alone: `民国24年(1935)11月16日`.
         [_, rest @ ..] if main.last() == Some(&Token::Unit(Unit::Year)) => {
-            Ok(range(&[main, rest].concat()).ok().filter(|span| span.from.month().is_some()).unwrap_or(start))
+            Ok(range(&[main, rest].concat())
+                .ok()
+                .filter(|span| span.from.month().is_some())
+                .unwrap_or(start))
         }
         _ => Ok(start),
     }
@@ -82,7 +104,10 @@ fn is_dash(token: &Token) -> bool {
 }
 
 fn is_substantial(token: &Token) -> bool {
-    matches!(token, Token::Number(_) | Token::MonthName(_) | Token::Era(_) | Token::Cycle(_))
+    matches!(
+        token,
+        Token::Number(_) | Token::MonthName(_) | Token::Era(_) | Token::Cycle(_)
+    )
 }
 
 /// Nothing, `9999` or `????`.
@@ -99,7 +124,8 @@ fn range(tokens: &[Token]) -> Reading {
         return alone;
     }
     // A dash or stroke may also join the parts of one date, so try each as the middle of the range.
-    let middles = (1..tokens.len()).filter(|&at| is_dash(&tokens[at]) || tokens[at] == Token::Mark('/'));
+    let middles =
+        (1..tokens.len()).filter(|&at| is_dash(&tokens[at]) || tokens[at] == Token::Mark('/'));
     let mut fault = alone;
     for at in middles {
         match between(&tokens[..at], &tokens[at + 1..]) {
@@ -121,7 +147,9 @@ fn first_date(tokens: &[Token]) -> Vec<Token> {
         match (kept.last(), token) {
             (_, Token::Open | Token::Close | Token::Correction) => {}
             (last, Token::Mark('.')) if !matches!(last, Some(Token::Number(_))) => {}
-            (Some(Token::Number(_) | Token::Unit(_) | Token::Mark('.')), _) if has_year && (is_year || is_reign) => {
+            (Some(Token::Number(_) | Token::Unit(_) | Token::Mark('.')), _)
+                if has_year && (is_year || is_reign) =>
+            {
                 break;
             }
             _ => kept.push(token.clone()),
@@ -134,7 +162,10 @@ fn first_date(tokens: &[Token]) -> Vec<Token> {
 fn between(start: &[Token], end: &[Token]) -> Reading {
     let mut first = Written::read(start)?;
     if is_open_end(end) {
-        return Ok(Span { to: None, ..first.resolve()? });
+        return Ok(Span {
+            to: None,
+            ..first.resolve()?
+        });
     }
     let last = Written::read_after(end, &first)?;
     first.complete_from(&last);

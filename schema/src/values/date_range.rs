@@ -20,17 +20,27 @@ impl DateRange {
     /// Reads a date as archivists and librarians write it. `Ok(None)` means that it is blank or said to be unknown.
     pub fn parse(text: &str) -> Result<Option<Self>, DateError> {
         let text = text.trim();
-        let range = |Span { from, to }| Self { from, to, text: text.into() };
+        let range = |Span { from, to }| Self {
+            from,
+            to,
+            text: text.into(),
+        };
         if let Some(date) = plain_date(text) {
             return Ok(Some(range(Span::at(date))));
         }
         if let Some(span) = reign::dynasty(text) {
             return Ok(Some(range(span)));
         }
-        match tokenize(text).ok_or(Fault::Unreadable).and_then(|tokens| date_grammar::statement(&tokens)) {
+        match tokenize(text)
+            .ok_or(Fault::Unreadable)
+            .and_then(|tokens| date_grammar::statement(&tokens))
+        {
             Ok(span) => Ok(Some(range(span))),
             Err(Fault::Unreadable) if says_unknown(text) => Ok(None),
-            Err(fault) => Err(DateError { value: excerpt(text), fault }),
+            Err(fault) => Err(DateError {
+                value: excerpt(text),
+                fault,
+            }),
         }
     }
 
@@ -47,14 +57,20 @@ impl DateRange {
 
 /// Most dates in a catalogue are this simple, and need no tokens.
 fn plain_date(text: &str) -> Option<PartialDate> {
-    let known = if text.len() == 8 { text.strip_suffix("0000").unwrap_or(text) } else { text };
+    let known = if text.len() == 8 {
+        text.strip_suffix("0000").unwrap_or(text)
+    } else {
+        text
+    };
     let date = PartialDate::from_iso(known).filter(|_| starts_with_digit(text))?;
     (1000..=LATEST_YEAR).contains(&date.year()).then_some(date)
 }
 
 fn says_unknown(text: &str) -> bool {
-    const WORDS: &[&str] =
-        &["无", "無", "缺", "空", "nd", "sd", "sa", "na", "null", "none", "nodate", "undated", "9999", "99999999"];
+    const WORDS: &[&str] = &[
+        "无", "無", "缺", "空", "nd", "sd", "sa", "na", "null", "none", "nodate", "undated",
+        "9999", "99999999",
+    ];
     const PHRASES: &[&str] = &[
         "不详",
         "不詳",
@@ -69,8 +85,11 @@ fn says_unknown(text: &str) -> bool {
         "unknown",
         "notidentified",
     ];
-    let letters: String =
-        text.chars().map(|c| narrow(c).to_ascii_lowercase()).filter(|c| c.is_alphanumeric()).collect();
+    let letters: String = text
+        .chars()
+        .map(|c| narrow(c).to_ascii_lowercase())
+        .filter(|c| c.is_alphanumeric())
+        .collect();
     letters.chars().all(|c| "0ux年月日".contains(c))
         || WORDS.contains(&letters.as_str())
         || PHRASES.iter().any(|phrase| letters.contains(phrase))
@@ -86,14 +105,23 @@ pub struct DateError {
 
 impl DateError {
     pub(super) fn unreadable(text: &str) -> Self {
-        Self { value: excerpt(text), fault: Fault::Unreadable }
+        Self {
+            value: excerpt(text),
+            fault: Fault::Unreadable,
+        }
     }
 
     /// The year, where that much could be read.
     pub fn known_part(&self) -> Option<DateRange> {
-        let (Fault::Impossible { year } | Fault::Ambiguous { year }) = self.fault else { return None };
+        let (Fault::Impossible { year } | Fault::Ambiguous { year }) = self.fault else {
+            return None;
+        };
         let year = PartialDate::new(year?, None, None)?;
-        Some(DateRange { from: year, to: Some(year), text: self.value.clone() })
+        Some(DateRange {
+            from: year,
+            to: Some(year),
+            text: self.value.clone(),
+        })
     }
 
     /// Whether the text has more than one reading, like `3/5/1999`, rather than none.

@@ -1,7 +1,9 @@
 //! Cuts a date statement into the words that bear on the date, dropping the rest: publishers, `circa`, the time of day.
 
 use super::reign::{self, ReignName};
-use super::spelling::{chinese_number, is_chinese_numeral, is_digits, narrow, split_run, starts_with_digit};
+use super::spelling::{
+    chinese_number, is_chinese_numeral, is_digits, narrow, split_run, starts_with_digit,
+};
 
 #[derive(Clone, Debug, PartialEq)]
 pub(super) enum Token {
@@ -105,7 +107,10 @@ const MONTHS: [&str; 12] = [
 
 /// `None` if the text is too involved to be a date.
 pub(super) fn tokenize(text: &str) -> Option<Vec<Token>> {
-    let text: String = text.chars().map(|c| simplified(narrow(c)).to_ascii_lowercase()).collect();
+    let text: String = text
+        .chars()
+        .map(|c| simplified(narrow(c)).to_ascii_lowercase())
+        .collect();
     let mut tokens = Vec::new();
     let mut rest = text.as_str();
     while !rest.is_empty() {
@@ -137,9 +142,13 @@ fn next_token<'a>(before: &str, text: &'a str, previous: Option<&Token>) -> Step
     if first == '-' && previous.is_none() && after_first.starts_with('0') {
         return (Some(Token::Era(Era::BeforeCommon)), after_first);
     }
-    if let Some((token, rest)) = WORDS.iter().find_map(|(word, token)| Some((token, text.strip_prefix(word)?))) {
+    if let Some((token, rest)) = WORDS
+        .iter()
+        .find_map(|(word, token)| Some((token, text.strip_prefix(word)?)))
+    {
         // These characters are also found in names, such as 日本.
-        let is_stray = matches!(token, Token::Unit(_)) && !matches!(previous, Some(Token::Number(_)));
+        let is_stray =
+            matches!(token, Token::Unit(_)) && !matches!(previous, Some(Token::Number(_)));
         return ((!is_stray).then(|| token.clone()), rest);
     }
     match first {
@@ -154,16 +163,25 @@ fn next_token<'a>(before: &str, text: &'a str, previous: Option<&Token>) -> Step
 }
 
 fn arabic_number(text: &str) -> Option<Step<'_>> {
-    if !starts_with_digit(text) && !["??", "uuuu", "xxxx", "□"].iter().any(|unknown| text.starts_with(unknown)) {
+    if !starts_with_digit(text)
+        && !["??", "uuuu", "xxxx", "□"]
+            .iter()
+            .any(|unknown| text.starts_with(unknown))
+    {
         return None;
     }
     let (run, mut rest) = split_run(text, |c| c.is_ascii_digit() || "?ux□*".contains(c));
     if run.len() <= 2 && rest.strip_prefix(':').is_some_and(starts_with_digit) {
         let (_time_of_day, rest) = split_run(rest, |c| c.is_ascii_digit() || ":.".contains(c));
-        let zone = rest.strip_prefix(['+', '-']).filter(|zone| zone.get(2..3) == Some(":"));
+        let zone = rest
+            .strip_prefix(['+', '-'])
+            .filter(|zone| zone.get(2..3) == Some(":"));
         return Some((None, zone.unwrap_or(rest)));
     }
-    let mut digits: String = run.chars().map(|c| if c.is_ascii_digit() { c } else { '?' }).collect();
+    let mut digits: String = run
+        .chars()
+        .map(|c| if c.is_ascii_digit() { c } else { '?' })
+        .collect();
     match digits.len() {
         // A question mark after a whole year, month or day is doubt, not a digit.
         5 | 7 | 9 if digits.ends_with('?') => digits.truncate(digits.len() - 1),
@@ -172,15 +190,20 @@ fn arabic_number(text: &str) -> Option<Step<'_>> {
             digits.truncate(8);
             rest = split_run(rest, |c| c.is_ascii_digit() || c == '.').1;
         }
-        1..=3 if rest.starts_with(['册', '卷', '页', '版', '次', '期', '时', '分', '秒']) => {
+        1..=3 if rest.starts_with(['册', '卷', '页', '版', '次', '期', '时', '分', '秒']) =>
+        {
             return Some((None, rest));
         }
         // `19--` and `193-`, and UNIMARC's `19..` and `[199.]`.
         length @ (2 | 3) if is_digits(&digits) && digits.starts_with(['1', '2']) => {
-            let dotted =
-                || rest.strip_prefix(&".."[length - 2..]).filter(|after| length == 2 || after.starts_with(']'));
-            if let Some(after) =
-                rest.strip_prefix(&"--"[length - 2..]).or_else(dotted).filter(|after| !starts_with_digit(after))
+            let dotted = || {
+                rest.strip_prefix(&".."[length - 2..])
+                    .filter(|after| length == 2 || after.starts_with(']'))
+            };
+            if let Some(after) = rest
+                .strip_prefix(&"--"[length - 2..])
+                .or_else(dotted)
+                .filter(|after| !starts_with_digit(after))
             {
                 digits = format!("{digits:?<4}");
                 rest = after;
@@ -195,11 +218,16 @@ fn arabic_number(text: &str) -> Option<Step<'_>> {
 fn chinese_numeral<'a>(text: &'a str, previous: Option<&Token>) -> Step<'a> {
     // The letter O is often typed for 〇.
     let (run, rest) = split_run(text, |c| is_chinese_numeral(c) || c == 'o');
-    let Some(number) = chinese_number(&run.replace('o', "〇")) else { return (Some(Token::Number("?".into())), rest) };
+    let Some(number) = chinese_number(&run.replace('o', "〇")) else {
+        return (Some(Token::Number("?".into())), rest);
+    };
     let counts = rest.starts_with(['年', '月', '日', '号', '至', '到', '-', '~'])
         || rest.starts_with("世纪")
         || (number > 1000 && run.chars().count() == 4)
-        || matches!(previous, Some(Token::Era(_) | Token::Unit(Unit::Month) | Token::MonthName(_)));
+        || matches!(
+            previous,
+            Some(Token::Era(_) | Token::Unit(Unit::Month) | Token::MonthName(_))
+        );
     (counts.then(|| Token::Number(number.to_string())), rest)
 }
 
@@ -226,6 +254,10 @@ fn simplified(c: char) -> char {
     if c.is_ascii() {
         return c;
     }
-    let place = PAIRS.find(c).filter(|place| place % (2 * c.len_utf8()) == 0);
-    place.and_then(|place| PAIRS[place..].chars().nth(1)).unwrap_or(c)
+    let place = PAIRS
+        .find(c)
+        .filter(|place| place % (2 * c.len_utf8()) == 0);
+    place
+        .and_then(|place| PAIRS[place..].chars().nth(1))
+        .unwrap_or(c)
 }

@@ -28,7 +28,11 @@ impl Axis {
     }
 
     pub(super) fn check(self, degrees: f64) -> Result<f64, PlaceError> {
-        if degrees.abs() <= self.limit() { Ok(degrees) } else { Err(PlaceError::OutOfRange(degrees, self)) }
+        if degrees.abs() <= self.limit() {
+            Ok(degrees)
+        } else {
+            Err(PlaceError::OutOfRange(degrees, self))
+        }
     }
 }
 
@@ -61,7 +65,11 @@ pub fn parse_span(text: &str, axis: Axis) -> Result<(f64, f64), PlaceError> {
 pub fn parse_extent(text: &str) -> Result<[f64; 4], PlaceError> {
     let narrowed = narrow_upper(text);
     // Notes on the scale may follow the brackets.
-    let statement = if narrowed.starts_with('(') { narrowed.split(')').next().unwrap_or("") } else { &narrowed };
+    let statement = if narrowed.starts_with('(') {
+        narrowed.split(')').next().unwrap_or("")
+    } else {
+        &narrowed
+    };
     let mut angles = angles(statement).unwrap_or_default();
     let is_lettered = angles.iter().any(|angle| angle.hemisphere.is_some());
     match angles.len() {
@@ -74,18 +82,28 @@ pub fn parse_extent(text: &str) -> Result<[f64; 4], PlaceError> {
     let axis_of = |angle: &Angle| angle.hemisphere.map(|hemisphere| hemisphere.axis);
     let sorted;
     if angles.iter().all(|angle| angle.hemisphere.is_some()) {
-        sorted = angles.iter().cloned().partition::<Vec<_>, _>(|angle| axis_of(angle) == Some(Axis::Longitude));
+        sorted = angles
+            .iter()
+            .cloned()
+            .partition::<Vec<_>, _>(|angle| axis_of(angle) == Some(Axis::Longitude));
         (longitudes, latitudes) = (&sorted.0, &sorted.1);
-    } else if longitudes.iter().any(|angle| axis_of(angle) == Some(Axis::Latitude)) {
+    } else if longitudes
+        .iter()
+        .any(|angle| axis_of(angle) == Some(Axis::Latitude))
+    {
         (longitudes, latitudes) = (latitudes, longitudes);
     }
-    let ((west, east), (south, north)) =
-        (span(longitudes, Axis::Longitude, text)?, span(latitudes, Axis::Latitude, text)?);
+    let ((west, east), (south, north)) = (
+        span(longitudes, Axis::Longitude, text)?,
+        span(latitudes, Axis::Latitude, text)?,
+    );
     Ok([west, south, east, north])
 }
 
 fn span(angles: &[Angle], axis: Axis, text: &str) -> Result<(f64, f64), PlaceError> {
-    let ([first @ last] | [first, last]) = angles else { return Err(PlaceError::NotDegrees(excerpt(text), axis)) };
+    let ([first @ last] | [first, last]) = angles else {
+        return Err(PlaceError::NotDegrees(excerpt(text), axis));
+    };
     // `116°30′-45′` names the degrees once.
     let mut last = last.clone();
     if first.has_degree_mark && !last.has_degree_mark && last.numbers.len() < first.numbers.len() {
@@ -95,17 +113,31 @@ fn span(angles: &[Angle], axis: Axis, text: &str) -> Result<(f64, f64), PlaceErr
     // `西经7°—2°` names the hemisphere once for both ends.
     let read = |angle: &Angle, other: &Angle| {
         let shared = other.hemisphere.filter(|_| !angle.has_minus);
-        Angle { hemisphere: angle.hemisphere.or(shared), ..angle.clone() }.degrees(axis, text)
+        Angle {
+            hemisphere: angle.hemisphere.or(shared),
+            ..angle.clone()
+        }
+        .degrees(axis, text)
     };
     let (first, last) = (read(first, &last)?, read(&last, first)?);
-    Ok(if axis == Axis::Latitude && first > last { (last, first) } else { (first, last) })
+    Ok(if axis == Axis::Latitude && first > last {
+        (last, first)
+    } else {
+        (first, last)
+    })
 }
 
 /// MARC's `hdddmmss`, by far the commonest form, read without allocating.
 fn coded_degrees(text: &str, axis: Axis) -> Option<f64> {
-    let (letter, digits) = text.split_at_checked(1).filter(|(_, digits)| digits.len() == 7 && is_digits(digits))?;
-    let hemisphere = Hemisphere::named(letter.chars().next()?.to_ascii_uppercase()).filter(|h| h.axis == axis)?;
-    Some(signed(sexagesimal(&[&digits[..3], &digits[3..5], &digits[5..]])?, hemisphere.is_negative))
+    let (letter, digits) = text
+        .split_at_checked(1)
+        .filter(|(_, digits)| digits.len() == 7 && is_digits(digits))?;
+    let hemisphere = Hemisphere::named(letter.chars().next()?.to_ascii_uppercase())
+        .filter(|h| h.axis == axis)?;
+    Some(signed(
+        sexagesimal(&[&digits[..3], &digits[3..5], &digits[5..]])?,
+        hemisphere.is_negative,
+    ))
 }
 
 #[derive(Clone, Copy)]
@@ -139,31 +171,51 @@ struct Angle<'a> {
 impl Angle<'_> {
     fn degrees(&self, axis: Axis, text: &str) -> Result<f64, PlaceError> {
         let size = match self.numbers[..] {
-            _ if self.hemisphere.is_some_and(|hemisphere| hemisphere.axis != axis) => None,
+            _ if self
+                .hemisphere
+                .is_some_and(|hemisphere| hemisphere.axis != axis) =>
+            {
+                None
+            }
             [number] if !self.has_degree_mark => self.unpack(number, axis),
             _ => sexagesimal(&self.numbers),
         };
         let size = size.ok_or_else(|| PlaceError::NotDegrees(excerpt(text), axis))?;
-        axis.check(signed(size, self.has_minus || self.hemisphere.is_some_and(|hemisphere| hemisphere.is_negative)))
+        axis.check(signed(
+            size,
+            self.has_minus
+                || self
+                    .hemisphere
+                    .is_some_and(|hemisphere| hemisphere.is_negative),
+        ))
     }
 
     fn unpack(&self, number: &str, axis: Axis) -> Option<f64> {
         let (whole, fraction) = split_digits(number);
         let length = whole.len();
         let to_minutes = || sexagesimal(&[&number[..length - 2], &number[length - 2..]]);
-        let to_seconds =
-            || sexagesimal(&[&number[..length - 4], &number[length - 4..length - 2], &number[length - 2..]]);
+        let to_seconds = || {
+            sexagesimal(&[
+                &number[..length - 4],
+                &number[length - 4..length - 2],
+                &number[length - 2..],
+            ])
+        };
         // A spreadsheet strips the zeros from a bare `0021000`, but not from one with a letter.
         let is_intact = self.hemisphere.is_some() || !fraction.is_empty() || whole.starts_with('0');
         match length {
             1..=3 => number.parse().ok(),
             4 if is_intact => to_minutes(),
-            5 if is_intact => to_minutes().filter(|&size| size <= axis.limit()).or_else(to_seconds),
+            5 if is_intact => to_minutes()
+                .filter(|&size| size <= axis.limit())
+                .or_else(to_seconds),
             5..=7 => to_seconds(),
             // `hdddmmss.sss` without its point.
-            8..=11 if is_intact && fraction.is_empty() => {
-                sexagesimal(&[&whole[..3], &whole[3..5], &format!("{}.{}", &whole[5..7], &whole[7..])])
-            }
+            8..=11 if is_intact && fraction.is_empty() => sexagesimal(&[
+                &whole[..3],
+                &whole[3..5],
+                &format!("{}.{}", &whole[5..7], &whole[7..]),
+            ]),
             _ => None,
         }
     }
@@ -179,7 +231,10 @@ fn sexagesimal(parts: &[&str]) -> Option<f64> {
         return None;
     }
     let share = |(part, divisor): (&&str, f64)| {
-        part.parse::<f64>().ok().filter(|&value| divisor == 1.0 || value < 60.0).map(|value| value / divisor)
+        part.parse::<f64>()
+            .ok()
+            .filter(|&value| divisor == 1.0 || value < 60.0)
+            .map(|value| value / divisor)
     };
     parts.iter().zip([1.0, 60.0, 3600.0]).map(share).sum()
 }
@@ -187,33 +242,57 @@ fn sexagesimal(parts: &[&str]) -> Option<f64> {
 /// Every angle in a half-width, upper-case text; `None` if it holds anything else.
 fn angles(text: &str) -> Option<Vec<Angle<'_>>> {
     const IGNORED: &str = " +.:()[]'\"′″ʹʺ’”‘“`´分秒经經纬緯";
-    let letters_lead = text.chars().find(|&c| c.is_ascii_digit() || Hemisphere::named(c).is_some())? > '9';
+    let letters_lead = text
+        .chars()
+        .find(|&c| c.is_ascii_digit() || Hemisphere::named(c).is_some())?
+        > '9';
     let mut angles = vec![Angle::default()];
     let mut rest = text;
     while let Some(c) = rest.chars().next() {
-        let follows_minus = angles.iter().rev().nth(1).is_some_and(|angle| angle.has_minus);
+        let follows_minus = angles
+            .iter()
+            .rev()
+            .nth(1)
+            .is_some_and(|angle| angle.has_minus);
         let is_first = angles.len() == 1;
         let angle = angles.last_mut()?;
         let is_begun = !angle.numbers.is_empty();
         let before = text[..text.len() - rest.len()].chars().next_back();
-        let (token, after) = rest.split_at(if c.is_ascii_digit() { decimal_length(rest) } else { c.len_utf8() });
+        let (token, after) = rest.split_at(if c.is_ascii_digit() {
+            decimal_length(rest)
+        } else {
+            c.len_utf8()
+        });
         rest = after;
         let mut next = None;
         match (c, Hemisphere::named(c)) {
             ('0'..='9', _) if angle.hemisphere.is_some() && is_begun && !letters_lead => {
-                next = Some(Angle { numbers: vec![token], ..Angle::default() });
+                next = Some(Angle {
+                    numbers: vec![token],
+                    ..Angle::default()
+                });
             }
             ('0'..='9', _) => angle.numbers.push(token),
             (_, hemisphere @ Some(_)) if is_begun && letters_lead => {
-                next = Some(Angle { hemisphere, ..Angle::default() })
+                next = Some(Angle {
+                    hemisphere,
+                    ..Angle::default()
+                })
             }
-            (_, hemisphere @ Some(_)) if angle.hemisphere.is_none() => angle.hemisphere = hemisphere,
-            ('°' | '⁰' | 'º' | '˚' | '度', _) if angle.numbers.len() <= 1 => angle.has_degree_mark = is_begun,
+            (_, hemisphere @ Some(_)) if angle.hemisphere.is_none() => {
+                angle.hemisphere = hemisphere
+            }
+            ('°' | '⁰' | 'º' | '˚' | '度', _) if angle.numbers.len() <= 1 => {
+                angle.has_degree_mark = is_begun
+            }
             // Two dashes are one separator in `116--117`, but not in `-7--2`.
             ('-', _) if !is_begun => {
-                angle.has_minus = starts_with_digit(rest) && (is_first || follows_minus || before != Some('-'));
+                angle.has_minus =
+                    starts_with_digit(rest) && (is_first || follows_minus || before != Some('-'));
             }
-            ('-' | '~' | '/' | ',' | ';' | '、' | '至' | '到', _) => next = is_begun.then(Angle::default),
+            ('-' | '~' | '/' | ',' | ';' | '、' | '至' | '到', _) => {
+                next = is_begun.then(Angle::default)
+            }
             _ if IGNORED.contains(c) && !(c == '.' && starts_with_digit(rest)) => {}
             _ => return None,
         }
@@ -226,7 +305,9 @@ fn angles(text: &str) -> Option<Vec<Angle<'_>>> {
 /// The length of the leading number, with its fraction.
 fn decimal_length(text: &str) -> usize {
     let (_, rest) = split_digits(text);
-    let rest =
-        rest.strip_prefix('.').filter(|fraction| starts_with_digit(fraction)).map_or(rest, |f| split_digits(f).1);
+    let rest = rest
+        .strip_prefix('.')
+        .filter(|fraction| starts_with_digit(fraction))
+        .map_or(rest, |f| split_digits(f).1);
     text.len() - rest.len()
 }

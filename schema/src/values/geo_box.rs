@@ -40,25 +40,48 @@ pub enum PlaceError {
 
 impl GeoBox {
     pub fn new(west: f64, south: f64, east: f64, north: f64) -> Result<Self, PlaceError> {
-        let micro = |degrees, axis: Axis| axis.check(degrees).map(|degrees| (degrees * MICRO).round() as i32);
+        let micro = |degrees, axis: Axis| {
+            axis.check(degrees)
+                .map(|degrees| (degrees * MICRO).round() as i32)
+        };
         let sides = Sides {
             west: micro(west, Axis::Longitude)?,
             south: micro(south, Axis::Latitude)?,
             east: micro(east, Axis::Longitude)?,
             north: micro(north, Axis::Latitude)?,
         };
-        if south > north { Err(PlaceError::UpsideDown { south, north }) } else { Ok(Self(sides)) }
+        if south > north {
+            Err(PlaceError::UpsideDown { south, north })
+        } else {
+            Ok(Self(sides))
+        }
     }
 
     /// Like [`new`](Self::new), but mends sides that a cataloguer swapped, and says whether it did.
     ///
     /// West above east is a swap within one hemisphere, and a crossing of the 180th meridian from east to west.
-    pub fn from_catalogue(west: f64, south: f64, east: f64, north: f64) -> Result<(Self, bool), PlaceError> {
+    pub fn from_catalogue(
+        west: f64,
+        south: f64,
+        east: f64,
+        north: f64,
+    ) -> Result<(Self, bool), PlaceError> {
         let crosses = west > 0.0 && east < 0.0;
         let (swap_longitudes, swap_latitudes) = (west > east && !crosses, south > north);
-        let (west, east) = if swap_longitudes { (east, west) } else { (west, east) };
-        let (south, north) = if swap_latitudes { (north, south) } else { (south, north) };
-        Ok((Self::new(west, south, east, north)?, swap_longitudes || swap_latitudes))
+        let (west, east) = if swap_longitudes {
+            (east, west)
+        } else {
+            (west, east)
+        };
+        let (south, north) = if swap_latitudes {
+            (north, south)
+        } else {
+            (south, north)
+        };
+        Ok((
+            Self::new(west, south, east, north)?,
+            swap_longitudes || swap_latitudes,
+        ))
     }
 
     /// West, south, east and north.
@@ -75,7 +98,12 @@ impl GeoBox {
     /// The inverse of [`to_micro`](Self::to_micro). Other numbers give a meaningless box, but a harmless one.
     #[inline]
     pub fn from_micro([west, south, east, north]: [i32; 4]) -> Self {
-        Self(Sides { west, south, east, north })
+        Self(Sides {
+            west,
+            south,
+            east,
+            north,
+        })
     }
 
     /// Whether the boxes share any point, edges included.
@@ -100,14 +128,17 @@ impl GeoBox {
             return 0.0;
         }
         // `other` may overlap both ends of this box, once on each lap of the globe.
-        let overlap_from = |start: i64| ((start + other.width()).min(self.width()) - start.max(0)).max(0);
+        let overlap_from =
+            |start: i64| ((start + other.width()).min(self.width()) - start.max(0)).max(0);
         let start = self.eastward_to(other);
         let width = overlap_from(start) + overlap_from(start - TURN);
-        let height = i64::from(self.0.north.min(other.0.north)) - i64::from(self.0.south.max(other.0.south));
+        let height =
+            i64::from(self.0.north.min(other.0.north)) - i64::from(self.0.south.max(other.0.south));
         // Counting the edge gives points and lines an area.
         let area = |width: i64, height: i64| (width + 1) as f64 * (height + 1) as f64;
         let overlap = area(width, height);
-        let union = area(self.width(), self.height()) + area(other.width(), other.height()) - overlap;
+        let union =
+            area(self.width(), self.height()) + area(other.width(), other.height()) - overlap;
         (overlap / union.max(1.0)).clamp(0.0, 1.0) as f32
     }
 
@@ -131,7 +162,11 @@ impl GeoBox {
 #[inline]
 fn eastward(from: i32, to: i32) -> i64 {
     let distance = i64::from(to) - i64::from(from);
-    if distance < 0 { distance + TURN } else { distance }
+    if distance < 0 {
+        distance + TURN
+    } else {
+        distance
+    }
 }
 
 impl fmt::Display for GeoBox {
@@ -146,7 +181,10 @@ impl FromStr for GeoBox {
 
     fn from_str(text: &str) -> Result<Self, PlaceError> {
         let narrowed: String = text.chars().map(narrow).collect();
-        let numbers: Option<Vec<f64>> = narrowed.splitn(4, ',').map(|number| number.trim().parse().ok()).collect();
+        let numbers: Option<Vec<f64>> = narrowed
+            .splitn(4, ',')
+            .map(|number| number.trim().parse().ok())
+            .collect();
         match numbers.as_deref() {
             Some(&[west, south, east, north]) => Self::new(west, south, east, north),
             _ => Err(PlaceError::NotABox(excerpt(text))),

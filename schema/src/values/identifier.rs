@@ -45,7 +45,9 @@ pub fn isbn_is_valid(text: &str) -> bool {
 
 /// An ISSN as `1234-567X`, whatever its check digit.
 pub fn issn(text: &str) -> Option<String> {
-    let number = leading_number(text, "ISSN", |number| number.len() == 8 && is_digits(&number[..7]))?;
+    let number = leading_number(text, "ISSN", |number| {
+        number.len() == 8 && is_digits(&number[..7])
+    })?;
     Some(format!("{}-{}", &number[..4], &number[4..]))
 }
 
@@ -65,16 +67,28 @@ fn isbn(text: &str) -> Option<String> {
 /// The digits at the start of the text, after any label or qualifier in brackets, if they have the right shape.
 fn leading_number(text: &str, label: &str, has_shape: impl Fn(&str) -> bool) -> Option<String> {
     let text = narrow_upper(text);
-    let text =
-        text.strip_prefix('(').and_then(|rest| rest.split_once(')')).map_or(&*text, |(_, rest)| rest.trim_start());
-    let text =
-        text.split_once(label).filter(|(before, _)| !before.contains(char::is_numeric)).map_or(text, |(_, rest)| {
-            ["-10:", "-13:", "-10 ", "-13 "].iter().find_map(|length| rest.strip_prefix(length)).unwrap_or(rest)
+    let text = text
+        .strip_prefix('(')
+        .and_then(|rest| rest.split_once(')'))
+        .map_or(&*text, |(_, rest)| rest.trim_start());
+    let text = text
+        .split_once(label)
+        .filter(|(before, _)| !before.contains(char::is_numeric))
+        .map_or(text, |(_, rest)| {
+            ["-10:", "-13:", "-10 ", "-13 "]
+                .iter()
+                .find_map(|length| rest.strip_prefix(length))
+                .unwrap_or(rest)
         });
-    let (run, _) = split_run(text.trim_start_matches([':', ' ']), |c| c.is_ascii_digit() || "X- ".contains(c));
+    let (run, _) = split_run(text.trim_start_matches([':', ' ']), |c| {
+        c.is_ascii_digit() || "X- ".contains(c)
+    });
     // A space may part the groups of the number, or the number from a price or a volume.
     let candidates = [run, run.split(' ').next()?];
-    candidates.into_iter().map(|run| run.replace(['-', ' '], "")).find(|number| has_shape(number))
+    candidates
+        .into_iter()
+        .map(|run| run.replace(['-', ' '], ""))
+        .find(|number| has_shape(number))
 }
 
 fn values(number: &str) -> impl DoubleEndedIterator<Item = u32> {
@@ -82,9 +96,17 @@ fn values(number: &str) -> impl DoubleEndedIterator<Item = u32> {
 }
 
 fn ean_sum(number: &str) -> u32 {
-    values(number).zip([1, 3].into_iter().cycle()).map(|(value, weight)| value * weight).sum()
+    values(number)
+        .zip([1, 3].into_iter().cycle())
+        .map(|(value, weight)| value * weight)
+        .sum()
 }
 
 fn passes_modulus_11(number: &str) -> bool {
-    values(number).rev().zip(1..).map(|(value, weight)| value * weight).sum::<u32>().is_multiple_of(11)
+    values(number)
+        .rev()
+        .zip(1..)
+        .map(|(value, weight)| value * weight)
+        .sum::<u32>()
+        .is_multiple_of(11)
 }

@@ -38,5 +38,10 @@ pub use standard_number::StandardNumber;
 #[cfg(test)]
 pub(crate) fn seeded(cases: u32) -> proptest::test_runner::Config {
     use proptest::test_runner::{Config, RngSeed};
-    Config { cases, rng_seed: RngSeed::Fixed(2709), failure_persistence: None, ..Config::default() }
+    Config {
+        cases,
+        rng_seed: RngSeed::Fixed(2709),
+        failure_persistence: None,
+        ..Config::default()
+    }
 }

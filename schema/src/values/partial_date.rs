@@ -27,7 +27,11 @@ impl PartialDate {
             (Some(month @ 1..=12), Some(day)) => (1..=days_in_month(year, month)).contains(&day),
             _ => false,
         };
-        (exists && (1..=9999).contains(&year.unsigned_abs())).then_some(Self(Parts { year, month, day }))
+        (exists && (1..=9999).contains(&year.unsigned_abs())).then_some(Self(Parts {
+            year,
+            month,
+            day,
+        }))
     }
 
     pub fn year(self) -> i32 {
@@ -50,7 +54,11 @@ impl PartialDate {
     /// The latest day meant, numbered like [`first_day`](Self::first_day).
     pub fn last_day(self) -> i32 {
         let month = self.month().unwrap_or(12);
-        self.day_number(month, self.day().unwrap_or_else(|| days_in_month(self.year(), month)))
+        self.day_number(
+            month,
+            self.day()
+                .unwrap_or_else(|| days_in_month(self.year(), month)),
+        )
     }
 
     fn day_number(self, month: u8, day: u8) -> i32 {
@@ -71,7 +79,10 @@ impl PartialDate {
             Some(_) => None,
             None => Some(None),
         };
-        let year: i32 = (year.len() <= 4 && is_digits(year)).then_some(year)?.parse().ok()?;
+        let year: i32 = (year.len() <= 4 && is_digits(year))
+            .then_some(year)?
+            .parse()
+            .ok()?;
         Self::new(sign * year, two_digits(month)?, two_digits(day)?)
     }
 }
@@ -91,7 +102,10 @@ impl fmt::Display for PartialDate {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let sign = if self.year() < 0 { "-" } else { "" };
         write!(f, "{sign}{:04}", self.year().abs())?;
-        self.month().into_iter().chain(self.day()).try_for_each(|part| write!(f, "-{part:02}"))
+        self.month()
+            .into_iter()
+            .chain(self.day())
+            .try_for_each(|part| write!(f, "-{part:02}"))
     }
 }
 

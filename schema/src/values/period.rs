@@ -18,7 +18,13 @@ const REPUBLIC_BEGINS: i32 = 19120101;
 const PRC_BEGINS: i32 = 19491001;
 
 impl Period {
-    pub const ALL: &[Self] = &[Self::Other, Self::MingQing, Self::Republic, Self::Revolutionary, Self::Prc];
+    pub const ALL: &[Self] = &[
+        Self::Other,
+        Self::MingQing,
+        Self::Republic,
+        Self::Revolutionary,
+        Self::Prc,
+    ];
 
     pub fn code(self) -> &'static str {
         match self {
@@ -31,7 +37,10 @@ impl Period {
     }
 
     pub fn from_code(code: &str) -> Option<Self> {
-        Self::ALL.iter().copied().find(|period| period.code() == code)
+        Self::ALL
+            .iter()
+            .copied()
+            .find(|period| period.code() == code)
     }
 
     /// The first year and, if the period has ended, the last. `None` for a period that years do not define.
@@ -52,7 +61,9 @@ impl Period {
             (Self::Republic, REPUBLIC_BEGINS..PRC_BEGINS),
             (Self::Prc, PRC_BEGINS..i32::MAX),
         ];
-        let touched = spans.into_iter().filter(|(_, days)| first_day < days.end && days.start <= last_day);
+        let touched = spans
+            .into_iter()
+            .filter(|(_, days)| first_day < days.end && days.start <= last_day);
         touched.map(|(period, _)| period).collect()
     }
 }

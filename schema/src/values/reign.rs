@@ -31,24 +31,37 @@ struct Reign {
 }
 
 static REIGNS: LazyLock<Vec<Reign>> = LazyLock::new(|| {
-    let rows = include_str!("../../data/reigns.tsv").lines().filter(|line| !line.starts_with('#'));
-    rows.map(|row| Reign::from_row(row).expect("each row of reigns.tsv has five columns")).collect()
+    let rows = include_str!("../../data/reigns.tsv")
+        .lines()
+        .filter(|line| !line.starts_with('#'));
+    rows.map(|row| Reign::from_row(row).expect("each row of reigns.tsv has five columns"))
+        .collect()
 });
 
 impl Reign {
     fn from_row(row: &'static str) -> Option<Self> {
-        let [dynasty, name, first, last, calendar] = row.split('\t').collect::<Vec<_>>()[..] else { return None };
+        let [dynasty, name, first, last, calendar] = row.split('\t').collect::<Vec<_>>()[..] else {
+            return None;
+        };
         let calendar = match calendar {
             "lunar" => Calendar::Lunar,
             "solar" => Calendar::Solar,
             _ => Calendar::YearOnly,
         };
-        Some(Self { dynasty, name, first: first.parse().ok()?, last: last.parse().ok(), calendar })
+        Some(Self {
+            dynasty,
+            name,
+            first: first.parse().ok()?,
+            last: last.parse().ok(),
+            calendar,
+        })
     }
 
     /// Taiwan still counts the years of the Republic.
     fn last_counted_year(&self) -> i32 {
-        self.last.filter(|_| self.name != REPUBLIC).unwrap_or(LATEST_YEAR)
+        self.last
+            .filter(|_| self.name != REPUBLIC)
+            .unwrap_or(LATEST_YEAR)
     }
 }
 
@@ -63,13 +76,21 @@ pub(super) struct ReignName {
 
 impl ReignName {
     fn reigns(self) -> impl Iterator<Item = &'static Reign> {
-        REIGNS.iter().filter(move |reign| reign.name == self.name && self.dynasty.is_none_or(|d| d == reign.dynasty))
+        REIGNS.iter().filter(move |reign| {
+            reign.name == self.name && self.dynasty.is_none_or(|d| d == reign.dynasty)
+        })
     }
 
     pub(super) fn whole(self) -> Result<Span, Fault> {
         let reign = only(self.reigns())?;
-        let span = Span::years(self.since.unwrap_or(reign.first), reign.last.unwrap_or(reign.first))?;
-        Ok(Span { to: reign.last.and(span.to), ..span })
+        let span = Span::years(
+            self.since.unwrap_or(reign.first),
+            reign.last.unwrap_or(reign.first),
+        )?;
+        Ok(Span {
+            to: reign.last.and(span.to),
+            ..span
+        })
     }
 
     /// The Gregorian year of the reign's `count`th.
@@ -83,10 +104,19 @@ impl ReignName {
     }
 
     fn only_year(self, is_meant: impl Fn(&Reign, i32) -> bool) -> Result<(i32, Calendar), Fault> {
-        let years = self.reigns().flat_map(|reign| (reign.first..=reign.last_counted_year()).map(move |y| (reign, y)));
+        let years = self
+            .reigns()
+            .flat_map(|reign| (reign.first..=reign.last_counted_year()).map(move |y| (reign, y)));
         let (reign, year) = only(years.filter(|&(reign, year)| is_meant(reign, year)))?;
         let is_too_early = reign.calendar == Calendar::Solar && year < FIRST_SOLAR_YEAR;
-        Ok((year, if is_too_early { Calendar::YearOnly } else { reign.calendar }))
+        Ok((
+            year,
+            if is_too_early {
+                Calendar::YearOnly
+            } else {
+                reign.calendar
+            },
+        ))
     }
 }
 
@@ -104,33 +134,69 @@ pub(super) fn split_name<'a>(before: &str, text: &'a str) -> Option<(ReignName, 
         return None;
     }
     let starts_number = |rest: &str| {
-        rest.starts_with(|c: char| c.is_ascii_digit() || is_chinese_numeral(c)) || rest.starts_with("元年")
+        rest.starts_with(|c: char| c.is_ascii_digit() || is_chinese_numeral(c))
+            || rest.starts_with("元年")
     };
-    if let Some(rest) = text.strip_prefix('民').filter(|rest| starts_number(rest.trim_start())) {
-        return Some((ReignName { name: REPUBLIC, dynasty: None, since: None }, rest));
+    if let Some(rest) = text
+        .strip_prefix('民')
+        .filter(|rest| starts_number(rest.trim_start()))
+    {
+        return Some((
+            ReignName {
+                name: REPUBLIC,
+                dynasty: None,
+                since: None,
+            },
+            rest,
+        ));
     }
     let reads_on = |rest: &str| {
         !rest.starts_with(|c: char| !c.is_ascii() && !"年间初中末朝时至刻".contains(c))
             || starts_number(rest)
             || split_cycle(rest).is_some()
     };
-    let named = || REIGNS.iter().filter(|reign| text.strip_prefix(reign.name).is_some_and(reads_on));
-    let name = named().map(|reign| reign.name).max_by_key(|name| name.len())?;
+    let named = || {
+        REIGNS
+            .iter()
+            .filter(|reign| text.strip_prefix(reign.name).is_some_and(reads_on))
+    };
+    let name = named()
+        .map(|reign| reign.name)
+        .max_by_key(|name| name.len())?;
     let before = before.strip_suffix(['代', '朝']).unwrap_or(before);
-    let dynasty = named().map(|reign| reign.dynasty).find(|dynasty| before.ends_with(dynasty));
+    let dynasty = named()
+        .map(|reign| reign.dynasty)
+        .find(|dynasty| before.ends_with(dynasty));
     let is_predecessor = |earlier: &&Reign| {
         before.ends_with(earlier.name)
             && named().any(|reign| reign.dynasty == earlier.dynasty && earlier.first < reign.first)
     };
-    let since = REIGNS.iter().find(is_predecessor).map(|earlier| earlier.first);
-    Some((ReignName { name, dynasty, since }, &text[name.len()..]))
+    let since = REIGNS
+        .iter()
+        .find(is_predecessor)
+        .map(|earlier| earlier.first);
+    Some((
+        ReignName {
+            name,
+            dynasty,
+            since,
+        },
+        &text[name.len()..],
+    ))
 }
 
 /// Splits off a stem and branch, giving their place in the sixty-year cycle.
 pub(super) fn split_cycle(text: &str) -> Option<(i32, &str)> {
     let mut chars = text.chars();
-    let mut place_in = |signs: &str| chars.next().and_then(|c| (0..).zip(signs.chars()).find(|&(_, sign)| sign == c));
-    let ((stem, _), (branch, _)) = (place_in("甲乙丙丁戊己庚辛壬癸")?, place_in("子丑寅卯辰巳午未申酉戌亥")?);
+    let mut place_in = |signs: &str| {
+        chars
+            .next()
+            .and_then(|c| (0..).zip(signs.chars()).find(|&(_, sign)| sign == c))
+    };
+    let ((stem, _), (branch, _)) = (
+        place_in("甲乙丙丁戊己庚辛壬癸")?,
+        place_in("子丑寅卯辰巳午未申酉戌亥")?,
+    );
     let place = (stem..60).step_by(10).find(|place| place % 12 == branch)?;
     Some((place, chars.as_str()))
 }
@@ -154,14 +220,33 @@ pub(super) fn dynasty(text: &str) -> Option<Span> {
 pub(super) fn lunar_days(year: i32, month: u8, is_leap: bool, day: Option<u8>) -> Option<Span> {
     const EPOCH: Date = date(2000, 1, 1);
     const EPOCH_JULIAN_DAY: f64 = 2_451_545.0;
-    let month = LunarMonth::new(year as isize, if is_leap { -isize::from(month) } else { month.into() }).ok()?;
+    let month = LunarMonth::new(
+        year as isize,
+        if is_leap {
+            -isize::from(month)
+        } else {
+            month.into()
+        },
+    )
+    .ok()?;
     let length = u8::try_from(month.get_day_count()).ok()?;
     // By way of the day number, because tyme4rs gives Julian dates before October 1582.
     let new_moon = (month.get_first_julian_day().get_day() - EPOCH_JULIAN_DAY).round() as i64;
     let gregorian = |day: u8| {
-        let days = (1..=length).contains(&day).then_some(new_moon + i64::from(day) - 1)?;
-        let date = EPOCH.checked_add(jiff::Span::new().try_days(days).ok()?).ok()?;
-        PartialDate::new(date.year().into(), Some(date.month().unsigned_abs()), Some(date.day().unsigned_abs()))
+        let days = (1..=length)
+            .contains(&day)
+            .then_some(new_moon + i64::from(day) - 1)?;
+        let date = EPOCH
+            .checked_add(jiff::Span::new().try_days(days).ok()?)
+            .ok()?;
+        PartialDate::new(
+            date.year().into(),
+            Some(date.month().unsigned_abs()),
+            Some(date.day().unsigned_abs()),
+        )
     };
-    Some(Span { from: gregorian(day.unwrap_or(1))?, to: Some(gregorian(day.unwrap_or(length))?) })
+    Some(Span {
+        from: gregorian(day.unwrap_or(1))?,
+        to: Some(gregorian(day.unwrap_or(length))?),
+    })
 }

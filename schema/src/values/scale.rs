@@ -6,7 +6,9 @@ use super::spelling::{chinese_number, is_chinese_numeral, narrow_upper, split_di
 pub fn parse_scales(text: &str) -> Vec<u32> {
     let text = narrow_upper(text).replace('萬', "万");
     // Among words, a number is a scale only as part of a ratio: `1 inch = 75 miles` has none.
-    let is_bare_list = text.chars().all(|c| c.is_ascii_digit() || is_chinese_numeral(c) || "万 .,;、|".contains(c));
+    let is_bare_list = text
+        .chars()
+        .all(|c| c.is_ascii_digit() || is_chinese_numeral(c) || "万 .,;、|".contains(c));
     let mut scales = Vec::new();
     let mut rest = text.as_str();
     let mut follows_one_to = false;
@@ -22,13 +24,30 @@ pub fn parse_scales(text: &str) -> Vec<u32> {
             && after.starts_with(['~', '-', '至'])
             && after.contains('万')
             && number.is_some_and(|number| number < 1000.0);
-        let number = number.map(|number| if shares_myriads { number * 10_000.0 } else { number });
-        let ratio = after.trim_start().strip_prefix([':', '/', '比']).filter(|_| number == Some(1.0));
-        let is_scale = is_bare_list || follows_one_to || after.starts_with("分之") || after.starts_with("分の");
-        let is_whole =
-            |number: &f64| (2.0..=u32::MAX.into()).contains(number) && (number - number.round()).abs() < 1e-6;
+        let number = number.map(|number| {
+            if shares_myriads {
+                number * 10_000.0
+            } else {
+                number
+            }
+        });
+        let ratio = after
+            .trim_start()
+            .strip_prefix([':', '/', '比'])
+            .filter(|_| number == Some(1.0));
+        let is_scale = is_bare_list
+            || follows_one_to
+            || after.starts_with("分之")
+            || after.starts_with("分の");
+        let is_whole = |number: &f64| {
+            (2.0..=u32::MAX.into()).contains(number) && (number - number.round()).abs() < 1e-6
+        };
         let is_measure = after.trim_start().starts_with("IN");
-        scales.extend(number.filter(|number| is_scale && !is_measure && is_whole(number)).map(|n| n.round() as u32));
+        scales.extend(
+            number
+                .filter(|number| is_scale && !is_measure && is_whole(number))
+                .map(|n| n.round() as u32),
+        );
         follows_one_to = ratio.is_some() || shares_myriads;
         rest = ratio.unwrap_or(after);
     }
@@ -40,10 +59,19 @@ pub fn parse_scales(text: &str) -> Vec<u32> {
 /// Splits off `24,000`, `2.5万`, `5万5千` or `二万五千`.
 fn split_number(text: &str) -> (Option<f64>, &str) {
     let (number, rest) = split_small_number(text);
-    let Some(after_myriads) = rest.trim_start().strip_prefix('万') else { return (number, rest) };
-    let myriads = if text.starts_with('万') { Some(1.0) } else { number };
+    let Some(after_myriads) = rest.trim_start().strip_prefix('万') else {
+        return (number, rest);
+    };
+    let myriads = if text.starts_with('万') {
+        Some(1.0)
+    } else {
+        number
+    };
     let (units, after_units) = split_small_number(after_myriads);
-    (myriads.map(|myriads| myriads * 10_000.0 + units.unwrap_or(0.0)), after_units)
+    (
+        myriads.map(|myriads| myriads * 10_000.0 + units.unwrap_or(0.0)),
+        after_units,
+    )
 }
 
 fn split_small_number(text: &str) -> (Option<f64>, &str) {
@@ -54,7 +82,8 @@ fn split_small_number(text: &str) -> (Option<f64>, &str) {
     }
     let mut number = digits.to_owned();
     while let Some((group, after)) = rest.strip_prefix([',', ' ', '.']).map(split_digits) {
-        let is_thousands = group.len() == 3 && (digits.len() <= 3 || group == "000") && !after.starts_with('万');
+        let is_thousands =
+            group.len() == 3 && (digits.len() <= 3 || group == "000") && !after.starts_with('万');
         if !is_thousands {
             if rest.starts_with('.') && !group.is_empty() {
                 (number, rest) = (format!("{number}.{group}"), after);
@@ -65,7 +94,9 @@ fn split_small_number(text: &str) -> (Option<f64>, &str) {
         rest = after;
     }
     let units = [('千', 1000.0), ('百', 100.0)];
-    let (unit, rest) =
-        units.into_iter().find_map(|(c, unit)| Some((unit, rest.strip_prefix(c)?))).unwrap_or((1.0, rest));
+    let (unit, rest) = units
+        .into_iter()
+        .find_map(|(c, unit)| Some((unit, rest.strip_prefix(c)?)))
+        .unwrap_or((1.0, rest));
     (number.parse::<f64>().ok().map(|number| number * unit), rest)
 }

@@ -93,14 +93,21 @@ impl Scheme {
     }
 
     pub fn from_code(code: &str) -> Option<Self> {
-        Self::ALL.iter().copied().find(|scheme| scheme.code() == code)
+        Self::ALL
+            .iter()
+            .copied()
+            .find(|scheme| scheme.code() == code)
     }
 
     /// The scheme's own spelling of a half-width, upper-case text, if it is a number of this scheme.
     pub(super) fn normalize(self, text: &str) -> Option<String> {
         let joined = text.replace(' ', "");
-        let number = joined.trim_start_matches(['[', '{']).trim_end_matches([']', '}', '.']);
-        let is_notation = number.chars().all(|c| c.is_ascii_graphic() || "·“”".contains(c));
+        let number = joined
+            .trim_start_matches(['[', '{'])
+            .trim_end_matches([']', '}', '.']);
+        let is_notation = number
+            .chars()
+            .all(|c| c.is_ascii_graphic() || "·“”".contains(c));
         match self {
             Self::Local => Some(text.split_whitespace().collect::<Vec<_>>().join(" ")),
             Self::Geo => three_digits(number.strip_suffix(".0").unwrap_or(number)),
@@ -112,12 +119,11 @@ impl Scheme {
                 let letters = split_run(number, |c| c.is_ascii_uppercase()).0;
                 (is_notation && (1..=2).contains(&letters.len())).then(|| number.into())
             }
-            Self::Cas | Self::Udc => {
-                (is_notation && number.contains(|c: char| c.is_ascii_digit())).then(|| number.into())
-            }
-            Self::Cac | Self::CacRev | Self::CacRoc | Self::CacQing => {
-                (is_notation && number.starts_with(|c: char| c.is_ascii_alphanumeric())).then(|| number.into())
-            }
+            Self::Cas | Self::Udc => (is_notation && number.contains(|c: char| c.is_ascii_digit()))
+                .then(|| number.into()),
+            Self::Cac | Self::CacRev | Self::CacRoc | Self::CacQing => (is_notation
+                && number.starts_with(|c: char| c.is_ascii_alphanumeric()))
+            .then(|| number.into()),
         }
     }
 
@@ -152,13 +158,26 @@ fn rounder(number: &str) -> Option<String> {
 
 fn ics(number: &str) -> Option<String> {
     let parts: Vec<&str> = number.split('.').collect();
-    if parts.len() > 3 || !parts.iter().zip([2, 3, 2]).all(|(part, width)| is_digits(part) && part.len() <= width) {
+    if parts.len() > 3
+        || !parts
+            .iter()
+            .zip([2, 3, 2])
+            .all(|(part, width)| is_digits(part) && part.len() <= width)
+    {
         return None;
     }
     // A spreadsheet takes `01.140` for a fraction and drops zeros from both ends, so what it leaves never ends in one.
-    let pad =
-        |part: &str, width| if part.ends_with('0') { format!("{part:0>width$}") } else { format!("{part:0<width$}") };
-    let lower = parts[1..].iter().zip([3, 2]).map(|(part, width)| format!(".{}", pad(part, width)));
+    let pad = |part: &str, width| {
+        if part.ends_with('0') {
+            format!("{part:0>width$}")
+        } else {
+            format!("{part:0<width$}")
+        }
+    };
+    let lower = parts[1..]
+        .iter()
+        .zip([3, 2])
+        .map(|(part, width)| format!(".{}", pad(part, width)));
     Some(format!("{:0>2}{}", parts[0], lower.collect::<String>()))
 }
 
@@ -169,9 +188,15 @@ fn ccs(number: &str) -> Option<String> {
 }
 
 fn ccs_parent(number: &str) -> Option<String> {
-    let (letter, digits) = number.split_at_checked(1).filter(|(_, digits)| !digits.is_empty())?;
-    let mut groups = CCS_GROUPS.iter().filter_map(|row| row.strip_prefix(letter)).flat_map(str::split_whitespace);
-    let group = groups.find(|group| digits.len() == 2 && (&group[..2]..=&group[3..]).contains(&digits));
+    let (letter, digits) = number
+        .split_at_checked(1)
+        .filter(|(_, digits)| !digits.is_empty())?;
+    let mut groups = CCS_GROUPS
+        .iter()
+        .filter_map(|row| row.strip_prefix(letter))
+        .flat_map(str::split_whitespace);
+    let group =
+        groups.find(|group| digits.len() == 2 && (&group[..2]..=&group[3..]).contains(&digits));
     Some(format!("{letter}{}", group.unwrap_or("")))
 }
 
@@ -179,12 +204,17 @@ fn ccs_parent(number: &str) -> Option<String> {
 fn lcc(text: &str) -> Option<String> {
     let (letters, after_letters) = split_run(text, |c| c.is_ascii_uppercase());
     let (whole, rest) = split_digits(after_letters.trim_start());
-    if !(1..=3).contains(&letters.len()) || whole.len() > 4 || (whole.is_empty() && !rest.is_empty()) {
+    if !(1..=3).contains(&letters.len())
+        || whole.len() > 4
+        || (whole.is_empty() && !rest.is_empty())
+    {
         return None;
     }
     let (fraction, rest) = split_fraction(rest);
     let cutter = rest.trim_start_matches([' ', '.']);
-    let cutter_digits = cutter.strip_prefix(|c: char| c.is_ascii_uppercase()).map_or("", |rest| split_digits(rest).0);
+    let cutter_digits = cutter
+        .strip_prefix(|c: char| c.is_ascii_uppercase())
+        .map_or("", |rest| split_digits(rest).0);
     Some(match cutter_digits {
         "" => format!("{letters}{whole}{fraction}"),
         _ => format!("{letters}{whole}{fraction}.{}{cutter_digits}", &cutter[..1]),
@@ -209,7 +239,9 @@ fn ddc(text: &str) -> Option<String> {
 
 /// Splits off a point and its digits.
 fn split_fraction(text: &str) -> (&str, &str) {
-    let digits = text.strip_prefix('.').map_or(0, |rest| split_digits(rest).0.len());
+    let digits = text
+        .strip_prefix('.')
+        .map_or(0, |rest| split_digits(rest).0.len());
     text.split_at(if digits == 0 { 0 } else { digits + 1 })
 }
 
@@ -221,15 +253,21 @@ fn decimal_parent(number: &str) -> Option<&str> {
         Some((class, _)) => class,
         None if number.ends_with([')', '>', '"', '”']) => {
             let inner = number.strip_suffix(|_| true)?;
-            inner.rfind(['(', '<', '"', '“']).map_or(inner, |open| &inner[..open])
+            inner
+                .rfind(['(', '<', '"', '“'])
+                .map_or(inner, |open| &inner[..open])
         }
         None => number.strip_suffix(|_| true)?,
     };
-    Some(stem.trim_end_matches(|c: char| !c.is_alphanumeric() && !")>\"”".contains(c))).filter(|stem| !stem.is_empty())
+    Some(stem.trim_end_matches(|c: char| !c.is_alphanumeric() && !")>\"”".contains(c)))
+        .filter(|stem| !stem.is_empty())
 }
 
 fn is_run(first: &str, last: &str) -> bool {
-    let (first, last_digits) = (first.trim_start_matches(|c: char| c.is_ascii_uppercase()), split_digits(last).0);
+    let (first, last_digits) = (
+        first.trim_start_matches(|c: char| c.is_ascii_uppercase()),
+        split_digits(last).0,
+    );
     last.starts_with(['.', '-'])
         || (is_digits(first)
             && first.len() == last_digits.len()

@@ -36,50 +36,95 @@ impl Sheet {
     pub fn parse(text: &str) -> Option<Self> {
         let text = narrow_upper(text);
         // The sheet's name may follow its number.
-        let named = text.rsplit_once('(').filter(|(_, name)| name.ends_with("幅)"));
+        let named = text
+            .rsplit_once('(')
+            .filter(|(_, name)| name.ends_with("幅)"));
         let text = named.map_or(&*text, |(number, _)| number);
         let (band, rest) = match split_digits(text) {
-            ("", _) => text.split_at_checked(1).and_then(|(letter, rest)| Some((letter.chars().next()?, rest)))?,
-            (row, rest) => (('A'..='V').nth(row.parse::<usize>().ok()?.checked_sub(1)?)?, rest.strip_prefix('-')?),
+            ("", _) => text
+                .split_at_checked(1)
+                .and_then(|(letter, rest)| Some((letter.chars().next()?, rest)))?,
+            (row, rest) => (
+                ('A'..='V').nth(row.parse::<usize>().ok()?.checked_sub(1)?)?,
+                rest.strip_prefix('-')?,
+            ),
         };
         let band = Some(band).filter(|band| ('A'..='V').contains(band))?;
         let (zone, rest) = split_digits(rest.trim_start_matches([' ', '-']));
         let zone = zone.parse().ok().filter(|zone| (1..=60).contains(zone))?;
-        let million = Self { band, zone, divisions: 1, row: 0, column: 0 };
-        million.new_style(&rest.replace([' ', '-'], "")).or_else(|| million.old_style(rest))
+        let million = Self {
+            band,
+            zone,
+            divisions: 1,
+            row: 0,
+            column: 0,
+        };
+        million
+            .new_style(&rest.replace([' ', '-'], ""))
+            .or_else(|| million.old_style(rest))
     }
 
     fn new_style(self, code: &str) -> Option<Self> {
-        let (letter, digits) = code.split_at_checked(1).filter(|(_, digits)| digits.len() == 6 && is_digits(digits))?;
-        let &(divisions, ..) = SERIES.iter().find(|(.., own)| *own == letter.chars().next())?;
-        let index = |digits: &str| digits.parse::<u32>().ok()?.checked_sub(1).filter(|&index| index < divisions);
-        Some(Self { divisions, row: index(&digits[..3])?, column: index(&digits[3..])?, ..self })
+        let (letter, digits) = code
+            .split_at_checked(1)
+            .filter(|(_, digits)| digits.len() == 6 && is_digits(digits))?;
+        let &(divisions, ..) = SERIES
+            .iter()
+            .find(|(.., own)| *own == letter.chars().next())?;
+        let index = |digits: &str| {
+            digits
+                .parse::<u32>()
+                .ok()?
+                .checked_sub(1)
+                .filter(|&index| index < divisions)
+        };
+        Some(Self {
+            divisions,
+            row: index(&digits[..3])?,
+            column: index(&digits[3..])?,
+            ..self
+        })
     }
 
     /// Each part of an old number picks one cell of the sheet so far, counting along rows from the north-west.
     fn old_style(self, code: &str) -> Option<Self> {
         let code = code.replace(['(', '['], "-(").replace([')', ']'], "");
-        code.split(['-', ' ']).filter(|part| !part.is_empty()).try_fold(self, |sheet, part| {
-            let (side, cell) = match (sheet.divisions, part.strip_prefix('('), quarter(part)) {
-                (1 | 2 | 12 | 96, _, Some(quarter)) => (2, quarter),
-                (1, Some(cell), _) => (6, cell.parse().ok()?),
-                (1, None, _) => (12, part.parse().ok()?),
-                (12, Some(cell), _) => (8, cell.parse().ok()?),
-                (24, None, _) => (2, part.parse().ok()?),
-                _ => return None,
-            };
-            let cell = u32::checked_sub(cell, 1).filter(|&cell| cell < side * side)?;
-            let (row, column) = (sheet.row * side + cell / side, sheet.column * side + cell % side);
-            Some(Self { divisions: sheet.divisions * side, row, column, ..sheet })
-        })
+        code.split(['-', ' '])
+            .filter(|part| !part.is_empty())
+            .try_fold(self, |sheet, part| {
+                let (side, cell) = match (sheet.divisions, part.strip_prefix('('), quarter(part)) {
+                    (1 | 2 | 12 | 96, _, Some(quarter)) => (2, quarter),
+                    (1, Some(cell), _) => (6, cell.parse().ok()?),
+                    (1, None, _) => (12, part.parse().ok()?),
+                    (12, Some(cell), _) => (8, cell.parse().ok()?),
+                    (24, None, _) => (2, part.parse().ok()?),
+                    _ => return None,
+                };
+                let cell = u32::checked_sub(cell, 1).filter(|&cell| cell < side * side)?;
+                let (row, column) = (
+                    sheet.row * side + cell / side,
+                    sheet.column * side + cell % side,
+                );
+                Some(Self {
+                    divisions: sheet.divisions * side,
+                    row,
+                    column,
+                    ..sheet
+                })
+            })
     }
 
     pub fn bounds(&self) -> GeoBox {
         // Edges are reckoned from whole numbers, so that neighbouring sheets share them exactly.
         let edge = |origin: i32, size: i32, steps: u32| {
-            ((f64::from(origin) + f64::from(size) * f64::from(steps) / f64::from(self.divisions)) * 1e6).round() as i32
+            ((f64::from(origin) + f64::from(size) * f64::from(steps) / f64::from(self.divisions))
+                * 1e6)
+                .round() as i32
         };
-        let (west, north) = ((self.zone as i32 - 31) * 6, (self.band as i32 - 'A' as i32 + 1) * 4);
+        let (west, north) = (
+            (self.zone as i32 - 31) * 6,
+            (self.band as i32 - 'A' as i32 + 1) * 4,
+        );
         GeoBox::from_micro([
             edge(west, 6, self.column),
             edge(north, -4, self.row + 1),
@@ -95,7 +140,13 @@ impl Sheet {
 
     /// The new-style number, or the old one for 1:200,000, which has no other.
     pub fn key(&self) -> String {
-        let Self { band, zone, divisions, row, column } = *self;
+        let Self {
+            band,
+            zone,
+            divisions,
+            row,
+            column,
+        } = *self;
         match self.series().1 {
             Some(letter) => format!("{band}{zone:02}{letter}{:03}{:03}", row + 1, column + 1),
             None if divisions == 1 => format!("{band}{zone:02}"),
@@ -104,7 +155,10 @@ impl Sheet {
     }
 
     fn series(&self) -> (u32, Option<char>) {
-        let &(_, scale, letter) = SERIES.iter().find(|series| series.0 == self.divisions).unwrap_or(&SERIES[0]);
+        let &(_, scale, letter) = SERIES
+            .iter()
+            .find(|series| series.0 == self.divisions)
+            .unwrap_or(&SERIES[0]);
         (scale, letter)
     }
 }

@@ -16,7 +16,10 @@ pub(super) fn narrow(c: char) -> char {
 
 /// The text in half width and upper case, trimmed.
 pub(super) fn narrow_upper(text: &str) -> String {
-    text.trim().chars().map(|c| narrow(c).to_ascii_uppercase()).collect()
+    text.trim()
+        .chars()
+        .map(|c| narrow(c).to_ascii_uppercase())
+        .collect()
 }
 
 /// Splits after the leading characters that pass the test.

@@ -1,6 +1,8 @@
 use std::fmt;
 
-use super::spelling::{is_digits, narrow, narrow_upper, split_digits, split_run, starts_with_digit};
+use super::spelling::{
+    is_digits, narrow, narrow_upper, split_digits, split_run, starts_with_digit,
+};
 
 /// The number of a standard, such as `GB/T 958-1989` or `ISO 9001:2015`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -14,8 +16,17 @@ pub struct StandardNumber {
 }
 
 /// How closely a standard follows the one it adopts.
-const ADOPTION_MARKS: &[&str] =
-    &["IDT", "MOD", "NEQ", "EQV", "等同采用", "修改采用", "等效采用", "非等效采用", "非等效"];
+const ADOPTION_MARKS: &[&str] = &[
+    "IDT",
+    "MOD",
+    "NEQ",
+    "EQV",
+    "等同采用",
+    "修改采用",
+    "等效采用",
+    "非等效采用",
+    "非等效",
+];
 
 /// These put a colon before the year, and a dash before a part.
 const COLON_BODIES: &[&str] = &["ISO", "IEC", "EN", "CISPR", "CECS"];
@@ -26,7 +37,8 @@ impl StandardNumber {
         let text = narrow_upper(text);
         let (number, rest) = Self::split_from(&text)?;
         let rest = rest.trim_start_matches([' ', ',', ';']);
-        (rest.is_empty() || rest.starts_with(['(', '[', '《']) || ADOPTION_MARKS.contains(&rest)).then_some(number)
+        (rest.is_empty() || rest.starts_with(['(', '[', '《']) || ADOPTION_MARKS.contains(&rest))
+            .then_some(number)
     }
 
     /// Each piece of a list as written, with the number that it starts with.
@@ -35,7 +47,10 @@ impl StandardNumber {
             let bare = piece.trim_start_matches(|c| "已被由全部分代替取：: ".contains(c));
             Self::split_from(&narrow_upper(bare)).map(|(number, _)| number)
         };
-        pieces(text).into_iter().map(|piece| (read(piece), piece.into())).collect()
+        pieces(text)
+            .into_iter()
+            .map(|piece| (read(piece), piece.into()))
+            .collect()
     }
 
     /// A revised printing under the same number, such as `2018年版`.
@@ -51,33 +66,73 @@ impl StandardNumber {
     ///
     /// A query names a standard when its first key is among the standard's.
     pub fn keys(&self) -> Vec<String> {
-        let body = self.prefix.strip_suffix("/T").or(self.prefix.strip_suffix("/Z"));
-        let prefixes: Vec<String> =
-            [Some(&*self.prefix), body].into_iter().flatten().map(|p| p.replace(['/', ' '], "")).collect();
+        let body = self
+            .prefix
+            .strip_suffix("/T")
+            .or(self.prefix.strip_suffix("/Z"));
+        let prefixes: Vec<String> = [Some(&*self.prefix), body]
+            .into_iter()
+            .flatten()
+            .map(|p| p.replace(['/', ' '], ""))
+            .collect();
         let serial = self.serial.trim_start_matches('0');
-        let years = self.year.map(|year| format!(":{year}")).into_iter().chain([String::new()]);
-        years.flat_map(|year| prefixes.iter().map(move |prefix| format!("{prefix} {serial}{year}"))).collect()
+        let years = self
+            .year
+            .map(|year| format!(":{year}"))
+            .into_iter()
+            .chain([String::new()]);
+        years
+            .flat_map(|year| {
+                prefixes
+                    .iter()
+                    .map(move |prefix| format!("{prefix} {serial}{year}"))
+            })
+            .collect()
     }
 
     /// Splits a number from the start of a half-width, upper-case text.
     fn split_from(text: &str) -> Option<(Self, &str)> {
-        let is_apart = |rest: &&str| !rest.starts_with(|c: char| c.is_ascii_alphanumeric() || c == '/');
+        let is_apart =
+            |rest: &&str| !rest.starts_with(|c: char| c.is_ascii_alphanumeric() || c == '/');
         let text = text.trim_start_matches(['(', '[']);
-        let unmarked = ADOPTION_MARKS
-            .iter()
-            .find_map(|mark| text.strip_prefix(mark).filter(|rest| !mark.is_ascii() || is_apart(rest)));
-        let (prefix, rest) = split_prefix(unmarked.unwrap_or(text).trim_start_matches([' ', ':', ',', ')', ']']))?;
+        let unmarked = ADOPTION_MARKS.iter().find_map(|mark| {
+            text.strip_prefix(mark)
+                .filter(|rest| !mark.is_ascii() || is_apart(rest))
+        });
+        let (prefix, rest) = split_prefix(
+            unmarked
+                .unwrap_or(text)
+                .trim_start_matches([' ', ':', ',', ')', ']']),
+        )?;
         let (code, rest) = split_code(rest);
         let (serial, year) = split_year(&prefix, &code);
-        let is_serial = serial.len() <= 20 && serial.contains(|c: char| c.is_ascii_digit()) && !serial.contains(':');
-        let note = rest.trim_start().strip_prefix('(').and_then(|note| note.split_once(')'));
-        let edition = note.map(|(note, _)| note.replace(' ', "")).filter(|note| note.ends_with('版'));
-        (is_serial && is_apart(&rest)).then(|| (Self { prefix, serial: serial.into(), year, edition }, rest))
+        let is_serial = serial.len() <= 20
+            && serial.contains(|c: char| c.is_ascii_digit())
+            && !serial.contains(':');
+        let note = rest
+            .trim_start()
+            .strip_prefix('(')
+            .and_then(|note| note.split_once(')'));
+        let edition = note
+            .map(|(note, _)| note.replace(' ', ""))
+            .filter(|note| note.ends_with('版'));
+        (is_serial && is_apart(&rest)).then(|| {
+            (
+                Self {
+                    prefix,
+                    serial: serial.into(),
+                    year,
+                    edition,
+                },
+                rest,
+            )
+        })
     }
 }
 
 fn split_prefix(text: &str) -> Option<(String, &str)> {
-    let (mut letters, mut rest) = split_run(text, |c| c.is_ascii_uppercase() || c == '/' || c == ' ');
+    let (mut letters, mut rest) =
+        split_run(text, |c| c.is_ascii_uppercase() || c == '/' || c == ' ');
     // A lone letter against the digits belongs to the serial: `JTG D60`.
     if let Some((body, series)) = letters.rsplit_once(' ')
         && series.len() == 1
@@ -88,22 +143,36 @@ fn split_prefix(text: &str) -> Option<(String, &str)> {
     } else if !starts_with_digit(rest) {
         return None;
     }
-    let mut prefix = letters.split_whitespace().collect::<Vec<_>>().join(" ").replace(" /", "/").replace("/ ", "/");
+    let mut prefix = letters
+        .split_whitespace()
+        .collect::<Vec<_>>()
+        .join(" ")
+        .replace(" /", "/")
+        .replace("/ ", "/");
     prefix.truncate(prefix.trim_end_matches('/').len());
     // A local standard has its region's code in the prefix: `DB11/T 1`.
     let (region, after) = split_digits(rest);
     let (nature, serial) = split_run(after, |c| "/TZ ".contains(c));
-    if prefix == "DB" && (2..=6).contains(&region.len()) && !nature.is_empty() && starts_with_digit(serial) {
-        let nature = nature.chars().find(char::is_ascii_uppercase).map(|letter| format!("/{letter}"));
+    if prefix == "DB"
+        && (2..=6).contains(&region.len())
+        && !nature.is_empty()
+        && starts_with_digit(serial)
+    {
+        let nature = nature
+            .chars()
+            .find(char::is_ascii_uppercase)
+            .map(|letter| format!("/{letter}"));
         return Some((format!("DB{region}{}", nature.unwrap_or_default()), serial));
     }
-    if let Some(body) =
-        prefix.strip_suffix(" T").or(prefix.strip_suffix('T').filter(|body| body.len() == 2 && !body.contains('/')))
+    if let Some(body) = prefix.strip_suffix(" T").or(prefix
+        .strip_suffix('T')
+        .filter(|body| body.len() == 2 && !body.contains('/')))
     {
         prefix = format!("{body}/T");
     }
     let body = prefix.split(['/', ' ']).next()?;
-    ((2..=20).contains(&prefix.len()) && !body.is_empty() && !ADOPTION_MARKS.contains(&body)).then_some((prefix, rest))
+    ((2..=20).contains(&prefix.len()) && !body.is_empty() && !ADOPTION_MARKS.contains(&body))
+        .then_some((prefix, rest))
 }
 
 /// Splits off the serial and year, closing up spaces around their marks.
@@ -112,7 +181,14 @@ fn split_code(text: &str) -> (String, &str) {
     let mut code = first.to_owned();
     loop {
         let (marks, after) = split_run(rest, |c| " .-:".contains(c));
-        let Some(mark) = marks.trim().chars().next().filter(|_| starts_with_digit(after)) else { return (code, rest) };
+        let Some(mark) = marks
+            .trim()
+            .chars()
+            .next()
+            .filter(|_| starts_with_digit(after))
+        else {
+            return (code, rest);
+        };
         let (part, after) = split_run(after, |c| c.is_ascii_alphanumeric());
         code.push(mark);
         code.push_str(part);
@@ -121,7 +197,12 @@ fn split_code(text: &str) -> (String, &str) {
 }
 
 fn split_year<'a>(prefix: &str, code: &'a str) -> (&'a str, Option<i32>) {
-    let Some(at) = code.rfind(['-', ':']).filter(|&at| is_digits(&code[at + 1..])) else { return (code, None) };
+    let Some(at) = code
+        .rfind(['-', ':'])
+        .filter(|&at| is_digits(&code[at + 1..]))
+    else {
+        return (code, None);
+    };
     let (serial, digits) = (&code[..at], &code[at + 1..]);
     // In `IEC 60068-2-14` the last number is a part, and in `DD 2019-13` it is the serial.
     let may_be_short = code[at..].starts_with(':') || !(uses_colon(prefix) || prefix == "DD");
@@ -133,7 +214,10 @@ fn split_year<'a>(prefix: &str, code: &'a str) -> (&'a str, Option<i32>) {
 }
 
 fn uses_colon(prefix: &str) -> bool {
-    !prefix.starts_with("T/") && prefix.split(['/', ' ']).any(|body| COLON_BODIES.contains(&body))
+    !prefix.starts_with("T/")
+        && prefix
+            .split(['/', ' '])
+            .any(|body| COLON_BODIES.contains(&body))
 }
 
 /// Cuts a list at separators outside brackets, and at a space between a year and the next number.
@@ -145,17 +229,29 @@ fn pieces(text: &str) -> Vec<&str> {
         let ahead = || narrow_upper(&text[end..].chars().take(16).collect::<String>());
         let is_mark = |ahead: &str| {
             let word = split_run(ahead, char::is_alphabetic).0;
-            ADOPTION_MARKS.contains(&word) && !ahead[word.len()..].trim_start().starts_with(char::is_alphanumeric)
+            ADOPTION_MARKS.contains(&word)
+                && !ahead[word.len()..]
+                    .trim_start()
+                    .starts_with(char::is_alphanumeric)
         };
         let c = narrow(written);
         let cuts = match c {
             '(' | '[' | '《' | ')' | ']' | '》' => {
-                depth = if "([《".contains(c) { depth + 1 } else { depth.saturating_sub(1) };
+                depth = if "([《".contains(c) {
+                    depth + 1
+                } else {
+                    depth.saturating_sub(1)
+                };
                 false
             }
             _ if written == '\n' => true,
             ';' | '|' | ',' | '、' => depth == 0 && !is_mark(&ahead()),
-            ' ' => depth == 0 && previous.is_ascii_digit() && !is_mark(&ahead()) && starts_number(&ahead()),
+            ' ' => {
+                depth == 0
+                    && previous.is_ascii_digit()
+                    && !is_mark(&ahead())
+                    && starts_number(&ahead())
+            }
             _ => false,
         };
         if cuts {
@@ -170,7 +266,8 @@ fn pieces(text: &str) -> Vec<&str> {
 }
 
 fn starts_number(text: &str) -> bool {
-    split_prefix(text).is_some_and(|(prefix, _)| prefix.split([' ', '/']).all(|word| word.len() <= 4))
+    split_prefix(text)
+        .is_some_and(|(prefix, _)| prefix.split([' ', '/']).all(|word| word.len() <= 4))
 }
 
 impl fmt::Display for StandardNumber {

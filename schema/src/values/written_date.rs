@@ -31,7 +31,8 @@ impl Written {
     /// Reads the end of a range, which leaves out what it shares with the start.
     pub(super) fn read_after(tokens: &[Token], start: &Self) -> Result<Self, Fault> {
         let (mut date, numbers) = Self::read_labelled(tokens)?;
-        let is_bare = date.era.is_none() && date.year.is_none() && date.month.is_none() && date.day.is_none();
+        let is_bare =
+            date.era.is_none() && date.year.is_none() && date.month.is_none() && date.day.is_none();
         let is_short = is_bare && numbers.iter().all(|number| number.len() <= 2);
         match numbers[..] {
             [day] if is_short && start.day.is_some() => date.day = Some(day.into()),
@@ -43,7 +44,10 @@ impl Written {
             _ => date.place(&numbers)?,
         }
         date.is_lunar |= start.is_lunar;
-        if date.century.is_none() && date.is_decade && date.year.as_ref().is_some_and(|year| year.len() <= 2) {
+        if date.century.is_none()
+            && date.is_decade
+            && date.year.as_ref().is_some_and(|year| year.len() <= 2)
+        {
             date.century.clone_from(&start.century);
         }
         if date.era.is_some() {
@@ -63,7 +67,10 @@ impl Written {
             }
             _ => {}
         }
-        Ok(Self { era: start.era, ..date })
+        Ok(Self {
+            era: start.era,
+            ..date
+        })
     }
 
     /// `221-206 BC` and `Jan.-Mar. 1999` say once, at the end, what holds for the start too.
@@ -105,9 +112,13 @@ impl Written {
                 (Token::Mark(mark), [_, ..]) if date.year.is_none() => {
                     let follows_part = !numbers.is_empty() || date.month.is_some();
                     // `光绪2-3` is two years, and `1955.8-9` two months.
-                    let joins_years = *mark == '-' && matches!(date.era, Some(Era::Reign(_))) && rest.len() < 3;
+                    let joins_years =
+                        *mark == '-' && matches!(date.era, Some(Era::Reign(_))) && rest.len() < 3;
                     let is_first = joiner.is_none();
-                    if !follows_part || (joins_years && is_first) || *joiner.get_or_insert(*mark) != *mark {
+                    if !follows_part
+                        || (joins_years && is_first)
+                        || *joiner.get_or_insert(*mark) != *mark
+                    {
                         return Err(Fault::Unreadable);
                     }
                 }
@@ -115,7 +126,11 @@ impl Written {
             }
         }
         // A number merely beside a year is no month: `5 janvier 1999`, `v. 3, 1999`.
-        if joiner.is_none() && date.month.is_none() && numbers.len() == 2 && numbers.iter().any(|n| n.len() == 4) {
+        if joiner.is_none()
+            && date.month.is_none()
+            && numbers.len() == 2
+            && numbers.iter().any(|n| n.len() == 4)
+        {
             numbers.retain(|number| number.len() == 4);
         }
         Ok((date, numbers))
@@ -132,29 +147,47 @@ impl Written {
             (false, true, &[day]) if is_short(day) => (None, None, Some(day)),
             (false, true, &[day, year]) if is_short(day) => (Some(year), None, Some(day)),
             (false, true, &[year, day]) => (Some(year), None, Some(day)),
-            (false, false, &[packed]) if matches!(packed.len(), 6 | 8) => {
-                (Some(&packed[..4]), Some(&packed[4..6]), Some(&packed[6..]).filter(|day| !day.is_empty()))
-            }
+            (false, false, &[packed]) if matches!(packed.len(), 6 | 8) => (
+                Some(&packed[..4]),
+                Some(&packed[4..6]),
+                Some(&packed[6..]).filter(|day| !day.is_empty()),
+            ),
             (false, _, &[year]) => (Some(year), None, None),
-            (false, false, &[month, year]) if is_short(month) && year.len() == 4 => (Some(year), Some(month), None),
+            (false, false, &[month, year]) if is_short(month) && year.len() == 4 => {
+                (Some(year), Some(month), None)
+            }
             (false, false, &[year, month]) => (Some(year), Some(month), None),
-            (false, false, &[a, b, year]) if is_short(a) && year.len() == 4 => match (known(a)?, known(b)?) {
-                (Some(13..), _) => (Some(year), Some(b), Some(a)),
-                (month, day) if month == day || day > Some(12) => (Some(year), Some(a), Some(b)),
-                _ => return Err(Fault::Ambiguous { year: year.parse().ok().filter(|&year| year <= LATEST_YEAR) }),
-            },
+            (false, false, &[a, b, year]) if is_short(a) && year.len() == 4 => {
+                match (known(a)?, known(b)?) {
+                    (Some(13..), _) => (Some(year), Some(b), Some(a)),
+                    (month, day) if month == day || day > Some(12) => {
+                        (Some(year), Some(a), Some(b))
+                    }
+                    _ => {
+                        return Err(Fault::Ambiguous {
+                            year: year.parse().ok().filter(|&year| year <= LATEST_YEAR),
+                        });
+                    }
+                }
+            }
             (false, false, &[year, month, day]) => (Some(year), Some(month), Some(day)),
             _ => return Err(Fault::Unreadable),
         };
-        for (part, number) in [(&mut self.year, year), (&mut self.month, month), (&mut self.day, day)] {
+        for (part, number) in [
+            (&mut self.year, year),
+            (&mut self.month, month),
+            (&mut self.day, day),
+        ] {
             number.map_or(Ok(()), |number| set_once(part, number.into()))?;
         }
         Ok(())
     }
 
     pub(super) fn resolve(&self) -> Reading {
-        let (month, day) =
-            (self.month.as_deref().map_or(Ok(None), known)?, self.day.as_deref().map_or(Ok(None), known)?);
+        let (month, day) = (
+            self.month.as_deref().map_or(Ok(None), known)?,
+            self.day.as_deref().map_or(Ok(None), known)?,
+        );
         let (year, calendar) = match (self.era, self.year.as_deref(), self.cycle) {
             // The 50 of `50-60年代` is no month.
             _ if self.is_decade && month.is_some() => return Err(Fault::Unreadable),
@@ -165,7 +198,9 @@ impl Written {
             (Some(Era::Reign(name)), Some(year), _) => name.year(number(year)?)?,
             (Some(Era::Reign(name)), None, Some(place)) => name.year_in_cycle(place)?,
             (Some(Era::Reign(name)), None, None) => return name.whole(),
-            (Some(Era::BeforeRepublic), Some(year), _) => (1912 - number(year)?, Calendar::YearOnly),
+            (Some(Era::BeforeRepublic), Some(year), _) => {
+                (1912 - number(year)?, Calendar::YearOnly)
+            }
             _ => match self.gregorian_years()? {
                 (first, last) if first == last => (first, Calendar::Solar),
                 (first, last) => return Span::years(first, last),
@@ -190,14 +225,18 @@ impl Written {
         let is_before = self.era == Some(Era::BeforeCommon);
         let (first, count) = match (self.century.as_deref(), self.year.as_deref()) {
             (Some(century), None) => ((number(century)? - 1) * 100 + i32::from(is_before), 100),
-            (Some(century), Some(year)) if year.len() <= 2 => ((number(century)? - 1) * 100 + number(year)?, 1),
+            (Some(century), Some(year)) if year.len() <= 2 => {
+                ((number(century)? - 1) * 100 + number(year)?, 1)
+            }
             (None, Some(year)) if year.len() == 4 => {
                 let (digits, unknown) = split_digits(year);
                 let count = 10_i32.pow(unknown.len() as u32);
                 (number(digits)? * count, count)
             }
             (None, Some(year)) if year.len() < 4 => match number(year)? {
-                year if year < EARLIEST_BARE_YEAR && self.era.is_none() => return Err(Fault::Unreadable),
+                year if year < EARLIEST_BARE_YEAR && self.era.is_none() => {
+                    return Err(Fault::Unreadable);
+                }
                 year => (year, 1),
             },
             _ => return Err(Fault::Unreadable),
@@ -213,11 +252,15 @@ impl Written {
 }
 
 fn set_once<T>(part: &mut Option<T>, value: T) -> Result<(), Fault> {
-    part.replace(value).map_or(Ok(()), |_| Err(Fault::Unreadable))
+    part.replace(value)
+        .map_or(Ok(()), |_| Err(Fault::Unreadable))
 }
 
 fn number(digits: &str) -> Result<i32, Fault> {
-    digits.parse::<u16>().map(i32::from).map_err(|_| Fault::Unreadable)
+    digits
+        .parse::<u16>()
+        .map(i32::from)
+        .map_err(|_| Fault::Unreadable)
 }
 
 /// A month or day, unless it is given as unknown: `00` or `??`.

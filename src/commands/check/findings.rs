@@ -34,12 +34,21 @@ pub struct Findings {
 
 impl Findings {
     pub fn count(&self, severity: Severity) -> u64 {
-        self.groups.iter().filter(|((found, ..), _)| *found == severity).map(|(_, group)| group.count).sum()
+        self.groups
+            .iter()
+            .filter(|((found, ..), _)| *found == severity)
+            .map(|(_, group)| group.count)
+            .sum()
     }
 
     /// How many records have an error under one of these rules.
     pub fn failing(&self, rules: &[Rule]) -> u64 {
-        rules.iter().filter_map(|rule| self.failing.get(rule)).flatten().collect::<HashSet<_>>().len() as u64
+        rules
+            .iter()
+            .filter_map(|rule| self.failing.get(rule))
+            .flatten()
+            .collect::<HashSet<_>>()
+            .len() as u64
     }
 }
 
@@ -52,11 +61,19 @@ pub struct Collector {
 
 impl Collector {
     pub fn new(common: &Common, most_kept: usize) -> Self {
-        Collector { console: Console::new(common), streams_json: common.json, most_kept, findings: Mutex::default() }
+        Collector {
+            console: Console::new(common),
+            streams_json: common.json,
+            most_kept,
+            findings: Mutex::default(),
+        }
     }
 
     pub fn finish(self) -> io::Result<Findings> {
-        let mut findings = self.findings.into_inner().unwrap_or_else(PoisonError::into_inner);
+        let mut findings = self
+            .findings
+            .into_inner()
+            .unwrap_or_else(PoisonError::into_inner);
         findings.failure.take().map_or(Ok(findings), Err)
     }
 }
@@ -65,25 +82,41 @@ const JSON_START: &str = "{\"findings\":[";
 
 impl Observer for Collector {
     fn report(&self, report: &Report) {
-        let (finding, findings) = (&report.finding, &mut *self.findings.lock().unwrap_or_else(PoisonError::into_inner));
+        let (finding, findings) = (
+            &report.finding,
+            &mut *self.findings.lock().unwrap_or_else(PoisonError::into_inner),
+        );
         if self.streams_json {
             let value = json!({
                 "file": &*report.file, "record": report.position.number(), "id": report.id, "field": finding.field,
                 "rule": finding.rule, "severity": finding.severity, "message": finding.message.get(self.console.lang),
             });
-            let written = write!(io::stdout(), "{}{value}", if findings.groups.is_empty() { JSON_START } else { "," });
+            let written = write!(
+                io::stdout(),
+                "{}{value}",
+                if findings.groups.is_empty() {
+                    JSON_START
+                } else {
+                    ","
+                }
+            );
             findings.failure = findings.failure.take().or(written.err());
         }
         if finding.severity == Severity::Error {
-            findings
-                .failing
-                .entry(finding.rule)
-                .or_default()
-                .insert(findings.places.hash_one((&report.file, report.position.number())));
+            findings.failing.entry(finding.rule).or_default().insert(
+                findings
+                    .places
+                    .hash_one((&report.file, report.position.number())),
+            );
         }
-        let group = findings.groups.entry((finding.severity, finding.rule, finding.field.clone())).or_default();
+        let group = findings
+            .groups
+            .entry((finding.severity, finding.rule, finding.field.clone()))
+            .or_default();
         group.count += 1;
-        group.reports.extend((group.reports.len() < self.most_kept).then(|| report.clone()));
+        group
+            .reports
+            .extend((group.reports.len() < self.most_kept).then(|| report.clone()));
     }
 
     fn progress(&self, stage: Stage, done: u64, total: Option<u64>) {
@@ -93,8 +126,15 @@ impl Observer for Collector {
 
 /// Closes the object that the streamed findings began.
 pub fn end_json(findings: &Findings, checked: &Checked, sample: &[Drawn]) -> io::Result<()> {
-    let start = if findings.groups.is_empty() { JSON_START } else { "" };
+    let start = if findings.groups.is_empty() {
+        JSON_START
+    } else {
+        ""
+    };
     let sample: Vec<&str> = sample.iter().map(|drawn| drawn.id.as_str()).collect();
     let (records, duplicates, sample) = (checked.records, json!(checked.duplicates), json!(sample));
-    writeln!(io::stdout(), "{start}],\"records\":{records},\"duplicates\":{duplicates},\"sample\":{sample}}}")
+    writeln!(
+        io::stdout(),
+        "{start}],\"records\":{records},\"duplicates\":{duplicates},\"sample\":{sample}}}"
+    )
 }

@@ -51,39 +51,78 @@ pub fn run(arguments: &Arguments, common: &Common) -> Result<Outcome> {
     let report = arguments
         .report
         .as_deref()
-        .map(|path| report::Form::of(path).map(|form| (path, form)).ok_or_else(unknown))
+        .map(|path| {
+            report::Form::of(path)
+                .map(|form| (path, form))
+                .ok_or_else(unknown)
+        })
         .transpose()?;
     let (file, lang) = (SettingsFile::load(common)?, common.lang());
-    let sources =
-        common.sources(&arguments.paths, [file.own_files(), arguments.report.iter().cloned().collect()].concat())?;
+    let sources = common.sources(
+        &arguments.paths,
+        [file.own_files(), arguments.report.iter().cloned().collect()].concat(),
+    )?;
     super::refuse_to_overwrite(&sources, arguments.report.as_deref(), "--report")?;
     let Detection { encoding, profile } = arguments.detection;
-    let collector =
-        Collector::new(common, if report.is_some() || common.verbose { findings::MOST_KEPT } else { EXAMPLES });
+    let collector = Collector::new(
+        common,
+        if report.is_some() || common.verbose {
+            findings::MOST_KEPT
+        } else {
+            EXAMPLES
+        },
+    );
     let mut sampler = Sampler::new(arguments.sample.unwrap_or(0));
-    let options = ReadOptions { encoding, profile, rules: file.rules()? };
-    let checked =
-        check(&sources, &options, &collector, &mut |file, position, entry| sampler.offer(file, position, entry))?;
+    let options = ReadOptions {
+        encoding,
+        profile,
+        rules: file.rules()?,
+    };
+    let checked = check(
+        &sources,
+        &options,
+        &collector,
+        &mut |file, position, entry| sampler.offer(file, position, entry),
+    )?;
     let (findings, sample) = (collector.finish()?, sampler.finish());
     if let Some((path, form)) = report {
-        let names: Vec<String> = arguments.paths.iter().map(|path| path.display().to_string()).collect();
+        let names: Vec<String> = arguments
+            .paths
+            .iter()
+            .map(|path| path.display().to_string())
+            .collect();
         let tables = report::tables(&names.join(", "), &checked, &findings, &sample, lang);
         super::write_whole(path, |file| form.write(&tables, lang, file))?;
     }
     if common.json {
         findings::end_json(&findings, &checked, &sample)?;
     } else {
-        print(&checked, &findings, if report.is_some() { &[] } else { &sample }, common.verbose, lang)?;
+        print(
+            &checked,
+            &findings,
+            if report.is_some() { &[] } else { &sample },
+            common.verbose,
+            lang,
+        )?;
     }
     match findings.count(Severity::Error) {
         errors @ 1.. if arguments.strict => {
-            bail!("{}", say!("errors were found: {errors}", "发现 {errors} 个错误").get(lang))
+            bail!(
+                "{}",
+                say!("errors were found: {errors}", "发现 {errors} 个错误").get(lang)
+            )
         }
         errors => Ok(Outcome::with_errors(errors)),
     }
 }
 
-fn print(checked: &Checked, findings: &Findings, sample: &[Drawn], shows_all: bool, lang: Lang) -> io::Result<()> {
+fn print(
+    checked: &Checked,
+    findings: &Findings,
+    sample: &[Drawn],
+    shows_all: bool,
+    lang: Lang,
+) -> io::Result<()> {
     let mut out = io::stdout().lock();
     let most = |usual| if shows_all { usize::MAX } else { usual };
     for ((severity, rule, field), group) in &findings.groups {
@@ -97,7 +136,11 @@ fn print(checked: &Checked, findings: &Findings, sample: &[Drawn], shows_all: bo
     }
     let (records, clusters) = (checked.records, checked.duplicates.len());
     if clusters > 0 {
-        writeln!(out, "{} × {clusters}", lang.pick("疑似重复的记录", "clusters of duplicates"))?;
+        writeln!(
+            out,
+            "{} × {clusters}",
+            lang.pick("疑似重复的记录", "clusters of duplicates")
+        )?;
         checked
             .duplicates
             .iter()
@@ -105,18 +148,36 @@ fn print(checked: &Checked, findings: &Findings, sample: &[Drawn], shows_all: bo
             .try_for_each(|ids| writeln!(out, "    {}", printable(&ids.join(", "))))?;
     }
     if !sample.is_empty() {
-        writeln!(out, "{} × {}", lang.pick("供人工抽检的记录", "records drawn for checking by hand"), sample.len())?;
-        sample
-            .iter()
-            .try_for_each(|drawn| writeln!(out, "    {}", printable(&format!("{}  {}", drawn.id, drawn.title))))?;
+        writeln!(
+            out,
+            "{} × {}",
+            lang.pick("供人工抽检的记录", "records drawn for checking by hand"),
+            sample.len()
+        )?;
+        sample.iter().try_for_each(|drawn| {
+            writeln!(
+                out,
+                "    {}",
+                printable(&format!("{}  {}", drawn.id, drawn.title))
+            )
+        })?;
     }
-    let (errors, warnings) = (findings.count(Severity::Error), findings.count(Severity::Warning));
+    let (errors, warnings) = (
+        findings.count(Severity::Error),
+        findings.count(Severity::Warning),
+    );
     let summary = say!(
         "Records: {records}. Errors: {errors}. Warnings: {warnings}. Clusters of duplicates: {clusters}.",
         "共 {records} 条记录：错误 {errors} 个，警告 {warnings} 个，疑似重复 {clusters} 组。"
     );
     writeln!(out, "{}", summary.get(lang))?;
-    if !shows_all && (clusters > CLUSTERS || findings.groups.values().any(|group| group.count > EXAMPLES as u64)) {
+    if !shows_all
+        && (clusters > CLUSTERS
+            || findings
+                .groups
+                .values()
+                .any(|group| group.count > EXAMPLES as u64))
+    {
         writeln!(
             out,
             "{}",

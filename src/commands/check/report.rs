@@ -53,14 +53,28 @@ impl Form {
         let (mut workbook, bold) = (Workbook::new(), Format::new().set_bold());
         for table in tables {
             let sheet = workbook.add_worksheet().set_name(table.name)?;
-            let facts = table.facts.iter().map(|(label, value)| vec![label.to_string(), value.clone()]);
+            let facts = table
+                .facts
+                .iter()
+                .map(|(label, value)| vec![label.to_string(), value.clone()]);
             let headers = table.headers.iter().map(ToString::to_string).collect();
-            for (row, cells) in (0..).zip(facts.chain([headers]).chain(table.rows.iter().take(MOST_ROWS).cloned())) {
+            for (row, cells) in (0..).zip(
+                facts
+                    .chain([headers])
+                    .chain(table.rows.iter().take(MOST_ROWS).cloned()),
+            ) {
                 for (column, cell) in (0..).zip(cells) {
-                    sheet.write_string(row, column, cell.chars().take(16_000).collect::<String>())?;
+                    sheet.write_string(
+                        row,
+                        column,
+                        cell.chars().take(16_000).collect::<String>(),
+                    )?;
                 }
             }
-            sheet.set_row_format(table.facts.len() as u32, &bold)?.set_autofit_max_width(500).autofit();
+            sheet
+                .set_row_format(table.facts.len() as u32, &bold)?
+                .set_autofit_max_width(500)
+                .autofit();
         }
         Ok(workbook.save_to_writer(out)?)
     }
@@ -70,26 +84,53 @@ fn split(text: &'static str) -> Vec<&'static str> {
     text.split('|').collect()
 }
 
-pub fn tables(files: &str, checked: &Checked, findings: &Findings, sample: &[Drawn], lang: Lang) -> Vec<Table> {
-    let table =
-        |name, headers, rows: Vec<Vec<String>>| Table { name, facts: Vec::new(), headers: split(headers), rows };
+pub fn tables(
+    files: &str,
+    checked: &Checked,
+    findings: &Findings,
+    sample: &[Drawn],
+    lang: Lang,
+) -> Vec<Table> {
+    let table = |name, headers, rows: Vec<Vec<String>>| Table {
+        name,
+        facts: Vec::new(),
+        headers: split(headers),
+        rows,
+    };
     let number = |number: Option<u64>| number.map(|number| number.to_string()).unwrap_or_default();
-    let kinds = findings.groups.iter().map(|((severity, rule, field), group)| {
-        let names = [severity.label().get(lang), rule.label().get(lang), field].map(String::from);
-        names.into_iter().chain([group.count.to_string(), group.reports.len().to_string()]).collect()
-    });
-    let each = findings.groups.values().flat_map(|group| &group.reports).map(|report| {
-        let finding = &report.finding;
-        let what = [
-            &finding.field,
-            finding.severity.label().get(lang),
-            finding.rule.label().get(lang),
-            finding.message.get(lang),
-        ];
-        let place = [report.file.to_string(), number(report.position.number()), report.id.clone().unwrap_or_default()];
-        place.into_iter().chain(what.map(String::from)).collect()
-    });
-    let clusters = (1u64..).zip(&checked.duplicates).map(|(number, ids)| vec![number.to_string(), ids.join(", ")]);
+    let kinds = findings
+        .groups
+        .iter()
+        .map(|((severity, rule, field), group)| {
+            let names =
+                [severity.label().get(lang), rule.label().get(lang), field].map(String::from);
+            names
+                .into_iter()
+                .chain([group.count.to_string(), group.reports.len().to_string()])
+                .collect()
+        });
+    let each = findings
+        .groups
+        .values()
+        .flat_map(|group| &group.reports)
+        .map(|report| {
+            let finding = &report.finding;
+            let what = [
+                &finding.field,
+                finding.severity.label().get(lang),
+                finding.rule.label().get(lang),
+                finding.message.get(lang),
+            ];
+            let place = [
+                report.file.to_string(),
+                number(report.position.number()),
+                report.id.clone().unwrap_or_default(),
+            ];
+            place.into_iter().chain(what.map(String::from)).collect()
+        });
+    let clusters = (1u64..)
+        .zip(&checked.duplicates)
+        .map(|(number, ids)| vec![number.to_string(), ids.join(", ")]);
     let drawn = sample.iter().map(|drawn| {
         vec![
             drawn.file.to_string(),
@@ -103,15 +144,25 @@ pub fn tables(files: &str, checked: &Checked, findings: &Findings, sample: &[Dra
     let details = [
         table(
             lang.pick("问题汇总", "Kinds of finding"),
-            lang.pick("级别|规则|字段|数量|下表列出", "Severity|Rule|Field|Count|Listed"),
+            lang.pick(
+                "级别|规则|字段|数量|下表列出",
+                "Severity|Rule|Field|Count|Listed",
+            ),
             kinds.collect(),
         ),
         table(
             lang.pick("问题明细", "Findings"),
-            lang.pick("文件|记录或行|标识号|字段|级别|规则|说明", "File|Record or row|Id|Field|Severity|Rule|Message"),
+            lang.pick(
+                "文件|记录或行|标识号|字段|级别|规则|说明",
+                "File|Record or row|Id|Field|Severity|Rule|Message",
+            ),
             each.collect(),
         ),
-        table(lang.pick("疑似重复", "Duplicates"), lang.pick("组|标识号", "Cluster|Ids"), clusters.collect()),
+        table(
+            lang.pick("疑似重复", "Duplicates"),
+            lang.pick("组|标识号", "Cluster|Ids"),
+            clusters.collect(),
+        ),
         // With a header that Lantai knows for a title, a report left among the sources would be read as a catalogue.
         table(
             lang.pick("人工抽检", "Sample"),
@@ -132,10 +183,20 @@ pub fn tables(files: &str, checked: &Checked, findings: &Findings, sample: &[Dra
 fn pass_rates(files: &str, checked: &Checked, findings: &Findings, lang: Lang) -> Table {
     // Rounded down, so that only a faultless catalogue shows 100%.
     let rate = |failing: u64, of: u64| {
-        format!("{:.2}%", (of.saturating_sub(failing) * 10_000).checked_div(of).unwrap_or(10_000) as f64 / 100.0)
+        format!(
+            "{:.2}%",
+            (of.saturating_sub(failing) * 10_000)
+                .checked_div(of)
+                .unwrap_or(10_000) as f64
+                / 100.0
+        )
     };
     let by_rule = |rules: &[Rule]| rate(findings.failing(rules), checked.rows);
-    let surplus = checked.duplicates.iter().map(|ids| ids.len() as u64 - 1).sum();
+    let surplus = checked
+        .duplicates
+        .iter()
+        .map(|ids| ids.len() as u64 - 1)
+        .sum();
     let rows = [
         (
             "必备项|完整性|自动检查|必备字段和子字段",
@@ -199,11 +260,19 @@ fn pass_rates(files: &str, checked: &Checked, findings: &Findings, lang: Lang) -
         "数据产品名称|记录数|检查时间|提交单位|提交时间|编号|检查人",
         "Data product|Records|Checked at|Submitted by|Submitted on|Number|Checked by",
     ));
-    let values =
-        [files.into(), checked.records.to_string(), jiff::Timestamp::now().strftime("%Y-%m-%d %H:%M UTC").to_string()];
+    let values = [
+        files.into(),
+        checked.records.to_string(),
+        jiff::Timestamp::now()
+            .strftime("%Y-%m-%d %H:%M UTC")
+            .to_string(),
+    ];
     Table {
         name: lang.pick("目录数据质量检查记录表", "Quality check"),
-        facts: labels.into_iter().zip(values.into_iter().chain(std::iter::repeat(String::new()))).collect(),
+        facts: labels
+            .into_iter()
+            .zip(values.into_iter().chain(std::iter::repeat(String::new())))
+            .collect(),
         headers: split(lang.pick(
             "序号|检查类别|质量指标|检查方式|检查内容|合格率",
             "No.|Category|Quality|Method|What is checked|Pass rate",

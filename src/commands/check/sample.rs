@@ -23,13 +23,27 @@ pub struct Sampler {
 
 impl Sampler {
     pub fn new(percent: u8) -> Self {
-        Sampler { percent: percent.into(), hundred: Vec::new(), drawn: Vec::new() }
+        Sampler {
+            percent: percent.into(),
+            hundred: Vec::new(),
+            drawn: Vec::new(),
+        }
     }
 
     pub fn offer(&mut self, file: &Arc<str>, position: Position, entry: &Entry) {
         if self.percent > 0 {
-            let (id, title, creators) = (entry.id.clone(), entry.title.clone(), entry.creators.join("；"));
-            self.hundred.push(Drawn { file: file.clone(), number: position.number(), id, title, creators });
+            let (id, title, creators) = (
+                entry.id.clone(),
+                entry.title.clone(),
+                entry.creators.join("；"),
+            );
+            self.hundred.push(Drawn {
+                file: file.clone(),
+                number: position.number(),
+                id,
+                title,
+                creators,
+            });
         }
         if self.hundred.len() == 100 {
             self.draw();
@@ -37,11 +51,19 @@ impl Sampler {
     }
 
     fn draw(&mut self) {
-        let (chance, mut lots) = (RandomState::new(), (0..self.hundred.len()).collect::<Vec<_>>());
+        let (chance, mut lots) = (
+            RandomState::new(),
+            (0..self.hundred.len()).collect::<Vec<_>>(),
+        );
         lots.sort_by_key(|&lot| chance.hash_one(lot));
         lots.truncate((lots.len() * self.percent).div_ceil(100));
-        self.drawn
-            .extend(self.hundred.drain(..).enumerate().filter(|(lot, _)| lots.contains(lot)).map(|(_, drawn)| drawn));
+        self.drawn.extend(
+            self.hundred
+                .drain(..)
+                .enumerate()
+                .filter(|(lot, _)| lots.contains(lot))
+                .map(|(_, drawn)| drawn),
+        );
     }
 
     pub fn finish(mut self) -> Vec<Drawn> {

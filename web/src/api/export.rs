@@ -29,7 +29,10 @@ const PATIENCE: Duration = Duration::from_secs(60);
     (status = 400, description = "A parameter is wrong", body = ErrorReply),
     (status = 503, description = "The server is busy, or the search took too long", body = ErrorReply),
 ))]
-pub(crate) async fn export(State(app): State<Arc<App>>, parameters: Parameters) -> Result<Response, Failure> {
+pub(crate) async fn export(
+    State(app): State<Arc<App>>,
+    parameters: Parameters,
+) -> Result<Response, Failure> {
     let format: Format = parameters
         .get("format")
         .unwrap_or_default()
@@ -39,11 +42,22 @@ pub(crate) async fn export(State(app): State<Arc<App>>, parameters: Parameters) 
         .get("encoding")
         .map_or(Some(Charset::UTF8), |name| name.parse().ok())
         .filter(|&charset| format.can_be_written_in(charset));
-    let charset =
-        charset.ok_or_else(|| Failure::parameter("encoding", "expected utf-8, or gb18030 for iso2709, mrk and csv"))?;
-    let query = parameters.without(&["format", "encoding"]).query(Instant::now() + app.timeout)?;
-    let permit = app.exports.clone().try_acquire_owned().map_err(|_| Failure::Busy)?;
-    let (index, (ready, is_ready), (sender, chunks)) = (app.index(), oneshot::channel(), mpsc::channel(4));
+    let charset = charset.ok_or_else(|| {
+        Failure::parameter(
+            "encoding",
+            "expected utf-8, or gb18030 for iso2709, mrk and csv",
+        )
+    })?;
+    let query = parameters
+        .without(&["format", "encoding"])
+        .query(Instant::now() + app.timeout)?;
+    let permit = app
+        .exports
+        .clone()
+        .try_acquire_owned()
+        .map_err(|_| Failure::Busy)?;
+    let (index, (ready, is_ready), (sender, chunks)) =
+        (app.index(), oneshot::channel(), mpsc::channel(4));
     tokio::task::spawn_blocking(move || {
         let _permit = permit;
         let records = match index.export(&query) {
@@ -51,17 +65,24 @@ pub(crate) async fn export(State(app): State<Arc<App>>, parameters: Parameters) 
             Err(error) => return drop(ready.send(Err(error))),
         };
         let _ = ready.send(Ok(()));
-        let mut out = Chunks { sender, runtime: tokio::runtime::Handle::current() };
+        let mut out = Chunks {
+            sender,
+            runtime: tokio::runtime::Handle::current(),
+        };
         match write(&index, records, format, charset, &mut out) {
             Ok(()) => drop(out.send(None)),
             Err(error) => tracing::warn!(%error, "an export was broken off"),
         }
     });
-    is_ready.await.map_err(|error| Failure::Internal(error.to_string()))??;
+    is_ready
+        .await
+        .map_err(|error| Failure::Internal(error.to_string()))??;
     // Unless the end is announced, the connection is broken, so that no client takes a part for the whole.
     let chunks = ReceiverStream::new(chunks)
         .map(Ok)
-        .chain(tokio_stream::once(Err(io::Error::other("the export was broken off"))));
+        .chain(tokio_stream::once(Err(io::Error::other(
+            "the export was broken off",
+        ))));
     let charset = if matches!(format, Format::Xlsx | Format::Iso2709) {
         ""
     } else if charset == Charset::UTF8 {
@@ -71,9 +92,16 @@ pub(crate) async fn export(State(app): State<Arc<App>>, parameters: Parameters) 
     };
     let headers = [
         (CONTENT_TYPE, [format.media_type(), charset].concat()),
-        (CONTENT_DISPOSITION, format!("attachment; filename=\"catalogue.{}\"", format.extension())),
+        (
+            CONTENT_DISPOSITION,
+            format!("attachment; filename=\"catalogue.{}\"", format.extension()),
+        ),
     ];
-    Ok((headers, Body::from_stream(chunks.map_while(Result::transpose))).into_response())
+    Ok((
+        headers,
+        Body::from_stream(chunks.map_while(Result::transpose)),
+    )
+        .into_response())
 }
 
 fn write(
@@ -97,7 +125,11 @@ fn write(
             return Err(io::ErrorKind::BrokenPipe.into());
         }
         let record = record.map_err(io::Error::other)?;
-        if let Some(loss) = exporter.write(Outgoing { record: &record.source, entry: &record.entry, charset: None })? {
+        if let Some(loss) = exporter.write(Outgoing {
+            record: &record.source,
+            entry: &record.entry,
+            charset: None,
+        })? {
             tracing::warn!(id = ?record.entry.id, format = format.code(), ?loss, "the format cannot hold all of a record");
         }
     }
@@ -112,13 +144,16 @@ struct Chunks {
 
 impl Chunks {
     fn send(&self, chunk: Option<Bytes>) -> io::Result<()> {
-        self.runtime.block_on(self.sender.send_timeout(chunk, PATIENCE)).map_err(|_| io::ErrorKind::BrokenPipe.into())
+        self.runtime
+            .block_on(self.sender.send_timeout(chunk, PATIENCE))
+            .map_err(|_| io::ErrorKind::BrokenPipe.into())
     }
 }
 
 impl Write for Chunks {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.send(Some(Bytes::copy_from_slice(bytes))).map(|()| bytes.len())
+        self.send(Some(Bytes::copy_from_slice(bytes)))
+            .map(|()| bytes.len())
     }
 
     fn flush(&mut self) -> io::Result<()> {

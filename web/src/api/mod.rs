@@ -25,7 +25,11 @@ const SUGGESTIONS: usize = 10;
 pub(crate) const RELATED: usize = 5;
 
 fn json(value: &impl Serialize) -> Result<Response, Failure> {
-    Ok(([(CONTENT_TYPE, "application/json")], serde_json::to_vec(value)?).into_response())
+    Ok((
+        [(CONTENT_TYPE, "application/json")],
+        serde_json::to_vec(value)?,
+    )
+        .into_response())
 }
 
 /// Search the catalogue
@@ -34,7 +38,10 @@ fn json(value: &impl Serialize) -> Result<Response, Failure> {
     (status = 400, description = "A parameter is wrong", body = ErrorReply),
     (status = 503, description = "The server is busy, or the search took too long", body = ErrorReply),
 ))]
-pub(crate) async fn search(State(app): State<Arc<App>>, parameters: Parameters) -> Result<Response, Failure> {
+pub(crate) async fn search(
+    State(app): State<Arc<App>>,
+    parameters: Parameters,
+) -> Result<Response, Failure> {
     app.work(|index, deadline| json(&index.search(&parameters.query(deadline)?)?))
 }
 
@@ -67,11 +74,21 @@ pub(crate) async fn record(
 ) -> Result<Response, Failure> {
     let Path(id) = id.map_err(|_| Failure::NotFound)?;
     app.work(|index, deadline| {
-        let lang = parameters.retaining(|name, _| name == "lang").query(deadline)?.lang;
+        let lang = parameters
+            .retaining(|name, _| name == "lang")
+            .query(deadline)?
+            .lang;
         let record = index.full_record(&id)?.ok_or(Failure::NotFound)?;
-        let (ancestors, related) =
-            (index.briefly(&record.ancestor_ids)?, index.related(&record.entry, RELATED, Some(deadline))?);
-        json(&Record { fields: record.source.labelled_fields(lang), entry: record.entry, ancestors, related })
+        let (ancestors, related) = (
+            index.briefly(&record.ancestor_ids)?,
+            index.related(&record.entry, RELATED, Some(deadline))?,
+        );
+        json(&Record {
+            fields: record.source.labelled_fields(lang),
+            entry: record.entry,
+            ancestors,
+            related,
+        })
     })
 }
 
@@ -93,13 +110,21 @@ struct Suggestion {
     (status = 400, description = "A parameter is wrong", body = ErrorReply),
     (status = 503, description = "The server is busy", body = ErrorReply),
 ))]
-pub(crate) async fn suggest(State(app): State<Arc<App>>, parameters: Parameters) -> Result<Response, Failure> {
+pub(crate) async fn suggest(
+    State(app): State<Arc<App>>,
+    parameters: Parameters,
+) -> Result<Response, Failure> {
     app.work(|index, deadline| {
         let texts = index.suggest(
-            &parameters.retaining(|name, _| name == "q").query(deadline)?.text,
+            &parameters
+                .retaining(|name, _| name == "q")
+                .query(deadline)?
+                .text,
             SUGGESTIONS,
             Some(deadline),
         )?;
-        json(&Suggestions { suggestions: texts.into_iter().map(|text| Suggestion { text }).collect() })
+        json(&Suggestions {
+            suggestions: texts.into_iter().map(|text| Suggestion { text }).collect(),
+        })
     })
 }

@@ -15,14 +15,19 @@ use crate::app::App;
 
 #[derive(OpenApi)]
 #[openapi(
-    info(title = "Lantai", description = "Search a catalogue, read its records and download them."),
+    info(
+        title = "Lantai",
+        description = "Search a catalogue, read its records and download them."
+    ),
     paths(super::search, super::record, super::suggest, super::export::export)
 )]
 struct Document;
 
 pub(crate) async fn openapi(State(app): State<Arc<App>>) -> impl IntoResponse {
     let mut document = Document::openapi();
-    document.servers = Some(&app.site.base_path).filter(|base| !base.is_empty()).map(|base| vec![Server::new(base)]);
+    document.servers = Some(&app.site.base_path)
+        .filter(|base| !base.is_empty())
+        .map(|base| vec![Server::new(base)]);
     Json(document)
 }
 
@@ -30,9 +35,10 @@ fn described(parameter: &Parameter) -> path::Parameter {
     let text = ObjectBuilder::new().schema_type(Type::String);
     let value = match parameter.values {
         Values::Text(example) => text.max_length(Some(1000)).examples([example]),
-        Values::Number(least, most) => {
-            ObjectBuilder::new().schema_type(Type::Integer).minimum(Some(least)).maximum(Some(most))
-        }
+        Values::Number(least, most) => ObjectBuilder::new()
+            .schema_type(Type::Integer)
+            .minimum(Some(least))
+            .maximum(Some(most)),
         Values::OneOf(codes) => text.enum_values(Some(codes())),
     };
     let schema: RefOr<Schema> = if parameter.is_repeatable {
@@ -40,9 +46,19 @@ fn described(parameter: &Parameter) -> path::Parameter {
     } else {
         value.into()
     };
-    let required = if parameter.name == "format" { Required::True } else { Required::False };
-    let builder = ParameterBuilder::new().name(parameter.name).parameter_in(ParameterIn::Query).required(required);
-    builder.description(Some(parameter.help)).schema(Some(schema)).build()
+    let required = if parameter.name == "format" {
+        Required::True
+    } else {
+        Required::False
+    };
+    let builder = ParameterBuilder::new()
+        .name(parameter.name)
+        .parameter_in(ParameterIn::Query)
+        .required(required);
+    builder
+        .description(Some(parameter.help))
+        .schema(Some(schema))
+        .build()
 }
 
 pub(super) struct SearchParameters;
@@ -57,12 +73,34 @@ pub(super) struct ExportParameters;
 
 impl IntoParams for ExportParameters {
     fn into_params(_: impl Fn() -> Option<ParameterIn>) -> Vec<path::Parameter> {
-        let own = |name, values, help| Parameter { name, values: Values::OneOf(values), is_repeatable: false, help };
+        let own = |name, values, help| Parameter {
+            name,
+            values: Values::OneOf(values),
+            is_repeatable: false,
+            help,
+        };
         let own = [
-            own("format", || Format::ALL.iter().map(|format| format.code()).collect(), "The file's format"),
-            own("encoding", || vec!["utf-8", "gb18030"], "gb18030 is for iso2709, mrk and csv"),
+            own(
+                "format",
+                || Format::ALL.iter().map(|format| format.code()).collect(),
+                "The file's format",
+            ),
+            own(
+                "encoding",
+                || vec!["utf-8", "gb18030"],
+                "gb18030 is for iso2709, mrk and csv",
+            ),
         ];
-        let shapes_a_page = |name: &str| ["page", "size", "facets", "facet_size", "grid_bbox", "lang"].contains(&name);
-        own.iter().chain(PARAMETERS.iter().filter(|parameter| !shapes_a_page(parameter.name))).map(described).collect()
+        let shapes_a_page = |name: &str| {
+            ["page", "size", "facets", "facet_size", "grid_bbox", "lang"].contains(&name)
+        };
+        own.iter()
+            .chain(
+                PARAMETERS
+                    .iter()
+                    .filter(|parameter| !shapes_a_page(parameter.name)),
+            )
+            .map(described)
+            .collect()
     }
 }

@@ -35,29 +35,54 @@ struct Menu {
 
 pub(crate) async fn advanced(frame: Frame) -> Response {
     if frame.parameters.get("go").is_some() {
-        let filters = frame.parameters.retaining(|name, _| ["from", "to", "kind", "level", "period"].contains(&name));
-        return Redirect::to(&frame.search(&filters.and("q", &fielded_query(&frame.parameters)))).into_response();
+        let filters = frame
+            .parameters
+            .retaining(|name, _| ["from", "to", "kind", "level", "period"].contains(&name));
+        return Redirect::to(&frame.search(&filters.and("q", &fielded_query(&frame.parameters))))
+            .into_response();
     }
     let menu = |name, label, options: Vec<(&'static str, Label)>| Menu {
         name,
         label,
-        options: options.into_iter().map(|(code, label)| (code, label.get(frame.lang))).collect(),
+        options: options
+            .into_iter()
+            .map(|(code, label)| (code, label.get(frame.lang)))
+            .collect(),
     };
     let menus = vec![
-        menu("kind", frame.t("文献类型", "Kind"), Kind::ALL.iter().map(|kind| (kind.code(), kind.label())).collect()),
+        menu(
+            "kind",
+            frame.t("文献类型", "Kind"),
+            Kind::ALL
+                .iter()
+                .map(|kind| (kind.code(), kind.label()))
+                .collect(),
+        ),
         menu(
             "level",
             frame.t("著录层级", "Level"),
-            Level::ALL.iter().map(|level| (level.code(), level.label())).collect(),
+            Level::ALL
+                .iter()
+                .map(|level| (level.code(), level.label()))
+                .collect(),
         ),
         menu(
             "period",
             frame.t("时期", "Period"),
-            Period::ALL.iter().map(|period| (period.code(), period.label())).collect(),
+            Period::ALL
+                .iter()
+                .map(|period| (period.code(), period.label()))
+                .collect(),
         ),
     ];
-    let page =
-        Advanced { page: &frame, boxes: BOXES.iter().map(|&(name, zh, en)| (name, frame.t(zh, en))).collect(), menus };
+    let page = Advanced {
+        page: &frame,
+        boxes: BOXES
+            .iter()
+            .map(|&(name, zh, en)| (name, frame.t(zh, en)))
+            .collect(),
+        menus,
+    };
     html(&page).unwrap_or_else(|failure| frame.fail(&failure))
 }
 
@@ -78,14 +103,25 @@ fn fielded_query(form: &Parameters) -> String {
             "all" => words.collect::<Vec<_>>().join(" "),
             "phrase" => quoted(text),
             "any" => format!("({})", words.collect::<Vec<_>>().join(" OR ")),
-            "none" => words.map(|word| format!("-{word}")).collect::<Vec<_>>().join(" "),
-            "id" => text
-                .strip_suffix('*')
-                .map_or_else(|| format!("id:{}", quoted(text)), |start| format!("id:{}*", quoted(start))),
-            field => words.map(|word| format!("{field}:{word}")).collect::<Vec<_>>().join(" "),
+            "none" => words
+                .map(|word| format!("-{word}"))
+                .collect::<Vec<_>>()
+                .join(" "),
+            "id" => text.strip_suffix('*').map_or_else(
+                || format!("id:{}", quoted(text)),
+                |start| format!("id:{}*", quoted(start)),
+            ),
+            field => words
+                .map(|word| format!("{field}:{word}"))
+                .collect::<Vec<_>>()
+                .join(" "),
         })
     };
-    BOXES.iter().filter_map(|(name, ..)| clause(name)).collect::<Vec<_>>().join(" ")
+    BOXES
+        .iter()
+        .filter_map(|(name, ..)| clause(name))
+        .collect::<Vec<_>>()
+        .join(" ")
 }
 
 #[cfg(test)]
@@ -94,7 +130,15 @@ mod tests {
 
     #[test]
     fn what_is_typed_into_a_box_stays_text() {
-        let form = Parameters::of(&[("any", "茶 OR"), ("none", "盐"), ("title", "税则 (甲\""), ("id", "Q1-2*")]);
-        assert_eq!(fielded_query(&form), "(茶 OR \"OR\") -盐 title:税则 title:\"(甲\" id:\"Q1-2\"*");
+        let form = Parameters::of(&[
+            ("any", "茶 OR"),
+            ("none", "盐"),
+            ("title", "税则 (甲\""),
+            ("id", "Q1-2*"),
+        ]);
+        assert_eq!(
+            fielded_query(&form),
+            "(茶 OR \"OR\") -盐 title:税则 title:\"(甲\" id:\"Q1-2\"*"
+        );
     }
 }

@@ -36,22 +36,51 @@ pub(crate) async fn browse(frame: Frame, facet: Result<Path<String>, PathRejecti
 
 fn page(facet: Facet, frame: &Frame, index: &Index) -> Result<Response, Failure> {
     let initials = index.initials(facet)?;
-    let count = |letter: char| initials.iter().find(|(found, _)| *found == letter).map_or(0, |(_, count)| *count);
+    let count = |letter: char| {
+        initials
+            .iter()
+            .find(|(found, _)| *found == letter)
+            .map_or(0, |(_, count)| *count)
+    };
     let alphabet = || ('a'..='z').chain(['#']);
-    let asked = frame.given("letter").chars().next().map(|letter| letter.to_ascii_lowercase());
-    let current = asked.or_else(|| alphabet().find(|&letter| count(letter) > 0)).unwrap_or('a');
+    let asked = frame
+        .given("letter")
+        .chars()
+        .next()
+        .map(|letter| letter.to_ascii_lowercase());
+    let current = asked
+        .or_else(|| alphabet().find(|&letter| count(letter) > 0))
+        .unwrap_or('a');
     let address = |letter: char, page: usize| {
         let parameters = Parameters::of(&[("letter", &letter.to_string())]);
-        frame.link(&frame.path, &if page > 1 { parameters.and("page", &page.to_string()) } else { parameters })
+        frame.link(
+            &frame.path,
+            &if page > 1 {
+                parameters.and("page", &page.to_string())
+            } else {
+                parameters
+            },
+        )
     };
     let last_page = count(current).div_ceil(PAGE).max(1);
     let number = frame.given("page").parse().unwrap_or(1).clamp(1, last_page);
     let letter = |letter: char| {
-        let link =
-            Link::new(letter.to_ascii_uppercase(), if count(letter) > 0 { address(letter, 1) } else { String::new() });
-        Choice { link, is_chosen: letter == current }
+        let link = Link::new(
+            letter.to_ascii_uppercase(),
+            if count(letter) > 0 {
+                address(letter, 1)
+            } else {
+                String::new()
+            },
+        );
+        Choice {
+            link,
+            is_chosen: letter == current,
+        }
     };
-    let headings = index.headings(facet, current, (number - 1) * PAGE, PAGE)?.into_iter();
+    let headings = index
+        .headings(facet, current, (number - 1) * PAGE, PAGE)?
+        .into_iter();
     html(&Browse {
         page: frame,
         title: if facet == Facet::Subject {
@@ -62,7 +91,8 @@ fn page(facet: Facet, frame: &Frame, index: &Index) -> Result<Response, Failure>
         letters: alphabet().map(letter).collect(),
         headings: headings
             .map(|heading| {
-                Link::new(&heading.text, frame.search_for(facet.name(), &heading.text)).noted(grouped(heading.count))
+                Link::new(&heading.text, frame.search_for(facet.name(), &heading.text))
+                    .noted(grouped(heading.count))
             })
             .collect(),
         paging: Paging::new(number, last_page, |page| address(current, page)),

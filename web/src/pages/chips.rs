@@ -10,11 +10,14 @@ use crate::failure::Failure;
 pub(super) fn chips(index: &Index, frame: &Frame) -> Result<Vec<Link>, Failure> {
     let (parameters, mut chips) = (&frame.parameters, Vec::new());
     for (name, value) in parameters.pairs() {
-        let Some(facet) = Facet::named(name) else { continue };
+        let Some(facet) = Facet::named(name) else {
+            continue;
+        };
         let text = match facet {
-            Facet::Parent | Facet::Within => {
-                index.briefly(&[value.into()])?.pop().map_or(value.into(), |record| record.title)
-            }
+            Facet::Parent | Facet::Within => index
+                .briefly(&[value.into()])?
+                .pop()
+                .map_or(value.into(), |record| record.title),
             _ => index.label(facet, value, frame.lang),
         };
         let others = parameters.retaining(|other, given| (other, given) != (name, value));
@@ -22,13 +25,21 @@ pub(super) fn chips(index: &Index, frame: &Frame) -> Result<Vec<Link>, Failure> 
     }
     let (from, to) = (frame.given("from"), frame.given("to"));
     if !from.is_empty() || !to.is_empty() {
-        let text = if from == to { from.into() } else { format!("{from} – {to}") };
-        chips.push(Link::new(text, frame.search(&parameters.without(&["from", "to"]))).noted(frame.t("时间", "Dates")));
+        let text = if from == to {
+            from.into()
+        } else {
+            format!("{from} – {to}")
+        };
+        chips.push(
+            Link::new(text, frame.search(&parameters.without(&["from", "to"])))
+                .noted(frame.t("时间", "Dates")),
+        );
     }
     if let Some(bbox) = parameters.get("bbox").and_then(|bbox| bbox.parse().ok()) {
         let others = parameters.without(&["bbox", "follow"]).with("map", "1");
         chips.push(
-            Link::new(super::details::extent(bbox), frame.search(&others)).noted(frame.t("地图范围", "Map area")),
+            Link::new(super::details::extent(bbox), frame.search(&others))
+                .noted(frame.t("地图范围", "Map area")),
         );
     }
     Ok(chips)

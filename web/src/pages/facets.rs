@@ -9,7 +9,10 @@ use crate::parameters::Parameters;
 
 pub(super) const SHOWN: [Facet; 13] = {
     use Facet::*;
-    [Kind, Level, Period, Subject, Creator, Class, Status, Scale, MapType, Degree, Holder, Region, Language]
+    [
+        Kind, Level, Period, Subject, Creator, Class, Status, Scale, MapType, Degree, Holder,
+        Region, Language,
+    ]
 };
 /// How many values stand open, how many are folded behind them, and how many "all" gives.
 const OPEN: usize = 6;
@@ -36,8 +39,15 @@ pub(super) struct Group {
 
 impl Group {
     fn new(facet: Facet, title: &str, mut open: Vec<Choice>, is_unfolded: bool) -> Self {
-        let last_chosen = open.iter().rposition(|choice| choice.is_chosen).map_or(0, |at| at + 1);
-        let stays = if is_unfolded || open.len() <= OPEN + 1 { open.len() } else { OPEN.max(last_chosen) };
+        let last_chosen = open
+            .iter()
+            .rposition(|choice| choice.is_chosen)
+            .map_or(0, |at| at + 1);
+        let stays = if is_unfolded || open.len() <= OPEN + 1 {
+            open.len()
+        } else {
+            OPEN.max(last_chosen)
+        };
         Group {
             name: facet.name(),
             title: title.into(),
@@ -53,13 +63,20 @@ impl Group {
 pub(super) fn groups(results: &Results, query: &Query, index: &Index, frame: &Frame) -> Vec<Group> {
     let mut groups = Vec::new();
     for facet in SHOWN {
-        let (values, chosen) =
-            (results.facets.get(facet.name()).map_or(&[][..], Vec::as_slice), query.filters.get(&facet));
+        let (values, chosen) = (
+            results
+                .facets
+                .get(facet.name())
+                .map_or(&[][..], Vec::as_slice),
+            query.filters.get(&facet),
+        );
         match (facet, chosen) {
             (Facet::Class, None) => groups.extend(class_groups(values, &frame.parameters, frame)),
             (Facet::Class, Some(chosen)) => groups.push(class_tree(values, chosen, index, frame)),
             // A value that every hit has would narrow nothing.
-            (_, None) if values.iter().all(|value| value.count == results.total) && (values.len() < 2) => {}
+            (_, None)
+                if values.iter().all(|value| value.count == results.total)
+                    && (values.len() < 2) => {}
             _ => groups.push(group(facet, values, index, frame)),
         }
     }
@@ -69,7 +86,10 @@ pub(super) fn groups(results: &Results, query: &Query, index: &Index, frame: &Fr
 
 fn group(facet: Facet, values: &[FacetValue], index: &Index, frame: &Frame) -> Group {
     let (name, wants_all) = (facet.name(), frame.given("more") == facet.name());
-    let mut listed: Vec<&FacetValue> = values.iter().take(if wants_all { ALL } else { FOLDED }).collect();
+    let mut listed: Vec<&FacetValue> = values
+        .iter()
+        .take(if wants_all { ALL } else { FOLDED })
+        .collect();
     match facet {
         Facet::Level => listed.sort_by_key(|value| Level::from_code(&value.value)),
         Facet::Period => listed.sort_by_key(|value| Period::from_code(&value.value)),
@@ -78,43 +98,86 @@ fn group(facet: Facet, values: &[FacetValue], index: &Index, frame: &Frame) -> G
     }
     let choice = |value: &FacetValue| {
         // The address may spell the value another way.
-        let others = frame
-            .parameters
-            .retaining(|other, given| other != name || index.label(facet, given, frame.lang) != value.label);
+        let others = frame.parameters.retaining(|other, given| {
+            other != name || index.label(facet, given, frame.lang) != value.label
+        });
         let is_chosen = others != frame.parameters;
-        let link =
-            Link::new(&value.label, frame.search(&if is_chosen { others } else { others.and(name, &value.value) }));
-        Choice { link: link.noted(grouped(value.count)), is_chosen }
+        let link = Link::new(
+            &value.label,
+            frame.search(&if is_chosen {
+                others
+            } else {
+                others.and(name, &value.value)
+            }),
+        );
+        Choice {
+            link: link.noted(grouped(value.count)),
+            is_chosen,
+        }
     };
-    let all = (values.len() > FOLDED && !wants_all)
-        .then(|| format!("{}#facet-{name}", frame.search(&frame.parameters.with("more", name))));
+    let all = (values.len() > FOLDED && !wants_all).then(|| {
+        format!(
+            "{}#facet-{name}",
+            frame.search(&frame.parameters.with("more", name))
+        )
+    });
     Group {
         all,
-        ..Group::new(facet, facet.label().get(frame.lang), listed.into_iter().map(choice).collect(), wants_all)
+        ..Group::new(
+            facet,
+            facet.label().get(frame.lang),
+            listed.into_iter().map(choice).collect(),
+            wants_all,
+        )
     }
 }
 
 fn class_choice(value: &FacetValue, search: &Parameters, frame: &Frame) -> Choice {
     Choice {
-        link: Link::new(&value.label, frame.search(&search.with("class", &value.value))).noted(grouped(value.count)),
+        link: Link::new(
+            &value.label,
+            frame.search(&search.with("class", &value.value)),
+        )
+        .noted(grouped(value.count)),
         is_chosen: false,
     }
 }
 
 /// The top classes, a group for each scheme.
-pub(super) fn class_groups(values: &[FacetValue], search: &Parameters, frame: &Frame) -> Vec<Group> {
-    let scheme = |value: &FacetValue| value.value.parse::<ClassNumber>().ok().map(|class| class.scheme());
+pub(super) fn class_groups(
+    values: &[FacetValue],
+    search: &Parameters,
+    frame: &Frame,
+) -> Vec<Group> {
+    let scheme = |value: &FacetValue| {
+        value
+            .value
+            .parse::<ClassNumber>()
+            .ok()
+            .map(|class| class.scheme())
+    };
     let group = |values: &[FacetValue]| {
-        let choices = values.iter().map(|value| class_choice(value, search, frame)).collect();
+        let choices = values
+            .iter()
+            .map(|value| class_choice(value, search, frame))
+            .collect();
         let scheme = scheme(&values[0])?;
         let is_bare = values.len() <= FOLDED && values.iter().all(|value| value.label.len() <= 3);
         Some(Group {
             name: scheme.code(),
             is_bare,
-            ..Group::new(Facet::Class, scheme.label().get(frame.lang), choices, is_bare)
+            ..Group::new(
+                Facet::Class,
+                scheme.label().get(frame.lang),
+                choices,
+                is_bare,
+            )
         })
     };
-    let mut groups: Vec<Group> = values.chunk_by(|a, b| scheme(a) == scheme(b)).filter_map(group).collect();
+    let mut groups: Vec<Group> = values
+        .chunk_by(|a, b| scheme(a) == scheme(b))
+        .filter_map(group)
+        .collect();
     groups.sort_by_key(|group| group.is_bare);
     groups
 }
@@ -127,13 +190,29 @@ fn class_tree(children: &[FacetValue], chosen: &[String], index: &Index, frame: 
         .map(|class| class.lineage());
     let step = |class: &ClassNumber| {
         let value = class.to_string();
-        Link::new(index.label(Facet::Class, &value, frame.lang), frame.search(&frame.parameters.with("class", &value)))
+        Link::new(
+            index.label(Facet::Class, &value, frame.lang),
+            frame.search(&frame.parameters.with("class", &value)),
+        )
     };
-    let top = Link::new(frame.t("全部分类", "All classes"), frame.search(&frame.parameters.without(&["class"])));
-    let title = lineage.iter().flatten().next().map_or(Facet::Class.label(), |class| class.scheme().label());
-    let choices = children.iter().map(|value| class_choice(value, &frame.parameters, frame)).collect();
+    let top = Link::new(
+        frame.t("全部分类", "All classes"),
+        frame.search(&frame.parameters.without(&["class"])),
+    );
+    let title = lineage
+        .iter()
+        .flatten()
+        .next()
+        .map_or(Facet::Class.label(), |class| class.scheme().label());
+    let choices = children
+        .iter()
+        .map(|value| class_choice(value, &frame.parameters, frame))
+        .collect();
     Group {
-        trail: [top].into_iter().chain(lineage.iter().flatten().map(step)).collect(),
+        trail: [top]
+            .into_iter()
+            .chain(lineage.iter().flatten().map(step))
+            .collect(),
         ..Group::new(Facet::Class, title.get(frame.lang), choices, false)
     }
 }

@@ -25,15 +25,25 @@ pub(crate) struct Frame {
 
 /// Whichever of Chinese and English the browser likes better. Chinese if it names neither.
 pub(crate) fn preferred_language(headers: &HeaderMap) -> Lang {
-    let accepted = headers.get(ACCEPT_LANGUAGE).and_then(|value| value.to_str().ok()).unwrap_or_default();
+    let accepted = headers
+        .get(ACCEPT_LANGUAGE)
+        .and_then(|value| value.to_str().ok())
+        .unwrap_or_default();
     let weighted = accepted.split(',').filter_map(|item| {
         let (name, weight) = item.split_once(';').unwrap_or((item, "q=1"));
         Some((
             name.trim().parse::<Lang>().ok()?,
-            weight.trim().strip_prefix("q=")?.parse::<f32>().ok().filter(|&weight| weight > 0.0)?,
+            weight
+                .trim()
+                .strip_prefix("q=")?
+                .parse::<f32>()
+                .ok()
+                .filter(|&weight| weight > 0.0)?,
         ))
     });
-    weighted.min_by(|(_, a), (_, b)| b.total_cmp(a)).map_or(Lang::Zh, |(lang, _)| lang)
+    weighted
+        .min_by(|(_, a), (_, b)| b.total_cmp(a))
+        .map_or(Lang::Zh, |(lang, _)| lang)
 }
 
 impl FromRequestParts<Arc<App>> for Frame {
@@ -49,7 +59,8 @@ impl FromRequestParts<Arc<App>> for Frame {
             // Two slashes would make a link to this page one to another host.
             path: format!("/{}", parts.uri.path().trim_start_matches(['/', '\\'])),
             // Forms send their empty fields. Only `q` says something by being there.
-            parameters: parameters.retaining(|name, value| name != "lang" && (name == "q" || !value.is_empty())),
+            parameters: parameters
+                .retaining(|name, value| name != "lang" && (name == "q" || !value.is_empty())),
             site_address: app.address(&parts.headers),
             is_for_staff: app.index().is_for_staff(),
         })
@@ -84,18 +95,31 @@ impl Frame {
 
     /// The parameters with the chosen language, as a form has to send them on.
     pub(super) fn carried(&self, parameters: Parameters) -> Parameters {
-        if self.lang_is_chosen { parameters.and("lang", self.lang.code()) } else { parameters }
+        if self.lang_is_chosen {
+            parameters.and("lang", self.lang.code())
+        } else {
+            parameters
+        }
     }
 
     /// The hidden fields of a form that keeps the search, except for these parameters and the page.
     pub(super) fn kept(&self, except: &str) -> Vec<(String, String)> {
         let names: Vec<&str> = except.split(' ').chain(["page"]).collect();
-        self.carried(if self.path == "/" { self.parameters.without(&names) } else { Parameters::default() }).0
+        self.carried(if self.path == "/" {
+            self.parameters.without(&names)
+        } else {
+            Parameters::default()
+        })
+        .0
     }
 
     pub(super) fn link(&self, path: &str, parameters: &Parameters) -> String {
         let query = self.carried(parameters.clone()).encoded();
-        format!("{}{path}{}{query}", self.base(), if query.is_empty() { "" } else { "?" })
+        format!(
+            "{}{path}{}{query}",
+            self.base(),
+            if query.is_empty() { "" } else { "?" }
+        )
     }
 
     pub(super) fn to(&self, path: &str) -> String {
@@ -105,7 +129,14 @@ impl Frame {
     /// The first page of a search. With no parameters it is still a search, for everything.
     pub(super) fn search(&self, parameters: &Parameters) -> String {
         let parameters = parameters.without(&["page"]);
-        self.link("/", &if parameters.of_search().0.is_empty() { parameters.and("q", "") } else { parameters })
+        self.link(
+            "/",
+            &if parameters.of_search().0.is_empty() {
+                parameters.and("q", "")
+            } else {
+                parameters
+            },
+        )
     }
 
     pub(super) fn search_for(&self, name: &str, value: &str) -> String {
@@ -117,22 +148,37 @@ impl Frame {
     }
 
     pub(super) fn in_other_language(&self) -> String {
-        format!("{}{}?{}", self.base(), self.path, self.parameters.with("lang", self.t("en", "zh")).encoded())
+        format!(
+            "{}{}?{}",
+            self.base(),
+            self.path,
+            self.parameters.with("lang", self.t("en", "zh")).encoded()
+        )
     }
 
     pub(super) fn date(&self, date: &DateRange) -> String {
         let one = |date: PartialDate| match (self.lang, date.year()) {
             (Lang::Zh, year) => {
-                let parts = [(date.month(), '月'), (date.day(), '日')]
-                    .map(|(number, unit)| number.map(|number| format!("{number}{unit}")).unwrap_or_default());
-                format!("{}{}年{}", if year < 0 { "公元前" } else { "" }, year.abs(), parts.concat())
+                let parts = [(date.month(), '月'), (date.day(), '日')].map(|(number, unit)| {
+                    number
+                        .map(|number| format!("{number}{unit}"))
+                        .unwrap_or_default()
+                });
+                format!(
+                    "{}{}年{}",
+                    if year < 0 { "公元前" } else { "" },
+                    year.abs(),
+                    parts.concat()
+                )
             }
             (Lang::En, year @ ..0) => format!("{} BCE", -year),
             (Lang::En, _) => date.to_string(),
         };
         match date.to {
             Some(to) if to == date.from => one(to),
-            to => format!("{} – {}", one(date.from), to.map(one).unwrap_or_default()).trim_end().into(),
+            to => format!("{} – {}", one(date.from), to.map(one).unwrap_or_default())
+                .trim_end()
+                .into(),
         }
     }
 }

@@ -32,8 +32,17 @@ pub(super) struct ShownHit {
 fn marked(text: &str, spans: Option<&Vec<[usize; 2]>>) -> Marked {
     let (mut characters, mut at, mut pieces) = (text.chars(), 0, Vec::new());
     for &[start, end] in spans.into_iter().flatten() {
-        pieces.push((characters.by_ref().take(start.saturating_sub(at)).collect(), false));
-        pieces.push((characters.by_ref().take(end.saturating_sub(start)).collect(), true));
+        pieces.push((
+            characters.by_ref().take(start.saturating_sub(at)).collect(),
+            false,
+        ));
+        pieces.push((
+            characters
+                .by_ref()
+                .take(end.saturating_sub(start))
+                .collect(),
+            true,
+        ));
         at = end;
     }
     pieces.push((characters.collect(), false));
@@ -41,46 +50,82 @@ fn marked(text: &str, spans: Option<&Vec<[usize; 2]>>) -> Marked {
     pieces
 }
 
-pub(super) fn shown_hits(hits: &[Hit], index: &Index, frame: &Frame) -> Result<Vec<ShownHit>, Failure> {
+pub(super) fn shown_hits(
+    hits: &[Hit],
+    index: &Index,
+    frame: &Frame,
+) -> Result<Vec<ShownHit>, Failure> {
     let ends = |hit: &Hit| -> Vec<String> {
         let ids = &hit.ancestor_ids;
-        ids.first().into_iter().chain(ids.last().filter(|_| ids.len() > 1)).cloned().collect()
+        ids.first()
+            .into_iter()
+            .chain(ids.last().filter(|_| ids.len() > 1))
+            .cloned()
+            .collect()
     };
     let mut ids: Vec<String> = hits.iter().flat_map(ends).collect();
     ids.sort();
     ids.dedup();
-    let titles: HashMap<String, String> =
-        index.briefly(&ids)?.into_iter().map(|record| (record.id, record.title)).collect();
+    let titles: HashMap<String, String> = index
+        .briefly(&ids)?
+        .into_iter()
+        .map(|record| (record.id, record.title))
+        .collect();
     let show = |hit: &Hit| {
         let entry = &hit.entry;
         let creators = (!entry.creators.is_empty()).then(|| {
-            entry.creators[..entry.creators.len().min(3)].join(if entry.creators[0].chars().any(is_han) {
-                "、"
-            } else {
-                "; "
-            })
+            entry.creators[..entry.creators.len().min(3)].join(
+                if entry.creators[0].chars().any(is_han) {
+                    "、"
+                } else {
+                    "; "
+                },
+            )
         });
-        let scale = entry
-            .scales
-            .first()
-            .map(|scale| index.label(lantai_index::internal::Facet::Scale, &scale.to_string(), frame.lang));
-        let facts = [entry.code().map(String::from), entry.date.as_ref().map(|date| frame.date(date)), creators, scale];
+        let scale = entry.scales.first().map(|scale| {
+            index.label(
+                lantai_index::internal::Facet::Scale,
+                &scale.to_string(),
+                frame.lang,
+            )
+        });
+        let facts = [
+            entry.code().map(String::from),
+            entry.date.as_ref().map(|date| frame.date(date)),
+            creators,
+            scale,
+        ];
         let summary = entry.summary.as_ref().map(|summary| {
             let cut = summary.chars().nth(SUMMARY_LENGTH).map(|_| '…');
-            summary.chars().take(SUMMARY_LENGTH).chain(cut).collect::<String>()
+            summary
+                .chars()
+                .take(SUMMARY_LENGTH)
+                .chain(cut)
+                .collect::<String>()
         });
         ShownHit {
             address: frame.record(&entry.id),
             title: marked(&entry.title, hit.highlights.get("title")),
-            kind: entry.level.map_or(entry.kind.label(), |level| level.label()).get(frame.lang),
-            status: entry.status.map(|status| (status.label().get(frame.lang), status == Status::Withdrawn)),
+            kind: entry
+                .level
+                .map_or(entry.kind.label(), |level| level.label())
+                .get(frame.lang),
+            status: entry
+                .status
+                .map(|status| (status.label().get(frame.lang), status == Status::Withdrawn)),
             facts: facts.into_iter().flatten().collect(),
             snippet_label: hit.snippet_label.map(|label| label.get(frame.lang)),
             snippet: marked(
-                hit.snippet.as_ref().or(summary.as_ref()).map_or("", |text| text),
+                hit.snippet
+                    .as_ref()
+                    .or(summary.as_ref())
+                    .map_or("", |text| text),
                 hit.highlights.get("snippet"),
             ),
-            holders: ends(hit).iter().filter_map(|id| Some(Link::new(titles.get(id)?, frame.record(id)))).collect(),
+            holders: ends(hit)
+                .iter()
+                .filter_map(|id| Some(Link::new(titles.get(id)?, frame.record(id))))
+                .collect(),
             boxes: footprints(&entry.boxes),
         }
     };

@@ -41,19 +41,31 @@ struct Fonds {
 
 pub(super) fn page(frame: &Frame, index: &Index, deadline: Instant) -> Result<Response, Failure> {
     let mut query = Query::bare(Some(deadline));
-    (query.size, query.lang, query.facets) =
-        (0, frame.lang, vec![Facet::Kind, Facet::Period, Facet::Year, Facet::Class]);
+    (query.size, query.lang, query.facets) = (
+        0,
+        frame.lang,
+        vec![Facet::Kind, Facet::Period, Facet::Year, Facet::Class],
+    );
     let facets = index.search(&query)?.facets;
     let values = |facet: Facet| facets.get(facet.name()).map_or(&[][..], Vec::as_slice);
     let link = |facet: Facet, value: &FacetValue| {
-        Link::new(&value.label, frame.search_for(facet.name(), &value.value)).noted(grouped(value.count))
+        Link::new(&value.label, frame.search_for(facet.name(), &value.value))
+            .noted(grouped(value.count))
     };
     let period = |period: &Period| {
-        let years = period
-            .years()
-            .map(|(first, last)| format!("{first}–{}", last.map(|last| last.to_string()).unwrap_or_default()));
+        let years = period.years().map(|(first, last)| {
+            format!(
+                "{first}–{}",
+                last.map(|last| last.to_string()).unwrap_or_default()
+            )
+        });
         Some((
-            link(Facet::Period, values(Facet::Period).iter().find(|value| value.value == period.code())?),
+            link(
+                Facet::Period,
+                values(Facet::Period)
+                    .iter()
+                    .find(|value| value.value == period.code())?,
+            ),
             years.unwrap_or_default(),
         ))
     };
@@ -70,23 +82,38 @@ pub(super) fn page(frame: &Frame, index: &Index, deadline: Instant) -> Result<Re
                 .date
                 .as_ref()
                 .map(|date| {
-                    format!("{}–{}", date.from.year(), date.to.map(|to| to.year().to_string()).unwrap_or_default())
+                    format!(
+                        "{}–{}",
+                        date.from.year(),
+                        date.to.map(|to| to.year().to_string()).unwrap_or_default()
+                    )
                 })
                 .unwrap_or_default(),
-            summary: entry.summary.iter().flat_map(|summary| summary.chars()).take(200).collect(),
+            summary: entry
+                .summary
+                .iter()
+                .flat_map(|summary| summary.chars())
+                .take(200)
+                .collect(),
         });
     }
     let every_fonds = frame.search(&Parameters::of(&[("level", "fonds"), ("sort", "id")]));
     html(&Home {
         page: frame,
         total: grouped(index.records()),
-        kinds: values(Facet::Kind).iter().map(|value| link(Facet::Kind, value)).collect(),
+        kinds: values(Facet::Kind)
+            .iter()
+            .map(|value| link(Facet::Kind, value))
+            .collect(),
         periods: Period::ALL.iter().filter_map(period).collect(),
         timeline: Timeline::new(values(Facet::Year), &query, frame),
-        all_fonds: (found.total > FONDS as u64)
-            .then(|| Link::new(frame.t("全部全宗", "All fonds"), every_fonds).noted(grouped(found.total))),
+        all_fonds: (found.total > FONDS as u64).then(|| {
+            Link::new(frame.t("全部全宗", "All fonds"), every_fonds).noted(grouped(found.total))
+        }),
         fonds,
         classes: class_groups(values(Facet::Class), &Parameters::default(), frame),
-        map: index.has_boxes().then(|| Map::for_search(&Parameters::default(), "home")),
+        map: index
+            .has_boxes()
+            .then(|| Map::for_search(&Parameters::default(), "home")),
     })
 }

@@ -14,15 +14,34 @@ pub(super) struct Map {
 
 impl Map {
     pub fn for_search(parameters: &Parameters, mode: &'static str) -> Self {
-        let search = parameters.of_search().without(&["page", "size", "sort", "facets", "facet_size", "grid_bbox"]);
-        Map { mode, search: search.encoded(), boxes: String::new() }
+        let search = parameters.of_search().without(&[
+            "page",
+            "size",
+            "sort",
+            "facets",
+            "facet_size",
+            "grid_bbox",
+        ]);
+        Map {
+            mode,
+            search: search.encoded(),
+            boxes: String::new(),
+        }
     }
 
     pub fn for_record(boxes: &[GeoBox]) -> Self {
-        Map { mode: "record", search: String::new(), boxes: footprints(boxes) }
+        Map {
+            mode: "record",
+            search: String::new(),
+            boxes: footprints(boxes),
+        }
     }
 }
 
 pub(super) fn footprints(boxes: &[GeoBox]) -> String {
-    boxes.iter().map(ToString::to_string).collect::<Vec<_>>().join(" ")
+    boxes
+        .iter()
+        .map(ToString::to_string)
+        .collect::<Vec<_>>()
+        .join(" ")
 }

@@ -39,7 +39,11 @@ struct Link {
 
 impl Link {
     fn new(text: impl Into<String>, address: String) -> Self {
-        Link { text: text.into(), address, note: String::new() }
+        Link {
+            text: text.into(),
+            address,
+            note: String::new(),
+        }
     }
 
     fn text(text: impl Into<String>) -> Self {
@@ -47,14 +51,23 @@ impl Link {
     }
 
     fn noted(self, note: impl Into<String>) -> Self {
-        Link { note: note.into(), ..self }
+        Link {
+            note: note.into(),
+            ..self
+        }
     }
 }
 
 /// A count with its thousands marked.
 fn grouped(count: u64) -> String {
     let digits = count.to_string();
-    digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy).collect::<Vec<_>>().join(",")
+    digits
+        .as_bytes()
+        .rchunks(3)
+        .rev()
+        .map(String::from_utf8_lossy)
+        .collect::<Vec<_>>()
+        .join(",")
 }
 
 fn html(page: &impl Template) -> Result<Response, Failure> {
@@ -72,7 +85,10 @@ struct FailurePage<'a> {
 
 impl Frame {
     /// Makes a page from the index, or a page that says why not.
-    fn serve(mut self, make: impl FnOnce(&Frame, &Index, Instant) -> Result<Response, Failure>) -> Response {
+    fn serve(
+        mut self,
+        make: impl FnOnce(&Frame, &Index, Instant) -> Result<Response, Failure>,
+    ) -> Response {
         let made = self.app.clone().work(|index, deadline| {
             self.is_for_staff = index.is_for_staff();
             make(&self, index, deadline)
@@ -86,18 +102,33 @@ impl Frame {
         } else {
             None
         };
-        (failure.status(), html(&FailurePage { page: self, message: failure.message(self.lang), way_on }))
+        (
+            failure.status(),
+            html(&FailurePage {
+                page: self,
+                message: failure.message(self.lang),
+                way_on,
+            }),
+        )
             .into_response()
     }
 }
 
 /// The home page, or results if anything is asked.
 pub(crate) async fn front(frame: Frame) -> Response {
-    let asks_nothing =
-        frame.parameters.of_search().without(&["lang"]).0.is_empty() && frame.parameters.get("map").is_none();
-    if asks_nothing { frame.serve(home::page) } else { frame.serve(results::page) }
+    let asks_nothing = frame.parameters.of_search().without(&["lang"]).0.is_empty()
+        && frame.parameters.get("map").is_none();
+    if asks_nothing {
+        frame.serve(home::page)
+    } else {
+        frame.serve(results::page)
+    }
 }
 
 pub(crate) async fn not_found(frame: Frame) -> Response {
-    if frame.path.starts_with("/api/") { Failure::NotFound.into_response() } else { frame.fail(&Failure::NotFound) }
+    if frame.path.starts_with("/api/") {
+        Failure::NotFound.into_response()
+    } else {
+        frame.fail(&Failure::NotFound)
+    }
 }

@@ -45,27 +45,37 @@ struct RecordPage<'a> {
 }
 
 pub(crate) async fn record(frame: Frame, id: Result<Path<String>, PathRejection>) -> Response {
-    frame.serve(|frame, index, deadline| page(&id.map_err(|_| Failure::NotFound)?, frame, index, deadline))
+    frame.serve(|frame, index, deadline| {
+        page(&id.map_err(|_| Failure::NotFound)?, frame, index, deadline)
+    })
 }
 
 fn page(id: &str, frame: &Frame, index: &Index, deadline: Instant) -> Result<Response, Failure> {
     let record = index.full_record(id)?.ok_or(Failure::NotFound)?;
-    let (entry, stable) = (&record.entry, |id: &str| format!("{}/records/{}", frame.site_address, path_part(id)));
+    let (entry, stable) = (&record.entry, |id: &str| {
+        format!("{}/records/{}", frame.site_address, path_part(id))
+    });
     let links = links(entry, index, frame)?;
     let successors = links
         .iter()
         .filter(|row| row.label == Relation::ReplacedBy.label().get(frame.lang))
         .flat_map(|row| row.values.clone());
     let holdings = entry.holdings.iter().map(|held| {
-        let link =
-            Link::new(held.name.as_ref().unwrap_or(&held.holder), frame.search_for(Facet::Holder.name(), &held.holder));
+        let link = Link::new(
+            held.name.as_ref().unwrap_or(&held.holder),
+            frame.search_for(Facet::Holder.name(), &held.holder),
+        );
         link.noted(held.call_number.clone().unwrap_or_default())
     });
     let related = index.related(entry, RELATED, Some(deadline))?.into_iter();
     html(&RecordPage {
         page: frame,
         entry,
-        json_ld: json_ld(entry, &stable(&entry.id), entry.parent.as_deref().map(stable)),
+        json_ld: json_ld(
+            entry,
+            &stable(&entry.id),
+            entry.parent.as_deref().map(stable),
+        ),
         address: stable(&entry.id),
         json_address: format!("{}/api/records/{}", frame.base(), path_part(&entry.id)),
         is_withdrawn: entry.status == Some(Status::Withdrawn),
@@ -78,7 +88,10 @@ fn page(id: &str, frame: &Frame, index: &Index, deadline: Instant) -> Result<Res
         citation: citation(entry),
         tree: tree(&record, index, frame, deadline)?,
         related: related
-            .map(|other| Link::new(other.title, frame.record(&other.id)).noted(other.code.unwrap_or_default()))
+            .map(|other| {
+                Link::new(other.title, frame.record(&other.id))
+                    .noted(other.code.unwrap_or_default())
+            })
             .collect(),
         map: (!entry.boxes.is_empty()).then(|| Map::for_record(&entry.boxes)),
     })
@@ -86,10 +99,19 @@ fn page(id: &str, frame: &Frame, index: &Index, deadline: Instant) -> Result<Res
 
 /// As the standards print records: `#` for a blank, and `$` before a subfield.
 fn marc_view(source: &Record) -> Vec<[String; 3]> {
-    let Record::Marc(_, marc) = source else { return Vec::new() };
+    let Record::Marc(_, marc) = source else {
+        return Vec::new();
+    };
     let fields = marc.fields().map(|field| {
         let data = field.data[field.indicators().len()..].replace('\x1f', " $");
-        [field.tag.into(), field.indicators().replace(' ', "#"), data.trim_start().into()]
+        [
+            field.tag.into(),
+            field.indicators().replace(' ', "#"),
+            data.trim_start().into(),
+        ]
     });
-    [["LDR".into(), String::new(), marc.leader().replace(' ', "#")]].into_iter().chain(fields).collect()
+    [["LDR".into(), String::new(), marc.leader().replace(' ', "#")]]
+        .into_iter()
+        .chain(fields)
+        .collect()
 }

@@ -58,10 +58,14 @@ impl Paging {
         numbers.dedup();
         let mut pages = Vec::new();
         for (at, &number) in numbers.iter().enumerate().filter(|_| last > 1) {
-            pages.extend(
-                (at > 0 && numbers[at - 1] + 1 < number).then(|| Choice { link: Link::text("…"), is_chosen: false }),
-            );
-            pages.push(Choice { link: Link::new(number.to_string(), address(number)), is_chosen: number == current });
+            pages.extend((at > 0 && numbers[at - 1] + 1 < number).then(|| Choice {
+                link: Link::text("…"),
+                is_chosen: false,
+            }));
+            pages.push(Choice {
+                link: Link::new(number.to_string(), address(number)),
+                is_chosen: number == current,
+            });
         }
         Paging {
             previous: (current > 1).then(|| address(last.clamp(1, current - 1))),
@@ -73,21 +77,52 @@ impl Paging {
 
 pub(super) fn page(frame: &Frame, index: &Index, deadline: Instant) -> Result<Response, Failure> {
     let parameters = &frame.parameters;
-    let mut query = parameters.of_search().with("facets", "grid").query(deadline)?;
-    (query.lang, query.facets) = (frame.lang, facets::SHOWN.into_iter().chain([Facet::Year]).collect());
-    query.facet_size = if parameters.get("more").is_some() { facets::ALL } else { facets::FOLDED + 1 };
+    let mut query = parameters
+        .of_search()
+        .with("facets", "grid")
+        .query(deadline)?;
+    (query.lang, query.facets) = (
+        frame.lang,
+        facets::SHOWN.into_iter().chain([Facet::Year]).collect(),
+    );
+    query.facet_size = if parameters.get("more").is_some() {
+        facets::ALL
+    } else {
+        facets::FOLDED + 1
+    };
     let results = index.search(&query)?;
-    let size = parameters.get("size").and_then(|size| size.parse().ok()).unwrap_or(Query::default().size).max(1);
+    let size = parameters
+        .get("size")
+        .and_then(|size| size.parse().ok())
+        .unwrap_or(Query::default().size)
+        .max(1);
     let last_page = MAX_DEPTH.min(results.total as usize).div_ceil(size);
-    let correction =
-        results.did_you_mean.as_ref().map(|text| Link::new(text, frame.search(&parameters.with("q", text))));
+    let correction = results
+        .did_you_mean
+        .as_ref()
+        .map(|text| Link::new(text, frame.search(&parameters.with("q", text))));
 
-    let has_boxes = query.bbox.is_some() || results.facets.get("grid").is_some_and(|cells| !cells.is_empty());
+    let has_boxes = query.bbox.is_some()
+        || results
+            .facets
+            .get("grid")
+            .is_some_and(|cells| !cells.is_empty());
     let are_mostly_maps = query.bbox.is_some()
-        || results.hits.iter().filter(|hit| !hit.entry.boxes.is_empty()).count() * 2 > results.hits.len();
-    let shows_map = parameters.get("map").map_or(are_mostly_maps, |shown| shown != "0");
-    let (switch, shown) =
-        if shows_map { (frame.t("收起地图", "Hide map"), "0") } else { (frame.t("显示地图", "Show map"), "1") };
+        || results
+            .hits
+            .iter()
+            .filter(|hit| !hit.entry.boxes.is_empty())
+            .count()
+            * 2
+            > results.hits.len();
+    let shows_map = parameters
+        .get("map")
+        .map_or(are_mostly_maps, |shown| shown != "0");
+    let (switch, shown) = if shows_map {
+        (frame.t("收起地图", "Hide map"), "0")
+    } else {
+        (frame.t("显示地图", "Show map"), "1")
+    };
     html(&ResultsPage {
         page: frame,
         total: grouped(results.total),
@@ -111,11 +146,22 @@ pub(super) fn page(frame: &Frame, index: &Index, deadline: Instant) -> Result<Re
 }
 
 /// It shows the years outside the chosen range too, so that the range can be widened.
-fn timeline(results: &Results, query: &Query, index: &Index, frame: &Frame) -> Result<Option<Timeline>, Failure> {
+fn timeline(
+    results: &Results,
+    query: &Query,
+    index: &Index,
+    frame: &Frame,
+) -> Result<Option<Timeline>, Failure> {
     let undated = (query.from.is_some() || query.to.is_some()).then(|| {
         let mut query = query.clone();
-        (query.from, query.to, query.grid, query.offset, query.size, query.facets) =
-            (None, None, None, 0, 0, vec![Facet::Year]);
+        (
+            query.from,
+            query.to,
+            query.grid,
+            query.offset,
+            query.size,
+            query.facets,
+        ) = (None, None, None, 0, 0, vec![Facet::Year]);
         index.search(&query)
     });
     let undated = undated.transpose()?;
@@ -136,8 +182,14 @@ fn sorts(frame: &Frame) -> Vec<Choice> {
         ("id", "编号", "Code"),
     ];
     let choice = |(code, zh, en)| {
-        let link = Link::new(frame.t(zh, en), frame.search(&frame.parameters.with("sort", code)));
-        Choice { link, is_chosen: frame.parameters.get("sort").unwrap_or("relevance") == code }
+        let link = Link::new(
+            frame.t(zh, en),
+            frame.search(&frame.parameters.with("sort", code)),
+        );
+        Choice {
+            link,
+            is_chosen: frame.parameters.get("sort").unwrap_or("relevance") == code,
+        }
     };
     sorts.map(choice).into()
 }
@@ -147,8 +199,16 @@ pub(super) fn downloads(search: &Parameters, has_boxes: bool, frame: &Frame) -> 
     let link = |format: &Format| {
         Link::new(
             format.label().get(frame.lang),
-            format!("{}/api/export?{}", frame.base(), search.with("format", format.code()).encoded()),
+            format!(
+                "{}/api/export?{}",
+                frame.base(),
+                search.with("format", format.code()).encoded()
+            ),
         )
     };
-    Format::ALL.iter().filter(|&&format| has_boxes || format != Format::GeoJson).map(link).collect()
+    Format::ALL
+        .iter()
+        .filter(|&&format| has_boxes || format != Format::GeoJson)
+        .map(link)
+        .collect()
 }

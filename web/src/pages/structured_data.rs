@@ -6,7 +6,9 @@ use serde_json::{Value, json};
 /// JSON-LD that is safe inside a `script` element.
 pub(super) fn json_ld(entry: &Entry, address: &str, parent_address: Option<String>) -> String {
     let kind = match (entry.kind, entry.level) {
-        (_, Some(Level::Fonds | Level::Series | Level::File)) => json!(["ArchiveComponent", "Collection"]),
+        (_, Some(Level::Fonds | Level::Series | Level::File)) => {
+            json!(["ArchiveComponent", "Collection"])
+        }
         (Kind::Archive, _) => json!("ArchiveComponent"),
         (Kind::Book | Kind::Proceedings, _) => json!("Book"),
         (Kind::Map, _) => json!("Map"),
@@ -16,7 +18,11 @@ pub(super) fn json_ld(entry: &Entry, address: &str, parent_address: Option<Strin
         _ => json!("CreativeWork"),
     };
     let place = |[west, south, east, north]: [f64; 4]| json!({"@type": "Place", "geo": {"@type": "GeoShape", "box": format!("{south} {west} {north} {east}")}});
-    let date = if entry.kind == Kind::Archive { "dateCreated" } else { "datePublished" };
+    let date = if entry.kind == Kind::Archive {
+        "dateCreated"
+    } else {
+        "datePublished"
+    };
     let mut data = json!({
         "@context": "https://schema.org", "@type": kind, "url": address, "name": entry.title, "alternateName": entry.other_titles,
         "identifier": entry.code().unwrap_or(&entry.id), "isbn": entry.identifier(IdentifierKind::Isbn), "creator": entry.creators,
@@ -25,7 +31,12 @@ pub(super) fn json_ld(entry: &Entry, address: &str, parent_address: Option<Strin
         "spatialCoverage": entry.boxes.iter().map(|found| place(found.degrees())).collect::<Vec<_>>(),
     });
     if let Value::Object(members) = &mut data {
-        members.retain(|_, value| !value.is_null() && value.as_array().is_none_or(|list| !list.is_empty()));
+        members.retain(|_, value| {
+            !value.is_null() && value.as_array().is_none_or(|list| !list.is_empty())
+        });
     }
-    data.to_string().replace('<', "\\u003c").replace('>', "\\u003e").replace('&', "\\u0026")
+    data.to_string()
+        .replace('<', "\\u003c")
+        .replace('>', "\\u003e")
+        .replace('&', "\\u0026")
 }

@@ -28,13 +28,18 @@ pub(super) struct Span {
 impl Timeline {
     /// `years` are in order. None if there are too few to draw.
     pub fn new(years: &[FacetValue], query: &Query, frame: &Frame) -> Option<Self> {
-        let years: Vec<(i32, u64)> =
-            years.iter().filter_map(|year| Some((year.value.parse().ok()?, year.count))).collect();
-        let (total, last) =
-            (years.iter().map(|(_, count)| count).sum::<u64>(), years.last().filter(|_| years.len() > 1)?.0);
+        let years: Vec<(i32, u64)> = years
+            .iter()
+            .filter_map(|year| Some((year.value.parse().ok()?, year.count)))
+            .collect();
+        let (total, last) = (
+            years.iter().map(|(_, count)| count).sum::<u64>(),
+            years.last().filter(|_| years.len() > 1)?.0,
+        );
         // One ancient deed must not squeeze all else into a corner, so the first bar takes the earliest hundredth.
-        let mut running =
-            years.iter().scan(0, |sum, &(year, count)| Some((year, std::mem::replace(sum, *sum + count) + count)));
+        let mut running = years.iter().scan(0, |sum, &(year, count)| {
+            Some((year, std::mem::replace(sum, *sum + count) + count))
+        });
         let start = running.find(|(_, sum)| sum * 100 >= total)?.0.min(last - 9);
         let round = |most: i32| {
             [1, 2, 5, 10, 20, 25, 50, 100, 200, 500]
@@ -43,15 +48,30 @@ impl Timeline {
                 .unwrap_or(5000)
         };
         let step = round(MOST_BARS);
-        let (first, end) = (start.div_euclid(step) * step, (last.div_euclid(step) + 1) * step);
-        let x = |year: i32| ((year.clamp(first, end) - first) as f32 * 10_000.0 / (end - first) as f32).round() / 100.0;
-        let span = |from: i32, to: i32, label: String| Span { x: x(from), width: x(to) - x(from), height: 0.0, label };
+        let (first, end) = (
+            start.div_euclid(step) * step,
+            (last.div_euclid(step) + 1) * step,
+        );
+        let x = |year: i32| {
+            ((year.clamp(first, end) - first) as f32 * 10_000.0 / (end - first) as f32).round()
+                / 100.0
+        };
+        let span = |from: i32, to: i32, label: String| Span {
+            x: x(from),
+            width: x(to) - x(from),
+            height: 0.0,
+            label,
+        };
         let mut counts = vec![0; ((end - first) / step) as usize];
-        years.iter().for_each(|&(year, count)| counts[((year - first).max(0) / step) as usize] += count);
+        years
+            .iter()
+            .for_each(|&(year, count)| counts[((year - first).max(0) / step) as usize] += count);
         let highest = *counts.iter().max()? as f32;
         let bar = |(from, count): (i32, u64)| {
             let years = match step {
-                _ if from == first && years[0].0 < first => format!("{}–{}", years[0].0, from + step - 1),
+                _ if from == first && years[0].0 < first => {
+                    format!("{}–{}", years[0].0, from + step - 1)
+                }
                 1 => from.to_string(),
                 _ => format!("{from}–{}", from + step - 1),
             };
@@ -78,11 +98,18 @@ impl Timeline {
             }
             (band.width > 0.0).then_some(band)
         };
-        let ticks = (first..end).filter(|year| year % round(7) == 0).map(|year| span(year, year, year.to_string()));
+        let ticks = (first..end)
+            .filter(|year| year % round(7) == 0)
+            .map(|year| span(year, year, year.to_string()));
         Some(Timeline {
             first,
             end,
-            bars: (first..).step_by(step as usize).zip(counts).filter(|(_, count)| *count > 0).map(bar).collect(),
+            bars: (first..)
+                .step_by(step as usize)
+                .zip(counts)
+                .filter(|(_, count)| *count > 0)
+                .map(bar)
+                .collect(),
             periods: Period::ALL.iter().filter_map(period).collect(),
             ticks: ticks.filter(|tick| (4.0..96.0).contains(&tick.x)).collect(),
             chosen: (query.from.is_some() || query.to.is_some()).then(|| {

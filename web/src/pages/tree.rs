@@ -35,26 +35,66 @@ pub(super) struct Child {
     pub level: &'static str,
 }
 
-pub(super) fn tree(record: &FullRecord, index: &Index, frame: &Frame, deadline: Instant) -> Result<Tree, Failure> {
-    let (entry, link) = (&record.entry, |record: &Ancestor| Link::new(&record.title, frame.record(&record.id)));
+pub(super) fn tree(
+    record: &FullRecord,
+    index: &Index,
+    frame: &Frame,
+    deadline: Instant,
+) -> Result<Tree, Failure> {
+    let (entry, link) = (&record.entry, |record: &Ancestor| {
+        Link::new(&record.title, frame.record(&record.id))
+    });
     let contents = |id: &str, name: &str, value: &str| {
-        frame.link(&format!("/records/{}", path_part(id)), &Parameters::of(&[(name, value)])) + "#contents"
+        frame.link(
+            &format!("/records/{}", path_part(id)),
+            &Parameters::of(&[(name, value)]),
+        ) + "#contents"
     };
     let ancestors = index.briefly(&record.ancestor_ids)?;
-    let mut tree = Tree { ancestors: ancestors.iter().map(link).collect(), ..Tree::default() };
+    let mut tree = Tree {
+        ancestors: ancestors.iter().map(link).collect(),
+        ..Tree::default()
+    };
     if let Some(parent) = ancestors.last() {
-        let Siblings { records, skipped, total } =
-            index.children(&parent.id, Anchor::Around(&entry.id), NEIGHBOURS, Some(deadline))?;
-        let own = records.iter().position(|sibling| sibling.id == entry.id).unwrap_or_default();
-        (tree.previous, tree.next) = (own.checked_sub(1).map(|at| link(&records[at])), records.get(own + 1).map(link));
+        let Siblings {
+            records,
+            skipped,
+            total,
+        } = index.children(
+            &parent.id,
+            Anchor::Around(&entry.id),
+            NEIGHBOURS,
+            Some(deadline),
+        )?;
+        let own = records
+            .iter()
+            .position(|sibling| sibling.id == entry.id)
+            .unwrap_or_default();
+        (tree.previous, tree.next) = (
+            own.checked_sub(1).map(|at| link(&records[at])),
+            records.get(own + 1).map(link),
+        );
         let further = |count: usize, text, name, edge: Option<&Ancestor>| {
-            let link = Link::new(text, contents(&parent.id, name, &edge.filter(|_| count > 0)?.id))
-                .noted(grouped(count as u64));
-            Some(Choice { link, is_chosen: false })
+            let link = Link::new(
+                text,
+                contents(&parent.id, name, &edge.filter(|_| count > 0)?.id),
+            )
+            .noted(grouped(count as u64));
+            Some(Choice {
+                link,
+                is_chosen: false,
+            })
         };
-        tree.neighbours.extend(further(skipped, frame.t("↑ 之前还有", "↑ Earlier"), "before", records.first()));
-        tree.neighbours
-            .extend(records.iter().map(|sibling| Choice { link: link(sibling), is_chosen: sibling.id == entry.id }));
+        tree.neighbours.extend(further(
+            skipped,
+            frame.t("↑ 之前还有", "↑ Earlier"),
+            "before",
+            records.first(),
+        ));
+        tree.neighbours.extend(records.iter().map(|sibling| Choice {
+            link: link(sibling),
+            is_chosen: sibling.id == entry.id,
+        }));
         tree.neighbours.extend(further(
             total - skipped - records.len(),
             frame.t("↓ 之后还有", "↓ Later"),
@@ -66,33 +106,58 @@ pub(super) fn tree(record: &FullRecord, index: &Index, frame: &Frame, deadline: 
     if index.count(Facet::Parent, &entry.id)? == 0 {
         return Ok(tree);
     }
-    let anchor = match (frame.parameters.get("after"), frame.parameters.get("before"), frame.given("at")) {
+    let anchor = match (
+        frame.parameters.get("after"),
+        frame.parameters.get("before"),
+        frame.given("at"),
+    ) {
         (Some(id), ..) => Anchor::After(id),
         (_, Some(id), _) => Anchor::Before(id),
         (.., "end") => Anchor::End,
         _ => Anchor::Start,
     };
-    let Siblings { records, skipped, total } = index.children(&entry.id, anchor, CHILDREN, Some(deadline))?;
+    let Siblings {
+        records,
+        skipped,
+        total,
+    } = index.children(&entry.id, anchor, CHILDREN, Some(deadline))?;
     for child in &records {
-        let count = Some(index.count(Facet::Parent, &child.id)?).filter(|&count| count > 0).map(grouped);
-        let level = child.level.map_or("", |level| level.label().get(frame.lang));
+        let count = Some(index.count(Facet::Parent, &child.id)?)
+            .filter(|&count| count > 0)
+            .map(grouped);
+        let level = child
+            .level
+            .map_or("", |level| level.label().get(frame.lang));
         tree.children.push(Child {
             link: link(child).noted(count.unwrap_or_default()),
             code: child.code.clone().unwrap_or_default(),
             level,
         });
     }
-    let [first, last, all] = [skipped + 1, skipped + records.len(), total].map(|number| grouped(number as u64));
-    tree.range = if records.len() == total { all } else { format!("{first}–{last} / {all}") };
-    let mut offer =
-        |zh, en, name, value: &str| tree.paging.push(Link::new(frame.t(zh, en), contents(&entry.id, name, value)));
+    let [first, last, all] =
+        [skipped + 1, skipped + records.len(), total].map(|number| grouped(number as u64));
+    tree.range = if records.len() == total {
+        all
+    } else {
+        format!("{first}–{last} / {all}")
+    };
+    let mut offer = |zh, en, name, value: &str| {
+        tree.paging
+            .push(Link::new(frame.t(zh, en), contents(&entry.id, name, value)))
+    };
     if skipped > 0 {
         offer("首页", "First", "at", "start");
-        records.first().into_iter().for_each(|first| offer("上一页", "Previous", "before", &first.id));
+        records
+            .first()
+            .into_iter()
+            .for_each(|first| offer("上一页", "Previous", "before", &first.id));
     }
     if let Some(last) = records.last().filter(|_| skipped + records.len() < total) {
         offer("下一页", "Next", "after", &last.id);
         offer("末页", "Last", "at", "end");
     }
-    Ok(Tree { scope: Some((entry.id.clone(), entry.title.clone())), ..tree })
+    Ok(Tree {
+        scope: Some((entry.id.clone(), entry.title.clone())),
+        ..tree
+    })
 }

@@ -66,7 +66,11 @@ fn symbols(query: &str) -> Result<Vec<Symbol>, Diagnostic> {
         match first {
             _ if first.is_whitespace() => {}
             '(' | ')' | '/' | '=' | '<' | '>' => {
-                text.extend(chars.next_if(|&next| matches!((first, next), ('=' | '<' | '>', '=') | ('<', '>'))));
+                text.extend(
+                    chars.next_if(|&next| {
+                        matches!((first, next), ('=' | '<' | '>', '=') | ('<', '>'))
+                    }),
+                );
                 symbols.push(Symbol::Mark(text));
             }
             '"' => {
@@ -82,7 +86,9 @@ fn symbols(query: &str) -> Result<Vec<Symbol>, Diagnostic> {
                 symbols.push(Symbol::Quoted(text));
             }
             _ => {
-                text.extend(std::iter::from_fn(|| chars.next_if(|&c| !c.is_whitespace() && !"()/=<>\"".contains(c))));
+                text.extend(std::iter::from_fn(|| {
+                    chars.next_if(|&c| !c.is_whitespace() && !"()/=<>\"".contains(c))
+                }));
                 symbols.push(Symbol::Word(text));
             }
         }
@@ -94,7 +100,10 @@ pub(super) fn parse(query: &str) -> Result<(Expr, Sort), Diagnostic> {
     if query.chars().count() > LONGEST {
         return refuse(12, &LONGEST.to_string());
     }
-    let mut parser = Parser { symbols: symbols(query)?.into_iter().peekable(), prefixes: Vec::new() };
+    let mut parser = Parser {
+        symbols: symbols(query)?.into_iter().peekable(),
+        prefixes: Vec::new(),
+    };
     let (expr, sort) = (parser.query(0)?, parser.sort()?);
     match parser.symbols.next() {
         Some(Symbol::Mark(mark)) if mark == ")" => refuse(13, "a bracket is not opened"),
@@ -112,7 +121,9 @@ struct Parser {
 
 impl Parser {
     fn mark(&mut self, marks: &[&str]) -> Option<String> {
-        match self.symbols.next_if(|symbol| matches!(symbol, Symbol::Mark(mark) if marks.contains(&mark.as_str())))? {
+        match self.symbols.next_if(
+            |symbol| matches!(symbol, Symbol::Mark(mark) if marks.contains(&mark.as_str())),
+        )? {
             Symbol::Mark(mark) => Some(mark),
             _ => None,
         }
@@ -120,7 +131,9 @@ impl Parser {
 
     /// The next word in lower case, if `is_wanted` accepts it.
     fn keyword(&mut self, is_wanted: impl Fn(&str) -> bool) -> Option<String> {
-        match self.symbols.next_if(|symbol| matches!(symbol, Symbol::Word(word) if is_wanted(&word.to_lowercase())))? {
+        match self.symbols.next_if(
+            |symbol| matches!(symbol, Symbol::Word(word) if is_wanted(&word.to_lowercase())),
+        )? {
             Symbol::Word(word) => Some(word.to_lowercase()),
             _ => None,
         }
@@ -146,8 +159,11 @@ impl Parser {
     fn query(&mut self, depth: usize) -> Result<Expr, Diagnostic> {
         while self.mark(&[">"]).is_some() {
             let first = self.term()?;
-            let assignment =
-                if self.mark(&["="]).is_some() { (first.to_lowercase(), self.term()?) } else { (String::new(), first) };
+            let assignment = if self.mark(&["="]).is_some() {
+                (first.to_lowercase(), self.term()?)
+            } else {
+                (String::new(), first)
+            };
             self.prefixes.push(assignment);
         }
         let mut expr = self.clause(depth)?;
@@ -167,20 +183,36 @@ impl Parser {
     fn clause(&mut self, depth: usize) -> Result<Expr, Diagnostic> {
         if self.mark(&["("]).is_some() {
             let outer = self.prefixes.len();
-            let inner =
-                if depth < DEEPEST { self.query(depth + 1)? } else { return refuse(13, "brackets nest too deep") };
+            let inner = if depth < DEEPEST {
+                self.query(depth + 1)?
+            } else {
+                return refuse(13, "brackets nest too deep");
+            };
             self.prefixes.truncate(outer);
-            return self.mark(&[")"]).map_or_else(|| refuse(13, "a bracket is not closed"), |_| Ok(inner));
+            return self
+                .mark(&[")"])
+                .map_or_else(|| refuse(13, "a bracket is not closed"), |_| Ok(inner));
         }
         let first = self.term()?;
-        let Some(relation) =
-            self.mark(COMPARISONS).or_else(|| self.keyword(|word| !BOOLEANS.contains(&word) && word != "sortby"))
+        let Some(relation) = self
+            .mark(COMPARISONS)
+            .or_else(|| self.keyword(|word| !BOOLEANS.contains(&word) && word != "sortby"))
         else {
             return clause(Target::Text(None), "=", &first);
         };
         let (modifiers, term, target) = (self.modifiers()?, self.term()?, self.index(&first)?);
-        let harmless = ["relevant", "ignorecase", "ignoreaccents", "masked", "word", "isodate"];
-        match modifiers.iter().find(|modifier| !harmless.contains(&modifier.trim_start_matches("cql."))) {
+        let harmless = [
+            "relevant",
+            "ignorecase",
+            "ignoreaccents",
+            "masked",
+            "word",
+            "isodate",
+        ];
+        match modifiers
+            .iter()
+            .find(|modifier| !harmless.contains(&modifier.trim_start_matches("cql.")))
+        {
             Some(modifier) => refuse(20, modifier),
             None => clause(target, relation.trim_start_matches("cql."), &term),
         }
@@ -189,19 +221,25 @@ impl Parser {
     fn index(&self, index: &str) -> Result<Target, Diagnostic> {
         let lower = index.to_lowercase();
         let (prefix, name) = lower.split_once('.').unwrap_or(("", &lower));
-        let assigned =
-            self.prefixes.iter().rev().find(|(own, _)| own == prefix).map(|(_, identifier)| identifier.as_str());
+        let assigned = self
+            .prefixes
+            .iter()
+            .rev()
+            .find(|(own, _)| own == prefix)
+            .map(|(_, identifier)| identifier.as_str());
         let known = CONTEXT_SETS.iter().find(|(own, identifier)| {
-            assigned.map_or(*own == prefix.replace("srw", "cql"), |assigned| assigned == *identifier)
+            assigned.map_or(*own == prefix.replace("srw", "cql"), |assigned| {
+                assigned == *identifier
+            })
         });
         let set = match (known, assigned, prefix) {
             (Some((set, _)), ..) => Some(*set),
             (None, None, "") => None,
             _ => return refuse(15, assigned.unwrap_or(prefix)),
         };
-        let found = INDEXES
-            .iter()
-            .find(|(own_set, own, _)| set.is_none_or(|set| set == *own_set) && own.eq_ignore_ascii_case(name));
+        let found = INDEXES.iter().find(|(own_set, own, _)| {
+            set.is_none_or(|set| set == *own_set) && own.eq_ignore_ascii_case(name)
+        });
         found.map_or_else(|| refuse(16, index), |&(.., target)| Ok(target))
     }
 
@@ -216,7 +254,13 @@ impl Parser {
             .filter(|name| !["ascending", "ignorecase"].contains(name))
             .collect();
         match (self.index(&index)?, &modifiers[..]) {
-            _ if matches!(self.symbols.peek(), Some(Symbol::Word(_) | Symbol::Quoted(_))) => refuse(84, "1"),
+            _ if matches!(
+                self.symbols.peek(),
+                Some(Symbol::Word(_) | Symbol::Quoted(_))
+            ) =>
+            {
+                refuse(84, "1")
+            }
             (Target::Date, []) => Ok(Sort::Oldest),
             (Target::Date, ["descending"]) => Ok(Sort::Newest),
             (Target::Text(Some(Field::Title)), []) => Ok(Sort::Title),
@@ -233,7 +277,9 @@ const COMPARISONS: &[&str] = &["=", "==", "<", ">", "<=", ">=", "<>"];
 
 fn clause(target: Target, relation: &str, term: &str) -> Result<Expr, Diagnostic> {
     let each_word = |make: &dyn Fn(&str) -> Result<Expr, Diagnostic>| {
-        term.split_whitespace().map(make).collect::<Result<Vec<_>, _>>()
+        term.split_whitespace()
+            .map(make)
+            .collect::<Result<Vec<_>, _>>()
     };
     match (target, relation) {
         (Target::Everything, _) => Ok(Expr::All(Vec::new())),
@@ -242,27 +288,38 @@ fn clause(target: Target, relation: &str, term: &str) -> Result<Expr, Diagnostic
         (_, "<>") => clause(target, "==", term).map(|equal| Expr::Not(equal.into())),
         (_, "any") => each_word(&|word| clause(target, "=", word)).map(Expr::Any),
         (_, "all") => each_word(&|word| clause(target, "=", word)).map(Expr::All),
-        (Target::Text(field @ Some(Field::Id)), "=" | "scr" | "==" | "exact") | (Target::Text(field), "adj") => {
-            text(field, term, Form::Phrase)
-        }
+        (Target::Text(field @ Some(Field::Id)), "=" | "scr" | "==" | "exact")
+        | (Target::Text(field), "adj") => text(field, term, Form::Phrase),
         (Target::Text(field), "=" | "scr") => text(field, term, Form::Words),
-        (Target::Filter(_) | Target::RecordId, "=" | "scr") | (_, "==" | "exact") => exact(target, term),
+        (Target::Filter(_) | Target::RecordId, "=" | "scr") | (_, "==" | "exact") => {
+            exact(target, term)
+        }
         _ => refuse(19, relation),
     }
 }
 
 fn exact(target: Target, term: &str) -> Result<Expr, Diagnostic> {
-    let (text, false) = unmasked(term)? else { return refuse(28, term) };
-    let whole = |field| Expr::Text { field: Some(field), text: text.clone(), form: Form::Whole };
+    let (text, false) = unmasked(term)? else {
+        return refuse(28, term);
+    };
+    let whole = |field| Expr::Text {
+        field: Some(field),
+        text: text.clone(),
+        form: Form::Whole,
+    };
     Ok(match target {
         Target::RecordId => whole(Field::Id),
         Target::Text(Some(Field::Title)) => whole(Field::Title),
         Target::Text(Some(Field::Creator)) => Expr::Filter(Facet::Creator, text),
-        Target::Text(Some(Field::Subject)) if text.parse::<ClassNumber>().is_ok() => Expr::Filter(Facet::Class, text),
-        Target::Text(Some(Field::Subject)) => Expr::Filter(Facet::Subject, text),
-        Target::Filter(Facet::Kind) => {
-            Expr::Any([Facet::Kind, Facet::Level].map(|facet| Expr::Filter(facet, text.to_lowercase())).into())
+        Target::Text(Some(Field::Subject)) if text.parse::<ClassNumber>().is_ok() => {
+            Expr::Filter(Facet::Class, text)
         }
+        Target::Text(Some(Field::Subject)) => Expr::Filter(Facet::Subject, text),
+        Target::Filter(Facet::Kind) => Expr::Any(
+            [Facet::Kind, Facet::Level]
+                .map(|facet| Expr::Filter(facet, text.to_lowercase()))
+                .into(),
+        ),
         Target::Filter(facet) => Expr::Filter(facet, text),
         _ => return refuse(22, "=="),
     })
@@ -286,13 +343,24 @@ fn unmasked(term: &str) -> Result<(String, bool), Diagnostic> {
 
 fn text(field: Option<Field>, term: &str, form: Form) -> Result<Expr, Diagnostic> {
     let (text, is_starred) = unmasked(term)?;
-    let piece = |text: &str, form| Expr::Text { field, text: text.into(), form };
-    Ok(match (is_starred, text.rsplit_once(' ').filter(|_| form == Form::Words)) {
-        (false, _) if !text.contains(char::is_alphanumeric) => return refuse(35, term),
-        (false, _) => piece(&text, form),
-        (true, Some((words, last))) => Expr::All(vec![piece(words, form), piece(last, Form::Prefix)]),
-        (true, None) => piece(&text, Form::Prefix),
-    })
+    let piece = |text: &str, form| Expr::Text {
+        field,
+        text: text.into(),
+        form,
+    };
+    Ok(
+        match (
+            is_starred,
+            text.rsplit_once(' ').filter(|_| form == Form::Words),
+        ) {
+            (false, _) if !text.contains(char::is_alphanumeric) => return refuse(35, term),
+            (false, _) => piece(&text, form),
+            (true, Some((words, last))) => {
+                Expr::All(vec![piece(words, form), piece(last, Form::Prefix)])
+            }
+            (true, None) => piece(&text, Form::Prefix),
+        },
+    )
 }
 
 /// `=`, `<=` and `>=` go by overlap, as `from` and `to` do. `<`, `>` and `within` hold for a record's whole date.
@@ -302,7 +370,10 @@ fn dates(relation: &str, term: &str) -> Result<Expr, Diagnostic> {
         .map(str::parse)
         .collect::<Result<Vec<PartialDate>, _>>()
         .or_else(|_| refuse(36, term))?;
-    let (dated, not) = (|| Expr::Dates(None, None), |expr: Expr| Expr::Not(expr.into()));
+    let (dated, not) = (
+        || Expr::Dates(None, None),
+        |expr: Expr| Expr::Not(expr.into()),
+    );
     Ok(match (relation, &dates[..]) {
         ("=" | "==" | "exact" | "scr", &[date]) => Expr::Dates(Some(date), Some(date)),
         ("<>", &[date]) => Expr::All(vec![dated(), not(Expr::Dates(Some(date), Some(date)))]),
@@ -325,8 +396,15 @@ mod tests {
 
     #[test]
     fn booleans_group_from_the_left() {
-        let word = |text: &str| Expr::Text { field: None, text: text.into(), form: Form::Words };
-        assert_eq!(parse("a OR b and c").unwrap().0, Expr::All(vec![Expr::Any(vec![word("a"), word("b")]), word("c")]));
+        let word = |text: &str| Expr::Text {
+            field: None,
+            text: text.into(),
+            form: Form::Words,
+        };
+        assert_eq!(
+            parse("a OR b and c").unwrap().0,
+            Expr::All(vec![Expr::Any(vec![word("a"), word("b")]), word("c")])
+        );
     }
 
     #[test]

@@ -52,8 +52,12 @@ fn with_form(mut parameters: Parameters, body: &Bytes) -> Result<Parameters, Fai
 }
 
 fn marcxml(record: &FullRecord, index: &Index) -> String {
-    let mut marc =
-        Outgoing { record: &record.source, entry: &record.entry, charset: None }.marc(Charset::UTF8, index.rules());
+    let mut marc = Outgoing {
+        record: &record.source,
+        entry: &record.entry,
+        charset: None,
+    }
+    .marc(Charset::UTF8, index.rules());
     // MARCXML's schema allows no other ending, and in XML these positions describe nothing.
     let leader = format!("{}4500", &marc.leader()[..20]);
     marc.to_mut().set_leader(&leader);
@@ -65,21 +69,39 @@ fn marcxml(record: &FullRecord, index: &Index) -> String {
 }
 
 /// The elements in a wrapper with these attributes, and last the address of the record's page.
-fn simple_dublin_core(record: &FullRecord, address: &str, wrapper: &str, attributes: &str) -> String {
-    let page = ("identifier", format!("{address}/records/{}", path_part(&record.entry.id)));
+fn simple_dublin_core(
+    record: &FullRecord,
+    address: &str,
+    wrapper: &str,
+    attributes: &str,
+) -> String {
+    let page = (
+        "identifier",
+        format!("{address}/records/{}", path_part(&record.entry.id)),
+    );
     let elements: String = dublin_core(&record.entry)
         .into_iter()
         .chain([page])
         .map(|(name, value)| element(&format!("dc:{name}"), value))
         .collect();
-    format!("<{wrapper} {attributes} xmlns:dc=\"http://purl.org/dc/elements/1.1/\">{elements}</{wrapper}>")
+    format!(
+        "<{wrapper} {attributes} xmlns:dc=\"http://purl.org/dc/elements/1.1/\">{elements}</{wrapper}>"
+    )
 }
 
 pub(crate) async fn opensearch(State(app): State<Arc<App>>, headers: HeaderMap) -> Response {
     let (address, name) = (xml_text(&app.address(&headers)), app.site.name(Lang::Zh));
     let short_name = element("ShortName", name.chars().take(16).collect::<String>());
-    let description =
-        element("Description", app.site.description.as_deref().unwrap_or(name).chars().take(1024).collect::<String>());
+    let description = element(
+        "Description",
+        app.site
+            .description
+            .as_deref()
+            .unwrap_or(name)
+            .chars()
+            .take(1024)
+            .collect::<String>(),
+    );
     let body = format!(
         "<OpenSearchDescription xmlns=\"http://a9.com/-/spec/opensearch/1.1/\">{short_name}{description}\
          <InputEncoding>UTF-8</InputEncoding>\

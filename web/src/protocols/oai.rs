@@ -14,7 +14,9 @@ use lantai_schema::internal::xml_text;
 use lantai_schema::{Kind, Label, Lang, Level};
 
 use super::oai_request::{Listing, Metadata, Refusal, verb};
-use super::{MARCXML_NAMESPACE, MARCXML_SCHEMA, XSI, element, marcxml, simple_dublin_core, with_form, xml};
+use super::{
+    MARCXML_NAMESPACE, MARCXML_SCHEMA, XSI, element, marcxml, simple_dublin_core, with_form, xml,
+};
 use crate::app::App;
 use crate::failure::Failure;
 use crate::parameters::{Parameters, path_part};
@@ -31,7 +33,11 @@ pub(crate) async fn oai(
     parameters: Parameters,
     body: Bytes,
 ) -> Result<Response, Failure> {
-    let (parameters, address, site) = (with_form(parameters, &body)?, app.address(&headers), &app.site);
+    let (parameters, address, site) = (
+        with_form(parameters, &body)?,
+        app.address(&headers),
+        &app.site,
+    );
     app.work(|index, deadline| {
         let repository = Repository { index, site, address: &address, deadline };
         let (body, is_understood) = match repository.answer(&parameters) {
@@ -84,10 +90,17 @@ fn datestamp(seconds: i64) -> Timestamp {
 
 /// A set for each kind of record, and below `archive` one for each level.
 fn sets() -> impl Iterator<Item = (String, Label, Facet, &'static str)> {
-    let kinds = Kind::ALL.iter().map(|kind| (kind.code().into(), kind.label(), Facet::Kind, kind.code()));
-    kinds.chain(
-        Level::ALL.iter().map(|level| (format!("archive:{}", level.code()), level.label(), Facet::Level, level.code())),
-    )
+    let kinds = Kind::ALL
+        .iter()
+        .map(|kind| (kind.code().into(), kind.label(), Facet::Kind, kind.code()));
+    kinds.chain(Level::ALL.iter().map(|level| {
+        (
+            format!("archive:{}", level.code()),
+            level.label(),
+            Facet::Level,
+            level.code(),
+        )
+    }))
 }
 
 struct Repository<'a> {
@@ -100,7 +113,9 @@ struct Repository<'a> {
 impl Repository<'_> {
     fn answer(&self, parameters: &Parameters) -> Result<String, Fault> {
         let verb = verb(parameters)?;
-        let item = parameters.get("identifier").map(|identifier| self.item(identifier));
+        let item = parameters
+            .get("identifier")
+            .map(|identifier| self.item(identifier));
         let body = match (verb, item.transpose()?) {
             ("Identify", _) => self.identify(),
             ("ListMetadataFormats", _) => [
@@ -117,17 +132,27 @@ impl Repository<'_> {
             })
             .concat(),
             ("ListSets", _) if parameters.get("resumptionToken").is_some() => {
-                return Err(Refusal("badResumptionToken", "the sets come in one reply".into()).into());
+                return Err(
+                    Refusal("badResumptionToken", "the sets come in one reply".into()).into(),
+                );
             }
             ("ListSets", _) => sets()
                 .map(|(spec, Label { zh, en }, ..)| {
-                    format!("<set>{}{}</set>", element("setSpec", spec), element("setName", format!("{zh} {en}")))
+                    format!(
+                        "<set>{}{}</set>",
+                        element("setSpec", spec),
+                        element("setName", format!("{zh} {en}"))
+                    )
                 })
                 .collect(),
-            (_, Some(item)) => {
-                self.record(&item, Metadata::named(parameters.get("metadataPrefix").unwrap_or_default())?)
-            }
-            (_, None) => self.list(Listing::asked(parameters, self.index.edition())?, verb == "ListRecords")?,
+            (_, Some(item)) => self.record(
+                &item,
+                Metadata::named(parameters.get("metadataPrefix").unwrap_or_default())?,
+            ),
+            (_, None) => self.list(
+                Listing::asked(parameters, self.index.edition())?,
+                verb == "ListRecords",
+            )?,
         };
         Ok(format!("<{verb}>{body}</{verb}>"))
     }
@@ -138,7 +163,13 @@ impl Repository<'_> {
             element("baseURL", format!("{}/oai", self.address)),
             element("protocolVersion", "2.0"),
             // The protocol demands an address, even where the operator has given none.
-            element("adminEmail", self.site.admin_email.as_deref().unwrap_or("unknown@example.invalid")),
+            element(
+                "adminEmail",
+                self.site
+                    .admin_email
+                    .as_deref()
+                    .unwrap_or("unknown@example.invalid"),
+            ),
             element("earliestDatestamp", datestamp(0)),
             element("deletedRecord", "transient"),
             element("granularity", "YYYY-MM-DDThh:mm:ssZ"),
@@ -148,7 +179,12 @@ impl Repository<'_> {
 
     /// It must not change with the name by which a harvester reaches the server, so only the settings give a host.
     fn identifier_start(&self) -> String {
-        let host = self.site.url.as_deref().and_then(origin).and_then(|origin| origin.split([':', '/']).nth(3));
+        let host = self
+            .site
+            .url
+            .as_deref()
+            .and_then(origin)
+            .and_then(|origin| origin.split([':', '/']).nth(3));
         format!("oai:{}:", host.unwrap_or("lantai"))
     }
 
@@ -156,27 +192,48 @@ impl Repository<'_> {
         let id = identifier
             .strip_prefix(&self.identifier_start())
             .map(|id| percent_encoding::percent_decode_str(id).decode_utf8_lossy());
-        let found = id.map(|id| self.index.harvest_one(&id)).transpose()?.flatten();
-        Ok(found.ok_or_else(|| Refusal("idDoesNotExist", "no record has this identifier".into()))?)
+        let found = id
+            .map(|id| self.index.harvest_one(&id))
+            .transpose()?
+            .flatten();
+        Ok(found
+            .ok_or_else(|| Refusal("idDoesNotExist", "no record has this identifier".into()))?)
     }
 
     fn list(&self, listing: Listing, has_metadata: bool) -> Result<String, Fault> {
         let none_match = || Refusal("noRecordsMatch", "no record is in this set and time".into());
         let mut query = Query::bare(Some(self.deadline));
         if !listing.set.is_empty() {
-            let (.., facet, value) = sets().find(|(spec, ..)| *spec == listing.set).ok_or_else(none_match)?;
+            let (.., facet, value) = sets()
+                .find(|(spec, ..)| *spec == listing.set)
+                .ok_or_else(none_match)?;
             query = query.with_filter(facet, value);
         }
-        let (items, next) = self.index.harvest(&query, listing.from..=listing.until, listing.cursor, PAGE)?;
+        let (items, next) =
+            self.index
+                .harvest(&query, listing.from..=listing.until, listing.cursor, PAGE)?;
         if items.is_empty() {
             return Err(none_match().into());
         }
         let body: String = items
             .iter()
-            .map(|item| if has_metadata { self.record(item, listing.metadata) } else { self.header(item) })
+            .map(|item| {
+                if has_metadata {
+                    self.record(item, listing.metadata)
+                } else {
+                    self.header(item)
+                }
+            })
             .collect();
         let (given, edition) = (listing.given, self.index.edition());
-        let token = next.map(|cursor| Listing { cursor, given: given + items.len() as u64, ..listing }.token(edition));
+        let token = next.map(|cursor| {
+            Listing {
+                cursor,
+                given: given + items.len() as u64,
+                ..listing
+            }
+            .token(edition)
+        });
         // The last part of a list that had several ends with an empty token.
         let token = token
             .or((given > 0).then(String::new))
@@ -186,27 +243,45 @@ impl Repository<'_> {
 
     fn header(&self, item: &Harvested) -> String {
         let (status, id, changed, set) = match item {
-            Harvested::Deleted { id, changed } => (" status=\"deleted\"", id, *changed, String::new()),
+            Harvested::Deleted { id, changed } => {
+                (" status=\"deleted\"", id, *changed, String::new())
+            }
             Harvested::Record(record) => {
-                let spec: Vec<&str> =
-                    [record.entry.kind.code()].into_iter().chain(record.entry.level.map(Level::code)).collect();
-                ("", &record.entry.id, record.changed, element("setSpec", spec.join(":")))
+                let spec: Vec<&str> = [record.entry.kind.code()]
+                    .into_iter()
+                    .chain(record.entry.level.map(Level::code))
+                    .collect();
+                (
+                    "",
+                    &record.entry.id,
+                    record.changed,
+                    element("setSpec", spec.join(":")),
+                )
             }
         };
         let identifier = element("identifier", self.identifier_start() + &path_part(id));
-        format!("<header{status}>{identifier}{}{set}</header>", element("datestamp", datestamp(changed.into())))
+        format!(
+            "<header{status}>{identifier}{}{set}</header>",
+            element("datestamp", datestamp(changed.into()))
+        )
     }
 
     fn record(&self, item: &Harvested, metadata: Metadata) -> String {
         let data = match (item, metadata) {
-            (Harvested::Deleted { .. }, _) => return format!("<record>{}</record>", self.header(item)),
+            (Harvested::Deleted { .. }, _) => {
+                return format!("<record>{}</record>", self.header(item));
+            }
             (Harvested::Record(record), Metadata::MarcXml) => marcxml(record, self.index),
             (Harvested::Record(record), Metadata::DublinCore) => {
-                let attributes =
-                    format!("xmlns:oai_dc=\"{DC_NAMESPACE}\" {XSI} xsi:schemaLocation=\"{DC_NAMESPACE} {DC_SCHEMA}\"");
+                let attributes = format!(
+                    "xmlns:oai_dc=\"{DC_NAMESPACE}\" {XSI} xsi:schemaLocation=\"{DC_NAMESPACE} {DC_SCHEMA}\""
+                );
                 simple_dublin_core(record, self.address, "oai_dc:dc", &attributes)
             }
         };
-        format!("<record>{}<metadata>{data}</metadata></record>", self.header(item))
+        format!(
+            "<record>{}<metadata>{data}</metadata></record>",
+            self.header(item)
+        )
     }
 }

@@ -20,38 +20,70 @@ pub(super) enum Metadata {
 
 impl Metadata {
     pub fn prefix(self) -> &'static str {
-        if self == Metadata::DublinCore { "oai_dc" } else { "marcxml" }
+        if self == Metadata::DublinCore {
+            "oai_dc"
+        } else {
+            "marcxml"
+        }
     }
 
     pub fn named(prefix: &str) -> Result<Self, Refusal> {
-        let known = [Metadata::DublinCore, Metadata::MarcXml].into_iter().find(|metadata| metadata.prefix() == prefix);
-        known.ok_or_else(|| Refusal("cannotDisseminateFormat", "the formats are oai_dc and marcxml".into()))
+        let known = [Metadata::DublinCore, Metadata::MarcXml]
+            .into_iter()
+            .find(|metadata| metadata.prefix() == prefix);
+        known.ok_or_else(|| {
+            Refusal(
+                "cannotDisseminateFormat",
+                "the formats are oai_dc and marcxml".into(),
+            )
+        })
     }
 }
 
 /// The verb, once the arguments are known to be those that it takes.
 pub(super) fn verb(parameters: &Parameters) -> Result<&str, Refusal> {
-    let count = |name: &str| parameters.pairs().filter(|(given, _)| *given == name).count();
-    let (verb, is_resumed) =
-        (parameters.get("verb").filter(|_| count("verb") == 1).unwrap_or_default(), count("resumptionToken") > 0);
+    let count = |name: &str| {
+        parameters
+            .pairs()
+            .filter(|(given, _)| *given == name)
+            .count()
+    };
+    let (verb, is_resumed) = (
+        parameters
+            .get("verb")
+            .filter(|_| count("verb") == 1)
+            .unwrap_or_default(),
+        count("resumptionToken") > 0,
+    );
     let (required, optional): (&[&str], &[&str]) = match verb {
         "ListIdentifiers" | "ListRecords" | "ListSets" if is_resumed => (&["resumptionToken"], &[]),
         "Identify" | "ListSets" => (&[], &[]),
         "ListMetadataFormats" => (&[], &["identifier"]),
         "GetRecord" => (&["identifier", "metadataPrefix"], &[]),
         "ListIdentifiers" | "ListRecords" => (&["metadataPrefix"], &["from", "until", "set"]),
-        _ => return Err(Refusal("badVerb", "the verb is missing, repeated or none of the six".into())),
+        _ => {
+            return Err(Refusal(
+                "badVerb",
+                "the verb is missing, repeated or none of the six".into(),
+            ));
+        }
     };
     for (name, value) in parameters.pairs().filter(|(name, _)| *name != "verb") {
         if !(required.contains(&name) || optional.contains(&name)) || count(name) > 1 {
-            return bad_argument(format!("{name} is repeated, or is no argument of this request"));
+            return bad_argument(format!(
+                "{name} is repeated, or is no argument of this request"
+            ));
         }
         // These are echoed in attributes whose form the protocol's schema fixes.
         let is_spec = |part: &str| {
-            !part.is_empty() && part.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"-_.!~*'()".contains(&byte))
+            !part.is_empty()
+                && part
+                    .bytes()
+                    .all(|byte| byte.is_ascii_alphanumeric() || b"-_.!~*'()".contains(&byte))
         };
         let is_uri = |text: &str| {
-            let is_escape = |rest: &str| rest.bytes().take(2).filter(u8::is_ascii_hexdigit).count() == 2;
+            let is_escape =
+                |rest: &str| rest.bytes().take(2).filter(u8::is_ascii_hexdigit).count() == 2;
             !text.contains(['"', '<', '>', '[', ']', '\\', '^', '`', '{', '|', '}'])
                 && text.split('%').skip(1).all(is_escape)
         };
@@ -63,7 +95,10 @@ pub(super) fn verb(parameters: &Parameters) -> Result<&str, Refusal> {
             return bad_argument(format!("{name} has an illegal value"));
         }
     }
-    required.iter().find(|name| count(name) == 0).map_or(Ok(verb), |name| bad_argument(format!("{name} is required")))
+    required
+        .iter()
+        .find(|name| count(name) == 0)
+        .map_or(Ok(verb), |name| bad_argument(format!("{name} is required")))
 }
 
 /// A list of records, and how far it has been given.
@@ -82,12 +117,19 @@ impl Listing {
     pub fn asked(parameters: &Parameters, edition: u64) -> Result<Self, Refusal> {
         if let Some(token) = parameters.get("resumptionToken") {
             let message = "the token is wrong, or the catalogue has changed since it was given; start the list again";
-            return Listing::resumed(token, edition).ok_or_else(|| Refusal("badResumptionToken", message.into()));
+            return Listing::resumed(token, edition)
+                .ok_or_else(|| Refusal("badResumptionToken", message.into()));
         }
         let (from, until) = (parameters.get("from"), parameters.get("until"));
-        let (first, last) =
-            (moment(from, "00:00:00")?.unwrap_or(i64::MIN), moment(until, "23:59:59")?.unwrap_or(i64::MAX));
-        if first > last || from.zip(until).is_some_and(|(from, until)| from.len() != until.len()) {
+        let (first, last) = (
+            moment(from, "00:00:00")?.unwrap_or(i64::MIN),
+            moment(until, "23:59:59")?.unwrap_or(i64::MAX),
+        );
+        if first > last
+            || from
+                .zip(until)
+                .is_some_and(|(from, until)| from.len() != until.len())
+        {
             return bad_argument("from and until must be equally exact, and in order".into());
         }
         let [from, until] = [first, last].map(|seconds| seconds.clamp(0, u32::MAX.into()) as u32);
@@ -95,7 +137,14 @@ impl Listing {
             Metadata::named(parameters.get("metadataPrefix").unwrap_or_default())?,
             parameters.get("set").unwrap_or_default(),
         );
-        Ok(Listing { metadata, set: set.into(), from, until, cursor: 0, given: 0 })
+        Ok(Listing {
+            metadata,
+            set: set.into(),
+            from,
+            until,
+            cursor: 0,
+            given: 0,
+        })
     }
 
     /// A place in one generation means nothing in the next, so the token names its own.
@@ -112,10 +161,15 @@ impl Listing {
     }
 
     fn resumed(token: &str, edition: u64) -> Option<Self> {
-        let [own, cursor, given, from, until, prefix, set] = token.splitn(7, '.').collect::<Vec<_>>()[..] else {
+        let [own, cursor, given, from, until, prefix, set] =
+            token.splitn(7, '.').collect::<Vec<_>>()[..]
+        else {
             return None;
         };
-        let (metadata, given) = (Metadata::named(prefix).ok()?, given.parse::<u32>().ok()?.into());
+        let (metadata, given) = (
+            Metadata::named(prefix).ok()?,
+            given.parse::<u32>().ok()?.into(),
+        );
         let listing = Listing {
             metadata,
             set: set.into(),
@@ -130,12 +184,24 @@ impl Listing {
 
 fn moment(text: Option<&str>, time_of_day: &str) -> Result<Option<i64>, Refusal> {
     let Some(text) = text else { return Ok(None) };
-    let whole = if text.len() == 10 { format!("{text}T{time_of_day}Z") } else { text.into() };
-    let has_shape =
-        whole.replace(|c: char| c.is_ascii_digit(), "0") == "0000-00-00T00:00:00Z" && !whole.starts_with("0000");
+    let whole = if text.len() == 10 {
+        format!("{text}T{time_of_day}Z")
+    } else {
+        text.into()
+    };
+    let has_shape = whole.replace(|c: char| c.is_ascii_digit(), "0") == "0000-00-00T00:00:00Z"
+        && !whole.starts_with("0000");
     // A timestamp cannot hold the last hours of 9999, which harvesters give for "no end".
-    let seconds = whole.trim_end_matches('Z').parse::<jiff::civil::DateTime>().ok().filter(|_| has_shape);
-    let seconds = seconds.map(|_| whole.parse::<Timestamp>().map_or(i64::MAX, Timestamp::as_second));
+    let seconds = whole
+        .trim_end_matches('Z')
+        .parse::<jiff::civil::DateTime>()
+        .ok()
+        .filter(|_| has_shape);
+    let seconds = seconds.map(|_| {
+        whole
+            .parse::<Timestamp>()
+            .map_or(i64::MAX, Timestamp::as_second)
+    });
     seconds.map_or_else(
         || bad_argument("a date is YYYY-MM-DD or YYYY-MM-DDThh:mm:ssZ".into()),
         |seconds| Ok(Some(seconds)),

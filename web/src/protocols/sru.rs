@@ -31,10 +31,15 @@ pub(crate) async fn sru(
     parameters: Parameters,
     body: Bytes,
 ) -> Result<Response, Failure> {
-    let (parameters, address, title) =
-        (with_form(parameters, &body)?, app.address(&headers), app.site.name(Lang::Zh).to_owned());
-    let is_browser =
-        headers.get(ACCEPT).and_then(|types| types.to_str().ok()).is_some_and(|types| types.contains("text/html"));
+    let (parameters, address, title) = (
+        with_form(parameters, &body)?,
+        app.address(&headers),
+        app.site.name(Lang::Zh).to_owned(),
+    );
+    let is_browser = headers
+        .get(ACCEPT)
+        .and_then(|types| types.to_str().ok())
+        .is_some_and(|types| types.contains("text/html"));
     app.work(|index, deadline| {
         let version = match parameters.get("version") {
             Some(version @ ("1.1" | "1.2" | "2.0")) => version,
@@ -43,10 +48,23 @@ pub(crate) async fn sru(
             _ if parameters.get("operation").is_some() => "1.2",
             _ => "2.0",
         };
-        let media_type = if version == "2.0" { "application/sru+xml" } else { "text/xml" };
+        let media_type = if version == "2.0" {
+            "application/sru+xml"
+        } else {
+            "text/xml"
+        };
         // A browser would only download what it does not know.
         let media_type = if is_browser { "text/xml" } else { media_type };
-        Ok(xml(media_type, &Request { parameters: &parameters, version, address, title }.answer(index, deadline)?))
+        Ok(xml(
+            media_type,
+            &Request {
+                parameters: &parameters,
+                version,
+                address,
+                title,
+            }
+            .answer(index, deadline)?,
+        ))
     })
 }
 
@@ -68,8 +86,9 @@ impl Request<'_> {
     }
 
     fn answer(&self, index: &Index, deadline: Instant) -> Result<String, Failure> {
-        let asks_search =
-            ["query", "queryType"].iter().any(|name| self.parameters.pairs().any(|(given, _)| given == *name));
+        let asks_search = ["query", "queryType"]
+            .iter()
+            .any(|name| self.parameters.pairs().any(|(given, _)| given == *name));
         let implied = if self.parameters.get("scanClause").is_some() {
             "scan"
         } else if asks_search {
@@ -82,33 +101,53 @@ impl Request<'_> {
                 "searchRetrieveResponse",
                 &match self.check().and_then(|()| self.search(deadline)) {
                     Ok(search) => self.retrieve(&search, index)?,
-                    Err(diagnostic) => element("zs:numberOfRecords", 0) + &self.diagnostics(Some(diagnostic)),
+                    Err(diagnostic) => {
+                        element("zs:numberOfRecords", 0) + &self.diagnostics(Some(diagnostic))
+                    }
                 },
             )),
-            "scan" => Ok(self.reply("scanResponse", &self.diagnostics(Some(Diagnostic(4, "scan".into()))))),
+            "scan" => Ok(self.reply(
+                "scanResponse",
+                &self.diagnostics(Some(Diagnostic(4, "scan".into()))),
+            )),
             operation => {
                 let unsupported = (operation != "explain").then(|| Diagnostic(4, operation.into()));
                 let record = self.record(ZEEREX, &self.explain(), None);
-                Ok(self.reply("explainResponse", &(record + &self.diagnostics(unsupported.or(self.check().err())))))
+                Ok(self.reply(
+                    "explainResponse",
+                    &(record + &self.diagnostics(unsupported.or(self.check().err()))),
+                ))
             }
         }
     }
 
     /// The parameter that says whether records are XML or escaped text.
     fn escaping(&self) -> (&'static str, &str) {
-        let name = if self.is_2() { "recordXMLEscaping" } else { "recordPacking" };
+        let name = if self.is_2() {
+            "recordXMLEscaping"
+        } else {
+            "recordPacking"
+        };
         (name, self.parameters.get(name).unwrap_or("xml"))
     }
 
     fn check(&self) -> Result<(), Diagnostic> {
-        for (name, value) in self.parameters.pairs().filter(|(_, value)| !value.is_empty()) {
+        for (name, value) in self
+            .parameters
+            .pairs()
+            .filter(|(_, value)| !value.is_empty())
+        {
             let number = match name {
                 // A client that asks for a later version gets the next lower one.
                 "version" if !value.parse().is_ok_and(|number: f32| number >= 1.1) => {
                     return Err(Diagnostic(5, "2.0".into()));
                 }
                 _ if name == self.escaping().0 && !["xml", "string"].contains(&value) => 71,
-                "recordPacking" if self.is_2() && !["packed", "unpacked", "xml"].contains(&value) => 6,
+                "recordPacking"
+                    if self.is_2() && !["packed", "unpacked", "xml"].contains(&value) =>
+                {
+                    6
+                }
                 "queryType" if !["cql", "searchTerms"].contains(&value) => 6,
                 "httpAccept" if !value.contains("xml") && value != "*/*" => 6,
                 "renderedBy" if value != "client" => 6,
@@ -116,9 +155,9 @@ impl Request<'_> {
                 "recordXPath" => 72,
                 "sortKeys" => 80,
                 "stylesheet" => 110,
-                "version" | "operation" | "query" | "queryType" | "startRecord" | "maximumRecords" | "recordSchema"
-                | "recordPacking" | "recordXMLEscaping" | "resultSetTTL" | "httpAccept" | "renderedBy"
-                | "scanClause" => continue,
+                "version" | "operation" | "query" | "queryType" | "startRecord"
+                | "maximumRecords" | "recordSchema" | "recordPacking" | "recordXMLEscaping"
+                | "resultSetTTL" | "httpAccept" | "renderedBy" | "scanClause" => continue,
                 _ if name.starts_with("x-") => continue,
                 _ => 8,
             };
@@ -128,24 +167,40 @@ impl Request<'_> {
     }
 
     fn search(&self, deadline: Instant) -> Result<Search, Diagnostic> {
-        let text = self.parameters.get("query").ok_or(Diagnostic(7, "query".into()))?;
+        let text = self
+            .parameters
+            .get("query")
+            .ok_or(Diagnostic(7, "query".into()))?;
         let number = |name: &str, default, least| match self.parameters.get(name) {
             None => Ok(default),
-            Some(value) => {
-                value.parse::<usize>().ok().filter(|&number| number >= least).ok_or(Diagnostic(6, name.into()))
-            }
+            Some(value) => value
+                .parse::<usize>()
+                .ok()
+                .filter(|&number| number >= least)
+                .ok_or(Diagnostic(6, name.into())),
         };
         let mut query = Query::bare(Some(deadline));
         if self.parameters.get("queryType") == Some("searchTerms") {
-            query.text = Query::from_parameters([("q", text)]).map_err(|_| Diagnostic(12, "1000".into()))?.text;
+            query.text = Query::from_parameters([("q", text)])
+                .map_err(|_| Diagnostic(12, "1000".into()))?
+                .text;
         } else {
             let (expr, sort) = cql::parse(text)?;
             // A bare term may be an identifier as a whole.
-            query.text = if let Expr::Text { field: None, text, .. } = &expr { text.clone() } else { String::new() };
+            query.text = if let Expr::Text {
+                field: None, text, ..
+            } = &expr
+            {
+                text.clone()
+            } else {
+                String::new()
+            };
             (query.expr, query.sort) = (Some(expr), sort);
         }
         query.offset = (number("startRecord", 1, 1)? - 1).min(MAX_DEPTH);
-        query.size = number("maximumRecords", DEFAULT_RECORDS, 0)?.min(MOST_RECORDS).min(MAX_DEPTH - query.offset);
+        query.size = number("maximumRecords", DEFAULT_RECORDS, 0)?
+            .min(MOST_RECORDS)
+            .min(MAX_DEPTH - query.offset);
         let schema = match self.parameters.get("recordSchema") {
             None | Some("dc" | DUBLIN_CORE) => DUBLIN_CORE,
             Some("marcxml" | MARCXML) => MARCXML,
@@ -154,7 +209,11 @@ impl Request<'_> {
         Ok(Search { query, schema })
     }
 
-    fn retrieve(&self, Search { query, schema }: &Search, index: &Index) -> Result<String, Failure> {
+    fn retrieve(
+        &self,
+        Search { query, schema }: &Search,
+        index: &Index,
+    ) -> Result<String, Failure> {
         let (results, mut records) = (index.search(query)?, String::new());
         for (position, hit) in (query.offset + 1..).zip(&results.hits) {
             let record = index.full_record(&hit.entry.id)?.ok_or(Failure::NotFound)?;
@@ -169,26 +228,43 @@ impl Request<'_> {
             };
             records += &self.record(schema, &data, Some(position));
         }
-        let (mut body, reachable) =
-            (element("zs:numberOfRecords", results.total), MAX_DEPTH.min(results.total as usize));
+        let (mut body, reachable) = (
+            element("zs:numberOfRecords", results.total),
+            MAX_DEPTH.min(results.total as usize),
+        );
         if !records.is_empty() {
             body += &format!("<zs:records>{records}</zs:records>");
         }
         let next = query.offset + results.hits.len() + 1;
-        body.extend((next <= reachable && !records.is_empty()).then(|| element("zs:nextRecordPosition", next)));
+        body.extend(
+            (next <= reachable && !records.is_empty())
+                .then(|| element("zs:nextRecordPosition", next)),
+        );
         let is_out_of_range = query.offset > 0 && query.offset >= reachable;
         Ok(body
             + &self.diagnostics(
-                is_out_of_range.then(|| Diagnostic(61, format!("the last that can be had is {reachable}"))),
+                is_out_of_range
+                    .then(|| Diagnostic(61, format!("the last that can be had is {reachable}"))),
             ))
     }
 
     fn record(&self, schema: &str, data: &str, position: Option<usize>) -> String {
         let (name, escaping) = self.escaping();
-        let (escaping, data) = if escaping == "string" { ("string", xml_text(data)) } else { ("xml", data.into()) };
-        let position = position.map(|position| element("zs:recordPosition", position)).unwrap_or_default();
-        let (schema, escaping) = (element("zs:recordSchema", schema), element(&format!("zs:{name}"), escaping));
-        format!("<zs:record>{schema}{escaping}<zs:recordData>{data}</zs:recordData>{position}</zs:record>")
+        let (escaping, data) = if escaping == "string" {
+            ("string", xml_text(data))
+        } else {
+            ("xml", data.into())
+        };
+        let position = position
+            .map(|position| element("zs:recordPosition", position))
+            .unwrap_or_default();
+        let (schema, escaping) = (
+            element("zs:recordSchema", schema),
+            element(&format!("zs:{name}"), escaping),
+        );
+        format!(
+            "<zs:record>{schema}{escaping}<zs:recordData>{data}</zs:recordData>{position}</zs:record>"
+        )
     }
 
     fn reply(&self, name: &str, body: &str) -> String {
@@ -197,11 +273,16 @@ impl Request<'_> {
         } else {
             "http://www.loc.gov/zing/srw/"
         };
-        format!("<zs:{name} xmlns:zs=\"{namespace}\">{}{body}</zs:{name}>", element("zs:version", self.version))
+        format!(
+            "<zs:{name} xmlns:zs=\"{namespace}\">{}{body}</zs:{name}>",
+            element("zs:version", self.version)
+        )
     }
 
     fn diagnostics(&self, diagnostic: Option<Diagnostic>) -> String {
-        let Some(Diagnostic(number, details)) = diagnostic else { return String::new() };
+        let Some(Diagnostic(number, details)) = diagnostic else {
+            return String::new();
+        };
         let namespace = if self.is_2() {
             "http://docs.oasis-open.org/ns/search-ws/diagnostic"
         } else {

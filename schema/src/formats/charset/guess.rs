@@ -20,19 +20,39 @@ enum Verdict {
 }
 
 /// The character set of each piece; none for plain ASCII. `last_sure` carries the evidence from one call to the next.
-pub(in crate::formats) fn charsets(pieces: &[Piece<'_>], last_sure: &mut Option<Charset>) -> Vec<Option<Charset>> {
+pub(in crate::formats) fn charsets(
+    pieces: &[Piece<'_>],
+    last_sure: &mut Option<Charset>,
+) -> Vec<Option<Charset>> {
     let verdicts: Vec<Verdict> = pieces.iter().map(verdict).collect();
-    let sure = |verdict: &Verdict| if let Verdict::Sure(charset) = verdict { Some(*charset) } else { None };
-    let short = pieces.iter().zip(&verdicts).filter(|(_, verdict)| **verdict == Verdict::Legacy);
-    let pooled = short.fold(Pairs::default(), |pairs, (piece, _)| pairs.with(piece.bytes));
+    let sure = |verdict: &Verdict| {
+        if let Verdict::Sure(charset) = verdict {
+            Some(*charset)
+        } else {
+            None
+        }
+    };
+    let short = pieces
+        .iter()
+        .zip(&verdicts)
+        .filter(|(_, verdict)| **verdict == Verdict::Legacy);
+    let pooled = short.fold(Pairs::default(), |pairs, (piece, _)| {
+        pairs.with(piece.bytes)
+    });
     let has_legacy = pooled.count > 0;
     *last_sure = last_sure.or_else(|| verdicts.iter().find_map(sure));
-    let mut last_legacy = verdicts.iter().filter_map(sure).chain(*last_sure).find(|&charset| charset != UTF8);
+    let mut last_legacy = verdicts
+        .iter()
+        .filter_map(sure)
+        .chain(*last_sure)
+        .find(|&charset| charset != UTF8);
     let decide = |(piece, verdict): (&Piece<'_>, Verdict)| match verdict {
         Verdict::Ascii => None,
         Verdict::Sure(charset) => {
             *last_sure = Some(charset);
-            last_legacy = Some(charset).filter(|&charset| charset != UTF8).or(last_legacy);
+            last_legacy = Some(charset)
+                .filter(|&charset| charset != UTF8)
+                .or(last_legacy);
             Some(charset)
         }
         Verdict::Either(likelier) => match *last_sure {
@@ -55,24 +75,39 @@ pub(in crate::formats) fn charsets(pieces: &[Piece<'_>], last_sure: &mut Option<
             })
         }
     };
-    pieces.iter().zip(verdicts.iter().copied()).map(decide).collect()
+    pieces
+        .iter()
+        .zip(verdicts.iter().copied())
+        .map(decide)
+        .collect()
 }
 
 fn verdict(piece: &Piece<'_>) -> Verdict {
     let bytes = piece.bytes;
     if bytes.is_ascii() {
         let has_escape = piece.may_be_marc8 && memchr::memchr(0x1b, bytes).is_some();
-        return if has_escape { Verdict::Sure(Charset::Marc8) } else { Verdict::Ascii };
+        return if has_escape {
+            Verdict::Sure(Charset::Marc8)
+        } else {
+            Verdict::Ascii
+        };
     }
     if encoding_rs::Encoding::utf8_valid_up_to(bytes) == bytes.len() {
         const BEYOND_CHANCE: usize = 24;
-        if bytes.iter().filter(|byte| !byte.is_ascii()).nth(BEYOND_CHANCE).is_some() {
+        if bytes
+            .iter()
+            .filter(|byte| !byte.is_ascii())
+            .nth(BEYOND_CHANCE)
+            .is_some()
+        {
             return Verdict::Sure(UTF8);
         }
         let pairs = Pairs::default().with(bytes);
         return match pairs.gb2312_hanzi == pairs.count {
             false => Verdict::Sure(UTF8),
-            true if pairs.in_words > 0 || Utf8::of(bytes).long > 0 || is_latin(bytes) => Verdict::Either(UTF8),
+            true if pairs.in_words > 0 || Utf8::of(bytes).long > 0 || is_latin(bytes) => {
+                Verdict::Either(UTF8)
+            }
             true => Verdict::Either(GB18030),
         };
     }
@@ -104,7 +139,9 @@ impl Utf8 {
         for chunk in bytes.utf8_chunks() {
             let valid = chunk.valid().as_bytes();
             found.long += valid.iter().filter(|&&byte| byte >= 0xe0).count();
-            found.in_words += (0..valid.len()).filter(|&at| valid[at] == 0xc3 && follows_letter(valid, at)).count();
+            found.in_words += (0..valid.len())
+                .filter(|&at| valid[at] == 0xc3 && follows_letter(valid, at))
+                .count();
             found.faults += usize::from(!chunk.invalid().is_empty());
         }
         found
@@ -117,8 +154,13 @@ impl Utf8 {
 
 /// Whether UTF-8 has only Latin letters and signs such as ° and ʹ, which would be a few odd characters in GB 2312.
 fn is_latin(bytes: &[u8]) -> bool {
-    let has_no_run = !bytes.windows(6).any(|window| window.iter().all(|byte| !byte.is_ascii()));
-    has_no_run && bytes.iter().all(|byte| matches!(byte, 0..=0xc3 | 0xca | 0xcc))
+    let has_no_run = !bytes
+        .windows(6)
+        .any(|window| window.iter().all(|byte| !byte.is_ascii()));
+    has_no_run
+        && bytes
+            .iter()
+            .all(|byte| matches!(byte, 0..=0xc3 | 0xca | 0xcc))
 }
 
 fn follows_letter(bytes: &[u8], at: usize) -> bool {
@@ -148,25 +190,28 @@ impl Pairs {
         // Text that has been all GB 2312 for this long is no other encoding.
         const CONVINCING: usize = 16;
         let (mut at, mut last_end) = (0, usize::MAX);
-        while let Some(&lead) = bytes
-            .get(at)
-            .filter(|_| self.gb2312_hanzi < CONVINCING || self.low_ends + self.common_big5 + self.beyond_big5 > 0)
-        {
+        while let Some(&lead) = bytes.get(at).filter(|_| {
+            self.gb2312_hanzi < CONVINCING
+                || self.low_ends + self.common_big5 + self.beyond_big5 > 0
+        }) {
             if lead.is_ascii() {
                 at += 1;
                 continue;
             }
             let trail = bytes.get(at + 1).copied().unwrap_or(0);
-            let is_four_bytes = matches!(bytes[at..], [_, b'0'..=b'9', 0x81..=0xfe, b'0'..=b'9', ..]);
+            let is_four_bytes =
+                matches!(bytes[at..], [_, b'0'..=b'9', 0x81..=0xfe, b'0'..=b'9', ..]);
             self.count += 1;
             self.long_letters += usize::from(is_four_bytes && lead == 0x81);
             self.gb2312_hanzi += usize::from((0xb0..=0xf7).contains(&lead) && trail >= 0xa1);
             self.low_ends += usize::from(trail < 0x80 && !is_four_bytes);
-            self.common_big5 += usize::from((0xa4..=0xaf).contains(&lead) && (lead >= 0xaa || trail < 0xa1));
+            self.common_big5 +=
+                usize::from((0xa4..=0xaf).contains(&lead) && (lead >= 0xaa || trail < 0xa1));
             self.beyond_big5 += usize::from(lead < 0xa1 || (0x80..=0xa0).contains(&trail));
             self.in_runs += usize::from(at == last_end);
-            self.in_words +=
-                usize::from((at != last_end && follows_letter(bytes, at)) || (trail < 0x40 && !is_four_bytes));
+            self.in_words += usize::from(
+                (at != last_end && follows_letter(bytes, at)) || (trail < 0x40 && !is_four_bytes),
+            );
             at += if is_four_bytes { 4 } else { 2 };
             last_end = at;
         }
@@ -181,8 +226,15 @@ impl Pairs {
 
     fn charset(&self, may_be_marc8: bool) -> Charset {
         if self.is_western() && (may_be_marc8 || self.in_words > 0) {
-            if may_be_marc8 { Charset::Marc8 } else { WESTERN }
-        } else if self.beyond_big5 * 50 <= self.count && self.common_big5 * 12 > self.count && self.low_ends > 0 {
+            if may_be_marc8 {
+                Charset::Marc8
+            } else {
+                WESTERN
+            }
+        } else if self.beyond_big5 * 50 <= self.count
+            && self.common_big5 * 12 > self.count
+            && self.low_ends > 0
+        {
             BIG5
         } else {
             GB18030
@@ -197,16 +249,31 @@ mod tests {
     use super::*;
 
     fn decoded(pieces: &[(&str, &'static Encoding)]) -> Vec<String> {
-        let bytes: Vec<_> = pieces.iter().map(|(text, encoding)| encoding.encode(text).0).collect();
-        let pieces: Vec<_> = bytes.iter().map(|bytes| Piece { bytes, may_be_marc8: false }).collect();
+        let bytes: Vec<_> = pieces
+            .iter()
+            .map(|(text, encoding)| encoding.encode(text).0)
+            .collect();
+        let pieces: Vec<_> = bytes
+            .iter()
+            .map(|bytes| Piece {
+                bytes,
+                may_be_marc8: false,
+            })
+            .collect();
         let found = charsets(&pieces, &mut None).into_iter().zip(&bytes);
-        found.map(|(charset, bytes)| charset.unwrap_or(UTF8).decode(bytes).into_owned()).collect()
+        found
+            .map(|(charset, bytes)| charset.unwrap_or(UTF8).decode(bytes).into_owned())
+            .collect()
     }
 
     #[test]
     fn each_mixture_reads_back() {
-        let (utf8, gb, big5, western) =
-            (encoding_rs::UTF_8, encoding_rs::GB18030, encoding_rs::BIG5, encoding_rs::WINDOWS_1252);
+        let (utf8, gb, big5, western) = (
+            encoding_rs::UTF_8,
+            encoding_rs::GB18030,
+            encoding_rs::BIG5,
+            encoding_rs::WINDOWS_1252,
+        );
         let long = "关于划分个体工业户和农业户标准的报告";
         for pieces in [
             vec![("专业", gb), (long, gb)],
@@ -217,18 +284,43 @@ mod tests {
             vec![("Café", utf8)],
             vec![("La communaute\u{301} franc\u{327}aise", gb)],
             vec![("W 71°27ʹ", utf8)],
-            vec![("題名,作者", big5), ("臺灣地質概論,何春蓀", big5), ("中國", big5)],
-            vec![("題名,作者", gb), ("臺灣地質概論與中國歷史檔案彙編,何春蓀", gb)],
-            vec![("日本の地質と鉱物についてのノート", gb), ("Геология СССР и Китая", gb)],
-            vec![("Carte géologique du Maroc à Fès", western), ("Müller", western)],
+            vec![
+                ("題名,作者", big5),
+                ("臺灣地質概論,何春蓀", big5),
+                ("中國", big5),
+            ],
+            vec![
+                ("題名,作者", gb),
+                ("臺灣地質概論與中國歷史檔案彙編,何春蓀", gb),
+            ],
+            vec![
+                ("日本の地質と鉱物についてのノート", gb),
+                ("Геология СССР и Китая", gb),
+            ],
+            vec![
+                ("Carte géologique du Maroc à Fès", western),
+                ("Müller", western),
+            ],
         ] {
-            assert_eq!(decoded(&pieces), pieces.iter().map(|(text, _)| *text).collect::<Vec<_>>());
+            assert_eq!(
+                decoded(&pieces),
+                pieces.iter().map(|(text, _)| *text).collect::<Vec<_>>()
+            );
         }
     }
 
     #[test]
     fn a_cut_character_does_not_turn_utf8_into_another_encoding() {
         let bytes = ["关于划分个体工业户的报告".as_bytes(), b"\xe5\x91"].concat();
-        assert_eq!(charsets(&[Piece { bytes: &bytes, may_be_marc8: false }], &mut None), [Some(UTF8)]);
+        assert_eq!(
+            charsets(
+                &[Piece {
+                    bytes: &bytes,
+                    may_be_marc8: false
+                }],
+                &mut None
+            ),
+            [Some(UTF8)]
+        );
     }
 }

@@ -12,19 +12,37 @@ const ESCAPE: u8 = 0x1b;
 
 static ANSEL: LazyLock<Vec<(u8, char, &str)>> = LazyLock::new(|| {
     let read = |[byte, code, name]: [&'static str; 3]| {
-        Some((u8::from_str_radix(byte, 16).ok()?, char::from_u32(u32::from_str_radix(code, 16).ok()?)?, name))
+        Some((
+            u8::from_str_radix(byte, 16).ok()?,
+            char::from_u32(u32::from_str_radix(code, 16).ok()?)?,
+            name,
+        ))
     };
-    data_rows(include_str!("../../../data/marc/ansel.tsv")).filter_map(read).collect()
+    data_rows(include_str!("../../../data/marc/ansel.tsv"))
+        .filter_map(read)
+        .collect()
 });
 
 fn ansel(byte: u8) -> Option<char> {
-    ANSEL.iter().find(|(known, ..)| *known == byte).map(|&(_, c, _)| c)
+    ANSEL
+        .iter()
+        .find(|(known, ..)| *known == byte)
+        .map(|&(_, c, _)| c)
 }
 
 /// The character that a name in braces stands for in MarcEdit text.
 pub(in crate::formats) fn mnemonic(name: &str) -> Option<char> {
-    let named = ANSEL.iter().find(|(.., known)| !name.is_empty() && *known == name).map(|&(_, c, _)| c);
-    named.or_else(|| ansel(u8::from_str_radix(name, 16).ok().filter(|_| name.len() == 2)?))
+    let named = ANSEL
+        .iter()
+        .find(|(.., known)| !name.is_empty() && *known == name)
+        .map(|&(_, c, _)| c);
+    named.or_else(|| {
+        ansel(
+            u8::from_str_radix(name, 16)
+                .ok()
+                .filter(|_| name.len() == 2)?,
+        )
+    })
 }
 
 /// Adds a character to text in Unicode's order. MARC-8 puts marks before their letter, so they wait in `marks`.
@@ -46,13 +64,24 @@ pub(super) fn decode(mut bytes: &[u8]) -> String {
     while let Some((&byte, rest)) = bytes.split_first() {
         bytes = rest;
         if byte == ESCAPE {
-            let (designators, rest) = bytes.split_at(bytes.iter().take_while(|byte| b"$(,)-!".contains(byte)).count());
-            let Some((&set, rest)) = rest.split_first() else { break };
+            let (designators, rest) = bytes.split_at(
+                bytes
+                    .iter()
+                    .take_while(|byte| b"$(,)-!".contains(byte))
+                    .count(),
+            );
+            let Some((&set, rest)) = rest.split_first() else {
+                break;
+            };
             sets[usize::from(designators.iter().any(|byte| b")-".contains(byte)))] = set;
             bytes = rest;
             continue;
         }
-        let nth = |known: &[u8], characters: &str| characters.chars().nth(known.iter().position(|&b| b == byte)?);
+        let nth = |known: &[u8], characters: &str| {
+            characters
+                .chars()
+                .nth(known.iter().position(|&b| b == byte)?)
+        };
         let found = match (byte, sets[usize::from(byte >> 7)]) {
             (..=b' ', _) | (..0x80, b'B' | b's') => Some(char::from(byte)),
             (_, b'E') => ansel(byte | 0x80).or(Some(char::REPLACEMENT_CHARACTER)),
@@ -79,7 +108,13 @@ mod tests {
 
     #[test]
     fn marks_follow_their_letter_and_other_scripts_are_flagged() {
-        assert_eq!(decode(b"g\xe2eologique H\x1bb2\x1bsO \xb2"), "géologique H₂O ø");
-        assert_eq!(decode(b"\x1fa\x1b$1!04!BX\x1b(B /\x1fcx"), format!("\x1fa{UNDECODED} /\x1fcx"));
+        assert_eq!(
+            decode(b"g\xe2eologique H\x1bb2\x1bsO \xb2"),
+            "géologique H₂O ø"
+        );
+        assert_eq!(
+            decode(b"\x1fa\x1b$1!04!BX\x1b(B /\x1fcx"),
+            format!("\x1fa{UNDECODED} /\x1fcx")
+        );
     }
 }

@@ -13,7 +13,12 @@ const CHUNK_BYTES: usize = 128 << 10;
 
 /// The kind of UTF-16 that a byte-order mark, or the zero bytes of ASCII, give away.
 pub(in crate::formats) fn utf16_of(head: &[u8]) -> Option<&'static Encoding> {
-    let count = |unit: fn(&[u8]) -> bool| head.chunks_exact(2).take(2048).filter(|pair| unit(pair)).count();
+    let count = |unit: fn(&[u8]) -> bool| {
+        head.chunks_exact(2)
+            .take(2048)
+            .filter(|pair| unit(pair))
+            .count()
+    };
     let little = count(|pair| matches!(pair, [b'\t' | b'\n' | b',' | b';' | b'"', 0]));
     let big = count(|pair| matches!(pair, [0, b'\t' | b'\n' | b',' | b';' | b'"']));
     let is_text = count(|pair| pair == [0, 0]) == 0;
@@ -26,9 +31,18 @@ pub(in crate::formats) fn utf16_of(head: &[u8]) -> Option<&'static Encoding> {
     }
 }
 
-pub(in crate::formats) fn from_utf16<'a>(head: &[u8], input: Box<dyn Read + 'a>) -> Box<dyn Read + 'a> {
+pub(in crate::formats) fn from_utf16<'a>(
+    head: &[u8],
+    input: Box<dyn Read + 'a>,
+) -> Box<dyn Read + 'a> {
     let encoding = utf16_of(head).unwrap_or(UTF_16LE);
-    Box::new(DecodeReaderBytesBuilder::new().encoding(Some(encoding)).bom_override(true).strip_bom(true).build(input))
+    Box::new(
+        DecodeReaderBytesBuilder::new()
+            .encoding(Some(encoding))
+            .bom_override(true)
+            .strip_bom(true)
+            .build(input),
+    )
 }
 
 pub(in crate::formats) struct Decoded<'a> {
@@ -69,10 +83,17 @@ impl<'a> Decoded<'a> {
     }
 
     fn refill(&mut self) -> io::Result<()> {
-        let is_last = self.input.by_ref().take(CHUNK_BYTES as u64).read_to_end(&mut self.undecoded)? < CHUNK_BYTES;
+        let is_last = self
+            .input
+            .by_ref()
+            .take(CHUNK_BYTES as u64)
+            .read_to_end(&mut self.undecoded)?
+            < CHUNK_BYTES;
         let bytes = &self.undecoded;
         // No encoding read here uses a byte below `0` inside a character.
-        let boundary = || memchr::memrchr(b'\n', bytes).or_else(|| bytes.iter().rposition(|&byte| byte < b'0'));
+        let boundary = || {
+            memchr::memrchr(b'\n', bytes).or_else(|| bytes.iter().rposition(|&byte| byte < b'0'))
+        };
         let end = match boundary() {
             _ if is_last => bytes.len(),
             Some(at) => at + 1,
@@ -80,7 +101,12 @@ impl<'a> Decoded<'a> {
             None => bytes.len(),
         };
         let lines = bytes[..end].split_inclusive(|&byte| byte == b'\n');
-        let pieces: Vec<Piece<'_>> = lines.map(|bytes| Piece { bytes, may_be_marc8: self.may_be_marc8 }).collect();
+        let pieces: Vec<Piece<'_>> = lines
+            .map(|bytes| Piece {
+                bytes,
+                may_be_marc8: self.may_be_marc8,
+            })
+            .collect();
         let found = match self.forced {
             Some(forced) => vec![Some(forced); pieces.len()],
             None => charsets(&pieces, &mut self.last_sure),
@@ -88,7 +114,8 @@ impl<'a> Decoded<'a> {
         self.text.clear();
         self.consumed = 0;
         for (piece, charset) in pieces.iter().zip(found) {
-            self.text.push_str(&charset.unwrap_or(UTF8).decode(piece.bytes));
+            self.text
+                .push_str(&charset.unwrap_or(UTF8).decode(piece.bytes));
             if self.doubt.is_none() && self.forced.is_none() {
                 self.doubt = charset.and_then(Charset::doubt);
             }

@@ -9,7 +9,11 @@ use crate::marc::MarcRecord;
 use crate::say;
 
 pub(super) fn number(digits: &[u8]) -> Option<usize> {
-    digits.iter().try_fold(0, |number, digit| digit.is_ascii_digit().then(|| number * 10 + usize::from(digit - b'0')))
+    digits.iter().try_fold(0, |number, digit| {
+        digit
+            .is_ascii_digit()
+            .then(|| number * 10 + usize::from(digit - b'0'))
+    })
 }
 
 /// The directory and the data. The leader's base address is not trusted.
@@ -20,7 +24,11 @@ fn parts(record: &[u8]) -> Option<(&[u8], &[u8])> {
 }
 
 pub(super) fn has_tag(record: &[u8], tag: &[u8; 3]) -> bool {
-    parts(record).is_some_and(|(directory, _)| directory.chunks(ENTRY_LENGTH).any(|entry| entry.starts_with(tag)))
+    parts(record).is_some_and(|(directory, _)| {
+        directory
+            .chunks(ENTRY_LENGTH)
+            .any(|entry| entry.starts_with(tag))
+    })
 }
 
 pub(super) fn decode(record: &[u8], charset: Option<Charset>, options: &ReadOptions) -> Item {
@@ -29,22 +37,36 @@ pub(super) fn decode(record: &[u8], charset: Option<Charset>, options: &ReadOpti
     }
     let decoder = charset.unwrap_or(Charset::UTF8);
     let Some((directory, data)) = parts(record) else {
-        return Item::broken(say!("it ends inside its leader or directory", "记录在头标或目次区内中断"));
+        return Item::broken(say!(
+            "it ends inside its leader or directory",
+            "记录在头标或目次区内中断"
+        ));
     };
     // One call decodes the whole record; no decoder here swallows a field's closing mark.
     let text = decoder.decode(data);
     let mut start = 0;
     let piece = |end| &text[std::mem::replace(&mut start, end + 1)..end];
-    let pieces: Vec<&str> = memchr::memchr_iter(FIELD_END, text.as_bytes()).map(piece).collect();
+    let pieces: Vec<&str> = memchr::memchr_iter(FIELD_END, text.as_bytes())
+        .map(piece)
+        .collect();
     let order = match order_of_fields(directory, data) {
         Ok(order) => order,
         Err(cause) => {
-            let id = pieces.first().filter(|_| directory.starts_with(b"001")).map(|id| id.trim().into());
+            let id = pieces
+                .first()
+                .filter(|_| directory.starts_with(b"001"))
+                .map(|id| id.trim().into());
             return Item::Broken { id, cause };
         }
     };
-    let ascii = |bytes: &[u8]| bytes.iter().map(|&byte| char::from(byte)).collect::<String>();
-    let mut marc = MarcRecord::with_capacity(&ascii(&record[..LEADER_LENGTH]), text.len(), pieces.len());
+    let ascii = |bytes: &[u8]| {
+        bytes
+            .iter()
+            .map(|&byte| char::from(byte))
+            .collect::<String>()
+    };
+    let mut marc =
+        MarcRecord::with_capacity(&ascii(&record[..LEADER_LENGTH]), text.len(), pieces.len());
     for (entry, piece) in directory.chunks(ENTRY_LENGTH).zip(order) {
         let data = pieces.get(piece).copied().unwrap_or_default();
         match str::from_utf8(&entry[..3]) {
@@ -64,10 +86,15 @@ fn order_of_fields(directory: &[u8], data: &[u8]) -> Result<Vec<usize>, Message>
             "目次区长 {length} 字节，不是 12 的倍数"
         ));
     }
-    let span =
-        |entry: &[u8]| number(&entry[7..]).zip(number(&entry[3..7])).map(|(start, length)| start..start + length);
+    let span = |entry: &[u8]| {
+        number(&entry[7..])
+            .zip(number(&entry[3..7]))
+            .map(|(start, length)| start..start + length)
+    };
     let spans: Vec<Option<Range<usize>>> = directory.chunks(ENTRY_LENGTH).map(span).collect();
-    let ends: Vec<usize> = memchr::memchr_iter(FIELD_END, data).map(|end| end + 1).collect();
+    let ends: Vec<usize> = memchr::memchr_iter(FIELD_END, data)
+        .map(|end| end + 1)
+        .collect();
     let piece_at = |span: &Option<Range<usize>>| {
         let span = span.as_ref()?;
         let piece = ends.binary_search(&span.end).ok()?;
@@ -91,6 +118,9 @@ fn order_of_fields(directory: &[u8], data: &[u8]) -> Result<Vec<usize>, Message>
         by_offset.sort_by_key(|&entry| spans[entry].as_ref().map(|span| span.start));
     }
     let mut order = vec![0; listed];
-    by_offset.into_iter().enumerate().for_each(|(piece, entry)| order[entry] = piece);
+    by_offset
+        .into_iter()
+        .enumerate()
+        .for_each(|(piece, entry)| order[entry] = piece);
     Ok(order)
 }

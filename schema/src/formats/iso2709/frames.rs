@@ -30,14 +30,21 @@ impl Frames {
                 }
                 // A record that was cut off, or lost its mark, runs on into the next.
                 let is_as_declared = frame.get(..5).and_then(number) == Some(frame.len() + 1);
-                let next = (!is_as_declared).then(|| next_leader(&frame[1..])).flatten();
+                let next = (!is_as_declared)
+                    .then(|| next_leader(&frame[1..]))
+                    .flatten();
                 let length = next.map_or(frame.len(), |at| at + 1);
                 frames.push(start..start + length);
                 start += length;
             }
             start = end + 1;
         }
-        Frames { bytes, frames, first_number, offset }
+        Frames {
+            bytes,
+            frames,
+            first_number,
+            offset,
+        }
     }
 
     pub fn len(&self) -> usize {
@@ -47,7 +54,10 @@ impl Frames {
     pub fn decode(self, options: &ReadOptions) -> Vec<(Position, Item)> {
         let piece = |frame: &Range<usize>| {
             let bytes = &self.bytes[frame.clone()];
-            Piece { bytes, may_be_marc8: fields::has_tag(bytes, b"245") && !fields::has_tag(bytes, b"200") }
+            Piece {
+                bytes,
+                may_be_marc8: fields::has_tag(bytes, b"245") && !fields::has_tag(bytes, b"200"),
+            }
         };
         let pieces: Vec<Piece<'_>> = self.frames.iter().map(piece).collect();
         let found = match options.encoding {
@@ -58,11 +68,16 @@ impl Frames {
         let mut doubt_is_told = options.encoding.is_some();
         for ((frame, charset), number) in self.frames.iter().zip(found).zip(self.first_number..) {
             let position = Position::RecordAtByte(number, self.offset + frame.start as u64);
-            if let (false, Some(doubt)) = (doubt_is_told, charset.and_then(|charset| charset.doubt())) {
+            if let (false, Some(doubt)) =
+                (doubt_is_told, charset.and_then(|charset| charset.doubt()))
+            {
                 items.push((position, Item::Notice(doubt)));
                 doubt_is_told = true;
             }
-            items.push((position, fields::decode(&self.bytes[frame.clone()], charset, options)));
+            items.push((
+                position,
+                fields::decode(&self.bytes[frame.clone()], charset, options),
+            ));
         }
         items
     }
@@ -71,7 +86,9 @@ impl Frames {
 /// How many of the first bytes are what exports put between records.
 fn padding(bytes: &[u8]) -> usize {
     let mut rest = bytes;
-    while let [b'\n' | b'\r' | 0 | b' ' | b'\t' | 0x1a, after @ ..] | [0xef, 0xbb, 0xbf, after @ ..] = rest {
+    while let [b'\n' | b'\r' | 0 | b' ' | b'\t' | 0x1a, after @ ..]
+    | [0xef, 0xbb, 0xbf, after @ ..] = rest
+    {
         // A length may be padded with blanks, or be left blank.
         if rest[0] == b' ' && starts_with_leader(rest) {
             break;
@@ -82,7 +99,11 @@ fn padding(bytes: &[u8]) -> usize {
 }
 
 pub(super) fn starts_with_leader(bytes: &[u8]) -> bool {
-    let are_digits = |range: Range<usize>| bytes.get(range).is_some_and(|bytes| bytes.iter().all(u8::is_ascii_digit));
+    let are_digits = |range: Range<usize>| {
+        bytes
+            .get(range)
+            .is_some_and(|bytes| bytes.iter().all(u8::is_ascii_digit))
+    };
     bytes.get(10..12) == Some(b"22")
         && bytes.get(20..22) == Some(b"45")
         && bytes[5].is_ascii_alphabetic()
@@ -98,5 +119,7 @@ pub(super) fn next_leader(bytes: &[u8]) -> Option<usize> {
         // An 886 or a note may quote a leader, but not with a directory that ends where the leader says.
         starts_with_leader(record) && directory_end() == Some(&FIELD_END)
     };
-    memchr::memchr_iter(b'4', bytes).filter_map(|at| at.checked_sub(20)).find(starts_record)
+    memchr::memchr_iter(b'4', bytes)
+        .filter_map(|at| at.checked_sub(20))
+        .find(starts_record)
 }

@@ -22,19 +22,29 @@ fn word(bytes: &[u8], at: usize) -> usize {
 
 pub(in crate::formats) fn is_dbf(head: &[u8]) -> bool {
     head.len() > 2 * DESCRIPTOR
-        && [0x03, 0x04, 0x05, 0x30, 0x31, 0x32, 0x43, 0x63, 0x83, 0x8b, 0xcb, 0xf5].contains(&head[0])
+        && [
+            0x03, 0x04, 0x05, 0x30, 0x31, 0x32, 0x43, 0x63, 0x83, 0x8b, 0xcb, 0xf5,
+        ]
+        .contains(&head[0])
         && head[2] <= 12
         && head[3] <= 31
         && word(head, 8) > 2 * DESCRIPTOR
         && head[DESCRIPTOR + 11].is_ascii_uppercase()
 }
 
-pub(in crate::formats) fn read(input: impl Read, path: Option<&Path>, sink: &mut Sink<'_>) -> Result<(), Stop> {
+pub(in crate::formats) fn read(
+    input: impl Read,
+    path: Option<&Path>,
+    sink: &mut Sink<'_>,
+) -> Result<(), Stop> {
     let (mut input, mut start) = (BufReader::new(input), [0; DESCRIPTOR]);
     input.read_exact(&mut start)?;
     let mut descriptors = vec![0; word(&start, 8) - DESCRIPTOR];
     input.read_exact(&mut descriptors)?;
-    let fields: Vec<&[u8]> = descriptors.chunks_exact(DESCRIPTOR).take_while(|field| field[0] != HEADER_END).collect();
+    let fields: Vec<&[u8]> = descriptors
+        .chunks_exact(DESCRIPTOR)
+        .take_while(|field| field[0] != HEADER_END)
+        .collect();
     let mut memos = Memos::beside(path);
     if memos.is_none() && fields.iter().any(|field| field[11] == b'M') {
         sink.notice(say!(
@@ -42,7 +52,13 @@ pub(in crate::formats) fn read(input: impl Read, path: Option<&Path>, sink: &mut
             "同一文件夹中没有对应的 .fpt 或 .dbt 文件，备注型字段将为空"
         ))?;
     }
-    let names = fields.iter().map(|field| field[..11].split(|&byte| byte == 0).next().unwrap_or_default().to_vec());
+    let names = fields.iter().map(|field| {
+        field[..11]
+            .split(|&byte| byte == 0)
+            .next()
+            .unwrap_or_default()
+            .to_vec()
+    });
     let (mut rows, mut sheet) = (vec![(0, names.collect())], Sheet::default());
     let (mut record, mut last_sure) = (vec![0; word(&start, 10).max(1)], None);
     let count = u64::from(u32::from_le_bytes([start[4], start[5], start[6], start[7]]));
@@ -51,8 +67,10 @@ pub(in crate::formats) fn read(input: impl Read, path: Option<&Path>, sink: &mut
             Err(error) if error.kind() == io::ErrorKind::UnexpectedEof => {
                 hand_on(&mut rows, &mut last_sure, &mut sheet, sink)?;
                 sheet.finish(sink)?;
-                return sink
-                    .push(Position::Row(number), Item::broken(say!("the file is cut off here", "文件在此中断")));
+                return sink.push(
+                    Position::Row(number),
+                    Item::broken(say!("the file is cut off here", "文件在此中断")),
+                );
             }
             outcome => outcome?,
         }
@@ -77,19 +95,31 @@ pub(in crate::formats) fn read(input: impl Read, path: Option<&Path>, sink: &mut
 
 fn cells(mut record: &[u8], fields: &[&[u8]], memos: &mut Option<Memos>) -> Vec<Vec<u8>> {
     let cell = |field: &&[u8]| {
-        let length = if field[11] == b'C' { word(field, 16) } else { usize::from(field[16]) };
+        let length = if field[11] == b'C' {
+            word(field, 16)
+        } else {
+            usize::from(field[16])
+        };
         let bytes = record.split_off(..length).unwrap_or_default();
         let (integer, double) = (<[u8; 4]>::try_from(bytes), <[u8; 8]>::try_from(bytes));
         match (field[11], integer, double) {
-            (b'M', ..) => memos.as_mut().and_then(|memos| memos.read(bytes)).unwrap_or_default(),
+            (b'M', ..) => memos
+                .as_mut()
+                .and_then(|memos| memos.read(bytes))
+                .unwrap_or_default(),
             (b'I', Ok(bytes), _) => i32::from_le_bytes(bytes).to_string().into(),
             (b'B', _, Ok(bytes)) => f64::from_le_bytes(bytes).to_string().into(),
-            (b'T', _, Ok([a, b, c, d, ..])) => julian_day(i32::from_le_bytes([a, b, c, d])).unwrap_or_default().into(),
+            (b'T', _, Ok([a, b, c, d, ..])) => julian_day(i32::from_le_bytes([a, b, c, d]))
+                .unwrap_or_default()
+                .into(),
             (b'L', ..) if b"TtYy".contains(bytes.first().unwrap_or(&0)) => b"true".into(),
             (b'L', ..) if b"FfNn".contains(bytes.first().unwrap_or(&0)) => b"false".into(),
-            (b'C' | b'N' | b'F' | b'D' | b'V', ..) => {
-                bytes.split(|&byte| byte == 0).next().unwrap_or_default().trim_ascii().into()
-            }
+            (b'C' | b'N' | b'F' | b'D' | b'V', ..) => bytes
+                .split(|&byte| byte == 0)
+                .next()
+                .unwrap_or_default()
+                .trim_ascii()
+                .into(),
             _ => Vec::new(),
         }
     };
@@ -98,8 +128,15 @@ fn cells(mut record: &[u8], fields: &[&[u8]], memos: &mut Option<Memos>) -> Vec<
 
 fn julian_day(day: i32) -> Option<String> {
     const UNIX_EPOCH: i32 = 2_440_588;
-    let since = jiff::Span::new().try_days(day.checked_sub(UNIX_EPOCH).filter(|_| day > 0)?).ok()?;
-    Some(jiff::civil::date(1970, 1, 1).checked_add(since).ok()?.to_string())
+    let since = jiff::Span::new()
+        .try_days(day.checked_sub(UNIX_EPOCH).filter(|_| day > 0)?)
+        .ok()?;
+    Some(
+        jiff::civil::date(1970, 1, 1)
+            .checked_add(since)
+            .ok()?
+            .to_string(),
+    )
 }
 
 /// Decodes some rows together, because the code page in the header is usually not set.
@@ -110,11 +147,22 @@ fn hand_on(
     sink: &mut Sink<'_>,
 ) -> Result<(), Stop> {
     let joined: Vec<Vec<u8>> = rows.iter().map(|(_, cells)| cells.join(&b'\n')).collect();
-    let pieces: Vec<Piece<'_>> = joined.iter().map(|bytes| Piece { bytes, may_be_marc8: false }).collect();
+    let pieces: Vec<Piece<'_>> = joined
+        .iter()
+        .map(|bytes| Piece {
+            bytes,
+            may_be_marc8: false,
+        })
+        .collect();
     for ((number, cells), charset) in rows.drain(..).zip(charsets(&pieces, last_sure)) {
         let charset = sink.options.encoding.or(charset).unwrap_or(Charset::UTF8);
         // A field of fixed width can end in half a character.
-        let cells = cells.iter().map(|cell| charset.decode(cell).trim_end_matches(char::REPLACEMENT_CHARACTER).into());
+        let cells = cells.iter().map(|cell| {
+            charset
+                .decode(cell)
+                .trim_end_matches(char::REPLACEMENT_CHARACTER)
+                .into()
+        });
         sheet.push(number, cells.collect(), Cells::Placed, sink)?;
     }
     Ok(())
@@ -132,7 +180,10 @@ impl Memos {
             let (mut file, mut header) = (File::open(table?.with_extension(ending)).ok()?, [0; 8]);
             file.read_exact(&mut header).ok()?;
             let block = u16::from_be_bytes([header[6], header[7]]).into();
-            Some(Memos { file, foxpro_block: ending.eq_ignore_ascii_case("fpt").then_some(block) })
+            Some(Memos {
+                file,
+                foxpro_block: ending.eq_ignore_ascii_case("fpt").then_some(block),
+            })
         })
     }
 
@@ -142,17 +193,27 @@ impl Memos {
             Err(_) => str::from_utf8(pointer).ok()?.trim().parse().ok()?,
         };
         let at = u64::from(block) * self.foxpro_block.unwrap_or(512);
-        self.file.seek(SeekFrom::Start(at)).ok().filter(|_| block > 0)?;
-        let mut bytes = BufReader::new(&self.file).bytes().map_while(Result::ok).take(LARGEST_CELL + 9);
+        self.file
+            .seek(SeekFrom::Start(at))
+            .ok()
+            .filter(|_| block > 0)?;
+        let mut bytes = BufReader::new(&self.file)
+            .bytes()
+            .map_while(Result::ok)
+            .take(LARGEST_CELL + 9);
         let start: Vec<u8> = bytes.by_ref().take(8).collect();
         Some(match start[..] {
-            [_, _, _, _, a, b, c, d] if self.foxpro_block.is_some() => {
-                bytes.take(u32::from_be_bytes([a, b, c, d]) as usize).collect()
-            }
-            [0xff, 0xff, 8, 0, a, b, c, d] => {
-                bytes.take(u32::from_le_bytes([a, b, c, d]).saturating_sub(8) as usize).collect()
-            }
-            _ => start.into_iter().chain(bytes).take_while(|&byte| byte != 0x1a).collect(),
+            [_, _, _, _, a, b, c, d] if self.foxpro_block.is_some() => bytes
+                .take(u32::from_be_bytes([a, b, c, d]) as usize)
+                .collect(),
+            [0xff, 0xff, 8, 0, a, b, c, d] => bytes
+                .take(u32::from_le_bytes([a, b, c, d]).saturating_sub(8) as usize)
+                .collect(),
+            _ => start
+                .into_iter()
+                .chain(bytes)
+                .take_while(|&byte| byte != 0x1a)
+                .collect(),
         })
     }
 }

@@ -13,7 +13,10 @@ use crate::say;
 const LARGEST_UNPACKED: u64 = 1 << 30;
 
 pub(super) fn damaged(error: impl Display) -> Stop {
-    Stop::Failed(say!("the workbook is damaged or has a password: {error}", "工作簿已损坏或设有密码：{error}"))
+    Stop::Failed(say!(
+        "the workbook is damaged or has a password: {error}",
+        "工作簿已损坏或设有密码：{error}"
+    ))
 }
 
 pub(super) fn too_large() -> Stop {
@@ -25,7 +28,11 @@ pub(super) fn too_large() -> Stop {
 
 /// Refuses what is no workbook or too large, and gives the merges of each sheet if it is an ODS.
 pub(super) fn inspect(bytes: &[u8]) -> Result<Vec<Vec<Dimensions>>, Stop> {
-    if bytes.starts_with(b"PK") { inspect_zip(bytes) } else { inspect_compound(bytes) }
+    if bytes.starts_with(b"PK") {
+        inspect_zip(bytes)
+    } else {
+        inspect_compound(bytes)
+    }
 }
 
 fn no_workbook() -> Stop {
@@ -38,9 +45,16 @@ fn no_workbook() -> Stop {
 /// Old Word files share their container with XLS.
 fn inspect_compound(bytes: &[u8]) -> Result<Vec<Vec<Dimensions>>, Stop> {
     let has_stream = |name: &str| {
-        memchr::memmem::find(bytes, &name.bytes().flat_map(|byte| [byte, 0]).collect::<Vec<_>>()).is_some()
+        memchr::memmem::find(
+            bytes,
+            &name.bytes().flat_map(|byte| [byte, 0]).collect::<Vec<_>>(),
+        )
+        .is_some()
     };
-    if ["Workbook", "Book\0", "EncryptedPackage"].into_iter().any(has_stream) {
+    if ["Workbook", "Book\0", "EncryptedPackage"]
+        .into_iter()
+        .any(has_stream)
+    {
         Ok(Vec::new())
     } else {
         Err(no_workbook())
@@ -50,18 +64,26 @@ fn inspect_compound(bytes: &[u8]) -> Result<Vec<Vec<Dimensions>>, Stop> {
 /// Unpacks the archive once to see that it is within the limit, since the sizes that it declares may lie.
 fn inspect_zip(bytes: &[u8]) -> Result<Vec<Vec<Dimensions>>, Stop> {
     let mut archive = ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
-    let is_open_document = memchr::memmem::find(&bytes[..bytes.len().min(200)], b"opendocument.spreadsheet").is_some();
+    let is_open_document =
+        memchr::memmem::find(&bytes[..bytes.len().min(200)], b"opendocument.spreadsheet").is_some();
     if !is_open_document
-        && ["xl/workbook.xml", "xl/workbook.bin"].iter().all(|name| archive.index_for_name(name).is_none())
+        && ["xl/workbook.xml", "xl/workbook.bin"]
+            .iter()
+            .all(|name| archive.index_for_name(name).is_none())
     {
         return Err(no_workbook());
     }
     let mut allowed = LARGEST_UNPACKED;
     for index in 0..archive.len() {
-        let (part, mut runs) = (archive.by_index(index).map_err(damaged)?, TextRuns::default());
+        let (part, mut runs) = (
+            archive.by_index(index).map_err(damaged)?,
+            TextRuns::default(),
+        );
         let is_xml = part.name_raw().ends_with(b".xml");
         let size = io::copy(&mut part.take(allowed + 1), &mut runs);
-        allowed = allowed.checked_sub(size.map_err(damaged)?).ok_or_else(too_large)?;
+        allowed = allowed
+            .checked_sub(size.map_err(damaged)?)
+            .ok_or_else(too_large)?;
         if is_xml && runs.longest > LARGEST_RECORD {
             return Err(Stop::Failed(say!(
                 "a cell is far longer than the limit of 1 MiB",
@@ -69,9 +91,14 @@ fn inspect_zip(bytes: &[u8]) -> Result<Vec<Vec<Dimensions>>, Stop> {
             )));
         }
     }
-    let Ok(content) = archive.by_name("content.xml") else { return Ok(Vec::new()) };
+    let Ok(content) = archive.by_name("content.xml") else {
+        return Ok(Vec::new());
+    };
     let sheets = open_document::survey(BufReader::new(content)).map_err(damaged)?;
-    if sheets.iter().fold(0, |sum: u64, sheet| sum.saturating_add(sheet.bytes_unfolded())) > LARGEST_UNPACKED / 2 {
+    if sheets.iter().fold(0, |sum: u64, sheet| {
+        sum.saturating_add(sheet.bytes_unfolded())
+    }) > LARGEST_UNPACKED / 2
+    {
         return Err(Stop::Failed(say!(
             "the workbook spans more than about 8 million cells, perhaps because of a stray one far from the table; \
              delete that, or save it as XLSX or CSV",
@@ -90,7 +117,8 @@ struct TextRuns {
 
 impl Write for TextRuns {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.current = memchr::memrchr(b'<', bytes).map_or(self.current + bytes.len(), |at| bytes.len() - at);
+        self.current =
+            memchr::memrchr(b'<', bytes).map_or(self.current + bytes.len(), |at| bytes.len() - at);
         self.longest = self.longest.max(self.current);
         Ok(bytes.len())
     }

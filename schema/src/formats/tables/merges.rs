@@ -15,7 +15,10 @@ pub(super) struct Merges {
 impl Merges {
     pub fn new(merges: &[Dimensions]) -> Self {
         let tall = merges.iter().filter(|merge| merge.end.0 > merge.start.0);
-        Merges { last_rows: tall.map(|merge| (merge.start, merge.end.0)).collect(), open: BTreeMap::new() }
+        Merges {
+            last_rows: tall.map(|merge| (merge.start, merge.end.0)).collect(),
+            open: BTreeMap::new(),
+        }
     }
 
     /// Fills a row's cells from the rows above. Rows must come in order.
@@ -26,7 +29,11 @@ impl Merges {
             cells[column].clone_from(value);
         }
         for (&(_, column), &last_row) in self.last_rows.range((row, 0)..=(row, u32::MAX)) {
-            self.open.extend(cells.get(column as usize).map(|value| (column as usize, (last_row, value.clone()))));
+            self.open.extend(
+                cells
+                    .get(column as usize)
+                    .map(|value| (column as usize, (last_row, value.clone()))),
+            );
         }
     }
 }

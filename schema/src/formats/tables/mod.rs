@@ -19,7 +19,14 @@ use crate::say;
 const WIDEST: usize = 1000;
 
 fn no_title_column(headers: &[String]) -> Message {
-    let headers = excerpt(&headers.iter().take(20).map(String::as_str).collect::<Vec<_>>().join(", "));
+    let headers = excerpt(
+        &headers
+            .iter()
+            .take(20)
+            .map(String::as_str)
+            .collect::<Vec<_>>()
+            .join(", "),
+    );
     say!(
         "no title column among “{headers}”; head one 题名 or title, or map it under [fields] in lantai.toml. If those \
          headers look garbled, use --encoding",

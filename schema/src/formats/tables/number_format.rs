@@ -24,7 +24,10 @@ impl Shown {
         let code = placeholders(&format.format_code);
         let (whole, decimals) = code.split_once('.').unwrap_or((&code, ""));
         if !whole.is_empty() && whole.chars().chain(decimals.chars()).all(|c| c == '0') {
-            return Shown::Padded { whole: whole.len(), decimals: decimals.len() };
+            return Shown::Padded {
+                whole: whole.len(),
+                decimals: decimals.len(),
+            };
         }
         match ['y', 'm', 'd'].map(|part| code.contains(part)) {
             _ if format.format_id == Some(YEAR_AND_MONTH) => Shown::Month,
@@ -38,8 +41,15 @@ impl Shown {
     pub fn text(self, value: &Data) -> String {
         match value {
             // Fifteen digits are all that a spreadsheet shows; the rest is binary noise.
-            Data::Float(number) => self.pad(format!("{number:.14e}").parse().unwrap_or(*number).to_string()),
-            Data::DateTime(moment) if moment.is_datetime() && (1.0..2_958_466.0).contains(&moment.as_f64()) => {
+            Data::Float(number) => self.pad(
+                format!("{number:.14e}")
+                    .parse()
+                    .unwrap_or(*number)
+                    .to_string(),
+            ),
+            Data::DateTime(moment)
+                if moment.is_datetime() && (1.0..2_958_466.0).contains(&moment.as_f64()) =>
+            {
                 match (self, moment.to_ymd_hms_milli()) {
                     (Shown::Year, (year, 1, 1, ..)) => format!("{year:04}"),
                     (Shown::Month, (year, month, 1, ..)) => format!("{year:04}-{month:02}"),

@@ -22,27 +22,45 @@ pub(in crate::formats) struct Objects {
 impl Objects {
     pub fn is_record(object: &Object, options: &ReadOptions) -> bool {
         let keys: Vec<String> = object.keys().take(WIDEST).cloned().collect();
-        let is_list = |value: &Value| value.as_array().is_some_and(|list| list.first().is_some_and(Value::is_object));
+        let is_list = |value: &Value| {
+            value
+                .as_array()
+                .is_some_and(|list| list.first().is_some_and(Value::is_object))
+        };
         // A wrapper may have a name or a title too.
-        let wraps =
-            ["records", "items", "data", "rows", "results"].iter().any(|&name| object.get(name).is_some_and(is_list));
-        let could_wrap = object.values().any(|value| is_list(value) || value.is_object());
+        let wraps = ["records", "items", "data", "rows", "results"]
+            .iter()
+            .any(|&name| object.get(name).is_some_and(is_list));
+        let could_wrap = object
+            .values()
+            .any(|value| is_list(value) || value.is_object());
         !could_wrap || (!wraps && Layout::detect(&keys, &options.rules, options.profile).is_some())
     }
 
     pub fn push(&mut self, object: Object, sink: &mut Sink<'_>) -> Result<(), Stop> {
         // Lantai's own exports say which table each row is from.
-        let table = object.get("table").and_then(Value::as_str).and_then(Table::from_code);
+        let table = object
+            .get("table")
+            .and_then(Value::as_str)
+            .and_then(Table::from_code);
         if let (Some(table), Some(Value::Object(row))) = (table, object.get("row")) {
             let headers: Vec<String> = row.keys().take(WIDEST).cloned().collect();
-            let row = Layout::new(table, &headers, &sink.options.rules).row(row.values().map(text).collect());
+            let row = Layout::new(table, &headers, &sink.options.rules)
+                .row(row.values().map(text).collect());
             return self.push_item(Item::row(row), sink);
         }
         if object.len() > WIDEST {
-            let cause = say!("it has more members than the limit of {WIDEST}", "超过 {WIDEST} 个成员的上限");
+            let cause = say!(
+                "it has more members than the limit of {WIDEST}",
+                "超过 {WIDEST} 个成员的上限"
+            );
             return self.push_item(Item::broken(cause), sink);
         }
-        let new: Vec<String> = object.keys().filter(|key| !self.headers.contains(key)).cloned().collect();
+        let new: Vec<String> = object
+            .keys()
+            .filter(|key| !self.headers.contains(key))
+            .cloned()
+            .collect();
         if !new.is_empty() {
             if self.headers.len() + new.len() > WIDEST {
                 self.finish(sink)?;
@@ -50,8 +68,10 @@ impl Objects {
             } else {
                 self.headers.extend(new);
             }
-            self.layout =
-                self.layout.take().map(|layout| Layout::new(layout.table, &self.headers, &sink.options.rules));
+            self.layout = self
+                .layout
+                .take()
+                .map(|layout| Layout::new(layout.table, &self.headers, &sink.options.rules));
         }
         self.wait(Ok(object), sink)
     }
@@ -62,7 +82,11 @@ impl Objects {
 
     fn wait(&mut self, next: Result<Object, Item>, sink: &mut Sink<'_>) -> Result<(), Stop> {
         self.waiting.push(next);
-        if self.waiting.len() == LOOKAHEAD { self.finish(sink) } else { Ok(()) }
+        if self.waiting.len() == LOOKAHEAD {
+            self.finish(sink)
+        } else {
+            Ok(())
+        }
     }
 
     /// Hands on the objects that are waiting.
@@ -71,15 +95,22 @@ impl Objects {
         for next in std::mem::take(&mut self.waiting) {
             let item = match next {
                 Ok(object) => {
-                    let values = self.headers.iter().map(|header| object.get(header).map(text).unwrap_or_default());
+                    let values = self
+                        .headers
+                        .iter()
+                        .map(|header| object.get(header).map(text).unwrap_or_default());
                     let values: Vec<String> = values.collect();
                     if self.layout.is_none() {
                         let layout = Layout::detect(&self.headers, &options.rules, options.profile);
-                        let layout = self
-                            .layout
-                            .insert(layout.ok_or_else(|| Stop::NoCatalogue(no_title_column(&self.headers)))?);
+                        let layout =
+                            self.layout.insert(layout.ok_or_else(|| {
+                                Stop::NoCatalogue(no_title_column(&self.headers))
+                            })?);
                         layout.refine(&values, &options.rules);
-                        layout.notices().into_iter().try_for_each(|notice| sink.notice(notice))?;
+                        layout
+                            .notices()
+                            .into_iter()
+                            .try_for_each(|notice| sink.notice(notice))?;
                     }
                     let Some(layout) = &self.layout else { continue };
                     let mut row = layout.row(values);
@@ -95,26 +126,44 @@ impl Objects {
 }
 
 /// A marking closes its record from inside a nested object too.
-fn nested_markings(object: &Object, layout: &Layout, options: &ReadOptions) -> Vec<crate::table::Cell> {
-    let members = object.values().flat_map(|value| value.as_array().map_or(std::slice::from_ref(value), Vec::as_slice));
+fn nested_markings(
+    object: &Object,
+    layout: &Layout,
+    options: &ReadOptions,
+) -> Vec<crate::table::Cell> {
+    let members = object.values().flat_map(|value| {
+        value
+            .as_array()
+            .map_or(std::slice::from_ref(value), Vec::as_slice)
+    });
     let cells = members.filter_map(Value::as_object).flat_map(|inner| {
         let headers: Vec<String> = inner.keys().take(WIDEST).cloned().collect();
-        let own = Layout::new(layout.table, &headers, &options.rules).row(inner.values().map(text).collect()).cells;
-        own.into_iter().chain(nested_markings(inner, layout, options))
+        let own = Layout::new(layout.table, &headers, &options.rules)
+            .row(inner.values().map(text).collect())
+            .cells;
+        own.into_iter()
+            .chain(nested_markings(inner, layout, options))
     });
     cells.filter(|cell| cell.role().governs_access()).collect()
 }
 
 fn text(value: &Value) -> String {
     let joined = |values: &mut dyn Iterator<Item = &Value>, separator| {
-        values.map(text).filter(|text| !text.is_empty()).collect::<Vec<_>>().join(separator)
+        values
+            .map(text)
+            .filter(|text| !text.is_empty())
+            .collect::<Vec<_>>()
+            .join(separator)
     };
     match value {
         Value::Null => String::new(),
         Value::String(text) => text.trim().into(),
         Value::Array(list) if list.iter().all(Value::is_number) => joined(&mut list.iter(), ", "),
         Value::Array(list) => joined(&mut list.iter(), "；"),
-        Value::Object(object) => match ["text", "name", "value"].iter().find_map(|&name| object.get(name)) {
+        Value::Object(object) => match ["text", "name", "value"]
+            .iter()
+            .find_map(|&name| object.get(name))
+        {
             Some(main) => text(main),
             None => joined(&mut object.values(), " "),
         },

@@ -19,41 +19,60 @@ pub(super) struct Survey {
 
 impl Survey {
     pub fn bytes_unfolded(&self) -> u64 {
-        (u64::from(self.rows) * u64::from(self.columns)).saturating_mul(BYTES_A_CELL).saturating_add(self.text)
+        (u64::from(self.rows) * u64::from(self.columns))
+            .saturating_mul(BYTES_A_CELL)
+            .saturating_add(self.text)
     }
 }
 
 /// Surveys each sheet of a `content.xml`.
 pub(super) fn survey(content: impl BufRead) -> Result<Vec<Survey>, quick_xml::Error> {
     let (mut reader, mut buffer) = (quick_xml::Reader::from_reader(content), Vec::new());
-    let (mut sheets, mut row, mut next_row, mut column, mut copies) = (Vec::<Survey>::new(), 0u32, 0u32, 0u32, 1u64);
+    let (mut sheets, mut row, mut next_row, mut column, mut copies) =
+        (Vec::<Survey>::new(), 0u32, 0u32, 0u32, 1u64);
     loop {
         buffer.clear();
         let element = match (reader.read_event_into(&mut buffer)?, sheets.last_mut()) {
             (Event::Start(element) | Event::Empty(element), _) => element,
             (Event::Text(text), Some(sheet)) => {
-                sheet.text = sheet.text.saturating_add(copies.saturating_mul(text.trim().len() as u64));
+                sheet.text = sheet
+                    .text
+                    .saturating_add(copies.saturating_mul(text.trim().len() as u64));
                 continue;
             }
             (Event::Eof, _) => return Ok(sheets),
             _ => continue,
         };
         let attribute = |name: &str| element.try_get_attribute(name).ok().flatten();
-        let count = |name: &str| attribute(name).and_then(|found| found.value.parse().ok()).unwrap_or(1u32);
+        let count = |name: &str| {
+            attribute(name)
+                .and_then(|found| found.value.parse().ok())
+                .unwrap_or(1u32)
+        };
         match (element.name().as_ref(), sheets.last_mut()) {
             ("table:table", _) => {
                 sheets.push(Survey::default());
                 (row, next_row) = (0, 0);
             }
             ("table:table-row", _) => {
-                (row, next_row, column) = (next_row, next_row.saturating_add(count("table:number-rows-repeated")), 0)
+                (row, next_row, column) = (
+                    next_row,
+                    next_row.saturating_add(count("table:number-rows-repeated")),
+                    0,
+                )
             }
             ("table:table-cell" | "table:covered-table-cell", Some(sheet)) => {
                 if let rows @ 2.. = count("table:number-rows-spanned") {
-                    sheet.merges.push(Dimensions::new((row, column), (row.saturating_add(rows - 1), column)));
+                    sheet.merges.push(Dimensions::new(
+                        (row, column),
+                        (row.saturating_add(rows - 1), column),
+                    ));
                 }
                 let repeats = count("table:number-columns-repeated");
-                (column, copies) = (column.saturating_add(repeats), u64::from(repeats) * u64::from(next_row - row));
+                (column, copies) = (
+                    column.saturating_add(repeats),
+                    u64::from(repeats) * u64::from(next_row - row),
+                );
                 if attribute("office:value-type").is_some() {
                     (sheet.rows, sheet.columns) = (next_row, sheet.columns.max(column));
                 }

@@ -4,34 +4,48 @@ use crate::markings::marking_over_table;
 use crate::table::{Role, Row};
 use crate::text::{is_han, squeeze};
 
-const LEADS: &str =
-    "注: 备注 说明 合计 总计 小计 共计 制表 填表 审核 检查人 立卷人 编制 导出 打印 密级 total note source #";
+const LEADS: &str = "注: 备注 说明 合计 总计 小计 共计 制表 填表 审核 检查人 立卷人 编制 导出 打印 密级 total note source #";
 const CLOSING_WORDS: [&str; 5] = ["合计", "总计", "小计", "共计", "以下空白"];
 
 pub(super) fn is_remark(row: &Row) -> bool {
     let mut cells = row.filled();
-    let (Some(first), count) = (cells.next(), 1 + cells.take(4).count()) else { return false };
+    let (Some(first), count) = (cells.next(), 1 + cells.take(4).count()) else {
+        return false;
+    };
     if count > 4 || row.cells.len() == 1 {
         return false;
     }
     let text = squeeze(&first.value).to_lowercase();
-    let after_lead =
-        LEADS.split(' ').find_map(|lead| text.starts_with(lead).then(|| &text[lead.trim_end_matches(':').len()..]));
-    let is_count =
-        text.starts_with('共') && text.ends_with(['条', '件', '卷', '页']) && text.contains(char::is_numeric);
+    let after_lead = LEADS.split(' ').find_map(|lead| {
+        text.starts_with(lead)
+            .then(|| &text[lead.trim_end_matches(':').len()..])
+    });
+    let is_count = text.starts_with('共')
+        && text.ends_with(['条', '件', '卷', '页'])
+        && text.contains(char::is_numeric);
     let is_in_first_column = row.cells[0] == *first;
     match row.cell(Role::Title).or(row.cell(Role::OtherTitle)) {
         Some(title) if title == first && CLOSING_WORDS.contains(&text.as_str()) => true,
         // Signatures stand side by side.
-        Some(_) if after_lead.is_some() && row.filled().all(|cell| squeeze(&cell.value).contains("人:")) => true,
+        Some(_)
+            if after_lead.is_some()
+                && row
+                    .filled()
+                    .all(|cell| squeeze(&cell.value).contains("人:")) =>
+        {
+            true
+        }
         Some(_) if count > 1 => false,
         Some(_) => {
             is_count
-                || after_lead.is_some_and(|rest| rest.starts_with(':') || (rest.is_empty() && is_in_first_column))
+                || after_lead.is_some_and(|rest| {
+                    rest.starts_with(':') || (rest.is_empty() && is_in_first_column)
+                })
                 || (text.starts_with("以下") && marking_over_table(&text).is_some())
         }
         None => {
-            let is_words = first.value.contains(' ') || first.value.chars().filter(|&c| is_han(c)).count() > 1;
+            let is_words =
+                first.value.contains(' ') || first.value.chars().filter(|&c| is_han(c)).count() > 1;
             after_lead.is_some() || is_count || (count == 1 && is_words && is_in_first_column)
         }
     }

@@ -45,16 +45,30 @@ pub(super) fn filled(cells: &[String]) -> impl Iterator<Item = &String> {
 }
 
 impl Sheet {
-    pub fn push(&mut self, number: u64, mut cells: Vec<String>, how: Cells, sink: &mut Sink<'_>) -> Result<(), Stop> {
+    pub fn push(
+        &mut self,
+        number: u64,
+        mut cells: Vec<String>,
+        how: Cells,
+        sink: &mut Sink<'_>,
+    ) -> Result<(), Stop> {
         cells.iter_mut().for_each(trim);
         if filled(&cells).next().is_none() {
             return Ok(());
         }
-        if filled(cells.get(WIDEST..).unwrap_or_default()).next().is_some() {
-            let cause = say!("it has more cells than the limit of {WIDEST}", "超过每行 {WIDEST} 列的上限");
+        if filled(cells.get(WIDEST..).unwrap_or_default())
+            .next()
+            .is_some()
+        {
+            let cause = say!(
+                "it has more cells than the limit of {WIDEST}",
+                "超过每行 {WIDEST} 列的上限"
+            );
             return if self.layout.is_some() {
                 sink.push(Position::Row(number), Item::broken(cause))
-            } else if Layout::detect(&cells[..WIDEST], &sink.options.rules, sink.options.profile).is_some() {
+            } else if Layout::detect(&cells[..WIDEST], &sink.options.rules, sink.options.profile)
+                .is_some()
+            {
                 Err(Stop::Failed(cause))
             } else {
                 Err(Stop::NoCatalogue(cause))
@@ -65,7 +79,11 @@ impl Sheet {
             return self.read_row(number, cells, how, sink);
         }
         self.top.push((number, cells, how));
-        if self.top.len() == TOP_ROWS { self.read_top(sink) } else { Ok(()) }
+        if self.top.len() == TOP_ROWS {
+            self.read_top(sink)
+        } else {
+            Ok(())
+        }
     }
 
     pub fn is_empty(&self) -> bool {
@@ -91,39 +109,72 @@ impl Sheet {
         let top = std::mem::take(&mut self.top);
         let rows: Vec<&[String]> = top.iter().map(|(_, cells, _)| &cells[..]).collect();
         let Some((first, after, layout)) = find_header(&rows, sink) else {
-            return Err(match rows.iter().find(|row| Layout::marks_records(row, &sink.options.rules)) {
-                Some(headers) => Stop::Failed(no_title_column(headers)),
-                None => {
-                    let widest = rows.iter().rev().max_by_key(|row| filled(row).count());
-                    Stop::NoCatalogue(no_title_column(widest.unwrap_or(&&[][..])))
-                }
-            });
+            return Err(
+                match rows
+                    .iter()
+                    .find(|row| Layout::marks_records(row, &sink.options.rules))
+                {
+                    Some(headers) => Stop::Failed(no_title_column(headers)),
+                    None => {
+                        let widest = rows.iter().rev().max_by_key(|row| filled(row).count());
+                        Stop::NoCatalogue(no_title_column(widest.unwrap_or(&&[][..])))
+                    }
+                },
+            );
         };
-        if let count @ 3.. = rows[..first].iter().filter(|row| filled(row).count() > 2).count() {
-            sink.notice(say!("{count} rows above the header are not read", "表头之上的 {count} 行未读取"))?;
+        if let count @ 3.. = rows[..first]
+            .iter()
+            .filter(|row| filled(row).count() > 2)
+            .count()
+        {
+            sink.notice(say!(
+                "{count} rows above the header are not read",
+                "表头之上的 {count} 行未读取"
+            ))?;
         }
         for row in &rows[..first] {
             self.note_marking(&row.join(" "), sink);
         }
         self.start_table(layout, sink)?;
-        top.into_iter().skip(after).try_for_each(|(number, cells, how)| self.read_row(number, cells, how, sink))
+        top.into_iter()
+            .skip(after)
+            .try_for_each(|(number, cells, how)| self.read_row(number, cells, how, sink))
     }
 
     fn start_table(&mut self, layout: Layout, sink: &mut Sink<'_>) -> Result<(), Stop> {
-        if self.layout.as_ref().is_none_or(|known| known.headers != layout.headers) {
-            layout.notices().into_iter().try_for_each(|notice| sink.notice(notice))?;
+        if self
+            .layout
+            .as_ref()
+            .is_none_or(|known| known.headers != layout.headers)
+        {
+            layout
+                .notices()
+                .into_iter()
+                .try_for_each(|notice| sink.notice(notice))?;
             (self.layout, self.is_first_row) = (Some(layout), true);
         }
         Ok(())
     }
 
-    fn read_row(&mut self, number: u64, cells: Vec<String>, how: Cells, sink: &mut Sink<'_>) -> Result<(), Stop> {
+    fn read_row(
+        &mut self,
+        number: u64,
+        cells: Vec<String>,
+        how: Cells,
+        sink: &mut Sink<'_>,
+    ) -> Result<(), Stop> {
         let (rules, position) = (&sink.options.rules, Position::Row(number));
-        let Some(layout) = &mut self.layout else { return Ok(()) };
+        let Some(layout) = &mut self.layout else {
+            return Ok(());
+        };
         if cells.len() > 1 && cells == layout.headers {
             return Ok(());
         }
-        if filled(&cells).take(3).filter(|cell| Layout::is_header(cell, rules)).count() >= 2
+        if filled(&cells)
+            .take(3)
+            .filter(|cell| Layout::is_header(cell, rules))
+            .count()
+            >= 2
             && let Some(next) = Layout::detect(&cells, rules, sink.options.profile)
             && next.known() * 2 > filled(&cells).count()
         {
@@ -132,8 +183,13 @@ impl Sheet {
         if std::mem::take(&mut self.is_first_row) && sink.options.profile.is_none() {
             layout.refine(&cells, rules);
         }
-        let (width, used) =
-            (layout.headers.len(), cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |at| at + 1));
+        let (width, used) = (
+            layout.headers.len(),
+            cells
+                .iter()
+                .rposition(|cell| !cell.is_empty())
+                .map_or(0, |at| at + 1),
+        );
         if how != Cells::Placed && used > width {
             return sink.push(position, Item::broken(say!(
                 "it has {used} cells under {width} headers; a cell that holds the delimiter must be in double quotes",
@@ -148,16 +204,29 @@ impl Sheet {
         }
         if is_remark(&row) {
             let cells: Vec<String> = row.filled().map(|cell| cell.value.clone()).collect();
-            self.is_marked_below |=
-                self.marking.is_none() & self.note_marking(&cells.join(" "), sink) && !self.above.is_empty();
+            self.is_marked_below |= self.marking.is_none()
+                & self.note_marking(&cells.join(" "), sink)
+                && !self.above.is_empty();
             let text = excerpt(&cells.join(" "));
             return sink.push(
                 position,
-                Item::Notice(say!("skipped as a heading or note: {text}", "视为标题或说明，已跳过：{text}")),
+                Item::Notice(say!(
+                    "skipped as a heading or note: {text}",
+                    "视为标题或说明，已跳过：{text}"
+                )),
             );
         }
-        if how == Cells::Unended && row.cells.iter().skip(given).any(|cell| cell.role().governs_access()) {
-            let cause = say!("the file ends before this row's access marking", "文件在该行的密级或开放标识之前中断");
+        if how == Cells::Unended
+            && row
+                .cells
+                .iter()
+                .skip(given)
+                .any(|cell| cell.role().governs_access())
+        {
+            let cause = say!(
+                "the file ends before this row's access marking",
+                "文件在该行的密级或开放标识之前中断"
+            );
             return sink.push(position, Item::broken(cause));
         }
         for (cell, above) in row
@@ -168,14 +237,18 @@ impl Sheet {
         {
             cell.value.clone_from(above);
         }
-        (self.above, self.is_marked_below) = (row.cells.iter().map(|cell| cell.value.clone()).collect(), false);
+        (self.above, self.is_marked_below) = (
+            row.cells.iter().map(|cell| cell.value.clone()).collect(),
+            false,
+        );
         row.cells.extend(self.marking.clone());
         sink.push(position, Item::row(row))
     }
 
     /// Whether the text is a marking that closes the rows to come.
     pub fn note_marking(&mut self, text: &str, sink: &Sink<'_>) -> bool {
-        let marking = marking_over_table(text).filter(|cell| closes(cell, sink.options.rules.access()));
+        let marking =
+            marking_over_table(text).filter(|cell| closes(cell, sink.options.rules.access()));
         marking.map(|cell| self.marking = Some(cell)).is_some()
     }
 }
@@ -183,7 +256,10 @@ impl Sheet {
 /// Trims a cell, and undoes the two ways in which exports keep a spreadsheet from reading text as something else.
 fn trim(cell: &mut String) {
     let mut text = cell.trim_matches(|c: char| c.is_whitespace() || is_invisible(c));
-    text = text.strip_prefix("=\"").and_then(|rest| rest.strip_suffix('"')).unwrap_or(text);
+    text = text
+        .strip_prefix("=\"")
+        .and_then(|rest| rest.strip_suffix('"'))
+        .unwrap_or(text);
     text = text
         .strip_prefix('\'')
         .filter(|rest| rest.starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠']))

@@ -26,7 +26,8 @@ pub(in crate::formats) fn read(input: impl Read, sink: &mut Sink<'_>) -> Result<
     let open_document_merges = inspect(&bytes)?;
     // calamine indexes into what a damaged file says of itself.
     let outcome = catch_unwind(AssertUnwindSafe(|| {
-        let workbook = calamine::open_workbook_auto_from_rs(Cursor::new(&bytes[..])).map_err(damaged)?;
+        let workbook =
+            calamine::open_workbook_auto_from_rs(Cursor::new(&bytes[..])).map_err(damaged)?;
         read_sheets(workbook, &open_document_merges, sink)
     }));
     outcome.unwrap_or_else(|_| Err(damaged("its structure is inconsistent")))
@@ -42,15 +43,27 @@ fn read_sheets(
         let name = &about.name;
         sink.rename(format!("{file} [{name}]").into())?;
         if about.visible != SheetVisible::Visible {
-            sink.notice(say!("the sheet is hidden, so it is not read", "该工作表已隐藏，未读取"))?;
+            sink.notice(say!(
+                "the sheet is hidden, so it is not read",
+                "该工作表已隐藏，未读取"
+            ))?;
         } else if about.typ == SheetType::WorkSheet {
             let merges = match &mut workbook {
-                Sheets::Xlsx(workbook) => workbook.merge_cells_by_sheet_name(name).map_err(damaged)?,
-                Sheets::Xlsb(workbook) => workbook.merge_cells_by_sheet_name(name).map_err(damaged)?,
-                Sheets::Xls(workbook) => workbook.merge_cells_by_sheet_name(name).map_err(damaged)?,
+                Sheets::Xlsx(workbook) => {
+                    workbook.merge_cells_by_sheet_name(name).map_err(damaged)?
+                }
+                Sheets::Xlsb(workbook) => {
+                    workbook.merge_cells_by_sheet_name(name).map_err(damaged)?
+                }
+                Sheets::Xls(workbook) => {
+                    workbook.merge_cells_by_sheet_name(name).map_err(damaged)?
+                }
                 Sheets::Ods(_) => open_document_merges.get(index).cloned().unwrap_or_default(),
             };
-            let mut rows = Rows { merges: Merges::new(&merges), ..Rows::default() };
+            let mut rows = Rows {
+                merges: Merges::new(&merges),
+                ..Rows::default()
+            };
             rows.sheet.note_marking(name, sink);
             match read_cells(&mut workbook, name, &mut rows, sink) {
                 Ok(()) => has_table |= !rows.sheet.is_empty(),
@@ -61,9 +74,10 @@ fn read_sheets(
     }
     if !has_table {
         sink.rename(file)?;
-        return Err(Stop::NoCatalogue(
-            skipped.into_iter().next().map_or_else(|| say!("it is empty", "文件是空的"), |(_, cause)| cause),
-        ));
+        return Err(Stop::NoCatalogue(skipped.into_iter().next().map_or_else(
+            || say!("it is empty", "文件是空的"),
+            |(_, cause)| cause,
+        )));
     }
     for (sheet, Message { en, zh }) in skipped {
         sink.rename(sheet)?;
@@ -72,24 +86,46 @@ fn read_sheets(
     Ok(())
 }
 
-fn read_cells(workbook: &mut Workbook<'_>, name: &str, rows: &mut Rows, sink: &mut Sink<'_>) -> Result<(), Stop> {
+fn read_cells(
+    workbook: &mut Workbook<'_>,
+    name: &str,
+    rows: &mut Rows,
+    sink: &mut Sink<'_>,
+) -> Result<(), Stop> {
     if let Sheets::Xlsx(workbook) = workbook {
         let mut cells = workbook.worksheet_cells_reader(name).map_err(damaged)?;
-        let formats = cells.styles().iter().map(|style| style.number_format.as_ref());
-        let by_style: Vec<Shown> = formats.map(|format| format.map(Shown::of).unwrap_or_default()).collect();
+        let formats = cells
+            .styles()
+            .iter()
+            .map(|style| style.number_format.as_ref());
+        let by_style: Vec<Shown> = formats
+            .map(|format| format.map(Shown::of).unwrap_or_default())
+            .collect();
         while let Some((cell, style)) = cells.next_cell_with_style_id().map_err(damaged)? {
             let shown = by_style.get(style).copied().unwrap_or_default();
-            rows.push(cell.get_position(), shown.text(&cell.get_value().clone().into()), sink)?;
+            rows.push(
+                cell.get_position(),
+                shown.text(&cell.get_value().clone().into()),
+                sink,
+            )?;
         }
     } else {
         let range = workbook.worksheet_range(name).map_err(damaged)?;
         let (top, left) = range.start().unwrap_or_default();
         for (row, column, value) in range.used_cells() {
-            rows.push((top + row as u32, left + column as u32), Shown::AsStored.text(value), sink)?;
+            rows.push(
+                (top + row as u32, left + column as u32),
+                Shown::AsStored.text(value),
+                sink,
+            )?;
         }
     }
     rows.end_row(sink)?;
-    if rows.sheet.is_empty() { Ok(()) } else { rows.sheet.finish(sink) }
+    if rows.sheet.is_empty() {
+        Ok(())
+    } else {
+        rows.sheet.finish(sink)
+    }
 }
 
 /// Cells gathered into rows.
@@ -104,7 +140,12 @@ struct Rows {
 }
 
 impl Rows {
-    fn push(&mut self, (row, column): (u32, u32), text: String, sink: &mut Sink<'_>) -> Result<(), Stop> {
+    fn push(
+        &mut self,
+        (row, column): (u32, u32),
+        text: String,
+        sink: &mut Sink<'_>,
+    ) -> Result<(), Stop> {
         if row != self.row {
             self.end_row(sink)?;
             self.row = row;
@@ -112,7 +153,8 @@ impl Rows {
         let column = (column as usize).min(super::WIDEST);
         self.bytes += text.len();
         if !text.is_empty() && self.bytes <= LARGEST_RECORD {
-            self.cells.resize(self.cells.len().max(column + 1), String::new());
+            self.cells
+                .resize(self.cells.len().max(column + 1), String::new());
             self.cells[column] = text;
         }
         Ok(())
@@ -126,6 +168,7 @@ impl Rows {
         if std::mem::take(&mut self.bytes) > LARGEST_RECORD {
             return sink.push(Position::Row(u64::from(self.row) + 1), Item::too_large());
         }
-        self.sheet.push(u64::from(self.row) + 1, cells, Cells::Placed, sink)
+        self.sheet
+            .push(u64::from(self.row) + 1, cells, Cells::Placed, sink)
     }
 }

@@ -24,10 +24,14 @@ impl Record {
         let Record::Row(row) = self else { return None };
         let id = || row.value(Role::Id).map(squeeze).unwrap_or_default();
         match row.table {
-            Table::Holdings => Some(Attachment::Holding { of: id(), holder: holding(row).unwrap_or_default().holder }),
-            Table::Institutions => {
-                Some(Attachment::Institution { code: id(), name: row.value(Role::Title).map(tidy).unwrap_or_default() })
-            }
+            Table::Holdings => Some(Attachment::Holding {
+                of: id(),
+                holder: holding(row).unwrap_or_default().holder,
+            }),
+            Table::Institutions => Some(Attachment::Institution {
+                code: id(),
+                name: row.value(Role::Title).map(tidy).unwrap_or_default(),
+            }),
             _ => None,
         }
     }
@@ -37,5 +41,9 @@ impl Record {
 pub fn holding(row: &Row) -> Option<Holding> {
     let holder = row.cell(Role::Holder)?.code();
     let name = code_label("institution", &holder).map(|label| label.zh.into());
-    Some(Holding { holder, name, call_number: row.value(Role::CallNumber).map(tidy) })
+    Some(Holding {
+        holder,
+        name,
+        call_number: row.value(Role::CallNumber).map(tidy),
+    })
 }

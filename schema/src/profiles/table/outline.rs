@@ -15,32 +15,64 @@ pub(crate) fn outline(row: &Row) -> Outline {
         codes.extend(composed_reference_code(row));
     }
     let own_id = row.value(Role::Id).map(squeeze);
-    let by_id =
-        own_id.as_deref().and_then(Table::of_dd_id).filter(|_| row.table.profile() == crate::Profile::Geoscience);
-    let stated_kind = row.value(Role::Kind).filter(|_| row.table == Table::General).and_then(kind_of);
-    let is_map = || [Role::Scale, Role::SheetNumber].into_iter().any(|role| row.value(role).is_some());
+    let by_id = own_id
+        .as_deref()
+        .and_then(Table::of_dd_id)
+        .filter(|_| row.table.profile() == crate::Profile::Geoscience);
+    let stated_kind = row
+        .value(Role::Kind)
+        .filter(|_| row.table == Table::General)
+        .and_then(kind_of);
+    let is_map = || {
+        [Role::Scale, Role::SheetNumber]
+            .into_iter()
+            .any(|role| row.value(role).is_some())
+    };
     let kind = match stated_kind.unwrap_or(by_id.unwrap_or(row.table).kind()) {
         Kind::Other if is_map() => Kind::Map,
-        Kind::Other if row.value(Role::PublicationNumber).is_some_and(|n| crate::values::isbn13(n).is_some()) => {
+        Kind::Other
+            if row
+                .value(Role::PublicationNumber)
+                .is_some_and(|n| crate::values::isbn13(n).is_some()) =>
+        {
             Kind::Book
         }
         kind => kind,
     };
     let stated_level = row.value(Role::Level).and_then(level_of);
-    let stamp = row.value(Role::Stamp).and_then(|text| DateRange::parse(&date_text(text)).ok().flatten());
-    let code_of_kind = |kind| codes.iter().find(|code| code.kind == kind).map(|code| code.value.clone());
+    let stamp = row
+        .value(Role::Stamp)
+        .and_then(|text| DateRange::parse(&date_text(text)).ok().flatten());
+    let code_of_kind = |kind| {
+        codes
+            .iter()
+            .find(|code| code.kind == kind)
+            .map(|code| code.value.clone())
+    };
     Outline {
         id: own_id
             .or_else(|| code_of_kind(IdentifierKind::ReferenceCode))
             .or_else(|| code_of_kind(IdentifierKind::StandardNumber))
             .unwrap_or_default(),
-        title: row.value(Role::Title).or(row.value(Role::OtherTitle)).map(tidy).unwrap_or_default(),
+        title: row
+            .value(Role::Title)
+            .or(row.value(Role::OtherTitle))
+            .map(tidy)
+            .unwrap_or_default(),
         kind,
         level: (kind == Kind::Archive).then(|| stated_level.unwrap_or_else(|| assumed_level(row))),
         level_is_assumed: stated_level.is_none(),
-        change: row.value(Role::Change).and_then(change_of).unwrap_or_default(),
+        change: row
+            .value(Role::Change)
+            .and_then(change_of)
+            .unwrap_or_default(),
         stamp: stamp.map_or(0, |date| crate::profiles::stamp(&date.from.to_string())),
-        references: row.cells.iter().enumerate().flat_map(|(index, cell)| references(row, index, cell)).collect(),
+        references: row
+            .cells
+            .iter()
+            .enumerate()
+            .flat_map(|(index, cell)| references(row, index, cell))
+            .collect(),
         codes,
     }
 }
@@ -48,15 +80,24 @@ pub(crate) fn outline(row: &Row) -> Outline {
 /// The identifier in a cell, if other records can point to it.
 pub(crate) fn code(cell: &Cell) -> Option<Identifier> {
     match cell.role() {
-        Role::ReferenceCode => Some(Identifier { kind: IdentifierKind::ReferenceCode, value: tidy(&cell.value) }),
-        Role::StandardNumber => Some(standard_number(StandardNumber::parse(&cell.value), &cell.value)),
+        Role::ReferenceCode => Some(Identifier {
+            kind: IdentifierKind::ReferenceCode,
+            value: tidy(&cell.value),
+        }),
+        Role::StandardNumber => Some(standard_number(
+            StandardNumber::parse(&cell.value),
+            &cell.value,
+        )),
         _ => None,
     }
 }
 
 pub(super) fn standard_number(number: Option<StandardNumber>, written: &str) -> Identifier {
     let value = number.map_or_else(|| tidy(written), |number| number.to_string());
-    Identifier { kind: IdentifierKind::StandardNumber, value }
+    Identifier {
+        kind: IdentifierKind::StandardNumber,
+        value,
+    }
 }
 
 /// 全宗号-目录号-案卷号-件号, for a list that has the parts but no 档号. Lists kept by year number their items anew
@@ -65,17 +106,37 @@ fn composed_reference_code(row: &Row) -> Option<Identifier> {
     row.named("全宗号")?;
     let by_year = row.named("案卷号").is_none() && row.named("件号").is_some();
     let names: &[&str] = if by_year {
-        &["全宗号", "目录号", "年度", "保管期限", "机构（问题）", "件号"]
+        &[
+            "全宗号",
+            "目录号",
+            "年度",
+            "保管期限",
+            "机构（问题）",
+            "件号",
+        ]
     } else {
         &["全宗号", "目录号", "案卷号", "件号"]
     };
-    let parts: Vec<String> = names.iter().filter_map(|name| row.named(name)).map(squeeze).collect();
-    let is_fonds = row.value(Role::Level).and_then(level_of).unwrap_or_else(|| assumed_level(row)) == Level::Fonds;
-    (parts.len() > 1 || is_fonds).then(|| Identifier { kind: IdentifierKind::ReferenceCode, value: parts.join("-") })
+    let parts: Vec<String> = names
+        .iter()
+        .filter_map(|name| row.named(name))
+        .map(squeeze)
+        .collect();
+    let is_fonds = row
+        .value(Role::Level)
+        .and_then(level_of)
+        .unwrap_or_else(|| assumed_level(row))
+        == Level::Fonds;
+    (parts.len() > 1 || is_fonds).then(|| Identifier {
+        kind: IdentifierKind::ReferenceCode,
+        value: parts.join("-"),
+    })
 }
 
 fn assumed_level(row: &Row) -> Level {
-    let is_item = ["件号", "文号", "页号"].into_iter().any(|name| row.named(name).is_some());
+    let is_item = ["件号", "文号", "页号"]
+        .into_iter()
+        .any(|name| row.named(name).is_some());
     match row.cell(Role::Title).map(Cell::name) {
         Some("全宗题名") => Level::Fonds,
         Some("案卷题名") => Level::File,
@@ -86,34 +147,66 @@ fn assumed_level(row: &Row) -> Level {
 
 fn references(row: &Row, index: usize, cell: &Cell) -> Vec<Reference> {
     let reference = |tie, piece| {
-        let origin = Origin { field: cell.name().into(), index, piece };
-        Reference { tie, id: None, code: None, title: None, level: None, origin }
+        let origin = Origin {
+            field: cell.name().into(),
+            index,
+            piece,
+        };
+        Reference {
+            tie,
+            id: None,
+            code: None,
+            title: None,
+            level: None,
+            origin,
+        }
     };
     let link_to_standard = |(number, piece): (Option<StandardNumber>, String)| {
         let relation = match (cell.role(), stated_succession(&piece)) {
-            (Role::Succession | Role::Link(Relation::Replaces | Relation::ReplacedBy), Some(stated)) => stated,
+            (
+                Role::Succession | Role::Link(Relation::Replaces | Relation::ReplacedBy),
+                Some(stated),
+            ) => stated,
             (Role::Link(relation), _) => relation,
             _ => succession(row, number.as_ref()),
         };
         let code = Some(standard_number(number, &piece));
-        Reference { code, ..reference(Tie::Link(relation), Some(piece)) }
+        Reference {
+            code,
+            ..reference(Tie::Link(relation), Some(piece))
+        }
     };
     match cell.role() {
         _ if cell.value.is_empty() => Vec::new(),
         Role::Parent => {
-            let code = Identifier { kind: IdentifierKind::ReferenceCode, value: tidy(&cell.value) };
+            let code = Identifier {
+                kind: IdentifierKind::ReferenceCode,
+                value: tidy(&cell.value),
+            };
             let name = Some(tidy(&cell.value));
-            vec![Reference { id: name.clone(), code: Some(code), title: name, ..reference(Tie::Parent, None) }]
+            vec![Reference {
+                id: name.clone(),
+                code: Some(code),
+                title: name,
+                ..reference(Tie::Parent, None)
+            }]
         }
         Role::Host => {
             let id = cell.code();
             let title = code_label("journal", &id).map(|label| label.zh.into());
-            vec![Reference { id: Some(id), title, ..reference(Tie::Link(Relation::PublishedIn), None) }]
+            vec![Reference {
+                id: Some(id),
+                title,
+                ..reference(Tie::Link(Relation::PublishedIn), None)
+            }]
         }
         Role::Link(_) | Role::Succession => {
             // Lists say "none" with a word or a dash.
             let numbers = StandardNumber::parse_list(&cell.value).into_iter();
-            numbers.filter(|(_, piece)| piece.contains(char::is_numeric)).map(link_to_standard).collect()
+            numbers
+                .filter(|(_, piece)| piece.contains(char::is_numeric))
+                .map(link_to_standard)
+                .collect()
         }
         _ => Vec::new(),
     }
@@ -122,16 +215,29 @@ fn references(row: &Row, index: usize, cell: &Cell) -> Vec<Reference> {
 /// What the words before a number say: 被GB 2-2020代替, or 部分代替GB 2-2000.
 fn stated_succession(piece: &str) -> Option<Relation> {
     let words = piece.split(|c: char| c.is_ascii_alphanumeric()).next()?;
-    let by_words = [(['被', '由'], Relation::ReplacedBy), (['代', '替'], Relation::Replaces)];
-    by_words.into_iter().find(|(signs, _)| words.contains(*signs)).map(|(_, relation)| relation)
+    let by_words = [
+        (['被', '由'], Relation::ReplacedBy),
+        (['代', '替'], Relation::Replaces),
+    ];
+    by_words
+        .into_iter()
+        .find(|(signs, _)| words.contains(*signs))
+        .map(|(_, relation)| relation)
 }
 
 /// GB/T 22373's 代替标准 is the newer standard, but public lists use the name for the older.
 fn succession(row: &Row, other: Option<&StandardNumber>) -> Relation {
-    let own_year = row.value(Role::StandardNumber).and_then(StandardNumber::parse).and_then(|number| number.year());
+    let own_year = row
+        .value(Role::StandardNumber)
+        .and_then(StandardNumber::parse)
+        .and_then(|number| number.year());
     let is_newer = match (other.and_then(StandardNumber::year), own_year) {
         (Some(other), Some(own)) if other != own => other > own,
         _ => row.value(Role::Status).map(status_of) == Some(Status::Withdrawn),
     };
-    if is_newer { Relation::ReplacedBy } else { Relation::Replaces }
+    if is_newer {
+        Relation::ReplacedBy
+    } else {
+        Relation::Replaces
+    }
 }

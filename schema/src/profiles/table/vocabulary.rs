@@ -9,7 +9,10 @@ use crate::text::{is_han, split_outside_brackets};
 /// The first meaning one of whose words the text contains.
 fn meaning<T: Copy>(text: &str, meanings: &[(T, &str)]) -> Option<T> {
     let text = text.to_lowercase();
-    meanings.iter().find(|(_, words)| words.split(',').any(|word| text.contains(word))).map(|&(meaning, _)| meaning)
+    meanings
+        .iter()
+        .find(|(_, words)| words.split(',').any(|word| text.contains(word)))
+        .map(|&(meaning, _)| meaning)
 }
 
 pub(crate) fn change_of(text: &str) -> Option<Change> {
@@ -23,15 +26,27 @@ pub(crate) fn change_of(text: &str) -> Option<Change> {
 
 pub(crate) fn status_of(text: &str) -> Status {
     let meanings = [
-        (Status::Current, "即将废止,即将作废,未废止,部分废止,部分作废"),
+        (
+            Status::Current,
+            "即将废止,即将作废,未废止,部分废止,部分作废",
+        ),
         (
             Status::Withdrawn,
             "非现行,废止,作废,廢止,作廢,被代替,被替代,失效,无效,withdrawn,superseded,replaced,obsolete,cancel,abolish",
         ),
-        (Status::Upcoming, "即将,即將,未实施,待实施,未生效,upcoming,not yet"),
+        (
+            Status::Upcoming,
+            "即将,即將,未实施,待实施,未生效,upcoming,not yet",
+        ),
         (Status::Draft, "草案,征求意见,报批,送审,draft"),
-        (Status::Trial, "试行,暂行,試行,暫行,trial,provisional,interim"),
-        (Status::Current, "现行,現行,有效,推荐,强制,current,active,in force,published"),
+        (
+            Status::Trial,
+            "试行,暂行,試行,暫行,trial,provisional,interim",
+        ),
+        (
+            Status::Current,
+            "现行,現行,有效,推荐,强制,current,active,in force,published",
+        ),
     ];
     meaning(text, &meanings).unwrap_or(Status::Other)
 }
@@ -48,9 +63,16 @@ pub(crate) fn level_of(text: &str) -> Option<Level> {
 }
 
 pub(super) fn kind_of(text: &str) -> Option<Kind> {
-    let is_named =
-        |kind: &Kind| [kind.code(), kind.label().zh, kind.label().en].iter().any(|n| n.eq_ignore_ascii_case(text));
-    Kind::ALL.iter().copied().find(is_named).or((text == "地图").then_some(Kind::Map))
+    let is_named = |kind: &Kind| {
+        [kind.code(), kind.label().zh, kind.label().en]
+            .iter()
+            .any(|n| n.eq_ignore_ascii_case(text))
+    };
+    Kind::ALL
+        .iter()
+        .copied()
+        .find(is_named)
+        .or((text == "地图").then_some(Kind::Map))
 }
 
 /// The names, terms or codes that a cell lists.
@@ -58,16 +80,20 @@ pub(crate) fn split_list(cell: &Cell) -> Vec<&str> {
     let text = cell.value.as_str();
     let is_subject = cell.role() == Role::Subject;
     let is_chinese = text.chars().any(is_han);
-    let is_dd = cell.column.is_some_and(|column| column.table.profile() == Profile::Geoscience);
+    let is_dd = cell
+        .column
+        .is_some_and(|column| column.table.profile() == Profile::Geoscience);
     // Outside DD 2019-13, a comma in a Western name stands between surname and forename.
-    let commas_split = is_chinese || (!text.contains(';') && (is_dd || cell.role() != Role::Creator));
+    let commas_split =
+        is_chinese || (!text.contains(';') && (is_dd || cell.role() != Role::Creator));
     let pieces = split_outside_brackets(text, |c| match c {
         ';' | '；' | '|' | '\n' | '、' | '，' => true,
         ',' => commas_split,
         '_' => is_subject && is_chinese,
         _ => false,
     });
-    let is_spaced_terms = |piece: &str| is_subject && piece.chars().all(|c| is_han(c) || c.is_whitespace());
+    let is_spaced_terms =
+        |piece: &str| is_subject && piece.chars().all(|c| is_han(c) || c.is_whitespace());
     match pieces[..] {
         [only] if is_spaced_terms(only) => only.split_whitespace().collect(),
         _ => pieces,

@@ -38,7 +38,8 @@ fn each_scheme_has_its_own_order() {
         "lcc:D lcc:D9 lcc:D10 lcc:DS lcc:DS9 lcc:DS77 lcc:DS77.C5 lcc:DS77.2 lcc:DS100",
         "ccs:A ccs:A00/09 ccs:A00 ccs:A10/19 ccs:A14",
     ] {
-        let classes: Vec<ClassNumber> = row.split(' ').map(|class| class.parse().unwrap()).collect();
+        let classes: Vec<ClassNumber> =
+            row.split(' ').map(|class| class.parse().unwrap()).collect();
         assert!(classes.is_sorted(), "{row}");
     }
 }
@@ -51,7 +52,10 @@ fn lists() {
         ccs A14(图书馆) => ccs:A14";
     check(table, |row| {
         let (scheme, list) = row.split_once(' ').unwrap();
-        joined(ClassNumber::parse_list(Scheme::from_code(scheme).unwrap(), list))
+        joined(ClassNumber::parse_list(
+            Scheme::from_code(scheme).unwrap(),
+            list,
+        ))
     });
 }
 

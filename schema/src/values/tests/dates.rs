@@ -5,8 +5,12 @@ use super::{check, joined, text_from};
 
 fn read(text: &str) -> String {
     match DateRange::parse(text) {
-        Ok(Some(DateRange { from, to: Some(to), .. })) if from == to => from.to_string(),
-        Ok(Some(DateRange { from, to: Some(to), .. })) => format!("{from} to {to}"),
+        Ok(Some(DateRange {
+            from, to: Some(to), ..
+        })) if from == to => from.to_string(),
+        Ok(Some(DateRange {
+            from, to: Some(to), ..
+        })) => format!("{from} to {to}"),
         Ok(Some(DateRange { from, .. })) => format!("{from} on"),
         Ok(None) => "unknown".into(),
         Err(error) if error.is_ambiguous() => "ambiguous".into(),
@@ -137,12 +141,34 @@ fn glosses_in_brackets() {
 
 #[test]
 fn nothing_is_guessed() {
-    for text in ["", "不详", "不祥", "無", "n.d.", "[s.d.]", "00000000", "????", "uuuu", "［抄年不詳］"] {
+    for text in [
+        "",
+        "不详",
+        "不祥",
+        "無",
+        "n.d.",
+        "[s.d.]",
+        "00000000",
+        "????",
+        "uuuu",
+        "［抄年不詳］",
+    ] {
         assert_eq!(read(text), "unknown", "{text}");
     }
-    let impossible =
-        ["19551345", "1955-02-30", "1955-13", "1955-13-45", "1900年2月29日", "1995-1990", "宣统九年", "同治八年闰二月"];
-    for text in impossible.into_iter().chain(["soon", "82", "24年11月16日", "????0824", "40607"]) {
+    let impossible = [
+        "19551345",
+        "1955-02-30",
+        "1955-13",
+        "1955-13-45",
+        "1900年2月29日",
+        "1995-1990",
+        "宣统九年",
+        "同治八年闰二月",
+    ];
+    for text in impossible
+        .into_iter()
+        .chain(["soon", "82", "24年11月16日", "????0824", "40607"])
+    {
         assert_eq!(read(text), "error", "{text}");
     }
     let error = DateRange::parse("3/5/1999").unwrap_err();
@@ -159,7 +185,16 @@ fn periods_touched() {
         19491001 => prc
         1949 => republic | prc
         1900- => ming-qing | republic | prc";
-    check(table, |text| joined(DateRange::parse(text).unwrap().unwrap().periods().into_iter().map(Period::code)));
+    check(table, |text| {
+        joined(
+            DateRange::parse(text)
+                .unwrap()
+                .unwrap()
+                .periods()
+                .into_iter()
+                .map(Period::code),
+        )
+    });
     for period in Period::ALL {
         assert_eq!(serde_json::to_value(period).unwrap(), period.code());
     }
@@ -167,7 +202,17 @@ fn periods_touched() {
 
 #[test]
 fn parameters_are_strict() {
-    for text in ["soon", "", "0", "12345", "1955-8", "1955-02-30", "1955-08-02-01", "+1955", "1955年"] {
+    for text in [
+        "soon",
+        "",
+        "0",
+        "12345",
+        "1955-8",
+        "1955-02-30",
+        "1955-08-02-01",
+        "+1955",
+        "1955年",
+    ] {
         assert!(text.parse::<PartialDate>().is_err(), "{text}");
     }
 }

@@ -26,7 +26,12 @@ fn standard_numbers() {
         34-2804-34 =>
         无 =>";
     check(table, |text| joined(StandardNumber::parse(text)));
-    assert_eq!(StandardNumber::parse("GB50016-2014（2018年版）").unwrap().edition(), Some("2018年版"));
+    assert_eq!(
+        StandardNumber::parse("GB50016-2014（2018年版）")
+            .unwrap()
+            .edition(),
+        Some("2018年版")
+    );
 }
 
 #[test]
@@ -35,14 +40,24 @@ fn lists_of_standards() {
         GBJ2-86|GB/T50100-2001；无 => GBJ 2-1986 | GB/T 50100-2001 | ?无
         ISO 1:2002,IDT;ISO 2:1973 NEQ => ISO 1:2002 | ISO 2:1973
         GB 1-2000 GB 2-2001《甲、乙》 => GB 1-2000 | GB 2-2001";
-    let show = |(number, piece): (Option<StandardNumber>, _)| number.map_or(format!("?{piece}"), |n| n.to_string());
-    check(table, |text| joined(StandardNumber::parse_list(text).into_iter().map(show)));
+    let show = |(number, piece): (Option<StandardNumber>, _)| {
+        number.map_or(format!("?{piece}"), |n| n.to_string())
+    };
+    check(table, |text| {
+        joined(StandardNumber::parse_list(text).into_iter().map(show))
+    });
 }
 
 #[test]
 fn a_query_names_a_standard_by_its_first_key() {
     let keys = |text| StandardNumber::parse(text).unwrap().keys();
-    for query in ["GB/T 958-1989", "gbt958", "GB 958", "GB／T 958—89", "GB958-1989"] {
+    for query in [
+        "GB/T 958-1989",
+        "gbt958",
+        "GB 958",
+        "GB／T 958—89",
+        "GB958-1989",
+    ] {
         assert!(keys("GB/T 958-1989").contains(&keys(query)[0]), "{query}");
         assert!(!keys("GB/T 9581-1989").contains(&keys(query)[0]), "{query}");
     }
@@ -58,7 +73,11 @@ fn isbns_and_issns() {
         7113051980 25.00 => 9787113051983
         1000-0240 =>";
     check(table, |text| joined(isbn13(text)));
-    assert!(isbn_is_valid("7-113-05198-7") && isbn_is_valid("9787113051983") && !isbn_is_valid("7113051980"));
+    assert!(
+        isbn_is_valid("7-113-05198-7")
+            && isbn_is_valid("9787113051983")
+            && !isbn_is_valid("7113051980")
+    );
     assert_eq!(issn("ISSN 1008214x").as_deref(), Some("1008-214X"));
     assert!(issn_is_valid("1008-214X") && !issn_is_valid("1008-2141"));
 }

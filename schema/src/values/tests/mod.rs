@@ -17,8 +17,10 @@ fn text_from(pieces: &'static str) -> impl Strategy<Value = String> {
 /// Checks each `input => expected` row, and reports every row that fails.
 #[track_caller]
 fn check(table: &str, read: impl Fn(&str) -> String) {
-    let rows =
-        table.lines().filter_map(|row| row.split_once(" =>")).map(|(input, expected)| (input.trim(), expected.trim()));
+    let rows = table
+        .lines()
+        .filter_map(|row| row.split_once(" =>"))
+        .map(|(input, expected)| (input.trim(), expected.trim()));
     let wrong: Vec<String> = rows
         .filter(|&(input, expected)| read(input) != expected)
         .map(|(input, expected)| format!("{input} gave {}, not {expected}", read(input)))
@@ -27,5 +29,9 @@ fn check(table: &str, read: impl Fn(&str) -> String) {
 }
 
 fn joined<T: ToString>(items: impl IntoIterator<Item = T>) -> String {
-    items.into_iter().map(|item| item.to_string()).collect::<Vec<_>>().join(" | ")
+    items
+        .into_iter()
+        .map(|item| item.to_string())
+        .collect::<Vec<_>>()
+        .join(" | ")
 }

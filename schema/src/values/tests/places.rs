@@ -2,11 +2,15 @@ use std::collections::HashSet;
 
 use proptest::prelude::*;
 
-use super::super::{Axis, GeoBox, PlaceError, Sheet, parse_degrees, parse_extent, parse_scales, parse_span, seeded};
+use super::super::{
+    Axis, GeoBox, PlaceError, Sheet, parse_degrees, parse_extent, parse_scales, parse_span, seeded,
+};
 use super::{check, joined, text_from};
 
 fn rounded<const N: usize>(degrees: Result<[f64; N], PlaceError>) -> String {
-    degrees.map_or("error".into(), |degrees| joined(degrees.map(|value| (value * 1e4).round() / 1e4)))
+    degrees.map_or("error".into(), |degrees| {
+        joined(degrees.map(|value| (value * 1e4).round() / 1e4))
+    })
 }
 
 #[test]
@@ -30,7 +34,9 @@ fn longitudes() {
         E1166100 => error
         181 => error
         NaN => error";
-    check(table, |text| rounded(parse_degrees(text, Axis::Longitude).map(|value| [value])));
+    check(table, |text| {
+        rounded(parse_degrees(text, Axis::Longitude).map(|value| [value]))
+    });
 }
 
 #[test]
@@ -42,7 +48,9 @@ fn latitudes() {
         9°35′6″N => 9.585
         南纬１０．５ => -10.5
         n1140000 => error";
-    check(table, |text| rounded(parse_degrees(text, Axis::Latitude).map(|value| [value])));
+    check(table, |text| {
+        rounded(parse_degrees(text, Axis::Latitude).map(|value| [value]))
+    });
 }
 
 #[test]
@@ -58,7 +66,9 @@ fn spans_and_extents() {
         -7 - -2 => -7 | -2
         170°E-66°W => 170 | -66
         116° 17° => error";
-    check(spans, |text| rounded(parse_span(text, Axis::Longitude).map(<[f64; 2]>::from)));
+    check(spans, |text| {
+        rounded(parse_span(text, Axis::Longitude).map(<[f64; 2]>::from))
+    });
     let extents = "
         (W 72°--W 70°/N 45°--N 42°). 1 inch=75 miles. => -72 | 42 | -70 | 45
         (E 144⁰30ʹ--W 64⁰/N 71⁰--S 14⁰45ʹ) => 144.5 | -14.75 | -64 | 71
@@ -107,15 +117,24 @@ fn sheets() {
         J50E025001 =>
         J-50-145 =>";
     let describe = |sheet: Sheet| format!("{} {} {}", sheet.key(), sheet.scale(), sheet.bounds());
-    check(table, |text| Sheet::parse(text).map(describe).unwrap_or_default());
+    check(table, |text| {
+        Sheet::parse(text).map(describe).unwrap_or_default()
+    });
 }
 
 #[test]
 fn swapped_sides_are_mended_only_in_catalogues() {
-    let mended =
-        |west, south, east, north| GeoBox::from_catalogue(west, south, east, north).map(|(b, m)| (b.degrees(), m));
-    assert_eq!(mended(-2.0, 35.0, -7.0, 33.0), Ok(([-7.0, 33.0, -2.0, 35.0], true)));
-    assert_eq!(mended(170.0, 18.0, -66.0, 70.0), Ok(([170.0, 18.0, -66.0, 70.0], false)));
+    let mended = |west, south, east, north| {
+        GeoBox::from_catalogue(west, south, east, north).map(|(b, m)| (b.degrees(), m))
+    };
+    assert_eq!(
+        mended(-2.0, 35.0, -7.0, 33.0),
+        Ok(([-7.0, 33.0, -2.0, 35.0], true))
+    );
+    assert_eq!(
+        mended(170.0, 18.0, -66.0, 70.0),
+        Ok(([170.0, 18.0, -66.0, 70.0], false))
+    );
     for text in ["1,2,3", "1,2,3,4,5", "0,95,1,99", "NaN,0,1,1", "0,2,1,1"] {
         assert!(text.parse::<GeoBox>().is_err(), "{text}");
     }
@@ -132,18 +151,33 @@ fn the_closer_box_fits_better() {
 fn grid_box() -> impl Strategy<Value = GeoBox> {
     let degrees = |step: i32| f64::from(step * 30);
     (-6..=6, -3..=3, -6..=6, -3..=3).prop_map(move |(west, a, east, b): (i32, i32, i32, i32)| {
-        GeoBox::new(degrees(west), degrees(a.min(b)), degrees(east), degrees(a.max(b))).unwrap()
+        GeoBox::new(
+            degrees(west),
+            degrees(a.min(b)),
+            degrees(east),
+            degrees(a.max(b)),
+        )
+        .unwrap()
     })
 }
 
 /// The points in a box, on a grid twice as fine.
 fn points(geo_box: GeoBox) -> HashSet<(i32, i32)> {
     let [west, south, east, north] = geo_box.degrees().map(|side| side as i32 / 15);
-    let longitudes = (-12..=12).filter(|&x| if west <= east { west <= x && x <= east } else { west <= x || x <= east });
-    longitudes.flat_map(|x| (south..=north).map(move |y| (x.rem_euclid(24), y))).collect()
+    let longitudes = (-12..=12).filter(|&x| {
+        if west <= east {
+            west <= x && x <= east
+        } else {
+            west <= x || x <= east
+        }
+    });
+    longitudes
+        .flat_map(|x| (south..=north).map(move |y| (x.rem_euclid(24), y)))
+        .collect()
 }
 
-const PIECES: &str = "E|W|N|S|东经|北纬|°|′|-|--|/|,|.| |(|)|116|30|0|1:|万|千|五|分之一|J|J-50|-B|[|]|E001010|甲";
+const PIECES: &str =
+    "E|W|N|S|东经|北纬|°|′|-|--|/|,|.| |(|)|116|30|0|1:|万|千|五|分之一|J|J-50|-B|[|]|E001010|甲";
 
 proptest! {
     #![proptest_config(seeded(2000))]
