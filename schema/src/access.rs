@@ -3,8 +3,9 @@
 use crate::label::excerpt;
 use crate::marc::{Field, MarcRecord, SUBFIELD_MARK, is_blank};
 use crate::markings::stray_marking;
+use crate::profile::Profile;
 use crate::profiles::mapped_cells;
-use crate::record::{Profile, Record};
+use crate::record::Record;
 use crate::rules::{AccessPolicy, Rules};
 use crate::table::{Cell, Role, Table};
 use crate::text::squeeze;

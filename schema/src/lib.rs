@@ -13,6 +13,7 @@ mod formats;
 mod label;
 mod marc;
 mod markings;
+mod profile;
 mod profiles;
 mod record;
 mod rules;
@@ -29,7 +30,7 @@ pub use values::{
     Period, PlaceError, Scheme,
 };
 
-pub(crate) use internal::{Message, Profile};
+pub(crate) use internal::Message;
 
 /// What Lantai's other crates share. It may change in any release.
 #[doc(hidden)]

@@ -2,11 +2,11 @@
 
 use std::collections::BTreeSet;
 
-use super::{missing, unknown_code, wrong_length};
+use super::faults::{missing, unknown_code, wrong_length};
 use crate::finding::{Finding, Rule, Severity};
 use crate::label::{Label, Message, excerpt};
 use crate::marc::{Definition, Dictionary, Field, FieldDefinition, MarcRecord, is_blank};
-use crate::record::Profile;
+use crate::profile::Profile;
 use crate::say;
 use crate::values::DateRange;
 

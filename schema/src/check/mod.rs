@@ -1,13 +1,12 @@
 //! Checking one record against its standard, from the same tables that map and label it.
 
+mod faults;
 mod marc;
 mod row;
 
-use crate::codes::CodeTable;
 use crate::description::Description;
 use crate::finding::{Finding, Rule};
-use crate::label::{Label, Message, excerpt};
-use crate::marc::Need;
+use crate::label::excerpt;
 use crate::record::Record;
 use crate::say;
 use crate::values::{self, IdentifierKind};
@@ -89,40 +88,6 @@ fn is_meant_as_isbn_or_issn(number: &str) -> bool {
     number.starts_with("ISBN")
         || number.starts_with("ISSN")
         || (is_hyphenated && is_digits && number.len() > 9)
-}
-
-/// `place` is the part of the field, such as `$a`, if only that is missing.
-fn missing(field: &str, place: &str, label: Label, need: Need) -> Option<Finding> {
-    let Label { zh, en } = label;
-    match need {
-        Need::Mandatory => Some(Finding::error(
-            field,
-            Rule::Missing,
-            say!("{place}“{en}” is mandatory", "{place}“{zh}”为必备项"),
-        )),
-        Need::Wanted => Some(Finding::warning(
-            field,
-            Rule::Missing,
-            say!("{place}“{en}” should be given", "{place}“{zh}”应予著录"),
-        )),
-        Need::Optional => None,
-    }
-}
-
-fn unknown_code(place: &str, label: Label, code: &str, table: &CodeTable) -> Message {
-    let (Label { zh, en }, code, allowed) = (label, excerpt(code), table.summary());
-    say!(
-        "{place}“{en}” is “{code}”; allowed are {allowed}",
-        "{place}“{zh}”的值为“{code}”；允许的值：{allowed}"
-    )
-}
-
-fn wrong_length(place: &str, label: Label, value: &str, allowed: usize) -> Message {
-    let (Label { zh, en }, length, value) = (label, value.chars().count(), excerpt(value));
-    say!(
-        "{place}“{en}” is “{value}”, of {length} characters; it should have {allowed}",
-        "{place}“{zh}”的值“{value}”长 {length} 个字符；应为 {allowed} 个"
-    )
 }
 
 #[cfg(test)]

@@ -1,11 +1,11 @@
 //! A row against its table's columns.
 
-use super::{missing, unknown_code, wrong_length};
+use super::faults::{missing, unknown_code, wrong_length};
 use crate::codes::{CodeTable, code_label, language_code};
 use crate::finding::{Finding, Rule};
 use crate::label::excerpt;
+use crate::profile::Profile;
 use crate::profiles::{change_of, level_of, split_list, status_of};
-use crate::record::Profile;
 use crate::table::{Cell, Column, Role, Row, Table};
 use crate::text::{narrow, squeeze};
 use crate::values::{Scheme, Sheet, StandardNumber, parse_scales};

@@ -11,8 +11,9 @@ use crate::entry::{Holding, Link};
 use crate::finding::Position;
 use crate::formats::Charset;
 use crate::label::excerpt;
+use crate::profile::Profile;
 use crate::profiles::{Attachment, holding};
-use crate::record::{Profile, Record};
+use crate::record::Record;
 use crate::rules::Rules;
 use crate::say;
 

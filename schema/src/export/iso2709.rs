@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use crate::formats::Charset;
 use crate::label::Message;
 use crate::marc::MarcRecord;
-use crate::record::Profile;
+use crate::profile::Profile;
 use crate::say;
 
 const LONGEST_FIELD: usize = 9_999;

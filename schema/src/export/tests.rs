@@ -1,8 +1,13 @@
 use proptest::prelude::*;
 
 use super::*;
+use crate::entry::Entry;
 use crate::finding::{Position, Severity};
+use crate::formats::Charset;
 use crate::formats::tests::records;
+use crate::marc::MarcRecord;
+use crate::record::Record;
+use crate::rules::Rules;
 use crate::values::seeded;
 
 fn convert(input: &[u8], format: Format, charset: Charset) -> (Vec<u8>, Vec<Loss>) {

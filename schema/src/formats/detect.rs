@@ -1,23 +1,15 @@
 //! Telling a file's format from its first bytes. Names are never trusted.
 
-use std::io::{self, BufRead, Cursor, Read};
+use std::io::{self, BufRead, Read};
 
 use flate2::read::MultiGzDecoder;
 
 use super::charset::{self, Decoded};
+use super::peek::peek;
 use super::source::Progress;
 use super::tables::{dbf, delimited, workbook};
-use super::{Sink, Source, Stop, iso2709, json, marcxml, mrk};
+use super::{Sink, Source, Stop, dump, json, marcxml, mrk};
 use crate::say;
-
-const HEAD_BYTES: u64 = 128 << 10;
-
-/// The first bytes of a stream, and the stream from its start again.
-pub(super) fn peek<'a>(mut input: Box<dyn Read + 'a>) -> io::Result<(Vec<u8>, Box<dyn Read + 'a>)> {
-    let mut head = Vec::new();
-    input.by_ref().take(HEAD_BYTES).read_to_end(&mut head)?;
-    Ok((head.clone(), Box::new(Cursor::new(head).chain(input))))
-}
 
 pub(super) fn read(
     input: Box<dyn Read + '_>,
@@ -42,13 +34,13 @@ pub(super) fn read(
     }
     if charset::utf16_of(&head).is_some() {
         (head, input) = peek(charset::from_utf16(&head, input))?;
-        if iso2709::is_dump(&head) {
-            return iso2709::read(input, sink);
+        if dump::is_dump(&head) {
+            return dump::read(input, sink);
         }
         return read_text(Decoded::new(input, Some(charset::UTF8))?, sink);
     }
-    if iso2709::is_dump(&head) {
-        return iso2709::read(input, sink);
+    if dump::is_dump(&head) {
+        return dump::read(input, sink);
     }
     let controls = head
         .iter()

@@ -2,73 +2,36 @@
 
 mod charset;
 mod detect;
+mod dump;
+mod error;
 mod iso2709;
+mod item;
 mod json;
+mod limits;
 mod lines;
 mod marcxml;
 mod mrk;
+mod options;
+mod peek;
 mod sink;
 mod source;
 mod tables;
 
-use std::fmt::Display;
 use std::io;
 use std::path::Path;
 
 pub use charset::Charset;
-pub use sink::{Batch, Item};
+pub use error::ReadError;
+pub use item::Item;
+pub use options::ReadOptions;
+pub use sink::Batch;
 pub use source::{Source, find_sources};
 
 use crate::label::Message;
-use crate::record::Profile;
-use crate::rules::Rules;
 use crate::say;
+use error::Stop;
+use limits::{LARGEST_CELL, LARGEST_RECORD};
 use sink::Sink;
-
-/// The most bytes in one record, or in one line of text.
-const LARGEST_RECORD: usize = 8 << 20;
-const LARGEST_CELL: usize = 1 << 20;
-
-#[derive(Clone, Debug, Default)]
-pub struct ReadOptions {
-    /// Overrules detection, as does `profile`.
-    pub encoding: Option<Charset>,
-    pub profile: Option<Profile>,
-    pub rules: Rules,
-}
-
-/// A file that cannot be read to its end.
-#[derive(Debug, thiserror::Error)]
-#[error("{file}: {}", message.en)]
-pub struct ReadError {
-    pub file: String,
-    pub message: Message,
-}
-
-impl ReadError {
-    pub(crate) fn unreadable(file: impl Display, cause: impl Display) -> Self {
-        ReadError {
-            file: file.to_string(),
-            message: say!("cannot be read: {cause}", "无法读取：{cause}"),
-        }
-    }
-}
-
-/// Why a format stops before the end of its file.
-#[derive(Debug)]
-enum Stop {
-    /// The file holds no catalogue. In a folder that is only a warning, because folders hold other things too.
-    NoCatalogue(Message),
-    Failed(Message),
-    /// Whoever takes the batches wants no more.
-    Unwanted,
-}
-
-impl From<io::Error> for Stop {
-    fn from(error: io::Error) -> Self {
-        Stop::Failed(say!("cannot be read: {error}", "无法读取：{error}"))
-    }
-}
 
 /// Reads the sources in order, and hands their batches to `take` for as long as it returns true.
 pub fn read(

@@ -7,6 +7,7 @@ use crate::export::iso2709_bytes;
 use crate::finding::Position;
 use crate::marc::MarcRecord;
 use crate::record::Record;
+use crate::rules::Rules;
 use crate::values::seeded;
 
 fn try_items(bytes: &[u8]) -> Result<Vec<(Position, Item)>, ReadError> {

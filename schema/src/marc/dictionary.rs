@@ -6,7 +6,7 @@ use std::sync::LazyLock;
 
 use crate::codes::{CodeTable, data_rows};
 use crate::label::Label;
-use crate::record::Profile;
+use crate::profile::Profile;
 
 /// How firmly a standard asks for a value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

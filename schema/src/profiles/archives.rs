@@ -1,11 +1,11 @@
 //! GB/T 20163: archives in ISO 2709.
 
-use super::unimarc;
+use super::subfields::joined;
+use super::unimarc::{self, reference_code};
 use crate::description::{Description, Outline, Reference, Tie};
 use crate::entry::{Kind, Level};
 use crate::marc::{Field, MarcRecord};
-use crate::text::tidy;
-use crate::values::{Identifier, IdentifierKind, Period, Scheme};
+use crate::values::{IdentifierKind, Period, Scheme};
 
 pub(super) fn outline(record: &MarcRecord) -> Outline {
     let level = match record.leader_code(7) {
@@ -27,19 +27,6 @@ pub(super) fn outline(record: &MarcRecord) -> Outline {
         references: links.collect(),
         ..Outline::default()
     }
-}
-
-/// Clause 7.2.1.3 gives 020 subfields, and the standard's own example writes it bare.
-pub(super) fn reference_code(field: Field<'_>) -> Option<Identifier> {
-    let mut value = field.bare().map(tidy).unwrap_or_default();
-    for part in field.values("abcdefg") {
-        value.push_str(if value.is_empty() { "" } else { "-" });
-        value.push_str(part.trim());
-    }
-    (!value.is_empty()).then_some(Identifier {
-        kind: IdentifierKind::ReferenceCode,
-        value,
-    })
 }
 
 fn reference(index: usize, field: Field<'_>, own_level: Level) -> Option<Reference> {
@@ -71,9 +58,7 @@ fn reference(index: usize, field: Field<'_>, own_level: Level) -> Option<Referen
 pub(super) fn describe(record: &MarcRecord, found: &mut Description) {
     for field in record.fields() {
         match field.tag {
-            "093" => {
-                found.add_identifier(IdentifierKind::Other, &super::joined(field, "acde", "-"))
-            }
+            "093" => found.add_identifier(IdentifierKind::Other, &joined(field, "acde", "-")),
             "096" => {
                 let numbers = field.values("a").chain(field.bare());
                 numbers.for_each(|number| {

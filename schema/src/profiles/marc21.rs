@@ -1,7 +1,7 @@
 //! MARC 21, with the original script of 880 in front of its romanisation.
 
+use super::subfields::{joined, positions, subdivided};
 use super::unimarc::issn;
-use super::{joined, positions, subdivided};
 use crate::codes::language_code;
 use crate::description::{Description, Origin, Outline, Reference, Tie};
 use crate::entry::{Holding, Kind, Relation};

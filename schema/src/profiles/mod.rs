@@ -2,6 +2,8 @@
 
 mod archives;
 mod marc21;
+mod stamp;
+mod subfields;
 mod table;
 mod unimarc;
 
@@ -11,10 +13,12 @@ use crate::description::{Change, Description, Outline};
 use crate::entry::Entry;
 use crate::marc::{Field, MarcRecord};
 use crate::markings::{is_about_access, stray_marking};
-use crate::record::{Profile, Record};
+use crate::profile::Profile;
+use crate::record::Record;
 use crate::rules::Rules;
 use crate::table::{Cell, Role};
-use crate::text::{tidy, without_closing_mark};
+use crate::text::tidy;
+use stamp::stamp;
 pub use table::{Attachment, holding};
 pub(crate) use table::{change_of, level_of, split_list, status_of};
 
@@ -142,50 +146,6 @@ pub(crate) fn mapped_cells<'a>(
             value: value.into(),
         })
     })
-}
-
-/// The digits of a date and time, filled out to tenths of a second as in 005.
-fn stamp(text: &str) -> u64 {
-    let digits = text
-        .bytes()
-        .filter(u8::is_ascii_digit)
-        .map(|digit| digit - b'0')
-        .chain(std::iter::repeat(0));
-    digits
-        .take(15)
-        .fold(0, |stamp, digit| stamp * 10 + u64::from(digit))
-}
-
-/// The values of some subfields as one line, without its closing mark.
-fn joined(field: Field<'_>, codes: &'static str, separator: &str) -> String {
-    let mut values = field.values(codes);
-    let first = values.next().unwrap_or_default();
-    match values.next() {
-        None => without_closing_mark(first),
-        Some(second) => {
-            let values: Vec<_> = [first, second]
-                .into_iter()
-                .chain(values)
-                .map(str::trim)
-                .collect();
-            without_closing_mark(&values.join(separator))
-        }
-    }
-}
-
-/// A heading followed by the field's subdivisions.
-fn subdivided(mut heading: String, field: Field<'_>, codes: &'static str) -> String {
-    for subdivision in field.values(codes) {
-        heading.reserve(subdivision.len() + 16);
-        heading.push_str(if heading.is_empty() { "" } else { "--" });
-        heading.push_str(&without_closing_mark(subdivision));
-    }
-    heading
-}
-
-/// Characters `range` of fixed-length data, or as many as there are.
-fn positions(data: &str, range: std::ops::Range<usize>) -> String {
-    data.chars().skip(range.start).take(range.len()).collect()
 }
 
 #[cfg(test)]

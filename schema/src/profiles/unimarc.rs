@@ -1,6 +1,6 @@
 //! CNMARC and UNIMARC. GB/T 20163 is built on them, and shares what is `pub(super)` here.
 
-use super::{joined, positions, subdivided};
+use super::subfields::{joined, positions, subdivided};
 use crate::codes::language_code;
 use crate::description::{Description, Origin, Outline, Reference, Tie};
 use crate::entry::{Holding, Kind, Relation};
@@ -42,6 +42,19 @@ pub(super) fn outline(record: &MarcRecord) -> Outline {
 pub(super) fn issn(text: &str) -> Option<Identifier> {
     values::issn(text).map(|value| Identifier {
         kind: IdentifierKind::Issn,
+        value,
+    })
+}
+
+/// GB/T 20163's clause 7.2.1.3 gives 020 subfields, and the standard's own example writes it bare.
+pub(super) fn reference_code(field: Field<'_>) -> Option<Identifier> {
+    let mut value = field.bare().map(tidy).unwrap_or_default();
+    for part in field.values("abcdefg") {
+        value.push_str(if value.is_empty() { "" } else { "-" });
+        value.push_str(part.trim());
+    }
+    (!value.is_empty()).then_some(Identifier {
+        kind: IdentifierKind::ReferenceCode,
         value,
     })
 }
@@ -100,7 +113,7 @@ pub(super) fn reference(index: usize, field: Field<'_>, tie: Tie) -> Option<Refe
                     .filter(|id| !id.is_empty())
             }
             "011" => reference.code = inner.first('a').and_then(issn),
-            "020" => reference.code = super::archives::reference_code(inner),
+            "020" => reference.code = reference_code(inner),
             "200" => {
                 reference.title = inner
                     .first('a')

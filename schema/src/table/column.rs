@@ -8,7 +8,7 @@ use crate::codes::data_rows;
 use crate::entry::{Kind, Relation};
 use crate::label::{Label, coded};
 use crate::marc::Need;
-use crate::record::Profile;
+use crate::profile::Profile;
 use crate::text::narrow;
 use crate::values::Scheme;
 
@@ -33,7 +33,7 @@ coded! {
 
 /// DD 2019-13's tables of records, with the letters that start their IDs. A paper's table also has the ID of its
 /// proceedings and an article's that of its journal, so those two come last.
-pub(super) const DD_TABLES: [(Table, &str, Kind); 8] = [
+pub(crate) const DD_TABLES: [(Table, &str, Kind); 8] = [
     (Table::Books, "S", Kind::Book),
     (Table::Maps, "T", Kind::Map),
     (Table::GeoStandards, "B", Kind::Standard),
@@ -79,7 +79,7 @@ impl Table {
         COLUMNS.iter().filter(move |column| column.table == self)
     }
 
-    pub(super) fn own_column(self, key: &str) -> Option<&'static Column> {
+    pub(crate) fn own_column(self, key: &str) -> Option<&'static Column> {
         BY_HEADER[self as usize].get(key).copied()
     }
 

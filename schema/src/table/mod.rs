@@ -1,10 +1,8 @@
 //! Rows of tables: which table they belong to, and what their columns mean.
 
 mod column;
-mod layout;
 mod row;
 
-pub(crate) use column::is_end_of_range;
 pub use column::{Column, Role, Table, header_key};
-pub(crate) use layout::Layout;
+pub(crate) use column::{DD_TABLES, is_end_of_range};
 pub use row::{Cell, Row};

@@ -1,10 +1,11 @@
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use super::date_grammar::{self, Fault, LATEST_YEAR, Span};
+use super::date_error::{DateError, Fault};
+use super::date_span::{LATEST_YEAR, Span};
 use super::date_tokens::tokenize;
 use super::spelling::{excerpt, narrow, starts_with_digit};
-use super::{PartialDate, Period, reign};
+use super::{PartialDate, Period, date_grammar, reign};
 
 /// When something was made: one date or a range, and the words it was given in.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, ToSchema)]
@@ -95,22 +96,7 @@ fn says_unknown(text: &str) -> bool {
         || PHRASES.iter().any(|phrase| letters.contains(phrase))
 }
 
-/// Why a text gave no date.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("“{value}” {}; write a year, month or day, such as 1955, 1955-08 or 1955-08-02", self.cause())]
-pub struct DateError {
-    value: String,
-    fault: Fault,
-}
-
 impl DateError {
-    pub(super) fn unreadable(text: &str) -> Self {
-        Self {
-            value: excerpt(text),
-            fault: Fault::Unreadable,
-        }
-    }
-
     /// The year, where that much could be read.
     pub fn known_part(&self) -> Option<DateRange> {
         let (Fault::Impossible { year } | Fault::Ambiguous { year }) = self.fault else {
@@ -122,19 +108,5 @@ impl DateError {
             to: Some(year),
             text: self.value.clone(),
         })
-    }
-
-    /// Whether the text has more than one reading, like `3/5/1999`, rather than none.
-    pub fn is_ambiguous(&self) -> bool {
-        matches!(self.fault, Fault::Ambiguous { .. })
-    }
-
-    fn cause(&self) -> &'static str {
-        match self.fault {
-            Fault::Unreadable => "cannot be read as a date",
-            Fault::Impossible { .. } => "is not a date that exists",
-            Fault::Ambiguous { .. } => "could mean more than one date",
-            Fault::Backwards => "ends before it begins",
-        }
     }
 }

@@ -1,49 +1,7 @@
 //! Longitudes and latitudes as catalogues write them.
 
-use std::fmt;
-
-use super::PlaceError;
 use super::spelling::{excerpt, is_digits, narrow_upper, split_digits, starts_with_digit};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-#[non_exhaustive]
-pub enum Axis {
-    Longitude,
-    Latitude,
-}
-
-impl Axis {
-    pub(super) fn limit(self) -> f64 {
-        match self {
-            Self::Longitude => 180.0,
-            Self::Latitude => 90.0,
-        }
-    }
-
-    pub(super) fn examples(self) -> &'static str {
-        match self {
-            Self::Longitude => "E1163000, 116°30′E or 116.5",
-            Self::Latitude => "N0393000, 39°30′N or 39.5",
-        }
-    }
-
-    pub(super) fn check(self, degrees: f64) -> Result<f64, PlaceError> {
-        if degrees.abs() <= self.limit() {
-            Ok(degrees)
-        } else {
-            Err(PlaceError::OutOfRange(degrees, self))
-        }
-    }
-}
-
-impl fmt::Display for Axis {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(match self {
-            Self::Longitude => "longitude",
-            Self::Latitude => "latitude",
-        })
-    }
-}
+use super::{Axis, PlaceError};
 
 /// Reads one longitude or latitude. West and south are negative.
 pub fn parse_degrees(text: &str, axis: Axis) -> Result<f64, PlaceError> {

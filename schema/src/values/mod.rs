@@ -3,15 +3,19 @@
 //! Each is read from the many ways that cataloguers write it, into a type that cannot be wrong. Nothing here knows of
 //! records or files.
 
+mod axis;
 mod class_number;
+mod date_error;
 mod date_grammar;
 mod date_range;
+mod date_span;
 mod date_tokens;
 mod degrees;
 mod geo_box;
 mod identifier;
 mod partial_date;
 mod period;
+mod place_error;
 mod reign;
 mod scale;
 mod scheme;
@@ -22,13 +26,16 @@ mod standard_number;
 mod tests;
 mod written_date;
 
+pub use axis::Axis;
 pub use class_number::{ClassError, ClassNumber};
-pub use date_range::{DateError, DateRange};
-pub use degrees::{Axis, parse_degrees, parse_extent, parse_span};
-pub use geo_box::{GeoBox, PlaceError};
+pub use date_error::DateError;
+pub use date_range::DateRange;
+pub use degrees::{parse_degrees, parse_extent, parse_span};
+pub use geo_box::GeoBox;
 pub use identifier::{Identifier, IdentifierKind, isbn_is_valid, isbn13, issn, issn_is_valid};
 pub use partial_date::PartialDate;
 pub use period::Period;
+pub use place_error::PlaceError;
 pub use scale::parse_scales;
 pub use scheme::Scheme;
 pub use sheet::Sheet;

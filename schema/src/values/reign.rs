@@ -6,7 +6,8 @@ use jiff::civil::{Date, date};
 use tyme4rs::tyme::lunar::LunarMonth;
 
 use super::PartialDate;
-use super::date_grammar::{Fault, LATEST_YEAR, Span};
+use super::date_error::Fault;
+use super::date_span::{LATEST_YEAR, Span};
 use super::spelling::is_chinese_numeral;
 
 const REPUBLIC: &str = "民国";

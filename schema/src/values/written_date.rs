@@ -1,5 +1,6 @@
 use super::PartialDate;
-use super::date_grammar::{Fault, LATEST_YEAR, Reading, Span};
+use super::date_error::Fault;
+use super::date_span::{LATEST_YEAR, Reading, Span};
 use super::date_tokens::{Era, Token, Unit};
 use super::reign::{self, Calendar};
 use super::spelling::split_digits;

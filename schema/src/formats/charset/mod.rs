@@ -39,6 +39,19 @@ impl Charset {
         }
     }
 
+    pub(crate) fn encode(self, text: &str) -> Result<Cow<'_, [u8]>, Message> {
+        match self {
+            Charset::Standard(encoding) => match encoding.encode(text) {
+                (bytes, _, false) => Ok(bytes),
+                _ => Err(say!(
+                    "it has a character that the output encoding lacks",
+                    "含有输出编码无法表示的字符"
+                )),
+            },
+            Charset::Marc8 => Err(say!("MARC-8 is not written", "不支持输出 MARC-8")),
+        }
+    }
+
     /// What to tell the operator when this is only the last resort of detection.
     pub(super) fn doubt(self) -> Option<Message> {
         (self == WESTERN).then(|| {

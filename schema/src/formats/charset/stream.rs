@@ -6,7 +6,7 @@ use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
 use super::{Charset, Piece, UTF8, charsets};
-use crate::formats::detect::peek;
+use crate::formats::peek::peek;
 use crate::label::Message;
 
 const CHUNK_BYTES: usize = 128 << 10;

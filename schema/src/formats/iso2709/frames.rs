@@ -19,7 +19,7 @@ pub(in crate::formats) struct Frames {
 }
 
 impl Frames {
-    pub(super) fn new(bytes: Vec<u8>, first_number: u64, offset: u64) -> Self {
+    pub fn new(bytes: Vec<u8>, first_number: u64, offset: u64) -> Self {
         let (mut frames, mut start) = (Vec::new(), 0);
         for end in memchr::memchr_iter(RECORD_END, &bytes).chain([bytes.len()]) {
             loop {
@@ -98,7 +98,7 @@ fn padding(bytes: &[u8]) -> usize {
     bytes.len() - rest.len()
 }
 
-pub(super) fn starts_with_leader(bytes: &[u8]) -> bool {
+pub fn starts_with_leader(bytes: &[u8]) -> bool {
     let are_digits = |range: Range<usize>| {
         bytes
             .get(range)
@@ -112,7 +112,7 @@ pub(super) fn starts_with_leader(bytes: &[u8]) -> bool {
 }
 
 /// Where the first leader stands that is followed by a whole directory.
-pub(super) fn next_leader(bytes: &[u8]) -> Option<usize> {
+pub fn next_leader(bytes: &[u8]) -> Option<usize> {
     let starts_record = |start: &usize| {
         let record = &bytes[*start..];
         let directory_end = || record.get(number(&record[12..17])?.checked_sub(1)?);

@@ -3,80 +3,9 @@
 mod fields;
 mod frames;
 
-use std::io::Read;
+pub(super) use frames::{Frames, next_leader, starts_with_leader};
 
-pub(super) use frames::Frames;
-
-use super::{Item, LARGEST_RECORD, Sink, Stop};
-use crate::finding::Position;
-
-const RECORD_END: u8 = 0x1d;
-const FIELD_END: u8 = 0x1e;
-const LEADER_LENGTH: usize = 24;
-const ENTRY_LENGTH: usize = 12;
-const BATCH_BYTES: usize = 256 << 10;
-
-/// Whether a leader and directory stand anywhere in these bytes: the first record may be the broken one.
-pub(super) fn is_dump(head: &[u8]) -> bool {
-    let ends_directory = |end: usize| {
-        end >= LEADER_LENGTH + ENTRY_LENGTH && head[end - 9..end].iter().all(u8::is_ascii_digit)
-    };
-    let is_cut_directory = head.len() > LEADER_LENGTH && frames::starts_with_leader(head);
-    is_cut_directory || memchr::memchr_iter(FIELD_END, head).any(ends_directory)
-}
-
-pub(super) fn read(mut input: impl Read, sink: &mut Sink<'_>) -> Result<(), Stop> {
-    let (mut buffer, mut offset, mut is_skipping) = (Vec::new(), 0, false);
-    loop {
-        // A batch's worth stays behind, so that the last records have neighbours to tell their encoding by.
-        let wanted = (2 * BATCH_BYTES)
-            .saturating_sub(buffer.len())
-            .max(BATCH_BYTES / 2);
-        buffer.reserve(wanted);
-        let is_last = input
-            .by_ref()
-            .take(wanted as u64)
-            .read_to_end(&mut buffer)?
-            < wanted;
-        if is_skipping {
-            let end = memchr::memchr(RECORD_END, &buffer);
-            is_skipping = end.is_none();
-            offset += buffer
-                .drain(..end.map_or(buffer.len(), |end| end + 1))
-                .len() as u64;
-        }
-        let end = match cut(&buffer) {
-            _ if is_last => buffer.len(),
-            Some(end) => end,
-            None if buffer.len() <= LARGEST_RECORD => continue,
-            None => {
-                sink.push(
-                    Position::RecordAtByte(sink.records + 1, offset),
-                    Item::too_large(),
-                )?;
-                is_skipping = true;
-                continue;
-            }
-        };
-        let rest = buffer.split_off(end);
-        sink.push_frames(Frames::new(
-            std::mem::replace(&mut buffer, rest),
-            sink.records + 1,
-            offset,
-        ))?;
-        offset += end as u64;
-        if is_last {
-            return Ok(());
-        }
-    }
-}
-
-/// The end of a record, about a batch into the buffer.
-fn cut(buffer: &[u8]) -> Option<usize> {
-    let (front, back) = buffer.split_at_checked(BATCH_BYTES)?;
-    let marked = memchr::memrchr(RECORD_END, front)
-        .or_else(|| Some(BATCH_BYTES + memchr::memchr(RECORD_END, back)?));
-    marked
-        .map(|end| end + 1)
-        .or_else(|| Some(BATCH_BYTES + frames::next_leader(back)?))
-}
+pub(super) const RECORD_END: u8 = 0x1d;
+pub(super) const FIELD_END: u8 = 0x1e;
+pub(super) const LEADER_LENGTH: usize = 24;
+pub(super) const ENTRY_LENGTH: usize = 12;

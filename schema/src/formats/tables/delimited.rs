@@ -4,12 +4,12 @@
 use std::collections::VecDeque;
 use std::io::{self, BufRead};
 
+use super::layout::Layout;
 use super::sheet::{Cells, Sheet};
 use crate::finding::Position;
 use crate::formats::lines::{Line, next_line};
 use crate::formats::{Item, LARGEST_RECORD, ReadOptions, Sink, Stop};
 use crate::markings::is_marking;
-use crate::table::Layout;
 
 const DELIMITERS: [char; 5] = [',', '\t', ';', '|', '，'];
 

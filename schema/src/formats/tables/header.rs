@@ -1,9 +1,9 @@
 //! Which of a sheet's first rows are its header.
 
-use super::sheet::filled;
+use super::layout::Layout;
 use crate::formats::Sink;
 use crate::markings::is_marking;
-use crate::table::{Layout, is_end_of_range};
+use crate::table::is_end_of_range;
 
 /// The header's first row, the row after its last, and what it says.
 pub(super) fn find_header(rows: &[&[String]], sink: &Sink<'_>) -> Option<(usize, usize, Layout)> {
@@ -92,4 +92,8 @@ pub(super) fn find_header(rows: &[&[String]], sink: &Sink<'_>) -> Option<(usize,
     // Prose may have 题名 on a line of its own.
     let is_prose = layout.headers.len() == 1 && first > 0 && rows.iter().all(|row| row.len() == 1);
     (!is_legend && !is_prose).then_some((first, after, layout))
+}
+
+pub(super) fn filled(cells: &[String]) -> impl Iterator<Item = &String> {
+    cells.iter().filter(|cell| !cell.is_empty())
 }

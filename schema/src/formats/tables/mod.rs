@@ -4,6 +4,7 @@ pub(super) mod dbf;
 pub(super) mod delimited;
 mod header;
 mod inspection;
+mod layout;
 mod merges;
 mod number_format;
 pub(super) mod objects;

@@ -2,10 +2,11 @@
 
 use serde_json::{Map, Value};
 
+use super::layout::Layout;
 use super::{WIDEST, no_title_column};
 use crate::formats::{Item, ReadOptions, Sink, Stop};
 use crate::say;
-use crate::table::{Layout, Table};
+use crate::table::Table;
 
 /// How many objects are looked at before the table is chosen.
 const LOOKAHEAD: usize = 100;

@@ -1,7 +1,8 @@
 //! Finding the table in a sheet as people keep it: under a title, with headers repeated, stacked or on two rows, and
 //! with totals and notes at its foot.
 
-use super::header::find_header;
+use super::header::{filled, find_header};
+use super::layout::Layout;
 use super::remark::is_remark;
 use super::{WIDEST, no_title_column};
 use crate::access::closes;
@@ -10,7 +11,7 @@ use crate::formats::{Item, Sink, Stop};
 use crate::label::excerpt;
 use crate::markings::marking_over_table;
 use crate::say;
-use crate::table::{Cell, Layout};
+use crate::table::Cell;
 use crate::text::is_invisible;
 
 /// How many filled rows are searched for the header.
@@ -38,10 +39,6 @@ pub(super) struct Sheet {
     /// The last record's values, for ditto marks.
     above: Vec<String>,
     is_first_row: bool,
-}
-
-pub(super) fn filled(cells: &[String]) -> impl Iterator<Item = &String> {
-    cells.iter().filter(|cell| !cell.is_empty())
 }
 
 impl Sheet {

@@ -3,16 +3,15 @@
 use std::borrow::Cow;
 
 use super::attachment::holding;
-use super::outline::standard_number;
 use super::vocabulary::{split_list, status_of};
 use crate::codes::{CodeTable, code_label, language_code};
 use crate::description::Description;
-use crate::record::Profile;
+use crate::profile::Profile;
 use crate::say;
 use crate::table::{Cell, Role, Row, header_key};
 use crate::text::{push_new, push_text, tidy};
 use crate::values::{
-    self, Axis, ClassNumber, DateRange, IdentifierKind, Scheme, Sheet, StandardNumber,
+    self, Axis, ClassNumber, DateRange, Identifier, IdentifierKind, Scheme, Sheet, StandardNumber,
 };
 
 pub(crate) fn describe(row: &Row, found: &mut Description) {
@@ -150,6 +149,14 @@ pub(crate) fn apply(cell: &Cell, found: &mut Description) {
             let label = code_label(column.codes, &cell.code_of(piece));
             found.note(label.map_or(piece, |label| label.zh));
         }
+    }
+}
+
+pub(super) fn standard_number(number: Option<StandardNumber>, written: &str) -> Identifier {
+    let value = number.map_or_else(|| tidy(written), |number| number.to_string());
+    Identifier {
+        kind: IdentifierKind::StandardNumber,
+        value,
     }
 }
 

@@ -1,10 +1,12 @@
 //! A row's identity and its references to other records.
 
-use super::cells::date_text;
+use super::cells::{date_text, standard_number};
 use super::vocabulary::{change_of, kind_of, level_of, status_of};
 use crate::codes::code_label;
 use crate::description::{Origin, Outline, Reference, Tie};
 use crate::entry::{Kind, Level, Relation, Status};
+use crate::profile::Profile;
+use crate::profiles::stamp;
 use crate::table::{Cell, Role, Row, Table};
 use crate::text::{squeeze, tidy};
 use crate::values::{DateRange, Identifier, IdentifierKind, StandardNumber};
@@ -18,7 +20,7 @@ pub(crate) fn outline(row: &Row) -> Outline {
     let by_id = own_id
         .as_deref()
         .and_then(Table::of_dd_id)
-        .filter(|_| row.table.profile() == crate::Profile::Geoscience);
+        .filter(|_| row.table.profile() == Profile::Geoscience);
     let stated_kind = row
         .value(Role::Kind)
         .filter(|_| row.table == Table::General)
@@ -66,7 +68,7 @@ pub(crate) fn outline(row: &Row) -> Outline {
             .value(Role::Change)
             .and_then(change_of)
             .unwrap_or_default(),
-        stamp: stamp.map_or(0, |date| crate::profiles::stamp(&date.from.to_string())),
+        stamp: stamp.map_or(0, |date| stamp::stamp(&date.from.to_string())),
         references: row
             .cells
             .iter()
@@ -89,14 +91,6 @@ pub(crate) fn code(cell: &Cell) -> Option<Identifier> {
             &cell.value,
         )),
         _ => None,
-    }
-}
-
-pub(super) fn standard_number(number: Option<StandardNumber>, written: &str) -> Identifier {
-    let value = number.map_or_else(|| tidy(written), |number| number.to_string());
-    Identifier {
-        kind: IdentifierKind::StandardNumber,
-        value,
     }
 }
 

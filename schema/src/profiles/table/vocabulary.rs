@@ -2,7 +2,7 @@
 
 use crate::description::Change;
 use crate::entry::{Kind, Level, Status};
-use crate::record::Profile;
+use crate::profile::Profile;
 use crate::table::{Cell, Role};
 use crate::text::{is_han, split_outside_brackets};
 

@@ -1,11 +1,10 @@
 //! Telling from a row of headers which table follows.
 
-use super::column::DD_TABLES;
-use super::{Cell, Column, Role, Row, Table, header_key};
 use crate::label::{Message, excerpt};
-use crate::record::Profile;
+use crate::profile::Profile;
 use crate::rules::Rules;
 use crate::say;
+use crate::table::{Cell, Column, DD_TABLES, Role, Row, Table, header_key};
 use crate::text::{squeeze, tidy};
 
 /// A header longer than this many bytes is a sentence.

@@ -1,0 +1,52 @@
+//! The file formats that Lantai writes.
+
+use crate::formats::Charset;
+use crate::label::coded;
+
+coded! {
+    /// A file format that Lantai writes.
+    Format {
+        Csv = "csv", "CSV", "CSV";
+        Xlsx = "xlsx", "Excel", "Excel";
+        Iso2709 = "iso2709", "ISO 2709", "ISO 2709";
+        MarcXml = "marcxml", "MARCXML", "MARCXML";
+        Mrk = "mrk", "MarcEdit 文本", "MarcEdit text";
+        JsonLines = "jsonl", "JSON Lines", "JSON Lines";
+        Ris = "ris", "RIS", "RIS";
+        GeoJson = "geojson", "GeoJSON", "GeoJSON";
+    }
+}
+
+impl Format {
+    pub fn extension(self) -> &'static str {
+        match self {
+            Format::Iso2709 => "iso",
+            Format::MarcXml => "xml",
+            other => other.code(),
+        }
+    }
+
+    pub fn media_type(self) -> &'static str {
+        match self {
+            Format::Csv => "text/csv",
+            Format::Xlsx => "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+            Format::Iso2709 => "application/marc",
+            Format::MarcXml => "application/marcxml+xml",
+            Format::Mrk => "text/plain",
+            Format::JsonLines => "application/x-ndjson",
+            Format::Ris => "application/x-research-info-systems",
+            Format::GeoJson => "application/geo+json",
+        }
+    }
+
+    /// The other formats are UTF-8 by definition.
+    pub fn can_be_written_in(self, charset: Charset) -> bool {
+        charset == Charset::UTF8
+            || (charset == Charset::GB18030
+                && matches!(self, Format::Iso2709 | Format::Csv | Format::Mrk))
+    }
+
+    pub(super) fn is_marc(self) -> bool {
+        matches!(self, Format::Iso2709 | Format::MarcXml | Format::Mrk)
+    }
+}

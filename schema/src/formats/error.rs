@@ -1,0 +1,40 @@
+//! Why a file is not read to its end.
+
+use std::fmt::Display;
+use std::io;
+
+use crate::label::Message;
+use crate::say;
+
+/// A file that cannot be read to its end.
+#[derive(Debug, thiserror::Error)]
+#[error("{file}: {}", message.en)]
+pub struct ReadError {
+    pub file: String,
+    pub message: Message,
+}
+
+impl ReadError {
+    pub(crate) fn unreadable(file: impl Display, cause: impl Display) -> Self {
+        ReadError {
+            file: file.to_string(),
+            message: say!("cannot be read: {cause}", "无法读取：{cause}"),
+        }
+    }
+}
+
+/// Why a format stops before the end of its file.
+#[derive(Debug)]
+pub(super) enum Stop {
+    /// The file holds no catalogue. In a folder that is only a warning, because folders hold other things too.
+    NoCatalogue(Message),
+    Failed(Message),
+    /// Whoever takes the batches wants no more.
+    Unwanted,
+}
+
+impl From<io::Error> for Stop {
+    fn from(error: io::Error) -> Self {
+        Stop::Failed(say!("cannot be read: {error}", "无法读取：{error}"))
+    }
+}
