@@ -8,8 +8,8 @@ use axum::http::header::HOST;
 use lantai_index::Index;
 use tokio::sync::Semaphore;
 
-use crate::assets::Logo;
 use crate::failure::Failure;
+use crate::logo::Logo;
 use crate::metrics::Metrics;
 use crate::settings::{Options, Restricted, Site, is_host};
 

@@ -1,15 +1,14 @@
 //! The files that pages load, embedded in the binary, and the operator's logo.
 
-use std::path::Path;
 use std::sync::{Arc, LazyLock};
 
-use axum::body::Bytes;
 use axum::extract::{self, State};
 use axum::http::header::{CACHE_CONTROL, CONTENT_SECURITY_POLICY, CONTENT_TYPE};
 use axum::response::IntoResponse;
 
 use crate::app::App;
 use crate::failure::Failure;
+use crate::media_type::media_type;
 
 macro_rules! embedded {
     ($($name:literal),* $(,)?) => { &[$(($name, include_bytes!(concat!("../assets/", $name))),)*] };
@@ -39,22 +38,6 @@ pub(crate) static VERSION: LazyLock<String> = LazyLock::new(|| {
     format!("{:08x}", hash as u32)
 });
 
-fn media_type(name: &str) -> Option<&'static str> {
-    Some(
-        match name.rsplit('.').next()?.to_ascii_lowercase().as_str() {
-            "css" => "text/css; charset=utf-8",
-            "js" => "text/javascript; charset=utf-8",
-            "json" => "application/json",
-            "svg" => "image/svg+xml",
-            "png" => "image/png",
-            "jpg" | "jpeg" => "image/jpeg",
-            "gif" => "image/gif",
-            "webp" => "image/webp",
-            _ => return None,
-        },
-    )
-}
-
 pub(crate) async fn asset(
     extract::Path((version, name)): extract::Path<(String, String)>,
 ) -> Result<impl IntoResponse, Failure> {
@@ -74,27 +57,6 @@ pub(crate) async fn asset(
         ],
         *bytes,
     ))
-}
-
-pub(crate) struct Logo {
-    media_type: &'static str,
-    bytes: Bytes,
-}
-
-impl Logo {
-    pub fn read(path: &Path) -> Result<Self, String> {
-        let fault = |cause: &str| format!("[site] logo {}: {cause}", path.display());
-        let media_type =
-            media_type(&path.to_string_lossy()).filter(|found| found.starts_with("image/"));
-        let media_type = media_type
-            .ok_or_else(|| fault("it should be a .png, .jpg, .gif, .webp or .svg file"))?;
-        Ok(Logo {
-            media_type,
-            bytes: std::fs::read(path)
-                .map_err(|error| fault(&error.to_string()))?
-                .into(),
-        })
-    }
 }
 
 pub(crate) async fn logo(State(app): State<Arc<App>>) -> Result<impl IntoResponse, Failure> {

@@ -18,7 +18,7 @@ use tower_http::compression::CompressionLayer;
 use crate::app::App;
 use crate::connections::{self, PATIENCE, stop_signal};
 use crate::settings::{Options, Restricted};
-use crate::{api, assets, guard, metrics, pages, protocols};
+use crate::{api, assets, guard, monitoring, pages, protocols};
 
 const WATCH_EVERY: Duration = Duration::from_millis(200);
 const LARGEST_BODY: usize = 64 << 10;
@@ -74,8 +74,8 @@ fn router(app: Arc<App>) -> Router {
         .route("/assets/{version}/{name}", get(assets::asset))
         .route("/logo", get(assets::logo))
         .route("/robots.txt", get(assets::robots))
-        .route("/healthz", get(metrics::health))
-        .route("/metrics", get(metrics::metrics))
+        .route("/healthz", get(monitoring::health))
+        .route("/metrics", get(monitoring::metrics))
         .fallback(pages::not_found)
         .layer(DefaultBodyLimit::max(LARGEST_BODY))
         .layer(CatchPanicLayer::new())

@@ -15,7 +15,7 @@ use tokio::sync::{mpsc, oneshot};
 use tokio_stream::StreamExt;
 use tokio_stream::wrappers::ReceiverStream;
 
-use super::openapi::ExportParameters;
+use super::parameters::ExportParameters;
 use crate::app::App;
 use crate::failure::{ErrorReply, Failure};
 use crate::parameters::Parameters;

@@ -2,6 +2,7 @@
 
 mod export;
 mod openapi;
+mod parameters;
 
 use std::sync::Arc;
 
@@ -12,8 +13,8 @@ use axum::response::{IntoResponse, Response};
 pub(crate) use export::export;
 use lantai_index::{Ancestor, Results};
 use lantai_schema::{Entry, LabelledField};
-use openapi::SearchParameters;
 pub(crate) use openapi::openapi;
+use parameters::SearchParameters;
 use serde::Serialize;
 use utoipa::ToSchema;
 

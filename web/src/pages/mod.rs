@@ -6,6 +6,7 @@ mod chips;
 mod details;
 mod facets;
 mod frame;
+mod front;
 mod hits;
 mod home;
 mod map;
@@ -23,6 +24,7 @@ use axum::response::{Html, IntoResponse, Response};
 pub(crate) use browse::browse;
 use frame::Frame;
 pub(crate) use frame::preferred_language;
+pub(crate) use front::front;
 use lantai_index::Index;
 pub(crate) use record::record;
 
@@ -111,17 +113,6 @@ impl Frame {
             }),
         )
             .into_response()
-    }
-}
-
-/// The home page, or results if anything is asked.
-pub(crate) async fn front(frame: Frame) -> Response {
-    let asks_nothing = frame.parameters.of_search().without(&["lang"]).0.is_empty()
-        && frame.parameters.get("map").is_none();
-    if asks_nothing {
-        frame.serve(home::page)
-    } else {
-        frame.serve(results::page)
     }
 }
 
