@@ -1,56 +1,10 @@
-//! The commands, and the flags that several of them share.
+//! The flags that several commands share.
 
 use std::path::PathBuf;
 
-use clap::{Args, Parser, Subcommand};
+use clap::Args;
 use lantai_schema::Lang;
 use lantai_schema::internal::{Charset, Profile, ReadError, Source, find_sources};
-
-use crate::commands::{check, convert, index, search, serve, update};
-
-/// A search engine and public catalogue for Chinese archives and libraries.
-#[derive(Parser)]
-#[command(
-    version,
-    after_help = "To begin: `lantai demo`, or `lantai index FILE` and then `lantai serve`.\n\
-                  Exit codes: 0 done, 1 failed and nothing changed, 2 wrong usage, 3 done but records were rejected."
-)]
-pub struct Arguments {
-    #[command(subcommand)]
-    pub command: Command,
-    #[command(flatten)]
-    pub common: Common,
-}
-
-#[derive(Subcommand)]
-pub enum Command {
-    /// Serve a catalogue of invented samples
-    Demo(serve::DemoArguments),
-    /// Build a whole new index from files or folders, then switch to it
-    Index(index::Arguments),
-    /// Add, replace and delete records by id
-    Update(update::Arguments),
-    /// Search the index
-    Search(search::Arguments),
-    /// Serve the site and the API
-    Serve(serve::Arguments),
-    /// Check files against their standard, without indexing them
-    Check(check::Arguments),
-    /// Write files in another format, with nothing withheld
-    Convert(convert::Arguments),
-    /// Describe the index
-    Status {
-        /// Also read every file of the index and compare its checksum
-        #[arg(long)]
-        verify: bool,
-    },
-    /// Return to the generation before
-    Rollback,
-    /// Rebuild an index that an older release made, from its own records
-    Upgrade,
-    /// Print completions for a shell
-    Completions { shell: clap_complete::Shell },
-}
 
 #[derive(Args)]
 #[command(next_help_heading = "Common options")]

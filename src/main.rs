@@ -1,14 +1,15 @@
 //! The `lantai` command: arguments, progress and exit codes.
 
 mod arguments;
+mod command_line;
 mod commands;
 mod console;
 mod settings;
 
 use std::process::ExitCode;
 
-use arguments::{Arguments, Command};
-use clap::Parser;
+use clap::{CommandFactory, Parser};
+use command_line::{Arguments, Command};
 use commands::Outcome;
 
 #[global_allocator]
@@ -27,7 +28,7 @@ fn main() -> ExitCode {
         Command::Status { verify } => commands::status::run(verify, &common),
         Command::Rollback => commands::status::rollback(&common),
         Command::Upgrade => commands::status::upgrade(&common),
-        Command::Completions { shell } => commands::completions(shell),
+        Command::Completions { shell } => commands::completions(shell, Arguments::command()),
     };
     match outcome {
         Ok(Outcome::Done) => ExitCode::SUCCESS,

@@ -12,7 +12,6 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use anyhow::{Context, Result};
-use clap::CommandFactory;
 use lantai_index::{ErrorKind, Index};
 use lantai_schema::internal::Source;
 use lantai_schema::say;
@@ -36,14 +35,9 @@ impl Outcome {
     }
 }
 
-pub fn completions(shell: clap_complete::Shell) -> Result<Outcome> {
+pub fn completions(shell: clap_complete::Shell, mut command: clap::Command) -> Result<Outcome> {
     let mut script = Vec::new();
-    clap_complete::generate(
-        shell,
-        &mut crate::arguments::Arguments::command(),
-        "lantai",
-        &mut script,
-    );
+    clap_complete::generate(shell, &mut command, "lantai", &mut script);
     io::stdout().write_all(&script)?;
     Ok(Outcome::Done)
 }
