@@ -4,7 +4,8 @@ use std::path::PathBuf;
 
 use clap::Args;
 use lantai_schema::Lang;
-use lantai_schema::internal::{Charset, Profile, ReadError, Source, find_sources};
+use lantai_schema::formats::{Charset, ReadError, Source, find_sources};
+use lantai_schema::record::Profile;
 
 #[derive(Args)]
 #[command(next_help_heading = "Common options")]

@@ -6,8 +6,9 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, anyhow};
 use lantai_index::internal::Settings;
 use lantai_schema::Scheme;
-use lantai_schema::internal::{AccessPolicy, Rules, read_text};
-use lantai_web::internal::{Limits, Site};
+use lantai_schema::formats::read_text;
+use lantai_schema::rules::{AccessPolicy, Rules};
+use lantai_web::settings::{Limits, Site};
 use serde::Deserialize;
 
 use crate::arguments::Common;

@@ -18,7 +18,7 @@ pub fn data_rows<const N: usize>(text: &'static str) -> impl Iterator<Item = [&'
 
 /// Codes and their names, in the standard's order.
 #[derive(Debug, Default)]
-pub struct CodeTable {
+pub(crate) struct CodeTable {
     codes: Vec<&'static str>,
     labels: FxHashMap<&'static str, Label>,
 }

@@ -158,7 +158,7 @@ impl Description {
         }
     }
 
-    pub(crate) fn invalid(&mut self, field: &str, message: crate::Message) {
+    pub(crate) fn invalid(&mut self, field: &str, message: crate::label::Message) {
         self.findings
             .push(Finding::error(field, Rule::Invalid, message));
     }

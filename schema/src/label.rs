@@ -78,7 +78,7 @@ impl Message {
 #[macro_export]
 macro_rules! say {
     ($en:literal, $zh:literal $(,)?) => {
-        $crate::internal::Message {
+        $crate::label::Message {
             en: format!($en),
             zh: format!($zh),
         }

@@ -5,19 +5,19 @@ pub fn is_han(c: char) -> bool {
 }
 
 /// ASCII for a full-width form.
-pub fn narrow(c: char) -> char {
+pub(crate) fn narrow(c: char) -> char {
     match c {
         '\u{ff01}'..='\u{ff5e}' => char::from_u32(u32::from(c) - 0xfee0).unwrap_or(c),
         _ => c,
     }
 }
 
-pub fn is_invisible(c: char) -> bool {
+pub(crate) fn is_invisible(c: char) -> bool {
     matches!(c, '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{feff}')
 }
 
 /// A code without the spaces and full-width forms that typing and scanning leave in it.
-pub fn squeeze(text: &str) -> String {
+pub(crate) fn squeeze(text: &str) -> String {
     text.chars()
         .filter(|&c| !c.is_whitespace() && !is_invisible(c))
         .map(narrow)
@@ -25,7 +25,7 @@ pub fn squeeze(text: &str) -> String {
 }
 
 /// The text trimmed and on one line, without control characters such as the marks around non-sorting words.
-pub fn tidy(text: &str) -> String {
+pub(crate) fn tidy(text: &str) -> String {
     let text = text.trim();
     // In UTF-8 a control character starts with one of these bytes. With no early exit, many are tested at once.
     if !text.bytes().fold(false, |found, byte| {
@@ -48,7 +48,7 @@ pub fn tidy(text: &str) -> String {
 }
 
 /// The tidied text without the ISBD mark that announces the next element.
-pub fn without_closing_mark(text: &str) -> String {
+pub(crate) fn without_closing_mark(text: &str) -> String {
     let mut text = tidy(text);
     let mut kept = text.trim_end_matches([' ', '/', ':', ';', '=', ',', '／', '：', '；', '，']);
     if let Some(before) = kept.strip_suffix('.') {
@@ -67,7 +67,7 @@ pub fn without_closing_mark(text: &str) -> String {
 }
 
 /// The trimmed, non-empty pieces between separators that stand outside brackets.
-pub fn split_outside_brackets(text: &str, is_separator: impl Fn(char) -> bool) -> Vec<&str> {
+pub(crate) fn split_outside_brackets(text: &str, is_separator: impl Fn(char) -> bool) -> Vec<&str> {
     let (mut pieces, mut start, mut depth) = (Vec::new(), 0, 0usize);
     for (at, c) in text.char_indices() {
         match narrow(c) {
@@ -100,14 +100,14 @@ pub fn subdivisions(heading: &str) -> impl Iterator<Item = &str> {
 }
 
 /// Adds a value unless it is empty or there already.
-pub fn push_text(list: &mut Vec<String>, value: String) {
+pub(crate) fn push_text(list: &mut Vec<String>, value: String) {
     if !value.is_empty() {
         push_new(list, value);
     }
 }
 
 /// Adds a value unless it is there already.
-pub fn push_new<T: PartialEq>(list: &mut Vec<T>, value: T) {
+pub(crate) fn push_new<T: PartialEq>(list: &mut Vec<T>, value: T) {
     // Only the last few are compared, so that a record with 100,000 values costs no more than its size.
     if !list.iter().rev().take(64).any(|known| *known == value) {
         list.push(value);

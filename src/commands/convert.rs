@@ -6,10 +6,9 @@ use std::sync::Arc;
 
 use anyhow::{Result, bail};
 use lantai_index::internal::{Observer, Stage};
-use lantai_schema::internal::{
-    Batch, Charset, Converter, Finding, Format, Item, Loss, Position, ReadOptions, Report, Rule,
-    Source, read,
-};
+use lantai_schema::export::{Converter, Format, Loss};
+use lantai_schema::finding::{Finding, Position, Report, Rule};
+use lantai_schema::formats::{Batch, Charset, Item, ReadOptions, Source, read};
 use lantai_schema::say;
 use serde::Serialize;
 

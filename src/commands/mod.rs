@@ -13,7 +13,7 @@ use std::path::Path;
 
 use anyhow::{Context, Result};
 use lantai_index::{ErrorKind, Index};
-use lantai_schema::internal::Source;
+use lantai_schema::formats::Source;
 use lantai_schema::say;
 use tempfile::{NamedTempFile, TempDir};
 

@@ -6,9 +6,10 @@ use std::net::TcpListener;
 use anyhow::{Context, Result, bail};
 use lantai_index::Index;
 use lantai_index::internal::{BuildOptions, rebuild};
-use lantai_schema::internal::samples;
+use lantai_schema::samples::samples;
 use lantai_schema::say;
-use lantai_web::internal::{Options, Restricted, Server, Site};
+use lantai_web::server::Server;
+use lantai_web::settings::{Options, Restricted, Site};
 
 use super::Outcome;
 use crate::arguments::Common;

@@ -14,12 +14,9 @@ mod monitoring;
 mod pages;
 mod parameters;
 mod protocols;
-mod server;
-mod settings;
 
-/// What the `lantai` command uses. It may change in any release.
+// The `lantai` command uses these modules. They may change in any release.
 #[doc(hidden)]
-pub mod internal {
-    pub use crate::server::Server;
-    pub use crate::settings::{Limits, Options, Restricted, Site};
-}
+pub mod server;
+#[doc(hidden)]
+pub mod settings;

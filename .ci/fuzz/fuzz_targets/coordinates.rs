@@ -1,7 +1,7 @@
 #![no_main]
 
 use lantai_schema::GeoBox;
-use lantai_schema::internal::{Axis, Sheet, parse_degrees, parse_extent, parse_scales};
+use lantai_schema::values::{Axis, Sheet, parse_degrees, parse_extent, parse_scales};
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
     assert!(

@@ -2,7 +2,8 @@
 #![no_main]
 
 use lantai_schema::Lang;
-use lantai_schema::internal::{Charset, Converter, Format, Item, ReadOptions, Source, read};
+use lantai_schema::export::{Converter, Format};
+use lantai_schema::formats::{Charset, Item, ReadOptions, Source, read};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     // Workbooks are calamine's to parse. Its panics are caught, but a fuzzer aborts on them.

@@ -5,7 +5,8 @@ use std::sync::LazyLock;
 
 use lantai_index::internal::{Observer, rebuild};
 use lantai_index::{Index, Query};
-use lantai_schema::internal::{Report, samples};
+use lantai_schema::finding::Report;
+use lantai_schema::samples::samples;
 
 struct Silence;
 

@@ -92,8 +92,11 @@ fn is_meant_as_isbn_or_issn(number: &str) -> bool {
 
 #[cfg(test)]
 mod tests {
+    use crate::finding::Severity;
     use crate::formats::tests::records;
-    use crate::internal::{MarcRecord, Record, Rules, Severity};
+    use crate::marc::MarcRecord;
+    use crate::record::Record;
+    use crate::rules::Rules;
 
     fn errors(record: &Record) -> Vec<String> {
         let rules = Rules::default();
@@ -176,17 +179,17 @@ mod tests {
     fn the_samples_have_no_errors() {
         let options = Default::default();
         let mut checked = 0;
-        let mut check_batch = |batch: crate::internal::Batch| {
+        let mut check_batch = |batch: crate::formats::Batch| {
             let file = batch.file.clone();
             for (position, item) in batch.items(&options) {
-                if let crate::internal::Item::Record { record, .. } = item {
+                if let crate::formats::Item::Record { record, .. } = item {
                     assert_eq!(errors(&record), [""; 0], "{file} {position:?}");
                     checked += 1;
                 }
             }
             true
         };
-        crate::internal::read(&crate::internal::samples(), &options, &mut check_batch).unwrap();
+        crate::formats::read(&crate::samples::samples(), &options, &mut check_batch).unwrap();
         assert!(checked > 300);
     }
 }

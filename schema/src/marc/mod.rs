@@ -3,5 +3,6 @@
 mod dictionary;
 mod record;
 
-pub use dictionary::{Definition, Dictionary, FieldDefinition, Need};
-pub use record::{Field, MarcRecord, SUBFIELD_MARK, is_blank};
+pub(crate) use dictionary::{Definition, Dictionary, FieldDefinition, Need};
+pub use record::MarcRecord;
+pub(crate) use record::{Field, SUBFIELD_MARK, is_blank};

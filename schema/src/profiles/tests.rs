@@ -1,7 +1,8 @@
 use crate::description::{Description, Tie};
 use crate::formats::tests::records;
-use crate::internal::{Record, Rules};
 use crate::marc::MarcRecord;
+use crate::record::Record;
+use crate::rules::Rules;
 use crate::values::Period;
 use crate::{Kind, Level, Relation};
 

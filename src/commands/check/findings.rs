@@ -6,7 +6,7 @@ use std::io::{self, Write};
 use std::sync::{Mutex, PoisonError};
 
 use lantai_index::internal::{Checked, Observer, Stage};
-use lantai_schema::internal::{Report, Rule, Severity};
+use lantai_schema::finding::{Report, Rule, Severity};
 use serde_json::json;
 
 use super::sample::Drawn;

@@ -7,7 +7,7 @@ use anyhow::Result;
 use askama::Template;
 use lantai_index::internal::Checked;
 use lantai_schema::Lang;
-use lantai_schema::internal::Rule;
+use lantai_schema::finding::Rule;
 use rust_xlsxwriter::{Format, Workbook};
 
 use super::findings::Findings;

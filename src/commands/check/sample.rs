@@ -4,7 +4,7 @@ use std::hash::{BuildHasher, RandomState};
 use std::sync::Arc;
 
 use lantai_schema::Entry;
-use lantai_schema::internal::Position;
+use lantai_schema::finding::Position;
 
 pub struct Drawn {
     pub file: Arc<str>,

@@ -1,7 +1,7 @@
 //! The parameters of a search and of an export, as OpenAPI describes them.
 
 use lantai_index::internal::{PARAMETERS, Parameter, Values};
-use lantai_schema::internal::Format;
+use lantai_schema::export::Format;
 use utoipa::IntoParams;
 use utoipa::openapi::path::{self, ParameterBuilder, ParameterIn};
 use utoipa::openapi::{ArrayBuilder, ObjectBuilder, RefOr, Required, Schema, Type};

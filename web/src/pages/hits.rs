@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use lantai_index::{Hit, Index};
 use lantai_schema::Status;
-use lantai_schema::internal::is_han;
+use lantai_schema::text::is_han;
 
 use super::map::footprints;
 use super::{Frame, Link};

@@ -8,7 +8,8 @@ use axum::extract::rejection::PathRejection;
 use axum::response::Response;
 use lantai_index::Index;
 use lantai_index::internal::Facet;
-use lantai_schema::internal::{Record, citation};
+use lantai_schema::export::citation;
+use lantai_schema::record::Record;
 use lantai_schema::{Entry, LabelledField, Relation, Status};
 
 use super::details::{Row, links, rows};

@@ -6,7 +6,7 @@ use askama::Template;
 use axum::response::Response;
 use lantai_index::internal::{Facet, MAX_DEPTH};
 use lantai_index::{Index, Query, Results};
-use lantai_schema::internal::Format;
+use lantai_schema::export::Format;
 
 use super::chips::chips;
 use super::facets::{self, Choice, Group};

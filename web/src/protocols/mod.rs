@@ -15,7 +15,8 @@ use axum::response::{IntoResponse, Response};
 use lantai_index::Index;
 use lantai_index::internal::FullRecord;
 use lantai_schema::Lang;
-use lantai_schema::internal::{Charset, Outgoing, dublin_core, marcxml_record, xml_text};
+use lantai_schema::export::{Outgoing, dublin_core, marcxml_record, xml_text};
+use lantai_schema::formats::Charset;
 pub(crate) use oai::oai;
 pub(crate) use sru::sru;
 

@@ -10,7 +10,7 @@ use axum::response::Response;
 use jiff::Timestamp;
 use lantai_index::internal::{Facet, Harvested};
 use lantai_index::{Index, Query};
-use lantai_schema::internal::xml_text;
+use lantai_schema::export::xml_text;
 use lantai_schema::{Kind, Label, Lang, Level};
 
 use super::oai_request::{Listing, Metadata, Refusal, verb};

@@ -11,7 +11,7 @@ use axum::response::Response;
 use lantai_index::internal::{Expr, MAX_DEPTH};
 use lantai_index::{Index, Query};
 use lantai_schema::Lang;
-use lantai_schema::internal::xml_text;
+use lantai_schema::export::xml_text;
 
 use super::cql::{self, CONTEXT_SETS, Diagnostic, INDEXES};
 use super::{element, marcxml, simple_dublin_core, with_form, xml};
