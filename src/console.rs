@@ -74,13 +74,12 @@ pub struct Console {
 
 impl Console {
     pub fn new(common: &Common) -> Self {
-        let (stage, reported) = Default::default();
         Console {
             lang: common.lang(),
             is_verbose: common.verbose,
             bar: ProgressBar::no_length(),
-            stage,
-            reported,
+            stage: Mutex::default(),
+            reported: Mutex::default(),
         }
     }
 
@@ -95,10 +94,8 @@ impl Console {
 
 impl Observer for Console {
     fn report(&self, report: &Report) {
-        let (severity, mut reported) = (
-            report.finding.severity,
-            self.reported.lock().unwrap_or_else(PoisonError::into_inner),
-        );
+        let severity = report.finding.severity;
+        let mut reported = self.reported.lock().unwrap_or_else(PoisonError::into_inner);
         let count = reported
             .entry((severity, report.finding.field.clone()))
             .or_default();

@@ -55,9 +55,9 @@ impl SettingsFile {
         ]
         .into_iter()
         .flatten();
-        named
-            .chain(file.captions.values_mut())
-            .for_each(|named| *named = folder.join(&named));
+        for named in named.chain(file.captions.values_mut()) {
+            *named = folder.join(&named);
+        }
         Ok(SettingsFile {
             path: Some(path),
             ..file

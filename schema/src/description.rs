@@ -267,7 +267,9 @@ impl Description {
         if entry.scales.is_empty() {
             entry.scales.extend(sheets.first().map(Sheet::scale));
         }
-        if let (true, Some(date)) = (entry.periods.is_empty(), &entry.date) {
+        if entry.periods.is_empty()
+            && let Some(date) = &entry.date
+        {
             entry.periods = date.periods();
         }
         entry.other_titles.retain(|title| *title != entry.title);

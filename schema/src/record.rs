@@ -10,14 +10,12 @@ use crate::table::{Role, Row};
 impl Profile {
     /// The families share tags and dumps, so each record is judged by itself.
     pub(crate) fn of_marc(record: &MarcRecord) -> Self {
-        let [
-            mut has_200,
-            mut has_245,
-            mut has_008,
-            mut has_020,
-            mut has_096,
-            mut is_archival,
-        ] = [false; 6];
+        let mut has_200 = false;
+        let mut has_245 = false;
+        let mut has_008 = false;
+        let mut has_020 = false;
+        let mut has_096 = false;
+        let mut is_archival = false;
         for field in record.fields() {
             match field.tag {
                 "008" => has_008 = true,

@@ -68,7 +68,9 @@ pub(crate) fn without_closing_mark(text: &str) -> String {
 
 /// The trimmed, non-empty pieces between separators that stand outside brackets.
 pub(crate) fn split_outside_brackets(text: &str, is_separator: impl Fn(char) -> bool) -> Vec<&str> {
-    let (mut pieces, mut start, mut depth) = (Vec::new(), 0, 0usize);
+    let mut pieces = Vec::new();
+    let mut start = 0;
+    let mut depth = 0usize;
     for (at, c) in text.char_indices() {
         match narrow(c) {
             '[' | '(' | '【' | '〔' | '《' => depth += 1,

@@ -142,7 +142,8 @@ impl Conversion<'_> {
             self.options.rules.clone(),
             BufWriter::new(out),
         )?;
-        let (mut written, total) = (Ok(()), sources.iter().map(Source::size).sum());
+        let mut written = Ok(());
+        let total = sources.iter().map(Source::size).sum();
         // A bar would run into records that go to the same terminal.
         let shows_progress = arguments.output.is_some() || !io::stdout().is_terminal();
         read(sources, self.options, &mut |batch| {

@@ -75,7 +75,9 @@ pub(super) fn conclude(summary: &Summary, common: &Common) -> Outcome {
         rejected,
         warnings,
     } = summary.counts;
-    let (lang, records, folder) = (common.lang(), summary.records, common.index.display());
+    let lang = common.lang();
+    let records = summary.records;
+    let folder = common.index.display();
     for (marking, count) in &summary.markings {
         tell(&printable(
             say!(

@@ -132,7 +132,8 @@ pub fn run(arguments: &Arguments, common: &Common) -> Result<Outcome> {
 }
 
 fn print(results: &Results, offset: usize, shows_facets: bool, lang: Lang) -> io::Result<()> {
-    let (mut out, total) = (io::stdout().lock(), results.total);
+    let mut out = io::stdout().lock();
+    let total = results.total;
     let heading = match results.relaxed && total > 0 {
         true => say!(
             "No record has every word. Records with some: {total}",

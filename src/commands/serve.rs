@@ -129,10 +129,8 @@ fn serve(
     } else {
         log.init()
     }
-    let (records, server) = (
-        index.records(),
-        Server::new(index, options).map_err(anyhow::Error::msg)?,
-    );
+    let records = index.records();
+    let server = Server::new(index, options).map_err(anyhow::Error::msg)?;
     let address = format!("http://{}{}/", listener.local_addr()?, server.base_path());
     let greeting = say!(
         "Serving {records} records at {address} (Ctrl+C stops it)",

@@ -24,11 +24,13 @@ pub fn run(verify: bool, common: &Common) -> Result<Outcome> {
         analyser,
         ..
     } = &status;
-    let (folder, size) = (common.index.display(), indicatif::HumanBytes(*bytes));
+    let folder = common.index.display();
+    let size = indicatif::HumanBytes(*bytes);
     let rollback = match &status.previous {
         Some(previous) => {
-            let (generation, records, built) =
-                (previous.generation, previous.records, &previous.built);
+            let generation = previous.generation;
+            let records = previous.records;
+            let built = &previous.built;
             say!(
                 "Rollback    to generation {generation} of {built}; records: {records}",
                 "可回退至  第 {generation} 代（{built}，{records} 条）"

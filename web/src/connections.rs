@@ -26,7 +26,9 @@ pub(crate) async fn serve(
     stop: impl Future,
 ) {
     let service = TowerToHyperService::new(router.layer(RequestBodyTimeoutLayer::new(patience)));
-    let (mut http, open, mut stop) = (http1::Builder::new(), GracefulShutdown::new(), pin!(stop));
+    let mut http = http1::Builder::new();
+    let open = GracefulShutdown::new();
+    let mut stop = pin!(stop);
     http.timer(TokioTimer::new()).header_read_timeout(patience);
     loop {
         tokio::select! {
@@ -46,10 +48,8 @@ pub(crate) async fn serve(
 #[cfg(unix)]
 pub(crate) fn stop_signal() -> io::Result<impl Future<Output = ()>> {
     use tokio::signal::unix::{SignalKind, signal};
-    let (mut terminate, mut interrupt) = (
-        signal(SignalKind::terminate())?,
-        signal(SignalKind::interrupt())?,
-    );
+    let mut terminate = signal(SignalKind::terminate())?;
+    let mut interrupt = signal(SignalKind::interrupt())?;
     Ok(async move {
         tokio::select! { _ = terminate.recv() => {}, _ = interrupt.recv() => {} }
     })
@@ -58,7 +58,8 @@ pub(crate) fn stop_signal() -> io::Result<impl Future<Output = ()>> {
 #[cfg(windows)]
 pub(crate) fn stop_signal() -> io::Result<impl Future<Output = ()>> {
     use tokio::signal::windows::{ctrl_c, ctrl_close};
-    let (mut interrupt, mut close) = (ctrl_c()?, ctrl_close()?);
+    let mut interrupt = ctrl_c()?;
+    let mut close = ctrl_close()?;
     Ok(async move {
         tokio::select! { _ = interrupt.recv() => {}, _ = close.recv() => {} }
     })

@@ -20,15 +20,14 @@ pub(crate) async fn guard(
     mut request: Request,
     next: Next,
 ) -> Response {
-    let (started, index) = (Instant::now(), app.index());
+    let started = Instant::now();
+    let index = app.index();
     if let Some(uri) = without_base(request.uri(), &app.site.base_path) {
         *request.uri_mut() = uri;
     }
-    let (method, uri, route) = (
-        request.method().clone(),
-        request.uri().clone(),
-        Route::of(request.uri().path()),
-    );
+    let method = request.method().clone();
+    let uri = request.uri().clone();
+    let route = Route::of(request.uri().path());
     let is_for_staff = index.is_for_staff();
     // A reply may be reused only while the generation lasts, since the next may have closed a record.
     let lang = preferred_language(request.headers()).code();
@@ -74,7 +73,8 @@ pub(crate) async fn guard(
         tag,
         is_for_staff || app.index().is_for_staff(),
     );
-    let (status, elapsed) = (response.status().as_u16(), started.elapsed());
+    let status = response.status().as_u16();
+    let elapsed = started.elapsed();
     app.metrics.note_request(route, status, elapsed);
     // What readers search for is their own affair, so the query is not logged.
     tracing::info!(%method, path = uri.path(), status, ms = elapsed.as_micros() as f64 / 1000.0, "request");
@@ -151,7 +151,9 @@ fn add_headers(
             "no-store"
         },
     );
-    tag.iter().for_each(|tag| set(header::ETAG, tag));
+    if let Some(tag) = &tag {
+        set(header::ETAG, tag);
+    }
     if matches!(route, Route::Page | Route::Record) {
         set(header::VARY, "accept-language");
     }

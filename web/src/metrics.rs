@@ -59,13 +59,12 @@ impl Metrics {
     }
 
     pub fn note_request(&self, route: Route, status: u16, elapsed: Duration) {
-        let (mut counters, seconds) = (self.counters(), elapsed.as_secs_f64());
+        let mut counters = self.counters();
+        let seconds = elapsed.as_secs_f64();
         *counters.requests.entry((route, status)).or_default() += 1;
-        counters
-            .within
-            .iter_mut()
-            .zip(BUCKETS)
-            .for_each(|(count, bound)| *count += u64::from(seconds <= bound));
+        for (count, bound) in counters.within.iter_mut().zip(BUCKETS) {
+            *count += u64::from(seconds <= bound);
+        }
         counters.seconds += seconds;
     }
 

@@ -17,7 +17,9 @@ pub(crate) async fn health(State(app): State<Arc<App>>) -> impl IntoResponse {
 }
 
 pub(crate) async fn metrics(State(app): State<Arc<App>>) -> impl IntoResponse {
-    let (index, counters, mut text) = (app.index(), app.metrics.counters(), String::new());
+    let index = app.index();
+    let counters = app.metrics.counters();
+    let mut text = String::new();
     let mut add = |name: &str, kind: &str, help: &str, samples: Vec<String>| {
         text += &format!("# HELP lantai_{name} {help}\n# TYPE lantai_{name} {kind}\n");
         samples

@@ -42,7 +42,8 @@ impl Server {
 
     /// Serves until the process is asked to stop.
     pub fn run(self, listener: TcpListener) -> io::Result<()> {
-        let (app, folder) = (self.app.clone(), self.folder);
+        let app = self.app.clone();
+        let folder = self.folder;
         std::thread::spawn(move || watch(&app, folder));
         listener.set_nonblocking(true)?;
         let runtime = tokio::runtime::Runtime::new()?;

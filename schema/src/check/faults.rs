@@ -25,7 +25,9 @@ pub(super) fn missing(field: &str, place: &str, label: Label, need: Need) -> Opt
 }
 
 pub(super) fn unknown_code(place: &str, label: Label, code: &str, table: &CodeTable) -> Message {
-    let (Label { zh, en }, code, allowed) = (label, excerpt(code), table.summary());
+    let Label { zh, en } = label;
+    let code = excerpt(code);
+    let allowed = table.summary();
     say!(
         "{place}“{en}” is “{code}”; allowed are {allowed}",
         "{place}“{zh}”的值为“{code}”；允许的值：{allowed}"
@@ -33,7 +35,9 @@ pub(super) fn unknown_code(place: &str, label: Label, code: &str, table: &CodeTa
 }
 
 pub(super) fn wrong_length(place: &str, label: Label, value: &str, allowed: usize) -> Message {
-    let (Label { zh, en }, length, value) = (label, value.chars().count(), excerpt(value));
+    let Label { zh, en } = label;
+    let length = value.chars().count();
+    let value = excerpt(value);
     say!(
         "{place}“{en}” is “{value}”, of {length} characters; it should have {allowed}",
         "{place}“{zh}”的值“{value}”长 {length} 个字符；应为 {allowed} 个"

@@ -190,12 +190,12 @@ impl FieldCheck<'_> {
                 .codes_in(value)
                 .into_iter()
                 .find(|code| table.label(code).is_none());
-            unknown.into_iter().for_each(|code| {
+            if let Some(code) = unknown {
                 self.fault(
                     Rule::Invalid,
                     unknown_code(place, definition.label, &code, table),
-                )
-            });
+                );
+            }
         }
         let is_unset = value.chars().all(|c| is_blank(c) || c == '|');
         if definition.codes == "date" && !is_unset && DateRange::parse(value).is_err() {

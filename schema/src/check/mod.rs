@@ -25,10 +25,8 @@ impl Record {
                 IdentifierKind::Isbn => ("ISBN", values::isbn_is_valid(&identifier.value)),
                 IdentifierKind::Issn => ("ISSN", values::issn_is_valid(&identifier.value)),
                 IdentifierKind::Other if is_meant_as_isbn_or_issn(&identifier.value) => {
-                    let (value, field) = (
-                        excerpt(&identifier.value),
-                        self.field_holding(&identifier.value),
-                    );
+                    let value = excerpt(&identifier.value);
+                    let field = self.field_holding(&identifier.value);
                     let message = say!(
                         "“{value}” has a wrong length: an ISBN has 10 or 13 digits, and an ISSN 8",
                         "“{value}”位数不对：ISBN 应为 10 位或 13 位，ISSN 应为 8 位"

@@ -35,7 +35,8 @@ pub(super) fn check(row: &Row, findings: &mut Vec<Finding>) {
 }
 
 fn check_cell(table: Table, cell: &Cell, column: &Column) -> Option<Finding> {
-    let (name, value) = (cell.name(), excerpt(&cell.value));
+    let name = cell.name();
+    let value = excerpt(&cell.value);
     let error = |message| Some(Finding::error(name, Rule::Invalid, message));
     let warning = |message| Some(Finding::warning(name, Rule::Invalid, message));
     let is_dd = table.profile() == Profile::Geoscience;

@@ -130,9 +130,11 @@ pub(super) fn ris(entry: &Entry) -> String {
         ("LA", &entry.languages),
         ("UR", &entry.urls),
     ];
-    lists
-        .into_iter()
-        .for_each(|(tag, values)| values.iter().for_each(|value| add(tag, value)));
+    for (tag, values) in lists {
+        for value in values {
+            add(tag, value);
+        }
+    }
     let number = entry
         .identifier(IdentifierKind::Isbn)
         .or(entry.identifier(IdentifierKind::Issn));
@@ -150,7 +152,9 @@ pub(super) fn ris(entry: &Entry) -> String {
         ),
         ("AB", entry.summary.as_deref()),
     ] {
-        value.into_iter().for_each(|value| add(tag, value));
+        if let Some(value) = value {
+            add(tag, value);
+        }
     }
     text + "ER  - \r\n\r\n"
 }

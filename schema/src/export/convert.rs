@@ -62,7 +62,8 @@ impl<W: Write + Send> Converter<W> {
                     Some(waiting) => waiting,
                     none => none.insert(BufWriter::new(tempfile::tempfile()?)),
                 };
-                serde_json::to_writer(&mut *waiting, &(&*place.0, place.1, record))?;
+                let (file, position) = place;
+                serde_json::to_writer(&mut *waiting, &(&**file, position, record))?;
                 waiting.write_all(b"\n").map(|()| None)
             }
         }
@@ -103,9 +104,9 @@ impl<W: Write + Send> Converter<W> {
             for line in BufReader::new(file).lines() {
                 let (file, position, record): (String, Position, Record) =
                     serde_json::from_str(&line?)?;
-                self.write(&record, None)?
-                    .into_iter()
-                    .for_each(|loss| report(&(file.as_str().into(), position), loss));
+                if let Some(loss) = self.write(&record, None)? {
+                    report(&(file.as_str().into(), position), loss);
+                }
             }
         }
         for (id, holdings) in &self.holdings {

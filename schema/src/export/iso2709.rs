@@ -12,9 +12,11 @@ const LONGEST_FIELD: usize = 9_999;
 const LONGEST_RECORD: usize = 99_999;
 
 pub(crate) fn encode(record: &MarcRecord, charset: Charset) -> Result<Vec<u8>, Message> {
-    let (mut directory, mut data) = (String::new(), Vec::new());
+    let mut directory = String::new();
+    let mut data = Vec::new();
     for field in record.fields() {
-        let (start, tag) = (data.len(), field.tag);
+        let start = data.len();
+        let tag = field.tag;
         data.extend_from_slice(&charset.encode(field.data)?);
         data.push(0x1e);
         let length = data.len() - start;
@@ -92,7 +94,8 @@ pub(super) fn declared(
         return Cow::Borrowed(record);
     };
     let names = |codes: [&str; 2]| codes.contains(&&sets[..2]) || codes.contains(&&sets[2..]);
-    let (says_unicode, says_chinese) = (names(["50"; 2]), names(["10", "91"]));
+    let says_unicode = names(["50"; 2]);
+    let says_chinese = names(["10", "91"]);
     let (is_right, is_wrong) = if is_utf8 {
         (says_unicode, says_chinese)
     } else {

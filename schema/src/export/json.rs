@@ -10,7 +10,8 @@ use crate::record::Record;
 
 /// The entry with its source: `marc` in MARC-in-JSON, or `table` and `row`.
 pub(super) fn line(outgoing: Outgoing<'_>) -> (String, Option<Loss>) {
-    let (mut line, mut loss) = (json!(outgoing.entry), None);
+    let mut line = json!(outgoing.entry);
+    let mut loss = None;
     match outgoing.record {
         Record::Marc(profile, marc) => {
             let marc = super::iso2709::declared(
@@ -38,7 +39,8 @@ pub(super) fn line(outgoing: Outgoing<'_>) -> (String, Option<Loss>) {
                         .map(|name| (name, json!(cell.value))),
                 );
             }
-            (line["table"], line["row"]) = (json!(row.table), cells.into());
+            line["table"] = json!(row.table);
+            line["row"] = cells.into();
         }
     }
     (format!("{line}\n"), loss)

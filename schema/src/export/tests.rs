@@ -32,7 +32,8 @@ fn entry(record: &Record) -> Entry {
 #[test]
 fn an_archive_list_becomes_valid_marc_and_a_closed_row_stays_closed() {
     let list = "档号,题名,责任者,日期,密级,盒号\nZ1-2-3-4,防汛通知,某县水利局,2011-03-05,,7\nZ1-2-3-5,人事,某局,2011,机密,";
-    let (before, rules) = (records(list.as_bytes()), Rules::default());
+    let before = records(list.as_bytes());
+    let rules = Rules::default();
     let (bytes, losses) = convert(list.as_bytes(), Format::Iso2709, Charset::GB18030);
     let after = records(&bytes);
     assert_eq!(

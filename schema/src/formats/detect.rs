@@ -72,7 +72,9 @@ fn read_text(mut text: Decoded<'_>, sink: &mut Sink<'_>) -> Result<(), Stop> {
         _ if mrk::is_mrk(head) => mrk::read(&mut text, sink),
         _ => delimited::read(&mut text, head, sink),
     };
-    if let (Ok(()), Some(doubt)) = (&outcome, text.doubt()) {
+    if outcome.is_ok()
+        && let Some(doubt) = text.doubt()
+    {
         sink.notice(doubt)?;
     }
     outcome

@@ -18,7 +18,9 @@ pub(super) fn is_dump(head: &[u8]) -> bool {
 }
 
 pub(super) fn read(mut input: impl Read, sink: &mut Sink<'_>) -> Result<(), Stop> {
-    let (mut buffer, mut offset, mut is_skipping) = (Vec::new(), 0, false);
+    let mut buffer = Vec::new();
+    let mut offset = 0;
+    let mut is_skipping = false;
     loop {
         // A batch's worth stays behind, so that the last records have neighbours to tell their encoding by.
         let wanted = (2 * BATCH_BYTES)

@@ -35,7 +35,8 @@ pub(super) fn read(input: &mut impl BufRead, sink: &mut Sink<'_>) -> Result<(), 
     } else {
         LARGEST_WRAPPER
     };
-    let (mut objects, mut waiting) = (Objects::default(), 0);
+    let mut objects = Objects::default();
+    let mut waiting = 0;
     while let Some(text) = splitter.next_value(input, limit)? {
         let size = text
             .len()
@@ -88,7 +89,9 @@ fn add(value: Value, objects: &mut Objects, sink: &mut Sink<'_>) -> Result<(), S
                 .is_some_and(|column| column.role.governs_access())
         });
         return records.into_iter().try_for_each(|mut record| {
-            if let (Some(members), false) = (record.as_object_mut(), object.is_empty()) {
+            if !object.is_empty()
+                && let Some(members) = record.as_object_mut()
+            {
                 members.extend(
                     object
                         .iter()
@@ -162,11 +165,14 @@ impl Splitter {
         input: &mut impl BufRead,
         limit: usize,
     ) -> io::Result<Option<Vec<u8>>> {
-        let (mut text, mut depth, mut is_in_string, mut is_escaped) =
-            (Vec::new(), 0usize, false, false);
+        let mut text = Vec::new();
+        let mut depth = 0usize;
+        let mut is_in_string = false;
+        let mut is_escaped = false;
         loop {
             let buffer = input.fill_buf()?;
-            let (mut used, mut is_whole) = (0, buffer.is_empty());
+            let mut used = 0;
+            let mut is_whole = buffer.is_empty();
             for &byte in buffer {
                 used += 1;
                 match byte {

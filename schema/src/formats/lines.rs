@@ -15,7 +15,8 @@ pub(super) struct Line {
 
 /// The next line, whether it ends in LF, CRLF or CR.
 pub(super) fn next_line(input: &mut impl BufRead) -> io::Result<Option<Line>> {
-    let (mut bytes, mut line) = (Vec::new(), Line::default());
+    let mut bytes = Vec::new();
+    let mut line = Line::default();
     while !line.is_ended {
         let buffer = input.fill_buf()?;
         if buffer.is_empty() {

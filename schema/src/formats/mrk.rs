@@ -32,8 +32,10 @@ fn tag_and_data(line: &str) -> Option<(&str, &str)> {
 }
 
 pub(super) fn read(input: &mut impl BufRead, sink: &mut Sink<'_>) -> Result<(), Stop> {
-    let (mut fields, mut size) = (Vec::<(String, String)>::new(), 0);
-    let (mut follows_blank, mut has_leader) = (false, false);
+    let mut fields = Vec::<(String, String)>::new();
+    let mut size = 0;
+    let mut follows_blank = false;
+    let mut has_leader = false;
     loop {
         let line = next_line(input)?;
         let field = line.as_ref().and_then(|line| tag_and_data(&line.text));
@@ -47,7 +49,8 @@ pub(super) fn read(input: &mut impl BufRead, sink: &mut Sink<'_>) -> Result<(), 
                 Item::marc(record(&fields), None, sink.options)
             };
             sink.push_next(item)?;
-            (fields, size) = (Vec::new(), 0);
+            fields = Vec::new();
+            size = 0;
         }
         let Some(line) = &line else { return Ok(()) };
         has_leader |= is_leader;
@@ -83,7 +86,8 @@ fn record(fields: &[(String, String)]) -> MarcRecord {
 }
 
 fn unescaped(mut data: &str, is_control: bool) -> String {
-    let (mut text, mut marks) = (String::new(), String::new());
+    let mut text = String::new();
+    let mut marks = String::new();
     while let Some(c) = data.chars().next() {
         data = &data[c.len_utf8()..];
         let name = || data.split_at_checked(data.bytes().take(12).position(|byte| byte == b'}')?);

@@ -159,16 +159,22 @@ impl Progress {
     }
 
     pub fn counting<R: Read>(&self, inner: R) -> impl Read + use<R> {
-        Counting(inner, self.clone())
+        Counting {
+            inner,
+            bytes_read: self.0.clone(),
+        }
     }
 }
 
-struct Counting<R>(R, Progress);
+struct Counting<R> {
+    inner: R,
+    bytes_read: Arc<AtomicU64>,
+}
 
 impl<R: Read> Read for Counting<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let count = self.0.read(buffer)?;
-        self.1.0.fetch_add(count as u64, Ordering::Relaxed);
+        let count = self.inner.read(buffer)?;
+        self.bytes_read.fetch_add(count as u64, Ordering::Relaxed);
         Ok(count)
     }
 }

@@ -11,7 +11,8 @@ use crate::rules::Rules;
 use crate::values::seeded;
 
 fn try_items(bytes: &[u8]) -> Result<Vec<(Position, Item)>, ReadError> {
-    let (options, mut items) = (ReadOptions::default(), Vec::new());
+    let options = ReadOptions::default();
+    let mut items = Vec::new();
     read(
         &[Source::bytes("test", bytes.to_vec())],
         &options,
@@ -68,10 +69,8 @@ fn book(title: &str, charset: Charset) -> Vec<u8> {
 
 #[test]
 fn a_damaged_record_costs_only_itself() {
-    let (one, two) = (
-        book("地质", Charset::GB18030),
-        book("矿产", Charset::GB18030),
-    );
+    let one = book("地质", Charset::GB18030);
+    let two = book("矿产", Charset::GB18030);
     let stale = [&one[..61], &book("地质", Charset::UTF8)[61..]].concat();
     for (dump, expected) in [
         (
@@ -229,10 +228,8 @@ fn a_bad_line_of_json_costs_that_line() {
 
 #[test]
 fn a_workbook_fills_merged_cells_and_skips_its_notes() {
-    let (mut workbook, plain) = (
-        rust_xlsxwriter::Workbook::new(),
-        rust_xlsxwriter::Format::new(),
-    );
+    let mut workbook = rust_xlsxwriter::Workbook::new();
+    let plain = rust_xlsxwriter::Format::new();
     workbook
         .add_worksheet()
         .write_row_matrix(
@@ -273,7 +270,8 @@ fn a_workbook_fills_merged_cells_and_skips_its_notes() {
 
 #[test]
 fn a_number_format_gives_back_what_was_typed() {
-    let (new_year, august_first) = (20090.0, 20302.0);
+    let new_year = 20090.0;
+    let august_first = 20302.0;
     let cases = [
         (1.0, "000", "001"),
         (1955.1, "0.00_ ", "1955.10"),
@@ -375,7 +373,8 @@ fn a_dbf_keeps_partial_dates_and_drops_deleted_rows() {
     let field = |name: &str, kind: u8, length: u8| {
         let mut field = encoding_rs::GBK.encode(name).0.into_owned();
         field.resize(32, 0);
-        (field[11], field[16]) = (kind, length);
+        field[11] = kind;
+        field[16] = length;
         field
     };
     let mut header = vec![3, 99, 1, 1, 2, 0, 0, 0, 97, 0, 13, 0];

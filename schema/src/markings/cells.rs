@@ -54,11 +54,10 @@ fn in_note(note: &str) -> Option<&'static str> {
 }
 
 fn under_local_header(cell: &Cell) -> Option<&'static str> {
-    let (header, value) = (
-        squeeze(&cell.header).to_lowercase(),
-        squeeze(&cell.value).to_lowercase(),
-    );
-    let (is_plain, is_about_secrecy) = (is_about_access(cell), holds_any(&header, ABOUT_SECRECY));
+    let header = squeeze(&cell.header).to_lowercase();
+    let value = squeeze(&cell.value).to_lowercase();
+    let is_plain = is_about_access(cell);
+    let is_about_secrecy = holds_any(&header, ABOUT_SECRECY);
     if !is_plain && !is_about_secrecy && !holds_any(&header, ABOUT_OPENNESS) {
         return None;
     }

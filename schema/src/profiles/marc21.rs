@@ -102,14 +102,12 @@ fn reference((index, field): (usize, Field<'_>)) -> Option<Reference> {
         .or(field.first('s'))
         .or(field.first('a'))
         .map(without_closing_mark);
-    let (code, origin) = (
-        field.first('x').and_then(issn),
-        Origin {
-            field: field.tag.into(),
-            index,
-            piece: None,
-        },
-    );
+    let code = field.first('x').and_then(issn);
+    let origin = Origin {
+        field: field.tag.into(),
+        index,
+        piece: None,
+    };
     (id.is_some() || code.is_some() || title.is_some()).then_some(Reference {
         tie: Tie::Link(relation),
         id,
@@ -139,7 +137,9 @@ pub(super) fn describe(record: &MarcRecord, found: &mut Description) {
         let extent = field
             .first('c')
             .and_then(|statement| values::parse_extent(statement).ok());
-        if let (true, Some(extent)) = (found.entry.boxes.is_empty(), extent) {
+        if found.entry.boxes.is_empty()
+            && let Some(extent) = extent
+        {
             found.add_box("255", extent);
         }
     }
@@ -252,7 +252,9 @@ fn describe_field(field: Field<'_>, is_romanisation: bool, found: &mut Descripti
         "852" => {
             let call_number = Some(joined(field, "khij", " ")).filter(|number| !number.is_empty());
             super::unimarc::add_holdings(field, call_number.clone(), found);
-            if let (None, Some(holder)) = (field.first('a'), field.first('b')) {
+            if field.first('a').is_none()
+                && let Some(holder) = field.first('b')
+            {
                 push_new(
                     &mut found.entry.holdings,
                     Holding {
@@ -276,7 +278,8 @@ fn describe_field(field: Field<'_>, is_romanisation: bool, found: &mut Descripti
 
 /// The date in 008/06-14.
 fn coded_date(fixed: &str) -> Option<DateRange> {
-    let (first, second) = (positions(fixed, 7..11), positions(fixed, 11..15));
+    let first = positions(fixed, 7..11);
+    let second = positions(fixed, 11..15);
     let is_year = |text: &str| text.starts_with(|c: char| c.is_ascii_digit()) && text != "0000";
     let text = match fixed.chars().nth(6)? {
         'b' => return None,

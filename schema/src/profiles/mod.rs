@@ -119,8 +119,9 @@ fn marc_outline(profile: Profile, marc: &MarcRecord, rules: &Rules) -> Outline {
             _ => outline.codes.extend(table::code(&cell)),
         }
     }
-    if let (true, Profile::Archives, Some(code)) =
-        (outline.id.is_empty(), profile, outline.codes.first())
+    if outline.id.is_empty()
+        && profile == Profile::Archives
+        && let Some(code) = outline.codes.first()
     {
         outline.id = code.value.clone();
     }

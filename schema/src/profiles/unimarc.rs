@@ -347,7 +347,9 @@ pub(super) fn finish(record: &MarcRecord, found: &mut Description) {
     found.entry.date = date
         .or_else(|| coded_date(record))
         .or_else(|| covered_period(record));
-    if let (true, Some(field)) = (found.entry.creators.is_empty(), record.field("200")) {
+    if found.entry.creators.is_empty()
+        && let Some(field) = record.field("200")
+    {
         let names = field
             .values("f")
             .flat_map(|names| names.split([';', '；', '、']))
@@ -359,7 +361,8 @@ pub(super) fn finish(record: &MarcRecord, found: &mut Description) {
 /// The date in 100 $a/8-16.
 fn coded_date(record: &MarcRecord) -> Option<DateRange> {
     let data = record.field("100")?.coded_data();
-    let (first, second) = (positions(data, 9..13), positions(data, 13..17));
+    let first = positions(data, 9..13);
+    let second = positions(data, 13..17);
     let year = |digits: &str| {
         digits
             .starts_with(|c: char| c.is_ascii_digit())
@@ -386,10 +389,8 @@ fn covered_period(record: &MarcRecord) -> Option<DateRange> {
             .into_iter()
             .find(|(era, _)| text.starts_with(*era))?
             .1;
-        let (month, day) = (
-            number(5..7).map(|month| month as u8),
-            number(7..9).map(|day| day as u8),
-        );
+        let month = number(5..7).map(|month| month as u8);
+        let day = number(7..9).map(|day| day as u8);
         PartialDate::new(sign * i32::from(number(1..5)?), month, day)
     };
     let written: Vec<&str> = record

@@ -256,11 +256,9 @@ static COLUMNS: LazyLock<Vec<Column>> = LazyLock::new(|| {
         usize,
         [&'static str; 8],
     )| {
-        let (table, role, need) = (
-            Table::from_code(table)?,
-            Role::named(role)?,
-            Need::from_mark(need),
-        );
+        let table = Table::from_code(table)?;
+        let role = Role::named(role)?;
+        let need = Need::from_mark(need);
         Some(Column {
             table,
             label: Label { zh, en },

@@ -129,7 +129,8 @@ type Step<'a> = (Option<Token>, &'a str);
 
 fn next_token<'a>(before: &str, text: &'a str, previous: Option<&Token>) -> Step<'a> {
     let mut chars = text.chars();
-    let (first, after_first) = (chars.next().unwrap_or(' '), chars.as_str());
+    let first = chars.next().unwrap_or(' ');
+    let after_first = chars.as_str();
     if let Some(step) = arabic_number(text) {
         return step;
     }

@@ -44,17 +44,16 @@ pub fn parse_extent(text: &str) -> Result<[f64; 4], PlaceError> {
             .iter()
             .cloned()
             .partition::<Vec<_>, _>(|angle| axis_of(angle) == Some(Axis::Longitude));
-        (longitudes, latitudes) = (&sorted.0, &sorted.1);
+        longitudes = &sorted.0;
+        latitudes = &sorted.1;
     } else if longitudes
         .iter()
         .any(|angle| axis_of(angle) == Some(Axis::Latitude))
     {
         (longitudes, latitudes) = (latitudes, longitudes);
     }
-    let ((west, east), (south, north)) = (
-        span(longitudes, Axis::Longitude, text)?,
-        span(latitudes, Axis::Latitude, text)?,
-    );
+    let (west, east) = span(longitudes, Axis::Longitude, text)?;
+    let (south, north) = span(latitudes, Axis::Latitude, text)?;
     Ok([west, south, east, north])
 }
 

@@ -53,7 +53,8 @@ impl GeoBox {
         north: f64,
     ) -> Result<(Self, bool), PlaceError> {
         let crosses = west > 0.0 && east < 0.0;
-        let (swap_longitudes, swap_latitudes) = (west > east && !crosses, south > north);
+        let swap_longitudes = west > east && !crosses;
+        let swap_latitudes = south > north;
         let (west, east) = if swap_longitudes {
             (east, west)
         } else {

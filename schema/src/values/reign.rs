@@ -194,10 +194,8 @@ pub(super) fn split_cycle(text: &str) -> Option<(i32, &str)> {
             .next()
             .and_then(|c| (0..).zip(signs.chars()).find(|&(_, sign)| sign == c))
     };
-    let ((stem, _), (branch, _)) = (
-        place_in("甲乙丙丁戊己庚辛壬癸")?,
-        place_in("子丑寅卯辰巳午未申酉戌亥")?,
-    );
+    let (stem, _) = place_in("甲乙丙丁戊己庚辛壬癸")?;
+    let (branch, _) = place_in("子丑寅卯辰巳午未申酉戌亥")?;
     let place = (stem..60).step_by(10).find(|place| place % 12 == branch)?;
     Some((place, chars.as_str()))
 }

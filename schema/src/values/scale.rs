@@ -86,7 +86,8 @@ fn split_small_number(text: &str) -> (Option<f64>, &str) {
             group.len() == 3 && (digits.len() <= 3 || group == "000") && !after.starts_with('万');
         if !is_thousands {
             if rest.starts_with('.') && !group.is_empty() {
-                (number, rest) = (format!("{number}.{group}"), after);
+                number = format!("{number}.{group}");
+                rest = after;
             }
             break;
         }

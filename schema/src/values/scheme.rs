@@ -264,10 +264,8 @@ fn decimal_parent(number: &str) -> Option<&str> {
 }
 
 fn is_run(first: &str, last: &str) -> bool {
-    let (first, last_digits) = (
-        first.trim_start_matches(|c: char| c.is_ascii_uppercase()),
-        split_digits(last).0,
-    );
+    let first = first.trim_start_matches(|c: char| c.is_ascii_uppercase());
+    let last_digits = split_digits(last).0;
     last.starts_with(['.', '-'])
         || (is_digits(first)
             && first.len() == last_digits.len()

@@ -18,17 +18,35 @@ pub struct Sheet {
     column: u32,
 }
 
-/// Divisions a side, scale, and the new style's letter.
-const SERIES: &[(u32, u32, Option<char>)] = &[
-    (1, 1_000_000, None),
-    (2, 500_000, Some('B')),
-    (4, 250_000, Some('C')),
-    (6, 200_000, None),
-    (12, 100_000, Some('D')),
-    (24, 50_000, Some('E')),
-    (48, 25_000, Some('F')),
-    (96, 10_000, Some('G')),
-    (192, 5_000, Some('H')),
+/// The sheets of one scale.
+struct Series {
+    /// How many lie along each side of a 1:1,000,000 sheet.
+    divisions: u32,
+    scale: u32,
+    /// The letter for the scale in a new-style number.
+    letter: Option<char>,
+}
+
+impl Series {
+    const fn new(divisions: u32, scale: u32, letter: Option<char>) -> Self {
+        Series {
+            divisions,
+            scale,
+            letter,
+        }
+    }
+}
+
+const SERIES: &[Series] = &[
+    Series::new(1, 1_000_000, None),
+    Series::new(2, 500_000, Some('B')),
+    Series::new(4, 250_000, Some('C')),
+    Series::new(6, 200_000, None),
+    Series::new(12, 100_000, Some('D')),
+    Series::new(24, 50_000, Some('E')),
+    Series::new(48, 25_000, Some('F')),
+    Series::new(96, 10_000, Some('G')),
+    Series::new(192, 5_000, Some('H')),
 ];
 
 impl Sheet {
@@ -68,9 +86,9 @@ impl Sheet {
         let (letter, digits) = code
             .split_at_checked(1)
             .filter(|(_, digits)| digits.len() == 6 && is_digits(digits))?;
-        let &(divisions, ..) = SERIES
+        let &Series { divisions, .. } = SERIES
             .iter()
-            .find(|(.., own)| *own == letter.chars().next())?;
+            .find(|series| series.letter == letter.chars().next())?;
         let index = |digits: &str| {
             digits
                 .parse::<u32>()
@@ -101,10 +119,8 @@ impl Sheet {
                     _ => return None,
                 };
                 let cell = u32::checked_sub(cell, 1).filter(|&cell| cell < side * side)?;
-                let (row, column) = (
-                    sheet.row * side + cell / side,
-                    sheet.column * side + cell % side,
-                );
+                let row = sheet.row * side + cell / side;
+                let column = sheet.column * side + cell % side;
                 Some(Self {
                     divisions: sheet.divisions * side,
                     row,
@@ -121,10 +137,8 @@ impl Sheet {
                 * 1e6)
                 .round() as i32
         };
-        let (west, north) = (
-            (self.zone as i32 - 31) * 6,
-            (self.band as i32 - 'A' as i32 + 1) * 4,
-        );
+        let west = (self.zone as i32 - 31) * 6;
+        let north = (self.band as i32 - 'A' as i32 + 1) * 4;
         GeoBox::from_micro([
             edge(west, 6, self.column),
             edge(north, -4, self.row + 1),
@@ -135,7 +149,7 @@ impl Sheet {
 
     /// The denominator of the scale.
     pub fn scale(&self) -> u32 {
-        self.series().0
+        self.series().scale
     }
 
     /// The new-style number, or the old one for 1:200,000, which has no other.
@@ -147,19 +161,18 @@ impl Sheet {
             row,
             column,
         } = *self;
-        match self.series().1 {
+        match self.series().letter {
             Some(letter) => format!("{band}{zone:02}{letter}{:03}{:03}", row + 1, column + 1),
             None if divisions == 1 => format!("{band}{zone:02}"),
             None => format!("{band}{zone:02}[{}]", row * divisions + column + 1),
         }
     }
 
-    fn series(&self) -> (u32, Option<char>) {
-        let &(_, scale, letter) = SERIES
+    fn series(&self) -> &'static Series {
+        SERIES
             .iter()
-            .find(|series| series.0 == self.divisions)
-            .unwrap_or(&SERIES[0]);
-        (scale, letter)
+            .find(|series| series.divisions == self.divisions)
+            .unwrap_or(&SERIES[0])
     }
 }
 

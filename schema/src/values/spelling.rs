@@ -83,7 +83,8 @@ pub(super) fn chinese_number(text: &str) -> Option<u32> {
     if values.iter().all(|&value| value < 10) {
         return Some(values.iter().fold(0, |number, digit| number * 10 + digit));
     }
-    let (mut total, mut digit) = (0, 0);
+    let mut total = 0;
+    let mut digit = 0;
     for value in values {
         match value {
             0..10 if digit == 0 => digit = value,

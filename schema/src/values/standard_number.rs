@@ -139,7 +139,8 @@ fn split_prefix(text: &str) -> Option<(String, &str)> {
         && series != "T"
         && !body.trim_end().ends_with('/')
     {
-        (letters, rest) = (body, &text[body.len() + 1..]);
+        letters = body;
+        rest = &text[body.len() + 1..];
     } else if !starts_with_digit(rest) {
         return None;
     }
@@ -203,7 +204,8 @@ fn split_year<'a>(prefix: &str, code: &'a str) -> (&'a str, Option<i32>) {
     else {
         return (code, None);
     };
-    let (serial, digits) = (&code[..at], &code[at + 1..]);
+    let serial = &code[..at];
+    let digits = &code[at + 1..];
     // In `IEC 60068-2-14` the last number is a part, and in `DD 2019-13` it is the serial.
     let may_be_short = code[at..].starts_with(':') || !(uses_colon(prefix) || prefix == "DD");
     match (digits.len(), digits.parse()) {
@@ -223,7 +225,9 @@ fn uses_colon(prefix: &str) -> bool {
 /// Cuts a list at separators outside brackets, and at a space between a year and the next number.
 fn pieces(text: &str) -> Vec<&str> {
     let mut pieces = Vec::new();
-    let (mut start, mut depth, mut previous) = (0, 0_usize, ' ');
+    let mut start = 0;
+    let mut depth = 0_usize;
+    let mut previous = ' ';
     for (at, written) in text.char_indices() {
         let end = at + written.len_utf8();
         let ahead = || narrow_upper(&text[end..].chars().take(16).collect::<String>());

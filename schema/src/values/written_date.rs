@@ -39,7 +39,8 @@ impl Written {
             [day] if is_short && start.day.is_some() => date.day = Some(day.into()),
             [month] if is_short && start.month.is_some() => date.month = Some(month.into()),
             [month, day] if is_short && start.day.is_some() => {
-                (date.month, date.day) = (Some(month.into()), Some(day.into()));
+                date.month = Some(month.into());
+                date.day = Some(day.into());
             }
             [_, _, ..] if is_short && start.era.is_none() => return Err(Fault::Unreadable),
             _ => date.place(&numbers)?,
@@ -57,9 +58,11 @@ impl Written {
         match (&date.year, &start.year) {
             (None, _) if date.cycle.is_some() || date.century.is_some() => {}
             (None, _) => {
-                (date.year, date.cycle) = (start.year.clone(), start.cycle);
+                date.year = start.year.clone();
+                date.cycle = start.cycle;
                 if date.month.is_none() {
-                    (date.month, date.is_leap) = (start.month.clone(), start.is_leap);
+                    date.month = start.month.clone();
+                    date.is_leap = start.is_leap;
                 }
             }
             (Some(year), _) if year.len() == 4 => return Ok(date),
@@ -185,10 +188,8 @@ impl Written {
     }
 
     pub(super) fn resolve(&self) -> Reading {
-        let (month, day) = (
-            self.month.as_deref().map_or(Ok(None), known)?,
-            self.day.as_deref().map_or(Ok(None), known)?,
-        );
+        let month = self.month.as_deref().map_or(Ok(None), known)?;
+        let day = self.day.as_deref().map_or(Ok(None), known)?;
         let (year, calendar) = match (self.era, self.year.as_deref(), self.cycle) {
             // The 50 of `50-60年代` is no month.
             _ if self.is_decade && month.is_some() => return Err(Fault::Unreadable),

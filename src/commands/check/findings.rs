@@ -82,10 +82,8 @@ const JSON_START: &str = "{\"findings\":[";
 
 impl Observer for Collector {
     fn report(&self, report: &Report) {
-        let (finding, findings) = (
-            &report.finding,
-            &mut *self.findings.lock().unwrap_or_else(PoisonError::into_inner),
-        );
+        let finding = &report.finding;
+        let findings = &mut *self.findings.lock().unwrap_or_else(PoisonError::into_inner);
         if self.streams_json {
             let value = json!({
                 "file": &*report.file, "record": report.position.number(), "id": report.id, "field": finding.field,
@@ -132,7 +130,9 @@ pub fn end_json(findings: &Findings, checked: &Checked, sample: &[Drawn]) -> io:
         ""
     };
     let sample: Vec<&str> = sample.iter().map(|drawn| drawn.id.as_str()).collect();
-    let (records, duplicates, sample) = (checked.records, json!(checked.duplicates), json!(sample));
+    let records = checked.records;
+    let duplicates = json!(checked.duplicates);
+    let sample = json!(sample);
     writeln!(
         io::stdout(),
         "{start}],\"records\":{records},\"duplicates\":{duplicates},\"sample\":{sample}}}"

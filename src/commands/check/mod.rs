@@ -58,7 +58,8 @@ pub fn run(arguments: &Arguments, common: &Common) -> Result<Outcome> {
                 .ok_or_else(unknown)
         })
         .transpose()?;
-    let (file, lang) = (SettingsFile::load(common)?, common.lang());
+    let file = SettingsFile::load(common)?;
+    let lang = common.lang();
     let sources = common.sources(
         &arguments.paths,
         [file.own_files(), arguments.report.iter().cloned().collect()].concat(),
@@ -85,7 +86,8 @@ pub fn run(arguments: &Arguments, common: &Common) -> Result<Outcome> {
         &collector,
         &mut |file, position, entry| sampler.offer(file, position, entry),
     )?;
-    let (findings, sample) = (collector.finish()?, sampler.finish());
+    let findings = collector.finish()?;
+    let sample = sampler.finish();
     if let Some((path, form)) = report {
         let names: Vec<String> = arguments
             .paths
@@ -135,7 +137,8 @@ fn print(
             .take(most(EXAMPLES))
             .try_for_each(|report| writeln!(out, "    {}", printable(&report.line(lang))))?;
     }
-    let (records, clusters) = (checked.records, checked.duplicates.len());
+    let records = checked.records;
+    let clusters = checked.duplicates.len();
     if clusters > 0 {
         writeln!(
             out,
@@ -163,10 +166,8 @@ fn print(
             )
         })?;
     }
-    let (errors, warnings) = (
-        findings.count(Severity::Error),
-        findings.count(Severity::Warning),
-    );
+    let errors = findings.count(Severity::Error);
+    let warnings = findings.count(Severity::Warning);
     let summary = say!(
         "Records: {records}. Errors: {errors}. Warnings: {warnings}. Clusters of duplicates: {clusters}.",
         "共 {records} 条记录：错误 {errors} 个，警告 {warnings} 个，疑似重复 {clusters} 组。"

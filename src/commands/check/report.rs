@@ -50,7 +50,8 @@ impl Form {
         if let Form::Html = self {
             return Ok(out.write_all(Page { lang, tables }.render()?.as_bytes())?);
         }
-        let (mut workbook, bold) = (Workbook::new(), Format::new().set_bold());
+        let mut workbook = Workbook::new();
+        let bold = Format::new().set_bold();
         for table in tables {
             let sheet = workbook.add_worksheet().set_name(table.name)?;
             let facts = table

@@ -32,11 +32,9 @@ impl Sampler {
 
     pub fn offer(&mut self, file: &Arc<str>, position: Position, entry: &Entry) {
         if self.percent > 0 {
-            let (id, title, creators) = (
-                entry.id.clone(),
-                entry.title.clone(),
-                entry.creators.join("；"),
-            );
+            let id = entry.id.clone();
+            let title = entry.title.clone();
+            let creators = entry.creators.join("；");
             self.hundred.push(Drawn {
                 file: file.clone(),
                 number: position.number(),
@@ -51,10 +49,8 @@ impl Sampler {
     }
 
     fn draw(&mut self) {
-        let (chance, mut lots) = (
-            RandomState::new(),
-            (0..self.hundred.len()).collect::<Vec<_>>(),
-        );
+        let chance = RandomState::new();
+        let mut lots = (0..self.hundred.len()).collect::<Vec<_>>();
         lots.sort_by_key(|&lot| chance.hash_one(lot));
         lots.truncate((lots.len() * self.percent).div_ceil(100));
         self.drawn.extend(

@@ -57,8 +57,9 @@ pub(crate) async fn export(
         .clone()
         .try_acquire_owned()
         .map_err(|_| Failure::Busy)?;
-    let (index, (ready, is_ready), (sender, chunks)) =
-        (app.index(), oneshot::channel(), mpsc::channel(4));
+    let index = app.index();
+    let (ready, is_ready) = oneshot::channel();
+    let (sender, chunks) = mpsc::channel(4);
     tokio::task::spawn_blocking(move || {
         let _permit = permit;
         let records = match index.export(&query) {

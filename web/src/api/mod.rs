@@ -80,10 +80,8 @@ pub(crate) async fn record(
             .query(deadline)?
             .lang;
         let record = index.full_record(&id)?.ok_or(Failure::NotFound)?;
-        let (ancestors, related) = (
-            index.briefly(&record.ancestor_ids)?,
-            index.related(&record.entry, RELATED, Some(deadline))?,
-        );
+        let ancestors = index.briefly(&record.ancestor_ids)?;
+        let related = index.related(&record.entry, RELATED, Some(deadline))?;
         json(&Record {
             fields: record.source.labelled_fields(lang),
             entry: record.entry,

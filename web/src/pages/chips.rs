@@ -8,7 +8,8 @@ use crate::failure::Failure;
 
 /// A chip's note is its filter's name.
 pub(super) fn chips(index: &Index, frame: &Frame) -> Result<Vec<Link>, Failure> {
-    let (parameters, mut chips) = (&frame.parameters, Vec::new());
+    let parameters = &frame.parameters;
+    let mut chips = Vec::new();
     for (name, value) in parameters.pairs() {
         let Some(facet) = Facet::named(name) else {
             continue;
@@ -23,7 +24,8 @@ pub(super) fn chips(index: &Index, frame: &Frame) -> Result<Vec<Link>, Failure> 
         let others = parameters.retaining(|other, given| (other, given) != (name, value));
         chips.push(Link::new(text, frame.search(&others)).noted(facet.label().get(frame.lang)));
     }
-    let (from, to) = (frame.given("from"), frame.given("to"));
+    let from = frame.given("from");
+    let to = frame.given("to");
     if !from.is_empty() || !to.is_empty() {
         let text = if from == to {
             from.into()

@@ -70,7 +70,8 @@ fn web_link(address: &str) -> Link {
 }
 
 pub(super) fn rows(entry: &Entry, index: &Index, frame: &Frame) -> Vec<Row> {
-    let (mut rows, lang) = (Rows::default(), frame.lang);
+    let mut rows = Rows::default();
+    let lang = frame.lang;
     let filter = |facet: Facet, value: &str| {
         Link::new(
             index.label(facet, value, lang),

@@ -63,13 +63,11 @@ impl Group {
 pub(super) fn groups(results: &Results, query: &Query, index: &Index, frame: &Frame) -> Vec<Group> {
     let mut groups = Vec::new();
     for facet in SHOWN {
-        let (values, chosen) = (
-            results
-                .facets
-                .get(facet.name())
-                .map_or(&[][..], Vec::as_slice),
-            query.filters.get(&facet),
-        );
+        let values = results
+            .facets
+            .get(facet.name())
+            .map_or(&[][..], Vec::as_slice);
+        let chosen = query.filters.get(&facet);
         match (facet, chosen) {
             (Facet::Class, None) => groups.extend(class_groups(values, &frame.parameters, frame)),
             (Facet::Class, Some(chosen)) => groups.push(class_tree(values, chosen, index, frame)),
@@ -85,7 +83,8 @@ pub(super) fn groups(results: &Results, query: &Query, index: &Index, frame: &Fr
 }
 
 fn group(facet: Facet, values: &[FacetValue], index: &Index, frame: &Frame) -> Group {
-    let (name, wants_all) = (facet.name(), frame.given("more") == facet.name());
+    let name = facet.name();
+    let wants_all = frame.given("more") == facet.name();
     let mut listed: Vec<&FacetValue> = values
         .iter()
         .take(if wants_all { ALL } else { FOLDED })

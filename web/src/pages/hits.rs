@@ -30,7 +30,9 @@ pub(super) struct ShownHit {
 }
 
 fn marked(text: &str, spans: Option<&Vec<[usize; 2]>>) -> Marked {
-    let (mut characters, mut at, mut pieces) = (text.chars(), 0, Vec::new());
+    let mut characters = text.chars();
+    let mut at = 0;
+    let mut pieces = Vec::new();
     for &[start, end] in spans.into_iter().flatten() {
         pieces.push((
             characters.by_ref().take(start.saturating_sub(at)).collect(),

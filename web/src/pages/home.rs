@@ -41,11 +41,9 @@ struct Fonds {
 
 pub(super) fn page(frame: &Frame, index: &Index, deadline: Instant) -> Result<Response, Failure> {
     let mut query = Query::bare(Some(deadline));
-    (query.size, query.lang, query.facets) = (
-        0,
-        frame.lang,
-        vec![Facet::Kind, Facet::Period, Facet::Year, Facet::Class],
-    );
+    query.size = 0;
+    query.lang = frame.lang;
+    query.facets = vec![Facet::Kind, Facet::Period, Facet::Year, Facet::Class];
     let facets = index.search(&query)?.facets;
     let values = |facet: Facet| facets.get(facet.name()).map_or(&[][..], Vec::as_slice);
     let link = |facet: Facet, value: &FacetValue| {
@@ -71,8 +69,10 @@ pub(super) fn page(frame: &Frame, index: &Index, deadline: Instant) -> Result<Re
     };
 
     let mut query = Query::bare(Some(deadline)).with_filter(Facet::Level, "fonds");
-    (query.size, query.sort) = (FONDS, Sort::Code);
-    let (found, mut fonds) = (index.search(&query)?, Vec::new());
+    query.size = FONDS;
+    query.sort = Sort::Code;
+    let found = index.search(&query)?;
+    let mut fonds = Vec::new();
     for entry in found.hits.iter().map(|hit| &hit.entry) {
         fonds.push(Fonds {
             link: Link::new(&entry.title, frame.record(&entry.id))

@@ -53,9 +53,8 @@ pub(crate) async fn record(frame: Frame, id: Result<Path<String>, PathRejection>
 
 fn page(id: &str, frame: &Frame, index: &Index, deadline: Instant) -> Result<Response, Failure> {
     let record = index.full_record(id)?.ok_or(Failure::NotFound)?;
-    let (entry, stable) = (&record.entry, |id: &str| {
-        format!("{}/records/{}", frame.site_address, path_part(id))
-    });
+    let entry = &record.entry;
+    let stable = |id: &str| format!("{}/records/{}", frame.site_address, path_part(id));
     let links = links(entry, index, frame)?;
     let successors = links
         .iter()

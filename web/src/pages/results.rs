@@ -81,10 +81,8 @@ pub(super) fn page(frame: &Frame, index: &Index, deadline: Instant) -> Result<Re
         .of_search()
         .with("facets", "grid")
         .query(deadline)?;
-    (query.lang, query.facets) = (
-        frame.lang,
-        facets::SHOWN.into_iter().chain([Facet::Year]).collect(),
-    );
+    query.lang = frame.lang;
+    query.facets = facets::SHOWN.into_iter().chain([Facet::Year]).collect();
     query.facet_size = if parameters.get("more").is_some() {
         facets::ALL
     } else {
@@ -154,14 +152,12 @@ fn timeline(
 ) -> Result<Option<Timeline>, Failure> {
     let undated = (query.from.is_some() || query.to.is_some()).then(|| {
         let mut query = query.clone();
-        (
-            query.from,
-            query.to,
-            query.grid,
-            query.offset,
-            query.size,
-            query.facets,
-        ) = (None, None, None, 0, 0, vec![Facet::Year]);
+        query.from = None;
+        query.to = None;
+        query.grid = None;
+        query.offset = 0;
+        query.size = 0;
+        query.facets = vec![Facet::Year];
         index.search(&query)
     });
     let undated = undated.transpose()?;

@@ -32,10 +32,8 @@ impl Timeline {
             .iter()
             .filter_map(|year| Some((year.value.parse().ok()?, year.count)))
             .collect();
-        let (total, last) = (
-            years.iter().map(|(_, count)| count).sum::<u64>(),
-            years.last().filter(|_| years.len() > 1)?.0,
-        );
+        let total = years.iter().map(|(_, count)| count).sum::<u64>();
+        let last = years.last().filter(|_| years.len() > 1)?.0;
         // One ancient deed must not squeeze all else into a corner, so the first bar takes the earliest hundredth.
         let mut running = years.iter().scan(0, |sum, &(year, count)| {
             Some((year, std::mem::replace(sum, *sum + count) + count))
@@ -48,10 +46,8 @@ impl Timeline {
                 .unwrap_or(5000)
         };
         let step = round(MOST_BARS);
-        let (first, end) = (
-            start.div_euclid(step) * step,
-            (last.div_euclid(step) + 1) * step,
-        );
+        let first = start.div_euclid(step) * step;
+        let end = (last.div_euclid(step) + 1) * step;
         let x = |year: i32| {
             ((year.clamp(first, end) - first) as f32 * 10_000.0 / (end - first) as f32).round()
                 / 100.0
@@ -63,14 +59,15 @@ impl Timeline {
             label,
         };
         let mut counts = vec![0; ((end - first) / step) as usize];
-        years
-            .iter()
-            .for_each(|&(year, count)| counts[((year - first).max(0) / step) as usize] += count);
+        for &(year, count) in &years {
+            counts[((year - first).max(0) / step) as usize] += count;
+        }
+        let (earliest, _) = years[0];
         let highest = *counts.iter().max()? as f32;
         let bar = |(from, count): (i32, u64)| {
             let years = match step {
-                _ if from == first && years[0].0 < first => {
-                    format!("{}–{}", years[0].0, from + step - 1)
+                _ if from == first && earliest < first => {
+                    format!("{}–{}", earliest, from + step - 1)
                 }
                 1 => from.to_string(),
                 _ => format!("{from}–{}", from + step - 1),

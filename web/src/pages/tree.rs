@@ -41,9 +41,8 @@ pub(super) fn tree(
     frame: &Frame,
     deadline: Instant,
 ) -> Result<Tree, Failure> {
-    let (entry, link) = (&record.entry, |record: &Ancestor| {
-        Link::new(&record.title, frame.record(&record.id))
-    });
+    let entry = &record.entry;
+    let link = |record: &Ancestor| Link::new(&record.title, frame.record(&record.id));
     let contents = |id: &str, name: &str, value: &str| {
         frame.link(
             &format!("/records/{}", path_part(id)),
@@ -70,10 +69,8 @@ pub(super) fn tree(
             .iter()
             .position(|sibling| sibling.id == entry.id)
             .unwrap_or_default();
-        (tree.previous, tree.next) = (
-            own.checked_sub(1).map(|at| link(&records[at])),
-            records.get(own + 1).map(link),
-        );
+        tree.previous = own.checked_sub(1).map(|at| link(&records[at]));
+        tree.next = records.get(own + 1).map(link);
         let further = |count: usize, text, name, edge: Option<&Ancestor>| {
             let link = Link::new(
                 text,
@@ -147,10 +144,9 @@ pub(super) fn tree(
     };
     if skipped > 0 {
         offer("首页", "First", "at", "start");
-        records
-            .first()
-            .into_iter()
-            .for_each(|first| offer("上一页", "Previous", "before", &first.id));
+        if let Some(first) = records.first() {
+            offer("上一页", "Previous", "before", &first.id);
+        }
     }
     if let Some(last) = records.last().filter(|_| skipped + records.len() < total) {
         offer("下一页", "Next", "after", &last.id);

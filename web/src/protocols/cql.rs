@@ -60,7 +60,8 @@ enum Symbol {
 }
 
 fn symbols(query: &str) -> Result<Vec<Symbol>, Diagnostic> {
-    let (mut chars, mut symbols) = (query.chars().peekable(), Vec::new());
+    let mut chars = query.chars().peekable();
+    let mut symbols = Vec::new();
     while let Some(first) = chars.next() {
         let mut text = String::from(first);
         match first {
@@ -104,7 +105,8 @@ pub(super) fn parse(query: &str) -> Result<(Expr, Sort), Diagnostic> {
         symbols: symbols(query)?.into_iter().peekable(),
         prefixes: Vec::new(),
     };
-    let (expr, sort) = (parser.query(0)?, parser.sort()?);
+    let expr = parser.query(0)?;
+    let sort = parser.sort()?;
     match parser.symbols.next() {
         Some(Symbol::Mark(mark)) if mark == ")" => refuse(13, "a bracket is not opened"),
         Some(Symbol::Mark(text) | Symbol::Word(text) | Symbol::Quoted(text)) => refuse(10, &text),
@@ -168,7 +170,8 @@ impl Parser {
         }
         let mut expr = self.clause(depth)?;
         while let Some(boolean) = self.keyword(|word| BOOLEANS.contains(&word)) {
-            let (modifiers, right) = (self.modifiers()?, self.clause(depth)?);
+            let modifiers = self.modifiers()?;
+            let right = self.clause(depth)?;
             expr = match (boolean.as_str(), modifiers.first()) {
                 ("prox", _) => return refuse(39, ""),
                 (_, Some(modifier)) => return refuse(46, modifier),
@@ -200,7 +203,9 @@ impl Parser {
         else {
             return clause(Target::Text(None), "=", &first);
         };
-        let (modifiers, term, target) = (self.modifiers()?, self.term()?, self.index(&first)?);
+        let modifiers = self.modifiers()?;
+        let term = self.term()?;
+        let target = self.index(&first)?;
         let harmless = [
             "relevant",
             "ignorecase",
@@ -247,7 +252,8 @@ impl Parser {
         if self.keyword(|word| word == "sortby").is_none() {
             return Ok(Sort::Relevance);
         }
-        let (index, modifiers) = (self.term()?, self.modifiers()?);
+        let index = self.term()?;
+        let modifiers = self.modifiers()?;
         let modifiers: Vec<&str> = modifiers
             .iter()
             .map(|name| name.trim_start_matches("sort."))
@@ -327,7 +333,8 @@ fn exact(target: Target, term: &str) -> Result<Expr, Diagnostic> {
 
 /// A term without its escapes, and whether it ends in a star.
 fn unmasked(term: &str) -> Result<(String, bool), Diagnostic> {
-    let (mut text, mut chars) = (String::new(), term.chars());
+    let mut text = String::new();
+    let mut chars = term.chars();
     while let Some(c) = chars.next() {
         match c {
             '\\' => text.extend(chars.next()),
@@ -370,10 +377,8 @@ fn dates(relation: &str, term: &str) -> Result<Expr, Diagnostic> {
         .map(str::parse)
         .collect::<Result<Vec<PartialDate>, _>>()
         .or_else(|_| refuse(36, term))?;
-    let (dated, not) = (
-        || Expr::Dates(None, None),
-        |expr: Expr| Expr::Not(expr.into()),
-    );
+    let dated = || Expr::Dates(None, None);
+    let not = |expr: Expr| Expr::Not(expr.into());
     Ok(match (relation, &dates[..]) {
         ("=" | "==" | "exact" | "scr", &[date]) => Expr::Dates(Some(date), Some(date)),
         ("<>", &[date]) => Expr::All(vec![dated(), not(Expr::Dates(Some(date), Some(date)))]),

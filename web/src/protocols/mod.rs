@@ -91,7 +91,8 @@ fn simple_dublin_core(
 }
 
 pub(crate) async fn opensearch(State(app): State<Arc<App>>, headers: HeaderMap) -> Response {
-    let (address, name) = (xml_text(&app.address(&headers)), app.site.name(Lang::Zh));
+    let address = xml_text(&app.address(&headers));
+    let name = app.site.name(Lang::Zh);
     let short_name = element("ShortName", name.chars().take(16).collect::<String>());
     let description = element(
         "Description",

@@ -33,11 +33,9 @@ pub(crate) async fn oai(
     parameters: Parameters,
     body: Bytes,
 ) -> Result<Response, Failure> {
-    let (parameters, address, site) = (
-        with_form(parameters, &body)?,
-        app.address(&headers),
-        &app.site,
-    );
+    let parameters = with_form(parameters, &body)?;
+    let address = app.address(&headers);
+    let site = &app.site;
     app.work(|index, deadline| {
         let repository = Repository { index, site, address: &address, deadline };
         let (body, is_understood) = match repository.answer(&parameters) {
@@ -225,7 +223,8 @@ impl Repository<'_> {
                 }
             })
             .collect();
-        let (given, edition) = (listing.given, self.index.edition());
+        let given = listing.given;
+        let edition = self.index.edition();
         let token = next.map(|cursor| {
             Listing {
                 cursor,

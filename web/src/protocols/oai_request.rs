@@ -48,13 +48,11 @@ pub(super) fn verb(parameters: &Parameters) -> Result<&str, Refusal> {
             .filter(|(given, _)| *given == name)
             .count()
     };
-    let (verb, is_resumed) = (
-        parameters
-            .get("verb")
-            .filter(|_| count("verb") == 1)
-            .unwrap_or_default(),
-        count("resumptionToken") > 0,
-    );
+    let verb = parameters
+        .get("verb")
+        .filter(|_| count("verb") == 1)
+        .unwrap_or_default();
+    let is_resumed = count("resumptionToken") > 0;
     let (required, optional): (&[&str], &[&str]) = match verb {
         "ListIdentifiers" | "ListRecords" | "ListSets" if is_resumed => (&["resumptionToken"], &[]),
         "Identify" | "ListSets" => (&[], &[]),
@@ -120,11 +118,10 @@ impl Listing {
             return Listing::resumed(token, edition)
                 .ok_or_else(|| Refusal("badResumptionToken", message.into()));
         }
-        let (from, until) = (parameters.get("from"), parameters.get("until"));
-        let (first, last) = (
-            moment(from, "00:00:00")?.unwrap_or(i64::MIN),
-            moment(until, "23:59:59")?.unwrap_or(i64::MAX),
-        );
+        let from = parameters.get("from");
+        let until = parameters.get("until");
+        let first = moment(from, "00:00:00")?.unwrap_or(i64::MIN);
+        let last = moment(until, "23:59:59")?.unwrap_or(i64::MAX);
         if first > last
             || from
                 .zip(until)
@@ -133,10 +130,8 @@ impl Listing {
             return bad_argument("from and until must be equally exact, and in order".into());
         }
         let [from, until] = [first, last].map(|seconds| seconds.clamp(0, u32::MAX.into()) as u32);
-        let (metadata, set) = (
-            Metadata::named(parameters.get("metadataPrefix").unwrap_or_default())?,
-            parameters.get("set").unwrap_or_default(),
-        );
+        let metadata = Metadata::named(parameters.get("metadataPrefix").unwrap_or_default())?;
+        let set = parameters.get("set").unwrap_or_default();
         Ok(Listing {
             metadata,
             set: set.into(),
@@ -166,10 +161,8 @@ impl Listing {
         else {
             return None;
         };
-        let (metadata, given) = (
-            Metadata::named(prefix).ok()?,
-            given.parse::<u32>().ok()?.into(),
-        );
+        let metadata = Metadata::named(prefix).ok()?;
+        let given = given.parse::<u32>().ok()?.into();
         let listing = Listing {
             metadata,
             set: set.into(),

@@ -31,11 +31,9 @@ pub(crate) async fn sru(
     parameters: Parameters,
     body: Bytes,
 ) -> Result<Response, Failure> {
-    let (parameters, address, title) = (
-        with_form(parameters, &body)?,
-        app.address(&headers),
-        app.site.name(Lang::Zh).to_owned(),
-    );
+    let parameters = with_form(parameters, &body)?;
+    let address = app.address(&headers);
+    let title = app.site.name(Lang::Zh).to_owned();
     let is_browser = headers
         .get(ACCEPT)
         .and_then(|types| types.to_str().ok())
@@ -195,7 +193,8 @@ impl Request<'_> {
             } else {
                 String::new()
             };
-            (query.expr, query.sort) = (Some(expr), sort);
+            query.expr = Some(expr);
+            query.sort = sort;
         }
         query.offset = (number("startRecord", 1, 1)? - 1).min(MAX_DEPTH);
         query.size = number("maximumRecords", DEFAULT_RECORDS, 0)?
@@ -214,7 +213,8 @@ impl Request<'_> {
         Search { query, schema }: &Search,
         index: &Index,
     ) -> Result<String, Failure> {
-        let (results, mut records) = (index.search(query)?, String::new());
+        let results = index.search(query)?;
+        let mut records = String::new();
         for (position, hit) in (query.offset + 1..).zip(&results.hits) {
             let record = index.full_record(&hit.entry.id)?.ok_or(Failure::NotFound)?;
             let data = match *schema {
@@ -228,10 +228,8 @@ impl Request<'_> {
             };
             records += &self.record(schema, &data, Some(position));
         }
-        let (mut body, reachable) = (
-            element("zs:numberOfRecords", results.total),
-            MAX_DEPTH.min(results.total as usize),
-        );
+        let mut body = element("zs:numberOfRecords", results.total);
+        let reachable = MAX_DEPTH.min(results.total as usize);
         if !records.is_empty() {
             body += &format!("<zs:records>{records}</zs:records>");
         }
@@ -258,10 +256,8 @@ impl Request<'_> {
         let position = position
             .map(|position| element("zs:recordPosition", position))
             .unwrap_or_default();
-        let (schema, escaping) = (
-            element("zs:recordSchema", schema),
-            element(&format!("zs:{name}"), escaping),
-        );
+        let schema = element("zs:recordSchema", schema);
+        let escaping = element(&format!("zs:{name}"), escaping);
         format!(
             "<zs:record>{schema}{escaping}<zs:recordData>{data}</zs:recordData>{position}</zs:record>"
         )

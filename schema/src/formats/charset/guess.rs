@@ -189,7 +189,8 @@ impl Pairs {
     fn with(mut self, bytes: &[u8]) -> Self {
         // Text that has been all GB 2312 for this long is no other encoding.
         const CONVINCING: usize = 16;
-        let (mut at, mut last_end) = (0, usize::MAX);
+        let mut at = 0;
+        let mut last_end = usize::MAX;
         while let Some(&lead) = bytes.get(at).filter(|_| {
             self.gb2312_hanzi < CONVINCING
                 || self.low_ends + self.common_big5 + self.beyond_big5 > 0
@@ -268,12 +269,10 @@ mod tests {
 
     #[test]
     fn each_mixture_reads_back() {
-        let (utf8, gb, big5, western) = (
-            encoding_rs::UTF_8,
-            encoding_rs::GB18030,
-            encoding_rs::BIG5,
-            encoding_rs::WINDOWS_1252,
-        );
+        let utf8 = encoding_rs::UTF_8;
+        let gb = encoding_rs::GB18030;
+        let big5 = encoding_rs::BIG5;
+        let western = encoding_rs::WINDOWS_1252;
         let long = "关于划分个体工业户和农业户标准的报告";
         for pieces in [
             vec![("专业", gb), (long, gb)],

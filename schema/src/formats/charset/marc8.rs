@@ -60,7 +60,9 @@ pub(in crate::formats) fn compose(text: &mut String, marks: &mut String, c: char
 pub(super) fn decode(mut bytes: &[u8]) -> String {
     // Each set is known by the last byte of the escape sequence that selects it.
     const DEFAULT_SETS: [u8; 2] = [b'B', b'E'];
-    let (mut text, mut marks, mut sets) = (String::new(), String::new(), DEFAULT_SETS);
+    let mut text = String::new();
+    let mut marks = String::new();
+    let mut sets = DEFAULT_SETS;
     while let Some((&byte, rest)) = bytes.split_first() {
         bytes = rest;
         if byte == ESCAPE {

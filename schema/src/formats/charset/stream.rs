@@ -61,7 +61,8 @@ impl<'a> Decoded<'a> {
         let (head, mut input) = peek(input)?;
         let has_mark = head.starts_with(b"\xef\xbb\xbf") || head.starts_with(b"\x84\x31\x95\x33");
         if utf16_of(&head).is_some() || forced == Some(Charset::Standard(UTF_16LE)) {
-            (input, forced) = (from_utf16(&head, input), Some(UTF8));
+            input = from_utf16(&head, input);
+            forced = Some(UTF8);
         } else if has_mark {
             input.read_exact(&mut [0; 4][..if head[0] == 0xef { 3 } else { 4 }])?;
         }

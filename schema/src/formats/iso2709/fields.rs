@@ -101,7 +101,8 @@ fn order_of_fields(directory: &[u8], data: &[u8]) -> Result<Vec<usize>, Message>
         (span.start == piece.checked_sub(1).map_or(0, |before| ends[before])).then_some(piece)
     };
     // More pieces than entries could be a second record, whose fields must not be lost in silence.
-    let (listed, found) = (spans.len(), ends.len());
+    let listed = spans.len();
+    let found = ends.len();
     let spare = ends.get(listed - 1).map_or(&[][..], |&end| &data[end..]);
     if found < listed || spare.iter().any(|byte| !b"\x1e\r\n\0\x1a ".contains(byte)) {
         return Err(say!(

@@ -20,7 +20,8 @@ pub(in crate::formats) struct Frames {
 
 impl Frames {
     pub fn new(bytes: Vec<u8>, first_number: u64, offset: u64) -> Self {
-        let (mut frames, mut start) = (Vec::new(), 0);
+        let mut frames = Vec::new();
+        let mut start = 0;
         for end in memchr::memchr_iter(RECORD_END, &bytes).chain([bytes.len()]) {
             loop {
                 start += padding(&bytes[start..end]);

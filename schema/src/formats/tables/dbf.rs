@@ -37,7 +37,8 @@ pub(in crate::formats) fn read(
     path: Option<&Path>,
     sink: &mut Sink<'_>,
 ) -> Result<(), Stop> {
-    let (mut input, mut start) = (BufReader::new(input), [0; DESCRIPTOR]);
+    let mut input = BufReader::new(input);
+    let mut start = [0; DESCRIPTOR];
     input.read_exact(&mut start)?;
     let mut descriptors = vec![0; word(&start, 8) - DESCRIPTOR];
     input.read_exact(&mut descriptors)?;
@@ -59,8 +60,10 @@ pub(in crate::formats) fn read(
             .unwrap_or_default()
             .to_vec()
     });
-    let (mut rows, mut sheet) = (vec![(0, names.collect())], Sheet::default());
-    let (mut record, mut last_sure) = (vec![0; word(&start, 10).max(1)], None);
+    let mut rows = vec![(0, names.collect())];
+    let mut sheet = Sheet::default();
+    let mut record = vec![0; word(&start, 10).max(1)];
+    let mut last_sure = None;
     let count = u64::from(u32::from_le_bytes([start[4], start[5], start[6], start[7]]));
     for number in 1..=count {
         match input.read_exact(&mut record) {
@@ -101,7 +104,8 @@ fn cells(mut record: &[u8], fields: &[&[u8]], memos: &mut Option<Memos>) -> Vec<
             usize::from(field[16])
         };
         let bytes = record.split_off(..length).unwrap_or_default();
-        let (integer, double) = (<[u8; 4]>::try_from(bytes), <[u8; 8]>::try_from(bytes));
+        let integer = <[u8; 4]>::try_from(bytes);
+        let double = <[u8; 8]>::try_from(bytes);
         match (field[11], integer, double) {
             (b'M', ..) => memos
                 .as_mut()
@@ -177,7 +181,8 @@ struct Memos {
 impl Memos {
     fn beside(table: Option<&Path>) -> Option<Self> {
         ["fpt", "FPT", "dbt", "DBT"].into_iter().find_map(|ending| {
-            let (mut file, mut header) = (File::open(table?.with_extension(ending)).ok()?, [0; 8]);
+            let mut file = File::open(table?.with_extension(ending)).ok()?;
+            let mut header = [0; 8];
             file.read_exact(&mut header).ok()?;
             let block = u16::from_be_bytes([header[6], header[7]]).into();
             Some(Memos {

@@ -19,7 +19,8 @@ pub(in crate::formats) fn read(
     sink: &mut Sink<'_>,
 ) -> Result<(), Stop> {
     let mut rows = Rows::new(input, delimiter(head, sink.options));
-    let (mut sheet, mut number) = (Sheet::default(), 0);
+    let mut sheet = Sheet::default();
+    let mut number = 0;
     while let Some((cells, last_line)) = rows.next()? {
         number += 1;
         match last_line {
@@ -116,7 +117,8 @@ impl<'a, R: BufRead> Rows<'a, R> {
         let Some(mut line) = self.ahead.pop_front() else {
             return Ok(None);
         };
-        let (mut cells, mut at) = (Vec::new(), 0);
+        let mut cells = Vec::new();
+        let mut at = 0;
         loop {
             let rest = &line.text[at..];
             let opened = rest.trim_start_matches(' ').strip_prefix('"');
@@ -152,8 +154,10 @@ impl<'a, R: BufRead> Rows<'a, R> {
     /// The cell that starts with `inside`, how many more lines it takes, and how many bytes of the last are left.
     /// None if the opening quote is only text.
     fn quoted(&mut self, inside: &str) -> io::Result<Option<(String, usize, usize)>> {
-        let (mut cell, mut further_lines, delimiter, widest) =
-            (String::new(), 0, self.delimiter, self.widest);
+        let mut cell = String::new();
+        let mut further_lines = 0;
+        let delimiter = self.delimiter;
+        let widest = self.widest;
         let mut rest = inside;
         loop {
             let Some((text, after)) = rest.split_once('"') else {
@@ -164,7 +168,8 @@ impl<'a, R: BufRead> Rows<'a, R> {
                 else {
                     return Ok(None);
                 };
-                (rest, further_lines) = (&line.text, further_lines + 1);
+                rest = &line.text;
+                further_lines += 1;
                 continue;
             };
             cell.push_str(text);

@@ -5,12 +5,26 @@ use crate::formats::Sink;
 use crate::markings::is_marking;
 use crate::table::is_end_of_range;
 
-/// The header's first row, the row after its last, and what it says.
-pub(super) fn find_header(rows: &[&[String]], sink: &Sink<'_>) -> Option<(usize, usize, Layout)> {
-    let (rules, profile) = (&sink.options.rules, sink.options.profile);
-    let one_row = |at: usize| Some((at, at + 1, Layout::detect(rows[at], rules, profile)?));
+pub(super) struct Header {
+    pub first_row: usize,
+    /// The row after the header's last.
+    pub end_row: usize,
+    pub layout: Layout,
+}
+
+pub(super) fn find_header(rows: &[&[String]], sink: &Sink<'_>) -> Option<Header> {
+    let rules = &sink.options.rules;
+    let profile = sink.options.profile;
+    let one_row = |at: usize| {
+        Some(Header {
+            first_row: at,
+            end_row: at + 1,
+            layout: Layout::detect(rows[at], rules, profile)?,
+        })
+    };
     let two_rows = |at: usize| {
-        let (upper, lower) = (rows[at], *rows.get(at + 1)?);
+        let upper = rows[at];
+        let lower = *rows.get(at + 1)?;
         let is_known = |cell: &str| Layout::is_header(cell, rules);
         let joined = |column: usize| {
             let [above, below] =
@@ -57,30 +71,33 @@ pub(super) fn find_header(rows: &[&[String]], sink: &Sink<'_>) -> Option<(usize,
             && (are_headers(lower) || are_ends)
             && upper.iter().zip(lower).any(is_spanned))
             || repeats_title;
-        Some((
-            at,
-            at + 2,
-            Layout::detect(&cells, rules, profile).filter(|_| is_pair && !has_digits)?,
-        ))
+        Some(Header {
+            first_row: at,
+            end_row: at + 2,
+            layout: Layout::detect(&cells, rules, profile).filter(|_| is_pair && !has_digits)?,
+        })
     };
     let candidates: Vec<_> = (0..rows.len())
         .filter_map(|at| two_rows(at).or_else(|| one_row(at)))
         .collect();
     // A title such as 名称：某馆目录 can pass for a poor header, with the real one below it.
-    let best = candidates.iter().map(|(.., layout)| layout.known()).max()?;
-    let heads_own_rows = |(first, after, layout): &(usize, usize, Layout)| {
+    let best = candidates
+        .iter()
+        .map(|header| header.layout.known())
+        .max()?;
+    let heads_own_rows = |header: &Header| {
         let is_data = |row: &&[String]| {
             filled(row).count() > 1 && !filled(row).any(|cell| Layout::is_header(cell, rules))
         };
-        layout.known() > 1
-            && layout.known() * 2 > filled(rows[*first]).count()
-            && rows.get(*after).is_some_and(is_data)
+        header.layout.known() > 1
+            && header.layout.known() * 2 > filled(rows[header.first_row]).count()
+            && rows.get(header.end_row).is_some_and(is_data)
     };
-    let (first, after, layout) = candidates
+    let header = candidates
         .into_iter()
-        .find(|found| found.2.known() * 2 > best || heads_own_rows(found))?;
+        .find(|found| found.layout.known() * 2 > best || heads_own_rows(found))?;
     // A sheet that explains the columns has their names running down instead of across.
-    let names_below = rows[after..]
+    let names_below = rows[header.end_row..]
         .iter()
         .filter(|row| {
             filled(row)
@@ -88,10 +105,14 @@ pub(super) fn find_header(rows: &[&[String]], sink: &Sink<'_>) -> Option<(usize,
                 .any(|cell| Layout::is_header(cell, rules))
         })
         .count();
-    let is_legend = layout.known() < 4 && names_below >= 2 && names_below * 2 > rows.len() - after;
+    let is_legend = header.layout.known() < 4
+        && names_below >= 2
+        && names_below * 2 > rows.len() - header.end_row;
     // Prose may have 题名 on a line of its own.
-    let is_prose = layout.headers.len() == 1 && first > 0 && rows.iter().all(|row| row.len() == 1);
-    (!is_legend && !is_prose).then_some((first, after, layout))
+    let is_prose = header.layout.headers.len() == 1
+        && header.first_row > 0
+        && rows.iter().all(|row| row.len() == 1);
+    (!is_legend && !is_prose).then_some(header)
 }
 
 pub(super) fn filled(cells: &[String]) -> impl Iterator<Item = &String> {

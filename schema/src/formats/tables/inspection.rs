@@ -75,10 +75,8 @@ fn inspect_zip(bytes: &[u8]) -> Result<Vec<Vec<Dimensions>>, Stop> {
     }
     let mut allowed = LARGEST_UNPACKED;
     for index in 0..archive.len() {
-        let (part, mut runs) = (
-            archive.by_index(index).map_err(damaged)?,
-            TextRuns::default(),
-        );
+        let part = archive.by_index(index).map_err(damaged)?;
+        let mut runs = TextRuns::default();
         let is_xml = part.name_raw().ends_with(b".xml");
         let size = io::copy(&mut part.take(allowed + 1), &mut runs);
         allowed = allowed

@@ -217,7 +217,9 @@ fn read_in_context(keys: &mut [String]) {
         ),
     ];
     for (at, name) in renamed {
-        at.into_iter().for_each(|at| keys[at] = name.into());
+        if let Some(at) = at {
+            keys[at] = name.into();
+        }
     }
 }
 

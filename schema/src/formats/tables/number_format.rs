@@ -77,7 +77,8 @@ impl Shown {
 /// A format's part for positive numbers, without its literal text, spacing, colour and locale.
 fn placeholders(code: &str) -> String {
     const LONGEST: usize = 64;
-    let (mut rest, mut kept) = (code.chars().take(LONGEST), String::new());
+    let mut rest = code.chars().take(LONGEST);
+    let mut kept = String::new();
     while let Some(c) = rest.next() {
         match c {
             ';' => break,

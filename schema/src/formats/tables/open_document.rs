@@ -27,9 +27,13 @@ impl Survey {
 
 /// Surveys each sheet of a `content.xml`.
 pub(super) fn survey(content: impl BufRead) -> Result<Vec<Survey>, quick_xml::Error> {
-    let (mut reader, mut buffer) = (quick_xml::Reader::from_reader(content), Vec::new());
-    let (mut sheets, mut row, mut next_row, mut column, mut copies) =
-        (Vec::<Survey>::new(), 0u32, 0u32, 0u32, 1u64);
+    let mut reader = quick_xml::Reader::from_reader(content);
+    let mut buffer = Vec::new();
+    let mut sheets = Vec::<Survey>::new();
+    let mut row = 0u32;
+    let mut next_row = 0u32;
+    let mut column = 0u32;
+    let mut copies = 1u64;
     loop {
         buffer.clear();
         let element = match (reader.read_event_into(&mut buffer)?, sheets.last_mut()) {
@@ -52,14 +56,13 @@ pub(super) fn survey(content: impl BufRead) -> Result<Vec<Survey>, quick_xml::Er
         match (element.name().as_ref(), sheets.last_mut()) {
             ("table:table", _) => {
                 sheets.push(Survey::default());
-                (row, next_row) = (0, 0);
+                row = 0;
+                next_row = 0;
             }
             ("table:table-row", _) => {
-                (row, next_row, column) = (
-                    next_row,
-                    next_row.saturating_add(count("table:number-rows-repeated")),
-                    0,
-                )
+                row = next_row;
+                next_row = next_row.saturating_add(count("table:number-rows-repeated"));
+                column = 0;
             }
             ("table:table-cell" | "table:covered-table-cell", Some(sheet)) => {
                 if let rows @ 2.. = count("table:number-rows-spanned") {
@@ -69,12 +72,11 @@ pub(super) fn survey(content: impl BufRead) -> Result<Vec<Survey>, quick_xml::Er
                     ));
                 }
                 let repeats = count("table:number-columns-repeated");
-                (column, copies) = (
-                    column.saturating_add(repeats),
-                    u64::from(repeats) * u64::from(next_row - row),
-                );
+                column = column.saturating_add(repeats);
+                copies = u64::from(repeats) * u64::from(next_row - row);
                 if attribute("office:value-type").is_some() {
-                    (sheet.rows, sheet.columns) = (next_row, sheet.columns.max(column));
+                    sheet.rows = next_row;
+                    sheet.columns = sheet.columns.max(column);
                 }
             }
             _ => {}

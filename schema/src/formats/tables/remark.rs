@@ -9,9 +9,10 @@ const CLOSING_WORDS: [&str; 5] = ["合计", "总计", "小计", "共计", "以�
 
 pub(super) fn is_remark(row: &Row) -> bool {
     let mut cells = row.filled();
-    let (Some(first), count) = (cells.next(), 1 + cells.take(4).count()) else {
+    let Some(first) = cells.next() else {
         return false;
     };
+    let count = 1 + cells.take(4).count();
     if count > 4 || row.cells.len() == 1 {
         return false;
     }

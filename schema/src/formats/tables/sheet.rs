@@ -1,7 +1,7 @@
 //! Finding the table in a sheet as people keep it: under a title, with headers repeated, stacked or on two rows, and
 //! with totals and notes at its foot.
 
-use super::header::{filled, find_header};
+use super::header::{Header, filled, find_header};
 use super::layout::Layout;
 use super::remark::is_remark;
 use super::{WIDEST, no_title_column};
@@ -105,7 +105,12 @@ impl Sheet {
         }
         let top = std::mem::take(&mut self.top);
         let rows: Vec<&[String]> = top.iter().map(|(_, cells, _)| &cells[..]).collect();
-        let Some((first, after, layout)) = find_header(&rows, sink) else {
+        let Some(Header {
+            first_row: first,
+            end_row: after,
+            layout,
+        }) = find_header(&rows, sink)
+        else {
             return Err(
                 match rows
                     .iter()
@@ -148,7 +153,8 @@ impl Sheet {
                 .notices()
                 .into_iter()
                 .try_for_each(|notice| sink.notice(notice))?;
-            (self.layout, self.is_first_row) = (Some(layout), true);
+            self.layout = Some(layout);
+            self.is_first_row = true;
         }
         Ok(())
     }
@@ -160,7 +166,8 @@ impl Sheet {
         how: Cells,
         sink: &mut Sink<'_>,
     ) -> Result<(), Stop> {
-        let (rules, position) = (&sink.options.rules, Position::Row(number));
+        let rules = &sink.options.rules;
+        let position = Position::Row(number);
         let Some(layout) = &mut self.layout else {
             return Ok(());
         };
@@ -180,13 +187,11 @@ impl Sheet {
         if std::mem::take(&mut self.is_first_row) && sink.options.profile.is_none() {
             layout.refine(&cells, rules);
         }
-        let (width, used) = (
-            layout.headers.len(),
-            cells
-                .iter()
-                .rposition(|cell| !cell.is_empty())
-                .map_or(0, |at| at + 1),
-        );
+        let width = layout.headers.len();
+        let used = cells
+            .iter()
+            .rposition(|cell| !cell.is_empty())
+            .map_or(0, |at| at + 1);
         if how != Cells::Placed && used > width {
             return sink.push(position, Item::broken(say!(
                 "it has {used} cells under {width} headers; a cell that holds the delimiter must be in double quotes",
@@ -234,10 +239,8 @@ impl Sheet {
         {
             cell.value.clone_from(above);
         }
-        (self.above, self.is_marked_below) = (
-            row.cells.iter().map(|cell| cell.value.clone()).collect(),
-            false,
-        );
+        self.above = row.cells.iter().map(|cell| cell.value.clone()).collect();
+        self.is_marked_below = false;
         row.cells.extend(self.marking.clone());
         sink.push(position, Item::row(row))
     }

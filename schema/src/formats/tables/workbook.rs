@@ -38,7 +38,9 @@ fn read_sheets(
     open_document_merges: &[Vec<Dimensions>],
     sink: &mut Sink<'_>,
 ) -> Result<(), Stop> {
-    let (file, mut skipped, mut has_table) = (sink.file(), Vec::new(), false);
+    let file = sink.file();
+    let mut skipped = Vec::new();
+    let mut has_table = false;
     for (index, about) in workbook.sheets_metadata().to_vec().into_iter().enumerate() {
         let name = &about.name;
         sink.rename(format!("{file} [{name}]").into())?;

@@ -46,7 +46,8 @@ fn with_year(cell: &Cell, row: &Row) -> Option<Cell> {
 
 /// Maps a cell that needs no other.
 pub(crate) fn apply(cell: &Cell, found: &mut Description) {
-    let (value, entry) = (cell.value.as_str(), &mut found.entry);
+    let value = cell.value.as_str();
+    let entry = &mut found.entry;
     match cell.role() {
         Role::Title | Role::OtherTitle => push_text(&mut entry.other_titles, tidy(value)),
         Role::Creator => add_creators(cell, found),
@@ -244,7 +245,7 @@ pub(super) fn date_text(value: &str) -> Cow<'_, str> {
 }
 
 fn finish_date(row: &Row, found: &mut Description) {
-    if let (None, Some(_)) = (&found.entry.date, row.named("年")) {
+    if found.entry.date.is_none() && row.named("年").is_some() {
         let parts = ["年", "月", "日"]
             .into_iter()
             .map_while(|unit| Some(format!("{}{unit}", date_text(row.named(unit)?))));
@@ -253,17 +254,20 @@ fn finish_date(row: &Row, found: &mut Description) {
     if let (Some(start), Some("至今" | "今" | "迄今" | "present")) =
         (&mut found.entry.date, row.value(Role::EndDate))
     {
-        (start.text, start.to) = (format!("{}-", start.text), None);
+        start.text = format!("{}-", start.text);
+        start.to = None;
         return;
     }
     let mut read = |role| {
         row.cell(role)
             .and_then(|cell| Some((cell, found.read_date(cell.name(), &date_text(&cell.value))?)))
     };
-    let (second, end) = (read(Role::SecondDate), read(Role::EndDate));
+    let second = read(Role::SecondDate);
+    let end = read(Role::EndDate);
     found.entry.date = match (found.entry.date.take(), end) {
         (Some(start), Some((cell, end))) if end.last_day() < start.from.first_day() => {
-            let (from, to) = (start.from, end.from);
+            let from = start.from;
+            let to = end.from;
             found.invalid(
                 cell.name(),
                 say!(

@@ -194,7 +194,8 @@ proptest! {
 
     #[test]
     fn any_stored_numbers_are_harmless(a: [i32; 4], b: [i32; 4]) {
-        let (a, b) = (GeoBox::from_micro(a), GeoBox::from_micro(b));
+let a = GeoBox::from_micro(a);
+let b = GeoBox::from_micro(b);
         let _ = a.contains(&b);
         prop_assert!((0.0..=1.0).contains(&a.fit(&b)));
     }
