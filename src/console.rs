@@ -15,8 +15,9 @@ use lantai_schema::{Lang, say};
 
 use crate::arguments::Common;
 
-/// Of warnings about one field, and of rejections.
+/// How many warnings about one field are printed without `--verbose`.
 const MOST_WARNINGS: u64 = 50;
+/// The same limit for rejections.
 const MOST_REJECTIONS: u64 = 1000;
 
 /// A command that cannot be carried out as it was typed.

@@ -83,7 +83,7 @@ pub(crate) fn closes(cell: &Cell, policy: &AccessPolicy) -> bool {
 }
 
 fn marc_restriction(profile: Profile, marc: &MarcRecord, policy: &AccessPolicy) -> Option<String> {
-    // The bytes decide too, so that a wrong --profile cannot publish a classified record.
+    // Detect the profile afresh too, so that a wrong --profile cannot publish a classified record.
     if profile != Profile::Archives && Profile::of_marc(marc) != Profile::Archives {
         return None;
     }
@@ -91,7 +91,8 @@ fn marc_restriction(profile: Profile, marc: &MarcRecord, policy: &AccessPolicy) 
     if let Some(code) = codes.iter().find(|&&code| !is_public_code(code, policy)) {
         return Some(format!("100 $a/17 = {code}"));
     }
-    // Blanks that an export has run together move the code, which the retention period then still follows.
+    // An export that collapses blanks moves the secrecy code off position 17. It can still be recognised by the
+    // retention period that follows it.
     let is_moved_code = |pair: &[u8]| matches!(pair, [code @ b'2'..=b'5', b'y' | b'c' | b'd' | b'l'] if !is_public_code((*code).into(), policy));
     if marc
         .all("100")

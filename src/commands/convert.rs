@@ -144,7 +144,7 @@ impl Conversion<'_> {
         )?;
         let mut written = Ok(());
         let total = sources.iter().map(Source::size).sum();
-        // A bar would run into records that go to the same terminal.
+        // A progress bar would be mixed up with records that are written to the same terminal.
         let shows_progress = arguments.output.is_some() || !io::stdout().is_terminal();
         read(sources, self.options, &mut |batch| {
             if shows_progress {

@@ -21,7 +21,7 @@ const CUT_MARK: &str = "… [cut 已截断]";
 pub(super) struct Spreadsheet {
     audience: Audience,
     workbook: Option<Workbook>,
-    /// Those of the last row. Other headers start a new sheet, or a new table further down a CSV file.
+    /// The headers of the last row written. Other headers start a new sheet, or a new table further down a CSV file.
     headers: Vec<String>,
     next_row: u32,
 }

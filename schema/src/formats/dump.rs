@@ -22,7 +22,7 @@ pub(super) fn read(mut input: impl Read, sink: &mut Sink<'_>) -> Result<(), Stop
     let mut offset = 0;
     let mut is_skipping = false;
     loop {
-        // A batch's worth stays behind, so that the last records have neighbours to tell their encoding by.
+        // Read a batch ahead, so that a file never ends in a batch too small to tell its encoding by.
         let wanted = (2 * BATCH_BYTES)
             .saturating_sub(buffer.len())
             .max(BATCH_BYTES / 2);

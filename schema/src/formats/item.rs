@@ -14,7 +14,7 @@ pub enum Item {
         record: Record,
         /// Damage that the reader got past.
         findings: Vec<Finding>,
-        /// Of an ISO 2709 record that is not plain ASCII.
+        /// The character set that an ISO 2709 record was read in, unless it is plain ASCII.
         charset: Option<Charset>,
     },
     /// A record that cannot be read.

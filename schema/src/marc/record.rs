@@ -187,7 +187,7 @@ pub struct Field<'a> {
 }
 
 impl<'a> Field<'a> {
-    /// Spelled out, because comparing strings of unknown length is a call to `memcmp`.
+    /// The bytes are compared one by one, because comparing strings of unknown length is a call to `memcmp`.
     #[inline]
     fn is(self, tag: &str) -> bool {
         matches!((self.tag.as_bytes(), tag.as_bytes()), ([a, b, c], [x, y, z]) if (a, b, c) == (x, y, z))

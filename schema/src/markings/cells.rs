@@ -4,12 +4,12 @@ use super::{CLOSED, CLOSED_IN_CONTEXT, affirmed, clauses, holds_any, is_marking,
 use crate::table::{Cell, Role};
 use crate::text::squeeze;
 
-/// Under these a marking counts wherever it stands in the cell.
+/// Under a header with one of these words, a marking counts wherever it stands in the cell.
 const PLAINLY_ABOUT_ACCESS: &str = "开放 開放 公开 公開 保密 涉密 机密 機密 密等 划控 利用限制 使用限制 secre security restrict access sfgk sfkf kzbz";
-/// Under these, which may mean something else, it has to be the whole cell.
+/// These words in a header may mean something else, so a marking counts only if it is the whole cell.
 const ABOUT_SECRECY: &str = "密 秘级 控制 限制 划控 不开放 secre security restrict";
 const ABOUT_OPENNESS: &str = "鉴定 利用 public kf classif";
-/// Open access is about a paper's price.
+/// Headers that only seem to be about access. Open access, for one, says that a paper is free to read.
 const ABOUT_SOMETHING_ELSE: &str = "获取 存取 publicat accession openaccess";
 
 /// In bytes. A longer cell is prose.

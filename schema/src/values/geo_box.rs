@@ -114,7 +114,7 @@ impl GeoBox {
         if !self.intersects(other) {
             return 0.0;
         }
-        // `other` may overlap both ends of this box, once on each lap of the globe.
+        // Longitudes wrap around, so `other` may overlap both the west and the east end of this box.
         let overlap_from =
             |start: i64| ((start + other.width()).min(self.width()) - start.max(0)).max(0);
         let start = self.eastward_to(other);

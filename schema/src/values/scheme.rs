@@ -150,7 +150,7 @@ fn three_digits(number: &str) -> Option<String> {
     (is_digits(number) && number.len() <= 3).then(|| format!("{number:0>3}"))
 }
 
-/// 484 gives 480, and 480 gives 400.
+/// The number with its last significant digit set to zero: 484 gives 480, and 480 gives 400.
 fn rounder(number: &str) -> Option<String> {
     let significant = number.trim_end_matches('0').len();
     (significant > 1).then(|| format!("{:0<3}", &number[..significant - 1]))

@@ -13,7 +13,7 @@ use super::sample::Drawn;
 use crate::arguments::Common;
 use crate::console::Console;
 
-/// Of one group, for a report. `--json` has no limit.
+/// How many findings of one group are kept for a report. `--json` has no limit.
 pub const MOST_KEPT: usize = 20_000;
 
 #[derive(Default)]

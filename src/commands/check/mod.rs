@@ -20,8 +20,9 @@ use crate::arguments::{Common, Detection};
 use crate::console::{WrongUsage, printable};
 use crate::settings::SettingsFile;
 
-/// Of each kind of finding, and of clusters, on a terminal.
+/// How many examples of each kind of finding a terminal shows.
 const EXAMPLES: usize = 3;
+/// How many clusters of duplicates a terminal shows.
 const CLUSTERS: usize = 50;
 
 #[derive(clap::Args)]

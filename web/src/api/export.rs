@@ -139,7 +139,7 @@ fn write(
 }
 
 struct Chunks {
-    /// None is the end.
+    /// Sending `None` tells the receiver that the export is complete.
     sender: mpsc::Sender<Option<Bytes>>,
     runtime: tokio::runtime::Handle,
 }

@@ -6,7 +6,7 @@ use lantai_index::internal::Facet;
 use super::{Frame, Link};
 use crate::failure::Failure;
 
-/// A chip's note is its filter's name.
+/// Each link's note is the name of the filter that it lifts.
 pub(super) fn chips(index: &Index, frame: &Frame) -> Result<Vec<Link>, Failure> {
     let parameters = &frame.parameters;
     let mut chips = Vec::new();

@@ -56,9 +56,9 @@ impl FromRequestParts<Arc<App>> for Frame {
             app: app.clone(),
             lang: chosen.unwrap_or_else(|| preferred_language(&parts.headers)),
             lang_is_chosen: chosen.is_some(),
-            // Two slashes would make a link to this page one to another host.
+            // A browser would read a path that starts with two slashes as a link to another host.
             path: format!("/{}", parts.uri.path().trim_start_matches(['/', '\\'])),
-            // Forms send their empty fields. Only `q` says something by being there.
+            // Forms send their empty fields too. Drop them, except `q`, which asks for everything when it is empty.
             parameters: parameters
                 .retaining(|name, value| name != "lang" && (name == "q" || !value.is_empty())),
             site_address: app.address(&parts.headers),

@@ -42,7 +42,7 @@ struct ResultsPage<'a> {
 #[derive(Default)]
 pub(super) struct Paging {
     pub previous: Option<String>,
-    /// A gap has no address.
+    /// A link with no address stands for the pages that are left out.
     pub pages: Vec<Choice>,
     pub next: Option<String>,
 }

@@ -72,7 +72,7 @@ impl Timeline {
                 1 => from.to_string(),
                 _ => format!("{from}–{}", from + step - 1),
             };
-            // By the square root, so that thin years show beside full ones.
+            // Heights follow the square root of the count, so that years with few records still show.
             Span {
                 height: ((count as f32 / highest).sqrt() * 56.0).round() + 2.0,
                 ..span(from, from + step, format!("{years}: {}", grouped(count)))
@@ -80,7 +80,7 @@ impl Timeline {
         };
         let period = |period: &Period| {
             let (from, to) = period.years()?;
-            // 1949 is shared, and goes to the later period here.
+            // The Republic ends in 1949 and the next period begins in it. Draw that year in the later band only.
             let mut band = span(
                 from,
                 to.map_or(end, |to| to + i32::from(*period != Period::Republic)),

@@ -59,7 +59,8 @@ fn marcxml(record: &FullRecord, index: &Index) -> String {
         charset: None,
     }
     .marc(Charset::UTF8, index.rules());
-    // MARCXML's schema allows no other ending, and in XML these positions describe nothing.
+    // MARCXML's schema demands that a leader end in 4500. Those positions describe ISO 2709's directory, so
+    // nothing is lost.
     let leader = format!("{}4500", &marc.leader()[..20]);
     marc.to_mut().set_leader(&leader);
     marcxml_record(

@@ -55,7 +55,7 @@ pub(super) fn find_header(rows: &[&[String]], sink: &Sink<'_>) -> Option<Header>
                 * 2
                 > filled(row).count().max(2)
         };
-        // A header merged over both rows is in both or in the upper only; one with others below it is in neither.
+        // A header that is merged over both rows has its text repeated below it, or a blank there.
         let is_spanned = |(above, below): (&String, &String)| {
             !above.is_empty() && (below.is_empty() || above == below)
         };
@@ -108,7 +108,7 @@ pub(super) fn find_header(rows: &[&[String]], sink: &Sink<'_>) -> Option<Header>
     let is_legend = header.layout.known() < 4
         && names_below >= 2
         && names_below * 2 > rows.len() - header.end_row;
-    // Prose may have 题名 on a line of its own.
+    // A file of prose may have 题名 on a line of its own, which must not be taken for a header.
     let is_prose = header.layout.headers.len() == 1
         && header.first_row > 0
         && rows.iter().all(|row| row.len() == 1);

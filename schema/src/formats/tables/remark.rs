@@ -27,7 +27,7 @@ pub(super) fn is_remark(row: &Row) -> bool {
     let is_in_first_column = row.cells[0] == *first;
     match row.cell(Role::Title).or(row.cell(Role::OtherTitle)) {
         Some(title) if title == first && CLOSING_WORDS.contains(&text.as_str()) => true,
-        // Signatures stand side by side.
+        // A row of signatures fills several cells, so one of them may fall in the title column.
         Some(_)
             if after_lead.is_some()
                 && row

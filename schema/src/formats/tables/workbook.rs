@@ -24,7 +24,7 @@ pub(in crate::formats) fn read(input: impl Read, sink: &mut Sink<'_>) -> Result<
         return Err(too_large());
     }
     let open_document_merges = inspect(&bytes)?;
-    // calamine indexes into what a damaged file says of itself.
+    // calamine trusts the sizes and offsets in a file, so a damaged one can make it panic.
     let outcome = catch_unwind(AssertUnwindSafe(|| {
         let workbook =
             calamine::open_workbook_auto_from_rs(Cursor::new(&bytes[..])).map_err(damaged)?;
@@ -137,7 +137,7 @@ struct Rows {
     merges: Merges,
     row: u32,
     cells: Vec<String>,
-    /// Of the row so far. A small file may use one long shared string in every cell.
+    /// The size of the row so far. It is limited, because a small file may use one long shared string in every cell.
     bytes: usize,
 }
 

@@ -6,7 +6,7 @@ use crate::profile::Profile;
 use crate::table::{Cell, Role};
 use crate::text::{is_han, split_outside_brackets};
 
-/// The first meaning one of whose words the text contains.
+/// Tries each meaning in order, and returns the first that has a word in the text.
 fn meaning<T: Copy>(text: &str, meanings: &[(T, &str)]) -> Option<T> {
     let text = text.to_lowercase();
     meanings
