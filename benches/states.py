@@ -62,7 +62,8 @@ def litter(folder: Path) -> list[str]:
     """The files that neither the live generation nor the one before it needs."""
     pointer, needed = json.loads((folder / "CURRENT").read_bytes()), {"CURRENT", "lantai.lock"}
     for generation in filter(None, (pointer["generation"], pointer["previous"])):
-        manifest = f"generations/{generation}.json"
-        segments = json.loads((folder / manifest).read_bytes())["segments"]
-        needed |= {manifest, *(f"segments/{segment['name']}" for segment in segments)}
+        manifest = f"generations/{generation}{pointer['suffix']}.json"
+        index = f"segments/{json.loads((folder / manifest).read_bytes())['tantivy_dir']}"
+        managed = json.loads((folder / index / ".managed.json").read_bytes())
+        needed |= {manifest, *(f"{index}/{name}" for name in [".managed.json", *managed])}
     return sorted({path.relative_to(folder).as_posix() for path in folder.rglob("*") if path.is_file()} - needed)

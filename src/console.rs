@@ -7,7 +7,7 @@ use std::sync::{Mutex, PoisonError};
 
 use indicatif::{ProgressBar, ProgressStyle};
 use lantai_index::ErrorKind;
-use lantai_index::internal::{Observer, Stage};
+use lantai_index::indexer::{Observer, Stage};
 use lantai_schema::finding::{Report, Severity};
 use lantai_schema::formats::ReadError;
 use lantai_schema::label::Message;

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow};
-use lantai_index::internal::Settings;
+use lantai_index::settings::Settings;
 use lantai_schema::Scheme;
 use lantai_schema::formats::read_text;
 use lantai_schema::rules::{AccessPolicy, Rules};

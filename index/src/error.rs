@@ -3,7 +3,8 @@
 use std::fmt::Display;
 use std::path::Path;
 
-use lantai_schema::internal::{Message, ReadError};
+use lantai_schema::formats::ReadError;
+use lantai_schema::label::{Message, excerpt};
 use lantai_schema::{Lang, say};
 
 #[derive(Clone, Debug, thiserror::Error)]
@@ -20,9 +21,11 @@ pub enum ErrorKind {
     Parameter(String),
     /// The search took longer than it was allowed.
     Timeout,
-    /// The index was made by an older analyser; `lantai upgrade` rebuilds it.
+    /// An older release made the index, and it could be upgraded neither in place nor in a temporary folder.
     Outdated,
     Other,
+    /// A file of the index is missing, or is not what was written.
+    Damaged,
 }
 
 impl Error {
@@ -38,13 +41,17 @@ impl Error {
         Error { kind, message }
     }
 
+    pub(crate) fn with_kind(self, kind: ErrorKind) -> Self {
+        Error { kind, ..self }
+    }
+
     pub(crate) fn other(message: Message) -> Self {
         Error::new(ErrorKind::Other, message)
     }
 
     #[doc(hidden)]
     pub fn parameter(name: &str, cause: impl Display) -> Self {
-        let shown = lantai_schema::internal::excerpt(name);
+        let shown = excerpt(name);
         Error::new(
             ErrorKind::Parameter(name.into()),
             say!("{shown}: {cause}", "参数 {shown} 有误：{cause}"),
@@ -53,10 +60,13 @@ impl Error {
 
     pub(crate) fn damaged(path: &Path, cause: impl Display) -> Self {
         let path = path.display();
-        Error::other(say!(
-            "{path} is damaged or missing ({cause}); restore the index from a copy, or rebuild it with `lantai index`",
-            "{path} 已损坏或缺失（{cause}）；请从备份恢复，或用 `lantai index` 重建"
-        ))
+        Error::new(
+            ErrorKind::Damaged,
+            say!(
+                "{path} is damaged or missing ({cause}); restore the index from a copy, or rebuild it with `lantai index`",
+                "{path} 已损坏或缺失（{cause}）；请从备份恢复，或用 `lantai index` 重建"
+            ),
+        )
     }
 }
 

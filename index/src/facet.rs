@@ -2,12 +2,13 @@
 
 use std::borrow::Cow;
 
-use lantai_schema::internal::{Description, code_label, language_code};
+use lantai_schema::captions::Captions;
+use lantai_schema::codes::{code_label, language_code};
+use lantai_schema::description::Description;
 use lantai_schema::{ClassNumber, Kind, Label, Lang, Level, Period, Status};
 
-use crate::folder::Manifest;
-use crate::stored::holder_name;
-use crate::text::{heading_key, subject_key};
+use crate::analysis::{heading_key, subject_key};
+use crate::stored::{Institutions, holder_name};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Facet {
@@ -17,8 +18,7 @@ pub enum Facet {
     Year,
     /// Each class and all above it.
     Class,
-    /// Only the top classes, which are counted far more often and are far fewer.
-    TopClass,
+
     Subject,
     Creator,
     Language,
@@ -36,17 +36,41 @@ pub enum Facet {
 const LOCAL_MARK: char = '\u{1f}';
 
 impl Facet {
-    pub const ALL: [Facet; 17] = {
+    pub const ALL: [Facet; 16] = {
         use Facet::*;
         [
-            Kind, Level, Period, Year, Class, TopClass, Subject, Creator, Language, Holder, Region,
-            Status, Scale, MapType, Degree, Parent, Within,
+            Kind, Level, Period, Year, Class, Subject, Creator, Language, Holder, Region, Status,
+            Scale, MapType, Degree, Parent, Within,
         ]
     };
 
-    /// The name of its parameter, and of its column in a segment.
+    /// The name of its parameter.
     pub fn name(self) -> &'static str {
-        self.about().0
+        let (name, ..) = self.about();
+        name
+    }
+
+    /// The name of its field in a document, where `subject` and `creator` are the searched text.
+    pub(crate) fn field_name(self) -> &'static str {
+        match self {
+            Facet::Subject => "subject_heading",
+            Facet::Creator => "creator_heading",
+            _ => self.name(),
+        }
+    }
+
+    /// A place in the tree is only a filter.
+    pub(crate) fn is_counted(self) -> bool {
+        !matches!(self, Facet::Parent | Facet::Within)
+    }
+
+    /// Whether one value may be spelled in several ways.
+    pub(crate) fn is_folded(self) -> bool {
+        use Facet::*;
+        matches!(
+            self,
+            Subject | Creator | Language | Holder | Region | MapType | Degree
+        )
     }
 
     pub fn label(self) -> Label {
@@ -61,7 +85,7 @@ impl Facet {
             Facet::Period => ("period", "时期", "Period"),
             Facet::Year => ("year", "年份", "Year"),
             Facet::Class => ("class", "分类", "Class"),
-            Facet::TopClass => ("top_class", "分类", "Class"),
+
             Facet::Subject => ("subject", "主题", "Subject"),
             Facet::Creator => ("creator", "责任者", "Creator"),
             Facet::Language => ("language", "语种", "Language"),
@@ -77,12 +101,10 @@ impl Facet {
     }
 
     pub fn named(name: &str) -> Option<Self> {
-        Facet::ALL
-            .into_iter()
-            .find(|&facet| facet.name() == name && facet != Facet::TopClass)
+        Facet::ALL.into_iter().find(|&facet| facet.name() == name)
     }
 
-    /// A record's values. Those of the class facets are its own classes, which [`Facet::implied`] turns into more.
+    /// A record's values, but for its classes, which the document adds with their ancestors.
     pub(crate) fn values(
         self,
         description: &Description,
@@ -108,10 +130,7 @@ impl Facet {
                 .date
                 .iter()
                 .for_each(|date| add(&date.from.year().to_string())),
-            Facet::Class | Facet::TopClass => entry
-                .classes
-                .iter()
-                .for_each(|class| add(&[class.scheme().code(), class.number()].join(":"))),
+            Facet::Class => {}
             Facet::Subject => entry.subject_heads().for_each(add),
             Facet::Creator => entry.creators.iter().for_each(|name| add(name)),
             Facet::Holder => entry
@@ -130,30 +149,12 @@ impl Facet {
         }
     }
 
-    /// The values that a record is counted under for having this one.
-    pub(crate) fn implied(self, value: &str) -> Vec<String> {
-        let most = match self {
-            Facet::Class => usize::MAX,
-            Facet::TopClass => 1,
-            _ => return vec![value.into()],
-        };
-        value
-            .parse::<ClassNumber>()
-            .iter()
-            .flat_map(ClassNumber::lineage)
-            .take(most)
-            .map(|class| class.to_string())
-            .collect()
-    }
-
     /// What the spellings of one value have in common.
     pub(crate) fn key(self, value: &str) -> Cow<'_, str> {
         match self {
             Facet::Subject => subject_key(value.split("--").next().unwrap_or(value)).into(),
             Facet::Language => language_code(value.trim_end_matches(LOCAL_MARK)).into(),
-            Facet::Creator | Facet::Holder | Facet::Region | Facet::MapType | Facet::Degree => {
-                heading_key(value).into()
-            }
+            _ if self.is_folded() => heading_key(value).into(),
             _ => value.into(),
         }
     }
@@ -162,7 +163,8 @@ impl Facet {
     pub(crate) fn show<'a>(
         self,
         spelling: &'a str,
-        manifest: &Manifest,
+        captions: &Captions,
+        institutions: &Institutions,
         lang: Lang,
     ) -> (&'a str, String) {
         let value = spelling.trim_end_matches(LOCAL_MARK);
@@ -174,14 +176,14 @@ impl Facet {
                 .or_else(local)
         };
         let named = match self {
-            Facet::Class | Facet::TopClass => value.parse::<ClassNumber>().ok().map(|class| {
-                let caption = manifest.settings.captions.get(&class, lang);
+            Facet::Class => value.parse::<ClassNumber>().ok().map(|class| {
+                let caption = captions.get(&class, lang);
                 caption.map_or_else(
                     || class.number().into(),
                     |caption| format!("{} {caption}", class.number()),
                 )
             }),
-            Facet::Holder => holder_name(value, &manifest.institutions).map(String::from),
+            Facet::Holder => holder_name(value, institutions).map(String::from),
             Facet::Scale => value.parse().ok().map(|scale| scale_label(scale, lang)),
             _ => None,
         };

@@ -8,41 +8,33 @@
 //! println!("{} records", results.total);
 //! # Ok::<(), lantai_index::Error>(())
 //! ```
+//!
+//! The hidden modules serve Lantai's other crates, and may change in any release.
 
-#[cfg(target_endian = "big")]
-compile_error!("index files are little-endian and are read in place");
-
-mod build;
-mod error;
-mod facet;
-mod facts;
-mod folder;
-mod index;
-mod search;
-mod segment;
-mod stored;
-mod text;
-
-pub use error::{Error, ErrorKind};
-pub use index::Index;
-pub use search::{Ancestor, FacetValue, Hit, Query, Results};
-
-/// What Lantai's other crates share. It may change in any release.
 #[doc(hidden)]
-pub mod internal {
-    pub use crate::build::{
-        BuildOptions, Checked, Counts, Observer, Stage, Summary, UpdateOptions, check, rebuild,
-        update, upgrade,
-    };
-    pub use crate::facet::Facet;
-    pub use crate::folder::{FORMAT_VERSION, Settings, Status, rollback, status};
-    pub use crate::index::FullRecord;
-    pub use crate::search::{
-        Anchor, Expr, Field, Form, Harvested, Heading, MAX_DEPTH, Match, PARAMETERS, Parameter,
-        Siblings, Sort, Values, parse_query,
-    };
-    pub use crate::text::{ANALYSER_VERSION, Vocabulary, heading_key};
-}
+pub mod analysis;
+mod assist;
+mod collect;
+mod document;
+#[doc(hidden)]
+pub mod engine;
+mod error;
+#[doc(hidden)]
+pub mod facet;
+#[doc(hidden)]
+pub mod generations;
+#[doc(hidden)]
+pub mod indexer;
+mod linkage;
+#[doc(hidden)]
+pub mod query;
+#[doc(hidden)]
+pub mod settings;
+mod stored;
+
+pub use engine::Index;
+pub use error::{Error, ErrorKind};
+pub use query::{Ancestor, FacetValue, Hit, Query, Results};
 
 #[cfg(test)]
 mod tests;

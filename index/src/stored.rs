@@ -1,43 +1,49 @@
-//! What an index keeps for each document. Everything else in a segment can be made again from this.
+//! What each document's `source` field holds. Everything else in an index can be made again from this.
 //!
 //! These types are the index format: postcard writes them by position, so change them only with a new format version.
 
 use std::collections::BTreeMap;
 
-use lantai_schema::internal::{Attachment, Description, Outline, Record, Rules, code_label};
+use lantai_schema::codes::code_label;
+use lantai_schema::description::{Description, Outline};
+use lantai_schema::profiles::Attachment;
+use lantai_schema::record::Record;
+use lantai_schema::rules::Rules;
 use lantai_schema::{Holding, Link, Relation};
+use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 
-use crate::facts::{Facts, Key, Mention, Names};
+use crate::analysis::Key;
+use crate::linkage::{Linkage, RecordKeys, ReferenceKeys};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) enum Stored {
     /// The only kind that a search finds.
-    Record(Kept),
+    Record(StoredRecord),
     /// A row of DD 2019-13's table 3, kept for its record's next version.
     Holding(Record),
     /// Lets an update drop a later link to a record that is not public.
-    Withheld(Names),
+    Withheld(RecordKeys),
     /// The id of a record that was public, for harvesters to delete.
-    Gone(String),
+    Tombstone(String),
 }
 
 /// A source record without its private parts, and what other records make of it.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Kept {
-    pub record: Record,
+pub(crate) struct StoredRecord {
+    pub source: Record,
     pub id: String,
     /// Ids, the fonds first.
     pub ancestors: Vec<String>,
-    pub links: Vec<KeptLink>,
-    pub holdings: Vec<Copy>,
+    pub links: Vec<StoredLink>,
+    pub holdings: Vec<StoredHolding>,
     pub merged: Vec<Merged>,
-    /// Links to withheld records, which are taken out of `record`. They return if an update opens their target.
-    pub dropped: Vec<Mention>,
+    /// Links to withheld records, which are taken out of `source`. They return if an update opens their target.
+    pub dropped: Vec<ReferenceKeys>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(crate) struct KeptLink {
+pub(crate) struct StoredLink {
     pub relation: Relation,
     /// Whether it is the other record that states `relation`.
     pub is_inverse: bool,
@@ -45,20 +51,39 @@ pub(crate) struct KeptLink {
     pub title: String,
 }
 
-/// A holder's code and a call number.
-pub(crate) type Copy = (String, Option<String>);
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub(crate) struct StoredHolding {
+    pub holder: String,
+    pub call_number: Option<String>,
+}
 
 /// A duplicate that this record stands for.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Merged {
     pub id: String,
-    pub holdings: Vec<Copy>,
+    pub holdings: Vec<StoredHolding>,
 }
 
 /// The names that DD 2019-13's table 1 gives to holders' codes.
 pub(crate) type Institutions = BTreeMap<String, String>;
 
-impl KeptLink {
+pub(crate) fn holder_name<'a>(code: &str, institutions: &'a Institutions) -> Option<&'a str> {
+    institutions
+        .get(code)
+        .map(String::as_str)
+        .or_else(|| Some(code_label("institution", code)?.zh))
+}
+
+impl From<Holding> for StoredHolding {
+    fn from(holding: Holding) -> Self {
+        StoredHolding {
+            holder: holding.holder,
+            call_number: holding.call_number,
+        }
+    }
+}
+
+impl StoredLink {
     pub fn link(&self) -> Link {
         match (self.is_inverse, self.id.clone()) {
             (true, Some(id)) => Link::inverse(self.relation, id, self.title.clone()),
@@ -67,10 +92,10 @@ impl KeptLink {
     }
 }
 
-impl Kept {
-    pub fn new(record: Record, id: String) -> Self {
-        Kept {
-            record,
+impl StoredRecord {
+    pub fn new(source: Record, id: String) -> Self {
+        StoredRecord {
+            source,
             id,
             ancestors: Vec::new(),
             links: Vec::new(),
@@ -80,27 +105,18 @@ impl Kept {
         }
     }
 
-    pub fn facts(&self, outline: &Outline) -> Facts {
-        let mut names = Names {
-            id: Key::id(&self.id),
-            ..Names::of(outline)
-        };
+    pub fn linkage(&self, outline: &Outline) -> Linkage {
+        let mut keys = RecordKeys::of(outline);
         if self.id.contains('~') {
-            names
-                .others
-                .push(Key::copy(Key::id(&outline.id), names.title));
+            keys.others.push(Key::namesake(keys.id, keys.title));
         }
-        names
-            .others
+        keys.id = Key::id(&self.id);
+        keys.others
             .extend(self.merged.iter().map(|merged| Key::id(&merged.id)));
-        Facts {
-            names,
-            mentions: outline
-                .references
-                .iter()
-                .map(Mention::of)
-                .chain(self.dropped.iter().copied())
-                .collect(),
+        let stated = outline.references.iter().map(ReferenceKeys::of);
+        Linkage {
+            keys,
+            references: stated.chain(self.dropped.iter().copied()).collect(),
         }
     }
 
@@ -110,29 +126,27 @@ impl Kept {
         rules: &Rules,
         institutions: &Institutions,
     ) -> Description {
-        let mut description = self.record.describe(outline, rules);
+        let mut description = self.source.describe(outline, rules);
         let entry = &mut description.entry;
         entry.id.clone_from(&self.id);
         entry.parent = self.ancestors.last().cloned();
-        entry.links = self.links.iter().map(KeptLink::link).collect();
-        for (holder, call_number) in self
-            .holdings
-            .iter()
-            .chain(self.merged.iter().flat_map(|merged| &merged.holdings))
-        {
+        entry.links = self.links.iter().map(StoredLink::link).collect();
+        let of_duplicates = self.merged.iter().flat_map(|merged| &merged.holdings);
+        for stored in self.holdings.iter().chain(of_duplicates) {
             let mut holding = Holding::default();
-            (holding.holder, holding.call_number) = (holder.clone(), call_number.clone());
+            holding.holder.clone_from(&stored.holder);
+            holding.call_number.clone_from(&stored.call_number);
             entry.holdings.push(holding);
         }
         if entry.holdings.len() > 1 {
-            let mut seen = rustc_hash::FxHashSet::default();
+            let mut seen = FxHashSet::default();
             entry.holdings.retain(|holding| {
                 seen.insert((holding.holder.clone(), holding.call_number.clone()))
             });
         }
-        entry.holdings.iter_mut().for_each(|holding| {
-            holding.name = holder_name(&holding.holder, institutions).map(String::from)
-        });
+        for holding in &mut entry.holdings {
+            holding.name = holder_name(&holding.holder, institutions).map(String::from);
+        }
         // A thesis names the institution that granted it by its code.
         if let Some(name) = entry
             .publisher
@@ -147,51 +161,31 @@ impl Kept {
     }
 }
 
-pub(crate) fn holder_name<'a>(code: &str, institutions: &'a Institutions) -> Option<&'a str> {
-    institutions
-        .get(code)
-        .map(String::as_str)
-        .or_else(|| Some(code_label("institution", code)?.zh))
-}
-
 impl Stored {
-    pub fn facts(&self, rules: &Rules) -> Facts {
+    pub fn linkage(&self, rules: &Rules) -> Linkage {
+        let mut linkage = Linkage::default();
         match self {
-            Stored::Record(kept) => kept.facts(&kept.record.outline(rules)),
+            Stored::Record(record) => return record.linkage(&record.source.outline(rules)),
             Stored::Holding(row) => {
-                let Some(Attachment::Holding { of, .. }) = row.attachment() else {
-                    return Facts::default();
-                };
-                let mention = Mention {
-                    tie: None,
-                    id: Key::id(&of),
-                    code: Key::NONE,
-                    title: Key::NONE,
-                };
-                Facts {
-                    names: Names::default(),
-                    mentions: vec![mention],
+                if let Some(Attachment::Holding { of, .. }) = row.attachment() {
+                    linkage.references.push(ReferenceKeys {
+                        tie: None,
+                        id: Key::id(&of),
+                        code: Key::NONE,
+                        title: Key::NONE,
+                    });
                 }
             }
-            Stored::Withheld(names) => Facts {
-                names: names.clone(),
-                mentions: Vec::new(),
-            },
-            Stored::Gone(id) => Facts {
-                names: Names {
-                    id: Key::id(id),
-                    ..Names::default()
-                },
-                mentions: Vec::new(),
-            },
+            Stored::Withheld(keys) => linkage.keys = keys.clone(),
+            Stored::Tombstone(id) => return Linkage::of_id(id),
         }
+        linkage
     }
 
-    pub fn kept(self) -> Option<Kept> {
-        if let Stored::Record(kept) = self {
-            Some(kept)
-        } else {
-            None
+    pub fn into_record(self) -> Option<StoredRecord> {
+        match self {
+            Stored::Record(record) => Some(record),
+            _ => None,
         }
     }
 }

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use anyhow::{Result, bail};
-use lantai_index::internal::{Observer, Stage};
+use lantai_index::indexer::{Observer, Stage};
 use lantai_schema::export::{Converter, Format, Loss};
 use lantai_schema::finding::{Finding, Position, Report, Rule};
 use lantai_schema::formats::{Batch, Charset, Item, ReadOptions, Source, read};

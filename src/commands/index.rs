@@ -4,7 +4,8 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 
 use anyhow::Result;
-use lantai_index::internal::{BuildOptions, Counts, Settings, Summary, rebuild};
+use lantai_index::indexer::{BuildOptions, Counts, Summary, rebuild};
+use lantai_index::settings::Settings;
 use lantai_schema::say;
 
 use super::Outcome;
@@ -46,6 +47,7 @@ pub fn run(arguments: &Arguments, common: &Common) -> Result<Outcome> {
         is_strict: arguments.strict,
         is_forced: arguments.force,
     };
+    super::announce_upgrade(common);
     let summary = rebuild(
         &common.index,
         &common.sources(&arguments.paths, file.own_files())?,

@@ -10,14 +10,18 @@ pub mod update;
 
 use std::io::{self, Write};
 use std::path::Path;
+use std::sync::Arc;
 
 use anyhow::{Context, Result};
-use lantai_index::{ErrorKind, Index};
+use lantai_index::Index;
+use lantai_index::engine::Engine;
+use lantai_index::generations::is_outdated;
 use lantai_schema::formats::Source;
 use lantai_schema::say;
-use tempfile::{NamedTempFile, TempDir};
+use tempfile::NamedTempFile;
 
-use crate::console::WrongUsage;
+use crate::arguments::Common;
+use crate::console::{WrongUsage, tell};
 
 pub enum Outcome {
     Done,
@@ -46,23 +50,20 @@ fn print_json(value: &impl serde::Serialize) -> Result<()> {
     Ok(writeln!(io::stdout(), "{}", serde_json::to_string(value)?)?)
 }
 
-/// Opens an index, rebuilding it first if an older analyser made it. One that cannot be written to is rebuilt into a
-/// temporary folder, which has to outlive it.
-fn open_index(path: &Path) -> Result<(Index, Option<TempDir>)> {
-    match Index::open(path) {
-        Err(error) if *error.kind() == ErrorKind::Outdated => {
-            crate::console::tell(
-                "An older analyser made this index; rebuilding it from its own records.",
-            );
-            if lantai_index::internal::upgrade(path, path).is_ok() {
-                return Ok((Index::open(path)?, None));
-            }
-            let copy = TempDir::new()?;
-            lantai_index::internal::upgrade(path, copy.path())?;
-            Ok((Index::open(copy.path())?, Some(copy)))
-        }
-        outcome => Ok((outcome?, None)),
+/// An upgrade takes as long as a build, so the operator is told why nothing seems to happen.
+fn announce_upgrade(common: &Common) {
+    if is_outdated(&common.index) {
+        let message = say!(
+            "An older release made this index; upgrading it from its own records.",
+            "该索引由旧版本建立，正在用其中保存的记录升级。"
+        );
+        tell(message.get(common.lang()));
     }
+}
+
+fn open_index(common: &Common) -> Result<Arc<dyn Engine>> {
+    announce_upgrade(common);
+    Ok(Arc::new(Index::open(&common.index)?))
 }
 
 fn refuse_to_overwrite(

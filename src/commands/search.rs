@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use anyhow::Result;
 use clap::builder::PossibleValuesParser;
 use clap::{Arg, ArgAction, ArgMatches, Command};
-use lantai_index::internal::{PARAMETERS, Parameter, Values};
+use lantai_index::query::{PARAMETERS, Parameter, Values};
 use lantai_index::{Query, Results};
 use lantai_schema::{Lang, say};
 
@@ -104,8 +104,8 @@ pub fn run(arguments: &Arguments, common: &Common) -> Result<Outcome> {
         .iter()
         .map(|(name, value)| (*name, value.as_str()));
     let query = Query::from_parameters(parameters.chain([("lang", lang.code())]))?;
-    let (index, _copy) = super::open_index(&common.index)?;
-    if index.is_for_staff() {
+    let index = super::open_index(common)?;
+    if index.settings().is_for_staff {
         tell(
             say!(
                 "This index has restricted records in it.",

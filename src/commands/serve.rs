@@ -2,10 +2,12 @@
 
 use std::io::{self, Write};
 use std::net::TcpListener;
+use std::sync::Arc;
 
 use anyhow::{Context, Result, bail};
 use lantai_index::Index;
-use lantai_index::internal::{BuildOptions, rebuild};
+use lantai_index::engine::Engine;
+use lantai_index::indexer::{BuildOptions, rebuild};
 use lantai_schema::samples::samples;
 use lantai_schema::say;
 use lantai_web::server::Server;
@@ -49,14 +51,14 @@ pub fn run(arguments: &Arguments, common: &Common) -> Result<Outcome> {
         server: limits,
         ..
     } = SettingsFile::load(common)?;
-    let (index, _copy) = super::open_index(&common.index)?;
+    let index = super::open_index(common)?;
     let listener = bind(&arguments.listen, common)?;
     let restricted = match listener.local_addr()?.ip().is_loopback() {
         _ if arguments.expose_restricted => Restricted::ToAnyone,
         true => Restricted::ToThisComputer,
         false => Restricted::ToNobody,
     };
-    if index.is_for_staff() && restricted == Restricted::ToNobody {
+    if index.settings().is_for_staff && restricted == Restricted::ToNobody {
         let message = say!(
             "this index has restricted records, so it is served only on this computer; if the network is safe, add --expose-restricted",
             "该索引含有不公开的记录，只能在本机提供；如确认网络安全，请加 --expose-restricted"
@@ -67,7 +69,6 @@ pub fn run(arguments: &Arguments, common: &Common) -> Result<Outcome> {
         index,
         listener,
         Options {
-            folder: common.index.clone(),
             site,
             limits,
             restricted,
@@ -102,10 +103,9 @@ pub fn demo(arguments: &DemoArguments, common: &Common) -> Result<Outcome> {
         ..site
     };
     serve(
-        Index::open(folder.path())?,
+        Arc::new(Index::open(folder.path())?),
         listener,
         Options {
-            folder: folder.path().into(),
             site,
             limits,
             restricted: Restricted::ToNobody,
@@ -115,7 +115,7 @@ pub fn demo(arguments: &DemoArguments, common: &Common) -> Result<Outcome> {
 }
 
 fn serve(
-    index: Index,
+    index: Arc<dyn Engine>,
     listener: TcpListener,
     options: Options,
     common: &Common,
@@ -129,7 +129,7 @@ fn serve(
     } else {
         log.init()
     }
-    let records = index.records();
+    let records = index.generation().records;
     let server = Server::new(index, options).map_err(anyhow::Error::msg)?;
     let address = format!("http://{}{}/", listener.local_addr()?, server.base_path());
     let greeting = say!(

@@ -3,14 +3,15 @@
 use std::io::{self, Write};
 
 use anyhow::Result;
-use lantai_index::internal::{self, Status};
+use lantai_index::generations::{self, Status};
 use lantai_schema::say;
 
 use super::Outcome;
 use crate::arguments::Common;
 
 pub fn run(verify: bool, common: &Common) -> Result<Outcome> {
-    let status = internal::status(&common.index, verify)?;
+    super::announce_upgrade(common);
+    let status = generations::status(&common.index, verify)?;
     if common.json {
         return super::print_json(&status).map(|()| Outcome::Done);
     }
@@ -74,11 +75,13 @@ pub fn run(verify: bool, common: &Common) -> Result<Outcome> {
 }
 
 pub fn rollback(common: &Common) -> Result<Outcome> {
-    internal::rollback(&common.index)?;
+    super::announce_upgrade(common);
+    generations::rollback(&common.index)?;
     run(false, common)
 }
 
 pub fn upgrade(common: &Common) -> Result<Outcome> {
-    internal::upgrade(&common.index, &common.index)?;
+    super::announce_upgrade(common);
+    generations::upgrade(&common.index)?;
     run(false, common)
 }

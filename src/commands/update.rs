@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
-use lantai_index::internal::{UpdateOptions, update};
+use lantai_index::indexer::{UpdateOptions, update};
 
 use super::Outcome;
 use crate::arguments::{Common, Detection};
@@ -34,6 +34,7 @@ pub fn run(arguments: &Arguments, common: &Common) -> Result<Outcome> {
         is_strict: arguments.strict,
         delete: arguments.delete.clone(),
     };
+    super::announce_upgrade(common);
     let summary = update(
         &common.index,
         &common.sources(&arguments.paths, file.own_files())?,

@@ -1,19 +1,19 @@
 //! An index that a release wrote opens in every later one. The fixture is never rebuilt.
 
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use serde_json::{Value, json};
 
 use crate::support::*;
 
+fn fixture() -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/format-1")
+}
+
 fn format_1() -> Scratch {
     let scratch = Scratch::with(&[]);
-    copy_folder(
-        &Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/format-1/index"),
-        &scratch,
-        "lantai-index",
-    );
+    copy_folder(&fixture().join("index"), &scratch, "lantai-index");
     scratch
 }
 
@@ -68,12 +68,119 @@ fn format_1_opens_whole_and_takes_updates() {
     );
 }
 
+/// Each record and deletion that a harvester is told of, with its datestamp.
+fn datestamps(scratch: &Scratch) -> Vec<String> {
+    let list = scratch
+        .serve()
+        .get("/oai?verb=ListIdentifiers&metadataPrefix=oai_dc")
+        .body;
+    let headers = list.split("<header").skip(1);
+    headers
+        .map(|header| header.split("</datestamp>").next().unwrap().to_owned())
+        .collect()
+}
+
+fn assert_dated_as_in_the_fixture(scratch: &Scratch) {
+    let stamps = datestamps(scratch);
+    assert_eq!(
+        stamps
+            .iter()
+            .filter(|stamp| stamp.ends_with("2026-12-19T00:19:14Z"))
+            .count(),
+        5,
+        "{stamps:?}"
+    );
+}
+
+#[test]
+fn format_1_keeps_its_datestamps_and_the_generation_before() {
+    let scratch = format_1();
+    assert_dated_as_in_the_fixture(&scratch);
+    let status = scratch.run("status --verify --json").json();
+    assert_eq!(
+        [
+            &status["format"],
+            &status["generation"],
+            &status["previous"]["records"]
+        ],
+        [2, 2, 5]
+    );
+    assert!(
+        files_in(&scratch.path("lantai-index"))
+            .iter()
+            .all(|path| path.extension().is_none_or(|ending| ending != "seg"))
+    );
+    for scratch in [scratch, format_1()] {
+        scratch.run("rollback").exits(0);
+        assert_eq!(scratch.serve().get("/api/records/gone").status, 200);
+        scratch.run("rollback").exits(0);
+        assert_whole(&scratch);
+    }
+}
+
+#[test]
+fn a_rebuild_over_an_older_index_keeps_its_history() {
+    let of_older_analyser = format_1();
+    age_analyser(&of_older_analyser);
+    for scratch in [format_1(), of_older_analyser] {
+        copy_folder(&fixture().join("sources"), &scratch, "");
+        let mut kept = fs::read_to_string(scratch.path("archives.mrk"))
+            .unwrap()
+            .replace("\r", "");
+        kept = kept
+            .split("\n\n")
+            .filter(|record| !record.contains("=001  gone"))
+            .collect::<Vec<_>>()
+            .join("\n\n");
+        scratch.write("archives.mrk", kept);
+        scratch
+            .run("index archives.mrk tables.csv --merge-duplicates")
+            .exits(0);
+        assert_dated_as_in_the_fixture(&scratch);
+        assert_eq!(
+            scratch.run("status --json").json()["previous"]["generation"],
+            2
+        );
+    }
+}
+
+/// Upgrades the folder, and then marks it as the work of an older analyser.
+fn age_analyser(scratch: &Scratch) {
+    scratch.run("upgrade").exits(0);
+    for manifest in files_in(&scratch.path("lantai-index/generations")) {
+        edit(scratch, manifest.to_str().unwrap(), "analyser", 0);
+    }
+}
+
 #[test]
 fn an_older_analysers_index_is_rebuilt_from_its_own_records() {
     let scratch = format_1();
-    edit(&scratch, "lantai-index/generations/2.json", "analyser", 0);
+    age_analyser(&scratch);
     assert_whole(&scratch);
-    assert_ne!(scratch.run("status --json").json()["analyser"], 0);
+    assert_dated_as_in_the_fixture(&scratch);
+    let status = scratch.run("status --json").json();
+    assert!(status["analyser"] != 0 && status["previous"]["records"] == 5);
+}
+
+#[test]
+fn an_older_index_that_cannot_be_written_to_is_served_from_a_copy() {
+    let scratch = format_1();
+    let lock = fs::File::create(scratch.path("lantai-index/lantai.lock")).unwrap();
+    lock.lock().unwrap();
+    let before = files_in(&scratch.path("lantai-index"));
+    assert_whole(&scratch);
+    assert_eq!(files_in(&scratch.path("lantai-index")), before);
+}
+
+#[test]
+fn a_damaged_format_1_segment_is_reported_and_left_alone() {
+    let scratch = format_1();
+    let segment = scratch.path("lantai-index/segments/662f1930828cf-0.seg");
+    let mut bytes = fs::read(&segment).unwrap();
+    bytes[100] ^= 1;
+    fs::write(&segment, bytes).unwrap();
+    scratch.run("search").exits(1).says("checksum");
+    assert!(segment.exists());
 }
 
 #[test]

@@ -4,6 +4,7 @@ mod exchange;
 mod format;
 mod indexing;
 mod operations;
+mod plain_tantivy;
 mod privacy;
 mod service;
 mod support;

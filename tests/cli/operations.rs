@@ -24,7 +24,14 @@ fn a_live_server_follows_rebuild_update_and_rollback_and_old_files_go() {
     drop(server);
     scratch.run("index list.csv").exits(0);
     assert_eq!(files_in(&scratch.path("lantai-index/generations")).len(), 2);
-    assert!(files_in(&scratch.path("lantai-index/segments")).len() <= 2);
+    assert_eq!(
+        scratch
+            .path("lantai-index/segments")
+            .read_dir()
+            .unwrap()
+            .count(),
+        2
+    );
 }
 
 #[test]
@@ -48,14 +55,10 @@ fn a_second_writer_is_told_who_holds_the_lock_and_a_dead_one_leaves_none() {
         .says(&format!("`lantai index`, process {}", writer.id()));
     writer.kill().unwrap();
     writer.wait().unwrap();
-    scratch.write("lantai-index/segments/half-written.seg", "litter");
+    scratch.write("lantai-index/segments/half-written/meta.json", "litter");
     assert_eq!(scratch.records(), 3);
     scratch.run("update list.csv").exits(0);
-    assert!(
-        !scratch
-            .path("lantai-index/segments/half-written.seg")
-            .exists()
-    );
+    assert!(!scratch.path("lantai-index/segments/half-written").exists());
 }
 
 #[test]
@@ -105,7 +108,7 @@ fn a_damaged_generation_is_reported_and_a_server_keeps_the_one_that_it_has() {
     let server = scratch.serve();
     scratch.write(
         "lantai-index/CURRENT",
-        r#"{"format": 1, "generation": 9, "previous": null, "written": ""}"#,
+        r#"{"format": 2, "generation": 9, "previous": null, "written": ""}"#,
     );
     eventually(|| {
         server
@@ -117,15 +120,13 @@ fn a_damaged_generation_is_reported_and_a_server_keeps_the_one_that_it_has() {
     scratch.run("status").exits(1).says("damaged");
     scratch.run("index list.csv").exits(0);
     drop(server);
-    let segment = scratch
-        .path("lantai-index/segments")
-        .read_dir()
-        .unwrap()
-        .map(|entry| entry.unwrap().path())
-        .max()
+    let files = files_in(&scratch.tantivy_dir());
+    let segment = files
+        .iter()
+        .find(|path| path.extension().is_some_and(|ending| ending == "pos"))
         .unwrap();
     let mut bytes = fs::read(&segment).unwrap();
-    bytes[40] ^= 1;
+    bytes[4] ^= 1;
     fs::write(segment, bytes).unwrap();
     scratch.run("status --verify").exits(1).says("checksum");
 }

@@ -1,7 +1,6 @@
 //! Marker text is planted in every kind of private place, and looked for everywhere.
 
-use std::fs;
-
+use crate::plain_tantivy::unpacked;
 use crate::support::*;
 
 const ARCHIVES: &str = r"=LDR  00000nam0a2200000   450 
@@ -109,13 +108,13 @@ fn assert_nothing_shows(scratch: &Scratch) {
     assert_eq!(server.get("/api/records/closed").status, 404);
 }
 
-/// Segments keep their Latin words unpacked. What is packed is the stored records, which the exports show.
 fn assert_no_file_tells(scratch: &Scratch) {
-    let files: String = files_in(&scratch.path("lantai-index"))
-        .iter()
-        .map(|path| String::from_utf8_lossy(&fs::read(path).unwrap()).into_owned())
-        .collect();
-    assert!(files.contains("plainword") && !files.contains("marker") && !files.contains("枢密"));
+    let files = unpacked(&scratch.path("lantai-index"));
+    assert!(
+        files.contains("公开文件 plainword")
+            && !files.contains("marker")
+            && !files.contains("枢密")
+    );
 }
 
 #[test]

@@ -88,6 +88,13 @@ impl Scratch {
             .unwrap()
     }
 
+    pub fn tantivy_dir(&self) -> PathBuf {
+        self.run("status --json").exits(0).json()["tantivy_dir"]
+            .as_str()
+            .unwrap()
+            .into()
+    }
+
     pub fn serve(&self) -> Server {
         Server::start(self.command("serve --listen 127.0.0.1:0"))
     }

@@ -1,20 +1,19 @@
-//! What all requests share, and the one way in which they reach the index.
+//! What all requests share.
 
 use std::sync::{Arc, PoisonError, RwLock};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use axum::http::HeaderMap;
 use axum::http::header::HOST;
-use lantai_index::Index;
+use lantai_index::engine::Engine;
 use tokio::sync::Semaphore;
 
-use crate::failure::Failure;
 use crate::logo::Logo;
 use crate::metrics::Metrics;
 use crate::settings::{Options, Restricted, Site, is_host};
 
 pub(crate) struct App {
-    index: RwLock<Arc<Index>>,
+    index: RwLock<Arc<dyn Engine>>,
     pub site: Site,
     pub logo: Option<Logo>,
     pub restricted: Restricted,
@@ -27,12 +26,12 @@ pub(crate) struct App {
 }
 
 impl App {
-    pub fn new(index: Index, options: Options) -> Result<Self, String> {
+    pub fn new(index: Arc<dyn Engine>, options: Options) -> Result<Self, String> {
         let timeout = Duration::try_from_secs_f32(options.limits.timeout)
             .ok()
             .filter(|timeout| (1..=86_400_000_000).contains(&timeout.as_micros()));
         Ok(App {
-            index: RwLock::new(index.into()),
+            index: RwLock::new(index),
             logo: options.site.logo.as_deref().map(Logo::read).transpose()?,
             site: options.site.checked()?,
             restricted: options.restricted,
@@ -46,7 +45,8 @@ impl App {
         })
     }
 
-    pub fn index(&self) -> Arc<Index> {
+    /// The generation being served. Handlers have theirs from their `Visit`.
+    pub fn index(&self) -> Arc<dyn Engine> {
         self.index
             .read()
             .unwrap_or_else(PoisonError::into_inner)
@@ -54,18 +54,8 @@ impl App {
     }
 
     /// Requests that are under way keep the generation that they began with.
-    pub fn switch_to(&self, index: Arc<Index>) {
+    pub fn switch_to(&self, index: Arc<dyn Engine>) {
         *self.index.write().unwrap_or_else(PoisonError::into_inner) = index;
-    }
-
-    /// Runs `work` on one generation, within the limits on requests at once and on time. The runtime first moves its
-    /// other tasks to another thread, so none waits; that is quicker than sending the work away and back.
-    pub fn work<T>(
-        &self,
-        work: impl FnOnce(&Index, Instant) -> Result<T, Failure>,
-    ) -> Result<T, Failure> {
-        let _permit = self.requests.try_acquire().map_err(|_| Failure::Busy)?;
-        tokio::task::block_in_place(|| work(&self.index(), Instant::now() + self.timeout))
     }
 
     /// The site's address without a closing slash, for where a whole one is needed.

@@ -14,6 +14,7 @@ use crate::app::App;
 use crate::metrics::Route;
 use crate::pages::preferred_language;
 use crate::settings::{Restricted, origin};
+use crate::visit::Visit;
 
 pub(crate) async fn guard(
     State(app): State<Arc<App>>,
@@ -28,12 +29,20 @@ pub(crate) async fn guard(
     let method = request.method().clone();
     let uri = request.uri().clone();
     let route = Route::of(request.uri().path());
-    let is_for_staff = index.is_for_staff();
+    let is_for_staff = index.settings().is_for_staff;
     // A reply may be reused only while the generation lasts, since the next may have closed a record.
     let lang = preferred_language(request.headers()).code();
-    let tag = (route.follows_generation() && method == Method::GET && !is_for_staff)
-        .then(|| format!("W/\"{:x}-{:x}-{lang}\"", index.edition(), app.started));
-    drop(index);
+    let tag = (route.follows_generation() && method == Method::GET && !is_for_staff).then(|| {
+        format!(
+            "W/\"{:x}-{:x}-{lang}\"",
+            index.generation().edition,
+            app.started
+        )
+    });
+    request.extensions_mut().insert(Visit {
+        app: app.clone(),
+        index,
+    });
     let mut response = if is_for_staff
         && app.restricted != Restricted::ToAnyone
         && !is_for_this_computer(request.headers())
@@ -65,14 +74,8 @@ pub(crate) async fn guard(
     } else {
         next.run(request).await
     };
-    // The request may have been answered from a generation newer than the one seen above.
-    add_headers(
-        &mut response,
-        &app,
-        route,
-        tag,
-        is_for_staff || app.index().is_for_staff(),
-    );
+
+    add_headers(&mut response, &app, route, tag, is_for_staff);
     let status = response.status().as_u16();
     let elapsed = started.elapsed();
     app.metrics.note_request(route, status, elapsed);

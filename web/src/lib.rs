@@ -20,3 +20,4 @@ mod protocols;
 pub mod server;
 #[doc(hidden)]
 pub mod settings;
+mod visit;

@@ -1,23 +1,21 @@
 //! `/healthz`, and `/metrics` in Prometheus's text format.
 
-use std::sync::Arc;
-
 use axum::Json;
-use axum::extract::State;
+
 use axum::http::header::CONTENT_TYPE;
 use axum::response::IntoResponse;
 use serde_json::json;
 
-use crate::app::App;
 use crate::metrics::BUCKETS;
+use crate::visit::Visit;
 
-pub(crate) async fn health(State(app): State<Arc<App>>) -> impl IntoResponse {
-    let index = app.index();
-    Json(json!({"status": "ok", "records": index.records(), "generation": index.generation()}))
+pub(crate) async fn health(Visit { index, .. }: Visit) -> impl IntoResponse {
+    Json(
+        json!({"status": "ok", "records": index.generation().records, "generation": index.generation().number}),
+    )
 }
 
-pub(crate) async fn metrics(State(app): State<Arc<App>>) -> impl IntoResponse {
-    let index = app.index();
+pub(crate) async fn metrics(Visit { app, index }: Visit) -> impl IntoResponse {
     let counters = app.metrics.counters();
     let mut text = String::new();
     let mut add = |name: &str, kind: &str, help: &str, samples: Vec<String>| {
@@ -31,19 +29,19 @@ pub(crate) async fn metrics(State(app): State<Arc<App>>) -> impl IntoResponse {
         "records",
         "gauge",
         "Records in the generation being served.",
-        only(index.records()),
+        only(index.generation().records),
     );
     add(
         "generation",
         "gauge",
         "The number of that generation.",
-        only(index.generation()),
+        only(index.generation().number),
     );
     add(
         "generation_timestamp_seconds",
         "gauge",
         "When it was published.",
-        only(index.published().into()),
+        only(index.generation().published.into()),
     );
     add(
         "generation_stale",

@@ -2,7 +2,7 @@
 
 use std::io;
 use std::net::TcpListener;
-use std::path::PathBuf;
+
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -10,7 +10,7 @@ use axum::Router;
 use axum::extract::DefaultBodyLimit;
 use axum::routing::get;
 use axum::serve::ListenerExt;
-use lantai_index::Index;
+use lantai_index::engine::Engine;
 use tower_http::CompressionLevel;
 use tower_http::catch_panic::CatchPanicLayer;
 use tower_http::compression::CompressionLayer;
@@ -25,13 +25,11 @@ const LARGEST_BODY: usize = 64 << 10;
 
 pub struct Server {
     app: Arc<App>,
-    folder: PathBuf,
 }
 
 impl Server {
-    pub fn new(index: Index, options: Options) -> Result<Self, String> {
+    pub fn new(index: Arc<dyn Engine>, options: Options) -> Result<Self, String> {
         Ok(Server {
-            folder: options.folder.clone(),
             app: App::new(index, options)?.into(),
         })
     }
@@ -43,8 +41,8 @@ impl Server {
     /// Serves until the process is asked to stop.
     pub fn run(self, listener: TcpListener) -> io::Result<()> {
         let app = self.app.clone();
-        let folder = self.folder;
-        std::thread::spawn(move || watch(&app, folder));
+
+        std::thread::spawn(move || watch(&app));
         listener.set_nonblocking(true)?;
         let runtime = tokio::runtime::Runtime::new()?;
         let outcome = runtime.block_on(async {
@@ -89,7 +87,7 @@ fn router(app: Arc<App>) -> Router {
 }
 
 /// Takes up each new generation. One that cannot be opened leaves the last good one in service.
-fn watch(app: &App, folder: PathBuf) {
+fn watch(app: &App) {
     let mut last_fault = String::new();
     app.index().warm_up();
     loop {
@@ -97,17 +95,18 @@ fn watch(app: &App, folder: PathBuf) {
         if !app.index().is_superseded() {
             continue;
         }
-        let fault = match Index::open(&folder) {
-            Ok(index) if index.is_for_staff() && app.restricted == Restricted::ToNobody => {
+        let fault = match app.index().reopen() {
+            Ok(index)
+                if index.settings().is_for_staff && app.restricted == Restricted::ToNobody =>
+            {
                 "it has restricted records, and this server is reachable from other computers"
                     .into()
             }
             Ok(index) => {
-                let index = Arc::new(index);
                 app.switch_to(index.clone());
                 tracing::info!(
-                    generation = index.generation(),
-                    records = index.records(),
+                    generation = index.generation().number,
+                    records = index.generation().records,
                     "serving a new generation"
                 );
                 app.metrics.note_generation(true);

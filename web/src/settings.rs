@@ -6,8 +6,6 @@ use lantai_schema::Lang;
 use serde::Deserialize;
 
 pub struct Options {
-    /// Watched for new generations.
-    pub folder: PathBuf,
     pub site: Site,
     pub limits: Limits,
     pub restricted: Restricted,

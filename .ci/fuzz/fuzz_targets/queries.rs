@@ -3,7 +3,7 @@
 
 use std::sync::LazyLock;
 
-use lantai_index::internal::{Observer, rebuild};
+use lantai_index::indexer::{Observer, rebuild};
 use lantai_index::{Index, Query};
 use lantai_schema::finding::Report;
 use lantai_schema::samples::samples;

@@ -4,7 +4,7 @@ use proptest::prelude::*;
 use serde_json::json;
 
 use super::*;
-use crate::internal::Anchor;
+use crate::engine::Anchor;
 
 type Sides = [i32; 4];
 
@@ -145,4 +145,13 @@ fn sorted_pages_and_pages_of_children_run_through_all_segments_in_order() {
             (skipped, 30, &expected[skipped..skipped + 5])
         );
     }
+}
+
+#[test]
+fn titles_that_start_alike_for_long_sort_by_their_ends() {
+    let row = |n: usize| json!({"id": n * 7 % 30, "title": format!("澜江市人民政府关于开展第三次全国农业普查的通知{}", n * 7 % 30)});
+    let catalogue = Catalogue::in_segments(&(0..30).map(row).collect::<Vec<_>>(), 3);
+    let pages = ["1", "2"]
+        .map(|page| catalogue.ranked(&[("sort", "title"), ("size", "4"), ("page", page)]));
+    assert_eq!(pages.concat(), ["0", "1", "2", "3", "4", "5", "6", "7"]);
 }

@@ -3,16 +3,20 @@
 mod filters;
 mod ranking;
 mod recall;
+mod scale;
 mod updates;
 
 use std::sync::Mutex;
 
-use lantai_schema::internal::{Report, Source};
+use lantai_schema::finding::Report;
+use lantai_schema::formats::Source;
 use proptest::test_runner::{Config, RngSeed};
 use serde_json::Value;
 use tempfile::TempDir;
 
-use crate::internal::{BuildOptions, Observer, Summary, UpdateOptions, rebuild, update};
+use crate::engine::Engine;
+use crate::generations::{Folder, Snapshot, open_live};
+use crate::indexer::{BuildOptions, Observer, Summary, UpdateOptions, rebuild, update};
 use crate::{Index, Query, Results};
 
 pub(crate) fn seeded(cases: u32) -> Config {
@@ -84,6 +88,12 @@ impl Catalogue {
         };
         self.summary = update(self.folder.path(), sources, options, &Heard::default()).unwrap();
         self.index = Index::open(&self.folder).unwrap();
+    }
+
+    fn snapshot(&self) -> Snapshot {
+        open_live(&Folder::new(self.folder.path()))
+            .unwrap()
+            .snapshot
     }
 
     fn search(&self, parameters: &[(&str, &str)]) -> Results {

@@ -1,10 +1,11 @@
 use std::collections::BTreeMap;
 
 use proptest::prelude::*;
+use tantivy::DocAddress;
 
 use super::*;
-use crate::index::Address;
-use crate::internal::{Harvested, rollback};
+use crate::engine::Harvested;
+use crate::generations::rollback;
 
 const RECORDS: usize = 9;
 
@@ -88,22 +89,16 @@ fn view(index: &Index) -> BTreeMap<String, String> {
 
 /// Every document of every segment file in the folder, deleted or not, of either generation.
 fn everything_stored(catalogue: &Catalogue) -> String {
-    let (folder, mut all) = (&catalogue.index.folder, String::new());
+    let folder = Folder::new(catalogue.folder.path());
     let pointer = folder.pointer().unwrap();
-    for generation in [pointer.generation].into_iter().chain(pointer.previous) {
-        let index = Index::of(folder, folder.manifest(generation).unwrap()).unwrap();
-        for (segment, entry) in index.manifest.segments.iter().enumerate() {
-            all.extend((0..entry.docs).map(|doc| {
-                format!(
-                    "{:?}",
-                    index
-                        .stored(Address {
-                            segment,
-                            doc: doc as u16
-                        })
-                        .unwrap()
-                )
-            }));
+    let mut all = String::new();
+    for generation in pointer.generations() {
+        let snapshot =
+            Snapshot::open(&folder, folder.manifest(&pointer, generation).unwrap()).unwrap();
+        for (number, segment) in (0..).zip(snapshot.searcher.segment_readers()) {
+            let documents = (0..segment.max_doc())
+                .map(|doc| snapshot.stored(DocAddress::new(number, doc)).unwrap());
+            all.extend(documents.map(|stored| format!("{stored:?}")));
         }
     }
     all
@@ -237,9 +232,10 @@ fn a_rollback_does_not_bring_back_what_a_rebuild_closed() {
 #[test]
 fn a_rebuild_keeps_the_dates_of_unchanged_records_and_remembers_those_that_went() {
     let catalogue = Catalogue::of(text("编号,题名\nsame,甲\nchanged,乙\ngone,丙"));
-    let path = catalogue.folder.path().join("generations/1.json");
+    let folder = Folder::new(catalogue.folder.path());
+    let path = folder.manifest_path(&folder.pointer().unwrap(), 1);
     let mut manifest: Value = serde_json::from_slice(&std::fs::read(&path).unwrap()).unwrap();
-    manifest["segments"][0]["published"] = 1000.into();
+    manifest["batches"][0]["published"] = 1000.into();
     std::fs::write(path, manifest.to_string()).unwrap();
     rebuild(
         catalogue.folder.path(),
@@ -248,10 +244,11 @@ fn a_rebuild_keeps_the_dates_of_unchanged_records_and_remembers_those_that_went(
         &Heard::default(),
     )
     .unwrap();
-    let (recent, _) = Index::open(&catalogue.folder)
+    let index = Index::open(&catalogue.folder).unwrap();
+    let recent = index
+        .harvest(&Query::default(), 1001..=u32::MAX, &[])
         .unwrap()
-        .harvest(&Query::default(), 1001..=u32::MAX, 0, 10)
-        .unwrap();
+        .items;
     assert!(
         matches!(&recent[..], [Harvested::Record(record), Harvested::Deleted { id, .. }] if record.entry.id == "changed" && id == "gone")
     );
@@ -264,11 +261,12 @@ fn small_segments_are_merged_and_an_update_leaves_other_segments_alone() {
             .map(|n| serde_json::json!({"id": n, "title": "甲"}))
             .collect::<Vec<_>>(),
     ));
-    let large = catalogue.index.manifest.segments[0].name.clone();
+    let large = catalogue.snapshot().searcher.segment_reader(0).segment_id();
     (0..20).for_each(|n| catalogue.update(&[text(&format!("id,title\n{n},乙"))], &[]));
-    let segments = &catalogue.index.manifest.segments;
+    let searcher = catalogue.snapshot().searcher;
+    let segments = searcher.segment_readers();
     assert!(
-        segments[0].name == large && segments.len() <= 10,
+        segments[0].segment_id() == large && segments.len() <= 10,
         "{}",
         segments.len()
     );
@@ -336,7 +334,7 @@ fn deleting_what_is_not_there_makes_no_generation() {
     catalogue.update(&[], &["typo"]);
     assert_eq!(
         (
-            catalogue.index.generation(),
+            catalogue.index.generation().number,
             catalogue.summary.counts.warnings
         ),
         (1, 1)

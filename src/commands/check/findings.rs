@@ -5,7 +5,7 @@ use std::hash::{BuildHasher, RandomState};
 use std::io::{self, Write};
 use std::sync::{Mutex, PoisonError};
 
-use lantai_index::internal::{Checked, Observer, Stage};
+use lantai_index::indexer::{Checked, Observer, Stage};
 use lantai_schema::finding::{Report, Rule, Severity};
 use serde_json::json;
 

@@ -9,7 +9,7 @@ use std::path::PathBuf;
 
 use anyhow::{Result, bail};
 use findings::{Collector, Findings};
-use lantai_index::internal::{Checked, check};
+use lantai_index::indexer::{Checked, check};
 use lantai_schema::finding::Severity;
 use lantai_schema::formats::ReadOptions;
 use lantai_schema::{Lang, say};

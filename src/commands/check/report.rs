@@ -5,7 +5,7 @@ use std::path::Path;
 
 use anyhow::Result;
 use askama::Template;
-use lantai_index::internal::Checked;
+use lantai_index::indexer::Checked;
 use lantai_schema::Lang;
 use lantai_schema::finding::Rule;
 use rust_xlsxwriter::{Format, Workbook};

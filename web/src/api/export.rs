@@ -1,15 +1,14 @@
 //! `/api/export`: every hit, streamed.
 
 use std::io::{self, BufWriter, Write};
-use std::sync::Arc;
+
 use std::time::{Duration, Instant};
 
 use axum::body::{Body, Bytes};
-use axum::extract::State;
+
 use axum::http::header::{CONTENT_DISPOSITION, CONTENT_TYPE};
 use axum::response::{IntoResponse, Response};
-use lantai_index::Index;
-use lantai_index::internal::FullRecord;
+use lantai_index::engine::{Engine, FullRecord};
 use lantai_schema::export::{Audience, Exporter, Format, Outgoing};
 use lantai_schema::formats::Charset;
 use tokio::sync::{mpsc, oneshot};
@@ -17,9 +16,9 @@ use tokio_stream::StreamExt;
 use tokio_stream::wrappers::ReceiverStream;
 
 use super::parameters::ExportParameters;
-use crate::app::App;
 use crate::failure::{ErrorReply, Failure};
 use crate::parameters::Parameters;
+use crate::visit::Visit;
 
 /// A client that takes nothing for this long has gone, and must not keep its slot.
 const PATIENCE: Duration = Duration::from_secs(60);
@@ -31,7 +30,7 @@ const PATIENCE: Duration = Duration::from_secs(60);
     (status = 503, description = "The server is busy, or the search took too long", body = ErrorReply),
 ))]
 pub(crate) async fn export(
-    State(app): State<Arc<App>>,
+    Visit { app, index }: Visit,
     parameters: Parameters,
 ) -> Result<Response, Failure> {
     let format: Format = parameters
@@ -57,7 +56,7 @@ pub(crate) async fn export(
         .clone()
         .try_acquire_owned()
         .map_err(|_| Failure::Busy)?;
-    let index = app.index();
+
     let (ready, is_ready) = oneshot::channel();
     let (sender, chunks) = mpsc::channel(4);
     tokio::task::spawn_blocking(move || {
@@ -71,7 +70,7 @@ pub(crate) async fn export(
             sender,
             runtime: tokio::runtime::Handle::current(),
         };
-        match write(&index, records, format, charset, &mut out) {
+        match write(&*index, records, format, charset, &mut out) {
             Ok(()) => drop(out.send(None)),
             Err(error) => tracing::warn!(%error, "an export was broken off"),
         }
@@ -107,7 +106,7 @@ pub(crate) async fn export(
 }
 
 fn write(
-    index: &Index,
+    index: &dyn Engine,
     records: impl Iterator<Item = Result<FullRecord, lantai_index::Error>>,
     format: Format,
     charset: Charset,
@@ -118,7 +117,7 @@ fn write(
         format,
         charset,
         Audience::Public,
-        index.rules().clone(),
+        index.settings().rules.clone(),
         BufWriter::with_capacity(64 << 10, out),
     )?;
     for record in records {

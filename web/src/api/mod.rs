@@ -4,10 +4,8 @@ mod export;
 mod openapi;
 mod parameters;
 
-use std::sync::Arc;
-
+use axum::extract::Path;
 use axum::extract::rejection::PathRejection;
-use axum::extract::{Path, State};
 use axum::http::header::CONTENT_TYPE;
 use axum::response::{IntoResponse, Response};
 pub(crate) use export::export;
@@ -18,9 +16,9 @@ use parameters::SearchParameters;
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use crate::app::App;
 use crate::failure::{ErrorReply, Failure};
 use crate::parameters::Parameters;
+use crate::visit::Visit;
 
 const SUGGESTIONS: usize = 10;
 pub(crate) const RELATED: usize = 5;
@@ -39,11 +37,8 @@ fn json(value: &impl Serialize) -> Result<Response, Failure> {
     (status = 400, description = "A parameter is wrong", body = ErrorReply),
     (status = 503, description = "The server is busy, or the search took too long", body = ErrorReply),
 ))]
-pub(crate) async fn search(
-    State(app): State<Arc<App>>,
-    parameters: Parameters,
-) -> Result<Response, Failure> {
-    app.work(|index, deadline| json(&index.search(&parameters.query(deadline)?)?))
+pub(crate) async fn search(visit: Visit, parameters: Parameters) -> Result<Response, Failure> {
+    visit.work(|index, deadline| json(&index.search(&parameters.query(deadline)?)?))
 }
 
 #[derive(Serialize, ToSchema)]
@@ -69,12 +64,12 @@ struct Record {
     (status = 503, description = "The server is busy", body = ErrorReply),
 ))]
 pub(crate) async fn record(
-    State(app): State<Arc<App>>,
+    visit: Visit,
     id: Result<Path<String>, PathRejection>,
     parameters: Parameters,
 ) -> Result<Response, Failure> {
     let Path(id) = id.map_err(|_| Failure::NotFound)?;
-    app.work(|index, deadline| {
+    visit.work(|index, deadline| {
         let lang = parameters
             .retaining(|name, _| name == "lang")
             .query(deadline)?
@@ -109,11 +104,8 @@ struct Suggestion {
     (status = 400, description = "A parameter is wrong", body = ErrorReply),
     (status = 503, description = "The server is busy", body = ErrorReply),
 ))]
-pub(crate) async fn suggest(
-    State(app): State<Arc<App>>,
-    parameters: Parameters,
-) -> Result<Response, Failure> {
-    app.work(|index, deadline| {
+pub(crate) async fn suggest(visit: Visit, parameters: Parameters) -> Result<Response, Failure> {
+    visit.work(|index, deadline| {
         let texts = index.suggest(
             &parameters
                 .retaining(|name, _| name == "q")

@@ -1,6 +1,6 @@
 //! The parameters of a search and of an export, as OpenAPI describes them.
 
-use lantai_index::internal::{PARAMETERS, Parameter, Values};
+use lantai_index::query::{PARAMETERS, Parameter, Values};
 use lantai_schema::export::Format;
 use utoipa::IntoParams;
 use utoipa::openapi::path::{self, ParameterBuilder, ParameterIn};

@@ -4,8 +4,8 @@ use askama::Template;
 use axum::extract::Path;
 use axum::extract::rejection::PathRejection;
 use axum::response::Response;
-use lantai_index::Index;
-use lantai_index::internal::Facet;
+use lantai_index::engine::Engine;
+use lantai_index::facet::Facet;
 
 use super::facets::Choice;
 use super::results::Paging;
@@ -34,7 +34,7 @@ pub(crate) async fn browse(frame: Frame, facet: Result<Path<String>, PathRejecti
     frame.serve(|frame, index, _| page(facet.ok_or(Failure::NotFound)?, frame, index))
 }
 
-fn page(facet: Facet, frame: &Frame, index: &Index) -> Result<Response, Failure> {
+fn page(facet: Facet, frame: &Frame, index: &dyn Engine) -> Result<Response, Failure> {
     let initials = index.initials(facet)?;
     let count = |letter: char| {
         initials

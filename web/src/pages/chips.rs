@@ -1,13 +1,13 @@
 //! The filters in force, each as a link that lifts it.
 
-use lantai_index::Index;
-use lantai_index::internal::Facet;
+use lantai_index::engine::Engine;
+use lantai_index::facet::Facet;
 
 use super::{Frame, Link};
 use crate::failure::Failure;
 
 /// Each link's note is the name of the filter that it lifts.
-pub(super) fn chips(index: &Index, frame: &Frame) -> Result<Vec<Link>, Failure> {
+pub(super) fn chips(index: &dyn Engine, frame: &Frame) -> Result<Vec<Link>, Failure> {
     let parameters = &frame.parameters;
     let mut chips = Vec::new();
     for (name, value) in parameters.pairs() {

@@ -1,7 +1,7 @@
 //! An entry as labelled rows, with its codes spelled out and its headings as searches.
 
-use lantai_index::Index;
-use lantai_index::internal::Facet;
+use lantai_index::engine::Engine;
+use lantai_index::facet::Facet;
 use lantai_schema::{Entry, GeoBox, IdentifierKind, Kind};
 
 use super::{Frame, Link};
@@ -69,7 +69,7 @@ fn web_link(address: &str) -> Link {
     }
 }
 
-pub(super) fn rows(entry: &Entry, index: &Index, frame: &Frame) -> Vec<Row> {
+pub(super) fn rows(entry: &Entry, index: &dyn Engine, frame: &Frame) -> Vec<Row> {
     let mut rows = Rows::default();
     let lang = frame.lang;
     let filter = |facet: Facet, value: &str| {
@@ -155,7 +155,7 @@ pub(super) fn rows(entry: &Entry, index: &Index, frame: &Frame) -> Vec<Row> {
             .lineage()
             .into_iter()
             .rev()
-            .find(|above| index.caption(above, lang).is_some());
+            .find(|above| index.settings().captions.get(above, lang).is_some());
         let above = captioned
             .filter(|above| above != class)
             .map(|above| format!(" › {}", index.label(Facet::Class, &above.to_string(), lang)));
@@ -201,7 +201,7 @@ pub(super) fn rows(entry: &Entry, index: &Index, frame: &Frame) -> Vec<Row> {
 }
 
 /// The links by relation. Versions of a standard share a title, so each is shown with its number.
-pub(super) fn links(entry: &Entry, index: &Index, frame: &Frame) -> Result<Vec<Row>, Failure> {
+pub(super) fn links(entry: &Entry, index: &dyn Engine, frame: &Frame) -> Result<Vec<Row>, Failure> {
     let mut rows = Rows::default();
     for link in &entry.links {
         let other = link

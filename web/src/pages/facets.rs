@@ -1,7 +1,8 @@
 //! The facets beside the results, and the class tree.
 
-use lantai_index::internal::Facet;
-use lantai_index::{FacetValue, Index, Query, Results};
+use lantai_index::engine::Engine;
+use lantai_index::facet::Facet;
+use lantai_index::{FacetValue, Query, Results};
 use lantai_schema::{ClassNumber, Level, Period};
 
 use super::{Frame, Link, grouped};
@@ -60,7 +61,12 @@ impl Group {
     }
 }
 
-pub(super) fn groups(results: &Results, query: &Query, index: &Index, frame: &Frame) -> Vec<Group> {
+pub(super) fn groups(
+    results: &Results,
+    query: &Query,
+    index: &dyn Engine,
+    frame: &Frame,
+) -> Vec<Group> {
     let mut groups = Vec::new();
     for facet in SHOWN {
         let values = results
@@ -82,7 +88,7 @@ pub(super) fn groups(results: &Results, query: &Query, index: &Index, frame: &Fr
     groups
 }
 
-fn group(facet: Facet, values: &[FacetValue], index: &Index, frame: &Frame) -> Group {
+fn group(facet: Facet, values: &[FacetValue], index: &dyn Engine, frame: &Frame) -> Group {
     let name = facet.name();
     let wants_all = frame.given("more") == facet.name();
     let mut listed: Vec<&FacetValue> = values
@@ -181,7 +187,12 @@ pub(super) fn class_groups(
     groups
 }
 
-fn class_tree(children: &[FacetValue], chosen: &[String], index: &Index, frame: &Frame) -> Group {
+fn class_tree(
+    children: &[FacetValue],
+    chosen: &[String],
+    index: &dyn Engine,
+    frame: &Frame,
+) -> Group {
     let lineage = chosen
         .first()
         .filter(|_| chosen.len() == 1)

@@ -1,6 +1,5 @@
 //! What every page has around it: the language, the site's name, and the making of addresses.
 
-use std::convert::Infallible;
 use std::sync::Arc;
 
 use axum::extract::FromRequestParts;
@@ -10,17 +9,18 @@ use axum::http::request::Parts;
 use lantai_schema::{DateRange, Lang, PartialDate};
 
 use crate::app::App;
+use crate::failure::Failure;
 use crate::parameters::{Parameters, path_part};
+use crate::visit::Visit;
 
 pub(crate) struct Frame {
-    pub(super) app: Arc<App>,
+    pub(super) visit: Visit,
     pub(super) lang: Lang,
     /// Whether the language was chosen, so that links have to carry it on.
     lang_is_chosen: bool,
     pub(super) path: String,
     pub(super) parameters: Parameters,
     pub(super) site_address: String,
-    pub(super) is_for_staff: bool,
 }
 
 /// Whichever of Chinese and English the browser likes better. Chinese if it names neither.
@@ -47,13 +47,13 @@ pub(crate) fn preferred_language(headers: &HeaderMap) -> Lang {
 }
 
 impl FromRequestParts<Arc<App>> for Frame {
-    type Rejection = Infallible;
+    type Rejection = Failure;
 
-    async fn from_request_parts(parts: &mut Parts, app: &Arc<App>) -> Result<Self, Infallible> {
-        let parameters = Parameters::from_request_parts(parts, app).await?;
+    async fn from_request_parts(parts: &mut Parts, app: &Arc<App>) -> Result<Self, Failure> {
+        let Ok(parameters) = Parameters::from_request_parts(parts, app).await;
         let chosen = parameters.get("lang").and_then(|code| code.parse().ok());
         Ok(Frame {
-            app: app.clone(),
+            visit: Visit::from_request_parts(parts, app).await?,
             lang: chosen.unwrap_or_else(|| preferred_language(&parts.headers)),
             lang_is_chosen: chosen.is_some(),
             // A browser would read a path that starts with two slashes as a link to another host.
@@ -62,27 +62,36 @@ impl FromRequestParts<Arc<App>> for Frame {
             parameters: parameters
                 .retaining(|name, value| name != "lang" && (name == "q" || !value.is_empty())),
             site_address: app.address(&parts.headers),
-            is_for_staff: app.index().is_for_staff(),
         })
     }
 }
 
 impl Frame {
+    pub(super) fn is_for_staff(&self) -> bool {
+        self.visit.index.settings().is_for_staff
+    }
+
     pub(super) fn t(&self, zh: &'static str, en: &'static str) -> &'static str {
         self.lang.pick(zh, en)
     }
 
     pub(super) fn name(&self) -> &str {
-        self.app.site.name(self.lang)
+        self.visit.app.site.name(self.lang)
     }
 
     /// The character on the seal that stands in for a logo.
     pub(super) fn initial(&self) -> char {
-        self.app.site.name(Lang::Zh).chars().next().unwrap_or('兰')
+        self.visit
+            .app
+            .site
+            .name(Lang::Zh)
+            .chars()
+            .next()
+            .unwrap_or('兰')
     }
 
     pub(super) fn base(&self) -> &str {
-        &self.app.site.base_path
+        &self.visit.app.site.base_path
     }
 
     pub(super) fn asset(&self, name: &str) -> String {

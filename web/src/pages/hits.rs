@@ -2,7 +2,8 @@
 
 use std::collections::HashMap;
 
-use lantai_index::{Hit, Index};
+use lantai_index::Hit;
+use lantai_index::engine::Engine;
 use lantai_schema::Status;
 use lantai_schema::text::is_han;
 
@@ -54,7 +55,7 @@ fn marked(text: &str, spans: Option<&Vec<[usize; 2]>>) -> Marked {
 
 pub(super) fn shown_hits(
     hits: &[Hit],
-    index: &Index,
+    index: &dyn Engine,
     frame: &Frame,
 ) -> Result<Vec<ShownHit>, Failure> {
     let ends = |hit: &Hit| -> Vec<String> {
@@ -86,7 +87,7 @@ pub(super) fn shown_hits(
         });
         let scale = entry.scales.first().map(|scale| {
             index.label(
-                lantai_index::internal::Facet::Scale,
+                lantai_index::facet::Facet::Scale,
                 &scale.to_string(),
                 frame.lang,
             )

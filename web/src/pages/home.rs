@@ -4,8 +4,10 @@ use std::time::Instant;
 
 use askama::Template;
 use axum::response::Response;
-use lantai_index::internal::{Facet, Sort};
-use lantai_index::{FacetValue, Index, Query};
+use lantai_index::engine::Engine;
+use lantai_index::facet::Facet;
+use lantai_index::query::Sort;
+use lantai_index::{FacetValue, Query};
 use lantai_schema::Period;
 
 use super::facets::{Group, class_groups};
@@ -39,7 +41,11 @@ struct Fonds {
     summary: String,
 }
 
-pub(super) fn page(frame: &Frame, index: &Index, deadline: Instant) -> Result<Response, Failure> {
+pub(super) fn page(
+    frame: &Frame,
+    index: &dyn Engine,
+    deadline: Instant,
+) -> Result<Response, Failure> {
     let mut query = Query::bare(Some(deadline));
     query.size = 0;
     query.lang = frame.lang;
@@ -100,7 +106,7 @@ pub(super) fn page(frame: &Frame, index: &Index, deadline: Instant) -> Result<Re
     let every_fonds = frame.search(&Parameters::of(&[("level", "fonds"), ("sort", "id")]));
     html(&Home {
         page: frame,
-        total: grouped(index.records()),
+        total: grouped(index.generation().records),
         kinds: values(Facet::Kind)
             .iter()
             .map(|value| link(Facet::Kind, value))

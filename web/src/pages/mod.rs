@@ -25,7 +25,7 @@ pub(crate) use browse::browse;
 use frame::Frame;
 pub(crate) use frame::preferred_language;
 pub(crate) use front::front;
-use lantai_index::Index;
+use lantai_index::engine::Engine;
 pub(crate) use record::record;
 
 use crate::failure::Failure;
@@ -88,13 +88,12 @@ struct FailurePage<'a> {
 impl Frame {
     /// Makes a page from the index, or a page that says why not.
     fn serve(
-        mut self,
-        make: impl FnOnce(&Frame, &Index, Instant) -> Result<Response, Failure>,
+        self,
+        make: impl FnOnce(&Frame, &dyn Engine, Instant) -> Result<Response, Failure>,
     ) -> Response {
-        let made = self.app.clone().work(|index, deadline| {
-            self.is_for_staff = index.is_for_staff();
-            make(&self, index, deadline)
-        });
+        let made = self
+            .visit
+            .work(|index, deadline| make(&self, index, deadline));
         made.unwrap_or_else(|failure| self.fail(&failure))
     }
 

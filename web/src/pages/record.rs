@@ -6,8 +6,8 @@ use askama::Template;
 use axum::extract::Path;
 use axum::extract::rejection::PathRejection;
 use axum::response::Response;
-use lantai_index::Index;
-use lantai_index::internal::Facet;
+use lantai_index::engine::Engine;
+use lantai_index::facet::Facet;
 use lantai_schema::export::citation;
 use lantai_schema::record::Record;
 use lantai_schema::{Entry, LabelledField, Relation, Status};
@@ -51,7 +51,12 @@ pub(crate) async fn record(frame: Frame, id: Result<Path<String>, PathRejection>
     })
 }
 
-fn page(id: &str, frame: &Frame, index: &Index, deadline: Instant) -> Result<Response, Failure> {
+fn page(
+    id: &str,
+    frame: &Frame,
+    index: &dyn Engine,
+    deadline: Instant,
+) -> Result<Response, Failure> {
     let record = index.full_record(id)?.ok_or(Failure::NotFound)?;
     let entry = &record.entry;
     let stable = |id: &str| format!("{}/records/{}", frame.site_address, path_part(id));

@@ -4,8 +4,10 @@ use std::time::Instant;
 
 use askama::Template;
 use axum::response::Response;
-use lantai_index::internal::{Facet, MAX_DEPTH};
-use lantai_index::{Index, Query, Results};
+use lantai_index::engine::Engine;
+use lantai_index::facet::Facet;
+use lantai_index::query::MAX_DEPTH;
+use lantai_index::{Query, Results};
 use lantai_schema::export::Format;
 
 use super::chips::chips;
@@ -75,7 +77,11 @@ impl Paging {
     }
 }
 
-pub(super) fn page(frame: &Frame, index: &Index, deadline: Instant) -> Result<Response, Failure> {
+pub(super) fn page(
+    frame: &Frame,
+    index: &dyn Engine,
+    deadline: Instant,
+) -> Result<Response, Failure> {
     let parameters = &frame.parameters;
     let mut query = parameters
         .of_search()
@@ -147,7 +153,7 @@ pub(super) fn page(frame: &Frame, index: &Index, deadline: Instant) -> Result<Re
 fn timeline(
     results: &Results,
     query: &Query,
-    index: &Index,
+    index: &dyn Engine,
     frame: &Frame,
 ) -> Result<Option<Timeline>, Failure> {
     let undated = (query.from.is_some() || query.to.is_some()).then(|| {

@@ -2,8 +2,9 @@
 
 use std::time::Instant;
 
-use lantai_index::internal::{Anchor, Facet, FullRecord, Siblings};
-use lantai_index::{Ancestor, Index};
+use lantai_index::Ancestor;
+use lantai_index::engine::{Anchor, Engine, FullRecord, Siblings};
+use lantai_index::facet::Facet;
 
 use super::facets::Choice;
 use super::{Frame, Link, grouped};
@@ -37,7 +38,7 @@ pub(super) struct Child {
 
 pub(super) fn tree(
     record: &FullRecord,
-    index: &Index,
+    index: &dyn Engine,
     frame: &Frame,
     deadline: Instant,
 ) -> Result<Tree, Failure> {

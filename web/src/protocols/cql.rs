@@ -2,7 +2,8 @@
 
 use std::iter::Peekable;
 
-use lantai_index::internal::{Expr, Facet, Field, Form, Sort};
+use lantai_index::facet::Facet;
+use lantai_index::query::{Expr, Field, Form, Sort};
 use lantai_schema::{ClassNumber, PartialDate};
 
 const LONGEST: usize = 1000;

@@ -12,8 +12,7 @@ use axum::extract::State;
 use axum::http::HeaderMap;
 use axum::http::header::CONTENT_TYPE;
 use axum::response::{IntoResponse, Response};
-use lantai_index::Index;
-use lantai_index::internal::FullRecord;
+use lantai_index::engine::{Engine, FullRecord};
 use lantai_schema::Lang;
 use lantai_schema::export::{Outgoing, dublin_core, marcxml_record, xml_text};
 use lantai_schema::formats::Charset;
@@ -52,13 +51,13 @@ fn with_form(mut parameters: Parameters, body: &Bytes) -> Result<Parameters, Fai
     Ok(parameters)
 }
 
-fn marcxml(record: &FullRecord, index: &Index) -> String {
+fn marcxml(record: &FullRecord, index: &dyn Engine) -> String {
     let mut marc = Outgoing {
         record: &record.source,
         entry: &record.entry,
         charset: None,
     }
-    .marc(Charset::UTF8, index.rules());
+    .marc(Charset::UTF8, &index.settings().rules);
     // MARCXML's schema demands that a leader end in 4500. Those positions describe ISO 2709's directory, so
     // nothing is lost.
     let leader = format!("{}4500", &marc.leader()[..20]);

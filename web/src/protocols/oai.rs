@@ -1,15 +1,15 @@
 //! OAI-PMH 2.0.
 
-use std::sync::Arc;
 use std::time::Instant;
 
 use axum::body::Bytes;
-use axum::extract::State;
+
 use axum::http::HeaderMap;
 use axum::response::Response;
 use jiff::Timestamp;
-use lantai_index::internal::{Facet, Harvested};
-use lantai_index::{Index, Query};
+use lantai_index::Query;
+use lantai_index::engine::{Engine, Harvest, Harvested};
+use lantai_index::facet::Facet;
 use lantai_schema::export::xml_text;
 use lantai_schema::{Kind, Label, Lang, Level};
 
@@ -17,10 +17,10 @@ use super::oai_request::{Listing, Metadata, Refusal, verb};
 use super::{
     MARCXML_NAMESPACE, MARCXML_SCHEMA, XSI, element, marcxml, simple_dublin_core, with_form, xml,
 };
-use crate::app::App;
 use crate::failure::Failure;
 use crate::parameters::{Parameters, path_part};
 use crate::settings::{Site, origin};
+use crate::visit::Visit;
 
 const PAGE: usize = 250;
 const NAMESPACE: &str = "http://www.openarchives.org/OAI/2.0/";
@@ -28,15 +28,15 @@ const DC_NAMESPACE: &str = "http://www.openarchives.org/OAI/2.0/oai_dc/";
 const DC_SCHEMA: &str = "http://www.openarchives.org/OAI/2.0/oai_dc.xsd";
 
 pub(crate) async fn oai(
-    State(app): State<Arc<App>>,
+    visit: Visit,
     headers: HeaderMap,
     parameters: Parameters,
     body: Bytes,
 ) -> Result<Response, Failure> {
     let parameters = with_form(parameters, &body)?;
-    let address = app.address(&headers);
-    let site = &app.site;
-    app.work(|index, deadline| {
+    let address = visit.app.address(&headers);
+    let site = &visit.app.site;
+    visit.work(|index, deadline| {
         let repository = Repository { index, site, address: &address, deadline };
         let (body, is_understood) = match repository.answer(&parameters) {
             Ok(body) => (body, true),
@@ -52,7 +52,7 @@ pub(crate) async fn oai(
             .map(|(name, value)| format!(" {name}=\"{}\"", xml_text(value)))
             .collect();
         // A harvester starts next time from this date, so it must not be later than a generation that is about to be served.
-        let now = if index.is_superseded() { index.published().into() } else { Timestamp::now().as_second() - 2 };
+        let now = if index.is_superseded() { index.generation().published.into() } else { Timestamp::now().as_second() - 2 };
         Ok(xml(
             "text/xml",
             &format!(
@@ -102,7 +102,7 @@ fn sets() -> impl Iterator<Item = (String, Label, Facet, &'static str)> {
 }
 
 struct Repository<'a> {
-    index: &'a Index,
+    index: &'a dyn Engine,
     site: &'a Site,
     address: &'a str,
     deadline: Instant,
@@ -147,10 +147,7 @@ impl Repository<'_> {
                 &item,
                 Metadata::named(parameters.get("metadataPrefix").unwrap_or_default())?,
             ),
-            (_, None) => self.list(
-                Listing::asked(parameters, self.index.edition())?,
-                verb == "ListRecords",
-            )?,
+            (_, None) => self.list(Listing::asked(parameters)?, verb == "ListRecords")?,
         };
         Ok(format!("<{verb}>{body}</{verb}>"))
     }
@@ -207,9 +204,10 @@ impl Repository<'_> {
                 .ok_or_else(none_match)?;
             query = query.with_filter(facet, value);
         }
-        let (items, next) =
+        query.size = PAGE;
+        let Harvest { items, next } =
             self.index
-                .harvest(&query, listing.from..=listing.until, listing.cursor, PAGE)?;
+                .harvest(&query, listing.from..=listing.until, &listing.cursor)?;
         if items.is_empty() {
             return Err(none_match().into());
         }
@@ -224,14 +222,14 @@ impl Repository<'_> {
             })
             .collect();
         let given = listing.given;
-        let edition = self.index.edition();
+
         let token = next.map(|cursor| {
             Listing {
                 cursor,
                 given: given + items.len() as u64,
                 ..listing
             }
-            .token(edition)
+            .token()
         });
         // The last part of a list that had several ends with an empty token.
         let token = token

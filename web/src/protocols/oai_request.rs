@@ -1,5 +1,7 @@
 //! What an OAI-PMH request asks for, and its resumption tokens.
 
+use base64::Engine as _;
+use base64::engine::general_purpose::URL_SAFE_NO_PAD;
 use jiff::Timestamp;
 
 use crate::parameters::Parameters;
@@ -106,16 +108,15 @@ pub(super) struct Listing {
     pub set: String,
     pub from: u32,
     pub until: u32,
-    pub cursor: u64,
+    pub cursor: Vec<u8>,
     pub given: u64,
 }
 
 impl Listing {
-    /// `edition` is that of the generation being served.
-    pub fn asked(parameters: &Parameters, edition: u64) -> Result<Self, Refusal> {
+    pub fn asked(parameters: &Parameters) -> Result<Self, Refusal> {
         if let Some(token) = parameters.get("resumptionToken") {
-            let message = "the token is wrong, or the catalogue has changed since it was given; start the list again";
-            return Listing::resumed(token, edition)
+            let message = "the token is wrong; start the list again";
+            return Listing::resumed(token)
                 .ok_or_else(|| Refusal("badResumptionToken", message.into()));
         }
         let from = parameters.get("from");
@@ -137,16 +138,16 @@ impl Listing {
             set: set.into(),
             from,
             until,
-            cursor: 0,
+            cursor: Vec::new(),
             given: 0,
         })
     }
 
-    /// A place in one generation means nothing in the next, so the token names its own.
-    pub fn token(&self, edition: u64) -> String {
+    /// It holds in later generations too, so a nightly rebuild does not end a harvest.
+    pub fn token(&self) -> String {
         format!(
-            "{edition}.{}.{}.{}.{}.{}.{}",
-            self.cursor,
+            "{}.{}.{}.{}.{}.{}",
+            URL_SAFE_NO_PAD.encode(&self.cursor),
             self.given,
             self.from,
             self.until,
@@ -155,23 +156,22 @@ impl Listing {
         )
     }
 
-    fn resumed(token: &str, edition: u64) -> Option<Self> {
-        let [own, cursor, given, from, until, prefix, set] =
-            token.splitn(7, '.').collect::<Vec<_>>()[..]
+    fn resumed(token: &str) -> Option<Self> {
+        let [cursor, given, from, until, prefix, set] =
+            token.splitn(6, '.').collect::<Vec<_>>()[..]
         else {
             return None;
         };
         let metadata = Metadata::named(prefix).ok()?;
         let given = given.parse::<u32>().ok()?.into();
-        let listing = Listing {
+        Some(Listing {
             metadata,
             set: set.into(),
             from: from.parse().ok()?,
             until: until.parse().ok()?,
-            cursor: cursor.parse().ok()?,
+            cursor: URL_SAFE_NO_PAD.decode(cursor).ok()?,
             given,
-        };
-        (own.parse() == Ok(edition)).then_some(listing)
+        })
     }
 }
 

@@ -1,23 +1,23 @@
 //! SRU 1.1, 1.2 and 2.0: explain and searchRetrieve.
 
-use std::sync::Arc;
 use std::time::Instant;
 
 use axum::body::Bytes;
-use axum::extract::State;
+
 use axum::http::HeaderMap;
 use axum::http::header::ACCEPT;
 use axum::response::Response;
-use lantai_index::internal::{Expr, MAX_DEPTH};
-use lantai_index::{Index, Query};
+use lantai_index::Query;
+use lantai_index::engine::Engine;
+use lantai_index::query::{Expr, MAX_DEPTH};
 use lantai_schema::Lang;
 use lantai_schema::export::xml_text;
 
 use super::cql::{self, CONTEXT_SETS, Diagnostic, INDEXES};
 use super::{element, marcxml, simple_dublin_core, with_form, xml};
-use crate::app::App;
 use crate::failure::Failure;
 use crate::parameters::Parameters;
+use crate::visit::Visit;
 
 const DEFAULT_RECORDS: usize = 10;
 const MOST_RECORDS: usize = 100;
@@ -26,19 +26,19 @@ const MARCXML: &str = "info:srw/schema/1/marcxml-v1.1";
 const ZEEREX: &str = "http://explain.z3950.org/dtd/2.0/";
 
 pub(crate) async fn sru(
-    State(app): State<Arc<App>>,
+    visit: Visit,
     headers: HeaderMap,
     parameters: Parameters,
     body: Bytes,
 ) -> Result<Response, Failure> {
     let parameters = with_form(parameters, &body)?;
-    let address = app.address(&headers);
-    let title = app.site.name(Lang::Zh).to_owned();
+    let address = visit.app.address(&headers);
+    let title = visit.app.site.name(Lang::Zh).to_owned();
     let is_browser = headers
         .get(ACCEPT)
         .and_then(|types| types.to_str().ok())
         .is_some_and(|types| types.contains("text/html"));
-    app.work(|index, deadline| {
+    visit.work(|index, deadline| {
         let version = match parameters.get("version") {
             Some(version @ ("1.1" | "1.2" | "2.0")) => version,
             Some(later) if later.parse().is_ok_and(|number: f32| number > 2.0) => "2.0",
@@ -83,7 +83,7 @@ impl Request<'_> {
         self.version == "2.0"
     }
 
-    fn answer(&self, index: &Index, deadline: Instant) -> Result<String, Failure> {
+    fn answer(&self, index: &dyn Engine, deadline: Instant) -> Result<String, Failure> {
         let asks_search = ["query", "queryType"]
             .iter()
             .any(|name| self.parameters.pairs().any(|(given, _)| given == *name));
@@ -211,7 +211,7 @@ impl Request<'_> {
     fn retrieve(
         &self,
         Search { query, schema }: &Search,
-        index: &Index,
+        index: &dyn Engine,
     ) -> Result<String, Failure> {
         let results = index.search(query)?;
         let mut records = String::new();

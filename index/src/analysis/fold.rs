@@ -1,0 +1,124 @@
+//! Folding away the differences that readers do not mean: script, variant form, width, case and accents.
+
+use std::sync::LazyLock;
+
+use icu_normalizer::DecomposingNormalizerBorrowed;
+use lantai_schema::codes::data_rows;
+use lantai_schema::text::is_han;
+use rustc_hash::FxHashMap;
+
+const COMMON_HAN: std::ops::RangeInclusive<char> = '\u{4e00}'..='\u{9fff}';
+
+struct Variants {
+    common: Vec<char>,
+    others: FxHashMap<char, char>,
+}
+
+static VARIANTS: LazyLock<Variants> = LazyLock::new(|| {
+    let rows = data_rows(include_str!("../../data/variants.tsv"));
+    let pairs = rows.flat_map(|[target, sources]| sources.chars().zip(target.chars().cycle()));
+    let others: FxHashMap<char, char> = pairs.collect();
+    Variants {
+        common: COMMON_HAN
+            .map(|c| others.get(&c).copied().unwrap_or(c))
+            .collect(),
+        others,
+    }
+});
+
+/// What the common Chinese characters fold to, for loops that should not ask for the table each time.
+#[derive(Clone, Copy)]
+pub(super) struct CommonHan(&'static [char]);
+
+impl CommonHan {
+    pub fn table() -> Self {
+        CommonHan(&VARIANTS.common)
+    }
+
+    #[inline]
+    pub fn fold(self, c: char) -> Option<char> {
+        self.0
+            .get((c as usize).wrapping_sub(*COMMON_HAN.start() as usize))
+            .copied()
+    }
+}
+
+/// Gives `emit` what a character folds to: usually one character, but none for an accent and three for ㈱.
+#[inline]
+pub(super) fn fold(c: char, mut emit: impl FnMut(char)) {
+    if c.is_ascii() && c != '\'' {
+        emit(c.to_ascii_lowercase());
+    } else if let Some(folded) = CommonHan::table().fold(c) {
+        emit(folded);
+    } else {
+        fold_uncommon(c, &mut emit);
+    }
+}
+
+fn fold_uncommon(c: char, emit: &mut dyn FnMut(char)) {
+    let variant = |c: char| VARIANTS.others.get(&c).copied();
+    if let Some(target) = variant(c) {
+        return emit(target);
+    }
+    // A Hangul syllable would fall apart into its letters.
+    if matches!(c, '、' | '。' | '《' | '》' | '\u{ac00}'..='\u{d7af}') {
+        return emit(c);
+    }
+    for part in DecomposingNormalizerBorrowed::new_nfkd()
+        .normalize_iter([c].into_iter())
+        .flat_map(char::to_lowercase)
+    {
+        match part {
+            '\u{300}'..='\u{36f}'
+            | '\u{fe00}'..='\u{fe2f}'
+            | '\u{3099}'
+            | '\u{309a}'
+            | '\u{e0100}'..='\u{e01ef}' => {}
+            // Apostrophes and invisible marks do not part a word: Xi'an is xian, and Chʻing is ching.
+            '\''
+            | '‘'
+            | '’'
+            | '\u{2b9}'..='\u{2bf}'
+            | '\u{ad}'
+            | '\u{200b}'..='\u{200f}'
+            | '\u{2060}'
+            | '\u{feff}' => {}
+            'ß' => "ss".chars().for_each(&mut *emit),
+            'æ' => "ae".chars().for_each(&mut *emit),
+            'œ' => "oe".chars().for_each(&mut *emit),
+            'þ' => "th".chars().for_each(&mut *emit),
+            '○' | '◯' => emit('〇'),
+            'ø' => emit('o'),
+            'ł' => emit('l'),
+            'đ' | 'ð' => emit('d'),
+            'ı' => emit('i'),
+            'ς' => emit('σ'),
+            _ => emit(variant(part).unwrap_or(part)),
+        }
+    }
+}
+
+/// How a folded character takes part in tokens.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Class {
+    /// A token by itself, in a script that is written without spaces.
+    Single,
+    Letter,
+    Digit,
+    Separator,
+}
+
+#[inline]
+pub(super) fn class(c: char) -> Class {
+    match c {
+        _ if is_han(c) => Class::Single,
+        'a'..='z' => Class::Letter,
+        '0'..='9' => Class::Digit,
+        '\0'..='\x7f' | '、' | '。' | '《' | '》' => Class::Separator,
+        // Catalogues write rare characters in the private use area, and illegible ones as a square.
+        '\u{e000}'..='\u{f8ff}' | '□' | '〓' => Class::Single,
+        _ if !c.is_alphanumeric() => Class::Separator,
+        ..'\u{e00}' | '\u{1e00}'..='\u{1fff}' => Class::Letter,
+        _ => Class::Single,
+    }
+}

@@ -1,0 +1,26 @@
+//! What text becomes, the same way in records and in queries. Characters decide what matches; words only rank.
+
+mod fold;
+mod identifiers;
+mod key;
+mod pairs;
+mod pinyin;
+mod sort_keys;
+pub(crate) mod tokenizers;
+mod tokens;
+mod words;
+mod zone;
+
+pub(crate) use identifiers::{forms_of_identifier, forms_of_query, linking_keys, prefixes};
+pub(crate) use key::{Key, depth};
+pub(crate) use pairs::CommonPairs;
+pub(crate) use pinyin::{Syllable, readings, split_syllables};
+pub(crate) use sort_keys::{code_order, pinyin_order};
+pub use tokens::heading_key;
+pub(crate) use tokens::{Tokens, compact, irregular_plural, singular, subject_key};
+pub(crate) use words::Segmenter;
+pub use words::Vocabulary;
+pub(crate) use zone::{Zone, searched_values};
+
+/// Raised whenever the same record would be indexed differently: by folding, readings, jieba or a profile's mapping.
+pub const ANALYSER_VERSION: u32 = 1;

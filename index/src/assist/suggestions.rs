@@ -1,0 +1,133 @@
+//! Completing what a reader is typing.
+
+use std::cmp::Reverse;
+use std::time::Instant;
+
+use lantai_schema::text::subdivisions;
+use rustc_hash::FxHashMap;
+
+use super::highlight::Highlighter;
+use crate::analysis::{Tokens, Zone, heading_key, split_syllables};
+use crate::error::Result;
+use crate::facet::Facet;
+use crate::query::{Executor, Pattern, Plan, Planner, Query, Scoring};
+
+/// How many of the hits' commonest subjects and creators are looked through.
+const HEADINGS: usize = 200;
+const HITS_PER_SUGGESTION: usize = 4;
+
+/// The fields stand in the order in which they rank it.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Suggestion {
+    is_by_pinyin: bool,
+    is_inside: bool,
+    records: Reverse<u64>,
+    length: usize,
+    text: String,
+}
+
+/// Titles, subjects and creators that hold the text, by characters or pinyin: first those that start with it.
+pub(crate) fn suggest(
+    executor: &dyn Executor,
+    text: &str,
+    most: usize,
+    deadline: Option<Instant>,
+) -> Result<Vec<String>> {
+    let tokens = Tokens::of(text);
+    if tokens.is_empty() {
+        return Ok(Vec::new());
+    }
+    let plan = plan(executor, &tokens)?;
+    let query = Query {
+        facets: vec![Facet::Subject, Facet::Creator],
+        facet_size: HEADINGS,
+        size: HITS_PER_SUGGESTION * most,
+        ..Query::bare(deadline)
+    };
+    let page = executor.execute(&query, &plan)?;
+    let highlighter = Highlighter::new(plan.patterns());
+    let mut suggestions = FxHashMap::default();
+    let mut offer = |zone, text: &str, records: u64| {
+        let matches = highlighter.matches(zone, text);
+        let Some(best) = matches
+            .iter()
+            .min_by_key(|found| (found.pattern, found.span))
+        else {
+            return;
+        };
+        let suggestion = suggestions
+            .entry(heading_key(text))
+            .or_insert_with(|| Suggestion {
+                is_by_pinyin: best.pattern > 0,
+                is_inside: best.span[0] > 0,
+                records: Reverse(0),
+                length: text.chars().count(),
+                text: text.into(),
+            });
+        suggestion.records = Reverse(suggestion.records.0 + records);
+    };
+    for (facet, zone) in [
+        (Facet::Creator, Zone::Creator),
+        (Facet::Subject, Zone::Subject),
+    ] {
+        for value in page.facets.get(facet.name()).into_iter().flatten() {
+            offer(zone, &value.value, value.count);
+        }
+    }
+    // The facets have counted these records' headings already.
+    for entry in page.hits.iter().map(|hit| &hit.description.entry) {
+        for term in entry
+            .subjects
+            .iter()
+            .flat_map(|heading| subdivisions(heading))
+        {
+            offer(Zone::Subject, term, 0);
+        }
+        for name in &entry.creators {
+            offer(Zone::Creator, name, 0);
+        }
+        offer(Zone::Title, &entry.title, 1);
+    }
+    let mut suggestions: Vec<Suggestion> = suggestions.into_values().collect();
+    suggestions.sort();
+    Ok(suggestions
+        .into_iter()
+        .take(most)
+        .map(|suggestion| suggestion.text)
+        .collect())
+}
+
+/// The text as it stands, and then each way to read its letters as pinyin.
+fn plan(executor: &dyn Executor, tokens: &Tokens) -> Result<Plan> {
+    // While a word is being typed, characters are followed by pinyin: 神经wang.
+    let characters = tokens
+        .list
+        .iter()
+        .take_while(|token| token.single.is_some())
+        .count();
+    let letters: Vec<&str> = tokens.texts().skip(characters).collect();
+    let ways = match letters[..] {
+        [word] if characters > 0 => split_syllables(word, true),
+        _ => Planner(executor).as_pinyin(&letters, true)?,
+    };
+    let mut patterns = vec![
+        Planner(executor)
+            .pattern(tokens, 0..tokens.len(), &Zone::HEADINGS)
+            .open_after(),
+    ];
+    for mut pattern in ways
+        .into_iter()
+        .filter_map(|sounds| Pattern::of_sounds(sounds, &[]))
+    {
+        pattern
+            .slots
+            .splice(..0, Pattern::literal(tokens, 0..characters, &[]).slots);
+        patterns.push(pattern);
+    }
+    Ok(Plan::Best(
+        patterns
+            .into_iter()
+            .map(|pattern| Plan::Text(pattern, Scoring::Tiers))
+            .collect(),
+    ))
+}

@@ -1,0 +1,262 @@
+//! A facet's fast field across all segments, with its values numbered so that counts add up in one array.
+
+use std::collections::BTreeMap;
+use std::sync::OnceLock;
+
+use lantai_schema::ClassNumber;
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+use tantivy::columnar::StrColumn;
+use tantivy::{DocId, Result, Searcher, SegmentOrdinal, SegmentReader};
+
+use super::sorted::count_below;
+use crate::analysis::pinyin_order;
+use crate::facet::Facet;
+
+pub(crate) struct FacetColumn {
+    pub facet: Facet,
+    /// In the order of their keys. A value's place here is its number.
+    values: Vec<Value>,
+    /// How many records have each value.
+    pub totals: Vec<u32>,
+    segments: Vec<SegmentValues>,
+    alphabet: OnceLock<Vec<(char, u32)>>,
+    parents: OnceLock<Vec<Option<u32>>>,
+}
+
+struct Value {
+    key: Box<str>,
+    /// The commonest first.
+    spellings: Vec<Box<str>>,
+}
+
+/// Each document's value numbers. Counting a layer takes one look-up a hit and no branch.
+#[derive(Default)]
+struct SegmentValues {
+    /// Each document's first value, its second and so on, while many have one. "None" is the number after the last.
+    layers: Vec<Layer>,
+    /// The further values of the few documents that have more, in order.
+    rest: Vec<(DocId, u32)>,
+}
+
+enum Layer {
+    Narrow(Vec<u16>),
+    Wide(Vec<u32>),
+}
+
+impl FacetColumn {
+    /// Only the spellings that `keep` accepts become values.
+    pub fn unpack(searcher: &Searcher, facet: Facet, keep: impl Fn(&str) -> bool) -> Result<Self> {
+        let segments = searcher.segment_readers();
+        let columns = segments
+            .iter()
+            .map(|segment| segment.fast_fields().str(facet.field_name()));
+        let columns = columns.collect::<Result<Vec<_>>>()?;
+        let spellings = columns.iter().map(spellings).collect::<Result<Vec<_>>>()?;
+
+        let mut uses = FxHashMap::<&str, u64>::default();
+        for (segment, spellings) in segments.iter().zip(&spellings) {
+            let terms = segment.inverted_index(segment.schema().get_field(facet.field_name())?)?;
+            for spelling in spellings {
+                let term = terms.terms().get(spelling)?;
+                *uses.entry(spelling).or_default() +=
+                    term.map_or(0, |term| u64::from(term.doc_freq));
+            }
+        }
+        let mut by_key = BTreeMap::<_, Vec<&str>>::new();
+        for &spelling in uses.keys().filter(|spelling| keep(spelling)) {
+            by_key
+                .entry(facet.key(spelling))
+                .or_default()
+                .push(spelling);
+        }
+        let mut numbers = FxHashMap::default();
+        let mut values = Vec::new();
+        for (key, mut spellings) in by_key {
+            spellings.sort_by_key(|&spelling| std::cmp::Reverse((uses[spelling], spelling)));
+            numbers.extend(
+                spellings
+                    .iter()
+                    .map(|&spelling| (spelling, values.len() as u32)),
+            );
+            values.push(Value {
+                key: key.into(),
+                spellings: spellings.into_iter().map(Box::from).collect(),
+            });
+        }
+
+        let unpack = |((segment, column), spellings): ((_, &Option<StrColumn>), &Vec<String>)| {
+            let numbers: Vec<_> = spellings
+                .iter()
+                .map(|spelling| numbers.get(spelling.as_str()).copied())
+                .collect();
+            column
+                .as_ref()
+                .map(|column| SegmentValues::unpack(segment, column, &numbers, values.len() as u32))
+        };
+        let unpacked = segments
+            .par_iter()
+            .zip(&columns)
+            .zip(&spellings)
+            .map(unpack)
+            .map(Option::unwrap_or_default);
+        let mut column = FacetColumn {
+            facet,
+            segments: unpacked.collect(),
+            values,
+            totals: Vec::new(),
+            alphabet: OnceLock::new(),
+            parents: OnceLock::new(),
+        };
+        let mut totals = column.zero_counts();
+        for (segment_ord, segment) in (0..).zip(segments) {
+            column.count(
+                segment_ord,
+                &segment.doc_ids_alive().collect::<Vec<_>>(),
+                &mut totals,
+            );
+        }
+        column.totals = totals;
+        Ok(column)
+    }
+
+    /// A count for each value, and a last one that means nothing.
+    pub fn zero_counts(&self) -> Vec<u32> {
+        vec![0; self.values.len() + 1]
+    }
+
+    /// Adds the values of some of a segment's documents, which are in order.
+    pub fn count(&self, segment: SegmentOrdinal, docs: &[DocId], counts: &mut [u32]) {
+        fn count_layer<T: Copy + Into<u32>>(layer: &[T], docs: &[DocId], counts: &mut [u32]) {
+            for &doc in docs {
+                counts[layer[doc as usize].into() as usize] += 1;
+            }
+        }
+        let values = &self.segments[segment as usize];
+        for layer in &values.layers {
+            match layer {
+                Layer::Narrow(layer) => count_layer(layer, docs, counts),
+                Layer::Wide(layer) => count_layer(layer, docs, counts),
+            }
+        }
+        let mut docs = docs;
+        for &(doc, number) in &values.rest {
+            docs = &docs[count_below(docs, doc)..];
+            counts[number as usize] += u32::from(docs.first() == Some(&doc));
+        }
+    }
+
+    /// The numbers of the values that have a count, with it.
+    pub fn counted<'a>(&self, counts: &'a [u32]) -> impl Iterator<Item = (u32, u32)> + 'a {
+        (0..self.values.len() as u32)
+            .zip(counts.iter().copied())
+            .filter(|&(_, count)| count > 0)
+    }
+
+    /// Of a value in any spelling.
+    pub fn number(&self, value: &str) -> Option<u32> {
+        let key = self.facet.key(value);
+        self.values
+            .binary_search_by(|value| (*value.key).cmp(&key))
+            .ok()
+            .map(|number| number as u32)
+    }
+
+    pub fn spellings(&self, number: u32) -> &[Box<str>] {
+        &self.values[number as usize].spellings
+    }
+
+    /// The commonest.
+    pub fn spelling(&self, number: u32) -> &str {
+        &self.spellings(number)[0]
+    }
+
+    /// The values in use in pinyin order, each with its first letter, or `#`.
+    pub fn alphabet(&self) -> &[(char, u32)] {
+        self.alphabet.get_or_init(|| {
+            let keyed = self.counted(&self.totals).map(|(number, _)| {
+                let key = pinyin_order(self.spelling(number), self.facet == Facet::Creator);
+                let letter = key
+                    .first()
+                    .copied()
+                    .filter(u8::is_ascii_lowercase)
+                    .unwrap_or(b'#');
+                (char::from(letter), key, number)
+            });
+            let mut keyed: Vec<_> = keyed.collect();
+            keyed.sort_unstable();
+            keyed
+                .into_iter()
+                .map(|(letter, _, number)| (letter, number))
+                .collect()
+        })
+    }
+
+    /// Of each class, the number of the one above.
+    pub fn parents(&self) -> &[Option<u32>] {
+        let parent = |value: &Value| {
+            self.number(&value.key.parse::<ClassNumber>().ok()?.parent()?.to_string())
+        };
+        self.parents
+            .get_or_init(|| self.values.iter().map(parent).collect())
+    }
+}
+
+/// A segment's spellings, by their ordinals.
+fn spellings(column: &Option<StrColumn>) -> Result<Vec<String>> {
+    let mut spellings = Vec::new();
+    if let Some(column) = column {
+        let mut terms = column.dictionary().stream()?;
+        while terms.advance() {
+            spellings.push(String::from_utf8_lossy(terms.key()).into_owned());
+        }
+    }
+    Ok(spellings)
+}
+
+impl SegmentValues {
+    /// `numbers` gives each ordinal's value.
+    fn unpack(
+        segment: &SegmentReader,
+        column: &StrColumn,
+        numbers: &[Option<u32>],
+        none: u32,
+    ) -> Self {
+        /// A layer is worth its memory and its look-ups if at least one document in so many has a value there.
+        const SPARSEST_LAYER: usize = 32;
+        let mut by_depth: Vec<Vec<(DocId, u32)>> = Vec::new();
+        let mut own = Vec::new();
+        for doc in 0..segment.max_doc() {
+            own.clear();
+            own.extend(
+                column
+                    .term_ords(doc)
+                    .filter_map(|ordinal| *numbers.get(ordinal as usize)?),
+            );
+            // Two spellings of one value count once.
+            own.sort_unstable();
+            own.dedup();
+            by_depth.resize(by_depth.len().max(own.len()), Vec::new());
+            for (values, &number) in by_depth.iter_mut().zip(&own) {
+                values.push((doc, number));
+            }
+        }
+        let mut unpacked = SegmentValues::default();
+        for values in by_depth {
+            if values.len() * SPARSEST_LAYER < segment.max_doc() as usize {
+                unpacked.rest.extend(values);
+                continue;
+            }
+            let mut layer = vec![none; segment.max_doc() as usize];
+            for (doc, number) in values {
+                layer[doc as usize] = number;
+            }
+            unpacked.layers.push(match u16::try_from(none) {
+                Ok(_) => Layer::Narrow(layer.into_iter().map(|number| number as u16).collect()),
+                Err(_) => Layer::Wide(layer),
+            });
+        }
+        unpacked.rest.sort_unstable();
+        unpacked
+    }
+}

@@ -1,0 +1,389 @@
+//! The tantivy document: its fields, and how an entry fills them.
+
+use std::sync::{Arc, LazyLock};
+
+use lantai_schema::description::{Description, Outline, Tie};
+use lantai_schema::finding::Finding;
+use lantai_schema::rules::Rules;
+use lantai_schema::{ClassNumber, Entry};
+use rustc_hash::FxHashMap;
+use tantivy::schema::{
+    BytesOptions, FAST, Field, IndexRecordOption, STORED, Schema, TextFieldIndexing, TextOptions,
+};
+use tantivy::tokenizer::TokenizerManager;
+use tantivy::{TantivyDocument, Term};
+use xxhash_rust::xxh3::xxh3_64;
+
+use crate::analysis::tokenizers::{CharacterTokenizer, WordTokenizer, with_pinyin};
+use crate::analysis::{
+    CommonPairs, Key, Segmenter, Zone, code_order, compact, forms_of_identifier, pinyin_order,
+    searched_values,
+};
+use crate::facet::Facet;
+use crate::linkage::{Linkage, codes_above};
+use crate::stored::{Institutions, Stored, StoredRecord};
+
+pub(crate) struct Fields {
+    pub schema: Schema,
+
+    // These four come first in every schema, so that a newer analyser can rebuild an index from them.
+    /// The postcard form of [`Stored`].
+    pub source: Field,
+    /// A hash of `source`. It shows damage, and tells a rebuild that a record has not changed.
+    pub fingerprint: Field,
+    /// The document's place in the order of the files, which breaks ties.
+    pub sequence: Field,
+    /// When it last changed, in seconds since 1970; 0 for when it was published.
+    pub changed: Field,
+
+    /// One of [`RECORD`], [`TOMBSTONE`] and `hidden`.
+    pub role: Field,
+    pub id: Field,
+    /// The id's letters and digits, where that differs from the id.
+    pub compact_id: Field,
+    /// The forms under which a search finds an identifier whole, beyond those that are in `key`.
+    pub identifier_form: Field,
+    /// By [`Zone`]: folded characters and Latin words with their positions, and common pairs beside them.
+    characters: [Field; Zone::ALL.len()],
+    /// By [`Zone::HEADINGS`]: jieba's words, with frequencies.
+    words: [Field; Zone::HEADINGS.len()],
+    /// By [`Facet`]. `class` holds each class number with its ancestors.
+    facets: [Field; Facet::ALL.len()],
+    /// The first and last day, as `yyyymmdd`.
+    pub days: [Field; 2],
+    /// West, south, east and north in degrees, one value for each box.
+    pub sides: [Field; 4],
+    /// The first [`TITLE_ORDER_BYTES`] of the title's sort key.
+    pub title_order: Field,
+    pub code_order: Field,
+
+    /// The keys that lead to a record: its id, its title and its codes.
+    pub key: Field,
+    /// The same for documents that are no records.
+    pub hidden_key: Field,
+    /// The keys of the records that this one links to, holds or claims as children.
+    pub links_to: Field,
+    /// The keys of its possible parents and its holders, a change to which changes it.
+    pub depends_on: Field,
+}
+
+pub(crate) const RECORD: &str = "record";
+pub(crate) const TOMBSTONE: &str = "tombstone";
+/// About a dozen syllables. Whole keys would take a twentieth of the index, and few titles agree for longer.
+pub(crate) const TITLE_ORDER_BYTES: usize = 52;
+const ZONE_NAMES: [&str; Zone::ALL.len()] = ["title", "subject", "creator", "note", "identifier"];
+
+const WORD_TOKENIZER: &str = "lantai_words";
+
+pub(crate) static FIELDS: LazyLock<Fields> = LazyLock::new(|| {
+    let text = |tokenizer: &str, option: IndexRecordOption| {
+        // Only the word fields are scored by their length.
+        let indexing = TextFieldIndexing::default()
+            .set_tokenizer(tokenizer)
+            .set_index_option(option)
+            .set_fieldnorms(option == IndexRecordOption::WithFreqs);
+        TextOptions::default().set_indexing_options(indexing)
+    };
+    let string = || text("raw", IndexRecordOption::Basic);
+    let key = || BytesOptions::default().set_indexed();
+    let mut schema = Schema::builder();
+    Fields {
+        source: schema.add_bytes_field("source", STORED),
+        fingerprint: schema.add_u64_field("fingerprint", FAST),
+        sequence: schema.add_u64_field("sequence", FAST),
+        changed: schema.add_u64_field("changed", FAST),
+        role: schema.add_text_field("role", string()),
+        id: schema.add_text_field("id", string() | STORED),
+        compact_id: schema.add_text_field("compact_id", string()),
+        identifier_form: schema.add_text_field("identifier_form", string()),
+        characters: ZONE_NAMES.map(|name| {
+            schema.add_text_field(
+                name,
+                text(
+                    &format!("lantai_{name}"),
+                    IndexRecordOption::WithFreqsAndPositions,
+                ),
+            )
+        }),
+        words: ["title_words", "subject_words", "creator_words"].map(|name| {
+            schema.add_text_field(name, text(WORD_TOKENIZER, IndexRecordOption::WithFreqs))
+        }),
+        facets: Facet::ALL.map(|facet| match facet.is_counted() {
+            true => schema.add_text_field(facet.field_name(), string() | FAST),
+            false => schema.add_text_field(facet.field_name(), string()),
+        }),
+        days: ["from", "to"].map(|name| schema.add_i64_field(name, FAST)),
+        sides: ["west", "south", "east", "north"].map(|name| schema.add_f64_field(name, FAST)),
+        title_order: schema.add_bytes_field("title_order", FAST),
+        code_order: schema.add_bytes_field("code_order", FAST),
+        key: schema.add_bytes_field("key", key()),
+        hidden_key: schema.add_bytes_field("hidden_key", key()),
+        links_to: schema.add_bytes_field("links_to", key()),
+        depends_on: schema.add_bytes_field("depends_on", key()),
+        schema: schema.build(),
+    }
+});
+
+impl Fields {
+    pub fn characters(&self, zone: Zone) -> Field {
+        self.characters[zone as usize]
+    }
+
+    pub fn words(&self, zone: Zone) -> Option<Field> {
+        self.words.get(zone as usize).copied()
+    }
+
+    /// Its field norm is the length of a title.
+    pub fn title_words(&self) -> Field {
+        self.words[Zone::Title as usize]
+    }
+
+    pub fn facet(&self, facet: Facet) -> Field {
+        self.facets[facet as usize]
+    }
+
+    pub fn name(&self, field: Field) -> &str {
+        self.schema.get_field_name(field)
+    }
+}
+
+pub(crate) fn register_tokenizers(
+    tokenizers: &TokenizerManager,
+    segmenter: Segmenter,
+    common: &CommonPairs,
+) {
+    for (zone, name) in Zone::ALL.into_iter().zip(ZONE_NAMES) {
+        tokenizers.register(
+            &format!("lantai_{name}"),
+            CharacterTokenizer::new(zone, common.clone()),
+        );
+    }
+
+    tokenizers.register(WORD_TOKENIZER, WordTokenizer::new(Arc::new(segmenter)));
+}
+
+/// A value as a string field holds it. tantivy would drop a very long one in silence.
+fn shortened(value: &str) -> std::borrow::Cow<'_, str> {
+    const LONGEST: usize = 4000;
+    if value.len() <= LONGEST {
+        return value.into();
+    }
+    let end = (0..=LONGEST)
+        .rfind(|&end| value.is_char_boundary(end))
+        .unwrap_or(0);
+    format!("{}…{:x}", &value[..end], xxh3_64(value.as_bytes())).into()
+}
+
+pub(crate) fn string_term(field: Field, value: &str) -> Term {
+    Term::from_field_text(field, &shortened(value))
+}
+
+pub(crate) fn key_term(field: Field, key: Key) -> Term {
+    Term::from_field_bytes(field, &key.term())
+}
+
+pub(crate) fn fingerprint(source: &[u8]) -> u32 {
+    xxh3_64(source) as u32
+}
+
+/// The term that deletes a document, and no other that differs from it.
+pub(crate) fn delete_term(stored: &Stored) -> postcard::Result<Term> {
+    Ok(match stored {
+        Stored::Record(record) => string_term(FIELDS.id, &record.id),
+        _ => key_term(FIELDS.hidden_key, Key::other(&postcard::to_stdvec(stored)?)),
+    })
+}
+
+/// A document's last change, as an earlier generation knows it.
+#[derive(Clone, Copy, Debug, Default, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C)]
+pub(crate) struct Datestamp {
+    /// In seconds since 1970; 0 if the document is new.
+    pub changed: u32,
+    /// The time holds only while the document has this fingerprint; 0 for any.
+    pub fingerprint: u32,
+}
+
+/// Makes documents. Each thread has its own.
+pub(crate) struct DocumentMaker<'a> {
+    rules: &'a Rules,
+    institutions: &'a Institutions,
+    /// Each class with its ancestors. Classes repeat, and parsing them is slow.
+    lineages: FxHashMap<ClassNumber, Vec<String>>,
+    document: TantivyDocument,
+}
+
+impl<'a> DocumentMaker<'a> {
+    pub fn new(rules: &'a Rules, institutions: &'a Institutions) -> Self {
+        Self {
+            rules,
+            institutions,
+            lineages: FxHashMap::default(),
+            document: TantivyDocument::new(),
+        }
+    }
+
+    /// The document, and the record's values that could not be read. `outline` is the record's, if that is at hand.
+    pub fn make(
+        &mut self,
+        stored: &Stored,
+        outline: Option<Outline>,
+        sequence: u32,
+        datestamp: Datestamp,
+    ) -> postcard::Result<(TantivyDocument, Vec<Finding>)> {
+        let source = postcard::to_extend(stored, Vec::with_capacity(1024))?;
+        let fingerprint = fingerprint(&source);
+        let is_unchanged = [0, fingerprint].contains(&datestamp.fingerprint);
+        self.document.add_bytes(FIELDS.source, &source);
+        self.document
+            .add_u64(FIELDS.fingerprint, fingerprint.into());
+        self.document.add_u64(FIELDS.sequence, sequence.into());
+        self.document.add_u64(
+            FIELDS.changed,
+            if is_unchanged {
+                datestamp.changed.into()
+            } else {
+                0
+            },
+        );
+        let mut findings = Vec::new();
+        if let Stored::Record(record) = stored {
+            let outline = outline.unwrap_or_else(|| record.source.outline(self.rules));
+            let description = record.describe(&outline, self.rules, self.institutions);
+            self.add_string(FIELDS.role, RECORD);
+            self.add_identifiers(&description.entry, record.linkage(&outline));
+            self.add_text(&description);
+            self.add_facets(&description, &record.ancestors);
+            self.add_columns(&description.entry);
+            self.add_dependencies(record, &outline, &description.entry);
+            findings = description.findings;
+        } else {
+            self.add_hidden(stored, &source);
+        }
+        let next = TantivyDocument::with_capacity(2 * source.len() + 512);
+        Ok((std::mem::replace(&mut self.document, next), findings))
+    }
+
+    fn add_string(&mut self, field: Field, value: &str) {
+        self.document.add_text(field, shortened(value));
+    }
+
+    fn add_keys(&mut self, field: Field, keys: impl IntoIterator<Item = Key>) {
+        for key in keys {
+            self.document.add_bytes(field, &key.term());
+        }
+    }
+
+    fn add_references(&mut self, linkage: &Linkage) {
+        for reference in &linkage.references {
+            let field = if reference.changes_target() {
+                FIELDS.links_to
+            } else {
+                FIELDS.depends_on
+            };
+            self.add_keys(field, reference.all());
+        }
+    }
+
+    fn add_hidden(&mut self, stored: &Stored, source: &[u8]) {
+        let linkage = stored.linkage(self.rules);
+        self.add_keys(
+            FIELDS.hidden_key,
+            linkage.keys.all().chain([Key::other(source)]),
+        );
+        self.add_references(&linkage);
+        if let Stored::Tombstone(id) = stored {
+            self.add_string(FIELDS.role, TOMBSTONE);
+            self.document
+                .add_bytes(FIELDS.code_order, &code_order(None, id));
+        } else {
+            self.add_string(FIELDS.role, "hidden");
+        }
+    }
+
+    fn add_identifiers(&mut self, entry: &Entry, linkage: Linkage) {
+        self.add_string(FIELDS.id, &entry.id);
+        let compact_id = compact(&entry.id);
+        if compact_id != entry.id {
+            self.add_string(FIELDS.compact_id, &compact_id);
+        }
+        self.add_keys(FIELDS.key, linkage.keys.all());
+        for form in entry.identifiers.iter().flat_map(forms_of_identifier) {
+            if !linkage.keys.others.contains(&Key::code(&form)) {
+                self.add_string(FIELDS.identifier_form, &form);
+            }
+        }
+        self.add_references(&linkage);
+    }
+
+    fn add_text(&mut self, description: &Description) {
+        /// So that a record with thousands of headings does not take quadratic time.
+        const MOST_READINGS: usize = 64;
+        for (zone, value) in searched_values(description) {
+            let mut readings = description.readings.iter().take(MOST_READINGS);
+            let pinyin = readings.find(|(text, _)| zone.is_heading() && value.starts_with(text));
+            let pinyin = pinyin.map(|(_, pinyin)| pinyin.as_str());
+            self.document
+                .add_text(FIELDS.characters(zone), with_pinyin(value, pinyin));
+
+            if let Some(field) = FIELDS.words(zone) {
+                self.document.add_text(field, value);
+            }
+        }
+    }
+
+    fn add_facets(&mut self, description: &Description, ancestors: &[String]) {
+        for facet in Facet::ALL {
+            facet.values(description, ancestors, |value| {
+                self.add_string(FIELDS.facet(facet), value)
+            });
+        }
+        for class in &description.entry.classes {
+            let lineage = self.lineages.entry(class.clone());
+            for value in
+                lineage.or_insert_with(|| class.lineage().iter().map(ToString::to_string).collect())
+            {
+                self.document
+                    .add_text(FIELDS.facet(Facet::Class), shortened(value));
+            }
+        }
+    }
+
+    fn add_columns(&mut self, entry: &Entry) {
+        if let Some(date) = &entry.date {
+            let [from, to] = FIELDS.days;
+            self.document.add_i64(from, date.from.first_day().into());
+            self.document.add_i64(to, date.last_day().into());
+        }
+        for extent in &entry.boxes {
+            for (field, side) in FIELDS.sides.into_iter().zip(extent.degrees()) {
+                self.document.add_f64(field, side);
+            }
+        }
+        let title_order = pinyin_order(&entry.title, false);
+        self.document.add_bytes(
+            FIELDS.title_order,
+            &title_order[..title_order.len().min(TITLE_ORDER_BYTES)],
+        );
+        self.document
+            .add_bytes(FIELDS.code_order, &code_order(entry.code(), &entry.id));
+    }
+
+    /// What the record depends on without naming it by id: a parent that its code implies, and its holders' names.
+    fn add_dependencies(&mut self, record: &StoredRecord, outline: &Outline, entry: &Entry) {
+        let parent = record.ancestors.last();
+        let mut upward = outline
+            .references
+            .iter()
+            .filter(|reference| reference.tie == Tie::Parent);
+        if !upward.any(|reference| parent.is_some() && reference.id.as_ref() == parent) {
+            self.add_keys(FIELDS.depends_on, parent.map(|id| Key::id(id)));
+            self.add_keys(FIELDS.depends_on, codes_above(outline));
+        }
+        let holders = entry
+            .holdings
+            .iter()
+            .map(|holding| Key::other(holding.holder.as_bytes()));
+        self.add_keys(FIELDS.depends_on, holders);
+    }
+}

@@ -1,0 +1,233 @@
+//! From a plan and a query's filters to a tantivy query.
+
+use std::ops::Bound;
+use std::sync::Arc;
+
+use tantivy::Term;
+use tantivy::query::{
+    BooleanQuery, BoostQuery, ConstScoreQuery, DisjunctionMaxQuery, EmptyQuery, Occur,
+    Query as TantivyQuery, RangeQuery, TermQuery,
+};
+use tantivy::schema::IndexRecordOption;
+
+use super::conjunction::Conjunction;
+use super::filters::{InBox, InDays};
+use super::list_query::ListQuery;
+use super::text_query::TextMatcher;
+
+use crate::analysis::Key;
+use crate::collect::{Columns, FacetColumn};
+use crate::document::{FIELDS, RECORD, key_term, string_term};
+use crate::error::Result;
+use crate::facet::Facet;
+use crate::generations::Snapshot;
+use crate::query::{Pattern, Plan, Query, Scoring, days};
+
+type Compiled = Box<dyn TantivyQuery>;
+
+pub(super) struct Compiler<'a> {
+    pub snapshot: &'a Arc<Snapshot>,
+    pub columns: &'a Arc<Columns>,
+    pub facet_column: &'a dyn Fn(Facet) -> Result<Arc<FacetColumn>>,
+    pub query: &'a Query,
+}
+
+pub(super) fn term_query(term: Term) -> Compiled {
+    Box::new(TermQuery::new(term, IndexRecordOption::Basic))
+}
+
+fn scoring(query: Compiled, score: f32) -> Compiled {
+    Box::new(ConstScoreQuery::new(query, score))
+}
+
+fn boosted(query: Compiled, weight: f32) -> Compiled {
+    Box::new(BoostQuery::new(query, weight))
+}
+
+/// A lone query stands by itself, which is faster.
+fn join<Q: TantivyQuery>(mut queries: Vec<Compiled>, join: fn(Vec<Compiled>) -> Q) -> Compiled {
+    match queries.len() {
+        0 => Box::new(EmptyQuery),
+        1 => queries.swap_remove(0),
+        _ => Box::new(join(queries)),
+    }
+}
+
+impl Compiler<'_> {
+    pub fn compile(&self, plan: &Plan) -> Result<Compiled> {
+        let query = self.query;
+        let mut filters = Vec::new();
+        for (&facet, values) in &query.filters {
+            filters.push((Occur::Must, self.any_value(facet, values)?));
+        }
+        let mut conjunction = Conjunction::default();
+        if let Some(bbox) = query.bbox {
+            // How well a box fits orders the hits only where no text does.
+            let weight = if *plan == Plan::EVERYTHING { 1.0 } else { 0.0 };
+            conjunction.require(
+                InBox {
+                    bbox,
+                    relation: query.relation,
+                    columns: self.columns.clone(),
+                },
+                weight,
+            );
+        }
+        if query.from.is_some() || query.to.is_some() {
+            conjunction.within(InDays {
+                days: days(query.from, query.to),
+                columns: self.columns.clone(),
+            });
+        }
+        self.all_of(plan, filters, conjunction)
+    }
+
+    /// Takes a plan apart into clauses that must all match. Those that are lists narrow one another in a conjunction.
+    fn all_of(
+        &self,
+        plan: &Plan,
+        mut compiled: Vec<(Occur, Compiled)>,
+        mut conjunction: Conjunction,
+    ) -> Result<Compiled> {
+        let mut clauses = vec![(Occur::Must, plan, 1.0)];
+        while let Some((occur, plan, weight)) = clauses.pop() {
+            match (occur, plan) {
+                (_, Plan::Weighted(factor, plan)) => clauses.push((occur, plan, weight * factor)),
+                (Occur::Must, Plan::All(plans)) => {
+                    clauses.extend(plans.iter().map(|plan| (occur, plan, weight)))
+                }
+                (Occur::Must, Plan::Boosted(plan, boost)) => {
+                    clauses.extend([(occur, &**plan, weight), (Occur::Should, boost, weight)])
+                }
+                (Occur::Must, Plan::Not(plan)) => compiled.push((Occur::MustNot, self.plan(plan)?)),
+                (Occur::Must, Plan::Text(pattern, scoring)) => {
+                    conjunction.require(self.text(pattern, *scoring)?, weight);
+                }
+                (_, Plan::Text(pattern, scoring)) => {
+                    conjunction.boost(self.text(pattern, *scoring)?, weight)
+                }
+                (_, Plan::Best(plans)) => match self.possible(plans)?[..] {
+                    [only] => clauses.push((occur, only, weight)),
+                    _ => compiled.push((occur, boosted(self.plan(plan)?, weight))),
+                },
+                _ => compiled.push((occur, boosted(self.plan(plan)?, weight))),
+            }
+        }
+        compiled.extend(conjunction.into_clauses());
+        if compiled.iter().all(|(occur, _)| *occur != Occur::Must) {
+            compiled.push((
+                Occur::Must,
+                scoring(term_query(string_term(FIELDS.role, RECORD)), 0.0),
+            ));
+        }
+        Ok(if compiled.len() == 1 {
+            compiled.swap_remove(0).1
+        } else {
+            Box::new(BooleanQuery::new(compiled))
+        })
+    }
+
+    fn text(&self, pattern: &Pattern, scoring: Scoring) -> Result<TextMatcher> {
+        let matcher = TextMatcher::new(
+            pattern,
+            scoring,
+            self.snapshot,
+            self.columns,
+            self.query.deadline,
+        );
+        matcher.map_err(|cause| self.snapshot.damaged(cause))
+    }
+
+    /// Every query might be an identifier or a title, and few are. Without those readings it is often a conjunction.
+    fn possible<'p>(&self, plans: &'p [Plan]) -> Result<Vec<&'p Plan>> {
+        let mut possible = Vec::new();
+        for plan in plans {
+            let is_possible = match plan {
+                Plan::Key(key) => self.is_indexed(&key_term(FIELDS.key, *key))?,
+                Plan::Identifier(forms) => !forms.is_empty(),
+                Plan::Weighted(_, plan) => !self.possible(std::slice::from_ref(plan))?.is_empty(),
+                Plan::Best(plans) => !self.possible(plans)?.is_empty(),
+                _ => true,
+            };
+            possible.extend(is_possible.then_some(plan));
+        }
+        Ok(possible)
+    }
+
+    fn is_indexed(&self, term: &Term) -> Result<bool> {
+        let documents = self.snapshot.searcher.doc_freq(term);
+        Ok(documents.map_err(|cause| self.snapshot.damaged(cause))? > 0)
+    }
+
+    fn plan(&self, plan: &Plan) -> Result<Compiled> {
+        let each = |plans: &[Plan]| {
+            plans
+                .iter()
+                .map(|plan| self.plan(plan))
+                .collect::<Result<Vec<_>>>()
+        };
+        Ok(match plan {
+            Plan::Text(pattern, scoring) => ListQuery::boxed(self.text(pattern, *scoring)?),
+            Plan::Key(key) => scoring(term_query(key_term(FIELDS.key, *key)), 2.0),
+            Plan::Identifier(forms) => {
+                let by_rank = (2u8..).zip(forms).map(|(rank, form)| {
+                    let terms = [
+                        key_term(FIELDS.key, Key::code(form)),
+                        string_term(FIELDS.identifier_form, form),
+                    ];
+                    scoring(
+                        join(terms.map(term_query).into(), BooleanQuery::union),
+                        1.0 + 1.0 / f32::from(rank),
+                    )
+                });
+                join(by_rank.collect(), DisjunctionMaxQuery::new)
+            }
+            Plan::Id { compact, is_prefix } => scoring(by_id(compact, *is_prefix), 1.0),
+            Plan::Days(days) => ListQuery::boxed(InDays {
+                days: *days,
+                columns: self.columns.clone(),
+            }),
+            Plan::Value(facet, value) => self.any_value(*facet, std::slice::from_ref(value))?,
+            Plan::All(_) | Plan::Not(_) | Plan::Boosted(..) => {
+                self.all_of(plan, Vec::new(), Conjunction::default())?
+            }
+            Plan::Any(plans) => join(each(plans)?, BooleanQuery::union),
+            Plan::Best(plans) => join(each(plans)?, DisjunctionMaxQuery::new),
+            Plan::Weighted(weight, plan) => boosted(self.plan(plan)?, *weight),
+        })
+    }
+
+    /// Records that have one of the values, in any of its spellings.
+    fn any_value(&self, facet: Facet, values: &[String]) -> Result<Compiled> {
+        let query = |spelling: &str| term_query(string_term(FIELDS.facet(facet), spelling));
+        let queries = if facet.is_folded() {
+            let column = (self.facet_column)(facet)?;
+            let numbers = values.iter().filter_map(|value| column.number(value));
+            numbers
+                .flat_map(|number| column.spellings(number))
+                .map(|spelling| query(spelling))
+                .collect()
+        } else {
+            values.iter().map(|value| query(value)).collect()
+        };
+        Ok(scoring(join(queries, BooleanQuery::union), 0.0))
+    }
+}
+
+fn by_id(compact: &str, is_prefix: bool) -> Compiled {
+    let in_field = |field| -> Compiled {
+        let first = string_term(field, compact);
+        if !is_prefix {
+            return term_query(first);
+        }
+        let last = string_term(field, &format!("{compact}{}", char::MAX));
+        Box::new(RangeQuery::new(
+            Bound::Included(first),
+            Bound::Included(last),
+        ))
+    };
+    Box::new(BooleanQuery::union(vec![
+        in_field(FIELDS.id),
+        in_field(FIELDS.compact_id),
+    ]))
+}

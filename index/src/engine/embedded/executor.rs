@@ -1,0 +1,294 @@
+//! Running plans on a tantivy index.
+
+use std::collections::BTreeMap;
+use std::sync::{Arc, OnceLock};
+
+use lantai_schema::{ClassNumber, Lang};
+use tantivy::collector::Collector;
+use tantivy::query::{EnableScoring, Query as TantivyQuery};
+use tantivy::{Searcher, Term};
+
+use super::compile::Compiler;
+use super::parallel::map_on_idle_cores;
+use crate::analysis::{Segmenter, Vocabulary, Zone, pinyin_order};
+use crate::collect::{
+    Columns, FacetCollector, FacetColumn, GridCollector, Ranking, TopHits, shown_values,
+};
+use crate::document::FIELDS;
+use crate::error::Result;
+use crate::facet::Facet;
+use crate::generations::Snapshot;
+use crate::query::{Executor, FacetValue, Found, Page, Plan, Query};
+
+type LazyColumn = OnceLock<tantivy::Result<Arc<FacetColumn>>>;
+
+pub(super) struct TantivyExecutor {
+    pub snapshot: Arc<Snapshot>,
+    pub columns: Arc<Columns>,
+    facet_columns: [LazyColumn; Facet::ALL.len()],
+    /// The top classes are counted far more often than those below, and are far fewer.
+    top_classes: LazyColumn,
+    segmenter: OnceLock<Segmenter>,
+}
+
+impl TantivyExecutor {
+    pub fn new(snapshot: Snapshot) -> Self {
+        TantivyExecutor {
+            columns: Columns::new(&snapshot.searcher).into(),
+            snapshot: snapshot.into(),
+            facet_columns: Default::default(),
+            top_classes: OnceLock::new(),
+            segmenter: OnceLock::new(),
+        }
+    }
+
+    fn searcher(&self) -> &Searcher {
+        &self.snapshot.searcher
+    }
+
+    fn checked<T>(&self, outcome: tantivy::Result<T>) -> Result<T> {
+        outcome.map_err(|cause| self.snapshot.damaged(cause))
+    }
+
+    pub fn warm_up(&self) -> Result<()> {
+        self.segmenter();
+        pinyin_order("兰台", false);
+        for facet in Facet::ALL.into_iter().filter(|facet| facet.is_counted()) {
+            self.counted_column(facet, &Query::default())?;
+        }
+        for segment in self.searcher().segment_readers() {
+            self.checked(
+                self.columns
+                    .sequences(segment)
+                    .and(self.columns.days(segment))
+                    .and(self.columns.boxes(segment)),
+            )?;
+        }
+        Ok(())
+    }
+
+    pub fn facet_column(&self, facet: Facet) -> Result<Arc<FacetColumn>> {
+        let unpack = || FacetColumn::unpack(self.searcher(), facet, |_| true).map(Arc::new);
+        self.checked(
+            self.facet_columns[facet as usize]
+                .get_or_init(unpack)
+                .clone(),
+        )
+    }
+
+    fn counted_column(&self, facet: Facet, query: &Query) -> Result<Arc<FacetColumn>> {
+        if facet != Facet::Class || query.filters.contains_key(&facet) {
+            return self.facet_column(facet);
+        }
+        let is_top = |class: &str| {
+            class
+                .parse::<ClassNumber>()
+                .is_ok_and(|class| class.parent().is_none())
+        };
+        let unpack = || FacetColumn::unpack(self.searcher(), facet, is_top).map(Arc::new);
+        self.checked(self.top_classes.get_or_init(unpack).clone())
+    }
+
+    pub fn facet_value(&self, facet: Facet, spelling: &str, count: u32, lang: Lang) -> FacetValue {
+        let manifest = &self.snapshot.manifest;
+        let (value, label) = facet.show(
+            spelling,
+            &manifest.settings.captions,
+            &manifest.institutions,
+            lang,
+        );
+        FacetValue {
+            value: value.into(),
+            label,
+            count: count.into(),
+        }
+    }
+
+    /// The plan within the query's filters.
+    pub fn compile(&self, query: &Query, plan: &Plan) -> Result<Box<dyn TantivyQuery>> {
+        let facet_column = &|facet| self.facet_column(facet);
+        Compiler {
+            snapshot: &self.snapshot,
+            columns: &self.columns,
+            facet_column,
+            query,
+        }
+        .compile(plan)
+    }
+
+    /// As [`Searcher::search`], but on the caller's own thread and the idle cores, and within the query's deadline.
+    pub fn search<C: Collector>(
+        &self,
+        query: &Query,
+        compiled: &dyn TantivyQuery,
+        collector: &C,
+    ) -> Result<C::Fruit> {
+        let scoring = match collector.requires_scoring() {
+            true => EnableScoring::enabled_from_searcher(self.searcher()),
+            false => EnableScoring::disabled_from_searcher(self.searcher()),
+        };
+        let weight = self.checked(compiled.weight(scoring))?;
+        let segments = self.searcher().segment_readers();
+        let fruits = map_on_idle_cores(segments.len(), |at| {
+            query.check_deadline()?;
+            let fruit = collector.collect_segment(&*weight, at as u32, &segments[at]);
+            // A scorer can only tell of the deadline by failing.
+            fruit.map_err(|cause| {
+                query
+                    .check_deadline()
+                    .err()
+                    .unwrap_or_else(|| self.snapshot.damaged(cause))
+            })
+        });
+        self.checked(collector.merge_fruits(fruits.into_iter().collect::<Result<_>>()?))
+    }
+
+    pub fn count(&self, plan: &Plan) -> Result<u64> {
+        Ok(self.checked(
+            self.compile(&Query::default(), plan)?
+                .count(self.searcher()),
+        )? as u64)
+    }
+
+    pub fn rank_all(&self, query: &Query, plan: &Plan) -> Result<Ranking> {
+        self.search(
+            query,
+            &*self.compile(query, plan)?,
+            &self.top_hits(query, plan, usize::MAX),
+        )
+    }
+
+    fn top_hits(&self, query: &Query, plan: &Plan, most: usize) -> TopHits<'_> {
+        let is_scored = most > 0 && (*plan != Plan::EVERYTHING || query.bbox.is_some());
+        TopHits {
+            columns: &self.columns,
+            sort: query.sort,
+            most,
+            is_scored,
+        }
+    }
+
+    fn load_page(&self, query: &Query, ranking: Ranking) -> Result<Vec<Found>> {
+        let hits = ranking
+            .into_hits(&self.snapshot)?
+            .take(query.offset + query.size)
+            .collect::<Result<Vec<_>>>()?;
+        let page = hits.get(query.offset..).unwrap_or_default();
+        let found = map_on_idle_cores(page.len(), |at| {
+            query.check_deadline()?;
+            let (address, score) = page[at];
+            let record = self.snapshot.record(address)?;
+            Ok(Found {
+                description: self.snapshot.describe(&record),
+                ancestor_ids: record.ancestors,
+                score,
+            })
+        });
+        found.into_iter().collect()
+    }
+
+    /// The counts of a facet that is also a filter leave that filter out, so that a reader can widen the choice.
+    fn count_without_own_filter(
+        &self,
+        query: &Query,
+        plan: &Plan,
+        column: &Arc<FacetColumn>,
+    ) -> Result<Vec<u32>> {
+        let mut wider = query.clone();
+        wider.filters.remove(&column.facet);
+        if *plan == Plan::EVERYTHING && !wider.has_filters() {
+            return Ok(column.totals.clone());
+        }
+        let collector = FacetCollector::new(vec![column.clone()]);
+        let (_, mut counts) = self.search(query, &*self.compile(&wider, plan)?, &collector)?;
+        Ok(counts.swap_remove(0))
+    }
+
+    fn sum_over(
+        &self,
+        fields: impl IntoIterator<Item = tantivy::schema::Field>,
+        text: &str,
+    ) -> Result<u64> {
+        let counts = fields.into_iter().map(|field| {
+            self.searcher()
+                .doc_freq(&Term::from_field_text(field, text))
+        });
+        self.checked(counts.sum())
+    }
+}
+
+impl Executor for TantivyExecutor {
+    fn vocabulary(&self) -> &Vocabulary {
+        &self.snapshot.manifest.settings.vocabulary
+    }
+
+    fn segmenter(&self) -> &Segmenter {
+        self.segmenter
+            .get_or_init(|| Segmenter::new(self.vocabulary()))
+    }
+
+    fn records(&self) -> u64 {
+        self.snapshot.manifest.records
+    }
+
+    fn records_with_token(&self, token: &str) -> Result<u64> {
+        self.sum_over(Zone::ALL.map(|zone| FIELDS.characters(zone)), token)
+    }
+
+    fn records_with_word(&self, word: &str) -> Result<u64> {
+        self.sum_over(
+            Zone::ALL.into_iter().filter_map(|zone| FIELDS.words(zone)),
+            word,
+        )
+    }
+
+    fn words_holding(&self, part: &str) -> Result<Vec<String>> {
+        let mut words = Vec::new();
+        for segment in self.searcher().segment_readers() {
+            for zone in Zone::ALL {
+                words.extend(self.checked(self.columns.words_holding(segment, zone, part))?);
+            }
+        }
+        Ok(words)
+    }
+
+    fn execute(&self, query: &Query, plan: &Plan) -> Result<Page> {
+        // The class facet counts what is below the chosen classes, which their own filter passes.
+        let is_filter = |facet: Facet| query.filters.contains_key(&facet) && facet != Facet::Class;
+        let is_everything = *plan == Plan::EVERYTHING && !query.has_filters();
+        let columns = query
+            .facets
+            .iter()
+            .map(|&facet| self.counted_column(facet, query));
+        let (apart, together): (Vec<_>, Vec<_>) = columns
+            .collect::<Result<Vec<_>>>()?
+            .into_iter()
+            .partition(|column| is_everything || is_filter(column.facet));
+        let collectors = (
+            self.top_hits(query, plan, query.offset + query.size),
+            FacetCollector::new(together.clone()),
+            query.grid.map(|extent| GridCollector {
+                extent,
+                columns: &self.columns,
+            }),
+        );
+        let (ranking, (total, mut counts), grid) =
+            self.search(query, &*self.compile(query, plan)?, &collectors)?;
+        for column in &apart {
+            counts.push(self.count_without_own_filter(query, plan, column)?);
+        }
+        let mut facets = BTreeMap::from_iter(grid.map(|cells| ("grid".to_owned(), cells)));
+        for (column, counts) in together.iter().chain(&apart).zip(counts) {
+            let shown = shown_values(column, &counts, query).into_iter();
+            let values = shown.map(|(spelling, count)| {
+                self.facet_value(column.facet, spelling, count, query.lang)
+            });
+            facets.insert(column.facet.name().into(), values.collect());
+        }
+        Ok(Page {
+            total,
+            hits: self.load_page(query, ranking)?,
+            facets,
+        })
+    }
+}

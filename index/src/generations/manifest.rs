@@ -1,0 +1,64 @@
+//! What a generation consists of.
+
+use serde::{Deserialize, Serialize};
+
+use crate::analysis::{ANALYSER_VERSION, CommonPairs};
+use crate::settings::Settings;
+use crate::stored::Institutions;
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Manifest {
+    pub generation: u64,
+    pub analyser: u32,
+    /// The name of its tantivy index under `segments`.
+    pub tantivy_dir: String,
+    pub tantivy_format: u32,
+    /// How many documents a search may find.
+    pub records: u64,
+    /// In seconds since 1970, as all times here are.
+    pub published: u32,
+    /// When it was last rolled back to. Every record counts as changed then, so that harvesters take it again.
+    pub restored: u32,
+    /// The build, and each update since.
+    pub batches: Vec<Batch>,
+    pub common_pairs: CommonPairs,
+    pub institutions: Institutions,
+    pub settings: Settings,
+}
+
+/// Documents that were written together. They are dated by when readers first saw them, which is not yet known while
+/// they are written; an earlier date would let a harvester miss them.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub(crate) struct Batch {
+    /// Their sequence numbers are below this, and above those of the batch before.
+    pub end: u32,
+    /// 0 until it is.
+    pub published: u32,
+}
+
+impl Manifest {
+    pub fn new(settings: Settings, institutions: Institutions) -> Self {
+        Manifest {
+            generation: 0,
+            analyser: ANALYSER_VERSION,
+            tantivy_dir: String::new(),
+            tantivy_format: tantivy::INDEX_FORMAT_VERSION,
+            records: 0,
+            published: 0,
+            restored: 0,
+            batches: Vec::new(),
+            common_pairs: CommonPairs::default(),
+            institutions,
+            settings,
+        }
+    }
+
+    pub fn next_sequence(&self) -> u32 {
+        self.batches.last().map_or(0, |batch| batch.end)
+    }
+}
+
+/// Seconds since 1970.
+pub(crate) fn now() -> u32 {
+    u32::try_from(jiff::Timestamp::now().as_second()).unwrap_or(u32::MAX)
+}

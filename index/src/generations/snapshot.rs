@@ -1,0 +1,198 @@
+//! One generation's tantivy index, open for looking documents up.
+
+use std::fmt::Display;
+use std::path::PathBuf;
+
+use lantai_schema::description::Description;
+use lantai_schema::rules::Rules;
+use tantivy::columnar::Column;
+use tantivy::directory::MmapDirectory;
+use tantivy::schema::{Field, IndexRecordOption, Value};
+use tantivy::{
+    DocAddress, DocSet, ReloadPolicy, Searcher, SegmentReader, TERMINATED, TantivyDocument, Term,
+};
+
+use super::folder::Folder;
+use super::manifest::Manifest;
+use super::read_only::ReadOnlyDirectory;
+use crate::analysis::Key;
+use crate::document::{Datestamp, FIELDS, fingerprint, key_term};
+use crate::error::{Error, Result};
+use crate::stored::{Stored, StoredRecord};
+
+pub(crate) struct Snapshot {
+    pub manifest: Manifest,
+    /// Of the tantivy index.
+    pub path: PathBuf,
+    pub searcher: Searcher,
+    /// By segment.
+    bookkeeping: Vec<Bookkeeping>,
+}
+
+struct Bookkeeping {
+    fingerprint: Column<u64>,
+    sequence: Column<u64>,
+    changed: Column<u64>,
+}
+
+impl Bookkeeping {
+    fn open(segment: &SegmentReader) -> tantivy::Result<Self> {
+        let column = |field| segment.fast_fields().u64(FIELDS.name(field));
+        Ok(Bookkeeping {
+            fingerprint: column(FIELDS.fingerprint)?,
+            sequence: column(FIELDS.sequence)?,
+            changed: column(FIELDS.changed)?,
+        })
+    }
+}
+
+impl Snapshot {
+    pub fn open(folder: &Folder, manifest: Manifest) -> Result<Self> {
+        /// A segment's cache of unpacked blocks. It serves reads in order; hits rarely share a block.
+        const CACHED_BLOCKS: usize = 8;
+        let path = folder.segments_path(&manifest.tantivy_dir);
+        let open = || -> tantivy::Result<_> {
+            let index = tantivy::Index::open(ReadOnlyDirectory(MmapDirectory::open(&path)?))?;
+            let reader = index.reader_builder().reload_policy(ReloadPolicy::Manual);
+            let searcher = reader
+                .doc_store_cache_num_blocks(CACHED_BLOCKS)
+                .try_into()?
+                .searcher();
+            let bookkeeping = searcher.segment_readers().iter().map(Bookkeeping::open);
+            Ok((bookkeeping.collect::<tantivy::Result<_>>()?, searcher))
+        };
+        let (bookkeeping, searcher) = open().map_err(|cause| Error::damaged(&path, cause))?;
+        Ok(Snapshot {
+            manifest,
+            path,
+            searcher,
+            bookkeeping,
+        })
+    }
+
+    /// Reads every file, and compares its checksum.
+    pub fn verify(&self) -> Result<()> {
+        let damaged = self
+            .searcher
+            .index()
+            .validate_checksum()
+            .map_err(|cause| self.damaged(cause))?;
+        match damaged.into_iter().min() {
+            Some(file) => Err(Error::damaged(
+                &self.path.join(file),
+                "its checksum is wrong",
+            )),
+            None => Ok(()),
+        }
+    }
+
+    pub fn damaged(&self, cause: impl Display) -> Error {
+        Error::damaged(&self.path, cause)
+    }
+
+    pub fn rules(&self) -> &Rules {
+        &self.manifest.settings.rules
+    }
+
+    pub fn is_live(&self, address: DocAddress) -> bool {
+        !self
+            .searcher
+            .segment_reader(address.segment_ord)
+            .is_deleted(address.doc_id)
+    }
+
+    /// The documents that have a term, deleted or not.
+    pub fn with_term(&self, term: &Term) -> Result<Vec<DocAddress>> {
+        let mut addresses = Vec::new();
+        for (segment_ord, segment) in (0..).zip(self.searcher.segment_readers()) {
+            let field = segment
+                .inverted_index(term.field())
+                .map_err(|cause| self.damaged(cause))?;
+            let postings = field.read_postings(term, IndexRecordOption::Basic);
+            let Some(mut postings) = postings.map_err(|cause| self.damaged(cause))? else {
+                continue;
+            };
+            while postings.doc() != TERMINATED {
+                addresses.push(DocAddress::new(segment_ord, postings.doc()));
+                postings.advance();
+            }
+        }
+        Ok(addresses)
+    }
+
+    /// The documents that have a key in a field, and are not deleted.
+    pub fn live_with_key(&self, field: Field, key: Key) -> Result<Vec<DocAddress>> {
+        let mut addresses = self.with_term(&key_term(field, key))?;
+        addresses.retain(|&address| self.is_live(address));
+        Ok(addresses)
+    }
+
+    /// The record with this id. The id of a merged duplicate leads to the record that was kept.
+    pub fn find(&self, id: &str) -> Result<Option<(DocAddress, StoredRecord)>> {
+        for address in self.live_with_key(FIELDS.key, Key::id(id))? {
+            let record = self.record(address)?;
+            if record.id == id || record.merged.iter().any(|merged| merged.id == id) {
+                return Ok(Some((address, record)));
+            }
+        }
+        Ok(None)
+    }
+
+    pub fn stored(&self, address: DocAddress) -> Result<Stored> {
+        let document: TantivyDocument = self
+            .searcher
+            .doc(address)
+            .map_err(|cause| self.damaged(cause))?;
+        let source = document
+            .get_first(FIELDS.source)
+            .and_then(|value| value.as_bytes());
+        match source.filter(|source| {
+            fingerprint(source) == self.number(address, |columns| &columns.fingerprint)
+        }) {
+            Some(source) => postcard::from_bytes(source).map_err(|cause| self.damaged(cause)),
+            None => Err(self.damaged("a stored record does not match its fingerprint")),
+        }
+    }
+
+    pub fn record(&self, address: DocAddress) -> Result<StoredRecord> {
+        self.stored(address)?
+            .into_record()
+            .ok_or_else(|| self.damaged("a hit is no record"))
+    }
+
+    pub fn describe(&self, record: &StoredRecord) -> Description {
+        record.describe(
+            &record.source.outline(self.rules()),
+            self.rules(),
+            &self.manifest.institutions,
+        )
+    }
+
+    pub fn sequence(&self, address: DocAddress) -> u32 {
+        self.number(address, |columns| &columns.sequence)
+    }
+
+    /// When a document last changed, in seconds since 1970.
+    pub fn changed(&self, address: DocAddress) -> u32 {
+        let mut changed = self.number(address, |columns| &columns.changed);
+        if changed == 0 {
+            let sequence = self.sequence(address);
+            let batches = &self.manifest.batches;
+            let batch = batches.get(batches.partition_point(|batch| batch.end <= sequence));
+            changed = batch.map_or(0, |batch| batch.published);
+        }
+        changed.max(self.manifest.restored)
+    }
+
+    pub fn datestamp(&self, address: DocAddress) -> Datestamp {
+        Datestamp {
+            changed: self.changed(address),
+            fingerprint: self.number(address, |columns| &columns.fingerprint),
+        }
+    }
+
+    fn number(&self, address: DocAddress, column: impl Fn(&Bookkeeping) -> &Column<u64>) -> u32 {
+        let column = column(&self.bookkeeping[address.segment_ord as usize]);
+        column.first(address.doc_id).unwrap_or_default() as u32
+    }
+}

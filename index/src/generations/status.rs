@@ -1,0 +1,85 @@
+//! What an index folder holds.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use serde::Serialize;
+
+use super::folder::Folder;
+use super::lock::holder;
+use super::upgrade::{Live, open_live};
+use crate::error::{AtPath, Result};
+
+#[derive(Clone, Debug, Serialize)]
+pub struct Status {
+    pub records: u64,
+    pub generation: u64,
+    /// RFC 3339, in UTC.
+    pub built: String,
+    pub bytes: u64,
+    pub segments: usize,
+    pub format: u32,
+    pub analyser: u32,
+    /// Where tantivy opens the live generation. None for an older index that could not be upgraded in place.
+    pub tantivy_dir: Option<PathBuf>,
+    pub includes_restricted: bool,
+    /// What `rollback` would return to.
+    pub previous: Option<Previous>,
+    /// Who is writing to the index now.
+    pub writer: Option<String>,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub struct Previous {
+    pub generation: u64,
+    pub records: u64,
+    pub built: String,
+}
+
+fn time(seconds: u32) -> String {
+    jiff::Timestamp::from_second(seconds.into())
+        .unwrap_or_default()
+        .to_string()
+}
+
+/// Describes an index. With `verify`, it also reads every file and compares its checksum.
+pub fn status(path: &Path, verify: bool) -> Result<Status> {
+    let Live {
+        snapshot,
+        pointer,
+        copy,
+    } = open_live(&Folder::new(path))?;
+    if verify {
+        snapshot.verify()?;
+    }
+    let folder = Folder::new(copy.as_ref().map_or(path, |copy| copy.path()));
+    let previous = folder
+        .pointer()
+        .ok()
+        .and_then(|pointer| folder.manifest(&pointer, pointer.previous?).ok());
+    let files = fs::read_dir(&snapshot.path).at(&snapshot.path)?;
+    let manifest = &snapshot.manifest;
+    Ok(Status {
+        records: manifest.records,
+        generation: manifest.generation,
+        built: time(manifest.published),
+        bytes: files
+            .flatten()
+            .flat_map(|file| file.metadata())
+            .map(|file| file.len())
+            .sum(),
+        segments: snapshot.searcher.segment_readers().len(),
+        format: pointer.format,
+        analyser: manifest.analyser,
+        tantivy_dir: std::path::absolute(&snapshot.path)
+            .ok()
+            .filter(|_| copy.is_none()),
+        includes_restricted: manifest.settings.is_for_staff,
+        previous: previous.map(|previous| Previous {
+            generation: previous.generation,
+            records: previous.records,
+            built: time(previous.published),
+        }),
+        writer: holder(&Folder::new(path)),
+    })
+}

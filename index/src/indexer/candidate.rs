@@ -1,0 +1,170 @@
+//! The rows of the ledger. They have a fixed size, so that they can be sorted and searched in a mapped file.
+
+use bytemuck::{Pod, Zeroable};
+
+use crate::analysis::Key;
+use crate::document::Datestamp;
+
+/// These two stand in place of a candidate's number: for no record, and for one that is not public.
+pub(super) const NOBODY: u32 = u32::MAX;
+pub(super) const WITHHELD: u32 = u32::MAX - 1;
+
+/// An enum that can live in a mapped file, where any byte must be a valid value.
+macro_rules! plain_enum {
+    ($(#[$meta:meta])* $name:ident { $($(#[$variant_meta:meta])* $variant:ident = $value:literal,)* }) => {
+        $(#[$meta])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Pod, Zeroable)]
+        #[repr(transparent)]
+        pub(super) struct $name(u8);
+
+        impl $name {
+            $($(#[$variant_meta])* pub const $variant: Self = Self($value);)*
+        }
+    };
+}
+
+plain_enum! {
+    State {
+        PUBLIC = 0,
+        WITHHELD = 1,
+        /// Asks for its id to be deleted.
+        DELETION = 2,
+        HOLDING = 3,
+        TOMBSTONE = 4,
+        SUPERSEDED = 5,
+        MERGED = 6,
+    }
+}
+
+plain_enum! {
+    Origin {
+        /// From the files.
+        NEW = 0,
+        /// From the index, and perhaps changed by what is new.
+        AFFECTED = 1,
+        /// From the index, only for others to find.
+        CONTEXT = 2,
+    }
+}
+
+plain_enum! {
+    /// What a record is to the one that refers to it.
+    Purpose {
+        HELD = 0,
+        PARENT = 1,
+        CHILD = 2,
+        LINKED = 3,
+    }
+}
+
+plain_enum! {
+    Flag {
+        NO = 0,
+        YES = 1,
+    }
+}
+
+impl Flag {
+    pub fn is_set(self) -> bool {
+        self != Flag::NO
+    }
+}
+
+impl From<bool> for Flag {
+    fn from(is_set: bool) -> Self {
+        if is_set { Flag::YES } else { Flag::NO }
+    }
+}
+
+/// A document that may go into the index. Its place in the ledger is its number.
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C)]
+pub(super) struct Candidate {
+    pub spool_start: u64,
+    pub id: Key,
+    pub title: Key,
+    /// The keeper's date of change; 0 if unknown.
+    pub version: u64,
+    pub datestamp: Datestamp,
+    pub spool_length: u32,
+    /// A hash of what was read.
+    pub content: u32,
+    pub first_reference: u32,
+    pub parent: u32,
+    /// The candidate that superseded this one, or that it was merged into.
+    pub successor: u32,
+    /// The n of its `ID~n`, or 0.
+    pub suffix: u32,
+    pub state: State,
+    pub origin: Origin,
+    /// Its level, as a number.
+    pub depth: u8,
+    /// How many stand above it in the tree, plus one; 0 until that is known.
+    pub height: u8,
+    pub is_correction: Flag,
+    pub level_is_assumed: Flag,
+    pub has_code: Flag,
+    pub padding: u8,
+}
+
+impl Candidate {
+    pub fn suffixed(&self, id: String) -> String {
+        if self.suffix > 0 {
+            format!("{id}~{}", self.suffix)
+        } else {
+            id
+        }
+    }
+}
+
+/// A key, and a candidate that it leads to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Pod, Zeroable)]
+#[repr(C)]
+pub(super) struct LinkTarget {
+    pub key: Key,
+    /// The candidate's depth, or [`LinkTarget::CLOSED`].
+    pub depth: u32,
+    pub candidate: u32,
+}
+
+impl LinkTarget {
+    pub const CLOSED: u32 = u32::MAX;
+
+    pub fn new(key: Key, candidate: u32) -> Self {
+        LinkTarget {
+            key,
+            depth: 0,
+            candidate,
+        }
+    }
+}
+
+/// One candidate's reference to another, by whichever keys it gives.
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C)]
+pub(super) struct Reference {
+    pub id: Key,
+    pub code: Key,
+    pub title: Key,
+    pub from: u32,
+    /// [`NOBODY`] until links are resolved.
+    pub target: u32,
+    pub purpose: Purpose,
+    pub padding: [u8; 7],
+}
+
+/// Something that belongs to a candidate, by its number.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Pod, Zeroable)]
+#[repr(C)]
+pub(super) struct Member {
+    pub owner: u32,
+    pub number: u32,
+}
+
+/// The numbers that belong to `owner` in a sorted list.
+pub(super) fn members_of(members: &[Member], owner: u32) -> impl Iterator<Item = u32> {
+    let rest = &members[members.partition_point(|member| member.owner < owner)..];
+    rest.iter()
+        .take_while(move |member| member.owner == owner)
+        .map(|member| member.number)
+}

@@ -1,0 +1,260 @@
+//! Every candidate of a build, with the keys that lead to it and the references that it makes.
+
+use std::io;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use bytemuck::Zeroable;
+use lantai_schema::description::{Change, Outline, Tie};
+use lantai_schema::finding::{Finding, Report};
+use rustc_hash::FxHashMap;
+
+use super::candidate::{
+    Candidate, LinkTarget, Member, NOBODY, Origin, Purpose, Reference, State, WITHHELD,
+};
+use super::duplicate_key::DuplicateKey;
+use super::observer::Reporter;
+use super::scratch::Scratch;
+use super::spool::{Place, Spool};
+use super::summary::Counts;
+use crate::analysis::depth;
+use crate::document::fingerprint;
+use crate::linkage::Linkage;
+use crate::stored::{Merged, Stored};
+
+/// Rows for the ledger that one thread has prepared. Their numbers count from 0 until they are appended.
+#[derive(Default)]
+pub(super) struct Additions {
+    spooled: Vec<u8>,
+    pub candidates: Vec<Candidate>,
+    targets: Vec<LinkTarget>,
+    references: Vec<Reference>,
+    pub duplicate_keys: Vec<DuplicateKey>,
+}
+
+impl Additions {
+    /// With room for a usual batch.
+    pub fn for_batch() -> Self {
+        Additions {
+            spooled: Vec::with_capacity(320 << 10),
+            ..Additions::default()
+        }
+    }
+
+    pub fn add(
+        &mut self,
+        stored: &Stored,
+        place: Place,
+        linkage: &Linkage,
+        outline: Option<&Outline>,
+    ) -> io::Result<&mut Candidate> {
+        let start = self.spooled.len();
+        let number = self.candidates.len() as u32;
+        postcard::to_io(stored, &mut self.spooled).map_err(io::Error::other)?;
+        let content = fingerprint(&self.spooled[start..]);
+        postcard::to_io(&place, &mut self.spooled).map_err(io::Error::other)?;
+        let mut candidate = Candidate {
+            spool_start: start as u64,
+            spool_length: (self.spooled.len() - start) as u32,
+            id: linkage.keys.id,
+            title: linkage.keys.title,
+            content,
+            first_reference: self.references.len() as u32,
+            parent: NOBODY,
+            state: match stored {
+                Stored::Record(_) => State::PUBLIC,
+                Stored::Holding(_) => State::HOLDING,
+                Stored::Withheld(_) => State::WITHHELD,
+                Stored::Tombstone(_) => State::TOMBSTONE,
+            },
+            ..Candidate::zeroed()
+        };
+        if let Some(outline) = outline {
+            candidate.version = outline.stamp;
+            candidate.depth = depth(outline.level);
+            candidate.is_correction = (outline.change != Change::New).into();
+            candidate.level_is_assumed = outline.level_is_assumed.into();
+            candidate.has_code = (outline.level.is_some() && !outline.codes.is_empty()).into();
+        }
+        // The id may yet get a suffix, so it becomes a target later.
+        self.targets.extend(
+            linkage
+                .keys
+                .all()
+                .skip(1)
+                .map(|key| LinkTarget::new(key, number)),
+        );
+        self.references
+            .extend(linkage.references.iter().map(|keys| Reference {
+                id: keys.id,
+                code: keys.code,
+                title: keys.title,
+                from: number,
+                target: NOBODY,
+                purpose: match keys.tie {
+                    None => Purpose::HELD,
+                    Some(Tie::Parent) => Purpose::PARENT,
+                    Some(Tie::Child) => Purpose::CHILD,
+                    Some(Tie::Link(_)) => Purpose::LINKED,
+                },
+                padding: [0; 7],
+            }));
+        self.candidates.push(candidate);
+        Ok(&mut self.candidates[number as usize])
+    }
+
+    pub fn add_tombstone(&mut self, id: String, place: Place) -> io::Result<&mut Candidate> {
+        let linkage = Linkage::of_id(&id);
+        self.add(&Stored::Tombstone(id), place, &linkage, None)
+    }
+}
+
+pub(super) struct Ledger {
+    /// Where its temporary files are.
+    pub folder: PathBuf,
+    pub files: Vec<Arc<str>>,
+    pub spool: Spool,
+    pub candidates: Scratch<Candidate>,
+    /// Sorted, once links are resolved.
+    pub targets: Scratch<LinkTarget>,
+    /// In the order of their candidates.
+    pub references: Scratch<Reference>,
+    /// Sorted: for each candidate, the references that give it a link or a holding.
+    pub incoming: Scratch<Member>,
+    /// Sorted: for each candidate, the duplicates that are merged into it.
+    pub duplicates: Scratch<Member>,
+    pub duplicate_keys: Scratch<DuplicateKey>,
+    /// For a new candidate, the duplicates that were merged into the version that it replaces.
+    pub inherited: FxHashMap<u32, Vec<Merged>>,
+}
+
+impl Ledger {
+    pub fn new(folder: &Path) -> io::Result<Self> {
+        Ok(Ledger {
+            folder: folder.into(),
+            files: Vec::new(),
+            spool: Spool::new(folder)?,
+            candidates: Scratch::new(folder)?,
+            targets: Scratch::new(folder)?,
+            references: Scratch::new(folder)?,
+            incoming: Scratch::new(folder)?,
+            duplicates: Scratch::new(folder)?,
+            duplicate_keys: Scratch::new(folder)?,
+            inherited: FxHashMap::default(),
+        })
+    }
+
+    /// The additions can be seen only after [`Ledger::settle`].
+    pub fn append(&mut self, mut additions: Additions) -> io::Result<()> {
+        let first_candidate = self.candidates.appended();
+        let first_reference = self.references.appended();
+        let rows = (first_candidate + additions.candidates.len())
+            .max(first_reference + additions.references.len());
+        if rows >= WITHHELD as usize {
+            return Err(io::Error::other(
+                "there are more records than one index can hold",
+            ));
+        }
+        let spool_start = self.spool.append(&additions.spooled)?;
+        for candidate in &mut additions.candidates {
+            candidate.spool_start += spool_start;
+            candidate.first_reference += first_reference as u32;
+        }
+        for target in &mut additions.targets {
+            target.candidate += first_candidate as u32;
+        }
+        for reference in &mut additions.references {
+            reference.from += first_candidate as u32;
+        }
+        for key in &mut additions.duplicate_keys {
+            key.candidate += first_candidate as u64;
+        }
+        self.candidates.append(&additions.candidates)?;
+        self.targets.append(&additions.targets)?;
+        self.references.append(&additions.references)?;
+        self.duplicate_keys.append(&additions.duplicate_keys)
+    }
+
+    pub fn settle(&mut self) -> io::Result<()> {
+        self.candidates.settle()?;
+        self.targets.settle()?;
+        self.references.settle()?;
+        self.duplicate_keys.settle()
+    }
+
+    pub fn candidate(&self, number: u32) -> &Candidate {
+        &self.candidates[number as usize]
+    }
+
+    pub fn numbered(&self) -> impl Iterator<Item = (u32, &Candidate)> {
+        (0..).zip(self.candidates.iter())
+    }
+
+    pub fn references_of(&self, number: u32) -> &[Reference] {
+        let next = self.candidates.get(number as usize + 1);
+        let end = next.map_or(self.references.len(), |next| next.first_reference as usize);
+        &self.references[self.candidate(number).first_reference as usize..end]
+    }
+
+    pub fn stored(&self, number: u32) -> io::Result<Stored> {
+        self.spool
+            .read(self.candidate(number))
+            .map(|spooled| spooled.stored)
+    }
+
+    /// A candidate's id, with its suffix if it has one. A withheld record has none.
+    pub fn id_of(&self, number: u32) -> io::Result<Option<String>> {
+        Ok(match self.stored(number)? {
+            Stored::Record(record) => Some(self.candidate(number).suffixed(record.id)),
+            Stored::Tombstone(id) => Some(id),
+            _ => None,
+        })
+    }
+
+    /// Reports a finding about a candidate, unless the candidate comes from the index.
+    pub fn report(&self, number: u32, finding: Finding, reporter: &Reporter<'_>) -> io::Result<()> {
+        let place = self.spool.read(self.candidate(number))?.place;
+        self.report_at(place, self.id_of(number)?, finding, reporter);
+        Ok(())
+    }
+
+    pub fn report_at(
+        &self,
+        place: Place,
+        id: Option<String>,
+        finding: Finding,
+        reporter: &Reporter<'_>,
+    ) {
+        if let Some(file) = place.file.and_then(|file| self.files.get(file as usize)) {
+            reporter.report(&Report {
+                file: file.clone(),
+                position: place.position,
+                id,
+                finding,
+            });
+        }
+    }
+
+    pub fn counts(&self, rejected: u64) -> Counts {
+        let mut counts = Counts {
+            rejected,
+            ..Counts::default()
+        };
+        for candidate in self
+            .candidates
+            .iter()
+            .filter(|candidate| candidate.origin == Origin::NEW)
+        {
+            match candidate.state {
+                State::PUBLIC => counts.indexed += 1,
+                State::WITHHELD => counts.withheld += 1,
+                State::DELETION => counts.deleted += 1,
+                State::SUPERSEDED | State::MERGED => counts.superseded += 1,
+                _ => {}
+            }
+        }
+        counts.read =
+            counts.indexed + counts.withheld + counts.deleted + counts.superseded + rejected;
+        counts
+    }
+}

@@ -1,0 +1,133 @@
+//! A run of tokens to look for, and where it occurs in a text that is at hand.
+
+use std::ops::Range;
+
+use crate::analysis::{Syllable, Tokens, Zone, singular};
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Slot {
+    Character(char),
+    /// A Latin word, singular or plural, or a number. An open side may lie inside a longer one.
+    Word {
+        text: String,
+        is_open_before: bool,
+        is_open_after: bool,
+    },
+    /// A character that is read as one of these.
+    Sound(Vec<Syllable>),
+    Any,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Pattern {
+    pub slots: Vec<Slot>,
+    /// Empty for all.
+    pub zones: Vec<Zone>,
+    /// Whether it has to start its value, which only identifiers can tell.
+    pub is_anchored: bool,
+    /// The word that its characters spell, if a match counts for more where a record is cut into that word.
+    pub word: Option<String>,
+}
+
+impl Pattern {
+    /// The tokens as they stand.
+    pub fn literal(tokens: &Tokens, range: Range<usize>, zones: &[Zone]) -> Self {
+        let slots = tokens.list[range].iter().map(|token| match token.single {
+            Some(character) => Slot::Character(character),
+            None => Slot::Word {
+                text: tokens.text(token).into(),
+                is_open_before: false,
+                is_open_after: false,
+            },
+        });
+        Pattern {
+            slots: slots.collect(),
+            zones: zones.into(),
+            ..Pattern::default()
+        }
+    }
+
+    pub fn whole(tokens: &Tokens, zones: &[Zone]) -> Self {
+        Pattern::literal(tokens, 0..tokens.len(), zones)
+    }
+
+    /// None if no zone among `zones` can be found by pinyin.
+    pub fn of_sounds(syllables: Vec<Vec<Syllable>>, zones: &[Zone]) -> Option<Self> {
+        let allowed = Zone::HEADINGS
+            .into_iter()
+            .filter(|zone| zones.is_empty() || zones.contains(zone));
+        let slots = syllables.into_iter().map(Slot::Sound).collect();
+        Some(Pattern {
+            slots,
+            zones: allowed.collect(),
+            ..Pattern::default()
+        })
+        .filter(|pattern| !pattern.zones.is_empty())
+    }
+
+    /// Lets a Latin word at its end be the start of a longer one.
+    pub fn open_after(mut self) -> Self {
+        if let Some(Slot::Word { is_open_after, .. }) = self.slots.last_mut() {
+            *is_open_after = true;
+        }
+        self
+    }
+
+    /// Lets Latin words at both its ends be parts of longer ones.
+    pub fn open(mut self) -> Self {
+        if let Some(Slot::Word { is_open_before, .. }) = self.slots.first_mut() {
+            *is_open_before = true;
+        }
+        self.open_after()
+    }
+
+    pub fn has_sounds(&self) -> bool {
+        self.slots.iter().any(|slot| matches!(slot, Slot::Sound(_)))
+    }
+
+    pub fn allows(&self, zone: Zone) -> bool {
+        self.zones.is_empty() || self.zones.contains(&zone)
+    }
+
+    /// Where it occurs in a text, by token. `readings` are needed only if it has sounds.
+    pub fn find_in<'a>(
+        &'a self,
+        tokens: &'a Tokens,
+        readings: &'a [Option<Syllable>],
+    ) -> impl Iterator<Item = Range<usize>> + 'a {
+        let fits = move |at: usize, slot: &Slot| match slot {
+            Slot::Character(character) => tokens.list[at].single == Some(*character),
+            Slot::Word { .. } => slot.takes_word(tokens.text(&tokens.list[at])),
+            Slot::Sound(syllables) => readings
+                .get(at)
+                .copied()
+                .flatten()
+                .is_some_and(|own| syllables.contains(&own)),
+            Slot::Any => true,
+        };
+        let starts = 0..(tokens.len() + 1).saturating_sub(self.slots.len().max(1));
+        starts
+            .filter(move |&start| (start..).zip(&self.slots).all(|(at, slot)| fits(at, slot)))
+            .map(|start| start..start + self.slots.len())
+    }
+}
+
+impl Slot {
+    pub fn takes_word(&self, word: &str) -> bool {
+        let Slot::Word {
+            text,
+            is_open_before,
+            is_open_after,
+        } = self
+        else {
+            return false;
+        };
+        match (is_open_before, is_open_after) {
+            _ if singular(word) == singular(text) => true,
+            (true, true) => word.contains(text),
+            (true, false) => word.ends_with(text),
+            (false, true) => word.starts_with(text),
+            (false, false) => false,
+        }
+    }
+}

@@ -1,0 +1,77 @@
+//! A catalogue large enough for common pairs, several segments and many blocks of postings.
+
+use std::collections::BTreeMap;
+
+use serde_json::json;
+
+use super::*;
+
+const RECORDS: usize = 12_000;
+const WORDS: [&str; 12] = [
+    "关于", "茶叶", "出口", "的", "报告", "水利", "工程", "地质", "调查", "民国", "银行", "教育",
+];
+
+/// Common words, and between them characters of which each is rare.
+fn title(n: usize) -> String {
+    let word = |at: usize| WORDS[(n / 12usize.pow(at as u32) + at * n) % WORDS.len()];
+    let rare = char::from_u32(0xac00 + (n * 7 % 900) as u32).unwrap();
+    format!("{}{}{rare}{}{}", word(0), word(1), word(2), word(3))
+}
+
+fn row(n: usize) -> Value {
+    // A few records have far more subjects than the rest.
+    let subjects =
+        (0..if n.is_multiple_of(500) { 6 } else { 2 }).map(|at| format!("s{}", (n + at * at) % 40));
+    json!({"id": format!("r{n}"), "title": title(n), "subject": subjects.collect::<Vec<_>>().join(";"), "date": 1900 + n % 100})
+}
+
+#[test]
+fn totals_and_facets_agree_with_a_scan_and_scores_with_any_order_of_files() {
+    let rows: Vec<_> = (0..RECORDS).map(row).collect();
+    let catalogue = Catalogue::in_segments(&rows, 2);
+    let snapshot = catalogue.snapshot();
+    assert!(snapshot.searcher.segment_readers().len() > 1);
+    assert!(snapshot.manifest.common_pairs.contains(['茶', '叶']));
+    let reversed = Catalogue::of(lines(&rows.iter().rev().cloned().collect::<Vec<_>>()));
+    for n in (0..RECORDS).step_by(601) {
+        let run: String = title(n).chars().skip(n % 4).take(1 + n % 6).collect();
+        let holding = || (0..RECORDS).filter(|&n| title(n).contains(&run) && n % 100 >= 30);
+        let mut subjects = BTreeMap::new();
+        for row in holding().map(row) {
+            let own: std::collections::BTreeSet<_> =
+                row["subject"].as_str().unwrap().split(';').collect();
+            for subject in own {
+                *subjects.entry(subject.to_owned()).or_insert(0) += 1;
+            }
+        }
+        let quoted = format!("\"{run}\"");
+        let results = catalogue.search(&[
+            ("q", &quoted),
+            ("from", "1930"),
+            ("facets", "subject"),
+            ("facet_size", "50"),
+        ]);
+        let counted = results.facets["subject"]
+            .iter()
+            .map(|value| (value.value.clone(), value.count))
+            .collect();
+        assert_eq!(
+            (results.total, counted),
+            (holding().count() as u64, subjects),
+            "{run}"
+        );
+
+        let words = format!("{run} 茶叶 调查");
+        let scores = |catalogue: &Catalogue| -> Vec<f32> {
+            catalogue
+                .search(&[("q", &words), ("match", "any")])
+                .hits
+                .iter()
+                .map(|hit| hit.score)
+                .collect()
+        };
+        for (one, other) in scores(&catalogue).into_iter().zip(scores(&reversed)) {
+            assert!((one - other).abs() < one * 1e-5, "{words}: {one} {other}");
+        }
+    }
+}

@@ -1,0 +1,39 @@
+//! One request's view of the catalogue, which is the only way in which a handler reaches it.
+
+use std::sync::Arc;
+use std::time::Instant;
+
+use axum::extract::FromRequestParts;
+use axum::http::request::Parts;
+use lantai_index::engine::Engine;
+
+use crate::app::App;
+use crate::failure::Failure;
+
+/// The guard makes it, so the generation that the guard has checked is the one that answers.
+#[derive(Clone)]
+pub(crate) struct Visit {
+    pub app: Arc<App>,
+    pub index: Arc<dyn Engine>,
+}
+
+impl Visit {
+    /// Runs `work` within the limits on requests at once and on time. The runtime first moves its other tasks to
+    /// another thread, so none waits; that is quicker than sending the work away and back.
+    pub fn work<T>(
+        &self,
+        work: impl FnOnce(&dyn Engine, Instant) -> Result<T, Failure>,
+    ) -> Result<T, Failure> {
+        let _permit = self.app.requests.try_acquire().map_err(|_| Failure::Busy)?;
+        tokio::task::block_in_place(|| work(&*self.index, Instant::now() + self.app.timeout))
+    }
+}
+
+impl<S: Sync> FromRequestParts<S> for Visit {
+    type Rejection = Failure;
+
+    async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self, Failure> {
+        let visit = parts.extensions.get::<Visit>().cloned();
+        visit.ok_or_else(|| Failure::Internal("a request has bypassed the guard".into()))
+    }
+}
