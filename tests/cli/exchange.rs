@@ -88,7 +88,7 @@ fn convert_keeps_closed_records_closed_and_never_overwrites_its_input() {
 }
 
 #[test]
-fn a_harvest_is_whole_or_fails_cleanly_across_a_rebuild() {
+fn a_harvest_goes_on_across_a_rebuild() {
     let scratch = Scratch::indexed(&many(300, "甲"));
     let server = scratch.serve();
     let first = server
@@ -116,7 +116,8 @@ fn a_harvest_is_whole_or_fails_cleanly_across_a_rebuild() {
         300
     );
     scratch.run("index list.csv").exits(0);
-    eventually(|| rest().contains("badResumptionToken"));
+    eventually(|| server.get("/healthz").body.contains("\"generation\":2"));
+    assert_eq!(rest().matches("<header>").count(), 50);
     assert!(
         server
             .get("/oai?verb=GetRecord&identifier=%20&metadataPrefix=oai_dc")

@@ -151,7 +151,7 @@ class Changes(unittest.TestCase):
         self.assertIn("oai:lantai:T1-001", identifiers(headers(self.sickle, since=since, set="archive")))
         self.assertEqual(len(headers(self.sickle, until=built)), 298)
 
-    def test_a_token_fails_cleanly_after_a_rebuild(self):
+    def test_a_token_outlives_a_rebuild(self):
         harvest = self.sickle.ListIdentifiers(metadataPrefix="oai_dc")
         token = harvest.resumption_token.token
         rest = identifiers(self.sickle.ListIdentifiers(resumptionToken=token))
@@ -160,8 +160,7 @@ class Changes(unittest.TestCase):
         del self.titles["T1-001"]
         self.catalogue.lantai("index", self.catalogue.archive_list(self.titles))
         self.catalogue.wait_for_total(299)
-        with self.assertRaises(oaiexceptions.BadResumptionToken):
-            list(harvest)
+        self.assertEqual(identifiers(self.sickle.ListIdentifiers(resumptionToken=token)), rest)
 
         again = headers(self.sickle)
         kept = identifiers(header for header in again if not header.deleted)
