@@ -3,7 +3,7 @@
 use clap::{Parser, Subcommand};
 
 use crate::arguments::Common;
-use crate::commands::{check, convert, index, search, serve, update};
+use crate::commands::{check, convert, index, search, serve, update, withdraw};
 
 /// A search engine and public catalogue for Chinese archives and libraries.
 #[derive(Parser)]
@@ -27,6 +27,8 @@ pub enum Command {
     Index(index::Arguments),
     /// Add, replace and delete records by id
     Update(update::Arguments),
+    /// Take records down, with all below them, until --undo
+    Withdraw(withdraw::Arguments),
     /// Search the index
     Search(search::Arguments),
     /// Serve the site and the API
@@ -37,7 +39,7 @@ pub enum Command {
     Convert(convert::Arguments),
     /// Describe the index
     Status {
-        /// Also read every file of the index and compare its checksum
+        /// Also compare the checksums of the generation before
         #[arg(long)]
         verify: bool,
     },

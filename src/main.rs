@@ -21,6 +21,7 @@ fn main() -> ExitCode {
         Command::Demo(arguments) => commands::serve::demo(&arguments, &common),
         Command::Index(arguments) => commands::index::run(&arguments, &common),
         Command::Update(arguments) => commands::update::run(&arguments, &common),
+        Command::Withdraw(arguments) => commands::withdraw::run(&arguments, &common),
         Command::Search(arguments) => commands::search::run(&arguments, &common),
         Command::Serve(arguments) => commands::serve::run(&arguments, &common),
         Command::Check(arguments) => commands::check::run(&arguments, &common),

@@ -72,6 +72,9 @@ impl SettingsFile {
     }
 
     pub fn rules(&self) -> Result<Rules> {
+        self.access
+            .validate()
+            .map_err(|cause| self.fault("access", cause))?;
         Rules::new(self.access.clone(), self.fields.clone())
             .map_err(|cause| self.fault("fields", cause))
     }

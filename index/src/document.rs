@@ -36,7 +36,7 @@ pub(crate) struct Fields {
     /// When it last changed, in seconds since 1970; 0 for when it was published.
     pub changed: Field,
 
-    /// One of [`RECORD`], [`TOMBSTONE`] and `hidden`.
+    /// One of [`RECORD`], [`TOMBSTONE`] and [`HIDDEN`].
     pub role: Field,
     pub id: Field,
     /// The id's letters and digits, where that differs from the id.
@@ -69,6 +69,7 @@ pub(crate) struct Fields {
 
 pub(crate) const RECORD: &str = "record";
 pub(crate) const TOMBSTONE: &str = "tombstone";
+pub(crate) const HIDDEN: &str = "hidden";
 /// About a dozen syllables. Whole keys would take a twentieth of the index, and few titles agree for longer.
 pub(crate) const TITLE_ORDER_BYTES: usize = 52;
 const ZONE_NAMES: [&str; Zone::ALL.len()] = ["title", "subject", "creator", "note", "identifier"];
@@ -297,7 +298,7 @@ impl<'a> DocumentMaker<'a> {
             self.document
                 .add_bytes(FIELDS.code_order, &code_order(None, id));
         } else {
-            self.add_string(FIELDS.role, "hidden");
+            self.add_string(FIELDS.role, HIDDEN);
         }
     }
 

@@ -23,6 +23,7 @@ mod error;
 pub mod facet;
 #[doc(hidden)]
 pub mod generations;
+mod identity;
 #[doc(hidden)]
 pub mod indexer;
 mod linkage;

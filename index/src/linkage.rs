@@ -39,7 +39,12 @@ impl RecordKeys {
         RecordKeys {
             id: Key::id(&outline.id),
             title: Key::title(&outline.title, outline.level),
-            others: outline.codes.iter().flat_map(linking_keys).collect(),
+            others: outline
+                .codes
+                .iter()
+                .chain(&outline.item_code)
+                .flat_map(linking_keys)
+                .collect(),
         }
     }
 

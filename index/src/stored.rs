@@ -14,6 +14,7 @@ use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 
 use crate::analysis::Key;
+use crate::identity::Identity;
 use crate::linkage::{Linkage, RecordKeys, ReferenceKeys};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -22,10 +23,26 @@ pub(crate) enum Stored {
     Record(StoredRecord),
     /// A row of DD 2019-13's table 3, kept for its record's next version.
     Holding(Record),
-    /// Lets an update drop a later link to a record that is not public.
-    Withheld(RecordKeys),
+    Withheld(Withheld),
     /// The id of a record that was public, for harvesters to delete.
     Tombstone(String),
+}
+
+/// All that an index keeps of a record that is not public. It drops later links to the record, and closes later copies.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Withheld {
+    pub keys: RecordKeys,
+    pub identity: Identity,
+}
+
+impl Withheld {
+    pub fn new(mut keys: RecordKeys, identity: Identity) -> Self {
+        let family = Key::family(identity.id);
+        if !keys.others.contains(&family) {
+            keys.others.push(family);
+        }
+        Withheld { keys, identity }
+    }
 }
 
 /// A source record without its private parts, and what other records make of it.
@@ -108,7 +125,7 @@ impl StoredRecord {
     pub fn linkage(&self, outline: &Outline) -> Linkage {
         let mut keys = RecordKeys::of(outline);
         if self.id.contains('~') {
-            keys.others.push(Key::namesake(keys.id, keys.title));
+            keys.others.push(Key::family(keys.id));
         }
         keys.id = Key::id(&self.id);
         keys.others
@@ -176,10 +193,21 @@ impl Stored {
                     });
                 }
             }
-            Stored::Withheld(keys) => linkage.keys = keys.clone(),
+            Stored::Withheld(withheld) => linkage.keys = withheld.keys.clone(),
             Stored::Tombstone(id) => return Linkage::of_id(id),
         }
         linkage
+    }
+
+    pub fn identity(&self, rules: &Rules) -> Identity {
+        match self {
+            Stored::Record(record) => {
+                let outline = record.source.outline(rules);
+                Identity::of(&record.source, &outline, Key::title(&outline.title, None))
+            }
+            Stored::Withheld(withheld) => withheld.identity,
+            _ => Identity::default(),
+        }
     }
 
     pub fn into_record(self) -> Option<StoredRecord> {

@@ -34,6 +34,8 @@ pub struct Outline {
     pub stamp: u64,
     /// The identifiers by which other records may point here.
     pub codes: Vec<Identifier>,
+    /// The code that the record has in lists that take its own for that of its file, and add its item number.
+    pub item_code: Option<Identifier>,
     pub references: Vec<Reference>,
 }
 

@@ -1,14 +1,17 @@
 //! What a catalogue record is: bytes in, [`Entry`] out. This crate knows nothing of indexes or HTTP.
 
-mod access;
 mod check;
 mod display;
 mod entry;
 mod markings;
+mod personal;
 mod profile;
 mod table;
+mod verdict;
 
 // Lantai's other crates share these modules. They may change in any release.
+#[doc(hidden)]
+pub mod access;
 #[doc(hidden)]
 pub mod captions;
 #[doc(hidden)]
@@ -33,6 +36,8 @@ pub mod record;
 pub mod rules;
 #[doc(hidden)]
 pub mod samples;
+#[doc(hidden)]
+pub mod script;
 #[doc(hidden)]
 pub mod text;
 #[doc(hidden)]

@@ -4,9 +4,11 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use crate::table::{Column, Table, header_key};
+use crate::table::{Column, Role, Table, header_key};
+use crate::text::{plain, squeeze};
+use crate::verdict::Verdict;
 
-/// Which markings mean that a record is public. A blank always does, and any marking not listed closes the record.
+/// What the operator says of markings, beyond what their wording does.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct AccessPolicy {
@@ -16,15 +18,70 @@ pub struct AccessPolicy {
     pub public_secrecy: Vec<String>,
     /// Of 开放标识 and 控制标识 columns.
     pub public_access: Vec<String>,
+    /// Markings as `header = value`, where either side may be `*`.
+    pub open: Vec<String>,
+    /// The same. They win over `open`.
+    pub closed: Vec<String>,
+    /// Whether a record with no marking is withheld.
+    pub require_open: bool,
 }
+
+const PUBLIC_CODES: [&str; 1] = ["1"];
+const PUBLIC_SECRECY: [&str; 6] = ["公开", "公開", "公开级", "非密", "public", "unclassified"];
+const PUBLIC_ACCESS: [&str; 6] = ["开放", "開放", "公开", "公開", "open", "public"];
 
 impl Default for AccessPolicy {
     fn default() -> Self {
         let list = |values: &[&str]| values.iter().map(|&value| value.into()).collect();
         AccessPolicy {
-            public_codes: list(&["1"]),
-            public_secrecy: list(&["公开", "公開", "公开级", "非密", "public", "unclassified"]),
-            public_access: list(&["开放", "開放", "公开", "公開", "open", "public"]),
+            public_codes: list(&PUBLIC_CODES),
+            public_secrecy: list(&PUBLIC_SECRECY),
+            public_access: list(&PUBLIC_ACCESS),
+            open: Vec::new(),
+            closed: Vec::new(),
+            require_open: false,
+        }
+    }
+}
+
+impl AccessPolicy {
+    pub(crate) fn has_own_secrecy_list(&self) -> bool {
+        self.public_secrecy != PUBLIC_SECRECY
+    }
+
+    pub(crate) fn has_own_access_list(&self) -> bool {
+        self.public_access != PUBLIC_ACCESS
+    }
+
+    /// What `open` and `closed` say of a marking.
+    pub(crate) fn verdict_on(&self, header: &str, value: &str) -> Option<Verdict> {
+        let fits = |written: &str, found: &str| {
+            written.trim() == "*" || squeeze(&plain(written)) == squeeze(&plain(found))
+        };
+        let names_it = |line: &String| {
+            // Either side may have an equals sign of its own.
+            let mut signs = line.match_indices('=');
+            signs.any(|(at, _)| fits(&line[..at], header) && fits(&line[at + 1..], value))
+        };
+        if self.closed.iter().any(names_it) {
+            Some(Verdict::Closed)
+        } else {
+            self.open.iter().any(names_it).then_some(Verdict::Open)
+        }
+    }
+
+    /// A line that names no marking would close nothing, and nobody would notice.
+    pub fn validate(&self) -> Result<(), String> {
+        match self
+            .open
+            .iter()
+            .chain(&self.closed)
+            .find(|line| !line.contains('='))
+        {
+            Some(line) => Err(format!(
+                "“{line}” names no marking; write a header and a value, as in \"备注 = 内部\", with * for any"
+            )),
+            None => Ok(()),
         }
     }
 }
@@ -51,16 +108,17 @@ pub(crate) struct MarcMapping {
     pub column: &'static Column,
 }
 
+fn column_named(name: &str) -> Option<&'static Column> {
+    let mut tables = Table::ALL.iter().rev();
+    tables.find_map(|table| table.column(&header_key(name)))
+}
+
 impl Rules {
     /// `fields` leads from a header, a tag or a subfield (`905$s`) to a column that Lantai knows, or to `private`.
     pub fn new(access: AccessPolicy, fields: BTreeMap<String, String>) -> Result<Self, String> {
         let mut marc = Vec::new();
         for (source, target) in &fields {
-            let Some(column) = Table::ALL
-                .iter()
-                .rev()
-                .find_map(|table| table.column(&header_key(target)))
-            else {
+            let Some(column) = column_named(target) else {
                 return Err(format!(
                     "“{source}” is mapped to “{target}”, which is no known column; try title, creator, subject, date, \
                      note, secrecy or private"
@@ -85,6 +143,56 @@ impl Rules {
 
     pub(crate) fn access(&self) -> &AccessPolicy {
         &self.written.access
+    }
+
+    /// The settings that keep something from the public here, and that `later` has no word of.
+    pub fn safeguards_missing_from(&self, later: &Rules) -> Vec<String> {
+        let mut missing = Vec::new();
+        for (source, target) in &self.written.fields {
+            let guards = column_named(target)
+                .is_some_and(|column| column.role == Role::Private || column.role.governs_access());
+            if guards
+                && !later
+                    .written
+                    .fields
+                    .keys()
+                    .any(|kept| header_key(kept) == header_key(source))
+            {
+                missing.push(format!("[fields] \"{source}\" = \"{target}\""));
+            }
+        }
+        let (before, after) = (self.access(), later.access());
+        for line in &before.closed {
+            if !after.closed.contains(line) && !after.open.contains(line) {
+                missing.push(format!("[access] closed = [\"{line}\"]"));
+            }
+        }
+        // A list of the operator's own closes whatever is not on it.
+        let lost = [
+            ("require_open", before.require_open && !after.require_open),
+            (
+                "public_codes",
+                !before
+                    .public_codes
+                    .iter()
+                    .any(|code| code == PUBLIC_CODES[0])
+                    && after.public_codes == PUBLIC_CODES,
+            ),
+            (
+                "public_secrecy",
+                before.has_own_secrecy_list() && !after.has_own_secrecy_list(),
+            ),
+            (
+                "public_access",
+                before.has_own_access_list() && !after.has_own_access_list(),
+            ),
+        ];
+        missing.extend(
+            lost.iter()
+                .filter(|(_, is_lost)| *is_lost)
+                .map(|(key, _)| format!("[access] {key}")),
+        );
+        missing
     }
 
     /// The key under which a header is looked up.

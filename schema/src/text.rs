@@ -1,5 +1,7 @@
 //! Tidying of catalogued text.
 
+use crate::script::simplified;
+
 pub fn is_han(c: char) -> bool {
     matches!(c, '\u{4e00}'..='\u{9fff}' | '\u{3400}'..='\u{4dbf}' | '\u{f900}'..='\u{faff}' | '\u{20000}'..='\u{3ffff}')
 }
@@ -10,6 +12,35 @@ pub(crate) fn narrow(c: char) -> char {
         '\u{ff01}'..='\u{ff5e}' => char::from_u32(u32::from(c) - 0xfee0).unwrap_or(c),
         _ => c,
     }
+}
+
+/// The text in small letters, ASCII forms and simplified characters, so that one list of words serves every spelling.
+pub(crate) fn plain(text: &str) -> String {
+    let visible = text.chars().filter(|&c| !is_invisible(c));
+    visible
+        .map(|c| {
+            if c.is_whitespace() {
+                ' '
+            } else {
+                simplified(narrow(c)).to_ascii_lowercase()
+            }
+        })
+        .collect()
+}
+
+/// The text with spaces between the Latin words of `pubYear`, `pub_year` and `non-public`.
+pub(crate) fn latin_words(text: &str) -> String {
+    let mut spaced = String::with_capacity(text.len());
+    let mut previous = ' ';
+    for c in text.chars() {
+        if previous.is_ascii_lowercase() && c.is_ascii_uppercase() {
+            spaced.push(' ');
+        }
+        let is_joiner = matches!(c, '_' | '-') && previous.is_ascii_alphabetic();
+        spaced.push(if is_joiner { ' ' } else { c });
+        previous = c;
+    }
+    spaced
 }
 
 pub(crate) fn is_invisible(c: char) -> bool {

@@ -7,6 +7,7 @@ pub mod search;
 pub mod serve;
 pub mod status;
 pub mod update;
+pub mod withdraw;
 
 use std::io::{self, Write};
 use std::path::Path;

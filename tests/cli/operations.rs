@@ -125,7 +125,7 @@ fn a_damaged_generation_is_reported_and_a_server_keeps_the_one_that_it_has() {
         .iter()
         .find(|path| path.extension().is_some_and(|ending| ending == "pos"))
         .unwrap();
-    let mut bytes = fs::read(&segment).unwrap();
+    let mut bytes = fs::read(segment).unwrap();
     bytes[4] ^= 1;
     fs::write(segment, bytes).unwrap();
     scratch.run("status --verify").exits(1).says("checksum");

@@ -182,3 +182,37 @@ fn a_staff_index_says_so_and_stays_on_this_computer() {
     scratch.run("index in").exits(0);
     assert_no_file_tells(&scratch);
 }
+
+#[test]
+fn a_withdrawn_record_stays_down_until_the_withdrawal_is_undone() {
+    let scratch = Scratch::indexed("档号,题名\nA-01,甲卷\nA-01-1,乙件\nA-02,丙卷");
+    let records = || scratch.run("status --json").exits(0).json()["records"].clone();
+    scratch.run("withdraw a-1 B-9").exits(1).says("B-9");
+    assert_eq!(records(), 3);
+    assert_eq!(
+        scratch.run("withdraw a-1 --json").exits(0).json()["withdrawn"],
+        2
+    );
+    scratch
+        .run("index list.csv")
+        .exits(0)
+        .says("withheld by `lantai withdraw`: 2");
+    scratch.run("withdraw --undo A-01").exits(0);
+    assert_eq!(records(), 1);
+    assert_eq!(
+        scratch.run("index list.csv --json").exits(0).json()["reopened"],
+        2
+    );
+}
+
+#[test]
+fn the_line_that_a_doubt_is_reported_with_settles_it() {
+    let scratch = Scratch::indexed("题名,密级\n甲,待\"定\n乙,");
+    let line = r#"open = ["密级 = 待\"定"]"#;
+    scratch.run("index list.csv").exits(0).says(line);
+    std::fs::write(scratch.path("lantai.toml"), format!("[access]\n{line}")).unwrap();
+    assert_eq!(
+        scratch.run("index list.csv --json").exits(0).json()["indexed"],
+        2
+    );
+}

@@ -3,27 +3,15 @@
 use std::sync::LazyLock;
 
 use icu_normalizer::DecomposingNormalizerBorrowed;
-use lantai_schema::codes::data_rows;
+use lantai_schema::script::VARIANTS;
 use lantai_schema::text::is_han;
-use rustc_hash::FxHashMap;
 
 const COMMON_HAN: std::ops::RangeInclusive<char> = '\u{4e00}'..='\u{9fff}';
 
-struct Variants {
-    common: Vec<char>,
-    others: FxHashMap<char, char>,
-}
-
-static VARIANTS: LazyLock<Variants> = LazyLock::new(|| {
-    let rows = data_rows(include_str!("../../data/variants.tsv"));
-    let pairs = rows.flat_map(|[target, sources]| sources.chars().zip(target.chars().cycle()));
-    let others: FxHashMap<char, char> = pairs.collect();
-    Variants {
-        common: COMMON_HAN
-            .map(|c| others.get(&c).copied().unwrap_or(c))
-            .collect(),
-        others,
-    }
+static COMMON: LazyLock<Vec<char>> = LazyLock::new(|| {
+    COMMON_HAN
+        .map(|c| VARIANTS.get(&c).copied().unwrap_or(c))
+        .collect()
 });
 
 /// What the common Chinese characters fold to, for loops that should not ask for the table each time.
@@ -32,7 +20,7 @@ pub(super) struct CommonHan(&'static [char]);
 
 impl CommonHan {
     pub fn table() -> Self {
-        CommonHan(&VARIANTS.common)
+        CommonHan(&COMMON)
     }
 
     #[inline]
@@ -56,7 +44,7 @@ pub(super) fn fold(c: char, mut emit: impl FnMut(char)) {
 }
 
 fn fold_uncommon(c: char, emit: &mut dyn FnMut(char)) {
-    let variant = |c: char| VARIANTS.others.get(&c).copied();
+    let variant = |c: char| VARIANTS.get(&c).copied();
     if let Some(target) = variant(c) {
         return emit(target);
     }

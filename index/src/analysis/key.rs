@@ -66,17 +66,21 @@ impl Key {
         Key::new(OTHER, bytes)
     }
 
-    /// Tells apart the records that share an id.
-    pub fn namesake(id: Key, title: Key) -> Self {
-        Key::other(bytemuck::bytes_of(&[id, title.at_depth(0)]))
+    /// Leads to the records that their keepers gave this id, and that have another in the index.
+    pub fn family(id: Key) -> Self {
+        Key::other(bytemuck::bytes_of(&id))
+    }
+
+    pub fn short(self) -> u32 {
+        (self.0 >> 16) as u32
     }
 
     pub fn at_depth(self, depth: u8) -> Self {
         Key(self.0 & !DEPTH_BITS | u64::from(depth))
     }
 
-    pub fn is_id(self) -> bool {
-        self.0 >> 62 == ID
+    pub fn depth(self) -> u8 {
+        (self.0 & DEPTH_BITS) as u8
     }
 
     pub fn is_title(self) -> bool {

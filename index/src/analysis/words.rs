@@ -40,7 +40,12 @@ impl Vocabulary {
     /// Adds a group of synonyms from each line, with commas between them.
     pub fn add_synonyms(&mut self, text: &str) {
         for line in entries(text) {
-            let separators = [',', '，', '、', '\t', '=', '>', ';', '；'];
+            let separators = [',', '，', '、', '\t', '=', '>', ';', '；', '|', '／'];
+            // In GB/T a slash is part of the term.
+            let line = &line.replace(" / ", ",").replace(
+                |c| c == '/' && !line.contains(|c: char| c.is_ascii_alphabetic()),
+                ",",
+            );
             let terms =
                 line.split(|c| separators.contains(&c) || (c == ' ' && !line.contains(separators)));
             self.synonyms.push(

@@ -4,7 +4,8 @@ use super::correction::correct;
 use super::highlight::Highlighter;
 use crate::error::Result;
 use crate::query::{
-    Executor, Match, Page, Plan, Planner, Query, Results, parse_query, second_reading,
+    Executor, Match, Page, Plan, Planner, Query, Results, parse_query, refuse_if_costly,
+    second_reading,
 };
 
 /// So few hits may only hold a misspelt word's characters by chance.
@@ -49,6 +50,7 @@ pub(crate) fn final_plan(executor: &dyn Executor, query: &Query) -> Result<Plan>
 
 fn answer(executor: &dyn Executor, query: &Query) -> Result<Answer> {
     let run = |plan: Plan, is_relaxed| {
+        refuse_if_costly(executor, &plan)?;
         Ok(Answer {
             page: executor.execute(query, &plan)?,
             plan,
@@ -66,7 +68,8 @@ fn answer(executor: &dyn Executor, query: &Query) -> Result<Answer> {
     if first.page.total > 0 || query.matching == Match::Any || first.plan == Plan::EVERYTHING {
         return Ok(first);
     }
-    if let Some(plan) = second_reading(executor, query, &expr)? {
+    let is_affordable = |plan: &Plan| refuse_if_costly(executor, plan).is_ok();
+    if let Some(plan) = second_reading(executor, query, &expr)?.filter(is_affordable) {
         let second = run(plan, false)?;
         if second.page.total > 0 {
             return Ok(second);
@@ -75,5 +78,8 @@ fn answer(executor: &dyn Executor, query: &Query) -> Result<Answer> {
     if query.matching == Match::Strict || expr.plain_words().is_none() {
         return Ok(first);
     }
-    run(Planner(executor).plan(&expr, &query.text, true)?, true)
+    match Planner(executor).plan(&expr, &query.text, true)? {
+        plan if is_affordable(&plan) => run(plan, true),
+        _ => Ok(first),
+    }
 }

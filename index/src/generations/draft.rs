@@ -12,6 +12,7 @@ use tantivy::schema::IndexRecordOption;
 use tantivy::store::{Compressor, ZstdCompressor};
 use tantivy::{IndexSettings, IndexWriter, TantivyDocument};
 
+use super::integrity::{meta_checksum, verify_segments};
 use super::lock::FolderLock;
 use super::manifest::{Batch, Manifest};
 use super::snapshot::Snapshot;
@@ -147,6 +148,8 @@ impl<'a> Draft<'a> {
         self.writer.commit().at(&self.path)?;
         adding?;
         for segments in self.merges(to_purge).at(&self.path)? {
+            // A merge would give damaged bytes a new checksum.
+            verify_segments(&self.path, |segment| segments.contains(&segment))?;
             self.writer.merge(&segments).wait().at(&self.path)?;
         }
         self.writer.garbage_collect_files().wait().at(&self.path)?;
@@ -158,6 +161,7 @@ impl<'a> Draft<'a> {
         ] {
             let _ = fs::remove_file(self.path.join(&lock.filepath));
         }
+        self.manifest.meta_checksum = meta_checksum(&self.path)?;
         let snapshot = Snapshot::open(&self.lock.folder, self.manifest)?;
         let records = TermQuery::new(string_term(FIELDS.role, RECORD), IndexRecordOption::Basic);
         let records = snapshot.searcher.search(&records, &Count).at(&self.path)? as u64;

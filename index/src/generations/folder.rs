@@ -101,7 +101,13 @@ impl Folder {
 
     /// Of a generation in today's format, which an older analyser may have written.
     pub fn manifest(&self, pointer: &Pointer, generation: u64) -> Result<Manifest> {
-        let manifest: Manifest = read_json(&self.manifest_path(pointer, generation))?;
+        let path = self.manifest_path(pointer, generation);
+        let json = read_json(&path)?;
+        if !Manifest::is_whole(&json) {
+            return Err(Error::damaged(&path, "its checksum is wrong"));
+        }
+        let manifest: Manifest =
+            serde_json::from_value(json).map_err(|cause| Error::damaged(&path, cause))?;
         if manifest.analyser > ANALYSER_VERSION {
             return Err(self.too_new(&format!("analyser {}", manifest.analyser)));
         }

@@ -99,7 +99,7 @@ impl FolderLock {
                 batch.published = now();
             }
             let path = self.folder.manifest_path(&pointer, manifest.generation);
-            write_durably(&path, &manifest).at(&path)?;
+            write_durably(&path, &manifest.to_json().at(&path)?).at(&path)?;
         }
         for name in SUBFOLDERS {
             sync_folder(&root.join(name)).at(root)?;

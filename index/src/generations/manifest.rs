@@ -1,6 +1,8 @@
 //! What a generation consists of.
 
 use serde::{Deserialize, Serialize};
+use serde_json::Value;
+use xxhash_rust::xxh3::xxh3_64;
 
 use crate::analysis::{ANALYSER_VERSION, CommonPairs};
 use crate::settings::Settings;
@@ -13,6 +15,8 @@ pub(crate) struct Manifest {
     /// The name of its tantivy index under `segments`.
     pub tantivy_dir: String,
     pub tantivy_format: u32,
+    /// Of tantivy's `meta.json`.
+    pub meta_checksum: u64,
     /// How many documents a search may find.
     pub records: u64,
     /// In seconds since 1970, as all times here are.
@@ -43,6 +47,7 @@ impl Manifest {
             analyser: ANALYSER_VERSION,
             tantivy_dir: String::new(),
             tantivy_format: tantivy::INDEX_FORMAT_VERSION,
+            meta_checksum: 0,
             records: 0,
             published: 0,
             restored: 0,
@@ -53,9 +58,31 @@ impl Manifest {
         }
     }
 
+    /// As its file holds it, with a checksum.
+    pub fn to_json(&self) -> serde_json::Result<Value> {
+        let mut json = serde_json::to_value(self)?;
+        json["checksum"] = checksum(&json).into();
+        Ok(json)
+    }
+
+    pub fn is_whole(json: &Value) -> bool {
+        json["checksum"] == checksum(json)
+    }
+
     pub fn next_sequence(&self) -> u32 {
         self.batches.last().map_or(0, |batch| batch.end)
     }
+}
+
+/// Of the members that shape answers, as they are written. A later release may read them into other types.
+fn checksum(json: &Value) -> u64 {
+    let members = ["records", "common_pairs", "institutions", "settings"];
+    xxh3_64(
+        members
+            .map(|member| json[member].to_string())
+            .concat()
+            .as_bytes(),
+    )
 }
 
 /// Seconds since 1970.

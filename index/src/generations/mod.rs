@@ -9,6 +9,7 @@
 mod draft;
 mod folder;
 mod format_1;
+mod integrity;
 mod lock;
 mod manifest;
 mod read_only;
@@ -20,6 +21,7 @@ mod upgrade;
 pub(crate) use draft::Draft;
 pub use folder::FORMAT_VERSION;
 pub(crate) use folder::{Folder, Pointer};
+pub(crate) use integrity::verify_segments;
 pub(crate) use lock::FolderLock;
 pub(crate) use manifest::{Manifest, now};
 pub use rollback::rollback;

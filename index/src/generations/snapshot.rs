@@ -1,5 +1,6 @@
 //! One generation's tantivy index, open for looking documents up.
 
+use std::collections::BTreeSet;
 use std::fmt::Display;
 use std::path::PathBuf;
 
@@ -13,6 +14,7 @@ use tantivy::{
 };
 
 use super::folder::Folder;
+use super::integrity::{meta_checksum, verify_segments};
 use super::manifest::Manifest;
 use super::read_only::ReadOnlyDirectory;
 use crate::analysis::Key;
@@ -47,10 +49,19 @@ impl Bookkeeping {
 }
 
 impl Snapshot {
+    /// Opens it only if every file has its checksum.
+    pub fn open_verified(folder: &Folder, manifest: Manifest) -> Result<Self> {
+        verify_segments(&folder.segments_path(&manifest.tantivy_dir), |_| true)?;
+        Snapshot::open(folder, manifest)
+    }
+
     pub fn open(folder: &Folder, manifest: Manifest) -> Result<Self> {
         /// A segment's cache of unpacked blocks. It serves reads in order; hits rarely share a block.
         const CACHED_BLOCKS: usize = 8;
         let path = folder.segments_path(&manifest.tantivy_dir);
+        if meta_checksum(&path)? != manifest.meta_checksum {
+            return Err(Error::damaged(&path, "the checksum of meta.json is wrong"));
+        }
         let open = || -> tantivy::Result<_> {
             let index = tantivy::Index::open(ReadOnlyDirectory(MmapDirectory::open(&path)?))?;
             let reader = index.reader_builder().reload_policy(ReloadPolicy::Manual);
@@ -68,22 +79,6 @@ impl Snapshot {
             searcher,
             bookkeeping,
         })
-    }
-
-    /// Reads every file, and compares its checksum.
-    pub fn verify(&self) -> Result<()> {
-        let damaged = self
-            .searcher
-            .index()
-            .validate_checksum()
-            .map_err(|cause| self.damaged(cause))?;
-        match damaged.into_iter().min() {
-            Some(file) => Err(Error::damaged(
-                &self.path.join(file),
-                "its checksum is wrong",
-            )),
-            None => Ok(()),
-        }
     }
 
     pub fn damaged(&self, cause: impl Display) -> Error {
@@ -124,6 +119,21 @@ impl Snapshot {
     pub fn live_with_key(&self, field: Field, key: Key) -> Result<Vec<DocAddress>> {
         let mut addresses = self.with_term(&key_term(field, key))?;
         addresses.retain(|&address| self.is_live(address));
+        Ok(addresses)
+    }
+
+    /// The same for any of several keys, in any of several fields.
+    pub fn live_with_keys<const N: usize>(
+        &self,
+        fields: [Field; N],
+        keys: impl IntoIterator<Item = Key>,
+    ) -> Result<BTreeSet<DocAddress>> {
+        let mut addresses = BTreeSet::new();
+        for key in keys {
+            for field in fields {
+                addresses.extend(self.live_with_key(field, key)?);
+            }
+        }
         Ok(addresses)
     }
 

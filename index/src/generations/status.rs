@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use serde::Serialize;
 
 use super::folder::Folder;
+use super::integrity::verify_segments;
 use super::lock::holder;
 use super::upgrade::{Live, open_live};
 use crate::error::{AtPath, Result};
@@ -42,21 +43,22 @@ fn time(seconds: u32) -> String {
         .to_string()
 }
 
-/// Describes an index. With `verify`, it also reads every file and compares its checksum.
+/// Describes an index. Opening it compares the live generation's checksums, and `verify` those of the one before too.
 pub fn status(path: &Path, verify: bool) -> Result<Status> {
     let Live {
         snapshot,
         pointer,
         copy,
     } = open_live(&Folder::new(path))?;
-    if verify {
-        snapshot.verify()?;
-    }
+
     let folder = Folder::new(copy.as_ref().map_or(path, |copy| copy.path()));
     let previous = folder
         .pointer()
         .ok()
         .and_then(|pointer| folder.manifest(&pointer, pointer.previous?).ok());
+    if let Some(previous) = previous.as_ref().filter(|_| verify) {
+        verify_segments(&folder.segments_path(&previous.tantivy_dir), |_| true)?;
+    }
     let files = fs::read_dir(&snapshot.path).at(&snapshot.path)?;
     let manifest = &snapshot.manifest;
     Ok(Status {

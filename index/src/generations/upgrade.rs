@@ -11,6 +11,7 @@ use tempfile::TempDir;
 use super::draft::Draft;
 use super::folder::{FORMAT_VERSION, Folder, Pointer};
 use super::format_1;
+use super::integrity::verify_segments;
 use super::lock::FolderLock;
 use super::manifest::Manifest;
 use super::snapshot::Snapshot;
@@ -50,7 +51,7 @@ pub(crate) fn open_live(folder: &Folder) -> Result<Live> {
 }
 
 fn live_snapshot(folder: &Folder, pointer: &Pointer) -> Result<Snapshot> {
-    Snapshot::open(folder, folder.manifest(pointer, pointer.generation)?)
+    Snapshot::open_verified(folder, folder.manifest(pointer, pointer.generation)?)
 }
 
 /// Whether the index in a folder has to be upgraded before it can be searched.
@@ -116,6 +117,7 @@ pub(crate) fn up_to_date(
     if old.manifest.analyser == ANALYSER_VERSION {
         return Ok(old);
     }
+    verify_segments(&old.path, |_| true)?;
     let mut addresses = Vec::new();
     for (segment_ord, segment) in (0..).zip(old.searcher.segment_readers()) {
         addresses.extend(

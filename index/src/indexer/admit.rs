@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use std::io;
 use std::sync::{Arc, mpsc};
 
+use lantai_schema::access::{Access, Cell, Verdict};
 use lantai_schema::description::Change;
 use lantai_schema::finding::{Finding, Position, Report, Rule};
 use lantai_schema::formats::{Batch, Item, ReadOptions, Source, read};
@@ -18,9 +19,12 @@ use super::duplicate_key::DuplicateKey;
 use super::ledger::{Additions, Ledger};
 use super::observer::{Reporter, Stage};
 use super::spool::Place;
+use super::summary::Reason;
+use crate::analysis::Key;
 use crate::error::{AtPath, Result};
-use crate::linkage::RecordKeys;
-use crate::stored::{Institutions, Stored, StoredRecord};
+use crate::identity::Identity;
+use crate::linkage::{Linkage, RecordKeys, ReferenceKeys};
+use crate::stored::{Institutions, Stored, StoredRecord, Withheld};
 
 #[derive(Clone, Copy)]
 pub(super) struct Admission<'a> {
@@ -34,7 +38,7 @@ pub(super) struct Admission<'a> {
 #[derive(Default)]
 pub(super) struct Totals {
     pub rejected: u64,
-    pub markings: BTreeMap<String, u64>,
+    pub reasons: BTreeMap<Reason, u64>,
     pub institutions: Institutions,
 }
 
@@ -98,6 +102,7 @@ impl Admission<'_> {
         let mut admitted = Admitted {
             file: batch.file.clone(),
             additions: Additions::for_batch(),
+            file_marking: batch.file_marking.clone(),
             ..Admitted::default()
         };
         for (position, item) in batch.items(self.options) {
@@ -137,14 +142,24 @@ fn file_number(ledger: &mut Ledger, batch: &Batch) -> u32 {
 impl Totals {
     fn add(&mut self, more: Totals) {
         const MOST_MARKINGS: usize = 100;
+        const MOST_DOUBTS: usize = 1000;
         self.rejected += more.rejected;
         self.institutions.extend(more.institutions);
-        for (marking, count) in more.markings {
-            let is_listed =
-                self.markings.len() < MOST_MARKINGS || self.markings.contains_key(&marking);
+        for (reason, count) in more.reasons {
+            // Each doubt has to be settled, so they are listed further than the plain markings.
+            let room = if matches!(reason, Reason::Doubtful(_)) {
+                MOST_DOUBTS
+            } else {
+                MOST_MARKINGS
+            };
+            let is_listed = self.reasons.len() < room || self.reasons.contains_key(&reason);
             *self
-                .markings
-                .entry(if is_listed { marking } else { "…".into() })
+                .reasons
+                .entry(if is_listed {
+                    reason
+                } else {
+                    Reason::OtherMarkings
+                })
                 .or_default() += count;
         }
     }
@@ -154,6 +169,7 @@ impl Totals {
 #[derive(Default)]
 struct Admitted {
     file: Arc<str>,
+    file_marking: Option<Cell>,
     additions: Additions,
     reports: Vec<Report>,
     checked: Vec<(Position, Entry)>,
@@ -184,9 +200,9 @@ impl Admitted {
     ) -> io::Result<()> {
         let rules = &admission.options.rules;
         let position = place.position;
-        let restriction = record
-            .restriction(rules)
-            .filter(|_| !admission.keeps_restricted && !admission.checks);
+        let Access { verdict, marking } = record.access(rules, self.file_marking.as_ref());
+        let is_withheld = verdict.withholds() && !admission.keeps_restricted && !admission.checks;
+        let content = record.content_hash();
         if !admission.checks {
             record.strip_private(rules);
         }
@@ -196,7 +212,7 @@ impl Admitted {
         let mut duplicate_key = None;
         if admission.checks || admission.seeks_duplicates {
             let description = record.describe(&outline, rules);
-            if is_record && restriction.is_none() {
+            if is_record && !is_withheld {
                 duplicate_key =
                     DuplicateKey::of(&description, &outline, self.additions.candidates.len());
             }
@@ -210,12 +226,18 @@ impl Admitted {
         for finding in findings {
             self.report(position, Some(outline.id.clone()), finding);
         }
-        let stored = match (attachment, restriction) {
-            (Some(Attachment::Institution { code, name }), None) if !name.is_empty() => {
+        let identity = |record: &Record| {
+            let mut identity = Identity::of(record, &outline, Key::title(&outline.title, None));
+            identity.content = content;
+            identity
+        };
+        let mut deleted = None;
+        let stored = match (attachment, is_withheld) {
+            (Some(Attachment::Institution { code, name }), false) if !name.is_empty() => {
                 self.totals.institutions.insert(code, name);
                 return Ok(());
             }
-            (Some(Attachment::Holding { .. }), None) => Stored::Holding(record),
+            (Some(Attachment::Holding { .. }), false) => Stored::Holding(record),
             (Some(_), _) => return Ok(()),
             _ if outline.id.is_empty() => {
                 let message = say!(
@@ -225,11 +247,18 @@ impl Admitted {
                 self.reject(position, None, Finding::error("", Rule::Missing, message));
                 return Ok(());
             }
-            (None, Some(marking)) => {
-                *self.totals.markings.entry(marking).or_default() += 1;
-                Stored::Withheld(RecordKeys::of(&outline))
+            (None, true) => {
+                let reason = match (marking, verdict) {
+                    (Some(marking), Verdict::Doubtful) => Reason::Doubtful(marking),
+                    (marking, _) => marking.map_or(Reason::NoMarking, Reason::Closed),
+                };
+                *self.totals.reasons.entry(reason).or_default() += 1;
+                Stored::Withheld(Withheld::new(RecordKeys::of(&outline), identity(&record)))
             }
-            _ if outline.change == Change::Deleted => Stored::Tombstone(outline.id.clone()),
+            _ if outline.change == Change::Deleted => {
+                deleted = Some(identity(&record));
+                Stored::Tombstone(outline.id.clone())
+            }
             // A check has reported the missing title by its field.
             _ if outline.title.is_empty() && !admission.checks => {
                 self.reject(
@@ -243,15 +272,23 @@ impl Admitted {
         };
         let linkage = match &stored {
             Stored::Record(record) => record.linkage(&outline),
+            // A closed record's place in the tree decides which others it closes.
+            Stored::Withheld(withheld) => Linkage {
+                keys: withheld.keys.clone(),
+                references: outline.references.iter().map(ReferenceKeys::of).collect(),
+            },
             _ => stored.linkage(rules),
         };
         let candidate = self
             .additions
             .add(&stored, place, &linkage, Some(&outline))?;
-        if candidate.state == State::TOMBSTONE {
+        if let Some(identity) = deleted {
             candidate.state = State::DELETION;
-            candidate.title = RecordKeys::of(&outline).title;
+            candidate.identity = identity;
         }
+        candidate.identity.content = content;
+        candidate.is_marked_open = (verdict == Verdict::Open).into();
+        candidate.is_doubtful = (is_withheld && verdict == Verdict::Doubtful).into();
         self.additions.duplicate_keys.extend(duplicate_key);
         Ok(())
     }

@@ -64,7 +64,7 @@ impl<'a> Assembly<'a> {
         let mut outline = None;
         match &mut stored {
             Stored::Record(record) => outline = Some(self.complete(number, record)?),
-            Stored::Withheld(keys) => keys.id = candidate.id,
+            Stored::Withheld(withheld) => withheld.keys.id = candidate.id,
             _ => {}
         }
         Ok(Assembled {

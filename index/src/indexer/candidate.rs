@@ -4,10 +4,14 @@ use bytemuck::{Pod, Zeroable};
 
 use crate::analysis::Key;
 use crate::document::Datestamp;
+use crate::identity::Identity;
 
 /// These two stand in place of a candidate's number: for no record, and for one that is not public.
 pub(super) const NOBODY: u32 = u32::MAX;
 pub(super) const WITHHELD: u32 = u32::MAX - 1;
+
+/// In place of a file's number, for the documents of an index. They count as one list.
+pub(super) const FROM_INDEX: u32 = u32::MAX - 1;
 
 /// An enum that can live in a mapped file, where any byte must be a valid value.
 macro_rules! plain_enum {
@@ -33,6 +37,10 @@ plain_enum! {
         TOMBSTONE = 4,
         SUPERSEDED = 5,
         MERGED = 6,
+/// It was withheld in the index, and a public version has come.
+REOPENED = 7,
+/// It was there only to close others.
+FORGOTTEN = 8,
     }
 }
 
@@ -44,6 +52,20 @@ plain_enum! {
         AFFECTED = 1,
         /// From the index, only for others to find.
         CONTEXT = 2,
+    }
+}
+
+plain_enum! {
+    /// Why a record is withheld.
+    Cause {
+        MARKING = 0,
+        /// The index that is being changed withholds it.
+        EARLIER = 1,
+        /// Another copy of it is closed.
+        COPY = 2,
+        PARENT = 3,
+        /// It, or a record above it, was withdrawn.
+        WITHDRAWAL = 4,
     }
 }
 
@@ -83,8 +105,7 @@ pub(super) struct Candidate {
     pub spool_start: u64,
     pub id: Key,
     pub title: Key,
-    /// The keeper's date of change; 0 if unknown.
-    pub version: u64,
+    pub identity: Identity,
     pub datestamp: Datestamp,
     pub spool_length: u32,
     /// A hash of what was read.
@@ -95,7 +116,10 @@ pub(super) struct Candidate {
     pub successor: u32,
     /// The n of its `ID~n`, or 0.
     pub suffix: u32,
+    /// Which of the ledger's files it is from, or [`FROM_INDEX`], or [`NOBODY`].
+    pub file: u32,
     pub state: State,
+    pub cause: Cause,
     pub origin: Origin,
     /// Its level, as a number.
     pub depth: u8,
@@ -104,10 +128,26 @@ pub(super) struct Candidate {
     pub is_correction: Flag,
     pub level_is_assumed: Flag,
     pub has_code: Flag,
-    pub padding: u8,
+    pub is_marked_open: Flag,
+    pub is_doubtful: Flag,
+    /// Whether it was withheld before it was superseded.
+    pub was_closed: Flag,
+    /// Whether it replaces a public record of the index.
+    pub is_in_index: Flag,
+    pub is_reopened: Flag,
+    pub padding: [u8; 7],
 }
 
 impl Candidate {
+    pub fn is_closed(&self) -> bool {
+        self.state == State::WITHHELD || self.was_closed.is_set()
+    }
+
+    /// A rebuild forgets what the last index withheld, unless a date says that the files are older.
+    pub fn closes_below(&self, is_update: bool) -> bool {
+        is_update || self.cause != Cause::EARLIER || self.identity.version != 0
+    }
+
     pub fn suffixed(&self, id: String) -> String {
         if self.suffix > 0 {
             format!("{id}~{}", self.suffix)

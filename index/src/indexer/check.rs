@@ -19,6 +19,7 @@ use super::ledger::Ledger;
 use super::links::resolve_links;
 use super::observer::{Observer, Reporter};
 use super::spool::Spooled;
+use super::summary::Counts;
 use super::tree::place_in_tree;
 use super::versions::{Occasion, resolve_versions};
 use super::write::stray_holding;
@@ -57,8 +58,8 @@ pub fn check(
             "没有读到任何记录"
         )));
     }
+    resolve_versions(&mut ledger, Occasion::Check, &reporter)?;
     let mut compare = || {
-        resolve_versions(&mut ledger, Occasion::Check, &reporter)?;
         resolve_links(&mut ledger)?;
         place_in_tree(&mut ledger, &options.rules, &reporter)?;
         report_broken_links(&ledger, options, &totals.institutions, &reporter)?;
@@ -75,7 +76,7 @@ pub fn check(
         let duplicates = clusters.map(ids).collect::<io::Result<_>>()?;
         let rows = (ledger.candidates.len() + totals.institutions.len()) as u64 + totals.rejected;
         io::Result::Ok(Checked {
-            records: ledger.counts(totals.rejected).read,
+            records: Counts::of(&ledger, totals.rejected).read,
             rows,
             duplicates,
         })

@@ -5,22 +5,29 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use bytemuck::Zeroable;
+use lantai_schema::access::Verdict;
 use lantai_schema::description::{Change, Outline, Tie};
 use lantai_schema::finding::{Finding, Report};
+use lantai_schema::rules::Rules;
 use rustc_hash::FxHashMap;
+use tantivy::DocAddress;
 
 use super::candidate::{
-    Candidate, LinkTarget, Member, NOBODY, Origin, Purpose, Reference, State, WITHHELD,
+    Candidate, Cause, FROM_INDEX, LinkTarget, Member, NOBODY, Origin, Purpose, Reference, State,
+    WITHHELD,
 };
 use super::duplicate_key::DuplicateKey;
 use super::observer::Reporter;
 use super::scratch::Scratch;
-use super::spool::{Place, Spool};
-use super::summary::Counts;
+use super::spool::{Place, Spool, Spooled};
+
 use crate::analysis::depth;
 use crate::document::fingerprint;
+use crate::error::{AtPath, Result};
+use crate::generations::Snapshot;
+use crate::identity::Identity;
 use crate::linkage::Linkage;
-use crate::stored::{Merged, Stored};
+use crate::stored::{Merged, Stored, StoredRecord, Withheld};
 
 /// Rows for the ledger that one thread has prepared. Their numbers count from 0 until they are appended.
 #[derive(Default)]
@@ -61,6 +68,7 @@ impl Additions {
             content,
             first_reference: self.references.len() as u32,
             parent: NOBODY,
+            file: place.file.unwrap_or(NOBODY),
             state: match stored {
                 Stored::Record(_) => State::PUBLIC,
                 Stored::Holding(_) => State::HOLDING,
@@ -69,8 +77,17 @@ impl Additions {
             },
             ..Candidate::zeroed()
         };
+        match (stored, outline) {
+            (Stored::Record(record), Some(outline)) => {
+                candidate.identity = Identity::of(&record.source, outline, linkage.keys.title)
+            }
+            (Stored::Withheld(withheld), _) => {
+                candidate.identity = withheld.identity;
+                candidate.depth = withheld.keys.title.depth();
+            }
+            _ => {}
+        }
         if let Some(outline) = outline {
-            candidate.version = outline.stamp;
             candidate.depth = depth(outline.level);
             candidate.is_correction = (outline.change != Change::New).into();
             candidate.level_is_assumed = outline.level_is_assumed.into();
@@ -101,6 +118,14 @@ impl Additions {
             }));
         self.candidates.push(candidate);
         Ok(&mut self.candidates[number as usize])
+    }
+
+    pub fn add_withheld(&mut self, withheld: Withheld, place: Place) -> io::Result<&mut Candidate> {
+        let linkage = Linkage {
+            keys: withheld.keys.clone(),
+            references: Vec::new(),
+        };
+        self.add(&Stored::Withheld(withheld), place, &linkage, None)
     }
 
     pub fn add_tombstone(&mut self, id: String, place: Place) -> io::Result<&mut Candidate> {
@@ -202,6 +227,89 @@ impl Ledger {
             .map(|spooled| spooled.stored)
     }
 
+    /// What an index would keep of a closed candidate.
+    pub fn withheld(&self, number: u32) -> io::Result<Withheld> {
+        let Stored::Withheld(mut withheld) = self.stored(number)? else {
+            return Err(io::Error::other(
+                "a public record is taken for a closed one",
+            ));
+        };
+        withheld.keys.id = self.candidate(number).id;
+        Ok(withheld)
+    }
+
+    /// Closes a candidate because of another. From here on the spool gives only its keys.
+    pub fn withhold(
+        &mut self,
+        number: u32,
+        closed: &Candidate,
+        cause: Cause,
+        rules: &Rules,
+    ) -> io::Result<()> {
+        let candidate = &mut self.candidates[number as usize];
+        let Spooled { stored, place } = self.spool.read(candidate)?;
+        candidate.cause = if closed.cause == Cause::WITHDRAWAL {
+            Cause::WITHDRAWAL
+        } else {
+            cause
+        };
+        if candidate.state == State::WITHHELD {
+            return Ok(());
+        }
+        // A copy is closed as of the date of what closes it. The rest open again when their cause has gone.
+        candidate.identity.version = if candidate.cause == Cause::COPY {
+            closed.identity.version
+        } else {
+            0
+        };
+        let withheld = Withheld::new(stored.linkage(rules).keys, candidate.identity);
+        let entry =
+            postcard::to_stdvec(&(Stored::Withheld(withheld), place)).map_err(io::Error::other)?;
+        candidate.spool_start = self.spool.append(&entry)?;
+        candidate.spool_length = entry.len() as u32;
+        candidate.state = State::WITHHELD;
+        candidate.is_doubtful = closed.is_doubtful;
+        Ok(())
+    }
+
+    /// Appends documents of an index. `prepare` sees each record first.
+    pub fn load(
+        &mut self,
+        index: &Snapshot,
+        addresses: &[DocAddress],
+        origin: Origin,
+        prepare: impl Fn(&mut StoredRecord),
+    ) -> Result<()> {
+        /// So many are held in memory at a time.
+        const CHUNK: usize = 1024;
+        let rules = index.rules();
+        for addresses in addresses.chunks(CHUNK) {
+            let mut additions = Additions::default();
+            for &address in addresses {
+                let mut stored = index.stored(address)?;
+                let mut outline = None;
+                let mut verdict = Verdict::Unmarked;
+                if let Stored::Record(record) = &mut stored {
+                    prepare(record);
+                    outline = Some(record.source.outline(rules));
+                    verdict = record.source.access(rules, None).verdict;
+                }
+                let added = additions.add(
+                    &stored,
+                    Place::INDEX,
+                    &stored.linkage(rules),
+                    outline.as_ref(),
+                );
+                let candidate = added.at(&self.folder)?;
+                candidate.origin = origin;
+                candidate.file = FROM_INDEX;
+                candidate.is_marked_open = (verdict == Verdict::Open).into();
+            }
+            self.append(additions).at(&self.folder)?;
+        }
+        self.settle().at(&self.folder)
+    }
+
     /// A candidate's id, with its suffix if it has one. A withheld record has none.
     pub fn id_of(&self, number: u32) -> io::Result<Option<String>> {
         Ok(match self.stored(number)? {
@@ -233,28 +341,5 @@ impl Ledger {
                 finding,
             });
         }
-    }
-
-    pub fn counts(&self, rejected: u64) -> Counts {
-        let mut counts = Counts {
-            rejected,
-            ..Counts::default()
-        };
-        for candidate in self
-            .candidates
-            .iter()
-            .filter(|candidate| candidate.origin == Origin::NEW)
-        {
-            match candidate.state {
-                State::PUBLIC => counts.indexed += 1,
-                State::WITHHELD => counts.withheld += 1,
-                State::DELETION => counts.deleted += 1,
-                State::SUPERSEDED | State::MERGED => counts.superseded += 1,
-                _ => {}
-            }
-        }
-        counts.read =
-            counts.indexed + counts.withheld + counts.deleted + counts.superseded + rejected;
-        counts
     }
 }

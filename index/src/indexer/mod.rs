@@ -4,6 +4,7 @@
 //! | --- | --- | --- |
 //! | Admit | `admit` | Reads the files, applies the access policy and spools what is public |
 //! | Resolve versions | `versions`, `duplicates` | Decides which records give way to others |
+//! | Close | `closure`, `purge` | Withholds the copies and descendants of closed records, also in the generation before |
 //! | Link | `links` | Finds the record that each reference means |
 //! | Place in the tree | `tree` | Gives each record its parent |
 //! | Write | `assembly`, `write` | Makes the tantivy documents |
@@ -18,11 +19,13 @@ mod check;
 mod closure;
 mod duplicate_key;
 mod duplicates;
+mod family;
 mod history;
 mod impact;
 mod ledger;
 mod links;
 mod observer;
+mod purge;
 mod rebuild;
 mod revision;
 mod scratch;
@@ -31,10 +34,12 @@ mod summary;
 mod tree;
 mod update;
 mod versions;
+mod withdrawal;
 mod write;
 
 pub use check::{Checked, check};
 pub use observer::{Observer, Stage};
 pub use rebuild::{BuildOptions, rebuild};
-pub use summary::{Counts, Summary};
+pub use summary::{Counts, Reason, Summary};
 pub use update::{UpdateOptions, update};
+pub use withdrawal::{undo_withdrawal, withdraw, withdrawn};

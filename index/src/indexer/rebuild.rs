@@ -5,22 +5,27 @@ use std::path::Path;
 
 use lantai_schema::formats::{Charset, ReadOptions, Source};
 use lantai_schema::record::Profile;
+use lantai_schema::rules::Rules;
 use lantai_schema::say;
 
 use super::admit::Admission;
-use super::closure::without_closed_records;
+use super::closure::{
+    add_closures, earlier_closures, forget_context, keep_dated_closures, spread_closure,
+};
 use super::duplicates::merge_duplicates;
 use super::history::carry_history;
 use super::ledger::Ledger;
 use super::links::resolve_links;
 use super::observer::{Observer, Reporter};
+use super::purge::{new_closures, purge};
 use super::summary::{Counts, Summary, nothing_read};
 use super::tree::place_in_tree;
 use super::versions::{Occasion, resolve_versions};
+use super::withdrawal::Withdrawals;
 use super::write::{count_written, write_documents};
 use crate::analysis::CommonPairs;
 use crate::error::{AtPath, Error, ErrorKind, Result};
-use crate::generations::{Draft, FolderLock, Manifest, Snapshot, up_to_date};
+use crate::generations::{Draft, FolderLock, Manifest, Snapshot, up_to_date, verify_segments};
 use crate::settings::Settings;
 
 /// An index of fewer records may shrink as it likes.
@@ -34,7 +39,7 @@ pub struct BuildOptions {
     pub merges_duplicates: bool,
     /// Fails if a record is rejected.
     pub is_strict: bool,
-    /// Goes ahead even if most records would be lost.
+    /// Goes ahead even if most records, or settings that withheld some, would be lost, and forgets earlier closures.
     pub is_forced: bool,
 }
 
@@ -48,6 +53,10 @@ pub fn rebuild(
     let old = generation_to_replace(&lock)?;
     let settings = options.settings;
     let rules = &settings.rules;
+    if let Some(old) = old.as_ref().filter(|_| !options.is_forced) {
+        refuse_lost_safeguards(old, rules)?;
+    }
+    let withdrawals = Withdrawals::read(&lock.folder)?;
     let reporter = Reporter::new(observer);
     let mut ledger = Ledger::new(path).at(path)?;
 
@@ -62,9 +71,25 @@ pub fn rebuild(
         checks: false,
     };
     let totals = admission.admit(sources, &mut ledger, &reporter, &mut |_, _, _| {})?;
-    resolve_versions(&mut ledger, Occasion::Build, &reporter).at(path)?;
+    resolve_versions(&mut ledger, Occasion::Build, &reporter)?;
+    add_closures(&mut ledger, withdrawals.closures().map(Ok))?;
+    if let Some(old) = old.as_ref().filter(|_| !settings.is_for_staff) {
+        // What other rules closed is for the new rules to judge, so its date holds nothing back.
+        let heeds_dates = old.rules() == rules && !options.is_forced;
+        let closures = earlier_closures(old, None)?.map(|closure| {
+            let (mut withheld, cause) = closure?;
+            if !heeds_dates {
+                withheld.identity.version = 0;
+            }
+            Ok((withheld, cause))
+        });
+        add_closures(&mut ledger, closures)?;
+    }
+    spread_closure(&mut ledger, rules, None)?;
+    keep_dated_closures(&mut ledger);
+    forget_context(&mut ledger);
     merge_duplicates(&mut ledger).at(path)?;
-    let counts = ledger.counts(totals.rejected);
+    let counts = Counts::of(&ledger, totals.rejected);
     counts.refuse_if_strict(options.is_strict)?;
     refuse_heavy_loss(counts, old.as_ref().filter(|_| !options.is_forced))?;
     resolve_links(&mut ledger).at(path)?;
@@ -89,19 +114,26 @@ pub fn rebuild(
     let manifest = draft.finish(writing, &BTreeSet::new())?;
 
     // A generation that was built by other rules may hold what these rules close, so it is not kept.
-    let previous = old.filter(|old| old.rules() == rules);
-    let previous = previous
-        .map(|old| without_closed_records(old, &ledger, &lock))
-        .transpose()?;
+    let previous = old.filter(|old| {
+        old.rules() == rules && old.manifest.settings.is_for_staff == settings.is_for_staff
+    });
+    let purged = |old| {
+        Ok::<_, Error>(
+            purge(new_closures(&ledger, &old)?, old, &lock)?
+                .snapshot
+                .manifest,
+        )
+    };
+    let previous = previous.map(purged).transpose()?;
     let records = manifest.records;
-    lock.publish(manifest, previous.map(|previous| previous.manifest))?;
+    lock.publish(manifest, previous)?;
+    let counts = Counts {
+        warnings: reporter.warnings(),
+        ..counts
+    };
     Ok(Summary {
-        counts: Counts {
-            warnings: reporter.warnings(),
-            ..counts
-        },
-        markings: totals.markings,
         records,
+        ..Summary::new(&ledger, counts, totals.reasons)
     })
 }
 
@@ -110,7 +142,10 @@ fn generation_to_replace(lock: &FolderLock) -> Result<Option<Snapshot>> {
     let live = || {
         let pointer = lock.folder.try_pointer()?;
         pointer
-            .map(|pointer| up_to_date(&lock.folder, &pointer, pointer.generation, lock))
+            .map(|pointer| {
+                let live = up_to_date(&lock.folder, &pointer, pointer.generation, lock)?;
+                verify_segments(&live.path, |_| true).map(|()| live)
+            })
             .transpose()
     };
     match live() {
@@ -132,4 +167,17 @@ fn refuse_heavy_loss(counts: Counts, guarded: Option<&Snapshot>) -> Result<()> {
         )));
     }
     Ok(())
+}
+
+/// A settings file that was renamed, or a task that starts in another folder, must not publish what they kept back.
+fn refuse_lost_safeguards(old: &Snapshot, rules: &Rules) -> Result<()> {
+    let missing = old.rules().safeguards_missing_from(rules).join("; ");
+    if missing.is_empty() {
+        return Ok(());
+    }
+    Err(Error::other(say!(
+        "the index was built with settings that kept something from the public, and these are gone: {missing}. It is \
+         unchanged. Look for lantai.toml, or name it with --config; if they are meant to go, add --force",
+        "现有索引建立时所用的下列保密设置已不存在：{missing}。索引未作改动。请检查 lantai.toml，或用 --config 指定；如确要取消，请加 --force"
+    )))
 }

@@ -22,7 +22,7 @@ use crate::document::FIELDS;
 use crate::error::{AtPath, Result};
 use crate::generations::{Draft, FolderLock, Manifest, Snapshot};
 use crate::linkage::{Linkage, codes_above};
-use crate::stored::{Institutions, Merged, Stored};
+use crate::stored::{Institutions, Merged, Stored, StoredRecord};
 
 pub(super) fn revise(
     base: &Snapshot,
@@ -32,10 +32,9 @@ pub(super) fn revise(
     reporter: &Reporter<'_>,
 ) -> Result<Manifest> {
     let folder = &lock.folder.path;
-    let current = ledger
-        .candidates
-        .iter()
-        .filter(|candidate| candidate.state != State::SUPERSEDED);
+    let current = ledger.candidates.iter().filter(|candidate| {
+        candidate.origin == Origin::NEW && candidate.state != State::SUPERSEDED
+    });
     let new_ids = current.map(|candidate| candidate.id).collect();
     let mut revision = Revision {
         base,
@@ -102,8 +101,10 @@ impl Revision<'_> {
     fn remove_old_versions(&mut self) -> Result<()> {
         let mut tombstones = Additions::default();
         for number in 0..self.ledger.candidates.len() as u32 {
-            if self.ledger.candidate(number).state != State::SUPERSEDED {
-                self.replace_with(number, &mut tombstones)?;
+            match self.ledger.candidate(number).state {
+                State::SUPERSEDED | State::FORGOTTEN => {}
+                State::REOPENED => self.remove_closure(number)?,
+                _ => self.replace_with(number, &mut tombstones)?,
             }
         }
         self.ledger
@@ -112,10 +113,27 @@ impl Revision<'_> {
             .at(&self.ledger.folder)
     }
 
+    fn remove_closure(&mut self, number: u32) -> Result<()> {
+        let closure = self.ledger.stored(number).at(&self.ledger.folder)?;
+        for address in self
+            .base
+            .live_with_key(FIELDS.hidden_key, self.ledger.candidate(number).id)?
+        {
+            if self.base.stored(address)? == closure {
+                self.impact.removed.insert(address);
+            }
+        }
+        self.impact.note_change(&closure.linkage(self.rules))
+    }
+
     fn replace_with(&mut self, number: u32, tombstones: &mut Additions) -> Result<()> {
         let candidate = *self.ledger.candidate(number);
         let new = self.ledger.stored(number).at(&self.ledger.folder)?;
-        let new_linkage = new.linkage(self.rules);
+        let mut new_linkage = new.linkage(self.rules);
+        if candidate.id != new_linkage.keys.id && candidate.state != State::HOLDING {
+            // It has a suffix.
+            new_linkage.keys.id = candidate.id;
+        }
         let is_closure = candidate.state == State::WITHHELD;
         let mut changes_others = candidate.state != State::DELETION;
         for (address, old) in self.old_versions(&candidate, &new, &new_linkage)? {
@@ -125,7 +143,10 @@ impl Revision<'_> {
             }
             let stays_a_tombstone =
                 matches!(old, Stored::Tombstone(_)) && candidate.state != State::PUBLIC;
-            if !self.base.is_live(address) || stays_a_tombstone {
+            // A dated closure outlasts a deletion and an older closure, or an old dump could reopen the record.
+            let stays_closed = candidate.state != State::PUBLIC
+                && matches!(&old, Stored::Withheld(closure) if closure.identity.version > candidate.identity.version);
+            if !self.base.is_live(address) || stays_a_tombstone || stays_closed {
                 continue;
             }
             if old_linkage.keys.id != candidate.id {
@@ -219,7 +240,7 @@ impl Revision<'_> {
     }
 
     fn inherit_duplicates(&mut self, number: u32, mut merged: Vec<Merged>) -> Result<()> {
-        self.keep_still_merged(&mut merged);
+        keep_still_merged(&mut merged, &self.new_ids);
         if !merged.is_empty() {
             let targets: Vec<_> = merged
                 .iter()
@@ -232,11 +253,6 @@ impl Revision<'_> {
             self.ledger.inherited.insert(number, merged);
         }
         Ok(())
-    }
-
-    /// A duplicate that the update names stands on its own again, or goes.
-    fn keep_still_merged(&self, merged: &mut Vec<Merged>) {
-        merged.retain(|merged| !self.new_ids.contains(&Key::id(&merged.id)));
     }
 
     fn load_affected(&mut self) -> Result<Vec<Loaded>> {
@@ -260,6 +276,7 @@ impl Revision<'_> {
             }
             let mut stored = reader.read(candidate).at(&self.ledger.folder)?.stored;
             if let Stored::Record(record) = &mut stored {
+                record.id = candidate.suffixed(std::mem::take(&mut record.id));
                 record.merged.extend(
                     self.ledger
                         .inherited
@@ -287,28 +304,9 @@ impl Revision<'_> {
     }
 
     fn load(&mut self, addresses: &[DocAddress], origin: Origin) -> Result<()> {
-        /// So many are held in memory at a time.
-        const CHUNK: usize = 1024;
-        for addresses in addresses.chunks(CHUNK) {
-            let mut additions = Additions::default();
-            for &address in addresses {
-                let mut stored = self.base.stored(address)?;
-                let mut outline = None;
-                if let Stored::Record(record) = &mut stored {
-                    self.keep_still_merged(&mut record.merged);
-                    outline = Some(record.source.outline(self.rules));
-                }
-                let added = additions.add(
-                    &stored,
-                    Place::INDEX,
-                    &stored.linkage(self.rules),
-                    outline.as_ref(),
-                );
-                added.at(&self.ledger.folder)?.origin = origin;
-            }
-            self.ledger.append(additions).at(&self.ledger.folder)?;
-        }
-        self.ledger.settle().at(&self.ledger.folder)
+        let new_ids = &self.new_ids;
+        let prepare = |record: &mut StoredRecord| keep_still_merged(&mut record.merged, new_ids);
+        self.ledger.load(self.base, addresses, origin, prepare)
     }
 
     /// Removes the affected documents that come out different, and leaves the others as they are.
@@ -335,4 +333,9 @@ impl Revision<'_> {
         }
         Ok(())
     }
+}
+
+/// A duplicate that the update names stands on its own again, or goes.
+fn keep_still_merged(merged: &mut Vec<Merged>, new_ids: &FxHashSet<Key>) {
+    merged.retain(|merged| !new_ids.contains(&Key::id(&merged.id)));
 }

@@ -2,9 +2,12 @@
 
 use std::collections::BTreeMap;
 
+use lantai_schema::access::Marking;
 use lantai_schema::say;
 use serde::Serialize;
 
+use super::candidate::{Candidate, Cause, Origin, State};
+use super::ledger::Ledger;
 use crate::error::{Error, Result};
 
 /// What became of the catalogue records that were read. The five kinds after `read` add up to it.
@@ -17,18 +20,90 @@ pub struct Counts {
     pub superseded: u64,
     pub rejected: u64,
     pub warnings: u64,
+    /// How many of the withheld are so because a marking is not understood.
+    pub doubtful: u64,
+    /// How many of the indexed were withheld before.
+    pub reopened: u64,
 }
 
 #[derive(Clone, Debug, Default)]
 pub struct Summary {
     pub counts: Counts,
-    /// How many records each marking closed, so that an operator notices one that was meant to be public.
-    pub markings: BTreeMap<String, u64>,
+    /// How many records were withheld for each reason, so that an operator notices one that was meant to be public.
+    pub reasons: BTreeMap<Reason, u64>,
     /// How many records the index now has.
     pub records: u64,
+    /// How many public records an update has taken out of the index by closing them.
+    pub closed_in_index: u64,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Reason {
+    Closed(Marking),
+    Doubtful(Marking),
+    /// Markings beyond those that are listed.
+    OtherMarkings,
+    /// The settings demand an open marking.
+    NoMarking,
+    ClosedCopy,
+    ClosedParent,
+    Withdrawn,
+}
+
+impl Summary {
+    /// `reasons` has the markings, to which the ledger adds the other causes.
+    pub(super) fn new(ledger: &Ledger, counts: Counts, mut reasons: BTreeMap<Reason, u64>) -> Self {
+        for candidate in from_files(ledger).filter(|candidate| candidate.state == State::WITHHELD) {
+            let reason = match candidate.cause {
+                Cause::COPY => Reason::ClosedCopy,
+                Cause::PARENT => Reason::ClosedParent,
+                Cause::WITHDRAWAL => Reason::Withdrawn,
+                _ => continue,
+            };
+            *reasons.entry(reason).or_default() += 1;
+        }
+        Summary {
+            counts,
+            reasons,
+            records: 0,
+            closed_in_index: 0,
+        }
+    }
+}
+
+fn from_files(ledger: &Ledger) -> impl Iterator<Item = &Candidate> {
+    ledger
+        .candidates
+        .iter()
+        .filter(|candidate| candidate.origin == Origin::NEW)
 }
 
 impl Counts {
+    pub(super) fn of(ledger: &Ledger, rejected: u64) -> Self {
+        let mut counts = Counts {
+            rejected,
+            ..Counts::default()
+        };
+        for candidate in from_files(ledger) {
+            match candidate.state {
+                State::PUBLIC => {
+                    counts.indexed += 1;
+                    counts.reopened += u64::from(candidate.is_reopened.is_set());
+                }
+                State::WITHHELD => {
+                    counts.withheld += 1;
+                    counts.doubtful += u64::from(candidate.is_doubtful.is_set());
+                }
+                State::DELETION => counts.deleted += 1,
+                State::SUPERSEDED | State::MERGED => counts.superseded += 1,
+                _ => {}
+            }
+        }
+        counts.read =
+            counts.indexed + counts.withheld + counts.deleted + counts.superseded + rejected;
+        counts
+    }
+
     pub(super) fn refuse_if_strict(self, is_strict: bool) -> Result<()> {
         let rejected = self.rejected;
         if is_strict && rejected > 0 {

@@ -4,98 +4,134 @@ use std::io;
 
 use lantai_schema::finding::{Finding, Rule, Severity};
 use lantai_schema::label::{Message, excerpt};
+use lantai_schema::profiles::IdSource;
 use lantai_schema::say;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use super::candidate::{Candidate, LinkTarget, State};
+use super::candidate::{Candidate, Flag, LinkTarget, State};
+use super::family::Family;
 use super::ledger::Ledger;
 use super::observer::Reporter;
 use super::scratch::Scratch;
 use crate::analysis::Key;
+use crate::error::{AtPath, Result};
+use crate::generations::Snapshot;
 
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Occasion {
+/// Of the records with one id and title, a record is compared with so many before it, and with any that is just like it.
+const MOST_COMPARED: usize = 64;
+
+#[derive(Clone, Copy)]
+pub(super) enum Occasion<'a> {
     Build,
-    /// The same id always replaces.
-    Update,
+    /// A record replaces the one of its id in this index, unless that is a stranger.
+    Update(&'a Snapshot),
     /// Every repeated id is a fault, unless the record says that it is a correction.
     Check,
 }
 
 struct Resolver<'a> {
     ledger: &'a mut Ledger,
-    occasion: Occasion,
+    occasion: Occasion<'a>,
     reporter: &'a Reporter<'a>,
+    /// Sorted.
+    by_id: &'a [LinkTarget],
 }
 
 pub(super) fn resolve_versions(
     ledger: &mut Ledger,
-    occasion: Occasion,
+    occasion: Occasion<'_>,
     reporter: &Reporter<'_>,
-) -> io::Result<()> {
-    let mut by_id = Scratch::new(&ledger.folder)?;
+) -> Result<()> {
+    let folder = ledger.folder.clone();
+    let mut by_id = Scratch::new(&folder).at(&folder)?;
     let records = ledger
         .numbered()
         .filter(|(_, candidate)| candidate.state != State::HOLDING);
-    by_id.append_all(records.map(|(number, candidate)| LinkTarget::new(candidate.id, number)))?;
+    let targets = records.map(|(number, candidate)| LinkTarget::new(candidate.id, number));
+    by_id.append_all(targets).at(&folder)?;
     by_id.par_sort_unstable();
     let mut resolver = Resolver {
         ledger,
         occasion,
         reporter,
+        by_id: &by_id,
     };
-    for group in by_id
-        .chunk_by(|a, b| a.key == b.key)
-        .filter(|group| group.len() > 1)
-    {
-        let records = resolver.last_versions(group)?;
-        resolver.give_suffixes(&records, &by_id)?;
+    for group in by_id.chunk_by(|a, b| a.key == b.key) {
+        let family = match occasion {
+            Occasion::Update(index) => Family::in_index(index, group[0].key)?,
+            _ if group.len() == 1 => continue,
+            _ => Family::default(),
+        };
+        let records = resolver.last_versions(group).at(&folder)?;
+        resolver.give_ids(&records, family).at(&folder)?;
     }
     Ok(())
 }
 
 impl Resolver<'_> {
+    /// Whether two candidates of one id, in the order of the files, are versions of one record.
+    fn are_versions(&self, earlier: &Candidate, later: &Candidate) -> bool {
+        let (old, new) = (&earlier.identity, &later.identity);
+        let is_corrected = later.is_correction.is_set()
+            || earlier.state == State::DELETION
+            || (earlier.is_correction.is_set() && old.is_later_than(new));
+        let are_dated_apart = new.is_later_than(old) || old.is_later_than(new);
+        let is_in_same_file = earlier.file == later.file;
+        let is_sent_again = match self.occasion {
+            Occasion::Update(_) => are_dated_apart || !is_in_same_file,
+            _ => new.title == old.title && (are_dated_apart || earlier.is_correction.is_set()),
+        };
+        if is_corrected || is_sent_again {
+            return new.may_replace(old, is_corrected);
+        }
+        let is_own_row = is_in_same_file || new.has_id_from(IdSource::Content);
+        new.is_twin_of(old) && !(is_own_row && new.has_other_content(old))
+    }
+
     /// Marks the superseded candidates of one id, and returns the last version of each record that has it.
     fn last_versions(&mut self, group: &[LinkTarget]) -> io::Result<Vec<u32>> {
         let mut latest = Vec::<u32>::new();
-        let mut by_title = FxHashMap::<Key, usize>::default();
+        let mut by_title = FxHashMap::<Key, Vec<usize>>::default();
+        let mut by_content = FxHashMap::<(Key, u32), usize>::default();
         let mut superseded = Vec::new();
         for number in group.iter().map(|target| target.candidate) {
             let candidate = *self.ledger.candidate(number);
-            let is_older_than =
-                |other: &Candidate| candidate.version != 0 && candidate.version < other.version;
-            let follows_first = latest
-                .first()
-                .map(|&first| self.ledger.candidate(first))
-                .is_some_and(|first| {
-                    let is_corrected_by_first =
-                        first.is_correction.is_set() && is_older_than(first);
-                    self.occasion == Occasion::Update
-                        || candidate.is_correction.is_set()
-                        || first.state == State::DELETION
-                        || is_corrected_by_first
-                });
-            let record = *by_title
-                .entry(candidate.title.at_depth(0))
-                .or_insert(if follows_first { 0 } else { latest.len() });
+            let content = (candidate.identity.title, candidate.identity.content);
+            let namesakes = by_title.entry(candidate.identity.title).or_default();
+            let nearest = namesakes.iter().rev().take(MOST_COMPARED).copied();
+            let first = (!latest.is_empty()).then_some(0);
+            let mut likely = by_content
+                .get(&content)
+                .copied()
+                .into_iter()
+                .chain(nearest)
+                .chain(first);
+            let found = likely.find(|&record| {
+                self.are_versions(self.ledger.candidate(latest[record]), &candidate)
+            });
+            let record = found.unwrap_or(latest.len());
+            by_content.insert(content, record);
+            if namesakes.last() != Some(&record) {
+                namesakes.push(record);
+            }
             let Some(so_far) = latest.get_mut(record) else {
                 latest.push(number);
                 continue;
             };
             let earlier = self.ledger.candidate(*so_far);
             // Unless something says which is newer, they may well be two records that share an id by mistake.
-            let is_in_doubt =
-                candidate.version == earlier.version && candidate.content != earlier.content;
+            let is_in_doubt = candidate.identity.version == earlier.identity.version
+                && candidate.content != earlier.content;
             let is_announced = candidate.is_correction.is_set() || earlier.is_correction.is_set();
-            if !is_announced && (self.occasion == Occasion::Check || is_in_doubt) {
+            if !is_announced && (matches!(self.occasion, Occasion::Check) || is_in_doubt) {
                 let message = say!(
                     "an earlier record has the same id, and this is taken as its new version",
                     "前面已有标识号相同的记录，本条视为它的新版本"
                 );
                 self.report(number, message)?;
             }
-            let older = if is_older_than(earlier) {
+            let older = if earlier.identity.is_later_than(&candidate.identity) {
                 number
             } else {
                 std::mem::replace(so_far, number)
@@ -104,62 +140,81 @@ impl Resolver<'_> {
         }
         for (number, record) in superseded {
             let candidate = &mut self.ledger.candidates[number as usize];
+            candidate.was_closed = (candidate.state == State::WITHHELD).into();
             candidate.state = State::SUPERSEDED;
             candidate.successor = latest[record];
         }
         Ok(latest)
     }
 
-    /// The first of the records that share an id keeps it, and the others become `ID~2` and so on.
-    fn give_suffixes(&mut self, records: &[u32], by_id: &[LinkTarget]) -> io::Result<()> {
-        let has_state = |number: u32, state| self.ledger.candidate(number).state == state;
-        if has_state(records[0], State::PUBLIC)
-            && records
-                .iter()
-                .any(|&record| has_state(record, State::WITHHELD))
-        {
-            let message = say!(
-                "a restricted record with another title has the same id, and this one stays public; if that is its new \
-                 version, give it the status c or 修改",
-                "另有一条题名不同的受限记录使用同一标识号，本条仍然公开；若那是本条的新版本，请将其记录状态标为 c 或“修改”"
-            );
-            self.report(records[0], message)?;
-        }
+    /// A record that the index has keeps its id there. Of the others, the first gets the id, and the rest `ID~2` and so on.
+    fn give_ids(&mut self, records: &[u32], mut family: Family) -> io::Result<()> {
+        let candidates: Vec<&Candidate> = records
+            .iter()
+            .map(|&number| self.ledger.candidate(number))
+            .collect();
+        let relatives = family.claim(&candidates);
+        let mut is_id_taken = family.has_bare_id();
         let mut suffix = 1;
-        for &number in &records[1..] {
-            suffix += 1;
-            let id = self.ledger.id_of(number)?;
+        for (&number, relative) in records.iter().zip(relatives) {
             let candidate = &mut self.ledger.candidates[number as usize];
-            let Some(id) = id else {
-                candidate.id = Key::namesake(candidate.id, candidate.title);
-                continue;
+            let bare_id = candidate.id;
+            candidate.is_in_index = relative.is_some_and(|relative| relative.is_public).into();
+            // A withheld record's suffix is not known, so it gets a new one when it opens.
+            let keeps_id = |relative: &_| {
+                Family::has_known_id(relative, bare_id) || candidate.state != State::PUBLIC
             };
-            let key = |suffix| Key::id(&format!("{id}~{suffix}"));
-            while by_id
-                .binary_search_by_key(&key(suffix), |target| target.key)
-                .is_ok()
-            {
-                suffix += 1;
-            }
-            candidate.id = key(suffix);
-            if candidate.state == State::PUBLIC {
-                candidate.suffix = suffix;
-                let id = excerpt(&id);
-                let message = say!(
-                    "another record with another title has the id {id}, so this one is kept as {id}~{suffix}",
-                    "标识号 {id} 已被另一条题名不同的记录使用，本条记为 {id}~{suffix}"
-                );
-                self.report(number, message)?;
+            if let Some(relative) = relative.filter(keeps_id) {
+                candidate.id = relative.id;
+                candidate.suffix = relative.suffix;
+            } else if candidate.state == State::DELETION && is_id_taken && family.has_bare_id() {
+                candidate.id = Key::NONE;
+            } else if std::mem::replace(&mut is_id_taken, true) {
+                suffix = self.give_suffix(number, suffix + 1, &family)?;
             }
         }
         Ok(())
     }
 
+    /// Gives the first free suffix from this one on, and returns it.
+    fn give_suffix(&mut self, number: u32, mut suffix: u32, family: &Family) -> io::Result<u32> {
+        let id = self.ledger.id_of(number)?;
+        let candidate = &mut self.ledger.candidates[number as usize];
+        let Some(id) = id else {
+            candidate.id = Key::other(bytemuck::bytes_of(&candidate.identity));
+            return Ok(suffix);
+        };
+        let key = |suffix| Key::id(&format!("{id}~{suffix}"));
+        let is_in_files = |key| {
+            self.by_id
+                .binary_search_by_key(&key, |target| target.key)
+                .is_ok()
+        };
+        while is_in_files(key(suffix)) || family.has_id(key(suffix)) {
+            suffix += 1;
+        }
+        candidate.id = key(suffix);
+        candidate.is_in_index = Flag::NO;
+        if candidate.state != State::PUBLIC {
+            return Ok(suffix);
+        }
+        candidate.suffix = suffix;
+        if !candidate.identity.has_id_from(IdSource::Content) {
+            let id = excerpt(&id);
+            let message = say!(
+                "another record has the id {id}, so this one is kept as {id}~{suffix}; if it is that record's new version, \
+                 give it the status c or 修改",
+                "标识号 {id} 已被另一条记录使用，本条记为 {id}~{suffix}；若本条是它的新版本，请将记录状态标为 c 或“修改”"
+            );
+            self.report(number, message)?;
+        }
+        Ok(suffix)
+    }
+
     fn report(&self, number: u32, message: Message) -> io::Result<()> {
-        let severity = if self.occasion == Occasion::Check {
-            Severity::Error
-        } else {
-            Severity::Warning
+        let severity = match self.occasion {
+            Occasion::Check => Severity::Error,
+            _ => Severity::Warning,
         };
         let record = self.ledger.stored(number)?.into_record();
         let field = record

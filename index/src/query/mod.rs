@@ -1,5 +1,6 @@
 //! What is asked and what is answered. A [`Query`]'s text becomes a plan of patterns, which any engine can run.
 
+mod cost;
 mod executor;
 mod parameters;
 mod pattern;
@@ -10,6 +11,7 @@ mod results;
 mod second_reading;
 mod syntax;
 
+pub(crate) use cost::refuse_if_costly;
 pub(crate) use executor::{Executor, Found, Page};
 pub use parameters::{MAX_DEPTH, PARAMETERS, Parameter, Values};
 pub(crate) use pattern::{Pattern, Slot};

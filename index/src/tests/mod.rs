@@ -1,6 +1,8 @@
 //! The index as a whole, held against naive oracles.
 
+mod closure;
 mod filters;
+mod limits;
 mod ranking;
 mod recall;
 mod scale;
@@ -12,6 +14,7 @@ use lantai_schema::finding::Report;
 use lantai_schema::formats::Source;
 use proptest::test_runner::{Config, RngSeed};
 use serde_json::Value;
+use tantivy::DocAddress;
 use tempfile::TempDir;
 
 use crate::engine::Engine;
@@ -118,4 +121,21 @@ impl Catalogue {
         ids.sort();
         ids
     }
+}
+
+/// Every document of every segment file in the folder, deleted or not, of either generation.
+fn everything_stored(catalogue: &Catalogue) -> String {
+    let folder = Folder::new(catalogue.folder.path());
+    let pointer = folder.pointer().unwrap();
+    let mut all = String::new();
+    for generation in pointer.generations() {
+        let snapshot =
+            Snapshot::open(&folder, folder.manifest(&pointer, generation).unwrap()).unwrap();
+        for (number, segment) in (0..).zip(snapshot.searcher.segment_readers()) {
+            let documents = (0..segment.max_doc())
+                .map(|doc| snapshot.stored(DocAddress::new(number, doc)).unwrap());
+            all.extend(documents.map(|stored| format!("{stored:?}")));
+        }
+    }
+    all
 }

@@ -1,7 +1,6 @@
 use std::collections::BTreeMap;
 
 use proptest::prelude::*;
-use tantivy::DocAddress;
 
 use super::*;
 use crate::engine::Harvested;
@@ -40,6 +39,12 @@ fn any_version() -> impl Strategy<Value = Version> {
 }
 
 fn marc(number: usize, version: &Version) -> String {
+    // A closed record would close a public one of its code, and only a rebuild brings that back.
+    let code = if version.is_secret {
+        format!("S{number}")
+    } else {
+        version.code.clone()
+    };
     let (level, secrecy) = (
         ["c", "f", "m"][number / 3],
         if version.is_secret { 3 } else { 1 },
@@ -60,9 +65,9 @@ fn marc(number: usize, version: &Version) -> String {
         is_sound.then(|| format!("={tag}  \\0{id}$12000\\$a题{other}之0\n"))
     };
     format!(
-        "=LDR  00000na{level}0a2200000   450 \n=001  r{number}\n=020  \\\\$a{}\n=100  \\\\$a20200101j19550802{secrecy}y  0chiy50      ea\n\
+        "=LDR  00000ca{level}0a2200000   450 \n=001  r{number}\n=020  \\\\$a{}\n=100  \\\\$a20200101j19550802{secrecy}y  0chiy50      ea\n\
          =200  1\\$a题{number}之{}\n{}\n",
-        version.code,
+        code,
         version.title,
         version.links.iter().filter_map(link).collect::<String>()
     )
@@ -85,23 +90,6 @@ fn view(index: &Index) -> BTreeMap<String, String> {
         )
     });
     shown.collect()
-}
-
-/// Every document of every segment file in the folder, deleted or not, of either generation.
-fn everything_stored(catalogue: &Catalogue) -> String {
-    let folder = Folder::new(catalogue.folder.path());
-    let pointer = folder.pointer().unwrap();
-    let mut all = String::new();
-    for generation in pointer.generations() {
-        let snapshot =
-            Snapshot::open(&folder, folder.manifest(&pointer, generation).unwrap()).unwrap();
-        for (number, segment) in (0..).zip(snapshot.searcher.segment_readers()) {
-            let documents = (0..segment.max_doc())
-                .map(|doc| snapshot.stored(DocAddress::new(number, doc)).unwrap());
-            all.extend(documents.map(|stored| format!("{stored:?}")));
-        }
-    }
-    all
 }
 
 proptest! {
@@ -207,6 +195,7 @@ fn closing_a_record_that_has_a_suffixed_id_closes_it() {
     let mut catalogue = Catalogue::of(text("编号,题名\nd,甲馆文件\nd,乙馆文件\ne,其他"));
     catalogue.update(&[text("编号,题名,密级\nd,乙馆文件,秘密")], &[]);
     assert!(!everything_stored(&catalogue).contains("乙馆"));
+    assert_eq!(catalogue.found(&[]), ["d", "e"]);
 }
 
 #[test]
@@ -335,21 +324,17 @@ fn deleting_what_is_not_there_makes_no_generation() {
     assert_eq!(
         (
             catalogue.index.generation().number,
-            catalogue.summary.counts.warnings
+            catalogue.summary.counts.warnings,
+            catalogue.summary.counts.deleted
         ),
-        (1, 1)
+        (1, 1, 0)
     );
 }
 
 #[test]
-fn a_public_record_that_shares_its_id_with_a_closed_one_is_warned_of() {
-    assert_eq!(
-        Catalogue::of(text("编号,题名,密级\n1,甲,\n1,甲（修）,机密"))
-            .summary
-            .counts
-            .warnings,
-        1
-    );
+fn a_public_record_that_is_listed_beside_a_closed_one_of_its_id_stays() {
+    let catalogue = Catalogue::of(text("编号,题名,密级\nd,甲,\nd,乙,机密"));
+    assert_eq!(catalogue.index.entry("d").unwrap().unwrap().title, "甲");
 }
 
 #[test]

@@ -20,6 +20,7 @@ pub(super) fn check(row: &Row, findings: &mut Vec<Finding>) {
             .any(|role| row.value(role).is_some()),
         Role::ReferenceCode => row
             .value(Role::ReferenceCode)
+            .or(row.value(Role::FileCode))
             .or(row.value(Role::CodePart))
             .is_some(),
         _ => row.named(column.label.zh).is_some(),

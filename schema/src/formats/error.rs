@@ -28,7 +28,11 @@ impl ReadError {
 pub(super) enum Stop {
     /// The file holds no catalogue. In a folder that is only a warning, because folders hold other things too.
     NoCatalogue(Message),
+    /// It looks like a catalogue. In a folder or a workbook it counts as rejected, and the rest is read.
+    Unread(Message),
     Failed(Message),
+    /// It is a report of `lantai check`, which quotes closed records and is never read.
+    Report,
     /// Whoever takes the batches wants no more.
     Unwanted,
 }
@@ -37,4 +41,11 @@ impl From<io::Error> for Stop {
     fn from(error: io::Error) -> Self {
         Stop::Failed(say!("cannot be read: {error}", "无法读取：{error}"))
     }
+}
+
+pub(super) fn own_report() -> Message {
+    say!(
+        "it is a report of `lantai check`, and no catalogue",
+        "这是 `lantai check` 的检查报告，不是目录"
+    )
 }

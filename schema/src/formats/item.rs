@@ -64,6 +64,16 @@ impl Item {
         }
     }
 
+    pub(super) fn row_mut(&mut self) -> Option<&mut Row> {
+        match self {
+            Item::Record {
+                record: Record::Row(row),
+                ..
+            } => Some(row),
+            _ => None,
+        }
+    }
+
     pub(super) fn broken(cause: Message) -> Self {
         Item::Broken { id: None, cause }
     }

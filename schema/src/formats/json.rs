@@ -7,11 +7,13 @@ use serde_json::{Map, Value};
 use super::tables::objects::Objects;
 use super::{Item, LARGEST_RECORD, Sink, Stop};
 use crate::marc::{MarcRecord, SUBFIELD_MARK};
+use crate::markings::is_about_access;
 use crate::say;
-use crate::table::{Table, header_key};
+use crate::table::{Cell, Table, header_key};
 
 /// The most bytes in an object that wraps its records, which has to be read whole. Arrays and lines are streamed.
 const LARGEST_WRAPPER: usize = 64 << 20;
+const MOST_VALUES: usize = 4_000_000;
 /// The least that a value counts for, because a parsed `0` takes far more memory than its text.
 const BYTES_A_VALUE: usize = 16;
 
@@ -38,10 +40,10 @@ pub(super) fn read(input: &mut impl BufRead, sink: &mut Sink<'_>) -> Result<(), 
     let mut objects = Objects::default();
     let mut waiting = 0;
     while let Some(text) = splitter.next_value(input, limit)? {
-        let size = text
-            .len()
-            .max(memchr::memchr_iter(b',', &text).count() * BYTES_A_VALUE);
-        match (size <= limit).then(|| serde_json::from_slice(&text)) {
+        let commas = memchr::memchr_iter(b',', &text).count();
+        let size = text.len().max(commas * BYTES_A_VALUE);
+        let is_within_limits = size <= limit && commas < MOST_VALUES;
+        match is_within_limits.then(|| serde_json::from_slice(&text)) {
             None if limit == LARGEST_WRAPPER => {
                 return Err(Stop::Failed(say!(
                     "one JSON object is longer than the limit of 64 MiB or 4 million values; save the records as an array or as JSON Lines",
@@ -84,9 +86,12 @@ fn add(value: Value, objects: &mut Objects, sink: &mut Sink<'_>) -> Result<(), S
     {
         // A marking on the wrapper holds for all inside it.
         object.retain(|name, _| {
-            Table::General
-                .column(&header_key(name))
-                .is_some_and(|column| column.role.governs_access())
+            let column = Table::General.column(&header_key(name));
+            is_about_access(&Cell {
+                header: name.clone(),
+                column,
+                value: String::new(),
+            })
         });
         return records.into_iter().try_for_each(|mut record| {
             if !object.is_empty()

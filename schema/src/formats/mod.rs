@@ -27,9 +27,11 @@ pub use options::ReadOptions;
 pub use sink::Batch;
 pub use source::{Source, find_sources};
 
+use crate::finding::Position;
 use crate::label::Message;
+use crate::markings::closing_name;
 use crate::say;
-use error::Stop;
+use error::{Stop, own_report};
 use limits::{LARGEST_CELL, LARGEST_RECORD};
 use sink::Sink;
 
@@ -42,11 +44,22 @@ pub fn read(
     let progress = source::Progress::default();
     for source in sources {
         let mut sink = Sink::new(source.name(), options, progress.clone(), take);
+        let mut names = source.own_names().into_iter();
+        sink.file_marking = names.find_map(|name| closing_name(&name, options.rules.access()));
         let outcome = match source
             .open(&progress)
             .map_err(Stop::from)
             .and_then(|input| detect::read(input, source, &mut sink))
         {
+            Err(Stop::Report) if source.may_be_skipped() => sink.notice(own_report()),
+            Err(Stop::Unread(cause)) if source.may_be_skipped() => {
+                sink.push(Position::File, Item::broken(cause))
+            }
+            Err(Stop::NoCatalogue(cause))
+                if source.may_be_skipped() && source.is_named_as_data() =>
+            {
+                sink.push(Position::File, Item::broken(cause))
+            }
             Err(Stop::NoCatalogue(Message { en, zh })) if source.may_be_skipped() => {
                 sink.notice(say!("skipped: {en}", "已跳过：{zh}"))
             }
@@ -55,7 +68,13 @@ pub fn read(
         match outcome.and_then(|()| sink.flush()) {
             Ok(()) => {}
             Err(Stop::Unwanted) => break,
-            Err(Stop::NoCatalogue(message) | Stop::Failed(message)) => {
+            Err(Stop::Report) => {
+                return Err(ReadError {
+                    file: source.name(),
+                    message: own_report(),
+                });
+            }
+            Err(Stop::NoCatalogue(message) | Stop::Unread(message) | Stop::Failed(message)) => {
                 return Err(ReadError {
                     file: source.name(),
                     message,

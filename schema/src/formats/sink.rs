@@ -6,6 +6,7 @@ use super::source::Progress;
 use super::{Item, ReadOptions, Stop, iso2709};
 use crate::finding::Position;
 use crate::label::Message;
+use crate::table::Cell;
 
 /// Enough work to be worth handing to another thread.
 const BATCH_BYTES: usize = 256 << 10;
@@ -16,6 +17,8 @@ pub struct Batch {
     pub file: Arc<str>,
     /// How many bytes of all the sources have been read so far.
     pub bytes_read: u64,
+    /// A marking in the name of the file or its folder. Rows have it among their cells too.
+    pub file_marking: Option<Cell>,
     content: Content,
 }
 
@@ -39,6 +42,7 @@ pub(super) struct Sink<'a> {
     pub options: &'a ReadOptions,
     /// How many records, whole or broken, have been found.
     pub records: u64,
+    pub file_marking: Option<Cell>,
     file: Arc<str>,
     progress: Progress,
     items: Vec<(Position, Item)>,
@@ -56,6 +60,7 @@ impl<'a> Sink<'a> {
         Sink {
             options,
             records: 0,
+            file_marking: None,
             file: file.into(),
             progress,
             items: Vec::new(),
@@ -75,7 +80,10 @@ impl<'a> Sink<'a> {
         Ok(())
     }
 
-    pub fn push(&mut self, position: Position, item: Item) -> Result<(), Stop> {
+    pub fn push(&mut self, position: Position, mut item: Item) -> Result<(), Stop> {
+        if let Some(row) = item.row_mut() {
+            row.cells.extend(self.file_marking.clone());
+        }
         self.records += u64::from(!matches!(item, Item::Notice(_)));
         self.size += item.size();
         self.items.push((position, item));
@@ -115,6 +123,7 @@ impl<'a> Sink<'a> {
         let batch = Batch {
             file: self.file.clone(),
             bytes_read: self.progress.bytes(),
+            file_marking: self.file_marking.clone(),
             content,
         };
         if (self.take)(batch) {

@@ -15,7 +15,11 @@ pub struct Source(Origin);
 
 #[derive(Clone, Debug)]
 enum Origin {
-    File { path: PathBuf, is_in_folder: bool },
+    /// `depth` counts the folders that were searched to find it.
+    File {
+        path: PathBuf,
+        depth: usize,
+    },
     Stdin,
     Bytes(String, Cow<'static, [u8]>),
 }
@@ -53,18 +57,33 @@ impl Source {
 
     /// A file that was only found in a folder need be no catalogue, unless its name says that it is a dump.
     pub(super) fn may_be_skipped(&self) -> bool {
-        let Origin::File {
-            path,
-            is_in_folder: true,
-        } = &self.0
-        else {
-            return false;
+        matches!(self.0, Origin::File { depth: 1.., .. }) && !self.is_named("iso mrc marc mrk 2709")
+    }
+
+    /// Whether its name says that it holds records, so that to pass it over would lose some.
+    pub(super) fn is_named_as_data(&self) -> bool {
+        self.is_named("xls xlsx xlsm xlsb et ods csv tsv dbf json jsonl xml mdb accdb zip rar 7z")
+    }
+
+    fn is_named(&self, extensions: &str) -> bool {
+        let name = self.name().to_lowercase();
+        let extension = name.strip_suffix(".gz").unwrap_or(&name).rsplit_once('.');
+        extension
+            .is_some_and(|(_, extension)| extensions.split(' ').any(|known| known == extension))
+    }
+
+    /// The names of the file and of the folders that it was found in. Those further up are not about the catalogue.
+    pub(super) fn own_names(&self) -> Vec<String> {
+        let Origin::File { path, depth } = &self.0 else {
+            return Vec::new();
         };
-        let name = path.to_string_lossy().to_lowercase();
-        let name = name.strip_suffix(".gz").unwrap_or(&name);
-        ![".iso", ".mrc", ".marc", ".mrk", ".2709"]
-            .iter()
-            .any(|ending| name.ends_with(ending))
+        let folders = path
+            .ancestors()
+            .skip(1)
+            .take(*depth)
+            .filter_map(Path::file_name);
+        let names = path.file_stem().into_iter().chain(folders);
+        names.map(|name| name.to_string_lossy().into()).collect()
     }
 
     pub(super) fn open<'a>(&'a self, progress: &Progress) -> io::Result<Box<dyn Read + 'a>> {
@@ -92,7 +111,7 @@ pub fn find_sources(paths: &[PathBuf], own_files: &[PathBuf]) -> Result<Vec<Sour
     for path in paths {
         match path.to_str() {
             Some("-") => search.sources.push(Source(Origin::Stdin)),
-            _ => search.add(path, false)?,
+            _ => search.add(path, 0)?,
         }
     }
     Ok(search.sources)
@@ -105,7 +124,8 @@ struct Search {
 }
 
 impl Search {
-    fn add(&mut self, path: &Path, is_in_folder: bool) -> Result<(), ReadError> {
+    fn add(&mut self, path: &Path, depth: usize) -> Result<(), ReadError> {
+        let is_in_folder = depth > 0;
         let unreadable = |error| ReadError::unreadable(path.display(), error);
         let metadata = fs::metadata(path).map_err(unreadable)?;
         // A pipe has no canonical name.
@@ -118,7 +138,7 @@ impl Search {
             self.sources.extend(is_wanted.then(|| {
                 Source(Origin::File {
                     path: path.into(),
-                    is_in_folder,
+                    depth,
                 })
             }));
             return Ok(());
@@ -130,7 +150,7 @@ impl Search {
         entries
             .iter()
             .filter(|entry| !is_litter(entry))
-            .try_for_each(|entry| self.add(entry, true))
+            .try_for_each(|entry| self.add(entry, depth + 1))
     }
 }
 

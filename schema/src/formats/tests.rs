@@ -403,12 +403,7 @@ fn a_dbf_keeps_partial_dates_and_drops_deleted_rows() {
 
 #[test]
 fn a_marking_under_a_table_or_around_it_is_not_missed() {
-    assert!(
-        try_items("编号,题名\n1,甲\n密级：机密\n".as_bytes())
-            .unwrap_err()
-            .to_string()
-            .contains("above")
-    );
+    assert_eq!(titles("编号,题名\n1,甲\n密级：机密\n".as_bytes()), ["甲*"]);
     assert_eq!(
         titles(r#"{"密级": "机密", "records": [{"题名": "甲"}]}"#.as_bytes()),
         ["甲*"]

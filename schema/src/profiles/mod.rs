@@ -2,6 +2,7 @@
 
 mod archives;
 mod marc21;
+mod particulars;
 mod stamp;
 mod subfields;
 mod table;
@@ -12,12 +13,14 @@ use xxhash_rust::xxh3::Xxh3;
 use crate::description::{Change, Description, Outline};
 use crate::entry::Entry;
 use crate::marc::{Field, MarcRecord};
-use crate::markings::{is_about_access, stray_marking};
+
 use crate::profile::Profile;
 use crate::record::Record;
 use crate::rules::Rules;
 use crate::table::{Cell, Role};
 use crate::text::tidy;
+use particulars::lasting_cells;
+pub use particulars::{IdSource, Particulars};
 use stamp::stamp;
 pub use table::{Attachment, holding};
 pub(crate) use table::{change_of, level_of, split_list, status_of};
@@ -83,15 +86,7 @@ impl Record {
                     .for_each(|field| add(field.data));
             }
             Record::Row(row) => {
-                let varies = |cell: &Cell| {
-                    cell.role().governs_access()
-                        || matches!(cell.role(), Role::Stamp | Role::Change)
-                        || is_about_access(cell)
-                        || stray_marking(cell).is_some()
-                };
-                row.filled()
-                    .filter(|cell| !varies(cell))
-                    .for_each(|cell| add(&cell.value));
+                lasting_cells(row).for_each(|cell| add(&cell.value));
             }
         }
         format!("{:016x}", hash.digest())

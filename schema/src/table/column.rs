@@ -79,6 +79,10 @@ impl Table {
         COLUMNS.iter().filter(move |column| column.table == self)
     }
 
+    pub(crate) fn private_column() -> Option<&'static Column> {
+        Table::General.column("private")
+    }
+
     pub(crate) fn own_column(self, key: &str) -> Option<&'static Column> {
         BY_HEADER[self as usize].get(key).copied()
     }
@@ -128,6 +132,8 @@ pub enum Role {
     Class(Option<Scheme>),
     PublicationNumber,
     ReferenceCode,
+    /// The reference code of the file that an item is in.
+    FileCode,
     CodePart,
     DocumentNumber,
     StandardNumber,
@@ -188,6 +194,7 @@ impl Role {
             "class" => Role::Class(None),
             "publication-number" => Role::PublicationNumber,
             "reference-code" => Role::ReferenceCode,
+            "file-code" => Role::FileCode,
             "code-part" => Role::CodePart,
             "document-number" => Role::DocumentNumber,
             "standard-number" => Role::StandardNumber,

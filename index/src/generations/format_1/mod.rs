@@ -1,6 +1,7 @@
 //! Reading the stored documents of format 1, which had a segment file of its own. Nothing here uses tantivy.
 
 mod segment;
+mod stored;
 
 use std::path::PathBuf;
 

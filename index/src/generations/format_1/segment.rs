@@ -11,6 +11,7 @@ use memmap2::Mmap;
 use serde::Deserialize;
 use zstd::dict::DecoderDictionary;
 
+use super::stored::OldStored;
 use crate::stored::Stored;
 
 type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
@@ -99,8 +100,9 @@ impl Segment {
         let first = block
             .checked_sub(1)
             .map_or(0, |before| self.doc_ends[before] as usize);
-        let stored = postcard::from_bytes(documents.nth(doc - first).ok_or("a block is short")?)?;
+        let stored: OldStored =
+            postcard::from_bytes(documents.nth(doc - first).ok_or("a block is short")?)?;
         let stamp = self.stamps.get(doc).copied().filter(|&stamp| stamp > 0);
-        Ok(Some((stored, stamp.unwrap_or(self.entry.published))))
+        Ok(Some((stored.into(), stamp.unwrap_or(self.entry.published))))
     }
 }

@@ -6,7 +6,7 @@ use std::io::{self, BufRead};
 
 use super::layout::Layout;
 use super::sheet::{Cells, Sheet};
-use crate::finding::Position;
+
 use crate::formats::lines::{Line, next_line};
 use crate::formats::{Item, LARGEST_RECORD, ReadOptions, Sink, Stop};
 use crate::markings::is_marking;
@@ -28,7 +28,7 @@ pub(in crate::formats) fn read(
                 is_too_long: true, ..
             } => {
                 sheet.read_top(sink)?;
-                sink.push(Position::Row(number), Item::too_large())?;
+                sheet.reject(number, Item::too_large(), sink)?;
             }
             Line { is_ended, .. } => sheet.push(
                 number,

@@ -1,11 +1,12 @@
 //! Telling from a row of headers which table follows.
 
 use crate::label::{Message, excerpt};
+use crate::personal::is_personal_header;
 use crate::profile::Profile;
 use crate::rules::Rules;
 use crate::say;
 use crate::table::{Cell, Column, DD_TABLES, Role, Row, Table, header_key};
-use crate::text::{squeeze, tidy};
+use crate::text::{plain, squeeze, tidy};
 
 /// A header longer than this many bytes is a sentence.
 const LONGEST_HEADER: usize = 200;
@@ -44,8 +45,12 @@ impl Layout {
         if table == Table::ArchiveList {
             read_in_context(&mut keys);
         }
-        let column =
-            |(key, cell): (&String, &String)| table.column(key).or_else(|| access_column(cell));
+        let column = |(key, cell): (&String, &String)| {
+            table
+                .column(key)
+                .or_else(|| access_column(cell))
+                .or_else(|| Table::private_column().filter(|_| is_personal_header(cell)))
+        };
         let mut columns: Vec<_> = keys.iter().zip(cells).map(column).collect();
         let is_named =
             |column: &Option<&Column>, name| column.is_some_and(|column| column.label.zh == name);
@@ -84,6 +89,26 @@ impl Layout {
         let roles = || layout.columns.iter().flatten().map(|column| column.role);
         roles().any(|role| matches!(role, Role::Id | Role::ReferenceCode | Role::StandardNumber))
             && roles().any(Role::governs_access)
+    }
+
+    /// Whether these headers are those of a catalogue, though none is known for a title.
+    pub fn lacks_only_a_title(cells: &[String], rules: &Rules) -> bool {
+        let layout = Layout::new(Table::ArchiveList, cells, rules);
+        let has = |role| {
+            layout
+                .columns
+                .iter()
+                .flatten()
+                .any(|column| column.role == role)
+        };
+        let names_records = [
+            Role::ReferenceCode,
+            Role::FileCode,
+            Role::StandardNumber,
+            Role::DocumentNumber,
+            Role::Creator,
+        ];
+        layout.known() > 1 && names_records.into_iter().any(has) && !has(Role::Title)
     }
 
     /// Whether a cell is the header of a column in any table.
@@ -197,6 +222,10 @@ fn read_in_context(keys: &mut [String]) {
             .filter(|column| column.role == role)
             .count()
     };
+    let lists_items = ["件号", "页号", "文号"]
+        .into_iter()
+        .any(|name| place(name).is_some())
+        || keys.iter().any(|key| key == "文件题名");
     let renamed = [
         // A running number comes first. After the file's number it counts the items in that file.
         (
@@ -215,6 +244,17 @@ fn read_in_context(keys: &mut [String]) {
                 .filter(|_| count(Role::ReferenceCode) > 1),
             "上级记录",
         ),
+        (
+            keys.iter()
+                .position(|key| key == "案卷级档号")
+                .filter(|_| count(Role::ReferenceCode) == 1 && lists_items),
+            "案卷档号",
+        ),
+        // In a list of files, a file's code is the row's own.
+        (
+            place("案卷档号").filter(|_| count(Role::ReferenceCode) == 0 && !lists_items),
+            "档号",
+        ),
     ];
     for (at, name) in renamed {
         if let Some(at) = at {
@@ -223,16 +263,17 @@ fn read_in_context(keys: &mut [String]) {
     }
 }
 
-/// Headers such as 文件密级 or 保管期限/密级 close records too: a marking that went unread would publish them.
+/// Headers such as 文件密级 close records too: a marking that went unread would publish them.
 fn access_column(header: &str) -> Option<&'static Column> {
-    let header = squeeze(header);
+    let header = squeeze(&plain(header));
+    // 保管期限/密级 holds other things too, and is read as a note is.
+    if header.contains(['/', '、']) || header.contains("期限") {
+        return None;
+    }
     let names = [
         "密级",
-        "密級",
         "开放标",
         "控制标",
-        "開放標",
-        "控制標",
         "公开程度",
         "是否公开",
         "是否开放",
@@ -308,7 +349,7 @@ fn choose_table(keys: &[String], forced: Option<Profile>) -> Table {
             let is_archival = |column: &Column| {
                 matches!(
                     column.role,
-                    Role::ReferenceCode | Role::CodePart | Role::DocumentNumber
+                    Role::ReferenceCode | Role::FileCode | Role::CodePart | Role::DocumentNumber
                 ) || ["保管期限", "案卷题名"].contains(&column.label.zh)
             };
             // Lantai's own exports have a column for every kind of number, and say each row's kind.

@@ -2,13 +2,16 @@
 
 pub(super) mod dbf;
 pub(super) mod delimited;
+mod form;
 mod header;
+mod headings;
 mod inspection;
 mod layout;
 mod merges;
 mod number_format;
 pub(super) mod objects;
 mod open_document;
+mod pending;
 mod remark;
 mod sheet;
 pub(super) mod workbook;

@@ -5,6 +5,7 @@ use serde_json::{Map, Value};
 use super::layout::Layout;
 use super::{WIDEST, no_title_column};
 use crate::formats::{Item, ReadOptions, Sink, Stop};
+use crate::markings::{is_about_access, judge};
 use crate::say;
 use crate::table::Table;
 
@@ -145,7 +146,9 @@ fn nested_markings(
         own.into_iter()
             .chain(nested_markings(inner, layout, options))
     });
-    cells.filter(|cell| cell.role().governs_access()).collect()
+    cells
+        .filter(|cell| is_about_access(cell) || judge(cell, options.rules.access()).withholds())
+        .collect()
 }
 
 fn text(value: &Value) -> String {

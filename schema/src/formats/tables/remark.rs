@@ -1,8 +1,10 @@
 //! Rows that are headings, totals or notes, and so no records.
 
-use crate::markings::marking_over_table;
+use super::headings::{is_name_of_list, is_numbered};
+use crate::markings::{is_only_marking, note_verdict};
 use crate::table::{Role, Row};
-use crate::text::{is_han, squeeze};
+use crate::text::{is_han, plain, squeeze};
+use crate::verdict::Verdict;
 
 const LEADS: &str = "注: 备注 说明 合计 总计 小计 共计 制表 填表 审核 检查人 立卷人 编制 导出 打印 密级 total note source #";
 const CLOSING_WORDS: [&str; 5] = ["合计", "总计", "小计", "共计", "以下空白"];
@@ -16,7 +18,7 @@ pub(super) fn is_remark(row: &Row) -> bool {
     if count > 4 || row.cells.len() == 1 {
         return false;
     }
-    let text = squeeze(&first.value).to_lowercase();
+    let text = squeeze(&plain(&first.value));
     let after_lead = LEADS.split(' ').find_map(|lead| {
         text.starts_with(lead)
             .then(|| &text[lead.trim_end_matches(':').len()..])
@@ -42,12 +44,28 @@ pub(super) fn is_remark(row: &Row) -> bool {
                 || after_lead.is_some_and(|rest| {
                     rest.starts_with(':') || (rest.is_empty() && is_in_first_column)
                 })
-                || (text.starts_with("以下") && marking_over_table(&text).is_some())
+                || is_marked_heading(&text, row)
         }
         None => {
             let is_words =
                 first.value.contains(' ') || first.value.chars().filter(|&c| is_han(c)).count() > 1;
-            after_lead.is_some() || is_count || (count == 1 && is_words && is_in_first_column)
+            after_lead.is_some()
+                || is_count
+                || (count == 1
+                    && is_words
+                    && (is_in_first_column || note_verdict(&text) != Verdict::Unmarked))
         }
     }
+}
+
+/// Whether a text that stands alone in the title column is a marking for other rows. A book may be called 秘密.
+fn is_marked_heading(text: &str, row: &Row) -> bool {
+    let is_pointing = ["以下", "以上", "下列", "上述", "本表"]
+        .iter()
+        .any(|word| text.starts_with(word));
+    let lacks_much = row.cells.len() > 2;
+    note_verdict(text) != Verdict::Unmarked
+        && (is_pointing
+            || is_numbered(text)
+            || (lacks_much && (is_name_of_list(text) || is_only_marking(text))))
 }

@@ -1,21 +1,36 @@
 //! Finding the table in a sheet as people keep it: under a title, with headers repeated, stacked or on two rows, and
 //! with totals and notes at its foot.
 
+use super::form::FormLine;
 use super::header::{Header, filled, find_header};
+use super::headings::Headings;
 use super::layout::Layout;
+use super::pending::Pending;
 use super::remark::is_remark;
 use super::{WIDEST, no_title_column};
-use crate::access::closes;
+
 use crate::finding::Position;
 use crate::formats::{Item, Sink, Stop};
-use crate::label::excerpt;
-use crate::markings::marking_over_table;
+use crate::label::{Message, excerpt};
+use crate::markings::closing_name;
 use crate::say;
-use crate::table::Cell;
+use crate::table::Table;
 use crate::text::is_invisible;
 
 /// How many filled rows are searched for the header.
 const TOP_ROWS: usize = 60;
+
+/// How rows of Lantai's own reports start.
+const REPORT_ROWS: [[&str; 2]; 4] = [
+    ["必备项", "完整性"],
+    ["Mandatory fields", "Completeness"],
+    ["文件", "记录或行"],
+    ["File", "Record or row"],
+];
+
+const DITTO_MARKS: [&str; 14] = [
+    "同上", "同前", "仝上", "同右", "〃", "″", "＂", "\"", "”", "“", "''", "々", "ditto", "do.",
+];
 
 /// How the cells of a row were told apart.
 #[derive(Clone, Copy, PartialEq)]
@@ -32,16 +47,25 @@ pub(super) enum Cells {
 pub(super) struct Sheet {
     top: Vec<(u64, Vec<String>, Cells)>,
     layout: Option<Layout>,
-    /// A marking over the table, such as 密级：秘密, which closes every row below it.
-    marking: Option<Cell>,
-    /// Whether such a marking has had rows above it and none yet below.
-    is_marked_below: bool,
+    headings: Headings,
+    pending: Pending,
     /// The last record's values, for ditto marks.
     above: Vec<String>,
     is_first_row: bool,
 }
 
 impl Sheet {
+    pub fn named(name: &str, sink: &Sink<'_>) -> Self {
+        let mut sheet = Sheet::default();
+        sheet.headings.name = closing_name(name, sink.options.rules.access());
+        sheet
+    }
+
+    /// Reports a row that cannot be read, in its place among the others.
+    pub fn reject(&mut self, number: u64, item: Item, sink: &mut Sink<'_>) -> Result<(), Stop> {
+        self.pending.push(Position::Row(number), item, sink)
+    }
+
     pub fn push(
         &mut self,
         number: u64,
@@ -62,7 +86,7 @@ impl Sheet {
                 "超过每行 {WIDEST} 列的上限"
             );
             return if self.layout.is_some() {
-                sink.push(Position::Row(number), Item::broken(cause))
+                self.reject(number, Item::broken(cause), sink)
             } else if Layout::detect(&cells[..WIDEST], &sink.options.rules, sink.options.profile)
                 .is_some()
             {
@@ -89,13 +113,10 @@ impl Sheet {
 
     pub fn finish(&mut self, sink: &mut Sink<'_>) -> Result<(), Stop> {
         self.read_top(sink)?;
-        if self.is_marked_below {
-            return Err(Stop::Failed(say!(
-                "a marking such as 密级：机密 stands under the table; move it above the rows that it closes, or into a 密级 column",
-                "表格末尾有“密级：机密”一类的标记；请把它移到所涉各行之前，或改用“密级”一列"
-            )));
+        if let Some(marking) = self.headings.unused_marking() {
+            self.pending.mark(marking)?;
         }
-        Ok(())
+        self.pending.finish(sink)
     }
 
     /// Reads the rows that were held back while the header was sought.
@@ -105,24 +126,20 @@ impl Sheet {
         }
         let top = std::mem::take(&mut self.top);
         let rows: Vec<&[String]> = top.iter().map(|(_, cells, _)| &cells[..]).collect();
+        if rows.iter().any(|row| {
+            REPORT_ROWS
+                .iter()
+                .any(|start| row.get(..2).is_some_and(|cells| cells == start))
+        }) {
+            return Err(Stop::Report);
+        }
         let Some(Header {
             first_row: first,
             end_row: after,
             layout,
         }) = find_header(&rows, sink)
         else {
-            return Err(
-                match rows
-                    .iter()
-                    .find(|row| Layout::marks_records(row, &sink.options.rules))
-                {
-                    Some(headers) => Stop::Failed(no_title_column(headers)),
-                    None => {
-                        let widest = rows.iter().rev().max_by_key(|row| filled(row).count());
-                        Stop::NoCatalogue(no_title_column(widest.unwrap_or(&&[][..])))
-                    }
-                },
-            );
+            return Err(no_header(&rows, sink));
         };
         if let count @ 3.. = rows[..first]
             .iter()
@@ -135,7 +152,7 @@ impl Sheet {
             ))?;
         }
         for row in &rows[..first] {
-            self.note_marking(&row.join(" "), sink);
+            self.headings.read(row, &sink.options.rules);
         }
         self.start_table(layout, sink)?;
         top.into_iter()
@@ -143,7 +160,13 @@ impl Sheet {
             .try_for_each(|(number, cells, how)| self.read_row(number, cells, how, sink))
     }
 
-    fn start_table(&mut self, layout: Layout, sink: &mut Sink<'_>) -> Result<(), Stop> {
+    fn start_table(&mut self, mut layout: Layout, sink: &mut Sink<'_>) -> Result<(), Stop> {
+        if layout.table == Table::General
+            && self.headings.has_form()
+            && sink.options.profile.is_none()
+        {
+            layout = Layout::new(Table::ArchiveList, &layout.headers, &sink.options.rules);
+        }
         if self
             .layout
             .as_ref()
@@ -174,6 +197,12 @@ impl Sheet {
         if cells.len() > 1 && cells == layout.headers {
             return Ok(());
         }
+        let has_label = filled(&cells)
+            .next()
+            .is_some_and(|first| first.contains([':', '：']));
+        if has_label && FormLine::read(&cells, rules).starts_with_label {
+            return self.read_heading(&cells, sink);
+        }
         if filled(&cells)
             .take(3)
             .filter(|cell| Layout::is_header(cell, rules))
@@ -193,10 +222,11 @@ impl Sheet {
             .rposition(|cell| !cell.is_empty())
             .map_or(0, |at| at + 1);
         if how != Cells::Placed && used > width {
-            return sink.push(position, Item::broken(say!(
+            let cause = say!(
                 "it has {used} cells under {width} headers; a cell that holds the delimiter must be in double quotes",
                 "该行有 {used} 格，而表头只有 {width} 列；含分隔符的单元格须加双引号"
-            )));
+            );
+            return self.reject(number, Item::broken(cause), sink);
         }
         layout.widen(used);
         let given = cells.len();
@@ -206,17 +236,13 @@ impl Sheet {
         }
         if is_remark(&row) {
             let cells: Vec<String> = row.filled().map(|cell| cell.value.clone()).collect();
-            self.is_marked_below |= self.marking.is_none()
-                & self.note_marking(&cells.join(" "), sink)
-                && !self.above.is_empty();
+            self.read_heading(&cells, sink)?;
             let text = excerpt(&cells.join(" "));
-            return sink.push(
-                position,
-                Item::Notice(say!(
-                    "skipped as a heading or note: {text}",
-                    "视为标题或说明，已跳过：{text}"
-                )),
+            let notice = say!(
+                "skipped as a heading or note: {text}",
+                "视为标题或说明，已跳过：{text}"
             );
+            return self.pending.push(position, Item::Notice(notice), sink);
         }
         if how == Cells::Unended
             && row
@@ -229,28 +255,56 @@ impl Sheet {
                 "the file ends before this row's access marking",
                 "文件在该行的密级或开放标识之前中断"
             );
-            return sink.push(position, Item::broken(cause));
+            return self.reject(number, Item::broken(cause), sink);
         }
         for (cell, above) in row
             .cells
             .iter_mut()
             .zip(&self.above)
-            .filter(|(cell, _)| ["同上", "〃", "仝上"].contains(&cell.value.as_str()))
+            .filter(|(cell, _)| DITTO_MARKS.contains(&cell.value.as_str()))
         {
             cell.value.clone_from(above);
         }
         self.above = row.cells.iter().map(|cell| cell.value.clone()).collect();
-        self.is_marked_below = false;
-        row.cells.extend(self.marking.clone());
-        sink.push(position, Item::row(row))
+        self.headings.apply(&mut row, rules);
+        self.pending.push(position, Item::row(row), sink)
     }
 
-    /// Whether the text is a marking that closes the rows to come.
-    pub fn note_marking(&mut self, text: &str, sink: &Sink<'_>) -> bool {
-        let marking =
-            marking_over_table(text).filter(|cell| closes(cell, sink.options.rules.access()));
-        marking.map(|cell| self.marking = Some(cell)).is_some()
+    fn read_heading(&mut self, cells: &[String], sink: &Sink<'_>) -> Result<(), Stop> {
+        match self.headings.read(cells, &sink.options.rules) {
+            Some(footnote) => self.pending.mark(&footnote),
+            None => Ok(()),
+        }
     }
+}
+
+/// Why no header was found among a sheet's first rows.
+fn no_header(rows: &[&[String]], sink: &Sink<'_>) -> Stop {
+    let rules = &sink.options.rules;
+    if let Some(headers) = rows.iter().find(|row| Layout::marks_records(row, rules)) {
+        return Stop::Failed(no_title_column(headers));
+    }
+    if let Some(headers) = rows
+        .iter()
+        .find(|row| Layout::lacks_only_a_title(row, rules))
+    {
+        return Stop::Unread(no_title_column(headers));
+    }
+    // The header is the first row that is about as wide as the table.
+    let widest = rows
+        .iter()
+        .map(|row| filled(row).count())
+        .max()
+        .unwrap_or(0);
+    let headers = rows.iter().find(|row| filled(row).count() * 3 > widest * 2);
+    let Message { en, zh } = no_title_column(headers.unwrap_or(&&[][..]));
+    Stop::NoCatalogue(match rows.len() {
+        TOP_ROWS => say!(
+            "{en}. The header must be among the first {TOP_ROWS} filled rows, which is the limit",
+            "{zh}。表头须在前 {TOP_ROWS} 个非空行之内，这是上限"
+        ),
+        _ => Message { en, zh },
+    })
 }
 
 /// Trims a cell, and undoes the two ways in which exports keep a spreadsheet from reading text as something else.

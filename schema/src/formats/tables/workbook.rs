@@ -40,6 +40,7 @@ fn read_sheets(
 ) -> Result<(), Stop> {
     let file = sink.file();
     let mut skipped = Vec::new();
+    let mut unread = Vec::new();
     let mut has_table = false;
     for (index, about) in workbook.sheets_metadata().to_vec().into_iter().enumerate() {
         let name = &about.name;
@@ -63,23 +64,34 @@ fn read_sheets(
                 Sheets::Ods(_) => open_document_merges.get(index).cloned().unwrap_or_default(),
             };
             let mut rows = Rows {
+                sheet: Sheet::named(name, sink),
                 merges: Merges::new(&merges),
                 ..Rows::default()
             };
-            rows.sheet.note_marking(name, sink);
+
             match read_cells(&mut workbook, name, &mut rows, sink) {
                 Ok(()) => has_table |= !rows.sheet.is_empty(),
                 Err(Stop::NoCatalogue(cause)) => skipped.push((sink.file(), cause)),
+                Err(Stop::Unread(cause)) => {
+                    unread.push((sink.file(), cause));
+                }
                 Err(stop) => return Err(stop),
             }
         }
     }
     if !has_table {
         sink.rename(file)?;
+        if let Some((_, cause)) = unread.into_iter().next() {
+            return Err(Stop::Unread(cause));
+        }
         return Err(Stop::NoCatalogue(skipped.into_iter().next().map_or_else(
             || say!("it is empty", "文件是空的"),
             |(_, cause)| cause,
         )));
+    }
+    for (sheet, cause) in unread {
+        sink.rename(sheet)?;
+        sink.push(Position::File, Item::broken(cause))?;
     }
     for (sheet, Message { en, zh }) in skipped {
         sink.rename(sheet)?;

@@ -128,6 +128,7 @@ pub(crate) fn apply(cell: &Cell, found: &mut Description) {
                 .into_iter()
                 .for_each(|number| found.add_identifier(kind_of_sheet(cell, number), number));
         }
+        Role::FileCode => found.note(value),
         Role::OtherNumber => found.add_identifier(IdentifierKind::Other, value),
         Role::CallNumber => found.add_identifier(IdentifierKind::CallNumber, value),
         Role::Scale => found.add_scales(value),
@@ -228,7 +229,7 @@ fn add_class_of_any_scheme(text: &str, found: &mut Description) {
 }
 
 /// A date's text, undoing what spreadsheets make of it: `2013.0` for a year, and 40607 for a day.
-pub(super) fn date_text(value: &str) -> Cow<'_, str> {
+pub(crate) fn date_text(value: &str) -> Cow<'_, str> {
     const DAY_ZERO: jiff::civil::Date = jiff::civil::date(1899, 12, 30);
     const SERIAL_DAYS: std::ops::RangeInclusive<i32> = 10_000..=73_050;
     let whole = value.split_once('.').filter(|(whole, fraction)| {

@@ -6,6 +6,7 @@ mod outline;
 mod vocabulary;
 
 pub use attachment::{Attachment, holding};
+pub(super) use cells::date_text;
 pub(super) use cells::{apply, describe};
 pub(super) use outline::{code, outline};
 pub(crate) use vocabulary::{change_of, level_of, split_list, status_of};

@@ -14,7 +14,7 @@ use crate::values::{DateRange, Identifier, IdentifierKind, StandardNumber};
 pub(crate) fn outline(row: &Row) -> Outline {
     let mut codes: Vec<Identifier> = row.filled().filter_map(code).collect();
     if row.value(Role::ReferenceCode).is_none() {
-        codes.extend(composed_reference_code(row));
+        codes.extend(code_in_file(row).or_else(|| composed_reference_code(row)));
     }
     let own_id = row.value(Role::Id).map(squeeze);
     let by_id = own_id
@@ -75,6 +75,10 @@ pub(crate) fn outline(row: &Row) -> Outline {
             .enumerate()
             .flat_map(|(index, cell)| references(row, index, cell))
             .collect(),
+        item_code: row
+            .value(Role::ReferenceCode)
+            .zip(row.named("件号"))
+            .map(|(code, number)| joined_code(&[code, number])),
         codes,
     }
 }
@@ -94,41 +98,59 @@ pub(crate) fn code(cell: &Cell) -> Option<Identifier> {
     }
 }
 
+fn joined_code(parts: &[&str]) -> Identifier {
+    Identifier {
+        kind: IdentifierKind::ReferenceCode,
+        value: squeeze(&parts.join("-")),
+    }
+}
+
+/// The code of an item that has only its file's: that, and its number or else its first page.
+fn code_in_file(row: &Row) -> Option<Identifier> {
+    let first_page = || {
+        row.named("页号")?
+            .split(|c: char| !c.is_ascii_digit())
+            .find(|page| !page.is_empty())
+    };
+    let number = row.named("件号").or_else(first_page)?;
+    Some(joined_code(&[row.value(Role::FileCode)?, number]))
+}
+
 /// 全宗号-目录号-案卷号-件号, for a list that has the parts but no 档号. Lists kept by year number their items anew
 /// for each year, retention period and office, so those are parts too (DA/T 22).
 fn composed_reference_code(row: &Row) -> Option<Identifier> {
     row.named("全宗号")?;
-    let by_year = row.named("案卷号").is_none() && row.named("件号").is_some();
-    let names: &[&str] = if by_year {
+    let has = |name| row.named(name).is_some();
+    // Files that have a year and a retention period in place of a 目录号 are numbered so too.
+    let is_by_year = if has("案卷号") {
+        has("年度") && !has("目录号") && has("保管期限")
+    } else {
+        has("件号")
+    };
+    let names: &[&str] = if is_by_year {
         &[
             "全宗号",
             "目录号",
             "年度",
             "保管期限",
             "机构（问题）",
+            "案卷号",
             "件号",
         ]
     } else {
         &["全宗号", "目录号", "案卷号", "件号"]
     };
-    let parts: Vec<String> = names
-        .iter()
-        .filter_map(|name| row.named(name))
-        .map(squeeze)
-        .collect();
+    let parts: Vec<&str> = names.iter().filter_map(|name| row.named(name)).collect();
     let is_fonds = row
         .value(Role::Level)
         .and_then(level_of)
         .unwrap_or_else(|| assumed_level(row))
         == Level::Fonds;
-    (parts.len() > 1 || is_fonds).then(|| Identifier {
-        kind: IdentifierKind::ReferenceCode,
-        value: parts.join("-"),
-    })
+    (parts.len() > 1 || is_fonds).then(|| joined_code(&parts))
 }
 
 fn assumed_level(row: &Row) -> Level {
-    let is_item = ["件号", "文号", "页号"]
+    let is_item = ["件号", "文号", "页号", "案卷档号"]
         .into_iter()
         .any(|name| row.named(name).is_some());
     match row.cell(Role::Title).map(Cell::name) {
@@ -182,6 +204,15 @@ fn references(row: &Row, index: usize, cell: &Cell) -> Vec<Reference> {
                 id: name.clone(),
                 code: Some(code),
                 title: name,
+                ..reference(Tie::Parent, None)
+            }]
+        }
+        // A code that is made from the file's leads to it anyway.
+        Role::FileCode
+            if row.value(Role::ReferenceCode).is_some() || code_in_file(row).is_none() =>
+        {
+            vec![Reference {
+                code: Some(joined_code(&[&cell.value])),
                 ..reference(Tie::Parent, None)
             }]
         }

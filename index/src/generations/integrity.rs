@@ -1,0 +1,76 @@
+//! Comparing a generation's files with their checksums, so that damaged bytes are never served.
+
+use std::collections::HashSet;
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::sync::{LazyLock, Mutex, PoisonError};
+use std::time::SystemTime;
+
+use rayon::prelude::*;
+use tantivy::directory::MmapDirectory;
+use tantivy::index::SegmentId;
+use xxhash_rust::xxh3::xxh3_64;
+
+use super::read_only::ReadOnlyDirectory;
+use crate::error::{Error, Result};
+
+/// A file's name, length and time. Generations share most of their files, and a server reads each of them once.
+type FileVersion = (PathBuf, u64, Option<SystemTime>);
+static VERIFIED: LazyLock<Mutex<HashSet<FileVersion>>> = LazyLock::new(Mutex::default);
+
+/// tantivy keeps no checksum of its list of segments.
+pub(super) fn meta_checksum(tantivy_dir: &Path) -> Result<u64> {
+    let path = tantivy_dir.join("meta.json");
+    let bytes = fs::read(&path).map_err(|cause| Error::damaged(&path, cause))?;
+    Ok(xxh3_64(&bytes))
+}
+
+/// Runs before tantivy opens a segment, since it trusts what it reads there.
+pub(crate) fn verify_segments(
+    tantivy_dir: &Path,
+    is_wanted: impl Fn(SegmentId) -> bool,
+) -> Result<()> {
+    const MOST_REMEMBERED: usize = 10_000;
+    let open = || -> tantivy::Result<_> {
+        let index = tantivy::Index::open(ReadOnlyDirectory(MmapDirectory::open(tantivy_dir)?))?;
+        Ok((index.searchable_segment_metas()?, index))
+    };
+    let (segments, index) = open().map_err(|cause| Error::damaged(tantivy_dir, cause))?;
+    let wanted = segments.iter().filter(|segment| is_wanted(segment.id()));
+    let wanted: HashSet<String> = wanted.map(|segment| segment.id().uuid_string()).collect();
+    let files = fs::read_dir(tantivy_dir).map_err(|cause| Error::damaged(tantivy_dir, cause))?;
+    // A segment's files are named after it. If one is missing, the segment will not open.
+    let is_of_wanted = |name: &PathBuf| {
+        name.to_string_lossy()
+            .split('.')
+            .next()
+            .is_some_and(|stem| wanted.contains(stem))
+    };
+    let names: Vec<PathBuf> = files
+        .flatten()
+        .map(|file| file.file_name().into())
+        .filter(is_of_wanted)
+        .collect();
+    let verified = || VERIFIED.lock().unwrap_or_else(PoisonError::into_inner);
+    names.into_par_iter().try_for_each(|name| {
+        let path = tantivy_dir.join(&name);
+        let metadata = fs::metadata(&path).map_err(|cause| Error::damaged(&path, cause))?;
+        let version = (name, metadata.len(), metadata.modified().ok());
+        if verified().contains(&version) {
+            return Ok(());
+        }
+        if !index
+            .directory()
+            .validate_checksum(&version.0)
+            .map_err(|cause| Error::damaged(&path, cause))?
+        {
+            return Err(Error::damaged(&path, "its checksum is wrong"));
+        }
+        let mut verified = verified();
+        if verified.len() == MOST_REMEMBERED {
+            verified.clear();
+        }
+        verified.insert(version);
+        Ok(())
+    })
+}

@@ -1,0 +1,398 @@
+use std::collections::{BTreeMap, BTreeSet};
+
+use lantai_schema::rules::{AccessPolicy, Rules};
+use proptest::prelude::*;
+
+use super::*;
+use crate::generations::rollback;
+use crate::indexer::{undo_withdrawal, withdraw};
+use crate::settings::Settings;
+
+/// Two files, and two items in each.
+const CODES: [&str; 6] = ["A-1", "A-2", "A-1-1", "A-1-2", "A-2-1", "A-2-2"];
+const TITLES: [&str; 6] = ["甲卷", "乙卷", "丙件", "丁件", "戊件", "己件"];
+
+fn parent(record: usize) -> Option<usize> {
+    Some(record.checked_sub(2)? / 2)
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Marked {
+    Not,
+    Open,
+    /// With an unmarked copy in another list, if the flag is set.
+    Closed(&'static str, bool),
+}
+
+#[derive(Clone, Debug)]
+enum Step {
+    Rebuild(BTreeMap<usize, Marked>),
+    Update(BTreeMap<usize, Marked>),
+    Withdraw(usize),
+    Undo(usize),
+    Rollback,
+}
+
+fn any_step() -> impl Strategy<Value = Step> {
+    let rows = |sizes| {
+        let wording = prop::sample::select(&["控制", "機密", "暂不对外开放", "涉及隐私"][..]);
+        let closed = (wording, any::<bool>())
+            .prop_map(|(wording, has_copy)| Marked::Closed(wording, has_copy));
+        let marked = prop_oneof![3 => Just(Marked::Not), 2 => Just(Marked::Open), 2 => closed];
+        prop::collection::btree_map(0..CODES.len(), marked, sizes)
+    };
+    prop_oneof![
+        2 => rows(4..7).prop_map(Step::Rebuild),
+        3 => rows(1..3).prop_map(Step::Update),
+        1 => (0..CODES.len()).prop_map(Step::Withdraw),
+        1 => (0..CODES.len()).prop_map(Step::Undo),
+        2 => Just(Step::Rollback),
+    ]
+}
+
+fn files(rows: &BTreeMap<usize, Marked>, is_reversed: bool) -> Vec<Source> {
+    let row = |name: String, code: &str, record: usize, marking: &str| {
+        Source::bytes(
+            &name,
+            format!("档号,题名,备注\n{code},{},{marking}", TITLES[record]).into_bytes(),
+        )
+    };
+    let mut files = Vec::new();
+    for (&record, &marked) in rows {
+        let name = |kind| format!("{kind}{record}");
+        match marked {
+            Marked::Not => files.push(row(name("list"), CODES[record], record, "")),
+            Marked::Open => files.push(row(name("list"), CODES[record], record, "已开放")),
+            Marked::Closed(wording, has_copy) => {
+                files.push(row(
+                    name("list"),
+                    &CODES[record].replace('-', "-00"),
+                    record,
+                    wording,
+                ));
+                files.extend(has_copy.then(|| row(name("copy"), CODES[record], record, "")));
+            }
+        }
+    }
+    if is_reversed {
+        files.reverse();
+    }
+    files
+}
+
+/// What a generation should hold: the public records with their markings, and the closed ones.
+#[derive(Clone, Default)]
+struct Model {
+    public: BTreeMap<usize, Marked>,
+    closed: BTreeSet<usize>,
+}
+
+impl Model {
+    /// Returns all that this closes.
+    fn close(&mut self, records: &BTreeSet<usize>, withdrawn: &BTreeSet<usize>) -> BTreeSet<usize> {
+        let mut closed = records.clone();
+        for (&record, &marked) in &self.public {
+            let is_under =
+                |set: &BTreeSet<usize>| parent(record).is_some_and(|file| set.contains(&file));
+            if withdrawn.contains(&record)
+                || is_under(withdrawn)
+                || (is_under(records) && marked == Marked::Not)
+            {
+                closed.insert(record);
+            }
+        }
+        self.public.retain(|record, _| !closed.contains(record));
+        self.closed.extend(&closed);
+        closed
+    }
+
+    fn add(
+        &mut self,
+        rows: &BTreeMap<usize, Marked>,
+        withdrawn: &BTreeSet<usize>,
+    ) -> BTreeSet<usize> {
+        let mut closing = BTreeSet::new();
+        for (&record, &marked) in rows {
+            let is_under_closed = parent(record).is_some_and(|file| self.closed.contains(&file));
+            if matches!(marked, Marked::Closed(..)) || (is_under_closed && marked == Marked::Not) {
+                closing.insert(record);
+            } else {
+                self.closed.remove(&record);
+                self.public.insert(record, marked);
+            }
+        }
+        self.close(&closing, withdrawn)
+    }
+}
+
+fn titles(catalogue: &Catalogue) -> BTreeSet<String> {
+    let index = Index::open(&catalogue.folder).unwrap();
+    index
+        .export(&Query::default())
+        .unwrap()
+        .map(|record| record.unwrap().entry.title)
+        .collect()
+}
+
+proptest! {
+    #![proptest_config(seeded(20))]
+
+    #[test]
+    fn no_closed_record_is_shown_or_stored_and_every_open_one_is_found(
+        steps in prop::collection::vec((any_step(), any::<bool>()), 6),
+    ) {
+        let all = (0..CODES.len()).map(|record| (record, Marked::Not)).collect();
+        let mut catalogue = Catalogue::with(&files(&all, false), BuildOptions::default());
+        let folder = catalogue.folder.path().to_owned();
+        let mut live = Model { public: all, ..Model::default() };
+        let mut previous: Option<Model> = None;
+        let mut withdrawn = BTreeSet::new();
+        for (step, is_reversed) in steps {
+            let mut closed = BTreeSet::new();
+            match &step {
+                Step::Rebuild(rows) | Step::Update(rows) => {
+                    let mut before = live.clone();
+                    if let Step::Rebuild(_) = step {
+                        rebuild(&folder, &files(rows, is_reversed), BuildOptions::default(), &Heard::default()).unwrap();
+                        live = Model::default();
+                    } else {
+                        catalogue.update(&files(rows, is_reversed), &[]);
+                    }
+                    closed = live.add(rows, &withdrawn);
+                    let closed_before = before.close(&closed, &withdrawn);
+                    if let Step::Update(_) = step {
+                        live.closed.extend(closed_before.iter().filter(|record| !live.public.contains_key(record)));
+                    }
+                    previous = Some(before);
+                }
+                Step::Withdraw(record) if live.public.contains_key(record) => {
+                    withdraw(&folder, &[CODES[*record].to_lowercase()]).unwrap();
+                    withdrawn.insert(*record);
+                    closed = live.close(&withdrawn, &withdrawn);
+                    previous.iter_mut().for_each(|previous| drop(previous.close(&withdrawn, &withdrawn)));
+                }
+                Step::Undo(record) if withdrawn.remove(record) => undo_withdrawal(&folder, &[CODES[*record].into()]).unwrap(),
+                Step::Rollback => {
+                    prop_assert_eq!(rollback(&folder).is_ok(), previous.is_some());
+                    previous.iter_mut().for_each(|previous| std::mem::swap(previous, &mut live));
+                }
+                _ => {}
+            }
+            let expected: BTreeSet<String> = live.public.keys().map(|&record| TITLES[record].into()).collect();
+            prop_assert_eq!(titles(&catalogue), expected, "after {:?}", step);
+            let stored = everything_stored(&catalogue);
+            for record in closed {
+                prop_assert!(!stored.contains(TITLES[record]), "{} after {:?}", TITLES[record], step);
+            }
+        }
+    }
+}
+
+fn lists(texts: &[&str]) -> Vec<Source> {
+    let named = texts.iter().enumerate();
+    named
+        .map(|(at, list)| Source::bytes(&format!("{at}"), list.as_bytes().to_vec()))
+        .collect()
+}
+
+fn public_titles(texts: &[&str]) -> String {
+    let catalogue = Catalogue::with(&lists(texts), BuildOptions::default());
+    let mut titles: Vec<String> = catalogue
+        .search(&[])
+        .hits
+        .into_iter()
+        .map(|hit| hit.entry.title)
+        .collect();
+    titles.sort();
+    titles.concat()
+}
+
+fn archive(id: &str, title: &str, stamp: &str, secrecy: u8) -> Source {
+    text(&format!(
+        "=LDR  00000nam0a2200000   450 \n=001  {id}\n=005  {stamp}\n=020  \\\\$aQ$f{id}\n\
+         =100  \\\\$a20200101j19550802{secrecy}y  0chiy50      ea\n=200  1\\$a{title}\n"
+    ))
+}
+
+#[test]
+fn a_closed_record_closes_its_copies_and_no_neighbour() {
+    for (texts, public) in [
+        (
+            &[
+                "档号,题名,密级\nA-01,甲,机密",
+                "档号,题名\nA-1,关于甲\nA-2,乙",
+            ][..],
+            "乙",
+        ),
+        (
+            &[
+                "题名,日期,密级\n甲,1956,机密",
+                "题名,日期,备注\n甲,1956,残\n甲,1957,",
+            ],
+            "甲",
+        ),
+        (
+            &["档号,题名,日期,密级\nA-1,甲,1956,机密\nA-1,乙,1957,"],
+            "乙",
+        ),
+        (
+            &[
+                "档号,件号,题名,密级\nA-1,1,甲,机密\nA-1,2,乙,",
+                "档号,案卷题名\nA-1,卷",
+            ],
+            "乙卷",
+        ),
+        (&["编号,题名,密级\n1,甲,机密", "编号,题名\n1,乙"], "乙"),
+        (
+            &[
+                "全宗号,档号,题名,密级\n1,永久-1,甲,机密",
+                "全宗号,档号,题名\n2,永久-1,甲",
+            ],
+            "甲",
+        ),
+        (
+            &["题名,身份证号,密级\n登记,1,机密\n登记,2,\n登记,3,"],
+            "登记登记",
+        ),
+    ] {
+        assert_eq!(public_titles(texts), public, "{texts:?}");
+    }
+}
+
+#[test]
+fn rows_that_anything_tells_apart_are_two_records() {
+    for texts in [
+        &["全宗号,目录号,年度,案卷号,案卷题名\nX,1,1985,1,甲\nX,1,1986,1,甲"][..],
+        &["档号,顺序号,题名\nX-1,2,甲\nX-1,3,甲"],
+        &["档号,题名,备注\nX-1,甲,正本\nX-1,甲,副本"],
+        &[
+            "编号,责任者,题名\n1,民政局,甲",
+            "编号,责任者,题名\n1,水利局,甲",
+        ],
+    ] {
+        assert_eq!(public_titles(texts), "甲甲", "{texts:?}");
+    }
+    assert_eq!(
+        public_titles(&["档号,题名\nX-1,甲\nX-1,甲", "档号,题名,备注\nX-1,甲,残"]),
+        "甲"
+    );
+}
+
+#[test]
+fn an_update_replaces_its_own_record_and_no_stranger() {
+    let mut catalogue = Catalogue::of(text("编号,档号,题名\n2,A-2,水利"));
+    for title in ["新进馆", "新进馆（改）"] {
+        catalogue.update(&[text(&format!("编号,档号,题名\n2,B-7,{title}"))], &[]);
+        assert_eq!(catalogue.found(&[]), ["2", "2~2"]);
+        assert_eq!(catalogue.index.entry("2~2").unwrap().unwrap().title, title);
+    }
+}
+
+#[test]
+fn only_a_later_version_reopens_a_dated_closure_even_across_rebuilds() {
+    let catalogue = Catalogue::of(archive("a", "甲", "20220101", 3));
+    let rebuilt = |source| {
+        let counts = rebuild(
+            catalogue.folder.path(),
+            &[source],
+            BuildOptions::default(),
+            &Heard::default(),
+        )
+        .unwrap()
+        .counts;
+        (counts.indexed, counts.reopened)
+    };
+    assert_eq!(rebuilt(archive("b", "乙", "20220101", 1)), (1, 0));
+    assert_eq!(rebuilt(archive("a", "甲", "20210101", 1)), (0, 0));
+    assert_eq!(rebuilt(archive("a", "甲", "20220101", 1)), (0, 0));
+    assert_eq!(rebuilt(archive("a", "甲", "20230101", 1)), (1, 1));
+}
+
+fn with_policy(access: AccessPolicy) -> BuildOptions {
+    let settings = Settings {
+        rules: Rules::new(access, BTreeMap::new()).unwrap(),
+        ..Settings::default()
+    };
+    BuildOptions {
+        settings,
+        ..BuildOptions::default()
+    }
+}
+
+#[test]
+fn the_settings_settle_a_doubt_and_may_demand_a_marking() {
+    let list = || [text("题名,密级\n甲,待定\n乙,\n丙,无")];
+    let counts = |access| {
+        let counts = Catalogue::with(&list(), with_policy(access)).summary.counts;
+        (counts.indexed, counts.doubtful)
+    };
+    let line = || vec!["密级 = 待定".into()];
+    assert_eq!(counts(AccessPolicy::default()), (2, 1));
+    assert_eq!(
+        counts(AccessPolicy {
+            open: line(),
+            ..AccessPolicy::default()
+        }),
+        (3, 0)
+    );
+    assert_eq!(
+        counts(AccessPolicy {
+            closed: line(),
+            ..AccessPolicy::default()
+        }),
+        (2, 0)
+    );
+    assert_eq!(
+        counts(AccessPolicy {
+            require_open: true,
+            ..AccessPolicy::default()
+        }),
+        (1, 1)
+    );
+}
+
+#[test]
+fn a_rebuild_without_the_settings_that_closed_records_is_refused() {
+    let list = [text("题名,类\n甲,乙")];
+    let catalogue = Catalogue::with(
+        &list,
+        with_policy(AccessPolicy {
+            closed: vec!["类 = 乙".into()],
+            ..AccessPolicy::default()
+        }),
+    );
+    let rebuilt = |is_forced| {
+        rebuild(
+            catalogue.folder.path(),
+            &list,
+            BuildOptions {
+                is_forced,
+                ..BuildOptions::default()
+            },
+            &Heard::default(),
+        )
+    };
+    assert!(rebuilt(false).is_err_and(|error| error.to_string().contains("类 = 乙")));
+    assert_eq!(rebuilt(true).unwrap().counts.reopened, 1);
+}
+
+#[test]
+fn a_staff_rebuild_leaves_no_public_generation_to_roll_back_to() {
+    let catalogue = Catalogue::of(text("档号,题名\nA-1,甲"));
+    let settings = Settings {
+        is_for_staff: true,
+        ..Settings::default()
+    };
+    let options = BuildOptions {
+        settings,
+        ..BuildOptions::default()
+    };
+    rebuild(
+        catalogue.folder.path(),
+        &[text("档号,题名,密级\nA-1,甲,机密")],
+        options,
+        &Heard::default(),
+    )
+    .unwrap();
+    assert!(rollback(catalogue.folder.path()).is_err());
+}

@@ -1,0 +1,55 @@
+use std::fs;
+
+use super::*;
+use crate::ErrorKind;
+
+#[test]
+fn a_damaged_byte_in_any_file_keeps_the_index_from_opening() {
+    let catalogue = Catalogue::of(text("档号,题名\nA-1,茶叶\nA-2,水利"));
+    let path = catalogue.snapshot().path;
+    let Catalogue { folder, index, .. } = catalogue;
+    drop(index);
+    let files = fs::read_dir(path).unwrap().map(|file| file.unwrap().path());
+    for file in files.filter(|file| !file.ends_with(".managed.json")) {
+        let whole = fs::read(&file).unwrap();
+        let mut damaged = whole.clone();
+        damaged[0] ^= 1;
+        fs::write(&file, damaged).unwrap();
+        let opened = Index::open(&folder).map(drop);
+        assert!(
+            opened.is_err_and(|error| *error.kind() == ErrorKind::Damaged),
+            "{file:?}"
+        );
+        fs::write(&file, whole).unwrap();
+    }
+    assert!(Index::open(&folder).is_ok());
+}
+
+#[test]
+fn a_query_that_would_read_too_much_is_refused_before_it_runs() {
+    let catalogue = Catalogue::of(text(&format!(
+        "id,title\n{}",
+        (0..2100).map(|n| format!("{n},的\n")).collect::<String>()
+    )));
+    let search = |text: &str| {
+        catalogue
+            .index
+            .search(&Query::from_parameters([("q", text)]).unwrap())
+    };
+    assert!(
+        search(&"的".repeat(1000))
+            .is_err_and(|error| *error.kind() == ErrorKind::Parameter("q".into()))
+    );
+    assert_eq!(search(&"的".repeat(30)).unwrap().total, 2100);
+}
+
+#[test]
+fn synonyms_may_stand_between_slashes() {
+    let mut options = BuildOptions::default();
+    options
+        .settings
+        .vocabulary
+        .add_synonyms("北平 / 北京\n金陵/南京");
+    let catalogue = Catalogue::with(&[text("id,title\na,北京\nb,南京")], options);
+    assert_eq!(catalogue.found(&[("q", "北平 OR 金陵")]), ["a", "b"]);
+}

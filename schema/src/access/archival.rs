@@ -1,0 +1,154 @@
+//! The markings of an archival MARC record. A library's record has none: its 506 is about the originals.
+
+use super::marking::Access;
+use crate::marc::{Field, MarcRecord, is_blank};
+use crate::markings::note_verdict;
+use crate::profile::Profile;
+use crate::rules::AccessPolicy;
+use crate::verdict::Verdict;
+
+const SECRECY_CODE: &str = "100 $a/17";
+
+pub(super) fn marc_markings(profile: Profile, marc: &MarcRecord, policy: &AccessPolicy) -> Access {
+    let mut access = Access::default();
+    // Detect the profile afresh too, so that a wrong --profile cannot publish a classified record.
+    if profile != Profile::Archives && Profile::of_marc(marc) != Profile::Archives {
+        return access;
+    }
+    let mut has_code = false;
+    for field in marc.all("100") {
+        let moved = moved_codes(field).filter(|&code| !is_public_code(code, policy));
+        for code in secrecy_code(field).into_iter().chain(moved) {
+            has_code = true;
+            access.add(
+                code_verdict(code, policy),
+                SECRECY_CODE,
+                code.encode_utf8(&mut [0; 4]),
+            );
+        }
+    }
+    // Where the code is left blank, a note may be all that says so. Beside a code, 333 tells what the grade once was.
+    let notes = marc
+        .fields()
+        .filter(|field| matches!(field.tag, "300" | "333") && !has_code);
+    for field in notes {
+        for note in field.values("a") {
+            let verdict = policy
+                .verdict_on(field.tag, note)
+                .unwrap_or_else(|| note_verdict(&without_published_grades(note, policy)));
+            access.add(verdict, field.tag, note);
+        }
+    }
+    access
+}
+
+/// A grade that the keeper publishes, such as 内部, closes nothing in a note either.
+fn without_published_grades(note: &str, policy: &AccessPolicy) -> String {
+    let grades = policy
+        .public_secrecy
+        .iter()
+        .filter(|grade| note_verdict(grade).withholds());
+    grades.fold(note.into(), |note: String, grade| note.replace(grade, ""))
+}
+
+fn code_verdict(code: char, policy: &AccessPolicy) -> Verdict {
+    if let Some(verdict) = policy.verdict_on(SECRECY_CODE, code.encode_utf8(&mut [0; 4])) {
+        return verdict;
+    }
+    match code {
+        _ if is_public_code(code, policy) => Verdict::Open,
+        '1'..='5' => Verdict::Closed,
+        _ => Verdict::Doubtful,
+    }
+}
+
+/// An export that collapses blanks moves the secrecy code off position 17. It can still be recognised by the retention
+/// period that follows it.
+fn moved_codes(general_data: Field<'_>) -> impl Iterator<Item = char> {
+    const LENGTH: usize = 36;
+    let data = Some(general_data.coded_data()).filter(|data| data.len() != LENGTH);
+    let pairs = data.unwrap_or_default().as_bytes().windows(2);
+    pairs.filter_map(|pair| match pair {
+        [code @ b'2'..=b'5', b'y' | b'c' | b'd' | b'l'] => Some(char::from(*code)),
+        _ => None,
+    })
+}
+
+pub(super) fn secrecy_code(general_data: Field<'_>) -> Option<char> {
+    general_data
+        .coded_data()
+        .chars()
+        .nth(17)
+        .filter(|&code| !is_blank(code) && code != '|')
+}
+
+pub(super) fn is_public_code(code: char, policy: &AccessPolicy) -> bool {
+    policy
+        .public_codes
+        .iter()
+        .any(|public| public.chars().eq([code]))
+}
+
+#[cfg(test)]
+pub(super) mod tests {
+    use super::*;
+    use crate::record::Record;
+    use crate::rules::Rules;
+
+    pub fn archive(secrecy: char, more: &[&str]) -> MarcRecord {
+        let general = format!("100 ##$a20200101j19550802{secrecy}y##0chiy0191####ea");
+        MarcRecord::example(
+            "nam0a",
+            &[&["020 ##$aQ1", &general, "200 1#$a甲"], more].concat(),
+        )
+    }
+
+    #[test]
+    fn only_a_blank_or_a_listed_code_is_public() {
+        let is_public = |code| {
+            Record::from_marc(archive(code, &[]), None)
+                .restriction(&Rules::default())
+                .is_none()
+        };
+        assert_eq!(
+            "1#|023456uvx"
+                .chars()
+                .filter(|&code| is_public(code))
+                .collect::<String>(),
+            "1#|"
+        );
+    }
+
+    #[test]
+    fn a_forced_profile_or_a_blank_code_does_not_open_a_classified_record() {
+        let rules = Rules::default();
+        assert!(
+            Record::from_marc(archive('3', &[]), Some(Profile::Cnmarc))
+                .restriction(&rules)
+                .is_some()
+        );
+        assert!(
+            Record::from_marc(archive('#', &["333 ##$a永久;密级：机密"]), None)
+                .restriction(&rules)
+                .is_some()
+        );
+        let is_closed = |note| {
+            Record::from_marc(archive('#', &[note]), None)
+                .restriction(&rules)
+                .is_some()
+        };
+        assert_eq!(
+            ["333 ##$a本件属绝密级", "333 ##$a原密级为绝密，已解密"].map(is_closed),
+            [true, false]
+        );
+        let moved = MarcRecord::example(
+            "nam0a",
+            &[
+                "020 ##$aQ1",
+                "100 ##$a20200101u#3y#0chiy0191#ea",
+                "200 1#$a甲",
+            ],
+        );
+        assert!(Record::from_marc(moved, None).restriction(&rules).is_some());
+    }
+}

@@ -1,0 +1,269 @@
+//! Taking the private parts out of a record that is public.
+
+use super::archival::{is_public_code, secrecy_code};
+use crate::marc::{Field, MarcRecord, SUBFIELD_MARK};
+use crate::personal::{Certainty, is_personal_value, masked, may_hold_a_number};
+use crate::profile::Profile;
+use crate::record::Record;
+use crate::rules::Rules;
+use crate::table::{Cell, Role, Row, Table};
+
+impl Record {
+    /// Removes the private fields, subfields and cells, and the copies of closed records that links embed. Identity
+    /// numbers are masked in all that stays.
+    pub fn strip_private(&mut self, rules: &Rules) {
+        match self {
+            Record::Row(row) => strip_row(row),
+            Record::Marc(profile, marc) => {
+                let privacy = Privacy {
+                    is_marc21: *profile == Profile::Marc21,
+                    rules,
+                };
+                if marc.fields().any(|field| privacy.may_touch(field)) {
+                    *marc = marc.rewritten(|_, field| privacy.public_part(field));
+                }
+                mask_marc(marc);
+            }
+        }
+    }
+}
+
+fn strip_row(row: &mut Row) {
+    // Table 1 is mostly about a contact person, so only what is known to be public stays.
+    let keeps_unknown = row.table != Table::Institutions;
+    let is_public = |cell: &Cell| match cell.column {
+        Some(column) => column.role != Role::Private,
+        None => keeps_unknown && !is_personal_value(&cell.header, &cell.value),
+    };
+    row.cells
+        .retain(|cell| !cell.value.is_empty() && is_public(cell));
+    for cell in &mut row.cells {
+        let certainty = match cell.role() {
+            Role::Id | Role::ReferenceCode | Role::Parent | Role::OtherNumber | Role::Url => {
+                Certainty::CheckDigit
+            }
+            _ => Certainty::Shape,
+        };
+        if let Some(masked) = masked(&cell.value, certainty) {
+            cell.value = masked;
+        }
+    }
+}
+
+fn mask_marc(marc: &mut MarcRecord) {
+    let mask_subfield = |subfield: &str| {
+        // Alma numbers its records with eighteen digits that start with 99, as no province does.
+        let number = subfield.rsplit(|c: char| !c.is_ascii_digit()).next()?;
+        let certainty = match subfield.is_ascii() {
+            true if number.starts_with("99") => return None,
+            true => Certainty::CheckDigit,
+            false => Certainty::Shape,
+        };
+        masked(subfield, certainty)
+    };
+    let mask_field = |field: Field<'_>| {
+        let is_coded = matches!(field.tag, "005" | "008");
+        if is_coded || !may_hold_a_number(field.data) {
+            return None;
+        }
+        let mut pieces = field.data.split(SUBFIELD_MARK);
+        let lead = pieces.next().unwrap_or_default();
+        let mut data = mask_subfield(lead).unwrap_or_else(|| lead.into());
+        for piece in pieces {
+            // A subfield's code may be a digit, which is no part of the number after it.
+            let (code, text) = piece.split_at_checked(1).unwrap_or(("", piece));
+            data.push(SUBFIELD_MARK);
+            data.extend([code, mask_subfield(text).as_deref().unwrap_or(text)]);
+        }
+        (data != field.data).then_some(data)
+    };
+    if marc.fields().any(|field| mask_field(field).is_some()) {
+        *marc =
+            marc.rewritten(|_, field| Some(mask_field(field).unwrap_or_else(|| field.data.into())));
+    }
+}
+
+struct Privacy<'a> {
+    is_marc21: bool,
+    rules: &'a Rules,
+}
+
+impl Privacy<'_> {
+    /// The tag whose rules hold for a field: an 880, or an 886 of unconverted data, carries another's content.
+    fn governing_tag<'a>(&self, field: Field<'a>) -> &'a str {
+        match field.tag {
+            "880" => field
+                .first('6')
+                .and_then(|linkage| linkage.get(..3))
+                .unwrap_or(field.tag),
+            "886" => field.first('a').map_or(field.tag, str::trim),
+            tag => tag,
+        }
+    }
+
+    fn is_private(&self, field: Field<'_>, code: Option<char>) -> bool {
+        let tag = self.governing_tag(field);
+        let by_standard = match (self.is_marc21, tag, code) {
+            (_, "856", Some('h' | 'k' | 'l' | 'x'))
+            | (false, "318", Some('p'))
+            | (false, "830", None) => true,
+            (true, "541" | "542" | "561" | "583", None) => field.indicator(1) == '0',
+            (
+                true,
+                "526" | "583" | "852" | "866" | "867" | "868" | "876" | "877" | "878",
+                Some('x'),
+            ) => true,
+            // What an 886 holds cannot be told apart by subfield.
+            (_, "318" | "856", None) => field.tag == "886",
+            _ => false,
+        };
+        let mut mappings = self
+            .rules
+            .marc
+            .iter()
+            .filter(|mapping| mapping.column.role == Role::Private);
+        by_standard
+            || mappings.any(|mapping| {
+                mapping.tag == tag && mapping.code == code.map(|c| c.to_ascii_lowercase())
+            })
+    }
+
+    fn embeds(&self, field: Field<'_>) -> bool {
+        !self.is_marc21 && field.tag.starts_with('4') && field.first('1').is_some()
+    }
+
+    /// A quick test that spares most records a copy.
+    fn may_touch(&self, field: Field<'_>) -> bool {
+        let is_listed =
+            matches!(field.tag.as_bytes(), [b'5' | b'8', ..] | b"318") && field.tag != "801";
+        let embeds_more_than_a_name = || {
+            field
+                .embedded()
+                .any(|inner| !["001", "200"].contains(&inner.tag))
+        };
+        is_listed
+            || !self.rules.marc.is_empty()
+            || (field.tag.starts_with('4') && embeds_more_than_a_name())
+    }
+
+    fn public_part(&self, field: Field<'_>) -> Option<String> {
+        if self.is_private(field, None) {
+            return None;
+        }
+        if self.embeds(field) {
+            let is_closed =
+                |code: char| code.is_ascii_digit() && !is_public_code(code, self.rules.access());
+            if field
+                .embedded()
+                .filter(|inner| inner.tag == "100")
+                .filter_map(secrecy_code)
+                .any(is_closed)
+            {
+                return None;
+            }
+            let lead = Field {
+                data: field.data.split("\x1f1").next().unwrap_or_default(),
+                ..field
+            };
+            let inner = field
+                .embedded()
+                .filter_map(|inner| Some((inner.tag, self.without_private_subfields(inner)?)));
+            let lead = self
+                .without_private_subfields(lead)
+                .unwrap_or_else(|| field.indicators().into());
+            return Some(inner.fold(lead, |data, (tag, inner)| {
+                format!("{data}{SUBFIELD_MARK}1{tag}{inner}")
+            }));
+        }
+        self.without_private_subfields(field)
+    }
+
+    fn without_private_subfields(&self, field: Field<'_>) -> Option<String> {
+        // A capital code holds the pinyin of the small one, and $9 that of $a.
+        let is_private = |code: char| {
+            self.is_private(
+                field,
+                Some(if code == '9' {
+                    'a'
+                } else {
+                    code.to_ascii_lowercase()
+                }),
+            )
+        };
+        if self.is_private(field, None) {
+            None
+        } else if field
+            .subfields()
+            .any(|(code, _)| is_private(code) || self.is_private(field, Some(code)))
+        {
+            let kept =
+                field.retaining(|code, _| !is_private(code) && !self.is_private(field, Some(code)));
+            kept.contains(SUBFIELD_MARK).then_some(kept)
+        } else {
+            Some(field.data.into())
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::archival::tests::archive;
+    use super::*;
+    use crate::formats::tests::records;
+
+    #[test]
+    fn personal_data_goes_by_header_or_by_shape() {
+        let table = "档号,题名,配偶证件号码,栏四,栏五,工程地址,备注\n\
+                     A-1,甲（990101199001010019）,E123,138-0000-0000,虚构路1号2室,示例路8号,电话13800000000\n";
+        let mut record = records(table.as_bytes()).remove(0);
+        record.strip_private(&Rules::default());
+        let Record::Row(row) = record else { panic!() };
+        let values: Vec<&str> = row.cells.iter().map(|cell| cell.value.as_str()).collect();
+        assert_eq!(
+            values,
+            [
+                "A-1",
+                "甲（******************）",
+                "示例路8号",
+                "电话***********"
+            ]
+        );
+    }
+
+    #[test]
+    fn an_identity_number_is_masked_in_any_field() {
+        let mut record = Record::from_marc(archive('1', &["300 ##$a证件990101199001010019"]), None);
+        record.strip_private(&Rules::default());
+        assert_eq!(
+            record,
+            Record::from_marc(archive('1', &["300 ##$a证件******************"]), None)
+        );
+    }
+
+    #[test]
+    fn private_parts_go_wherever_they_stand() {
+        let fields = [
+            "318 ##$a修裱$p私$P私",
+            "830 ##$a私",
+            "856 4#$uhttp://example.org$k私",
+            "886 2#$a830$b私",
+            "488 #0$12000#$a乙$1830##$a私",
+            "488 #0$1100##$a20200101j195508024y$12000#$a私",
+            "998 ##$a私$9私$b留",
+        ];
+        let rules = Rules::new(
+            Default::default(),
+            [("998$a".into(), "private".into())].into(),
+        )
+        .unwrap();
+        let mut record = Record::from_marc(archive('1', &fields), None);
+        record.strip_private(&rules);
+        let kept = [
+            "318 ##$a修裱",
+            "856 4#$uhttp://example.org",
+            "488 #0$12000#$a乙",
+            "998 ##$b留",
+        ];
+        assert_eq!(record, Record::from_marc(archive('1', &kept), None));
+    }
+}

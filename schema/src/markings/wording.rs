@@ -1,0 +1,287 @@
+//! What a wording says, from its parts and their neighbours.
+
+use super::lexicon::{Part, Word, clauses};
+use crate::verdict::Verdict;
+
+/// Where a wording stands.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Context {
+    /// In a note or heading, which is mostly about other things.
+    Prose,
+    /// Under a header that speaks of access, so no neighbour makes a word innocent.
+    Access,
+}
+
+/// What one word, with its neighbours, states.
+#[derive(Clone, Copy, PartialEq)]
+enum Statement {
+    Open,
+    /// The secrecy is over. Without 已 or the like, that may be only a plan.
+    Lifted {
+        is_done: bool,
+    },
+    /// Closed, unless the text says that the secrecy is over.
+    Secret,
+    /// Doubtful, unless the text says how it ended.
+    Former,
+    Doubtful,
+    Closed,
+}
+
+/// The last characters of the names of offices, places and years, after which a heading names its records.
+const NAME_ENDINGS: &str = "馆局室委厅处部科会院所司厂校队府办心站社省市县区镇乡村宗批类";
+
+pub(super) fn read(text: &str, context: Context) -> Verdict {
+    let clauses = clauses(text);
+    let mut statements = Vec::new();
+    for clause in &clauses {
+        let neighbourhoods = (0..clause.len()).map(|at| Neighbourhood { clause, at });
+        statements.extend(neighbourhoods.filter_map(|around| around.statement(context)));
+    }
+    let has = |statement| statements.contains(&statement);
+    let is_lifted = has(Statement::Lifted { is_done: true });
+    let is_open = is_lifted || has(Statement::Open) || has(Statement::Lifted { is_done: false });
+    let is_secret = has(Statement::Secret) && !is_lifted;
+    let is_still_secret = is_secret && !has(Statement::Lifted { is_done: false });
+    if has(Statement::Closed) || is_still_secret || (is_open && names_a_coming_year(&clauses)) {
+        Verdict::Closed
+    } else if is_secret || has(Statement::Doubtful) || (has(Statement::Former) && !is_open) {
+        Verdict::Doubtful
+    } else if is_open {
+        Verdict::Open
+    } else {
+        Verdict::Unmarked
+    }
+}
+
+pub(super) fn names_a_coming_year(clauses: &[Vec<Word>]) -> bool {
+    /// A greater number is a count or a code.
+    const LAST_YEAR: i32 = 2199;
+    let this_year = || {
+        let today = jiff::Timestamp::now().to_zoned(jiff::tz::TimeZone::UTC);
+        i32::from(today.year())
+    };
+    clauses.iter().flatten().any(|word| {
+        matches!(word.part, Part::Number(year) if (this_year() + 1..=LAST_YEAR).contains(&year.into()))
+    })
+}
+
+/// Whether a text has no words but those of markings.
+pub(super) fn is_all_known(text: &str) -> bool {
+    let is_known = |word: &Word| !matches!(word.part, Part::Other(_) | Part::Describes);
+    clauses(text).iter().flatten().all(is_known)
+}
+
+/// Whether a short text closes a record and could mean nothing else: 机密 or 不开放, but not 控制.
+pub(crate) fn is_marking(text: &str) -> bool {
+    /// In bytes.
+    const LONGEST: usize = 40;
+    if text.len() > LONGEST {
+        return false;
+    }
+    let words = clauses(text).concat();
+    let is_weak = matches!(
+        words[..],
+        [Word {
+            part: Part::Control,
+            ..
+        }]
+    );
+    !is_weak && is_all_known(text) && read(text, Context::Prose) == Verdict::Closed
+}
+
+/// A word in its clause.
+#[derive(Clone, Copy)]
+struct Neighbourhood<'a> {
+    clause: &'a [Word],
+    at: usize,
+}
+
+fn is_glue(part: Part) -> bool {
+    matches!(part, Part::Glue | Part::Done | Part::Yes | Part::Number(_))
+}
+
+impl Neighbourhood<'_> {
+    fn earlier(self) -> impl Iterator<Item = Word> {
+        self.clause[..self.at].iter().rev().copied()
+    }
+
+    /// The word that governs this one. A negation reaches no further than this.
+    fn before(self) -> Option<Part> {
+        // 对外 is a use in 不对外, and only glue in 不对外开放.
+        let is_passed = |part| is_glue(part) || matches!(part, Part::Use | Part::Label);
+        let mut parts = self.earlier().map(|word| word.part);
+        parts.find(|&part| !is_passed(part))
+    }
+
+    fn after(self) -> Option<Part> {
+        let mut parts = self.clause[self.at + 1..].iter().map(|word| word.part);
+        parts.find(|&part| !is_glue(part) && part != Part::Of)
+    }
+
+    /// Whether it is no mere part of a longer noun, as 控制 is of 控制阀.
+    fn ends_phrase(self) -> bool {
+        !matches!(self.after(), Some(Part::Other(_) | Part::Describes))
+    }
+
+    /// Whether no other noun qualifies it, as 质量 does in 质量控制.
+    fn starts_phrase(self) -> bool {
+        let before = self
+            .earlier()
+            .find(|word| !(is_glue(word.part) && word.is_short));
+        match before.map(|word| word.part) {
+            Some(Part::Other(last)) => NAME_ENDINGS.contains(last) && self.after().is_some(),
+            Some(Part::Of | Part::Describes) => false,
+            _ => true,
+        }
+    }
+
+    /// As in 本表不含涉密文件 and 涉密文件除外.
+    fn is_about_other_records(self) -> bool {
+        let later = &self.clause[self.at..];
+        self.before() == Some(Part::Without) || later.iter().any(|word| word.part == Part::Absent)
+    }
+
+    fn statement(self, context: Context) -> Option<Statement> {
+        let statement = match self.clause[self.at].part {
+            part @ (Part::Grade | Part::Secret | Part::Control | Part::Sensitive) => {
+                self.of_closing_word(part, context)
+            }
+            part @ (Part::Open | Part::Publish | Part::Use) => self.of_opening_word(part, context),
+            Part::Lift => self.of_lift(),
+            Part::Label => (self.before() == Some(Part::Not)).then_some(Statement::Open),
+            Part::Plain => (context == Context::Access).then_some(Statement::Open),
+            _ => None,
+        };
+        statement.filter(|_| !self.is_about_other_records())
+    }
+
+    fn of_closing_word(self, part: Part, context: Context) -> Option<Statement> {
+        let is_limited_use = matches!(self.after(), Some(Part::Open | Part::Use | Part::Handle));
+        let counts = match part {
+            Part::Grade => true,
+            _ if context == Context::Access => self.starts_phrase() || part != Part::Control,
+            Part::Secret => self.ends_phrase() && self.before() != Some(Part::Of),
+            Part::Sensitive => self.ends_phrase(),
+            _ => is_limited_use || (self.ends_phrase() && self.starts_phrase()),
+        };
+        if !counts {
+            return None;
+        }
+        Some(match (self.before(), part) {
+            // 不控制 and 非涉密 are open, and what follows 解除 is the lift's own business.
+            (Some(Part::Not | Part::Ban), _) if self.is_doubly_negated() => Statement::Doubtful,
+            (Some(Part::Not | Part::Ban), _) => Statement::Open,
+            (Some(Part::Lift), _) if !self.follows_long_glue() => return None,
+            (Some(Part::Past), _) => Statement::Former,
+            (_, Part::Sensitive) => Statement::Doubtful,
+            (_, Part::Control) => Statement::Closed,
+            _ if self.ends_phrase() => Statement::Secret,
+            _ => Statement::Doubtful,
+        })
+    }
+
+    fn follows_long_glue(self) -> bool {
+        let nearest = self.earlier().next();
+        nearest.is_some_and(|word| is_glue(word.part) && !word.is_short)
+    }
+
+    fn is_doubly_negated(self) -> bool {
+        let parts = self.earlier().map(|word| word.part);
+        let governing =
+            parts.take_while(|&part| is_glue(part) || matches!(part, Part::Not | Part::Ban));
+        governing.filter(|&part| !is_glue(part)).count() > 1
+    }
+
+    fn of_opening_word(self, part: Part, context: Context) -> Option<Statement> {
+        /// How far back a 不 that is bound to an unknown word may still be meant for this one, as in 不太适合开放.
+        const REACH: usize = 4;
+        let is_marking = part == Part::Open || context == Context::Access;
+        match self.before() {
+            Some(Part::Ban) if self.ends_phrase() => Some(Statement::Closed),
+            _ if !is_marking => None,
+            Some(Part::Not | Part::Later | Part::Partly) if self.ends_phrase() => {
+                Some(Statement::Closed)
+            }
+            Some(Part::Not | Part::Ban | Part::Later | Part::Partly) => Some(Statement::Doubtful),
+            _ if !self.ends_phrase() => None,
+            Some(Part::Other(_))
+                if self
+                    .earlier()
+                    .take(REACH)
+                    .any(|word| word.part == Part::Ban) =>
+            {
+                Some(Statement::Doubtful)
+            }
+            Some(Part::Past) => Some(Statement::Former),
+            // 扩大开放 says nothing of the record.
+            _ => self.starts_phrase().then_some(Statement::Open),
+        }
+    }
+
+    fn of_lift(self) -> Option<Statement> {
+        match self.before() {
+            // As in 解除合同.
+            _ if !self.ends_phrase() => None,
+            Some(Part::Not | Part::Ban | Part::Later) => Some(Statement::Closed),
+            Some(Part::Partly) => Some(Statement::Doubtful),
+            _ => Some(Statement::Lifted {
+                is_done: self.earlier().any(|word| word.part == Part::Done),
+            }),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::values::seeded;
+
+    fn verdicts(texts: &str, verdict: Verdict) {
+        let read = texts
+            .split('|')
+            .map(|text| (text, read(text, Context::Prose)));
+        assert_eq!(
+            read.filter(|(_, found)| *found != verdict)
+                .collect::<Vec<_>>(),
+            []
+        );
+    }
+
+    #[test]
+    fn a_wording_is_read_by_its_parts() {
+        verdicts(
+            "机密，未解密|機密★20年|机密，2130年解密|2130年开放|不对外开放|暂不予以公开|继续控制|仅限内部使用|永久/机密|\
+             涉及国家秘密|已解密，继续控制|部分开放|经审批后开放|不得查阅|机 密|无锡市档案馆涉密档案目录|禁毒大队涉密档案目录|\
+             某县档案馆控制档案目录|南非涉密档案|Top Secret|not for public release|non-public|Closed until 2150",
+            Verdict::Closed,
+        );
+        verdicts(
+            "原为机密|内有机密图样两张|涉及个人隐私|机密，1990年解密|不太适合开放|部分解密|并非不涉密",
+            Verdict::Doubtful,
+        );
+        verdicts(
+            "非涉密|不涉密|无密级|已开放|原为机密，1990年已解密|机密（已解密）|已解除控制|不限制利用|澜江县保密局开放档案目录|\
+             无锡市档案馆开放档案目录|unclassified and open",
+            Verdict::Open,
+        );
+        verdicts(
+            "附控制点坐标表|疾病预防控制中心|质量控制|行为控制|关于秘密会社|宇宙的秘密|附《机密文件管理办法》|本表不含涉密文件|\
+             涉密文件不得录入|未公开发表|停止使用|未利用地|密云县|改革开放|解除合同|The secret garden|unpublished thesis",
+            Verdict::Unmarked,
+        );
+    }
+
+    proptest! {
+        #![proptest_config(seeded(256))]
+
+        #[test]
+        fn no_other_clause_opens_a_refusal(other in "[非不无未已原解密开放控制涉机档案，。a-z0-9 ]{0,12}") {
+            for text in [format!("{other}，不予开放"), format!("不予开放；{other}")] {
+                prop_assert_eq!(read(&text, Context::Prose), Verdict::Closed);
+            }
+        }
+    }
+}

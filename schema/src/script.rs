@@ -1,0 +1,22 @@
+//! Traditional, old and Japanese forms of Chinese characters.
+
+use std::sync::LazyLock;
+
+use rustc_hash::FxHashMap;
+
+use crate::codes::data_rows;
+
+/// For each variant, its simplified form.
+pub static VARIANTS: LazyLock<FxHashMap<char, char>> = LazyLock::new(|| {
+    let rows = data_rows(include_str!("../data/variants.tsv"));
+    rows.flat_map(|[target, sources]| sources.chars().zip(target.chars().cycle()))
+        .collect()
+});
+
+pub(crate) fn simplified(c: char) -> char {
+    if c.is_ascii() {
+        c
+    } else {
+        VARIANTS.get(&c).copied().unwrap_or(c)
+    }
+}

@@ -1,0 +1,60 @@
+//! `lantai withdraw`.
+
+use std::io::{self, Write};
+
+use anyhow::Result;
+use lantai_index::indexer::{undo_withdrawal, withdraw, withdrawn};
+use lantai_schema::say;
+use serde_json::json;
+
+use super::Outcome;
+use crate::arguments::Common;
+use crate::console::printable;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// Ids, reference codes or standard numbers, in any spelling
+    #[arg(required_unless_present = "list", value_name = "CODE")]
+    codes: Vec<String>,
+    /// Let the next `index` or `update` publish these records again
+    #[arg(long)]
+    undo: bool,
+    /// Show the codes that are withdrawn
+    #[arg(long, conflicts_with_all = ["codes", "undo"])]
+    list: bool,
+}
+
+pub fn run(arguments: &Arguments, common: &Common) -> Result<Outcome> {
+    let mut records = 0;
+    if arguments.undo {
+        undo_withdrawal(&common.index, &arguments.codes)?;
+    } else if !arguments.list {
+        super::announce_upgrade(common);
+        records = withdraw(&common.index, &arguments.codes)?;
+    }
+    let codes = withdrawn(&common.index)?;
+    let text = if common.json {
+        json!({"withdrawn": records, "codes": codes}).to_string()
+    } else if arguments.list {
+        codes
+            .iter()
+            .map(|code| printable(code).to_string())
+            .collect::<Vec<_>>()
+            .join("\n")
+    } else if arguments.undo {
+        let done = say!(
+            "No longer withdrawn. The records return with the next `lantai index` or `lantai update`.",
+            "已取消撤下。下次运行 `lantai index` 或 `lantai update` 时，这些记录即恢复。"
+        );
+        done.get(common.lang()).into()
+    } else {
+        let done = say!(
+            "Records withdrawn: {records}. They stay down until `lantai withdraw --undo`.",
+            "已撤下 {records} 条记录。在运行 `lantai withdraw --undo` 之前，重建索引也不会恢复。"
+        );
+        done.get(common.lang()).into()
+    };
+    // The index has changed by now, so a failure to print must not read as "nothing changed".
+    let _ = writeln!(io::stdout(), "{text}");
+    Ok(Outcome::Done)
+}
