@@ -3,7 +3,7 @@
 use clap::{Parser, Subcommand};
 
 use crate::arguments::Common;
-use crate::commands::{check, convert, index, search, serve, update, withdraw};
+use crate::commands::{check, convert, index, inspect, search, serve, update, withdraw};
 
 /// A search engine and public catalogue for Chinese archives and libraries.
 #[derive(Parser)]
@@ -33,6 +33,8 @@ pub enum Command {
     Search(search::Arguments),
     /// Serve the site and the API
     Serve(serve::Arguments),
+    /// Show how files would be read, and change nothing
+    Inspect(inspect::Arguments),
     /// Check files against their standard, without indexing them
     Check(check::Arguments),
     /// Write files in another format, with nothing withheld

@@ -24,6 +24,7 @@ fn main() -> ExitCode {
         Command::Withdraw(arguments) => commands::withdraw::run(&arguments, &common),
         Command::Search(arguments) => commands::search::run(&arguments, &common),
         Command::Serve(arguments) => commands::serve::run(&arguments, &common),
+        Command::Inspect(arguments) => commands::inspect::run(&arguments, &common),
         Command::Check(arguments) => commands::check::run(&arguments, &common),
         Command::Convert(arguments) => commands::convert::run(&arguments, &common),
         Command::Status { verify } => commands::status::run(verify, &common),

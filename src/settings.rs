@@ -7,7 +7,7 @@ use anyhow::{Context, Result, anyhow};
 use lantai_index::settings::Settings;
 use lantai_schema::Scheme;
 use lantai_schema::formats::read_text;
-use lantai_schema::rules::{AccessPolicy, Rules};
+use lantai_schema::rules::{AccessPolicy, Mappings, Rules};
 use lantai_web::settings::{Limits, Site};
 use serde::Deserialize;
 
@@ -19,7 +19,7 @@ pub struct SettingsFile {
     pub site: Site,
     pub server: Limits,
     access: AccessPolicy,
-    fields: BTreeMap<String, String>,
+    fields: toml::Table,
     search: Search,
     /// A file for each scheme.
     captions: BTreeMap<String, PathBuf>,
@@ -75,8 +75,22 @@ impl SettingsFile {
         self.access
             .validate()
             .map_err(|cause| self.fault("access", cause))?;
-        Rules::new(self.access.clone(), self.fields.clone())
-            .map_err(|cause| self.fault("fields", cause))
+        let rules = || {
+            let mut fields = Mappings::new();
+            let mut file_fields = BTreeMap::new();
+            for (key, value) in &self.fields {
+                match value {
+                    toml::Value::Table(own) if key.contains(['*', '.']) => {
+                        let mappings = file_fields.entry(key.clone()).or_default();
+                        own.iter()
+                            .try_for_each(|(key, value)| add_mappings(key, value, mappings))?;
+                    }
+                    _ => add_mappings(key, value, &mut fields)?,
+                }
+            }
+            Rules::new(self.access.clone(), fields)?.with_file_fields(file_fields)
+        };
+        rules().map_err(|cause| self.fault("fields", cause))
     }
 
     /// What an index is built by, with the files that it names read in.
@@ -118,5 +132,21 @@ impl SettingsFile {
         .into_iter()
         .flatten();
         named.chain(self.captions.values()).cloned().collect()
+    }
+}
+
+/// TOML reads a dotted key without quotes as tables inside one another.
+fn add_mappings(key: &str, value: &toml::Value, mappings: &mut Mappings) -> Result<(), String> {
+    match value {
+        toml::Value::String(target) => {
+            mappings.insert(key.into(), target.clone());
+            Ok(())
+        }
+        toml::Value::Table(inner) => inner
+            .iter()
+            .try_for_each(|(step, value)| add_mappings(&format!("{key}.{step}"), value, mappings)),
+        _ => Err(format!(
+            "“{key}” must be mapped to the name of a column, in quotes"
+        )),
     }
 }

@@ -255,7 +255,7 @@ impl<'a> DocumentMaker<'a> {
             self.add_identifiers(&description.entry, record.linkage(&outline));
             self.add_text(&description);
             self.add_facets(&description, &record.ancestors);
-            self.add_columns(&description.entry);
+            self.add_columns(&description);
             self.add_dependencies(record, &outline, &description.entry);
             findings = description.findings;
         } else {
@@ -350,7 +350,8 @@ impl<'a> DocumentMaker<'a> {
         }
     }
 
-    fn add_columns(&mut self, entry: &Entry) {
+    fn add_columns(&mut self, description: &Description) {
+        let entry = &description.entry;
         if let Some(date) = &entry.date {
             let [from, to] = FIELDS.days;
             self.document.add_i64(from, date.from.first_day().into());
@@ -361,7 +362,7 @@ impl<'a> DocumentMaker<'a> {
                 self.document.add_f64(field, side);
             }
         }
-        let title_order = pinyin_order(&entry.title, false);
+        let title_order = pinyin_order(description.title_for_sorting(), false);
         self.document.add_bytes(
             FIELDS.title_order,
             &title_order[..title_order.len().min(TITLE_ORDER_BYTES)],

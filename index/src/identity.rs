@@ -77,7 +77,7 @@ impl Identity {
         let mut codes = outline
             .codes
             .iter()
-            .chain(&outline.item_code)
+            .chain(&outline.alias)
             .filter_map(code_key);
         let Particulars {
             place,

@@ -42,7 +42,7 @@ impl RecordKeys {
             others: outline
                 .codes
                 .iter()
-                .chain(&outline.item_code)
+                .chain(&outline.alias)
                 .flat_map(linking_keys)
                 .collect(),
         }

@@ -9,7 +9,7 @@ use lantai_schema::description::{Description, Outline};
 use lantai_schema::profiles::Attachment;
 use lantai_schema::record::Record;
 use lantai_schema::rules::Rules;
-use lantai_schema::{Holding, Link, Relation};
+use lantai_schema::{DateRange, Holding, Link, Relation};
 use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 
@@ -57,6 +57,8 @@ pub(crate) struct StoredRecord {
     pub merged: Vec<Merged>,
     /// Links to withheld records, which are taken out of `source`. They return if an update opens their target.
     pub dropped: Vec<ReferenceKeys>,
+    /// Of a conference paper, the year of its proceedings.
+    pub host_year: Option<i32>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -119,6 +121,7 @@ impl StoredRecord {
             holdings: Vec::new(),
             merged: Vec::new(),
             dropped: Vec::new(),
+            host_year: None,
         }
     }
 
@@ -137,6 +140,15 @@ impl StoredRecord {
         }
     }
 
+    pub fn own_year(&self, rules: &Rules) -> Option<i32> {
+        let date = self
+            .source
+            .describe(&self.source.outline(rules), rules)
+            .entry
+            .date;
+        date.map(|date| date.from.year())
+    }
+
     pub fn describe(
         &self,
         outline: &Outline,
@@ -146,6 +158,12 @@ impl StoredRecord {
         let mut description = self.source.describe(outline, rules);
         let entry = &mut description.entry;
         entry.id.clone_from(&self.id);
+        if entry.date.is_none()
+            && let Some(year) = self.host_year
+        {
+            description.set_date(DateRange::parse(&year.to_string()).ok().flatten());
+        }
+        let entry = &mut description.entry;
         entry.parent = self.ancestors.last().cloned();
         entry.links = self.links.iter().map(StoredLink::link).collect();
         let of_duplicates = self.merged.iter().flat_map(|merged| &merged.holdings);

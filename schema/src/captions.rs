@@ -94,6 +94,7 @@ impl Scheme {
             Scheme::Lcc => ("美国国会图书馆分类法", "Library of Congress Classification"),
             Scheme::Ddc => ("杜威十进分类法", "Dewey Decimal Classification"),
             Scheme::Udc => ("国际十进分类法", "Universal Decimal Classification"),
+            Scheme::Sibu => ("四部分类", "Four branches"),
         };
         Label { zh, en }
     }

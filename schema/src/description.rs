@@ -1,10 +1,11 @@
 //! What a profile makes of a record: the entry, and what only the index needs beside it.
 
-use crate::entry::{Entry, Kind, Level, Relation};
+use crate::codes::{CodeTable, code_label};
+use crate::entry::{Credit, Entry, Kind, Level, Relation};
 use crate::finding::{Finding, Rule};
 use crate::label::{Label, excerpt};
 use crate::say;
-use crate::text::{push_new, push_text, tidy};
+use crate::text::{is_han, push_new, push_text, tidy};
 use crate::values::{
     self, Axis, ClassNumber, DateRange, GeoBox, Identifier, IdentifierKind, Scheme, Sheet,
 };
@@ -34,8 +35,8 @@ pub struct Outline {
     pub stamp: u64,
     /// The identifiers by which other records may point here.
     pub codes: Vec<Identifier>,
-    /// The code that the record has in lists that take its own for that of its file, and add its item number.
-    pub item_code: Option<Identifier>,
+    /// Another name by which it may be sought: its code with its item number added, or its title with its edition.
+    pub alias: Option<Identifier>,
     pub references: Vec<Reference>,
 }
 
@@ -99,12 +100,77 @@ pub struct Description {
     pub distinctions: Vec<String>,
     /// Codes whose name in this record's standard is not ISO's.
     pub local_names: Vec<(String, Label)>,
+    /// The title without a leading article, where the record marks one.
+    pub filing_title: Option<String>,
     pub findings: Vec<Finding>,
 }
 
 impl Description {
+    pub fn title_for_sorting(&self) -> &str {
+        self.filing_title.as_deref().unwrap_or(&self.entry.title)
+    }
+
     pub(crate) fn note(&mut self, text: &str) {
         push_text(&mut self.notes, tidy(text));
+    }
+
+    /// Adds the names in a statement such as `（宋）某甲撰`. The statement itself stays searchable.
+    pub(crate) fn add_creators(&mut self, statement: &str) {
+        let statement = tidy(statement);
+        let names = values::credited_names(&statement);
+        if names.iter().any(|credited| credited.name != statement) {
+            push_text(&mut self.credits, statement.clone());
+        }
+        for values::CreditedName { origin, name, role } in names {
+            self.add_creator(name.into(), role, origin);
+        }
+    }
+
+    pub(crate) fn add_creator(&mut self, name: String, role: &str, origin: &str) {
+        let given = |text: &str| Some(tidy(text)).filter(|text| !text.is_empty());
+        if !name.is_empty() && (!role.is_empty() || !origin.is_empty()) {
+            let credit = Credit {
+                name: name.clone(),
+                role: given(role),
+                origin: given(origin),
+            };
+            push_new(&mut self.entry.credits, credit);
+        }
+        push_text(&mut self.entry.creators, name);
+    }
+
+    /// Keeps the first in the entry. All tell records of one title apart.
+    pub(crate) fn add_edition(&mut self, statement: &str) {
+        let statement = tidy(statement);
+        if !statement.is_empty() {
+            self.entry.edition.get_or_insert_with(|| statement.clone());
+            self.distinctions.push(statement.clone());
+            push_text(&mut self.notes, statement);
+        }
+    }
+
+    /// A county's code brings its province's, and a province's name is its code.
+    pub(crate) fn add_region(&mut self, code: String) {
+        let provinces = CodeTable::named("province")
+            .into_iter()
+            .flat_map(|table| table.codes());
+        let is_county = code.len() == 6 && code.bytes().all(|byte| byte.is_ascii_digit());
+        let is_it = |province: &&&str| match is_county {
+            true => province[..2] == code[..2],
+            false => {
+                code.chars().count() > 1
+                    && code_label("province", province)
+                        .is_some_and(|label| label.zh.starts_with(&code))
+            }
+        };
+        let province = provinces
+            .into_iter()
+            .find(is_it)
+            .map(|&province| province.to_owned());
+        if province.is_none() || is_county {
+            push_text(&mut self.entry.regions, code);
+        }
+        push_text(&mut self.entry.regions, province.unwrap_or_default());
     }
 
     pub(crate) fn add_summary(&mut self, text: &str) {
@@ -167,7 +233,18 @@ impl Description {
 
     /// Reads a date. One that cannot be read is reported, and its text stays searchable.
     pub(crate) fn read_date(&mut self, field: &str, text: &str) -> Option<DateRange> {
-        DateRange::parse(text).unwrap_or_else(|error| {
+        if let Some(date) = DateRange::of_list(text) {
+            return Some(date);
+        }
+        let has_remark = text.contains("bulk") || text.contains("主要");
+        let date = match DateRange::parse(text) {
+            // A dash in a remark would leave the range open.
+            Ok(date) if !has_remark && date.as_ref().is_none_or(|date| date.to.is_some()) => {
+                Ok(date)
+            }
+            outcome => DateRange::before_remark(text).map(Some).map_or(outcome, Ok),
+        };
+        date.unwrap_or_else(|error| {
             let value = excerpt(text);
             self.note(text);
             self.invalid(
@@ -222,7 +299,11 @@ impl Description {
                     .findings
                     .push(Finding::error(fields[side], Rule::Missing, message));
             };
-            match values::parse_degrees(text, axis) {
+            match values::parse_degrees(text, axis).or_else(|error| {
+                beyond_180(text)
+                    .filter(|_| axis == Axis::Longitude)
+                    .ok_or(error)
+            }) {
                 Ok(value) => degrees[side] = value,
                 Err(error) => return self.bad_coordinates(fields[side], text, error),
             }
@@ -253,6 +334,12 @@ impl Description {
         }
     }
 
+    /// Dates a record by another, with the periods that follow from that.
+    pub fn set_date(&mut self, date: Option<DateRange>) {
+        self.entry.date = date;
+        self.complete();
+    }
+
     /// Fills in what follows from the rest: a box and scale from sheet numbers, and periods from the date.
     pub(crate) fn complete(&mut self) {
         let entry = &mut self.entry;
@@ -270,10 +357,62 @@ impl Description {
             entry.scales.extend(sheets.first().map(Sheet::scale));
         }
         if entry.periods.is_empty()
+            && is_of_china(entry)
             && let Some(date) = &entry.date
         {
             entry.periods = date.periods();
         }
         entry.other_titles.retain(|title| *title != entry.title);
     }
+}
+
+/// A longitude that is counted eastward to 360, or that overshoots 180 by a rounding.
+fn beyond_180(text: &str) -> Option<f64> {
+    const ROUNDING: f64 = 1e-6;
+    let degrees: f64 = text.trim().parse().ok()?;
+    match degrees.abs() - 180.0 {
+        0.0..ROUNDING => Some(180.0_f64.copysign(degrees)),
+        _ => (180.0..=360.0)
+            .contains(&degrees)
+            .then_some(degrees - 360.0),
+    }
+}
+
+/// China's periods mean nothing for a record that is neither from China, about it, nor in Chinese.
+fn is_of_china(entry: &Entry) -> bool {
+    const NAMES: [&str; 12] = [
+        "China",
+        "Chinese",
+        "Taiwan",
+        "Hong Kong",
+        "Macao",
+        "Tibet",
+        "Manchuria",
+        "Beijing",
+        "Shanghai",
+        "中国",
+        "中國",
+        "支那",
+    ];
+    let mut texts = [&entry.title]
+        .into_iter()
+        .chain(&entry.subjects)
+        .chain(&entry.creators)
+        .chain(&entry.place);
+    let has_language = |codes: &[&str]| {
+        entry
+            .languages
+            .iter()
+            .any(|language| codes.contains(&language.as_str()))
+    };
+    let is_in_china = |region: &String| {
+        ["CN", "TW", "HK", "MO"].contains(&region.as_str())
+            || code_label("province", region).is_some()
+    };
+    has_language(&["chi", "tib", "mnc", "uig"])
+        || entry.regions.iter().any(is_in_china)
+        || texts.any(|text| {
+            (text.contains(is_han) && !has_language(&["jpn", "kor"]))
+                || NAMES.iter().any(|name| text.contains(name))
+        })
 }

@@ -15,8 +15,13 @@ pub struct Entry {
     /// Null outside archives.
     pub level: Option<Level>,
     pub title: String,
+    pub subtitle: Option<String>,
+    pub edition: Option<String>,
     pub other_titles: Vec<String>,
+    /// Bare names.
     pub creators: Vec<String>,
+    /// The creators that the record gives a role, dynasty or nationality.
+    pub credits: Vec<Credit>,
     /// Headings, with `--` before each subdivision.
     pub subjects: Vec<String>,
     pub summary: Option<String>,
@@ -61,11 +66,50 @@ impl Entry {
             .or_else(|| self.identifier(IdentifierKind::StandardNumber))
     }
 
+    /// A creator's name with its dynasty or nationality and its role, as in `（宋）某甲 撰`.
+    pub fn credited(&self, name: &str) -> String {
+        let credit = self.credits.iter().find(|credit| credit.name == name);
+        let origin = credit
+            .and_then(|credit| credit.origin.as_ref())
+            .map(|origin| format!("（{origin}）"));
+        let role = credit
+            .and_then(|credit| credit.role.as_ref())
+            .map(|role| format!(" {role}"));
+        format!(
+            "{}{name}{}",
+            origin.unwrap_or_default(),
+            role.unwrap_or_default()
+        )
+    }
+
     /// Each subject heading without its subdivisions.
     pub fn subject_heads(&self) -> impl Iterator<Item = &str> {
         self.subjects
             .iter()
             .filter_map(|heading| crate::text::subdivisions(heading).next())
+    }
+}
+
+/// How a creator is credited.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, ToSchema)]
+#[non_exhaustive]
+pub struct Credit {
+    pub name: String,
+    /// As the record words it: 撰, 主编, translator.
+    pub role: Option<String>,
+    /// A dynasty or a nationality.
+    pub origin: Option<String>,
+}
+
+impl Credit {
+    /// Whether the role is that of a translator, annotator or illustrator, who is not cited as an author.
+    pub(crate) fn is_secondary(&self) -> bool {
+        let role = crate::text::plain(self.role.as_deref().unwrap_or_default());
+        let is_author_too = role.contains(['著', '撰', '编']);
+        let words = [
+            "译", "注", "校", "绘", "图", "摄", "trans", "tr.", "trl", "ill", "730", "440",
+        ];
+        !is_author_too && words.iter().any(|word| role.contains(word))
     }
 }
 

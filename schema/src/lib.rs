@@ -25,6 +25,8 @@ pub mod finding;
 #[doc(hidden)]
 pub mod formats;
 #[doc(hidden)]
+pub mod inspection;
+#[doc(hidden)]
 pub mod label;
 #[doc(hidden)]
 pub mod marc;
@@ -44,7 +46,7 @@ pub mod text;
 pub mod values;
 
 pub use display::{LabelledField, LabelledPart};
-pub use entry::{Entry, Holding, Kind, Level, Link, Relation, Status};
+pub use entry::{Credit, Entry, Holding, Kind, Level, Link, Relation, Status};
 pub use label::{Label, Lang};
 pub use values::{
     ClassError, ClassNumber, DateError, DateRange, GeoBox, Identifier, IdentifierKind, PartialDate,

@@ -41,7 +41,10 @@ impl Profile {
                 _ => {}
             }
         }
-        if (has_245 || has_008) && !has_200 || (has_245 && has_008 && !is_archival) {
+        if is_holdings_record(record)
+            || (has_245 || has_008) && !has_200
+            || (has_245 && has_008 && !is_archival)
+        {
             Profile::Marc21
         } else if is_archival
             || record.leader_code(7) == 'f'
@@ -52,6 +55,11 @@ impl Profile {
             Profile::Cnmarc
         }
     }
+}
+
+pub(crate) fn is_holdings_record(record: &MarcRecord) -> bool {
+    matches!(record.leader_code(6), 'u' | 'v' | 'x' | 'y')
+        && (record.has("004") || record.has("852"))
 }
 
 /// In a library's record, 020 is a country and a number in its national bibliography.

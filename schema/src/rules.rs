@@ -97,8 +97,13 @@ pub struct Rules {
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 struct Written {
     access: AccessPolicy,
-    fields: BTreeMap<String, String>,
+    fields: Mappings,
+    /// By a pattern of file names.
+    #[serde(default)]
+    file_fields: BTreeMap<String, Mappings>,
 }
+
+pub type Mappings = BTreeMap<String, String>;
 
 /// A local field or subfield that is read as if it were a column.
 #[derive(Clone, Debug, PartialEq)]
@@ -106,6 +111,30 @@ pub(crate) struct MarcMapping {
     pub tag: String,
     pub code: Option<char>,
     pub column: &'static Column,
+}
+
+/// Whether a pattern fits the end of a path, from the start of a folder's or the file's name.
+fn fits_pattern(path: &str, pattern: &str) -> bool {
+    let fits_whole = |name: &str| {
+        let Some((first, rest)) = pattern.split_once('*') else {
+            return name == pattern;
+        };
+        let (middle, last) = rest.rsplit_once('*').unwrap_or(("", rest));
+        let between = name
+            .strip_prefix(first)
+            .and_then(|name| name.strip_suffix(last));
+        between
+            .and_then(|name| {
+                middle
+                    .split('*')
+                    .try_fold(name, |name, piece| Some(name.split_once(piece)?.1))
+            })
+            .is_some()
+    };
+    fits_whole(path)
+        || path
+            .match_indices('/')
+            .any(|(at, _)| fits_whole(&path[at + 1..]))
 }
 
 fn column_named(name: &str) -> Option<&'static Column> {
@@ -136,9 +165,61 @@ impl Rules {
             }
         }
         Ok(Rules {
-            written: Written { access, fields },
+            written: Written {
+                access,
+                fields,
+                file_fields: BTreeMap::new(),
+            },
             marc,
         })
+    }
+
+    /// Adds mappings of columns that hold only for the files whose names fit a pattern, in which `*` is any text.
+    pub fn with_file_fields(
+        mut self,
+        file_fields: BTreeMap<String, Mappings>,
+    ) -> Result<Self, String> {
+        for mappings in file_fields.values() {
+            let own = Rules::new(AccessPolicy::default(), mappings.clone())?;
+            if let Some(mapping) = own
+                .marc
+                .iter()
+                .find(|mapping| mapping.tag.bytes().all(|byte| byte.is_ascii_digit()))
+            {
+                return Err(format!(
+                    "{} is a MARC tag, whose mapping cannot be limited to some files",
+                    mapping.tag
+                ));
+            }
+        }
+        self.written.file_fields = file_fields;
+        Ok(self)
+    }
+
+    /// The rules with one file's own mappings in front.
+    pub(crate) fn for_file(&self, path: &str) -> Rules {
+        let path = path.replace('\\', "/").to_lowercase();
+        let mut rules = self.clone();
+        let fitting = self
+            .written
+            .file_fields
+            .iter()
+            .filter(|(pattern, _)| fits_pattern(&path, &pattern.to_lowercase()));
+        for (source, target) in fitting.flat_map(|(_, mappings)| mappings) {
+            rules
+                .written
+                .fields
+                .retain(|general, _| header_key(general) != header_key(source));
+            rules.written.fields.insert(source.clone(), target.clone());
+        }
+        rules
+    }
+
+    fn all_mappings(&self) -> impl Iterator<Item = (&String, &String)> {
+        self.written
+            .fields
+            .iter()
+            .chain(self.written.file_fields.values().flatten())
     }
 
     pub(crate) fn access(&self) -> &AccessPolicy {
@@ -148,15 +229,13 @@ impl Rules {
     /// The settings that keep something from the public here, and that `later` has no word of.
     pub fn safeguards_missing_from(&self, later: &Rules) -> Vec<String> {
         let mut missing = Vec::new();
-        for (source, target) in &self.written.fields {
+        for (source, target) in self.all_mappings() {
             let guards = column_named(target)
                 .is_some_and(|column| column.role == Role::Private || column.role.governs_access());
             if guards
                 && !later
-                    .written
-                    .fields
-                    .keys()
-                    .any(|kept| header_key(kept) == header_key(source))
+                    .all_mappings()
+                    .any(|(kept, _)| header_key(kept) == header_key(source))
             {
                 missing.push(format!("[fields] \"{source}\" = \"{target}\""));
             }
@@ -211,7 +290,7 @@ impl TryFrom<Written> for Rules {
     type Error = String;
 
     fn try_from(written: Written) -> Result<Self, String> {
-        Rules::new(written.access, written.fields)
+        Rules::new(written.access, written.fields)?.with_file_fields(written.file_fields)
     }
 }
 

@@ -14,7 +14,8 @@ pub static VARIANTS: LazyLock<FxHashMap<char, char>> = LazyLock::new(|| {
 });
 
 pub(crate) fn simplified(c: char) -> char {
-    if c.is_ascii() {
+    // A search folds 著 to 着, but in 著者 and 著录 it is the simplified form.
+    if c.is_ascii() || c == '著' {
         c
     } else {
         VARIANTS.get(&c).copied().unwrap_or(c)

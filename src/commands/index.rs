@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use anyhow::Result;
 use lantai_index::indexer::{BuildOptions, Counts, Reason, Summary, rebuild};
 use lantai_index::settings::Settings;
+use lantai_schema::access::Marking;
 use lantai_schema::label::Message;
 use lantai_schema::say;
 
@@ -106,13 +107,7 @@ fn explanations(summary: &Summary) -> Vec<Message> {
             "withheld for {marking}: {count}",
             "因 {marking} 不公开：{count} 条"
         ),
-        Reason::Doubtful(marking) => {
-            let line = marking.setting();
-            say!(
-                "withheld in doubt for {marking}: {count}. To settle it, put open = [{line}] or closed = [{line}] under [access] in lantai.toml",
-                "因 {marking} 含义不明，暂不公开：{count} 条。请在 lantai.toml 的 [access] 下写明 open = [{line}] 或 closed = [{line}]"
-            )
-        }
+        Reason::Doubtful(marking) => doubt(marking, *count),
         Reason::OtherMarkings => say!(
             "withheld for other markings: {count}",
             "因其他标记不公开：{count} 条"
@@ -158,4 +153,12 @@ fn explanations(summary: &Summary) -> Vec<Message> {
         ));
     }
     messages
+}
+
+pub(super) fn doubt(marking: &Marking, count: u64) -> Message {
+    let line = marking.setting();
+    say!(
+        "withheld in doubt for {marking}: {count}. To settle it, put open = [{line}] or closed = [{line}] under [access] in lantai.toml",
+        "因 {marking} 含义不明，暂不公开：{count} 条。请在 lantai.toml 的 [access] 下写明 open = [{line}] 或 closed = [{line}]"
+    )
 }

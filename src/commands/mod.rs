@@ -3,6 +3,7 @@
 pub mod check;
 pub mod convert;
 pub mod index;
+pub mod inspect;
 pub mod search;
 pub mod serve;
 pub mod status;

@@ -158,13 +158,8 @@ impl Hits<'_> {
         }
         self.tied.push(first);
         for head in &mut self.tied {
-            let title = self
-                .snapshot
-                .record(head.address)?
-                .source
-                .outline(self.snapshot.rules())
-                .title;
-            head.key = pinyin_order(&title, false);
+            let description = self.snapshot.describe(&self.snapshot.record(head.address)?);
+            head.key = pinyin_order(description.title_for_sorting(), false);
         }
         self.tied.sort_by(|a, b| b.cmp(a));
         Ok(self.tied.pop())

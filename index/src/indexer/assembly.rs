@@ -2,10 +2,9 @@
 
 use std::io;
 
-use lantai_schema::Relation;
 use lantai_schema::description::{Change, Outline, Tie};
-use lantai_schema::profiles::holding;
-use lantai_schema::record::Record;
+use lantai_schema::{Kind, Relation};
+
 use lantai_schema::rules::Rules;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -95,6 +94,7 @@ impl<'a> Assembly<'a> {
             ))
         });
         record.holdings = self.holdings(number)?;
+        record.host_year = self.host_year(number, &outline)?;
         record.merged.extend(self.merged(number)?);
         Ok(self.drop_links_to_closed(number, record, outline))
     }
@@ -198,14 +198,29 @@ impl<'a> Assembly<'a> {
         Ok(links)
     }
 
+    fn host_year(&self, number: u32, outline: &Outline) -> io::Result<Option<i32>> {
+        let mut links = outline
+            .references
+            .iter()
+            .zip(self.ledger.references_of(number));
+        let host = links.find(|(written, resolved)| {
+            written.tie == Tie::Link(Relation::PublishedIn) && resolved.target < WITHHELD
+        });
+        match host.filter(|_| outline.kind == Kind::ConferencePaper) {
+            Some((_, resolved)) => Ok(self.record(resolved.target)?.own_year(self.rules)),
+            None => Ok(None),
+        }
+    }
+
     fn holdings(&self, number: u32) -> io::Result<Vec<StoredHolding>> {
         let mut holdings = Vec::new();
         for (referrer, _) in self.referrers(number, State::HOLDING) {
-            if let Stored::Holding(source) = self.ledger.stored(referrer)?
-                && source.outline(self.rules).change != Change::Deleted
-                && let Record::Row(row) = source
-            {
-                holdings.extend(holding(&row).map(StoredHolding::from));
+            if let Stored::Holding(source) = self.ledger.stored(referrer)? {
+                let outline = source.outline(self.rules);
+                if outline.change != Change::Deleted {
+                    let stated = source.describe(&outline, self.rules).entry.holdings;
+                    holdings.extend(stated.into_iter().map(StoredHolding::from));
+                }
             }
         }
         holdings.sort();

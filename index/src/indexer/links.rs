@@ -142,6 +142,7 @@ fn resolve(reference: &Reference, candidates: &[Candidate], targets: &[LinkTarge
     let found = by(reference.id)
         .or_else(|| by(reference.code))
         .or_else(|| by(reference.title))
+        .or_else(|| at_any_level(reference, targets))
         .unwrap_or(NOBODY);
     let has_quoted_title =
         |found: &Candidate| found.title.at_depth(0) == reference.title.at_depth(0);
@@ -152,6 +153,23 @@ fn resolve(reference: &Reference, candidates: &[Candidate], targets: &[LinkTarge
         return WITHHELD;
     }
     found
+}
+
+/// A link beside the tree may lead from a file to an item, if one record of any level has the title.
+fn at_any_level(reference: &Reference, targets: &[LinkTarget]) -> Option<u32> {
+    if reference.purpose != Purpose::LINKED
+        || reference.title == Key::NONE
+        || reference.title.depth() == 0
+    {
+        return None;
+    }
+    let lookups = || {
+        (1..=Level::ALL.len() as u8).map(|depth| look_up(targets, reference.title.at_depth(depth)))
+    };
+    let others = lookups()
+        .flat_map(|lookup| lookup.public)
+        .filter(|target| target.candidate != reference.from);
+    only_candidate(others).filter(|_| lookups().all(|lookup| !lookup.has_withheld))
 }
 
 fn is_only_closed(title: Key, targets: &[LinkTarget]) -> bool {

@@ -3,6 +3,7 @@
 
 use std::collections::BTreeSet;
 
+use lantai_schema::Kind;
 use lantai_schema::profiles::Attachment;
 use lantai_schema::rules::Rules;
 use rustc_hash::FxHashSet;
@@ -226,10 +227,15 @@ impl Revision<'_> {
         Ok(versions)
     }
 
-    /// Beyond its keys, others see a record's title as it is written, and a holding's call number.
+    /// Beyond its keys, others see a record's title as it is written, the year of proceedings, and a holding's call number.
     fn looks_the_same_to_others(&self, old: &Stored, new: &Stored) -> bool {
         match (old, new) {
             (Stored::Record(old), Stored::Record(new)) => {
+                if old.own_year(self.rules) != new.own_year(self.rules)
+                    && new.source.outline(self.rules).kind == Kind::Proceedings
+                {
+                    return false;
+                }
                 let old = old.source.outline(self.rules);
                 let new = new.source.outline(self.rules);
                 old.title == new.title && old.level_is_assumed == new.level_is_assumed

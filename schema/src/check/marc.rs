@@ -44,6 +44,51 @@ pub(super) fn check(profile: Profile, record: &MarcRecord, findings: &mut Vec<Fi
             None => {}
         }
     }
+    if profile == Profile::Archives {
+        check_coded_data(record, findings);
+    }
+}
+
+/// What GB/T 20163 asks of the leader and of 100 $a beyond each position's own codes.
+fn check_coded_data(record: &MarcRecord, findings: &mut Vec<Finding>) {
+    const MANDATORY: [(usize, usize); 4] = [(0, 7), (21, 21), (22, 24), (26, 27)];
+    if record.leader_code(5) == 'o' && record.leader_code(8) != '2' {
+        let message = say!(
+            "status o says that a higher record exists, so position 8 should be 2",
+            "记录状态为 o（曾发行较高层次记录）时，字符位置 8 应为 2"
+        );
+        findings.push(Finding::error("LDR", Rule::Invalid, message));
+    }
+    let Some(data) = record
+        .first("100", 'a')
+        .filter(|data| data.len() == 36 && data.is_ascii())
+    else {
+        return;
+    };
+    for (first, last) in MANDATORY
+        .into_iter()
+        .filter(|&(first, last)| data[first..=last].chars().all(is_blank))
+    {
+        let message = say!(
+            "$a/{first}-{last} is mandatory, and is blank",
+            "$a/{first}-{last} 是必备数据，不能为空"
+        );
+        findings.push(Finding::error("100", Rule::Missing, message));
+    }
+    let day = &data[9..17];
+    if &data[8..9] == "j"
+        && day.bytes().all(|byte| byte.is_ascii_digit())
+        && DateRange::parse(day).is_err()
+    {
+        findings.push(Finding::error(
+            "100",
+            Rule::Invalid,
+            say!(
+                "$a/9-16 “{day}” is not a date that exists",
+                "$a/9-16“{day}”不是存在的日期"
+            ),
+        ));
+    }
 }
 
 struct FieldCheck<'a> {
@@ -186,10 +231,17 @@ impl FieldCheck<'_> {
             self.value(&format!("{}/{span} ", place.trim_end()), &held, inner);
         }
         if let Some(table) = definition.table() {
+            // GB/T 2260 goes down to the county, and the table only to the province.
+            let is_county = |code: &str| {
+                let is_number = code.len() == 6 && code.bytes().all(|byte| byte.is_ascii_digit());
+                definition.codes == "province"
+                    && is_number
+                    && table.label(&format!("{}0000", &code[..2])).is_some()
+            };
             let unknown = definition
                 .codes_in(value)
                 .into_iter()
-                .find(|code| table.label(code).is_none());
+                .find(|code| table.label(code).is_none() && !is_county(code));
             if let Some(code) = unknown {
                 self.fault(
                     Rule::Invalid,

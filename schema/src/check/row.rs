@@ -29,10 +29,38 @@ pub(super) fn check(row: &Row, findings: &mut Vec<Finding>) {
     findings.extend(
         absent.filter_map(|column| missing(column.label.zh, "", column.label, column.need)),
     );
+    if row.table == Table::Standards {
+        check_alternatives(row, findings);
+    }
     findings.extend(
         row.filled()
             .filter_map(|cell| check_cell(row.table, cell, cell.column?)),
     );
+}
+
+/// GB/T 22373 wants one of three names (6.2.9), and one of two classes (7.2.42).
+fn check_alternatives(row: &Row, findings: &mut Vec<Finding>) {
+    if row
+        .value(Role::Title)
+        .or(row.value(Role::OtherTitle))
+        .is_none()
+    {
+        let message = say!(
+            "it has no name in Chinese, in English or in its own language",
+            "中文、原文、英文标准名称至少应有一项"
+        );
+        findings.push(Finding::error("中文标准名称", Rule::Missing, message));
+    }
+    if [Scheme::Ics, Scheme::Ccs]
+        .into_iter()
+        .all(|scheme| row.value(Role::Class(Some(scheme))).is_none())
+    {
+        let message = say!(
+            "it has neither an ICS nor a CCS number",
+            "ICS号和中国标准分类号至少应有一项"
+        );
+        findings.push(Finding::error("ICS号", Rule::Missing, message));
+    }
 }
 
 fn check_cell(table: Table, cell: &Cell, column: &Column) -> Option<Finding> {

@@ -31,6 +31,38 @@ fn joined<'a>(parts: impl IntoIterator<Item = &'a str>, separator: &str) -> Stri
         .join(separator)
 }
 
+/// Those who made the work, and those who translated, annotated or illustrated it.
+fn authors_and_others(entry: &Entry) -> (Vec<&String>, Vec<&String>) {
+    let is_secondary = |name: &String| {
+        entry
+            .credits
+            .iter()
+            .any(|credit| credit.name == *name && credit.is_secondary())
+    };
+    match entry
+        .creators
+        .iter()
+        .partition::<Vec<_>, _>(|name| !is_secondary(name))
+    {
+        (authors, others) if authors.is_empty() => (others, authors),
+        both => both,
+    }
+}
+
+fn first_three(names: &[&String]) -> String {
+    let et_al = names.get(3).map(|_| {
+        if names[0].contains(is_han) {
+            "等"
+        } else {
+            "et al"
+        }
+    });
+    joined(
+        names.iter().take(3).map(|name| name.as_str()).chain(et_al),
+        ", ",
+    )
+}
+
 /// A reference in the style of GB/T 7714-2015.
 pub fn citation(entry: &Entry) -> String {
     let mark = match entry.kind {
@@ -43,22 +75,8 @@ pub fn citation(entry: &Entry) -> String {
         Kind::Thesis => "D",
         Kind::Other => "Z",
     };
-    let et_al = entry.creators.get(3).map(|_| {
-        if entry.creators[0].chars().any(is_han) {
-            "等"
-        } else {
-            "et al"
-        }
-    });
-    let creators = joined(
-        entry
-            .creators
-            .iter()
-            .take(3)
-            .map(String::as_str)
-            .chain(et_al),
-        ", ",
-    );
+    let (authors, others) = authors_and_others(entry);
+    let creators = first_three(&authors);
     let scale = entry
         .scales
         .first()
@@ -68,7 +86,11 @@ pub fn citation(entry: &Entry) -> String {
     let mut title = format!(
         "{}{scale}[{mark}]",
         joined(
-            [entry.title.as_str(), entry.code().unwrap_or_default()],
+            [
+                entry.title.as_str(),
+                entry.subtitle.as_deref().unwrap_or_default(),
+                entry.code().unwrap_or_default()
+            ],
             ": "
         )
     );
@@ -99,8 +121,35 @@ pub fn citation(entry: &Entry) -> String {
         }
     });
     let source = joined([source.as_str(), &date.unwrap_or_default()], ", ");
+    // The first edition is not named, and nor is an archival record's 正本.
+    let is_first = |edition: &&str| {
+        ["1版", "第1版", "第一版", "初版", "1st ed", "First edition"]
+            .contains(&edition.trim_end_matches('.'))
+    };
+    let edition = entry.edition.as_deref().filter(|edition| {
+        !is_first(edition) && entry.kind != Kind::Archive && entry.kind != Kind::Standard
+    });
+    let role = others.first().and_then(|name| {
+        entry
+            .credits
+            .iter()
+            .find(|credit| credit.name == **name)?
+            .role
+            .as_deref()
+    });
+    let others = joined(
+        [first_three(&others).as_str(), role.unwrap_or_default()],
+        ", ",
+    );
     joined(
-        [creators.as_str(), &title, &source].map(|part| part.trim_end_matches('.')),
+        [
+            creators.as_str(),
+            &title,
+            &others,
+            edition.unwrap_or_default(),
+            &source,
+        ]
+        .map(|part| part.trim_end_matches('.')),
         ". ",
     ) + "."
 }
@@ -122,10 +171,21 @@ pub(super) fn ris(entry: &Entry) -> String {
     let mut add = |tag: &str, value: &str| text += &format!("{tag}  - {}\r\n", tidy(value));
     add("TY", kind);
     add("ID", &entry.id);
-    add("TI", &entry.title);
+    add(
+        "TI",
+        &joined(
+            [
+                entry.title.as_str(),
+                entry.subtitle.as_deref().unwrap_or_default(),
+            ],
+            ": ",
+        ),
+    );
+    let (authors, others) = authors_and_others(entry);
+    authors.into_iter().for_each(|name| add("AU", name));
+    others.into_iter().for_each(|name| add("A4", name));
     let year = entry.date.as_ref().map(|date| date.from.year().to_string());
     let lists = [
-        ("AU", &entry.creators),
         ("KW", &entry.subjects),
         ("LA", &entry.languages),
         ("UR", &entry.urls),
@@ -140,6 +200,7 @@ pub(super) fn ris(entry: &Entry) -> String {
         .or(entry.identifier(IdentifierKind::Issn));
     for (tag, value) in [
         ("T2", host(entry)),
+        ("ET", entry.edition.as_deref()),
         ("PY", year.as_deref()),
         ("CY", entry.place.as_deref()),
         ("PB", entry.publisher.as_deref()),

@@ -41,8 +41,8 @@ pub(super) fn irregular(field: Field<'_>) -> Loss {
     ))
 }
 
-/// A `record` element with these attributes. A data field written bare, as GB/T 20163's example writes 020, becomes a
-/// control field, so that it reads back the same.
+/// A `record` element with these attributes. A data field written bare, as GB/T 20163's example writes 020, gets an
+/// `$a`, since the schema allows no other control fields than 00x.
 pub fn marcxml_record(record: &MarcRecord, attributes: &str) -> (String, Option<Loss>) {
     let mut xml = format!(
         "<record{attributes}>\n  <leader>{}</leader>\n",
@@ -51,6 +51,13 @@ pub fn marcxml_record(record: &MarcRecord, attributes: &str) -> (String, Option<
     let letter = |c: char| xml_text(if c.is_control() { ' ' } else { c }.encode_utf8(&mut [0; 4]));
     for field in record.fields() {
         let tag = xml_text(field.tag);
+        if let Some(data) = field.bare().filter(|_| !field.tag.starts_with("00")) {
+            xml += &format!(
+                "  <datafield tag=\"{tag}\" ind1=\" \" ind2=\" \">\n    <subfield code=\"a\">{}</subfield>\n  </datafield>\n",
+                xml_text(data)
+            );
+            continue;
+        }
         if let Some(data) = field.bare() {
             xml += &format!(
                 "  <controlfield tag=\"{tag}\">{}</controlfield>\n",

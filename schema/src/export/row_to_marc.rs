@@ -1,8 +1,10 @@
 //! A row as MARC: GB/T 20163 for archives and CNMARC for the rest. A cell that has no field becomes a note.
 
+use crate::codes::CodeTable;
 use crate::description::Change;
 use crate::entry::{Entry, Kind, Level};
 use crate::marc::MarcRecord;
+use crate::profile::Profile;
 use crate::profiles::change_of;
 use crate::record::Record;
 use crate::rules::Rules;
@@ -64,17 +66,28 @@ pub(super) fn convert(record: &Record, row: &Row, entry: &Entry, rules: &Rules) 
     fields.add(
         "102",
         "  ",
-        entry
-            .regions
-            .iter()
-            .map(|code| (if code.len() == 6 { 'b' } else { 'a' }, code.as_str())),
+        entry.regions.iter().filter_map(|code| {
+            Some((
+                if code.len() == 6 { 'b' } else { 'a' },
+                iso_region(code, row)?,
+            ))
+        }),
     );
     fields.add(
         "200",
         "1 ",
         [
             ('a', entry.title.as_str()),
-            ('f', &entry.creators.join("；")),
+            ('e', entry.subtitle.as_deref().unwrap_or_default()),
+            (
+                'f',
+                &entry
+                    .creators
+                    .iter()
+                    .map(|name| entry.credited(name))
+                    .collect::<Vec<_>>()
+                    .join("；"),
+            ),
         ],
     );
     let date = entry.date.as_ref().map(|date| match (date.to, is_archive) {
@@ -96,6 +109,7 @@ pub(super) fn convert(record: &Record, row: &Row, entry: &Entry, rules: &Rules) 
         "  ",
         imprint.filter_map(|(code, value)| Some((code, value.as_deref()?))),
     );
+    fields.each("205", "  ", &entry.edition);
     fields.each("330", "  ", &entry.summary);
     fields.each("517", "1 ", &entry.other_titles);
     for heading in &entry.subjects {
@@ -160,6 +174,24 @@ pub(super) fn convert(record: &Record, row: &Row, entry: &Entry, rules: &Rules) 
     marc
 }
 
+/// DD 2019-13 has codes of its own for some countries, which in ISO 3166 mean others.
+fn iso_region<'a>(code: &'a str, row: &Row) -> Option<&'a str> {
+    let own = CodeTable::named("dd-country").and_then(|table| table.label(code));
+    let countries = CodeTable::named("country")?;
+    match own.filter(|_| row.table.profile() == Profile::Geoscience) {
+        Some(own)
+            if countries
+                .label(code)
+                .is_none_or(|iso| iso.zh != own.zh && iso.en != own.en) =>
+        {
+            countries
+                .code_named(own.zh)
+                .or_else(|| countries.code_named(own.en))
+        }
+        _ => Some(code),
+    }
+}
+
 /// Whether a cell's whole meaning is in the fields made from the entry.
 fn has_field(cell: &Cell, entry: &Entry) -> bool {
     match cell.role() {
@@ -174,6 +206,7 @@ fn has_field(cell: &Cell, entry: &Entry) -> bool {
         | Role::Summary
         | Role::Language => true,
         Role::ReferenceCode | Role::DocumentNumber | Role::Level => entry.kind == Kind::Archive,
+        Role::Distinction => entry.edition.as_ref() == Some(&cell.value),
         Role::Url | Role::Change | Role::Region | Role::Holder => true,
         _ => false,
     }
@@ -330,7 +363,10 @@ fn add_archival_fields(entry: &Entry, fields: &mut Fields) {
         [('a', format!("|||||||||{period}|||").as_str())],
     );
     if let Some(parent) = &entry.parent {
+        // A fonds is known by the first part of a code.
+        let is_under_fonds = code.split('-').next() == Some(parent) && code.contains('-');
         let tag = match entry.level {
+            _ if is_under_fonds => "461",
             Some(Level::Series) => "461",
             Some(Level::File) => "462",
             _ => "463",

@@ -171,7 +171,7 @@ proptest! {
     fn marc_survives_every_marc_format_byte_for_byte(texts in prop::collection::vec("[ -~\t\r\n地é𠮷\u{301}]{0,12}", 3)) {
         let mut record = MarcRecord::new("00000nam0a2200000   450 ");
         record.push("001", &texts[0]);
-        record.push("020", &texts[1]);
+        record.push("009", &texts[1]);
         record.push("200", &format!("1 \x1fa地质矿产调查报告汇编{}\x1fb", texts[2]));
         let original = iso2709_bytes(&record, Charset::UTF8).unwrap();
         for format in [Format::MarcXml, Format::Mrk, Format::JsonLines, Format::Iso2709] {

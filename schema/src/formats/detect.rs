@@ -8,14 +8,31 @@ use super::charset::{self, Decoded};
 use super::peek::peek;
 use super::source::Progress;
 use super::tables::{dbf, delimited, workbook};
-use super::{Sink, Source, Stop, dump, json, marcxml, mrk};
+use super::{Sink, Source, Stop, dump, json, mrk, tagged, xml, zip_folder};
 use crate::say;
 
+/// Formats that hold catalogues and are not read, by how their files start.
+const NOT_READ: [(&[u8], &str); 5] = [
+    (b"Rar!", "RAR"),
+    (b"7z\xbc\xaf", "7-Zip"),
+    (b"\0\x01\0\0Standard Jet DB", "Access"),
+    (b"\0\x01\0\0Standard ACE DB", "Access"),
+    (b"SQLite format 3", "SQLite"),
+];
+
+fn not_read(name: &str) -> Stop {
+    Stop::Unread(say!(
+        "this is {name}, which Lantai does not read; unpack or export the records as ISO 2709, RIS, XLSX or CSV",
+        "这是 {name} 格式，兰台不能读取；请解压或导出为 ISO 2709、RIS、XLSX 或 CSV"
+    ))
+}
+
+/// Gives back the bytes of a ZIP folder, whose files are sources themselves.
 pub(super) fn read(
     input: Box<dyn Read + '_>,
     source: &Source,
     sink: &mut Sink<'_>,
-) -> Result<(), Stop> {
+) -> Result<Option<Vec<u8>>, Stop> {
     let (mut head, mut input) = peek(input)?;
     if head.starts_with(&[0x1f, 0x8b]) {
         let packed = Progress::default();
@@ -27,7 +44,23 @@ pub(super) fn read(
         }))?;
     }
     if head.starts_with(b"PK\x03\x04") || head.starts_with(b"\xd0\xcf\x11\xe0") {
-        return workbook::read(input, sink);
+        let bytes = workbook::load(input)?;
+        if zip_folder::is_folder(&bytes) {
+            return Ok(Some(bytes));
+        }
+        return workbook::read(&bytes, sink).map(|()| None);
+    }
+    read_stream(head, input, source, sink).map(|()| None)
+}
+
+fn read_stream(
+    mut head: Vec<u8>,
+    mut input: Box<dyn Read + '_>,
+    source: &Source,
+    sink: &mut Sink<'_>,
+) -> Result<(), Stop> {
+    if let Some((_, name)) = NOT_READ.iter().find(|(start, _)| head.starts_with(start)) {
+        return Err(not_read(name));
     }
     if dbf::is_dbf(&head) {
         return dbf::read(input, source.path(), sink);
@@ -49,8 +82,8 @@ pub(super) fn read(
     if controls > 2 + head.len() / 50 || head.starts_with(b"%PDF") {
         return Err(Stop::NoCatalogue(say!(
             "this is no catalogue that Lantai reads: it takes ISO 2709, MARCXML, MarcEdit text, CSV, TSV, XLSX, XLS, \
-             ODS, DBF and JSON, also gzipped",
-            "不是可识别的目录文件；可读取 ISO 2709、MARCXML、MarcEdit 文本、CSV、TSV、XLSX、XLS、ODS、DBF、JSON 及其 gzip 压缩件"
+             ODS, DBF, JSON, EAD, Dublin Core and RIS, also gzipped or in a ZIP",
+            "不是可识别的目录文件；可读取 ISO 2709、MARCXML、MarcEdit 文本、CSV、TSV、XLSX、XLS、ODS、DBF、JSON、EAD、Dublin Core、RIS 及其 gzip 或 ZIP 压缩件"
         )));
     }
     read_text(Decoded::new(input, sink.options.encoding)?, sink)
@@ -65,12 +98,19 @@ fn read_text(mut text: Decoded<'_>, sink: &mut Sink<'_>) -> Result<(), Stop> {
         Some('<')
             if head[1..].starts_with(|c: char| c.is_ascii_alphabetic() || "?!".contains(c)) =>
         {
-            marcxml::read(&mut text, sink)
+            xml::read(&mut text, head, sink)
         }
         Some('{') if is_followed_by(&['"', '}']) => json::read(&mut text, sink),
         Some('[') if is_followed_by(&['{', '[', ']']) => json::read(&mut text, sink),
         _ if mrk::is_mrk(head) => mrk::read(&mut text, sink),
-        _ => delimited::read(&mut text, head, sink),
+        _ if is_marc_display(head) => Err(not_read("a MARC display (MARC 显示文本)")),
+        Some('@') if head.lines().next().is_some_and(|line| line.contains('{')) => {
+            Err(not_read("BibTeX"))
+        }
+        _ => match tagged::Dialect::of(head) {
+            Some(dialect) => tagged::read(&mut text, dialect, sink),
+            None => delimited::read(&mut text, head, sink),
+        },
     };
     if outcome.is_ok()
         && let Some(doubt) = text.doubt()
@@ -78,6 +118,20 @@ fn read_text(mut text: Decoded<'_>, sink: &mut Sink<'_>) -> Result<(), Stop> {
         sink.notice(doubt)?;
     }
     outcome
+}
+
+/// Fields as a catalogue shows them on a page: a tag at the start of each line, and marks before the subfields.
+fn is_marc_display(head: &str) -> bool {
+    let is_field = |line: &&str| {
+        let (tag, rest) = line.split_at_checked(3).unwrap_or_default();
+        let has_subfield = ["$a", "|a", "‡a", "▼a", "@a"]
+            .iter()
+            .any(|mark| rest.contains(mark));
+        tag.bytes().all(|byte| byte.is_ascii_digit())
+            && rest.starts_with([' ', '\t'])
+            && has_subfield
+    };
+    head.lines().take(12).filter(is_field).count() > 1
 }
 
 /// A gzip stream that refuses to grow more than any real catalogue does.

@@ -37,6 +37,20 @@ pub(super) enum Stop {
     Unwanted,
 }
 
+impl Stop {
+    /// Names the file of an archive that this is about.
+    pub fn inside(self, file: &str) -> Self {
+        match self {
+            Stop::NoCatalogue(Message { en, zh })
+            | Stop::Unread(Message { en, zh })
+            | Stop::Failed(Message { en, zh }) => {
+                Stop::Failed(say!("{file}: {en}", "{file}：{zh}"))
+            }
+            other => other,
+        }
+    }
+}
+
 impl From<io::Error> for Stop {
     fn from(error: io::Error) -> Self {
         Stop::Failed(say!("cannot be read: {error}", "无法读取：{error}"))

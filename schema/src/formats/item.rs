@@ -1,5 +1,6 @@
 //! One thing that a format finds: a record, a broken record or a notice.
 
+use super::charset::with_references_resolved;
 use super::{Charset, LARGEST_CELL, ReadOptions};
 use crate::finding::{Finding, Rule};
 use crate::label::Message;
@@ -24,7 +25,16 @@ pub enum Item {
 }
 
 impl Item {
-    pub(super) fn marc(marc: MarcRecord, charset: Option<Charset>, options: &ReadOptions) -> Self {
+    pub(super) fn marc(
+        mut marc: MarcRecord,
+        charset: Option<Charset>,
+        options: &ReadOptions,
+    ) -> Self {
+        if matches!(charset, None | Some(Charset::Marc8))
+            && marc.fields().any(|field| field.data.contains("&#x"))
+        {
+            marc = marc.rewritten(|_, field| Some(with_references_resolved(field.data)));
+        }
         let findings = marc
             .undecoded_field()
             .map(|field| undecoded(field.tag, field.data))
@@ -103,10 +113,8 @@ impl Item {
 fn undecoded(field: &str, data: &str) -> Finding {
     let message = if data.contains(super::charset::UNDECODED_MARC8) {
         say!(
-            "MARC-8 text outside the Latin sets (such as EACC) is left out; convert the file first with \
-             `yaz-marcdump -f MARC-8 -t UTF-8 -l 9=97 -o marc` or MarcEdit",
-            "MARC-8 中拉丁字母以外的文字（如 EACC）无法解码；请先用 \
-             `yaz-marcdump -f MARC-8 -t UTF-8 -l 9=97 -o marc` 或 MarcEdit 转为 UTF-8"
+            "some MARC-8 text has codes that its character set lacks, and is left out",
+            "部分 MARC-8 文字的编码不在其字符集中，已略去"
         )
     } else {
         say!(

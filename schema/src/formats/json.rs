@@ -4,8 +4,9 @@ use std::io::{self, BufRead};
 
 use serde_json::{Map, Value};
 
+use super::json_shapes::{flat, keyed_records};
 use super::tables::objects::Objects;
-use super::{Item, LARGEST_RECORD, Sink, Stop};
+use super::{Item, LARGEST_RECORD, ReadOptions, Sink, Stop};
 use crate::marc::{MarcRecord, SUBFIELD_MARK};
 use crate::markings::is_about_access;
 use crate::say;
@@ -81,9 +82,14 @@ fn add(value: Value, objects: &mut Objects, sink: &mut Sink<'_>) -> Result<(), S
     ) {
         return objects.push_item(Item::marc(marc, None, sink.options), sink);
     }
-    if !Objects::is_record(&object, sink.options)
-        && let Some(records) = take_wrapped(&mut object)
-    {
+    let is_collection = object
+        .get("type")
+        .is_some_and(|kind| kind == "FeatureCollection");
+    let is_feature = object.get("type").is_some_and(|kind| kind == "Feature");
+    let is_own_export = object.contains_key("table") && object.contains_key("row");
+    let wraps = is_collection
+        || !(is_feature || is_own_export || Objects::is_record(&object, sink.options));
+    if wraps && let Some(records) = take_records(&mut object, sink.options) {
         // A marking on the wrapper holds for all inside it.
         object.retain(|name, _| {
             let column = Table::General.column(&header_key(name));
@@ -106,7 +112,28 @@ fn add(value: Value, objects: &mut Objects, sink: &mut Sink<'_>) -> Result<(), S
             add(record, objects, sink)
         });
     }
+    let object = if is_own_export {
+        object
+    } else {
+        flat(object, &sink.options.rules)
+    };
     objects.push(object, sink)
+}
+
+/// Records stand under their ids only if they are records. Otherwise the object is a reply, with a list inside.
+fn take_records(object: &mut Map<String, Value>, options: &ReadOptions) -> Option<Vec<Value>> {
+    let is_record = |value: &Value| {
+        value
+            .as_object()
+            .is_some_and(|inner| Objects::has_title(inner, options))
+    };
+    if object.values().all(Value::is_object)
+        && object.values().any(is_record)
+        && !object.contains_key("data")
+    {
+        return keyed_records(object);
+    }
+    take_wrapped(object)
 }
 
 /// The longest list of objects inside a reply such as `{"data": {"total": 2, "list": […]}}`.

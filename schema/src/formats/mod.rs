@@ -7,15 +7,18 @@ mod error;
 mod iso2709;
 mod item;
 mod json;
+mod json_shapes;
 mod limits;
 mod lines;
-mod marcxml;
 mod mrk;
 mod options;
 mod peek;
 mod sink;
 mod source;
 mod tables;
+mod tagged;
+mod xml;
+mod zip_folder;
 
 use std::io;
 use std::path::Path;
@@ -26,6 +29,7 @@ pub use item::Item;
 pub use options::ReadOptions;
 pub use sink::Batch;
 pub use source::{Source, find_sources};
+pub(crate) use tables::layout::columns_by_header;
 
 use crate::finding::Position;
 use crate::label::Message;
@@ -43,29 +47,7 @@ pub fn read(
 ) -> Result<(), ReadError> {
     let progress = source::Progress::default();
     for source in sources {
-        let mut sink = Sink::new(source.name(), options, progress.clone(), take);
-        let mut names = source.own_names().into_iter();
-        sink.file_marking = names.find_map(|name| closing_name(&name, options.rules.access()));
-        let outcome = match source
-            .open(&progress)
-            .map_err(Stop::from)
-            .and_then(|input| detect::read(input, source, &mut sink))
-        {
-            Err(Stop::Report) if source.may_be_skipped() => sink.notice(own_report()),
-            Err(Stop::Unread(cause)) if source.may_be_skipped() => {
-                sink.push(Position::File, Item::broken(cause))
-            }
-            Err(Stop::NoCatalogue(cause))
-                if source.may_be_skipped() && source.is_named_as_data() =>
-            {
-                sink.push(Position::File, Item::broken(cause))
-            }
-            Err(Stop::NoCatalogue(Message { en, zh })) if source.may_be_skipped() => {
-                sink.notice(say!("skipped: {en}", "已跳过：{zh}"))
-            }
-            outcome => outcome,
-        };
-        match outcome.and_then(|()| sink.flush()) {
+        match read_source(source, options, &progress, take) {
             Ok(()) => {}
             Err(Stop::Unwanted) => break,
             Err(Stop::Report) => {
@@ -85,6 +67,53 @@ pub fn read(
     Ok(())
 }
 
+fn read_source(
+    source: &Source,
+    options: &ReadOptions,
+    progress: &source::Progress,
+    take: &mut dyn FnMut(Batch) -> bool,
+) -> Result<(), Stop> {
+    let own_options = ReadOptions {
+        rules: options.rules.for_file(&source.name()),
+        ..*options
+    };
+    let mut sink = Sink::new(source.name(), &own_options, progress.clone(), take);
+    let mut names = source.own_names().into_iter();
+    sink.file_marking = names.find_map(|name| closing_name(&name, options.rules.access()));
+    let outcome = source
+        .open(progress)
+        .map_err(Stop::from)
+        .and_then(|input| detect::read(input, source, &mut sink));
+    match outcome {
+        Ok(None) => {}
+        Ok(Some(_)) if source.is_member() => {
+            let cause = say!(
+                "it is a ZIP archive inside another; unpack it first",
+                "压缩包中还有压缩包；请先解压"
+            );
+            sink.push(Position::File, Item::broken(cause))?;
+        }
+        Ok(Some(folder)) => {
+            return zip_folder::unpack(&folder, source, &mut |member| {
+                read_source(&member, options, progress, take)
+                    .map_err(|stop| stop.inside(&member.name()))
+            });
+        }
+        Err(Stop::Report) if source.may_be_skipped() => sink.notice(own_report())?,
+        Err(Stop::Unread(cause)) if source.may_be_skipped() => {
+            sink.push(Position::File, Item::broken(cause))?
+        }
+        Err(Stop::NoCatalogue(cause)) if source.may_be_skipped() && source.is_named_as_data() => {
+            sink.push(Position::File, Item::broken(cause))?;
+        }
+        Err(Stop::NoCatalogue(Message { en, zh })) if source.may_be_skipped() => {
+            sink.notice(say!("skipped: {en}", "已跳过：{zh}"))?
+        }
+        Err(stop) => return Err(stop),
+    }
+    sink.flush()
+}
+
 /// A small text file, in whichever encoding an editor saved it.
 pub fn read_text(path: &Path) -> Result<String, ReadError> {
     let text = std::fs::File::open(path)
@@ -98,5 +127,7 @@ pub(crate) fn read_plain_table(path: &Path) -> Result<Vec<Vec<String>>, ReadErro
         .map_err(|error| ReadError::unreadable(path.display(), error))
 }
 
+#[cfg(test)]
+mod shape_tests;
 #[cfg(test)]
 pub(crate) mod tests;

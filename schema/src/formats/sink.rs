@@ -19,6 +19,8 @@ pub struct Batch {
     pub bytes_read: u64,
     /// A marking in the name of the file or its folder. Rows have it among their cells too.
     pub file_marking: Option<Cell>,
+    /// How much of `file` is the name of the file itself, before that of a sheet.
+    file_name_length: usize,
     content: Content,
 }
 
@@ -30,6 +32,17 @@ enum Content {
 }
 
 impl Batch {
+    pub fn file_and_sheet(&self) -> (String, Option<String>) {
+        let (file, sheet) = self.file.split_at(self.file_name_length);
+        (
+            file.into(),
+            sheet
+                .strip_prefix(" [")
+                .and_then(|sheet| sheet.strip_suffix(']'))
+                .map(String::from),
+        )
+    }
+
     pub fn items(self, options: &ReadOptions) -> Vec<(Position, Item)> {
         match self.content {
             Content::Items(items) => items,
@@ -44,6 +57,7 @@ pub(super) struct Sink<'a> {
     pub records: u64,
     pub file_marking: Option<Cell>,
     file: Arc<str>,
+    file_name_length: usize,
     progress: Progress,
     items: Vec<(Position, Item)>,
     size: usize,
@@ -61,6 +75,7 @@ impl<'a> Sink<'a> {
             options,
             records: 0,
             file_marking: None,
+            file_name_length: file.len(),
             file: file.into(),
             progress,
             items: Vec::new(),
@@ -122,6 +137,7 @@ impl<'a> Sink<'a> {
     fn send(&mut self, content: Content) -> Result<(), Stop> {
         let batch = Batch {
             file: self.file.clone(),
+            file_name_length: self.file_name_length,
             bytes_read: self.progress.bytes(),
             file_marking: self.file_marking.clone(),
             content,

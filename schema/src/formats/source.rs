@@ -22,6 +22,12 @@ enum Origin {
     },
     Stdin,
     Bytes(String, Cow<'static, [u8]>),
+    /// A file of a ZIP archive. `names` are its own and those of what it is in.
+    Member {
+        name: String,
+        names: Vec<String>,
+        bytes: Vec<u8>,
+    },
 }
 
 impl Source {
@@ -29,11 +35,30 @@ impl Source {
         Source(Origin::Bytes(name.into(), bytes.into()))
     }
 
+    /// The file at a path inside this archive.
+    pub(super) fn member(&self, path: &str, bytes: Vec<u8>) -> Self {
+        let stem = path.rsplit_once('.').map_or(path, |(stem, _)| stem);
+        let names = stem
+            .split('/')
+            .map(String::from)
+            .chain(self.own_names())
+            .collect();
+        Source(Origin::Member {
+            name: format!("{}/{path}", self.name()),
+            names,
+            bytes,
+        })
+    }
+
+    pub(super) fn is_member(&self) -> bool {
+        matches!(self.0, Origin::Member { .. })
+    }
+
     pub fn name(&self) -> String {
         match &self.0 {
             Origin::File { path, .. } => path.display().to_string(),
             Origin::Stdin => "standard input".into(),
-            Origin::Bytes(name, _) => name.clone(),
+            Origin::Bytes(name, _) | Origin::Member { name, .. } => name.clone(),
         }
     }
 
@@ -43,7 +68,7 @@ impl Source {
                 .ok()
                 .filter(fs::Metadata::is_file)
                 .map(|file| file.len()),
-            Origin::Stdin => None,
+            Origin::Stdin | Origin::Member { .. } => None,
             Origin::Bytes(_, bytes) => Some(bytes.len() as u64),
         }
     }
@@ -57,7 +82,10 @@ impl Source {
 
     /// A file that was only found in a folder need be no catalogue, unless its name says that it is a dump.
     pub(super) fn may_be_skipped(&self) -> bool {
-        matches!(self.0, Origin::File { depth: 1.., .. }) && !self.is_named("iso mrc marc mrk 2709")
+        matches!(
+            self.0,
+            Origin::File { depth: 1.., .. } | Origin::Member { .. }
+        ) && !self.is_named("iso mrc marc mrk 2709")
     }
 
     /// Whether its name says that it holds records, so that to pass it over would lose some.
@@ -74,8 +102,10 @@ impl Source {
 
     /// The names of the file and of the folders that it was found in. Those further up are not about the catalogue.
     pub(super) fn own_names(&self) -> Vec<String> {
-        let Origin::File { path, depth } = &self.0 else {
-            return Vec::new();
+        let (path, depth) = match &self.0 {
+            Origin::File { path, depth } => (path, depth),
+            Origin::Member { names, .. } => return names.clone(),
+            _ => return Vec::new(),
         };
         let folders = path
             .ancestors()
@@ -91,6 +121,8 @@ impl Source {
             Origin::File { path, .. } => Box::new(File::open(path)?),
             Origin::Stdin => Box::new(io::stdin()),
             Origin::Bytes(_, bytes) => Box::new(&bytes[..]),
+            // Its archive has been counted.
+            Origin::Member { bytes, .. } => return Ok(Box::new(&bytes[..])),
         };
         Ok(Box::new(progress.counting(inner)))
     }
@@ -149,18 +181,14 @@ impl Search {
         entries.sort();
         entries
             .iter()
-            .filter(|entry| !is_litter(entry))
+            .filter(|entry| !is_litter(&entry.file_name().unwrap_or_default().to_string_lossy()))
             .try_for_each(|entry| self.add(entry, depth + 1))
     }
 }
 
 /// What operating systems, spreadsheets and documenters leave in folders, and the memo files that are read with their DBF.
-fn is_litter(path: &Path) -> bool {
-    let name = path
-        .file_name()
-        .unwrap_or_default()
-        .to_string_lossy()
-        .to_lowercase();
+pub(super) fn is_litter(name: &str) -> bool {
+    let name = name.to_lowercase();
     name.starts_with('.')
         || name.starts_with("~$")
         || ["thumbs.db", "desktop.ini", "__macosx", "lantai.toml"].contains(&name.as_str())

@@ -10,7 +10,7 @@ use crate::record::Record;
 use crate::rules::Rules;
 use crate::values::seeded;
 
-fn try_items(bytes: &[u8]) -> Result<Vec<(Position, Item)>, ReadError> {
+pub(super) fn try_items(bytes: &[u8]) -> Result<Vec<(Position, Item)>, ReadError> {
     let options = ReadOptions::default();
     let mut items = Vec::new();
     read(
@@ -115,7 +115,7 @@ fn positions_run_on_across_batches_and_past_an_oversize_record() {
 }
 
 #[test]
-fn undecodable_marc8_says_how_to_convert_it() {
+fn eacc_is_decoded_in_a_dump() {
     let record = MarcRecord::example(
         "nam##",
         &[
@@ -130,10 +130,7 @@ fn undecodable_marc8_says_how_to_convert_it() {
         .iter()
         .map(|&b| if b == b'%' { b'$' } else { b })
         .collect();
-    let Item::Record { findings, .. } = &try_items(&bytes).unwrap()[0].1 else {
-        panic!()
-    };
-    assert!(findings[0].message.en.contains("yaz-marcdump"));
+    assert_eq!(titles(&bytes), ["中"]);
 }
 
 #[test]

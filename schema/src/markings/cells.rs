@@ -11,6 +11,11 @@ use crate::table::{Cell, Role};
 use crate::text::{plain, squeeze};
 use crate::verdict::Verdict;
 
+/// In characters. A longer text is read as a note is, even under a header that may be about access.
+const LONGEST_MARKING: usize = 30;
+/// A longer text in an unknown column is an abstract or the document itself, which describes and closes nothing.
+const LONGEST_REMARK: usize = 300;
+
 /// What a header is about.
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Topic {
@@ -31,6 +36,8 @@ struct Question {
     yes_opens: bool,
     /// Whether 1 and 0 are yes and no. Elsewhere they are codes, and the standards disagree on those.
     takes_digits: bool,
+    /// Whether a date under it is when the record opens.
+    takes_dates: bool,
 }
 
 pub(crate) fn judge(cell: &Cell, policy: &AccessPolicy) -> Verdict {
@@ -43,8 +50,11 @@ pub(crate) fn judge(cell: &Cell, policy: &AccessPolicy) -> Verdict {
     if let Some(verdict) = by_list(cell, policy) {
         return verdict;
     }
+    let length = || cell.value.chars().count();
     let verdict = match topic(cell) {
         Topic::Content => Verdict::Unmarked,
+        Topic::Anything if cell.column.is_none() && length() > LONGEST_REMARK => Verdict::Unmarked,
+        Topic::PerhapsAccess(_) if length() > LONGEST_MARKING => note_verdict(&cell.value),
         Topic::Name if is_marking(&cell.value) => Verdict::Closed,
         Topic::Name => Verdict::Unmarked,
         Topic::Anything => note_verdict(&cell.value),
@@ -81,6 +91,14 @@ pub(crate) fn note_verdict(text: &str) -> Verdict {
 /// Whether a cell's header says that it is about who may see the record.
 pub(crate) fn is_about_access(cell: &Cell) -> bool {
     matches!(topic(cell), Topic::Access(_))
+}
+
+/// Whether a header may be about access, and so must be left to be judged as it stands.
+pub(crate) fn speaks_of_access(header: &str) -> bool {
+    matches!(
+        topic_of_header(header),
+        Topic::Access(_) | Topic::PerhapsAccess(_)
+    )
 }
 
 fn is_listed<'a>(value: &str, mut list: impl Iterator<Item = &'a String>) -> bool {
@@ -121,7 +139,7 @@ fn answer(value: &str, question: Question) -> Option<Verdict> {
         (_, [Part::Yes]) => verdict(true),
         (_, [Part::Not | Part::Ban]) => verdict(false),
         (dash, []) if dash.chars().all(|c| "-—–/\\".contains(c)) => Some(Verdict::Unmarked),
-        _ if question.yes_opens && names_a_coming_year(&clauses) => Some(Verdict::Closed),
+        _ if question.takes_dates && names_a_coming_year(&clauses) => Some(Verdict::Closed),
         _ => None,
     }
 }
@@ -154,6 +172,7 @@ fn topic(cell: &Cell) -> Topic {
             _ => Topic::Access(Question {
                 yes_opens,
                 takes_digits,
+                takes_dates: false,
             }),
         }
     };
@@ -163,10 +182,18 @@ fn topic(cell: &Cell) -> Topic {
         Role::IsSecret => marking(false, true),
         Role::Access | Role::ThesisAccess => marking(true, false),
         Role::IsPublic => marking(true, true),
-        Role::Title | Role::OtherTitle | Role::Subject | Role::Summary | Role::Url => {
-            Topic::Content
-        }
-        Role::Creator | Role::Credit | Role::Publisher | Role::Holder | Role::Parent => Topic::Name,
+        Role::Title
+        | Role::OtherTitle
+        | Role::Subject
+        | Role::Summary
+        | Role::Url
+        | Role::Statement => Topic::Content,
+        Role::Creator
+        | Role::Credit
+        | Role::Publisher
+        | Role::Holder
+        | Role::Parent
+        | Role::Source => Topic::Name,
         Role::Note if topic_of_header(cell.name()) == Topic::Content => Topic::Name,
         Role::Note if cell.name() == "机构（问题）" => Topic::Name,
         _ => Topic::Anything,
@@ -218,6 +245,7 @@ fn read_header(header: &str) -> Topic {
     let question = Question {
         yes_opens: (has(&[Part::Lift]) || !closes) != is_negated,
         takes_digits: is_question || is_bare,
+        takes_dates: opens,
     };
     let is_state = ["状态", "狀態", "标识", "标志", "status"]
         .iter()
@@ -294,8 +322,8 @@ mod tests {
 
     #[test]
     fn a_column_that_only_seems_to_be_about_access_closes_nothing() {
-        let table = "题名,学科,Open Access,开放获取,控制方式,发布类型,公开号,控制点数,机构\n\
-                     甲,控制,No,否,自动控制,公告,CN1,1,内部控制\n";
+        let table = "题名,学科,Open Access,开放获取,控制方式,发布类型,公开号,控制点数,机构,調閱參照\n\
+                     甲,控制,No,否,自动控制,公告,CN1,1,内部控制,129-210000-01\n";
         assert_eq!(titles(table.as_bytes()), ["甲"]);
     }
 }

@@ -140,7 +140,18 @@ fn between_spaces(text: &str) -> Vec<String> {
     } else if pieces().all(|piece| piece.chars().count() == 1) {
         vec![pieces().collect()]
     } else {
-        pieces().map(String::from).collect()
+        // English after Chinese translates it, as in 内部出版 Internal, and is no clause of its own.
+        let mut clauses = Vec::<String>::new();
+        for piece in pieces() {
+            match clauses
+                .last_mut()
+                .filter(|_| piece.bytes().all(|byte| byte.is_ascii_alphabetic()))
+            {
+                Some(clause) => clause.extend([" ", piece]),
+                None => clauses.push(piece.into()),
+            }
+        }
+        clauses
     }
 }
 

@@ -6,6 +6,6 @@ mod headings;
 mod lexicon;
 mod wording;
 
-pub(crate) use cells::{is_about_access, judge, note_verdict};
+pub(crate) use cells::{is_about_access, judge, note_verdict, speaks_of_access};
 pub(crate) use headings::{closing_name, heading_cell, is_only_marking};
 pub(crate) use wording::is_marking;

@@ -136,6 +136,16 @@ impl Neighbourhood<'_> {
         }
     }
 
+    /// As in 宇宙的秘密 and 宇宙的核心秘密.
+    fn is_someones(self) -> bool {
+        const LONGEST_QUALIFIER: usize = 2;
+        let mut earlier = self
+            .earlier()
+            .map(|word| word.part)
+            .take(LONGEST_QUALIFIER + 1);
+        earlier.find(|part| !matches!(part, Part::Other(_))) == Some(Part::Of)
+    }
+
     /// As in 本表不含涉密文件 and 涉密文件除外.
     fn is_about_other_records(self) -> bool {
         let later = &self.clause[self.at..];
@@ -161,7 +171,7 @@ impl Neighbourhood<'_> {
         let counts = match part {
             Part::Grade => true,
             _ if context == Context::Access => self.starts_phrase() || part != Part::Control,
-            Part::Secret => self.ends_phrase() && self.before() != Some(Part::Of),
+            Part::Secret => self.ends_phrase() && !self.is_someones(),
             Part::Sensitive => self.ends_phrase(),
             _ => is_limited_use || (self.ends_phrase() && self.starts_phrase()),
         };
@@ -268,7 +278,7 @@ mod tests {
             Verdict::Open,
         );
         verdicts(
-            "附控制点坐标表|疾病预防控制中心|质量控制|行为控制|关于秘密会社|宇宙的秘密|附《机密文件管理办法》|本表不含涉密文件|\
+            "附控制点坐标表|疾病预防控制中心|质量控制|行为控制|关于秘密会社|宇宙的核心秘密|内部出版 Internal|附《机密文件管理办法》|本表不含涉密文件|\
              涉密文件不得录入|未公开发表|停止使用|未利用地|密云县|改革开放|解除合同|The secret garden|unpublished thesis",
             Verdict::Unmarked,
         );

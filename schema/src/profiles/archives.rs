@@ -2,9 +2,11 @@
 
 use super::subfields::joined;
 use super::unimarc::{self, reference_code};
+use crate::codes::language_code;
 use crate::description::{Description, Outline, Reference, Tie};
 use crate::entry::{Kind, Level};
 use crate::marc::{Field, MarcRecord};
+use crate::text::push_text;
 use crate::values::{IdentifierKind, Period, Scheme};
 
 pub(super) fn outline(record: &MarcRecord) -> Outline {
@@ -19,8 +21,10 @@ pub(super) fn outline(record: &MarcRecord) -> Outline {
         .fields()
         .enumerate()
         .filter_map(|(index, field)| reference(index, field, level));
+    let title = unimarc::title(record);
     Outline {
-        title: unimarc::title(record),
+        alias: unimarc::titled_edition(&title, record.field("205")),
+        title,
         kind: Kind::Archive,
         level: Some(level),
         codes: record.all("020").filter_map(reference_code).collect(),
@@ -58,7 +62,7 @@ fn reference(index: usize, field: Field<'_>, own_level: Level) -> Option<Referen
 pub(super) fn describe(record: &MarcRecord, found: &mut Description) {
     for field in record.fields() {
         match field.tag {
-            "093" => found.add_identifier(IdentifierKind::Other, &joined(field, "acde", "-")),
+            "093" => found.add_identifier(IdentifierKind::Other, &joined(field, "acdef", "-")),
             "096" => {
                 let numbers = field.values("a").chain(field.bare());
                 numbers.for_each(|number| {
@@ -90,7 +94,19 @@ pub(super) fn describe(record: &MarcRecord, found: &mut Description) {
                         .for_each(|number| found.add_classes(scheme, number));
                 }
             }
-            "905" => unimarc::add_holdings(field, None, found),
+            // The standard's own table has man for Manchu, which in ISO 639 is Mandingo.
+            "101" => {
+                for code in field.values("a").map(language_code) {
+                    push_text(
+                        &mut found.entry.languages,
+                        if code == "man" { "mnc".into() } else { code },
+                    );
+                }
+            }
+            "905" => {
+                unimarc::add_holdings(field, None, found);
+                field.values("vz").for_each(|note| found.note(note));
+            }
             _ => unimarc::describe_shared(field, found),
         }
     }

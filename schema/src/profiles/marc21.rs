@@ -1,12 +1,14 @@
 //! MARC 21, with the original script of 880 in front of its romanisation.
 
-use super::subfields::{joined, positions, subdivided};
+use super::subfields::{joined, note_subfields, positions, subdivided};
 use super::unimarc::issn;
 use crate::codes::language_code;
 use crate::description::{Description, Origin, Outline, Reference, Tie};
-use crate::entry::{Holding, Kind, Relation};
+use crate::entry::{Holding, Kind, Level, Relation};
+use crate::finding::{Finding, Rule};
 use crate::marc::{Field, MarcRecord};
-use crate::text::{push_new, push_text, tidy, without_closing_mark};
+use crate::say;
+use crate::text::{push_text, tidy, without_closing_mark};
 use crate::values::{self, DateRange, IdentifierKind, Scheme};
 
 /// The record's fields with each 880 under the tag that it stands for, and whether each is only the romanisation of
@@ -46,6 +48,7 @@ fn fields(record: &MarcRecord) -> Vec<(Field<'_>, bool)> {
 pub(super) fn outline(record: &MarcRecord) -> Outline {
     let kind = match (record.leader_code(6), record.leader_code(7)) {
         ('e' | 'f', _) => Kind::Map,
+        ('p', _) if record.leader_code(8) == 'a' => Kind::Archive,
         (_, 's') => Kind::Journal,
         (_, 'a' | 'b') => Kind::Article,
         _ if record.has("502") => Kind::Thesis,
@@ -70,6 +73,11 @@ pub(super) fn outline(record: &MarcRecord) -> Outline {
     Outline {
         title: titles.find(|title| !title.is_empty()).unwrap_or_default(),
         kind,
+        level: (kind == Kind::Archive).then(|| match record.leader_code(7) {
+            'c' => Level::Fonds,
+            'd' => Level::Series,
+            _ => Level::Item,
+        }),
         codes: record
             .all("022")
             .filter_map(|field| issn(field.first('a')?))
@@ -124,7 +132,12 @@ pub(super) fn describe(record: &MarcRecord, found: &mut Description) {
     if language.len() == 3 && language.bytes().all(|byte| byte.is_ascii_alphabetic()) {
         found.entry.languages.push(language_code(&language));
     }
-    for (field, is_romanisation) in fields(record) {
+    // Of several 264, that of publication comes before those of printing, distribution and copyright.
+    let is_lesser_imprint =
+        |field: &Field<'_>| field.tag == "264" && !matches!(field.indicator(2), '1' | '0' | ' ');
+    let mut fields = fields(record);
+    fields.sort_by_key(|(field, _)| is_lesser_imprint(field));
+    for &(field, is_romanisation) in &fields {
         describe_field(field, is_romanisation, found);
     }
     // The statement in 255 stands in for a 034 that is missing or unusable.
@@ -136,6 +149,7 @@ pub(super) fn describe(record: &MarcRecord, found: &mut Description) {
         }
         let extent = field
             .first('c')
+            .filter(|_| !record.all("034").any(is_of_another_world))
             .and_then(|statement| values::parse_extent(statement).ok());
         if found.entry.boxes.is_empty()
             && let Some(extent) = extent
@@ -143,10 +157,37 @@ pub(super) fn describe(record: &MarcRecord, found: &mut Description) {
             found.add_box("255", extent);
         }
     }
-    let written = ["260", "264"]
+    let imprints = fields
+        .iter()
+        .map(|(field, _)| field)
+        .filter(|field| ["260", "264"].contains(&field.tag));
+    let stated_in_title = || Some(("245", record.first("245", 'f')?));
+    let written = imprints
         .into_iter()
-        .find_map(|tag| Some((tag, record.first(tag, 'c')?)));
+        .find_map(|field| Some((field.tag, field.first('c')?)))
+        .or_else(stated_in_title);
+    let is_reprint = fixed.chars().nth(6) == Some('r');
     found.entry.date = match (coded_date(fixed), written) {
+        // A reprint's two dates are often the wrong way round, and the imprint tells.
+        (Some(coded), Some((tag, text))) if is_reprint => {
+            let stated = DateRange::parse(text)
+                .ok()
+                .flatten()
+                .filter(|stated| stated.from.year() != coded.from.year());
+            if stated.is_some() {
+                let message = say!(
+                    "008 gives another year than {tag}, which is taken",
+                    "008 的年份与 {tag} 不符，已按 {tag} 著录"
+                );
+                found
+                    .findings
+                    .push(Finding::warning("008", Rule::Invalid, message));
+            }
+            stated.or(Some(DateRange {
+                text: without_closing_mark(text),
+                ..coded
+            }))
+        }
         (Some(date), Some((_, text))) => Some(DateRange {
             text: without_closing_mark(text),
             ..date
@@ -154,6 +195,12 @@ pub(super) fn describe(record: &MarcRecord, found: &mut Description) {
         (None, Some((tag, text))) => found.read_date(tag, text),
         (date, None) => date,
     };
+}
+
+fn is_of_another_world(coordinates: Field<'_>) -> bool {
+    coordinates
+        .first('z')
+        .is_some_and(|body| !body.trim().to_lowercase().starts_with("earth"))
 }
 
 fn describe_field(field: Field<'_>, is_romanisation: bool, found: &mut Description) {
@@ -169,16 +216,19 @@ fn describe_field(field: Field<'_>, is_romanisation: bool, found: &mut Descripti
         }
         "034" => {
             field.values("b").for_each(|scale| found.add_scales(scale));
-            found.read_box(
-                ["034"; 4],
-                ['d', 'g', 'e', 'f'].map(|code| field.first(code)),
-            );
+            if !is_of_another_world(field) {
+                found.read_box(
+                    ["034"; 4],
+                    ['d', 'g', 'e', 'f'].map(|code| field.first(code)),
+                );
+            }
         }
         "041" => {
             // Older records run several codes together.
             let codes = field
                 .values("a")
-                .flat_map(|codes| codes.trim().as_bytes().chunks(3));
+                .flat_map(|codes| codes.split(|c: char| !c.is_ascii_alphabetic()))
+                .flat_map(|codes| codes.as_bytes().chunks(3));
             codes
                 .flat_map(str::from_utf8)
                 .for_each(|code| push_text(&mut entry.languages, language_code(code)));
@@ -202,25 +252,51 @@ fn describe_field(field: Field<'_>, is_romanisation: bool, found: &mut Descripti
                 .for_each(|number| found.add_classes(Scheme::Clc, number));
         }
         "100" | "110" | "111" | "700" | "710" | "711" | "720" => {
-            let names = if is_romanisation {
-                &mut found.credits
+            // Dates part namesakes, as a number and a place do the sessions of a meeting.
+            let name = joined(
+                field,
+                if field.tag.ends_with("11") {
+                    "abndc"
+                } else {
+                    "abd"
+                },
+                " ",
+            );
+            if is_romanisation {
+                push_text(&mut found.credits, name);
             } else {
-                &mut entry.creators
-            };
-            push_text(names, joined(field, "ab", " "));
+                found.add_creator(
+                    name,
+                    &joined(
+                        field,
+                        if field.tag.ends_with("11") { "j" } else { "e" },
+                        ", ",
+                    ),
+                    "",
+                );
+            }
             push_text(&mut found.credits, joined(field, "cq", " "));
             field.values("t").for_each(|title| found.note(title));
         }
         "245" => {
             push_text(&mut entry.other_titles, joined(field, "anp", " "));
-            push_text(&mut entry.other_titles, joined(field, "b", " "));
+            let subtitle = joined(field, "b", " ");
+            if entry.subtitle.is_none() && !subtitle.is_empty() && subtitle != entry.title {
+                entry.subtitle = Some(subtitle.clone());
+            }
+            if let (Some(skipped @ 1..), false) = (field.indicator(2).to_digit(10), is_romanisation)
+            {
+                found.filing_title = Some(entry.title.chars().skip(skipped as usize).collect());
+            }
+            push_text(&mut entry.other_titles, subtitle);
             push_text(&mut found.credits, joined(field, "c", " "));
             found.distinctions.extend(field.values("b").map(tidy));
         }
         "130" | "222" | "240" | "242" | "246" | "247" | "730" | "740" => {
             push_text(&mut entry.other_titles, joined(field, "abnp", " "));
         }
-        "250" | "255" | "362" | "440" | "490" | "800" | "810" | "830" => {
+        "250" => found.add_edition(&joined(field, "ab", " ")),
+        "255" | "362" | "440" | "490" | "800" | "810" | "830" => {
             found
                 .distinctions
                 .extend(field.values("av").filter(|_| field.tag != "255").map(tidy));
@@ -251,19 +327,14 @@ fn describe_field(field: Field<'_>, is_romanisation: bool, found: &mut Descripti
         }
         "852" => {
             let call_number = Some(joined(field, "khij", " ")).filter(|number| !number.is_empty());
-            super::unimarc::add_holdings(field, call_number.clone(), found);
-            if field.first('a').is_none()
-                && let Some(holder) = field.first('b')
-            {
-                push_new(
-                    &mut found.entry.holdings,
-                    Holding {
-                        holder: tidy(holder),
-                        name: None,
-                        call_number,
-                    },
-                );
-            }
+            let holder = field
+                .first('b')
+                .filter(|_| field.first('a').is_none() && call_number.is_none());
+            found.entry.holdings.extend(holder.map(|holder| Holding {
+                holder: tidy(holder),
+                ..Holding::default()
+            }));
+            super::unimarc::add_holdings(field, call_number, found);
         }
         "856" => {
             field
@@ -272,6 +343,13 @@ fn describe_field(field: Field<'_>, is_romanisation: bool, found: &mut Descripti
             field.values("z").for_each(|note| found.note(note));
         }
         tag if tag.starts_with('5') => found.note(&joined(field, "abcdefghijklmnopqrstvwyz", " ")),
+        // Whatever else is shown can be searched, but for links and the record's own history.
+        tag if tag >= "010"
+            && !("760"..="788").contains(&tag)
+            && !["040", "042"].contains(&tag) =>
+        {
+            note_subfields(field, found)
+        }
         _ => {}
     }
 }
@@ -285,8 +363,11 @@ fn coded_date(fixed: &str) -> Option<DateRange> {
         'b' => return None,
         _ if !is_year(&first) || first == "9999" => return None,
         'e' if is_year(&second) => format!("{first}{}", second.replace([' ', 'u'], "0")),
+        // An unknown end of a guess is still within its century or decade.
+        'q' if second == "9999" => first,
+        'c' | 'm' | 'u' if second == "9999" => format!("{first}-"),
         'c' | 'd' | 'i' | 'k' | 'm' | 'q' if is_year(&second) => format!("{first}-{second}"),
-        'u' if second == "9999" => format!("{first}-{second}"),
+
         _ => first,
     };
     DateRange::parse(&text).ok().flatten()

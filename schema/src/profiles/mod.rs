@@ -1,6 +1,7 @@
 //! From a source record to an entry: one module for each family of standards.
 
 mod archives;
+mod coded_dates;
 mod marc21;
 mod particulars;
 mod stamp;
@@ -23,7 +24,7 @@ use particulars::lasting_cells;
 pub use particulars::{IdSource, Particulars};
 use stamp::stamp;
 pub use table::{Attachment, holding};
-pub(crate) use table::{change_of, level_of, split_list, status_of};
+pub(crate) use table::{change_of, date_text, level_of, split_list, status_of};
 
 impl Record {
     pub fn outline(&self, rules: &Rules) -> Outline {
@@ -144,5 +145,7 @@ pub(crate) fn mapped_cells<'a>(
     })
 }
 
+#[cfg(test)]
+mod cataloguing_tests;
 #[cfg(test)]
 mod tests;

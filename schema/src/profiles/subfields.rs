@@ -1,5 +1,6 @@
 //! Text made from the subfields and coded positions of a MARC field.
 
+use crate::description::Description;
 use crate::marc::Field;
 use crate::text::without_closing_mark;
 
@@ -33,4 +34,14 @@ pub(super) fn subdivided(mut heading: String, field: Field<'_>, codes: &'static 
 /// Characters `range` of fixed-length data, or as many as there are.
 pub(super) fn positions(data: &str, range: std::ops::Range<usize>) -> String {
     data.chars().skip(range.start).take(range.len()).collect()
+}
+
+/// Makes a field's text searchable. Digits and capitals code for sources, linkage and pinyin.
+pub(super) fn note_subfields(field: Field<'_>, found: &mut Description) {
+    let text = field
+        .subfields()
+        .filter(|(code, _)| code.is_ascii_lowercase());
+    text.map(|(_, value)| value)
+        .chain(field.bare())
+        .for_each(|note| found.note(note));
 }

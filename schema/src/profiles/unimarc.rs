@@ -1,12 +1,18 @@
 //! CNMARC and UNIMARC. GB/T 20163 is built on them, and shares what is `pub(super)` here.
 
-use super::subfields::{joined, positions, subdivided};
+use super::coded_dates::{coded_date, covered_period};
+use super::subfields::{joined, note_subfields, subdivided};
 use crate::codes::language_code;
 use crate::description::{Description, Origin, Outline, Reference, Tie};
 use crate::entry::{Holding, Kind, Relation};
 use crate::marc::{Field, MarcRecord};
-use crate::text::{is_han, push_new, push_text, tidy, without_closing_mark};
-use crate::values::{self, DateRange, Identifier, IdentifierKind, PartialDate, Scheme};
+use crate::text::{
+    is_han, push_new, push_text, split_outside_brackets, tidy, without_closing_mark,
+};
+use crate::values::{self, DateRange, Identifier, IdentifierKind, Scheme};
+
+/// The holder of a copy whose record names none.
+const OWN_HOLDER: &str = "本馆";
 
 pub(super) fn outline(record: &MarcRecord) -> Outline {
     let kind = match (record.leader_code(6), record.leader_code(7)) {
@@ -66,12 +72,119 @@ pub(super) fn title(record: &MarcRecord) -> String {
             .find_map(|field| field.first('a').filter(|_| field.tag.starts_with('5')))
     };
     let any_part = || record.field("200")?.values("cdehi").next();
-    record
-        .first("200", 'a')
+    let titles = || {
+        record
+            .field("200")
+            .into_iter()
+            .flat_map(|field| field.values("a"))
+    };
+    // Some systems put the pinyin in a first $a.
+    let is_pinyin = |title: &str| {
+        title.is_ascii()
+            && title.split_whitespace().all(|word| word.len() <= 6)
+            && titles().any(|title| title.contains(is_han))
+    };
+    titles()
+        .find(|title| !is_pinyin(title))
         .or_else(any_part)
         .or_else(stand_in)
-        .map(without_closing_mark)
+        .map(without_filing_marks)
         .unwrap_or_default()
+}
+
+fn without_filing_marks(title: &str) -> String {
+    match title
+        .strip_prefix("<<")
+        .and_then(|rest| rest.split_once(">>"))
+    {
+        Some((article, rest)) if !article.contains(is_han) => {
+            without_closing_mark(&format!("{article}{rest}"))
+        }
+        _ => without_closing_mark(title),
+    }
+}
+
+/// What a link by title and edition seeks, as GB/T 20163's 451 does.
+pub(super) fn titled_edition(title: &str, edition: Option<Field<'_>>) -> Option<Identifier> {
+    let edition = edition?;
+    let edition = edition
+        .first('a')
+        .or(edition.bare())
+        .unwrap_or(edition.data)
+        .trim_start_matches([' ', '#']);
+    Some(Identifier {
+        kind: IdentifierKind::Other,
+        value: format!("{title} {edition}"),
+    })
+}
+
+fn describe_title(field: Field<'_>, found: &mut Description) {
+    let entry = &mut found.entry;
+    let written = field.first('a').unwrap_or_default();
+    let after_article = written.split_once(['\u{89}', '\u{9c}']).or(written
+        .split_once(">>")
+        .filter(|(article, _)| !article.contains(is_han)));
+    found.filing_title = after_article.map(|(_, rest)| tidy(rest));
+    // The volume's number and name are those before any parallel title.
+    let own = || {
+        field
+            .subfields()
+            .take_while(|&(code, _)| !"cd".contains(code))
+    };
+    for (_, part) in own().filter(|&(code, _)| "hi".contains(code)) {
+        let part = without_closing_mark(part);
+        if part != entry.title {
+            entry.title = format!("{} {part}", entry.title);
+        }
+    }
+    entry.subtitle = own()
+        .find(|&(code, _)| code == 'e')
+        .map(|(_, subtitle)| without_closing_mark(subtitle));
+    for title in field
+        .values("acdehi")
+        .map(without_filing_marks)
+        .filter(|title| !entry.title.contains(title))
+    {
+        push_text(&mut entry.other_titles, title);
+    }
+    field
+        .values("fg")
+        .for_each(|credit| push_text(&mut found.credits, tidy(credit)));
+    found.distinctions.extend(field.values("ehiv").map(tidy));
+    field.values("bv").for_each(|form| found.note(form));
+    add_readings(field, found);
+}
+
+fn describe_creator(field: Field<'_>, found: &mut Description) {
+    let mut heading = name(field);
+    // Each session of a meeting is a body of its own.
+    let session: Vec<String> = field
+        .values("dfe")
+        .map(|part| without_closing_mark(part.trim_matches(['(', ')'])))
+        .collect();
+    if field.tag.starts_with("71") && !session.is_empty() {
+        heading = format!("{heading} ({})", session.join(": "));
+    }
+    let is_origin =
+        |addition: &&str| addition.starts_with(['(', '（']) && field.tag.starts_with("70");
+    let origin = field
+        .values("c")
+        .find(is_origin)
+        .unwrap_or_default()
+        .trim_matches(['(', '（', ')', '）']);
+    // UNIMARC's relator codes say nothing to a reader.
+    let role = field
+        .first('4')
+        .filter(|role| !role.starts_with(char::is_numeric))
+        .or(field
+            .first('4')
+            .filter(|&code| code == "730")
+            .map(|_| "translator"));
+    found.add_creator(heading, role.unwrap_or_default(), origin);
+    field
+        .values("cfgp")
+        .for_each(|addition| push_text(&mut found.credits, tidy(addition)));
+    add_readings(field, found);
 }
 
 pub(super) fn relation_of(tag: &str) -> Option<Relation> {
@@ -114,10 +227,16 @@ pub(super) fn reference(index: usize, field: Field<'_>, tie: Tie) -> Option<Refe
             }
             "011" => reference.code = inner.first('a').and_then(issn),
             "020" => reference.code = reference_code(inner),
+            "205" if reference.code.is_none() => {
+                reference.code = reference
+                    .title
+                    .as_ref()
+                    .and_then(|title| titled_edition(title, Some(inner)));
+            }
             "200" => {
                 reference.title = inner
                     .first('a')
-                    .map(without_closing_mark)
+                    .map(without_filing_marks)
                     .or(reference.title)
             }
             "500" | "530" => {
@@ -195,6 +314,14 @@ pub(super) fn describe(record: &MarcRecord, found: &mut Description) {
 
 pub(super) fn add_holdings(field: Field<'_>, call_number: Option<String>, found: &mut Description) {
     let mut holders: Vec<String> = field.values("a").map(tidy).collect();
+    if holders.is_empty() && call_number.is_some() {
+        holders.push(
+            field
+                .first('b')
+                .filter(|_| field.tag == "852")
+                .map_or(OWN_HOLDER.into(), tidy),
+        );
+    }
     if let Some(number) = &call_number {
         found.add_identifier(IdentifierKind::CallNumber, number);
     }
@@ -217,9 +344,20 @@ pub(super) fn describe_shared(field: Field<'_>, found: &mut Description) {
         "101" => field
             .values("a")
             .for_each(|code| push_text(&mut entry.languages, language_code(code))),
-        "102" | "660" => field
-            .values("abcd")
-            .for_each(|code| push_text(&mut entry.regions, tidy(code).to_uppercase())),
+        "102" | "660" => {
+            for (subfield, code) in field
+                .subfields()
+                .map(|(subfield, code)| (subfield, tidy(code).to_uppercase()))
+            {
+                // The Republic and the Qing each numbered their provinces from 11.
+                match subfield {
+                    'a' | 'b' => found.add_region(code),
+                    'c' => found.add_region(format!("民国 {code}")),
+                    'd' => found.add_region(format!("清 {code}")),
+                    _ => {}
+                }
+            }
+        }
         "123" => {
             field.values("b").for_each(|scale| found.add_scales(scale));
             found.read_box(
@@ -227,22 +365,13 @@ pub(super) fn describe_shared(field: Field<'_>, found: &mut Description) {
                 ['d', 'g', 'e', 'f'].map(|code| field.first(code)),
             );
         }
-        "200" => {
-            field
-                .values("acdehi")
-                .for_each(|title| push_text(&mut entry.other_titles, without_closing_mark(title)));
-            field
-                .values("fg")
-                .for_each(|credit| push_text(&mut found.credits, tidy(credit)));
-            found.distinctions.extend(field.values("ehiv").map(tidy));
-            field.values("b").for_each(|form| found.note(form));
-            add_readings(field, found);
-        }
+        "200" => describe_title(field, found),
         "205" => {
-            found.distinctions.extend(field.values("ab").map(tidy));
             field
-                .values("abdfg")
-                .for_each(|edition| found.note(edition));
+                .values("ab")
+                .chain(field.bare())
+                .for_each(|edition| found.add_edition(edition));
+            note_subfields(field, found);
         }
         "210" | "214" => {
             field.values("ae").for_each(|place| {
@@ -263,6 +392,9 @@ pub(super) fn describe_shared(field: Field<'_>, found: &mut Description) {
                 joined(field, "ahit", " ")
             };
             push_text(&mut entry.subjects, subdivided(head, field, "jxyz"));
+            field
+                .values("cdef")
+                .for_each(|addition| found.note(addition));
             add_readings(field, found);
         }
         "610" => field
@@ -278,23 +410,20 @@ pub(super) fn describe_shared(field: Field<'_>, found: &mut Description) {
             .values("a")
             .for_each(|number| found.add_classes(Scheme::Local, number)),
         "700" | "701" | "702" | "710" | "711" | "712" | "720" | "721" | "722" | "730" => {
-            push_text(&mut entry.creators, name(field));
-            add_readings(field, found);
+            describe_creator(field, found);
         }
         "856" => {
             entry.urls.extend(field.values("u").map(tidy));
             field.values("z").for_each(|note| found.note(note));
         }
-        tag if tag.starts_with('3') => {
-            let text = field
-                .subfields()
-                .filter(|(code, _)| code.is_ascii_lowercase())
-                .map(|(_, value)| value);
-            text.chain(field.bare()).for_each(|note| found.note(note));
-        }
+
         tag if tag.starts_with('5') => {
             push_text(&mut entry.other_titles, joined(field, "aehi", " "));
             add_readings(field, found);
+        }
+        // Whatever else is shown can be searched, but for coded data, links and the record's own history.
+        tag if tag >= "010" && !tag.starts_with(['1', '4']) && !["020", "801"].contains(&tag) => {
+            note_subfields(field, found)
         }
         _ => {}
     }
@@ -346,63 +475,18 @@ pub(super) fn finish(record: &MarcRecord, found: &mut Description) {
     let date = written.and_then(|(tag, text)| found.read_date(tag, text));
     found.entry.date = date
         .or_else(|| coded_date(record))
-        .or_else(|| covered_period(record));
+        .or_else(|| covered_period(record))
+        .or_else(|| DateRange::inside(found.entry.edition.as_ref()?));
     if found.entry.creators.is_empty()
         && let Some(field) = record.field("200")
     {
-        let names = field
-            .values("f")
-            .flat_map(|names| names.split([';', '；', '、']))
-            .map(without_closing_mark);
-        names.for_each(|name| push_text(&mut found.entry.creators, name));
+        // A comma in a Western name stands between surname and forename.
+        for statement in field.values("f") {
+            let is_separator =
+                |c| ";；、，".contains(c) || (c == ',' && statement.contains(is_han));
+            split_outside_brackets(statement, is_separator)
+                .into_iter()
+                .for_each(|names| found.add_creators(&without_closing_mark(names)));
+        }
     }
-}
-
-/// The date in 100 $a/8-16.
-fn coded_date(record: &MarcRecord) -> Option<DateRange> {
-    let data = record.field("100")?.coded_data();
-    let first = positions(data, 9..13);
-    let second = positions(data, 13..17);
-    let year = |digits: &str| {
-        digits
-            .starts_with(|c: char| c.is_ascii_digit())
-            .then(|| digits.replace([' ', '#', '-'], "?"))
-    };
-    let text = match (data.chars().nth(8)?, year(&first)?, year(&second)) {
-        ('j', first, Some(day)) => first + &day,
-        ('a' | 'b' | 'f' | 'g' | 'l', first, Some(last)) => format!("{first}-{last}"),
-        (_, first, _) => first,
-    };
-    DateRange::parse(&text).ok().flatten()
-}
-
-/// From the earliest to the latest date in 122, where `c` is BCE and `d` is CE.
-fn covered_period(record: &MarcRecord) -> Option<DateRange> {
-    let read = |text: &str| {
-        let number = |range| {
-            positions(text, range)
-                .parse::<u16>()
-                .ok()
-                .filter(|&number| number > 0)
-        };
-        let sign = [('c', -1), ('d', 1)]
-            .into_iter()
-            .find(|(era, _)| text.starts_with(*era))?
-            .1;
-        let month = number(5..7).map(|month| month as u8);
-        let day = number(7..9).map(|day| day as u8);
-        PartialDate::new(sign * i32::from(number(1..5)?), month, day)
-    };
-    let written: Vec<&str> = record
-        .all("122")
-        .flat_map(|field| field.values("a"))
-        .map(str::trim)
-        .collect();
-    let dates = || written.iter().copied().filter_map(read);
-    let from = dates().min_by_key(|date| date.first_day())?;
-    Some(DateRange {
-        from,
-        to: dates().max_by_key(|date| date.last_day()),
-        text: written.join("-"),
-    })
 }

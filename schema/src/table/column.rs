@@ -9,7 +9,7 @@ use crate::entry::{Kind, Relation};
 use crate::label::{Label, coded};
 use crate::marc::Need;
 use crate::profile::Profile;
-use crate::text::narrow;
+use crate::text::plain;
 use crate::values::Scheme;
 
 coded! {
@@ -113,7 +113,11 @@ pub enum Role {
     Note,
     /// A note that also tells editions and volumes apart.
     Distinction,
-    /// Shown, but not searched.
+    /// A condition on the originals, or the history of a fonds. It is searched, and closes nothing.
+    Statement,
+    /// The journal or book that a paper is in, by name.
+    Source,
+    /// Searched as it stands, and mapped to nothing.
     Shown,
     Private,
     Date,
@@ -179,6 +183,8 @@ impl Role {
             "summary" => Role::Summary,
             "note" => Role::Note,
             "distinction" => Role::Distinction,
+            "statement" => Role::Statement,
+            "source" => Role::Source,
             "shown" => Role::Shown,
             "private" => Role::Private,
             "date" => Role::Date,
@@ -295,9 +301,9 @@ static BY_HEADER: LazyLock<Vec<FxHashMap<String, &Column>>> = LazyLock::new(|| {
     tables
 });
 
-/// A header without its spaces, punctuation, case, width and bracketed remarks such as `(ID)` or `（必填）`.
+/// A header in simplified characters, without its spaces, punctuation, case, width and bracketed remarks such as `(ID)` or `（必填）`.
 pub fn header_key(header: &str) -> String {
-    let header: String = header.chars().map(narrow).collect();
+    let header = plain(header);
     let letters = |text: &str| {
         text.chars()
             .filter(|c| c.is_alphanumeric())
@@ -310,7 +316,8 @@ pub fn header_key(header: &str) -> String {
         .strip_suffix(')')
         .and_then(|rest| rest.rsplit_once('('))
         .map_or("", |(_, inside)| inside);
-    let is_part_of_name = is_end_of_range(bracketed) || ["分", "秒"].contains(&bracketed);
+    let is_part_of_name = is_end_of_range(bracketed)
+        || ["分", "秒", "起始", "开始", "结束", "终止"].contains(&bracketed);
     if before_remark.is_empty() || is_part_of_name {
         letters(&header)
     } else {

@@ -52,7 +52,9 @@ impl GeoBox {
         east: f64,
         north: f64,
     ) -> Result<(Self, bool), PlaceError> {
-        let crosses = west > 0.0 && east < 0.0;
+        // A strip from pole to pole that is far taller than wide is a world map, cut at some other meridian.
+        let is_world = (north - south).abs() >= 100.0 && west - east <= 60.0;
+        let crosses = (west > 0.0 && east < 0.0) || is_world;
         let swap_longitudes = west > east && !crosses;
         let swap_latitudes = south > north;
         let (west, east) = if swap_longitudes {

@@ -202,7 +202,27 @@ pub(super) fn split_cycle(text: &str) -> Option<(i32, &str)> {
 
 /// The years of a dynasty, where its name is the whole text.
 pub(super) fn dynasty(text: &str) -> Option<Span> {
-    let (first, last) = match text.strip_suffix(['代', '朝']).unwrap_or(text) {
+    let (first, last) = match crate::text::plain(text).trim_end_matches(['代', '朝']) {
+        "秦" => (-221, -206),
+        "汉" => (-206, 220),
+        "西汉" | "前汉" => (-206, 25),
+        "东汉" | "后汉" => (25, 220),
+        "三国" => (220, 280),
+        "曹魏" => (220, 265),
+        "晋" => (265, 420),
+        "西晋" => (265, 317),
+        "东晋" => (317, 420),
+        "后秦" | "姚秦" => (384, 417),
+        "北魏" | "元魏" => (386, 534),
+        "南北" => (420, 589),
+        "刘宋" => (420, 479),
+        "梁" => (502, 557),
+        "陈" => (557, 589),
+        "隋" => (581, 618),
+        "五" if text.ends_with('代') => (907, 960),
+        "辽" => (907, 1125),
+        "西夏" => (1038, 1227),
+        "金" => (1115, 1234),
         "唐" => (618, 907),
         "宋" => (960, 1279),
         "北宋" => (960, 1127),

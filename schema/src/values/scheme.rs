@@ -27,6 +27,8 @@ pub enum Scheme {
     Lcc,
     Ddc,
     Udc,
+    /// The four branches of old Chinese books, 四部, in words: `集部·别集类·宋`.
+    Sibu,
 }
 
 /// The middle level of the CCS: under each letter, the ranges that group its two-digit classes.
@@ -72,6 +74,7 @@ impl Scheme {
         Self::Lcc,
         Self::Ddc,
         Self::Udc,
+        Self::Sibu,
     ];
 
     pub fn code(self) -> &'static str {
@@ -89,6 +92,7 @@ impl Scheme {
             Self::Lcc => "lcc",
             Self::Ddc => "ddc",
             Self::Udc => "udc",
+            Self::Sibu => "sibu",
         }
     }
 
@@ -102,14 +106,20 @@ impl Scheme {
     /// The scheme's own spelling of a half-width, upper-case text, if it is a number of this scheme.
     pub(super) fn normalize(self, text: &str) -> Option<String> {
         let joined = text.replace(' ', "");
-        let number = joined
-            .trim_start_matches(['[', '{'])
-            .trim_end_matches([']', '}', '.']);
+        let number = joined.trim_end_matches('.');
+        // Brackets around the whole mark an alternative class; those after it, as in C11[31], are part of it.
+        let number = match number.strip_prefix(['[', '{']) {
+            None if number.contains('[') => number,
+            _ => number
+                .trim_start_matches(['[', '{'])
+                .trim_end_matches([']', '}', '.']),
+        };
         let is_notation = number
             .chars()
             .all(|c| c.is_ascii_graphic() || "·“”".contains(c));
         match self {
             Self::Local => Some(text.split_whitespace().collect::<Vec<_>>().join(" ")),
+            Self::Sibu => sibu(text),
             Self::Geo => three_digits(number.strip_suffix(".0").unwrap_or(number)),
             Self::Ics => ics(number.strip_prefix("ICS").unwrap_or(number)),
             Self::Ccs => ccs(number.strip_prefix("CCS").unwrap_or(number)),
@@ -136,6 +146,7 @@ impl Scheme {
             Self::Ddc if number.len() == 3 => rounder(number),
             Self::Ics => number.rsplit_once('.').map(|(parent, _)| parent.into()),
             Self::Ccs => ccs_parent(number),
+            Self::Sibu => number.rsplit_once('·').map(|(parent, _)| parent.into()),
             Self::Lcc => lcc_parent(number).map(String::from),
             Self::Cas if number.len() <= 2 => None,
             // A local class in words has no notation to climb.
@@ -143,6 +154,27 @@ impl Scheme {
             _ => decimal_parent(number).map(String::from),
         }
     }
+}
+
+/// `集 別集 宋` and `集部/别集类/宋` are one class.
+fn sibu(text: &str) -> Option<String> {
+    let text = crate::text::plain(text);
+    let mut steps = text
+        .split(|c: char| !c.is_alphanumeric())
+        .filter(|step| !step.is_empty());
+    let branch = steps.next()?.trim_end_matches('部');
+    let branch = ["经", "史", "子", "集", "丛"]
+        .into_iter()
+        .find(|known| branch == *known || branch == format!("{known}书"))?;
+    let class = steps
+        .next()
+        .map(|class| format!("{}类", class.trim_end_matches('类')));
+    let steps: Vec<String> = [format!("{branch}部")]
+        .into_iter()
+        .chain(class)
+        .chain(steps.map(String::from))
+        .collect();
+    Some(steps.join("·"))
 }
 
 /// Restores the zeros that a spreadsheet drops from `030`.
@@ -251,15 +283,15 @@ fn decimal_parent(number: &str) -> Option<&str> {
         // `B31/39` and `C829.3/.7` are runs of siblings. After any other stroke comes a shelf mark.
         Some((first, last)) if is_run(first, last) => first.strip_suffix(|_| true)?,
         Some((class, _)) => class,
-        None if number.ends_with([')', '>', '"', '”']) => {
+        None if number.ends_with([')', '>', '"', '”', ']']) => {
             let inner = number.strip_suffix(|_| true)?;
             inner
-                .rfind(['(', '<', '"', '“'])
+                .rfind(['(', '<', '"', '“', '['])
                 .map_or(inner, |open| &inner[..open])
         }
         None => number.strip_suffix(|_| true)?,
     };
-    Some(stem.trim_end_matches(|c: char| !c.is_alphanumeric() && !")>\"”".contains(c)))
+    Some(stem.trim_end_matches(|c: char| !c.is_alphanumeric() && !")>\"”]".contains(c)))
         .filter(|stem| !stem.is_empty())
 }
 

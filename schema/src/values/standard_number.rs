@@ -249,6 +249,10 @@ fn pieces(text: &str) -> Vec<&str> {
                 false
             }
             _ if written == '\n' => true,
+            // The year of an amendment follows a comma: GB/T 1-2008/XG1，2010.
+            ',' if text[start..at].contains("XG") && starts_with_digit(ahead().trim_start()) => {
+                false
+            }
             ';' | '|' | ',' | '、' => depth == 0 && !is_mark(&ahead()),
             ' ' => {
                 depth == 0

@@ -85,13 +85,25 @@ pub(super) fn rows(entry: &Entry, index: &dyn Engine, frame: &Frame) -> Vec<Row>
         )
     };
     rows.add(
+        frame.t("副题名", "Subtitle"),
+        entry.subtitle.iter().map(Link::text),
+    );
+    let other_titles = entry
+        .other_titles
+        .iter()
+        .filter(|title| entry.subtitle.as_ref() != Some(title));
+    rows.add(
         frame.t("其他题名", "Other titles"),
-        entry.other_titles.iter().map(Link::text),
+        other_titles.map(Link::text),
+    );
+    rows.add(
+        frame.t("版本", "Edition"),
+        entry.edition.iter().map(Link::text),
     );
     rows.add(
         Facet::Creator.label().get(lang),
         entry.creators.iter().map(|name| Link {
-            text: name.clone(),
+            text: entry.credited(name),
             ..filter(Facet::Creator, name)
         }),
     );

@@ -4,21 +4,39 @@ use lantai_schema::record::Record;
 use serde::Deserialize;
 
 use crate::identity::Identity;
-use crate::linkage::RecordKeys;
-use crate::stored::{Stored, StoredRecord, Withheld};
+use crate::linkage::{RecordKeys, ReferenceKeys};
+use crate::stored::{Merged, Stored, StoredHolding, StoredLink, StoredRecord, Withheld};
 
 #[derive(Deserialize)]
 pub(super) enum OldStored {
-    Record(StoredRecord),
+    Record(OldRecord),
     Holding(Record),
     Withheld(RecordKeys),
     Tombstone(String),
 }
 
+#[derive(Deserialize)]
+pub(super) struct OldRecord {
+    source: Record,
+    id: String,
+    ancestors: Vec<String>,
+    links: Vec<StoredLink>,
+    holdings: Vec<StoredHolding>,
+    merged: Vec<Merged>,
+    dropped: Vec<ReferenceKeys>,
+}
+
 impl From<OldStored> for Stored {
     fn from(old: OldStored) -> Self {
         match old {
-            OldStored::Record(record) => Stored::Record(record),
+            OldStored::Record(old) => Stored::Record(StoredRecord {
+                ancestors: old.ancestors,
+                links: old.links,
+                holdings: old.holdings,
+                merged: old.merged,
+                dropped: old.dropped,
+                ..StoredRecord::new(old.source, old.id)
+            }),
             OldStored::Holding(row) => Stored::Holding(row),
             OldStored::Withheld(keys) => {
                 let code = keys.others.first().copied().unwrap_or_default();

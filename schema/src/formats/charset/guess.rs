@@ -177,6 +177,8 @@ struct Pairs {
     /// Pairs in the rows where Big5 has its commonest characters and GB has rare ones or none.
     common_big5: usize,
     beyond_big5: usize,
+    /// Pairs in the rows that HKSCS adds to Big5. GBK has many of its traditional characters there.
+    hong_kong: usize,
     /// Pairs that directly follow an ASCII letter, or that are valid in neither encoding.
     in_words: usize,
     /// Pairs that directly follow another.
@@ -193,7 +195,7 @@ impl Pairs {
         let mut last_end = usize::MAX;
         while let Some(&lead) = bytes.get(at).filter(|_| {
             self.gb2312_hanzi < CONVINCING
-                || self.low_ends + self.common_big5 + self.beyond_big5 > 0
+                || self.low_ends + self.common_big5 + self.beyond_big5 + self.hong_kong > 0
         }) {
             if lead.is_ascii() {
                 at += 1;
@@ -208,7 +210,8 @@ impl Pairs {
             self.low_ends += usize::from(trail < 0x80 && !is_four_bytes);
             self.common_big5 +=
                 usize::from((0xa4..=0xaf).contains(&lead) && (lead >= 0xaa || trail < 0xa1));
-            self.beyond_big5 += usize::from(lead < 0xa1 || (0x80..=0xa0).contains(&trail));
+            self.beyond_big5 += usize::from(lead < 0x87 || (0x80..=0xa0).contains(&trail));
+            self.hong_kong += usize::from((0x87..0xa1).contains(&lead));
             self.in_runs += usize::from(at == last_end);
             self.in_words += usize::from(
                 (at != last_end && follows_letter(bytes, at)) || (trail < 0x40 && !is_four_bytes),
@@ -233,6 +236,7 @@ impl Pairs {
                 WESTERN
             }
         } else if self.beyond_big5 * 50 <= self.count
+            && self.hong_kong * 2 <= self.common_big5
             && self.common_big5 * 12 > self.count
             && self.low_ends > 0
         {

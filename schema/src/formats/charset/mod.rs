@@ -9,7 +9,9 @@ use std::str::FromStr;
 
 use encoding_rs::Encoding;
 pub(super) use guess::{Piece, charsets};
-pub(super) use marc8::{UNDECODED as UNDECODED_MARC8, compose as compose_marc8, mnemonic};
+pub(super) use marc8::{
+    UNDECODED as UNDECODED_MARC8, compose as compose_marc8, mnemonic, with_references_resolved,
+};
 pub(super) use stream::{Decoded, from_utf16, utf16_of};
 
 use crate::label::Message;

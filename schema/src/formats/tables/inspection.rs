@@ -37,8 +37,8 @@ pub(super) fn inspect(bytes: &[u8]) -> Result<Vec<Vec<Dimensions>>, Stop> {
 
 fn no_workbook() -> Stop {
     Stop::NoCatalogue(say!(
-        "this is a document or a ZIP archive, not a workbook; unpack an archive first",
-        "这是文档或 ZIP 压缩包，不是工作簿；压缩包请先解压"
+        "this is a document, such as one of Word, and not a workbook; copy its table into a spreadsheet",
+        "这是 Word 一类的文档，不是工作簿；请把其中的表格复制到电子表格中"
     ))
 }
 

@@ -1,15 +1,25 @@
 //! Telling from a row of headers which table follows.
 
-use crate::label::{Message, excerpt};
+use super::choice::choose_table;
+use super::header_parts::{is_ruled_out, key_by_parts};
+use super::keys::{LONGEST_HEADER, keys_of, read_in_context};
+use super::votes::{is_date, mostly, vote};
+use crate::label::{Label, Message, excerpt};
+use crate::markings::is_about_access;
 use crate::personal::is_personal_header;
 use crate::profile::Profile;
 use crate::rules::Rules;
 use crate::say;
-use crate::table::{Cell, Column, DD_TABLES, Role, Row, Table, header_key};
+use crate::table::{Cell, Column, Role, Row, Table};
 use crate::text::{plain, squeeze, tidy};
 
-/// A header longer than this many bytes is a sentence.
-const LONGEST_HEADER: usize = 200;
+/// So many rows with one id, and none with another, are no versions of one record.
+const FEWEST_FOR_NO_ID: usize = 8;
+
+/// What a spreadsheet or a database writes where it has no value.
+const NO_VALUES: [&str; 9] = [
+    "#N/A", "#VALUE!", "#REF!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!", "NULL", "\\N",
+];
 
 /// A table's headers and the columns that they name.
 #[derive(Clone, Debug)]
@@ -17,7 +27,9 @@ pub(crate) struct Layout {
     pub table: Table,
     pub headers: Vec<String>,
     keys: Vec<String>,
-    columns: Vec<Option<&'static Column>>,
+    pub columns: Vec<Option<&'static Column>>,
+    /// The places of the columns that only their values have named.
+    voted: Vec<usize>,
 }
 
 impl Layout {
@@ -42,12 +54,28 @@ impl Layout {
 
     pub fn new(table: Table, cells: &[String], rules: &Rules) -> Self {
         let mut keys = keys_of(cells, rules);
+        // A table's own names come before any guess.
+        for (key, cell) in keys
+            .iter_mut()
+            .zip(cells)
+            .filter(|(_, cell)| cell.len() <= LONGEST_HEADER)
+        {
+            if table.own_column(&rules.key_of(cell)).is_some() && table != Table::General {
+                *key = rules.key_of(cell);
+            }
+        }
         if table == Table::ArchiveList {
             read_in_context(&mut keys);
         }
         let column = |(key, cell): (&String, &String)| {
+            // A header of another standard, such as 形成时间, means here what its parts say.
             table
                 .column(key)
+                .or_else(|| {
+                    table.column(
+                        &key_by_parts(cell).filter(|_| Table::ArchiveList.column(key).is_some())?,
+                    )
+                })
                 .or_else(|| access_column(cell))
                 .or_else(|| Table::private_column().filter(|_| is_personal_header(cell)))
         };
@@ -75,7 +103,17 @@ impl Layout {
             headers: cells.iter().enumerate().map(name).collect(),
             keys,
             columns,
+            voted: Vec::new(),
         }
+    }
+
+    /// The layout for more headers, in which the columns that are here already stay as they are.
+    pub fn extended(self, headers: &[String], rules: &Rules) -> Self {
+        let mut layout = Layout::new(self.table, headers, rules);
+        if layout.headers.starts_with(&self.headers) {
+            layout.columns.splice(..self.columns.len(), self.columns);
+        }
+        layout
     }
 
     /// How many of the headers name a column.
@@ -135,6 +173,61 @@ impl Layout {
         }
     }
 
+    /// Lets the first rows name the columns whose headers are unknown, and overrule a header that they contradict.
+    pub fn hear_values(&mut self, rows: &[&[String]], rules: &Rules, is_forced: bool) {
+        let values = |at: usize| -> Vec<&str> {
+            let cells = rows.iter().filter_map(|row| row.get(at));
+            cells
+                .map(String::as_str)
+                .filter(|value| !value.is_empty() && !NO_VALUES.contains(value))
+                .collect()
+        };
+        for at in 0..self.columns.len() {
+            let is_guessed_date = self.keys[at] != rules.key_of(&self.headers[at])
+                && self.columns[at]
+                    .is_some_and(|column| matches!(column.role, Role::Date | Role::EndDate));
+            let is_short_date =
+                |value: &str| value.len() <= 6 && value.bytes().all(|byte| byte.is_ascii_digit());
+            let values = values(at);
+            let has_no_dates = !values.is_empty()
+                && mostly(&values, |value| !is_date(value) && !is_short_date(value));
+            let is_id = self.columns[at].is_some_and(|column| column.role == Role::Id);
+            let is_one_id_for_all = is_id
+                && values.len() >= FEWEST_FOR_NO_ID
+                && values.iter().all(|value| *value == values[0]);
+            if (is_guessed_date && has_no_dates) || is_one_id_for_all {
+                self.columns[at] = None;
+            }
+        }
+        for at in 0..self.columns.len() {
+            let header = &self.headers[at];
+            let is_open = self.columns[at].is_none()
+                && !is_ruled_out(header)
+                && self.table.profile() != Profile::Geoscience;
+            let Some((name, role)) = is_open.then(|| vote(header, &values(at))).flatten() else {
+                continue;
+            };
+            let is_code = matches!(role, Role::ReferenceCode | Role::StandardNumber);
+            let rivals = [
+                Role::Id,
+                Role::ReferenceCode,
+                Role::StandardNumber,
+                Role::CodePart,
+                Role::FileCode,
+            ];
+            let is_taken = |column: &&Column| {
+                column.role == role || (is_code && rivals.contains(&column.role))
+            };
+            if !self.columns.iter().flatten().any(is_taken) {
+                self.columns[at] = self.table.column(name);
+                self.voted.push(at);
+                if role == Role::StandardNumber && self.table == Table::General && !is_forced {
+                    self.table = Table::Standards;
+                }
+            }
+        }
+    }
+
     /// Adds nameless columns for cells that stand beyond the last header.
     pub fn widen(&mut self, width: usize) {
         for at in self.headers.len()..width {
@@ -148,10 +241,19 @@ impl Layout {
         let values = values
             .into_iter()
             .chain(std::iter::repeat_with(String::new));
-        let cell = |((header, &column), value): ((&String, _), _)| Cell {
-            header: header.clone(),
-            column,
-            value,
+        let cell = |((header, &column), value): ((&String, _), _)| {
+            let mut cell = Cell {
+                header: header.clone(),
+                column,
+                value,
+            };
+            // A marking that a formula failed to look up is in doubt, and not blank.
+            if NO_VALUES.contains(&cell.value.as_str())
+                && !(cell.value.starts_with('#') && is_about_access(&cell))
+            {
+                cell.value.clear();
+            }
+            cell
         };
         Row {
             table: self.table,
@@ -168,6 +270,17 @@ impl Layout {
     /// What the operator should know about how the headers were read.
     pub fn notices(&self) -> Vec<Message> {
         let mut notices = Vec::new();
+        for (header, column) in self
+            .voted
+            .iter()
+            .filter_map(|&at| Some((excerpt(&self.headers[at]), self.columns[at]?)))
+        {
+            let Label { zh, en } = column.label;
+            notices.push(say!(
+        "{header} is read as “{en}” by its values alone; `lantai inspect` shows every column, and [fields] can overrule it",
+        "“{header}”一列仅凭内容按“{zh}”读取；可用 `lantai inspect` 查看各列，并在 [fields] 中改正"
+    ));
+        }
         let described = self.headers.iter().zip(&self.columns).zip(&self.keys);
         let unknown = described.filter(|((_, column), key)| column.is_none() && !key.is_empty());
         let unknown = unknown
@@ -196,71 +309,10 @@ impl Layout {
     }
 }
 
-fn keys_of(cells: &[String], rules: &Rules) -> Vec<String> {
-    cells
-        .iter()
-        .map(|cell| {
-            if cell.len() > LONGEST_HEADER {
-                String::new()
-            } else {
-                rules.key_of(cell)
-            }
-        })
-        .collect()
-}
-
-/// Some headers of an archive's list mean something else beside others.
-fn read_in_context(keys: &mut [String]) {
-    let column = |key: &String| Table::ArchiveList.column(key);
-    let place = |name: &str| {
-        keys.iter()
-            .position(|key| column(key).is_some_and(|column| column.label.zh == name))
-    };
-    let count = |role| {
-        keys.iter()
-            .filter_map(column)
-            .filter(|column| column.role == role)
-            .count()
-    };
-    let lists_items = ["件号", "页号", "文号"]
-        .into_iter()
-        .any(|name| place(name).is_some())
-        || keys.iter().any(|key| key == "文件题名");
-    let renamed = [
-        // A running number comes first. After the file's number it counts the items in that file.
-        (
-            place("序号").filter(|&at| {
-                place("件号").is_none() && place("案卷号").is_some_and(|file| file < at)
-            }),
-            "件号",
-        ),
-        (
-            place("全宗名称").filter(|_| count(Role::Title) == 0 && count(Role::CodePart) <= 1),
-            "全宗题名",
-        ),
-        (
-            keys.iter()
-                .position(|key| key == "案卷级档号")
-                .filter(|_| count(Role::ReferenceCode) > 1),
-            "上级记录",
-        ),
-        (
-            keys.iter()
-                .position(|key| key == "案卷级档号")
-                .filter(|_| count(Role::ReferenceCode) == 1 && lists_items),
-            "案卷档号",
-        ),
-        // In a list of files, a file's code is the row's own.
-        (
-            place("案卷档号").filter(|_| count(Role::ReferenceCode) == 0 && !lists_items),
-            "档号",
-        ),
-    ];
-    for (at, name) in renamed {
-        if let Some(at) = at {
-            keys[at] = name.into();
-        }
-    }
+/// The columns that a row's headers name by themselves, with no help from the values.
+pub(crate) fn columns_by_header(row: &Row, rules: &Rules) -> Vec<Option<&'static Column>> {
+    let headers: Vec<String> = row.cells.iter().map(|cell| cell.header.clone()).collect();
+    Layout::new(row.table, &headers, rules).columns
 }
 
 /// Headers such as 文件密级 close records too: a marking that went unread would publish them.
@@ -283,90 +335,6 @@ fn access_column(header: &str) -> Option<&'static Column> {
     Table::General
         .column(name)
         .or_else(|| Table::General.column("开放标识"))
-}
-
-fn choose_table(keys: &[String], forced: Option<Profile>) -> Table {
-    let has = |name: &str| keys.iter().any(|key| key == name);
-    let names = |table: Table, wanted: fn(&Column) -> bool| {
-        keys.iter()
-            .filter_map(|key| table.own_column(key))
-            .any(wanted)
-    };
-    let is_title = |key: &String| {
-        let mut tables = Table::ALL
-            .iter()
-            .filter(|&&table| table != Table::Institutions);
-        tables.any(|table| {
-            table
-                .own_column(key)
-                .is_some_and(|column| column.role == Role::Title)
-        })
-    };
-    let has_contact = names(Table::Institutions, |column| column.role == Role::Private);
-    let has_title = keys
-        .iter()
-        .any(|key| is_title(key) && !(key == "名称" && has_contact));
-    let has_holder = has("馆藏机构代码") || has("机构代码");
-    let own_id = has("id") || has("论文编码");
-    let by_id = DD_TABLES.iter().map(|&(table, ..)| table).find(|table| {
-        table
-            .columns()
-            .find(|column| column.role == Role::Id)
-            .is_some_and(|column| has(&header_key(column.label.zh)))
-    });
-    // Beside an ID of the row's own, that of a journal or of proceedings is a link.
-    let by_id = match by_id {
-        Some(Table::Journals) if own_id && !has("刊名") => Some(Table::Articles),
-        Some(Table::Proceedings) if own_id && !has("会议名称") => Some(Table::Papers),
-        table => table,
-    };
-    // A list of holdings may repeat the titles, but describes nothing.
-    let describes = keys
-        .iter()
-        .filter_map(|key| Table::Books.column(key))
-        .any(|column| {
-            !matches!(
-                column.role,
-                Role::Id
-                    | Role::Title
-                    | Role::Holder
-                    | Role::CallNumber
-                    | Role::Shown
-                    | Role::Change
-            )
-        });
-    let is_holdings = (has_holder || has("馆藏机构"))
-        && names(Table::Holdings, |column| column.role == Role::Id)
-        && (!has_title || (by_id.is_some() && !describes));
-    match forced {
-        Some(Profile::Standards) => Table::Standards,
-        Some(Profile::ArchiveList | Profile::Archives) => Table::ArchiveList,
-        Some(Profile::Table) => Table::General,
-        _ if is_holdings => Table::Holdings,
-        _ if has_holder && !has_title => Table::Institutions,
-        Some(Profile::Geoscience) => by_id.unwrap_or(Table::Books),
-        _ => by_id.unwrap_or_else(|| {
-            let is_archival = |column: &Column| {
-                matches!(
-                    column.role,
-                    Role::ReferenceCode | Role::FileCode | Role::CodePart | Role::DocumentNumber
-                ) || ["保管期限", "案卷题名"].contains(&column.label.zh)
-            };
-            // Lantai's own exports have a column for every kind of number, and say each row's kind.
-            if has("类型") && has("标识号") {
-                Table::General
-            } else if has("标准名称")
-                || (names(Table::Standards, |c| c.role == Role::StandardNumber) && !has("档号"))
-            {
-                Table::Standards
-            } else if names(Table::ArchiveList, is_archival) || has("文件题名") || has("著录层级")
-            {
-                Table::ArchiveList
-            } else {
-                Table::General
-            }
-        }),
-    }
 }
 
 #[cfg(test)]

@@ -21,6 +21,12 @@ impl Merges {
         }
     }
 
+    pub fn add(&mut self, start: (u32, u32), last_row: u32) {
+        if last_row > start.0 {
+            self.last_rows.insert(start, last_row);
+        }
+    }
+
     /// Fills a row's cells from the rows above. Rows must come in order.
     pub fn fill(&mut self, row: u32, cells: &mut Vec<String>) {
         self.open.retain(|_, (last_row, _)| *last_row >= row);

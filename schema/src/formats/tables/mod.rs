@@ -1,12 +1,18 @@
 //! Formats that hold rows. Each finds the cells; `sheet` finds the table among them.
 
+mod choice;
 pub(super) mod dbf;
 pub(super) mod delimited;
+pub(super) mod fields;
 mod form;
+pub(super) mod grid;
 mod header;
+mod header_parts;
 mod headings;
+pub(super) mod html;
 mod inspection;
-mod layout;
+mod keys;
+pub(super) mod layout;
 mod merges;
 mod number_format;
 pub(super) mod objects;
@@ -14,6 +20,7 @@ mod open_document;
 mod pending;
 mod remark;
 mod sheet;
+mod votes;
 pub(super) mod workbook;
 
 use crate::label::{Message, excerpt};
@@ -32,8 +39,8 @@ fn no_title_column(headers: &[String]) -> Message {
             .join(", "),
     );
     say!(
-        "no title column among “{headers}”; head one 题名 or title, or map it under [fields] in lantai.toml. If those \
+        "no title column among “{headers}”; head one 题名 or title (add a row of headers if there is none), or map it under [fields] in lantai.toml. If those \
          headers look garbled, use --encoding",
-        "在“{headers}”中找不到题名列；请将该列命名为“题名”，或在 lantai.toml 的 [fields] 中指定。如有乱码，请用 --encoding"
+        "在“{headers}”中找不到题名列；请将该列命名为“题名”（没有表头的请先加一行表头），或在 lantai.toml 的 [fields] 中指定。如有乱码，请用 --encoding"
     )
 }

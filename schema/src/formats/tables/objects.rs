@@ -22,8 +22,12 @@ pub(in crate::formats) struct Objects {
 }
 
 impl Objects {
-    pub fn is_record(object: &Object, options: &ReadOptions) -> bool {
+    pub fn has_title(object: &Object, options: &ReadOptions) -> bool {
         let keys: Vec<String> = object.keys().take(WIDEST).cloned().collect();
+        Layout::detect(&keys, &options.rules, options.profile).is_some()
+    }
+
+    pub fn is_record(object: &Object, options: &ReadOptions) -> bool {
         let is_list = |value: &Value| {
             value
                 .as_array()
@@ -36,7 +40,7 @@ impl Objects {
         let could_wrap = object
             .values()
             .any(|value| is_list(value) || value.is_object());
-        !could_wrap || (!wraps && Layout::detect(&keys, &options.rules, options.profile).is_some())
+        !could_wrap || (!wraps && Objects::has_title(object, options))
     }
 
     pub fn push(&mut self, object: Object, sink: &mut Sink<'_>) -> Result<(), Stop> {
@@ -73,7 +77,7 @@ impl Objects {
             self.layout = self
                 .layout
                 .take()
-                .map(|layout| Layout::new(layout.table, &self.headers, &sink.options.rules));
+                .map(|layout| layout.extended(&self.headers, &sink.options.rules));
         }
         self.wait(Ok(object), sink)
     }
@@ -91,31 +95,41 @@ impl Objects {
         }
     }
 
+    fn values(&self, object: &Object) -> Vec<String> {
+        let value = |header| object.get(header).map(text).unwrap_or_default();
+        self.headers.iter().map(value).collect()
+    }
+
     /// Hands on the objects that are waiting.
     pub fn finish(&mut self, sink: &mut Sink<'_>) -> Result<(), Stop> {
         let options = sink.options;
-        for next in std::mem::take(&mut self.waiting) {
+        let waiting = std::mem::take(&mut self.waiting);
+        if self.layout.is_none() && waiting.iter().any(Result::is_ok) {
+            let rows: Vec<Vec<String>> = waiting
+                .iter()
+                .flatten()
+                .map(|object| self.values(object))
+                .collect();
+            let layout = Layout::detect(&self.headers, &options.rules, options.profile);
+            let mut layout =
+                layout.ok_or_else(|| Stop::NoCatalogue(no_title_column(&self.headers)))?;
+            layout.refine(&rows[0], &options.rules);
+            layout.hear_values(
+                &rows.iter().map(Vec::as_slice).collect::<Vec<_>>(),
+                &options.rules,
+                options.profile.is_some(),
+            );
+            layout
+                .notices()
+                .into_iter()
+                .try_for_each(|notice| sink.notice(notice))?;
+            self.layout = Some(layout);
+        }
+        for next in waiting {
             let item = match next {
                 Ok(object) => {
-                    let values = self
-                        .headers
-                        .iter()
-                        .map(|header| object.get(header).map(text).unwrap_or_default());
-                    let values: Vec<String> = values.collect();
-                    if self.layout.is_none() {
-                        let layout = Layout::detect(&self.headers, &options.rules, options.profile);
-                        let layout =
-                            self.layout.insert(layout.ok_or_else(|| {
-                                Stop::NoCatalogue(no_title_column(&self.headers))
-                            })?);
-                        layout.refine(&values, &options.rules);
-                        layout
-                            .notices()
-                            .into_iter()
-                            .try_for_each(|notice| sink.notice(notice))?;
-                    }
                     let Some(layout) = &self.layout else { continue };
-                    let mut row = layout.row(values);
+                    let mut row = layout.row(self.values(&object));
                     row.cells.extend(nested_markings(&object, layout, options));
                     Item::row(row)
                 }

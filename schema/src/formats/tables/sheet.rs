@@ -14,7 +14,7 @@ use crate::formats::{Item, Sink, Stop};
 use crate::label::{Message, excerpt};
 use crate::markings::closing_name;
 use crate::say;
-use crate::table::Table;
+use crate::table::{Cell, Role, Table};
 use crate::text::is_invisible;
 
 /// How many filled rows are searched for the header.
@@ -52,6 +52,8 @@ pub(super) struct Sheet {
     /// The last record's values, for ditto marks.
     above: Vec<String>,
     is_first_row: bool,
+    /// Whether the workbook counts its days from 1904.
+    pub has_late_epoch: bool,
 }
 
 impl Sheet {
@@ -136,7 +138,7 @@ impl Sheet {
         let Some(Header {
             first_row: first,
             end_row: after,
-            layout,
+            mut layout,
         }) = find_header(&rows, sink)
         else {
             return Err(no_header(&rows, sink));
@@ -154,19 +156,29 @@ impl Sheet {
         for row in &rows[..first] {
             self.headings.read(row, &sink.options.rules);
         }
-        self.start_table(layout, sink)?;
-        top.into_iter()
-            .skip(after)
-            .try_for_each(|(number, cells, how)| self.read_row(number, cells, how, sink))
-    }
-
-    fn start_table(&mut self, mut layout: Layout, sink: &mut Sink<'_>) -> Result<(), Stop> {
         if layout.table == Table::General
             && self.headings.has_form()
             && sink.options.profile.is_none()
         {
             layout = Layout::new(Table::ArchiveList, &layout.headers, &sink.options.rules);
         }
+        let records: Vec<&[String]> = rows[after..]
+            .iter()
+            .copied()
+            .filter(|row| filled(row).count() > 1 && **row != layout.headers)
+            .collect();
+        layout.hear_values(
+            &records,
+            &sink.options.rules,
+            sink.options.profile.is_some(),
+        );
+        self.start_table(layout, sink)?;
+        top.into_iter()
+            .skip(after)
+            .try_for_each(|(number, cells, how)| self.read_row(number, cells, how, sink))
+    }
+
+    fn start_table(&mut self, layout: Layout, sink: &mut Sink<'_>) -> Result<(), Stop> {
         if self
             .layout
             .as_ref()
@@ -257,13 +269,14 @@ impl Sheet {
             );
             return self.reject(number, Item::broken(cause), sink);
         }
-        for (cell, above) in row
-            .cells
-            .iter_mut()
-            .zip(&self.above)
-            .filter(|(cell, _)| DITTO_MARKS.contains(&cell.value.as_str()))
-        {
-            cell.value.clone_from(above);
+
+        if self.has_late_epoch {
+            row.cells.iter_mut().for_each(move_to_usual_epoch);
+        }
+        for (cell, above) in row.cells.iter_mut().zip(&self.above) {
+            if DITTO_MARKS.contains(&cell.value.as_str()) {
+                cell.value.clone_from(above);
+            }
         }
         self.above = row.cells.iter().map(|cell| cell.value.clone()).collect();
         self.headings.apply(&mut row, rules);
@@ -299,12 +312,24 @@ fn no_header(rows: &[&[String]], sink: &Sink<'_>) -> Stop {
     let headers = rows.iter().find(|row| filled(row).count() * 3 > widest * 2);
     let Message { en, zh } = no_title_column(headers.unwrap_or(&&[][..]));
     Stop::NoCatalogue(match rows.len() {
-        TOP_ROWS => say!(
+        TOP_ROWS if widest <= 2 => say!(
             "{en}. The header must be among the first {TOP_ROWS} filled rows, which is the limit",
             "{zh}。表头须在前 {TOP_ROWS} 个非空行之内，这是上限"
         ),
         _ => Message { en, zh },
     })
+}
+
+/// A date that was left as a bare serial number is later read as a count from 1900.
+fn move_to_usual_epoch(cell: &mut Cell) {
+    const DAYS_BETWEEN_EPOCHS: u32 = 1462;
+    let is_date = matches!(
+        cell.role(),
+        Role::Date | Role::EndDate | Role::SecondDate | Role::OtherDate | Role::Stamp
+    );
+    if let (true, 5, Ok(days)) = (is_date, cell.value.len(), cell.value.parse::<u32>()) {
+        cell.value = (days + DAYS_BETWEEN_EPOCHS).to_string();
+    }
 }
 
 /// Trims a cell, and undoes the two ways in which exports keep a spreadsheet from reading text as something else.

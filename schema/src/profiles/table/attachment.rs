@@ -1,8 +1,8 @@
-//! DD 2019-13's rows that are no records: they add to records, or name a code.
+//! DD 2019-13's rows and MARC's holdings that are no records: they add to records, or name a code.
 
 use crate::codes::code_label;
 use crate::entry::Holding;
-use crate::record::Record;
+use crate::record::{Record, is_holdings_record};
 use crate::table::{Role, Row, Table};
 use crate::text::{squeeze, tidy};
 
@@ -21,7 +21,22 @@ pub enum Attachment {
 
 impl Record {
     pub fn attachment(&self) -> Option<Attachment> {
-        let Record::Row(row) = self else { return None };
+        let row = match self {
+            Record::Row(row) => row,
+            Record::Marc(_, marc) if is_holdings_record(marc) => {
+                let of = marc
+                    .field("004")
+                    .or(marc.field("001"))
+                    .map(|field| tidy(field.coded_data()));
+                // Each holdings record is a copy of its own, which a later one of its 001 replaces.
+                let holder = marc.field("001").map(|field| tidy(field.coded_data()));
+                return Some(Attachment::Holding {
+                    of: of.unwrap_or_default(),
+                    holder: holder.unwrap_or_default(),
+                });
+            }
+            Record::Marc(..) => return None,
+        };
         let id = || row.value(Role::Id).map(squeeze).unwrap_or_default();
         match row.table {
             Table::Holdings => Some(Attachment::Holding {

@@ -1,17 +1,19 @@
 //! What each cell adds to an entry.
 
-use std::borrow::Cow;
-
 use super::attachment::holding;
-use super::vocabulary::{split_list, status_of};
+use super::dates::{date_text, finish_date, implied_date, warn_of_another_year, with_year};
+use super::vocabulary::{level_of, split_list, status_of};
 use crate::codes::{CodeTable, code_label, language_code};
 use crate::description::Description;
+use crate::entry::Kind;
+use crate::finding::{Finding, Rule};
+use crate::label::excerpt;
 use crate::profile::Profile;
 use crate::say;
 use crate::table::{Cell, Role, Row, header_key};
 use crate::text::{push_new, push_text, tidy};
 use crate::values::{
-    self, Axis, ClassNumber, DateRange, Identifier, IdentifierKind, Scheme, Sheet, StandardNumber,
+    self, Axis, ClassNumber, Identifier, IdentifierKind, Scheme, Sheet, StandardNumber,
 };
 
 pub(crate) fn describe(row: &Row, found: &mut Description) {
@@ -23,25 +25,19 @@ pub(crate) fn describe(row: &Row, found: &mut Description) {
         .for_each(|cell| apply(with_year(cell, row).as_ref().unwrap_or(cell), found));
     found.entry.holdings.extend(holding(row));
     finish_date(row, found);
+    warn_of_another_year(row, found);
+    if found.entry.date.is_none() {
+        found.entry.date = implied_date(row);
+    }
+    // A paper's volume is its journal's.
+    let is_paper = matches!(found.entry.kind, Kind::Article | Kind::ConferencePaper);
+    if let Some(volume) = row
+        .named("卷册")
+        .filter(|_| !found.entry.title.is_empty() && !is_paper)
+    {
+        found.entry.title = format!("{} {}", found.entry.title, tidy(volume));
+    }
     read_coordinates(row, found);
-}
-
-/// A list kept by year may give only month and day, as 0802, which alone would be the year 802.
-fn with_year(cell: &Cell, row: &Row) -> Option<Cell> {
-    let digits = Some(&cell.value).filter(|value| cell.role() == Role::Date && value.len() <= 4)?;
-    let month_and_day = digits
-        .parse::<u16>()
-        .ok()
-        .filter(|number| (101..=1231).contains(number))?;
-    let year = row
-        .named("年度")?
-        .parse::<u16>()
-        .ok()
-        .filter(|&year| year > 1231)?;
-    Some(Cell {
-        value: format!("{year}{month_and_day:04}"),
-        ..cell.clone()
-    })
 }
 
 /// Maps a cell that needs no other.
@@ -49,7 +45,26 @@ pub(crate) fn apply(cell: &Cell, found: &mut Description) {
     let value = cell.value.as_str();
     let entry = &mut found.entry;
     match cell.role() {
-        Role::Title | Role::OtherTitle => push_text(&mut entry.other_titles, tidy(value)),
+        Role::Title | Role::OtherTitle => {
+            if cell.name() == "副题名" {
+                entry.subtitle.get_or_insert_with(|| tidy(value));
+            }
+            push_text(&mut entry.other_titles, tidy(value));
+        }
+        Role::Statement | Role::Source => found.note(value),
+        // A row's number is the list's, and not the record's.
+        Role::Shown if cell.name() != "序号" => found.note(value),
+        Role::Distinction if cell.name() == "版本" => found.add_edition(value),
+        Role::Level if level_of(value).is_none() => {
+            let value = excerpt(value);
+            let message = say!(
+                "“{value}” is no level that is known; the level is told by the other cells",
+                "“{value}”不是已知的著录层级，已按其他各列判断"
+            );
+            found
+                .findings
+                .push(Finding::warning(cell.name(), Rule::Invalid, message));
+        }
         Role::Creator => add_creators(cell, found),
         Role::Credit => split_list(cell)
             .into_iter()
@@ -77,6 +92,11 @@ pub(crate) fn apply(cell: &Cell, found: &mut Description) {
                     found,
                 );
             }
+        }
+        Role::Region if cell.column.is_some_and(|column| column.codes.is_empty()) => {
+            split_list(cell)
+                .into_iter()
+                .for_each(|piece| found.add_region(cell.code_of(piece)));
         }
         Role::Region => {
             for piece in split_list(cell) {
@@ -114,8 +134,17 @@ pub(crate) fn apply(cell: &Cell, found: &mut Description) {
         Role::StandardNumber => {
             let number = StandardNumber::parse(value);
             if let Some(edition) = number.as_ref().and_then(StandardNumber::edition) {
-                found.distinctions.push(edition.into());
-                found.note(edition);
+                found.add_edition(edition);
+            }
+            // A local standard's prefix has its province's code.
+            if let Some(province) = number.and_then(|number| {
+                Some(format!(
+                    "{}0000",
+                    number.to_string().strip_prefix("DB")?.get(..2)?
+                ))
+            }) && code_label("province", &province).is_some()
+            {
+                found.add_region(province);
             }
         }
         Role::OtherStandardNumber => {
@@ -155,7 +184,16 @@ pub(crate) fn apply(cell: &Cell, found: &mut Description) {
 }
 
 pub(super) fn standard_number(number: Option<StandardNumber>, written: &str) -> Identifier {
-    let value = number.map_or_else(|| tidy(written), |number| number.to_string());
+    let value = match number {
+        Some(number) => format!(
+            "{number}{}",
+            number
+                .edition()
+                .map(|edition| format!("（{edition}）"))
+                .unwrap_or_default()
+        ),
+        None => tidy(written),
+    };
     Identifier {
         kind: IdentifierKind::StandardNumber,
         value,
@@ -187,16 +225,7 @@ fn add_creators(cell: &Cell, found: &mut Description) {
             .filter(|(name, _)| is_dd && !name.is_empty())
             .unwrap_or((name, ""));
         found.note(institutions.trim_end_matches([']', '］']));
-        let without_et_al = name
-            .strip_suffix('等')
-            .filter(|name| names.len() > 1 && name.chars().count() > 1);
-        if without_et_al.is_some() {
-            push_text(&mut found.credits, tidy(name));
-        }
-        push_text(
-            &mut found.entry.creators,
-            tidy(without_et_al.unwrap_or(name)),
-        );
+        found.add_creators(name);
     }
 }
 
@@ -226,65 +255,6 @@ fn add_class_of_any_scheme(text: &str, found: &mut Description) {
             found.add_classes(if is_clc { Scheme::Clc } else { Scheme::Local }, text);
         }
     }
-}
-
-/// A date's text, undoing what spreadsheets make of it: `2013.0` for a year, and 40607 for a day.
-pub(crate) fn date_text(value: &str) -> Cow<'_, str> {
-    const DAY_ZERO: jiff::civil::Date = jiff::civil::date(1899, 12, 30);
-    const SERIAL_DAYS: std::ops::RangeInclusive<i32> = 10_000..=73_050;
-    let whole = value.split_once('.').filter(|(whole, fraction)| {
-        whole.bytes().all(|byte| byte.is_ascii_digit())
-            && (whole.len() == 5 || ["0", "00"].contains(fraction))
-    });
-    let value = whole.map_or(value, |(whole, _)| whole);
-    let serial = value
-        .parse()
-        .ok()
-        .filter(|days| value.len() == 5 && SERIAL_DAYS.contains(days));
-    let day = serial.and_then(|days: i32| DAY_ZERO.checked_add(jiff::Span::new().days(days)).ok());
-    day.map_or(value.into(), |day| day.to_string().into())
-}
-
-fn finish_date(row: &Row, found: &mut Description) {
-    if found.entry.date.is_none() && row.named("年").is_some() {
-        let parts = ["年", "月", "日"]
-            .into_iter()
-            .map_while(|unit| Some(format!("{}{unit}", date_text(row.named(unit)?))));
-        found.entry.date = found.read_date("年", &parts.collect::<String>());
-    }
-    if let (Some(start), Some("至今" | "今" | "迄今" | "present")) =
-        (&mut found.entry.date, row.value(Role::EndDate))
-    {
-        start.text = format!("{}-", start.text);
-        start.to = None;
-        return;
-    }
-    let mut read = |role| {
-        row.cell(role)
-            .and_then(|cell| Some((cell, found.read_date(cell.name(), &date_text(&cell.value))?)))
-    };
-    let second = read(Role::SecondDate);
-    let end = read(Role::EndDate);
-    found.entry.date = match (found.entry.date.take(), end) {
-        (Some(start), Some((cell, end))) if end.last_day() < start.from.first_day() => {
-            let from = start.from;
-            let to = end.from;
-            found.invalid(
-                cell.name(),
-                say!(
-                    "the end, {to}, is before the start, {from}",
-                    "终止日期 {to} 早于起始日期 {from}"
-                ),
-            );
-            Some(start)
-        }
-        (Some(start), Some((_, end))) => Some(DateRange {
-            text: format!("{}-{}", start.text, end.text),
-            to: end.to,
-            ..start
-        }),
-        (start, end) => start.or(end.or(second).map(|(_, date)| date)),
-    };
 }
 
 fn read_coordinates(row: &Row, found: &mut Description) {

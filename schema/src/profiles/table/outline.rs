@@ -1,6 +1,7 @@
 //! A row's identity and its references to other records.
 
-use super::cells::{date_text, standard_number};
+use super::cells::standard_number;
+use super::dates::date_text;
 use super::vocabulary::{change_of, kind_of, level_of, status_of};
 use crate::codes::code_label;
 use crate::description::{Origin, Outline, Reference, Tie};
@@ -30,8 +31,16 @@ pub(crate) fn outline(row: &Row) -> Outline {
             .into_iter()
             .any(|role| row.value(role).is_some())
     };
+    let is_old_book = || {
+        let is_old_edition = |edition: &str| {
+            edition.ends_with('本') && edition.contains(['刻', '抄', '鈔', '写', '寫', '稿', '活'])
+        };
+        row.named("四部分类").is_some() || row.named("版本").is_some_and(is_old_edition)
+    };
     let kind = match stated_kind.unwrap_or(by_id.unwrap_or(row.table).kind()) {
         Kind::Other if is_map() => Kind::Map,
+
+        Kind::Other if is_old_book() => Kind::Book,
         Kind::Other
             if row
                 .value(Role::PublicationNumber)
@@ -39,6 +48,7 @@ pub(crate) fn outline(row: &Row) -> Outline {
         {
             Kind::Book
         }
+        Kind::Other if row.value(Role::Source).is_some() => Kind::Article,
         kind => kind,
     };
     let stated_level = row.value(Role::Level).and_then(level_of);
@@ -75,7 +85,7 @@ pub(crate) fn outline(row: &Row) -> Outline {
             .enumerate()
             .flat_map(|(index, cell)| references(row, index, cell))
             .collect(),
-        item_code: row
+        alias: row
             .value(Role::ReferenceCode)
             .zip(row.named("件号"))
             .map(|(code, number)| joined_code(&[code, number])),
@@ -216,6 +226,10 @@ fn references(row: &Row, index: usize, cell: &Cell) -> Vec<Reference> {
                 ..reference(Tie::Parent, None)
             }]
         }
+        Role::Source => vec![Reference {
+            title: Some(tidy(&cell.value)),
+            ..reference(Tie::Link(Relation::PublishedIn), None)
+        }],
         Role::Host => {
             let id = cell.code();
             let title = code_label("journal", &id).map(|label| label.zh.into());

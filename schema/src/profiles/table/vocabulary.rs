@@ -28,7 +28,7 @@ pub(crate) fn status_of(text: &str) -> Status {
     let meanings = [
         (
             Status::Current,
-            "即将废止,即将作废,未废止,部分废止,部分作废",
+            "有更新版,限用,即将废止,即将作废,未废止,部分废止,部分作废",
         ),
         (
             Status::Withdrawn,
@@ -55,9 +55,13 @@ pub(crate) fn level_of(text: &str) -> Option<Level> {
     let meanings = [
         (Level::Part, "分析,附件,part"),
         (Level::Item, "件,item"),
-        (Level::Fonds, "全宗,fonds,collection"),
+        (
+            Level::Series,
+            "副全宗,分全宗,subfonds,sub-fonds,sous-fonds,subgrp,subgroup,class",
+        ),
+        (Level::Fonds, "全宗,fonds,collection,record group,recordgrp"),
         (Level::Series, "类,類,系列,目录,series"),
-        (Level::File, "卷,file"),
+        (Level::File, "卷,file,folder"),
     ];
     meaning(text, &meanings)
 }
@@ -68,11 +72,31 @@ pub(super) fn kind_of(text: &str) -> Option<Kind> {
             .iter()
             .any(|n| n.eq_ignore_ascii_case(text))
     };
-    Kind::ALL
-        .iter()
-        .copied()
-        .find(is_named)
-        .or((text == "地图").then_some(Kind::Map))
+    Kind::ALL.iter().copied().find(is_named).or_else(|| {
+        let names = [
+            (Kind::Book, "book,ebook,book; whole,专著,普通图书,善本,古籍"),
+            (
+                Kind::Article,
+                "jour,ejour,mgzn,news,journal article,newspaper article,magazine article,期刊文章",
+            ),
+            (
+                Kind::ConferencePaper,
+                "conf,cpaper,conference proceedings,conference paper,会议",
+            ),
+            (
+                Kind::Thesis,
+                "thes,dissertation/thesis,dissertation,硕士,博士,硕士论文,博士论文",
+            ),
+            (Kind::Map, "地图,cartographic"),
+            (Kind::Standard, "stand"),
+            (Kind::Journal, "jfull"),
+        ];
+        let text = crate::text::plain(text).replace(", ", "; ");
+        names
+            .into_iter()
+            .find(|(_, names)| names.split(',').any(|name| name == text))
+            .map(|(kind, _)| kind)
+    })
 }
 
 /// The names, terms or codes that a cell lists.
@@ -83,9 +107,10 @@ pub(crate) fn split_list(cell: &Cell) -> Vec<&str> {
     let is_dd = cell
         .column
         .is_some_and(|column| column.table.profile() == Profile::Geoscience);
-    // Outside DD 2019-13, a comma in a Western name stands between surname and forename.
-    let commas_split =
-        is_chinese || (!text.contains(';') && (is_dd || cell.role() != Role::Creator));
+    // Outside DD 2019-13, a comma in a Western name or descriptor inverts it: Tapes, magnetic.
+    let is_inverted =
+        matches!(cell.role(), Role::Creator | Role::Credit) || cell.name() == "英文主题词";
+    let commas_split = is_chinese || (!text.contains(';') && (is_dd || !is_inverted));
     let pieces = split_outside_brackets(text, |c| match c {
         ';' | '；' | '|' | '\n' | '、' | '，' => true,
         ',' => commas_split,

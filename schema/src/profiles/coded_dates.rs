@@ -1,0 +1,54 @@
+//! The dates that UNIMARC's coded fields give.
+
+use super::subfields::positions;
+use crate::marc::MarcRecord;
+use crate::values::{DateRange, PartialDate};
+
+/// The date in 100 $a/8-16.
+pub(super) fn coded_date(record: &MarcRecord) -> Option<DateRange> {
+    let data = record.field("100")?.coded_data();
+    let first = positions(data, 9..13);
+    let second = positions(data, 13..17);
+    let year = |digits: &str| {
+        digits
+            .starts_with(|c: char| c.is_ascii_digit())
+            .then(|| digits.replace([' ', '#', '-'], "?"))
+    };
+    let text = match (data.chars().nth(8)?, year(&first)?, year(&second)) {
+        ('j', first, Some(day)) => first + &day,
+        ('a' | 'b' | 'f' | 'g' | 'l', first, Some(last)) => format!("{first}-{last}"),
+        (_, first, _) => first,
+    };
+    DateRange::parse(&text).ok().flatten()
+}
+
+/// From the earliest to the latest date in 122, where `c` is BCE and `d` is CE.
+pub(super) fn covered_period(record: &MarcRecord) -> Option<DateRange> {
+    let read = |text: &str| {
+        let number = |range| {
+            positions(text, range)
+                .parse::<u16>()
+                .ok()
+                .filter(|&number| number > 0)
+        };
+        let sign = [('c', -1), ('d', 1)]
+            .into_iter()
+            .find(|(era, _)| text.starts_with(*era))?
+            .1;
+        let month = number(5..7).map(|month| month as u8);
+        let day = number(7..9).map(|day| day as u8);
+        PartialDate::new(sign * i32::from(number(1..5)?), month, day)
+    };
+    let written: Vec<&str> = record
+        .all("122")
+        .flat_map(|field| field.values("a"))
+        .map(str::trim)
+        .collect();
+    let dates = || written.iter().copied().filter_map(read);
+    let from = dates().min_by_key(|date| date.first_day())?;
+    Some(DateRange {
+        from,
+        to: dates().max_by_key(|date| date.last_day()),
+        text: written.join("-"),
+    })
+}

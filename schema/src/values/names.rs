@@ -1,0 +1,190 @@
+//! Names as cataloguers credit them: `（宋）某甲撰`, `[美]某乙 著`, `某丙等编`.
+
+use crate::text::is_han;
+
+/// These end no name.
+const LONG_ROLES: &str = "副主编 总主编 主编 编著 编纂 编辑 编译 编绘 编制 编写 编撰 编选 编校 编注 选编 选注 改编 译注 译著 校注 校点 点校 校订 \
+    校勘 标点 注释 辑注 辑校 笺注 评注 整理 口述 执笔 撰写 撰文 著译 原著 会译 翻译 纂修 纂辑 主修 总纂 绘制 绘图 摄影 合著 合编 合译";
+/// These end few.
+const SHORT_ROLES: &str = "著撰编译辑纂绘";
+/// These count after a dynasty or 等, as the names 崔述 and 某学校 have neither.
+const DOUBTFUL_ROLES: &str = "注校述疏笺订评录集";
+/// These count only after a space: 欧阳修 is a name.
+const SPACED_ROLES: &str = "修文图摄书画";
+const DYNASTIES: &str = "周 春秋 战国 秦 汉 西汉 东汉 后汉 三国 魏 曹魏 吴 蜀 晋 西晋 东晋 后秦 姚秦 北魏 南朝 刘宋 齐 梁 陈 隋 唐 五代 宋 北宋 南宋 辽 金 元 明 清 民国";
+const OPENING: [char; 6] = ['(', '（', '[', '［', '〔', '【'];
+const CLOSING: [char; 6] = [')', '）', ']', '］', '〕', '】'];
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct CreditedName<'a> {
+    /// A dynasty or a nationality.
+    pub origin: &'a str,
+    pub name: &'a str,
+    pub role: &'a str,
+}
+
+fn length(text: &str) -> usize {
+    text.chars().count()
+}
+
+fn is_listed(text: &str, list: &str) -> bool {
+    let text = crate::text::plain(text);
+    list.split_whitespace().any(|listed| listed == text)
+}
+
+fn is_among(text: &str, characters: &str) -> bool {
+    length(text) == 1 && characters.contains(&crate::text::plain(text))
+}
+
+fn is_role(text: &str) -> bool {
+    let role = text.strip_prefix('等').unwrap_or(text);
+    role.is_empty()
+        || is_listed(role, LONG_ROLES)
+        || [SHORT_ROLES, DOUBTFUL_ROLES, SPACED_ROLES]
+            .iter()
+            .any(|roles| is_among(role, roles))
+}
+
+/// Splits `（宋）` off the start.
+fn split_origin(text: &str) -> Option<(&str, &str)> {
+    let (origin, rest) = text.strip_prefix(OPENING)?.split_once(CLOSING)?;
+    (length(origin) <= 5 && origin.chars().all(is_han) && origin != "等" && !rest.trim().is_empty())
+        .then(|| (origin, rest.trim_start()))
+}
+
+/// The names in one piece of a list. A Western name stays whole.
+pub(crate) fn credited_names(text: &str) -> Vec<CreditedName<'_>> {
+    let text = text.trim();
+    if !text.contains(is_han) {
+        return text
+            .split(" / ")
+            .map(|name| CreditedName {
+                name: name.trim(),
+                ..CreditedName::default()
+            })
+            .collect();
+    }
+    let supplied = text
+        .strip_prefix(['[', '［'])
+        .and_then(|rest| rest.strip_suffix([']', '］']))
+        .filter(|inner| !inner.contains(CLOSING) || inner.starts_with(OPENING));
+    let mut names = Vec::new();
+    for credit in supplied
+        .unwrap_or(text)
+        .split(['/', '／'])
+        .flat_map(split_credits)
+    {
+        names.extend(Some(one_name(credit)).filter(|credited| !credited.name.is_empty()));
+    }
+    names
+}
+
+/// Cuts where a space stands between two people.
+fn split_credits(text: &str) -> Vec<&str> {
+    let text = text.trim();
+    let is_personal_name = |word: &str| {
+        (2..=3).contains(&length(one_name(word).name)) && one_name(word).name.chars().all(is_han)
+    };
+    let mut credits = Vec::new();
+    let mut start = 0;
+    let gaps = text
+        .char_indices()
+        .filter(|&(at, c)| c.is_whitespace() && !text[..at].ends_with(char::is_whitespace));
+    for (at, _) in gaps {
+        let before = text[start..at].trim();
+        let after = text[at..].trim_start();
+        let next_word = after.split_whitespace().next().unwrap_or_default();
+        let is_origin_alone = is_listed(before, DYNASTIES)
+            || (before.starts_with(OPENING) && split_origin(before).is_none());
+        let starts_another = split_origin(after).is_some()
+            || !one_name(before).role.is_empty()
+            || (is_personal_name(before) && is_personal_name(next_word));
+        if starts_another && !is_origin_alone && !is_role(next_word) {
+            credits.push(before);
+            start = at;
+        }
+    }
+    credits.push(text[start..].trim());
+    credits
+}
+
+fn one_name(credit: &str) -> CreditedName<'_> {
+    /// The longest role, in characters.
+    const LONGEST_ROLE: usize = 3;
+    let spaced_dynasty = credit
+        .split_once(char::is_whitespace)
+        .filter(|(dynasty, rest)| is_listed(dynasty, DYNASTIES) && length(rest.trim()) > 1);
+    let (origin, rest) = split_origin(credit)
+        .or(spaced_dynasty)
+        .unwrap_or(("", credit));
+    let rest = rest.trim();
+    let ends_in_role = |&at: &usize| {
+        let (name, role) = rest.split_at(at);
+        let is_spaced = name.ends_with(char::is_whitespace);
+        let is_marked = is_spaced || !origin.is_empty() || name.ends_with(['等', ')', '）']);
+        length(name.trim()) > 1
+            && (is_listed(role, LONG_ROLES)
+                || is_among(role, SHORT_ROLES)
+                || (is_marked && is_among(role, DOUBTFUL_ROLES))
+                || ((is_spaced || name.ends_with([')', '）'])) && is_among(role, SPACED_ROLES)))
+    };
+    let starts = rest
+        .char_indices()
+        .rev()
+        .take(LONGEST_ROLE)
+        .map(|(at, _)| at);
+    let (name, role) = rest.split_at(starts.filter(ends_in_role).last().unwrap_or(rest.len()));
+    let name = name.trim_end();
+    let without_others = ["[等]", "［等］", "(等)", "（等）", "等"]
+        .into_iter()
+        .find_map(|others| name.strip_suffix(others));
+    CreditedName {
+        origin,
+        name: without_others
+            .map(str::trim_end)
+            .filter(|name| length(name) > 1)
+            .unwrap_or(name),
+        role,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::values::seeded;
+
+    #[test]
+    fn a_name_is_parted_from_its_dynasty_and_role() {
+        for (text, expected) in [
+            ("（宋）某甲撰", "宋:某甲:撰"),
+            ("[某甲等编]", ":某甲:编"),
+            ("[清] 某甲 著", "清:某甲:著"),
+            ("清 某甲會譯", "清:某甲:會譯"),
+            ("(明)某乙  (清)某丙編輯", "明:某乙: 清:某丙:編輯"),
+            ("(美)某丁 著 某戊 译", "美:某丁:著 :某戊:译"),
+            ("某一一 某二", ":某一一: :某二:"),
+            ("（宋）欧阳修", "宋:欧阳修:"),
+            ("王著", ":王著:"),
+            ("澜江学校", ":澜江学校:"),
+            ("澜江市政府[等]", ":澜江市政府:"),
+            ("澜江市人民政府(筹)", ":澜江市人民政府(筹):"),
+            ("Doe, Jane", ":Doe, Jane:"),
+        ] {
+            let names = credited_names(text)
+                .into_iter()
+                .map(|name| [name.origin, name.name, name.role].join(":"));
+            assert_eq!(names.collect::<Vec<_>>().join(" "), expected);
+        }
+    }
+
+    proptest! {
+        #![proptest_config(seeded(512))]
+
+        #[test]
+        fn a_bare_name_is_a_piece_of_what_was_written(text in "[某甲宋等著编修（）\\[\\] /a]{0,12}") {
+            prop_assert!(credited_names(&text).iter().all(|credited| text.contains(credited.name)));
+        }
+    }
+}
