@@ -5,7 +5,7 @@ use std::sync::{Arc, LazyLock};
 use lantai_schema::description::{Description, Outline, Tie};
 use lantai_schema::finding::Finding;
 use lantai_schema::rules::Rules;
-use lantai_schema::{ClassNumber, Entry};
+use lantai_schema::{ClassNumber, Entry, IdentifierKind, Relation};
 use rustc_hash::FxHashMap;
 use tantivy::schema::{
     BytesOptions, FAST, Field, IndexRecordOption, STORED, Schema, TextFieldIndexing, TextOptions,
@@ -16,8 +16,8 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use crate::analysis::tokenizers::{CharacterTokenizer, WordTokenizer, with_pinyin};
 use crate::analysis::{
-    CommonPairs, Key, Segmenter, Zone, code_order, compact, forms_of_identifier, pinyin_order,
-    searched_values,
+    CommonPairs, Key, Segmenter, Zone, code_order, compact, forms_of_identifier, forms_of_replaced,
+    pinyin_order, searched_values, shelf_order,
 };
 use crate::facet::Facet;
 use crate::linkage::{Linkage, codes_above};
@@ -26,7 +26,7 @@ use crate::stored::{Institutions, Stored, StoredRecord};
 pub(crate) struct Fields {
     pub schema: Schema,
 
-    // These four come first in every schema, so that a newer analyser can rebuild an index from them.
+    // These five come first in every schema, so that a newer analyser can rebuild an index from them.
     /// The postcard form of [`Stored`].
     pub source: Field,
     /// A hash of `source`. It shows damage, and tells a rebuild that a record has not changed.
@@ -35,6 +35,8 @@ pub(crate) struct Fields {
     pub sequence: Field,
     /// When it last changed, in seconds since 1970; 0 for when it was published.
     pub changed: Field,
+    /// The generation in which its id first came.
+    pub added: Field,
 
     /// One of [`RECORD`], [`TOMBSTONE`] and [`HIDDEN`].
     pub role: Field,
@@ -56,6 +58,7 @@ pub(crate) struct Fields {
     /// The first [`TITLE_ORDER_BYTES`] of the title's sort key.
     pub title_order: Field,
     pub code_order: Field,
+    pub shelf_order: Field,
 
     /// The keys that lead to a record: its id, its title and its codes.
     pub key: Field,
@@ -93,6 +96,7 @@ pub(crate) static FIELDS: LazyLock<Fields> = LazyLock::new(|| {
         fingerprint: schema.add_u64_field("fingerprint", FAST),
         sequence: schema.add_u64_field("sequence", FAST),
         changed: schema.add_u64_field("changed", FAST),
+        added: schema.add_u64_field("added", FAST),
         role: schema.add_text_field("role", string()),
         id: schema.add_text_field("id", string() | STORED),
         compact_id: schema.add_text_field("compact_id", string()),
@@ -117,6 +121,7 @@ pub(crate) static FIELDS: LazyLock<Fields> = LazyLock::new(|| {
         sides: ["west", "south", "east", "north"].map(|name| schema.add_f64_field(name, FAST)),
         title_order: schema.add_bytes_field("title_order", FAST),
         code_order: schema.add_bytes_field("code_order", FAST),
+        shelf_order: schema.add_bytes_field("shelf_order", FAST),
         key: schema.add_bytes_field("key", key()),
         hidden_key: schema.add_bytes_field("hidden_key", key()),
         links_to: schema.add_bytes_field("links_to", key()),
@@ -203,22 +208,27 @@ pub(crate) struct Datestamp {
     pub changed: u32,
     /// The time holds only while the document has this fingerprint; 0 for any.
     pub fingerprint: u32,
+    /// The generation in which its id first came; 0 for the one that is being written.
+    pub added: u32,
 }
 
 /// Makes documents. Each thread has its own.
 pub(crate) struct DocumentMaker<'a> {
     rules: &'a Rules,
     institutions: &'a Institutions,
+    /// The number that the generation will have, or near enough to sort by.
+    generation: u32,
     /// Each class with its ancestors. Classes repeat, and parsing them is slow.
     lineages: FxHashMap<ClassNumber, Vec<String>>,
     document: TantivyDocument,
 }
 
 impl<'a> DocumentMaker<'a> {
-    pub fn new(rules: &'a Rules, institutions: &'a Institutions) -> Self {
+    pub fn new(rules: &'a Rules, institutions: &'a Institutions, generation: u32) -> Self {
         Self {
             rules,
             institutions,
+            generation,
             lineages: FxHashMap::default(),
             document: TantivyDocument::new(),
         }
@@ -247,12 +257,17 @@ impl<'a> DocumentMaker<'a> {
                 0
             },
         );
+        let added = Some(datestamp.added)
+            .filter(|&added| added > 0)
+            .unwrap_or(self.generation);
+        self.document.add_u64(FIELDS.added, added.into());
         let mut findings = Vec::new();
         if let Stored::Record(record) = stored {
             let outline = outline.unwrap_or_else(|| record.source.outline(self.rules));
             let description = record.describe(&outline, self.rules, self.institutions);
             self.add_string(FIELDS.role, RECORD);
             self.add_identifiers(&description.entry, record.linkage(&outline));
+            self.add_replaced_numbers(&outline);
             self.add_text(&description);
             self.add_facets(&description, &record.ancestors);
             self.add_columns(&description);
@@ -317,6 +332,19 @@ impl<'a> DocumentMaker<'a> {
         self.add_references(&linkage);
     }
 
+    fn add_replaced_numbers(&mut self, outline: &Outline) {
+        let replaced = outline
+            .references
+            .iter()
+            .filter(|reference| reference.tie == Tie::Link(Relation::Replaces));
+        for form in replaced
+            .filter_map(|reference| reference.code.as_ref())
+            .flat_map(forms_of_replaced)
+        {
+            self.add_string(FIELDS.identifier_form, &form);
+        }
+    }
+
     fn add_text(&mut self, description: &Description) {
         /// So that a record with thousands of headings does not take quadratic time.
         const MOST_READINGS: usize = 64;
@@ -369,6 +397,14 @@ impl<'a> DocumentMaker<'a> {
         );
         self.document
             .add_bytes(FIELDS.code_order, &code_order(entry.code(), &entry.id));
+        let held = entry
+            .holdings
+            .iter()
+            .find_map(|holding| holding.call_number.as_deref());
+        self.document.add_bytes(
+            FIELDS.shelf_order,
+            &shelf_order(entry.identifier(IdentifierKind::CallNumber).or(held)),
+        );
     }
 
     /// What the record depends on without naming it by id: a parent that its code implies, and its holders' names.

@@ -28,6 +28,8 @@ pub enum Facet {
     Scale,
     MapType,
     Degree,
+    Fonds,
+    Online,
     Parent,
     Within,
 }
@@ -36,11 +38,11 @@ pub enum Facet {
 const LOCAL_MARK: char = '\u{1f}';
 
 impl Facet {
-    pub const ALL: [Facet; 16] = {
+    pub const ALL: [Facet; 18] = {
         use Facet::*;
         [
             Kind, Level, Period, Year, Class, Subject, Creator, Language, Holder, Region, Status,
-            Scale, MapType, Degree, Parent, Within,
+            Scale, MapType, Degree, Fonds, Online, Parent, Within,
         ]
     };
 
@@ -95,6 +97,8 @@ impl Facet {
             Facet::Scale => ("scale", "比例尺", "Scale"),
             Facet::MapType => ("map_type", "图件类别", "Map type"),
             Facet::Degree => ("degree", "学位", "Degree"),
+            Facet::Fonds => ("fonds", "全宗", "Fonds"),
+            Facet::Online => ("online", "在线资源", "Online"),
             Facet::Parent => ("parent", "上级", "Parent"),
             Facet::Within => ("within", "范围", "Within"),
         }
@@ -144,6 +148,15 @@ impl Facet {
                 .for_each(|scale| add(&scale.to_string())),
             Facet::MapType => entry.map_type.iter().for_each(|code| add(code)),
             Facet::Degree => entry.degree.iter().for_each(|code| add(code)),
+            Facet::Fonds => {
+                let own = Some(&entry.id).filter(|_| entry.level == Some(Level::Fonds));
+                ancestors.first().or(own).into_iter().for_each(|id| add(id));
+            }
+            Facet::Online => add(if entry.urls.is_empty() {
+                "false"
+            } else {
+                "true"
+            }),
             Facet::Parent => entry.parent.iter().for_each(|id| add(id)),
             Facet::Within => ancestors.iter().for_each(|id| add(id)),
         }
@@ -196,6 +209,14 @@ impl Facet {
             Facet::Region => coded("country").or_else(|| code_label("province", value)),
             Facet::MapType => code_label("map-type", value),
             Facet::Degree => code_label("degree", value),
+            Facet::Online if value == "true" => Some(Label {
+                zh: "有网址",
+                en: "Has an address",
+            }),
+            Facet::Online => Some(Label {
+                zh: "无网址",
+                en: "Has none",
+            }),
             _ => None,
         };
         (

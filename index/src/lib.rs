@@ -35,7 +35,7 @@ mod stored;
 
 pub use engine::Index;
 pub use error::{Error, ErrorKind};
-pub use query::{Ancestor, FacetValue, Hit, Query, Results};
+pub use query::{Ancestor, FacetValue, Hit, Query, Results, Successor, Understood};
 
 #[cfg(test)]
 mod tests;

@@ -21,3 +21,15 @@ pub(crate) fn simplified(c: char) -> char {
         VARIANTS.get(&c).copied().unwrap_or(c)
     }
 }
+
+/// Windows long kept the last 80 characters of GBK, such as 䶮, in the private use area.
+pub fn from_gbk_private_use(c: char) -> char {
+    let place @ 0..80 = u32::from(c).wrapping_sub(0xe815) else {
+        return c;
+    };
+    // They are FE50 to FEA0, and no second byte is 7F.
+    let trail = 0x50 + place as u8;
+    let bytes = [0xfe, trail + u8::from(trail >= 0x7f)];
+    let (text, _) = encoding_rs::GB18030.decode_without_bom_handling(&bytes);
+    text.chars().next().unwrap_or(c)
+}

@@ -6,7 +6,8 @@ use anyhow::Result;
 use clap::builder::PossibleValuesParser;
 use clap::{Arg, ArgAction, ArgMatches, Command};
 use lantai_index::query::{PARAMETERS, Parameter, Values};
-use lantai_index::{Query, Results};
+use lantai_index::{Query, Results, Understood};
+use lantai_schema::label::Message;
 use lantai_schema::{Lang, say};
 
 use super::Outcome;
@@ -43,7 +44,8 @@ impl clap::Args for Arguments {
                 .long(name)
                 .help(help)
                 .action(action)
-                .allow_hyphen_values(true);
+                .allow_hyphen_values(true)
+                .hide(name.starts_with("all_") || name.starts_with("not_"));
             let flag = if name.contains('_') {
                 flag.alias(name.replace('_', "-"))
             } else {
@@ -62,6 +64,7 @@ impl clap::Args for Arguments {
         command
             .arg(words.help("What to search for; quote it as a whole if it has a -word"))
             .args(flags().map(flag))
+.after_help("A repeated filter means OR. For any filter NAME, --all-NAME wants every value, and --not-NAME none.")
     }
 
     fn augment_args_for_update(command: Command) -> Command {
@@ -103,7 +106,8 @@ pub fn run(arguments: &Arguments, common: &Common) -> Result<Outcome> {
         .parameters
         .iter()
         .map(|(name, value)| (*name, value.as_str()));
-    let query = Query::from_parameters(parameters.chain([("lang", lang.code())]))?;
+    let mut query = Query::from_parameters(parameters.chain([("lang", lang.code())]))?;
+    query.counts_undated = !common.json;
     let index = super::open_index(common)?;
     if index.settings().is_for_staff {
         tell(
@@ -134,20 +138,13 @@ pub fn run(arguments: &Arguments, common: &Common) -> Result<Outcome> {
 fn print(results: &Results, offset: usize, shows_facets: bool, lang: Lang) -> io::Result<()> {
     let mut out = io::stdout().lock();
     let total = results.total;
-    let heading = match results.relaxed && total > 0 {
-        true => say!(
-            "No record has every word. Records with some: {total}",
-            "没有包含全部检索词的记录。包含其中一部分的有 {total} 条"
-        ),
-        false => say!("Records found: {total}", "找到 {total} 条记录"),
-    };
-    writeln!(out, "{}", heading.get(lang))?;
-    if let Some(other) = results.did_you_mean.as_deref().map(printable) {
-        writeln!(
-            out,
-            "{}",
-            say!("Did you mean {other}?", "您是不是要找：{other}").get(lang)
-        )?;
+    writeln!(
+        out,
+        "{}",
+        say!("Records found: {total}", "找到 {total} 条记录").get(lang)
+    )?;
+    for remark in remarks(results) {
+        writeln!(out, "{}", printable(remark.get(lang)))?;
     }
     for (number, hit) in (offset + 1..).zip(&results.hits) {
         let entry = &hit.entry;
@@ -186,4 +183,56 @@ fn print(results: &Results, offset: usize, shows_facets: bool, lang: Lang) -> io
         writeln!(out, "\n{name}: {}", values.join(", "))?;
     }
     Ok(())
+}
+
+/// How the query was taken.
+fn remarks(results: &Results) -> Vec<Message> {
+    let mut remarks = Vec::new();
+    for Understood {
+        text, parameters, ..
+    } in &results.understood
+    {
+        let flags: Vec<String> = parameters
+            .iter()
+            .map(|(name, value)| format!("--{name} {value}"))
+            .collect();
+        let flags = flags.join(" ");
+        remarks.push(say!(
+            "{text} is also read as {flags}",
+            "“{text}”也按 {flags} 检索"
+        ));
+    }
+    if !results.dropped.is_empty() {
+        let dropped = results.dropped.join(" ");
+        remarks.push(say!(
+            "No record has every word. Left out: {dropped}",
+            "没有包含全部检索词的记录，已略去：{dropped}"
+        ));
+    }
+    remarks.extend(
+        results
+            .did_you_mean
+            .iter()
+            .map(|other| match results.relaxed {
+                true => say!(
+                    "No record has every word. These are for {other}",
+                    "没有包含全部检索词的记录，以下是“{other}”的结果"
+                ),
+                false => say!("Did you mean {other}?", "您是不是要找：{other}"),
+            }),
+    );
+    for successor in &results.replaced_by {
+        let name = successor.number.as_ref().unwrap_or(&successor.title);
+        remarks.push(say!(
+            "This number is replaced by {name}",
+            "该标准号已被 {name} 代替"
+        ));
+    }
+    if let undated @ 1.. = results.undated {
+        remarks.push(say!(
+            "Left out for having no date: {undated}",
+            "另有 {undated} 条记录没有日期，未计入"
+        ));
+    }
+    remarks
 }

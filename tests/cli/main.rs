@@ -6,5 +6,6 @@ mod indexing;
 mod operations;
 mod plain_tantivy;
 mod privacy;
+mod readers;
 mod service;
 mod support;

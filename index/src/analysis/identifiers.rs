@@ -74,6 +74,21 @@ pub(crate) fn forms_of_identifier(identifier: &Identifier) -> Vec<String> {
     forms
 }
 
+/// The form under which a standard is found by a number that it replaces.
+pub(crate) fn replaced_form(form: &str) -> String {
+    format!("<{form}")
+}
+
+pub(crate) fn forms_of_replaced(number: &Identifier) -> Vec<String> {
+    let listed = StandardNumber::parse_list(&number.value)
+        .into_iter()
+        .filter_map(|(number, _)| number);
+    listed
+        .flat_map(|number| number.keys())
+        .map(|form| replaced_form(&form))
+        .collect()
+}
+
 /// Every form of an identifier that some text could mean, the most exact first.
 pub(crate) fn forms_of_query(text: &str) -> Vec<String> {
     let tokens = Tokens::of(text);

@@ -3,8 +3,10 @@
 mod fold;
 mod identifiers;
 mod key;
+mod numerals;
 mod pairs;
 mod pinyin;
+mod romanisation;
 mod sort_keys;
 pub(crate) mod tokenizers;
 mod tokens;
@@ -24,3 +26,7 @@ pub(crate) use zone::{Zone, searched_values};
 
 /// Raised whenever the same record would be indexed differently: by folding, readings, jieba or a profile's mapping.
 pub const ANALYSER_VERSION: u32 = 1;
+pub(crate) use identifiers::{forms_of_replaced, replaced_form};
+pub(crate) use numerals::other_spellings;
+pub(crate) use romanisation::{holds_text_or_pinyin, joined_or_spaced};
+pub(crate) use sort_keys::shelf_order;

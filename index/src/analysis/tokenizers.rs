@@ -16,6 +16,10 @@ use super::zone::Zone;
 pub const VALUE_START: &str = "!";
 /// Stands beside a character that is not read as it usually is. With a syllable after it, it gives the reading.
 pub const READING: &str = "/";
+/// With a title's first and last character after it, it stands at the last position, and finds the title by a short form.
+pub const FRAME: &str = "$";
+/// The most tokens that a short form may stretch over.
+pub const LONGEST_SHORTENED: usize = 24;
 /// Parts a value from the pinyin that its cataloguer gave it.
 const PINYIN_FOLLOWS: char = '\u{1f}';
 
@@ -35,6 +39,8 @@ pub struct Terms {
     /// Each term's part of `text`, and its position.
     list: Vec<(Range<usize>, usize)>,
     next: usize,
+    /// How many further positions are left free after the value.
+    gap: usize,
     token: Token,
 }
 
@@ -65,7 +71,11 @@ impl TokenStream for &mut Terms {
         self.token.text.push_str(&self.text[range.clone()]);
         self.token.position = *position;
         // Leave a gap of two, so that a one-character wildcard cannot join two values.
-        self.token.position_length = if self.next == self.list.len() { 2 } else { 1 };
+        self.token.position_length = if self.next == self.list.len() {
+            2 + self.gap
+        } else {
+            1
+        };
         true
     }
 
@@ -95,7 +105,15 @@ impl CharacterTokenizer {
             common,
             tokens: Tokens::default(),
             readings: Vec::new(),
-            terms: Terms::default(),
+            // So that a short form cannot stretch from one title into the next.
+            terms: Terms {
+                gap: if zone == Zone::Title {
+                    LONGEST_SHORTENED
+                } else {
+                    0
+                },
+                ..Terms::default()
+            },
         }
     }
 
@@ -135,6 +153,15 @@ impl Tokenizer for CharacterTokenizer {
             self.add_readings(pinyin);
         } else if self.zone == Zone::Identifier {
             self.terms.push(0, [VALUE_START]);
+        }
+        if let (Zone::Title, [first, _, _, .., last]) = (self.zone, &self.tokens.list[..])
+            && first.single.and(last.single).is_some()
+            && self.tokens.len() <= LONGEST_SHORTENED
+        {
+            self.terms.push(
+                self.tokens.len() - 1,
+                [FRAME, self.tokens.text(first), self.tokens.text(last)],
+            );
         }
         for (at, text) in self.tokens.texts().enumerate() {
             self.terms.push(at, [text]);

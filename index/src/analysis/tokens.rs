@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::fold::{Class, CommonHan, class, fold};
+use super::fold::{Class, CommonHan, class, composed, fold};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Token {
@@ -21,6 +21,8 @@ pub(crate) struct Tokens {
     /// The tokens, with one space wherever anything else stood between them.
     pub folded: String,
     pub list: Vec<Token>,
+    /// While reading, the place of a + that may be the first of two.
+    last_plus: Option<u32>,
 }
 
 impl Tokens {
@@ -28,6 +30,7 @@ impl Tokens {
         let mut tokens = Tokens {
             folded: String::with_capacity(text.len()),
             list: Vec::with_capacity(text.len() / 3 + 4),
+            last_plus: None,
         };
         tokens.read(text);
         tokens
@@ -37,6 +40,7 @@ impl Tokens {
     pub fn read(&mut self, text: &str) {
         self.folded.clear();
         self.list.clear();
+        self.last_plus = None;
         let mut previous = Class::Separator;
         let common = CommonHan::table();
         for (index, written) in (0..).zip(text.chars()) {
@@ -56,6 +60,15 @@ impl Tokens {
     fn read_other(&mut self, written: char, index: u32, previous: &mut Class) {
         let mut is_ignored = true;
         fold(written, |c| {
+            if self.extend_last(c, index, *previous) {
+                (is_ignored, *previous) = (false, Class::Single);
+                return;
+            }
+            // 々 repeats the character before it, and is nothing where there is none.
+            let c = match c {
+                '々' => self.list.last().and_then(|last| last.single).unwrap_or(' '),
+                _ => c,
+            };
             let class = class(c);
             if class != Class::Separator {
                 self.push(c, index, class, *previous);
@@ -70,6 +83,36 @@ impl Tokens {
         {
             last.written_end += u32::from(last.written_end == index);
         }
+    }
+
+    /// Whether a character is taken into the token before it: a voicing mark, a Hangul letter, or the sign of C++ or C#.
+    fn extend_last(&mut self, c: char, index: u32, previous: Class) -> bool {
+        let follows_plus = std::mem::replace(&mut self.last_plus, (c == '+').then_some(index))
+            .is_some_and(|plus| plus + 1 == index);
+        let Some(last) = self.list.last_mut() else {
+            return false;
+        };
+        if let Some(whole) = last
+            .single
+            .filter(|_| previous == Class::Single)
+            .and_then(|first| composed(first, c))
+        {
+            self.folded.truncate(last.start as usize);
+            self.folded.push(whole);
+            last.single = Some(whole);
+        } else if c == '#' && previous == Class::Letter && self.folded.ends_with(['c', 'f']) {
+            self.folded.push('#');
+        } else if c == '+'
+            && follows_plus
+            && last.written_end + 1 == index
+            && self.folded.ends_with('c')
+        {
+            self.folded.push_str("++");
+        } else {
+            return false;
+        }
+        (last.end, last.written_end) = (self.folded.len() as u32, index + 1);
+        true
     }
 
     #[inline(always)]
@@ -126,6 +169,11 @@ pub(crate) fn compact(text: &str) -> String {
     for written in text.chars() {
         match common.fold(written) {
             Some(c) => kept.push(c),
+            // What these become depends on their neighbours.
+            None if matches!(written, '+' | '#' | '＋' | '＃' | '々' | '\u{1100}'..='\u{11ff}' | '\u{3041}'..='\u{318f}' | '\u{ff66}'..='\u{ffdf}') =>
+            {
+                return Tokens::of(text).texts().collect();
+            }
             None => fold(written, |c| {
                 kept.extend((class(c) != Class::Separator).then_some(c))
             }),
@@ -234,6 +282,12 @@ mod tests {
             ("光緖奏摺，敎硏戸羣囯甯戯鉄", "光绪奏折 教研户群国宁戏铁"),
             ("ＧＰＳ２测量", "gps2测量"),
             ("Ge\u{301}ologie, Straße; Xi'an", "geologie strasse xian"),
+            (
+                "ﾊﾞスとバス 佐々木 \u{1112}\u{1161}\u{11ab}",
+                "ばすとばす 佐佐木 한",
+            ),
+            ("C++、C#与C+1 & ༡༩", "c++ c#与c 1 and 19"),
+            ("\u{e863} تاريـــخ ئى", "䶮 تاريخ ئى"),
             ("㈱\u{f9e1}\u{2f00}", "株 李一"),
         ] {
             assert_eq!(Tokens::of(written).folded, folded);

@@ -1,11 +1,12 @@
-//! Answering a query, in other ways if the first finds nothing.
+//! Answering a query: as it is meant, and in looser ways if that finds nothing.
 
 use super::correction::correct;
 use super::highlight::Highlighter;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::query::{
-    Executor, Match, Page, Plan, Planner, Query, Results, parse_query, refuse_if_costly,
-    second_reading,
+    Executor, Expr, Match, Page, Plan, Planner, Query, Reading, Results, Successor, as_short_forms,
+    days, drop_words, in_force_first, parse_query, refuse_if_costly, second_reading, successors,
+    with_long_titles,
 };
 
 /// So few hits may only hold a misspelt word's characters by chance.
@@ -14,31 +15,62 @@ const FEW: u64 = 10;
 struct Answer {
     plan: Plan,
     page: Page,
-    is_relaxed: bool,
+    /// If it was not taken word for word.
+    reading: Option<Reading>,
+    successors: Vec<Successor>,
+    /// The corrected query that was answered in its place.
+    correction: Option<String>,
+    dropped: Vec<String>,
+}
+
+impl Answer {
+    fn run(executor: &dyn Executor, query: &Query, plan: Plan) -> Result<Self> {
+        refuse_if_costly(executor, &plan)?;
+        Ok(Answer {
+            page: executor.execute(query, &plan)?,
+            plan,
+            reading: None,
+            successors: Vec::new(),
+            correction: None,
+            dropped: Vec::new(),
+        })
+    }
 }
 
 pub(crate) fn search(executor: &dyn Executor, query: &Query) -> Result<Results> {
-    let Answer {
-        plan,
-        page,
-        is_relaxed,
-    } = answer(executor, query)?;
-    let mut did_you_mean = None;
-    if (is_relaxed || page.total <= FEW) && query.offset == 0 {
-        let with_every_word = if is_relaxed { 0 } else { page.total };
+    let answer = answer(executor, query)?;
+    let is_relaxed = answer.correction.is_some() || !answer.dropped.is_empty();
+    // Under the default match, a query that finds nothing has been offered to the corrector already.
+    let has_few =
+        answer.page.total <= FEW && (answer.page.total > 0 || query.matching != Match::All);
+    let mut did_you_mean = answer.correction.clone();
+    if has_few && !is_relaxed && query.offset == 0 {
         // A suggestion is not worth failing for.
-        did_you_mean = correct(executor, query, with_every_word).unwrap_or_default();
+        did_you_mean = correct(executor, query, answer.page.total).unwrap_or_default();
     }
-    let highlighter = Highlighter::new(plan.patterns());
+    let highlighter = Highlighter::new(answer.plan.patterns());
     Ok(Results {
-        total: page.total,
+        total: answer.page.total,
         relaxed: is_relaxed,
-        hits: page
+        understood: answer
+            .reading
+            .as_ref()
+            .map(Reading::understood)
+            .unwrap_or_default(),
+        undated: if query.counts_undated {
+            count_undated(executor, query, &answer)?
+        } else {
+            0
+        },
+        hits: answer
+            .page
             .hits
             .into_iter()
             .map(|found| highlighter.hit(found))
             .collect(),
-        facets: page.facets,
+        facets: answer.page.facets,
+        dropped: answer.dropped,
+        replaced_by: answer.successors,
         did_you_mean,
     })
 }
@@ -49,37 +81,101 @@ pub(crate) fn final_plan(executor: &dyn Executor, query: &Query) -> Result<Plan>
 }
 
 fn answer(executor: &dyn Executor, query: &Query) -> Result<Answer> {
-    let run = |plan: Plan, is_relaxed| {
-        refuse_if_costly(executor, &plan)?;
-        Ok(Answer {
-            page: executor.execute(query, &plan)?,
-            plan,
-            is_relaxed,
-        })
-    };
     let expr = query
         .expr
         .clone()
         .unwrap_or_else(|| parse_query(&query.text));
-    let first = run(
-        Planner(executor).plan(&expr, &query.text, query.matching == Match::Any)?,
-        false,
-    )?;
+    let first = as_meant(executor, query, &expr)?;
     if first.page.total > 0 || query.matching == Match::Any || first.plan == Plan::EVERYTHING {
         return Ok(first);
     }
-    let is_affordable = |plan: &Plan| refuse_if_costly(executor, plan).is_ok();
-    if let Some(plan) = second_reading(executor, query, &expr)?.filter(is_affordable) {
-        let second = run(plan, false)?;
-        if second.page.total > 0 {
-            return Ok(second);
+    let try_plan = |plan: Option<Plan>| {
+        let affordable = plan.filter(|plan| refuse_if_costly(executor, plan).is_ok());
+        let answer = affordable
+            .map(|plan| Answer::run(executor, query, plan))
+            .transpose()?;
+        Ok::<_, Error>(answer.filter(|answer| answer.page.total > 0))
+    };
+    if let Some(second) = try_plan(second_reading(executor, query, &expr)?)? {
+        return Ok(second);
+    }
+    let Some(words) = expr.plain_words().filter(|_| query.matching == Match::All) else {
+        return Ok(first);
+    };
+    if let Some(shortened) = try_plan(as_short_forms(executor, query, &words)?)? {
+        return Ok(shortened);
+    }
+    if let Some(text) = correct(executor, query, 0)? {
+        let corrected = Query {
+            text: text.clone(),
+            ..query.clone()
+        };
+        return Ok(Answer {
+            correction: Some(text),
+            ..as_meant(executor, &corrected, &parse_query(&corrected.text))?
+        });
+    }
+    let Some((reading, dropped)) = drop_words(executor, query, &Reading::of(executor, &expr))?
+    else {
+        return Ok(first);
+    };
+    let plan = reading.plan(executor)?;
+    let replacing = successors(executor, query, &plan)?;
+    let plan = in_force_first(executor, query, plan, &replacing)?;
+    Ok(Answer {
+        successors: replacing,
+        reading: Some(reading),
+        dropped,
+        ..Answer::run(executor, query, plan)?
+    })
+}
+
+/// Whatever else a query is taken to mean, all that holds its words is found too.
+fn as_meant(executor: &dyn Executor, query: &Query, expr: &Expr) -> Result<Answer> {
+    let mut plan = Planner(executor).plan(expr, &query.text, query.matching == Match::Any)?;
+    if query.matching == Match::Any || plan == Plan::EVERYTHING {
+        return Answer::run(executor, query, plan);
+    }
+    let mut reading = None;
+    let mut replacing = Vec::new();
+    if query.matching == Match::All {
+        refuse_if_costly(executor, &plan)?;
+        reading = Some(Reading::of(executor, expr)).filter(|reading| reading.differs);
+        if let Some(reading) = &reading {
+            plan = Plan::Any(vec![plan, reading.plan(executor)?]);
+        }
+        if let Some(&[word]) = expr.plain_words().as_deref() {
+            plan = with_long_titles(executor, query, word, plan)?;
+        }
+        if expr.plain_words().is_some() {
+            replacing = successors(executor, query, &plan)?;
         }
     }
-    if query.matching == Match::Strict || expr.plain_words().is_none() {
-        return Ok(first);
+    let plan = in_force_first(executor, query, plan, &replacing)?;
+    Ok(Answer {
+        reading,
+        successors: replacing,
+        ..Answer::run(executor, query, plan)?
+    })
+}
+
+/// How many records would be hits but for having no date.
+fn count_undated(executor: &dyn Executor, query: &Query, answer: &Answer) -> Result<u64> {
+    let has_filter = query.from.is_some() || query.to.is_some();
+    let mut plans = vec![Plan::Not(Plan::Days(days(None, None)).into())];
+    match answer.reading.as_ref().and_then(Reading::without_dates) {
+        // One that holds the date as text is a hit already.
+        Some(rest) if !has_filter => {
+            plans.extend([rest.plan(executor)?, Plan::Not(answer.plan.clone().into())])
+        }
+        Some(rest) => plans.push(rest.plan(executor)?),
+        None if has_filter => plans.push(answer.plan.clone()),
+        None => return Ok(0),
     }
-    match Planner(executor).plan(&expr, &query.text, true)? {
-        plan if is_affordable(&plan) => run(plan, true),
-        _ => Ok(first),
-    }
+    let undated = Query {
+        from: None,
+        to: None,
+        ..query.first(0)
+    };
+    Ok(executor.execute(&undated, &Plan::All(plans))?.total)
 }

@@ -6,7 +6,9 @@ use lantai_schema::Entry;
 
 use crate::analysis::{Tokens, Zone};
 use crate::error::Result;
-use crate::query::{Ancestor, Executor, Pattern, Plan, Planner, Query, Scoring};
+use crate::query::{
+    Ancestor, Executor, Pattern, Plan, Planner, Query, Scoring, rarity_of_text, rarity_of_word,
+};
 
 const MOST_SUBJECTS: usize = 8;
 const MOST_CREATORS: usize = 2;
@@ -39,7 +41,7 @@ pub(crate) fn related(
     for (heading, zone, weight) in subjects.chain(creators) {
         let tokens = Tokens::of(heading);
         clues.push((
-            planner.rarity_of_text(&tokens)?,
+            rarity_of_text(executor, &tokens)?,
             weight,
             Pattern::whole(&tokens, &[zone]),
         ));
@@ -51,7 +53,7 @@ pub(crate) fn related(
         .take(MOST_WORDS)
     {
         let pattern = planner.pattern(&title, word.clone(), &[Zone::Title, Zone::Subject]);
-        clues.push((planner.rarity_of_word(&title, word)?, 1.0, pattern));
+        clues.push((rarity_of_word(executor, &title, word)?, 1.0, pattern));
     }
     clues.sort_by(|(a, ..), (b, ..)| b.total_cmp(a));
     let rarest = clues.into_iter().take(SEARCHED);

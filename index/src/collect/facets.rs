@@ -120,8 +120,11 @@ pub(crate) fn shown_values<'a>(
     column: &'a FacetColumn,
     counts: &[u32],
     query: &Query,
+    is_sought: impl Fn(&str) -> bool,
 ) -> Vec<(&'a str, u32)> {
-    let counted = column.counted(counts);
+    let counted = column
+        .counted(counts)
+        .filter(|&(number, _)| is_sought(column.spelling(number)));
     let spelled = |(number, count)| (column.spelling(number), count);
     let mut shown: Vec<_>;
     match column.facet {

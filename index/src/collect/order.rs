@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use tantivy::collector::{Collector, SegmentCollector};
-use tantivy::columnar::BytesColumn;
+use tantivy::columnar::{BytesColumn, Column};
 use tantivy::{DocId, Result, Score, SegmentOrdinal, SegmentReader};
 
 use super::columns::{Columns, NO_DATE};
@@ -65,6 +65,7 @@ enum Ranker {
     Oldest(Arc<[[i32; 2]]>),
     Newest(Arc<[[i32; 2]]>),
     Key(BytesColumn),
+    Latest(Column<u64>),
 }
 
 pub(crate) struct SegmentTopHits {
@@ -97,6 +98,8 @@ impl Collector for TopHits<'_> {
             Sort::Newest => Ranker::Newest(self.columns.days(reader)?),
             Sort::Title => by_key(FIELDS.title_order)?,
             Sort::Code => by_key(FIELDS.code_order)?,
+            Sort::CallNumber => by_key(FIELDS.shelf_order)?,
+            Sort::Added => Ranker::Latest(reader.fast_fields().u64(FIELDS.name(FIELDS.added))?),
         };
         Ok(SegmentTopHits {
             segment,
@@ -135,6 +138,7 @@ impl SegmentCollector for SegmentTopHits {
             Ranker::Oldest(days) => chronological(days[doc as usize][0]),
             Ranker::Newest(days) if days[doc as usize] == NO_DATE => u32::MAX,
             Ranker::Newest(days) => !chronological(days[doc as usize][0]),
+            Ranker::Latest(added) => !(added.first(doc).unwrap_or_default() as u32),
             Ranker::Key(keys) => keys.ords().first(doc).unwrap_or_default() as u32,
         };
         // Most hits fail here, and their sequence numbers need not be read.

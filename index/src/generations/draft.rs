@@ -125,7 +125,11 @@ impl<'a> Draft<'a> {
     }
 
     pub fn document_maker(&self) -> DocumentMaker<'_> {
-        DocumentMaker::new(&self.manifest.settings.rules, &self.manifest.institutions)
+        DocumentMaker::new(
+            &self.manifest.settings.rules,
+            &self.manifest.institutions,
+            self.manifest.generation as u32 + 1,
+        )
     }
 
     pub fn add(&self, document: TantivyDocument) -> Result<()> {

@@ -35,6 +35,7 @@ struct Bookkeeping {
     fingerprint: Column<u64>,
     sequence: Column<u64>,
     changed: Column<u64>,
+    added: Column<u64>,
 }
 
 impl Bookkeeping {
@@ -44,6 +45,7 @@ impl Bookkeeping {
             fingerprint: column(FIELDS.fingerprint)?,
             sequence: column(FIELDS.sequence)?,
             changed: column(FIELDS.changed)?,
+            added: column(FIELDS.added)?,
         })
     }
 }
@@ -198,7 +200,12 @@ impl Snapshot {
         Datestamp {
             changed: self.changed(address),
             fingerprint: self.number(address, |columns| &columns.fingerprint),
+            added: self.added(address),
         }
+    }
+
+    pub fn added(&self, address: DocAddress) -> u32 {
+        self.number(address, |columns| &columns.added)
     }
 
     fn number(&self, address: DocAddress, column: impl Fn(&Bookkeeping) -> &Column<u64>) -> u32 {

@@ -106,10 +106,21 @@ pub(crate) fn up_to_date(
 ) -> Result<Snapshot> {
     if pointer.format == 1 {
         let (manifest, documents) = format_1::open(from, pointer, generation)?;
+        // Format 1 did not know when a record was added.
+        let dated = |(stored, changed)| {
+            (
+                stored,
+                Datestamp {
+                    changed,
+                    fingerprint: 0,
+                    added: 1,
+                },
+            )
+        };
         return reindex(
             manifest,
             documents.len(),
-            |number| documents.get(number),
+            |number| Ok(documents.get(number)?.map(dated)),
             lock,
         );
     }
@@ -135,7 +146,7 @@ pub(crate) fn up_to_date(
     let get = |number: usize| {
         Ok(Some((
             old.stored(addresses[number])?,
-            old.changed(addresses[number]),
+            old.datestamp(addresses[number]),
         )))
     };
     reindex(manifest, addresses.len(), get, lock)
@@ -145,7 +156,7 @@ pub(crate) fn up_to_date(
 fn reindex(
     mut manifest: Manifest,
     count: usize,
-    get: impl Fn(usize) -> Result<Option<(Stored, u32)>> + Sync,
+    get: impl Fn(usize) -> Result<Option<(Stored, Datestamp)>> + Sync,
     lock: &FolderLock,
 ) -> Result<Snapshot> {
     let rules = &manifest.settings.rules;
@@ -160,12 +171,12 @@ fn reindex(
     let adding = (0..count).into_par_iter().try_for_each_init(
         || draft.document_maker(),
         |maker, number| {
-            let Some((stored, changed)) = get(number)? else {
+            let Some((stored, datestamp)) = get(number)? else {
                 return Ok(());
             };
             let datestamp = Datestamp {
-                changed,
                 fingerprint: 0,
+                ..datestamp
             };
             let (document, _) = maker
                 .make(&stored, None, first + number as u32, datestamp)

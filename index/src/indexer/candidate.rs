@@ -135,7 +135,7 @@ pub(super) struct Candidate {
     /// Whether it replaces a public record of the index.
     pub is_in_index: Flag,
     pub is_reopened: Flag,
-    pub padding: [u8; 7],
+    pub padding: [u8; 3],
 }
 
 impl Candidate {

@@ -303,6 +303,7 @@ impl Ledger {
                 let candidate = added.at(&self.folder)?;
                 candidate.origin = origin;
                 candidate.file = FROM_INDEX;
+                candidate.datestamp.added = index.added(address);
                 candidate.is_marked_open = (verdict == Verdict::Open).into();
             }
             self.append(additions).at(&self.folder)?;

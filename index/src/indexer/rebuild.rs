@@ -101,6 +101,7 @@ pub fn rebuild(
         carry_history(&mut ledger, old)?;
     }
     let mut manifest = Manifest::new(settings.clone(), totals.institutions);
+    manifest.generation = old.as_ref().map_or(0, |old| old.manifest.generation);
     manifest.common_pairs = CommonPairs::sample(ledger.candidates.len(), |number| {
         let source = ledger
             .stored(number as u32)

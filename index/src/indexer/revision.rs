@@ -164,6 +164,8 @@ impl Revision<'_> {
             }
             match old {
                 Stored::Record(old) if candidate.state == State::PUBLIC => {
+                    self.ledger.candidates[number as usize].datestamp.added =
+                        self.base.added(address);
                     self.inherit_duplicates(number, old.merged)?
                 }
                 Stored::Record(old) => drop(

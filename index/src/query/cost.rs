@@ -53,7 +53,9 @@ fn gather_slots<'a>(plan: &'a Plan, slots: &mut Vec<&'a Slot>) {
         Plan::All(plans) | Plan::Any(plans) | Plan::Best(plans) => {
             plans.iter().for_each(|plan| gather_slots(plan, slots))
         }
-        Plan::Not(plan) | Plan::Weighted(_, plan) => gather_slots(plan, slots),
+        Plan::Not(plan) | Plan::Weighted(_, plan) | Plan::Scored(_, plan) => {
+            gather_slots(plan, slots)
+        }
         Plan::Boosted(plan, boost) => [plan, boost]
             .into_iter()
             .for_each(|plan| gather_slots(plan, slots)),

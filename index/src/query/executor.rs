@@ -9,6 +9,7 @@ use super::request::Query;
 use super::results::FacetValue;
 use crate::analysis::{Segmenter, Vocabulary};
 use crate::error::Result;
+use crate::facet::Facet;
 
 /// Runs plans on one generation. Its counts of records are those of the whole index.
 pub(crate) trait Executor {
@@ -24,6 +25,9 @@ pub(crate) trait Executor {
 
     /// About how many have a word in their title or headings.
     fn records_with_word(&self, word: &str) -> Result<u64>;
+
+    /// About how many have a value of a facet that has only one spelling.
+    fn records_with_value(&self, facet: Facet, value: &str) -> Result<u64>;
 
     /// The Latin words and numbers that hold `part`, in which a line feed stands for a word's start or end.
     fn words_holding(&self, part: &str) -> Result<Vec<String>>;

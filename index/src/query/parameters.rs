@@ -2,10 +2,11 @@
 
 use std::fmt::Display;
 use std::str::FromStr;
+use std::sync::LazyLock;
 
 use lantai_schema::label::excerpt;
 use lantai_schema::values::parse_scales;
-use lantai_schema::{ClassNumber, GeoBox, Kind, Level, Period, Status};
+use lantai_schema::{ClassNumber, DateRange, GeoBox, Kind, Level, PartialDate, Period, Status};
 
 use super::request::{BoxRelation, Match, Query, Sort};
 use super::syntax::parse_query;
@@ -52,7 +53,26 @@ const fn filter(name: &'static str, values: Values, help: &'static str) -> Param
     }
 }
 
-pub const PARAMETERS: &[Parameter] = {
+/// With `all_NAME` and `not_NAME` for each filter.
+pub static PARAMETERS: LazyLock<Vec<Parameter>> = LazyLock::new(|| {
+    let filters = PLAIN_PARAMETERS
+        .iter()
+        .filter(|parameter| parameter.is_repeatable);
+    let narrowing = filters.flat_map(|&filter| {
+        let variant = |prefix, help| Parameter {
+            name: format!("{prefix}{}", filter.name).leak(),
+            help,
+            ..filter
+        };
+        [
+            variant("all_", "Every one of these values"),
+            variant("not_", "None of these values"),
+        ]
+    });
+    PLAIN_PARAMETERS.iter().copied().chain(narrowing).collect()
+});
+
+const PLAIN_PARAMETERS: &[Parameter] = {
     use Values::*;
     &[
         once(
@@ -63,7 +83,7 @@ pub const PARAMETERS: &[Parameter] = {
         once(
             "match",
             OneOf(|| vec!["all", "any", "strict"]),
-            "all falls back on any if it finds nothing; strict never does",
+            "all understands dates and the like, and drops words if it finds nothing; strict takes the words as they stand",
         ),
         filter(
             "kind",
@@ -117,10 +137,20 @@ pub const PARAMETERS: &[Parameter] = {
             Text("q001-0001"),
             "Only the descendants of the record with this id",
         ),
+        filter(
+            "fonds",
+            Text("q001-0001"),
+            "Id of the record at the top of the tree",
+        ),
+        filter(
+            "online",
+            OneOf(|| vec!["true", "false"]),
+            "Whether a record has an address",
+        ),
         once(
             "from",
             Text("1912"),
-            "A year or date that the record's date reaches",
+            "A year or date, also such as 民国20年, that the record's date reaches",
         ),
         once(
             "to",
@@ -139,7 +169,17 @@ pub const PARAMETERS: &[Parameter] = {
         ),
         once(
             "sort",
-            OneOf(|| vec!["relevance", "date", "-date", "title", "id"]),
+            OneOf(|| {
+                vec![
+                    "relevance",
+                    "date",
+                    "-date",
+                    "title",
+                    "id",
+                    "call-number",
+                    "added",
+                ]
+            }),
             "Order of the hits",
         ),
         once(
@@ -159,6 +199,11 @@ pub const PARAMETERS: &[Parameter] = {
             "Values a facet; 20 by default",
         ),
         once(
+            "facet_q",
+            Text("水利"),
+            "Lists only the facet values that hold this text, by characters or pinyin",
+        ),
+        once(
             "grid_bbox",
             Text("70,0,140,55"),
             "The extent that the grid facet covers; bbox, or the world, by default",
@@ -169,6 +214,16 @@ pub const PARAMETERS: &[Parameter] = {
 
 fn parsed<T: FromStr<Err: Display>>(name: &str, value: &str) -> Result<T> {
     value.parse().map_err(|cause| Error::parameter(name, cause))
+}
+
+/// The first and last of what a date covers, such as the years of a reign.
+fn ends_of(name: &str, value: &str) -> Result<(PartialDate, PartialDate)> {
+    parsed(name, value)
+        .map(|date| (date, date))
+        .or_else(|error| {
+            let date = DateRange::parse(value).ok().flatten().ok_or(error)?;
+            Ok((date.from, date.to.unwrap_or(date.from)))
+        })
 }
 
 impl Parameter {
@@ -278,15 +333,19 @@ impl Query {
             ("sort", "-date") => self.sort = Sort::Newest,
             ("sort", "title") => self.sort = Sort::Title,
             ("sort", "id") => self.sort = Sort::Code,
-            ("from", _) => self.from = Some(parsed(name, value)?),
-            ("to", _) => self.to = Some(parsed(name, value)?),
+            ("sort", "call-number") => self.sort = Sort::CallNumber,
+            ("sort", "added") => self.sort = Sort::Added,
+            ("facet_q", _) => self.facet_text = Some(value.into()),
+            ("from", _) => self.from = Some(ends_of(name, value)?.0),
+            ("to", _) => self.to = Some(ends_of(name, value)?.1),
             ("bbox", _) => self.bbox = Some(parsed(name, value)?),
             ("grid_bbox", _) => self.grid = Some(parsed(name, value)?),
             ("size", _) => self.size = parsed(name, value)?,
             ("facet_size", _) => self.facet_size = parsed(name, value)?,
             ("lang", _) => self.lang = parsed(name, value)?,
             _ => {
-                let Some(facet) = Facet::named(name) else {
+                let (required, excluded) = (name.strip_prefix("all_"), name.strip_prefix("not_"));
+                let Some(facet) = Facet::named(required.or(excluded).unwrap_or(name)) else {
                     return Ok(());
                 };
                 let value = match facet {
@@ -307,7 +366,11 @@ impl Query {
                     }
                     _ => value.into(),
                 };
-                self.filters.entry(facet).or_default().push(value);
+                match (required, excluded) {
+                    (Some(_), _) => self.required.push((facet, value)),
+                    (_, Some(_)) => self.excluded.push((facet, value)),
+                    _ => self.filters.entry(facet).or_default().push(value),
+                }
             }
         }
         Ok(())

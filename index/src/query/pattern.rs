@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use crate::analysis::tokenizers::FRAME;
 use crate::analysis::{Syllable, Tokens, Zone, singular};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -27,6 +28,17 @@ pub(crate) struct Pattern {
     pub is_anchored: bool,
     /// The word that its characters spell, if a match counts for more where a record is cut into that word.
     pub word: Option<String>,
+    pub gaps: Gaps,
+}
+
+/// Whether other tokens may stand between those of a pattern.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) enum Gaps {
+    #[default]
+    None,
+    Between,
+    /// The same, in a value that starts and ends as the pattern does.
+    Framed,
 }
 
 impl Pattern {
@@ -49,6 +61,27 @@ impl Pattern {
 
     pub fn whole(tokens: &Tokens, zones: &[Zone]) -> Self {
         Pattern::literal(tokens, 0..tokens.len(), zones)
+    }
+
+    /// None unless the tokens are a few characters, as a short form is.
+    pub fn with_gaps(tokens: &Tokens, zone: Zone, gaps: Gaps) -> Option<Self> {
+        const LONGEST: usize = 8;
+        let is_short_form = (2..=LONGEST).contains(&tokens.len())
+            && tokens.list.iter().all(|token| token.single.is_some());
+        is_short_form.then(|| Pattern {
+            gaps,
+            ..Pattern::whole(tokens, &[zone])
+        })
+    }
+
+    /// The term that a title has if it starts and ends as the pattern does.
+    pub fn frame(&self) -> Option<String> {
+        match self.slots[..] {
+            [Slot::Character(first), .., Slot::Character(last)] => {
+                Some(format!("{FRAME}{first}{last}"))
+            }
+            _ => None,
+        }
     }
 
     /// None if no zone among `zones` can be found by pinyin.
@@ -106,9 +139,19 @@ impl Pattern {
             Slot::Any => true,
         };
         let starts = 0..(tokens.len() + 1).saturating_sub(self.slots.len().max(1));
-        starts
-            .filter(move |&start| (start..).zip(&self.slots).all(|(at, slot)| fits(at, slot)))
+        let unbroken = starts.filter(move |&start| {
+            self.gaps == Gaps::None && (start..).zip(&self.slots).all(|(at, slot)| fits(at, slot))
+        });
+        let mut places = 0..tokens.len();
+        let scattered = self
+            .slots
+            .iter()
+            .filter(|_| self.gaps != Gaps::None)
+            .map(|slot| places.find(|&at| fits(at, slot)));
+        let scattered: Vec<usize> = scattered.collect::<Option<_>>().unwrap_or_default();
+        unbroken
             .map(|start| start..start + self.slots.len())
+            .chain(scattered.into_iter().map(|at| at..at + 1))
     }
 }
 

@@ -34,6 +34,8 @@ pub(crate) enum Plan {
     /// The second only adds to the score of what the first finds.
     Boosted(Box<Plan>, Box<Plan>),
     Weighted(f32, Box<Plan>),
+    /// With this score, whatever its own.
+    Scored(f32, Box<Plan>),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]

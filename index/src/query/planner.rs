@@ -5,19 +5,23 @@ use std::ops::Range;
 use super::executor::Executor;
 use super::pattern::Pattern;
 use super::plan::{PART_OF_WORD, Plan, Scoring, days};
+use super::rarity::{rarity_of_text, rarity_of_word, words_of};
 use super::syntax::{Expr, Field, Form, field_prefix};
 use crate::analysis::{
-    Key, Syllable, Tokens, Zone, compact, forms_of_query, singular, split_syllables,
+    Key, Syllable, Tokens, Zone, compact, forms_of_query, joined_or_spaced, other_spellings,
+    split_syllables,
 };
 use crate::error::Result;
 
 /// Below a real word in a note.
 const PINYIN: f32 = 0.08;
 const SYNONYM: f32 = 0.5;
+/// The same number or name, written another way.
+const OTHER_SPELLING: f32 = 0.95;
 /// Above any sum of words.
 const WHOLE_TITLE: f32 = 1e3;
 /// Above a whole title.
-const WHOLE_IDENTIFIER: f32 = 1e4;
+pub(super) const WHOLE_IDENTIFIER: f32 = 1e4;
 /// A word of a longer query that is a whole identifier.
 const IDENTIFIER: f32 = 2.0;
 /// Where any word will do, a shorter one counts only whole: the T of GB/T must not match every word with that letter.
@@ -69,6 +73,14 @@ impl Planner<'_> {
             readings.push(identifier(text).weighted(WHOLE_IDENTIFIER));
         }
         Ok(Plan::join(readings, Plan::Best))
+    }
+
+    /// For a part of a query, which is no whole title or identifier.
+    pub fn plan_words(self, expr: &Expr) -> Result<Plan> {
+        match expr.plain_words() {
+            Some(words) => self.all_of(&words, Context::default()),
+            None => self.expr(expr, Context::default()),
+        }
     }
 
     /// `match=any` beside operators: the clauses side by side become alternatives, and exclusions stay.
@@ -133,7 +145,7 @@ impl Planner<'_> {
                 (plan @ (Plan::Text(..) | Plan::Best(_)), Expr::Text { text, .. })
                     if parts.len() > 1 =>
                 {
-                    plans.push(plan.weighted(self.rarity_of_text(&Tokens::of(text))?));
+                    plans.push(plan.weighted(rarity_of_text(self.0, &Tokens::of(text))?));
                 }
                 (plan, _) => plans.push(plan),
             }
@@ -174,7 +186,9 @@ impl Planner<'_> {
         let mut plans = Vec::new();
         let mut total_weight = 0.0;
         for &chunk in &chunks {
-            let (mut plan, weight) = self.chunk(&Tokens::of(chunk), context, chunks.len() == 1)?;
+            let tokens = Tokens::of(chunk);
+            let (plan, weight) = self.chunk(&tokens, context, chunks.len() == 1)?;
+            let mut plan = self.with_other_numerals(plan, &tokens, weight, context)?;
             if chunks.len() > 1 && context.zones.is_empty() && chunk.contains(char::is_numeric) {
                 plan = Plan::Best(vec![plan, identifier(chunk).weighted(IDENTIFIER * weight)]);
             }
@@ -196,7 +210,7 @@ impl Planner<'_> {
 
     /// The words of one chunk, and the sum of their weights.
     fn chunk(self, tokens: &Tokens, context: Context, is_alone: bool) -> Result<(Plan, f32)> {
-        let words = self.words(tokens);
+        let words = words_of(self.0, tokens);
         let mut plans = Vec::new();
         let mut total_weight = 0.0;
         for word in &words {
@@ -204,7 +218,7 @@ impl Planner<'_> {
             if is_alone && words.len() == 1 {
                 return Ok((plan, 1.0));
             }
-            let weight = self.rarity_of_word(tokens, word.clone())?;
+            let weight = rarity_of_word(self.0, tokens, word.clone())?;
             plans.push(plan.weighted(weight));
             total_weight += weight;
         }
@@ -218,20 +232,53 @@ impl Planner<'_> {
         ))
     }
 
+    /// 2008年总结 is also 二〇〇八年 and 总结.
+    fn with_other_numerals(
+        self,
+        plan: Plan,
+        tokens: &Tokens,
+        weight: f32,
+        context: Context,
+    ) -> Result<Plan> {
+        let Some((stretch, spellings)) = other_spellings(tokens) else {
+            return Ok(plan);
+        };
+        let unbroken = |text: &String| {
+            Plan::Text(
+                Pattern::whole(&Tokens::of(text), context.zones),
+                Scoring::Run,
+            )
+        };
+        let mut parts = vec![Plan::Best(spellings.iter().map(unbroken).collect())];
+        for side in [0..stretch.start, stretch.end..tokens.len()]
+            .into_iter()
+            .filter(|side| !side.is_empty())
+        {
+            parts.push(
+                self.chunk(&Tokens::of(tokens.span(side)), context, true)?
+                    .0
+                    .weighted(1.0 / weight.max(1.0)),
+            );
+        }
+        Ok(Plan::Best(vec![
+            plan,
+            Plan::All(parts).weighted(OTHER_SPELLING * weight),
+        ]))
+    }
+
     /// BM25 over the characters and the words, and a boost where all stand together.
     fn any_of(self, chunks: &[&str]) -> Result<Plan> {
         let tokens = Tokens::of(&chunks.join(" "));
         if tokens.is_empty() {
             return Ok(Plan::EVERYTHING);
         }
-        let words = self
-            .words(&tokens)
+        let words = words_of(self.0, &tokens)
             .into_iter()
             .filter(|word| word.len() > 1 && tokens.list[word.start].single.is_some());
         let mut plans = Vec::new();
         let mut total_weight = 0.0;
         for part in (0..tokens.len()).map(|at| at..at + 1).chain(words) {
-            let weight = self.rarity_of_word(&tokens, part.clone())?;
+            let weight = rarity_of_word(self.0, &tokens, part.clone())?;
             let plan = self
                 .with_synonyms(&tokens, part, Context::default(), Scoring::Bm25)?
                 .weighted(weight);
@@ -243,15 +290,6 @@ impl Planner<'_> {
         let run = self.phrase(&tokens, 0..tokens.len(), Context::default(), Scoring::Tiers)?;
         plans.push(run.weighted(total_weight / 2.0));
         Ok(Plan::Any(plans))
-    }
-
-    fn words(self, tokens: &Tokens) -> Vec<Range<usize>> {
-        // So short a query need not wait for the dictionary.
-        if tokens.len() == 1 {
-            std::iter::once(0..1).collect()
-        } else {
-            self.0.segmenter().query_words(tokens)
-        }
     }
 
     fn with_synonyms(
@@ -322,6 +360,18 @@ impl Planner<'_> {
             .iter()
             .map(|token| tokens.text(token))
             .collect();
+        for spelling in joined_or_spaced(&words)
+            .into_iter()
+            .filter(|_| scoring != Scoring::Bm25)
+        {
+            readings.push(
+                Plan::Text(
+                    Pattern::whole(&Tokens::of(&spelling), context.zones),
+                    scoring,
+                )
+                .weighted(OTHER_SPELLING),
+            );
+        }
         for syllables in self.as_pinyin(&words, false)? {
             let pattern = Pattern::of_sounds(syllables, context.zones);
             readings.extend(pattern.map(|pattern| Plan::Text(pattern, scoring).weighted(PINYIN)));
@@ -360,41 +410,6 @@ impl Planner<'_> {
             );
         }
         Ok(ways)
-    }
-
-    /// BM25's inverse document frequency, over the whole index. Latin words in a row count as their rarest.
-    pub fn rarity_of_word(self, tokens: &Tokens, word: Range<usize>) -> Result<f32> {
-        let mut holding = self.0.records();
-        match tokens.list[word.clone()] {
-            [first, _, ..] if first.single.is_some() => {
-                holding = self.0.records_with_word(tokens.span(word))?.min(holding)
-            }
-            ref list => {
-                for token in list.iter().map(|token| tokens.text(token)) {
-                    let in_any_number = if token.is_ascii() {
-                        self.0.records_with_word(&singular(token))?
-                    } else {
-                        0
-                    };
-                    holding = self
-                        .0
-                        .records_with_token(token)?
-                        .max(in_any_number)
-                        .min(holding);
-                }
-            }
-        }
-        let lacking = self.0.records() - holding;
-        Ok((1.0 + (lacking as f32 + 0.5) / (holding as f32 + 0.5)).ln())
-    }
-
-    /// That of its rarest word.
-    pub fn rarity_of_text(self, tokens: &Tokens) -> Result<f32> {
-        let mut rarities = self
-            .words(tokens)
-            .into_iter()
-            .map(|word| self.rarity_of_word(tokens, word));
-        rarities.try_fold(0.0, |rarest: f32, rarity| Ok(rarest.max(rarity?)))
     }
 }
 

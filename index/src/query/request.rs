@@ -22,6 +22,11 @@ pub struct Query {
     pub matching: Match,
     #[doc(hidden)]
     pub filters: BTreeMap<Facet, Vec<String>>,
+    /// A record must have every one of these values.
+    #[doc(hidden)]
+    pub required: Vec<(Facet, String)>,
+    #[doc(hidden)]
+    pub excluded: Vec<(Facet, String)>,
     #[doc(hidden)]
     pub from: Option<PartialDate>,
     #[doc(hidden)]
@@ -39,6 +44,12 @@ pub struct Query {
     pub facets: Vec<Facet>,
     #[doc(hidden)]
     pub facet_size: usize,
+    /// Only the facet values that hold this are listed.
+    #[doc(hidden)]
+    pub facet_text: Option<String>,
+    /// It costs a second search, so only what is read by people asks for it.
+    #[doc(hidden)]
+    pub counts_undated: bool,
     /// The extent in which boxes are counted by cell, if they are.
     #[doc(hidden)]
     pub grid: Option<GeoBox>,
@@ -55,6 +66,10 @@ impl Default for Query {
             expr: None,
             matching: Match::All,
             filters: BTreeMap::new(),
+            required: Vec::new(),
+            excluded: Vec::new(),
+            facet_text: None,
+            counts_undated: false,
             from: None,
             to: None,
             bbox: None,
@@ -101,7 +116,9 @@ impl Query {
     }
 
     pub(crate) fn has_filters(&self) -> bool {
-        !self.filters.is_empty() || self.from.is_some() || self.to.is_some() || self.bbox.is_some()
+        let has_values =
+            !(self.filters.is_empty() && self.required.is_empty() && self.excluded.is_empty());
+        has_values || self.from.is_some() || self.to.is_some() || self.bbox.is_some()
     }
 
     pub(crate) fn check_deadline(&self) -> Result<()> {
@@ -127,7 +144,7 @@ impl Query {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Match {
-    /// Every word, or any word if that finds nothing.
+    /// Every word, as it is meant; or as many as can be, if that finds nothing.
     All,
     Any,
     Strict,
@@ -147,4 +164,7 @@ pub enum Sort {
     Newest,
     Title,
     Code,
+    CallNumber,
+    /// The latest first.
+    Added,
 }

@@ -11,13 +11,40 @@ use utoipa::ToSchema;
 pub struct Results {
     /// Exact, as the counts of facets are.
     pub total: u64,
-    /// Whether nothing held every word, so that the hits hold only some.
+    /// Whether nothing held every word, so that the hits are those of `did_you_mean`, or lack the words in `dropped`.
     pub relaxed: bool,
+    pub dropped: Vec<String>,
+    /// The parts of the query that were read as values too.
+    pub understood: Vec<Understood>,
+    /// The standards that replace the one whose number was asked for.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub replaced_by: Vec<Successor>,
+    /// How many records a date left out because they have none, if the query asks.
+    #[doc(hidden)]
+    #[serde(skip)]
+    pub undated: u64,
     pub hits: Vec<Hit>,
     pub facets: BTreeMap<String, Vec<FacetValue>>,
     /// A query that sounds the same, or differs by one character, where this one finds little or nothing.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub did_you_mean: Option<String>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, ToSchema)]
+#[non_exhaustive]
+pub struct Understood {
+    pub text: String,
+    /// The filters that mean the same.
+    #[schema(value_type = BTreeMap<String, String>)]
+    pub parameters: BTreeMap<&'static str, String>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, ToSchema)]
+#[non_exhaustive]
+pub struct Successor {
+    pub id: String,
+    pub number: Option<String>,
+    pub title: String,
 }
 
 #[derive(Clone, Debug, Serialize, ToSchema)]

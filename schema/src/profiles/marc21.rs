@@ -1,6 +1,6 @@
 //! MARC 21, with the original script of 880 in front of its romanisation.
 
-use super::subfields::{joined, note_subfields, positions, subdivided};
+use super::subfields::{add_publication_numbers, joined, note_subfields, positions, subdivided};
 use super::unimarc::issn;
 use crate::codes::language_code;
 use crate::description::{Description, Origin, Outline, Reference, Tie};
@@ -206,9 +206,7 @@ fn is_of_another_world(coordinates: Field<'_>) -> bool {
 fn describe_field(field: Field<'_>, is_romanisation: bool, found: &mut Description) {
     let entry = &mut found.entry;
     match field.tag {
-        "020" | "022" => field
-            .values("a")
-            .for_each(|number| found.add_publication_number(number)),
+        "020" | "022" => add_publication_numbers(field, found),
         "010" | "024" | "027" | "086" | "088" => {
             field
                 .values("a")

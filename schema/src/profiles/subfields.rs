@@ -45,3 +45,14 @@ pub(super) fn note_subfields(field: Field<'_>, found: &mut Description) {
         .chain(field.bare())
         .for_each(|note| found.note(note));
 }
+
+/// A misprinted number in $z is not the record's, but a reader may have it from the book in hand.
+pub(super) fn add_publication_numbers(field: Field<'_>, found: &mut Description) {
+    field
+        .values("a")
+        .for_each(|number| found.add_publication_number(number));
+    for misprinted in field.values("z") {
+        found.note(misprinted);
+        found.note(&misprinted.replace('-', ""));
+    }
+}

@@ -1,7 +1,7 @@
 //! CNMARC and UNIMARC. GB/T 20163 is built on them, and shares what is `pub(super)` here.
 
 use super::coded_dates::{coded_date, covered_period};
-use super::subfields::{joined, note_subfields, subdivided};
+use super::subfields::{add_publication_numbers, joined, note_subfields, subdivided};
 use crate::codes::language_code;
 use crate::description::{Description, Origin, Outline, Reference, Tie};
 use crate::entry::{Holding, Kind, Relation};
@@ -262,9 +262,7 @@ pub(super) fn reference(index: usize, field: Field<'_>, tie: Tie) -> Option<Refe
 pub(super) fn describe(record: &MarcRecord, found: &mut Description) {
     for field in record.fields() {
         match field.tag {
-            "010" | "011" => field
-                .values("a")
-                .for_each(|number| found.add_publication_number(number)),
+            "010" | "011" => add_publication_numbers(field, found),
             "013" | "016" | "017" | "020" | "022" | "091" | "092" => {
                 found.add_identifier(IdentifierKind::Other, &joined(field, "ab", " "));
             }

@@ -67,7 +67,16 @@ impl IntoParams for ExportParameters {
             ),
         ];
         let shapes_a_page = |name: &str| {
-            ["page", "size", "facets", "facet_size", "grid_bbox", "lang"].contains(&name)
+            [
+                "page",
+                "size",
+                "facets",
+                "facet_size",
+                "facet_q",
+                "grid_bbox",
+                "lang",
+            ]
+            .contains(&name)
         };
         own.iter()
             .chain(

@@ -11,7 +11,9 @@ pub(super) fn chips(index: &dyn Engine, frame: &Frame) -> Result<Vec<Link>, Fail
     let parameters = &frame.parameters;
     let mut chips = Vec::new();
     for (name, value) in parameters.pairs() {
-        let Some(facet) = Facet::named(name) else {
+        let excluded = name.strip_prefix("not_");
+        let Some(facet) = Facet::named(excluded.or(name.strip_prefix("all_")).unwrap_or(name))
+        else {
             continue;
         };
         let text = match facet {
@@ -22,7 +24,15 @@ pub(super) fn chips(index: &dyn Engine, frame: &Frame) -> Result<Vec<Link>, Fail
             _ => index.label(facet, value, frame.lang),
         };
         let others = parameters.retaining(|other, given| (other, given) != (name, value));
-        chips.push(Link::new(text, frame.search(&others)).noted(facet.label().get(frame.lang)));
+        let negation = if excluded.is_some() {
+            frame.t("不含", "Not ")
+        } else {
+            ""
+        };
+        chips.push(
+            Link::new(text, frame.search(&others))
+                .noted(format!("{negation}{}", facet.label().get(frame.lang))),
+        );
     }
     let from = frame.given("from");
     let to = frame.given("to");

@@ -8,11 +8,11 @@ use lantai_schema::{ClassNumber, Level, Period};
 use super::{Frame, Link, grouped};
 use crate::parameters::Parameters;
 
-pub(super) const SHOWN: [Facet; 13] = {
+pub(super) const SHOWN: [Facet; 15] = {
     use Facet::*;
     [
-        Kind, Level, Period, Subject, Creator, Class, Status, Scale, MapType, Degree, Holder,
-        Region, Language,
+        Kind, Fonds, Level, Period, Subject, Creator, Class, Status, Scale, MapType, Degree,
+        Holder, Region, Language, Online,
     ]
 };
 /// How many values stand open, how many are folded behind them, and how many "all" gives.
@@ -26,23 +26,31 @@ pub(super) struct Choice {
     pub is_chosen: bool,
 }
 
+/// A facet's value, and the address that leaves its records out. A chosen one has none.
+pub(super) struct Value {
+    pub choice: Choice,
+    pub exclusion: Option<String>,
+}
+
 pub(super) struct Group {
     pub name: &'static str,
     pub title: String,
     /// For classes: the way down to the chosen one, which is last.
     pub trail: Vec<Link>,
-    pub open: Vec<Choice>,
-    pub folded: Vec<Choice>,
+    pub open: Vec<Value>,
+    pub folded: Vec<Value>,
+    /// For a long facet, the hidden fields of the form that searches it.
+    pub search: Option<Vec<(String, String)>>,
     pub all: Option<String>,
     /// Whether it is only class numbers, with no captions, which can stand side by side.
     pub is_bare: bool,
 }
 
 impl Group {
-    fn new(facet: Facet, title: &str, mut open: Vec<Choice>, is_unfolded: bool) -> Self {
+    fn new(facet: Facet, title: &str, mut open: Vec<Value>, is_unfolded: bool) -> Self {
         let last_chosen = open
             .iter()
-            .rposition(|choice| choice.is_chosen)
+            .rposition(|value| value.choice.is_chosen)
             .map_or(0, |at| at + 1);
         let stays = if is_unfolded || open.len() <= OPEN + 1 {
             open.len()
@@ -55,9 +63,25 @@ impl Group {
             trail: Vec::new(),
             folded: open.split_off(stays),
             open,
+            search: None,
             all: None,
             is_bare: false,
         }
+    }
+}
+
+/// One subject finds the same records either way, but then the other subjects are counted among those records, and
+/// choosing a second narrows.
+pub(super) fn narrow_by_subject(query: &mut Query) {
+    if query
+        .filters
+        .get(&Facet::Subject)
+        .is_some_and(|subjects| subjects.len() == 1)
+    {
+        let subjects = query.filters.remove(&Facet::Subject).into_iter().flatten();
+        query
+            .required
+            .extend(subjects.map(|subject| (Facet::Subject, subject)));
     }
 }
 
@@ -74,17 +98,25 @@ pub(super) fn groups(
             .get(facet.name())
             .map_or(&[][..], Vec::as_slice);
         let chosen = query.filters.get(&facet);
+        let is_required = query
+            .required
+            .iter()
+            .any(|(required, _)| *required == facet);
         match (facet, chosen) {
             (Facet::Class, None) => groups.extend(class_groups(values, &frame.parameters, frame)),
             (Facet::Class, Some(chosen)) => groups.push(class_tree(values, chosen, index, frame)),
             // A value that every hit has would narrow nothing.
             (_, None)
-                if values.iter().all(|value| value.count == results.total)
+                if !is_required
+                    && frame.given("more") != facet.name()
+                    && values.iter().all(|value| value.count == results.total)
                     && (values.len() < 2) => {}
             _ => groups.push(group(facet, values, index, frame)),
         }
     }
-    groups.retain(|group| !group.open.is_empty() || !group.trail.is_empty());
+    groups.retain(|group| {
+        !group.open.is_empty() || !group.trail.is_empty() || group.search.is_some()
+    });
     groups
 }
 
@@ -104,22 +136,37 @@ fn group(facet: Facet, values: &[FacetValue], index: &dyn Engine, frame: &Frame)
     let choice = |value: &FacetValue| {
         // The address may spell the value another way.
         let others = frame.parameters.retaining(|other, given| {
-            other != name || index.label(facet, given, frame.lang) != value.label
+            other.strip_prefix("all_").unwrap_or(other) != name
+                || index.label(facet, given, frame.lang) != value.label
         });
         let is_chosen = others != frame.parameters;
+        let others = others.without(&["facet_q"]);
+        let narrows = facet == Facet::Subject
+            && (others.get(name).is_some() || others.get("all_subject").is_some());
+        let chosen = others
+            .clone()
+            .and(if narrows { "all_subject" } else { name }, &value.value);
         let link = Link::new(
             &value.label,
-            frame.search(&if is_chosen {
-                others
-            } else {
-                others.and(name, &value.value)
-            }),
+            frame.search(if is_chosen { &others } else { &chosen }),
         );
-        Choice {
-            link: link.noted(grouped(value.count)),
-            is_chosen,
+        Value {
+            choice: Choice {
+                link: link.noted(grouped(value.count)),
+                is_chosen,
+            },
+            exclusion: (!is_chosen)
+                .then(|| frame.search(&others.and(&format!("not_{name}"), &value.value))),
         }
     };
+    let is_long = values.len() > FOLDED || wants_all;
+    let search = is_long.then(|| {
+        frame
+            .parameters
+            .without(&["facet_q", "page"])
+            .with("more", name)
+            .0
+    });
     let all = (values.len() > FOLDED && !wants_all).then(|| {
         format!(
             "{}#facet-{name}",
@@ -128,6 +175,7 @@ fn group(facet: Facet, values: &[FacetValue], index: &dyn Engine, frame: &Frame)
     });
     Group {
         all,
+        search,
         ..Group::new(
             facet,
             facet.label().get(frame.lang),
@@ -137,14 +185,17 @@ fn group(facet: Facet, values: &[FacetValue], index: &dyn Engine, frame: &Frame)
     }
 }
 
-fn class_choice(value: &FacetValue, search: &Parameters, frame: &Frame) -> Choice {
-    Choice {
-        link: Link::new(
-            &value.label,
-            frame.search(&search.with("class", &value.value)),
-        )
-        .noted(grouped(value.count)),
-        is_chosen: false,
+fn class_choice(value: &FacetValue, search: &Parameters, frame: &Frame) -> Value {
+    let link = Link::new(
+        &value.label,
+        frame.search(&search.with("class", &value.value)),
+    );
+    Value {
+        choice: Choice {
+            link: link.noted(grouped(value.count)),
+            is_chosen: false,
+        },
+        exclusion: None,
     }
 }
 

@@ -13,6 +13,7 @@ use lantai_schema::record::Record;
 use lantai_schema::{Entry, LabelledField, Relation, Status};
 
 use super::details::{Row, links, rows};
+use super::editions::{Editions, editions};
 use super::map::Map;
 use super::structured_data::json_ld;
 use super::tree::{Tree, tree};
@@ -32,6 +33,7 @@ struct RecordPage<'a> {
     json_ld: String,
     is_withdrawn: bool,
     successors: Vec<Link>,
+    editions: Editions,
     rows: Vec<Row>,
     links: Vec<Row>,
     /// A holder, with the call number as its note.
@@ -85,6 +87,7 @@ fn page(
         json_address: format!("{}/api/records/{}", frame.base(), path_part(&entry.id)),
         is_withdrawn: entry.status == Some(Status::Withdrawn),
         successors: successors.collect(),
+        editions: editions(entry, index, frame)?,
         rows: rows(entry, index, frame),
         links,
         holdings: holdings.collect(),

@@ -13,6 +13,7 @@ use lantai_schema::export::Format;
 use super::chips::chips;
 use super::facets::{self, Choice, Group};
 use super::hits::{ShownHit, shown_hits};
+use super::interpretation::{Interpretation, interpretations, successors};
 use super::map::Map;
 use super::timeline::Timeline;
 use super::{Frame, Link, grouped, html};
@@ -32,6 +33,8 @@ struct ResultsPage<'a> {
     /// The same words with no filters.
     unfiltered: String,
     correction: Option<Link>,
+    interpretations: Vec<Interpretation>,
+    successors: Vec<Link>,
     timeline: Option<Timeline>,
     map: Option<Map>,
     /// Shows the map, or hides it.
@@ -94,7 +97,20 @@ pub(super) fn page(
     } else {
         facets::FOLDED + 1
     };
-    let results = index.search(&query)?;
+    query.counts_undated = true;
+    facets::narrow_by_subject(&mut query);
+    let facet_text = query.facet_text.take();
+    let mut results = index.search(&query)?;
+    query.counts_undated = false;
+    // The text is sought in the one facet that is unfolded.
+    if let Some(facet) = Facet::named(frame.given("more"))
+        .filter(|facet| facet_text.is_some() && facets::SHOWN.contains(facet))
+    {
+        let mut sought = query.clone();
+        (sought.facets, sought.facet_text) = (vec![facet], facet_text);
+        (sought.offset, sought.size, sought.grid) = (0, 0, None);
+        results.facets.extend(index.search(&sought)?.facets);
+    }
     let size = parameters
         .get("size")
         .and_then(|size| size.parse().ok())
@@ -136,6 +152,8 @@ pub(super) fn page(
         chips: chips(index, frame)?,
         unfiltered: frame.search_for("q", &query.text),
         correction,
+        interpretations: interpretations(&results, index, frame),
+        successors: successors(&results, frame),
         timeline: timeline(&results, &query, index, frame)?,
         map: shows_map.then(|| Map::for_search(parameters, "results")),
         map_switch: (has_boxes || shows_map)
@@ -182,6 +200,8 @@ fn sorts(frame: &Frame) -> Vec<Choice> {
         ("-date", "最新", "Newest"),
         ("title", "题名", "Title"),
         ("id", "编号", "Code"),
+        ("call-number", "索书号", "Call number"),
+        ("added", "最近收录", "Newly added"),
     ];
     let choice = |(code, zh, en)| {
         let link = Link::new(

@@ -60,6 +60,14 @@ impl Compiler<'_> {
         for (&facet, values) in &query.filters {
             filters.push((Occur::Must, self.any_value(facet, values)?));
         }
+        for (occur, values) in [
+            (Occur::Must, &query.required),
+            (Occur::MustNot, &query.excluded),
+        ] {
+            for (facet, value) in values {
+                filters.push((occur, self.any_value(*facet, std::slice::from_ref(value))?));
+            }
+        }
         let mut conjunction = Conjunction::default();
         if let Some(bbox) = query.bbox {
             // How well a box fits orders the hits only where no text does.
@@ -194,6 +202,7 @@ impl Compiler<'_> {
             Plan::Any(plans) => join(each(plans)?, BooleanQuery::union),
             Plan::Best(plans) => join(each(plans)?, DisjunctionMaxQuery::new),
             Plan::Weighted(weight, plan) => boosted(self.plan(plan)?, *weight),
+            Plan::Scored(score, plan) => scoring(self.plan(plan)?, *score),
         })
     }
 

@@ -10,7 +10,7 @@ use tantivy::{Searcher, Term};
 
 use super::compile::Compiler;
 use super::parallel::map_on_idle_cores;
-use crate::analysis::{Segmenter, Vocabulary, Zone, pinyin_order};
+use crate::analysis::{Segmenter, Vocabulary, Zone, compact, holds_text_or_pinyin, pinyin_order};
 use crate::collect::{
     Columns, FacetCollector, FacetColumn, GridCollector, Ranking, TopHits, shown_values,
 };
@@ -97,9 +97,20 @@ impl TantivyExecutor {
             &manifest.institutions,
             lang,
         );
+        let fonds = || {
+            self.snapshot
+                .find(value)
+                .ok()
+                .flatten()
+                .map(|(_, record)| record.source.outline(self.snapshot.rules()).title)
+        };
         FacetValue {
             value: value.into(),
-            label,
+            label: if facet == Facet::Fonds {
+                fonds().unwrap_or(label)
+            } else {
+                label
+            },
             count: count.into(),
         }
     }
@@ -242,6 +253,10 @@ impl Executor for TantivyExecutor {
         )
     }
 
+    fn records_with_value(&self, facet: Facet, value: &str) -> Result<u64> {
+        self.sum_over([FIELDS.facet(facet)], value)
+    }
+
     fn words_holding(&self, part: &str) -> Result<Vec<String>> {
         let mut words = Vec::new();
         for segment in self.searcher().segment_readers() {
@@ -279,7 +294,18 @@ impl Executor for TantivyExecutor {
         }
         let mut facets = BTreeMap::from_iter(grid.map(|cells| ("grid".to_owned(), cells)));
         for (column, counts) in together.iter().chain(&apart).zip(counts) {
-            let shown = shown_values(column, &counts, query).into_iter();
+            let sought = query.facet_text.as_deref().map(compact);
+            let is_sought = |spelling: &str| {
+                sought.as_ref().is_none_or(|sought| {
+                    holds_text_or_pinyin(
+                        &self
+                            .facet_value(column.facet, spelling, 0, query.lang)
+                            .label,
+                        sought,
+                    )
+                })
+            };
+            let shown = shown_values(column, &counts, query, is_sought).into_iter();
             let values = shown.map(|(spelling, count)| {
                 self.facet_value(column.facet, spelling, count, query.lang)
             });

@@ -6,11 +6,11 @@ use tantivy::schema::IndexRecordOption::WithFreqsAndPositions;
 use tantivy::{DocId, DocSet, InvertedIndexReader, Result, SegmentReader, TERMINATED};
 
 use super::among::{Among, Occurrences};
-use crate::analysis::tokenizers::{READING, VALUE_START};
+use crate::analysis::tokenizers::{LONGEST_SHORTENED, READING, VALUE_START};
 use crate::analysis::{CommonPairs, Zone, irregular_plural, singular};
 use crate::collect::{Columns, count_below};
 use crate::document::FIELDS;
-use crate::query::{Pattern, Slot};
+use crate::query::{Gaps, Pattern, Slot};
 
 /// A document and a position in it.
 type Place = (DocId, u32);
@@ -42,6 +42,9 @@ impl PhraseFinder<'_> {
         known: &[DocId],
     ) -> Result<Occurrences> {
         let field = self.segment.inverted_index(FIELDS.characters(self.zone))?;
+        if pattern.gaps != Gaps::None {
+            return find_with_gaps(&field, pattern, among);
+        }
         let mut parts = self.parts(pattern, &field)?;
         parts.sort_by_key(|part| {
             part.terms
@@ -169,6 +172,58 @@ impl PhraseFinder<'_> {
         words.retain(|word| slot.takes_word(word));
         Ok(words)
     }
+}
+
+/// Goes back from each place of the last character to the nearest place of the one before, and so on.
+fn find_with_gaps(
+    field: &InvertedIndexReader,
+    pattern: &Pattern,
+    among: &Among<'_>,
+) -> Result<Occurrences> {
+    let characters = pattern.slots.iter().rev().filter_map(|slot| match slot {
+        Slot::Character(character) => Some(character.to_string()),
+        _ => None,
+    });
+    let mut texts: Vec<String> = characters.collect();
+    if let (Gaps::Framed, Some(frame), Some(last)) =
+        (pattern.gaps, pattern.frame(), texts.first_mut())
+    {
+        *last = frame;
+    }
+    let terms = look_up(field, texts.iter().cloned())?;
+    let Some((last, earlier)) = terms.split_first().filter(|_| terms.len() == texts.len()) else {
+        return Ok(Occurrences::default());
+    };
+    let mut docs = among.occurrences(field, std::slice::from_ref(last))?.docs;
+    for term in earlier {
+        docs = Among::docs(&docs)
+            .occurrences(field, std::slice::from_ref(term))?
+            .docs;
+    }
+    // Each with the position of its end.
+    let mut reached: Vec<(Place, u32)> = places(field, std::slice::from_ref(last), 0, &docs)?
+        .into_iter()
+        .map(|place| (place, place.1))
+        .collect();
+    for term in earlier {
+        let own = places(field, std::slice::from_ref(term), 0, &docs)?;
+        reached.retain_mut(|(place, end)| {
+            let nearest = own[..own.partition_point(|other| other < place)].last();
+            let is_near = |&&(doc, position): &&Place| {
+                doc == place.0 && ((*end - position) as usize) < LONGEST_SHORTENED
+            };
+            nearest
+                .filter(is_near)
+                .map(|&nearest| *place = nearest)
+                .is_some()
+        });
+    }
+    let mut docs: Vec<DocId> = reached.into_iter().map(|((doc, _), _)| doc).collect();
+    docs.dedup();
+    Ok(Occurrences {
+        counts: vec![1; docs.len()],
+        docs,
+    })
 }
 
 fn look_up(

@@ -1,0 +1,109 @@
+//! Queries as readers type them.
+
+use serde_json::{Value, json};
+
+use crate::support::{Scratch, Server};
+
+const LIST: &str = "编号,题名,日期,主题词
+a,茶叶出口税则,1935,茶叶；税收
+b,茶叶收购办法,1958,茶叶
+c,民国茶叶史话,2001,茶叶；历史
+d,茶叶样品清单,,茶叶；税收
+e,知识青年下乡名册,1969,
+f,第三次水利会议纪要,1956,
+g,禁止童养媳的布告,1932,
+h,苏区史稿,1991,
+";
+const STANDARDS: &str = "标准号,标准名称,标准状态,代替标准
+GB/T 90001-1998,红茶,废止,
+GB/T 90002-2017,红茶分级,现行,GB/T 90001-1998
+";
+
+fn search(server: &Server, parameters: &str) -> Value {
+    server.get(&format!("/api/search?{parameters}")).json()
+}
+
+fn members(reply: &Value, name: &str) -> String {
+    let hits = reply["hits"].as_array().unwrap().iter();
+    let texts: Vec<&str> = hits.map(|hit| hit[name].as_str().unwrap()).collect();
+    texts.join(" ")
+}
+
+#[test]
+fn a_period_finds_its_records_before_those_that_only_name_it() {
+    let scratch = Scratch::indexed(LIST);
+    let server = scratch.serve();
+    let reply = search(&server, "q=民国 茶叶");
+    assert_eq!(members(&reply, "id"), "a c");
+    assert_eq!(
+        reply["understood"][0]["parameters"],
+        json!({"period": "republic"})
+    );
+    assert_eq!(
+        members(&search(&server, "q=民国 茶叶&match=strict"), "id"),
+        "c"
+    );
+    assert_eq!(members(&search(&server, "q=五十年代的茶叶"), "id"), "b");
+    assert_eq!(
+        members(&search(&server, "from=民国24年&to=民国24年"), "id"),
+        "a"
+    );
+}
+
+#[test]
+fn whole_words_are_dropped_and_named() {
+    let scratch = Scratch::indexed(LIST);
+    let server = scratch.serve();
+    for (query, found, dropped) in [
+        ("水利 会议 航天飞机", "f", "航天飞机"),
+        ("苏区 童养媳", "g", "苏区"),
+        ("苏区 水利 纪要", "f", "苏区"),
+    ] {
+        let reply = search(&server, &format!("q={query}"));
+        assert_eq!(members(&reply, "id"), found, "{query}");
+        assert_eq!(reply["dropped"], json!([dropped]), "{query}");
+    }
+    assert_eq!(search(&server, "q=航天飞机")["total"], 0);
+}
+
+#[test]
+fn filler_short_forms_and_numerals_need_no_relaxing() {
+    let scratch = Scratch::indexed(LIST);
+    let server = scratch.serve();
+    for (query, found) in [("有哪些关于水利的纪要", "f"), ("知青", "e"), ("第3次", "f")]
+    {
+        let reply = search(&server, &format!("q={query}"));
+        assert_eq!(members(&reply, "id"), found, "{query}");
+        assert_eq!(reply["relaxed"], false, "{query}");
+    }
+}
+
+#[test]
+fn a_replaced_number_finds_its_successor_whatever_stands_beside_it() {
+    let scratch = Scratch::indexed(STANDARDS);
+    let server = scratch.serve();
+    for query in [
+        "GB/T 90001-1998",
+        "GB/T 90001-1998 红茶",
+        "GB/T 90001-1998 哪里下载",
+    ] {
+        let reply = search(&server, &format!("q={query}"));
+        assert_eq!(
+            reply["replaced_by"][0]["number"], "GB/T 90002-2017",
+            "{query}"
+        );
+        assert_eq!(reply["total"], 2, "{query}");
+    }
+}
+
+#[test]
+fn filters_narrow_and_exclude() {
+    let scratch = Scratch::indexed(LIST);
+    let server = scratch.serve();
+    let ids = |filters: &str| members(&search(&server, &format!("{filters}&sort=id")), "id");
+    assert_eq!(ids("all_subject=茶叶&all_subject=税收"), "a d");
+    assert_eq!(ids("subject=茶叶&not_subject=税收"), "b c");
+    let reply = search(&server, "facets=subject&facet_q=税");
+    assert_eq!(reply["facets"]["subject"].as_array().unwrap().len(), 1);
+    assert_eq!(reply["facets"]["subject"][0]["count"], 2);
+}
