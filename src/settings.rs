@@ -7,6 +7,7 @@ use anyhow::{Context, Result, anyhow};
 use lantai_index::settings::Settings;
 use lantai_schema::Scheme;
 use lantai_schema::formats::read_text;
+use lantai_schema::places::LocalName;
 use lantai_schema::rules::{AccessPolicy, Mappings, Rules};
 use lantai_web::settings::{Limits, Site};
 use serde::Deserialize;
@@ -33,6 +34,7 @@ pub struct SettingsFile {
 struct Search {
     dictionary: Option<PathBuf>,
     synonyms: Option<PathBuf>,
+    places: Option<PathBuf>,
 }
 
 impl SettingsFile {
@@ -51,6 +53,7 @@ impl SettingsFile {
         let named = [
             &mut file.search.dictionary,
             &mut file.search.synonyms,
+            &mut file.search.places,
             &mut file.site.logo,
         ]
         .into_iter()
@@ -90,7 +93,16 @@ impl SettingsFile {
             }
             Rules::new(self.access.clone(), fields)?.with_file_fields(file_fields)
         };
-        rules().map_err(|cause| self.fault("fields", cause))
+        let rules = rules().map_err(|cause| self.fault("fields", cause))?;
+        let local_names = self
+            .search
+            .places
+            .as_deref()
+            .map(LocalName::load)
+            .transpose()?;
+        rules
+            .with_local_names(local_names.unwrap_or_default())
+            .map_err(|cause| self.fault("search", format!("places: {cause}")))
     }
 
     /// What an index is built by, with the files that it names read in.
@@ -127,6 +139,7 @@ impl SettingsFile {
             &self.path,
             &self.search.dictionary,
             &self.search.synonyms,
+            &self.search.places,
             &self.site.logo,
         ]
         .into_iter()

@@ -55,6 +55,8 @@ pub(crate) struct Fields {
     pub days: [Field; 2],
     /// West, south, east and north in degrees, one value for each box.
     pub sides: [Field; 4],
+    /// Longitude and latitude, one value for each place.
+    pub point: [Field; 2],
     /// The first [`TITLE_ORDER_BYTES`] of the title's sort key.
     pub title_order: Field,
     pub code_order: Field,
@@ -119,6 +121,7 @@ pub(crate) static FIELDS: LazyLock<Fields> = LazyLock::new(|| {
         }),
         days: ["from", "to"].map(|name| schema.add_i64_field(name, FAST)),
         sides: ["west", "south", "east", "north"].map(|name| schema.add_f64_field(name, FAST)),
+        point: ["longitude", "latitude"].map(|name| schema.add_f64_field(name, FAST)),
         title_order: schema.add_bytes_field("title_order", FAST),
         code_order: schema.add_bytes_field("code_order", FAST),
         shelf_order: schema.add_bytes_field("shelf_order", FAST),
@@ -388,6 +391,11 @@ impl<'a> DocumentMaker<'a> {
         for extent in &entry.boxes {
             for (field, side) in FIELDS.sides.into_iter().zip(extent.degrees()) {
                 self.document.add_f64(field, side);
+            }
+        }
+        for place in &entry.places {
+            for (field, degrees) in FIELDS.point.into_iter().zip(place.point) {
+                self.document.add_f64(field, degrees);
             }
         }
         let title_order = pinyin_order(description.title_for_sorting(), false);

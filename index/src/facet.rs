@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use lantai_schema::captions::Captions;
 use lantai_schema::codes::{code_label, language_code};
 use lantai_schema::description::Description;
+use lantai_schema::places::{Gazetteer, Locality};
 use lantai_schema::{ClassNumber, Kind, Label, Lang, Level, Period, Status};
 
 use crate::analysis::{heading_key, subject_key};
@@ -30,6 +31,10 @@ pub enum Facet {
     Degree,
     Fonds,
     Online,
+    /// Where the map shows a record that has a place and no box, as `longitude,latitude`.
+    Point,
+    /// Each place and all that hold it.
+    Place,
     Parent,
     Within,
 }
@@ -38,11 +43,11 @@ pub enum Facet {
 const LOCAL_MARK: char = '\u{1f}';
 
 impl Facet {
-    pub const ALL: [Facet; 18] = {
+    pub const ALL: [Facet; 20] = {
         use Facet::*;
         [
             Kind, Level, Period, Year, Class, Subject, Creator, Language, Holder, Region, Status,
-            Scale, MapType, Degree, Fonds, Online, Parent, Within,
+            Scale, MapType, Degree, Fonds, Online, Point, Place, Parent, Within,
         ]
     };
 
@@ -61,9 +66,9 @@ impl Facet {
         }
     }
 
-    /// A place in the tree is only a filter.
+    /// The others are only filters.
     pub(crate) fn is_counted(self) -> bool {
-        !matches!(self, Facet::Parent | Facet::Within)
+        !matches!(self, Facet::Place | Facet::Parent | Facet::Within)
     }
 
     /// Whether one value may be spelled in several ways.
@@ -99,6 +104,8 @@ impl Facet {
             Facet::Degree => ("degree", "学位", "Degree"),
             Facet::Fonds => ("fonds", "全宗", "Fonds"),
             Facet::Online => ("online", "在线资源", "Online"),
+            Facet::Point => ("point", "坐标", "Point"),
+            Facet::Place => ("place", "地点", "Place"),
             Facet::Parent => ("parent", "上级", "Parent"),
             Facet::Within => ("within", "范围", "Within"),
         }
@@ -116,6 +123,13 @@ impl Facet {
         mut add: impl FnMut(&str),
     ) {
         let entry = &description.entry;
+        let mut place_ids: Vec<&String> = Vec::new();
+        if matches!(self, Facet::Region | Facet::Place) {
+            place_ids.extend(entry.places.iter().flat_map(|place| &place.lineage));
+            place_ids.sort();
+            place_ids.dedup();
+        }
+        let place_ids = place_ids.into_iter();
         let mut add_code = |code: &String| match description
             .local_names
             .iter()
@@ -126,7 +140,25 @@ impl Facet {
         };
         match self {
             Facet::Language => entry.languages.iter().for_each(add_code),
-            Facet::Region => entry.regions.iter().for_each(&mut add_code),
+            Facet::Region => {
+                entry.regions.iter().for_each(&mut add_code);
+                let is_division = |id: &&String| {
+                    Gazetteer::built_in()
+                        .with_id(id)
+                        .is_some_and(Locality::is_division)
+                };
+                let divisions = place_ids.filter(is_division);
+                divisions
+                    .filter(|code| !entry.regions.contains(code))
+                    .for_each(|code| add(code));
+            }
+            Facet::Place => place_ids.for_each(|id| add(id)),
+            Facet::Point if !entry.boxes.is_empty() => {}
+            Facet::Point => {
+                for [longitude, latitude] in entry.places.iter().map(|place| place.point) {
+                    add(&format!("{longitude},{latitude}"));
+                }
+            }
             Facet::Kind => add(entry.kind.code()),
             Facet::Level => entry.level.iter().for_each(|level| add(level.code())),
             Facet::Period => entry.periods.iter().for_each(|period| add(period.code())),
@@ -196,6 +228,13 @@ impl Facet {
                     |caption| format!("{} {caption}", class.number()),
                 )
             }),
+            Facet::Region | Facet::Place => {
+                let locality = Gazetteer::built_in().with_id(value);
+                locality.map(|locality| {
+                    lang.pick(locality.name.as_str(), locality.name_in_english())
+                        .into()
+                })
+            }
             Facet::Holder => holder_name(value, institutions).map(String::from),
             Facet::Scale => value.parse().ok().map(|scale| scale_label(scale, lang)),
             _ => None,
@@ -206,7 +245,7 @@ impl Facet {
             Facet::Period => Period::from_code(value).map(Period::label),
             Facet::Status => Status::from_code(value).map(Status::label),
             Facet::Language => coded("language"),
-            Facet::Region => coded("country").or_else(|| code_label("province", value)),
+            Facet::Region => coded("country"),
             Facet::MapType => code_label("map-type", value),
             Facet::Degree => code_label("degree", value),
             Facet::Online if value == "true" => Some(Label {

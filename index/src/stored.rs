@@ -59,7 +59,11 @@ pub(crate) struct StoredRecord {
     pub dropped: Vec<ReferenceKeys>,
     /// Of a conference paper, the year of its proceedings.
     pub host_year: Option<i32>,
+    pub host_imprint: Imprint,
 }
+
+/// The place of publication, and the publisher.
+type Imprint = (Option<String>, Option<String>);
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct StoredLink {
@@ -122,6 +126,7 @@ impl StoredRecord {
             merged: Vec::new(),
             dropped: Vec::new(),
             host_year: None,
+            host_imprint: (None, None),
         }
     }
 
@@ -140,13 +145,16 @@ impl StoredRecord {
         }
     }
 
-    pub fn own_year(&self, rules: &Rules) -> Option<i32> {
-        let date = self
+    /// What a conference paper takes from its proceedings: the year, and the imprint.
+    pub fn as_host(&self, rules: &Rules) -> (Option<i32>, Imprint) {
+        let entry = self
             .source
             .describe(&self.source.outline(rules), rules)
-            .entry
-            .date;
-        date.map(|date| date.from.year())
+            .entry;
+        (
+            entry.date.map(|date| date.from.year()),
+            (entry.place, entry.publisher),
+        )
     }
 
     pub fn describe(
@@ -164,6 +172,9 @@ impl StoredRecord {
             description.set_date(DateRange::parse(&year.to_string()).ok().flatten());
         }
         let entry = &mut description.entry;
+        if entry.publisher.is_none() && entry.place.is_none() {
+            (entry.place, entry.publisher) = self.host_imprint.clone();
+        }
         entry.parent = self.ancestors.last().cloned();
         entry.links = self.links.iter().map(StoredLink::link).collect();
         let of_duplicates = self.merged.iter().flat_map(|merged| &merged.holdings);

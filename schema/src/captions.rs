@@ -65,7 +65,13 @@ impl Captions {
         } else {
             class.scheme().code()
         };
-        let built_in = code_label(table, class.number()).map(|label| label.get(lang));
+        // Dewey's main classes are listed by their first digit.
+        let hundreds = class
+            .number()
+            .strip_suffix("00")
+            .filter(|_| class.scheme() == Scheme::Ddc);
+        let built_in =
+            code_label(table, hundreds.unwrap_or(class.number())).map(|label| label.get(lang));
         match (self.loaded.get(&class.to_string()), lang) {
             (None, _) => built_in,
             (Some((zh, _)), Lang::Zh) => Some(zh),

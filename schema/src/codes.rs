@@ -88,6 +88,18 @@ pub fn code_label(table: &str, code: &str) -> Option<Label> {
     own.or_else(|| code_label(table.strip_prefix("dd-")?, code))
 }
 
+/// A language as the web names it: by two letters where ISO 639-1 has them.
+pub fn language_tag(code: &str) -> &str {
+    let aliases = CodeTable::named("language-alias");
+    let is_it = |alias: &&&str| {
+        alias.len() == 2
+            && code_label("language-alias", alias).is_some_and(|label| label.zh == code)
+    };
+    aliases
+        .and_then(|table| table.codes().iter().find(is_it))
+        .map_or(code, |alias| alias)
+}
+
 /// The ISO 639-2/B code for a code of any kind or a language's name; anything else comes back in lower case.
 pub fn language_code(text: &str) -> String {
     if text == "chi" || text == "eng" {

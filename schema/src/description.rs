@@ -100,6 +100,8 @@ pub struct Description {
     pub distinctions: Vec<String>,
     /// Codes whose name in this record's standard is not ISO's.
     pub local_names: Vec<(String, Label)>,
+    /// Geographic headings, divisions' codes and the cells of place columns.
+    pub(crate) place_names: Vec<String>,
     /// The title without a leading article, where the record marks one.
     pub filing_title: Option<String>,
     pub findings: Vec<Finding>,

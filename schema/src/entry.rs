@@ -30,6 +30,8 @@ pub struct Entry {
     pub periods: Vec<Period>,
     pub classes: Vec<ClassNumber>,
     pub boxes: Vec<GeoBox>,
+    /// Where the record is about.
+    pub places: Vec<Place>,
     pub scales: Vec<u32>,
     /// Of a standard.
     pub status: Option<Status>,
@@ -41,6 +43,13 @@ pub struct Entry {
     pub publisher: Option<String>,
     /// The place of publication.
     pub place: Option<String>,
+    /// How much there is, as catalogued: `3卷`, `230页`.
+    pub extent: Option<String>,
+    /// Of the journal that a paper is in.
+    pub volume: Option<String>,
+    pub issue: Option<String>,
+    /// Where a paper stands in its journal or book: `12-19`, or only the first.
+    pub pages: Option<String>,
     /// Country and province codes.
     pub regions: Vec<String>,
     /// A code of DD 2019-13 table A.7.
@@ -110,6 +119,32 @@ impl Credit {
             "译", "注", "校", "绘", "图", "摄", "trans", "tr.", "trl", "ill", "730", "440",
         ];
         !is_author_too && words.iter().any(|word| role.contains(word))
+    }
+}
+
+/// A place in the gazetteer.
+#[derive(Clone, Debug, PartialEq, Serialize, ToSchema)]
+#[non_exhaustive]
+pub struct Place {
+    /// Today's code in GB/T 2260 of the place, or of the division that holds it. Null abroad.
+    pub code: Option<String>,
+    pub name: String,
+    /// Longitude and latitude.
+    #[schema(value_type = Vec<f64>)]
+    pub point: [f64; 2],
+    /// Whether the point is only that of a wider division.
+    pub rough: bool,
+    /// The gazetteer's ids of the place and of all that hold it.
+    #[doc(hidden)]
+    #[serde(skip)]
+    pub lineage: Vec<String>,
+}
+
+impl Place {
+    /// The point, as a box of no area.
+    pub fn as_box(&self) -> GeoBox {
+        let [longitude, latitude] = self.point.map(|degrees| (degrees * 1e6).round() as i32);
+        GeoBox::from_micro([longitude, latitude, longitude, latitude])
     }
 }
 

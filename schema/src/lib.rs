@@ -31,6 +31,8 @@ pub mod label;
 #[doc(hidden)]
 pub mod marc;
 #[doc(hidden)]
+pub mod places;
+#[doc(hidden)]
 pub mod profiles;
 #[doc(hidden)]
 pub mod record;
@@ -46,7 +48,7 @@ pub mod text;
 pub mod values;
 
 pub use display::{LabelledField, LabelledPart};
-pub use entry::{Credit, Entry, Holding, Kind, Level, Link, Relation, Status};
+pub use entry::{Credit, Entry, Holding, Kind, Level, Link, Place, Relation, Status};
 pub use label::{Label, Lang};
 pub use values::{
     ClassError, ClassNumber, DateError, DateRange, GeoBox, Identifier, IdentifierKind, PartialDate,

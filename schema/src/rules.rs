@@ -1,9 +1,11 @@
 //! What an operator's settings say about reading records.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use crate::places::{Gazetteer, LocalName};
 use crate::table::{Column, Role, Table, header_key};
 use crate::text::{plain, squeeze};
 use crate::verdict::Verdict;
@@ -92,6 +94,8 @@ impl AccessPolicy {
 pub struct Rules {
     written: Written,
     pub(crate) marc: Vec<MarcMapping>,
+    /// None where the keeper has added no names.
+    gazetteer: Option<Arc<Gazetteer>>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -101,6 +105,8 @@ struct Written {
     /// By a pattern of file names.
     #[serde(default)]
     file_fields: BTreeMap<String, Mappings>,
+    #[serde(default)]
+    local_names: Vec<LocalName>,
 }
 
 pub type Mappings = BTreeMap<String, String>;
@@ -168,10 +174,25 @@ impl Rules {
             written: Written {
                 access,
                 fields,
-                file_fields: BTreeMap::new(),
+                ..Written::default()
             },
             marc,
+            gazetteer: None,
         })
+    }
+
+    pub fn with_local_names(mut self, names: Vec<LocalName>) -> Result<Self, String> {
+        if !names.is_empty() {
+            self.gazetteer = Some(Gazetteer::with_local_names(&names)?.into());
+        }
+        self.written.local_names = names;
+        Ok(self)
+    }
+
+    pub fn gazetteer(&self) -> &Gazetteer {
+        self.gazetteer
+            .as_ref()
+            .unwrap_or_else(|| Gazetteer::built_in())
     }
 
     /// Adds mappings of columns that hold only for the files whose names fit a pattern, in which `*` is any text.
@@ -290,7 +311,9 @@ impl TryFrom<Written> for Rules {
     type Error = String;
 
     fn try_from(written: Written) -> Result<Self, String> {
-        Rules::new(written.access, written.fields)?.with_file_fields(written.file_fields)
+        Rules::new(written.access, written.fields)?
+            .with_file_fields(written.file_fields)?
+            .with_local_names(written.local_names)
     }
 }
 

@@ -1,6 +1,7 @@
 //! The invented catalogue that `lantai demo` serves.
 
 use crate::formats::Source;
+use crate::places::LocalName;
 
 macro_rules! embedded {
     ($($name:literal,)*) => { vec![$(Source::bytes($name, include_bytes!(concat!("../samples/", $name)).as_slice()),)*] };
@@ -23,4 +24,23 @@ pub fn samples() -> Vec<Source> {
         "library.mrk",
         "standards.csv",
     ]
+}
+
+/// The samples' invented places, at invented points.
+pub fn sample_places() -> Vec<LocalName> {
+    let places = [
+        ("澜江市", "湖北", Some([113.6, 29.9])),
+        ("澜江县", "澜江市", None),
+        ("澜江府", "澜江市", None),
+        ("云溪", "澜江市", Some([114.4, 29.4])),
+        ("石门山", "澜江市", Some([112.8, 30.6])),
+        ("白沙洲", "澜江市", Some([113.0, 29.6])),
+        ("云岭边区", "江西", Some([115.3, 26.6])),
+    ];
+    let local_name = |(name, within, point): (&str, &str, _)| LocalName {
+        name: name.into(),
+        within: within.into(),
+        point,
+    };
+    places.map(local_name).into()
 }

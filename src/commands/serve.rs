@@ -8,7 +8,8 @@ use anyhow::{Context, Result, bail};
 use lantai_index::Index;
 use lantai_index::engine::Engine;
 use lantai_index::indexer::{BuildOptions, rebuild};
-use lantai_schema::samples::samples;
+use lantai_schema::rules::Rules;
+use lantai_schema::samples::{sample_places, samples};
 use lantai_schema::say;
 use lantai_web::server::Server;
 use lantai_web::settings::{Options, Restricted, Site};
@@ -92,14 +93,15 @@ pub fn demo(arguments: &DemoArguments, common: &Common) -> Result<Outcome> {
         None => bind(ADDRESS, common).or_else(|_| bind("127.0.0.1:0", common))?,
     };
     let folder = tempfile::Builder::new().prefix("lantai-demo-").tempdir()?;
-    rebuild(
-        folder.path(),
-        &samples(),
-        BuildOptions::default(),
-        &Console::new(common),
-    )?;
+    let mut options = BuildOptions::default();
+    options.settings.rules = Rules::default()
+        .with_local_names(sample_places())
+        .map_err(anyhow::Error::msg)?;
+    rebuild(folder.path(), &samples(), options, &Console::new(common))?;
     let site = Site {
         is_demo: true,
+        holder: site.holder.or(Some("澜江市档案馆（虚构）查阅室".into())),
+        hours: site.hours.or(Some("周一至周五 9:00–17:00".into())),
         ..site
     };
     serve(

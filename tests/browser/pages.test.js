@@ -16,6 +16,8 @@ const PAGES = {
   "a book": "/records/book-0001",
   "a map": "/records/T9000001",
   "a withdrawn standard": "/records/BZ900001",
+  "a finding aid": "/finding-aid/q001-0001",
+  "an empty reading list": "/list",
   "the advanced form": "/advanced",
   "the advanced form in English": "/advanced?lang=en",
   "A to Z": "/browse/creator?letter=l",

@@ -4,6 +4,7 @@ mod exchange;
 mod format;
 mod indexing;
 mod operations;
+mod places;
 mod plain_tantivy;
 mod privacy;
 mod readers;

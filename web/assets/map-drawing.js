@@ -1,11 +1,14 @@
 // Painting the map: coastlines or tiles, a graticule, the heat grid and boxes. It draws no political borders.
 import { latitudeAt, rectangleOf, worldX, worldY } from "./geometry.js";
+import { FEATURES_FROM, loadFeatures, paintPoints, paintTowns, paintWater } from "./map-features.js";
 
+/** @import { CountedPoint, Features } from "./map-features.js" */
 /** @import { Box, Rectangle, View } from "./geometry.js" */
 /** @typedef {{path: Path2D, bounds: Rectangle}} Landmass */
 /**
  * @typedef {object} Scene
  * @property {{box: Box, count: number}[]} cells
+ * @property {CountedPoint[]} points Of the records that have only a place.
  * @property {Box[]} chosen The box being searched.
  * @property {Box[]} footprints
  */
@@ -41,6 +44,9 @@ export class Painter {
   #land = new Map();
   /** @type {Map<string, HTMLImageElement>} */
   #tiles = new Map();
+  /** @type {Features | undefined} */
+  #features;
+  #areFeaturesAsked = false;
   #isAsked = false;
 
   /**
@@ -77,20 +83,38 @@ export class Painter {
     pen.scale(devicePixelRatio, devicePixelRatio);
     this.#paintLand();
     if (this.tileAddress) this.#paintTiles(this.tileAddress);
+    else this.#paintFeatures();
     this.#paintGraticule();
     const counts = scene.cells.map(({ count }) => count);
     const [least, most] = [Math.min(...counts), Math.max(...counts)];
     pen.fillStyle = this.#colour("accent");
     for (const { box, count } of scene.cells) {
-      pen.globalAlpha = 0.06 + 0.56 * ((count - least) / (most - least || 1));
+      pen.globalAlpha = 0.04 + 0.26 * ((count - least) / (most - least || 1));
       // Whole pixels, so that no seams show between cells.
       for (const [x, y, width, height] of view.place(rectangleOf(box))) {
         const [left, top, right, bottom] = [x, y, x + width, y + height].map(Math.round);
         pen.fillRect(left, top, right - left, bottom - top);
       }
     }
+    pen.globalAlpha = 1;
+    paintPoints(pen, view, scene.points, [this.#colour("point"), this.#colour("on-accent")]);
     this.#paintBoxes(scene.chosen, "ink", 0, [6, 4]);
     this.#paintBoxes(scene.footprints, "link", 0.2, []);
+  }
+
+  #paintFeatures() {
+    const { pen, view } = this;
+    if (view.scale < FEATURES_FROM) return;
+    if (!this.#areFeaturesAsked) {
+      this.#areFeaturesAsked = true;
+      loadFeatures()
+        .then((features) => (this.#features = features))
+        .then(() => this.repaint())
+        .catch(() => undefined); // The map still works without them.
+    }
+    if (!this.#features) return;
+    paintWater(pen, view, this.#features, this.#colour("water"));
+    pen.canvas.dataset.towns = String(paintTowns(pen, view, this.#features, this.#colour("quiet")));
   }
 
   #paintLand() {

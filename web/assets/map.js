@@ -7,25 +7,50 @@ import { listenToGestures } from "./map-gestures.js";
 /** @import { Scene } from "./map-drawing.js" */
 
 const REST_MS = 300;
+/** A point is shown with the towns around it. */
+const SHARE_FOR_POINT = 0.12;
 
 const areaForm = () => /** @type {HTMLFormElement | null} */ (document.querySelector("form#area"));
 /** @param {string} name */
 const field = (name) => /** @type {HTMLInputElement | null | undefined} */ (areaForm()?.elements.namedItem(name));
 
 /**
- * How many of all the matches lie in each cell of an extent.
+ * How many of all the matches lie in each cell of an extent, and at each point.
  * @param {Box} extent
- * @returns {Promise<Scene["cells"]>}
+ * @returns {Promise<Pick<Scene, "cells" | "points">>}
  */
-async function fetchCells(extent) {
+async function fetchCounts(extent) {
   const search = areaForm()?.dataset.search;
-  if (search === undefined) return [];
+  if (search === undefined) return { cells: [], points: [] };
+  // The API lists the thousand commonest points, so it is asked for those in view.
+  const inView = new URLSearchParams(search);
+  if (!inView.has("bbox")) {
+    inView.set("bbox", String(extent));
+    inView.set("geo", "all");
+    inView.delete("relation");
+  }
+  const [cells, points] = await Promise.all([
+    fetchFacet(`${search}&grid_bbox=${extent}`, "grid"),
+    fetchFacet(`${inView}&facet_size=1000`, "point"),
+  ]);
+  return {
+    cells: cells.map(({ value, count }) => ({ box: parseBoxes(value)[0], count })),
+    points: points.map(({ value, count }) => {
+      const [longitude, latitude] = value.split(",").map(Number);
+      return { longitude, latitude, count };
+    }),
+  };
+}
+
+/**
+ * @param {string} search
+ * @param {string} name
+ * @returns {Promise<{value: string, count: number}[]>}
+ */
+async function fetchFacet(search, name) {
   try {
-    const query = `${search}&size=0&facets=grid&grid_bbox=${extent}`;
-    const reply = await fetch(`${document.documentElement.dataset.base}/api/search?${query}`);
-    /** @type {{value: string, count: number}[]} */
-    const cells = (await reply.json()).facets.grid;
-    return cells.map(({ value, count }) => ({ box: parseBoxes(value)[0], count }));
+    const reply = await fetch(`${document.documentElement.dataset.base}/api/search?${search}&size=0&facets=${name}`);
+    return (await reply.json()).facets[name];
   } catch {
     return [];
   }
@@ -69,17 +94,20 @@ export async function startMap(element) {
   if (!canvas || !pen) return;
   const isFollowing = () => Boolean(field("follow")?.checked);
   const view = Object.assign(new View(), { width: canvas.clientWidth, height: canvas.clientHeight });
+  const centre = parseBoxes(element.dataset.centre);
   const ownBoxes = parseBoxes(element.dataset.boxes);
   /** @type {Scene} */
-  const scene = { cells: [], chosen: isFollowing() ? [] : parseBoxes(field("bbox")?.value), footprints: ownBoxes };
+  const scene = { cells: [], points: [], chosen: [], footprints: [...ownBoxes, ...centre] };
+  if (!isFollowing()) scene.chosen = parseBoxes(field("bbox")?.value);
   const painter = new Painter(pen, view, scene, element.dataset.tiles);
   let [timer, heatRequests] = [0, 0];
 
   async function showHeat() {
-    const [number, cells] = [++heatRequests, await fetchCells(view.box())];
+    const [number, counts] = [++heatRequests, await fetchCounts(view.box())];
     if (number !== heatRequests) return;
-    scene.cells = cells;
-    element.dataset.cells = String(cells.length);
+    Object.assign(scene, counts);
+    element.dataset.points = String(counts.points.length);
+    element.dataset.cells = String(counts.cells.length);
     painter.repaint();
   }
 
@@ -133,7 +161,7 @@ export async function startMap(element) {
     document.addEventListener(type, ({ target }) => {
       const footprint =
         target instanceof Element ? target.closest("[data-footprint]")?.getAttribute("data-footprint") : null;
-      const boxes = footprint ? parseBoxes(footprint) : ownBoxes;
+      const boxes = footprint ? parseBoxes(footprint) : [...ownBoxes, ...centre];
       if (String(boxes) !== String(scene.footprints)) painter.repaint();
       scene.footprints = boxes;
     });
@@ -141,7 +169,9 @@ export async function startMap(element) {
   addEventListener("popstate", () => location.search !== shownSearch && location.reload());
   matchMedia("(prefers-color-scheme: dark)").addEventListener("change", () => painter.repaint());
 
-  await fitFirstView(view, ownBoxes, isFollowing());
+  if (centre.length && (new URLSearchParams(location.search).has("near") || !field("bbox")?.value)) {
+    view.fit(around(centre), SHARE_FOR_POINT);
+  } else await fitFirstView(view, ownBoxes, isFollowing());
   new ResizeObserver(() => {
     [view.width, view.height] = [canvas.clientWidth, canvas.clientHeight];
     view.pan(0, 0);
@@ -158,11 +188,16 @@ export async function startMap(element) {
  */
 async function fitFirstView(view, ownBoxes, isFollowing) {
   const given = [...ownBoxes, ...parseBoxes(field("bbox")?.value)];
+  const arePoints = ownBoxes.length === 1 && ownBoxes.every(([west, , east]) => west === east);
+  if (arePoints) return view.fit(around(ownBoxes), SHARE_FOR_POINT);
   if (given.length) return view.fit(around(given), isFollowing ? 1 : ownBoxes.length ? 0.4 : 0.6);
   view.fit([0, 0.15, 1, 0.7], 1);
   // The world's cells are coarse, so a second look at the busy ones is needed to close in on one island.
   for (const extent of [() => /** @type {Box} */ ([-180, -90, 180, 90]), () => view.box()]) {
-    const cells = await fetchCells(extent());
+    const { cells, points } = await fetchCounts(extent());
+    if (!cells.length) {
+      for (const { longitude: x, latitude: y, count } of points) cells.push({ box: [x - 1, y - 1, x + 1, y + 1], count });
+    }
     const most = Math.max(...cells.map(({ count }) => count));
     if (cells.length) view.fit(around(cells.filter(({ count }) => count * 8 >= most).map(({ box }) => box)), 0.9);
   }

@@ -1,4 +1,7 @@
-// Every page works without this. It adds suggestions, dragging on the timeline, and the map.
+// Every page works without this. It adds suggestions, dragging on the timeline, the map, the reading list and a tree that
+// opens in place.
+import { startHitTrail } from "./hit-trail.js";
+import { startReadingList } from "./reading-list.js";
 import { addSuggestions } from "./suggest.js";
 import { listenToTimelines } from "./timeline.js";
 
@@ -17,3 +20,12 @@ if (box instanceof HTMLInputElement) addSuggestions(box);
 
 const map = document.querySelector(".map");
 if (map instanceof HTMLElement) void import("./map.js").then(({ startMap }) => startMap(map));
+
+const contents = document.getElementById("contents");
+if (contents) void import("./tree.js").then(({ startTree }) => startTree(contents));
+
+document.querySelector("[data-print]")?.addEventListener("click", () => print());
+
+// These come last, because a browser that refuses storage makes them fail.
+startReadingList();
+startHitTrail();

@@ -1,10 +1,14 @@
 //! The files that pages load, embedded in the binary, and the operator's logo.
 
+use std::cmp::Reverse;
 use std::sync::{Arc, LazyLock};
 
 use axum::extract::{self, State};
+use axum::http::HeaderMap;
 use axum::http::header::{CACHE_CONTROL, CONTENT_SECURITY_POLICY, CONTENT_TYPE};
 use axum::response::IntoResponse;
+use lantai_schema::places::{Gazetteer, Locality};
+use serde_json::{Value, json};
 
 use crate::app::App;
 use crate::failure::Failure;
@@ -28,23 +32,52 @@ const ASSETS: &[(&str, &[u8])] = embedded![
     "geometry.js",
     "land-coarse.json",
     "land-fine.json",
+    "water.json",
+    "map-features.js",
+    "hit-trail.js",
+    "reading-list.js",
+    "tree.js",
 ];
+
+/// The towns that the map names, the largest first: longitude, latitude, and the name in Chinese and in English.
+static TOWNS: LazyLock<String> = LazyLock::new(|| {
+    let is_town = |place: &&Locality| {
+        let is_province = place.level() == 0 && place.name.ends_with('省');
+        place.inhabitants_in_thousands > 0
+            && !is_province
+            && !(place.level() == 2 && place.name.ends_with('区'))
+    };
+    let mut towns: Vec<&Locality> = Gazetteer::built_in().all().iter().filter(is_town).collect();
+    towns.sort_by_key(|town| Reverse(town.inhabitants_in_thousands));
+    let rows = towns.iter().filter_map(|town| {
+        let [longitude, latitude] = town.point?;
+        Some(json!([
+            longitude,
+            latitude,
+            town.short_name(),
+            town.name_in_english()
+        ]))
+    });
+    Value::from_iter(rows).to_string()
+});
 
 /// Part of every asset's path, so that browsers may keep them for good.
 pub(crate) static VERSION: LazyLock<String> = LazyLock::new(|| {
-    let hash = ASSETS.iter().fold(0, |hash, (_, bytes)| {
-        xxhash_rust::xxh3::xxh3_64_with_seed(bytes, hash)
-    });
+    let hash = ASSETS.iter().fold(
+        xxhash_rust::xxh3::xxh3_64(TOWNS.as_bytes()),
+        |hash, (_, bytes)| xxhash_rust::xxh3::xxh3_64_with_seed(bytes, hash),
+    );
     format!("{:08x}", hash as u32)
 });
 
 pub(crate) async fn asset(
     extract::Path((version, name)): extract::Path<(String, String)>,
 ) -> Result<impl IntoResponse, Failure> {
-    let (_, bytes) = ASSETS
-        .iter()
-        .find(|(known, _)| *known == name)
-        .ok_or(Failure::NotFound)?;
+    let bytes = match ASSETS.iter().find(|(known, _)| *known == name) {
+        Some((_, bytes)) => *bytes,
+        None if name == "towns.json" => TOWNS.as_bytes(),
+        None => return Err(Failure::NotFound),
+    };
     let keeping = if version == *VERSION {
         "public, max-age=31536000, immutable"
     } else {
@@ -55,7 +88,7 @@ pub(crate) async fn asset(
             (CONTENT_TYPE, media_type(&name).ok_or(Failure::NotFound)?),
             (CACHE_CONTROL, keeping),
         ],
-        *bytes,
+        bytes,
     ))
 }
 
@@ -74,9 +107,12 @@ pub(crate) async fn logo(State(app): State<Arc<App>>) -> Result<impl IntoRespons
 }
 
 /// Records are for crawlers; the endless combinations of filters are not.
-pub(crate) async fn robots(State(app): State<Arc<App>>) -> String {
-    let base = &app.site.base_path;
+pub(crate) async fn robots(State(app): State<Arc<App>>, headers: HeaderMap) -> String {
+    let paths = ["/?*&", "/api/", "/advanced", "/list", "/finding-aid/"];
+    let rules = paths.map(|path| format!("Disallow: {}{path}\n", app.site.base_path));
     format!(
-        "User-agent: *\nDisallow: {base}/?*&\nDisallow: {base}/api/\nDisallow: {base}/advanced\n"
+        "User-agent: *\n{}Sitemap: {}/sitemap.xml\n",
+        rules.concat(),
+        app.address(&headers)
     )
 }

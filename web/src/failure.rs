@@ -12,6 +12,8 @@ use utoipa::ToSchema;
 pub(crate) enum Failure {
     Parameter(String, lantai_index::Error),
     NotFound,
+    /// Of a finding aid.
+    TooLong,
     Busy,
     Slow,
     /// The cause goes to the log only, since it may name paths on the server.
@@ -38,7 +40,7 @@ impl Failure {
     /// The status. An internal failure is logged by this.
     pub fn status(&self) -> StatusCode {
         match self {
-            Failure::Parameter(..) => StatusCode::BAD_REQUEST,
+            Failure::Parameter(..) | Failure::TooLong => StatusCode::BAD_REQUEST,
             Failure::NotFound => StatusCode::NOT_FOUND,
             Failure::Busy | Failure::Slow => StatusCode::SERVICE_UNAVAILABLE,
             Failure::Internal(cause) => {
@@ -54,6 +56,10 @@ impl Failure {
             Failure::NotFound => {
                 lang.pick("没有这条记录或这个页面", "There is no such record or page")
             }
+            Failure::TooLong => lang.pick(
+                "其中的记录太多；请打开下一级，分别生成目录",
+                "It holds too many records; open the finding aid of each of its parts",
+            ),
             Failure::Busy => lang.pick(
                 "同时访问的人太多，请稍后再试",
                 "There are too many requests at once; try again shortly",

@@ -32,13 +32,17 @@ pub(crate) async fn guard(
     let is_for_staff = index.settings().is_for_staff;
     // A reply may be reused only while the generation lasts, since the next may have closed a record.
     let lang = preferred_language(request.headers()).code();
-    let tag = (route.follows_generation() && method == Method::GET && !is_for_staff).then(|| {
+    let is_read = method == Method::GET || method == Method::HEAD;
+    let tag = (route.follows_generation() && is_read && !is_for_staff).then(|| {
         format!(
             "W/\"{:x}-{:x}-{lang}\"",
             index.generation().edition,
             app.started
         )
     });
+    let is_known = tag
+        .as_ref()
+        .is_some_and(|tag| is_known_to_client(request.headers(), tag));
     request.extensions_mut().insert(Visit {
         app: app.clone(),
         index,
@@ -52,13 +56,6 @@ pub(crate) async fn guard(
             "This index has restricted records, and is served only at localhost.\n",
         )
             .into_response()
-    } else if tag.as_ref().is_some_and(|tag| {
-        request
-            .headers()
-            .get(header::IF_NONE_MATCH)
-            .is_some_and(|known| known == tag)
-    }) {
-        StatusCode::NOT_MODIFIED.into_response()
     } else if method == Method::OPTIONS && route.is_for_programs() {
         let methods = if matches!(route, Route::Sru | Route::Oai) {
             "GET, HEAD, POST, OPTIONS"
@@ -75,6 +72,10 @@ pub(crate) async fn guard(
         next.run(request).await
     };
 
+    // Only the handler can tell whether there is such a record.
+    if is_known && response.status() == StatusCode::OK {
+        response = StatusCode::NOT_MODIFIED.into_response();
+    }
     add_headers(&mut response, &app, route, tag, is_for_staff);
     let status = response.status().as_u16();
     let elapsed = started.elapsed();
@@ -82,6 +83,16 @@ pub(crate) async fn guard(
     // What readers search for is their own affair, so the query is not logged.
     tracing::info!(%method, path = uri.path(), status, ms = elapsed.as_micros() as f64 / 1000.0, "request");
     response
+}
+
+fn is_known_to_client(headers: &HeaderMap, tag: &str) -> bool {
+    let lines = headers
+        .get_all(header::IF_NONE_MATCH)
+        .into_iter()
+        .filter_map(|line| line.to_str().ok());
+    let mut known = lines.flat_map(|line| line.split(',')).map(str::trim);
+    known
+        .any(|known| known == "*" || known.trim_start_matches("W/") == tag.trim_start_matches("W/"))
 }
 
 /// A proxy may pass the base path on or take it off, so both forms are served.

@@ -23,7 +23,7 @@ impl Route {
         match path.split('/').nth(1).unwrap_or_default() {
             "api" if path == "/api/export" => Route::Export,
             "api" => Route::Api,
-            "" | "advanced" | "browse" => Route::Page,
+            "" | "advanced" | "browse" | "list" | "finding-aid" => Route::Page,
             "records" => Route::Record,
             "sru" => Route::Sru,
             "oai" => Route::Oai,

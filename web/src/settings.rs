@@ -34,6 +34,11 @@ pub struct Site {
     /// With `{z}`, `{x}` and `{y}`.
     pub tiles: Option<String>,
     pub tiles_credit: Option<String>,
+    /// Who keeps the originals, and where and when they can be seen.
+    pub holder: Option<String>,
+    pub hours: Option<String>,
+    /// Where to ask for an original, with `{code}` and `{title}`.
+    pub request_url: Option<String>,
     #[serde(skip)]
     pub is_demo: bool,
 }
@@ -93,6 +98,13 @@ impl Site {
         self.base_path = parts.iter().flat_map(|part| ["/", part]).collect();
         if self.url.as_deref().is_some_and(|url| origin(url).is_none()) {
             return Err("[site] url should be like https://example.org/catalogue".into());
+        }
+        if self
+            .request_url
+            .as_deref()
+            .is_some_and(|url| origin(url).is_none() && !url.starts_with("mailto:"))
+        {
+            return Err("[site] request_url should be like https://example.org/request?code={code} or mailto:desk@example.org?subject={code}".into());
         }
         let is_template = |tiles: &str| {
             ["{z}", "{x}", "{y}"]

@@ -5,6 +5,7 @@ use std::sync::{Arc, OnceLock};
 
 use rustc_hash::FxHashMap;
 use tantivy::index::SegmentId;
+use tantivy::schema::Field;
 use tantivy::{DocId, Result, Searcher, SegmentReader, TantivyError};
 
 use crate::analysis::Zone;
@@ -27,6 +28,7 @@ struct SegmentColumns {
     sequences: Lazy<[u32]>,
     days: Lazy<[[i32; 2]]>,
     boxes: Lazy<[Extent]>,
+    boxes_and_points: Lazy<[Extent]>,
     latin_words: [Lazy<str>; Zone::ALL.len()],
 }
 
@@ -77,26 +79,23 @@ impl Columns {
         self.of(segment)?.days.get_or_init(unpack).clone()
     }
 
-    /// In the order of their documents.
-    pub fn boxes(&self, segment: &SegmentReader) -> Result<Arc<[Extent]>> {
+    /// In the order of their documents. A place counts as a box of no area.
+    pub fn boxes(&self, segment: &SegmentReader, with_places: bool) -> Result<Arc<[Extent]>> {
+        let columns = self.of(segment)?;
+        if !with_places {
+            return columns
+                .boxes
+                .get_or_init(|| Ok(extents(segment, FIELDS.sides)?.into()))
+                .clone();
+        }
         let unpack = || {
-            let [west, south, east, north] = FIELDS
-                .sides
-                .map(|field| segment.fast_fields().f64(FIELDS.name(field)));
-            let columns = [west?, south?, east?, north?];
-            let mut boxes = Vec::new();
-            // Every box has four sides, so the four columns have the same rows.
-            for doc in segment.doc_ids_alive() {
-                for row in columns[0].index.value_row_ids(doc) {
-                    let sides = columns
-                        .each_ref()
-                        .map(|column| (column.values.get_val(row) * 1e6).round() as i32);
-                    boxes.push(Extent { doc, sides });
-                }
-            }
-            Ok(boxes.into())
+            let [longitude, latitude] = FIELDS.point;
+            let mut all = extents(segment, [longitude, latitude, longitude, latitude])?;
+            all.extend_from_slice(&self.boxes(segment, false)?);
+            all.sort_by_key(|extent| extent.doc);
+            Ok(all.into())
         };
-        self.of(segment)?.boxes.get_or_init(unpack).clone()
+        columns.boxes_and_points.get_or_init(unpack).clone()
     }
 
     /// A zone's Latin words and numbers that hold `part`, in which a line feed stands for a word's start or end.
@@ -122,6 +121,23 @@ impl Columns {
         }
         Ok(found)
     }
+}
+
+fn extents(segment: &SegmentReader, sides: [Field; 4]) -> Result<Vec<Extent>> {
+    let [west, south, east, north] =
+        sides.map(|field| segment.fast_fields().f64(FIELDS.name(field)));
+    let columns = [west?, south?, east?, north?];
+    let mut boxes = Vec::new();
+    // Every box has four sides, so the four columns have the same rows.
+    for doc in segment.doc_ids_alive() {
+        for row in columns[0].index.value_row_ids(doc) {
+            let sides = columns
+                .each_ref()
+                .map(|column| (column.values.get_val(row) * 1e6).round() as i32);
+            boxes.push(Extent { doc, sides });
+        }
+    }
+    Ok(boxes)
 }
 
 /// Each between line feeds. A term dictionary can be searched only from the start of its terms.

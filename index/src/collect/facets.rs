@@ -4,6 +4,7 @@ use std::cmp::Reverse;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use lantai_schema::ClassNumber;
+use lantai_schema::places::Gazetteer;
 use tantivy::collector::{Collector, SegmentCollector};
 use tantivy::{DocId, Result, Score, SegmentOrdinal, SegmentReader};
 
@@ -143,9 +144,45 @@ pub(crate) fn shown_values<'a>(
             shown = commonest(listed, MOST_CLASSES).map(spelled).collect();
             shown.sort_by_cached_key(|(class, _)| class.parse::<ClassNumber>().ok());
         }
+        Facet::Region => {
+            let chosen = query
+                .filters
+                .get(&Facet::Region)
+                .map_or(&[][..], Vec::as_slice);
+            let (tops, below): (Vec<_>, Vec<_>) =
+                counted.partition(|&(number, _)| is_top_region(column.spelling(number)));
+            let opened = below
+                .into_iter()
+                .filter(|&(number, _)| is_opened_by(chosen, column.spelling(number)));
+            shown = commonest(opened, query.facet_size)
+                .chain(commonest(tops.into_iter(), query.facet_size))
+                .map(spelled)
+                .collect();
+        }
         _ => shown = commonest(counted, query.facet_size).map(spelled).collect(),
     }
     shown
+}
+
+fn is_top_region(code: &str) -> bool {
+    Gazetteer::built_in()
+        .with_id(code)
+        .is_none_or(|division| division.parent.is_none() && division.id == code)
+}
+
+/// Whether a division is chosen, holds one that is, or lies right below one that is.
+fn is_opened_by(chosen: &[String], code: &str) -> bool {
+    let gazetteer = Gazetteer::built_in();
+    let Some(division) = gazetteer
+        .with_id(code)
+        .filter(|division| division.id == code)
+    else {
+        return chosen.iter().any(|own| own == code);
+    };
+    let mut chosen = chosen.iter().filter_map(|code| gazetteer.with_id(code));
+    chosen.any(|chosen| {
+        division.parent.as_ref() == Some(&chosen.id) || gazetteer.is_within(chosen, division)
+    })
 }
 
 /// Equal counts go by the values' keys.

@@ -124,6 +124,7 @@ impl Grid {
 
 pub(crate) struct GridCollector<'a> {
     pub extent: GeoBox,
+    pub with_places: bool,
     pub columns: &'a Columns,
 }
 
@@ -145,7 +146,7 @@ impl Collector for GridCollector<'_> {
     ) -> tantivy::Result<SegmentGrid> {
         Ok(SegmentGrid {
             grid: Grid::over(self.extent),
-            boxes: self.columns.boxes(segment)?,
+            boxes: self.columns.boxes(segment, self.with_places)?,
             next: 0,
         })
     }

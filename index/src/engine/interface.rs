@@ -75,7 +75,14 @@ pub trait Engine: Send + Sync {
         most: usize,
     ) -> Result<Vec<Heading>>;
 
+    /// Whether any record has a box or a place.
     fn has_boxes(&self) -> bool;
+
+    /// In how many parts [`Engine::ids_in_part`] lists all records.
+    fn parts(&self) -> usize;
+
+    /// At most 10,000 ids, in no order. The last part costs no more than the first.
+    fn ids_in_part(&self, part: usize) -> Result<Vec<String>>;
 
     /// Up to `query.size` records that pass its filters and changed in `times`, with the deletions of that time.
     /// `cursor` is empty, or what an earlier call returned, on this generation or another.

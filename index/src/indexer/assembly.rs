@@ -94,7 +94,9 @@ impl<'a> Assembly<'a> {
             ))
         });
         record.holdings = self.holdings(number)?;
-        record.host_year = self.host_year(number, &outline)?;
+        if let Some(host) = self.proceedings(number, &outline)? {
+            (record.host_year, record.host_imprint) = host.as_host(self.rules);
+        }
         record.merged.extend(self.merged(number)?);
         Ok(self.drop_links_to_closed(number, record, outline))
     }
@@ -198,7 +200,7 @@ impl<'a> Assembly<'a> {
         Ok(links)
     }
 
-    fn host_year(&self, number: u32, outline: &Outline) -> io::Result<Option<i32>> {
+    fn proceedings(&self, number: u32, outline: &Outline) -> io::Result<Option<StoredRecord>> {
         let mut links = outline
             .references
             .iter()
@@ -207,7 +209,7 @@ impl<'a> Assembly<'a> {
             written.tie == Tie::Link(Relation::PublishedIn) && resolved.target < WITHHELD
         });
         match host.filter(|_| outline.kind == Kind::ConferencePaper) {
-            Some((_, resolved)) => Ok(self.record(resolved.target)?.own_year(self.rules)),
+            Some((_, resolved)) => self.record(resolved.target).map(Some),
             None => Ok(None),
         }
     }

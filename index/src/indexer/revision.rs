@@ -233,7 +233,7 @@ impl Revision<'_> {
     fn looks_the_same_to_others(&self, old: &Stored, new: &Stored) -> bool {
         match (old, new) {
             (Stored::Record(old), Stored::Record(new)) => {
-                if old.own_year(self.rules) != new.own_year(self.rules)
+                if old.as_host(self.rules) != new.as_host(self.rules)
                     && new.source.outline(self.rules).kind == Kind::Proceedings
                 {
                     return false;

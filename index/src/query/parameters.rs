@@ -113,7 +113,11 @@ const PLAIN_PARAMETERS: &[Parameter] = {
         filter("creator", Text("沈从文"), "Creator's name"),
         filter("language", Text("chi"), "Language code"),
         filter("holder", Text("A0000"), "Code of a holding institution"),
-        filter("region", Text("CN"), "Country or province code"),
+        filter(
+            "region",
+            Text("CN"),
+            "Code of a country, or of a division of China",
+        ),
         filter(
             "status",
             OneOf(|| Status::ALL.iter().map(|status| status.code()).collect()),
@@ -146,6 +150,21 @@ const PLAIN_PARAMETERS: &[Parameter] = {
             "online",
             OneOf(|| vec!["true", "false"]),
             "Whether a record has an address",
+        ),
+        filter(
+            "place",
+            Text("咸阳"),
+            "A name or division code: maps that cover it, and records about it or a place in it",
+        ),
+        filter(
+            "point",
+            Text("108.7,34.34"),
+            "The point of a record that has a place and no box",
+        ),
+        once(
+            "geo",
+            OneOf(|| vec!["boxes", "all"]),
+            "With all, bbox and grid also take the points of places",
         ),
         once(
             "from",
@@ -327,6 +346,7 @@ impl Query {
             ("q", _) => self.text = value.into(),
             ("match", "any") => self.matching = Match::Any,
             ("match", "strict") => self.matching = Match::Strict,
+            ("geo", "all") => self.maps_places = true,
             ("relation", "within") => self.relation = BoxRelation::Within,
             ("relation", "contains") => self.relation = BoxRelation::Contains,
             ("sort", "date") => self.sort = Sort::Oldest,

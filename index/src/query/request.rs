@@ -34,6 +34,8 @@ pub struct Query {
     #[doc(hidden)]
     pub bbox: Option<GeoBox>,
     pub(crate) relation: BoxRelation,
+    /// Whether `bbox` and `grid` take places too.
+    pub(crate) maps_places: bool,
     #[doc(hidden)]
     pub sort: Sort,
     #[doc(hidden)]
@@ -74,6 +76,7 @@ impl Default for Query {
             to: None,
             bbox: None,
             relation: BoxRelation::Intersects,
+            maps_places: false,
             sort: Sort::Relevance,
             offset: 0,
             size: 20,

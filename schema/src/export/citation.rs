@@ -23,6 +23,15 @@ fn host(entry: &Entry) -> Option<&str> {
         .map(|link| link.title.as_str())
 }
 
+/// A part of a book, which has its host's ISBN or imprint, where a journal's article has a volume or an issue.
+fn is_chapter(entry: &Entry) -> bool {
+    let is_of_a_book = entry.identifier(IdentifierKind::Isbn).is_some() || entry.place.is_some();
+    let is_numbered = entry.volume.is_some()
+        || entry.issue.is_some()
+        || entry.identifier(IdentifierKind::Issn).is_some();
+    entry.kind == Kind::Article && is_of_a_book && !is_numbered
+}
+
 fn joined<'a>(parts: impl IntoIterator<Item = &'a str>, separator: &str) -> String {
     parts
         .into_iter()
@@ -65,7 +74,9 @@ fn first_three(names: &[&String]) -> String {
 
 /// A reference in the style of GB/T 7714-2015.
 pub fn citation(entry: &Entry) -> String {
+    let is_chapter = is_chapter(entry);
     let mark = match entry.kind {
+        _ if is_chapter => "M",
         Kind::Archive => "A",
         Kind::Book => "M",
         Kind::Map => "CM",
@@ -110,6 +121,7 @@ pub fn citation(entry: &Entry) -> String {
     );
     match (entry.kind, host(entry)) {
         (Kind::ConferencePaper, Some(host)) => title += &format!("//{host}"),
+        (_, Some(host)) if is_chapter => title += &format!("//{host}"),
         (_, Some(host)) => source = host.into(),
         _ => {}
     }
@@ -120,7 +132,14 @@ pub fn citation(entry: &Entry) -> String {
             date.from.year().to_string()
         }
     });
-    let source = joined([source.as_str(), &date.unwrap_or_default()], ", ");
+    let volume = entry.volume.as_deref().unwrap_or_default();
+    let issue = entry.issue.as_ref().map(|issue| format!("({issue})"));
+    let source = joined([source.as_str(), &date.unwrap_or_default(), volume], ", ")
+        + &issue.unwrap_or_default();
+    let source = joined(
+        [source.as_str(), entry.pages.as_deref().unwrap_or_default()],
+        ": ",
+    );
     // The first edition is not named, and nor is an archival record's 正本.
     let is_first = |edition: &&str| {
         ["1版", "第1版", "第一版", "初版", "1st ed", "First edition"]
@@ -156,6 +175,7 @@ pub fn citation(entry: &Entry) -> String {
 
 pub(super) fn ris(entry: &Entry) -> String {
     let kind = match entry.kind {
+        _ if is_chapter(entry) => "CHAP",
         Kind::Archive => "MANSCPT",
         Kind::Book => "BOOK",
         Kind::Map => "MAP",
@@ -198,8 +218,13 @@ pub(super) fn ris(entry: &Entry) -> String {
     let number = entry
         .identifier(IdentifierKind::Isbn)
         .or(entry.identifier(IdentifierKind::Issn));
+    let mut pages = entry.pages.iter().flat_map(|pages| pages.splitn(2, '-'));
     for (tag, value) in [
         ("T2", host(entry)),
+        ("VL", entry.volume.as_deref()),
+        ("IS", entry.issue.as_deref()),
+        ("SP", pages.next()),
+        ("EP", pages.next()),
         ("ET", entry.edition.as_deref()),
         ("PY", year.as_deref()),
         ("CY", entry.place.as_deref()),

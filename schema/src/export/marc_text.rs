@@ -41,12 +41,26 @@ pub(super) fn irregular(field: Field<'_>) -> Loss {
     ))
 }
 
+/// MARCXML's schema wants `22` and `4500`, where UNIMARC ends in `450 `. Those places describe only ISO 2709's framing.
+fn leader_for_xml(leader: &str) -> String {
+    let fitting = |(at, c): (usize, char)| match at {
+        0..5 | 12..17 if !c.is_ascii_digit() => '0',
+        10 | 11 => '2',
+        20 => '4',
+        21 => '5',
+        22 | 23 => '0',
+        _ if c.is_ascii_alphanumeric() => c,
+        _ => ' ',
+    };
+    leader.chars().enumerate().map(fitting).collect()
+}
+
 /// A `record` element with these attributes. A data field written bare, as GB/T 20163's example writes 020, gets an
 /// `$a`, since the schema allows no other control fields than 00x.
 pub fn marcxml_record(record: &MarcRecord, attributes: &str) -> (String, Option<Loss>) {
     let mut xml = format!(
         "<record{attributes}>\n  <leader>{}</leader>\n",
-        xml_text(record.leader())
+        xml_text(&leader_for_xml(record.leader()))
     );
     let letter = |c: char| xml_text(if c.is_control() { ' ' } else { c }.encode_utf8(&mut [0; 4]));
     for field in record.fields() {

@@ -3,6 +3,7 @@
 mod audience;
 mod citation;
 mod convert;
+mod ead;
 mod exporter;
 mod format;
 mod iso2709;
@@ -16,6 +17,7 @@ mod spreadsheet;
 pub use audience::Audience;
 pub use citation::{citation, dublin_core};
 pub use convert::Converter;
+pub use ead::ead;
 pub use exporter::Exporter;
 pub use format::Format;
 #[cfg(test)]

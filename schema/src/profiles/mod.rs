@@ -2,6 +2,7 @@
 
 mod archives;
 mod coded_dates;
+mod coverage;
 mod marc21;
 mod particulars;
 mod stamp;
@@ -59,12 +60,20 @@ impl Record {
                     Profile::Marc21 => marc21::describe(marc, &mut description),
                     _ => unimarc::describe(marc, &mut description),
                 }
+                coverage::add_place_names(*profile, marc, &mut description);
+                coverage::add_extent(*profile, marc, &mut description.entry);
                 for cell in mapped_cells(marc, rules) {
                     table::apply(&cell, &mut description);
                 }
             }
-            Record::Row(row) => table::describe(row, &mut description),
+            Record::Row(row) => {
+                table::describe(row, &mut description);
+                coverage::add_extent_of_row(row, &mut description.entry);
+            }
         }
+        description.entry.places = rules
+            .gazetteer()
+            .places_of(&description.place_names, &description.entry.title);
         description.complete();
         description
     }

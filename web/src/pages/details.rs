@@ -2,7 +2,7 @@
 
 use lantai_index::engine::Engine;
 use lantai_index::facet::Facet;
-use lantai_schema::{Entry, GeoBox, IdentifierKind, Kind};
+use lantai_schema::{Entry, GeoBox, IdentifierKind, Kind, Place};
 
 use super::{Frame, Link};
 use crate::failure::Failure;
@@ -101,6 +101,10 @@ pub(super) fn rows(entry: &Entry, index: &dyn Engine, frame: &Frame) -> Vec<Row>
         entry.edition.iter().map(Link::text),
     );
     rows.add(
+        frame.t("载体形态", "Extent"),
+        entry.extent.iter().map(Link::text),
+    );
+    rows.add(
         Facet::Creator.label().get(lang),
         entry.creators.iter().map(|name| Link {
             text: entry.credited(name),
@@ -181,13 +185,32 @@ pub(super) fn rows(entry: &Entry, index: &dyn Engine, frame: &Frame) -> Vec<Row>
             [filter(Facet::Class, &class.to_string()).noted(note)],
         );
     }
+    let place_link = |place: &Place| {
+        // The id of a city abroad is no use to a reader who sees it as a filter.
+        let is_division = place.code.as_ref() == place.lineage.first();
+        let value = place
+            .code
+            .as_ref()
+            .filter(|_| is_division)
+            .unwrap_or(&place.name);
+        let link = filter(Facet::Place, value);
+        if place.rough {
+            link.noted(frame.t("地图上为大致位置", "roughly placed on the map"))
+        } else {
+            link
+        }
+    };
+    rows.add(
+        Facet::Place.label().get(lang),
+        entry.places.iter().map(place_link),
+    );
     add_facet(
         &mut rows,
         Facet::Scale,
         entry.scales.iter().map(u32::to_string).collect(),
     );
     rows.add(
-        frame.t("坐标范围", "Extent"),
+        frame.t("坐标范围", "Coordinates"),
         entry
             .boxes
             .iter()

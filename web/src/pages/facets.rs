@@ -5,6 +5,7 @@ use lantai_index::facet::Facet;
 use lantai_index::{FacetValue, Query, Results};
 use lantai_schema::{ClassNumber, Level, Period};
 
+use super::places::{depth, is_in_line_with};
 use super::{Frame, Link, grouped};
 use crate::parameters::Parameters;
 
@@ -131,6 +132,13 @@ fn group(facet: Facet, values: &[FacetValue], index: &dyn Engine, frame: &Frame)
         Facet::Level => listed.sort_by_key(|value| Level::from_code(&value.value)),
         Facet::Period => listed.sort_by_key(|value| Period::from_code(&value.value)),
         Facet::Scale => listed.sort_by_key(|value| value.value.parse::<u32>().ok()),
+        Facet::Region => {
+            let is_shown = |value: &&FacetValue| is_in_line_with(&value.value, frame.given(name));
+            if values.iter().any(|value| is_shown(&value)) {
+                listed = values.iter().filter(is_shown).collect();
+                listed.sort_by_key(|value| depth(&value.value));
+            }
+        }
         _ => {}
     }
     let choice = |value: &FacetValue| {
@@ -140,7 +148,12 @@ fn group(facet: Facet, values: &[FacetValue], index: &dyn Engine, frame: &Frame)
                 || index.label(facet, given, frame.lang) != value.label
         });
         let is_chosen = others != frame.parameters;
-        let others = others.without(&["facet_q"]);
+        let mut others = others.without(&["facet_q"]);
+        // A county takes the place of its province, and the reverse.
+        if facet == Facet::Region && !is_chosen {
+            others = others
+                .retaining(|other, given| other != name || !is_in_line_with(&value.value, given));
+        }
         let narrows = facet == Facet::Subject
             && (others.get(name).is_some() || others.get("all_subject").is_some());
         let chosen = others

@@ -46,6 +46,14 @@ pub(crate) fn preferred_language(headers: &HeaderMap) -> Lang {
         .map_or(Lang::Zh, |(lang, _)| lang)
 }
 
+/// WeChat adds `from=singlemessage` or `from=timeline` to a shared link. A date has a digit or a Chinese character.
+fn is_added_by_messenger(name: &str, value: &str) -> bool {
+    let is_word = value
+        .bytes()
+        .all(|byte| byte.is_ascii_alphabetic() || byte == b'_');
+    (name == "from" && is_word) || name.starts_with("utm_") || name == "isappinstalled"
+}
+
 impl FromRequestParts<Arc<App>> for Frame {
     type Rejection = Failure;
 
@@ -60,7 +68,8 @@ impl FromRequestParts<Arc<App>> for Frame {
             path: format!("/{}", parts.uri.path().trim_start_matches(['/', '\\'])),
             // Forms send their empty fields too. Drop them, except `q`, which asks for everything when it is empty.
             parameters: parameters
-                .retaining(|name, value| name != "lang" && (name == "q" || !value.is_empty())),
+                .retaining(|name, value| name != "lang" && (name == "q" || !value.is_empty()))
+                .retaining(|name, value| !is_added_by_messenger(name, value)),
             site_address: app.address(&parts.headers),
         })
     }
@@ -154,6 +163,32 @@ impl Frame {
 
     pub(super) fn record(&self, id: &str) -> String {
         self.to(&format!("/records/{}", path_part(id)))
+    }
+
+    pub(super) fn finding_aid(&self, id: &str, format: &str) -> String {
+        let parameters =
+            Parameters::of(&[("format", format)]).retaining(|_, format| !format.is_empty());
+        self.link(&format!("/finding-aid/{}", path_part(id)), &parameters)
+    }
+
+    /// This page as a file.
+    pub(super) fn in_format(&self, format: &str) -> String {
+        self.link(&self.path, &self.parameters.with("format", format))
+    }
+
+    /// The whole address of this page, in a language or in none.
+    pub(super) fn in_language(&self, code: &str) -> String {
+        let parameters = self
+            .parameters
+            .with("lang", code)
+            .retaining(|_, value| !value.is_empty());
+        let address = format!(
+            "{}{}?{}",
+            self.site_address,
+            self.path,
+            parameters.encoded()
+        );
+        address.trim_end_matches('?').into()
     }
 
     pub(super) fn in_other_language(&self) -> String {

@@ -19,6 +19,9 @@ type Marked = Vec<(String, bool)>;
 pub(super) struct ShownHit {
     pub address: String,
     pub title: Marked,
+    pub id: String,
+    pub subtitle: Option<String>,
+    pub is_online: bool,
     pub kind: &'static str,
     /// Of a standard, and whether it is withdrawn.
     pub status: Option<(&'static str, bool)>,
@@ -96,6 +99,11 @@ pub(super) fn shown_hits(
             entry.code().map(String::from),
             entry.date.as_ref().map(|date| frame.date(date)),
             creators,
+            entry.edition.clone(),
+            entry
+                .publisher
+                .clone()
+                .filter(|publisher| !entry.creators.contains(publisher)),
             scale,
         ];
         let summary = entry.summary.as_ref().map(|summary| {
@@ -108,6 +116,9 @@ pub(super) fn shown_hits(
         });
         ShownHit {
             address: frame.record(&entry.id),
+            id: entry.id.clone(),
+            subtitle: entry.subtitle.clone(),
+            is_online: !entry.urls.is_empty(),
             title: marked(&entry.title, hit.highlights.get("title")),
             kind: entry
                 .level
@@ -129,7 +140,7 @@ pub(super) fn shown_hits(
                 .iter()
                 .filter_map(|id| Some(Link::new(titles.get(id)?, frame.record(id))))
                 .collect(),
-            boxes: footprints(&entry.boxes),
+            boxes: footprints(entry),
         }
     };
     Ok(hits.iter().map(show).collect())

@@ -1,15 +1,21 @@
 //! What the map's script is told.
 
-use lantai_schema::GeoBox;
+use lantai_index::engine::Engine;
+use lantai_schema::{Entry, Place};
 
+use super::Frame;
 use crate::parameters::Parameters;
 
+#[derive(Default)]
 pub(super) struct Map {
     /// `home`, `results` or `record`.
     pub mode: &'static str,
     /// The search whose matches make the heat grid.
     pub search: String,
     pub boxes: String,
+    /// The point of the place that the reader has named, as a box.
+    pub centre: String,
+    pub is_place_unknown: bool,
 }
 
 impl Map {
@@ -25,23 +31,49 @@ impl Map {
         Map {
             mode,
             search: search.encoded(),
-            boxes: String::new(),
+            ..Map::default()
         }
     }
 
-    pub fn for_record(boxes: &[GeoBox]) -> Self {
+    pub fn centred(self, index: &dyn Engine, frame: &Frame) -> Self {
+        let gazetteer = index.settings().rules.gazetteer();
+        let near = frame.parameters.get("near");
+        let name = near.or(frame.parameters.get("place")).unwrap_or_default();
+        let centre = gazetteer
+            .find(name)
+            .first()
+            .map(|locality| gazetteer.place(locality).as_box().to_string());
         Map {
-            mode: "record",
-            search: String::new(),
-            boxes: footprints(boxes),
+            is_place_unknown: near.is_some() && centre.is_none(),
+            centre: centre.unwrap_or_default(),
+            ..self
         }
+    }
+
+    /// None if the record has neither a box nor a place.
+    pub fn for_record(entry: &Entry) -> Option<Self> {
+        let boxes = Some(footprints(entry)).filter(|boxes| !boxes.is_empty())?;
+        Some(Map {
+            mode: "record",
+            boxes,
+            ..Map::default()
+        })
     }
 }
 
-pub(super) fn footprints(boxes: &[GeoBox]) -> String {
-    boxes
+/// Its boxes or, if it has none, its places.
+pub(super) fn footprints(entry: &Entry) -> String {
+    let points = entry
+        .places
         .iter()
-        .map(ToString::to_string)
-        .collect::<Vec<_>>()
-        .join(" ")
+        .filter(|_| entry.boxes.is_empty())
+        .map(Place::as_box);
+    let boxes: Vec<String> = entry
+        .boxes
+        .iter()
+        .copied()
+        .chain(points)
+        .map(|found| found.to_string())
+        .collect();
+    boxes.join(" ")
 }

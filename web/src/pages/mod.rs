@@ -6,12 +6,15 @@ mod chips;
 mod details;
 mod editions;
 mod facets;
+mod finding_aid;
 mod frame;
 mod front;
 mod hits;
 mod home;
 mod interpretation;
 mod map;
+mod places;
+mod reading_list;
 mod record;
 mod results;
 mod structured_data;
@@ -22,12 +25,15 @@ use std::time::Instant;
 
 pub(crate) use advanced::advanced;
 use askama::Template;
+use axum::http::header::{CONTENT_DISPOSITION, CONTENT_TYPE};
 use axum::response::{Html, IntoResponse, Response};
 pub(crate) use browse::browse;
+pub(crate) use finding_aid::finding_aid;
 use frame::Frame;
 pub(crate) use frame::preferred_language;
 pub(crate) use front::front;
 use lantai_index::engine::Engine;
+pub(crate) use reading_list::reading_list;
 pub(crate) use record::record;
 
 use crate::failure::Failure;
@@ -76,6 +82,17 @@ fn grouped(count: u64) -> String {
 
 fn html(page: &impl Template) -> Result<Response, Failure> {
     Ok(Html(page.render()?).into_response())
+}
+
+fn download(media_type: &str, name: &str, bytes: Vec<u8>) -> Response {
+    let headers = [
+        (CONTENT_TYPE, format!("{media_type}; charset=utf-8")),
+        (
+            CONTENT_DISPOSITION,
+            format!("attachment; filename=\"{name}\""),
+        ),
+    ];
+    (headers, bytes).into_response()
 }
 
 #[derive(Template)]

@@ -15,7 +15,8 @@ use lantai_schema::{Entry, LabelledField, Relation, Status};
 use super::details::{Row, links, rows};
 use super::editions::{Editions, editions};
 use super::map::Map;
-use super::structured_data::json_ld;
+use super::reading_list::shelf_mark;
+use super::structured_data::{citation_tags, description, json_ld};
 use super::tree::{Tree, tree};
 use super::{Frame, Link, html};
 use crate::api::RELATED;
@@ -31,6 +32,10 @@ struct RecordPage<'a> {
     address: String,
     json_address: String,
     json_ld: String,
+    description: String,
+    citation_tags: Vec<(&'static str, String)>,
+    /// Where to ask for the original.
+    request: Option<String>,
     is_withdrawn: bool,
     successors: Vec<Link>,
     editions: Editions,
@@ -83,6 +88,15 @@ fn page(
             &stable(&entry.id),
             entry.parent.as_deref().map(stable),
         ),
+        description: description(entry),
+        citation_tags: citation_tags(entry),
+        request: frame
+            .visit
+            .app
+            .site
+            .request_url
+            .as_deref()
+            .map(|pattern| request_address(pattern, entry)),
         address: stable(&entry.id),
         json_address: format!("{}/api/records/{}", frame.base(), path_part(&entry.id)),
         is_withdrawn: entry.status == Some(Status::Withdrawn),
@@ -101,8 +115,14 @@ fn page(
                     .noted(other.code.unwrap_or_default())
             })
             .collect(),
-        map: (!entry.boxes.is_empty()).then(|| Map::for_record(&entry.boxes)),
+        map: Map::for_record(entry),
     })
+}
+
+fn request_address(pattern: &str, entry: &Entry) -> String {
+    pattern
+        .replace("{code}", &path_part(shelf_mark(entry)))
+        .replace("{title}", &path_part(&entry.title))
 }
 
 /// As the standards print records: `#` for a blank, and `$` before a subfield.

@@ -16,7 +16,7 @@ use super::hits::{ShownHit, shown_hits};
 use super::interpretation::{Interpretation, interpretations, successors};
 use super::map::Map;
 use super::timeline::Timeline;
-use super::{Frame, Link, grouped, html};
+use super::{Frame, Link, grouped, html, places};
 use crate::failure::Failure;
 use crate::parameters::Parameters;
 
@@ -35,6 +35,7 @@ struct ResultsPage<'a> {
     correction: Option<Link>,
     interpretations: Vec<Interpretation>,
     successors: Vec<Link>,
+    place: Option<Link>,
     timeline: Option<Timeline>,
     map: Option<Map>,
     /// Shows the map, or hides it.
@@ -91,7 +92,10 @@ pub(super) fn page(
         .with("facets", "grid")
         .query(deadline)?;
     query.lang = frame.lang;
-    query.facets = facets::SHOWN.into_iter().chain([Facet::Year]).collect();
+    query.facets = facets::SHOWN
+        .into_iter()
+        .chain([Facet::Year, Facet::Point])
+        .collect();
     query.facet_size = if parameters.get("more").is_some() {
         facets::ALL
     } else {
@@ -127,7 +131,12 @@ pub(super) fn page(
             .facets
             .get("grid")
             .is_some_and(|cells| !cells.is_empty());
+    let has_points = results
+        .facets
+        .get(Facet::Point.name())
+        .is_some_and(|points| !points.is_empty());
     let are_mostly_maps = query.bbox.is_some()
+        || parameters.get("near").is_some()
         || results
             .hits
             .iter()
@@ -154,9 +163,10 @@ pub(super) fn page(
         correction,
         interpretations: interpretations(&results, index, frame),
         successors: successors(&results, frame),
+        place: places::offer(&query, index, frame)?,
         timeline: timeline(&results, &query, index, frame)?,
-        map: shows_map.then(|| Map::for_search(parameters, "results")),
-        map_switch: (has_boxes || shows_map)
+        map: shows_map.then(|| Map::for_search(parameters, "results").centred(index, frame)),
+        map_switch: (has_boxes || has_points || shows_map)
             .then(|| Link::new(switch, frame.link("/", &parameters.with("map", shown)))),
         sorts: sorts(frame),
         paging: Paging::new(query.offset / size + 1, last_page, |page| {

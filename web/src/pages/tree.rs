@@ -25,6 +25,8 @@ pub(super) struct Tree {
     /// Which of how many these children are.
     pub range: String,
     pub paging: Vec<Link>,
+    /// The address of the children that follow, which a script adds in place.
+    pub more: Option<String>,
     /// The id and title of the record to search within: this one if anything is in it, else its parent.
     pub scope: Option<(String, String)>,
 }
@@ -33,6 +35,7 @@ pub(super) struct Child {
     /// Its note is how many children it has.
     pub link: Link,
     pub code: String,
+    pub date: String,
     pub level: &'static str,
 }
 
@@ -126,7 +129,13 @@ pub(super) fn tree(
         let level = child
             .level
             .map_or("", |level| level.label().get(frame.lang));
+        let date = index
+            .full_record(&child.id)?
+            .and_then(|record| record.entry.date);
         tree.children.push(Child {
+            date: date
+                .map(|date| date.span().replace('/', " – "))
+                .unwrap_or_default(),
             link: link(child).noted(count.unwrap_or_default()),
             code: child.code.clone().unwrap_or_default(),
             level,
@@ -150,6 +159,7 @@ pub(super) fn tree(
         }
     }
     if let Some(last) = records.last().filter(|_| skipped + records.len() < total) {
+        tree.more = Some(contents(&entry.id, "after", &last.id));
         offer("下一页", "Next", "after", &last.id);
         offer("末页", "Last", "at", "end");
     }

@@ -4,6 +4,7 @@ use std::iter::Peekable;
 
 use lantai_index::facet::Facet;
 use lantai_index::query::{Expr, Field, Form, Sort};
+use lantai_schema::values::isbn13;
 use lantai_schema::{ClassNumber, PartialDate};
 
 const LONGEST: usize = 1000;
@@ -22,6 +23,7 @@ fn refuse<T>(number: u16, details: &str) -> Result<T, Diagnostic> {
 pub(super) enum Target {
     Text(Option<Field>),
     RecordId,
+    Isbn,
     Date,
     Filter(Facet),
     Everything,
@@ -49,7 +51,7 @@ pub(super) const INDEXES: [(&str, &str, Target); 16] = [
     ("dc", "type", Target::Filter(Facet::Kind)),
     ("dc", "language", Target::Filter(Facet::Language)),
     ("rec", "identifier", Target::RecordId),
-    ("bath", "isbn", Target::Text(Some(Field::Id))),
+    ("bath", "isbn", Target::Isbn),
     ("bath", "issn", Target::Text(Some(Field::Id))),
 ];
 
@@ -295,6 +297,10 @@ fn clause(target: Target, relation: &str, term: &str) -> Result<Expr, Diagnostic
         (_, "<>") => clause(target, "==", term).map(|equal| Expr::Not(equal.into())),
         (_, "any") => each_word(&|word| clause(target, "=", word)).map(Expr::Any),
         (_, "all") => each_word(&|word| clause(target, "=", word)).map(Expr::All),
+        (Target::Isbn, "=" | "scr" | "==" | "exact" | "adj") => isbn(term),
+        (Target::Text(Some(Field::Id)), "==" | "exact") if isbn13(term).is_none() => {
+            exact_identifier(term)
+        }
         (Target::Text(field @ Some(Field::Id)), "=" | "scr" | "==" | "exact")
         | (Target::Text(field), "adj") => text(field, term, Form::Phrase),
         (Target::Text(field), "=" | "scr") => text(field, term, Form::Words),
@@ -303,6 +309,25 @@ fn clause(target: Target, relation: &str, term: &str) -> Result<Expr, Diagnostic
         }
         _ => refuse(19, relation),
     }
+}
+
+fn isbn(term: &str) -> Result<Expr, Diagnostic> {
+    let is_start_of_one = term.ends_with('*') && term.starts_with(|c: char| c.is_ascii_digit());
+    if isbn13(term).is_none() && !is_start_of_one {
+        let everything = Expr::All(Vec::new());
+        return Ok(Expr::Not(everything.into()));
+    }
+    text(Some(Field::Id), term, Form::Phrase)
+}
+
+/// A search by identifier forgives zeros, so the record must also hold the term as it is written.
+fn exact_identifier(term: &str) -> Result<Expr, Diagnostic> {
+    let as_identifier = text(Some(Field::Id), term, Form::Phrase)?;
+    if term.ends_with('*') {
+        return Ok(as_identifier);
+    }
+    let as_written = Expr::All(vec![as_identifier, text(None, term, Form::Phrase)?]);
+    Ok(Expr::Any(vec![exact(Target::RecordId, term)?, as_written]))
 }
 
 fn exact(target: Target, term: &str) -> Result<Expr, Diagnostic> {

@@ -3,6 +3,7 @@
 mod cql;
 mod oai;
 mod oai_request;
+mod sitemap;
 mod sru;
 
 use std::sync::Arc;
@@ -17,6 +18,7 @@ use lantai_schema::Lang;
 use lantai_schema::export::{Outgoing, dublin_core, marcxml_record, xml_text};
 use lantai_schema::formats::Charset;
 pub(crate) use oai::oai;
+pub(crate) use sitemap::{sitemap, sitemap_part};
 pub(crate) use sru::sru;
 
 use crate::app::App;

@@ -1,6 +1,6 @@
 //! Listing records without a search: a record's children, and what has changed for a harvester.
 
-use std::ops::{Bound, RangeInclusive};
+use std::ops::{Bound, Range, RangeInclusive};
 use std::sync::Arc;
 use std::time::Instant;
 
@@ -89,6 +89,38 @@ pub(super) fn children(
         skipped,
         total,
     })
+}
+
+/// All documents in runs, each with its segment.
+pub(super) fn parts(snapshot: &Snapshot) -> impl Iterator<Item = (u32, Range<u32>)> {
+    const PART: u32 = 10_000;
+    (0..)
+        .zip(snapshot.searcher.segment_readers())
+        .flat_map(|(segment, reader)| {
+            let end = reader.max_doc();
+            (0..end)
+                .step_by(PART as usize)
+                .map(move |start| (segment, start..end.min(start + PART)))
+        })
+}
+
+pub(super) fn ids_in_part(snapshot: &Snapshot, part: usize) -> Result<Vec<String>> {
+    let Some((segment, docs)) = parts(snapshot).nth(part) else {
+        return Ok(Vec::new());
+    };
+    let mut ids = Vec::new();
+    for address in docs
+        .map(|doc| DocAddress::new(segment, doc))
+        .filter(|&address| snapshot.is_live(address))
+    {
+        ids.extend(
+            snapshot
+                .stored(address)?
+                .into_record()
+                .map(|record| record.id),
+        );
+    }
+    Ok(ids)
 }
 
 /// The list goes by code, and its cursor is the last sort key given. That means the same in every generation.

@@ -3,6 +3,7 @@
 use std::ops::Bound;
 use std::sync::Arc;
 
+use lantai_schema::label::excerpt;
 use tantivy::Term;
 use tantivy::query::{
     BooleanQuery, BoostQuery, ConstScoreQuery, DisjunctionMaxQuery, EmptyQuery, Occur,
@@ -18,10 +19,10 @@ use super::text_query::TextMatcher;
 use crate::analysis::Key;
 use crate::collect::{Columns, FacetColumn};
 use crate::document::{FIELDS, RECORD, key_term, string_term};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::facet::Facet;
 use crate::generations::Snapshot;
-use crate::query::{Pattern, Plan, Query, Scoring, days};
+use crate::query::{BoxRelation, Pattern, Plan, Query, Scoring, days};
 
 type Compiled = Box<dyn TantivyQuery>;
 
@@ -76,6 +77,7 @@ impl Compiler<'_> {
                 InBox {
                     bbox,
                     relation: query.relation,
+                    with_places: query.maps_places,
                     columns: self.columns.clone(),
                 },
                 weight,
@@ -206,10 +208,42 @@ impl Compiler<'_> {
         })
     }
 
+    /// Maps that cover a place, and records about it or about a place within it.
+    fn at_place(&self, name: &str) -> Result<Compiled> {
+        let gazetteer = self.snapshot.rules().gazetteer();
+        let localities = gazetteer.find(name);
+        if localities.is_empty() {
+            let cause = format!(
+                "no place is known as “{}”; try a province, city or county, or its code",
+                excerpt(name)
+            );
+            return Err(Error::parameter(Facet::Place.name(), cause));
+        }
+        let mut queries = Vec::new();
+        for locality in localities {
+            queries.push(term_query(string_term(
+                FIELDS.facet(Facet::Place),
+                &locality.id,
+            )));
+            queries.push(ListQuery::boxed(InBox {
+                bbox: gazetteer.place(locality).as_box(),
+                relation: BoxRelation::Contains,
+                with_places: false,
+                columns: self.columns.clone(),
+            }));
+        }
+        Ok(join(queries, BooleanQuery::union))
+    }
+
     /// Records that have one of the values, in any of its spellings.
     fn any_value(&self, facet: Facet, values: &[String]) -> Result<Compiled> {
         let query = |spelling: &str| term_query(string_term(FIELDS.facet(facet), spelling));
-        let queries = if facet.is_folded() {
+        let queries = if facet == Facet::Place {
+            values
+                .iter()
+                .map(|name| self.at_place(name))
+                .collect::<Result<_>>()?
+        } else if facet.is_folded() {
             let column = (self.facet_column)(facet)?;
             let numbers = values.iter().filter_map(|value| column.number(value));
             numbers

@@ -61,7 +61,7 @@ impl TantivyExecutor {
                 self.columns
                     .sequences(segment)
                     .and(self.columns.days(segment))
-                    .and(self.columns.boxes(segment)),
+                    .and(self.columns.boxes(segment, false)),
             )?;
         }
         Ok(())
@@ -284,6 +284,7 @@ impl Executor for TantivyExecutor {
             FacetCollector::new(together.clone()),
             query.grid.map(|extent| GridCollector {
                 extent,
+                with_places: query.maps_places,
                 columns: &self.columns,
             }),
         );

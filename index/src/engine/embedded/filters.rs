@@ -33,6 +33,7 @@ impl Matcher for InDays {
 pub(super) struct InBox {
     pub bbox: GeoBox,
     pub relation: BoxRelation,
+    pub with_places: bool,
     pub columns: Arc<Columns>,
 }
 
@@ -49,7 +50,7 @@ impl Matcher for InBox {
                 reaches_180 | (own_west > own_east) | overlap([own_west, own_east], [west, east]);
             longitudes & overlap([own_south, own_north], [south, north])
         };
-        let boxes = self.columns.boxes(segment)?;
+        let boxes = self.columns.boxes(segment, self.with_places)?;
         let mut matches = Matches::default();
         select(
             &boxes,

@@ -209,9 +209,17 @@ impl Engine for Index {
         segments.any(|segment| {
             self.executor
                 .columns
-                .boxes(segment)
+                .boxes(segment, true)
                 .is_ok_and(|boxes| !boxes.is_empty())
         })
+    }
+
+    fn parts(&self) -> usize {
+        browse::parts(&self.executor.snapshot).count()
+    }
+
+    fn ids_in_part(&self, part: usize) -> Result<Vec<String>> {
+        browse::ids_in_part(&self.executor.snapshot, part)
     }
 
     fn harvest(&self, query: &Query, times: RangeInclusive<u32>, cursor: &[u8]) -> Result<Harvest> {

@@ -7,6 +7,7 @@ use quick_xml::events::BytesStart;
 use super::walk::{self, Ending, Visitor, walk};
 use crate::formats::{Item, LARGEST_RECORD, Sink, Stop};
 use crate::marc::{MarcRecord, SUBFIELD_MARK};
+use crate::profile::Profile;
 use crate::say;
 
 pub(super) fn read(input: impl BufRead, sink: &mut Sink<'_>) -> Result<(), Stop> {
@@ -140,7 +141,13 @@ impl State {
                 record.push(&self.tag, &self.data)
             }
             _ if depth < *field_depth => {
-                let record = self.record.take()?.0;
+                let mut record = self.record.take()?.0;
+                // MARCXML's schema demands MARC 21's ending of every leader.
+                if let Some(start) = record.leader().strip_suffix("4500")
+                    && Profile::of_marc(&record) != Profile::Marc21
+                {
+                    record.set_leader(&format!("{start}450 "));
+                }
                 return Some(
                     self.fault
                         .take()

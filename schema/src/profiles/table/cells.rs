@@ -69,9 +69,14 @@ pub(crate) fn apply(cell: &Cell, found: &mut Description) {
         Role::Credit => split_list(cell)
             .into_iter()
             .for_each(|name| push_text(&mut found.credits, tidy(name))),
-        Role::Subject => split_list(cell)
-            .into_iter()
-            .for_each(|term| push_text(&mut entry.subjects, tidy(term))),
+        Role::Subject => {
+            for term in split_list(cell).into_iter().map(tidy) {
+                if cell.name() == "地名" {
+                    found.place_names.push(term.clone());
+                }
+                push_text(&mut entry.subjects, term);
+            }
+        }
         Role::Summary => found.add_summary(value),
         Role::Note if cell.column.is_none_or(|column| column.codes.is_empty()) => found.note(value),
         Role::Distinction => {
@@ -94,9 +99,10 @@ pub(crate) fn apply(cell: &Cell, found: &mut Description) {
             }
         }
         Role::Region if cell.column.is_some_and(|column| column.codes.is_empty()) => {
-            split_list(cell)
-                .into_iter()
-                .for_each(|piece| found.add_region(cell.code_of(piece)));
+            for piece in split_list(cell) {
+                found.place_names.push(tidy(piece));
+                found.add_region(cell.code_of(piece));
+            }
         }
         Role::Region => {
             for piece in split_list(cell) {
@@ -144,6 +150,7 @@ pub(crate) fn apply(cell: &Cell, found: &mut Description) {
                 ))
             }) && code_label("province", &province).is_some()
             {
+                found.place_names.push(province.clone());
                 found.add_region(province);
             }
         }

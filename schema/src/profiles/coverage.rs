@@ -1,0 +1,104 @@
+//! What a record covers: its places, how much there is of it, and a paper's pages.
+
+use crate::description::Description;
+use crate::entry::{Entry, Kind};
+use crate::marc::MarcRecord;
+use crate::profile::Profile;
+use crate::table::Row;
+use crate::text::{narrow, tidy, without_closing_mark};
+
+/// Geographic headings and subdivisions, and the codes of 660. 102 and 044 say only where a thing was published.
+pub(super) fn add_place_names(profile: Profile, marc: &MarcRecord, found: &mut Description) {
+    for field in marc.fields().filter(|field| field.tag.starts_with('6')) {
+        let codes = match (profile == Profile::Marc21, field.tag) {
+            (true, "651") => "az",
+            (true, "662") => "abcd",
+            (true, "600" | "610" | "650" | "655") => "z",
+            (false, "607") => "ay",
+            (false, "600" | "601" | "606") => "y",
+            (false, "660") => {
+                found.place_names.extend(field.values("b").map(tidy));
+                continue;
+            }
+            _ => continue,
+        };
+        let parts: Vec<&str> = field.values(codes).collect();
+        if !parts.is_empty() {
+            found.place_names.push(parts.join("--"));
+        }
+    }
+}
+
+pub(super) fn add_extent(profile: Profile, marc: &MarcRecord, entry: &mut Entry) {
+    let tag = if profile == Profile::Marc21 {
+        "300"
+    } else {
+        "215"
+    };
+    entry.extent = marc.first(tag, 'a').map(without_closing_mark);
+    // MARC 21 codes where a paper stands as volume:issue<page.
+    if let Some(coded) = marc
+        .first("773", 'q')
+        .filter(|_| profile == Profile::Marc21)
+    {
+        let (numbers, page) = coded.split_once('<').unwrap_or((coded, ""));
+        add_volume_and_issue(numbers, entry);
+        entry.pages = Some(tidy(page)).filter(|page| !page.is_empty());
+    }
+}
+
+pub(super) fn add_extent_of_row(row: &Row, entry: &mut Entry) {
+    let cell = |names: &[&str]| {
+        let mut cells = row
+            .filled()
+            .filter(|cell| cell.role() != crate::table::Role::Private);
+        let found = cells.find(|cell| {
+            names
+                .iter()
+                .any(|name| cell.name().eq_ignore_ascii_case(name))
+        });
+        found.map(|cell| tidy(&cell.value))
+    };
+    if !matches!(entry.kind, Kind::Article | Kind::ConferencePaper) {
+        let is_count = |pages: &String| pages.bytes().all(|byte| byte.is_ascii_digit());
+        let pages = cell(&["页数"]).map(|pages| {
+            if is_count(&pages) {
+                pages + "页"
+            } else {
+                pages
+            }
+        });
+        entry.extent = cell(&["载体形态"]).or(pages);
+        return;
+    }
+    add_volume_and_issue(&cell(&["卷、期"]).unwrap_or_default(), entry);
+    entry.volume = entry
+        .volume
+        .take()
+        .or_else(|| cell(&["卷", "卷册", "Volume-卷"]));
+    entry.issue = entry
+        .issue
+        .take()
+        .or_else(|| cell(&["期", "期号", "Issue", "Period-期"]));
+    let first = cell(&["起始页", "页码", "PageCount-页码", "页数"]);
+    entry.pages = match (first, cell(&["终止页"])) {
+        (Some(first), Some(last)) => Some(format!("{first}-{last}")),
+        (first, _) => first,
+    };
+}
+
+/// From `35(2)`, `35卷2期`, `35:2` or `第2期`.
+fn add_volume_and_issue(text: &str, entry: &mut Entry) {
+    let text: String = text.chars().map(narrow).collect();
+    let mut numbers = text
+        .split(|c: char| !c.is_ascii_digit())
+        .filter(|digits| !digits.is_empty())
+        .map(String::from);
+    let (first, second) = (numbers.next(), numbers.next());
+    let has_only_issue = second.is_none() && text.contains(['期', '(']);
+    (entry.volume, entry.issue) = if has_only_issue {
+        (None, first)
+    } else {
+        (first, second)
+    };
+}

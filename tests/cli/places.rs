@@ -1,0 +1,170 @@
+//! Places, and what the site hands on to search engines, reference managers and other archives.
+
+use crate::support::{Scratch, many};
+
+const LIST: &str = "编号,题名,地点,上级记录,著录层级,日期
+f,水利局档案,,,全宗,1950-1990
+a,堤防报告 <上>,洪湖县,f,案卷,1954
+b,咸阳市关于防汛的通知,,a,文件,1954-07-02
+c,码头图说,新堤,f,案卷,
+";
+
+fn with_local_names() -> Scratch {
+    let scratch = Scratch::with(&[
+        ("list.csv", LIST),
+        (
+            "names.csv",
+            "地名,所在政区,经度,纬度\n新堤,洪湖市,113.47,29.82\n",
+        ),
+        ("lantai.toml", "[search]\nplaces = \"names.csv\"\n"),
+    ]);
+    scratch.run("index list.csv").exits(0);
+    scratch
+}
+
+#[test]
+fn a_place_finds_what_lies_in_it_and_the_index_keeps_the_keepers_names() {
+    let scratch = with_local_names();
+    scratch.write("lantai.toml", "");
+    let server = scratch.serve();
+    let total = |filter: &str| server.get(&format!("/api/search?{filter}")).json()["total"].clone();
+    assert_eq!(total("place=湖北"), 2);
+    assert_eq!(total("place=新堤"), 1);
+    assert_eq!(total("bbox=113,29,114,30"), 0);
+    assert_eq!(total("bbox=113,29,114,30&geo=all"), 1);
+    assert_eq!(server.get("/api/search?place=子虚县").status, 400);
+}
+
+#[test]
+fn the_regions_open_one_level_at_a_time() {
+    let scratch = with_local_names();
+    let server = scratch.serve();
+    let listed = |filter: &str| {
+        let reply = server
+            .get(&format!("/api/search?facets=region{filter}"))
+            .json();
+        let values = reply["facets"]["region"].as_array().unwrap().iter();
+        values
+            .map(|value| value["label"].as_str().unwrap())
+            .collect::<Vec<_>>()
+            .join(" ")
+    };
+    assert_eq!(listed(""), "湖北省 陕西省");
+    assert_eq!(listed("&region=420000"), "荆州市 湖北省 陕西省");
+    assert_eq!(listed("&region=421000"), "荆州市 洪湖市 湖北省 陕西省");
+}
+
+#[test]
+fn a_wrong_row_of_local_names_is_named() {
+    let scratch = with_local_names();
+    scratch.write(
+        "names.csv",
+        "地名,所在政区,经度,纬度\n新堤,洪湖市,213.47,29.82\n",
+    );
+    let run = scratch.run("index list.csv").says("row 2");
+    assert_ne!(run.code, 0);
+}
+
+#[test]
+fn a_finding_aid_in_ead_is_read_back_with_its_tree() {
+    let scratch = with_local_names();
+    let ead = scratch.serve().get("/finding-aid/f?format=ead").body;
+    let copy = Scratch::with(&[("aid.xml", &ead)]);
+    copy.run("index aid.xml").exits(0);
+    assert_eq!(copy.records(), 4);
+    let item = copy.run("search 防汛 --json").exits(0).json();
+    let file = copy.run("search 堤防 --json").exits(0).json();
+    assert_eq!(item["hits"][0]["parent"], file["hits"][0]["id"]);
+    assert_eq!(file["hits"][0]["title"], "堤防报告 <上>");
+}
+
+#[test]
+fn the_sitemap_lists_each_record_once_in_parts() {
+    let scratch = Scratch::indexed(&many(10_050, "册"));
+    let server = scratch.serve();
+    let parts = server.get("/sitemap.xml").body.matches("<sitemap>").count();
+    let records = |part| {
+        server
+            .get(&format!("/sitemap-{part}.xml"))
+            .body
+            .matches("/records/")
+            .count()
+    };
+    assert!(parts > 1);
+    assert_eq!((0..parts).map(records).sum::<usize>(), 10_050);
+}
+
+#[test]
+fn only_what_exists_is_not_modified() {
+    let scratch = Scratch::indexed(LIST);
+    let server = scratch.serve();
+    let tag = server.get("/records/a").header("etag").unwrap().to_owned();
+    for known in [format!("\"other\", {tag}"), "*".into()] {
+        let header = format!("If-None-Match: {known}");
+        assert_eq!(server.ask("/records/a", &header).status, 304);
+        assert_eq!(server.ask("/records/none", &header).status, 404);
+    }
+}
+
+#[test]
+fn cql_tells_an_exact_identifier_and_an_isbn() {
+    let scratch = Scratch::indexed("编号,题名,档号\nm012-0004,甲,m012-0004\nother,乙,M012-04\n");
+    let server = scratch.serve();
+    for (query, count) in [
+        ("dc.identifier==m012-0004", 1),
+        ("dc.identifier=m012-0004", 2),
+        ("bath.isbn=m012-0004", 0),
+    ] {
+        let reply = server
+            .get(&format!("/sru?query={}", query.replace('=', "%3D")))
+            .body;
+        assert!(
+            reply.contains(&format!("numberOfRecords>{count}<")),
+            "{query}: {reply}"
+        );
+    }
+}
+
+#[test]
+fn papers_are_cited_with_their_pages() {
+    let ris = "TY  - JOUR\nTI  - 钨矿成因\nAU  - 甲某\nJO  - 地质学刊\nPY  - 2016\nVL  - 35\nIS  - 2\nSP  - 12\nEP  - 19\nLA  - chi\nID  - a\nER  - \n\n\
+        TY  - CHAP\nTI  - 南岭\nT2  - 钨矿论集\nPY  - 2010\nCY  - 北京\nPB  - 某社\nID  - b\nER  - \n";
+    let scratch = Scratch::with(&[("papers.ris", ris)]);
+    scratch.run("index papers.ris").exits(0);
+    let server = scratch.serve();
+    let page = server.get("/records/a").body;
+    assert!(
+        page.contains("甲某. 钨矿成因[J]. 地质学刊, 2016, 35(2): 12-19."),
+        "{page}"
+    );
+    assert!(page.contains("\"inLanguage\":[\"zh\"]"));
+    assert!(
+        server
+            .get("/list?id=a&format=ris")
+            .body
+            .contains("VL  - 35\r\nIS  - 2\r\nSP  - 12\r\nEP  - 19")
+    );
+    let page = server.get("/records/b").body;
+    assert!(
+        page.contains("南岭[M]//钨矿论集. 北京: 某社, 2010."),
+        "{page}"
+    );
+}
+
+#[test]
+fn dewey_classes_have_captions_and_marcxml_has_a_valid_leader() {
+    let marc = "=LDR  00000nam0\\2200000\\\\\\450\\\n=001  a\n=200  1\\$a地质学\n=676  \\\\$a551\n";
+    let scratch = Scratch::with(&[("books.mrk", marc)]);
+    scratch.run("index books.mrk").exits(0);
+    let server = scratch.serve();
+    assert_eq!(
+        server.get("/api/search").json()["facets"]["class"][0]["label"],
+        "500 自然科学"
+    );
+    assert!(
+        server
+            .get("/api/export?format=marcxml")
+            .body
+            .contains("4500</leader>")
+    );
+}
