@@ -6,8 +6,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, anyhow};
 use lantai_index::settings::Settings;
 use lantai_schema::Scheme;
-use lantai_schema::formats::read_text;
-use lantai_schema::places::LocalName;
+use lantai_schema::formats::{read_local_names, read_text};
 use lantai_schema::rules::{AccessPolicy, Mappings, Rules};
 use lantai_web::settings::{Limits, Site};
 use serde::Deserialize;
@@ -98,7 +97,7 @@ impl SettingsFile {
             .search
             .places
             .as_deref()
-            .map(LocalName::load)
+            .map(read_local_names)
             .transpose()?;
         rules
             .with_local_names(local_names.unwrap_or_default())

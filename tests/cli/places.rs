@@ -14,7 +14,7 @@ fn with_local_names() -> Scratch {
         ("list.csv", LIST),
         (
             "names.csv",
-            "地名,所在政区,经度,纬度\n新堤,洪湖市,113.47,29.82\n",
+            "旧地名表;;;\n纬度;经度;地名;所在政区\n29.82;113.47;新堤;洪湖市\n",
         ),
         ("lantai.toml", "[search]\nplaces = \"names.csv\"\n"),
     ]);

@@ -13,6 +13,7 @@ e,知识青年下乡名册,1969,
 f,第三次水利会议纪要,1956,
 g,禁止童养媳的布告,1932,
 h,苏区史稿,1991,
+i,Mao Zedong xuan ji,,
 ";
 const STANDARDS: &str = "标准号,标准名称,标准状态,代替标准
 GB/T 90001-1998,红茶,废止,
@@ -70,8 +71,12 @@ fn whole_words_are_dropped_and_named() {
 fn filler_short_forms_and_numerals_need_no_relaxing() {
     let scratch = Scratch::indexed(LIST);
     let server = scratch.serve();
-    for (query, found) in [("有哪些关于水利的纪要", "f"), ("知青", "e"), ("第3次", "f")]
-    {
+    for (query, found) in [
+        ("有哪些关于水利的纪要", "f"),
+        ("知青", "e"),
+        ("maozedong", "i"),
+        ("第3次", "f"),
+    ] {
         let reply = search(&server, &format!("q={query}"));
         assert_eq!(members(&reply, "id"), found, "{query}");
         assert_eq!(reply["relaxed"], false, "{query}");

@@ -6,6 +6,7 @@ use super::tokens::{Tokens, compact};
 /// The other ways to write some words: `ussr` for `u s s r` and the reverse, and `lan jiang` for `lanjiang`.
 pub(crate) fn joined_or_spaced(words: &[&str]) -> Vec<String> {
     const LETTERS_OF_INITIALS: std::ops::RangeInclusive<usize> = 2..=5;
+    const SYLLABLES_IN_TWO_WORDS: std::ops::RangeInclusive<usize> = 3..=4;
     const MOST_SPLITS: usize = 2;
     if !words
         .iter()
@@ -22,13 +23,20 @@ pub(crate) fn joined_or_spaced(words: &[&str]) -> Vec<String> {
         .into_iter()
         .filter(|split| split.len() > 1)
         .take(MOST_SPLITS);
-    let spaced = |split: Vec<Vec<Syllable>>| {
-        let syllables = split
+    let mut spellings = Vec::new();
+    for split in splits {
+        let syllables: Vec<&str> = split
             .iter()
-            .filter_map(|alike| Some(alike.first()?.spelling()));
-        syllables.collect::<Vec<_>>().join(" ")
-    };
-    let mut spellings: Vec<String> = splits.map(spaced).collect();
+            .filter_map(|alike| Some(alike.first()?.spelling()))
+            .collect();
+        spellings.push(syllables.join(" "));
+        // A name or a pair of words is written in two parts: Mao Zedong, Zhongguo lishi.
+        if SYLLABLES_IN_TWO_WORDS.contains(&syllables.len()) {
+            let in_two =
+                |at: usize| format!("{} {}", syllables[..at].concat(), syllables[at..].concat());
+            spellings.extend((1..syllables.len()).map(in_two));
+        }
+    }
     if LETTERS_OF_INITIALS.contains(&word.len()) {
         spellings.push(word.chars().flat_map(|letter| [letter, ' ']).collect());
     }

@@ -159,7 +159,11 @@ fn dates(text: &str, is_alone: bool) -> Option<Meaning> {
     {
         return Some(Meaning::Dates(Some(span(start, false)?.from), None));
     }
-    let during = without(&["年间", "年間", "时期", "時期", "期间"]);
+    // A part of a dynasty has no agreed years, so it means the whole.
+    let loosely = without(&["初年", "末年", "初期", "中期", "末期", "晚期", "初", "末"]);
+    let during = loosely
+        .filter(|era| !era.starts_with(|c| NUMERALS.contains(c)))
+        .or(without(&["年间", "年間", "时期", "時期", "期间"]));
     let date = during
         .and_then(|during| span(during, true))
         .or_else(|| span(without(&["间", "間"]).unwrap_or(text), is_alone))?;
@@ -170,6 +174,15 @@ fn dates(text: &str, is_alone: bool) -> Option<Meaning> {
 /// as a date, a bare year, dynasty or early reign will do.
 fn span(text: &str, is_plainly_meant: bool) -> Option<DateRange> {
     let parse = |text: &str| DateRange::parse(text).ok().flatten();
+    if let Some(decade) = ["上个世纪", "上世纪", "上世紀"]
+        .iter()
+        .find_map(|century| text.strip_prefix(century))
+    {
+        return span(decade, false).filter(|_| decade.ends_with("年代"));
+    }
+    if text.len() == 5 && text.ends_with("0s") {
+        return parse(text);
+    }
     let is_part = |c: char| NUMERALS.contains(c) || DATE_PARTS.contains(c);
     let has_unit = text.ends_with(['年', '月', '日', '代', '纪', '紀']);
     if text.starts_with(|c| NUMERALS.contains(c)) && text.chars().all(is_part) {
@@ -236,6 +249,9 @@ mod tests {
             ("清同治八年", "清同治八年=1869/1869"),
             ("民國24年", "民國24年=1935/1935"),
             ("民国茶叶", "民国=republic"),
+            ("清末煤矿", "清末=1644/1911"),
+            ("上世纪五十年代", "上世纪五十年代=1950/1959"),
+            ("1930s", "1930s=1930/1939"),
             ("清代", "清代=1644/1911"),
             ("1:20万地质图", "1:20万=200000"),
             ("现行标准", "现行=current 标准=standard"),

@@ -10,6 +10,7 @@ mod json;
 mod json_shapes;
 mod limits;
 mod lines;
+mod local_names;
 mod mrk;
 mod options;
 mod peek;
@@ -125,6 +126,10 @@ pub fn read_text(path: &Path) -> Result<String, ReadError> {
 pub(crate) fn read_plain_table(path: &Path) -> Result<Vec<Vec<String>>, ReadError> {
     tables::delimited::plain_rows(read_text(path)?.as_bytes())
         .map_err(|error| ReadError::unreadable(path.display(), error))
+}
+
+pub fn read_local_names(path: &Path) -> Result<Vec<crate::places::LocalName>, ReadError> {
+    local_names::of_rows(&read_plain_table(path)?, path)
 }
 
 #[cfg(test)]

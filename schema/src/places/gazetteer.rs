@@ -59,6 +59,10 @@ const UNITS: [&str; 14] = [
     "州",
 ];
 
+/// Those that autonomous divisions are named for. 各 stands for several.
+const PEOPLES: &str = "柯尔克孜 达斡尔 哈萨克 塔吉克 撒拉 东乡 保安 裕固 锡伯 蒙古 朝鲜 土家 布依 仡佬 仫佬 毛南 哈尼 拉祜 布朗 纳西 傈僳 普米 独龙 景颇 \
+    满 回 藏 苗 彝 壮 侗 瑶 白 傣 黎 佤 畲 水 羌 土 怒 各";
+
 static BUILT_IN: LazyLock<Arc<Gazetteer>> = LazyLock::new(|| {
     let mut gazetteer = Gazetteer::default();
     for line in include_str!("../../data/gazetteer.tsv")
@@ -81,9 +85,18 @@ pub(super) fn key(name: &str) -> String {
 /// 洪湖 for 洪湖市, and 大理 for 大理白族自治州. One character is too little to go by.
 fn short_form(name: &str) -> Option<&str> {
     let short = if name.contains("自治") && !name.ends_with("自治区") {
-        // The name of a people follows, and all but a few of these places have two characters.
-        let (end, _) = name.char_indices().nth(2)?;
-        &name[..end]
+        let (mut short, _) = name.split_once("自治")?;
+        let without_people = |name| {
+            PEOPLES
+                .split_whitespace()
+                .find_map(|people| str::strip_suffix(name, people))
+        };
+        while let Some(rest) =
+            without_people(short.trim_end_matches('族')).filter(|rest| rest.chars().count() > 1)
+        {
+            short = rest;
+        }
+        short.trim_end_matches('族')
     } else {
         UNITS.iter().find_map(|unit| name.strip_suffix(unit))?
     };
@@ -176,6 +189,7 @@ impl Gazetteer {
         if !town.contains(is_han) {
             self.add_name(&town, short, at);
             self.add_name(english, short, at);
+            self.add_name(town.trim_end_matches(" City"), short, at);
         }
         self.by_id
             .extend(cell(8).split_whitespace().map(|code| (code.into(), at)));

@@ -1,11 +1,27 @@
 //! Text that is known to name a place: a geographic heading, a division's code or a place column.
 
+use std::sync::LazyLock;
+
 use super::gazetteer::{Gazetteer, Locality, Naming, key};
+use crate::codes::{CodeTable, code_label};
 use crate::text::is_han;
 
 const CHINA: [&str; 3] = ["中国", "中华人民共和国", "china"];
 /// In characters.
 pub(super) const LONGEST_NAME: usize = 16;
+
+/// Each name as a key, with the English name. Longest first, so that 印度 does not hide 印度尼西亚.
+static COUNTRIES: LazyLock<Vec<(String, &str)>> = LazyLock::new(|| {
+    let codes = CodeTable::named("country")
+        .into_iter()
+        .flat_map(CodeTable::codes);
+    let labels = codes.filter_map(|code| code_label("country", code));
+    let mut names: Vec<_> = labels
+        .flat_map(|label| [label.zh, label.en].map(|name| (key(name), label.en)))
+        .collect();
+    names.sort_by_key(|(name, _)| std::cmp::Reverse(name.len()));
+    names
+});
 
 impl Gazetteer {
     /// A heading goes from the wide to the narrow, with or without marks: 中国--湖北--洪湖, 湖北省洪湖县新堤镇. It is followed
@@ -13,6 +29,9 @@ impl Gazetteer {
     pub(super) fn of_heading(&self, heading: &str) -> Option<&Locality> {
         if let Some(division) = self.with_id(heading).filter(|found| found.is_division()) {
             return Some(division);
+        }
+        if let Some(city) = self.after_its_country(heading) {
+            return Some(city);
         }
         let mut found = None;
         for part in heading.split("--") {
@@ -30,6 +49,18 @@ impl Gazetteer {
             }
         }
         found
+    }
+
+    /// 美国--纽约, 日本京都 or `France--Paris`.
+    fn after_its_country(&self, heading: &str) -> Option<&Locality> {
+        let heading = key(heading);
+        let (country, rest) = COUNTRIES
+            .iter()
+            .find_map(|(name, english)| Some((english, heading.strip_prefix(name)?)))?;
+        let cities = self.candidates(rest, None).into_iter();
+        cities
+            .map(|(_, city)| city)
+            .find(|city| city.english.ends_with(country))
     }
 
     /// `Hubei Sheng (China)` or `Paris (France)`, as a key. `Paris (Tex.)` is unknown.

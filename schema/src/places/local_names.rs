@@ -1,12 +1,8 @@
 //! The local and historical names that a keeper adds.
 
-use std::path::Path;
-
 use serde::{Deserialize, Serialize};
 
 use super::gazetteer::{Gazetteer, Locality, Naming};
-use crate::formats::{ReadError, read_plain_table};
-use crate::values::{Axis, parse_degrees};
 
 /// With a point it is a place of its own, inside `within`. Without one it is another name for `within`.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -15,57 +11,6 @@ pub struct LocalName {
     /// A division's code or name, or an earlier local name.
     pub within: String,
     pub point: Option<[f64; 2]>,
-}
-
-impl LocalName {
-    /// Reads a table whose columns are name, division, longitude and latitude, under a row of headers.
-    pub fn load(path: &Path) -> Result<Vec<LocalName>, ReadError> {
-        let rows = read_plain_table(path)?;
-        let filled = (1..)
-            .zip(&rows)
-            .filter(|(_, row)| row.iter().any(|cell| !cell.trim().is_empty()));
-        let read = |(number, row): (usize, &Vec<String>)| {
-            LocalName::of_row(row).map_err(|cause| {
-                ReadError::unreadable(path.display(), format!("row {number}: {cause}"))
-            })
-        };
-        // Without this, a table that lacks headers would lose its first name in silence.
-        let is_data = |row: &[String]| {
-            let names_a_division = row
-                .get(1)
-                .is_some_and(|cell| !Gazetteer::built_in().find(cell).is_empty());
-            names_a_division
-                || row
-                    .iter()
-                    .skip(1)
-                    .any(|cell| cell.contains(|c: char| c.is_ascii_digit()))
-        };
-        let headers = filled
-            .clone()
-            .take(1)
-            .filter(|(_, row)| !is_data(row))
-            .count();
-        filled.skip(headers).map(read).collect()
-    }
-
-    fn of_row(row: &[String]) -> Result<Self, String> {
-        let cell = |at: usize| row.get(at).map_or("", |cell| cell.trim());
-        let degrees = |at, axis| {
-            parse_degrees(cell(at), axis).map_err(|cause| format!("“{}”: {cause}", cell(at)))
-        };
-        let point = match (cell(2), cell(3)) {
-            ("", "") => None,
-            _ => Some([degrees(2, Axis::Longitude)?, degrees(3, Axis::Latitude)?]),
-        };
-        if cell(0).is_empty() || (cell(1).is_empty() && point.is_none()) {
-            return Err("expected a name, and then a division or a longitude and latitude".into());
-        }
-        Ok(LocalName {
-            name: cell(0).into(),
-            within: cell(1).into(),
-            point,
-        })
-    }
 }
 
 impl Gazetteer {

@@ -1,6 +1,7 @@
 //! The protocols by which libraries search and harvest one another.
 
 mod cql;
+mod cql_clause;
 mod oai;
 mod oai_request;
 mod sitemap;

@@ -13,7 +13,8 @@ use lantai_index::query::{Expr, MAX_DEPTH};
 use lantai_schema::Lang;
 use lantai_schema::export::xml_text;
 
-use super::cql::{self, CONTEXT_SETS, Diagnostic, INDEXES};
+use super::cql::{self, CONTEXT_SETS, INDEXES};
+use super::cql_clause::Diagnostic;
 use super::{element, marcxml, simple_dublin_core, with_form, xml};
 use crate::failure::Failure;
 use crate::parameters::Parameters;

@@ -47,8 +47,19 @@ pub(in crate::formats) fn read(
 
 pub(in crate::formats) fn plain_rows(mut input: impl BufRead) -> io::Result<Vec<Vec<String>>> {
     let head = String::from_utf8_lossy(input.fill_buf()?).into_owned();
+    let is_in_every_line = |mark: &char| {
+        head.lines()
+            .take(3)
+            .filter(|line| !line.is_empty())
+            .all(|line| line.contains(*mark))
+    };
     let has_tabs = head.lines().next().is_some_and(|line| line.contains('\t'));
-    let mut rows = Rows::new(&mut input, if has_tabs { '\t' } else { ',' });
+    let delimiter = if has_tabs {
+        '\t'
+    } else {
+        [',', ';'].into_iter().find(is_in_every_line).unwrap_or(',')
+    };
+    let mut rows = Rows::new(&mut input, delimiter);
     let trimmed =
         |(cells, _): (Vec<String>, _)| cells.iter().map(|cell| cell.trim().into()).collect();
     std::iter::from_fn(|| rows.next().transpose())
