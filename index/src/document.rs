@@ -5,7 +5,7 @@ use std::sync::{Arc, LazyLock};
 use lantai_schema::description::{Description, Outline, Tie};
 use lantai_schema::finding::Finding;
 use lantai_schema::rules::Rules;
-use lantai_schema::{ClassNumber, Entry, IdentifierKind, Relation};
+use lantai_schema::{ClassNumber, Entry, Relation};
 use rustc_hash::FxHashMap;
 use tantivy::schema::{
     BytesOptions, FAST, Field, IndexRecordOption, STORED, Schema, TextFieldIndexing, TextOptions,
@@ -405,14 +405,8 @@ impl<'a> DocumentMaker<'a> {
         );
         self.document
             .add_bytes(FIELDS.code_order, &code_order(entry.code(), &entry.id));
-        let held = entry
-            .holdings
-            .iter()
-            .find_map(|holding| holding.call_number.as_deref());
-        self.document.add_bytes(
-            FIELDS.shelf_order,
-            &shelf_order(entry.identifier(IdentifierKind::CallNumber).or(held)),
-        );
+        self.document
+            .add_bytes(FIELDS.shelf_order, &shelf_order(entry.call_number()));
     }
 
     /// What the record depends on without naming it by id: a parent that its code implies, and its holders' names.

@@ -75,6 +75,23 @@ impl Entry {
             .or_else(|| self.identifier(IdentifierKind::StandardNumber))
     }
 
+    /// Its own call number, or else that of the first copy that has one.
+    #[doc(hidden)]
+    pub fn call_number(&self) -> Option<&str> {
+        let mut held = self
+            .holdings
+            .iter()
+            .filter_map(|holding| holding.call_number.as_deref());
+        self.identifier(IdentifierKind::CallNumber)
+            .or_else(|| held.next())
+    }
+
+    #[doc(hidden)]
+    pub fn first_and_last_page(&self) -> (Option<&str>, Option<&str>) {
+        let mut pages = self.pages.iter().flat_map(|pages| pages.splitn(2, '-'));
+        (pages.next(), pages.next())
+    }
+
     /// A creator's name with its dynasty or nationality and its role, as in `（宋）某甲 撰`.
     pub fn credited(&self, name: &str) -> String {
         let credit = self.credits.iter().find(|credit| credit.name == name);

@@ -28,9 +28,12 @@ pub(crate) fn as_short_forms(
     query: &Query,
     words: &[&str],
 ) -> Result<Option<Plan>> {
+    if words.len() > MOST_WORDS {
+        return Ok(None);
+    }
     let mut plans = Vec::new();
     let mut has_short_form = false;
-    for &word in words.iter().take(MOST_WORDS) {
+    for &word in words {
         let literal = Planner(executor).plan_words(&parse_query(word))?;
         match Pattern::with_gaps(&Tokens::of(word), Zone::Title, Gaps::Between) {
             Some(pattern) if count(executor, query, &literal)? == 0 => {
@@ -40,7 +43,7 @@ pub(crate) fn as_short_forms(
             _ => plans.push(literal),
         }
     }
-    Ok((has_short_form && words.len() <= MOST_WORDS).then_some(Plan::All(plans)))
+    Ok(has_short_form.then_some(Plan::All(plans)))
 }
 
 /// Keeps the words that tell most together and still leave a record. Returns those, and the words that are dropped.

@@ -218,13 +218,13 @@ pub(super) fn ris(entry: &Entry) -> String {
     let number = entry
         .identifier(IdentifierKind::Isbn)
         .or(entry.identifier(IdentifierKind::Issn));
-    let mut pages = entry.pages.iter().flat_map(|pages| pages.splitn(2, '-'));
+    let (first_page, last_page) = entry.first_and_last_page();
     for (tag, value) in [
         ("T2", host(entry)),
         ("VL", entry.volume.as_deref()),
         ("IS", entry.issue.as_deref()),
-        ("SP", pages.next()),
-        ("EP", pages.next()),
+        ("SP", first_page),
+        ("EP", last_page),
         ("ET", entry.edition.as_deref()),
         ("PY", year.as_deref()),
         ("CY", entry.place.as_deref()),

@@ -3,9 +3,9 @@
 use askama::Template;
 use axum::response::Response;
 use lantai_index::engine::{Engine, FullRecord};
+use lantai_schema::Entry;
 use lantai_schema::export::{Audience, Exporter, Format, Outgoing};
 use lantai_schema::formats::Charset;
-use lantai_schema::{Entry, IdentifierKind};
 
 use super::{Frame, download, html};
 use crate::failure::Failure;
@@ -24,14 +24,7 @@ struct ReadingList<'a> {
 
 /// What the reading room fetches a record by.
 pub(super) fn shelf_mark(entry: &Entry) -> &str {
-    let held = || {
-        entry
-            .holdings
-            .iter()
-            .find_map(|holding| holding.call_number.as_deref())
-    };
-    let call_number = || entry.identifier(IdentifierKind::CallNumber).or_else(held);
-    entry.code().or_else(call_number).unwrap_or(&entry.id)
+    entry.code().or(entry.call_number()).unwrap_or(&entry.id)
 }
 
 pub(crate) async fn reading_list(frame: Frame) -> Response {

@@ -83,11 +83,7 @@ pub(super) fn citation_tags(entry: &Entry) -> Vec<(&'static str, String)> {
         Kind::Standard => Some("standard"),
         _ => None,
     };
-    let mut pages = entry
-        .pages
-        .iter()
-        .flat_map(|pages| pages.splitn(2, '-'))
-        .map(String::from);
+    let (first_page, last_page) = entry.first_and_last_page();
     let identifier = |kind| entry.identifier(kind).map(String::from);
     let tags = [
         ("citation_title", Some(title.join(": "))),
@@ -103,8 +99,8 @@ pub(super) fn citation_tags(entry: &Entry) -> Vec<(&'static str, String)> {
         (publisher_tag, entry.publisher.clone()),
         ("citation_volume", entry.volume.clone()),
         ("citation_issue", entry.issue.clone()),
-        ("citation_firstpage", pages.next()),
-        ("citation_lastpage", pages.next()),
+        ("citation_firstpage", first_page.map(String::from)),
+        ("citation_lastpage", last_page.map(String::from)),
         ("citation_isbn", identifier(IdentifierKind::Isbn)),
         ("citation_issn", identifier(IdentifierKind::Issn)),
         (
