@@ -10,14 +10,12 @@ use lantai_schema::record::Profile;
 #[derive(Args)]
 #[command(next_help_heading = "Common options")]
 pub struct Common {
-    /// The index folder
-    #[arg(
-        long,
-        global = true,
-        value_name = "DIR",
-        default_value = "lantai-index"
-    )]
-    pub index: PathBuf,
+    /// The index folder [default: lantai-index]
+    #[arg(long, global = true, value_name = "DIR")]
+    pub index: Option<PathBuf>,
+    /// An OpenSearch cluster and the catalogue's name on it, in place of the folder
+    #[arg(long, global = true, value_name = "URL/NAME", conflicts_with = "index")]
+    pub cluster: Option<String>,
     /// The settings [default: lantai.toml, if it is there]
     #[arg(long, global = true, value_name = "FILE")]
     pub config: Option<PathBuf>,
@@ -39,13 +37,17 @@ impl Common {
             .unwrap_or(Lang::En)
     }
 
+    pub fn index_folder(&self) -> PathBuf {
+        self.index.clone().unwrap_or_else(|| "lantai-index".into())
+    }
+
     /// The files that some paths name. Lantai's own files are not among those found in a folder.
     pub fn sources(
         &self,
         paths: &[PathBuf],
         mut own_files: Vec<PathBuf>,
     ) -> Result<Vec<Source>, ReadError> {
-        own_files.push(self.index.clone());
+        own_files.push(self.index_folder());
         find_sources(paths, &own_files)
     }
 }

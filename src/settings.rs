@@ -4,6 +4,8 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow};
+use lantai_index::engine::{Cluster, ClusterSettings};
+use lantai_index::location::Location;
 use lantai_index::settings::Settings;
 use lantai_schema::Scheme;
 use lantai_schema::formats::{read_local_names, read_text};
@@ -18,6 +20,7 @@ use crate::arguments::Common;
 pub struct SettingsFile {
     pub site: Site,
     pub server: Limits,
+    cluster: ClusterSettings,
     access: AccessPolicy,
     fields: toml::Table,
     search: Search,
@@ -37,12 +40,19 @@ struct Search {
 }
 
 impl SettingsFile {
+    fn find(common: &Common) -> Option<PathBuf> {
+        let usual = Some(PathBuf::from("lantai.toml")).filter(|path| path.exists());
+        common.config.clone().or(usual)
+    }
+
+    /// Whether the file, which may not parse, could name a cluster.
+    pub fn mentions_cluster(common: &Common) -> bool {
+        let text = SettingsFile::find(common).and_then(|path| read_text(&path).ok());
+        text.is_some_and(|text| text.contains("cluster"))
+    }
+
     pub fn load(common: &Common) -> Result<Self> {
-        let Some(path) = common
-            .config
-            .clone()
-            .or_else(|| Some(PathBuf::from("lantai.toml")).filter(|path| path.exists()))
-        else {
+        let Some(path) = SettingsFile::find(common) else {
             return Ok(SettingsFile::default());
         };
         let mut file: SettingsFile =
@@ -54,6 +64,7 @@ impl SettingsFile {
             &mut file.search.synonyms,
             &mut file.search.places,
             &mut file.site.logo,
+            &mut file.cluster.ca,
         ]
         .into_iter()
         .flatten();
@@ -63,6 +74,15 @@ impl SettingsFile {
         Ok(SettingsFile {
             path: Some(path),
             ..file
+        })
+    }
+
+    /// A flag goes before the settings.
+    pub fn location(&self, common: &Common) -> Result<Location> {
+        let in_settings = self.cluster.url.as_ref().filter(|_| common.index.is_none());
+        Ok(match common.cluster.as_ref().or(in_settings) {
+            Some(url) => Location::Cluster(Cluster::new(url, &self.cluster)?),
+            None => Location::Folder(common.index_folder()),
         })
     }
 
@@ -140,6 +160,7 @@ impl SettingsFile {
             &self.search.synonyms,
             &self.search.places,
             &self.site.logo,
+            &self.cluster.ca,
         ]
         .into_iter()
         .flatten();

@@ -14,10 +14,10 @@ use tantivy::tokenizer::TokenizerManager;
 use tantivy::{TantivyDocument, Term};
 use xxhash_rust::xxh3::xxh3_64;
 
-use crate::analysis::tokenizers::{CharacterTokenizer, WordTokenizer, with_pinyin};
+use crate::analysis::tokenizers::{CharacterTokenizer, WordTokenizer};
 use crate::analysis::{
     CommonPairs, Key, Segmenter, Zone, code_order, compact, forms_of_identifier, forms_of_replaced,
-    pinyin_order, searched_values, shelf_order,
+    pinyin_order, searched_values, shelf_order, with_pinyin,
 };
 use crate::facet::Facet;
 use crate::linkage::{Linkage, codes_above};
@@ -57,7 +57,7 @@ pub(crate) struct Fields {
     pub sides: [Field; 4],
     /// Longitude and latitude, one value for each place.
     pub point: [Field; 2],
-    /// The first [`TITLE_ORDER_BYTES`] of the title's sort key.
+    /// The title's sort key, of which a tantivy index keeps [`TITLE_ORDER_BYTES`].
     pub title_order: Field,
     pub code_order: Field,
     pub shelf_order: Field,
@@ -171,13 +171,15 @@ pub(crate) fn register_tokenizers(
     tokenizers.register(WORD_TOKENIZER, WordTokenizer::new(Arc::new(segmenter)));
 }
 
-/// A value as a string field holds it. tantivy would drop a very long one in silence.
-fn shortened(value: &str) -> std::borrow::Cow<'_, str> {
-    const LONGEST: usize = 4000;
-    if value.len() <= LONGEST {
+/// In bytes. tantivy would drop a much longer term in silence.
+pub(crate) const LONGEST_STRING: usize = 4000;
+
+/// A value as a string field holds it.
+pub(crate) fn shortened(value: &str) -> std::borrow::Cow<'_, str> {
+    if value.len() <= LONGEST_STRING {
         return value.into();
     }
-    let end = (0..=LONGEST)
+    let end = (0..=LONGEST_STRING)
         .rfind(|&end| value.is_char_boundary(end))
         .unwrap_or(0);
     format!("{}…{:x}", &value[..end], xxh3_64(value.as_bytes())).into()
@@ -221,17 +223,24 @@ pub(crate) struct DocumentMaker<'a> {
     institutions: &'a Institutions,
     /// The number that the generation will have, or near enough to sort by.
     generation: u32,
+    title_order_bytes: usize,
     /// Each class with its ancestors. Classes repeat, and parsing them is slow.
     lineages: FxHashMap<ClassNumber, Vec<String>>,
     document: TantivyDocument,
 }
 
 impl<'a> DocumentMaker<'a> {
-    pub fn new(rules: &'a Rules, institutions: &'a Institutions, generation: u32) -> Self {
+    pub fn new(
+        rules: &'a Rules,
+        institutions: &'a Institutions,
+        generation: u32,
+        title_order_bytes: usize,
+    ) -> Self {
         Self {
             rules,
             institutions,
             generation,
+            title_order_bytes,
             lineages: FxHashMap::default(),
             document: TantivyDocument::new(),
         }
@@ -401,7 +410,7 @@ impl<'a> DocumentMaker<'a> {
         let title_order = pinyin_order(description.title_for_sorting(), false);
         self.document.add_bytes(
             FIELDS.title_order,
-            &title_order[..title_order.len().min(TITLE_ORDER_BYTES)],
+            &title_order[..title_order.len().min(self.title_order_bytes)],
         );
         self.document
             .add_bytes(FIELDS.code_order, &code_order(entry.code(), &entry.id));

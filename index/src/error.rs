@@ -26,6 +26,8 @@ pub enum ErrorKind {
     Other,
     /// A file of the index is missing, or is not what was written.
     Damaged,
+    /// A cluster could not be reached, or could give only part of an answer.
+    Unavailable,
 }
 
 impl Error {

@@ -28,6 +28,8 @@ mod identity;
 pub mod indexer;
 mod linkage;
 #[doc(hidden)]
+pub mod location;
+#[doc(hidden)]
 pub mod query;
 #[doc(hidden)]
 pub mod settings;

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use lantai_index::indexer::{BuildOptions, Counts, Reason, Summary, rebuild};
+use lantai_index::location::Location;
 use lantai_index::settings::Settings;
 use lantai_schema::access::Marking;
 use lantai_schema::label::Message;
@@ -49,9 +50,9 @@ pub fn run(arguments: &Arguments, common: &Common) -> Result<Outcome> {
         is_strict: arguments.strict,
         is_forced: arguments.force,
     };
-    super::announce_upgrade(common);
+    let location = super::locate(&file, common)?;
     let summary = rebuild(
-        &common.index,
+        &location,
         &common.sources(&arguments.paths, file.own_files())?,
         options,
         &Console::new(common),
@@ -65,11 +66,11 @@ pub fn run(arguments: &Arguments, common: &Common) -> Result<Outcome> {
             .get(common.lang()),
         );
     }
-    Ok(conclude(&summary, common))
+    Ok(conclude(&summary, &location, common))
 }
 
 /// The index has changed by now, so a failure to print must not read as "nothing changed".
-pub(super) fn conclude(summary: &Summary, common: &Common) -> Outcome {
+pub(super) fn conclude(summary: &Summary, location: &Location, common: &Common) -> Outcome {
     let Counts {
         read,
         indexed,
@@ -82,15 +83,14 @@ pub(super) fn conclude(summary: &Summary, common: &Common) -> Outcome {
     } = summary.counts;
     let lang = common.lang();
     let records = summary.records;
-    let folder = common.index.display();
     for message in explanations(summary) {
         tell(&printable(message.get(lang)));
     }
     let text = say!(
         "Read {read}: indexed {indexed}, withheld {withheld}, deleted {deleted}, superseded {superseded}, rejected {rejected}. \
-         Warnings: {warnings}.\nRecords in {folder}: {records}. `lantai serve` shows them in a browser.",
+         Warnings: {warnings}.\nRecords in {location}: {records}. `lantai serve` shows them in a browser.",
         "共读取 {read} 条：收录 {indexed}，不公开 {withheld}，删除 {deleted}，被新版本取代 {superseded}，拒收 {rejected}。\
-         警告 {warnings} 条。\n{folder} 现有 {records} 条记录。运行 `lantai serve` 即可在浏览器中检索。"
+         警告 {warnings} 条。\n{location} 现有 {records} 条记录。运行 `lantai serve` 即可在浏览器中检索。"
     );
     let _ = if common.json {
         super::print_json(&summary.counts).ok()

@@ -12,18 +12,17 @@ pub mod withdraw;
 
 use std::io::{self, Write};
 use std::path::Path;
-use std::sync::Arc;
 
 use anyhow::{Context, Result};
-use lantai_index::Index;
-use lantai_index::engine::Engine;
 use lantai_index::generations::is_outdated;
+use lantai_index::location::Location;
 use lantai_schema::formats::Source;
 use lantai_schema::say;
 use tempfile::NamedTempFile;
 
 use crate::arguments::Common;
 use crate::console::{WrongUsage, tell};
+use crate::settings::SettingsFile;
 
 pub enum Outcome {
     Done,
@@ -52,20 +51,28 @@ fn print_json(value: &impl serde::Serialize) -> Result<()> {
     Ok(writeln!(io::stdout(), "{}", serde_json::to_string(value)?)?)
 }
 
-/// An upgrade takes as long as a build, so the operator is told why nothing seems to happen.
-fn announce_upgrade(common: &Common) {
-    if is_outdated(&common.index) {
+/// Where the catalogue is. An upgrade takes as long as a build, so the operator is told why nothing seems to happen.
+fn locate(file: &SettingsFile, common: &Common) -> Result<Location> {
+    let location = file.location(common)?;
+    if matches!(&location, Location::Folder(path) if is_outdated(path)) {
         let message = say!(
             "An older release made this index; upgrading it from its own records.",
             "该索引由旧版本建立，正在用其中保存的记录升级。"
         );
         tell(message.get(common.lang()));
     }
+    Ok(location)
 }
 
-fn open_index(common: &Common) -> Result<Arc<dyn Engine>> {
-    announce_upgrade(common);
-    Ok(Arc::new(Index::open(&common.index)?))
+/// The same for a command that needs nothing else of the settings. A fault in them matters only if they name a cluster.
+fn locate_alone(common: &Common) -> Result<Location> {
+    let file = match SettingsFile::load(common) {
+        Err(_) if common.cluster.is_none() && !SettingsFile::mentions_cluster(common) => {
+            SettingsFile::default()
+        }
+        outcome => outcome?,
+    };
+    locate(&file, common)
 }
 
 fn refuse_to_overwrite(

@@ -108,7 +108,7 @@ pub fn run(arguments: &Arguments, common: &Common) -> Result<Outcome> {
         .map(|(name, value)| (*name, value.as_str()));
     let mut query = Query::from_parameters(parameters.chain([("lang", lang.code())]))?;
     query.counts_undated = !common.json;
-    let index = super::open_index(common)?;
+    let index = super::locate_alone(common)?.open()?;
     if index.settings().is_for_staff {
         tell(
             say!(

@@ -47,12 +47,8 @@ fn bind(address: &str, common: &Common) -> Result<TcpListener> {
 }
 
 pub fn run(arguments: &Arguments, common: &Common) -> Result<Outcome> {
-    let SettingsFile {
-        site,
-        server: limits,
-        ..
-    } = SettingsFile::load(common)?;
-    let index = super::open_index(common)?;
+    let file = SettingsFile::load(common)?;
+    let index = super::locate(&file, common)?.open()?;
     let listener = bind(&arguments.listen, common)?;
     let restricted = match listener.local_addr()?.ip().is_loopback() {
         _ if arguments.expose_restricted => Restricted::ToAnyone,
@@ -70,8 +66,8 @@ pub fn run(arguments: &Arguments, common: &Common) -> Result<Outcome> {
         index,
         listener,
         Options {
-            site,
-            limits,
+            site: file.site,
+            limits: file.server,
             restricted,
         },
         common,
@@ -97,7 +93,12 @@ pub fn demo(arguments: &DemoArguments, common: &Common) -> Result<Outcome> {
     options.settings.rules = Rules::default()
         .with_local_names(sample_places())
         .map_err(anyhow::Error::msg)?;
-    rebuild(folder.path(), &samples(), options, &Console::new(common))?;
+    rebuild(
+        &folder.path().into(),
+        &samples(),
+        options,
+        &Console::new(common),
+    )?;
     let site = Site {
         is_demo: true,
         holder: site.holder.or(Some("澜江市档案馆（虚构）查阅室".into())),

@@ -4,14 +4,18 @@ use std::io::{self, Write};
 
 use anyhow::Result;
 use lantai_index::generations::{self, Status};
+use lantai_index::location::Location;
 use lantai_schema::say;
 
 use super::Outcome;
 use crate::arguments::Common;
 
 pub fn run(verify: bool, common: &Common) -> Result<Outcome> {
-    super::announce_upgrade(common);
-    let status = generations::status(&common.index, verify)?;
+    print(&super::locate_alone(common)?, verify, common)
+}
+
+fn print(location: &Location, verify: bool, common: &Common) -> Result<Outcome> {
+    let status = location.status(verify)?;
     if common.json {
         return super::print_json(&status).map(|()| Outcome::Done);
     }
@@ -25,7 +29,6 @@ pub fn run(verify: bool, common: &Common) -> Result<Outcome> {
         analyser,
         ..
     } = &status;
-    let folder = common.index.display();
     let size = indicatif::HumanBytes(*bytes);
     let rollback = match &status.previous {
         Some(previous) => {
@@ -40,7 +43,7 @@ pub fn run(verify: bool, common: &Common) -> Result<Outcome> {
         None => say!("Rollback    no earlier generation", "可回退至  无"),
     };
     let lines = [
-        Some(say!("Index       {folder}", "索引      {folder}")),
+        Some(say!("Index       {location}", "索引      {location}")),
         Some(say!("Records     {records}", "记录      {records}")),
         Some(say!(
             "Generation  {generation}, of {built}",
@@ -65,7 +68,8 @@ pub fn run(verify: bool, common: &Common) -> Result<Outcome> {
             .writer
             .as_ref()
             .map(|writer| say!("Locked by   {writer}", "正在写入  {writer}")),
-        verify.then(|| say!("Checksums   all match", "校验和    全部相符")),
+        (verify && matches!(location, Location::Folder(_)))
+            .then(|| say!("Checksums   all match", "校验和    全部相符")),
     ];
     lines
         .iter()
@@ -75,13 +79,15 @@ pub fn run(verify: bool, common: &Common) -> Result<Outcome> {
 }
 
 pub fn rollback(common: &Common) -> Result<Outcome> {
-    super::announce_upgrade(common);
-    generations::rollback(&common.index)?;
-    run(false, common)
+    let location = super::locate_alone(common)?;
+    location.rollback()?;
+    print(&location, false, common)
 }
 
 pub fn upgrade(common: &Common) -> Result<Outcome> {
-    super::announce_upgrade(common);
-    generations::upgrade(&common.index)?;
-    run(false, common)
+    let location = super::locate_alone(common)?;
+    if let Location::Folder(path) = &location {
+        generations::upgrade(path)?;
+    }
+    print(&location, false, common)
 }

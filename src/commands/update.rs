@@ -34,12 +34,12 @@ pub fn run(arguments: &Arguments, common: &Common) -> Result<Outcome> {
         is_strict: arguments.strict,
         delete: arguments.delete.clone(),
     };
-    super::announce_upgrade(common);
+    let location = super::locate(&file, common)?;
     let summary = update(
-        &common.index,
+        &location,
         &common.sources(&arguments.paths, file.own_files())?,
         options,
         &Console::new(common),
     )?;
-    Ok(super::index::conclude(&summary, common))
+    Ok(super::index::conclude(&summary, &location, common))
 }

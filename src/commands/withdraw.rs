@@ -25,14 +25,14 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments, common: &Common) -> Result<Outcome> {
+    let location = super::locate_alone(common)?;
     let mut records = 0;
     if arguments.undo {
-        undo_withdrawal(&common.index, &arguments.codes)?;
+        undo_withdrawal(&location, &arguments.codes)?;
     } else if !arguments.list {
-        super::announce_upgrade(common);
-        records = withdraw(&common.index, &arguments.codes)?;
+        records = withdraw(&location, &arguments.codes)?;
     }
-    let codes = withdrawn(&common.index)?;
+    let codes = withdrawn(&location)?;
     let text = if common.json {
         json!({"withdrawn": records, "codes": codes}).to_string()
     } else if arguments.list {

@@ -16,6 +16,8 @@ pub(crate) enum Failure {
     TooLong,
     Busy,
     Slow,
+    /// The cluster gives no whole answer. The cause goes to the log.
+    Unavailable(String),
     /// The cause goes to the log only, since it may name paths on the server.
     Internal(String),
 }
@@ -43,6 +45,10 @@ impl Failure {
             Failure::Parameter(..) | Failure::TooLong => StatusCode::BAD_REQUEST,
             Failure::NotFound => StatusCode::NOT_FOUND,
             Failure::Busy | Failure::Slow => StatusCode::SERVICE_UNAVAILABLE,
+            Failure::Unavailable(cause) => {
+                tracing::error!(cause, "request failed");
+                StatusCode::SERVICE_UNAVAILABLE
+            }
             Failure::Internal(cause) => {
                 tracing::error!(cause, "request failed");
                 StatusCode::INTERNAL_SERVER_ERROR
@@ -68,6 +74,10 @@ impl Failure {
                 "检索超时，请缩小范围或稍后再试",
                 "The search took too long; narrow it, or try again shortly",
             ),
+            Failure::Unavailable(_) => lang.pick(
+                "目录暂时无法完整应答，请稍后再试",
+                "The catalogue cannot give a whole answer just now; try again shortly",
+            ),
             Failure::Internal(_) => lang.pick(
                 "服务器出错，原因已记入日志",
                 "The server failed; its log says why",
@@ -81,6 +91,7 @@ impl From<lantai_index::Error> for Failure {
         match error.kind() {
             ErrorKind::Parameter(name) => Failure::Parameter(name.clone(), error),
             ErrorKind::Timeout => Failure::Slow,
+            ErrorKind::Unavailable => Failure::Unavailable(error.to_string()),
             _ => Failure::Internal(error.to_string()),
         }
     }

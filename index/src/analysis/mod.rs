@@ -10,6 +10,7 @@ mod romanisation;
 mod sort_keys;
 pub(crate) mod tokenizers;
 mod tokens;
+mod value;
 mod words;
 mod zone;
 
@@ -20,6 +21,7 @@ pub(crate) use pinyin::{Syllable, readings, split_syllables};
 pub(crate) use sort_keys::{code_order, pinyin_order};
 pub use tokens::heading_key;
 pub(crate) use tokens::{Tokens, compact, irregular_plural, singular, subject_key};
+pub(crate) use value::{FRAME, LONGEST_SHORTENED, Value, with_pinyin};
 pub(crate) use words::Segmenter;
 pub use words::Vocabulary;
 pub(crate) use zone::{Zone, searched_values};

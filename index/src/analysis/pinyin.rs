@@ -126,6 +126,12 @@ impl Syllable {
             .collect()
     }
 
+    /// The letter, if these are all the syllables that start with it.
+    pub fn initial_of_all(syllables: &[Self]) -> Option<&'static str> {
+        let initial = syllables.first()?.spelling().get(..1)?;
+        (syllables == Syllable::starting_with(initial)).then_some(initial)
+    }
+
     pub fn starting_with(prefix: &str) -> Vec<Self> {
         (0..)
             .zip(&TABLES.spellings)

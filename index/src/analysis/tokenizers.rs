@@ -1,14 +1,14 @@
 //! The tokenizers that are registered with tantivy: one for characters with their positions, one for jieba's words.
 
-use std::borrow::Cow;
 use std::ops::Range;
 use std::sync::Arc;
 
 use tantivy::tokenizer::{Token, TokenStream, Tokenizer};
 
 use super::pairs::CommonPairs;
-use super::pinyin::{Syllable, as_surname, given_readings, readings};
+use super::pinyin::Syllable;
 use super::tokens::{Tokens, singular};
+use super::value::{LONGEST_SHORTENED, Value};
 use super::words::{KnownRuns, Segmenter};
 use super::zone::Zone;
 
@@ -16,21 +16,6 @@ use super::zone::Zone;
 pub const VALUE_START: &str = "!";
 /// Stands beside a character that is not read as it usually is. With a syllable after it, it gives the reading.
 pub const READING: &str = "/";
-/// With a title's first and last character after it, it stands at the last position, and finds the title by a short form.
-pub const FRAME: &str = "$";
-/// The most tokens that a short form may stretch over.
-pub const LONGEST_SHORTENED: usize = 24;
-/// Parts a value from the pinyin that its cataloguer gave it.
-const PINYIN_FOLLOWS: char = '\u{1f}';
-
-/// The value to index for a text that may have a cataloguer's pinyin.
-pub fn with_pinyin<'a>(text: &'a str, pinyin: Option<&str>) -> Cow<'a, str> {
-    if pinyin.is_none() && !text.contains(PINYIN_FOLLOWS) {
-        return text.into();
-    }
-    let text = text.replace(PINYIN_FOLLOWS, " ");
-    format!("{text}{PINYIN_FOLLOWS}{}", pinyin.unwrap_or_default()).into()
-}
 
 /// The terms of one value, which a tokenizer fills and tantivy then reads.
 #[derive(Clone, Default)]
@@ -93,8 +78,7 @@ impl TokenStream for &mut Terms {
 pub struct CharacterTokenizer {
     zone: Zone,
     common: CommonPairs,
-    tokens: Tokens,
-    readings: Vec<Option<Syllable>>,
+    value: Value,
     terms: Terms,
 }
 
@@ -103,8 +87,7 @@ impl CharacterTokenizer {
         Self {
             zone,
             common,
-            tokens: Tokens::default(),
-            readings: Vec::new(),
+            value: Value::default(),
             // So that a short form cannot stretch from one title into the next.
             terms: Terms {
                 gap: if zone == Zone::Title {
@@ -118,26 +101,22 @@ impl CharacterTokenizer {
     }
 
     /// A search for a syllable visits the characters that usually have it, so only departures from that are indexed.
-    fn add_readings(&mut self, pinyin: &str) {
-        readings(&self.tokens, self.zone == Zone::Creator, &mut self.readings);
-        let given = given_readings(&self.tokens, pinyin);
-        let surname = as_surname(&self.tokens);
-        for (at, (token, &reading)) in self.tokens.list.iter().zip(&self.readings).enumerate() {
-            let Some(character) = token.single else {
-                continue;
-            };
-            if let Some(unusual) = reading.filter(|_| reading != Syllable::usual(character)) {
+    fn add_readings(&mut self) {
+        let Value {
+            tokens,
+            readings,
+            second_readings,
+        } = &self.value;
+        for (at, (token, &reading)) in tokens.list.iter().zip(readings).enumerate() {
+            if let Some(unusual) =
+                reading.filter(|_| reading != token.single.and_then(Syllable::usual))
+            {
                 self.terms.push(at, [READING]);
                 self.terms.push(at, [READING, unusual.spelling()]);
             }
-            let also = given
-                .get(at)
-                .copied()
-                .flatten()
-                .or(surname.filter(|_| at == 0));
-            if let Some(also) = also.filter(|_| also != reading) {
-                self.terms.push(at, [READING, also.spelling()]);
-            }
+        }
+        for &(at, second) in second_readings {
+            self.terms.push(at, [READING, second.spelling()]);
         }
     }
 }
@@ -146,32 +125,25 @@ impl Tokenizer for CharacterTokenizer {
     type TokenStream<'a> = &'a mut Terms;
 
     fn token_stream<'a>(&'a mut self, value: &'a str) -> &'a mut Terms {
-        let (text, pinyin) = value.split_once(PINYIN_FOLLOWS).unwrap_or((value, ""));
-        self.tokens.read(text);
+        self.value.read(value, self.zone);
         self.terms.clear();
-        if self.zone.is_heading() {
-            self.add_readings(pinyin);
-        } else if self.zone == Zone::Identifier {
+        self.add_readings();
+        let tokens = &self.value.tokens;
+        if self.zone == Zone::Identifier {
             self.terms.push(0, [VALUE_START]);
         }
-        if let (Zone::Title, [first, _, _, .., last]) = (self.zone, &self.tokens.list[..])
-            && first.single.and(last.single).is_some()
-            && self.tokens.len() <= LONGEST_SHORTENED
-        {
-            self.terms.push(
-                self.tokens.len() - 1,
-                [FRAME, self.tokens.text(first), self.tokens.text(last)],
-            );
+        if let Some(frame) = self.value.frame(self.zone) {
+            self.terms.push(tokens.len() - 1, frame);
         }
-        for (at, text) in self.tokens.texts().enumerate() {
+        for (at, text) in tokens.texts().enumerate() {
             self.terms.push(at, [text]);
-            if let [first, second, ..] = &self.tokens.list[at..]
+            if let [first, second, ..] = &tokens.list[at..]
                 && first
                     .single
                     .zip(second.single)
                     .is_some_and(|pair| self.common.contains(pair.into()))
             {
-                self.terms.push(at, [text, self.tokens.text(second)]);
+                self.terms.push(at, [text, tokens.text(second)]);
             }
         }
         &mut self.terms

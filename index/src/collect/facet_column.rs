@@ -1,33 +1,17 @@
-//! A facet's fast field across all segments, with its values numbered so that counts add up in one array.
+//! A facet's fast field across all segments, as the numbers of its values.
 
-use std::collections::BTreeMap;
-use std::sync::OnceLock;
-
-use lantai_schema::ClassNumber;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use tantivy::columnar::StrColumn;
 use tantivy::{DocId, Result, Searcher, SegmentOrdinal, SegmentReader};
 
+use super::facet_values::FacetValues;
 use super::sorted::count_below;
-use crate::analysis::pinyin_order;
 use crate::facet::Facet;
 
 pub(crate) struct FacetColumn {
-    pub facet: Facet,
-    /// In the order of their keys. A value's place here is its number.
-    values: Vec<Value>,
-    /// How many records have each value.
-    pub totals: Vec<u32>,
+    pub values: FacetValues,
     segments: Vec<SegmentValues>,
-    alphabet: OnceLock<Vec<(char, u32)>>,
-    parents: OnceLock<Vec<Option<u32>>>,
-}
-
-struct Value {
-    key: Box<str>,
-    /// The commonest first.
-    spellings: Vec<Box<str>>,
 }
 
 /// Each document's value numbers. Counting a layer takes one look-up a hit and no branch.
@@ -63,26 +47,18 @@ impl FacetColumn {
                     term.map_or(0, |term| u64::from(term.doc_freq));
             }
         }
-        let mut by_key = BTreeMap::<_, Vec<&str>>::new();
-        for &spelling in uses.keys().filter(|spelling| keep(spelling)) {
-            by_key
-                .entry(facet.key(spelling))
-                .or_default()
-                .push(spelling);
-        }
+        let values = FacetValues::new(
+            facet,
+            uses.into_iter().filter(|(spelling, _)| keep(spelling)),
+        );
         let mut numbers = FxHashMap::default();
-        let mut values = Vec::new();
-        for (key, mut spellings) in by_key {
-            spellings.sort_by_key(|&spelling| std::cmp::Reverse((uses[spelling], spelling)));
+        for number in 0..values.len() as u32 {
             numbers.extend(
-                spellings
+                values
+                    .spellings(number)
                     .iter()
-                    .map(|&spelling| (spelling, values.len() as u32)),
+                    .map(|spelling| (&**spelling, number)),
             );
-            values.push(Value {
-                key: key.into(),
-                spellings: spellings.into_iter().map(Box::from).collect(),
-            });
         }
 
         let unpack = |((segment, column), spellings): ((_, &Option<StrColumn>), &Vec<String>)| {
@@ -101,12 +77,8 @@ impl FacetColumn {
             .map(unpack)
             .map(Option::unwrap_or_default);
         let mut column = FacetColumn {
-            facet,
             segments: unpacked.collect(),
             values,
-            totals: Vec::new(),
-            alphabet: OnceLock::new(),
-            parents: OnceLock::new(),
         };
         let mut totals = column.zero_counts();
         for (segment_ord, segment) in (0..).zip(segments) {
@@ -116,7 +88,7 @@ impl FacetColumn {
                 &mut totals,
             );
         }
-        column.totals = totals;
+        column.values.totals = totals;
         Ok(column)
     }
 
@@ -144,61 +116,6 @@ impl FacetColumn {
             docs = &docs[count_below(docs, doc)..];
             counts[number as usize] += u32::from(docs.first() == Some(&doc));
         }
-    }
-
-    /// The numbers of the values that have a count, with it.
-    pub fn counted<'a>(&self, counts: &'a [u32]) -> impl Iterator<Item = (u32, u32)> + 'a {
-        (0..self.values.len() as u32)
-            .zip(counts.iter().copied())
-            .filter(|&(_, count)| count > 0)
-    }
-
-    /// Of a value in any spelling.
-    pub fn number(&self, value: &str) -> Option<u32> {
-        let key = self.facet.key(value);
-        self.values
-            .binary_search_by(|value| (*value.key).cmp(&key))
-            .ok()
-            .map(|number| number as u32)
-    }
-
-    pub fn spellings(&self, number: u32) -> &[Box<str>] {
-        &self.values[number as usize].spellings
-    }
-
-    /// The commonest.
-    pub fn spelling(&self, number: u32) -> &str {
-        &self.spellings(number)[0]
-    }
-
-    /// The values in use in pinyin order, each with its first letter, or `#`.
-    pub fn alphabet(&self) -> &[(char, u32)] {
-        self.alphabet.get_or_init(|| {
-            let keyed = self.counted(&self.totals).map(|(number, _)| {
-                let key = pinyin_order(self.spelling(number), self.facet == Facet::Creator);
-                let letter = key
-                    .first()
-                    .copied()
-                    .filter(u8::is_ascii_lowercase)
-                    .unwrap_or(b'#');
-                (char::from(letter), key, number)
-            });
-            let mut keyed: Vec<_> = keyed.collect();
-            keyed.sort_unstable();
-            keyed
-                .into_iter()
-                .map(|(letter, _, number)| (letter, number))
-                .collect()
-        })
-    }
-
-    /// Of each class, the number of the one above.
-    pub fn parents(&self) -> &[Option<u32>] {
-        let parent = |value: &Value| {
-            self.number(&value.key.parse::<ClassNumber>().ok()?.parent()?.to_string())
-        };
-        self.parents
-            .get_or_init(|| self.values.iter().map(parent).collect())
     }
 }
 

@@ -16,8 +16,8 @@ const POLE: i64 = 90_000_000;
 
 /// Square cells in millionths of a degree. Their size divides the globe, so they stay put as a map moves.
 #[derive(Clone)]
-struct Grid {
-    cell: i64,
+pub(crate) struct Grid {
+    pub cell: i64,
     west: i64,
     south: i64,
     columns: i64,
@@ -35,7 +35,7 @@ fn width(west: i64, east: i64) -> i64 {
 }
 
 impl Grid {
-    fn over(extent: GeoBox) -> Self {
+    pub fn over(extent: GeoBox) -> Self {
         let [west, south, east, north] = extent.to_micro().map(i64::from);
         let span = width(west, east).max(north - south);
         let sizes =
@@ -59,7 +59,18 @@ impl Grid {
         }
     }
 
-    fn add_box(&mut self, [west, south, east, north]: [i64; 4]) {
+    /// All that its cells cover.
+    pub fn extent(&self) -> GeoBox {
+        let wrapped = |longitude: i64| (longitude + TURN / 2).rem_euclid(TURN) - TURN / 2;
+        let [west, east] = match self.columns * self.cell {
+            TURN => [-TURN / 2, TURN / 2],
+            width => [self.west, self.west + width].map(wrapped),
+        };
+        let north = self.south + self.rows * self.cell;
+        GeoBox::from_micro([west, self.south, east, north].map(|side| side as i32))
+    }
+
+    pub fn add_boxes(&mut self, [west, south, east, north]: [i64; 4], count: i32) {
         // A box that only touches a cell's edge is not in it, but a point is in one.
         let cells = |start: i64, length: i64, count: i64| {
             start.div_euclid(self.cell).max(0)
@@ -88,13 +99,13 @@ impl Grid {
                 (rows.end, columns.start, -1),
                 (rows.end, columns.end, 1),
             ] {
-                self.corners[(row * (self.columns + 1) + column) as usize] += sign;
+                self.corners[(row * (self.columns + 1) + column) as usize] += sign * count;
             }
         }
     }
 
     /// Each cell that has boxes, as `west,south,east,north`.
-    fn values(&self) -> Vec<FacetValue> {
+    pub fn values(&self) -> Vec<FacetValue> {
         let mut above = vec![0; self.columns as usize];
         let mut values = Vec::new();
         for (row, corners) in (0..self.rows).zip(self.corners.chunks(self.columns as usize + 1)) {
@@ -172,7 +183,7 @@ impl SegmentCollector for SegmentGrid {
     fn collect(&mut self, doc: DocId, _: Score) {
         while let Some(extent) = self.boxes.get(self.next).filter(|extent| extent.doc <= doc) {
             if extent.doc == doc {
-                self.grid.add_box(extent.sides.map(i64::from));
+                self.grid.add_boxes(extent.sides.map(i64::from), 1);
             }
             self.next += 1;
         }

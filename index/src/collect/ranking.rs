@@ -10,7 +10,7 @@ use tantivy::{DocAddress, DocId, Score, SegmentOrdinal};
 use crate::analysis::pinyin_order;
 use crate::document::TITLE_ORDER_BYTES;
 use crate::error::Result;
-use crate::generations::Snapshot;
+use crate::generations::{Documents, Snapshot};
 use crate::query::Sort;
 
 /// The fields stand in the order in which they sort it.

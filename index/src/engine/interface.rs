@@ -121,6 +121,17 @@ pub enum Anchor<'a> {
     Around(&'a str),
 }
 
+impl Anchor<'_> {
+    /// How many of a page's records stand before it.
+    pub(super) fn wanted_before(self, most: usize) -> usize {
+        match self {
+            Anchor::Start | Anchor::After(_) => 0,
+            Anchor::End | Anchor::Before(_) => most,
+            Anchor::Around(_) => most / 2,
+        }
+    }
+}
+
 /// Some children of one record, in the order of their reference codes.
 #[derive(Clone, Debug, Default)]
 pub struct Siblings {

@@ -90,13 +90,27 @@ impl Folder {
     }
 
     pub fn pointer(&self) -> Result<Pointer> {
+        self.try_pointer()?.ok_or_else(|| self.nothing_here())
+    }
+
+    pub fn nothing_here(&self) -> Error {
         let path = self.path.display();
-        self.try_pointer()?.ok_or_else(|| {
-            Error::other(say!(
-                "there is no index in {path}; build one with `lantai index FILE`, or name another folder with --index",
-                "{path} 中没有索引；请先运行 `lantai index 文件`，或用 --index 指定其他文件夹"
-            ))
-        })
+        Error::other(say!(
+            "there is no index in {path}; build one with `lantai index FILE`, or name another folder with --index",
+            "{path} 中没有索引；请先运行 `lantai index 文件`，或用 --index 指定其他文件夹"
+        ))
+    }
+
+    pub fn withdrawals_path(&self) -> PathBuf {
+        self.path.join("WITHDRAWN")
+    }
+
+    pub fn withdrawals(&self) -> Result<Option<String>> {
+        let path = self.withdrawals_path();
+        match fs::read_to_string(&path) {
+            Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(None),
+            outcome => outcome.map(Some).at(&path),
+        }
     }
 
     /// Of a generation in today's format, which an older analyser may have written.

@@ -1,6 +1,7 @@
 //! The one process that may change an index folder.
 
 use std::collections::HashSet;
+use std::fmt::Display;
 use std::fs::{self, File, TryLockError};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
@@ -12,7 +13,7 @@ use lantai_schema::say;
 
 use super::folder::{FORMAT_VERSION, Folder, Pointer};
 use super::format_1;
-use super::manifest::{Manifest, now};
+use super::manifest::Manifest;
 use crate::error::{AtPath, Error, Result};
 
 /// The system releases a lock on it when its holder dies. It is made first, so it also marks a folder as Lantai's.
@@ -48,12 +49,7 @@ impl FolderLock {
             made_folder,
         };
         lock.sweep();
-        let holder = format!(
-            "`lantai {task}`, process {}, since {:.0}",
-            std::process::id(),
-            lock.started
-        );
-        fs::write(path.join(HOLDER), holder).at(path)?;
+        fs::write(path.join(HOLDER), name_of_writer(task)).at(path)?;
         for name in SUBFOLDERS {
             fs::create_dir_all(path.join(name)).at(path)?;
         }
@@ -69,18 +65,7 @@ impl FolderLock {
         )
     }
 
-    /// Switches readers to `next`, as a new generation. `previous` is what a rollback will return to.
-    pub fn publish(&self, mut next: Manifest, previous: Option<Manifest>) -> Result<()> {
-        let pointer = self.folder.try_pointer().ok().flatten();
-        next.generation = pointer
-            .and_then(|pointer| pointer.generations().max())
-            .unwrap_or(0)
-            + 1;
-        next.published = now();
-        self.switch_to(next, previous)
-    }
-
-    /// The same for generations that keep their numbers and dates.
+    /// Switches readers to `live`. `previous` is what a rollback will return to.
     pub fn switch_to(&self, live: Manifest, previous: Option<Manifest>) -> Result<()> {
         let root = &self.folder.path;
         let pointer = Pointer {
@@ -91,13 +76,7 @@ impl FolderLock {
             suffix: format!("-{}", self.new_name()),
         };
         for mut manifest in previous.into_iter().chain([live]) {
-            for batch in manifest
-                .batches
-                .iter_mut()
-                .filter(|batch| batch.published == 0)
-            {
-                batch.published = now();
-            }
+            manifest.date_batches();
             let path = self.folder.manifest_path(&pointer, manifest.generation);
             write_durably(&path, &manifest.to_json().at(&path)?).at(&path)?;
         }
@@ -201,15 +180,27 @@ fn lock_file(folder: &Path) -> Result<File> {
         file.try_lock()
     });
     if let Err(TryLockError::WouldBlock) = outcome {
-        let shown = folder.display();
         let holder =
             fs::read_to_string(folder.join(HOLDER)).unwrap_or_else(|_| "another process".into());
-        return Err(Error::other(say!(
-            "{shown} is locked by {holder}; wait until that has finished",
-            "{shown} 正由 {holder} 写入；请等待其结束"
-        )));
+        return Err(locked_by(&folder.display(), &holder));
     }
     outcome.at(folder).map(|()| file)
+}
+
+/// This process, as others are told of it.
+pub(crate) fn name_of_writer(task: &str) -> String {
+    let process = std::process::id();
+    format!(
+        "`lantai {task}`, process {process}, since {:.0}",
+        Timestamp::now()
+    )
+}
+
+pub(crate) fn locked_by(place: &dyn Display, holder: &str) -> Error {
+    Error::other(say!(
+        "{place} is locked by {holder}; wait until that has finished",
+        "{place} 正由 {holder} 写入；请等待其结束"
+    ))
 }
 
 /// Who is writing to a folder now.

@@ -12,7 +12,7 @@ use crate::stored::Institutions;
 pub(crate) struct Manifest {
     pub generation: u64,
     pub analyser: u32,
-    /// The name of its tantivy index under `segments`.
+    /// The name of its tantivy index under `segments`, or of its index on a cluster.
     pub tantivy_dir: String,
     pub tantivy_format: u32,
     /// Of tantivy's `meta.json`.
@@ -67,6 +67,23 @@ impl Manifest {
 
     pub fn is_whole(json: &Value) -> bool {
         json["checksum"] == checksum(json)
+    }
+
+    /// Dates the batches that readers are about to see for the first time.
+    pub fn date_batches(&mut self) {
+        for batch in self.batches.iter_mut().filter(|batch| batch.published == 0) {
+            batch.published = now();
+        }
+    }
+
+    /// When a document last changed, given what its own field says.
+    pub fn changed(&self, own: u32, sequence: u32) -> u32 {
+        let batch = self.batches.partition_point(|batch| batch.end <= sequence);
+        let changed = match own {
+            0 => self.batches.get(batch).map_or(0, |batch| batch.published),
+            _ => own,
+        };
+        changed.max(self.restored)
     }
 
     pub fn next_sequence(&self) -> u32 {

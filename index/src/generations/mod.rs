@@ -1,4 +1,6 @@
-//! The index folder. Manifests and tantivy indexes are written once; one rename of `CURRENT` switches readers over.
+//! Generations: what one consists of, what a writer needs of the place that keeps them, and the index folder.
+//!
+//! In a folder, manifests and tantivy indexes are written once; one rename of `CURRENT` switches readers over.
 //!
 //! ```text
 //! CURRENT                    the format version, the live generation and the one before
@@ -6,8 +8,10 @@
 //! segments/NAME/             a tantivy index; an update shares the files that it leaves alone by hard links
 //! ```
 
+mod documents;
 mod draft;
 mod folder;
+mod folder_storage;
 mod format_1;
 mod integrity;
 mod lock;
@@ -16,16 +20,20 @@ mod read_only;
 mod rollback;
 mod snapshot;
 mod status;
+mod storage;
+mod tantivy_writer;
 mod upgrade;
 
+pub(crate) use documents::{Documents, RecordVisitor};
 pub(crate) use draft::Draft;
 pub use folder::FORMAT_VERSION;
 pub(crate) use folder::{Folder, Pointer};
-pub(crate) use integrity::verify_segments;
-pub(crate) use lock::FolderLock;
-pub(crate) use manifest::{Manifest, now};
-pub use rollback::rollback;
+pub(crate) use lock::{FolderLock, locked_by, name_of_writer};
+pub(crate) use manifest::{Batch, Manifest, now};
+pub(crate) use rollback::roll_back;
 pub(crate) use snapshot::Snapshot;
-pub use status::{Status, status};
+pub use status::Status;
+pub(crate) use status::status;
+pub(crate) use storage::{DocumentWriter, Exposure, Start, Storage};
+pub(crate) use upgrade::open_live;
 pub use upgrade::{is_outdated, upgrade};
-pub(crate) use upgrade::{open_live, up_to_date};

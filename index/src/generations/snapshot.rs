@@ -1,11 +1,8 @@
 //! One generation's tantivy index, open for looking documents up.
 
-use std::collections::BTreeSet;
 use std::fmt::Display;
 use std::path::PathBuf;
 
-use lantai_schema::description::Description;
-use lantai_schema::rules::Rules;
 use tantivy::columnar::Column;
 use tantivy::directory::MmapDirectory;
 use tantivy::schema::{Field, IndexRecordOption, Value};
@@ -13,12 +10,13 @@ use tantivy::{
     DocAddress, DocSet, ReloadPolicy, Searcher, SegmentReader, TERMINATED, TantivyDocument, Term,
 };
 
+use super::documents::{Documents, RecordVisitor};
 use super::folder::Folder;
 use super::integrity::{meta_checksum, verify_segments};
 use super::manifest::Manifest;
 use super::read_only::ReadOnlyDirectory;
 use crate::analysis::Key;
-use crate::document::{Datestamp, FIELDS, fingerprint, key_term};
+use crate::document::{Datestamp, FIELDS, fingerprint, key_term, string_term};
 use crate::error::{Error, Result};
 use crate::stored::{Stored, StoredRecord};
 
@@ -87,19 +85,8 @@ impl Snapshot {
         Error::damaged(&self.path, cause)
     }
 
-    pub fn rules(&self) -> &Rules {
-        &self.manifest.settings.rules
-    }
-
-    pub fn is_live(&self, address: DocAddress) -> bool {
-        !self
-            .searcher
-            .segment_reader(address.segment_ord)
-            .is_deleted(address.doc_id)
-    }
-
     /// The documents that have a term, deleted or not.
-    pub fn with_term(&self, term: &Term) -> Result<Vec<DocAddress>> {
+    fn with_term(&self, term: &Term) -> Result<Vec<DocAddress>> {
         let mut addresses = Vec::new();
         for (segment_ord, segment) in (0..).zip(self.searcher.segment_readers()) {
             let field = segment
@@ -117,40 +104,43 @@ impl Snapshot {
         Ok(addresses)
     }
 
-    /// The documents that have a key in a field, and are not deleted.
-    pub fn live_with_key(&self, field: Field, key: Key) -> Result<Vec<DocAddress>> {
-        let mut addresses = self.with_term(&key_term(field, key))?;
+    /// When a document last changed, in seconds since 1970.
+    pub fn changed(&self, address: DocAddress) -> u32 {
+        let own = self.number(address, |columns| &columns.changed);
+        self.manifest.changed(own, self.sequence(address))
+    }
+
+    fn number(&self, address: DocAddress, column: impl Fn(&Bookkeeping) -> &Column<u64>) -> u32 {
+        let column = column(&self.bookkeeping[address.segment_ord as usize]);
+        column.first(address.doc_id).unwrap_or_default() as u32
+    }
+}
+
+impl Documents for Snapshot {
+    fn manifest(&self) -> &Manifest {
+        &self.manifest
+    }
+
+    fn verify(&self) -> Result<()> {
+        verify_segments(&self.path, |_| true)
+    }
+
+    fn with_key(&self, field: Field, key: Key) -> Result<Vec<DocAddress>> {
+        self.with_term(&key_term(field, key))
+    }
+
+    fn with_role(&self, role: &str) -> Result<Vec<DocAddress>> {
+        let mut addresses = self.with_term(&string_term(FIELDS.role, role))?;
         addresses.retain(|&address| self.is_live(address));
         Ok(addresses)
     }
 
-    /// The same for any of several keys, in any of several fields.
-    pub fn live_with_keys<const N: usize>(
-        &self,
-        fields: [Field; N],
-        keys: impl IntoIterator<Item = Key>,
-    ) -> Result<BTreeSet<DocAddress>> {
-        let mut addresses = BTreeSet::new();
-        for key in keys {
-            for field in fields {
-                addresses.extend(self.live_with_key(field, key)?);
-            }
-        }
-        Ok(addresses)
+    fn is_live(&self, address: DocAddress) -> bool {
+        let segment = self.searcher.segment_reader(address.segment_ord);
+        !segment.is_deleted(address.doc_id)
     }
 
-    /// The record with this id. The id of a merged duplicate leads to the record that was kept.
-    pub fn find(&self, id: &str) -> Result<Option<(DocAddress, StoredRecord)>> {
-        for address in self.live_with_key(FIELDS.key, Key::id(id))? {
-            let record = self.record(address)?;
-            if record.id == id || record.merged.iter().any(|merged| merged.id == id) {
-                return Ok(Some((address, record)));
-            }
-        }
-        Ok(None)
-    }
-
-    pub fn stored(&self, address: DocAddress) -> Result<Stored> {
+    fn stored(&self, address: DocAddress) -> Result<Stored> {
         let document: TantivyDocument = self
             .searcher
             .doc(address)
@@ -166,50 +156,45 @@ impl Snapshot {
         }
     }
 
-    pub fn record(&self, address: DocAddress) -> Result<StoredRecord> {
+    fn record(&self, address: DocAddress) -> Result<StoredRecord> {
         self.stored(address)?
             .into_record()
             .ok_or_else(|| self.damaged("a hit is no record"))
     }
 
-    pub fn describe(&self, record: &StoredRecord) -> Description {
-        record.describe(
-            &record.source.outline(self.rules()),
-            self.rules(),
-            &self.manifest.institutions,
-        )
-    }
-
-    pub fn sequence(&self, address: DocAddress) -> u32 {
+    fn sequence(&self, address: DocAddress) -> u32 {
         self.number(address, |columns| &columns.sequence)
     }
 
-    /// When a document last changed, in seconds since 1970.
-    pub fn changed(&self, address: DocAddress) -> u32 {
-        let mut changed = self.number(address, |columns| &columns.changed);
-        if changed == 0 {
-            let sequence = self.sequence(address);
-            let batches = &self.manifest.batches;
-            let batch = batches.get(batches.partition_point(|batch| batch.end <= sequence));
-            changed = batch.map_or(0, |batch| batch.published);
-        }
-        changed.max(self.manifest.restored)
-    }
-
-    pub fn datestamp(&self, address: DocAddress) -> Datestamp {
-        Datestamp {
+    fn datestamp(&self, address: DocAddress) -> Result<Datestamp> {
+        Ok(Datestamp {
             changed: self.changed(address),
             fingerprint: self.number(address, |columns| &columns.fingerprint),
-            added: self.added(address),
+            added: self.number(address, |columns| &columns.added),
+        })
+    }
+
+    /// From the term dictionary, which is far cheaper to read than the stored records.
+    fn for_each_record(&self, visit: &mut RecordVisitor<'_>) -> Result<()> {
+        for (segment_ord, segment) in (0..).zip(self.searcher.segment_readers()) {
+            let ids = segment
+                .inverted_index(FIELDS.id)
+                .map_err(|cause| self.damaged(cause))?;
+            let mut terms = ids.terms().stream().map_err(|cause| self.damaged(cause))?;
+            while terms.advance() {
+                let postings =
+                    ids.read_postings_from_terminfo(terms.value(), IndexRecordOption::Basic);
+                let mut postings = postings.map_err(|cause| self.damaged(cause))?;
+                while postings.doc() != TERMINATED {
+                    let address = DocAddress::new(segment_ord, postings.doc());
+                    if self.is_live(address) {
+                        let id = String::from_utf8_lossy(terms.key());
+                        visit(&id, address, self.datestamp(address)?)?;
+                    }
+                    postings.advance();
+                }
+            }
         }
-    }
-
-    pub fn added(&self, address: DocAddress) -> u32 {
-        self.number(address, |columns| &columns.added)
-    }
-
-    fn number(&self, address: DocAddress, column: impl Fn(&Bookkeeping) -> &Column<u64>) -> u32 {
-        let column = column(&self.bookkeeping[address.segment_ord as usize]);
-        column.first(address.doc_id).unwrap_or_default() as u32
+        Ok(())
     }
 }

@@ -5,9 +5,10 @@ use std::path::{Path, PathBuf};
 
 use serde::Serialize;
 
-use super::folder::Folder;
+use super::folder::{FORMAT_VERSION, Folder};
 use super::integrity::verify_segments;
 use super::lock::holder;
+use super::manifest::Manifest;
 use super::upgrade::{Live, open_live};
 use crate::error::{AtPath, Result};
 
@@ -21,7 +22,7 @@ pub struct Status {
     pub segments: usize,
     pub format: u32,
     pub analyser: u32,
-    /// Where tantivy opens the live generation. None for an older index that could not be upgraded in place.
+    /// Where tantivy opens the live generation. None on a cluster, and for an older index that could not be upgraded in place.
     pub tantivy_dir: Option<PathBuf>,
     pub includes_restricted: bool,
     /// What `rollback` would return to.
@@ -37,6 +38,29 @@ pub struct Previous {
     pub built: String,
 }
 
+impl Status {
+    /// What the manifests say. The rest is for the caller to fill in.
+    pub(crate) fn of(live: &Manifest, previous: Option<&Manifest>) -> Self {
+        Status {
+            records: live.records,
+            generation: live.generation,
+            built: time(live.published),
+            bytes: 0,
+            segments: 0,
+            format: FORMAT_VERSION,
+            analyser: live.analyser,
+            tantivy_dir: None,
+            includes_restricted: live.settings.is_for_staff,
+            previous: previous.map(|previous| Previous {
+                generation: previous.generation,
+                records: previous.records,
+                built: time(previous.published),
+            }),
+            writer: None,
+        }
+    }
+}
+
 fn time(seconds: u32) -> String {
     jiff::Timestamp::from_second(seconds.into())
         .unwrap_or_default()
@@ -44,7 +68,7 @@ fn time(seconds: u32) -> String {
 }
 
 /// Describes an index. Opening it compares the live generation's checksums, and `verify` those of the one before too.
-pub fn status(path: &Path, verify: bool) -> Result<Status> {
+pub(crate) fn status(path: &Path, verify: bool) -> Result<Status> {
     let Live {
         snapshot,
         pointer,
@@ -60,11 +84,7 @@ pub fn status(path: &Path, verify: bool) -> Result<Status> {
         verify_segments(&folder.segments_path(&previous.tantivy_dir), |_| true)?;
     }
     let files = fs::read_dir(&snapshot.path).at(&snapshot.path)?;
-    let manifest = &snapshot.manifest;
     Ok(Status {
-        records: manifest.records,
-        generation: manifest.generation,
-        built: time(manifest.published),
         bytes: files
             .flatten()
             .flat_map(|file| file.metadata())
@@ -72,16 +92,11 @@ pub fn status(path: &Path, verify: bool) -> Result<Status> {
             .sum(),
         segments: snapshot.searcher.segment_readers().len(),
         format: pointer.format,
-        analyser: manifest.analyser,
+
         tantivy_dir: std::path::absolute(&snapshot.path)
             .ok()
             .filter(|_| copy.is_none()),
-        includes_restricted: manifest.settings.is_for_staff,
-        previous: previous.map(|previous| Previous {
-            generation: previous.generation,
-            records: previous.records,
-            built: time(previous.published),
-        }),
         writer: holder(&Folder::new(path)),
+        ..Status::of(&snapshot.manifest, previous.as_ref())
     })
 }

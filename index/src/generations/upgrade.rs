@@ -1,13 +1,13 @@
 //! Opening a folder whatever release wrote it. A generation of an older format or analyser is indexed again from its
 //! own stored documents.
 
-use std::collections::BTreeSet;
 use std::path::Path;
 
 use rayon::prelude::*;
 use tantivy::DocAddress;
 use tempfile::TempDir;
 
+use super::documents::Documents;
 use super::draft::Draft;
 use super::folder::{FORMAT_VERSION, Folder, Pointer};
 use super::format_1;
@@ -15,6 +15,7 @@ use super::integrity::verify_segments;
 use super::lock::FolderLock;
 use super::manifest::Manifest;
 use super::snapshot::Snapshot;
+use super::storage::{Exposure, Start};
 use crate::analysis::{ANALYSER_VERSION, CommonPairs};
 use crate::document::Datestamp;
 use crate::error::{AtPath, Error, ErrorKind, Result};
@@ -146,7 +147,7 @@ pub(crate) fn up_to_date(
     let get = |number: usize| {
         Ok(Some((
             old.stored(addresses[number])?,
-            old.datestamp(addresses[number]),
+            old.datestamp(addresses[number])?,
         )))
     };
     reindex(manifest, addresses.len(), get, lock)
@@ -166,7 +167,7 @@ fn reindex(
             record.map(|record| record.source.describe(&record.source.outline(rules), rules)),
         )
     })?;
-    let mut draft = Draft::create(lock, manifest, count)?;
+    let mut draft = Draft::new(lock, manifest, Start::Empty, count)?;
     let first = draft.start_batch(count)?;
     let adding = (0..count).into_par_iter().try_for_each_init(
         || draft.document_maker(),
@@ -181,8 +182,8 @@ fn reindex(
             let (document, _) = maker
                 .make(&stored, None, first + number as u32, datestamp)
                 .at(&lock.folder.path)?;
-            draft.add(document)
+            draft.writer.add(document)
         },
     );
-    Snapshot::open(&lock.folder, draft.finish(adding, &BTreeSet::new())?)
+    Snapshot::open(&lock.folder, draft.finish(adding, &Exposure::default())?)
 }

@@ -4,7 +4,7 @@ use super::candidate::{Candidate, State};
 use crate::analysis::Key;
 use crate::document::FIELDS;
 use crate::error::Result;
-use crate::generations::Snapshot;
+use crate::generations::Documents;
 use crate::identity::Identity;
 use crate::stored::Stored;
 
@@ -27,7 +27,7 @@ pub(super) struct Relative {
 }
 
 impl Family {
-    pub fn in_index(index: &Snapshot, bare_id: Key) -> Result<Self> {
+    pub fn in_index(index: &dyn Documents, bare_id: Key) -> Result<Self> {
         let mut relatives = Vec::new();
         for address in index.live_with_keys(
             [FIELDS.key, FIELDS.hidden_key],

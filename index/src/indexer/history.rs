@@ -1,49 +1,49 @@
 //! What a rebuild carries over for harvesters: when each record last changed, and which have gone.
 
-use tantivy::schema::IndexRecordOption;
-use tantivy::{DocAddress, DocSet, SegmentReader, TERMINATED};
+use std::borrow::Cow;
 
 use super::candidate::State;
 use super::ledger::{Additions, Ledger};
 use super::links::look_up;
 use super::spool::Place;
 use crate::analysis::Key;
-use crate::document::{FIELDS, TOMBSTONE, string_term};
+use crate::document::{LONGEST_STRING, TOMBSTONE};
 use crate::error::{AtPath, Result};
-use crate::generations::{Snapshot, now};
+use crate::generations::{Documents, now};
 use crate::stored::Stored;
 
 /// How long a deletion is remembered, in seconds.
 const REMEMBERED: u32 = 400 * 24 * 3600;
+/// So many deletions are held in memory at a time.
+const CHUNK: usize = 1024;
 
 /// Runs once links are resolved, when the ledger's targets are sorted.
-pub(super) fn carry_history(ledger: &mut Ledger, old: &Snapshot) -> Result<()> {
-    for (segment_ord, segment) in (0..).zip(old.searcher.segment_readers()) {
-        let mut tombstones = Additions::default();
-        for (key, doc) in live_ids(segment).map_err(|cause| old.damaged(cause))? {
-            let address = DocAddress::new(segment_ord, doc);
-            let mut successor = public_with_id(ledger, key);
-            if successor.is_none() {
-                // The term of a very long id is not the id itself.
-                let id = old.record(address)?.id;
-                successor = public_with_id(ledger, Key::id(&id));
-                if successor.is_none() {
-                    tombstones
-                        .add_tombstone(id, Place::INDEX)
-                        .at(&ledger.folder)?;
-                }
-            }
-            if let Some(number) = successor {
-                ledger.candidates[number].datestamp = old.datestamp(address);
-            }
-        }
-        ledger.append(tombstones).at(&ledger.folder)?;
-    }
+pub(super) fn carry_history(ledger: &mut Ledger, old: &dyn Documents) -> Result<()> {
     let mut tombstones = Additions::default();
-    for address in old.with_term(&string_term(FIELDS.role, TOMBSTONE))? {
-        let datestamp = old.datestamp(address);
-        if old.is_live(address)
-            && datestamp.changed.saturating_add(REMEMBERED) > now()
+    old.for_each_record(&mut |id, address, datestamp| {
+        // The term of a very long id is not the id itself.
+        let id: Cow<'_, str> = match id.len() > LONGEST_STRING {
+            true => old.record(address)?.id.into(),
+            false => id.into(),
+        };
+        match public_with_id(ledger, Key::id(&id)) {
+            Some(number) => ledger.candidates[number].datestamp = datestamp,
+            None => drop(
+                tombstones
+                    .add_tombstone(id.into(), Place::INDEX)
+                    .at(&ledger.folder)?,
+            ),
+        }
+        if tombstones.candidates.len() == CHUNK {
+            ledger
+                .append(std::mem::take(&mut tombstones))
+                .at(&ledger.folder)?;
+        }
+        Ok(())
+    })?;
+    for address in old.with_role(TOMBSTONE)? {
+        let datestamp = old.datestamp(address)?;
+        if datestamp.changed.saturating_add(REMEMBERED) > now()
             && let Stored::Tombstone(id) = old.stored(address)?
             && public_with_id(ledger, Key::id(&id)).is_none()
         {
@@ -65,25 +65,4 @@ fn public_with_id(ledger: &Ledger, id: Key) -> Option<usize> {
     numbers.find(|&number| {
         ledger.candidates[number].id == id && ledger.candidates[number].state == State::PUBLIC
     })
-}
-
-/// From the term dictionary, which is far cheaper to read than the stored records.
-fn live_ids(segment: &SegmentReader) -> tantivy::Result<Vec<(Key, u32)>> {
-    let field = segment.inverted_index(FIELDS.id)?;
-    let mut terms = field.terms().stream()?;
-    let mut ids = Vec::new();
-    while terms.advance() {
-        let mut postings =
-            field.read_postings_from_terminfo(terms.value(), IndexRecordOption::Basic)?;
-        while postings.doc() != TERMINATED {
-            if !segment.is_deleted(postings.doc()) {
-                ids.push((
-                    Key::id(&String::from_utf8_lossy(terms.key())),
-                    postings.doc(),
-                ));
-            }
-            postings.advance();
-        }
-    }
-    Ok(ids)
 }

@@ -3,22 +3,21 @@
 use std::collections::BTreeSet;
 
 use tantivy::DocAddress;
-use tantivy::index::SegmentId;
 use tantivy::schema::Field;
 
 use lantai_schema::description::Tie;
 
 use crate::analysis::Key;
-use crate::document::{FIELDS, key_term};
+use crate::document::FIELDS;
 use crate::error::Result;
-use crate::generations::Snapshot;
+use crate::generations::{Documents, Exposure};
 use crate::linkage::{Linkage, RecordKeys, ReferenceKeys};
 
 /// With more records than this under one title or code, the key names none of them.
 const MOST_NAMESAKES: usize = 1000;
 
 pub(super) struct Impact<'a> {
-    pub base: &'a Snapshot,
+    pub base: &'a dyn Documents,
     /// To be deleted.
     pub removed: BTreeSet<DocAddress>,
     /// May come out different when they are linked and placed again.
@@ -27,16 +26,18 @@ pub(super) struct Impact<'a> {
     moving: BTreeSet<DocAddress>,
     /// May hold something of a record that is now closed. Once they are deleted, their bytes must go too.
     exposing: BTreeSet<DocAddress>,
+    closes_records: bool,
 }
 
 impl<'a> Impact<'a> {
-    pub fn on(base: &'a Snapshot) -> Self {
+    pub fn on(base: &'a dyn Documents) -> Self {
         Impact {
             base,
             removed: BTreeSet::new(),
             affected: BTreeSet::new(),
             moving: BTreeSet::new(),
             exposing: BTreeSet::new(),
+            closes_records: false,
         }
     }
 
@@ -55,7 +56,7 @@ impl<'a> Impact<'a> {
     ) -> Result<Vec<DocAddress>> {
         let mut found = Vec::new();
         for key in keys {
-            found.extend(self.base.with_term(&key_term(field, key))?);
+            found.extend(self.base.with_key(field, key)?);
         }
         Ok(found)
     }
@@ -148,6 +149,7 @@ impl<'a> Impact<'a> {
 
     /// Notes the documents that may quote a closed record because they refer to it.
     pub fn note_closed(&mut self, keys: &RecordKeys) -> Result<()> {
+        self.closes_records = true;
         for field in [FIELDS.links_to, FIELDS.depends_on] {
             self.exposing.extend(self.with_keys(field, keys.all())?);
         }
@@ -168,19 +170,12 @@ impl<'a> Impact<'a> {
         self.note_closed(&linkage.keys)
     }
 
-    /// A delete mark would leave a closed record's bytes in these.
-    pub fn segments_to_purge(&self) -> BTreeSet<SegmentId> {
-        let deleted = self
-            .exposing
-            .iter()
-            .filter(|&address| self.removed.contains(address) || !self.base.is_live(*address));
-        deleted
-            .map(|address| {
-                self.base
-                    .searcher
-                    .segment_reader(address.segment_ord)
-                    .segment_id()
-            })
-            .collect()
+    pub fn exposure(&self) -> Exposure {
+        let is_deleted =
+            |address: &DocAddress| self.removed.contains(address) || !self.base.is_live(*address);
+        Exposure {
+            closes_records: self.closes_records,
+            deleted: self.exposing.iter().copied().filter(is_deleted).collect(),
+        }
     }
 }

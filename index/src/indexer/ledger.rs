@@ -21,10 +21,10 @@ use super::observer::Reporter;
 use super::scratch::Scratch;
 use super::spool::{Place, Spool, Spooled};
 
-use crate::analysis::depth;
+use crate::analysis::{Key, depth};
 use crate::document::fingerprint;
 use crate::error::{AtPath, Result};
-use crate::generations::Snapshot;
+use crate::generations::Documents;
 use crate::identity::Identity;
 use crate::linkage::Linkage;
 use crate::stored::{Merged, Stored, StoredRecord, Withheld};
@@ -215,6 +215,20 @@ impl Ledger {
         (0..).zip(self.candidates.iter())
     }
 
+    /// The keys that lead to its candidates, and those that they refer to.
+    pub fn keys(&self) -> impl Iterator<Item = Key> {
+        let ids = self
+            .candidates
+            .iter()
+            .flat_map(|candidate| [candidate.id, Key::family(candidate.id)]);
+        let references = self
+            .references
+            .iter()
+            .flat_map(|reference| [reference.id, reference.code, reference.title]);
+        ids.chain(self.targets.iter().map(|target| target.key))
+            .chain(references)
+    }
+
     pub fn references_of(&self, number: u32) -> &[Reference] {
         let next = self.candidates.get(number as usize + 1);
         let end = next.map_or(self.references.len(), |next| next.first_reference as usize);
@@ -275,7 +289,7 @@ impl Ledger {
     /// Appends documents of an index. `prepare` sees each record first.
     pub fn load(
         &mut self,
-        index: &Snapshot,
+        index: &dyn Documents,
         addresses: &[DocAddress],
         origin: Origin,
         prepare: impl Fn(&mut StoredRecord),
@@ -303,7 +317,7 @@ impl Ledger {
                 let candidate = added.at(&self.folder)?;
                 candidate.origin = origin;
                 candidate.file = FROM_INDEX;
-                candidate.datestamp.added = index.added(address);
+                candidate.datestamp.added = index.datestamp(address)?.added;
                 candidate.is_marked_open = (verdict == Verdict::Open).into();
             }
             self.append(additions).at(&self.folder)?;

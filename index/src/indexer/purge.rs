@@ -14,17 +14,22 @@ use super::spool::Place;
 use crate::analysis::Key;
 use crate::document::FIELDS;
 use crate::error::{AtPath, Result};
-use crate::generations::{FolderLock, Snapshot};
+use crate::generations::{Documents, Storage};
 use crate::stored::{Institutions, Stored, Withheld};
 
 pub(super) struct Purged {
-    pub snapshot: Snapshot,
+    pub documents: Box<dyn Documents>,
     /// The public records that were taken out.
     pub closed: Vec<Withheld>,
 }
 
 /// The closures of a ledger that a generation does not have yet.
-pub(super) fn new_closures(ledger: &Ledger, old: &Snapshot) -> Result<Vec<(Withheld, Cause)>> {
+pub(super) fn new_closures(ledger: &Ledger, old: &dyn Documents) -> Result<Vec<(Withheld, Cause)>> {
+    let closed = ledger
+        .candidates
+        .iter()
+        .filter(|candidate| candidate.is_closed());
+    old.expect_keys(&mut closed.map(|candidate| candidate.id))?;
     let mut closures = Vec::new();
     for (number, candidate) in ledger.numbered() {
         let is_reopened = candidate.state == State::SUPERSEDED
@@ -53,7 +58,7 @@ pub(super) fn new_closures(ledger: &Ledger, old: &Snapshot) -> Result<Vec<(Withh
     Ok(closures)
 }
 
-fn version_in(old: &Snapshot, candidate: &Candidate) -> Result<Option<Withheld>> {
+fn version_in(old: &dyn Documents, candidate: &Candidate) -> Result<Option<Withheld>> {
     for address in old.live_with_key(FIELDS.key, candidate.id)? {
         let stored = old.stored(address)?;
         let keys = stored.linkage(old.rules()).keys;
@@ -73,14 +78,14 @@ fn version_in(old: &Snapshot, candidate: &Candidate) -> Result<Option<Withheld>>
 /// The generation less the closed records, their copies, and the records below them that they close.
 pub(super) fn purge(
     closures: Vec<(Withheld, Cause)>,
-    old: Snapshot,
-    lock: &FolderLock,
+    old: Box<dyn Documents>,
+    storage: &dyn Storage,
 ) -> Result<Purged> {
-    let folder = &lock.folder.path;
+    let folder = storage.scratch();
     let mut reached = Ledger::new(folder).at(folder)?;
     reached.load(
-        &old,
-        &within_reach(&old, &closures)?,
+        &*old,
+        &within_reach(&*old, &closures)?,
         Origin::AFFECTED,
         |_| {},
     )?;
@@ -99,7 +104,7 @@ pub(super) fn purge(
         .map(|candidate| candidate.state == State::PUBLIC)
         .collect();
     add_closures(&mut reached, closures.iter().cloned().map(Ok))?;
-    spread_closure(&mut reached, old.rules(), Some(&old))?;
+    spread_closure(&mut reached, old.rules(), Some(&*old))?;
 
     let newly_closed = (0..loaded)
         .filter(|&number| was_public[number as usize] && reached.candidate(number).is_closed());
@@ -135,7 +140,7 @@ pub(super) fn purge(
     }
     if additions.candidates.is_empty() {
         return Ok(Purged {
-            snapshot: old,
+            documents: old,
             closed,
         });
     }
@@ -145,20 +150,20 @@ pub(super) fn purge(
         .and_then(|()| ledger.settle())
         .at(folder)?;
     let manifest = revise(
-        &old,
+        &*old,
         ledger,
         Institutions::new(),
-        lock,
+        storage,
         &Reporter::new(&Silence),
     )?;
     Ok(Purged {
-        snapshot: Snapshot::open(&lock.folder, manifest)?,
+        documents: storage.open(manifest)?,
         closed,
     })
 }
 
 /// The documents that share a key with a closure, and all below those.
-fn within_reach(old: &Snapshot, closures: &[(Withheld, Cause)]) -> Result<Vec<DocAddress>> {
+fn within_reach(old: &dyn Documents, closures: &[(Withheld, Cause)]) -> Result<Vec<DocAddress>> {
     let keys = closures
         .iter()
         .flat_map(|(withheld, _)| withheld.keys.all().chain([withheld.identity.id]));

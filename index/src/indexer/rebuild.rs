@@ -1,8 +1,5 @@
 //! Building a whole new generation.
 
-use std::collections::BTreeSet;
-use std::path::Path;
-
 use lantai_schema::formats::{Charset, ReadOptions, Source};
 use lantai_schema::record::Profile;
 use lantai_schema::rules::Rules;
@@ -25,7 +22,8 @@ use super::withdrawal::Withdrawals;
 use super::write::{count_written, write_documents};
 use crate::analysis::CommonPairs;
 use crate::error::{AtPath, Error, ErrorKind, Result};
-use crate::generations::{Draft, FolderLock, Manifest, Snapshot, up_to_date, verify_segments};
+use crate::generations::{Documents, Draft, Exposure, Manifest, Start, Storage};
+use crate::location::Location;
 use crate::settings::Settings;
 
 /// An index of fewer records may shrink as it likes.
@@ -44,19 +42,20 @@ pub struct BuildOptions {
 }
 
 pub fn rebuild(
-    path: &Path,
+    location: &Location,
     sources: &[Source],
     options: BuildOptions,
     observer: &dyn Observer,
 ) -> Result<Summary> {
-    let lock = FolderLock::acquire(path, "index")?;
-    let old = generation_to_replace(&lock)?;
+    let storage = &*location.lock("index")?;
+    let path = storage.scratch();
+    let old = generation_to_replace(storage)?;
     let settings = options.settings;
     let rules = &settings.rules;
-    if let Some(old) = old.as_ref().filter(|_| !options.is_forced) {
+    if let Some(old) = old.as_deref().filter(|_| !options.is_forced) {
         refuse_lost_safeguards(old, rules)?;
     }
-    let withdrawals = Withdrawals::read(&lock.folder)?;
+    let withdrawals = Withdrawals::parse(storage.withdrawals()?)?;
     let reporter = Reporter::new(observer);
     let mut ledger = Ledger::new(path).at(path)?;
 
@@ -73,7 +72,7 @@ pub fn rebuild(
     let totals = admission.admit(sources, &mut ledger, &reporter, &mut |_, _, _| {})?;
     resolve_versions(&mut ledger, Occasion::Build, &reporter)?;
     add_closures(&mut ledger, withdrawals.closures().map(Ok))?;
-    if let Some(old) = old.as_ref().filter(|_| !settings.is_for_staff) {
+    if let Some(old) = old.as_deref().filter(|_| !settings.is_for_staff) {
         // What other rules closed is for the new rules to judge, so its date holds nothing back.
         let heeds_dates = old.rules() == rules && !options.is_forced;
         let closures = earlier_closures(old, None)?.map(|closure| {
@@ -91,17 +90,17 @@ pub fn rebuild(
     merge_duplicates(&mut ledger).at(path)?;
     let counts = Counts::of(&ledger, totals.rejected);
     counts.refuse_if_strict(options.is_strict)?;
-    refuse_heavy_loss(counts, old.as_ref().filter(|_| !options.is_forced))?;
+    refuse_heavy_loss(counts, old.as_deref().filter(|_| !options.is_forced))?;
     resolve_links(&mut ledger).at(path)?;
     place_in_tree(&mut ledger, rules, &reporter).at(path)?;
 
     // Nothing of a staff index may pass into a public one, not even the ids of its records.
-    let old = old.filter(|old| settings.is_for_staff || !old.manifest.settings.is_for_staff);
-    if let Some(old) = &old {
+    let old = old.filter(|old| settings.is_for_staff || !old.manifest().settings.is_for_staff);
+    if let Some(old) = old.as_deref() {
         carry_history(&mut ledger, old)?;
     }
     let mut manifest = Manifest::new(settings.clone(), totals.institutions);
-    manifest.generation = old.as_ref().map_or(0, |old| old.manifest.generation);
+    manifest.generation = old.as_deref().map_or(0, |old| old.manifest().generation);
     manifest.common_pairs = CommonPairs::sample(ledger.candidates.len(), |number| {
         let source = ledger
             .stored(number as u32)
@@ -110,24 +109,21 @@ pub fn rebuild(
             .map(|record| record.source);
         Ok::<_, Error>(source.map(|source| source.describe(&source.outline(rules), rules)))
     })?;
-    let mut draft = Draft::create(&lock, manifest, count_written(&ledger))?;
+    let mut draft = Draft::new(storage, manifest, Start::Empty, count_written(&ledger))?;
     let writing = write_documents(&ledger, rules, &mut draft, &reporter);
-    let manifest = draft.finish(writing, &BTreeSet::new())?;
+    let manifest = draft.finish(writing, &Exposure::default())?;
 
     // A generation that was built by other rules may hold what these rules close, so it is not kept.
     let previous = old.filter(|old| {
-        old.rules() == rules && old.manifest.settings.is_for_staff == settings.is_for_staff
+        old.rules() == rules && old.manifest().settings.is_for_staff == settings.is_for_staff
     });
-    let purged = |old| {
-        Ok::<_, Error>(
-            purge(new_closures(&ledger, &old)?, old, &lock)?
-                .snapshot
-                .manifest,
-        )
+    let purged = |old: Box<dyn Documents>| {
+        let purged = purge(new_closures(&ledger, &*old)?, old, storage)?;
+        Ok::<_, Error>(purged.documents.manifest().clone())
     };
     let previous = previous.map(purged).transpose()?;
     let records = manifest.records;
-    lock.publish(manifest, previous)?;
+    storage.publish(manifest, previous)?;
     let counts = Counts {
         warnings: reporter.warnings(),
         ..counts
@@ -139,15 +135,11 @@ pub fn rebuild(
 }
 
 /// A damaged index can be built over, but one from a newer release cannot.
-fn generation_to_replace(lock: &FolderLock) -> Result<Option<Snapshot>> {
+fn generation_to_replace(storage: &dyn Storage) -> Result<Option<Box<dyn Documents>>> {
     let live = || {
-        let pointer = lock.folder.try_pointer()?;
-        pointer
-            .map(|pointer| {
-                let live = up_to_date(&lock.folder, &pointer, pointer.generation, lock)?;
-                verify_segments(&live.path, |_| true).map(|()| live)
-            })
-            .transpose()
+        let live = storage.live()?;
+        live.iter().try_for_each(|live| live.verify())?;
+        Ok::<_, Error>(live)
     };
     match live() {
         Err(error) if *error.kind() == ErrorKind::Damaged => Ok(None),
@@ -155,11 +147,11 @@ fn generation_to_replace(lock: &FolderLock) -> Result<Option<Snapshot>> {
     }
 }
 
-fn refuse_heavy_loss(counts: Counts, guarded: Option<&Snapshot>) -> Result<()> {
+fn refuse_heavy_loss(counts: Counts, guarded: Option<&dyn Documents>) -> Result<()> {
     if counts.read == counts.rejected {
         return Err(nothing_read());
     }
-    let before = guarded.map_or(0, |old| old.manifest.records);
+    let before = guarded.map_or(0, |old| old.manifest().records);
     let after = counts.indexed;
     if before >= GUARDED_FROM && after * 2 < before {
         return Err(Error::other(say!(
@@ -171,7 +163,7 @@ fn refuse_heavy_loss(counts: Counts, guarded: Option<&Snapshot>) -> Result<()> {
 }
 
 /// A settings file that was renamed, or a task that starts in another folder, must not publish what they kept back.
-fn refuse_lost_safeguards(old: &Snapshot, rules: &Rules) -> Result<()> {
+fn refuse_lost_safeguards(old: &dyn Documents, rules: &Rules) -> Result<()> {
     let missing = old.rules().safeguards_missing_from(rules).join("; ");
     if missing.is_empty() {
         return Ok(());

@@ -21,18 +21,19 @@ use super::write::{count_written, write_documents};
 use crate::analysis::Key;
 use crate::document::FIELDS;
 use crate::error::{AtPath, Result};
-use crate::generations::{Draft, FolderLock, Manifest, Snapshot};
+use crate::generations::{Documents, Draft, Manifest, Start, Storage};
 use crate::linkage::{Linkage, codes_above};
 use crate::stored::{Institutions, Merged, Stored, StoredRecord};
 
 pub(super) fn revise(
-    base: &Snapshot,
+    base: &dyn Documents,
     ledger: Ledger,
     institutions: Institutions,
-    lock: &FolderLock,
+    storage: &dyn Storage,
     reporter: &Reporter<'_>,
 ) -> Result<Manifest> {
-    let folder = &lock.folder.path;
+    let folder = storage.scratch();
+    base.expect_keys(&mut ledger.keys())?;
     let current = ledger.candidates.iter().filter(|candidate| {
         candidate.origin == Origin::NEW && candidate.state != State::SUPERSEDED
     });
@@ -44,7 +45,7 @@ pub(super) fn revise(
         ledger,
         new_ids,
     };
-    let mut manifest = base.manifest.clone();
+    let mut manifest = base.manifest().clone();
 
     let with_renamed_holder = revision.rename_holders(&mut manifest.institutions, institutions)?;
     revision.remove_old_versions()?;
@@ -55,16 +56,16 @@ pub(super) fn revise(
     revision.remove_changed(&affected, &with_renamed_holder)?;
 
     let Revision { impact, ledger, .. } = revision;
-    let mut draft = Draft::copy(lock, base, manifest, count_written(&ledger))?;
+    let mut draft = Draft::new(storage, manifest, Start::Copy, count_written(&ledger))?;
     for &address in &impact.removed {
-        draft.delete(&base.stored(address)?)?;
+        draft.writer.delete(base, address)?;
     }
     let writing = write_documents(&ledger, base.rules(), &mut draft, reporter);
-    draft.finish(writing, &impact.segments_to_purge())
+    draft.finish(writing, &impact.exposure())
 }
 
 struct Revision<'a> {
-    base: &'a Snapshot,
+    base: &'a dyn Documents,
     rules: &'a Rules,
     impact: Impact<'a>,
     ledger: Ledger,
@@ -165,7 +166,7 @@ impl Revision<'_> {
             match old {
                 Stored::Record(old) if candidate.state == State::PUBLIC => {
                     self.ledger.candidates[number as usize].datestamp.added =
-                        self.base.added(address);
+                        self.base.datestamp(address)?.added;
                     self.inherit_duplicates(number, old.merged)?
                 }
                 Stored::Record(old) => drop(
@@ -264,7 +265,9 @@ impl Revision<'_> {
     }
 
     fn load_affected(&mut self) -> Result<Vec<Loaded>> {
-        let addresses = self.impact.staying(self.impact.affected.iter().copied());
+        let mut addresses = self.impact.staying(self.impact.affected.iter().copied());
+        // They get new sequence numbers, and keep their order among themselves.
+        addresses.sort_by_cached_key(|&address| self.base.sequence(address));
         let numbers = self.ledger.candidates.len() as u32..;
         self.load(&addresses, Origin::AFFECTED)?;
         Ok(addresses
@@ -276,6 +279,7 @@ impl Revision<'_> {
 
     /// Loads the documents that the ledger's records may find, or be found by.
     fn load_context(&mut self) -> Result<()> {
+        self.base.expect_keys(&mut self.ledger.keys())?;
         let mut context = BTreeSet::new();
         let mut reader = self.ledger.spool.in_order();
         for (number, candidate) in self.ledger.numbered() {

@@ -1,7 +1,6 @@
 //! Adding, replacing and deleting records as one step.
 
 use std::io;
-use std::path::Path;
 
 use lantai_schema::finding::{Finding, Rule};
 use lantai_schema::formats::{Charset, ReadOptions, Source};
@@ -24,8 +23,9 @@ use super::withdrawal::Withdrawals;
 use crate::analysis::Key;
 use crate::document::FIELDS;
 use crate::error::{AtPath, Error, Result};
-use crate::generations::{Folder, FolderLock, Snapshot, up_to_date};
+use crate::generations::{Documents, Storage};
 use crate::identity::Identity;
+use crate::location::Location;
 use crate::stored::Stored;
 
 #[derive(Clone, Debug, Default)]
@@ -39,15 +39,14 @@ pub struct UpdateOptions {
 }
 
 pub fn update(
-    path: &Path,
+    location: &Location,
     sources: &[Source],
     options: UpdateOptions,
     observer: &dyn Observer,
 ) -> Result<Summary> {
-    Folder::new(path).pointer()?;
-    let lock = FolderLock::acquire(path, "update")?;
-    let pointer = lock.folder.pointer()?;
-    let old = up_to_date(&lock.folder, &pointer, pointer.generation, &lock)?;
+    let storage = &*location.lock_existing("update")?;
+    let path = storage.scratch();
+    let old = location.live_in(storage)?;
     if options.rules.is_some_and(|rules| rules != *old.rules()) {
         return Err(Error::other(say!(
             "[access] or [fields] in the settings have changed since the index was built; they apply to every record, so rebuild it with `lantai index`",
@@ -62,24 +61,25 @@ pub fn update(
             profile: options.profile,
             rules: old.rules().clone(),
         },
-        keeps_restricted: old.manifest.settings.is_for_staff,
+        keeps_restricted: old.manifest().settings.is_for_staff,
         seeks_duplicates: false,
         checks: false,
     };
     let totals = admission.admit(sources, &mut ledger, &reporter, &mut |_, _, _| {})?;
     add_deletions(&mut ledger, &options.delete).at(path)?;
-    resolve_versions(&mut ledger, Occasion::Update(&old), &reporter)?;
+    old.expect_keys(&mut ledger.keys())?;
+    resolve_versions(&mut ledger, Occasion::Update(&*old), &reporter)?;
     Counts::of(&ledger, totals.rejected).refuse_if_strict(options.is_strict)?;
     if ledger.candidates.is_empty() && totals.institutions.is_empty() && totals.rejected > 0 {
         return Err(nothing_read());
     }
-    forget_idle_deletions(&mut ledger, &old, &reporter)?;
+    forget_idle_deletions(&mut ledger, &*old, &reporter)?;
     let has_changes = ledger
         .candidates
         .iter()
         .any(|candidate| candidate.state != State::FORGOTTEN);
-    let records = old.manifest.records;
-    let (previous, closed_in_index) = settle_closure(&mut ledger, old, &lock)?;
+    let records = old.manifest().records;
+    let (previous, closed_in_index) = settle_closure(&mut ledger, old, storage)?;
     let mut summary = Summary {
         records,
         closed_in_index,
@@ -91,9 +91,9 @@ pub fn update(
     };
     // A new generation that changed nothing would use up the rollback.
     if has_changes || !totals.institutions.is_empty() {
-        let manifest = revise(&previous, ledger, totals.institutions, &lock, &reporter)?;
+        let manifest = revise(&*previous, ledger, totals.institutions, storage, &reporter)?;
         summary.records = manifest.records;
-        lock.publish(manifest, Some(previous.manifest))?;
+        storage.publish(manifest, Some(previous.manifest().clone()))?;
     }
     summary.counts.warnings = reporter.warnings();
     Ok(summary)
@@ -103,20 +103,25 @@ pub fn update(
 /// Returns what is left of the index, and how many public records it has lost.
 fn settle_closure(
     ledger: &mut Ledger,
-    mut index: Snapshot,
-    lock: &FolderLock,
-) -> Result<(Snapshot, u64)> {
-    add_closures(ledger, Withdrawals::read(&lock.folder)?.closures().map(Ok))?;
+    mut index: Box<dyn Documents>,
+    storage: &dyn Storage,
+) -> Result<(Box<dyn Documents>, u64)> {
+    add_closures(
+        ledger,
+        Withdrawals::parse(storage.withdrawals()?)?
+            .closures()
+            .map(Ok),
+    )?;
     let mut records = 0;
     let mut applied = FxHashSet::default();
-    let earlier: Vec<_> = earlier_closures(&index, Some(ledger))?.collect();
+    let earlier: Vec<_> = earlier_closures(&*index, Some(ledger))?.collect();
     add_closures(ledger, earlier)?;
     loop {
-        spread_closure(ledger, index.rules(), Some(&index))?;
-        let mut closures = new_closures(ledger, &index)?;
+        spread_closure(ledger, index.rules(), Some(&*index))?;
+        let mut closures = new_closures(ledger, &*index)?;
         closures.retain(|(withheld, _)| applied.insert((withheld.keys.id, withheld.identity)));
-        let purged = purge(closures, index, lock)?;
-        index = purged.snapshot;
+        let purged = purge(closures, index, storage)?;
+        index = purged.documents;
         if purged.closed.is_empty() {
             forget_context(ledger);
             return Ok((index, records));
@@ -153,7 +158,7 @@ fn add_deletions(ledger: &mut Ledger, ids: &[String]) -> io::Result<()> {
 /// A deletion of nothing is no deletion. The operator may think that a record is down, and is told that it is not.
 fn forget_idle_deletions(
     ledger: &mut Ledger,
-    old: &Snapshot,
+    old: &dyn Documents,
     reporter: &Reporter<'_>,
 ) -> Result<()> {
     let mut superseding: Vec<u32> = ledger

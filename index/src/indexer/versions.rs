@@ -16,7 +16,7 @@ use super::observer::Reporter;
 use super::scratch::Scratch;
 use crate::analysis::Key;
 use crate::error::{AtPath, Result};
-use crate::generations::Snapshot;
+use crate::generations::Documents;
 
 /// Of the records with one id and title, a record is compared with so many before it, and with any that is just like it.
 const MOST_COMPARED: usize = 64;
@@ -25,7 +25,7 @@ const MOST_COMPARED: usize = 64;
 pub(super) enum Occasion<'a> {
     Build,
     /// A record replaces the one of its id in this index, unless that is a stranger.
-    Update(&'a Snapshot),
+    Update(&'a dyn Documents),
     /// Every repeated id is a fault, unless the record says that it is a correction.
     Check,
 }

@@ -1,8 +1,6 @@
 //! Taking records down by hand. The list stands beside the generations, so that it outlasts rebuilds and rollbacks.
 
-use std::fs;
-use std::io::{self, Write};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use lantai_schema::label::excerpt;
 use lantai_schema::{Identifier, IdentifierKind, say};
@@ -13,9 +11,10 @@ use super::purge::{Purged, purge};
 use crate::analysis::{Key, linking_keys};
 use crate::document::FIELDS;
 use crate::error::{AtPath, Error, Result};
-use crate::generations::{Folder, FolderLock, Snapshot, up_to_date};
+use crate::generations::{Documents, Storage};
 use crate::identity::Identity;
 use crate::linkage::RecordKeys;
+use crate::location::Location;
 use crate::stored::{Stored, Withheld};
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -29,31 +28,14 @@ struct Withdrawal {
 pub(super) struct Withdrawals(Vec<Withdrawal>);
 
 impl Withdrawals {
-    fn path(folder: &Folder) -> PathBuf {
-        folder.path.join("WITHDRAWN")
-    }
-
     /// A list that cannot be read is an error: to go on without it would publish its records.
-    pub fn read(folder: &Folder) -> Result<Self> {
-        let path = Withdrawals::path(folder);
-        match fs::read(&path) {
-            Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(Withdrawals(Vec::new())),
-            bytes => serde_json::from_slice(&bytes.at(&path)?)
-                .map(Withdrawals)
-                .at(&path),
-        }
+    pub fn parse(json: Option<String>) -> Result<Self> {
+        let list = json.map_or(Ok(Vec::new()), |json| serde_json::from_str(&json));
+        list.map(Withdrawals).at(Path::new("WITHDRAWN"))
     }
 
-    fn write(&self, lock: &FolderLock) -> Result<()> {
-        let path = Withdrawals::path(&lock.folder);
-        let next = path.with_extension("new");
-        let write = || {
-            let mut file = fs::File::create(&next)?;
-            file.write_all(&serde_json::to_vec(&self.0)?)?;
-            file.sync_all()?;
-            fs::rename(&next, &path)
-        };
-        write().at(&path)
+    fn write(&self, storage: &dyn Storage) -> Result<()> {
+        storage.keep_withdrawals(&serde_json::to_string(&self.0).at(storage.scratch())?)
     }
 
     pub fn closures(&self) -> impl Iterator<Item = (Withheld, Cause)> {
@@ -87,9 +69,9 @@ fn code_keys(code: &str) -> Vec<Key> {
     keys
 }
 
-/// The codes that are withdrawn in a folder.
-pub fn withdrawn(path: &Path) -> Result<Vec<String>> {
-    let Withdrawals(withdrawals) = Withdrawals::read(&Folder::new(path))?;
+/// The codes that are withdrawn.
+pub fn withdrawn(location: &Location) -> Result<Vec<String>> {
+    let Withdrawals(withdrawals) = Withdrawals::parse(location.withdrawals()?)?;
     Ok(withdrawals
         .into_iter()
         .map(|withdrawal| withdrawal.code)
@@ -97,20 +79,16 @@ pub fn withdrawn(path: &Path) -> Result<Vec<String>> {
 }
 
 /// Takes records out of both generations, and returns how many the live one has lost.
-pub fn withdraw(path: &Path, codes: &[String]) -> Result<u64> {
-    Folder::new(path).pointer()?;
-    let lock = FolderLock::acquire(path, "withdraw")?;
-    let pointer = lock.folder.pointer()?;
-    let live = up_to_date(&lock.folder, &pointer, pointer.generation, &lock)?;
+pub fn withdraw(location: &Location, codes: &[String]) -> Result<u64> {
+    let storage = &*location.lock_existing("withdraw")?;
+    let live = location.live_in(storage)?;
     // A generation that cannot be read cannot be purged, so it is not kept.
-    let previous = pointer
-        .previous
-        .and_then(|previous| up_to_date(&lock.folder, &pointer, previous, &lock).ok());
-    let mut withdrawals = Withdrawals::read(&lock.folder)?;
+    let previous = storage.previous().ok().flatten();
+    let mut withdrawals = Withdrawals::parse(storage.withdrawals()?)?;
     for code in codes.iter().map(|code| code.trim()) {
         let mut closed = Vec::new();
         for generation in [&live].into_iter().chain(&previous) {
-            closed.extend(matches(generation, code)?);
+            closed.extend(matches(&**generation, code)?);
         }
         match withdrawals.position(code) {
             Some(known) => withdrawals.0[known].closed.extend(closed),
@@ -127,23 +105,22 @@ pub fn withdraw(path: &Path, codes: &[String]) -> Result<u64> {
             }),
         }
     }
-    let purged = |generation| purge(withdrawals.closures().collect(), generation, &lock);
-    let Purged { snapshot, closed } = purged(live)?;
+    let purged = |generation| purge(withdrawals.closures().collect(), generation, storage);
+    let Purged { documents, closed } = purged(live)?;
     let previous = previous.and_then(|previous| purged(previous).ok());
     // The list comes first: after a crash between the two, the next build takes the records down.
-    withdrawals.write(&lock)?;
-    lock.publish(
-        snapshot.manifest,
-        previous.map(|previous| previous.snapshot.manifest),
+    withdrawals.write(storage)?;
+    storage.publish(
+        documents.manifest().clone(),
+        previous.map(|previous| previous.documents.manifest().clone()),
     )?;
     Ok(closed.len() as u64)
 }
 
 /// Lets the next build or update publish the records again.
-pub fn undo_withdrawal(path: &Path, codes: &[String]) -> Result<()> {
-    Folder::new(path).pointer()?;
-    let lock = FolderLock::acquire(path, "withdraw")?;
-    let mut withdrawals = Withdrawals::read(&lock.folder)?;
+pub fn undo_withdrawal(location: &Location, codes: &[String]) -> Result<()> {
+    let storage = &*location.lock_existing("withdraw")?;
+    let mut withdrawals = Withdrawals::parse(storage.withdrawals()?)?;
     for code in codes {
         let known = withdrawals.position(code).ok_or_else(|| {
             let code = excerpt(code);
@@ -154,11 +131,11 @@ pub fn undo_withdrawal(path: &Path, codes: &[String]) -> Result<()> {
         })?;
         withdrawals.0.remove(known);
     }
-    withdrawals.write(&lock)
+    withdrawals.write(storage)
 }
 
 /// The records with this id or code, and the code itself if records stand under it.
-fn matches(generation: &Snapshot, code: &str) -> Result<Vec<Withheld>> {
+fn matches(generation: &dyn Documents, code: &str) -> Result<Vec<Withheld>> {
     let id = Key::id(code);
     let codes = code_keys(code);
     let mut closed = Vec::new();

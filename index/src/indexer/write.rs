@@ -52,7 +52,7 @@ pub(super) fn write_documents(
                 let (document, findings) = maker
                     .make(&stored, outline, first_sequence + number, datestamp)
                     .at(&ledger.folder)?;
-                draft.add(document)?;
+                draft.writer.add(document)?;
                 for finding in findings
                     .into_iter()
                     .chain(stray_holding(ledger, number, &stored))

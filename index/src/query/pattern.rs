@@ -2,8 +2,7 @@
 
 use std::ops::Range;
 
-use crate::analysis::tokenizers::FRAME;
-use crate::analysis::{Syllable, Tokens, Zone, singular};
+use crate::analysis::{FRAME, Syllable, Tokens, Zone, irregular_plural, singular};
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Slot {
@@ -114,6 +113,11 @@ impl Pattern {
         self.open_after()
     }
 
+    /// About how many words it has. A Chinese word has about two characters.
+    pub fn words(&self) -> f32 {
+        self.slots.len().div_ceil(2).max(1) as f32
+    }
+
     pub fn has_sounds(&self) -> bool {
         self.slots.iter().any(|slot| matches!(slot, Slot::Sound(_)))
     }
@@ -153,6 +157,24 @@ impl Pattern {
             .map(|start| start..start + self.slots.len())
             .chain(scattered.into_iter().map(|at| at..at + 1))
     }
+}
+
+/// A Latin word in the singular and the plural.
+pub(crate) fn word_forms(text: &str) -> Vec<String> {
+    let mut forms = vec![text.to_owned()];
+    if text.starts_with(|c: char| c.is_ascii_alphabetic()) {
+        let one = singular(text);
+        let stem = one
+            .strip_suffix('y')
+            .filter(|stem| stem.len() > 1)
+            .unwrap_or(&one);
+        forms.extend(["", "s", "e", "es", "y", "ie", "ies"].map(|ending| [stem, ending].concat()));
+        forms.extend(irregular_plural(stem).map(String::from));
+        forms.retain(|form| singular(form) == one);
+        forms.sort_unstable();
+        forms.dedup();
+    }
+    forms
 }
 
 impl Slot {

@@ -1,9 +1,12 @@
 //! A plan: what to look for, and how the scores of its parts combine.
 
-use lantai_schema::PartialDate;
+use lantai_schema::label::excerpt;
+use lantai_schema::rules::Rules;
+use lantai_schema::{GeoBox, PartialDate};
 
 use super::pattern::Pattern;
 use crate::analysis::Key;
+use crate::error::{Error, Result};
 use crate::facet::Facet;
 
 /// The weight of a match inside a word: 和服 is whole in 日本和服研究 and an accident in 产品和服务.
@@ -83,4 +86,21 @@ pub(crate) fn days(from: Option<PartialDate>, to: Option<PartialDate>) -> [i32; 
         from.map_or(i32::MIN + 1, PartialDate::first_day),
         to.map_or(i32::MAX - 1, PartialDate::last_day),
     ]
+}
+
+/// The id and the point of each place that a filter may mean.
+pub(crate) fn places_named(rules: &Rules, name: &str) -> Result<Vec<(String, GeoBox)>> {
+    let gazetteer = rules.gazetteer();
+    let localities = gazetteer.find(name);
+    if localities.is_empty() {
+        let cause = format!(
+            "no place is known as “{}”; try a province, city or county, or its code",
+            excerpt(name)
+        );
+        return Err(Error::parameter(Facet::Place.name(), cause));
+    }
+    let places = localities
+        .into_iter()
+        .map(|locality| (locality.id.clone(), gazetteer.place(locality).as_box()));
+    Ok(places.collect())
 }

@@ -124,6 +124,12 @@ impl Query {
         has_values || self.from.is_some() || self.to.is_some() || self.bbox.is_some()
     }
 
+    /// The counts of a facet that is also a filter leave that filter out, so that a reader can widen the choice. The
+    /// class facet counts what is below the chosen classes, which their own filter passes.
+    pub(crate) fn counts_apart(&self, facet: Facet) -> bool {
+        self.filters.contains_key(&facet) && facet != Facet::Class
+    }
+
     pub(crate) fn check_deadline(&self) -> Result<()> {
         if self
             .deadline

@@ -4,8 +4,8 @@ use lantai_schema::rules::{AccessPolicy, Rules};
 use proptest::prelude::*;
 
 use super::*;
-use crate::generations::rollback;
 use crate::indexer::{undo_withdrawal, withdraw};
+use crate::location::Location;
 use crate::settings::Settings;
 
 /// Two files, and two items in each.
@@ -153,7 +153,7 @@ proptest! {
                 Step::Rebuild(rows) | Step::Update(rows) => {
                     let mut before = live.clone();
                     if let Step::Rebuild(_) = step {
-                        rebuild(&folder, &files(rows, is_reversed), BuildOptions::default(), &Heard::default()).unwrap();
+                        rebuild(&folder.as_path().into(), &files(rows, is_reversed), BuildOptions::default(), &Heard::default()).unwrap();
                         live = Model::default();
                     } else {
                         catalogue.update(&files(rows, is_reversed), &[]);
@@ -166,14 +166,14 @@ proptest! {
                     previous = Some(before);
                 }
                 Step::Withdraw(record) if live.public.contains_key(record) => {
-                    withdraw(&folder, &[CODES[*record].to_lowercase()]).unwrap();
+                    withdraw(&folder.as_path().into(), &[CODES[*record].to_lowercase()]).unwrap();
                     withdrawn.insert(*record);
                     closed = live.close(&withdrawn, &withdrawn);
                     previous.iter_mut().for_each(|previous| drop(previous.close(&withdrawn, &withdrawn)));
                 }
-                Step::Undo(record) if withdrawn.remove(record) => undo_withdrawal(&folder, &[CODES[*record].into()]).unwrap(),
+                Step::Undo(record) if withdrawn.remove(record) => undo_withdrawal(&folder.as_path().into(), &[CODES[*record].into()]).unwrap(),
                 Step::Rollback => {
-                    prop_assert_eq!(rollback(&folder).is_ok(), previous.is_some());
+                    prop_assert_eq!(Location::from(folder.as_path()).rollback().is_ok(), previous.is_some());
                     previous.iter_mut().for_each(|previous| std::mem::swap(previous, &mut live));
                 }
                 _ => {}
@@ -293,7 +293,7 @@ fn only_a_later_version_reopens_a_dated_closure_even_across_rebuilds() {
     let catalogue = Catalogue::of(archive("a", "甲", "20220101", 3));
     let rebuilt = |source| {
         let counts = rebuild(
-            catalogue.folder.path(),
+            &catalogue.folder.path().into(),
             &[source],
             BuildOptions::default(),
             &Heard::default(),
@@ -363,7 +363,7 @@ fn a_rebuild_without_the_settings_that_closed_records_is_refused() {
     );
     let rebuilt = |is_forced| {
         rebuild(
-            catalogue.folder.path(),
+            &catalogue.folder.path().into(),
             &list,
             BuildOptions {
                 is_forced,
@@ -388,11 +388,11 @@ fn a_staff_rebuild_leaves_no_public_generation_to_roll_back_to() {
         ..BuildOptions::default()
     };
     rebuild(
-        catalogue.folder.path(),
+        &catalogue.folder.path().into(),
         &[text("档号,题名,密级\nA-1,甲,机密")],
         options,
         &Heard::default(),
     )
     .unwrap();
-    assert!(rollback(catalogue.folder.path()).is_err());
+    assert!(Location::from(catalogue.folder.path()).rollback().is_err());
 }

@@ -18,7 +18,7 @@ use tantivy::DocAddress;
 use tempfile::TempDir;
 
 use crate::engine::Engine;
-use crate::generations::{Folder, Snapshot, open_live};
+use crate::generations::{Documents, Folder, Snapshot, open_live};
 use crate::indexer::{BuildOptions, Observer, Summary, UpdateOptions, rebuild, update};
 use crate::{Index, Query, Results};
 
@@ -68,7 +68,7 @@ impl Catalogue {
 
     fn with(sources: &[Source], options: BuildOptions) -> Self {
         let folder = TempDir::new().unwrap();
-        let summary = rebuild(folder.path(), sources, options, &Heard::default()).unwrap();
+        let summary = rebuild(&folder.path().into(), sources, options, &Heard::default()).unwrap();
         Catalogue {
             index: Index::open(&folder).unwrap(),
             folder,
@@ -89,7 +89,13 @@ impl Catalogue {
             delete: delete.iter().map(|&id| id.into()).collect(),
             ..UpdateOptions::default()
         };
-        self.summary = update(self.folder.path(), sources, options, &Heard::default()).unwrap();
+        self.summary = update(
+            &self.folder.path().into(),
+            sources,
+            options,
+            &Heard::default(),
+        )
+        .unwrap();
         self.index = Index::open(&self.folder).unwrap();
     }
 

@@ -4,7 +4,7 @@ use proptest::prelude::*;
 
 use super::*;
 use crate::engine::Harvested;
-use crate::generations::rollback;
+use crate::location::Location;
 
 const RECORDS: usize = 9;
 
@@ -202,13 +202,13 @@ fn closing_a_record_that_has_a_suffixed_id_closes_it() {
 fn a_rollback_does_not_bring_back_what_a_rebuild_closed() {
     let catalogue = Catalogue::of(text("编号,题名,密级\n1,旧题,\n2,后来加密,"));
     rebuild(
-        catalogue.folder.path(),
+        &catalogue.folder.path().into(),
         &[text("编号,题名,密级\n1,新题,\n2,后来加密,秘密")],
         BuildOptions::default(),
         &Heard::default(),
     )
     .unwrap();
-    rollback(catalogue.folder.path()).unwrap();
+    Location::from(catalogue.folder.path()).rollback().unwrap();
     assert_eq!(
         view(&Index::open(&catalogue.folder).unwrap())
             .into_values()
@@ -227,7 +227,7 @@ fn a_rebuild_keeps_the_dates_of_unchanged_records_and_remembers_those_that_went(
     manifest["batches"][0]["published"] = 1000.into();
     std::fs::write(path, manifest.to_string()).unwrap();
     rebuild(
-        catalogue.folder.path(),
+        &catalogue.folder.path().into(),
         &[text("编号,题名\nsame,甲\nchanged,丁")],
         BuildOptions::default(),
         &Heard::default(),

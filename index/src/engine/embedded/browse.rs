@@ -10,39 +10,14 @@ use tantivy::{DocAddress, SegmentReader, Term};
 
 use super::compile::term_query;
 use super::executor::TantivyExecutor;
-use crate::analysis::{Key, code_order};
 use crate::collect::TopHits;
 use crate::document::{FIELDS, TOMBSTONE, string_term};
-use crate::engine::interface::{Anchor, FullRecord, Harvest, Harvested, Siblings};
+use crate::engine::interface::{Anchor, Harvest, Siblings};
+use crate::engine::listing::{brief, cursor_after, harvested, place_of};
 use crate::error::Result;
 use crate::facet::Facet;
-use crate::generations::Snapshot;
-use crate::query::{Ancestor, Plan, Query, Sort};
-use crate::stored::{Stored, StoredRecord};
-
-pub(super) fn full_record(
-    snapshot: &Snapshot,
-    address: DocAddress,
-    record: StoredRecord,
-) -> FullRecord {
-    FullRecord {
-        entry: snapshot.describe(&record).entry,
-        source: record.source,
-        changed: snapshot.changed(address),
-        ancestor_ids: record.ancestors,
-    }
-}
-
-pub(super) fn brief(snapshot: &Snapshot, record: StoredRecord) -> Ancestor {
-    let outline = record.source.outline(snapshot.rules());
-    let code = outline.codes.into_iter().next().map(|code| code.value);
-    Ancestor {
-        id: record.id,
-        title: outline.title,
-        level: outline.level,
-        code,
-    }
-}
+use crate::generations::{Documents, Snapshot};
+use crate::query::{Plan, Query, Sort};
 
 pub(super) fn children(
     executor: &TantivyExecutor,
@@ -52,16 +27,8 @@ pub(super) fn children(
     deadline: Option<Instant>,
 ) -> Result<Siblings> {
     let snapshot = &executor.snapshot;
-    let (id, wanted_before) = match anchor {
-        Anchor::Start => (None, 0),
-        Anchor::End => (None, most),
-        Anchor::After(id) => (Some(id), 0),
-        Anchor::Before(id) => (Some(id), most),
-        Anchor::Around(id) => (Some(id), most / 2),
-    };
-    let pivot = id.map(|id| snapshot.find(id)).transpose()?.flatten();
-    let pivot =
-        pivot.map(|(_, record)| code_order(snapshot.describe(&record).entry.code(), &record.id));
+    let wanted_before = anchor.wanted_before(most);
+    let pivot = place_of(&**snapshot, anchor)?;
     let is_before = |key: &[u8]| match (pivot.as_deref(), anchor) {
         (Some(pivot), Anchor::After(_)) => key <= pivot,
         (Some(pivot), _) => key < pivot,
@@ -82,7 +49,7 @@ pub(super) fn children(
         .take(most)
         .map(|hit| {
             let (address, _) = hit?;
-            Ok(brief(snapshot, snapshot.record(address)?))
+            Ok(brief(&**snapshot, snapshot.record(address)?))
         });
     Ok(Siblings {
         records: page.collect::<Result<_>>()?,
@@ -123,7 +90,6 @@ pub(super) fn ids_in_part(snapshot: &Snapshot, part: usize) -> Result<Vec<String
     Ok(ids)
 }
 
-/// The list goes by code, and its cursor is the last sort key given. That means the same in every generation.
 pub(super) fn harvest(
     executor: &TantivyExecutor,
     query: &Query,
@@ -151,15 +117,9 @@ pub(super) fn harvest(
     let mut harvest = Harvest::default();
     for hit in hits.by_ref().take(query.size) {
         let (address, _) = hit?;
-        harvest.items.extend(harvested(snapshot, address)?);
+        harvest.items.extend(harvested(&**snapshot, address)?);
     }
-    harvest.next = hits
-        .next()
-        .and(harvest.items.last())
-        .map(|last| match last {
-            Harvested::Record(record) => code_order(record.entry.code(), &record.entry.id),
-            Harvested::Deleted { id, .. } => code_order(None, id),
-        });
+    harvest.next = hits.next().and(harvest.items.last()).map(cursor_after);
     Ok(harvest)
 }
 
@@ -176,32 +136,4 @@ fn changed_in(snapshot: Arc<Snapshot>, times: RangeInclusive<u32>) -> Box<dyn Ta
     Box::new(DocPredicateQuery::from(FunctionPredicate::from(
         for_segment,
     )))
-}
-
-pub(super) fn harvest_one(snapshot: &Snapshot, id: &str) -> Result<Option<Harvested>> {
-    for field in [FIELDS.key, FIELDS.hidden_key] {
-        for address in snapshot.live_with_key(field, Key::id(id))? {
-            let found = harvested(snapshot, address)?.filter(|found| match found {
-                Harvested::Record(record) => record.entry.id == id,
-                Harvested::Deleted { id: deleted, .. } => deleted == id,
-            });
-            if found.is_some() {
-                return Ok(found);
-            }
-        }
-    }
-    Ok(None)
-}
-
-fn harvested(snapshot: &Snapshot, address: DocAddress) -> Result<Option<Harvested>> {
-    Ok(match snapshot.stored(address)? {
-        Stored::Record(record) => Some(Harvested::Record(
-            full_record(snapshot, address, record).into(),
-        )),
-        Stored::Tombstone(id) => Some(Harvested::Deleted {
-            id,
-            changed: snapshot.changed(address),
-        }),
-        Stored::Holding(_) | Stored::Withheld(_) => None,
-    })
 }

@@ -3,7 +3,6 @@
 use std::ops::Bound;
 use std::sync::Arc;
 
-use lantai_schema::label::excerpt;
 use tantivy::Term;
 use tantivy::query::{
     BooleanQuery, BoostQuery, ConstScoreQuery, DisjunctionMaxQuery, EmptyQuery, Occur,
@@ -19,10 +18,10 @@ use super::text_query::TextMatcher;
 use crate::analysis::Key;
 use crate::collect::{Columns, FacetColumn};
 use crate::document::{FIELDS, RECORD, key_term, string_term};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::facet::Facet;
-use crate::generations::Snapshot;
-use crate::query::{BoxRelation, Pattern, Plan, Query, Scoring, days};
+use crate::generations::{Documents, Snapshot};
+use crate::query::{BoxRelation, Pattern, Plan, Query, Scoring, days, places_named};
 
 type Compiled = Box<dyn TantivyQuery>;
 
@@ -210,23 +209,11 @@ impl Compiler<'_> {
 
     /// Maps that cover a place, and records about it or about a place within it.
     fn at_place(&self, name: &str) -> Result<Compiled> {
-        let gazetteer = self.snapshot.rules().gazetteer();
-        let localities = gazetteer.find(name);
-        if localities.is_empty() {
-            let cause = format!(
-                "no place is known as “{}”; try a province, city or county, or its code",
-                excerpt(name)
-            );
-            return Err(Error::parameter(Facet::Place.name(), cause));
-        }
         let mut queries = Vec::new();
-        for locality in localities {
-            queries.push(term_query(string_term(
-                FIELDS.facet(Facet::Place),
-                &locality.id,
-            )));
+        for (id, point) in places_named(self.snapshot.rules(), name)? {
+            queries.push(term_query(string_term(FIELDS.facet(Facet::Place), &id)));
             queries.push(ListQuery::boxed(InBox {
-                bbox: gazetteer.place(locality).as_box(),
+                bbox: point,
                 relation: BoxRelation::Contains,
                 with_places: false,
                 columns: self.columns.clone(),
@@ -245,9 +232,11 @@ impl Compiler<'_> {
                 .collect::<Result<_>>()?
         } else if facet.is_folded() {
             let column = (self.facet_column)(facet)?;
-            let numbers = values.iter().filter_map(|value| column.number(value));
+            let numbers = values
+                .iter()
+                .filter_map(|value| column.values.number(value));
             numbers
-                .flat_map(|number| column.spellings(number))
+                .flat_map(|number| column.values.spellings(number))
                 .map(|spelling| query(spelling))
                 .collect()
         } else {

@@ -3,22 +3,21 @@
 use std::collections::BTreeMap;
 use std::sync::{Arc, OnceLock};
 
-use lantai_schema::{ClassNumber, Lang};
+use lantai_schema::ClassNumber;
 use tantivy::collector::Collector;
 use tantivy::query::{EnableScoring, Query as TantivyQuery};
 use tantivy::{Searcher, Term};
 
 use super::compile::Compiler;
 use super::parallel::map_on_idle_cores;
-use crate::analysis::{Segmenter, Vocabulary, Zone, compact, holds_text_or_pinyin, pinyin_order};
-use crate::collect::{
-    Columns, FacetCollector, FacetColumn, GridCollector, Ranking, TopHits, shown_values,
-};
+use crate::analysis::{Segmenter, Vocabulary, Zone, pinyin_order};
+use crate::collect::{Columns, FacetCollector, FacetColumn, GridCollector, Ranking, TopHits};
 use crate::document::FIELDS;
+use crate::engine::listing::list_facet;
 use crate::error::Result;
 use crate::facet::Facet;
-use crate::generations::Snapshot;
-use crate::query::{Executor, FacetValue, Found, Page, Plan, Query};
+use crate::generations::{Documents, Snapshot};
+use crate::query::{Executor, Found, Page, Plan, Query};
 
 type LazyColumn = OnceLock<tantivy::Result<Arc<FacetColumn>>>;
 
@@ -87,32 +86,6 @@ impl TantivyExecutor {
         };
         let unpack = || FacetColumn::unpack(self.searcher(), facet, is_top).map(Arc::new);
         self.checked(self.top_classes.get_or_init(unpack).clone())
-    }
-
-    pub fn facet_value(&self, facet: Facet, spelling: &str, count: u32, lang: Lang) -> FacetValue {
-        let manifest = &self.snapshot.manifest;
-        let (value, label) = facet.show(
-            spelling,
-            &manifest.settings.captions,
-            &manifest.institutions,
-            lang,
-        );
-        let fonds = || {
-            self.snapshot
-                .find(value)
-                .ok()
-                .flatten()
-                .map(|(_, record)| record.source.outline(self.snapshot.rules()).title)
-        };
-        FacetValue {
-            value: value.into(),
-            label: if facet == Facet::Fonds {
-                fonds().unwrap_or(label)
-            } else {
-                label
-            },
-            count: count.into(),
-        }
     }
 
     /// The plan within the query's filters.
@@ -198,7 +171,6 @@ impl TantivyExecutor {
         found.into_iter().collect()
     }
 
-    /// The counts of a facet that is also a filter leave that filter out, so that a reader can widen the choice.
     fn count_without_own_filter(
         &self,
         query: &Query,
@@ -206,9 +178,9 @@ impl TantivyExecutor {
         column: &Arc<FacetColumn>,
     ) -> Result<Vec<u32>> {
         let mut wider = query.clone();
-        wider.filters.remove(&column.facet);
+        wider.filters.remove(&column.values.facet);
         if *plan == Plan::EVERYTHING && !wider.has_filters() {
-            return Ok(column.totals.clone());
+            return Ok(column.values.totals.clone());
         }
         let collector = FacetCollector::new(vec![column.clone()]);
         let (_, mut counts) = self.search(query, &*self.compile(&wider, plan)?, &collector)?;
@@ -268,8 +240,6 @@ impl Executor for TantivyExecutor {
     }
 
     fn execute(&self, query: &Query, plan: &Plan) -> Result<Page> {
-        // The class facet counts what is below the chosen classes, which their own filter passes.
-        let is_filter = |facet: Facet| query.filters.contains_key(&facet) && facet != Facet::Class;
         let is_everything = *plan == Plan::EVERYTHING && !query.has_filters();
         let columns = query
             .facets
@@ -278,7 +248,7 @@ impl Executor for TantivyExecutor {
         let (apart, together): (Vec<_>, Vec<_>) = columns
             .collect::<Result<Vec<_>>>()?
             .into_iter()
-            .partition(|column| is_everything || is_filter(column.facet));
+            .partition(|column| is_everything || query.counts_apart(column.values.facet));
         let collectors = (
             self.top_hits(query, plan, query.offset + query.size),
             FacetCollector::new(together.clone()),
@@ -295,22 +265,8 @@ impl Executor for TantivyExecutor {
         }
         let mut facets = BTreeMap::from_iter(grid.map(|cells| ("grid".to_owned(), cells)));
         for (column, counts) in together.iter().chain(&apart).zip(counts) {
-            let sought = query.facet_text.as_deref().map(compact);
-            let is_sought = |spelling: &str| {
-                sought.as_ref().is_none_or(|sought| {
-                    holds_text_or_pinyin(
-                        &self
-                            .facet_value(column.facet, spelling, 0, query.lang)
-                            .label,
-                        sought,
-                    )
-                })
-            };
-            let shown = shown_values(column, &counts, query, is_sought).into_iter();
-            let values = shown.map(|(spelling, count)| {
-                self.facet_value(column.facet, spelling, count, query.lang)
-            });
-            facets.insert(column.facet.name().into(), values.collect());
+            let shown = list_facet(&*self.snapshot, &column.values, &counts, query)?;
+            facets.insert(column.values.facet.name().into(), shown);
         }
         Ok(Page {
             total,

@@ -15,9 +15,10 @@ use crate::assist;
 use crate::engine::interface::{
     Anchor, Engine, FullRecord, Generation, Harvest, Harvested, Heading, Siblings,
 };
+use crate::engine::listing;
 use crate::error::{Error, Result};
 use crate::facet::Facet;
-use crate::generations::{Folder, Pointer, open_live};
+use crate::generations::{Documents, Folder, Pointer, open_live};
 use crate::query::{Ancestor, Executor, Plan, Query, Results};
 use crate::settings::Settings;
 
@@ -105,11 +106,7 @@ impl Engine for Index {
         let hits = self.executor.rank_all(query, &plan)?.into_hits(snapshot)?;
         Ok(Box::new(hits.map(|hit| {
             let (address, _) = hit?;
-            Ok(browse::full_record(
-                snapshot,
-                address,
-                snapshot.record(address)?,
-            ))
+            listing::full_record(&**snapshot, address, snapshot.record(address)?)
         })))
     }
 
@@ -127,18 +124,11 @@ impl Engine for Index {
     }
 
     fn full_record(&self, id: &str) -> Result<Option<FullRecord>> {
-        let snapshot = &self.executor.snapshot;
-        Ok(snapshot
-            .find(id)?
-            .map(|(address, record)| browse::full_record(snapshot, address, record)))
+        listing::find(&*self.executor.snapshot, id)
     }
 
     fn briefly(&self, ids: &[String]) -> Result<Vec<Ancestor>> {
-        let snapshot = &self.executor.snapshot;
-        let found = ids.iter().filter_map(|id| snapshot.find(id).transpose());
-        found
-            .map(|found| found.map(|(_, record)| browse::brief(snapshot, record)))
-            .collect()
+        listing::briefly(&*self.executor.snapshot, ids)
     }
 
     fn children(
@@ -160,24 +150,14 @@ impl Engine for Index {
             .is_folded()
             .then(|| self.executor.facet_column(facet).ok())
             .flatten();
-        let spelling = column
-            .as_ref()
-            .and_then(|column| Some(column.spelling(column.number(value)?)));
-        self.executor
-            .facet_value(facet, spelling.unwrap_or(value), 0, lang)
-            .label
+        let values = column.as_ref().map(|column| &column.values);
+        listing::label(&*self.executor.snapshot, values, facet, value, lang)
     }
 
     fn initials(&self, facet: Facet) -> Result<Vec<(char, usize)>> {
-        let column = self.executor.facet_column(facet)?;
-        let letters = column.alphabet().chunk_by(|(a, _), (b, _)| a == b);
-        Ok(letters
-            .filter_map(|headings| {
-                headings
-                    .first()
-                    .map(|&(letter, _)| (letter, headings.len()))
-            })
-            .collect())
+        Ok(listing::initials(
+            &self.executor.facet_column(facet)?.values,
+        ))
     }
 
     fn headings(
@@ -188,20 +168,7 @@ impl Engine for Index {
         most: usize,
     ) -> Result<Vec<Heading>> {
         let column = self.executor.facet_column(facet)?;
-        let alphabet = column.alphabet();
-        let start = alphabet
-            .partition_point(|&(letter, _)| letter < initial)
-            .saturating_add(offset);
-        let page = alphabet
-            .iter()
-            .skip(start)
-            .take(most)
-            .take_while(|&&(letter, _)| letter == initial);
-        let heading = |&(_, number): &(char, u32)| Heading {
-            text: column.spelling(number).into(),
-            count: column.totals[number as usize].into(),
-        };
-        Ok(page.map(heading).collect())
+        Ok(listing::headings(&column.values, initial, offset, most))
     }
 
     fn has_boxes(&self) -> bool {
@@ -227,6 +194,6 @@ impl Engine for Index {
     }
 
     fn harvest_one(&self, id: &str) -> Result<Option<Harvested>> {
-        browse::harvest_one(&self.executor.snapshot, id)
+        listing::harvest_one(&*self.executor.snapshot, id)
     }
 }

@@ -6,11 +6,11 @@ use tantivy::schema::IndexRecordOption::WithFreqsAndPositions;
 use tantivy::{DocId, DocSet, InvertedIndexReader, Result, SegmentReader, TERMINATED};
 
 use super::among::{Among, Occurrences};
-use crate::analysis::tokenizers::{LONGEST_SHORTENED, READING, VALUE_START};
-use crate::analysis::{CommonPairs, Zone, irregular_plural, singular};
+use crate::analysis::tokenizers::{READING, VALUE_START};
+use crate::analysis::{CommonPairs, LONGEST_SHORTENED, Zone};
 use crate::collect::{Columns, count_below};
 use crate::document::FIELDS;
-use crate::query::{Gaps, Pattern, Slot};
+use crate::query::{Gaps, Pattern, Slot, word_forms};
 
 /// A document and a position in it.
 type Place = (DocId, u32);
@@ -150,26 +150,14 @@ impl PhraseFinder<'_> {
         else {
             return Ok(Vec::new());
         };
-        let mut words = vec![text.clone()];
+        let mut words = word_forms(text);
         if *is_open_before || *is_open_after {
             let bound = |is_open: bool| if is_open { "" } else { "\n" };
             let part = [bound(*is_open_before), text, bound(*is_open_after)].concat();
-            words = self.columns.words_holding(self.segment, self.zone, &part)?;
-        }
-        if text.starts_with(|c: char| c.is_ascii_alphabetic()) {
-            let singular = singular(text);
-            let stem = singular
-                .strip_suffix('y')
-                .filter(|stem| stem.len() > 1)
-                .unwrap_or(&singular);
-            words.extend(
-                ["", "s", "e", "es", "y", "ie", "ies"].map(|ending| [stem, ending].concat()),
-            );
-            words.extend(irregular_plural(stem).map(String::from));
+            words.extend(self.columns.words_holding(self.segment, self.zone, &part)?);
         }
         words.sort_unstable();
         words.dedup();
-        words.retain(|word| slot.takes_word(word));
         Ok(words)
     }
 }

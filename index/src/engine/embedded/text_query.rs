@@ -14,28 +14,11 @@ use crate::analysis::Zone;
 use crate::collect::{Columns, count_below};
 use crate::document::FIELDS;
 use crate::generations::Snapshot;
+use crate::query::scoring::{
+    FOR_BREVITY, FOR_MATCH, FOR_REPETITION, LENGTH_EFFECT, MOST_REPETITIONS, SATURATION,
+    UNBROKEN_RUN, zone_weight,
+};
 use crate::query::{PART_OF_WORD, Pattern, Scoring, Slot};
-
-/// BM25's usual constants.
-const SATURATION: f32 = 1.2;
-const LENGTH_EFFECT: f32 = 0.75;
-
-/// More than words in pieces can score, so that an unbroken run beats them from any field.
-const UNBROKEN_RUN: f32 = 1.2;
-/// The shares of a tier's score that any match earns, that the shortest title earns, and that each repetition earns.
-/// The last two are small enough that they never lift a record into the tier above.
-const FOR_MATCH: f32 = 0.8;
-const FOR_BREVITY: f32 = 0.17;
-const FOR_REPETITION: f32 = 0.01;
-const MOST_REPETITIONS: f32 = 3.0;
-
-fn zone_weight(zone: Zone) -> f32 {
-    match zone {
-        Zone::Title => 1.0,
-        Zone::Subject | Zone::Creator => 0.6,
-        Zone::Note | Zone::Identifier => 0.33,
-    }
-}
 
 /// Occurrences in one field.
 struct Source {
@@ -73,8 +56,7 @@ impl TextMatcher {
     ) -> Result<Self> {
         let title_words = snapshot.searcher.total_num_tokens(FIELDS.title_words())?;
         let average = (title_words as f32 / snapshot.manifest.records.max(1) as f32).max(1.0);
-        // A Chinese word has about two characters.
-        let own_words = pattern.slots.len().div_ceil(2).max(1) as f32;
+        let own_words = pattern.words();
         let by_length = std::array::from_fn(|code| {
             let words = FieldNormReader::id_to_fieldnorm(code as u8) as f32;
             match scoring {

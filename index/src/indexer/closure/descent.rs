@@ -10,7 +10,7 @@ use super::directory::Directory;
 use crate::analysis::{Key, depth};
 use crate::document::FIELDS;
 use crate::error::{AtPath, Result};
-use crate::generations::Snapshot;
+use crate::generations::Documents;
 use crate::indexer::candidate::{
     Candidate, Cause, Member, Origin, Purpose, Reference, State, members_of,
 };
@@ -25,7 +25,7 @@ pub(super) fn close_descendants(
     ledger: &mut Ledger,
     directory: &Directory,
     rules: &Rules,
-    index: Option<&Snapshot>,
+    index: Option<&dyn Documents>,
 ) -> Result<()> {
     let folder = ledger.folder.clone();
     let closes = |candidate: &Candidate| {
@@ -73,7 +73,7 @@ struct Tree<'a> {
     ledger: &'a Ledger,
     directory: &'a Directory,
     rules: &'a Rules,
-    index: Option<&'a Snapshot>,
+    index: Option<&'a dyn Documents>,
     has_withdrawals: bool,
 }
 

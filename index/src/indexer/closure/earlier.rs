@@ -6,9 +6,9 @@ use lantai_schema::description::Tie;
 use tantivy::DocAddress;
 
 use crate::analysis::Key;
-use crate::document::{FIELDS, HIDDEN, string_term};
+use crate::document::{FIELDS, HIDDEN};
 use crate::error::{AtPath, Result};
-use crate::generations::Snapshot;
+use crate::generations::Documents;
 use crate::indexer::candidate::{Cause, Origin, State};
 use crate::indexer::ledger::{Additions, Ledger};
 use crate::indexer::spool::Place;
@@ -38,24 +38,23 @@ pub(in crate::indexer) fn add_closures(
 
 /// What an index withholds: all of it, or only what the ledger's public records may be copies or children of.
 pub(in crate::indexer) fn earlier_closures<'a>(
-    index: &'a Snapshot,
+    index: &'a dyn Documents,
     near: Option<&Ledger>,
 ) -> Result<impl Iterator<Item = Result<(Withheld, Cause)>> + use<'a>> {
-    let mut addresses = index.with_term(&string_term(FIELDS.role, HIDDEN))?;
+    let mut addresses = index.with_role(HIDDEN)?;
     if let Some(ledger) = near.filter(|_| !addresses.is_empty()) {
         addresses = near_public_records(ledger, index)?.into_iter().collect();
     }
-    let live = addresses
+    Ok(addresses
         .into_iter()
-        .filter(|&address| index.is_live(address));
-    Ok(live.filter_map(|address| match index.stored(address) {
-        Ok(Stored::Withheld(withheld)) => Some(Ok((withheld, Cause::EARLIER))),
-        Ok(_) => None,
-        Err(error) => Some(Err(error)),
-    }))
+        .filter_map(|address| match index.stored(address) {
+            Ok(Stored::Withheld(withheld)) => Some(Ok((withheld, Cause::EARLIER))),
+            Ok(_) => None,
+            Err(error) => Some(Err(error)),
+        }))
 }
 
-fn near_public_records(ledger: &Ledger, index: &Snapshot) -> Result<BTreeSet<DocAddress>> {
+fn near_public_records(ledger: &Ledger, index: &dyn Documents) -> Result<BTreeSet<DocAddress>> {
     let mut keys = BTreeSet::new();
     let mut reader = ledger.spool.in_order();
     for candidate in ledger

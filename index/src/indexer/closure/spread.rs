@@ -6,7 +6,7 @@ use super::copies::close_copies;
 use super::descent::close_descendants;
 use super::directory::Directory;
 use crate::error::{AtPath, Result};
-use crate::generations::Snapshot;
+use crate::generations::Documents;
 use crate::indexer::candidate::{Origin, State};
 use crate::indexer::ledger::Ledger;
 
@@ -14,7 +14,7 @@ use crate::indexer::ledger::Ledger;
 pub(in crate::indexer) fn spread_closure(
     ledger: &mut Ledger,
     rules: &Rules,
-    index: Option<&Snapshot>,
+    index: Option<&dyn Documents>,
 ) -> Result<()> {
     if !ledger
         .candidates

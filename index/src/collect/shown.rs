@@ -1,0 +1,93 @@
+//! Which of a facet's values are shown.
+
+use std::cmp::Reverse;
+
+use lantai_schema::ClassNumber;
+use lantai_schema::places::Gazetteer;
+
+use super::facet_values::FacetValues;
+use crate::facet::Facet;
+use crate::query::Query;
+
+/// The most classes listed side by side.
+pub(crate) const MOST_CLASSES: usize = 1000;
+
+/// The spellings to show, in order, with their counts: every year, the classes below those chosen, or the commonest.
+pub(crate) fn shown_values<'a>(
+    values: &'a FacetValues,
+    counts: &[u32],
+    query: &Query,
+) -> Vec<(&'a str, u32)> {
+    let counted = values.counted(counts);
+    let spelled = |(number, count)| (values.spelling(number), count);
+    let mut shown: Vec<_>;
+    match values.facet {
+        Facet::Year => {
+            shown = counted.map(spelled).collect();
+            shown.sort_by_cached_key(|(year, _)| year.parse::<i32>().ok());
+        }
+        Facet::Class => {
+            let chosen = query.filters.get(&Facet::Class).into_iter().flatten();
+            let chosen: Vec<Option<u32>> = chosen.map(|class| values.number(class)).collect();
+            let is_below_chosen = |number: u32| {
+                values.parents()[number as usize].is_some_and(|above| chosen.contains(&Some(above)))
+            };
+            let listed =
+                counted.filter(|&(number, _)| chosen.is_empty() || is_below_chosen(number));
+            shown = commonest(listed, MOST_CLASSES).map(spelled).collect();
+            shown.sort_by_cached_key(|(class, _)| class.parse::<ClassNumber>().ok());
+        }
+        Facet::Region => {
+            let chosen = query
+                .filters
+                .get(&Facet::Region)
+                .map_or(&[][..], Vec::as_slice);
+            let (tops, below): (Vec<_>, Vec<_>) =
+                counted.partition(|&(number, _)| is_top_region(values.spelling(number)));
+            let opened = below
+                .into_iter()
+                .filter(|&(number, _)| is_opened_by(chosen, values.spelling(number)));
+            shown = commonest(opened, query.facet_size)
+                .chain(commonest(tops.into_iter(), query.facet_size))
+                .map(spelled)
+                .collect();
+        }
+        _ => shown = commonest(counted, query.facet_size).map(spelled).collect(),
+    }
+    shown
+}
+
+fn is_top_region(code: &str) -> bool {
+    Gazetteer::built_in()
+        .with_id(code)
+        .is_none_or(|division| division.parent.is_none() && division.id == code)
+}
+
+/// Whether a division is chosen, holds one that is, or lies right below one that is.
+fn is_opened_by(chosen: &[String], code: &str) -> bool {
+    let gazetteer = Gazetteer::built_in();
+    let Some(division) = gazetteer
+        .with_id(code)
+        .filter(|division| division.id == code)
+    else {
+        return chosen.iter().any(|own| own == code);
+    };
+    let mut chosen = chosen.iter().filter_map(|code| gazetteer.with_id(code));
+    chosen.any(|chosen| {
+        division.parent.as_ref() == Some(&chosen.id) || gazetteer.is_within(chosen, division)
+    })
+}
+
+/// Equal counts go by the values' keys.
+fn commonest(
+    counted: impl Iterator<Item = (u32, u32)>,
+    most: usize,
+) -> impl Iterator<Item = (u32, u32)> {
+    let mut best = super::order::Smallest::new(most);
+    for (number, count) in counted {
+        best.offer((Reverse(count), number));
+    }
+    best.into_sorted()
+        .into_iter()
+        .map(|(Reverse(count), number)| (number, count))
+}

@@ -1,0 +1,154 @@
+//! Searches of one generation's index. An answer is whole, or it is an error.
+
+use std::time::Instant;
+
+use lantai_schema::say;
+use serde_json::{Value, json};
+use ureq::http::{Method, StatusCode};
+
+use super::catalogue::Cluster;
+use super::client::{Patience, Reply};
+use super::mapping::PAGE;
+use crate::error::{Error, ErrorKind, Result};
+
+#[derive(Clone)]
+pub(super) struct Searcher {
+    pub cluster: Cluster,
+    index: String,
+}
+
+impl Searcher {
+    pub fn new(cluster: &Cluster, index: &str) -> Self {
+        Searcher {
+            cluster: cluster.clone(),
+            index: index.into(),
+        }
+    }
+
+    /// For one reader's request.
+    pub fn until(&self, deadline: Option<Instant>) -> Self {
+        let mut searcher = self.clone();
+        searcher.cluster.patience = Patience::reader(deadline);
+        searcher
+    }
+
+    pub fn search(&self, request: &Value) -> Result<Value> {
+        let Cluster {
+            client, patience, ..
+        } = &self.cluster;
+        let mut cause = String::new();
+        for _ in patience.rounds() {
+            let timeout = patience.time_left().as_millis().max(1);
+            let path = format!(
+                "{}/_search?allow_partial_search_results=false&timeout={timeout}ms",
+                self.index
+            );
+            let reply = client.send(Method::POST, &path, request, *patience)?;
+            let shards = &reply.json["_shards"];
+            cause = match reply.status {
+                StatusCode::OK if reply.json["timed_out"] != false => "it timed out".into(),
+                StatusCode::OK
+                    if shards["failed"] != 0 || shards["successful"] != shards["total"] =>
+                {
+                    "a shard failed".into()
+                }
+                StatusCode::OK => return Ok(reply.json),
+                _ if is_too_long(&reply) => return Err(too_long()),
+                // A node may have died during the search, and its shards' copies can answer the next.
+                StatusCode::INTERNAL_SERVER_ERROR => reply.error_type().into(),
+                StatusCode::NOT_FOUND => return Err(client.unavailable("the generation has gone")),
+                _ => return client.success(reply),
+            };
+        }
+        Err(client.unavailable(cause))
+    }
+
+    pub fn count(&self, query: Value) -> Result<u64> {
+        Ok(total(&self.search(
+            &json!({"query": query, "size": 0, "track_total_hits": true}),
+        )?))
+    }
+
+    /// Every hit of a request that has a size and a sort without ties, a page at a time. The index never changes, so
+    /// the pages agree.
+    pub fn pages(&self, mut request: Value) -> impl Iterator<Item = Result<Vec<Value>>> + use<> {
+        let searcher = self.clone();
+        let mut is_done = false;
+        request["track_total_hits"] = false.into();
+        std::iter::from_fn(move || {
+            if std::mem::replace(&mut is_done, true) {
+                return None;
+            }
+            Some(searcher.search(&request).map(|reply| {
+                let page = hits(reply);
+                if let Some(last) = page.last().filter(|_| request["size"] == page.len()) {
+                    request["search_after"] = last["sort"].clone();
+                    is_done = false;
+                }
+                page
+            }))
+        })
+    }
+
+    /// Gives the key and the exact count of every bucket of a composite aggregation, of documents or nested objects.
+    pub fn for_each_bucket(
+        &self,
+        query: &Value,
+        nested: Option<&str>,
+        sources: Vec<Value>,
+        mut take: impl FnMut(&Value, u64) -> Result<()>,
+    ) -> Result<()> {
+        let mut composite = json!({"size": PAGE, "sources": sources});
+        loop {
+            let mut aggregations = json!({"all": {"composite": composite}});
+            if let Some(path) = nested {
+                aggregations = json!({"inside": {"nested": {"path": path}, "aggs": aggregations}});
+            }
+            let reply = self.search(&json!({"query": query, "size": 0, "aggs": aggregations}))?;
+            let aggregations = &reply["aggregations"];
+            let page = &aggregations.get("inside").unwrap_or(aggregations)["all"];
+            buckets(page).try_for_each(|(key, count)| take(key, count))?;
+            if buckets(page).count() < PAGE {
+                return Ok(());
+            }
+            composite["after"] = page["after_key"].clone();
+        }
+    }
+}
+
+fn is_too_long(reply: &Reply) -> bool {
+    let error = reply.json["error"].to_string();
+    ["too_many_clauses", "too_many_nested_clauses"]
+        .iter()
+        .any(|kind| error.contains(kind))
+}
+
+fn too_long() -> Error {
+    let message = say!(
+        "q: the query has too many words; shorten it",
+        "检索式中的字词太多，请缩短"
+    );
+    Error::new(ErrorKind::Parameter("q".into()), message)
+}
+
+pub(super) fn total(reply: &Value) -> u64 {
+    reply["hits"]["total"]["value"].as_u64().unwrap_or_default()
+}
+
+pub(super) fn hits(mut reply: Value) -> Vec<Value> {
+    match reply.pointer_mut("/hits/hits").map(Value::take) {
+        Some(Value::Array(hits)) => hits,
+        _ => Vec::new(),
+    }
+}
+
+/// The key and the count of each.
+pub(super) fn buckets(aggregation: &Value) -> impl Iterator<Item = (&Value, u64)> {
+    let buckets = aggregation["buckets"].as_array().into_iter().flatten();
+    buckets.map(|bucket| {
+        (
+            &bucket["key"],
+            bucket["doc_count"].as_u64().unwrap_or_default(),
+        )
+    })
+}

@@ -1,0 +1,110 @@
+//! What an operator says about a cluster.
+
+use std::path::PathBuf;
+
+use lantai_schema::say;
+use serde::Deserialize;
+use ureq::http::Uri;
+
+use crate::error::{Error, Result};
+
+/// The name of the variable that holds the password.
+pub(super) const PASSWORD: &str = "LANTAI_CLUSTER_PASSWORD";
+const LONGEST_NAME: usize = 100;
+
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct ClusterSettings {
+    /// As `URL/NAME`.
+    pub url: Option<String>,
+    /// Further nodes of the same cluster.
+    pub addresses: Vec<String>,
+    pub shards: Option<std::num::NonZeroU16>,
+    pub replicas: Option<u8>,
+    /// A PEM file with the certificates to trust.
+    pub ca: Option<PathBuf>,
+    pub user: Option<String>,
+}
+
+/// The address and the name in `URL/NAME`.
+pub(super) fn split_url(url: &str) -> Result<(String, String)> {
+    let whole = checked_address(url)?;
+    let is_name = |name: &str| {
+        let is_plain =
+            |byte: u8| byte.is_ascii_lowercase() || byte.is_ascii_digit() || b"-_".contains(&byte);
+        name.starts_with(|c: char| c.is_ascii_alphanumeric())
+            && name.len() <= LONGEST_NAME
+            && name.bytes().all(is_plain)
+    };
+    match whole.rsplit_once('/') {
+        Some((address, name)) if !address.ends_with('/') && is_name(name) => {
+            Ok((address.into(), name.into()))
+        }
+        _ => Err(Error::other(say!(
+            "{whole} should end with the catalogue's name, of small letters, digits, - and _, as in http://localhost:9200/catalogue",
+            "{whole} 应以目录名结尾，名称只能用小写字母、数字、- 和 _，如 http://localhost:9200/catalogue"
+        ))),
+    }
+}
+
+/// An address without its closing slash. A wrong one is not repeated, since it may hold a password.
+pub(super) fn checked_address(address: &str) -> Result<String> {
+    if address.contains('@') {
+        return Err(Error::other(say!(
+            "a cluster's address must not hold a user or a password; set user under [cluster], and the variable {PASSWORD}",
+            "集群地址中不能含用户名或密码；请在 [cluster] 下设置 user，并设置环境变量 {PASSWORD}"
+        )));
+    }
+    let is_web = |uri: Uri| {
+        matches!(uri.scheme_str(), Some("http" | "https"))
+            && uri.host().is_some_and(|host| !host.is_empty())
+    };
+    if address.contains(['?', '#']) || !address.parse().is_ok_and(is_web) {
+        return Err(Error::other(say!(
+            "a cluster is named as in http://localhost:9200/catalogue, with small letters, digits, - and _ in the name",
+            "集群应写成 http://localhost:9200/catalogue 的形式，名称只能用小写字母、数字、- 和 _"
+        )));
+    }
+    Ok(address.trim_end_matches('/').into())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_name_is_the_last_step_of_the_path() {
+        for (url, address) in [
+            ("http://localhost:9200/union", "http://localhost:9200"),
+            ("https://[::1]/search/union/", "https://[::1]/search"),
+        ] {
+            assert_eq!(split_url(url).unwrap(), (address.into(), "union".into()));
+        }
+    }
+
+    #[test]
+    fn a_name_cannot_reach_other_indexes_and_a_password_is_not_repeated() {
+        for name in [
+            "",
+            "*",
+            "_all",
+            "a,b",
+            "a.control",
+            "Union",
+            "..",
+            "a?pretty",
+            "目录",
+        ] {
+            assert!(
+                split_url(&format!("http://localhost/{name}")).is_err(),
+                "{name}"
+            );
+        }
+        for url in [
+            "http://keeper:sesame@localhost/union",
+            "keeper:sesame/union",
+        ] {
+            assert!(!split_url(url).unwrap_err().to_string().contains("sesame"));
+        }
+    }
+}

@@ -1,0 +1,226 @@
+//! A generation's index on a cluster while it is being written.
+
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use base64::prelude::{BASE64_STANDARD, Engine};
+use serde_json::{Value, json};
+use tantivy::{DocAddress, TantivyDocument};
+use ureq::http::Method;
+
+use super::analysed::Analyser;
+use super::bulk::Bulk;
+use super::catalogue::{Cluster, MANIFEST};
+use super::client::Patience;
+use super::mapping::{index_definition, with_role};
+use super::searcher::Searcher;
+use crate::analysis::Segmenter;
+use crate::document::{LONGEST_STRING, RECORD};
+use crate::error::Result;
+use crate::generations::{DocumentWriter, Documents, Exposure, Manifest, Start};
+
+/// Unless the settings say otherwise. Such a shard takes some 30 GB.
+const DOCUMENTS_PER_SHARD: usize = 20_000_000;
+
+pub(super) struct ClusterWriter<'a> {
+    cluster: &'a Cluster,
+    index: String,
+    segmenter: Arc<Segmenter>,
+    /// What no thread is adding to now. Each thread sends its own requests, so that they overlap.
+    idle: Mutex<Vec<(Analyser, Bulk)>>,
+    deletions: AtomicU64,
+}
+
+/// It is no error that the index is there already, as it is after a request whose answer was lost.
+pub(super) fn create_index(cluster: &Cluster, path: &str, definition: &Value) -> Result<()> {
+    let reply = cluster
+        .client
+        .send(Method::PUT, path, definition, cluster.patience)?;
+    if reply.error_type() != "resource_already_exists_exception" {
+        cluster.client.success(reply)?;
+    }
+    Ok(())
+}
+
+/// Waits for so many shards, as long as the cluster is working on any.
+fn wait_for_shards(cluster: &Cluster, index: &str, shards: &str) -> Result<Value> {
+    let path = format!("_cluster/health/{index}?wait_for_active_shards={shards}&timeout=10s");
+    loop {
+        let health = cluster
+            .client
+            .send(Method::GET, &path, &Value::Null, cluster.patience)?
+            .json;
+        if health["timed_out"] != true || health["initializing_shards"] == 0 {
+            return Ok(health);
+        }
+    }
+}
+
+/// Copies are made from the finished files, which costs less than indexing on every node.
+pub(super) fn wait_for_replicas(cluster: &Cluster, index: &str) -> Result<()> {
+    let replicas = match cluster.settings.replicas {
+        Some(replicas) => json!({"auto_expand_replicas": false, "number_of_replicas": replicas}),
+        None => json!({"auto_expand_replicas": "0-1"}),
+    };
+    cluster.client.ask(
+        Method::PUT,
+        &format!("{index}/_settings"),
+        &replicas,
+        cluster.patience,
+    )?;
+    let health = wait_for_shards(cluster, index, "1")?;
+    let number = |name: &str| health[name].as_u64().unwrap_or(1);
+    let copies = u64::from(cluster.settings.replicas.unwrap_or(1)) + 1;
+    let wanted = number("active_primary_shards") * copies.min(number("number_of_data_nodes"));
+    wait_for_shards(cluster, index, &wanted.to_string()).map(drop)
+}
+
+impl<'a> ClusterWriter<'a> {
+    pub fn new(
+        cluster: &'a Cluster,
+        index: String,
+        manifest: &mut Manifest,
+        start: Start,
+        documents: usize,
+    ) -> Result<Self> {
+        let base = std::mem::replace(&mut manifest.tantivy_dir, index.clone());
+        match start {
+            Start::Empty => {
+                let shards = cluster
+                    .settings
+                    .shards
+                    .map_or(documents / DOCUMENTS_PER_SHARD + 1, |shards| {
+                        shards.get().into()
+                    });
+                create_index(cluster, &index, &index_definition(shards))?;
+            }
+            // A clone shares its files by hard links, as a folder's copy does.
+            Start::Copy => {
+                let settings = json!({"settings": {
+                    "index.blocks.write": false,
+                    "index.number_of_replicas": 0,
+                    "index.auto_expand_replicas": false,
+                }});
+                create_index(cluster, &format!("{base}/_clone/{index}"), &settings)?;
+            }
+        }
+        wait_for_shards(cluster, &index, "all")?;
+        Ok(ClusterWriter {
+            cluster,
+            index,
+            segmenter: Segmenter::new(&manifest.settings.vocabulary).into(),
+            idle: Mutex::default(),
+            deletions: 0.into(),
+        })
+    }
+
+    fn idle(&self) -> MutexGuard<'_, Vec<(Analyser, Bulk)>> {
+        self.idle.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn with_bulk(&self, add: impl FnOnce(&mut Analyser, &mut Bulk)) -> Result<()> {
+        let idle = self.idle().pop();
+        let (mut analyser, mut bulk) =
+            idle.unwrap_or_else(|| (Analyser::new(self.segmenter.clone()), Bulk::default()));
+        add(&mut analyser, &mut bulk);
+        if bulk.is_full() {
+            bulk.send(self.cluster, &self.index)?;
+        }
+        self.idle().push((analyser, bulk));
+        Ok(())
+    }
+
+    /// Has every shard do something.
+    fn on_every_shard(&self, action: &str, patience: Patience) -> Result<()> {
+        let path = format!("{}/{action}", self.index);
+        let reply = self
+            .cluster
+            .client
+            .ask(Method::POST, &path, &Value::Null, patience)?;
+        match reply["_shards"]["successful"] == reply["_shards"]["total"] {
+            true => Ok(()),
+            false => Err(self
+                .cluster
+                .client
+                .unavailable(format!("a shard failed at {action}"))),
+        }
+    }
+
+    fn commit(&self) -> Result<()> {
+        self.on_every_shard("_refresh", self.cluster.patience)?;
+        self.on_every_shard("_flush", self.cluster.patience)
+    }
+
+    /// Merges away every deleted document. Each deletion leaves a mark of its own, which holds only a number. A
+    /// cluster keeps recent history for a while, so the outcome is checked.
+    fn expunge(&self) -> Result<()> {
+        let path = format!("{}/_stats/docs", self.index);
+        for _ in self.cluster.patience.rounds() {
+            self.on_every_shard("_forcemerge?only_expunge_deletes=true", Patience::MERGE)?;
+            self.commit()?;
+            let stats = self
+                .cluster
+                .client
+                .get(&path, self.cluster.patience)?
+                .unwrap_or_default();
+            let deleted = stats["_all"]["primaries"]["docs"]["deleted"].as_u64();
+            if deleted.is_some_and(|deleted| deleted <= self.deletions.load(Ordering::Relaxed)) {
+                return Ok(());
+            }
+        }
+        Err(self
+            .cluster
+            .client
+            .unavailable("it does not expunge deleted documents"))
+    }
+}
+
+impl DocumentWriter for ClusterWriter<'_> {
+    fn title_order_bytes(&self) -> usize {
+        LONGEST_STRING
+    }
+
+    fn add(&self, document: TantivyDocument) -> Result<()> {
+        self.with_bulk(|analyser, bulk| {
+            let sequence = analyser.analyse(&document);
+            bulk.index(&sequence.to_string(), |body| analyser.write_json(body));
+        })
+    }
+
+    fn delete(&self, base: &dyn Documents, address: DocAddress) -> Result<()> {
+        self.deletions.fetch_add(1, Ordering::Relaxed);
+        self.with_bulk(|_, bulk| bulk.delete(base.sequence(address)))
+    }
+
+    fn finish(
+        self: Box<Self>,
+        mut manifest: Manifest,
+        adding: Result<()>,
+        exposure: &Exposure,
+    ) -> Result<Manifest> {
+        adding?;
+        for (_, mut bulk) in self.idle().drain(..) {
+            bulk.send(self.cluster, &self.index)?;
+        }
+        self.on_every_shard("_refresh", self.cluster.patience)?;
+        manifest.records = Searcher::new(self.cluster, &self.index).count(with_role(RECORD))?;
+
+        let json = serde_json::to_vec(&manifest).map_err(|cause| self.cluster.damaged(cause))?;
+        let document = json!({"source": BASE64_STANDARD.encode(json)}).to_string();
+        let mut last = Bulk::default();
+        last.index(MANIFEST, |body| body.extend(document.bytes()));
+        last.send(self.cluster, &self.index)?;
+        self.commit()?;
+        if exposure.closes_records {
+            self.expunge()?;
+        }
+        let path = format!("{}/_settings", self.index);
+        self.cluster.client.ask(
+            Method::PUT,
+            &path,
+            &json!({"blocks.write": true}),
+            self.cluster.patience,
+        )?;
+        Ok(manifest)
+    }
+}

@@ -1,0 +1,201 @@
+//! Records and facet values in the forms that an engine gives them in.
+
+use std::borrow::Cow;
+
+use lantai_schema::Lang;
+use tantivy::DocAddress;
+
+use super::interface::{Anchor, FullRecord, Harvested, Heading};
+use crate::analysis::{Key, code_order, compact, holds_text_or_pinyin};
+use crate::collect::{FacetValues, shown_values};
+use crate::document::FIELDS;
+use crate::error::Result;
+use crate::facet::Facet;
+use crate::generations::Documents;
+use crate::query::{Ancestor, FacetValue, Query};
+use crate::stored::{Stored, StoredRecord};
+
+pub(super) fn full_record(
+    documents: &dyn Documents,
+    address: DocAddress,
+    record: StoredRecord,
+) -> Result<FullRecord> {
+    Ok(FullRecord {
+        entry: documents.describe(&record).entry,
+        source: record.source,
+        changed: documents.datestamp(address)?.changed,
+        ancestor_ids: record.ancestors,
+    })
+}
+
+pub(super) fn find(documents: &dyn Documents, id: &str) -> Result<Option<FullRecord>> {
+    let found = documents.find(id)?;
+    found
+        .map(|(address, record)| full_record(documents, address, record))
+        .transpose()
+}
+
+pub(super) fn brief(documents: &dyn Documents, record: StoredRecord) -> Ancestor {
+    let outline = record.source.outline(documents.rules());
+    let code = outline.codes.into_iter().next().map(|code| code.value);
+    Ancestor {
+        id: record.id,
+        title: outline.title,
+        level: outline.level,
+        code,
+    }
+}
+
+pub(super) fn briefly(documents: &dyn Documents, ids: &[String]) -> Result<Vec<Ancestor>> {
+    documents.expect_keys(&mut ids.iter().map(|id| Key::id(id)))?;
+    let found = ids.iter().filter_map(|id| documents.find(id).transpose());
+    found
+        .map(|found| found.map(|(_, record)| brief(documents, record)))
+        .collect()
+}
+
+/// The sort key of the record that an anchor names, if it is in the catalogue.
+pub(super) fn place_of(documents: &dyn Documents, anchor: Anchor<'_>) -> Result<Option<Vec<u8>>> {
+    let (Anchor::After(id) | Anchor::Before(id) | Anchor::Around(id)) = anchor else {
+        return Ok(None);
+    };
+    let found = documents.find(id)?;
+    Ok(found.map(|(_, record)| code_order(documents.describe(&record).entry.code(), &record.id)))
+}
+
+pub(super) fn harvested(
+    documents: &dyn Documents,
+    address: DocAddress,
+) -> Result<Option<Harvested>> {
+    Ok(match documents.stored(address)? {
+        Stored::Record(record) => Some(Harvested::Record(
+            full_record(documents, address, record)?.into(),
+        )),
+        Stored::Tombstone(id) => Some(Harvested::Deleted {
+            id,
+            changed: documents.datestamp(address)?.changed,
+        }),
+        Stored::Holding(_) | Stored::Withheld(_) => None,
+    })
+}
+
+/// A harvest goes by code, and its cursor is the last sort key given. That means the same in every generation.
+pub(super) fn cursor_after(last: &Harvested) -> Vec<u8> {
+    match last {
+        Harvested::Record(record) => code_order(record.entry.code(), &record.entry.id),
+        Harvested::Deleted { id, .. } => code_order(None, id),
+    }
+}
+
+pub(super) fn harvest_one(documents: &dyn Documents, id: &str) -> Result<Option<Harvested>> {
+    for field in [FIELDS.key, FIELDS.hidden_key] {
+        for address in documents.live_with_key(field, Key::id(id))? {
+            let found = harvested(documents, address)?.filter(|found| match found {
+                Harvested::Record(record) => record.entry.id == id,
+                Harvested::Deleted { id: deleted, .. } => deleted == id,
+            });
+            if found.is_some() {
+                return Ok(found);
+            }
+        }
+    }
+    Ok(None)
+}
+
+fn facet_value(
+    documents: &dyn Documents,
+    facet: Facet,
+    spelling: &str,
+    count: u32,
+    lang: Lang,
+) -> Result<FacetValue> {
+    let manifest = documents.manifest();
+    let (value, mut label) = facet.show(
+        spelling,
+        &manifest.settings.captions,
+        &manifest.institutions,
+        lang,
+    );
+    if facet == Facet::Fonds
+        && let Some((_, fonds)) = documents.find(value)?
+    {
+        label = fonds.source.outline(documents.rules()).title;
+    }
+    Ok(FacetValue {
+        value: value.into(),
+        label,
+        count: count.into(),
+    })
+}
+
+/// The name of a value, by its commonest spelling among `values`. It stands for itself if that cannot be had.
+pub(super) fn label(
+    documents: &dyn Documents,
+    values: Option<&FacetValues>,
+    facet: Facet,
+    value: &str,
+    lang: Lang,
+) -> String {
+    let spelling = values.and_then(|values| Some(values.spelling(values.number(value)?)));
+    facet_value(documents, facet, spelling.unwrap_or(value), 0, lang)
+        .map_or(value.into(), |shown| shown.label)
+}
+
+/// The values that a query is shown, given the count of each among its hits.
+pub(super) fn list_facet(
+    documents: &dyn Documents,
+    values: &FacetValues,
+    counts: &[u32],
+    query: &Query,
+) -> Result<Vec<FacetValue>> {
+    let show = |spelling, count| facet_value(documents, values.facet, spelling, count, query.lang);
+    let mut counts = Cow::from(counts);
+    if let Some(sought) = query.facet_text.as_deref().map(compact) {
+        for (number, count) in values.counted(&counts).collect::<Vec<_>>() {
+            if !holds_text_or_pinyin(&show(values.spelling(number), count)?.label, &sought) {
+                counts.to_mut()[number as usize] = 0;
+            }
+        }
+    }
+    let shown = shown_values(values, &counts, query);
+    if values.facet == Facet::Fonds {
+        documents.expect_keys(&mut shown.iter().map(|(id, _)| Key::id(id)))?;
+    }
+    shown
+        .into_iter()
+        .map(|(spelling, count)| show(spelling, count))
+        .collect()
+}
+
+pub(super) fn initials(values: &FacetValues) -> Vec<(char, usize)> {
+    let letters = values.alphabet().chunk_by(|(a, _), (b, _)| a == b);
+    letters
+        .filter_map(|headings| {
+            headings
+                .first()
+                .map(|&(letter, _)| (letter, headings.len()))
+        })
+        .collect()
+}
+
+pub(super) fn headings(
+    values: &FacetValues,
+    initial: char,
+    offset: usize,
+    most: usize,
+) -> Vec<Heading> {
+    let alphabet = values.alphabet();
+    let start = alphabet
+        .partition_point(|&(letter, _)| letter < initial)
+        .saturating_add(offset);
+    let page = alphabet
+        .iter()
+        .skip(start)
+        .take(most)
+        .take_while(|&&(letter, _)| letter == initial);
+    let heading = |&(_, number): &(char, u32)| Heading {
+        text: values.spelling(number).into(),
+        count: values.totals[number as usize].into(),
+    };
+    page.map(heading).collect()
+}

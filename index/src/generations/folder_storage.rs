@@ -1,0 +1,79 @@
+//! An index folder as the place where generations are kept.
+
+use std::fs;
+use std::io::Write;
+use std::path::Path;
+
+use super::documents::Documents;
+use super::folder::Pointer;
+use super::lock::FolderLock;
+use super::manifest::{Manifest, now};
+use super::snapshot::Snapshot;
+use super::storage::{DocumentWriter, Start, Storage};
+use super::tantivy_writer::TantivyWriter;
+use super::upgrade::up_to_date;
+use crate::error::{AtPath, Result};
+
+fn kept(
+    lock: &FolderLock,
+    which: impl Fn(&Pointer) -> Option<u64>,
+) -> Result<Option<Box<dyn Documents>>> {
+    let pointer = lock.folder.try_pointer()?;
+    let Some((pointer, generation)) = pointer.as_ref().zip(pointer.as_ref().and_then(which)) else {
+        return Ok(None);
+    };
+    let snapshot = up_to_date(&lock.folder, pointer, generation, lock)?;
+    Ok(Some(Box::new(snapshot)))
+}
+
+impl Storage for FolderLock {
+    fn scratch(&self) -> &Path {
+        &self.folder.path
+    }
+
+    fn live(&self) -> Result<Option<Box<dyn Documents>>> {
+        kept(self, |pointer| Some(pointer.generation))
+    }
+
+    fn previous(&self) -> Result<Option<Box<dyn Documents>>> {
+        kept(self, |pointer| pointer.previous)
+    }
+
+    fn open(&self, manifest: Manifest) -> Result<Box<dyn Documents>> {
+        Ok(Box::new(Snapshot::open(&self.folder, manifest)?))
+    }
+
+    fn start(
+        &self,
+        manifest: &mut Manifest,
+        start: Start,
+        documents: usize,
+    ) -> Result<Box<dyn DocumentWriter + '_>> {
+        let writer = TantivyWriter::new(self, manifest, start, documents)?;
+        Ok(Box::new(writer))
+    }
+
+    fn publish(&self, mut next: Manifest, previous: Option<Manifest>) -> Result<()> {
+        let pointer = self.folder.try_pointer().ok().flatten();
+        let last = pointer.and_then(|pointer| pointer.generations().max());
+        next.generation = last.unwrap_or(0) + 1;
+        next.published = now();
+        self.switch_to(next, previous)
+    }
+
+    fn withdrawals(&self) -> Result<Option<String>> {
+        self.folder.withdrawals()
+    }
+
+    fn keep_withdrawals(&self, json: &str) -> Result<()> {
+        let path = self.folder.withdrawals_path();
+        let next = path.with_extension("new");
+        let write = || {
+            let mut file = fs::File::create(&next)?;
+            file.write_all(json.as_bytes())?;
+            file.sync_all()?;
+            fs::rename(&next, &path)
+        };
+        write().at(&path)
+    }
+}

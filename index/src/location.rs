@@ -1,0 +1,94 @@
+//! Where a catalogue is kept: in a folder or on a cluster.
+
+use std::fmt;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use crate::engine::{Cluster, ClusterIndex, ClusterStorage, Engine, Index};
+use crate::error::Result;
+use crate::generations::{self, Documents, Folder, FolderLock, Status, Storage, roll_back};
+
+#[derive(Clone)]
+pub enum Location {
+    Folder(PathBuf),
+    Cluster(Cluster),
+}
+
+impl Location {
+    /// The live generation.
+    pub fn open(&self) -> Result<Arc<dyn Engine>> {
+        Ok(match self {
+            Location::Folder(path) => Arc::new(Index::open(path)?),
+            Location::Cluster(cluster) => Arc::new(ClusterIndex::open(cluster)?),
+        })
+    }
+
+    /// `verify` compares the checksums of a folder's generation before too. A cluster checks its own files.
+    pub fn status(&self, verify: bool) -> Result<Status> {
+        match self {
+            Location::Folder(path) => generations::status(path, verify),
+            Location::Cluster(cluster) => ClusterIndex::open(cluster)?.status(),
+        }
+    }
+
+    /// Whether anything has been published here.
+    pub fn exists(&self) -> Result<bool> {
+        match self {
+            Location::Folder(path) => Ok(Folder::new(path).try_pointer()?.is_some()),
+            Location::Cluster(cluster) => Ok(cluster.aliases()?.live.is_some()),
+        }
+    }
+
+    /// Returns to the generation before. A second rollback undoes the first.
+    pub fn rollback(&self) -> Result<()> {
+        roll_back(&*self.lock_existing("rollback")?)
+    }
+
+    /// Makes this process the one writer.
+    pub(crate) fn lock(&self, task: &str) -> Result<Box<dyn Storage>> {
+        Ok(match self {
+            Location::Folder(path) => Box::new(FolderLock::acquire(path, task)?),
+            Location::Cluster(cluster) => Box::new(ClusterStorage::acquire(cluster, task)?),
+        })
+    }
+
+    pub(crate) fn lock_existing(&self, task: &str) -> Result<Box<dyn Storage>> {
+        match self.exists()? {
+            true => self.lock(task),
+            false => Err(self.nothing_here()),
+        }
+    }
+
+    pub(crate) fn live_in(&self, storage: &dyn Storage) -> Result<Box<dyn Documents>> {
+        storage.live()?.ok_or_else(|| self.nothing_here())
+    }
+
+    pub(crate) fn withdrawals(&self) -> Result<Option<String>> {
+        match self {
+            Location::Folder(path) => Folder::new(path).withdrawals(),
+            Location::Cluster(cluster) => cluster.withdrawals(),
+        }
+    }
+
+    fn nothing_here(&self) -> crate::Error {
+        match self {
+            Location::Folder(path) => Folder::new(path).nothing_here(),
+            Location::Cluster(cluster) => cluster.nothing_here(),
+        }
+    }
+}
+
+impl fmt::Display for Location {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Location::Folder(path) => path.display().fmt(formatter),
+            Location::Cluster(cluster) => cluster.fmt(formatter),
+        }
+    }
+}
+
+impl From<&Path> for Location {
+    fn from(path: &Path) -> Self {
+        Location::Folder(path.into())
+    }
+}
