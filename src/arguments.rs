@@ -7,7 +7,7 @@ use lantai_schema::Lang;
 use lantai_schema::formats::{Charset, ReadError, Source, find_sources};
 use lantai_schema::record::Profile;
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 #[command(next_help_heading = "Common options")]
 pub struct Common {
     /// The index folder [default: lantai-index]
@@ -30,11 +30,16 @@ pub struct Common {
     pub verbose: bool,
 }
 
+pub fn system_language() -> Lang {
+    let locale = sys_locale::get_locale();
+    locale
+        .and_then(|locale| locale.parse().ok())
+        .unwrap_or(Lang::En)
+}
+
 impl Common {
     pub fn lang(&self) -> Lang {
-        self.lang
-            .or_else(|| sys_locale::get_locale()?.parse().ok())
-            .unwrap_or(Lang::En)
+        self.lang.unwrap_or_else(system_language)
     }
 
     pub fn index_folder(&self) -> PathBuf {

@@ -3,13 +3,13 @@
 use clap::{Parser, Subcommand};
 
 use crate::arguments::Common;
-use crate::commands::{check, convert, index, inspect, search, serve, update, withdraw};
+use crate::commands::{check, convert, index, inspect, search, serve, update, withdraw, workbench};
 
 /// A search engine and public catalogue for Chinese archives and libraries.
 #[derive(Parser)]
 #[command(
     version,
-    after_help = "To begin: `lantai demo`, or `lantai index FILE` and then `lantai serve`.\n\
+    after_help = "To begin: `lantai workbench` or `lantai demo`, or `lantai index FILE` and then `lantai serve`.\n\
                   Exit codes: 0 done, 1 failed and nothing changed, 2 wrong usage, 3 done but records were rejected."
 )]
 pub struct Arguments {
@@ -21,6 +21,8 @@ pub struct Arguments {
 
 #[derive(Subcommand)]
 pub enum Command {
+    /// Open the keeper's pages in a browser: from files to a public site
+    Workbench(workbench::Arguments),
     /// Serve a catalogue of invented samples
     Demo(serve::DemoArguments),
     /// Build a whole new index from files or folders, then switch to it

@@ -41,6 +41,27 @@ pub fn printable(text: &str) -> String {
     text.replace(char::is_control, " ")
 }
 
+/// In both languages, as far as the error has them.
+pub fn explain(error: &anyhow::Error) -> Message {
+    let text = |lang| {
+        if let Some(error) = error.downcast_ref::<lantai_index::Error>() {
+            error.message(lang).into()
+        } else if let Some(ReadError { file, message }) = error.downcast_ref() {
+            format!("{file}: {}", message.get(lang))
+        } else if let Some(WrongUsage(message)) = error.downcast_ref() {
+            message.get(lang).into()
+        } else if let Some(message) = error.downcast_ref::<Message>() {
+            message.get(lang).into()
+        } else {
+            format!("{error:#}")
+        }
+    };
+    Message {
+        zh: text(Lang::Zh),
+        en: text(Lang::En),
+    }
+}
+
 pub fn fail(error: &anyhow::Error, lang: Lang) -> ExitCode {
     if error
         .downcast_ref::<io::Error>()
@@ -48,19 +69,17 @@ pub fn fail(error: &anyhow::Error, lang: Lang) -> ExitCode {
     {
         return ExitCode::SUCCESS;
     }
-    let (message, is_usage) = if let Some(error) = error.downcast_ref::<lantai_index::Error>() {
-        (
-            error.message(lang).into(),
-            matches!(error.kind(), ErrorKind::Parameter(_)),
-        )
-    } else if let Some(ReadError { file, message }) = error.downcast_ref() {
-        (format!("{file}: {}", message.get(lang)), false)
-    } else if let Some(WrongUsage(message)) = error.downcast_ref() {
-        (message.get(lang).into(), true)
-    } else {
-        (format!("{error:#}"), false)
-    };
-    tell(&format!("{}: {message}", Severity::Error.label().get(lang)));
+    let is_usage = error.is::<WrongUsage>()
+        || error
+            .downcast_ref()
+            .is_some_and(|error: &lantai_index::Error| {
+                matches!(error.kind(), ErrorKind::Parameter(_))
+            });
+    tell(&format!(
+        "{}: {}",
+        Severity::Error.label().get(lang),
+        explain(error).get(lang)
+    ));
     ExitCode::from(if is_usage { 2 } else { 1 })
 }
 

@@ -1,14 +1,19 @@
 //! The `lantai` command: arguments, progress and exit codes.
 
 mod arguments;
+mod checking;
 mod command_line;
 mod commands;
 mod console;
+mod help;
 mod settings;
+mod toml_fault;
+mod whole_file;
+mod workbench;
 
 use std::process::ExitCode;
 
-use clap::{CommandFactory, Parser};
+use clap::CommandFactory;
 use command_line::{Arguments, Command};
 use commands::Outcome;
 
@@ -16,8 +21,15 @@ use commands::Outcome;
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 fn main() -> ExitCode {
-    let Arguments { command, common } = Arguments::parse();
+    let mut typed: Vec<_> = std::env::args_os().collect();
+    let is_double_click = cfg!(windows) && typed.len() == 1;
+    typed.extend(is_double_click.then(|| "workbench".into()));
+    let Arguments { command, common } = match help::parse(&typed) {
+        Ok(arguments) => arguments,
+        Err(code) => return code,
+    };
     let outcome = match command {
+        Command::Workbench(arguments) => commands::workbench::run(&arguments, &common),
         Command::Demo(arguments) => commands::serve::demo(&arguments, &common),
         Command::Index(arguments) => commands::index::run(&arguments, &common),
         Command::Update(arguments) => commands::update::run(&arguments, &common),
@@ -35,6 +47,14 @@ fn main() -> ExitCode {
     match outcome {
         Ok(Outcome::Done) => ExitCode::SUCCESS,
         Ok(Outcome::DoneWithErrors) => ExitCode::from(3),
-        Err(error) => console::fail(&error, common.lang()),
+        Err(error) => {
+            let code = console::fail(&error, common.lang());
+            // The window would close before anyone could read why.
+            if is_double_click {
+                console::tell(common.lang().pick("按回车键关闭", "Press Enter to close"));
+                let _ = std::io::stdin().read_line(&mut String::new());
+            }
+            code
+        }
     }
 }

@@ -3,25 +3,29 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, anyhow};
+use anyhow::Result;
 use lantai_index::engine::{Cluster, ClusterSettings};
 use lantai_index::location::Location;
 use lantai_index::settings::Settings;
-use lantai_schema::Scheme;
 use lantai_schema::formats::{read_local_names, read_text};
+use lantai_schema::label::Message;
 use lantai_schema::rules::{AccessPolicy, Mappings, Rules};
+use lantai_schema::{Scheme, say};
 use lantai_web::settings::{Limits, Site};
 use serde::Deserialize;
 
 use crate::arguments::Common;
+use crate::toml_fault::toml_fault;
 
 #[derive(Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct SettingsFile {
     pub site: Site,
     pub server: Limits,
+    pub input: Input,
+    pub workbench: Workbench,
     cluster: ClusterSettings,
-    access: AccessPolicy,
+    pub access: AccessPolicy,
     fields: toml::Table,
     search: Search,
     /// A file for each scheme.
@@ -29,6 +33,20 @@ pub struct SettingsFile {
     /// None if there is no file.
     #[serde(skip)]
     pub path: Option<PathBuf>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Input {
+    /// What `index` reads if it is given no paths.
+    pub paths: Vec<PathBuf>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Workbench {
+    /// Where the workbench serves the public site while it is open.
+    pub site: Option<String>,
 }
 
 #[derive(Default, Deserialize)]
@@ -55,8 +73,12 @@ impl SettingsFile {
         let Some(path) = SettingsFile::find(common) else {
             return Ok(SettingsFile::default());
         };
+        SettingsFile::parse(&read_text(&path)?, &path)
+    }
+
+    pub fn parse(text: &str, path: &Path) -> Result<Self> {
         let mut file: SettingsFile =
-            toml::from_str(&read_text(&path)?).with_context(|| path.display().to_string())?;
+            toml::from_str(text).map_err(|error| toml_fault(path, text, &error))?;
         // The files that it names stand beside it, wherever the command is run.
         let folder = path.parent().unwrap_or(Path::new(""));
         let named = [
@@ -68,11 +90,14 @@ impl SettingsFile {
         ]
         .into_iter()
         .flatten();
-        for named in named.chain(file.captions.values_mut()) {
+        for named in named
+            .chain(file.captions.values_mut())
+            .chain(&mut file.input.paths)
+        {
             *named = folder.join(&named);
         }
         Ok(SettingsFile {
-            path: Some(path),
+            path: Some(path.into()),
             ..file
         })
     }
@@ -86,11 +111,9 @@ impl SettingsFile {
         })
     }
 
-    fn fault(&self, section: &str, cause: impl std::fmt::Display) -> anyhow::Error {
-        anyhow!(
-            "{}: [{section}] {cause}",
-            self.path.as_deref().unwrap_or(Path::new("")).display()
-        )
+    fn fault(&self, section: &str, Message { en, zh }: Message) -> Message {
+        let path = self.path.as_deref().unwrap_or(Path::new("")).display();
+        say!("{path}: [{section}] {en}", "{path}：[{section}] {zh}")
     }
 
     pub fn rules(&self) -> Result<Rules> {
@@ -119,9 +142,10 @@ impl SettingsFile {
             .as_deref()
             .map(read_local_names)
             .transpose()?;
-        rules
-            .with_local_names(local_names.unwrap_or_default())
-            .map_err(|cause| self.fault("search", format!("places: {cause}")))
+        let rules = rules.with_local_names(local_names.unwrap_or_default());
+        Ok(rules.map_err(|Message { en, zh }| {
+            self.fault("search", say!("places: {en}", "places：{zh}"))
+        })?)
     }
 
     /// What an index is built by, with the files that it names read in.
@@ -145,7 +169,14 @@ impl SettingsFile {
                     .join(", ")
             };
             let scheme = Scheme::from_code(code).ok_or_else(|| {
-                self.fault("captions", format!("“{code}” is none of {}", known()))
+                let known = known();
+                self.fault(
+                    "captions",
+                    say!(
+                        "“{code}” is none of {known}",
+                        "“{code}”不是下列分类法之一：{known}"
+                    ),
+                )
             })?;
             settings.captions.load(scheme, path)?;
         }
@@ -169,7 +200,7 @@ impl SettingsFile {
 }
 
 /// TOML reads a dotted key without quotes as tables inside one another.
-fn add_mappings(key: &str, value: &toml::Value, mappings: &mut Mappings) -> Result<(), String> {
+fn add_mappings(key: &str, value: &toml::Value, mappings: &mut Mappings) -> Result<(), Message> {
     match value {
         toml::Value::String(target) => {
             mappings.insert(key.into(), target.clone());
@@ -178,8 +209,9 @@ fn add_mappings(key: &str, value: &toml::Value, mappings: &mut Mappings) -> Resu
         toml::Value::Table(inner) => inner
             .iter()
             .try_for_each(|(step, value)| add_mappings(&format!("{key}.{step}"), value, mappings)),
-        _ => Err(format!(
-            "“{key}” must be mapped to the name of a column, in quotes"
+        _ => Err(say!(
+            "“{key}” must be mapped to the name of a column, in quotes",
+            "“{key}”的右边应是加引号的列名"
         )),
     }
 }

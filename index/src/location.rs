@@ -6,7 +6,9 @@ use std::sync::Arc;
 
 use crate::engine::{Cluster, ClusterIndex, ClusterStorage, Engine, Index};
 use crate::error::Result;
-use crate::generations::{self, Documents, Folder, FolderLock, Status, Storage, roll_back};
+use crate::generations::{
+    self, Documents, Folder, FolderLock, Status, Storage, open_live, roll_back,
+};
 
 #[derive(Clone)]
 pub enum Location {
@@ -33,10 +35,7 @@ impl Location {
 
     /// Whether anything has been published here.
     pub fn exists(&self) -> Result<bool> {
-        match self {
-            Location::Folder(path) => Ok(Folder::new(path).try_pointer()?.is_some()),
-            Location::Cluster(cluster) => Ok(cluster.aliases()?.live.is_some()),
-        }
+        Ok(self.edition()?.is_some())
     }
 
     /// Returns to the generation before. A second rollback undoes the first.
@@ -61,6 +60,25 @@ impl Location {
 
     pub(crate) fn live_in(&self, storage: &dyn Storage) -> Result<Box<dyn Documents>> {
         storage.live()?.ok_or_else(|| self.nothing_here())
+    }
+
+    /// The live generation's documents, without the lock.
+    pub(crate) fn documents(&self) -> Result<Option<Box<dyn Documents>>> {
+        Ok(match self {
+            _ if !self.exists()? => None,
+            Location::Folder(path) => Some(Box::new(open_live(&Folder::new(path))?.snapshot)),
+            Location::Cluster(cluster) => Some(ClusterIndex::open(cluster)?.into_documents()),
+        })
+    }
+
+    /// Differs between any two publications. None before the first.
+    pub fn edition(&self) -> Result<Option<String>> {
+        Ok(match self {
+            Location::Folder(path) => Folder::new(path)
+                .try_pointer()?
+                .map(|pointer| pointer.written),
+            Location::Cluster(cluster) => cluster.edition()?,
+        })
     }
 
     pub(crate) fn withdrawals(&self) -> Result<Option<String>> {

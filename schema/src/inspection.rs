@@ -7,7 +7,7 @@ use serde::Serialize;
 use crate::access::{Access, Marking};
 use crate::entry::Entry;
 use crate::formats::{Batch, Item, ReadError, ReadOptions, Source, columns_by_header, read};
-use crate::label::Message;
+use crate::label::{Message, excerpt};
 use crate::record::Record;
 use crate::rules::Rules;
 use crate::table::{Column, Role, Row, header_key};
@@ -44,6 +44,9 @@ pub struct ColumnReading {
     pub read_as_zh: Option<&'static str>,
     pub by: Evidence,
     pub public: bool,
+    /// Its first few values, private or not.
+    #[serde(skip)]
+    pub examples: Vec<String>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -122,6 +125,7 @@ impl TableReading {
         self.records += 1;
         if let Record::Row(row) = &record {
             self.add_columns(row, rules);
+            self.add_examples(row);
         }
         self.withheld += u64::from(access.verdict.withholds());
         if let (Verdict::Doubtful, Some(marking), true) = (
@@ -138,6 +142,19 @@ impl TableReading {
             record.strip_private(rules);
             self.samples
                 .push(record.describe(&record.outline(rules), rules).entry);
+        }
+    }
+
+    fn add_examples(&mut self, row: &Row) {
+        for column in self
+            .columns
+            .iter_mut()
+            .filter(|column| column.examples.len() < SAMPLES)
+        {
+            let cell = row.cells.iter().find(|cell| cell.header == column.header);
+            column
+                .examples
+                .extend(cell.map(|cell| excerpt(&cell.value)));
         }
     }
 
@@ -175,6 +192,7 @@ impl TableReading {
                     false => Evidence::Values,
                 },
                 public: !is_private,
+                examples: Vec::new(),
             });
         }
     }

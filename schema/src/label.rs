@@ -73,6 +73,14 @@ impl Message {
     }
 }
 
+impl std::fmt::Display for Message {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.write_str(&self.en)
+    }
+}
+
+impl std::error::Error for Message {}
+
 /// A [`Message`] from two format strings, English first.
 #[doc(hidden)]
 #[macro_export]

@@ -6,7 +6,8 @@ mod entry;
 mod markings;
 mod personal;
 mod profile;
-mod table;
+#[doc(hidden)]
+pub mod table;
 mod verdict;
 
 // Lantai's other crates share these modules. They may change in any release.

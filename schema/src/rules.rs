@@ -5,7 +5,9 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use crate::label::Message;
 use crate::places::{Gazetteer, LocalName};
+use crate::say;
 use crate::table::{Column, Role, Table, header_key};
 use crate::text::{plain, squeeze};
 use crate::verdict::Verdict;
@@ -73,15 +75,16 @@ impl AccessPolicy {
     }
 
     /// A line that names no marking would close nothing, and nobody would notice.
-    pub fn validate(&self) -> Result<(), String> {
+    pub fn validate(&self) -> Result<(), Message> {
         match self
             .open
             .iter()
             .chain(&self.closed)
             .find(|line| !line.contains('='))
         {
-            Some(line) => Err(format!(
-                "“{line}” names no marking; write a header and a value, as in \"备注 = 内部\", with * for any"
+            Some(line) => Err(say!(
+                "“{line}” names no marking; write a header and a value, as in \"备注 = 内部\", with * for any",
+                "“{line}”不是一个标记；请写出列名和取值，如 \"备注 = 内部\"，* 表示任意"
             )),
             None => Ok(()),
         }
@@ -150,13 +153,14 @@ fn column_named(name: &str) -> Option<&'static Column> {
 
 impl Rules {
     /// `fields` leads from a header, a tag or a subfield (`905$s`) to a column that Lantai knows, or to `private`.
-    pub fn new(access: AccessPolicy, fields: BTreeMap<String, String>) -> Result<Self, String> {
+    pub fn new(access: AccessPolicy, fields: BTreeMap<String, String>) -> Result<Self, Message> {
         let mut marc = Vec::new();
         for (source, target) in &fields {
             let Some(column) = column_named(target) else {
-                return Err(format!(
+                return Err(say!(
                     "“{source}” is mapped to “{target}”, which is no known column; try title, creator, subject, date, \
-                     note, secrecy or private"
+                     note, secrecy or private",
+                    "“{source}”被指定为“{target}”，但没有这种列；可用题名、责任者、主题词、日期、备注、密级或 private"
                 ));
             };
             let place: Vec<char> = source.chars().filter(|c| !c.is_whitespace()).collect();
@@ -181,7 +185,7 @@ impl Rules {
         })
     }
 
-    pub fn with_local_names(mut self, names: Vec<LocalName>) -> Result<Self, String> {
+    pub fn with_local_names(mut self, names: Vec<LocalName>) -> Result<Self, Message> {
         if !names.is_empty() {
             self.gazetteer = Some(Gazetteer::with_local_names(&names)?.into());
         }
@@ -199,7 +203,7 @@ impl Rules {
     pub fn with_file_fields(
         mut self,
         file_fields: BTreeMap<String, Mappings>,
-    ) -> Result<Self, String> {
+    ) -> Result<Self, Message> {
         for mappings in file_fields.values() {
             let own = Rules::new(AccessPolicy::default(), mappings.clone())?;
             if let Some(mapping) = own
@@ -207,9 +211,10 @@ impl Rules {
                 .iter()
                 .find(|mapping| mapping.tag.bytes().all(|byte| byte.is_ascii_digit()))
             {
-                return Err(format!(
-                    "{} is a MARC tag, whose mapping cannot be limited to some files",
-                    mapping.tag
+                let tag = &mapping.tag;
+                return Err(say!(
+                    "{tag} is a MARC tag, whose mapping cannot be limited to some files",
+                    "{tag} 是 MARC 字段号，其对应关系不能只用于部分文件"
                 ));
             }
         }
@@ -308,9 +313,9 @@ impl Rules {
 }
 
 impl TryFrom<Written> for Rules {
-    type Error = String;
+    type Error = Message;
 
-    fn try_from(written: Written) -> Result<Self, String> {
+    fn try_from(written: Written) -> Result<Self, Message> {
         Rules::new(written.access, written.fields)?
             .with_file_fields(written.file_fields)?
             .with_local_names(written.local_names)

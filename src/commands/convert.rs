@@ -101,7 +101,7 @@ pub fn run(arguments: &Arguments, common: &Common) -> Result<Outcome> {
         }
     };
     let counts = match &arguments.output {
-        Some(path) => super::write_whole(path, |file| convert(file))?,
+        Some(path) => crate::whole_file::write_whole(path, |file| convert(file))?,
         None => convert(&mut io::stdout())?,
     };
     let Counts {

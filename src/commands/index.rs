@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 use std::path::PathBuf;
 
-use anyhow::Result;
+use anyhow::{Result, bail};
 use lantai_index::indexer::{BuildOptions, Counts, Reason, Summary, rebuild};
 use lantai_index::location::Location;
 use lantai_index::settings::Settings;
@@ -13,13 +13,13 @@ use lantai_schema::say;
 
 use super::Outcome;
 use crate::arguments::{Common, Detection};
-use crate::console::{Console, printable, tell};
+use crate::console::{Console, WrongUsage, printable, tell};
 use crate::settings::SettingsFile;
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// Files, folders, or - for standard input
-    #[arg(required = true, value_name = "PATH")]
+    /// Files, folders, or - for standard input [default: those under [input] in the settings]
+    #[arg(value_name = "PATH")]
     paths: Vec<PathBuf>,
     #[command(flatten)]
     detection: Detection,
@@ -39,6 +39,17 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments, common: &Common) -> Result<Outcome> {
     let file = SettingsFile::load(common)?;
+    let paths = if arguments.paths.is_empty() {
+        &file.input.paths
+    } else {
+        &arguments.paths
+    };
+    if paths.is_empty() {
+        bail!(WrongUsage(say!(
+            "name the files or folders to index, or list them as paths under [input] in lantai.toml",
+            "请指定要建立索引的文件或文件夹，或在 lantai.toml 的 [input] 下用 paths 列出"
+        )));
+    }
     let options = BuildOptions {
         settings: Settings {
             is_for_staff: arguments.include_restricted,
@@ -49,11 +60,12 @@ pub fn run(arguments: &Arguments, common: &Common) -> Result<Outcome> {
         merges_duplicates: arguments.merge_duplicates,
         is_strict: arguments.strict,
         is_forced: arguments.force,
+        accepts_losses: false,
     };
     let location = super::locate(&file, common)?;
     let summary = rebuild(
         &location,
-        &common.sources(&arguments.paths, file.own_files())?,
+        &common.sources(paths, file.own_files())?,
         options,
         &Console::new(common),
     )?;

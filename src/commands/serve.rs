@@ -90,9 +90,7 @@ pub fn demo(arguments: &DemoArguments, common: &Common) -> Result<Outcome> {
     };
     let folder = tempfile::Builder::new().prefix("lantai-demo-").tempdir()?;
     let mut options = BuildOptions::default();
-    options.settings.rules = Rules::default()
-        .with_local_names(sample_places())
-        .map_err(anyhow::Error::msg)?;
+    options.settings.rules = Rules::default().with_local_names(sample_places())?;
     rebuild(
         &folder.path().into(),
         &samples(),
@@ -133,7 +131,7 @@ fn serve(
         log.init()
     }
     let records = index.generation().records;
-    let server = Server::new(index, options).map_err(anyhow::Error::msg)?;
+    let server = Server::new(index, options)?;
     let address = format!("http://{}{}/", listener.local_addr()?, server.base_path());
     let greeting = say!(
         "Serving {records} records at {address} (Ctrl+C stops it)",

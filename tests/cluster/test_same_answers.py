@@ -138,6 +138,12 @@ class SameAnswers(unittest.TestCase):
     def test_1_random_searches(self):
         self.compare_searches(SEARCHES)
 
+    def test_1_long_titles(self):
+        for entry in sorted(self.requests.entries, key=lambda entry: len(entry["title"]))[-40::4]:
+            for text in (entry["title"], f'"{entry["title"]}"', entry["title"] + "麒麟鼯鼠"):
+                asked = {"q": text, "sort": "id"}
+                self.assertEqual(outcome(self.there, asked), outcome(self.here, asked), text)
+
     def test_2_browsing_exporting_and_harvesting(self):
         for facet in ("subject", "creator"):
             self.same_page(f"/browse/{facet}")

@@ -6,6 +6,8 @@ use std::time::Duration;
 use axum::http::HeaderMap;
 use axum::http::header::HOST;
 use lantai_index::engine::Engine;
+use lantai_schema::label::Message;
+use lantai_schema::say;
 use tokio::sync::Semaphore;
 
 use crate::logo::Logo;
@@ -26,7 +28,7 @@ pub(crate) struct App {
 }
 
 impl App {
-    pub fn new(index: Arc<dyn Engine>, options: Options) -> Result<Self, String> {
+    pub fn new(index: Arc<dyn Engine>, options: Options) -> Result<Self, Message> {
         let timeout = Duration::try_from_secs_f32(options.limits.timeout)
             .ok()
             .filter(|timeout| (1..=86_400_000_000).contains(&timeout.as_micros()));
@@ -36,9 +38,12 @@ impl App {
             site: options.site.checked()?,
             restricted: options.restricted,
             metrics: Metrics::default(),
-            timeout: timeout.ok_or(
-                "[server] timeout should be a number of seconds above 0, and at most a day",
-            )?,
+            timeout: timeout.ok_or_else(|| {
+                say!(
+                    "[server] timeout should be a number of seconds above 0, and at most a day",
+                    "[server] timeout 应为大于 0 的秒数，且不超过一天"
+                )
+            })?,
             requests: Semaphore::new(options.limits.max_requests.into()),
             exports: Semaphore::new(options.limits.max_exports.into()).into(),
             started: jiff::Timestamp::now().as_millisecond(),

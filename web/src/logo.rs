@@ -3,6 +3,8 @@
 use std::path::Path;
 
 use axum::body::Bytes;
+use lantai_schema::label::Message;
+use lantai_schema::say;
 
 use crate::media_type::media_type;
 
@@ -12,16 +14,25 @@ pub(crate) struct Logo {
 }
 
 impl Logo {
-    pub fn read(path: &Path) -> Result<Self, String> {
-        let fault = |cause: &str| format!("[site] logo {}: {cause}", path.display());
+    pub fn read(path: &Path) -> Result<Self, Message> {
+        let shown = path.display();
         let media_type =
             media_type(&path.to_string_lossy()).filter(|found| found.starts_with("image/"));
-        let media_type = media_type
-            .ok_or_else(|| fault("it should be a .png, .jpg, .gif, .webp or .svg file"))?;
+        let media_type = media_type.ok_or_else(|| {
+            say!(
+                "[site] logo {shown}: it should be a .png, .jpg, .gif, .webp or .svg file",
+                "[site] logo {shown}：应为 .png、.jpg、.gif、.webp 或 .svg 文件"
+            )
+        })?;
         Ok(Logo {
             media_type,
             bytes: std::fs::read(path)
-                .map_err(|error| fault(&error.to_string()))?
+                .map_err(|error| {
+                    say!(
+                        "[site] logo {shown}: {error}",
+                        "[site] logo {shown} 无法读取：{error}"
+                    )
+                })?
                 .into(),
         })
     }

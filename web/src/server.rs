@@ -3,20 +3,24 @@
 use std::io;
 use std::net::TcpListener;
 
-use std::sync::Arc;
+use std::sync::{Arc, Weak};
 use std::time::Duration;
 
 use axum::Router;
-use axum::extract::DefaultBodyLimit;
+use axum::extract::{DefaultBodyLimit, Request};
+use axum::response::Response;
 use axum::routing::get;
 use axum::serve::ListenerExt;
 use lantai_index::engine::Engine;
+use lantai_schema::label::Message;
+use tower::ServiceExt;
 use tower_http::CompressionLevel;
 use tower_http::catch_panic::CatchPanicLayer;
 use tower_http::compression::CompressionLayer;
 
 use crate::app::App;
 use crate::connections::{self, PATIENCE, stop_signal};
+pub use crate::pages::preferred_language;
 use crate::settings::{Options, Restricted};
 use crate::{api, assets, guard, monitoring, pages, protocols};
 
@@ -28,7 +32,7 @@ pub struct Server {
 }
 
 impl Server {
-    pub fn new(index: Arc<dyn Engine>, options: Options) -> Result<Self, String> {
+    pub fn new(index: Arc<dyn Engine>, options: Options) -> Result<Self, Message> {
         Ok(Server {
             app: App::new(index, options)?.into(),
         })
@@ -40,20 +44,46 @@ impl Server {
 
     /// Serves until the process is asked to stop.
     pub fn run(self, listener: TcpListener) -> io::Result<()> {
-        let app = self.app.clone();
-
-        std::thread::spawn(move || watch(&app));
-        listener.set_nonblocking(true)?;
-        let runtime = tokio::runtime::Runtime::new()?;
-        let outcome = runtime.block_on(async {
-            let listener = tokio::net::TcpListener::from_std(listener)?
-                .tap_io(|stream| drop(stream.set_nodelay(true)));
-            connections::serve(listener, router(self.app), PATIENCE, stop_signal()?).await;
-            Ok(())
-        });
-        runtime.shutdown_background();
-        outcome
+        run_until_stopped(listener, self.watching())
     }
+
+    /// Serves on the caller's runtime until `stop` is ready.
+    pub async fn serve(self, listener: TcpListener, stop: impl Future) -> io::Result<()> {
+        serve(listener, self.watching(), stop).await
+    }
+
+    /// Answers one request from the generation that it was made with.
+    pub async fn answer(self, request: Request) -> Response {
+        let Ok(response) = router(self.app).oneshot(request).await;
+        response
+    }
+
+    fn watching(self) -> Router {
+        let app = Arc::downgrade(&self.app);
+        std::thread::spawn(move || watch(&app));
+        router(self.app)
+    }
+}
+
+/// Serves some routes until the process is asked to stop.
+pub fn run_until_stopped(listener: TcpListener, routes: Router) -> io::Result<()> {
+    let runtime = tokio::runtime::Runtime::new()?;
+    let outcome = runtime.block_on(async { serve(listener, routes, stop_signal()?).await });
+    runtime.shutdown_background();
+    outcome
+}
+
+async fn serve(listener: TcpListener, routes: Router, stop: impl Future) -> io::Result<()> {
+    listener.set_nonblocking(true)?;
+    let listener = tokio::net::TcpListener::from_std(listener)?
+        .tap_io(|stream| drop(stream.set_nodelay(true)));
+    connections::serve(listener, routes, PATIENCE, stop).await;
+    Ok(())
+}
+
+/// The site's style sheets and icon, for pages that are to look like it.
+pub fn asset_routes<S: Clone + Send + Sync + 'static>() -> Router<S> {
+    Router::new().route("/assets/{version}/{name}", get(assets::asset))
 }
 
 fn router(app: Arc<App>) -> Router {
@@ -72,7 +102,7 @@ fn router(app: Arc<App>) -> Router {
         .route("/sru", get(protocols::sru).post(protocols::sru))
         .route("/oai", get(protocols::oai).post(protocols::oai))
         .route("/opensearch.xml", get(protocols::opensearch))
-        .route("/assets/{version}/{name}", get(assets::asset))
+        .merge(asset_routes())
         .route("/logo", get(assets::logo))
         .route("/robots.txt", get(assets::robots))
         .route("/sitemap.xml", get(protocols::sitemap))
@@ -91,11 +121,14 @@ fn router(app: Arc<App>) -> Router {
 }
 
 /// Takes up each new generation. One that cannot be opened leaves the last good one in service.
-fn watch(app: &App) {
+fn watch(app: &Weak<App>) {
     let mut last_fault = String::new();
-    app.index().warm_up();
+    app.upgrade().inspect(|app| app.index().warm_up());
     loop {
         std::thread::sleep(WATCH_EVERY);
+        let Some(app) = app.upgrade() else {
+            return;
+        };
         if !app.index().is_superseded() {
             continue;
         }

@@ -2,7 +2,8 @@
 
 use std::path::PathBuf;
 
-use lantai_schema::Lang;
+use lantai_schema::label::Message;
+use lantai_schema::{Lang, say};
 use serde::Deserialize;
 
 pub struct Options {
@@ -41,6 +42,9 @@ pub struct Site {
     pub request_url: Option<String>,
     #[serde(skip)]
     pub is_demo: bool,
+    /// In a preview, the way back to the workbench.
+    #[serde(skip)]
+    pub workbench: Option<String>,
 }
 
 #[derive(Clone, Copy, Debug, Deserialize)]
@@ -83,7 +87,7 @@ pub(crate) fn is_host(text: &str) -> bool {
 
 impl Site {
     /// The settings with the base path as `/a/b` or empty, unless one of them is wrong.
-    pub(crate) fn checked(mut self) -> Result<Self, String> {
+    pub fn checked(mut self) -> Result<Self, Message> {
         let parts: Vec<&str> = self
             .base_path
             .split('/')
@@ -93,18 +97,27 @@ impl Site {
             part.bytes()
                 .all(|byte| byte.is_ascii_alphanumeric() || b"-_.~".contains(&byte))
         }) {
-            return Err("[site] base_path may hold only letters, digits and - _ . ~ /".into());
+            return Err(say!(
+                "[site] base_path may hold only letters, digits and - _ . ~ /",
+                "[site] base_path 只能含字母、数字和 - _ . ~ /"
+            ));
         }
         self.base_path = parts.iter().flat_map(|part| ["/", part]).collect();
         if self.url.as_deref().is_some_and(|url| origin(url).is_none()) {
-            return Err("[site] url should be like https://example.org/catalogue".into());
+            return Err(say!(
+                "[site] url should be like https://example.org/catalogue",
+                "[site] url 应形如 https://example.org/catalogue"
+            ));
         }
         if self
             .request_url
             .as_deref()
             .is_some_and(|url| origin(url).is_none() && !url.starts_with("mailto:"))
         {
-            return Err("[site] request_url should be like https://example.org/request?code={code} or mailto:desk@example.org?subject={code}".into());
+            return Err(say!(
+                "[site] request_url should be like https://example.org/request?code={{code}} or mailto:desk@example.org?subject={{code}}",
+                "[site] request_url 应形如 https://example.org/request?code={{code}} 或 mailto:desk@example.org?subject={{code}}"
+            ));
         }
         let is_template = |tiles: &str| {
             ["{z}", "{x}", "{y}"]
@@ -114,9 +127,10 @@ impl Site {
         if self.tiles.as_deref().is_some_and(|tiles| {
             !is_template(tiles) || (origin(tiles).is_none() && !tiles.starts_with('/'))
         }) {
-            return Err(
-                "[site] tiles should be like https://tiles.example.org/{z}/{x}/{y}.png".into(),
-            );
+            return Err(say!(
+                "[site] tiles should be like https://tiles.example.org/{{z}}/{{x}}/{{y}}.png",
+                "[site] tiles 应形如 https://tiles.example.org/{{z}}/{{x}}/{{y}}.png"
+            ));
         }
         Ok(self)
     }

@@ -85,13 +85,13 @@ impl FolderLock {
         }
         let next_pointer = root.join(NEXT_POINTER);
         write_durably(&next_pointer, &pointer).at(&next_pointer)?;
-        fs::rename(&next_pointer, self.folder.pointer_path()).at(root)?;
+        patiently(|| fs::rename(&next_pointer, self.folder.pointer_path())).at(root)?;
         // The switch has happened, so a failure here must not be reported as one that changed nothing.
         let _ = sync_folder(root);
         Ok(())
     }
 
-    /// Removes all that neither kept generation needs. What Windows will not let go of waits for the next writer.
+    /// Removes all that neither kept generation needs. What Windows still holds on to waits for the next writer.
     fn sweep(&self) {
         let Ok(needed) = self.needed_paths() else {
             return;
@@ -108,7 +108,7 @@ impl FolderLock {
                 .extension()
                 .is_none_or(|ending| ending == "json" || ending == "seg");
             if is_ours && !needed.contains(&path) {
-                let _ = fs::remove_file(&path).or_else(|_| fs::remove_dir_all(&path));
+                let _ = patiently(|| fs::remove_file(&path).or_else(|_| fs::remove_dir_all(&path)));
             }
         }
     }
@@ -208,6 +208,19 @@ pub(super) fn holder(folder: &Folder) -> Option<String> {
     let holder = fs::read_to_string(folder.path.join(HOLDER)).ok()?;
     let attempt = File::open(folder.path.join(LOCK)).ok()?.try_lock_shared();
     matches!(attempt, Err(TryLockError::WouldBlock)).then_some(holder)
+}
+
+/// Windows refuses to replace or delete a file that a server or a virus scanner has open, and they soon let go.
+fn patiently(change: impl Fn() -> io::Result<()>) -> io::Result<()> {
+    const PAUSE: Duration = Duration::from_millis(100);
+    let retries = if cfg!(windows) { 30 } else { 0 };
+    for _ in 0..retries {
+        if change().is_ok() {
+            return Ok(());
+        }
+        std::thread::sleep(PAUSE);
+    }
+    change()
 }
 
 fn write_durably(path: &Path, value: &impl serde::Serialize) -> io::Result<()> {

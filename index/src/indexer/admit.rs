@@ -18,8 +18,8 @@ use super::candidate::State;
 use super::duplicate_key::DuplicateKey;
 use super::ledger::{Additions, Ledger};
 use super::observer::{Reporter, Stage};
+use super::reason::Reason;
 use super::spool::Place;
-use super::summary::Reason;
 use crate::analysis::Key;
 use crate::error::{AtPath, Result};
 use crate::identity::Identity;
@@ -84,6 +84,11 @@ impl Admission<'_> {
                     admitted.checked.iter().for_each(|(position, entry)| {
                         each_checked(&admitted.file, *position, entry)
                     });
+                    for (position, reason) in &admitted.withheld {
+                        reporter
+                            .observer
+                            .withheld(&admitted.file, *position, reason);
+                    }
                     totals.add(admitted.totals);
                     ledger.append(admitted.additions).at(&folder)?;
                 }
@@ -173,6 +178,7 @@ struct Admitted {
     additions: Additions,
     reports: Vec<Report>,
     checked: Vec<(Position, Entry)>,
+    withheld: Vec<(Position, Reason)>,
     totals: Totals,
 }
 
@@ -252,6 +258,7 @@ impl Admitted {
                     (Some(marking), Verdict::Doubtful) => Reason::Doubtful(marking),
                     (marking, _) => marking.map_or(Reason::NoMarking, Reason::Closed),
                 };
+                self.withheld.push((position, reason.clone()));
                 *self.totals.reasons.entry(reason).or_default() += 1;
                 Stored::Withheld(Withheld::new(RecordKeys::of(&outline), identity(&record)))
             }

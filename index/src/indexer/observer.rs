@@ -1,8 +1,11 @@
 //! Telling of a build as it goes.
 
+use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use lantai_schema::finding::{Report, Severity};
+use lantai_schema::finding::{Position, Report, Severity};
+
+use super::reason::Reason;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Stage {
@@ -16,6 +19,9 @@ pub enum Stage {
 pub trait Observer: Sync {
     /// In a build, an error is a rejected record and a warning is anything less.
     fn report(&self, report: &Report);
+
+    /// Tells where a withheld record stands. Its title is never kept, so the place is all that there is to tell.
+    fn withheld(&self, _file: &Arc<str>, _position: Position, _reason: &Reason) {}
 
     fn progress(&self, _stage: Stage, _done: u64, _total: Option<u64>) {}
 }

@@ -39,6 +39,17 @@ pub struct BuildOptions {
     pub is_strict: bool,
     /// Goes ahead even if most records, or settings that withheld some, would be lost, and forgets earlier closures.
     pub is_forced: bool,
+    /// Goes ahead likewise, and still heeds earlier closures.
+    pub accepts_losses: bool,
+}
+
+/// A generation that is written and not published.
+pub(super) struct Built {
+    pub manifest: Manifest,
+    pub summary: Summary,
+    pub ledger: Ledger,
+    /// The losses that the options have accepted.
+    pub losses: Vec<Error>,
 }
 
 pub fn rebuild(
@@ -48,14 +59,53 @@ pub fn rebuild(
     observer: &dyn Observer,
 ) -> Result<Summary> {
     let storage = &*location.lock("index")?;
+    let old = generation_to_replace(storage.live())?;
+    let withdrawals = Withdrawals::parse(storage.withdrawals()?)?;
+    let built = build(
+        storage,
+        old.as_deref(),
+        &withdrawals,
+        sources,
+        options,
+        observer,
+    )?;
+
+    // A generation that was built by other rules may hold what these rules close, so it is not kept.
+    let settings = &built.manifest.settings;
+    let previous = old.filter(|old| {
+        *old.rules() == settings.rules
+            && old.manifest().settings.is_for_staff == settings.is_for_staff
+    });
+    let purged = |old: Box<dyn Documents>| {
+        let purged = purge(new_closures(&built.ledger, &*old)?, old, storage)?;
+        Ok::<_, Error>(purged.documents.manifest().clone())
+    };
+    let previous = previous.map(purged).transpose()?;
+    storage.publish(built.manifest, previous)?;
+    Ok(built.summary)
+}
+
+/// Writes the generation that is to follow `old`, which need not be in the same storage.
+pub(super) fn build(
+    storage: &dyn Storage,
+    old: Option<&dyn Documents>,
+    withdrawals: &Withdrawals,
+    sources: &[Source],
+    options: BuildOptions,
+    observer: &dyn Observer,
+) -> Result<Built> {
     let path = storage.scratch();
-    let old = generation_to_replace(storage)?;
     let settings = options.settings;
     let rules = &settings.rules;
-    if let Some(old) = old.as_deref().filter(|_| !options.is_forced) {
-        refuse_lost_safeguards(old, rules)?;
-    }
-    let withdrawals = Withdrawals::parse(storage.withdrawals()?)?;
+    let mut losses = Vec::new();
+    let mut guard = |refusal: Result<()>| match refusal {
+        Err(loss) if options.is_forced || options.accepts_losses => {
+            losses.push(loss);
+            Ok(())
+        }
+        outcome => outcome,
+    };
+    guard(old.map_or(Ok(()), |old| refuse_lost_safeguards(old, rules)))?;
     let reporter = Reporter::new(observer);
     let mut ledger = Ledger::new(path).at(path)?;
 
@@ -72,7 +122,7 @@ pub fn rebuild(
     let totals = admission.admit(sources, &mut ledger, &reporter, &mut |_, _, _| {})?;
     resolve_versions(&mut ledger, Occasion::Build, &reporter)?;
     add_closures(&mut ledger, withdrawals.closures().map(Ok))?;
-    if let Some(old) = old.as_deref().filter(|_| !settings.is_for_staff) {
+    if let Some(old) = old.filter(|_| !settings.is_for_staff) {
         // What other rules closed is for the new rules to judge, so its date holds nothing back.
         let heeds_dates = old.rules() == rules && !options.is_forced;
         let closures = earlier_closures(old, None)?.map(|closure| {
@@ -90,17 +140,20 @@ pub fn rebuild(
     merge_duplicates(&mut ledger).at(path)?;
     let counts = Counts::of(&ledger, totals.rejected);
     counts.refuse_if_strict(options.is_strict)?;
-    refuse_heavy_loss(counts, old.as_deref().filter(|_| !options.is_forced))?;
+    if counts.read == counts.rejected {
+        return Err(nothing_read());
+    }
+    guard(refuse_heavy_loss(counts, old))?;
     resolve_links(&mut ledger).at(path)?;
     place_in_tree(&mut ledger, rules, &reporter).at(path)?;
 
     // Nothing of a staff index may pass into a public one, not even the ids of its records.
     let old = old.filter(|old| settings.is_for_staff || !old.manifest().settings.is_for_staff);
-    if let Some(old) = old.as_deref() {
+    if let Some(old) = old {
         carry_history(&mut ledger, old)?;
     }
     let mut manifest = Manifest::new(settings.clone(), totals.institutions);
-    manifest.generation = old.as_deref().map_or(0, |old| old.manifest().generation);
+    manifest.generation = old.map_or(0, |old| old.manifest().generation);
     manifest.common_pairs = CommonPairs::sample(ledger.candidates.len(), |number| {
         let source = ledger
             .stored(number as u32)
@@ -113,45 +166,35 @@ pub fn rebuild(
     let writing = write_documents(&ledger, rules, &mut draft, &reporter);
     let manifest = draft.finish(writing, &Exposure::default())?;
 
-    // A generation that was built by other rules may hold what these rules close, so it is not kept.
-    let previous = old.filter(|old| {
-        old.rules() == rules && old.manifest().settings.is_for_staff == settings.is_for_staff
-    });
-    let purged = |old: Box<dyn Documents>| {
-        let purged = purge(new_closures(&ledger, &*old)?, old, storage)?;
-        Ok::<_, Error>(purged.documents.manifest().clone())
-    };
-    let previous = previous.map(purged).transpose()?;
-    let records = manifest.records;
-    storage.publish(manifest, previous)?;
     let counts = Counts {
         warnings: reporter.warnings(),
         ..counts
     };
-    Ok(Summary {
-        records,
+    let summary = Summary {
+        records: manifest.records,
         ..Summary::new(&ledger, counts, totals.reasons)
+    };
+    Ok(Built {
+        manifest,
+        summary,
+        ledger,
+        losses,
     })
 }
 
 /// A damaged index can be built over, but one from a newer release cannot.
-fn generation_to_replace(storage: &dyn Storage) -> Result<Option<Box<dyn Documents>>> {
-    let live = || {
-        let live = storage.live()?;
-        live.iter().try_for_each(|live| live.verify())?;
-        Ok::<_, Error>(live)
-    };
-    match live() {
+pub(super) fn generation_to_replace(
+    live: Result<Option<Box<dyn Documents>>>,
+) -> Result<Option<Box<dyn Documents>>> {
+    let verified = |live: Box<dyn Documents>| live.verify().map(|()| live);
+    match live.and_then(|live| live.map(verified).transpose()) {
         Err(error) if *error.kind() == ErrorKind::Damaged => Ok(None),
         outcome => outcome,
     }
 }
 
-fn refuse_heavy_loss(counts: Counts, guarded: Option<&dyn Documents>) -> Result<()> {
-    if counts.read == counts.rejected {
-        return Err(nothing_read());
-    }
-    let before = guarded.map_or(0, |old| old.manifest().records);
+fn refuse_heavy_loss(counts: Counts, old: Option<&dyn Documents>) -> Result<()> {
+    let before = old.map_or(0, |old| old.manifest().records);
     let after = counts.indexed;
     if before >= GUARDED_FROM && after * 2 < before {
         return Err(Error::other(say!(

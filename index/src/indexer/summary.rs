@@ -2,12 +2,12 @@
 
 use std::collections::BTreeMap;
 
-use lantai_schema::access::Marking;
 use lantai_schema::say;
 use serde::Serialize;
 
-use super::candidate::{Candidate, Cause, Origin, State};
+use super::candidate::{Candidate, Origin, State};
 use super::ledger::Ledger;
+use super::reason::Reason;
 use crate::error::{Error, Result};
 
 /// What became of the catalogue records that were read. The five kinds after `read` add up to it.
@@ -37,30 +37,13 @@ pub struct Summary {
     pub closed_in_index: u64,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Reason {
-    Closed(Marking),
-    Doubtful(Marking),
-    /// Markings beyond those that are listed.
-    OtherMarkings,
-    /// The settings demand an open marking.
-    NoMarking,
-    ClosedCopy,
-    ClosedParent,
-    Withdrawn,
-}
-
 impl Summary {
     /// `reasons` has the markings, to which the ledger adds the other causes.
     pub(super) fn new(ledger: &Ledger, counts: Counts, mut reasons: BTreeMap<Reason, u64>) -> Self {
         for candidate in from_files(ledger).filter(|candidate| candidate.state == State::WITHHELD) {
-            let reason = match candidate.cause {
-                Cause::COPY => Reason::ClosedCopy,
-                Cause::PARENT => Reason::ClosedParent,
-                Cause::WITHDRAWAL => Reason::Withdrawn,
-                _ => continue,
-            };
-            *reasons.entry(reason).or_default() += 1;
+            if let Some(reason) = Reason::of(candidate.cause) {
+                *reasons.entry(reason).or_default() += 1;
+            }
         }
         Summary {
             counts,
@@ -71,7 +54,7 @@ impl Summary {
     }
 }
 
-fn from_files(ledger: &Ledger) -> impl Iterator<Item = &Candidate> {
+pub(super) fn from_files(ledger: &Ledger) -> impl Iterator<Item = &Candidate> {
     ledger
         .candidates
         .iter()

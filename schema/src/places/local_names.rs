@@ -1,5 +1,7 @@
 //! The local and historical names that a keeper adds.
 
+use crate::label::Message;
+use crate::say;
 use serde::{Deserialize, Serialize};
 
 use super::gazetteer::{Gazetteer, Locality, Naming};
@@ -14,7 +16,7 @@ pub struct LocalName {
 }
 
 impl Gazetteer {
-    pub(crate) fn with_local_names(names: &[LocalName]) -> Result<Self, String> {
+    pub(crate) fn with_local_names(names: &[LocalName]) -> Result<Self, Message> {
         let mut gazetteer = Gazetteer::clone(Gazetteer::built_in());
         for LocalName {
             name,
@@ -23,19 +25,24 @@ impl Gazetteer {
         } in names
         {
             if gazetteer.with_id(name).is_some() {
-                return Err(format!("“{name}” is listed twice, or is a code"));
+                return Err(say!(
+                    "“{name}” is listed twice, or is a code",
+                    "“{name}”列出了两次，或者是一个代码"
+                ));
             }
             let parent = match gazetteer.find(within)[..] {
                 [] if within.is_empty() => None,
                 [only] => Some(only.id.clone()),
                 [] => {
-                    return Err(format!(
-                        "“{name}” is placed in “{within}”, which is not known; give a division's code"
+                    return Err(say!(
+                        "“{name}” is placed in “{within}”, which is not known; give a division's code",
+                        "“{name}”所在的“{within}”无法识别；请填写行政区划代码"
                     ));
                 }
                 _ => {
-                    return Err(format!(
-                        "“{name}” is placed in “{within}”, which several places are called; give its code"
+                    return Err(say!(
+                        "“{name}” is placed in “{within}”, which several places are called; give its code",
+                        "“{name}”所在的“{within}”有多处同名；请填写其代码"
                     ));
                 }
             };

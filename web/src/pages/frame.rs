@@ -24,7 +24,7 @@ pub(crate) struct Frame {
 }
 
 /// Whichever of Chinese and English the browser likes better. Chinese if it names neither.
-pub(crate) fn preferred_language(headers: &HeaderMap) -> Lang {
+pub fn preferred_language(headers: &HeaderMap) -> Lang {
     let accepted = headers
         .get(ACCEPT_LANGUAGE)
         .and_then(|value| value.to_str().ok())

@@ -30,7 +30,7 @@ use axum::response::{Html, IntoResponse, Response};
 pub(crate) use browse::browse;
 pub(crate) use finding_aid::finding_aid;
 use frame::Frame;
-pub(crate) use frame::preferred_language;
+pub use frame::preferred_language;
 pub(crate) use front::front;
 use lantai_index::engine::Engine;
 pub(crate) use reading_list::reading_list;

@@ -30,7 +30,7 @@ pub struct Cluster {
 
 /// The indexes of the two kept generations.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub(crate) struct Aliases {
+pub(super) struct Aliases {
     pub live: Option<String>,
     pub previous: Option<String>,
 }
@@ -109,7 +109,7 @@ impl Cluster {
             .collect())
     }
 
-    pub(crate) fn aliases(&self) -> Result<Aliases> {
+    pub(super) fn aliases(&self) -> Result<Aliases> {
         let indexes = self.indexes()?;
         let with = |alias: &str| {
             let found = indexes
@@ -139,6 +139,12 @@ impl Cluster {
         let publication =
             serde_json::from_value(publication).map_err(|cause| self.damaged(cause))?;
         Ok(Some((index, publication)))
+    }
+
+    pub(crate) fn edition(&self) -> Result<Option<String>> {
+        Ok(self
+            .publication(&self.name)?
+            .map(|(_, publication)| publication.written))
     }
 
     pub(super) fn manifest(&self, index: &str, publication: Publication) -> Result<Manifest> {

@@ -11,6 +11,7 @@ use super::boxes::grid;
 use super::compile::{Compiler, order};
 use super::documents::{ClusterDocuments, whole_documents};
 use super::facets::{Facets, aggregation};
+use super::long_plans::within_limit;
 use super::mapping::{Layer, PAGE, any_of, fitted, name, term, with_role};
 use super::searcher::{buckets, hits, total};
 use crate::analysis::{Segmenter, Vocabulary, Zone};
@@ -56,9 +57,14 @@ impl ClusterExecutor {
         }
     }
 
+    fn compile(&self, query: &Query, plan: &Plan) -> Result<Value> {
+        let searcher = self.documents.searcher.until(query.deadline);
+        within_limit(&searcher, plan, |plan| self.compiler().compile(query, plan))
+    }
+
     /// For a page of whole hits in the query's order.
     pub fn request(&self, query: &Query, plan: &Plan) -> Result<Value> {
-        let mut request = whole_documents(self.compiler().compile(query, plan)?, query.size);
+        let mut request = whole_documents(self.compile(query, plan)?, query.size);
         request["sort"] = order(query.sort);
         request["track_scores"] = (query.size > 0).into();
         Ok(request)
@@ -197,7 +203,7 @@ impl Executor for ClusterExecutor {
         for facet in apart {
             let mut wider = query.clone();
             wider.filters.remove(&facet);
-            let request = json!({"query": self.compiler().compile(&wider, plan)?, "size": 0, "aggs": aggregations(&[facet], query)});
+            let request = json!({"query": self.compile(&wider, plan)?, "size": 0, "aggs": aggregations(&[facet], query)});
             list(facet, &request, &searcher.search(&request)?)?;
         }
         if let Some(extent) = query.grid {

@@ -50,6 +50,10 @@ impl ClusterIndex {
         })
     }
 
+    pub fn into_documents(self) -> Box<dyn Documents> {
+        Box::new(self.executor.documents)
+    }
+
     fn documents(&self) -> &ClusterDocuments {
         &self.executor.documents
     }
@@ -96,9 +100,8 @@ impl Engine for ClusterIndex {
     }
 
     fn is_superseded(&self) -> bool {
-        let cluster = &self.searcher().cluster;
-        match cluster.publication(&cluster.name) {
-            Ok(live) => live.is_some_and(|(_, live)| live.written != self.written),
+        match self.searcher().cluster.edition() {
+            Ok(live) => live.is_some_and(|live| live != self.written),
             Err(_) => true,
         }
     }

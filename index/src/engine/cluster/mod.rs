@@ -19,6 +19,7 @@ mod executor;
 mod facets;
 mod index;
 mod lease;
+mod long_plans;
 mod mapping;
 mod searcher;
 mod settings;

@@ -11,6 +11,8 @@ use super::client::{Patience, Reply};
 use super::mapping::PAGE;
 use crate::error::{Error, ErrorKind, Result};
 
+const PARTIAL: &str = "a shard failed, or ran out of time";
+
 #[derive(Clone)]
 pub(super) struct Searcher {
     pub cluster: Cluster,
@@ -44,15 +46,10 @@ impl Searcher {
                 self.index
             );
             let reply = client.send(Method::POST, &path, request, *patience)?;
-            let shards = &reply.json["_shards"];
+
             cause = match reply.status {
-                StatusCode::OK if reply.json["timed_out"] != false => "it timed out".into(),
-                StatusCode::OK
-                    if shards["failed"] != 0 || shards["successful"] != shards["total"] =>
-                {
-                    "a shard failed".into()
-                }
-                StatusCode::OK => return Ok(reply.json),
+                StatusCode::OK if is_whole(&reply.json) => return Ok(reply.json),
+                StatusCode::OK => PARTIAL.into(),
                 _ if is_too_long(&reply) => return Err(too_long()),
                 // A node may have died during the search, and its shards' copies can answer the next.
                 StatusCode::INTERNAL_SERVER_ERROR => reply.error_type().into(),
@@ -67,6 +64,31 @@ impl Searcher {
         Ok(total(&self.search(
             &json!({"query": query, "size": 0, "track_total_hits": true}),
         )?))
+    }
+
+    /// For each query, whether it finds anything. One that fails may, so it counts.
+    pub fn which_match(&self, queries: Vec<Value>) -> Result<Vec<bool>> {
+        let Cluster {
+            client, patience, ..
+        } = &self.cluster;
+        let request = |query| {
+            format!(
+                "{{}}\n{}\n",
+                json!({"query": query, "size": 0, "terminate_after": 1})
+            )
+        };
+        let body: String = queries.iter().map(request).collect();
+        let path = format!("{}/_msearch", self.index);
+        let reply = client.success(client.send_bytes(
+            Method::POST,
+            &path,
+            body.as_bytes(),
+            *patience,
+        )?)?;
+        let replies = (0..queries.len()).map(|number| &reply["responses"][number]);
+        Ok(replies
+            .map(|reply| !is_whole(reply) || total(reply) > 0)
+            .collect())
     }
 
     /// Every hit of a request that has a size and a sort without ties, a page at a time. The index never changes, so
@@ -114,6 +136,11 @@ impl Searcher {
             composite["after"] = page["after_key"].clone();
         }
     }
+}
+
+fn is_whole(reply: &Value) -> bool {
+    let shards = &reply["_shards"];
+    reply["timed_out"] == false && shards["failed"] == 0 && shards["successful"] == shards["total"]
 }
 
 fn is_too_long(reply: &Reply) -> bool {

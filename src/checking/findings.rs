@@ -6,12 +6,11 @@ use std::io::{self, Write};
 use std::sync::{Mutex, PoisonError};
 
 use lantai_index::indexer::{Checked, Observer, Stage};
+use lantai_schema::Lang;
 use lantai_schema::finding::{Report, Rule, Severity};
 use serde_json::json;
 
 use super::sample::Drawn;
-use crate::arguments::Common;
-use crate::console::Console;
 
 /// How many findings of one group are kept for a report. `--json` has no limit.
 pub const MOST_KEPT: usize = 20_000;
@@ -52,18 +51,20 @@ impl Findings {
     }
 }
 
-pub struct Collector {
-    console: Console,
-    streams_json: bool,
+pub struct Collector<'a> {
+    /// The language in which findings are streamed as JSON, if they are.
+    streams_json: Option<Lang>,
+    /// Hears only of the progress.
+    observer: &'a dyn Observer,
     most_kept: usize,
     findings: Mutex<Findings>,
 }
 
-impl Collector {
-    pub fn new(common: &Common, most_kept: usize) -> Self {
+impl<'a> Collector<'a> {
+    pub fn new(streams_json: Option<Lang>, observer: &'a dyn Observer, most_kept: usize) -> Self {
         Collector {
-            console: Console::new(common),
-            streams_json: common.json,
+            streams_json,
+            observer,
             most_kept,
             findings: Mutex::default(),
         }
@@ -80,14 +81,14 @@ impl Collector {
 
 const JSON_START: &str = "{\"findings\":[";
 
-impl Observer for Collector {
+impl Observer for Collector<'_> {
     fn report(&self, report: &Report) {
         let finding = &report.finding;
         let findings = &mut *self.findings.lock().unwrap_or_else(PoisonError::into_inner);
-        if self.streams_json {
+        if let Some(lang) = self.streams_json {
             let value = json!({
                 "file": &*report.file, "record": report.position.number(), "id": report.id, "field": finding.field,
-                "rule": finding.rule, "severity": finding.severity, "message": finding.message.get(self.console.lang),
+                "rule": finding.rule, "severity": finding.severity, "message": finding.message.get(lang),
             });
             let written = write!(
                 io::stdout(),
@@ -118,7 +119,7 @@ impl Observer for Collector {
     }
 
     fn progress(&self, stage: Stage, done: u64, total: Option<u64>) {
-        self.console.progress(stage, done, total);
+        self.observer.progress(stage, done, total);
     }
 }
 

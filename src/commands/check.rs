@@ -1,23 +1,20 @@
 //! `lantai check`.
 
-mod findings;
-mod report;
-mod sample;
-
 use std::io::{self, Write};
 use std::path::PathBuf;
 
 use anyhow::{Result, bail};
-use findings::{Collector, Findings};
 use lantai_index::indexer::{Checked, check};
 use lantai_schema::finding::Severity;
 use lantai_schema::formats::ReadOptions;
 use lantai_schema::{Lang, say};
-use sample::{Drawn, Sampler};
 
 use super::Outcome;
 use crate::arguments::{Common, Detection};
-use crate::console::{WrongUsage, printable};
+use crate::checking::findings::{self, Collector, Findings};
+use crate::checking::report;
+use crate::checking::sample::{Drawn, Sampler};
+use crate::console::{Console, WrongUsage, printable};
 use crate::settings::SettingsFile;
 
 /// How many examples of each kind of finding a terminal shows.
@@ -67,8 +64,10 @@ pub fn run(arguments: &Arguments, common: &Common) -> Result<Outcome> {
     )?;
     super::refuse_to_overwrite(&sources, arguments.report.as_deref(), "--report")?;
     let Detection { encoding, profile } = arguments.detection;
+    let console = Console::new(common);
     let collector = Collector::new(
-        common,
+        common.json.then_some(lang),
+        &console,
         if report.is_some() || common.verbose {
             findings::MOST_KEPT
         } else {
@@ -88,6 +87,7 @@ pub fn run(arguments: &Arguments, common: &Common) -> Result<Outcome> {
         &mut |file, position, entry| sampler.offer(file, position, entry),
     )?;
     let findings = collector.finish()?;
+    drop(console);
     let sample = sampler.finish();
     if let Some((path, form)) = report {
         let names: Vec<String> = arguments
@@ -96,7 +96,7 @@ pub fn run(arguments: &Arguments, common: &Common) -> Result<Outcome> {
             .map(|path| path.display().to_string())
             .collect();
         let tables = report::tables(&names.join(", "), &checked, &findings, &sample, lang);
-        super::write_whole(path, |file| form.write(&tables, lang, file))?;
+        crate::whole_file::write_whole(path, |file| form.write(&tables, lang, file))?;
     }
     if common.json {
         findings::end_json(&findings, &checked, &sample)?;

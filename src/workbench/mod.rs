@@ -1,0 +1,77 @@
+//! The keeper's pages, from dropped files to a public site. They call the same code as the commands, and keep every
+//! choice in the settings file.
+
+mod actions;
+mod choices;
+mod desk;
+mod gate;
+mod jobs;
+mod pages;
+mod public_site;
+mod review;
+mod uploads;
+mod workspace;
+
+use std::net::{SocketAddr, TcpListener};
+use std::sync::Arc;
+
+use anyhow::Result;
+use axum::Router;
+use axum::routing::{any, get, post, put};
+use lantai_web::server::{asset_routes, run_until_stopped};
+
+use crate::arguments::Common;
+use desk::Desk;
+
+pub struct Workbench(Arc<Desk>);
+
+impl Workbench {
+    pub fn open(common: &Common, address: SocketAddr) -> Result<Self> {
+        Ok(Workbench(Desk::open(common, address)?.into()))
+    }
+
+    /// With the key.
+    pub fn address(&self) -> String {
+        format!("http://{}/?key={}", self.0.address, self.0.key)
+    }
+
+    pub fn run(self, listener: TcpListener) -> Result<()> {
+        let desk = self.0;
+        desk.resume_public_site();
+        let routes = Router::new()
+            .route("/", get(pages::files))
+            .route("/columns", get(pages::columns).post(actions::map_column))
+            .route("/withheld", get(pages::withheld).post(actions::settle))
+            .route("/check", get(pages::check))
+            .route("/report", get(pages::report))
+            .route("/publish", get(pages::publish).post(actions::publish))
+            .route("/site", get(pages::site).post(actions::describe_site))
+            .route("/live", get(pages::live))
+            .route("/upload", put(actions::upload))
+            .route("/logo", put(actions::upload_logo))
+            .route("/folder", post(actions::add_folder))
+            .route("/remove", post(actions::remove))
+            .route("/rollback", post(actions::roll_back))
+            .route("/withdraw", post(actions::withdraw))
+            .route("/serve", post(actions::serve))
+            .route("/progress", get(pages::progress))
+            .route("/preview", any(pages::preview))
+            .route("/preview/", any(pages::preview))
+            .route("/preview/{*path}", any(pages::preview))
+            .route("/workbench.css", get(pages::style))
+            .route("/workbench.js", get(pages::script))
+            .merge(asset_routes())
+            .with_state(desk.clone());
+        // The gate stands outside the routing, because it takes the key off the path.
+        let guarded =
+            Router::new()
+                .fallback_service(routes)
+                .layer(axum::middleware::from_fn_with_state(
+                    desk.clone(),
+                    gate::gate,
+                ));
+        let outcome = run_until_stopped(listener, guarded);
+        desk.close();
+        Ok(outcome?)
+    }
+}

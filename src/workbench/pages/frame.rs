@@ -1,0 +1,159 @@
+//! What every page of the workbench has around it: the language, the steps, notices and progress.
+
+use std::collections::BTreeMap;
+use std::convert::Infallible;
+use std::sync::Arc;
+
+use anyhow::Result;
+use askama::Template;
+use axum::extract::{FromRequestParts, Query};
+use axum::http::StatusCode;
+use axum::http::request::Parts;
+use axum::response::{Html, IntoResponse, Response};
+use lantai_schema::Lang;
+use lantai_schema::label::Message;
+use lantai_web::server::preferred_language;
+use tokio::task::block_in_place;
+
+use crate::console::explain;
+use crate::workbench::desk::{Desk, Reviewed};
+use crate::workbench::jobs::Step;
+use crate::workbench::review::Review;
+
+/// Each page's path, and its name in Chinese and English.
+const STEPS: [[&str; 3]; 7] = [
+    ["", "目录文件", "Files"],
+    ["columns", "核对各列", "Columns"],
+    ["withheld", "不公开的记录", "Withheld"],
+    ["check", "质量检查", "Check"],
+    ["site", "网站信息", "Site details"],
+    ["publish", "预览和发布", "Preview and publish"],
+    ["live", "已发布的目录", "Published"],
+];
+
+pub struct Frame {
+    pub desk: Arc<Desk>,
+    pub lang: Lang,
+    pub path: String,
+    parameters: BTreeMap<String, String>,
+    /// Taken when the page is made, so that it agrees with what the page shows.
+    pub step: Option<Step>,
+    pub awaits_review: bool,
+}
+
+impl FromRequestParts<Arc<Desk>> for Frame {
+    type Rejection = Infallible;
+
+    async fn from_request_parts(parts: &mut Parts, desk: &Arc<Desk>) -> Result<Self, Infallible> {
+        let Query(parameters): Query<BTreeMap<String, String>> =
+            Query::try_from_uri(&parts.uri).unwrap_or_default();
+        let chosen = parameters.get("lang").and_then(|code| code.parse().ok());
+        let lang = block_in_place(|| {
+            let mut state = desk.state();
+            state.lang = chosen.or(state.lang);
+            state.lang
+        });
+        Ok(Frame {
+            desk: desk.clone(),
+            lang: lang.unwrap_or_else(|| preferred_language(&parts.headers)),
+            path: parts.uri.path().trim_start_matches('/').into(),
+            parameters,
+            step: desk.step(false),
+            awaits_review: false,
+        })
+    }
+}
+
+/// A page that has only its frame, and perhaps one sentence.
+#[derive(Template)]
+#[template(path = "bare.html")]
+struct Bare<'a> {
+    page: &'a Frame,
+    text: &'a str,
+}
+
+impl Frame {
+    pub fn t(&self, zh: &'static str, en: &'static str) -> &'static str {
+        self.lang.pick(zh, en)
+    }
+
+    pub fn say<'a>(&self, message: &'a Message) -> &'a str {
+        message.get(self.lang)
+    }
+
+    pub fn to(&self, page: &str) -> String {
+        self.desk.path(page)
+    }
+
+    pub fn given(&self, name: &str) -> Option<&str> {
+        self.parameters.get(name).map(String::as_str)
+    }
+
+    /// Each page's path and name.
+    pub fn steps(&self) -> Vec<(&'static str, &'static str)> {
+        STEPS.map(|[path, zh, en]| (path, self.t(zh, en))).into()
+    }
+
+    pub fn title(&self) -> &'static str {
+        let own = self
+            .steps()
+            .into_iter()
+            .find(|(path, _)| *path == self.path);
+        own.map_or(self.t("预览", "Preview"), |(_, name)| name)
+    }
+
+    /// None on the pages that end with a button of their own.
+    pub fn next_step(&self) -> Option<(&'static str, &'static str)> {
+        let mut steps = self
+            .steps()
+            .into_iter()
+            .skip_while(|(path, _)| *path != self.path);
+        steps.nth(1).filter(|(path, _)| *path != "live")
+    }
+
+    /// While a job runs the page will be loaded again, and they wait for that.
+    pub fn take_notices(&self) -> Vec<Result<Message, Message>> {
+        let mut state = self.desk.state();
+        match self.step.is_some() || self.awaits_review {
+            true => state.notices.clone(),
+            false => std::mem::take(&mut state.notices),
+        }
+    }
+
+    pub fn file(&self, name: &str) -> String {
+        self.desk.workspace.short_name(name)
+    }
+
+    /// A failure is shown in the page's place.
+    pub fn show(mut self, make: impl FnOnce(&mut Frame) -> Result<String>) -> Response {
+        let html = block_in_place(|| {
+            make(&mut self).or_else(|error| self.bare(explain(&error).get(self.lang)))
+        });
+        match html {
+            Ok(html) => Html(html).into_response(),
+            Err(error) => (StatusCode::INTERNAL_SERVER_ERROR, error.to_string()).into_response(),
+        }
+    }
+
+    /// For a page that needs the review. Until there is one, it shows the progress.
+    pub fn show_review(
+        self,
+        make: impl FnOnce(&Frame, u64, &Review) -> Result<String>,
+    ) -> Response {
+        self.show(|page| match page.desk.review()? {
+            Reviewed::Ready(number, review) => make(page, number, &review),
+            Reviewed::NoFiles => page.bare(page.t(
+                "还没有目录文件，请先在第 1 步放入。",
+                "There are no files yet. Add some in step 1.",
+            )),
+            Reviewed::NotYet => {
+                page.awaits_review = true;
+                page.bare("")
+            }
+        })
+    }
+
+    pub fn bare(&self, text: &str) -> Result<String> {
+        Ok(Bare { page: self, text }.render()?)
+    }
+}

@@ -1,0 +1,56 @@
+//! The published catalogue: who can reach it, withdrawals and the rollback.
+
+use askama::Template;
+use axum::response::Response;
+use lantai_index::generations::Status;
+use lantai_index::indexer::withdrawn;
+
+use super::frame::Frame;
+
+#[derive(Template)]
+#[template(path = "live.html")]
+struct Live<'a> {
+    page: &'a Frame,
+    status: Status,
+    withdrawn: Vec<String>,
+    site: Option<Served>,
+}
+
+struct Served {
+    url: String,
+    port: u16,
+    is_on_network: bool,
+}
+
+impl Live<'_> {
+    /// In UTC, to the minute.
+    fn time(&self, rfc_3339: &str) -> String {
+        format!(
+            "{} UTC",
+            rfc_3339.get(..16).unwrap_or(rfc_3339).replace('T', " ")
+        )
+    }
+}
+
+pub async fn live(page: Frame) -> Response {
+    page.show(|page| {
+        let location = page.desk.workspace.location()?;
+        if page.step.is_some() {
+            return page.bare("");
+        } else if !location.exists()? {
+            return page.bare(page.t("还没有发布过目录。", "Nothing has been published yet."));
+        }
+        let site = page.desk.site().as_ref().map(|site| Served {
+            url: site.url(),
+            port: site.address.port(),
+            is_on_network: !site.address.ip().is_loopback(),
+        });
+        let live = Live {
+            page,
+            status: location.status(false)?,
+            withdrawn: withdrawn(&location)?,
+            site,
+        };
+        Ok(live.render()?)
+    })
+}

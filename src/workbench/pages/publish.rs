@@ -1,0 +1,99 @@
+//! Step 6: what publishing would change, and the site as it would be.
+
+use anyhow::Result;
+use askama::Template;
+use axum::extract::{Request, State};
+use axum::response::{IntoResponse, Redirect, Response};
+use lantai_index::indexer::{Change, Changed, Rehearsal};
+use lantai_web::server::Server;
+use lantai_web::settings::{Options, Restricted, Site};
+use std::sync::Arc;
+
+use super::frame::Frame;
+use crate::workbench::desk::{Desk, Reviewed};
+
+/// Each kind of change, and its name in Chinese and English.
+const CHANGES: [(Change, &str, &str); 5] = [
+    (Change::Added, "新增", "Added"),
+    (Change::Changed, "修改", "Changed"),
+    (Change::Removed, "删除", "Removed"),
+    (Change::Closed, "转为不公开", "Closed"),
+    (Change::Reopened, "重新开放", "Reopened"),
+];
+
+#[derive(Template)]
+#[template(path = "publish.html")]
+struct Publish<'a> {
+    page: &'a Frame,
+    review: u64,
+    rehearsal: &'a Rehearsal,
+    changes: Vec<Listed<'a>>,
+    /// The headers that are not known, and so are shown as they stand.
+    unknown_columns: Vec<&'a str>,
+}
+
+struct Listed<'a> {
+    name: &'static str,
+    changed: &'a Changed,
+    is_in_preview: bool,
+}
+
+pub async fn publish(page: Frame) -> Response {
+    page.show_review(|page, number, review| {
+        let rehearsal = &review.preview.as_ref().map_err(Clone::clone)?.rehearsal;
+        let none = Changed::default();
+        let changes = CHANGES.map(|(change, zh, en)| Listed {
+            name: page.t(zh, en),
+            changed: rehearsal.changes.get(&change).unwrap_or(&none),
+            is_in_preview: !matches!(change, Change::Removed | Change::Closed),
+        });
+        let columns = review.tables.iter().flat_map(|table| &table.columns);
+        let unknown = columns
+            .filter(|column| column.read_as.is_none())
+            .map(|column| &*column.header);
+        let mut unknown_columns = Vec::from_iter(unknown);
+        unknown_columns.sort_unstable();
+        unknown_columns.dedup();
+        let publish = Publish {
+            page,
+            review: number,
+            rehearsal,
+            changes: changes.into(),
+            unknown_columns,
+        };
+        Ok(publish.render()?)
+    })
+}
+
+fn preview_server(desk: &Desk) -> Result<Option<Server>> {
+    let Reviewed::Ready(_, review) = desk.review()? else {
+        return Ok(None);
+    };
+    let settings = desk.workspace.settings()?;
+    let options = Options {
+        site: Site {
+            base_path: desk.path("preview"),
+            url: None,
+            workbench: Some(desk.path("publish")),
+            ..settings.site
+        },
+        limits: settings.server,
+        restricted: Restricted::ToNobody,
+    };
+    let preview = review.preview.as_ref().map_err(Clone::clone)?;
+    Ok(Some(Server::new(preview.index.clone(), options)?))
+}
+
+/// The public site's own code answers, from the rehearsed index.
+pub async fn preview(State(desk): State<Arc<Desk>>, page: Frame, mut request: Request) -> Response {
+    // The site takes its own base path off, and must not see this route's parameter.
+    request.extensions_mut().clear();
+    if let Ok(uri) = format!("/{}{}", desk.key, request.uri()).parse() {
+        *request.uri_mut() = uri;
+    }
+    match tokio::task::block_in_place(|| preview_server(&desk)) {
+        Ok(Some(server)) => server.answer(request).await,
+        Ok(None) => Redirect::to(&page.to("publish")).into_response(),
+        Err(error) => page.show(|_| Err(error)),
+    }
+}

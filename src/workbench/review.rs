@@ -1,0 +1,194 @@
+//! Every consequence of publishing, worked out beforehand: by `inspect`, by `check`, and by a rehearsal of `index`.
+
+use std::collections::{BTreeMap, HashMap};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use anyhow::Result;
+use lantai_index::engine::Engine;
+use lantai_index::indexer::{
+    BuildOptions, Checked, Observer, Reason, Rehearsal, Stage, check, rehearse,
+};
+use lantai_index::location::Location;
+use lantai_schema::Entry;
+use lantai_schema::finding::{Position, Report};
+use lantai_schema::formats::{ReadError, ReadOptions, Source};
+use lantai_schema::inspection::{TableReading, inspect};
+use lantai_schema::label::Message;
+use tempfile::TempDir;
+
+use super::jobs::Progress;
+use super::workspace::{Inputs, Workspace};
+use crate::checking::findings::{Collector, Findings, MOST_KEPT};
+use crate::console::explain;
+
+/// For each reason, so many withheld records are named.
+const MOST_NAMED: usize = 50;
+const MOST_REASONS: usize = 1100;
+
+pub struct Review {
+    pub inputs: Inputs,
+    pub tables: Vec<TableReading>,
+    pub unread: Vec<ReadError>,
+    pub withheld: BTreeMap<Reason, Vec<WithheldRecord>>,
+    pub check: Result<(Checked, Findings), Message>,
+    pub preview: Result<Preview, Message>,
+}
+
+pub struct Preview {
+    pub rehearsal: Rehearsal,
+    pub index: Arc<dyn Engine>,
+    /// Stands after the index, which must let go of its files first.
+    _folder: TempDir,
+}
+
+pub struct WithheldRecord {
+    pub file: Arc<str>,
+    pub number: Option<u64>,
+    pub code: String,
+    pub title: String,
+}
+
+struct Witness<'a> {
+    progress: &'a Progress,
+    withheld: Mutex<BTreeMap<Reason, Vec<WithheldRecord>>>,
+}
+
+impl Observer for Witness<'_> {
+    /// The check reports all that a build does.
+    fn report(&self, _: &Report) {}
+
+    fn withheld(&self, file: &Arc<str>, position: Position, reason: &Reason) {
+        let mut withheld = self.withheld.lock().unwrap_or_else(PoisonError::into_inner);
+        if withheld.len() >= MOST_REASONS && !withheld.contains_key(reason) {
+            return;
+        }
+        let records = withheld.entry(reason.clone()).or_default();
+        if records.len() < MOST_NAMED {
+            records.push(WithheldRecord {
+                file: file.clone(),
+                number: position.number(),
+                code: String::new(),
+                title: String::new(),
+            });
+        }
+    }
+
+    fn progress(&self, stage: Stage, done: u64, total: Option<u64>) {
+        self.progress.progress(stage, done, total);
+    }
+}
+
+/// What both the rehearsal and the real build are run with.
+pub fn build_options(inputs: &Inputs) -> BuildOptions {
+    BuildOptions {
+        settings: inputs.settings.clone(),
+        ..BuildOptions::default()
+    }
+}
+
+impl Review {
+    pub fn of(workspace: &Workspace, inputs: Inputs, progress: &Progress) -> Result<Self> {
+        let sources = workspace.sources()?;
+        let options = ReadOptions {
+            encoding: None,
+            profile: None,
+            rules: inputs.settings.rules.clone(),
+        };
+        progress.begin(
+            "第 1 步（共 3 步）：读取文件",
+            "Step 1 of 3: reading the files",
+        );
+        let mut tables = Vec::new();
+        let mut unread = Vec::new();
+        for source in &sources {
+            let (read, failure) = inspect(source, &options);
+            tables.extend(read);
+            unread.extend(failure);
+        }
+
+        progress.begin(
+            "第 2 步（共 3 步）：建立预览",
+            "Step 2 of 3: building the preview",
+        );
+        let witness = Witness {
+            progress,
+            withheld: Mutex::default(),
+        };
+        let preview = Preview::build(workspace, &sources, &inputs, &witness);
+        let mut withheld = witness
+            .withheld
+            .into_inner()
+            .unwrap_or_else(PoisonError::into_inner);
+
+        progress.begin(
+            "第 3 步（共 3 步）：逐条检查",
+            "Step 3 of 3: checking each record",
+        );
+        let check = check_and_name(
+            &sources,
+            &options,
+            withheld.values_mut().flatten(),
+            progress,
+        );
+        Ok(Review {
+            inputs,
+            tables,
+            unread,
+            withheld,
+            check: check.map_err(|error| explain(&error)),
+            preview: preview.map_err(|error| explain(&error)),
+        })
+    }
+}
+
+impl Preview {
+    fn build(
+        workspace: &Workspace,
+        sources: &[Source],
+        inputs: &Inputs,
+        observer: &dyn Observer,
+    ) -> Result<Self> {
+        let folder = workspace.scratch()?;
+        let rehearsal = rehearse(
+            &workspace.location()?,
+            folder.path(),
+            sources,
+            build_options(inputs),
+            observer,
+        )?;
+        Ok(Preview {
+            rehearsal,
+            index: Location::from(folder.path()).open()?,
+            _folder: folder,
+        })
+    }
+}
+
+/// A build never keeps a withheld record's title, so the titles are taken from the check, which sees every record.
+fn check_and_name<'a>(
+    sources: &[Source],
+    options: &ReadOptions,
+    withheld: impl Iterator<Item = &'a mut WithheldRecord>,
+    progress: &Progress,
+) -> Result<(Checked, Findings)> {
+    let mut by_place = HashMap::<_, Vec<_>>::new();
+    for record in withheld {
+        by_place
+            .entry((record.file.clone(), record.number))
+            .or_default()
+            .push(record);
+    }
+    let mut name = |file: &Arc<str>, position: Position, entry: &Entry| {
+        for record in by_place
+            .remove(&(file.clone(), position.number()))
+            .into_iter()
+            .flatten()
+        {
+            record.code = entry.code().unwrap_or_default().into();
+            record.title.clone_from(&entry.title);
+        }
+    };
+    let collector = Collector::new(None, progress, MOST_KEPT);
+    let checked = check(sources, options, &collector, &mut name)?;
+    Ok((checked, collector.finish()?))
+}
