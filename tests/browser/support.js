@@ -11,12 +11,12 @@ import { setTimeout as pause } from "node:timers/promises";
 import axe from "axe-core";
 import { chromium } from "playwright-core";
 
-const LANTAI = resolve(process.env.LANTAI ?? "target/release/lantai");
+export const LANTAI = resolve(process.env.LANTAI ?? "target/release/lantai");
 const PATIENCE_MS = 15_000;
 const DESK = { width: 1280, height: 900 };
 export const PHONE = { width: 390, height: 844 };
 
-function launchChromium() {
+export function launchChromium() {
   const folders = (process.env.PATH ?? "").split(delimiter);
   const names = ["chromium", "chromium-browser", "google-chrome"];
   const paths = names.flatMap((name) => folders.map((folder) => join(folder, name)));

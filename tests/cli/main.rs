@@ -10,3 +10,4 @@ mod privacy;
 mod readers;
 mod service;
 mod support;
+mod workbench;

@@ -1,0 +1,182 @@
+// An untidy workbook of invented records goes from the drop to the public site. The steps build on one another.
+import assert from "node:assert/strict";
+import { execFileSync, spawn } from "node:child_process";
+import { once } from "node:events";
+import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { createInterface } from "node:readline";
+import { after, before, test } from "node:test";
+import { LANTAI, audit, becomes, eventually, launchChromium, texts } from "./support.js";
+import { workbook } from "./workbook.js";
+
+const HEADERS = "序号|档 号|文件题名|栏三|形成时间|密级|经手情况";
+const ROWS = [
+  "1|M012-01-001|关于减轻茶叶税率的布告|澜江关监督公署|民国3年11月3日||王某代收",
+  "2|M012-01-002|疏浚澜江河道的训令|同上|1915.4.2|公开|李某转交",
+  "",
+  "3|M012-01-003|缉私线人名册|澜江关缉私队|1916年|机密|",
+  "4|M012-01-004|茶商请求缓征的呈文|澜江茶业公会|1917年13月|待定|",
+];
+const list = (rows) => workbook({ 说明: ["本表由档案室整理"], 卷内目录: ["澜江关档案卷内文件目录", "", HEADERS, ...rows] });
+const COMMENT = "# 本馆的设置，请勿删除";
+
+let folder, workbench, browser, page, site;
+const faults = [];
+const settings = () => readFileSync(join(folder, "lantai.toml"), "utf8");
+const lantai = (...command) => JSON.parse(execFileSync(LANTAI, [...command, "--json"], { cwd: folder, stdio: "pipe" }));
+const published = async () => (await (await fetch(`${site}api/search?sort=id`)).json()).hits;
+const settled = () => eventually(async () => assert.equal(await page.locator("#working, #uploading:visible").count(), 0));
+
+/** Presses something, and waits until the page that follows has stopped working. */
+async function press(locator) {
+  await Promise.all([page.waitForEvent("load"), locator.click()]);
+  await settled();
+}
+
+const go = (name) => press(page.locator(".stages a", { hasText: name }));
+const button = (name, within = page) => within.getByRole("button", { name, exact: true });
+const changes = async () => (await texts(page, "#changes .count")).map(Number);
+
+async function look(name) {
+  await page.waitForLoadState();
+  await audit(page);
+  if (process.env.SCREENSHOTS) await page.screenshot({ path: join(process.env.SCREENSHOTS, `${name}.png`), fullPage: true });
+}
+
+async function drop(name, bytes) {
+  const dataTransfer = await page.evaluateHandle(([name, bytes]) => {
+    const transfer = new DataTransfer();
+    transfer.items.add(new File([new Uint8Array(bytes)], name));
+    return transfer;
+  }, [name, [...bytes]]);
+  await Promise.all([page.waitForEvent("load"), page.dispatchEvent("#drop", "drop", { dataTransfer })]);
+  await settled();
+}
+
+before(async () => {
+  folder = mkdtempSync(join(tmpdir(), "lantai 工作台 "));
+  writeFileSync(join(folder, "lantai.toml"), `${COMMENT}\n[workbench]\nsite = "127.0.0.1:0"\n`);
+  workbench = spawn(LANTAI, ["workbench", "--no-browser"], { cwd: folder, stdio: ["ignore", "pipe", "ignore"] });
+  const [address] = await once(createInterface({ input: workbench.stdout }), "line");
+  browser = await launchChromium();
+  page = await browser.newPage({ locale: "zh-CN" });
+  page.on("pageerror", (error) => faults.push(error.message));
+  page.on("console", (message) => message.type() === "error" && faults.push(message.text()));
+  await page.goto(address);
+});
+
+after(async () => {
+  await browser?.close();
+  if (workbench?.kill()) await once(workbench, "exit");
+  rmSync(folder, { recursive: true });
+});
+
+test("a dropped workbook is read and counted", async () => {
+  await look("empty");
+  await drop("卷内 目录.xlsx", list(ROWS));
+  await becomes(() => texts(page, ".tally dd"), ["4", "2", "2", "1", "0"]);
+  await look("files");
+});
+
+test("a column is corrected, and another made private", async () => {
+  await go("核对各列");
+  await look("columns-as-read");
+  for (const [header, label] of [["栏三", "责任者"], ["经手情况", "不公开此列"]]) {
+    const row = page.locator("tbody tr", { has: page.getByRole("rowheader", { name: header }) });
+    await row.locator("select").selectOption({ label });
+    await press(button("保存", row));
+    assert.match(await row.textContent(), /由您指定/);
+  }
+  await look("columns");
+});
+
+test("a doubt is settled with its record in view", async () => {
+  await go("不公开的记录");
+  assert.match(await page.textContent("#doubts"), /密级 = 待定[^]*茶商请求缓征的呈文/);
+  assert.match(await page.textContent("#closed"), /密级 = 机密[^]*缉私线人名册/);
+  await look("withheld");
+  await press(button("定为开放"));
+  assert.equal(await page.locator("#doubts").count(), 0);
+  assert.match(await page.textContent("#settled"), /密级 = 待定/);
+});
+
+test("findings are listed by row, and the report is a workbook", async () => {
+  await go("质量检查");
+  assert.match(await page.locator("#findings tr", { hasText: "1917年13月" }).innerText(), /\t8\t/);
+  await look("check");
+  const [download] = await Promise.all([page.waitForEvent("download"), page.click("#report")]);
+  assert.equal(readFileSync(await download.path(), "latin1").slice(0, 2), "PK");
+});
+
+test("the site gets a name, a reading room and a logo", async () => {
+  await go("网站信息");
+  await page.fill("[name=name]", "澜江市档案馆");
+  await page.fill("[name=holder]", "二楼查阅室");
+  await press(button("保存"));
+  const buffer = readFileSync("web/assets/icon.svg");
+  await page.setInputFiles("input[type=file]", { name: "馆徽.svg", mimeType: "image/svg+xml", buffer });
+  await page.waitForSelector("#logo");
+  await look("site");
+});
+
+test("the preview is the real site, and nothing is public yet", async () => {
+  await go("预览和发布");
+  assert.deepEqual(await changes(), [3, 0, 0, 0, 0]);
+  await press(page.locator("#preview"));
+  await page.fill("[name=q]", "澜江");
+  await Promise.all([page.waitForEvent("load"), page.press("[name=q]", "Enter")]);
+  assert.equal((await texts(page, ".hits h2")).length, 3);
+  await look("preview");
+  await press(page.locator(".hits h2 a").first());
+  assert.match(await page.textContent("main"), /二楼查阅室/);
+  await press(page.locator(".staff a"));
+  assert.throws(() => lantai("status"));
+});
+
+test("publishing gives the public site, and the nightly command the same catalogue", async () => {
+  await press(page.locator("#publish"));
+  site = await page.getAttribute("#site", "href");
+  await look("live");
+  const hits = await published();
+  assert.deepEqual(hits.map((hit) => hit.creators[0]), ["澜江关监督公署", "澜江关监督公署", "澜江茶业公会"]);
+  assert.doesNotMatch(await (await fetch(`${site}api/export?format=csv`)).text(), /线人|王某/);
+  assert.match(await (await fetch(site)).text(), /澜江市档案馆/);
+  assert.ok(settings().startsWith(COMMENT), settings());
+  lantai("index", "--index", "nightly");
+  assert.deepEqual(lantai("search", "--sort", "id", "--index", "nightly").hits, hits);
+});
+
+test("a new version shows each kind of change, and can be rolled back", async () => {
+  await go("目录文件");
+  const [first, second, , closed] = ROWS;
+  await drop("卷内 目录.xlsx", list([first.replace("布告", "告示"), second.replace("公开", "秘密"), closed.replace("机密", "已解密")]));
+  mkdirSync(join(folder, "续编"));
+  writeFileSync(join(folder, "续编", "新.csv"), "档号,题名\nM012-02-001,重修码头的估价单");
+  await Promise.all([page.waitForEvent("load"), page.setInputFiles("[webkitdirectory]", join(folder, "续编"))]);
+  await settled();
+  assert.match(await page.textContent("#files"), /续编\/新\.csv/);
+  await go("预览和发布");
+  assert.deepEqual(await changes(), [1, 1, 1, 1, 1]);
+  await page.locator("#changes summary").last().click();
+  await look("publish");
+  await press(page.locator("#publish"));
+  const ids = async () => (await published()).map((hit) => hit.id.slice(5));
+  await becomes(ids, ["01-001", "01-003", "02-001"]);
+  await press(button("退回"));
+  await becomes(ids, ["01-001", "01-004"]);
+  await page.fill("[name=code]", "m012-01-004");
+  await press(button("撤下"));
+  await becomes(ids, ["01-001"]);
+});
+
+test("every page is in English too, and none has had a fault", async () => {
+  await press(page.locator("#language"));
+  for (const name of await texts(page, ".stages a")) {
+    await go(new RegExp(`^${name}$`));
+    assert.equal(await page.textContent("h1"), name);
+    assert.doesNotMatch((await texts(page, ".stages, button, thead, dt")).join(""), /\p{Script=Han}/u);
+  }
+  await look("english");
+  assert.deepEqual(faults, []);
+});

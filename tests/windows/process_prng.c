@@ -1,0 +1,8 @@
+/* Rust takes its random numbers from bcryptprimitives.dll, which Windows 10 has and Wine 8 lacks. Only tests use this. */
+#include <windows.h>
+
+#include <ntsecapi.h>
+
+__declspec(dllexport) BOOL WINAPI ProcessPrng(PBYTE bytes, SIZE_T count) {
+    return RtlGenRandom(bytes, (ULONG)count);
+}
