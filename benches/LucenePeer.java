@@ -20,7 +20,7 @@ import org.apache.lucene.util.BytesRef;
  * positions). It does less than Solr or Elasticsearch would, so it is a floor on their time.
  * Never weaken it; if you find a fair way to make it faster, do.
  *
- * <p>usage: index DUMP DIR | serve DIR PORT
+ * <p>usage: index DUMP DIR | serve DIR PORT | bulk DUMP FILE
  */
 public class LucenePeer {
   static final Charset GB18030 = Charset.forName("GB18030");
@@ -35,6 +35,7 @@ public class LucenePeer {
 
   public static void main(String[] args) throws Exception {
     if (args[0].equals("index")) index(Path.of(args[1]), Path.of(args[2]));
+    else if (args[0].equals("bulk")) bulk(Path.of(args[1]), Path.of(args[2]));
     else serve(Path.of(args[1]), Integer.parseInt(args[2]));
   }
 
@@ -54,19 +55,30 @@ public class LucenePeer {
     return value;
   }
 
-  /** Each wanted field as its tag, then its subfields, each led by its code. The others are not even decoded. */
+  /** Each wanted field as its tag, then its subfields, each led by its code. The others are not even decoded. Null wants all. */
   static List<String[]> fields(byte[] record, Set<String> wanted) {
     List<String[]> fields = new ArrayList<>();
     int base = digits(record, 12, 5);
     for (int at = 24; at < base - 1; at += 12) {
       String tag = new String(record, at, 3, StandardCharsets.US_ASCII);
-      if (!wanted.contains(tag)) continue;
+      if (wanted != null && !wanted.contains(tag)) continue;
       String text = new String(record, base + digits(record, at + 7, 5), digits(record, at + 3, 4) - 1, GB18030);
       String[] parts = tag.startsWith("00") ? new String[] {tag, "a" + text} : text.split("\u001f");
       parts[0] = tag;
       fields.add(parts);
     }
     return fields;
+  }
+
+  /** The whole record: each field as its tag, then its subfields. */
+  static String json(byte[] record) {
+    var json = new StringBuilder("[");
+    for (String[] field : fields(record, null)) {
+      json.append(json.length() > 1 ? ",[" : "[");
+      for (int i = 0; i < field.length; i++) json.append(i > 0 ? "," : "").append(quoted(field[i]));
+      json.append(']');
+    }
+    return json.append(']').toString();
   }
 
   static double degrees(String subfield) {
@@ -171,6 +183,29 @@ public class LucenePeer {
     }
   }
 
+  /** Writes the same documents for OpenSearch's bulk API, so that the two peers cannot read a dump differently. */
+  static void bulk(Path dump, Path file) throws IOException {
+    try (var in = new BufferedInputStream(new FileInputStream(dump.toFile()), 1 << 20);
+        var out = Files.newBufferedWriter(file)) {
+      for (byte[] record; (record = next(in)) != null; ) {
+        Map<String, List<String>> members = new TreeMap<>();
+        for (IndexableField field : document(record)) {
+          if (field instanceof DoubleRange box) {
+            members.put("longitudes", List.of("{\"gte\":" + box.getMin(0) + ",\"lte\":" + box.getMax(0) + "}"));
+            members.put("latitudes", List.of("{\"gte\":" + box.getMin(1) + ",\"lte\":" + box.getMax(1) + "}"));
+          } else if (field instanceof NumericDocValuesField) {
+            members.put(field.name(), List.of(field.numericValue().toString()));
+          } else if (field instanceof StringField || field instanceof TextField) {
+            members.computeIfAbsent(field.name(), name -> new ArrayList<>()).add(quoted(field.stringValue()));
+          }
+        }
+        out.write("{\"index\":{}}\n{");
+        for (var member : members.entrySet()) out.write(quoted(member.getKey()) + ":" + member.getValue() + ",");
+        out.write("\"record\":" + json(record) + "}\n");
+      }
+    }
+  }
+
   // Searching
 
   /** The word must stand unbroken in one of the text fields. */
@@ -206,7 +241,7 @@ public class LucenePeer {
       all.add(DoubleRange.newIntersectsQuery("box", new double[] {b[0], b[1]}, new double[] {b[2], b[3]}), filter);
     }
     BooleanQuery query = all.build();
-    return query.clauses().isEmpty() ? new MatchAllDocsQuery() : query;
+    return query.clauses().isEmpty() ? MatchAllDocsQuery.INSTANCE : query;
   }
 
   /** Counts years, and facet values by each segment's own ordinals, which spares a mapping for every hit. */
@@ -237,7 +272,7 @@ public class LucenePeer {
         if (single[f] != null) {
           if (single[f].advanceExact(doc)) counts[f][single[f].ordValue()]++;
         } else if (values[f].advanceExact(doc)) {
-          for (long ord; (ord = values[f].nextOrd()) != SortedSetDocValues.NO_MORE_ORDS; ) counts[f][(int) ord]++;
+          for (int left = values[f].docValueCount(); left > 0; left--) counts[f][(int) values[f].nextOrd()]++;
         }
       }
       if (year.advanceExact(doc)) years[(int) year.longValue()]++;
@@ -256,7 +291,7 @@ public class LucenePeer {
 
     @Override
     public Collector newCollector() {
-      var top = TopScoreDocCollector.create(TOP, Integer.MAX_VALUE);
+      var top = new TopScoreDocCollectorManager(TOP, Integer.MAX_VALUE).newCollector();
       var count = new Counts();
       tops.add(top);
       counts.add(count);
@@ -302,7 +337,8 @@ public class LucenePeer {
       reader = DirectoryReader.open(FSDirectory.open(dir));
       serial = new IndexSearcher(reader);
       // Lucene's own slices leave an index under 250,000 records on one thread, where handing over costs too much.
-      parallel = new IndexSearcher(reader, Executors.newFixedThreadPool(CORES));
+      // The caller's thread takes part, so the pool needs one fewer.
+      parallel = new IndexSearcher(reader, Executors.newFixedThreadPool(Math.max(1, CORES - 1)));
       for (int f = 0; f < maps.length; f++) {
         var leaves = new SortedSetDocValues[reader.leaves().size()];
         for (var leaf : reader.leaves()) leaves[leaf.ord] = DocValues.getSortedSet(leaf.reader(), FACETS[f]);
@@ -320,7 +356,7 @@ public class LucenePeer {
         for (int f = 0; f < maps.length; f++) {
           facets.add(quoted(FACETS[f]) + ":[" + commonest(f, search.tally(f, maps[f])) + "]");
         }
-        return "{\"total\":" + top.totalHits.value + ",\"hits\":[" + hits(top) + "],\"facets\":{" + facets
+        return "{\"total\":" + top.totalHits.value() + ",\"hits\":[" + hits(top) + "],\"facets\":{" + facets
             + "},\"years\":" + Arrays.toString(search.histogram(1680, 2030)) + "}";
       } finally {
         searching.decrementAndGet();
@@ -329,11 +365,9 @@ public class LucenePeer {
 
     String hits(TopDocs top) throws IOException {
       var hits = new StringJoiner(",");
+      StoredFields stored = reader.storedFields();
       for (ScoreDoc hit : top.scoreDocs) {
-        byte[] record = BytesRef.deepCopyOf(reader.document(hit.doc).getBinaryValue("raw")).bytes;
-        for (String[] title : fields(record, Set.of("200"))) {
-          hits.add("{\"title\":" + quoted(title[1].substring(1)) + "}");
-        }
+        hits.add(json(BytesRef.deepCopyOf(stored.document(hit.doc).getBinaryValue("raw")).bytes));
       }
       return hits.toString();
     }

@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
-"""Index and query one dump with Lantai and with Lucene, side by side.
+"""Index and query one dump with Lantai, Lucene and OpenSearch, side by side.
 
-Both engines get the same requests over loopback HTTP, and answer with an exact total, 20 hits, five facets and a
+All get the same requests over loopback HTTP, and answer with an exact total, 20 whole records, five facets and a
 year histogram. Warm-up and timed requests are different draws. The last line printed is the result as JSON.
 Exits 1 if the engines disagree on the total of any filter.
 """
@@ -10,13 +10,17 @@ import json
 import random
 import shutil
 import statistics
+import subprocess
 import sys
+from contextlib import ExitStack
+from itertools import product
 from pathlib import Path
 from typing import Any
 
 import harness
 import load
 import make_dump
+import opensearch
 import peer
 import queries
 import titles as text
@@ -45,29 +49,30 @@ def index(builds: dict[str, tuple[Command, Path]], dump: Path, rounds: int) -> R
 
 
 def time_queries(servers: dict[str, Client], rng: random.Random, titles: list[str], result: Result) -> None:
-    warm_up, timed = queries.by_kind(rng, titles, 150), queries.by_kind(rng, titles, 200)
-    for path in (path for batch in warm_up.values() for path in batch):
-        for server in servers.values():
-            server.get(path)
+    # A JVM is at its best only after some thousands of requests.
+    warm_up, timed = queries.by_kind(rng, titles, 400), queries.by_kind(rng, titles, 200)
+    for round_of_kinds in zip(*warm_up.values(), strict=True):
+        for params, server in product(round_of_kinds, servers.values()):
+            server.get(server.path(params))
     for kind, batch in timed.items():
-        # The engines take turns, so that whatever else the machine does falls on both.
-        rows = [{name: server.timed(path) for name, server in servers.items()} for path in batch]
-        for name in servers:
+        # The engines take turns, so that whatever else the machine does falls on all.
+        rows = [{name: server.timed(server.path(params)) for name, server in servers.items()} for params in batch]
+        for name, server in servers.items():
             times = [row[name][0] for row in rows]
             mean, p99 = statistics.mean(times), harness.percentile(times, 99)
             answers = [json.loads(row[name][1]) for row in rows]
-            total = statistics.mean(answer["total"] for answer in answers)
-            # Where nothing holds every word Lantai searches again for any of them, which the peer does not.
+            total = statistics.mean(server.total(answer) for answer in answers)
+            # Where nothing holds every word Lantai searches again in looser ways, which the peers do not.
             relaxed = sum(answer.get("relaxed", False) for answer in answers)
             result[name].setdefault("ms", {})[kind] = round(mean, 3)
             result[name].setdefault("p99_ms", {})[kind] = round(p99, 3)
-            say(f"{kind:16} {name:7} mean {mean:7.2f} ms  p99 {p99:7.2f} ms  mean total {total:.0f}, relaxed {relaxed}")
+            say(f"{kind:16} {name:10} mean {mean:6.2f} ms  p99 {p99:6.2f} ms  total {total:.0f}, relaxed {relaxed}")
 
 
 def count_disagreements(servers: dict[str, Client], rng: random.Random) -> int:
     filters, count = queries.filters(rng, 100), 0
     for params in filters:
-        totals = {name: server.search({**params, "facets": "none"})["total"] for name, server in servers.items()}
+        totals = {name: server.total(server.search(params)) for name, server in servers.items()}
         if len(set(totals.values())) > 1:
             count += 1
             say(f"totals differ for {params}: {totals}")
@@ -75,7 +80,7 @@ def count_disagreements(servers: dict[str, Client], rng: random.Random) -> int:
     return count
 
 
-def speedups(ours: Result, theirs: Result) -> Result:
+def speedups(ours: Result, theirs: Result, peer_name: str) -> Result:
     by_kind = {kind: theirs["ms"][kind] / ms for kind, ms in ours["ms"].items()}
     ratios = {
         "index_speedup": theirs["index_s"] / ours["index_s"],
@@ -83,7 +88,7 @@ def speedups(ours: Result, theirs: Result) -> Result:
         "throughput_speedup": ours["load"]["per_s"] / theirs["load"]["per_s"],
     }
     for name, ratio in (by_kind | ratios).items():
-        say(f"{name:18} {ratio:6.2f} x Lucene's speed")
+        say(f"{name:18} {ratio:6.2f} x the speed of {peer_name}")
     rounded = {name: round(ratio, 2) for name, ratio in ratios.items()}
     return {**rounded, "query_speedup": {kind: round(ratio, 2) for kind, ratio in by_kind.items()}}
 
@@ -92,34 +97,39 @@ def main() -> int:
     flags = harness.parser(__doc__)
     harness.add_dump_flags(flags, records=1_000_000)
     flags.add_argument("--dump", type=harness.existing, metavar="FILE", help="reuse a dump made from the same titles")
-    flags.add_argument("--classpath", metavar="JARS", help="Lucene 8 core and analyzers-common (default: Debian's)")
+    flags.add_argument("--without-opensearch", action="store_true", help="which takes half the time")
     flags.add_argument("--rounds", type=int, default=3, metavar="N", help="builds by each (default: %(default)s)")
     flags.add_argument("--load-seconds", type=float, default=20, metavar="S", help="default: %(default)s")
     args = flags.parse_args()
-    jars, binary = peer.find_jars(args.classpath), args.lantai or harness.release_binary()
+    java = peer.build(harness.HERE.parent / "target" / "peer")
+    binary = args.lantai or harness.release_binary()
     titles, rng = text.load(args.titles), random.Random(args.seed)
-    with harness.scratch(args.work) as work:
-        java, lucene, lantai = peer.build(jars, work / "classes"), work / "lucene", Lantai(binary, work / "lantai")
+    with harness.scratch(args.work) as work, ExitStack() as stack:
+        lucene, lantai = work / "lucene", Lantai(binary, work / "lantai")
         dump = args.dump or make_dump.write(work / "dump.iso", range(args.records), args.seed, titles)
         builds: dict[str, tuple[Command, Path]] = {
             "lucene": ([*java, "index", dump, lucene], lucene),
             "lantai": (lantai.command("index", dump), lantai.folder),
         }
         result = index(builds, dump, max(args.rounds, 1)) | {"records": lantai.records()}
-        with (
-            harness.serving(lambda port: [*java, "serve", lucene, str(port)]) as theirs,
-            harness.serving(lantai.serve) as ours,
-        ):
-            servers = {"lucene": theirs, "lantai": ours}
-            time_queries(servers, rng, titles, result)
-            result["disagreements"] = count_disagreements(servers, rng)
-            warm_up, timed = queries.mixed(rng, titles), queries.mixed(rng, titles)
-            for name, server in servers.items():
-                # A busy server takes other paths than an idle one, and the JVM must have compiled those too.
-                load.measure(server.port, warm_up, args.load_seconds / 4)
-                result[name]["load"] = load.measure(server.port, timed, args.load_seconds)
-                say(f"{name}: {load.describe(result[name]['load'])}")
-    say(json.dumps(result | speedups(result["lantai"], result["lucene"])))
+        servers: dict[str, Client] = {}
+        if not args.without_opensearch:
+            subprocess.run([*java, "bulk", dump, work / "bulk"], check=True, capture_output=True)
+            servers["opensearch"] = stack.enter_context(opensearch.running())
+            result["opensearch"] = {"index_s": round(opensearch.fill(work / "bulk"), 2)}
+            say(f"opensearch: indexed in {result['opensearch']['index_s']:.1f} s")
+        servers["lucene"] = stack.enter_context(harness.serving(lambda port: [*java, "serve", lucene, str(port)]))
+        servers["lantai"] = stack.enter_context(harness.serving(lantai.serve))
+        time_queries(servers, rng, titles, result)
+        result["disagreements"] = count_disagreements(servers, rng)
+        warm_up, timed = queries.mixed(rng, titles), queries.mixed(rng, titles)
+        for name, server in servers.items():
+            # A busy server takes other paths than an idle one, and the JVM must have compiled those too.
+            load.measure(server.port, [server.path(params) for params in warm_up], args.load_seconds / 4)
+            result[name]["load"] = load.measure(server.port, [server.path(params) for params in timed], args.load_seconds)
+            say(f"{name}: {load.describe(result[name]['load'])}")
+    ratios = {name: speedups(result["lantai"], result[name], name) for name in servers if name != "lantai"}
+    say(json.dumps(result | {"against": ratios}))
     return 1 if result["disagreements"] else 0
 
 

@@ -70,9 +70,11 @@ def release_binary() -> Path:
 class Lantai:
     binary: Path
     folder: Path
+    cluster: str | None = None
 
     def command(self, *arguments: str | Path) -> Command:
-        return [self.binary, *arguments, "--index", self.folder]
+        where: Command = ["--cluster", self.cluster] if self.cluster else ["--index", self.folder]
+        return [self.binary, *arguments, *where]
 
     def serve(self, port: int) -> Command:
         return self.command("serve", "--listen", f"{LOOPBACK}:{port}")
@@ -135,22 +137,29 @@ class Client:
 
     def __init__(self, port: int) -> None:
         self.port = port
-        self.connection = http.client.HTTPConnection(LOOPBACK, port, timeout=60)
+        self.headers: dict[str, str] = {}
+        self.connection = http.client.HTTPConnection(LOOPBACK, port, timeout=600)
 
     def close(self) -> None:
         """The next request connects again."""
         self.connection.close()
 
     def get(self, path: str) -> bytes:
-        self.connection.request("GET", path)
+        self.connection.request("GET", path, headers=self.headers)
         response = self.connection.getresponse()
         body = response.read()
         if response.status != http.HTTPStatus.OK:
             raise http.client.HTTPException(f"{response.status} for {path}: {body[:200]!r}")
         return body
 
+    def path(self, params: Params) -> str:
+        return search_path(params)
+
+    def total(self, answer: Any) -> int:
+        return int(answer["total"])
+
     def search(self, params: Params) -> Any:
-        return json.loads(self.get(search_path(params)))
+        return json.loads(self.get(self.path(params)))
 
     def timed(self, path: str) -> tuple[float, bytes]:
         """Milliseconds, and the body."""

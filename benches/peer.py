@@ -1,6 +1,8 @@
-"""Finds Lucene and compiles the peer."""
+#!/usr/bin/env python3
+"""Fetch Lucene with Maven, and compile the peer into a folder."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -8,31 +10,40 @@ from pathlib import Path
 
 from harness import HERE, Command
 
-INSTALL = """
-On Debian or Ubuntu: sudo apt-get install default-jdk-headless liblucene8-java
-Elsewhere: install JDK 17 or later, fetch lucene-core and lucene-analyzers-common 8.x from Maven Central,
-and name both jars with --classpath."""
+LUCENE = "10.6.0"
+OLDEST_JAVA = 21
 
 
-def find_jars(classpath: str | None) -> list[Path]:
-    """Says what to install, before anything slow has begun."""
-    if not (shutil.which("java") and shutil.which("javac")):
-        sys.exit(f"the comparison needs a JDK, and java or javac is not on the PATH.{INSTALL}")
-    if classpath:
-        jars = [Path(jar).resolve() for jar in classpath.split(os.pathsep)]
-    else:
-        patterns = (f"lucene-{name}-8.*.jar" for name in ("core", "analyzers-common"))
-        debian = Path("/usr/share/java")
-        jars = [max(debian.glob(pattern), default=debian / pattern) for pattern in patterns]
-    if missing := [str(jar) for jar in jars if not jar.exists()]:
-        sys.exit(f"the comparison needs Lucene 8, and did not find {' or '.join(missing)}.{INSTALL}")
-    return jars
+def find_java() -> Path:
+    """The `bin` folder of the newest JDK. Says what to install, before anything slow has begun."""
+    on_path = shutil.which("javac")
+    homes = [Path(os.environ.get("JAVA_HOME", "")), *Path("/usr/lib/jvm").glob("*")]
+    homes += [Path(on_path).resolve().parents[1]] if on_path else []
+    versions = {}
+    for home in homes:
+        if (home / "bin/javac").exists() and (home / "release").exists():
+            found = re.search(r'JAVA_VERSION="(\d+)', (home / "release").read_text())
+            versions[home] = int(found[1]) if found else 0
+    if max(versions.values(), default=0) < OLDEST_JAVA or not shutil.which("mvn"):
+        sys.exit(f"the comparison needs Maven, and JDK {OLDEST_JAVA} or later in JAVA_HOME")
+    return max(versions, key=lambda home: versions[home]) / "bin"
 
 
-def build(jars: list[Path], classes: Path) -> Command:
+def build(folder: Path) -> Command:
     """The command that runs the peer."""
-    classpath = os.pathsep.join(map(str, [*jars, classes]))
-    javac: Command = ["javac", "-encoding", "utf8", "-cp", classpath, "-d", classes, HERE / "LucenePeer.java"]
-    if subprocess.run(javac, check=False).returncode:
-        sys.exit(f"the peer did not compile.{INSTALL}")
-    return ["java", "-Xmx2g", "-XX:+UseParallelGC", "-cp", classpath, "LucenePeer"]
+    java = find_java()
+    folder.mkdir(parents=True, exist_ok=True)
+    jars = {name: folder / f"lucene-{name}-{LUCENE}.jar" for name in ("core", "analysis-common")}
+    for name in (name for name, jar in jars.items() if not jar.exists()):
+        artifact = f"-Dartifact=org.apache.lucene:lucene-{name}:{LUCENE}"
+        subprocess.run(["mvn", "-q", "-B", "dependency:copy", artifact, "-DoutputDirectory=."], cwd=folder, check=True)
+    classpath = os.pathsep.join(map(str, [*jars.values(), folder]))
+    javac: Command = [java / "javac", "-Xlint:all,-path", "-Werror", "-encoding", "utf8", "-cp", classpath]
+    subprocess.run([*javac, "-d", folder, HERE / "LucenePeer.java"], check=True)
+    # Lucene uses vector instructions and the system's advice on mapped files only if it is allowed them.
+    tuning = ["-Xmx2g", "-XX:+UseParallelGC", "--add-modules=jdk.incubator.vector", "--enable-native-access=ALL-UNNAMED"]
+    return [java / "java", *tuning, "-cp", classpath, "LucenePeer"]
+
+
+if __name__ == "__main__":
+    build(Path(sys.argv[1]).resolve())

@@ -4,7 +4,7 @@ import random
 import re
 from collections.abc import Callable, Sequence
 
-from harness import Params, search_path
+from harness import Params
 
 FACETS = "level,period,class,subject,creator,year"
 
@@ -19,8 +19,8 @@ def box(rng: random.Random) -> Params:
     return {"bbox": f"{west:.2f},{south:.2f},{west + rng.uniform(1, 12):.2f},{south + rng.uniform(1, 8):.2f}"}
 
 
-def by_kind(rng: random.Random, titles: Sequence[str], count: int) -> dict[str, list[str]]:
-    """Paths that each ask for an exact total, 20 hits, five facets and a year histogram."""
+def by_kind(rng: random.Random, titles: Sequence[str], count: int) -> dict[str, list[Params]]:
+    """Searches that each ask for an exact total, 20 hits, five facets and a year histogram."""
     sample = rng.sample(titles, min(len(titles), 5000))
     runs: list[str] = [run for title in sample for run in re.findall("[一-鿿]{8,}", title)]
 
@@ -42,14 +42,14 @@ def by_kind(rng: random.Random, titles: Sequence[str], count: int) -> dict[str, 
         "browse by years": lambda: years(rng),
         "map box": lambda: box(rng),
     }
-    return {kind: [search_path({**make(), "facets": FACETS}) for _ in range(count)] for kind, make in kinds.items()}
+    return {kind: [{**make(), "facets": FACETS} for _ in range(count)] for kind, make in kinds.items()}
 
 
-def mixed(rng: random.Random, titles: Sequence[str]) -> list[str]:
+def mixed(rng: random.Random, titles: Sequence[str]) -> list[Params]:
     """The seven kinds in equal shares."""
-    paths = [path for batch in by_kind(rng, titles, 5000).values() for path in batch]
-    rng.shuffle(paths)
-    return paths
+    searches = [params for batch in by_kind(rng, titles, 5000).values() for params in batch]
+    rng.shuffle(searches)
+    return searches
 
 
 def filters(rng: random.Random, count: int) -> list[Params]:

@@ -33,12 +33,13 @@ def main() -> None:
     flags = harness.parser(__doc__)
     flags.add_argument("candidates", type=harness.existing, metavar="CANDIDATES")
     flags.add_argument("queries", type=harness.existing, metavar="QUERIES")
+    flags.add_argument("--cluster", metavar="URL/NAME", help="measure there, replacing any catalogue of that name")
     args = flags.parse_args()
     binary = args.lantai or harness.release_binary()
     # The measure is undefined for a query that has no right answer.
     queries = [query for query in rows(args.queries) if query["positives"]]
     with harness.scratch(args.work) as work:
-        lantai, texts = harness.Lantai(binary, work / "index"), work / "texts.jsonl"
+        lantai, texts = harness.Lantai(binary, work / "index", args.cluster), work / "texts.jsonl"
         records = ({"id": row["id"], "title": row["text"]} for row in rows(args.candidates))
         texts.write_text("\n".join(map(json.dumps, records)))
         harness.run_timed(lantai.command("index", texts))

@@ -35,8 +35,8 @@ def index(lantai: Lantai, dump: Path) -> dict[str, float]:
     }
 
 
-def serve(lantai: Lantai, rng: random.Random, titles: list[str], load_seconds: float) -> dict[str, object]:
-    first, *words = queries.by_kind(rng, titles, 201)["one word"]
+def serve(lantai: Lantai, rng: random.Random, titles: list[str], load_seconds: float) -> dict[str, float]:
+    first, *words = map(harness.search_path, queries.by_kind(rng, titles, 201)["one word"])
     begun = time.perf_counter()
     with harness.serving(lantai.serve) as client:
         client.get(first)
@@ -44,9 +44,10 @@ def serve(lantai: Lantai, rng: random.Random, titles: list[str], load_seconds: f
         home = statistics.median(client.timed("/")[0] for _ in range(50))
         word = statistics.median(client.timed(path)[0] for path in words)
         say(f"first search answered {ready:.2f} s after the start; medians: home {home:.1f} ms, word {word:.1f} ms")
-        busy = load.measure(client.port, queries.mixed(rng, titles), load_seconds)
+        paths = [client.path(params) for params in queries.mixed(rng, titles)]
+        busy = load.measure(client.port, paths, load_seconds)
         say(load.describe(busy))
-    return {"ready_s": round(ready, 3), "home_ms": round(home, 2), "word_ms": round(word, 2), "load": busy}
+    return {"ready_s": round(ready, 3), "home_ms": round(home, 2), "word_ms": round(word, 2), **busy}
 
 
 def update(lantai: Lantai, change: Path, seed: int, titles: list[str]) -> float:
@@ -70,13 +71,16 @@ def main() -> None:
     with harness.scratch(args.work) as work:
         dump = args.dump or make_dump.write_in_parts(work / "full.iso", args.records, args.seed, titles)
         base_dump = args.base_dump or make_dump.write_in_parts(work / "base.iso", args.base, args.seed, titles)
-        lantai = Lantai(binary, work / "full")
-        base, full = index(Lantai(binary, work / "base"), base_dump), index(lantai, dump)
-        ratio = round(full["index_s"] / base["index_s"], 2)
-        say(f"{full['records'] / base['records']:.1f} times the records took {ratio} times as long")
+        small, lantai = Lantai(binary, work / "base"), Lantai(binary, work / "full")
+        base, full = index(small, base_dump), index(lantai, dump)
+        base_served = serve(small, random.Random(args.seed), titles, args.load_seconds)
         served = serve(lantai, random.Random(args.seed), titles, args.load_seconds)
+        ratio = round(full["index_s"] / base["index_s"], 2)
+        p99_ratio = round(served["p99_ms"] / base_served["p99_ms"], 2)
+        say(f"{full['records'] / base['records']:.1f} times the records: indexing {ratio} times, p99 {p99_ratio} times")
         update_s = update(lantai, work / "change.iso", args.seed, titles)
-    say(json.dumps({"base": base, "full": full, "index_ratio": ratio, **served, "update_s": update_s}))
+    ratios = {"index_ratio": ratio, "p99_ratio": p99_ratio}
+    say(json.dumps({"base": base | base_served, "full": full | served | ratios, "update_s": update_s}))
 
 
 if __name__ == "__main__":

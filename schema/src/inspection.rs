@@ -44,7 +44,7 @@ pub struct ColumnReading {
     pub read_as_zh: Option<&'static str>,
     pub by: Evidence,
     pub public: bool,
-    /// Its first few values, private or not.
+    /// Its cells in the first few rows, private or not; or its first value, if those are blank.
     #[serde(skip)]
     pub examples: Vec<String>,
 }
@@ -146,16 +146,15 @@ impl TableReading {
     }
 
     fn add_examples(&mut self, row: &Row) {
-        for column in self
-            .columns
-            .iter_mut()
-            .filter(|column| column.examples.len() < SAMPLES)
-        {
-            let cell = row.cells.iter().find(|cell| cell.header == column.header);
-            column
-                .examples
-                .extend(cell.map(|cell| excerpt(&cell.value)));
-        }
+for column in &mut self.columns {
+    let cell = || row.cells.iter().find(|cell| cell.header == column.header);
+    if self.records <= SAMPLES as u64 {
+        column.examples.resize(self.records as usize - 1, String::new());
+        column.examples.push(cell().map(|cell| excerpt(&cell.value)).unwrap_or_default());
+    } else if column.examples.is_empty() {
+        column.examples.extend(cell().map(|cell| excerpt(&cell.value)));
+    }
+}
     }
 
     fn add_columns(&mut self, row: &Row, rules: &Rules) {

@@ -12,6 +12,9 @@ use super::workspace::Workspace;
 use crate::settings::SettingsFile;
 use crate::whole_file::write_whole;
 
+/// The meaning that leaves a column to be inferred.
+pub const INFERRED: &str = "inferred";
+
 pub struct Choices(DocumentMut);
 
 /// Saves the change, unless it leaves settings that a build or a server would refuse.
@@ -137,7 +140,7 @@ impl Choices {
         }
     }
 
-    /// Gives a file's column a meaning, or with an empty one leaves it to be inferred.
+    /// Gives a file's column a meaning.
     ///
     /// A meaning that keeps something back holds for that header in every file, so that it still holds when next
     /// year's file comes under another name. Any other is for the one file.
@@ -157,7 +160,7 @@ impl Choices {
         if role.is_some_and(|role| role == Role::Private || role.governs_access()) {
             unmap(fields, header);
             set(fields, header, meaning);
-        } else if !meaning.is_empty() {
+        } else if meaning != INFERRED {
             set(section(fields, &pattern)?, header, meaning);
         } else if !had_own {
             unmap(fields, header);
