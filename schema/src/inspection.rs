@@ -146,15 +146,21 @@ impl TableReading {
     }
 
     fn add_examples(&mut self, row: &Row) {
-for column in &mut self.columns {
-    let cell = || row.cells.iter().find(|cell| cell.header == column.header);
-    if self.records <= SAMPLES as u64 {
-        column.examples.resize(self.records as usize - 1, String::new());
-        column.examples.push(cell().map(|cell| excerpt(&cell.value)).unwrap_or_default());
-    } else if column.examples.is_empty() {
-        column.examples.extend(cell().map(|cell| excerpt(&cell.value)));
-    }
-}
+        for column in &mut self.columns {
+            let cell = || row.cells.iter().find(|cell| cell.header == column.header);
+            if self.records <= SAMPLES as u64 {
+                column
+                    .examples
+                    .resize(self.records as usize - 1, String::new());
+                column
+                    .examples
+                    .push(cell().map(|cell| excerpt(&cell.value)).unwrap_or_default());
+            } else if column.examples.is_empty() {
+                column
+                    .examples
+                    .extend(cell().map(|cell| excerpt(&cell.value)));
+            }
+        }
     }
 
     fn add_columns(&mut self, row: &Row, rules: &Rules) {

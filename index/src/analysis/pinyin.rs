@@ -102,6 +102,16 @@ impl Syllable {
         *TABLES.usual.get(offset(c))?
     }
 
+    /// With exactly this spelling.
+    pub fn named(spelling: &str) -> Option<Self> {
+        TABLES.by_spelling.get(spelling).copied()
+    }
+
+    /// From 0, without gaps.
+    pub fn number(self) -> usize {
+        self.0.into()
+    }
+
     pub fn spelling(self) -> &'static str {
         &TABLES.spellings[usize::from(self.0)]
     }

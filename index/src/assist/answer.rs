@@ -177,5 +177,5 @@ fn count_undated(executor: &dyn Executor, query: &Query, answer: &Answer) -> Res
         to: None,
         ..query.first(0)
     };
-    Ok(executor.execute(&undated, &Plan::All(plans))?.total)
+    executor.count(&undated, &Plan::All(plans))
 }

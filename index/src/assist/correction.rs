@@ -6,7 +6,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::highlight::Highlighter;
 use crate::analysis::{Tokens, readings, searched_values};
 use crate::error::Result;
-use crate::query::{Executor, Pattern, Plan, Planner, Query, Scoring, Slot, parse_query};
+use crate::query::{
+    Executor, Pattern, Plan, Planner, Query, Scoring, Slot, lacks_both_halves, parse_query,
+};
 
 const MOST_WORDS: usize = 6;
 const LONGEST_WORD: usize = 20;
@@ -26,15 +28,10 @@ pub(super) fn correct(
     else {
         return Ok(None);
     };
-    let total = |text: &str| {
-        let plan = Planner(executor).plan(&parse_query(text), text, false)?;
-        executor
-            .execute(&query.first(0), &plan)
-            .map(|page| page.total)
-    };
+    let plan = |text: &str| Planner(executor).plan(&parse_query(text), text, false);
     let mut corrected = Vec::new();
     for &word in &words {
-        let is_found = total(&format!("\"{word}\""))? > 0;
+        let is_found = executor.finds_any(query, &plan(&format!("\"{word}\""))?)?;
         let nearest = if is_found {
             None
         } else {
@@ -43,7 +40,10 @@ pub(super) fn correct(
         corrected.push(nearest.unwrap_or_else(|| word.into()));
     }
     let corrected = corrected.join(" ");
-    Ok((corrected != words.join(" ") && total(&corrected)? > 2 * found).then_some(corrected))
+    Ok(
+        (corrected != words.join(" ") && executor.count(query, &plan(&corrected)?)? > 2 * found)
+            .then_some(corrected),
+    )
 }
 
 fn nearest(executor: &dyn Executor, word: &str, query: &Query) -> Result<Option<String>> {
@@ -58,6 +58,9 @@ fn nearest(executor: &dyn Executor, word: &str, query: &Query) -> Result<Option<
     let homophone = sounds.and_then(|sounds| Pattern::of_sounds(sounds, &[]));
     if let Some(text) = commonest_match(executor, query, homophone)? {
         return Ok(Some(text));
+    }
+    if lacks_both_halves(executor, query, &tokens)? {
+        return Ok(None);
     }
     let characters =
         (0..tokens.len()).filter(|&at| tokens.len() > 2 && tokens.list[at].single.is_some());

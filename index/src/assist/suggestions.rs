@@ -7,10 +7,10 @@ use lantai_schema::text::subdivisions;
 use rustc_hash::FxHashMap;
 
 use super::highlight::Highlighter;
-use crate::analysis::{Tokens, Zone, heading_key, split_syllables};
+use crate::analysis::{Tokens, Zone, compact, heading_key, split_syllables};
 use crate::error::Result;
 use crate::facet::Facet;
-use crate::query::{Executor, Pattern, Plan, Planner, Query, Scoring};
+use crate::query::{Executor, Page, Pattern, Plan, Planner, Query, Scoring};
 
 /// How many of the hits' commonest subjects and creators are looked through.
 const HEADINGS: usize = 200;
@@ -26,6 +26,63 @@ struct Suggestion {
     text: String,
 }
 
+const FACETS: [(Facet, Zone); 2] = [
+    (Facet::Creator, Zone::Creator),
+    (Facet::Subject, Zone::Subject),
+];
+
+/// By the key of each.
+struct Suggestions<'a> {
+    highlighter: Highlighter<'a>,
+    found: FxHashMap<String, Suggestion>,
+}
+
+impl Suggestions<'_> {
+    /// Takes a text if it holds what was typed.
+    fn offer(&mut self, zone: Zone, text: &str, records: u64) {
+        let matches = self.highlighter.matches(zone, text);
+        let Some(best) = matches
+            .iter()
+            .min_by_key(|found| (found.pattern, found.span))
+        else {
+            return;
+        };
+        let suggestion = self
+            .found
+            .entry(heading_key(text))
+            .or_insert_with(|| Suggestion {
+                is_by_pinyin: best.pattern > 0,
+                is_inside: best.span[0] > 0,
+                records: Reverse(0),
+                length: text.chars().count(),
+                text: text.into(),
+            });
+        suggestion.records = Reverse(suggestion.records.0 + records);
+    }
+
+    fn offer_page(&mut self, page: &Page) {
+        for (facet, zone) in FACETS {
+            for value in page.facets.get(facet.name()).into_iter().flatten() {
+                self.offer(zone, &value.value, value.count);
+            }
+        }
+        // The facets have counted these records' headings already.
+        for entry in page.hits.iter().map(|hit| &hit.description.entry) {
+            for term in entry
+                .subjects
+                .iter()
+                .flat_map(|heading| subdivisions(heading))
+            {
+                self.offer(Zone::Subject, term, 0);
+            }
+            for name in &entry.creators {
+                self.offer(Zone::Creator, name, 0);
+            }
+            self.offer(Zone::Title, &entry.title, 1);
+        }
+    }
+}
+
 /// Titles, subjects and creators that hold the text, by characters or pinyin: first those that start with it.
 pub(crate) fn suggest(
     executor: &dyn Executor,
@@ -37,58 +94,49 @@ pub(crate) fn suggest(
     if tokens.is_empty() {
         return Ok(Vec::new());
     }
-    let plan = plan(executor, &tokens)?;
-    let query = Query {
-        facets: vec![Facet::Subject, Facet::Creator],
-        facet_size: HEADINGS,
-        size: HITS_PER_SUGGESTION * most,
-        ..Query::bare(deadline)
+    let patterns = patterns(executor, &tokens)?;
+    let mut suggestions = Suggestions {
+        highlighter: Highlighter::new(patterns.iter().collect()),
+        found: FxHashMap::default(),
     };
-    let page = executor.execute(&query, &plan)?;
-    let highlighter = Highlighter::new(plan.patterns());
-    let mut suggestions = FxHashMap::default();
-    let mut offer = |zone, text: &str, records: u64| {
-        let matches = highlighter.matches(zone, text);
-        let Some(best) = matches
-            .iter()
-            .min_by_key(|found| (found.pattern, found.span))
-        else {
-            return;
+    // The first keys match most records, and those are the searches that the dictionary of headings spares.
+    for (facet, zone) in FACETS {
+        for (heading, records) in executor.headings_starting_with(facet, &compact(text), most)? {
+            suggestions.offer(zone, &heading, records);
+        }
+    }
+    let shared = suggestions
+        .found
+        .values()
+        .filter(|found| found.records.0 > 1);
+    let searched = match (
+        shared.clone().count(),
+        shared.filter(|found| !found.is_by_pinyin).count(),
+    ) {
+        (_, as_typed) if as_typed >= most => &[][..],
+        // Whatever holds the letters themselves still comes first.
+        (all, _) if all >= most => {
+            suggestions.found.retain(|_, found| found.is_by_pinyin);
+            &patterns[..1]
+        }
+        _ => {
+            suggestions.found.clear();
+            &patterns[..]
+        }
+    };
+    if !searched.is_empty() {
+        let query = Query {
+            facets: FACETS.map(|(facet, _)| facet).into(),
+            facet_size: HEADINGS,
+            size: HITS_PER_SUGGESTION * most,
+            ..Query::bare(deadline)
         };
-        let suggestion = suggestions
-            .entry(heading_key(text))
-            .or_insert_with(|| Suggestion {
-                is_by_pinyin: best.pattern > 0,
-                is_inside: best.span[0] > 0,
-                records: Reverse(0),
-                length: text.chars().count(),
-                text: text.into(),
-            });
-        suggestion.records = Reverse(suggestion.records.0 + records);
-    };
-    for (facet, zone) in [
-        (Facet::Creator, Zone::Creator),
-        (Facet::Subject, Zone::Subject),
-    ] {
-        for value in page.facets.get(facet.name()).into_iter().flatten() {
-            offer(zone, &value.value, value.count);
-        }
-    }
-    // The facets have counted these records' headings already.
-    for entry in page.hits.iter().map(|hit| &hit.description.entry) {
-        for term in entry
-            .subjects
+        let texts = searched
             .iter()
-            .flat_map(|heading| subdivisions(heading))
-        {
-            offer(Zone::Subject, term, 0);
-        }
-        for name in &entry.creators {
-            offer(Zone::Creator, name, 0);
-        }
-        offer(Zone::Title, &entry.title, 1);
+            .map(|pattern| Plan::Text(pattern.clone(), Scoring::Tiers));
+        suggestions.offer_page(&executor.execute(&query, &Plan::Best(texts.collect()))?);
     }
-    let mut suggestions: Vec<Suggestion> = suggestions.into_values().collect();
+    let mut suggestions: Vec<Suggestion> = suggestions.found.into_values().collect();
     suggestions.sort();
     Ok(suggestions
         .into_iter()
@@ -98,7 +146,7 @@ pub(crate) fn suggest(
 }
 
 /// The text as it stands, and then each way to read its letters as pinyin.
-fn plan(executor: &dyn Executor, tokens: &Tokens) -> Result<Plan> {
+fn patterns(executor: &dyn Executor, tokens: &Tokens) -> Result<Vec<Pattern>> {
     // While a word is being typed, characters are followed by pinyin: 神经wang.
     let characters = tokens
         .list
@@ -124,10 +172,5 @@ fn plan(executor: &dyn Executor, tokens: &Tokens) -> Result<Plan> {
             .splice(..0, Pattern::literal(tokens, 0..characters, &[]).slots);
         patterns.push(pattern);
     }
-    Ok(Plan::Best(
-        patterns
-            .into_iter()
-            .map(|pattern| Plan::Text(pattern, Scoring::Tiers))
-            .collect(),
-    ))
+    Ok(patterns)
 }

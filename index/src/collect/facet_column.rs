@@ -24,8 +24,27 @@ struct SegmentValues {
 }
 
 enum Layer {
+    /// Every document has this value.
+    Same(u32),
+    Tiny(Vec<u8>),
     Narrow(Vec<u16>),
     Wide(Vec<u32>),
+}
+
+impl Layer {
+    /// The fewer bytes a document takes, the fewer cache misses a count has.
+    fn packed(numbers: Vec<u32>, highest: u32) -> Self {
+        match numbers[..] {
+            [first, ..] if numbers.iter().all(|&number| number == first) => Layer::Same(first),
+            _ if highest <= u8::MAX.into() => {
+                Layer::Tiny(numbers.iter().map(|&number| number as u8).collect())
+            }
+            _ if highest <= u16::MAX.into() => {
+                Layer::Narrow(numbers.iter().map(|&number| number as u16).collect())
+            }
+            _ => Layer::Wide(numbers),
+        }
+    }
 }
 
 impl FacetColumn {
@@ -107,6 +126,8 @@ impl FacetColumn {
         let values = &self.segments[segment as usize];
         for layer in &values.layers {
             match layer {
+                Layer::Same(number) => counts[*number as usize] += docs.len() as u32,
+                Layer::Tiny(layer) => count_layer(layer, docs, counts),
                 Layer::Narrow(layer) => count_layer(layer, docs, counts),
                 Layer::Wide(layer) => count_layer(layer, docs, counts),
             }
@@ -168,10 +189,7 @@ impl SegmentValues {
             for (doc, number) in values {
                 layer[doc as usize] = number;
             }
-            unpacked.layers.push(match u16::try_from(none) {
-                Ok(_) => Layer::Narrow(layer.into_iter().map(|number| number as u16).collect()),
-                Err(_) => Layer::Wide(layer),
-            });
+            unpacked.layers.push(Layer::packed(layer, none));
         }
         unpacked.rest.sort_unstable();
         unpacked

@@ -6,7 +6,7 @@ use std::sync::OnceLock;
 
 use lantai_schema::ClassNumber;
 
-use crate::analysis::pinyin_order;
+use crate::analysis::{Syllable, Tokens, pinyin_order, readings};
 use crate::facet::Facet;
 
 pub(crate) struct FacetValues {
@@ -16,6 +16,8 @@ pub(crate) struct FacetValues {
     /// How many records have each value.
     pub totals: Vec<u32>,
     alphabet: OnceLock<Vec<(char, u32)>>,
+    /// Each value's syllables without spaces, in order.
+    by_sound: OnceLock<Vec<(Box<str>, u32)>>,
     parents: OnceLock<Vec<Option<u32>>>,
 }
 
@@ -49,6 +51,7 @@ impl FacetValues {
             totals: vec![0; values.len()],
             values,
             alphabet: OnceLock::new(),
+            by_sound: OnceLock::new(),
             parents: OnceLock::new(),
         }
     }
@@ -101,6 +104,46 @@ impl FacetValues {
                 .into_iter()
                 .map(|(letter, _, number)| (letter, number))
                 .collect()
+        })
+    }
+
+    /// The values whose keys, or whose syllables, start with a folded text.
+    pub fn starting_with(&self, start: &str) -> impl Iterator<Item = u32> {
+        let first = self.values.partition_point(|value| *value.key < *start);
+        let by_key = (first..self.values.len())
+            .take_while(move |&number| self.values[number].key.starts_with(start));
+        let sounds = if start.is_ascii() {
+            self.by_sound()
+        } else {
+            &[]
+        };
+        let first = sounds.partition_point(|(sound, _)| **sound < *start);
+        let by_sound = sounds[first..]
+            .iter()
+            .take_while(move |(sound, _)| sound.starts_with(start));
+        by_key
+            .map(|number| number as u32)
+            .chain(by_sound.map(|&(_, number)| number))
+    }
+
+    pub fn by_sound(&self) -> &[(Box<str>, u32)] {
+        self.by_sound.get_or_init(|| {
+            let mut syllables = Vec::new();
+            let sounds = self.counted(&self.totals).map(|(number, _)| {
+                readings(
+                    &Tokens::of(self.spelling(number)),
+                    self.facet == Facet::Creator,
+                    &mut syllables,
+                );
+                let sound: String = syllables
+                    .iter()
+                    .map_while(|syllable| syllable.map(Syllable::spelling))
+                    .collect();
+                (sound.into(), number)
+            });
+            let mut sounds: Vec<_> = sounds.collect();
+            sounds.sort_unstable();
+            sounds
         })
     }
 

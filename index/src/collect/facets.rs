@@ -48,15 +48,11 @@ impl Collector for FacetCollector {
     type Fruit = (u64, Counts);
     type Child = SegmentFacets;
 
-    fn for_segment(
-        &self,
-        segment: SegmentOrdinal,
-        reader: &SegmentReader,
-    ) -> Result<SegmentFacets> {
+    fn for_segment(&self, segment: SegmentOrdinal, _: &SegmentReader) -> Result<SegmentFacets> {
         Ok(SegmentFacets {
             parent: self.clone(),
             segment,
-            hits: Vec::with_capacity(reader.max_doc() as usize / 8),
+            hits: Vec::new(),
         })
     }
 

@@ -129,7 +129,7 @@ impl Collector for TopHits<'_> {
 impl SegmentCollector for SegmentTopHits {
     type Fruit = SegmentRanking;
 
-    #[inline]
+    #[inline(always)]
     fn collect(&mut self, doc: DocId, score: Score) {
         let chronological = |day: i32| day.abs_diff(i32::MIN);
         let rank = match &self.ranker {
@@ -153,6 +153,12 @@ impl SegmentCollector for SegmentTopHits {
                 doc,
                 score_bits: score.to_bits(),
             });
+        }
+    }
+
+    fn collect_block(&mut self, docs: &[DocId]) {
+        if self.most > 0 {
+            docs.iter().for_each(|&doc| self.collect(doc, 0.0));
         }
     }
 

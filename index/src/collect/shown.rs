@@ -79,7 +79,7 @@ fn is_opened_by(chosen: &[String], code: &str) -> bool {
 }
 
 /// Equal counts go by the values' keys.
-fn commonest(
+pub(crate) fn commonest(
     counted: impl Iterator<Item = (u32, u32)>,
     most: usize,
 ) -> impl Iterator<Item = (u32, u32)> {

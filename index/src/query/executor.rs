@@ -32,8 +32,29 @@ pub(crate) trait Executor {
     /// The Latin words and numbers that hold `part`, in which a line feed stands for a word's start or end.
     fn words_holding(&self, part: &str) -> Result<Vec<String>>;
 
+    /// The commonest values of a facet that start with a folded text, by characters or pinyin, each with how many
+    /// records have it. An engine that keeps no such dictionary gives none.
+    fn headings_starting_with(
+        &self,
+        _: Facet,
+        _start: &str,
+        _most: usize,
+    ) -> Result<Vec<(String, u64)>> {
+        Ok(Vec::new())
+    }
+
     /// The query's page and facets, with `plan` in place of its text.
     fn execute(&self, query: &Query, plan: &Plan) -> Result<Page>;
+
+    /// How many records the plan finds within the query's filters.
+    fn count(&self, query: &Query, plan: &Plan) -> Result<u64> {
+        Ok(self.execute(&query.first(0), plan)?.total)
+    }
+
+    /// Whether it finds any, which an engine may know long before it has counted all.
+    fn finds_any(&self, query: &Query, plan: &Plan) -> Result<bool> {
+        Ok(self.count(query, plan)? > 0)
+    }
 }
 
 pub(crate) struct Page {

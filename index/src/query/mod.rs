@@ -32,7 +32,7 @@ pub(crate) use request::BoxRelation;
 pub use request::{Match, Query, Sort};
 pub use results::{Ancestor, FacetValue, Hit, Results};
 pub use results::{Successor, Understood};
-pub(crate) use second_reading::second_reading;
+pub(crate) use second_reading::{lacks_both_halves, second_reading};
 pub(crate) use short_forms::with_long_titles;
 pub(crate) use standards::{in_force_first, successors};
 pub use syntax::{Expr, Field, Form, parse_query};

@@ -118,6 +118,15 @@ impl Pattern {
         self.slots.len().div_ceil(2).max(1) as f32
     }
 
+    /// The syllables of each slot, if it has nothing but sounds.
+    pub fn syllables(&self) -> Option<Vec<&[Syllable]>> {
+        let slots = self.slots.iter().map(|slot| match slot {
+            Slot::Sound(syllables) => Some(&syllables[..]),
+            _ => None,
+        });
+        slots.collect()
+    }
+
     pub fn has_sounds(&self) -> bool {
         self.slots.iter().any(|slot| matches!(slot, Slot::Sound(_)))
     }

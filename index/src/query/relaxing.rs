@@ -11,16 +11,12 @@ use super::reading::{Clause, Reading};
 use super::request::Query;
 use super::syntax::parse_query;
 use crate::analysis::{Tokens, Zone};
-use crate::error::{Error, Result};
+use crate::error::Result;
 
 /// Each word costs a search, so of a longer query only the most telling are tried.
 const MOST_WORDS: usize = 12;
 /// The rarest word may be the wrong one, so this many are tried as the one to keep for certain.
 const MOST_LEADS: usize = 3;
-
-fn count(executor: &dyn Executor, query: &Query, plan: &Plan) -> Result<u64> {
-    Ok(executor.execute(&query.first(0), plan)?.total)
-}
 
 /// Takes each word that is nowhere as the short form of something in a title: 知青 for 知识青年.
 pub(crate) fn as_short_forms(
@@ -36,7 +32,7 @@ pub(crate) fn as_short_forms(
     for &word in words {
         let literal = Planner(executor).plan_words(&parse_query(word))?;
         match Pattern::with_gaps(&Tokens::of(word), Zone::Title, Gaps::Between) {
-            Some(pattern) if count(executor, query, &literal)? == 0 => {
+            Some(pattern) if !executor.finds_any(query, &literal)? => {
                 plans.push(Plan::Text(pattern, Scoring::Tiers));
                 has_short_form = true;
             }
@@ -74,9 +70,8 @@ pub(crate) fn drop_words(
     order.sort_by_key(|&(at, _)| Reverse(reading.clauses[at].text.len()));
     order.sort_by(|(_, a), (_, b)| b.total_cmp(a));
     order.truncate(MOST_WORDS);
-    let leaves_a_record = |places: &[usize]| {
-        Ok::<_, Error>(count(executor, query, &only(places).plan(executor)?)? > 0)
-    };
+    let leaves_a_record =
+        |places: &[usize]| executor.finds_any(query, &only(places).plan(executor)?);
     let mut present = Vec::new();
     for (at, rarity) in order {
         if !can_lead(&reading.clauses[at]) || leaves_a_record(&[at])? {

@@ -22,13 +22,30 @@ pub(crate) fn second_reading(
     expr: &Expr,
 ) -> Result<Option<Plan>> {
     match expr.plain_words() {
-        Some(words) => cut_otherwise(executor, &words),
+        Some(words) => cut_otherwise(executor, query, &words),
         None => as_pasted(executor, query),
     }
 }
 
+/// A text with one seam or one wrong character has a half without. So one search can spare a long text dozens.
+pub(crate) fn lacks_both_halves(
+    executor: &dyn Executor,
+    query: &Query,
+    tokens: &Tokens,
+) -> Result<bool> {
+    /// The halves of a shorter text are everywhere.
+    const SHORTEST: usize = 8;
+    if tokens.len() < SHORTEST {
+        return Ok(false);
+    }
+    let middle = tokens.len() / 2;
+    let halves = [0..middle, middle..tokens.len()]
+        .map(|half| Plan::Text(Pattern::literal(tokens, half, &[]), Scoring::Tiers));
+    Ok(!executor.finds_any(query, &Plan::Best(halves.into()))?)
+}
+
 /// jieba may make a word across the seam of an author and a title: 僧肇肇论 is 僧肇 and 肇论.
-fn cut_otherwise(executor: &dyn Executor, chunks: &[&str]) -> Result<Option<Plan>> {
+fn cut_otherwise(executor: &dyn Executor, query: &Query, chunks: &[&str]) -> Result<Option<Plan>> {
     let mut plans = Vec::new();
     let mut has_seams = false;
     for chunk in chunks {
@@ -45,6 +62,9 @@ fn cut_otherwise(executor: &dyn Executor, chunks: &[&str]) -> Result<Option<Plan
         let mut ways: Vec<Plan> = seams
             .map(|at| Plan::All(vec![part(0..at), part(at..length)]))
             .collect();
+        if !ways.is_empty() && lacks_both_halves(executor, query, &tokens)? {
+            ways.clear();
+        }
         has_seams |= !ways.is_empty();
         if chunks.len() > 1 {
             ways.push(Planner(executor).plan(&parse_query(chunk), chunk, false)?);

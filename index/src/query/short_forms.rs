@@ -52,11 +52,7 @@ pub(crate) fn with_long_titles(
                 Pattern::whole(&Tokens::of(&entry.title), &[Zone::Title]),
                 Scoring::Tiers,
             );
-            long_titles.push((
-                executor.execute(&first(0), &quoted)?.total,
-                entry.title,
-                entry.id,
-            ));
+            long_titles.push((executor.count(query, &quoted)?, entry.title, entry.id));
         }
     }
     if long_titles.is_empty() {

@@ -41,7 +41,7 @@ pub(crate) fn successors(
         return Ok(Vec::new());
     };
     // With other words, the number counts only once they find something.
-    if text != words.join(" ") && executor.execute(&query.first(0), plan)?.total == 0 {
+    if text != words.join(" ") && !executor.finds_any(query, plan)? {
         return Ok(Vec::new());
     }
     let find = |plan: Plan| {

@@ -6,6 +6,7 @@ mod limits;
 mod ranking;
 mod recall;
 mod scale;
+mod sounds;
 mod updates;
 
 use std::sync::Mutex;

@@ -163,7 +163,7 @@ impl BitSet {
 
 /// Every document is copied and only the count depends on the test, so there is no branch to guess wrong.
 #[inline]
-fn retain_if<T: Copy>(
+pub(super) fn retain_if<T: Copy>(
     start: usize,
     docs: &mut Vec<DocId>,
     values: &mut Vec<T>,

@@ -97,7 +97,7 @@ pub(super) fn harvest(
     cursor: &[u8],
 ) -> Result<Harvest> {
     let snapshot = &executor.snapshot;
-    let records = executor.compile(query, &Plan::EVERYTHING)?;
+    let records = executor.compile(query, &Plan::EVERYTHING, false)?;
     let tombstones = term_query(string_term(FIELDS.role, TOMBSTONE));
     let after_cursor = Bound::Excluded(Term::from_field_bytes(FIELDS.code_order, cursor));
     let wanted = BooleanQuery::intersection(vec![

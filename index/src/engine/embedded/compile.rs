@@ -10,9 +10,11 @@ use tantivy::query::{
 };
 use tantivy::schema::IndexRecordOption;
 
+use super::best_of::BestOf;
 use super::conjunction::Conjunction;
 use super::filters::{InBox, InDays};
-use super::list_query::ListQuery;
+use super::list_query::{Clause, ListQuery};
+use super::sounds::AllSounds;
 use super::text_query::TextMatcher;
 
 use crate::analysis::Key;
@@ -28,6 +30,9 @@ type Compiled = Box<dyn TantivyQuery>;
 pub(super) struct Compiler<'a> {
     pub snapshot: &'a Arc<Snapshot>,
     pub columns: &'a Arc<Columns>,
+    pub sounds: &'a Arc<AllSounds>,
+    /// Where only the hits are counted, what just adds to their scores is left out.
+    pub is_scored: bool,
     pub facet_column: &'a dyn Fn(Facet) -> Result<Arc<FacetColumn>>,
     pub query: &'a Query,
 }
@@ -101,6 +106,7 @@ impl Compiler<'_> {
         let mut clauses = vec![(Occur::Must, plan, 1.0)];
         while let Some((occur, plan, weight)) = clauses.pop() {
             match (occur, plan) {
+                (Occur::Should, _) if !self.is_scored => {}
                 (_, Plan::Weighted(factor, plan)) => clauses.push((occur, plan, weight * factor)),
                 (Occur::Must, Plan::All(plans)) => {
                     clauses.extend(plans.iter().map(|plan| (occur, plan, weight)))
@@ -117,7 +123,11 @@ impl Compiler<'_> {
                 }
                 (_, Plan::Best(plans)) => match self.possible(plans)?[..] {
                     [only] => clauses.push((occur, only, weight)),
-                    _ => compiled.push((occur, boosted(self.plan(plan)?, weight))),
+                    ref several => match (occur, self.best_text(several)?) {
+                        (Occur::Must, Some(texts)) => conjunction.require(texts, weight),
+                        (_, Some(texts)) => conjunction.boost(texts, weight),
+                        (_, None) => compiled.push((occur, boosted(self.plan(plan)?, weight))),
+                    },
                 },
                 _ => compiled.push((occur, boosted(self.plan(plan)?, weight))),
             }
@@ -142,9 +152,30 @@ impl Compiler<'_> {
             scoring,
             self.snapshot,
             self.columns,
+            self.sounds,
             self.query.deadline,
         );
         matcher.map_err(|cause| self.snapshot.damaged(cause))
+    }
+
+    /// None unless all of them are text.
+    fn best_text(&self, plans: &[&Plan]) -> Result<Option<BestOf>> {
+        let mut clauses = Vec::new();
+        let mut waiting: Vec<_> = plans.iter().map(|&plan| (plan, 1.0)).collect();
+        while let Some((plan, weight)) = waiting.pop() {
+            match plan {
+                Plan::Weighted(factor, plan) => waiting.push((plan, weight * factor)),
+                Plan::Best(plans) => {
+                    waiting.extend(self.possible(plans)?.into_iter().map(|plan| (plan, weight)))
+                }
+                Plan::Text(pattern, scoring) => clauses.push(Clause {
+                    matcher: Box::new(self.text(pattern, *scoring)?),
+                    weight,
+                }),
+                _ => return Ok(None),
+            }
+        }
+        Ok(Some(BestOf(clauses)))
     }
 
     /// Every query might be an identifier or a title, and few are. Without those readings it is often a conjunction.
@@ -152,8 +183,10 @@ impl Compiler<'_> {
         let mut possible = Vec::new();
         for plan in plans {
             let is_possible = match plan {
-                Plan::Key(key) => self.is_indexed(&key_term(FIELDS.key, *key))?,
-                Plan::Identifier(forms) => !forms.is_empty(),
+                Plan::Key(key) => self.is_any_indexed([key_term(FIELDS.key, *key)])?,
+                Plan::Identifier(forms) => {
+                    self.is_any_indexed(forms.iter().flat_map(|form| identifier_terms(form)))?
+                }
                 Plan::Weighted(_, plan) => !self.possible(std::slice::from_ref(plan))?.is_empty(),
                 Plan::Best(plans) => !self.possible(plans)?.is_empty(),
                 _ => true,
@@ -163,8 +196,11 @@ impl Compiler<'_> {
         Ok(possible)
     }
 
-    fn is_indexed(&self, term: &Term) -> Result<bool> {
-        let documents = self.snapshot.searcher.doc_freq(term);
+    fn is_any_indexed(&self, terms: impl IntoIterator<Item = Term>) -> Result<bool> {
+        let documents = terms
+            .into_iter()
+            .map(|term| self.snapshot.searcher.doc_freq(&term));
+        let documents: tantivy::Result<u64> = documents.sum();
         Ok(documents.map_err(|cause| self.snapshot.damaged(cause))? > 0)
     }
 
@@ -180,12 +216,11 @@ impl Compiler<'_> {
             Plan::Key(key) => scoring(term_query(key_term(FIELDS.key, *key)), 2.0),
             Plan::Identifier(forms) => {
                 let by_rank = (2u8..).zip(forms).map(|(rank, form)| {
-                    let terms = [
-                        key_term(FIELDS.key, Key::code(form)),
-                        string_term(FIELDS.identifier_form, form),
-                    ];
                     scoring(
-                        join(terms.map(term_query).into(), BooleanQuery::union),
+                        join(
+                            identifier_terms(form).map(term_query).into(),
+                            BooleanQuery::union,
+                        ),
                         1.0 + 1.0 / f32::from(rank),
                     )
                 });
@@ -244,6 +279,13 @@ impl Compiler<'_> {
         };
         Ok(scoring(join(queries, BooleanQuery::union), 0.0))
     }
+}
+
+fn identifier_terms(form: &str) -> [Term; 2] {
+    [
+        key_term(FIELDS.key, Key::code(form)),
+        string_term(FIELDS.identifier_form, form),
+    ]
 }
 
 fn by_id(compact: &str, is_prefix: bool) -> Compiled {

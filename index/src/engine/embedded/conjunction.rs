@@ -6,7 +6,7 @@ use tantivy::{Result, SegmentReader};
 
 use super::among::Among;
 use super::filters::InDays;
-use super::list_query::{ListQuery, Matcher, Matches};
+use super::list_query::{Clause, ListQuery, Matcher, Matches};
 use crate::collect::count_below;
 
 #[derive(Default)]
@@ -15,11 +15,6 @@ pub(super) struct Conjunction {
     /// These only add to the score.
     boosts: Vec<Clause>,
     days: Option<InDays>,
-}
-
-struct Clause {
-    matcher: Box<dyn Matcher>,
-    weight: f32,
 }
 
 impl Conjunction {
@@ -91,16 +86,6 @@ impl Matcher for Conjunction {
                 let boosted = clause.matches(segment, &Among::docs(&matches.docs))?;
                 add_scores(&mut matches, &boosted);
             }
-        }
-        Ok(matches)
-    }
-}
-
-impl Clause {
-    fn matches(&self, segment: &SegmentReader, among: &Among<'_>) -> Result<Matches> {
-        let mut matches = self.matcher.matches(segment, among)?;
-        for score in &mut matches.scores {
-            *score *= self.weight;
         }
         Ok(matches)
     }

@@ -1,17 +1,22 @@
 //! Running plans on a tantivy index.
 
 use std::collections::BTreeMap;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock};
 
 use lantai_schema::ClassNumber;
-use tantivy::collector::Collector;
+use tantivy::collector::{Collector, Count, SegmentCollector};
 use tantivy::query::{EnableScoring, Query as TantivyQuery};
-use tantivy::{Searcher, Term};
+use tantivy::{Searcher, SegmentReader, Term};
 
 use super::compile::Compiler;
+use super::list_query::ListQuery;
 use super::parallel::map_on_idle_cores;
+use super::sounds::AllSounds;
 use crate::analysis::{Segmenter, Vocabulary, Zone, pinyin_order};
-use crate::collect::{Columns, FacetCollector, FacetColumn, GridCollector, Ranking, TopHits};
+use crate::collect::{
+    Columns, FacetCollector, FacetColumn, GridCollector, Ranking, TopHits, commonest,
+};
 use crate::document::FIELDS;
 use crate::engine::listing::list_facet;
 use crate::error::Result;
@@ -24,6 +29,7 @@ type LazyColumn = OnceLock<tantivy::Result<Arc<FacetColumn>>>;
 pub(super) struct TantivyExecutor {
     pub snapshot: Arc<Snapshot>,
     pub columns: Arc<Columns>,
+    sounds: Arc<AllSounds>,
     facet_columns: [LazyColumn; Facet::ALL.len()],
     /// The top classes are counted far more often than those below, and are far fewer.
     top_classes: LazyColumn,
@@ -35,6 +41,7 @@ impl TantivyExecutor {
         TantivyExecutor {
             columns: Columns::new(&snapshot.searcher).into(),
             snapshot: snapshot.into(),
+            sounds: Arc::default(),
             facet_columns: Default::default(),
             top_classes: OnceLock::new(),
             segmenter: OnceLock::new(),
@@ -63,7 +70,10 @@ impl TantivyExecutor {
                     .and(self.columns.boxes(segment, false)),
             )?;
         }
-        Ok(())
+        for facet in [Facet::Subject, Facet::Creator] {
+            self.facet_column(facet)?.values.by_sound();
+        }
+        self.checked(self.sounds.unpack(self.searcher()))
     }
 
     pub fn facet_column(&self, facet: Facet) -> Result<Arc<FacetColumn>> {
@@ -89,11 +99,18 @@ impl TantivyExecutor {
     }
 
     /// The plan within the query's filters.
-    pub fn compile(&self, query: &Query, plan: &Plan) -> Result<Box<dyn TantivyQuery>> {
+    pub fn compile(
+        &self,
+        query: &Query,
+        plan: &Plan,
+        is_scored: bool,
+    ) -> Result<Box<dyn TantivyQuery>> {
         let facet_column = &|facet| self.facet_column(facet);
         Compiler {
             snapshot: &self.snapshot,
             columns: &self.columns,
+            sounds: &self.sounds,
+            is_scored,
             facet_column,
             query,
         }
@@ -112,12 +129,26 @@ impl TantivyExecutor {
             false => EnableScoring::disabled_from_searcher(self.searcher()),
         };
         let weight = self.checked(compiled.weight(scoring))?;
+        self.collect(query, collector, |ordinal, segment| {
+            collector.collect_segment(&*weight, ordinal, segment)
+        })
+    }
+
+    fn collect<C: Collector>(
+        &self,
+        query: &Query,
+        collector: &C,
+        in_segment: impl Fn(
+            u32,
+            &SegmentReader,
+        ) -> tantivy::Result<<C::Child as SegmentCollector>::Fruit>
+        + Sync,
+    ) -> Result<C::Fruit> {
         let segments = self.searcher().segment_readers();
         let fruits = map_on_idle_cores(segments.len(), |at| {
             query.check_deadline()?;
-            let fruit = collector.collect_segment(&*weight, at as u32, &segments[at]);
             // A scorer can only tell of the deadline by failing.
-            fruit.map_err(|cause| {
+            in_segment(at as u32, &segments[at]).map_err(|cause| {
                 query
                     .check_deadline()
                     .err()
@@ -127,17 +158,10 @@ impl TantivyExecutor {
         self.checked(collector.merge_fruits(fruits.into_iter().collect::<Result<_>>()?))
     }
 
-    pub fn count(&self, plan: &Plan) -> Result<u64> {
-        Ok(self.checked(
-            self.compile(&Query::default(), plan)?
-                .count(self.searcher()),
-        )? as u64)
-    }
-
     pub fn rank_all(&self, query: &Query, plan: &Plan) -> Result<Ranking> {
         self.search(
             query,
-            &*self.compile(query, plan)?,
+            &*self.compile(query, plan, true)?,
             &self.top_hits(query, plan, usize::MAX),
         )
     }
@@ -183,7 +207,8 @@ impl TantivyExecutor {
             return Ok(column.values.totals.clone());
         }
         let collector = FacetCollector::new(vec![column.clone()]);
-        let (_, mut counts) = self.search(query, &*self.compile(&wider, plan)?, &collector)?;
+        let (_, mut counts) =
+            self.search(query, &*self.compile(&wider, plan, false)?, &collector)?;
         Ok(counts.swap_remove(0))
     }
 
@@ -239,6 +264,43 @@ impl Executor for TantivyExecutor {
         Ok(words)
     }
 
+    fn headings_starting_with(
+        &self,
+        facet: Facet,
+        start: &str,
+        most: usize,
+    ) -> Result<Vec<(String, u64)>> {
+        let values = &self.facet_column(facet)?.values;
+        let counted = values
+            .starting_with(start)
+            .map(|number| (number, values.totals[number as usize]));
+        let best = commonest(counted.filter(|&(_, records)| records > 0), most);
+        Ok(best
+            .map(|(number, records)| (values.spelling(number).into(), records.into()))
+            .collect())
+    }
+
+    fn count(&self, query: &Query, plan: &Plan) -> Result<u64> {
+        Ok(self.search(query, &*self.compile(query, plan, false)?, &Count)? as u64)
+    }
+
+    fn finds_any(&self, query: &Query, plan: &Plan) -> Result<bool> {
+        let compiled = self.compile(query, plan, false)?;
+        let weight =
+            self.checked(compiled.weight(EnableScoring::disabled_from_searcher(self.searcher())))?;
+        let is_found = AtomicBool::new(false);
+        self.collect(query, &Count, |_, segment| {
+            let count = if is_found.load(Ordering::Relaxed) {
+                0
+            } else {
+                weight.count(segment)?
+            };
+            is_found.fetch_or(count > 0, Ordering::Relaxed);
+            Ok(count as usize)
+        })?;
+        Ok(is_found.into_inner())
+    }
+
     fn execute(&self, query: &Query, plan: &Plan) -> Result<Page> {
         let is_everything = *plan == Plan::EVERYTHING && !query.has_filters();
         let columns = query
@@ -258,8 +320,19 @@ impl Executor for TantivyExecutor {
                 columns: &self.columns,
             }),
         );
-        let (ranking, (total, mut counts), grid) =
-            self.search(query, &*self.compile(query, plan)?, &collectors)?;
+        let compiled = self.compile(query, plan, query.size > 0)?;
+        let (ranking, (total, mut counts), grid) = match compiled.downcast_ref::<ListQuery>() {
+            None => self.search(query, &*compiled, &collectors)?,
+            Some(list) => self.collect(query, &collectors, |ordinal, segment| {
+                let (top, facets, grid) = &collectors;
+                let matches = list.live_matches(segment)?;
+                Ok((
+                    matches.collect(top, ordinal, segment)?,
+                    matches.collect(facets, ordinal, segment)?,
+                    matches.collect(grid, ordinal, segment)?,
+                ))
+            })?,
+        };
         for column in &apart {
             counts.push(self.count_without_own_filter(query, plan, column)?);
         }

@@ -11,6 +11,7 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use super::browse;
 use super::executor::TantivyExecutor;
+use super::parallel::map_on_idle_cores;
 use crate::assist;
 use crate::engine::interface::{
     Anchor, Engine, FullRecord, Generation, Harvest, Harvested, Heading, Siblings,
@@ -128,7 +129,9 @@ impl Engine for Index {
     }
 
     fn briefly(&self, ids: &[String]) -> Result<Vec<Ancestor>> {
-        listing::briefly(&*self.executor.snapshot, ids)
+        let briefly = |at: usize| listing::briefly(&*self.executor.snapshot, &ids[at..=at]);
+        let found: Result<Vec<_>> = map_on_idle_cores(ids.len(), briefly).into_iter().collect();
+        Ok(found?.concat())
     }
 
     fn children(
@@ -142,7 +145,8 @@ impl Engine for Index {
     }
 
     fn count(&self, facet: Facet, value: &str) -> Result<u64> {
-        self.executor.count(&Plan::Value(facet, value.into()))
+        self.executor
+            .count(&Query::default(), &Plan::Value(facet, value.into()))
     }
 
     fn label(&self, facet: Facet, value: &str, lang: Lang) -> String {

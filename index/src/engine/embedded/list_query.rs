@@ -3,10 +3,13 @@
 use std::fmt;
 use std::sync::Arc;
 
+use tantivy::collector::{Collector, SegmentCollector};
 use tantivy::query::{EmptyScorer, EnableScoring, Explanation, Query, Scorer, Weight};
-use tantivy::{DocId, DocSet, Result, Score, SegmentReader, TERMINATED, TantivyError};
+use tantivy::{
+    DocId, DocSet, Result, Score, SegmentOrdinal, SegmentReader, TERMINATED, TantivyError,
+};
 
-use super::among::Among;
+use super::among::{Among, retain_if};
 use crate::collect::count_below;
 
 /// A segment's matches in order, deleted or not.
@@ -15,6 +18,26 @@ pub(super) struct Matches {
     pub docs: Vec<DocId>,
     /// Empty if all score 0.
     pub scores: Vec<Score>,
+}
+
+impl Matches {
+    /// Gives a collector all of them in one loop, where tantivy would make a call for each.
+    pub fn collect<C: Collector>(
+        &self,
+        collector: &C,
+        ordinal: SegmentOrdinal,
+        segment: &SegmentReader,
+    ) -> Result<<C::Child as SegmentCollector>::Fruit> {
+        let mut child = collector.for_segment(ordinal, segment)?;
+        if collector.requires_scoring() && !self.scores.is_empty() {
+            for (&doc, &score) in self.docs.iter().zip(&self.scores) {
+                child.collect(doc, score);
+            }
+        } else {
+            child.collect_block(&self.docs);
+        }
+        Ok(child.harvest())
+    }
 }
 
 pub(super) trait Matcher: Send + Sync + 'static {
@@ -26,12 +49,38 @@ pub(super) trait Matcher: Send + Sync + 'static {
     }
 }
 
+pub(super) struct Clause {
+    pub matcher: Box<dyn Matcher>,
+    pub weight: f32,
+}
+
+impl Clause {
+    pub fn matches(&self, segment: &SegmentReader, among: &Among<'_>) -> Result<Matches> {
+        let mut matches = self.matcher.matches(segment, among)?;
+        for score in &mut matches.scores {
+            *score *= self.weight;
+        }
+        Ok(matches)
+    }
+}
+
 #[derive(Clone)]
 pub(super) struct ListQuery(Arc<dyn Matcher>);
 
 impl ListQuery {
     pub fn boxed(matcher: impl Matcher) -> Box<dyn Query> {
         ListQuery::of(Box::new(matcher))
+    }
+
+    /// Without the deleted ones.
+    pub fn live_matches(&self, segment: &SegmentReader) -> Result<Matches> {
+        let mut matches = self.0.matches(segment, &Among::All)?;
+        if let Some(alive) = segment.alive_bitset() {
+            retain_if(0, &mut matches.docs, &mut matches.scores, |doc| {
+                alive.is_alive(doc)
+            });
+        }
+        Ok(matches)
     }
 
     pub fn of(matcher: Box<dyn Matcher>) -> Box<dyn Query> {
@@ -64,6 +113,10 @@ impl Weight for ListQuery {
                 boost,
             })
         })
+    }
+
+    fn count(&self, segment: &SegmentReader) -> Result<u32> {
+        Ok(self.live_matches(segment)?.docs.len() as u32)
     }
 
     fn explain(&self, segment: &SegmentReader, doc: DocId) -> Result<Explanation> {

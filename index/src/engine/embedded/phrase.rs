@@ -6,6 +6,7 @@ use tantivy::schema::IndexRecordOption::WithFreqsAndPositions;
 use tantivy::{DocId, DocSet, InvertedIndexReader, Result, SegmentReader, TERMINATED};
 
 use super::among::{Among, Occurrences};
+use super::sounds::Sounds;
 use crate::analysis::tokenizers::{READING, VALUE_START};
 use crate::analysis::{CommonPairs, LONGEST_SHORTENED, Zone};
 use crate::collect::{Columns, count_below};
@@ -30,6 +31,8 @@ pub(super) struct PhraseFinder<'a> {
     pub zone: Zone,
     pub columns: &'a Columns,
     pub common: &'a CommonPairs,
+    /// None until a server has unpacked them. One search alone is quicker without.
+    pub sounds: Option<&'a Sounds>,
 }
 
 impl PhraseFinder<'_> {
@@ -41,6 +44,9 @@ impl PhraseFinder<'_> {
         among: &Among<'_>,
         known: &[DocId],
     ) -> Result<Occurrences> {
+        if let Some((sounds, syllables)) = self.sounds.zip(pattern.syllables()) {
+            return Ok(sounds.find(&syllables, among));
+        }
         let field = self.segment.inverted_index(FIELDS.characters(self.zone))?;
         if pattern.gaps != Gaps::None {
             return find_with_gaps(&field, pattern, among);

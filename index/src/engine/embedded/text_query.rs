@@ -10,6 +10,7 @@ use tantivy::{DocId, Result, SegmentReader, TantivyError};
 use super::among::{Among, Occurrences};
 use super::list_query::{Matcher, Matches};
 use super::phrase::PhraseFinder;
+use super::sounds::AllSounds;
 use crate::analysis::Zone;
 use crate::collect::{Columns, count_below};
 use crate::document::FIELDS;
@@ -43,6 +44,7 @@ pub(super) struct TextMatcher {
     by_length: [f32; 256],
     snapshot: Arc<Snapshot>,
     columns: Arc<Columns>,
+    sounds: Arc<AllSounds>,
     deadline: Option<Instant>,
 }
 
@@ -52,6 +54,7 @@ impl TextMatcher {
         scoring: Scoring,
         snapshot: &Arc<Snapshot>,
         columns: &Arc<Columns>,
+        sounds: &Arc<AllSounds>,
         deadline: Option<Instant>,
     ) -> Result<Self> {
         let title_words = snapshot.searcher.total_num_tokens(FIELDS.title_words())?;
@@ -72,6 +75,7 @@ impl TextMatcher {
             by_length,
             snapshot: snapshot.clone(),
             columns: columns.clone(),
+            sounds: sounds.clone(),
             deadline,
         })
     }
@@ -94,6 +98,7 @@ impl TextMatcher {
                 zone,
                 columns: &self.columns,
                 common,
+                sounds: self.sounds.get(segment, zone),
             };
             let mut weight = zone_weight(zone);
             let mut whole = Source {
@@ -144,6 +149,10 @@ impl Matcher for TextMatcher {
     /// By its rarest character in the titles of one segment, which is rough but cheap.
     fn cost(&self) -> u64 {
         let segment = self.snapshot.searcher.segment_readers().first();
+        let sounds = segment.and_then(|segment| self.sounds.get(segment, Zone::Title));
+        if let Some((sounds, syllables)) = sounds.zip(self.pattern.syllables()) {
+            return sounds.most(&syllables).into();
+        }
         let Some(Ok(titles)) =
             segment.map(|segment| segment.inverted_index(FIELDS.characters(Zone::Title)))
         else {

@@ -1,0 +1,49 @@
+//! A server answers pinyin from memory and the command line from the postings. The two must agree.
+
+use proptest::prelude::*;
+use serde_json::json;
+
+use super::*;
+use crate::engine::Engine;
+
+/// Homophones, polyphones, surnames, ü, and what has no sound.
+const TEXT: &str = "(重庆|重要|中|钟|银行|行动|单|县|解|绿|路|西安|先|图|2|map|，){1,14}";
+const TYPED: &str =
+    "(zhong|chong|qing|hang|xing|shan|dan|xie|jie|lu|lv|xi|an|xian|tu|z|x|c|q| ){1,4}";
+
+proptest! {
+    #![proptest_config(seeded(6))]
+
+    #[test]
+    fn pinyin_finds_and_scores_alike_before_and_after_warming_up(
+        records in prop::collection::vec([TEXT, TEXT, TEXT], 120),
+        queries in prop::collection::vec((TYPED, "(|图 |\")"), 80),
+    ) {
+        let row = |(id, [title, other, creator]): (usize, &[String; 3])| {
+            json!({"id": id, "title": format!("{title}志"), "其他题名": other, "creator": creator, "subjects": other})
+        };
+        let catalogue = Catalogue::in_segments(&records.iter().enumerate().map(row).collect::<Vec<_>>(), 2);
+        let answers = || -> Vec<Vec<(String, f32)>> {
+            let hits = |(typed, before)| catalogue.search(&[("q", &format!("{before}{typed}"))]).hits;
+            let scored = |hits: Vec<crate::Hit>| hits.into_iter().map(|hit| (hit.entry.id, hit.score)).collect();
+            queries.iter().map(|(typed, before)| hits((typed, before))).map(scored).collect()
+        };
+        let cold = answers();
+        prop_assert!(cold.iter().filter(|hits| !hits.is_empty()).count() > 5);
+        catalogue.index.warm_up();
+        for ((warm, cold), query) in answers().iter().zip(&cold).zip(&queries) {
+            prop_assert_eq!(warm, cold, "{:?}", query);
+        }
+    }
+}
+
+#[test]
+fn the_commonest_headings_are_suggested_after_the_letters_themselves() {
+    let row = |id: usize| json!({"id": id, "title": "志", "subjects": format!("中国{}", (id % 16).min(12))});
+    let mut rows: Vec<_> = (0..64).map(row).collect();
+    rows.push(json!({"id": "latin", "title": "Zhongnanhai"}));
+    let catalogue = Catalogue::of(lines(&rows));
+    let suggest = |text| catalogue.index.suggest(text, 3, None).unwrap();
+    assert_eq!(suggest("中"), ["中国12", "中国0", "中国1"]);
+    assert_eq!(suggest("zhon"), ["Zhongnanhai", "中国12", "中国0"]);
+}
