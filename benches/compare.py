@@ -126,7 +126,9 @@ def main() -> int:
         for name, server in servers.items():
             # A busy server takes other paths than an idle one, and the JVM must have compiled those too.
             load.measure(server.port, [server.path(params) for params in warm_up], args.load_seconds / 4)
-            result[name]["load"] = load.measure(server.port, [server.path(params) for params in timed], args.load_seconds)
+            result[name]["load"] = load.measure(
+                server.port, [server.path(params) for params in timed], args.load_seconds
+            )
             say(f"{name}: {load.describe(result[name]['load'])}")
     ratios = {name: speedups(result["lantai"], result[name], name) for name in servers if name != "lantai"}
     say(json.dumps(result | {"against": ratios}))

@@ -41,7 +41,12 @@ def build(folder: Path) -> Command:
     javac: Command = [java / "javac", "-Xlint:all,-path", "-Werror", "-encoding", "utf8", "-cp", classpath]
     subprocess.run([*javac, "-d", folder, HERE / "LucenePeer.java"], check=True)
     # Lucene uses vector instructions and the system's advice on mapped files only if it is allowed them.
-    tuning = ["-Xmx2g", "-XX:+UseParallelGC", "--add-modules=jdk.incubator.vector", "--enable-native-access=ALL-UNNAMED"]
+    tuning = [
+        "-Xmx2g",
+        "-XX:+UseParallelGC",
+        "--add-modules=jdk.incubator.vector",
+        "--enable-native-access=ALL-UNNAMED",
+    ]
     return [java / "java", *tuning, "-cp", classpath, "LucenePeer"]
 
 

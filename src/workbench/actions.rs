@@ -33,7 +33,10 @@ fn act(desk: &Desk, page: &str, action: impl FnOnce() -> Result<Option<Message>>
     let notice = block_in_place(action)
         .map_err(|error| explain(&error))
         .transpose();
-    desk.state().notices.extend(notice);
+    let mut state = desk.state();
+    // What went well before is no news any more.
+    state.notices.retain(Result::is_err);
+    state.notices.extend(notice);
     Redirect::to(&desk.path(page))
 }
 
@@ -72,7 +75,7 @@ pub async fn upload(
         let name = safe_path(&file.name)?;
         let scratch = desk.workspace.scratch()?;
         let arrived = scratch.path().join("file");
-        uploads::receive(body, &arrived, LARGEST_FILE).await?;
+        uploads::receive(&headers, body, &arrived, LARGEST_FILE).await?;
         block_in_place(|| {
             desk.change(|workspace| {
                 let folder = workspace.dropped();
@@ -111,7 +114,7 @@ pub async fn upload_logo(
         }
         let scratch = desk.workspace.scratch()?;
         let arrived = scratch.path().join("logo");
-        uploads::receive(body, &arrived, LARGEST_LOGO).await?;
+        uploads::receive(&headers, body, &arrived, LARGEST_LOGO).await?;
         block_in_place(|| {
             let name = format!("lantai-logo.{ending}");
             desk.change(|workspace| {

@@ -5,7 +5,9 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
-use axum::body::{Body, HttpBody};
+use axum::body::Body;
+use axum::http::HeaderMap;
+use axum::http::header::CONTENT_LENGTH;
 use lantai_schema::label::excerpt;
 use lantai_schema::say;
 use tokio::task::block_in_place;
@@ -56,7 +58,7 @@ pub fn safe_path(name: &str) -> Result<PathBuf> {
 }
 
 /// Writes a request's body to a new file.
-pub async fn receive(body: Body, path: &Path, most: u64) -> Result<()> {
+pub async fn receive(headers: &HeaderMap, body: Body, path: &Path, most: u64) -> Result<()> {
     let mebibytes = most >> 20;
     let too_large = || {
         say!(
@@ -64,7 +66,10 @@ pub async fn receive(body: Body, path: &Path, most: u64) -> Result<()> {
             "文件超过了 {mebibytes} MiB"
         )
     };
-    if body.size_hint().lower() > most {
+    let length = headers
+        .get(CONTENT_LENGTH)
+        .and_then(|length| length.to_str().ok()?.parse().ok());
+    if length > Some(most) {
         bail!(too_large());
     }
     let mut file = fs::File::create_new(path)?;
@@ -164,7 +169,12 @@ mod tests {
         let runtime = tokio::runtime::Runtime::new().unwrap();
         assert!(
             runtime
-                .block_on(receive(Body::from_stream(endless), &path, 4500))
+                .block_on(receive(
+                    &HeaderMap::new(),
+                    Body::from_stream(endless),
+                    &path,
+                    4500
+                ))
                 .is_err()
         );
         assert_eq!(path.metadata().unwrap().len(), 4000);

@@ -159,12 +159,10 @@ class Safety(unittest.TestCase):
     def test_tls_with_a_private_authority_and_a_password(self):
         folder = self.catalogue.folder
         new = "openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes -days 2"
-        for more in (
-            "-subj /CN=authority -keyout ca.key -out ca.pem",
-            "-subj /CN=node -keyout node.key -out node.pem -CA ca.pem -CAkey ca.key "
-            "-addext subjectAltName=IP:127.0.0.1 -addext basicConstraints=CA:FALSE",
-        ):
-            subprocess.run(f"{new} {more}".split(), cwd=folder, check=True, capture_output=True)
+        node = "-CA ca.pem -CAkey ca.key -addext subjectAltName=IP:127.0.0.1 -addext basicConstraints=CA:FALSE"
+        for name, more in [("ca", ""), ("node", node)]:
+            command = f"{new} -subj /CN={name} -keyout {name}.key -out {name}.pem {more}"
+            subprocess.run(command.split(), cwd=folder, check=True, capture_output=True)
         tls = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
         tls.load_cert_chain(folder / "node.pem", folder / "node.key")
         proxy = Proxy(self.addCleanup, tls)

@@ -10,10 +10,12 @@ import unittest
 from support import ROOT, SAMPLES, Catalogue, wait_for
 
 SEARCHES = 500
-FACETS = "kind level period class year subject creator language holder region status scale fonds online point".split()
+FACETS = ["kind", "level", "period", "class", "year", "subject", "creator", "language", "holder", "region", "status"]
+FACETS += ["scale", "fonds", "online", "point"]
 SORTS = ["date", "-date", "title", "id", "call-number", "added"]
 PINYIN = ["dizhi", "di zhi tu", "lanjiang", "ljs", "dzt", "chongqing", "yinhang", "lv", "jiaoyuju", "xian", "shan"]
-WORDS = "map Maps city cities geology geological box boxes women woman GPS C++ 2008 12008 34-2804 GB/T 重庆 银行 单县".split()
+WORDS = ["map", "Maps", "city", "cities", "geology", "geological", "box", "boxes", "women", "woman", "GPS", "C++"]
+WORDS += ["2008", "12008", "34-2804", "GB/T", "重庆", "银行", "单县"]
 SENTENCES = ["有没有关于{}的资料", "民国时期的{}", "1950年代 {}", "现行 {}", "1:20万 {}", "{} 麒麟鼯鼠"]
 
 
@@ -98,7 +100,9 @@ class SameAnswers(unittest.TestCase):
     def setUpClass(cls):
         cls.catalogue = catalogue = Catalogue(cls.addClassCleanup, settings="shards = 3")
         cls.rng = random.Random(17)
-        subprocess.run([sys.executable, ROOT / "benches/make_dump.py", "5000", catalogue.folder / "dump.iso"], check=True)
+        subprocess.run(
+            [sys.executable, ROOT / "benches/make_dump.py", "5000", catalogue.folder / "dump.iso"], check=True
+        )
         odd = catalogue.table(*odd_records(cls.rng, range(300)))
         cls.on_both("index", SAMPLES, "dump.iso", odd)
         cls.here, cls.there = catalogue.serve("--index", "embedded"), catalogue.serve()
@@ -150,11 +154,13 @@ class SameAnswers(unittest.TestCase):
             self.same_page(f"/browse/{facet}", letter="d")
         self.assertIn("学校接管", self.same_page("/finding-aid/Z109"))
         self.assertGreater(self.same_page("/api/export", format="csv", sort="title").count("\n"), 5000)
-        self.same_page("/sru", operation="searchRetrieve", version="1.2", query="dc.date within \"1950 1959\"")
+        self.same_page("/sru", operation="searchRetrieve", version="1.2", query='dc.date within "1950 1959"')
         for entry in self.rng.sample(self.requests.entries, 30):
             self.same_page(f"/api/records/{entry['id']}")
             pages = (site.get(f"/records/{entry['id']}")[1] for site in (self.here, self.there))
-            here, there = (re.findall(r'(?s)<nav[^>]+class="tree.*?</nav>|id="contents".*?</section>', page) for page in pages)
+            here, there = (
+                re.findall(r'(?s)<nav[^>]+class="tree.*?</nav>|id="contents".*?</section>', page) for page in pages
+            )
             self.assertEqual(there, here)
         sitemaps = (sorted(re.findall("<loc>([^<]+)", site.get("/sitemap.xml")[1])) for site in (self.here, self.there))
         self.assertEqual(*sitemaps)

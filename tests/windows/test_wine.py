@@ -22,7 +22,9 @@ def ask(address, method="GET", body=None):
     url = urlsplit(address)
     connection = http.client.HTTPConnection(url.netloc, timeout=PATIENCE)
     try:
-        connection.request(method, f"{url.path}?{url.query}", body, {"content-type": "application/x-www-form-urlencoded"})
+        connection.request(
+            method, f"{url.path}?{url.query}", body, {"content-type": "application/x-www-form-urlencoded"}
+        )
         reply = connection.getresponse()
         return reply.status, reply.read().decode()
     finally:
@@ -45,7 +47,11 @@ class Wine(unittest.TestCase):
         cls.addClassCleanup(scratch.cleanup)
         cls.root = Path(scratch.name)
         # A double click opens the browser through winebrowser, which has nothing to do here.
-        wine = {"WINEPREFIX": str(cls.root / "wine"), "WINEDEBUG": "-all", "WINEDLLOVERRIDES": "mscoree,mshtml,winebrowser.exe="}
+        wine = {
+            "WINEPREFIX": str(cls.root / "wine"),
+            "WINEDEBUG": "-all",
+            "WINEDLLOVERRIDES": "mscoree,mshtml,winebrowser.exe=",
+        }
         cls.environment = os.environ | wine | {"LC_ALL": "C.UTF-8"}
         subprocess.run(["wineboot", "--init"], env=cls.environment, check=True, capture_output=True)
         cls.addClassCleanup(subprocess.run, ["wineserver", "--wait"], env=cls.environment, check=False)
@@ -64,7 +70,9 @@ class Wine(unittest.TestCase):
         log = self.root / f"{time.monotonic_ns()}.log"
         with log.open("wb") as out:
             streams = {"stdin": subprocess.DEVNULL, "stdout": out, "stderr": out}
-            process = subprocess.Popen(["wine", "lantai.exe", *arguments], cwd=self.folder, env=self.environment, **streams)
+            process = subprocess.Popen(
+                ["wine", "lantai.exe", *arguments], cwd=self.folder, env=self.environment, **streams
+            )
         self.addCleanup(process.wait)
         self.addCleanup(process.kill)
         return process, lambda: log.read_text(encoding="utf-8", errors="replace")

@@ -107,6 +107,8 @@ impl CharacterTokenizer {
             readings,
             second_readings,
         } = &self.value;
+        // tantivy wants each term's positions in order.
+        let mut second_readings = second_readings.iter().peekable();
         for (at, (token, &reading)) in tokens.list.iter().zip(readings).enumerate() {
             if let Some(unusual) =
                 reading.filter(|_| reading != token.single.and_then(Syllable::usual))
@@ -114,9 +116,9 @@ impl CharacterTokenizer {
                 self.terms.push(at, [READING]);
                 self.terms.push(at, [READING, unusual.spelling()]);
             }
-        }
-        for &(at, second) in second_readings {
-            self.terms.push(at, [READING, second.spelling()]);
+            if let Some((_, second)) = second_readings.next_if(|(place, _)| *place == at) {
+                self.terms.push(at, [READING, second.spelling()]);
+            }
         }
     }
 }

@@ -33,9 +33,10 @@ fn columns(row: &[String]) -> Option<[Option<usize>; 4]> {
 
 /// Without headers that are known, its columns are in the order of `HEADERS`.
 pub(super) fn of_rows(rows: &[Vec<String>], path: &Path) -> Result<Vec<LocalName>, ReadError> {
-    let headed = (1..)
-        .zip(rows)
-        .find_map(|(number, row)| Some((number, columns(row)?)));
+    // Only a title may stand above the headers. A later row that has their words is a place, such as 名山 in 经开区.
+    let filled = |row: &[String]| row.iter().filter(|cell| !cell.is_empty()).count();
+    let first_full = (1..).zip(rows).find(|(_, row)| filled(row) > 1);
+    let headed = first_full.and_then(|(number, row)| Some((number, columns(row)?)));
     let (header_rows, columns) = headed.unwrap_or((0, [0, 1, 2, 3].map(Some)));
     let read = |(number, row): (usize, &Vec<String>)| {
         let cells =
@@ -68,4 +69,16 @@ fn of_row([name, within, longitude, latitude]: [&str; 4]) -> Result<LocalName, S
         within: within.into(),
         point,
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_place_whose_cells_have_the_words_of_headers_hides_no_row() {
+        let rows =
+            [["甲村", "北京市"], ["名山", "经开区"]].map(|row| row.map(String::from).to_vec());
+        assert_eq!(of_rows(&rows, Path::new("names.csv")).unwrap().len(), 2);
+    }
 }

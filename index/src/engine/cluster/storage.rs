@@ -14,7 +14,7 @@ use super::client::Patience;
 use super::documents::ClusterDocuments;
 use super::lease::Lease;
 use super::writer::{ClusterWriter, create_index, wait_for_replicas};
-use crate::error::Result;
+use crate::error::{ErrorKind, Result};
 use crate::generations::{
     DocumentWriter, Documents, FORMAT_VERSION, Manifest, Start, Storage, now,
 };
@@ -33,6 +33,14 @@ pub(crate) struct ClusterStorage {
     names_given: AtomicU32,
 }
 
+/// 0 if there is none, or it is damaged and about to be built over.
+fn live_generation(cluster: &Cluster) -> Result<u64> {
+    match cluster.publication(&cluster.name) {
+        Err(error) if *error.kind() == ErrorKind::Damaged => Ok(0),
+        live => Ok(live?.map_or(0, |(_, live)| live.generation)),
+    }
+}
+
 impl ClusterStorage {
     /// Takes the lock, and clears what dead writers left.
     pub fn acquire(cluster: &Cluster, task: &str) -> Result<Self> {
@@ -41,7 +49,7 @@ impl ClusterStorage {
             ..cluster.clone()
         };
         // Somebody else's index of that name, or a newer release's, is refused before anything is made.
-        cluster.publication(&cluster.name)?;
+        live_generation(&cluster)?;
         let control = json!({
             "settings": {"number_of_shards": 1, "auto_expand_replicas": "0-2"},
             "mappings": {"enabled": false},
@@ -198,8 +206,7 @@ impl Storage for ClusterStorage {
                 wait_for_replicas(&self.cluster, index)?;
             }
         }
-        let live = self.cluster.publication(&self.cluster.name)?;
-        next.generation = live.map_or(0, |(_, live)| live.generation) + 1;
+        next.generation = live_generation(&self.cluster)? + 1;
         next.published = now();
         self.lease.confirm()?;
         let changed = previous.filter(|_| aliases.previous != self.aliases.live);

@@ -63,7 +63,7 @@ impl PhraseFinder<'_> {
         };
         let mut found = among.occurrences(&field, &rarest.terms)?;
         found.remove(known);
-        if pattern.slots.len() > 1 {
+        if pattern.slots.len() > 1 || pattern.has_sounds() {
             found.counts.fill(1);
         }
         if others.is_empty() && rarest.homophones == 0 {

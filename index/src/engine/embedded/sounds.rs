@@ -243,7 +243,7 @@ impl Sounds {
         doc + self.starts[doc as usize + 1..].partition_point(|&start| start <= position) as DocId
     }
 
-    /// The documents in which the syllables stand in a row. A row of several counts once in a document.
+    /// The documents in which the syllables stand in a row. Each counts once.
     pub fn find(&self, syllables: &[&[Syllable]], among: &Among<'_>) -> Occurrences {
         let pattern: Vec<Wanted> = syllables
             .iter()
@@ -254,21 +254,15 @@ impl Sounds {
         if !by_second_reading.is_empty() {
             found.extend(by_second_reading);
             found.sort();
-            found.dedup();
         }
 
-        let mut occurrences = Occurrences::default();
-        for start in found {
-            let doc = self.doc_at(start);
-            if occurrences.docs.last() != Some(&doc) {
-                occurrences.docs.push(doc);
-                occurrences.counts.push(1);
-            } else if let ([_], Some(count)) = (syllables, occurrences.counts.last_mut()) {
-                *count += 1;
-            }
+        let mut docs: Vec<DocId> = found.into_iter().map(|start| self.doc_at(start)).collect();
+        docs.dedup();
+        among.retain(&mut docs, &mut Vec::<()>::new());
+        Occurrences {
+            counts: vec![1; docs.len()],
+            docs,
         }
-        among.retain(&mut occurrences.docs, &mut occurrences.counts);
-        occurrences
     }
 
     /// How many positions have a wanted code.
