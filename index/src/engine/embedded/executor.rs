@@ -40,8 +40,8 @@ impl TantivyExecutor {
     pub fn new(snapshot: Snapshot) -> Self {
         TantivyExecutor {
             columns: Columns::new(&snapshot.searcher).into(),
+            sounds: AllSounds::new(&snapshot.searcher).into(),
             snapshot: snapshot.into(),
-            sounds: Arc::default(),
             facet_columns: Default::default(),
             top_classes: OnceLock::new(),
             segmenter: OnceLock::new(),
@@ -56,7 +56,15 @@ impl TantivyExecutor {
         outcome.map_err(|cause| self.snapshot.damaged(cause))
     }
 
-    pub fn warm_up(&self) -> Result<()> {
+    pub fn warm_up(&self) {
+        std::thread::scope(|scope| {
+            scope.spawn(|| self.sounds.unpack(self.searcher()));
+            // A fault will show again, to a request that can report it.
+            let _ = self.unpack_columns();
+        });
+    }
+
+    fn unpack_columns(&self) -> Result<()> {
         self.segmenter();
         pinyin_order("兰台", false);
         for facet in Facet::ALL.into_iter().filter(|facet| facet.is_counted()) {
@@ -73,7 +81,7 @@ impl TantivyExecutor {
         for facet in [Facet::Subject, Facet::Creator] {
             self.facet_column(facet)?.values.by_sound();
         }
-        self.checked(self.sounds.unpack(self.searcher()))
+        Ok(())
     }
 
     pub fn facet_column(&self, facet: Facet) -> Result<Arc<FacetColumn>> {

@@ -93,8 +93,7 @@ impl Engine for Index {
     }
 
     fn warm_up(&self) {
-        // A fault will show again, to a request that can report it.
-        let _ = self.executor.warm_up();
+        self.executor.warm_up();
     }
 
     fn search(&self, query: &Query) -> Result<Results> {

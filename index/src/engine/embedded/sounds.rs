@@ -4,7 +4,6 @@
 use std::ops::Range;
 use std::sync::{LazyLock, OnceLock};
 
-use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use tantivy::index::SegmentId;
 use tantivy::postings::Postings;
@@ -116,17 +115,12 @@ enum Says {
 
 fn says(term: &str) -> Option<Says> {
     let code = |syllable: Syllable| CODE_OF[syllable.number()];
-    let mut characters = term.chars();
     match term.strip_prefix(READING) {
         Some("") => Some(Says::NotUsual),
         Some(spelling) => Syllable::named(spelling).map(code).map(Says::Reading),
-        None => Syllable::usual(
-            characters
-                .next()
-                .filter(|_| characters.as_str().is_empty())?,
-        )
-        .map(code)
-        .map(Says::Usual),
+        None => Syllable::usual(term.parse().ok()?)
+            .map(code)
+            .map(Says::Usual),
     }
 }
 
@@ -376,22 +370,37 @@ impl Sounds {
     }
 }
 
-/// Those of every segment and zone, once they have been unpacked.
-#[derive(Default)]
-pub(super) struct AllSounds(OnceLock<FxHashMap<(SegmentId, Zone), Sounds>>);
+/// Those of every segment and zone, as far as they have been unpacked.
+pub(super) struct AllSounds(FxHashMap<(SegmentId, Zone), OnceLock<Sounds>>);
 
 impl AllSounds {
-    pub fn unpack(&self, searcher: &Searcher) -> Result<()> {
-        let segments = searcher.segment_readers().par_iter();
-        let unpacked = segments.flat_map_iter(|segment| {
-            Zone::HEADINGS
-                .map(|zone| Ok(((segment.segment_id(), zone), Sounds::unpack(segment, zone)?)))
+    pub fn new(searcher: &Searcher) -> Self {
+        let segments = searcher.segment_readers().iter();
+        let keys =
+            segments.flat_map(|segment| Zone::HEADINGS.map(|zone| (segment.segment_id(), zone)));
+        AllSounds(keys.map(|key| (key, OnceLock::new())).collect())
+    }
+
+    /// On threads of its own, since searches would wait for the pool's. What cannot be read stays packed, and the
+    /// search that needs it reports the fault.
+    pub fn unpack(&self, searcher: &Searcher) {
+        let segments = searcher.segment_readers();
+        let share = segments.len().div_ceil(rayon::current_num_threads()).max(1);
+        let unpack = |segment: &SegmentReader| {
+            for zone in Zone::HEADINGS {
+                if let Ok(sounds) = Sounds::unpack(segment, zone) {
+                    let _ = self.0[&(segment.segment_id(), zone)].set(sounds);
+                }
+            }
+        };
+        std::thread::scope(|scope| {
+            for segments in segments.chunks(share) {
+                scope.spawn(move || segments.iter().for_each(unpack));
+            }
         });
-        let _ = self.0.set(unpacked.collect::<Result<_>>()?);
-        Ok(())
     }
 
     pub fn get(&self, segment: &SegmentReader, zone: Zone) -> Option<&Sounds> {
-        self.0.get()?.get(&(segment.segment_id(), zone))
+        self.0.get(&(segment.segment_id(), zone))?.get()
     }
 }
