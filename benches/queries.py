@@ -19,15 +19,22 @@ def box(rng: random.Random) -> Params:
     return {"bbox": f"{west:.2f},{south:.2f},{west + rng.uniform(1, 12):.2f},{south + rng.uniform(1, 8):.2f}"}
 
 
+def runs_of_characters(rng: random.Random, titles: Sequence[str]) -> list[str]:
+    sample = rng.sample(titles, min(len(titles), 5000))
+    return [run for title in sample for run in re.findall("[一-鿿]{8,}", title)]
+
+
+def piece_of(rng: random.Random, run: str, length: int) -> str:
+    at = rng.randrange(len(run) - length + 1)
+    return run[at : at + length]
+
+
 def by_kind(rng: random.Random, titles: Sequence[str], count: int) -> dict[str, list[Params]]:
     """Searches that each ask for an exact total, 20 hits, five facets and a year histogram."""
-    sample = rng.sample(titles, min(len(titles), 5000))
-    runs: list[str] = [run for title in sample for run in re.findall("[一-鿿]{8,}", title)]
+    runs = runs_of_characters(rng, titles)
 
     def piece(length: int, run: str | None = None) -> str:
-        run = run or rng.choice(runs)
-        at = rng.randrange(len(run) - length + 1)
-        return run[at : at + length]
+        return piece_of(rng, run or rng.choice(runs), length)
 
     def two_words() -> Params:
         run = rng.choice(runs)
