@@ -18,14 +18,18 @@ pub(crate) struct Visit {
 }
 
 impl Visit {
-    /// Runs `work` within the limits on requests at once and on time. The runtime first moves its other tasks to
-    /// another thread, so none waits; that is quicker than sending the work away and back.
+    /// Runs `work` within the limits on requests at once and on time. Unless the index is quick, the runtime first
+    /// moves its other tasks to another thread, so none waits; that is quicker than sending the work away and back.
     pub fn work<T>(
         &self,
         work: impl FnOnce(&dyn Engine, Instant) -> Result<T, Failure>,
     ) -> Result<T, Failure> {
         let _permit = self.app.requests.try_acquire().map_err(|_| Failure::Busy)?;
-        tokio::task::block_in_place(|| work(&*self.index, Instant::now() + self.app.timeout))
+        let work = || work(&*self.index, Instant::now() + self.app.timeout);
+        match self.index.is_quick() {
+            true => work(),
+            false => tokio::task::block_in_place(work),
+        }
     }
 }
 

@@ -24,6 +24,11 @@ pub trait Engine: Send + Sync {
     /// The generation that is live now.
     fn reopen(&self) -> Result<Arc<dyn Engine>>;
 
+    /// Whether every search is over so soon that other requests can wait for it.
+    fn is_quick(&self) -> bool {
+        false
+    }
+
     /// Loads now what the first searches would wait for.
     fn warm_up(&self);
 

@@ -8,6 +8,9 @@ use crate::analysis::{ANALYSER_VERSION, CommonPairs};
 use crate::settings::Settings;
 use crate::stored::Institutions;
 
+/// With fewer records, finding the hits is the lesser part of a search.
+pub(crate) const SMALL: usize = 50_000;
+
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Manifest {
     pub generation: u64,
@@ -84,6 +87,10 @@ impl Manifest {
             _ => own,
         };
         changed.max(self.restored)
+    }
+
+    pub fn is_small(&self) -> bool {
+        self.records < SMALL as u64
     }
 
     pub fn next_sequence(&self) -> u32 {

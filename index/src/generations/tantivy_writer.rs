@@ -15,7 +15,7 @@ use tantivy::{DocAddress, IndexSettings, IndexWriter, TantivyDocument};
 use super::documents::Documents;
 use super::integrity::{meta_checksum, verify_segments};
 use super::lock::FolderLock;
-use super::manifest::Manifest;
+use super::manifest::{Manifest, SMALL};
 use super::snapshot::Snapshot;
 use super::storage::{DocumentWriter, Exposure, Start};
 use crate::analysis::Segmenter;
@@ -32,6 +32,9 @@ const MOST_THREADS: usize = 8;
 const FEWEST_DOCUMENTS_PER_THREAD: usize = 4096;
 /// Larger blocks pack better, but each hit of a page has to unpack one.
 const STORE_BLOCK_BYTES: usize = 20 << 10;
+/// A small catalogue's records are not compressed. They take some 50 MB at most, and unpacking a page of hits would be
+/// a fifth of a search.
+const PLAIN_BLOCK_BYTES: usize = 2 << 10;
 /// An update merges only segments smaller than this, so that its cost follows the size of the change.
 const LARGEST_MERGED: usize = 20_000;
 
@@ -43,12 +46,17 @@ pub(super) struct TantivyWriter<'a> {
     writer: IndexWriter,
 }
 
-fn create_index(path: &Path) -> tantivy::Result<tantivy::Index> {
+fn create_index(path: &Path, documents: usize) -> tantivy::Result<tantivy::Index> {
+    let zstd = ZstdCompressor {
+        compression_level: Some(3),
+    };
+    let (docstore_compression, docstore_blocksize) = match documents {
+        ..SMALL => (Compressor::None, PLAIN_BLOCK_BYTES),
+        _ => (Compressor::Zstd(zstd), STORE_BLOCK_BYTES),
+    };
     let settings = IndexSettings {
-        docstore_compression: Compressor::Zstd(ZstdCompressor {
-            compression_level: Some(3),
-        }),
-        docstore_blocksize: STORE_BLOCK_BYTES,
+        docstore_compression,
+        docstore_blocksize,
         ..IndexSettings::default()
     };
     tantivy::Index::builder()
@@ -84,7 +92,7 @@ impl<'a> TantivyWriter<'a> {
         let path = lock.folder.segments_path(&manifest.tantivy_dir);
         fs::create_dir(&path).at(&path)?;
         let index = match start {
-            Start::Empty => create_index(&path).at(&path)?,
+            Start::Empty => create_index(&path, documents).at(&path)?,
             Start::Copy => copy_index(&base, &path).at(&path)?,
         };
         let segmenter = Segmenter::new(&manifest.settings.vocabulary);

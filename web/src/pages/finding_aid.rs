@@ -13,6 +13,7 @@ use lantai_index::facet::Facet;
 use lantai_index::query::Sort;
 use lantai_schema::Entry;
 use lantai_schema::export::ead;
+use tokio::task::block_in_place;
 
 use super::{Frame, download, html};
 use crate::failure::Failure;
@@ -39,7 +40,7 @@ pub(crate) async fn finding_aid(frame: Frame, id: Result<Path<String>, PathRejec
             .exports
             .try_acquire()
             .map_err(|_| Failure::Busy)?;
-        let components = &components(entry, index, deadline)?;
+        let components = &block_in_place(|| components(entry, index, deadline))?;
         if frame.given("format") == "ead" {
             return Ok(download(
                 "application/xml",

@@ -48,7 +48,7 @@ pub(crate) async fn sitemap_part(
         let part = part
             .filter(|&part| part < index.parts().max(1))
             .ok_or(Failure::NotFound)?;
-        let ids = index.ids_in_part(part)?;
+        let ids = tokio::task::block_in_place(|| index.ids_in_part(part))?;
         // A list may not be empty.
         let home = (part == 0 || ids.is_empty()).then(|| "/".to_owned());
         let records = ids.iter().map(|id| format!("/records/{}", path_part(id)));

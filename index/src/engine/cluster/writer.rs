@@ -19,7 +19,7 @@ use crate::document::{LONGEST_STRING, RECORD};
 use crate::error::Result;
 use crate::generations::{DocumentWriter, Documents, Exposure, Manifest, Start};
 
-/// Unless the settings say otherwise. Such a shard takes some 30 GB.
+/// Unless the settings say otherwise. Such a shard takes some 40 GB.
 const DOCUMENTS_PER_SHARD: usize = 20_000_000;
 
 pub(super) struct ClusterWriter<'a> {

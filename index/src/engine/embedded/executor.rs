@@ -56,6 +56,14 @@ impl TantivyExecutor {
         outcome.map_err(|cause| self.snapshot.damaged(cause))
     }
 
+    /// Calls `task` with each number below `count`. In a small index, waking another thread costs more than it saves.
+    pub fn share<T: Send>(&self, count: usize, task: impl Fn(usize) -> T + Sync) -> Vec<T> {
+        match self.snapshot.manifest.is_small() {
+            true => (0..count).map(task).collect(),
+            false => map_on_idle_cores(count, task),
+        }
+    }
+
     pub fn warm_up(&self) {
         std::thread::scope(|scope| {
             scope.spawn(|| self.sounds.unpack(self.searcher()));
@@ -153,7 +161,7 @@ impl TantivyExecutor {
         + Sync,
     ) -> Result<C::Fruit> {
         let segments = self.searcher().segment_readers();
-        let fruits = map_on_idle_cores(segments.len(), |at| {
+        let fruits = self.share(segments.len(), |at| {
             query.check_deadline()?;
             // A scorer can only tell of the deadline by failing.
             in_segment(at as u32, &segments[at]).map_err(|cause| {
@@ -190,7 +198,7 @@ impl TantivyExecutor {
             .take(query.offset + query.size)
             .collect::<Result<Vec<_>>>()?;
         let page = hits.get(query.offset..).unwrap_or_default();
-        let found = map_on_idle_cores(page.len(), |at| {
+        let found = self.share(page.len(), |at| {
             query.check_deadline()?;
             let (address, score) = page[at];
             let record = self.snapshot.record(address)?;

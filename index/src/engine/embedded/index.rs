@@ -11,7 +11,6 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use super::browse;
 use super::executor::TantivyExecutor;
-use super::parallel::map_on_idle_cores;
 use crate::assist;
 use crate::engine::interface::{
     Anchor, Engine, FullRecord, Generation, Harvest, Harvested, Heading, Siblings,
@@ -92,6 +91,10 @@ impl Engine for Index {
         Ok(Arc::new(Index::open(&self.folder.path)?))
     }
 
+    fn is_quick(&self) -> bool {
+        self.executor.snapshot.manifest.is_small()
+    }
+
     fn warm_up(&self) {
         self.executor.warm_up();
     }
@@ -129,7 +132,11 @@ impl Engine for Index {
 
     fn briefly(&self, ids: &[String]) -> Result<Vec<Ancestor>> {
         let briefly = |at: usize| listing::briefly(&*self.executor.snapshot, &ids[at..=at]);
-        let found: Result<Vec<_>> = map_on_idle_cores(ids.len(), briefly).into_iter().collect();
+        let found: Result<Vec<_>> = self
+            .executor
+            .share(ids.len(), briefly)
+            .into_iter()
+            .collect();
         Ok(found?.concat())
     }
 
