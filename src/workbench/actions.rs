@@ -187,11 +187,7 @@ pub async fn map_column(
     }): Form<Mapping>,
 ) -> Redirect {
     act(&desk, "columns", || {
-        desk.change(|workspace| {
-            choose(workspace, |choices| {
-                choices.map_column(&file, &header, &meaning)
-            })
-        })?;
+        desk.choose(|choices| choices.map_column(&file, &header, &meaning))?;
         Ok(saved())
     })
 }
@@ -208,7 +204,7 @@ pub async fn settle(
     Form(Verdict { marking, open }): Form<Verdict>,
 ) -> Redirect {
     act(&desk, "withheld", || {
-        desk.change(|workspace| choose(workspace, |choices| choices.settle(&marking, open)))?;
+        desk.choose(|choices| choices.settle(&marking, open))?;
         Ok(saved())
     })
 }
@@ -319,12 +315,10 @@ pub async fn describe_site(
         let without_logo = texts
             .contains_key("no_logo")
             .then(|| ("logo", String::new()));
-        desk.change(|workspace| {
-            choose(workspace, |choices| {
-                given
-                    .chain(without_logo)
-                    .try_for_each(|(key, text)| choices.set_text("site", key, &text))
-            })
+        desk.choose(|choices| {
+            given
+                .chain(without_logo)
+                .try_for_each(|(key, text)| choices.set_text("site", key, &text))
         })?;
         desk.restart_public_site().map(|()| saved())
     })

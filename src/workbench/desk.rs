@@ -7,6 +7,7 @@ use anyhow::{Result, bail};
 use lantai_schema::label::Message;
 use lantai_schema::{Lang, say};
 
+use super::choices::{Choices, choose};
 use super::jobs::{Job, Progress, Step};
 use super::public_site::PublicSite;
 use super::review::Review;
@@ -116,6 +117,11 @@ impl Desk {
         let state = self.state();
         state.refuse_if_writing()?;
         change(&self.workspace)
+    }
+
+    /// A change of the settings alone.
+    pub fn choose(&self, change: impl FnOnce(&mut Choices) -> Result<()>) -> Result<()> {
+        self.change(|workspace| choose(workspace, change))
     }
 
     /// Changes the live catalogue in the background. `work` gives what to tell the keeper.

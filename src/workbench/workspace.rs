@@ -115,11 +115,18 @@ impl Workspace {
 
     /// What `lantai index` would read.
     pub fn sources(&self) -> Result<Vec<Source>> {
-        let file = self.settings()?;
+        self.sources_in(&self.settings()?)
+    }
+
+    fn sources_in(&self, file: &SettingsFile) -> Result<Vec<Source>> {
         Ok(self.common.sources(&file.input.paths, file.own_files())?)
     }
 
     pub fn files(&self) -> Result<Vec<FileStamp>> {
+        self.files_in(&self.settings()?)
+    }
+
+    fn files_in(&self, file: &SettingsFile) -> Result<Vec<FileStamp>> {
         let stamp = |path: &Path| {
             let metadata = fs::metadata(path).with_context(|| path.display().to_string())?;
             Ok(FileStamp {
@@ -128,7 +135,7 @@ impl Workspace {
                 modified: metadata.modified().ok(),
             })
         };
-        self.sources()?
+        self.sources_in(file)?
             .iter()
             .filter_map(Source::path)
             .map(stamp)
@@ -136,10 +143,11 @@ impl Workspace {
     }
 
     pub fn inputs(&self) -> Result<Inputs> {
-        let location = self.location()?;
+        let file = self.settings()?;
+        let location = file.location(&self.common)?;
         Ok(Inputs {
-            settings: self.settings()?.for_index()?,
-            files: self.files()?,
+            settings: file.for_index()?,
+            files: self.files_in(&file)?,
             edition: location.edition()?,
             withdrawn: withdrawn(&location)?,
         })
