@@ -16,7 +16,13 @@ impl Observer for Silence {
 
 static INDEX: LazyLock<Index> = LazyLock::new(|| {
     let folder = std::env::temp_dir().join("lantai-fuzz-index");
-    rebuild(&folder.as_path().into(), &samples(), Default::default(), &Silence).unwrap();
+    rebuild(
+        &folder.as_path().into(),
+        &samples(),
+        Default::default(),
+        &Silence,
+    )
+    .unwrap();
     Index::open(folder).unwrap()
 });
 
