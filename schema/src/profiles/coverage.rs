@@ -59,18 +59,15 @@ pub(super) fn add_extent_of_row(row: &Row, entry: &mut Entry) {
         });
         found.map(|cell| tidy(&cell.value))
     };
+    // A bare number under 页数 says how many pages there are, and not where a paper starts.
+    let pages = cell(&["页数"]);
+    let page_count = pages.as_deref().and_then(as_page_count);
     if !matches!(entry.kind, Kind::Article | Kind::ConferencePaper) {
-        let is_count = |pages: &String| pages.bytes().all(|byte| byte.is_ascii_digit());
-        let pages = cell(&["页数"]).map(|pages| {
-            if is_count(&pages) {
-                pages + "页"
-            } else {
-                pages
-            }
-        });
-        entry.extent = cell(&["载体形态"]).or(pages);
+        entry.extent = cell(&["载体形态"]).or(page_count).or(pages);
         return;
     }
+    let page_range = pages.filter(|_| page_count.is_none());
+    entry.extent = page_count;
     add_volume_and_issue(&cell(&["卷、期"]).unwrap_or_default(), entry);
     entry.volume = entry
         .volume
@@ -80,11 +77,18 @@ pub(super) fn add_extent_of_row(row: &Row, entry: &mut Entry) {
         .issue
         .take()
         .or_else(|| cell(&["期", "期号", "Issue", "Period-期"]));
-    let first = cell(&["起始页", "页码", "PageCount-页码", "页数"]);
+    let first = cell(&["起始页", "页码", "PageCount-页码"]).or(page_range);
     entry.pages = match (first, cell(&["终止页"])) {
         (Some(first), Some(last)) => Some(format!("{first}-{last}")),
         (first, _) => first,
     };
+}
+
+/// From `12` or `12页`.
+fn as_page_count(text: &str) -> Option<String> {
+    let number = text.trim_end_matches(['页', '頁', ' ']);
+    let is_number = !number.is_empty() && number.chars().all(|c| narrow(c).is_ascii_digit());
+    is_number.then(|| format!("{number}页"))
 }
 
 /// From `35(2)`, `35卷2期`, `35:2` or `第2期`.

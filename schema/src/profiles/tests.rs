@@ -288,3 +288,20 @@ fn the_words_around_a_standard_give_the_direction_and_a_denial_the_status() {
         Some(crate::Status::Withdrawn)
     );
 }
+
+#[test]
+fn a_number_of_pages_is_not_cited_as_the_page_of_a_paper() {
+    for (value, pages, extent) in [
+        ("12", None, Some("12页")),
+        ("12 頁", None, Some("12页")),
+        ("31-42", Some("31-42"), None),
+    ] {
+        let table = format!("题名,文献类型,页数\n论茶,期刊论文,{value}");
+        let entry = described(&row(&table)).entry;
+        assert_eq!(entry.kind, Kind::Article);
+        assert_eq!(
+            (entry.pages.as_deref(), entry.extent.as_deref()),
+            (pages, extent)
+        );
+    }
+}
