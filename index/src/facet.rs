@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use lantai_schema::captions::Captions;
 use lantai_schema::codes::{code_label, language_code};
 use lantai_schema::description::Description;
+use lantai_schema::label::grouped;
 use lantai_schema::places::{Gazetteer, Locality};
 use lantai_schema::{ClassNumber, Kind, Label, Lang, Level, Period, Status};
 
@@ -269,12 +270,5 @@ fn scale_label(scale: u32, lang: Lang) -> String {
     if lang == Lang::Zh && scale >= 10_000 && scale.is_multiple_of(1000) {
         return format!("1:{}万", f64::from(scale) / 10_000.0);
     }
-    let digits = scale.to_string();
-    let groups: Vec<_> = digits
-        .as_bytes()
-        .rchunks(3)
-        .rev()
-        .map(String::from_utf8_lossy)
-        .collect();
-    format!("1:{}", groups.join(","))
+    format!("1:{}", grouped(scale.into()))
 }

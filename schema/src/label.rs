@@ -107,6 +107,13 @@ pub fn excerpt(value: &str) -> String {
     short
 }
 
+/// A number with its thousands marked.
+pub fn grouped(number: u64) -> String {
+    let digits = number.to_string();
+    let groups = digits.as_bytes().rchunks(3).rev();
+    Vec::from_iter(groups.map(String::from_utf8_lossy)).join(",")
+}
+
 /// An enum whose variants each have a code and a label. It is serialised as the code, so that variants can be added
 /// and reordered without changing what an index holds.
 macro_rules! coded {

@@ -20,9 +20,14 @@ pub struct Marking {
 }
 
 impl Marking {
-    /// As `open` and `closed` under `[access]` take it: a TOML string, which JSON's escapes also make.
+    /// As `open` and `closed` under `[access]` take it.
+    pub fn in_full(&self) -> String {
+        format!("{} = {}", self.header, self.value)
+    }
+
+    /// The same as a TOML string, which JSON's escapes also make.
     pub fn setting(&self) -> String {
-        serde_json::Value::from(format!("{} = {}", self.header, self.value)).to_string()
+        serde_json::Value::from(self.in_full()).to_string()
     }
 }
 

@@ -55,9 +55,7 @@ pub async fn withheld(page: Frame) -> Response {
         let groups = summary.reasons.iter().map(|(reason, &count)| Group {
             why: why(reason, page),
             marking: match reason {
-                Reason::Doubtful(marking) => {
-                    Some(format!("{} = {}", marking.header, marking.value))
-                }
+                Reason::Doubtful(marking) => Some(marking.in_full()),
                 _ => None,
             },
             count,

@@ -6,10 +6,11 @@ use axum::extract::rejection::PathRejection;
 use axum::response::Response;
 use lantai_index::engine::Engine;
 use lantai_index::facet::Facet;
+use lantai_schema::label::grouped;
 
 use super::facets::Choice;
 use super::results::Paging;
-use super::{Frame, Link, grouped, html};
+use super::{Frame, Link, html};
 use crate::failure::Failure;
 use crate::parameters::Parameters;
 

@@ -3,10 +3,11 @@
 use lantai_index::engine::Engine;
 use lantai_index::facet::Facet;
 use lantai_index::{FacetValue, Query, Results};
+use lantai_schema::label::grouped;
 use lantai_schema::{ClassNumber, Level, Period};
 
 use super::places::{depth, is_in_line_with};
-use super::{Frame, Link, grouped};
+use super::{Frame, Link};
 use crate::parameters::Parameters;
 
 pub(super) const SHOWN: [Facet; 15] = {

@@ -9,11 +9,12 @@ use lantai_index::facet::Facet;
 use lantai_index::query::Sort;
 use lantai_index::{FacetValue, Query};
 use lantai_schema::Period;
+use lantai_schema::label::grouped;
 
 use super::facets::{Group, class_groups};
 use super::map::Map;
 use super::timeline::Timeline;
-use super::{Frame, Link, grouped, html};
+use super::{Frame, Link, html};
 use crate::failure::Failure;
 use crate::parameters::Parameters;
 

@@ -68,18 +68,6 @@ impl Link {
     }
 }
 
-/// A count with its thousands marked.
-fn grouped(count: u64) -> String {
-    let digits = count.to_string();
-    digits
-        .as_bytes()
-        .rchunks(3)
-        .rev()
-        .map(String::from_utf8_lossy)
-        .collect::<Vec<_>>()
-        .join(",")
-}
-
 fn html(page: &impl Template) -> Result<Response, Failure> {
     Ok(Html(page.render()?).into_response())
 }

@@ -3,9 +3,10 @@
 use lantai_index::Query;
 use lantai_index::engine::Engine;
 use lantai_index::facet::Facet;
+use lantai_schema::label::grouped;
 use lantai_schema::places::{Gazetteer, Locality};
 
-use super::{Frame, Link, grouped};
+use super::{Frame, Link};
 use crate::failure::Failure;
 use crate::parameters::Parameters;
 

@@ -9,6 +9,7 @@ use lantai_index::facet::Facet;
 use lantai_index::query::MAX_DEPTH;
 use lantai_index::{Query, Results};
 use lantai_schema::export::Format;
+use lantai_schema::label::grouped;
 
 use super::chips::chips;
 use super::facets::{self, Choice, Group};
@@ -16,7 +17,7 @@ use super::hits::{ShownHit, shown_hits};
 use super::interpretation::{Interpretation, interpretations, successors};
 use super::map::Map;
 use super::timeline::Timeline;
-use super::{Frame, Link, grouped, html, places};
+use super::{Frame, Link, html, places};
 use crate::failure::Failure;
 use crate::parameters::Parameters;
 

@@ -2,8 +2,9 @@
 
 use lantai_index::{FacetValue, Query};
 use lantai_schema::Period;
+use lantai_schema::label::grouped;
 
-use super::{Frame, grouped};
+use super::Frame;
 
 const MOST_BARS: i32 = 80;
 

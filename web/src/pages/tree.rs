@@ -5,9 +5,10 @@ use std::time::Instant;
 use lantai_index::Ancestor;
 use lantai_index::engine::{Anchor, Engine, FullRecord, Siblings};
 use lantai_index::facet::Facet;
+use lantai_schema::label::grouped;
 
 use super::facets::Choice;
-use super::{Frame, Link, grouped};
+use super::{Frame, Link};
 use crate::failure::Failure;
 use crate::parameters::{Parameters, path_part};
 
