@@ -1,0 +1,97 @@
+//! Adding and removing the files that are read.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use anyhow::bail;
+use axum::Form;
+use axum::body::Body;
+use axum::extract::{Query, State};
+use axum::http::HeaderMap;
+use axum::response::{Redirect, Response};
+use lantai_schema::say;
+use serde::Deserialize;
+use tokio::task::block_in_place;
+
+use super::outcome::{act, reply_to_upload, saved};
+use crate::workbench::choices::choose;
+use crate::workbench::desk::Desk;
+use crate::workbench::uploads::{self, LARGEST_FILE, MOST_FILES, safe_path};
+use crate::workbench::workspace::DROPPED;
+
+#[derive(Deserialize)]
+pub struct Named {
+    pub(super) name: String,
+}
+
+pub async fn upload(
+    State(desk): State<Arc<Desk>>,
+    Query(file): Query<Named>,
+    headers: HeaderMap,
+    body: Body,
+) -> Response {
+    let outcome = async {
+        let name = safe_path(&file.name)?;
+        let scratch = desk.workspace.scratch()?;
+        let arrived = scratch.path().join("file");
+        uploads::receive(&headers, body, &arrived, LARGEST_FILE).await?;
+        block_in_place(|| {
+            desk.change(|workspace| {
+                let folder = workspace.dropped();
+                if !folder.join(&name).exists() && workspace.count_dropped() >= MOST_FILES {
+                    bail!(say!(
+                        "the workbench holds at most {MOST_FILES} files",
+                        "工作台最多存放 {MOST_FILES} 个文件"
+                    ));
+                }
+                uploads::put(&folder, &name, &arrived)?;
+                choose(workspace, |choices| choices.add_path(DROPPED))
+            })
+        })
+    };
+    reply_to_upload(&desk, &headers, outcome.await)
+}
+
+pub async fn add_folder(State(desk): State<Arc<Desk>>, Form(folder): Form<Named>) -> Redirect {
+    // Windows puts quotes around a path that is copied.
+    let name = folder.name.trim().trim_matches('"');
+    act(&desk, "", || {
+        desk.change(|workspace| {
+            if name.is_empty() || name == "-" || !workspace.folder().join(name).exists() {
+                bail!(say!(
+                    "there is no file or folder “{name}” on this computer",
+                    "本机上没有“{name}”这个文件或文件夹"
+                ));
+            }
+            choose(workspace, |choices| choices.add_path(name)).map(|()| saved())
+        })
+    })
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Origin {
+    Dropped,
+    Listed,
+}
+
+#[derive(Deserialize)]
+pub struct Removal {
+    origin: Origin,
+    name: String,
+}
+
+pub async fn remove(
+    State(desk): State<Arc<Desk>>,
+    Form(Removal { origin, name }): Form<Removal>,
+) -> Redirect {
+    act(&desk, "", || {
+        desk.change(|workspace| match origin {
+            Origin::Dropped => uploads::set_aside(&workspace.dropped(), &safe_path(&name)?),
+            Origin::Listed => choose(workspace, |choices| {
+                choices.remove_path(workspace.folder(), Path::new(&name))
+            }),
+        })?;
+        Ok(Some(say!("{name} is no longer read.", "不再读取 {name}。")))
+    })
+}

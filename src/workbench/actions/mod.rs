@@ -1,0 +1,12 @@
+//! What the workbench's forms do. Each leads back to a page, which tells how it went.
+
+mod files;
+mod outcome;
+mod publishing;
+mod reading;
+mod site;
+
+pub use files::{add_folder, remove, upload};
+pub use publishing::{publish, roll_back, withdraw};
+pub use reading::{map_column, settle};
+pub use site::{describe_site, serve, upload_logo};
