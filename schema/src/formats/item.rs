@@ -118,8 +118,8 @@ fn undecoded(field: &str, data: &str) -> Finding {
         )
     } else {
         say!(
-            "some characters are damaged and show as \u{fffd}; if the encoding was misjudged, name it with --encoding",
-            "部分字符已损坏，显示为 \u{fffd}；若是编码判断有误，请用 --encoding 指定"
+            "some characters are damaged and show as \u{fffd}; if the encoding was misjudged, save the file as UTF-8 or use --encoding",
+            "部分字符已损坏，显示为 \u{fffd}；若是编码判断有误，请把文件另存为 UTF-8，或用 --encoding 指定编码"
         )
     };
     Finding::warning(field, Rule::Invalid, message)

@@ -59,8 +59,8 @@ impl Charset {
         (self == WESTERN).then(|| {
             say!(
                 "text that is neither UTF-8, GB 18030 nor Big5 was read as Windows-1252; if it looks wrong, name its \
-                 encoding with --encoding",
-                "有些文字不是 UTF-8、GB 18030 或 Big5，已按 Windows-1252 读取；如有乱码，请用 --encoding 指定编码"
+                 encoding with --encoding, or save the file as UTF-8",
+                "有些文字不是 UTF-8、GB 18030 或 Big5，已按 Windows-1252 读取；如有乱码，请把文件另存为 UTF-8，或用 --encoding 指定编码"
             )
         })
     }

@@ -277,8 +277,8 @@ impl Layout {
         {
             let Label { zh, en } = column.label;
             notices.push(say!(
-        "{header} is read as “{en}” by its values alone; `lantai inspect` shows every column, and [fields] can overrule it",
-        "“{header}”一列仅凭内容按“{zh}”读取；可用 `lantai inspect` 查看各列，并在 [fields] 中改正"
+        "{header} is read as “{en}” by its values alone; `lantai inspect` shows every column, and the workbench or [fields] can overrule it",
+        "“{header}”一列仅凭内容按“{zh}”读取；可用 `lantai inspect` 查看各列，并在工作台或 [fields] 中改正"
     ));
         }
         let described = self.headers.iter().zip(&self.columns).zip(&self.keys);
@@ -289,9 +289,9 @@ impl Layout {
             .join(", ");
         if !unknown.is_empty() && ![Table::Institutions, Table::Holdings].contains(&self.table) {
             notices.push(say!(
-                "unknown columns are kept, shown and searched as notes: {unknown}. [fields] in lantai.toml can map \
+                "unknown columns are kept, shown and searched as notes: {unknown}. The workbench, or [fields] in lantai.toml, can map \
                  them or make them private",
-                "以下各列不是已知字段，将按附注保留、显示和检索：{unknown}。可在 lantai.toml 的 [fields] 中指定其含义或设为不公开"
+                "以下各列不是已知字段，将按附注保留、显示和检索：{unknown}。可在工作台的“核对各列”或 lantai.toml 的 [fields] 中指定其含义或设为不公开"
             ));
         }
         if self
