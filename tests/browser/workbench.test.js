@@ -60,7 +60,7 @@ before(async () => {
   workbench = spawn(LANTAI, ["workbench", "--no-browser"], { cwd: folder, stdio: ["ignore", "pipe", "ignore"] });
   const [address] = await once(createInterface({ input: workbench.stdout }), "line");
   browser = await launchChromium();
-  page = await browser.newPage({ locale: "zh-CN" });
+  page = await browser.newPage({ locale: "zh-CN", timezoneId: "Asia/Shanghai" });
   page.on("pageerror", (error) => faults.push(error.message));
   page.on("console", (message) => message.type() === "error" && faults.push(message.text()));
   await page.goto(address);
@@ -138,6 +138,8 @@ test("publishing gives the public site, and the nightly command the same catalog
   await press(page.locator("#publish"));
   site = await page.getAttribute("#site", "href");
   await look("live");
+  const inShanghai = new Date(Date.parse(lantai("status").built) + 8 * 3600_000).toISOString().slice(11, 16);
+  assert.ok((await page.textContent("time")).endsWith(inShanghai));
   const hits = await published();
   assert.deepEqual(hits.map((hit) => hit.creators[0]), ["澜江关监督公署", "澜江关监督公署", "澜江茶业公会"]);
   assert.doesNotMatch(await (await fetch(`${site}api/export?format=csv`)).text(), /线人|王某/);

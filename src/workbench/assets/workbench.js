@@ -1,4 +1,4 @@
-// Sends dropped and chosen files, and shows the progress of the work that follows.
+// Sends dropped and chosen files, shows the progress of the work that follows, and gives times in the local zone.
 
 const base = document.documentElement.dataset.base;
 const POLL_MS = 300;
@@ -136,6 +136,11 @@ if (document.getElementById("drop")) {
     });
     sendAll("upload", (await Promise.all(dropped)).flat());
   });
+}
+
+for (const time of document.querySelectorAll("time")) {
+  const language = document.documentElement.lang;
+  time.textContent = new Date(time.dateTime).toLocaleString(language, { dateStyle: "long", timeStyle: "short" });
 }
 
 showRefusals();

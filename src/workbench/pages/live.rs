@@ -23,7 +23,7 @@ struct Served {
 }
 
 impl Live<'_> {
-    /// In UTC, to the minute.
+    /// In UTC, to the minute. The script then shows it by the keeper's own clock.
     fn time(&self, rfc_3339: &str) -> String {
         format!(
             "{} UTC",
