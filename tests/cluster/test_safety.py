@@ -86,6 +86,34 @@ class Safety(unittest.TestCase):
         self.load("update", "A-1|甲|")
         self.assertEqual((self.catalogue.lantai("status")["records"], len(refused_items)), (351, 1))
 
+    def test_a_closure_is_whole_though_the_cluster_moves_its_shards(self):
+        rows = [f"A-{number}|记录{number}|公开" for number in range(2, 50)]
+        self.load("index", "A-1|zebra|公开", *rows)
+        nodes = [node["name"] for node in ask_cluster("GET", "/_cat/nodes?format=json")]
+        moves = {}
+
+        def move_shards(request, forward):
+            index, _, action = urlsplit(request.path).path[1:].partition("/")
+            if action in ("_refresh", "_forcemerge") and (index, action) not in moves:
+                ask_cluster("GET", f"/_cluster/health/{index}?wait_for_no_relocating_shards=true&timeout={PATIENCE}s")
+                commands = [
+                    {"move": {"index": index, "shard": shard["shard"], "from_node": shard["node"], "to_node": node}}
+                    for shard in ask_cluster("GET", f"/_cat/shards/{index}?format=json")
+                    for node in nodes
+                    if node != shard["node"]
+                ]
+                moves[index, action] = ask_cluster("POST", "/_cluster/reroute", {"commands": commands})
+            return forward()
+
+        self.proxy.fault = move_shards
+        self.load("update", "A-1|zebra|秘密")
+        self.assertEqual(self.catalogue.lantai("status")["records"], len(rows))
+        self.assertEqual({action for _, action in moves}, {"_refresh", "_forcemerge"})
+        self.assertEqual([reply for reply in moves.values() if "error" in reply], [])
+        self.assertEqual(self.indexes_with("zebra"), [])
+        # A published index is the cluster's to balance again.
+        self.assertNotIn("rebalance", json.dumps(ask_cluster("GET", f"/{self.catalogue.name}.g*/_settings")))
+
     def test_a_failed_build_leaves_the_live_index_and_no_litter(self):
         def refuse(request, forward):
             if "_bulk" in request.path:

@@ -38,6 +38,8 @@ pub(super) const WORD_EDGE: &str = "|";
 pub(super) const GROUP: usize = 12;
 /// How many hits or buckets one request asks for.
 pub(super) const PAGE: usize = 10_000;
+/// This setting is off until an index is published, since its writer would have to wait for each shard that moves.
+pub(super) const REBALANCING: &str = "index.routing.rebalance.enable";
 
 pub(super) fn name(field: Field, layer: Layer) -> String {
     let suffix = match layer {
@@ -115,6 +117,7 @@ pub(super) fn index_definition(shards: usize) -> Value {
         "settings": {
             "number_of_shards": shards,
             "number_of_replicas": 0,
+            REBALANCING: "none",
             "refresh_interval": -1,
             "codec": "best_compression",
             "merge.policy.expunge_deletes_allowed": 0,

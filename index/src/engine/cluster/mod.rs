@@ -23,6 +23,7 @@ mod long_plans;
 mod mapping;
 mod searcher;
 mod settings;
+mod shards;
 mod storage;
 mod text_query;
 mod writer;

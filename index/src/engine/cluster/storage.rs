@@ -13,7 +13,8 @@ use super::catalogue::{Aliases, Cluster, Publication, WITHDRAWN};
 use super::client::Patience;
 use super::documents::ClusterDocuments;
 use super::lease::Lease;
-use super::writer::{ClusterWriter, create_index, wait_for_replicas};
+use super::shards::wait_for_replicas;
+use super::writer::{ClusterWriter, create_index};
 use crate::error::{ErrorKind, Result};
 use crate::generations::{
     DocumentWriter, Documents, FORMAT_VERSION, Manifest, Start, Storage, now,

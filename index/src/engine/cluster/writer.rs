@@ -12,8 +12,9 @@ use super::analysed::Analyser;
 use super::bulk::Bulk;
 use super::catalogue::{Cluster, MANIFEST};
 use super::client::Patience;
-use super::mapping::{index_definition, with_role};
+use super::mapping::{REBALANCING, index_definition, with_role};
 use super::searcher::Searcher;
+use super::shards;
 use crate::analysis::Segmenter;
 use crate::document::{LONGEST_STRING, RECORD};
 use crate::error::Result;
@@ -42,39 +43,6 @@ pub(super) fn create_index(cluster: &Cluster, path: &str, definition: &Value) ->
     Ok(())
 }
 
-/// Waits for so many shards, as long as the cluster is working on any.
-fn wait_for_shards(cluster: &Cluster, index: &str, shards: &str) -> Result<Value> {
-    let path = format!("_cluster/health/{index}?wait_for_active_shards={shards}&timeout=10s");
-    loop {
-        let health = cluster
-            .client
-            .send(Method::GET, &path, &Value::Null, cluster.patience)?
-            .json;
-        if health["timed_out"] != true || health["initializing_shards"] == 0 {
-            return Ok(health);
-        }
-    }
-}
-
-/// Copies are made from the finished files, which costs less than indexing on every node.
-pub(super) fn wait_for_replicas(cluster: &Cluster, index: &str) -> Result<()> {
-    let replicas = match cluster.settings.replicas {
-        Some(replicas) => json!({"auto_expand_replicas": false, "number_of_replicas": replicas}),
-        None => json!({"auto_expand_replicas": "0-1"}),
-    };
-    cluster.client.ask(
-        Method::PUT,
-        &format!("{index}/_settings"),
-        &replicas,
-        cluster.patience,
-    )?;
-    let health = wait_for_shards(cluster, index, "1")?;
-    let number = |name: &str| health[name].as_u64().unwrap_or(1);
-    let copies = u64::from(cluster.settings.replicas.unwrap_or(1)) + 1;
-    let wanted = number("active_primary_shards") * copies.min(number("number_of_data_nodes"));
-    wait_for_shards(cluster, index, &wanted.to_string()).map(drop)
-}
-
 impl<'a> ClusterWriter<'a> {
     pub fn new(
         cluster: &'a Cluster,
@@ -100,11 +68,12 @@ impl<'a> ClusterWriter<'a> {
                     "index.blocks.write": false,
                     "index.number_of_replicas": 0,
                     "index.auto_expand_replicas": false,
+                    REBALANCING: "none",
                 }});
                 create_index(cluster, &format!("{base}/_clone/{index}"), &settings)?;
             }
         }
-        wait_for_shards(cluster, &index, "all")?;
+        shards::wait_for_all(cluster, &index)?;
         Ok(ClusterWriter {
             cluster,
             index,
@@ -130,20 +99,8 @@ impl<'a> ClusterWriter<'a> {
         Ok(())
     }
 
-    /// Has every shard do something.
     fn on_every_shard(&self, action: &str, patience: Patience) -> Result<()> {
-        let path = format!("{}/{action}", self.index);
-        let reply = self
-            .cluster
-            .client
-            .ask(Method::POST, &path, &Value::Null, patience)?;
-        match reply["_shards"]["successful"] == reply["_shards"]["total"] {
-            true => Ok(()),
-            false => Err(self
-                .cluster
-                .client
-                .unavailable(format!("a shard failed at {action}"))),
-        }
+        shards::ask_each(self.cluster, &self.index, action, patience)
     }
 
     fn commit(&self) -> Result<()> {
@@ -158,6 +115,8 @@ impl<'a> ClusterWriter<'a> {
         for _ in self.cluster.patience.rounds() {
             self.on_every_shard("_forcemerge?only_expunge_deletes=true", Patience::MERGE)?;
             self.commit()?;
+            // A shard that began to move before the merge arrives unmerged.
+            shards::wait_for_moves(self.cluster, &self.index)?;
             let stats = self
                 .cluster
                 .client

@@ -1,0 +1,75 @@
+//! The shards of an index that is being written. A cluster may start, copy or move them at any time.
+
+use serde_json::{Value, json};
+use ureq::http::Method;
+
+use super::catalogue::Cluster;
+use super::client::Patience;
+use super::mapping::REBALANCING;
+use crate::error::Result;
+
+/// Waits for a condition as long as the cluster is working on any shard, and returns the index's health.
+fn wait_for(cluster: &Cluster, index: &str, condition: &str) -> Result<Value> {
+    let path = format!("_cluster/health/{index}?wait_for_{condition}&timeout=10s");
+    loop {
+        let reply = cluster
+            .client
+            .send(Method::GET, &path, &Value::Null, cluster.patience)?;
+        let health = reply.json;
+        let is_at_rest = health["initializing_shards"] == 0 && health["relocating_shards"] == 0;
+        if health["timed_out"] != true || is_at_rest {
+            return Ok(health);
+        }
+    }
+}
+
+pub(super) fn wait_for_all(cluster: &Cluster, index: &str) -> Result<()> {
+    wait_for(cluster, index, "active_shards=all").map(drop)
+}
+
+pub(super) fn wait_for_moves(cluster: &Cluster, index: &str) -> Result<()> {
+    wait_for(cluster, index, "no_relocating_shards=true").map(drop)
+}
+
+/// Copies are made from the finished files, which costs less than indexing on every node.
+pub(super) fn wait_for_replicas(cluster: &Cluster, index: &str) -> Result<()> {
+    let mut settings = match cluster.settings.replicas {
+        Some(replicas) => json!({"auto_expand_replicas": false, "number_of_replicas": replicas}),
+        None => json!({"auto_expand_replicas": "0-1"}),
+    };
+    settings[REBALANCING] = Value::Null;
+    let path = format!("{index}/_settings");
+    cluster
+        .client
+        .ask(Method::PUT, &path, &settings, cluster.patience)?;
+    let health = wait_for(cluster, index, "active_shards=1")?;
+    let number = |name: &str| health[name].as_u64().unwrap_or(1);
+    let copies = u64::from(cluster.settings.replicas.unwrap_or(1)) + 1;
+    let wanted = number("active_primary_shards") * copies.min(number("number_of_data_nodes"));
+    wait_for(cluster, index, &format!("active_shards={wanted}")).map(drop)
+}
+
+/// Has every shard do something. One that is moving counts twice, and its new copy cannot answer until it has arrived.
+pub(super) fn ask_each(
+    cluster: &Cluster,
+    index: &str,
+    action: &str,
+    patience: Patience,
+) -> Result<()> {
+    let path = format!("{index}/{action}");
+    for _ in patience.rounds() {
+        let reply = cluster
+            .client
+            .ask(Method::POST, &path, &Value::Null, patience)?;
+        let shards = &reply["_shards"];
+        if shards["successful"] == shards["total"] {
+            return Ok(());
+        } else if shards["failed"] != 0 {
+            break;
+        }
+        wait_for_moves(cluster, index)?;
+    }
+    Err(cluster
+        .client
+        .unavailable(format!("a shard failed at {action}")))
+}
