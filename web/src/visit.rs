@@ -20,6 +20,7 @@ pub(crate) struct Visit {
 impl Visit {
     /// Runs `work` within the limits on requests at once and on time. Unless the index is quick, the runtime first
     /// moves its other tasks to another thread, so none waits; that is quicker than sending the work away and back.
+    /// Work that is long even on a quick index, such as listing thousands of records, calls `block_in_place` itself.
     pub fn work<T>(
         &self,
         work: impl FnOnce(&dyn Engine, Instant) -> Result<T, Failure>,

@@ -132,7 +132,7 @@ impl Syllable {
             .into_iter()
             .chain(dotted.as_deref())
             .filter(|_| has_vowel)
-            .filter_map(|text| TABLES.by_spelling.get(text).copied())
+            .filter_map(Syllable::named)
             .collect()
     }
 

@@ -100,8 +100,9 @@ pub(crate) fn suggest(
         found: FxHashMap::default(),
     };
     // The first keys match most records, and those are the searches that the dictionary of headings spares.
+    let start = compact(text);
     for (facet, zone) in FACETS {
-        for (heading, records) in executor.headings_starting_with(facet, &compact(text), most)? {
+        for (heading, records) in executor.headings_starting_with(facet, &start, most)? {
             suggestions.offer(zone, &heading, records);
         }
     }
@@ -109,20 +110,16 @@ pub(crate) fn suggest(
         .found
         .values()
         .filter(|found| found.records.0 > 1);
-    let searched = match (
-        shared.clone().count(),
-        shared.filter(|found| !found.is_by_pinyin).count(),
-    ) {
-        (_, as_typed) if as_typed >= most => &[][..],
+    let as_typed = shared.clone().filter(|found| !found.is_by_pinyin);
+    let searched = if as_typed.count() >= most {
+        &[][..]
+    } else if shared.count() >= most {
         // Whatever holds the letters themselves still comes first.
-        (all, _) if all >= most => {
-            suggestions.found.retain(|_, found| found.is_by_pinyin);
-            &patterns[..1]
-        }
-        _ => {
-            suggestions.found.clear();
-            &patterns[..]
-        }
+        suggestions.found.retain(|_, found| found.is_by_pinyin);
+        &patterns[..1]
+    } else {
+        suggestions.found.clear();
+        &patterns[..]
     };
     if !searched.is_empty() {
         let query = Query {
