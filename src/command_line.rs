@@ -3,7 +3,9 @@
 use clap::{Parser, Subcommand};
 
 use crate::arguments::Common;
-use crate::commands::{check, convert, index, inspect, search, serve, update, withdraw, workbench};
+use crate::commands::{
+    check, clear, convert, index, inspect, search, serve, update, withdraw, workbench,
+};
 
 /// A search engine and public catalogue for Chinese archives and libraries.
 #[derive(Parser)]
@@ -29,6 +31,8 @@ pub enum Command {
     Index(index::Arguments),
     /// Add, replace and delete records by id
     Update(update::Arguments),
+    /// Say which rows of some files the public may see
+    Clear(clear::Arguments),
     /// Take records down, with all below them, until --undo
     Withdraw(withdraw::Arguments),
     /// Search the index
@@ -43,7 +47,7 @@ pub enum Command {
     Convert(convert::Arguments),
     /// Describe the index
     Status {
-        /// Also compare the checksums of the generation before
+        /// Also check the generation before, the list of withdrawals and the clearances
         #[arg(long)]
         verify: bool,
     },

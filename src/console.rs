@@ -8,6 +8,7 @@ use std::sync::{Mutex, PoisonError};
 use indicatif::{ProgressBar, ProgressStyle};
 use lantai_index::ErrorKind;
 use lantai_index::indexer::{Observer, Stage};
+use lantai_index::location::Location;
 use lantai_schema::finding::{Report, Severity};
 use lantai_schema::formats::ReadError;
 use lantai_schema::label::Message;
@@ -60,6 +61,21 @@ pub fn explain(error: &anyhow::Error) -> Message {
         zh: text(Lang::Zh),
         en: text(Lang::En),
     }
+}
+
+/// None if no old files are left.
+pub fn leftovers_notice(location: &Location) -> Option<Message> {
+    let leftovers = location.leftovers();
+    let names: Vec<String> = leftovers
+        .iter()
+        .map(|path| path.display().to_string())
+        .collect();
+    let names = Some(names.join(", ")).filter(|names| !names.is_empty())?;
+    Some(say!(
+        "Old files of the index have not been removed, and may hold records that are now closed or withdrawn: {names}. \
+         Readers cannot reach them. Delete them, or see that the next change of the index may.",
+        "索引的旧文件未能删除，其中可能还有现已不公开或已撤下的记录：{names}。读者访问不到它们。请手工删除，或确保下次更改索引时有权删除。"
+    ))
 }
 
 pub fn fail(error: &anyhow::Error, lang: Lang) -> ExitCode {

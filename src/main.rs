@@ -2,6 +2,7 @@
 
 mod arguments;
 mod checking;
+mod clearance_text;
 mod command_line;
 mod commands;
 mod console;
@@ -33,6 +34,7 @@ fn main() -> ExitCode {
         Command::Demo(arguments) => commands::serve::demo(&arguments, &common),
         Command::Index(arguments) => commands::index::run(&arguments, &common),
         Command::Update(arguments) => commands::update::run(&arguments, &common),
+        Command::Clear(arguments) => commands::clear::run(&arguments, &common),
         Command::Withdraw(arguments) => commands::withdraw::run(&arguments, &common),
         Command::Search(arguments) => commands::search::run(&arguments, &common),
         Command::Serve(arguments) => commands::serve::run(&arguments, &common),

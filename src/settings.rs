@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use lantai_index::engine::{Cluster, ClusterSettings};
+use lantai_index::indexer::Clearances;
 use lantai_index::location::Location;
 use lantai_index::settings::Settings;
 use lantai_schema::formats::{read_local_names, read_text};
@@ -16,6 +17,8 @@ use serde::Deserialize;
 
 use crate::arguments::Common;
 use crate::toml_fault::toml_fault;
+
+pub const USUAL_NAME: &str = "lantai.toml";
 
 #[derive(Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -40,6 +43,8 @@ pub struct SettingsFile {
 pub struct Input {
     /// What `index` reads if it is given no paths.
     pub paths: Vec<PathBuf>,
+    /// Whether a record in a newer file replaces the same record in an older one.
+    pub newer_files_win: bool,
 }
 
 #[derive(Default, Deserialize)]
@@ -59,7 +64,7 @@ struct Search {
 
 impl SettingsFile {
     fn find(common: &Common) -> Option<PathBuf> {
-        let usual = Some(PathBuf::from("lantai.toml")).filter(|path| path.exists());
+        let usual = Some(PathBuf::from(USUAL_NAME)).filter(|path| path.exists());
         common.config.clone().or(usual)
     }
 
@@ -67,6 +72,14 @@ impl SettingsFile {
     pub fn mentions_cluster(common: &Common) -> bool {
         let text = SettingsFile::find(common).and_then(|path| read_text(&path).ok());
         text.is_some_and(|text| text.contains("cluster"))
+    }
+
+    /// In place of a file that does not parse. What stands beside it is still found.
+    pub fn unread(common: &Common) -> Self {
+        SettingsFile {
+            path: SettingsFile::find(common),
+            ..SettingsFile::default()
+        }
     }
 
     pub fn load(common: &Common) -> Result<Self> {
@@ -109,6 +122,12 @@ impl SettingsFile {
             Some(url) => Location::Cluster(Cluster::new(url, &self.cluster)?),
             None => Location::Folder(common.index_folder()),
         })
+    }
+
+    /// They stand beside the settings file, or beside where it would be.
+    pub fn clearances(&self) -> Clearances {
+        let path = self.path.as_deref().unwrap_or(Path::new(USUAL_NAME));
+        Clearances::beside(path, self.access.require_clearance)
     }
 
     fn fault(&self, section: &str, Message { en, zh }: Message) -> Message {
@@ -183,7 +202,7 @@ impl SettingsFile {
         Ok(settings)
     }
 
-    /// This file and those that it names.
+    /// This file, those that it names, and the clearances.
     pub fn own_files(&self) -> Vec<PathBuf> {
         let named = [
             &self.path,
@@ -195,7 +214,8 @@ impl SettingsFile {
         ]
         .into_iter()
         .flatten();
-        named.chain(self.captions.values()).cloned().collect()
+        let named = named.chain(self.captions.values()).cloned();
+        named.chain([self.clearances().folder().into()]).collect()
     }
 }
 

@@ -282,7 +282,7 @@ impl<'a> DocumentMaker<'a> {
             self.add_replaced_numbers(&outline);
             self.add_text(&description);
             self.add_facets(&description, &record.ancestors);
-            self.add_columns(&description);
+            self.add_columns(record, &description);
             self.add_dependencies(record, &outline, &description.entry);
             findings = description.findings;
         } else {
@@ -390,7 +390,7 @@ impl<'a> DocumentMaker<'a> {
         }
     }
 
-    fn add_columns(&mut self, description: &Description) {
+    fn add_columns(&mut self, record: &StoredRecord, description: &Description) {
         let entry = &description.entry;
         if let Some(date) = &entry.date {
             let [from, to] = FIELDS.days;
@@ -413,12 +413,13 @@ impl<'a> DocumentMaker<'a> {
             &title_order[..title_order.len().min(self.title_order_bytes)],
         );
         self.document
-            .add_bytes(FIELDS.code_order, &code_order(entry.code(), &entry.id));
+            .add_bytes(FIELDS.code_order, &record.code_order(entry));
         self.document
             .add_bytes(FIELDS.shelf_order, &shelf_order(entry.call_number()));
     }
 
-    /// What the record depends on without naming it by id: a parent that its code implies, and its holders' names.
+    /// What the record depends on without naming it by id: a parent that its code implies, its holders' names, and its
+    /// clearance.
     fn add_dependencies(&mut self, record: &StoredRecord, outline: &Outline, entry: &Entry) {
         let parent = record.ancestors.last();
         let mut upward = outline
@@ -434,5 +435,7 @@ impl<'a> DocumentMaker<'a> {
             .iter()
             .map(|holding| Key::other(holding.holder.as_bytes()));
         self.add_keys(FIELDS.depends_on, holders);
+        let clearance = Some(record.standing.clearance).filter(|&given| given != 0);
+        self.add_keys(FIELDS.depends_on, clearance.map(Key::clearance));
     }
 }

@@ -55,6 +55,14 @@ pub(crate) struct Circumstances {
     pub is_key_common: bool,
 }
 
+pub(crate) const PARTICULARS: usize = 10;
+
+#[derive(Default)]
+pub(crate) struct DetailsCompared {
+    pub differing: usize,
+    pub agreeing: usize,
+}
+
 fn conflict<T: Default + PartialEq>(ours: &[T], theirs: &[T]) -> bool {
     let unknown = T::default();
     let mut pairs = ours.iter().zip(theirs);
@@ -129,6 +137,51 @@ impl Identity {
         self.details[0]
     }
 
+    /// Whether it has neither a code nor an id of its own, so that only what it says tells which record it is.
+    pub fn is_nameless(&self) -> bool {
+        self.codes[0] == Key::NONE && !self.has_id_from(IdSource::Own)
+    }
+
+    /// A hash of what stays the same from one version of a record to the next, as long as nothing is corrected.
+    pub fn unversioned(&self) -> Key {
+        Key::other(bytemuck::bytes_of(&Identity {
+            version: 0,
+            content: 0,
+            ..*self
+        }))
+    }
+
+    /// All that [`Identity::is_twin_of`] compares beside titles and codes, with 0 for what is not known.
+    pub fn particulars(&self) -> [u16; PARTICULARS] {
+        let mut particulars = self.place_alone();
+        particulars[3..5].copy_from_slice(&self.class);
+        particulars[5..].copy_from_slice(&self.details);
+        particulars
+    }
+
+    /// The same as if only its fonds, year and item number were known.
+    pub fn place_alone(&self) -> [u16; PARTICULARS] {
+        let mut particulars = [0; PARTICULARS];
+        particulars[..3].copy_from_slice(&self.place);
+        particulars
+    }
+
+    /// Of the date, the creator, the document number and the page, in how many the two differ and in how many they agree.
+    pub fn compare_details(&self, other: &Identity) -> DetailsCompared {
+        let mut compared = DetailsCompared::default();
+        for detail in [0..2, 2..3, 3..4, 4..5] {
+            let (ours, theirs) = (&self.details[detail.clone()], &other.details[detail]);
+            compared.differing += usize::from(conflict(ours, theirs));
+            compared.agreeing += usize::from(ours == theirs && ours[0] != 0);
+        }
+        compared
+    }
+
+    /// A file and its items may share one code.
+    pub fn is_of_another_level(&self, other: &Identity) -> bool {
+        conflict(&[self.level], &[other.level])
+    }
+
     pub fn is_of_another_fonds(&self, other: &Identity) -> bool {
         conflict(&self.place[..1], &other.place[..1])
     }
@@ -138,7 +191,7 @@ impl Identity {
         other.version != 0 && self.version > other.version
     }
 
-    fn shares_a_code(&self, other: &Identity) -> bool {
+    pub fn shares_a_code(&self, other: &Identity) -> bool {
         self.codes
             .iter()
             .any(|code| *code != Key::NONE && other.codes.contains(code))
@@ -194,6 +247,10 @@ impl Identity {
         if self.has_another_place(closed) {
             return false;
         }
+        // A list of codes has no titles to compare, and means whichever records have those codes.
+        if shared != Shared::Title && [self.title, closed.title].contains(&Key::NONE) {
+            return true;
+        }
         let has_same_title = self.title == closed.title;
         let has_other_details = conflict(&self.details, &closed.details);
         let has_other_class = conflict(&self.class, &closed.class);
@@ -209,8 +266,7 @@ impl Identity {
         match shared {
             Shared::Code if has_same_title => true,
             Shared::Code => {
-                // A file and its items may share one code.
-                let is_of_another_level = conflict(&[self.level], &[closed.level]);
+                let is_of_another_level = self.is_of_another_level(closed);
                 let is_among_others =
                     circumstances.are_listed_together || circumstances.is_key_common;
                 !(is_of_another_level || has_other_class || (have_own_ids && is_among_others))
@@ -219,11 +275,8 @@ impl Identity {
                 has_same_title || !(are_two_rows || circumstances.are_listed_together)
             }
             Shared::Id | Shared::Title => {
-                let is_nameless = |record: &Identity| {
-                    record.codes[0] == Key::NONE && !record.has_id_from(IdSource::Own)
-                };
                 let has_same_year = self.year() != 0 && self.year() == closed.year();
-                let is_recognised = match [is_nameless(self), is_nameless(closed)] {
+                let is_recognised = match [self.is_nameless(), closed.is_nameless()] {
                     _ if shared == Shared::Id => true,
                     [true, true] => true,
                     [false, false] => false,

@@ -21,6 +21,7 @@ pub mod engine;
 mod error;
 #[doc(hidden)]
 pub mod facet;
+mod finding_aid;
 #[doc(hidden)]
 pub mod generations;
 mod identity;
@@ -34,6 +35,7 @@ pub mod query;
 #[doc(hidden)]
 pub mod settings;
 mod stored;
+mod withheld;
 
 pub use engine::Index;
 pub use error::{Error, ErrorKind};

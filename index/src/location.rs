@@ -4,10 +4,11 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use crate::engine::{Cluster, ClusterIndex, ClusterStorage, Engine, Index};
+use crate::engine::{Cluster, ClusterDocuments, ClusterIndex, ClusterStorage, Engine, Index};
 use crate::error::Result;
 use crate::generations::{
-    self, Documents, Folder, FolderLock, Status, Storage, open_live, roll_back,
+    self, Documents, Folder, FolderLock, Manifest, Snapshot, Status, Storage, holder, leftovers,
+    open_live,
 };
 
 #[derive(Clone)]
@@ -38,9 +39,37 @@ impl Location {
         Ok(self.edition()?.is_some())
     }
 
-    /// Returns to the generation before. A second rollback undoes the first.
-    pub fn rollback(&self) -> Result<()> {
-        roll_back(&*self.lock_existing("rollback")?)
+    /// What a writer could not remove of earlier generations. It is not known while one is at work, or for a cluster.
+    pub fn leftovers(&self) -> Vec<PathBuf> {
+        match self {
+            Location::Folder(path) if holder(&Folder::new(path)).is_none() => {
+                leftovers(&Folder::new(path))
+            }
+            _ => Vec::new(),
+        }
+    }
+
+    /// The manifests that can still be read, the newest first, however damaged the rest is.
+    pub(crate) fn surviving_manifests(&self) -> Result<Vec<Manifest>> {
+        match self {
+            Location::Folder(path) => Ok(Folder::new(path).surviving_manifests()),
+            Location::Cluster(cluster) => cluster.surviving_manifests(),
+        }
+    }
+
+    /// The documents of one of those, if they are whole.
+    pub(crate) fn verified_documents(&self, manifest: Manifest) -> Result<Box<dyn Documents>> {
+        match self {
+            Location::Folder(path) => Ok(Box::new(Snapshot::open_verified(
+                &Folder::new(path),
+                manifest,
+            )?)),
+            Location::Cluster(cluster) => {
+                let documents = ClusterDocuments::new(cluster, manifest);
+                documents.verify()?;
+                Ok(Box::new(documents))
+            }
+        }
     }
 
     /// Makes this process the one writer.

@@ -9,15 +9,18 @@ use lantai_schema::description::{Description, Outline};
 use lantai_schema::profiles::Attachment;
 use lantai_schema::record::Record;
 use lantai_schema::rules::Rules;
-use lantai_schema::{DateRange, Holding, Link, Relation};
+use lantai_schema::{DateRange, Entry, Holding, Link, Relation};
 use rustc_hash::FxHashSet;
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Serialize, Serializer};
 
-use crate::analysis::Key;
+use crate::analysis::{Key, code_order};
+use crate::finding_aid::FindingAid;
 use crate::identity::Identity;
 use crate::linkage::{Linkage, RecordKeys, ReferenceKeys};
+use crate::withheld::{Closure, Withheld};
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Deserialize)]
+#[serde(from = "Read")]
 pub(crate) enum Stored {
     /// The only kind that a search finds.
     Record(StoredRecord),
@@ -26,23 +29,79 @@ pub(crate) enum Stored {
     Withheld(Withheld),
     /// The id of a record that was public, for harvesters to delete.
     Tombstone(String),
+    FindingAid(FindingAid),
 }
 
-/// All that an index keeps of a record that is not public. It drops later links to the record, and closes later copies.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Withheld {
-    pub keys: RecordKeys,
-    pub identity: Identity,
+/// [`Stored`] as it is written. Format 3 has added variants at the end, so that format 2 is read as it stands.
+#[derive(Deserialize)]
+enum Read {
+    Record(StoredRecord),
+    Holding(Record),
+    Withheld(Withheld),
+    Tombstone(String),
+    RecordWith(StoredRecord, Standing),
+    WithheldWith(Withheld, Closure),
+    FindingAid(FindingAid),
 }
 
-impl Withheld {
-    pub fn new(mut keys: RecordKeys, identity: Identity) -> Self {
-        let family = Key::family(identity.id);
-        if !keys.others.contains(&family) {
-            keys.others.push(family);
+impl From<Read> for Stored {
+    fn from(read: Read) -> Self {
+        match read {
+            Read::Record(record) => Stored::Record(record),
+            Read::Holding(row) => Stored::Holding(row),
+            Read::Withheld(withheld) => Stored::Withheld(withheld),
+            Read::Tombstone(id) => Stored::Tombstone(id),
+            Read::RecordWith(record, standing) => {
+                Stored::Record(StoredRecord { standing, ..record })
+            }
+            Read::WithheldWith(withheld, closure) => Stored::Withheld(Withheld {
+                closure,
+                ..withheld
+            }),
+            Read::FindingAid(aid) => Stored::FindingAid(aid),
         }
-        Withheld { keys, identity }
     }
+}
+
+/// The same variants in the same order as [`Read`], so that a record can be written without being copied.
+#[derive(Serialize)]
+enum Written<'a> {
+    Record(&'a StoredRecord),
+    Holding(&'a Record),
+    Withheld(&'a Withheld),
+    Tombstone(&'a str),
+    RecordWith(&'a StoredRecord, &'a Standing),
+    WithheldWith(&'a Withheld, &'a Closure),
+    FindingAid(&'a FindingAid),
+}
+
+/// What format 2 could hold is written as it was then, so that its fingerprint, and with it its datestamp, stays.
+impl Serialize for Stored {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let written = match self {
+            Stored::Record(record) if record.standing == Standing::default() => {
+                Written::Record(record)
+            }
+            Stored::Record(record) => Written::RecordWith(record, &record.standing),
+            Stored::Holding(row) => Written::Holding(row),
+            Stored::Withheld(withheld) if withheld.closure == Closure::default() => {
+                Written::Withheld(withheld)
+            }
+            Stored::Withheld(withheld) => Written::WithheldWith(withheld, &withheld.closure),
+            Stored::Tombstone(id) => Written::Tombstone(id),
+            Stored::FindingAid(aid) => Written::FindingAid(aid),
+        };
+        written.serialize(serializer)
+    }
+}
+
+/// What few records have.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Standing {
+    /// When the clearance that made the record public was given, which names that clearance; or 0 if it needed none.
+    pub clearance: u64,
+    /// Of a component that has moved in its finding aid: the id that its position would give it, by which it sorts.
+    pub position: Option<String>,
 }
 
 /// A source record without its private parts, and what other records make of it.
@@ -60,6 +119,8 @@ pub(crate) struct StoredRecord {
     /// Of a conference paper, the year of its proceedings.
     pub host_year: Option<i32>,
     pub host_imprint: Imprint,
+    #[serde(skip)]
+    pub standing: Standing,
 }
 
 /// The place of publication, and the publisher.
@@ -127,7 +188,13 @@ impl StoredRecord {
             dropped: Vec::new(),
             host_year: None,
             host_imprint: (None, None),
+            standing: Standing::default(),
         }
+    }
+
+    /// Its key in the order of codes. `entry` is its own.
+    pub fn code_order(&self, entry: &Entry) -> Vec<u8> {
+        code_order(entry.code().or(self.standing.position.as_deref()), &self.id)
     }
 
     pub fn linkage(&self, outline: &Outline) -> Linkage {
@@ -224,6 +291,7 @@ impl Stored {
             }
             Stored::Withheld(withheld) => linkage.keys = withheld.keys.clone(),
             Stored::Tombstone(id) => return Linkage::of_id(id),
+            Stored::FindingAid(aid) => linkage.keys = aid.keys(),
         }
         linkage
     }

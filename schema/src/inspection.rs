@@ -101,8 +101,8 @@ fn add_batch(batch: Batch, options: &ReadOptions, tables: &mut Vec<TableReading>
         let table = &mut tables[at];
         table.profile = table.profile.or(profile);
         match item {
-            Item::Record { record, .. } => {
-                let access = record.access(&rules, file_marking.as_ref());
+            Item::Record { record, doubts, .. } => {
+                let access = record.access(&rules, file_marking.as_ref(), &doubts);
                 table.add_record(record, access, &rules);
             }
             Item::Broken { cause, .. } => {
@@ -127,17 +127,18 @@ impl TableReading {
             self.add_columns(row, rules);
             self.add_examples(row);
         }
-        self.withheld += u64::from(access.verdict.withholds());
+        self.withheld += u64::from(access.verdict().withholds());
         if let (Verdict::Doubtful, Some(marking), true) = (
-            access.verdict,
-            access.marking,
+            access.verdict(),
+            access.marking().cloned(),
             self.doubts.len() < MOST_LISTED,
         ) {
             *self.doubts.entry(marking).or_default() += 1;
         }
-        if !access.verdict.withholds()
+        if !access.verdict().withholds()
             && self.samples.len() < SAMPLES
             && record.attachment().is_none()
+            && !record.only_names_another()
         {
             record.strip_private(rules);
             self.samples

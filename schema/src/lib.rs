@@ -3,6 +3,7 @@
 mod check;
 mod display;
 mod entry;
+mod marking;
 mod markings;
 mod personal;
 mod profile;

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use crate::description::Origin;
 use crate::marc::{Field, MarcRecord};
 pub use crate::profile::Profile;
-use crate::table::{Role, Row};
+use crate::table::{Role, Row, Table};
 
 impl Profile {
     /// The families share tags and dumps, so each record is judged by itself.
@@ -94,6 +94,11 @@ impl Record {
             Record::Marc(profile, _) => *profile,
             Record::Row(row) => row.table.profile(),
         }
+    }
+
+    /// Whether it is a row of a list of codes, which describes nothing and only says whether another record is open.
+    pub fn only_names_another(&self) -> bool {
+        matches!(self, Record::Row(row) if row.table == Table::Codes)
     }
 
     /// The tag or column that holds the id.

@@ -6,10 +6,10 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use crate::label::Message;
+use crate::marking::{MarkingKey, comparable, hash_of_text};
 use crate::places::{Gazetteer, LocalName};
 use crate::say;
 use crate::table::{Column, Role, Table, header_key};
-use crate::text::{plain, squeeze};
 use crate::verdict::Verdict;
 
 /// What the operator says of markings, beyond what their wording does.
@@ -28,6 +28,8 @@ pub struct AccessPolicy {
     pub closed: Vec<String>,
     /// Whether a record with no marking is withheld.
     pub require_open: bool,
+    /// Whether a record is withheld until its keeper has cleared it.
+    pub require_clearance: bool,
 }
 
 const PUBLIC_CODES: [&str; 1] = ["1"];
@@ -44,8 +46,13 @@ impl Default for AccessPolicy {
             open: Vec::new(),
             closed: Vec::new(),
             require_open: false,
+            require_clearance: false,
         }
     }
+}
+
+fn is_any(side_of_line: &str) -> bool {
+    side_of_line.trim() == "*"
 }
 
 impl AccessPolicy {
@@ -59,13 +66,38 @@ impl AccessPolicy {
 
     /// What `open` and `closed` say of a marking.
     pub(crate) fn verdict_on(&self, header: &str, value: &str) -> Option<Verdict> {
-        let fits = |written: &str, found: &str| {
-            written.trim() == "*" || squeeze(&plain(written)) == squeeze(&plain(found))
-        };
+        self.verdict_where(
+            |written| is_any(written) || comparable(written) == comparable(header),
+            |written| is_any(written) || comparable(written) == comparable(value),
+        )
+    }
+
+    /// The same for a blank cell, which only a line that ends at its equals sign names.
+    pub(crate) fn verdict_on_blank(&self, header: &str) -> Option<Verdict> {
+        self.verdict_where(
+            |written| comparable(written) == comparable(header),
+            |written| written.trim().is_empty(),
+        )
+    }
+
+    /// Whether `open` names a marking that is known only by its hashes.
+    pub fn opens(&self, [header, value]: MarkingKey) -> bool {
+        let verdict = self.verdict_where(
+            |written| is_any(written) || hash_of_text(written) == header,
+            |written| is_any(written) || hash_of_text(written) == value,
+        );
+        verdict == Some(Verdict::Open)
+    }
+
+    fn verdict_where(
+        &self,
+        header_fits: impl Fn(&str) -> bool,
+        value_fits: impl Fn(&str) -> bool,
+    ) -> Option<Verdict> {
         let names_it = |line: &String| {
             // Either side may have an equals sign of its own.
             let mut signs = line.match_indices('=');
-            signs.any(|(at, _)| fits(&line[..at], header) && fits(&line[at + 1..], value))
+            signs.any(|(at, _)| value_fits(&line[at + 1..]) && header_fits(&line[..at]))
         };
         if self.closed.iter().any(names_it) {
             Some(Verdict::Closed)
@@ -241,31 +273,43 @@ impl Rules {
         rules
     }
 
-    fn all_mappings(&self) -> impl Iterator<Item = (&String, &String)> {
-        self.written
-            .fields
-            .iter()
-            .chain(self.written.file_fields.values().flatten())
+    pub fn access(&self) -> &AccessPolicy {
+        &self.written.access
     }
 
-    pub(crate) fn access(&self) -> &AccessPolicy {
-        &self.written.access
+    /// The role that the settings give a header: in the files of one pattern, or else in every file.
+    fn mapped_role(&self, pattern: Option<&String>, header: &str) -> Option<Role> {
+        let own = pattern.and_then(|pattern| self.written.file_fields.get(pattern));
+        let mut mappings = own.into_iter().flatten().chain(&self.written.fields);
+        let (_, target) = mappings.find(|(source, _)| header_key(source) == header_key(header))?;
+        column_named(target).map(|column| column.role)
+    }
+
+    /// The mappings to an access or private column that `later` drops or gives another meaning, in any file.
+    fn mappings_missing_from(&self, later: &Rules) -> Vec<String> {
+        let all_patterns = || {
+            let patterns = [self, later].map(|rules| rules.written.file_fields.keys());
+            patterns.into_iter().flatten().map(Some).chain([None])
+        };
+        let of_files = self.written.file_fields.values().flatten();
+        let mut missing = Vec::new();
+        for (source, target) in self.written.fields.iter().chain(of_files) {
+            let role = column_named(target).map(|column| column.role);
+            let guards = role.is_some_and(|role| role == Role::Private || role.governs_access());
+            let is_lost = |pattern| {
+                self.mapped_role(pattern, source) == role
+                    && later.mapped_role(pattern, source) != role
+            };
+            if guards && all_patterns().any(is_lost) {
+                missing.push(format!("[fields] \"{source}\" = \"{target}\""));
+            }
+        }
+        missing
     }
 
     /// The settings that keep something from the public here, and that `later` has no word of.
     pub fn safeguards_missing_from(&self, later: &Rules) -> Vec<String> {
-        let mut missing = Vec::new();
-        for (source, target) in self.all_mappings() {
-            let guards = column_named(target)
-                .is_some_and(|column| column.role == Role::Private || column.role.governs_access());
-            if guards
-                && !later
-                    .all_mappings()
-                    .any(|(kept, _)| header_key(kept) == header_key(source))
-            {
-                missing.push(format!("[fields] \"{source}\" = \"{target}\""));
-            }
-        }
+        let mut missing = self.mappings_missing_from(later);
         let (before, after) = (self.access(), later.access());
         for line in &before.closed {
             if !after.closed.contains(line) && !after.open.contains(line) {
@@ -275,6 +319,10 @@ impl Rules {
         // A list of the operator's own closes whatever is not on it.
         let lost = [
             ("require_open", before.require_open && !after.require_open),
+            (
+                "require_clearance",
+                before.require_clearance && !after.require_clearance,
+            ),
             (
                 "public_codes",
                 !before

@@ -175,6 +175,7 @@ impl Conversion<'_> {
                     record,
                     findings,
                     charset,
+                    ..
                 } => {
                     let damage = findings
                         .into_iter()

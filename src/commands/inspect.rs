@@ -101,7 +101,7 @@ fn describe(table: &TableReading, common: &Common) -> Vec<String> {
     for (marking, count) in &table.doubts {
         lines.push(format!(
             "  {}",
-            super::index::doubt(marking, *count).get(lang)
+            super::conclusion::doubt(marking, *count).get(lang)
         ));
     }
     let shown = if common.verbose {

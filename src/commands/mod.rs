@@ -1,6 +1,8 @@
 //! One file for each command.
 
 pub mod check;
+pub mod clear;
+mod conclusion;
 pub mod convert;
 pub mod index;
 pub mod inspect;
@@ -21,12 +23,12 @@ use lantai_schema::formats::Source;
 use lantai_schema::say;
 
 use crate::arguments::Common;
-use crate::console::{WrongUsage, tell};
+use crate::console::{WrongUsage, leftovers_notice, tell};
 use crate::settings::SettingsFile;
 
 pub enum Outcome {
     Done,
-    /// Records were rejected, or a check found errors.
+    /// Records were rejected, a check found errors, or a withdrawn record is still on the disk.
     DoneWithErrors,
 }
 
@@ -64,15 +66,27 @@ fn locate(file: &SettingsFile, common: &Common) -> Result<Location> {
     Ok(location)
 }
 
-/// The same for a command that needs nothing else of the settings. A fault in them matters only if they name a cluster.
-fn locate_alone(common: &Common) -> Result<Location> {
-    let file = match SettingsFile::load(common) {
+/// For a command that needs little of the settings. A fault in them matters only if they name a cluster.
+fn lenient_settings(common: &Common) -> Result<SettingsFile> {
+    match SettingsFile::load(common) {
         Err(_) if common.cluster.is_none() && !SettingsFile::mentions_cluster(common) => {
-            SettingsFile::default()
+            Ok(SettingsFile::unread(common))
         }
-        outcome => outcome?,
-    };
-    locate(&file, common)
+        outcome => outcome,
+    }
+}
+
+fn locate_alone(common: &Common) -> Result<Location> {
+    locate(&lenient_settings(common)?, common)
+}
+
+/// Tells of old files that a writer could not remove, and returns whether there are any.
+fn tell_of_leftovers(location: &Location, common: &Common) -> bool {
+    let notice = leftovers_notice(location);
+    notice
+        .iter()
+        .for_each(|notice| tell(notice.get(common.lang())));
+    notice.is_some()
 }
 
 fn refuse_to_overwrite(

@@ -4,6 +4,7 @@ use std::io::{self, Write};
 
 use anyhow::Result;
 use lantai_index::generations::{self, Status};
+use lantai_index::indexer::{roll_back, verify_withdrawals};
 use lantai_index::location::Location;
 use lantai_schema::say;
 
@@ -11,11 +12,18 @@ use super::Outcome;
 use crate::arguments::Common;
 
 pub fn run(verify: bool, common: &Common) -> Result<Outcome> {
-    print(&super::locate_alone(common)?, verify, common)
+    let file = super::lenient_settings(common)?;
+    let location = super::locate(&file, common)?;
+    if verify {
+        verify_withdrawals(&location)?;
+        file.clearances().verify()?;
+    }
+    print(&location, verify, common)
 }
 
 fn print(location: &Location, verify: bool, common: &Common) -> Result<Outcome> {
     let status = location.status(verify)?;
+    super::tell_of_leftovers(location, common);
     if common.json {
         return super::print_json(&status).map(|()| Outcome::Done);
     }
@@ -40,6 +48,10 @@ fn print(location: &Location, verify: bool, common: &Common) -> Result<Outcome> 
                 "可回退至  第 {generation} 代（{built}，{records} 条）"
             )
         }
+        None if status.previous_is_damaged => say!(
+            "Rollback    not possible: the generation before is damaged",
+            "可回退至  无：上一代索引已损坏"
+        ),
         None => say!("Rollback    no earlier generation", "可回退至  无"),
     };
     let lines = [
@@ -64,6 +76,12 @@ fn print(location: &Location, verify: bool, common: &Common) -> Result<Outcome> 
                 "范围      仅供内部使用：含不公开的记录"
             )
         }),
+        (status.requires_clearance && !status.includes_restricted).then(|| {
+            say!(
+                "Access      only what is cleared",
+                "范围      仅限已放行的记录"
+            )
+        }),
         status
             .writer
             .as_ref()
@@ -79,8 +97,9 @@ fn print(location: &Location, verify: bool, common: &Common) -> Result<Outcome> 
 }
 
 pub fn rollback(common: &Common) -> Result<Outcome> {
-    let location = super::locate_alone(common)?;
-    location.rollback()?;
+    let file = super::lenient_settings(common)?;
+    let location = super::locate(&file, common)?;
+    roll_back(&location, Some(&file.clearances()))?;
     print(&location, false, common)
 }
 

@@ -23,6 +23,9 @@ pub struct Arguments {
     /// Fail, and change nothing, if any record is rejected
     #[arg(long)]
     strict: bool,
+    /// Reopen records whose files no longer close them
+    #[arg(long)]
+    force: bool,
 }
 
 pub fn run(arguments: &Arguments, common: &Common) -> Result<Outcome> {
@@ -33,6 +36,8 @@ pub fn run(arguments: &Arguments, common: &Common) -> Result<Outcome> {
         profile: arguments.detection.profile,
         is_strict: arguments.strict,
         delete: arguments.delete.clone(),
+        clearances: Some(file.clearances()),
+        is_forced: arguments.force,
     };
     let location = super::locate(&file, common)?;
     let summary = update(
@@ -41,5 +46,5 @@ pub fn run(arguments: &Arguments, common: &Common) -> Result<Outcome> {
         options,
         &Console::new(common),
     )?;
-    Ok(super::index::conclude(&summary, &location, common))
+    Ok(super::conclusion::conclude(&summary, &location, common))
 }

@@ -56,5 +56,7 @@ pub fn run(arguments: &Arguments, common: &Common) -> Result<Outcome> {
     };
     // The index has changed by now, so a failure to print must not read as "nothing changed".
     let _ = writeln!(io::stdout(), "{text}");
-    Ok(Outcome::Done)
+    let is_withdrawal = !arguments.undo && !arguments.list;
+    let has_left_its_bytes = is_withdrawal && super::tell_of_leftovers(&location, common);
+    Ok(Outcome::with_errors(has_left_its_bytes.into()))
 }

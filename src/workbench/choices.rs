@@ -54,8 +54,8 @@ fn section<'a>(parent: &'a mut dyn TableLike, name: &str) -> Result<&'a mut dyn 
 }
 
 /// A value that is replaced keeps the comment after it.
-fn set(table: &mut dyn TableLike, key: &str, text: &str) {
-    let mut value = Value::from(text);
+fn set(table: &mut dyn TableLike, key: &str, value: impl Into<Value>) {
+    let mut value = value.into();
     let item = table.entry(key).or_insert(Item::None);
     if let Some(old) = item.as_value() {
         *value.decor_mut() = old.decor().clone();
@@ -101,6 +101,19 @@ impl Choices {
             _ => set(table, key, text),
         }
         Ok(())
+    }
+
+    pub fn turn_on(&mut self, section_name: &str, key: &str) -> Result<()> {
+        set(section(self.0.as_table_mut(), section_name)?, key, true);
+        Ok(())
+    }
+
+    /// The same, unless the keeper has written the key.
+    pub fn turn_on_by_default(&mut self, section_name: &str, key: &str) -> Result<()> {
+        match section(self.0.as_table_mut(), section_name)?.contains_key(key) {
+            true => Ok(()),
+            false => self.turn_on(section_name, key),
+        }
     }
 
     pub fn add_path(&mut self, path: &str) -> Result<()> {

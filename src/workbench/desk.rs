@@ -1,5 +1,6 @@
 //! What the workbench's requests share: the latest review, the jobs under way, and what to tell the keeper.
 
+use std::collections::BTreeMap;
 use std::net::SocketAddr;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
@@ -29,11 +30,13 @@ pub struct State {
     pub lang: Option<Lang>,
     /// Shown once, on the next page.
     pub notices: Vec<Result<Message, Message>>,
+    /// What was typed into a form that failed, by field. It is shown with the notices.
+    pub typed: BTreeMap<String, String>,
     /// With its number, by which a form says which review the keeper saw.
     review: Option<(u64, Arc<Review>)>,
     reviews_made: u64,
     reviewing: Option<Job<Review>>,
-    /// A publication, a rollback or a withdrawal.
+    /// A publication, a rollback, a withdrawal or a clearance.
     writing: Option<Job<Message>>,
 }
 
@@ -68,7 +71,11 @@ impl Desk {
     pub fn state(&self) -> MutexGuard<'_, State> {
         let mut state = self.state.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some(job) = state.writing.take_if(|job| job.is_finished()) {
-            state.notices.push(job.outcome());
+            let outcome = job.outcome();
+            if outcome.is_ok() {
+                state.typed.clear();
+            }
+            state.notices.push(outcome);
         }
         state
     }
@@ -95,6 +102,30 @@ impl Desk {
             Review::of(&workspace, inputs, progress)
         }));
         Ok(Reviewed::NotYet)
+    }
+
+    /// Works in the background on what the keeper saw in a review, unless the files or settings have changed since.
+    pub fn write_as_reviewed(
+        self: &Arc<Self>,
+        number: u64,
+        work: impl FnOnce(&Desk, &Review, &Progress) -> Result<Message> + Send + 'static,
+    ) -> Result<()> {
+        let unseen = || {
+            say!(
+                "Nothing was published or changed: the files or the settings have changed since that page was shown. Look at it again.",
+                "未发布，也未作改动：页面显示之后，文件或设置又有改动。请重新查看。"
+            )
+        };
+        let review = match self.review()? {
+            Reviewed::Ready(current, review) if current == number => review,
+            _ => bail!(unseen()),
+        };
+        self.write(move |desk, progress| {
+            if desk.workspace.inputs()? != review.inputs {
+                bail!(unseen());
+            }
+            work(desk, &review, progress)
+        })
     }
 
     /// What is being done now. A review counts only if it is asked about.

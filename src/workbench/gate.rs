@@ -9,6 +9,7 @@ use axum::http::header::{self, HeaderValue};
 use axum::http::{HeaderMap, StatusCode, Uri};
 use axum::middleware::Next;
 use axum::response::{IntoResponse, Response};
+use lantai_web::server::came_through_proxy;
 
 use super::desk::Desk;
 
@@ -78,8 +79,5 @@ fn is_direct(headers: &HeaderMap, desk: &Desk) -> bool {
         host == desk.address.to_string() || host == format!("localhost:{}", desk.address.port());
     let is_own_origin =
         text(header::ORIGIN).is_none_or(|origin| origin.strip_prefix("http://") == Some(host));
-    let is_from_proxy = |name: &str| {
-        name.starts_with("x-forwarded-") || ["forwarded", "via", "x-real-ip"].contains(&name)
-    };
-    is_own_host && is_own_origin && !headers.keys().any(|name| is_from_proxy(name.as_str()))
+    is_own_host && is_own_origin && !came_through_proxy(headers)
 }

@@ -1,5 +1,5 @@
 //! The keeper's pages, from dropped files to a public site. They call the same code as the commands, and keep every
-//! choice in the settings file.
+//! choice in the settings file or among the clearances.
 
 mod actions;
 mod choices;
@@ -41,6 +41,10 @@ impl Workbench {
         let routes = Router::new()
             .route("/", get(pages::files))
             .route("/columns", get(pages::columns).post(actions::map_column))
+            .route("/clearance", get(pages::clearance).post(actions::answer))
+            .route("/require-clearance", post(actions::require_clearance))
+            .route("/take-back", post(actions::take_back_exception))
+            .route("/overrule", post(actions::overrule))
             .route("/withheld", get(pages::withheld).post(actions::settle))
             .route("/check", get(pages::check))
             .route("/report", get(pages::report))

@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use anyhow::Result;
 use lantai_index::engine::Engine;
 use lantai_index::indexer::{
-    BuildOptions, Checked, Observer, Reason, Rehearsal, Stage, check, rehearse,
+    BuildOptions, Checked, FileSurvey, Observer, Reason, Rehearsal, Stage, check, rehearse,
 };
 use lantai_index::location::Location;
 use lantai_schema::Entry;
@@ -29,7 +29,9 @@ pub struct Review {
     pub inputs: Inputs,
     pub tables: Vec<TableReading>,
     pub unread: Vec<ReadError>,
-    pub withheld: BTreeMap<Reason, Vec<WithheldRecord>>,
+    /// One for each source, if clearance is required.
+    pub files: Result<Vec<FileSurvey>, Message>,
+    pub withheld: BTreeMap<Reason, WithheldGroup>,
     pub check: Result<(Checked, Findings), Message>,
     pub preview: Result<Preview, Message>,
 }
@@ -41,6 +43,15 @@ pub struct Preview {
     _folder: TempDir,
 }
 
+/// The records that are withheld for one reason.
+#[derive(Default)]
+pub struct WithheldGroup {
+    /// The first few.
+    pub named: Vec<WithheldRecord>,
+    /// The numbers of all, by file or sheet.
+    pub rows: BTreeMap<Arc<str>, Vec<Option<u64>>>,
+}
+
 pub struct WithheldRecord {
     pub file: Arc<str>,
     pub number: Option<u64>,
@@ -50,7 +61,7 @@ pub struct WithheldRecord {
 
 struct Witness<'a> {
     progress: &'a Progress,
-    withheld: Mutex<BTreeMap<Reason, Vec<WithheldRecord>>>,
+    withheld: Mutex<BTreeMap<Reason, WithheldGroup>>,
 }
 
 impl Observer for Witness<'_> {
@@ -62,9 +73,14 @@ impl Observer for Witness<'_> {
         if withheld.len() >= MOST_REASONS && !withheld.contains_key(reason) {
             return;
         }
-        let records = withheld.entry(reason.clone()).or_default();
-        if records.len() < MOST_NAMED {
-            records.push(WithheldRecord {
+        let group = withheld.entry(reason.clone()).or_default();
+        group
+            .rows
+            .entry(file.clone())
+            .or_default()
+            .push(position.number());
+        if group.named.len() < MOST_NAMED {
+            group.named.push(WithheldRecord {
                 file: file.clone(),
                 number: position.number(),
                 code: String::new(),
@@ -79,21 +95,39 @@ impl Observer for Witness<'_> {
 }
 
 /// What both the rehearsal and the real build are run with.
-pub fn build_options(inputs: &Inputs) -> BuildOptions {
-    BuildOptions {
+pub fn build_options(workspace: &Workspace, inputs: &Inputs) -> Result<BuildOptions> {
+    Ok(BuildOptions {
         settings: inputs.settings.clone(),
+        clearances: Some(workspace.clearances()?),
+        newer_files_win: inputs.newer_files_win,
         ..BuildOptions::default()
+    })
+}
+
+pub fn read_options(inputs: &Inputs) -> ReadOptions {
+    ReadOptions {
+        rules: inputs.settings.rules.clone(),
+        ..ReadOptions::default()
     }
+}
+
+fn survey(
+    workspace: &Workspace,
+    sources: &[Source],
+    options: &ReadOptions,
+) -> Result<Vec<FileSurvey>> {
+    if !options.rules.access().require_clearance {
+        return Ok(Vec::new());
+    }
+    Ok(workspace
+        .clearances()?
+        .survey(sources, options, workspace.scratch()?.path())?)
 }
 
 impl Review {
     pub fn of(workspace: &Workspace, inputs: Inputs, progress: &Progress) -> Result<Self> {
         let sources = workspace.sources()?;
-        let options = ReadOptions {
-            encoding: None,
-            profile: None,
-            rules: inputs.settings.rules.clone(),
-        };
+        let options = read_options(&inputs);
         progress.begin(
             "第 1 步（共 3 步）：读取文件",
             "Step 1 of 3: reading the files",
@@ -105,6 +139,7 @@ impl Review {
             tables.extend(read);
             unread.extend(failure);
         }
+        let files = survey(workspace, &sources, &options);
 
         progress.begin(
             "第 2 步（共 3 步）：建立预览",
@@ -127,13 +162,14 @@ impl Review {
         let check = check_and_name(
             &sources,
             &options,
-            withheld.values_mut().flatten(),
+            withheld.values_mut().flat_map(|group| &mut group.named),
             progress,
         );
         Ok(Review {
             inputs,
             tables,
             unread,
+            files: files.map_err(|error| explain(&error)),
             withheld,
             check: check.map_err(|error| explain(&error)),
             preview: preview.map_err(|error| explain(&error)),
@@ -153,7 +189,7 @@ impl Preview {
             &workspace.location()?,
             folder.path(),
             sources,
-            build_options(inputs),
+            build_options(workspace, inputs)?,
             observer,
         )?;
         Ok(Preview {

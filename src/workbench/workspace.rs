@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
 use anyhow::{Context, Result, bail};
-use lantai_index::indexer::withdrawn;
+use lantai_index::indexer::{Clearance, Clearances, withdrawn};
 use lantai_index::location::Location;
 use lantai_index::settings::Settings;
 use lantai_schema::formats::{Source, find_sources, read_text};
@@ -13,7 +13,7 @@ use lantai_schema::say;
 use tempfile::TempDir;
 
 use crate::arguments::Common;
-use crate::settings::SettingsFile;
+use crate::settings::{SettingsFile, USUAL_NAME};
 
 /// Holds the copies of dropped files.
 pub const DROPPED: &str = "lantai-files";
@@ -32,6 +32,8 @@ pub struct Workspace {
 pub struct Inputs {
     pub settings: Settings,
     pub files: Vec<FileStamp>,
+    pub newer_files_win: bool,
+    pub clearances: Vec<Clearance>,
     edition: Option<String>,
     withdrawn: Vec<String>,
 }
@@ -45,10 +47,7 @@ pub struct FileStamp {
 
 impl Workspace {
     pub fn open(common: &Common) -> Result<Self> {
-        let settings_path = common
-            .config
-            .clone()
-            .unwrap_or_else(|| "lantai.toml".into());
+        let settings_path = common.config.clone().unwrap_or_else(|| USUAL_NAME.into());
         let own = settings_path.with_file_name(OWN);
         let shown = own.display();
         let lock = fs::create_dir_all(&own).and_then(|()| File::create(own.join("lock")));
@@ -113,6 +112,10 @@ impl Workspace {
         self.settings()?.location(&self.common)
     }
 
+    pub fn clearances(&self) -> Result<Clearances> {
+        Ok(self.settings()?.clearances())
+    }
+
     /// What `lantai index` would read.
     pub fn sources(&self) -> Result<Vec<Source>> {
         self.sources_in(&self.settings()?)
@@ -148,6 +151,8 @@ impl Workspace {
         Ok(Inputs {
             settings: file.for_index()?,
             files: self.files_in(&file)?,
+            newer_files_win: file.input.newer_files_win,
+            clearances: file.clearances().list()?,
             edition: location.edition()?,
             withdrawn: withdrawn(&location)?,
         })
@@ -155,7 +160,9 @@ impl Workspace {
 
     /// A file's name as the keeper knows it, which for a dropped one starts inside their folder.
     pub fn short_name(&self, name: &str) -> String {
+        // A clearance names the file from the settings' folder.
         let inside = Path::new(name).strip_prefix(self.dropped());
+        let inside = inside.or_else(|_| Path::new(name).strip_prefix(DROPPED));
         inside.map_or(name.into(), |inside| {
             inside.to_string_lossy().replace('\\', "/")
         })

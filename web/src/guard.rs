@@ -109,6 +109,14 @@ fn without_base(uri: &Uri, base: &str) -> Option<Uri> {
     }
 }
 
+/// Whether a request has any of the headers that proxies add.
+pub fn came_through_proxy(headers: &HeaderMap) -> bool {
+    let is_from_proxy = |name: &str| {
+        name.starts_with("x-forwarded-") || ["forwarded", "via", "x-real-ip"].contains(&name)
+    };
+    headers.keys().any(|name| is_from_proxy(name.as_str()))
+}
+
 /// Neither a proxy on this computer nor a web page whose name resolves to it may pass a staff index on.
 fn is_for_this_computer(headers: &HeaderMap) -> bool {
     let host = headers
@@ -119,10 +127,7 @@ fn is_for_this_computer(headers: &HeaderMap) -> bool {
         .strip_prefix('[')
         .map_or(host.split(':').next(), |rest| rest.split(']').next())
         .unwrap_or(host);
-    let is_forwarded = ["forwarded", "x-forwarded-for", "x-real-ip"]
-        .into_iter()
-        .any(|name| headers.contains_key(name));
-    !is_forwarded
+    !came_through_proxy(headers)
         && (name.eq_ignore_ascii_case("localhost")
             || name
                 .parse()

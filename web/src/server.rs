@@ -20,6 +20,7 @@ use tower_http::compression::CompressionLayer;
 
 use crate::app::App;
 use crate::connections::{self, PATIENCE, stop_signal};
+pub use crate::guard::came_through_proxy;
 pub use crate::pages::preferred_language;
 use crate::settings::{Options, Restricted};
 use crate::{api, assets, guard, monitoring, pages, protocols};

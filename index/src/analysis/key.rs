@@ -71,6 +71,11 @@ impl Key {
         Key::other(bytemuck::bytes_of(&id))
     }
 
+    /// Leads to the records that a clearance has made public. `given` names the clearance.
+    pub fn clearance(given: u64) -> Self {
+        Key::other(&[&b"clearance"[..], &given.to_le_bytes()].concat())
+    }
+
     pub fn short(self) -> u32 {
         (self.0 >> 16) as u32
     }

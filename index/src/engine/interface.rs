@@ -114,6 +114,7 @@ pub struct FullRecord {
     /// Seconds since 1970 at which it last changed in the index.
     pub changed: u32,
     pub ancestor_ids: Vec<String>,
+    pub(crate) code_order: Vec<u8>,
 }
 
 /// Where a page of children stands. Naming a record costs the same at any depth, which a page number would not.

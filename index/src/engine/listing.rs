@@ -20,8 +20,10 @@ pub(super) fn full_record(
     address: DocAddress,
     record: StoredRecord,
 ) -> Result<FullRecord> {
+    let entry = documents.describe(&record).entry;
     Ok(FullRecord {
-        entry: documents.describe(&record).entry,
+        code_order: record.code_order(&entry),
+        entry,
         source: record.source,
         changed: documents.datestamp(address)?.changed,
         ancestor_ids: record.ancestors,
@@ -60,7 +62,7 @@ pub(super) fn place_of(documents: &dyn Documents, anchor: Anchor<'_>) -> Result<
         return Ok(None);
     };
     let found = documents.find(id)?;
-    Ok(found.map(|(_, record)| code_order(documents.describe(&record).entry.code(), &record.id)))
+    Ok(found.map(|(_, record)| record.code_order(&documents.describe(&record).entry)))
 }
 
 pub(super) fn harvested(
@@ -75,14 +77,14 @@ pub(super) fn harvested(
             id,
             changed: documents.datestamp(address)?.changed,
         }),
-        Stored::Holding(_) | Stored::Withheld(_) => None,
+        Stored::Holding(_) | Stored::Withheld(_) | Stored::FindingAid(_) => None,
     })
 }
 
 /// A harvest goes by code, and its cursor is the last sort key given. That means the same in every generation.
 pub(super) fn cursor_after(last: &Harvested) -> Vec<u8> {
     match last {
-        Harvested::Record(record) => code_order(record.entry.code(), &record.entry.id),
+        Harvested::Record(record) => record.code_order.clone(),
         Harvested::Deleted { id, .. } => code_order(None, id),
     }
 }

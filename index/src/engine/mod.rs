@@ -6,7 +6,7 @@ mod interface;
 mod listing;
 
 pub use cluster::{Cluster, ClusterSettings};
-pub(crate) use cluster::{ClusterIndex, ClusterStorage};
+pub(crate) use cluster::{ClusterDocuments, ClusterIndex, ClusterStorage};
 pub use embedded::Index;
 pub use interface::{
     Anchor, Engine, FullRecord, Generation, Harvest, Harvested, Heading, Siblings,

@@ -1,5 +1,6 @@
 //! Where an index folder keeps what, and which generation is live.
 
+use std::cmp::Reverse;
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
@@ -12,7 +13,9 @@ use crate::analysis::ANALYSER_VERSION;
 use crate::error::{AtPath, Error, Result};
 
 /// Raised whenever an older release could not read what this one writes.
-pub const FORMAT_VERSION: u32 = 2;
+pub const FORMAT_VERSION: u32 = 3;
+/// Formats from this one on are read as they stand, and need no upgrade.
+pub(super) const OLDEST_PLAIN_FORMAT: u32 = 2;
 
 /// The file `CURRENT`.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -107,21 +110,45 @@ impl Folder {
 
     pub fn withdrawals(&self) -> Result<Option<String>> {
         let path = self.withdrawals_path();
-        match fs::read_to_string(&path) {
+        match fs::read(&path) {
             Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(None),
-            outcome => outcome.map(Some).at(&path),
+            // Bytes that are no text are damage, which the list's own checksum shows.
+            outcome => Ok(Some(String::from_utf8_lossy(&outcome.at(&path)?).into())),
         }
+    }
+
+    /// A second copy of the live manifest. With it, the loss of any one file leaves the folder's guards known.
+    pub fn spare_manifest_path(&self) -> PathBuf {
+        self.path.join("SPARE")
+    }
+
+    /// Every manifest in the folder that is whole, the newest first, whatever has become of `CURRENT`.
+    pub fn surviving_manifests(&self) -> Vec<Manifest> {
+        let listing = fs::read_dir(self.path.join("generations"))
+            .into_iter()
+            .flatten();
+        let paths = listing
+            .flatten()
+            .map(|entry| entry.path())
+            .chain([self.spare_manifest_path()]);
+        let mut manifests: Vec<Manifest> =
+            paths.flat_map(|path| self.read_manifest(&path)).collect();
+        manifests.sort_by_key(|manifest| Reverse(manifest.generation));
+        manifests
     }
 
     /// Of a generation in today's format, which an older analyser may have written.
     pub fn manifest(&self, pointer: &Pointer, generation: u64) -> Result<Manifest> {
-        let path = self.manifest_path(pointer, generation);
-        let json = read_json(&path)?;
+        self.read_manifest(&self.manifest_path(pointer, generation))
+    }
+
+    fn read_manifest(&self, path: &Path) -> Result<Manifest> {
+        let json = read_json(path)?;
         if !Manifest::is_whole(&json) {
-            return Err(Error::damaged(&path, "its checksum is wrong"));
+            return Err(Error::damaged(path, "its checksum is wrong"));
         }
         let manifest: Manifest =
-            serde_json::from_value(json).map_err(|cause| Error::damaged(&path, cause))?;
+            serde_json::from_value(json).map_err(|cause| Error::damaged(path, cause))?;
         if manifest.analyser > ANALYSER_VERSION {
             return Err(self.too_new(&format!("analyser {}", manifest.analyser)));
         }

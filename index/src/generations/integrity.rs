@@ -8,7 +8,7 @@ use std::time::SystemTime;
 
 use rayon::prelude::*;
 use tantivy::directory::MmapDirectory;
-use tantivy::index::SegmentId;
+use tantivy::index::{SegmentComponent, SegmentId, SegmentMeta};
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::read_only::ReadOnlyDirectory;
@@ -17,6 +17,16 @@ use crate::error::{Error, Result};
 /// A file's name, length and time. Generations share most of their files, and a server reads each of them once.
 type FileVersion = (PathBuf, u64, Option<SystemTime>);
 static VERIFIED: LazyLock<Mutex<HashSet<FileVersion>>> = LazyLock::new(Mutex::default);
+
+/// The files that every segment has.
+const COMPONENTS: [SegmentComponent; 6] = [
+    SegmentComponent::Postings,
+    SegmentComponent::Positions,
+    SegmentComponent::FastFields,
+    SegmentComponent::FieldNorms,
+    SegmentComponent::Terms,
+    SegmentComponent::Store,
+];
 
 /// tantivy keeps no checksum of its list of segments.
 pub(super) fn meta_checksum(tantivy_dir: &Path) -> Result<u64> {
@@ -37,20 +47,16 @@ pub(crate) fn verify_segments(
     };
     let (segments, index) = open().map_err(|cause| Error::damaged(tantivy_dir, cause))?;
     let wanted = segments.iter().filter(|segment| is_wanted(segment.id()));
-    let wanted: HashSet<String> = wanted.map(|segment| segment.id().uuid_string()).collect();
-    let files = fs::read_dir(tantivy_dir).map_err(|cause| Error::damaged(tantivy_dir, cause))?;
-    // A segment's files are named after it. If one is missing, the segment will not open.
-    let is_of_wanted = |name: &PathBuf| {
-        name.to_string_lossy()
-            .split('.')
-            .next()
-            .is_some_and(|stem| wanted.contains(stem))
+    // The names come from the list of segments and not from the folder, since tantivy opens a segment that has lost
+    // its positions, and fails only when it is searched.
+    let files_of = |segment: &SegmentMeta| {
+        let deletes = segment.has_deletes().then_some(SegmentComponent::Delete);
+        let components = COMPONENTS.into_iter().chain(deletes);
+        components
+            .map(|component| segment.relative_path(component))
+            .collect::<Vec<_>>()
     };
-    let names: Vec<PathBuf> = files
-        .flatten()
-        .map(|file| file.file_name().into())
-        .filter(is_of_wanted)
-        .collect();
+    let names: Vec<PathBuf> = wanted.flat_map(files_of).collect();
     let verified = || VERIFIED.lock().unwrap_or_else(PoisonError::into_inner);
     names.into_par_iter().try_for_each(|name| {
         let path = tantivy_dir.join(&name);

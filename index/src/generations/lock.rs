@@ -1,10 +1,9 @@
 //! The one process that may change an index folder.
 
-use std::collections::HashSet;
 use std::fmt::Display;
 use std::fs::{self, File, TryLockError};
 use std::io::{self, Write};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::atomic::{AtomicU32, Ordering};
 use std::time::Duration;
 
@@ -12,7 +11,7 @@ use jiff::Timestamp;
 use lantai_schema::say;
 
 use super::folder::{FORMAT_VERSION, Folder, Pointer};
-use super::format_1;
+use super::leftovers::{SUBFOLDERS, leftovers};
 use super::manifest::Manifest;
 use crate::error::{AtPath, Error, Result};
 
@@ -21,7 +20,6 @@ const LOCK: &str = "lantai.lock";
 /// Names the holder. Windows lets nobody read a locked file, so this is another.
 const HOLDER: &str = "WRITER";
 const NEXT_POINTER: &str = "CURRENT.new";
-const SUBFOLDERS: [&str; 2] = ["generations", "segments"];
 
 pub(crate) struct FolderLock {
     pub folder: Folder,
@@ -75,6 +73,7 @@ impl FolderLock {
             written: Timestamp::now().to_string(),
             suffix: format!("-{}", self.new_name()),
         };
+        let spare = live.to_json().at(root)?;
         for mut manifest in previous.into_iter().chain([live]) {
             manifest.date_batches();
             let path = self.folder.manifest_path(&pointer, manifest.generation);
@@ -87,47 +86,17 @@ impl FolderLock {
         write_durably(&next_pointer, &pointer).at(&next_pointer)?;
         patiently(|| fs::rename(&next_pointer, self.folder.pointer_path())).at(root)?;
         // The switch has happened, so a failure here must not be reported as one that changed nothing.
+        let _ = write_durably(&self.folder.spare_manifest_path(), &spare);
         let _ = sync_folder(root);
         Ok(())
     }
 
-    /// Removes all that neither kept generation needs. What Windows still holds on to waits for the next writer.
+    /// Removes all that neither kept generation needs. What cannot be removed waits for the next writer, and the
+    /// commands tell of it.
     fn sweep(&self) {
-        let Ok(needed) = self.needed_paths() else {
-            return;
-        };
-        let listings = SUBFOLDERS.map(|name| fs::read_dir(self.folder.path.join(name)));
-        for path in listings
-            .into_iter()
-            .flatten()
-            .flatten()
-            .flatten()
-            .map(|entry| entry.path())
-        {
-            let is_ours = path
-                .extension()
-                .is_none_or(|ending| ending == "json" || ending == "seg");
-            if is_ours && !needed.contains(&path) {
-                let _ = patiently(|| fs::remove_file(&path).or_else(|_| fs::remove_dir_all(&path)));
-            }
+        for path in leftovers(&self.folder) {
+            let _ = patiently(|| fs::remove_file(&path).or_else(|_| fs::remove_dir_all(&path)));
         }
-    }
-
-    fn needed_paths(&self) -> Result<HashSet<PathBuf>> {
-        let mut paths = HashSet::new();
-        let Some(pointer) = self.folder.try_pointer()? else {
-            return Ok(paths);
-        };
-        for generation in pointer.generations() {
-            paths.insert(self.folder.manifest_path(&pointer, generation));
-            if pointer.format == 1 {
-                paths.extend(format_1::segment_paths(&self.folder, &pointer, generation)?);
-            } else {
-                let manifest = self.folder.manifest(&pointer, generation)?;
-                paths.insert(self.folder.segments_path(&manifest.tantivy_dir));
-            }
-        }
-        Ok(paths)
     }
 }
 
@@ -204,7 +173,7 @@ pub(crate) fn locked_by(place: &dyn Display, holder: &str) -> Error {
 }
 
 /// Who is writing to a folder now.
-pub(super) fn holder(folder: &Folder) -> Option<String> {
+pub(crate) fn holder(folder: &Folder) -> Option<String> {
     let holder = fs::read_to_string(folder.path.join(HOLDER)).ok()?;
     let attempt = File::open(folder.path.join(LOCK)).ok()?.try_lock_shared();
     matches!(attempt, Err(TryLockError::WouldBlock)).then_some(holder)

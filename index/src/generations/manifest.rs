@@ -31,6 +31,22 @@ pub(crate) struct Manifest {
     pub common_pairs: CommonPairs,
     pub institutions: Institutions,
     pub settings: Settings,
+    #[serde(default)]
+    pub guards: Guards,
+}
+
+/// What a later writer has to know so that a lost or damaged file publishes nothing.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Guards {
+    /// The clearances that stood when it was written, each named by when it was given.
+    pub clearances: Vec<u64>,
+    /// Hashes of the names of the files of which only the rows with certain values were cleared.
+    pub limited_files: Vec<u64>,
+    /// A hash of all its lasting closures; none if that is not known. Files that give the same closures again can be
+    /// built over it when it is too damaged to tell what it withheld.
+    pub closures: Option<u64>,
+    /// A copy of the list of withdrawals.
+    pub withdrawals: Option<String>,
 }
 
 /// Documents that were written together. They are dated by when readers first saw them, which is not yet known while
@@ -58,6 +74,7 @@ impl Manifest {
             common_pairs: CommonPairs::default(),
             institutions,
             settings,
+            guards: Guards::default(),
         }
     }
 
@@ -100,13 +117,11 @@ impl Manifest {
 
 /// Of the members that shape answers, as they are written. A later release may read them into other types.
 fn checksum(json: &Value) -> u64 {
-    let members = ["records", "common_pairs", "institutions", "settings"];
-    xxh3_64(
-        members
-            .map(|member| json[member].to_string())
-            .concat()
-            .as_bytes(),
-    )
+    let members =
+        ["records", "common_pairs", "institutions", "settings"].map(|member| &json[member]);
+    // Format 2 has no guards.
+    let members = members.into_iter().chain(json.get("guards"));
+    xxh3_64(members.map(Value::to_string).collect::<String>().as_bytes())
 }
 
 /// Seconds since 1970.

@@ -6,6 +6,8 @@
 //! CURRENT                    the format version, the live generation and the one before
 //! generations/N-NAME.json    a manifest: settings, and the name of the generation's tantivy index
 //! segments/NAME/             a tantivy index; an update shares the files that it leaves alone by hard links
+//! SPARE                      a copy of the live manifest
+//! WITHDRAWN                  the list of withdrawals
 //! ```
 
 mod documents;
@@ -14,10 +16,10 @@ mod folder;
 mod folder_storage;
 mod format_1;
 mod integrity;
+mod leftovers;
 mod lock;
 mod manifest;
 mod read_only;
-mod rollback;
 mod snapshot;
 mod status;
 mod storage;
@@ -28,9 +30,9 @@ pub(crate) use documents::{Documents, RecordVisitor};
 pub(crate) use draft::Draft;
 pub use folder::FORMAT_VERSION;
 pub(crate) use folder::{Folder, Pointer};
-pub(crate) use lock::{FolderLock, locked_by, name_of_writer};
-pub(crate) use manifest::{Batch, Manifest, now};
-pub(crate) use rollback::roll_back;
+pub(crate) use leftovers::leftovers;
+pub(crate) use lock::{FolderLock, holder, locked_by, name_of_writer};
+pub(crate) use manifest::{Batch, Guards, Manifest, now};
 pub(crate) use snapshot::Snapshot;
 pub use status::Status;
 pub(crate) use status::status;

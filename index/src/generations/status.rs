@@ -6,9 +6,9 @@ use std::path::{Path, PathBuf};
 use serde::Serialize;
 
 use super::folder::{FORMAT_VERSION, Folder};
-use super::integrity::verify_segments;
 use super::lock::holder;
 use super::manifest::Manifest;
+use super::snapshot::Snapshot;
 use super::upgrade::{Live, open_live};
 use crate::error::{AtPath, Result};
 
@@ -25,8 +25,11 @@ pub struct Status {
     /// Where tantivy opens the live generation. None on a cluster, and for an older index that could not be upgraded in place.
     pub tantivy_dir: Option<PathBuf>,
     pub includes_restricted: bool,
+    pub requires_clearance: bool,
     /// What `rollback` would return to.
     pub previous: Option<Previous>,
+    /// Whether there was a generation before, and its manifest cannot be read.
+    pub previous_is_damaged: bool,
     /// Who is writing to the index now.
     pub writer: Option<String>,
 }
@@ -56,6 +59,8 @@ impl Status {
                 records: previous.records,
                 built: time(previous.published),
             }),
+            previous_is_damaged: false,
+            requires_clearance: live.settings.rules.access().require_clearance,
             writer: None,
         }
     }
@@ -76,12 +81,18 @@ pub(crate) fn status(path: &Path, verify: bool) -> Result<Status> {
     } = open_live(&Folder::new(path))?;
 
     let folder = Folder::new(copy.as_ref().map_or(path, |copy| copy.path()));
-    let previous = folder
-        .pointer()
-        .ok()
-        .and_then(|pointer| folder.manifest(&pointer, pointer.previous?).ok());
+    let kept = folder.pointer()?;
+    let previous = kept
+        .previous
+        .map(|generation| folder.manifest(&kept, generation));
+    let previous_is_damaged = matches!(previous, Some(Err(_)));
+    let previous = if verify {
+        previous.transpose()?
+    } else {
+        previous.and_then(Result::ok)
+    };
     if let Some(previous) = previous.as_ref().filter(|_| verify) {
-        verify_segments(&folder.segments_path(&previous.tantivy_dir), |_| true)?;
+        Snapshot::open_verified(&folder, previous.clone())?;
     }
     let files = fs::read_dir(&snapshot.path).at(&snapshot.path)?;
     Ok(Status {
@@ -92,7 +103,7 @@ pub(crate) fn status(path: &Path, verify: bool) -> Result<Status> {
             .sum(),
         segments: snapshot.searcher.segment_readers().len(),
         format: pointer.format,
-
+        previous_is_damaged,
         tantivy_dir: std::path::absolute(&snapshot.path)
             .ok()
             .filter(|_| copy.is_none()),

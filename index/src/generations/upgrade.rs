@@ -9,7 +9,7 @@ use tempfile::TempDir;
 
 use super::documents::Documents;
 use super::draft::Draft;
-use super::folder::{FORMAT_VERSION, Folder, Pointer};
+use super::folder::{Folder, OLDEST_PLAIN_FORMAT, Pointer};
 use super::format_1;
 use super::integrity::verify_segments;
 use super::lock::FolderLock;
@@ -59,7 +59,7 @@ fn live_snapshot(folder: &Folder, pointer: &Pointer) -> Result<Snapshot> {
 pub fn is_outdated(path: &Path) -> bool {
     let folder = Folder::new(path);
     folder.pointer().is_ok_and(|pointer| {
-        pointer.format < FORMAT_VERSION
+        pointer.format < OLDEST_PLAIN_FORMAT
             || folder
                 .manifest(&pointer, pointer.generation)
                 .is_ok_and(|manifest| manifest.analyser < ANALYSER_VERSION)

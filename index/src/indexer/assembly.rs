@@ -37,7 +37,7 @@ pub(super) fn is_written(ledger: &Ledger, number: u32) -> bool {
     let candidate = ledger.candidate(number);
     match candidate.state {
         _ if candidate.origin == Origin::CONTEXT => false,
-        State::PUBLIC | State::WITHHELD | State::TOMBSTONE => true,
+        State::PUBLIC | State::WITHHELD | State::TOMBSTONE | State::FINDING_AID => true,
         // Even a call number would tell of a closed record.
         State::HOLDING => ledger
             .references_of(number)
@@ -63,7 +63,9 @@ impl<'a> Assembly<'a> {
         let mut outline = None;
         match &mut stored {
             Stored::Record(record) => outline = Some(self.complete(number, record)?),
-            Stored::Withheld(withheld) => withheld.keys.id = candidate.id,
+            Stored::Withheld(withheld) => {
+                (withheld.keys.id, withheld.closure) = (candidate.id, candidate.closure)
+            }
             _ => {}
         }
         Ok(Assembled {

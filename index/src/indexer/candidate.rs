@@ -5,6 +5,7 @@ use bytemuck::{Pod, Zeroable};
 use crate::analysis::Key;
 use crate::document::Datestamp;
 use crate::identity::Identity;
+use crate::withheld::{Closure, Ground};
 
 /// These two stand in place of a candidate's number: for no record, and for one that is not public.
 pub(super) const NOBODY: u32 = u32::MAX;
@@ -37,10 +38,14 @@ plain_enum! {
         TOMBSTONE = 4,
         SUPERSEDED = 5,
         MERGED = 6,
-/// It was withheld in the index, and a public version has come.
-REOPENED = 7,
-/// It was there only to close others.
-FORGOTTEN = 8,
+        /// It was withheld in the index, and a public version has come.
+        REOPENED = 7,
+        /// It was there only to close others.
+        FORGOTTEN = 8,
+        /// A row of a list of codes that marks its record open. It can end an earlier closure, and is not written.
+        OPENING = 9,
+        /// What is kept of a finding aid's components.
+        FINDING_AID = 10,
     }
 }
 
@@ -66,6 +71,8 @@ plain_enum! {
         PARENT = 3,
         /// It, or a record above it, was withdrawn.
         WITHDRAWAL = 4,
+        /// It is a copy of a record that the index withholds, and brings nothing that would reopen that.
+        NOT_REOPENED = 5,
     }
 }
 
@@ -106,6 +113,12 @@ pub(super) struct Candidate {
     pub id: Key,
     pub title: Key,
     pub identity: Identity,
+    /// Of one that is withheld.
+    pub closure: Closure,
+    /// Its marks of opening, as a set of bits.
+    pub open_marks: u64,
+    /// When its newest clearance was given; 0 if it has none.
+    pub cleared: u64,
     pub datestamp: Datestamp,
     pub spool_length: u32,
     /// A hash of what was read.
@@ -135,7 +148,11 @@ pub(super) struct Candidate {
     /// Whether it replaces a public record of the index.
     pub is_in_index: Flag,
     pub is_reopened: Flag,
-    pub padding: [u8; 3],
+    /// Whether it is an archival record that no marking and no clearance has opened.
+    pub is_unmarked_archive: Flag,
+    /// Whether it is a row of a list of codes, and so no record.
+    pub only_names_another: Flag,
+    pub padding: [u8; 1],
 }
 
 impl Candidate {
@@ -143,9 +160,28 @@ impl Candidate {
         self.state == State::WITHHELD || self.was_closed.is_set()
     }
 
-    /// A rebuild forgets what the last index withheld, unless a date says that the files are older.
+    /// Whether it is withheld only for want of a clearance.
+    pub fn awaits_clearance(&self) -> bool {
+        self.state == State::WITHHELD
+            && self.closure.ground.awaits_clearance()
+            && !matches!(self.cause, Cause::PARENT | Cause::WITHDRAWAL)
+    }
+
+    /// A rebuild works out anew what the last index withheld only because of something else.
     pub fn closes_below(&self, is_update: bool) -> bool {
-        is_update || self.cause != Cause::EARLIER || self.identity.version != 0
+        let ground = self.closure.ground;
+        let is_only_uncleared = ground == Ground::UNCLEARED && self.awaits_clearance();
+        !is_only_uncleared && (is_update || self.cause != Cause::EARLIER || ground.lasts())
+    }
+
+    /// Closure does not chain. If a withheld copy withheld its own copies, one common title could close list after list.
+    pub fn closes_copies(&self) -> bool {
+        // That a row is not cleared says nothing against a copy of it that is.
+        let is_only_uncleared =
+            self.origin == Origin::NEW && self.closure.ground == Ground::UNCLEARED;
+        self.is_closed()
+            && !is_only_uncleared
+            && !matches!(self.cause, Cause::COPY | Cause::NOT_REOPENED)
     }
 
     pub fn suffixed(&self, id: String) -> String {

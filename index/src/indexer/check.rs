@@ -12,9 +12,10 @@ use lantai_schema::profiles::holding;
 use lantai_schema::record::Record;
 use lantai_schema::{Entry, Relation, say};
 
-use super::admit::Admission;
 use super::candidate::{Member, NOBODY, State};
+use super::clearance::ClearedRows;
 use super::duplicates::merge_duplicates;
+use super::gate::Admission;
 use super::ledger::Ledger;
 use super::links::resolve_links;
 use super::observer::{Observer, Reporter};
@@ -47,6 +48,8 @@ pub fn check(
     let mut ledger = Ledger::new(&folder).at(&folder)?;
     let admission = Admission {
         options,
+        cleared: &ClearedRows::load(None, sources, &folder)?,
+        predecessor: None,
         keeps_restricted: true,
         seeks_duplicates: true,
         checks: true,
@@ -58,7 +61,7 @@ pub fn check(
             "没有读到任何记录"
         )));
     }
-    resolve_versions(&mut ledger, Occasion::Check, &reporter)?;
+    resolve_versions(&mut ledger, Occasion::Check, &[], &reporter)?;
     let mut compare = || {
         resolve_links(&mut ledger)?;
         place_in_tree(&mut ledger, &options.rules, &reporter)?;

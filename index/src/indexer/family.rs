@@ -1,5 +1,11 @@
 //! The records of an index to which their keepers gave one id, and which of them an update means.
 
+use std::cmp::Reverse;
+use std::collections::BTreeSet;
+
+use rustc_hash::FxHashMap;
+
+use super::agreement::Agreement;
 use super::candidate::{Candidate, State};
 use crate::analysis::Key;
 use crate::document::FIELDS;
@@ -8,11 +14,24 @@ use crate::generations::Documents;
 use crate::identity::Identity;
 use crate::stored::Stored;
 
+/// Among more records than this, none is "the only one" that a changed record could mean, and none is sought further.
+const MOST_COMPARED: usize = 256;
+
 #[derive(Default)]
 pub(super) struct Family {
     /// Sorted by id.
     relatives: Vec<Relative>,
     bare_id: Key,
+    /// The places of the relatives that no candidate has claimed.
+    unclaimed: BTreeSet<usize>,
+    by_title: FxHashMap<Key, SameTitle>,
+}
+
+#[derive(Default)]
+struct SameTitle {
+    unclaimed: BTreeSet<usize>,
+    /// Each of its lists ends with the relative that a twin should take first.
+    by_particulars: Agreement,
 }
 
 #[derive(Clone, Copy)]
@@ -23,7 +42,19 @@ pub(super) struct Relative {
     pub suffix: u32,
     pub is_public: bool,
     identity: Identity,
-    is_claimed: bool,
+}
+
+impl Relative {
+    /// The lowest is taken first.
+    fn preference(&self, bare_id: Key) -> (bool, u32, bool) {
+        (!self.is_public, self.suffix, self.id != bare_id)
+    }
+
+    fn may_be_replaced_by(&self, candidate: &Candidate) -> bool {
+        candidate
+            .identity
+            .may_replace(&self.identity, candidate.is_correction.is_set())
+    }
 }
 
 impl Family {
@@ -49,12 +80,27 @@ impl Family {
                     suffix: suffix.filter(|_| id != bare_id).unwrap_or(0),
                     is_public: matches!(stored, Stored::Record(_)),
                     identity,
-                    is_claimed: false,
                 });
             }
         }
         relatives.sort_by_key(|relative| relative.id);
-        Ok(Family { relatives, bare_id })
+        let mut by_title = FxHashMap::<Key, SameTitle>::default();
+        let mut places: Vec<usize> = (0..relatives.len()).collect();
+        places.sort_by_key(|&at| Reverse(relatives[at].preference(bare_id)));
+        for at in places {
+            let identity = &relatives[at].identity;
+            let same_title = by_title.entry(identity.title).or_default();
+            same_title.unclaimed.insert(at);
+            same_title
+                .by_particulars
+                .add(identity.particulars(), at as u32);
+        }
+        Ok(Family {
+            unclaimed: (0..relatives.len()).collect(),
+            relatives,
+            bare_id,
+            by_title,
+        })
     }
 
     pub fn has_id(&self, id: Key) -> bool {
@@ -75,7 +121,11 @@ impl Family {
     /// cannot take another's place.
     pub fn claim(&mut self, candidates: &[&Candidate]) -> Vec<Option<Relative>> {
         let mut claimed = vec![None; candidates.len()];
-        let choices = [Family::twin, Family::namesake, Family::only_choice];
+        let choices = [
+            Family::twin as fn(&mut Family, &Candidate) -> _,
+            Family::namesake,
+            Family::only_choice,
+        ];
         for choose in choices {
             for (claim, candidate) in claimed
                 .iter_mut()
@@ -83,7 +133,12 @@ impl Family {
                 .filter(|(claim, _)| claim.is_none())
             {
                 if let Some(at) = choose(self, candidate) {
-                    self.relatives[at].is_claimed = true;
+                    self.unclaimed.remove(&at);
+                    if let Some(same_title) =
+                        self.by_title.get_mut(&self.relatives[at].identity.title)
+                    {
+                        same_title.unclaimed.remove(&at);
+                    }
                     *claim = Some(self.relatives[at]);
                 }
             }
@@ -91,43 +146,81 @@ impl Family {
         claimed
     }
 
-    /// The relatives that a candidate could replace, with their places.
-    fn replaceable(&self, candidate: &Candidate) -> impl Iterator<Item = (usize, &Relative)> {
-        self.relatives.iter().enumerate().filter(|(_, relative)| {
-            !relative.is_claimed
-                && candidate
-                    .identity
-                    .may_replace(&relative.identity, candidate.is_correction.is_set())
-        })
+    fn twin(&mut self, candidate: &Candidate) -> Option<usize> {
+        let Family {
+            relatives,
+            unclaimed,
+            by_title,
+            bare_id,
+        } = self;
+        let identity = &candidate.identity;
+        let is_twin = |&at: &usize| {
+            let relative = &relatives[at];
+            unclaimed.contains(&at)
+                && relative.may_be_replaced_by(candidate)
+                && identity.is_twin_of(&relative.identity)
+                && !identity.has_other_content(&relative.identity)
+        };
+        let first_twin = |agreeing: &mut Vec<u32>| {
+            while agreeing
+                .pop_if(|at| !unclaimed.contains(&(*at as usize)))
+                .is_some()
+            {}
+            agreeing
+                .iter()
+                .rev()
+                .take(MOST_COMPARED)
+                .map(|&at| at as usize)
+                .find(is_twin)
+        };
+        let agreeing = by_title
+            .get_mut(&identity.title)?
+            .by_particulars
+            .with(identity.particulars());
+        agreeing
+            .filter_map(first_twin)
+            .min_by_key(|&at| relatives[at].preference(*bare_id))
     }
 
-    fn twin(&self, candidate: &Candidate) -> Option<usize> {
-        let twins = self.replaceable(candidate).filter(|(_, relative)| {
-            candidate.identity.is_twin_of(&relative.identity)
-                && !candidate.identity.has_other_content(&relative.identity)
-        });
-        let first = twins.min_by_key(|(_, relative)| (!relative.is_public, relative.suffix));
-        first.map(|(at, _)| at)
-    }
-
-    fn namesake(&self, candidate: &Candidate) -> Option<usize> {
-        only(
-            self.replaceable(candidate)
-                .filter(|(_, relative)| relative.identity.title == candidate.identity.title),
+    fn namesake(&mut self, candidate: &Candidate) -> Option<usize> {
+        self.only_one_among(
+            &self.by_title.get(&candidate.identity.title)?.unclaimed,
+            candidate,
         )
     }
 
     /// A correction or a deletion means the record that has the id as it is written.
-    fn only_choice(&self, candidate: &Candidate) -> Option<usize> {
-        let means_bare_id = candidate.is_correction.is_set() || candidate.state == State::DELETION;
-        only(
-            self.replaceable(candidate)
-                .filter(|(_, relative)| !means_bare_id || relative.id == self.bare_id),
-        )
+    fn only_choice(&mut self, candidate: &Candidate) -> Option<usize> {
+        if !candidate.is_correction.is_set() && candidate.state != State::DELETION {
+            return self.only_one_among(&self.unclaimed, candidate);
+        }
+        let first = self
+            .relatives
+            .partition_point(|relative| relative.id < self.bare_id);
+        let with_bare_id = self
+            .unclaimed
+            .range(first..)
+            .take_while(|&&at| self.relatives[at].id == self.bare_id);
+        self.only_one_among(&with_bare_id.copied().collect(), candidate)
     }
-}
 
-fn only<'a>(mut relatives: impl Iterator<Item = (usize, &'a Relative)>) -> Option<usize> {
-    let (at, _) = relatives.next()?;
-    relatives.next().is_none().then_some(at)
+    /// The one relative among these that the candidate could replace, unless there are none or several.
+    fn only_one_among(&self, places: &BTreeSet<usize>, candidate: &Candidate) -> Option<usize> {
+        if places.len() > MOST_COMPARED {
+            return None;
+        }
+        let mut replaceable = places
+            .iter()
+            .filter(|&&at| self.relatives[at].may_be_replaced_by(candidate));
+        let &first = replaceable.next()?;
+        // A withheld record may be kept twice: as it was last sent, and as it was when it was closed.
+        let is_kept_twice = |&other: &usize| {
+            let [first, other] = [first, other].map(|at| &self.relatives[at]);
+            !first.is_public && !other.is_public && first.identity.is_twin_of(&other.identity)
+        };
+        let others: Vec<usize> = replaceable.copied().collect();
+        let all = others.iter().copied().chain([first]);
+        let preferred = all.min_by_key(|&at| self.relatives[at].preference(self.bare_id));
+        preferred.filter(|_| others.iter().all(is_kept_twice))
+    }
 }

@@ -9,7 +9,7 @@ use lantai_schema::access::Verdict;
 use lantai_schema::description::{Change, Outline, Tie};
 use lantai_schema::finding::{Finding, Report};
 use lantai_schema::rules::Rules;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use tantivy::DocAddress;
 
 use super::candidate::{
@@ -24,10 +24,12 @@ use super::spool::{Place, Spool, Spooled};
 use crate::analysis::{Key, depth};
 use crate::document::fingerprint;
 use crate::error::{AtPath, Result};
+use crate::finding_aid::FindingAid;
 use crate::generations::Documents;
 use crate::identity::Identity;
 use crate::linkage::Linkage;
-use crate::stored::{Merged, Stored, StoredRecord, Withheld};
+use crate::stored::{Merged, Stored, StoredRecord};
+use crate::withheld::{Closure, Ground, Withheld};
 
 /// Rows for the ledger that one thread has prepared. Their numbers count from 0 until they are appended.
 #[derive(Default)]
@@ -37,6 +39,7 @@ pub(super) struct Additions {
     targets: Vec<LinkTarget>,
     references: Vec<Reference>,
     pub duplicate_keys: Vec<DuplicateKey>,
+    pub no_copies: Vec<(u32, Key)>,
 }
 
 impl Additions {
@@ -74,15 +77,18 @@ impl Additions {
                 Stored::Holding(_) => State::HOLDING,
                 Stored::Withheld(_) => State::WITHHELD,
                 Stored::Tombstone(_) => State::TOMBSTONE,
+                Stored::FindingAid(_) => State::FINDING_AID,
             },
             ..Candidate::zeroed()
         };
         match (stored, outline) {
             (Stored::Record(record), Some(outline)) => {
-                candidate.identity = Identity::of(&record.source, outline, linkage.keys.title)
+                candidate.identity = Identity::of(&record.source, outline, linkage.keys.title);
+                candidate.cleared = record.standing.clearance;
             }
             (Stored::Withheld(withheld), _) => {
                 candidate.identity = withheld.identity;
+                candidate.closure = withheld.closure;
                 candidate.depth = withheld.keys.title.depth();
             }
             _ => {}
@@ -128,6 +134,14 @@ impl Additions {
         self.add(&Stored::Withheld(withheld), place, &linkage, None)
     }
 
+    pub fn add_finding_aid(&mut self, aid: FindingAid) -> io::Result<&mut Candidate> {
+        let linkage = Linkage {
+            keys: aid.keys(),
+            references: Vec::new(),
+        };
+        self.add(&Stored::FindingAid(aid), Place::INDEX, &linkage, None)
+    }
+
     pub fn add_tombstone(&mut self, id: String, place: Place) -> io::Result<&mut Candidate> {
         let linkage = Linkage::of_id(&id);
         self.add(&Stored::Tombstone(id), place, &linkage, None)
@@ -138,6 +152,8 @@ pub(super) struct Ledger {
     /// Where its temporary files are.
     pub folder: PathBuf,
     pub files: Vec<Arc<str>>,
+    /// For each of the files that was read, the place of its source among the sources.
+    pub sources_of_files: Vec<usize>,
     pub spool: Spool,
     pub candidates: Scratch<Candidate>,
     /// Sorted, once links are resolved.
@@ -151,6 +167,10 @@ pub(super) struct Ledger {
     pub duplicate_keys: Scratch<DuplicateKey>,
     /// For a new candidate, the duplicates that were merged into the version that it replaces.
     pub inherited: FxHashMap<u32, Vec<Merged>>,
+    /// The closed records that have withheld a copy, each by [`Identity::unversioned`].
+    pub copied: FxHashSet<Key>,
+    /// Candidates, each with a closed record of which the keeper has said that it is no copy.
+    pub no_copies: FxHashSet<(u32, Key)>,
 }
 
 impl Ledger {
@@ -158,6 +178,7 @@ impl Ledger {
         Ok(Ledger {
             folder: folder.into(),
             files: Vec::new(),
+            sources_of_files: Vec::new(),
             spool: Spool::new(folder)?,
             candidates: Scratch::new(folder)?,
             targets: Scratch::new(folder)?,
@@ -166,6 +187,8 @@ impl Ledger {
             duplicates: Scratch::new(folder)?,
             duplicate_keys: Scratch::new(folder)?,
             inherited: FxHashMap::default(),
+            copied: FxHashSet::default(),
+            no_copies: FxHashSet::default(),
         })
     }
 
@@ -194,6 +217,9 @@ impl Ledger {
         for key in &mut additions.duplicate_keys {
             key.candidate += first_candidate as u64;
         }
+        let no_copies = additions.no_copies.iter();
+        self.no_copies
+            .extend(no_copies.map(|&(number, closed)| (number + first_candidate as u32, closed)));
         self.candidates.append(&additions.candidates)?;
         self.targets.append(&additions.targets)?;
         self.references.append(&additions.references)?;
@@ -249,6 +275,7 @@ impl Ledger {
             ));
         };
         withheld.keys.id = self.candidate(number).id;
+        withheld.closure = self.candidate(number).closure;
         Ok(withheld)
     }
 
@@ -270,13 +297,16 @@ impl Ledger {
         if candidate.state == State::WITHHELD {
             return Ok(());
         }
-        // A copy is closed as of the date of what closes it. The rest open again when their cause has gone.
-        candidate.identity.version = if candidate.cause == Cause::COPY {
-            closed.identity.version
-        } else {
-            0
+        // A copy is closed as what closes it is, and as of its date. The rest open again when their cause has gone.
+        (candidate.closure, candidate.identity.version) = match candidate.cause {
+            Cause::COPY => (closed.closure, closed.identity.version),
+            _ => (Closure::on(Ground::DERIVED), 0),
         };
-        let withheld = Withheld::new(stored.linkage(rules).keys, candidate.identity);
+        let withheld = Withheld::new(
+            stored.linkage(rules).keys,
+            candidate.identity,
+            candidate.closure,
+        );
         let entry =
             postcard::to_stdvec(&(Stored::Withheld(withheld), place)).map_err(io::Error::other)?;
         candidate.spool_start = self.spool.append(&entry)?;
@@ -306,7 +336,7 @@ impl Ledger {
                 if let Stored::Record(record) = &mut stored {
                     prepare(record);
                     outline = Some(record.source.outline(rules));
-                    verdict = record.source.access(rules, None).verdict;
+                    verdict = record.source.access(rules, None, &[]).verdict();
                 }
                 let added = additions.add(
                     &stored,

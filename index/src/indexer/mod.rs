@@ -2,9 +2,10 @@
 //!
 //! | Step | File | Does |
 //! | --- | --- | --- |
-//! | Admit | `admit` | Reads the files, applies the access policy and spools what is public |
+//! | Admit | `admit`, `gate`, `clearance` | Reads the files, applies the access policy and the clearances, and spools what is public |
+//! | Recognise components | `components` | Lets a finding aid's components keep their ids |
 //! | Resolve versions | `versions`, `duplicates` | Decides which records give way to others |
-//! | Close | `closure`, `purge` | Withholds the copies and descendants of closed records, also in the generation before |
+//! | Close | `closure`, `purge` | Withholds the copies and descendants of closed records and what was closed before, also in the generation before |
 //! | Link | `links` | Finds the record that each reference means |
 //! | Place in the tree | `tree` | Gives each record its parent |
 //! | Write | `assembly`, `write` | Makes the tantivy documents |
@@ -13,23 +14,29 @@
 //! ledger are temporary files, so memory does not follow the size of the dump.
 
 mod admit;
+mod agreement;
 mod assembly;
 mod candidate;
 mod check;
+mod clearance;
 mod closure;
+mod components;
 mod duplicate_key;
 mod duplicates;
 mod family;
+mod gate;
 mod history;
 mod impact;
 mod ledger;
 mod links;
 mod observer;
+mod predecessor;
 mod purge;
 mod reason;
 mod rebuild;
 mod rehearsal;
 mod revision;
+mod rollback;
 mod scratch;
 mod spool;
 mod summary;
@@ -37,13 +44,19 @@ mod tree;
 mod update;
 mod versions;
 mod withdrawal;
+mod withdrawal_list;
 mod write;
 
 pub use check::{Checked, check};
+pub use clearance::{
+    Clearance, Clearances, Cleared, ColumnSurvey, FileSurvey, RowAt, Rows, Scope, TakenBack,
+    ValueSurvey,
+};
 pub use observer::{Observer, Stage};
 pub use reason::Reason;
 pub use rebuild::{BuildOptions, rebuild};
 pub use rehearsal::{Change, Changed, Rehearsal, rehearse};
+pub use rollback::roll_back;
 pub use summary::{Counts, Summary};
 pub use update::{UpdateOptions, update};
-pub use withdrawal::{undo_withdrawal, withdraw, withdrawn};
+pub use withdrawal::{undo_withdrawal, verify_withdrawals, withdraw, withdrawn};

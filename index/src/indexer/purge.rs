@@ -11,11 +11,13 @@ use super::ledger::{Additions, Ledger};
 use super::observer::{Reporter, Silence};
 use super::revision::revise;
 use super::spool::Place;
+use super::withdrawal_list::Withdrawals;
 use crate::analysis::Key;
 use crate::document::FIELDS;
 use crate::error::{AtPath, Result};
-use crate::generations::{Documents, Storage};
-use crate::stored::{Institutions, Stored, Withheld};
+use crate::generations::{Documents, Guards, Storage};
+use crate::stored::{Institutions, Stored};
+use crate::withheld::{Ground, Withheld};
 
 pub(super) struct Purged {
     pub documents: Box<dyn Documents>,
@@ -38,11 +40,7 @@ pub(super) fn new_closures(ledger: &Ledger, old: &dyn Documents) -> Result<Vec<(
             continue;
         }
         let withheld = ledger.withheld(number).at(&ledger.folder)?;
-        let stored = Stored::Withheld(withheld.clone());
-        let mut known = old
-            .live_with_key(FIELDS.hidden_key, candidate.id)?
-            .into_iter();
-        if !known.any(|address| old.stored(address).is_ok_and(|known| known == stored)) {
+        if !is_known(&withheld, old)? && has_effect(&withheld, old)? {
             let cause = if candidate.cause == Cause::WITHDRAWAL {
                 Cause::WITHDRAWAL
             } else {
@@ -58,6 +56,28 @@ pub(super) fn new_closures(ledger: &Ledger, old: &dyn Documents) -> Result<Vec<(
     Ok(closures)
 }
 
+/// Whether a generation withholds this very record already, and no less firmly.
+fn is_known(withheld: &Withheld, old: &dyn Documents) -> Result<bool> {
+    for address in old.live_with_key(FIELDS.hidden_key, withheld.keys.id)? {
+        if let Stored::Withheld(known) = old.stored(address)?
+            && (&known.keys, known.identity) == (&withheld.keys, withheld.identity)
+            && known.closure.ground.strength() >= withheld.closure.ground.strength()
+        {
+            return Ok(true);
+        }
+    }
+    Ok(false)
+}
+
+/// Millions of new rows may wait for clearance. One of them matters here only if it could replace a public record.
+fn has_effect(withheld: &Withheld, old: &dyn Documents) -> Result<bool> {
+    let is_only_uncleared = withheld.closure.ground == Ground::UNCLEARED;
+    Ok(!is_only_uncleared
+        || !old
+            .live_with_keys([FIELDS.key], withheld.keys.all())?
+            .is_empty())
+}
+
 fn version_in(old: &dyn Documents, candidate: &Candidate) -> Result<Option<Withheld>> {
     for address in old.live_with_key(FIELDS.key, candidate.id)? {
         let stored = old.stored(address)?;
@@ -69,7 +89,7 @@ fn version_in(old: &dyn Documents, candidate: &Candidate) -> Result<Option<Withh
                 .may_replace(&identity, candidate.is_correction.is_set())
         {
             identity.version = candidate.identity.version;
-            return Ok(Some(Withheld::new(keys, identity)));
+            return Ok(Some(Withheld::new(keys, identity, candidate.closure)));
         }
     }
     Ok(None)
@@ -79,6 +99,7 @@ fn version_in(old: &dyn Documents, candidate: &Candidate) -> Result<Option<Withh
 pub(super) fn purge(
     closures: Vec<(Withheld, Cause)>,
     old: Box<dyn Documents>,
+    withdrawals: &Withdrawals,
     storage: &dyn Storage,
 ) -> Result<Purged> {
     let folder = storage.scratch();
@@ -104,7 +125,7 @@ pub(super) fn purge(
         .map(|candidate| candidate.state == State::PUBLIC)
         .collect();
     add_closures(&mut reached, closures.iter().cloned().map(Ok))?;
-    spread_closure(&mut reached, old.rules(), Some(&*old))?;
+    spread_closure(&mut reached, 0, old.rules(), Some(&*old), None)?;
 
     let newly_closed = (0..loaded)
         .filter(|&number| was_public[number as usize] && reached.candidate(number).is_closed());
@@ -119,10 +140,11 @@ pub(super) fn purge(
             .add_withheld(withheld.clone(), Place::INDEX)
             .at(folder)?;
     }
-    // The closures go in too, for the links that quote them. Their ids may be strangers' here.
+    // The closures go in too, so that links to them are dropped and a rollback does not forget them. In this older
+    // generation, an unrelated record may have the same id.
     for (mut withheld, _) in closures
         .into_iter()
-        .filter(|(withheld, _)| withheld.keys.title != Key::NONE)
+        .filter(|(withheld, _)| withheld.keys.title != Key::NONE || withheld.closure.ground.lasts())
     {
         let is_taken = old
             .live_with_key(FIELDS.key, withheld.keys.id)?
@@ -149,8 +171,13 @@ pub(super) fn purge(
         .append(additions)
         .and_then(|()| ledger.settle())
         .at(folder)?;
+    let guards = Guards {
+        withdrawals: withdrawals.to_json(),
+        ..old.manifest().guards.clone()
+    };
     let manifest = revise(
         &*old,
+        guards,
         ledger,
         Institutions::new(),
         storage,

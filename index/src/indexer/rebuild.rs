@@ -2,26 +2,27 @@
 
 use lantai_schema::formats::{Charset, ReadOptions, Source};
 use lantai_schema::record::Profile;
-use lantai_schema::rules::Rules;
 use lantai_schema::say;
 
-use super::admit::Admission;
-use super::closure::{
-    add_closures, earlier_closures, forget_context, keep_dated_closures, spread_closure,
+use super::clearance::{
+    Clearance, Clearances, ClearedRows, lapsed_records, refuse_lost_clearances,
 };
+use super::closure::{Memory, close_all, closures_digest, forget_context};
 use super::duplicates::merge_duplicates;
+use super::gate::Admission;
 use super::history::carry_history;
 use super::ledger::Ledger;
 use super::links::resolve_links;
 use super::observer::{Observer, Reporter};
+use super::predecessor::Predecessor;
 use super::purge::{new_closures, purge};
 use super::summary::{Counts, Summary, nothing_read};
 use super::tree::place_in_tree;
-use super::versions::{Occasion, resolve_versions};
-use super::withdrawal::Withdrawals;
+use super::versions::{FileAge, Occasion, resolve_versions};
+use super::withdrawal_list::{Withdrawals, recovered_notice};
 use super::write::{count_written, write_documents};
 use crate::analysis::CommonPairs;
-use crate::error::{AtPath, Error, ErrorKind, Result};
+use crate::error::{AtPath, Error, Result};
 use crate::generations::{Documents, Draft, Exposure, Manifest, Start, Storage};
 use crate::location::Location;
 use crate::settings::Settings;
@@ -35,6 +36,10 @@ pub struct BuildOptions {
     pub encoding: Option<Charset>,
     pub profile: Option<Profile>,
     pub merges_duplicates: bool,
+    /// None if nothing is cleared.
+    pub clearances: Option<Clearances>,
+    /// Whether a record in a newer file replaces the same record in an older one, even if it was corrected.
+    pub newer_files_win: bool,
     /// Fails if a record is rejected.
     pub is_strict: bool,
     /// Goes ahead even if most records, or settings that withheld some, would be lost, and forgets earlier closures.
@@ -48,6 +53,8 @@ pub(super) struct Built {
     pub manifest: Manifest,
     pub summary: Summary,
     pub ledger: Ledger,
+    /// The clearances that it was built under.
+    pub clearances: Vec<Clearance>,
     /// The losses that the options have accepted.
     pub losses: Vec<Error>,
 }
@@ -59,100 +66,189 @@ pub fn rebuild(
     observer: &dyn Observer,
 ) -> Result<Summary> {
     let storage = &*location.lock("index")?;
-    let old = generation_to_replace(storage.live())?;
-    let withdrawals = Withdrawals::parse(storage.withdrawals()?)?;
+    let predecessor = Predecessor::of(location, storage.live())?;
+    let mut withdrawals = Withdrawals::of(storage.withdrawals()?, &predecessor.manifests)?;
     let built = build(
         storage,
-        old.as_deref(),
-        &withdrawals,
+        &predecessor,
+        &mut withdrawals,
         sources,
         options,
         observer,
     )?;
-
-    // A generation that was built by other rules may hold what these rules close, so it is not kept.
-    let settings = &built.manifest.settings;
-    let previous = old.filter(|old| {
-        *old.rules() == settings.rules
-            && old.manifest().settings.is_for_staff == settings.is_for_staff
-    });
-    let purged = |old: Box<dyn Documents>| {
-        let purged = purge(new_closures(&built.ledger, &*old)?, old, storage)?;
-        Ok::<_, Error>(purged.documents.manifest().clone())
-    };
-    let previous = previous.map(purged).transpose()?;
+    let previous = predecessor
+        .live
+        .map(|old| generation_before(old, &built, &withdrawals, storage));
+    let previous = previous.transpose()?.flatten();
+    withdrawals.save(storage)?;
     storage.publish(built.manifest, previous)?;
     Ok(built.summary)
 }
 
-/// Writes the generation that is to follow `old`, which need not be in the same storage.
+/// What a rollback may return to: the old generation, less all that the new one has closed or that is no longer cleared.
+fn generation_before(
+    old: Box<dyn Documents>,
+    built: &Built,
+    withdrawals: &Withdrawals,
+    storage: &dyn Storage,
+) -> Result<Option<Manifest>> {
+    // A generation that was built by other rules may hold what these rules close, so it is not kept.
+    let (before, now) = (&old.manifest().settings, &built.manifest.settings);
+    if before.rules != now.rules || before.is_for_staff != now.is_for_staff {
+        return Ok(None);
+    }
+    let mut closures = new_closures(&built.ledger, &*old)?;
+    closures.extend(lapsed_records(&*old, &built.clearances)?);
+    let purged = purge(closures, old, withdrawals, storage)?;
+    Ok(Some(purged.documents.manifest().clone()))
+}
+
+/// The refusals that the options let a build go past.
+struct Losses {
+    are_accepted: bool,
+    accepted: Vec<Error>,
+}
+
+impl Losses {
+    fn guard(&mut self, refusal: Result<()>) -> Result<()> {
+        match refusal {
+            Err(loss) if self.are_accepted => self.accepted.push(loss),
+            outcome => outcome?,
+        }
+        Ok(())
+    }
+}
+
+/// Writes the generation that is to follow the predecessor, which need not be in the same storage.
 pub(super) fn build(
     storage: &dyn Storage,
-    old: Option<&dyn Documents>,
-    withdrawals: &Withdrawals,
+    predecessor: &Predecessor,
+    withdrawals: &mut Withdrawals,
     sources: &[Source],
     options: BuildOptions,
     observer: &dyn Observer,
 ) -> Result<Built> {
     let path = storage.scratch();
-    let settings = options.settings;
+    let settings = &options.settings;
     let rules = &settings.rules;
-    let mut losses = Vec::new();
-    let mut guard = |refusal: Result<()>| match refusal {
-        Err(loss) if options.is_forced || options.accepts_losses => {
-            losses.push(loss);
-            Ok(())
-        }
-        outcome => outcome,
+    let mut losses = Losses {
+        are_accepted: options.is_forced || options.accepts_losses,
+        accepted: Vec::new(),
     };
-    guard(old.map_or(Ok(()), |old| refuse_lost_safeguards(old, rules)))?;
+    let cleared = ClearedRows::load(options.clearances.as_ref(), sources, path)?;
+    losses.guard(refuse_lost_safeguards(
+        predecessor.manifest(),
+        settings,
+        &cleared.clearances,
+    ))?;
+
     let reporter = Reporter::new(observer);
     let mut ledger = Ledger::new(path).at(path)?;
-
     let admission = Admission {
         options: &ReadOptions {
             encoding: options.encoding,
             profile: options.profile,
             rules: rules.clone(),
         },
+        cleared: &cleared,
+        predecessor: predecessor.memory(),
         keeps_restricted: settings.is_for_staff,
         seeks_duplicates: options.merges_duplicates,
         checks: false,
     };
     let totals = admission.admit(sources, &mut ledger, &reporter, &mut |_, _, _| {})?;
-    resolve_versions(&mut ledger, Occasion::Build, &reporter)?;
-    add_closures(&mut ledger, withdrawals.closures().map(Ok))?;
-    if let Some(old) = old.filter(|_| !settings.is_for_staff) {
-        // What other rules closed is for the new rules to judge, so its date holds nothing back.
-        let heeds_dates = old.rules() == rules && !options.is_forced;
-        let closures = earlier_closures(old, None)?.map(|closure| {
-            let (mut withheld, cause) = closure?;
-            if !heeds_dates {
-                withheld.identity.version = 0;
-            }
-            Ok((withheld, cause))
+    let ages: Vec<FileAge> = sources
+        .iter()
+        .filter(|_| options.newer_files_win)
+        .map(FileAge::of)
+        .collect();
+    resolve_versions(&mut ledger, Occasion::Build, &ages, &reporter)?;
+    let memory = predecessor
+        .memory()
+        .filter(|_| !settings.is_for_staff)
+        .map(|index| Memory {
+            index,
+            is_update: false,
+            is_forced: options.is_forced,
+            has_other_rules: index.rules() != rules,
         });
-        add_closures(&mut ledger, closures)?;
-    }
-    spread_closure(&mut ledger, rules, None)?;
-    keep_dated_closures(&mut ledger);
+    close_all(&mut ledger, rules, withdrawals, memory)?;
+    withdrawals.forget_undone();
     forget_context(&mut ledger);
     merge_duplicates(&mut ledger).at(path)?;
+
     let counts = Counts::of(&ledger, totals.rejected);
     counts.refuse_if_strict(options.is_strict)?;
     if counts.read == counts.rejected {
         return Err(nothing_read());
     }
-    guard(refuse_heavy_loss(counts, old))?;
-    resolve_links(&mut ledger).at(path)?;
-    place_in_tree(&mut ledger, rules, &reporter).at(path)?;
+    let closures = closures_digest(&ledger);
+    if !settings.is_for_staff {
+        losses.guard(predecessor.refuse_lost_closures(closures))?;
+    }
+    if let Some(old) = predecessor.manifest() {
+        losses.guard(refuse_heavy_loss(
+            counts,
+            old,
+            &options,
+            &cleared.clearances,
+        ))?;
+    }
+
+    let mut manifest = Manifest::new(settings.clone(), totals.institutions);
+    manifest.guards.rely_on(&cleared.clearances);
+    manifest.guards.closures = Some(closures);
+    manifest.guards.withdrawals = withdrawals.to_json();
+    let manifest = write_generation(
+        &mut ledger,
+        manifest,
+        predecessor.live.as_deref(),
+        storage,
+        &reporter,
+    )?;
+
+    let counts = Counts {
+        warnings: reporter.warnings(),
+        ..counts
+    };
+    let recovery = withdrawals.is_recovered.then(recovered_notice);
+    let summary = Summary {
+        records: manifest.records,
+        notices: predecessor
+            .damage_notice()
+            .into_iter()
+            .chain(recovery)
+            .collect(),
+        ..Summary::new(&ledger, counts, totals.reasons)
+    };
+    Ok(Built {
+        manifest,
+        summary,
+        ledger,
+        clearances: cleared.clearances,
+        losses: losses.accepted,
+    })
+}
+
+/// Links the ledger's records, places them in the tree, and writes them as a whole new index.
+fn write_generation(
+    ledger: &mut Ledger,
+    mut manifest: Manifest,
+    old: Option<&dyn Documents>,
+    storage: &dyn Storage,
+    reporter: &Reporter<'_>,
+) -> Result<Manifest> {
+    let path = storage.scratch();
+    let rules = &manifest.settings.rules.clone();
+    resolve_links(ledger).at(path)?;
+    place_in_tree(ledger, rules, reporter).at(path)?;
 
     // Nothing of a staff index may pass into a public one, not even the ids of its records.
-    let old = old.filter(|old| settings.is_for_staff || !old.manifest().settings.is_for_staff);
+    let old =
+        old.filter(|old| manifest.settings.is_for_staff || !old.manifest().settings.is_for_staff);
     if let Some(old) = old {
-        carry_history(&mut ledger, old)?;
+        carry_history(ledger, old)?;
     }
-    let mut manifest = Manifest::new(settings.clone(), totals.institutions);
     manifest.generation = old.map_or(0, |old| old.manifest().generation);
     manifest.common_pairs = CommonPairs::sample(ledger.candidates.len(), |number| {
         let source = ledger
@@ -162,58 +258,67 @@ pub(super) fn build(
             .map(|record| record.source);
         Ok::<_, Error>(source.map(|source| source.describe(&source.outline(rules), rules)))
     })?;
-    let mut draft = Draft::new(storage, manifest, Start::Empty, count_written(&ledger))?;
-    let writing = write_documents(&ledger, rules, &mut draft, &reporter);
-    let manifest = draft.finish(writing, &Exposure::default())?;
-
-    let counts = Counts {
-        warnings: reporter.warnings(),
-        ..counts
-    };
-    let summary = Summary {
-        records: manifest.records,
-        ..Summary::new(&ledger, counts, totals.reasons)
-    };
-    Ok(Built {
-        manifest,
-        summary,
-        ledger,
-        losses,
-    })
+    let mut draft = Draft::new(storage, manifest, Start::Empty, count_written(ledger))?;
+    let writing = write_documents(ledger, rules, &mut draft, reporter);
+    draft.finish(writing, &Exposure::default())
 }
 
-/// A damaged index can be built over, but one from a newer release cannot.
-pub(super) fn generation_to_replace(
-    live: Result<Option<Box<dyn Documents>>>,
-) -> Result<Option<Box<dyn Documents>>> {
-    let verified = |live: Box<dyn Documents>| live.verify().map(|()| live);
-    match live.and_then(|live| live.map(verified).transpose()) {
-        Err(error) if *error.kind() == ErrorKind::Damaged => Ok(None),
-        outcome => outcome,
-    }
-}
-
-fn refuse_heavy_loss(counts: Counts, old: Option<&dyn Documents>) -> Result<()> {
-    let before = old.map_or(0, |old| old.manifest().records);
+fn refuse_heavy_loss(
+    counts: Counts,
+    old: &Manifest,
+    options: &BuildOptions,
+    standing: &[Clearance],
+) -> Result<()> {
+    // Records that wait because the keeper has just taken a clearance back, or turned clearance on, are meant to go.
+    let has_folder = options
+        .clearances
+        .as_ref()
+        .is_some_and(|clearances| clearances.folder().exists());
+    let is_narrowed = old.guards.lapsed(standing).next().is_some()
+        || !old.settings.rules.access().require_clearance;
+    let meant_to_go = if has_folder && is_narrowed {
+        counts.uncleared
+    } else {
+        0
+    };
+    let before = old.records;
     let after = counts.indexed;
-    if before >= GUARDED_FROM && after * 2 < before {
-        return Err(Error::other(say!(
+    if before < GUARDED_FROM || (after + meant_to_go) * 2 >= before {
+        return Ok(());
+    }
+    Err(Error::other(match counts.uncleared {
+        0 => say!(
             "the index has {before} records and would be left with {after}, so it is unchanged; if that is meant, add --force",
             "现有索引有 {before} 条记录，重建后将只剩 {after} 条，因此未作改动；如确有此意，请加 --force"
-        )));
-    }
-    Ok(())
+        ),
+        waiting => say!(
+            "the index has {before} records and would be left with {after}, since {waiting} wait for clearance, so it is unchanged; \
+             clear them with `lantai clear`, or if that is meant, add --force",
+            "现有索引有 {before} 条记录，因 {waiting} 条尚未放行，重建后将只剩 {after} 条，因此未作改动；请用 `lantai clear` 放行，如确有此意，请加 --force"
+        ),
+    }))
 }
 
 /// A settings file that was renamed, or a task that starts in another folder, must not publish what they kept back.
-fn refuse_lost_safeguards(old: &dyn Documents, rules: &Rules) -> Result<()> {
-    let missing = old.rules().safeguards_missing_from(rules).join("; ");
-    if missing.is_empty() {
+fn refuse_lost_safeguards(
+    old: Option<&Manifest>,
+    settings: &Settings,
+    standing: &[Clearance],
+) -> Result<()> {
+    let missing = old.map(|old| old.settings.rules.safeguards_missing_from(&settings.rules));
+    let missing = missing.unwrap_or_default().join("; ");
+    if !missing.is_empty() {
+        return Err(Error::other(say!(
+            "the index was built with settings that kept something from the public, and these are gone: {missing}. It is \
+             unchanged. Look for lantai.toml, or name it with --config; if they are meant to go, add --force",
+            "现有索引建立时所用的下列保密设置已不存在：{missing}。索引未作改动。请检查 lantai.toml，或用 --config 指定；如确要取消，请加 --force"
+        )));
+    }
+    if settings.is_for_staff || settings.rules.access().require_clearance {
         return Ok(());
     }
-    Err(Error::other(say!(
-        "the index was built with settings that kept something from the public, and these are gone: {missing}. It is \
-         unchanged. Look for lantai.toml, or name it with --config; if they are meant to go, add --force",
-        "现有索引建立时所用的下列保密设置已不存在：{missing}。索引未作改动。请检查 lantai.toml，或用 --config 指定；如确要取消，请加 --force"
-    )))
+    refuse_lost_clearances(
+        &old.map(|old| old.guards.clone()).unwrap_or_default(),
+        standing,
+    )
 }

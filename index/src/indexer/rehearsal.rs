@@ -8,18 +8,20 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use tantivy::DocAddress;
 
 use super::candidate::State;
+use super::clearance::Scope;
 use super::ledger::Ledger;
 use super::observer::Observer;
+use super::predecessor::Predecessor;
 use super::reason::Reason;
-use super::rebuild::{BuildOptions, Built, build, generation_to_replace};
+use super::rebuild::{BuildOptions, Built, build};
 use super::summary::{Summary, from_files};
-use super::withdrawal::Withdrawals;
+use super::withdrawal_list::Withdrawals;
 use crate::analysis::Key;
 use crate::document::FIELDS;
 use crate::error::{AtPath, Error, Result};
 use crate::generations::Documents;
 use crate::location::Location;
-use crate::stored::Stored;
+use crate::stored::{Standing, Stored, StoredRecord};
 
 /// Of each kind of change, so many records are named.
 const MOST_NAMED: usize = 200;
@@ -29,6 +31,8 @@ pub struct Rehearsal {
     /// Why the real rebuild would be refused, unless it accepts losses.
     pub losses: Vec<Error>,
     pub changes: BTreeMap<Change, Changed>,
+    /// The scope of a clearance which says that records are no copies of those that close them now.
+    pub no_copy: Scope,
 }
 
 /// In the order of the harm that a wrong one does.
@@ -56,8 +60,8 @@ pub fn rehearse(
     options: BuildOptions,
     observer: &dyn Observer,
 ) -> Result<Rehearsal> {
-    let old = generation_to_replace(location.documents())?;
-    let withdrawals = Withdrawals::parse(location.withdrawals()?)?;
+    let predecessor = Predecessor::of(location, location.documents())?;
+    let mut withdrawals = Withdrawals::of(location.withdrawals()?, &predecessor.manifests)?;
     let storage = &*Location::from(folder).lock("workbench")?;
     let options = BuildOptions {
         accepts_losses: true,
@@ -68,28 +72,42 @@ pub fn rehearse(
         summary,
         ledger,
         losses,
+        ..
     } = build(
         storage,
-        old.as_deref(),
-        &withdrawals,
+        &predecessor,
+        &mut withdrawals,
         sources,
         options,
         observer,
     )?;
     tell_of_closures(&ledger, observer)?;
-    let changes = compare(old.as_deref(), &*storage.open(manifest.clone())?, &ledger)?;
+    let changes = compare(
+        predecessor.live.as_deref(),
+        &*storage.open(manifest.clone())?,
+        &ledger,
+    )?;
     storage.publish(manifest, None)?;
+    let mut copied: Vec<u64> = ledger
+        .copied
+        .iter()
+        .map(|&key| bytemuck::cast(key))
+        .collect();
+    copied.sort_unstable();
     Ok(Rehearsal {
         summary,
         losses,
         changes,
+        no_copy: Scope::NoCopy { of: copied },
     })
 }
 
 /// The records that are withheld because of others. Those with a marking were told of as they were read.
 fn tell_of_closures(ledger: &Ledger, observer: &dyn Observer) -> Result<()> {
     for candidate in from_files(ledger).filter(|candidate| candidate.state == State::WITHHELD) {
-        let Some(reason) = Reason::of(candidate.cause) else {
+        let Some(reason) = Reason::of(candidate, &ledger.files)
+            .filter(|reason| !matches!(reason, Reason::Uncleared(_)))
+        else {
             continue;
         };
         let place = ledger.spool.read(candidate).at(&ledger.folder)?.place;
@@ -140,7 +158,16 @@ fn compare(
         let entry = |documents: &dyn Documents, address| {
             Ok::<_, Error>(documents.describe(&documents.record(address)?).entry)
         };
-        let is_changed = fingerprint != datestamp.fingerprint
+        // A record that is only cleared anew looks the same to readers.
+        let source = |documents: &dyn Documents, address| {
+            let standing = Standing::default();
+            Ok::<_, Error>(StoredRecord {
+                standing,
+                ..documents.record(address)?
+            })
+        };
+        let is_changed = (fingerprint != datestamp.fingerprint
+            && source(old, old_address)? != source(new, address)?)
             || (old.rules() != new.rules() && entry(old, old_address)? != entry(new, address)?);
         if is_changed {
             note(Change::Changed, new, address)

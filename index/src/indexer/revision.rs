@@ -11,6 +11,7 @@ use tantivy::DocAddress;
 
 use super::assembly::{Assembly, is_written};
 use super::candidate::{Candidate, LinkTarget, Origin, State};
+use super::closure::closures_digest;
 use super::impact::Impact;
 use super::ledger::{Additions, Ledger};
 use super::links::resolve_links;
@@ -21,12 +22,14 @@ use super::write::{count_written, write_documents};
 use crate::analysis::Key;
 use crate::document::FIELDS;
 use crate::error::{AtPath, Result};
-use crate::generations::{Documents, Draft, Manifest, Start, Storage};
+use crate::generations::{Documents, Draft, Guards, Manifest, Start, Storage};
 use crate::linkage::{Linkage, codes_above};
 use crate::stored::{Institutions, Merged, Stored, StoredRecord};
+use crate::withheld::Withheld;
 
 pub(super) fn revise(
     base: &dyn Documents,
+    guards: Guards,
     ledger: Ledger,
     institutions: Institutions,
     storage: &dyn Storage,
@@ -45,7 +48,13 @@ pub(super) fn revise(
         ledger,
         new_ids,
     };
-    let mut manifest = base.manifest().clone();
+    let mut manifest = Manifest {
+        guards,
+        ..base.manifest().clone()
+    };
+    if closures_digest(&revision.ledger) != 0 {
+        manifest.guards.closures = None;
+    }
 
     let with_renamed_holder = revision.rename_holders(&mut manifest.institutions, institutions)?;
     revision.remove_old_versions()?;
@@ -145,9 +154,8 @@ impl Revision<'_> {
             }
             let stays_a_tombstone =
                 matches!(old, Stored::Tombstone(_)) && candidate.state != State::PUBLIC;
-            // A dated closure outlasts a deletion and an older closure, or an old dump could reopen the record.
             let stays_closed = candidate.state != State::PUBLIC
-                && matches!(&old, Stored::Withheld(closure) if closure.identity.version > candidate.identity.version);
+                && matches!(&old, Stored::Withheld(closure) if outlasts(closure, &candidate));
             if !self.base.is_live(address) || stays_a_tombstone || stays_closed {
                 continue;
             }
@@ -345,6 +353,13 @@ impl Revision<'_> {
         }
         Ok(())
     }
+}
+
+/// A closure outlasts a deletion, and a weaker or older closure. Otherwise the next copy could reopen its record.
+fn outlasts(old: &Withheld, new: &Candidate) -> bool {
+    let is_weaker = new.state != State::WITHHELD
+        || new.closure.ground.strength() < old.closure.ground.strength();
+    old.closure.ground.lasts() && (is_weaker || old.identity.version > new.identity.version)
 }
 
 /// A duplicate that the update names stands on its own again, or goes.

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use lantai_schema::label::Message;
 use lantai_schema::say;
 use serde::Serialize;
 
@@ -24,6 +25,10 @@ pub struct Counts {
     pub doubtful: u64,
     /// How many of the indexed were withheld before.
     pub reopened: u64,
+    /// How many of the withheld wait for clearance.
+    pub uncleared: u64,
+    /// How many of the indexed are archival records that no marking, code or clearance opened.
+    pub unmarked: u64,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -35,13 +40,15 @@ pub struct Summary {
     pub records: u64,
     /// How many public records an update has taken out of the index by closing them.
     pub closed_in_index: u64,
+    /// Damage that the run found and got past.
+    pub notices: Vec<Message>,
 }
 
 impl Summary {
     /// `reasons` has the markings, to which the ledger adds the other causes.
     pub(super) fn new(ledger: &Ledger, counts: Counts, mut reasons: BTreeMap<Reason, u64>) -> Self {
         for candidate in from_files(ledger).filter(|candidate| candidate.state == State::WITHHELD) {
-            if let Some(reason) = Reason::of(candidate.cause) {
+            if let Some(reason) = Reason::of(candidate, &ledger.files) {
                 *reasons.entry(reason).or_default() += 1;
             }
         }
@@ -50,15 +57,15 @@ impl Summary {
             reasons,
             records: 0,
             closed_in_index: 0,
+            notices: Vec::new(),
         }
     }
 }
 
 pub(super) fn from_files(ledger: &Ledger) -> impl Iterator<Item = &Candidate> {
-    ledger
-        .candidates
-        .iter()
-        .filter(|candidate| candidate.origin == Origin::NEW)
+    ledger.candidates.iter().filter(|candidate| {
+        candidate.origin == Origin::NEW && !candidate.only_names_another.is_set()
+    })
 }
 
 impl Counts {
@@ -72,10 +79,12 @@ impl Counts {
                 State::PUBLIC => {
                     counts.indexed += 1;
                     counts.reopened += u64::from(candidate.is_reopened.is_set());
+                    counts.unmarked += u64::from(candidate.is_unmarked_archive.is_set());
                 }
                 State::WITHHELD => {
                     counts.withheld += 1;
                     counts.doubtful += u64::from(candidate.is_doubtful.is_set());
+                    counts.uncleared += u64::from(candidate.awaits_clearance());
                 }
                 State::DELETION => counts.deleted += 1,
                 State::SUPERSEDED | State::MERGED => counts.superseded += 1,

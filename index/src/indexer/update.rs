@@ -9,9 +9,12 @@ use lantai_schema::rules::Rules;
 use lantai_schema::say;
 use rustc_hash::FxHashSet;
 
-use super::admit::Admission;
 use super::candidate::{Cause, Flag, State};
-use super::closure::{add_closures, earlier_closures, forget_context, spread_closure};
+use super::clearance::{
+    Clearances, ClearedRows, lapsed_records, refuse_lost_clearances, refuse_missing_folder,
+};
+use super::closure::{Memory, add_closures, close_all, forget_context, spread_closure};
+use super::gate::Admission;
 use super::ledger::{Additions, Ledger};
 use super::observer::{Observer, Reporter};
 use super::purge::{new_closures, purge};
@@ -19,7 +22,7 @@ use super::revision::revise;
 use super::spool::Place;
 use super::summary::{Counts, Summary, nothing_read};
 use super::versions::{Occasion, resolve_versions};
-use super::withdrawal::Withdrawals;
+use super::withdrawal_list::{Withdrawals, recovered_notice};
 use crate::analysis::Key;
 use crate::document::FIELDS;
 use crate::error::{AtPath, Error, Result};
@@ -36,6 +39,10 @@ pub struct UpdateOptions {
     pub profile: Option<Profile>,
     pub is_strict: bool,
     pub delete: Vec<String>,
+    /// None if nothing is cleared.
+    pub clearances: Option<Clearances>,
+    /// Lets a copy that only lacks a marking reopen its record, and goes ahead even if a clearance that kept rows back is gone.
+    pub is_forced: bool,
 }
 
 pub fn update(
@@ -47,12 +54,19 @@ pub fn update(
     let storage = &*location.lock_existing("update")?;
     let path = storage.scratch();
     let old = location.live_in(storage)?;
-    if options.rules.is_some_and(|rules| rules != *old.rules()) {
-        return Err(Error::other(say!(
-            "[access] or [fields] in the settings have changed since the index was built; they apply to every record, so rebuild it with `lantai index`",
-            "设置中的 [access] 或 [fields] 在建立索引后有改动；它们作用于全部记录，请用 `lantai index` 重建"
-        )));
-    }
+    let cleared = ClearedRows::load(options.clearances.as_ref(), sources, path)?;
+    refuse_changed_settings(&*old, &options, &cleared)?;
+    let mut withdrawals = Withdrawals::load(location)?;
+    let records = old.manifest().records;
+    // Records whose clearance was taken back go first, whether or not the files have them.
+    let lapsed = purge(
+        lapsed_records(&*old, &cleared.clearances)?,
+        old,
+        &withdrawals,
+        storage,
+    )?;
+    let old = lapsed.documents;
+
     let reporter = Reporter::new(observer);
     let mut ledger = Ledger::new(path).at(path)?;
     let admission = Admission {
@@ -61,6 +75,8 @@ pub fn update(
             profile: options.profile,
             rules: old.rules().clone(),
         },
+        cleared: &cleared,
+        predecessor: Some(&*old),
         keeps_restricted: old.manifest().settings.is_for_staff,
         seeks_duplicates: false,
         checks: false,
@@ -68,7 +84,7 @@ pub fn update(
     let totals = admission.admit(sources, &mut ledger, &reporter, &mut |_, _, _| {})?;
     add_deletions(&mut ledger, &options.delete).at(path)?;
     old.expect_keys(&mut ledger.keys())?;
-    resolve_versions(&mut ledger, Occasion::Update(&*old), &reporter)?;
+    resolve_versions(&mut ledger, Occasion::Update(&*old), &[], &reporter)?;
     Counts::of(&ledger, totals.rejected).refuse_if_strict(options.is_strict)?;
     if ledger.candidates.is_empty() && totals.institutions.is_empty() && totals.rejected > 0 {
         return Err(nothing_read());
@@ -78,20 +94,37 @@ pub fn update(
         .candidates
         .iter()
         .any(|candidate| candidate.state != State::FORGOTTEN);
-    let records = old.manifest().records;
-    let (previous, closed_in_index) = settle_closure(&mut ledger, old, storage)?;
+    let (previous, newly_closed) = settle_closure(
+        &mut ledger,
+        old,
+        &mut withdrawals,
+        options.is_forced,
+        storage,
+    )?;
     let mut summary = Summary {
         records,
-        closed_in_index,
+        closed_in_index: newly_closed + lapsed.closed.len() as u64,
+        notices: Vec::from_iter(withdrawals.is_recovered.then(recovered_notice)),
         ..Summary::new(
             &ledger,
             Counts::of(&ledger, totals.rejected),
             totals.reasons,
         )
     };
+    withdrawals.save(storage)?;
     // A new generation that changed nothing would use up the rollback.
-    if has_changes || !totals.institutions.is_empty() {
-        let manifest = revise(&*previous, ledger, totals.institutions, storage, &reporter)?;
+    if has_changes || !totals.institutions.is_empty() || !lapsed.closed.is_empty() {
+        let mut guards = previous.manifest().guards.clone();
+        guards.rely_on(&cleared.clearances);
+        guards.withdrawals = withdrawals.to_json();
+        let manifest = revise(
+            &*previous,
+            guards,
+            ledger,
+            totals.institutions,
+            storage,
+            &reporter,
+        )?;
         summary.records = manifest.records;
         storage.publish(manifest, Some(previous.manifest().clone()))?;
     }
@@ -99,28 +132,54 @@ pub fn update(
     Ok(summary)
 }
 
+fn refuse_changed_settings(
+    old: &dyn Documents,
+    options: &UpdateOptions,
+    cleared: &ClearedRows,
+) -> Result<()> {
+    if options
+        .rules
+        .as_ref()
+        .is_some_and(|rules| rules != old.rules())
+    {
+        return Err(Error::other(say!(
+            "[access] or [fields] in the settings have changed since the index was built; they apply to every record, so rebuild it with `lantai index`",
+            "设置中的 [access] 或 [fields] 在建立索引后有改动；它们作用于全部记录，请用 `lantai index` 重建"
+        )));
+    }
+    let manifest = old.manifest();
+    if manifest.settings.is_for_staff {
+        return Ok(());
+    }
+    refuse_missing_folder(manifest, options.clearances.as_ref())?;
+    if old.rules().access().require_clearance || options.is_forced {
+        return Ok(());
+    }
+    refuse_lost_clearances(&manifest.guards, &cleared.clearances)
+}
+
 /// Lets the index's closures act on the update, and the update's on the index, until neither has more to add.
 /// Returns what is left of the index, and how many public records it has lost.
 fn settle_closure(
     ledger: &mut Ledger,
     mut index: Box<dyn Documents>,
+    withdrawals: &mut Withdrawals,
+    is_forced: bool,
     storage: &dyn Storage,
 ) -> Result<(Box<dyn Documents>, u64)> {
-    add_closures(
-        ledger,
-        Withdrawals::parse(storage.withdrawals()?)?
-            .closures()
-            .map(Ok),
-    )?;
+    let memory = Memory {
+        index: &*index,
+        is_update: true,
+        is_forced,
+        has_other_rules: false,
+    };
+    close_all(ledger, index.rules(), withdrawals, Some(memory))?;
     let mut records = 0;
     let mut applied = FxHashSet::default();
-    let earlier: Vec<_> = earlier_closures(&*index, Some(ledger))?.collect();
-    add_closures(ledger, earlier)?;
     loop {
-        spread_closure(ledger, index.rules(), Some(&*index))?;
         let mut closures = new_closures(ledger, &*index)?;
         closures.retain(|(withheld, _)| applied.insert((withheld.keys.id, withheld.identity)));
-        let purged = purge(closures, index, storage)?;
+        let purged = purge(closures, index, withdrawals, storage)?;
         index = purged.documents;
         if purged.closed.is_empty() {
             forget_context(ledger);
@@ -135,6 +194,7 @@ fn settle_closure(
                 .into_iter()
                 .map(|withheld| Ok((withheld, Cause::COPY))),
         )?;
+        spread_closure(ledger, 0, index.rules(), Some(&*index), None)?;
     }
 }
 

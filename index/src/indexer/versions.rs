@@ -1,8 +1,10 @@
 //! Records that share an id: versions of one record, or different records that need different ids.
 
 use std::io;
+use std::time::SystemTime;
 
 use lantai_schema::finding::{Finding, Rule, Severity};
+use lantai_schema::formats::Source;
 use lantai_schema::label::{Message, excerpt};
 use lantai_schema::profiles::IdSource;
 use lantai_schema::say;
@@ -17,6 +19,7 @@ use super::scratch::Scratch;
 use crate::analysis::Key;
 use crate::error::{AtPath, Result};
 use crate::generations::Documents;
+use crate::withheld::Ground;
 
 /// Of the records with one id and title, a record is compared with so many before it, and with any that is just like it.
 const MOST_COMPARED: usize = 64;
@@ -30,7 +33,32 @@ pub(super) enum Occasion<'a> {
     Check,
 }
 
+/// When a file was saved, and under what name. A newer file may be a corrected copy of an older one.
+pub(super) struct FileAge {
+    modified: Option<SystemTime>,
+    stem: String,
+}
+
+impl FileAge {
+    pub fn of(source: &Source) -> Self {
+        let stem = source.path().and_then(|path| path.file_stem());
+        FileAge {
+            modified: source
+                .path()
+                .and_then(|path| path.metadata().ok()?.modified().ok()),
+            stem: stem.unwrap_or_default().to_string_lossy().into(),
+        }
+    }
+
+    /// As 目录(1) and 目录 - 副本 are named after 目录.
+    fn is_named_like(&self, other: &FileAge) -> bool {
+        self.stem.starts_with(&other.stem) || other.stem.starts_with(&self.stem)
+    }
+}
+
 struct Resolver<'a> {
+    /// For each source, if newer files are to win. Otherwise empty.
+    ages: &'a [FileAge],
     ledger: &'a mut Ledger,
     occasion: Occasion<'a>,
     reporter: &'a Reporter<'a>,
@@ -41,17 +69,20 @@ struct Resolver<'a> {
 pub(super) fn resolve_versions(
     ledger: &mut Ledger,
     occasion: Occasion<'_>,
+    ages: &[FileAge],
     reporter: &Reporter<'_>,
 ) -> Result<()> {
     let folder = ledger.folder.clone();
     let mut by_id = Scratch::new(&folder).at(&folder)?;
-    let records = ledger
-        .numbered()
-        .filter(|(_, candidate)| candidate.state != State::HOLDING);
+    let records = ledger.numbered().filter(|(_, candidate)| {
+        !matches!(candidate.state, State::HOLDING | State::FINDING_AID)
+            && !candidate.only_names_another.is_set()
+    });
     let targets = records.map(|(number, candidate)| LinkTarget::new(candidate.id, number));
     by_id.append_all(targets).at(&folder)?;
     by_id.par_sort_unstable();
     let mut resolver = Resolver {
+        ages,
         ledger,
         occasion,
         reporter,
@@ -70,6 +101,49 @@ pub(super) fn resolve_versions(
 }
 
 impl Resolver<'_> {
+    /// Those of two candidates' files, if newer files are to win and these were saved at different times.
+    fn ages_of(&self, candidates: [&Candidate; 2]) -> Option<[&FileAge; 2]> {
+        let [first, second] = candidates.map(|candidate| {
+            let source = self.ledger.sources_of_files.get(candidate.file as usize)?;
+            self.ages.get(*source).filter(|age| age.modified.is_some())
+        });
+        Some([first?, second?]).filter(|[first, second]| first.modified != second.modified)
+    }
+
+    /// Whether a newer file has the record of an older one, perhaps corrected. A correction changes one thing, and a
+    /// list that only uses the same ids again is another list, unless it is named like the first.
+    fn is_corrected_in_newer_file(&self, earlier: &Candidate, later: &Candidate) -> bool {
+        let Some([earlier_file, later_file]) = self.ages_of([earlier, later]) else {
+            return false;
+        };
+        let (old, new) = (&earlier.identity, &later.identity);
+        let has_same_title = new.title == old.title;
+        let differences = new.compare_details(old).differing + usize::from(!has_same_title);
+        let is_same_record = match earlier_file.is_named_like(later_file) {
+            true => has_same_title || differences == 1,
+            false => new.shares_a_code(old) && differences <= 1,
+        };
+        is_same_record && !new.is_of_another_level(old) && new.may_replace(old, true)
+    }
+
+    /// Whether, of two versions, the one that was read first is the one to keep.
+    fn is_first_kept(&self, earlier: &Candidate, later: &Candidate) -> bool {
+        if earlier.identity.is_later_than(&later.identity) {
+            return true;
+        } else if later.identity.is_later_than(&earlier.identity) || later.is_correction.is_set() {
+            return false;
+        }
+        // A list that nobody has cleared yet takes nothing away from one that is cleared.
+        let is_uncleared = |version: &Candidate| {
+            version.awaits_clearance() && version.closure.ground == Ground::UNCLEARED
+        };
+        if is_uncleared(earlier) != is_uncleared(later) {
+            return is_uncleared(later);
+        }
+        self.ages_of([earlier, later])
+            .is_some_and(|[earlier, later]| earlier.modified > later.modified)
+    }
+
     /// Whether two candidates of one id, in the order of the files, are versions of one record.
     fn are_versions(&self, earlier: &Candidate, later: &Candidate) -> bool {
         let (old, new) = (&earlier.identity, &later.identity);
@@ -84,6 +158,9 @@ impl Resolver<'_> {
         };
         if is_corrected || is_sent_again {
             return new.may_replace(old, is_corrected);
+        }
+        if self.is_corrected_in_newer_file(earlier, later) {
+            return true;
         }
         let is_own_row = is_in_same_file || new.has_id_from(IdSource::Content);
         new.is_twin_of(old) && !(is_own_row && new.has_other_content(old))
@@ -131,7 +208,7 @@ impl Resolver<'_> {
                 );
                 self.report(number, message)?;
             }
-            let older = if earlier.identity.is_later_than(&candidate.identity) {
+            let older = if self.is_first_kept(earlier, &candidate) {
                 number
             } else {
                 std::mem::replace(so_far, number)

@@ -4,8 +4,7 @@ use lantai_schema::rules::{AccessPolicy, Rules};
 use proptest::prelude::*;
 
 use super::*;
-use crate::indexer::{undo_withdrawal, withdraw};
-use crate::location::Location;
+use crate::indexer::{roll_back, undo_withdrawal, withdraw};
 use crate::settings::Settings;
 
 /// Two files, and two items in each.
@@ -173,7 +172,7 @@ proptest! {
                 }
                 Step::Undo(record) if withdrawn.remove(record) => undo_withdrawal(&folder.as_path().into(), &[CODES[*record].into()]).unwrap(),
                 Step::Rollback => {
-                    prop_assert_eq!(Location::from(folder.as_path()).rollback().is_ok(), previous.is_some());
+                    prop_assert_eq!(roll_back(&folder.as_path().into(), None).is_ok(), previous.is_some());
                     previous.iter_mut().for_each(|previous| std::mem::swap(previous, &mut live));
                 }
                 _ => {}
@@ -394,5 +393,5 @@ fn a_staff_rebuild_leaves_no_public_generation_to_roll_back_to() {
         &Heard::default(),
     )
     .unwrap();
-    assert!(Location::from(catalogue.folder.path()).rollback().is_err());
+    assert!(roll_back(&catalogue.folder.path().into(), None).is_err());
 }

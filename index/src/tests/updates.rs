@@ -4,7 +4,6 @@ use proptest::prelude::*;
 
 use super::*;
 use crate::engine::Harvested;
-use crate::location::Location;
 
 const RECORDS: usize = 9;
 
@@ -208,7 +207,7 @@ fn a_rollback_does_not_bring_back_what_a_rebuild_closed() {
         &Heard::default(),
     )
     .unwrap();
-    Location::from(catalogue.folder.path()).rollback().unwrap();
+    crate::indexer::roll_back(&catalogue.folder.path().into(), None).unwrap();
     assert_eq!(
         view(&Index::open(&catalogue.folder).unwrap())
             .into_values()

@@ -1,6 +1,6 @@
-//! The markings of an archival MARC record. A library's record has none: its 506 is about the originals.
+//! The markings of a MARC record. A library's record has only its system's flag: its 506 is about the originals.
 
-use super::marking::Access;
+use super::outcome::Access;
 use crate::marc::{Field, MarcRecord, is_blank};
 use crate::markings::note_verdict;
 use crate::profile::Profile;
@@ -8,11 +8,17 @@ use crate::rules::AccessPolicy;
 use crate::verdict::Verdict;
 
 const SECRECY_CODE: &str = "100 $a/17";
+/// Koha keeps a record from its public catalogue where this is set.
+const KOHA_FLAG: &str = "942 $n";
 
 pub(super) fn marc_markings(profile: Profile, marc: &MarcRecord, policy: &AccessPolicy) -> Access {
     let mut access = Access::default();
     // Detect the profile afresh too, so that a wrong --profile cannot publish a classified record.
-    if profile != Profile::Archives && Profile::of_marc(marc) != Profile::Archives {
+    let is_archival = profile == Profile::Archives || Profile::of_marc(marc) == Profile::Archives;
+    for flag in marc.all("942").flat_map(|field| field.values("n")) {
+        access.add(koha_verdict(flag, policy), KOHA_FLAG, flag);
+    }
+    if !is_archival {
         return access;
     }
     let mut has_code = false;
@@ -40,6 +46,16 @@ pub(super) fn marc_markings(profile: Profile, marc: &MarcRecord, policy: &Access
         }
     }
     access
+}
+
+/// Other systems use 942 for their own ends, so a value that is not a plain yes or no says nothing.
+fn koha_verdict(flag: &str, policy: &AccessPolicy) -> Verdict {
+    let by_value = match flag.trim().to_lowercase().as_str() {
+        "1" | "y" | "yes" | "true" | "是" => Verdict::Closed,
+        "0" | "n" | "no" | "false" | "否" => Verdict::Open,
+        _ => Verdict::Unmarked,
+    };
+    policy.verdict_on(KOHA_FLAG, flag).unwrap_or(by_value)
 }
 
 /// A grade that the keeper publishes, such as 内部, closes nothing in a note either.

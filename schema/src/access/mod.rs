@@ -1,10 +1,13 @@
 //! What is not public. Everything that an index holds has passed through here.
 
 mod archival;
+mod digest;
 mod judgement;
-mod marking;
+mod outcome;
 mod private;
 
+pub use crate::marking::{Marking, MarkingKey, comparable};
 pub use crate::table::Cell;
 pub use crate::verdict::Verdict;
-pub use marking::{Access, Marking};
+pub use digest::RowDigest;
+pub use outcome::Access;

@@ -5,6 +5,7 @@ use super::{Charset, LARGEST_CELL, ReadOptions};
 use crate::finding::{Finding, Rule};
 use crate::label::Message;
 use crate::marc::MarcRecord;
+use crate::marking::Marking;
 use crate::record::Record;
 use crate::say;
 use crate::table::Row;
@@ -17,6 +18,8 @@ pub enum Item {
         findings: Vec<Finding>,
         /// The character set that an ISO 2709 record was read in, unless it is plain ASCII.
         charset: Option<Charset>,
+        /// The cells of a row that the rest of their columns put in doubt.
+        doubts: Vec<Marking>,
     },
     /// A record that cannot be read.
     Broken { id: Option<String>, cause: Message },
@@ -44,6 +47,7 @@ impl Item {
             record: Record::from_marc(marc, options.profile),
             findings,
             charset,
+            doubts: Vec::new(),
         }
     }
 
@@ -71,10 +75,11 @@ impl Item {
             record: Record::Row(row),
             findings,
             charset: None,
+            doubts: Vec::new(),
         }
     }
 
-    pub(super) fn row_mut(&mut self) -> Option<&mut Row> {
+    pub fn row_mut(&mut self) -> Option<&mut Row> {
         match self {
             Item::Record {
                 record: Record::Row(row),

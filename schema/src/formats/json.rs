@@ -64,7 +64,7 @@ pub(super) fn read(input: &mut impl BufRead, sink: &mut Sink<'_>) -> Result<(), 
             waiting = 0;
         }
     }
-    objects.finish(sink)
+    objects.end(sink)
 }
 
 fn add(value: Value, objects: &mut Objects, sink: &mut Sink<'_>) -> Result<(), Stop> {

@@ -47,8 +47,12 @@ pub fn read(
     take: &mut dyn FnMut(Batch) -> bool,
 ) -> Result<(), ReadError> {
     let progress = source::Progress::default();
-    for source in sources {
-        match read_source(source, options, &progress, take) {
+    for (number, source) in sources.iter().enumerate() {
+        let mut take_numbered = |mut batch: Batch| {
+            batch.source = number;
+            take(batch)
+        };
+        match read_source(source, options, &progress, &mut take_numbered) {
             Ok(()) => {}
             Err(Stop::Unwanted) => break,
             Err(Stop::Report) => {

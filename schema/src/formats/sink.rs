@@ -19,6 +19,10 @@ pub struct Batch {
     pub bytes_read: u64,
     /// A marking in the name of the file or its folder. Rows have it among their cells too.
     pub file_marking: Option<Cell>,
+    /// Which of the sources it is from, counted from 0. The files of a ZIP archive all count as the archive.
+    pub source: usize,
+    /// If it is one whole finding aid, the id of that. Each component's id is this, and then its position.
+    pub finding_aid: Option<String>,
     /// How much of `file` is the name of the file itself, before that of a sheet.
     file_name_length: usize,
     content: Content,
@@ -95,13 +99,17 @@ impl<'a> Sink<'a> {
         Ok(())
     }
 
-    pub fn push(&mut self, position: Position, mut item: Item) -> Result<(), Stop> {
+    fn gather(&mut self, position: Position, mut item: Item) {
         if let Some(row) = item.row_mut() {
             row.cells.extend(self.file_marking.clone());
         }
         self.records += u64::from(!matches!(item, Item::Notice(_)));
         self.size += item.size();
         self.items.push((position, item));
+    }
+
+    pub fn push(&mut self, position: Position, item: Item) -> Result<(), Stop> {
+        self.gather(position, item);
         if self.size >= BATCH_BYTES {
             self.flush()
         } else {
@@ -114,6 +122,17 @@ impl<'a> Sink<'a> {
         self.push(Position::Record(self.records + 1), item)
     }
 
+    /// Hands a finding aid on in one batch, since its components can be recognised only beside one another.
+    pub fn push_finding_aid(&mut self, id: String, units: Vec<Item>) -> Result<(), Stop> {
+        self.flush()?;
+        for unit in units {
+            self.gather(Position::Record(self.records + 1), unit);
+        }
+        self.size = 0;
+        let units = std::mem::take(&mut self.items);
+        self.send(Content::Items(units), Some(id))
+    }
+
     pub fn notice(&mut self, message: Message) -> Result<(), Stop> {
         self.push(Position::File, Item::Notice(message))
     }
@@ -121,7 +140,7 @@ impl<'a> Sink<'a> {
     pub fn push_frames(&mut self, frames: iso2709::Frames) -> Result<(), Stop> {
         self.flush()?;
         self.records += frames.len() as u64;
-        self.send(Content::Frames(frames))
+        self.send(Content::Frames(frames), None)
     }
 
     pub fn flush(&mut self) -> Result<(), Stop> {
@@ -130,16 +149,18 @@ impl<'a> Sink<'a> {
         if items.is_empty() {
             Ok(())
         } else {
-            self.send(Content::Items(items))
+            self.send(Content::Items(items), None)
         }
     }
 
-    fn send(&mut self, content: Content) -> Result<(), Stop> {
+    fn send(&mut self, content: Content, finding_aid: Option<String>) -> Result<(), Stop> {
         let batch = Batch {
             file: self.file.clone(),
             file_name_length: self.file_name_length,
             bytes_read: self.progress.bytes(),
             file_marking: self.file_marking.clone(),
+            source: 0,
+            finding_aid,
             content,
         };
         if (self.take)(batch) {

@@ -43,8 +43,9 @@ pub(crate) fn records(bytes: &[u8]) -> Vec<Record> {
 pub(crate) fn titles(bytes: &[u8]) -> Vec<String> {
     let rules = Rules::default();
     let title = |(_, item)| match item {
-        Item::Record { record, .. } => {
-            Some(record.outline(&rules).title + record.restriction(&rules).map_or("", |_| "*"))
+        Item::Record { record, doubts, .. } => {
+            let is_withheld = record.access(&rules, None, &doubts).verdict().withholds();
+            Some(record.outline(&rules).title + if is_withheld { "*" } else { "" })
         }
         Item::Broken { .. } => Some("!".into()),
         Item::Notice(_) => None,

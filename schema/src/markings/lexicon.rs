@@ -54,8 +54,7 @@ pub(super) enum Part {
     Absent,
     /// Heads a column that describes the record.
     Describes,
-    /// A year, or 0 for another number.
-    Number(u16),
+    Number,
     /// Any other word. This is its last character.
     Other(char),
 }
@@ -116,6 +115,26 @@ pub(super) struct Word {
 
 /// The clauses of a text. What stands in 《》 is a title, and says nothing.
 pub(super) fn clauses(text: &str) -> Vec<Vec<Word>> {
+    cut(text, Compounds::Whole)
+}
+
+/// The same, except that a compound such as 信息公开 is split where its neighbours make a refusal of its parts.
+pub(super) fn clauses_with_compounds_split(text: &str) -> Vec<Vec<Word>> {
+    cut(text, Compounds::SplitAtRefusals)
+}
+
+pub(super) fn parts_of(text: &str) -> Vec<Part> {
+    let words = clauses(text).into_iter().flatten();
+    words.map(|word| word.part).collect()
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Compounds {
+    Whole,
+    SplitAtRefusals,
+}
+
+fn cut(text: &str, compounds: Compounds) -> Vec<Vec<Word>> {
     let text = plain(&latin_words(text));
     let outside_titles = text.split('《').enumerate().map(|(at, piece)| {
         piece
@@ -127,7 +146,7 @@ pub(super) fn clauses(text: &str) -> Vec<Vec<Word>> {
     outside_titles
         .flat_map(|piece| piece.split(is_break))
         .flat_map(between_spaces)
-        .map(|clause| words(&clause))
+        .map(|clause| words(&clause, compounds))
         .filter(|clause| !clause.is_empty())
         .collect()
 }
@@ -155,15 +174,24 @@ fn between_spaces(text: &str) -> Vec<String> {
     }
 }
 
-fn words(clause: &str) -> Vec<Word> {
+fn words(clause: &str, compounds: Compounds) -> Vec<Word> {
     let mut words = Vec::new();
     let mut rest = clause.trim_start();
     while let Some(first) = rest.chars().next() {
         let (length, part) = if first.is_ascii_alphanumeric() {
             latin_word(rest)
         } else {
-            chinese_word(rest, first)
+            chinese_word(rest, first, LONGEST_WORD)
         };
+        let is_compound = matches!(part, Part::Other(_)) && length > first.len_utf8();
+        if compounds == Compounds::SplitAtRefusals
+            && is_compound
+            && let Some(inner) = refusing_parts(&words, &rest[..length], &rest[length..])
+        {
+            words.extend(inner.words);
+            rest = rest[inner.length..].trim_start();
+            continue;
+        }
         words.push(Word {
             part,
             is_short: length == first.len_utf8(),
@@ -173,15 +201,65 @@ fn words(clause: &str) -> Vec<Word> {
     words
 }
 
+/// The words at the start of a compound, and how many bytes of it they take.
+struct InnerWords {
+    words: Vec<Word>,
+    length: usize,
+}
+
+/// The words inside a compound, if with what stands before or after it they may be a refusal.
+fn refusing_parts(before: &[Word], compound: &str, after: &str) -> Option<InnerWords> {
+    let mut pieces = Vec::new();
+    let mut rest = compound;
+    while let Some(first) = rest.chars().next() {
+        let (length, part) = chinese_word(rest, first, compound.chars().count() - 1);
+        let is_short = length == first.len_utf8();
+        pieces.push((length, Word { part, is_short }));
+        rest = &rest[length..];
+    }
+    let &(first_length, first) = pieces.first()?;
+    let &(_, last) = pieces.last()?;
+    let mut parts_before = before.iter().rev().map(|word| word.part);
+    let governing = parts_before.find(|&part| part != Part::Glue);
+    let is_negated = matches!(governing, Some(Part::Not | Part::Ban | Part::Later));
+    let next = after.chars().next();
+    let next = next.map(|first| chinese_word(after, first, LONGEST_WORD).1);
+
+    // 不予信息公开: the refusal reaches past what only qualifies the last word.
+    if is_negated && last.part == Part::Open {
+        let (words, length) = (vec![last], compound.len());
+        return Some(InnerWords { words, length });
+    }
+    // 不得公开出版 forbids. In 非公开信息 the compound 公开信 has taken half of the next word. But 未公开发表 only describes.
+    let rest = format!("{}{after}", &compound[first_length..]);
+    let has_taken_half_a_word = rest.chars().next().is_some_and(|start| {
+        let (length, part) = chinese_word(&rest, start, LONGEST_WORD);
+        part == Part::Holdings && length > compound.len() - first_length
+    });
+    let is_forbidden = governing == Some(Part::Ban);
+    if first.part == Part::Open && is_negated && (is_forbidden || has_taken_half_a_word) {
+        let (words, length) = (vec![first], first_length);
+        return Some(InnerWords { words, length });
+    }
+    // 内部控制使用 and 是非公开: every piece is a marking's word, and the last governs what follows.
+    let is_all_known = pieces
+        .iter()
+        .all(|(_, word)| !matches!(word.part, Part::Other(_)));
+    let governs_next = matches!(last.part, Part::Control | Part::Not)
+        && matches!(next, Some(Part::Open | Part::Use | Part::Handle));
+    (is_all_known && governs_next).then(|| InnerWords {
+        words: pieces.into_iter().map(|(_, word)| word).collect(),
+        length: compound.len(),
+    })
+}
+
 fn run_length(text: &str, is_in_run: fn(&char) -> bool) -> usize {
     text.chars().take_while(is_in_run).count()
 }
 
 fn latin_word(text: &str) -> (usize, Part) {
     if let digits @ 1.. = run_length(text, char::is_ascii_digit) {
-        let year = text.get(..4).filter(|_| matches!(digits, 4 | 6 | 8));
-        let year = year.and_then(|year| year.parse().ok());
-        return (digits, Part::Number(year.unwrap_or(0)));
+        return (digits, Part::Number);
     }
     let length = run_length(text, char::is_ascii_alphabetic);
     let word = &text[..length];
@@ -211,10 +289,11 @@ fn latin_word(text: &str) -> (usize, Part) {
     })
 }
 
-fn chinese_word(text: &str, first: char) -> (usize, Part) {
+/// The longest listed word of at most so many characters, or else the first character.
+fn chinese_word(text: &str, first: char, longest: usize) -> (usize, Part) {
     let ends = text.char_indices().map(|(at, c)| at + c.len_utf8());
     let listed = ends
-        .take(LONGEST_WORD)
+        .take(longest)
         .filter_map(|end| Some((end, *PARTS.get(&text[..end])?)));
     listed
         .last()

@@ -1,11 +1,24 @@
-//! What the words in and around a record say of who may see it. No list of phrases is ever complete, so a wording is
-//! read by its parts, and what speaks of access without being plainly open is withheld.
+//! What the words in and around a record say of who may see it.
+//!
+//! No list of phrases is ever complete. So a wording is read by its parts (`lexicon`, `wording`, `days`), under its
+//! header (`topic`, `cells`), and beside the rest of its column (`shape`). What speaks of access without being plainly
+//! open is withheld. `surroundings` and `legend` read what stands outside the cells.
 
 mod cells;
-mod headings;
+mod days;
+mod legend;
 mod lexicon;
+mod shape;
+mod surroundings;
+mod topic;
 mod wording;
 
-pub(crate) use cells::{is_about_access, judge, note_verdict, speaks_of_access};
-pub(crate) use headings::{closing_name, heading_cell, is_only_marking};
+pub(crate) use cells::{Judgement, judge, judge_fully, note_verdict};
+pub(crate) use legend::{Hues, Legend, Palette};
+pub(crate) use shape::ColumnShapes;
+pub(crate) use surroundings::{
+    closing_name, comment_cell, format_cell, heading_cell, is_added_by_the_workbook,
+    is_only_marking, stands_outside_the_row,
+};
+pub(crate) use topic::{is_about_access, speaks_of_access};
 pub(crate) use wording::is_marking;

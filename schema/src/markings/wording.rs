@@ -1,6 +1,7 @@
 //! What a wording says, from its parts and their neighbours.
 
-use super::lexicon::{Part, Word, clauses};
+use super::days::{OpeningDay, without_dates};
+use super::lexicon::{Part, Word, clauses, clauses_with_compounds_split};
 use crate::verdict::Verdict;
 
 /// Where a wording stands.
@@ -32,9 +33,24 @@ enum Statement {
 const NAME_ENDINGS: &str = "馆局室委厅处部科会院所司厂校队府办心站社省市县区镇乡村宗批类";
 
 pub(super) fn read(text: &str, context: Context) -> Verdict {
-    let clauses = clauses(text);
+    let as_written = clauses(text);
+    let is_inert = |word: &Word| matches!(word.part, Part::Other(_) | Part::Number);
+    // Most notes have no word of any marking, and are spared the search for dates.
+    if as_written.iter().flatten().all(is_inert) {
+        return Verdict::Unmarked;
+    }
+    let (text, day) = without_dates(text);
+    let verdict = read_clauses(&clauses(&text), day, context);
+    // A compound is taken apart only to find a refusal in it, and never to find an opening.
+    match read_clauses(&clauses_with_compounds_split(&text), day, context) {
+        refusal if refusal.withholds() => verdict.max(refusal),
+        _ => verdict,
+    }
+}
+
+fn read_clauses(clauses: &[Vec<Word>], day: Option<OpeningDay>, context: Context) -> Verdict {
     let mut statements = Vec::new();
-    for clause in &clauses {
+    for clause in clauses {
         let neighbourhoods = (0..clause.len()).map(|at| Neighbourhood { clause, at });
         statements.extend(neighbourhoods.filter_map(|around| around.statement(context)));
     }
@@ -43,7 +59,7 @@ pub(super) fn read(text: &str, context: Context) -> Verdict {
     let is_open = is_lifted || has(Statement::Open) || has(Statement::Lifted { is_done: false });
     let is_secret = has(Statement::Secret) && !is_lifted;
     let is_still_secret = is_secret && !has(Statement::Lifted { is_done: false });
-    if has(Statement::Closed) || is_still_secret || (is_open && names_a_coming_year(&clauses)) {
+    if has(Statement::Closed) || is_still_secret || (is_open && day == Some(OpeningDay::Coming)) {
         Verdict::Closed
     } else if is_secret || has(Statement::Doubtful) || (has(Statement::Former) && !is_open) {
         Verdict::Doubtful
@@ -52,18 +68,6 @@ pub(super) fn read(text: &str, context: Context) -> Verdict {
     } else {
         Verdict::Unmarked
     }
-}
-
-pub(super) fn names_a_coming_year(clauses: &[Vec<Word>]) -> bool {
-    /// A greater number is a count or a code.
-    const LAST_YEAR: i32 = 2199;
-    let this_year = || {
-        let today = jiff::Timestamp::now().to_zoned(jiff::tz::TimeZone::UTC);
-        i32::from(today.year())
-    };
-    clauses.iter().flatten().any(|word| {
-        matches!(word.part, Part::Number(year) if (this_year() + 1..=LAST_YEAR).contains(&year.into()))
-    })
 }
 
 /// Whether a text has no words but those of markings.
@@ -98,7 +102,7 @@ struct Neighbourhood<'a> {
 }
 
 fn is_glue(part: Part) -> bool {
-    matches!(part, Part::Glue | Part::Done | Part::Yes | Part::Number(_))
+    matches!(part, Part::Glue | Part::Done | Part::Yes | Part::Number)
 }
 
 impl Neighbourhood<'_> {
@@ -215,7 +219,7 @@ impl Neighbourhood<'_> {
             }
             Some(Part::Not | Part::Ban | Part::Later | Part::Partly) => Some(Statement::Doubtful),
             _ if !self.ends_phrase() => None,
-            Some(Part::Other(_))
+            Some(Part::Other(_) | Part::Holdings)
                 if self
                     .earlier()
                     .take(REACH)
@@ -265,7 +269,8 @@ mod tests {
         verdicts(
             "机密，未解密|機密★20年|机密，2130年解密|2130年开放|不对外开放|暂不予以公开|继续控制|仅限内部使用|永久/机密|\
              涉及国家秘密|已解密，继续控制|部分开放|经审批后开放|不得查阅|机 密|无锡市档案馆涉密档案目录|禁毒大队涉密档案目录|\
-             某县档案馆控制档案目录|南非涉密档案|Top Secret|not for public release|non-public|Closed until 2150",
+             某县档案馆控制档案目录|南非涉密档案|Top Secret|not for public release|non-public|Closed until 2150|\
+             内部控制使用|不予信息公开|暂缓政务公开|非公开信息|是非公开档案|二一五〇年开放|自2150年1月1日起开放",
             Verdict::Closed,
         );
         verdicts(

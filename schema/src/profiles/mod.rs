@@ -25,7 +25,7 @@ use particulars::lasting_cells;
 pub use particulars::{IdSource, Particulars};
 use stamp::stamp;
 pub use table::{Attachment, holding};
-pub(crate) use table::{change_of, date_text, level_of, split_list, status_of};
+pub(crate) use table::{change_of, level_of, split_list, status_of};
 
 impl Record {
     pub fn outline(&self, rules: &Rules) -> Outline {

@@ -4,13 +4,12 @@ use std::sync::LazyLock;
 
 use xxhash_rust::xxh3::{Xxh3, xxh3_64};
 
-use super::table::date_text;
-use crate::markings::{is_about_access, judge};
+use crate::markings::{is_about_access, is_added_by_the_workbook, judge};
 use crate::record::Record;
 use crate::rules::AccessPolicy;
 use crate::table::{Cell, Role, Row, header_key};
 use crate::text::plain;
-use crate::values::DateRange;
+use crate::values::{DateRange, date_text};
 
 /// Where a record's id comes from, which says how far it can be trusted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -98,7 +97,9 @@ pub(super) fn lasting_cells(row: &Row) -> impl Iterator<Item = &Cell> {
     static POLICY: LazyLock<AccessPolicy> = LazyLock::new(AccessPolicy::default);
     row.filled().filter(|cell| {
         !matches!(cell.role(), Role::Stamp | Role::Change)
-            && !is_about_access(cell)
+            // Ids that are made from content have always had the private cells in them.
+            && (cell.role() == Role::Private || !is_about_access(cell))
+            && !is_added_by_the_workbook(cell)
             && !judge(cell, &POLICY).withholds()
     })
 }

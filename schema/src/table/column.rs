@@ -27,6 +27,7 @@ coded! {
         Articles = "dd-articles", "地学期刊论文目录数据表", "DD table 10, articles";
         Standards = "standards", "标准文献元数据", "GB/T 22373 list";
         ArchiveList = "archive-list", "档案目录", "Archive list";
+        Codes = "codes", "档号清单", "List of codes";
         General = "general", "一般表格", "Any table";
     }
 }
@@ -48,7 +49,7 @@ impl Table {
     pub fn profile(self) -> Profile {
         match self {
             Table::Standards => Profile::Standards,
-            Table::ArchiveList => Profile::ArchiveList,
+            Table::ArchiveList | Table::Codes => Profile::ArchiveList,
             Table::General => Profile::Table,
             _ => Profile::Geoscience,
         }
@@ -57,7 +58,7 @@ impl Table {
     pub fn kind(self) -> Kind {
         match self {
             Table::Standards => Kind::Standard,
-            Table::ArchiveList => Kind::Archive,
+            Table::ArchiveList | Table::Codes => Kind::Archive,
             _ => DD_TABLES
                 .iter()
                 .find(|(table, ..)| *table == self)

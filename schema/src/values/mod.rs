@@ -23,6 +23,7 @@ mod scale;
 mod scheme;
 mod sheet;
 mod spelling;
+mod spreadsheet_date;
 mod standard_number;
 #[cfg(test)]
 mod tests;
@@ -44,6 +45,7 @@ pub use place_error::PlaceError;
 pub use scale::parse_scales;
 pub use scheme::Scheme;
 pub use sheet::Sheet;
+pub(crate) use spreadsheet_date::date_text;
 pub use standard_number::StandardNumber;
 
 /// Settings for a property test that tries the same cases on every run.

@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use anyhow::bail;
+use anyhow::{Result, bail};
 use axum::Form;
 use axum::body::Body;
 use axum::extract::{Query, State};
@@ -13,11 +13,11 @@ use lantai_schema::say;
 use serde::Deserialize;
 use tokio::task::block_in_place;
 
-use super::outcome::{act, reply_to_upload, saved};
+use super::outcome::{act, act_on_form, reply_to_upload, saved};
 use crate::workbench::choices::choose;
 use crate::workbench::desk::Desk;
 use crate::workbench::uploads::{self, LARGEST_FILE, MOST_FILES, safe_path};
-use crate::workbench::workspace::DROPPED;
+use crate::workbench::workspace::{DROPPED, Workspace};
 
 #[derive(Deserialize)]
 pub struct Named {
@@ -44,18 +44,33 @@ pub async fn upload(
                         "工作台最多存放 {MOST_FILES} 个文件"
                     ));
                 }
-                uploads::put(&folder, &name, &arrived)?;
-                choose(workspace, |choices| choices.add_path(DROPPED))
+                // The settings come first, so that no build can find the file before clearance is required.
+                std::fs::create_dir_all(&folder)?;
+                start_reading(workspace, DROPPED)?;
+                uploads::put(&folder, &name, &arrived)
             })
         })
     };
     reply_to_upload(&desk, &headers, outcome.await)
 }
 
+/// A new catalogue requires clearance from its first file on. One that has been published is only offered that, since
+/// it would take all its records down.
+fn start_reading(workspace: &Workspace, path: &str) -> Result<()> {
+    let is_new = matches!(workspace.location()?.exists(), Ok(false));
+    choose(workspace, |choices| {
+        if is_new {
+            choices.turn_on_by_default("access", "require_clearance")?;
+        }
+        choices.turn_on_by_default("input", "newer_files_win")?;
+        choices.add_path(path)
+    })
+}
+
 pub async fn add_folder(State(desk): State<Arc<Desk>>, Form(folder): Form<Named>) -> Redirect {
     // Windows puts quotes around a path that is copied.
     let name = folder.name.trim().trim_matches('"');
-    act(&desk, "", || {
+    act_on_form(&desk, "", [("name".into(), folder.name.clone())], || {
         desk.change(|workspace| {
             if name.is_empty() || name == "-" || !workspace.folder().join(name).exists() {
                 bail!(say!(
@@ -63,7 +78,7 @@ pub async fn add_folder(State(desk): State<Arc<Desk>>, Form(folder): Form<Named>
                     "本机上没有“{name}”这个文件或文件夹"
                 ));
             }
-            choose(workspace, |choices| choices.add_path(name)).map(|()| saved())
+            start_reading(workspace, name).map(|()| saved())
         })
     })
 }

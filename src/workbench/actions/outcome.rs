@@ -17,10 +17,25 @@ pub(super) fn act(
     page: &str,
     action: impl FnOnce() -> Result<Option<Message>>,
 ) -> Redirect {
+    act_on_form(desk, page, [], action)
+}
+
+/// The same for a form that is typed into. If the action fails, the page shows what was typed again.
+pub(super) fn act_on_form(
+    desk: &Desk,
+    page: &str,
+    typed: impl IntoIterator<Item = (String, String)>,
+    action: impl FnOnce() -> Result<Option<Message>>,
+) -> Redirect {
+    desk.state().typed = typed.into_iter().collect();
     let notice = block_in_place(action)
         .map_err(|error| explain(&error))
         .transpose();
     let mut state = desk.state();
+    // With no notice, a job has been started, and its outcome decides.
+    if matches!(notice, Some(Ok(_))) {
+        state.typed.clear();
+    }
     // What went well before is no news any more.
     state.notices.retain(Result::is_err);
     state.notices.extend(notice);

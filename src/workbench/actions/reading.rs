@@ -7,7 +7,7 @@ use axum::extract::State;
 use axum::response::Redirect;
 use serde::Deserialize;
 
-use super::outcome::{act, saved};
+use super::outcome::{act, act_on_form, saved};
 use crate::workbench::desk::Desk;
 
 #[derive(Deserialize)]
@@ -25,7 +25,8 @@ pub async fn map_column(
         meaning,
     }): Form<Mapping>,
 ) -> Redirect {
-    act(&desk, "columns", || {
+    let typed = [(format!("title column of {file}"), header.clone())];
+    act_on_form(&desk, "columns", typed, || {
         desk.choose(|choices| choices.map_column(&file, &header, &meaning))?;
         Ok(saved())
     })
@@ -34,7 +35,7 @@ pub async fn map_column(
 #[derive(Deserialize)]
 pub struct Verdict {
     marking: String,
-    /// None takes an earlier verdict back.
+    /// It holds for every file, later ones too. None takes an earlier verdict back.
     open: Option<bool>,
 }
 

@@ -14,7 +14,7 @@ use serde::Deserialize;
 use tokio::task::block_in_place;
 
 use super::files::Named;
-use super::outcome::{act, reply_to_upload, saved};
+use super::outcome::{act, act_on_form, reply_to_upload, saved};
 use crate::workbench::choices::choose;
 use crate::workbench::desk::Desk;
 use crate::workbench::pages::SITE_TEXTS;
@@ -59,7 +59,7 @@ pub async fn describe_site(
     State(desk): State<Arc<Desk>>,
     Form(texts): Form<BTreeMap<String, String>>,
 ) -> Redirect {
-    act(&desk, "site", || {
+    act_on_form(&desk, "site", texts.clone(), || {
         let keys = SITE_TEXTS.iter().map(|text| text.key);
         let given =
             keys.filter_map(|key| Some((key, texts.get(key)?.trim().replace("\r\n", "\n"))));

@@ -120,6 +120,17 @@ for (const input of document.querySelectorAll("input")) {
   });
 }
 
+// A checkbox with data-ticks sets all those of that name in its form. Without scripts it stays hidden.
+for (const all of document.querySelectorAll("input")) {
+  if (!all.dataset.ticks || !all.parentElement) continue;
+  all.parentElement.hidden = false;
+  all.addEventListener("change", () => {
+    for (const box of all.form?.querySelectorAll("input") ?? []) {
+      if (box.name === all.dataset.ticks) box.checked = all.checked;
+    }
+  });
+}
+
 // A file that misses the box would be opened by the browser, so the whole page takes it.
 if (document.getElementById("drop")) {
   document.addEventListener("dragover", (event) => {

@@ -1,4 +1,4 @@
-//! Step 4: the findings of `check`, and its report.
+//! Step 5: the findings of `check`, and its report.
 
 use anyhow::Result;
 use askama::Template;

@@ -64,12 +64,7 @@ impl Columns<'_> {
 
 pub async fn columns(page: Frame) -> Response {
     page.show_review(|page, _, review| {
-        let parts = review.tables.len().div_ceil(TABLES_A_PAGE).max(1);
-        let part = page
-            .given("part")
-            .and_then(|part| part.parse().ok())
-            .unwrap_or(1)
-            .clamp(1, parts);
+        let (part, parts) = page.part(review.tables.len(), TABLES_A_PAGE);
         let columns = Columns {
             page,
             tables: review

@@ -21,9 +21,10 @@ use crate::workbench::jobs::Step;
 use crate::workbench::review::Review;
 
 /// Each page's path, and its name in Chinese and English.
-const STEPS: [[&str; 3]; 7] = [
+const STEPS: [[&str; 3]; 8] = [
     ["", "目录文件", "Files"],
     ["columns", "核对各列", "Columns"],
+    ["clearance", "公开范围", "What is public"],
     ["withheld", "不公开的记录", "Withheld"],
     ["check", "质量检查", "Check"],
     ["site", "网站信息", "Site details"],
@@ -36,6 +37,7 @@ pub struct Frame {
     pub lang: Lang,
     pub path: String,
     parameters: BTreeMap<String, String>,
+    typed: BTreeMap<String, String>,
     /// Taken when the page is made, so that it agrees with what the page shows.
     pub step: Option<Step>,
     pub awaits_review: bool,
@@ -48,16 +50,17 @@ impl FromRequestParts<Arc<Desk>> for Frame {
         let Query(parameters): Query<BTreeMap<String, String>> =
             Query::try_from_uri(&parts.uri).unwrap_or_default();
         let chosen = parameters.get("lang").and_then(|code| code.parse().ok());
-        let lang = block_in_place(|| {
+        let (lang, typed) = block_in_place(|| {
             let mut state = desk.state();
             state.lang = chosen.or(state.lang);
-            state.lang
+            (state.lang, state.typed.clone())
         });
         Ok(Frame {
             desk: desk.clone(),
             lang: lang.unwrap_or_else(|| preferred_language(&parts.headers)),
             path: parts.uri.path().trim_start_matches('/').into(),
             parameters,
+            typed,
             step: desk.step(false),
             awaits_review: false,
         })
@@ -89,6 +92,23 @@ impl Frame {
         self.parameters.get(name).map(String::as_str)
     }
 
+    /// What was typed into a field of a form that has just failed.
+    pub fn typed(&self, name: &str) -> Option<&str> {
+        self.typed.get(name).map(String::as_str)
+    }
+
+    pub fn typed_title_column(&self, file: &str) -> &str {
+        self.typed(&format!("title column of {file}"))
+            .unwrap_or_default()
+    }
+
+    /// Which part of a long list is asked for, from 1, and how many parts there are.
+    pub fn part(&self, items: usize, items_a_part: usize) -> (usize, usize) {
+        let parts = items.div_ceil(items_a_part).max(1);
+        let asked = self.given("part").and_then(|part| part.parse().ok());
+        (asked.unwrap_or(1).clamp(1, parts), parts)
+    }
+
     /// Each page's path and name.
     pub fn steps(&self) -> Vec<(&'static str, &'static str)> {
         STEPS.map(|[path, zh, en]| (path, self.t(zh, en))).into()
@@ -116,7 +136,10 @@ impl Frame {
         let mut state = self.desk.state();
         match self.step.is_some() || self.awaits_review {
             true => state.notices.clone(),
-            false => std::mem::take(&mut state.notices),
+            false => {
+                state.typed.clear();
+                std::mem::take(&mut state.notices)
+            }
         }
     }
 

@@ -4,8 +4,10 @@ use askama::Template;
 use axum::response::Response;
 use lantai_index::generations::Status;
 use lantai_index::indexer::withdrawn;
+use lantai_schema::label::Message;
 
 use super::frame::Frame;
+use crate::console::leftovers_notice;
 
 #[derive(Template)]
 #[template(path = "live.html")]
@@ -14,6 +16,8 @@ struct Live<'a> {
     status: Status,
     withdrawn: Vec<String>,
     site: Option<Served>,
+    /// Says which old files could not be removed.
+    leftovers: Option<Message>,
 }
 
 struct Served {
@@ -50,6 +54,7 @@ pub async fn live(page: Frame) -> Response {
             status: location.status(false)?,
             withdrawn: withdrawn(&location)?,
             site,
+            leftovers: leftovers_notice(&location),
         };
         Ok(live.render()?)
     })

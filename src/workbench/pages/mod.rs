@@ -1,6 +1,7 @@
 //! The workbench's pages, one for each step.
 
 mod check;
+mod clearance;
 mod columns;
 mod files;
 mod frame;
@@ -19,6 +20,7 @@ use serde_json::{Value, json};
 
 use super::desk::Desk;
 pub use check::{check, report};
+pub use clearance::clearance;
 pub use columns::columns;
 pub use files::files;
 use frame::Frame;

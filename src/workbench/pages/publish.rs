@@ -1,4 +1,4 @@
-//! Step 6: what publishing would change, and the site as it would be.
+//! Step 7: what publishing would change, and the site as it would be.
 
 use anyhow::Result;
 use askama::Template;
@@ -14,11 +14,11 @@ use crate::workbench::desk::{Desk, Reviewed};
 
 /// Each kind of change, and its name in Chinese and English.
 const CHANGES: [(Change, &str, &str); 5] = [
+    (Change::Reopened, "重新开放", "Reopened"),
     (Change::Added, "新增", "Added"),
     (Change::Changed, "修改", "Changed"),
     (Change::Removed, "删除", "Removed"),
     (Change::Closed, "转为不公开", "Closed"),
-    (Change::Reopened, "重新开放", "Reopened"),
 ];
 
 #[derive(Template)]
@@ -30,12 +30,14 @@ struct Publish<'a> {
     changes: Vec<Listed<'a>>,
     /// The headers that are not known, and so are shown as they stand.
     unknown_columns: Vec<&'a str>,
+    reopened: u64,
 }
 
 struct Listed<'a> {
     name: &'static str,
     changed: &'a Changed,
     is_in_preview: bool,
+    is_reopening: bool,
 }
 
 pub async fn publish(page: Frame) -> Response {
@@ -45,6 +47,7 @@ pub async fn publish(page: Frame) -> Response {
         let changes = CHANGES.map(|(change, zh, en)| Listed {
             name: page.t(zh, en),
             changed: rehearsal.changes.get(&change).unwrap_or(&none),
+            is_reopening: change == Change::Reopened,
             is_in_preview: !matches!(change, Change::Removed | Change::Closed),
         });
         let columns = review.tables.iter().flat_map(|table| &table.columns);
@@ -60,6 +63,10 @@ pub async fn publish(page: Frame) -> Response {
             rehearsal,
             changes: changes.into(),
             unknown_columns,
+            reopened: rehearsal
+                .changes
+                .get(&Change::Reopened)
+                .map_or(0, |changed| changed.count),
         };
         Ok(publish.render()?)
     })

@@ -1,4 +1,4 @@
-//! Step 5: the site's name, logo and reading room.
+//! Step 6: the site's name, logo and reading room.
 
 use askama::Template;
 use axum::response::Response;
@@ -79,9 +79,10 @@ struct Details<'a> {
 pub async fn site(page: Frame) -> Response {
     page.show(|page| {
         let site = page.desk.workspace.settings()?.site;
-        let texts = SITE_TEXTS
-            .iter()
-            .map(|text| (text, (text.get)(&site).as_deref().unwrap_or_default()));
+        let texts = SITE_TEXTS.iter().map(|text| {
+            let saved = (text.get)(&site).as_deref();
+            (text, page.typed(text.key).or(saved).unwrap_or_default())
+        });
         let details = Details {
             page,
             texts: texts.collect(),

@@ -1,4 +1,4 @@
-//! Step 3: what is withheld and why, and the doubts that the keeper has to settle.
+//! Step 4: what is withheld and why. The keeper settles the doubts here, and may overrule the other verdicts.
 
 use askama::Template;
 use axum::response::Response;
@@ -6,24 +6,39 @@ use lantai_index::indexer::Reason;
 use lantai_schema::say;
 
 use super::frame::Frame;
-use crate::workbench::review::WithheldRecord;
+use crate::clearance_text::{Combined, combine};
+use crate::workbench::review::WithheldGroup;
 
 #[derive(Template)]
 #[template(path = "withheld.html")]
 struct Withheld<'a> {
     page: &'a Frame,
+    review: u64,
+    requires_clearance: bool,
+    uncleared: u64,
     doubts: Vec<Group<'a>>,
     closed: Vec<Group<'a>>,
     /// Markings in the settings, and whether each is open.
     settled: Vec<(String, bool)>,
+    /// The verdicts that are overruled for certain rows.
+    exceptions: Vec<Combined<'a>>,
 }
 
 struct Group<'a> {
+    /// The place of its reason among those of the review.
+    number: usize,
     why: String,
-    /// Of a doubt, as the settings take it.
+    /// As the settings take it, if a marking is the reason.
     marking: Option<String>,
-    count: u64,
-    records: &'a [WithheldRecord],
+    is_doubt: bool,
+    is_withdrawal: bool,
+    records: &'a WithheldGroup,
+}
+
+impl Group<'_> {
+    fn count(&self) -> usize {
+        self.records.rows.values().map(Vec::len).sum()
+    }
 }
 
 fn why(reason: &Reason, page: &Frame) -> String {
@@ -39,40 +54,51 @@ fn why(reason: &Reason, page: &Frame) -> String {
             "同一记录另有不公开的副本"
         ),
         Reason::ClosedParent => say!("The record above is withheld", "上级记录不公开"),
+        Reason::ClosedEarlier => say!(
+            "Closed before; the files have only stopped saying so",
+            "原不公开，现在的文件只是没有了标记"
+        ),
+        Reason::Uncleared(_) => say!("Not cleared yet", "尚未放行"),
         Reason::Withdrawn => say!("Withdrawn by hand", "已手工撤下"),
     };
     page.say(&message).into()
 }
 
 pub async fn withheld(page: Frame) -> Response {
-    page.show_review(|page, _, review| {
-        let summary = &review
-            .preview
-            .as_ref()
-            .map_err(Clone::clone)?
-            .rehearsal
-            .summary;
-        let groups = summary.reasons.iter().map(|(reason, &count)| Group {
-            why: why(reason, page),
-            marking: match reason {
-                Reason::Doubtful(marking) => Some(marking.in_full()),
-                _ => None,
-            },
-            count,
-            records: review.withheld.get(reason).map_or(&[], Vec::as_slice),
-        });
-        let (doubts, closed) = groups.partition(|group| group.marking.is_some());
-        let access = page.desk.workspace.settings()?.access;
-        let open = access.open.into_iter().map(|marking| (marking, true));
-        let settled = open
-            .chain(access.closed.into_iter().map(|marking| (marking, false)))
-            .collect();
-        Ok(Withheld {
+    page.show_review(|page, number, review| {
+        let rehearsal = &review.preview.as_ref().map_err(Clone::clone)?.rehearsal;
+        let groups = review
+            .withheld
+            .iter()
+            .enumerate()
+            .map(|(number, (reason, records))| Group {
+                number,
+                why: why(reason, page),
+                marking: match reason {
+                    Reason::Closed(marking) | Reason::Doubtful(marking) => Some(marking.in_full()),
+                    _ => None,
+                },
+                is_doubt: matches!(reason, Reason::Doubtful(_)),
+                is_withdrawal: *reason == Reason::Withdrawn,
+                records,
+            });
+        let (doubts, closed) = groups.partition(|group| group.is_doubt);
+        let access = review.inputs.settings.rules.access();
+        let open = access.open.iter().map(|marking| (marking.clone(), true));
+        let mut exceptions = combine(&review.inputs.clearances);
+        exceptions.retain(|combined| combined.scope.is_exception());
+        let withheld = Withheld {
             page,
+            review: number,
+            requires_clearance: access.require_clearance,
+            uncleared: rehearsal.summary.counts.uncleared,
             doubts,
             closed,
-            settled,
-        }
-        .render()?)
+            settled: open
+                .chain(access.closed.iter().map(|marking| (marking.clone(), false)))
+                .collect(),
+            exceptions,
+        };
+        Ok(withheld.render()?)
     })
 }

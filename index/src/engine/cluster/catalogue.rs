@@ -180,6 +180,17 @@ impl Cluster {
             .transpose()
     }
 
+    pub(crate) fn surviving_manifests(&self) -> Result<Vec<Manifest>> {
+        let mut manifests = Vec::new();
+        for alias in [&self.name, &self.previous_alias()] {
+            match self.manifest_at(alias) {
+                Err(error) if *error.kind() == ErrorKind::Damaged => {}
+                found => manifests.extend(found?),
+            }
+        }
+        Ok(manifests)
+    }
+
     pub(super) fn control_document(&self, id: &str) -> Result<Option<Value>> {
         self.client.get(
             &format!("{}/_doc/{id}", self.control_index()),

@@ -25,8 +25,8 @@ const DOCUMENTS_AT_ONCE: usize = 500;
 const MOST_KEYS: usize = 500_000;
 const MOST_DOCUMENTS: usize = 30_000;
 
-pub(super) struct ClusterDocuments {
-    pub searcher: Searcher,
+pub(crate) struct ClusterDocuments {
+    pub(super) searcher: Searcher,
     manifest: Manifest,
     known: Mutex<Known>,
 }

@@ -29,6 +29,7 @@ mod text_query;
 mod writer;
 
 pub use catalogue::Cluster;
+pub(crate) use documents::ClusterDocuments;
 pub(crate) use index::ClusterIndex;
 pub use settings::ClusterSettings;
 pub(crate) use storage::ClusterStorage;

@@ -5,7 +5,8 @@ use serde::Deserialize;
 
 use crate::identity::Identity;
 use crate::linkage::{RecordKeys, ReferenceKeys};
-use crate::stored::{Merged, Stored, StoredHolding, StoredLink, StoredRecord, Withheld};
+use crate::stored::{Merged, Stored, StoredHolding, StoredLink, StoredRecord};
+use crate::withheld::{Closure, Ground, Withheld};
 
 #[derive(Deserialize)]
 pub(super) enum OldStored {
@@ -41,7 +42,7 @@ impl From<OldStored> for Stored {
             OldStored::Withheld(keys) => {
                 let code = keys.others.first().copied().unwrap_or_default();
                 let identity = Identity::of_keys(keys.id, keys.title, code);
-                Stored::Withheld(Withheld::new(keys, identity))
+                Stored::Withheld(Withheld::new(keys, identity, Closure::on(Ground::UNKNOWN)))
             }
             OldStored::Tombstone(id) => Stored::Tombstone(id),
         }

@@ -17,6 +17,7 @@ use crate::indexer::candidate::{
 use crate::indexer::ledger::Ledger;
 use crate::indexer::scratch::Scratch;
 use crate::linkage::codes_above;
+use crate::withheld::Ground;
 
 /// Beyond this many, the records that share a key are not looked at for a parent.
 const MOST_NAMESAKES: usize = 256;
@@ -31,6 +32,9 @@ pub(super) fn close_descendants(
     let closes = |candidate: &Candidate| {
         candidate.state == State::WITHHELD && candidate.closes_below(index.is_some())
     };
+    if !ledger.candidates.iter().any(closes) {
+        return Ok(());
+    }
     let has_withdrawals = ledger
         .candidates
         .iter()
@@ -53,15 +57,24 @@ pub(super) fn close_descendants(
         for child in members_of(&children, number) {
             let candidate = ledger.candidate(child);
             let is_reached = match candidate.state {
-                State::PUBLIC => is_withdrawn || !candidate.is_marked_open.is_set(),
                 // A withdrawal goes on through a closed file to its open items.
-                State::WITHHELD => is_withdrawn && candidate.cause != Cause::WITHDRAWAL,
-                _ => false,
+                State::PUBLIC | State::WITHHELD if is_withdrawn => {
+                    candidate.cause != Cause::WITHDRAWAL
+                }
+                _ if candidate.is_marked_open.is_set() => false,
+                // That a file is not cleared does not take away the clearance of an item in it.
+                State::PUBLIC => !(parent.awaits_clearance() && candidate.cleared != 0),
+                // A closure goes on through an uncleared file to its cleared items.
+                _ => candidate.awaits_clearance() && !parent.awaits_clearance(),
             };
             if is_reached {
                 ledger
                     .withhold(child, &parent, Cause::PARENT, rules)
                     .at(&folder)?;
+                let closure = &mut ledger.candidates[child as usize].closure;
+                if closure.ground == Ground::UNCLEARED {
+                    closure.ground = Ground::DERIVED;
+                }
                 waiting.push(child);
             }
         }
@@ -127,9 +140,8 @@ impl Tree<'_> {
                 number: entry.candidate,
             }));
         }
-        if self.has_withdrawals
-            || (candidate.state == State::PUBLIC && !candidate.is_marked_open.is_set())
-        {
+        let may_inherit = candidate.state == State::PUBLIC || candidate.awaits_clearance();
+        if self.has_withdrawals || (may_inherit && !candidate.is_marked_open.is_set()) {
             let parents = self.parents_of(number, references)?.into_iter();
             ties.extend(parents.map(|owner| Member { owner, number }));
         }
@@ -207,7 +219,10 @@ impl Tree<'_> {
         {
             let parent = self.ledger.candidate(entry.candidate);
             let is_alias = parent.identity.codes[0] != key && parent.identity.codes[1] == key;
-            let is_spent = parent.state == State::REOPENED
+            let is_spent = matches!(parent.state, State::REOPENED | State::OPENING)
+                || (parent.origin == Origin::CONTEXT
+                    && parent.awaits_clearance()
+                    && child.cleared != 0)
                 || (parent.origin == Origin::CONTEXT && !parent.closes_below(self.index.is_some()));
             if may_be_parent(parent.depth)
                 && !is_alias

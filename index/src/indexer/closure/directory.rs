@@ -38,9 +38,12 @@ pub(super) fn keys_of(identity: &Identity) -> impl Iterator<Item = (Shared, Key,
 impl Directory {
     pub fn of(ledger: &Ledger) -> io::Result<Self> {
         let mut entries = Scratch::new(&ledger.folder)?;
-        let records = ledger
-            .numbered()
-            .filter(|(_, record)| matches!(record.state, State::PUBLIC | State::WITHHELD));
+        let records = ledger.numbered().filter(|(_, record)| {
+            matches!(
+                record.state,
+                State::PUBLIC | State::WITHHELD | State::OPENING
+            )
+        });
         entries.append_all(records.flat_map(|(candidate, record)| {
             let is_above_items = (1..depth(Some(Level::Item))).contains(&record.depth);
             let again = keys_of(&record.identity)

@@ -2,18 +2,26 @@
 
 use std::collections::BTreeSet;
 
+use bytemuck::{Pod, Zeroable};
 use lantai_schema::description::Tie;
+use lantai_schema::rules::Rules;
+use rayon::prelude::*;
+use rustc_hash::FxHashSet;
 use tantivy::DocAddress;
+use xxhash_rust::xxh3::xxh3_64;
 
+use super::reopening::Memory;
 use crate::analysis::Key;
 use crate::document::{FIELDS, HIDDEN};
 use crate::error::{AtPath, Result};
 use crate::generations::Documents;
-use crate::indexer::candidate::{Cause, Origin, State};
+use crate::indexer::candidate::{Candidate, Cause, Origin, State};
 use crate::indexer::ledger::{Additions, Ledger};
+use crate::indexer::scratch::Scratch;
 use crate::indexer::spool::Place;
 use crate::linkage::codes_above;
-use crate::stored::{Stored, Withheld};
+use crate::stored::Stored;
+use crate::withheld::{Ground, Withheld};
 
 pub(in crate::indexer) fn add_closures(
     ledger: &mut Ledger,
@@ -36,22 +44,109 @@ pub(in crate::indexer) fn add_closures(
     ledger.settle().at(&folder)
 }
 
-/// What an index withholds: all of it, or only what the ledger's public records may be copies or children of.
-pub(in crate::indexer) fn earlier_closures<'a>(
-    index: &'a dyn Documents,
-    near: Option<&Ledger>,
-) -> Result<impl Iterator<Item = Result<(Withheld, Cause)>> + use<'a>> {
+/// A record that this run withholds already.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Pod, Zeroable)]
+#[repr(C)]
+struct WithheldToday {
+    identity: Key,
+    candidate: u64,
+}
+
+fn withheld_today(ledger: &Ledger) -> std::io::Result<Scratch<WithheldToday>> {
+    let is_withheld = |(_, candidate): &(u32, &Candidate)| {
+        candidate.origin == Origin::NEW
+            && candidate.state == State::WITHHELD
+            && candidate.closure.ground != Ground::UNCLEARED
+    };
+    let mut withheld = Scratch::new(&ledger.folder)?;
+    withheld.append_all(
+        ledger
+            .numbered()
+            .filter(is_withheld)
+            .map(|(number, candidate)| WithheldToday {
+                identity: candidate.identity.unversioned(),
+                candidate: number.into(),
+            }),
+    )?;
+    withheld.par_sort_unstable();
+    Ok(withheld)
+}
+
+/// Whether today's closure of a record does all that the earlier one would.
+fn is_renewed(earlier: &Withheld, today: &Candidate) -> bool {
+    // An older index that did not say why it withheld a record is taken to have had today's reason.
+    let is_explained =
+        earlier.closure.ground == Ground::UNKNOWN && today.closure.ground == Ground::DERIVED;
+    (is_explained || today.closure.ground.strength() >= earlier.closure.ground.strength())
+        && today.identity.version >= earlier.identity.version
+}
+
+/// Adds what the index withholds and this run does not: for a rebuild all of it, and for an update only what its
+/// public records may be copies or children of.
+pub(super) fn add_earlier_closures(
+    ledger: &mut Ledger,
+    rules: &Rules,
+    memory: Memory<'_>,
+    no_longer_withdrawn: &FxHashSet<Key>,
+) -> Result<()> {
+    /// So many are held in memory at a time.
+    const CHUNK: usize = 1024;
+    let index = memory.index;
+    let folder = ledger.folder.clone();
     let mut addresses = index.with_role(HIDDEN)?;
-    if let Some(ledger) = near.filter(|_| !addresses.is_empty()) {
+    if memory.is_update && !addresses.is_empty() {
         addresses = near_public_records(ledger, index)?.into_iter().collect();
     }
-    Ok(addresses
-        .into_iter()
-        .filter_map(|address| match index.stored(address) {
-            Ok(Stored::Withheld(withheld)) => Some(Ok((withheld, Cause::EARLIER))),
-            Ok(_) => None,
-            Err(error) => Some(Err(error)),
-        }))
+    let today = withheld_today(ledger).at(&folder)?;
+    let finding_aids = ledger
+        .candidates
+        .iter()
+        .filter(|candidate| candidate.state == State::FINDING_AID);
+    let finding_aids: FxHashSet<Key> = finding_aids.map(|candidate| candidate.id).collect();
+    let is_needed = |withheld: &Withheld, ledger: &Ledger| {
+        let identity = withheld.identity.unversioned();
+        let found = today.get(today.partition_point(|record| record.identity < identity));
+        let found = found.filter(|record| record.identity == identity);
+        (memory.is_update || withheld.closure.ground != Ground::UNCLEARED)
+            && !found.is_some_and(|record| {
+                is_renewed(withheld, ledger.candidate(record.candidate as u32))
+            })
+    };
+    let has_ended = |Withheld {
+                         identity, closure, ..
+                     }: &Withheld| match closure.ground {
+        _ if memory.is_forced => true,
+        Ground::MARKING => rules.access().opens(closure.marking),
+        Ground::UNKNOWN => {
+            identity.version == 0 && no_longer_withdrawn.contains(&identity.unversioned())
+        }
+        _ => false,
+    };
+    for addresses in addresses.chunks(CHUNK) {
+        let mut additions = Additions::default();
+        for &address in addresses {
+            match index.stored(address)? {
+                Stored::Withheld(withheld) if is_needed(&withheld, ledger) => {
+                    let has_ended = has_ended(&withheld) && withheld.closure.ground.lasts();
+                    let candidate = additions.add_withheld(withheld, Place::INDEX).at(&folder)?;
+                    (candidate.origin, candidate.cause) = (Origin::CONTEXT, Cause::EARLIER);
+                    if has_ended {
+                        // It stays on the ledger, so that its record is counted as reopened.
+                        candidate.closure.ground = Ground::DERIVED;
+                    }
+                }
+                // A finding aid that is left out of one build has the same ids when it comes back.
+                Stored::FindingAid(aid)
+                    if !memory.is_update && !finding_aids.contains(&aid.keys().id) =>
+                {
+                    additions.add_finding_aid(aid).at(&folder)?;
+                }
+                _ => {}
+            }
+        }
+        ledger.append(additions).at(&folder)?;
+    }
+    ledger.settle().at(&folder)
 }
 
 fn near_public_records(ledger: &Ledger, index: &dyn Documents) -> Result<BTreeSet<DocAddress>> {
@@ -60,10 +155,14 @@ fn near_public_records(ledger: &Ledger, index: &dyn Documents) -> Result<BTreeSe
     for candidate in ledger
         .candidates
         .iter()
-        .filter(|candidate| candidate.state == State::PUBLIC)
+        .filter(|candidate| matches!(candidate.state, State::PUBLIC | State::OPENING))
     {
-        let Stored::Record(record) = reader.read(candidate).at(&ledger.folder)?.stored else {
-            continue;
+        let record = match reader.read(candidate).at(&ledger.folder)?.stored {
+            Stored::Record(record) => record,
+            opening => {
+                keys.extend(opening.linkage(index.rules()).keys.all());
+                continue;
+            }
         };
         let outline = record.source.outline(index.rules());
         let linkage = record.linkage(&outline);
@@ -83,39 +182,28 @@ fn near_public_records(ledger: &Ledger, index: &dyn Documents) -> Result<BTreeSe
     index.live_with_keys([FIELDS.hidden_key], keys)
 }
 
-/// A rebuild remembers a dated closure that its files say nothing of, so that an old dump cannot reopen the record later.
-pub(in crate::indexer) fn keep_dated_closures(ledger: &mut Ledger) {
-    let is_dated_closure = |state, version| state == State::WITHHELD && version != 0;
-    let closed_anew = ledger.candidates.iter().filter(|candidate| {
-        candidate.origin == Origin::NEW
-            && is_dated_closure(candidate.state, candidate.identity.version)
-    });
-    let mut renewed: Vec<_> = closed_anew
-        .map(|candidate| {
-            (
-                candidate.identity.id,
-                candidate.identity.title,
-                candidate.identity.version,
-            )
-        })
-        .collect();
-    renewed.sort_unstable();
-    for candidate in ledger
-        .candidates
-        .iter_mut()
-        .filter(|candidate| candidate.cause == Cause::EARLIER)
-    {
-        let identity = &candidate.identity;
-        let next = renewed.get(
-            renewed
-                .partition_point(|&other| other < (identity.id, identity.title, identity.version)),
-        );
-        let is_renewed =
-            next.is_some_and(|&(id, title, _)| (id, title) == (identity.id, identity.title));
-        if is_dated_closure(candidate.state, identity.version) && !is_renewed {
-            // Its id may be a stranger's by now.
-            candidate.id = Key::other(bytemuck::bytes_of(identity));
+/// A rebuild keeps the closures that its files neither renew nor end, so that no later file can slip past them.
+pub(super) fn keep_lasting_closures(ledger: &mut Ledger) {
+    for candidate in ledger.candidates.iter_mut() {
+        if candidate.origin == Origin::CONTEXT
+            && candidate.state == State::WITHHELD
+            && candidate.closure.ground.lasts()
+        {
+            // Its id may be another record's by now.
+            candidate.id = Key::other(bytemuck::bytes_of(&candidate.identity));
             candidate.origin = Origin::AFFECTED;
         }
     }
+}
+
+/// A hash of the ledger's lasting closures, whatever their order; 0 if it has none.
+pub(in crate::indexer) fn closures_digest(ledger: &Ledger) -> u64 {
+    let lasting = ledger.candidates.iter().filter(|candidate| {
+        candidate.state == State::WITHHELD
+            && candidate.origin != Origin::CONTEXT
+            && candidate.closure.ground.lasts()
+    });
+    let hashes =
+        lasting.map(|candidate| xxh3_64(bytemuck::bytes_of(&candidate.identity.unversioned())));
+    hashes.fold(0, u64::wrapping_add)
 }

@@ -1,10 +1,19 @@
-//! Closed wins: over the other copies of a record, and over the unmarked records below it.
+//! Closed wins: over the other copies of a record, over the unmarked records below it, and over later files that only
+//! lack the marking.
+//!
+//! `spread` runs the steps. `copies` and `descent` find what a closed record reaches, by way of the `directory` and,
+//! where thousands of records share a key, a `crowd`. `earlier` brings in what the index withheld before, `reopening`
+//! says what ends such a closure, and `corrections` follows a withdrawn record that has been edited.
 
 mod copies;
+mod corrections;
+mod crowd;
 mod descent;
 mod directory;
 mod earlier;
+mod reopening;
 mod spread;
 
-pub(super) use earlier::{add_closures, earlier_closures, keep_dated_closures};
-pub(super) use spread::{forget_context, spread_closure};
+pub(super) use earlier::{add_closures, closures_digest};
+pub(super) use reopening::Memory;
+pub(super) use spread::{close_all, forget_context, spread_closure};

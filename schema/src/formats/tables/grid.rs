@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use calamine::Dimensions;
 
+use super::appearance::{Appearance, Appearances};
 use super::merges::Merges;
 use super::sheet::{Cells, Sheet};
 use crate::finding::Position;
@@ -29,6 +30,15 @@ impl Grid {
     /// Lets a cell that is still to come hold for so many rows below its own.
     pub fn merge_down(&mut self, cell: (u32, u32), rows: u32) {
         self.merges.add(cell, cell.0.saturating_add(rows));
+    }
+
+    pub fn set_appearances(&mut self, appearances: Appearances) {
+        self.sheet.appearances = appearances;
+    }
+
+    /// That of a row that has not ended yet, counted from 0.
+    pub fn appearance(&mut self, row: u32) -> &mut Appearance {
+        self.sheet.appearances.entry(row).or_default()
     }
 
     pub fn set_late_epoch(&mut self, has_late_epoch: bool) {

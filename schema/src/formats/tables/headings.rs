@@ -134,7 +134,7 @@ impl Headings {
 
     /// Gives a record what stands over it.
     pub fn apply(&mut self, row: &mut Row, rules: &Rules) {
-        if row.table == Table::ArchiveList {
+        if matches!(row.table, Table::ArchiveList | Table::Codes) {
             for field in self.form.iter().filter(|field| !field.value.is_empty()) {
                 match row
                     .cells

@@ -24,14 +24,27 @@ pub(in crate::formats) fn read(input: &mut impl BufRead, sink: &mut Sink<'_>) ->
             .unwrap_or_default()
             .trim_end_matches('/');
         match name {
+            "tr" => {
+                page.end_row(sink)?;
+                page.is_row_struck = is_struck(&tag);
+                if is_hidden(&tag) {
+                    page.grid.appearance(page.row).is_hidden = true;
+                }
+            }
             _ if tag.starts_with("!--") && !tag.ends_with("--") => drop(read_to(input, "-->")?),
             "script" | "style" | "xml" => drop(read_to(input, &format!("</{name}>"))?),
             "td" | "th" => page.start_cell(&tag, sink)?,
             "/td" | "/th" => page.end_cell(sink)?,
             "br" | "/p" | "/div" if page.is_in_cell => page.text.push('\n'),
-            "tr" | "/tr" | "table" | "/table" | "br" | "/p" | "/div" | "/caption" | "/title"
-            | "/h1" | "/h2" | "/h3" => page.end_row(sink)?,
+            "/tr" | "table" | "/table" | "br" | "/p" | "/div" | "/caption" | "/title" | "/h1"
+            | "/h2" | "/h3" => page.end_row(sink)?,
             _ => {}
+        }
+        let strikes =
+            ["s", "del", "strike"].contains(&name) || is_struck(&tag) || page.is_row_struck;
+        if strikes && page.is_in_cell {
+            let struck = &mut page.grid.appearance(page.row).struck_columns;
+            struck.extend(Some(page.column).filter(|column| struck.last() != Some(column)));
         }
     }
     page.end_row(sink)?;
@@ -55,6 +68,7 @@ struct Page {
     covered_until: Vec<u32>,
     text: String,
     is_in_cell: bool,
+    is_row_struck: bool,
     has_cells: bool,
 }
 
@@ -102,6 +116,16 @@ impl Page {
         }
         Ok(())
     }
+}
+
+/// Only a tag's own attributes are read, and no style sheet.
+fn is_hidden(tag: &str) -> bool {
+    tag.replace(' ', "").contains("display:none")
+        || tag.split([' ', '=']).any(|word| word == "hidden")
+}
+
+fn is_struck(tag: &str) -> bool {
+    tag.contains("line-through")
 }
 
 fn span(tag: &str, attribute: &str) -> u32 {

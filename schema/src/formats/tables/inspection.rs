@@ -3,10 +3,9 @@
 use std::fmt::Display;
 use std::io::{self, BufReader, Cursor, Read, Write};
 
-use calamine::Dimensions;
 use zip::ZipArchive;
 
-use super::open_document;
+use super::open_document::{self, Survey};
 use crate::formats::{LARGEST_RECORD, Stop};
 use crate::say;
 
@@ -26,8 +25,8 @@ pub(super) fn too_large() -> Stop {
     ))
 }
 
-/// Refuses what is no workbook or too large, and gives the merges of each sheet if it is an ODS.
-pub(super) fn inspect(bytes: &[u8]) -> Result<Vec<Vec<Dimensions>>, Stop> {
+/// Refuses what is no workbook or too large, and gives the survey of each sheet if it is an ODS.
+pub(super) fn inspect(bytes: &[u8]) -> Result<Vec<Survey>, Stop> {
     if bytes.starts_with(b"PK") {
         inspect_zip(bytes)
     } else {
@@ -43,7 +42,7 @@ fn no_workbook() -> Stop {
 }
 
 /// Old Word files share their container with XLS.
-fn inspect_compound(bytes: &[u8]) -> Result<Vec<Vec<Dimensions>>, Stop> {
+fn inspect_compound(bytes: &[u8]) -> Result<Vec<Survey>, Stop> {
     let has_stream = |name: &str| {
         memchr::memmem::find(
             bytes,
@@ -62,7 +61,7 @@ fn inspect_compound(bytes: &[u8]) -> Result<Vec<Vec<Dimensions>>, Stop> {
 }
 
 /// Unpacks the archive once to see that it is within the limit, since the sizes that it declares may lie.
-fn inspect_zip(bytes: &[u8]) -> Result<Vec<Vec<Dimensions>>, Stop> {
+fn inspect_zip(bytes: &[u8]) -> Result<Vec<Survey>, Stop> {
     let mut archive = ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
     let is_open_document =
         memchr::memmem::find(&bytes[..bytes.len().min(200)], b"opendocument.spreadsheet").is_some();
@@ -103,7 +102,7 @@ fn inspect_zip(bytes: &[u8]) -> Result<Vec<Vec<Dimensions>>, Stop> {
             "工作簿的范围超过约 800 万个单元格，可能是表格之外有多余的内容；请将其删除，或另存为 XLSX 或 CSV"
         )));
     }
-    Ok(sheets.into_iter().map(|sheet| sheet.merges).collect())
+    Ok(sheets)
 }
 
 /// Measures the longest stretch of XML without a tag, to within a buffer.

@@ -287,7 +287,9 @@ impl Layout {
             .map(|((header, _), _)| excerpt(header))
             .collect::<Vec<_>>()
             .join(", ");
-        if !unknown.is_empty() && ![Table::Institutions, Table::Holdings].contains(&self.table) {
+        if !unknown.is_empty()
+            && ![Table::Institutions, Table::Holdings, Table::Codes].contains(&self.table)
+        {
             notices.push(say!(
                 "unknown columns are kept, shown and searched as notes: {unknown}. The workbench, or [fields] in lantai.toml, can map \
                  them or make them private",

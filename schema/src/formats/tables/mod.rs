@@ -1,8 +1,12 @@
 //! Formats that hold rows. Each finds the cells; `sheet` finds the table among them.
 
+pub(super) mod appearance;
+mod binary_workbook;
 mod choice;
+mod code_list;
 pub(super) mod dbf;
 pub(super) mod delimited;
+mod doubts;
 pub(super) mod fields;
 mod form;
 pub(super) mod grid;
@@ -17,11 +21,14 @@ mod merges;
 mod number_format;
 pub(super) mod objects;
 mod open_document;
+mod open_xml;
 mod pending;
 mod remark;
 mod sheet;
+mod translations;
 mod votes;
 pub(super) mod workbook;
+mod xml_events;
 
 use crate::label::{Message, excerpt};
 use crate::say;

@@ -2,8 +2,11 @@
 
 use serde_json::{Map, Value};
 
+use super::code_list::{CodeList, code_list_notice};
 use super::layout::Layout;
+use super::pending::Pending;
 use super::{WIDEST, no_title_column};
+use crate::finding::Position;
 use crate::formats::{Item, ReadOptions, Sink, Stop};
 use crate::markings::{is_about_access, judge};
 use crate::say;
@@ -14,11 +17,25 @@ const LOOKAHEAD: usize = 100;
 
 type Object = Map<String, Value>;
 
-#[derive(Default)]
 pub(in crate::formats) struct Objects {
     waiting: Vec<Result<Object, Item>>,
     headers: Vec<String>,
     layout: Option<Layout>,
+    pending: Pending,
+    /// How many records, whole or broken, have been made.
+    count: u64,
+}
+
+impl Default for Objects {
+    fn default() -> Self {
+        Objects {
+            waiting: Vec::new(),
+            headers: Vec::new(),
+            layout: None,
+            pending: Pending::with_columns_fixed(),
+            count: 0,
+        }
+    }
 }
 
 impl Objects {
@@ -100,7 +117,26 @@ impl Objects {
         self.headers.iter().map(value).collect()
     }
 
-    /// Hands on the objects that are waiting.
+    /// At the end of the file.
+    pub fn end(mut self, sink: &mut Sink<'_>) -> Result<(), Stop> {
+        self.finish(sink)?;
+        self.pending.finish(sink)
+    }
+
+    fn as_code_list(&self, rows: &[Vec<String>], sink: &mut Sink<'_>) -> Result<Layout, Stop> {
+        let table: Vec<&[String]> = [&self.headers]
+            .into_iter()
+            .chain(rows)
+            .map(Vec::as_slice)
+            .collect();
+        let list = CodeList::find(&table, false, sink)
+            .filter(|list| list.first_record == 1 && list.headings.is_empty());
+        let list = list.ok_or_else(|| Stop::NoCatalogue(no_title_column(&self.headers)))?;
+        sink.notice(code_list_notice())?;
+        Ok(list.layout)
+    }
+
+    /// Makes rows of the objects that are waiting.
     pub fn finish(&mut self, sink: &mut Sink<'_>) -> Result<(), Stop> {
         let options = sink.options;
         let waiting = std::mem::take(&mut self.waiting);
@@ -110,9 +146,10 @@ impl Objects {
                 .flatten()
                 .map(|object| self.values(object))
                 .collect();
-            let layout = Layout::detect(&self.headers, &options.rules, options.profile);
-            let mut layout =
-                layout.ok_or_else(|| Stop::NoCatalogue(no_title_column(&self.headers)))?;
+            let mut layout = match Layout::detect(&self.headers, &options.rules, options.profile) {
+                Some(layout) => layout,
+                None => self.as_code_list(&rows, sink)?,
+            };
             layout.refine(&rows[0], &options.rules);
             layout.hear_values(
                 &rows.iter().map(Vec::as_slice).collect::<Vec<_>>(),
@@ -135,7 +172,9 @@ impl Objects {
                 }
                 Err(item) => item,
             };
-            sink.push_next(item)?;
+            self.count += 1;
+            self.pending
+                .push(Position::Record(self.count), item, sink)?;
         }
         Ok(())
     }

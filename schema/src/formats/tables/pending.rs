@@ -4,10 +4,12 @@ use std::collections::VecDeque;
 
 use rustc_hash::FxHashMap;
 
+use super::doubts::Doubts;
+use super::translations::Translations;
 use crate::finding::Position;
 use crate::formats::{Item, Sink, Stop};
+use crate::markings::Hues;
 use crate::personal::is_personal_value;
-
 use crate::say;
 use crate::table::{Cell, Role, Row, Table};
 
@@ -16,7 +18,9 @@ const MOST_BYTES: usize = 24 << 20;
 
 #[derive(Default)]
 pub(super) struct Pending {
-    items: VecDeque<(Position, Item)>,
+    items: VecDeque<(Position, Item, Hues)>,
+    pub doubts: Doubts,
+    translations: Translations,
     bytes: usize,
     /// How many of the items an earlier footnote has closed.
     marked: usize,
@@ -25,19 +29,42 @@ pub(super) struct Pending {
 }
 
 impl Pending {
+    /// For rows whose columns are to keep the meanings that their headers and first values gave them.
+    pub fn with_columns_fixed() -> Self {
+        Pending {
+            lessons: Some(Lessons::default()),
+            ..Pending::default()
+        }
+    }
+
     pub fn push(
         &mut self,
         position: Position,
         item: Item,
         sink: &mut Sink<'_>,
     ) -> Result<(), Stop> {
+        self.push_coloured(position, item, Hues::default(), sink)
+    }
+
+    pub fn push_coloured(
+        &mut self,
+        position: Position,
+        mut item: Item,
+        hues: Hues,
+        sink: &mut Sink<'_>,
+    ) -> Result<(), Stop> {
+        if let Some(row) = item.row_mut() {
+            self.translations.learn(row);
+            self.doubts.learn(row, hues);
+        }
         self.bytes += item.size();
-        self.items.push_back((position, item));
+        self.items.push_back((position, item, hues));
         self.hand_on(MOST_BYTES, sink)
     }
 
     pub fn finish(&mut self, sink: &mut Sink<'_>) -> Result<(), Stop> {
-        self.hand_on(0, sink)
+        self.hand_on(0, sink)?;
+        self.doubts.finish(sink.options.rules.access())
     }
 
     /// Gives a footnote's marking to the records above it.
@@ -52,7 +79,7 @@ impl Pending {
             .items
             .iter_mut()
             .skip(self.marked)
-            .filter_map(|(_, item)| item.row_mut())
+            .filter_map(|(_, item, _)| item.row_mut())
         {
             row.cells.push(marking.clone());
         }
@@ -65,7 +92,7 @@ impl Pending {
         while self.bytes > kept_bytes {
             let items = &mut self.items;
             let lessons = self.lessons.get_or_insert_with(|| Lessons::from(items));
-            let Some((position, mut item)) = items.pop_front() else {
+            let Some((position, mut item, hues)) = items.pop_front() else {
                 break;
             };
             self.bytes = match items.is_empty() {
@@ -75,7 +102,9 @@ impl Pending {
             self.marked = self.marked.saturating_sub(1);
             if let Some(row) = item.row_mut() {
                 lessons.apply(row);
+                self.translations.complete(row);
             }
+            self.doubts.apply(&mut item, hues, sink)?;
             sink.push(position, item)?;
         }
         Ok(())
@@ -83,6 +112,7 @@ impl Pending {
 }
 
 /// What only a whole column shows.
+#[derive(Default)]
 struct Lessons {
     /// The unknown columns in which most values are personal. The rest are too, however they are mistyped.
     personal_headers: Vec<String>,
@@ -91,10 +121,10 @@ struct Lessons {
 }
 
 impl Lessons {
-    fn from(items: &mut VecDeque<(Position, Item)>) -> Self {
+    fn from(items: &mut VecDeque<(Position, Item, Hues)>) -> Self {
         let rows: Vec<&Row> = items
             .iter_mut()
-            .filter_map(|(_, item)| Some(&*item.row_mut()?))
+            .filter_map(|(_, item, _)| Some(&*item.row_mut()?))
             .collect();
         let mut balances = FxHashMap::<&str, isize>::default();
         for cell in rows

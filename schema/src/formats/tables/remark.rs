@@ -2,7 +2,7 @@
 
 use super::headings::{is_name_of_list, is_numbered};
 use crate::markings::{is_only_marking, note_verdict};
-use crate::table::{Role, Row};
+use crate::table::{Role, Row, Table};
 use crate::text::{is_han, plain, squeeze};
 use crate::verdict::Verdict;
 
@@ -19,6 +19,11 @@ pub(super) fn is_remark(row: &Row) -> bool {
         return false;
     }
     let text = squeeze(&plain(&first.value));
+    // A row of a list of codes may well have nothing but its code.
+    let is_code = first.role() == Role::ReferenceCode && text.contains('-') && !text.contains(':');
+    if row.table == Table::Codes && is_code {
+        return false;
+    }
     let after_lead = LEADS.split(' ').find_map(|lead| {
         text.starts_with(lead)
             .then(|| &text[lead.trim_end_matches(':').len()..])

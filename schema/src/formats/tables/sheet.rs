@@ -1,6 +1,8 @@
 //! Finding the table in a sheet as people keep it: under a title, with headers repeated, stacked or on two rows, and
 //! with totals and notes at its foot.
 
+use super::appearance::{Appearance, Appearances};
+use super::code_list::{CodeList, code_list_notice};
 use super::form::FormLine;
 use super::header::{Header, filled, find_header};
 use super::headings::Headings;
@@ -12,7 +14,7 @@ use super::{WIDEST, no_title_column};
 use crate::finding::Position;
 use crate::formats::{Item, Sink, Stop};
 use crate::label::{Message, excerpt};
-use crate::markings::closing_name;
+use crate::markings::{Legend, closing_name};
 use crate::say;
 use crate::table::{Cell, Role, Table};
 use crate::text::is_invisible;
@@ -54,6 +56,8 @@ pub(super) struct Sheet {
     is_first_row: bool,
     /// Whether the workbook counts its days from 1904.
     pub has_late_epoch: bool,
+    /// A row's is taken out when the row is read.
+    pub appearances: Appearances,
 }
 
 impl Sheet {
@@ -141,7 +145,9 @@ impl Sheet {
             mut layout,
         }) = find_header(&rows, sink)
         else {
-            return Err(no_header(&rows, sink));
+            let list = CodeList::find(&rows, self.headings.name.is_some(), sink);
+            let list = list.ok_or_else(|| no_header(&rows, sink))?;
+            return self.read_code_list(list, top, sink);
         };
         if let count @ 3.. = rows[..first]
             .iter()
@@ -154,8 +160,19 @@ impl Sheet {
             ))?;
         }
         for row in &rows[..first] {
-            self.headings.read(row, &sink.options.rules);
+            self.read_heading(row, sink)?;
         }
+        let comments = top[..after]
+            .iter()
+            .flat_map(|(number, ..)| self.take_appearance(*number).comments);
+        let comments: Vec<String> = comments.collect();
+        self.read_legends(
+            rows[first..after]
+                .iter()
+                .copied()
+                .flatten()
+                .chain(&comments),
+        )?;
         if layout.table == Table::General
             && self.headings.has_form()
             && sink.options.profile.is_none()
@@ -176,6 +193,33 @@ impl Sheet {
         top.into_iter()
             .skip(after)
             .try_for_each(|(number, cells, how)| self.read_row(number, cells, how, sink))
+    }
+
+    fn read_code_list(
+        &mut self,
+        list: CodeList,
+        top: Vec<(u64, Vec<String>, Cells)>,
+        sink: &mut Sink<'_>,
+    ) -> Result<(), Stop> {
+        sink.notice(code_list_notice())?;
+        for heading in &list.headings {
+            self.read_heading(heading, sink)?;
+        }
+        self.start_table(list.layout, sink)?;
+        let mut records = top.into_iter().skip(list.first_record);
+        records.try_for_each(|(number, cells, how)| self.read_row(number, cells, how, sink))
+    }
+
+    /// `number` counts from 1.
+    fn take_appearance(&mut self, number: u64) -> Appearance {
+        let row = u32::try_from(number.wrapping_sub(1)).ok();
+        let appearance = row.and_then(|row| self.appearances.remove(&row));
+        appearance.unwrap_or_default()
+    }
+
+    fn read_legends<'a>(&mut self, texts: impl Iterator<Item = &'a String>) -> Result<(), Stop> {
+        let mut legends = texts.filter_map(|text| Legend::read(text));
+        legends.try_for_each(|legend| self.pending.doubts.add_legend(legend))
     }
 
     fn start_table(&mut self, layout: Layout, sink: &mut Sink<'_>) -> Result<(), Stop> {
@@ -203,6 +247,7 @@ impl Sheet {
     ) -> Result<(), Stop> {
         let rules = &sink.options.rules;
         let position = Position::Row(number);
+        let appearance = self.take_appearance(number);
         let Some(layout) = &mut self.layout else {
             return Ok(());
         };
@@ -246,7 +291,9 @@ impl Sheet {
         if row.filled().all(|cell| cell.name() == "序号") {
             return Ok(());
         }
-        if is_remark(&row) {
+        let is_legend = row.filled().count() == 1
+            && row.filled().any(|cell| Legend::read(&cell.value).is_some());
+        if is_legend || is_remark(&row) {
             let cells: Vec<String> = row.filled().map(|cell| cell.value.clone()).collect();
             self.read_heading(&cells, sink)?;
             let text = excerpt(&cells.join(" "));
@@ -279,11 +326,38 @@ impl Sheet {
             }
         }
         self.above = row.cells.iter().map(|cell| cell.value.clone()).collect();
-        self.headings.apply(&mut row, rules);
-        self.pending.push(position, Item::row(row), sink)
+        // A legend is sometimes written beside the table, in a column that has no header.
+        let beside = row.filled().filter(|cell| cell.header.starts_with('#'));
+        self.read_legends(beside.map(|cell| &cell.value))?;
+        self.pending
+            .doubts
+            .read_appearance(&mut row, &appearance, sink)?;
+        self.headings.apply(&mut row, &sink.options.rules);
+        self.pending
+            .push_coloured(position, Item::row(row), appearance.hues, sink)
     }
 
     fn read_heading(&mut self, cells: &[String], sink: &Sink<'_>) -> Result<(), Stop> {
+        let text = filled(cells)
+            .map(String::as_str)
+            .collect::<Vec<_>>()
+            .join(" ");
+        if let Some(legend) = Legend::read(&text) {
+            self.pending.doubts.add_legend(legend)?;
+            return self.read_heading_beside_legend(&text, sink);
+        }
+        self.read_marking(cells, sink)
+    }
+
+    /// A legend speaks only of some rows, but a title on the same line may close them all: 涉密目录（标红的为绝密）.
+    fn read_heading_beside_legend(&mut self, text: &str, sink: &Sink<'_>) -> Result<(), Stop> {
+        let pieces = text.split(['(', '（', '，', ',', '；', ';', '。', ' ']);
+        let before = pieces.take_while(|piece| !Legend::names_a_colour(piece));
+        let before: Vec<String> = before.map(String::from).collect();
+        self.read_marking(&before, sink)
+    }
+
+    fn read_marking(&mut self, cells: &[String], sink: &Sink<'_>) -> Result<(), Stop> {
         match self.headings.read(cells, &sink.options.rules) {
             Some(footnote) => self.pending.mark(&footnote),
             None => Ok(()),

@@ -1,9 +1,8 @@
 //! What a column's values show it to be.
 
 use crate::personal::is_personal_value;
-use crate::profiles::date_text;
 use crate::table::Role;
-use crate::values::{DateRange, StandardNumber, isbn_is_valid, parse_extent};
+use crate::values::{DateRange, StandardNumber, date_text, isbn_is_valid, parse_extent};
 
 /// Fewer values may look like anything by chance.
 const FEWEST_VALUES: usize = 3;

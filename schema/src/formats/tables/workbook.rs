@@ -3,12 +3,17 @@
 use std::io::{Cursor, Read};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use calamine::{Dimensions, Reader, SheetType, SheetVisible, Sheets};
+use calamine::{DataRef, Reader, SheetType, SheetVisible, Sheets, Style};
 
+use super::appearance::Appearances;
+use super::binary_workbook::BinaryWorkbook;
 use super::grid::{self, Grid};
 use super::inspection::{damaged, inspect, too_large};
 use super::number_format::Shown;
+use super::open_document::Survey;
+use super::open_xml::Package;
 use crate::formats::{Sink, Stop};
+use crate::markings::Hues;
 
 const LARGEST_FILE: u64 = 256 << 20;
 
@@ -24,20 +29,105 @@ pub(in crate::formats) fn load(input: impl Read) -> Result<Vec<u8>, Stop> {
 }
 
 pub(in crate::formats) fn read(bytes: &[u8], sink: &mut Sink<'_>) -> Result<(), Stop> {
-    let open_document_merges = inspect(bytes)?;
+    let surveys = inspect(bytes)?;
     // calamine trusts the sizes and offsets in a file, so a damaged one can make it panic.
     let outcome = catch_unwind(AssertUnwindSafe(|| {
         let workbook = calamine::open_workbook_auto_from_rs(Cursor::new(bytes)).map_err(damaged)?;
-        read_sheets(workbook, &open_document_merges, sink)
+        read_sheets(workbook, bytes, &surveys, sink)
     }));
     outcome.unwrap_or_else(|_| Err(damaged("its structure is inconsistent")))
 }
 
+/// Where the appearance of a workbook's rows is read from, since calamine does not give it.
+enum AppearanceSource<'a> {
+    /// With the part of each sheet.
+    OpenXml(Package<'a>, Vec<String>),
+    Binary(BinaryWorkbook),
+    /// Those of an ODS. An XLSB has none, and its rows are read as plain ones.
+    Surveys(&'a [Survey]),
+}
+
+impl<'a> AppearanceSource<'a> {
+    fn of(workbook: &Workbook<'_>, bytes: &'a [u8], surveys: &'a [Survey]) -> Result<Self, Stop> {
+        Ok(match workbook {
+            Sheets::Xlsx(_) => {
+                let mut package = Package::open(bytes)?;
+                let parts = package.sheet_parts()?;
+                AppearanceSource::OpenXml(package, parts)
+            }
+            Sheets::Xls(_) => {
+                AppearanceSource::Binary(BinaryWorkbook::open(bytes).map_err(damaged)?)
+            }
+            Sheets::Ods(_) | Sheets::Xlsb(_) => AppearanceSource::Surveys(surveys),
+        })
+    }
+
+    fn of_sheet(&mut self, index: usize) -> Result<Appearances, Stop> {
+        Ok(match self {
+            AppearanceSource::OpenXml(package, parts) => {
+                package.appearances(parts.get(index).map_or("", String::as_str))?
+            }
+            AppearanceSource::Binary(workbook) => workbook.appearances(index),
+            AppearanceSource::Surveys(surveys) => {
+                let survey = surveys.get(index);
+                survey
+                    .map(|survey| survey.appearances.clone())
+                    .unwrap_or_default()
+            }
+        })
+    }
+}
+
+/// What an XLSX style does to a cell.
+#[derive(Clone, Copy, Default)]
+struct CellStyle {
+    shown: Shown,
+    is_struck: bool,
+    fill: Hues,
+    font: Hues,
+}
+
+impl CellStyle {
+    fn of(style: &Style) -> Self {
+        let hues = |colour: Option<calamine::Color>| {
+            let rgb = colour.map(|colour| [colour.red, colour.green, colour.blue]);
+            rgb.map(Hues::of_rgb).unwrap_or_default()
+        };
+        let fill = style.fill.as_ref().filter(|fill| fill.is_visible());
+        let font = style.font.as_ref();
+        CellStyle {
+            shown: style
+                .number_format
+                .as_ref()
+                .map(Shown::of)
+                .unwrap_or_default(),
+            is_struck: font.is_some_and(|font| font.has_strikethrough()),
+            fill: hues(fill.and_then(|fill| fill.get_color())),
+            font: hues(font.and_then(|font| font.color)),
+        }
+    }
+
+    fn mark(self, (row, column): (u32, u32), is_filled: bool, grid: &mut Grid) {
+        let mut hues = self.fill;
+        if is_filled {
+            hues |= self.font;
+        }
+        if is_filled && self.is_struck {
+            grid.appearance(row).struck_columns.push(column);
+        }
+        if hues != Hues::default() {
+            grid.appearance(row).hues |= hues;
+        }
+    }
+}
+
 fn read_sheets(
     mut workbook: Workbook<'_>,
-    open_document_merges: &[Vec<Dimensions>],
+    bytes: &[u8],
+    surveys: &[Survey],
     sink: &mut Sink<'_>,
 ) -> Result<(), Stop> {
+    let mut appearances = AppearanceSource::of(&workbook, bytes, surveys)?;
     let mut sheets = grid::Sheets::new(sink);
     let has_late_epoch = match &workbook {
         Sheets::Xlsx(workbook) => workbook.has_1904_epoch(),
@@ -61,9 +151,13 @@ fn read_sheets(
                 Sheets::Xls(workbook) => {
                     workbook.merge_cells_by_sheet_name(name).map_err(damaged)?
                 }
-                Sheets::Ods(_) => open_document_merges.get(index).cloned().unwrap_or_default(),
+                Sheets::Ods(_) => surveys
+                    .get(index)
+                    .map(|survey| survey.merges.clone())
+                    .unwrap_or_default(),
             };
             grid.set_merges(&merges);
+            grid.set_appearances(appearances.of_sheet(index)?);
             grid.set_late_epoch(has_late_epoch);
             let outcome = read_cells(&mut workbook, name, &mut grid, sink);
             sheets.end(outcome.map(|()| grid), sink)?;
@@ -80,18 +174,17 @@ fn read_cells(
 ) -> Result<(), Stop> {
     if let Sheets::Xlsx(workbook) = workbook {
         let mut cells = workbook.worksheet_cells_reader(name).map_err(damaged)?;
-        let formats = cells
-            .styles()
-            .iter()
-            .map(|style| style.number_format.as_ref());
-        let by_style: Vec<Shown> = formats
-            .map(|format| format.map(Shown::of).unwrap_or_default())
-            .collect();
+        let styles: Vec<CellStyle> = cells.styles().iter().map(CellStyle::of).collect();
         while let Some((cell, style)) = cells.next_cell_with_style_id().map_err(damaged)? {
-            let shown = by_style.get(style).copied().unwrap_or_default();
+            let style = styles.get(style).copied().unwrap_or_default();
+            style.mark(
+                cell.get_position(),
+                *cell.get_value() != DataRef::Empty,
+                grid,
+            );
             grid.push(
                 cell.get_position(),
-                shown.text(&cell.get_value().clone().into()),
+                style.shown.text(&cell.get_value().clone().into()),
                 sink,
             )?;
         }

@@ -7,7 +7,7 @@ use quick_xml::events::BytesStart;
 use super::walk::{Visitor, attribute, collapsed, walk_whole};
 use crate::entry::Level;
 use crate::formats::tables::fields::Fields;
-use crate::formats::{LARGEST_RECORD, Sink, Stop};
+use crate::formats::{Item, LARGEST_RECORD, Sink, Stop};
 use crate::profiles::level_of;
 use crate::table::Table;
 use crate::values::DateRange;
@@ -22,6 +22,8 @@ struct FindingAid {
     depth: usize,
     /// From the whole down to the component that is being read.
     units: Vec<Unit>,
+    /// The units that have ended, each after those inside it.
+    finished: Vec<Item>,
     field: Option<Field>,
     /// The depth of an element that is not read: a caption, or one for staff only.
     skipped: Option<usize>,
@@ -263,12 +265,16 @@ impl Visitor for FindingAid {
                 field.text.replace_range(field.text.len() - 3.., ";");
             }
         }
-        match self.units.pop_if(|unit| unit.depth == depth) {
-            Some(unit) => sink.push_next(
-                unit.finish()
-                    .into_item(Table::ArchiveList, &sink.options.rules),
-            ),
-            None => Ok(()),
+        let Some(unit) = self.units.pop_if(|unit| unit.depth == depth) else {
+            return Ok(());
+        };
+        let id = unit.id.clone();
+        let rules = &sink.options.rules;
+        self.finished
+            .push(unit.finish().into_item(Table::ArchiveList, rules));
+        if self.units.is_empty() {
+            sink.push_finding_aid(id, std::mem::take(&mut self.finished))?;
         }
+        Ok(())
     }
 }

@@ -1,5 +1,6 @@
 //! Excel 2003's XML, which many systems export under the name `.xls`.
 
+use std::collections::BTreeSet;
 use std::io::BufRead;
 
 use quick_xml::events::BytesStart;
@@ -17,7 +18,10 @@ pub(super) fn read(input: impl BufRead, sink: &mut Sink<'_>) -> Result<(), Stop>
         cell: (0, 0),
         text: None,
         is_date: false,
-        is_in_comment: false,
+        comment: None,
+        style: String::new(),
+        struck_styles: BTreeSet::new(),
+        row_style: None,
         is_hidden: false,
     };
     walk_whole(input, &mut workbook, sink)?;
@@ -35,7 +39,12 @@ struct Workbook {
     cell: (u32, u32),
     text: Option<String>,
     is_date: bool,
-    is_in_comment: bool,
+    /// The text so far of the comment that is open.
+    comment: Option<String>,
+    /// The id of the style that is being defined.
+    style: String,
+    struck_styles: BTreeSet<String>,
+    row_style: Option<String>,
     is_hidden: bool,
 }
 
@@ -61,6 +70,14 @@ impl Visitor for Workbook {
             "Row" => {
                 self.row = number("Index").unwrap_or(self.row.saturating_add(1));
                 self.next_column = 1;
+                self.row_style = text("StyleID");
+                if let (Some(Ok(grid)), Some(1)) = (&mut self.grid, number("Hidden")) {
+                    grid.appearance(self.row.saturating_sub(1)).is_hidden = true;
+                }
+            }
+            "Style" => self.style = text("ID").unwrap_or_default(),
+            "Font" if number("StrikeThrough") == Some(1) => {
+                self.struck_styles.insert(self.style.clone());
             }
             "Cell" => {
                 let column = number("Index").unwrap_or(self.next_column);
@@ -71,9 +88,16 @@ impl Visitor for Workbook {
                 if let (Some(Ok(grid)), Some(down)) = (&mut self.grid, number("MergeDown")) {
                     grid.merge_down(self.cell, down);
                 }
+                let style = text("StyleID").or_else(|| self.row_style.clone());
+                let is_struck = style.is_some_and(|style| self.struck_styles.contains(&style));
+                if let (Some(Ok(grid)), true) = (&mut self.grid, is_struck) {
+                    grid.appearance(self.cell.0)
+                        .struck_columns
+                        .push(self.cell.1);
+                }
             }
-            "Comment" => self.is_in_comment = true,
-            "Data" | "Visible" if !self.is_in_comment => {
+            "Comment" => self.comment = Some(String::new()),
+            "Data" | "Visible" if self.comment.is_none() => {
                 self.text = Some(String::new());
                 self.is_date = text("Type").as_deref() == Some("DateTime");
             }
@@ -84,8 +108,9 @@ impl Visitor for Workbook {
 
     fn text(&mut self, text: &str) {
         if let Some(open) = self
-            .text
+            .comment
             .as_mut()
+            .or(self.text.as_mut())
             .filter(|open| open.len() <= LARGEST_RECORD)
         {
             open.push_str(text);
@@ -94,7 +119,11 @@ impl Visitor for Workbook {
 
     fn end(&mut self, name: &str, sink: &mut Sink<'_>) -> Result<(), Stop> {
         match name {
-            "Comment" => self.is_in_comment = false,
+            "Comment" => {
+                if let (Some(comment), Some(Ok(grid))) = (self.comment.take(), &mut self.grid) {
+                    grid.appearance(self.cell.0).comments.push(comment);
+                }
+            }
             "Visible" => {
                 self.is_hidden = self.text.take().is_some_and(|text| text.contains("Hidden"))
             }

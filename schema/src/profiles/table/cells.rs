@@ -1,7 +1,7 @@
 //! What each cell adds to an entry.
 
 use super::attachment::holding;
-use super::dates::{date_text, finish_date, implied_date, warn_of_another_year, with_year};
+use super::dates::{finish_date, implied_date, warn_of_another_year, with_year};
 use super::vocabulary::{level_of, split_list, status_of};
 use crate::codes::{CodeTable, code_label, language_code};
 use crate::description::Description;
@@ -13,7 +13,7 @@ use crate::say;
 use crate::table::{Cell, Role, Row, header_key};
 use crate::text::{push_new, push_text, tidy};
 use crate::values::{
-    self, Axis, ClassNumber, Identifier, IdentifierKind, Scheme, Sheet, StandardNumber,
+    self, Axis, ClassNumber, Identifier, IdentifierKind, Scheme, Sheet, StandardNumber, date_text,
 };
 
 pub(crate) fn describe(row: &Row, found: &mut Description) {

@@ -1,12 +1,10 @@
 //! A row's date, from whichever of its cells have a part of it.
 
-use std::borrow::Cow;
-
 use crate::description::Description;
 use crate::finding::{Finding, Rule};
 use crate::say;
 use crate::table::{Cell, Role, Row};
-use crate::values::DateRange;
+use crate::values::{DateRange, date_text};
 
 /// A list kept by year may give only month and day, as 0802, or leave out the century, as 050802.
 pub(super) fn with_year(cell: &Cell, row: &Row) -> Option<Cell> {
@@ -68,23 +66,6 @@ pub(super) fn implied_date(row: &Row) -> Option<DateRange> {
     statements
         .find_map(|cell| DateRange::inside(&cell.value))
         .or_else(dynasty)
-}
-
-/// A date's text, undoing what spreadsheets make of it: `2013.0` for a year, and 40607 for a day.
-pub(crate) fn date_text(value: &str) -> Cow<'_, str> {
-    const DAY_ZERO: jiff::civil::Date = jiff::civil::date(1899, 12, 30);
-    const SERIAL_DAYS: std::ops::RangeInclusive<i32> = 10_000..=73_050;
-    let whole = value.split_once('.').filter(|(whole, fraction)| {
-        whole.bytes().all(|byte| byte.is_ascii_digit())
-            && (whole.len() == 5 || ["0", "00"].contains(fraction))
-    });
-    let value = whole.map_or(value, |(whole, _)| whole);
-    let serial = value
-        .parse()
-        .ok()
-        .filter(|days| value.len() == 5 && SERIAL_DAYS.contains(days));
-    let day = serial.and_then(|days: i32| DAY_ZERO.checked_add(jiff::Span::new().days(days)).ok());
-    day.map_or(value.into(), |day| day.to_string().into())
 }
 
 pub(super) fn finish_date(row: &Row, found: &mut Description) {

@@ -8,6 +8,5 @@ mod vocabulary;
 
 pub use attachment::{Attachment, holding};
 pub(super) use cells::{apply, describe};
-pub(crate) use dates::date_text;
 pub(super) use outline::{code, outline};
 pub(crate) use vocabulary::{change_of, level_of, split_list, status_of};

@@ -1,7 +1,6 @@
 //! A row's identity and its references to other records.
 
 use super::cells::standard_number;
-use super::dates::date_text;
 use super::vocabulary::{change_of, kind_of, level_of, status_of};
 use crate::codes::code_label;
 use crate::description::{Origin, Outline, Reference, Tie};
@@ -10,7 +9,7 @@ use crate::profile::Profile;
 use crate::profiles::stamp;
 use crate::table::{Cell, Role, Row, Table};
 use crate::text::{squeeze, tidy};
-use crate::values::{DateRange, Identifier, IdentifierKind, StandardNumber};
+use crate::values::{DateRange, Identifier, IdentifierKind, StandardNumber, date_text};
 
 pub(crate) fn outline(row: &Row) -> Outline {
     let mut codes: Vec<Identifier> = row.filled().filter_map(code).collect();
@@ -209,11 +208,11 @@ fn references(row: &Row, index: usize, cell: &Cell) -> Vec<Reference> {
                 kind: IdentifierKind::ReferenceCode,
                 value: tidy(&cell.value),
             };
-            let name = Some(tidy(&cell.value));
             vec![Reference {
-                id: name.clone(),
+                // A row's own id has its spaces taken out too.
+                id: Some(squeeze(&cell.value)),
                 code: Some(code),
-                title: name,
+                title: Some(tidy(&cell.value)),
                 ..reference(Tie::Parent, None)
             }]
         }

@@ -1,0 +1,256 @@
+//! The folder of clearances, with one file for each.
+//!
+//! A file has a line of JSON, a line with the checksum, and then the sorted hashes of its rows. It names the keeper's
+//! file, and the header and value by which rows were chosen, but holds no text of any record.
+
+use std::fs::{self, File};
+use std::io::{self, BufRead, BufReader, BufWriter, Read, Write};
+use std::path::{Path, PathBuf};
+
+use lantai_schema::access::{MarkingKey, RowDigest};
+use lantai_schema::formats::Source;
+use lantai_schema::say;
+use serde::{Deserialize, Serialize};
+use tempfile::TempPath;
+use xxhash_rust::xxh3::Xxh3;
+
+use crate::error::{AtPath, Error, Result};
+
+const EXTENSION: &str = "clearance";
+const DIGEST_BYTES: usize = size_of::<RowDigest>();
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Clearance {
+    /// When it was given, in microseconds since 1970. No two have the same time, so this is also its name.
+    pub given: u64,
+    /// The path of the file, from the settings' folder if it is inside that.
+    pub file: String,
+    pub scope: Scope,
+    pub rows: u64,
+    /// Of a [`Scope::Where`], a hash of the headers of each table that had its column.
+    pub(super) tables: Vec<u64>,
+    /// Whether the settings required clearance then. If they no longer do, they may have been lost.
+    pub(super) was_required: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Scope {
+    /// The rows that the file held.
+    All,
+    /// The rows with this value, in later versions of the file too.
+    Where { header: String, value: String },
+    /// Rows that were withheld only because they had once been closed.
+    Reopened,
+    /// Rows that count as marked open, so that they are public under a closed parent too.
+    MarkedOpen,
+    /// Rows that were taken for copies of these closed records, which are named by hashes.
+    NoCopy { of: Vec<u64> },
+    /// Rows whose marking is overruled. Its value may be closed text, so only its hash is kept.
+    Despite { header: String, marking: MarkingKey },
+}
+
+impl Scope {
+    /// Whether it overrules a verdict on some rows, and is no answer for the file as a whole.
+    pub fn is_exception(&self) -> bool {
+        !matches!(self, Scope::All | Scope::Where { .. })
+    }
+}
+
+/// Where a catalogue's clearances are kept.
+#[derive(Clone, Debug)]
+pub struct Clearances {
+    pub(super) folder: PathBuf,
+    /// Whether the settings have `require_clearance`.
+    pub(in crate::indexer) are_required: bool,
+}
+
+fn damaged(path: &Path) -> Error {
+    let path = path.display();
+    Error::other(say!(
+        "the clearance {path} is damaged, so nothing is changed; restore it from a backup, or delete it and clear its file again",
+        "放行记录 {path} 已损坏，未作任何改动；请从备份恢复，或删除它之后重新放行"
+    ))
+}
+
+/// A clearance's file, open at the start of its rows.
+struct Opened {
+    clearance: Clearance,
+    checksum: u64,
+    hash_so_far: Xxh3,
+    rows: BufReader<File>,
+}
+
+fn open(path: &Path) -> Result<Opened> {
+    let mut rows = BufReader::new(File::open(path).at(path)?);
+    let mut lines = [Vec::new(), Vec::new()];
+    for line in &mut lines {
+        rows.read_until(b'\n', line).at(path)?;
+    }
+    let [header, checksum] = lines;
+    let mut hash_so_far = Xxh3::new();
+    hash_so_far.update(&header);
+    let parsed = serde_json::from_slice(&header)
+        .ok()
+        .zip(serde_json::from_slice(&checksum).ok());
+    let (clearance, checksum) = parsed.ok_or_else(|| damaged(path))?;
+    Ok(Opened {
+        clearance,
+        checksum,
+        hash_so_far,
+        rows,
+    })
+}
+
+impl Clearances {
+    /// Those of `lantai.toml` are in `lantai-clearances`, so that two settings files in one folder share none.
+    pub fn beside(settings: &Path, are_required: bool) -> Self {
+        let mut name = settings.file_stem().unwrap_or_default().to_owned();
+        name.push("-clearances");
+        Clearances {
+            folder: settings.with_file_name(name),
+            are_required,
+        }
+    }
+
+    pub fn folder(&self) -> &Path {
+        &self.folder
+    }
+
+    /// The folder of the settings file.
+    pub(super) fn home(&self) -> &Path {
+        let parent = self.folder.parent();
+        parent
+            .filter(|parent| !parent.as_os_str().is_empty())
+            .unwrap_or(Path::new("."))
+    }
+
+    /// The name under which a file is cleared: the same from any working folder, and after the whole folder is moved.
+    pub fn name_of(&self, path: &Path) -> String {
+        let real = |path: &Path| fs::canonicalize(path).or_else(|_| std::path::absolute(path));
+        let absolute = std::path::absolute(path).unwrap_or_else(|_| path.into());
+        // The file itself may be a link that leads to each new version in turn, so only its folder is resolved.
+        let resolved = match (absolute.parent().map(real), absolute.file_name()) {
+            (Some(Ok(folder)), Some(name)) => folder.join(name),
+            _ => real(path).unwrap_or(absolute),
+        };
+        let inside = real(self.home())
+            .ok()
+            .and_then(|home| Some(resolved.strip_prefix(home).ok()?.to_owned()));
+        match inside {
+            Some(inside) => inside
+                .to_string_lossy()
+                .replace(std::path::MAIN_SEPARATOR, "/"),
+            None => resolved.to_string_lossy().into(),
+        }
+    }
+
+    pub(super) fn name_of_source(&self, source: &Source) -> String {
+        source
+            .path()
+            .map_or_else(|| source.name(), |path| self.name_of(path))
+    }
+
+    fn path_of(&self, given: u64) -> PathBuf {
+        self.folder.join(format!("{given}.{EXTENSION}"))
+    }
+
+    /// The oldest first. Their rows are not read, so damage there shows only in [`Clearances::read_rows`].
+    pub fn list(&self) -> Result<Vec<Clearance>> {
+        let entries = match fs::read_dir(&self.folder) {
+            Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(Vec::new()),
+            entries => entries.at(&self.folder)?,
+        };
+        let mut clearances = Vec::new();
+        for entry in entries {
+            let path = entry.at(&self.folder)?.path();
+            // A copy under another name, as a file manager or a Mac leaves, is no clearance.
+            let stem = path
+                .file_stem()
+                .and_then(|stem| stem.to_str()?.parse().ok());
+            let Some(given) = stem.filter(|&given| path == self.path_of(given)) else {
+                continue;
+            };
+            let clearance = open(&path)?.clearance;
+            if clearance.given != given {
+                return Err(damaged(&path));
+            }
+            clearances.push(clearance);
+        }
+        clearances.sort_by_key(|clearance| clearance.given);
+        Ok(clearances)
+    }
+
+    /// Fails if any clearance is not what was written.
+    pub fn verify(&self) -> Result<()> {
+        let all = self.list()?;
+        all.iter()
+            .try_for_each(|clearance| self.read_rows(clearance, |_| Ok(())))
+    }
+
+    /// Hands the rows on in pieces. If it fails, none of them may be relied on.
+    pub(super) fn read_rows(
+        &self,
+        clearance: &Clearance,
+        mut take: impl FnMut(&[RowDigest]) -> io::Result<()>,
+    ) -> Result<()> {
+        const PIECE_BYTES: u64 = (DIGEST_BYTES as u64) << 14;
+        let path = self.path_of(clearance.given);
+        let mut opened = open(&path)?;
+        let mut piece = Vec::new();
+        loop {
+            piece.clear();
+            if opened
+                .rows
+                .by_ref()
+                .take(PIECE_BYTES)
+                .read_to_end(&mut piece)
+                .at(&path)?
+                == 0
+            {
+                break;
+            }
+            opened.hash_so_far.update(&piece);
+            take(piece.as_chunks().0).at(&path)?;
+        }
+        match opened.hash_so_far.digest() == opened.checksum {
+            true => Ok(()),
+            false => Err(damaged(&path)),
+        }
+    }
+
+    /// Writes a clearance under a temporary name. It counts only once it is passed to [`Clearances::put`].
+    pub(super) fn draft<'a>(
+        &self,
+        clearance: &mut Clearance,
+        rows: impl Iterator<Item = &'a RowDigest> + Clone,
+    ) -> Result<TempPath> {
+        clearance.rows = rows.clone().count() as u64;
+        let write = || -> io::Result<TempPath> {
+            let header = serde_json::to_string(&clearance)? + "\n";
+            let mut hash = Xxh3::new();
+            hash.update(header.as_bytes());
+            rows.clone().for_each(|row| hash.update(row));
+            // The usual permissions, since a nightly build may run as another user.
+            let draft =
+                tempfile::Builder::new().make_in(&self.folder, |path| File::create_new(path))?;
+            let mut out = BufWriter::new(draft.as_file());
+            writeln!(out, "{header}{}", hash.digest())?;
+            rows.clone().try_for_each(|row| out.write_all(row))?;
+            out.into_inner()?.sync_all()?;
+            Ok(draft.into_temp_path())
+        };
+        write().at(&self.folder)
+    }
+
+    pub(super) fn put(&self, clearance: &Clearance, draft: TempPath) -> Result<()> {
+        let path = self.path_of(clearance.given);
+        draft.persist(&path).at(&path)
+    }
+
+    /// Takes one clearance back.
+    pub fn remove(&self, clearance: &Clearance) -> Result<()> {
+        let path = self.path_of(clearance.given);
+        fs::remove_file(&path).at(&path)
+    }
+}

@@ -1,0 +1,373 @@
+//! Clearing the rows of files, and taking clearances back.
+
+use std::collections::{BTreeSet, HashSet};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use lantai_schema::access::{Marking, RowDigest, comparable};
+use lantai_schema::formats::{Item, ReadOptions, Source, read};
+use lantai_schema::label::{Message, excerpt};
+use lantai_schema::record::Record;
+use lantai_schema::say;
+use rayon::prelude::*;
+use tempfile::TempPath;
+
+use super::folder::{Clearance, Clearances, Scope};
+use super::lookup::{ClearedRows, Condition, conditions_met};
+use crate::error::{AtPath, Error, Result};
+use crate::indexer::scratch::Scratch;
+
+/// A row by the name of its file or sheet, and its number there.
+pub type RowAt = (Arc<str>, Option<u64>);
+
+/// Which rows to clear.
+pub enum Rows {
+    All,
+    /// Those with any of these values.
+    Where(Vec<Marking>),
+    At(HashSet<RowAt>, Scope),
+}
+
+#[derive(Default)]
+pub struct Cleared {
+    pub clearances: Vec<Clearance>,
+    /// Files that were left as they were, and values that no row has.
+    pub notices: Vec<Message>,
+}
+
+#[derive(Default)]
+pub struct TakenBack {
+    pub clearances: Vec<Clearance>,
+    /// Other files that hold some of the same rows, and are still cleared.
+    pub still_cleared_in: BTreeSet<String>,
+}
+
+/// A record as it is read for clearing.
+pub(super) struct Found<'a> {
+    pub record: &'a Record,
+    pub at: RowAt,
+    pub finding_aid: Option<&'a str>,
+}
+
+pub(super) fn for_each_record(
+    source: &Source,
+    options: &ReadOptions,
+    mut visit: impl FnMut(Found<'_>) -> Result<()>,
+) -> Result<()> {
+    let mut outcome = Ok(());
+    read(std::slice::from_ref(source), options, &mut |batch| {
+        let (file, finding_aid) = (batch.file.clone(), batch.finding_aid.clone());
+        outcome = batch
+            .items(options)
+            .iter()
+            .try_for_each(|(position, item)| match item {
+                Item::Record { record, .. } => visit(Found {
+                    record,
+                    at: (file.clone(), position.number()),
+                    finding_aid: finding_aid.as_deref(),
+                }),
+                _ => Ok(()),
+            });
+        outcome.is_ok()
+    })?;
+    outcome
+}
+
+/// The rows of one file that one clearance is to cover.
+struct Gathered {
+    scope: Scope,
+    rows: Scratch<RowDigest>,
+    /// Rows that are not written yet. To write each by itself would be slow.
+    waiting: Vec<RowDigest>,
+    tables: BTreeSet<u64>,
+    /// Whether the file has anything that the scope could apply to: the column, or any row at all.
+    applies: bool,
+}
+
+impl Gathered {
+    fn new(scope: Scope, scratch: &Path) -> Result<Self> {
+        Ok(Gathered {
+            scope,
+            rows: Scratch::new(scratch).at(scratch)?,
+            waiting: Vec::new(),
+            tables: BTreeSet::new(),
+            applies: false,
+        })
+    }
+
+    fn add(&mut self, found: &Found<'_>) -> std::io::Result<()> {
+        const MOST_WAITING: usize = 1 << 14;
+        self.applies = true;
+        self.waiting.push(found.record.digest(found.finding_aid));
+        if self.waiting.len() == MOST_WAITING {
+            self.rows.append(&std::mem::take(&mut self.waiting))?;
+        }
+        Ok(())
+    }
+
+    /// Notes that the record's table has the column by which rows are chosen.
+    fn note_table(&mut self, record: &Record, header: &str) {
+        const MOST_TABLES: usize = 100;
+        let table = record.headers_digest();
+        let is_known = table.map_or(self.applies, |table| self.tables.contains(&table));
+        let has_column = || {
+            record
+                .values_by_header()
+                .iter()
+                .any(|(found, _)| comparable(found) == header)
+        };
+        if !is_known && has_column() {
+            self.applies = true;
+            self.tables
+                .extend(table.filter(|_| self.tables.len() < MOST_TABLES));
+        }
+    }
+}
+
+impl Rows {
+    fn scopes(&self) -> Vec<Scope> {
+        let by_value = |marking: &Marking| Scope::Where {
+            header: marking.header.trim().into(),
+            value: marking.value.trim().into(),
+        };
+        match self {
+            Rows::All => vec![Scope::All],
+            Rows::Where(values) => values.iter().map(by_value).collect(),
+            Rows::At(_, scope) => vec![scope.clone()],
+        }
+    }
+
+    /// One for each of [`Rows::scopes`], with its rows sorted.
+    fn gather(
+        &self,
+        source: &Source,
+        options: &ReadOptions,
+        scratch: &Path,
+    ) -> Result<Vec<Gathered>> {
+        let gathered = self
+            .scopes()
+            .into_iter()
+            .map(|scope| Gathered::new(scope, scratch));
+        let mut gathered = gathered.collect::<Result<Vec<_>>>()?;
+        let values = if let Rows::Where(values) = self {
+            &values[..]
+        } else {
+            &[]
+        };
+        let condition =
+            |(at, marking): (usize, &Marking)| Condition::new(&marking.header, &marking.value, at);
+        let conditions: Vec<Condition> = values.iter().enumerate().map(condition).collect();
+        for_each_record(source, options, |found| {
+            for condition in &conditions {
+                gathered[condition.clearance].note_table(found.record, &condition.header);
+            }
+            let covering = match self {
+                Rows::All => vec![0],
+                Rows::At(rows, _) => Vec::from_iter(rows.contains(&found.at).then_some(0)),
+                Rows::Where(_) => conditions_met(&conditions, found.record)
+                    .iter()
+                    .map(|met| met.clearance)
+                    .collect(),
+            };
+            covering
+                .into_iter()
+                .try_for_each(|at| gathered[at].add(&found))
+                .at(scratch)
+        })?;
+        for Gathered { rows, waiting, .. } in &mut gathered {
+            rows.append_all(waiting.drain(..)).at(scratch)?;
+            rows.par_sort_unstable();
+        }
+        Ok(gathered)
+    }
+}
+
+fn nothing_to_clear(file: &str, scope: &Scope) -> Message {
+    match scope {
+        Scope::Where { header, .. } => {
+            let header = excerpt(header);
+            say!(
+                "{file} has no column “{header}”; `lantai inspect` shows its columns",
+                "{file} 中没有“{header}”这一列；可用 `lantai inspect` 查看各列"
+            )
+        }
+        _ => say!(
+            "{file} has no records to clear",
+            "{file} 中没有可放行的记录"
+        ),
+    }
+}
+
+fn no_row_has(header: &str, value: &str) -> Message {
+    let marking = Marking::new(header, value);
+    say!(
+        "no row has {marking} now; check the spelling. Later rows that have it will be cleared",
+        "目前没有 {marking} 的行，请核对写法；以后出现这样的行即放行"
+    )
+}
+
+impl Clearances {
+    /// Clears rows of the sources. If a file cannot be read, nothing is cleared.
+    ///
+    /// Earlier clearances stay, so that records which came by an update from an earlier file of the same name do too.
+    pub fn clear(&self, sources: &[Source], options: &ReadOptions, rows: &Rows) -> Result<Cleared> {
+        let earlier = self.list()?;
+        let was_there = self.folder.exists();
+        std::fs::create_dir_all(&self.folder).at(&self.folder)?;
+        let drafted = self.draft_all(sources, options, rows, &earlier);
+        if drafted.is_err() && !was_there {
+            // An empty folder would say that every clearance had been taken back.
+            let _ = std::fs::remove_dir(&self.folder);
+        }
+        let (cleared, drafts) = drafted?;
+        for (clearance, draft) in drafts {
+            self.put(&clearance, draft)?;
+        }
+        Ok(cleared)
+    }
+
+    fn draft_all(
+        &self,
+        sources: &[Source],
+        options: &ReadOptions,
+        rows: &Rows,
+        earlier: &[Clearance],
+    ) -> Result<(Cleared, Vec<(Clearance, TempPath)>)> {
+        let now = u64::try_from(jiff::Timestamp::now().as_microsecond()).unwrap_or(0);
+        // A clock may be set back, and the order of clearances decides which of them reopens a record.
+        let mut given = now.max(earlier.last().map_or(0, |newest| newest.given));
+        let mut cleared = Cleared::default();
+        let mut drafts = Vec::new();
+        for source in sources {
+            let file = self.name_of_source(source);
+            for gathered in rows.gather(source, options, &self.folder)? {
+                if !gathered.applies {
+                    cleared
+                        .notices
+                        .push(nothing_to_clear(&file, &gathered.scope));
+                    continue;
+                }
+                given += 1;
+                let mut clearance = Clearance {
+                    given,
+                    file: file.clone(),
+                    scope: gathered.scope,
+                    rows: 0,
+                    tables: gathered.tables.into_iter().collect(),
+                    was_required: self.are_required,
+                };
+                let draft = self.draft(&mut clearance, gathered.rows.iter())?;
+                drafts.push((clearance.clone(), draft));
+                drafts.extend(self.without_rows_of(&clearance, &gathered.rows, earlier)?);
+                cleared.clearances.push(clearance);
+            }
+        }
+        cleared.notices.dedup();
+        for scope in rows.scopes() {
+            let mut of_scope = cleared
+                .clearances
+                .iter()
+                .filter(|clearance| clearance.scope == scope)
+                .peekable();
+            if of_scope.peek().is_none() {
+                let names: Vec<String> = sources.iter().take(3).map(Source::name).collect();
+                let names = if names.is_empty() {
+                    "PATH".into()
+                } else {
+                    names.join(", ")
+                };
+                return Err(Error::other(nothing_to_clear(&names, &scope)));
+            }
+            if let (Scope::Where { header, value }, true) =
+                (&scope, of_scope.all(|clearance| clearance.rows == 0))
+            {
+                cleared.notices.push(no_row_has(header, value));
+            }
+        }
+        Ok((cleared, drafts))
+    }
+
+    /// Earlier clearances of the same file and scope give up the rows that a new one holds, so that a large file which
+    /// is cleared each month is kept only once. They stay even if they are empty, since an index may name them.
+    fn without_rows_of(
+        &self,
+        new: &Clearance,
+        new_rows: &[RowDigest],
+        earlier: &[Clearance],
+    ) -> Result<Vec<(Clearance, TempPath)>> {
+        let is_like_new =
+            |old: &&Clearance| old.file == new.file && old.scope == new.scope && old.rows > 0;
+        let mut drafts = Vec::new();
+        for old in earlier.iter().filter(is_like_new) {
+            let mut kept = Scratch::new(&self.folder).at(&self.folder)?;
+            self.read_rows(old, |rows| {
+                let own = rows
+                    .iter()
+                    .filter(|row| new_rows.binary_search(row).is_err());
+                kept.append(&own.copied().collect::<Vec<_>>())
+            })?;
+            kept.settle().at(&self.folder)?;
+            let mut smaller = old.clone();
+            let draft = self.draft(&mut smaller, kept.iter())?;
+            drafts.push((smaller, draft));
+        }
+        Ok(drafts)
+    }
+
+    /// Takes back the clearances of these files and of all in these folders, but for those that `stays` names.
+    /// `sources` are those of the files that still exist: one that was renamed loses the clearance of its old name.
+    pub fn take_back(
+        &self,
+        paths: &[PathBuf],
+        sources: &[Source],
+        options: &ReadOptions,
+        stays: impl Fn(&Clearance) -> bool,
+    ) -> Result<TakenBack> {
+        let mut taken = TakenBack::default();
+        let of_paths = paths.iter().map(|path| self.name_of(path));
+        let names: Vec<String> = of_paths
+            .chain(sources.iter().map(|source| self.name_of_source(source)))
+            .collect();
+        let is_named = |clearance: &Clearance| {
+            names
+                .iter()
+                .any(|name| Path::new(&clearance.file).starts_with(name))
+        };
+        let (named, others): (Vec<_>, Vec<_>) = self.list()?.into_iter().partition(is_named);
+        for clearance in named.into_iter().filter(|clearance| !stays(clearance)) {
+            self.remove(&clearance)?;
+            taken.clearances.push(clearance);
+        }
+        if others.is_empty() {
+            return Ok(taken);
+        }
+        let covering = self.covering(sources, options)?;
+        for clearance in others
+            .into_iter()
+            .filter(|other| covering.contains(&other.given))
+        {
+            if self.home().join(&clearance.file).exists() {
+                taken.still_cleared_in.insert(clearance.file);
+            } else if !clearance.scope.is_exception() || !stays(&clearance) {
+                self.remove(&clearance)?;
+                taken.clearances.push(clearance);
+            }
+        }
+        Ok(taken)
+    }
+
+    /// The clearances that cover any row of the sources, each named by when it was given.
+    fn covering(&self, sources: &[Source], options: &ReadOptions) -> Result<BTreeSet<u64>> {
+        let cleared = ClearedRows::load(Some(self), sources, &self.folder)?;
+        let mut covering = BTreeSet::new();
+        for (number, source) in sources.iter().enumerate() {
+            // A file that can no longer be read publishes nothing, and must not keep its clearance from being taken back.
+            let _ = for_each_record(source, options, |found| {
+                let grant = cleared.grant(found.record, number, found.finding_aid);
+                covering.extend(grant.clearances.iter().map(|clearance| clearance.given));
+                Ok(())
+            });
+        }
+        Ok(covering)
+    }
+}

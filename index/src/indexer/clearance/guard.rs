@@ -1,0 +1,117 @@
+//! A generation against the clearances that stand now: which of its records have lost theirs, and whether something
+//! has gone missing that kept rows back.
+
+use lantai_schema::say;
+use xxhash_rust::xxh3::xxh3_64;
+
+use super::folder::{Clearance, Clearances, Scope};
+use crate::analysis::Key;
+use crate::document::FIELDS;
+use crate::error::{Error, Result};
+use crate::generations::{Documents, Guards, Manifest};
+use crate::indexer::candidate::Cause;
+use crate::withheld::{Closure, Ground, Withheld};
+
+fn file_hash(clearance: &Clearance) -> u64 {
+    xxh3_64(clearance.file.as_bytes())
+}
+
+impl Guards {
+    /// Records the clearances under which a generation is written.
+    pub(in crate::indexer) fn rely_on(&mut self, standing: &[Clearance]) {
+        let is_by_value = |clearance: &&Clearance| matches!(clearance.scope, Scope::Where { .. });
+        self.clearances = standing.iter().map(|clearance| clearance.given).collect();
+        self.limited_files = standing.iter().filter(is_by_value).map(file_hash).collect();
+        self.limited_files.dedup();
+    }
+
+    /// Those that it relied on and that are gone. `standing` has the oldest first.
+    pub(in crate::indexer) fn lapsed<'a>(
+        &'a self,
+        standing: &'a [Clearance],
+    ) -> impl Iterator<Item = u64> + 'a {
+        let is_gone = |given: &u64| {
+            standing
+                .binary_search_by_key(given, |clearance| clearance.given)
+                .is_err()
+        };
+        self.clearances.iter().copied().filter(is_gone)
+    }
+}
+
+/// The closures that take down a generation's records whose clearances are gone.
+pub(in crate::indexer) fn lapsed_records(
+    generation: &dyn Documents,
+    standing: &[Clearance],
+) -> Result<Vec<(Withheld, Cause)>> {
+    let lapsed: Vec<u64> = generation.manifest().guards.lapsed(standing).collect();
+    let keys = lapsed.iter().map(|&given| Key::clearance(given));
+    let rules = generation.rules();
+    let mut closures = Vec::new();
+    for address in generation.live_with_keys([FIELDS.depends_on], keys)? {
+        let stored = generation.stored(address)?;
+        let closure = Closure::on(Ground::UNCLEARED);
+        let withheld = Withheld::new(stored.linkage(rules).keys, stored.identity(rules), closure);
+        // An indexed key is shortened, so it may be another's.
+        if stored
+            .into_record()
+            .is_some_and(|record| lapsed.contains(&record.standing.clearance))
+        {
+            closures.push((withheld, Cause::MARKING));
+        }
+    }
+    Ok(closures)
+}
+
+/// A command that is run in the wrong folder finds no clearances, and must not take that for their being taken back.
+pub(in crate::indexer) fn refuse_missing_folder(
+    manifest: &Manifest,
+    folder: Option<&Clearances>,
+) -> Result<()> {
+    if manifest.guards.clearances.is_empty() || folder.is_some_and(|folder| folder.folder.exists())
+    {
+        return Ok(());
+    }
+    let folder = folder
+        .map(|folder| folder.folder.display().to_string())
+        .unwrap_or_default();
+    Err(Error::other(say!(
+        "the index was published with clearances, and their folder {folder} is not there. It is unchanged. \
+         Name the settings with --config, or restore the folder; if it is lost, clear the files again and run `lantai index`",
+        "现有索引是凭放行记录发布的，但找不到其文件夹 {folder}。索引未作改动。请用 --config 指定设置文件，或恢复该文件夹；如已丢失，请重新放行后运行 `lantai index`"
+    )))
+}
+
+/// For a run that requires no clearance, and so publishes whatever nothing keeps back. `known` is what the index knows.
+pub(in crate::indexer) fn refuse_lost_clearances(
+    known: &Guards,
+    standing: &[Clearance],
+) -> Result<()> {
+    // The index knows of it once a run has been forced past this.
+    let is_unheeded = |clearance: &Clearance| {
+        clearance.was_required && !known.clearances.contains(&clearance.given)
+    };
+    if standing.iter().any(is_unheeded) {
+        return Err(Error::other(say!(
+            "files were cleared under require_clearance, and that setting is gone. Nothing is changed. \
+             Look for lantai.toml, or name it with --config; if it is meant to go, add --force",
+            "放行文件时设有 require_clearance，现在这项设置已不存在。未作任何改动。请检查 lantai.toml，或用 --config 指定；如确要取消，请加 --force"
+        )));
+    }
+    let answers = standing
+        .iter()
+        .filter(|clearance| !clearance.scope.is_exception());
+    let answered: Vec<u64> = answers.map(file_hash).collect();
+    if known
+        .limited_files
+        .iter()
+        .any(|file| !answered.contains(file))
+    {
+        return Err(Error::other(say!(
+            "the index was built with a clearance of some rows of a file, which kept the other rows back, and it is gone. \
+             The index is unchanged. Restore the folder of clearances, or run `lantai clear` again; if all rows may be public, add --force",
+            "现有索引建立时，某个文件只放行了部分行，该放行记录已不存在。索引未作改动。请恢复放行记录文件夹，或重新运行 `lantai clear`；如确要全部公开，请加 --force"
+        )));
+    }
+    Ok(())
+}

@@ -1,0 +1,248 @@
+//! The clearances as a build consults them: all their rows in one sorted temporary file.
+
+use std::collections::BTreeSet;
+use std::path::Path;
+
+use bytemuck::{Pod, Zeroable};
+use lantai_schema::access::{Access, Marking, RowDigest, Verdict, comparable};
+use lantai_schema::formats::Source;
+use lantai_schema::record::Record;
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+
+use super::folder::{Clearance, Clearances, Scope};
+use crate::analysis::Key;
+use crate::error::{AtPath, Result};
+use crate::indexer::scratch::Scratch;
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Pod, Zeroable)]
+#[repr(C)]
+struct Entry {
+    row: RowDigest,
+    /// The place of its clearance in the list.
+    clearance: u32,
+}
+
+pub(in crate::indexer) struct ClearedRows {
+    /// The oldest first.
+    pub clearances: Vec<Clearance>,
+    entries: Scratch<Entry>,
+    /// For each source, the values by which its rows are cleared.
+    conditions: Vec<Vec<Condition>>,
+    /// The same for the tables of other files that have the very same headers, by the hash of those.
+    conditions_by_table: FxHashMap<u64, Vec<Condition>>,
+}
+
+/// A header and a value that clear a row.
+#[derive(Clone)]
+pub(super) struct Condition {
+    /// In its comparable form.
+    pub header: String,
+    /// As it is written, since `a` and `A` may be two marks.
+    pub value: String,
+    /// The place of its clearance in some list.
+    pub clearance: usize,
+}
+
+impl Condition {
+    pub fn new(header: &str, value: &str, clearance: usize) -> Self {
+        Condition {
+            header: comparable(header),
+            value: value.trim().into(),
+            clearance,
+        }
+    }
+}
+
+/// The conditions that a record meets. Where a header stands twice, each of its values must meet one.
+pub(super) fn conditions_met<'a>(
+    conditions: &'a [Condition],
+    record: &Record,
+) -> Vec<&'a Condition> {
+    if conditions.is_empty() {
+        return Vec::new();
+    }
+    let mut met = Vec::new();
+    let mut failed_headers = Vec::new();
+    for (header, value) in record.values_by_header() {
+        let header = comparable(&header);
+        let known = met.len();
+        let is_met =
+            |condition: &&Condition| condition.header == header && condition.value == value.trim();
+        met.extend(conditions.iter().filter(is_met));
+        if met.len() == known {
+            failed_headers.push(header);
+        }
+    }
+    met.retain(|condition| !failed_headers.contains(&condition.header));
+    met
+}
+
+/// What the clearances say of one record.
+#[derive(Default)]
+pub(in crate::indexer) struct Grant<'a> {
+    /// Those that cover it.
+    pub clearances: Vec<&'a Clearance>,
+    /// Whether its file is cleared by values, so that the rows without them wait even if no clearance is required.
+    pub is_limited: bool,
+    /// Whether it has such a value, in a file that was not itself cleared.
+    pub has_chosen_value: bool,
+}
+
+impl Grant<'_> {
+    pub fn is_cleared(&self) -> bool {
+        !self.clearances.is_empty()
+    }
+
+    /// Whether the keeper was asked about it, and chose other rows.
+    pub fn is_passed_over(&self) -> bool {
+        self.is_limited && !self.has_chosen_value && !self.is_cleared()
+    }
+
+    /// When the newest of its clearances was given; 0 if it has none.
+    pub fn newest(&self) -> u64 {
+        self.clearances
+            .iter()
+            .map(|clearance| clearance.given)
+            .max()
+            .unwrap_or(0)
+    }
+
+    /// The clearance without which the record would not be public; 0 if it would be anyway.
+    pub fn relied_on(&self, is_required: bool) -> u64 {
+        let exception = self
+            .clearances
+            .iter()
+            .find(|clearance| clearance.scope.is_exception());
+        match exception {
+            Some(exception) => exception.given,
+            None if is_required || self.is_limited => self.newest(),
+            None => 0,
+        }
+    }
+
+    /// The closed records of which the keeper has said that this one is no copy.
+    pub fn is_no_copy_of(&self) -> impl Iterator<Item = Key> {
+        let lists = self
+            .clearances
+            .iter()
+            .filter_map(|clearance| match &clearance.scope {
+                Scope::NoCopy { of } => Some(of),
+                _ => None,
+            });
+        lists.flatten().map(|&closed| bytemuck::cast(closed))
+    }
+
+    /// A clearance lifts no marking of closure, unless it is the keeper's word on that very marking.
+    pub fn overrule(&self, access: &mut Access) {
+        for clearance in &self.clearances {
+            match &clearance.scope {
+                Scope::All | Scope::Reopened | Scope::NoCopy { .. } => {}
+                Scope::MarkedOpen => access.mark_open(),
+                Scope::Despite { marking, .. } => {
+                    access.overrule(|_, found| found.key() == *marking)
+                }
+                // To choose the rows with a value is to say what that value means.
+                Scope::Where { header, value } => access.overrule(|verdict, found| {
+                    verdict == Verdict::Doubtful && found.key() == Marking::new(header, value).key()
+                }),
+            }
+        }
+    }
+}
+
+impl ClearedRows {
+    /// For reading these sources. With no folder of clearances, nothing is cleared.
+    pub fn load(folder: Option<&Clearances>, sources: &[Source], scratch: &Path) -> Result<Self> {
+        let mut rows = ClearedRows {
+            clearances: Vec::new(),
+            entries: Scratch::new(scratch).at(scratch)?,
+            conditions: vec![Vec::new(); sources.len()],
+            conditions_by_table: FxHashMap::default(),
+        };
+        if let Some(folder) = folder {
+            rows.clearances = folder.list()?;
+            rows.load_entries(folder)?;
+            rows.entries.settle().at(scratch)?;
+            rows.entries.par_sort_unstable();
+            rows.load_conditions(folder, sources);
+        }
+        Ok(rows)
+    }
+
+    fn load_entries(&mut self, folder: &Clearances) -> Result<()> {
+        for (number, clearance) in (0..).zip(&self.clearances) {
+            folder.read_rows(clearance, |rows| {
+                let entry = |&row| Entry {
+                    row,
+                    clearance: number,
+                };
+                self.entries
+                    .append(&rows.iter().map(entry).collect::<Vec<_>>())
+            })?;
+        }
+        Ok(())
+    }
+
+    fn load_conditions(&mut self, folder: &Clearances, sources: &[Source]) {
+        let mut by_file = FxHashMap::<&str, Vec<Condition>>::default();
+        for (number, clearance) in self.clearances.iter().enumerate() {
+            let Scope::Where { header, value } = &clearance.scope else {
+                continue;
+            };
+            let condition = Condition::new(header, value, number);
+            // Without a required clearance, a renamed file would otherwise go out whole.
+            for &table in clearance.tables.iter().filter(|_| !folder.are_required) {
+                let known = self.conditions_by_table.entry(table).or_default();
+                if !known.iter().any(|known| {
+                    (&known.header, &known.value) == (&condition.header, &condition.value)
+                }) {
+                    known.push(condition.clone());
+                }
+            }
+            by_file.entry(&clearance.file).or_default().push(condition);
+        }
+        if !by_file.is_empty() {
+            let of_source = |source| by_file.get(&*folder.name_of_source(source)).cloned();
+            self.conditions = sources
+                .iter()
+                .map(|source| of_source(source).unwrap_or_default())
+                .collect();
+        }
+    }
+
+    /// When the newest clearance was given; 0 if there is none.
+    pub fn newest(&self) -> u64 {
+        self.clearances
+            .last()
+            .map_or(0, |clearance| clearance.given)
+    }
+
+    /// `source` is the place of the record's file among the sources.
+    pub fn grant(&self, record: &Record, source: usize, finding_aid: Option<&str>) -> Grant<'_> {
+        if self.clearances.is_empty() {
+            return Grant::default();
+        }
+        let row = record.digest(finding_aid);
+        let from_row_on = &self.entries[self.entries.partition_point(|entry| entry.row < row)..];
+        let by_row = from_row_on.iter().take_while(|entry| entry.row == row);
+        let own_conditions = &self.conditions[source];
+        let by_value = conditions_met(own_conditions, record).into_iter();
+        let numbers: BTreeSet<usize> = by_row
+            .map(|entry| entry.clearance as usize)
+            .chain(by_value.map(|condition| condition.clearance))
+            .collect();
+        let may_borrow = own_conditions.is_empty() && !self.conditions_by_table.is_empty();
+        let table = may_borrow.then(|| record.headers_digest()).flatten();
+        let borrowed = table.and_then(|table| self.conditions_by_table.get(&table));
+        Grant {
+            clearances: numbers
+                .into_iter()
+                .map(|number| &self.clearances[number])
+                .collect(),
+            is_limited: !own_conditions.is_empty() || borrowed.is_some(),
+            has_chosen_value: borrowed
+                .is_some_and(|conditions| !conditions_met(conditions, record).is_empty()),
+        }
+    }
+}

@@ -1,0 +1,111 @@
+//! The generation that a rebuild replaces, as far as it can still be read.
+//!
+//! A damaged index can be built over, but its guards must not be lost with it. Its settings are known from any manifest
+//! that survives, and what it withheld from either generation, since a closure is written to both.
+
+use lantai_schema::label::Message;
+use lantai_schema::{Lang, say};
+
+use crate::error::{Error, ErrorKind, Result};
+use crate::generations::{Documents, Manifest};
+use crate::location::Location;
+
+pub(super) struct Predecessor {
+    /// None if there is none, or it is damaged.
+    pub live: Option<Box<dyn Documents>>,
+    /// In place of a damaged live generation, the newest that is whole.
+    salvaged: Option<Box<dyn Documents>>,
+    /// The newest first.
+    pub manifests: Vec<Manifest>,
+    /// What is wrong with the live generation.
+    damage: Option<Message>,
+}
+
+fn unless_damaged<T>(outcome: Result<T>) -> Result<std::result::Result<T, Error>> {
+    match outcome {
+        Err(error) if *error.kind() != ErrorKind::Damaged => Err(error),
+        outcome => Ok(outcome),
+    }
+}
+
+impl Predecessor {
+    /// `live` is how opening the live generation went. An index from a newer release is not built over.
+    pub fn of(location: &Location, live: Result<Option<Box<dyn Documents>>>) -> Result<Self> {
+        let verified = |live: Box<dyn Documents>| live.verify().map(|()| live);
+        let live = unless_damaged(live.and_then(|live| live.map(verified).transpose()))?;
+        let manifests = location.surviving_manifests()?;
+        let damage = match &live {
+            Err(error) => {
+                // The advice after the semicolon is to rebuild, which is what is being done.
+                let cause = |lang| {
+                    error
+                        .message(lang)
+                        .split([';', '；'])
+                        .next()
+                        .unwrap_or_default()
+                        .to_owned()
+                };
+                Some(Message {
+                    zh: cause(Lang::Zh),
+                    en: cause(Lang::En),
+                })
+            }
+            Ok(None) if !manifests.is_empty() => Some(say!(
+                "{location} no longer says which generation is live",
+                "{location} 中指明当前一代索引的记录已丢失"
+            )),
+            Ok(_) => None,
+        };
+        let mut salvaged = None;
+        for manifest in manifests.iter().filter(|_| damage.is_some()) {
+            salvaged = unless_damaged(location.verified_documents(manifest.clone()))?.ok();
+            if salvaged.is_some() {
+                break;
+            }
+        }
+        Ok(Predecessor {
+            live: live.ok().flatten(),
+            salvaged,
+            manifests,
+            damage,
+        })
+    }
+
+    pub fn manifest(&self) -> Option<&Manifest> {
+        self.live
+            .as_ref()
+            .map(|live| live.manifest())
+            .or(self.manifests.first())
+    }
+
+    /// The generation that knows what was withheld.
+    pub fn memory(&self) -> Option<&dyn Documents> {
+        self.live.as_deref().or(self.salvaged.as_deref())
+    }
+
+    pub fn damage_notice(&self) -> Option<Message> {
+        let Message { en, zh } = self.damage.as_ref()?;
+        Some(say!(
+            "{en}. The index is built anew, with nothing to roll back to, and harvesters will take every record again.",
+            "{zh}。索引已重新建立，无法回退，收割方将重新获取全部记录。"
+        ))
+    }
+
+    /// Where nothing is left of what the index withheld, a build is safe only if its files withhold just the same.
+    pub fn refuse_lost_closures(&self, closures_digest: u64) -> Result<()> {
+        let is_same = self
+            .manifest()
+            .and_then(|manifest| manifest.guards.closures)
+            == Some(closures_digest);
+        match &self.damage {
+            Some(Message { en, zh }) if self.salvaged.is_none() && !is_same => {
+                Err(Error::other(say!(
+                    "{en}. So it cannot be told whether these files would publish records that were withheld, and nothing is changed. \
+                 Restore the index from a copy; or check that the files and the settings close all that they should, and add --force",
+                    "{zh}。因此无法判断这些文件是否会使原不公开的记录公开，未作任何改动。请从备份恢复索引；或在确认文件和设置中的不开放标记齐全之后，加 --force"
+                )))
+            }
+            _ => Ok(()),
+        }
+    }
+}

@@ -1,0 +1,68 @@
+//! Returning to the generation before.
+
+use lantai_schema::say;
+
+use super::clearance::{Clearances, lapsed_records, refuse_missing_folder};
+use super::purge::purge;
+use super::withdrawal_list::Withdrawals;
+use crate::error::{Error, ErrorKind, Result};
+use crate::generations::{Documents, Manifest, Storage, now};
+use crate::location::Location;
+
+/// A second rollback undoes the first. Neither brings back a record whose clearance has been taken back.
+pub fn roll_back(location: &Location, clearances: Option<&Clearances>) -> Result<()> {
+    let storage = &*location.lock_existing("rollback")?;
+    let restored = storage.previous()?.ok_or_else(|| {
+        Error::other(say!(
+            "there is no earlier generation to return to",
+            "没有可以回退的上一代索引"
+        ))
+    })?;
+    restored.verify()?;
+    let restored = still_cleared(restored, clearances, location, storage)?;
+    let restored = Manifest {
+        restored: now(),
+        ..restored.manifest().clone()
+    };
+    let current = match storage.live() {
+        Err(error) if *error.kind() == ErrorKind::Unavailable => return Err(error),
+        // A live generation that cannot be opened is a good reason to roll back.
+        outcome => outcome.ok().flatten(),
+    };
+    // A staff index and a public one are never kept together: what closes a record in one does not reach the other.
+    let kept = current
+        .map(|current| current.manifest().clone())
+        .filter(|current| restored.settings.is_for_staff == current.settings.is_for_staff);
+    storage.publish(restored, kept)
+}
+
+/// The generation less the records that are no longer cleared.
+fn still_cleared(
+    generation: Box<dyn Documents>,
+    clearances: Option<&Clearances>,
+    location: &Location,
+    storage: &dyn Storage,
+) -> Result<Box<dyn Documents>> {
+    let manifest = generation.manifest();
+    if manifest.settings.is_for_staff {
+        return Ok(generation);
+    }
+    if clearances.is_some_and(|clearances| clearances.are_required)
+        && !generation.rules().access().require_clearance
+    {
+        return Err(Error::other(say!(
+            "the generation before was published without clearance, which the settings now require; run `lantai index` instead",
+            "上一代索引发布时不要求放行，而现在的设置有此要求；请改用 `lantai index` 重建"
+        )));
+    }
+    if manifest.guards.clearances.is_empty() {
+        return Ok(generation);
+    }
+    refuse_missing_folder(manifest, clearances)?;
+    let standing = clearances
+        .map(Clearances::list)
+        .transpose()?
+        .unwrap_or_default();
+    let lapsed = lapsed_records(&*generation, &standing)?;
+    Ok(purge(lapsed, generation, &Withdrawals::load(location)?, storage)?.documents)
+}

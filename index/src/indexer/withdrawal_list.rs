@@ -1,0 +1,268 @@
+//! The list of withdrawals. It stands beside the generations, so that it outlasts rebuilds and rollbacks, and each
+//! manifest has a copy, so that to lose it publishes nothing.
+
+use lantai_schema::label::Message;
+use lantai_schema::{Identifier, IdentifierKind, say};
+use serde::{Deserialize, Serialize};
+use xxhash_rust::xxh3::xxh3_64;
+
+use super::candidate::Cause;
+use crate::analysis::{Key, compact, linking_keys};
+use crate::error::{AtPath, Error, Result};
+use crate::generations::{Manifest, Storage};
+use crate::identity::Identity;
+use crate::linkage::RecordKeys;
+use crate::location::Location;
+use crate::withheld::{Closure, Ground, Withheld};
+
+/// A hash that differs little between titles that differ little (a SimHash), and from which no title can be read.
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub(super) struct TitleSketch(u64);
+
+impl TitleSketch {
+    /// Each character and each pair of characters votes on every bit.
+    pub fn of(title: &str) -> Self {
+        let characters: Vec<char> = compact(title).chars().collect();
+        let pieces = characters.windows(1).chain(characters.windows(2));
+        let hashes: Vec<u64> = pieces
+            .map(|piece| xxh3_64(String::from_iter(piece).as_bytes()))
+            .collect();
+        let wins = |bit: &u32| {
+            hashes.iter().filter(|&&hash| hash >> bit & 1 == 1).count() * 2 > hashes.len()
+        };
+        TitleSketch((0..u64::BITS).filter(wins).map(|bit| 1 << bit).sum())
+    }
+
+    /// Unrelated titles differ in about 32 bits, and in 22 or fewer about once in a hundred times.
+    fn is_like(self, other: TitleSketch) -> bool {
+        (self.0 ^ other.0).count_ones() <= 22
+    }
+}
+
+#[derive(Clone, Default, Serialize, Deserialize)]
+struct Withdrawal {
+    /// As the keeper typed it.
+    code: String,
+    /// The records that it matched, so that they stay down under another id.
+    closed: Vec<Withheld>,
+    #[serde(default)]
+    titles: Vec<TitleSketch>,
+    /// False for one that was made in format 2, whose index does not say which records it withholds for this reason.
+    #[serde(default)]
+    is_known_to_index: bool,
+}
+
+#[derive(Clone, Default, Serialize, Deserialize)]
+struct List {
+    /// Counts the changes, so that an older copy is told from a newer one.
+    revision: u64,
+    withdrawals: Vec<Withdrawal>,
+    /// Those of format 2 that have been undone since the last rebuild.
+    undone: Vec<Withdrawal>,
+}
+
+/// The list as it is kept. The checksum is of the text, which a later release may read into other types.
+#[derive(Serialize, Deserialize)]
+struct Sealed {
+    checksum: u64,
+    list: serde_json::Value,
+}
+
+impl List {
+    fn parse(json: &str) -> Option<Self> {
+        // Format 2 kept the withdrawals alone, with no checksum.
+        if let Ok(withdrawals) = serde_json::from_str(json) {
+            return Some(List {
+                withdrawals,
+                ..List::default()
+            });
+        }
+        let Sealed { checksum, list } = serde_json::from_str(json).ok()?;
+        let is_whole = checksum == xxh3_64(list.to_string().as_bytes());
+        serde_json::from_value(list).ok().filter(|_| is_whole)
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Withdrawals {
+    list: List,
+    /// Whether the list that is kept differs from this one.
+    is_unsaved: bool,
+    /// Whether that is because it was lost or damaged, and this is a manifest's copy.
+    pub is_recovered: bool,
+}
+
+/// The code read as a reference code, and as a standard number.
+pub(super) fn code_keys(code: &str) -> Vec<Key> {
+    let kinds = [
+        IdentifierKind::ReferenceCode,
+        IdentifierKind::StandardNumber,
+    ];
+    let mut keys = Vec::from(kinds.map(|kind| {
+        linking_keys(&Identifier {
+            kind,
+            value: code.into(),
+        })
+        .first()
+        .copied()
+        .unwrap_or_default()
+    }));
+    keys.dedup();
+    keys
+}
+
+pub(super) fn recovered_notice() -> Message {
+    say!(
+        "the list of withdrawals (WITHDRAWN) is missing, damaged or out of date. The index's own copy is used, and the next \
+         `lantai index`, `update` or `withdraw` writes it again; see `lantai withdraw --list`",
+        "撤下记录的名单（WITHDRAWN）缺失、损坏或不是最新的。现改用索引中的副本，`lantai index`、`update` 或 `withdraw` 会将其重新写出；请用 `lantai withdraw --list` 核对"
+    )
+}
+
+fn closures_of(withdrawals: &[Withdrawal]) -> impl Iterator<Item = (Withheld, Cause)> {
+    let closure = Closure::on(Ground::DERIVED);
+    let closed = withdrawals.iter().flat_map(|withdrawal| &withdrawal.closed);
+    closed.map(move |withheld| {
+        (
+            Withheld {
+                closure,
+                ..withheld.clone()
+            },
+            Cause::WITHDRAWAL,
+        )
+    })
+}
+
+impl Withdrawals {
+    pub fn load(location: &Location) -> Result<Self> {
+        Withdrawals::of(location.withdrawals()?, &location.surviving_manifests()?)
+    }
+
+    /// `kept` is the list's own text. If neither it nor a copy can be read, to go on would publish its records.
+    pub fn of(kept: Option<String>, manifests: &[Manifest]) -> Result<Self> {
+        let copies = manifests
+            .iter()
+            .filter_map(|manifest| List::parse(manifest.guards.withdrawals.as_ref()?));
+        let newest_copy = copies.max_by_key(|list| list.revision);
+        let (list, is_recovered) = match (kept.as_deref().and_then(List::parse), newest_copy) {
+            (Some(list), Some(copy)) if copy.revision > list.revision => (copy, true),
+            (Some(list), _) => (list, false),
+            (None, Some(copy)) => (copy, true),
+            (None, None) if kept.is_none() => (List::default(), false),
+            (None, None) => {
+                return Err(Error::other(say!(
+                    "the list of withdrawals (WITHDRAWN) is damaged; restore it from a backup, or delete it and withdraw its records again",
+                    "撤下记录的名单（WITHDRAWN）已损坏；请从备份恢复，或删除它之后重新撤下那些记录"
+                )));
+            }
+        };
+        Ok(Withdrawals {
+            list,
+            is_unsaved: is_recovered,
+            is_recovered,
+        })
+    }
+
+    /// As it is kept, also in a manifest. None if nothing was ever withdrawn.
+    pub fn to_json(&self) -> Option<String> {
+        if self.list.revision == 0 && self.list.withdrawals.is_empty() {
+            return None;
+        }
+        let list = serde_json::to_value(&self.list).ok()?;
+        let checksum = xxh3_64(list.to_string().as_bytes());
+        serde_json::to_string(&Sealed { checksum, list }).ok()
+    }
+
+    pub fn save(&self, storage: &dyn Storage) -> Result<()> {
+        if !self.is_unsaved {
+            return Ok(());
+        }
+        let json = self
+            .to_json()
+            .ok_or("the list of withdrawals cannot be written");
+        storage.keep_withdrawals(&json.at(storage.scratch())?)
+    }
+
+    fn change(&mut self) -> &mut List {
+        self.is_unsaved = true;
+        self.list.revision += 1;
+        &mut self.list
+    }
+
+    pub fn codes(&self) -> Vec<String> {
+        self.list
+            .withdrawals
+            .iter()
+            .map(|withdrawal| withdrawal.code.clone())
+            .collect()
+    }
+
+    pub fn closures(&self) -> impl Iterator<Item = (Withheld, Cause)> {
+        closures_of(&self.list.withdrawals)
+    }
+
+    pub fn undone_closures(&self) -> impl Iterator<Item = (Withheld, Cause)> {
+        closures_of(&self.list.undone)
+    }
+
+    /// After a rebuild, which has let their records go.
+    pub fn forget_undone(&mut self) {
+        if !self.list.undone.is_empty() {
+            self.change().undone.clear();
+        }
+    }
+
+    /// The withdrawn records, each with the place of its withdrawal in the list. A bare code is no record.
+    pub fn records(&self) -> impl Iterator<Item = (usize, &Withheld)> {
+        let numbered = self.list.withdrawals.iter().enumerate();
+        let closed = numbered
+            .flat_map(|(at, withdrawal)| withdrawal.closed.iter().map(move |record| (at, record)));
+        closed.filter(|(_, record)| record.identity.title != Key::NONE)
+    }
+
+    pub fn has_title_like(&self, at: usize, title: TitleSketch) -> bool {
+        self.list.withdrawals[at]
+            .titles
+            .iter()
+            .any(|known| known.is_like(title))
+    }
+
+    pub fn position(&self, code: &str) -> Option<usize> {
+        let mut withdrawals = self.list.withdrawals.iter();
+        withdrawals.position(|withdrawal| code_keys(&withdrawal.code) == code_keys(code))
+    }
+
+    /// Returns its place in the list.
+    pub fn add(&mut self, code: &str) -> usize {
+        self.change().withdrawals.push(Withdrawal {
+            code: code.into(),
+            is_known_to_index: true,
+            ..Withdrawal::default()
+        });
+        self.list.withdrawals.len() - 1
+    }
+
+    pub fn add_record(
+        &mut self,
+        at: usize,
+        keys: RecordKeys,
+        mut identity: Identity,
+        title: Option<TitleSketch>,
+    ) {
+        // A withdrawal holds for every version, so the date of this one is of no account.
+        identity.version = 0;
+        let record = Withheld::new(keys, identity, Closure::default());
+        if !self.list.withdrawals[at].closed.contains(&record) {
+            let withdrawal = &mut self.change().withdrawals[at];
+            withdrawal.closed.push(record);
+            withdrawal.titles.extend(title);
+        }
+    }
+
+    pub fn undo(&mut self, at: usize) {
+        let list = self.change();
+        let undone = list.withdrawals.remove(at);
+        list.undone
+            .extend((!undone.is_known_to_index).then_some(undone));
+    }
+}

@@ -1,0 +1,143 @@
+//! A record as a clearance knows it: by a hash of all that it says, and by the values under its headers.
+//!
+//! Nothing here depends on the settings or on what a column means. Clearances store these hashes, so a change to how
+//! they are made would take every clearance back.
+
+use std::borrow::Cow;
+
+use xxhash_rust::xxh3::{Xxh3, xxh3_64};
+
+use crate::marc::{MarcRecord, is_blank};
+use crate::marking::comparable;
+use crate::markings::stands_outside_the_row;
+use crate::record::Record;
+use crate::table::{Cell, Role, Row};
+
+/// 96 bits, so that among millions of rows no uncleared one is ever taken for a cleared one.
+pub type RowDigest = [u8; 12];
+
+fn own_cells(row: &Row) -> impl Iterator<Item = &Cell> {
+    row.cells
+        .iter()
+        .filter(|cell| !stands_outside_the_row(cell))
+}
+
+/// A row is numbered anew whenever one is put before it.
+fn is_running_number(header: &str, value: &str) -> bool {
+    header == "序号" && value.bytes().all(|byte| byte.is_ascii_digit())
+}
+
+fn hash_row(row: &Row, is_component: bool, hash: &mut Xxh3) {
+    // The id and the parent of a finding aid's component are made from its position, and are not the keeper's words.
+    let is_position = |cell: &Cell| is_component && matches!(cell.role(), Role::Id | Role::Parent);
+    let mut cells: Vec<(String, &str)> = own_cells(row)
+        .filter(|cell| !cell.value.is_empty() && !is_position(cell))
+        .map(|cell| (comparable(&cell.header), cell.value.as_str()))
+        .filter(|(header, value)| !is_running_number(header, value))
+        .collect();
+    // The order of the columns makes no difference.
+    cells.sort_unstable();
+    for (header, value) in cells {
+        add_text(&header, hash);
+        // A line break inside a cell is saved differently by each program.
+        add_text(&value.replace('\r', ""), hash);
+    }
+}
+
+fn hash_marc(marc: &MarcRecord, hash: &mut Xxh3) {
+    // Of the leader, only the status, the type and the level are about the record. The rest is about its bytes.
+    let codes = (5..=7).map(|position| marc.leader_code(position));
+    add_text(
+        &String::from_iter(codes.filter(|&code| !is_blank(code))),
+        hash,
+    );
+    for field in marc.fields() {
+        add_text(field.tag, hash);
+        add_text(field.data, hash);
+    }
+}
+
+fn add_text(text: &str, hash: &mut Xxh3) {
+    hash.update(&(text.len() as u64).to_le_bytes());
+    hash.update(text.as_bytes());
+}
+
+impl Record {
+    /// The same for a row in a file of any name, format or encoding, and different if any of its cells is.
+    /// `finding_aid` is the id of the finding aid that the record is from, if it is from one.
+    pub fn digest(&self, finding_aid: Option<&str>) -> RowDigest {
+        let mut hash = Xxh3::new();
+        if let Some(id) = finding_aid {
+            add_text(id, &mut hash);
+        }
+        match self {
+            Record::Row(row) => hash_row(row, finding_aid.is_some(), &mut hash),
+            Record::Marc(_, marc) => hash_marc(marc, &mut hash),
+        }
+        let [digest @ .., _, _, _, _] = hash.digest128().to_le_bytes();
+        digest
+    }
+
+    /// The same for all rows that stand under the same headers, in any order. None for MARC.
+    pub fn headers_digest(&self) -> Option<u64> {
+        let Record::Row(row) = self else { return None };
+        let hashes = own_cells(row).map(|cell| xxh3_64(comparable(&cell.header).as_bytes()));
+        Some(hashes.fold(0, u64::wrapping_add))
+    }
+
+    /// Each value with its header, blank cells included. In MARC the header is a subfield, such as `998$a`, or the
+    /// tag of a field that has none.
+    pub fn values_by_header(&self) -> Vec<(Cow<'_, str>, &str)> {
+        match self {
+            Record::Row(row) => own_cells(row)
+                .map(|cell| (cell.header.as_str().into(), cell.value.as_str()))
+                .collect(),
+            Record::Marc(_, marc) => marc
+                .fields()
+                .flat_map(|field| {
+                    let named =
+                        move |(code, value)| (format!("{}${code}", field.tag).into(), value);
+                    let bare = field.bare().map(|value| (field.tag.into(), value));
+                    field.subfields().map(named).chain(bare)
+                })
+                .collect(),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::formats::tests::records;
+
+    fn digest(table: &str) -> super::RowDigest {
+        records(table.as_bytes())[0].digest(None)
+    }
+
+    #[test]
+    fn a_digest_follows_what_a_row_says_and_not_how_it_is_saved() {
+        let original = digest("序号,档号,题名,类\n1,A-1,甲,乙");
+        for same in [
+            "类\t题 名\t档号\t序号\r\n乙\t甲\tA-1\t7\r\n",
+            "档号,题名,类,备注\nA-1, 甲 ,乙,",
+        ] {
+            assert_eq!(digest(same), original, "{same}");
+        }
+        for other in [
+            "序号,档号,题名,类\n1,A-1,甲,丙",
+            "序号,档号,题名\n1,A-1,甲",
+            "序号,档号,题名,类\n1*,A-1,甲,乙",
+            "序号,档号,类,题名\n1,A-1,甲,乙",
+        ] {
+            assert_ne!(digest(other), original, "{other}");
+        }
+    }
+
+    /// Clearances on keepers' disks hold these bytes.
+    #[test]
+    fn digests_stay_as_released() {
+        assert_eq!(
+            digest("档号,题名\nA-1,甲"),
+            [78, 168, 197, 227, 14, 140, 222, 90, 64, 33, 143, 173]
+        );
+    }
+}

@@ -1,0 +1,173 @@
+//! What calamine does not report of an XLS workbook: its hidden rows, struck cells and comments.
+//!
+//! The file is a list of records, as [MS-XLS] describes them: the workbook's own, and then those of each sheet.
+
+use std::collections::BTreeMap;
+use std::io::{Cursor, Read};
+
+use super::appearance::Appearances;
+
+const FORMULA: u16 = 0x0006;
+const END: u16 = 0x000a;
+const NOTE: u16 = 0x001c;
+const FONT: u16 = 0x0031;
+const CONTINUE: u16 = 0x003c;
+const OBJECT: u16 = 0x005d;
+const SHEET: u16 = 0x0085;
+const CELL_FORMAT: u16 = 0x00e0;
+const SHARED_LABEL: u16 = 0x00fd;
+const OBJECT_TEXT: u16 = 0x01b6;
+const NUMBER: u16 = 0x0203;
+const LABEL: u16 = 0x0204;
+const ROW: u16 = 0x0208;
+const SHORT_NUMBER: u16 = 0x027e;
+const START: u16 = 0x0809;
+
+/// A little-endian number, which is 0 beyond the end of a record that is cut short.
+fn word(data: &[u8], at: usize) -> u16 {
+    let bytes = data.get(at..).and_then(<[u8]>::first_chunk);
+    bytes.map_or(0, |&bytes| u16::from_le_bytes(bytes))
+}
+
+/// The type and data of each record of the part that starts here, and of the charts inside it.
+fn records(mut stream: &[u8]) -> impl Iterator<Item = (u16, &[u8])> {
+    let mut depth = 0u32;
+    std::iter::from_fn(move || {
+        let (kind, length) = (word(stream, 0), usize::from(word(stream, 2)));
+        let (data, rest) = stream.get(4..)?.split_at_checked(length)?;
+        stream = rest;
+        match kind {
+            START => depth += 1,
+            END if depth <= 1 => return None,
+            END => depth -= 1,
+            _ => {}
+        }
+        Some((kind, data))
+    })
+}
+
+/// For each cell format, whether its font is struck through.
+fn struck_formats(stream: &[u8]) -> Vec<bool> {
+    const STRUCK: u16 = 0x08;
+    let of_kind = |wanted| records(stream).filter(move |&(kind, _)| kind == wanted);
+    let fonts: Vec<bool> = of_kind(FONT)
+        .map(|(_, font)| word(font, 2) & STRUCK != 0)
+        .collect();
+    let is_struck = |(_, format)| {
+        // No font has the number 4.
+        let number = usize::from(word(format, 0));
+        fonts.get(number - usize::from(number > 4)) == Some(&true)
+    };
+    of_kind(CELL_FORMAT).map(is_struck).collect()
+}
+
+/// A piece of a comment. Its first byte says whether a character has two bytes or one.
+fn characters(piece: &[u8]) -> Vec<u16> {
+    match piece.split_first() {
+        Some((0, narrow)) => narrow.iter().map(|&byte| byte.into()).collect(),
+        Some((_, wide)) => wide.chunks_exact(2).map(|pair| word(pair, 0)).collect(),
+        None => Vec::new(),
+    }
+}
+
+fn read_sheet(stream: &[u8], struck_formats: &[bool]) -> Appearances {
+    const HIDDEN: u16 = 0x20;
+    let mut appearances = Appearances::new();
+    // A comment is a drawn object. Its text follows the object, and a note later ties the object to its cell.
+    let mut texts = BTreeMap::<u16, Vec<u16>>::new();
+    let mut object = 0;
+    let mut characters_to_come = 0usize;
+    for (kind, data) in records(stream) {
+        let row = u32::from(word(data, 0));
+        match kind {
+            ROW if word(data, 12) & HIDDEN != 0 => {
+                appearances.entry(row).or_default().is_hidden = true
+            }
+            SHARED_LABEL | LABEL | NUMBER | SHORT_NUMBER | FORMULA
+                if struck_formats.get(usize::from(word(data, 4))) == Some(&true) =>
+            {
+                let column = word(data, 2).into();
+                appearances
+                    .entry(row)
+                    .or_default()
+                    .struck_columns
+                    .push(column);
+            }
+            OBJECT => object = word(data, 6),
+            OBJECT_TEXT => characters_to_come = word(data, 10).into(),
+            CONTINUE if characters_to_come > 0 => {
+                let piece = characters(data);
+                characters_to_come = characters_to_come.saturating_sub(piece.len());
+                texts.entry(object).or_default().extend(piece);
+            }
+            NOTE => {
+                let text = texts.remove(&word(data, 6)).unwrap_or_default();
+                let text = String::from_utf16_lossy(&text);
+                appearances.entry(row).or_default().comments.push(text);
+            }
+            _ => {}
+        }
+    }
+    appearances
+}
+
+pub(super) struct BinaryWorkbook {
+    stream: Vec<u8>,
+    struck_formats: Vec<bool>,
+    /// Where each sheet's records start, in the workbook's order.
+    sheet_starts: Vec<usize>,
+}
+
+impl BinaryWorkbook {
+    pub fn open(bytes: &[u8]) -> std::io::Result<Self> {
+        let mut file = cfb::CompoundFile::open(Cursor::new(bytes))?;
+        let name = if file.exists("Workbook") {
+            "Workbook"
+        } else {
+            "Book"
+        };
+        let mut stream = Vec::new();
+        file.open_stream(name)?
+            .take(bytes.len() as u64)
+            .read_to_end(&mut stream)?;
+        let sheets = records(&stream).filter(|&(kind, _)| kind == SHEET);
+        let start = |(_, sheet)| usize::from(word(sheet, 0)) | usize::from(word(sheet, 2)) << 16;
+        Ok(BinaryWorkbook {
+            sheet_starts: sheets.map(start).collect(),
+            struck_formats: struck_formats(&stream),
+            stream,
+        })
+    }
+
+    pub fn appearances(&self, sheet: usize) -> Appearances {
+        let stream = self
+            .sheet_starts
+            .get(sheet)
+            .and_then(|&start| self.stream.get(start..));
+        read_sheet(stream.unwrap_or_default(), &self.struck_formats)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::values::seeded;
+
+    proptest! {
+        #![proptest_config(seeded(256))]
+
+        #[test]
+        fn records_of_any_length_give_no_more_rows_than_there_are_records(
+            written in prop::collection::vec((
+                prop::sample::select(&[ROW, LABEL, OBJECT, OBJECT_TEXT, CONTINUE, NOTE, FONT, CELL_FORMAT, START, END][..]),
+                prop::collection::vec(any::<u8>(), 0..16),
+            ), 0..12),
+        ) {
+            let framed = |(kind, data): &(u16, Vec<u8>)| [&kind.to_le_bytes()[..], &[data.len() as u8, 0], data].concat();
+            let stream: Vec<u8> = written.iter().flat_map(framed).collect();
+            prop_assert!(read_sheet(&stream, &struck_formats(&stream)).len() <= written.len());
+        }
+    }
+}

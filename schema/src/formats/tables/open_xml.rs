@@ -1,0 +1,164 @@
+//! What calamine does not report of an XLSX sheet: its hidden rows and its comments.
+
+use std::io::{BufReader, Cursor};
+
+use quick_xml::events::{BytesStart, Event};
+use zip::ZipArchive;
+
+use super::appearance::Appearances;
+use super::inspection::damaged;
+use super::xml_events::{local_attribute, text_of};
+use crate::formats::Stop;
+
+pub(super) struct Package<'a>(ZipArchive<Cursor<&'a [u8]>>);
+
+struct Relationship {
+    id: String,
+    kind: String,
+    /// The name of the part in the archive.
+    target: String,
+}
+
+/// The row of a cell such as `B4`, or of a row's own number, counted from 0.
+fn row_of(reference: &str) -> Option<u32> {
+    let digits = reference.trim_start_matches(|c: char| !c.is_ascii_digit());
+    let digits = digits.split(':').next()?;
+    digits.parse::<u32>().ok()?.checked_sub(1)
+}
+
+fn is_hidden(row: &BytesStart<'_>) -> bool {
+    let has_no_height =
+        local_attribute(row, "ht").is_some_and(|height| height.parse() == Ok(0.0f64));
+    has_no_height
+        || matches!(
+            local_attribute(row, "hidden").as_deref(),
+            Some("1" | "true")
+        )
+}
+
+/// The part that a relationship's target names, from a part in this folder.
+fn resolve(folder: &str, target: &str) -> String {
+    let mut steps: Vec<&str> = folder.split('/').collect();
+    if target.starts_with('/') {
+        steps.clear();
+    }
+    for step in target.split(['/', '\\']) {
+        match step {
+            "" | "." => {}
+            ".." => drop(steps.pop()),
+            step => steps.push(step),
+        }
+    }
+    steps.join("/")
+}
+
+impl<'a> Package<'a> {
+    pub fn open(bytes: &'a [u8]) -> Result<Self, Stop> {
+        ZipArchive::new(Cursor::new(bytes))
+            .map(Package)
+            .map_err(damaged)
+    }
+
+    /// Visits each event of a part. A part that is not there has none.
+    fn walk(&mut self, part: &str, mut visit: impl FnMut(&Event<'_>)) -> Result<(), Stop> {
+        let exact = self.0.index_for_name(part);
+        let count = self.0.len();
+        // Programs disagree on the case of these names.
+        let is_it = |&index: &usize| {
+            let found = self.0.by_index_raw(index);
+            found.is_ok_and(|found| found.name_raw().eq_ignore_ascii_case(part.as_bytes()))
+        };
+        let Some(index) = exact.or_else(|| (0..count).find(is_it)) else {
+            return Ok(());
+        };
+        let content = self.0.by_index(index).map_err(damaged)?;
+        let mut reader = quick_xml::Reader::from_reader(BufReader::new(content));
+        reader.config_mut().expand_empty_elements = true;
+        reader.config_mut().check_end_names = false;
+        let mut buffer = Vec::new();
+        loop {
+            buffer.clear();
+            match reader.read_event_into(&mut buffer).map_err(damaged)? {
+                Event::Eof => return Ok(()),
+                event => visit(&event),
+            }
+        }
+    }
+
+    fn relationships(&mut self, part: &str) -> Result<Vec<Relationship>, Stop> {
+        let (folder, name) = part.rsplit_once('/').unwrap_or(("", part));
+        let mut found = Vec::new();
+        self.walk(&format!("{folder}/_rels/{name}.rels"), |event| {
+            if let Event::Start(element) = event {
+                let attribute = |name| local_attribute(element, name).unwrap_or_default();
+                found.push(Relationship {
+                    id: attribute("Id"),
+                    kind: attribute("Type"),
+                    target: resolve(folder, &attribute("Target")),
+                });
+            }
+        })?;
+        Ok(found)
+    }
+
+    /// The part of each sheet, in the workbook's order.
+    pub fn sheet_parts(&mut self) -> Result<Vec<String>, Stop> {
+        const WORKBOOK: &str = "xl/workbook.xml";
+        let relationships = self.relationships(WORKBOOK)?;
+        let mut parts = Vec::new();
+        self.walk(WORKBOOK, |event| match event {
+            Event::Start(element) if element.local_name().as_ref() == "sheet" => {
+                let id = local_attribute(element, "id").unwrap_or_default();
+                let found = relationships
+                    .iter()
+                    .find(|relationship| relationship.id == id);
+                parts.push(found.map(|found| found.target.clone()).unwrap_or_default());
+            }
+            _ => {}
+        })?;
+        Ok(parts)
+    }
+
+    pub fn appearances(&mut self, sheet_part: &str) -> Result<Appearances, Stop> {
+        let mut appearances = Appearances::new();
+        let mut next_row = 0u32;
+        self.walk(sheet_part, |event| match event {
+            Event::Start(element) if element.local_name().as_ref() == "row" => {
+                let row = local_attribute(element, "r").and_then(|number| row_of(&number));
+                let row = row.unwrap_or(next_row);
+                next_row = row.saturating_add(1);
+                if is_hidden(element) {
+                    appearances.entry(row).or_default().is_hidden = true;
+                }
+            }
+            _ => {}
+        })?;
+        for Relationship { kind, target, .. } in self.relationships(sheet_part)? {
+            // A threaded comment has a copy among these, for older programs.
+            if kind.ends_with("/comments") {
+                self.add_comments(&target, &mut appearances)?;
+            }
+        }
+        Ok(appearances)
+    }
+
+    fn add_comments(&mut self, part: &str, appearances: &mut Appearances) -> Result<(), Stop> {
+        let mut open: Option<(u32, String)> = None;
+        self.walk(part, |event| match event {
+            Event::Start(element) if element.local_name().as_ref() == "comment" => {
+                let row = local_attribute(element, "ref").and_then(|cell| row_of(&cell));
+                open = row.map(|row| (row, String::new()));
+            }
+            Event::End(element) if element.local_name().as_ref() == "comment" => {
+                if let Some((row, text)) = open.take() {
+                    appearances.entry(row).or_default().comments.push(text);
+                }
+            }
+            event => {
+                if let Some((_, text)) = &mut open {
+                    text.extend(text_of(event));
+                }
+            }
+        })
+    }
+}

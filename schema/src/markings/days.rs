@@ -1,0 +1,120 @@
+//! Days of opening. They are found in a text here, and read by the parser that reads every other date.
+
+use std::ops::Range;
+
+use jiff::Timestamp;
+use jiff::tz::TimeZone;
+
+use crate::values::{DateRange, date_text};
+
+/// Whether the day that a marking names has come.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum OpeningDay {
+    Passed,
+    Coming,
+}
+
+/// The characters in which dates are written, beside digits.
+const DATE_CHARACTERS: &str = "〇○零一二三四五六七八九十廿百千年月日民国國公元-./－．／";
+/// Words that join a date to what happens on it.
+const FROM: [&str; 5] = ["起", "开始", "底", "初", "末"];
+
+/// In UTC, numbered as the days of a [`DateRange`] are.
+fn today() -> i32 {
+    let today = Timestamp::now().to_zoned(TimeZone::UTC).date();
+    i32::from(today.year()) * 10_000 + i32::from(today.month()) * 100 + i32::from(today.day())
+}
+
+fn parse(text: &str) -> Option<DateRange> {
+    DateRange::parse(text).unwrap_or_else(|error| error.known_part())
+}
+
+/// A year or a month has come on its first day. Of a range, the end counts.
+fn has_come(date: &DateRange) -> OpeningDay {
+    if date.to.unwrap_or(date.from).first_day() > today() {
+        OpeningDay::Coming
+    } else {
+        OpeningDay::Passed
+    }
+}
+
+/// The dates in a text, with where each stands.
+fn dates_in(text: &str) -> Vec<(Range<usize>, DateRange)> {
+    let is_in_date = |c: char| c.is_numeric() || DATE_CHARACTERS.contains(c);
+    let mut dates = Vec::new();
+    let mut end = 0;
+    while let Some(skipped) = text[end..].find(is_in_date) {
+        let start = end + skipped;
+        let length = text[start..].find(|c| !is_in_date(c));
+        end = length.map_or(text.len(), |length| start + length);
+        let run = text[start..end].trim_matches(['-', '.', '/']);
+        // Without 年, a few characters are a count, or a word such as 民国 or 一.
+        if run.contains('年') || run.chars().filter(|c| c.is_numeric()).count() >= 4 {
+            let date = parse(run).or_else(|| DateRange::inside(run));
+            dates.extend(date.map(|date| (start..end, date)));
+        }
+    }
+    dates
+}
+
+/// For a cell in a column of dates, which may also hold a spreadsheet's count of days. None if it has no date.
+pub(super) fn opening_day(value: &str) -> Option<OpeningDay> {
+    let whole = parse(&date_text(value));
+    let among_words = dates_in(value).into_iter().map(|(_, date)| date);
+    whole
+        .into_iter()
+        .chain(among_words)
+        .map(|date| has_come(&date))
+        .max()
+}
+
+/// The text with a plain number for each date, so that the words around a date are read alike however it is spelled.
+/// With it comes whether the latest of the dates has come.
+pub(super) fn without_dates(text: &str) -> (String, Option<OpeningDay>) {
+    let dates = dates_in(text);
+    let mut plain = String::new();
+    let mut copied = 0;
+    for (place, _) in &dates {
+        plain.extend([&text[copied..place.start], "0"]);
+        let joining_word = FROM
+            .iter()
+            .find(|word| text[place.end..].starts_with(**word));
+        copied = place.end + joining_word.map_or(0, |word| word.len());
+    }
+    plain.push_str(&text[copied..]);
+    (plain, dates.iter().map(|(_, date)| has_come(date)).max())
+}
+
+#[cfg(test)]
+mod tests {
+    use jiff::ToSpan;
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::values::seeded;
+
+    proptest! {
+        #![proptest_config(seeded(256))]
+
+        #[test]
+        fn a_day_is_coming_until_it_is_here(days in -400..400i32, spelling in 0..5usize) {
+            let day = Timestamp::now().to_zoned(TimeZone::UTC).date() + days.days();
+            let (year, month, date) = (day.year(), day.month(), day.day());
+            let written = [
+                day.to_string(),
+                format!("{year}{month:02}{date:02}"),
+                format!("{year}.{month}.{date}"),
+                format!("{year}年{month}月{date}日"),
+                format!("民国{}年{month}月{date}日", year - 1911),
+            ];
+            let expected = Some(if days > 0 { OpeningDay::Coming } else { OpeningDay::Passed });
+            prop_assert_eq!(opening_day(&written[spelling]), expected);
+            prop_assert_eq!(without_dates(&format!("自{}起开放", written[spelling])), ("自0开放".into(), expected));
+        }
+
+        #[test]
+        fn any_text_is_taken(text in "[0-9年月日起底民国二〇五.\\-/开 ]{0,16}") {
+            prop_assert!(without_dates(&text).0.len() <= text.len());
+        }
+    }
+}

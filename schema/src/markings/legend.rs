@@ -1,0 +1,296 @@
+//! Legends that give access by colour, such as 注：标黄的为控制档案.
+
+use std::ops::BitOrAssign;
+
+use super::wording::{Context, read};
+use crate::text::plain;
+use crate::verdict::Verdict;
+
+/// A set of the colours that people name.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Hues(u8);
+
+const RED: Hues = Hues(1);
+const YELLOW: Hues = Hues(2);
+const GREEN: Hues = Hues(4);
+const BLUE: Hues = Hues(8);
+const PURPLE: Hues = Hues(16);
+const GREY: Hues = Hues(32);
+const ANY: Hues = Hues(u8::MAX);
+
+/// Orange counts as yellow and pink as red, since people draw those lines differently.
+const NAMES: [(&str, &str, Hues); 8] = [
+    ("红", "red", RED),
+    ("粉", "pink", RED),
+    ("黄", "yellow", YELLOW),
+    ("橙", "orange", YELLOW),
+    ("绿", "green", GREEN),
+    ("蓝", "blue", BLUE),
+    ("紫", "purple", PURPLE),
+    ("灰", "grey", GREY),
+];
+/// Words for colouring that name no colour.
+const COLOURING: [&str; 14] = [
+    "底色",
+    "底纹",
+    "背景色",
+    "颜色",
+    "彩色",
+    "着色",
+    "标色",
+    "涂色",
+    "高亮",
+    "阴影",
+    "highlighted",
+    "shaded",
+    "coloured",
+    "colored",
+];
+/// What makes a colour's name the colour of a row, before it and after it. 红色档案 and 黄河 are no such thing.
+const BEFORE_NAME: [&str; 3] = ["标", "涂", "刷"];
+const AFTER_NAME: [&str; 22] = [
+    "底",
+    "字",
+    "行",
+    "标",
+    "背景",
+    "填充",
+    "部分",
+    "单元格",
+    "条目",
+    "记录",
+    "的",
+    "者",
+    "为",
+    "是",
+    "系",
+    "表示",
+    "代表",
+    "均",
+    "不",
+    "=",
+    ":",
+    "—",
+];
+/// What stands between the colour and what is said of it.
+const COPULAS: [&str; 8] = ["表示", "代表", "为", "是", "系", "属", "=", ":"];
+
+impl BitOrAssign for Hues {
+    fn bitor_assign(&mut self, other: Hues) {
+        self.0 |= other.0;
+    }
+}
+
+impl Hues {
+    /// Of a fill or a font. Black and white are no colours.
+    pub fn of_rgb(rgb: [u8; 3]) -> Self {
+        /// A smaller difference between the channels is not seen as a tint.
+        const FAINTEST: i32 = 12;
+        let [red, green, blue] = rgb.map(i32::from);
+        let brightest = red.max(green).max(blue);
+        let spread = brightest - red.min(green).min(blue);
+        if spread < FAINTEST {
+            let is_grey = (80..250).contains(&brightest);
+            return if is_grey { GREY } else { Hues::default() };
+        }
+        // The angle on the colour wheel, in degrees.
+        let angle = if brightest == red {
+            (360 + 60 * (green - blue) / spread) % 360
+        } else if brightest == green {
+            120 + 60 * (blue - red) / spread
+        } else {
+            240 + 60 * (red - green) / spread
+        };
+        match angle {
+            20..70 => YELLOW,
+            70..170 => GREEN,
+            170..260 => BLUE,
+            260..320 => PURPLE,
+            _ => RED,
+        }
+    }
+
+    fn is_empty(self) -> bool {
+        self.0 == 0
+    }
+
+    fn meets(self, other: Hues) -> bool {
+        self.0 & other.0 != 0
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Legend {
+    /// As it is written.
+    pub text: String,
+    closed: Hues,
+    open: Hues,
+    /// The colours that it gives a meaning other than closure.
+    harmless: Hues,
+}
+
+/// The colours that a clause names as those of rows, and the rest of the clause after the last of them.
+fn colours_in(clause: &str) -> Option<(Hues, &str)> {
+    let mut hues = Hues::default();
+    let mut end = 0;
+    for (chinese, english, hue) in NAMES {
+        for (at, _) in clause.match_indices(chinese) {
+            let after = &clause[at + chinese.len()..];
+            let rest = after.strip_prefix('色').unwrap_or(after).trim_start();
+            // Without 色, 黄的 and 黄为 may be someone's name.
+            let after_name = if rest.len() < after.len() {
+                &AFTER_NAME[..]
+            } else {
+                &AFTER_NAME[..3]
+            };
+            if BEFORE_NAME.iter().any(|word| clause[..at].ends_with(word))
+                || after_name.iter().any(|word| rest.starts_with(word))
+            {
+                hues |= hue;
+                end = end.max(clause.len() - rest.len());
+            }
+        }
+        let words: Vec<&str> = clause.split(|c: char| !c.is_ascii_alphabetic()).collect();
+        let is_of_rows = clause.contains('=')
+            || ["row", "rows", "in", "cells"]
+                .iter()
+                .any(|word| words.contains(word));
+        if is_of_rows && words.contains(&english) {
+            hues |= hue;
+            end = end.max(clause.rfind(english)? + english.len());
+        }
+    }
+    for word in COLOURING {
+        if let Some(at) = clause.rfind(word) {
+            hues |= if hues.is_empty() { ANY } else { hues };
+            end = end.max(at + word.len());
+        }
+    }
+    (!hues.is_empty()).then(|| (hues, &clause[end..]))
+}
+
+/// What a clause says of its colour: after it, as in 标黄的为控制档案, or before it, as in 控制档案用黄色标出.
+fn verdict_of(clause: &str, after_colour: &str) -> Verdict {
+    let after_copulas = COPULAS
+        .iter()
+        .filter_map(|copula| Some(after_colour.split_once(copula)?.1));
+    let after_colour = after_colour.trim_start_matches(['的', '者', '行', '字', '底']);
+    let readings = after_copulas
+        .chain([after_colour])
+        .map(|text| read(text, Context::Access));
+    let whole = read(&clause.replace(['用', '以', '已'], "，"), Context::Prose);
+    readings.fold(whole, Verdict::max)
+}
+
+impl Legend {
+    pub fn names_a_colour(text: &str) -> bool {
+        colours_in(&plain(text)).is_some()
+    }
+
+    /// None if the text gives no colour a meaning about access.
+    pub fn read(text: &str) -> Option<Self> {
+        let mut legend = Legend {
+            text: text.into(),
+            closed: Hues::default(),
+            open: Hues::default(),
+            harmless: Hues::default(),
+        };
+        let mut last_named = None;
+        for clause in plain(text).split([',', ';', '。']) {
+            // In 标黄的涉及个人，不开放 the second clause still speaks of the first one's colour.
+            let unnamed = || last_named.map(|hues| (hues, clause));
+            let named = colours_in(clause);
+            let Some((hues, after_colour)) = named.or_else(unnamed) else {
+                continue;
+            };
+            last_named = Some(hues);
+            let verdict = verdict_of(clause, after_colour);
+            // 其余不开放 speaks of the rows that lack the colour, and so leaves only those with it open.
+            let is_of_the_rest =
+                named.is_none() && ["其余", "其他"].iter().any(|word| clause.contains(word));
+            if verdict.withholds() && !is_of_the_rest {
+                legend.closed |= hues;
+                continue;
+            }
+            legend.harmless |= hues;
+            if verdict.withholds() || (verdict == Verdict::Open && !is_of_the_rest) {
+                legend.open |= hues;
+            }
+        }
+        (!legend.closed.is_empty() || !legend.open.is_empty()).then_some(legend)
+    }
+
+    /// Whether it withholds a row of these colours.
+    pub fn withholds(&self, row: Hues, table: Palette) -> bool {
+        if self.closed.is_empty() {
+            return !row.meets(self.open);
+        }
+        // A colour that the legend does not explain may be the closing one under another name, unless every row has it.
+        let unexplained = Hues(!self.harmless.0 & !table.in_every_row.0);
+        // If no row has the closing colour, then it could not be read, and any row may be meant.
+        row.meets(self.closed) || row.meets(unexplained) || !table.in_any_row.meets(self.closed)
+    }
+}
+
+/// The colours of a table's rows.
+#[derive(Clone, Copy)]
+pub(crate) struct Palette {
+    in_any_row: Hues,
+    in_every_row: Hues,
+}
+
+impl Default for Palette {
+    fn default() -> Self {
+        Palette {
+            in_any_row: Hues::default(),
+            in_every_row: ANY,
+        }
+    }
+}
+
+impl Palette {
+    pub fn add_row(&mut self, row: Hues) {
+        self.in_any_row |= row;
+        self.in_every_row.0 &= row.0;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Which of a plain, a yellow and a blue row the text withholds.
+    fn withheld(text: &str) -> Option<[bool; 3]> {
+        let rows = [[255, 255, 255], [255, 242, 204], [0, 112, 192]].map(Hues::of_rgb);
+        let mut table = Palette::default();
+        rows.iter().for_each(|&row| table.add_row(row));
+        Legend::read(text).map(|legend| rows.map(|row| legend.withholds(row, table)))
+    }
+
+    #[test]
+    fn a_legend_withholds_the_rows_of_its_colour() {
+        for (text, expected) in [
+            (
+                "注：黄色底纹表示暂不开放，蓝色字为已数字化",
+                [false, true, false],
+            ),
+            ("控制档案用黄色标出", [false, true, true]),
+            ("标黄的涉及个人，不予开放", [false, true, true]),
+            ("有底色的是涉密件", [false, true, true]),
+            ("Rows in yellow are restricted", [false, true, true]),
+            ("蓝色为开放档案", [true, true, false]),
+            ("标蓝的可以上网，其余不开放", [true, true, false]),
+            ("标红的不开放", [true, true, true]),
+        ] {
+            assert_eq!(withheld(text), Some(expected), "{text}");
+        }
+        for text in [
+            "红色档案控制目录",
+            "黄河水利档案不开放",
+            "注：标黄的为已数字化",
+            "Red Cross records, closed",
+        ] {
+            assert_eq!(withheld(text), None, "{text}");
+        }
+    }
+}

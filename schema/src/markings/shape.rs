@@ -1,0 +1,182 @@
+//! What a column says by its shape, whatever its header and its other values mean.
+//!
+//! If 终审意见 holds 开放 in most rows and 再议 in a few, the column is about access, and 再议 is not a yes. Nor is a
+//! blank. This needs one known word in the column, where reading each cell alone would need them all.
+
+use rustc_hash::FxHashMap;
+
+use super::cells::{Judgement, by_wording, is_dash};
+use super::lexicon::{Part, parts_of};
+use super::surroundings::{is_only_marking, stands_outside_the_row};
+use super::topic::{Topic, judged_role, topic};
+use crate::marking::Marking;
+use crate::table::{Cell, Role, Row};
+
+/// A column with more different values than this holds remarks or data, and no set of marks.
+const MOST_VALUES: usize = 8;
+
+/// What the rows of a table have shown of its columns so far.
+#[derive(Default)]
+pub(crate) struct ColumnShapes(FxHashMap<String, Shape>);
+
+struct Shape {
+    topic: Topic,
+    /// Whether a blank is how this column says that nothing is secret, as it is under 密级.
+    is_blank_open: bool,
+    /// Its different values, up to one more than [`MOST_VALUES`].
+    values: Vec<String>,
+    has_opening: bool,
+    has_other_marking: bool,
+    /// A blank, and a value, that were let pass before the column showed itself.
+    passed: [Option<Marking>; 2],
+}
+
+/// Whether the meaning of a cell's column is unknown, or is access.
+fn is_watched(cell: &Cell) -> bool {
+    let role = cell.role();
+    (cell.column.is_none() || role == Role::Private || role.governs_access())
+        && !stands_outside_the_row(cell)
+}
+
+impl Shape {
+    fn of_header(cell: &Cell) -> Self {
+        let parts = parts_of(&cell.header);
+        let has = |part| parts.contains(&part);
+        let topic = topic(cell);
+        let is_grade =
+            has(Part::Label) || ((has(Part::Grade) || has(Part::Secret)) && has(Part::About));
+        // What was never secret has no day on which its secrecy ends.
+        let is_end_of_secrecy = matches!(topic, Topic::PerhapsAccess(question) if question.takes_dates)
+            && !has(Part::Open);
+        Shape {
+            topic,
+            is_blank_open: judged_role(cell) == Role::Secrecy || is_grade || is_end_of_secrecy,
+            values: Vec::new(),
+            has_opening: false,
+            has_other_marking: false,
+            passed: [None, None],
+        }
+    }
+
+    /// Whether the column is, or may yet turn out to be, about access.
+    fn may_be_about_access(&self) -> bool {
+        match self.topic {
+            Topic::Content | Topic::Name => false,
+            Topic::Access(_) => true,
+            Topic::PerhapsAccess(question) if question.takes_dates => true,
+            _ => self.values.len() <= MOST_VALUES,
+        }
+    }
+
+    fn learn(&mut self, cell: &Cell) {
+        if is_dash(&cell.value) || !self.may_be_about_access() || self.values.contains(&cell.value)
+        {
+            return;
+        }
+        if self.values.len() <= MOST_VALUES {
+            self.values.push(cell.value.clone());
+        }
+        // Under a header that says nothing, a remark that only mentions secrecy does not make a column of marks.
+        if self.topic == Topic::Anything && !is_only_marking(&cell.value) {
+            return;
+        }
+        let Judgement {
+            verdict,
+            seems_open,
+        } = by_wording(cell);
+        // 已解密 is written only beside what was once secret, so it says nothing of a blank.
+        let is_lifting =
+            self.topic == Topic::Anything && parts_of(&cell.value).contains(&Part::Lift);
+        self.has_opening |= seems_open && !is_lifting;
+        self.has_other_marking |= verdict.withholds() || is_lifting;
+    }
+
+    /// Whether a cell that says nothing by itself is a doubt in this column.
+    fn doubts(&self, is_blank: bool) -> bool {
+        let is_among_marks = match is_blank {
+            true => self.has_opening && !self.is_blank_open,
+            false => self.has_opening || self.has_other_marking,
+        };
+        is_among_marks && self.may_be_about_access()
+    }
+}
+
+impl ColumnShapes {
+    pub fn learn(&mut self, row: &Row) {
+        for cell in row.cells.iter().filter(|cell| is_watched(cell)) {
+            if !self.0.contains_key(&cell.header) {
+                self.0.insert(cell.header.clone(), Shape::of_header(cell));
+            }
+            if let Some(shape) = self.0.get_mut(&cell.header) {
+                shape.learn(cell);
+            }
+        }
+    }
+
+    /// The cells of a row that say nothing by themselves, in a column whose other cells say whether a record is open.
+    pub fn doubts(&mut self, row: &Row) -> Vec<Marking> {
+        let mut doubts = Vec::new();
+        for cell in row.cells.iter().filter(|cell| is_watched(cell)) {
+            let shape = self.0.get_mut(&cell.header);
+            let Some(shape) = shape.filter(|shape| shape.may_be_about_access()) else {
+                continue;
+            };
+            let is_blank = is_dash(&cell.value);
+            let says_nothing = || {
+                let judgement = by_wording(cell);
+                is_blank || !(judgement.seems_open || judgement.verdict.withholds())
+            };
+            let marking = || Marking::new(&cell.header, &cell.value);
+            if shape.doubts(is_blank) {
+                doubts.extend(says_nothing().then(marking));
+            } else if shape.passed[usize::from(is_blank)].is_none() {
+                shape.passed[usize::from(is_blank)] = says_nothing().then(marking);
+            }
+        }
+        doubts
+    }
+
+    /// The cells that [`ColumnShapes::doubts`] let pass, and that later rows have shown to be doubts after all.
+    pub fn missed_doubts(&self) -> impl Iterator<Item = &Marking> {
+        self.0.values().flat_map(|shape| {
+            let passed = shape.passed.iter().flatten();
+            passed.filter(|marking| shape.doubts(is_dash(&marking.value)))
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::formats::tests::titles;
+
+    /// Which of the values under a header are withheld, as a string with `*` for each that is and `.` for the others.
+    fn withheld(header: &str, values: &str) -> String {
+        let rows = values.split('|').enumerate();
+        let rows: String = rows
+            .map(|(n, value)| format!("A-{n},甲,{value}\n"))
+            .collect();
+        let titles = titles(format!("档号,题名,{header}\n{rows}").as_bytes());
+        let sign = |title: &String| if title.ends_with('*') { '*' } else { '.' };
+        titles.iter().map(sign).collect()
+    }
+
+    #[test]
+    fn one_known_mark_makes_the_other_values_of_its_column_doubts() {
+        for (header, values, expected) in [
+            ("去向", "开放|存查|开放|", ".*.*"),
+            ("栏九", "甲等|机密|", "**."),
+            ("是否开放", "|是|—", "*.*"),
+            ("开放日期", "1990-01-01|待议|", ".**"),
+            ("开放标识", "|控制", ".*"),
+            ("密级", "公开||/", "..."),
+            ("解密日期", "1990-01-01|", ".."),
+            ("其他", "已解密|", ".."),
+            ("其他", "原件已开放展出|残|", "..."),
+            ("学科", "控制|地质", ".."),
+            ("其他", "开放|a|b|c|d|e|f|g|h|", ".........."),
+            ("备注", "已开放|残|", "..."),
+        ] {
+            assert_eq!(withheld(header, values), expected, "{header}: {values}");
+        }
+    }
+}

@@ -1,0 +1,84 @@
+//! Clearances in words, for `lantai clear` and the workbench alike.
+
+use std::collections::BTreeMap;
+
+use lantai_index::indexer::{Clearance, Scope};
+use lantai_schema::access::Marking;
+use lantai_schema::label::{Message, excerpt};
+use lantai_schema::say;
+
+/// All the clearances of one file and one scope. A file is cleared anew each time that it changes.
+pub struct Combined<'a> {
+    pub file: &'a str,
+    pub scope: &'a Scope,
+    pub rows: u64,
+    /// Of the newest.
+    pub given: u64,
+}
+
+/// In the order of the files' names.
+pub fn combine(clearances: &[Clearance]) -> Vec<Combined<'_>> {
+    let mut combined = BTreeMap::new();
+    for Clearance {
+        file,
+        scope,
+        rows,
+        given,
+        ..
+    } in clearances
+    {
+        let entry = combined.entry((file, scope)).or_insert(Combined {
+            file,
+            scope,
+            rows: 0,
+            given: 0,
+        });
+        entry.rows += rows;
+        entry.given = entry.given.max(*given);
+    }
+    combined.into_values().collect()
+}
+
+impl Combined<'_> {
+    /// RFC 3339, in UTC.
+    pub fn time(&self) -> String {
+        let time = jiff::Timestamp::from_microsecond(self.given as i64).unwrap_or_default();
+        format!("{time:.0}")
+    }
+
+    pub fn describe(&self) -> Message {
+        let rows = self.rows;
+        match self.scope {
+            Scope::All => say!(
+                "all the rows that it held ({rows})",
+                "放行时的全部行（{rows} 条）"
+            ),
+            Scope::Where { header, value } => {
+                let marking = Marking::new(header, value);
+                say!(
+                    "rows with {marking} ({rows}), and later ones too",
+                    "{marking} 的行（{rows} 条），以后新增的也算"
+                )
+            }
+            Scope::Reopened => say!(
+                "rows that were closed before ({rows})",
+                "原不公开、现重新开放的行（{rows} 条）"
+            ),
+            Scope::MarkedOpen => say!(
+                "rows that count as marked open ({rows})",
+                "视同标有“开放”的行（{rows} 条）"
+            ),
+            Scope::NoCopy { .. } => say!(
+                "rows that are no copies of closed records ({rows})",
+                "并非不公开记录之副本的行（{rows} 条）"
+            ),
+            Scope::Despite { header, .. } => {
+                let header = excerpt(header);
+                say!(
+                    "rows whose marking under {header} is overruled ({rows})",
+                    "“{header}”中的标记已定为开放的行（{rows} 条）"
+                )
+            }
+        }
+    }
+}

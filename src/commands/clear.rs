@@ -1,0 +1,181 @@
+//! `lantai clear`.
+
+use std::io::{self, Write};
+use std::path::PathBuf;
+
+use anyhow::{Result, bail};
+use clap::ArgGroup;
+use lantai_index::indexer::{Clearance, Rows, Scope};
+use lantai_schema::access::Marking;
+use lantai_schema::formats::ReadOptions;
+use lantai_schema::label::{Message, excerpt};
+use lantai_schema::say;
+use serde_json::{Value, json};
+
+use super::Outcome;
+use crate::arguments::{Common, Detection};
+use crate::clearance_text::{Combined, combine};
+use crate::console::{WrongUsage, printable, tell};
+use crate::settings::SettingsFile;
+
+#[derive(clap::Args)]
+#[command(group = ArgGroup::new("action").required(true))]
+pub struct Arguments {
+    /// Files, folders, or - for standard input
+    #[arg(required_unless_present = "list", value_name = "PATH")]
+    paths: Vec<PathBuf>,
+    /// Clear the rows that these files hold now; a row that is later added or changed waits
+    #[arg(long, group = "action")]
+    all: bool,
+    /// Clear the rows with this value, in later versions of the files too; may be repeated
+    #[arg(long = "where", group = "action", value_name = "HEADER = VALUE")]
+    values: Vec<String>,
+    /// Take back the clearances of these files
+    #[arg(long, group = "action")]
+    undo: bool,
+    /// Show all clearances
+    #[arg(long, group = "action", conflicts_with = "paths")]
+    list: bool,
+    #[command(flatten)]
+    detection: Detection,
+}
+
+pub fn run(arguments: &Arguments, common: &Common) -> Result<Outcome> {
+    let file = SettingsFile::load(common)?;
+    if arguments.list {
+        file.clearances().verify()?;
+        let none = say!("Nothing is cleared.", "还没有放行任何记录。");
+        let all = file.clearances().list()?;
+        print(&all, all.is_empty().then_some(none), common)?;
+        return Ok(Outcome::Done);
+    }
+    let options = ReadOptions {
+        encoding: arguments.detection.encoding,
+        profile: arguments.detection.profile,
+        rules: file.rules()?,
+    };
+    let (changed, conclusion) = match arguments.undo {
+        true => take_back(&arguments.paths, &file, &options, common)?,
+        false => clear(arguments, &file, &options, common)?,
+    };
+    // The clearances have changed by now, so a failure to print must not read as "nothing changed".
+    let _ = print(&changed, Some(conclusion), common);
+    Ok(Outcome::Done)
+}
+
+/// A Chinese keyboard gives the equals sign in its full width.
+fn parse_condition(text: &str) -> Result<Marking, WrongUsage> {
+    let sides = text
+        .split_once(" = ")
+        .or_else(|| text.split_once(['=', '＝']));
+    match sides.filter(|(header, _)| !header.trim().is_empty()) {
+        Some((header, value)) => Ok(Marking::new(header.trim(), value.trim())),
+        None => {
+            let text = excerpt(text);
+            Err(WrongUsage(say!(
+                "“{text}” is no header and value; write them as in --where \"是否上网 = 是\"",
+                "“{text}”不是列名和取值；请写成 --where \"是否上网 = 是\" 的样子"
+            )))
+        }
+    }
+}
+
+fn clear(
+    arguments: &Arguments,
+    file: &SettingsFile,
+    options: &ReadOptions,
+    common: &Common,
+) -> Result<(Vec<Clearance>, Message)> {
+    let values = arguments.values.iter().map(|text| parse_condition(text));
+    let rows = match arguments.all {
+        true => Rows::All,
+        false => Rows::Where(values.collect::<Result<_, _>>()?),
+    };
+    let clearances = file.clearances();
+    let earlier = clearances.list()?;
+    let mut cleared = clearances.clear(
+        &common.sources(&arguments.paths, file.own_files())?,
+        options,
+        &rows,
+    )?;
+    for Combined { file, scope, .. } in combine(&earlier) {
+        let is_narrowed = |new: &Clearance| new.file == file && new.scope != Scope::All;
+        if *scope == Scope::All && cleared.clearances.iter().any(is_narrowed) {
+            cleared.notices.push(say!(
+                "{file} was also cleared whole, and that still holds; to clear fewer rows, use --undo first",
+                "{file} 此前还曾全部放行，现仍有效；如要缩小范围，请先用 --undo 收回"
+            ));
+        }
+    }
+    if arguments.all && !file.access.require_clearance {
+        cleared.notices.push(say!(
+            "Rows that are not cleared are still published. To hold them back, put require_clearance = true under [access] in lantai.toml.",
+            "未放行的行目前仍会公开。如要不予公开，请在 lantai.toml 的 [access] 下写明 require_clearance = true。"
+        ));
+    }
+    for notice in &cleared.notices {
+        tell(&printable(notice.get(common.lang())));
+    }
+    let conclusion = say!(
+        "Cleared. This takes effect at the next `lantai index` or `lantai update`; a marking of closure still wins.",
+        "已放行，下次运行 `lantai index` 或 `lantai update` 时生效；标为不开放的记录仍不公开。"
+    );
+    Ok((cleared.clearances, conclusion))
+}
+
+fn take_back(
+    paths: &[PathBuf],
+    file: &SettingsFile,
+    options: &ReadOptions,
+    common: &Common,
+) -> Result<(Vec<Clearance>, Message)> {
+    // A file may be gone and its records still public.
+    let existing: Vec<PathBuf> = paths.iter().filter(|path| path.exists()).cloned().collect();
+    let sources = common.sources(&existing, file.own_files())?;
+    let taken = file
+        .clearances()
+        .take_back(paths, &sources, options, |_| false)?;
+    let others = Vec::from_iter(taken.still_cleared_in).join(", ");
+    if !others.is_empty() {
+        let notice = say!(
+            "some of the same rows stay cleared, since they are in {others} too",
+            "部分相同的行也在 {others} 中，因而仍属放行"
+        );
+        tell(&printable(notice.get(common.lang())));
+    }
+    if taken.clearances.is_empty() {
+        bail!(say!(
+            "these files have no clearance, so nothing is changed; `lantai clear --list` shows which have",
+            "这些文件没有放行记录，未作改动；可用 `lantai clear --list` 查看"
+        ));
+    }
+    let conclusion = say!(
+        "Taken back. This takes effect at the next `lantai index` or `lantai update`.",
+        "已收回，下次运行 `lantai index` 或 `lantai update` 时生效。"
+    );
+    Ok((taken.clearances, conclusion))
+}
+
+fn as_json(combined: &Combined<'_>) -> Value {
+    let (scope, header, value) = match combined.scope {
+        Scope::All => ("all", None, None),
+        Scope::Where { header, value } => ("where", Some(header), Some(value)),
+        _ => ("exception", None, None),
+    };
+    json!({"file": combined.file, "scope": scope, "header": header, "value": value, "rows": combined.rows, "given": combined.time()})
+}
+
+fn print(clearances: &[Clearance], conclusion: Option<Message>, common: &Common) -> Result<()> {
+    let combined = combine(clearances);
+    if common.json {
+        return super::print_json(
+            &json!({"clearances": Vec::from_iter(combined.iter().map(as_json))}),
+        );
+    }
+    let lang = common.lang();
+    let line =
+        |one: &Combined<'_>| format!("{}  {}: {}", one.time(), one.file, one.describe().get(lang));
+    let conclusion = conclusion.map(|conclusion| conclusion.get(lang).to_owned());
+    let mut lines = combined.iter().map(line).chain(conclusion);
+    Ok(lines.try_for_each(|line| writeln!(io::stdout(), "{}", printable(&line)))?)
+}
