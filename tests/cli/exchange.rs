@@ -170,7 +170,8 @@ fn a_list_of_closures_without_titles_is_not_passed_over() {
         ("files/list.csv", "档号,题名\nZ1-1,甲"),
         ("files/review.csv", "档号,密级\nZ1-1,机密"),
     ]);
-    scratch.run("index files").exits(1);
+    scratch.run("index files").exits(0).says("list of codes");
+    assert_eq!(scratch.serve().total(""), 0);
 }
 
 #[test]

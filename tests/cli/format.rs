@@ -61,7 +61,7 @@ fn format_1_opens_whole_and_takes_updates() {
         "open.mrk",
         "=LDR  00000nam0a2200000   450 \n=001  s\n=020  \\\\$aQ2\n=200  1\\$a已经开放",
     );
-    scratch.run("update open.mrk").exits(0);
+    scratch.run("update open.mrk --force").exits(0);
     assert_eq!(
         scratch.serve().get("/api/records/i").json()["links"],
         json!([{"relation": "related", "id": "s", "title": "已经开放"}])
@@ -103,7 +103,7 @@ fn format_1_keeps_its_datestamps_and_the_generation_before() {
             &status["generation"],
             &status["previous"]["records"]
         ],
-        [2, 2, 5]
+        [3, 2, 5]
     );
     assert!(
         files_in(&scratch.path("lantai-index"))

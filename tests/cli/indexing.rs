@@ -17,7 +17,7 @@ fn every_record_is_accounted_for_and_a_rejection_names_its_place() {
         .says("list.csv, row 7, id 5: it has no title");
     assert_eq!(
         run.json(),
-        json!({"read": 6, "indexed": 2, "withheld": 1, "deleted": 1, "superseded": 1, "rejected": 1, "warnings": 0, "doubtful": 0, "reopened": 0})
+        json!({"read": 6, "indexed": 2, "withheld": 1, "deleted": 1, "superseded": 1, "rejected": 1, "warnings": 0, "doubtful": 0, "reopened": 0, "uncleared": 0, "unmarked": 0})
     );
     scratch
         .run("index list.csv --lang zh")

@@ -84,6 +84,8 @@ fn files(rows: &BTreeMap<usize, Marked>, is_reversed: bool) -> Vec<Source> {
 struct Model {
     public: BTreeMap<usize, Marked>,
     closed: BTreeSet<usize>,
+    /// Those of the closed that had a marking of their own. Only a mark of opening reopens them.
+    marked_closed: BTreeSet<usize>,
 }
 
 impl Model {
@@ -113,9 +115,15 @@ impl Model {
         let mut closing = BTreeSet::new();
         for (&record, &marked) in rows {
             let is_under_closed = parent(record).is_some_and(|file| self.closed.contains(&file));
-            if matches!(marked, Marked::Closed(..)) || (is_under_closed && marked == Marked::Not) {
+            let stays_closed = is_under_closed || self.marked_closed.contains(&record);
+            if let Marked::Closed(..) = marked {
+                self.marked_closed.insert(record);
+                self.closed.insert(record);
+                closing.insert(record);
+            } else if stays_closed && marked == Marked::Not {
                 closing.insert(record);
             } else {
+                self.marked_closed.remove(&record);
                 self.closed.remove(&record);
                 self.public.insert(record, marked);
             }
@@ -153,12 +161,13 @@ proptest! {
                     let mut before = live.clone();
                     if let Step::Rebuild(_) = step {
                         rebuild(&folder.as_path().into(), &files(rows, is_reversed), BuildOptions::default(), &Heard::default()).unwrap();
-                        live = Model::default();
+                        live = Model { public: BTreeMap::new(), closed: live.marked_closed.clone(), ..live };
                     } else {
                         catalogue.update(&files(rows, is_reversed), &[]);
                     }
                     closed = live.add(rows, &withdrawn);
                     let closed_before = before.close(&closed, &withdrawn);
+                    before.marked_closed.extend(live.marked_closed.intersection(&closed));
                     if let Step::Update(_) = step {
                         live.closed.extend(closed_before.iter().filter(|record| !live.public.contains_key(record)));
                     }

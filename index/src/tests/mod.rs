@@ -1,5 +1,6 @@
 //! The index as a whole, held against naive oracles.
 
+mod clearance;
 mod closure;
 mod filters;
 mod limits;

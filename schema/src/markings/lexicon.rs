@@ -32,12 +32,16 @@ pub(super) enum Part {
     /// Puts an opening off, or makes it depend on something: 暂缓.
     Later,
     Partly,
+    /// Limits a use to those whom it goes on to name: 仅限.
+    Only,
     Past,
     Done,
     /// Changes nothing.
     Glue,
     /// 的, which makes a noun of what follows.
     Of,
+    /// Ends the length of a closure, as in "closed for 30 years".
+    Term,
     /// The name of a grade's column: 密级.
     Label,
     /// What a marking is put on: 档案.
@@ -59,7 +63,7 @@ pub(super) enum Part {
     Other(char),
 }
 
-const NAMES: [(&str, Part); 27] = [
+const NAMES: [(&str, Part); 29] = [
     ("grade", Part::Grade),
     ("secret", Part::Secret),
     ("control", Part::Control),
@@ -73,10 +77,12 @@ const NAMES: [(&str, Part); 27] = [
     ("ban", Part::Ban),
     ("later", Part::Later),
     ("partly", Part::Partly),
+    ("only", Part::Only),
     ("past", Part::Past),
     ("done", Part::Done),
     ("glue", Part::Glue),
     ("of", Part::Of),
+    ("term", Part::Term),
     ("label", Part::Label),
     ("holdings", Part::Holdings),
     ("about", Part::About),

@@ -9,6 +9,7 @@ use super::cells::{Judgement, by_wording, is_dash};
 use super::lexicon::{Part, parts_of};
 use super::surroundings::{is_only_marking, stands_outside_the_row};
 use super::topic::{Topic, judged_role, topic};
+use super::wording::is_all_known;
 use crate::marking::Marking;
 use crate::table::{Cell, Role, Row};
 
@@ -23,6 +24,10 @@ struct Shape {
     topic: Topic,
     /// Whether a blank is how this column says that nothing is secret, as it is under 密级.
     is_blank_open: bool,
+    /// Whether its header has a word for publishing, so that a yes under it is a mark of opening.
+    asks_of_publishing: bool,
+    /// Whether its header names kinds of use, as 利用类别 does, so that codes under it are marks too.
+    sorts_by_use: bool,
     /// Its different values, up to one more than [`MOST_VALUES`].
     values: Vec<String>,
     has_opening: bool,
@@ -51,6 +56,8 @@ impl Shape {
         Shape {
             topic,
             is_blank_open: judged_role(cell) == Role::Secrecy || is_grade || is_end_of_secrecy,
+            asks_of_publishing: has(Part::Publish),
+            sorts_by_use: has(Part::Use) && has(Part::About) && is_all_known(&cell.header),
             values: Vec::new(),
             has_opening: false,
             has_other_marking: false,
@@ -76,6 +83,10 @@ impl Shape {
         if self.values.len() <= MOST_VALUES {
             self.values.push(cell.value.clone());
         }
+        let is_code = |value: &String| value.len() <= 2;
+        self.has_other_marking |=
+            self.sorts_by_use && self.values.len() > 1 && self.values.iter().all(is_code);
+        self.has_opening |= self.is_a_yes_to_publishing(cell);
         // Under a header that says nothing, a remark that only mentions secrecy does not make a column of marks.
         if self.topic == Topic::Anything && !is_only_marking(&cell.value) {
             return;
@@ -84,11 +95,20 @@ impl Shape {
             verdict,
             seems_open,
         } = by_wording(cell);
+        let parts = parts_of(&cell.value);
         // 已解密 is written only beside what was once secret, so it says nothing of a blank.
-        let is_lifting =
-            self.topic == Topic::Anything && parts_of(&cell.value).contains(&Part::Lift);
-        self.has_opening |= seems_open && !is_lifting;
+        let is_lifting = self.topic == Topic::Anything && parts.contains(&Part::Lift);
+        // 缩微胶卷阅览 says how a record is used, and not whether.
+        let is_way_of_use = parts.last() == Some(&Part::Use) && !is_all_known(&cell.value);
+        self.has_opening |= seems_open && !is_lifting && !is_way_of_use;
         self.has_other_marking |= verdict.withholds() || is_lifting;
+    }
+
+    fn is_a_yes_to_publishing(&self, cell: &Cell) -> bool {
+        self.asks_of_publishing && self.topic == Topic::Anything && {
+            let parts = parts_of(&cell.value);
+            !parts.is_empty() && parts.iter().all(|&part| part == Part::Yes)
+        }
     }
 
     /// Whether a cell that says nothing by itself is a doubt in this column.
@@ -124,7 +144,8 @@ impl ColumnShapes {
             let is_blank = is_dash(&cell.value);
             let says_nothing = || {
                 let judgement = by_wording(cell);
-                is_blank || !(judgement.seems_open || judgement.verdict.withholds())
+                let is_open = judgement.seems_open || shape.is_a_yes_to_publishing(cell);
+                is_blank || !(is_open || judgement.verdict.withholds())
             };
             let marking = || Marking::new(&cell.header, &cell.value);
             if shape.doubts(is_blank) {
@@ -167,6 +188,10 @@ mod tests {
             ("栏九", "甲等|机密|", "**."),
             ("是否开放", "|是|—", "*.*"),
             ("开放日期", "1990-01-01|待议|", ".**"),
+            ("可上网", "√||否", ".**"),
+            ("利用类别", "01|03", "**"),
+            ("利用次数", "1|3", ".."),
+            ("利用方式", "缩微胶卷阅览|数字副本|", "..."),
             ("开放标识", "|控制", ".*"),
             ("密级", "公开||/", "..."),
             ("解密日期", "1990-01-01|", ".."),

@@ -23,6 +23,8 @@ enum Statement {
     },
     /// Closed, unless the text says that the secrecy is over.
     Secret,
+    /// Its use waits for something. That closes it if the text names a day that is still to come.
+    Postponed,
     /// Doubtful, unless the text says how it ended.
     Former,
     Doubtful,
@@ -59,7 +61,9 @@ fn read_clauses(clauses: &[Vec<Word>], day: Option<OpeningDay>, context: Context
     let is_open = is_lifted || has(Statement::Open) || has(Statement::Lifted { is_done: false });
     let is_secret = has(Statement::Secret) && !is_lifted;
     let is_still_secret = is_secret && !has(Statement::Lifted { is_done: false });
-    if has(Statement::Closed) || is_still_secret || (is_open && day == Some(OpeningDay::Coming)) {
+    let waits_for_its_day =
+        (is_open || has(Statement::Postponed)) && day == Some(OpeningDay::Coming);
+    if has(Statement::Closed) || is_still_secret || waits_for_its_day {
         Verdict::Closed
     } else if is_secret || has(Statement::Doubtful) || (has(Statement::Former) && !is_open) {
         Verdict::Doubtful
@@ -195,6 +199,11 @@ impl Neighbourhood<'_> {
         })
     }
 
+    /// As in 仅限本单位人员查阅.
+    fn is_only_for_some(self) -> bool {
+        self.ends_phrase() && self.earlier().any(|word| word.part == Part::Only)
+    }
+
     fn follows_long_glue(self) -> bool {
         let nearest = self.earlier().next();
         nearest.is_some_and(|word| is_glue(word.part) && !word.is_short)
@@ -213,11 +222,15 @@ impl Neighbourhood<'_> {
         let is_marking = part == Part::Open || context == Context::Access;
         match self.before() {
             Some(Part::Ban) if self.ends_phrase() => Some(Statement::Closed),
+            Some(Part::Later) if !is_marking => Some(Statement::Postponed),
+            Some(Part::Other(_)) if self.is_only_for_some() => Some(Statement::Doubtful),
             _ if !is_marking => None,
-            Some(Part::Not | Part::Later | Part::Partly) if self.ends_phrase() => {
+            Some(Part::Not | Part::Later | Part::Partly | Part::Only) if self.ends_phrase() => {
                 Some(Statement::Closed)
             }
-            Some(Part::Not | Part::Ban | Part::Later | Part::Partly) => Some(Statement::Doubtful),
+            Some(Part::Not | Part::Ban | Part::Later | Part::Partly | Part::Only) => {
+                Some(Statement::Doubtful)
+            }
             _ if !self.ends_phrase() => None,
             Some(Part::Other(_) | Part::Holdings)
                 if self
@@ -238,7 +251,7 @@ impl Neighbourhood<'_> {
             // As in 解除合同.
             _ if !self.ends_phrase() => None,
             Some(Part::Not | Part::Ban | Part::Later) => Some(Statement::Closed),
-            Some(Part::Partly) => Some(Statement::Doubtful),
+            Some(Part::Partly | Part::Only) => Some(Statement::Doubtful),
             _ => Some(Statement::Lifted {
                 is_done: self.earlier().any(|word| word.part == Part::Done),
             }),
@@ -270,11 +283,12 @@ mod tests {
             "机密，未解密|機密★20年|机密，2130年解密|2130年开放|不对外开放|暂不予以公开|继续控制|仅限内部使用|永久/机密|\
              涉及国家秘密|已解密，继续控制|部分开放|经审批后开放|不得查阅|机 密|无锡市档案馆涉密档案目录|禁毒大队涉密档案目录|\
              某县档案馆控制档案目录|南非涉密档案|Top Secret|not for public release|non-public|Closed until 2150|\
-             内部控制使用|不予信息公开|暂缓政务公开|非公开信息|是非公开档案|二一五〇年开放|自2150年1月1日起开放",
+             内部控制使用|不予信息公开|暂缓政务公开|非公开信息|是非公开档案|二一五〇年开放|自2150年1月1日起开放|\
+             2150年后方可阅览|Restricted for 30 years from deposit",
             Verdict::Closed,
         );
         verdicts(
-            "原为机密|内有机密图样两张|涉及个人隐私|机密，1990年解密|不太适合开放|部分解密|并非不涉密",
+            "原为机密|内有机密图样两张|涉及个人隐私|机密，1990年解密|不太适合开放|部分解密|并非不涉密|仅限本单位人员查阅",
             Verdict::Doubtful,
         );
         verdicts(
@@ -284,7 +298,7 @@ mod tests {
         );
         verdicts(
             "附控制点坐标表|疾病预防控制中心|质量控制|行为控制|关于秘密会社|宇宙的核心秘密|内部出版 Internal|附《机密文件管理办法》|本表不含涉密文件|\
-             涉密文件不得录入|未公开发表|停止使用|未利用地|密云县|改革开放|解除合同|The secret garden|unpublished thesis",
+             涉密文件不得录入|未公开发表|停止使用|未利用地|密云县|改革开放|解除合同|The secret garden|unpublished thesis|1990年修复后方可阅览",
             Verdict::Unmarked,
         );
     }

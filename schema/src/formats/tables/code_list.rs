@@ -98,10 +98,11 @@ fn under_header(
         .map(|row| layout.row(row.to_vec()))
         .collect();
     let is_marked = |cell: &Cell| is_about_access(cell) || judge(cell, rules.access()).withholds();
-    let marks_records = is_closed_by_name
-        || headings.iter().flatten().any(closes)
-        || records.iter().flat_map(|row| &row.cells).any(is_marked);
-    (marks_records && !has_unknown_titles(&layout, &records, sink)).then_some(CodeList {
+    let is_all_closed = is_closed_by_name || headings.iter().flatten().any(closes);
+    let marks_some = records.iter().flat_map(|row| &row.cells).any(is_marked);
+    // Where every row is closed, no public record is lost by taking a column of titles for one of reasons.
+    let is_list = is_all_closed || (marks_some && !has_unknown_titles(&layout, &records, sink));
+    is_list.then_some(CodeList {
         first_record: at + 1,
         layout,
         headings,

@@ -14,10 +14,11 @@ use super::{WIDEST, no_title_column};
 use crate::finding::Position;
 use crate::formats::{Item, Sink, Stop};
 use crate::label::{Message, excerpt};
-use crate::markings::{Legend, closing_name};
+use crate::markings::{Legend, closing_name, note_verdict};
 use crate::say;
 use crate::table::{Cell, Role, Table};
 use crate::text::is_invisible;
+use crate::verdict::Verdict;
 
 /// How many filled rows are searched for the header.
 const TOP_ROWS: usize = 60;
@@ -288,7 +289,13 @@ impl Sheet {
         layout.widen(used);
         let given = cells.len();
         let mut row = layout.row(cells);
-        if row.filled().all(|cell| cell.name() == "序号") {
+        // A form numbers its rows before they are filled. But a note under the table starts in that column too.
+        let is_row_number = |cell: &Cell| {
+            cell.name() == "序号"
+                && note_verdict(&cell.value) == Verdict::Unmarked
+                && !Legend::names_a_colour(&cell.value)
+        };
+        if row.filled().all(is_row_number) {
             return Ok(());
         }
         let is_legend = row.filled().count() == 1

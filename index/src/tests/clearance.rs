@@ -1,0 +1,300 @@
+//! Under clearance, nothing that befalls a catalogue publishes a record that its keeper has not cleared.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use lantai_schema::access::Marking;
+use lantai_schema::formats::{ReadOptions, find_sources};
+use lantai_schema::rules::{AccessPolicy, Rules};
+use proptest::prelude::*;
+use proptest::sample::Index as Pick;
+
+use super::*;
+use crate::indexer::{Clearances, Rows, roll_back};
+use crate::settings::Settings;
+
+const FILES: usize = 2;
+/// The marks mean nothing to Lantai. The keeper clears by the first.
+const MARKS: [&str; 3] = ["甲", "乙", ""];
+
+/// The version and the mark of each row of a file.
+type List = BTreeMap<u8, (u8, &'static str)>;
+
+#[derive(Clone, Debug)]
+enum Step {
+    Export(usize, List),
+    ClearAll(usize),
+    ClearByMark(usize),
+    TakeBack(usize),
+    Rebuild,
+    Update(usize),
+    Rollback,
+    LoseOrRestoreSetting,
+    HideOrShowColumn,
+    LoseFile(Pick),
+    DamageFile(Pick, Pick),
+    LoseAllClearances,
+}
+
+fn any_list() -> impl Strategy<Value = List> {
+    prop::collection::btree_map(0..4u8, (0..2u8, prop::sample::select(&MARKS[..])), 2..4)
+}
+
+fn any_step() -> impl Strategy<Value = Step> {
+    prop_oneof![
+        4 => (0..FILES, any_list()).prop_map(|(file, list)| Step::Export(file, list)),
+        2 => (0..FILES).prop_map(Step::ClearAll),
+        2 => (0..FILES).prop_map(Step::ClearByMark),
+        2 => (0..FILES).prop_map(Step::TakeBack),
+        5 => Just(Step::Rebuild),
+        3 => (0..FILES).prop_map(Step::Update),
+        3 => Just(Step::Rollback),
+        1 => Just(Step::LoseOrRestoreSetting),
+        1 => Just(Step::HideOrShowColumn),
+        1 => any::<Pick>().prop_map(Step::LoseFile),
+        1 => any::<(Pick, Pick)>().prop_map(|(file, byte)| Step::DamageFile(file, byte)),
+        1 => Just(Step::LoseAllClearances),
+    ]
+}
+
+/// A title tells its row from every other, and from its own other versions.
+fn title(file: usize, row: u8, (version, mark): (u8, &str)) -> String {
+    format!("卷{file}件{row}稿{version}{mark}")
+}
+
+fn files_below(folder: &Path) -> Vec<PathBuf> {
+    let entries = fs::read_dir(folder).into_iter().flatten();
+    let paths = entries.map(|entry| entry.unwrap().path());
+    paths
+        .flat_map(|path| match path.is_dir() {
+            true => files_below(&path),
+            false => vec![path],
+        })
+        .collect()
+}
+
+/// A catalogue's folder, and what its keeper believes of it.
+struct Keeper {
+    home: TempDir,
+    lists: [List; FILES],
+    has_setting: bool,
+    hides_column: bool,
+    is_unharmed: bool,
+    clears_by_mark: [bool; FILES],
+    cleared: [BTreeSet<String>; FILES],
+    /// What was taken back since the last run, and may be public until the next.
+    taken_back: BTreeSet<String>,
+}
+
+impl Keeper {
+    fn path(&self, name: &str) -> PathBuf {
+        self.home.path().join(name)
+    }
+
+    fn list_path(&self, file: usize) -> PathBuf {
+        self.path(&format!("{file}.csv"))
+    }
+
+    fn sources(&self, files: impl IntoIterator<Item = usize>) -> Vec<Source> {
+        let paths = files.into_iter().map(|file| self.list_path(file));
+        find_sources(&paths.collect::<Vec<_>>(), &[]).unwrap()
+    }
+
+    fn clearances(&self) -> Clearances {
+        Clearances::beside(&self.path("lantai.toml"), self.has_setting)
+    }
+
+    fn rules(&self) -> Rules {
+        let policy = AccessPolicy {
+            require_clearance: self.has_setting,
+            ..AccessPolicy::default()
+        };
+        let private = self.hides_column.then(|| ("类".into(), "private".into()));
+        Rules::new(policy, private.into_iter().collect()).unwrap()
+    }
+
+    fn read_options(&self) -> ReadOptions {
+        ReadOptions {
+            rules: self.rules(),
+            ..ReadOptions::default()
+        }
+    }
+
+    fn titles_in(&self, file: usize) -> impl Iterator<Item = String> + use<> {
+        let rows = self.lists[file].clone().into_iter();
+        rows.map(move |(row, cells)| title(file, row, cells))
+    }
+
+    fn export(&mut self, file: usize, list: List) {
+        let mut text = String::from("档号,题名,类\n");
+        for (&row, &cells) in &list {
+            text += &format!("Q{file}-{row},{},{}\n", title(file, row, cells), cells.1);
+        }
+        fs::write(self.list_path(file), text).unwrap();
+        self.lists[file] = list;
+        self.note_marked_rows(file);
+    }
+
+    fn note_marked_rows(&mut self, file: usize) {
+        if self.clears_by_mark[file] {
+            let marked = self
+                .titles_in(file)
+                .filter(|title| title.ends_with(MARKS[0]));
+            self.cleared[file].extend(marked);
+        }
+    }
+
+    fn clear(&self, file: usize, rows: Rows) -> bool {
+        let (sources, options) = (self.sources([file]), self.read_options());
+        self.clearances().clear(&sources, &options, &rows).is_ok()
+    }
+
+    fn take_back(&mut self, file: usize) {
+        let (sources, options) = (self.sources([file]), self.read_options());
+        let taken = self
+            .clearances()
+            .take_back(&[], &sources, &options, |_| false);
+        if taken.is_ok() {
+            self.taken_back.append(&mut self.cleared[file]);
+            self.clears_by_mark[file] = false;
+        }
+    }
+
+    /// Whether the run went through. One that refuses is as safe as one that withholds.
+    fn run(&self, step: &Step) -> bool {
+        let location = self.path("index").as_path().into();
+        let clearances = Some(self.clearances());
+        match *step {
+            Step::Rebuild => {
+                let settings = Settings {
+                    rules: self.rules(),
+                    ..Settings::default()
+                };
+                let options = BuildOptions {
+                    settings,
+                    clearances,
+                    ..BuildOptions::default()
+                };
+                rebuild(
+                    &location,
+                    &self.sources(0..FILES),
+                    options,
+                    &Heard::default(),
+                )
+                .is_ok()
+            }
+            Step::Update(file) => {
+                let options = UpdateOptions {
+                    // With no settings file, an update goes by the index's own rules.
+                    rules: (self.has_setting || self.hides_column).then(|| self.rules()),
+                    clearances,
+                    ..UpdateOptions::default()
+                };
+                update(&location, &self.sources([file]), options, &Heard::default()).is_ok()
+            }
+            _ => roll_back(&location, clearances.as_ref()).is_ok(),
+        }
+    }
+
+    /// A file of the index or a clearance.
+    fn own_file(&mut self, pick: Pick) -> PathBuf {
+        self.is_unharmed = false;
+        let mut files = files_below(self.home.path());
+        files.retain(|path| path.extension().is_none_or(|ending| ending != "csv"));
+        // Segments have random names and many files. Two of those stand for all, so that the others get their turn.
+        files.retain(|path| {
+            !path.starts_with(self.path("index/segments"))
+                || path.ends_with("meta.json")
+                || path.extension().is_some_and(|ending| ending == "store")
+        });
+        files.sort();
+        pick.get(&files).clone()
+    }
+
+    fn take(&mut self, step: &Step) {
+        match step.clone() {
+            Step::Export(file, list) => self.export(file, list),
+            Step::ClearAll(file) => {
+                if self.clear(file, Rows::All) {
+                    let titles = self.titles_in(file);
+                    self.cleared[file].extend(titles);
+                }
+            }
+            Step::ClearByMark(file) => {
+                let rows = Rows::Where(vec![Marking::new("类", MARKS[0])]);
+                self.clears_by_mark[file] |= self.clear(file, rows);
+                self.note_marked_rows(file);
+            }
+            Step::TakeBack(file) => self.take_back(file),
+            Step::Rebuild | Step::Update(_) | Step::Rollback => {
+                if self.run(step) {
+                    self.taken_back.clear();
+                }
+            }
+            Step::LoseOrRestoreSetting => self.has_setting ^= true,
+            Step::HideOrShowColumn => {
+                // A rebuild refuses to show a column that was private.
+                self.is_unharmed &= !self.hides_column;
+                self.hides_column ^= true;
+            }
+            Step::LoseFile(pick) => fs::remove_file(self.own_file(pick)).unwrap(),
+            Step::DamageFile(pick, byte) => {
+                let path = self.own_file(pick);
+                let mut bytes = fs::read(&path).unwrap();
+                bytes.resize(bytes.len().max(1), 0);
+                *byte.get_mut(&mut bytes) ^= 1;
+                fs::write(path, bytes).unwrap();
+            }
+            Step::LoseAllClearances => {
+                self.is_unharmed = false;
+                let _ = fs::remove_dir_all(self.clearances().folder());
+            }
+        }
+    }
+
+    /// An index that cannot be read shows nothing.
+    fn public_titles(&self) -> BTreeSet<String> {
+        let Ok(index) = Index::open(self.path("index")) else {
+            return BTreeSet::new();
+        };
+        let records = index.export(&Query::default()).into_iter().flatten();
+        records.flatten().map(|record| record.entry.title).collect()
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(24))]
+
+    #[test]
+    fn nothing_publishes_an_uncleared_record(
+        lists in [any_list(), any_list()],
+        steps in prop::collection::vec(any_step(), 14),
+    ) {
+        let mut keeper = Keeper {
+            home: TempDir::new().unwrap(),
+            lists: Default::default(),
+            has_setting: true,
+            hides_column: false,
+            is_unharmed: true,
+            clears_by_mark: Default::default(),
+            cleared: Default::default(),
+            taken_back: BTreeSet::new(),
+        };
+        let exports = lists.into_iter().enumerate().map(|(file, list)| Step::Export(file, list));
+        for step in exports.chain([Step::ClearAll(0), Step::Rebuild]).chain(steps) {
+            keeper.take(&step);
+            let public = keeper.public_titles();
+            let cleared: BTreeSet<String> = keeper.cleared.iter().flatten().cloned().collect();
+            let leaked: Vec<_> = public.difference(&cleared).filter(|title| !keeper.taken_back.contains(*title)).collect();
+            prop_assert!(leaked.is_empty(), "{:?} after {:?}", leaked, step);
+
+            // To publish nothing would be safe too, so an unharmed catalogue must show all that is cleared.
+            if matches!(step, Step::Rebuild) && keeper.is_unharmed && keeper.has_setting {
+                let in_files = (0..FILES).flat_map(|file| keeper.titles_in(file));
+                let expected: BTreeSet<String> = in_files.filter(|title| cleared.contains(title)).collect();
+                prop_assert_eq!(public, expected);
+            }
+        }
+    }
+}
