@@ -10,13 +10,15 @@ import { after, before, test } from "node:test";
 import { LANTAI, audit, becomes, eventually, launchChromium, texts } from "./support.js";
 import { workbook } from "./workbook.js";
 
-const HEADERS = "序号|档 号|文件题名|栏三|形成时间|密级|经手情况";
+const HEADERS = "序号|档 号|文件题名|栏三|形成时间|密级|经手情况|类";
+// The marks under 类 mean nothing to Lantai. Their keeper knows that 丑 is not for the public.
 const ROWS = [
-  "1|M012-01-001|关于减轻茶叶税率的布告|澜江关监督公署|民国3年11月3日||王某代收",
-  "2|M012-01-002|疏浚澜江河道的训令|同上|1915.4.2|公开|李某转交",
+  "1|M012-01-001|关于减轻茶叶税率的布告|澜江关监督公署|民国3年11月3日||王某代收|子",
+  "2|M012-01-002|疏浚澜江河道的训令|同上|1915.4.2|公开|李某转交|子",
   "",
-  "3|M012-01-003|缉私线人名册|澜江关缉私队|1916年|机密|",
-  "4|M012-01-004|茶商请求缓征的呈文|澜江茶业公会|1917年13月|待定|",
+  "3|M012-01-003|缉私线人名册|澜江关缉私队|1916年|机密||子",
+  "4|M012-01-004|茶商请求缓征的呈文|澜江茶业公会|1917年13月|待定||寅",
+  "5|M012-01-005|查抄私宅的清单|澜江关缉私队|1918年|||丑",
 ];
 const list = (rows) => workbook({ 说明: ["本表由档案室整理"], 卷内目录: ["澜江关档案卷内文件目录", "", HEADERS, ...rows] });
 const COMMENT = "# 本馆的设置，请勿删除";
@@ -75,7 +77,7 @@ after(async () => {
 test("a dropped workbook is read and counted", async () => {
   await look("empty");
   await drop("卷内 目录.xlsx", list(ROWS));
-  await becomes(() => texts(page, ".tally dd"), ["4", "2", "2", "1", "0"]);
+  await becomes(() => texts(page, ".tally dd"), ["5", "0", "5", "3", "1", "0"]);
   await look("files");
 });
 
@@ -91,14 +93,26 @@ test("a column is corrected, and another made private", async () => {
   await look("columns");
 });
 
+test("the keeper is asked what the public may see, and ticks values with their titles in view", async () => {
+  await go("公开范围");
+  await page.getByText("部分可以…").click();
+  const column = page.locator(".answer details", { has: page.locator("summary strong", { hasText: /^类$/ }) });
+  await column.locator("summary").click();
+  assert.match(await column.locator("li", { hasText: "丑" }).innerText(), /1\s+查抄私宅的清单/);
+  await column.getByLabel("子").check();
+  await look("clearance");
+  await press(button("只公开勾选的", column));
+  assert.match(await page.textContent(".file .facts"), /已放行 3/);
+});
+
 test("a doubt is settled with its record in view", async () => {
   await go("不公开的记录");
   assert.match(await page.textContent("#doubts"), /密级 = 待定[^]*茶商请求缓征的呈文/);
   assert.match(await page.textContent("#closed"), /密级 = 机密[^]*缉私线人名册/);
   await look("withheld");
-  await press(button("定为开放"));
+  await press(button("定为开放", page.locator("#doubts")));
   assert.equal(await page.locator("#doubts").count(), 0);
-  assert.match(await page.textContent("#settled"), /密级 = 待定/);
+  assert.match(await page.textContent("#settled"), /密级[^]*卷内 目录/);
 });
 
 test("findings are listed by row, and the report is a workbook", async () => {
@@ -122,7 +136,7 @@ test("the site gets a name, a reading room and a logo", async () => {
 
 test("the preview is the real site, and nothing is public yet", async () => {
   await go("预览和发布");
-  assert.deepEqual(await changes(), [3, 0, 0, 0, 0]);
+  assert.deepEqual(await changes(), [0, 3, 0, 0, 0]);
   await press(page.locator("#preview"));
   await page.fill("[name=q]", "澜江");
   await Promise.all([page.waitForEvent("load"), page.press("[name=q]", "Enter")]);
@@ -142,7 +156,7 @@ test("publishing gives the public site, and the nightly command the same catalog
   assert.ok((await page.textContent("time")).endsWith(inShanghai));
   const hits = await published();
   assert.deepEqual(hits.map((hit) => hit.creators[0]), ["澜江关监督公署", "澜江关监督公署", "澜江茶业公会"]);
-  assert.doesNotMatch(await (await fetch(`${site}api/export?format=csv`)).text(), /线人|王某/);
+  assert.doesNotMatch(await (await fetch(`${site}api/export?format=csv`)).text(), /线人|王某|查抄/);
   assert.match(await (await fetch(site)).text(), /澜江市档案馆/);
   assert.ok(settings().startsWith(COMMENT), settings());
   lantai("index", "--index", "nightly");
@@ -158,9 +172,14 @@ test("a new version shows each kind of change, and can be rolled back", async ()
   await Promise.all([page.waitForEvent("load"), page.setInputFiles("[webkitdirectory]", join(folder, "续编"))]);
   await settled();
   assert.match(await page.textContent("#files"), /续编\/新\.csv/);
+  await go("公开范围");
+  await page.locator("#many summary").click();
+  await page.locator("#many").getByLabel("新.csv").check();
+  await look("clearance-of-many");
+  await press(button("所选文件全部可以"));
   await go("预览和发布");
   assert.deepEqual(await changes(), [1, 1, 1, 1, 1]);
-  await page.locator("#changes summary").last().click();
+  await page.check("[name=accepts_reopening]");
   await look("publish");
   await press(page.locator("#publish"));
   const ids = async () => (await published()).map((hit) => hit.id.slice(5));

@@ -1,10 +1,11 @@
-//! An index that a release wrote opens in every later one. The fixture is never rebuilt.
+//! An index that a release wrote opens in every later one. The fixtures are never rebuilt.
 
 use std::fs;
 use std::path::{Path, PathBuf};
 
 use serde_json::{Value, json};
 
+use crate::identity::finding_aid;
 use crate::support::*;
 
 fn fixture() -> PathBuf {
@@ -193,4 +194,60 @@ fn a_newer_format_is_refused_and_left_alone() {
         scratch.run(arguments).exits(1).says("newer release");
     }
     assert_eq!(files_in(&scratch.path("lantai-index/segments")), before);
+}
+
+fn format_2() -> Scratch {
+    let fixture = fixture().with_file_name("format-2");
+    let scratch = Scratch::with(&[]);
+    copy_folder(&fixture.join("index"), &scratch, "lantai-index");
+    copy_folder(&fixture.join("sources"), &scratch, "");
+    scratch
+}
+
+const PUBLIC_IN_FORMAT_2: &str = "会议记录 澜江商会 茶叶布告";
+
+#[test]
+fn format_2_opens_whole_and_keeps_its_closures_and_withdrawals() {
+    let scratch = format_2();
+    scratch.write(
+        "unmarked.csv",
+        "档号,题名\nA-1,水利卷\nA-3,处分决定\nA-4,茶叶布告",
+    );
+    for command in [
+        "status --verify",
+        "rollback",
+        "update unmarked.csv",
+        "index unmarked.csv aid.xml",
+    ] {
+        scratch.run(command).exits(0);
+        assert_eq!(scratch.titles(), PUBLIC_IN_FORMAT_2, "{command}");
+    }
+}
+
+#[test]
+fn a_withdrawal_in_format_2_can_be_undone() {
+    let scratch = format_2();
+    scratch.run("withdraw --undo A-1").exits(0);
+    scratch.run("index list.csv aid.xml").exits(0);
+    assert_eq!(
+        scratch.titles(),
+        "会议记录 修渠报告 水利卷 澜江商会 茶叶布告"
+    );
+}
+
+#[test]
+fn the_addresses_of_format_2_lead_to_the_same_components() {
+    for command in ["update aid.xml", "index list.csv aid.xml"] {
+        let scratch = format_2();
+        scratch.write(
+            "aid.xml",
+            finding_aid(&[("0", "章程"), ("1", "会员名册"), ("2", "会议记录")]),
+        );
+        scratch.run(command).exits(0);
+        assert_eq!(scratch.titles(), "会议记录 澜江商会 章程 茶叶布告");
+        assert_eq!(
+            scratch.serve().get("/api/records/q7-2").json()["title"],
+            "会议记录"
+        );
+    }
 }

@@ -1,7 +1,10 @@
 //! The built binary, run as a user would run it, in a scratch folder.
 
+mod clearance;
 mod exchange;
 mod format;
+mod guards;
+mod identity;
 mod indexing;
 mod operations;
 mod places;

@@ -174,9 +174,16 @@ fn a_staff_index_says_so_and_stays_on_this_computer() {
     assert_eq!(
         [
             server.ask("/", "Host: example.org").status,
-            server.ask("/", "X-Forwarded-For: 192.0.2.1").status
+            server.ask("/", "X-Forwarded-For: 192.0.2.1").status,
+            server.ask("/", "Host: localhost\r\nVia: 1.1 proxy").status,
+            server
+                .ask("/", "Host: localhost\r\nX-Forwarded-Host: example.org")
+                .status,
+            server
+                .ask("/", "Host: localhost\r\nX-Forwarded-Proto: https")
+                .status
         ],
-        [403; 2]
+        [403; 5]
     );
     drop(server);
     scratch.run("index in").exits(0);

@@ -88,6 +88,23 @@ impl Scratch {
             .unwrap()
     }
 
+    /// Those of the public records, sorted, with spaces between them.
+    pub fn titles(&self) -> String {
+        let found = self.run("search --size 100 --json").exits(0).json();
+        let hits = found["hits"].as_array().unwrap().iter();
+        let mut titles: Vec<&str> = hits.map(|hit| hit["title"].as_str().unwrap()).collect();
+        titles.sort_unstable();
+        titles.join(" ")
+    }
+
+    /// The titles after a rebuild from this one file.
+    #[track_caller]
+    pub fn titles_after(&self, name: &str, text: &str) -> String {
+        self.write(name, text);
+        self.run(&format!("index {name}")).exits(0);
+        self.titles()
+    }
+
     pub fn tantivy_dir(&self) -> PathBuf {
         self.run("status --json").exits(0).json()["tantivy_dir"]
             .as_str()

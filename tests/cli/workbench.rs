@@ -78,7 +78,26 @@ impl Workbench {
 
     /// The form that publishes what the preview now shows.
     fn publication(&self) -> String {
-        let page = self.page("publish");
+        self.review_on("publish")
+    }
+
+    fn publish(&self, more: &str) {
+        self.send("POST", "publish", &format!("{}{more}", self.publication()));
+        self.page("live");
+    }
+
+    /// Sends a form of a page, about the files as the page shows them.
+    fn answer(&self, page: &str, action: &str, fields: &str) {
+        self.send(
+            "POST",
+            action,
+            &format!("{}&{fields}", self.review_on(page)),
+        );
+        self.page(page);
+    }
+
+    fn review_on(&self, path: &str) -> String {
+        let page = self.page(path);
         let (_, rest) = page.split_once("name=\"review\" value=\"").expect(&page);
         format!("review={}", rest.split('"').next().unwrap())
     }
@@ -214,6 +233,72 @@ fn a_crash_while_publishing_leaves_a_whole_index() {
     assert!([1, 3000].contains(&scratch.records()));
     let _again = Workbench::open(&scratch);
     assert_eq!(files_in(&scratch.path(".lantai-workbench")).len(), 1);
+}
+
+#[test]
+fn reopening_needs_its_own_yes() {
+    let scratch = Scratch::indexed("档号,题名,开放标识\nA-1,甲,控制\nA-2,乙,开放");
+    let workbench = Workbench::open(&scratch);
+    workbench.send("PUT", "upload?name=a.csv", "档号,题名\nA-1,甲\nA-2,乙");
+    workbench.publish("&accepts_losses=true");
+    assert_eq!(scratch.titles(), "乙");
+    workbench.send(
+        "PUT",
+        "upload?name=a.csv",
+        "档号,题名,开放标识\nA-1,甲,开放\nA-2,乙,开放",
+    );
+    workbench.publish("&accepts_losses=true");
+    assert_eq!(scratch.titles(), "乙");
+    workbench.publish("&accepts_reopening=true");
+    assert_eq!(scratch.titles(), "乙 甲");
+}
+
+#[test]
+fn a_verdict_is_overruled_for_the_rows_in_view_or_for_later_files_too() {
+    for marking in ["密级\nA-1,甲,待定", "备注\nA-1,甲,控制"] {
+        for (reach, public) in [("0", "甲"), ("later", "乙 甲")] {
+            let scratch = Scratch::indexed("档号,题名\nZ-1,旧");
+            let workbench = Workbench::open(&scratch);
+            let list = format!("档号,题名,{marking}");
+            workbench.send("PUT", "upload?name=a.csv", &list);
+            workbench.answer("withheld", "overrule", &format!("reason=0&reach={reach}"));
+            workbench.send(
+                "PUT",
+                "upload?name=b.csv",
+                &list.replace("A-1,甲", "B-1,乙"),
+            );
+            workbench.publish("");
+            assert_eq!(scratch.titles(), public, "{marking}");
+        }
+    }
+}
+
+#[test]
+fn a_new_catalogue_asks_first_and_its_newer_file_wins() {
+    let scratch = Scratch::with(&[]);
+    let workbench = Workbench::open(&scratch);
+    workbench.send("PUT", "upload?name=list.csv", "档号,题名\nA-1,旧题\nA-2,乙");
+    assert!(workbench.page("withheld").contains("id=\"uncleared\""));
+    workbench.send("PUT", "upload?name=list(1).csv", "档号,题名\nA-1,新题");
+    workbench.answer("clearance", "clearance", "file=0&file=1&answer=all");
+    workbench.publish("");
+    assert_eq!(scratch.titles(), "乙 新题");
+}
+
+#[test]
+fn an_error_leaves_the_form_as_it_was_typed() {
+    let scratch = Scratch::with(&[]);
+    let workbench = Workbench::open(&scratch);
+    workbench.send(
+        "POST",
+        "site",
+        "name=Typed+name&request_url=www.example.org",
+    );
+    let page = workbench.page("site");
+    assert!(
+        page.contains("role=\"alert\"") && page.contains("value=\"Typed name\""),
+        "{page}"
+    );
 }
 
 #[test]

@@ -54,6 +54,26 @@ class Safety(unittest.TestCase):
         self.assertEqual(self.load("index", "A-4|lemur|公开", *rows)["withheld"], 1)
         self.assertEqual(len(self.catalogue.indexes()), 3)
 
+    def test_only_what_is_cleared_arrives_and_what_is_taken_back_is_expunged(self):
+        sent = []
+        self.proxy.fault = lambda request, forward: sent.append(request.body) or forward()
+        settings = self.catalogue.folder / "lantai.toml"
+        unguarded = settings.read_text(encoding="utf-8")
+        settings.write_text(f"{unguarded}\n[access]\nrequire_clearance = true\n", encoding="utf-8")
+        words = ["zebra", "tapir", "okapi"]
+        files = [self.catalogue.table(HEADERS, f"A-{n}|{word}|", name=f"{word}.csv") for n, word in enumerate(words)]
+        self.catalogue.lantai("clear", *files[:2], "--all")
+        self.assertEqual(self.catalogue.lantai("index", *files)["uncleared"], 1)
+        self.assertEqual(self.catalogue.titles(), ["tapir", "zebra"])
+
+        self.catalogue.lantai("clear", files[1], "--undo")
+        self.catalogue.lantai("update", files[0])
+        self.assertEqual(self.indexes_with("tapir"), [])
+        settings.write_text(unguarded, encoding="utf-8")
+        self.assertEqual(self.catalogue.run("index", *files)[0], 1)
+        self.assertEqual(self.catalogue.titles(), ["zebra"])
+        self.assertNotIn(b"okapi", b"".join(sent))
+
     def test_rollback_moves_the_alias_and_servers_follow(self):
         self.load("index", "A-1|旧|")
         sites = [self.catalogue.serve(), self.catalogue.serve()]

@@ -220,6 +220,12 @@ impl Resolver<'_> {
             candidate.was_closed = (candidate.state == State::WITHHELD).into();
             candidate.state = State::SUPERSEDED;
             candidate.successor = latest[record];
+            let (version, open_marks) = (candidate.identity.version, candidate.open_marks);
+            let successor = &mut self.ledger.candidates[latest[record] as usize];
+            // A list that marks a record open is heeded, whether it is read before the main list or after it.
+            if successor.identity.version == version {
+                successor.open_marks |= open_marks;
+            }
         }
         Ok(latest)
     }

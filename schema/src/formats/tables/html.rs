@@ -33,6 +33,12 @@ pub(in crate::formats) fn read(input: &mut impl BufRead, sink: &mut Sink<'_>) ->
             }
             _ if tag.starts_with("!--") && !tag.ends_with("--") => drop(read_to(input, "-->")?),
             "script" | "style" | "xml" => drop(read_to(input, &format!("</{name}>"))?),
+            // This is how LibreOffice writes a cell's comment.
+            "comment" => {
+                let comment = read_to(input, "</comment>")?.unwrap_or_default();
+                let comments = &mut page.grid.appearance(page.row).comments;
+                comments.push(decoded(&comment));
+            }
             "td" | "th" => page.start_cell(&tag, sink)?,
             "/td" | "/th" => page.end_cell(sink)?,
             "br" | "/p" | "/div" if page.is_in_cell => page.text.push('\n'),

@@ -1,0 +1,105 @@
+//! Whatever is lost or damaged, a run either refuses or keeps back what was kept back.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use crate::support::*;
+
+const LIST: &str = "档号,题名,类\nA-1,开,\nA-2,闭,乙";
+const CLOSING: &str = "[access]\nclosed = [\"类 = 乙\"]";
+
+fn built_with(settings: &str) -> Scratch {
+    let scratch = Scratch::with(&[("lantai.toml", settings)]);
+    assert_eq!(scratch.titles_after("list.csv", LIST), "开");
+    scratch
+}
+
+fn index_files(scratch: &Scratch, ending: &str) -> Vec<PathBuf> {
+    let mut files = files_in(&scratch.path("lantai-index"));
+    files.retain(|path| path.extension().is_some_and(|found| found == ending));
+    assert!(!files.is_empty());
+    files
+}
+
+fn damage(path: &Path) {
+    let mut bytes = fs::read(path).unwrap();
+    bytes[0] ^= 0xff;
+    fs::write(path, bytes).unwrap();
+}
+
+#[test]
+fn a_rebuild_over_a_damaged_index_keeps_its_guards_and_says_so() {
+    let scratch = built_with(CLOSING);
+    for store in index_files(&scratch, "store") {
+        damage(&store);
+    }
+    fs::remove_file(scratch.path("lantai.toml")).unwrap();
+    scratch.run("index list.csv").exits(1).says("类 = 乙");
+    scratch.write("lantai.toml", CLOSING);
+    scratch.write("unmarked.csv", LIST.replace('乙', ""));
+    scratch.run("index unmarked.csv").exits(1).says("--force");
+    scratch.run("index list.csv").exits(0).says("built anew");
+    assert_eq!(scratch.titles(), "开");
+}
+
+#[test]
+fn a_column_that_stops_closing_or_being_private_needs_force() {
+    let mapped = |meaning: &str| format!("[fields]\n\"类\" = \"{meaning}\"");
+    for meaning in ["secrecy", "private"] {
+        let scratch = Scratch::with(&[("lantai.toml", &mapped(meaning)), ("list.csv", LIST)]);
+        scratch.run("index list.csv").exits(0);
+        scratch.write("lantai.toml", mapped("note"));
+        scratch.run("index list.csv").exits(1).says("--force");
+        scratch.run("index list.csv --force").exits(0);
+    }
+}
+
+#[test]
+fn a_lost_or_edited_list_of_withdrawals_is_noticed_and_opens_nothing() {
+    for is_lost in [true, false] {
+        let scratch = Scratch::indexed(LIST);
+        scratch.run("withdraw A-2").exits(0);
+        let list = scratch.path("lantai-index/WITHDRAWN");
+        match is_lost {
+            true => fs::remove_file(list).unwrap(),
+            false => fs::write(
+                &list,
+                fs::read_to_string(&list).unwrap().replace("A-2", "A-9"),
+            )
+            .unwrap(),
+        }
+        scratch.run("status --verify").exits(1).says("withdraw");
+        assert_eq!(scratch.titles_after("list.csv", LIST), "开");
+        scratch.run("status --verify").exits(0);
+    }
+}
+
+#[test]
+fn a_file_that_cannot_be_deleted_is_reported_until_it_is_gone() {
+    let scratch = Scratch::indexed(LIST);
+    // No permission keeps an administrator from deleting, so the test puts back what a failed delete would have left.
+    scratch.write("lantai-index/segments/stuck/old.store", "闭");
+    scratch.run("status").exits(0).says("stuck");
+    scratch.run("withdraw A-2").exits(0);
+    assert!(!scratch.path("lantai-index/segments/stuck").exists());
+}
+
+#[test]
+fn a_missing_file_of_a_segment_is_damage() {
+    let scratch = Scratch::indexed(LIST);
+    fs::remove_file(&index_files(&scratch, "pos")[0]).unwrap();
+    scratch.run("status --verify").exits(1).says(".pos");
+    scratch
+        .run("serve --listen 127.0.0.1:0")
+        .exits(1)
+        .says(".pos");
+}
+
+#[test]
+fn a_damaged_manifest_of_the_generation_before_is_reported() {
+    let scratch = Scratch::indexed(LIST);
+    scratch.titles_after("list.csv", &LIST.replace('开', "改"));
+    let manifests = files_in(&scratch.path("lantai-index/generations"));
+    damage(manifests.iter().min().unwrap());
+    scratch.run("status --verify").exits(1).says("damaged");
+}
