@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::analysis::Key;
 use crate::linkage::RecordKeys;
+use crate::title_sketch::TitleSketch;
 
 /// Every component that a finding aid has ever had, public or not. It holds hashes, and no text.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -28,6 +29,7 @@ pub(crate) struct Component {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) struct Traits {
     pub title: u32,
+    pub title_sketch: Option<TitleSketch>,
     /// Its `unitid`. Many finding aids number their components anew when one is put in.
     pub number: u32,
     pub date: u32,

@@ -35,6 +35,7 @@ pub mod query;
 #[doc(hidden)]
 pub mod settings;
 mod stored;
+mod title_sketch;
 mod withheld;
 
 pub use engine::Index;

@@ -80,6 +80,13 @@ fn parse_condition(text: &str) -> Result<Marking, WrongUsage> {
     }
 }
 
+fn not_required() -> Message {
+    say!(
+        "Rows that are not cleared are still published. To hold them back, put require_clearance = true under [access] in lantai.toml.",
+        "未放行的行目前仍会公开。如要不予公开，请在 lantai.toml 的 [access] 下写明 require_clearance = true。"
+    )
+}
+
 fn clear(
     arguments: &Arguments,
     file: &SettingsFile,
@@ -92,33 +99,27 @@ fn clear(
         false => Rows::Where(values.collect::<Result<_, _>>()?),
     };
     let clearances = file.clearances();
-    let earlier = clearances.list()?;
-    let mut cleared = clearances.clear(
-        &common.sources(&arguments.paths, file.own_files())?,
-        options,
-        &rows,
-    )?;
-    for Combined { file, scope, .. } in combine(&earlier) {
-        let is_narrowed = |new: &Clearance| new.file == file && new.scope != Scope::All;
-        if *scope == Scope::All && cleared.clearances.iter().any(is_narrowed) {
+    let sources = common.sources(&arguments.paths, file.own_files())?;
+    let mut cleared = clearances.clear(&sources, options, &rows)?;
+    // A stream cannot be read twice.
+    if !arguments.all && sources.iter().all(|source| source.path().is_some()) {
+        for file in clearances.cleared_whole(&sources, options)? {
             cleared.notices.push(say!(
-                "{file} was also cleared whole, and that still holds; to clear fewer rows, use --undo first",
-                "{file} 此前还曾全部放行，现仍有效；如要缩小范围，请先用 --undo 收回"
+                "{file} was also cleared whole, and that still holds for its rows; to clear fewer, use --undo first",
+                "{file} 此前还曾全部放行，对其中各行现仍有效；如要缩小范围，请先用 --undo 收回"
             ));
         }
     }
     if arguments.all && !file.access.require_clearance {
-        cleared.notices.push(say!(
-            "Rows that are not cleared are still published. To hold them back, put require_clearance = true under [access] in lantai.toml.",
-            "未放行的行目前仍会公开。如要不予公开，请在 lantai.toml 的 [access] 下写明 require_clearance = true。"
-        ));
+        cleared.notices.push(not_required());
     }
     for notice in &cleared.notices {
         tell(&printable(notice.get(common.lang())));
     }
     let conclusion = say!(
-        "Cleared. This takes effect at the next `lantai index` or `lantai update`; a marking of closure still wins.",
-        "已放行，下次运行 `lantai index` 或 `lantai update` 时生效；标为不开放的记录仍不公开。"
+        "Cleared. This takes effect at the next `lantai index` or `lantai update` of these files. A marking of closure in the files \
+         still wins, but a record that was closed only by an earlier file is reopened.",
+        "已放行，下次对这些文件运行 `lantai index` 或 `lantai update` 时生效。文件中标为不开放的记录仍不公开；只在以前的文件中标为不开放的，将重新开放。"
     );
     Ok((cleared.clearances, conclusion))
 }
@@ -148,6 +149,9 @@ fn take_back(
             "these files have no clearance, so nothing is changed; `lantai clear --list` shows which have",
             "这些文件没有放行记录，未作改动；可用 `lantai clear --list` 查看"
         ));
+    }
+    if !file.access.require_clearance {
+        tell(not_required().get(common.lang()));
     }
     let conclusion = say!(
         "Taken back. This takes effect at the next `lantai index` or `lantai update`.",

@@ -39,6 +39,8 @@ fn a_clearance_by_value_limits_its_file_even_where_none_is_required() {
     scratch.run("clear list.csv --where 类=甲").exits(0);
     assert_eq!(scratch.titles_after("list.csv", LIST), "开");
     assert_eq!(scratch.titles_after("renamed.csv", LIST), "开");
+    let widened = "档号,题名,类,页数\nA-1,开,甲,1\nA-3,新闭,乙,2";
+    assert_eq!(scratch.titles_after("next.csv", widened), "开");
     fs::remove_dir_all(scratch.path("lantai-clearances")).unwrap();
     scratch.run("index list.csv").exits(1).says("clearance");
     assert_eq!(scratch.titles(), "开");
@@ -127,4 +129,86 @@ fn koha_and_atom_keep_back_what_their_own_catalogues_would() {
     );
     let atom = "legacyId,title,publicationStatus,culture\n1,闭,Draft,zh\n1,闭 shut,,en\n2,开,Published,zh\n2,open,,en";
     assert_eq!(scratch.titles_after("atom.csv", atom), "open 开");
+}
+
+#[test]
+fn a_listed_code_that_names_no_record_is_reported() {
+    let scratch = Scratch::with(&[("list.csv", LIST), ("不开放.csv", "档号\nA-2\nA-5至A-9")]);
+    scratch.run("index list.csv").exits(0);
+    for command in [
+        "update 不开放.csv --json",
+        "index list.csv 不开放.csv --json",
+    ] {
+        let run = scratch
+            .run(command)
+            .says("row 3")
+            .says("no record has this code");
+        assert!(!run.messages.contains("row 2"), "{}", run.messages);
+    }
+}
+
+#[test]
+fn a_component_is_cleared_only_in_its_own_series() {
+    let series = |title: &str| {
+        format!(
+            "<c level='series'><did><unittitle>{title}</unittitle></did><c><did><unittitle>信件</unittitle></did></c></c>"
+        )
+    };
+    let aid =
+        |parts: &str| crate::identity::finding_aid(&[]).replace("<dsc>", &format!("<dsc>{parts}"));
+    let scratch = Scratch::with(&[REQUIRED, ("aid.xml", &aid(&series("开")))]);
+    scratch.run("clear aid.xml --all").exits(0);
+    let longer = aid(&(series("闭") + &series("开")));
+    assert_eq!(scratch.titles_after("aid.xml", &longer), "信件 开 澜江商会");
+}
+
+#[test]
+fn a_chosen_value_settles_no_doubt_in_another_column_of_a_later_row() {
+    const LIST: &str = "档号,题名,年度,去向\nA-1,开,1950,开放";
+    let scratch = Scratch::with(&[("list.csv", LIST)]);
+    scratch.run("clear list.csv --where 年度=1950").exits(0);
+    assert_eq!(
+        scratch.titles_after("list.csv", &format!("{LIST}\nA-2,闭,1950,存查")),
+        "开"
+    );
+}
+
+#[test]
+fn clear_warns_or_refuses_where_it_would_not_do_what_it_seems_to() {
+    let scratch = Scratch::with(&[REQUIRED, ("a.csv", "序号,题名,类\n1,开,甲\n2,闭,乙")]);
+    scratch
+        .run("clear a.csv --where 序号=1")
+        .exits(1)
+        .says("by their codes");
+    scratch.run("clear a.csv --all").exits(0);
+    fs::rename(scratch.path("a.csv"), scratch.path("b.csv")).unwrap();
+    scratch
+        .run("clear b.csv --where 类=甲")
+        .exits(0)
+        .says("a.csv was also cleared whole");
+    scratch.run("index b.csv").exits(0);
+    fs::remove_dir_all(scratch.path("lantai-clearances")).unwrap();
+    scratch.run("index b.csv").exits(0).says("is gone");
+    assert_eq!(scratch.titles(), "");
+}
+
+#[test]
+fn to_take_back_a_folder_spares_the_files_outside_it() {
+    let outside = Scratch::with(&[("far.csv", "题名\n远")]);
+    let scratch = Scratch::with(&[REQUIRED, ("near.csv", "题名\n近")]);
+    let mut clear = scratch.command("clear near.csv --all");
+    assert!(
+        clear
+            .arg(outside.path("far.csv"))
+            .output()
+            .unwrap()
+            .status
+            .success()
+    );
+    scratch.run("clear . --undo").exits(0);
+    let listed = scratch.run("clear --list").out;
+    assert!(
+        listed.contains("far.csv") && !listed.contains("near.csv"),
+        "{listed}"
+    );
 }

@@ -1,15 +1,20 @@
 //! The first pass: reading the files on one thread, and passing their batches through the gate on the others.
 
+use std::path::Path;
 use std::sync::{Arc, mpsc};
 
 use lantai_schema::Entry;
-use lantai_schema::finding::Position;
-use lantai_schema::formats::{Batch, Source, read};
+use lantai_schema::access::lineages;
+use lantai_schema::finding::{Finding, Position, Rule};
+use lantai_schema::formats::{Batch, Item, Source, read};
 use rayon::prelude::*;
 
-use super::gate::{Admission, Admitted, Totals};
-use super::ledger::Ledger;
+use super::admitted::{Admitted, Totals};
+use super::components::keep_addresses;
+use super::gate::Admission;
+use super::ledger::{Additions, Ledger};
 use super::observer::{Reporter, Stage};
+use super::spool::Place;
 use crate::error::{AtPath, Result};
 
 /// Told of each record that is checked, in order.
@@ -71,6 +76,54 @@ impl Admission<'_> {
                 .unwrap_or_else(|panic| std::panic::resume_unwind(panic))?;
             ledger.settle().at(&folder).map(|()| totals)
         })
+    }
+
+    fn admit_batch(self, file_number: u32, batch: Batch, scratch: &Path) -> Result<Admitted> {
+        let mut admitted = Admitted {
+            file: batch.file.clone(),
+            additions: Additions::for_batch(),
+            ..Admitted::default()
+        };
+        let (source, finding_aid) = (batch.source, batch.finding_aid.clone());
+        let file_marking = batch.file_marking.clone();
+        let mut items = batch.items(self.options);
+        let mut positions = Vec::new();
+        if let Some(id) = finding_aid.as_deref().filter(|_| !self.checks) {
+            let kept;
+            (kept, positions) = keep_addresses(id, &mut items, self.predecessor)?;
+            admitted.additions.add_finding_aid(kept).at(scratch)?;
+        }
+        let mut positions = positions.into_iter();
+        let lineages = lineages(finding_aid.as_deref(), &items);
+        for ((position, item), lineage) in items.into_iter().zip(lineages) {
+            let position_in_finding_aid = positions.next().flatten();
+            match item {
+                Item::Notice(message) => {
+                    admitted.report(position, None, Finding::warning("", Rule::Invalid, message))
+                }
+                Item::Broken { id, cause } => {
+                    admitted.reject(position, id, Finding::error("", Rule::Invalid, cause))
+                }
+                Item::Record {
+                    record,
+                    findings,
+                    doubts,
+                    ..
+                } => {
+                    let grant = self.cleared.grant(&record, source, lineage.as_deref());
+                    let mut decision = self.decide(&record, &grant, file_marking.as_ref(), &doubts);
+                    decision.standing.position = position_in_finding_aid;
+                    let place = Place {
+                        file: Some(file_number),
+                        position,
+                    };
+                    admitted
+                        .add_record(record, decision, findings, place, self)
+                        .at(scratch)?;
+                }
+            }
+        }
+        Ok(admitted)
     }
 }
 

@@ -118,7 +118,7 @@ pub(super) struct Candidate {
     /// Its marks of opening, as a set of bits.
     pub open_marks: u64,
     /// When its newest clearance was given; 0 if it has none.
-    pub cleared: u64,
+    pub cleared_at: u64,
     pub datestamp: Datestamp,
     pub spool_length: u32,
     /// A hash of what was read.

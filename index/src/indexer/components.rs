@@ -19,6 +19,7 @@ use crate::error::Result;
 use crate::finding_aid::{Component, FindingAid, Traits};
 use crate::generations::Documents;
 use crate::stored::Stored;
+use crate::title_sketch::TitleSketch;
 
 /// What two components must share to be taken for one, from the surest to the least sure. Each gives none where a
 /// component lacks what it needs.
@@ -36,10 +37,6 @@ const HAS_TITLE: Likeness =
 const HAS_NUMBER: Likeness = |Component { traits, rank, .. }| {
     Some([traits.number, 0, 0]).filter(|_| traits.number != 0 && *rank != 0)
 };
-/// All that is left of an unnumbered component whose title is corrected.
-const HAS_RANK_AND_DATE: Likeness = |Component { traits, rank, .. }| {
-    Some([*rank, traits.date, traits.number]).filter(|_| *rank != 0)
-};
 
 fn hash(text: &str) -> u32 {
     (xxh3_64(text.as_bytes()) as u32).max(1)
@@ -55,6 +52,7 @@ fn traits_of(row: &Row) -> Traits {
     let content = row.filled().filter(|cell| says_something(cell.role()));
     Traits {
         title: Key::title(row.value(Role::Title).unwrap_or_default(), None).short(),
+        title_sketch: row.value(Role::Title).map(TitleSketch::of),
         number: row.value(Role::OtherNumber).map_or(0, hash),
         date: row.value(Role::Date).map_or(0, hash),
         content: hash(
@@ -220,8 +218,84 @@ impl Matching {
         for &at in found {
             let key = likeness(&self.found[at]).filter(|_| self.matches[at].is_none());
             if let Some(known) = key.and_then(|key| waiting.get_mut(&key)?.pop_front()) {
-                self.matches[at] = Some(known);
-                self.is_matched[known] = true;
+                self.join(at, known);
+            }
+        }
+    }
+
+    /// The unmatched among some found components, and among those known ones that the finding aid still had.
+    fn unmatched(&self, found: &[usize], known: &[usize]) -> [Vec<usize>; 2] {
+        let is_waiting = |&&at: &&usize| !self.is_matched[at] && self.known[at].rank != 0;
+        let found = found.iter().filter(|&&at| self.matches[at].is_none());
+        [
+            found.copied().collect(),
+            known.iter().filter(is_waiting).copied().collect(),
+        ]
+    }
+
+    fn join(&mut self, found: usize, known: usize) {
+        if self.matches[found].is_none() && !self.is_matched[known] {
+            self.matches[found] = Some(known);
+            self.is_matched[known] = true;
+        }
+    }
+
+    /// Pairs those whose titles were corrected: first those that kept their number, and then the most alike.
+    fn pair_by_similar_title(&mut self, found: &[usize], known: &[usize]) {
+        /// Where so much has changed at once, numbers and neighbours have to do.
+        const MOST_PAIRS: usize = 1_000_000;
+        let [found, known] = self.unmatched(found, known);
+        if found.len() * known.len() > MOST_PAIRS {
+            return;
+        }
+        let mut similar = Vec::new();
+        for &new in &found {
+            for &old in &known {
+                let (now, before) = (self.found[new].traits, self.known[old].traits);
+                if let Some((title, old_title)) = now.title_sketch.zip(before.title_sketch)
+                    && title.is_like(old_title)
+                    && now.date == before.date
+                {
+                    similar.push((
+                        now.number != before.number,
+                        title.distance(old_title),
+                        new,
+                        old,
+                    ));
+                }
+            }
+        }
+        similar.sort_unstable();
+        for (_, _, new, old) in similar {
+            self.join(new, old);
+        }
+    }
+
+    /// Pairs those that follow the same recognised sibling and have the same date and number. That is all that is left
+    /// of an unnumbered component whose title is rewritten.
+    fn pair_by_neighbour(&mut self, found: &[usize], known: &[usize]) {
+        let mut waiting = FxHashMap::<_, VecDeque<usize>>::default();
+        let mut neighbour = None;
+        for &old in known.iter().filter(|&&old| self.known[old].rank != 0) {
+            let Traits { date, number, .. } = self.known[old].traits;
+            match self.is_matched[old] {
+                true => neighbour = Some(old),
+                false => waiting
+                    .entry((neighbour, date, number))
+                    .or_default()
+                    .push_back(old),
+            }
+        }
+        let mut neighbour = None;
+        for &new in found {
+            let Traits { date, number, .. } = self.found[new].traits;
+            if self.matches[new].is_some() {
+                neighbour = self.matches[new];
+            } else if let Some(old) = waiting
+                .get_mut(&(neighbour, date, number))
+                .and_then(VecDeque::pop_front)
+            {
+                self.join(new, old);
             }
         }
     }
@@ -280,16 +354,17 @@ fn recognise(
         let parent = addresses.get(position).unwrap_or(position).clone();
         let siblings = &found_children[position];
         let former = known_children.get(&parent).map_or(&[][..], Vec::as_slice);
-        let likenesses = [
+        for likeness in [
+            SAYS_THE_SAME,
             IS_ONLY_RENUMBERED,
             HAS_TITLE_AND_DATE,
             HAS_TITLE,
-            HAS_NUMBER,
-            HAS_RANK_AND_DATE,
-        ];
-        for likeness in [SAYS_THE_SAME].into_iter().chain(likenesses) {
+        ] {
             matching.pair(siblings, former, likeness);
         }
+        matching.pair_by_similar_title(siblings, former);
+        matching.pair(siblings, former, HAS_NUMBER);
+        matching.pair_by_neighbour(siblings, former);
         let mut next_free = 0;
         for &at in siblings {
             let component = &mut matching.found[at];

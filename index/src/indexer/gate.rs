@@ -1,33 +1,15 @@
-//! The one gate between the files and the index. It withholds what is closed or not cleared, and strips private fields,
-//! before anything is spooled.
+//! The one gate between the files and the index. Before anything is spooled, it decides from a record's markings and
+//! clearances whether the record may be public. `admitted` carries that decision out.
 
-use std::collections::BTreeMap;
-use std::io;
-use std::path::Path;
-use std::sync::Arc;
-
-use lantai_schema::access::{Access, Cell, Marking, Verdict};
-use lantai_schema::description::{Change, Outline, Tie};
-use lantai_schema::finding::{Finding, Position, Report, Rule};
-use lantai_schema::formats::{Batch, Item, ReadOptions};
-use lantai_schema::profiles::Attachment;
+use lantai_schema::access::{Access, Cell, Marking};
+use lantai_schema::formats::ReadOptions;
 use lantai_schema::record::Record;
-use lantai_schema::{Entry, Kind, say};
 
-use super::candidate::{Flag, State};
 use super::clearance::{ClearedRows, Grant};
-use super::components::keep_addresses;
-use super::duplicate_key::DuplicateKey;
-use super::ledger::Additions;
-use super::reason::Reason;
-use super::spool::Place;
 use crate::analysis::Key;
-use crate::error::{AtPath, Result};
 use crate::generations::Documents;
-use crate::identity::Identity;
-use crate::linkage::{Linkage, RecordKeys, ReferenceKeys, codes_above};
-use crate::stored::{Institutions, Standing, Stored, StoredRecord};
-use crate::withheld::{Closure, Ground, Withheld};
+use crate::stored::Standing;
+use crate::withheld::{Closure, Ground};
 
 #[derive(Clone, Copy)]
 pub(super) struct Admission<'a> {
@@ -41,142 +23,19 @@ pub(super) struct Admission<'a> {
     pub checks: bool,
 }
 
-#[derive(Default)]
-pub(super) struct Totals {
-    pub rejected: u64,
-    pub reasons: BTreeMap<Reason, u64>,
-    pub institutions: Institutions,
-}
-
-impl Totals {
-    pub fn add(&mut self, more: Totals) {
-        const MOST_MARKINGS: usize = 100;
-        const MOST_DOUBTS: usize = 1000;
-        self.rejected += more.rejected;
-        self.institutions.extend(more.institutions);
-        for (reason, count) in more.reasons {
-            // Each doubt has to be settled, so they are listed further than the plain markings.
-            let room = if matches!(reason, Reason::Doubtful(_)) {
-                MOST_DOUBTS
-            } else {
-                MOST_MARKINGS
-            };
-            let is_listed = self.reasons.len() < room
-                || self.reasons.contains_key(&reason)
-                || matches!(reason, Reason::Uncleared(_));
-            *self
-                .reasons
-                .entry(if is_listed {
-                    reason
-                } else {
-                    Reason::OtherMarkings
-                })
-                .or_default() += count;
-        }
-    }
-}
-
-/// What one batch comes to.
-#[derive(Default)]
-pub(super) struct Admitted {
-    pub file: Arc<str>,
-    pub additions: Additions,
-    pub reports: Vec<Report>,
-    pub checked: Vec<(Position, Entry)>,
-    pub withheld: Vec<(Position, Reason)>,
-    pub totals: Totals,
-}
-
 /// What the markings and the clearances together say of a record.
-struct Decision {
-    access: Access,
+pub(super) struct Decision {
+    pub access: Access,
     /// None if it is public.
-    closure: Option<Closure>,
+    pub closure: Option<Closure>,
     /// When its newest clearance was given; 0 if it has none.
-    cleared: u64,
-    standing: Standing,
-    is_no_copy_of: Vec<Key>,
-}
-
-/// A record on its way through the gate. Its private parts are gone.
-struct Arrival {
-    record: Record,
-    outline: Outline,
-    place: Place,
-    /// The hash that it had with its private parts.
-    content: u32,
-    decision: Decision,
-}
-
-impl Arrival {
-    fn identity(&self) -> Identity {
-        let mut identity = Identity::of(
-            &self.record,
-            &self.outline,
-            Key::title(&self.outline.title, None),
-        );
-        identity.content = self.content;
-        identity
-    }
-
-    fn reason(&self) -> Reason {
-        let access = &self.decision.access;
-        match (access.marking().cloned(), access.verdict()) {
-            (Some(marking), Verdict::Doubtful) => Reason::Doubtful(marking),
-            (marking, _) => marking.map_or(Reason::NoMarking, Reason::Closed),
-        }
-    }
+    pub cleared_at: u64,
+    pub standing: Standing,
+    pub is_no_copy_of: Vec<Key>,
 }
 
 impl Admission<'_> {
-    pub fn admit_batch(self, file_number: u32, batch: Batch, scratch: &Path) -> Result<Admitted> {
-        let mut admitted = Admitted {
-            file: batch.file.clone(),
-            additions: Additions::for_batch(),
-            ..Admitted::default()
-        };
-        let (source, finding_aid) = (batch.source, batch.finding_aid.clone());
-        let file_marking = batch.file_marking.clone();
-        let mut items = batch.items(self.options);
-        let mut positions = Vec::new();
-        if let Some(id) = finding_aid.as_deref().filter(|_| !self.checks) {
-            let kept;
-            (kept, positions) = keep_addresses(id, &mut items, self.predecessor)?;
-            admitted.additions.add_finding_aid(kept).at(scratch)?;
-        }
-        let mut positions = positions.into_iter();
-        for (position, item) in items {
-            let position_in_finding_aid = positions.next().flatten();
-            match item {
-                Item::Notice(message) => {
-                    admitted.report(position, None, Finding::warning("", Rule::Invalid, message))
-                }
-                Item::Broken { id, cause } => {
-                    admitted.reject(position, id, Finding::error("", Rule::Invalid, cause))
-                }
-                Item::Record {
-                    record,
-                    findings,
-                    doubts,
-                    ..
-                } => {
-                    let grant = self.cleared.grant(&record, source, finding_aid.as_deref());
-                    let mut decision = self.decide(&record, &grant, file_marking.as_ref(), &doubts);
-                    decision.standing.position = position_in_finding_aid;
-                    let place = Place {
-                        file: Some(file_number),
-                        position,
-                    };
-                    admitted
-                        .add_record(record, decision, findings, place, self)
-                        .at(scratch)?;
-                }
-            }
-        }
-        Ok(admitted)
-    }
-
-    fn decide(
+    pub fn decide(
         self,
         record: &Record,
         grant: &Grant<'_>,
@@ -185,8 +44,8 @@ impl Admission<'_> {
     ) -> Decision {
         let rules = &self.options.rules;
         let is_required = rules.access().require_clearance;
-        // The shape of a table is only a guess at what its keeper would say, and here the keeper has spoken.
-        let has_keepers_word = grant.is_cleared() || grant.is_passed_over();
+        // The shape of a table is only a guess at what its keeper would say, so it yields where they have seen this very row.
+        let has_keepers_word = grant.has_seen_row || grant.is_passed_over();
         let mut access = record.access(
             rules,
             file_marking,
@@ -216,7 +75,7 @@ impl Admission<'_> {
         Decision {
             access,
             closure,
-            cleared: grant.newest(),
+            cleared_at: grant.newest(),
             is_no_copy_of: grant.is_no_copy_of().collect(),
             standing: Standing {
                 clearance: if self.keeps_restricted {
@@ -227,265 +86,5 @@ impl Admission<'_> {
                 position: None,
             },
         }
-    }
-}
-
-impl Admitted {
-    fn report(&mut self, position: Position, id: Option<String>, finding: Finding) {
-        self.reports.push(Report {
-            file: self.file.clone(),
-            position,
-            id,
-            finding,
-        });
-    }
-
-    fn reject(&mut self, position: Position, id: Option<String>, finding: Finding) {
-        self.totals.rejected += 1;
-        self.report(position, id, finding);
-    }
-
-    fn count_marking(&mut self, arrival: &Arrival) {
-        let reason = arrival.reason();
-        self.withheld.push((arrival.place.position, reason.clone()));
-        *self.totals.reasons.entry(reason).or_default() += 1;
-    }
-
-    fn add_record(
-        &mut self,
-        mut record: Record,
-        decision: Decision,
-        mut findings: Vec<Finding>,
-        place: Place,
-        admission: Admission<'_>,
-    ) -> io::Result<()> {
-        let rules = &admission.options.rules;
-        let content = record.content_hash();
-        if !admission.checks {
-            record.strip_private(rules);
-        }
-        let arrival = Arrival {
-            outline: record.outline(rules),
-            record,
-            place,
-            content,
-            decision,
-        };
-        if arrival.record.only_names_another() {
-            return self.add_listed_code(&arrival, admission);
-        }
-        let duplicate_key = self.examine(&arrival, &mut findings, admission);
-        for finding in findings {
-            self.report(place.position, Some(arrival.outline.id.clone()), finding);
-        }
-        let count = self.additions.candidates.len();
-        match arrival.record.attachment() {
-            Some(attachment) => self.add_attachment(arrival, attachment, admission)?,
-            None => self.add_catalogue_record(arrival, admission)?,
-        }
-        if self.additions.candidates.len() > count {
-            self.additions.duplicate_keys.extend(duplicate_key);
-        }
-        Ok(())
-    }
-
-    /// Checks the record if that is asked for, and gives the key of its duplicates if those are sought.
-    fn examine(
-        &mut self,
-        arrival: &Arrival,
-        findings: &mut Vec<Finding>,
-        admission: Admission<'_>,
-    ) -> Option<DuplicateKey> {
-        if !admission.checks && !admission.seeks_duplicates {
-            return None;
-        }
-        let Arrival {
-            record, outline, ..
-        } = arrival;
-        let is_record = record.attachment().is_none() && outline.change != Change::Deleted;
-        let description = record.describe(outline, &admission.options.rules);
-        let key = (is_record && arrival.decision.closure.is_none())
-            .then(|| DuplicateKey::of(&description, outline, self.additions.candidates.len()));
-        if admission.checks && outline.change != Change::Deleted {
-            findings.extend(record.check(&description));
-            findings.extend(description.findings);
-            self.checked
-                .extend(is_record.then_some((arrival.place.position, description.entry)));
-        }
-        key.flatten()
-    }
-
-    fn add_attachment(
-        &mut self,
-        arrival: Arrival,
-        attachment: Attachment,
-        admission: Admission<'_>,
-    ) -> io::Result<()> {
-        match (attachment, arrival.decision.closure) {
-            (_, Some(closure)) if closure.ground.awaits_clearance() => {
-                *self
-                    .totals
-                    .reasons
-                    .entry(Reason::Uncleared(self.file.clone()))
-                    .or_default() += 1;
-            }
-            (Attachment::Institution { code, name }, None) if !name.is_empty() => {
-                self.totals.institutions.insert(code, name);
-            }
-            (Attachment::Holding { .. }, None) => {
-                let stored = Stored::Holding(arrival.record);
-                let linkage = stored.linkage(&admission.options.rules);
-                self.additions
-                    .add(&stored, arrival.place, &linkage, Some(&arrival.outline))?;
-            }
-            _ => {}
-        }
-        Ok(())
-    }
-
-    /// A row of a list of codes is no record. It joins the ledger only to close, or to reopen, the one that it names.
-    fn add_listed_code(&mut self, arrival: &Arrival, admission: Admission<'_>) -> io::Result<()> {
-        let Decision {
-            access, closure, ..
-        } = &arrival.decision;
-        let closure = closure.filter(|_| access.marking().is_some());
-        if admission.keeps_restricted || (closure.is_none() && access.open_marks == 0) {
-            return Ok(());
-        }
-        let mut identity = arrival.identity();
-        identity.title = Key::NONE;
-        let keys = RecordKeys {
-            // The record that it names has its id.
-            id: Key::other(bytemuck::bytes_of(&identity)),
-            title: Key::NONE,
-            ..RecordKeys::of(&arrival.outline)
-        };
-        if closure.is_some() {
-            self.count_marking(arrival);
-        }
-        let withheld = Withheld::new(
-            keys,
-            identity,
-            closure.unwrap_or(Closure::on(Ground::DERIVED)),
-        );
-        let candidate = self.additions.add_withheld(withheld, arrival.place)?;
-        candidate.only_names_another = Flag::YES;
-        candidate.is_doubtful = (access.verdict() == Verdict::Doubtful).into();
-        candidate.open_marks = access.open_marks;
-        if closure.is_none() {
-            candidate.state = State::OPENING;
-        }
-        Ok(())
-    }
-
-    fn add_catalogue_record(
-        &mut self,
-        arrival: Arrival,
-        admission: Admission<'_>,
-    ) -> io::Result<()> {
-        let position = arrival.place.position;
-        let is_deletion = arrival.outline.change == Change::Deleted;
-        // A deletion publishes nothing, so it needs no clearance.
-        let closure = arrival
-            .decision
-            .closure
-            .filter(|closure| !(is_deletion && closure.ground.awaits_clearance()));
-        if arrival.outline.id.is_empty() {
-            let message = say!(
-                "it is marked as deleted but has no id",
-                "记录标为删除，但没有标识号"
-            );
-            self.reject(position, None, Finding::error("", Rule::Missing, message));
-        } else if let Some(closure) = closure {
-            self.add_withheld(&arrival, closure)?;
-        } else if is_deletion {
-            let id = &arrival.outline.id;
-            let stored = Stored::Tombstone(id.clone());
-            let candidate = self.additions.add(
-                &stored,
-                arrival.place,
-                &Linkage::of_id(id),
-                Some(&arrival.outline),
-            )?;
-            candidate.state = State::DELETION;
-            candidate.identity = arrival.identity();
-        } else if arrival.outline.title.is_empty() && !admission.checks {
-            // A check has reported the missing title by its field.
-            let finding = Finding::error("", Rule::Missing, say!("it has no title", "没有题名"));
-            self.reject(position, Some(arrival.outline.id), finding);
-        } else {
-            self.add_public(arrival, admission.keeps_restricted)?;
-        }
-        Ok(())
-    }
-
-    fn add_withheld(&mut self, arrival: &Arrival, closure: Closure) -> io::Result<()> {
-        let outline = &arrival.outline;
-        let withheld = Withheld::new(RecordKeys::of(outline), arrival.identity(), closure);
-        // A closed record's place in the tree decides which others it closes.
-        let mut references: Vec<_> = outline.references.iter().map(ReferenceKeys::of).collect();
-        if closure.ground.awaits_clearance() {
-            // The closure of a record above has to pass through this one to the cleared records below it.
-            references.extend(codes_above(outline).into_iter().map(|code| ReferenceKeys {
-                tie: Some(Tie::Parent),
-                id: Key::NONE,
-                code,
-                title: Key::NONE,
-            }));
-        } else {
-            self.count_marking(arrival);
-        }
-        let linkage = Linkage {
-            keys: withheld.keys.clone(),
-            references,
-        };
-        let verdict = arrival.decision.access.verdict();
-        let candidate = self.additions.add(
-            &Stored::Withheld(withheld),
-            arrival.place,
-            &linkage,
-            Some(outline),
-        )?;
-        candidate.is_marked_open = (verdict == Verdict::Open).into();
-        candidate.is_doubtful = (verdict == Verdict::Doubtful).into();
-        Ok(())
-    }
-
-    fn add_public(&mut self, arrival: Arrival, is_for_staff: bool) -> io::Result<()> {
-        let Arrival {
-            record,
-            outline,
-            place,
-            content,
-            decision,
-        } = arrival;
-        let Decision {
-            access,
-            cleared,
-            standing,
-            is_no_copy_of,
-            ..
-        } = decision;
-        let number = self.additions.candidates.len() as u32;
-        self.additions
-            .no_copies
-            .extend(is_no_copy_of.into_iter().map(|closed| (number, closed)));
-        let record = StoredRecord {
-            standing,
-            ..StoredRecord::new(record, outline.id.clone())
-        };
-        let linkage = record.linkage(&outline);
-        let candidate =
-            self.additions
-                .add(&Stored::Record(record), place, &linkage, Some(&outline))?;
-        candidate.identity.content = content;
-        candidate.is_marked_open = (access.verdict() == Verdict::Open).into();
-        candidate.open_marks = access.open_marks;
-        candidate.cleared = cleared;
-        let is_unmarked =
-            access.verdict() == Verdict::Unmarked && access.open_marks == 0 && cleared == 0;
-        candidate.is_unmarked_archive =
-            (is_unmarked && outline.kind == Kind::Archive && !is_for_staff).into();
-        Ok(())
     }
 }

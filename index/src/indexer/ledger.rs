@@ -84,7 +84,7 @@ impl Additions {
         match (stored, outline) {
             (Stored::Record(record), Some(outline)) => {
                 candidate.identity = Identity::of(&record.source, outline, linkage.keys.title);
-                candidate.cleared = record.standing.clearance;
+                candidate.cleared_at = record.standing.clearance;
             }
             (Stored::Withheld(withheld), _) => {
                 candidate.identity = withheld.identity;

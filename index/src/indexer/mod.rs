@@ -2,7 +2,7 @@
 //!
 //! | Step | File | Does |
 //! | --- | --- | --- |
-//! | Admit | `admit`, `gate`, `clearance` | Reads the files, applies the access policy and the clearances, and spools what is public |
+//! | Admit | `admit`, `gate`, `clearance`, `admitted` | Reads the files, applies the access policy and the clearances, and spools what is public |
 //! | Recognise components | `components` | Lets a finding aid's components keep their ids |
 //! | Resolve versions | `versions`, `duplicates` | Decides which records give way to others |
 //! | Close | `closure`, `purge` | Withholds the copies and descendants of closed records and what was closed before, also in the generation before |
@@ -14,6 +14,7 @@
 //! ledger are temporary files, so memory does not follow the size of the dump.
 
 mod admit;
+mod admitted;
 mod agreement;
 mod assembly;
 mod candidate;

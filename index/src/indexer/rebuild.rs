@@ -1,6 +1,7 @@
 //! Building a whole new generation.
 
 use lantai_schema::formats::{Charset, ReadOptions, Source};
+use lantai_schema::label::Message;
 use lantai_schema::record::Profile;
 use lantai_schema::say;
 
@@ -172,7 +173,7 @@ pub(super) fn build(
             is_forced: options.is_forced,
             has_other_rules: index.rules() != rules,
         });
-    close_all(&mut ledger, rules, withdrawals, memory)?;
+    close_all(&mut ledger, rules, withdrawals, memory, &reporter)?;
     withdrawals.forget_undone();
     forget_context(&mut ledger);
     merge_duplicates(&mut ledger).at(path)?;
@@ -218,6 +219,11 @@ pub(super) fn build(
             .damage_notice()
             .into_iter()
             .chain(recovery)
+            .chain(
+                predecessor
+                    .manifest()
+                    .and_then(|old| forgetting_notice(old, &options)),
+            )
             .collect(),
         ..Summary::new(&ledger, counts, totals.reasons)
     };
@@ -261,6 +267,24 @@ fn write_generation(
     let mut draft = Draft::new(storage, manifest, Start::Empty, count_written(ledger))?;
     let writing = write_documents(ledger, rules, &mut draft, reporter);
     draft.finish(writing, &Exposure::default())
+}
+
+/// Tells of what the old index knew and the new one will not, where that is no reason to refuse.
+fn forgetting_notice(old: &Manifest, options: &BuildOptions) -> Option<Message> {
+    if options.settings.is_for_staff {
+        let had_closures = !old.settings.is_for_staff && old.guards.closures != Some(0);
+        return had_closures.then(|| say!(
+            "A staff index has replaced the public one, and does not remember which records that withheld. Give a staff index a folder of its own, with --index.",
+            "内部索引已取代原有的公开索引，且不记得哪些记录曾经不公开。请用 --index 为内部索引另设文件夹。"
+        ));
+    }
+    let folder = options.clearances.as_ref()?.folder();
+    let is_lost = !old.guards.clearances.is_empty() && !folder.exists();
+    let folder = folder.display();
+    is_lost.then(|| say!(
+        "The folder of clearances, {folder}, is gone. Restore it and run this again, or clear the files anew.",
+        "放行记录文件夹 {folder} 已不存在。请恢复后重新运行，或重新放行各文件。"
+    ))
 }
 
 fn refuse_heavy_loss(

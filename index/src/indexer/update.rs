@@ -100,6 +100,7 @@ pub fn update(
         &mut withdrawals,
         options.is_forced,
         storage,
+        &reporter,
     )?;
     let mut summary = Summary {
         records,
@@ -166,6 +167,7 @@ fn settle_closure(
     withdrawals: &mut Withdrawals,
     is_forced: bool,
     storage: &dyn Storage,
+    reporter: &Reporter<'_>,
 ) -> Result<(Box<dyn Documents>, u64)> {
     let memory = Memory {
         index: &*index,
@@ -173,7 +175,7 @@ fn settle_closure(
         is_forced,
         has_other_rules: false,
     };
-    close_all(ledger, index.rules(), withdrawals, Some(memory))?;
+    close_all(ledger, index.rules(), withdrawals, Some(memory), reporter)?;
     let mut records = 0;
     let mut applied = FxHashSet::default();
     loop {

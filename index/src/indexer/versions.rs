@@ -52,7 +52,13 @@ impl FileAge {
 
     /// As 目录(1) and 目录 - 副本 are named after 目录.
     fn is_named_like(&self, other: &FileAge) -> bool {
-        self.stem.starts_with(&other.stem) || other.stem.starts_with(&self.stem)
+        let after_other = self.stem.strip_prefix(&other.stem);
+        let ending = after_other.or_else(|| other.stem.strip_prefix(&self.stem));
+        // 卷12 is no copy of 卷1.
+        ending.is_some_and(|ending| {
+            let ending = ending.trim_start_matches([' ', '-', '_']);
+            !ending.starts_with(|c: char| c.is_numeric())
+        })
     }
 }
 

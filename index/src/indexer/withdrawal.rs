@@ -4,7 +4,7 @@ use lantai_schema::label::excerpt;
 use lantai_schema::say;
 
 use super::purge::{Purged, purge};
-use super::withdrawal_list::{TitleSketch, Withdrawals, code_keys, recovered_notice};
+use super::withdrawal_list::{Withdrawals, code_keys, recovered_notice};
 use crate::analysis::Key;
 use crate::document::FIELDS;
 use crate::error::{Error, ErrorKind, Result};
@@ -13,6 +13,7 @@ use crate::identity::Identity;
 use crate::linkage::RecordKeys;
 use crate::location::Location;
 use crate::stored::Stored;
+use crate::title_sketch::TitleSketch;
 
 /// The codes that are withdrawn.
 pub fn withdrawn(location: &Location) -> Result<Vec<String>> {

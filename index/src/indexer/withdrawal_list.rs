@@ -7,37 +7,14 @@ use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::candidate::Cause;
-use crate::analysis::{Key, compact, linking_keys};
+use crate::analysis::{Key, linking_keys};
 use crate::error::{AtPath, Error, Result};
 use crate::generations::{Manifest, Storage};
 use crate::identity::Identity;
 use crate::linkage::RecordKeys;
 use crate::location::Location;
+use crate::title_sketch::TitleSketch;
 use crate::withheld::{Closure, Ground, Withheld};
-
-/// A hash that differs little between titles that differ little (a SimHash), and from which no title can be read.
-#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
-pub(super) struct TitleSketch(u64);
-
-impl TitleSketch {
-    /// Each character and each pair of characters votes on every bit.
-    pub fn of(title: &str) -> Self {
-        let characters: Vec<char> = compact(title).chars().collect();
-        let pieces = characters.windows(1).chain(characters.windows(2));
-        let hashes: Vec<u64> = pieces
-            .map(|piece| xxh3_64(String::from_iter(piece).as_bytes()))
-            .collect();
-        let wins = |bit: &u32| {
-            hashes.iter().filter(|&&hash| hash >> bit & 1 == 1).count() * 2 > hashes.len()
-        };
-        TitleSketch((0..u64::BITS).filter(wins).map(|bit| 1 << bit).sum())
-    }
-
-    /// Unrelated titles differ in about 32 bits, and in 22 or fewer about once in a hundred times.
-    fn is_like(self, other: TitleSketch) -> bool {
-        (self.0 ^ other.0).count_ones() <= 22
-    }
-}
 
 #[derive(Clone, Default, Serialize, Deserialize)]
 struct Withdrawal {
@@ -218,6 +195,10 @@ impl Withdrawals {
         let closed = numbered
             .flat_map(|(at, withdrawal)| withdrawal.closed.iter().map(move |record| (at, record)));
         closed.filter(|(_, record)| record.identity.title != Key::NONE)
+    }
+
+    pub fn code(&self, at: usize) -> &str {
+        &self.list.withdrawals[at].code
     }
 
     pub fn has_title_like(&self, at: usize, title: TitleSketch) -> bool {

@@ -5,8 +5,11 @@
 
 use std::borrow::Cow;
 
+use rustc_hash::FxHashMap;
 use xxhash_rust::xxh3::{Xxh3, xxh3_64};
 
+use crate::finding::Position;
+use crate::formats::Item;
 use crate::marc::{MarcRecord, is_blank};
 use crate::marking::comparable;
 use crate::markings::stands_outside_the_row;
@@ -62,16 +65,51 @@ fn add_text(text: &str, hash: &mut Xxh3) {
     hash.update(text.as_bytes());
 }
 
+/// For each item of a batch, what a component stands under: its finding aid's id, and the titles above it. To clear
+/// "Letters" in one series must not clear "Letters" in another. All are none if the batch is no finding aid.
+pub fn lineages(finding_aid: Option<&str>, items: &[(Position, Item)]) -> Vec<Option<String>> {
+    let Some(finding_aid) = finding_aid else {
+        return vec![None; items.len()];
+    };
+    fn row(item: &Item) -> Option<&Row> {
+        match item {
+            Item::Record {
+                record: Record::Row(row),
+                ..
+            } => Some(row),
+            _ => None,
+        }
+    }
+    let rows = items.iter().filter_map(|(_, item)| row(item));
+    let by_id: FxHashMap<&str, &Row> = rows
+        .filter_map(|row| Some((row.value(Role::Id)?, row)))
+        .collect();
+    let parent = |row: &&Row| by_id.get(row.value(Role::Parent)?).copied();
+    let lineage = |row: &Row| {
+        // The finding aid's own title is left out, since its id says which it is.
+        let above =
+            std::iter::successors(parent(&row), parent).take_while(|above| parent(above).is_some());
+        let titles = above
+            .take(items.len())
+            .filter_map(|above| above.value(Role::Title));
+        titles.chain([finding_aid]).collect::<Vec<_>>().join("\0")
+    };
+    items
+        .iter()
+        .map(|(_, item)| row(item).map(lineage))
+        .collect()
+}
+
 impl Record {
     /// The same for a row in a file of any name, format or encoding, and different if any of its cells is.
-    /// `finding_aid` is the id of the finding aid that the record is from, if it is from one.
-    pub fn digest(&self, finding_aid: Option<&str>) -> RowDigest {
+    /// A component of a finding aid has one of [`lineages`].
+    pub fn digest(&self, lineage: Option<&str>) -> RowDigest {
         let mut hash = Xxh3::new();
-        if let Some(id) = finding_aid {
-            add_text(id, &mut hash);
+        if let Some(lineage) = lineage {
+            add_text(lineage, &mut hash);
         }
         match self {
-            Record::Row(row) => hash_row(row, finding_aid.is_some(), &mut hash),
+            Record::Row(row) => hash_row(row, lineage.is_some(), &mut hash),
             Record::Marc(_, marc) => hash_marc(marc, &mut hash),
         }
         let [digest @ .., _, _, _, _] = hash.digest128().to_le_bytes();
@@ -90,6 +128,8 @@ impl Record {
     pub fn values_by_header(&self) -> Vec<(Cow<'_, str>, &str)> {
         match self {
             Record::Row(row) => own_cells(row)
+                // To choose rows by their numbers would clear whichever rows come to stand there.
+                .filter(|cell| comparable(&cell.header) != "序号")
                 .map(|cell| (cell.header.as_str().into(), cell.value.as_str()))
                 .collect(),
             Record::Marc(_, marc) => marc

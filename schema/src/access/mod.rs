@@ -9,5 +9,5 @@ mod private;
 pub use crate::marking::{Marking, MarkingKey, comparable};
 pub use crate::table::Cell;
 pub use crate::verdict::Verdict;
-pub use digest::RowDigest;
+pub use digest::{RowDigest, lineages};
 pub use outcome::Access;

@@ -135,6 +135,7 @@ fn answer(value: &str, question: Question) -> Option<Verdict> {
     match (squeeze(value).as_str(), &parts_of(value)[..]) {
         ("1", _) if question.takes_digits => verdict(true),
         ("0", _) if question.takes_digits => verdict(false),
+        ("可" | "可以" | "能", _) if question.takes_digits => verdict(true),
         ("×" | "✗" | "✘", _) => verdict(false),
         ("无" | "無" | "none" | "None", _) if !question.takes_digits => Some(Verdict::Open),
         (_, [Part::Yes]) => verdict(true),
@@ -175,6 +176,8 @@ mod tests {
             ("是否公开", "是", "否"),
             ("是否不公开", "否", "是"),
             ("是否控制", "开放", "控制"),
+            ("可否查阅", "可", "否"),
+            ("备注", "", "秘★30年"),
             ("是否解密", "是", "否"),
             ("是否上网", "是", "否"),
             ("解密日期", "1990-01-01", "2150-01-01"),

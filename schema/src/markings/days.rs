@@ -38,6 +38,17 @@ fn has_come(date: &DateRange) -> OpeningDay {
     }
 }
 
+/// `after` is the text that follows the date. 2030年底 and 2030年以后 have come only when that year is over.
+fn has_come_with(date: &DateRange, after: &str) -> OpeningDay {
+    let means_its_end = ["底", "末", "后", "後", "以后", "以後", "之后", "之後"]
+        .iter()
+        .any(|word| after.starts_with(word));
+    match means_its_end && date.to.unwrap_or(date.from).last_day() >= today() {
+        true => OpeningDay::Coming,
+        false => has_come(date),
+    }
+}
+
 /// The dates in a text, with where each stands.
 fn dates_in(text: &str) -> Vec<(Range<usize>, DateRange)> {
     let is_in_date = |c: char| c.is_numeric() || DATE_CHARACTERS.contains(c);
@@ -60,12 +71,15 @@ fn dates_in(text: &str) -> Vec<(Range<usize>, DateRange)> {
 /// For a cell in a column of dates, which may also hold a spreadsheet's count of days. None if it has no date.
 pub(super) fn opening_day(value: &str) -> Option<OpeningDay> {
     let whole = parse(&date_text(value));
-    let among_words = dates_in(value).into_iter().map(|(_, date)| date);
-    whole
-        .into_iter()
-        .chain(among_words)
-        .map(|date| has_come(&date))
-        .max()
+    let latest = latest_day(value, &dates_in(value));
+    whole.map(|date| has_come(&date)).max(latest)
+}
+
+fn latest_day(text: &str, dates: &[(Range<usize>, DateRange)]) -> Option<OpeningDay> {
+    let days = dates
+        .iter()
+        .map(|(place, date)| has_come_with(date, &text[place.end..]));
+    days.max()
 }
 
 /// The text with a plain number for each date, so that the words around a date are read alike however it is spelled.
@@ -82,7 +96,7 @@ pub(super) fn without_dates(text: &str) -> (String, Option<OpeningDay>) {
         copied = place.end + joining_word.map_or(0, |word| word.len());
     }
     plain.push_str(&text[copied..]);
-    (plain, dates.iter().map(|(_, date)| has_come(date)).max())
+    (plain, latest_day(text, &dates))
 }
 
 #[cfg(test)]
@@ -92,6 +106,21 @@ mod tests {
 
     use super::*;
     use crate::values::seeded;
+
+    #[test]
+    fn the_end_of_a_year_has_come_when_the_year_is_over() {
+        let year = today() / 10_000;
+        for ending in ["年底", "年以后", "年12月末"] {
+            assert_eq!(
+                opening_day(&format!("{year}{ending}")),
+                Some(OpeningDay::Coming)
+            );
+            assert_eq!(
+                opening_day(&format!("{}{ending}", year - 1)),
+                Some(OpeningDay::Passed)
+            );
+        }
+    }
 
     proptest! {
         #![proptest_config(seeded(256))]

@@ -17,6 +17,7 @@ use xxhash_rust::xxh3::Xxh3;
 use crate::error::{AtPath, Error, Result};
 
 const EXTENSION: &str = "clearance";
+const STANDARD_INPUT: &str = "-";
 const DIGEST_BYTES: usize = size_of::<RowDigest>();
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -127,6 +128,9 @@ impl Clearances {
 
     /// The name under which a file is cleared: the same from any working folder, and after the whole folder is moved.
     pub fn name_of(&self, path: &Path) -> String {
+        if path == Path::new(STANDARD_INPUT) {
+            return STANDARD_INPUT.into();
+        }
         let real = |path: &Path| fs::canonicalize(path).or_else(|_| std::path::absolute(path));
         let absolute = std::path::absolute(path).unwrap_or_else(|_| path.into());
         // The file itself may be a link that leads to each new version in turn, so only its folder is resolved.
@@ -146,9 +150,7 @@ impl Clearances {
     }
 
     pub(super) fn name_of_source(&self, source: &Source) -> String {
-        source
-            .path()
-            .map_or_else(|| source.name(), |path| self.name_of(path))
+        self.name_of(source.path().unwrap_or(Path::new(STANDARD_INPUT)))
     }
 
     fn path_of(&self, given: u64) -> PathBuf {

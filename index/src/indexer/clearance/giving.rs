@@ -4,7 +4,7 @@ use std::collections::{BTreeSet, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use lantai_schema::access::{Marking, RowDigest, comparable};
+use lantai_schema::access::{Marking, RowDigest, comparable, lineages};
 use lantai_schema::formats::{Item, ReadOptions, Source, read};
 use lantai_schema::label::{Message, excerpt};
 use lantai_schema::record::Record;
@@ -46,7 +46,7 @@ pub struct TakenBack {
 pub(super) struct Found<'a> {
     pub record: &'a Record,
     pub at: RowAt,
-    pub finding_aid: Option<&'a str>,
+    pub lineage: Option<&'a str>,
 }
 
 pub(super) fn for_each_record(
@@ -57,17 +57,20 @@ pub(super) fn for_each_record(
     let mut outcome = Ok(());
     read(std::slice::from_ref(source), options, &mut |batch| {
         let (file, finding_aid) = (batch.file.clone(), batch.finding_aid.clone());
-        outcome = batch
-            .items(options)
-            .iter()
-            .try_for_each(|(position, item)| match item {
-                Item::Record { record, .. } => visit(Found {
-                    record,
-                    at: (file.clone(), position.number()),
-                    finding_aid: finding_aid.as_deref(),
-                }),
-                _ => Ok(()),
-            });
+        let items = batch.items(options);
+        let lineages = lineages(finding_aid.as_deref(), &items);
+        outcome =
+            items
+                .iter()
+                .zip(&lineages)
+                .try_for_each(|((position, item), lineage)| match item {
+                    Item::Record { record, .. } => visit(Found {
+                        record,
+                        at: (file.clone(), position.number()),
+                        lineage: lineage.as_deref(),
+                    }),
+                    _ => Ok(()),
+                });
         outcome.is_ok()
     })?;
     outcome
@@ -98,7 +101,7 @@ impl Gathered {
     fn add(&mut self, found: &Found<'_>) -> std::io::Result<()> {
         const MOST_WAITING: usize = 1 << 14;
         self.applies = true;
-        self.waiting.push(found.record.digest(found.finding_aid));
+        self.waiting.push(found.record.digest(found.lineage));
         if self.waiting.len() == MOST_WAITING {
             self.rows.append(&std::mem::take(&mut self.waiting))?;
         }
@@ -184,6 +187,10 @@ impl Rows {
 
 fn nothing_to_clear(file: &str, scope: &Scope) -> Message {
     match scope {
+        Scope::Where { header, .. } if comparable(header) == "序号" => say!(
+            "rows cannot be chosen by 序号, since other rows may come to have those numbers; choose them by their codes",
+            "不能按序号放行，因为以后别的行可能占用这些序号；请改按档号放行"
+        ),
         Scope::Where { header, .. } => {
             let header = excerpt(header);
             say!(
@@ -315,7 +322,8 @@ impl Clearances {
     }
 
     /// Takes back the clearances of these files and of all in these folders, but for those that `stays` names.
-    /// `sources` are those of the files that still exist: one that was renamed loses the clearance of its old name.
+    /// `sources` are those of the files that still exist: if they share a row with a cleared file that has gone, they are
+    /// taken to be that file renamed, and its whole clearance is taken back too.
     pub fn take_back(
         &self,
         paths: &[PathBuf],
@@ -329,9 +337,11 @@ impl Clearances {
             .chain(sources.iter().map(|source| self.name_of_source(source)))
             .collect();
         let is_named = |clearance: &Clearance| {
+            let file = Path::new(&clearance.file);
+            // The settings' own folder has an empty name, with which every path starts.
             names
                 .iter()
-                .any(|name| Path::new(&clearance.file).starts_with(name))
+                .any(|name| file.starts_with(name) && (file.is_relative() || !name.is_empty()))
         };
         let (named, others): (Vec<_>, Vec<_>) = self.list()?.into_iter().partition(is_named);
         for clearance in named.into_iter().filter(|clearance| !stays(clearance)) {
@@ -356,6 +366,21 @@ impl Clearances {
         Ok(taken)
     }
 
+    /// The names under which rows of the sources were cleared with their whole file.
+    pub fn cleared_whole(
+        &self,
+        sources: &[Source],
+        options: &ReadOptions,
+    ) -> Result<BTreeSet<String>> {
+        let mut whole = self.list()?;
+        whole.retain(|clearance| clearance.scope == Scope::All);
+        if !whole.is_empty() {
+            let covering = self.covering(sources, options)?;
+            whole.retain(|clearance| covering.contains(&clearance.given));
+        }
+        Ok(whole.into_iter().map(|clearance| clearance.file).collect())
+    }
+
     /// The clearances that cover any row of the sources, each named by when it was given.
     fn covering(&self, sources: &[Source], options: &ReadOptions) -> Result<BTreeSet<u64>> {
         let cleared = ClearedRows::load(Some(self), sources, &self.folder)?;
@@ -363,7 +388,7 @@ impl Clearances {
         for (number, source) in sources.iter().enumerate() {
             // A file that can no longer be read publishes nothing, and must not keep its clearance from being taken back.
             let _ = for_each_record(source, options, |found| {
-                let grant = cleared.grant(found.record, number, found.finding_aid);
+                let grant = cleared.grant(found.record, number, found.lineage);
                 covering.extend(grant.clearances.iter().map(|clearance| clearance.given));
                 Ok(())
             });

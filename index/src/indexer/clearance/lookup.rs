@@ -1,5 +1,6 @@
 //! The clearances as a build consults them: all their rows in one sorted temporary file.
 
+use std::borrow::Cow;
 use std::collections::BTreeSet;
 use std::path::Path;
 
@@ -31,6 +32,8 @@ pub(in crate::indexer) struct ClearedRows {
     conditions: Vec<Vec<Condition>>,
     /// The same for the tables of other files that have the very same headers, by the hash of those.
     conditions_by_table: FxHashMap<u64, Vec<Condition>>,
+    /// Those of files that are not among the sources. Any table with the column may be such a file's next version.
+    conditions_of_absent_files: Vec<Condition>,
 }
 
 /// A header and a value that clear a row.
@@ -40,7 +43,7 @@ pub(super) struct Condition {
     pub header: String,
     /// As it is written, since `a` and `A` may be two marks.
     pub value: String,
-    /// The place of its clearance in some list.
+    /// The index of its clearance, among those that are being loaded or given.
     pub clearance: usize,
 }
 
@@ -83,6 +86,8 @@ pub(super) fn conditions_met<'a>(
 pub(in crate::indexer) struct Grant<'a> {
     /// Those that cover it.
     pub clearances: Vec<&'a Clearance>,
+    /// Whether this very row was there when one of them was given.
+    pub has_seen_row: bool,
     /// Whether its file is cleared by values, so that the rows without them wait even if no clearance is required.
     pub is_limited: bool,
     /// Whether it has such a value, in a file that was not itself cleared.
@@ -159,6 +164,7 @@ impl ClearedRows {
             entries: Scratch::new(scratch).at(scratch)?,
             conditions: vec![Vec::new(); sources.len()],
             conditions_by_table: FxHashMap::default(),
+            conditions_of_absent_files: Vec::new(),
         };
         if let Some(folder) = folder {
             rows.clearances = folder.list()?;
@@ -202,13 +208,45 @@ impl ClearedRows {
             }
             by_file.entry(&clearance.file).or_default().push(condition);
         }
-        if !by_file.is_empty() {
-            let of_source = |source| by_file.get(&*folder.name_of_source(source)).cloned();
-            self.conditions = sources
-                .iter()
-                .map(|source| of_source(source).unwrap_or_default())
-                .collect();
+        if by_file.is_empty() {
+            return;
         }
+        let names: Vec<String> = sources
+            .iter()
+            .map(|source| folder.name_of_source(source))
+            .collect();
+        let of_file = |name: &String| by_file.get(name.as_str()).cloned().unwrap_or_default();
+        self.conditions = names.iter().map(of_file).collect();
+        if !folder.are_required {
+            for name in &names {
+                by_file.remove(name.as_str());
+            }
+            self.conditions_of_absent_files = by_file.into_values().flatten().collect();
+        }
+    }
+
+    /// The conditions that hold for a record whose own file has none.
+    fn borrowed_conditions(&self, record: &Record) -> Cow<'_, [Condition]> {
+        let table = (!self.conditions_by_table.is_empty()).then(|| record.headers_digest());
+        if let Some(conditions) = table
+            .flatten()
+            .and_then(|table| self.conditions_by_table.get(&table))
+        {
+            return conditions.into();
+        }
+        if self.conditions_of_absent_files.is_empty() {
+            return Cow::default();
+        }
+        let values = record.values_by_header();
+        let headers: Vec<String> = values
+            .iter()
+            .map(|(header, _)| comparable(header))
+            .collect();
+        let absent = self.conditions_of_absent_files.iter();
+        absent
+            .filter(|condition| headers.contains(&condition.header))
+            .cloned()
+            .collect()
     }
 
     /// When the newest clearance was given; 0 if there is none.
@@ -219,11 +257,11 @@ impl ClearedRows {
     }
 
     /// `source` is the place of the record's file among the sources.
-    pub fn grant(&self, record: &Record, source: usize, finding_aid: Option<&str>) -> Grant<'_> {
+    pub fn grant(&self, record: &Record, source: usize, lineage: Option<&str>) -> Grant<'_> {
         if self.clearances.is_empty() {
             return Grant::default();
         }
-        let row = record.digest(finding_aid);
+        let row = record.digest(lineage);
         let from_row_on = &self.entries[self.entries.partition_point(|entry| entry.row < row)..];
         let by_row = from_row_on.iter().take_while(|entry| entry.row == row);
         let own_conditions = &self.conditions[source];
@@ -232,17 +270,18 @@ impl ClearedRows {
             .map(|entry| entry.clearance as usize)
             .chain(by_value.map(|condition| condition.clearance))
             .collect();
-        let may_borrow = own_conditions.is_empty() && !self.conditions_by_table.is_empty();
-        let table = may_borrow.then(|| record.headers_digest()).flatten();
-        let borrowed = table.and_then(|table| self.conditions_by_table.get(&table));
+        let borrowed = match own_conditions.is_empty() {
+            true => self.borrowed_conditions(record),
+            false => Cow::default(),
+        };
         Grant {
             clearances: numbers
                 .into_iter()
                 .map(|number| &self.clearances[number])
                 .collect(),
-            is_limited: !own_conditions.is_empty() || borrowed.is_some(),
-            has_chosen_value: borrowed
-                .is_some_and(|conditions| !conditions_met(conditions, record).is_empty()),
+            has_seen_row: from_row_on.first().is_some_and(|entry| entry.row == row),
+            is_limited: !own_conditions.is_empty() || !borrowed.is_empty(),
+            has_chosen_value: !conditions_met(&borrowed, record).is_empty(),
         }
     }
 }

@@ -113,7 +113,7 @@ impl Clearances {
             // The build reports the fault.
             let _ = for_each_record(source, options, |found| {
                 if !found.record.only_names_another() {
-                    let grant = cleared.grant(found.record, number, found.finding_aid);
+                    let grant = cleared.grant(found.record, number, found.lineage);
                     survey.rows += 1;
                     survey.cleared += u64::from(grant.is_cleared());
                     add_sample(&mut survey.sample_titles, found.record, &options.rules);

@@ -51,7 +51,10 @@ pub(super) fn close_copies(
             };
             if has_ended {
                 ledger.candidates[number as usize].state = State::REOPENED;
-                ended.extend((!finder.crowds.is_empty()).then_some(likeness));
+                // Only a crowd makes the search slow, so an ordinary list is spared a set of all its closures.
+                if !finder.crowds.is_empty() {
+                    ended.insert(likeness);
+                }
             }
         }
     }
@@ -108,7 +111,7 @@ fn close_unless_reopened(
         if memory.reopens(copy, closed) || (has_ended && !memory.is_outdated(copy, closed)) {
             // To be cleared for the first time is not to be reopened.
             let is_just_cleared = closed.closure.ground.awaits_clearance()
-                && copy.cleared > closed.closure.newest_clearance;
+                && copy.cleared_at > closed.closure.newest_clearance;
             if !is_just_cleared {
                 copy.is_reopened = Flag::YES;
             }

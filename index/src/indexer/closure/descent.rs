@@ -63,7 +63,7 @@ pub(super) fn close_descendants(
                 }
                 _ if candidate.is_marked_open.is_set() => false,
                 // That a file is not cleared does not take away the clearance of an item in it.
-                State::PUBLIC => !(parent.awaits_clearance() && candidate.cleared != 0),
+                State::PUBLIC => !(parent.awaits_clearance() && candidate.cleared_at != 0),
                 // A closure goes on through an uncleared file to its cleared items.
                 _ => candidate.awaits_clearance() && !parent.awaits_clearance(),
             };
@@ -222,7 +222,7 @@ impl Tree<'_> {
             let is_spent = matches!(parent.state, State::REOPENED | State::OPENING)
                 || (parent.origin == Origin::CONTEXT
                     && parent.awaits_clearance()
-                    && child.cleared != 0)
+                    && child.cleared_at != 0)
                 || (parent.origin == Origin::CONTEXT && !parent.closes_below(self.index.is_some()));
             if may_be_parent(parent.depth)
                 && !is_alias

@@ -4,6 +4,7 @@
 //! `spread` runs the steps. `copies` and `descent` find what a closed record reaches, by way of the `directory` and,
 //! where thousands of records share a key, a `crowd`. `earlier` brings in what the index withheld before, `reopening`
 //! says what ends such a closure, and `corrections` follows a withdrawn record that has been edited.
+//! `listed_codes` warns of a list of codes that names no record.
 
 mod copies;
 mod corrections;
@@ -11,6 +12,7 @@ mod crowd;
 mod descent;
 mod directory;
 mod earlier;
+mod listed_codes;
 mod reopening;
 mod spread;
 

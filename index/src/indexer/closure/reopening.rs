@@ -32,10 +32,10 @@ impl Memory<'_> {
         let closure = closed.closure;
         let has_new_mark = copy.open_marks & !closure.open_marks != 0;
         // A clearance that was there when the record was closed has been overruled by that closure once already.
-        let is_cleared_since = copy.cleared > closure.newest_clearance;
+        let is_cleared_since = copy.cleared_at > closure.newest_clearance;
         match closure.ground {
             Ground::DERIVED | Ground::UNCLEARED => true,
-            Ground::PASSED_OVER => copy.cleared != 0,
+            Ground::PASSED_OVER => copy.cleared_at != 0,
             _ => {
                 is_cleared_since
                     || copy.identity.is_later_than(&closed.identity)

@@ -8,12 +8,14 @@ use super::corrections::follow_corrections;
 use super::descent::close_descendants;
 use super::directory::Directory;
 use super::earlier::{add_closures, add_earlier_closures, keep_lasting_closures};
+use super::listed_codes::warn_of_unknown_codes;
 use super::reopening::Memory;
 use crate::analysis::Key;
 use crate::error::{AtPath, Result};
 use crate::generations::Documents;
 use crate::indexer::candidate::{Cause, Origin, State};
 use crate::indexer::ledger::Ledger;
+use crate::indexer::observer::Reporter;
 use crate::indexer::scratch::Scratch;
 use crate::indexer::withdrawal_list::Withdrawals;
 
@@ -24,11 +26,13 @@ pub(in crate::indexer) fn close_all(
     rules: &Rules,
     withdrawals: &mut Withdrawals,
     memory: Option<Memory<'_>>,
+    reporter: &Reporter<'_>,
 ) -> Result<()> {
     let index = memory
         .filter(|memory| memory.is_update)
         .map(|memory| memory.index);
-    follow_corrections(ledger, rules, withdrawals, memory)?;
+    warn_of_unknown_codes(ledger, index, reporter)?;
+    follow_corrections(ledger, rules, withdrawals, memory, reporter)?;
     let no_longer_withdrawn = reached_by_undone(ledger, rules, withdrawals, index)?;
     add_closures(ledger, withdrawals.closures().map(Ok))?;
     spread_closure(ledger, 0, rules, index, None)?;

@@ -83,6 +83,17 @@ mod tests {
     }
 
     #[test]
+    fn a_comment_on_a_header_closes_the_rows_only_if_it_points_at_them() {
+        for (comment, title) in [("本表档案均不开放", "甲*"), ("填开放或不开放", "甲")]
+        {
+            let page = format!(
+                "<table><tr><td>档号<td><comment>{comment}</comment>题名<tr><td>Q-1<td>甲</table>"
+            );
+            assert_eq!(titles(page.as_bytes()), [title]);
+        }
+    }
+
+    #[test]
     fn a_footnote_is_read_under_the_column_of_row_numbers_too() {
         let list = "序号,档号,题名\n1,Q-1,甲\n2,,\n注：以上均不开放,,";
         assert_eq!(titles(list.as_bytes()), ["甲*"]);

@@ -9,6 +9,12 @@ use crate::verdict::Verdict;
 const LEADS: &str = "注: 备注 说明 合计 总计 小计 共计 制表 填表 审核 检查人 立卷人 编制 导出 打印 密级 total note source #";
 const CLOSING_WORDS: [&str; 5] = ["合计", "总计", "小计", "共计", "以下空白"];
 
+const POINTING_WORDS: [&str; 5] = ["以下", "以上", "下列", "上述", "本表"];
+
+pub(super) fn points_at_rows(text: &str) -> bool {
+    POINTING_WORDS.iter().any(|word| text.contains(word))
+}
+
 pub(super) fn is_remark(row: &Row) -> bool {
     let mut cells = row.filled();
     let Some(first) = cells.next() else {
@@ -65,9 +71,7 @@ pub(super) fn is_remark(row: &Row) -> bool {
 
 /// Whether a text that stands alone in the title column is a marking for other rows. A book may be called 秘密.
 fn is_marked_heading(text: &str, row: &Row) -> bool {
-    let is_pointing = ["以下", "以上", "下列", "上述", "本表"]
-        .iter()
-        .any(|word| text.starts_with(word));
+    let is_pointing = POINTING_WORDS.iter().any(|word| text.starts_with(word));
     let lacks_much = row.cells.len() > 2;
     note_verdict(text) != Verdict::Unmarked
         && (is_pointing

@@ -8,7 +8,7 @@ use super::header::{Header, filled, find_header};
 use super::headings::Headings;
 use super::layout::Layout;
 use super::pending::Pending;
-use super::remark::is_remark;
+use super::remark::{is_remark, points_at_rows};
 use super::{WIDEST, no_title_column};
 
 use crate::finding::Position;
@@ -174,6 +174,10 @@ impl Sheet {
                 .flatten()
                 .chain(&comments),
         )?;
+        // A comment on a header mostly says how to fill its column, unless it points at the rows.
+        for comment in comments.iter().filter(|comment| points_at_rows(comment)) {
+            self.read_heading(std::slice::from_ref(comment), sink)?;
+        }
         if layout.table == Table::General
             && self.headings.has_form()
             && sink.options.profile.is_none()
