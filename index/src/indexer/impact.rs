@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use rustc_hash::FxHashSet;
 use tantivy::DocAddress;
 use tantivy::schema::Field;
 
@@ -27,6 +28,11 @@ pub(super) struct Impact<'a> {
     /// May hold something of a record that is now closed. Once they are deleted, their bytes must go too.
     exposing: BTreeSet<DocAddress>,
     closes_records: bool,
+    /// The keys whose dependants are in `moving` already. Thousands of rows may share a code, and each would list
+    /// all the others again.
+    changed_keys: FxHashSet<Key>,
+    /// Likewise, the keys whose referrers are in `exposing` already.
+    closed_keys: FxHashSet<Key>,
 }
 
 impl<'a> Impact<'a> {
@@ -38,6 +44,8 @@ impl<'a> Impact<'a> {
             moving: BTreeSet::new(),
             exposing: BTreeSet::new(),
             closes_records: false,
+            changed_keys: FxHashSet::default(),
+            closed_keys: FxHashSet::default(),
         }
     }
 
@@ -113,7 +121,8 @@ impl<'a> Impact<'a> {
 
     /// Notes whom it affects that a record comes or goes.
     pub fn note_change(&mut self, linkage: &Linkage) -> Result<()> {
-        let mut moving = self.staying(self.with_keys(FIELDS.depends_on, linkage.keys.all())?);
+        let keys = not_yet_in(&mut self.changed_keys, &linkage.keys);
+        let mut moving = self.staying(self.with_keys(FIELDS.depends_on, keys)?);
         let referrers = self.referrers(&linkage.keys)?;
         self.affected
             .extend(referrers.iter().map(|(address, _)| address));
@@ -150,8 +159,10 @@ impl<'a> Impact<'a> {
     /// Notes the documents that may quote a closed record because they refer to it.
     pub fn note_closed(&mut self, keys: &RecordKeys) -> Result<()> {
         self.closes_records = true;
+        let keys = not_yet_in(&mut self.closed_keys, keys);
         for field in [FIELDS.links_to, FIELDS.depends_on] {
-            self.exposing.extend(self.with_keys(field, keys.all())?);
+            self.exposing
+                .extend(self.with_keys(field, keys.iter().copied())?);
         }
         Ok(())
     }
@@ -178,4 +189,9 @@ impl<'a> Impact<'a> {
             deleted: self.exposing.iter().copied().filter(is_deleted).collect(),
         }
     }
+}
+
+/// Adds a record's keys to a set, and returns those that are new to it.
+fn not_yet_in(seen: &mut FxHashSet<Key>, keys: &RecordKeys) -> Vec<Key> {
+    keys.all().filter(|&key| seen.insert(key)).collect()
 }

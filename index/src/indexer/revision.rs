@@ -289,6 +289,7 @@ impl Revision<'_> {
     fn load_context(&mut self) -> Result<()> {
         self.base.expect_keys(&mut self.ledger.keys())?;
         let mut context = BTreeSet::new();
+        let mut codes = FxHashSet::default();
         let mut reader = self.ledger.spool.in_order();
         for (number, candidate) in self.ledger.numbered() {
             if !matches!(candidate.state, State::PUBLIC | State::HOLDING) {
@@ -305,10 +306,7 @@ impl Revision<'_> {
                         .flatten()
                         .cloned(),
                 );
-                for code in codes_above(&record.source.outline(self.rules)) {
-                    context.extend(self.impact.namesakes(FIELDS.key, code)?);
-                    context.extend(self.impact.namesakes(FIELDS.hidden_key, code)?);
-                }
+                codes.extend(codes_above(&record.source.outline(self.rules)));
             }
             let linkage = stored.linkage(self.rules);
             for reference in &linkage.references {
@@ -318,6 +316,10 @@ impl Revision<'_> {
                 context.insert(referrer);
                 context.extend(self.impact.changed_targets(&linkage)?);
             }
+        }
+        for code in codes {
+            context.extend(self.impact.namesakes(FIELDS.key, code)?);
+            context.extend(self.impact.namesakes(FIELDS.hidden_key, code)?);
         }
         let context: Vec<DocAddress> = context.difference(&self.impact.affected).copied().collect();
         self.load(&context, Origin::CONTEXT)

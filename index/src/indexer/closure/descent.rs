@@ -1,10 +1,12 @@
 //! Closure passes from a record to those directly below it, and on from there.
 
 use std::io;
+use std::sync::{Mutex, PoisonError};
 
 use lantai_schema::Level;
 use lantai_schema::rules::Rules;
 use rayon::prelude::*;
+use rustc_hash::FxHashMap;
 
 use super::directory::Directory;
 use crate::analysis::{Key, depth};
@@ -45,6 +47,7 @@ pub(super) fn close_descendants(
         rules,
         index,
         has_withdrawals,
+        depths_by_key: Mutex::default(),
     };
     let children = tree.children()?;
     let parents = ledger.numbered().filter(|(number, candidate)| {
@@ -88,6 +91,8 @@ struct Tree<'a> {
     rules: &'a Rules,
     index: Option<&'a dyn Documents>,
     has_withdrawals: bool,
+    /// What [`Tree::depths_in`] has found for the keys that several records share.
+    depths_by_key: Mutex<FxHashMap<Key, Vec<u8>>>,
 }
 
 /// The records that a key leads to, and that could be a parent.
@@ -234,17 +239,32 @@ impl Tree<'_> {
             }
         }
         if let (None, Some(index)) = (parents.depth, self.index) {
-            for address in index
-                .live_with_key(FIELDS.key, key)?
-                .into_iter()
-                .take(MOST_NAMESAKES)
-            {
-                let level = depth(index.record(address)?.source.outline(self.rules).level);
-                parents.depth = parents
-                    .depth
-                    .max(Some(level).filter(|&level| may_be_parent(level)));
-            }
+            let depths = self.depths_in(index, key)?.into_iter();
+            parents.depth = depths.filter(|&level| may_be_parent(level)).max();
         }
         Ok(parents)
+    }
+
+    /// The levels of the index's records that have a key. All the items of a file may bear its code, and each of them
+    /// asks, so the answer is kept.
+    fn depths_in(&self, index: &dyn Documents, key: Key) -> Result<Vec<u8>> {
+        let known = || {
+            self.depths_by_key
+                .lock()
+                .unwrap_or_else(PoisonError::into_inner)
+        };
+        if let Some(depths) = known().get(&key) {
+            return Ok(depths.clone());
+        }
+        let addresses = index.live_with_key(FIELDS.key, key)?;
+        let mut depths = Vec::new();
+        for &address in addresses.iter().take(MOST_NAMESAKES) {
+            let record = index.record(address)?;
+            depths.push(depth(record.source.outline(self.rules).level));
+        }
+        if addresses.len() > 1 {
+            known().insert(key, depths.clone());
+        }
+        Ok(depths)
     }
 }
