@@ -12,6 +12,7 @@ use super::topic::{Topic, judged_role, topic};
 use super::wording::is_all_known;
 use crate::marking::Marking;
 use crate::table::{Cell, Role, Row};
+use crate::verdict::Verdict;
 
 /// A column with more different values than this holds remarks or data, and no set of marks.
 const MOST_VALUES: usize = 8;
@@ -43,6 +44,12 @@ fn is_watched(cell: &Cell) -> bool {
         && !stands_outside_the_row(cell)
 }
 
+/// Whether a cell says outright that its record is open. 公开 under 密级 only says that it is no secret.
+fn is_mark_of_opening(cell: &Cell) -> bool {
+    matches!(topic(cell), Topic::Access(question) if question.yes_opens)
+        && by_wording(cell).verdict == Verdict::Open
+}
+
 impl Shape {
     fn of_header(cell: &Cell) -> Self {
         let parts = parts_of(&cell.header);
@@ -51,8 +58,7 @@ impl Shape {
         let is_grade =
             has(Part::Label) || ((has(Part::Grade) || has(Part::Secret)) && has(Part::About));
         // What was never secret has no day on which its secrecy ends.
-        let is_end_of_secrecy = matches!(topic, Topic::PerhapsAccess(question) if question.takes_dates)
-            && !has(Part::Open);
+        let is_end_of_secrecy = topic.asks_for_a_day() && !has(Part::Open);
         Shape {
             topic,
             is_blank_open: judged_role(cell) == Role::Secrecy || is_grade || is_end_of_secrecy,
@@ -70,7 +76,7 @@ impl Shape {
         match self.topic {
             Topic::Content | Topic::Name => false,
             Topic::Access(_) => true,
-            Topic::PerhapsAccess(question) if question.takes_dates => true,
+            topic if topic.asks_for_a_day() => true,
             _ => self.values.len() <= MOST_VALUES,
         }
     }
@@ -142,6 +148,11 @@ impl ColumnShapes {
                 continue;
             };
             let is_blank = is_dash(&cell.value);
+            // The day on which an open record was opened often goes unrecorded.
+            if is_blank && shape.topic.asks_for_a_day() && row.cells.iter().any(is_mark_of_opening)
+            {
+                continue;
+            }
             let says_nothing = || {
                 let judgement = by_wording(cell);
                 let is_open = judgement.seems_open || shape.is_a_yes_to_publishing(cell);
@@ -202,6 +213,18 @@ mod tests {
             ("备注", "已开放|残|", "..."),
         ] {
             assert_eq!(withheld(header, values), expected, "{header}: {values}");
+        }
+    }
+
+    #[test]
+    fn a_mark_of_opening_answers_for_a_missing_day_of_opening_and_for_no_other_blank() {
+        for (headers, values, expected) in [
+            ("开放标识,开放日期", "开放,|开放,1990|,|开放,2999", "..**"),
+            ("密级,开放日期", "公开,1990|公开,", ".*"),
+            ("开放标识,是否上网", "开放,是|开放,", ".*"),
+            ("开放标识,公开范围", "开放,公开|开放,", ".*"),
+        ] {
+            assert_eq!(withheld(headers, values), expected, "{headers}: {values}");
         }
     }
 }

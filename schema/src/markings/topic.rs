@@ -23,6 +23,13 @@ pub(super) enum Topic {
     Access(Question),
 }
 
+impl Topic {
+    /// Whether the header asks when a record opens, as 开放日期 does, rather than whether.
+    pub fn asks_for_a_day(self) -> bool {
+        matches!(self, Topic::PerhapsAccess(question) if question.takes_dates)
+    }
+}
+
 /// What "yes" would mean under a header.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Question {
