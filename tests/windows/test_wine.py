@@ -118,7 +118,12 @@ class Wine(unittest.TestCase):
         self.assertEqual(ask(address.partition("?")[0])[0], 403)
         table = "档号,题名\nX-1,鼯鼠调查".encode()
         self.assertEqual(ask(f"{desk}upload?{urlencode({'name': '卷 内/目录.csv'})}", "PUT", table)[0], 204)
-        review = wait_for(lambda: re.search(r'name="review" value="(\d+)"', ask(f"{desk}publish")[1]))[1]
+
+        def review_on(page):
+            return wait_for(lambda: re.search(r'name="review" value="(\d+)"', ask(f"{desk}{page}")[1]))[1]
+
+        ask(f"{desk}clearance", "POST", f"review={review_on('clearance')}&file=0&answer=all")
+        review = review_on("publish")
         self.assertIn("鼯鼠调查", ask(f"{desk}preview/records/X-1")[1])
         ask(f"{desk}publish", "POST", f"review={review}")
         wait_for(lambda: 'id="records">1<' in ask(f"{desk}live")[1])
