@@ -23,6 +23,7 @@ pub fn combine(clearances: &[Clearance]) -> Vec<Combined<'_>> {
         file,
         scope,
         rows,
+        new_rows,
         given,
         ..
     } in clearances
@@ -33,7 +34,8 @@ pub fn combine(clearances: &[Clearance]) -> Vec<Combined<'_>> {
             rows: 0,
             given: 0,
         });
-        entry.rows += rows;
+        // The rows of a clearance that is shown alone are all counted, though an earlier one may hold some of them.
+        entry.rows = (entry.rows + new_rows).max(*rows);
         entry.given = entry.given.max(*given);
     }
     combined.into_values().collect()

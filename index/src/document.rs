@@ -419,7 +419,7 @@ impl<'a> DocumentMaker<'a> {
     }
 
     /// What the record depends on without naming it by id: a parent that its code implies, its holders' names, and its
-    /// clearance.
+    /// clearances.
     fn add_dependencies(&mut self, record: &StoredRecord, outline: &Outline, entry: &Entry) {
         let parent = record.ancestors.last();
         let mut upward = outline
@@ -435,7 +435,7 @@ impl<'a> DocumentMaker<'a> {
             .iter()
             .map(|holding| Key::other(holding.holder.as_bytes()));
         self.add_keys(FIELDS.depends_on, holders);
-        let clearance = Some(record.standing.clearance).filter(|&given| given != 0);
-        self.add_keys(FIELDS.depends_on, clearance.map(Key::clearance));
+        let clearances = record.standing.clearances.iter().copied();
+        self.add_keys(FIELDS.depends_on, clearances.map(Key::clearance));
     }
 }

@@ -95,11 +95,11 @@ impl Serialize for Stored {
     }
 }
 
-/// What few records have.
+/// The members of a [`StoredRecord`] that format 3 added.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Standing {
-    /// When the clearance that made the record public was given, which names that clearance; or 0 if it needed none.
-    pub clearance: u64,
+    /// The ids of the clearances without any one of which the record would not be public.
+    pub clearances: Vec<u64>,
     /// Of a component that has moved in its finding aid: the id that its position would give it, by which it sorts.
     pub position: Option<String>,
 }

@@ -41,7 +41,7 @@ pub(crate) struct Closure {
     pub ground: Ground,
     /// The marking that closed it, so that a line of settings which opens that marking can end the closure.
     pub marking: MarkingKey,
-    /// The marks of opening that the record had even so. A copy that has only these reopens nothing.
+    /// The marks of opening that cannot reopen it, such as those that it had when it was closed.
     pub open_marks: u64,
     /// When the newest clearance of that time was given. Only a later one reopens the record.
     pub newest_clearance: u64,
@@ -56,6 +56,9 @@ impl Closure {
     }
 }
 
+/// What it takes to reopen a withheld record. The index stores this. A run also knows the `Cause`, which is the step that
+/// withheld the record, and makes of both the `Reason` that the keeper is told.
+///
 /// It is a number and no enum, so that it can live in a mapped file.
 #[derive(
     Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Pod, Zeroable, Serialize, Deserialize,

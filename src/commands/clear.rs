@@ -27,7 +27,7 @@ pub struct Arguments {
     /// Clear the rows that these files hold now; a row that is later added or changed waits
     #[arg(long, group = "action")]
     all: bool,
-    /// Clear the rows with this value, in later versions of the files too; may be repeated
+    /// Clear the rows with this value, in later versions of the files too; if it is repeated, a row needs only one of the values
     #[arg(long = "where", group = "action", value_name = "HEADER = VALUE")]
     values: Vec<String>,
     /// Take back the clearances of these files
@@ -109,6 +109,14 @@ fn clear(
                 "{file} 此前还曾全部放行，对其中各行现仍有效；如要缩小范围，请先用 --undo 收回"
             ));
         }
+    }
+    if let Rows::Where(values) = &rows
+        && values.iter().any(|value| value.header != values[0].header)
+    {
+        cleared.notices.push(say!(
+            "a row is cleared if it has any one of these values, and need not have them all; if that is not meant, use --undo",
+            "只要具有其中任何一个取值即放行，不必同时具有；如非此意，请用 --undo 收回"
+        ));
     }
     if arguments.all && !file.access.require_clearance {
         cleared.notices.push(not_required());

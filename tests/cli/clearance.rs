@@ -71,6 +71,24 @@ fn a_clearance_that_is_taken_back_takes_its_records_down_at_an_update() {
 }
 
 #[test]
+fn a_rollback_keeps_no_uncleared_record_in_the_generation_that_it_leaves() {
+    let scratch = Scratch::with(&[REQUIRED, ("a.csv", "题名\n开"), ("b.csv", "题名\nzebra")]);
+    for command in [
+        "clear a.csv b.csv --all",
+        "index a.csv",
+        "index a.csv b.csv",
+        "clear b.csv --undo",
+        "rollback",
+    ] {
+        scratch.run(command).exits(0);
+    }
+    for file in files_in(&scratch.path("lantai-index")) {
+        let text = String::from_utf8_lossy(&fs::read(&file).unwrap()).into_owned();
+        assert!(!text.contains("zebra"), "{}", file.display());
+    }
+}
+
+#[test]
 fn without_clearance_a_run_says_what_went_out_unmarked() {
     let scratch = Scratch::with(&[
         ("list.csv", LIST),
@@ -186,6 +204,10 @@ fn clear_warns_or_refuses_where_it_would_not_do_what_it_seems_to() {
         .run("clear b.csv --where 类=甲")
         .exits(0)
         .says("a.csv was also cleared whole");
+    scratch
+        .run("clear b.csv --where 类=甲 --where 题名=开")
+        .exits(0)
+        .says("any one of");
     scratch.run("index b.csv").exits(0);
     fs::remove_dir_all(scratch.path("lantai-clearances")).unwrap();
     scratch.run("index b.csv").exits(0).says("is gone");

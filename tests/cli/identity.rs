@@ -15,6 +15,13 @@ pub fn finding_aid(components: &[(&str, &str)]) -> String {
     )
 }
 
+fn backdate(scratch: &Scratch, name: &str) {
+    let file = std::fs::File::options()
+        .write(true)
+        .open(scratch.path(name));
+    file.unwrap().set_modified(std::time::UNIX_EPOCH).unwrap();
+}
+
 #[test]
 fn only_a_yes_reopens_a_record() {
     const CLOSED: &str = "档号,题名,开放标识\nA-1,甲,控制\nA-2,乙,";
@@ -36,6 +43,97 @@ fn only_a_yes_reopens_a_record() {
         }
         assert_eq!(scratch.titles(), "乙 甲", "{yes:?}");
     }
+}
+
+#[test]
+fn to_be_no_secret_reopens_only_what_secrecy_closed() {
+    let list = |headers: &str, values: &str| format!("档号,题名,{headers}\nA-1,甲,{values}");
+    for (closed, later, public) in [
+        (list("开放标识", "控制"), list("密级", "无"), ""),
+        (list("密级,是否上网", "无,否"), list("密级", "非密"), ""),
+        (list("是否上网", "否"), list("备注", "非涉密"), ""),
+        (
+            list("密级,是否上网", "无,否"),
+            list("密级,是否上网", "无,是"),
+            "甲",
+        ),
+        (list("密级", "机密"), list("密级", "无"), "甲"),
+        (list("备注", "机密"), list("备注", "已解密"), "甲"),
+    ] {
+        let scratch = Scratch::indexed(&closed);
+        assert_eq!(scratch.titles_after("list.csv", &later), public, "{later}");
+    }
+}
+
+#[test]
+fn to_lose_the_list_that_closed_a_record_does_not_reopen_it() {
+    for (name, closing) in [
+        ("不开放.csv", "档号\nA-1"),
+        ("a.csv", "档号,密级\nA-1,机密"),
+        ("a.csv", "档号,题名,密级\nA-1,甲,机密"),
+        ("z.csv", "档号,题名,密级\nA-1,甲,机密"),
+    ] {
+        let scratch = Scratch::with(&[("in/list.csv", "档号,题名,密级\nA-1,甲,无\nA-2,乙,无")]);
+        scratch.write(&format!("in/{name}"), closing);
+        for command in ["index in", "update in/list.csv", "index in/list.csv"] {
+            scratch.run(command).exits(0);
+            assert_eq!(scratch.titles(), "乙", "{command} after {name}: {closing}");
+        }
+    }
+}
+
+#[test]
+fn a_withdrawal_reaches_a_correction_in_a_copy_of_its_file() {
+    for (header, id, corrected) in [
+        ("编号", "1", "1,干部处分的决定"),
+        ("档号", "A-1", "A-10,干部处分决定"),
+        ("页数", "1", "1,干部处分的决定"),
+    ] {
+        let list = |row: &str| {
+            format!("{header},题名,责任者,日期\n{row},县政府,19510301\n2,布告,县委,1950")
+        };
+        let scratch = Scratch::with(&[
+            ("lantai.toml", "[input]\nnewer_files_win = true"),
+            ("in/目录.csv", &list(&format!("{id},干部处分决定"))),
+        ]);
+        backdate(&scratch, "in/目录.csv");
+        scratch.run("index in").exits(0);
+        let found = scratch.run("search 处分 --json").json();
+        let id = found["hits"][0]["id"].as_str().unwrap();
+        scratch.run(&format!("withdraw {id}")).exits(0);
+        scratch.write("in/目录(1).csv", list(corrected));
+        scratch.run("index in").exits(0);
+        assert_eq!(scratch.titles(), "布告", "{header}");
+    }
+}
+
+#[test]
+fn a_file_that_a_newer_one_has_mostly_replaced_is_named() {
+    let scratch = Scratch::with(&[
+        ("lantai.toml", "[input]\nnewer_files_win = true"),
+        ("in/目录.csv", "题名,年度\n甲,1956\n乙,1957"),
+        ("in/目录(1).csv", "题名,年度\n甲,1956\n乙改,1957"),
+    ]);
+    backdate(&scratch, "in/目录.csv");
+    scratch
+        .run("index in")
+        .exits(0)
+        .says("looks like a newer copy");
+}
+
+#[test]
+fn a_damaged_index_does_not_let_a_withdrawn_component_move_away() {
+    let scratch = Scratch::with(&[]);
+    scratch.titles_after("aid.xml", &finding_aid(&[("", "日记"), ("", "病历")]));
+    scratch.run("withdraw q7-2").exits(0);
+    scratch.write(
+        "aid.xml",
+        finding_aid(&[("", "信件"), ("", "日记"), ("", "病历")]),
+    );
+    std::fs::remove_dir_all(scratch.path("lantai-index/segments")).unwrap();
+    scratch.run("index aid.xml").exits(1).says("other ids");
+    scratch.run("index aid.xml --force").exits(0);
+    assert!(!scratch.titles().contains("病历"));
 }
 
 #[test]
@@ -157,10 +255,7 @@ fn a_newer_file_replaces_its_own_older_copy_and_no_other_list() {
             ("lantai.toml", "[input]\nnewer_files_win = true"),
             ("in/卷1.csv", "编号,题名,年度\n1,甲,1956"),
         ]);
-        let older = std::fs::File::options()
-            .write(true)
-            .open(scratch.path("in/卷1.csv"));
-        older.unwrap().set_modified(std::time::UNIX_EPOCH).unwrap();
+        backdate(&scratch, "in/卷1.csv");
         scratch.write(&format!("in/{name}"), "编号,题名,年度\n1,乙,1956");
         scratch.run("index in").exits(0);
         assert_eq!(scratch.titles(), public);

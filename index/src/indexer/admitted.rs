@@ -225,7 +225,7 @@ impl Admitted {
         let mut identity = arrival.identity();
         identity.title = Key::NONE;
         let keys = RecordKeys {
-            // The record that it names has its id.
+            // It needs an id of its own, since the record that it names already uses this one.
             id: Key::other(bytemuck::bytes_of(&identity)),
             title: Key::NONE,
             ..RecordKeys::of(&arrival.outline)

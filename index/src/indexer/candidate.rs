@@ -1,6 +1,7 @@
 //! The rows of the ledger. They have a fixed size, so that they can be sorted and searched in a mapped file.
 
 use bytemuck::{Pod, Zeroable};
+use lantai_schema::access::NOT_SECRET_MARKS;
 
 use crate::analysis::Key;
 use crate::document::Datestamp;
@@ -182,6 +183,14 @@ impl Candidate {
         self.is_closed()
             && !is_only_uncleared
             && !matches!(self.cause, Cause::COPY | Cause::NOT_REOPENED)
+    }
+
+    /// Takes the marks of a copy that this record's closure has overruled. That the copy is no secret must not reopen the
+    /// record when the closing list goes missing. An outright mark of opening still does.
+    pub fn spend_marks(&mut self, marks_of_copy: u64) {
+        if self.closure.ground.lasts() {
+            self.closure.open_marks |= marks_of_copy & NOT_SECRET_MARKS;
+        }
     }
 
     pub fn suffixed(&self, id: String) -> String {

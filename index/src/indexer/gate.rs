@@ -44,7 +44,8 @@ impl Admission<'_> {
     ) -> Decision {
         let rules = &self.options.rules;
         let is_required = rules.access().require_clearance;
-        // The shape of a table is only a guess at what its keeper would say, so it yields where they have seen this very row.
+        // A doubt from the shape of a column is only a guess at what the keeper would say. So it is dropped if they have
+        // cleared this very row, or have chosen other rows of its file.
         let has_keepers_word = grant.has_seen_row || grant.is_passed_over();
         let mut access = record.access(
             rules,
@@ -64,8 +65,8 @@ impl Admission<'_> {
         let closure = ground.map(|ground| Closure {
             ground,
             marking: access.marking().map(Marking::key).unwrap_or_default(),
-            open_marks: access.open_marks,
-            // What is only uncleared opens with any clearance, and stays the same document from build to build.
+            open_marks: access.marks_that_cannot_reopen(),
+            // Any clearance opens a row that is only uncleared. It stores 0, so that a new clearance does not rewrite them all.
             newest_clearance: if ground.lasts() {
                 self.cleared.newest()
             } else {
@@ -78,8 +79,8 @@ impl Admission<'_> {
             cleared_at: grant.newest(),
             is_no_copy_of: grant.is_no_copy_of().collect(),
             standing: Standing {
-                clearance: if self.keeps_restricted {
-                    0
+                clearances: if self.keeps_restricted {
+                    Vec::new()
                 } else {
                     grant.relied_on(is_required)
                 },

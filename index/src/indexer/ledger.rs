@@ -84,7 +84,7 @@ impl Additions {
         match (stored, outline) {
             (Stored::Record(record), Some(outline)) => {
                 candidate.identity = Identity::of(&record.source, outline, linkage.keys.title);
-                candidate.cleared_at = record.standing.clearance;
+                candidate.cleared_at = record.standing.clearances.last().copied().unwrap_or(0);
             }
             (Stored::Withheld(withheld), _) => {
                 candidate.identity = withheld.identity;
@@ -302,6 +302,7 @@ impl Ledger {
             Cause::COPY => (closed.closure, closed.identity.version),
             _ => (Closure::on(Ground::DERIVED), 0),
         };
+        candidate.spend_marks(candidate.open_marks);
         let withheld = Withheld::new(
             stored.linkage(rules).keys,
             candidate.identity,

@@ -91,7 +91,8 @@ impl Predecessor {
         ))
     }
 
-    /// Where nothing is left of what the index withheld, a build is safe only if its files withhold just the same.
+    /// Where nothing is left of what the index withheld, a build is safe only if its files withhold just the same, and give
+    /// each component of a finding aid the same id.
     pub fn refuse_lost_closures(&self, closures_digest: u64) -> Result<()> {
         let is_same = self
             .manifest()
@@ -100,9 +101,9 @@ impl Predecessor {
         match &self.damage {
             Some(Message { en, zh }) if self.salvaged.is_none() && !is_same => {
                 Err(Error::other(say!(
-                    "{en}. So it cannot be told whether these files would publish records that were withheld, and nothing is changed. \
+                    "{en}. So it cannot be told whether these files would publish records that were withheld or give components of a finding aid other ids, and nothing is changed. \
                  Restore the index from a copy; or check that the files and the settings close all that they should, and add --force",
-                    "{zh}。因此无法判断这些文件是否会使原不公开的记录公开，未作任何改动。请从备份恢复索引；或在确认文件和设置中的不开放标记齐全之后，加 --force"
+                    "{zh}。因此无法判断这些文件是否会使原不公开的记录公开，或使 EAD 各部分的标识号改变，未作任何改动。请从备份恢复索引；或在确认文件和设置中的不开放标记齐全之后，加 --force"
                 )))
             }
             _ => Ok(()),

@@ -5,21 +5,21 @@ use lantai_schema::label::Message;
 use lantai_schema::record::Profile;
 use lantai_schema::say;
 
-use super::clearance::{
-    Clearance, Clearances, ClearedRows, lapsed_records, refuse_lost_clearances,
-};
+use super::clearance::{Clearance, Clearances, ClearedRows, has_too_many_lapsed, lapsed_records};
 use super::closure::{Memory, close_all, closures_digest, forget_context};
 use super::duplicates::merge_duplicates;
 use super::gate::Admission;
 use super::history::carry_history;
 use super::ledger::Ledger;
 use super::links::resolve_links;
+use super::newer_files::{FileAge, outdated_file_notices};
 use super::observer::{Observer, Reporter};
 use super::predecessor::Predecessor;
 use super::purge::{new_closures, purge};
+use super::refusals::{Losses, refuse_heavy_loss, refuse_lost_safeguards};
 use super::summary::{Counts, Summary, nothing_read};
 use super::tree::place_in_tree;
-use super::versions::{FileAge, Occasion, resolve_versions};
+use super::versions::{Occasion, resolve_versions};
 use super::withdrawal_list::{Withdrawals, recovered_notice};
 use super::write::{count_written, write_documents};
 use crate::analysis::CommonPairs;
@@ -27,9 +27,6 @@ use crate::error::{AtPath, Error, Result};
 use crate::generations::{Documents, Draft, Exposure, Manifest, Start, Storage};
 use crate::location::Location;
 use crate::settings::Settings;
-
-/// An index of fewer records may shrink as it likes.
-const GUARDED_FROM: u64 = 1000;
 
 #[derive(Clone, Debug, Default)]
 pub struct BuildOptions {
@@ -98,26 +95,13 @@ fn generation_before(
     if before.rules != now.rules || before.is_for_staff != now.is_for_staff {
         return Ok(None);
     }
+    if has_too_many_lapsed(&*old, &built.clearances)? {
+        return Ok(None);
+    }
     let mut closures = new_closures(&built.ledger, &*old)?;
     closures.extend(lapsed_records(&*old, &built.clearances)?);
     let purged = purge(closures, old, withdrawals, storage)?;
     Ok(Some(purged.documents.manifest().clone()))
-}
-
-/// The refusals that the options let a build go past.
-struct Losses {
-    are_accepted: bool,
-    accepted: Vec<Error>,
-}
-
-impl Losses {
-    fn guard(&mut self, refusal: Result<()>) -> Result<()> {
-        match refusal {
-            Err(loss) if self.are_accepted => self.accepted.push(loss),
-            outcome => outcome?,
-        }
-        Ok(())
-    }
 }
 
 /// Writes the generation that is to follow the predecessor, which need not be in the same storage.
@@ -191,7 +175,7 @@ pub(super) fn build(
         losses.guard(refuse_heavy_loss(
             counts,
             old,
-            &options,
+            options.clearances.as_ref(),
             &cleared.clearances,
         ))?;
     }
@@ -212,19 +196,17 @@ pub(super) fn build(
         warnings: reporter.warnings(),
         ..counts
     };
-    let recovery = withdrawals.is_recovered.then(recovered_notice);
+    let mut notices = Vec::from_iter(predecessor.damage_notice());
+    notices.extend(withdrawals.is_recovered.then(recovered_notice));
+    notices.extend(
+        predecessor
+            .manifest()
+            .and_then(|old| forgetting_notice(old, &options)),
+    );
+    notices.extend(outdated_file_notices(&ledger, &ages));
     let summary = Summary {
         records: manifest.records,
-        notices: predecessor
-            .damage_notice()
-            .into_iter()
-            .chain(recovery)
-            .chain(
-                predecessor
-                    .manifest()
-                    .and_then(|old| forgetting_notice(old, &options)),
-            )
-            .collect(),
+        notices,
         ..Summary::new(&ledger, counts, totals.reasons)
     };
     Ok(Built {
@@ -285,64 +267,4 @@ fn forgetting_notice(old: &Manifest, options: &BuildOptions) -> Option<Message> 
         "The folder of clearances, {folder}, is gone. Restore it and run this again, or clear the files anew.",
         "放行记录文件夹 {folder} 已不存在。请恢复后重新运行，或重新放行各文件。"
     ))
-}
-
-fn refuse_heavy_loss(
-    counts: Counts,
-    old: &Manifest,
-    options: &BuildOptions,
-    standing: &[Clearance],
-) -> Result<()> {
-    // Records that wait because the keeper has just taken a clearance back, or turned clearance on, are meant to go.
-    let has_folder = options
-        .clearances
-        .as_ref()
-        .is_some_and(|clearances| clearances.folder().exists());
-    let is_narrowed = old.guards.lapsed(standing).next().is_some()
-        || !old.settings.rules.access().require_clearance;
-    let meant_to_go = if has_folder && is_narrowed {
-        counts.uncleared
-    } else {
-        0
-    };
-    let before = old.records;
-    let after = counts.indexed;
-    if before < GUARDED_FROM || (after + meant_to_go) * 2 >= before {
-        return Ok(());
-    }
-    Err(Error::other(match counts.uncleared {
-        0 => say!(
-            "the index has {before} records and would be left with {after}, so it is unchanged; if that is meant, add --force",
-            "现有索引有 {before} 条记录，重建后将只剩 {after} 条，因此未作改动；如确有此意，请加 --force"
-        ),
-        waiting => say!(
-            "the index has {before} records and would be left with {after}, since {waiting} wait for clearance, so it is unchanged; \
-             clear them with `lantai clear`, or if that is meant, add --force",
-            "现有索引有 {before} 条记录，因 {waiting} 条尚未放行，重建后将只剩 {after} 条，因此未作改动；请用 `lantai clear` 放行，如确有此意，请加 --force"
-        ),
-    }))
-}
-
-/// A settings file that was renamed, or a task that starts in another folder, must not publish what they kept back.
-fn refuse_lost_safeguards(
-    old: Option<&Manifest>,
-    settings: &Settings,
-    standing: &[Clearance],
-) -> Result<()> {
-    let missing = old.map(|old| old.settings.rules.safeguards_missing_from(&settings.rules));
-    let missing = missing.unwrap_or_default().join("; ");
-    if !missing.is_empty() {
-        return Err(Error::other(say!(
-            "the index was built with settings that kept something from the public, and these are gone: {missing}. It is \
-             unchanged. Look for lantai.toml, or name it with --config; if they are meant to go, add --force",
-            "现有索引建立时所用的下列保密设置已不存在：{missing}。索引未作改动。请检查 lantai.toml，或用 --config 指定；如确要取消，请加 --force"
-        )));
-    }
-    if settings.is_for_staff || settings.rules.access().require_clearance {
-        return Ok(());
-    }
-    refuse_lost_clearances(
-        &old.map(|old| old.guards.clone()).unwrap_or_default(),
-        standing,
-    )
 }

@@ -30,10 +30,15 @@ pub fn roll_back(location: &Location, clearances: Option<&Clearances>) -> Result
         outcome => outcome.ok().flatten(),
     };
     // A staff index and a public one are never kept together: what closes a record in one does not reach the other.
-    let kept = current
-        .map(|current| current.manifest().clone())
-        .filter(|current| restored.settings.is_for_staff == current.settings.is_for_staff);
-    storage.publish(restored, kept)
+    let current = current.filter(|current| {
+        restored.settings.is_for_staff == current.manifest().settings.is_for_staff
+    });
+    // A generation that cannot be purged of its uncleared records is not kept.
+    let kept = match current.map(|current| still_cleared(current, clearances, location, storage)) {
+        Some(Err(error)) if *error.kind() == ErrorKind::Unavailable => return Err(error),
+        outcome => outcome.and_then(Result::ok),
+    };
+    storage.publish(restored, kept.map(|kept| kept.manifest().clone()))
 }
 
 /// The generation less the records that are no longer cleared.
@@ -59,10 +64,10 @@ fn still_cleared(
         return Ok(generation);
     }
     refuse_missing_folder(manifest, clearances)?;
-    let standing = clearances
+    let current = clearances
         .map(Clearances::list)
         .transpose()?
         .unwrap_or_default();
-    let lapsed = lapsed_records(&*generation, &standing)?;
+    let lapsed = lapsed_records(&*generation, &current)?;
     Ok(purge(lapsed, generation, &Withdrawals::load(location)?, storage)?.documents)
 }

@@ -40,7 +40,7 @@ pub struct Summary {
     pub records: u64,
     /// How many public records an update has taken out of the index by closing them.
     pub closed_in_index: u64,
-    /// Damage that the run found and got past.
+    /// What the keeper should know of the run as a whole, such as damage that it got past.
     pub notices: Vec<Message>,
 }
 

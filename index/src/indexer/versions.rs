@@ -1,10 +1,8 @@
 //! Records that share an id: versions of one record, or different records that need different ids.
 
 use std::io;
-use std::time::SystemTime;
 
 use lantai_schema::finding::{Finding, Rule, Severity};
-use lantai_schema::formats::Source;
 use lantai_schema::label::{Message, excerpt};
 use lantai_schema::profiles::IdSource;
 use lantai_schema::say;
@@ -14,6 +12,7 @@ use rustc_hash::FxHashMap;
 use super::candidate::{Candidate, Flag, LinkTarget, State};
 use super::family::Family;
 use super::ledger::Ledger;
+use super::newer_files::FileAge;
 use super::observer::Reporter;
 use super::scratch::Scratch;
 use crate::analysis::Key;
@@ -31,35 +30,6 @@ pub(super) enum Occasion<'a> {
     Update(&'a dyn Documents),
     /// Every repeated id is a fault, unless the record says that it is a correction.
     Check,
-}
-
-/// When a file was saved, and under what name. A newer file may be a corrected copy of an older one.
-pub(super) struct FileAge {
-    modified: Option<SystemTime>,
-    stem: String,
-}
-
-impl FileAge {
-    pub fn of(source: &Source) -> Self {
-        let stem = source.path().and_then(|path| path.file_stem());
-        FileAge {
-            modified: source
-                .path()
-                .and_then(|path| path.metadata().ok()?.modified().ok()),
-            stem: stem.unwrap_or_default().to_string_lossy().into(),
-        }
-    }
-
-    /// As 目录(1) and 目录 - 副本 are named after 目录.
-    fn is_named_like(&self, other: &FileAge) -> bool {
-        let after_other = self.stem.strip_prefix(&other.stem);
-        let ending = after_other.or_else(|| other.stem.strip_prefix(&self.stem));
-        // 卷12 is no copy of 卷1.
-        ending.is_some_and(|ending| {
-            let ending = ending.trim_start_matches([' ', '-', '_']);
-            !ending.starts_with(|c: char| c.is_numeric())
-        })
-    }
 }
 
 struct Resolver<'a> {
@@ -231,6 +201,7 @@ impl Resolver<'_> {
             // A list that marks a record open is heeded, whether it is read before the main list or after it.
             if successor.identity.version == version {
                 successor.open_marks |= open_marks;
+                successor.spend_marks(open_marks);
             }
         }
         Ok(latest)

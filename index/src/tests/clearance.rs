@@ -11,7 +11,8 @@ use proptest::prelude::*;
 use proptest::sample::Index as Pick;
 
 use super::*;
-use crate::indexer::{Clearances, Rows, roll_back};
+use crate::indexer::{Clearances, Rows, Scope, roll_back};
+use crate::location::Location;
 use crate::settings::Settings;
 
 const FILES: usize = 2;
@@ -88,6 +89,19 @@ struct Keeper {
 }
 
 impl Keeper {
+    fn new() -> Self {
+        Keeper {
+            home: TempDir::new().unwrap(),
+            lists: Default::default(),
+            has_setting: true,
+            hides_column: false,
+            is_unharmed: true,
+            clears_by_mark: Default::default(),
+            cleared: Default::default(),
+            taken_back: BTreeSet::new(),
+        }
+    }
+
     fn path(&self, name: &str) -> PathBuf {
         self.home.path().join(name)
     }
@@ -263,6 +277,61 @@ impl Keeper {
     }
 }
 
+/// This list is its first file. Nothing is cleared yet.
+fn keeper_of(list: &str) -> Keeper {
+    let keeper = Keeper::new();
+    fs::write(keeper.list_path(0), list).unwrap();
+    fs::write(keeper.list_path(1), "题名\n另").unwrap();
+    keeper
+}
+
+#[test]
+fn to_clear_a_file_again_changes_no_record_and_keeps_a_row_at_most_twice() {
+    let keeper = keeper_of("题名\n甲\n乙");
+    let mut stored = Vec::new();
+    for _ in 0..4 {
+        assert!(keeper.clear(0, Rows::All) && keeper.run(&Step::Rebuild));
+        let location = Location::from(keeper.path("index").as_path());
+        let mut fingerprints = BTreeSet::new();
+        let live = location.documents().unwrap().unwrap();
+        live.for_each_record(&mut |_, _, datestamp| {
+            fingerprints.insert(datestamp.fingerprint);
+            Ok(())
+        })
+        .unwrap();
+        stored.push(fingerprints);
+    }
+    assert_eq!((stored[0].len(), &stored[0]), (2, &stored[3]));
+    let clearances = keeper.clearances().list().unwrap();
+    let rows = clearances
+        .iter()
+        .map(|clearance| (clearance.rows, clearance.new_rows));
+    assert_eq!(Vec::from_iter(rows), [(2, 2), (0, 0), (0, 0), (2, 0)]);
+}
+
+#[test]
+fn a_record_needs_each_of_its_exceptions() {
+    for taken_back in 0..2 {
+        let keeper = keeper_of("题名,密级,备注\n甲,待定,控制");
+        for (header, value) in [("密级", "待定"), ("备注", "控制")] {
+            let row = (keeper.sources([0])[0].name().into(), Some(2));
+            let scope = Scope::Despite {
+                header: header.into(),
+                marking: Marking::new(header, value).key(),
+            };
+            assert!(keeper.clear(0, Rows::At([row].into(), scope)));
+        }
+        assert!(keeper.run(&Step::Rebuild));
+        assert_eq!(keeper.public_titles().len(), 1);
+        let clearances = keeper.clearances();
+        clearances
+            .remove(&clearances.list().unwrap()[taken_back])
+            .unwrap();
+        assert!(keeper.run(&Step::Update(1)));
+        assert_eq!(keeper.public_titles().len(), 0);
+    }
+}
+
 proptest! {
     #![proptest_config(seeded(24))]
 
@@ -271,16 +340,7 @@ proptest! {
         lists in [any_list(), any_list()],
         steps in prop::collection::vec(any_step(), 14),
     ) {
-        let mut keeper = Keeper {
-            home: TempDir::new().unwrap(),
-            lists: Default::default(),
-            has_setting: true,
-            hides_column: false,
-            is_unharmed: true,
-            clears_by_mark: Default::default(),
-            cleared: Default::default(),
-            taken_back: BTreeSet::new(),
-        };
+        let mut keeper = Keeper::new();
         let exports = lists.into_iter().enumerate().map(|(file, list)| Step::Export(file, list));
         for step in exports.chain([Step::ClearAll(0), Step::Rebuild]).chain(steps) {
             keeper.take(&step);

@@ -1,6 +1,6 @@
 //! The markings of a MARC record. A library's record has only its system's flag: its 506 is about the originals.
 
-use super::outcome::Access;
+use super::outcome::{Access, Subject};
 use crate::marc::{Field, MarcRecord, is_blank};
 use crate::markings::note_verdict;
 use crate::profile::Profile;
@@ -16,7 +16,12 @@ pub(super) fn marc_markings(profile: Profile, marc: &MarcRecord, policy: &Access
     // Detect the profile afresh too, so that a wrong --profile cannot publish a classified record.
     let is_archival = profile == Profile::Archives || Profile::of_marc(marc) == Profile::Archives;
     for flag in marc.all("942").flat_map(|field| field.values("n")) {
-        access.add(koha_verdict(flag, policy), KOHA_FLAG, flag);
+        access.add(
+            koha_verdict(flag, policy),
+            Subject::Opening,
+            KOHA_FLAG,
+            flag,
+        );
     }
     if !is_archival {
         return access;
@@ -28,6 +33,7 @@ pub(super) fn marc_markings(profile: Profile, marc: &MarcRecord, policy: &Access
             has_code = true;
             access.add(
                 code_verdict(code, policy),
+                Subject::Secrecy,
                 SECRECY_CODE,
                 code.encode_utf8(&mut [0; 4]),
             );
@@ -42,7 +48,8 @@ pub(super) fn marc_markings(profile: Profile, marc: &MarcRecord, policy: &Access
             let verdict = policy
                 .verdict_on(field.tag, note)
                 .unwrap_or_else(|| note_verdict(&without_published_grades(note, policy)));
-            access.add(verdict, field.tag, note);
+            // These notes stand in for the code of secrecy.
+            access.add(verdict, Subject::Secrecy, field.tag, note);
         }
     }
     access

@@ -1,14 +1,26 @@
 //! The verdict on a whole record.
 
+use std::borrow::Cow;
+
 use super::archival::marc_markings;
-use super::outcome::Access;
+use super::outcome::{Access, Subject};
 use crate::marking::Marking;
-use crate::markings::{Judgement, judge_fully};
+use crate::markings::{
+    Judgement, is_about_access, is_about_former_grade, is_about_secrecy, judge, judge_fully,
+};
 use crate::profiles::mapped_cells;
 use crate::record::Record;
-use crate::rules::Rules;
+use crate::rules::{AccessPolicy, Rules};
 use crate::table::Cell;
 use crate::verdict::Verdict;
+
+/// Whether a cell gives a grade that the record once had, as 原密级 does, beside a cell which says that it is open now.
+fn is_lifted_grade(cell: &Cell, row: &[Cell], policy: &AccessPolicy) -> bool {
+    let says_open = |other: &Cell| is_about_access(other) && judge(other, policy) == Verdict::Open;
+    is_about_former_grade(&cell.header)
+        && policy.verdict_on(&cell.header, &cell.value).is_none()
+        && row.iter().any(says_open)
+}
 
 impl Record {
     /// `file_marking` is the marking in the name of the record's file, if there is one. `doubts` are those that the
@@ -19,24 +31,36 @@ impl Record {
             Record::Marc(profile, marc) => marc_markings(*profile, marc, policy),
             Record::Row(_) => Access::default(),
         };
-        let mut add = |cell: &Cell| {
+        let cells: Cow<'_, [Cell]> = match self {
+            Record::Marc(_, marc) => mapped_cells(marc, rules).collect(),
+            Record::Row(row) => Cow::Borrowed(&row.cells),
+        };
+        for cell in cells.iter().chain(file_marking) {
             let Judgement {
                 verdict,
                 seems_open,
             } = judge_fully(cell, policy);
-            access.add(verdict, &cell.header, &cell.value);
-            if seems_open {
-                access.add_open_mark(&cell.header, &cell.value);
+            let says_nothing = verdict == Verdict::Unmarked && !seems_open;
+            if says_nothing || (verdict.withholds() && is_lifted_grade(cell, &cells, policy)) {
+                continue;
             }
-        };
-        match self {
-            Record::Marc(_, marc) => mapped_cells(marc, rules).for_each(|cell| add(&cell)),
-            Record::Row(row) => row.cells.iter().for_each(&mut add),
+            let subject = match is_about_secrecy(cell) {
+                true => Subject::Secrecy,
+                false => Subject::Opening,
+            };
+            access.add(verdict, subject, &cell.header, &cell.value);
+            if seems_open {
+                access.add_open_mark(subject, &cell.header, &cell.value);
+            }
         }
-        file_marking.into_iter().for_each(add);
         for Marking { header, value } in doubts.iter().filter(|_| !policy.require_clearance) {
             let verdict = policy.verdict_on(header, value);
-            access.add(verdict.unwrap_or(Verdict::Doubtful), header, value);
+            access.add(
+                verdict.unwrap_or(Verdict::Doubtful),
+                Subject::Opening,
+                header,
+                value,
+            );
         }
         access.needs_open_marking = policy.require_open && self.attachment().is_none();
         access
@@ -51,5 +75,18 @@ impl Record {
                 .map_or("require_open".into(), Marking::to_string)
         };
         access.verdict().withholds().then(marking)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::formats::tests::titles;
+
+    #[test]
+    fn a_former_grade_closes_unless_the_row_says_that_it_is_open_now() {
+        let list = "题名,原密级,开放标识\n甲,秘密,开放\n乙,秘密,\n丙,秘密,控制";
+        assert_eq!(titles(list.as_bytes()), ["甲", "乙*", "丙*"]);
+        let present_grade = "题名,原件密级,开放标识\n甲,秘密,开放";
+        assert_eq!(titles(present_grade.as_bytes()), ["甲*"]);
     }
 }

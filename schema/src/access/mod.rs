@@ -10,4 +10,4 @@ pub use crate::marking::{Marking, MarkingKey, comparable};
 pub use crate::table::Cell;
 pub use crate::verdict::Verdict;
 pub use digest::{RowDigest, lineages};
-pub use outcome::Access;
+pub use outcome::{Access, NOT_SECRET_MARKS};

@@ -46,6 +46,8 @@ pub(super) enum Part {
     Label,
     /// What a marking is put on: 档案.
     Holdings,
+    /// The papers themselves, as against their description: 原件.
+    Originals,
     /// Makes a header of a word: the 状态 of 开放状态.
     About,
     Question,
@@ -63,7 +65,7 @@ pub(super) enum Part {
     Other(char),
 }
 
-const NAMES: [(&str, Part); 29] = [
+const NAMES: [(&str, Part); 30] = [
     ("grade", Part::Grade),
     ("secret", Part::Secret),
     ("control", Part::Control),
@@ -85,6 +87,7 @@ const NAMES: [(&str, Part); 29] = [
     ("term", Part::Term),
     ("label", Part::Label),
     ("holdings", Part::Holdings),
+    ("originals", Part::Originals),
     ("about", Part::About),
     ("question", Part::Question),
     ("yes", Part::Yes),

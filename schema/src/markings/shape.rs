@@ -6,6 +6,7 @@
 use rustc_hash::FxHashMap;
 
 use super::cells::{Judgement, by_wording, is_dash};
+use super::code_legend::CodeLegend;
 use super::lexicon::{Part, parts_of};
 use super::surroundings::{is_only_marking, stands_outside_the_row};
 use super::topic::{Topic, judged_role, topic};
@@ -19,7 +20,10 @@ const MOST_VALUES: usize = 8;
 
 /// What the rows of a table have shown of its columns so far.
 #[derive(Default)]
-pub(crate) struct ColumnShapes(FxHashMap<String, Shape>);
+pub(crate) struct ColumnShapes {
+    by_header: FxHashMap<String, Shape>,
+    pub legend: CodeLegend,
+}
 
 struct Shape {
     topic: Topic,
@@ -33,8 +37,9 @@ struct Shape {
     values: Vec<String>,
     has_opening: bool,
     has_other_marking: bool,
-    /// A blank, and a value, that were let pass before the column showed itself.
-    passed: [Option<Marking>; 2],
+    /// The first blank and the first unknown value that were let pass, before the column showed that it is about access.
+    passed_blank: Option<Marking>,
+    passed_value: Option<Marking>,
 }
 
 /// Whether the meaning of a cell's column is unknown, or is access.
@@ -67,7 +72,8 @@ impl Shape {
             values: Vec::new(),
             has_opening: false,
             has_other_marking: false,
-            passed: [None, None],
+            passed_blank: None,
+            passed_value: None,
         }
     }
 
@@ -130,10 +136,11 @@ impl Shape {
 impl ColumnShapes {
     pub fn learn(&mut self, row: &Row) {
         for cell in row.cells.iter().filter(|cell| is_watched(cell)) {
-            if !self.0.contains_key(&cell.header) {
-                self.0.insert(cell.header.clone(), Shape::of_header(cell));
+            if !self.by_header.contains_key(&cell.header) {
+                self.by_header
+                    .insert(cell.header.clone(), Shape::of_header(cell));
             }
-            if let Some(shape) = self.0.get_mut(&cell.header) {
+            if let Some(shape) = self.by_header.get_mut(&cell.header) {
                 shape.learn(cell);
             }
         }
@@ -143,7 +150,7 @@ impl ColumnShapes {
     pub fn doubts(&mut self, row: &Row) -> Vec<Marking> {
         let mut doubts = Vec::new();
         for cell in row.cells.iter().filter(|cell| is_watched(cell)) {
-            let shape = self.0.get_mut(&cell.header);
+            let shape = self.by_header.get_mut(&cell.header);
             let Some(shape) = shape.filter(|shape| shape.may_be_about_access()) else {
                 continue;
             };
@@ -159,10 +166,14 @@ impl ColumnShapes {
                 is_blank || !(is_open || judgement.verdict.withholds())
             };
             let marking = || Marking::new(&cell.header, &cell.value);
-            if shape.doubts(is_blank) {
+            if self.legend.closes(&cell.value, &shape.values) {
+                doubts.push(marking());
+            } else if shape.doubts(is_blank) {
                 doubts.extend(says_nothing().then(marking));
-            } else if shape.passed[usize::from(is_blank)].is_none() {
-                shape.passed[usize::from(is_blank)] = says_nothing().then(marking);
+            } else if is_blank {
+                shape.passed_blank.get_or_insert_with(marking);
+            } else if shape.passed_value.is_none() {
+                shape.passed_value = says_nothing().then(marking);
             }
         }
         doubts
@@ -170,8 +181,8 @@ impl ColumnShapes {
 
     /// The cells that [`ColumnShapes::doubts`] let pass, and that later rows have shown to be doubts after all.
     pub fn missed_doubts(&self) -> impl Iterator<Item = &Marking> {
-        self.0.values().flat_map(|shape| {
-            let passed = shape.passed.iter().flatten();
+        self.by_header.values().flat_map(|shape| {
+            let passed = shape.passed_blank.iter().chain(&shape.passed_value);
             passed.filter(|marking| shape.doubts(is_dash(&marking.value)))
         })
     }

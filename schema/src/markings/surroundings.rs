@@ -4,7 +4,7 @@
 use super::cells::{FORMAT_HEADER, judge};
 use super::wording::{Context, is_all_known, read};
 use crate::rules::AccessPolicy;
-use crate::table::{Cell, Table};
+use crate::table::{Cell, Column, Role, Table};
 use crate::text::tidy;
 use crate::verdict::Verdict;
 
@@ -39,11 +39,16 @@ pub(crate) fn format_cell(text: &str) -> Cell {
 }
 
 pub(crate) fn is_added_by_the_workbook(cell: &Cell) -> bool {
-    [COMMENT_HEADER, FORMAT_HEADER].contains(&cell.header.as_str())
+    [COMMENT_HEADER, FORMAT_HEADER].contains(&cell.header.as_str()) && cell.role() == Role::Private
+}
+
+/// Only headings get this column. A table's own column of that name is an unknown one, so that it is part of its row.
+pub(crate) fn is_heading_column(column: &Column) -> bool {
+    column.label.zh == HEADING_HEADER
 }
 
 pub(crate) fn stands_outside_the_row(cell: &Cell) -> bool {
-    cell.header == HEADING_HEADER || is_added_by_the_workbook(cell)
+    cell.column.is_some_and(is_heading_column) || is_added_by_the_workbook(cell)
 }
 
 /// The marking in the name of a sheet, file or folder. A name can close records, but never opens one.

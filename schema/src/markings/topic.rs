@@ -45,6 +45,29 @@ pub(crate) fn is_about_access(cell: &Cell) -> bool {
     matches!(topic(cell), Topic::Access(_))
 }
 
+/// Whether a marking says only if its record is secret, and not if it is open. Many records are closed that are no secrets.
+pub(crate) fn is_about_secrecy(cell: &Cell) -> bool {
+    let is_secrecy = |part: &Part| matches!(part, Part::Grade | Part::Secret | Part::Label);
+    match judged_role(cell) {
+        Role::Secrecy | Role::IsSecret => true,
+        Role::Access | Role::ThesisAccess | Role::IsPublic => false,
+        _ => {
+            let header = parts_of(&cell.header);
+            let parts = [&header[..], &parts_of(&cell.value)].concat();
+            (parts.iter().any(is_secrecy) || header.contains(&Part::Lift))
+                && !parts.contains(&Part::Open)
+        }
+    }
+}
+
+/// Whether a header asks what grade a record once had, as 原密级 does.
+pub(crate) fn is_about_former_grade(header: &str) -> bool {
+    matches!(
+        parts_of(header)[..],
+        [Part::Past, Part::Label | Part::Grade | Part::Secret, ..]
+    )
+}
+
 /// Whether a header may be about access, and so must be left to be judged as it stands.
 pub(crate) fn speaks_of_access(header: &str) -> bool {
     matches!(
@@ -144,7 +167,7 @@ fn read_header(header: &str) -> Topic {
     let is_negated = has(&[Part::Not, Part::Ban, Part::Later]);
     let is_bare = !has(&[Part::About, Part::Label]) || header.ends_with(['志', '誌']);
     let ends_with = |endings: &[&str]| endings.iter().any(|end| plain(header).ends_with(end));
-    let is_date = ends_with(&["日期", "时间", "年度", "年份", "年"]);
+    let is_date = ends_with(&["日期", "时间", "年度", "年份", "年", "日", "date"]);
     let question = Question {
         yes_opens: (has(&[Part::Lift]) || !closes) != is_negated,
         takes_digits: is_question || is_bare,

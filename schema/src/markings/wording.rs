@@ -204,6 +204,11 @@ impl Neighbourhood<'_> {
         self.ends_phrase() && self.earlier().any(|word| word.part == Part::Only)
     }
 
+    /// As in 原件破损不再调阅, which keeps readers from the paper and not from its description. But 原件及副本 speaks of more.
+    fn is_about_originals(self) -> bool {
+        matches!(self.clause, [first, second, ..] if first.part == Part::Originals && second.part != Part::Glue)
+    }
+
     fn follows_long_glue(self) -> bool {
         let nearest = self.earlier().next();
         nearest.is_some_and(|word| is_glue(word.part) && !word.is_short)
@@ -221,6 +226,7 @@ impl Neighbourhood<'_> {
         const REACH: usize = 4;
         let is_marking = part == Part::Open || context == Context::Access;
         match self.before() {
+            _ if !is_marking && part == Part::Use && self.is_about_originals() => None,
             Some(Part::Ban) if self.ends_phrase() => Some(Statement::Closed),
             Some(Part::Later) if !is_marking => Some(Statement::Postponed),
             Some(Part::Other(_)) if self.is_only_for_some() => Some(Statement::Doubtful),
@@ -232,7 +238,7 @@ impl Neighbourhood<'_> {
                 Some(Statement::Doubtful)
             }
             _ if !self.ends_phrase() => None,
-            Some(Part::Other(_) | Part::Holdings)
+            Some(Part::Other(_) | Part::Holdings | Part::Originals)
                 if self
                     .earlier()
                     .take(REACH)
@@ -284,11 +290,11 @@ mod tests {
              涉及国家秘密|已解密，继续控制|部分开放|经审批后开放|不得查阅|机 密|无锡市档案馆涉密档案目录|禁毒大队涉密档案目录|\
              某县档案馆控制档案目录|南非涉密档案|Top Secret|not for public release|non-public|Closed until 2150|\
              内部控制使用|不予信息公开|暂缓政务公开|非公开信息|是非公开档案|二一五〇年开放|自2150年1月1日起开放|\
-             2150年后方可阅览|Restricted for 30 years from deposit",
+             2150年后方可阅览|Restricted for 30 years from deposit|依法不予提供|原件不开放|原件及副本不得查阅",
             Verdict::Closed,
         );
         verdicts(
-            "原为机密|内有机密图样两张|涉及个人隐私|机密，1990年解密|不太适合开放|部分解密|并非不涉密|仅限本单位人员查阅",
+            "原为机密|内有机密图样两张|涉及个人隐私|机密，1990年解密|不太适合开放|部分解密|并非不涉密|仅限本单位人员查阅|只供家属查询",
             Verdict::Doubtful,
         );
         verdicts(
@@ -298,7 +304,8 @@ mod tests {
         );
         verdicts(
             "附控制点坐标表|疾病预防控制中心|质量控制|行为控制|关于秘密会社|宇宙的核心秘密|内部出版 Internal|附《机密文件管理办法》|本表不含涉密文件|\
-             涉密文件不得录入|未公开发表|停止使用|未利用地|密云县|改革开放|解除合同|The secret garden|unpublished thesis|1990年修复后方可阅览",
+             涉密文件不得录入|未公开发表|停止使用|未利用地|密云县|改革开放|解除合同|The secret garden|unpublished thesis|1990年修复后方可阅览|\
+             原件霉变停止阅览|仅供参考|不提供复印件|由家属提供",
             Verdict::Unmarked,
         );
     }

@@ -22,12 +22,14 @@ const DIGEST_BYTES: usize = size_of::<RowDigest>();
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Clearance {
-    /// When it was given, in microseconds since 1970. No two have the same time, so this is also its name.
+    /// When it was given, in microseconds since 1970. No two have the same time, so this is also its id.
     pub given: u64,
     /// The path of the file, from the settings' folder if it is inside that.
     pub file: String,
     pub scope: Scope,
     pub rows: u64,
+    /// How many of its rows were in no earlier clearance of the same file and scope.
+    pub new_rows: u64,
     /// Of a [`Scope::Where`], a hash of the headers of each table that had its column.
     pub(super) tables: Vec<u64>,
     /// Whether the settings required clearance then. If they no longer do, they may have been lost.

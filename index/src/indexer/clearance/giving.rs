@@ -1,7 +1,7 @@
-//! Clearing the rows of files, and taking clearances back.
+//! Clearing the rows of files.
 
 use std::collections::{BTreeSet, HashSet};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 
 use lantai_schema::access::{Marking, RowDigest, comparable, lineages};
@@ -13,7 +13,7 @@ use rayon::prelude::*;
 use tempfile::TempPath;
 
 use super::folder::{Clearance, Clearances, Scope};
-use super::lookup::{ClearedRows, Condition, conditions_met};
+use super::lookup::{Condition, conditions_met};
 use crate::error::{AtPath, Error, Result};
 use crate::indexer::scratch::Scratch;
 
@@ -33,13 +33,6 @@ pub struct Cleared {
     pub clearances: Vec<Clearance>,
     /// Files that were left as they were, and values that no row has.
     pub notices: Vec<Message>,
-}
-
-#[derive(Default)]
-pub struct TakenBack {
-    pub clearances: Vec<Clearance>,
-    /// Other files that hold some of the same rows, and are still cleared.
-    pub still_cleared_in: BTreeSet<String>,
 }
 
 /// A record as it is read for clearing.
@@ -213,6 +206,32 @@ fn no_row_has(header: &str, value: &str) -> Message {
     )
 }
 
+/// Fails if no file had anything that the scope could apply to, and gives a notice if a chosen value is in no row.
+fn check_scope_applied(
+    scope: &Scope,
+    given: &[Clearance],
+    sources: &[Source],
+) -> Result<Option<Message>> {
+    let of_scope: Vec<&Clearance> = given
+        .iter()
+        .filter(|clearance| clearance.scope == *scope)
+        .collect();
+    if of_scope.is_empty() {
+        let names: Vec<String> = sources.iter().take(3).map(Source::name).collect();
+        let names = if names.is_empty() {
+            "PATH".into()
+        } else {
+            names.join(", ")
+        };
+        return Err(Error::other(nothing_to_clear(&names, scope)));
+    }
+    let is_unused = of_scope.iter().all(|clearance| clearance.rows == 0);
+    Ok(match scope {
+        Scope::Where { header, value } if is_unused => Some(no_row_has(header, value)),
+        _ => None,
+    })
+}
+
 impl Clearances {
     /// Clears rows of the sources. If a file cannot be read, nothing is cleared.
     ///
@@ -260,139 +279,65 @@ impl Clearances {
                     file: file.clone(),
                     scope: gathered.scope,
                     rows: 0,
+                    new_rows: 0,
                     tables: gathered.tables.into_iter().collect(),
                     was_required: self.are_required,
                 };
+                let thinned = self.thin_out_earlier(&mut clearance, &gathered.rows, earlier)?;
                 let draft = self.draft(&mut clearance, gathered.rows.iter())?;
                 drafts.push((clearance.clone(), draft));
-                drafts.extend(self.without_rows_of(&clearance, &gathered.rows, earlier)?);
+                drafts.extend(thinned);
                 cleared.clearances.push(clearance);
             }
         }
         cleared.notices.dedup();
         for scope in rows.scopes() {
-            let mut of_scope = cleared
-                .clearances
-                .iter()
-                .filter(|clearance| clearance.scope == scope)
-                .peekable();
-            if of_scope.peek().is_none() {
-                let names: Vec<String> = sources.iter().take(3).map(Source::name).collect();
-                let names = if names.is_empty() {
-                    "PATH".into()
-                } else {
-                    names.join(", ")
-                };
-                return Err(Error::other(nothing_to_clear(&names, &scope)));
-            }
-            if let (Scope::Where { header, value }, true) =
-                (&scope, of_scope.all(|clearance| clearance.rows == 0))
-            {
-                cleared.notices.push(no_row_has(header, value));
-            }
+            let notice = check_scope_applied(&scope, &cleared.clearances, sources)?;
+            cleared.notices.extend(notice);
         }
         Ok((cleared, drafts))
     }
 
-    /// Earlier clearances of the same file and scope give up the rows that a new one holds, so that a large file which
-    /// is cleared each month is kept only once. They stay even if they are empty, since an index may name them.
-    fn without_rows_of(
+    /// Keeps a large file that is cleared each month from being stored twelve times a year. Of the clearances of one file
+    /// and scope, a row stays in the first, which its record names, and in the newest, which may reopen it. A clearance
+    /// that this empties is not removed, since an index would take that for its being taken back.
+    ///
+    /// Sets `new.new_rows`, and returns the earlier clearances that have to be written again.
+    fn thin_out_earlier(
         &self,
-        new: &Clearance,
-        new_rows: &[RowDigest],
+        new: &mut Clearance,
+        rows_of_new: &[RowDigest],
         earlier: &[Clearance],
     ) -> Result<Vec<(Clearance, TempPath)>> {
-        let is_like_new =
-            |old: &&Clearance| old.file == new.file && old.scope == new.scope && old.rows > 0;
+        let is_like_new = |old: &&Clearance| old.file == new.file && old.scope == new.scope;
+        let mut is_held_earlier = vec![false; rows_of_new.len()];
         let mut drafts = Vec::new();
         for old in earlier.iter().filter(is_like_new) {
+            let held_before_old = is_held_earlier.clone();
+            let mut stays = |row: &&RowDigest| {
+                let found = rows_of_new.binary_search(row).ok();
+                found.is_none_or(|at| {
+                    is_held_earlier[at] = true;
+                    !held_before_old[at]
+                })
+            };
             let mut kept = Scratch::new(&self.folder).at(&self.folder)?;
             self.read_rows(old, |rows| {
-                let own = rows
-                    .iter()
-                    .filter(|row| new_rows.binary_search(row).is_err());
-                kept.append(&own.copied().collect::<Vec<_>>())
+                kept.append(&Vec::from_iter(rows.iter().filter(&mut stays).copied()))
             })?;
             kept.settle().at(&self.folder)?;
-            let mut smaller = old.clone();
-            let draft = self.draft(&mut smaller, kept.iter())?;
-            drafts.push((smaller, draft));
-        }
-        Ok(drafts)
-    }
-
-    /// Takes back the clearances of these files and of all in these folders, but for those that `stays` names.
-    /// `sources` are those of the files that still exist: if they share a row with a cleared file that has gone, they are
-    /// taken to be that file renamed, and its whole clearance is taken back too.
-    pub fn take_back(
-        &self,
-        paths: &[PathBuf],
-        sources: &[Source],
-        options: &ReadOptions,
-        stays: impl Fn(&Clearance) -> bool,
-    ) -> Result<TakenBack> {
-        let mut taken = TakenBack::default();
-        let of_paths = paths.iter().map(|path| self.name_of(path));
-        let names: Vec<String> = of_paths
-            .chain(sources.iter().map(|source| self.name_of_source(source)))
-            .collect();
-        let is_named = |clearance: &Clearance| {
-            let file = Path::new(&clearance.file);
-            // The settings' own folder has an empty name, with which every path starts.
-            names
-                .iter()
-                .any(|name| file.starts_with(name) && (file.is_relative() || !name.is_empty()))
-        };
-        let (named, others): (Vec<_>, Vec<_>) = self.list()?.into_iter().partition(is_named);
-        for clearance in named.into_iter().filter(|clearance| !stays(clearance)) {
-            self.remove(&clearance)?;
-            taken.clearances.push(clearance);
-        }
-        if others.is_empty() {
-            return Ok(taken);
-        }
-        let covering = self.covering(sources, options)?;
-        for clearance in others
-            .into_iter()
-            .filter(|other| covering.contains(&other.given))
-        {
-            if self.home().join(&clearance.file).exists() {
-                taken.still_cleared_in.insert(clearance.file);
-            } else if !clearance.scope.is_exception() || !stays(&clearance) {
-                self.remove(&clearance)?;
-                taken.clearances.push(clearance);
+            if (kept.len() as u64) < old.rows {
+                let mut smaller = old.clone();
+                let draft = self.draft(&mut smaller, kept.iter())?;
+                drafts.push((smaller, draft));
             }
         }
-        Ok(taken)
-    }
-
-    /// The names under which rows of the sources were cleared with their whole file.
-    pub fn cleared_whole(
-        &self,
-        sources: &[Source],
-        options: &ReadOptions,
-    ) -> Result<BTreeSet<String>> {
-        let mut whole = self.list()?;
-        whole.retain(|clearance| clearance.scope == Scope::All);
-        if !whole.is_empty() {
-            let covering = self.covering(sources, options)?;
-            whole.retain(|clearance| covering.contains(&clearance.given));
-        }
-        Ok(whole.into_iter().map(|clearance| clearance.file).collect())
-    }
-
-    /// The clearances that cover any row of the sources, each named by when it was given.
-    fn covering(&self, sources: &[Source], options: &ReadOptions) -> Result<BTreeSet<u64>> {
-        let cleared = ClearedRows::load(Some(self), sources, &self.folder)?;
-        let mut covering = BTreeSet::new();
-        for (number, source) in sources.iter().enumerate() {
-            // A file that can no longer be read publishes nothing, and must not keep its clearance from being taken back.
-            let _ = for_each_record(source, options, |found| {
-                let grant = cleared.grant(found.record, number, found.lineage);
-                covering.extend(grant.clearances.iter().map(|clearance| clearance.given));
-                Ok(())
-            });
-        }
-        Ok(covering)
+        let is_new = |row: &&RowDigest| {
+            rows_of_new
+                .binary_search(row)
+                .is_ok_and(|at| !is_held_earlier[at])
+        };
+        new.new_rows = rows_of_new.iter().filter(is_new).count() as u64;
+        Ok(drafts)
     }
 }

@@ -1,7 +1,10 @@
-//! A generation against the clearances that stand now: which of its records have lost theirs, and whether something
-//! has gone missing that kept rows back.
+//! Compares a generation with the current clearances. It finds the records whose clearances have lapsed, which means
+//! that they were taken back or lost, and refuses a run if something has gone missing that kept rows back.
+
+use std::collections::BTreeSet;
 
 use lantai_schema::say;
+use tantivy::DocAddress;
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::folder::{Clearance, Clearances, Scope};
@@ -10,6 +13,7 @@ use crate::document::FIELDS;
 use crate::error::{Error, Result};
 use crate::generations::{Documents, Guards, Manifest};
 use crate::indexer::candidate::Cause;
+use crate::stored::Stored;
 use crate::withheld::{Closure, Ground, Withheld};
 
 fn file_hash(clearance: &Clearance) -> u64 {
@@ -18,20 +22,20 @@ fn file_hash(clearance: &Clearance) -> u64 {
 
 impl Guards {
     /// Records the clearances under which a generation is written.
-    pub(in crate::indexer) fn rely_on(&mut self, standing: &[Clearance]) {
+    pub(in crate::indexer) fn rely_on(&mut self, current: &[Clearance]) {
         let is_by_value = |clearance: &&Clearance| matches!(clearance.scope, Scope::Where { .. });
-        self.clearances = standing.iter().map(|clearance| clearance.given).collect();
-        self.limited_files = standing.iter().filter(is_by_value).map(file_hash).collect();
+        self.clearances = current.iter().map(|clearance| clearance.given).collect();
+        self.limited_files = current.iter().filter(is_by_value).map(file_hash).collect();
         self.limited_files.dedup();
     }
 
-    /// Those that it relied on and that are gone. `standing` has the oldest first.
+    /// The ids of the clearances that the generation was written under and that no longer exist. `current` is sorted.
     pub(in crate::indexer) fn lapsed<'a>(
         &'a self,
-        standing: &'a [Clearance],
+        current: &'a [Clearance],
     ) -> impl Iterator<Item = u64> + 'a {
         let is_gone = |given: &u64| {
-            standing
+            current
                 .binary_search_by_key(given, |clearance| clearance.given)
                 .is_err()
         };
@@ -39,24 +43,49 @@ impl Guards {
     }
 }
 
+/// Records are purged from a generation in memory, so more than this many need a rebuild instead.
+const MOST_PURGED: usize = 100_000;
+
+/// The documents that may rely on one of these clearances.
+fn relying_on(generation: &dyn Documents, clearances: &[u64]) -> Result<BTreeSet<DocAddress>> {
+    let keys = clearances.iter().map(|&given| Key::clearance(given));
+    generation.live_with_keys([FIELDS.depends_on], keys)
+}
+
+/// Whether [`lapsed_records`] would refuse.
+pub(in crate::indexer) fn has_too_many_lapsed(
+    generation: &dyn Documents,
+    current: &[Clearance],
+) -> Result<bool> {
+    let lapsed: Vec<u64> = generation.manifest().guards.lapsed(current).collect();
+    Ok(relying_on(generation, &lapsed)?.len() > MOST_PURGED)
+}
+
 /// The closures that take down a generation's records whose clearances are gone.
 pub(in crate::indexer) fn lapsed_records(
     generation: &dyn Documents,
-    standing: &[Clearance],
+    current: &[Clearance],
 ) -> Result<Vec<(Withheld, Cause)>> {
-    let lapsed: Vec<u64> = generation.manifest().guards.lapsed(standing).collect();
-    let keys = lapsed.iter().map(|&given| Key::clearance(given));
+    let lapsed: Vec<u64> = generation.manifest().guards.lapsed(current).collect();
+    let addresses = relying_on(generation, &lapsed)?;
+    let count = addresses.len();
+    if count > MOST_PURGED {
+        return Err(Error::other(say!(
+            "{count} records are no longer cleared, which is too many to take out in place. Nothing is changed; run `lantai index` instead",
+            "有 {count} 条记录已不再放行，数量过多，无法就地撤除。未作任何改动，请改用 `lantai index` 重建"
+        )));
+    }
     let rules = generation.rules();
     let mut closures = Vec::new();
-    for address in generation.live_with_keys([FIELDS.depends_on], keys)? {
+    for address in addresses {
         let stored = generation.stored(address)?;
-        let closure = Closure::on(Ground::UNCLEARED);
-        let withheld = Withheld::new(stored.linkage(rules).keys, stored.identity(rules), closure);
-        // An indexed key is shortened, so it may be another's.
-        if stored
-            .into_record()
-            .is_some_and(|record| lapsed.contains(&record.standing.clearance))
+        // Indexed keys are shortened hashes, so the ids that the record itself stores have the last word.
+        let is_lapsed = |given| lapsed.contains(given);
+        if matches!(&stored, Stored::Record(record) if record.standing.clearances.iter().any(is_lapsed))
         {
+            let closure = Closure::on(Ground::UNCLEARED);
+            let withheld =
+                Withheld::new(stored.linkage(rules).keys, stored.identity(rules), closure);
             closures.push((withheld, Cause::MARKING));
         }
     }
@@ -85,20 +114,20 @@ pub(in crate::indexer) fn refuse_missing_folder(
 /// For a run that requires no clearance, and so publishes whatever nothing keeps back. `known` is what the index knows.
 pub(in crate::indexer) fn refuse_lost_clearances(
     known: &Guards,
-    standing: &[Clearance],
+    current: &[Clearance],
 ) -> Result<()> {
-    // The index knows of it once a run has been forced past this.
+    // A forced run records these clearances in the manifest, so this refuses only until the keeper has forced one.
     let is_unheeded = |clearance: &Clearance| {
         clearance.was_required && !known.clearances.contains(&clearance.given)
     };
-    if standing.iter().any(is_unheeded) {
+    if current.iter().any(is_unheeded) {
         return Err(Error::other(say!(
             "files were cleared under require_clearance, and that setting is gone. Nothing is changed. \
              Look for lantai.toml, or name it with --config; if it is meant to go, add --force",
             "放行文件时设有 require_clearance，现在这项设置已不存在。未作任何改动。请检查 lantai.toml，或用 --config 指定；如确要取消，请加 --force"
         )));
     }
-    let answers = standing
+    let answers = current
         .iter()
         .filter(|clearance| !clearance.scope.is_exception());
     let answered: Vec<u64> = answers.map(file_hash).collect();

@@ -30,9 +30,9 @@ pub(in crate::indexer) struct ClearedRows {
     entries: Scratch<Entry>,
     /// For each source, the values by which its rows are cleared.
     conditions: Vec<Vec<Condition>>,
-    /// The same for the tables of other files that have the very same headers, by the hash of those.
+    /// Conditions by the hash of their table's headers, so that they follow a file that is renamed.
     conditions_by_table: FxHashMap<u64, Vec<Condition>>,
-    /// Those of files that are not among the sources. Any table with the column may be such a file's next version.
+    /// The conditions of files that are not among the sources. Any table with the column may be such a file's next version.
     conditions_of_absent_files: Vec<Condition>,
 }
 
@@ -84,7 +84,7 @@ pub(super) fn conditions_met<'a>(
 /// What the clearances say of one record.
 #[derive(Default)]
 pub(in crate::indexer) struct Grant<'a> {
-    /// Those that cover it.
+    /// The clearances that cover it, the oldest first.
     pub clearances: Vec<&'a Clearance>,
     /// Whether this very row was there when one of them was given.
     pub has_seen_row: bool,
@@ -113,17 +113,18 @@ impl Grant<'_> {
             .unwrap_or(0)
     }
 
-    /// The clearance without which the record would not be public; 0 if it would be anyway.
-    pub fn relied_on(&self, is_required: bool) -> u64 {
-        let exception = self
-            .clearances
-            .iter()
-            .find(|clearance| clearance.scope.is_exception());
-        match exception {
-            Some(exception) => exception.given,
-            None if is_required || self.is_limited => self.newest(),
-            None => 0,
+    /// The clearances without which the record would not be public. Each exception may overrule a marking of its own, so
+    /// all are needed. Otherwise one is enough, and the oldest is named, so that clearing a file again changes no record.
+    pub fn relied_on(&self, is_required: bool) -> Vec<u64> {
+        let all = self.clearances.iter();
+        let exceptions = all
+            .clone()
+            .filter(|clearance| clearance.scope.is_exception());
+        let mut needed: Vec<u64> = exceptions.map(|exception| exception.given).collect();
+        if needed.is_empty() && (is_required || self.is_limited) {
+            needed.extend(all.map(|clearance| clearance.given).min());
         }
+        needed
     }
 
     /// The closed records of which the keeper has said that this one is no copy.
@@ -226,7 +227,7 @@ impl ClearedRows {
     }
 
     /// The conditions that hold for a record whose own file has none.
-    fn borrowed_conditions(&self, record: &Record) -> Cow<'_, [Condition]> {
+    fn conditions_from_other_files(&self, record: &Record) -> Cow<'_, [Condition]> {
         let table = (!self.conditions_by_table.is_empty()).then(|| record.headers_digest());
         if let Some(conditions) = table
             .flatten()
@@ -270,8 +271,8 @@ impl ClearedRows {
             .map(|entry| entry.clearance as usize)
             .chain(by_value.map(|condition| condition.clearance))
             .collect();
-        let borrowed = match own_conditions.is_empty() {
-            true => self.borrowed_conditions(record),
+        let from_other_files = match own_conditions.is_empty() {
+            true => self.conditions_from_other_files(record),
             false => Cow::default(),
         };
         Grant {
@@ -280,8 +281,8 @@ impl ClearedRows {
                 .map(|number| &self.clearances[number])
                 .collect(),
             has_seen_row: from_row_on.first().is_some_and(|entry| entry.row == row),
-            is_limited: !own_conditions.is_empty() || !borrowed.is_empty(),
-            has_chosen_value: !conditions_met(&borrowed, record).is_empty(),
+            is_limited: !own_conditions.is_empty() || !from_other_files.is_empty(),
+            has_chosen_value: !conditions_met(&from_other_files, record).is_empty(),
         }
     }
 }

@@ -3,9 +3,10 @@
 //! | File | Job |
 //! | --- | --- |
 //! | `folder` | Keeps each clearance as a file, beside the settings |
-//! | `giving` | Clears the rows of files, and takes clearances back |
+//! | `giving` | Clears the rows of files |
+//! | `taking_back` | Removes clearances |
 //! | `lookup` | Tells a build whether a row is cleared |
-//! | `guard` | Holds a generation against the clearances that stand now |
+//! | `guard` | Compares a generation with the current clearances |
 //! | `survey` | Shows a keeper what there is to clear |
 //!
 //! A row is known by a hash of all its cells. So it stays cleared in a file of another name or format, and waits for a
@@ -16,9 +17,13 @@ mod giving;
 mod guard;
 mod lookup;
 mod survey;
+mod taking_back;
 
 pub use folder::{Clearance, Clearances, Scope};
-pub use giving::{Cleared, RowAt, Rows, TakenBack};
-pub(super) use guard::{lapsed_records, refuse_lost_clearances, refuse_missing_folder};
+pub use giving::{Cleared, RowAt, Rows};
+pub(super) use guard::{
+    has_too_many_lapsed, lapsed_records, refuse_lost_clearances, refuse_missing_folder,
+};
 pub(super) use lookup::{ClearedRows, Grant};
 pub use survey::{ColumnSurvey, FileSurvey, ValueSurvey};
+pub use taking_back::TakenBack;

@@ -16,6 +16,8 @@ use crate::indexer::ledger::Ledger;
 /// A key that more records share does not identify one. Then only those that also have the closed record's title, or
 /// under a title its year, are compared.
 const MOST_NAMESAKES: usize = 256;
+/// Stands in place of a subkey, for all the records that have a key.
+const WHOLE_GROUP: u32 = u32::MAX;
 
 /// Applies the closures from candidate `first` on. Those that an index remembers count only if there is a `memory`.
 pub(super) fn close_copies(
@@ -38,7 +40,7 @@ pub(super) fn close_copies(
         }
         if closed.cause != Cause::EARLIER {
             let copies = finder.open_copies(&closed, ledger);
-            close(&closed, &copies, ledger, rules)?;
+            close(number, &copies, ledger, rules)?;
         } else if let Some(memory) = memory {
             let likeness = (
                 closed.identity.unversioned(),
@@ -61,8 +63,10 @@ pub(super) fn close_copies(
     Ok(())
 }
 
-/// For a closure that is in today's files, or is a withdrawal. Only a later version escapes the first.
-fn close(closed: &Candidate, copies: &[u32], ledger: &mut Ledger, rules: &Rules) -> Result<()> {
+/// For a closure that is in today's files, or is a withdrawal. A later version escapes a marking, but never a
+/// withdrawal.
+fn close(closed_number: u32, copies: &[u32], ledger: &mut Ledger, rules: &Rules) -> Result<()> {
+    let closed = *ledger.candidate(closed_number);
     for &number in copies {
         let copy = ledger.candidate(number);
         // A copy that is from the index is never the later one, since what closes it has only just come.
@@ -73,9 +77,11 @@ fn close(closed: &Candidate, copies: &[u32], ledger: &mut Ledger, rules: &Rules)
         let is_overruled =
             closed.cause != Cause::WITHDRAWAL && ledger.no_copies.contains(&(number, closed_key));
         if copy.state == State::PUBLIC && !is_later_version && !is_overruled {
+            let marks = copy.open_marks;
+            ledger.candidates[closed_number as usize].spend_marks(marks);
             ledger.copied.insert(closed_key);
             ledger
-                .withhold(number, closed, Cause::COPY, rules)
+                .withhold(number, &closed, Cause::COPY, rules)
                 .at(&ledger.folder)?;
         }
     }
@@ -157,8 +163,7 @@ impl<'a> CopyFinder<'a> {
                     vec![(subkey, with_subkey(subkey)), (0, with_subkey(0))]
                 }
                 Shared::Id | Shared::Code if is_too_common => vec![(subkey, with_subkey(subkey))],
-                // No year has this hash, so the whole group is not taken for that of a year.
-                _ => vec![(u32::MAX, all)],
+                _ => vec![(WHOLE_GROUP, all)],
             };
             let is_crowded = is_too_common
                 && groups

@@ -1,16 +1,17 @@
 //! A withdrawn record that has been corrected in its file, so far that it is no longer a copy of what was withdrawn.
 //!
-//! Only a row that is new to the index can be the correction, and only if the withdrawn row itself is not in the
-//! files. The rows that resemble it most join the withdrawal. That is a guess, so each is named in a warning.
+//! Only a row that is new to the index can be the correction. If the withdrawn row is still in a file, the correction is
+//! sought only in that file's copies, such as 目录(1).csv. The rows that resemble it most join the withdrawal.
+//! That is a guess, so each is named in a warning.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use lantai_schema::finding::{Finding, Rule};
 use lantai_schema::label::excerpt;
 use lantai_schema::profiles::IdSource;
 use lantai_schema::rules::Rules;
 use lantai_schema::say;
-use rustc_hash::FxHashSet;
+use rustc_hash::FxHashMap;
 
 use super::reopening::Memory;
 use crate::analysis::Key;
@@ -18,6 +19,7 @@ use crate::error::{AtPath, Result};
 use crate::identity::Identity;
 use crate::indexer::candidate::State;
 use crate::indexer::ledger::Ledger;
+use crate::indexer::newer_files::are_named_alike;
 use crate::indexer::observer::Reporter;
 use crate::indexer::withdrawal_list::Withdrawals;
 use crate::linkage::RecordKeys;
@@ -34,21 +36,24 @@ enum Resemblance {
     SameDetails,
 }
 
-/// A withdrawn record that the files no longer have as it was.
+/// A withdrawn record that some or all of the files no longer have as it was.
 struct Missing {
     /// The index of its withdrawal in the list.
     withdrawal: usize,
     identity: Identity,
     /// Whether the files have another record of that withdrawal, such as an earlier correction.
     has_successor: bool,
+    /// If a file still has the record: the numbers of the files that are named like that one, and lack it.
+    only_in_files: Option<Vec<u32>>,
 }
 
-/// In an update the withdrawn row is expected to be missing, so a new row has to resemble it more. Whether the titles
-/// are similar is asked last, since that means reading the row.
+/// `is_addition` says that the row's file only adds to the others, as an update does. The withdrawn row is not expected
+/// there, so a new row has to resemble it more. Whether the titles are similar is asked last, since that means reading
+/// the row.
 fn resemblance(
     row: &Identity,
     missing: &Missing,
-    is_update: bool,
+    is_addition: bool,
     has_similar_title: impl FnOnce() -> bool,
 ) -> Option<Resemblance> {
     let withdrawn = &missing.identity;
@@ -56,29 +61,29 @@ fn resemblance(
     let has_same_details = details.differing == 0;
     let has_same_title = row.title == withdrawn.title;
     if missing.has_successor {
-        // A row that was taken for its correction was none, if the record itself comes back.
+        // If the record itself comes back, the earlier guess at its correction was wrong, and it is withdrawn too.
         let is_back = has_same_title && has_same_details && withdrawn.codes[0] == Key::NONE;
         return is_back.then_some(Resemblance::SameTitleAndDetails);
     }
     let has_same_id = row.id == withdrawn.id && row.has_id_from(IdSource::Own);
     if has_same_id || (row.shares_a_code(withdrawn) && !row.is_of_another_fonds(withdrawn)) {
         // Lists that count from 1 use the same ids for other records.
-        let is_same = !is_update || has_same_title || has_same_details;
+        let is_same = !is_addition || has_same_title || has_same_details;
         return is_same.then_some(Resemblance::SameIdOrCode);
     }
     let is_nameless = withdrawn.is_nameless();
-    if is_update && !is_nameless {
-        return None;
+    let has_date_and_more = has_same_details && details.agreeing >= 2;
+    if is_addition && !is_nameless {
+        return (has_same_title && has_date_and_more).then_some(Resemblance::SameTitleAndDetails);
     }
     if has_same_title && has_same_details {
         return Some(Resemblance::SameTitleAndDetails);
     }
     if has_same_title {
-        let is_same = is_nameless && (!is_update || details.differing == 1);
+        let is_same = is_nameless && (!is_addition || details.differing == 1);
         return is_same.then_some(Resemblance::SameTitle);
     }
-    let has_date_and_more = has_same_details && details.agreeing >= 2;
-    let may_be_corrected = match (is_nameless, is_update) {
+    let may_be_corrected = match (is_nameless, is_addition) {
         (true, true) => has_same_details,
         (true, false) => has_same_details || (details.differing == 1 && details.agreeing > 0),
         (false, _) => has_date_and_more,
@@ -86,33 +91,75 @@ fn resemblance(
     if may_be_corrected && has_similar_title() {
         return Some(Resemblance::SimilarTitle);
     }
-    (is_nameless && !is_update && has_date_and_more).then_some(Resemblance::SameDetails)
+    (is_nameless && !is_addition && has_date_and_more).then_some(Resemblance::SameDetails)
+}
+
+/// For each withdrawn record, in the list's order, the numbers of the files that have it as it was.
+fn files_with_withdrawn(ledger: &Ledger, withdrawals: &Withdrawals) -> Vec<Vec<u32>> {
+    let mut by_id = FxHashMap::<Key, Vec<(usize, Identity)>>::default();
+    for (at, (_, record)) in withdrawals.records().enumerate() {
+        by_id
+            .entry(record.identity.id)
+            .or_default()
+            .push((at, record.identity));
+    }
+    let mut files = vec![Vec::new(); withdrawals.records().count()];
+    // A row that a new version has replaced is as good as gone.
+    for row in ledger
+        .candidates
+        .iter()
+        .filter(|row| row.state != State::SUPERSEDED)
+    {
+        for (at, withdrawn) in by_id.get(&row.identity.id).into_iter().flatten() {
+            if row.identity.is_twin_of(withdrawn) {
+                files[*at].push(row.file);
+            }
+        }
+    }
+    files
+}
+
+/// The other files that are named like one of these.
+fn copies_of_files(files: &BTreeSet<u32>, ledger: &Ledger) -> Vec<u32> {
+    let names = || {
+        files
+            .iter()
+            .filter_map(|&file| ledger.files.get(file as usize))
+    };
+    let others = (0..)
+        .zip(&ledger.files)
+        .filter(|(file, _)| !files.contains(file));
+    let copies = others.filter(|(_, other)| names().any(|name| are_named_alike(name, other)));
+    copies.map(|(file, _)| file).collect()
 }
 
 fn missing_from_files(ledger: &Ledger, withdrawals: &Withdrawals) -> Vec<Missing> {
-    let records = || {
-        withdrawals
-            .records()
-            .map(|(at, record)| (at, record.identity))
-    };
-    let wanted: FxHashSet<Key> = records().map(|(_, identity)| identity.id).collect();
-    let mut by_id = BTreeMap::<Key, Vec<Identity>>::new();
-    for identity in ledger.candidates.iter().map(|candidate| candidate.identity) {
-        if wanted.contains(&identity.id) {
-            by_id.entry(identity.id).or_default().push(identity);
+    let records: Vec<_> = withdrawals
+        .records()
+        .zip(files_with_withdrawn(ledger, withdrawals))
+        .collect();
+    let mut files_by_withdrawal = BTreeMap::<usize, BTreeSet<u32>>::new();
+    for ((withdrawal, _), files) in &records {
+        files_by_withdrawal
+            .entry(*withdrawal)
+            .or_default()
+            .extend(files);
+    }
+    let mut all_missing = Vec::new();
+    for ((withdrawal, record), files) in records {
+        let files_of_withdrawal = &files_by_withdrawal[&withdrawal];
+        let is_present = !files.is_empty();
+        let only_in_files = is_present.then(|| copies_of_files(files_of_withdrawal, ledger));
+        if !only_in_files.as_ref().is_some_and(Vec::is_empty) {
+            all_missing.push(Missing {
+                withdrawal,
+                identity: record.identity,
+                has_successor: !is_present && !files_of_withdrawal.is_empty(),
+                only_in_files,
+            });
         }
     }
-    let (present, missing): (Vec<_>, Vec<_>) = records().partition(|(_, identity)| {
-        let mut same_id = by_id.get(&identity.id).into_iter().flatten();
-        same_id.any(|other| other.is_twin_of(identity))
-    });
-    let present: FxHashSet<usize> = present.into_iter().map(|(at, _)| at).collect();
-    let missing = missing.into_iter().map(|(withdrawal, identity)| Missing {
-        withdrawal,
-        identity,
-        has_successor: present.contains(&withdrawal),
-    });
-    missing.collect()
+    all_missing
 }
 
 fn read_row(
@@ -145,13 +192,18 @@ fn resembling_rows(
             continue;
         }
         for missing in &all_missing {
+            let is_addition = match &missing.only_in_files {
+                Some(files) if !files.contains(&row.file) => continue,
+                Some(_) => true,
+                None => is_update,
+            };
             // A row that cannot be read fails the run later, when it is written.
             let has_similar_title = || {
                 let read = read_row(ledger, number, rules).ok().flatten();
                 read.is_some_and(|(_, title)| withdrawals.has_title_like(missing.withdrawal, title))
             };
             if let Some(resemblance) =
-                resemblance(&row.identity, missing, is_update, has_similar_title)
+                resemblance(&row.identity, missing, is_addition, has_similar_title)
                 && !memory.map_or(Ok(false), |memory| memory.has_public(&row.identity))?
             {
                 found
@@ -190,7 +242,10 @@ pub(super) fn follow_corrections(
     }
     for (withdrawal, mut rows) in resembling_rows(ledger, rules, withdrawals, memory)? {
         let surest = rows[0].0;
-        rows.retain(|&(resemblance, _)| resemblance == surest);
+        // An id may have passed to a neighbour, so a row that says the same as the withdrawn one is always taken too.
+        rows.retain(|&(resemblance, _)| {
+            resemblance <= surest.max(Resemblance::SameTitleAndDetails)
+        });
         if surest == Resemblance::SameDetails && rows.len() > 1 {
             continue;
         }

@@ -196,7 +196,8 @@ pub(super) fn keep_lasting_closures(ledger: &mut Ledger) {
     }
 }
 
-/// A hash of the ledger's lasting closures, whatever their order; 0 if it has none.
+/// A hash of what only the index will remember: the ledger's lasting closures, and the ids of its finding aids' components.
+/// Their order makes no difference. It is 0 if there are none.
 pub(in crate::indexer) fn closures_digest(ledger: &Ledger) -> u64 {
     let lasting = ledger.candidates.iter().filter(|candidate| {
         candidate.state == State::WITHHELD
@@ -205,5 +206,10 @@ pub(in crate::indexer) fn closures_digest(ledger: &Ledger) -> u64 {
     });
     let hashes =
         lasting.map(|candidate| xxh3_64(bytemuck::bytes_of(&candidate.identity.unversioned())));
-    hashes.fold(0, u64::wrapping_add)
+    let finding_aids = ledger
+        .candidates
+        .iter()
+        .filter(|candidate| candidate.state == State::FINDING_AID);
+    let of_finding_aids = finding_aids.map(|candidate| candidate.content.into());
+    hashes.chain(of_finding_aids).fold(0, u64::wrapping_add)
 }

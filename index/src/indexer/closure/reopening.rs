@@ -31,7 +31,7 @@ impl Memory<'_> {
     pub(super) fn reopens(self, copy: &Candidate, closed: &Candidate) -> bool {
         let closure = closed.closure;
         let has_new_mark = copy.open_marks & !closure.open_marks != 0;
-        // A clearance that was there when the record was closed has been overruled by that closure once already.
+        // Only a clearance that was given after the closure reopens the record.
         let is_cleared_since = copy.cleared_at > closure.newest_clearance;
         match closure.ground {
             Ground::DERIVED | Ground::UNCLEARED => true,

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use crate::markings::Hues;
-use crate::table::{Role, Row};
+use crate::table::{Cell, Role, Row};
 
 #[derive(Clone, Default)]
 pub(in crate::formats) struct Appearance {
@@ -18,12 +18,25 @@ pub(in crate::formats) struct Appearance {
 /// Of the rows of a sheet that have any, counted from 0.
 pub(in crate::formats) type Appearances = BTreeMap<u32, Appearance>;
 
+/// All that a sheet says outside its cells.
+#[derive(Default)]
+pub(super) struct SheetAppearance {
+    pub rows: Appearances,
+    /// Its printed headers and footers, with the codes that format them.
+    pub page_margins: Vec<String>,
+}
+
 impl Appearance {
     /// One struck cell is a correction, unless it is the one that names the record.
     pub fn strikes_out(&self, row: &Row) -> bool {
-        let columns = self.struck_columns.iter();
-        let struck = columns.filter_map(|&column| row.cells.get(column as usize));
-        let struck: Vec<_> = struck.filter(|cell| !cell.value.is_empty()).collect();
+        let is_struck = |(column, cell): &(u32, &Cell)| {
+            self.struck_columns.contains(column) && !cell.value.is_empty()
+        };
+        let struck: Vec<&Cell> = (0..)
+            .zip(&row.cells)
+            .filter(is_struck)
+            .map(|(_, cell)| cell)
+            .collect();
         let names_the_record = |role| matches!(role, Role::Title | Role::ReferenceCode | Role::Id);
         struck.iter().any(|cell| names_the_record(cell.role()))
             || struck.len() * 2 > row.filled().count()

@@ -1,14 +1,16 @@
-//! What calamine does not report of an XLS workbook: its hidden rows, struck cells and comments.
+//! What calamine does not report of an XLS workbook: its hidden rows, struck cells, comments, and printed header and footer.
 //!
 //! The file is a list of records, as [MS-XLS] describes them: the workbook's own, and then those of each sheet.
 
 use std::collections::BTreeMap;
 use std::io::{Cursor, Read};
 
-use super::appearance::Appearances;
+use super::appearance::{Appearances, SheetAppearance};
 
 const FORMULA: u16 = 0x0006;
 const END: u16 = 0x000a;
+const PAGE_HEADER: u16 = 0x0014;
+const PAGE_FOOTER: u16 = 0x0015;
 const NOTE: u16 = 0x001c;
 const FONT: u16 = 0x0031;
 const CONTINUE: u16 = 0x003c;
@@ -61,7 +63,7 @@ fn struck_formats(stream: &[u8]) -> Vec<bool> {
     of_kind(CELL_FORMAT).map(is_struck).collect()
 }
 
-/// A piece of a comment. Its first byte says whether a character has two bytes or one.
+/// A text, or a piece of one. Its first byte says whether a character has two bytes or one.
 fn characters(piece: &[u8]) -> Vec<u16> {
     match piece.split_first() {
         Some((0, narrow)) => narrow.iter().map(|&byte| byte.into()).collect(),
@@ -70,8 +72,9 @@ fn characters(piece: &[u8]) -> Vec<u16> {
     }
 }
 
-fn read_sheet(stream: &[u8], struck_formats: &[bool]) -> Appearances {
+fn read_sheet(stream: &[u8], struck_formats: &[bool]) -> SheetAppearance {
     const HIDDEN: u16 = 0x20;
+    let mut page_margins = Vec::new();
     let mut appearances = Appearances::new();
     // A comment is a drawn object. Its text follows the object, and a note later ties the object to its cell.
     let mut texts = BTreeMap::<u16, Vec<u16>>::new();
@@ -93,6 +96,10 @@ fn read_sheet(stream: &[u8], struck_formats: &[bool]) -> Appearances {
                     .struck_columns
                     .push(column);
             }
+            PAGE_HEADER | PAGE_FOOTER => {
+                let after_length = data.get(2..).unwrap_or_default();
+                page_margins.push(String::from_utf16_lossy(&characters(after_length)));
+            }
             OBJECT => object = word(data, 6),
             OBJECT_TEXT => characters_to_come = word(data, 10).into(),
             CONTINUE if characters_to_come > 0 => {
@@ -108,7 +115,10 @@ fn read_sheet(stream: &[u8], struck_formats: &[bool]) -> Appearances {
             _ => {}
         }
     }
-    appearances
+    SheetAppearance {
+        rows: appearances,
+        page_margins,
+    }
 }
 
 pub(super) struct BinaryWorkbook {
@@ -139,7 +149,7 @@ impl BinaryWorkbook {
         })
     }
 
-    pub fn appearances(&self, sheet: usize) -> Appearances {
+    pub fn appearance(&self, sheet: usize) -> SheetAppearance {
         let stream = self
             .sheet_starts
             .get(sheet)
@@ -161,13 +171,13 @@ mod tests {
         #[test]
         fn records_of_any_length_give_no_more_rows_than_there_are_records(
             written in prop::collection::vec((
-                prop::sample::select(&[ROW, LABEL, OBJECT, OBJECT_TEXT, CONTINUE, NOTE, FONT, CELL_FORMAT, START, END][..]),
+                prop::sample::select(&[ROW, LABEL, OBJECT, OBJECT_TEXT, CONTINUE, NOTE, PAGE_HEADER, FONT, CELL_FORMAT, START, END][..]),
                 prop::collection::vec(any::<u8>(), 0..16),
             ), 0..12),
         ) {
             let framed = |(kind, data): &(u16, Vec<u8>)| [&kind.to_le_bytes()[..], &[data.len() as u8, 0], data].concat();
             let stream: Vec<u8> = written.iter().flat_map(framed).collect();
-            prop_assert!(read_sheet(&stream, &struck_formats(&stream)).len() <= written.len());
+            prop_assert!(read_sheet(&stream, &struck_formats(&stream)).rows.len() <= written.len());
         }
     }
 }

@@ -5,8 +5,9 @@
 use std::collections::BTreeSet;
 
 use super::appearance::Appearance;
+use super::notes_sheet::Notes;
 use crate::formats::{Item, Sink, Stop};
-use crate::label::{Message, excerpt};
+use crate::label::{Label, Message, excerpt};
 use crate::marking::Marking;
 use crate::markings::{ColumnShapes, Hues, Legend, Palette, comment_cell, format_cell, judge};
 use crate::profile::Profile;
@@ -37,12 +38,8 @@ fn add_if_it_withholds(cell: Cell, row: &mut Row, policy: &AccessPolicy) {
     }
 }
 
-fn set_apart(how: &str) -> Message {
-    let in_english = if how == HIDDEN {
-        "hidden"
-    } else {
-        "struck through"
-    };
+fn set_apart(how: Label) -> Message {
+    let (in_english, how) = (how.en, how.zh);
     say!(
         "some rows are {in_english}, and are read as the others are; delete them if they are not for the public",
         "部分行有“{how}”格式，仍照常读取；如不宜公开，请删除这些行"
@@ -59,8 +56,15 @@ fn unclear_marks(marking: &Marking) -> Message {
     )
 }
 
-const HIDDEN: &str = "隐藏";
-const STRUCK: &str = "删除线";
+/// The Chinese names are also the values by which the settings name these doubts.
+const HIDDEN: Label = Label {
+    zh: "隐藏",
+    en: "hidden",
+};
+const STRUCK: Label = Label {
+    zh: "删除线",
+    en: "struck through",
+};
 
 impl Doubts {
     pub fn add_legend(&mut self, legend: Legend) -> Result<(), Stop> {
@@ -79,6 +83,12 @@ impl Doubts {
         Ok(())
     }
 
+    pub fn add_notes(&mut self, notes: &Notes) -> Result<(), Stop> {
+        self.shapes.legend = notes.code_legend.clone();
+        let mut legends = notes.colour_legends.iter().cloned();
+        legends.try_for_each(|legend| self.add_legend(legend))
+    }
+
     /// Gives a row what its own appearance says, as soon as it is read.
     pub fn read_appearance(
         &mut self,
@@ -93,8 +103,8 @@ impl Doubts {
         ];
         for (how, _) in ways.into_iter().filter(|(_, is_so)| *is_so) {
             if is_archival(row) {
-                add_if_it_withholds(format_cell(how), row, policy);
-            } else if self.warned_of.insert(how.into()) {
+                add_if_it_withholds(format_cell(how.zh), row, policy);
+            } else if self.warned_of.insert(how.zh.into()) {
                 sink.notice(set_apart(how))?;
             }
         }

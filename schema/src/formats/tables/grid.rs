@@ -4,8 +4,10 @@ use std::sync::Arc;
 
 use calamine::Dimensions;
 
-use super::appearance::{Appearance, Appearances};
+use super::appearance::{Appearance, SheetAppearance};
 use super::merges::Merges;
+use super::notes_sheet::Notes;
+use super::page_margin::printed_lines;
 use super::sheet::{Cells, Sheet};
 use crate::finding::Position;
 use crate::formats::{Item, LARGEST_RECORD, Sink, Stop};
@@ -32,8 +34,17 @@ impl Grid {
         self.merges.add(cell, cell.0.saturating_add(rows));
     }
 
-    pub fn set_appearances(&mut self, appearances: Appearances) {
-        self.sheet.appearances = appearances;
+    pub(super) fn set_appearance(&mut self, appearance: SheetAppearance, sink: &Sink<'_>) {
+        self.sheet.appearances = appearance.rows;
+        for margin in &appearance.page_margins {
+            for line in printed_lines(margin) {
+                self.sheet.add_page_margin(&line, sink);
+            }
+        }
+    }
+
+    pub(super) fn add_notes(&mut self, notes: &Notes) -> Result<(), Stop> {
+        self.sheet.add_notes(notes)
     }
 
     /// That of a row that has not ended yet, counted from 0.

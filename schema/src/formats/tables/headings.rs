@@ -24,7 +24,7 @@ const NOTE_LEADS: [&str; 6] = ["注", "备注", "附注", "说明", "note", "*"]
 
 #[derive(Default)]
 pub(super) struct Headings {
-    /// From the name of the sheet. Nothing inside the sheet lifts it.
+    /// From the name of the sheet, or its printed header or footer. Nothing inside the sheet lifts it.
     pub name: Option<Cell>,
     /// From the table's title. Only another title lifts it.
     title: Slot,

@@ -5,7 +5,7 @@ use super::header_parts::{is_ruled_out, key_by_parts};
 use super::keys::{LONGEST_HEADER, keys_of, read_in_context};
 use super::votes::{is_date, mostly, vote};
 use crate::label::{Label, Message, excerpt};
-use crate::markings::is_about_access;
+use crate::markings::{is_about_access, is_heading_column};
 use crate::personal::is_personal_header;
 use crate::profile::Profile;
 use crate::rules::Rules;
@@ -78,6 +78,7 @@ impl Layout {
                 })
                 .or_else(|| access_column(cell))
                 .or_else(|| Table::private_column().filter(|_| is_personal_header(cell)))
+                .filter(|column| !is_heading_column(column))
         };
         let mut columns: Vec<_> = keys.iter().zip(cells).map(column).collect();
         let is_named =

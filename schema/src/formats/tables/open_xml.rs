@@ -1,39 +1,28 @@
-//! What calamine does not report of an XLSX sheet: its hidden rows and its comments.
+//! The parts of an XLSX file, read for what calamine does not report of its sheets.
 
 use std::io::{BufReader, Cursor};
+use std::rc::Rc;
 
-use quick_xml::events::{BytesStart, Event};
+use quick_xml::events::Event;
 use zip::ZipArchive;
 
-use super::appearance::Appearances;
+use super::appearance::{Appearances, SheetAppearance};
 use super::inspection::damaged;
+use super::open_xml_sheet::{SheetReader, row_of};
+use super::rich_text::RichText;
 use super::xml_events::{local_attribute, text_of};
 use crate::formats::Stop;
 
-pub(super) struct Package<'a>(ZipArchive<Cursor<&'a [u8]>>);
+pub(super) struct Package<'a> {
+    archive: ZipArchive<Cursor<&'a [u8]>>,
+    struck_strings: Rc<[bool]>,
+}
 
 struct Relationship {
     id: String,
     kind: String,
     /// The name of the part in the archive.
     target: String,
-}
-
-/// The row of a cell such as `B4`, or of a row's own number, counted from 0.
-fn row_of(reference: &str) -> Option<u32> {
-    let digits = reference.trim_start_matches(|c: char| !c.is_ascii_digit());
-    let digits = digits.split(':').next()?;
-    digits.parse::<u32>().ok()?.checked_sub(1)
-}
-
-fn is_hidden(row: &BytesStart<'_>) -> bool {
-    let has_no_height =
-        local_attribute(row, "ht").is_some_and(|height| height.parse() == Ok(0.0f64));
-    has_no_height
-        || matches!(
-            local_attribute(row, "hidden").as_deref(),
-            Some("1" | "true")
-        )
 }
 
 /// The part that a relationship's target names, from a part in this folder.
@@ -54,24 +43,27 @@ fn resolve(folder: &str, target: &str) -> String {
 
 impl<'a> Package<'a> {
     pub fn open(bytes: &'a [u8]) -> Result<Self, Stop> {
-        ZipArchive::new(Cursor::new(bytes))
-            .map(Package)
-            .map_err(damaged)
+        let mut package = Package {
+            archive: ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?,
+            struck_strings: Rc::default(),
+        };
+        package.struck_strings = package.find_struck_strings()?.into();
+        Ok(package)
     }
 
     /// Visits each event of a part. A part that is not there has none.
     fn walk(&mut self, part: &str, mut visit: impl FnMut(&Event<'_>)) -> Result<(), Stop> {
-        let exact = self.0.index_for_name(part);
-        let count = self.0.len();
+        let exact = self.archive.index_for_name(part);
+        let count = self.archive.len();
         // Programs disagree on the case of these names.
         let is_it = |&index: &usize| {
-            let found = self.0.by_index_raw(index);
+            let found = self.archive.by_index_raw(index);
             found.is_ok_and(|found| found.name_raw().eq_ignore_ascii_case(part.as_bytes()))
         };
         let Some(index) = exact.or_else(|| (0..count).find(is_it)) else {
             return Ok(());
         };
-        let content = self.0.by_index(index).map_err(damaged)?;
+        let content = self.archive.by_index(index).map_err(damaged)?;
         let mut reader = quick_xml::Reader::from_reader(BufReader::new(content));
         reader.config_mut().expand_empty_elements = true;
         reader.config_mut().check_end_names = false;
@@ -119,27 +111,30 @@ impl<'a> Package<'a> {
         Ok(parts)
     }
 
-    pub fn appearances(&mut self, sheet_part: &str) -> Result<Appearances, Stop> {
-        let mut appearances = Appearances::new();
-        let mut next_row = 0u32;
-        self.walk(sheet_part, |event| match event {
-            Event::Start(element) if element.local_name().as_ref() == "row" => {
-                let row = local_attribute(element, "r").and_then(|number| row_of(&number));
-                let row = row.unwrap_or(next_row);
-                next_row = row.saturating_add(1);
-                if is_hidden(element) {
-                    appearances.entry(row).or_default().is_hidden = true;
-                }
+    /// For each shared string, whether it is struck through.
+    fn find_struck_strings(&mut self) -> Result<Vec<bool>, Stop> {
+        let mut are_struck = Vec::new();
+        let mut string = RichText::default();
+        self.walk("xl/sharedStrings.xml", |event| match event {
+            Event::End(element) if element.local_name().as_ref() == "si" => {
+                are_struck.push(std::mem::take(&mut string).is_struck());
             }
-            _ => {}
+            event => string.read(event),
         })?;
+        Ok(are_struck)
+    }
+
+    pub fn appearance(&mut self, sheet_part: &str) -> Result<SheetAppearance, Stop> {
+        let mut reader = SheetReader::new(self.struck_strings.clone());
+        self.walk(sheet_part, |event| reader.read(event))?;
+        let mut sheet = reader.sheet;
         for Relationship { kind, target, .. } in self.relationships(sheet_part)? {
             // A threaded comment has a copy among these, for older programs.
             if kind.ends_with("/comments") {
-                self.add_comments(&target, &mut appearances)?;
+                self.add_comments(&target, &mut sheet.rows)?;
             }
         }
-        Ok(appearances)
+        Ok(sheet)
     }
 
     fn add_comments(&mut self, part: &str, appearances: &mut Appearances) -> Result<(), Stop> {

@@ -7,6 +7,7 @@ use super::form::FormLine;
 use super::header::{Header, filled, find_header};
 use super::headings::Headings;
 use super::layout::Layout;
+use super::notes_sheet::Notes;
 use super::pending::Pending;
 use super::remark::{is_remark, points_at_rows};
 use super::{WIDEST, no_title_column};
@@ -21,7 +22,7 @@ use crate::text::is_invisible;
 use crate::verdict::Verdict;
 
 /// How many filled rows are searched for the header.
-const TOP_ROWS: usize = 60;
+pub(super) const TOP_ROWS: usize = 60;
 
 /// How rows of Lantai's own reports start.
 const REPORT_ROWS: [[&str; 2]; 4] = [
@@ -66,6 +67,17 @@ impl Sheet {
         let mut sheet = Sheet::default();
         sheet.headings.name = closing_name(name, sink.options.rules.access());
         sheet
+    }
+
+    pub fn add_notes(&mut self, notes: &Notes) -> Result<(), Stop> {
+        self.pending.doubts.add_notes(notes)
+    }
+
+    /// A printed header or footer stands on every page, so it closes the whole sheet as its name would.
+    pub fn add_page_margin(&mut self, line: &str, sink: &Sink<'_>) {
+        if self.headings.name.is_none() {
+            self.headings.name = closing_name(line, sink.options.rules.access());
+        }
     }
 
     /// Reports a row that cannot be read, in its place among the others.

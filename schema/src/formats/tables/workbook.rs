@@ -1,18 +1,22 @@
 //! XLSX, XLS and ODS. Every visible sheet that has a table is read.
 
+use std::collections::BTreeMap;
 use std::io::{Cursor, Read};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use calamine::{DataRef, Reader, SheetType, SheetVisible, Sheets, Style};
+use calamine::{Data, DataRef, Reader, SheetType, SheetVisible, Sheets, Style};
 
-use super::appearance::Appearances;
+use super::WIDEST;
+use super::appearance::SheetAppearance;
 use super::binary_workbook::BinaryWorkbook;
 use super::grid::{self, Grid};
 use super::inspection::{damaged, inspect, too_large};
+use super::notes_sheet::Notes;
 use super::number_format::Shown;
 use super::open_document::Survey;
 use super::open_xml::Package;
-use crate::formats::{Sink, Stop};
+use super::sheet::TOP_ROWS;
+use crate::formats::{LARGEST_RECORD, Sink, Stop};
 use crate::markings::Hues;
 
 const LARGEST_FILE: u64 = 256 << 20;
@@ -62,17 +66,18 @@ impl<'a> AppearanceSource<'a> {
         })
     }
 
-    fn of_sheet(&mut self, index: usize) -> Result<Appearances, Stop> {
+    fn of_sheet(&mut self, index: usize) -> Result<SheetAppearance, Stop> {
         Ok(match self {
             AppearanceSource::OpenXml(package, parts) => {
-                package.appearances(parts.get(index).map_or("", String::as_str))?
+                package.appearance(parts.get(index).map_or("", String::as_str))?
             }
-            AppearanceSource::Binary(workbook) => workbook.appearances(index),
+            AppearanceSource::Binary(workbook) => workbook.appearance(index),
             AppearanceSource::Surveys(surveys) => {
-                let survey = surveys.get(index);
-                survey
-                    .map(|survey| survey.appearances.clone())
-                    .unwrap_or_default()
+                let rows = surveys.get(index).map(|survey| survey.appearances.clone());
+                SheetAppearance {
+                    rows: rows.unwrap_or_default(),
+                    page_margins: Vec::new(),
+                }
             }
         })
     }
@@ -128,6 +133,7 @@ fn read_sheets(
     sink: &mut Sink<'_>,
 ) -> Result<(), Stop> {
     let mut appearances = AppearanceSource::of(&workbook, bytes, surveys)?;
+    let notes = read_notes(&mut workbook, sink)?;
     let mut sheets = grid::Sheets::new(sink);
     let has_late_epoch = match &workbook {
         Sheets::Xlsx(workbook) => workbook.has_1904_epoch(),
@@ -157,13 +163,57 @@ fn read_sheets(
                     .unwrap_or_default(),
             };
             grid.set_merges(&merges);
-            grid.set_appearances(appearances.of_sheet(index)?);
+            grid.set_appearance(appearances.of_sheet(index)?, sink);
+            grid.add_notes(&notes)?;
             grid.set_late_epoch(has_late_epoch);
             let outcome = read_cells(&mut workbook, name, &mut grid, sink);
             sheets.end(outcome.map(|()| grid), sink)?;
         }
     }
     sheets.finish(sink)
+}
+
+/// Notes often come after the sheets that they explain, so they are read first.
+fn read_notes(workbook: &mut Workbook<'_>, sink: &Sink<'_>) -> Result<Notes, Stop> {
+    let mut notes = Notes::default();
+    let mut sheets = workbook.sheets_metadata().to_vec();
+    sheets.retain(|about| {
+        about.visible == SheetVisible::Visible && about.typ == SheetType::WorkSheet
+    });
+    if sheets.len() > 1 {
+        for about in sheets {
+            notes.read(&top_rows(workbook, &about.name)?, sink);
+        }
+    }
+    Ok(notes)
+}
+
+/// A sheet's first filled rows, as far as a header is sought.
+fn top_rows(workbook: &mut Workbook<'_>, name: &str) -> Result<Vec<Vec<String>>, Stop> {
+    let mut rows = BTreeMap::<u32, Vec<String>>::new();
+    let mut bytes = 0;
+    let mut add_and_go_on = |(row, column): (u32, u32), value: &Data| {
+        let text = Shown::AsStored.text(value);
+        bytes += text.len();
+        let column = column as usize;
+        if !text.trim().is_empty() && column < WIDEST {
+            let cells = rows.entry(row).or_default();
+            cells.resize(cells.len().max(column + 1), String::new());
+            cells[column] = text.trim().into();
+        }
+        rows.len() <= TOP_ROWS && bytes <= LARGEST_RECORD
+    };
+    if let Sheets::Xlsx(workbook) = workbook {
+        let mut cells = workbook.worksheet_cells_reader(name).map_err(damaged)?;
+        while let Some(cell) = cells.next_cell().map_err(damaged)?
+            && add_and_go_on(cell.get_position(), &cell.get_value().clone().into())
+        {}
+    } else {
+        let range = workbook.worksheet_range(name).map_err(damaged)?;
+        let mut cells = range.used_cells();
+        cells.all(|(row, column, value)| add_and_go_on((row as u32, column as u32), value));
+    }
+    Ok(rows.into_values().collect())
 }
 
 fn read_cells(

@@ -1,5 +1,6 @@
 //! Reading the attributes and the text of a workbook's XML parts.
 
+use quick_xml::escape::resolve_xml_entity;
 use quick_xml::events::{BytesStart, Event};
 
 /// An attribute by its name without the prefix, which each program chooses for itself.
@@ -17,7 +18,8 @@ pub(super) fn text_of(event: &Event<'_>) -> Option<String> {
         Event::CData(text) => Some(text.xml10_content().into_owned()),
         Event::GeneralRef(reference) => {
             let character = reference.resolve_char_ref().ok().flatten();
-            Some(character.unwrap_or(' ').into())
+            let named = resolve_xml_entity(reference).map(String::from);
+            character.map(String::from).or(named)
         }
         _ => None,
     }

@@ -1,0 +1,93 @@
+//! Files that are corrected copies of others, as 目录(1).csv may be of 目录.csv.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+use std::time::SystemTime;
+
+use lantai_schema::formats::Source;
+use lantai_schema::label::Message;
+use lantai_schema::say;
+
+use super::candidate::State;
+use super::ledger::Ledger;
+use super::summary::from_files;
+
+/// When a file was saved, and under what name.
+pub(super) struct FileAge {
+    pub modified: Option<SystemTime>,
+    name: String,
+}
+
+impl FileAge {
+    pub fn of(source: &Source) -> Self {
+        let metadata = source.path().and_then(|path| path.metadata().ok());
+        FileAge {
+            modified: metadata.and_then(|metadata| metadata.modified().ok()),
+            name: source.name(),
+        }
+    }
+
+    pub fn is_named_like(&self, other: &FileAge) -> bool {
+        are_named_alike(&self.name, &other.name)
+    }
+}
+
+/// As 目录(1) and 目录 - 副本 are named after 目录.
+pub(super) fn are_named_alike(first: &str, second: &str) -> bool {
+    let [first, second] = [first, second].map(|name| {
+        let stem = Path::new(name).file_stem();
+        stem.and_then(|stem| stem.to_str()).unwrap_or_default()
+    });
+    let ending = first.strip_prefix(second).or(second.strip_prefix(first));
+    // 卷12 is no copy of 卷1.
+    ending.is_some_and(|ending| {
+        let ending = ending.trim_start_matches([' ', '-', '_']);
+        !ending.starts_with(char::is_numeric)
+    })
+}
+
+/// What became of the records of one file.
+#[derive(Default)]
+struct Fate {
+    public: u64,
+    /// For each newer file, how many of them it has replaced.
+    replaced_by: BTreeMap<usize, u64>,
+}
+
+/// Names each file that a newer one has mostly replaced, and that still has public records of its own. The keeper may
+/// have deleted those from the newer file, or corrected them beyond recognition. `ages` has one for each source.
+pub(super) fn outdated_file_notices(ledger: &Ledger, ages: &[FileAge]) -> Vec<Message> {
+    let source_of = |file: u32| {
+        let source = ledger.sources_of_files.get(file as usize).copied();
+        source.filter(|&source| source < ages.len())
+    };
+    let mut fates = BTreeMap::<usize, Fate>::new();
+    for record in from_files(ledger) {
+        let Some(source) = source_of(record.file) else {
+            continue;
+        };
+        let fate = fates.entry(source).or_default();
+        fate.public += u64::from(record.state == State::PUBLIC);
+        if record.state == State::SUPERSEDED
+            && let Some(newer) = source_of(ledger.candidate(record.successor).file)
+            && ages[newer].modified > ages[source].modified
+        {
+            *fate.replaced_by.entry(newer).or_default() += 1;
+        }
+    }
+    let notice = |(
+        source,
+        Fate {
+            public,
+            replaced_by,
+        },
+    )| {
+        let (newer, replaced) = replaced_by.into_iter().max_by_key(|&(_, count)| count)?;
+        let [older, newer] = [source, newer].map(|source: usize| &ages[source].name);
+        (public > 0 && replaced >= public).then(|| say!(
+            "{newer} looks like a newer copy of {older}, but records that only the older file has are still public ({public}). If it is replaced, remove it.",
+            "{newer} 像是 {older} 的新版，但只在旧文件中的 {public} 条记录仍然公开。如旧文件已作废，请将其移除。"
+        ))
+    };
+    fates.into_iter().filter_map(notice).collect()
+}

@@ -1,0 +1,85 @@
+//! The losses for which a rebuild is refused unless it is forced: of most records, or of settings that withheld some.
+
+use lantai_schema::say;
+
+use super::clearance::{Clearance, Clearances, refuse_lost_clearances};
+use super::summary::Counts;
+use crate::error::{Error, Result};
+use crate::generations::Manifest;
+use crate::settings::Settings;
+
+/// An index of fewer records may shrink as it likes.
+const GUARDED_FROM: u64 = 1000;
+
+/// The refusals that the options let a build go past.
+pub(super) struct Losses {
+    pub are_accepted: bool,
+    pub accepted: Vec<Error>,
+}
+
+impl Losses {
+    pub fn guard(&mut self, refusal: Result<()>) -> Result<()> {
+        match refusal {
+            Err(loss) if self.are_accepted => self.accepted.push(loss),
+            outcome => outcome?,
+        }
+        Ok(())
+    }
+}
+
+pub(super) fn refuse_heavy_loss(
+    counts: Counts,
+    old: &Manifest,
+    folder: Option<&Clearances>,
+    current: &[Clearance],
+) -> Result<()> {
+    // Records that wait because the keeper has just taken a clearance back, or turned clearance on, are meant to go.
+    let has_folder = folder.is_some_and(|clearances| clearances.folder().exists());
+    let is_narrowed = old.guards.lapsed(current).next().is_some()
+        || !old.settings.rules.access().require_clearance;
+    let meant_to_go = if has_folder && is_narrowed {
+        counts.uncleared
+    } else {
+        0
+    };
+    let before = old.records;
+    let after = counts.indexed;
+    if before < GUARDED_FROM || (after + meant_to_go) * 2 >= before {
+        return Ok(());
+    }
+    Err(Error::other(match counts.uncleared {
+        0 => say!(
+            "the index has {before} records and would be left with {after}, so it is unchanged; if that is meant, add --force",
+            "现有索引有 {before} 条记录，重建后将只剩 {after} 条，因此未作改动；如确有此意，请加 --force"
+        ),
+        waiting => say!(
+            "the index has {before} records and would be left with {after}, since {waiting} wait for clearance, so it is unchanged; \
+             clear them with `lantai clear`, or if that is meant, add --force",
+            "现有索引有 {before} 条记录，因 {waiting} 条尚未放行，重建后将只剩 {after} 条，因此未作改动；请用 `lantai clear` 放行，如确有此意，请加 --force"
+        ),
+    }))
+}
+
+/// A settings file that was renamed, or a task that starts in another folder, must not publish what they kept back.
+pub(super) fn refuse_lost_safeguards(
+    old: Option<&Manifest>,
+    settings: &Settings,
+    current: &[Clearance],
+) -> Result<()> {
+    let missing = old.map(|old| old.settings.rules.safeguards_missing_from(&settings.rules));
+    let missing = missing.unwrap_or_default().join("; ");
+    if !missing.is_empty() {
+        return Err(Error::other(say!(
+            "the index was built with settings that kept something from the public, and these are gone: {missing}. It is \
+             unchanged. Look for lantai.toml, or name it with --config; if they are meant to go, add --force",
+            "现有索引建立时所用的下列保密设置已不存在：{missing}。索引未作改动。请检查 lantai.toml，或用 --config 指定；如确要取消，请加 --force"
+        )));
+    }
+    if settings.is_for_staff || settings.rules.access().require_clearance {
+        return Ok(());
+    }
+    refuse_lost_clearances(
+        &old.map(|old| old.guards.clone()).unwrap_or_default(),
+        current,
+    )
+}
