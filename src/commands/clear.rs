@@ -161,10 +161,20 @@ fn take_back(
     if !file.access.require_clearance {
         tell(not_required().get(common.lang()));
     }
-    let conclusion = say!(
-        "Taken back. This takes effect at the next `lantai index` or `lantai update`.",
-        "已收回，下次运行 `lantai index` 或 `lantai update` 时生效。"
-    );
+    let kept_rows_back = |clearance: &Clearance| matches!(clearance.scope, Scope::Where { .. });
+    let conclusion = match !file.access.require_clearance
+        && taken.clearances.iter().any(kept_rows_back)
+    {
+        true => say!(
+            "Taken back. The rows that it kept back could now be published, so the next run is refused until you clear the files again, \
+             require clearance, or add --force.",
+            "已收回。原先因此不公开的行有可能随之公开，所以在重新放行、启用 require_clearance 或加 --force 之前，不能更新索引。"
+        ),
+        false => say!(
+            "Taken back. This takes effect at the next `lantai index` or `lantai update`.",
+            "已收回，下次运行 `lantai index` 或 `lantai update` 时生效。"
+        ),
+    };
     Ok((taken.clearances, conclusion))
 }
 

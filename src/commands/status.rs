@@ -4,21 +4,36 @@ use std::io::{self, Write};
 
 use anyhow::Result;
 use lantai_index::generations::{self, Status};
-use lantai_index::indexer::{roll_back, verify_withdrawals};
+use lantai_index::indexer::{Clearances, roll_back, verify_withdrawals};
 use lantai_index::location::Location;
 use lantai_schema::say;
 
 use super::Outcome;
 use crate::arguments::Common;
+use crate::console::tell;
 
 pub fn run(verify: bool, common: &Common) -> Result<Outcome> {
     let file = super::lenient_settings(common)?;
     let location = super::locate(&file, common)?;
     if verify {
         verify_withdrawals(&location)?;
-        file.clearances().verify()?;
+        verify_clearances(&file.clearances(), &location, common)?;
     }
     print(&location, verify, common)
+}
+
+/// A machine that only serves has no clearances, so a missing folder is told of and is no failure.
+fn verify_clearances(clearances: &Clearances, location: &Location, common: &Common) -> Result<()> {
+    let status = location.status(false)?;
+    if status.requires_clearance && status.records > 0 && !clearances.folder().exists() {
+        let folder = clearances.folder().display();
+        let notice = say!(
+            "The folder of clearances, {folder}, is not there. A server needs none, but a rebuild here would publish nothing.",
+            "找不到放行记录文件夹 {folder}。仅提供检索服务不需要它，但在此重建索引将不公开任何记录。"
+        );
+        tell(notice.get(common.lang()));
+    }
+    Ok(clearances.verify()?)
 }
 
 fn print(location: &Location, verify: bool, common: &Common) -> Result<Outcome> {

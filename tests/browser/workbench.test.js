@@ -100,9 +100,10 @@ test("the keeper is asked what the public may see, and ticks values with their t
   await column.locator("summary").click();
   assert.match(await column.locator("li", { hasText: "丑" }).innerText(), /1\s+查抄私宅的清单/);
   await column.getByLabel("子").check();
+  await column.getByLabel("寅").check();
   await look("clearance");
   await press(button("只公开勾选的", column));
-  assert.match(await page.textContent(".file .facts"), /已放行 3/);
+  assert.match(await page.textContent(".file .facts"), /已放行 4/);
 });
 
 test("a doubt is settled with its record in view", async () => {

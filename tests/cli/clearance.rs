@@ -89,6 +89,34 @@ fn a_rollback_keeps_no_uncleared_record_in_the_generation_that_it_leaves() {
 }
 
 #[test]
+fn a_cleared_blank_does_not_clear_a_row_whose_column_is_dropped() {
+    for how in ["--all", "--where 类="] {
+        let scratch = Scratch::with(&[REQUIRED, ("list.csv", "档号,题名,类\nA-1,甲,")]);
+        scratch.run(&format!("clear list.csv {how}")).exits(0);
+        let widened = "序号,档号,题名,类,备注\n1,A-1,甲,,";
+        assert_eq!(scratch.titles_after("list.csv", widened), "甲");
+        assert_eq!(scratch.titles_after("list.csv", "档号,题名\nA-1,甲"), "");
+    }
+}
+
+#[test]
+fn a_later_file_that_is_not_cleared_withholds_what_has_lost_its_chosen_value() {
+    let scratch = Scratch::with(&[
+        REQUIRED,
+        ("11.csv", "档号,题名,页数,类\nA-1,开,1,甲\nA-2,闭,1,甲"),
+        ("12.csv", "档号,题名,页数,类\nA-1,开,2,甲\nA-2,闭,1,乙"),
+    ]);
+    scratch.run("clear 11.csv --where 类=甲").exits(0);
+    scratch
+        .run("index 11.csv 12.csv")
+        .exits(0)
+        .says("Rows of 12.csv are not cleared");
+    assert_eq!(scratch.titles(), "开");
+    fs::remove_dir_all(scratch.path("lantai-clearances")).unwrap();
+    scratch.run("status --verify").exits(0).says("is not there");
+}
+
+#[test]
 fn without_clearance_a_run_says_what_went_out_unmarked() {
     let scratch = Scratch::with(&[
         ("list.csv", LIST),

@@ -108,6 +108,31 @@ fn a_withdrawal_reaches_a_correction_in_a_copy_of_its_file() {
 }
 
 #[test]
+fn a_withdrawal_follows_its_row_to_a_new_code() {
+    const HEADERS: &str = "档号,题名,责任者,日期";
+    for (command, rows) in [
+        ("index", "A-1,补入件,县委,1950\nA-2,闭,公安局,1952"),
+        ("update", "A-10,闭,公安局,1952"),
+    ] {
+        let scratch = Scratch::indexed(&format!("{HEADERS}\nA-1,闭,公安局,1952"));
+        scratch.run("withdraw A-1").exits(0);
+        scratch.write("next.csv", format!("{HEADERS}\n{rows}\nB-1,开,县委,1950"));
+        scratch.run(&format!("{command} next.csv")).exits(0);
+        assert_eq!(scratch.titles(), "开", "{command}");
+    }
+}
+
+#[test]
+fn a_reopened_record_is_named() {
+    let scratch = Scratch::indexed("档号,题名,密级\nA-7,甲,机密");
+    scratch.write("next.csv", "档号,题名,密级\nA-7,甲,公开");
+    scratch
+        .run("update next.csv")
+        .exits(0)
+        .says("now public: A-7");
+}
+
+#[test]
 fn a_file_that_a_newer_one_has_mostly_replaced_is_named() {
     let scratch = Scratch::with(&[
         ("lantai.toml", "[input]\nnewer_files_win = true"),

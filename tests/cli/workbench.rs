@@ -286,6 +286,34 @@ fn a_new_catalogue_asks_first_and_its_newer_file_wins() {
 }
 
 #[test]
+fn to_settle_a_doubt_does_not_clear_a_value_that_was_left_unticked() {
+    let scratch = Scratch::with(&[]);
+    let workbench = Workbench::open(&scratch);
+    workbench.send(
+        "PUT",
+        "upload?name=a.csv",
+        "题名,密级,类\n开,待定,甲\n闭,待定,乙",
+    );
+    scratch
+        .run("clear lantai-files/a.csv --where 类=甲")
+        .exits(0);
+    workbench.answer("withheld", "overrule", "reason=0&reach=0");
+    workbench.publish("");
+    assert_eq!(scratch.titles(), "开");
+}
+
+#[test]
+fn settings_that_are_written_anew_keep_the_clearance_of_the_index() {
+    let scratch = Scratch::with(&[("lantai.toml", "[access]\nrequire_clearance = true")]);
+    scratch.titles_after("list.csv", "题名\n闭");
+    std::fs::remove_file(scratch.path("lantai.toml")).unwrap();
+    let workbench = Workbench::open(&scratch);
+    workbench.send("PUT", "upload?name=a.csv", "题名\n闭");
+    workbench.publish("&accepts_losses=true");
+    assert_eq!(scratch.titles(), "");
+}
+
+#[test]
 fn an_error_leaves_the_form_as_it_was_typed() {
     let scratch = Scratch::with(&[]);
     let workbench = Workbench::open(&scratch);

@@ -168,11 +168,15 @@ impl Candidate {
             && !matches!(self.cause, Cause::PARENT | Cause::WITHDRAWAL)
     }
 
+    /// Whether it waits for a clearance that the keeper has not refused either.
+    pub fn is_only_uncleared(&self) -> bool {
+        self.awaits_clearance() && self.closure.ground == Ground::UNCLEARED
+    }
+
     /// A rebuild works out anew what the last index withheld only because of something else.
     pub fn closes_below(&self, is_update: bool) -> bool {
         let ground = self.closure.ground;
-        let is_only_uncleared = ground == Ground::UNCLEARED && self.awaits_clearance();
-        !is_only_uncleared && (is_update || self.cause != Cause::EARLIER || ground.lasts())
+        !self.is_only_uncleared() && (is_update || self.cause != Cause::EARLIER || ground.lasts())
     }
 
     /// Closure does not chain. If a withheld copy withheld its own copies, one common title could close list after list.

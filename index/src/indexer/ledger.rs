@@ -84,7 +84,13 @@ impl Additions {
         match (stored, outline) {
             (Stored::Record(record), Some(outline)) => {
                 candidate.identity = Identity::of(&record.source, outline, linkage.keys.title);
-                candidate.cleared_at = record.standing.clearances.last().copied().unwrap_or(0);
+                candidate.cleared_at = record
+                    .standing
+                    .clearances
+                    .iter()
+                    .copied()
+                    .max()
+                    .unwrap_or(0);
             }
             (Stored::Withheld(withheld), _) => {
                 candidate.identity = withheld.identity;

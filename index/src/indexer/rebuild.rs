@@ -196,7 +196,10 @@ pub(super) fn build(
         warnings: reporter.warnings(),
         ..counts
     };
-    let mut notices = Vec::from_iter(predecessor.damage_notice());
+    let mut summary = Summary::new(&ledger, counts, totals.reasons)?;
+    summary.records = manifest.records;
+    let notices = &mut summary.notices;
+    notices.extend(predecessor.damage_notice());
     notices.extend(withdrawals.is_recovered.then(recovered_notice));
     notices.extend(
         predecessor
@@ -204,11 +207,6 @@ pub(super) fn build(
             .and_then(|old| forgetting_notice(old, &options)),
     );
     notices.extend(outdated_file_notices(&ledger, &ages));
-    let summary = Summary {
-        records: manifest.records,
-        notices,
-        ..Summary::new(&ledger, counts, totals.reasons)
-    };
     Ok(Built {
         manifest,
         summary,

@@ -1,15 +1,17 @@
 //! What a build or an update did.
 
 use std::collections::BTreeMap;
+use std::io;
 
-use lantai_schema::label::Message;
+use lantai_schema::label::{Message, excerpt};
 use lantai_schema::say;
 use serde::Serialize;
 
 use super::candidate::{Candidate, Origin, State};
 use super::ledger::Ledger;
 use super::reason::Reason;
-use crate::error::{Error, Result};
+use crate::error::{AtPath, Error, Result};
+use crate::withheld::Ground;
 
 /// What became of the catalogue records that were read. The five kinds after `read` add up to it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
@@ -46,20 +48,68 @@ pub struct Summary {
 
 impl Summary {
     /// `reasons` has the markings, to which the ledger adds the other causes.
-    pub(super) fn new(ledger: &Ledger, counts: Counts, mut reasons: BTreeMap<Reason, u64>) -> Self {
+    pub(super) fn new(
+        ledger: &Ledger,
+        counts: Counts,
+        mut reasons: BTreeMap<Reason, u64>,
+    ) -> Result<Self> {
         for candidate in from_files(ledger).filter(|candidate| candidate.state == State::WITHHELD) {
             if let Some(reason) = Reason::of(candidate, &ledger.files) {
                 *reasons.entry(reason).or_default() += 1;
             }
         }
-        Summary {
+        let mut notices = waiting_version_notices(ledger);
+        notices.extend(reopening_notice(ledger).at(&ledger.folder)?);
+        Ok(Summary {
             counts,
             reasons,
             records: 0,
             closed_in_index: 0,
-            notices: Vec::new(),
+            notices,
+        })
+    }
+}
+
+/// Names each file whose uncleared rows differ from the cleared versions that stay public in their place.
+fn waiting_version_notices(ledger: &Ledger) -> Vec<Message> {
+    let mut counts = BTreeMap::<&str, u64>::new();
+    for version in from_files(ledger).filter(|version| version.state == State::SUPERSEDED) {
+        let kept = ledger.candidate(version.successor);
+        if version.closure.ground == Ground::UNCLEARED
+            && kept.state == State::PUBLIC
+            && version.identity.has_other_content(&kept.identity)
+            && let Some(file) = ledger.files.get(version.file as usize)
+        {
+            *counts.entry(file).or_default() += 1;
         }
     }
+    let notice = |(file, count)| {
+        say!(
+            "Rows of {file} are not cleared, and differ from the cleared versions of their records, which stay public ({count}). \
+         To publish the changes, clear that file.",
+            "{file} 中有 {count} 行尚未放行，且与同一记录已放行的版本不同；现仍公开已放行的版本。如要发布这些改动，请放行该文件。"
+        )
+    };
+    counts.into_iter().map(notice).collect()
+}
+
+fn reopening_notice(ledger: &Ledger) -> io::Result<Option<Message>> {
+    const MOST_NAMED: usize = 20;
+    let reopened = ledger
+        .numbered()
+        .filter(|(_, record)| record.state == State::PUBLIC && record.is_reopened.is_set());
+    let mut ids = Vec::new();
+    for (number, _) in reopened.take(MOST_NAMED) {
+        ids.extend(ledger.id_of(number)?.as_deref().map(excerpt));
+    }
+    let more = if ids.len() == MOST_NAMED { " …" } else { "" };
+    let ids = ids.join(", ");
+    Ok((!ids.is_empty()).then(|| {
+        say!(
+            "Withheld before, and now public: {ids}{more}",
+            "原不公开、现予公开：{ids}{more}"
+        )
+    }))
 }
 
 pub(super) fn from_files(ledger: &Ledger) -> impl Iterator<Item = &Candidate> {

@@ -102,16 +102,13 @@ pub fn update(
         storage,
         &reporter,
     )?;
-    let mut summary = Summary {
-        records,
-        closed_in_index: newly_closed + lapsed.closed.len() as u64,
-        notices: Vec::from_iter(withdrawals.is_recovered.then(recovered_notice)),
-        ..Summary::new(
-            &ledger,
-            Counts::of(&ledger, totals.rejected),
-            totals.reasons,
-        )
-    };
+    let counts = Counts::of(&ledger, totals.rejected);
+    let mut summary = Summary::new(&ledger, counts, totals.reasons)?;
+    summary.records = records;
+    summary.closed_in_index = newly_closed + lapsed.closed.len() as u64;
+    summary
+        .notices
+        .extend(withdrawals.is_recovered.then(recovered_notice));
     withdrawals.save(storage)?;
     // A new generation that changed nothing would use up the rollback.
     if has_changes || !totals.institutions.is_empty() || !lapsed.closed.is_empty() {

@@ -18,7 +18,6 @@ use super::scratch::Scratch;
 use crate::analysis::Key;
 use crate::error::{AtPath, Result};
 use crate::generations::Documents;
-use crate::withheld::Ground;
 
 /// Of the records with one id and title, a record is compared with so many before it, and with any that is just like it.
 const MOST_COMPARED: usize = 64;
@@ -110,11 +109,8 @@ impl Resolver<'_> {
             return false;
         }
         // A list that nobody has cleared yet takes nothing away from one that is cleared.
-        let is_uncleared = |version: &Candidate| {
-            version.awaits_clearance() && version.closure.ground == Ground::UNCLEARED
-        };
-        if is_uncleared(earlier) != is_uncleared(later) {
-            return is_uncleared(later);
+        if earlier.is_only_uncleared() != later.is_only_uncleared() {
+            return later.is_only_uncleared();
         }
         self.ages_of([earlier, later])
             .is_some_and(|[earlier, later]| earlier.modified > later.modified)
@@ -177,7 +173,11 @@ impl Resolver<'_> {
             let is_in_doubt = candidate.identity.version == earlier.identity.version
                 && candidate.content != earlier.content;
             let is_announced = candidate.is_correction.is_set() || earlier.is_correction.is_set();
-            if !is_announced && (matches!(self.occasion, Occasion::Check) || is_in_doubt) {
+            // The summary tells of versions that wait for clearance.
+            let is_waiting = candidate.is_only_uncleared() || earlier.is_only_uncleared();
+            if !is_announced
+                && (matches!(self.occasion, Occasion::Check) || (is_in_doubt && !is_waiting))
+            {
                 let message = say!(
                     "an earlier record has the same id, and this is taken as its new version",
                     "前面已有标识号相同的记录，本条视为它的新版本"

@@ -4,20 +4,24 @@
 //! they are made would take every clearance back.
 
 use std::borrow::Cow;
+use std::sync::LazyLock;
 
 use rustc_hash::FxHashMap;
-use xxhash_rust::xxh3::{Xxh3, xxh3_64};
+use xxhash_rust::xxh3::Xxh3;
 
 use crate::finding::Position;
 use crate::formats::Item;
 use crate::marc::{MarcRecord, is_blank};
-use crate::marking::comparable;
+use crate::marking::{comparable, hash_of_text};
 use crate::markings::stands_outside_the_row;
 use crate::record::Record;
 use crate::table::{Cell, Role, Row};
 
 /// 96 bits, so that among millions of rows no uncleared one is ever taken for a cleared one.
 pub type RowDigest = [u8; 12];
+
+const ROW_NUMBER: &str = "序号";
+static ROW_NUMBER_HASH: LazyLock<u32> = LazyLock::new(|| hash_of_text(ROW_NUMBER));
 
 fn own_cells(row: &Row) -> impl Iterator<Item = &Cell> {
     row.cells
@@ -27,7 +31,7 @@ fn own_cells(row: &Row) -> impl Iterator<Item = &Cell> {
 
 /// A row is numbered anew whenever one is put before it.
 fn is_running_number(header: &str, value: &str) -> bool {
-    header == "序号" && value.bytes().all(|byte| byte.is_ascii_digit())
+    header == ROW_NUMBER && value.bytes().all(|byte| byte.is_ascii_digit())
 }
 
 fn hash_row(row: &Row, is_component: bool, hash: &mut Xxh3) {
@@ -116,11 +120,17 @@ impl Record {
         digest
     }
 
-    /// The same for all rows that stand under the same headers, in any order. None for MARC.
-    pub fn headers_digest(&self) -> Option<u64> {
-        let Record::Row(row) = self else { return None };
-        let hashes = own_cells(row).map(|cell| xxh3_64(comparable(&cell.header).as_bytes()));
-        Some(hashes.fold(0, u64::wrapping_add))
+    /// The hashes of a row's headers, sorted. Those of its number and of unnamed columns are left out. MARC has none.
+    pub fn header_hashes(&self) -> Vec<u32> {
+        let Record::Row(row) = self else {
+            return Vec::new();
+        };
+        let named = own_cells(row).filter(|cell| !cell.header.starts_with('#'));
+        let mut hashes: Vec<u32> = named.map(|cell| hash_of_text(&cell.header)).collect();
+        hashes.retain(|&hash| hash != *ROW_NUMBER_HASH);
+        hashes.sort_unstable();
+        hashes.dedup();
+        hashes
     }
 
     /// Each value with its header, blank cells included. In MARC the header is a subfield, such as `998$a`, or the
@@ -129,7 +139,7 @@ impl Record {
         match self {
             Record::Row(row) => own_cells(row)
                 // To choose rows by their numbers would clear whichever rows come to stand there.
-                .filter(|cell| comparable(&cell.header) != "序号")
+                .filter(|cell| comparable(&cell.header) != ROW_NUMBER)
                 .map(|cell| (cell.header.as_str().into(), cell.value.as_str()))
                 .collect(),
             Record::Marc(_, marc) => marc

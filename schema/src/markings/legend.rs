@@ -72,6 +72,11 @@ const AFTER_NAME: [&str; 22] = [
     ":",
     "—",
 ];
+/// What may stand between a negation and a colour, as 标 does in 未标黄.
+const APPLYING: [&str; 12] = [
+    "标注", "标记", "填充", "标", "涂", "刷", "加", "带", "用", "有", "是", "in",
+];
+const NEGATIONS: [&str; 9] = ["未", "没", "无", "非", "不", "除", "not", "without", "un"];
 /// What stands between the colour and what is said of it.
 const COPULAS: [&str; 8] = ["表示", "代表", "为", "是", "系", "属", "=", ":"];
 
@@ -127,6 +132,8 @@ pub(crate) struct Legend {
     open: Hues,
     /// The colours that it gives a meaning other than closure.
     harmless: Hues,
+    /// Whether it closes the rows that lack its open colours.
+    closes_the_rest: bool,
 }
 
 /// The colours that a clause names as those of rows, and the rest of the clause after the last of them.
@@ -169,6 +176,23 @@ fn colours_in(clause: &str) -> Option<(Hues, &str)> {
     (!hues.is_empty()).then(|| (hues, &clause[end..]))
 }
 
+/// Whether a clause speaks of the rows that lack a colour, as 未标黄的 does.
+fn negates_its_colour(clause: &str) -> bool {
+    let names = NAMES
+        .iter()
+        .flat_map(|&(chinese, english, _)| [chinese, english]);
+    let mut places = names
+        .chain(COLOURING)
+        .flat_map(|name| clause.match_indices(name));
+    places.any(|(at, _)| {
+        let mut before = clause[..at].trim_end();
+        while let Some(shorter) = APPLYING.iter().find_map(|word| before.strip_suffix(word)) {
+            before = shorter.trim_end();
+        }
+        NEGATIONS.iter().any(|word| before.ends_with(word))
+    })
+}
+
 /// What a clause says of its colour: after it, as in 标黄的为控制档案, or before it, as in 控制档案用黄色标出.
 fn verdict_of(clause: &str, after_colour: &str) -> Verdict {
     let after_copulas = COPULAS
@@ -194,8 +218,10 @@ impl Legend {
             closed: Hues::default(),
             open: Hues::default(),
             harmless: Hues::default(),
+            closes_the_rest: false,
         };
         let mut last_named = None;
+        let mut is_negated = false;
         for clause in plain(text).split([',', ';', '。']) {
             // In 标黄的涉及个人，不开放 the second clause still speaks of the first one's colour.
             let unnamed = || last_named.map(|hues| (hues, clause));
@@ -204,26 +230,38 @@ impl Legend {
                 continue;
             };
             last_named = Some(hues);
-            let verdict = verdict_of(clause, after_colour);
-            // 其余不开放 speaks of the rows that lack the colour, and so leaves only those with it open.
-            let is_of_the_rest =
-                named.is_none() && ["其余", "其他"].iter().any(|word| clause.contains(word));
-            if verdict.withholds() && !is_of_the_rest {
-                legend.closed |= hues;
-                continue;
+            if named.is_some() {
+                is_negated = negates_its_colour(clause);
+            } else if ["其余", "其他"].iter().any(|word| clause.contains(word)) {
+                is_negated = !is_negated;
             }
-            legend.harmless |= hues;
-            if verdict.withholds() || (verdict == Verdict::Open && !is_of_the_rest) {
-                legend.open |= hues;
+            let is_of_the_rest = named.is_none() && is_negated;
+            match (verdict_of(clause, after_colour), is_negated) {
+                (verdict, false) if verdict.withholds() => legend.closed |= hues,
+                (verdict, true) if verdict.withholds() => {
+                    legend.closes_the_rest = true;
+                    legend.add_open(hues);
+                }
+                (Verdict::Open, false) => legend.add_open(hues),
+                // 未标黄的可以开放 implies that the yellow rows may not be.
+                (Verdict::Open, true) if !is_of_the_rest => legend.closed |= hues,
+                _ => legend.harmless |= hues,
             }
         }
         (!legend.closed.is_empty() || !legend.open.is_empty()).then_some(legend)
+    }
+
+    fn add_open(&mut self, hues: Hues) {
+        self.open |= hues;
+        self.harmless |= hues;
     }
 
     /// Whether it withholds a row of these colours.
     pub fn withholds(&self, row: Hues, table: Palette) -> bool {
         if self.closed.is_empty() {
             return !row.meets(self.open);
+        } else if self.closes_the_rest && !row.meets(self.open) {
+            return true;
         }
         // A colour that the legend does not explain may be the closing one under another name, unless every row has it.
         let unexplained = Hues(!self.harmless.0 & !table.in_every_row.0);
@@ -280,6 +318,12 @@ mod tests {
             ("Rows in yellow are restricted", [false, true, true]),
             ("蓝色为开放档案", [true, true, false]),
             ("标蓝的可以上网，其余不开放", [true, true, false]),
+            ("注：未标黄的为控制档案", [true, false, true]),
+            ("没有底色的不予开放", [true, false, false]),
+            ("未标黄的可以开放", [false, true, true]),
+            ("标蓝的涉密，未标黄的不开放", [true, false, true]),
+            ("不公开标黄", [false, true, true]),
+            ("Rows not in yellow are closed", [true, false, true]),
             ("标红的不开放", [true, true, true]),
         ] {
             assert_eq!(withheld(text), Some(expected), "{text}");

@@ -139,7 +139,12 @@ impl Neighbourhood<'_> {
             .find(|word| !(is_glue(word.part) && word.is_short));
         match before.map(|word| word.part) {
             Some(Part::Other(last)) => NAME_ENDINGS.contains(last) && self.after().is_some(),
-            Some(Part::Of | Part::Describes) => false,
+            // In 加粗的为控制档案, 为 starts a new phrase.
+            Some(Part::Of) => self
+                .earlier()
+                .next()
+                .is_some_and(|word| word.part == Part::Glue),
+            Some(Part::Describes) => false,
             _ => true,
         }
     }
@@ -167,6 +172,7 @@ impl Neighbourhood<'_> {
             }
             part @ (Part::Open | Part::Publish | Part::Use) => self.of_opening_word(part, context),
             Part::Lift => self.of_lift(),
+            Part::Later => self.awaits_review().then_some(Statement::Doubtful),
             Part::Label => (self.before() == Some(Part::Not)).then_some(Statement::Open),
             Part::Plain => (context == Context::Access).then_some(Statement::Open),
             _ => None,
@@ -209,6 +215,21 @@ impl Neighbourhood<'_> {
         matches!(self.clause, [first, second, ..] if first.part == Part::Originals && second.part != Part::Glue)
     }
 
+    /// As in 开放待审 and 是否开放待定, but not in 开放后的经济 or 开放申请表.
+    fn is_undecided(self) -> bool {
+        let later = self.clause[self.at + 1..].iter().map(|word| word.part);
+        let later: Vec<Part> = later.skip_while(|&part| is_glue(part)).collect();
+        matches!(
+            later[..],
+            [Part::Later] | [Part::Later, Part::Other(_) | Part::About]
+        )
+    }
+
+    /// Whether the clause is only 待鉴定 or the like.
+    fn awaits_review(self) -> bool {
+        matches!(self.clause, [first, second] if first.is_short && second.part == Part::About)
+    }
+
     fn follows_long_glue(self) -> bool {
         let nearest = self.earlier().next();
         nearest.is_some_and(|word| is_glue(word.part) && !word.is_short)
@@ -237,6 +258,7 @@ impl Neighbourhood<'_> {
             Some(Part::Not | Part::Ban | Part::Later | Part::Partly | Part::Only) => {
                 Some(Statement::Doubtful)
             }
+            _ if self.is_undecided() => Some(Statement::Doubtful),
             _ if !self.ends_phrase() => None,
             Some(Part::Other(_) | Part::Holdings | Part::Originals)
                 if self
@@ -290,11 +312,13 @@ mod tests {
              涉及国家秘密|已解密，继续控制|部分开放|经审批后开放|不得查阅|机 密|无锡市档案馆涉密档案目录|禁毒大队涉密档案目录|\
              某县档案馆控制档案目录|南非涉密档案|Top Secret|not for public release|non-public|Closed until 2150|\
              内部控制使用|不予信息公开|暂缓政务公开|非公开信息|是非公开档案|二一五〇年开放|自2150年1月1日起开放|\
-             2150年后方可阅览|Restricted for 30 years from deposit|依法不予提供|原件不开放|原件及副本不得查阅",
+             2150年后方可阅览|Restricted for 30 years from deposit|依法不予提供|原件不开放|原件及副本不得查阅|\
+             带星号的为控制档案",
             Verdict::Closed,
         );
         verdicts(
-            "原为机密|内有机密图样两张|涉及个人隐私|机密，1990年解密|不太适合开放|部分解密|并非不涉密|仅限本单位人员查阅|只供家属查询",
+            "原为机密|内有机密图样两张|涉及个人隐私|机密，1990年解密|不太适合开放|部分解密|并非不涉密|仅限本单位人员查阅|只供家属查询|\
+             能否公开待议|开放需审批|待审核",
             Verdict::Doubtful,
         );
         verdicts(
@@ -305,7 +329,7 @@ mod tests {
         verdicts(
             "附控制点坐标表|疾病预防控制中心|质量控制|行为控制|关于秘密会社|宇宙的核心秘密|内部出版 Internal|附《机密文件管理办法》|本表不含涉密文件|\
              涉密文件不得录入|未公开发表|停止使用|未利用地|密云县|改革开放|解除合同|The secret garden|unpublished thesis|1990年修复后方可阅览|\
-             原件霉变停止阅览|仅供参考|不提供复印件|由家属提供",
+             原件霉变停止阅览|仅供参考|不提供复印件|由家属提供|审批意见|水库的控制",
             Verdict::Unmarked,
         );
     }

@@ -55,11 +55,15 @@ pub async fn upload(
 }
 
 /// A new catalogue requires clearance from its first file on. One that has been published is only offered that, since
-/// it would take all its records down.
+/// it would take all its records down, unless it was published under clearance and has lost the setting.
 fn start_reading(workspace: &Workspace, path: &str) -> Result<()> {
-    let is_new = matches!(workspace.location()?.exists(), Ok(false));
+    let location = workspace.location()?;
+    let is_new = matches!(location.exists(), Ok(false));
+    let was_required = location
+        .status(false)
+        .is_ok_and(|status| status.requires_clearance);
     choose(workspace, |choices| {
-        if is_new {
+        if is_new || was_required {
             choices.turn_on_by_default("access", "require_clearance")?;
         }
         choices.turn_on_by_default("input", "newer_files_win")?;

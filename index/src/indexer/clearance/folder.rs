@@ -3,6 +3,7 @@
 //! A file has a line of JSON, a line with the checksum, and then the sorted hashes of its rows. It names the keeper's
 //! file, and the header and value by which rows were chosen, but holds no text of any record.
 
+use std::collections::BTreeSet;
 use std::fs::{self, File};
 use std::io::{self, BufRead, BufReader, BufWriter, Read, Write};
 use std::path::{Path, PathBuf};
@@ -30,8 +31,8 @@ pub struct Clearance {
     pub rows: u64,
     /// How many of its rows were in no earlier clearance of the same file and scope.
     pub new_rows: u64,
-    /// Of a [`Scope::Where`], a hash of the headers of each table that had its column.
-    pub(super) tables: Vec<u64>,
+    /// The hashes of the headers of each table that it applied to.
+    pub(super) tables: BTreeSet<Vec<u32>>,
     /// Whether the settings required clearance then. If they no longer do, they may have been lost.
     pub(super) was_required: bool,
 }
@@ -51,6 +52,15 @@ pub enum Scope {
     NoCopy { of: Vec<u64> },
     /// Rows whose marking is overruled. Its value may be closed text, so only its hash is kept.
     Despite { header: String, marking: MarkingKey },
+}
+
+impl Clearance {
+    /// Whether a table with these headers has all the columns of one that was cleared. A row's hash leaves out its blank
+    /// cells, so without this a row that was later marked would look cleared again once the column was dropped.
+    pub(super) fn finds_its_columns_in(&self, headers: &[u32]) -> bool {
+        let is_there = |header: &u32| headers.binary_search(header).is_ok();
+        self.tables.contains(headers) || self.tables.iter().any(|table| table.iter().all(is_there))
+    }
 }
 
 impl Scope {

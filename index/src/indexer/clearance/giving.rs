@@ -75,9 +75,8 @@ struct Gathered {
     rows: Scratch<RowDigest>,
     /// Rows that are not written yet. To write each by itself would be slow.
     waiting: Vec<RowDigest>,
-    tables: BTreeSet<u64>,
-    /// Whether the file has anything that the scope could apply to: the column, or any row at all.
-    applies: bool,
+    /// Empty if the file has nothing that the scope could apply to: the column, or any row at all.
+    tables: BTreeSet<Vec<u32>>,
 }
 
 impl Gathered {
@@ -87,13 +86,12 @@ impl Gathered {
             rows: Scratch::new(scratch).at(scratch)?,
             waiting: Vec::new(),
             tables: BTreeSet::new(),
-            applies: false,
         })
     }
 
     fn add(&mut self, found: &Found<'_>) -> std::io::Result<()> {
         const MOST_WAITING: usize = 1 << 14;
-        self.applies = true;
+        self.add_table(found.record.header_hashes());
         self.waiting.push(found.record.digest(found.lineage));
         if self.waiting.len() == MOST_WAITING {
             self.rows.append(&std::mem::take(&mut self.waiting))?;
@@ -101,21 +99,23 @@ impl Gathered {
         Ok(())
     }
 
-    /// Notes that the record's table has the column by which rows are chosen.
+    fn add_table(&mut self, headers: Vec<u32>) {
+        /// Records that differ so much in their keys are no table. An empty set then stands for the rest, and fits any row.
+        const MOST_TABLES: usize = 1000;
+        let is_full = self.tables.len() >= MOST_TABLES;
+        self.tables
+            .insert(if is_full { Vec::new() } else { headers });
+    }
+
+    /// Notes the record's table if that has the column by which rows are chosen, even if no row has the value yet.
     fn note_table(&mut self, record: &Record, header: &str) {
-        const MOST_TABLES: usize = 100;
-        let table = record.headers_digest();
-        let is_known = table.map_or(self.applies, |table| self.tables.contains(&table));
+        let headers = record.header_hashes();
         let has_column = || {
-            record
-                .values_by_header()
-                .iter()
-                .any(|(found, _)| comparable(found) == header)
+            let values = record.values_by_header();
+            values.iter().any(|(found, _)| comparable(found) == header)
         };
-        if !is_known && has_column() {
-            self.applies = true;
-            self.tables
-                .extend(table.filter(|_| self.tables.len() < MOST_TABLES));
+        if !self.tables.contains(&headers) && has_column() {
+            self.add_table(headers);
         }
     }
 }
@@ -267,7 +267,7 @@ impl Clearances {
         for source in sources {
             let file = self.name_of_source(source);
             for gathered in rows.gather(source, options, &self.folder)? {
-                if !gathered.applies {
+                if gathered.tables.is_empty() {
                     cleared
                         .notices
                         .push(nothing_to_clear(&file, &gathered.scope));
@@ -280,7 +280,7 @@ impl Clearances {
                     scope: gathered.scope,
                     rows: 0,
                     new_rows: 0,
-                    tables: gathered.tables.into_iter().collect(),
+                    tables: gathered.tables,
                     was_required: self.are_required,
                 };
                 let thinned = self.thin_out_earlier(&mut clearance, &gathered.rows, earlier)?;

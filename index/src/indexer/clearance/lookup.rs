@@ -30,8 +30,8 @@ pub(in crate::indexer) struct ClearedRows {
     entries: Scratch<Entry>,
     /// For each source, the values by which its rows are cleared.
     conditions: Vec<Vec<Condition>>,
-    /// Conditions by the hash of their table's headers, so that they follow a file that is renamed.
-    conditions_by_table: FxHashMap<u64, Vec<Condition>>,
+    /// Conditions by their table's headers, so that they follow a file that is renamed.
+    conditions_by_table: FxHashMap<Vec<u32>, Vec<Condition>>,
     /// The conditions of files that are not among the sources. Any table with the column may be such a file's next version.
     conditions_of_absent_files: Vec<Condition>,
 }
@@ -99,9 +99,10 @@ impl Grant<'_> {
         !self.clearances.is_empty()
     }
 
-    /// Whether the keeper was asked about it, and chose other rows.
+    /// Whether the keeper was asked about it, and chose other rows. To overrule a marking on it does not change that.
     pub fn is_passed_over(&self) -> bool {
-        self.is_limited && !self.has_chosen_value && !self.is_cleared()
+        let is_exception = |clearance: &&Clearance| clearance.scope.is_exception();
+        self.is_limited && !self.has_chosen_value && self.clearances.iter().all(is_exception)
     }
 
     /// When the newest of its clearances was given; 0 if it has none.
@@ -114,17 +115,17 @@ impl Grant<'_> {
     }
 
     /// The clearances without which the record would not be public. Each exception may overrule a marking of its own, so
-    /// all are needed. Otherwise one is enough, and the oldest is named, so that clearing a file again changes no record.
+    /// all of those are needed. Of the others one is enough, and the oldest is named, so that clearing a file again changes
+    /// no record.
     pub fn relied_on(&self, is_required: bool) -> Vec<u64> {
-        let all = self.clearances.iter();
-        let exceptions = all
-            .clone()
-            .filter(|clearance| clearance.scope.is_exception());
-        let mut needed: Vec<u64> = exceptions.map(|exception| exception.given).collect();
-        if needed.is_empty() && (is_required || self.is_limited) {
-            needed.extend(all.map(|clearance| clearance.given).min());
-        }
-        needed
+        let (exceptions, answers): (Vec<&Clearance>, Vec<&Clearance>) = self
+            .clearances
+            .iter()
+            .partition(|clearance| clearance.scope.is_exception());
+        let needs_an_answer = self.is_limited || (is_required && exceptions.is_empty());
+        let answer = answers.first().filter(|_| needs_an_answer);
+        let needed = answer.into_iter().chain(&exceptions);
+        needed.map(|clearance| clearance.given).collect()
     }
 
     /// The closed records of which the keeper has said that this one is no copy.
@@ -198,9 +199,8 @@ impl ClearedRows {
                 continue;
             };
             let condition = Condition::new(header, value, number);
-            // Without a required clearance, a renamed file would otherwise go out whole.
-            for &table in clearance.tables.iter().filter(|_| !folder.are_required) {
-                let known = self.conditions_by_table.entry(table).or_default();
+            for table in clearance.tables.iter().filter(|table| !table.is_empty()) {
+                let known = self.conditions_by_table.entry(table.clone()).or_default();
                 if !known.iter().any(|known| {
                     (&known.header, &known.value) == (&condition.header, &condition.value)
                 }) {
@@ -218,21 +218,20 @@ impl ClearedRows {
             .collect();
         let of_file = |name: &String| by_file.get(name.as_str()).cloned().unwrap_or_default();
         self.conditions = names.iter().map(of_file).collect();
-        if !folder.are_required {
-            for name in &names {
-                by_file.remove(name.as_str());
-            }
-            self.conditions_of_absent_files = by_file.into_values().flatten().collect();
+        for name in &names {
+            by_file.remove(name.as_str());
         }
+        self.conditions_of_absent_files = by_file.into_values().flatten().collect();
     }
 
-    /// The conditions that hold for a record whose own file has none.
-    fn conditions_from_other_files(&self, record: &Record) -> Cow<'_, [Condition]> {
-        let table = (!self.conditions_by_table.is_empty()).then(|| record.headers_digest());
-        if let Some(conditions) = table
-            .flatten()
-            .and_then(|table| self.conditions_by_table.get(&table))
-        {
+    /// The conditions that hold for a record whose own file has none. They clear nothing. They keep back the rows that
+    /// have another value, since the file may be the next version of a cleared one.
+    fn conditions_from_other_files(
+        &self,
+        record: &Record,
+        headers: &[u32],
+    ) -> Cow<'_, [Condition]> {
+        if let Some(conditions) = self.conditions_by_table.get(headers) {
             return conditions.into();
         }
         if self.conditions_of_absent_files.is_empty() {
@@ -264,15 +263,16 @@ impl ClearedRows {
         }
         let row = record.digest(lineage);
         let from_row_on = &self.entries[self.entries.partition_point(|entry| entry.row < row)..];
+        let headers = record.header_hashes();
         let by_row = from_row_on.iter().take_while(|entry| entry.row == row);
+        let mut numbers: BTreeSet<usize> = by_row.map(|entry| entry.clearance as usize).collect();
+        numbers.retain(|&number| self.clearances[number].finds_its_columns_in(&headers));
+        let has_seen_row = !numbers.is_empty();
         let own_conditions = &self.conditions[source];
         let by_value = conditions_met(own_conditions, record).into_iter();
-        let numbers: BTreeSet<usize> = by_row
-            .map(|entry| entry.clearance as usize)
-            .chain(by_value.map(|condition| condition.clearance))
-            .collect();
+        numbers.extend(by_value.map(|condition| condition.clearance));
         let from_other_files = match own_conditions.is_empty() {
-            true => self.conditions_from_other_files(record),
+            true => self.conditions_from_other_files(record, &headers),
             false => Cow::default(),
         };
         Grant {
@@ -280,7 +280,7 @@ impl ClearedRows {
                 .into_iter()
                 .map(|number| &self.clearances[number])
                 .collect(),
-            has_seen_row: from_row_on.first().is_some_and(|entry| entry.row == row),
+            has_seen_row,
             is_limited: !own_conditions.is_empty() || !from_other_files.is_empty(),
             has_chosen_value: !conditions_met(&from_other_files, record).is_empty(),
         }

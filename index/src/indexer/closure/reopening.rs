@@ -35,7 +35,9 @@ impl Memory<'_> {
         let is_cleared_since = copy.cleared_at > closure.newest_clearance;
         match closure.ground {
             Ground::DERIVED | Ground::UNCLEARED => true,
-            Ground::PASSED_OVER => copy.cleared_at != 0,
+            Ground::PASSED_OVER => {
+                copy.cleared_at != 0 && !closed.identity.is_later_than(&copy.identity)
+            }
             _ => {
                 is_cleared_since
                     || copy.identity.is_later_than(&closed.identity)
