@@ -34,7 +34,8 @@ pub fn combine(clearances: &[Clearance]) -> Vec<Combined<'_>> {
             rows: 0,
             given: 0,
         });
-        // The rows of a clearance that is shown alone are all counted, though an earlier one may hold some of them.
+        // The sum counts each row once. It falls short where the earlier clearances are not among these, as after
+        // `lantai clear`, which shows only what it has just given.
         entry.rows = (entry.rows + new_rows).max(*rows);
         entry.given = entry.given.max(*given);
     }

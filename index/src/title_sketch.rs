@@ -10,6 +10,11 @@ use crate::analysis::compact;
 pub(crate) struct TitleSketch(u64);
 
 impl TitleSketch {
+    /// Unrelated titles differ in about 32 bits, and in this many or fewer about once in a hundred times.
+    pub const ALIKE: u32 = 22;
+    /// Unrelated titles come this near about once in ten thousand times.
+    pub const NEAR: u32 = 17;
+
     /// Each character and each pair of characters votes on every bit.
     pub fn of(title: &str) -> Self {
         let characters: Vec<char> = compact(title).chars().collect();
@@ -28,8 +33,7 @@ impl TitleSketch {
         (self.0 ^ other.0).count_ones()
     }
 
-    /// Unrelated titles differ in about 32 bits, and in 22 or fewer about once in a hundred times.
     pub fn is_like(self, other: TitleSketch) -> bool {
-        self.distance(other) <= 22
+        self.distance(other) <= Self::ALIKE
     }
 }

@@ -56,8 +56,10 @@ impl Closure {
     }
 }
 
-/// What it takes to reopen a withheld record. The index stores this. A run also knows the `Cause`, which is the step that
-/// withheld the record, and makes of both the `Reason` that the keeper is told.
+/// What it takes to reopen a withheld record. The index stores this.
+///
+/// Two other types are about a single run: `Cause` is the step that withheld the record, and `Reason` is what the keeper
+/// is told.
 ///
 /// It is a number and no enum, so that it can live in a mapped file.
 #[derive(

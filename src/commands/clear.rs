@@ -166,9 +166,9 @@ fn take_back(
         && taken.clearances.iter().any(kept_rows_back)
     {
         true => say!(
-            "Taken back. The rows that it kept back could now be published, so the next run is refused until you clear the files again, \
-             require clearance, or add --force.",
-            "已收回。原先因此不公开的行有可能随之公开，所以在重新放行、启用 require_clearance 或加 --force 之前，不能更新索引。"
+            "Taken back. The rows that it kept back may now be published. If the index was built with it, the next run is refused \
+             until you clear the files again, require clearance, or add --force.",
+            "已收回。原先因此不公开的行有可能随之公开。如现有索引是凭它建立的，则在重新放行、启用 require_clearance 或加 --force 之前，不能更新索引。"
         ),
         false => say!(
             "Taken back. This takes effect at the next `lantai index` or `lantai update`.",

@@ -71,6 +71,25 @@ fn a_clearance_that_is_taken_back_takes_its_records_down_at_an_update() {
 }
 
 #[test]
+fn to_take_back_an_earlier_file_spares_the_rows_of_its_cleared_successor() {
+    let scratch = Scratch::with(&[
+        REQUIRED,
+        ("a.csv", "题名\n开"),
+        ("b.csv", "题名\n开"),
+        ("c.csv", "题名\n闭"),
+    ]);
+    for command in [
+        "clear a.csv b.csv --all",
+        "index b.csv",
+        "clear a.csv --undo",
+        "update c.csv",
+    ] {
+        scratch.run(command).exits(0);
+    }
+    assert_eq!(scratch.titles(), "开");
+}
+
+#[test]
 fn a_rollback_keeps_no_uncleared_record_in_the_generation_that_it_leaves() {
     let scratch = Scratch::with(&[REQUIRED, ("a.csv", "题名\n开"), ("b.csv", "题名\nzebra")]);
     for command in [

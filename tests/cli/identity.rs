@@ -58,6 +58,8 @@ fn to_be_no_secret_reopens_only_what_secrecy_closed() {
             "甲",
         ),
         (list("密级", "机密"), list("密级", "无"), "甲"),
+        (list("密级,备注", "机密,未解密"), list("密级", "公开"), "甲"),
+        (list("备注", "涉密不予公开"), list("密级", "公开"), "甲"),
         (list("备注", "机密"), list("备注", "已解密"), "甲"),
     ] {
         let scratch = Scratch::indexed(&closed);
@@ -105,6 +107,18 @@ fn a_withdrawal_reaches_a_correction_in_a_copy_of_its_file() {
         scratch.run("index in").exits(0);
         assert_eq!(scratch.titles(), "布告", "{header}");
     }
+}
+
+#[test]
+fn a_withdrawal_spares_its_namesake_in_another_years_list() {
+    let scratch = Scratch::with(&[("in/1990/目录.csv", "题名,年度\n工作总结,1990")]);
+    scratch.run("index in").exits(0);
+    let found = scratch.run("search 总结 --json").json();
+    let id = found["hits"][0]["id"].as_str().unwrap();
+    scratch.run(&format!("withdraw {id}")).exits(0);
+    scratch.write("in/1991/目录.csv", "题名,年度\n工作总结,1991");
+    scratch.run("index in").exits(0);
+    assert_eq!(scratch.titles(), "工作总结");
 }
 
 #[test]

@@ -189,9 +189,9 @@ impl Candidate {
             && !matches!(self.cause, Cause::COPY | Cause::NOT_REOPENED)
     }
 
-    /// Takes the marks of a copy that this record's closure has overruled. That the copy is no secret must not reopen the
-    /// record when the closing list goes missing. An outright mark of opening still does.
-    pub fn spend_marks(&mut self, marks_of_copy: u64) {
+    /// One list may close a record while another says that it is no secret. If the first list goes missing, that same
+    /// mark must not reopen the record, so the closure remembers it. An outright mark of opening still reopens.
+    pub fn discount_marks(&mut self, marks_of_copy: u64) {
         if self.closure.ground.lasts() {
             self.closure.open_marks |= marks_of_copy & NOT_SECRET_MARKS;
         }

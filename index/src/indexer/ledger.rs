@@ -308,7 +308,7 @@ impl Ledger {
             Cause::COPY => (closed.closure, closed.identity.version),
             _ => (Closure::on(Ground::DERIVED), 0),
         };
-        candidate.spend_marks(candidate.open_marks);
+        candidate.discount_marks(candidate.open_marks);
         let withheld = Withheld::new(
             stored.linkage(rules).keys,
             candidate.identity,

@@ -27,23 +27,38 @@ impl FileAge {
         }
     }
 
+    /// As 目录(1) and 目录 - 副本 are named after 目录.
     pub fn is_named_like(&self, other: &FileAge) -> bool {
-        are_named_alike(&self.name, &other.name)
+        let [first, second] = [&self.name, &other.name].map(|name| {
+            let stem = Path::new(name).file_stem();
+            stem.and_then(|stem| stem.to_str()).unwrap_or_default()
+        });
+        let ending = first.strip_prefix(second).or(second.strip_prefix(first));
+        // 卷12 is no copy of 卷1.
+        ending.is_some_and(|ending| {
+            let ending = ending.trim_start_matches([' ', '-', '_']);
+            !ending.starts_with(char::is_numeric)
+        })
     }
 }
 
-/// As 目录(1) and 目录 - 副本 are named after 目录.
-pub(super) fn are_named_alike(first: &str, second: &str) -> bool {
-    let [first, second] = [first, second].map(|name| {
-        let stem = Path::new(name).file_stem();
-        stem.and_then(|stem| stem.to_str()).unwrap_or_default()
+/// Pairs of the ledger's files, of which the second repeats at least half of the first one's records.
+pub(super) fn files_and_their_copies(ledger: &Ledger) -> Vec<(u32, u32)> {
+    let mut sizes = BTreeMap::<u32, u64>::new();
+    let mut shared = BTreeMap::<(u32, u32), u64>::new();
+    for record in from_files(ledger) {
+        *sizes.entry(record.file).or_default() += 1;
+        if record.state == State::SUPERSEDED {
+            let other = ledger.candidate(record.successor).file;
+            for pair in [(record.file, other), (other, record.file)] {
+                *shared.entry(pair).or_default() += 1;
+            }
+        }
+    }
+    shared.retain(|&(file, copy), count| {
+        file != copy && *count * 2 >= sizes.get(&file).copied().unwrap_or(0)
     });
-    let ending = first.strip_prefix(second).or(second.strip_prefix(first));
-    // 卷12 is no copy of 卷1.
-    ending.is_some_and(|ending| {
-        let ending = ending.trim_start_matches([' ', '-', '_']);
-        !ending.starts_with(char::is_numeric)
-    })
+    shared.into_keys().collect()
 }
 
 /// What became of the records of one file.

@@ -201,7 +201,7 @@ impl Resolver<'_> {
             // A list that marks a record open is heeded, whether it is read before the main list or after it.
             if successor.identity.version == version {
                 successor.open_marks |= open_marks;
-                successor.spend_marks(open_marks);
+                successor.discount_marks(open_marks);
             }
         }
         Ok(latest)

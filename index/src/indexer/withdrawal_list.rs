@@ -201,11 +201,10 @@ impl Withdrawals {
         &self.list.withdrawals[at].code
     }
 
-    pub fn has_title_like(&self, at: usize, title: TitleSketch) -> bool {
-        self.list.withdrawals[at]
-            .titles
-            .iter()
-            .any(|known| known.is_like(title))
+    /// To the nearest of the titles that a withdrawal has matched.
+    pub fn title_distance(&self, at: usize, title: TitleSketch) -> Option<u32> {
+        let titles = self.list.withdrawals[at].titles.iter();
+        titles.map(|known| known.distance(title)).min()
     }
 
     pub fn position(&self, code: &str) -> Option<usize> {

@@ -6,7 +6,7 @@ use super::archival::marc_markings;
 use super::outcome::{Access, Subject};
 use crate::marking::Marking;
 use crate::markings::{
-    Judgement, is_about_access, is_about_former_grade, is_about_secrecy, judge, judge_fully,
+    Judgement, is_about_access, is_about_secrecy, is_former_grade, judge, judge_fully,
 };
 use crate::profiles::mapped_cells;
 use crate::record::Record;
@@ -17,7 +17,7 @@ use crate::verdict::Verdict;
 /// Whether a cell gives a grade that the record once had, as 原密级 does, beside a cell which says that it is open now.
 fn is_lifted_grade(cell: &Cell, row: &[Cell], policy: &AccessPolicy) -> bool {
     let says_open = |other: &Cell| is_about_access(other) && judge(other, policy) == Verdict::Open;
-    is_about_former_grade(&cell.header)
+    is_former_grade(cell)
         && policy.verdict_on(&cell.header, &cell.value).is_none()
         && row.iter().any(says_open)
 }
@@ -44,7 +44,7 @@ impl Record {
             if says_nothing || (verdict.withholds() && is_lifted_grade(cell, &cells, policy)) {
                 continue;
             }
-            let subject = match is_about_secrecy(cell) {
+            let subject = match is_about_secrecy(cell, verdict) {
                 true => Subject::Secrecy,
                 false => Subject::Opening,
             };
@@ -84,8 +84,8 @@ mod tests {
 
     #[test]
     fn a_former_grade_closes_unless_the_row_says_that_it_is_open_now() {
-        let list = "题名,原密级,开放标识\n甲,秘密,开放\n乙,秘密,\n丙,秘密,控制";
-        assert_eq!(titles(list.as_bytes()), ["甲", "乙*", "丙*"]);
+        let list = "题名,原密级,开放标识\n甲,秘密,开放\n乙,秘密,\n丙,秘密,控制\n丁,机密未解密,开放";
+        assert_eq!(titles(list.as_bytes()), ["甲", "乙*", "丙*", "丁*"]);
         let present_grade = "题名,原件密级,开放标识\n甲,秘密,开放";
         assert_eq!(titles(present_grade.as_bytes()), ["甲*"]);
     }

@@ -67,7 +67,10 @@ pub(super) fn by_wording(cell: &Cell) -> Judgement {
         Topic::PerhapsAccess(_) if length() > LONGEST_MARKING => note_verdict(&cell.value),
         Topic::Name if is_marking(&cell.value) => Verdict::Closed,
         Topic::Name => Verdict::Unmarked,
-        Topic::Anything => note_verdict(&cell.value),
+        Topic::DayOfPublishing if opening_day(&cell.value) == Some(OpeningDay::Coming) => {
+            Verdict::Closed
+        }
+        Topic::Anything | Topic::DayOfPublishing => note_verdict(&cell.value),
         Topic::PerhapsAccess(question) => return under_unsure_header(&cell.value, question),
         Topic::Access(question) => {
             answer(&cell.value, question).unwrap_or_else(|| marking(&cell.value))
@@ -210,6 +213,8 @@ mod tests {
             ("开放时间", "民国90年", "民国230年"),
             ("开放日期", "36892", "73000"),
             ("可查阅起始日", "1990.1.1", "2150.1.1"),
+            ("解密日", "", "未到期"),
+            ("是否提供原件", "否", "机密"),
             ("Embargo date", "1990-01-01", "2150-01-01"),
             ("保密截止日期", "1990.1.1", "2150.1.1"),
         ] {
@@ -219,6 +224,13 @@ mod tests {
                 "{header}"
             );
         }
+    }
+
+    #[test]
+    fn a_day_of_publishing_closes_only_until_it_has_come() {
+        let list =
+            "档号,题名,日期,上网日期\nQ-1,甲,1950,1990-01-01\nQ-2,乙,1950,2150-01-01\nQ-3,丙,1950,";
+        assert_eq!(titles(list.as_bytes()), ["甲", "乙*", "丙"]);
     }
 
     #[test]

@@ -1,29 +1,68 @@
 //! Legends that give access by code, such as a row that reads `C | 不向社会开放`.
 
 use super::cells::note_verdict;
+use super::surroundings::is_only_marking;
+use crate::table::Cell;
 
 #[derive(Clone, Default)]
 pub(crate) struct CodeLegend {
     codes: Vec<String>,
     closing_codes: Vec<String>,
+    /// The cells that are no codes. One of them may name the column that the codes are for.
+    labels: Vec<String>,
 }
 
 impl CodeLegend {
-    pub fn add(&mut self, code: &str, meaning: &str) {
-        /// In characters. A longer text is a header or a phrase.
+    /// Takes the filled cells of a row of notes.
+    pub fn read(&mut self, cells: &[&str]) {
+        /// A longer text is a header or a phrase.
         const LONGEST_CODE: usize = 2;
-        if code.chars().count() > LONGEST_CODE {
-            return;
-        }
-        self.codes.push(code.into());
-        if note_verdict(meaning).withholds() {
-            self.closing_codes.push(code.into());
+        let is_code = |text: &str| text.is_ascii() && text.len() <= LONGEST_CODE;
+        let labels = cells.iter().filter(|cell| !is_code(cell));
+        self.labels.extend(labels.map(|&label| label.into()));
+        if let [code, meaning] | [_, code, meaning] = *cells
+            && is_code(code)
+        {
+            self.codes.push(code.into());
+            if is_only_marking(meaning) && note_verdict(meaning).withholds() {
+                self.closing_codes.push(code.into());
+            }
         }
     }
 
-    /// A legend seldom names its column, so it is taken to explain any column that holds nothing but its codes.
-    pub(super) fn closes(&self, value: &String, values_of_column: &[String]) -> bool {
-        let is_listed = |value| self.codes.contains(value);
-        self.closing_codes.contains(value) && values_of_column.iter().all(is_listed)
+    /// Letters are taken to be its codes in any column that holds nothing else. Many columns hold small numbers, so
+    /// those count only in a column that the notes name.
+    pub(super) fn closes(&self, cell: &Cell, values_of_column: &[String]) -> bool {
+        let is_named = || self.labels.iter().any(|label| label.contains(&cell.header));
+        self.closing_codes.contains(&cell.value)
+            && values_of_column
+                .iter()
+                .all(|value| self.codes.contains(value))
+            && (cell.value.contains(char::is_alphabetic) || is_named())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_pick_list_an_instruction_or_the_numbers_of_another_column_close_nothing() {
+        for (row, header, closes) in [
+            (&["去向", "2", "不开放"][..], "去向", true),
+            (&["去向", "2", "不开放"], "套数", false),
+            (&["否", "秘密"], "是否装订", false),
+            (&["B", "著录时涉密档案不得公开"], "架位", false),
+        ] {
+            let mut legend = CodeLegend::default();
+            legend.read(row);
+            let value = row[row.len() - 2].to_owned();
+            let cell = Cell {
+                header: header.into(),
+                column: None,
+                value: value.clone(),
+            };
+            assert_eq!(legend.closes(&cell, &[value]), closes, "{row:?} {header}");
+        }
     }
 }

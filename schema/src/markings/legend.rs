@@ -76,7 +76,7 @@ const AFTER_NAME: [&str; 22] = [
 const APPLYING: [&str; 12] = [
     "标注", "标记", "填充", "标", "涂", "刷", "加", "带", "用", "有", "是", "in",
 ];
-const NEGATIONS: [&str; 9] = ["未", "没", "无", "非", "不", "除", "not", "without", "un"];
+const NEGATIONS: [&str; 8] = ["未", "没", "无", "非", "不", "not", "without", "un"];
 /// What stands between the colour and what is said of it.
 const COPULAS: [&str; 8] = ["表示", "代表", "为", "是", "系", "属", "=", ":"];
 
@@ -134,6 +134,8 @@ pub(crate) struct Legend {
     harmless: Hues,
     /// Whether it closes the rows that lack its open colours.
     closes_the_rest: bool,
+    /// Whether it is for several tables whose colours can be read, so that one of them may well have no such row.
+    pub may_find_no_row: bool,
 }
 
 /// The colours that a clause names as those of rows, and the rest of the clause after the last of them.
@@ -193,6 +195,17 @@ fn negates_its_colour(clause: &str) -> bool {
     })
 }
 
+/// Makes two clauses of 除标黄的外均不开放, so that what follows 外 is read as speaking of the other rows.
+fn with_exception_apart(mut text: String) -> String {
+    let is_its_end =
+        |&(at, _): &(usize, &str)| text[..at].contains('除') && !text[..at].ends_with('对');
+    if let Some((at, end)) = text.match_indices('外').find(is_its_end) {
+        let end = at..at + end.len();
+        text.replace_range(end, ",其余");
+    }
+    text
+}
+
 /// What a clause says of its colour: after it, as in 标黄的为控制档案, or before it, as in 控制档案用黄色标出.
 fn verdict_of(clause: &str, after_colour: &str) -> Verdict {
     let after_copulas = COPULAS
@@ -219,10 +232,11 @@ impl Legend {
             open: Hues::default(),
             harmless: Hues::default(),
             closes_the_rest: false,
+            may_find_no_row: false,
         };
         let mut last_named = None;
-        let mut is_negated = false;
-        for clause in plain(text).split([',', ';', '。']) {
+        let mut is_colour_negated = false;
+        for clause in with_exception_apart(plain(text)).split([',', ';', '。']) {
             // In 标黄的涉及个人，不开放 the second clause still speaks of the first one's colour.
             let unnamed = || last_named.map(|hues| (hues, clause));
             let named = colours_in(clause);
@@ -231,12 +245,13 @@ impl Legend {
             };
             last_named = Some(hues);
             if named.is_some() {
-                is_negated = negates_its_colour(clause);
-            } else if ["其余", "其他"].iter().any(|word| clause.contains(word)) {
-                is_negated = !is_negated;
+                is_colour_negated = negates_its_colour(clause);
             }
-            let is_of_the_rest = named.is_none() && is_negated;
-            match (verdict_of(clause, after_colour), is_negated) {
+            let starts_with = |word| clause.trim_start().starts_with(word);
+            let is_of_the_rest =
+                named.is_none() && (clause.contains("其余") || starts_with("其他"));
+            let is_of_rows_without_it = is_colour_negated != is_of_the_rest;
+            match (verdict_of(clause, after_colour), is_of_rows_without_it) {
                 (verdict, false) if verdict.withholds() => legend.closed |= hues,
                 (verdict, true) if verdict.withholds() => {
                     legend.closes_the_rest = true;
@@ -266,7 +281,8 @@ impl Legend {
         // A colour that the legend does not explain may be the closing one under another name, unless every row has it.
         let unexplained = Hues(!self.harmless.0 & !table.in_every_row.0);
         // If no row has the closing colour, then it could not be read, and any row may be meant.
-        row.meets(self.closed) || row.meets(unexplained) || !table.in_any_row.meets(self.closed)
+        let is_unreadable = !table.in_any_row.meets(self.closed) && !self.may_find_no_row;
+        row.meets(self.closed) || row.meets(unexplained) || is_unreadable
     }
 }
 
@@ -322,6 +338,13 @@ mod tests {
             ("没有底色的不予开放", [true, false, false]),
             ("未标黄的可以开放", [false, true, true]),
             ("标蓝的涉密，未标黄的不开放", [true, false, true]),
+            ("除标黄的不开放外，其余均开放", [false, true, true]),
+            ("除标黄的外，其余均不开放", [true, false, true]),
+            ("除标黄外均不对外开放", [true, false, true]),
+            (
+                "标黄的为移交件，涉及其他单位秘密，不开放",
+                [false, true, true],
+            ),
             ("不公开标黄", [false, true, true]),
             ("Rows not in yellow are closed", [true, false, true]),
             ("标红的不开放", [true, true, true]),

@@ -22,7 +22,5 @@ pub(crate) use surroundings::{
     closing_name, comment_cell, format_cell, heading_cell, is_added_by_the_workbook,
     is_heading_column, is_only_marking, stands_outside_the_row,
 };
-pub(crate) use topic::{
-    is_about_access, is_about_former_grade, is_about_secrecy, speaks_of_access,
-};
+pub(crate) use topic::{is_about_access, is_about_secrecy, is_former_grade, speaks_of_access};
 pub(crate) use wording::is_marking;

@@ -80,7 +80,7 @@ impl Shape {
     /// Whether the column is, or may yet turn out to be, about access.
     fn may_be_about_access(&self) -> bool {
         match self.topic {
-            Topic::Content | Topic::Name => false,
+            Topic::Content | Topic::Name | Topic::DayOfPublishing => false,
             Topic::Access(_) => true,
             topic if topic.asks_for_a_day() => true,
             _ => self.values.len() <= MOST_VALUES,
@@ -166,7 +166,7 @@ impl ColumnShapes {
                 is_blank || !(is_open || judgement.verdict.withholds())
             };
             let marking = || Marking::new(&cell.header, &cell.value);
-            if self.legend.closes(&cell.value, &shape.values) {
+            if self.legend.closes(cell, &shape.values) {
                 doubts.push(marking());
             } else if shape.doubts(is_blank) {
                 doubts.extend(says_nothing().then(marking));

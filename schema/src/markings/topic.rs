@@ -8,6 +8,7 @@ use super::lexicon::{Part, parts_of};
 use super::wording::is_all_known;
 use crate::table::{Cell, Role, Table, header_key};
 use crate::text::plain;
+use crate::verdict::Verdict;
 
 /// What a header is about.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -17,6 +18,9 @@ pub(super) enum Topic {
     /// A name. Only a grade that has slipped into it counts.
     Name,
     Anything,
+    /// The day on which something is published: 公布日期. One that is still to come keeps the record back, but one that
+    /// has passed may only be the document's own date.
+    DayOfPublishing,
     /// It speaks of access, but perhaps in another sense: 控制方式.
     PerhapsAccess(Question),
     /// It can be about nothing else, so a value that is not plainly open is in doubt.
@@ -46,26 +50,26 @@ pub(crate) fn is_about_access(cell: &Cell) -> bool {
 }
 
 /// Whether a marking says only if its record is secret, and not if it is open. Many records are closed that are no secrets.
-pub(crate) fn is_about_secrecy(cell: &Cell) -> bool {
+pub(crate) fn is_about_secrecy(cell: &Cell, verdict: Verdict) -> bool {
     let is_secrecy = |part: &Part| matches!(part, Part::Grade | Part::Secret | Part::Label);
     match judged_role(cell) {
         Role::Secrecy | Role::IsSecret => true,
         Role::Access | Role::ThesisAccess | Role::IsPublic => false,
         _ => {
-            let header = parts_of(&cell.header);
-            let parts = [&header[..], &parts_of(&cell.value)].concat();
-            (parts.iter().any(is_secrecy) || header.contains(&Part::Lift))
-                && !parts.contains(&Part::Open)
+            let parts = [parts_of(&cell.header), parts_of(&cell.value)].concat();
+            let lifts_secrecy = parts.contains(&Part::Lift) && !parts.contains(&Part::Control);
+            // 涉密不予公开 closes for secrecy, while 非密可公开 opens outright.
+            let opens_outright = !verdict.withholds() && parts.contains(&Part::Open);
+            (parts.iter().any(is_secrecy) || lifts_secrecy) && !opens_outright
         }
     }
 }
 
-/// Whether a header asks what grade a record once had, as 原密级 does.
-pub(crate) fn is_about_former_grade(header: &str) -> bool {
-    matches!(
-        parts_of(header)[..],
-        [Part::Past, Part::Label | Part::Grade | Part::Secret, ..]
-    )
+/// Whether a cell names a grade that its record once had, and says no more: 原密级 = 秘密.
+pub(crate) fn is_former_grade(cell: &Cell) -> bool {
+    let is_grade = |part| matches!(part, Part::Grade | Part::Secret | Part::Control);
+    matches!(parts_of(&cell.header)[..], [Part::Past, Part::Label])
+        && matches!(parts_of(&cell.value)[..], [grade] | [grade, Part::Glue] if is_grade(grade))
 }
 
 /// Whether a header may be about access, and so must be left to be judged as it stands.
@@ -167,11 +171,12 @@ fn read_header(header: &str) -> Topic {
     let is_negated = has(&[Part::Not, Part::Ban, Part::Later]);
     let is_bare = !has(&[Part::About, Part::Label]) || header.ends_with(['志', '誌']);
     let ends_with = |endings: &[&str]| endings.iter().any(|end| plain(header).ends_with(end));
-    let is_date = ends_with(&["日期", "时间", "年度", "年份", "年", "日", "date"]);
+    let is_date = ends_with(&["日期", "时间", "年度", "年份", "年"]);
+    let may_be_date = is_date || ends_with(&["日", "date"]);
     let question = Question {
         yes_opens: (has(&[Part::Lift]) || !closes) != is_negated,
         takes_digits: is_question || is_bare,
-        takes_dates: opens || is_date || (closes && ends_with(&["期限", "至", "until"])),
+        takes_dates: opens || may_be_date || (closes && ends_with(&["期限", "至", "until"])),
     };
     let is_state = ["状态", "狀態", "标识", "标志", "status"]
         .iter()
@@ -186,6 +191,8 @@ fn read_header(header: &str) -> Topic {
             takes_digits: is_question,
             ..question
         })
+    } else if may_be_date {
+        Topic::DayOfPublishing
     } else {
         Topic::Anything
     }

@@ -41,13 +41,30 @@ pub(super) fn read(text: &str, context: Context) -> Verdict {
     if as_written.iter().flatten().all(is_inert) {
         return Verdict::Unmarked;
     }
-    let (text, day) = without_dates(text);
+    let (text, day) = without_dates(&without_unticked(text));
     let verdict = read_clauses(&clauses(&text), day, context);
     // A compound is taken apart only to find a refusal in it, and never to find an opening.
     match read_clauses(&clauses_with_compounds_split(&text), day, context) {
         refusal if refusal.withholds() => verdict.max(refusal),
         _ => verdict,
     }
+}
+
+/// A form may print every choice, as in ☑开放 □不开放. Those after an empty box are left out, if one is ticked.
+fn without_unticked(text: &str) -> String {
+    const TICKED: [char; 2] = ['☑', '■'];
+    const EMPTY: [char; 2] = ['□', '☐'];
+    let last = text.trim_end_matches(|c: char| {
+        !c.is_alphanumeric() && !TICKED.contains(&c) && !EMPTY.contains(&c)
+    });
+    let boxes_follow_their_choices = last.ends_with(TICKED) || last.ends_with(EMPTY);
+    if !text.contains(TICKED) || boxes_follow_their_choices {
+        return text.into();
+    }
+    let mut pieces = text.split(EMPTY);
+    let first = pieces.next();
+    let after_choices = pieces.map(|piece| piece.trim_start_matches(char::is_alphanumeric));
+    Vec::from_iter(first.into_iter().chain(after_choices)).join(" ")
 }
 
 fn read_clauses(clauses: &[Vec<Word>], day: Option<OpeningDay>, context: Context) -> Verdict {
@@ -172,6 +189,7 @@ impl Neighbourhood<'_> {
             }
             part @ (Part::Open | Part::Publish | Part::Use) => self.of_opening_word(part, context),
             Part::Lift => self.of_lift(),
+            Part::Ban => self.is_bare_refusal().then_some(Statement::Doubtful),
             Part::Later => self.awaits_review().then_some(Statement::Doubtful),
             Part::Label => (self.before() == Some(Part::Not)).then_some(Statement::Open),
             Part::Plain => (context == Context::Access).then_some(Statement::Open),
@@ -210,19 +228,32 @@ impl Neighbourhood<'_> {
         self.ends_phrase() && self.earlier().any(|word| word.part == Part::Only)
     }
 
-    /// As in 原件破损不再调阅, which keeps readers from the paper and not from its description. But 原件及副本 speaks of more.
+    /// As in 原件破损不再调阅 and 不得查阅原件, which keep readers from the paper and not from its description. But 原件及副本
+    /// and 原件内容 speak of more.
     fn is_about_originals(self) -> bool {
-        matches!(self.clause, [first, second, ..] if first.part == Part::Originals && second.part != Part::Glue)
+        let is_the_subject = matches!(self.clause, [first, second, ..] if first.part == Part::Originals && !matches!(second.part, Part::Glue | Part::Holdings));
+        let is_the_object =
+            matches!(self.clause[self.at + 1..], [last] if last.part == Part::Originals);
+        is_the_subject || is_the_object
     }
 
-    /// As in 开放待审 and 是否开放待定, but not in 开放后的经济 or 开放申请表.
+    /// As in 开放待审 and 是否开放待定, but not in 开放后 or 开放申请表.
     fn is_undecided(self) -> bool {
-        let later = self.clause[self.at + 1..].iter().map(|word| word.part);
-        let later: Vec<Part> = later.skip_while(|&part| is_glue(part)).collect();
-        matches!(
-            later[..],
-            [Part::Later] | [Part::Later, Part::Other(_) | Part::About]
-        )
+        let later = self.clause[self.at + 1..].iter();
+        let later: Vec<&Word> = later.skip_while(|word| is_glue(word.part)).collect();
+        match later[..] {
+            [only] => only.part == Part::Later && !only.is_short,
+            [first, last] => {
+                first.part == Part::Later && matches!(last.part, Part::Other(_) | Part::About)
+            }
+            _ => false,
+        }
+    }
+
+    /// As in 不予提供, a formal refusal whose object can only be the record.
+    fn is_bare_refusal(self) -> bool {
+        matches!(self.clause[self.at..], [ban, verb] if !ban.is_short && !verb.is_short && verb.part == Part::Glue)
+            && !self.is_about_originals()
     }
 
     /// Whether the clause is only 待鉴定 or the like.
@@ -312,24 +343,24 @@ mod tests {
              涉及国家秘密|已解密，继续控制|部分开放|经审批后开放|不得查阅|机 密|无锡市档案馆涉密档案目录|禁毒大队涉密档案目录|\
              某县档案馆控制档案目录|南非涉密档案|Top Secret|not for public release|non-public|Closed until 2150|\
              内部控制使用|不予信息公开|暂缓政务公开|非公开信息|是非公开档案|二一五〇年开放|自2150年1月1日起开放|\
-             2150年后方可阅览|Restricted for 30 years from deposit|依法不予提供|原件不开放|原件及副本不得查阅|\
-             带星号的为控制档案",
+             2150年后方可阅览|Restricted for 30 years from deposit|原件内容不得扩散|原件不开放|原件及副本不得查阅|\
+             带星号的为控制档案|□公开 ☑不公开|开放□不开放☑|□开放 □不开放|☑开放 □控制，暂不上网",
             Verdict::Closed,
         );
         verdicts(
             "原为机密|内有机密图样两张|涉及个人隐私|机密，1990年解密|不太适合开放|部分解密|并非不涉密|仅限本单位人员查阅|只供家属查询|\
-             能否公开待议|开放需审批|待审核",
+             能否公开待议|开放需审批|待审核|依法不予提供",
             Verdict::Doubtful,
         );
         verdicts(
             "非涉密|不涉密|无密级|已开放|原为机密，1990年已解密|机密（已解密）|已解除控制|不限制利用|澜江县保密局开放档案目录|\
-             无锡市档案馆开放档案目录|unclassified and open",
+             无锡市档案馆开放档案目录|unclassified and open|■公开□控制",
             Verdict::Open,
         );
         verdicts(
             "附控制点坐标表|疾病预防控制中心|质量控制|行为控制|关于秘密会社|宇宙的核心秘密|内部出版 Internal|附《机密文件管理办法》|本表不含涉密文件|\
              涉密文件不得录入|未公开发表|停止使用|未利用地|密云县|改革开放|解除合同|The secret garden|unpublished thesis|1990年修复后方可阅览|\
-             原件霉变停止阅览|仅供参考|不提供复印件|由家属提供|审批意见|水库的控制",
+             原件霉变停止阅览|仅供参考|不提供复印件|由家属提供|审批意见|水库的控制|不得查阅原件|电子版暂不提供",
             Verdict::Unmarked,
         );
     }

@@ -100,7 +100,8 @@ impl Gathered {
     }
 
     fn add_table(&mut self, headers: Vec<u32>) {
-        /// Records that differ so much in their keys are no table. An empty set then stands for the rest, and fits any row.
+        /// Records that differ so much in their keys are no table. Beyond this an empty set is stored. It fits any row,
+        /// which turns off the check for dropped columns.
         const MOST_TABLES: usize = 1000;
         let is_full = self.tables.len() >= MOST_TABLES;
         self.tables

@@ -28,6 +28,8 @@ pub(in crate::indexer) struct ClearedRows {
     /// The oldest first.
     pub clearances: Vec<Clearance>,
     entries: Scratch<Entry>,
+    /// For each source, the name under which it would be cleared.
+    names: Vec<String>,
     /// For each source, the values by which its rows are cleared.
     conditions: Vec<Vec<Condition>>,
     /// Conditions by their table's headers, so that they follow a file that is renamed.
@@ -86,6 +88,8 @@ pub(super) fn conditions_met<'a>(
 pub(in crate::indexer) struct Grant<'a> {
     /// The clearances that cover it, the oldest first.
     pub clearances: Vec<&'a Clearance>,
+    /// The name under which its own file is cleared.
+    file: &'a str,
     /// Whether this very row was there when one of them was given.
     pub has_seen_row: bool,
     /// Whether its file is cleared by values, so that the rows without them wait even if no clearance is required.
@@ -115,15 +119,16 @@ impl Grant<'_> {
     }
 
     /// The clearances without which the record would not be public. Each exception may overrule a marking of its own, so
-    /// all of those are needed. Of the others one is enough, and the oldest is named, so that clearing a file again changes
-    /// no record.
+    /// all of those are needed. Of the others one is enough. Its own file's is preferred, which outlasts those of
+    /// earlier files, and then the oldest, so that clearing a file again changes no record.
     pub fn relied_on(&self, is_required: bool) -> Vec<u64> {
         let (exceptions, answers): (Vec<&Clearance>, Vec<&Clearance>) = self
             .clearances
             .iter()
             .partition(|clearance| clearance.scope.is_exception());
         let needs_an_answer = self.is_limited || (is_required && exceptions.is_empty());
-        let answer = answers.first().filter(|_| needs_an_answer);
+        let own = answers.iter().find(|clearance| clearance.file == self.file);
+        let answer = own.or(answers.first()).filter(|_| needs_an_answer);
         let needed = answer.into_iter().chain(&exceptions);
         needed.map(|clearance| clearance.given).collect()
     }
@@ -164,6 +169,7 @@ impl ClearedRows {
         let mut rows = ClearedRows {
             clearances: Vec::new(),
             entries: Scratch::new(scratch).at(scratch)?,
+            names: Vec::new(),
             conditions: vec![Vec::new(); sources.len()],
             conditions_by_table: FxHashMap::default(),
             conditions_of_absent_files: Vec::new(),
@@ -173,7 +179,11 @@ impl ClearedRows {
             rows.load_entries(folder)?;
             rows.entries.settle().at(scratch)?;
             rows.entries.par_sort_unstable();
-            rows.load_conditions(folder, sources);
+            if !rows.clearances.is_empty() {
+                rows.names =
+                    Vec::from_iter(sources.iter().map(|source| folder.name_of_source(source)));
+                rows.load_conditions();
+            }
         }
         Ok(rows)
     }
@@ -192,7 +202,7 @@ impl ClearedRows {
         Ok(())
     }
 
-    fn load_conditions(&mut self, folder: &Clearances, sources: &[Source]) {
+    fn load_conditions(&mut self) {
         let mut by_file = FxHashMap::<&str, Vec<Condition>>::default();
         for (number, clearance) in self.clearances.iter().enumerate() {
             let Scope::Where { header, value } = &clearance.scope else {
@@ -209,16 +219,9 @@ impl ClearedRows {
             }
             by_file.entry(&clearance.file).or_default().push(condition);
         }
-        if by_file.is_empty() {
-            return;
-        }
-        let names: Vec<String> = sources
-            .iter()
-            .map(|source| folder.name_of_source(source))
-            .collect();
         let of_file = |name: &String| by_file.get(name.as_str()).cloned().unwrap_or_default();
-        self.conditions = names.iter().map(of_file).collect();
-        for name in &names {
+        self.conditions = self.names.iter().map(of_file).collect();
+        for name in &self.names {
             by_file.remove(name.as_str());
         }
         self.conditions_of_absent_files = by_file.into_values().flatten().collect();
@@ -280,6 +283,7 @@ impl ClearedRows {
                 .into_iter()
                 .map(|number| &self.clearances[number])
                 .collect(),
+            file: &self.names[source],
             has_seen_row,
             is_limited: !own_conditions.is_empty() || !from_other_files.is_empty(),
             has_chosen_value: !conditions_met(&from_other_files, record).is_empty(),

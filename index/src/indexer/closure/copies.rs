@@ -78,7 +78,7 @@ fn close(closed_number: u32, copies: &[u32], ledger: &mut Ledger, rules: &Rules)
             closed.cause != Cause::WITHDRAWAL && ledger.no_copies.contains(&(number, closed_key));
         if copy.state == State::PUBLIC && !is_later_version && !is_overruled {
             let marks = copy.open_marks;
-            ledger.candidates[closed_number as usize].spend_marks(marks);
+            ledger.candidates[closed_number as usize].discount_marks(marks);
             ledger.copied.insert(closed_key);
             ledger
                 .withhold(number, &closed, Cause::COPY, rules)

@@ -4,6 +4,7 @@
 //! sought only in that file's copies, such as 目录(1).csv. The rows that resemble it most join the withdrawal.
 //! That is a guess, so each is named in a warning.
 
+use std::cell::OnceCell;
 use std::collections::{BTreeMap, BTreeSet};
 
 use lantai_schema::finding::{Finding, Rule};
@@ -19,7 +20,7 @@ use crate::error::{AtPath, Result};
 use crate::identity::Identity;
 use crate::indexer::candidate::State;
 use crate::indexer::ledger::Ledger;
-use crate::indexer::newer_files::are_named_alike;
+use crate::indexer::newer_files::files_and_their_copies;
 use crate::indexer::observer::Reporter;
 use crate::indexer::withdrawal_list::Withdrawals;
 use crate::linkage::RecordKeys;
@@ -31,7 +32,8 @@ enum Resemblance {
     SameIdOrCode,
     SameTitleAndDetails,
     SameTitle,
-    SimilarTitle,
+    /// With the distance between the titles, so that only the nearest is taken.
+    SimilarTitle(u32),
     /// Many rows of a list have one date and creator, so this counts only where a single row has them.
     SameDetails,
 }
@@ -43,18 +45,18 @@ struct Missing {
     identity: Identity,
     /// Whether the files have another record of that withdrawal, such as an earlier correction.
     has_successor: bool,
-    /// If a file still has the record: the numbers of the files that are named like that one, and lack it.
+    /// If a file still has the record: the numbers of the files that are copies of that one, and lack it.
     only_in_files: Option<Vec<u32>>,
 }
 
 /// `is_addition` says that the row's file only adds to the others, as an update does. The withdrawn row is not expected
-/// there, so a new row has to resemble it more. Whether the titles are similar is asked last, since that means reading
+/// there, so a new row has to resemble it more. The distance between the titles is asked last, since that means reading
 /// the row.
 fn resemblance(
     row: &Identity,
     missing: &Missing,
     is_addition: bool,
-    has_similar_title: impl FnOnce() -> bool,
+    title_distance: impl FnOnce() -> Option<u32>,
 ) -> Option<Resemblance> {
     let withdrawn = &missing.identity;
     let details = row.compare_details(withdrawn);
@@ -88,8 +90,16 @@ fn resemblance(
         (true, false) => has_same_details || (details.differing == 1 && details.agreeing > 0),
         (false, _) => has_date_and_more,
     };
-    if may_be_corrected && has_similar_title() {
-        return Some(Resemblance::SimilarTitle);
+    let farthest = if is_addition {
+        TitleSketch::NEAR
+    } else {
+        TitleSketch::ALIKE
+    };
+    if may_be_corrected
+        && let Some(distance) = title_distance()
+        && distance <= farthest
+    {
+        return Some(Resemblance::SimilarTitle(distance));
     }
     (is_nameless && !is_addition && has_date_and_more).then_some(Resemblance::SameDetails)
 }
@@ -119,20 +129,6 @@ fn files_with_withdrawn(ledger: &Ledger, withdrawals: &Withdrawals) -> Vec<Vec<u
     files
 }
 
-/// The other files that are named like one of these.
-fn copies_of_files(files: &BTreeSet<u32>, ledger: &Ledger) -> Vec<u32> {
-    let names = || {
-        files
-            .iter()
-            .filter_map(|&file| ledger.files.get(file as usize))
-    };
-    let others = (0..)
-        .zip(&ledger.files)
-        .filter(|(file, _)| !files.contains(file));
-    let copies = others.filter(|(_, other)| names().any(|name| are_named_alike(name, other)));
-    copies.map(|(file, _)| file).collect()
-}
-
 fn missing_from_files(ledger: &Ledger, withdrawals: &Withdrawals) -> Vec<Missing> {
     let records: Vec<_> = withdrawals
         .records()
@@ -145,11 +141,16 @@ fn missing_from_files(ledger: &Ledger, withdrawals: &Withdrawals) -> Vec<Missing
             .or_default()
             .extend(files);
     }
+    let copies = files_and_their_copies(ledger);
     let mut all_missing = Vec::new();
     for ((withdrawal, record), files) in records {
         let files_of_withdrawal = &files_by_withdrawal[&withdrawal];
         let is_present = !files.is_empty();
-        let only_in_files = is_present.then(|| copies_of_files(files_of_withdrawal, ledger));
+        let lacking_copies = copies.iter().filter(|(file, copy)| {
+            files_of_withdrawal.contains(file) && !files_of_withdrawal.contains(copy)
+        });
+        let only_in_files =
+            is_present.then(|| Vec::from_iter(lacking_copies.map(|&(_, copy)| copy)));
         if !only_in_files.as_ref().is_some_and(Vec::is_empty) {
             all_missing.push(Missing {
                 withdrawal,
@@ -191,19 +192,20 @@ fn resembling_rows(
         if row.state != State::PUBLIC || row.is_in_index.is_set() {
             continue;
         }
+        let title = OnceCell::new();
         for missing in &all_missing {
             let is_addition = match &missing.only_in_files {
                 Some(files) if !files.contains(&row.file) => continue,
                 Some(_) => true,
                 None => is_update,
             };
-            // A row that cannot be read fails the run later, when it is written.
-            let has_similar_title = || {
-                let read = read_row(ledger, number, rules).ok().flatten();
-                read.is_some_and(|(_, title)| withdrawals.has_title_like(missing.withdrawal, title))
+            let title_distance = || {
+                // A row that cannot be read fails the run later, when it is written.
+                let read = || Some(read_row(ledger, number, rules).ok()??.1);
+                withdrawals.title_distance(missing.withdrawal, (*title.get_or_init(read))?)
             };
             if let Some(resemblance) =
-                resemblance(&row.identity, missing, is_addition, has_similar_title)
+                resemblance(&row.identity, missing, is_addition, title_distance)
                 && !memory.map_or(Ok(false), |memory| memory.has_public(&row.identity))?
             {
                 found

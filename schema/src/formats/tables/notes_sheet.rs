@@ -9,6 +9,8 @@ use crate::markings::{CodeLegend, Legend};
 pub(super) struct Notes {
     pub colour_legends: Vec<Legend>,
     pub code_legend: CodeLegend,
+    /// Whether the workbook's format gives the colours of its rows.
+    pub has_colours: bool,
 }
 
 impl Notes {
@@ -20,15 +22,11 @@ impl Notes {
         }
         for row in rows {
             let cells: Vec<&str> = filled(row).map(String::as_str).collect();
-            self.colour_legends.extend(Legend::read(&cells.join("：")));
-            match cells[..] {
-                [code, meaning] => self.code_legend.add(code, meaning),
-                // The first cell may name the column. If it has a digit, it is more likely a record's number.
-                [column, code, meaning] if !column.contains(char::is_numeric) => {
-                    self.code_legend.add(code, meaning)
-                }
-                _ => {}
+            if let Some(mut legend) = Legend::read(&cells.join("：")) {
+                legend.may_find_no_row = self.has_colours;
+                self.colour_legends.push(legend);
             }
+            self.code_legend.read(&cells);
         }
     }
 }
@@ -61,6 +59,12 @@ mod tests {
     fn a_legend_of_colours_holds_for_the_other_sheets() {
         assert_eq!(titles_beside(&[["黄色", "暂不开放"]]), ["甲", "乙*", "丙"]);
         assert_eq!(titles_beside(&[["黄色", "已修裱"]]), ["甲", "乙", "丙"]);
+        assert_eq!(
+            titles_beside(&[["红色", "暂不开放"], ["黄色", "已修裱"]])
+                .first()
+                .unwrap(),
+            "甲"
+        );
     }
 
     #[test]

@@ -175,7 +175,10 @@ fn read_sheets(
 
 /// Notes often come after the sheets that they explain, so they are read first.
 fn read_notes(workbook: &mut Workbook<'_>, sink: &Sink<'_>) -> Result<Notes, Stop> {
-    let mut notes = Notes::default();
+    let mut notes = Notes {
+        has_colours: matches!(workbook, Sheets::Xlsx(_)),
+        ..Notes::default()
+    };
     let mut sheets = workbook.sheets_metadata().to_vec();
     sheets.retain(|about| {
         about.visible == SheetVisible::Visible && about.typ == SheetType::WorkSheet
