@@ -34,6 +34,29 @@ fn is_running_number(header: &str, value: &str) -> bool {
     header == ROW_NUMBER && value.bytes().all(|byte| byte.is_ascii_digit())
 }
 
+/// One spelling for what a spreadsheet changes merely by saving: `05` and `5.0` become `5`, `1950/1/2` and `1950-01-02`
+/// become `1950-1-2`, and a line break has no carriage return.
+fn as_any_program_saves_it(value: &str) -> Cow<'_, str> {
+    fn number(text: &str) -> Option<&str> {
+        let is_digits = !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit());
+        let last = text.len().checked_sub(1).filter(|_| is_digits)?;
+        let first = text.find(|digit| digit != '0').unwrap_or(last);
+        Some(&text[first..])
+    }
+    if let Some(whole) = number(value.strip_suffix(".0").unwrap_or(value)) {
+        return whole.into();
+    }
+    let parts: Option<Vec<&str>> = value.split(['-', '/']).map(number).collect();
+    match parts.as_deref() {
+        Some(date @ [year, month, day])
+            if year.len() == 4 && month.len() <= 2 && day.len() <= 2 =>
+        {
+            date.join("-").into()
+        }
+        _ => value.replace('\r', "").into(),
+    }
+}
+
 fn hash_row(row: &Row, is_component: bool, hash: &mut Xxh3) {
     // The id and the parent of a finding aid's component are made from its position, and are not the keeper's words.
     let is_position = |cell: &Cell| is_component && matches!(cell.role(), Role::Id | Role::Parent);
@@ -46,8 +69,7 @@ fn hash_row(row: &Row, is_component: bool, hash: &mut Xxh3) {
     cells.sort_unstable();
     for (header, value) in cells {
         add_text(&header, hash);
-        // A line break inside a cell is saved differently by each program.
-        add_text(&value.replace('\r', ""), hash);
+        add_text(&as_any_program_saves_it(value), hash);
     }
 }
 
@@ -181,6 +203,20 @@ mod tests {
             "序号,档号,类,题名\n1,A-1,甲,乙",
         ] {
             assert_ne!(digest(other), original, "{other}");
+        }
+    }
+
+    #[test]
+    fn a_spreadsheet_may_respell_numbers_and_dates() {
+        let row = |cells: &str| digest(&format!("题名,件号,页数,日期\n甲,{cells}"));
+        assert_eq!(row("005,0,1950-01-02"), row("5,0.0,1950/1/2"));
+        for other in [
+            "50,0,1950-01-02",
+            "5,,1950-01-02",
+            "5,0,1950-02-01",
+            "5.01,0,1950-01-02",
+        ] {
+            assert_ne!(row("5,0,1950-01-02"), row(other), "{other}");
         }
     }
 
