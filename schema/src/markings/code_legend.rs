@@ -1,7 +1,6 @@
 //! Legends that give access by code, such as a row that reads `C | 不向社会开放`.
 
 use super::cells::note_verdict;
-use super::surroundings::is_only_marking;
 use crate::table::Cell;
 
 #[derive(Clone, Default)]
@@ -24,7 +23,7 @@ impl CodeLegend {
             && is_code(code)
         {
             self.codes.push(code.into());
-            if is_only_marking(meaning) && note_verdict(meaning).withholds() {
+            if note_verdict(meaning).withholds() {
                 self.closing_codes.push(code.into());
             }
         }
@@ -52,7 +51,8 @@ mod tests {
             (&["去向", "2", "不开放"][..], "去向", true),
             (&["去向", "2", "不开放"], "套数", false),
             (&["否", "秘密"], "是否装订", false),
-            (&["B", "著录时涉密档案不得公开"], "架位", false),
+            (&["3", "著录时涉密档案不得公开"], "架位", false),
+            (&["D", "条目和图像均不公布"], "去向", true),
         ] {
             let mut legend = CodeLegend::default();
             legend.read(row);
