@@ -5,7 +5,7 @@ use lantai_schema::label::Message;
 use lantai_schema::record::Profile;
 use lantai_schema::say;
 
-use super::clearance::{Clearance, Clearances, ClearedRows, has_too_many_lapsed, lapsed_records};
+use super::clearance::{Clearance, Clearances, ClearedRows, Lapsed};
 use super::closure::{Memory, close_all, closures_digest, forget_context};
 use super::duplicates::merge_duplicates;
 use super::gate::Admission;
@@ -95,11 +95,12 @@ fn generation_before(
     if before.rules != now.rules || before.is_for_staff != now.is_for_staff {
         return Ok(None);
     }
-    if has_too_many_lapsed(&*old, &built.clearances)? {
+    let lapsed = Lapsed::find(&*old, &built.clearances)?;
+    if lapsed.is_too_many_to_purge() {
         return Ok(None);
     }
     let mut closures = new_closures(&built.ledger, &*old)?;
-    closures.extend(lapsed_records(&*old, &built.clearances)?);
+    closures.extend(lapsed.closures()?);
     let purged = purge(closures, old, withdrawals, storage)?;
     Ok(Some(purged.documents.manifest().clone()))
 }

@@ -2,7 +2,7 @@
 
 use lantai_schema::say;
 
-use super::clearance::{Clearances, lapsed_records, refuse_missing_folder};
+use super::clearance::{Clearances, Lapsed, refuse_missing_folder};
 use super::purge::purge;
 use super::withdrawal_list::Withdrawals;
 use crate::error::{Error, ErrorKind, Result};
@@ -68,6 +68,6 @@ fn still_cleared(
         .map(Clearances::list)
         .transpose()?
         .unwrap_or_default();
-    let lapsed = lapsed_records(&*generation, &current)?;
+    let lapsed = Lapsed::find(&*generation, &current)?.closures()?;
     Ok(purge(lapsed, generation, &Withdrawals::load(location)?, storage)?.documents)
 }

@@ -11,7 +11,7 @@ use rustc_hash::FxHashSet;
 
 use super::candidate::{Cause, Flag, State};
 use super::clearance::{
-    Clearances, ClearedRows, lapsed_records, refuse_lost_clearances, refuse_missing_folder,
+    Clearances, ClearedRows, Lapsed, refuse_lost_clearances, refuse_missing_folder,
 };
 use super::closure::{Memory, add_closures, close_all, forget_context, spread_closure};
 use super::gate::Admission;
@@ -60,7 +60,7 @@ pub fn update(
     let records = old.manifest().records;
     // Records whose clearance was taken back go first, whether or not the files have them.
     let lapsed = purge(
-        lapsed_records(&*old, &cleared.clearances)?,
+        Lapsed::find(&*old, &cleared.clearances)?.closures()?,
         old,
         &withdrawals,
         storage,

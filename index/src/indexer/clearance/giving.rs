@@ -89,9 +89,9 @@ impl Gathered {
         })
     }
 
-    fn add(&mut self, found: &Found<'_>) -> std::io::Result<()> {
+    fn add(&mut self, found: &Found<'_>, headers: &[u32]) -> std::io::Result<()> {
         const MOST_WAITING: usize = 1 << 14;
-        self.add_table(found.record.header_hashes());
+        self.add_table(headers);
         self.waiting.push(found.record.digest(found.lineage));
         if self.waiting.len() == MOST_WAITING {
             self.rows.append(&std::mem::take(&mut self.waiting))?;
@@ -99,23 +99,24 @@ impl Gathered {
         Ok(())
     }
 
-    fn add_table(&mut self, headers: Vec<u32>) {
+    fn add_table(&mut self, headers: &[u32]) {
         /// Records that differ so much in their keys are no table. Beyond this an empty set is stored. It fits any row,
         /// which turns off the check for dropped columns.
         const MOST_TABLES: usize = 1000;
         let is_full = self.tables.len() >= MOST_TABLES;
-        self.tables
-            .insert(if is_full { Vec::new() } else { headers });
+        let table = if is_full { &[] } else { headers };
+        if !self.tables.contains(table) {
+            self.tables.insert(table.into());
+        }
     }
 
     /// Notes the record's table if that has the column by which rows are chosen, even if no row has the value yet.
-    fn note_table(&mut self, record: &Record, header: &str) {
-        let headers = record.header_hashes();
+    fn note_table(&mut self, record: &Record, headers: &[u32], header: &str) {
         let has_column = || {
             let values = record.values_by_header();
             values.iter().any(|(found, _)| comparable(found) == header)
         };
-        if !self.tables.contains(&headers) && has_column() {
+        if !self.tables.contains(headers) && has_column() {
             self.add_table(headers);
         }
     }
@@ -155,8 +156,9 @@ impl Rows {
             |(at, marking): (usize, &Marking)| Condition::new(&marking.header, &marking.value, at);
         let conditions: Vec<Condition> = values.iter().enumerate().map(condition).collect();
         for_each_record(source, options, |found| {
+            let headers = found.record.header_hashes();
             for condition in &conditions {
-                gathered[condition.clearance].note_table(found.record, &condition.header);
+                gathered[condition.clearance].note_table(found.record, &headers, &condition.header);
             }
             let covering = match self {
                 Rows::All => vec![0],
@@ -168,7 +170,7 @@ impl Rows {
             };
             covering
                 .into_iter()
-                .try_for_each(|at| gathered[at].add(&found))
+                .try_for_each(|at| gathered[at].add(&found, &headers))
                 .at(scratch)
         })?;
         for Gathered { rows, waiting, .. } in &mut gathered {
@@ -310,7 +312,8 @@ impl Clearances {
         rows_of_new: &[RowDigest],
         earlier: &[Clearance],
     ) -> Result<Vec<(Clearance, TempPath)>> {
-        let is_like_new = |old: &&Clearance| old.file == new.file && old.scope == new.scope;
+        let is_like_new =
+            |old: &&Clearance| old.file == new.file && old.scope == new.scope && old.rows > 0;
         let mut is_held_earlier = vec![false; rows_of_new.len()];
         let mut drafts = Vec::new();
         for old in earlier.iter().filter(is_like_new) {

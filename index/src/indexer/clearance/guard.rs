@@ -46,50 +46,56 @@ impl Guards {
 /// Records are purged from a generation in memory, so more than this many need a rebuild instead.
 const MOST_PURGED: usize = 100_000;
 
-/// The documents that may rely on one of these clearances.
-fn relying_on(generation: &dyn Documents, clearances: &[u64]) -> Result<BTreeSet<DocAddress>> {
-    let keys = clearances.iter().map(|&given| Key::clearance(given));
-    generation.live_with_keys([FIELDS.depends_on], keys)
+/// The records of a generation whose clearances are gone.
+pub(in crate::indexer) struct Lapsed<'a> {
+    generation: &'a dyn Documents,
+    clearances: Vec<u64>,
+    /// The documents that may rely on one of those clearances.
+    addresses: BTreeSet<DocAddress>,
 }
 
-/// Whether [`lapsed_records`] would refuse.
-pub(in crate::indexer) fn has_too_many_lapsed(
-    generation: &dyn Documents,
-    current: &[Clearance],
-) -> Result<bool> {
-    let lapsed: Vec<u64> = generation.manifest().guards.lapsed(current).collect();
-    Ok(relying_on(generation, &lapsed)?.len() > MOST_PURGED)
-}
-
-/// The closures that take down a generation's records whose clearances are gone.
-pub(in crate::indexer) fn lapsed_records(
-    generation: &dyn Documents,
-    current: &[Clearance],
-) -> Result<Vec<(Withheld, Cause)>> {
-    let lapsed: Vec<u64> = generation.manifest().guards.lapsed(current).collect();
-    let addresses = relying_on(generation, &lapsed)?;
-    let count = addresses.len();
-    if count > MOST_PURGED {
-        return Err(Error::other(say!(
-            "{count} records are no longer cleared, which is too many to take out in place. Nothing is changed; run `lantai index` instead",
-            "有 {count} 条记录已不再放行，数量过多，无法就地撤除。未作任何改动，请改用 `lantai index` 重建"
-        )));
+impl<'a> Lapsed<'a> {
+    pub fn find(generation: &'a dyn Documents, current: &[Clearance]) -> Result<Self> {
+        let clearances: Vec<u64> = generation.manifest().guards.lapsed(current).collect();
+        let keys = clearances.iter().map(|&given| Key::clearance(given));
+        let addresses = generation.live_with_keys([FIELDS.depends_on], keys)?;
+        Ok(Lapsed {
+            generation,
+            clearances,
+            addresses,
+        })
     }
-    let rules = generation.rules();
-    let mut closures = Vec::new();
-    for address in addresses {
-        let stored = generation.stored(address)?;
-        // Indexed keys are shortened hashes, so the ids that the record itself stores have the last word.
-        let is_lapsed = |given| lapsed.contains(given);
-        if matches!(&stored, Stored::Record(record) if record.standing.clearances.iter().any(is_lapsed))
-        {
-            let closure = Closure::on(Ground::UNCLEARED);
-            let withheld =
-                Withheld::new(stored.linkage(rules).keys, stored.identity(rules), closure);
-            closures.push((withheld, Cause::MARKING));
+
+    pub fn is_too_many_to_purge(&self) -> bool {
+        self.addresses.len() > MOST_PURGED
+    }
+
+    /// The closures that take the records down. Fails if there are too many.
+    pub fn closures(self) -> Result<Vec<(Withheld, Cause)>> {
+        if self.is_too_many_to_purge() {
+            let count = self.addresses.len();
+            return Err(Error::other(say!(
+                "{count} records are no longer cleared, which is too many to take out in place. Nothing is changed; run `lantai index` instead",
+                "有 {count} 条记录已不再放行，数量过多，无法就地撤除。未作任何改动，请改用 `lantai index` 重建"
+            )));
         }
+        let rules = self.generation.rules();
+        let mut closures = Vec::new();
+        for address in self.addresses {
+            let stored = self.generation.stored(address)?;
+            // Indexed keys are shortened hashes, so the ids that the record itself stores have the last word.
+            let is_lapsed = |given| self.clearances.contains(given);
+            if let Stored::Record(record) = &stored
+                && record.standing.clearances.iter().any(is_lapsed)
+            {
+                let closure = Closure::on(Ground::UNCLEARED);
+                let withheld =
+                    Withheld::new(stored.linkage(rules).keys, stored.identity(rules), closure);
+                closures.push((withheld, Cause::MARKING));
+            }
+        }
+        Ok(closures)
     }
-    Ok(closures)
 }
 
 /// A command that is run in the wrong folder finds no clearances, and must not take that for their being taken back.

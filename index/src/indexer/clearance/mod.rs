@@ -21,9 +21,7 @@ mod taking_back;
 
 pub use folder::{Clearance, Clearances, Scope};
 pub use giving::{Cleared, RowAt, Rows};
-pub(super) use guard::{
-    has_too_many_lapsed, lapsed_records, refuse_lost_clearances, refuse_missing_folder,
-};
+pub(super) use guard::{Lapsed, refuse_lost_clearances, refuse_missing_folder};
 pub(super) use lookup::{ClearedRows, Grant};
 pub use survey::{ColumnSurvey, FileSurvey, ValueSurvey};
 pub use taking_back::TakenBack;

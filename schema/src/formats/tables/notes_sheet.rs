@@ -59,12 +59,11 @@ mod tests {
     fn a_legend_of_colours_holds_for_the_other_sheets() {
         assert_eq!(titles_beside(&[["黄色", "暂不开放"]]), ["甲", "乙*", "丙"]);
         assert_eq!(titles_beside(&[["黄色", "已修裱"]]), ["甲", "乙", "丙"]);
-        assert_eq!(
-            titles_beside(&[["红色", "暂不开放"], ["黄色", "已修裱"]])
-                .first()
-                .unwrap(),
-            "甲"
-        );
+        let with_both = [["红色", "暂不开放"], ["黄色", "已修裱"]];
+        assert_eq!(titles_beside(&with_both)[0], "甲");
+        // No row is red, so the unexplained yellow may be what is meant. The plain rows are not.
+        let of_another_colour = [["红色", "暂不开放"]];
+        assert_eq!(titles_beside(&of_another_colour), ["甲", "乙*", "丙"]);
     }
 
     #[test]
