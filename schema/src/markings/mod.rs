@@ -2,7 +2,8 @@
 //!
 //! No list of phrases is ever complete. So a wording is read by its parts (`lexicon`, `wording`, `days`), under its
 //! header (`topic`, `cells`), and beside the rest of its column (`shape`). What speaks of access without being plainly
-//! open is withheld. `surroundings`, `legend` and `code_legend` read what stands outside the cells.
+//! open is withheld. `surroundings`, `legend` and `code_legend` read what stands outside the cells, and
+//! `title_tag` what is put in brackets beside a title.
 
 mod cells;
 mod code_legend;
@@ -11,6 +12,7 @@ mod legend;
 mod lexicon;
 mod shape;
 mod surroundings;
+mod title_tag;
 mod topic;
 mod wording;
 
@@ -22,5 +24,6 @@ pub(crate) use surroundings::{
     closing_name, comment_cell, format_cell, heading_cell, is_added_by_the_workbook,
     is_heading_column, is_only_marking, stands_outside_the_row,
 };
+pub(crate) use title_tag::{TITLE_TAG_HEADER, closing_tags, is_refusal};
 pub(crate) use topic::{is_about_access, is_about_secrecy, is_former_grade, speaks_of_access};
 pub(crate) use wording::is_marking;
