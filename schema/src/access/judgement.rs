@@ -3,11 +3,11 @@
 use std::borrow::Cow;
 
 use super::archival::marc_markings;
-use super::outcome::{Access, Subject};
+use super::outcome::{Access, NOT_SECRET_MARKS, Subject};
 use crate::marking::Marking;
 use crate::markings::{
-    Judgement, TITLE_TAG_HEADER, closing_tags, is_about_access, is_about_secrecy, is_former_grade,
-    is_refusal, judge, judge_fully,
+    Judgement, TITLE_TAG_HEADER, is_about_access, is_about_secrecy, is_former_grade, is_stamp,
+    judge, judge_fully, note_verdict, title_tags,
 };
 use crate::profile::Profile;
 use crate::profiles::mapped_cells;
@@ -69,18 +69,19 @@ impl Record {
         access
     }
 
-    /// A tag is only a doubt, since it may be part of the title. A grade yields to any mark of opening.
+    /// A tag is read as a note is. It may be only part of the title, so it is at most a doubt and never opens a record.
     fn add_title_tags(&self, access: &mut Access, policy: &AccessPolicy) {
-        let is_marked_open = access.open_marks != 0;
-        for tag in self.archival_titles().into_iter().flat_map(closing_tags) {
-            let subject = match is_refusal(tag) {
-                true => Subject::Opening,
-                false if is_marked_open => continue,
-                false => Subject::Secrecy,
+        let is_opened_outright = access.open_marks & !NOT_SECRET_MARKS != 0;
+        for tag in self.archival_titles().into_iter().flat_map(title_tags) {
+            let verdict = match policy.verdict_on(TITLE_TAG_HEADER, tag) {
+                Some(by_settings) => by_settings,
+                None if is_opened_outright && is_stamp(tag) => continue,
+                None if note_verdict(tag).withholds() => Verdict::Doubtful,
+                None => continue,
             };
-            let by_settings = policy.verdict_on(TITLE_TAG_HEADER, tag);
-            let verdict = by_settings.unwrap_or(Verdict::Doubtful);
-            access.add(verdict, subject, TITLE_TAG_HEADER, tag);
+            if verdict.withholds() {
+                access.add(verdict, Subject::Opening, TITLE_TAG_HEADER, tag);
+            }
         }
     }
 
@@ -115,16 +116,32 @@ impl Record {
 mod tests {
     use super::*;
     use crate::access::archival::tests::archive;
-    use crate::formats::tests::titles;
+    use crate::formats::tests::{records, titles};
 
     #[test]
     fn a_tag_on_an_archival_title_is_named_without_the_title() {
-        let restriction = |code| {
-            let marc = archive(code, &["200 1#$a电报（机密）"]);
-            Record::from_marc(marc, None).restriction(&Rules::default())
+        let record = Record::from_marc(archive('#', &["200 1#$a电报（机密）"]), None);
+        let restriction = record.restriction(&Rules::default());
+        assert_eq!(restriction.as_deref(), Some("题名标注 = 机密"));
+    }
+
+    #[test]
+    fn the_settings_close_any_tag_and_dismiss_one_without_opening_its_record() {
+        let policy = AccessPolicy {
+            open: vec!["题名标注 = 内部".into()],
+            closed: vec!["题名标注 = 密电".into(), "题名标注 = 密".into()],
+            ..AccessPolicy::default()
         };
-        assert_eq!(restriction('#').as_deref(), Some("题名标注 = 机密"));
-        assert_eq!(restriction('1'), None);
+        let rules = Rules::new(policy, Default::default()).unwrap();
+        let list = "档号,题名,开放标识\nQ-1,【内部】甲,\nQ-2,乙（密电）,开放\nQ-3,丙（密）,开放";
+        let verdicts: Vec<Verdict> = records(list.as_bytes())
+            .iter()
+            .map(|record| record.access(&rules, None, &[]).verdict())
+            .collect();
+        assert_eq!(
+            verdicts,
+            [Verdict::Unmarked, Verdict::Closed, Verdict::Closed]
+        );
     }
 
     #[test]

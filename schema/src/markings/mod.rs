@@ -3,7 +3,7 @@
 //! No list of phrases is ever complete. So a wording is read by its parts (`lexicon`, `wording`, `days`), under its
 //! header (`topic`, `cells`), and beside the rest of its column (`shape`). What speaks of access without being plainly
 //! open is withheld. `surroundings`, `legend` and `code_legend` read what stands outside the cells, and
-//! `title_tag` what is put in brackets beside a title.
+//! `title_tag` what stands in a title's brackets.
 
 mod cells;
 mod code_legend;
@@ -24,6 +24,6 @@ pub(crate) use surroundings::{
     closing_name, comment_cell, format_cell, heading_cell, is_added_by_the_workbook,
     is_heading_column, is_only_marking, stands_outside_the_row,
 };
-pub(crate) use title_tag::{TITLE_TAG_HEADER, closing_tags, is_refusal};
+pub(crate) use title_tag::{TITLE_TAG_HEADER, is_stamp, title_tags};
 pub(crate) use topic::{is_about_access, is_about_secrecy, is_former_grade, speaks_of_access};
 pub(crate) use wording::is_marking;
