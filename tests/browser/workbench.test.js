@@ -7,7 +7,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
 import { after, before, test } from "node:test";
-import { LANTAI, audit, becomes, eventually, launchChromium, texts } from "./support.js";
+import { LANTAI, audit, becomes, launchChromium, texts } from "./support.js";
 import { workbook } from "./workbook.js";
 
 const HEADERS = "序号|档 号|文件题名|栏三|形成时间|密级|经手情况|类";
@@ -28,7 +28,12 @@ const faults = [];
 const settings = () => readFileSync(join(folder, "lantai.toml"), "utf8");
 const lantai = (...command) => JSON.parse(execFileSync(LANTAI, [...command, "--json"], { cwd: folder, stdio: "pipe" }));
 const published = async () => (await (await fetch(`${site}api/search?sort=id`)).json()).hits;
-const settled = () => eventually(async () => assert.equal(await page.locator("#working, #uploading:visible").count(), 0));
+
+/** The page itself is asked, since a count of its progress bars is also 0 in the middle of a reload. */
+async function settled() {
+  await page.waitForFunction(() => document.readyState === "complete" && !document.querySelector("#working, #uploading:not([hidden])"));
+  await page.waitForLoadState();
+}
 
 /** Presses something, and waits until the page that follows has stopped working. */
 async function press(locator) {
