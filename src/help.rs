@@ -1,116 +1,132 @@
-//! Reading the command line, with its help and its errors in the operator's language.
+//! Parses the command line, with clap's own words in the operator's language.
+//!
+//! Each flag has its help beside it, as a message. But clap writes the headings around that help, and its usage errors,
+//! in English. This module sets those headings, and words each error by its kind.
 
+use std::error::Error as _;
 use std::ffi::OsString;
-use std::io::{self, Write};
 use std::process::ExitCode;
 
-use clap::builder::StyledStr;
-use clap::{Command, CommandFactory, FromArgMatches, Parser};
-use lantai_schema::Lang;
-use lantai_schema::codes::data_rows;
+use clap::error::{ContextKind, ErrorKind};
+use clap::{Arg, ArgAction, Command, CommandFactory, FromArgMatches, Parser};
+use lantai_schema::message::Message;
+use lantai_schema::{Lang, say};
 
-use crate::arguments::system_language;
 use crate::command_line::Arguments;
-
-/// Lantai's own help, text by text.
-const HELP: &str = include_str!("help.zh.tsv");
-/// The phrases that clap puts around it.
-const PHRASES: &str = include_str!("phrases.zh.tsv");
+use crate::failure::Failure;
+use crate::language::{self, shown};
 
 /// If the command is not to run, prints the help or the fault and gives the exit code.
 pub fn parse(typed: &[OsString]) -> Result<Arguments, ExitCode> {
-    if language(typed) == Lang::En {
+    if language::current() == Lang::En {
         return Ok(Arguments::parse_from(typed));
     }
-    let matches = in_chinese(Arguments::command()).try_get_matches_from(typed);
-    let error = match matches.and_then(|matches| Arguments::from_arg_matches(&matches)) {
-        Ok(arguments) => return Ok(arguments),
-        Err(error) => error,
-    };
-    let mut text = error.render().to_string();
-    for [english, chinese] in data_rows(PHRASES) {
-        text = text.replace(english, chinese);
-    }
-    if error.use_stderr() {
-        let _ = write!(io::stderr(), "{text}");
-        return Err(ExitCode::from(2));
-    }
-    let _ = write!(io::stdout(), "{text}");
-    Err(ExitCode::SUCCESS)
+    let mut command = Arguments::command();
+    // Building adds clap's own flags and its `help` command, so that they are translated too.
+    command.build();
+    let matches = translate_command(command).try_get_matches_from(typed);
+    let arguments = matches.and_then(|matches| Arguments::from_arg_matches(&matches));
+    arguments.map_err(|error| match error.kind() {
+        ErrorKind::DisplayHelp
+        | ErrorKind::DisplayHelpOnMissingArgumentOrSubcommand
+        | ErrorKind::DisplayVersion => error.exit(),
+        _ => Failure::WrongUsage(usage_error(&error)).report(),
+    })
 }
 
-/// `--lang` has to be known before the rest can be parsed.
-fn language(typed: &[OsString]) -> Lang {
-    let words: Vec<_> = typed.iter().map(|word| word.to_string_lossy()).collect();
-    let joined = words.iter().filter_map(|word| word.strip_prefix("--lang="));
-    let apart = words
-        .windows(2)
-        .filter(|pair| pair[0] == "--lang")
-        .map(|pair| &*pair[1]);
-    joined
-        .chain(apart)
-        .find_map(|code| code.parse().ok())
-        .unwrap_or_else(system_language)
-}
-
-fn translated(text: &StyledStr) -> String {
-    let text = text.to_string();
-    let line = |line| {
-        data_rows(HELP)
-            .find(|[english, _]| *english == line)
-            .map_or(line, |[_, chinese]| chinese)
-    };
-    text.lines().map(line).collect::<Vec<_>>().join("\n")
-}
-
-fn in_chinese(mut command: Command) -> Command {
-    if let Some(about) = command.get_about().map(translated) {
-        command = command.about(about);
+fn translate_command(mut command: Command) -> Command {
+    if command.get_name() == "help" {
+        command = command.about(shown(say!(
+            "显示本帮助，或某个命令的帮助",
+            "Print this message, or a command's help"
+        )));
     }
-    if let Some(after) = command.get_after_help().map(translated) {
-        command = command.after_help(after);
-    }
-    let flag_in_chinese = |flag: clap::Arg| match flag.get_help().map(translated) {
-        Some(help) => flag.help(help),
-        None => flag,
-    };
+    let usage = shown(say!("用法", "Usage"));
     command
-        .mut_args(flag_in_chinese)
-        .mut_subcommands(in_chinese)
+        .help_template(format!(
+            "{{about}}\n\n{usage}: {{usage}}\n\n{{all-args}}{{after-help}}"
+        ))
+        .subcommand_help_heading(shown(say!("命令", "Commands")))
+        .mut_args(translate_argument)
+        .mut_subcommands(translate_command)
 }
 
-#[cfg(test)]
-mod tests {
-    use std::collections::BTreeSet;
-
-    use super::*;
-
-    fn texts(command: &Command) -> Vec<String> {
-        let flags = command
-            .get_arguments()
-            .filter(|flag| !flag.is_hide_set())
-            .filter_map(|flag| flag.get_help());
-        let own = flags
-            .chain(command.get_about())
-            .chain(command.get_after_help());
-        let own = own.flat_map(|text| {
-            text.to_string()
-                .lines()
-                .map(String::from)
-                .collect::<Vec<_>>()
-        });
-        own.chain(command.get_subcommands().flat_map(texts))
-            .collect()
+fn translate_argument(argument: Arg) -> Arg {
+    let mut help = match argument.get_action() {
+        ArgAction::Help => shown(say!("显示帮助", "Print help")),
+        ArgAction::Version => shown(say!("显示版本", "Print version")),
+        _ => argument
+            .get_help()
+            .map(ToString::to_string)
+            .unwrap_or_default(),
+    };
+    let heading = match argument.get_help_heading() {
+        Some(heading) => heading.to_owned(),
+        None if argument.is_positional() => shown(say!("参数", "Arguments")),
+        None => shown(say!("选项", "Options")),
+    };
+    if !argument.get_action().takes_values() {
+        return argument.help(help).help_heading(heading);
     }
+    if let [value] = argument.get_default_values() {
+        let value = value.display();
+        help += &shown(say!(" [默认: {value}]", " [default: {value}]"));
+    }
+    let possible = argument.get_possible_values();
+    if !possible.is_empty() {
+        let values = Vec::from_iter(possible.iter().map(|value| value.get_name())).join(", ");
+        help += &shown(say!(" [可取: {values}]", " [possible values: {values}]"));
+    }
+    argument
+        .help(help)
+        .help_heading(heading)
+        .hide_default_value(true)
+        .hide_possible_values(true)
+}
 
-    #[test]
-    fn every_text_has_a_translation_and_every_translation_a_text() {
-        let texts = BTreeSet::from_iter(texts(&Arguments::command()));
-        let translated =
-            BTreeSet::from_iter(data_rows(HELP).map(|[english, _]| english.to_owned()));
-        assert_eq!(
-            Vec::from_iter(texts.symmetric_difference(&translated)),
-            [""; 0]
-        );
+/// The English text is clap's own.
+fn usage_error(error: &clap::Error) -> Message {
+    let part = |kind| error.get(kind).map(ToString::to_string).unwrap_or_default();
+    let argument = part(ContextKind::InvalidArg);
+    let value = part(ContextKind::InvalidValue);
+    let other = part(ContextKind::PriorArg);
+    let fault = match error.kind() {
+        ErrorKind::InvalidSubcommand => {
+            let name = part(ContextKind::InvalidSubcommand);
+            say!("没有 {name} 这个命令", "{error}")
+        }
+        ErrorKind::MissingSubcommand => say!("缺少命令", "{error}"),
+        ErrorKind::UnknownArgument => say!("无法识别的参数 {argument}", "{error}"),
+        ErrorKind::MissingRequiredArgument => say!("缺少以下参数：{argument}", "{error}"),
+        ErrorKind::ArgumentConflict if other == argument => {
+            say!("{argument} 只能使用一次", "{error}")
+        }
+        ErrorKind::ArgumentConflict => say!("{argument} 不能与 {other} 同时使用", "{error}"),
+        ErrorKind::InvalidValue if value.is_empty() => say!("{argument} 缺少取值", "{error}"),
+        ErrorKind::InvalidValue => {
+            let values = part(ContextKind::ValidValue);
+            say!("{argument} 不能取“{value}”，应为 {values} 之一", "{error}")
+        }
+        ErrorKind::ValueValidation => {
+            // Lantai's value parsers give their cause in the current language.
+            let cause = error.source().map(ToString::to_string).unwrap_or_default();
+            say!("{argument} 不能取“{value}”：{cause}", "{error}")
+        }
+        ErrorKind::TooManyValues => say!("{argument} 不需要取值“{value}”", "{error}"),
+        ErrorKind::InvalidUtf8 => say!("参数中有无法识别的字符", "{error}"),
+        _ => say!("用法有误", "{error}"),
+    };
+    let suggestions = [
+        ContextKind::SuggestedSubcommand,
+        ContextKind::SuggestedArg,
+        ContextKind::SuggestedValue,
+    ];
+    match suggestions.map(part).concat() {
+        similar if similar.is_empty() => say!("{fault}。加 --help 可查看用法", "{fault}", fault),
+        similar => say!(
+            "{fault}。相近的有 {similar}；加 --help 可查看用法",
+            "{fault}",
+            fault
+        ),
     }
 }

@@ -1,28 +1,30 @@
-//! The `lantai` command: arguments, progress and exit codes.
+//! The `lantai` command. It holds only arguments, output and exit codes; the work is done by the three libraries.
+//!
+//! `command_line` and `arguments` declare the commands and their shared flags, and `help` parses them. Each command has
+//! a file in `commands`, which calls a library and prints the outcome. `console` writes progress and warnings, and
+//! `failure` turns an error into an exit code.
 
 mod arguments;
-mod checking;
-mod clearance_text;
 mod command_line;
 mod commands;
 mod console;
+mod failure;
 mod help;
-mod settings;
-mod toml_fault;
-mod whole_file;
-mod workbench;
+mod language;
 
 use std::process::ExitCode;
 
 use clap::CommandFactory;
 use command_line::{Arguments, Command};
 use commands::Outcome;
+use lantai_schema::say;
 
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 fn main() -> ExitCode {
     let mut typed: Vec<_> = std::env::args_os().collect();
+    // An archivist on Windows starts the program by a double click, and then gets the workbench.
     let is_double_click = cfg!(windows) && typed.len() == 1;
     typed.extend(is_double_click.then(|| "workbench".into()));
     let Arguments { command, common } = match help::parse(&typed) {
@@ -49,11 +51,11 @@ fn main() -> ExitCode {
     match outcome {
         Ok(Outcome::Done) => ExitCode::SUCCESS,
         Ok(Outcome::DoneWithErrors) => ExitCode::from(3),
-        Err(error) => {
-            let code = console::fail(&error, common.lang());
+        Err(failure) => {
+            let code = failure.report();
             // The window would close before anyone could read why.
             if is_double_click {
-                console::tell(common.lang().pick("按回车键关闭", "Press Enter to close"));
+                console::tell(say!("按回车键关闭", "Press Enter to close"));
                 let _ = std::io::stdin().read_line(&mut String::new());
             }
             code

@@ -16,8 +16,8 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use crate::analysis::tokenizers::{CharacterTokenizer, WordTokenizer};
 use crate::analysis::{
-    CommonPairs, Key, Segmenter, Zone, code_order, compact, forms_of_identifier, forms_of_replaced,
-    pinyin_order, searched_values, shelf_order, with_pinyin,
+    CommonPairs, Key, SearchField, Segmenter, code_order, compact, forms_of_identifier,
+    forms_of_replaced, pinyin_order, searched_values, shelf_order, with_pinyin,
 };
 use crate::facet::Facet;
 use crate::linkage::{Linkage, codes_above};
@@ -45,10 +45,10 @@ pub(crate) struct Fields {
     pub compact_id: Field,
     /// The forms under which a search finds an identifier whole, beyond those that are in `key`.
     pub identifier_form: Field,
-    /// By [`Zone`]: folded characters and Latin words with their positions, and common pairs beside them.
-    characters: [Field; Zone::ALL.len()],
-    /// By [`Zone::HEADINGS`]: jieba's words, with frequencies.
-    words: [Field; Zone::HEADINGS.len()],
+    /// By [`SearchField`]: folded characters and Latin words with their positions, and common pairs beside them.
+    characters: [Field; SearchField::ALL.len()],
+    /// By [`SearchField::HEADINGS`]: jieba's words, with frequencies.
+    words: [Field; SearchField::HEADINGS.len()],
     /// By [`Facet`]. `class` holds each class number with its ancestors.
     facets: [Field; Facet::ALL.len()],
     /// The first and last day, as `yyyymmdd`.
@@ -65,7 +65,7 @@ pub(crate) struct Fields {
     /// The keys that lead to a record: its id, its title and its codes.
     pub key: Field,
     /// The same for documents that are no records.
-    pub hidden_key: Field,
+    pub bookkeeping_key: Field,
     /// The keys of the records that this one links to, holds or claims as children.
     pub links_to: Field,
     /// The keys of its possible parents and its holders, a change to which changes it.
@@ -77,7 +77,8 @@ pub(crate) const TOMBSTONE: &str = "tombstone";
 pub(crate) const HIDDEN: &str = "hidden";
 /// About a dozen syllables. Whole keys would take a twentieth of the index, and few titles agree for longer.
 pub(crate) const TITLE_ORDER_BYTES: usize = 52;
-const ZONE_NAMES: [&str; Zone::ALL.len()] = ["title", "subject", "creator", "note", "identifier"];
+const FIELD_NAMES: [&str; SearchField::ALL.len()] =
+    ["title", "subject", "creator", "note", "identifier"];
 
 const WORD_TOKENIZER: &str = "lantai_words";
 
@@ -103,7 +104,7 @@ pub(crate) static FIELDS: LazyLock<Fields> = LazyLock::new(|| {
         id: schema.add_text_field("id", string() | STORED),
         compact_id: schema.add_text_field("compact_id", string()),
         identifier_form: schema.add_text_field("identifier_form", string()),
-        characters: ZONE_NAMES.map(|name| {
+        characters: FIELD_NAMES.map(|name| {
             schema.add_text_field(
                 name,
                 text(
@@ -126,7 +127,7 @@ pub(crate) static FIELDS: LazyLock<Fields> = LazyLock::new(|| {
         code_order: schema.add_bytes_field("code_order", FAST),
         shelf_order: schema.add_bytes_field("shelf_order", FAST),
         key: schema.add_bytes_field("key", key()),
-        hidden_key: schema.add_bytes_field("hidden_key", key()),
+        bookkeeping_key: schema.add_bytes_field("hidden_key", key()),
         links_to: schema.add_bytes_field("links_to", key()),
         depends_on: schema.add_bytes_field("depends_on", key()),
         schema: schema.build(),
@@ -134,17 +135,17 @@ pub(crate) static FIELDS: LazyLock<Fields> = LazyLock::new(|| {
 });
 
 impl Fields {
-    pub fn characters(&self, zone: Zone) -> Field {
-        self.characters[zone as usize]
+    pub fn characters(&self, search_field: SearchField) -> Field {
+        self.characters[search_field as usize]
     }
 
-    pub fn words(&self, zone: Zone) -> Option<Field> {
-        self.words.get(zone as usize).copied()
+    pub fn words(&self, search_field: SearchField) -> Option<Field> {
+        self.words.get(search_field as usize).copied()
     }
 
     /// Its field norm is the length of a title.
     pub fn title_words(&self) -> Field {
-        self.words[Zone::Title as usize]
+        self.words[SearchField::Title as usize]
     }
 
     pub fn facet(&self, facet: Facet) -> Field {
@@ -161,10 +162,10 @@ pub(crate) fn register_tokenizers(
     segmenter: Segmenter,
     common: &CommonPairs,
 ) {
-    for (zone, name) in Zone::ALL.into_iter().zip(ZONE_NAMES) {
+    for (search_field, name) in SearchField::ALL.into_iter().zip(FIELD_NAMES) {
         tokenizers.register(
             &format!("lantai_{name}"),
-            CharacterTokenizer::new(zone, common.clone()),
+            CharacterTokenizer::new(search_field, common.clone()),
         );
     }
 
@@ -201,7 +202,10 @@ pub(crate) fn fingerprint(source: &[u8]) -> u32 {
 pub(crate) fn delete_term(stored: &Stored) -> postcard::Result<Term> {
     Ok(match stored {
         Stored::Record(record) => string_term(FIELDS.id, &record.id),
-        _ => key_term(FIELDS.hidden_key, Key::other(&postcard::to_stdvec(stored)?)),
+        _ => key_term(
+            FIELDS.bookkeeping_key,
+            Key::other(&postcard::to_stdvec(stored)?),
+        ),
     })
 }
 
@@ -316,7 +320,7 @@ impl<'a> DocumentMaker<'a> {
     fn add_hidden(&mut self, stored: &Stored, source: &[u8]) {
         let linkage = stored.linkage(self.rules);
         self.add_keys(
-            FIELDS.hidden_key,
+            FIELDS.bookkeeping_key,
             linkage.keys.all().chain([Key::other(source)]),
         );
         self.add_references(&linkage);
@@ -360,14 +364,15 @@ impl<'a> DocumentMaker<'a> {
     fn add_text(&mut self, description: &Description) {
         /// So that a record with thousands of headings does not take quadratic time.
         const MOST_READINGS: usize = 64;
-        for (zone, value) in searched_values(description) {
+        for (search_field, value) in searched_values(description) {
             let mut readings = description.readings.iter().take(MOST_READINGS);
-            let pinyin = readings.find(|(text, _)| zone.is_heading() && value.starts_with(text));
+            let pinyin =
+                readings.find(|(text, _)| search_field.is_heading() && value.starts_with(text));
             let pinyin = pinyin.map(|(_, pinyin)| pinyin.as_str());
             self.document
-                .add_text(FIELDS.characters(zone), with_pinyin(value, pinyin));
+                .add_text(FIELDS.characters(search_field), with_pinyin(value, pinyin));
 
-            if let Some(field) = FIELDS.words(zone) {
+            if let Some(field) = FIELDS.words(search_field) {
                 self.document.add_text(field, value);
             }
         }

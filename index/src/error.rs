@@ -1,19 +1,28 @@
 //! Why a build or a search failed.
+//!
+//! There is one [`Error`] for the whole crate. Its [`ErrorKind`] is for programs, which choose an exit code or an HTTP
+//! status by it, and its message is for people.
 
-use std::fmt::Display;
+use std::io;
 use std::path::Path;
 
 use lantai_schema::formats::ReadError;
-use lantai_schema::label::{Message, excerpt};
+use lantai_schema::message::{Message, excerpt};
 use lantai_schema::{Lang, say};
+use tantivy::TantivyError;
+use tantivy::directory::error::{OpenDirectoryError, OpenReadError, OpenWriteError};
 
+/// Why a build or a search failed. It is displayed in English; [`Error::message`] has it in Chinese too.
 #[derive(Clone, Debug, thiserror::Error)]
-#[error("{}", message.en)]
+#[error("{}", self.message(Lang::En))]
 pub struct Error {
     kind: ErrorKind,
     message: Message,
+    /// For a damaged index, the message without its advice to rebuild, which a rebuild has no use for.
+    damage: Option<Box<Message>>,
 }
 
+/// The kinds of failure that a program may want to treat differently.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum ErrorKind {
@@ -23,6 +32,7 @@ pub enum ErrorKind {
     Timeout,
     /// An older release made the index, and it could be upgraded neither in place nor in a temporary folder.
     Outdated,
+    /// Any other failure, such as a file that cannot be read or a build that a guard has refused.
     Other,
     /// A file of the index is missing, or is not what was written.
     Damaged,
@@ -35,12 +45,17 @@ impl Error {
         &self.kind
     }
 
+    /// Says what went wrong, and how to mend it where that is known.
     pub fn message(&self, lang: Lang) -> &str {
         self.message.get(lang)
     }
 
     pub(crate) fn new(kind: ErrorKind, message: Message) -> Self {
-        Error { kind, message }
+        Error {
+            kind,
+            message,
+            damage: None,
+        }
     }
 
     pub(crate) fn with_kind(self, kind: ErrorKind) -> Self {
@@ -52,49 +67,123 @@ impl Error {
     }
 
     #[doc(hidden)]
-    pub fn parameter(name: &str, cause: impl Display) -> Self {
+    pub fn parameter(name: &str, cause: Message) -> Self {
         let shown = excerpt(name);
         Error::new(
             ErrorKind::Parameter(name.into()),
-            say!("{shown}: {cause}", "参数 {shown} 有误：{cause}"),
+            say!("参数 {shown} 有误：{cause}", "{shown}: {cause}", cause),
         )
     }
 
-    pub(crate) fn damaged(path: &Path, cause: impl Display) -> Self {
-        let path = path.display();
-        Error::new(
-            ErrorKind::Damaged,
+    /// A file of an index in a folder is damaged or missing.
+    pub(crate) fn damaged(path: &Path, cause: impl Cause) -> Self {
+        let (path, cause) = (path.display(), cause.into_message());
+        Error::damaged_with_advice(
             say!(
-                "{path} is damaged or missing ({cause}); restore the index from a copy, or rebuild it with `lantai index`",
-                "{path} 已损坏或缺失（{cause}）；请从备份恢复，或用 `lantai index` 重建"
+                "{path} 已损坏或缺失（{cause}）",
+                "{path} is damaged or missing ({cause})",
+                cause
+            ),
+            say!(
+                "请从备份恢复，或用 `lantai index` 重建",
+                "restore the index from a copy, or rebuild it with `lantai index`"
             ),
         )
     }
+
+    pub(crate) fn damaged_with_advice(damage: Message, advice: Message) -> Self {
+        Error {
+            kind: ErrorKind::Damaged,
+            message: say!("{damage}；{advice}", "{damage}; {advice}", damage, advice),
+            damage: Some(damage.into()),
+        }
+    }
+
+    /// Says what went wrong, but not that the index should be rebuilt.
+    pub(crate) fn without_advice(&self) -> &Message {
+        self.damage.as_deref().unwrap_or(&self.message)
+    }
 }
 
+#[doc(hidden)]
 impl From<ReadError> for Error {
-    fn from(
-        ReadError {
-            file,
-            message: Message { en, zh },
-        }: ReadError,
-    ) -> Self {
-        Error::other(say!("{file}: {en}", "{file}：{zh}"))
+    fn from(error: ReadError) -> Self {
+        Error::other(error.into())
+    }
+}
+
+#[doc(hidden)]
+impl From<Message> for Error {
+    fn from(message: Message) -> Self {
+        Error::other(message)
+    }
+}
+
+#[doc(hidden)]
+impl From<Error> for Message {
+    fn from(error: Error) -> Self {
+        error.message
     }
 }
 
 pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// An error that can be told in every language. It stands in for `Into<Message>`, which this crate may not implement
+/// for the errors of other crates.
+pub(crate) trait Cause {
+    fn into_message(self) -> Message;
+}
+
+impl Cause for Message {
+    fn into_message(self) -> Message {
+        self
+    }
+}
+
+impl Cause for io::Error {
+    fn into_message(self) -> Message {
+        self.into()
+    }
+}
+
+impl Cause for serde_json::Error {
+    fn into_message(self) -> Message {
+        self.into()
+    }
+}
+
+impl Cause for postcard::Error {
+    fn into_message(self) -> Message {
+        say!("保存的记录无法解码", "{self}")
+    }
+}
+
+impl Cause for TantivyError {
+    fn into_message(self) -> Message {
+        match &self {
+            TantivyError::IoError(io_error)
+            | TantivyError::OpenReadError(OpenReadError::IoError { io_error, .. })
+            | TantivyError::OpenWriteError(OpenWriteError::IoError { io_error, .. })
+            | TantivyError::OpenDirectoryError(OpenDirectoryError::IoError { io_error, .. }) => {
+                Message::from(&**io_error)
+            }
+            TantivyError::OpenReadError(OpenReadError::FileDoesNotExist(_))
+            | TantivyError::OpenDirectoryError(OpenDirectoryError::DoesNotExist(_)) => {
+                say!("文件或文件夹不存在", "{self}")
+            }
+            TantivyError::DataCorruption(_) => say!("数据已损坏", "{self}"),
+            _ => Message::quoting(self),
+        }
+    }
+}
 
 /// Names the path in an error from the file system.
 pub(crate) trait AtPath<T> {
     fn at(self, path: &Path) -> Result<T>;
 }
 
-impl<T, E: Display> AtPath<T> for Result<T, E> {
+impl<T, E: Cause> AtPath<T> for Result<T, E> {
     fn at(self, path: &Path) -> Result<T> {
-        self.map_err(|cause| {
-            let path = path.display();
-            Error::other(say!("{path}: {cause}", "{path}：{cause}"))
-        })
+        self.map_err(|cause| Error::other(cause.into_message().about(path.display())))
     }
 }

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use lantai_schema::captions::Captions;
 use lantai_schema::codes::{code_label, language_code};
 use lantai_schema::description::Description;
-use lantai_schema::label::grouped;
+use lantai_schema::message::grouped;
 use lantai_schema::places::{Gazetteer, Locality};
 use lantai_schema::{ClassNumber, Kind, Label, Lang, Level, Period, Status};
 
@@ -249,14 +249,8 @@ impl Facet {
             Facet::Region => coded("country"),
             Facet::MapType => code_label("map-type", value),
             Facet::Degree => code_label("degree", value),
-            Facet::Online if value == "true" => Some(Label {
-                zh: "有网址",
-                en: "Has an address",
-            }),
-            Facet::Online => Some(Label {
-                zh: "无网址",
-                en: "Has none",
-            }),
+            Facet::Online if value == "true" => Some(Label::new("有网址", "Has an address")),
+            Facet::Online => Some(Label::new("无网址", "Has none")),
             _ => None,
         };
         (

@@ -47,7 +47,7 @@ pub(crate) enum Shared {
 
 /// What the files tell of a public record that may be a copy of a closed one.
 #[derive(Clone, Copy)]
-pub(crate) struct Circumstances {
+pub(crate) struct MatchContext {
     /// One list has both, so its keeper holds them to be two.
     pub are_listed_together: bool,
     pub is_marked_open: bool,
@@ -242,7 +242,7 @@ impl Identity {
         &self,
         closed: &Identity,
         shared: Shared,
-        circumstances: Circumstances,
+        circumstances: MatchContext,
     ) -> bool {
         if self.has_another_place(closed) {
             return false;

@@ -4,11 +4,14 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use lantai_schema::message::Message;
+use lantai_schema::say;
+
 use crate::engine::{Cluster, ClusterDocuments, ClusterIndex, ClusterStorage, Engine, Index};
 use crate::error::Result;
 use crate::generations::{
-    self, Documents, Folder, FolderLock, Manifest, Snapshot, Status, Storage, holder, leftovers,
-    open_live,
+    self, Documents, Folder, FolderLock, GenerationReader, Manifest, Status, Storage, holder,
+    leftovers, open_live,
 };
 
 #[derive(Clone)]
@@ -36,17 +39,32 @@ impl Location {
 
     /// Whether anything has been published here.
     pub fn exists(&self) -> Result<bool> {
-        Ok(self.edition()?.is_some())
+        Ok(self.publication_id()?.is_some())
     }
 
     /// What a writer could not remove of earlier generations. It is not known while one is at work, or for a cluster.
-    pub fn leftovers(&self) -> Vec<PathBuf> {
+    fn leftovers(&self) -> Vec<PathBuf> {
         match self {
             Location::Folder(path) if holder(&Folder::new(path)).is_none() => {
                 leftovers(&Folder::new(path))
             }
             _ => Vec::new(),
         }
+    }
+
+    /// Warns of old files that a writer could not remove, if there are any.
+    pub fn leftovers_notice(&self) -> Option<Message> {
+        let leftovers = self.leftovers();
+        let names: Vec<String> = leftovers
+            .iter()
+            .map(|path| path.display().to_string())
+            .collect();
+        let names = Some(names.join(", ")).filter(|names| !names.is_empty())?;
+        Some(say!(
+            "索引的旧文件未能删除，其中可能还有现已不公开或已撤下的记录：{names}。读者访问不到它们。请手工删除，或确保下次更改索引时有权删除。",
+            "Old files of the index have not been removed, and may hold records that are now closed or withdrawn: {names}. \
+         Readers cannot reach them. Delete them, or see that the next change of the index may."
+        ))
     }
 
     /// The manifests that can still be read, the newest first, however damaged the rest is.
@@ -60,7 +78,7 @@ impl Location {
     /// The documents of one of those, if they are whole.
     pub(crate) fn verified_documents(&self, manifest: Manifest) -> Result<Box<dyn Documents>> {
         match self {
-            Location::Folder(path) => Ok(Box::new(Snapshot::open_verified(
+            Location::Folder(path) => Ok(Box::new(GenerationReader::open_verified(
                 &Folder::new(path),
                 manifest,
             )?)),
@@ -95,18 +113,18 @@ impl Location {
     pub(crate) fn documents(&self) -> Result<Option<Box<dyn Documents>>> {
         Ok(match self {
             _ if !self.exists()? => None,
-            Location::Folder(path) => Some(Box::new(open_live(&Folder::new(path))?.snapshot)),
+            Location::Folder(path) => Some(Box::new(open_live(&Folder::new(path))?.reader)),
             Location::Cluster(cluster) => Some(ClusterIndex::open(cluster)?.into_documents()),
         })
     }
 
     /// Differs between any two publications. None before the first.
-    pub fn edition(&self) -> Result<Option<String>> {
+    pub fn publication_id(&self) -> Result<Option<String>> {
         Ok(match self {
             Location::Folder(path) => Folder::new(path)
                 .try_pointer()?
                 .map(|pointer| pointer.written),
-            Location::Cluster(cluster) => cluster.edition()?,
+            Location::Cluster(cluster) => cluster.publication_id()?,
         })
     }
 

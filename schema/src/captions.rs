@@ -6,7 +6,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::codes::code_label;
 use crate::formats::{ReadError, read_plain_table};
-use crate::label::{Label, Lang};
+use crate::message::{Label, Lang};
+use crate::say;
 use crate::text::is_han;
 use crate::values::{ClassNumber, Scheme};
 
@@ -53,7 +54,10 @@ impl Captions {
         if self.loaded.len() == before {
             return Err(ReadError::unreadable(
                 path.display(),
-                "it holds no class numbers with captions",
+                say!(
+                    "其中没有带类名的分类号",
+                    "it holds no class numbers with captions"
+                ),
             ));
         }
         Ok(())
@@ -83,25 +87,24 @@ impl Captions {
 
 impl Scheme {
     pub fn label(self) -> Label {
-        let (zh, en) = match self {
-            Scheme::Clc => ("中国图书馆分类法", "Chinese Library Classification"),
-            Scheme::Cas => ("科图法", "Academy of Sciences Classification"),
-            Scheme::Cac => ("中国档案分类法", "Chinese Archives Classification"),
-            Scheme::CacRev => ("革命历史档案分类表", "Revolutionary archives"),
-            Scheme::CacRoc => ("民国档案分类表", "Republican archives"),
-            Scheme::CacQing => ("清代档案分类表", "Qing archives"),
-            Scheme::Local => ("本馆分类", "Local classification"),
-            Scheme::Geo => ("地学文献分类", "Geoscience classification"),
-            Scheme::Ics => (
+        match self {
+            Scheme::Clc => Label::new("中国图书馆分类法", "Chinese Library Classification"),
+            Scheme::Cas => Label::new("科图法", "Academy of Sciences Classification"),
+            Scheme::Cac => Label::new("中国档案分类法", "Chinese Archives Classification"),
+            Scheme::CacRev => Label::new("革命历史档案分类表", "Revolutionary archives"),
+            Scheme::CacRoc => Label::new("民国档案分类表", "Republican archives"),
+            Scheme::CacQing => Label::new("清代档案分类表", "Qing archives"),
+            Scheme::Local => Label::new("本馆分类", "Local classification"),
+            Scheme::Geo => Label::new("地学文献分类", "Geoscience classification"),
+            Scheme::Ics => Label::new(
                 "国际标准分类法",
                 "International Classification for Standards",
             ),
-            Scheme::Ccs => ("中国标准文献分类法", "Chinese Classification for Standards"),
-            Scheme::Lcc => ("美国国会图书馆分类法", "Library of Congress Classification"),
-            Scheme::Ddc => ("杜威十进分类法", "Dewey Decimal Classification"),
-            Scheme::Udc => ("国际十进分类法", "Universal Decimal Classification"),
-            Scheme::Sibu => ("四部分类", "Four branches"),
-        };
-        Label { zh, en }
+            Scheme::Ccs => Label::new("中国标准文献分类法", "Chinese Classification for Standards"),
+            Scheme::Lcc => Label::new("美国国会图书馆分类法", "Library of Congress Classification"),
+            Scheme::Ddc => Label::new("杜威十进分类法", "Dewey Decimal Classification"),
+            Scheme::Udc => Label::new("国际十进分类法", "Universal Decimal Classification"),
+            Scheme::Sibu => Label::new("四部分类", "Four branches"),
+        }
     }
 }

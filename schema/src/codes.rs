@@ -4,7 +4,7 @@ use std::sync::LazyLock;
 
 use rustc_hash::FxHashMap;
 
-use crate::label::Label;
+use crate::message::Label;
 
 /// The rows of a tab-separated data file, each padded or cut to `N` cells.
 pub fn data_rows<const N: usize>(text: &'static str) -> impl Iterator<Item = [&'static str; N]> {

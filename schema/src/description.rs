@@ -3,7 +3,7 @@
 use crate::codes::{CodeTable, code_label};
 use crate::entry::{Credit, Entry, Kind, Level, Relation};
 use crate::finding::{Finding, Rule};
-use crate::label::{Label, excerpt};
+use crate::message::{Label, excerpt};
 use crate::say;
 use crate::text::{is_han, push_new, push_text, tidy};
 use crate::values::{
@@ -228,7 +228,7 @@ impl Description {
         }
     }
 
-    pub(crate) fn invalid(&mut self, field: &str, message: crate::label::Message) {
+    pub(crate) fn invalid(&mut self, field: &str, message: crate::message::Message) {
         self.findings
             .push(Finding::error(field, Rule::Invalid, message));
     }
@@ -252,8 +252,8 @@ impl Description {
             self.invalid(
                 field,
                 say!(
-                    "{error}",
-                    "日期“{value}”无法识别、并不存在或有歧义；请写作 19550802、1955-08 或 1955"
+                    "日期“{value}”无法识别、并不存在或有歧义；请写作 19550802、1955-08 或 1955",
+                    "{error}"
                 ),
             );
             error.known_part().filter(|_| error.is_ambiguous())
@@ -268,8 +268,8 @@ impl Description {
     ) {
         let value = excerpt(value);
         let message = say!(
-            "no box from “{value}”: {error}",
-            "坐标“{value}”无效；经度应在 180°、纬度应在 90° 以内，如 E1163000、N395000"
+            "坐标“{value}”无效；经度应在 180°、纬度应在 90° 以内，如 E1163000、N395000",
+            "no box from “{value}”: {error}"
         );
         self.invalid(field, message);
     }
@@ -294,8 +294,8 @@ impl Description {
                 && sides[1].is_some() != sides[3].is_some();
             let Some(text) = sides[side].or(sides[side ^ 2].filter(|_| is_point)) else {
                 let message = say!(
-                    "no box: one of its four sides is missing",
-                    "坐标缺少四至之一"
+                    "坐标缺少四至之一",
+                    "no box: one of its four sides is missing"
                 );
                 return self
                     .findings
@@ -322,8 +322,8 @@ impl Description {
             Ok((found, was_mended)) => {
                 if was_mended {
                     let message = say!(
-                        "the box's sides are the wrong way round; read as {found} (west, south, east, north)",
-                        "坐标左右或上下颠倒，已按 {found}（西、南、东、北）处理"
+                        "坐标左右或上下颠倒，已按 {found}（西、南、东、北）处理",
+                        "the box's sides are the wrong way round; read as {found} (west, south, east, north)"
                     );
                     self.findings
                         .push(Finding::warning(field, Rule::Invalid, message));

@@ -4,8 +4,8 @@ use serde::Serialize;
 use utoipa::ToSchema;
 
 use crate::codes::{code_label, language_code};
-use crate::label::Lang;
 use crate::marc::{Definition, Dictionary, Field};
+use crate::message::{Label, Lang};
 use crate::profiles::split_list;
 use crate::record::Record;
 use crate::table::{Cell, Role};
@@ -167,7 +167,7 @@ fn add_parts(
                 .into_iter()
                 .map(name)
                 .collect::<Vec<_>>()
-                .join(lang.pick("、", ", "))
+                .join(Label::new("、", ", ").get(lang))
         }
         None => tidy(value),
     };

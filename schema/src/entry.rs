@@ -3,7 +3,7 @@
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use crate::label::{Label, coded};
+use crate::message::{Label, coded};
 use crate::values::{ClassNumber, DateRange, GeoBox, Identifier, IdentifierKind, Period};
 
 /// A catalogue entry.
@@ -213,18 +213,9 @@ impl Link {
 
     pub fn label(&self) -> Label {
         match self.inverse_of {
-            Some(Relation::Cites) => Label {
-                zh: "被引用于",
-                en: "Cited by",
-            },
-            Some(Relation::Adopts) => Label {
-                zh: "被采用于",
-                en: "Adopted by",
-            },
-            Some(Relation::PublishedIn) => Label {
-                zh: "收录",
-                en: "Contains",
-            },
+            Some(Relation::Cites) => Label::new("被引用于", "Cited by"),
+            Some(Relation::Adopts) => Label::new("被采用于", "Adopted by"),
+            Some(Relation::PublishedIn) => Label::new("收录", "Contains"),
             _ => self.relation.label(),
         }
     }
@@ -317,26 +308,11 @@ impl Relation {
 impl Period {
     pub fn label(self) -> Label {
         match self {
-            Period::Other => Label {
-                zh: "其他时期",
-                en: "Other periods",
-            },
-            Period::MingQing => Label {
-                zh: "明清",
-                en: "Ming and Qing",
-            },
-            Period::Republic => Label {
-                zh: "民国",
-                en: "Republic",
-            },
-            Period::Revolutionary => Label {
-                zh: "革命历史",
-                en: "Revolutionary",
-            },
-            Period::Prc => Label {
-                zh: "中华人民共和国",
-                en: "People's Republic",
-            },
+            Period::Other => Label::new("其他时期", "Other periods"),
+            Period::MingQing => Label::new("明清", "Ming and Qing"),
+            Period::Republic => Label::new("民国", "Republic"),
+            Period::Revolutionary => Label::new("革命历史", "Revolutionary"),
+            Period::Prc => Label::new("中华人民共和国", "People's Republic"),
         }
     }
 }
@@ -344,38 +320,14 @@ impl Period {
 impl IdentifierKind {
     pub fn label(self) -> Label {
         match self {
-            IdentifierKind::ReferenceCode => Label {
-                zh: "档号",
-                en: "Reference code",
-            },
-            IdentifierKind::DocumentNumber => Label {
-                zh: "文号",
-                en: "Document number",
-            },
-            IdentifierKind::StandardNumber => Label {
-                zh: "标准号",
-                en: "Standard number",
-            },
-            IdentifierKind::Isbn => Label {
-                zh: "ISBN",
-                en: "ISBN",
-            },
-            IdentifierKind::Issn => Label {
-                zh: "ISSN",
-                en: "ISSN",
-            },
-            IdentifierKind::SheetNumber => Label {
-                zh: "图幅号",
-                en: "Sheet number",
-            },
-            IdentifierKind::CallNumber => Label {
-                zh: "索书号",
-                en: "Call number",
-            },
-            IdentifierKind::Other => Label {
-                zh: "其他编号",
-                en: "Other number",
-            },
+            IdentifierKind::ReferenceCode => Label::new("档号", "Reference code"),
+            IdentifierKind::DocumentNumber => Label::new("文号", "Document number"),
+            IdentifierKind::StandardNumber => Label::new("标准号", "Standard number"),
+            IdentifierKind::Isbn => Label::new("ISBN", "ISBN"),
+            IdentifierKind::Issn => Label::new("ISSN", "ISSN"),
+            IdentifierKind::SheetNumber => Label::new("图幅号", "Sheet number"),
+            IdentifierKind::CallNumber => Label::new("索书号", "Call number"),
+            IdentifierKind::Other => Label::new("其他编号", "Other number"),
         }
     }
 }

@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use crate::label::{Lang, Message, coded};
+use crate::message::{Lang, Message, coded, excerpt};
+use crate::say;
 
 coded! {
     /// The kind of fault.
@@ -86,39 +87,32 @@ pub struct Report {
 }
 
 impl Report {
-    /// The file, record or row, and id.
-    pub fn place(&self, lang: Lang) -> String {
+    /// Names the file, the record or row, and the id.
+    pub fn place(&self) -> Message {
+        let file = &self.file;
         let position = match self.position {
-            Position::File => String::new(),
-            Position::Record(n) => lang.pick(format!(" 第{n}条"), format!(", record {n}")),
-            Position::RecordAtByte(n, at) => lang.pick(
-                format!(" 第{n}条（字节 {at}）"),
-                format!(", record {n} at byte {at}"),
+            Position::File => Message::verbatim(file),
+            Position::Record(n) => say!("{file} 第{n}条", "{file}, record {n}"),
+            Position::RecordAtByte(n, at) => say!(
+                "{file} 第{n}条（字节 {at}）",
+                "{file}, record {n} at byte {at}"
             ),
-            Position::Row(n) => lang.pick(format!(" 第{n}行"), format!(", row {n}")),
+            Position::Row(n) => say!("{file} 第{n}行", "{file}, row {n}"),
         };
-        let id = self
-            .id
-            .as_deref()
-            .map(|id| {
-                format!(
-                    "{}{}",
-                    lang.pick("，标识号 ", ", id "),
-                    crate::label::excerpt(id)
-                )
-            })
-            .unwrap_or_default();
-        format!("{}{position}{id}", self.file)
+        match self.id.as_deref().map(excerpt) {
+            Some(id) => say!("{position}，标识号 {id}", "{position}, id {id}", position),
+            None => position,
+        }
     }
 
-    /// The place, field and cause on one line.
+    /// Gives the place, the field and the cause on one line.
     pub fn line(&self, lang: Lang) -> String {
         let Finding { field, message, .. } = &self.finding;
         let field = if field.is_empty() {
             String::new()
         } else {
-            format!("{}: ", crate::label::excerpt(field))
+            format!("{}: ", excerpt(field))
         };
-        format!("{}: {field}{}", self.place(lang), message.get(lang))
+        format!("{}: {field}{}", self.place().get(lang), message.get(lang))
     }
 }

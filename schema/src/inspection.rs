@@ -7,7 +7,7 @@ use serde::Serialize;
 use crate::access::{Access, Marking};
 use crate::entry::Entry;
 use crate::formats::{Batch, Item, ReadError, ReadOptions, Source, columns_by_header, read};
-use crate::label::{Message, excerpt};
+use crate::message::{Message, excerpt};
 use crate::record::Record;
 use crate::rules::Rules;
 use crate::table::{Column, Role, Row, header_key};
@@ -18,7 +18,7 @@ const SAMPLES: usize = 3;
 const MOST_LISTED: usize = 1000;
 
 #[derive(Debug, Default, Serialize)]
-pub struct TableReading {
+pub struct TableReport {
     pub file: String,
     pub sheet: Option<String>,
     /// None if no record could be read.
@@ -26,7 +26,7 @@ pub struct TableReading {
     pub records: u64,
     pub withheld: u64,
     pub rejected: u64,
-    pub columns: Vec<ColumnReading>,
+    pub columns: Vec<ColumnReport>,
     /// Public records, as readers would get them.
     pub samples: Vec<Entry>,
     #[serde(serialize_with = "doubts_as_list")]
@@ -36,7 +36,7 @@ pub struct TableReading {
 }
 
 #[derive(Debug, Serialize)]
-pub struct ColumnReading {
+pub struct ColumnReport {
     pub header: String,
     /// As `[fields]` takes it. None for a column that is kept as a note.
     pub read_as: Option<String>,
@@ -67,8 +67,8 @@ fn doubts_as_list<S: serde::Serializer>(
 }
 
 /// Reads one source to its end. What was read before a failure is returned with it.
-pub fn inspect(source: &Source, options: &ReadOptions) -> (Vec<TableReading>, Option<ReadError>) {
-    let mut tables: Vec<TableReading> = Vec::new();
+pub fn inspect(source: &Source, options: &ReadOptions) -> (Vec<TableReport>, Option<ReadError>) {
+    let mut tables: Vec<TableReport> = Vec::new();
     let outcome = read(std::slice::from_ref(source), options, &mut |batch| {
         add_batch(batch, options, &mut tables);
         true
@@ -76,7 +76,7 @@ pub fn inspect(source: &Source, options: &ReadOptions) -> (Vec<TableReading>, Op
     (tables, outcome.err())
 }
 
-fn add_batch(batch: Batch, options: &ReadOptions, tables: &mut Vec<TableReading>) {
+fn add_batch(batch: Batch, options: &ReadOptions, tables: &mut Vec<TableReport>) {
     let (file, sheet) = batch.file_and_sheet();
     let rules = options.rules.for_file(&file);
     let file_marking = batch.file_marking.clone();
@@ -85,16 +85,16 @@ fn add_batch(batch: Batch, options: &ReadOptions, tables: &mut Vec<TableReading>
             Item::Record { record, .. } => Some(record.profile().code()),
             _ => None,
         };
-        let is_its_table = |table: &TableReading| {
+        let is_its_table = |table: &TableReport| {
             table.file == file
                 && table.sheet == sheet
                 && (profile.is_none() || table.profile.is_none() || table.profile == profile)
         };
         let at = tables.iter().rposition(is_its_table).unwrap_or_else(|| {
-            tables.push(TableReading {
+            tables.push(TableReport {
                 file: file.clone(),
                 sheet: sheet.clone(),
-                ..TableReading::default()
+                ..TableReport::default()
             });
             tables.len() - 1
         });
@@ -114,7 +114,7 @@ fn add_batch(batch: Batch, options: &ReadOptions, tables: &mut Vec<TableReading>
     }
 }
 
-impl TableReading {
+impl TableReport {
     fn warn(&mut self, message: Message) {
         if self.warnings.len() < MOST_LISTED && !self.warnings.contains(&message) {
             self.warnings.push(message);
@@ -186,7 +186,7 @@ impl TableReading {
                     column.label.en.to_lowercase()
                 }
             };
-            self.columns.push(ColumnReading {
+            self.columns.push(ColumnReport {
                 header: cell.header.clone(),
                 read_as: cell.column.map(name),
                 read_as_zh: cell.column.map(|column| column.label.zh),

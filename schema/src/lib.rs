@@ -29,9 +29,9 @@ pub mod formats;
 #[doc(hidden)]
 pub mod inspection;
 #[doc(hidden)]
-pub mod label;
-#[doc(hidden)]
 pub mod marc;
+#[doc(hidden)]
+pub mod message;
 #[doc(hidden)]
 pub mod places;
 #[doc(hidden)]
@@ -51,7 +51,7 @@ pub mod values;
 
 pub use display::{LabelledField, LabelledPart};
 pub use entry::{Credit, Entry, Holding, Kind, Level, Link, Place, Relation, Status};
-pub use label::{Label, Lang};
+pub use message::{Label, Lang};
 pub use values::{
     ClassError, ClassNumber, DateError, DateRange, GeoBox, Identifier, IdentifierKind, PartialDate,
     Period, PlaceError, Scheme,

@@ -4,7 +4,7 @@ use std::fmt;
 
 use xxhash_rust::xxh3::xxh3_64;
 
-use crate::label::excerpt;
+use crate::message::excerpt;
 use crate::text::{plain, squeeze};
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]

@@ -1,6 +1,7 @@
 //! The standard that a record is read by.
 
-use crate::label::coded;
+use crate::message::Message;
+use crate::message::coded;
 
 coded! {
     /// A standard, or a common practice, by which records are read.
@@ -17,7 +18,7 @@ coded! {
 
 impl Profile {
     /// Reads a code, or another name by which the standard is known.
-    pub fn from_name(name: &str) -> Result<Self, String> {
+    pub fn from_name(name: &str) -> Result<Self, Message> {
         let plain: String = name.chars().filter(char::is_ascii_alphanumeric).collect();
         match plain.to_ascii_lowercase().as_str() {
             "archive" | "gbt20163" => Ok(Profile::Archives),
@@ -25,7 +26,7 @@ impl Profile {
             "marc21" | "usmarc" => Ok(Profile::Marc21),
             "dd" | "dd2019" | "dd201913" => Ok(Profile::Geoscience),
             "gbt22373" => Ok(Profile::Standards),
-            _ => name.to_ascii_lowercase().parse(),
+            _ => Profile::parse_code(&name.to_ascii_lowercase()),
         }
     }
 

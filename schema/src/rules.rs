@@ -5,8 +5,9 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use crate::label::Message;
 use crate::marking::{MarkingKey, comparable, hash_of_text};
+use crate::message::Lang;
+use crate::message::Message;
 use crate::places::{Gazetteer, LocalName};
 use crate::say;
 use crate::table::{Column, Role, Table, header_key};
@@ -115,8 +116,8 @@ impl AccessPolicy {
             .find(|line| !line.contains('='))
         {
             Some(line) => Err(say!(
-                "“{line}” names no marking; write a header and a value, as in \"备注 = 内部\", with * for any",
-                "“{line}”不是一个标记；请写出列名和取值，如 \"备注 = 内部\"，* 表示任意"
+                "“{line}”不是一个标记；请写出列名和取值，如 \"备注 = 内部\"，* 表示任意",
+                "“{line}” names no marking; write a header and a value, as in \"备注 = 内部\", with * for any"
             )),
             None => Ok(()),
         }
@@ -190,9 +191,9 @@ impl Rules {
         for (source, target) in &fields {
             let Some(column) = column_named(target) else {
                 return Err(say!(
+                    "“{source}”被指定为“{target}”，但没有这种列；可用题名、责任者、主题词、日期、备注、密级或 private",
                     "“{source}” is mapped to “{target}”, which is no known column; try title, creator, subject, date, \
-                     note, secrecy or private",
-                    "“{source}”被指定为“{target}”，但没有这种列；可用题名、责任者、主题词、日期、备注、密级或 private"
+                     note, secrecy or private"
                 ));
             };
             let place: Vec<char> = source.chars().filter(|c| !c.is_whitespace()).collect();
@@ -245,8 +246,8 @@ impl Rules {
             {
                 let tag = &mapping.tag;
                 return Err(say!(
-                    "{tag} is a MARC tag, whose mapping cannot be limited to some files",
-                    "{tag} 是 MARC 字段号，其对应关系不能只用于部分文件"
+                    "{tag} 是 MARC 字段号，其对应关系不能只用于部分文件",
+                    "{tag} is a MARC tag, whose mapping cannot be limited to some files"
                 ));
             }
         }
@@ -361,12 +362,14 @@ impl Rules {
 }
 
 impl TryFrom<Written> for Rules {
-    type Error = Message;
+    /// serde needs an error that can be displayed. Stored rules are invalid only in a damaged index.
+    type Error = String;
 
-    fn try_from(written: Written) -> Result<Self, Message> {
-        Rules::new(written.access, written.fields)?
-            .with_file_fields(written.file_fields)?
-            .with_local_names(written.local_names)
+    fn try_from(written: Written) -> Result<Self, String> {
+        Rules::new(written.access, written.fields)
+            .and_then(|rules| rules.with_file_fields(written.file_fields))
+            .and_then(|rules| rules.with_local_names(written.local_names))
+            .map_err(|cause| cause.get(Lang::En).into())
     }
 }
 

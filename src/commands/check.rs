@@ -2,20 +2,21 @@
 
 use std::io::{self, Write};
 use std::path::PathBuf;
+use std::sync::{Mutex, PoisonError};
 
-use anyhow::{Result, bail};
-use lantai_index::indexer::{Checked, check};
-use lantai_schema::finding::Severity;
-use lantai_schema::formats::ReadOptions;
+use lantai_index::indexer::{Checked, Observer, Stage, check};
+use lantai_schema::finding::{Report, Severity};
 use lantai_schema::{Lang, say};
+use serde_json::json;
 
 use super::Outcome;
 use crate::arguments::{Common, Detection};
-use crate::checking::findings::{self, Collector, Findings};
-use crate::checking::report;
-use crate::checking::sample::{Drawn, Sampler};
-use crate::console::{Console, WrongUsage, printable};
-use crate::settings::SettingsFile;
+use crate::console::{Console, printable};
+use crate::failure::{Failure, Result};
+use crate::language::{self, shown};
+use lantai_index::checking::findings::{self, Collector, Findings};
+use lantai_index::checking::sample::{Drawn, Sampler};
+use lantai_web::check_report;
 
 /// How many examples of each kind of finding a terminal shows.
 const EXAMPLES: usize = 3;
@@ -24,49 +25,63 @@ const CLUSTERS: usize = 50;
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// Files, folders, or - for standard input
+    #[arg(help = shown(say!("文件或文件夹；- 表示标准输入", "Files, folders, or - for standard input")))]
     #[arg(required = true, value_name = "PATH")]
     paths: Vec<PathBuf>,
-    /// Write pass rates and all findings to this .html or .xlsx file
+    #[arg(help = shown(say!(
+        "把合格率和全部问题写入这个 .html 或 .xlsx 文件",
+        "Write pass rates and all findings to this .html or .xlsx file"
+    )))]
     #[arg(long, value_name = "FILE")]
     report: Option<PathBuf>,
-    /// Draw this percentage of the records at random, for checking by hand
-    #[arg(long, value_name = "PERCENT", value_parser = clap::value_parser!(u8).range(1..=100))]
+    #[arg(help = shown(say!(
+        "按此百分比随机抽取记录，供人工核对",
+        "Draw this percentage of the records at random, for checking by hand"
+    )))]
+    #[arg(long, value_name = "PERCENT", value_parser = parse_percent)]
     sample: Option<u8>,
     #[command(flatten)]
     detection: Detection,
-    /// Exit with 1 instead of 3 if there are errors
+    #[arg(help = shown(say!("有错误时以 1 而不是 3 退出", "Exit with 1 instead of 3 if there are errors")))]
     #[arg(long)]
     strict: bool,
 }
 
+fn parse_percent(text: &str) -> Result<u8, String> {
+    let percent = text
+        .parse()
+        .ok()
+        .filter(|percent| (1..=100).contains(percent));
+    percent.ok_or_else(|| {
+        shown(say!(
+            "应为 1 到 100 的整数",
+            "expected a whole number from 1 to 100"
+        ))
+    })
+}
+
 pub fn run(arguments: &Arguments, common: &Common) -> Result<Outcome> {
     let unknown = || {
-        WrongUsage(say!(
-            "--report takes a file that ends in .html or .xlsx",
-            "--report 的文件名应以 .html 或 .xlsx 结尾"
+        Failure::WrongUsage(say!(
+            "--report 的文件名应以 .html 或 .xlsx 结尾",
+            "--report takes a file that ends in .html or .xlsx"
         ))
     };
     let report = arguments
         .report
         .as_deref()
         .map(|path| {
-            report::Form::of(path)
+            check_report::Form::of(path)
                 .map(|form| (path, form))
                 .ok_or_else(unknown)
         })
         .transpose()?;
-    let file = SettingsFile::load(common)?;
-    let lang = common.lang();
-    let sources = common.sources(
-        &arguments.paths,
-        [file.own_files(), arguments.report.iter().cloned().collect()].concat(),
-    )?;
+    let catalogue = common.catalogue()?;
+    let lang = language::current();
+    let sources = catalogue.sources_except(&arguments.paths, arguments.report.as_deref())?;
     super::refuse_to_overwrite(&sources, arguments.report.as_deref(), "--report")?;
-    let Detection { encoding, profile } = arguments.detection;
-    let console = Console::new(common);
+    let console = Console::new(common.verbose);
     let collector = Collector::new(
-        common.json.then_some(lang),
         &console,
         if report.is_some() || common.verbose {
             findings::MOST_KEPT
@@ -75,18 +90,20 @@ pub fn run(arguments: &Arguments, common: &Common) -> Result<Outcome> {
         },
     );
     let mut sampler = Sampler::new(arguments.sample.unwrap_or(0));
-    let options = ReadOptions {
-        encoding,
-        profile,
-        rules: file.rules()?,
+    let options = arguments.detection.read_options(&catalogue)?;
+    let streamed = StreamedFindings {
+        collector: &collector,
+        count: Mutex::new(Ok(0)),
     };
+    let observer: &dyn Observer = if common.json { &streamed } else { &collector };
     let checked = check(
         &sources,
         &options,
-        &collector,
+        observer,
         &mut |file, position, entry| sampler.offer(file, position, entry),
     )?;
-    let findings = collector.finish()?;
+    let streamed_count = streamed.finish()?;
+    let findings = collector.finish();
     drop(console);
     let sample = sampler.finish();
     if let Some((path, form)) = report {
@@ -95,11 +112,11 @@ pub fn run(arguments: &Arguments, common: &Common) -> Result<Outcome> {
             .iter()
             .map(|path| path.display().to_string())
             .collect();
-        let tables = report::tables(&names.join(", "), &checked, &findings, &sample, lang);
-        crate::whole_file::write_whole(path, |file| form.write(&tables, lang, file))?;
+        let tables = check_report::tables(&names.join(", "), &checked, &findings, &sample, lang);
+        lantai_schema::export::write_whole(path, |file| form.write(&tables, lang, file))?;
     }
     if common.json {
-        findings::end_json(&findings, &checked, &sample)?;
+        end_json(streamed_count, &checked, &sample)?;
     } else {
         print(
             &checked,
@@ -111,13 +128,59 @@ pub fn run(arguments: &Arguments, common: &Common) -> Result<Outcome> {
     }
     match findings.count(Severity::Error) {
         errors @ 1.. if arguments.strict => {
-            bail!(
-                "{}",
-                say!("errors were found: {errors}", "发现 {errors} 个错误").get(lang)
-            )
+            Err(say!("发现 {errors} 个错误", "errors were found: {errors}").into())
         }
         errors => Ok(Outcome::with_errors(errors)),
     }
+}
+
+const JSON_START: &str = "{\"findings\":[";
+
+/// Prints each finding as JSON when it comes, since a large dump may have more findings than memory holds.
+struct StreamedFindings<'a> {
+    collector: &'a Collector<'a>,
+    /// How many have been printed, or why printing has failed.
+    count: Mutex<io::Result<u64>>,
+}
+
+impl StreamedFindings<'_> {
+    fn finish(self) -> io::Result<u64> {
+        self.count
+            .into_inner()
+            .unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl Observer for StreamedFindings<'_> {
+    fn report(&self, report: &Report) {
+        let finding = &report.finding;
+        let value = json!({
+            "file": &*report.file, "record": report.position.number(), "id": report.id, "field": finding.field,
+            "rule": finding.rule, "severity": finding.severity, "message": finding.message.get(language::current()),
+        });
+        let mut count = self.count.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Ok(printed) = *count {
+            let before = if printed == 0 { JSON_START } else { "," };
+            *count = write!(io::stdout(), "{before}{value}").map(|()| printed + 1);
+        }
+        self.collector.report(report);
+    }
+
+    fn progress(&self, stage: Stage, done: u64, total: Option<u64>) {
+        self.collector.progress(stage, done, total);
+    }
+}
+
+/// Closes the object that the streamed findings began.
+fn end_json(streamed_count: u64, checked: &Checked, sample: &[Drawn]) -> io::Result<()> {
+    let start = if streamed_count == 0 { JSON_START } else { "" };
+    let records = checked.records;
+    let duplicates = json!(checked.duplicates);
+    let sample = json!(Vec::from_iter(sample.iter().map(|drawn| &drawn.id)));
+    writeln!(
+        io::stdout(),
+        "{start}],\"records\":{records},\"duplicates\":{duplicates},\"sample\":{sample}}}"
+    )
 }
 
 fn print(
@@ -144,7 +207,7 @@ fn print(
         writeln!(
             out,
             "{} × {clusters}",
-            lang.pick("疑似重复的记录", "clusters of duplicates")
+            shown(say!("疑似重复的记录", "clusters of duplicates"))
         )?;
         checked
             .duplicates
@@ -156,7 +219,10 @@ fn print(
         writeln!(
             out,
             "{} × {}",
-            lang.pick("供人工抽检的记录", "records drawn for checking by hand"),
+            shown(say!(
+                "供人工抽检的记录",
+                "records drawn for checking by hand"
+            )),
             sample.len()
         )?;
         sample.iter().try_for_each(|drawn| {
@@ -170,8 +236,8 @@ fn print(
     let errors = findings.count(Severity::Error);
     let warnings = findings.count(Severity::Warning);
     let summary = say!(
-        "Records: {records}. Errors: {errors}. Warnings: {warnings}. Clusters of duplicates: {clusters}.",
-        "共 {records} 条记录：错误 {errors} 个，警告 {warnings} 个，疑似重复 {clusters} 组。"
+        "共 {records} 条记录：错误 {errors} 个，警告 {warnings} 个，疑似重复 {clusters} 组。",
+        "Records: {records}. Errors: {errors}. Warnings: {warnings}. Clusters of duplicates: {clusters}."
     );
     writeln!(out, "{}", summary.get(lang))?;
     if !shows_all
@@ -184,10 +250,10 @@ fn print(
         writeln!(
             out,
             "{}",
-            lang.pick(
+            shown(say!(
                 "加 --verbose 或 --report 报告.xlsx 可列出全部。",
                 "--verbose or --report FILE.xlsx lists them all."
-            )
+            ))
         )?;
     }
     Ok(())

@@ -3,37 +3,44 @@
 use std::io::{self, Write};
 use std::path::PathBuf;
 
-use anyhow::{Result, bail};
 use clap::ArgGroup;
+use lantai_index::Catalogue;
 use lantai_index::indexer::{Clearance, Rows, Scope};
 use lantai_schema::access::Marking;
 use lantai_schema::formats::ReadOptions;
-use lantai_schema::label::{Message, excerpt};
+use lantai_schema::message::{Message, excerpt};
 use lantai_schema::say;
 use serde_json::{Value, json};
 
 use super::Outcome;
 use crate::arguments::{Common, Detection};
-use crate::clearance_text::{Combined, combine};
-use crate::console::{WrongUsage, printable, tell};
-use crate::settings::SettingsFile;
+use crate::console::{printable, tell};
+use crate::failure::{Failure, Result};
+use crate::language::{self, shown};
+use lantai_index::clearance_summary::{Combined, combine};
 
 #[derive(clap::Args)]
 #[command(group = ArgGroup::new("action").required(true))]
 pub struct Arguments {
-    /// Files, folders, or - for standard input
+    #[arg(help = shown(say!("文件或文件夹；- 表示标准输入", "Files, folders, or - for standard input")))]
     #[arg(required_unless_present = "list", value_name = "PATH")]
     paths: Vec<PathBuf>,
-    /// Clear the rows that these files hold now; a row that is later added or changed waits
+    #[arg(help = shown(say!(
+        "放行这些文件现有的全部行；以后新增或改动的行须重新放行",
+        "Clear the rows that these files hold now; a row that is later added or changed waits"
+    )))]
     #[arg(long, group = "action")]
     all: bool,
-    /// Clear the rows with this value, in later versions of the files too; if it is repeated, a row needs only one of the values
+    #[arg(help = shown(say!(
+        "放行某列为该值的行，对文件以后的版本同样有效；多次使用时，符合其中之一即放行",
+        "Clear the rows with this value, in later versions of the files too; if it is repeated, a row needs only one of the values"
+    )))]
     #[arg(long = "where", group = "action", value_name = "HEADER = VALUE")]
     values: Vec<String>,
-    /// Take back the clearances of these files
+    #[arg(help = shown(say!("收回对这些文件的放行", "Take back the clearances of these files")))]
     #[arg(long, group = "action")]
     undo: bool,
-    /// Show all clearances
+    #[arg(help = shown(say!("列出全部放行记录", "Show all clearances")))]
     #[arg(long, group = "action", conflicts_with = "paths")]
     list: bool,
     #[command(flatten)]
@@ -41,22 +48,18 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments, common: &Common) -> Result<Outcome> {
-    let file = SettingsFile::load(common)?;
+    let catalogue = common.catalogue()?;
     if arguments.list {
-        file.clearances().verify()?;
-        let none = say!("Nothing is cleared.", "还没有放行任何记录。");
-        let all = file.clearances().list()?;
+        catalogue.settings_file().clearances().verify()?;
+        let none = say!("还没有放行任何记录。", "Nothing is cleared.");
+        let all = catalogue.settings_file().clearances().list()?;
         print(&all, all.is_empty().then_some(none), common)?;
         return Ok(Outcome::Done);
     }
-    let options = ReadOptions {
-        encoding: arguments.detection.encoding,
-        profile: arguments.detection.profile,
-        rules: file.rules()?,
-    };
+    let options = arguments.detection.read_options(&catalogue)?;
     let (changed, conclusion) = match arguments.undo {
-        true => take_back(&arguments.paths, &file, &options, common)?,
-        false => clear(arguments, &file, &options, common)?,
+        true => take_back(&arguments.paths, &catalogue, &options)?,
+        false => clear(arguments, &catalogue, &options)?,
     };
     // The clearances have changed by now, so a failure to print must not read as "nothing changed".
     let _ = print(&changed, Some(conclusion), common);
@@ -64,7 +67,7 @@ pub fn run(arguments: &Arguments, common: &Common) -> Result<Outcome> {
 }
 
 /// A Chinese keyboard gives the equals sign in its full width.
-fn parse_condition(text: &str) -> Result<Marking, WrongUsage> {
+fn parse_condition(text: &str) -> Result<Marking> {
     let sides = text
         .split_once(" = ")
         .or_else(|| text.split_once(['=', '＝']));
@@ -72,9 +75,9 @@ fn parse_condition(text: &str) -> Result<Marking, WrongUsage> {
         Some((header, value)) => Ok(Marking::new(header.trim(), value.trim())),
         None => {
             let text = excerpt(text);
-            Err(WrongUsage(say!(
-                "“{text}” is no header and value; write them as in --where \"是否上网 = 是\"",
-                "“{text}”不是列名和取值；请写成 --where \"是否上网 = 是\" 的样子"
+            Err(Failure::WrongUsage(say!(
+                "“{text}”不是列名和取值；请写成 --where \"是否上网 = 是\" 的样子",
+                "“{text}” is no header and value; write them as in --where \"是否上网 = 是\""
             )))
         }
     }
@@ -82,31 +85,30 @@ fn parse_condition(text: &str) -> Result<Marking, WrongUsage> {
 
 fn not_required() -> Message {
     say!(
-        "Rows that are not cleared are still published. To hold them back, put require_clearance = true under [access] in lantai.toml.",
-        "未放行的行目前仍会公开。如要不予公开，请在 lantai.toml 的 [access] 下写明 require_clearance = true。"
+        "未放行的行目前仍会公开。如要不予公开，请在 lantai.toml 的 [access] 下写明 require_clearance = true。",
+        "Rows that are not cleared are still published. To hold them back, put require_clearance = true under [access] in lantai.toml."
     )
 }
 
 fn clear(
     arguments: &Arguments,
-    file: &SettingsFile,
+    catalogue: &Catalogue,
     options: &ReadOptions,
-    common: &Common,
 ) -> Result<(Vec<Clearance>, Message)> {
     let values = arguments.values.iter().map(|text| parse_condition(text));
     let rows = match arguments.all {
         true => Rows::All,
         false => Rows::Where(values.collect::<Result<_, _>>()?),
     };
-    let clearances = file.clearances();
-    let sources = common.sources(&arguments.paths, file.own_files())?;
+    let clearances = catalogue.settings_file().clearances();
+    let sources = catalogue.sources(&arguments.paths)?;
     let mut cleared = clearances.clear(&sources, options, &rows)?;
     // A stream cannot be read twice.
     if !arguments.all && sources.iter().all(|source| source.path().is_some()) {
         for file in clearances.cleared_whole(&sources, options)? {
             cleared.notices.push(say!(
-                "{file} was also cleared whole, and that still holds for its rows; to clear fewer, use --undo first",
-                "{file} 此前还曾全部放行，对其中各行现仍有效；如要缩小范围，请先用 --undo 收回"
+                "{file} 此前还曾全部放行，对其中各行现仍有效；如要缩小范围，请先用 --undo 收回",
+                "{file} was also cleared whole, and that still holds for its rows; to clear fewer, use --undo first"
             ));
         }
     }
@@ -114,65 +116,65 @@ fn clear(
         && values.iter().any(|value| value.header != values[0].header)
     {
         cleared.notices.push(say!(
-            "a row is cleared if it has any one of these values, and need not have them all; if that is not meant, use --undo",
-            "只要具有其中任何一个取值即放行，不必同时具有；如非此意，请用 --undo 收回"
+            "只要具有其中任何一个取值即放行，不必同时具有；如非此意，请用 --undo 收回",
+            "a row is cleared if it has any one of these values, and need not have them all; if that is not meant, use --undo"
         ));
     }
-    if arguments.all && !file.access.require_clearance {
+    if arguments.all && !catalogue.settings_file().access.require_clearance {
         cleared.notices.push(not_required());
     }
     for notice in &cleared.notices {
-        tell(&printable(notice.get(common.lang())));
+        tell(notice);
     }
     let conclusion = say!(
+        "已放行，下次对这些文件运行 `lantai index` 或 `lantai update` 时生效。文件中标为不开放的记录仍不公开；只在以前的文件中标为不开放的，将重新开放。",
         "Cleared. This takes effect at the next `lantai index` or `lantai update` of these files. A marking of closure in the files \
-         still wins, but a record that was closed only by an earlier file is reopened.",
-        "已放行，下次对这些文件运行 `lantai index` 或 `lantai update` 时生效。文件中标为不开放的记录仍不公开；只在以前的文件中标为不开放的，将重新开放。"
+         still wins, but a record that was closed only by an earlier file is reopened."
     );
     Ok((cleared.clearances, conclusion))
 }
 
 fn take_back(
     paths: &[PathBuf],
-    file: &SettingsFile,
+    catalogue: &Catalogue,
     options: &ReadOptions,
-    common: &Common,
 ) -> Result<(Vec<Clearance>, Message)> {
     // A file may be gone and its records still public.
     let existing: Vec<PathBuf> = paths.iter().filter(|path| path.exists()).cloned().collect();
-    let sources = common.sources(&existing, file.own_files())?;
-    let taken = file
-        .clearances()
-        .take_back(paths, &sources, options, |_| false)?;
+    let sources = catalogue.sources(&existing)?;
+    let taken =
+        catalogue
+            .settings_file()
+            .clearances()
+            .take_back(paths, &sources, options, |_| false)?;
     let others = Vec::from_iter(taken.still_cleared_in).join(", ");
     if !others.is_empty() {
         let notice = say!(
-            "some of the same rows stay cleared, since they are in {others} too",
-            "部分相同的行也在 {others} 中，因而仍属放行"
+            "部分相同的行也在 {others} 中，因而仍属放行",
+            "some of the same rows stay cleared, since they are in {others} too"
         );
-        tell(&printable(notice.get(common.lang())));
+        tell(notice);
     }
     if taken.clearances.is_empty() {
-        bail!(say!(
-            "these files have no clearance, so nothing is changed; `lantai clear --list` shows which have",
-            "这些文件没有放行记录，未作改动；可用 `lantai clear --list` 查看"
-        ));
+        return Err(say!(
+            "这些文件没有放行记录，未作改动；可用 `lantai clear --list` 查看",
+            "these files have no clearance, so nothing is changed; `lantai clear --list` shows which have").into());
     }
-    if !file.access.require_clearance {
-        tell(not_required().get(common.lang()));
+    if !catalogue.settings_file().access.require_clearance {
+        tell(not_required());
     }
     let kept_rows_back = |clearance: &Clearance| matches!(clearance.scope, Scope::Where { .. });
-    let conclusion = match !file.access.require_clearance
+    let conclusion = match !catalogue.settings_file().access.require_clearance
         && taken.clearances.iter().any(kept_rows_back)
     {
         true => say!(
+            "已收回。原先因此不公开的行有可能随之公开。如现有索引是凭它建立的，则在重新放行、启用 require_clearance 或加 --force 之前，不能更新索引。",
             "Taken back. The rows that it kept back may now be published. If the index was built with it, the next run is refused \
-             until you clear the files again, require clearance, or add --force.",
-            "已收回。原先因此不公开的行有可能随之公开。如现有索引是凭它建立的，则在重新放行、启用 require_clearance 或加 --force 之前，不能更新索引。"
+             until you clear the files again, require clearance, or add --force."
         ),
         false => say!(
-            "Taken back. This takes effect at the next `lantai index` or `lantai update`.",
-            "已收回，下次运行 `lantai index` 或 `lantai update` 时生效。"
+            "已收回，下次运行 `lantai index` 或 `lantai update` 时生效。",
+            "Taken back. This takes effect at the next `lantai index` or `lantai update`."
         ),
     };
     Ok((taken.clearances, conclusion))
@@ -194,7 +196,7 @@ fn print(clearances: &[Clearance], conclusion: Option<Message>, common: &Common)
             &json!({"clearances": Vec::from_iter(combined.iter().map(as_json))}),
         );
     }
-    let lang = common.lang();
+    let lang = language::current();
     let line =
         |one: &Combined<'_>| format!("{}  {}: {}", one.time(), one.file, one.describe().get(lang));
     let conclusion = conclusion.map(|conclusion| conclusion.get(lang).to_owned());

@@ -4,7 +4,6 @@ use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use anyhow::{Result, bail};
 use lantai_index::indexer::{Observer, Stage};
 use lantai_schema::export::{Converter, Format, Loss};
 use lantai_schema::finding::{Finding, Position, Report, Rule};
@@ -13,27 +12,31 @@ use lantai_schema::say;
 use serde::Serialize;
 
 use super::Outcome;
-use crate::arguments::{Common, Detection};
-use crate::console::{Console, WrongUsage, tell};
-use crate::settings::SettingsFile;
+use crate::arguments::{Common, Detection, parse_charset};
+use crate::console::{Console, tell};
+use crate::failure::{Failure, Result};
+use crate::language::shown;
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// Files, folders, or - for standard input
+    #[arg(help = shown(say!("文件或文件夹；- 表示标准输入", "Files, folders, or - for standard input")))]
     #[arg(required = true, value_name = "PATH")]
     paths: Vec<PathBuf>,
-    /// iso2709, marcxml, mrk, jsonl, csv, xlsx, ris or geojson
-    #[arg(long, value_name = "FORMAT")]
+    #[arg(help = shown(say!(
+        "目标格式：iso2709、marcxml、mrk、jsonl、csv、xlsx、ris 或 geojson",
+        "iso2709, marcxml, mrk, jsonl, csv, xlsx, ris or geojson"
+    )))]
+    #[arg(long, value_name = "FORMAT", value_parser = |code: &str| Format::parse_code(code).map_err(shown))]
     to: Format,
-    /// Write to this file instead of standard output
+    #[arg(help = shown(say!("写入这个文件，而不是标准输出", "Write to this file instead of standard output")))]
     #[arg(long, short, value_name = "FILE")]
     output: Option<PathBuf>,
-    /// utf-8, or gb18030 for iso2709, mrk and csv
-    #[arg(long, default_value = "utf-8", value_name = "ENCODING")]
+    #[arg(help = shown(say!("输出编码：utf-8；iso2709、mrk 和 csv 还可用 gb18030", "utf-8, or gb18030 for iso2709, mrk and csv")))]
+    #[arg(long, default_value = "utf-8", value_name = "ENCODING", value_parser = parse_charset)]
     output_encoding: Charset,
     #[command(flatten)]
     detection: Detection,
-    /// Fail, and write no file, if any record is rejected
+    #[arg(help = shown(say!("只要有记录被拒收，就中止且不写文件", "Fail, and write no file, if any record is rejected")))]
     #[arg(long)]
     strict: bool,
 }
@@ -47,61 +50,45 @@ struct Counts {
 
 pub fn run(arguments: &Arguments, common: &Common) -> Result<Outcome> {
     if !arguments.to.can_be_written_in(arguments.output_encoding) {
-        bail!(WrongUsage(say!(
-            "--output-encoding is utf-8, or gb18030 for iso2709, mrk and csv",
-            "--output-encoding 只能是 utf-8；iso2709、mrk 和 csv 还可以用 gb18030"
+        return Err(Failure::WrongUsage(say!(
+            "--output-encoding 只能是 utf-8；iso2709、mrk 和 csv 还可以用 gb18030",
+            "--output-encoding is utf-8, or gb18030 for iso2709, mrk and csv"
         )));
     }
     if arguments.output.is_none() && arguments.to == Format::Xlsx && io::stdout().is_terminal() {
-        bail!(WrongUsage(say!(
-            "name the workbook with --output",
-            "请用 --output 指定工作簿的文件名"
+        return Err(Failure::WrongUsage(say!(
+            "请用 --output 指定工作簿的文件名",
+            "name the workbook with --output"
         )));
     }
-    let file = SettingsFile::load(common)?;
-    let sources = common.sources(
-        &arguments.paths,
-        [file.own_files(), arguments.output.iter().cloned().collect()].concat(),
-    )?;
+    let catalogue = common.catalogue()?;
+    let sources = catalogue.sources_except(&arguments.paths, arguments.output.as_deref())?;
     super::refuse_to_overwrite(&sources, arguments.output.as_deref(), "--output")?;
-    let Detection { encoding, profile } = arguments.detection;
-    let options = ReadOptions {
-        encoding,
-        profile,
-        rules: file.rules()?,
-    };
-    let convert = |out: &mut (dyn Write + Send)| {
+    let options = arguments.detection.read_options(&catalogue)?;
+    let convert = |out: &mut (dyn Write + Send)| -> Result<Counts> {
         let counts = Conversion {
-            console: Console::new(common),
+            console: Console::new(common.verbose),
             counts: Counts::default(),
             options: &options,
         }
         .run(&sources, arguments, out)?;
         match counts {
             Counts { read: 0, .. } => {
-                bail!(
-                    "{}",
-                    say!("no record could be read", "没有读到任何记录").get(common.lang())
-                )
+                Err(say!("没有读到任何记录", "no record could be read").into())
             }
             Counts {
                 rejected: rejected @ 1..,
                 ..
-            } if arguments.strict => {
-                bail!(
-                    "{}",
-                    say!(
-                        "--strict allows no rejected records, and there are {rejected}",
-                        "有 {rejected} 条记录被拒收，而 --strict 不允许拒收"
-                    )
-                    .get(common.lang())
-                )
-            }
+            } if arguments.strict => Err(say!(
+                "有 {rejected} 条记录被拒收，而 --strict 不允许拒收",
+                "--strict allows no rejected records, and there are {rejected}"
+            )
+            .into()),
             counts => Ok(counts),
         }
     };
     let counts = match &arguments.output {
-        Some(path) => crate::whole_file::write_whole(path, |file| convert(file))?,
+        Some(path) => lantai_schema::export::write_whole(path, |file| convert(file))?,
         None => convert(&mut io::stdout())?,
     };
     let Counts {
@@ -112,13 +99,10 @@ pub fn run(arguments: &Arguments, common: &Common) -> Result<Outcome> {
     if common.json && arguments.output.is_some() {
         super::print_json(&counts)?;
     } else {
-        tell(
-            say!(
-                "Read {read}, rejected {rejected}. Warnings: {warnings}.",
-                "共读取 {read} 条，拒收 {rejected} 条。警告 {warnings} 条。"
-            )
-            .get(common.lang()),
-        );
+        tell(say!(
+            "共读取 {read} 条，拒收 {rejected} 条。警告 {warnings} 条。",
+            "Read {read}, rejected {rejected}. Warnings: {warnings}."
+        ));
     }
     Ok(Outcome::with_errors(rejected))
 }

@@ -2,80 +2,78 @@
 
 use std::path::PathBuf;
 
-use anyhow::{Result, bail};
 use lantai_index::indexer::{BuildOptions, rebuild};
-use lantai_index::settings::Settings;
+
 use lantai_schema::say;
 
 use super::Outcome;
 use super::conclusion::conclude;
 use crate::arguments::{Common, Detection};
-use crate::console::{Console, WrongUsage, tell};
-use crate::settings::SettingsFile;
+use crate::console::{Console, tell};
+use crate::failure::{Failure, Result};
+use crate::language::shown;
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// Files, folders, or - for standard input [default: those under [input] in the settings]
+    #[arg(help = shown(say!(
+        "文件或文件夹；- 表示标准输入 [默认: 设置中 [input] 下所列]",
+        "Files, folders, or - for standard input [default: those under [input] in the settings]"
+    )))]
     #[arg(value_name = "PATH")]
     paths: Vec<PathBuf>,
     #[command(flatten)]
     detection: Detection,
-    /// Make each cluster of duplicates one entry with all its holdings
+    #[arg(help = shown(say!("把每组重复记录合并为一条，保留全部馆藏", "Make each cluster of duplicates one entry with all its holdings")))]
     #[arg(long)]
     merge_duplicates: bool,
-    /// Build an index for staff, with the records that are not public
+    #[arg(help = shown(say!("建立内部索引，不公开的记录也收入", "Build an index for staff, with the records that are not public")))]
     #[arg(long)]
     include_restricted: bool,
-    /// Fail, and change nothing, if any record is rejected
+    #[arg(help = shown(say!("只要有记录被拒收，就中止且不作改动", "Fail, and change nothing, if any record is rejected")))]
     #[arg(long)]
     strict: bool,
-    /// Go ahead even if the index would lose over half its records, or settings that withheld some; and reopen records whose files no longer close them
+    #[arg(help = shown(say!(
+        "即使将减少一半以上的记录，或原有的保密设置已不存在，也照样执行；文件中不再标为不开放的记录也将重新开放",
+        "Go ahead even if the index would lose over half its records, or settings that withheld some; and reopen records whose files no longer close them"
+    )))]
     #[arg(long)]
     force: bool,
 }
 
 pub fn run(arguments: &Arguments, common: &Common) -> Result<Outcome> {
-    let file = SettingsFile::load(common)?;
+    let catalogue = common.catalogue()?;
     let paths = if arguments.paths.is_empty() {
-        &file.input.paths
+        &catalogue.settings_file().input.paths
     } else {
         &arguments.paths
     };
     if paths.is_empty() {
-        bail!(WrongUsage(say!(
-            "name the files or folders to index, or list them as paths under [input] in lantai.toml",
-            "请指定要建立索引的文件或文件夹，或在 lantai.toml 的 [input] 下用 paths 列出"
+        return Err(Failure::WrongUsage(say!(
+            "请指定要建立索引的文件或文件夹，或在 lantai.toml 的 [input] 下用 paths 列出",
+            "name the files or folders to index, or list them as paths under [input] in lantai.toml"
         )));
     }
-    let options = BuildOptions {
-        settings: Settings {
-            is_for_staff: arguments.include_restricted,
-            ..file.for_index()?
-        },
+    let mut options = BuildOptions {
         encoding: arguments.detection.encoding,
         profile: arguments.detection.profile,
         merges_duplicates: arguments.merge_duplicates,
-        clearances: Some(file.clearances()),
-        newer_files_win: file.input.newer_files_win,
         is_strict: arguments.strict,
         is_forced: arguments.force,
-        accepts_losses: false,
+        ..catalogue.build_options()?
     };
-    let location = super::locate(&file, common)?;
+    options.settings.is_for_staff = arguments.include_restricted;
+    let location = super::locate(&catalogue)?;
     let summary = rebuild(
         &location,
-        &common.sources(paths, file.own_files())?,
+        &catalogue.sources(paths)?,
         options,
-        &Console::new(common),
+        &Console::new(common.verbose),
     )?;
     if arguments.include_restricted {
-        tell(
-            say!(
-                "This index has restricted records in it. It is for staff only.",
-                "该索引含有不公开的记录，仅供内部使用。"
-            )
-            .get(common.lang()),
-        );
+        tell(say!(
+            "该索引含有不公开的记录，仅供内部使用。",
+            "This index has restricted records in it. It is for staff only."
+        ));
     }
     Ok(conclude(&summary, &location, common))
 }

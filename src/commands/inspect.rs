@@ -3,23 +3,23 @@
 use std::io::{self, Write};
 use std::path::PathBuf;
 
-use anyhow::Result;
-use lantai_schema::formats::ReadOptions;
-use lantai_schema::inspection::{ColumnReading, Evidence, TableReading, inspect};
+use lantai_schema::inspection::{ColumnReport, Evidence, TableReport, inspect};
+use lantai_schema::message::Message;
 use lantai_schema::{Entry, Lang, say};
 use serde_json::{Value, json};
 
 use super::Outcome;
 use crate::arguments::{Common, Detection};
 use crate::console::{printable, tell};
-use crate::settings::SettingsFile;
+use crate::failure::Result;
+use crate::language::{self, shown};
 
 /// For one table, unless the operator asks for all.
 const MOST_WARNINGS: usize = 5;
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// Files, folders, or - for standard input
+    #[arg(help = shown(say!("文件或文件夹；- 表示标准输入", "Files, folders, or - for standard input")))]
     #[arg(required = true, value_name = "PATH")]
     paths: Vec<PathBuf>,
     #[command(flatten)]
@@ -27,17 +27,12 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments, common: &Common) -> Result<Outcome> {
-    let file = SettingsFile::load(common)?;
-    let Detection { encoding, profile } = arguments.detection;
-    let options = ReadOptions {
-        encoding,
-        profile,
-        rules: file.rules()?,
-    };
-    let lang = common.lang();
+    let catalogue = common.catalogue()?;
+    let options = arguments.detection.read_options(&catalogue)?;
+    let lang = language::current();
     let mut tables = Vec::new();
     let mut unread = Vec::new();
-    for source in common.sources(&arguments.paths, file.own_files())? {
+    for source in catalogue.sources(&arguments.paths)? {
         let (read, failure) = inspect(&source, &options);
         tables.extend(read);
         unread.extend(failure);
@@ -51,26 +46,21 @@ pub fn run(arguments: &Arguments, common: &Common) -> Result<Outcome> {
     } else {
         let described = tables.iter().flat_map(|table| describe(table, common));
         described
-            .chain(fields_block(&tables, lang))
+            .chain(fields_block(&tables))
             .try_for_each(|line| writeln!(io::stdout(), "{}", printable(&line)))?;
     }
     if tables.is_empty() && unread.len() == 1 {
         return Err(unread.swap_remove(0).into());
     }
-    for error in &unread {
-        tell(&printable(&format!(
-            "{}: {}",
-            error.file,
-            error.message.get(lang)
-        )));
-    }
     let rejected: u64 = tables.iter().map(|table| table.rejected).sum();
-    Ok(Outcome::with_errors(rejected + unread.len() as u64))
+    let errors = rejected + unread.len() as u64;
+    unread.into_iter().map(Message::from).for_each(tell);
+    Ok(Outcome::with_errors(errors))
 }
 
-fn describe(table: &TableReading, common: &Common) -> Vec<String> {
-    let lang = common.lang();
-    let TableReading {
+fn describe(table: &TableReport, common: &Common) -> Vec<String> {
+    let lang = language::current();
+    let TableReport {
         file,
         records,
         withheld,
@@ -84,8 +74,8 @@ fn describe(table: &TableReading, common: &Common) -> Vec<String> {
         .unwrap_or_default();
     let profile = table.profile.unwrap_or("-");
     let heading = say!(
-        "{file}{sheet}: read as {profile}. Records: {records}; withheld by their markings: {withheld}; unreadable: {rejected}",
-        "{file}{sheet}：按 {profile} 读取，共 {records} 条，其中因标记不公开 {withheld} 条；另有 {rejected} 条无法读取"
+        "{file}{sheet}：按 {profile} 读取，共 {records} 条，其中因标记不公开 {withheld} 条；另有 {rejected} 条无法读取",
+        "{file}{sheet}: read as {profile}. Records: {records}; withheld by their markings: {withheld}; unreadable: {rejected}"
     );
     let mut lines = vec![heading.get(lang).to_owned()];
     lines.extend(
@@ -95,16 +85,16 @@ fn describe(table: &TableReading, common: &Common) -> Vec<String> {
             .map(|column| describe_column(column, lang)),
     );
     if !table.samples.is_empty() {
-        lines.push(lang.pick("  读者将看到：", "  Readers will see:").into());
+        lines.push(shown(say!("  读者将看到：", "  Readers will see:")));
     }
     lines.extend(table.samples.iter().map(describe_entry));
     for (marking, count) in &table.doubts {
         lines.push(format!(
             "  {}",
-            super::conclusion::doubt(marking, *count).get(lang)
+            lantai_index::indexer::explain_doubt(marking, *count).get(lang)
         ));
     }
-    let shown = if common.verbose {
+    let most = if common.verbose {
         usize::MAX
     } else {
         MOST_WARNINGS
@@ -113,31 +103,29 @@ fn describe(table: &TableReading, common: &Common) -> Vec<String> {
         table
             .warnings
             .iter()
-            .take(shown)
+            .take(most)
             .map(|warning| format!("  ! {}", warning.get(lang))),
     );
     lines.push(String::new());
     lines
 }
 
-fn describe_column(column: &ColumnReading, lang: Lang) -> String {
+fn describe_column(column: &ColumnReport, lang: Lang) -> String {
     let why = match column.by {
-        Evidence::Header => lang.pick("据列名", "by its header"),
-        Evidence::Values => lang.pick("据内容", "by its values"),
-        Evidence::Settings => lang.pick("据设置", "by the settings"),
+        Evidence::Header => shown(say!("据列名", "by its header")),
+        Evidence::Values => shown(say!("据内容", "by its values")),
+        Evidence::Settings => shown(say!("据设置", "by the settings")),
     };
     let meaning = match lang.pick(column.read_as_zh, column.read_as.as_deref()) {
         Some(name) => format!("{name} ({why})"),
-        None => lang
-            .pick("未识别，按附注保留", "not known, kept as a note")
-            .into(),
+        None => shown(say!("未识别，按附注保留", "not known, kept as a note")),
     };
-    let shown = if column.public {
-        lang.pick("公开", "public")
+    let access = if column.public {
+        shown(say!("公开", "public"))
     } else {
-        lang.pick("不公开", "NOT public")
+        shown(say!("不公开", "NOT public"))
     };
-    format!("  {} → {meaning}, {shown}", column.header)
+    format!("  {} → {meaning}, {access}", column.header)
 }
 
 fn describe_entry(entry: &Entry) -> String {
@@ -157,7 +145,7 @@ fn describe_entry(entry: &Entry) -> String {
 }
 
 /// Settings that say what was inferred, and leave the unknown columns for the operator to decide.
-fn fields_block(tables: &[TableReading], lang: Lang) -> Vec<String> {
+fn fields_block(tables: &[TableReport]) -> Vec<String> {
     let mut headers = Vec::new();
     let mut lines = Vec::new();
     for column in tables.iter().flat_map(|table| &table.columns) {
@@ -173,11 +161,11 @@ fn fields_block(tables: &[TableReading], lang: Lang) -> Vec<String> {
         headers.push(header);
     }
     if !lines.is_empty() {
-        let advice = lang.pick(
+        let advice = shown(say!(
             "# 如有读错，请把下面几行抄入 lantai.toml 并改正",
             "# To overrule a reading, paste this into lantai.toml and correct it",
-        );
-        lines.splice(..0, [advice.into(), "[fields]".into()]);
+        ));
+        lines.splice(..0, [advice, "[fields]".into()]);
     }
     lines
 }

@@ -16,15 +16,15 @@ pub mod workbench;
 use std::io::{self, Write};
 use std::path::Path;
 
-use anyhow::Result;
+use lantai_index::Catalogue;
 use lantai_index::generations::is_outdated;
 use lantai_index::location::Location;
 use lantai_schema::formats::Source;
 use lantai_schema::say;
 
-use crate::arguments::Common;
-use crate::console::{WrongUsage, leftovers_notice, tell};
-use crate::settings::SettingsFile;
+use crate::failure::{Failure, Result};
+
+use crate::console::tell;
 
 pub enum Outcome {
     Done,
@@ -50,56 +50,35 @@ pub fn completions(shell: clap_complete::Shell, mut command: clap::Command) -> R
 }
 
 fn print_json(value: &impl serde::Serialize) -> Result<()> {
-    Ok(writeln!(io::stdout(), "{}", serde_json::to_string(value)?)?)
+    let json = serde_json::to_string(value).map_err(io::Error::from)?;
+    Ok(writeln!(io::stdout(), "{json}")?)
 }
 
 /// Where the catalogue is. An upgrade takes as long as a build, so the operator is told why nothing seems to happen.
-fn locate(file: &SettingsFile, common: &Common) -> Result<Location> {
-    let location = file.location(common)?;
+fn locate(catalogue: &Catalogue) -> Result<Location> {
+    let location = catalogue.location()?;
     if matches!(&location, Location::Folder(path) if is_outdated(path)) {
         let message = say!(
-            "An older release made this index; upgrading it from its own records.",
-            "该索引由旧版本建立，正在用其中保存的记录升级。"
+            "该索引由旧版本建立，正在用其中保存的记录升级。",
+            "An older release made this index; upgrading it from its own records."
         );
-        tell(message.get(common.lang()));
+        tell(message);
     }
     Ok(location)
 }
 
-/// For a command that needs little of the settings. A fault in them matters only if they name a cluster.
-fn lenient_settings(common: &Common) -> Result<SettingsFile> {
-    match SettingsFile::load(common) {
-        Err(_) if common.cluster.is_none() && !SettingsFile::mentions_cluster(common) => {
-            Ok(SettingsFile::unread(common))
-        }
-        outcome => outcome,
-    }
-}
-
-fn locate_alone(common: &Common) -> Result<Location> {
-    locate(&lenient_settings(common)?, common)
-}
-
 /// Tells of old files that a writer could not remove, and returns whether there are any.
-fn tell_of_leftovers(location: &Location, common: &Common) -> bool {
-    let notice = leftovers_notice(location);
-    notice
-        .iter()
-        .for_each(|notice| tell(notice.get(common.lang())));
-    notice.is_some()
+fn tell_of_leftovers(location: &Location) -> bool {
+    location.leftovers_notice().map(tell).is_some()
 }
 
-fn refuse_to_overwrite(
-    sources: &[Source],
-    output: Option<&Path>,
-    flag: &str,
-) -> Result<(), WrongUsage> {
+fn refuse_to_overwrite(sources: &[Source], output: Option<&Path>, flag: &str) -> Result<()> {
     let real = |path: Option<&Path>| path?.canonicalize().ok();
     match real(output) {
         output @ Some(_) if sources.iter().any(|source| real(source.path()) == output) => {
-            Err(WrongUsage(say!(
-                "{flag} names one of the files to be read",
-                "{flag} 不能是要读取的文件"
+            Err(Failure::WrongUsage(say!(
+                "{flag} 不能是要读取的文件",
+                "{flag} names one of the files to be read"
             )))
         }
         _ => Ok(()),

@@ -2,17 +2,19 @@
 
 use std::io::{self, Write};
 
-use anyhow::Result;
 use clap::builder::PossibleValuesParser;
 use clap::{Arg, ArgAction, ArgMatches, Command};
 use lantai_index::query::{PARAMETERS, Parameter, Values};
 use lantai_index::{Query, Results, Understood};
-use lantai_schema::label::Message;
+use lantai_schema::message::Message;
 use lantai_schema::{Lang, say};
 
 use super::Outcome;
 use crate::arguments::Common;
 use crate::console::{printable, tell};
+use crate::failure::Result;
+use crate::language::shown;
+use crate::language::{self};
 
 const WORDS: &str = "words";
 
@@ -42,7 +44,7 @@ impl clap::Args for Arguments {
             };
             let flag = Arg::new(name)
                 .long(name)
-                .help(help)
+                .help(shown(help))
                 .action(action)
                 .allow_hyphen_values(true)
                 .hide(name.starts_with("all_") || name.starts_with("not_"));
@@ -62,9 +64,9 @@ impl clap::Args for Arguments {
             .num_args(0..)
             .conflicts_with("q");
         command
-            .arg(words.help("What to search for; quote it as a whole if it has a -word"))
+            .arg(words.help(shown(say!("检索词；含有 -词 时请整体加引号", "What to search for; quote it as a whole if it has a -word"))))
             .args(flags().map(flag))
-.after_help("A repeated filter means OR. For any filter NAME, --all-NAME wants every value, and --not-NAME none.")
+.after_help(shown(say!("同一筛选条件写多次表示“或”。对任一条件 NAME，--all-NAME 要求同时具备各值，--not-NAME 要求都不具备。", "A repeated filter means OR. For any filter NAME, --all-NAME wants every value, and --not-NAME none.")))
     }
 
     fn augment_args_for_update(command: Command) -> Command {
@@ -100,7 +102,7 @@ pub fn run(arguments: &Arguments, common: &Common) -> Result<Outcome> {
     let lang = if common.json {
         common.lang.unwrap_or_default()
     } else {
-        common.lang()
+        language::current()
     };
     let parameters = arguments
         .parameters
@@ -108,15 +110,12 @@ pub fn run(arguments: &Arguments, common: &Common) -> Result<Outcome> {
         .map(|(name, value)| (*name, value.as_str()));
     let mut query = Query::from_parameters(parameters.chain([("lang", lang.code())]))?;
     query.counts_undated = !common.json;
-    let index = super::locate_alone(common)?.open()?;
+    let index = super::locate(&common.lenient_catalogue()?)?.open()?;
     if index.settings().is_for_staff {
-        tell(
-            say!(
-                "This index has restricted records in it.",
-                "该索引含有不公开的记录。"
-            )
-            .get(common.lang()),
-        );
+        tell(say!(
+            "该索引含有不公开的记录。",
+            "This index has restricted records in it."
+        ));
     }
     let results = index.search(&query)?;
     if common.json {
@@ -141,7 +140,7 @@ fn print(results: &Results, offset: usize, shows_facets: bool, lang: Lang) -> io
     writeln!(
         out,
         "{}",
-        say!("Records found: {total}", "找到 {total} 条记录").get(lang)
+        say!("找到 {total} 条记录", "Records found: {total}").get(lang)
     )?;
     for remark in remarks(results) {
         writeln!(out, "{}", printable(remark.get(lang)))?;
@@ -198,15 +197,15 @@ fn remarks(results: &Results) -> Vec<Message> {
             .collect();
         let flags = flags.join(" ");
         remarks.push(say!(
-            "{text} is also read as {flags}",
-            "“{text}”也按 {flags} 检索"
+            "“{text}”也按 {flags} 检索",
+            "{text} is also read as {flags}"
         ));
     }
     if !results.dropped.is_empty() {
         let dropped = results.dropped.join(" ");
         remarks.push(say!(
-            "No record has every word. Left out: {dropped}",
-            "没有包含全部检索词的记录，已略去：{dropped}"
+            "没有包含全部检索词的记录，已略去：{dropped}",
+            "No record has every word. Left out: {dropped}"
         ));
     }
     remarks.extend(
@@ -215,23 +214,23 @@ fn remarks(results: &Results) -> Vec<Message> {
             .iter()
             .map(|other| match results.relaxed {
                 true => say!(
-                    "No record has every word. These are for {other}",
-                    "没有包含全部检索词的记录，以下是“{other}”的结果"
+                    "没有包含全部检索词的记录，以下是“{other}”的结果",
+                    "No record has every word. These are for {other}"
                 ),
-                false => say!("Did you mean {other}?", "您是不是要找：{other}"),
+                false => say!("您是不是要找：{other}", "Did you mean {other}?"),
             }),
     );
     for successor in &results.replaced_by {
         let name = successor.number.as_ref().unwrap_or(&successor.title);
         remarks.push(say!(
-            "This number is replaced by {name}",
-            "该标准号已被 {name} 代替"
+            "该标准号已被 {name} 代替",
+            "This number is replaced by {name}"
         ));
     }
     if let undated @ 1.. = results.undated {
         remarks.push(say!(
-            "Left out for having no date: {undated}",
-            "另有 {undated} 条记录没有日期，未计入"
+            "另有 {undated} 条记录没有日期，未计入",
+            "Left out for having no date: {undated}"
         ));
     }
     remarks

@@ -4,10 +4,11 @@ use std::io::{self, Write};
 use std::net::TcpListener;
 use std::sync::Arc;
 
-use anyhow::{Context, Result, bail};
 use lantai_index::Index;
 use lantai_index::engine::Engine;
 use lantai_index::indexer::{BuildOptions, rebuild};
+use lantai_index::settings_file::SettingsFile;
+use lantai_schema::message::Message;
 use lantai_schema::rules::Rules;
 use lantai_schema::samples::{sample_places, samples};
 use lantai_schema::say;
@@ -17,39 +18,53 @@ use lantai_web::settings::{Options, Restricted, Site};
 use super::Outcome;
 use crate::arguments::Common;
 use crate::console::Console;
-use crate::settings::SettingsFile;
+use crate::failure::Result;
+use crate::language::{self, shown};
 
 const ADDRESS: &str = "127.0.0.1:2709";
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// The address and port; 0.0.0.0:2709 serves other computers too
+    #[arg(help = shown(say!(
+        "地址和端口；0.0.0.0:2709 表示其他电脑也可访问",
+        "The address and port; 0.0.0.0:2709 serves other computers too"
+    )))]
     #[arg(long, default_value = ADDRESS, value_name = "ADDRESS")]
     listen: String,
-    /// Serve a staff index, with its restricted records, beyond this computer
+    #[arg(help = shown(say!(
+        "允许其他电脑访问含有不公开记录的内部索引",
+        "Serve a staff index, with its restricted records, beyond this computer"
+    )))]
     #[arg(long)]
     expose_restricted: bool,
 }
 
 #[derive(clap::Args)]
 pub struct DemoArguments {
-    /// The address and port [default: 127.0.0.1:2709, or any free port]
+    #[arg(help = shown(say!(
+        "地址和端口 [默认: 127.0.0.1:2709，或任一空闲端口]",
+        "The address and port [default: 127.0.0.1:2709, or any free port]"
+    )))]
     #[arg(long, value_name = "ADDRESS")]
     listen: Option<String>,
 }
 
-fn bind(address: &str, common: &Common) -> Result<TcpListener> {
-    let message = say!(
-        "cannot listen on {address}; name another address and port with --listen",
-        "无法在 {address} 上提供服务；请用 --listen 指定其他地址和端口"
-    );
-    TcpListener::bind(address).context(message.get(common.lang()).to_owned())
+fn bind(address: &str) -> Result<TcpListener, Message> {
+    TcpListener::bind(address)
+        .map_err(Message::from)
+        .map_err(|cause| {
+            say!(
+                "无法在 {address} 上提供服务（{cause}）；请用 --listen 指定其他地址和端口",
+                "cannot listen on {address} ({cause}); name another address and port with --listen",
+                cause
+            )
+        })
 }
 
 pub fn run(arguments: &Arguments, common: &Common) -> Result<Outcome> {
-    let file = SettingsFile::load(common)?;
-    let index = super::locate(&file, common)?.open()?;
-    let listener = bind(&arguments.listen, common)?;
+    let catalogue = common.catalogue()?;
+    let index = super::locate(&catalogue)?.open()?;
+    let listener = bind(&arguments.listen)?;
     let restricted = match listener.local_addr()?.ip().is_loopback() {
         _ if arguments.expose_restricted => Restricted::ToAnyone,
         true => Restricted::ToThisComputer,
@@ -57,36 +72,31 @@ pub fn run(arguments: &Arguments, common: &Common) -> Result<Outcome> {
     };
     if index.settings().is_for_staff && restricted == Restricted::ToNobody {
         let message = say!(
-            "this index has restricted records, so it is served only on this computer; if the network is safe, add --expose-restricted",
-            "该索引含有不公开的记录，只能在本机提供；如确认网络安全，请加 --expose-restricted"
+            "该索引含有不公开的记录，只能在本机提供；如确认网络安全，请加 --expose-restricted",
+            "this index has restricted records, so it is served only on this computer; if the network is safe, add --expose-restricted"
         );
-        bail!("{}", message.get(common.lang()));
+        return Err(message.into());
     }
     serve(
         index,
         listener,
         Options {
-            site: file.site,
-            limits: file.server,
             restricted,
+            ..Options::public(catalogue.settings_file())
         },
         common,
     )
 }
 
 pub fn demo(arguments: &DemoArguments, common: &Common) -> Result<Outcome> {
-    let SettingsFile {
-        site,
-        server: limits,
-        ..
-    } = if common.config.is_some() {
-        SettingsFile::load(common)?
-    } else {
-        SettingsFile::default()
+    // The demo takes the site's details only from a settings file that is named.
+    let Options { site, limits, .. } = match common.config {
+        Some(_) => Options::public(common.catalogue()?.settings_file()),
+        None => Options::public(&SettingsFile::default()),
     };
     let listener = match &arguments.listen {
-        Some(address) => bind(address, common)?,
-        None => bind(ADDRESS, common).or_else(|_| bind("127.0.0.1:0", common))?,
+        Some(address) => bind(address)?,
+        None => bind(ADDRESS).or_else(|_| bind("127.0.0.1:0"))?,
     };
     let folder = tempfile::Builder::new().prefix("lantai-demo-").tempdir()?;
     let mut options = BuildOptions::default();
@@ -95,7 +105,7 @@ pub fn demo(arguments: &DemoArguments, common: &Common) -> Result<Outcome> {
         &folder.path().into(),
         &samples(),
         options,
-        &Console::new(common),
+        &Console::new(common.verbose),
     )?;
     let site = Site {
         is_demo: true,
@@ -134,11 +144,11 @@ fn serve(
     let server = Server::new(index, options)?;
     let address = format!("http://{}{}/", listener.local_addr()?, server.base_path());
     let greeting = say!(
-        "Serving {records} records at {address} (Ctrl+C stops it)",
-        "共 {records} 条记录，请访问 {address} （按 Ctrl+C 停止）"
+        "共 {records} 条记录，请访问 {address} （按 Ctrl+C 停止）",
+        "Serving {records} records at {address} (Ctrl+C stops it)"
     );
     // A service may have no standard output.
-    let _ = writeln!(io::stdout(), "{}", greeting.get(common.lang()));
+    let _ = writeln!(io::stdout(), "{}", greeting.get(language::current()));
     server.run(listener)?;
     Ok(Outcome::Done)
 }

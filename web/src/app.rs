@@ -6,7 +6,7 @@ use std::time::Duration;
 use axum::http::HeaderMap;
 use axum::http::header::HOST;
 use lantai_index::engine::Engine;
-use lantai_schema::label::Message;
+use lantai_schema::message::Message;
 use lantai_schema::say;
 use tokio::sync::Semaphore;
 
@@ -40,8 +40,8 @@ impl App {
             metrics: Metrics::default(),
             timeout: timeout.ok_or_else(|| {
                 say!(
-                    "[server] timeout should be a number of seconds above 0, and at most a day",
-                    "[server] timeout 应为大于 0 的秒数，且不超过一天"
+                    "[server] timeout 应为大于 0 的秒数，且不超过一天",
+                    "[server] timeout should be a number of seconds above 0, and at most a day"
                 )
             })?,
             requests: Semaphore::new(options.limits.max_requests.into()),
@@ -50,7 +50,7 @@ impl App {
         })
     }
 
-    /// The generation being served. Handlers have theirs from their `Visit`.
+    /// The generation being served. Handlers have theirs from their `RequestContext`.
     pub fn index(&self) -> Arc<dyn Engine> {
         self.index
             .read()

@@ -4,7 +4,7 @@ use axum::Json;
 use axum::http::StatusCode;
 use axum::response::{IntoResponse, Response};
 use lantai_index::ErrorKind;
-use lantai_schema::Lang;
+use lantai_schema::message::{Label, Lang, Message};
 use serde::Serialize;
 use utoipa::ToSchema;
 
@@ -35,7 +35,7 @@ struct ErrorDetail {
 }
 
 impl Failure {
-    pub fn parameter(name: &str, cause: &str) -> Self {
+    pub fn parameter(name: &str, cause: Message) -> Self {
         lantai_index::Error::parameter(name, cause).into()
     }
 
@@ -57,32 +57,33 @@ impl Failure {
     }
 
     pub fn message(&self, lang: Lang) -> &str {
-        match self {
-            Failure::Parameter(_, error) => error.message(lang),
+        let label = match self {
+            Failure::Parameter(_, error) => return error.message(lang),
             Failure::NotFound => {
-                lang.pick("没有这条记录或这个页面", "There is no such record or page")
+                Label::new("没有这条记录或这个页面", "There is no such record or page")
             }
-            Failure::TooLong => lang.pick(
+            Failure::TooLong => Label::new(
                 "其中的记录太多；请打开下一级，分别生成目录",
                 "It holds too many records; open the finding aid of each of its parts",
             ),
-            Failure::Busy => lang.pick(
+            Failure::Busy => Label::new(
                 "同时访问的人太多，请稍后再试",
                 "There are too many requests at once; try again shortly",
             ),
-            Failure::Slow => lang.pick(
+            Failure::Slow => Label::new(
                 "检索超时，请缩小范围或稍后再试",
                 "The search took too long; narrow it, or try again shortly",
             ),
-            Failure::Unavailable(_) => lang.pick(
+            Failure::Unavailable(_) => Label::new(
                 "目录暂时无法完整应答，请稍后再试",
                 "The catalogue cannot give a whole answer just now; try again shortly",
             ),
-            Failure::Internal(_) => lang.pick(
+            Failure::Internal(_) => Label::new(
                 "服务器出错，原因已记入日志",
                 "The server failed; its log says why",
             ),
-        }
+        };
+        label.get(lang)
     }
 }
 

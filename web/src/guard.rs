@@ -13,8 +13,8 @@ use axum::response::{IntoResponse, Response};
 use crate::app::App;
 use crate::metrics::Route;
 use crate::pages::preferred_language;
+use crate::request_context::RequestContext;
 use crate::settings::{Restricted, origin};
-use crate::visit::Visit;
 
 pub(crate) async fn guard(
     State(app): State<Arc<App>>,
@@ -36,14 +36,14 @@ pub(crate) async fn guard(
     let tag = (route.follows_generation() && is_read && !is_for_staff).then(|| {
         format!(
             "W/\"{:x}-{:x}-{lang}\"",
-            index.generation().edition,
+            index.generation().publication_id,
             app.started
         )
     });
     let is_known = tag
         .as_ref()
         .is_some_and(|tag| is_known_to_client(request.headers(), tag));
-    request.extensions_mut().insert(Visit {
+    request.extensions_mut().insert(RequestContext {
         app: app.clone(),
         index,
     });

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use axum::body::Bytes;
-use lantai_schema::label::Message;
+use lantai_schema::message::Message;
 use lantai_schema::say;
 
 use crate::media_type::media_type;
@@ -20,17 +20,19 @@ impl Logo {
             media_type(&path.to_string_lossy()).filter(|found| found.starts_with("image/"));
         let media_type = media_type.ok_or_else(|| {
             say!(
-                "[site] logo {shown}: it should be a .png, .jpg, .gif, .webp or .svg file",
-                "[site] logo {shown}：应为 .png、.jpg、.gif、.webp 或 .svg 文件"
+                "[site] logo {shown}：应为 .png、.jpg、.gif、.webp 或 .svg 文件",
+                "[site] logo {shown}: it should be a .png, .jpg, .gif, .webp or .svg file"
             )
         })?;
         Ok(Logo {
             media_type,
             bytes: std::fs::read(path)
                 .map_err(|error| {
+                    let cause = Message::from(error);
                     say!(
-                        "[site] logo {shown}: {error}",
-                        "[site] logo {shown} 无法读取：{error}"
+                        "[site] logo {shown} 无法读取：{cause}",
+                        "[site] logo {shown}: {cause}",
+                        cause
                     )
                 })?
                 .into(),

@@ -7,15 +7,15 @@ use axum::response::IntoResponse;
 use serde_json::json;
 
 use crate::metrics::BUCKETS;
-use crate::visit::Visit;
+use crate::request_context::RequestContext;
 
-pub(crate) async fn health(Visit { index, .. }: Visit) -> impl IntoResponse {
+pub(crate) async fn health(RequestContext { index, .. }: RequestContext) -> impl IntoResponse {
     Json(
         json!({"status": "ok", "records": index.generation().records, "generation": index.generation().number}),
     )
 }
 
-pub(crate) async fn metrics(Visit { app, index }: Visit) -> impl IntoResponse {
+pub(crate) async fn metrics(RequestContext { app, index }: RequestContext) -> impl IntoResponse {
     let counters = app.metrics.counters();
     let mut text = String::new();
     let mut add = |name: &str, kind: &str, help: &str, samples: Vec<String>| {

@@ -11,8 +11,10 @@ use axum::extract::{DefaultBodyLimit, Request};
 use axum::response::Response;
 use axum::routing::get;
 use axum::serve::ListenerExt;
+use lantai_index::Catalogue;
 use lantai_index::engine::Engine;
-use lantai_schema::label::Message;
+use lantai_schema::message::Message;
+use lantai_schema::say;
 use tower::ServiceExt;
 use tower_http::CompressionLevel;
 use tower_http::catch_panic::CatchPanicLayer;
@@ -28,6 +30,17 @@ use crate::{api, assets, guard, monitoring, pages, protocols};
 const WATCH_EVERY: Duration = Duration::from_millis(200);
 const LARGEST_BODY: usize = 64 << 10;
 
+/// Serves a catalogue until the process is asked to stop, by Ctrl+C or SIGTERM, as `lantai serve` does.
+///
+/// The site's name and the server's limits come from the catalogue's settings. Each new generation is served as soon as
+/// it is published, whichever process has built it. An index for staff, which has restricted records, is refused.
+///
+/// It blocks, and starts a runtime of its own, so an asynchronous program should call it on a separate thread.
+pub fn serve(catalogue: &Catalogue, listener: TcpListener) -> Result<(), lantai_index::Error> {
+    let server = Server::public(catalogue)?;
+    Ok(server.run(listener).map_err(Message::from)?)
+}
+
 pub struct Server {
     app: Arc<App>,
 }
@@ -37,6 +50,22 @@ impl Server {
         Ok(Server {
             app: App::new(index, options)?.into(),
         })
+    }
+
+    /// A server for the public, of the catalogue's live generation.
+    pub(crate) fn public(catalogue: &Catalogue) -> Result<Self, lantai_index::Error> {
+        let index = catalogue.location()?.open()?;
+        if index.settings().is_for_staff {
+            return Err(say!(
+                "该索引含有不公开的记录，不能作为对外网站",
+                "this index has restricted records, so it is not served as the public site"
+            )
+            .into());
+        }
+        Ok(Server::new(
+            index,
+            Options::public(catalogue.settings_file()),
+        )?)
     }
 
     pub fn base_path(&self) -> &str {
@@ -50,7 +79,7 @@ impl Server {
 
     /// Serves on the caller's runtime until `stop` is ready.
     pub async fn serve(self, listener: TcpListener, stop: impl Future) -> io::Result<()> {
-        serve(listener, self.watching(), stop).await
+        serve_routes(listener, self.watching(), stop).await
     }
 
     /// Answers one request from the generation that it was made with.
@@ -69,12 +98,12 @@ impl Server {
 /// Serves some routes until the process is asked to stop.
 pub fn run_until_stopped(listener: TcpListener, routes: Router) -> io::Result<()> {
     let runtime = tokio::runtime::Runtime::new()?;
-    let outcome = runtime.block_on(async { serve(listener, routes, stop_signal()?).await });
+    let outcome = runtime.block_on(async { serve_routes(listener, routes, stop_signal()?).await });
     runtime.shutdown_background();
     outcome
 }
 
-async fn serve(listener: TcpListener, routes: Router, stop: impl Future) -> io::Result<()> {
+async fn serve_routes(listener: TcpListener, routes: Router, stop: impl Future) -> io::Result<()> {
     listener.set_nonblocking(true)?;
     let listener = tokio::net::TcpListener::from_std(listener)?
         .tap_io(|stream| drop(stream.set_nodelay(true)));

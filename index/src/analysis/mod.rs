@@ -7,24 +7,24 @@ mod numerals;
 mod pairs;
 mod pinyin;
 mod romanisation;
+mod search_field;
 mod sort_keys;
 pub(crate) mod tokenizers;
 mod tokens;
 mod value;
 mod words;
-mod zone;
 
 pub(crate) use identifiers::{forms_of_identifier, forms_of_query, linking_keys, prefixes};
 pub(crate) use key::{Key, depth};
 pub(crate) use pairs::CommonPairs;
 pub(crate) use pinyin::{Syllable, readings, split_syllables};
+pub(crate) use search_field::{SearchField, searched_values};
 pub(crate) use sort_keys::{code_order, pinyin_order};
 pub use tokens::heading_key;
 pub(crate) use tokens::{Tokens, compact, irregular_plural, singular, subject_key};
 pub(crate) use value::{FRAME, LONGEST_SHORTENED, Value, with_pinyin};
 pub(crate) use words::Segmenter;
 pub use words::Vocabulary;
-pub(crate) use zone::{Zone, searched_values};
 
 /// Raised whenever the same record would be indexed differently: by folding, readings, jieba or a profile's mapping.
 pub const ANALYSER_VERSION: u32 = 1;

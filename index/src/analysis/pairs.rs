@@ -7,8 +7,8 @@ use lantai_schema::description::Description;
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde::{Deserialize, Serialize};
 
+use super::search_field::searched_values;
 use super::tokens::Tokens;
-use super::zone::searched_values;
 
 /// More would cost more in indexing time and disk than they save in searches.
 const MOST_PAIRS: usize = 500;

@@ -7,10 +7,10 @@ use tantivy::tokenizer::{Token, TokenStream, Tokenizer};
 
 use super::pairs::CommonPairs;
 use super::pinyin::Syllable;
+use super::search_field::SearchField;
 use super::tokens::{Tokens, singular};
 use super::value::{LONGEST_SHORTENED, Value};
 use super::words::{KnownRuns, Segmenter};
-use super::zone::Zone;
 
 /// Stands at the first position of an identifier, so that a search can ask for its start.
 pub const VALUE_START: &str = "!";
@@ -76,21 +76,21 @@ impl TokenStream for &mut Terms {
 /// Each folded character, Latin word and number at its position. Common pairs and unusual readings stand beside them.
 #[derive(Clone)]
 pub struct CharacterTokenizer {
-    zone: Zone,
+    search_field: SearchField,
     common: CommonPairs,
     value: Value,
     terms: Terms,
 }
 
 impl CharacterTokenizer {
-    pub fn new(zone: Zone, common: CommonPairs) -> Self {
+    pub fn new(search_field: SearchField, common: CommonPairs) -> Self {
         Self {
-            zone,
+            search_field,
             common,
             value: Value::default(),
             // So that a short form cannot stretch from one title into the next.
             terms: Terms {
-                gap: if zone == Zone::Title {
+                gap: if search_field == SearchField::Title {
                     LONGEST_SHORTENED
                 } else {
                     0
@@ -127,14 +127,14 @@ impl Tokenizer for CharacterTokenizer {
     type TokenStream<'a> = &'a mut Terms;
 
     fn token_stream<'a>(&'a mut self, value: &'a str) -> &'a mut Terms {
-        self.value.read(value, self.zone);
+        self.value.read(value, self.search_field);
         self.terms.clear();
         self.add_readings();
         let tokens = &self.value.tokens;
-        if self.zone == Zone::Identifier {
+        if self.search_field == SearchField::Identifier {
             self.terms.push(0, [VALUE_START]);
         }
-        if let Some(frame) = self.value.frame(self.zone) {
+        if let Some(frame) = self.value.frame(self.search_field) {
             self.terms.push(tokens.len() - 1, frame);
         }
         for (at, text) in tokens.texts().enumerate() {

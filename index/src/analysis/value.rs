@@ -3,8 +3,8 @@
 use std::borrow::Cow;
 
 use super::pinyin::{Syllable, as_surname, given_readings, readings};
+use super::search_field::SearchField;
 use super::tokens::Tokens;
-use super::zone::Zone;
 
 /// With a title's first and last character after it, it stands at the title's end, and finds it by a short form.
 pub(crate) const FRAME: &str = "$";
@@ -25,7 +25,7 @@ pub(crate) fn with_pinyin<'a>(text: &'a str, pinyin: Option<&str>) -> Cow<'a, st
 #[derive(Clone, Default)]
 pub(crate) struct Value {
     pub tokens: Tokens,
-    /// By token. Empty in a zone that is not found by pinyin.
+    /// By token. Empty in a search field that is not found by pinyin.
     pub readings: Vec<Option<Syllable>>,
     /// The tokens that the cataloguer reads otherwise, or that may be a surname, by their places.
     pub second_readings: Vec<(usize, Syllable)>,
@@ -33,15 +33,19 @@ pub(crate) struct Value {
 
 impl Value {
     /// Takes what [`with_pinyin`] gave, reusing the buffers.
-    pub fn read(&mut self, value: &str, zone: Zone) {
+    pub fn read(&mut self, value: &str, search_field: SearchField) {
         let (text, pinyin) = value.split_once(PINYIN_FOLLOWS).unwrap_or((value, ""));
         self.tokens.read(text);
         self.readings.clear();
         self.second_readings.clear();
-        if !zone.is_heading() {
+        if !search_field.is_heading() {
             return;
         }
-        readings(&self.tokens, zone == Zone::Creator, &mut self.readings);
+        readings(
+            &self.tokens,
+            search_field == SearchField::Creator,
+            &mut self.readings,
+        );
         let mut given = given_readings(&self.tokens, pinyin);
         if let Some(surname) = as_surname(&self.tokens) {
             given.resize(given.len().max(1), None);
@@ -55,8 +59,9 @@ impl Value {
     }
 
     /// The pieces of the term that finds it by a short form, if it is a title that could have one.
-    pub fn frame(&self, zone: Zone) -> Option<[&str; 3]> {
-        let (Zone::Title, [first, _, _, .., last]) = (zone, &self.tokens.list[..]) else {
+    pub fn frame(&self, search_field: SearchField) -> Option<[&str; 3]> {
+        let (SearchField::Title, [first, _, _, .., last]) = (search_field, &self.tokens.list[..])
+        else {
             return None;
         };
         let is_framed =

@@ -87,9 +87,9 @@ fn commonest_match(
     let highlighter = Highlighter::new(plan.patterns());
     let mut counts = BTreeMap::<String, usize>::new();
     for hit in executor.execute(&query.first(READ), &plan)?.hits {
-        for (zone, text) in searched_values(&hit.description) {
+        for (search_field, text) in searched_values(&hit.description) {
             for [start, end] in highlighter
-                .matches(zone, text)
+                .matches(search_field, text)
                 .into_iter()
                 .map(|found| found.span)
             {

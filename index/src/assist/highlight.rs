@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use lantai_schema::description::Description;
 
-use crate::analysis::{Tokens, Zone, readings, searched_values};
+use crate::analysis::{SearchField, Tokens, readings, searched_values};
 use crate::query::{Found, Hit, Pattern};
 
 const SNIPPET_LENGTH: usize = 110;
@@ -20,7 +20,7 @@ pub(super) struct Match {
 
 /// Part of a value, and the matches in it.
 struct Snippet {
-    zone: Zone,
+    search_field: SearchField,
     text: String,
     spans: Vec<Span>,
 }
@@ -38,14 +38,14 @@ impl<'a> Highlighter<'a> {
         }
     }
 
-    pub fn matches(&self, zone: Zone, text: &str) -> Vec<Match> {
+    pub fn matches(&self, search_field: SearchField, text: &str) -> Vec<Match> {
         if self.patterns.is_empty() {
             return Vec::new();
         }
         let tokens = Tokens::of(text);
         let mut sounds = Vec::new();
-        if self.needs_readings && zone.is_heading() {
-            readings(&tokens, zone == Zone::Creator, &mut sounds);
+        if self.needs_readings && search_field.is_heading() {
+            readings(&tokens, search_field == SearchField::Creator, &mut sounds);
         }
         let span = |range: std::ops::Range<usize>| {
             [
@@ -57,7 +57,7 @@ impl<'a> Highlighter<'a> {
             .patterns
             .iter()
             .enumerate()
-            .filter(|(_, pattern)| pattern.allows(zone));
+            .filter(|(_, pattern)| pattern.allows(search_field));
         patterns
             .flat_map(|(number, pattern)| {
                 pattern.find_in(&tokens, &sounds).map(move |range| Match {
@@ -70,7 +70,7 @@ impl<'a> Highlighter<'a> {
 
     /// A hit with its title's matches marked, and a snippet of the value that shows most of what the title does not.
     pub fn hit(&self, found: Found) -> Hit {
-        let in_title = self.matches(Zone::Title, &found.description.entry.title);
+        let in_title = self.matches(SearchField::Title, &found.description.entry.title);
         let snippet = self.snippet(&found.description, &in_title);
         let mut hit = Hit {
             entry: found.description.entry,
@@ -83,10 +83,15 @@ impl<'a> Highlighter<'a> {
         if !in_title.is_empty() {
             hit.highlights.insert("title", joined(in_title));
         }
-        if let Some(Snippet { zone, text, spans }) = snippet {
+        if let Some(Snippet {
+            search_field,
+            text,
+            spans,
+        }) = snippet
+        {
             hit.highlights.insert("snippet", spans);
             hit.snippet = Some(text);
-            hit.snippet_label = zone.label();
+            hit.snippet_label = search_field.label();
         }
         hit
     }
@@ -103,8 +108,8 @@ impl<'a> Highlighter<'a> {
         }
         let others = searched_values(description)
             .skip(1)
-            .map(|(zone, text)| (zone, text, self.matches(zone, text)));
-        let (zone, text, matches) = others.min_by_key(|(.., matches)| {
+            .map(|(search_field, text)| (search_field, text, self.matches(search_field, text)));
+        let (search_field, text, matches) = others.min_by_key(|(.., matches)| {
             missing
                 .iter()
                 .filter(|&&pattern| !has(matches, pattern))
@@ -115,7 +120,11 @@ impl<'a> Highlighter<'a> {
             .filter(|found| missing.contains(&found.pattern));
         let focus = new.map(|found| found.span[0]).min()?;
         let (text, spans) = window(text, focus, joined(matches));
-        Some(Snippet { zone, text, spans })
+        Some(Snippet {
+            search_field,
+            text,
+            spans,
+        })
     }
 }
 

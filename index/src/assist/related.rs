@@ -4,10 +4,10 @@ use std::time::Instant;
 
 use lantai_schema::Entry;
 
-use crate::analysis::{Tokens, Zone};
+use crate::analysis::{SearchField, Tokens};
 use crate::error::Result;
 use crate::query::{
-    Ancestor, Executor, Pattern, Plan, Planner, Query, Scoring, rarity_of_text, rarity_of_word,
+    Executor, Pattern, Plan, Planner, Query, RecordSummary, Scoring, rarity_of_text, rarity_of_word,
 };
 
 const MOST_SUBJECTS: usize = 8;
@@ -26,24 +26,24 @@ pub(crate) fn related(
     entry: &Entry,
     most: usize,
     deadline: Option<Instant>,
-) -> Result<Vec<Ancestor>> {
+) -> Result<Vec<RecordSummary>> {
     let planner = Planner(executor);
     let mut clues = Vec::new();
     let subjects = entry
         .subject_heads()
         .take(MOST_SUBJECTS)
-        .map(|head| (head, Zone::Subject, SUBJECT_WEIGHT));
+        .map(|head| (head, SearchField::Subject, SUBJECT_WEIGHT));
     let creators = entry
         .creators
         .iter()
         .take(MOST_CREATORS)
-        .map(|name| (name.as_str(), Zone::Creator, 1.0));
-    for (heading, zone, weight) in subjects.chain(creators) {
+        .map(|name| (name.as_str(), SearchField::Creator, 1.0));
+    for (heading, search_field, weight) in subjects.chain(creators) {
         let tokens = Tokens::of(heading);
         clues.push((
             rarity_of_text(executor, &tokens)?,
             weight,
-            Pattern::whole(&tokens, &[zone]),
+            Pattern::whole(&tokens, &[search_field]),
         ));
     }
     let title = Tokens::of(&entry.title);
@@ -52,7 +52,11 @@ pub(crate) fn related(
         .filter(|word| word.len() > 1 && title.list[word.start].single.is_some())
         .take(MOST_WORDS)
     {
-        let pattern = planner.pattern(&title, word.clone(), &[Zone::Title, Zone::Subject]);
+        let pattern = planner.pattern(
+            &title,
+            word.clone(),
+            &[SearchField::Title, SearchField::Subject],
+        );
         clues.push((rarity_of_word(executor, &title, word)?, 1.0, pattern));
     }
     clues.sort_by(|(a, ..), (b, ..)| b.total_cmp(a));
@@ -71,7 +75,7 @@ pub(crate) fn related(
         .into_iter()
         .map(|hit| hit.description.entry)
         .filter(|other| !is_shown_beside(entry, other));
-    let brief = |other: Entry| Ancestor {
+    let brief = |other: Entry| RecordSummary {
         code: other.code().map(String::from),
         id: other.id,
         title: other.title,

@@ -7,7 +7,7 @@ use lantai_schema::text::subdivisions;
 use rustc_hash::FxHashMap;
 
 use super::highlight::Highlighter;
-use crate::analysis::{Tokens, Zone, compact, heading_key, split_syllables};
+use crate::analysis::{SearchField, Tokens, compact, heading_key, split_syllables};
 use crate::error::Result;
 use crate::facet::Facet;
 use crate::query::{Executor, Page, Pattern, Plan, Planner, Query, Scoring};
@@ -26,9 +26,9 @@ struct Suggestion {
     text: String,
 }
 
-const FACETS: [(Facet, Zone); 2] = [
-    (Facet::Creator, Zone::Creator),
-    (Facet::Subject, Zone::Subject),
+const FACETS: [(Facet, SearchField); 2] = [
+    (Facet::Creator, SearchField::Creator),
+    (Facet::Subject, SearchField::Subject),
 ];
 
 /// By the key of each.
@@ -39,8 +39,8 @@ struct Suggestions<'a> {
 
 impl Suggestions<'_> {
     /// Takes a text if it holds what was typed.
-    fn offer(&mut self, zone: Zone, text: &str, records: u64) {
-        let matches = self.highlighter.matches(zone, text);
+    fn offer(&mut self, search_field: SearchField, text: &str, records: u64) {
+        let matches = self.highlighter.matches(search_field, text);
         let Some(best) = matches
             .iter()
             .min_by_key(|found| (found.pattern, found.span))
@@ -61,9 +61,9 @@ impl Suggestions<'_> {
     }
 
     fn offer_page(&mut self, page: &Page) {
-        for (facet, zone) in FACETS {
+        for (facet, search_field) in FACETS {
             for value in page.facets.get(facet.name()).into_iter().flatten() {
-                self.offer(zone, &value.value, value.count);
+                self.offer(search_field, &value.value, value.count);
             }
         }
         // The facets have counted these records' headings already.
@@ -73,12 +73,12 @@ impl Suggestions<'_> {
                 .iter()
                 .flat_map(|heading| subdivisions(heading))
             {
-                self.offer(Zone::Subject, term, 0);
+                self.offer(SearchField::Subject, term, 0);
             }
             for name in &entry.creators {
-                self.offer(Zone::Creator, name, 0);
+                self.offer(SearchField::Creator, name, 0);
             }
-            self.offer(Zone::Title, &entry.title, 1);
+            self.offer(SearchField::Title, &entry.title, 1);
         }
     }
 }
@@ -101,9 +101,9 @@ pub(crate) fn suggest(
     };
     // The first keys match most records, and those are the searches that the dictionary of headings spares.
     let start = compact(text);
-    for (facet, zone) in FACETS {
+    for (facet, search_field) in FACETS {
         for (heading, records) in executor.headings_starting_with(facet, &start, most)? {
-            suggestions.offer(zone, &heading, records);
+            suggestions.offer(search_field, &heading, records);
         }
     }
     let shared = suggestions
@@ -157,7 +157,7 @@ fn patterns(executor: &dyn Executor, tokens: &Tokens) -> Result<Vec<Pattern>> {
     };
     let mut patterns = vec![
         Planner(executor)
-            .pattern(tokens, 0..tokens.len(), &Zone::HEADINGS)
+            .pattern(tokens, 0..tokens.len(), &SearchField::HEADINGS)
             .open_after(),
     ];
     for mut pattern in ways

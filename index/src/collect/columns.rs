@@ -8,7 +8,7 @@ use tantivy::index::SegmentId;
 use tantivy::schema::Field;
 use tantivy::{DocId, Result, Searcher, SegmentReader, TantivyError};
 
-use crate::analysis::Zone;
+use crate::analysis::SearchField;
 use crate::document::FIELDS;
 
 /// The first and last day of a document that has no date, which no range overlaps.
@@ -29,7 +29,7 @@ struct SegmentColumns {
     days: Lazy<[[i32; 2]]>,
     boxes: Lazy<[Extent]>,
     boxes_and_points: Lazy<[Extent]>,
-    latin_words: [Lazy<str>; Zone::ALL.len()],
+    latin_words: [Lazy<str>; SearchField::ALL.len()],
 }
 
 pub(crate) struct Columns(FxHashMap<SegmentId, SegmentColumns>);
@@ -98,15 +98,15 @@ impl Columns {
         columns.boxes_and_points.get_or_init(unpack).clone()
     }
 
-    /// A zone's Latin words and numbers that hold `part`, in which a line feed stands for a word's start or end.
+    /// A search field's Latin words and numbers that hold `part`, in which a line feed stands for a word's start or end.
     pub fn words_holding(
         &self,
         segment: &SegmentReader,
-        zone: Zone,
+        search_field: SearchField,
         part: &str,
     ) -> Result<Vec<String>> {
-        let lines = self.of(segment)?.latin_words[zone as usize]
-            .get_or_init(|| latin_words(segment, zone))
+        let lines = self.of(segment)?.latin_words[search_field as usize]
+            .get_or_init(|| latin_words(segment, search_field))
             .clone()?;
         let finder = memchr::memmem::Finder::new(part);
         let mut found = Vec::new();
@@ -141,10 +141,10 @@ fn extents(segment: &SegmentReader, sides: [Field; 4]) -> Result<Vec<Extent>> {
 }
 
 /// Each between line feeds. A term dictionary can be searched only from the start of its terms.
-fn latin_words(segment: &SegmentReader, zone: Zone) -> Result<Arc<str>> {
+fn latin_words(segment: &SegmentReader, search_field: SearchField) -> Result<Arc<str>> {
     /// The ranges of the scripts that are written in words.
     const ALPHABETS: [[&str; 2]; 2] = [["0", "\u{e00}"], ["\u{1e00}", "\u{2000}"]];
-    let field = segment.inverted_index(FIELDS.characters(zone))?;
+    let field = segment.inverted_index(FIELDS.characters(search_field))?;
     let mut lines = String::from("\n");
     for [first, end] in ALPHABETS {
         let mut terms = field.terms().range().ge(first).lt(end).into_stream()?;

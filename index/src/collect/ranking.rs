@@ -10,7 +10,7 @@ use tantivy::{DocAddress, DocId, Score, SegmentOrdinal};
 use crate::analysis::pinyin_order;
 use crate::document::TITLE_ORDER_BYTES;
 use crate::error::Result;
-use crate::generations::{Documents, Snapshot};
+use crate::generations::{Documents, GenerationReader};
 use crate::query::Sort;
 
 /// The fields stand in the order in which they sort it.
@@ -77,10 +77,10 @@ impl Ranking {
         (before, dropped)
     }
 
-    pub fn into_hits(self, snapshot: &Snapshot) -> Result<Hits<'_>> {
+    pub fn into_hits(self, reader: &GenerationReader) -> Result<Hits<'_>> {
         let mut hits = Hits {
             ranking: self,
-            snapshot,
+            reader,
             heads: BinaryHeap::new(),
             tied: Vec::new(),
         };
@@ -103,7 +103,7 @@ struct Head {
 /// The hits in order, each with its score.
 pub(crate) struct Hits<'a> {
     ranking: Ranking,
-    snapshot: &'a Snapshot,
+    reader: &'a GenerationReader,
     /// The next hit of each segment.
     heads: BinaryHeap<Reverse<Head>>,
     /// Hits whose titles start alike, the last first.
@@ -116,7 +116,7 @@ impl Hits<'_> {
         if let Some(hit) = segment.candidates.pop_front() {
             let key = segment
                 .key(&hit)
-                .map_err(|cause| self.snapshot.damaged(cause))?;
+                .map_err(|cause| self.reader.damaged(cause))?;
             let address = DocAddress::new(segment.segment, hit.doc);
             self.heads.push(Reverse(Head {
                 key,
@@ -158,7 +158,7 @@ impl Hits<'_> {
         }
         self.tied.push(first);
         for head in &mut self.tied {
-            let description = self.snapshot.describe(&self.snapshot.record(head.address)?);
+            let description = self.reader.describe(&self.reader.record(head.address)?);
             head.key = pinyin_order(description.title_for_sorting(), false);
         }
         self.tied.sort_by(|a, b| b.cmp(a));

@@ -9,7 +9,7 @@ use lantai_schema::{Entry, Lang};
 
 use crate::error::Result;
 use crate::facet::Facet;
-use crate::query::{Ancestor, Query, Results};
+use crate::query::{Query, RecordSummary, Results};
 use crate::settings::Settings;
 
 /// One generation of a catalogue. It never changes, so all that a request asks of it agrees.
@@ -46,13 +46,13 @@ pub trait Engine: Send + Sync {
         entry: &Entry,
         most: usize,
         deadline: Option<Instant>,
-    ) -> Result<Vec<Ancestor>>;
+    ) -> Result<Vec<RecordSummary>>;
 
     /// The record with this id. The id of a merged duplicate leads to the record that was kept.
     fn full_record(&self, id: &str) -> Result<Option<FullRecord>>;
 
     /// The records with these ids, as far as they are in the catalogue.
-    fn briefly(&self, ids: &[String]) -> Result<Vec<Ancestor>>;
+    fn summaries(&self, ids: &[String]) -> Result<Vec<RecordSummary>>;
 
     fn children(
         &self,
@@ -100,7 +100,7 @@ pub trait Engine: Send + Sync {
 pub struct Generation {
     pub number: u64,
     /// Differs between any two generations, even of different catalogues.
-    pub edition: u64,
+    pub publication_id: u64,
     /// In seconds since 1970.
     pub published: u32,
     pub records: u64,
@@ -141,7 +141,7 @@ impl Anchor<'_> {
 /// Some children of one record, in the order of their reference codes.
 #[derive(Clone, Debug, Default)]
 pub struct Siblings {
-    pub records: Vec<Ancestor>,
+    pub records: Vec<RecordSummary>,
     /// How many come before these.
     pub skipped: usize,
     pub total: usize,

@@ -12,7 +12,7 @@ use crate::document::FIELDS;
 use crate::error::Result;
 use crate::facet::Facet;
 use crate::generations::Documents;
-use crate::query::{Ancestor, FacetValue, Query};
+use crate::query::{FacetValue, Query, RecordSummary};
 use crate::stored::{Stored, StoredRecord};
 
 pub(super) fn full_record(
@@ -37,10 +37,10 @@ pub(super) fn find(documents: &dyn Documents, id: &str) -> Result<Option<FullRec
         .transpose()
 }
 
-pub(super) fn brief(documents: &dyn Documents, record: StoredRecord) -> Ancestor {
+pub(super) fn brief(documents: &dyn Documents, record: StoredRecord) -> RecordSummary {
     let outline = record.source.outline(documents.rules());
     let code = outline.codes.into_iter().next().map(|code| code.value);
-    Ancestor {
+    RecordSummary {
         id: record.id,
         title: outline.title,
         level: outline.level,
@@ -48,7 +48,7 @@ pub(super) fn brief(documents: &dyn Documents, record: StoredRecord) -> Ancestor
     }
 }
 
-pub(super) fn briefly(documents: &dyn Documents, ids: &[String]) -> Result<Vec<Ancestor>> {
+pub(super) fn summaries(documents: &dyn Documents, ids: &[String]) -> Result<Vec<RecordSummary>> {
     documents.expect_keys(&mut ids.iter().map(|id| Key::id(id)))?;
     let found = ids.iter().filter_map(|id| documents.find(id).transpose());
     found
@@ -90,7 +90,7 @@ pub(super) fn cursor_after(last: &Harvested) -> Vec<u8> {
 }
 
 pub(super) fn harvest_one(documents: &dyn Documents, id: &str) -> Result<Option<Harvested>> {
-    for field in [FIELDS.key, FIELDS.hidden_key] {
+    for field in [FIELDS.key, FIELDS.bookkeeping_key] {
         for address in documents.live_with_key(field, Key::id(id))? {
             let found = harvested(documents, address)?.filter(|found| match found {
                 Harvested::Record(record) => record.entry.id == id,

@@ -1,9 +1,10 @@
 //! A generation while it is being written.
 
 use super::manifest::{Batch, Manifest};
-use super::storage::{DocumentWriter, Exposure, Start, Storage};
+use super::storage::{DocumentWriter, DocumentsToPurge, Start, Storage};
 use crate::document::DocumentMaker;
 use crate::error::{AtPath, Result};
+use lantai_schema::say;
 
 pub(crate) struct Draft<'a> {
     storage: &'a dyn Storage,
@@ -30,7 +31,7 @@ impl<'a> Draft<'a> {
     pub fn start_batch(&mut self, documents: usize) -> Result<u32> {
         let first = self.manifest.next_sequence();
         let end = u32::try_from(first as usize + documents)
-            .map_err(|_| "too many updates; rebuild it")
+            .map_err(|_| say!("更新次数过多，请重建索引", "too many updates; rebuild it"))
             .at(self.storage.scratch())?;
         self.manifest.batches.push(Batch { end, published: 0 });
         Ok(first)
@@ -45,7 +46,7 @@ impl<'a> Draft<'a> {
         )
     }
 
-    pub fn finish(self, adding: Result<()>, exposure: &Exposure) -> Result<Manifest> {
-        self.writer.finish(self.manifest, adding, exposure)
+    pub fn finish(self, adding: Result<()>, to_purge: &DocumentsToPurge) -> Result<Manifest> {
+        self.writer.finish(self.manifest, adding, to_purge)
     }
 }

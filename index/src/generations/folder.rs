@@ -4,6 +4,7 @@ use std::cmp::Reverse;
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
+use lantai_schema::message::Message;
 use lantai_schema::say;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
@@ -83,7 +84,7 @@ impl Folder {
             outcome => outcome.at(&path)?,
         };
         match newer_format(&bytes) {
-            Some(format) => Err(self.too_new(&format!("format {format}"))),
+            Some(format) => Err(self.too_new(say!("格式 {format}", "format {format}"))),
             None => serde_json::from_slice(&bytes).map_err(|cause| Error::damaged(&path, cause)),
         }
     }
@@ -99,8 +100,8 @@ impl Folder {
     pub fn nothing_here(&self) -> Error {
         let path = self.path.display();
         Error::other(say!(
-            "there is no index in {path}; build one with `lantai index FILE`, or name another folder with --index",
-            "{path} 中没有索引；请先运行 `lantai index 文件`，或用 --index 指定其他文件夹"
+            "{path} 中没有索引；请先运行 `lantai index 文件`，或用 --index 指定其他文件夹",
+            "there is no index in {path}; build one with `lantai index FILE`, or name another folder with --index"
         ))
     }
 
@@ -145,24 +146,30 @@ impl Folder {
     fn read_manifest(&self, path: &Path) -> Result<Manifest> {
         let json = read_json(path)?;
         if !Manifest::is_whole(&json) {
-            return Err(Error::damaged(path, "its checksum is wrong"));
+            return Err(Error::damaged(
+                path,
+                say!("校验和不符", "its checksum is wrong"),
+            ));
         }
         let manifest: Manifest =
             serde_json::from_value(json).map_err(|cause| Error::damaged(path, cause))?;
-        if manifest.analyser > ANALYSER_VERSION {
-            return Err(self.too_new(&format!("analyser {}", manifest.analyser)));
+        let analyser = manifest.analyser;
+        if analyser > ANALYSER_VERSION {
+            return Err(self.too_new(say!("分析器 {analyser}", "analyser {analyser}")));
         }
-        if manifest.tantivy_format > tantivy::INDEX_FORMAT_VERSION {
-            return Err(self.too_new(&format!("tantivy format {}", manifest.tantivy_format)));
+        let format = manifest.tantivy_format;
+        if format > tantivy::INDEX_FORMAT_VERSION {
+            return Err(self.too_new(say!("tantivy 格式 {format}", "tantivy format {format}")));
         }
         Ok(manifest)
     }
 
-    fn too_new(&self, version: &str) -> Error {
+    fn too_new(&self, version: Message) -> Error {
         let path = self.path.display();
         Error::other(say!(
+            "{path} 中的索引由较新版本的 Lantai 写成（{version}）；请使用新版本，或在其他文件夹中重建",
             "the index in {path} was written by a newer release of Lantai ({version}); use that release, or build into another folder",
-            "{path} 中的索引由较新版本的 Lantai 写成（{version}）；请使用新版本，或在其他文件夹中重建"
+            version
         ))
     }
 }

@@ -8,7 +8,7 @@ use super::documents::Documents;
 use super::folder::Pointer;
 use super::lock::FolderLock;
 use super::manifest::{Manifest, now};
-use super::snapshot::Snapshot;
+use super::reader::GenerationReader;
 use super::storage::{DocumentWriter, Start, Storage};
 use super::tantivy_writer::TantivyWriter;
 use super::upgrade::up_to_date;
@@ -22,8 +22,8 @@ fn kept(
     let Some((pointer, generation)) = pointer.as_ref().zip(pointer.as_ref().and_then(which)) else {
         return Ok(None);
     };
-    let snapshot = up_to_date(&lock.folder, pointer, generation, lock)?;
-    Ok(Some(Box::new(snapshot)))
+    let reader = up_to_date(&lock.folder, pointer, generation, lock)?;
+    Ok(Some(Box::new(reader)))
 }
 
 impl Storage for FolderLock {
@@ -40,7 +40,7 @@ impl Storage for FolderLock {
     }
 
     fn open(&self, manifest: Manifest) -> Result<Box<dyn Documents>> {
-        Ok(Box::new(Snapshot::open(&self.folder, manifest)?))
+        Ok(Box::new(GenerationReader::open(&self.folder, manifest)?))
     }
 
     fn start(

@@ -1,5 +1,6 @@
 //! Comparing a generation's files with their checksums, so that damaged bytes are never served.
 
+use lantai_schema::say;
 use std::collections::HashSet;
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -7,6 +8,7 @@ use std::sync::{LazyLock, Mutex, PoisonError};
 use std::time::SystemTime;
 
 use rayon::prelude::*;
+use tantivy::TantivyError;
 use tantivy::directory::MmapDirectory;
 use tantivy::index::{SegmentComponent, SegmentId, SegmentMeta};
 use xxhash_rust::xxh3::xxh3_64;
@@ -68,9 +70,12 @@ pub(crate) fn verify_segments(
         if !index
             .directory()
             .validate_checksum(&version.0)
-            .map_err(|cause| Error::damaged(&path, cause))?
+            .map_err(|cause| Error::damaged(&path, TantivyError::from(cause)))?
         {
-            return Err(Error::damaged(&path, "its checksum is wrong"));
+            return Err(Error::damaged(
+                &path,
+                say!("校验和不符", "its checksum is wrong"),
+            ));
         }
         let mut verified = verified();
         if verified.len() == MOST_REMEMBERED {

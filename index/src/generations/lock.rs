@@ -131,8 +131,8 @@ fn refuse_foreign(folder: &Folder) -> Result<()> {
     }
     let shown = folder.path.display();
     Err(Error::other(say!(
-        "{shown} holds other things and is no Lantai index, so it is left alone; name a new or empty folder with --index",
-        "{shown} 中有其他内容，不是 Lantai 索引，因此未作改动；请用 --index 指定新的或空的文件夹"
+        "{shown} 中有其他内容，不是 Lantai 索引，因此未作改动；请用 --index 指定新的或空的文件夹",
+        "{shown} holds other things and is no Lantai index, so it is left alone; name a new or empty folder with --index"
     )))
 }
 
@@ -153,7 +153,10 @@ fn lock_file(folder: &Path) -> Result<File> {
             fs::read_to_string(folder.join(HOLDER)).unwrap_or_else(|_| "another process".into());
         return Err(locked_by(&folder.display(), &holder));
     }
-    outcome.at(folder).map(|()| file)
+    outcome
+        .map_err(std::io::Error::from)
+        .at(folder)
+        .map(|()| file)
 }
 
 /// This process, as others are told of it.
@@ -167,8 +170,8 @@ pub(crate) fn name_of_writer(task: &str) -> String {
 
 pub(crate) fn locked_by(place: &dyn Display, holder: &str) -> Error {
     Error::other(say!(
-        "{place} is locked by {holder}; wait until that has finished",
-        "{place} 正由 {holder} 写入；请等待其结束"
+        "{place} 正由 {holder} 写入；请等待其结束",
+        "{place} is locked by {holder}; wait until that has finished"
     ))
 }
 

@@ -8,7 +8,7 @@ use serde::Serialize;
 use super::folder::{FORMAT_VERSION, Folder};
 use super::lock::holder;
 use super::manifest::Manifest;
-use super::snapshot::Snapshot;
+use super::reader::GenerationReader;
 use super::upgrade::{Live, open_live};
 use crate::error::{AtPath, Result};
 
@@ -75,7 +75,7 @@ fn time(seconds: u32) -> String {
 /// Describes an index. Opening it compares the live generation's checksums, and `verify` those of the one before too.
 pub(crate) fn status(path: &Path, verify: bool) -> Result<Status> {
     let Live {
-        snapshot,
+        reader,
         pointer,
         copy,
     } = open_live(&Folder::new(path))?;
@@ -92,22 +92,22 @@ pub(crate) fn status(path: &Path, verify: bool) -> Result<Status> {
         previous.and_then(Result::ok)
     };
     if let Some(previous) = previous.as_ref().filter(|_| verify) {
-        Snapshot::open_verified(&folder, previous.clone())?;
+        GenerationReader::open_verified(&folder, previous.clone())?;
     }
-    let files = fs::read_dir(&snapshot.path).at(&snapshot.path)?;
+    let files = fs::read_dir(&reader.path).at(&reader.path)?;
     Ok(Status {
         bytes: files
             .flatten()
             .flat_map(|file| file.metadata())
             .map(|file| file.len())
             .sum(),
-        segments: snapshot.searcher.segment_readers().len(),
+        segments: reader.searcher.segment_readers().len(),
         format: pointer.format,
         previous_is_damaged,
-        tantivy_dir: std::path::absolute(&snapshot.path)
+        tantivy_dir: std::path::absolute(&reader.path)
             .ok()
             .filter(|_| copy.is_none()),
         writer: holder(&Folder::new(path)),
-        ..Status::of(&snapshot.manifest, previous.as_ref())
+        ..Status::of(&reader.manifest, previous.as_ref())
     })
 }

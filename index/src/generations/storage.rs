@@ -60,13 +60,13 @@ pub(crate) trait DocumentWriter: Sync {
         self: Box<Self>,
         manifest: Manifest,
         adding: Result<()>,
-        exposure: &Exposure,
+        to_purge: &DocumentsToPurge,
     ) -> Result<Manifest>;
 }
 
 /// What a copy still holds of closed records. A delete mark would leave their bytes on disk.
 #[derive(Default)]
-pub(crate) struct Exposure {
+pub(crate) struct DocumentsToPurge {
     pub closes_records: bool,
     /// The deleted documents that may be, or may quote, such a record.
     pub deleted: BTreeSet<DocAddress>,

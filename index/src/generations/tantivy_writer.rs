@@ -16,8 +16,8 @@ use super::documents::Documents;
 use super::integrity::{meta_checksum, verify_segments};
 use super::lock::FolderLock;
 use super::manifest::{Manifest, SMALL};
-use super::snapshot::Snapshot;
-use super::storage::{DocumentWriter, Exposure, Start};
+use super::reader::GenerationReader;
+use super::storage::{DocumentWriter, DocumentsToPurge, Start};
 use crate::analysis::Segmenter;
 use crate::document::{
     FIELDS, RECORD, TITLE_ORDER_BYTES, delete_term, register_tokenizers, string_term,
@@ -159,9 +159,9 @@ impl DocumentWriter for TantivyWriter<'_> {
         mut self: Box<Self>,
         mut manifest: Manifest,
         adding: Result<()>,
-        exposure: &Exposure,
+        to_purge: &DocumentsToPurge,
     ) -> Result<Manifest> {
-        let exposed = exposure.deleted.iter();
+        let exposed = to_purge.deleted.iter();
         let to_purge = exposed
             .map(|address| self.base_segments[address.segment_ord as usize])
             .collect();
@@ -183,12 +183,12 @@ impl DocumentWriter for TantivyWriter<'_> {
             let _ = fs::remove_file(self.path.join(&lock.filepath));
         }
         manifest.meta_checksum = meta_checksum(&self.path)?;
-        let snapshot = Snapshot::open(&self.lock.folder, manifest)?;
+        let reader = GenerationReader::open(&self.lock.folder, manifest)?;
         let records = TermQuery::new(string_term(FIELDS.role, RECORD), IndexRecordOption::Basic);
-        let records = snapshot.searcher.search(&records, &Count).at(&self.path)? as u64;
+        let records = reader.searcher.search(&records, &Count).at(&self.path)? as u64;
         Ok(Manifest {
             records,
-            ..snapshot.manifest
+            ..reader.manifest
         })
     }
 }

@@ -14,8 +14,8 @@ use super::format_1;
 use super::integrity::verify_segments;
 use super::lock::FolderLock;
 use super::manifest::Manifest;
-use super::snapshot::Snapshot;
-use super::storage::{Exposure, Start};
+use super::reader::GenerationReader;
+use super::storage::{DocumentsToPurge, Start};
 use crate::analysis::{ANALYSER_VERSION, CommonPairs};
 use crate::document::Datestamp;
 use crate::error::{AtPath, Error, ErrorKind, Result};
@@ -23,10 +23,10 @@ use crate::stored::Stored;
 
 /// A folder's live generation.
 pub(crate) struct Live {
-    pub snapshot: Snapshot,
+    pub reader: GenerationReader,
     /// What the folder pointed to when it was opened.
     pub pointer: Pointer,
-    /// Holds the snapshot, if the folder is outdated and could not be written to.
+    /// Holds the reader, if the folder is outdated and could not be written to.
     pub copy: Option<TempDir>,
 }
 
@@ -34,16 +34,16 @@ pub(crate) fn open_live(folder: &Folder) -> Result<Live> {
     loop {
         let pointer = folder.pointer()?;
         let outcome = if !is_outdated(&folder.path) {
-            live_snapshot(folder, &pointer).map(|snapshot| (snapshot, None))
+            live_reader(folder, &pointer).map(|reader| (reader, None))
         } else if upgrade(&folder.path).is_ok() {
             continue;
         } else {
-            upgrade_a_copy(folder, &pointer).map(|(snapshot, copy)| (snapshot, Some(copy)))
+            upgrade_a_copy(folder, &pointer).map(|(reader, copy)| (reader, Some(copy)))
         };
         // Otherwise a writer has switched generations and swept this one away.
         if outcome.is_ok() || folder.pointer()? == pointer {
-            return outcome.map(|(snapshot, copy)| Live {
-                snapshot,
+            return outcome.map(|(reader, copy)| Live {
+                reader,
                 pointer,
                 copy,
             });
@@ -51,8 +51,8 @@ pub(crate) fn open_live(folder: &Folder) -> Result<Live> {
     }
 }
 
-fn live_snapshot(folder: &Folder, pointer: &Pointer) -> Result<Snapshot> {
-    Snapshot::open_verified(folder, folder.manifest(pointer, pointer.generation)?)
+fn live_reader(folder: &Folder, pointer: &Pointer) -> Result<GenerationReader> {
+    GenerationReader::open_verified(folder, folder.manifest(pointer, pointer.generation)?)
 }
 
 /// Whether the index in a folder has to be upgraded before it can be searched.
@@ -75,12 +75,12 @@ pub fn upgrade(path: &Path) -> Result<()> {
     Ok(())
 }
 
-fn upgrade_a_copy(folder: &Folder, pointer: &Pointer) -> Result<(Snapshot, TempDir)> {
+fn upgrade_a_copy(folder: &Folder, pointer: &Pointer) -> Result<(GenerationReader, TempDir)> {
     let upgraded = || -> Result<_> {
         let copy = TempDir::new().at(&std::env::temp_dir())?;
         let lock = FolderLock::acquire(copy.path(), "upgrade")?;
         upgrade_into(folder, pointer, &lock)?;
-        Ok((live_snapshot(&lock.folder, &lock.folder.pointer()?)?, copy))
+        Ok((live_reader(&lock.folder, &lock.folder.pointer()?)?, copy))
     };
     upgraded().map_err(|error: Error| error.with_kind(ErrorKind::Outdated))
 }
@@ -104,7 +104,7 @@ pub(crate) fn up_to_date(
     pointer: &Pointer,
     generation: u64,
     lock: &FolderLock,
-) -> Result<Snapshot> {
+) -> Result<GenerationReader> {
     if pointer.format == 1 {
         let (manifest, documents) = format_1::open(from, pointer, generation)?;
         // Format 1 did not know when a record was added.
@@ -125,7 +125,7 @@ pub(crate) fn up_to_date(
             lock,
         );
     }
-    let old = Snapshot::open(from, from.manifest(pointer, generation)?)?;
+    let old = GenerationReader::open(from, from.manifest(pointer, generation)?)?;
     if old.manifest.analyser == ANALYSER_VERSION {
         return Ok(old);
     }
@@ -159,7 +159,7 @@ fn reindex(
     count: usize,
     get: impl Fn(usize) -> Result<Option<(Stored, Datestamp)>> + Sync,
     lock: &FolderLock,
-) -> Result<Snapshot> {
+) -> Result<GenerationReader> {
     let rules = &manifest.settings.rules;
     manifest.common_pairs = CommonPairs::sample(count, |number| {
         let record = get(number)?.and_then(|(stored, _)| stored.into_record());
@@ -185,5 +185,8 @@ fn reindex(
             draft.writer.add(document)
         },
     );
-    Snapshot::open(&lock.folder, draft.finish(adding, &Exposure::default())?)
+    GenerationReader::open(
+        &lock.folder,
+        draft.finish(adding, &DocumentsToPurge::default())?,
+    )
 }

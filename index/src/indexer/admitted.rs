@@ -262,8 +262,8 @@ impl Admitted {
             .filter(|closure| !(is_deletion && closure.ground.awaits_clearance()));
         if arrival.outline.id.is_empty() {
             let message = say!(
-                "it is marked as deleted but has no id",
-                "记录标为删除，但没有标识号"
+                "记录标为删除，但没有标识号",
+                "it is marked as deleted but has no id"
             );
             self.reject(position, None, Finding::error("", Rule::Missing, message));
         } else if let Some(closure) = closure {
@@ -281,7 +281,7 @@ impl Admitted {
             candidate.identity = arrival.identity();
         } else if arrival.outline.title.is_empty() && !admission.checks {
             // A check has reported the missing title by its field.
-            let finding = Finding::error("", Rule::Missing, say!("it has no title", "没有题名"));
+            let finding = Finding::error("", Rule::Missing, say!("没有题名", "it has no title"));
             self.reject(position, Some(arrival.outline.id), finding);
         } else {
             self.add_public(arrival, admission.keeps_restricted)?;

@@ -3,6 +3,7 @@
 use std::io;
 
 use lantai_schema::description::{Change, Outline, Tie};
+use lantai_schema::say;
 use lantai_schema::{Kind, Relation};
 
 use lantai_schema::rules::Rules;
@@ -105,7 +106,9 @@ impl<'a> Assembly<'a> {
 
     fn record(&self, number: u32) -> io::Result<StoredRecord> {
         let record = self.ledger.stored(number)?.into_record();
-        let record = record.ok_or_else(|| io::Error::other("a link leads to no record"))?;
+        let record = record.ok_or_else(|| {
+            io::Error::from(say!("关联指向的记录不存在", "a link leads to no record"))
+        })?;
         Ok(StoredRecord {
             id: self.ledger.candidate(number).suffixed(record.id),
             ..record

@@ -7,7 +7,7 @@ use lantai_schema::codes::code_label;
 use lantai_schema::description::{Reference, Tie};
 use lantai_schema::finding::{Finding, Position, Rule, Severity};
 use lantai_schema::formats::{ReadOptions, Source};
-use lantai_schema::label::excerpt;
+use lantai_schema::message::excerpt;
 use lantai_schema::profiles::holding;
 use lantai_schema::record::Record;
 use lantai_schema::{Entry, Relation, say};
@@ -22,7 +22,7 @@ use super::observer::{Observer, Reporter};
 use super::spool::Spooled;
 use super::summary::Counts;
 use super::tree::place_in_tree;
-use super::versions::{Occasion, resolve_versions};
+use super::versions::{RunMode, resolve_versions};
 use super::write::stray_holding;
 use crate::error::{AtPath, Error, Result};
 use crate::stored::{Institutions, Stored, holder_name};
@@ -57,11 +57,11 @@ pub fn check(
     let totals = admission.admit(sources, &mut ledger, &reporter, each)?;
     if ledger.candidates.is_empty() && totals.institutions.is_empty() && totals.rejected == 0 {
         return Err(Error::other(say!(
-            "no record could be read",
-            "没有读到任何记录"
+            "没有读到任何记录",
+            "no record could be read"
         )));
     }
-    resolve_versions(&mut ledger, Occasion::Check, &[], &reporter)?;
+    resolve_versions(&mut ledger, RunMode::Check, &[], &reporter)?;
     let mut compare = || {
         resolve_links(&mut ledger)?;
         place_in_tree(&mut ledger, &options.rules, &reporter)?;
@@ -147,8 +147,8 @@ fn broken_link(record: &Record, reference: &Reference) -> Option<Finding> {
     };
     let name = excerpt(&reference.id.clone().unwrap_or_else(|| reference.name()));
     let message = say!(
-        "“{name}” names no single record in these files",
-        "在这些文件中找不到唯一对应“{name}”的记录"
+        "在这些文件中找不到唯一对应“{name}”的记录",
+        "“{name}” names no single record in these files"
     );
     Some(Finding {
         field: reference.origin.field.clone(),
@@ -168,8 +168,8 @@ fn unknown_holder(record: &Record, institutions: &Institutions) -> Option<Findin
             .holder,
     );
     let message = say!(
-        "{code} is neither in table A.1 nor in a table of institutions",
-        "{code} 既不在表 A.1 中，也不在馆藏机构信息表中"
+        "{code} 既不在表 A.1 中，也不在馆藏机构信息表中",
+        "{code} is neither in table A.1 nor in a table of institutions"
     );
     Some(Finding::error("馆藏机构代码", Rule::BrokenLink, message))
 }

@@ -127,7 +127,7 @@ pub(super) fn keep_addresses(
 
 fn known_components(id: &str, aid: &FindingAid, index: &dyn Documents) -> Result<Vec<Component>> {
     let mut kept = Vec::new();
-    for address in index.live_with_key(FIELDS.hidden_key, FindingAid::key(aid.id))? {
+    for address in index.live_with_key(FIELDS.bookkeeping_key, FindingAid::key(aid.id))? {
         if let Stored::FindingAid(known) = index.stored(address)? {
             kept.push(known);
         }
@@ -176,7 +176,7 @@ fn components_by_position(id: &str, index: &dyn Documents) -> Result<Vec<Compone
 /// What the index knows of the component with this id. Of a withheld one, that is only its title.
 fn traits_in_index(id: Key, index: &dyn Documents) -> Result<Option<Traits>> {
     let mut found = None;
-    for address in index.live_with_keys([FIELDS.key, FIELDS.hidden_key], [id])? {
+    for address in index.live_with_keys([FIELDS.key, FIELDS.bookkeeping_key], [id])? {
         match index.stored(address)? {
             Stored::Record(record) if Key::id(&record.id) == id => {
                 if let Record::Row(row) = &record.source {

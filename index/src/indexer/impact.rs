@@ -11,7 +11,7 @@ use lantai_schema::description::Tie;
 use crate::analysis::Key;
 use crate::document::FIELDS;
 use crate::error::Result;
-use crate::generations::{Documents, Exposure};
+use crate::generations::{Documents, DocumentsToPurge};
 use crate::linkage::{Linkage, RecordKeys, ReferenceKeys};
 
 /// With more records than this under one title or code, the key names none of them.
@@ -81,7 +81,7 @@ impl<'a> Impact<'a> {
         let is_found_by_id = !self.namesakes(FIELDS.key, reference.id)?.is_empty();
         let mut found = Vec::new();
         for key in reference.all() {
-            let hidden = self.namesakes(FIELDS.hidden_key, key)?;
+            let hidden = self.namesakes(FIELDS.bookkeeping_key, key)?;
             // Beside an id, a title matters only where a closed record has it.
             if !(is_found_by_id && key.is_title() && hidden.is_empty()) {
                 found.extend(self.namesakes(FIELDS.key, key)?);
@@ -181,10 +181,10 @@ impl<'a> Impact<'a> {
         self.note_closed(&linkage.keys)
     }
 
-    pub fn exposure(&self) -> Exposure {
+    pub fn to_purge(&self) -> DocumentsToPurge {
         let is_deleted =
             |address: &DocAddress| self.removed.contains(address) || !self.base.is_live(*address);
-        Exposure {
+        DocumentsToPurge {
             closes_records: self.closes_records,
             deleted: self.exposing.iter().copied().filter(is_deleted).collect(),
         }

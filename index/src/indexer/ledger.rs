@@ -9,6 +9,7 @@ use lantai_schema::access::Verdict;
 use lantai_schema::description::{Change, Outline, Tie};
 use lantai_schema::finding::{Finding, Report};
 use lantai_schema::rules::Rules;
+use lantai_schema::say;
 use rustc_hash::{FxHashMap, FxHashSet};
 use tantivy::DocAddress;
 
@@ -205,9 +206,10 @@ impl Ledger {
         let rows = (first_candidate + additions.candidates.len())
             .max(first_reference + additions.references.len());
         if rows >= WITHHELD as usize {
-            return Err(io::Error::other(
-                "there are more records than one index can hold",
-            ));
+            return Err(io::Error::from(say!(
+                "记录数超过一个索引的容量",
+                "there are more records than one index can hold"
+            )));
         }
         let spool_start = self.spool.append(&additions.spooled)?;
         for candidate in &mut additions.candidates {
@@ -276,9 +278,10 @@ impl Ledger {
     /// What an index would keep of a closed candidate.
     pub fn withheld(&self, number: u32) -> io::Result<Withheld> {
         let Stored::Withheld(mut withheld) = self.stored(number)? else {
-            return Err(io::Error::other(
-                "a public record is taken for a closed one",
-            ));
+            return Err(io::Error::from(say!(
+                "公开的记录被误当作不公开的记录",
+                "a public record is taken for a closed one"
+            )));
         };
         withheld.keys.id = self.candidate(number).id;
         withheld.closure = self.candidate(number).closure;

@@ -22,9 +22,10 @@ mod check;
 mod clearance;
 mod closure;
 mod components;
+mod dry_run;
 mod duplicate_key;
 mod duplicates;
-mod family;
+mod explanations;
 mod gate;
 mod history;
 mod impact;
@@ -37,9 +38,9 @@ mod purge;
 mod reason;
 mod rebuild;
 mod refusals;
-mod rehearsal;
 mod revision;
 mod rollback;
+mod same_id_group;
 mod scratch;
 mod spool;
 mod summary;
@@ -55,10 +56,11 @@ pub use clearance::{
     Clearance, Clearances, Cleared, ColumnSurvey, FileSurvey, RowAt, Rows, Scope, TakenBack,
     ValueSurvey,
 };
+pub use dry_run::{Change, Changed, DryRun, dry_run};
+pub use explanations::explain_doubt;
 pub use observer::{Observer, Stage};
 pub use reason::Reason;
 pub use rebuild::{BuildOptions, rebuild};
-pub use rehearsal::{Change, Changed, Rehearsal, rehearse};
 pub use rollback::roll_back;
 pub use summary::{Counts, Summary};
 pub use update::{UpdateOptions, update};

@@ -5,7 +5,7 @@ use std::path::Path;
 use std::time::SystemTime;
 
 use lantai_schema::formats::Source;
-use lantai_schema::label::Message;
+use lantai_schema::message::Message;
 use lantai_schema::say;
 
 use super::candidate::State;
@@ -100,8 +100,8 @@ pub(super) fn outdated_file_notices(ledger: &Ledger, ages: &[FileAge]) -> Vec<Me
         let (newer, replaced) = replaced_by.into_iter().max_by_key(|&(_, count)| count)?;
         let [older, newer] = [source, newer].map(|source: usize| &ages[source].name);
         (public > 0 && replaced >= public).then(|| say!(
-            "{newer} looks like a newer copy of {older}, but records that only the older file has are still public ({public}). If it is replaced, remove it.",
-            "{newer} 像是 {older} 的新版，但只在旧文件中的 {public} 条记录仍然公开。如旧文件已作废，请将其移除。"
+            "{newer} 像是 {older} 的新版，但只在旧文件中的 {public} 条记录仍然公开。如旧文件已作废，请将其移除。",
+            "{newer} looks like a newer copy of {older}, but records that only the older file has are still public ({public}). If it is replaced, remove it."
         ))
     };
     fates.into_iter().filter_map(notice).collect()

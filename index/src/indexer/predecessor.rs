@@ -3,8 +3,8 @@
 //! A damaged index can be built over, but its guards must not be lost with it. Its settings are known from any manifest
 //! that survives, and what it withheld from either generation, since a closure is written to both.
 
-use lantai_schema::label::Message;
-use lantai_schema::{Lang, say};
+use lantai_schema::message::Message;
+use lantai_schema::say;
 
 use crate::error::{Error, ErrorKind, Result};
 use crate::generations::{Documents, Manifest};
@@ -35,24 +35,10 @@ impl Predecessor {
         let live = unless_damaged(live.and_then(|live| live.map(verified).transpose()))?;
         let manifests = location.surviving_manifests()?;
         let damage = match &live {
-            Err(error) => {
-                // The advice after the semicolon is to rebuild, which is what is being done.
-                let cause = |lang| {
-                    error
-                        .message(lang)
-                        .split([';', '；'])
-                        .next()
-                        .unwrap_or_default()
-                        .to_owned()
-                };
-                Some(Message {
-                    zh: cause(Lang::Zh),
-                    en: cause(Lang::En),
-                })
-            }
+            Err(error) => Some(error.without_advice().clone()),
             Ok(None) if !manifests.is_empty() => Some(say!(
-                "{location} no longer says which generation is live",
-                "{location} 中指明当前一代索引的记录已丢失"
+                "{location} 中指明当前一代索引的记录已丢失",
+                "{location} no longer says which generation is live"
             )),
             Ok(_) => None,
         };
@@ -84,10 +70,11 @@ impl Predecessor {
     }
 
     pub fn damage_notice(&self) -> Option<Message> {
-        let Message { en, zh } = self.damage.as_ref()?;
+        let damage = self.damage.as_ref()?;
         Some(say!(
-            "{en}. The index is built anew, with nothing to roll back to, and harvesters will take every record again.",
-            "{zh}。索引已重新建立，无法回退，收割方将重新获取全部记录。"
+            "{damage}。索引已重新建立，无法回退，收割方将重新获取全部记录。",
+            "{damage}. The index is built anew, with nothing to roll back to, and harvesters will take every record again.",
+            damage
         ))
     }
 
@@ -99,13 +86,12 @@ impl Predecessor {
             .and_then(|manifest| manifest.guards.closures)
             == Some(closures_digest);
         match &self.damage {
-            Some(Message { en, zh }) if self.salvaged.is_none() && !is_same => {
-                Err(Error::other(say!(
-                    "{en}. So it cannot be told whether these files would publish records that were withheld or give components of a finding aid other ids, and nothing is changed. \
+            Some(damage) if self.salvaged.is_none() && !is_same => Err(Error::other(say!(
+                "{damage}。因此无法判断这些文件是否会使原不公开的记录公开，或使 EAD 各部分的标识号改变，未作任何改动。请从备份恢复索引；或在确认文件和设置中的不开放标记齐全之后，加 --force",
+                "{damage}. So it cannot be told whether these files would publish records that were withheld or give components of a finding aid other ids, and nothing is changed. \
                  Restore the index from a copy; or check that the files and the settings close all that they should, and add --force",
-                    "{zh}。因此无法判断这些文件是否会使原不公开的记录公开，或使 EAD 各部分的标识号改变，未作任何改动。请从备份恢复索引；或在确认文件和设置中的不开放标记齐全之后，加 --force"
-                )))
-            }
+                damage
+            ))),
             _ => Ok(()),
         }
     }

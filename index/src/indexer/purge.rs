@@ -58,7 +58,7 @@ pub(super) fn new_closures(ledger: &Ledger, old: &dyn Documents) -> Result<Vec<(
 
 /// Whether a generation withholds this very record already, and no less firmly.
 fn is_known(withheld: &Withheld, old: &dyn Documents) -> Result<bool> {
-    for address in old.live_with_key(FIELDS.hidden_key, withheld.keys.id)? {
+    for address in old.live_with_key(FIELDS.bookkeeping_key, withheld.keys.id)? {
         if let Stored::Withheld(known) = old.stored(address)?
             && (&known.keys, known.identity) == (&withheld.keys, withheld.identity)
             && known.closure.ground.strength() >= withheld.closure.ground.strength()
@@ -195,7 +195,8 @@ fn within_reach(old: &dyn Documents, closures: &[(Withheld, Cause)]) -> Result<V
         .iter()
         .flat_map(|(withheld, _)| withheld.keys.all().chain([withheld.identity.id]));
     let mut keys: BTreeSet<Key> = keys.collect();
-    let mut found = old.live_with_keys([FIELDS.key, FIELDS.hidden_key], keys.iter().copied())?;
+    let mut found =
+        old.live_with_keys([FIELDS.key, FIELDS.bookkeeping_key], keys.iter().copied())?;
     let mut waiting: Vec<DocAddress> = found.iter().copied().collect();
     let mut unsought: Vec<Key> = keys.iter().copied().collect();
     loop {

@@ -1,7 +1,7 @@
 //! Building a whole new generation.
 
 use lantai_schema::formats::{Charset, ReadOptions, Source};
-use lantai_schema::label::Message;
+use lantai_schema::message::Message;
 use lantai_schema::record::Profile;
 use lantai_schema::say;
 
@@ -19,12 +19,12 @@ use super::purge::{new_closures, purge};
 use super::refusals::{Losses, refuse_heavy_loss, refuse_lost_safeguards};
 use super::summary::{Counts, Summary, nothing_read};
 use super::tree::place_in_tree;
-use super::versions::{Occasion, resolve_versions};
+use super::versions::{RunMode, resolve_versions};
 use super::withdrawal_list::{Withdrawals, recovered_notice};
 use super::write::{count_written, write_documents};
 use crate::analysis::CommonPairs;
 use crate::error::{AtPath, Error, Result};
-use crate::generations::{Documents, Draft, Exposure, Manifest, Start, Storage};
+use crate::generations::{Documents, DocumentsToPurge, Draft, Manifest, Start, Storage};
 use crate::location::Location;
 use crate::settings::Settings;
 
@@ -148,7 +148,7 @@ pub(super) fn build(
         .filter(|_| options.newer_files_win)
         .map(FileAge::of)
         .collect();
-    resolve_versions(&mut ledger, Occasion::Build, &ages, &reporter)?;
+    resolve_versions(&mut ledger, RunMode::Build, &ages, &reporter)?;
     let memory = predecessor
         .memory()
         .filter(|_| !settings.is_for_staff)
@@ -247,7 +247,7 @@ fn write_generation(
     })?;
     let mut draft = Draft::new(storage, manifest, Start::Empty, count_written(ledger))?;
     let writing = write_documents(ledger, rules, &mut draft, reporter);
-    draft.finish(writing, &Exposure::default())
+    draft.finish(writing, &DocumentsToPurge::default())
 }
 
 /// Tells of what the old index knew and the new one will not, where that is no reason to refuse.
@@ -255,15 +255,15 @@ fn forgetting_notice(old: &Manifest, options: &BuildOptions) -> Option<Message> 
     if options.settings.is_for_staff {
         let had_closures = !old.settings.is_for_staff && old.guards.closures != Some(0);
         return had_closures.then(|| say!(
-            "A staff index has replaced the public one, and does not remember which records that withheld. Give a staff index a folder of its own, with --index.",
-            "内部索引已取代原有的公开索引，且不记得哪些记录曾经不公开。请用 --index 为内部索引另设文件夹。"
+            "内部索引已取代原有的公开索引，且不记得哪些记录曾经不公开。请用 --index 为内部索引另设文件夹。",
+            "A staff index has replaced the public one, and does not remember which records that withheld. Give a staff index a folder of its own, with --index."
         ));
     }
     let folder = options.clearances.as_ref()?.folder();
     let is_lost = !old.guards.clearances.is_empty() && !folder.exists();
     let folder = folder.display();
     is_lost.then(|| say!(
-        "The folder of clearances, {folder}, is gone. Restore it and run this again, or clear the files anew.",
-        "放行记录文件夹 {folder} 已不存在。请恢复后重新运行，或重新放行各文件。"
+        "放行记录文件夹 {folder} 已不存在。请恢复后重新运行，或重新放行各文件。",
+        "The folder of clearances, {folder}, is gone. Restore it and run this again, or clear the files anew."
     ))
 }

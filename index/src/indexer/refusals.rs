@@ -49,13 +49,13 @@ pub(super) fn refuse_heavy_loss(
     }
     Err(Error::other(match counts.uncleared {
         0 => say!(
-            "the index has {before} records and would be left with {after}, so it is unchanged; if that is meant, add --force",
-            "现有索引有 {before} 条记录，重建后将只剩 {after} 条，因此未作改动；如确有此意，请加 --force"
+            "现有索引有 {before} 条记录，重建后将只剩 {after} 条，因此未作改动；如确有此意，请加 --force",
+            "the index has {before} records and would be left with {after}, so it is unchanged; if that is meant, add --force"
         ),
         waiting => say!(
+            "现有索引有 {before} 条记录，因 {waiting} 条尚未放行，重建后将只剩 {after} 条，因此未作改动；请用 `lantai clear` 放行，如确有此意，请加 --force",
             "the index has {before} records and would be left with {after}, since {waiting} wait for clearance, so it is unchanged; \
-             clear them with `lantai clear`, or if that is meant, add --force",
-            "现有索引有 {before} 条记录，因 {waiting} 条尚未放行，重建后将只剩 {after} 条，因此未作改动；请用 `lantai clear` 放行，如确有此意，请加 --force"
+             clear them with `lantai clear`, or if that is meant, add --force"
         ),
     }))
 }
@@ -70,9 +70,9 @@ pub(super) fn refuse_lost_safeguards(
     let missing = missing.unwrap_or_default().join("; ");
     if !missing.is_empty() {
         return Err(Error::other(say!(
+            "现有索引建立时所用的下列保密设置已不存在：{missing}。索引未作改动。请检查 lantai.toml，或用 --config 指定；如确要取消，请加 --force",
             "the index was built with settings that kept something from the public, and these are gone: {missing}. It is \
-             unchanged. Look for lantai.toml, or name it with --config; if they are meant to go, add --force",
-            "现有索引建立时所用的下列保密设置已不存在：{missing}。索引未作改动。请检查 lantai.toml，或用 --config 指定；如确要取消，请加 --force"
+             unchanged. Look for lantai.toml, or name it with --config; if they are meant to go, add --force"
         )));
     }
     if settings.is_for_staff || settings.rules.access().require_clearance {

@@ -70,7 +70,7 @@ pub(super) fn revise(
         draft.writer.delete(base, address)?;
     }
     let writing = write_documents(&ledger, base.rules(), &mut draft, reporter);
-    draft.finish(writing, &impact.exposure())
+    draft.finish(writing, &impact.to_purge())
 }
 
 struct Revision<'a> {
@@ -128,7 +128,7 @@ impl Revision<'_> {
         let closure = self.ledger.stored(number).at(&self.ledger.folder)?;
         for address in self
             .base
-            .live_with_key(FIELDS.hidden_key, self.ledger.candidate(number).id)?
+            .live_with_key(FIELDS.bookkeeping_key, self.ledger.candidate(number).id)?
         {
             if self.base.stored(address)? == closure {
                 self.impact.removed.insert(address);
@@ -217,7 +217,8 @@ impl Revision<'_> {
         } else {
             [
                 self.impact.with_keys(FIELDS.key, [candidate.id])?,
-                self.impact.with_keys(FIELDS.hidden_key, [candidate.id])?,
+                self.impact
+                    .with_keys(FIELDS.bookkeeping_key, [candidate.id])?,
             ]
             .concat()
         };
@@ -319,7 +320,7 @@ impl Revision<'_> {
         }
         for code in codes {
             context.extend(self.impact.namesakes(FIELDS.key, code)?);
-            context.extend(self.impact.namesakes(FIELDS.hidden_key, code)?);
+            context.extend(self.impact.namesakes(FIELDS.bookkeeping_key, code)?);
         }
         let context: Vec<DocAddress> = context.difference(&self.impact.affected).copied().collect();
         self.load(&context, Origin::CONTEXT)

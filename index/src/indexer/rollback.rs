@@ -14,8 +14,8 @@ pub fn roll_back(location: &Location, clearances: Option<&Clearances>) -> Result
     let storage = &*location.lock_existing("rollback")?;
     let restored = storage.previous()?.ok_or_else(|| {
         Error::other(say!(
-            "there is no earlier generation to return to",
-            "没有可以回退的上一代索引"
+            "没有可以回退的上一代索引",
+            "there is no earlier generation to return to"
         ))
     })?;
     restored.verify()?;
@@ -56,8 +56,8 @@ fn still_cleared(
         && !generation.rules().access().require_clearance
     {
         return Err(Error::other(say!(
-            "the generation before was published without clearance, which the settings now require; run `lantai index` instead",
-            "上一代索引发布时不要求放行，而现在的设置有此要求；请改用 `lantai index` 重建"
+            "上一代索引发布时不要求放行，而现在的设置有此要求；请改用 `lantai index` 重建",
+            "the generation before was published without clearance, which the settings now require; run `lantai index` instead"
         )));
     }
     if manifest.guards.clearances.is_empty() {

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::io;
 
-use lantai_schema::label::{Message, excerpt};
+use lantai_schema::message::{Message, excerpt};
 use lantai_schema::say;
 use serde::Serialize;
 
@@ -15,6 +15,7 @@ use crate::withheld::Ground;
 
 /// What became of the catalogue records that were read. The five kinds after `read` add up to it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
 pub struct Counts {
     pub read: u64,
     pub indexed: u64,
@@ -85,9 +86,9 @@ fn waiting_version_notices(ledger: &Ledger) -> Vec<Message> {
     }
     let notice = |(file, count)| {
         say!(
+            "{file} 中有 {count} 行尚未放行，且与同一记录已放行的版本不同；现仍公开已放行的版本。如要发布这些改动，请放行该文件。",
             "Rows of {file} are not cleared, and differ from the cleared versions of their records, which stay public ({count}). \
-         To publish the changes, clear that file.",
-            "{file} 中有 {count} 行尚未放行，且与同一记录已放行的版本不同；现仍公开已放行的版本。如要发布这些改动，请放行该文件。"
+         To publish the changes, clear that file."
         )
     };
     counts.into_iter().map(notice).collect()
@@ -106,8 +107,8 @@ fn reopening_notice(ledger: &Ledger) -> io::Result<Option<Message>> {
     let ids = ids.join(", ");
     Ok((!ids.is_empty()).then(|| {
         say!(
-            "Withheld before, and now public: {ids}{more}",
-            "原不公开、现予公开：{ids}{more}"
+            "原不公开、现予公开：{ids}{more}",
+            "Withheld before, and now public: {ids}{more}"
         )
     }))
 }
@@ -150,8 +151,8 @@ impl Counts {
         let rejected = self.rejected;
         if is_strict && rejected > 0 {
             return Err(Error::other(say!(
-                "--strict allows no rejected records, and there are {rejected}; the index is unchanged",
-                "有 {rejected} 条记录被拒收，而 --strict 不允许拒收；索引未作改动"
+                "有 {rejected} 条记录被拒收，而 --strict 不允许拒收；索引未作改动",
+                "--strict allows no rejected records, and there are {rejected}; the index is unchanged"
             )));
         }
         Ok(())
@@ -160,7 +161,7 @@ impl Counts {
 
 pub(super) fn nothing_read() -> Error {
     Error::other(say!(
-        "no record could be read; the index is unchanged",
-        "没有读到任何记录；索引未作改动"
+        "没有读到任何记录；索引未作改动",
+        "no record could be read; the index is unchanged"
     ))
 }

@@ -39,8 +39,8 @@ pub(super) fn place_in_tree(
     place_by_codes(ledger, rules)?;
     for number in cut_loops(&mut ledger.candidates) {
         let message = say!(
-            "its link upward makes a loop, or a tree of more than {TALLEST} levels, and is ignored",
-            "向上的连接形成循环，或使层级超过 {TALLEST} 层，已忽略"
+            "向上的连接形成循环，或使层级超过 {TALLEST} 层，已忽略",
+            "its link upward makes a loop, or a tree of more than {TALLEST} levels, and is ignored"
         );
         ledger.report(
             number,

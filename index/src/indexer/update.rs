@@ -21,7 +21,7 @@ use super::purge::{new_closures, purge};
 use super::revision::revise;
 use super::spool::Place;
 use super::summary::{Counts, Summary, nothing_read};
-use super::versions::{Occasion, resolve_versions};
+use super::versions::{RunMode, resolve_versions};
 use super::withdrawal_list::{Withdrawals, recovered_notice};
 use crate::analysis::Key;
 use crate::document::FIELDS;
@@ -84,7 +84,7 @@ pub fn update(
     let totals = admission.admit(sources, &mut ledger, &reporter, &mut |_, _, _| {})?;
     add_deletions(&mut ledger, &options.delete).at(path)?;
     old.expect_keys(&mut ledger.keys())?;
-    resolve_versions(&mut ledger, Occasion::Update(&*old), &[], &reporter)?;
+    resolve_versions(&mut ledger, RunMode::Update(&*old), &[], &reporter)?;
     Counts::of(&ledger, totals.rejected).refuse_if_strict(options.is_strict)?;
     if ledger.candidates.is_empty() && totals.institutions.is_empty() && totals.rejected > 0 {
         return Err(nothing_read());
@@ -94,7 +94,7 @@ pub fn update(
         .candidates
         .iter()
         .any(|candidate| candidate.state != State::FORGOTTEN);
-    let (previous, newly_closed) = settle_closure(
+    let (previous, newly_closed) = propagate_closure(
         &mut ledger,
         old,
         &mut withdrawals,
@@ -141,8 +141,8 @@ fn refuse_changed_settings(
         .is_some_and(|rules| rules != old.rules())
     {
         return Err(Error::other(say!(
-            "[access] or [fields] in the settings have changed since the index was built; they apply to every record, so rebuild it with `lantai index`",
-            "设置中的 [access] 或 [fields] 在建立索引后有改动；它们作用于全部记录，请用 `lantai index` 重建"
+            "设置中的 [access] 或 [fields] 在建立索引后有改动；它们作用于全部记录，请用 `lantai index` 重建",
+            "[access] or [fields] in the settings have changed since the index was built; they apply to every record, so rebuild it with `lantai index`"
         )));
     }
     let manifest = old.manifest();
@@ -158,7 +158,7 @@ fn refuse_changed_settings(
 
 /// Lets the index's closures act on the update, and the update's on the index, until neither has more to add.
 /// Returns what is left of the index, and how many public records it has lost.
-fn settle_closure(
+fn propagate_closure(
     ledger: &mut Ledger,
     mut index: Box<dyn Documents>,
     withdrawals: &mut Withdrawals,
@@ -236,14 +236,14 @@ fn forget_idle_deletions(
             continue;
         }
         let mut hidden = old
-            .live_with_key(FIELDS.hidden_key, deletion.id)?
+            .live_with_key(FIELDS.bookkeeping_key, deletion.id)?
             .into_iter();
         if hidden.any(|address| matches!(old.stored(address), Ok(Stored::Withheld(_)))) {
             continue;
         }
         let message = say!(
-            "the index has no record of this id to delete; `lantai withdraw` takes one down by its reference code too",
-            "索引中没有这个标识号的记录可删；要按档号撤下记录，请用 `lantai withdraw`"
+            "索引中没有这个标识号的记录可删；要按档号撤下记录，请用 `lantai withdraw`",
+            "the index has no record of this id to delete; `lantai withdraw` takes one down by its reference code too"
         );
         ledger
             .report(

@@ -3,17 +3,17 @@
 use std::io;
 
 use lantai_schema::finding::{Finding, Rule, Severity};
-use lantai_schema::label::{Message, excerpt};
+use lantai_schema::message::{Message, excerpt};
 use lantai_schema::profiles::IdSource;
 use lantai_schema::say;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::candidate::{Candidate, Flag, LinkTarget, State};
-use super::family::Family;
 use super::ledger::Ledger;
 use super::newer_files::FileAge;
 use super::observer::Reporter;
+use super::same_id_group::SameIdGroup;
 use super::scratch::Scratch;
 use crate::analysis::Key;
 use crate::error::{AtPath, Result};
@@ -23,7 +23,7 @@ use crate::generations::Documents;
 const MOST_COMPARED: usize = 64;
 
 #[derive(Clone, Copy)]
-pub(super) enum Occasion<'a> {
+pub(super) enum RunMode<'a> {
     Build,
     /// A record replaces the one of its id in this index, unless that is a stranger.
     Update(&'a dyn Documents),
@@ -35,7 +35,7 @@ struct Resolver<'a> {
     /// For each source, if newer files are to win. Otherwise empty.
     ages: &'a [FileAge],
     ledger: &'a mut Ledger,
-    occasion: Occasion<'a>,
+    run_mode: RunMode<'a>,
     reporter: &'a Reporter<'a>,
     /// Sorted.
     by_id: &'a [LinkTarget],
@@ -43,7 +43,7 @@ struct Resolver<'a> {
 
 pub(super) fn resolve_versions(
     ledger: &mut Ledger,
-    occasion: Occasion<'_>,
+    run_mode: RunMode<'_>,
     ages: &[FileAge],
     reporter: &Reporter<'_>,
 ) -> Result<()> {
@@ -59,15 +59,15 @@ pub(super) fn resolve_versions(
     let mut resolver = Resolver {
         ages,
         ledger,
-        occasion,
+        run_mode,
         reporter,
         by_id: &by_id,
     };
     for group in by_id.chunk_by(|a, b| a.key == b.key) {
-        let family = match occasion {
-            Occasion::Update(index) => Family::in_index(index, group[0].key)?,
+        let family = match run_mode {
+            RunMode::Update(index) => SameIdGroup::in_index(index, group[0].key)?,
             _ if group.len() == 1 => continue,
-            _ => Family::default(),
+            _ => SameIdGroup::default(),
         };
         let records = resolver.last_versions(group).at(&folder)?;
         resolver.give_ids(&records, family).at(&folder)?;
@@ -124,8 +124,8 @@ impl Resolver<'_> {
             || (earlier.is_correction.is_set() && old.is_later_than(new));
         let are_dated_apart = new.is_later_than(old) || old.is_later_than(new);
         let is_in_same_file = earlier.file == later.file;
-        let is_sent_again = match self.occasion {
-            Occasion::Update(_) => are_dated_apart || !is_in_same_file,
+        let is_sent_again = match self.run_mode {
+            RunMode::Update(_) => are_dated_apart || !is_in_same_file,
             _ => new.title == old.title && (are_dated_apart || earlier.is_correction.is_set()),
         };
         if is_corrected || is_sent_again {
@@ -176,11 +176,11 @@ impl Resolver<'_> {
             // The summary tells of versions that wait for clearance.
             let is_waiting = candidate.is_only_uncleared() || earlier.is_only_uncleared();
             if !is_announced
-                && (matches!(self.occasion, Occasion::Check) || (is_in_doubt && !is_waiting))
+                && (matches!(self.run_mode, RunMode::Check) || (is_in_doubt && !is_waiting))
             {
                 let message = say!(
-                    "an earlier record has the same id, and this is taken as its new version",
-                    "前面已有标识号相同的记录，本条视为它的新版本"
+                    "前面已有标识号相同的记录，本条视为它的新版本",
+                    "an earlier record has the same id, and this is taken as its new version"
                 );
                 self.report(number, message)?;
             }
@@ -208,7 +208,7 @@ impl Resolver<'_> {
     }
 
     /// A record that the index has keeps its id there. Of the others, the first gets the id, and the rest `ID~2` and so on.
-    fn give_ids(&mut self, records: &[u32], mut family: Family) -> io::Result<()> {
+    fn give_ids(&mut self, records: &[u32], mut family: SameIdGroup) -> io::Result<()> {
         let candidates: Vec<&Candidate> = records
             .iter()
             .map(|&number| self.ledger.candidate(number))
@@ -222,7 +222,7 @@ impl Resolver<'_> {
             candidate.is_in_index = relative.is_some_and(|relative| relative.is_public).into();
             // A withheld record's suffix is not known, so it gets a new one when it opens.
             let keeps_id = |relative: &_| {
-                Family::has_known_id(relative, bare_id) || candidate.state != State::PUBLIC
+                SameIdGroup::has_known_id(relative, bare_id) || candidate.state != State::PUBLIC
             };
             if let Some(relative) = relative.filter(keeps_id) {
                 candidate.id = relative.id;
@@ -237,7 +237,12 @@ impl Resolver<'_> {
     }
 
     /// Gives the first free suffix from this one on, and returns it.
-    fn give_suffix(&mut self, number: u32, mut suffix: u32, family: &Family) -> io::Result<u32> {
+    fn give_suffix(
+        &mut self,
+        number: u32,
+        mut suffix: u32,
+        family: &SameIdGroup,
+    ) -> io::Result<u32> {
         let id = self.ledger.id_of(number)?;
         let candidate = &mut self.ledger.candidates[number as usize];
         let Some(id) = id else {
@@ -262,9 +267,9 @@ impl Resolver<'_> {
         if !candidate.identity.has_id_from(IdSource::Content) {
             let id = excerpt(&id);
             let message = say!(
+                "标识号 {id} 已被另一条记录使用，本条记为 {id}~{suffix}；若本条是它的新版本，请将记录状态标为 c 或“修改”",
                 "another record has the id {id}, so this one is kept as {id}~{suffix}; if it is that record's new version, \
-                 give it the status c or 修改",
-                "标识号 {id} 已被另一条记录使用，本条记为 {id}~{suffix}；若本条是它的新版本，请将记录状态标为 c 或“修改”"
+                 give it the status c or 修改"
             );
             self.report(number, message)?;
         }
@@ -272,8 +277,8 @@ impl Resolver<'_> {
     }
 
     fn report(&self, number: u32, message: Message) -> io::Result<()> {
-        let severity = match self.occasion {
-            Occasion::Check => Severity::Error,
+        let severity = match self.run_mode {
+            RunMode::Check => Severity::Error,
             _ => Severity::Warning,
         };
         let record = self.ledger.stored(number)?.into_record();

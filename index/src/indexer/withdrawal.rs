@@ -1,6 +1,6 @@
 //! Taking records down by hand, and letting them return.
 
-use lantai_schema::label::excerpt;
+use lantai_schema::message::excerpt;
 use lantai_schema::say;
 
 use super::purge::{Purged, purge};
@@ -45,8 +45,8 @@ pub fn withdraw(location: &Location, codes: &[String]) -> Result<u64> {
             None if found.is_empty() => {
                 let code = excerpt(code);
                 return Err(Error::other(say!(
-                    "no record has the id or code {code}; nothing is withdrawn",
-                    "没有标识号或档号为 {code} 的记录；未撤下任何记录"
+                    "没有标识号或档号为 {code} 的记录；未撤下任何记录",
+                    "no record has the id or code {code}; nothing is withdrawn"
                 )));
             }
             None => withdrawals.add(code),
@@ -82,8 +82,8 @@ pub fn undo_withdrawal(location: &Location, codes: &[String]) -> Result<()> {
         let known = withdrawals.position(code).ok_or_else(|| {
             let code = excerpt(code);
             Error::other(say!(
-                "{code} is not withdrawn, so nothing is changed; `lantai withdraw --list` shows what is",
-                "{code} 不在撤下之列，未作改动；可用 `lantai withdraw --list` 查看"
+                "{code} 不在撤下之列，未作改动；可用 `lantai withdraw --list` 查看",
+                "{code} is not withdrawn, so nothing is changed; `lantai withdraw --list` shows what is"
             ))
         })?;
         withdrawals.undo(known);
@@ -104,7 +104,7 @@ fn matches(
         .live_with_keys([FIELDS.depends_on], codes.iter().copied())?
         .is_empty();
     let keys = codes.iter().copied().chain([id]);
-    for address in generation.live_with_keys([FIELDS.key, FIELDS.hidden_key], keys)? {
+    for address in generation.live_with_keys([FIELDS.key, FIELDS.bookkeeping_key], keys)? {
         let stored = generation.stored(address)?;
         let keys = stored.linkage(rules).keys;
         let identity = stored.identity(rules);

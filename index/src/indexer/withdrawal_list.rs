@@ -1,7 +1,7 @@
 //! The list of withdrawals. It stands beside the generations, so that it outlasts rebuilds and rollbacks, and each
 //! manifest has a copy, so that to lose it publishes nothing.
 
-use lantai_schema::label::Message;
+use lantai_schema::message::Message;
 use lantai_schema::{Identifier, IdentifierKind, say};
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_64;
@@ -90,9 +90,9 @@ pub(super) fn code_keys(code: &str) -> Vec<Key> {
 
 pub(super) fn recovered_notice() -> Message {
     say!(
+        "撤下记录的名单（WITHDRAWN）缺失、损坏或不是最新的。现改用索引中的副本，`lantai index`、`update` 或 `withdraw` 会将其重新写出；请用 `lantai withdraw --list` 核对",
         "the list of withdrawals (WITHDRAWN) is missing, damaged or out of date. The index's own copy is used, and the next \
-         `lantai index`, `update` or `withdraw` writes it again; see `lantai withdraw --list`",
-        "撤下记录的名单（WITHDRAWN）缺失、损坏或不是最新的。现改用索引中的副本，`lantai index`、`update` 或 `withdraw` 会将其重新写出；请用 `lantai withdraw --list` 核对"
+         `lantai index`, `update` or `withdraw` writes it again; see `lantai withdraw --list`"
     )
 }
 
@@ -128,8 +128,8 @@ impl Withdrawals {
             (None, None) if kept.is_none() => (List::default(), false),
             (None, None) => {
                 return Err(Error::other(say!(
-                    "the list of withdrawals (WITHDRAWN) is damaged; restore it from a backup, or delete it and withdraw its records again",
-                    "撤下记录的名单（WITHDRAWN）已损坏；请从备份恢复，或删除它之后重新撤下那些记录"
+                    "撤下记录的名单（WITHDRAWN）已损坏；请从备份恢复，或删除它之后重新撤下那些记录",
+                    "the list of withdrawals (WITHDRAWN) is damaged; restore it from a backup, or delete it and withdraw its records again"
                 )));
             }
         };
@@ -154,9 +154,12 @@ impl Withdrawals {
         if !self.is_unsaved {
             return Ok(());
         }
-        let json = self
-            .to_json()
-            .ok_or("the list of withdrawals cannot be written");
+        let json = self.to_json().ok_or_else(|| {
+            say!(
+                "撤下记录的名单无法写入",
+                "the list of withdrawals cannot be written"
+            )
+        });
         storage.keep_withdrawals(&json.at(storage.scratch())?)
     }
 

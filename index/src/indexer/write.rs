@@ -3,7 +3,7 @@
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use lantai_schema::finding::{Finding, Rule, Severity};
-use lantai_schema::label::excerpt;
+use lantai_schema::message::excerpt;
 use lantai_schema::rules::Rules;
 use lantai_schema::say;
 use rayon::prelude::*;
@@ -91,8 +91,8 @@ pub(super) fn stray_holding(ledger: &Ledger, number: u32, stored: &Stored) -> Op
     }
     let id = excerpt(&row.outline(&Rules::default()).id);
     let message = say!(
-        "this is a holding of {id}, but no record has that ID",
-        "该馆藏属于 {id}，但没有这个编码的记录"
+        "该馆藏属于 {id}，但没有这个编码的记录",
+        "this is a holding of {id}, but no record has that ID"
     );
     Some(Finding::error(row.id_field(), Rule::BrokenLink, message))
 }

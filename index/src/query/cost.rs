@@ -38,8 +38,8 @@ pub(crate) fn refuse_if_costly(executor: &dyn Executor, plan: &Plan) -> Result<(
         };
         if postings > allowed {
             let message = say!(
-                "q: the query has too many common words; shorten it",
-                "检索式中的常见字词太多，请缩短"
+                "检索式中的常见字词太多，请缩短",
+                "q: the query has too many common words; shorten it"
             );
             return Err(Error::new(ErrorKind::Parameter("q".into()), message));
         }

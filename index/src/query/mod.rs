@@ -30,7 +30,7 @@ pub(crate) use reading::Reading;
 pub(crate) use relaxing::{as_short_forms, drop_words};
 pub(crate) use request::BoxRelation;
 pub use request::{Match, Query, Sort};
-pub use results::{Ancestor, FacetValue, Hit, Results};
+pub use results::{FacetValue, Hit, RecordSummary, Results};
 pub use results::{Successor, Understood};
 pub(crate) use second_reading::{lacks_both_halves, second_reading};
 pub(crate) use short_forms::with_long_titles;

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::analysis::{FRAME, Syllable, Tokens, Zone, irregular_plural, singular};
+use crate::analysis::{FRAME, SearchField, Syllable, Tokens, irregular_plural, singular};
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Slot {
@@ -22,7 +22,7 @@ pub(crate) enum Slot {
 pub(crate) struct Pattern {
     pub slots: Vec<Slot>,
     /// Empty for all.
-    pub zones: Vec<Zone>,
+    pub search_fields: Vec<SearchField>,
     /// Whether it has to start its value, which only identifiers can tell.
     pub is_anchored: bool,
     /// The word that its characters spell, if a match counts for more where a record is cut into that word.
@@ -42,7 +42,7 @@ pub(crate) enum Gaps {
 
 impl Pattern {
     /// The tokens as they stand.
-    pub fn literal(tokens: &Tokens, range: Range<usize>, zones: &[Zone]) -> Self {
+    pub fn literal(tokens: &Tokens, range: Range<usize>, search_fields: &[SearchField]) -> Self {
         let slots = tokens.list[range].iter().map(|token| match token.single {
             Some(character) => Slot::Character(character),
             None => Slot::Word {
@@ -53,23 +53,23 @@ impl Pattern {
         });
         Pattern {
             slots: slots.collect(),
-            zones: zones.into(),
+            search_fields: search_fields.into(),
             ..Pattern::default()
         }
     }
 
-    pub fn whole(tokens: &Tokens, zones: &[Zone]) -> Self {
-        Pattern::literal(tokens, 0..tokens.len(), zones)
+    pub fn whole(tokens: &Tokens, search_fields: &[SearchField]) -> Self {
+        Pattern::literal(tokens, 0..tokens.len(), search_fields)
     }
 
     /// None unless the tokens are a few characters, as a short form is.
-    pub fn with_gaps(tokens: &Tokens, zone: Zone, gaps: Gaps) -> Option<Self> {
+    pub fn with_gaps(tokens: &Tokens, search_field: SearchField, gaps: Gaps) -> Option<Self> {
         const LONGEST: usize = 8;
         let is_short_form = (2..=LONGEST).contains(&tokens.len())
             && tokens.list.iter().all(|token| token.single.is_some());
         is_short_form.then(|| Pattern {
             gaps,
-            ..Pattern::whole(tokens, &[zone])
+            ..Pattern::whole(tokens, &[search_field])
         })
     }
 
@@ -83,18 +83,18 @@ impl Pattern {
         }
     }
 
-    /// None if no zone among `zones` can be found by pinyin.
-    pub fn of_sounds(syllables: Vec<Vec<Syllable>>, zones: &[Zone]) -> Option<Self> {
-        let allowed = Zone::HEADINGS
-            .into_iter()
-            .filter(|zone| zones.is_empty() || zones.contains(zone));
+    /// None if no search field among `search fields` can be found by pinyin.
+    pub fn of_sounds(syllables: Vec<Vec<Syllable>>, search_fields: &[SearchField]) -> Option<Self> {
+        let allowed = SearchField::HEADINGS.into_iter().filter(|search_field| {
+            search_fields.is_empty() || search_fields.contains(search_field)
+        });
         let slots = syllables.into_iter().map(Slot::Sound).collect();
         Some(Pattern {
             slots,
-            zones: allowed.collect(),
+            search_fields: allowed.collect(),
             ..Pattern::default()
         })
-        .filter(|pattern| !pattern.zones.is_empty())
+        .filter(|pattern| !pattern.search_fields.is_empty())
     }
 
     /// Lets a Latin word at its end be the start of a longer one.
@@ -131,8 +131,8 @@ impl Pattern {
         self.slots.iter().any(|slot| matches!(slot, Slot::Sound(_)))
     }
 
-    pub fn allows(&self, zone: Zone) -> bool {
-        self.zones.is_empty() || self.zones.contains(&zone)
+    pub fn allows(&self, search_field: SearchField) -> bool {
+        self.search_fields.is_empty() || self.search_fields.contains(&search_field)
     }
 
     /// Where it occurs in a text, by token. `readings` are needed only if it has sounds.

@@ -1,7 +1,8 @@
 //! A plan: what to look for, and how the scores of its parts combine.
 
-use lantai_schema::label::excerpt;
+use lantai_schema::message::excerpt;
 use lantai_schema::rules::Rules;
+use lantai_schema::say;
 use lantai_schema::{GeoBox, PartialDate};
 
 use super::pattern::Pattern;
@@ -93,9 +94,10 @@ pub(crate) fn places_named(rules: &Rules, name: &str) -> Result<Vec<(String, Geo
     let gazetteer = rules.gazetteer();
     let localities = gazetteer.find(name);
     if localities.is_empty() {
-        let cause = format!(
-            "no place is known as “{}”; try a province, city or county, or its code",
-            excerpt(name)
+        let name = excerpt(name);
+        let cause = say!(
+            "没有名为“{name}”的地点；请试试省、市、县的名称或代码",
+            "no place is known as “{name}”; try a province, city or county, or its code"
         );
         return Err(Error::parameter(Facet::Place.name(), cause));
     }

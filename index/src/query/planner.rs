@@ -8,7 +8,7 @@ use super::plan::{PART_OF_WORD, Plan, Scoring, days};
 use super::rarity::{rarity_of_text, rarity_of_word, words_of};
 use super::syntax::{Expr, Field, Form, field_prefix};
 use crate::analysis::{
-    Key, Syllable, Tokens, Zone, compact, forms_of_query, joined_or_spaced, other_spellings,
+    Key, SearchField, Syllable, Tokens, compact, forms_of_query, joined_or_spaced, other_spellings,
     split_syllables,
 };
 use crate::error::Result;
@@ -34,18 +34,18 @@ pub(crate) struct Planner<'a>(pub &'a dyn Executor);
 #[derive(Clone, Copy, Default)]
 struct Context {
     /// Empty for all.
-    zones: &'static [Zone],
+    search_fields: &'static [SearchField],
     /// To exclude `art` must not exclude `chart`, so a negation takes whole words and no pinyin.
     is_negated: bool,
 }
 
-fn zones(field: Option<Field>) -> &'static [Zone] {
+fn search_fields(field: Option<Field>) -> &'static [SearchField] {
     match field {
         None => &[],
-        Some(Field::Title) => &[Zone::Title],
-        Some(Field::Subject) => &[Zone::Subject],
-        Some(Field::Creator) => &[Zone::Creator],
-        Some(Field::Id) => &[Zone::Identifier],
+        Some(Field::Title) => &[SearchField::Title],
+        Some(Field::Subject) => &[SearchField::Subject],
+        Some(Field::Creator) => &[SearchField::Creator],
+        Some(Field::Id) => &[SearchField::Identifier],
     }
 }
 
@@ -155,7 +155,7 @@ impl Planner<'_> {
 
     fn text(self, field: Option<Field>, text: &str, form: Form, context: Context) -> Result<Plan> {
         let context = Context {
-            zones: zones(field),
+            search_fields: search_fields(field),
             ..context
         };
         let tokens = Tokens::of(text);
@@ -169,7 +169,7 @@ impl Planner<'_> {
                 self.all_of(&text.split_whitespace().collect::<Vec<_>>(), context)?
             }
             (_, Form::Prefix) => Plan::Text(
-                Pattern::whole(&tokens, context.zones).open_after(),
+                Pattern::whole(&tokens, context.search_fields).open_after(),
                 Scoring::Tiers,
             ),
             _ => self.phrase(&tokens, 0..tokens.len(), context, Scoring::Tiers)?,
@@ -189,7 +189,10 @@ impl Planner<'_> {
             let tokens = Tokens::of(chunk);
             let (plan, weight) = self.chunk(&tokens, context, chunks.len() == 1)?;
             let mut plan = self.with_other_numerals(plan, &tokens, weight, context)?;
-            if chunks.len() > 1 && context.zones.is_empty() && chunk.contains(char::is_numeric) {
+            if chunks.len() > 1
+                && context.search_fields.is_empty()
+                && chunk.contains(char::is_numeric)
+            {
                 plan = Plan::Best(vec![plan, identifier(chunk).weighted(IDENTIFIER * weight)]);
             }
             plans.push(plan);
@@ -245,7 +248,7 @@ impl Planner<'_> {
         };
         let unbroken = |text: &String| {
             Plan::Text(
-                Pattern::whole(&Tokens::of(text), context.zones),
+                Pattern::whole(&Tokens::of(text), context.search_fields),
                 Scoring::Run,
             )
         };
@@ -311,7 +314,7 @@ impl Planner<'_> {
         let plan = |synonym: &String| {
             let tokens = Tokens::of(synonym);
             Plan::Text(
-                self.pattern(&tokens, 0..tokens.len(), context.zones),
+                self.pattern(&tokens, 0..tokens.len(), context.search_fields),
                 scoring,
             )
             .weighted(SYNONYM)
@@ -325,12 +328,17 @@ impl Planner<'_> {
     }
 
     /// The tokens as they stand, and as a word if they can be one.
-    pub fn pattern(self, tokens: &Tokens, range: Range<usize>, zones: &[Zone]) -> Pattern {
+    pub fn pattern(
+        self,
+        tokens: &Tokens,
+        range: Range<usize>,
+        search_fields: &[SearchField],
+    ) -> Pattern {
         let is_word = range.len() > 1 && self.0.segmenter().is_word(tokens.span(range.clone()));
         let word = is_word.then(|| tokens.span(range.clone()).into());
         Pattern {
             word,
-            ..Pattern::literal(tokens, range, zones)
+            ..Pattern::literal(tokens, range, search_fields)
         }
     }
 
@@ -344,11 +352,11 @@ impl Planner<'_> {
     ) -> Result<Plan> {
         if context.is_negated {
             return Ok(Plan::Text(
-                Pattern::literal(tokens, range, context.zones),
+                Pattern::literal(tokens, range, context.search_fields),
                 scoring,
             ));
         }
-        let whole = self.pattern(tokens, range.clone(), context.zones);
+        let whole = self.pattern(tokens, range.clone(), context.search_fields);
         let open = whole.clone().open();
         let is_too_short =
             scoring == Scoring::Bm25 && tokens.span(range.clone()).len() < SHORTEST_PART;
@@ -366,14 +374,14 @@ impl Planner<'_> {
         {
             readings.push(
                 Plan::Text(
-                    Pattern::whole(&Tokens::of(&spelling), context.zones),
+                    Pattern::whole(&Tokens::of(&spelling), context.search_fields),
                     scoring,
                 )
                 .weighted(OTHER_SPELLING),
             );
         }
         for syllables in self.as_pinyin(&words, false)? {
-            let pattern = Pattern::of_sounds(syllables, context.zones);
+            let pattern = Pattern::of_sounds(syllables, context.search_fields);
             readings.extend(pattern.map(|pattern| Plan::Text(pattern, scoring).weighted(PINYIN)));
         }
         Ok(Plan::join(readings, Plan::Best))
@@ -443,7 +451,7 @@ fn identifier(text: &str) -> Plan {
 fn identifier_prefix(tokens: &Tokens, text: &str) -> Plan {
     let mut pattern = Pattern {
         is_anchored: true,
-        ..Pattern::whole(tokens, &[Zone::Identifier])
+        ..Pattern::whole(tokens, &[SearchField::Identifier])
     };
     let mut readings = Vec::new();
     if text.ends_with(char::is_alphanumeric) {

@@ -10,7 +10,7 @@ use super::rarity::rarity_of_text;
 use super::reading::{Clause, Reading};
 use super::request::Query;
 use super::syntax::parse_query;
-use crate::analysis::{Tokens, Zone};
+use crate::analysis::{SearchField, Tokens};
 use crate::error::Result;
 
 /// Each word costs a search, so of a longer query only the most telling are tried.
@@ -31,7 +31,7 @@ pub(crate) fn as_short_forms(
     let mut has_short_form = false;
     for &word in words {
         let literal = Planner(executor).plan_words(&parse_query(word))?;
-        match Pattern::with_gaps(&Tokens::of(word), Zone::Title, Gaps::Between) {
+        match Pattern::with_gaps(&Tokens::of(word), SearchField::Title, Gaps::Between) {
             Some(pattern) if !executor.finds_any(query, &literal)? => {
                 plans.push(Plan::Text(pattern, Scoring::Tiers));
                 has_short_form = true;

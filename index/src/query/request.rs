@@ -136,8 +136,8 @@ impl Query {
             .is_some_and(|deadline| Instant::now() > deadline)
         {
             let message = say!(
-                "the search took longer than is allowed; make it narrower",
-                "检索超时；请缩小检索范围"
+                "检索超时；请缩小检索范围",
+                "the search took longer than is allowed; make it narrower"
             );
             return Err(Error::new(ErrorKind::Timeout, message));
         }

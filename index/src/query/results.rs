@@ -79,7 +79,9 @@ pub struct FacetValue {
 /// Just enough of a record to name it and link to it.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, ToSchema)]
 #[non_exhaustive]
-pub struct Ancestor {
+// The OpenAPI document has promised this name.
+#[schema(as = Ancestor)]
+pub struct RecordSummary {
     pub id: String,
     pub title: String,
     pub level: Option<Level>,

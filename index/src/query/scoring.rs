@@ -1,6 +1,6 @@
 //! What a match of text is worth, on either engine.
 
-use crate::analysis::Zone;
+use crate::analysis::SearchField;
 
 /// BM25's usual constants.
 pub(crate) const SATURATION: f32 = 1.2;
@@ -15,10 +15,10 @@ pub(crate) const FOR_BREVITY: f32 = 0.17;
 pub(crate) const FOR_REPETITION: f32 = 0.01;
 pub(crate) const MOST_REPETITIONS: f32 = 3.0;
 
-pub(crate) fn zone_weight(zone: Zone) -> f32 {
-    match zone {
-        Zone::Title => 1.0,
-        Zone::Subject | Zone::Creator => 0.6,
-        Zone::Note | Zone::Identifier => 0.33,
+pub(crate) fn field_weight(search_field: SearchField) -> f32 {
+    match search_field {
+        SearchField::Title => 1.0,
+        SearchField::Subject | SearchField::Creator => 0.6,
+        SearchField::Note | SearchField::Identifier => 0.33,
     }
 }

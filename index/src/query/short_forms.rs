@@ -7,7 +7,7 @@ use super::executor::Executor;
 use super::pattern::{Gaps, Pattern};
 use super::plan::{Plan, Scoring};
 use super::request::{Query, Sort};
-use crate::analysis::{Key, Tokens, Zone, compact};
+use crate::analysis::{Key, SearchField, Tokens, compact};
 use crate::error::Result;
 
 /// How many of the shortest such titles are looked at, and how many of those are lifted.
@@ -26,7 +26,7 @@ pub(crate) fn with_long_titles(
 ) -> Result<Plan> {
     let tokens = Tokens::of(word);
     let Some(pattern) =
-        Pattern::with_gaps(&tokens, Zone::Title, Gaps::Framed).filter(|_| tokens.len() > 2)
+        Pattern::with_gaps(&tokens, SearchField::Title, Gaps::Framed).filter(|_| tokens.len() > 2)
     else {
         return Ok(plan);
     };
@@ -38,7 +38,10 @@ pub(crate) fn with_long_titles(
         ..query.first(size)
     };
     let framed = Plan::Text(pattern, Scoring::Tiers);
-    let unbroken = Plan::Text(Pattern::whole(&tokens, &[Zone::Title]), Scoring::Tiers);
+    let unbroken = Plan::Text(
+        Pattern::whole(&tokens, &[SearchField::Title]),
+        Scoring::Tiers,
+    );
     let only_framed = Plan::All(vec![framed.clone(), Plan::Not(unbroken.into())]);
     let mut long_titles = Vec::<(u64, String, String)>::new();
     for hit in executor.execute(&first(READ), &only_framed)?.hits {
@@ -49,7 +52,7 @@ pub(crate) fn with_long_titles(
         {
             // The work is the one whose full title most others quote.
             let quoted = Plan::Text(
-                Pattern::whole(&Tokens::of(&entry.title), &[Zone::Title]),
+                Pattern::whole(&Tokens::of(&entry.title), &[SearchField::Title]),
                 Scoring::Tiers,
             );
             long_titles.push((executor.count(query, &quoted)?, entry.title, entry.id));

@@ -6,7 +6,7 @@ use crate::ErrorKind;
 #[test]
 fn a_damaged_byte_in_any_file_keeps_the_index_from_opening() {
     let catalogue = Catalogue::of(text("档号,题名\nA-1,茶叶\nA-2,水利"));
-    let path = catalogue.snapshot().path;
+    let path = catalogue.reader().path;
     let Catalogue { folder, index, .. } = catalogue;
     drop(index);
     let files = fs::read_dir(path).unwrap().map(|file| file.unwrap().path());

@@ -20,7 +20,7 @@ use tantivy::DocAddress;
 use tempfile::TempDir;
 
 use crate::engine::Engine;
-use crate::generations::{Documents, Folder, Snapshot, open_live};
+use crate::generations::{Documents, Folder, GenerationReader, open_live};
 use crate::indexer::{BuildOptions, Observer, Summary, UpdateOptions, rebuild, update};
 use crate::{Index, Query, Results};
 
@@ -101,10 +101,8 @@ impl Catalogue {
         self.index = Index::open(&self.folder).unwrap();
     }
 
-    fn snapshot(&self) -> Snapshot {
-        open_live(&Folder::new(self.folder.path()))
-            .unwrap()
-            .snapshot
+    fn reader(&self) -> GenerationReader {
+        open_live(&Folder::new(self.folder.path())).unwrap().reader
     }
 
     fn search(&self, parameters: &[(&str, &str)]) -> Results {
@@ -137,11 +135,12 @@ fn everything_stored(catalogue: &Catalogue) -> String {
     let pointer = folder.pointer().unwrap();
     let mut all = String::new();
     for generation in pointer.generations() {
-        let snapshot =
-            Snapshot::open(&folder, folder.manifest(&pointer, generation).unwrap()).unwrap();
-        for (number, segment) in (0..).zip(snapshot.searcher.segment_readers()) {
+        let reader =
+            GenerationReader::open(&folder, folder.manifest(&pointer, generation).unwrap())
+                .unwrap();
+        for (number, segment) in (0..).zip(reader.searcher.segment_readers()) {
             let documents = (0..segment.max_doc())
-                .map(|doc| snapshot.stored(DocAddress::new(number, doc)).unwrap());
+                .map(|doc| reader.stored(DocAddress::new(number, doc)).unwrap());
             all.extend(documents.map(|stored| format!("{stored:?}")));
         }
     }

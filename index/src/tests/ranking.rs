@@ -144,7 +144,7 @@ fn a_short_page_is_the_start_of_a_long_one() {
         serde_json::json!({"id": n, "title": title, "note": "茶叶".repeat(n % 3)})
     };
     let catalogue = Catalogue::in_segments(&(0..96).map(row).collect::<Vec<_>>(), 6);
-    assert!(catalogue.snapshot().searcher.segment_readers().len() > 4);
+    assert!(catalogue.reader().searcher.segment_readers().len() > 4);
     for query in ["茶", "叶", "茶叶", "报告"] {
         let page = |size| {
             let results = catalogue.search(&[("q", query), ("size", size)]);

@@ -29,9 +29,9 @@ fn row(n: usize) -> Value {
 fn totals_and_facets_agree_with_a_scan_and_scores_with_any_order_of_files() {
     let rows: Vec<_> = (0..RECORDS).map(row).collect();
     let catalogue = Catalogue::in_segments(&rows, 2);
-    let snapshot = catalogue.snapshot();
-    assert!(snapshot.searcher.segment_readers().len() > 1);
-    assert!(snapshot.manifest.common_pairs.contains(['茶', '叶']));
+    let reader = catalogue.reader();
+    assert!(reader.searcher.segment_readers().len() > 1);
+    assert!(reader.manifest.common_pairs.contains(['茶', '叶']));
     let reversed = Catalogue::of(lines(&rows.iter().rev().cloned().collect::<Vec<_>>()));
     for n in (0..RECORDS).step_by(601) {
         let run: String = title(n).chars().skip(n % 4).take(1 + n % 6).collect();

@@ -249,9 +249,9 @@ fn small_segments_are_merged_and_an_update_leaves_other_segments_alone() {
             .map(|n| serde_json::json!({"id": n, "title": "甲"}))
             .collect::<Vec<_>>(),
     ));
-    let large = catalogue.snapshot().searcher.segment_reader(0).segment_id();
+    let large = catalogue.reader().searcher.segment_reader(0).segment_id();
     (0..20).for_each(|n| catalogue.update(&[text(&format!("id,title\n{n},乙"))], &[]));
-    let searcher = catalogue.snapshot().searcher;
+    let searcher = catalogue.reader().searcher;
     let segments = searcher.segment_readers();
     assert!(
         segments[0].segment_id() == large && segments.len() <= 10,

@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 
 use super::faults::{missing, unknown_code, wrong_length};
 use crate::finding::{Finding, Rule, Severity};
-use crate::label::{Label, Message, excerpt};
 use crate::marc::{Definition, Dictionary, Field, FieldDefinition, MarcRecord, is_blank};
+use crate::message::{Message, excerpt};
 use crate::profile::Profile;
 use crate::say;
 use crate::values::DateRange;
@@ -37,8 +37,8 @@ pub(super) fn check(profile: Profile, record: &MarcRecord, findings: &mut Vec<Fi
             // Any tag with a 9 is left to local use.
             None if dictionary.is_complete && !field.tag.contains('9') => {
                 check.warn(say!(
-                    "the standard defines no such field",
-                    "标准中没有这个字段"
+                    "标准中没有这个字段",
+                    "the standard defines no such field"
                 ));
             }
             None => {}
@@ -54,8 +54,8 @@ fn check_coded_data(record: &MarcRecord, findings: &mut Vec<Finding>) {
     const MANDATORY: [(usize, usize); 4] = [(0, 7), (21, 21), (22, 24), (26, 27)];
     if record.leader_code(5) == 'o' && record.leader_code(8) != '2' {
         let message = say!(
-            "status o says that a higher record exists, so position 8 should be 2",
-            "记录状态为 o（曾发行较高层次记录）时，字符位置 8 应为 2"
+            "记录状态为 o（曾发行较高层次记录）时，字符位置 8 应为 2",
+            "status o says that a higher record exists, so position 8 should be 2"
         );
         findings.push(Finding::error("LDR", Rule::Invalid, message));
     }
@@ -70,8 +70,8 @@ fn check_coded_data(record: &MarcRecord, findings: &mut Vec<Finding>) {
         .filter(|&(first, last)| data[first..=last].chars().all(is_blank))
     {
         let message = say!(
-            "$a/{first}-{last} is mandatory, and is blank",
-            "$a/{first}-{last} 是必备数据，不能为空"
+            "$a/{first}-{last} 是必备数据，不能为空",
+            "$a/{first}-{last} is mandatory, and is blank"
         );
         findings.push(Finding::error("100", Rule::Missing, message));
     }
@@ -84,8 +84,8 @@ fn check_coded_data(record: &MarcRecord, findings: &mut Vec<Finding>) {
             "100",
             Rule::Invalid,
             say!(
-                "$a/9-16 “{day}” is not a date that exists",
-                "$a/9-16“{day}”不是存在的日期"
+                "$a/9-16“{day}”不是存在的日期",
+                "$a/9-16 “{day}” is not a date that exists"
             ),
         ));
     }
@@ -120,10 +120,14 @@ impl FieldCheck<'_> {
 
     fn repetition(&mut self, place: &str, definition: &Definition, is_repeated: bool) {
         if is_repeated && !definition.repeatable {
-            let Label { zh, en } = definition.label;
+            let label = definition.label;
             self.fault(
                 Rule::Duplicate,
-                say!("{place}“{en}” may occur only once", "{place}“{zh}”不可重复"),
+                say!(
+                    "{place}“{label}”不可重复",
+                    "{place}“{label}” may occur only once",
+                    label
+                ),
             );
         }
     }
@@ -135,8 +139,8 @@ impl FieldCheck<'_> {
             }
             let data = excerpt(data);
             return self.warn(say!(
-                "“{data}” should have indicators and subfields",
-                "“{data}”应有指示符和子字段"
+                "“{data}”应有指示符和子字段",
+                "“{data}” should have indicators and subfields"
             ));
         }
         self.indicators(field, definition);
@@ -154,8 +158,8 @@ impl FieldCheck<'_> {
                 }
                 None if self.is_complete && code.is_ascii_lowercase() => {
                     self.warn(say!(
-                        "the field has no subfield ${code}",
-                        "该字段没有子字段 ${code}"
+                        "该字段没有子字段 ${code}",
+                        "the field has no subfield ${code}"
                     ));
                 }
                 None => {}
@@ -181,8 +185,8 @@ impl FieldCheck<'_> {
             return self.fault(
                 Rule::Invalid,
                 say!(
-                    "it has {count} indicators instead of 2",
-                    "指示符有 {count} 位，应为 2 位"
+                    "指示符有 {count} 位，应为 2 位",
+                    "it has {count} indicators instead of 2"
                 ),
             );
         }
@@ -203,8 +207,8 @@ impl FieldCheck<'_> {
                 }
                 None if self.is_complete && indicator.is_none() && code != "#" => {
                     self.warn(say!(
-                        "indicator {which} is “{code}” and should be blank",
-                        "指示符 {which} 为“{code}”，应为空格"
+                        "指示符 {which} 为“{code}”，应为空格",
+                        "indicator {which} is “{code}” and should be blank"
                     ));
                 }
                 _ => {}
@@ -255,8 +259,8 @@ impl FieldCheck<'_> {
             self.fault(
                 Rule::Invalid,
                 say!(
-                    "{place}“{value}” is no date in the form YYYYMMDD",
-                    "{place}“{value}”不是 YYYYMMDD 形式的日期"
+                    "{place}“{value}”不是 YYYYMMDD 形式的日期",
+                    "{place}“{value}” is no date in the form YYYYMMDD"
                 ),
             );
         }

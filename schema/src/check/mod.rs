@@ -6,7 +6,7 @@ mod row;
 
 use crate::description::Description;
 use crate::finding::{Finding, Rule};
-use crate::label::excerpt;
+use crate::message::excerpt;
 use crate::record::Record;
 use crate::say;
 use crate::values::{self, IdentifierKind};
@@ -28,8 +28,8 @@ impl Record {
                     let value = excerpt(&identifier.value);
                     let field = self.field_holding(&identifier.value);
                     let message = say!(
-                        "“{value}” has a wrong length: an ISBN has 10 or 13 digits, and an ISSN 8",
-                        "“{value}”位数不对：ISBN 应为 10 位或 13 位，ISSN 应为 8 位"
+                        "“{value}”位数不对：ISBN 应为 10 位或 13 位，ISSN 应为 8 位",
+                        "“{value}” has a wrong length: an ISBN has 10 or 13 digits, and an ISSN 8"
                     );
                     findings.push(Finding::error(
                         field.unwrap_or("ISBN"),
@@ -43,8 +43,8 @@ impl Record {
             if !is_valid {
                 let value = excerpt(&identifier.value);
                 let message = say!(
-                    "the check digit of {name} {value} does not fit its other digits",
-                    "{name} {value} 的校验位与其余各位不符"
+                    "{name} {value} 的校验位与其余各位不符",
+                    "the check digit of {name} {value} does not fit its other digits"
                 );
                 findings.push(Finding::error(
                     self.field_holding(&identifier.value).unwrap_or(name),

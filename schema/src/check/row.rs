@@ -3,7 +3,7 @@
 use super::faults::{missing, unknown_code, wrong_length};
 use crate::codes::{CodeTable, code_label, language_code};
 use crate::finding::{Finding, Rule};
-use crate::label::excerpt;
+use crate::message::excerpt;
 use crate::profile::Profile;
 use crate::profiles::{change_of, level_of, split_list, status_of};
 use crate::table::{Cell, Column, Role, Row, Table};
@@ -46,8 +46,8 @@ fn check_alternatives(row: &Row, findings: &mut Vec<Finding>) {
         .is_none()
     {
         let message = say!(
-            "it has no name in Chinese, in English or in its own language",
-            "中文、原文、英文标准名称至少应有一项"
+            "中文、原文、英文标准名称至少应有一项",
+            "it has no name in Chinese, in English or in its own language"
         );
         findings.push(Finding::error("中文标准名称", Rule::Missing, message));
     }
@@ -56,8 +56,8 @@ fn check_alternatives(row: &Row, findings: &mut Vec<Finding>) {
         .all(|scheme| row.value(Role::Class(Some(scheme))).is_none())
     {
         let message = say!(
-            "it has neither an ICS nor a CCS number",
-            "ICS号和中国标准分类号至少应有一项"
+            "ICS号和中国标准分类号至少应有一项",
+            "it has neither an ICS nor a CCS number"
         );
         findings.push(Finding::error("ICS号", Rule::Missing, message));
     }
@@ -96,8 +96,8 @@ fn check_cell(table: Table, cell: &Cell, column: &Column) -> Option<Finding> {
             let owner = Table::of_dd_id(&squeeze(&cell.value));
             let fits = owner.is_some_and(|owner| owner == table || table == Table::Holdings);
             error(say!(
-                "“{value}” should be the table's letters and then digits, 8 characters in all, as in S0000001",
-                "“{value}”应为本表的类别字母加数字，共 8 位，如 S0000001"
+                "“{value}”应为本表的类别字母加数字，共 8 位，如 S0000001",
+                "“{value}” should be the table's letters and then digits, 8 characters in all, as in S0000001"
             ))
             .filter(|_| !fits)
         }
@@ -111,27 +111,27 @@ fn check_cell(table: Table, cell: &Cell, column: &Column) -> Option<Finding> {
             }
         }
         (Role::Change, _) if change_of(&cell.value).is_none() => error(say!(
-            "“{value}” should be 新增, 修改 or 删除",
-            "“{value}”应为新增、修改或删除"
+            "“{value}”应为新增、修改或删除",
+            "“{value}” should be 新增, 修改 or 删除"
         )),
         (Role::Level, _) if level_of(&cell.value).is_none() => error(say!(
-            "“{value}” should be 全宗, 类别, 案卷 or 文件",
-            "“{value}”应为全宗、类别、案卷或文件"
+            "“{value}”应为全宗、类别、案卷或文件",
+            "“{value}” should be 全宗, 类别, 案卷 or 文件"
         )),
         (Role::Status, _) if status_of(&cell.value) == Status::Other => warning(say!(
-            "“{value}” is none of 现行, 即将实施, 试行, 草案 and 废止",
-            "“{value}”不是现行、即将实施、试行、草案或废止"
+            "“{value}”不是现行、即将实施、试行、草案或废止",
+            "“{value}” is none of 现行, 即将实施, 试行, 草案 and 废止"
         )),
         (Role::StandardNumber, _) if StandardNumber::parse(&cell.value).is_none() => warning(say!(
-            "“{value}” is not in the form GB/T 958-1989",
-            "“{value}”不是 GB/T 958-1989 的形式"
+            "“{value}”不是 GB/T 958-1989 的形式",
+            "“{value}” is not in the form GB/T 958-1989"
         )),
         (Role::Class(Some(Scheme::Ics)), _)
             if !cell.value.starts_with(|c: char| c.is_numeric()) =>
         {
             error(say!(
-                "“{value}” is no ICS number such as 01.140.20",
-                "“{value}”不是 01.140.20 形式的 ICS 号"
+                "“{value}”不是 01.140.20 形式的 ICS 号",
+                "“{value}” is no ICS number such as 01.140.20"
             ))
         }
         (Role::Class(Some(Scheme::Ccs)), _)
@@ -140,13 +140,13 @@ fn check_cell(table: Table, cell: &Cell, column: &Column) -> Option<Finding> {
                 .starts_with(|c: char| narrow(c).is_ascii_alphabetic()) =>
         {
             error(say!(
-                "“{value}” is no CCS number such as A14",
-                "“{value}”不是 A14 形式的中国标准分类号"
+                "“{value}”不是 A14 形式的中国标准分类号",
+                "“{value}” is no CCS number such as A14"
             ))
         }
         (Role::Scale, _) if parse_scales(&cell.value).is_empty() => error(say!(
-            "“{value}” is no scale such as 50000 or 1:5万",
-            "“{value}”不是 50000 或 1:5万 形式的比例尺"
+            "“{value}”不是 50000 或 1:5万 形式的比例尺",
+            "“{value}” is no scale such as 50000 or 1:5万"
         )),
         (Role::SheetNumber, _)
             if split_list(cell)
@@ -154,8 +154,8 @@ fn check_cell(table: Table, cell: &Cell, column: &Column) -> Option<Finding> {
                 .any(|sheet| Sheet::parse(sheet).is_none()) =>
         {
             warning(say!(
-                "“{value}” is no sheet number such as J50E001010 or J-50-5-B",
-                "“{value}”不是 J50E001010 或 J-50-5-B 形式的图幅号"
+                "“{value}”不是 J50E001010 或 J-50-5-B 形式的图幅号",
+                "“{value}” is no sheet number such as J50E001010 or J-50-5-B"
             ))
         }
         _ => None,

@@ -10,7 +10,7 @@ use crate::description::Tie;
 use crate::entry::{Holding, Link};
 use crate::finding::Position;
 use crate::formats::Charset;
-use crate::label::excerpt;
+use crate::message::excerpt;
 use crate::profile::Profile;
 use crate::profiles::{Attachment, holding};
 use crate::record::Record;
@@ -54,8 +54,8 @@ impl<W: Write + Send> Converter<W> {
                 Ok(None)
             }
             (_, Some(_)) => Ok(Some(Loss::Part(say!(
-                "MARC has no place for a row about an institution",
-                "MARC 无法表示馆藏机构信息，该行未输出"
+                "MARC 无法表示馆藏机构信息，该行未输出",
+                "MARC has no place for a row about an institution"
             )))),
             (_, None) => {
                 let waiting = match &mut self.waiting {
@@ -112,8 +112,8 @@ impl<W: Write + Send> Converter<W> {
         for (id, holdings) in &self.holdings {
             let id = excerpt(id);
             let loss = Loss::Whole(say!(
-                "no record has the ID {id} of this holding",
-                "没有编码为 {id} 的记录，该馆藏未输出"
+                "没有编码为 {id} 的记录，该馆藏未输出",
+                "no record has the ID {id} of this holding"
             ));
             holdings
                 .iter()

@@ -1,7 +1,7 @@
 //! The file formats that Lantai writes.
 
 use crate::formats::Charset;
-use crate::label::coded;
+use crate::message::coded;
 
 coded! {
     /// A file format that Lantai writes.

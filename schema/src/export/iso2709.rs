@@ -3,8 +3,8 @@
 use std::borrow::Cow;
 
 use crate::formats::Charset;
-use crate::label::Message;
 use crate::marc::MarcRecord;
+use crate::message::Message;
 use crate::profile::Profile;
 use crate::say;
 
@@ -22,8 +22,8 @@ pub(crate) fn encode(record: &MarcRecord, charset: Charset) -> Result<Vec<u8>, M
         let length = data.len() - start;
         if length > LONGEST_FIELD {
             return Err(say!(
-                "field {tag} has {length} bytes and ISO 2709 holds 9,999; MARCXML has no such limit",
-                "字段 {tag} 长 {length} 字节，超过 ISO 2709 的 9999 字节上限；MARCXML 没有此限制"
+                "字段 {tag} 长 {length} 字节，超过 ISO 2709 的 9999 字节上限；MARCXML 没有此限制",
+                "field {tag} has {length} bytes and ISO 2709 holds 9,999; MARCXML has no such limit"
             ));
         }
         directory += &format!("{tag}{length:04}{start:05}");
@@ -32,8 +32,8 @@ pub(crate) fn encode(record: &MarcRecord, charset: Charset) -> Result<Vec<u8>, M
     let length = base + data.len() + 1;
     if length > LONGEST_RECORD {
         return Err(say!(
-            "it has {length} bytes and ISO 2709 holds 99,999; MARCXML has no such limit",
-            "记录长 {length} 字节，超过 ISO 2709 的 99999 字节上限；MARCXML 没有此限制"
+            "记录长 {length} 字节，超过 ISO 2709 的 99999 字节上限；MARCXML 没有此限制",
+            "it has {length} bytes and ISO 2709 holds 99,999; MARCXML has no such limit"
         ));
     }
     let leader = record.leader();

@@ -1,6 +1,6 @@
 //! What an export had to leave out.
 
-use crate::label::Message;
+use crate::message::Message;
 
 /// Something of a record that its target cannot hold.
 #[derive(Clone, Debug, PartialEq, Eq)]

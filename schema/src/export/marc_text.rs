@@ -36,8 +36,8 @@ pub(super) fn regular_parts(field: Field<'_>) -> ([char; 2], impl Iterator<Item 
 pub(super) fn irregular(field: Field<'_>) -> Loss {
     let tag = field.tag;
     Loss::Part(say!(
-        "field {tag} has control characters or irregular indicators, which this format cannot hold; its text is kept",
-        "字段 {tag} 含有该格式无法表示的控制字符或不规范的指示符；其文字已保留"
+        "字段 {tag} 含有该格式无法表示的控制字符或不规范的指示符；其文字已保留",
+        "field {tag} has control characters or irregular indicators, which this format cannot hold; its text is kept"
     ))
 }
 

@@ -13,6 +13,7 @@ mod marc_text;
 mod outgoing;
 mod row_to_marc;
 mod spreadsheet;
+mod whole_file;
 
 pub use audience::Audience;
 pub use citation::{citation, dublin_core};
@@ -25,6 +26,7 @@ pub(crate) use iso2709::encode as iso2709_bytes;
 pub use loss::Loss;
 pub use marc_text::{marcxml_record, mrk_lines, xml_text};
 pub use outgoing::Outgoing;
+pub use whole_file::write_whole;
 
 #[cfg(test)]
 mod tests;

@@ -8,7 +8,7 @@ use rust_xlsxwriter::{Workbook, XlsxError};
 use super::{Audience, Format, Loss, Outgoing, mrk_lines};
 use crate::entry::Entry;
 use crate::formats::Charset;
-use crate::label::excerpt;
+use crate::message::excerpt;
 use crate::record::Record;
 use crate::rules::Rules;
 use crate::say;
@@ -72,8 +72,8 @@ impl Spreadsheet {
             .find(|(cell, _)| self.workbook.is_some() && fitted(cell).len() != cell.len());
         let loss = loss.map(|(_, header)| excerpt(header)).map(|header| {
             Loss::Part(say!(
-                "{header} is cut to the 32,767 characters that an XLSX cell holds; CSV has no such limit",
-                "“{header}”已截至 XLSX 单元格的上限 32767 个字符；CSV 没有此限制"
+                "“{header}”已截至 XLSX 单元格的上限 32767 个字符；CSV 没有此限制",
+                "{header} is cut to the 32,767 characters that an XLSX cell holds; CSV has no such limit"
             ))
         });
         Ok((text + &self.add_row(&cells)?, loss))
@@ -137,7 +137,12 @@ impl Spreadsheet {
 fn guarded(write: impl FnOnce() -> Result<(), XlsxError>) -> io::Result<()> {
     let outcome = catch_unwind(AssertUnwindSafe(write));
     outcome
-        .map_err(|_| io::Error::other("the workbook cannot be written; is the disk full?"))?
+        .map_err(|_| {
+            say!(
+                "工作簿无法写入；磁盘是否已满？",
+                "the workbook cannot be written; is the disk full?"
+            )
+        })?
         .map_err(io::Error::other)
 }
 

@@ -22,8 +22,8 @@ const NOT_READ: [(&[u8], &str); 5] = [
 
 fn not_read(name: &str) -> Stop {
     Stop::Unread(say!(
-        "this is {name}, which Lantai does not read; unpack or export the records as ISO 2709, RIS, XLSX or CSV",
-        "这是 {name} 格式，兰台不能读取；请解压或导出为 ISO 2709、RIS、XLSX 或 CSV"
+        "这是 {name} 格式，兰台不能读取；请解压或导出为 ISO 2709、RIS、XLSX 或 CSV",
+        "this is {name}, which Lantai does not read; unpack or export the records as ISO 2709, RIS, XLSX or CSV"
     ))
 }
 
@@ -81,9 +81,9 @@ fn read_stream(
         .count();
     if controls > 2 + head.len() / 50 || head.starts_with(b"%PDF") {
         return Err(Stop::NoCatalogue(say!(
+            "不是可识别的目录文件；可读取 ISO 2709、MARCXML、MarcEdit 文本、CSV、TSV、XLSX、XLS、ODS、DBF、JSON、EAD、Dublin Core、RIS 及其 gzip 或 ZIP 压缩件",
             "this is no catalogue that Lantai reads: it takes ISO 2709, MARCXML, MarcEdit text, CSV, TSV, XLSX, XLS, \
-             ODS, DBF, JSON, EAD, Dublin Core and RIS, also gzipped or in a ZIP",
-            "不是可识别的目录文件；可读取 ISO 2709、MARCXML、MarcEdit 文本、CSV、TSV、XLSX、XLS、ODS、DBF、JSON、EAD、Dublin Core、RIS 及其 gzip 或 ZIP 压缩件"
+             ODS, DBF, JSON, EAD, Dublin Core and RIS, also gzipped or in a ZIP"
         )));
     }
     read_text(Decoded::new(input, sink.options.encoding)?, sink)
@@ -94,7 +94,7 @@ fn read_text(mut text: Decoded<'_>, sink: &mut Sink<'_>) -> Result<(), Stop> {
     let head = head.trim_start();
     let is_followed_by = |marks: &[char]| head[1..].trim_start().starts_with(marks);
     let outcome = match head.chars().next() {
-        None => Err(Stop::NoCatalogue(say!("it is empty", "文件是空的"))),
+        None => Err(Stop::NoCatalogue(say!("文件是空的", "it is empty"))),
         Some('<')
             if head[1..].starts_with(|c: char| c.is_ascii_alphabetic() || "?!".contains(c)) =>
         {
@@ -148,9 +148,10 @@ impl<R: Read> Read for Unpacking<R> {
         let count = self.inner.read(buffer)?;
         self.unpacked += count as u64;
         if self.unpacked > ALWAYS_ALLOWED.max(self.packed.bytes().saturating_mul(LARGEST_RATIO)) {
-            return Err(io::Error::other(
-                "it unpacks to over 200 times its size; if it is real, unpack it first",
-            ));
+            return Err(io::Error::from(say!(
+                "解压后超过原大小的 200 倍；如确是目录，请先解压",
+                "it unpacks to over 200 times its size; if it is real, unpack it first"
+            )));
         }
         Ok(count)
     }

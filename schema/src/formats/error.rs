@@ -3,24 +3,34 @@
 use std::fmt::Display;
 use std::io;
 
-use crate::label::Message;
+use crate::message::{Lang, Message};
 use crate::say;
 
 /// A file that cannot be read to its end.
 #[derive(Debug, thiserror::Error)]
-#[error("{file}: {}", message.en)]
+#[error("{file}: {}", message.get(Lang::En))]
 pub struct ReadError {
     pub file: String,
     pub message: Message,
 }
 
 impl ReadError {
-    pub(crate) fn unreadable(file: impl Display, cause: impl Display) -> Self {
+    pub(crate) fn unreadable(file: impl Display, cause: impl Into<Message>) -> Self {
         ReadError {
             file: file.to_string(),
-            message: say!("cannot be read: {cause}", "无法读取：{cause}"),
+            message: cannot_be_read(cause.into()),
         }
     }
+}
+
+impl From<ReadError> for Message {
+    fn from(error: ReadError) -> Self {
+        error.message.about(error.file)
+    }
+}
+
+fn cannot_be_read(cause: Message) -> Message {
+    say!("无法读取：{cause}", "cannot be read: {cause}", cause)
 }
 
 /// Why a format stops before the end of its file.
@@ -41,10 +51,8 @@ impl Stop {
     /// Names the file of an archive that this is about.
     pub fn inside(self, file: &str) -> Self {
         match self {
-            Stop::NoCatalogue(Message { en, zh })
-            | Stop::Unread(Message { en, zh })
-            | Stop::Failed(Message { en, zh }) => {
-                Stop::Failed(say!("{file}: {en}", "{file}：{zh}"))
+            Stop::NoCatalogue(cause) | Stop::Unread(cause) | Stop::Failed(cause) => {
+                Stop::Failed(cause.about(file))
             }
             other => other,
         }
@@ -53,13 +61,13 @@ impl Stop {
 
 impl From<io::Error> for Stop {
     fn from(error: io::Error) -> Self {
-        Stop::Failed(say!("cannot be read: {error}", "无法读取：{error}"))
+        Stop::Failed(cannot_be_read(error.into()))
     }
 }
 
 pub(super) fn own_report() -> Message {
     say!(
-        "it is a report of `lantai check`, and no catalogue",
-        "这是 `lantai check` 的检查报告，不是目录"
+        "这是 `lantai check` 的检查报告，不是目录",
+        "it is a report of `lantai check`, and no catalogue"
     )
 }

@@ -3,9 +3,9 @@
 use super::charset::with_references_resolved;
 use super::{Charset, LARGEST_CELL, ReadOptions};
 use crate::finding::{Finding, Rule};
-use crate::label::Message;
 use crate::marc::MarcRecord;
 use crate::marking::Marking;
+use crate::message::Message;
 use crate::record::Record;
 use crate::say;
 use crate::table::Row;
@@ -59,8 +59,8 @@ impl Item {
         {
             let name = cell.name();
             return Item::broken(say!(
-                "{name} is longer than the limit of 1 MiB",
-                "“{name}”超过单元格 1 MiB 的上限"
+                "“{name}”超过单元格 1 MiB 的上限",
+                "{name} is longer than the limit of 1 MiB"
             ));
         }
         let damaged = row
@@ -95,8 +95,8 @@ impl Item {
 
     pub(super) fn too_large() -> Self {
         Item::broken(say!(
-            "it is longer than the limit of 8 MiB",
-            "超过单条记录 8 MiB 的上限"
+            "超过单条记录 8 MiB 的上限",
+            "it is longer than the limit of 8 MiB"
         ))
     }
 
@@ -118,13 +118,13 @@ impl Item {
 fn undecoded(field: &str, data: &str) -> Finding {
     let message = if data.contains(super::charset::UNDECODED_MARC8) {
         say!(
-            "some MARC-8 text has codes that its character set lacks, and is left out",
-            "部分 MARC-8 文字的编码不在其字符集中，已略去"
+            "部分 MARC-8 文字的编码不在其字符集中，已略去",
+            "some MARC-8 text has codes that its character set lacks, and is left out"
         )
     } else {
         say!(
-            "some characters are damaged and show as \u{fffd}; if the encoding was misjudged, save the file as UTF-8 or use --encoding",
-            "部分字符已损坏，显示为 \u{fffd}；若是编码判断有误，请把文件另存为 UTF-8，或用 --encoding 指定编码"
+            "部分字符已损坏，显示为 \u{fffd}；若是编码判断有误，请把文件另存为 UTF-8，或用 --encoding 指定编码",
+            "some characters are damaged and show as \u{fffd}; if the encoding was misjudged, save the file as UTF-8 or use --encoding"
         )
     };
     Finding::warning(field, Rule::Invalid, message)

@@ -9,6 +9,7 @@ use super::tables::objects::Objects;
 use super::{Item, LARGEST_RECORD, ReadOptions, Sink, Stop};
 use crate::marc::{MarcRecord, SUBFIELD_MARK};
 use crate::markings::is_about_access;
+use crate::message::Message;
 use crate::say;
 use crate::table::{Cell, Table, header_key};
 
@@ -47,16 +48,17 @@ pub(super) fn read(input: &mut impl BufRead, sink: &mut Sink<'_>) -> Result<(), 
         match is_within_limits.then(|| serde_json::from_slice(&text)) {
             None if limit == LARGEST_WRAPPER => {
                 return Err(Stop::Failed(say!(
-                    "one JSON object is longer than the limit of 64 MiB or 4 million values; save the records as an array or as JSON Lines",
-                    "单个 JSON 对象超过 64 MiB 或 400 万个值的上限；请改存为数组或 JSON Lines"
+                    "单个 JSON 对象超过 64 MiB 或 400 万个值的上限；请改存为数组或 JSON Lines",
+                    "one JSON object is longer than the limit of 64 MiB or 4 million values; save the records as an array or as JSON Lines"
                 )));
             }
             None => objects.push_item(Item::too_large(), sink)?,
             Some(Ok(value)) => add(value, &mut objects, sink)?,
-            Some(Err(error)) => objects.push_item(
-                Item::broken(say!("it is no JSON: {error}", "不是有效的 JSON：{error}")),
-                sink,
-            )?,
+            Some(Err(error)) => {
+                let cause = Message::from(error);
+                let message = say!("不是有效的 JSON：{cause}", "it is no JSON: {cause}", cause);
+                objects.push_item(Item::broken(message), sink)?
+            }
         }
         waiting += size;
         if waiting > LARGEST_RECORD {
@@ -70,7 +72,7 @@ pub(super) fn read(input: &mut impl BufRead, sink: &mut Sink<'_>) -> Result<(), 
 fn add(value: Value, objects: &mut Objects, sink: &mut Sink<'_>) -> Result<(), Stop> {
     let Value::Object(mut object) = value else {
         return objects.push_item(
-            Item::broken(say!("it is no JSON object", "不是 JSON 对象")),
+            Item::broken(say!("不是 JSON 对象", "it is no JSON object")),
             sink,
         );
     };

@@ -3,7 +3,9 @@
 use std::path::Path;
 
 use super::error::ReadError;
+use crate::message::Message;
 use crate::places::LocalName;
+use crate::say;
 use crate::text::plain;
 use crate::values::{Axis, parse_degrees};
 
@@ -42,7 +44,10 @@ pub(super) fn of_rows(rows: &[Vec<String>], path: &Path) -> Result<Vec<LocalName
         let cells =
             columns.map(|column| column.and_then(|at| row.get(at)).map_or("", String::as_str));
         of_row(cells).map_err(|cause| {
-            ReadError::unreadable(path.display(), format!("row {number}: {cause}"))
+            ReadError::unreadable(
+                path.display(),
+                say!("第 {number} 行：{cause}", "row {number}: {cause}", cause),
+            )
         })
     };
     let below_headers = (1..).zip(rows).skip(header_rows);
@@ -52,17 +57,19 @@ pub(super) fn of_rows(rows: &[Vec<String>], path: &Path) -> Result<Vec<LocalName
         .collect()
 }
 
-fn of_row([name, within, longitude, latitude]: [&str; 4]) -> Result<LocalName, String> {
-    let degrees = |text, axis| parse_degrees(text, axis).map_err(|cause| cause.to_string());
+fn of_row([name, within, longitude, latitude]: [&str; 4]) -> Result<LocalName, Message> {
     let point = match (longitude, latitude) {
         ("", "") => None,
         _ => Some([
-            degrees(longitude, Axis::Longitude)?,
-            degrees(latitude, Axis::Latitude)?,
+            parse_degrees(longitude, Axis::Longitude)?,
+            parse_degrees(latitude, Axis::Latitude)?,
         ]),
     };
     if name.is_empty() || (within.is_empty() && point.is_none()) {
-        return Err("expected a name, and a division or a point, under the headers 地名, 所在政区, 经度 and 纬度".into());
+        return Err(say!(
+            "应有地名，以及所在政区或经纬度；列名为“地名”“所在政区”“经度”“纬度”",
+            "expected a name, and a division or a point, under the headers 地名, 所在政区, 经度 and 纬度"
+        ));
     }
     Ok(LocalName {
         name: name.into(),

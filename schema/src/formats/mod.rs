@@ -33,7 +33,6 @@ pub use source::{Source, find_sources};
 pub(crate) use tables::layout::columns_by_header;
 
 use crate::finding::Position;
-use crate::label::Message;
 use crate::markings::closing_name;
 use crate::say;
 use error::{Stop, own_report};
@@ -93,8 +92,8 @@ fn read_source(
         Ok(None) => {}
         Ok(Some(_)) if source.is_member() => {
             let cause = say!(
-                "it is a ZIP archive inside another; unpack it first",
-                "压缩包中还有压缩包；请先解压"
+                "压缩包中还有压缩包；请先解压",
+                "it is a ZIP archive inside another; unpack it first"
             );
             sink.push(Position::File, Item::broken(cause))?;
         }
@@ -111,8 +110,8 @@ fn read_source(
         Err(Stop::NoCatalogue(cause)) if source.may_be_skipped() && source.is_named_as_data() => {
             sink.push(Position::File, Item::broken(cause))?;
         }
-        Err(Stop::NoCatalogue(Message { en, zh })) if source.may_be_skipped() => {
-            sink.notice(say!("skipped: {en}", "已跳过：{zh}"))?
+        Err(Stop::NoCatalogue(cause)) if source.may_be_skipped() => {
+            sink.notice(say!("已跳过：{cause}", "skipped: {cause}", cause))?
         }
         Err(stop) => return Err(stop),
     }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::source::Progress;
 use super::{Item, ReadOptions, Stop, iso2709};
 use crate::finding::Position;
-use crate::label::Message;
+use crate::message::Message;
 use crate::table::Cell;
 
 /// Enough work to be worth handing to another thread.

@@ -437,7 +437,7 @@ fn a_ditto_mark_repeats_the_cell_above_and_a_readme_is_no_table() {
 fn a_deleted_header_in_an_oai_reply_is_reported() {
     let reply = "<r><header status='deleted'/><record><datafield tag='200'><subfield code='a'>甲</subfield></datafield></record></r>";
     assert!(
-        matches!(&try_items(reply.as_bytes()).unwrap()[1].1, Item::Notice(notice) if notice.en.contains("--delete"))
+        matches!(&try_items(reply.as_bytes()).unwrap()[1].1, Item::Notice(notice) if notice.get(crate::Lang::En).contains("--delete"))
     );
 }
 

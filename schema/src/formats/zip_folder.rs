@@ -31,14 +31,14 @@ pub(super) fn unpack(
 ) -> Result<(), Stop> {
     let damaged = |error: &dyn std::fmt::Display| {
         Stop::Failed(say!(
-            "the ZIP archive is damaged or has a password: {error}",
-            "ZIP 压缩包已损坏或设有密码：{error}"
+            "ZIP 压缩包已损坏或设有密码",
+            "the ZIP archive is damaged or has a password: {error}"
         ))
     };
     let too_large = || {
         Stop::Failed(say!(
-            "the ZIP archive is over the limit of {MOST_FILES} files, 256 MiB a file or 4 GiB in all; unpack it first",
-            "ZIP 压缩包超过 {MOST_FILES} 个文件、单个文件 256 MiB 或总计 4 GiB 的上限；请先解压"
+            "ZIP 压缩包超过 {MOST_FILES} 个文件、单个文件 256 MiB 或总计 4 GiB 的上限；请先解压",
+            "the ZIP archive is over the limit of {MOST_FILES} files, 256 MiB a file or 4 GiB in all; unpack it first"
         ))
     };
     let mut archive = ZipArchive::new(Cursor::new(bytes)).map_err(|error| damaged(&error))?;
@@ -62,7 +62,7 @@ pub(super) fn unpack(
         .retain(|(name, _)| !name.ends_with('/') && !name.split('/').any(super::source::is_litter));
     members.sort();
     if members.is_empty() {
-        return Err(Stop::NoCatalogue(say!("it is empty", "文件是空的")));
+        return Err(Stop::NoCatalogue(say!("文件是空的", "it is empty")));
     }
     let mut allowed = LARGEST_UNPACKED;
     for (name, index) in members {

@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::sync::LazyLock;
 
 use crate::codes::{CodeTable, data_rows};
-use crate::label::Label;
+use crate::message::Label;
 use crate::profile::Profile;
 
 /// How firmly a standard asks for a value.

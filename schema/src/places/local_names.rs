@@ -1,6 +1,6 @@
 //! The local and historical names that a keeper adds.
 
-use crate::label::Message;
+use crate::message::Message;
 use crate::say;
 use serde::{Deserialize, Serialize};
 
@@ -26,8 +26,8 @@ impl Gazetteer {
         {
             if gazetteer.with_id(name).is_some() {
                 return Err(say!(
-                    "“{name}” is listed twice, or is a code",
-                    "“{name}”列出了两次，或者是一个代码"
+                    "“{name}”列出了两次，或者是一个代码",
+                    "“{name}” is listed twice, or is a code"
                 ));
             }
             let parent = match gazetteer.find(within)[..] {
@@ -35,14 +35,14 @@ impl Gazetteer {
                 [only] => Some(only.id.clone()),
                 [] => {
                     return Err(say!(
-                        "“{name}” is placed in “{within}”, which is not known; give a division's code",
-                        "“{name}”所在的“{within}”无法识别；请填写行政区划代码"
+                        "“{name}”所在的“{within}”无法识别；请填写行政区划代码",
+                        "“{name}” is placed in “{within}”, which is not known; give a division's code"
                     ));
                 }
                 _ => {
                     return Err(say!(
-                        "“{name}” is placed in “{within}”, which several places are called; give its code",
-                        "“{name}”所在的“{within}”有多处同名；请填写其代码"
+                        "“{name}”所在的“{within}”有多处同名；请填写其代码",
+                        "“{name}” is placed in “{within}”, which several places are called; give its code"
                     ));
                 }
             };

@@ -176,8 +176,8 @@ pub(super) fn describe(record: &MarcRecord, found: &mut Description) {
                 .filter(|stated| stated.from.year() != coded.from.year());
             if stated.is_some() {
                 let message = say!(
-                    "008 gives another year than {tag}, which is taken",
-                    "008 的年份与 {tag} 不符，已按 {tag} 著录"
+                    "008 的年份与 {tag} 不符，已按 {tag} 著录",
+                    "008 gives another year than {tag}, which is taken"
                 );
                 found
                     .findings

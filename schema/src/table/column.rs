@@ -6,8 +6,8 @@ use rustc_hash::FxHashMap;
 
 use crate::codes::data_rows;
 use crate::entry::{Kind, Relation};
-use crate::label::{Label, coded};
 use crate::marc::Need;
+use crate::message::{Label, coded};
 use crate::profile::Profile;
 use crate::text::plain;
 use crate::values::Scheme;

@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use crate::message::{Label, Lang};
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
 pub enum Axis {
@@ -17,19 +19,25 @@ impl Axis {
         }
     }
 
-    pub(super) fn examples(self) -> &'static str {
+    pub(super) fn examples(self) -> Label {
         match self {
-            Self::Longitude => "E1163000, 116°30′E or 116.5",
-            Self::Latitude => "N0393000, 39°30′N or 39.5",
+            Self::Longitude => {
+                Label::new("E1163000、116°30′E 或 116.5", "E1163000, 116°30′E or 116.5")
+            }
+            Self::Latitude => Label::new("N0393000、39°30′N 或 39.5", "N0393000, 39°30′N or 39.5"),
+        }
+    }
+
+    pub(super) fn label(self) -> Label {
+        match self {
+            Self::Longitude => Label::new("经度", "longitude"),
+            Self::Latitude => Label::new("纬度", "latitude"),
         }
     }
 }
 
 impl fmt::Display for Axis {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(match self {
-            Self::Longitude => "longitude",
-            Self::Latitude => "latitude",
-        })
+        f.write_str(self.label().get(Lang::En))
     }
 }

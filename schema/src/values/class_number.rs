@@ -7,6 +7,8 @@ use utoipa::ToSchema;
 
 use super::Scheme;
 use super::spelling::{excerpt, narrow_upper, split_digits, split_run};
+use crate::message::{Lang, Message};
+use crate::say;
 
 /// In characters. It also bounds a lineage, and so the index terms of one class.
 const LONGEST_NUMBER: usize = 48;
@@ -24,20 +26,40 @@ struct Class {
 
 /// Why a text is not a `scheme:number`.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{}", self.message().get(Lang::En))]
 #[non_exhaustive]
 pub enum ClassError {
-    #[error("“{0}” names no scheme; write scheme:number, such as clc:P61, with one of {codes}", codes = scheme_codes())]
     NoScheme(String),
-    #[error("“{0}” is not a class number in the scheme {code}", code = .1.code())]
     NotANumber(String, Scheme),
 }
 
-fn scheme_codes() -> String {
-    Scheme::ALL
-        .iter()
-        .map(|scheme| scheme.code())
-        .collect::<Vec<_>>()
-        .join(", ")
+impl ClassError {
+    fn message(&self) -> Message {
+        match self {
+            ClassError::NoScheme(text) => {
+                let codes =
+                    Vec::from_iter(Scheme::ALL.iter().map(|scheme| scheme.code())).join(", ");
+                say!(
+                    "“{text}”没有指明分类法；请写作“分类法:分类号”，如 clc:P61，分类法为 {codes} 之一",
+                    "“{text}” names no scheme; write scheme:number, such as clc:P61, with one of {codes}"
+                )
+            }
+            ClassError::NotANumber(text, scheme) => {
+                let code = scheme.code();
+                say!(
+                    "“{text}”不是 {code} 分类法的分类号",
+                    "“{text}” is not a class number in the scheme {code}"
+                )
+            }
+        }
+    }
+}
+
+#[doc(hidden)]
+impl From<ClassError> for Message {
+    fn from(error: ClassError) -> Self {
+        error.message()
+    }
 }
 
 impl ClassNumber {

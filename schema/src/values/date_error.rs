@@ -1,6 +1,8 @@
 //! Why a text gave no date.
 
 use super::spelling::excerpt;
+use crate::message::{Lang, Message};
+use crate::say;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Fault {
@@ -12,7 +14,7 @@ pub(super) enum Fault {
 
 /// Why a text gave no date.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("“{value}” {}; write a year, month or day, such as 1955, 1955-08 or 1955-08-02", self.cause())]
+#[error("{}", self.message().get(Lang::En))]
 pub struct DateError {
     pub(super) value: String,
     pub(super) fault: Fault,
@@ -31,12 +33,27 @@ impl DateError {
         matches!(self.fault, Fault::Ambiguous { .. })
     }
 
-    fn cause(&self) -> &'static str {
-        match self.fault {
-            Fault::Unreadable => "cannot be read as a date",
-            Fault::Impossible { .. } => "is not a date that exists",
-            Fault::Ambiguous { .. } => "could mean more than one date",
-            Fault::Backwards => "ends before it begins",
-        }
+    fn message(&self) -> Message {
+        let value = &self.value;
+        let fault = match self.fault {
+            Fault::Unreadable => say!("无法识别为日期", "cannot be read as a date"),
+            Fault::Impossible { .. } => say!("这个日期并不存在", "is not a date that exists"),
+            Fault::Ambiguous { .. } => {
+                say!("可以理解为不止一个日期", "could mean more than one date")
+            }
+            Fault::Backwards => say!("的结束早于开始", "ends before it begins"),
+        };
+        say!(
+            "“{value}”{fault}；请写作 1955、1955-08 或 1955-08-02 这样的年、月或日",
+            "“{value}” {fault}; write a year, month or day, such as 1955, 1955-08 or 1955-08-02",
+            fault
+        )
+    }
+}
+
+#[doc(hidden)]
+impl From<DateError> for Message {
+    fn from(error: DateError) -> Self {
+        error.message()
     }
 }

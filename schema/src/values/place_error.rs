@@ -1,19 +1,57 @@
 //! What can be wrong with coordinates.
 
 use super::Axis;
+use crate::message::{Lang, Message};
+use crate::say;
 
 /// Why a text or four numbers gave no place.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[error("{}", self.message().get(Lang::En))]
 #[non_exhaustive]
 pub enum PlaceError {
-    #[error("“{0}” is not a box; write west,south,east,north in degrees, such as 116,39.5,117,40")]
     NotABox(String),
-    #[error("“{0}” is not a {1}; write it like {example}, with minutes and seconds below 60", example = .1.examples())]
     NotDegrees(String, Axis),
-    #[error("the {1} {0:?} is not between -{limit} and {limit}", limit = .1.limit())]
     OutOfRange(f64, Axis),
-    #[error("south, {south}, is above north, {north}; the order is west,south,east,north")]
     UpsideDown { south: f64, north: f64 },
+}
+
+impl PlaceError {
+    fn message(&self) -> Message {
+        match self {
+            PlaceError::NotABox(text) => say!(
+                "“{text}”不是坐标范围；请按西、南、东、北的顺序写出度数，如 116,39.5,117,40 这样",
+                "“{text}” is not a box; write west,south,east,north in degrees, such as 116,39.5,117,40"
+            ),
+            PlaceError::NotDegrees(text, axis) => {
+                let (axis, examples) = (axis.label(), axis.examples());
+                say!(
+                    "“{text}”不是{axis}；应形如 {examples}，分和秒都小于 60",
+                    "“{text}” is not a {axis}; write it like {examples}, with minutes and seconds below 60",
+                    axis,
+                    examples
+                )
+            }
+            PlaceError::OutOfRange(degrees, axis) => {
+                let (axis, limit) = (axis.label(), axis.limit());
+                say!(
+                    "{axis} {degrees:?} 不在 -{limit} 到 {limit} 之间",
+                    "the {axis} {degrees:?} is not between -{limit} and {limit}",
+                    axis
+                )
+            }
+            PlaceError::UpsideDown { south, north } => say!(
+                "南界 {south} 高于北界 {north}；顺序应为西、南、东、北",
+                "south, {south}, is above north, {north}; the order is west,south,east,north"
+            ),
+        }
+    }
+}
+
+#[doc(hidden)]
+impl From<PlaceError> for Message {
+    fn from(error: PlaceError) -> Self {
+        error.message()
+    }
 }
 
 impl Axis {

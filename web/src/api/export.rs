@@ -11,6 +11,7 @@ use axum::response::{IntoResponse, Response};
 use lantai_index::engine::{Engine, FullRecord};
 use lantai_schema::export::{Audience, Exporter, Format, Outgoing};
 use lantai_schema::formats::Charset;
+use lantai_schema::say;
 use tokio::sync::{mpsc, oneshot};
 use tokio_stream::StreamExt;
 use tokio_stream::wrappers::ReceiverStream;
@@ -18,7 +19,7 @@ use tokio_stream::wrappers::ReceiverStream;
 use super::parameters::ExportParameters;
 use crate::failure::{ErrorReply, Failure};
 use crate::parameters::Parameters;
-use crate::visit::Visit;
+use crate::request_context::RequestContext;
 
 /// A client that takes nothing for this long has gone, and must not keep its slot.
 const PATIENCE: Duration = Duration::from_secs(60);
@@ -30,14 +31,11 @@ const PATIENCE: Duration = Duration::from_secs(60);
     (status = 503, description = "The server is busy, or the search took too long", body = ErrorReply),
 ))]
 pub(crate) async fn export(
-    Visit { app, index }: Visit,
+    RequestContext { app, index }: RequestContext,
     parameters: Parameters,
 ) -> Result<Response, Failure> {
-    let format: Format = parameters
-        .get("format")
-        .unwrap_or_default()
-        .parse()
-        .map_err(|cause: String| Failure::parameter("format", &cause))?;
+    let format = Format::parse_code(parameters.get("format").unwrap_or_default())
+        .map_err(|cause| Failure::parameter("format", cause))?;
     let charset = parameters
         .get("encoding")
         .map_or(Some(Charset::UTF8), |name| name.parse().ok())
@@ -45,7 +43,10 @@ pub(crate) async fn export(
     let charset = charset.ok_or_else(|| {
         Failure::parameter(
             "encoding",
-            "expected utf-8, or gb18030 for iso2709, mrk and csv",
+            say!(
+                "应为 utf-8；iso2709、mrk 和 csv 还可用 gb18030 编码",
+                "expected utf-8, or gb18030 for iso2709, mrk and csv"
+            ),
         )
     })?;
     let query = parameters

@@ -9,7 +9,7 @@ use axum::extract::rejection::PathRejection;
 use axum::http::header::CONTENT_TYPE;
 use axum::response::{IntoResponse, Response};
 pub(crate) use export::export;
-use lantai_index::{Ancestor, Results};
+use lantai_index::{RecordSummary, Results};
 use lantai_schema::{Entry, LabelledField};
 pub(crate) use openapi::openapi;
 use parameters::SearchParameters;
@@ -18,7 +18,7 @@ use utoipa::ToSchema;
 
 use crate::failure::{ErrorReply, Failure};
 use crate::parameters::Parameters;
-use crate::visit::Visit;
+use crate::request_context::RequestContext;
 
 const SUGGESTIONS: usize = 10;
 pub(crate) const RELATED: usize = 5;
@@ -37,8 +37,11 @@ fn json(value: &impl Serialize) -> Result<Response, Failure> {
     (status = 400, description = "A parameter is wrong", body = ErrorReply),
     (status = 503, description = "The server is busy, or the search took too long", body = ErrorReply),
 ))]
-pub(crate) async fn search(visit: Visit, parameters: Parameters) -> Result<Response, Failure> {
-    visit.work(|index, deadline| json(&index.search(&parameters.query(deadline)?)?))
+pub(crate) async fn search(
+    context: RequestContext,
+    parameters: Parameters,
+) -> Result<Response, Failure> {
+    context.work(|index, deadline| json(&index.search(&parameters.query(deadline)?)?))
 }
 
 #[derive(Serialize, ToSchema)]
@@ -46,11 +49,11 @@ struct Record {
     #[serde(flatten)]
     entry: Entry,
     /// The fonds first.
-    ancestors: Vec<Ancestor>,
+    ancestors: Vec<RecordSummary>,
     /// Every public field of the source record.
     fields: Vec<LabelledField>,
     /// Other records with like subjects, creators or titles.
-    related: Vec<Ancestor>,
+    related: Vec<RecordSummary>,
 }
 
 /// Get one record
@@ -64,18 +67,18 @@ struct Record {
     (status = 503, description = "The server is busy", body = ErrorReply),
 ))]
 pub(crate) async fn record(
-    visit: Visit,
+    context: RequestContext,
     id: Result<Path<String>, PathRejection>,
     parameters: Parameters,
 ) -> Result<Response, Failure> {
     let Path(id) = id.map_err(|_| Failure::NotFound)?;
-    visit.work(|index, deadline| {
+    context.work(|index, deadline| {
         let lang = parameters
             .retaining(|name, _| name == "lang")
             .query(deadline)?
             .lang;
         let record = index.full_record(&id)?.ok_or(Failure::NotFound)?;
-        let ancestors = index.briefly(&record.ancestor_ids)?;
+        let ancestors = index.summaries(&record.ancestor_ids)?;
         let related = index.related(&record.entry, RELATED, Some(deadline))?;
         json(&Record {
             fields: record.source.labelled_fields(lang),
@@ -104,8 +107,11 @@ struct Suggestion {
     (status = 400, description = "A parameter is wrong", body = ErrorReply),
     (status = 503, description = "The server is busy", body = ErrorReply),
 ))]
-pub(crate) async fn suggest(visit: Visit, parameters: Parameters) -> Result<Response, Failure> {
-    visit.work(|index, deadline| {
+pub(crate) async fn suggest(
+    context: RequestContext,
+    parameters: Parameters,
+) -> Result<Response, Failure> {
+    context.work(|index, deadline| {
         let texts = index.suggest(
             &parameters
                 .retaining(|name, _| name == "q")

@@ -2,6 +2,7 @@
 
 use lantai_index::query::{PARAMETERS, Parameter, Values};
 use lantai_schema::export::Format;
+use lantai_schema::{Label, Lang};
 use utoipa::IntoParams;
 use utoipa::openapi::path::{self, ParameterBuilder, ParameterIn};
 use utoipa::openapi::{ArrayBuilder, ObjectBuilder, RefOr, Required, Schema, Type};
@@ -31,7 +32,7 @@ fn described(parameter: &Parameter) -> path::Parameter {
         .parameter_in(ParameterIn::Query)
         .required(required);
     builder
-        .description(Some(parameter.help))
+        .description(Some(parameter.help.get(Lang::En)))
         .schema(Some(schema))
         .build()
 }
@@ -58,12 +59,15 @@ impl IntoParams for ExportParameters {
             own(
                 "format",
                 || Format::ALL.iter().map(|format| format.code()).collect(),
-                "The file's format",
+                Label::new("文件格式", "The file's format"),
             ),
             own(
                 "encoding",
                 || vec!["utf-8", "gb18030"],
-                "gb18030 is for iso2709, mrk and csv",
+                Label::new(
+                    "编码；gb18030 只用于 iso2709、mrk 和 csv 格式",
+                    "gb18030 is for iso2709, mrk and csv",
+                ),
             ),
         ];
         let shapes_a_page = |name: &str| {

@@ -8,15 +8,18 @@ use super::{Frame, html};
 use crate::parameters::Parameters;
 
 /// Each box's name, and its labels.
-const BOXES: [(&str, &str, &str); 8] = [
-    ("all", "包含全部字词", "All these words"),
-    ("phrase", "包含完整词句", "This exact phrase"),
-    ("any", "包含任一字词", "Any of these words"),
-    ("none", "不含这些字词", "None of these words"),
-    ("title", "题名", "Title"),
-    ("creator", "责任者", "Creator"),
-    ("subject", "主题", "Subject"),
-    ("id", "档号、标准号或书号", "Code, standard number or ISBN"),
+const BOXES: [(&str, Label); 8] = [
+    ("all", Label::new("包含全部字词", "All these words")),
+    ("phrase", Label::new("包含完整词句", "This exact phrase")),
+    ("any", Label::new("包含任一字词", "Any of these words")),
+    ("none", Label::new("不含这些字词", "None of these words")),
+    ("title", Label::new("题名", "Title")),
+    ("creator", Label::new("责任者", "Creator")),
+    ("subject", Label::new("主题", "Subject")),
+    (
+        "id",
+        Label::new("档号、标准号或书号", "Code, standard number or ISBN"),
+    ),
 ];
 
 #[derive(Template)]
@@ -52,7 +55,7 @@ pub(crate) async fn advanced(frame: Frame) -> Response {
     let menus = vec![
         menu(
             "kind",
-            frame.t("文献类型", "Kind"),
+            frame.say("文献类型", "Kind"),
             Kind::ALL
                 .iter()
                 .map(|kind| (kind.code(), kind.label()))
@@ -60,7 +63,7 @@ pub(crate) async fn advanced(frame: Frame) -> Response {
         ),
         menu(
             "level",
-            frame.t("著录层级", "Level"),
+            frame.say("著录层级", "Level"),
             Level::ALL
                 .iter()
                 .map(|level| (level.code(), level.label()))
@@ -68,7 +71,7 @@ pub(crate) async fn advanced(frame: Frame) -> Response {
         ),
         menu(
             "period",
-            frame.t("时期", "Period"),
+            frame.say("时期", "Period"),
             Period::ALL
                 .iter()
                 .map(|period| (period.code(), period.label()))
@@ -79,7 +82,7 @@ pub(crate) async fn advanced(frame: Frame) -> Response {
         page: &frame,
         boxes: BOXES
             .iter()
-            .map(|&(name, zh, en)| (name, frame.t(zh, en)))
+            .map(|&(name, label)| (name, label.get(frame.lang)))
             .collect(),
         menus,
     };

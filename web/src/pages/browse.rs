@@ -6,7 +6,7 @@ use axum::extract::rejection::PathRejection;
 use axum::response::Response;
 use lantai_index::engine::Engine;
 use lantai_index::facet::Facet;
-use lantai_schema::label::grouped;
+use lantai_schema::message::grouped;
 
 use super::facets::Choice;
 use super::results::Paging;
@@ -85,9 +85,9 @@ fn page(facet: Facet, frame: &Frame, index: &dyn Engine) -> Result<Response, Fai
     html(&Browse {
         page: frame,
         title: if facet == Facet::Subject {
-            frame.t("主题索引", "Subjects")
+            frame.say("主题索引", "Subjects")
         } else {
-            frame.t("责任者索引", "Creators")
+            frame.say("责任者索引", "Creators")
         },
         letters: alphabet().map(letter).collect(),
         headings: headings

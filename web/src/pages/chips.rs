@@ -18,14 +18,14 @@ pub(super) fn chips(index: &dyn Engine, frame: &Frame) -> Result<Vec<Link>, Fail
         };
         let text = match facet {
             Facet::Parent | Facet::Within => index
-                .briefly(&[value.into()])?
+                .summaries(&[value.into()])?
                 .pop()
                 .map_or(value.into(), |record| record.title),
             _ => index.label(facet, value, frame.lang),
         };
         let others = parameters.retaining(|other, given| (other, given) != (name, value));
         let negation = if excluded.is_some() {
-            frame.t("不含", "Not ")
+            frame.say("不含", "Not ")
         } else {
             ""
         };
@@ -44,14 +44,14 @@ pub(super) fn chips(index: &dyn Engine, frame: &Frame) -> Result<Vec<Link>, Fail
         };
         chips.push(
             Link::new(text, frame.search(&parameters.without(&["from", "to"])))
-                .noted(frame.t("时间", "Dates")),
+                .noted(frame.say("时间", "Dates")),
         );
     }
     if let Some(bbox) = parameters.get("bbox").and_then(|bbox| bbox.parse().ok()) {
         let others = parameters.without(&["bbox", "follow"]).with("map", "1");
         chips.push(
             Link::new(super::details::extent(bbox), frame.search(&others))
-                .noted(frame.t("地图范围", "Map area")),
+                .noted(frame.say("地图范围", "Map area")),
         );
     }
     Ok(chips)

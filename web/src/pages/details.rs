@@ -85,7 +85,7 @@ pub(super) fn rows(entry: &Entry, index: &dyn Engine, frame: &Frame) -> Vec<Row>
         )
     };
     rows.add(
-        frame.t("副题名", "Subtitle"),
+        frame.say("副题名", "Subtitle"),
         entry.subtitle.iter().map(Link::text),
     );
     let other_titles = entry
@@ -93,15 +93,15 @@ pub(super) fn rows(entry: &Entry, index: &dyn Engine, frame: &Frame) -> Vec<Row>
         .iter()
         .filter(|title| entry.subtitle.as_ref() != Some(title));
     rows.add(
-        frame.t("其他题名", "Other titles"),
+        frame.say("其他题名", "Other titles"),
         other_titles.map(Link::text),
     );
     rows.add(
-        frame.t("版本", "Edition"),
+        frame.say("版本", "Edition"),
         entry.edition.iter().map(Link::text),
     );
     rows.add(
-        frame.t("载体形态", "Extent"),
+        frame.say("载体形态", "Extent"),
         entry.extent.iter().map(Link::text),
     );
     rows.add(
@@ -119,7 +119,7 @@ pub(super) fn rows(entry: &Entry, index: &dyn Engine, frame: &Frame) -> Vec<Row>
         });
         Link::text(shown).noted(as_written.cloned().unwrap_or_default())
     });
-    rows.add(frame.t("时间", "Date"), date);
+    rows.add(frame.say("时间", "Date"), date);
     add_facet(
         &mut rows,
         Facet::Period,
@@ -147,13 +147,13 @@ pub(super) fn rows(entry: &Entry, index: &dyn Engine, frame: &Frame) -> Vec<Row>
         .map(String::as_str)
         .collect();
     let label = if entry.kind == Kind::Thesis {
-        frame.t("授予单位", "Granted by")
+        frame.say("授予单位", "Granted by")
     } else {
-        frame.t("出版", "Published")
+        frame.say("出版", "Published")
     };
     rows.add(
         label,
-        (!imprint.is_empty()).then(|| Link::text(imprint.join(frame.t("：", ": ")))),
+        (!imprint.is_empty()).then(|| Link::text(imprint.join(frame.say("：", ": ")))),
     );
     rows.add(
         Facet::Subject.label().get(lang),
@@ -195,7 +195,7 @@ pub(super) fn rows(entry: &Entry, index: &dyn Engine, frame: &Frame) -> Vec<Row>
             .unwrap_or(&place.name);
         let link = filter(Facet::Place, value);
         if place.rough {
-            link.noted(frame.t("地图上为大致位置", "roughly placed on the map"))
+            link.noted(frame.say("地图上为大致位置", "roughly placed on the map"))
         } else {
             link
         }
@@ -210,7 +210,7 @@ pub(super) fn rows(entry: &Entry, index: &dyn Engine, frame: &Frame) -> Vec<Row>
         entry.scales.iter().map(u32::to_string).collect(),
     );
     rows.add(
-        frame.t("坐标范围", "Coordinates"),
+        frame.say("坐标范围", "Coordinates"),
         entry
             .boxes
             .iter()
@@ -229,7 +229,7 @@ pub(super) fn rows(entry: &Entry, index: &dyn Engine, frame: &Frame) -> Vec<Row>
     add_facet(&mut rows, Facet::Language, entry.languages.clone());
     add_facet(&mut rows, Facet::Region, entry.regions.clone());
     rows.add(
-        frame.t("网址", "Online"),
+        frame.say("网址", "Online"),
         entry.urls.iter().map(|address| web_link(address)),
     );
     rows.0
@@ -243,7 +243,7 @@ pub(super) fn links(entry: &Entry, index: &dyn Engine, frame: &Frame) -> Result<
             .id
             .as_ref()
             .filter(|_| entry.kind == Kind::Standard)
-            .map(|id| index.briefly(std::slice::from_ref(id)));
+            .map(|id| index.summaries(std::slice::from_ref(id)));
         let code = other
             .transpose()?
             .and_then(|mut found| found.pop()?.code)

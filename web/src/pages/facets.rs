@@ -3,7 +3,7 @@
 use lantai_index::engine::Engine;
 use lantai_index::facet::Facet;
 use lantai_index::{FacetValue, Query, Results};
-use lantai_schema::label::grouped;
+use lantai_schema::message::grouped;
 use lantai_schema::{ClassNumber, Level, Period};
 
 use super::places::{depth, is_in_line_with};
@@ -271,7 +271,7 @@ fn class_tree(
         )
     };
     let top = Link::new(
-        frame.t("全部分类", "All classes"),
+        frame.say("全部分类", "All classes"),
         frame.search(&frame.parameters.without(&["class"])),
     );
     let title = lineage

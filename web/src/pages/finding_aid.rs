@@ -35,7 +35,7 @@ pub(crate) async fn finding_aid(frame: Frame, id: Result<Path<String>, PathRejec
         let entry = &index.full_record(&id)?.ok_or(Failure::NotFound)?.entry;
         // A long list is as much work as an export.
         let _permit = frame
-            .visit
+            .context
             .app
             .exports
             .try_acquire()

@@ -11,10 +11,10 @@ use lantai_schema::{DateRange, Lang, PartialDate};
 use crate::app::App;
 use crate::failure::Failure;
 use crate::parameters::{Parameters, path_part};
-use crate::visit::Visit;
+use crate::request_context::RequestContext;
 
 pub(crate) struct Frame {
-    pub(super) visit: Visit,
+    pub(super) context: RequestContext,
     pub(super) lang: Lang,
     /// Whether the language was chosen, so that links have to carry it on.
     lang_is_chosen: bool,
@@ -61,7 +61,7 @@ impl FromRequestParts<Arc<App>> for Frame {
         let Ok(parameters) = Parameters::from_request_parts(parts, app).await;
         let chosen = parameters.get("lang").and_then(|code| code.parse().ok());
         Ok(Frame {
-            visit: Visit::from_request_parts(parts, app).await?,
+            context: RequestContext::from_request_parts(parts, app).await?,
             lang: chosen.unwrap_or_else(|| preferred_language(&parts.headers)),
             lang_is_chosen: chosen.is_some(),
             // A browser would read a path that starts with two slashes as a link to another host.
@@ -77,20 +77,20 @@ impl FromRequestParts<Arc<App>> for Frame {
 
 impl Frame {
     pub(super) fn is_for_staff(&self) -> bool {
-        self.visit.index.settings().is_for_staff
+        self.context.index.settings().is_for_staff
     }
 
-    pub(super) fn t(&self, zh: &'static str, en: &'static str) -> &'static str {
+    pub(super) fn say(&self, zh: &'static str, en: &'static str) -> &'static str {
         self.lang.pick(zh, en)
     }
 
     pub(super) fn name(&self) -> &str {
-        self.visit.app.site.name(self.lang)
+        self.context.app.site.name(self.lang)
     }
 
     /// The character on the seal that stands in for a logo.
     pub(super) fn initial(&self) -> char {
-        self.visit
+        self.context
             .app
             .site
             .name(Lang::Zh)
@@ -100,7 +100,7 @@ impl Frame {
     }
 
     pub(super) fn base(&self) -> &str {
-        &self.visit.app.site.base_path
+        &self.context.app.site.base_path
     }
 
     pub(super) fn asset(&self, name: &str) -> String {
@@ -196,7 +196,9 @@ impl Frame {
             "{}{}?{}",
             self.base(),
             self.path,
-            self.parameters.with("lang", self.t("en", "zh")).encoded()
+            self.parameters
+                .with("lang", self.lang.pick(Lang::En, Lang::Zh).code())
+                .encoded()
         )
     }
 

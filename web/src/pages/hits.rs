@@ -73,7 +73,7 @@ pub(super) fn shown_hits(
     ids.sort();
     ids.dedup();
     let titles: HashMap<String, String> = index
-        .briefly(&ids)?
+        .summaries(&ids)?
         .into_iter()
         .map(|record| (record.id, record.title))
         .collect();

@@ -9,7 +9,7 @@ use lantai_index::facet::Facet;
 use lantai_index::query::Sort;
 use lantai_index::{FacetValue, Query};
 use lantai_schema::Period;
-use lantai_schema::label::grouped;
+use lantai_schema::message::grouped;
 
 use super::facets::{Group, class_groups};
 use super::map::Map;
@@ -115,7 +115,7 @@ pub(super) fn page(
         periods: Period::ALL.iter().filter_map(period).collect(),
         timeline: Timeline::new(values(Facet::Year), &query, frame),
         all_fonds: (found.total > FONDS as u64).then(|| {
-            Link::new(frame.t("全部全宗", "All fonds"), every_fonds).noted(grouped(found.total))
+            Link::new(frame.say("全部全宗", "All fonds"), every_fonds).noted(grouped(found.total))
         }),
         fonds,
         classes: class_groups(values(Facet::Class), &Parameters::default(), frame),

@@ -50,7 +50,7 @@ fn meaning(understood: &Understood, index: &dyn Engine, frame: &Frame) -> String
             let [from, to] =
                 ["from", "to"].map(|end| understood.parameters.get(end).map_or("", String::as_str));
             (
-                frame.t("时间", "Dates"),
+                frame.say("时间", "Dates"),
                 if from == to {
                     from.into()
                 } else {
@@ -59,7 +59,7 @@ fn meaning(understood: &Understood, index: &dyn Engine, frame: &Frame) -> String
             )
         }
     };
-    format!("{name}{}{}", frame.t("：", ": "), value.trim())
+    format!("{name}{}{}", frame.say("：", ": "), value.trim())
 }
 
 pub(super) fn successors(results: &Results, frame: &Frame) -> Vec<Link> {

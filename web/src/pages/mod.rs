@@ -99,7 +99,7 @@ impl Frame {
         make: impl FnOnce(&Frame, &dyn Engine, Instant) -> Result<Response, Failure>,
     ) -> Response {
         let made = self
-            .visit
+            .context
             .work(|index, deadline| make(&self, index, deadline));
         made.unwrap_or_else(|failure| self.fail(&failure))
     }

@@ -3,7 +3,7 @@
 use lantai_index::Query;
 use lantai_index::engine::Engine;
 use lantai_index::facet::Facet;
-use lantai_schema::label::grouped;
+use lantai_schema::message::grouped;
 use lantai_schema::places::{Gazetteer, Locality};
 
 use super::{Frame, Link};

@@ -6,6 +6,7 @@ use lantai_index::engine::{Engine, FullRecord};
 use lantai_schema::Entry;
 use lantai_schema::export::{Audience, Exporter, Format, Outgoing};
 use lantai_schema::formats::Charset;
+use lantai_schema::say;
 
 use super::{Frame, download, html};
 use crate::failure::Failure;
@@ -38,7 +39,7 @@ pub(crate) async fn reading_list(frame: Frame) -> Response {
         if ids.len() > MOST_RECORDS {
             return Err(Failure::parameter(
                 "id",
-                &format!("at most {MOST_RECORDS} values"),
+                say!("最多 {MOST_RECORDS} 个值", "at most {MOST_RECORDS} values"),
             ));
         }
         let mut records = Vec::new();

@@ -91,7 +91,7 @@ fn page(
         description: description(entry),
         citation_tags: citation_tags(entry),
         request: frame
-            .visit
+            .context
             .app
             .site
             .request_url

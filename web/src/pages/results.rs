@@ -8,8 +8,9 @@ use lantai_index::engine::Engine;
 use lantai_index::facet::Facet;
 use lantai_index::query::MAX_DEPTH;
 use lantai_index::{Query, Results};
+use lantai_schema::Label;
 use lantai_schema::export::Format;
-use lantai_schema::label::grouped;
+use lantai_schema::message::grouped;
 
 use super::chips::chips;
 use super::facets::{self, Choice, Group};
@@ -149,9 +150,9 @@ pub(super) fn page(
         .get("map")
         .map_or(are_mostly_maps, |shown| shown != "0");
     let (switch, shown) = if shows_map {
-        (frame.t("收起地图", "Hide map"), "0")
+        (frame.say("收起地图", "Hide map"), "0")
     } else {
-        (frame.t("显示地图", "Show map"), "1")
+        (frame.say("显示地图", "Show map"), "1")
     };
     html(&ResultsPage {
         page: frame,
@@ -206,17 +207,17 @@ fn timeline(
 
 fn sorts(frame: &Frame) -> Vec<Choice> {
     let sorts = [
-        ("relevance", "相关度", "Relevance"),
-        ("date", "最早", "Oldest"),
-        ("-date", "最新", "Newest"),
-        ("title", "题名", "Title"),
-        ("id", "编号", "Code"),
-        ("call-number", "索书号", "Call number"),
-        ("added", "最近收录", "Newly added"),
+        ("relevance", Label::new("相关度", "Relevance")),
+        ("date", Label::new("最早", "Oldest")),
+        ("-date", Label::new("最新", "Newest")),
+        ("title", Label::new("题名", "Title")),
+        ("id", Label::new("编号", "Code")),
+        ("call-number", Label::new("索书号", "Call number")),
+        ("added", Label::new("最近收录", "Newly added")),
     ];
-    let choice = |(code, zh, en)| {
+    let choice = |(code, label): (_, Label)| {
         let link = Link::new(
-            frame.t(zh, en),
+            label.get(frame.lang),
             frame.search(&frame.parameters.with("sort", code)),
         );
         Choice {

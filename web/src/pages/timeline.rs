@@ -2,7 +2,7 @@
 
 use lantai_index::{FacetValue, Query};
 use lantai_schema::Period;
-use lantai_schema::label::grouped;
+use lantai_schema::message::grouped;
 
 use super::Frame;
 
@@ -89,7 +89,7 @@ impl Timeline {
             );
             if band.width < band.label.len() as f32 * 1.25 - 2.5 {
                 band.label = if *period == Period::Prc && band.width > 11.0 {
-                    frame.t("共和国", "PRC").into()
+                    frame.say("共和国", "PRC").into()
                 } else {
                     String::new()
                 };

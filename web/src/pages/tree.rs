@@ -2,10 +2,10 @@
 
 use std::time::Instant;
 
-use lantai_index::Ancestor;
+use lantai_index::RecordSummary;
 use lantai_index::engine::{Anchor, Engine, FullRecord, Siblings};
 use lantai_index::facet::Facet;
-use lantai_schema::label::grouped;
+use lantai_schema::message::grouped;
 
 use super::facets::Choice;
 use super::{Frame, Link};
@@ -47,14 +47,14 @@ pub(super) fn tree(
     deadline: Instant,
 ) -> Result<Tree, Failure> {
     let entry = &record.entry;
-    let link = |record: &Ancestor| Link::new(&record.title, frame.record(&record.id));
+    let link = |record: &RecordSummary| Link::new(&record.title, frame.record(&record.id));
     let contents = |id: &str, name: &str, value: &str| {
         frame.link(
             &format!("/records/{}", path_part(id)),
             &Parameters::of(&[(name, value)]),
         ) + "#contents"
     };
-    let ancestors = index.briefly(&record.ancestor_ids)?;
+    let ancestors = index.summaries(&record.ancestor_ids)?;
     let mut tree = Tree {
         ancestors: ancestors.iter().map(link).collect(),
         ..Tree::default()
@@ -76,7 +76,7 @@ pub(super) fn tree(
             .unwrap_or_default();
         tree.previous = own.checked_sub(1).map(|at| link(&records[at]));
         tree.next = records.get(own + 1).map(link);
-        let further = |count: usize, text, name, edge: Option<&Ancestor>| {
+        let further = |count: usize, text, name, edge: Option<&RecordSummary>| {
             let link = Link::new(
                 text,
                 contents(&parent.id, name, &edge.filter(|_| count > 0)?.id),
@@ -89,7 +89,7 @@ pub(super) fn tree(
         };
         tree.neighbours.extend(further(
             skipped,
-            frame.t("↑ 之前还有", "↑ Earlier"),
+            frame.say("↑ 之前还有", "↑ Earlier"),
             "before",
             records.first(),
         ));
@@ -99,7 +99,7 @@ pub(super) fn tree(
         }));
         tree.neighbours.extend(further(
             total - skipped - records.len(),
-            frame.t("↓ 之后还有", "↓ Later"),
+            frame.say("↓ 之后还有", "↓ Later"),
             "after",
             records.last(),
         ));
@@ -150,8 +150,10 @@ pub(super) fn tree(
         format!("{first}–{last} / {all}")
     };
     let mut offer = |zh, en, name, value: &str| {
-        tree.paging
-            .push(Link::new(frame.t(zh, en), contents(&entry.id, name, value)))
+        tree.paging.push(Link::new(
+            frame.say(zh, en),
+            contents(&entry.id, name, value),
+        ))
     };
     if skipped > 0 {
         offer("首页", "First", "at", "start");

@@ -18,6 +18,7 @@ use lantai_index::engine::{Engine, FullRecord};
 use lantai_schema::Lang;
 use lantai_schema::export::{Outgoing, dublin_core, marcxml_record, xml_text};
 use lantai_schema::formats::Charset;
+use lantai_schema::say;
 pub(crate) use oai::oai;
 pub(crate) use sitemap::{sitemap, sitemap_part};
 pub(crate) use sru::sru;
@@ -47,7 +48,10 @@ fn with_form(mut parameters: Parameters, body: &Bytes) -> Result<Parameters, Fai
     if body.trim_ascii_start().starts_with(b"<") {
         return Err(Failure::parameter(
             "body",
-            "SOAP is not spoken; use GET, or POST a form (in yaz-client: sru get 1.2)",
+            say!(
+                "不支持 SOAP；请用 GET，或用 POST 提交表单（在 yaz-client 中输入 `sru get 1.2`）",
+                "SOAP is not spoken; use GET, or POST a form (in yaz-client: sru get 1.2)"
+            ),
         ));
     }
     parameters.0.extend(Parameters::parse(body).0);

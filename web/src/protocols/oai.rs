@@ -19,8 +19,8 @@ use super::{
 };
 use crate::failure::Failure;
 use crate::parameters::{Parameters, path_part};
+use crate::request_context::RequestContext;
 use crate::settings::{Site, origin};
-use crate::visit::Visit;
 
 const PAGE: usize = 250;
 const NAMESPACE: &str = "http://www.openarchives.org/OAI/2.0/";
@@ -28,15 +28,15 @@ const DC_NAMESPACE: &str = "http://www.openarchives.org/OAI/2.0/oai_dc/";
 const DC_SCHEMA: &str = "http://www.openarchives.org/OAI/2.0/oai_dc.xsd";
 
 pub(crate) async fn oai(
-    visit: Visit,
+    context: RequestContext,
     headers: HeaderMap,
     parameters: Parameters,
     body: Bytes,
 ) -> Result<Response, Failure> {
     let parameters = with_form(parameters, &body)?;
-    let address = visit.app.address(&headers);
-    let site = &visit.app.site;
-    visit.work(|index, deadline| {
+    let address = context.app.address(&headers);
+    let site = &context.app.site;
+    context.work(|index, deadline| {
         let repository = Repository { index, site, address: &address, deadline };
         let (body, is_understood) = match repository.answer(&parameters) {
             Ok(body) => (body, true),

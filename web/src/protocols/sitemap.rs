@@ -7,7 +7,7 @@ use axum::response::Response;
 use super::{element, xml};
 use crate::failure::Failure;
 use crate::parameters::path_part;
-use crate::visit::Visit;
+use crate::request_context::RequestContext;
 
 const NAMESPACE: &str = "http://www.sitemaps.org/schemas/sitemap/0.9";
 
@@ -25,23 +25,23 @@ fn list(root: &str, item: &str, site: &str, paths: impl Iterator<Item = String>)
     )
 }
 
-pub(crate) async fn sitemap(visit: Visit, headers: HeaderMap) -> Response {
+pub(crate) async fn sitemap(context: RequestContext, headers: HeaderMap) -> Response {
     // A part may list only addresses in or below its own folder, so each stands at the root.
-    let parts = (0..visit.index.parts().max(1)).map(|part| format!("/sitemap-{part}.xml"));
+    let parts = (0..context.index.parts().max(1)).map(|part| format!("/sitemap-{part}.xml"));
     list(
         "sitemapindex",
         "sitemap",
-        &visit.app.address(&headers),
+        &context.app.address(&headers),
         parts,
     )
 }
 
 pub(crate) async fn sitemap_part(
-    visit: Visit,
+    context: RequestContext,
     Path(name): Path<String>,
     headers: HeaderMap,
 ) -> Result<Response, Failure> {
-    visit.work(|index, _| {
+    context.work(|index, _| {
         let part = name
             .strip_suffix(".xml")
             .and_then(|number| number.parse().ok());
@@ -55,7 +55,7 @@ pub(crate) async fn sitemap_part(
         Ok(list(
             "urlset",
             "url",
-            &visit.app.address(&headers),
+            &context.app.address(&headers),
             home.into_iter().chain(records),
         ))
     })

@@ -18,7 +18,7 @@ use super::cql_clause::Diagnostic;
 use super::{element, marcxml, simple_dublin_core, with_form, xml};
 use crate::failure::Failure;
 use crate::parameters::Parameters;
-use crate::visit::Visit;
+use crate::request_context::RequestContext;
 
 const DEFAULT_RECORDS: usize = 10;
 const MOST_RECORDS: usize = 100;
@@ -27,19 +27,19 @@ const MARCXML: &str = "info:srw/schema/1/marcxml-v1.1";
 const ZEEREX: &str = "http://explain.z3950.org/dtd/2.0/";
 
 pub(crate) async fn sru(
-    visit: Visit,
+    context: RequestContext,
     headers: HeaderMap,
     parameters: Parameters,
     body: Bytes,
 ) -> Result<Response, Failure> {
     let parameters = with_form(parameters, &body)?;
-    let address = visit.app.address(&headers);
-    let title = visit.app.site.name(Lang::Zh).to_owned();
+    let address = context.app.address(&headers);
+    let title = context.app.site.name(Lang::Zh).to_owned();
     let is_browser = headers
         .get(ACCEPT)
         .and_then(|types| types.to_str().ok())
         .is_some_and(|types| types.contains("text/html"));
-    visit.work(|index, deadline| {
+    context.work(|index, deadline| {
         let version = match parameters.get("version") {
             Some(version @ ("1.1" | "1.2" | "2.0")) => version,
             Some(later) if later.parse().is_ok_and(|number: f32| number > 2.0) => "2.0",

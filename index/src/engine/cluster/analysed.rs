@@ -13,7 +13,7 @@ use tantivy::tokenizer::{TokenStream, Tokenizer};
 use super::boxes::indexed_boxes;
 use super::mapping::{BOXES, Layer, WORD_EDGE, fitted, group, keyword, name};
 use crate::analysis::tokenizers::{VALUE_START, WordTokenizer};
-use crate::analysis::{Segmenter, Syllable, Value, Zone};
+use crate::analysis::{SearchField, Segmenter, Syllable, Value};
 use crate::document::{FIELDS, shortened};
 use crate::facet::Facet;
 
@@ -80,14 +80,14 @@ impl Analyser {
         let mut title_words = 0;
         for (field, value) in document.field_values() {
             if let Some(text) = value.as_str() {
-                if let Some(zone) = Zone::ALL
+                if let Some(search_field) = SearchField::ALL
                     .into_iter()
-                    .find(|&zone| FIELDS.characters(zone) == field)
+                    .find(|&search_field| FIELDS.characters(search_field) == field)
                 {
-                    self.add_characters(zone, text);
-                } else if Zone::HEADINGS
+                    self.add_characters(search_field, text);
+                } else if SearchField::HEADINGS
                     .into_iter()
-                    .any(|zone| FIELDS.words(zone) == Some(field))
+                    .any(|search_field| FIELDS.words(search_field) == Some(field))
                 {
                     let words = self.add_words(field, text);
                     title_words += if field == FIELDS.title_words() {
@@ -139,9 +139,9 @@ impl Analyser {
         body.extend(format!("\"{BOXES}\":{boxes}}}").bytes());
     }
 
-    fn add_characters(&mut self, zone: Zone, text: &str) {
-        let field = FIELDS.characters(zone);
-        self.value.read(text, zone);
+    fn add_characters(&mut self, search_field: SearchField, text: &str) {
+        let field = FIELDS.characters(search_field);
+        self.value.read(text, search_field);
         let Value {
             tokens,
             readings,
@@ -149,7 +149,7 @@ impl Analyser {
         } = &self.value;
         let mut plain = String::new();
         let mut letters = String::new();
-        if zone == Zone::Identifier {
+        if search_field == SearchField::Identifier {
             add_token(&mut plain, VALUE_START);
             add_token(&mut letters, VALUE_START);
         }
@@ -168,9 +168,9 @@ impl Analyser {
         if tokens.list.iter().any(|token| token.single.is_none()) {
             self.members.push(field, Layer::Letters, letters);
         }
-        let frame = self.value.frame(zone);
+        let frame = self.value.frame(search_field);
         plain.extend(frame.into_iter().flatten());
-        if !zone.is_heading() {
+        if !search_field.is_heading() {
             return self.members.push(field, Layer::Plain, plain);
         }
 

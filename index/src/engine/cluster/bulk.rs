@@ -44,17 +44,18 @@ impl Bulk {
     pub fn send(&mut self, cluster: &Cluster, index: &str) -> Result<()> {
         let path = format!("{index}/_bulk?filter_path=items.*.status,items.*.error");
         let mut waiting = std::mem::take(self);
-        let mut rounds = cluster.patience.rounds();
+        let mut rounds = cluster.retries.rounds();
         while !waiting.items.is_empty() {
             rounds.next().ok_or_else(|| {
-                cluster
-                    .client
-                    .unavailable("it stays too busy to take documents")
+                cluster.client.unavailable(say!(
+                    "它一直太忙，无法接收文档",
+                    "it stays too busy to take documents"
+                ))
             })?;
             let reply =
                 cluster
                     .client
-                    .send_bytes(Method::POST, &path, &waiting.body, cluster.patience)?;
+                    .send_bytes(Method::POST, &path, &waiting.body, cluster.retries)?;
             let reply = cluster.client.success(reply)?;
             let mut again = Bulk::default();
             for (number, item) in waiting.items.iter().enumerate() {
@@ -71,8 +72,8 @@ impl Bulk {
                     _ => {
                         let error = &outcome["error"];
                         return Err(Error::other(say!(
-                            "{cluster} refused a document ({error}); the catalogue is unchanged",
-                            "{cluster} 拒收了一个文档（{error}）；目录未作改动"
+                            "{cluster} 拒收了一个文档（{error}）；目录未作改动",
+                            "{cluster} refused a document ({error}); the catalogue is unchanged"
                         )));
                     }
                 }

@@ -8,9 +8,10 @@ use lantai_schema::say;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::client::{Client, Patience};
+use super::client::{Client, RetryPolicy};
 use super::settings::{ClusterSettings, checked_address, split_url};
 use crate::analysis::ANALYSER_VERSION;
+use crate::error::Cause;
 use crate::error::{Error, ErrorKind, Result};
 use crate::generations::{Batch, FORMAT_VERSION, Manifest};
 
@@ -25,7 +26,7 @@ pub struct Cluster {
     pub(super) client: Arc<Client>,
     pub(super) settings: ClusterSettings,
     /// That of a reader, until it is locked.
-    pub(super) patience: Patience,
+    pub(super) retries: RetryPolicy,
 }
 
 /// The indexes of the two kept generations.
@@ -68,7 +69,7 @@ impl Cluster {
             name,
             client: Client::new(addresses, settings)?.into(),
             settings: settings.clone(),
-            patience: Patience::reader(None),
+            retries: RetryPolicy::reader(None),
         })
     }
 
@@ -90,11 +91,12 @@ impl Cluster {
         let prefix = self.generation_prefix();
         let reply = self
             .client
-            .get(&format!("{prefix}*/_alias"), self.patience)?;
+            .get(&format!("{prefix}*/_alias"), self.retries)?;
         let Some(Value::Object(mut indexes)) = reply else {
-            return Err(self
-                .client
-                .unavailable("it does not answer as OpenSearch does"));
+            return Err(self.client.unavailable(say!(
+                "它的应答不像是 OpenSearch 的",
+                "it does not answer as OpenSearch does"
+            )));
         };
         let is_ours = |rest: &str| {
             rest.contains('-')
@@ -126,7 +128,7 @@ impl Cluster {
     /// The index that a name or an alias means, and how it was published. None if there is none.
     pub(super) fn publication(&self, name: &str) -> Result<Option<(String, Publication)>> {
         let path = format!("{name}/_mapping?filter_path=*.mappings._meta.lantai");
-        let Some(Value::Object(indexes)) = self.client.get(&path, self.patience)? else {
+        let Some(Value::Object(indexes)) = self.client.get(&path, self.retries)? else {
             return Ok(None);
         };
         let (index, mut mapping) = indexes.into_iter().next().ok_or_else(|| self.foreign())?;
@@ -141,7 +143,7 @@ impl Cluster {
         Ok(Some((index, publication)))
     }
 
-    pub(crate) fn edition(&self) -> Result<Option<String>> {
+    pub(crate) fn publication_id(&self) -> Result<Option<String>> {
         Ok(self
             .publication(&self.name)?
             .map(|(_, publication)| publication.written))
@@ -149,13 +151,15 @@ impl Cluster {
 
     pub(super) fn manifest(&self, index: &str, publication: Publication) -> Result<Manifest> {
         let path = format!("{index}/_doc/{MANIFEST}?stored_fields=source");
-        let document = self.client.get(&path, self.patience)?;
-        let document =
-            document.ok_or_else(|| self.client.unavailable("the generation has gone"))?;
+        let document = self.client.get(&path, self.retries)?;
+        let document = document.ok_or_else(|| {
+            self.client
+                .unavailable(say!("这一代索引已不存在", "the generation has gone"))
+        })?;
         let encoded = document["fields"]["source"][0].as_str().unwrap_or_default();
         let bytes = BASE64_STANDARD
             .decode(encoded)
-            .map_err(|cause| self.damaged(cause))?;
+            .map_err(|cause| self.damaged(say!("清单无法解码", "{cause}")))?;
         let written: Manifest =
             serde_json::from_slice(&bytes).map_err(|cause| self.damaged(cause))?;
         if written.analyser > ANALYSER_VERSION {
@@ -192,10 +196,8 @@ impl Cluster {
     }
 
     pub(super) fn control_document(&self, id: &str) -> Result<Option<Value>> {
-        self.client.get(
-            &format!("{}/_doc/{id}", self.control_index()),
-            self.patience,
-        )
+        self.client
+            .get(&format!("{}/_doc/{id}", self.control_index()), self.retries)
     }
 
     pub(crate) fn withdrawals(&self) -> Result<Option<String>> {
@@ -210,31 +212,36 @@ impl Cluster {
 
     pub(crate) fn nothing_here(&self) -> Error {
         Error::other(say!(
-            "there is no catalogue at {self}; build one with `lantai index FILE --cluster {self}`",
-            "{self} 中没有目录；请先运行 `lantai index 文件 --cluster {self}`"
+            "{self} 中没有目录；请先运行 `lantai index 文件 --cluster {self}`",
+            "there is no catalogue at {self}; build one with `lantai index FILE --cluster {self}`"
         ))
     }
 
     fn foreign(&self) -> Error {
         Error::other(say!(
-            "{self} is no Lantai catalogue, so it is left alone; choose another name",
-            "{self} 不是 Lantai 的目录，因此未作改动；请换一个名称"
+            "{self} 不是 Lantai 的目录，因此未作改动；请换一个名称",
+            "{self} is no Lantai catalogue, so it is left alone; choose another name"
         ))
     }
 
     fn too_new(&self) -> Error {
         Error::other(say!(
-            "{self} was written by a newer release of Lantai; use that release, or build under another name",
-            "{self} 由较新版本的 Lantai 写成；请使用新版本，或换一个名称重建"
+            "{self} 由较新版本的 Lantai 写成；请使用新版本，或换一个名称重建",
+            "{self} was written by a newer release of Lantai; use that release, or build under another name"
         ))
     }
 
-    pub(super) fn damaged(&self, cause: impl Display) -> Error {
-        Error::new(
-            ErrorKind::Damaged,
+    pub(super) fn damaged(&self, cause: impl Cause) -> Error {
+        let cause = cause.into_message();
+        Error::damaged_with_advice(
             say!(
-                "{self} is damaged ({cause}); restore it from a snapshot, or rebuild it with `lantai index`",
-                "{self} 已损坏（{cause}）；请从快照恢复，或用 `lantai index` 重建"
+                "{self} 已损坏（{cause}）",
+                "{self} is damaged ({cause})",
+                cause
+            ),
+            say!(
+                "请从快照恢复，或用 `lantai index` 重建",
+                "restore it from a snapshot, or rebuild it with `lantai index`"
             ),
         )
     }

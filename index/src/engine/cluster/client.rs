@@ -1,17 +1,18 @@
 //! Requests to a cluster: any of its nodes may answer, and what fails for the moment is tried again.
 
-use std::fmt::Display;
 use std::path::Path;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::time::{Duration, Instant};
 
 use base64::prelude::{BASE64_STANDARD, Engine};
+use lantai_schema::message::Message;
 use lantai_schema::say;
 use serde_json::Value;
 use ureq::http::{Method, Request, StatusCode};
 use ureq::tls::{PemItem, RootCerts, TlsConfig, parse_pem};
 
 use super::settings::{ClusterSettings, PASSWORD};
+use crate::error::Cause;
 use crate::error::{AtPath, Error, ErrorKind, Result};
 
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(2);
@@ -22,7 +23,7 @@ const IDLE_CONNECTIONS: usize = 64;
 
 /// How long a request is tried for.
 #[derive(Clone, Copy)]
-pub(super) struct Patience {
+pub(super) struct RetryPolicy {
     /// How often every address is tried.
     rounds: u32,
     /// For one try.
@@ -30,23 +31,23 @@ pub(super) struct Patience {
     deadline: Option<Instant>,
 }
 
-impl Patience {
+impl RetryPolicy {
     /// A build should outlast a node's restart: the pauses add up to over a minute.
-    pub const WRITER: Patience = Patience {
+    pub const WRITER: RetryPolicy = RetryPolicy {
         rounds: 20,
         timeout: Duration::from_secs(600),
         deadline: None,
     };
 
     /// For a merge, which answers only when it is done.
-    pub const MERGE: Patience = Patience {
+    pub const MERGE: RetryPolicy = RetryPolicy {
         timeout: Duration::from_secs(12 * 3600),
-        ..Patience::WRITER
+        ..RetryPolicy::WRITER
     };
 
     /// Somebody is waiting, and would rather be told.
     pub fn reader(deadline: Option<Instant>) -> Self {
-        Patience {
+        RetryPolicy {
             rounds: 4,
             timeout: Duration::from_secs(if deadline.is_some() { 600 } else { 30 }),
             deadline,
@@ -102,6 +103,23 @@ pub(super) struct Client {
     has_answered: AtomicBool,
 }
 
+/// The cause of a request that ran out of time before its first try.
+pub(super) fn out_of_time() -> Message {
+    say!("等待超时", "no time was left")
+}
+
+impl Cause for ureq::Error {
+    fn into_message(self) -> Message {
+        match self {
+            ureq::Error::Io(error) => error.into(),
+            ureq::Error::Timeout(_) => say!("等待超时", "{self}"),
+            ureq::Error::HostNotFound => say!("找不到该主机", "{self}"),
+            ureq::Error::ConnectionFailed => say!("无法连接", "{self}"),
+            _ => Message::quoting(self),
+        }
+    }
+}
+
 impl Client {
     pub fn new(addresses: Vec<String>, settings: &ClusterSettings) -> Result<Self> {
         let mut tls = TlsConfig::builder();
@@ -132,14 +150,14 @@ impl Client {
         method: Method,
         path: &str,
         body: &Value,
-        patience: Patience,
+        retries: RetryPolicy,
     ) -> Result<Value> {
-        self.success(self.send(method, path, body, patience)?)
+        self.success(self.send(method, path, body, retries)?)
     }
 
     /// None if there is no such index or document.
-    pub fn get(&self, path: &str, patience: Patience) -> Result<Option<Value>> {
-        let reply = self.send(Method::GET, path, &Value::Null, patience)?;
+    pub fn get(&self, path: &str, retries: RetryPolicy) -> Result<Option<Value>> {
+        let reply = self.send(Method::GET, path, &Value::Null, retries)?;
         match reply.status {
             StatusCode::NOT_FOUND => Ok(None),
             _ => self.success(reply).map(Some),
@@ -151,14 +169,14 @@ impl Client {
         method: Method,
         path: &str,
         body: &Value,
-        patience: Patience,
+        retries: RetryPolicy,
     ) -> Result<Reply> {
         let body = if body.is_null() {
             String::new()
         } else {
             body.to_string()
         };
-        self.send_bytes(method, path, body.as_bytes(), patience)
+        self.send_bytes(method, path, body.as_bytes(), retries)
     }
 
     /// A request may arrive twice, so it must do no more the second time.
@@ -167,24 +185,24 @@ impl Client {
         method: Method,
         path: &str,
         body: &[u8],
-        patience: Patience,
+        retries: RetryPolicy,
     ) -> Result<Reply> {
-        let mut cause = String::new();
-        for round in patience.rounds() {
+        let mut cause = out_of_time();
+        for round in retries.rounds() {
             let first = self.current.load(Ordering::Relaxed);
             for node in (first..)
                 .take(self.addresses.len())
                 .map(|node| node % self.addresses.len())
             {
-                cause = match self.try_once(&self.addresses[node], &method, path, body, patience) {
+                cause = match self.try_once(&self.addresses[node], &method, path, body, retries) {
                     Ok(reply) if reply.is_for_the_moment() => {
-                        format!("{} {}", reply.status, reply.error_type())
+                        Message::verbatim(format!("{} {}", reply.status, reply.error_type()))
                     }
                     Ok(reply) => return Ok(reply),
-                    Err(error) => error.to_string(),
+                    Err(error) => error.into_message(),
                 };
                 self.current.store(node + 1, Ordering::Relaxed);
-                if patience.time_left().is_zero() {
+                if retries.time_left().is_zero() {
                     break;
                 }
             }
@@ -201,7 +219,7 @@ impl Client {
         method: &Method,
         path: &str,
         body: &[u8],
-        patience: Patience,
+        retries: RetryPolicy,
     ) -> Result<Reply, ureq::Error> {
         let mut request = Request::builder()
             .method(method)
@@ -212,7 +230,7 @@ impl Client {
         }
         let request = self.agent.configure_request(request.body(body)?);
         let request = request
-            .timeout_global(Some(patience.time_left()))
+            .timeout_global(Some(retries.time_left()))
             .allow_non_standard_methods(true);
         let mut response = self.agent.run(request.build())?;
         self.has_answered.store(true, Ordering::Relaxed);
@@ -229,31 +247,32 @@ impl Client {
         Err(Error::other(match status {
             _ if status.is_success() && reply.json.is_object() => return Ok(reply.json),
             StatusCode::UNAUTHORIZED => say!(
-                "{address} did not accept the user and password; set user under [cluster], and the variable {PASSWORD}",
-                "{address} 未接受用户名和密码；请在 [cluster] 下设置 user，并设置环境变量 {PASSWORD}"
+                "{address} 未接受用户名和密码；请在 [cluster] 下设置 user，并设置环境变量 {PASSWORD}",
+                "{address} did not accept the user and password; set user under [cluster], and the variable {PASSWORD}"
             ),
             _ if reply.error_type().is_empty() => say!(
-                "{address} answered {status}, and not as OpenSearch does; check the address",
-                "{address} 的应答为 {status}，不像是 OpenSearch；请检查地址"
+                "{address} 的应答为 {status}，不像是 OpenSearch；请检查地址",
+                "{address} answered {status}, and not as OpenSearch does; check the address"
             ),
             _ => {
                 let reason = reply.json["error"]["reason"].as_str().unwrap_or_default();
                 let kind = reply.error_type();
                 say!(
-                    "{address} refused a request ({status}, {kind}: {reason})",
-                    "{address} 拒绝了请求（{status}，{kind}：{reason}）"
+                    "{address} 拒绝了请求，它给出的原因是“{status}, {kind}: {reason}”",
+                    "{address} refused a request ({status}, {kind}: {reason})"
                 )
             }
         }))
     }
 
-    pub fn unavailable(&self, cause: impl Display) -> Error {
+    pub fn unavailable(&self, cause: Message) -> Error {
         let addresses = self.addresses.join(", ");
         Error::new(
             ErrorKind::Unavailable,
             say!(
+                "集群 {addresses} 未能完整应答（{cause}）；请检查它是否在运行，以及地址和证书",
                 "the cluster at {addresses} gives no whole answer ({cause}); check that it is running, and its address and certificate",
-                "集群 {addresses} 未能完整应答（{cause}）；请检查它是否在运行，以及地址和证书"
+                cause
             ),
         )
     }
@@ -262,8 +281,8 @@ impl Client {
 fn authorization(user: &str) -> Result<String> {
     let password = std::env::var(PASSWORD).map_err(|_| {
         Error::other(say!(
-            "[cluster] names a user, so set the variable {PASSWORD} to the password",
-            "[cluster] 中设置了 user，请把密码写入环境变量 {PASSWORD}"
+            "[cluster] 中设置了 user，请把密码写入环境变量 {PASSWORD}",
+            "[cluster] names a user, so set the variable {PASSWORD} to the password"
         ))
     })?;
     Ok(format!(
@@ -280,7 +299,11 @@ fn read_certificates(path: &Path) -> Result<RootCerts> {
         }
     }
     if certificates.is_empty() {
-        return Err("there is no PEM certificate in it").at(path);
+        return Err(say!(
+            "其中没有 PEM 证书",
+            "there is no PEM certificate in it"
+        ))
+        .at(path);
     }
     Ok(RootCerts::new_with_certs(&certificates))
 }

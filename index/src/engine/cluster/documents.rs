@@ -2,6 +2,7 @@
 //!
 //! An update asks for thousands, one at a time. So they are fetched in groups and remembered, within bounds.
 
+use lantai_schema::say;
 use std::collections::BTreeSet;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
@@ -49,7 +50,7 @@ struct Fetched {
 fn key_fields() -> [Field; 4] {
     [
         FIELDS.key,
-        FIELDS.hidden_key,
+        FIELDS.bookkeeping_key,
         FIELDS.links_to,
         FIELDS.depends_on,
     ]
@@ -120,10 +121,10 @@ impl ClusterDocuments {
             .unwrap_or_default();
         let datestamp = self.datestamp_of(hit);
         if fingerprint(&source) != datestamp.fingerprint {
-            return Err(self
-                .searcher
-                .cluster
-                .damaged("a stored record does not match its fingerprint"));
+            return Err(self.searcher.cluster.damaged(say!(
+                "保存的记录与其指纹不符",
+                "a stored record does not match its fingerprint"
+            )));
         }
         let fetched = Arc::new(Fetched { source, datestamp });
         let sequence = address(hit).doc_id;
@@ -152,7 +153,11 @@ impl ClusterDocuments {
                 found = Some(fetched);
             }
         }
-        found.ok_or_else(|| self.searcher.cluster.damaged("a document is missing"))
+        found.ok_or_else(|| {
+            self.searcher
+                .cluster
+                .damaged(say!("缺少一个文档", "a document is missing"))
+        })
     }
 
     fn matching(&self, query: Value) -> Result<Vec<DocAddress>> {
@@ -218,7 +223,10 @@ impl Documents for ClusterDocuments {
     fn verify(&self) -> Result<()> {
         match self.searcher.count(with_role(RECORD))? == self.manifest.records {
             true => Ok(()),
-            false => Err(self.searcher.cluster.damaged("records are missing")),
+            false => Err(self
+                .searcher
+                .cluster
+                .damaged(say!("缺少记录", "records are missing"))),
         }
     }
 
@@ -268,7 +276,11 @@ impl Documents for ClusterDocuments {
 
     fn record(&self, address: DocAddress) -> Result<StoredRecord> {
         let record = self.stored(address)?.into_record();
-        record.ok_or_else(|| self.searcher.cluster.damaged("a hit is no record"))
+        record.ok_or_else(|| {
+            self.searcher
+                .cluster
+                .damaged(say!("检索到的文档不是记录", "a hit is no record"))
+        })
     }
 
     fn sequence(&self, address: DocAddress) -> u32 {

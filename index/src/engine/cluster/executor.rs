@@ -14,7 +14,7 @@ use super::facets::{Facets, aggregation};
 use super::long_plans::within_limit;
 use super::mapping::{Layer, PAGE, any_of, fitted, name, term, with_role};
 use super::searcher::{buckets, hits, total};
-use crate::analysis::{Segmenter, Vocabulary, Zone};
+use crate::analysis::{SearchField, Segmenter, Vocabulary};
 use crate::document::{FIELDS, RECORD};
 use crate::engine::listing::list_facet;
 use crate::error::Result;
@@ -123,11 +123,16 @@ impl Executor for ClusterExecutor {
     }
 
     fn records_with_token(&self, token: &str) -> Result<u64> {
-        self.sum_over(&Zone::ALL.map(|zone| FIELDS.characters(zone)), token)
+        self.sum_over(
+            &SearchField::ALL.map(|search_field| FIELDS.characters(search_field)),
+            token,
+        )
     }
 
     fn records_with_word(&self, word: &str) -> Result<u64> {
-        let fields = Zone::ALL.into_iter().filter_map(|zone| FIELDS.words(zone));
+        let fields = SearchField::ALL
+            .into_iter()
+            .filter_map(|search_field| FIELDS.words(search_field));
         self.sum_over(&Vec::from_iter(fields), word)
     }
 
@@ -148,7 +153,8 @@ impl Executor for ClusterExecutor {
             side(part.ends_with('\n')),
         ]
         .concat();
-        let fields = Zone::ALL.map(|zone| name(FIELDS.characters(zone), Layer::Latin));
+        let fields = SearchField::ALL
+            .map(|search_field| name(FIELDS.characters(search_field), Layer::Latin));
         let lists = fields.iter().map(|field| {
             (
                 field.clone(),

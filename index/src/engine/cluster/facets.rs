@@ -75,8 +75,8 @@ fn count_all(searcher: &Searcher, hits: &Value, field: &str) -> Result<Counted> 
         counted.push((text(&key["value"]).into(), count));
         (counted.len() <= MOST_LISTED).then_some(()).ok_or_else(|| {
             Error::other(say!(
-                "{field} has over {MOST_LISTED} values, which are too many to list",
-                "{field} 的取值超过 {MOST_LISTED} 个，无法列出"
+                "{field} 的取值超过 {MOST_LISTED} 个，无法列出",
+                "{field} has over {MOST_LISTED} values, which are too many to list"
             ))
         })
     })?;

@@ -22,7 +22,7 @@ use crate::engine::listing;
 use crate::error::Result;
 use crate::facet::Facet;
 use crate::generations::{Documents, Status};
-use crate::query::{Ancestor, Executor, Query, Results};
+use crate::query::{Executor, Query, RecordSummary, Results};
 use crate::settings::Settings;
 
 /// How many records an export fetches at a time.
@@ -69,7 +69,7 @@ impl ClusterIndex {
         let path = format!("{}/_stats/store,segments", manifest.tantivy_dir);
         let stats = cluster
             .client
-            .get(&path, cluster.patience)?
+            .get(&path, cluster.retries)?
             .unwrap_or_default();
         let stats = &stats["_all"]["primaries"];
         Ok(Status {
@@ -89,7 +89,7 @@ impl Engine for ClusterIndex {
         let manifest = self.documents().manifest();
         Generation {
             number: manifest.generation,
-            edition: xxh3_64(self.written.as_bytes()),
+            publication_id: xxh3_64(self.written.as_bytes()),
             published: manifest.published,
             records: manifest.records,
         }
@@ -100,7 +100,7 @@ impl Engine for ClusterIndex {
     }
 
     fn is_superseded(&self) -> bool {
-        match self.searcher().cluster.edition() {
+        match self.searcher().cluster.publication_id() {
             Ok(live) => live.is_some_and(|live| live != self.written),
             Err(_) => true,
         }
@@ -144,7 +144,7 @@ impl Engine for ClusterIndex {
         entry: &Entry,
         most: usize,
         deadline: Option<Instant>,
-    ) -> Result<Vec<Ancestor>> {
+    ) -> Result<Vec<RecordSummary>> {
         assist::related(&self.executor, entry, most, deadline)
     }
 
@@ -152,8 +152,8 @@ impl Engine for ClusterIndex {
         listing::find(self.documents(), id)
     }
 
-    fn briefly(&self, ids: &[String]) -> Result<Vec<Ancestor>> {
-        listing::briefly(self.documents(), ids)
+    fn summaries(&self, ids: &[String]) -> Result<Vec<RecordSummary>> {
+        listing::summaries(self.documents(), ids)
     }
 
     fn children(

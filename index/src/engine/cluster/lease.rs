@@ -49,7 +49,7 @@ impl Held {
     /// Whether the lock is ours now.
     fn write(&self) -> Result<bool> {
         let Cluster {
-            client, patience, ..
+            client, retries, ..
         } = &self.cluster;
         let mut condition = self
             .condition
@@ -59,7 +59,7 @@ impl Held {
             Method::PUT,
             &self.path(&condition),
             &self.document,
-            *patience,
+            *retries,
         )?;
         let written = match reply.status {
             // A request whose answer was lost may have succeeded.
@@ -124,8 +124,8 @@ impl Lease {
         let cluster = &self.held.cluster;
         self.held.write()?.then_some(()).ok_or_else(|| {
             Error::other(say!(
-                "another process has taken over {cluster}, so this one changes nothing",
-                "{cluster} 已由另一个进程接管，本次未作改动"
+                "{cluster} 已由另一个进程接管，本次未作改动",
+                "another process has taken over {cluster}, so this one changes nothing"
             ))
         })
     }
@@ -137,7 +137,7 @@ impl Lease {
         drop(stop);
         let _ = thread.join();
         let Cluster {
-            client, patience, ..
+            client, retries, ..
         } = &self.held.cluster;
         let condition = self
             .held
@@ -149,7 +149,7 @@ impl Lease {
             Method::DELETE,
             &self.held.path(&condition),
             &Value::Null,
-            *patience,
+            *retries,
         );
     }
 }

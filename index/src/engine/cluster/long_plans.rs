@@ -5,7 +5,7 @@ use serde_json::Value;
 
 use super::searcher::Searcher;
 use super::text_query::text_query;
-use crate::analysis::Zone;
+use crate::analysis::SearchField;
 use crate::error::Result;
 use crate::query::{Pattern, Plan, Scoring};
 
@@ -21,7 +21,7 @@ pub(super) fn within_limit(
     let mut plan = plan.clone();
     let mut query = compile(&plan)?;
     if count_terms(&query) > MOST_TERMS {
-        drop_idle_zones(searcher, &mut plan)?;
+        drop_idle_fields(searcher, &mut plan)?;
         query = compile(&plan)?;
     }
     if count_terms(&query) > MOST_TERMS {
@@ -60,27 +60,31 @@ fn texts(plan: &mut Plan) -> Vec<&mut Plan> {
     }
 }
 
-/// Looks for each pattern only in the zones where some record has it.
-fn drop_idle_zones(searcher: &Searcher, plan: &mut Plan) -> Result<()> {
+/// Looks for each pattern only in the search fields where some record has it.
+fn drop_idle_fields(searcher: &Searcher, plan: &mut Plan) -> Result<()> {
     for text in texts(plan) {
         let Plan::Text(pattern, _) = text else {
             continue;
         };
-        let zones = Vec::from_iter(Zone::ALL.into_iter().filter(|&zone| pattern.allows(zone)));
-        let in_zone = |&zone| Pattern {
-            zones: vec![zone],
+        let search_fields = Vec::from_iter(
+            SearchField::ALL
+                .into_iter()
+                .filter(|&search_field| pattern.allows(search_field)),
+        );
+        let in_field = |&search_field| Pattern {
+            search_fields: vec![search_field],
             ..pattern.clone()
         };
-        let queries = zones
+        let queries = search_fields
             .iter()
-            .map(|zone| text_query(&in_zone(zone), Scoring::Tiers, 1.0, 1.0));
+            .map(|search_field| text_query(&in_field(search_field), Scoring::Tiers, 1.0, 1.0));
         let found = searcher.which_match(queries.collect())?;
-        pattern.zones = zones
+        pattern.search_fields = search_fields
             .into_iter()
             .zip(found)
-            .filter_map(|(zone, is_found)| is_found.then_some(zone))
+            .filter_map(|(search_field, is_found)| is_found.then_some(search_field))
             .collect();
-        if pattern.zones.is_empty() {
+        if pattern.search_fields.is_empty() {
             *text = Plan::Any(Vec::new());
         }
     }

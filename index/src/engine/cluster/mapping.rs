@@ -9,7 +9,7 @@ use serde_json::{Map, Value, json};
 use tantivy::schema::{Field, FieldType};
 use xxhash_rust::xxh3::xxh3_64;
 
-use crate::analysis::Zone;
+use crate::analysis::SearchField;
 use crate::document::FIELDS;
 use crate::facet::Facet;
 
@@ -143,17 +143,17 @@ fn properties() -> Map<String, Value> {
         };
         add(field, Layer::Plain, mapping);
     }
-    for zone in Zone::ALL {
+    for search_field in SearchField::ALL {
         for layer in [Layer::Plain, Layer::Sound, Layer::Initial, Layer::Letters] {
-            add(FIELDS.characters(zone), layer, text("positions"));
+            add(FIELDS.characters(search_field), layer, text("positions"));
         }
         add(
-            FIELDS.characters(zone),
+            FIELDS.characters(search_field),
             Layer::Latin,
             json!({"type": "keyword"}),
         );
         FIELDS
-            .words(zone)
+            .words(search_field)
             .map(|field| add(field, Layer::Plain, text("docs")));
     }
     add(

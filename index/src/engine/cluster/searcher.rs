@@ -2,16 +2,18 @@
 
 use std::time::Instant;
 
+use lantai_schema::message::{Label, Message};
 use lantai_schema::say;
 use serde_json::{Value, json};
 use ureq::http::{Method, StatusCode};
 
 use super::catalogue::Cluster;
-use super::client::{Patience, Reply};
+use super::client::out_of_time;
+use super::client::{Reply, RetryPolicy};
 use super::mapping::PAGE;
 use crate::error::{Error, ErrorKind, Result};
 
-const PARTIAL: &str = "a shard failed, or ran out of time";
+const PARTIAL: Label = Label::new("有分片失败或超时", "a shard failed, or ran out of time");
 
 #[derive(Clone)]
 pub(super) struct Searcher {
@@ -30,30 +32,34 @@ impl Searcher {
     /// For one reader's request.
     pub fn until(&self, deadline: Option<Instant>) -> Self {
         let mut searcher = self.clone();
-        searcher.cluster.patience = Patience::reader(deadline);
+        searcher.cluster.retries = RetryPolicy::reader(deadline);
         searcher
     }
 
     pub fn search(&self, request: &Value) -> Result<Value> {
         let Cluster {
-            client, patience, ..
+            client, retries, ..
         } = &self.cluster;
-        let mut cause = String::new();
-        for _ in patience.rounds() {
-            let timeout = patience.time_left().as_millis().max(1);
+        let mut cause = out_of_time();
+        for _ in retries.rounds() {
+            let timeout = retries.time_left().as_millis().max(1);
             let path = format!(
                 "{}/_search?allow_partial_search_results=false&timeout={timeout}ms",
                 self.index
             );
-            let reply = client.send(Method::POST, &path, request, *patience)?;
+            let reply = client.send(Method::POST, &path, request, *retries)?;
 
             cause = match reply.status {
                 StatusCode::OK if is_whole(&reply.json) => return Ok(reply.json),
                 StatusCode::OK => PARTIAL.into(),
                 _ if is_too_long(&reply) => return Err(too_long()),
                 // A node may have died during the search, and its shards' copies can answer the next.
-                StatusCode::INTERNAL_SERVER_ERROR => reply.error_type().into(),
-                StatusCode::NOT_FOUND => return Err(client.unavailable("the generation has gone")),
+                StatusCode::INTERNAL_SERVER_ERROR => Message::verbatim(reply.error_type()),
+                StatusCode::NOT_FOUND => {
+                    return Err(
+                        client.unavailable(say!("这一代索引已不存在", "the generation has gone"))
+                    );
+                }
                 _ => return client.success(reply),
             };
         }
@@ -69,7 +75,7 @@ impl Searcher {
     /// For each query, whether it finds anything. One that fails may, so it counts.
     pub fn which_match(&self, queries: Vec<Value>) -> Result<Vec<bool>> {
         let Cluster {
-            client, patience, ..
+            client, retries, ..
         } = &self.cluster;
         let request = |query| {
             format!(
@@ -79,12 +85,8 @@ impl Searcher {
         };
         let body: String = queries.iter().map(request).collect();
         let path = format!("{}/_msearch", self.index);
-        let reply = client.success(client.send_bytes(
-            Method::POST,
-            &path,
-            body.as_bytes(),
-            *patience,
-        )?)?;
+        let reply =
+            client.success(client.send_bytes(Method::POST, &path, body.as_bytes(), *retries)?)?;
         let replies = (0..queries.len()).map(|number| &reply["responses"][number]);
         Ok(replies
             .map(|reply| !is_whole(reply) || total(reply) > 0)
@@ -152,8 +154,8 @@ fn is_too_long(reply: &Reply) -> bool {
 
 fn too_long() -> Error {
     let message = say!(
-        "q: the query has too many words; shorten it",
-        "检索式中的字词太多，请缩短"
+        "检索式中的字词太多，请缩短",
+        "q: the query has too many words; shorten it"
     );
     Error::new(ErrorKind::Parameter("q".into()), message)
 }

@@ -41,8 +41,8 @@ pub(super) fn split_url(url: &str) -> Result<(String, String)> {
             Ok((address.into(), name.into()))
         }
         _ => Err(Error::other(say!(
-            "{whole} should end with the catalogue's name, of small letters, digits, - and _, as in http://localhost:9200/catalogue",
-            "{whole} 应以目录名结尾，名称只能用小写字母、数字、- 和 _，如 http://localhost:9200/catalogue"
+            "{whole} 应以目录名结尾，名称只能用小写字母、数字、- 和 _，如 http://localhost:9200/catalogue",
+            "{whole} should end with the catalogue's name, of small letters, digits, - and _, as in http://localhost:9200/catalogue"
         ))),
     }
 }
@@ -51,8 +51,8 @@ pub(super) fn split_url(url: &str) -> Result<(String, String)> {
 pub(super) fn checked_address(address: &str) -> Result<String> {
     if address.contains('@') {
         return Err(Error::other(say!(
-            "a cluster's address must not hold a user or a password; set user under [cluster], and the variable {PASSWORD}",
-            "集群地址中不能含用户名或密码；请在 [cluster] 下设置 user，并设置环境变量 {PASSWORD}"
+            "集群地址中不能含用户名或密码；请在 [cluster] 下设置 user，并设置环境变量 {PASSWORD}",
+            "a cluster's address must not hold a user or a password; set user under [cluster], and the variable {PASSWORD}"
         )));
     }
     let is_web = |uri: Uri| {
@@ -61,8 +61,8 @@ pub(super) fn checked_address(address: &str) -> Result<String> {
     };
     if address.contains(['?', '#']) || !address.parse().is_ok_and(is_web) {
         return Err(Error::other(say!(
-            "a cluster is named as in http://localhost:9200/catalogue, with small letters, digits, - and _ in the name",
-            "集群应写成 http://localhost:9200/catalogue 的形式，名称只能用小写字母、数字、- 和 _"
+            "集群应写成 http://localhost:9200/catalogue 的形式，名称只能用小写字母、数字、- 和 _",
+            "a cluster is named as in http://localhost:9200/catalogue, with small letters, digits, - and _ in the name"
         )));
     }
     Ok(address.trim_end_matches('/').into())

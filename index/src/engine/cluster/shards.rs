@@ -1,10 +1,11 @@
 //! The shards of an index that is being written. A cluster may start, copy or move them at any time.
 
+use lantai_schema::say;
 use serde_json::{Value, json};
 use ureq::http::Method;
 
 use super::catalogue::Cluster;
-use super::client::Patience;
+use super::client::RetryPolicy;
 use super::mapping::REBALANCING;
 use crate::error::Result;
 
@@ -14,7 +15,7 @@ fn wait_for(cluster: &Cluster, index: &str, condition: &str) -> Result<Value> {
     loop {
         let reply = cluster
             .client
-            .send(Method::GET, &path, &Value::Null, cluster.patience)?;
+            .send(Method::GET, &path, &Value::Null, cluster.retries)?;
         let health = reply.json;
         let is_at_rest = health["initializing_shards"] == 0 && health["relocating_shards"] == 0;
         if health["timed_out"] != true || is_at_rest {
@@ -41,7 +42,7 @@ pub(super) fn wait_for_replicas(cluster: &Cluster, index: &str) -> Result<()> {
     let path = format!("{index}/_settings");
     cluster
         .client
-        .ask(Method::PUT, &path, &settings, cluster.patience)?;
+        .ask(Method::PUT, &path, &settings, cluster.retries)?;
     let health = wait_for(cluster, index, "active_shards=1")?;
     let number = |name: &str| health[name].as_u64().unwrap_or(1);
     let copies = u64::from(cluster.settings.replicas.unwrap_or(1)) + 1;
@@ -54,13 +55,13 @@ pub(super) fn ask_each(
     cluster: &Cluster,
     index: &str,
     action: &str,
-    patience: Patience,
+    retries: RetryPolicy,
 ) -> Result<()> {
     let path = format!("{index}/{action}");
-    for _ in patience.rounds() {
+    for _ in retries.rounds() {
         let reply = cluster
             .client
-            .ask(Method::POST, &path, &Value::Null, patience)?;
+            .ask(Method::POST, &path, &Value::Null, retries)?;
         let shards = &reply["_shards"];
         if shards["successful"] == shards["total"] {
             return Ok(());
@@ -69,7 +70,8 @@ pub(super) fn ask_each(
         }
         wait_for_moves(cluster, index)?;
     }
-    Err(cluster
-        .client
-        .unavailable(format!("a shard failed at {action}")))
+    Err(cluster.client.unavailable(say!(
+        "有分片在执行 {action} 时失败",
+        "a shard failed at {action}"
+    )))
 }

@@ -10,7 +10,7 @@ use serde_json::{Value, json};
 use ureq::http::{Method, StatusCode};
 
 use super::catalogue::{Aliases, Cluster, Publication, WITHDRAWN};
-use super::client::Patience;
+use super::client::RetryPolicy;
 use super::documents::ClusterDocuments;
 use super::lease::Lease;
 use super::shards::wait_for_replicas;
@@ -46,7 +46,7 @@ impl ClusterStorage {
     /// Takes the lock, and clears what dead writers left.
     pub fn acquire(cluster: &Cluster, task: &str) -> Result<Self> {
         let cluster = Cluster {
-            patience: Patience::WRITER,
+            retries: RetryPolicy::WRITER,
             ..cluster.clone()
         };
         // Somebody else's index of that name, or a newer release's, is refused before anything is made.
@@ -77,7 +77,7 @@ impl ClusterStorage {
     fn ask(&self, method: Method, path: &str, body: &Value) -> Result<Value> {
         self.cluster
             .client
-            .ask(method, path, body, self.cluster.patience)
+            .ask(method, path, body, self.cluster.retries)
     }
 
     fn kept(&self, alias: &str) -> Result<Option<Box<dyn Documents>>> {
@@ -103,7 +103,7 @@ impl ClusterStorage {
                 Method::DELETE,
                 &index,
                 &Value::Null,
-                self.cluster.patience,
+                self.cluster.retries,
             )?;
             if reply.status != StatusCode::NOT_FOUND {
                 self.cluster.client.success(reply)?;

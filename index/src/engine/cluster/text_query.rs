@@ -6,10 +6,10 @@ use tantivy::schema::Field;
 use super::analysed::add_letters;
 use super::mapping::{Layer, any_of, fitted, name, one_or_joined, scoring};
 use crate::analysis::tokenizers::VALUE_START;
-use crate::analysis::{LONGEST_SHORTENED, Syllable, Zone};
+use crate::analysis::{LONGEST_SHORTENED, SearchField, Syllable};
 use crate::document::FIELDS;
 use crate::query::scoring::{
-    FOR_BREVITY, FOR_MATCH, FOR_REPETITION, SATURATION, UNBROKEN_RUN, zone_weight,
+    FOR_BREVITY, FOR_MATCH, FOR_REPETITION, SATURATION, UNBROKEN_RUN, field_weight,
 };
 use crate::query::{Gaps, PART_OF_WORD, Pattern, Scoring, Slot, word_forms};
 
@@ -184,12 +184,15 @@ pub(super) fn text_query(
             MOST_WORDINGS
         },
     );
-    let mut by_zone = Vec::new();
-    for zone in Zone::ALL.into_iter().filter(|&zone| pattern.allows(zone)) {
-        let field = FIELDS.characters(zone);
-        let mut weight = zone_weight(zone);
-        if let Some((word, words)) = pattern.word.as_ref().zip(FIELDS.words(zone)) {
-            by_zone.push(scoring(
+    let mut by_field = Vec::new();
+    for search_field in SearchField::ALL
+        .into_iter()
+        .filter(|&search_field| pattern.allows(search_field))
+    {
+        let field = FIELDS.characters(search_field);
+        let mut weight = field_weight(search_field);
+        if let Some((word, words)) = pattern.word.as_ref().zip(FIELDS.words(search_field)) {
+            by_field.push(scoring(
                 json!({"term": {FIELDS.name(words): {"value": fitted(word)}}}),
                 worth(weight),
             ));
@@ -198,13 +201,13 @@ pub(super) fn text_query(
         let partial = partial
             .iter()
             .map(|letters| phrase(field, Layer::Letters, letters));
-        by_zone.push(scoring(
+        by_field.push(scoring(
             any_of(partial.chain([of_whole_tokens(pattern, field)])),
             worth(weight),
         ));
     }
     let best = one_or_joined(
-        by_zone,
+        by_field,
         |queries| json!({"dis_max": {"queries": queries, "tie_breaker": FOR_REPETITION}}),
     );
     let in_tier = by_length(best, pattern, kind, average_title);

@@ -1,5 +1,6 @@
 //! A generation's index on a cluster while it is being written.
 
+use lantai_schema::say;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
@@ -11,14 +12,14 @@ use ureq::http::Method;
 use super::analysed::Analyser;
 use super::bulk::Bulk;
 use super::catalogue::{Cluster, MANIFEST};
-use super::client::Patience;
+use super::client::RetryPolicy;
 use super::mapping::{REBALANCING, index_definition, with_role};
 use super::searcher::Searcher;
 use super::shards;
 use crate::analysis::Segmenter;
 use crate::document::{LONGEST_STRING, RECORD};
 use crate::error::Result;
-use crate::generations::{DocumentWriter, Documents, Exposure, Manifest, Start};
+use crate::generations::{DocumentWriter, Documents, DocumentsToPurge, Manifest, Start};
 
 /// Unless the settings say otherwise. Such a shard takes some 40 GB.
 const DOCUMENTS_PER_SHARD: usize = 20_000_000;
@@ -36,7 +37,7 @@ pub(super) struct ClusterWriter<'a> {
 pub(super) fn create_index(cluster: &Cluster, path: &str, definition: &Value) -> Result<()> {
     let reply = cluster
         .client
-        .send(Method::PUT, path, definition, cluster.patience)?;
+        .send(Method::PUT, path, definition, cluster.retries)?;
     if reply.error_type() != "resource_already_exists_exception" {
         cluster.client.success(reply)?;
     }
@@ -99,38 +100,38 @@ impl<'a> ClusterWriter<'a> {
         Ok(())
     }
 
-    fn on_every_shard(&self, action: &str, patience: Patience) -> Result<()> {
-        shards::ask_each(self.cluster, &self.index, action, patience)
+    fn on_every_shard(&self, action: &str, retries: RetryPolicy) -> Result<()> {
+        shards::ask_each(self.cluster, &self.index, action, retries)
     }
 
     fn commit(&self) -> Result<()> {
-        self.on_every_shard("_refresh", self.cluster.patience)?;
-        self.on_every_shard("_flush", self.cluster.patience)
+        self.on_every_shard("_refresh", self.cluster.retries)?;
+        self.on_every_shard("_flush", self.cluster.retries)
     }
 
     /// Merges away every deleted document. Each deletion leaves a mark of its own, which holds only a number. A
     /// cluster keeps recent history for a while, so the outcome is checked.
     fn expunge(&self) -> Result<()> {
         let path = format!("{}/_stats/docs", self.index);
-        for _ in self.cluster.patience.rounds() {
-            self.on_every_shard("_forcemerge?only_expunge_deletes=true", Patience::MERGE)?;
+        for _ in self.cluster.retries.rounds() {
+            self.on_every_shard("_forcemerge?only_expunge_deletes=true", RetryPolicy::MERGE)?;
             self.commit()?;
             // A shard that began to move before the merge arrives unmerged.
             shards::wait_for_moves(self.cluster, &self.index)?;
             let stats = self
                 .cluster
                 .client
-                .get(&path, self.cluster.patience)?
+                .get(&path, self.cluster.retries)?
                 .unwrap_or_default();
             let deleted = stats["_all"]["primaries"]["docs"]["deleted"].as_u64();
             if deleted.is_some_and(|deleted| deleted <= self.deletions.load(Ordering::Relaxed)) {
                 return Ok(());
             }
         }
-        Err(self
-            .cluster
-            .client
-            .unavailable("it does not expunge deleted documents"))
+        Err(self.cluster.client.unavailable(say!(
+            "它没有清除已删除的文档",
+            "it does not expunge deleted documents"
+        )))
     }
 }
 
@@ -155,13 +156,13 @@ impl DocumentWriter for ClusterWriter<'_> {
         self: Box<Self>,
         mut manifest: Manifest,
         adding: Result<()>,
-        exposure: &Exposure,
+        to_purge: &DocumentsToPurge,
     ) -> Result<Manifest> {
         adding?;
         for (_, mut bulk) in self.idle().drain(..) {
             bulk.send(self.cluster, &self.index)?;
         }
-        self.on_every_shard("_refresh", self.cluster.patience)?;
+        self.on_every_shard("_refresh", self.cluster.retries)?;
         manifest.records = Searcher::new(self.cluster, &self.index).count(with_role(RECORD))?;
 
         let json = serde_json::to_vec(&manifest).map_err(|cause| self.cluster.damaged(cause))?;
@@ -170,7 +171,7 @@ impl DocumentWriter for ClusterWriter<'_> {
         last.index(MANIFEST, |body| body.extend(document.bytes()));
         last.send(self.cluster, &self.index)?;
         self.commit()?;
-        if exposure.closes_records {
+        if to_purge.closes_records {
             self.expunge()?;
         }
         let path = format!("{}/_settings", self.index);
@@ -178,7 +179,7 @@ impl DocumentWriter for ClusterWriter<'_> {
             Method::PUT,
             &path,
             &json!({"blocks.write": true}),
-            self.cluster.patience,
+            self.cluster.retries,
         )?;
         Ok(manifest)
     }

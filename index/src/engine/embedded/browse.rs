@@ -16,7 +16,7 @@ use crate::engine::interface::{Anchor, Harvest, Siblings};
 use crate::engine::listing::{brief, cursor_after, harvested, place_of};
 use crate::error::Result;
 use crate::facet::Facet;
-use crate::generations::{Documents, Snapshot};
+use crate::generations::{Documents, GenerationReader};
 use crate::query::{Plan, Query, Sort};
 
 pub(super) fn children(
@@ -26,9 +26,9 @@ pub(super) fn children(
     most: usize,
     deadline: Option<Instant>,
 ) -> Result<Siblings> {
-    let snapshot = &executor.snapshot;
+    let reader = &executor.reader;
     let wanted_before = anchor.wanted_before(most);
-    let pivot = place_of(&**snapshot, anchor)?;
+    let pivot = place_of(&**reader, anchor)?;
     let is_before = |key: &[u8]| match (pivot.as_deref(), anchor) {
         (Some(pivot), Anchor::After(_)) => key <= pivot,
         (Some(pivot), _) => key < pivot,
@@ -44,12 +44,12 @@ pub(super) fn children(
     let (before, dropped) = ranking.seek(is_before, wanted_before);
     let skipped = before.saturating_sub(wanted_before);
     let page = ranking
-        .into_hits(snapshot)?
+        .into_hits(reader)?
         .skip(skipped - dropped)
         .take(most)
         .map(|hit| {
             let (address, _) = hit?;
-            Ok(brief(&**snapshot, snapshot.record(address)?))
+            Ok(brief(&**reader, reader.record(address)?))
         });
     Ok(Siblings {
         records: page.collect::<Result<_>>()?,
@@ -59,10 +59,10 @@ pub(super) fn children(
 }
 
 /// All documents in runs, each with its segment.
-pub(super) fn parts(snapshot: &Snapshot) -> impl Iterator<Item = (u32, Range<u32>)> {
+pub(super) fn parts(reader: &GenerationReader) -> impl Iterator<Item = (u32, Range<u32>)> {
     const PART: u32 = 10_000;
     (0..)
-        .zip(snapshot.searcher.segment_readers())
+        .zip(reader.searcher.segment_readers())
         .flat_map(|(segment, reader)| {
             let end = reader.max_doc();
             (0..end)
@@ -71,17 +71,17 @@ pub(super) fn parts(snapshot: &Snapshot) -> impl Iterator<Item = (u32, Range<u32
         })
 }
 
-pub(super) fn ids_in_part(snapshot: &Snapshot, part: usize) -> Result<Vec<String>> {
-    let Some((segment, docs)) = parts(snapshot).nth(part) else {
+pub(super) fn ids_in_part(reader: &GenerationReader, part: usize) -> Result<Vec<String>> {
+    let Some((segment, docs)) = parts(reader).nth(part) else {
         return Ok(Vec::new());
     };
     let mut ids = Vec::new();
     for address in docs
         .map(|doc| DocAddress::new(segment, doc))
-        .filter(|&address| snapshot.is_live(address))
+        .filter(|&address| reader.is_live(address))
     {
         ids.extend(
-            snapshot
+            reader
                 .stored(address)?
                 .into_record()
                 .map(|record| record.id),
@@ -96,14 +96,14 @@ pub(super) fn harvest(
     times: RangeInclusive<u32>,
     cursor: &[u8],
 ) -> Result<Harvest> {
-    let snapshot = &executor.snapshot;
+    let reader = &executor.reader;
     let records = executor.compile(query, &Plan::EVERYTHING, false)?;
     let tombstones = term_query(string_term(FIELDS.role, TOMBSTONE));
     let after_cursor = Bound::Excluded(Term::from_field_bytes(FIELDS.code_order, cursor));
     let wanted = BooleanQuery::intersection(vec![
         Box::new(BooleanQuery::union(vec![records, tombstones])),
         Box::new(RangeQuery::new(after_cursor, Bound::Unbounded)),
-        changed_in(snapshot.clone(), times),
+        changed_in(reader.clone(), times),
     ]);
     let collector = TopHits {
         columns: &executor.columns,
@@ -113,25 +113,25 @@ pub(super) fn harvest(
     };
     let mut hits = executor
         .search(query, &wanted, &collector)?
-        .into_hits(snapshot)?;
+        .into_hits(reader)?;
     let mut harvest = Harvest::default();
     for hit in hits.by_ref().take(query.size) {
         let (address, _) = hit?;
-        harvest.items.extend(harvested(&**snapshot, address)?);
+        harvest.items.extend(harvested(&**reader, address)?);
     }
     harvest.next = hits.next().and(harvest.items.last()).map(cursor_after);
     Ok(harvest)
 }
 
-fn changed_in(snapshot: Arc<Snapshot>, times: RangeInclusive<u32>) -> Box<dyn TantivyQuery> {
+fn changed_in(reader: Arc<GenerationReader>, times: RangeInclusive<u32>) -> Box<dyn TantivyQuery> {
     let for_segment = move |segment: &SegmentReader| {
-        let segments = snapshot.searcher.segment_readers().iter();
+        let segments = reader.searcher.segment_readers().iter();
         let segment_ord = segments
             .take_while(|other| other.segment_id() != segment.segment_id())
             .count() as u32;
-        let snapshot = snapshot.clone();
+        let reader = reader.clone();
         let times = times.clone();
-        Ok(move |doc| times.contains(&snapshot.changed(DocAddress::new(segment_ord, doc))))
+        Ok(move |doc| times.contains(&reader.changed(DocAddress::new(segment_ord, doc))))
     };
     Box::new(DocPredicateQuery::from(FunctionPredicate::from(
         for_segment,

@@ -22,13 +22,13 @@ use crate::collect::{Columns, FacetColumn};
 use crate::document::{FIELDS, RECORD, key_term, string_term};
 use crate::error::Result;
 use crate::facet::Facet;
-use crate::generations::{Documents, Snapshot};
+use crate::generations::{Documents, GenerationReader};
 use crate::query::{BoxRelation, Pattern, Plan, Query, Scoring, days, places_named};
 
 type Compiled = Box<dyn TantivyQuery>;
 
 pub(super) struct Compiler<'a> {
-    pub snapshot: &'a Arc<Snapshot>,
+    pub reader: &'a Arc<GenerationReader>,
     pub columns: &'a Arc<Columns>,
     pub sounds: &'a Arc<AllSounds>,
     /// Where only the hits are counted, what just adds to their scores is left out.
@@ -150,12 +150,12 @@ impl Compiler<'_> {
         let matcher = TextMatcher::new(
             pattern,
             scoring,
-            self.snapshot,
+            self.reader,
             self.columns,
             self.sounds,
             self.query.deadline,
         );
-        matcher.map_err(|cause| self.snapshot.damaged(cause))
+        matcher.map_err(|cause| self.reader.damaged(cause))
     }
 
     /// None unless all of them are text.
@@ -199,9 +199,9 @@ impl Compiler<'_> {
     fn is_any_indexed(&self, terms: impl IntoIterator<Item = Term>) -> Result<bool> {
         let documents = terms
             .into_iter()
-            .map(|term| self.snapshot.searcher.doc_freq(&term));
+            .map(|term| self.reader.searcher.doc_freq(&term));
         let documents: tantivy::Result<u64> = documents.sum();
-        Ok(documents.map_err(|cause| self.snapshot.damaged(cause))? > 0)
+        Ok(documents.map_err(|cause| self.reader.damaged(cause))? > 0)
     }
 
     fn plan(&self, plan: &Plan) -> Result<Compiled> {
@@ -245,7 +245,7 @@ impl Compiler<'_> {
     /// Maps that cover a place, and records about it or about a place within it.
     fn at_place(&self, name: &str) -> Result<Compiled> {
         let mut queries = Vec::new();
-        for (id, point) in places_named(self.snapshot.rules(), name)? {
+        for (id, point) in places_named(self.reader.rules(), name)? {
             queries.push(term_query(string_term(FIELDS.facet(Facet::Place), &id)));
             queries.push(ListQuery::boxed(InBox {
                 bbox: point,

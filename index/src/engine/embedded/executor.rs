@@ -13,7 +13,7 @@ use super::compile::Compiler;
 use super::list_query::ListQuery;
 use super::parallel::map_on_idle_cores;
 use super::sounds::AllSounds;
-use crate::analysis::{Segmenter, Vocabulary, Zone, pinyin_order};
+use crate::analysis::{SearchField, Segmenter, Vocabulary, pinyin_order};
 use crate::collect::{
     Columns, FacetCollector, FacetColumn, GridCollector, Ranking, TopHits, commonest,
 };
@@ -21,13 +21,13 @@ use crate::document::FIELDS;
 use crate::engine::listing::list_facet;
 use crate::error::Result;
 use crate::facet::Facet;
-use crate::generations::{Documents, Snapshot};
+use crate::generations::{Documents, GenerationReader};
 use crate::query::{Executor, Found, Page, Plan, Query};
 
 type LazyColumn = OnceLock<tantivy::Result<Arc<FacetColumn>>>;
 
 pub(super) struct TantivyExecutor {
-    pub snapshot: Arc<Snapshot>,
+    pub reader: Arc<GenerationReader>,
     pub columns: Arc<Columns>,
     sounds: Arc<AllSounds>,
     facet_columns: [LazyColumn; Facet::ALL.len()],
@@ -37,11 +37,11 @@ pub(super) struct TantivyExecutor {
 }
 
 impl TantivyExecutor {
-    pub fn new(snapshot: Snapshot) -> Self {
+    pub fn new(reader: GenerationReader) -> Self {
         TantivyExecutor {
-            columns: Columns::new(&snapshot.searcher).into(),
-            sounds: AllSounds::new(&snapshot.searcher).into(),
-            snapshot: snapshot.into(),
+            columns: Columns::new(&reader.searcher).into(),
+            sounds: AllSounds::new(&reader.searcher).into(),
+            reader: reader.into(),
             facet_columns: Default::default(),
             top_classes: OnceLock::new(),
             segmenter: OnceLock::new(),
@@ -49,16 +49,16 @@ impl TantivyExecutor {
     }
 
     fn searcher(&self) -> &Searcher {
-        &self.snapshot.searcher
+        &self.reader.searcher
     }
 
     fn checked<T>(&self, outcome: tantivy::Result<T>) -> Result<T> {
-        outcome.map_err(|cause| self.snapshot.damaged(cause))
+        outcome.map_err(|cause| self.reader.damaged(cause))
     }
 
     /// Calls `task` with each number below `count`. In a small index, waking another thread costs more than it saves.
     pub fn share<T: Send>(&self, count: usize, task: impl Fn(usize) -> T + Sync) -> Vec<T> {
-        match self.snapshot.manifest.is_small() {
+        match self.reader.manifest.is_small() {
             true => (0..count).map(task).collect(),
             false => map_on_idle_cores(count, task),
         }
@@ -123,7 +123,7 @@ impl TantivyExecutor {
     ) -> Result<Box<dyn TantivyQuery>> {
         let facet_column = &|facet| self.facet_column(facet);
         Compiler {
-            snapshot: &self.snapshot,
+            reader: &self.reader,
             columns: &self.columns,
             sounds: &self.sounds,
             is_scored,
@@ -168,7 +168,7 @@ impl TantivyExecutor {
                 query
                     .check_deadline()
                     .err()
-                    .unwrap_or_else(|| self.snapshot.damaged(cause))
+                    .unwrap_or_else(|| self.reader.damaged(cause))
             })
         });
         self.checked(collector.merge_fruits(fruits.into_iter().collect::<Result<_>>()?))
@@ -194,16 +194,16 @@ impl TantivyExecutor {
 
     fn load_page(&self, query: &Query, ranking: Ranking) -> Result<Vec<Found>> {
         let hits = ranking
-            .into_hits(&self.snapshot)?
+            .into_hits(&self.reader)?
             .take(query.offset + query.size)
             .collect::<Result<Vec<_>>>()?;
         let page = hits.get(query.offset..).unwrap_or_default();
         let found = self.share(page.len(), |at| {
             query.check_deadline()?;
             let (address, score) = page[at];
-            let record = self.snapshot.record(address)?;
+            let record = self.reader.record(address)?;
             Ok(Found {
-                description: self.snapshot.describe(&record),
+                description: self.reader.describe(&record),
                 ancestor_ids: record.ancestors,
                 score,
             })
@@ -243,7 +243,7 @@ impl TantivyExecutor {
 
 impl Executor for TantivyExecutor {
     fn vocabulary(&self) -> &Vocabulary {
-        &self.snapshot.manifest.settings.vocabulary
+        &self.reader.manifest.settings.vocabulary
     }
 
     fn segmenter(&self) -> &Segmenter {
@@ -252,16 +252,21 @@ impl Executor for TantivyExecutor {
     }
 
     fn records(&self) -> u64 {
-        self.snapshot.manifest.records
+        self.reader.manifest.records
     }
 
     fn records_with_token(&self, token: &str) -> Result<u64> {
-        self.sum_over(Zone::ALL.map(|zone| FIELDS.characters(zone)), token)
+        self.sum_over(
+            SearchField::ALL.map(|search_field| FIELDS.characters(search_field)),
+            token,
+        )
     }
 
     fn records_with_word(&self, word: &str) -> Result<u64> {
         self.sum_over(
-            Zone::ALL.into_iter().filter_map(|zone| FIELDS.words(zone)),
+            SearchField::ALL
+                .into_iter()
+                .filter_map(|search_field| FIELDS.words(search_field)),
             word,
         )
     }
@@ -273,8 +278,12 @@ impl Executor for TantivyExecutor {
     fn words_holding(&self, part: &str) -> Result<Vec<String>> {
         let mut words = Vec::new();
         for segment in self.searcher().segment_readers() {
-            for zone in Zone::ALL {
-                words.extend(self.checked(self.columns.words_holding(segment, zone, part))?);
+            for search_field in SearchField::ALL {
+                words.extend(self.checked(self.columns.words_holding(
+                    segment,
+                    search_field,
+                    part,
+                ))?);
             }
         }
         Ok(words)
@@ -354,7 +363,7 @@ impl Executor for TantivyExecutor {
         }
         let mut facets = BTreeMap::from_iter(grid.map(|cells| ("grid".to_owned(), cells)));
         for (column, counts) in together.iter().chain(&apart).zip(counts) {
-            let shown = list_facet(&*self.snapshot, &column.values, &counts, query)?;
+            let shown = list_facet(&*self.reader, &column.values, &counts, query)?;
             facets.insert(column.values.facet.name().into(), shown);
         }
         Ok(Page {

@@ -19,7 +19,7 @@ use crate::engine::listing;
 use crate::error::{Error, Result};
 use crate::facet::Facet;
 use crate::generations::{Documents, Folder, Pointer, open_live};
-use crate::query::{Ancestor, Executor, Plan, Query, Results};
+use crate::query::{Executor, Plan, Query, RecordSummary, Results};
 use crate::settings::Settings;
 
 /// A generation of an index. It does not change: open the folder again to see a newer one.
@@ -38,7 +38,7 @@ impl Index {
         let folder = Folder::new(folder.as_ref());
         let live = open_live(&folder)?;
         Ok(Index {
-            executor: TantivyExecutor::new(live.snapshot),
+            executor: TantivyExecutor::new(live.reader),
             folder,
             pointer: live.pointer,
             _copy: live.copy,
@@ -73,14 +73,14 @@ impl Engine for Index {
     fn generation(&self) -> Generation {
         Generation {
             number: self.pointer.generation,
-            edition: xxh3_64(self.pointer.written.as_bytes()),
-            published: self.executor.snapshot.manifest.published,
+            publication_id: xxh3_64(self.pointer.written.as_bytes()),
+            published: self.executor.reader.manifest.published,
             records: self.records(),
         }
     }
 
     fn settings(&self) -> &Settings {
-        &self.executor.snapshot.manifest.settings
+        &self.executor.reader.manifest.settings
     }
 
     fn is_superseded(&self) -> bool {
@@ -92,7 +92,7 @@ impl Engine for Index {
     }
 
     fn is_quick(&self) -> bool {
-        self.executor.snapshot.manifest.is_small()
+        self.executor.reader.manifest.is_small()
     }
 
     fn warm_up(&self) {
@@ -104,12 +104,12 @@ impl Engine for Index {
     }
 
     fn export(&self, query: &Query) -> Result<Box<dyn Iterator<Item = Result<FullRecord>> + '_>> {
-        let snapshot = &self.executor.snapshot;
+        let reader = &self.executor.reader;
         let plan = assist::final_plan(&self.executor, query)?;
-        let hits = self.executor.rank_all(query, &plan)?.into_hits(snapshot)?;
+        let hits = self.executor.rank_all(query, &plan)?.into_hits(reader)?;
         Ok(Box::new(hits.map(|hit| {
             let (address, _) = hit?;
-            listing::full_record(&**snapshot, address, snapshot.record(address)?)
+            listing::full_record(&**reader, address, reader.record(address)?)
         })))
     }
 
@@ -122,19 +122,19 @@ impl Engine for Index {
         entry: &Entry,
         most: usize,
         deadline: Option<Instant>,
-    ) -> Result<Vec<Ancestor>> {
+    ) -> Result<Vec<RecordSummary>> {
         assist::related(&self.executor, entry, most, deadline)
     }
 
     fn full_record(&self, id: &str) -> Result<Option<FullRecord>> {
-        listing::find(&*self.executor.snapshot, id)
+        listing::find(&*self.executor.reader, id)
     }
 
-    fn briefly(&self, ids: &[String]) -> Result<Vec<Ancestor>> {
-        let briefly = |at: usize| listing::briefly(&*self.executor.snapshot, &ids[at..=at]);
+    fn summaries(&self, ids: &[String]) -> Result<Vec<RecordSummary>> {
+        let summaries = |at: usize| listing::summaries(&*self.executor.reader, &ids[at..=at]);
         let found: Result<Vec<_>> = self
             .executor
-            .share(ids.len(), briefly)
+            .share(ids.len(), summaries)
             .into_iter()
             .collect();
         Ok(found?.concat())
@@ -161,7 +161,7 @@ impl Engine for Index {
             .then(|| self.executor.facet_column(facet).ok())
             .flatten();
         let values = column.as_ref().map(|column| &column.values);
-        listing::label(&*self.executor.snapshot, values, facet, value, lang)
+        listing::label(&*self.executor.reader, values, facet, value, lang)
     }
 
     fn initials(&self, facet: Facet) -> Result<Vec<(char, usize)>> {
@@ -182,7 +182,7 @@ impl Engine for Index {
     }
 
     fn has_boxes(&self) -> bool {
-        let mut segments = self.executor.snapshot.searcher.segment_readers().iter();
+        let mut segments = self.executor.reader.searcher.segment_readers().iter();
         segments.any(|segment| {
             self.executor
                 .columns
@@ -192,11 +192,11 @@ impl Engine for Index {
     }
 
     fn parts(&self) -> usize {
-        browse::parts(&self.executor.snapshot).count()
+        browse::parts(&self.executor.reader).count()
     }
 
     fn ids_in_part(&self, part: usize) -> Result<Vec<String>> {
-        browse::ids_in_part(&self.executor.snapshot, part)
+        browse::ids_in_part(&self.executor.reader, part)
     }
 
     fn harvest(&self, query: &Query, times: RangeInclusive<u32>, cursor: &[u8]) -> Result<Harvest> {
@@ -204,6 +204,6 @@ impl Engine for Index {
     }
 
     fn harvest_one(&self, id: &str) -> Result<Option<Harvested>> {
-        listing::harvest_one(&*self.executor.snapshot, id)
+        listing::harvest_one(&*self.executor.reader, id)
     }
 }

@@ -1,4 +1,4 @@
-//! Finding a pattern in one zone of one segment. tantivy's phrase queries cannot take several terms at one position,
+//! Finding a pattern in one search field of one segment. tantivy's phrase queries cannot take several terms at one position,
 //! as a sound or an open word needs, and cannot start from the hits of another clause.
 
 use tantivy::postings::{Postings, TermInfo};
@@ -8,7 +8,7 @@ use tantivy::{DocId, DocSet, InvertedIndexReader, Result, SegmentReader, TERMINA
 use super::among::{Among, Occurrences};
 use super::sounds::Sounds;
 use crate::analysis::tokenizers::{READING, VALUE_START};
-use crate::analysis::{CommonPairs, LONGEST_SHORTENED, Zone};
+use crate::analysis::{CommonPairs, LONGEST_SHORTENED, SearchField};
 use crate::collect::{Columns, count_below};
 use crate::document::FIELDS;
 use crate::query::{Gaps, Pattern, Slot, word_forms};
@@ -28,7 +28,7 @@ struct Part {
 
 pub(super) struct PhraseFinder<'a> {
     pub segment: &'a SegmentReader,
-    pub zone: Zone,
+    pub search_field: SearchField,
     pub columns: &'a Columns,
     pub common: &'a CommonPairs,
     /// None until a server has unpacked them. One search alone is quicker without.
@@ -47,7 +47,9 @@ impl PhraseFinder<'_> {
         if let Some((sounds, syllables)) = self.sounds.zip(pattern.syllables()) {
             return Ok(sounds.find(&syllables, among));
         }
-        let field = self.segment.inverted_index(FIELDS.characters(self.zone))?;
+        let field = self
+            .segment
+            .inverted_index(FIELDS.characters(self.search_field))?;
         if pattern.gaps != Gaps::None {
             return find_with_gaps(&field, pattern, among);
         }
@@ -104,7 +106,7 @@ impl PhraseFinder<'_> {
             .then(|| String::from_iter([first, second]))
     }
 
-    /// Empty if the zone lacks any of them.
+    /// Empty if the search field lacks any of them.
     fn parts(&self, pattern: &Pattern, field: &InvertedIndexReader) -> Result<Vec<Part>> {
         let mut parts = Vec::new();
         for (at, slot) in pattern.slots.iter().enumerate() {
@@ -160,7 +162,10 @@ impl PhraseFinder<'_> {
         if *is_open_before || *is_open_after {
             let bound = |is_open: bool| if is_open { "" } else { "\n" };
             let part = [bound(*is_open_before), text, bound(*is_open_after)].concat();
-            words.extend(self.columns.words_holding(self.segment, self.zone, &part)?);
+            words.extend(
+                self.columns
+                    .words_holding(self.segment, self.search_field, &part)?,
+            );
         }
         words.sort_unstable();
         words.dedup();

@@ -1,4 +1,4 @@
-//! The syllable at every position of a zone, in memory, so that pinyin is found by scanning and not by reading the
+//! The syllable at every position of a search field, in memory, so that pinyin is found by scanning and not by reading the
 //! positions of every homophone. It is made from the postings, and costs about a byte for each character.
 
 use std::ops::Range;
@@ -13,7 +13,7 @@ use wide::u8x16;
 
 use super::among::{Among, Occurrences, retain_if};
 use crate::analysis::tokenizers::READING;
-use crate::analysis::{Syllable, Zone};
+use crate::analysis::{SearchField, Syllable};
 use crate::document::FIELDS;
 
 /// There are over 256 syllables, so a code has nine bits. The first eight are scanned, and the last is then checked.
@@ -105,7 +105,7 @@ impl ByteRange {
     }
 }
 
-/// What a term of the zone says of the sound at its positions. The variants stand in the order in which they apply.
+/// What a term of the search field says of the sound at its positions. The variants stand in the order in which they apply.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Says {
     Usual(Code),
@@ -125,8 +125,8 @@ fn says(term: &str) -> Option<Says> {
 }
 
 impl Sounds {
-    pub fn unpack(segment: &SegmentReader, zone: Zone) -> Result<Self> {
-        let field = segment.inverted_index(FIELDS.characters(zone))?;
+    pub fn unpack(segment: &SegmentReader, search_field: SearchField) -> Result<Self> {
+        let field = segment.inverted_index(FIELDS.characters(search_field))?;
         let mut terms = Vec::new();
         let mut stream = field.terms().stream()?;
         while stream.advance() {
@@ -370,14 +370,15 @@ impl Sounds {
     }
 }
 
-/// Those of every segment and zone, as far as they have been unpacked.
-pub(super) struct AllSounds(FxHashMap<(SegmentId, Zone), OnceLock<Sounds>>);
+/// Those of every segment and search field, as far as they have been unpacked.
+pub(super) struct AllSounds(FxHashMap<(SegmentId, SearchField), OnceLock<Sounds>>);
 
 impl AllSounds {
     pub fn new(searcher: &Searcher) -> Self {
         let segments = searcher.segment_readers().iter();
-        let keys =
-            segments.flat_map(|segment| Zone::HEADINGS.map(|zone| (segment.segment_id(), zone)));
+        let keys = segments.flat_map(|segment| {
+            SearchField::HEADINGS.map(|search_field| (segment.segment_id(), search_field))
+        });
         AllSounds(keys.map(|key| (key, OnceLock::new())).collect())
     }
 
@@ -387,9 +388,9 @@ impl AllSounds {
         let segments = searcher.segment_readers();
         let share = segments.len().div_ceil(rayon::current_num_threads()).max(1);
         let unpack = |segment: &SegmentReader| {
-            for zone in Zone::HEADINGS {
-                if let Ok(sounds) = Sounds::unpack(segment, zone) {
-                    let _ = self.0[&(segment.segment_id(), zone)].set(sounds);
+            for search_field in SearchField::HEADINGS {
+                if let Ok(sounds) = Sounds::unpack(segment, search_field) {
+                    let _ = self.0[&(segment.segment_id(), search_field)].set(sounds);
                 }
             }
         };
@@ -400,7 +401,7 @@ impl AllSounds {
         });
     }
 
-    pub fn get(&self, segment: &SegmentReader, zone: Zone) -> Option<&Sounds> {
-        self.0.get(&(segment.segment_id(), zone))?.get()
+    pub fn get(&self, segment: &SegmentReader, search_field: SearchField) -> Option<&Sounds> {
+        self.0.get(&(segment.segment_id(), search_field))?.get()
     }
 }

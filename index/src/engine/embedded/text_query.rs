@@ -11,13 +11,13 @@ use super::among::{Among, Occurrences};
 use super::list_query::{Matcher, Matches};
 use super::phrase::PhraseFinder;
 use super::sounds::AllSounds;
-use crate::analysis::Zone;
+use crate::analysis::SearchField;
 use crate::collect::{Columns, count_below};
 use crate::document::FIELDS;
-use crate::generations::Snapshot;
+use crate::generations::GenerationReader;
 use crate::query::scoring::{
     FOR_BREVITY, FOR_MATCH, FOR_REPETITION, LENGTH_EFFECT, MOST_REPETITIONS, SATURATION,
-    UNBROKEN_RUN, zone_weight,
+    UNBROKEN_RUN, field_weight,
 };
 use crate::query::{PART_OF_WORD, Pattern, Scoring, Slot};
 
@@ -42,7 +42,7 @@ pub(super) struct TextMatcher {
     scoring: Scoring,
     /// The part that a title's length plays in the score, by the code of its number of words.
     by_length: [f32; 256],
-    snapshot: Arc<Snapshot>,
+    reader: Arc<GenerationReader>,
     columns: Arc<Columns>,
     sounds: Arc<AllSounds>,
     deadline: Option<Instant>,
@@ -52,13 +52,13 @@ impl TextMatcher {
     pub fn new(
         pattern: &Pattern,
         scoring: Scoring,
-        snapshot: &Arc<Snapshot>,
+        reader: &Arc<GenerationReader>,
         columns: &Arc<Columns>,
         sounds: &Arc<AllSounds>,
         deadline: Option<Instant>,
     ) -> Result<Self> {
-        let title_words = snapshot.searcher.total_num_tokens(FIELDS.title_words())?;
-        let average = (title_words as f32 / snapshot.manifest.records.max(1) as f32).max(1.0);
+        let title_words = reader.searcher.total_num_tokens(FIELDS.title_words())?;
+        let average = (title_words as f32 / reader.manifest.records.max(1) as f32).max(1.0);
         let own_words = pattern.words();
         let by_length = std::array::from_fn(|code| {
             let words = FieldNormReader::id_to_fieldnorm(code as u8) as f32;
@@ -73,7 +73,7 @@ impl TextMatcher {
             pattern: pattern.clone(),
             scoring,
             by_length,
-            snapshot: snapshot.clone(),
+            reader: reader.clone(),
             columns: columns.clone(),
             sounds: sounds.clone(),
             deadline,
@@ -81,11 +81,11 @@ impl TextMatcher {
     }
 
     fn sources(&self, segment: &SegmentReader, among: &Among<'_>) -> Result<Vec<Source>> {
-        let common = &self.snapshot.manifest.common_pairs;
+        let common = &self.reader.manifest.common_pairs;
         let mut sources = Vec::new();
-        for zone in Zone::ALL
+        for search_field in SearchField::ALL
             .into_iter()
-            .filter(|&zone| self.pattern.allows(zone))
+            .filter(|&search_field| self.pattern.allows(search_field))
         {
             if self
                 .deadline
@@ -95,18 +95,19 @@ impl TextMatcher {
             }
             let finder = PhraseFinder {
                 segment,
-                zone,
+                search_field,
                 columns: &self.columns,
                 common,
-                sounds: self.sounds.get(segment, zone),
+                sounds: self.sounds.get(segment, search_field),
             };
-            let mut weight = zone_weight(zone);
+            let mut weight = field_weight(search_field);
             let mut whole = Source {
                 occurrences: Occurrences::default(),
                 weight,
                 done: 0,
             };
-            if let Some((word, field)) = self.pattern.word.as_ref().zip(FIELDS.words(zone)) {
+            if let Some((word, field)) = self.pattern.word.as_ref().zip(FIELDS.words(search_field))
+            {
                 let words = segment.inverted_index(field)?;
                 whole.occurrences =
                     among.occurrences(&words, words.terms().get(word)?.as_slice())?;
@@ -148,13 +149,13 @@ impl TextMatcher {
 impl Matcher for TextMatcher {
     /// By its rarest character in the titles of one segment, which is rough but cheap.
     fn cost(&self) -> u64 {
-        let segment = self.snapshot.searcher.segment_readers().first();
-        let sounds = segment.and_then(|segment| self.sounds.get(segment, Zone::Title));
+        let segment = self.reader.searcher.segment_readers().first();
+        let sounds = segment.and_then(|segment| self.sounds.get(segment, SearchField::Title));
         if let Some((sounds, syllables)) = sounds.zip(self.pattern.syllables()) {
             return sounds.most(&syllables).into();
         }
         let Some(Ok(titles)) =
-            segment.map(|segment| segment.inverted_index(FIELDS.characters(Zone::Title)))
+            segment.map(|segment| segment.inverted_index(FIELDS.characters(SearchField::Title)))
         else {
             return 0;
         };

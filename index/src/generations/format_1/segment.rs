@@ -1,6 +1,8 @@
 //! A format 1 segment: named sections, then their table in JSON, then that table's length in eight bytes. Numbers are
 //! little-endian. Documents are stored in zstd blocks that share a dictionary, each as its length and its postcard form.
 
+use lantai_schema::message::{Label, Message};
+use lantai_schema::say;
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs::File;
 use std::io::Read;
@@ -14,7 +16,11 @@ use zstd::dict::DecoderDictionary;
 use super::stored::OldStored;
 use crate::stored::Stored;
 
-type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
+use crate::error::Cause;
+
+type Result<T> = std::result::Result<T, Message>;
+
+const MALFORMED: Label = Label::new("其结构不完整", "its structure is incomplete");
 
 #[derive(Deserialize)]
 pub(super) struct SegmentEntry {
@@ -44,15 +50,15 @@ impl Segment {
         #[expect(unsafe_code, reason = "no release ever changes a segment file")]
         let file = unsafe { Mmap::map(&File::open(path)?) }?;
         if format!("{:016x}", xxhash_rust::xxh3::xxh3_64(&file)) != entry.checksum {
-            return Err("its checksum is wrong".into());
+            return Err(say!("校验和不符", "its checksum is wrong"));
         }
-        let (rest, length) = file.split_last_chunk().ok_or("it is empty")?;
+        let (rest, length) = file.split_last_chunk().ok_or(MALFORMED)?;
         let table_start = rest
             .len()
             .saturating_sub(u64::from_le_bytes(*length) as usize);
         let table: BTreeMap<String, Range<usize>> = serde_json::from_slice(&rest[table_start..])?;
-        let range = |name: &str| table.get(name).cloned().ok_or("a section is missing");
-        let section = |name: &str| file.get(range(name)?).ok_or("a section lies outside it");
+        let range = |name: &str| table.get(name).cloned().ok_or(MALFORMED);
+        let section = |name: &str| file.get(range(name)?).ok_or(MALFORMED);
         let numbers = |name: &str| -> Result<Vec<u32>> {
             Ok(section(name)?
                 .as_chunks()
@@ -88,7 +94,7 @@ impl Segment {
             .blocks
             .get(block)
             .and_then(|range| self.file.get(range.clone()))
-            .ok_or("no such block")?;
+            .ok_or(MALFORMED)?;
         let mut plain = Vec::new();
         zstd::Decoder::with_prepared_dictionary(packed, &self.dictionary)?
             .read_to_end(&mut plain)?;
@@ -100,8 +106,8 @@ impl Segment {
         let first = block
             .checked_sub(1)
             .map_or(0, |before| self.doc_ends[before] as usize);
-        let stored: OldStored =
-            postcard::from_bytes(documents.nth(doc - first).ok_or("a block is short")?)?;
+        let stored: OldStored = postcard::from_bytes(documents.nth(doc - first).ok_or(MALFORMED)?)
+            .map_err(Cause::into_message)?;
         let stamp = self.stamps.get(doc).copied().filter(|&stamp| stamp > 0);
         Ok(Some((stored.into(), stamp.unwrap_or(self.entry.published))))
     }

@@ -81,8 +81,8 @@ pub struct Clearances {
 fn damaged(path: &Path) -> Error {
     let path = path.display();
     Error::other(say!(
-        "the clearance {path} is damaged, so nothing is changed; restore it from a backup, or delete it and clear its file again",
-        "放行记录 {path} 已损坏，未作任何改动；请从备份恢复，或删除它之后重新放行"
+        "放行记录 {path} 已损坏，未作任何改动；请从备份恢复，或删除它之后重新放行",
+        "the clearance {path} is damaged, so nothing is changed; restore it from a backup, or delete it and clear its file again"
     ))
 }
 
@@ -259,7 +259,10 @@ impl Clearances {
 
     pub(super) fn put(&self, clearance: &Clearance, draft: TempPath) -> Result<()> {
         let path = self.path_of(clearance.given);
-        draft.persist(&path).at(&path)
+        draft
+            .persist(&path)
+            .map_err(|failure| failure.error)
+            .at(&path)
     }
 
     /// Takes one clearance back.

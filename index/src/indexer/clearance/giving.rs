@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use lantai_schema::access::{Marking, RowDigest, comparable, lineages};
 use lantai_schema::formats::{Item, ReadOptions, Source, read};
-use lantai_schema::label::{Message, excerpt};
+use lantai_schema::message::{Message, excerpt};
 use lantai_schema::record::Record;
 use lantai_schema::say;
 use rayon::prelude::*;
@@ -184,19 +184,19 @@ impl Rows {
 fn nothing_to_clear(file: &str, scope: &Scope) -> Message {
     match scope {
         Scope::Where { header, .. } if comparable(header) == "序号" => say!(
-            "rows cannot be chosen by 序号, since other rows may come to have those numbers; choose them by their codes",
-            "不能按序号放行，因为以后别的行可能占用这些序号；请改按档号放行"
+            "不能按序号放行，因为以后别的行可能占用这些序号；请改按档号放行",
+            "rows cannot be chosen by 序号, since other rows may come to have those numbers; choose them by their codes"
         ),
         Scope::Where { header, .. } => {
             let header = excerpt(header);
             say!(
-                "{file} has no column “{header}”; `lantai inspect` shows its columns",
-                "{file} 中没有“{header}”这一列；可用 `lantai inspect` 查看各列"
+                "{file} 中没有“{header}”这一列；可用 `lantai inspect` 查看各列",
+                "{file} has no column “{header}”; `lantai inspect` shows its columns"
             )
         }
         _ => say!(
-            "{file} has no records to clear",
-            "{file} 中没有可放行的记录"
+            "{file} 中没有可放行的记录",
+            "{file} has no records to clear"
         ),
     }
 }
@@ -204,8 +204,8 @@ fn nothing_to_clear(file: &str, scope: &Scope) -> Message {
 fn no_row_has(header: &str, value: &str) -> Message {
     let marking = Marking::new(header, value);
     say!(
-        "no row has {marking} now; check the spelling. Later rows that have it will be cleared",
-        "目前没有 {marking} 的行，请核对写法；以后出现这样的行即放行"
+        "目前没有 {marking} 的行，请核对写法；以后出现这样的行即放行",
+        "no row has {marking} now; check the spelling. Later rows that have it will be cleared"
     )
 }
 

@@ -75,8 +75,8 @@ impl<'a> Lapsed<'a> {
         if self.is_too_many_to_purge() {
             let count = self.addresses.len();
             return Err(Error::other(say!(
-                "{count} records are no longer cleared, which is too many to take out in place. Nothing is changed; run `lantai index` instead",
-                "有 {count} 条记录已不再放行，数量过多，无法就地撤除。未作任何改动，请改用 `lantai index` 重建"
+                "有 {count} 条记录已不再放行，数量过多，无法就地撤除。未作任何改动，请改用 `lantai index` 重建",
+                "{count} records are no longer cleared, which is too many to take out in place. Nothing is changed; run `lantai index` instead"
             )));
         }
         let rules = self.generation.rules();
@@ -111,9 +111,9 @@ pub(in crate::indexer) fn refuse_missing_folder(
         .map(|folder| folder.folder.display().to_string())
         .unwrap_or_default();
     Err(Error::other(say!(
+        "现有索引是凭放行记录发布的，但找不到其文件夹 {folder}。索引未作改动。请用 --config 指定设置文件，或恢复该文件夹；如已丢失，请重新放行后运行 `lantai index`",
         "the index was published with clearances, and their folder {folder} is not there. It is unchanged. \
-         Name the settings with --config, or restore the folder; if it is lost, clear the files again and run `lantai index`",
-        "现有索引是凭放行记录发布的，但找不到其文件夹 {folder}。索引未作改动。请用 --config 指定设置文件，或恢复该文件夹；如已丢失，请重新放行后运行 `lantai index`"
+         Name the settings with --config, or restore the folder; if it is lost, clear the files again and run `lantai index`"
     )))
 }
 
@@ -128,9 +128,9 @@ pub(in crate::indexer) fn refuse_lost_clearances(
     };
     if current.iter().any(is_unheeded) {
         return Err(Error::other(say!(
+            "放行文件时设有 require_clearance，现在这项设置已不存在。未作任何改动。请检查 lantai.toml，或用 --config 指定；如确要取消，请加 --force",
             "files were cleared under require_clearance, and that setting is gone. Nothing is changed. \
-             Look for lantai.toml, or name it with --config; if it is meant to go, add --force",
-            "放行文件时设有 require_clearance，现在这项设置已不存在。未作任何改动。请检查 lantai.toml，或用 --config 指定；如确要取消，请加 --force"
+             Look for lantai.toml, or name it with --config; if it is meant to go, add --force"
         )));
     }
     let answers = current
@@ -143,9 +143,9 @@ pub(in crate::indexer) fn refuse_lost_clearances(
         .any(|file| !answered.contains(file))
     {
         return Err(Error::other(say!(
+            "现有索引建立时，某个文件只放行了部分行，该放行记录已不存在。索引未作改动。请恢复放行记录文件夹，或重新运行 `lantai clear`；如确要全部公开，请加 --force",
             "the index was built with a clearance of some rows of a file, which kept the other rows back, and it is gone. \
-             The index is unchanged. Restore the folder of clearances, or run `lantai clear` again; if all rows may be public, add --force",
-            "现有索引建立时，某个文件只放行了部分行，该放行记录已不存在。索引未作改动。请恢复放行记录文件夹，或重新运行 `lantai clear`；如确要全部公开，请加 --force"
+             The index is unchanged. Restore the folder of clearances, or run `lantai clear` again; if all rows may be public, add --force"
         )));
     }
     Ok(())

@@ -9,7 +9,7 @@ use super::directory::{Directory, Entry, equal_range, keys_of};
 use super::reopening::Memory;
 use crate::analysis::Key;
 use crate::error::{AtPath, Result};
-use crate::identity::{Circumstances, Identity, Shared};
+use crate::identity::{Identity, MatchContext, Shared};
 use crate::indexer::candidate::{Candidate, Cause, Flag, Origin, State};
 use crate::indexer::ledger::Ledger;
 
@@ -194,7 +194,7 @@ impl<'a> CopyFinder<'a> {
             let is_key_common = is_too_common || public.count() > 1;
             copies.extend(others.into_iter().filter(|&number| {
                 let other = ledger.candidate(number);
-                let circumstances = Circumstances {
+                let circumstances = MatchContext {
                     are_listed_together: files_with_it.contains(&other.file)
                         && !is_itself(&other.identity, &closed.identity, shared),
                     is_marked_open: other.is_marked_open.is_set(),

@@ -8,7 +8,7 @@ use std::cell::OnceCell;
 use std::collections::{BTreeMap, BTreeSet};
 
 use lantai_schema::finding::{Finding, Rule};
-use lantai_schema::label::excerpt;
+use lantai_schema::message::excerpt;
 use lantai_schema::profiles::IdSource;
 use lantai_schema::rules::Rules;
 use lantai_schema::say;
@@ -225,9 +225,9 @@ fn resembling_rows(
 fn taken_for_correction(code: &str) -> Finding {
     let code = excerpt(code);
     let message = say!(
+        "本条被视为已撤下的记录 {code} 的更正，不予公开；如系另一条记录，请确认文件中已没有被撤下的那条，再运行 `lantai withdraw --undo {code}`",
         "it is withheld as a correction of the withdrawn record {code}; if it is another record, delete the withdrawn one from \
-         the files and run `lantai withdraw --undo {code}`",
-        "本条被视为已撤下的记录 {code} 的更正，不予公开；如系另一条记录，请确认文件中已没有被撤下的那条，再运行 `lantai withdraw --undo {code}`"
+         the files and run `lantai withdraw --undo {code}`"
     );
     Finding::warning("", Rule::Duplicate, message)
 }

@@ -179,7 +179,7 @@ fn near_public_records(ledger: &Ledger, index: &dyn Documents) -> Result<BTreeSe
         );
         keys.extend(codes_above(&outline));
     }
-    index.live_with_keys([FIELDS.hidden_key], keys)
+    index.live_with_keys([FIELDS.bookkeeping_key], keys)
 }
 
 /// A rebuild keeps the closures that its files neither renew nor end, so that no later file can slip past them.

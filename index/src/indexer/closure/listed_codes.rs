@@ -42,14 +42,14 @@ pub(super) fn warn_of_unknown_codes(
     for (number, row) in closing().filter(|(_, row)| !keys(row).any(|key| known.contains(&key))) {
         if let Some(index) = index
             && !index
-                .live_with_keys([FIELDS.key, FIELDS.hidden_key], keys(row))?
+                .live_with_keys([FIELDS.key, FIELDS.bookkeeping_key], keys(row))?
                 .is_empty()
         {
             continue;
         }
         let message = say!(
-            "no record has this code, so the row may close nothing; write one whole code to a row, and no ranges",
-            "没有这个档号的记录，本行可能不起作用；请每行写一个完整的档号，不要写起止范围"
+            "没有这个档号的记录，本行可能不起作用；请每行写一个完整的档号，不要写起止范围",
+            "no record has this code, so the row may close nothing; write one whole code to a row, and no ranges"
         );
         let warning = Finding::warning("", Rule::Missing, message);
         ledger

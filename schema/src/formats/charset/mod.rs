@@ -14,7 +14,7 @@ pub(super) use marc8::{
 };
 pub(super) use stream::{Decoded, from_utf16, utf16_of};
 
-use crate::label::Message;
+use crate::message::Message;
 use crate::say;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -46,11 +46,11 @@ impl Charset {
             Charset::Standard(encoding) => match encoding.encode(text) {
                 (bytes, _, false) => Ok(bytes),
                 _ => Err(say!(
-                    "it has a character that the output encoding lacks",
-                    "含有输出编码无法表示的字符"
+                    "含有输出编码无法表示的字符",
+                    "it has a character that the output encoding lacks"
                 )),
             },
-            Charset::Marc8 => Err(say!("MARC-8 is not written", "不支持输出 MARC-8")),
+            Charset::Marc8 => Err(say!("不支持输出 MARC-8", "MARC-8 is not written")),
         }
     }
 
@@ -58,18 +58,24 @@ impl Charset {
     pub(super) fn doubt(self) -> Option<Message> {
         (self == WESTERN).then(|| {
             say!(
+                "有些文字不是 UTF-8、GB 18030 或 Big5，已按 Windows-1252 读取；如有乱码，请把文件另存为 UTF-8，或用 --encoding 指定编码",
                 "text that is neither UTF-8, GB 18030 nor Big5 was read as Windows-1252; if it looks wrong, name its \
-                 encoding with --encoding, or save the file as UTF-8",
-                "有些文字不是 UTF-8、GB 18030 或 Big5，已按 Windows-1252 读取；如有乱码，请把文件另存为 UTF-8，或用 --encoding 指定编码"
+                 encoding with --encoding, or save the file as UTF-8"
             )
         })
     }
 }
 
 impl FromStr for Charset {
-    type Err = String;
+    type Err = Message;
 
-    fn from_str(name: &str) -> Result<Self, String> {
+    fn from_str(name: &str) -> Result<Self, Message> {
+        let unknown = || {
+            say!(
+                "应为 utf-8、gb18030、gbk、gb2312、big5、utf-16、marc-8、windows-1252 等编码",
+                "expected utf-8, gb18030, gbk, gb2312, big5, utf-16, marc-8, windows-1252 or the like"
+            )
+        };
         let plain = name.replace(['-', '_', ' '], "").to_ascii_lowercase();
         match plain.as_str() {
             "marc8" | "ansel" => Ok(Charset::Marc8),
@@ -77,9 +83,9 @@ impl FromStr for Charset {
             "utf8" | "utf8sig" => Ok(UTF8),
             "big5" | "cp950" => Ok(BIG5),
             "utf16" | "utf16le" => Ok(Charset::Standard(encoding_rs::UTF_16LE)),
-            _ => Encoding::for_label_no_replacement(name.as_bytes()).map(Charset::Standard).ok_or_else(|| {
-                "expected utf-8, gb18030, gbk, gb2312, big5, utf-16, marc-8, windows-1252 or the like".into()
-            }),
+            _ => Encoding::for_label_no_replacement(name.as_bytes())
+                .map(Charset::Standard)
+                .ok_or_else(unknown),
         }
     }
 }

@@ -7,7 +7,7 @@ use encoding_rs_io::DecodeReaderBytesBuilder;
 
 use super::{Charset, Piece, UTF8, charsets};
 use crate::formats::peek::peek;
-use crate::label::Message;
+use crate::message::Message;
 
 const CHUNK_BYTES: usize = 128 << 10;
 

@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use super::{ENTRY_LENGTH, FIELD_END, LEADER_LENGTH};
 use crate::formats::{Charset, Item, LARGEST_RECORD, ReadOptions};
-use crate::label::Message;
 use crate::marc::MarcRecord;
+use crate::message::Message;
 use crate::say;
 
 pub(super) fn number(digits: &[u8]) -> Option<usize> {
@@ -38,8 +38,8 @@ pub(super) fn decode(record: &[u8], charset: Option<Charset>, options: &ReadOpti
     let decoder = charset.unwrap_or(Charset::UTF8);
     let Some((directory, data)) = parts(record) else {
         return Item::broken(say!(
-            "it ends inside its leader or directory",
-            "记录在头标或目次区内中断"
+            "记录在头标或目次区内中断",
+            "it ends inside its leader or directory"
         ));
     };
     // One call decodes the whole record; no decoder here swallows a field's closing mark.
@@ -82,8 +82,8 @@ fn order_of_fields(directory: &[u8], data: &[u8]) -> Result<Vec<usize>, Message>
     if directory.is_empty() || !directory.len().is_multiple_of(ENTRY_LENGTH) {
         let length = directory.len();
         return Err(say!(
-            "its directory has {length} bytes, which is no multiple of 12",
-            "目次区长 {length} 字节，不是 12 的倍数"
+            "目次区长 {length} 字节，不是 12 的倍数",
+            "its directory has {length} bytes, which is no multiple of 12"
         ));
     }
     let span = |entry: &[u8]| {
@@ -106,8 +106,8 @@ fn order_of_fields(directory: &[u8], data: &[u8]) -> Result<Vec<usize>, Message>
     let spare = ends.get(listed - 1).map_or(&[][..], |&end| &data[end..]);
     if found < listed || spare.iter().any(|byte| !b"\x1e\r\n\0\x1a ".contains(byte)) {
         return Err(say!(
-            "its directory lists {listed} fields but {found} are there; it may be cut off",
-            "目次区列出 {listed} 个字段，实有 {found} 个；记录可能不完整"
+            "目次区列出 {listed} 个字段，实有 {found} 个；记录可能不完整",
+            "its directory lists {listed} fields but {found} are there; it may be cut off"
         ));
     }
     if let Some(order) = spans.iter().map(piece_at).collect() {

@@ -4,8 +4,8 @@ use super::header::filled;
 use super::layout::Layout;
 use super::votes::{is_date, mostly};
 use crate::formats::Sink;
-use crate::label::Message;
 use crate::markings::{is_about_access, judge, note_verdict, speaks_of_access};
+use crate::message::Message;
 use crate::say;
 use crate::table::{Cell, Role, Row, Table};
 
@@ -19,8 +19,8 @@ pub(super) struct CodeList {
 
 pub(super) fn code_list_notice() -> Message {
     say!(
-        "it has no title column, so it is read as a list of codes: it adds no records, and closes those that it marks",
-        "没有题名列，按档号清单读取：不增加记录，只使其中标为不开放的记录不公开"
+        "没有题名列，按档号清单读取：不增加记录，只使其中标为不开放的记录不公开",
+        "it has no title column, so it is read as a list of codes: it adds no records, and closes those that it marks"
     )
 }
 

@@ -49,8 +49,8 @@ pub(in crate::formats) fn read(
     let mut memos = Memos::beside(path);
     if memos.is_none() && fields.iter().any(|field| field[11] == b'M') {
         sink.notice(say!(
-            "its memo fields are left empty, because no .fpt or .dbt file stands beside it",
-            "同一文件夹中没有对应的 .fpt 或 .dbt 文件，备注型字段将为空"
+            "同一文件夹中没有对应的 .fpt 或 .dbt 文件，备注型字段将为空",
+            "its memo fields are left empty, because no .fpt or .dbt file stands beside it"
         ))?;
     }
     let names = fields.iter().map(|field| {
@@ -72,7 +72,7 @@ pub(in crate::formats) fn read(
                 sheet.finish(sink)?;
                 return sink.push(
                     Position::Row(number),
-                    Item::broken(say!("the file is cut off here", "文件在此中断")),
+                    Item::broken(say!("文件在此中断", "the file is cut off here")),
                 );
             }
             outcome => outcome?,
@@ -88,8 +88,8 @@ pub(in crate::formats) fn read(
     sheet.finish(sink)?;
     if input.read_exact(&mut record).is_ok() && record[0] == b' ' {
         let cause = say!(
-            "more rows follow the {count} that the header counts; repair the file in its own program",
-            "文件头只记有 {count} 行，其后还有数据；请用原程序修复该文件"
+            "文件头只记有 {count} 行，其后还有数据；请用原程序修复该文件",
+            "more rows follow the {count} that the header counts; repair the file in its own program"
         );
         sink.push(Position::Row(count + 1), Item::broken(cause))?;
     }

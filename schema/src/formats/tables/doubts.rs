@@ -7,9 +7,9 @@ use std::collections::BTreeSet;
 use super::appearance::Appearance;
 use super::notes_sheet::Notes;
 use crate::formats::{Item, Sink, Stop};
-use crate::label::{Label, Message, excerpt};
 use crate::marking::Marking;
 use crate::markings::{ColumnShapes, Hues, Legend, Palette, comment_cell, format_cell, judge};
+use crate::message::{Label, Message, excerpt};
 use crate::profile::Profile;
 use crate::rules::AccessPolicy;
 use crate::say;
@@ -39,10 +39,10 @@ fn add_if_it_withholds(cell: Cell, row: &mut Row, policy: &AccessPolicy) {
 }
 
 fn set_apart(how: Label) -> Message {
-    let (in_english, how) = (how.en, how.zh);
     say!(
-        "some rows are {in_english}, and are read as the others are; delete them if they are not for the public",
-        "部分行有“{how}”格式，仍照常读取；如不宜公开，请删除这些行"
+        "部分行有“{how}”格式，仍照常读取；如不宜公开，请删除这些行",
+        "some rows are {how}, and are read as the others are; delete them if they are not for the public",
+        how
     )
 }
 
@@ -50,21 +50,15 @@ fn unclear_marks(marking: &Marking) -> Message {
     let header = excerpt(&marking.header);
     let line = marking.setting();
     say!(
+        "“{header}”一列似乎表示是否开放；本表不是档案目录，{marking} 的行仍会公开。如不宜公开，请在 lantai.toml 的 [access] 下写明 closed = [{line}]",
         "{header} seems to say which rows are open, but rows with {marking} are public, since this is no archive list. \
-         To withhold them, put closed = [{line}] under [access] in lantai.toml",
-        "“{header}”一列似乎表示是否开放；本表不是档案目录，{marking} 的行仍会公开。如不宜公开，请在 lantai.toml 的 [access] 下写明 closed = [{line}]"
+         To withhold them, put closed = [{line}] under [access] in lantai.toml"
     )
 }
 
 /// The Chinese names are also the values by which the settings name these doubts.
-const HIDDEN: Label = Label {
-    zh: "隐藏",
-    en: "hidden",
-};
-const STRUCK: Label = Label {
-    zh: "删除线",
-    en: "struck through",
-};
+const HIDDEN: Label = Label::new("隐藏", "hidden");
+const STRUCK: Label = Label::new("删除线", "struck through");
 
 impl Doubts {
     pub fn add_legend(&mut self, legend: Legend) -> Result<(), Stop> {
@@ -75,8 +69,8 @@ impl Doubts {
         }
         if self.has_handed_on || self.legends.len() == MOST_LEGENDS {
             return Err(Stop::Failed(say!(
-                "a legend that closes rows by colour stands far down a long table; move it to the top, or use a 开放标识 column",
-                "长表靠后的位置有按颜色区分是否开放的说明；请把它移到表头之前，或改用“开放标识”一列"
+                "长表靠后的位置有按颜色区分是否开放的说明；请把它移到表头之前，或改用“开放标识”一列",
+                "a legend that closes rows by colour stands far down a long table; move it to the top, or use a 开放标识 column"
             )));
         }
         self.legends.push(legend);
@@ -157,9 +151,9 @@ impl Doubts {
         };
         let line = marking.setting();
         Err(Stop::Failed(say!(
+            "读到这份长表靠后的位置，才看出 {marking} 的行未必开放；请在 lantai.toml 的 [access] 下写明 open = [{line}] 或 closed = [{line}]",
             "only far down this long table does it show that rows with {marking} may not be open; \
-             put open = [{line}] or closed = [{line}] under [access] in lantai.toml",
-            "读到这份长表靠后的位置，才看出 {marking} 的行未必开放；请在 lantai.toml 的 [access] 下写明 open = [{line}] 或 closed = [{line}]"
+             put open = [{line}] or closed = [{line}] under [access] in lantai.toml"
         )))
     }
 }

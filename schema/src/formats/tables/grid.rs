@@ -11,7 +11,7 @@ use super::page_margin::printed_lines;
 use super::sheet::{Cells, Sheet};
 use crate::finding::Position;
 use crate::formats::{Item, LARGEST_RECORD, Sink, Stop};
-use crate::label::Message;
+use crate::message::Message;
 use crate::say;
 
 #[derive(Default)]
@@ -128,8 +128,8 @@ impl Sheets {
 
     pub fn pass_over_hidden(sink: &mut Sink<'_>) -> Result<(), Stop> {
         sink.notice(say!(
-            "the sheet is hidden, so it is not read",
-            "该工作表已隐藏，未读取"
+            "该工作表已隐藏，未读取",
+            "the sheet is hidden, so it is not read"
         ))
     }
 
@@ -149,7 +149,7 @@ impl Sheets {
             let first =
                 |sheets: Vec<(_, Message)>| sheets.into_iter().next().map(|(_, cause)| cause);
             let skipped =
-                || first(self.skipped).unwrap_or_else(|| say!("it is empty", "文件是空的"));
+                || first(self.skipped).unwrap_or_else(|| say!("文件是空的", "it is empty"));
             return Err(
                 first(self.unread).map_or_else(|| Stop::NoCatalogue(skipped()), Stop::Unread)
             );
@@ -158,9 +158,9 @@ impl Sheets {
             sink.rename(sheet)?;
             sink.push(Position::File, Item::broken(cause))?;
         }
-        for (sheet, Message { en, zh }) in self.skipped {
+        for (sheet, cause) in self.skipped {
             sink.rename(sheet)?;
-            sink.notice(say!("skipped: {en}", "已跳过：{zh}"))?;
+            sink.notice(say!("已跳过：{cause}", "skipped: {cause}", cause))?;
         }
         Ok(())
     }

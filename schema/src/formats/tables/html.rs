@@ -56,8 +56,8 @@ pub(in crate::formats) fn read(input: &mut impl BufRead, sink: &mut Sink<'_>) ->
     page.end_row(sink)?;
     if !page.has_cells {
         return Err(Stop::NoCatalogue(say!(
-            "this is a web page with no table",
-            "这是一个没有表格的网页"
+            "这是一个没有表格的网页",
+            "this is a web page with no table"
         )));
     }
     page.grid.finish(sink).map(drop)
@@ -159,9 +159,10 @@ fn read_to(input: &mut impl BufRead, mark: &str) -> io::Result<Option<String>> {
     while !is_at_mark(&bytes) {
         if limited.read_until(last, &mut bytes)? == 0 {
             if limited.limit() == 0 {
-                return Err(io::Error::other(
-                    "one piece of the page is longer than the limit of 8 MiB",
-                ));
+                return Err(io::Error::from(say!(
+                    "网页中的一段超过 8 MiB 的上限",
+                    "one piece of the page is longer than the limit of 8 MiB"
+                )));
             }
             return Ok((!bytes.is_empty()).then(|| String::from_utf8_lossy(&bytes).into()));
         }

@@ -13,15 +13,15 @@ const LARGEST_UNPACKED: u64 = 1 << 30;
 
 pub(super) fn damaged(error: impl Display) -> Stop {
     Stop::Failed(say!(
-        "the workbook is damaged or has a password: {error}",
-        "工作簿已损坏或设有密码：{error}"
+        "工作簿已损坏或设有密码",
+        "the workbook is damaged or has a password: {error}"
     ))
 }
 
 pub(super) fn too_large() -> Stop {
     Stop::Failed(say!(
-        "the workbook is over the limit of 256 MiB, or 1 GiB unpacked; save it as CSV, which has none",
-        "工作簿超过 256 MiB（解压后 1 GiB）的上限；请另存为 CSV"
+        "工作簿超过 256 MiB（解压后 1 GiB）的上限；请另存为 CSV",
+        "the workbook is over the limit of 256 MiB, or 1 GiB unpacked; save it as CSV, which has none"
     ))
 }
 
@@ -36,8 +36,8 @@ pub(super) fn inspect(bytes: &[u8]) -> Result<Vec<Survey>, Stop> {
 
 fn no_workbook() -> Stop {
     Stop::NoCatalogue(say!(
-        "this is a document, such as one of Word, and not a workbook; copy its table into a spreadsheet",
-        "这是 Word 一类的文档，不是工作簿；请把其中的表格复制到电子表格中"
+        "这是 Word 一类的文档，不是工作簿；请把其中的表格复制到电子表格中",
+        "this is a document, such as one of Word, and not a workbook; copy its table into a spreadsheet"
     ))
 }
 
@@ -83,8 +83,8 @@ fn inspect_zip(bytes: &[u8]) -> Result<Vec<Survey>, Stop> {
             .ok_or_else(too_large)?;
         if is_xml && runs.longest > LARGEST_RECORD {
             return Err(Stop::Failed(say!(
-                "a cell is far longer than the limit of 1 MiB",
-                "有单元格远超 1 MiB 的上限"
+                "有单元格远超 1 MiB 的上限",
+                "a cell is far longer than the limit of 1 MiB"
             )));
         }
     }
@@ -97,9 +97,9 @@ fn inspect_zip(bytes: &[u8]) -> Result<Vec<Survey>, Stop> {
     }) > LARGEST_UNPACKED / 2
     {
         return Err(Stop::Failed(say!(
+            "工作簿的范围超过约 800 万个单元格，可能是表格之外有多余的内容；请将其删除，或另存为 XLSX 或 CSV",
             "the workbook spans more than about 8 million cells, perhaps because of a stray one far from the table; \
-             delete that, or save it as XLSX or CSV",
-            "工作簿的范围超过约 800 万个单元格，可能是表格之外有多余的内容；请将其删除，或另存为 XLSX 或 CSV"
+             delete that, or save it as XLSX or CSV"
         )));
     }
     Ok(sheets)

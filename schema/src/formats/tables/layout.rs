@@ -4,8 +4,8 @@ use super::choice::choose_table;
 use super::header_parts::{is_ruled_out, key_by_parts};
 use super::keys::{LONGEST_HEADER, keys_of, read_in_context};
 use super::votes::{is_date, mostly, vote};
-use crate::label::{Label, Message, excerpt};
 use crate::markings::{is_about_access, is_heading_column};
+use crate::message::{Message, excerpt};
 use crate::personal::is_personal_header;
 use crate::profile::Profile;
 use crate::rules::Rules;
@@ -276,10 +276,10 @@ impl Layout {
             .iter()
             .filter_map(|&at| Some((excerpt(&self.headers[at]), self.columns[at]?)))
         {
-            let Label { zh, en } = column.label;
+            let meaning = column.label;
             notices.push(say!(
-        "{header} is read as “{en}” by its values alone; `lantai inspect` shows every column, and the workbench or [fields] can overrule it",
-        "“{header}”一列仅凭内容按“{zh}”读取；可用 `lantai inspect` 查看各列，并在工作台或 [fields] 中改正"
+        "“{header}”一列仅凭内容按“{meaning}”读取；可用 `lantai inspect` 查看各列，并在工作台或 [fields] 中改正",
+        "{header} is read as “{meaning}” by its values alone; `lantai inspect` shows every column, and the workbench or [fields] can overrule it", meaning
     ));
         }
         let described = self.headers.iter().zip(&self.columns).zip(&self.keys);
@@ -292,9 +292,9 @@ impl Layout {
             && ![Table::Institutions, Table::Holdings, Table::Codes].contains(&self.table)
         {
             notices.push(say!(
+                "以下各列不是已知字段，将按附注保留、显示和检索：{unknown}。可在工作台的“核对各列”或 lantai.toml 的 [fields] 中指定其含义或设为不公开",
                 "unknown columns are kept, shown and searched as notes: {unknown}. The workbench, or [fields] in lantai.toml, can map \
-                 them or make them private",
-                "以下各列不是已知字段，将按附注保留、显示和检索：{unknown}。可在工作台的“核对各列”或 lantai.toml 的 [fields] 中指定其含义或设为不公开"
+                 them or make them private"
             ));
         }
         if self
@@ -304,8 +304,8 @@ impl Layout {
             .any(|column| column.role == Role::Succession)
         {
             notices.push(say!(
-                "代替标准 has no 被代替标准 beside it, so the years decide which standard replaces which",
-                "只有“代替标准”而没有“被代替标准”一列，代替关系的方向按年份判断"
+                "只有“代替标准”而没有“被代替标准”一列，代替关系的方向按年份判断",
+                "代替标准 has no 被代替标准 beside it, so the years decide which standard replaces which"
             ));
         }
         notices

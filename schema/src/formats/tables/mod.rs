@@ -34,7 +34,7 @@ mod votes;
 pub(super) mod workbook;
 mod xml_events;
 
-use crate::label::{Message, excerpt};
+use crate::message::{Message, excerpt};
 use crate::say;
 
 /// The most columns in a table.
@@ -50,8 +50,8 @@ fn no_title_column(headers: &[String]) -> Message {
             .join(", "),
     );
     say!(
+        "在“{headers}”中找不到题名列；请将该列命名为“题名”（没有表头的请先加一行表头），或在工作台或 lantai.toml 的 [fields] 中指定。如有乱码，请把文件另存为 UTF-8，或用 --encoding 指定编码",
         "no title column among “{headers}”; head one 题名 or title (add a row of headers if there is none), or name it in \
-         the workbench or under [fields] in lantai.toml. If those headers look garbled, save the file as UTF-8 or use --encoding",
-        "在“{headers}”中找不到题名列；请将该列命名为“题名”（没有表头的请先加一行表头），或在工作台或 lantai.toml 的 [fields] 中指定。如有乱码，请把文件另存为 UTF-8，或用 --encoding 指定编码"
+         the workbench or under [fields] in lantai.toml. If those headers look garbled, save the file as UTF-8 or use --encoding"
     )
 }

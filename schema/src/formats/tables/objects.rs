@@ -74,8 +74,8 @@ impl Objects {
         }
         if object.len() > WIDEST {
             let cause = say!(
-                "it has more members than the limit of {WIDEST}",
-                "超过 {WIDEST} 个成员的上限"
+                "超过 {WIDEST} 个成员的上限",
+                "it has more members than the limit of {WIDEST}"
             );
             return self.push_item(Item::broken(cause), sink);
         }

@@ -25,14 +25,14 @@ pub(super) struct Pending {
     /// How many of the items an earlier footnote has closed.
     marked: usize,
     /// What the rows have shown of their columns, once the first have been handed on.
-    lessons: Option<Lessons>,
+    statistics: Option<ColumnStatistics>,
 }
 
 impl Pending {
     /// For rows whose columns are to keep the meanings that their headers and first values gave them.
     pub fn with_columns_fixed() -> Self {
         Pending {
-            lessons: Some(Lessons::default()),
+            statistics: Some(ColumnStatistics::default()),
             ..Pending::default()
         }
     }
@@ -69,10 +69,10 @@ impl Pending {
 
     /// Gives a footnote's marking to the records above it.
     pub fn mark(&mut self, marking: &Cell) -> Result<(), Stop> {
-        if self.lessons.is_some() && self.marked == 0 {
+        if self.statistics.is_some() && self.marked == 0 {
             return Err(Stop::Failed(say!(
-                "a marking such as 密级：机密 stands under a long table; move it above the rows that it closes, or into a 密级 column",
-                "长表末尾有“密级：机密”一类的标记；请把它移到所涉各行之前，或改用“密级”一列"
+                "长表末尾有“密级：机密”一类的标记；请把它移到所涉各行之前，或改用“密级”一列",
+                "a marking such as 密级：机密 stands under a long table; move it above the rows that it closes, or into a 密级 column"
             )));
         }
         for row in self
@@ -91,7 +91,9 @@ impl Pending {
     fn hand_on(&mut self, kept_bytes: usize, sink: &mut Sink<'_>) -> Result<(), Stop> {
         while self.bytes > kept_bytes {
             let items = &mut self.items;
-            let lessons = self.lessons.get_or_insert_with(|| Lessons::from(items));
+            let statistics = self
+                .statistics
+                .get_or_insert_with(|| ColumnStatistics::from(items));
             let Some((position, mut item, hues)) = items.pop_front() else {
                 break;
             };
@@ -101,7 +103,7 @@ impl Pending {
             };
             self.marked = self.marked.saturating_sub(1);
             if let Some(row) = item.row_mut() {
-                lessons.apply(row);
+                statistics.apply(row);
                 self.translations.complete(row);
             }
             self.doubts.apply(&mut item, hues, sink)?;
@@ -113,14 +115,14 @@ impl Pending {
 
 /// What only a whole column shows.
 #[derive(Default)]
-struct Lessons {
+struct ColumnStatistics {
     /// The unknown columns in which most values are personal. The rest are too, however they are mistyped.
     personal_headers: Vec<String>,
     /// Whether 档号 stays the same while 件号 counts on, so that it is the code of the items' file.
     has_file_codes: bool,
 }
 
-impl Lessons {
+impl ColumnStatistics {
     fn from(items: &mut VecDeque<(Position, Item, Hues)>) -> Self {
         let rows: Vec<&Row> = items
             .iter_mut()
@@ -145,7 +147,7 @@ impl Lessons {
         let repeats = numbered
             .windows(2)
             .filter(|pair| pair[0].0 == pair[1].0 && pair[0].1 != pair[1].1);
-        Lessons {
+        ColumnStatistics {
             personal_headers: personal.map(|(header, _)| header.into()).collect(),
             // One repeated code in a long list is a slip.
             has_file_codes: repeats.count() * 4 >= numbered.len().max(1),

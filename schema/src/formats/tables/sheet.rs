@@ -14,8 +14,8 @@ use super::{WIDEST, no_title_column};
 
 use crate::finding::Position;
 use crate::formats::{Item, Sink, Stop};
-use crate::label::{Message, excerpt};
 use crate::markings::{Legend, closing_name, note_verdict};
+use crate::message::excerpt;
 use crate::say;
 use crate::table::{Cell, Role, Table};
 use crate::text::is_invisible;
@@ -101,8 +101,8 @@ impl Sheet {
             .is_some()
         {
             let cause = say!(
-                "it has more cells than the limit of {WIDEST}",
-                "超过每行 {WIDEST} 列的上限"
+                "超过每行 {WIDEST} 列的上限",
+                "it has more cells than the limit of {WIDEST}"
             );
             return if self.layout.is_some() {
                 self.reject(number, Item::broken(cause), sink)
@@ -168,8 +168,8 @@ impl Sheet {
             .count()
         {
             sink.notice(say!(
-                "{count} rows above the header are not read",
-                "表头之上的 {count} 行未读取"
+                "表头之上的 {count} 行未读取",
+                "{count} rows above the header are not read"
             ))?;
         }
         for row in &rows[..first] {
@@ -297,8 +297,8 @@ impl Sheet {
             .map_or(0, |at| at + 1);
         if how != Cells::Placed && used > width {
             let cause = say!(
-                "it has {used} cells under {width} headers; a cell that holds the delimiter must be in double quotes",
-                "该行有 {used} 格，而表头只有 {width} 列；含分隔符的单元格须加双引号"
+                "该行有 {used} 格，而表头只有 {width} 列；含分隔符的单元格须加双引号",
+                "it has {used} cells under {width} headers; a cell that holds the delimiter must be in double quotes"
             );
             return self.reject(number, Item::broken(cause), sink);
         }
@@ -321,8 +321,8 @@ impl Sheet {
             self.read_heading(&cells, sink)?;
             let text = excerpt(&cells.join(" "));
             let notice = say!(
-                "skipped as a heading or note: {text}",
-                "视为标题或说明，已跳过：{text}"
+                "视为标题或说明，已跳过：{text}",
+                "skipped as a heading or note: {text}"
             );
             return self.pending.push(position, Item::Notice(notice), sink);
         }
@@ -334,8 +334,8 @@ impl Sheet {
                 .any(|cell| cell.role().governs_access())
         {
             let cause = say!(
-                "the file ends before this row's access marking",
-                "文件在该行的密级或开放标识之前中断"
+                "文件在该行的密级或开放标识之前中断",
+                "the file ends before this row's access marking"
             );
             return self.reject(number, Item::broken(cause), sink);
         }
@@ -407,13 +407,14 @@ fn no_header(rows: &[&[String]], sink: &Sink<'_>) -> Stop {
         .max()
         .unwrap_or(0);
     let headers = rows.iter().find(|row| filled(row).count() * 3 > widest * 2);
-    let Message { en, zh } = no_title_column(headers.unwrap_or(&&[][..]));
+    let cause = no_title_column(headers.unwrap_or(&&[][..]));
     Stop::NoCatalogue(match rows.len() {
         TOP_ROWS if widest <= 2 => say!(
-            "{en}. The header must be among the first {TOP_ROWS} filled rows, which is the limit",
-            "{zh}。表头须在前 {TOP_ROWS} 个非空行之内，这是上限"
+            "{cause}。表头须在前 {TOP_ROWS} 个非空行之内，这是上限",
+            "{cause}. The header must be among the first {TOP_ROWS} filled rows, which is the limit",
+            cause
         ),
-        _ => Message { en, zh },
+        _ => cause,
     })
 }
 

@@ -16,8 +16,8 @@ pub(super) fn read(input: impl BufRead, sink: &mut Sink<'_>) -> Result<(), Stop>
     walk_whole(input, &mut Records::default(), sink)?;
     match sink.records {
         0 => Err(Stop::NoCatalogue(say!(
-            "this XML holds no Dublin Core records",
-            "该 XML 中没有 Dublin Core 记录"
+            "该 XML 中没有 Dublin Core 记录",
+            "this XML holds no Dublin Core records"
         ))),
         _ => Ok(()),
     }

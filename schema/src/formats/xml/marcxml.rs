@@ -19,20 +19,20 @@ pub(super) fn read(input: impl BufRead, sink: &mut Sink<'_>) -> Result<(), Stop>
         Ending::Fault(message) if has_records => return Err(Stop::Failed(message)),
         Ending::Fault(message) => return Err(Stop::NoCatalogue(message)),
         Ending::CutOff if has_records => sink.push_next(Item::broken(say!(
-            "the file is cut off here",
-            "文件在此中断"
+            "文件在此中断",
+            "the file is cut off here"
         )))?,
         _ => {}
     }
     if let deleted @ 1.. = state.deleted_headers {
         sink.notice(say!(
-            "headers that OAI-PMH marks as deleted have no record and are not applied ({deleted}); use `lantai update --delete ID`",
-            "有 {deleted} 条 OAI-PMH 删除标记不含记录，未予处理；请用 `lantai update --delete 标识号` 删除"
+            "有 {deleted} 条 OAI-PMH 删除标记不含记录，未予处理；请用 `lantai update --delete 标识号` 删除",
+            "headers that OAI-PMH marks as deleted have no record and are not applied ({deleted}); use `lantai update --delete ID`"
         ))?;
     } else if sink.records == 0 {
         return Err(Stop::NoCatalogue(say!(
-            "this XML holds no MARC records, EAD, Dublin Core or table",
-            "该 XML 中没有 MARC 记录、EAD、Dublin Core 或表格"
+            "该 XML 中没有 MARC 记录、EAD、Dublin Core 或表格",
+            "this XML holds no MARC records, EAD, Dublin Core or table"
         )));
     }
     Ok(())
@@ -107,10 +107,10 @@ impl Visitor for State {
 
     fn entity(&mut self, name: &str) {
         if self.is_in_value {
-            let name = crate::label::excerpt(name);
+            let name = crate::message::excerpt(name);
             self.fault = Some(Item::broken(say!(
-                "it uses the entity &{name}; and only XML's own five are read",
-                "使用了实体 &{name};，而只能读取 XML 预定义的五种实体"
+                "使用了实体 &{name};，而只能读取 XML 预定义的五种实体",
+                "it uses the entity &{name}; and only XML's own five are read"
             )));
         }
     }

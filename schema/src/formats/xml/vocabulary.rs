@@ -44,8 +44,8 @@ pub(in crate::formats) fn read(
         .find(|(namespace, _)| head.contains(namespace))
     {
         Err(Stop::Unread(say!(
-            "this is {name}, which Lantai does not read; export the records as MARCXML, Dublin Core or a table",
-            "这是 {name} 格式，兰台不能读取；请导出为 MARCXML、Dublin Core 或表格"
+            "这是 {name} 格式，兰台不能读取；请导出为 MARCXML、Dublin Core 或表格",
+            "this is {name}, which Lantai does not read; export the records as MARCXML, Dublin Core or a table"
         )))
     } else if has_element("html") || (has_element("table") && has_element("tr")) {
         html::read(input, sink)

@@ -6,7 +6,7 @@ use quick_xml::events::{BytesRef, BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
 
 use crate::formats::{LARGEST_RECORD, Sink, Stop};
-use crate::label::Message;
+use crate::message::Message;
 use crate::say;
 
 const DEEPEST: usize = 64;
@@ -60,7 +60,7 @@ pub(super) fn walk_whole(
 ) -> Result<(), Stop> {
     match walk(input, visitor, sink)? {
         Ending::Whole => Ok(()),
-        Ending::CutOff => Err(Stop::Failed(say!("the XML is cut off", "XML 文件不完整"))),
+        Ending::CutOff => Err(Stop::Failed(say!("XML 文件不完整", "the XML is cut off"))),
         Ending::Fault(message) => Err(Stop::Failed(message)),
     }
 }
@@ -75,21 +75,21 @@ pub(super) fn walk(
     reader.config_mut().allow_dangling_amp = true;
     let mut buffer = Vec::new();
     let mut depth = 0usize;
-    let Message { en, zh } = loop {
+    let cause = loop {
         buffer.clear();
         reader.get_mut().set_limit(LARGEST_RECORD as u64);
         let event = reader.read_event_into(&mut buffer);
         if reader.get_ref().limit() == 0 {
             break say!(
-                "one piece of it is longer than the limit of 8 MiB",
-                "其中一段超过 8 MiB 的上限"
+                "其中一段超过 8 MiB 的上限",
+                "one piece of it is longer than the limit of 8 MiB"
             );
         }
         match event {
             Ok(Event::Start(_)) if depth == DEEPEST => {
                 break say!(
-                    "elements nest deeper than the limit of {DEEPEST}",
-                    "元素嵌套超过 {DEEPEST} 层的上限"
+                    "元素嵌套超过 {DEEPEST} 层的上限",
+                    "elements nest deeper than the limit of {DEEPEST}"
                 );
             }
             Ok(Event::Start(element)) => {
@@ -113,14 +113,17 @@ pub(super) fn walk(
                 });
             }
             Ok(_) => {}
-            Err(quick_xml::Error::Io(error)) => return Err(std::io::Error::other(error).into()),
-            Err(error) => break say!("{error}", "{error}"),
+            Err(quick_xml::Error::Io(error)) => {
+                return Err(std::io::Error::from(Message::from(&*error)).into());
+            }
+            Err(error) => break say!("标签不配对，或写法有误", "{error}"),
         }
     };
     let at = reader.buffer_position();
     Ok(Ending::Fault(say!(
-        "the XML is unreadable at byte {at}: {en}",
-        "XML 在字节 {at} 处无法读取：{zh}"
+        "XML 在字节 {at} 处无法读取：{cause}",
+        "the XML is unreadable at byte {at}: {cause}",
+        cause
     )))
 }
 

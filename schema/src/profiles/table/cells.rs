@@ -7,7 +7,7 @@ use crate::codes::{CodeTable, code_label, language_code};
 use crate::description::Description;
 use crate::entry::Kind;
 use crate::finding::{Finding, Rule};
-use crate::label::excerpt;
+use crate::message::excerpt;
 use crate::profile::Profile;
 use crate::say;
 use crate::table::{Cell, Role, Row, header_key};
@@ -58,8 +58,8 @@ pub(crate) fn apply(cell: &Cell, found: &mut Description) {
         Role::Level if level_of(value).is_none() => {
             let value = excerpt(value);
             let message = say!(
-                "“{value}” is no level that is known; the level is told by the other cells",
-                "“{value}”不是已知的著录层级，已按其他各列判断"
+                "“{value}”不是已知的著录层级，已按其他各列判断",
+                "“{value}” is no level that is known; the level is told by the other cells"
             );
             found
                 .findings

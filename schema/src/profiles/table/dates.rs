@@ -48,8 +48,8 @@ pub(super) fn warn_of_another_year(row: &Row, found: &mut Description) {
     if year < date.from.year() || date.to.is_some_and(|to| year > to.year()) {
         let date = date.span();
         let message = say!(
-            "the date {date} is not in the 年度 {year}",
-            "日期 {date} 与年度 {year} 不符"
+            "日期 {date} 与年度 {year} 不符",
+            "the date {date} is not in the 年度 {year}"
         );
         found
             .findings
@@ -95,8 +95,8 @@ pub(super) fn finish_date(row: &Row, found: &mut Description) {
             found.invalid(
                 cell.name(),
                 say!(
-                    "the end, {to}, is before the start, {from}",
-                    "终止日期 {to} 早于起始日期 {from}"
+                    "终止日期 {to} 早于起始日期 {from}",
+                    "the end, {to}, is before the start, {from}"
                 ),
             );
             Some(start)

@@ -1,0 +1,88 @@
+//! Clearances in words, for `lantai clear` and the workbench alike.
+
+use std::collections::BTreeMap;
+
+use lantai_schema::access::Marking;
+use lantai_schema::message::{Message, excerpt};
+use lantai_schema::say;
+
+use crate::indexer::{Clearance, Scope};
+
+/// All the clearances of one file and one scope. A file is cleared anew each time that it changes.
+pub struct Combined<'a> {
+    pub file: &'a str,
+    pub scope: &'a Scope,
+    pub rows: u64,
+    /// Of the newest.
+    pub given: u64,
+}
+
+/// In the order of the files' names.
+pub fn combine(clearances: &[Clearance]) -> Vec<Combined<'_>> {
+    let mut combined = BTreeMap::new();
+    for Clearance {
+        file,
+        scope,
+        rows,
+        new_rows,
+        given,
+        ..
+    } in clearances
+    {
+        let entry = combined.entry((file, scope)).or_insert(Combined {
+            file,
+            scope,
+            rows: 0,
+            given: 0,
+        });
+        // The sum counts each row once. It falls short where the earlier clearances are not among these, as after
+        // `lantai clear`, which shows only what it has just given.
+        entry.rows = (entry.rows + new_rows).max(*rows);
+        entry.given = entry.given.max(*given);
+    }
+    combined.into_values().collect()
+}
+
+impl Combined<'_> {
+    /// RFC 3339, in UTC.
+    pub fn time(&self) -> String {
+        let time = jiff::Timestamp::from_microsecond(self.given as i64).unwrap_or_default();
+        format!("{time:.0}")
+    }
+
+    pub fn describe(&self) -> Message {
+        let rows = self.rows;
+        match self.scope {
+            Scope::All => say!(
+                "放行时的全部行（{rows} 条）",
+                "all the rows that it held ({rows})"
+            ),
+            Scope::Where { header, value } => {
+                let marking = Marking::new(header, value);
+                say!(
+                    "{marking} 的行（{rows} 条），以后新增的也算",
+                    "rows with {marking} ({rows}), and later ones too"
+                )
+            }
+            Scope::Reopened => say!(
+                "原不公开、现重新开放的行（{rows} 条）",
+                "rows that were closed before ({rows})"
+            ),
+            Scope::MarkedOpen => say!(
+                "视同标有“开放”的行（{rows} 条）",
+                "rows that count as marked open ({rows})"
+            ),
+            Scope::NoCopy { .. } => say!(
+                "并非不公开记录之副本的行（{rows} 条）",
+                "rows that are no copies of closed records ({rows})"
+            ),
+            Scope::Despite { header, .. } => {
+                let header = excerpt(header);
+                say!(
+                    "“{header}”中的标记已定为开放的行（{rows} 条）",
+                    "rows whose marking under {header} is overruled ({rows})"
+                )
+            }
+        }
+    }
+}

@@ -1,0 +1,55 @@
+//! Says what is wrong with a settings file that does not parse, in words that an operator can act on.
+//!
+//! The parser speaks only English. So the Chinese text is chosen by where the fault stands: in the syntax, in a key or
+//! in a value.
+
+use std::ops::Range;
+use std::path::Path;
+
+use lantai_schema::message::{Message, excerpt};
+use lantai_schema::say;
+use toml::de::DeTable;
+
+pub(super) fn describe_fault(path: &Path, text: &str, error: &toml::de::Error) -> Message {
+    let span = error.span().unwrap_or_default();
+    let lines_before = text
+        .get(..span.start)
+        .unwrap_or_default()
+        .matches('\n')
+        .count();
+    let line = text.lines().nth(lines_before).unwrap_or_default().trim();
+    let english = error.message().trim();
+    let cause = match DeTable::parse(text) {
+        // A line that is right by itself can be wrong only because it repeats an earlier one.
+        Err(_) if DeTable::parse(line).is_ok() => {
+            say!("同一项设置或同一个小节写了两次", "{english}")
+        }
+        Err(_) => say!(
+            "格式不对：中文要加引号，引号、等号、逗号和括号都要用半角，路径中的 \\ 要写成 / 才行",
+            "{english}"
+        ),
+        Ok(table) if has_key_at(table.get_ref(), &span) => {
+            let key = text.get(span).unwrap_or_default();
+            // serde puts the unknown key between backticks, and then each of the known ones.
+            let known = Vec::from_iter(english.split('`').skip(3).step_by(2)).join("、");
+            say!("没有 {key} 这项设置；此处可用的有 {known} 等", "{english}")
+        }
+        Ok(_) => say!(
+            "取值不对：文字要加引号，数字和 true、false 不加，列表要用方括号",
+            "{english}"
+        ),
+    };
+    let (path, number, line) = (path.display(), lines_before + 1, excerpt(line));
+    say!(
+        "{path} 第 {number} 行（{line}）：{cause}",
+        "{path}, line {number} ({line}): {cause}",
+        cause
+    )
+}
+
+fn has_key_at(table: &DeTable<'_>, span: &Range<usize>) -> bool {
+    table.iter().any(|(key, value)| {
+        let inner = value.get_ref().as_table();
+        key.span() == *span || inner.is_some_and(|inner| has_key_at(inner, span))
+    })
+}
