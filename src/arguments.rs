@@ -1,4 +1,4 @@
-//! The flags that several commands share.
+//! The flags that several commands share, and the catalogue and the options for reading that they stand for.
 
 use std::path::PathBuf;
 

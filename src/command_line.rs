@@ -1,4 +1,4 @@
-//! The whole command line: a command, and the flags common to all.
+//! The list of commands, as clap parses it. The flags of each command are declared in its file under `commands`.
 
 use clap::{Parser, Subcommand};
 use lantai_schema::say;

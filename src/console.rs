@@ -1,4 +1,6 @@
-//! Standard error: progress, warnings and failures. A closed pipe or a full disk there must not stop a build.
+//! All that goes to standard error: progress, warnings and failures.
+//!
+//! Errors in writing there are ignored, since a closed pipe or a full disk for the log must not stop a build.
 
 use std::borrow::Borrow;
 use std::collections::BTreeMap;
@@ -6,7 +8,7 @@ use std::io::{self, Write};
 
 use std::sync::{Mutex, PoisonError};
 
-use indicatif::{ProgressBar, ProgressStyle};
+use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
 use lantai_index::indexer::{Observer, Stage};
 
@@ -18,9 +20,9 @@ use lantai_schema::say;
 use crate::language::{self, shown};
 
 /// How many warnings about one field are printed without `--verbose`.
-const MOST_WARNINGS: u64 = 50;
-/// The same limit for rejections.
-const MOST_REJECTIONS: u64 = 1000;
+const MAX_WARNINGS: u64 = 50;
+/// How many rejections for one field are printed without `--verbose`.
+const MAX_REJECTIONS: u64 = 1000;
 
 /// Writes a message to standard error, in the current language.
 pub fn tell(message: impl Borrow<Message>) {
@@ -28,7 +30,7 @@ pub fn tell(message: impl Borrow<Message>) {
     let _ = writeln!(io::stderr(), "{}", printable(text));
 }
 
-/// Text from a record, with nothing in it that a terminal would obey.
+/// Replaces control characters by spaces, so that text from a record cannot send commands to a terminal.
 pub fn printable(text: &str) -> String {
     text.replace(char::is_control, " ")
 }
@@ -36,9 +38,10 @@ pub fn printable(text: &str) -> String {
 /// Shows the progress of a build, and its warnings and rejections as they come.
 pub struct Console {
     is_verbose: bool,
-    /// It draws only on a terminal.
+    /// The bar is drawn only if standard error is a terminal.
     bar: ProgressBar,
     stage: Mutex<Option<Stage>>,
+    /// How many reports have come for each severity and field, whether or not they were printed.
     reported: Mutex<BTreeMap<(Severity, String), u64>>,
 }
 
@@ -52,11 +55,15 @@ impl Console {
         }
     }
 
-    fn most(&self, severity: Severity) -> u64 {
+    pub fn hide_progress(&self) {
+        self.bar.set_draw_target(ProgressDrawTarget::hidden());
+    }
+
+    fn limit(&self, severity: Severity) -> u64 {
         match severity {
             _ if self.is_verbose => u64::MAX,
-            Severity::Error => MOST_REJECTIONS,
-            _ => MOST_WARNINGS,
+            Severity::Error => MAX_REJECTIONS,
+            _ => MAX_WARNINGS,
         }
     }
 }
@@ -69,7 +76,7 @@ impl Observer for Console {
             .entry((severity, report.finding.field.clone()))
             .or_default();
         *count += 1;
-        if *count <= self.most(severity) {
+        if *count <= self.limit(severity) {
             let kind = match severity {
                 Severity::Error => say!("拒收", "rejected"),
                 _ => severity.label().into(),
@@ -117,7 +124,7 @@ impl Drop for Console {
         let reported = self.reported.lock().unwrap_or_else(PoisonError::into_inner);
         let unshown: u64 = reported
             .iter()
-            .map(|((severity, _), count)| count.saturating_sub(self.most(*severity)))
+            .map(|((severity, _), count)| count.saturating_sub(self.limit(*severity)))
             .sum();
         if unshown > 0 {
             tell(say!(

@@ -29,6 +29,8 @@ pub mod checking;
 #[doc(hidden)]
 pub mod clearance_summary;
 mod collect;
+#[doc(hidden)]
+pub mod conversion;
 mod document;
 #[doc(hidden)]
 pub mod engine;

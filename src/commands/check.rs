@@ -1,17 +1,20 @@
-//! `lantai check`.
+//! `lantai check`: checks files against their standard, without indexing them.
+//!
+//! The findings are printed in groups with a few examples of each, or streamed as JSON. `--report` also writes them to a
+//! file, and `--sample` draws records for people to check by hand.
 
 use std::io::{self, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
 use lantai_index::indexer::{Checked, Observer, Stage, check};
 use lantai_schema::finding::{Report, Severity};
-use lantai_schema::{Lang, say};
+use lantai_schema::say;
 use serde_json::json;
 
-use super::Outcome;
+use super::{Outcome, print_line};
 use crate::arguments::{Common, Detection};
-use crate::console::{Console, printable};
+use crate::console::Console;
 use crate::failure::{Failure, Result};
 use crate::language::{self, shown};
 use lantai_index::checking::findings::{self, Collector, Findings};
@@ -19,9 +22,9 @@ use lantai_index::checking::sample::{Drawn, Sampler};
 use lantai_web::check_report;
 
 /// How many examples of each kind of finding a terminal shows.
-const EXAMPLES: usize = 3;
+const MAX_EXAMPLES: usize = 3;
 /// How many clusters of duplicates a terminal shows.
-const CLUSTERS: usize = 50;
+const MAX_CLUSTERS: usize = 50;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -60,33 +63,33 @@ fn parse_percent(text: &str) -> Result<u8, String> {
     })
 }
 
-pub fn run(arguments: &Arguments, common: &Common) -> Result<Outcome> {
-    let unknown = || {
+fn report_form(path: &Path) -> Result<check_report::Form> {
+    check_report::Form::of(path).ok_or_else(|| {
         Failure::WrongUsage(say!(
             "--report 的文件名应以 .html 或 .xlsx 结尾",
             "--report takes a file that ends in .html or .xlsx"
         ))
-    };
+    })
+}
+
+pub fn run(arguments: &Arguments, common: &Common) -> Result<Outcome> {
     let report = arguments
         .report
         .as_deref()
-        .map(|path| {
-            check_report::Form::of(path)
-                .map(|form| (path, form))
-                .ok_or_else(unknown)
-        })
+        .map(|path| report_form(path).map(|form| (path, form)))
         .transpose()?;
     let catalogue = common.catalogue()?;
     let lang = language::current();
     let sources = catalogue.sources_except(&arguments.paths, arguments.report.as_deref())?;
     super::refuse_to_overwrite(&sources, arguments.report.as_deref(), "--report")?;
     let console = Console::new(common.verbose);
+    let lists_all = report.is_some() || common.verbose;
     let collector = Collector::new(
         &console,
-        if report.is_some() || common.verbose {
+        if lists_all {
             findings::MOST_KEPT
         } else {
-            EXAMPLES
+            MAX_EXAMPLES
         },
     );
     let mut sampler = Sampler::new(arguments.sample.unwrap_or(0));
@@ -104,6 +107,7 @@ pub fn run(arguments: &Arguments, common: &Common) -> Result<Outcome> {
     )?;
     let streamed_count = streamed.finish()?;
     let findings = collector.finish();
+    // Dropping the console clears its progress bar from the terminal.
     drop(console);
     let sample = sampler.finish();
     if let Some((path, form)) = report {
@@ -118,13 +122,9 @@ pub fn run(arguments: &Arguments, common: &Common) -> Result<Outcome> {
     if common.json {
         end_json(streamed_count, &checked, &sample)?;
     } else {
-        print(
-            &checked,
-            &findings,
-            if report.is_some() { &[] } else { &sample },
-            common.verbose,
-            lang,
-        )?;
+        // A report has the sample in it, so it is not printed too.
+        let sample = if report.is_some() { &[] } else { &sample[..] };
+        print(&checked, &findings, sample, common.verbose)?;
     }
     match findings.count(Severity::Error) {
         errors @ 1.. if arguments.strict => {
@@ -183,78 +183,65 @@ fn end_json(streamed_count: u64, checked: &Checked, sample: &[Drawn]) -> io::Res
     )
 }
 
-fn print(
-    checked: &Checked,
-    findings: &Findings,
-    sample: &[Drawn],
-    shows_all: bool,
-    lang: Lang,
-) -> io::Result<()> {
-    let mut out = io::stdout().lock();
-    let most = |usual| if shows_all { usize::MAX } else { usual };
+/// Prints a heading with its count, and some of what it counts below it.
+fn print_group(heading: &str, count: u64, lines: impl Iterator<Item = String>) -> Result<()> {
+    if count > 0 {
+        print_line(&format!("{} × {count}", heading.trim_end()))?;
+    }
+    lines
+        .into_iter()
+        .try_for_each(|line| print_line(&format!("    {line}")))
+}
+
+fn print(checked: &Checked, findings: &Findings, sample: &[Drawn], shows_all: bool) -> Result<()> {
+    let limit = |usual| if shows_all { usize::MAX } else { usual };
     for ((severity, rule, field), group) in &findings.groups {
-        let heading = [severity.label().get(lang), rule.label().get(lang), field].join(" ");
-        writeln!(out, "{} × {}", printable(heading.trim_end()), group.count)?;
-        group
-            .reports
-            .iter()
-            .take(most(EXAMPLES))
-            .try_for_each(|report| writeln!(out, "    {}", printable(&report.line(lang))))?;
+        let heading = format!(
+            "{} {} {field}",
+            shown(severity.label()),
+            shown(rule.label())
+        );
+        let examples = group.reports.iter().take(limit(MAX_EXAMPLES));
+        print_group(
+            &heading,
+            group.count,
+            examples.map(|report| report.line(language::current())),
+        )?;
     }
-    let records = checked.records;
     let clusters = checked.duplicates.len();
-    if clusters > 0 {
-        writeln!(
-            out,
-            "{} × {clusters}",
-            shown(say!("疑似重复的记录", "clusters of duplicates"))
-        )?;
-        checked
-            .duplicates
-            .iter()
-            .take(most(CLUSTERS))
-            .try_for_each(|ids| writeln!(out, "    {}", printable(&ids.join(", "))))?;
-    }
-    if !sample.is_empty() {
-        writeln!(
-            out,
-            "{} × {}",
-            shown(say!(
-                "供人工抽检的记录",
-                "records drawn for checking by hand"
-            )),
-            sample.len()
-        )?;
-        sample.iter().try_for_each(|drawn| {
-            writeln!(
-                out,
-                "    {}",
-                printable(&format!("{}  {}", drawn.id, drawn.title))
-            )
-        })?;
-    }
+    let heading = shown(say!("疑似重复的记录", "clusters of duplicates"));
+    let examples = checked.duplicates.iter().take(limit(MAX_CLUSTERS));
+    print_group(
+        &heading,
+        clusters as u64,
+        examples.map(|ids| ids.join(", ")),
+    )?;
+
+    let heading = shown(say!(
+        "供人工抽检的记录",
+        "records drawn for checking by hand"
+    ));
+    let drawn = sample
+        .iter()
+        .map(|drawn| format!("{}  {}", drawn.id, drawn.title));
+    print_group(&heading, sample.len() as u64, drawn)?;
+
+    let records = checked.records;
     let errors = findings.count(Severity::Error);
     let warnings = findings.count(Severity::Warning);
-    let summary = say!(
+    print_line(&shown(say!(
         "共 {records} 条记录：错误 {errors} 个，警告 {warnings} 个，疑似重复 {clusters} 组。",
         "Records: {records}. Errors: {errors}. Warnings: {warnings}. Clusters of duplicates: {clusters}."
-    );
-    writeln!(out, "{}", summary.get(lang))?;
-    if !shows_all
-        && (clusters > CLUSTERS
-            || findings
-                .groups
-                .values()
-                .any(|group| group.count > EXAMPLES as u64))
-    {
-        writeln!(
-            out,
-            "{}",
-            shown(say!(
-                "加 --verbose 或 --report 报告.xlsx 可列出全部。",
-                "--verbose or --report FILE.xlsx lists them all."
-            ))
-        )?;
+    )))?;
+    let has_long_group = findings
+        .groups
+        .values()
+        .any(|group| group.count > MAX_EXAMPLES as u64);
+    if !shows_all && (clusters > MAX_CLUSTERS || has_long_group) {
+        print_line(&shown(say!(
+            "加 --verbose 或 --report 报告.xlsx 可列出全部。",
+            "--verbose or --report FILE.xlsx lists them all."
+        )))?;
     }
     Ok(())
 }

@@ -1,6 +1,8 @@
-//! `lantai clear`.
+//! `lantai clear`: records which rows of some files the public may see, takes that back, or lists it.
+//!
+//! It needs no index. A clearance is kept beside the settings file, and takes effect at the next `index` or `update`.
+//! Most of this file is advice for the cases in which a clearance does less than the keeper may think.
 
-use std::io::{self, Write};
 use std::path::PathBuf;
 
 use clap::ArgGroup;
@@ -14,7 +16,7 @@ use serde_json::{Value, json};
 
 use super::Outcome;
 use crate::arguments::{Common, Detection};
-use crate::console::{printable, tell};
+use crate::console::tell;
 use crate::failure::{Failure, Result};
 use crate::language::{self, shown};
 use lantai_index::clearance_summary::{Combined, combine};
@@ -61,12 +63,12 @@ pub fn run(arguments: &Arguments, common: &Common) -> Result<Outcome> {
         true => take_back(&arguments.paths, &catalogue, &options)?,
         false => clear(arguments, &catalogue, &options)?,
     };
-    // The clearances have changed by now, so a failure to print must not read as "nothing changed".
+    // An error in printing is ignored: the change is made, and exit code 1 would say that it was not.
     let _ = print(&changed, Some(conclusion), common);
     Ok(Outcome::Done)
 }
 
-/// A Chinese keyboard gives the equals sign in its full width.
+/// Parses `HEADER = VALUE`. It also takes the full-width equals sign, which a Chinese keyboard types.
 fn parse_condition(text: &str) -> Result<Marking> {
     let sides = text
         .split_once(" = ")
@@ -83,13 +85,15 @@ fn parse_condition(text: &str) -> Result<Marking> {
     }
 }
 
-fn not_required() -> Message {
+/// Warns that a clearance of some rows does not keep the others back unless the settings require clearance.
+fn clearance_is_not_required() -> Message {
     say!(
         "未放行的行目前仍会公开。如要不予公开，请在 lantai.toml 的 [access] 下写明 require_clearance = true。",
         "Rows that are not cleared are still published. To hold them back, put require_clearance = true under [access] in lantai.toml."
     )
 }
 
+/// Returns the new clearances, and what to tell the keeper.
 fn clear(
     arguments: &Arguments,
     catalogue: &Catalogue,
@@ -103,7 +107,7 @@ fn clear(
     let clearances = catalogue.settings_file().clearances();
     let sources = catalogue.sources(&arguments.paths)?;
     let mut cleared = clearances.clear(&sources, options, &rows)?;
-    // A stream cannot be read twice.
+    // Finding earlier clearances reads the files again, which cannot be done with standard input.
     if !arguments.all && sources.iter().all(|source| source.path().is_some()) {
         for file in clearances.cleared_whole(&sources, options)? {
             cleared.notices.push(say!(
@@ -121,7 +125,7 @@ fn clear(
         ));
     }
     if arguments.all && !catalogue.settings_file().access.require_clearance {
-        cleared.notices.push(not_required());
+        cleared.notices.push(clearance_is_not_required());
     }
     for notice in &cleared.notices {
         tell(notice);
@@ -134,12 +138,13 @@ fn clear(
     Ok((cleared.clearances, conclusion))
 }
 
+/// Returns the clearances that were removed, and what to tell the keeper.
 fn take_back(
     paths: &[PathBuf],
     catalogue: &Catalogue,
     options: &ReadOptions,
 ) -> Result<(Vec<Clearance>, Message)> {
-    // A file may be gone and its records still public.
+    // A file that has been deleted may still have public records, so its clearance can be taken back by name alone.
     let existing: Vec<PathBuf> = paths.iter().filter(|path| path.exists()).cloned().collect();
     let sources = catalogue.sources(&existing)?;
     let taken =
@@ -161,7 +166,7 @@ fn take_back(
             "these files have no clearance, so nothing is changed; `lantai clear --list` shows which have").into());
     }
     if !catalogue.settings_file().access.require_clearance {
-        tell(not_required());
+        tell(clearance_is_not_required());
     }
     let kept_rows_back = |clearance: &Clearance| matches!(clearance.scope, Scope::Where { .. });
     let conclusion = match !catalogue.settings_file().access.require_clearance
@@ -200,6 +205,9 @@ fn print(clearances: &[Clearance], conclusion: Option<Message>, common: &Common)
     let line =
         |one: &Combined<'_>| format!("{}  {}: {}", one.time(), one.file, one.describe().get(lang));
     let conclusion = conclusion.map(|conclusion| conclusion.get(lang).to_owned());
-    let mut lines = combined.iter().map(line).chain(conclusion);
-    Ok(lines.try_for_each(|line| writeln!(io::stdout(), "{}", printable(&line)))?)
+    combined
+        .iter()
+        .map(line)
+        .chain(conclusion)
+        .try_for_each(|line| super::print_line(&line))
 }

@@ -1,4 +1,4 @@
-//! What `index` and `update` say when they are done.
+//! What `index` and `update` print when they are done: the counts, why records were withheld, and what to do next.
 
 use std::io::{self, Write};
 
@@ -12,7 +12,7 @@ use crate::arguments::Common;
 use crate::console::tell;
 use crate::language::{self};
 
-/// The index has changed by now, so a failure to print must not read as "nothing changed".
+/// Errors in printing are ignored. The index has changed by now, and exit code 1 would say that nothing had.
 pub(super) fn conclude(summary: &Summary, location: &Location, common: &Common) -> Outcome {
     let Counts {
         read,

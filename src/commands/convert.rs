@@ -1,15 +1,14 @@
-//! `lantai convert`.
+//! `lantai convert`: writes files in another format.
+//!
+//! Nothing is withheld, since the output is for the keeper. Whatever the format cannot hold is reported as a warning.
 
 use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::PathBuf;
-use std::sync::Arc;
 
-use lantai_index::indexer::{Observer, Stage};
-use lantai_schema::export::{Converter, Format, Loss};
-use lantai_schema::finding::{Finding, Position, Report, Rule};
-use lantai_schema::formats::{Batch, Charset, Item, ReadOptions, Source, read};
+use lantai_index::conversion::{ConversionCounts, convert};
+use lantai_schema::export::{Converter, Format, write_whole};
+use lantai_schema::formats::{Charset, ReadOptions, Source};
 use lantai_schema::say;
-use serde::Serialize;
 
 use super::Outcome;
 use crate::arguments::{Common, Detection, parse_charset};
@@ -41,13 +40,6 @@ pub struct Arguments {
     strict: bool,
 }
 
-#[derive(Default, Serialize)]
-struct Counts {
-    read: u64,
-    rejected: u64,
-    warnings: u64,
-}
-
 pub fn run(arguments: &Arguments, common: &Common) -> Result<Outcome> {
     if !arguments.to.can_be_written_in(arguments.output_encoding) {
         return Err(Failure::WrongUsage(say!(
@@ -65,33 +57,12 @@ pub fn run(arguments: &Arguments, common: &Common) -> Result<Outcome> {
     let sources = catalogue.sources_except(&arguments.paths, arguments.output.as_deref())?;
     super::refuse_to_overwrite(&sources, arguments.output.as_deref(), "--output")?;
     let options = arguments.detection.read_options(&catalogue)?;
-    let convert = |out: &mut (dyn Write + Send)| -> Result<Counts> {
-        let counts = Conversion {
-            console: Console::new(common.verbose),
-            counts: Counts::default(),
-            options: &options,
-        }
-        .run(&sources, arguments, out)?;
-        match counts {
-            Counts { read: 0, .. } => {
-                Err(say!("没有读到任何记录", "no record could be read").into())
-            }
-            Counts {
-                rejected: rejected @ 1..,
-                ..
-            } if arguments.strict => Err(say!(
-                "有 {rejected} 条记录被拒收，而 --strict 不允许拒收",
-                "--strict allows no rejected records, and there are {rejected}"
-            )
-            .into()),
-            counts => Ok(counts),
-        }
-    };
+    let write_to = |out: &mut (dyn Write + Send)| write(arguments, &sources, &options, common, out);
     let counts = match &arguments.output {
-        Some(path) => lantai_schema::export::write_whole(path, |file| convert(file))?,
-        None => convert(&mut io::stdout())?,
+        Some(path) => write_whole(path, |file| write_to(file))?,
+        None => write_to(&mut io::stdout())?,
     };
-    let Counts {
+    let ConversionCounts {
         read,
         rejected,
         warnings,
@@ -107,104 +78,36 @@ pub fn run(arguments: &Arguments, common: &Common) -> Result<Outcome> {
     Ok(Outcome::with_errors(rejected))
 }
 
-struct Conversion<'a> {
-    console: Console,
-    counts: Counts,
-    options: &'a ReadOptions,
-}
-
-impl Conversion<'_> {
-    fn run(
-        mut self,
-        sources: &[Source],
-        arguments: &Arguments,
-        out: impl Write + Send,
-    ) -> Result<Counts> {
-        let mut converter = Converter::new(
-            arguments.to,
-            arguments.output_encoding,
-            self.options.rules.clone(),
-            BufWriter::new(out),
-        )?;
-        let mut written = Ok(());
-        let total = sources.iter().map(Source::size).sum();
-        // A progress bar would be mixed up with records that are written to the same terminal.
-        let shows_progress = arguments.output.is_some() || !io::stdout().is_terminal();
-        read(sources, self.options, &mut |batch| {
-            if shows_progress {
-                self.console
-                    .progress(Stage::Reading, batch.bytes_read, total);
-            }
-            written = self.add(batch, &mut converter);
-            written.is_ok()
-        })?;
-        written?;
-        converter.finish(&mut |place, loss| self.report(place, None, "", loss))?;
-        Ok(self.counts)
+/// A failure here leaves no output file, so an empty input and `--strict` are judged here too.
+fn write(
+    arguments: &Arguments,
+    sources: &[Source],
+    options: &ReadOptions,
+    common: &Common,
+    out: impl Write + Send,
+) -> Result<ConversionCounts> {
+    let converter = Converter::new(
+        arguments.to,
+        arguments.output_encoding,
+        options.rules.clone(),
+        BufWriter::new(out),
+    )?;
+    let console = Console::new(common.verbose);
+    // A progress bar would be mixed up with records that are written to the same terminal.
+    if arguments.output.is_none() && io::stdout().is_terminal() {
+        console.hide_progress();
     }
-
-    fn add(
-        &mut self,
-        batch: Batch,
-        converter: &mut Converter<impl Write + Send>,
-    ) -> io::Result<()> {
-        let file = batch.file.clone();
-        for (position, item) in batch.items(self.options) {
-            let place = (file.clone(), position);
-            self.counts.read += u64::from(!matches!(item, Item::Notice(_)));
-            match item {
-                Item::Notice(message) => self.report(&place, None, "", Loss::Part(message)),
-                Item::Broken { id, cause } => self.report(&place, id, "", Loss::Whole(cause)),
-                Item::Record {
-                    record,
-                    findings,
-                    charset,
-                    ..
-                } => {
-                    let damage = findings
-                        .into_iter()
-                        .map(|finding| (finding.field, Loss::Part(finding.message)));
-                    for (field, loss) in damage.chain(
-                        converter
-                            .add(&place, &record, charset)?
-                            .map(|loss| (String::new(), loss)),
-                    ) {
-                        self.report(
-                            &place,
-                            Some(record.outline(&self.options.rules).id),
-                            &field,
-                            loss,
-                        );
-                    }
-                }
-            }
-        }
-        Ok(())
+    let counts = convert::<Failure>(sources, options, converter, &console)?;
+    let rejected = counts.rejected;
+    if counts.read == 0 {
+        return Err(say!("没有读到任何记录", "no record could be read").into());
     }
-
-    fn report(
-        &mut self,
-        (file, position): &(Arc<str>, Position),
-        id: Option<String>,
-        field: &str,
-        loss: Loss,
-    ) {
-        let (count, finding) = match loss {
-            Loss::Part(message) => (
-                &mut self.counts.warnings,
-                Finding::warning(field, Rule::Invalid, message),
-            ),
-            Loss::Whole(message) => (
-                &mut self.counts.rejected,
-                Finding::error(field, Rule::Invalid, message),
-            ),
-        };
-        *count += 1;
-        self.console.report(&Report {
-            file: file.clone(),
-            position: *position,
-            id,
-            finding,
-        });
+    if arguments.strict && rejected > 0 {
+        return Err(say!(
+            "有 {rejected} 条记录被拒收，而 --strict 不允许拒收",
+            "--strict allows no rejected records, and there are {rejected}"
+        )
+        .into());
     }
+    Ok(counts)
 }

@@ -1,4 +1,4 @@
-//! `lantai index`.
+//! `lantai index`: builds a whole new index from files, and switches readers to it.
 
 use std::path::PathBuf;
 

@@ -1,6 +1,7 @@
-//! `lantai inspect`.
+//! `lantai inspect`: shows how each table and column would be read, and changes nothing.
+//!
+//! The text ends with a `[fields]` block, which the keeper can paste into the settings file and correct.
 
-use std::io::{self, Write};
 use std::path::PathBuf;
 
 use lantai_schema::inspection::{ColumnReport, Evidence, TableReport, inspect};
@@ -10,12 +11,12 @@ use serde_json::{Value, json};
 
 use super::Outcome;
 use crate::arguments::{Common, Detection};
-use crate::console::{printable, tell};
+use crate::console::tell;
 use crate::failure::Result;
 use crate::language::{self, shown};
 
-/// For one table, unless the operator asks for all.
-const MOST_WARNINGS: usize = 5;
+/// How many warnings are printed for one table without `--verbose`.
+const MAX_WARNINGS: usize = 5;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -47,8 +48,9 @@ pub fn run(arguments: &Arguments, common: &Common) -> Result<Outcome> {
         let described = tables.iter().flat_map(|table| describe(table, common));
         described
             .chain(fields_block(&tables))
-            .try_for_each(|line| writeln!(io::stdout(), "{}", printable(&line)))?;
+            .try_for_each(|line| super::print_line(&line))?;
     }
+    // If the only file cannot be read, the command has failed. Otherwise it has done part of its work.
     if tables.is_empty() && unread.len() == 1 {
         return Err(unread.swap_remove(0).into());
     }
@@ -94,16 +96,16 @@ fn describe(table: &TableReport, common: &Common) -> Vec<String> {
             lantai_index::indexer::explain_doubt(marking, *count).get(lang)
         ));
     }
-    let most = if common.verbose {
+    let limit = if common.verbose {
         usize::MAX
     } else {
-        MOST_WARNINGS
+        MAX_WARNINGS
     };
     lines.extend(
         table
             .warnings
             .iter()
-            .take(most)
+            .take(limit)
             .map(|warning| format!("  ! {}", warning.get(lang))),
     );
     lines.push(String::new());
@@ -144,12 +146,12 @@ fn describe_entry(entry: &Entry) -> String {
     format!("    {}", given.join(" | "))
 }
 
-/// Settings that say what was inferred, and leave the unknown columns for the operator to decide.
+/// Writes the inferred meanings as lines of settings. A column that is not known gets a line that is commented out.
 fn fields_block(tables: &[TableReport]) -> Vec<String> {
     let mut headers = Vec::new();
     let mut lines = Vec::new();
     for column in tables.iter().flat_map(|table| &table.columns) {
-        // A string in JSON is one in TOML too.
+        // JSON quotes and escapes a string in a way that is valid TOML too.
         let header = Value::from(column.header.as_str());
         if headers.contains(&header) || column.header.starts_with('#') {
             continue;

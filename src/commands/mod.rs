@@ -1,4 +1,7 @@
-//! One file for each command.
+//! One file for each command, and the few steps that several of them share.
+//!
+//! Each file declares the command's flags as `Arguments`, and has a `run` that calls a library and prints the outcome.
+//! Results go to standard output, as text or as JSON; everything else goes to standard error through `console`.
 
 pub mod check;
 pub mod clear;
@@ -24,8 +27,9 @@ use lantai_schema::say;
 
 use crate::failure::{Failure, Result};
 
-use crate::console::tell;
+use crate::console::{printable, tell};
 
+/// How a command ended that did not fail. `main` turns it into the exit code.
 pub enum Outcome {
     Done,
     /// Records were rejected, a check found errors, or a withdrawn record is still on the disk.
@@ -49,12 +53,18 @@ pub fn completions(shell: clap_complete::Shell, mut command: clap::Command) -> R
     Ok(Outcome::Done)
 }
 
+/// Prints one line of a result. Text from a record may be in it, so control characters are taken out.
+fn print_line(line: &str) -> Result<()> {
+    Ok(writeln!(io::stdout(), "{}", printable(line))?)
+}
+
 fn print_json(value: &impl serde::Serialize) -> Result<()> {
     let json = serde_json::to_string(value).map_err(io::Error::from)?;
     Ok(writeln!(io::stdout(), "{json}")?)
 }
 
-/// Where the catalogue is. An upgrade takes as long as a build, so the operator is told why nothing seems to happen.
+/// Finds where the index is kept. Opening an outdated index upgrades it, which takes as long as a build, so the operator
+/// is told beforehand why nothing seems to happen.
 fn locate(catalogue: &Catalogue) -> Result<Location> {
     let location = catalogue.location()?;
     if matches!(&location, Location::Folder(path) if is_outdated(path)) {
@@ -72,6 +82,7 @@ fn tell_of_leftovers(location: &Location) -> bool {
     location.leftovers_notice().map(tell).is_some()
 }
 
+/// Refuses an output file that is also one of the inputs, however the two paths are written.
 fn refuse_to_overwrite(sources: &[Source], output: Option<&Path>, flag: &str) -> Result<()> {
     let real = |path: Option<&Path>| path?.canonicalize().ok();
     match real(output) {

@@ -1,17 +1,18 @@
-//! `lantai search`. Its flags are made from the table of the API's parameters.
-
-use std::io::{self, Write};
+//! `lantai search`: runs one search and prints the hits.
+//!
+//! Its flags are made from the table of the HTTP API's parameters, so the two always take the same searches. That is why
+//! clap's traits are implemented by hand here, and not derived.
 
 use clap::builder::PossibleValuesParser;
 use clap::{Arg, ArgAction, ArgMatches, Command};
 use lantai_index::query::{PARAMETERS, Parameter, Values};
 use lantai_index::{Query, Results, Understood};
 use lantai_schema::message::Message;
-use lantai_schema::{Lang, say};
+use lantai_schema::{Entry, Level, say};
 
-use super::Outcome;
+use super::{Outcome, print_line};
 use crate::arguments::Common;
-use crate::console::{printable, tell};
+use crate::console::tell;
 use crate::failure::Result;
 use crate::language::shown;
 use crate::language::{self};
@@ -19,54 +20,57 @@ use crate::language::{self};
 const WORDS: &str = "words";
 
 pub struct Arguments {
+    /// Each flag that was given, as the name and value of a parameter.
     parameters: Vec<(&'static str, String)>,
 }
 
-/// `--lang` is common to all commands.
+/// Every parameter but `lang`, which all commands already have as a flag.
 fn flags() -> impl Iterator<Item = &'static Parameter> {
     PARAMETERS
         .iter()
         .filter(|parameter| parameter.name != "lang")
 }
 
+fn flag(parameter: &Parameter) -> Arg {
+    let name = parameter.name;
+    let action = if parameter.is_repeatable {
+        ArgAction::Append
+    } else {
+        ArgAction::Set
+    };
+    // The help mentions `--all-NAME` and `--not-NAME` once, in place of two more lines for every filter.
+    let is_hidden = name.starts_with("all_") || name.starts_with("not_");
+    let flag = Arg::new(name)
+        .long(name)
+        .help(shown(parameter.help))
+        .action(action)
+        .allow_hyphen_values(true)
+        .hide(is_hidden)
+        .aliases(name.contains('_').then(|| name.replace('_', "-")));
+    match parameter.values {
+        Values::OneOf(codes) => flag.value_parser(PossibleValuesParser::new(codes())),
+        _ => flag,
+    }
+}
+
 impl clap::Args for Arguments {
     fn augment_args(command: Command) -> Command {
-        let flag = |&Parameter {
-                        name,
-                        values,
-                        is_repeatable,
-                        help,
-                    }: &Parameter| {
-            let action = if is_repeatable {
-                ArgAction::Append
-            } else {
-                ArgAction::Set
-            };
-            let flag = Arg::new(name)
-                .long(name)
-                .help(shown(help))
-                .action(action)
-                .allow_hyphen_values(true)
-                .hide(name.starts_with("all_") || name.starts_with("not_"));
-            let flag = if name.contains('_') {
-                flag.alias(name.replace('_', "-"))
-            } else {
-                flag
-            };
-            if let Values::OneOf(codes) = values {
-                flag.value_parser(PossibleValuesParser::new(codes()))
-            } else {
-                flag
-            }
-        };
         let words = Arg::new(WORDS)
             .value_name("QUERY")
             .num_args(0..)
             .conflicts_with("q");
+        let words_help = say!(
+            "检索词；含有 -词 时请整体加引号",
+            "What to search for; quote it as a whole if it has a -word"
+        );
+        let filters_help = say!(
+            "同一筛选条件写多次表示“或”。对任一条件 NAME，--all-NAME 要求同时具备各值，--not-NAME 要求都不具备。",
+            "A repeated filter means OR. For any filter NAME, --all-NAME wants every value, and --not-NAME none."
+        );
         command
-            .arg(words.help(shown(say!("检索词；含有 -词 时请整体加引号", "What to search for; quote it as a whole if it has a -word"))))
+            .arg(words.help(shown(words_help)))
             .args(flags().map(flag))
-.after_help(shown(say!("同一筛选条件写多次表示“或”。对任一条件 NAME，--all-NAME 要求同时具备各值，--not-NAME 要求都不具备。", "A repeated filter means OR. For any filter NAME, --all-NAME wants every value, and --not-NAME none.")))
+            .after_help(shown(filters_help))
     }
 
     fn augment_args_for_update(command: Command) -> Command {
@@ -98,7 +102,7 @@ impl clap::FromArgMatches for Arguments {
 }
 
 pub fn run(arguments: &Arguments, common: &Common) -> Result<Outcome> {
-    // JSON is the API's answer, whose labels do not follow the system's language.
+    // `--json` gives exactly the API's answer, whose labels are Chinese unless `lang` says otherwise.
     let lang = if common.json {
         common.lang.unwrap_or_default()
     } else {
@@ -121,70 +125,54 @@ pub fn run(arguments: &Arguments, common: &Common) -> Result<Outcome> {
     if common.json {
         super::print_json(&results)?;
     } else {
-        print(
-            &results,
-            query.offset,
-            arguments
-                .parameters
-                .iter()
-                .any(|(name, _)| *name == "facets"),
-            lang,
-        )?;
+        let asks_for_facets = arguments
+            .parameters
+            .iter()
+            .any(|(name, _)| *name == "facets");
+        print(&results, query.offset, asks_for_facets)?;
     }
     Ok(Outcome::Done)
 }
 
-fn print(results: &Results, offset: usize, shows_facets: bool, lang: Lang) -> io::Result<()> {
-    let mut out = io::stdout().lock();
+/// `offset` is the number of hits on the pages before this one.
+fn print(results: &Results, offset: usize, shows_facets: bool) -> Result<()> {
     let total = results.total;
-    writeln!(
-        out,
-        "{}",
-        say!("找到 {total} 条记录", "Records found: {total}").get(lang)
-    )?;
+    print_line(&shown(say!(
+        "找到 {total} 条记录",
+        "Records found: {total}"
+    )))?;
     for remark in remarks(results) {
-        writeln!(out, "{}", printable(remark.get(lang)))?;
+        print_line(&shown(remark))?;
     }
     for (number, hit) in (offset + 1..).zip(&results.hits) {
-        let entry = &hit.entry;
-        let kind = entry
-            .level
-            .map_or(entry.kind.label(), |level| level.label())
-            .get(lang);
-        let date = entry.date.as_ref().map(|date| date.span());
-        let details = [
-            Some(entry.id.as_str()),
-            Some(kind),
-            date.as_deref(),
-            entry.creators.first().map(String::as_str),
-        ];
-        writeln!(out, "\n{number:>3}. {}", printable(&entry.title))?;
-        writeln!(
-            out,
-            "     {}",
-            printable(
-                &details
-                    .into_iter()
-                    .flatten()
-                    .collect::<Vec<_>>()
-                    .join(" · ")
-            )
-        )?;
-        hit.snippet
-            .iter()
-            .try_for_each(|snippet| writeln!(out, "     {}", printable(snippet)))?;
+        print_line("")?;
+        print_line(&format!("{number:>3}. {}", hit.entry.title))?;
+        for line in [&details(&hit.entry)].into_iter().chain(&hit.snippet) {
+            print_line(&format!("     {line}"))?;
+        }
     }
     for (name, values) in results.facets.iter().filter(|_| shows_facets) {
-        let values: Vec<String> = values
+        let values = values
             .iter()
-            .map(|value| format!("{} ({})", printable(&value.label), value.count))
-            .collect();
-        writeln!(out, "\n{name}: {}", values.join(", "))?;
+            .map(|value| format!("{} ({})", value.label, value.count));
+        print_line("")?;
+        print_line(&format!("{name}: {}", Vec::from_iter(values).join(", ")))?;
     }
     Ok(())
 }
 
-/// How the query was taken.
+/// The line below a hit's title: its id, its level or kind, its date and its first creator.
+fn details(entry: &Entry) -> String {
+    let mut parts = vec![
+        entry.id.clone(),
+        shown(entry.level.map_or(entry.kind.label(), Level::label)),
+    ];
+    parts.extend(entry.date.as_ref().map(|date| date.span()));
+    parts.extend(entry.creators.first().cloned());
+    parts.join(" · ")
+}
+
+/// Says how the query was interpreted or loosened, and what a filter by date has left out.
 fn remarks(results: &Results) -> Vec<Message> {
     let mut remarks = Vec::new();
     for Understood {

@@ -1,4 +1,5 @@
-//! `lantai serve` and `lantai demo`.
+//! `lantai serve`, which serves the site and the API of an index, and `lantai demo`, which first builds a temporary
+//! index of the invented samples.
 
 use std::io::{self, Write};
 use std::net::TcpListener;

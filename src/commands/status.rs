@@ -1,10 +1,9 @@
-//! `lantai status`, and the two commands that end by printing it.
-
-use std::io::{self, Write};
+//! `lantai status`, which describes the index, and `rollback` and `upgrade`, which change it and then describe it.
 
 use lantai_index::generations::{self, Status};
 use lantai_index::indexer::{Clearances, roll_back, verify_withdrawals};
 use lantai_index::location::Location;
+use lantai_schema::message::Message;
 use lantai_schema::say;
 
 use super::Outcome;
@@ -18,14 +17,16 @@ pub fn run(verify: bool, common: &Common) -> Result<Outcome> {
     let location = super::locate(&catalogue)?;
     if verify {
         verify_withdrawals(&location)?;
-        verify_clearances(&catalogue.settings_file().clearances(), &location)?;
     }
-    print(&location, verify, common)
+    let status = location.status(verify)?;
+    if verify {
+        verify_clearances(&catalogue.settings_file().clearances(), &status)?;
+    }
+    print(&location, &status, verify, common)
 }
 
-/// A machine that only serves has no clearances, so a missing folder is told of and is no failure.
-fn verify_clearances(clearances: &Clearances, location: &Location) -> Result<()> {
-    let status = location.status(false)?;
+/// Checks the files of the clearances. A missing folder is only a warning, since a machine that only serves needs none.
+fn verify_clearances(clearances: &Clearances, status: &Status) -> Result<()> {
     if status.requires_clearance && status.records > 0 && !clearances.folder().exists() {
         let folder = clearances.folder().display();
         let notice = say!(
@@ -37,11 +38,15 @@ fn verify_clearances(clearances: &Clearances, location: &Location) -> Result<()>
     Ok(clearances.verify()?)
 }
 
-fn print(location: &Location, verify: bool, common: &Common) -> Result<Outcome> {
-    let status = location.status(verify)?;
+fn print(
+    location: &Location,
+    status: &Status,
+    was_verified: bool,
+    common: &Common,
+) -> Result<Outcome> {
     super::tell_of_leftovers(location);
     if common.json {
-        return super::print_json(&status).map(|()| Outcome::Done);
+        return super::print_json(status).map(|()| Outcome::Done);
     }
     let Status {
         records,
@@ -52,24 +57,9 @@ fn print(location: &Location, verify: bool, common: &Common) -> Result<Outcome> 
         format,
         analyser,
         ..
-    } = &status;
+    } = status;
     let size = indicatif::HumanBytes(*bytes);
-    let rollback = match &status.previous {
-        Some(previous) => {
-            let generation = previous.generation;
-            let records = previous.records;
-            let built = &previous.built;
-            say!(
-                "可回退至  第 {generation} 代（{built}，{records} 条）",
-                "Rollback    to generation {generation} of {built}; records: {records}"
-            )
-        }
-        None if status.previous_is_damaged => say!(
-            "可回退至  无：上一代索引已损坏",
-            "Rollback    not possible: the generation before is damaged"
-        ),
-        None => say!("可回退至  无", "Rollback    no earlier generation"),
-    };
+
     let lines = [
         Some(say!("索引      {location}", "Index       {location}")),
         Some(say!("记录      {records}", "Records     {records}")),
@@ -85,7 +75,7 @@ fn print(location: &Location, verify: bool, common: &Common) -> Result<Outcome> 
             "版本      格式 {format}，分析器 {analyser}",
             "Versions    format {format}, analyser {analyser}"
         )),
-        Some(rollback),
+        Some(describe_previous(status)),
         status.includes_restricted.then(|| {
             say!(
                 "范围      仅供内部使用：含不公开的记录",
@@ -102,21 +92,40 @@ fn print(location: &Location, verify: bool, common: &Common) -> Result<Outcome> 
             .writer
             .as_ref()
             .map(|writer| say!("正在写入  {writer}", "Locked by   {writer}")),
-        (verify && matches!(location, Location::Folder(_)))
+        (was_verified && matches!(location, Location::Folder(_)))
             .then(|| say!("校验和    全部相符", "Checksums   all match")),
     ];
     lines
         .iter()
         .flatten()
-        .try_for_each(|line| writeln!(io::stdout(), "{}", line.get(language::current())))?;
+        .try_for_each(|line| super::print_line(line.get(language::current())))?;
     Ok(Outcome::Done)
+}
+
+/// The line that says what a rollback would return to.
+fn describe_previous(status: &Status) -> Message {
+    match &status.previous {
+        Some(previous) => {
+            let (generation, built, records) =
+                (previous.generation, &previous.built, previous.records);
+            say!(
+                "可回退至  第 {generation} 代（{built}，{records} 条）",
+                "Rollback    to generation {generation} of {built}; records: {records}"
+            )
+        }
+        None if status.previous_is_damaged => say!(
+            "可回退至  无：上一代索引已损坏",
+            "Rollback    not possible: the generation before is damaged"
+        ),
+        None => say!("可回退至  无", "Rollback    no earlier generation"),
+    }
 }
 
 pub fn rollback(common: &Common) -> Result<Outcome> {
     let catalogue = common.lenient_catalogue()?;
     let location = super::locate(&catalogue)?;
     roll_back(&location, Some(&catalogue.settings_file().clearances()))?;
-    print(&location, false, common)
+    print(&location, &location.status(false)?, false, common)
 }
 
 pub fn upgrade(common: &Common) -> Result<Outcome> {
@@ -124,5 +133,5 @@ pub fn upgrade(common: &Common) -> Result<Outcome> {
     if let Location::Folder(path) = &location {
         generations::upgrade(path)?;
     }
-    print(&location, false, common)
+    print(&location, &location.status(false)?, false, common)
 }

@@ -1,4 +1,4 @@
-//! `lantai update`.
+//! `lantai update`: adds, replaces and deletes some records, and keeps the rest of the index.
 
 use lantai_schema::say;
 use std::path::PathBuf;

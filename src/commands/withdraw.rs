@@ -1,4 +1,4 @@
-//! `lantai withdraw`.
+//! `lantai withdraw`: takes records down at once, lists the withdrawn codes, or lets records be published again.
 
 use std::io::{self, Write};
 
@@ -10,7 +10,7 @@ use super::Outcome;
 use crate::arguments::Common;
 use crate::console::printable;
 use crate::failure::Result;
-use crate::language::{self, shown};
+use crate::language::shown;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -40,27 +40,24 @@ pub fn run(arguments: &Arguments, common: &Common) -> Result<Outcome> {
     let text = if common.json {
         json!({"withdrawn": records, "codes": codes}).to_string()
     } else if arguments.list {
-        codes
-            .iter()
-            .map(|code| printable(code).to_string())
-            .collect::<Vec<_>>()
-            .join("\n")
+        Vec::from_iter(codes.iter().map(|code| printable(code))).join("\n")
     } else if arguments.undo {
         let done = say!(
             "已取消撤下。下次运行 `lantai index` 或 `lantai update` 时，这些记录即恢复。",
             "No longer withdrawn. The records return with the next `lantai index` or `lantai update`."
         );
-        done.get(language::current()).into()
+        shown(done)
     } else {
         let done = say!(
             "已撤下 {records} 条记录。在运行 `lantai withdraw --undo` 之前，重建索引也不会恢复。",
             "Records withdrawn: {records}. They stay down until `lantai withdraw --undo`."
         );
-        done.get(language::current()).into()
+        shown(done)
     };
-    // The index has changed by now, so a failure to print must not read as "nothing changed".
+    // An error in printing is ignored: the change is made, and exit code 1 would say that it was not.
     let _ = writeln!(io::stdout(), "{text}");
     let is_withdrawal = !arguments.undo && !arguments.list;
-    let has_left_its_bytes = is_withdrawal && super::tell_of_leftovers(&location);
-    Ok(Outcome::with_errors(has_left_its_bytes.into()))
+    // If old files could not be removed, the withdrawn text may still be on the disk, and the exit code says so.
+    let has_leftovers = is_withdrawal && super::tell_of_leftovers(&location);
+    Ok(Outcome::with_errors(has_leftovers.into()))
 }

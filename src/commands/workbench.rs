@@ -1,4 +1,4 @@
-//! `lantai workbench`.
+//! `lantai workbench`: serves the keeper's pages on this computer alone, and opens them in a browser.
 
 use std::io::{self, Write};
 use std::net::{TcpListener, ToSocketAddrs};

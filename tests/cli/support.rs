@@ -160,6 +160,8 @@ pub fn eventually(mut is_so: impl FnMut() -> bool) {
 
 pub struct Server {
     pub process: Child,
+    /// The line that the server printed when it started.
+    pub greeting: String,
     address: String,
 }
 
@@ -199,6 +201,7 @@ impl Server {
         Server {
             address: format!("127.0.0.1:{port}"),
             process,
+            greeting,
         }
     }
 
