@@ -233,6 +233,6 @@ fn the_cause_of_a_chinese_error_is_chinese() {
     let run = scratch
         .run("status --verify --lang zh")
         .exits(1)
-        .says("校验和不符");
+        .says("已损坏");
     assert_is_chinese(&run.messages);
 }
