@@ -15,12 +15,12 @@ use crate::marc::{MarcRecord, is_blank};
 use crate::marking::{comparable, hash_of_text};
 use crate::markings::stands_outside_the_row;
 use crate::record::Record;
-use crate::table::{Cell, Role, Row};
+use crate::table::{Cell, Role, Row, column};
 
 /// 96 bits, so that among millions of rows no uncleared one is ever taken for a cleared one.
 pub type RowDigest = [u8; 12];
 
-const ROW_NUMBER: &str = "序号";
+const ROW_NUMBER: &str = column::ROW_NUMBER.as_str();
 static ROW_NUMBER_HASH: LazyLock<u32> = LazyLock::new(|| hash_of_text(ROW_NUMBER));
 
 fn own_cells(row: &Row) -> impl Iterator<Item = &Cell> {

@@ -6,7 +6,7 @@ use crate::finding::{Finding, Rule};
 use crate::message::excerpt;
 use crate::profile::Profile;
 use crate::profiles::{change_of, level_of, split_list, status_of};
-use crate::table::{Cell, Column, Role, Row, Table};
+use crate::table::{Cell, Column, Role, Row, Table, column};
 use crate::text::{narrow, squeeze};
 use crate::values::{Scheme, Sheet, StandardNumber, parse_scales};
 use crate::{Status, say};
@@ -23,7 +23,7 @@ pub(super) fn check(row: &Row, findings: &mut Vec<Finding>) {
             .or(row.value(Role::FileCode))
             .or(row.value(Role::CodePart))
             .is_some(),
-        _ => row.named(column.label.zh).is_some(),
+        _ => row.filled().any(|cell| cell.name() == column.label.zh),
     };
     let absent = row.table.columns().filter(|column| !is_given(column));
     findings.extend(
@@ -49,7 +49,11 @@ fn check_alternatives(row: &Row, findings: &mut Vec<Finding>) {
             "中文、原文、英文标准名称至少应有一项",
             "it has no name in Chinese, in English or in its own language"
         );
-        findings.push(Finding::error("中文标准名称", Rule::Missing, message));
+        findings.push(Finding::error(
+            column::CHINESE_STANDARD_NAME.as_str(),
+            Rule::Missing,
+            message,
+        ));
     }
     if [Scheme::Ics, Scheme::Ccs]
         .into_iter()
@@ -59,7 +63,11 @@ fn check_alternatives(row: &Row, findings: &mut Vec<Finding>) {
             "ICS号和中国标准分类号至少应有一项",
             "it has neither an ICS nor a CCS number"
         );
-        findings.push(Finding::error("ICS号", Rule::Missing, message));
+        findings.push(Finding::error(
+            column::ICS_NUMBER.as_str(),
+            Rule::Missing,
+            message,
+        ));
     }
 }
 

@@ -8,7 +8,7 @@ use crate::profile::Profile;
 use crate::profiles::change_of;
 use crate::record::Record;
 use crate::rules::Rules;
-use crate::table::{Cell, Role, Row};
+use crate::table::{Cell, Role, Row, column};
 use crate::text::is_han;
 use crate::values::{GeoBox, IdentifierKind, PartialDate, Period, Scheme};
 
@@ -278,7 +278,7 @@ fn general_data(record: &Record, row: &Row, entry: &Entry, today: &str, rules: &
     };
     let periods = [("永", 'y'), ("Y", 'y'), ("长", 'c'), ("临", 'l'), ("", 'd')];
     let retention = row
-        .named("保管期限")
+        .named(column::RETENTION)
         .and_then(|text| code_for(text, &periods))
         .unwrap_or(' ');
     format!("{today}{dates}{secrecy}{retention}  0chiy50      ea")

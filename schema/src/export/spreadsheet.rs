@@ -12,6 +12,7 @@ use crate::message::excerpt;
 use crate::record::Record;
 use crate::rules::Rules;
 use crate::say;
+use crate::table::{ColumnName, column};
 use crate::values::IdentifierKind;
 
 const LONGEST_CELL: usize = 32_767;
@@ -52,8 +53,11 @@ impl Spreadsheet {
                 let mut columns = entry_columns(outgoing.entry);
                 if let (Record::Marc(_, marc), Audience::Keeper) = (record, audience) {
                     columns.extend([
-                        ("密级", record.restriction(rules).unwrap_or_default()),
-                        ("MARC", mrk_lines(marc).join("\n")),
+                        (
+                            column::SECRECY,
+                            record.restriction(rules).unwrap_or_default(),
+                        ),
+                        (column::MARC_ALIAS, mrk_lines(marc).join("\n")),
                     ]);
                 }
                 columns
@@ -175,7 +179,7 @@ fn fitted(cell: &str) -> String {
 }
 
 /// Headers that Lantai reads back, and an entry's values under them.
-fn entry_columns(entry: &Entry) -> Vec<(&'static str, String)> {
+fn entry_columns(entry: &Entry) -> Vec<(ColumnName, String)> {
     fn list<T: ToString>(values: impl IntoIterator<Item = T>) -> String {
         values
             .into_iter()
@@ -193,36 +197,54 @@ fn entry_columns(entry: &Entry) -> Vec<(&'static str, String)> {
         )
     };
     vec![
-        ("标识号", entry.id.clone()),
-        ("类型", entry.kind.label().zh.into()),
-        ("著录层级", list(entry.level.map(|level| level.label().zh))),
-        ("档号", numbers(&[IdentifierKind::ReferenceCode])),
-        ("题名", entry.title.clone()),
-        ("其他题名", list(&entry.other_titles)),
-        ("责任者", list(&entry.creators)),
-        ("日期", list(entry.date.as_ref().map(|date| date.span()))),
-        ("主题词", list(&entry.subjects)),
-        ("分类号", list(&entry.classes)),
-        ("摘要", list(&entry.summary)),
-        ("语种", list(&entry.languages)),
-        ("出版地", list(&entry.place)),
-        ("出版者", list(&entry.publisher)),
-        ("文号", numbers(&[IdentifierKind::DocumentNumber])),
-        ("标准号", numbers(&[IdentifierKind::StandardNumber])),
+        (column::ID, entry.id.clone()),
+        (column::KIND, entry.kind.label().zh.into()),
         (
-            "标准状态",
+            column::LEVEL,
+            list(entry.level.map(|level| level.label().zh)),
+        ),
+        (
+            column::REFERENCE_CODE,
+            numbers(&[IdentifierKind::ReferenceCode]),
+        ),
+        (column::TITLE, entry.title.clone()),
+        (column::OTHER_TITLES, list(&entry.other_titles)),
+        (column::CREATOR, list(&entry.creators)),
+        (
+            column::DATE,
+            list(entry.date.as_ref().map(|date| date.span())),
+        ),
+        (column::SUBJECTS, list(&entry.subjects)),
+        (column::CLASS, list(&entry.classes)),
+        (column::SUMMARY, list(&entry.summary)),
+        (column::LANGUAGE, list(&entry.languages)),
+        (column::PLACE_OF_PUBLICATION, list(&entry.place)),
+        (column::PUBLISHER, list(&entry.publisher)),
+        (
+            column::DOCUMENT_NUMBER,
+            numbers(&[IdentifierKind::DocumentNumber]),
+        ),
+        (
+            column::STANDARD_NUMBER,
+            numbers(&[IdentifierKind::StandardNumber]),
+        ),
+        (
+            column::STANDARD_STATUS,
             list(entry.status.map(|status| status.label().zh)),
         ),
         (
-            "书号",
+            column::PUBLICATION_NUMBER,
             numbers(&[IdentifierKind::Isbn, IdentifierKind::Issn]),
         ),
-        ("图幅号", numbers(&[IdentifierKind::SheetNumber])),
-        ("其他编号", numbers(&[IdentifierKind::Other])),
-        ("比例尺", list(&entry.scales)),
-        ("坐标范围", list(&entry.boxes)),
         (
-            "馆藏",
+            column::SHEET_NUMBER,
+            numbers(&[IdentifierKind::SheetNumber]),
+        ),
+        (column::OTHER_NUMBER, numbers(&[IdentifierKind::Other])),
+        (column::SCALE, list(&entry.scales)),
+        (column::BOUNDING_BOX, list(&entry.boxes)),
+        (
+            column::HOLDINGS,
             list(entry.holdings.iter().map(|held| {
                 format!(
                     "{} {}",
@@ -233,7 +255,7 @@ fn entry_columns(entry: &Entry) -> Vec<(&'static str, String)> {
                 .to_owned()
             })),
         ),
-        ("上级记录", list(&entry.parent)),
-        ("网址", list(&entry.urls)),
+        (column::PARENT, list(&entry.parent)),
+        (column::URL, list(&entry.urls)),
     ]
 }

@@ -4,7 +4,7 @@ use serde_json::{Map, Value, json};
 
 use super::tables::fields::header_of_tag;
 use crate::rules::Rules;
-use crate::table::Table;
+use crate::table::{Table, column};
 
 type Object = Map<String, Value>;
 
@@ -73,7 +73,7 @@ fn of_feature(mut feature: Object) -> Object {
         .remove("bbox")
         .filter(|stated| stated.as_array().is_some_and(|sides| sides.len() == 4))
         .or(sides.map(|sides| json!(sides)));
-    record.extend(sides.map(|sides| ("坐标范围".into(), sides)));
+    record.extend(sides.map(|sides| (column::BOUNDING_BOX.into(), sides)));
     record
 }
 
@@ -100,11 +100,11 @@ fn of_entry(mut entry: Object) -> Object {
     let same = "id kind title subtitle edition other_titles creators subjects summary languages date classes scales publisher place";
     record.extend(same.split(' ').filter_map(|name| entry.remove_entry(name)));
     let renamed = [
-        ("level", "著录层级"),
-        ("status", "标准状态"),
-        ("parent", "上级记录"),
-        ("regions", "地区"),
-        ("urls", "网址"),
+        ("level", column::LEVEL),
+        ("status", column::STANDARD_STATUS),
+        ("parent", column::PARENT),
+        ("regions", column::REGION),
+        ("urls", column::URL),
     ];
     record.extend(
         renamed
@@ -120,19 +120,21 @@ fn of_entry(mut entry: Object) -> Object {
     };
     let identifiers = list("identifiers").map(|identifier| {
         let header = match identifier["type"].as_str().unwrap_or_default() {
-            "reference-code" => "档号",
-            "document-number" => "文号",
-            "standard-number" => "标准号",
-            "isbn" | "issn" => "书号",
-            "sheet-number" => "图幅号",
-            "call-number" => "索书号",
-            _ => "其他编号",
+            "reference-code" => column::REFERENCE_CODE,
+            "document-number" => column::DOCUMENT_NUMBER,
+            "standard-number" => column::STANDARD_NUMBER,
+            "isbn" | "issn" => column::PUBLICATION_NUMBER,
+            "sheet-number" => column::SHEET_NUMBER,
+            "call-number" => column::CALL_NUMBER,
+            _ => column::OTHER_NUMBER,
         };
         (header, &identifier["value"])
     });
-    for (header, value) in identifiers.chain(list("boxes").map(|sides| ("坐标范围", sides))) {
+    for (header, value) in
+        identifiers.chain(list("boxes").map(|sides| (column::BOUNDING_BOX, sides)))
+    {
         // A remark in brackets keeps a repeated header apart and does not change its column.
-        let name = if record.contains_key(header) {
+        let name = if record.contains_key(header.as_str()) {
             format!("{header} ({})", record.len())
         } else {
             header.into()
@@ -144,7 +146,7 @@ fn of_entry(mut entry: Object) -> Object {
 
 fn of_aardvark(object: Object) -> Object {
     let mut record = Object::new();
-    record.insert("类型".into(), "map".into());
+    record.insert(column::KIND.into(), "map".into());
     for (key, value) in object {
         let Some(header) = header_of_tag("aardvark", &key) else {
             // Unlisted members serve the portal's own search, unless they are for readers.
@@ -154,12 +156,14 @@ fn of_aardvark(object: Object) -> Object {
             continue;
         };
         let value = match header {
-            "坐标范围" => envelope(&value),
-            "网址" => landing_page(&value),
+            _ if header == column::BOUNDING_BOX.as_str() => envelope(&value),
+            _ if header == column::URL.as_str() => landing_page(&value),
             _ => Some(value),
         };
         match (record.get_mut(header), value) {
-            (Some(Value::Array(known)), Some(Value::Array(more))) if header == "主题词" => {
+            (Some(Value::Array(known)), Some(Value::Array(more)))
+                if header == column::SUBJECTS.as_str() =>
+            {
                 known.extend(more)
             }
             (None, Some(value)) => drop(record.insert(header.into(), value)),

@@ -5,7 +5,7 @@ use std::io::BufRead;
 use super::lines::next_line;
 use super::tables::fields::{Fields, header_of_tag};
 use super::{Item, Sink, Stop};
-use crate::table::Table;
+use crate::table::{Table, column};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Dialect {
@@ -135,22 +135,26 @@ pub(super) fn read(
         is_too_long |= line.is_too_long;
         match tagged {
             _ if first_tag.is_none() => {}
-            Some((tag, value)) => match dialect.header(tag).as_str() {
-                header @ ("题名" | "日期" | "文献来源" | "标识号") => fields.add_first(
-                    header,
-                    if header == "题名" {
-                        "其他题名"
-                    } else {
-                        "备注"
-                    },
-                    value,
-                ),
-                header => fields.add(header, value),
-            },
+            Some((tag, value)) => add_field(&mut fields, &dialect.header(tag), value),
             None if !fields.is_empty() && !line.text.trim().is_empty() => {
                 fields.continue_value(&line.text)
             }
             None => {}
         }
+    }
+}
+
+/// A record has one title, date, source and id. Further values are kept under another column.
+fn add_field(fields: &mut Fields, header: &str, value: &str) {
+    let single = [
+        column::TITLE,
+        column::DATE,
+        column::PUBLISHED_IN,
+        column::ID,
+    ];
+    match single.into_iter().find(|name| name.as_str() == header) {
+        Some(column::TITLE) => fields.add_first(column::TITLE, column::OTHER_TITLES, value),
+        Some(name) => fields.add_first(name, column::NOTES, value),
+        None => fields.add_under(header, value),
     }
 }

@@ -8,6 +8,7 @@ use crate::finding::Position;
 use crate::marc::MarcRecord;
 use crate::record::Record;
 use crate::rules::Rules;
+use crate::table::column;
 use crate::values::seeded;
 
 pub(super) fn try_items(bytes: &[u8]) -> Result<Vec<(Position, Item)>, ReadError> {
@@ -262,7 +263,7 @@ fn a_workbook_fills_merged_cells_and_skips_its_notes() {
     let bytes = workbook.save_to_buffer().unwrap();
     assert_eq!(titles(&bytes), ["甲*", "乙*", "丙"]);
     assert!(
-        matches!(&records(&bytes)[2], Record::Row(row) if row.named("起始日期") == Some("1955"))
+        matches!(&records(&bytes)[2], Record::Row(row) if row.named(column::START_DATE) == Some("1955"))
     );
 }
 
@@ -300,7 +301,7 @@ fn a_number_format_gives_back_what_was_typed() {
             .unwrap();
         let found = records(&workbook.save_to_buffer().unwrap());
         assert!(
-            matches!(&found[0], Record::Row(row) if row.named("备注") == Some(typed)),
+            matches!(&found[0], Record::Row(row) if row.named(column::NOTES) == Some(typed)),
             "{code}: {found:?}"
         );
     }
@@ -395,7 +396,7 @@ fn a_dbf_keeps_partial_dates_and_drops_deleted_rows() {
         "rows beyond the header's count are reported"
     );
     assert!(
-        matches!(&found[..], [Record::Row(row)] if row.named("题名") == Some("防汛") && row.named("日期") == Some("19820000"))
+        matches!(&found[..], [Record::Row(row)] if row.named(column::TITLE) == Some("防汛") && row.named(column::DATE) == Some("19820000"))
     );
 }
 

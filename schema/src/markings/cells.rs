@@ -5,12 +5,10 @@ use super::lexicon::{Part, parts_of};
 use super::topic::{Question, Topic, judged_role, topic};
 use super::wording::{Context, is_all_known, is_marking, read};
 use crate::rules::AccessPolicy;
-use crate::table::{Cell, Role};
+use crate::table::{Cell, Role, column};
 use crate::text::squeeze;
 use crate::verdict::Verdict;
 
-/// The header of the cell that says how a row is set apart in its workbook. Any value under it is a doubt.
-pub(super) const FORMAT_HEADER: &str = "行格式";
 /// In characters. A longer text is read as a note is, even under a header that may be about access.
 const LONGEST_MARKING: usize = 30;
 /// A longer text in an unknown column is an abstract or the document itself, which describes and closes nothing.
@@ -61,7 +59,8 @@ pub(crate) fn judge_fully(cell: &Cell, policy: &AccessPolicy) -> Judgement {
 pub(super) fn by_wording(cell: &Cell) -> Judgement {
     let length = || cell.value.chars().count();
     let verdict = match topic(cell) {
-        _ if cell.header == FORMAT_HEADER => Verdict::Doubtful,
+        // This cell says how a row is set apart in its workbook. Any value in it is a doubt.
+        _ if cell.header == column::ROW_FORMAT.as_str() => Verdict::Doubtful,
         Topic::Content => Verdict::Unmarked,
         Topic::Anything if cell.column.is_none() && length() > LONGEST_REMARK => Verdict::Unmarked,
         Topic::PerhapsAccess(_) if length() > LONGEST_MARKING => note_verdict(&cell.value),

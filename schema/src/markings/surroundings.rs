@@ -1,21 +1,18 @@
 //! Markings that stand outside the cells: in a heading, a footnote, a comment, a row's formatting, or the name of a
 //! sheet, file or folder. Each joins its rows as one more cell, so that it is judged, settled and converted as any is.
+//! The settings name such a marking by the header of that cell.
 
-use super::cells::{FORMAT_HEADER, judge};
+use super::cells::judge;
 use super::wording::{Context, is_all_known, read};
 use crate::rules::AccessPolicy;
-use crate::table::{Cell, Column, Role, Table};
+use crate::table::{Cell, Column, Role, Table, column};
 use crate::text::tidy;
 use crate::verdict::Verdict;
 
-/// The headers by which the settings name such markings.
-const HEADING_HEADER: &str = "所在目录";
-const COMMENT_HEADER: &str = "单元格批注";
-
 pub(crate) fn heading_cell(text: &str) -> Cell {
     Cell {
-        header: HEADING_HEADER.into(),
-        column: Table::General.column(HEADING_HEADER),
+        header: column::LISTED_UNDER.into(),
+        column: Table::General.named(column::LISTED_UNDER),
         value: tidy(text),
     }
 }
@@ -23,7 +20,7 @@ pub(crate) fn heading_cell(text: &str) -> Cell {
 /// A comment is written for colleagues, so it is never shown.
 pub(crate) fn comment_cell(text: &str) -> Cell {
     Cell {
-        header: COMMENT_HEADER.into(),
+        header: column::CELL_COMMENT.into(),
         column: Table::private_column(),
         value: tidy(text),
     }
@@ -32,19 +29,20 @@ pub(crate) fn comment_cell(text: &str) -> Cell {
 /// Says how a row is set apart: that it is hidden, struck through, or coloured as a legend describes.
 pub(crate) fn format_cell(text: &str) -> Cell {
     Cell {
-        header: FORMAT_HEADER.into(),
+        header: column::ROW_FORMAT.into(),
         column: Table::private_column(),
         value: tidy(text),
     }
 }
 
 pub(crate) fn is_added_by_the_workbook(cell: &Cell) -> bool {
-    [COMMENT_HEADER, FORMAT_HEADER].contains(&cell.header.as_str()) && cell.role() == Role::Private
+    [column::CELL_COMMENT.as_str(), column::ROW_FORMAT.as_str()].contains(&cell.header.as_str())
+        && cell.role() == Role::Private
 }
 
 /// Only headings get this column. A table's own column of that name is an unknown one, so that it is part of its row.
 pub(crate) fn is_heading_column(column: &Column) -> bool {
-    column.label.zh == HEADING_HEADER
+    column.is(column::LISTED_UNDER)
 }
 
 pub(crate) fn stands_outside_the_row(cell: &Cell) -> bool {

@@ -3,9 +3,10 @@
 //! The words of a title describe its record and close nothing. But a list that has no column for markings puts them here.
 
 use super::lexicon::{Part, parts_of};
+use crate::table::column;
 
 /// The header by which the settings name a tag. A message can then quote the tag without the closed title.
-pub(crate) const TITLE_TAG_HEADER: &str = "题名标注";
+pub(crate) const TITLE_TAG_HEADER: &str = column::TITLE_TAG.as_str();
 
 /// Angle and corner brackets are left out, since they quote the names of other documents.
 const OPENING_BRACKETS: &str = "(（[［【〔﹝〖{｛";

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::lexicon::{Part, parts_of};
 use super::wording::is_all_known;
-use crate::table::{Cell, Role, Table, header_key};
+use crate::table::{Cell, Role, Table, column, header_key};
 use crate::text::plain;
 use crate::verdict::Verdict;
 
@@ -127,7 +127,7 @@ pub(super) fn topic(cell: &Cell) -> Topic {
         | Role::Parent
         | Role::Source => Topic::Name,
         Role::Note if topic_of_header(cell.name()) == Topic::Content => Topic::Name,
-        Role::Note if cell.name() == "机构（问题）" => Topic::Name,
+        Role::Note if cell.is(column::OFFICE_OR_TOPIC) => Topic::Name,
         _ => Topic::Anything,
     }
 }

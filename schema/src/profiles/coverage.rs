@@ -4,7 +4,7 @@ use crate::description::Description;
 use crate::entry::{Entry, Kind};
 use crate::marc::MarcRecord;
 use crate::profile::Profile;
-use crate::table::Row;
+use crate::table::{ColumnName, Row, column};
 use crate::text::{narrow, tidy, without_closing_mark};
 
 /// Geographic headings and subdivisions, and the codes of 660. 102 and 044 say only where a thing was published.
@@ -48,37 +48,45 @@ pub(super) fn add_extent(profile: Profile, marc: &MarcRecord, entry: &mut Entry)
 }
 
 pub(super) fn add_extent_of_row(row: &Row, entry: &mut Entry) {
-    let cell = |names: &[&str]| {
+    let cell = |names: &[ColumnName], other_headers: &[&str]| {
         let mut cells = row
             .filled()
             .filter(|cell| cell.role() != crate::table::Role::Private);
         let found = cells.find(|cell| {
-            names
-                .iter()
-                .any(|name| cell.name().eq_ignore_ascii_case(name))
+            names.iter().any(|&name| cell.is(name))
+                || other_headers
+                    .iter()
+                    .any(|name| cell.name().eq_ignore_ascii_case(name))
         });
         found.map(|cell| tidy(&cell.value))
     };
     // A bare number under 页数 says how many pages there are, and not where a paper starts.
-    let pages = cell(&["页数"]);
+    let pages = cell(&[column::PAGE_COUNT], &[]);
     let page_count = pages.as_deref().and_then(as_page_count);
     if !matches!(entry.kind, Kind::Article | Kind::ConferencePaper) {
-        entry.extent = cell(&["载体形态"]).or(page_count).or(pages);
+        entry.extent = cell(&[column::EXTENT], &[]).or(page_count).or(pages);
         return;
     }
     let page_range = pages.filter(|_| page_count.is_none());
     entry.extent = page_count;
-    add_volume_and_issue(&cell(&["卷、期"]).unwrap_or_default(), entry);
+    add_volume_and_issue(
+        &cell(&[column::VOLUME_AND_ISSUE], &[]).unwrap_or_default(),
+        entry,
+    );
     entry.volume = entry
         .volume
         .take()
-        .or_else(|| cell(&["卷", "卷册", "Volume-卷"]));
+        .or_else(|| cell(&[column::JOURNAL_VOLUME, column::VOLUME], &["Volume-卷"]));
     entry.issue = entry
         .issue
         .take()
-        .or_else(|| cell(&["期", "期号", "Issue", "Period-期"]));
-    let first = cell(&["起始页", "页码", "PageCount-页码"]).or(page_range);
-    entry.pages = match (first, cell(&["终止页"])) {
+        .or_else(|| cell(&[column::ISSUE], &["期号", "Issue", "Period-期"]));
+    let first = cell(
+        &[column::FIRST_PAGE, column::PAGE_RANGE],
+        &["PageCount-页码"],
+    )
+    .or(page_range);
+    entry.pages = match (first, cell(&[column::LAST_PAGE], &[])) {
         (Some(first), Some(last)) => Some(format!("{first}-{last}")),
         (first, _) => first,
     };

@@ -7,7 +7,7 @@ use xxhash_rust::xxh3::{Xxh3, xxh3_64};
 use crate::markings::{is_about_access, is_added_by_the_workbook, judge};
 use crate::record::Record;
 use crate::rules::AccessPolicy;
-use crate::table::{Cell, Role, Row, header_key};
+use crate::table::{Cell, Role, Row, column, header_key};
 use crate::text::plain;
 use crate::values::{DateRange, date_text};
 
@@ -68,14 +68,19 @@ impl Record {
         let date = date.map(|date| date.from.to_string()).unwrap_or_default();
         let (year, day) = date.split_at_checked(4).unwrap_or_default();
         Particulars {
-            place: ["全宗号", "年度", "件号"].map(named),
-            class: ["保管期限", "机构（问题）"].map(named),
+            place: [
+                column::FONDS_NUMBER,
+                column::FILING_YEAR,
+                column::ITEM_NUMBER,
+            ]
+            .map(named),
+            class: [column::RETENTION, column::OFFICE_OR_TOPIC].map(named),
             details: [
                 small_hash(year),
                 small_hash(day),
                 of_role(Role::Creator),
                 of_role(Role::DocumentNumber),
-                named("页号"),
+                named(column::PAGE_NUMBER),
             ],
         }
     }
@@ -84,7 +89,7 @@ impl Record {
     pub fn content_hash(&self) -> u32 {
         let Record::Row(row) = self else { return 0 };
         let mut hash = Xxh3::new();
-        for cell in lasting_cells(row).filter(|cell| cell.name() != "序号") {
+        for cell in lasting_cells(row).filter(|cell| !cell.is(column::ROW_NUMBER)) {
             hash.update(cell.value.as_bytes());
             hash.update(&[0]);
         }

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Column, Role, Table, header_key};
+use super::{Column, ColumnName, Role, Table, header_key};
 use crate::codes::CodeTable;
 use crate::description::Origin;
 use crate::text::squeeze;
@@ -33,6 +33,11 @@ impl Cell {
     /// The column's name in its standard, or else the header.
     pub fn name(&self) -> &str {
         self.column.map_or(&self.header, |column| column.label.zh)
+    }
+
+    /// Whether the cell is in the column with this name, or has no column and this header.
+    pub fn is(&self, name: ColumnName) -> bool {
+        self.name() == name.as_str()
     }
 
     /// The value as a code: `C 0003(成都理工大学)` is `C0003`, 博士 is `1`, and a spreadsheet's `30.0` is `030`.
@@ -100,10 +105,15 @@ impl Row {
     }
 
     /// The value in the column with this name in the standard.
-    pub fn named(&self, name: &str) -> Option<&str> {
+    pub fn named(&self, name: ColumnName) -> Option<&str> {
         self.filled()
-            .find(|cell| cell.name() == name)
+            .find(|cell| cell.is(name))
             .map(|cell| cell.value.as_str())
+    }
+
+    /// Whether the column with this name is filled.
+    pub fn has(&self, name: ColumnName) -> bool {
+        self.named(name).is_some()
     }
 
     pub(crate) fn remove_pieces(&mut self, origins: &[&Origin]) {

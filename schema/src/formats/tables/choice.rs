@@ -1,10 +1,11 @@
 //! Which table a row of headers belongs to.
 
 use crate::profile::Profile;
-use crate::table::{Column, DD_TABLES, Role, Table, header_key};
+use crate::table::{Column, ColumnName, DD_TABLES, Role, Table, column, header_key};
 
 pub(super) fn choose_table(keys: &[String], forced: Option<Profile>) -> Table {
-    let has = |name: &str| keys.iter().any(|key| key == name);
+    let has_key = |wanted: &str| keys.iter().any(|key| key == wanted);
+    let has = |name: ColumnName| has_key(&name.key());
     let names = |table: Table, wanted: fn(&Column) -> bool| {
         keys.iter()
             .filter_map(|key| table.own_column(key))
@@ -23,19 +24,19 @@ pub(super) fn choose_table(keys: &[String], forced: Option<Profile>) -> Table {
     let has_contact = names(Table::Institutions, |column| column.role == Role::Private);
     let has_title = keys
         .iter()
-        .any(|key| is_title(key) && !(key == "名称" && has_contact));
-    let has_holder = has("馆藏机构代码") || has("机构代码");
-    let own_id = has("id") || has("论文编码");
+        .any(|key| is_title(key) && !(*key == column::NAME.key() && has_contact));
+    let has_holder = has(column::HOLDER) || has(column::INSTITUTION_CODE_ALIAS);
+    let own_id = has(column::ID_ALIAS) || has(column::PAPER_ID_ALIAS);
     let by_id = DD_TABLES.iter().map(|&(table, ..)| table).find(|table| {
         table
             .columns()
             .find(|column| column.role == Role::Id)
-            .is_some_and(|column| has(&header_key(column.label.zh)))
+            .is_some_and(|column| has_key(&header_key(column.label.zh)))
     });
     // Beside an ID of the row's own, that of a journal or of proceedings is a link.
     let by_id = match by_id {
-        Some(Table::Journals) if own_id && !has("刊名") => Some(Table::Articles),
-        Some(Table::Proceedings) if own_id && !has("会议名称") => Some(Table::Papers),
+        Some(Table::Journals) if own_id && !has(column::JOURNAL_TITLE) => Some(Table::Articles),
+        Some(Table::Proceedings) if own_id && !has(column::CONFERENCE) => Some(Table::Papers),
         table => table,
     };
     // A list of holdings may repeat the titles, but describes nothing.
@@ -53,7 +54,7 @@ pub(super) fn choose_table(keys: &[String], forced: Option<Profile>) -> Table {
                     | Role::Change
             )
         });
-    let is_holdings = (has_holder || has("馆藏机构"))
+    let is_holdings = (has_holder || has(column::HOLDER_ALIAS))
         && names(Table::Holdings, |column| column.role == Role::Id)
         && (!has_title || (by_id.is_some() && !describes));
     match forced {
@@ -68,19 +69,21 @@ pub(super) fn choose_table(keys: &[String], forced: Option<Profile>) -> Table {
                 matches!(
                     column.role,
                     Role::ReferenceCode | Role::FileCode | Role::CodePart | Role::DocumentNumber
-                ) || ["保管期限", "案卷题名"].contains(&column.label.zh)
+                ) || column.is(column::RETENTION)
+                    || column.is(column::FILE_TITLE)
             };
             // Lantai's own exports have a column for every kind of number, and say each row's kind.
-            if has("类型") && has("标识号") {
+            if has(column::KIND) && has(column::ID) {
                 Table::General
-            } else if has("标准名称")
-                || (names(Table::Standards, |c| c.role == Role::StandardNumber) && !has("档号"))
+            } else if has(column::STANDARD_NAME_ALIAS)
+                || (names(Table::Standards, |c| c.role == Role::StandardNumber)
+                    && !has(column::REFERENCE_CODE))
             {
                 Table::Standards
             } else if names(Table::ArchiveList, is_archival)
-                || has("文件题名")
-                || has("著录层级")
-                || has("levelofdescription")
+                || has(column::ITEM_TITLE_ALIAS)
+                || has(column::LEVEL)
+                || has(column::ENGLISH_LEVEL_ALIAS)
             {
                 Table::ArchiveList
             } else {

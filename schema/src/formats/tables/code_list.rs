@@ -7,7 +7,7 @@ use crate::formats::Sink;
 use crate::markings::{is_about_access, judge, note_verdict, speaks_of_access};
 use crate::message::Message;
 use crate::say;
-use crate::table::{Cell, Role, Row, Table};
+use crate::table::{Cell, Role, Row, Table, column};
 
 pub(super) struct CodeList {
     /// The rows before this one are its headings and its header.
@@ -72,7 +72,7 @@ fn under_header(
     };
     let closes = |header: &String| note_verdict(header).withholds();
     let plain_header = |header: &String| match closes(header) && is_code_header(header) {
-        true => "档号".into(),
+        true => column::REFERENCE_CODE.into(),
         false => header.clone(),
     };
     let headers: Vec<String> = rows[at].iter().map(plain_header).collect();
@@ -127,7 +127,11 @@ fn bare_codes(rows: &[&[String]], is_closed_by_name: bool, sink: &Sink<'_>) -> O
             .iter()
             .flatten()
             .any(|line| note_verdict(line).withholds());
-    let mut layout = Layout::new(Table::ArchiveList, &["档号".into()], &sink.options.rules);
+    let mut layout = Layout::new(
+        Table::ArchiveList,
+        &[column::REFERENCE_CODE.into()],
+        &sink.options.rules,
+    );
     layout.table = Table::Codes;
     (is_closed && rows[first_record..].iter().all(is_code)).then_some(CodeList {
         first_record,

@@ -5,7 +5,7 @@ use super::layout::Layout;
 use crate::codes::data_rows;
 use crate::formats::{Item, LARGEST_RECORD};
 use crate::rules::Rules;
-use crate::table::Table;
+use crate::table::{ColumnName, Table, column};
 
 /// The header that `data/tags.tsv` gives a format's tag.
 pub(in crate::formats) fn header_of_tag(format: &str, tag: &str) -> Option<&'static str> {
@@ -29,20 +29,35 @@ impl Fields {
         self.bytes == 0
     }
 
-    pub fn get(&self, header: &str) -> Option<&str> {
-        let at = self.headers.iter().position(|known| known == header)?;
+    pub fn get(&self, name: ColumnName) -> Option<&str> {
+        let at = self
+            .headers
+            .iter()
+            .position(|known| known == name.as_str())?;
         Some(&self.values[at])
     }
 
     /// The values of a repeated field make one list.
-    pub fn add(&mut self, header: &str, value: &str) {
+    pub fn add(&mut self, name: ColumnName, value: &str) {
+        self.add_under(name.as_str(), value);
+    }
+
+    /// Like [`Self::add`], for a header that comes from the file or from `data/tags.tsv`.
+    pub fn add_under(&mut self, header: &str, value: &str) {
         let value = value.trim();
         if value.is_empty() || self.count(header.len() + value.len()) {
             return;
         }
         match self.headers.iter().position(|known| known == header) {
             Some(at) => {
-                let is_prose = ["摘要", "历史沿革", "整理说明", "原件利用条件"].contains(&header);
+                let is_prose = [
+                    column::SUMMARY,
+                    column::HISTORY,
+                    column::ARCHIVISTS_NOTE,
+                    column::CONDITIONS_ON_ORIGINALS,
+                ]
+                .iter()
+                .any(|name| name.as_str() == header);
                 self.values[at].extend([if is_prose { "\n" } else { "; " }, value]);
                 self.last = at;
             }
@@ -56,9 +71,9 @@ impl Fields {
     }
 
     /// For a field that has one value. Further ones go under `otherwise`.
-    pub fn add_first(&mut self, header: &str, otherwise: &str, value: &str) {
-        match self.get(header) {
-            None => self.add(header, value),
+    pub fn add_first(&mut self, name: ColumnName, otherwise: ColumnName, value: &str) {
+        match self.get(name) {
+            None => self.add(name, value),
             Some(first) if first == value.trim() => {}
             Some(_) => self.add(otherwise, value),
         }
@@ -69,7 +84,7 @@ impl Fields {
         let is_list = self
             .headers
             .get(self.last)
-            .is_some_and(|header| header == "主题词");
+            .is_some_and(|header| header == column::SUBJECTS.as_str());
         if !self.count(line.len() + 1)
             && let Some(value) = self.values.get_mut(self.last)
         {

@@ -2,19 +2,19 @@
 
 use crate::markings::is_about_access;
 use crate::rules::Rules;
-use crate::table::{Cell, Table};
+use crate::table::{Cell, ColumnName, Table, column};
 use crate::text::{narrow, squeeze};
 
 /// The fields that hold for each row below.
-const INHERITED: [&str; 8] = [
-    "档号",
-    "案卷档号",
-    "全宗号",
-    "目录号",
-    "案卷号",
-    "年度",
-    "保管期限",
-    "机构（问题）",
+const INHERITED: [ColumnName; 8] = [
+    column::REFERENCE_CODE,
+    column::FILE_REFERENCE_CODE,
+    column::FONDS_NUMBER,
+    column::CATALOGUE_NUMBER,
+    column::FILE_NUMBER,
+    column::FILING_YEAR,
+    column::RETENTION,
+    column::OFFICE_OR_TOPIC,
 ];
 /// In characters.
 const LONGEST_LABEL: usize = 8;
@@ -59,7 +59,7 @@ impl FormLine {
 }
 
 pub(super) fn is_inherited(field: &Cell) -> bool {
-    field.column.is_some() && INHERITED.contains(&field.name())
+    field.column.is_some() && INHERITED.iter().any(|&name| field.is(name))
 }
 
 /// An empty cell, if the text is the label of a field that matters to the rows.

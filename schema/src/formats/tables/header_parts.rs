@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 use crate::codes::data_rows;
 use crate::markings::speaks_of_access;
 use crate::personal::is_personal_header;
-use crate::table::{Role, Table, header_key};
+use crate::table::{Role, Table, column, header_key};
 use crate::text::{is_han, latin_words, plain};
 
 /// A longer name is a sentence, and so some record's value.
@@ -136,7 +136,7 @@ pub(super) fn key_by_parts(header: &str) -> Option<String> {
             .column(key)
             .or(Table::Standards.column(key));
         key.len() > 2
-            && column.is_some_and(|column| column.role != Role::Id && column.label.zh != "名称")
+            && column.is_some_and(|column| column.role != Role::Id && !column.is(column::NAME))
     };
     names.iter().find_map(|name| {
         let is_code = |key: &String| {

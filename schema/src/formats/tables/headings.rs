@@ -3,7 +3,7 @@
 use super::form::{FormLine, is_inherited};
 use crate::markings::{heading_cell, judge};
 use crate::rules::Rules;
-use crate::table::{Cell, Row, Table};
+use crate::table::{Cell, Row, Table, column};
 use crate::text::plain;
 use crate::verdict::Verdict;
 
@@ -111,9 +111,9 @@ impl Headings {
         }
         for mut field in fields.into_iter().filter(is_inherited) {
             // The code on a form is that of the file whose items it lists.
-            if field.name() == "档号" {
-                field.column = Table::ArchiveList.column("案卷档号");
-                field.header = "案卷档号".into();
+            if field.is(column::REFERENCE_CODE) {
+                field.column = Table::ArchiveList.named(column::FILE_REFERENCE_CODE);
+                field.header = column::FILE_REFERENCE_CODE.into();
             }
             self.form.retain(|known| known.column != field.column);
             self.form.push(field);

@@ -2,7 +2,7 @@
 
 use super::header_parts::key_by_parts;
 use crate::rules::Rules;
-use crate::table::{Column, Role, Table};
+use crate::table::{Column, ColumnName, Role, Table, column};
 
 /// A header longer than this many bytes is a sentence.
 pub(super) const LONGEST_HEADER: usize = 200;
@@ -57,13 +57,14 @@ fn is_taken(key: &str, keys: &[String]) -> bool {
     let Some(wanted) = column_anywhere(key) else {
         return false;
     };
-    let is_start = |column: &Column| column.label.zh == "起始日期";
+    let is_start = |column: &Column| column.is(column::START_DATE);
     keys.iter()
         .filter_map(|key| column_anywhere(key))
         .any(|known| match wanted.role {
             Role::Title => {
                 known.role == Role::Title
-                    && !["案卷题名", "全宗题名"].contains(&known.label.zh)
+                    && !known.is(column::FILE_TITLE)
+                    && !known.is(column::FONDS_TITLE)
                     && known.table != Table::Institutions
             }
             Role::EndDate => {
@@ -93,19 +94,21 @@ fn read_titles(keys: &mut [String]) {
         0 if has_code => keys
             .iter()
             .position(|key| has_role(key, Role::Summary))
-            .zip(Some("题名")),
+            .zip(Some(column::TITLE)),
         // Beside a paper's title, 刊名 is its journal's.
         2.. if !names_journals
             && keys.iter().filter(|key| has_role(key, Role::Title)).count() > 1 =>
         {
             keys.iter()
-                .position(|key| key == "刊名" || key == "期刊名称")
-                .zip(Some("文献来源"))
+                .position(|key| {
+                    *key == column::JOURNAL_TITLE.key() || *key == column::JOURNAL_TITLE_ALIAS.key()
+                })
+                .zip(Some(column::PUBLISHED_IN))
         }
         _ => None,
     };
     if let Some((at, name)) = renamed {
-        keys[at] = name.into();
+        keys[at] = name.key().into();
     }
 }
 
@@ -113,8 +116,10 @@ fn read_titles(keys: &mut [String]) {
 fn read_as_atom(keys: &mut [String]) {
     for key in keys {
         match key.as_str() {
-            "identifier" => *key = "其他编号".into(),
-            "accessconditions" | "reproductionconditions" => *key = "原件利用条件".into(),
+            "identifier" => *key = column::OTHER_NUMBER.key().into(),
+            "accessconditions" | "reproductionconditions" => {
+                *key = column::CONDITIONS_ON_ORIGINALS.key().into()
+            }
             _ => {}
         }
     }
@@ -123,9 +128,9 @@ fn read_as_atom(keys: &mut [String]) {
 /// Some headers of an archive's list mean something else beside others.
 pub(super) fn read_in_context(keys: &mut [String]) {
     let column = |key: &String| Table::ArchiveList.column(key);
-    let place = |name: &str| {
+    let place = |name: ColumnName| {
         keys.iter()
-            .position(|key| column(key).is_some_and(|column| column.label.zh == name))
+            .position(|key| column(key).is_some_and(|column| column.is(name)))
     };
     let count = |role| {
         keys.iter()
@@ -133,43 +138,52 @@ pub(super) fn read_in_context(keys: &mut [String]) {
             .filter(|column| column.role == role)
             .count()
     };
-    let lists_items = ["件号", "页号", "文号"]
-        .into_iter()
-        .any(|name| place(name).is_some())
-        || keys.iter().any(|key| key == "文件题名");
+    let lists_items = [
+        column::ITEM_NUMBER,
+        column::PAGE_NUMBER,
+        column::DOCUMENT_NUMBER,
+    ]
+    .into_iter()
+    .any(|name| place(name).is_some())
+        || keys
+            .iter()
+            .any(|key| *key == column::ITEM_TITLE_ALIAS.key());
     let renamed = [
         // A running number comes first. After the file's number it counts the items in that file.
         (
-            place("序号").filter(|&at| {
-                place("件号").is_none() && place("案卷号").is_some_and(|file| file < at)
+            place(column::ROW_NUMBER).filter(|&at| {
+                place(column::ITEM_NUMBER).is_none()
+                    && place(column::FILE_NUMBER).is_some_and(|file| file < at)
             }),
-            "件号",
+            column::ITEM_NUMBER,
         ),
         (
-            place("全宗名称").filter(|_| count(Role::Title) == 0 && count(Role::CodePart) <= 1),
-            "全宗题名",
+            place(column::FONDS_NAME)
+                .filter(|_| count(Role::Title) == 0 && count(Role::CodePart) <= 1),
+            column::FONDS_TITLE,
         ),
         (
             keys.iter()
-                .position(|key| key == "案卷级档号")
+                .position(|key| *key == column::FILE_LEVEL_CODE_ALIAS.key())
                 .filter(|_| count(Role::ReferenceCode) > 1),
-            "上级记录",
+            column::PARENT,
         ),
         (
             keys.iter()
-                .position(|key| key == "案卷级档号")
+                .position(|key| *key == column::FILE_LEVEL_CODE_ALIAS.key())
                 .filter(|_| count(Role::ReferenceCode) == 1 && lists_items),
-            "案卷档号",
+            column::FILE_REFERENCE_CODE,
         ),
         // In a list of files, a file's code is the row's own.
         (
-            place("案卷档号").filter(|_| count(Role::ReferenceCode) == 0 && !lists_items),
-            "档号",
+            place(column::FILE_REFERENCE_CODE)
+                .filter(|_| count(Role::ReferenceCode) == 0 && !lists_items),
+            column::REFERENCE_CODE,
         ),
     ];
     for (at, name) in renamed {
         if let Some(at) = at {
-            keys[at] = name.into();
+            keys[at] = name.key().into();
         }
     }
 }

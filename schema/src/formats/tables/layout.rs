@@ -10,7 +10,7 @@ use crate::personal::is_personal_header;
 use crate::profile::Profile;
 use crate::rules::Rules;
 use crate::say;
-use crate::table::{Cell, Column, Role, Row, Table};
+use crate::table::{Cell, Column, Role, Row, Table, column};
 use crate::text::{plain, squeeze, tidy};
 
 /// So many rows with one id, and none with another, are no versions of one record.
@@ -82,14 +82,17 @@ impl Layout {
         };
         let mut columns: Vec<_> = keys.iter().zip(cells).map(column).collect();
         let is_named =
-            |column: &Option<&Column>, name| column.is_some_and(|column| column.label.zh == name);
-        if !columns.iter().any(|column| is_named(column, "被代替标准")) {
+            |column: &Option<&Column>, name| column.is_some_and(|column| column.is(name));
+        if !columns
+            .iter()
+            .any(|column| is_named(column, column::REPLACES))
+        {
             for (column, _) in columns
                 .iter_mut()
                 .zip(&keys)
-                .filter(|(c, key)| is_named(c, "代替标准") && !key.is_ascii())
+                .filter(|(c, key)| is_named(c, column::REPLACED_BY) && !key.is_ascii())
             {
-                *column = table.column("代替关系");
+                *column = table.named(column::SUCCESSION);
             }
         }
         let name = |(at, cell): (usize, &String)| {
@@ -167,9 +170,11 @@ impl Layout {
             .iter()
             .position(|column| column.is_some_and(|column| column.role == Role::Id));
         let table = id.and_then(|at| Table::of_dd_id(&squeeze(first_row.get(at)?)));
-        if let (Table::General, Some(table), true) =
-            (self.table, table, self.keys.iter().any(|key| key == "语种"))
-        {
+        if let (Table::General, Some(table), true) = (
+            self.table,
+            table,
+            self.keys.iter().any(|key| *key == column::LANGUAGE.key()),
+        ) {
             *self = Layout::new(table, &self.headers, rules);
         }
     }
@@ -220,7 +225,7 @@ impl Layout {
                 column.role == role || (is_code && rivals.contains(&column.role))
             };
             if !self.columns.iter().flatten().any(is_taken) {
-                self.columns[at] = self.table.column(name);
+                self.columns[at] = self.table.named(name);
                 self.voted.push(at);
                 if role == Role::StandardNumber && self.table == Table::General && !is_forced {
                     self.table = Table::Standards;
@@ -337,7 +342,7 @@ fn access_column(header: &str) -> Option<&'static Column> {
     let name = names.into_iter().find(|name| header.contains(name))?;
     Table::General
         .column(name)
-        .or_else(|| Table::General.column("开放标识"))
+        .or_else(|| Table::General.named(column::ACCESS))
 }
 
 #[cfg(test)]

@@ -11,7 +11,7 @@ use crate::formats::{Item, Sink, Stop};
 use crate::markings::Hues;
 use crate::personal::is_personal_value;
 use crate::say;
-use crate::table::{Cell, Role, Row, Table};
+use crate::table::{Cell, Role, Row, Table, column};
 
 /// Some 50,000 rows. A longer list comes from a database, and has no footnotes.
 const MOST_BYTES: usize = 24 << 20;
@@ -142,7 +142,10 @@ impl ColumnStatistics {
         let numbered: Vec<(&str, &str)> = rows
             .iter()
             .filter(|row| row.value(Role::FileCode).is_none())
-            .filter_map(|row| row.value(Role::ReferenceCode).zip(row.named("件号")))
+            .filter_map(|row| {
+                row.value(Role::ReferenceCode)
+                    .zip(row.named(column::ITEM_NUMBER))
+            })
             .collect();
         let repeats = numbered
             .windows(2)
@@ -156,13 +159,13 @@ impl ColumnStatistics {
 
     fn apply(&self, row: &mut Row) {
         let has_file_code = self.has_file_codes
-            && row.named("件号").is_some()
+            && row.has(column::ITEM_NUMBER)
             && row.value(Role::FileCode).is_none();
         for cell in &mut row.cells {
             if cell.column.is_none() && self.personal_headers.contains(&cell.header) {
                 cell.column = Table::private_column();
             } else if has_file_code && cell.role() == Role::ReferenceCode {
-                cell.column = Table::ArchiveList.column("案卷档号");
+                cell.column = Table::ArchiveList.named(column::FILE_REFERENCE_CODE);
             }
         }
     }

@@ -17,7 +17,7 @@ use crate::formats::{Item, Sink, Stop};
 use crate::markings::{Legend, closing_name, note_verdict};
 use crate::message::excerpt;
 use crate::say;
-use crate::table::{Cell, Role, Table};
+use crate::table::{Cell, Role, Table, column};
 use crate::text::is_invisible;
 use crate::verdict::Verdict;
 
@@ -307,7 +307,7 @@ impl Sheet {
         let mut row = layout.row(cells);
         // A form numbers its rows before they are filled. But a note under the table starts in that column too.
         let is_row_number = |cell: &Cell| {
-            cell.name() == "序号"
+            cell.is(column::ROW_NUMBER)
                 && note_verdict(&cell.value) == Verdict::Unmarked
                 && !Legend::names_a_colour(&cell.value)
         };

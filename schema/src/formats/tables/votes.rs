@@ -1,7 +1,7 @@
 //! What a column's values show it to be.
 
 use crate::personal::is_personal_value;
-use crate::table::Role;
+use crate::table::{ColumnName, Role, column};
 use crate::values::{DateRange, StandardNumber, date_text, isbn_is_valid, parse_extent};
 
 /// Fewer values may look like anything by chance.
@@ -9,39 +9,39 @@ const FEWEST_VALUES: usize = 3;
 
 /// A kind of value that shows itself, with the column that it makes and that column's role.
 struct Shape {
-    column: &'static str,
+    column: ColumnName,
     role: Role,
     fits: fn(&str) -> bool,
 }
 
 const SHAPES: [Shape; 6] = [
     Shape {
-        column: "书号",
+        column: column::PUBLICATION_NUMBER,
         role: Role::PublicationNumber,
         fits: isbn_is_valid,
     },
     Shape {
-        column: "日期",
+        column: column::DATE,
         role: Role::Date,
         fits: is_plainly_a_date,
     },
     Shape {
-        column: "标准号",
+        column: column::STANDARD_NUMBER,
         role: Role::StandardNumber,
         fits: is_standard_number,
     },
     Shape {
-        column: "档号",
+        column: column::REFERENCE_CODE,
         role: Role::ReferenceCode,
         fits: is_reference_code,
     },
     Shape {
-        column: "坐标范围",
+        column: column::BOUNDING_BOX,
         role: Role::Extent,
         fits: |value| value.contains(['°', '度']) && parse_extent(value).is_ok(),
     },
     Shape {
-        column: "网址",
+        column: column::URL,
         role: Role::Url,
         fits: is_address_of_a_page,
     },
@@ -96,7 +96,7 @@ pub(super) fn mostly(values: &[&str], fits: impl Fn(&str) -> bool) -> bool {
 }
 
 /// The name and role of the column that these values make.
-pub(super) fn vote(header: &str, values: &[&str]) -> Option<(&'static str, Role)> {
+pub(super) fn vote(header: &str, values: &[&str]) -> Option<(ColumnName, Role)> {
     if values.len() < FEWEST_VALUES || values.iter().any(|value| is_personal_value(header, value)) {
         return None;
     }

@@ -8,7 +8,7 @@ use super::walk::{Visitor, attribute, collapsed, walk_whole};
 use crate::formats::tables::fields::Fields;
 use crate::formats::{Item, LARGEST_RECORD, Sink, Stop};
 use crate::say;
-use crate::table::Table;
+use crate::table::{ColumnName, Table, column};
 use crate::text::is_han;
 use crate::values::{isbn_is_valid, issn};
 
@@ -37,29 +37,29 @@ struct Records {
     is_deleted: bool,
 }
 
-fn header_of(element: &str, value: &str) -> Option<&'static str> {
+fn header_of(element: &str, value: &str) -> Option<ColumnName> {
     Some(match element {
-        "title" => "题名",
-        "alternative" => "其他题名",
-        "creator" => "责任者",
-        "contributor" => "其他责任者",
-        "subject" | "coverage" | "spatial" | "temporal" => "主题词",
-        "description" | "abstract" | "tableOfContents" => "摘要",
-        "publisher" => "出版者",
-        "date" | "issued" | "created" => "日期",
-        "type" => "类型",
-        "language" => "语种",
-        "identifier" if value.starts_with("http") => "网址",
+        "title" => column::TITLE,
+        "alternative" => column::OTHER_TITLES,
+        "creator" => column::CREATOR,
+        "contributor" => column::CONTRIBUTOR,
+        "subject" | "coverage" | "spatial" | "temporal" => column::SUBJECTS,
+        "description" | "abstract" | "tableOfContents" => column::SUMMARY,
+        "publisher" => column::PUBLISHER,
+        "date" | "issued" | "created" => column::DATE,
+        "type" => column::KIND,
+        "language" => column::LANGUAGE,
+        "identifier" if value.starts_with("http") => column::URL,
         "identifier"
             if isbn_is_valid(value) || issn(value).is_some_and(|_| value.contains('-')) =>
         {
-            "书号"
+            column::PUBLICATION_NUMBER
         }
-        "identifier" => "其他编号",
-        "rights" | "license" => "权利说明",
-        "accessRights" => "原件利用条件",
-        "format" | "extent" | "medium" => "载体形态",
-        "source" | "relation" | "isPartOf" | "provenance" => "相关资源",
+        "identifier" => column::OTHER_NUMBER,
+        "rights" | "license" => column::RIGHTS_STATEMENT,
+        "accessRights" => column::CONDITIONS_ON_ORIGINALS,
+        "format" | "extent" | "medium" => column::EXTENT,
+        "source" | "relation" | "isPartOf" | "provenance" => column::RELATED_RESOURCES,
         _ => return None,
     })
 }
@@ -79,21 +79,27 @@ impl Records {
             let is_place = value.chars().all(is_han)
                 && value.chars().count() <= 4
                 && !value.ends_with(['社', '局', '馆', '店']);
-            match header_of(element, value).unwrap_or(element) {
-                "题名" => fields.add_first("题名", "其他题名", value),
-                "日期" => fields.add_first("日期", "其他日期说明", value),
-                "网址" => fields.add_first("网址", "相关资源", value),
-                "其他责任者" if count("creator") == 0 => fields.add("责任者", value),
-                "出版者"
-                    if is_place && count("publisher") > 1 && fields.get("出版地").is_none() =>
+            let Some(header) = header_of(element, value) else {
+                fields.add_under(element, value);
+                continue;
+            };
+            match header {
+                column::TITLE => fields.add_first(column::TITLE, column::OTHER_TITLES, value),
+                column::DATE => fields.add_first(column::DATE, column::OTHER_DATES, value),
+                column::URL => fields.add_first(column::URL, column::RELATED_RESOURCES, value),
+                column::CONTRIBUTOR if count("creator") == 0 => fields.add(column::CREATOR, value),
+                column::PUBLISHER
+                    if is_place
+                        && count("publisher") > 1
+                        && fields.get(column::PLACE_OF_PUBLICATION).is_none() =>
                 {
-                    fields.add("出版地", value)
+                    fields.add(column::PLACE_OF_PUBLICATION, value)
                 }
                 header => fields.add(header, value),
             }
         }
         if std::mem::take(&mut self.is_deleted) {
-            fields.add("记录状态", "删除");
+            fields.add(column::RECORD_STATUS, "删除");
         }
         let id = std::mem::take(&mut self.id);
         if std::mem::take(&mut self.bytes) > LARGEST_RECORD {
@@ -102,7 +108,7 @@ impl Records {
         if fields.is_empty() {
             return Ok(());
         }
-        fields.add("标识号", &id);
+        fields.add(column::ID, &id);
         sink.push_next(fields.into_item(Table::General, &sink.options.rules))
     }
 }

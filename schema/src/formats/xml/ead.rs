@@ -9,7 +9,7 @@ use crate::entry::Level;
 use crate::formats::tables::fields::Fields;
 use crate::formats::{Item, LARGEST_RECORD, Sink, Stop};
 use crate::profiles::level_of;
-use crate::table::Table;
+use crate::table::{ColumnName, Table, column};
 use crate::values::DateRange;
 
 pub(super) fn read(input: impl BufRead, sink: &mut Sink<'_>) -> Result<(), Stop> {
@@ -45,7 +45,7 @@ struct Unit {
 
 struct Field {
     depth: usize,
-    header: &'static str,
+    header: ColumnName,
     text: String,
     /// What an attribute says in a form for machines: a date's `normal`, a language's code.
     coded: Option<String>,
@@ -58,23 +58,25 @@ fn is_unit(name: &str) -> bool {
     )
 }
 
-fn header_of(element: &str) -> Option<&'static str> {
+fn header_of(element: &str) -> Option<ColumnName> {
     Some(match element {
-        "unittitle" => "题名",
-        "unitid" => "档号",
-        "unitdate" | "unitdatestructured" => "日期",
-        "origination" => "责任者",
-        "repository" => "馆藏机构",
-        "language" => "语种",
-        "abstract" | "scopecontent" => "摘要",
-        "physdesc" | "physdescstructured" => "载体形态",
-        "container" => "盒号",
-        "bioghist" | "custodhist" | "acqinfo" => "历史沿革",
-        "accessrestrict" | "userestrict" | "phystech" | "legalstatus" => "原件利用条件",
+        "unittitle" => column::TITLE,
+        "unitid" => column::REFERENCE_CODE,
+        "unitdate" | "unitdatestructured" => column::DATE,
+        "origination" => column::CREATOR,
+        "repository" => column::HOLDER_ALIAS,
+        "language" => column::LANGUAGE,
+        "abstract" | "scopecontent" => column::SUMMARY,
+        "physdesc" | "physdescstructured" => column::EXTENT,
+        "container" => column::BOX_NUMBER,
+        "bioghist" | "custodhist" | "acqinfo" => column::HISTORY,
+        "accessrestrict" | "userestrict" | "phystech" | "legalstatus" => {
+            column::CONDITIONS_ON_ORIGINALS
+        }
         "arrangement" | "odd" | "note" | "didnote" | "processinfo" | "appraisal" | "accruals"
         | "prefercite" | "altformavail" | "originalsloc" | "relatedmaterial"
         | "separatedmaterial" | "otherfindaid" | "bibliography" | "materialspec" | "physloc"
-        | "fileplan" | "index" => "整理说明",
+        | "fileplan" | "index" => column::ARCHIVISTS_NOTE,
         _ => return None,
     })
 }
@@ -88,7 +90,7 @@ impl FindingAid {
         let (id, highest) = match self.units.last_mut() {
             Some(parent) => {
                 parent.children += 1;
-                fields.add("上级记录", &parent.id);
+                fields.add(column::PARENT, &parent.id);
                 (
                     format!("{}-{}", parent.id, parent.children),
                     parent.level.max(Level::Series),
@@ -110,9 +112,9 @@ impl FindingAid {
     fn start_field(&mut self, name: &str, element: &BytesStart<'_>) {
         let is_access_point = self.is_in_access_points && !["controlaccess", "p"].contains(&name);
         let header = match name {
-            "eadid" | "recordid" if self.units.is_empty() => Some("标识号"),
+            "eadid" | "recordid" if self.units.is_empty() => Some(column::ID),
             _ if self.units.is_empty() => None,
-            _ if is_access_point => Some("主题词"),
+            _ if is_access_point => Some(column::SUBJECTS),
             _ => header_of(name),
         };
         let label = attribute(element, "type")
@@ -123,7 +125,7 @@ impl FindingAid {
             header,
             text: label.map(|label| label + " ").unwrap_or_default(),
             coded: attribute(element, "normal")
-                .filter(|_| header == "日期")
+                .filter(|_| header == column::DATE)
                 .or_else(|| attribute(element, "langcode")),
         });
     }
@@ -137,12 +139,17 @@ impl FindingAid {
             return;
         };
         match field.header {
-            "题名" => unit.fields.add_first("题名", "其他题名", text),
-            "档号" if is_whole => unit.fields.add_first("档号", "其他编号", text),
+            column::TITLE => unit
+                .fields
+                .add_first(column::TITLE, column::OTHER_TITLES, text),
+            column::REFERENCE_CODE if is_whole => {
+                unit.fields
+                    .add_first(column::REFERENCE_CODE, column::OTHER_NUMBER, text)
+            }
             // A component's number is unique only beside its siblings.
-            "档号" => unit.fields.add("其他编号", text),
-            "日期" | "语种" => {
-                let is_readable = field.header == "日期"
+            column::REFERENCE_CODE => unit.fields.add(column::OTHER_NUMBER, text),
+            column::DATE | column::LANGUAGE => {
+                let is_readable = field.header == column::DATE
                     && DateRange::parse(text).is_ok_and(|date| date.is_some());
                 let value = field
                     .coded
@@ -159,7 +166,7 @@ impl FindingAid {
             }
             header => unit.fields.add(header, text),
         }
-        if unit.id.is_empty() && matches!(field.header, "档号" | "题名") {
+        if unit.id.is_empty() && matches!(field.header, column::REFERENCE_CODE | column::TITLE) {
             unit.id = text.into();
         }
     }
@@ -174,17 +181,18 @@ impl Unit {
         } else {
             self.level
         };
-        self.fields.add("标识号", &self.id);
-        self.fields.add("著录层级", level.label().zh);
+        self.fields.add(column::ID, &self.id);
+        self.fields.add(column::LEVEL, level.label().zh);
         // A folder may be named by its dates alone.
-        if self.fields.get("题名").is_none() {
-            let stand_in = ["日期", "其他编号", "盒号"]
+        if self.fields.get(column::TITLE).is_none() {
+            let stand_in = [column::DATE, column::OTHER_NUMBER, column::BOX_NUMBER]
                 .into_iter()
                 .find_map(|header| self.fields.get(header).map(String::from));
-            self.fields.add("题名", &stand_in.unwrap_or_default());
+            self.fields
+                .add(column::TITLE, &stand_in.unwrap_or_default());
         }
         if self.is_internal {
-            self.fields.add("开放标识", "internal");
+            self.fields.add(column::ACCESS, "internal");
         }
         self.fields
     }
@@ -225,8 +233,11 @@ impl Visitor for FindingAid {
                 let address = ["xlink:href", "href"]
                     .into_iter()
                     .find_map(|name| attribute(element, name));
-                unit.fields
-                    .add_first("网址", "整理说明", &address.unwrap_or_default());
+                unit.fields.add_first(
+                    column::URL,
+                    column::ARCHIVISTS_NOTE,
+                    &address.unwrap_or_default(),
+                );
                 self.skipped = Some(self.depth);
             }
             (None, _) if is_unit(name) => self.start_unit(element),
@@ -256,8 +267,8 @@ impl Visitor for FindingAid {
             self.end_field(field);
         } else if let Some(field) = &mut self.field {
             field.text.push_str(match (name, field.header) {
-                ("part", "责任者" | "主题词") => ", ",
-                ("persname" | "corpname" | "famname", "责任者") => ";",
+                ("part", column::CREATOR | column::SUBJECTS) => ", ",
+                ("persname" | "corpname" | "famname", column::CREATOR) => ";",
                 ("emph" | "title" | "ref" | "extref", _) => "",
                 _ => " ",
             });

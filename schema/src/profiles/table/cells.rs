@@ -10,7 +10,7 @@ use crate::finding::{Finding, Rule};
 use crate::message::excerpt;
 use crate::profile::Profile;
 use crate::say;
-use crate::table::{Cell, Role, Row, header_key};
+use crate::table::{Cell, Role, Row, column, header_key};
 use crate::text::{push_new, push_text, tidy};
 use crate::values::{
     self, Axis, ClassNumber, Identifier, IdentifierKind, Scheme, Sheet, StandardNumber, date_text,
@@ -32,7 +32,7 @@ pub(crate) fn describe(row: &Row, found: &mut Description) {
     // A paper's volume is its journal's.
     let is_paper = matches!(found.entry.kind, Kind::Article | Kind::ConferencePaper);
     if let Some(volume) = row
-        .named("卷册")
+        .named(column::VOLUME)
         .filter(|_| !found.entry.title.is_empty() && !is_paper)
     {
         found.entry.title = format!("{} {}", found.entry.title, tidy(volume));
@@ -46,15 +46,15 @@ pub(crate) fn apply(cell: &Cell, found: &mut Description) {
     let entry = &mut found.entry;
     match cell.role() {
         Role::Title | Role::OtherTitle => {
-            if cell.name() == "副题名" {
+            if cell.is(column::SUBTITLE) {
                 entry.subtitle.get_or_insert_with(|| tidy(value));
             }
             push_text(&mut entry.other_titles, tidy(value));
         }
         Role::Statement | Role::Source => found.note(value),
         // A row's number is the list's, and not the record's.
-        Role::Shown if cell.name() != "序号" => found.note(value),
-        Role::Distinction if cell.name() == "版本" => found.add_edition(value),
+        Role::Shown if !cell.is(column::ROW_NUMBER) => found.note(value),
+        Role::Distinction if cell.is(column::EDITION) => found.add_edition(value),
         Role::Level if level_of(value).is_none() => {
             let value = excerpt(value);
             let message = say!(
@@ -71,7 +71,7 @@ pub(crate) fn apply(cell: &Cell, found: &mut Description) {
             .for_each(|name| push_text(&mut found.credits, tidy(name))),
         Role::Subject => {
             for term in split_list(cell).into_iter().map(tidy) {
-                if cell.name() == "地名" {
+                if cell.is(column::PLACE_DESCRIBED) {
                     found.place_names.push(term.clone());
                 }
                 push_text(&mut entry.subjects, term);
@@ -211,8 +211,8 @@ pub(super) fn standard_number(number: Option<StandardNumber>, written: &str) -> 
 fn kind_of_sheet(cell: &Cell, number: &str) -> IdentifierKind {
     const LONGITUDES_OF_CHINA: std::ops::Range<f64> = 72.0..138.0;
     let is_abroad = |sheet: Sheet| !LONGITUDES_OF_CHINA.contains(&sheet.bounds().degrees()[0]);
-    let is_drawing =
-        Sheet::parse(number).is_some_and(is_abroad) && header_key(&cell.header) == "图号";
+    let is_drawing = Sheet::parse(number).is_some_and(is_abroad)
+        && header_key(&cell.header) == column::DRAWING_NUMBER_ALIAS.key();
     if is_drawing {
         IdentifierKind::Other
     } else {
@@ -267,7 +267,10 @@ fn add_class_of_any_scheme(text: &str, found: &mut Description) {
 fn read_coordinates(row: &Row, found: &mut Description) {
     let sides = [0, 1, 2, 3].map(|side| row.cell(Role::Side(side)));
     let name = |side: usize| {
-        sides[side].map_or(["左经度", "下纬度", "右经度", "上纬度"][side], Cell::name)
+        sides[side].map_or(
+            [column::WEST, column::SOUTH, column::EAST, column::NORTH][side].as_str(),
+            Cell::name,
+        )
     };
     found.read_box(
         [0, 1, 2, 3].map(name),

@@ -3,7 +3,7 @@
 use crate::description::Description;
 use crate::finding::{Finding, Rule};
 use crate::say;
-use crate::table::{Cell, Role, Row};
+use crate::table::{Cell, Role, Row, column};
 use crate::values::{DateRange, date_text};
 
 /// A list kept by year may give only month and day, as 0802, or leave out the century, as 050802.
@@ -34,7 +34,7 @@ pub(super) fn with_year(cell: &Cell, row: &Row) -> Option<Cell> {
 }
 
 fn year_of_list(row: &Row) -> Option<i32> {
-    let year = date_text(row.named("年度")?);
+    let year = date_text(row.named(column::FILING_YEAR)?);
     year.trim_end_matches(['年', '度'])
         .parse()
         .ok()
@@ -51,9 +51,11 @@ pub(super) fn warn_of_another_year(row: &Row, found: &mut Description) {
             "日期 {date} 与年度 {year} 不符",
             "the date {date} is not in the 年度 {year}"
         );
-        found
-            .findings
-            .push(Finding::warning("年度", Rule::Invalid, message));
+        found.findings.push(Finding::warning(
+            column::FILING_YEAR.as_str(),
+            Rule::Invalid,
+            message,
+        ));
     }
 }
 
@@ -62,18 +64,18 @@ pub(super) fn implied_date(row: &Row) -> Option<DateRange> {
     let mut statements = row
         .filled()
         .filter(|cell| matches!(cell.role(), Role::Distinction | Role::Publisher));
-    let dynasty = || DateRange::parse(row.named("朝代")?).ok().flatten();
+    let dynasty = || DateRange::parse(row.named(column::DYNASTY)?).ok().flatten();
     statements
         .find_map(|cell| DateRange::inside(&cell.value))
         .or_else(dynasty)
 }
 
 pub(super) fn finish_date(row: &Row, found: &mut Description) {
-    if found.entry.date.is_none() && row.named("年").is_some() {
-        let parts = ["年", "月", "日"]
+    if found.entry.date.is_none() && row.has(column::DATE_YEAR) {
+        let parts = [column::DATE_YEAR, column::DATE_MONTH, column::DATE_DAY]
             .into_iter()
             .map_while(|unit| Some(format!("{}{unit}", date_text(row.named(unit)?))));
-        found.entry.date = found.read_date("年", &parts.collect::<String>());
+        found.entry.date = found.read_date(column::DATE_YEAR.as_str(), &parts.collect::<String>());
     }
     if let (Some(start), Some("至今" | "今" | "迄今" | "present")) =
         (&mut found.entry.date, row.value(Role::EndDate))

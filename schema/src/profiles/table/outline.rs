@@ -7,7 +7,7 @@ use crate::description::{Origin, Outline, Reference, Tie};
 use crate::entry::{Kind, Level, Relation, Status};
 use crate::profile::Profile;
 use crate::profiles::stamp;
-use crate::table::{Cell, Role, Row, Table};
+use crate::table::{Cell, ColumnName, Role, Row, Table, column};
 use crate::text::{squeeze, tidy};
 use crate::values::{DateRange, Identifier, IdentifierKind, StandardNumber, date_text};
 
@@ -34,7 +34,7 @@ pub(crate) fn outline(row: &Row) -> Outline {
         let is_old_edition = |edition: &str| {
             edition.ends_with('本') && edition.contains(['刻', '抄', '鈔', '写', '寫', '稿', '活'])
         };
-        row.named("四部分类").is_some() || row.named("版本").is_some_and(is_old_edition)
+        row.has(column::SIBU_CLASS) || row.named(column::EDITION).is_some_and(is_old_edition)
     };
     let kind = match stated_kind.unwrap_or(by_id.unwrap_or(row.table).kind()) {
         Kind::Other if is_map() => Kind::Map,
@@ -86,7 +86,7 @@ pub(crate) fn outline(row: &Row) -> Outline {
             .collect(),
         alias: row
             .value(Role::ReferenceCode)
-            .zip(row.named("件号"))
+            .zip(row.named(column::ITEM_NUMBER))
             .map(|(code, number)| joined_code(&[code, number])),
         codes,
     }
@@ -117,39 +117,45 @@ fn joined_code(parts: &[&str]) -> Identifier {
 /// The code of an item that has only its file's: that, and its number or else its first page.
 fn code_in_file(row: &Row) -> Option<Identifier> {
     let first_page = || {
-        row.named("页号")?
+        row.named(column::PAGE_NUMBER)?
             .split(|c: char| !c.is_ascii_digit())
             .find(|page| !page.is_empty())
     };
-    let number = row.named("件号").or_else(first_page)?;
+    let number = row.named(column::ITEM_NUMBER).or_else(first_page)?;
     Some(joined_code(&[row.value(Role::FileCode)?, number]))
 }
 
 /// 全宗号-目录号-案卷号-件号, for a list that has the parts but no 档号. Lists kept by year number their items anew
 /// for each year, retention period and office, so those are parts too (DA/T 22).
 fn composed_reference_code(row: &Row) -> Option<Identifier> {
-    row.named("全宗号")?;
-    let has = |name| row.named(name).is_some();
+    row.named(column::FONDS_NUMBER)?;
     // Files that have a year and a retention period in place of a 目录号 are numbered so too.
-    let is_by_year = if has("案卷号") {
-        has("年度") && !has("目录号") && has("保管期限")
+    let is_by_year = if row.has(column::FILE_NUMBER) {
+        row.has(column::FILING_YEAR)
+            && !row.has(column::CATALOGUE_NUMBER)
+            && row.has(column::RETENTION)
     } else {
-        has("件号")
+        row.has(column::ITEM_NUMBER)
     };
-    let names: &[&str] = if is_by_year {
+    let names: &[ColumnName] = if is_by_year {
         &[
-            "全宗号",
-            "目录号",
-            "年度",
-            "保管期限",
-            "机构（问题）",
-            "案卷号",
-            "件号",
+            column::FONDS_NUMBER,
+            column::CATALOGUE_NUMBER,
+            column::FILING_YEAR,
+            column::RETENTION,
+            column::OFFICE_OR_TOPIC,
+            column::FILE_NUMBER,
+            column::ITEM_NUMBER,
         ]
     } else {
-        &["全宗号", "目录号", "案卷号", "件号"]
+        &[
+            column::FONDS_NUMBER,
+            column::CATALOGUE_NUMBER,
+            column::FILE_NUMBER,
+            column::ITEM_NUMBER,
+        ]
     };
-    let parts: Vec<&str> = names.iter().filter_map(|name| row.named(name)).collect();
+    let parts: Vec<&str> = names.iter().filter_map(|&name| row.named(name)).collect();
     let is_fonds = row
         .value(Role::Level)
         .and_then(level_of)
@@ -159,13 +165,18 @@ fn composed_reference_code(row: &Row) -> Option<Identifier> {
 }
 
 fn assumed_level(row: &Row) -> Level {
-    let is_item = ["件号", "文号", "页号", "案卷档号"]
-        .into_iter()
-        .any(|name| row.named(name).is_some());
-    match row.cell(Role::Title).map(Cell::name) {
-        Some("全宗题名") => Level::Fonds,
-        Some("案卷题名") => Level::File,
-        _ if row.named("案卷号").is_some() && !is_item => Level::File,
+    let is_item = [
+        column::ITEM_NUMBER,
+        column::DOCUMENT_NUMBER,
+        column::PAGE_NUMBER,
+        column::FILE_REFERENCE_CODE,
+    ]
+    .into_iter()
+    .any(|name| row.has(name));
+    match row.cell(Role::Title) {
+        Some(title) if title.is(column::FONDS_TITLE) => Level::Fonds,
+        Some(title) if title.is(column::FILE_TITLE) => Level::File,
+        _ if row.has(column::FILE_NUMBER) && !is_item => Level::File,
         _ => Level::Item,
     }
 }

@@ -3,7 +3,7 @@
 use crate::description::Change;
 use crate::entry::{Kind, Level, Status};
 use crate::profile::Profile;
-use crate::table::{Cell, Role};
+use crate::table::{Cell, Role, column};
 use crate::text::{is_han, split_outside_brackets};
 
 /// Tries each meaning in order, and returns the first that has a word in the text.
@@ -109,7 +109,7 @@ pub(crate) fn split_list(cell: &Cell) -> Vec<&str> {
         .is_some_and(|column| column.table.profile() == Profile::Geoscience);
     // Outside DD 2019-13, a comma in a Western name or descriptor inverts it: Tapes, magnetic.
     let is_inverted =
-        matches!(cell.role(), Role::Creator | Role::Credit) || cell.name() == "英文主题词";
+        matches!(cell.role(), Role::Creator | Role::Credit) || cell.is(column::ENGLISH_SUBJECTS);
     let commas_split = is_chinese || (!text.contains(';') && (is_dd || !is_inverted));
     let pieces = split_outside_brackets(text, |c| match c {
         ';' | '；' | '|' | '\n' | '、' | '，' => true,
