@@ -92,7 +92,8 @@ impl Catalogue {
 
     /// Opens the live generation for searching. It does not see later changes, so open the catalogue again after one.
     pub fn open(&self) -> Result<Index, Error> {
-        Index::open(self.overrides.index_folder())
+        let engine = self.location()?.open()?;
+        Ok(Index { engine })
     }
 }
 

@@ -2,12 +2,13 @@
 
 use std::fmt;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
 use lantai_schema::message::Message;
 use lantai_schema::say;
 
-use crate::engine::{Cluster, ClusterDocuments, ClusterIndex, ClusterStorage, Engine, Index};
+use crate::engine::{
+    Cluster, ClusterBackend, ClusterDocuments, ClusterStorage, Engine, FolderBackend,
+};
 use crate::error::Result;
 use crate::generations::{
     self, Documents, Folder, FolderLock, GenerationReader, Manifest, Status, Storage, holder,
@@ -22,10 +23,10 @@ pub enum Location {
 
 impl Location {
     /// The live generation.
-    pub fn open(&self) -> Result<Arc<dyn Engine>> {
+    pub fn open(&self) -> Result<Engine> {
         Ok(match self {
-            Location::Folder(path) => Arc::new(Index::open(path)?),
-            Location::Cluster(cluster) => Arc::new(ClusterIndex::open(cluster)?),
+            Location::Folder(path) => Engine::new(FolderBackend::open(path)?),
+            Location::Cluster(cluster) => Engine::new(ClusterBackend::open(cluster)?),
         })
     }
 
@@ -33,7 +34,7 @@ impl Location {
     pub fn status(&self, verify: bool) -> Result<Status> {
         match self {
             Location::Folder(path) => generations::status(path, verify),
-            Location::Cluster(cluster) => ClusterIndex::open(cluster)?.status(),
+            Location::Cluster(cluster) => ClusterBackend::open(cluster)?.status(),
         }
     }
 
@@ -114,7 +115,7 @@ impl Location {
         Ok(match self {
             _ if !self.exists()? => None,
             Location::Folder(path) => Some(Box::new(open_live(&Folder::new(path))?.reader)),
-            Location::Cluster(cluster) => Some(ClusterIndex::open(cluster)?.into_documents()),
+            Location::Cluster(cluster) => Some(ClusterBackend::open(cluster)?.into_documents()),
         })
     }
 

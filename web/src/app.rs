@@ -15,7 +15,7 @@ use crate::metrics::Metrics;
 use crate::settings::{Options, Restricted, Site, is_host};
 
 pub(crate) struct App {
-    index: RwLock<Arc<dyn Engine>>,
+    index: RwLock<Engine>,
     pub site: Site,
     pub logo: Option<Logo>,
     pub restricted: Restricted,
@@ -28,7 +28,7 @@ pub(crate) struct App {
 }
 
 impl App {
-    pub fn new(index: Arc<dyn Engine>, options: Options) -> Result<Self, Message> {
+    pub fn new(index: Engine, options: Options) -> Result<Self, Message> {
         let timeout = Duration::try_from_secs_f32(options.limits.timeout)
             .ok()
             .filter(|timeout| (1..=86_400_000_000).contains(&timeout.as_micros()));
@@ -51,7 +51,7 @@ impl App {
     }
 
     /// The generation being served. Handlers have theirs from their `RequestContext`.
-    pub fn index(&self) -> Arc<dyn Engine> {
+    pub fn index(&self) -> Engine {
         self.index
             .read()
             .unwrap_or_else(PoisonError::into_inner)
@@ -59,7 +59,7 @@ impl App {
     }
 
     /// Requests that are under way keep the generation that they began with.
-    pub fn switch_to(&self, index: Arc<dyn Engine>) {
+    pub fn switch_to(&self, index: Engine) {
         *self.index.write().unwrap_or_else(PoisonError::into_inner) = index;
     }
 

@@ -22,31 +22,28 @@ pub(crate) async fn guard(
     next: Next,
 ) -> Response {
     let started = Instant::now();
-    let index = app.index();
+    let context = RequestContext::new(app.clone());
     if let Some(uri) = without_base(request.uri(), &app.site.base_path) {
         *request.uri_mut() = uri;
     }
     let method = request.method().clone();
     let uri = request.uri().clone();
     let route = Route::of(request.uri().path());
-    let is_for_staff = index.settings().is_for_staff;
+    let is_for_staff = context.index.settings().is_for_staff;
     // A reply may be reused only while the generation lasts, since the next may have closed a record.
     let lang = preferred_language(request.headers()).code();
     let is_read = method == Method::GET || method == Method::HEAD;
     let tag = (route.follows_generation() && is_read && !is_for_staff).then(|| {
         format!(
             "W/\"{:x}-{:x}-{lang}\"",
-            index.generation().publication_id,
+            context.index.generation().publication_id,
             app.started
         )
     });
     let is_known = tag
         .as_ref()
         .is_some_and(|tag| is_known_to_client(request.headers(), tag));
-    request.extensions_mut().insert(RequestContext {
-        app: app.clone(),
-        index,
-    });
+    request.extensions_mut().insert(context);
     let mut response = if is_for_staff
         && app.restricted != Restricted::ToAnyone
         && !is_for_this_computer(request.headers())

@@ -1,7 +1,6 @@
 //! A request's parameters, in order and with repeats, and the addresses made from them.
 
 use std::convert::Infallible;
-use std::time::Instant;
 
 use axum::extract::FromRequestParts;
 use axum::http::request::Parts;
@@ -80,10 +79,9 @@ impl Parameters {
     }
 
     /// `_` is what scripts add to get past caches.
-    pub fn query(&self, deadline: Instant) -> Result<Query, Failure> {
-        let mut query = Query::from_parameters(self.pairs().filter(|(name, _)| *name != "_"))?;
-        query.deadline = Some(deadline);
-        Ok(query)
+    pub fn query(&self) -> Result<Query, Failure> {
+        let pairs = self.pairs().filter(|(name, _)| *name != "_");
+        Ok(Query::from_parameters(pairs)?)
     }
 
     pub fn encoded(&self) -> String {

@@ -14,19 +14,23 @@ use crate::failure::Failure;
 #[derive(Clone)]
 pub(crate) struct RequestContext {
     pub app: Arc<App>,
-    pub index: Arc<dyn Engine>,
+    /// It has the request's deadline, which every use of it shares.
+    pub index: Engine,
 }
 
 impl RequestContext {
-    /// Runs `work` within the limits on requests at once and on time. Unless the index is quick, the runtime first
+    /// Starts a request's time, on the generation that is being served now.
+    pub fn new(app: Arc<App>) -> Self {
+        let index = app.index().until(Instant::now() + app.timeout);
+        RequestContext { app, index }
+    }
+
+    /// Runs `work` within the limit on requests at once. Unless the index is quick, the runtime first
     /// moves its other tasks to another thread, so none waits; that is quicker than sending the work away and back.
     /// Work that is long even on a quick index, such as listing thousands of records, calls `block_in_place` itself.
-    pub fn work<T>(
-        &self,
-        work: impl FnOnce(&dyn Engine, Instant) -> Result<T, Failure>,
-    ) -> Result<T, Failure> {
+    pub fn work<T>(&self, work: impl FnOnce(&Engine) -> Result<T, Failure>) -> Result<T, Failure> {
         let _permit = self.app.requests.try_acquire().map_err(|_| Failure::Busy)?;
-        let work = || work(&*self.index, Instant::now() + self.app.timeout);
+        let work = || work(&self.index);
         match self.index.is_quick() {
             true => work(),
             false => tokio::task::block_in_place(work),

@@ -46,7 +46,7 @@ pub struct Server {
 }
 
 impl Server {
-    pub fn new(index: Arc<dyn Engine>, options: Options) -> Result<Self, Message> {
+    pub fn new(index: Engine, options: Options) -> Result<Self, Message> {
         Ok(Server {
             app: App::new(index, options)?.into(),
         })

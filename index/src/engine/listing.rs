@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use lantai_schema::Lang;
 use tantivy::DocAddress;
 
-use super::interface::{Anchor, FullRecord, Harvested, Heading};
+use super::answers::{Anchor, FullRecord, Harvested, Heading};
 use crate::analysis::{Key, code_order, compact, holds_text_or_pinyin};
 use crate::collect::{FacetValues, shown_values};
 use crate::document::FIELDS;
@@ -30,14 +30,7 @@ pub(super) fn full_record(
     })
 }
 
-pub(super) fn find(documents: &dyn Documents, id: &str) -> Result<Option<FullRecord>> {
-    let found = documents.find(id)?;
-    found
-        .map(|(address, record)| full_record(documents, address, record))
-        .transpose()
-}
-
-pub(super) fn brief(documents: &dyn Documents, record: StoredRecord) -> RecordSummary {
+pub(super) fn summary(documents: &dyn Documents, record: StoredRecord) -> RecordSummary {
     let outline = record.source.outline(documents.rules());
     let code = outline.codes.into_iter().next().map(|code| code.value);
     RecordSummary {
@@ -52,12 +45,15 @@ pub(super) fn summaries(documents: &dyn Documents, ids: &[String]) -> Result<Vec
     documents.expect_keys(&mut ids.iter().map(|id| Key::id(id)))?;
     let found = ids.iter().filter_map(|id| documents.find(id).transpose());
     found
-        .map(|found| found.map(|(_, record)| brief(documents, record)))
+        .map(|found| found.map(|(_, record)| summary(documents, record)))
         .collect()
 }
 
 /// The sort key of the record that an anchor names, if it is in the catalogue.
-pub(super) fn place_of(documents: &dyn Documents, anchor: Anchor<'_>) -> Result<Option<Vec<u8>>> {
+pub(super) fn sort_key_of(
+    documents: &dyn Documents,
+    anchor: Anchor<'_>,
+) -> Result<Option<Vec<u8>>> {
     let (Anchor::After(id) | Anchor::Before(id) | Anchor::Around(id)) = anchor else {
         return Ok(None);
     };
@@ -104,7 +100,7 @@ pub(super) fn harvest_one(documents: &dyn Documents, id: &str) -> Result<Option<
     Ok(None)
 }
 
-fn facet_value(
+pub(super) fn facet_value(
     documents: &dyn Documents,
     facet: Facet,
     spelling: &str,
@@ -128,19 +124,6 @@ fn facet_value(
         label,
         count: count.into(),
     })
-}
-
-/// The name of a value, by its commonest spelling among `values`. It stands for itself if that cannot be had.
-pub(super) fn label(
-    documents: &dyn Documents,
-    values: Option<&FacetValues>,
-    facet: Facet,
-    value: &str,
-    lang: Lang,
-) -> String {
-    let spelling = values.and_then(|values| Some(values.spelling(values.number(value)?)));
-    facet_value(documents, facet, spelling.unwrap_or(value), 0, lang)
-        .map_or(value.into(), |shown| shown.label)
 }
 
 /// The values that a query is shown, given the count of each among its hits.

@@ -2,7 +2,7 @@
 
 use std::io::{self, BufWriter, Write};
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use axum::body::{Body, Bytes};
 
@@ -49,9 +49,7 @@ pub(crate) async fn export(
             ),
         )
     })?;
-    let query = parameters
-        .without(&["format", "encoding"])
-        .query(Instant::now() + app.timeout)?;
+    let query = parameters.without(&["format", "encoding"]).query()?;
     let permit = app
         .exports
         .clone()
@@ -71,7 +69,7 @@ pub(crate) async fn export(
             sender,
             runtime: tokio::runtime::Handle::current(),
         };
-        match write(&*index, records, format, charset, &mut out) {
+        match write(&index, records, format, charset, &mut out) {
             Ok(()) => drop(out.send(None)),
             Err(error) => tracing::warn!(%error, "an export was broken off"),
         }
@@ -107,7 +105,7 @@ pub(crate) async fn export(
 }
 
 fn write(
-    index: &dyn Engine,
+    index: &Engine,
     records: impl Iterator<Item = Result<FullRecord, lantai_index::Error>>,
     format: Format,
     charset: Charset,

@@ -41,7 +41,7 @@ pub(crate) async fn search(
     context: RequestContext,
     parameters: Parameters,
 ) -> Result<Response, Failure> {
-    context.work(|index, deadline| json(&index.search(&parameters.query(deadline)?)?))
+    context.work(|index| json(&index.search(&parameters.query()?)?))
 }
 
 #[derive(Serialize, ToSchema)]
@@ -72,14 +72,11 @@ pub(crate) async fn record(
     parameters: Parameters,
 ) -> Result<Response, Failure> {
     let Path(id) = id.map_err(|_| Failure::NotFound)?;
-    context.work(|index, deadline| {
-        let lang = parameters
-            .retaining(|name, _| name == "lang")
-            .query(deadline)?
-            .lang;
+    context.work(|index| {
+        let lang = parameters.retaining(|name, _| name == "lang").query()?.lang;
         let record = index.full_record(&id)?.ok_or(Failure::NotFound)?;
         let ancestors = index.summaries(&record.ancestor_ids)?;
-        let related = index.related(&record.entry, RELATED, Some(deadline))?;
+        let related = index.related(&record.entry, RELATED)?;
         json(&Record {
             fields: record.source.labelled_fields(lang),
             entry: record.entry,
@@ -111,14 +108,10 @@ pub(crate) async fn suggest(
     context: RequestContext,
     parameters: Parameters,
 ) -> Result<Response, Failure> {
-    context.work(|index, deadline| {
+    context.work(|index| {
         let texts = index.suggest(
-            &parameters
-                .retaining(|name, _| name == "q")
-                .query(deadline)?
-                .text,
+            &parameters.retaining(|name, _| name == "q").query()?.text,
             SUGGESTIONS,
-            Some(deadline),
         )?;
         json(&Suggestions {
             suggestions: texts.into_iter().map(|text| Suggestion { text }).collect(),

@@ -32,10 +32,10 @@ pub(crate) async fn browse(frame: Frame, facet: Result<Path<String>, PathRejecti
         .ok()
         .and_then(|name| Facet::named(&name))
         .filter(|facet| [Facet::Subject, Facet::Creator].contains(facet));
-    frame.serve(|frame, index, _| page(facet.ok_or(Failure::NotFound)?, frame, index))
+    frame.serve(|frame, index| page(facet.ok_or(Failure::NotFound)?, frame, index))
 }
 
-fn page(facet: Facet, frame: &Frame, index: &dyn Engine) -> Result<Response, Failure> {
+fn page(facet: Facet, frame: &Frame, index: &Engine) -> Result<Response, Failure> {
     let initials = index.initials(facet)?;
     let count = |letter: char| {
         initials

@@ -7,7 +7,7 @@ use super::{Frame, Link};
 use crate::failure::Failure;
 
 /// Each link's note is the name of the filter that it lifts.
-pub(super) fn chips(index: &dyn Engine, frame: &Frame) -> Result<Vec<Link>, Failure> {
+pub(super) fn chips(index: &Engine, frame: &Frame) -> Result<Vec<Link>, Failure> {
     let parameters = &frame.parameters;
     let mut chips = Vec::new();
     for (name, value) in parameters.pairs() {

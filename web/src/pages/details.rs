@@ -69,7 +69,7 @@ fn web_link(address: &str) -> Link {
     }
 }
 
-pub(super) fn rows(entry: &Entry, index: &dyn Engine, frame: &Frame) -> Vec<Row> {
+pub(super) fn rows(entry: &Entry, index: &Engine, frame: &Frame) -> Vec<Row> {
     let mut rows = Rows::default();
     let lang = frame.lang;
     let filter = |facet: Facet, value: &str| {
@@ -236,7 +236,7 @@ pub(super) fn rows(entry: &Entry, index: &dyn Engine, frame: &Frame) -> Vec<Row>
 }
 
 /// The links by relation. Versions of a standard share a title, so each is shown with its number.
-pub(super) fn links(entry: &Entry, index: &dyn Engine, frame: &Frame) -> Result<Vec<Row>, Failure> {
+pub(super) fn links(entry: &Entry, index: &Engine, frame: &Frame) -> Result<Vec<Row>, Failure> {
     let mut rows = Rows::default();
     for link in &entry.links {
         let other = link

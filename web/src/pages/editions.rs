@@ -24,11 +24,7 @@ struct Edition {
     status: Option<Status>,
 }
 
-pub(super) fn editions(
-    entry: &Entry,
-    index: &dyn Engine,
-    frame: &Frame,
-) -> Result<Editions, Failure> {
+pub(super) fn editions(entry: &Entry, index: &Engine, frame: &Frame) -> Result<Editions, Failure> {
     if entry.kind != lantai_schema::Kind::Standard {
         return Ok(Editions::default());
     }
@@ -76,7 +72,7 @@ fn described(entry: &Entry, frame: &Frame) -> Edition {
 fn follow(
     start: &Entry,
     relation: Relation,
-    index: &dyn Engine,
+    index: &Engine,
     frame: &Frame,
 ) -> Result<Vec<Edition>, Failure> {
     let mut entries = vec![start.clone()];

@@ -90,7 +90,7 @@ pub(super) fn narrow_by_subject(query: &mut Query) {
 pub(super) fn groups(
     results: &Results,
     query: &Query,
-    index: &dyn Engine,
+    index: &Engine,
     frame: &Frame,
 ) -> Vec<Group> {
     let mut groups = Vec::new();
@@ -122,7 +122,7 @@ pub(super) fn groups(
     groups
 }
 
-fn group(facet: Facet, values: &[FacetValue], index: &dyn Engine, frame: &Frame) -> Group {
+fn group(facet: Facet, values: &[FacetValue], index: &Engine, frame: &Frame) -> Group {
     let name = facet.name();
     let wants_all = frame.given("more") == facet.name();
     let mut listed: Vec<&FacetValue> = values
@@ -252,12 +252,7 @@ pub(super) fn class_groups(
     groups
 }
 
-fn class_tree(
-    children: &[FacetValue],
-    chosen: &[String],
-    index: &dyn Engine,
-    frame: &Frame,
-) -> Group {
+fn class_tree(children: &[FacetValue], chosen: &[String], index: &Engine, frame: &Frame) -> Group {
     let lineage = chosen
         .first()
         .filter(|_| chosen.len() == 1)

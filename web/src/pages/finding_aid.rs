@@ -1,7 +1,6 @@
 //! A fonds or file with all that is in it, to print or to download as EAD.
 
 use std::collections::HashMap;
-use std::time::Instant;
 
 use askama::Template;
 use axum::extract::Path;
@@ -30,7 +29,7 @@ struct FindingAid<'a> {
 }
 
 pub(crate) async fn finding_aid(frame: Frame, id: Result<Path<String>, PathRejection>) -> Response {
-    frame.serve(|frame, index, deadline| {
+    frame.serve(|frame, index| {
         let id = id.map_err(|_| Failure::NotFound)?;
         let entry = &index.full_record(&id)?.ok_or(Failure::NotFound)?.entry;
         // A long list is as much work as an export.
@@ -40,7 +39,7 @@ pub(crate) async fn finding_aid(frame: Frame, id: Result<Path<String>, PathRejec
             .exports
             .try_acquire()
             .map_err(|_| Failure::Busy)?;
-        let components = &block_in_place(|| components(entry, index, deadline))?;
+        let components = &block_in_place(|| components(entry, index))?;
         if frame.given("format") == "ead" {
             return Ok(download(
                 "application/xml",
@@ -57,15 +56,11 @@ pub(crate) async fn finding_aid(frame: Frame, id: Result<Path<String>, PathRejec
 }
 
 /// In reading order, each with its depth from 1.
-fn components(
-    top: &Entry,
-    index: &dyn Engine,
-    deadline: Instant,
-) -> Result<Vec<(usize, Entry)>, Failure> {
+fn components(top: &Entry, index: &Engine) -> Result<Vec<(usize, Entry)>, Failure> {
     if index.count(Facet::Within, &top.id)? > MOST_RECORDS {
         return Err(Failure::TooLong);
     }
-    let mut query = Query::bare(Some(deadline)).with_filter(Facet::Within, &top.id);
+    let mut query = Query::bare(None).with_filter(Facet::Within, &top.id);
     query.sort = Sort::Code;
     let mut children: HashMap<String, Vec<Entry>> = HashMap::new();
     for record in index.export(&query)? {

@@ -58,7 +58,7 @@ fn marked(text: &str, spans: Option<&Vec<[usize; 2]>>) -> Marked {
 
 pub(super) fn shown_hits(
     hits: &[Hit],
-    index: &dyn Engine,
+    index: &Engine,
     frame: &Frame,
 ) -> Result<Vec<ShownHit>, Failure> {
     let ends = |hit: &Hit| -> Vec<String> {

@@ -1,7 +1,5 @@
 //! The home page: what is here.
 
-use std::time::Instant;
-
 use askama::Template;
 use axum::response::Response;
 use lantai_index::engine::Engine;
@@ -42,12 +40,8 @@ struct Fonds {
     summary: String,
 }
 
-pub(super) fn page(
-    frame: &Frame,
-    index: &dyn Engine,
-    deadline: Instant,
-) -> Result<Response, Failure> {
-    let mut query = Query::bare(Some(deadline));
+pub(super) fn page(frame: &Frame, index: &Engine) -> Result<Response, Failure> {
+    let mut query = Query::bare(None);
     query.size = 0;
     query.lang = frame.lang;
     query.facets = vec![Facet::Kind, Facet::Period, Facet::Year, Facet::Class];
@@ -75,7 +69,7 @@ pub(super) fn page(
         ))
     };
 
-    let mut query = Query::bare(Some(deadline)).with_filter(Facet::Level, "fonds");
+    let mut query = Query::bare(None).with_filter(Facet::Level, "fonds");
     query.size = FONDS;
     query.sort = Sort::Code;
     let found = index.search(&query)?;

@@ -16,7 +16,7 @@ pub(super) struct Interpretation {
 
 pub(super) fn interpretations(
     results: &Results,
-    index: &dyn Engine,
+    index: &Engine,
     frame: &Frame,
 ) -> Vec<Interpretation> {
     let interpret = |understood: &Understood| {
@@ -39,7 +39,7 @@ pub(super) fn interpretations(
     results.understood.iter().map(interpret).collect()
 }
 
-fn meaning(understood: &Understood, index: &dyn Engine, frame: &Frame) -> String {
+fn meaning(understood: &Understood, index: &Engine, frame: &Frame) -> String {
     let mut filters = understood.parameters.iter();
     let (name, value) = match filters.find_map(|(name, value)| Some((Facet::named(name)?, value))) {
         Some((facet, value)) => (

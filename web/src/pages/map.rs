@@ -35,7 +35,7 @@ impl Map {
         }
     }
 
-    pub fn centred(self, index: &dyn Engine, frame: &Frame) -> Self {
+    pub fn centred(self, index: &Engine, frame: &Frame) -> Self {
         let gazetteer = index.settings().rules.gazetteer();
         let near = frame.parameters.get("near");
         let name = near.or(frame.parameters.get("place")).unwrap_or_default();

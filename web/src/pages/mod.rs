@@ -21,8 +21,6 @@ mod structured_data;
 mod timeline;
 mod tree;
 
-use std::time::Instant;
-
 pub(crate) use advanced::advanced;
 use askama::Template;
 use axum::http::header::{CONTENT_DISPOSITION, CONTENT_TYPE};
@@ -94,13 +92,8 @@ struct FailurePage<'a> {
 
 impl Frame {
     /// Makes a page from the index, or a page that says why not.
-    fn serve(
-        self,
-        make: impl FnOnce(&Frame, &dyn Engine, Instant) -> Result<Response, Failure>,
-    ) -> Response {
-        let made = self
-            .context
-            .work(|index, deadline| make(&self, index, deadline));
+    fn serve(self, make: impl FnOnce(&Frame, &Engine) -> Result<Response, Failure>) -> Response {
+        let made = self.context.work(|index| make(&self, index));
         made.unwrap_or_else(|failure| self.fail(&failure))
     }
 

@@ -11,11 +11,7 @@ use crate::failure::Failure;
 use crate::parameters::Parameters;
 
 /// Where the query is a place's name, the search for the maps that cover it and the records about it.
-pub(super) fn offer(
-    query: &Query,
-    index: &dyn Engine,
-    frame: &Frame,
-) -> Result<Option<Link>, Failure> {
+pub(super) fn offer(query: &Query, index: &Engine, frame: &Frame) -> Result<Option<Link>, Failure> {
     let localities = index.settings().rules.gazetteer().find(&query.text);
     let Some(locality) = localities
         .first()
@@ -23,7 +19,7 @@ pub(super) fn offer(
     else {
         return Ok(None);
     };
-    let mut at_place = Query::bare(query.deadline).with_filter(Facet::Place, &query.text);
+    let mut at_place = Query::bare(None).with_filter(Facet::Place, &query.text);
     at_place.size = 0;
     let total = index.search(&at_place)?.total;
     let address = frame.search(&Parameters::of(&[("place", &query.text), ("map", "1")]));

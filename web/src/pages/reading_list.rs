@@ -29,7 +29,7 @@ pub(super) fn shelf_mark(entry: &Entry) -> &str {
 }
 
 pub(crate) async fn reading_list(frame: Frame) -> Response {
-    frame.serve(|frame, index, _| {
+    frame.serve(|frame, index| {
         let ids: Vec<&str> = frame
             .parameters
             .pairs()
@@ -67,11 +67,7 @@ pub(crate) async fn reading_list(frame: Frame) -> Response {
     })
 }
 
-fn exported(
-    records: &[FullRecord],
-    format: Format,
-    index: &dyn Engine,
-) -> std::io::Result<Vec<u8>> {
+fn exported(records: &[FullRecord], format: Format, index: &Engine) -> std::io::Result<Vec<u8>> {
     let rules = index.settings().rules.clone();
     let mut exporter = Exporter::new(format, Charset::UTF8, Audience::Public, rules, Vec::new())?;
     for record in records {

@@ -1,7 +1,5 @@
 //! The page of one record.
 
-use std::time::Instant;
-
 use askama::Template;
 use axum::extract::Path;
 use axum::extract::rejection::PathRejection;
@@ -53,17 +51,10 @@ struct RecordPage<'a> {
 }
 
 pub(crate) async fn record(frame: Frame, id: Result<Path<String>, PathRejection>) -> Response {
-    frame.serve(|frame, index, deadline| {
-        page(&id.map_err(|_| Failure::NotFound)?, frame, index, deadline)
-    })
+    frame.serve(|frame, index| page(&id.map_err(|_| Failure::NotFound)?, frame, index))
 }
 
-fn page(
-    id: &str,
-    frame: &Frame,
-    index: &dyn Engine,
-    deadline: Instant,
-) -> Result<Response, Failure> {
+fn page(id: &str, frame: &Frame, index: &Engine) -> Result<Response, Failure> {
     let record = index.full_record(id)?.ok_or(Failure::NotFound)?;
     let entry = &record.entry;
     let stable = |id: &str| format!("{}/records/{}", frame.site_address, path_part(id));
@@ -79,7 +70,7 @@ fn page(
         );
         link.noted(held.call_number.clone().unwrap_or_default())
     });
-    let related = index.related(entry, RELATED, Some(deadline))?.into_iter();
+    let related = index.related(entry, RELATED)?.into_iter();
     html(&RecordPage {
         page: frame,
         entry,
@@ -108,7 +99,7 @@ fn page(
         fields: record.source.labelled_fields(frame.lang),
         marc: marc_view(&record.source),
         citation: citation(entry),
-        tree: tree(&record, index, frame, deadline)?,
+        tree: tree(&record, index, frame)?,
         related: related
             .map(|other| {
                 Link::new(other.title, frame.record(&other.id))

@@ -1,7 +1,5 @@
 //! The results page.
 
-use std::time::Instant;
-
 use askama::Template;
 use axum::response::Response;
 use lantai_index::engine::Engine;
@@ -83,16 +81,9 @@ impl Paging {
     }
 }
 
-pub(super) fn page(
-    frame: &Frame,
-    index: &dyn Engine,
-    deadline: Instant,
-) -> Result<Response, Failure> {
+pub(super) fn page(frame: &Frame, index: &Engine) -> Result<Response, Failure> {
     let parameters = &frame.parameters;
-    let mut query = parameters
-        .of_search()
-        .with("facets", "grid")
-        .query(deadline)?;
+    let mut query = parameters.of_search().with("facets", "grid").query()?;
     query.lang = frame.lang;
     query.facets = facets::SHOWN
         .into_iter()
@@ -183,7 +174,7 @@ pub(super) fn page(
 fn timeline(
     results: &Results,
     query: &Query,
-    index: &dyn Engine,
+    index: &Engine,
     frame: &Frame,
 ) -> Result<Option<Timeline>, Failure> {
     let undated = (query.from.is_some() || query.to.is_some()).then(|| {

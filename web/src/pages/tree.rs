@@ -1,7 +1,5 @@
 //! A record's place in its fonds: what is above it, beside it and in it.
 
-use std::time::Instant;
-
 use lantai_index::RecordSummary;
 use lantai_index::engine::{Anchor, Engine, FullRecord, Siblings};
 use lantai_index::facet::Facet;
@@ -40,12 +38,7 @@ pub(super) struct Child {
     pub level: &'static str,
 }
 
-pub(super) fn tree(
-    record: &FullRecord,
-    index: &dyn Engine,
-    frame: &Frame,
-    deadline: Instant,
-) -> Result<Tree, Failure> {
+pub(super) fn tree(record: &FullRecord, index: &Engine, frame: &Frame) -> Result<Tree, Failure> {
     let entry = &record.entry;
     let link = |record: &RecordSummary| Link::new(&record.title, frame.record(&record.id));
     let contents = |id: &str, name: &str, value: &str| {
@@ -64,12 +57,7 @@ pub(super) fn tree(
             records,
             skipped,
             total,
-        } = index.children(
-            &parent.id,
-            Anchor::Around(&entry.id),
-            NEIGHBOURS,
-            Some(deadline),
-        )?;
+        } = index.children(&parent.id, Anchor::Around(&entry.id), NEIGHBOURS)?;
         let own = records
             .iter()
             .position(|sibling| sibling.id == entry.id)
@@ -122,7 +110,7 @@ pub(super) fn tree(
         records,
         skipped,
         total,
-    } = index.children(&entry.id, anchor, CHILDREN, Some(deadline))?;
+    } = index.children(&entry.id, anchor, CHILDREN)?;
     for child in &records {
         let count = Some(index.count(Facet::Parent, &child.id)?)
             .filter(|&count| count > 0)

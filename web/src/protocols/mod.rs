@@ -58,7 +58,7 @@ fn with_form(mut parameters: Parameters, body: &Bytes) -> Result<Parameters, Fai
     Ok(parameters)
 }
 
-fn marcxml(record: &FullRecord, index: &dyn Engine) -> String {
+fn marcxml(record: &FullRecord, index: &Engine) -> String {
     let mut marc = Outgoing {
         record: &record.source,
         entry: &record.entry,

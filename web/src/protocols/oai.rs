@@ -1,7 +1,5 @@
 //! OAI-PMH 2.0.
 
-use std::time::Instant;
-
 use axum::body::Bytes;
 
 use axum::http::HeaderMap;
@@ -36,8 +34,8 @@ pub(crate) async fn oai(
     let parameters = with_form(parameters, &body)?;
     let address = context.app.address(&headers);
     let site = &context.app.site;
-    context.work(|index, deadline| {
-        let repository = Repository { index, site, address: &address, deadline };
+    context.work(|index| {
+        let repository = Repository { index, site, address: &address };
         let (body, is_understood) = match repository.answer(&parameters) {
             Ok(body) => (body, true),
             Err(Fault::Refused(Refusal(code, message))) => (
@@ -102,10 +100,9 @@ fn sets() -> impl Iterator<Item = (String, Label, Facet, &'static str)> {
 }
 
 struct Repository<'a> {
-    index: &'a dyn Engine,
+    index: &'a Engine,
     site: &'a Site,
     address: &'a str,
-    deadline: Instant,
 }
 
 impl Repository<'_> {
@@ -197,7 +194,7 @@ impl Repository<'_> {
 
     fn list(&self, listing: Listing, has_metadata: bool) -> Result<String, Fault> {
         let none_match = || Refusal("noRecordsMatch", "no record is in this set and time".into());
-        let mut query = Query::bare(Some(self.deadline));
+        let mut query = Query::bare(None);
         if !listing.set.is_empty() {
             let (.., facet, value) = sets()
                 .find(|(spec, ..)| *spec == listing.set)

@@ -41,7 +41,7 @@ pub(crate) async fn sitemap_part(
     Path(name): Path<String>,
     headers: HeaderMap,
 ) -> Result<Response, Failure> {
-    context.work(|index, _| {
+    context.work(|index| {
         let part = name
             .strip_suffix(".xml")
             .and_then(|number| number.parse().ok());

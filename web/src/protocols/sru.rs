@@ -1,7 +1,5 @@
 //! SRU 1.1, 1.2 and 2.0: explain and searchRetrieve.
 
-use std::time::Instant;
-
 use axum::body::Bytes;
 
 use axum::http::HeaderMap;
@@ -39,7 +37,7 @@ pub(crate) async fn sru(
         .get(ACCEPT)
         .and_then(|types| types.to_str().ok())
         .is_some_and(|types| types.contains("text/html"));
-    context.work(|index, deadline| {
+    context.work(|index| {
         let version = match parameters.get("version") {
             Some(version @ ("1.1" | "1.2" | "2.0")) => version,
             Some(later) if later.parse().is_ok_and(|number: f32| number > 2.0) => "2.0",
@@ -62,7 +60,7 @@ pub(crate) async fn sru(
                 address,
                 title,
             }
-            .answer(index, deadline)?,
+            .answer(index)?,
         ))
     })
 }
@@ -84,7 +82,7 @@ impl Request<'_> {
         self.version == "2.0"
     }
 
-    fn answer(&self, index: &dyn Engine, deadline: Instant) -> Result<String, Failure> {
+    fn answer(&self, index: &Engine) -> Result<String, Failure> {
         let asks_search = ["query", "queryType"]
             .iter()
             .any(|name| self.parameters.pairs().any(|(given, _)| given == *name));
@@ -98,7 +96,7 @@ impl Request<'_> {
         match self.parameters.get("operation").unwrap_or(implied) {
             "searchRetrieve" => Ok(self.reply(
                 "searchRetrieveResponse",
-                &match self.check().and_then(|()| self.search(deadline)) {
+                &match self.check().and_then(|()| self.search()) {
                     Ok(search) => self.retrieve(&search, index)?,
                     Err(diagnostic) => {
                         element("zs:numberOfRecords", 0) + &self.diagnostics(Some(diagnostic))
@@ -165,7 +163,7 @@ impl Request<'_> {
         Ok(())
     }
 
-    fn search(&self, deadline: Instant) -> Result<Search, Diagnostic> {
+    fn search(&self) -> Result<Search, Diagnostic> {
         let text = self
             .parameters
             .get("query")
@@ -178,7 +176,7 @@ impl Request<'_> {
                 .filter(|&number| number >= least)
                 .ok_or(Diagnostic(6, name.into())),
         };
-        let mut query = Query::bare(Some(deadline));
+        let mut query = Query::bare(None);
         if self.parameters.get("queryType") == Some("searchTerms") {
             query.text = Query::from_parameters([("q", text)])
                 .map_err(|_| Diagnostic(12, "1000".into()))?
@@ -212,7 +210,7 @@ impl Request<'_> {
     fn retrieve(
         &self,
         Search { query, schema }: &Search,
-        index: &dyn Engine,
+        index: &Engine,
     ) -> Result<String, Failure> {
         let results = index.search(query)?;
         let mut records = String::new();

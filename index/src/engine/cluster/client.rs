@@ -54,11 +54,15 @@ impl RetryPolicy {
         }
     }
 
+    /// It is `Duration::MAX` if there is no deadline.
+    pub fn time_to_deadline(self) -> Duration {
+        let left = |deadline: Instant| deadline.saturating_duration_since(Instant::now());
+        self.deadline.map_or(Duration::MAX, left)
+    }
+
+    /// How long the next try may take.
     pub fn time_left(self) -> Duration {
-        let left = self
-            .deadline
-            .map(|deadline| deadline.saturating_duration_since(Instant::now()));
-        left.map_or(self.timeout, |left| left.min(self.timeout))
+        self.time_to_deadline().min(self.timeout)
     }
 
     /// Yields once for each round, after a pause that doubles.

@@ -26,10 +26,11 @@ const DOCUMENTS_AT_ONCE: usize = 500;
 const MOST_KEYS: usize = 500_000;
 const MOST_DOCUMENTS: usize = 30_000;
 
+#[derive(Clone)]
 pub(crate) struct ClusterDocuments {
     pub(super) searcher: Searcher,
-    manifest: Manifest,
-    known: Mutex<Known>,
+    manifest: Arc<Manifest>,
+    known: Arc<Mutex<Known>>,
 }
 
 #[derive(Default)]
@@ -90,8 +91,8 @@ impl ClusterDocuments {
     pub fn new(cluster: &Cluster, manifest: Manifest) -> Self {
         ClusterDocuments {
             searcher: Searcher::new(cluster, &manifest.tantivy_dir),
-            manifest,
-            known: Mutex::default(),
+            manifest: manifest.into(),
+            known: Arc::default(),
         }
     }
 

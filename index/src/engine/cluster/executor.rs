@@ -1,7 +1,7 @@
 //! Running plans on a cluster.
 
 use std::collections::BTreeMap;
-use std::sync::{Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use rustc_hash::FxHashMap;
 use serde_json::{Map, Value, json};
@@ -13,7 +13,7 @@ use super::documents::{ClusterDocuments, whole_documents};
 use super::facets::{Facets, aggregation};
 use super::long_plans::within_limit;
 use super::mapping::{Layer, PAGE, any_of, fitted, name, term, with_role};
-use super::searcher::{buckets, hits, total};
+use super::searcher::{Searcher, buckets, hits, total};
 use crate::analysis::{SearchField, Segmenter, Vocabulary};
 use crate::document::{FIELDS, RECORD};
 use crate::engine::listing::list_facet;
@@ -24,30 +24,39 @@ use crate::query::{Executor, Found, Page, Plan, Query};
 
 const MOST_REMEMBERED: usize = 200_000;
 
+#[derive(Clone)]
 pub(super) struct ClusterExecutor {
     pub documents: ClusterDocuments,
-    pub facets: Facets,
+    pub facets: Arc<Facets>,
     /// In words.
     average_title: f32,
-    segmenter: OnceLock<Segmenter>,
+    segmenter: Arc<OnceLock<Segmenter>>,
     /// How many documents have a term, by the first of the fields that were added up.
-    frequencies: Mutex<FxHashMap<(Field, String), u64>>,
+    frequencies: Arc<Mutex<FxHashMap<(Field, String), u64>>>,
+}
+
+/// The average number of words in a record's title.
+pub(super) fn average_title_length(searcher: &Searcher) -> Result<f32> {
+    let average = json!({"avg": {"field": name(FIELDS.title_words(), Layer::Length)}});
+    let request = json!({"query": with_role(RECORD), "size": 0, "aggs": {"length": average}});
+    let reply = searcher.search(&request)?;
+    let average = reply["aggregations"]["length"]["value"].as_f64();
+    Ok(average.unwrap_or(1.0) as f32)
 }
 
 impl ClusterExecutor {
-    pub fn new(documents: ClusterDocuments) -> Result<Self> {
-        let average = json!({"avg": {"field": name(FIELDS.title_words(), Layer::Length)}});
-        let request = json!({"query": with_role(RECORD), "size": 0, "aggs": {"length": average}});
-        let reply = documents.searcher.search(&request)?;
-        Ok(ClusterExecutor {
+    pub fn new(documents: ClusterDocuments, average_title: f32) -> Self {
+        ClusterExecutor {
             documents,
-            facets: Facets::default(),
-            average_title: reply["aggregations"]["length"]["value"]
-                .as_f64()
-                .unwrap_or(1.0) as f32,
-            segmenter: OnceLock::new(),
-            frequencies: Mutex::default(),
-        })
+            facets: Arc::default(),
+            average_title,
+            segmenter: Arc::default(),
+            frequencies: Arc::default(),
+        }
+    }
+
+    fn searcher(&self) -> &Searcher {
+        &self.documents.searcher
     }
 
     pub fn compiler(&self) -> Compiler<'_> {
@@ -58,8 +67,9 @@ impl ClusterExecutor {
     }
 
     fn compile(&self, query: &Query, plan: &Plan) -> Result<Value> {
-        let searcher = self.documents.searcher.until(query.deadline);
-        within_limit(&searcher, plan, |plan| self.compiler().compile(query, plan))
+        within_limit(self.searcher(), plan, |plan| {
+            self.compiler().compile(query, plan)
+        })
     }
 
     /// For a page of whole hits in the query's order.
@@ -86,8 +96,7 @@ impl ClusterExecutor {
             .collect();
         let aggregation = json!({"each": {"filters": {"filters": terms}}});
         let reply = self
-            .documents
-            .searcher
+            .searcher()
             .search(&json!({"query": any_of(terms), "size": 0, "aggs": aggregation}))?;
         let sum = buckets(&reply["aggregations"]["each"])
             .map(|(_, count)| count)
@@ -167,8 +176,7 @@ impl Executor for ClusterExecutor {
                 .map(|field| json!({"regexp": {field: pattern}})),
         );
         let reply = self
-            .documents
-            .searcher
+            .searcher()
             .search(&json!({"query": query, "size": 0, "aggs": Map::from_iter(lists)}))?;
         let words = fields
             .iter()
@@ -178,9 +186,14 @@ impl Executor for ClusterExecutor {
             .collect())
     }
 
+    fn count(&self, query: &Query, plan: &Plan) -> Result<u64> {
+        query.check_deadline()?;
+        self.searcher().count(self.compile(query, plan)?)
+    }
+
     fn execute(&self, query: &Query, plan: &Plan) -> Result<Page> {
         query.check_deadline()?;
-        let searcher = self.documents.searcher.until(query.deadline);
+        let searcher = self.searcher();
         let (apart, together): (Vec<Facet>, Vec<Facet>) = query
             .facets
             .iter()
@@ -196,7 +209,7 @@ impl Executor for ClusterExecutor {
             let answered = &reply["aggregations"][facet.name()];
             let (values, counts) =
                 self.facets
-                    .count(&searcher, facet, query, &request["query"], answered)?;
+                    .count(searcher, facet, query, &request["query"], answered)?;
             facets.insert(
                 facet.name().into(),
                 list_facet(&self.documents, &values, &counts, query)?,
@@ -215,12 +228,7 @@ impl Executor for ClusterExecutor {
         if let Some(extent) = query.grid {
             facets.insert(
                 "grid".into(),
-                grid(
-                    &searcher,
-                    request["query"].take(),
-                    extent,
-                    query.maps_places,
-                )?,
+                grid(searcher, request["query"].take(), extent, query.maps_places)?,
             );
         }
 

@@ -1,11 +1,12 @@
 //! Counting facets on a cluster.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 
 use lantai_schema::say;
 use rustc_hash::FxHashMap;
 use serde_json::{Value, json};
 
+use super::client::out_of_time;
 use super::mapping::{GROUP, Layer, PAGE, group, name};
 use super::searcher::{Searcher, buckets};
 use crate::collect::{FacetValues, MOST_CLASSES};
@@ -30,7 +31,28 @@ type Counted = Vec<(String, u64)>;
 pub(super) struct Facets {
     /// The commonest spelling of each key.
     spellings: Mutex<FxHashMap<(Facet, String), String>>,
-    all_values: [Mutex<Option<Arc<FacetValues>>>; Facet::ALL.len()],
+    listings: [Arc<Listing>; Facet::ALL.len()],
+}
+
+/// The list of all the values of one facet, which a thread makes when it is first asked for.
+#[derive(Default)]
+struct Listing {
+    state: Mutex<State>,
+    done: Condvar,
+}
+
+#[derive(Default)]
+enum State {
+    #[default]
+    NotStarted,
+    Running,
+    Done(Result<Arc<FacetValues>>),
+}
+
+impl Listing {
+    fn state(&self) -> MutexGuard<'_, State> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
 }
 
 /// A regular expression for the values in some groups. It holds only hashes.
@@ -202,34 +224,46 @@ impl Facets {
     }
 
     /// Every value in the catalogue, with its total.
+    ///
+    /// Listing them may take longer than any one request may wait. So the first request starts a thread that has no
+    /// deadline, and each request waits for that thread only until its own deadline. A failed listing is started anew.
     pub fn all_values(&self, searcher: &Searcher, facet: Facet) -> Result<Arc<FacetValues>> {
-        let mut known = self.all_values[facet as usize]
-            .lock()
-            .unwrap_or_else(PoisonError::into_inner);
-        if let Some(values) = &*known {
-            return Ok(values.clone());
+        let listing = &self.listings[facet as usize];
+        let mut state = listing.state();
+        if matches!(*state, State::NotStarted | State::Done(Err(_))) {
+            *state = State::Running;
+            let (listing, mut searcher) = (listing.clone(), searcher.clone());
+            searcher.set_deadline(None);
+            std::thread::spawn(move || {
+                let values = list_all_values(&searcher, facet);
+                *listing.state() = State::Done(values.map(Arc::new));
+                listing.done.notify_all();
+            });
         }
-        // It may take longer than one reader waits, and then serves the next.
-        let searcher = searcher.until(None);
-        let everything = json!({"match_all": {}});
-        let totals = count_all(&searcher, &everything, facet.field_name())?;
-        let mut values = if facet.is_folded() {
-            let uses = count_all(
-                &searcher,
-                &everything,
-                &name(FIELDS.facet(facet), Layer::Grouped),
-            )?;
-            FacetValues::new(
-                facet,
-                uses.iter().map(|(value, uses)| (ungrouped(value), *uses)),
-            )
-        } else {
-            FacetValues::new(
-                facet,
-                totals.iter().map(|(value, uses)| (value.as_str(), *uses)),
-            )
-        };
-        values.totals = in_order(&values, &totals);
-        Ok(known.insert(values.into()).clone())
+        let time_left = searcher.cluster.retries.time_to_deadline();
+        let (state, _) = listing
+            .done
+            .wait_timeout_while(state, time_left, |state| matches!(state, State::Running))
+            .unwrap_or_else(PoisonError::into_inner);
+        match &*state {
+            State::Done(values) => values.clone(),
+            _ => Err(searcher.cluster.client.unavailable(out_of_time())),
+        }
     }
+}
+
+fn list_all_values(searcher: &Searcher, facet: Facet) -> Result<FacetValues> {
+    let everything = json!({"match_all": {}});
+    let totals = count_all(searcher, &everything, facet.field_name())?;
+    let mut values = if facet.is_folded() {
+        let field = name(FIELDS.facet(facet), Layer::Grouped);
+        let uses = count_all(searcher, &everything, &field)?;
+        let uses = uses.iter().map(|(value, uses)| (ungrouped(value), *uses));
+        FacetValues::new(facet, uses)
+    } else {
+        let uses = totals.iter().map(|(value, uses)| (value.as_str(), *uses));
+        FacetValues::new(facet, uses)
+    };
+    values.totals = in_order(&values, &totals);
+    Ok(values)
 }

@@ -8,8 +8,8 @@
 //! ```
 
 mod analysed;
+mod backend;
 mod boxes;
-mod browse;
 mod bulk;
 mod catalogue;
 mod client;
@@ -17,7 +17,6 @@ mod compile;
 mod documents;
 mod executor;
 mod facets;
-mod index;
 mod lease;
 mod long_plans;
 mod mapping;
@@ -28,8 +27,8 @@ mod storage;
 mod text_query;
 mod writer;
 
+pub(crate) use backend::ClusterBackend;
 pub use catalogue::Cluster;
 pub(crate) use documents::ClusterDocuments;
-pub(crate) use index::ClusterIndex;
 pub use settings::ClusterSettings;
 pub(crate) use storage::ClusterStorage;

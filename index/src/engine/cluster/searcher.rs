@@ -29,11 +29,9 @@ impl Searcher {
         }
     }
 
-    /// For one reader's request.
-    pub fn until(&self, deadline: Option<Instant>) -> Self {
-        let mut searcher = self.clone();
-        searcher.cluster.retries = RetryPolicy::reader(deadline);
-        searcher
+    /// Sets when every later call gives up. Without a deadline, only the limits of a reader's retry policy hold.
+    pub fn set_deadline(&mut self, deadline: Option<Instant>) {
+        self.cluster.retries = RetryPolicy::reader(deadline);
     }
 
     pub fn search(&self, request: &Value) -> Result<Value> {
