@@ -1,85 +1,106 @@
-//! Every consequence of publishing, worked out beforehand: by `inspect`, by `check`, and by a dry_run of `index`.
+//! A review works out what publishing would do, before anything is published.
+//!
+//! It runs the code of three commands over the catalogue's files: `inspect` says how each table is read, a dry run of
+//! `index` builds the preview and finds the withheld records, and `check` finds faults. That is slow, so one review is
+//! made in the background and serves all pages. Each step keeps its own error, so that, for example, the keeper can
+//! still correct a column when the build fails.
 
 use std::collections::{BTreeMap, HashMap};
 use std::sync::{Arc, Mutex, PoisonError};
 
+use lantai_index::Catalogue;
+use lantai_index::checking::findings::{Collector, Findings, MOST_KEPT};
 use lantai_index::engine::Engine;
-use lantai_index::indexer::{
-    BuildOptions, Checked, DryRun, FileSurvey, Observer, Reason, Stage, check, dry_run,
-};
+use lantai_index::indexer::{Checked, DryRun, FileSurvey, Observer, Reason, Stage, check, dry_run};
 use lantai_index::location::Location;
-use lantai_schema::Entry;
-use lantai_schema::Label;
 use lantai_schema::finding::{Position, Report};
 use lantai_schema::formats::{ReadError, ReadOptions, Source};
 use lantai_schema::inspection::{TableReport, inspect};
-use lantai_schema::message::{Message, Result};
+use lantai_schema::message::Result;
+use lantai_schema::{Entry, Label};
 use tempfile::TempDir;
 
+use super::inputs::{Inputs, listed_sources};
 use super::jobs::Progress;
-use super::workspace::{Inputs, Workspace};
-use lantai_index::checking::findings::{Collector, Findings, MOST_KEPT};
+use super::workspace::Workspace;
 
-/// For each reason, so many withheld records are named.
-const MOST_NAMED: usize = 50;
-const MOST_REASONS: usize = 1100;
+/// For each reason, the Withheld page shows up to this many records by title.
+const MAX_EXAMPLES: usize = 50;
+/// Each different marking is a reason of its own, so their number needs a limit. Further reasons are not listed.
+const MAX_REASONS: usize = 1100;
+
+const INSPECTING: Label = Label::new(
+    "第 1 步（共 3 步）：读取文件",
+    "Step 1 of 3: reading the files",
+);
+const BUILDING: Label = Label::new(
+    "第 2 步（共 3 步）：建立预览",
+    "Step 2 of 3: building the preview",
+);
+const CHECKING: Label = Label::new(
+    "第 3 步（共 3 步）：逐条检查",
+    "Step 3 of 3: checking each record",
+);
 
 pub struct Review {
+    /// Counts from 1 since the workbench started. A form sends it back, to say which review the keeper saw.
+    pub number: u64,
     pub inputs: Inputs,
+    /// How each table was read.
     pub tables: Vec<TableReport>,
-    pub unread: Vec<ReadError>,
-    /// One for each source, if clearance is required.
-    pub files: Result<Vec<FileSurvey>, Message>,
+    /// Why some files could not be read.
+    pub read_errors: Vec<ReadError>,
     pub withheld: BTreeMap<Reason, WithheldGroup>,
-    pub check: Result<(Checked, Findings), Message>,
-    pub preview: Result<Preview, Message>,
+    surveys: Result<Vec<FileSurvey>>,
+    check: Result<(Checked, Findings)>,
+    preview: Result<Preview>,
 }
 
+/// What the dry run found, and the index that it built in a temporary folder.
 pub struct Preview {
     pub dry_run: DryRun,
     pub index: Arc<dyn Engine>,
-    /// Stands after the index, which must let go of its files first.
+    /// Dropping this deletes the folder. Fields are dropped in order, so the index above closes its files first.
     _folder: TempDir,
 }
 
 /// The records that are withheld for one reason.
 #[derive(Default)]
 pub struct WithheldGroup {
-    /// The first few.
-    pub named: Vec<WithheldRecord>,
-    /// The numbers of all, by file or sheet.
+    /// The first [`MAX_EXAMPLES`] records.
+    pub examples: Vec<WithheldRecord>,
+    /// The row or record number of every record in the group, by file or sheet.
     pub rows: BTreeMap<Arc<str>, Vec<Option<u64>>>,
 }
 
 pub struct WithheldRecord {
     pub file: Arc<str>,
+    /// The number of its row or record in the file.
     pub number: Option<u64>,
     pub code: String,
     pub title: String,
 }
 
-struct ReviewObserver<'a> {
+/// Observes the dry run, and groups the records that it withholds by their reasons.
+struct WithheldCollector<'a> {
     progress: &'a Progress,
     withheld: Mutex<BTreeMap<Reason, WithheldGroup>>,
 }
 
-impl Observer for ReviewObserver<'_> {
-    /// The check reports all that a build does.
+impl Observer for WithheldCollector<'_> {
+    /// Warnings and rejections are ignored here, because the check reports the same ones.
     fn report(&self, _: &Report) {}
 
     fn withheld(&self, file: &Arc<str>, position: Position, reason: &Reason) {
         let mut withheld = self.withheld.lock().unwrap_or_else(PoisonError::into_inner);
-        if withheld.len() >= MOST_REASONS && !withheld.contains_key(reason) {
+        if withheld.len() >= MAX_REASONS && !withheld.contains_key(reason) {
             return;
         }
         let group = withheld.entry(reason.clone()).or_default();
-        group
-            .rows
-            .entry(file.clone())
-            .or_default()
-            .push(position.number());
-        if group.named.len() < MOST_NAMED {
-            group.named.push(WithheldRecord {
+        let numbers = group.rows.entry(file.clone()).or_default();
+        numbers.push(position.number());
+        if group.examples.len() < MAX_EXAMPLES {
+            group.examples.push(WithheldRecord {
                 file: file.clone(),
                 number: position.number(),
                 code: String::new(),
@@ -93,104 +114,89 @@ impl Observer for ReviewObserver<'_> {
     }
 }
 
-/// What both the dry_run and the real build are run with.
-pub fn build_options(workspace: &Workspace, inputs: &Inputs) -> Result<BuildOptions> {
-    Ok(BuildOptions {
-        settings: inputs.settings.clone(),
-        clearances: Some(workspace.clearances()?),
-        newer_files_win: inputs.newer_files_win,
-        ..BuildOptions::default()
-    })
-}
+impl Review {
+    /// Reads all the catalogue's files in three steps. `inputs` must be those of `catalogue`.
+    pub fn make(
+        number: u64,
+        workspace: &Workspace,
+        catalogue: &Catalogue,
+        inputs: Inputs,
+        progress: &Progress,
+    ) -> Result<Self> {
+        let sources = listed_sources(catalogue)?;
+        let options = catalogue.read_options()?;
 
-pub fn read_options(inputs: &Inputs) -> ReadOptions {
-    ReadOptions {
-        rules: inputs.settings.rules.clone(),
-        ..ReadOptions::default()
+        progress.begin(INSPECTING);
+        let (mut tables, mut read_errors) = (Vec::new(), Vec::new());
+        for source in &sources {
+            let (reports, error) = inspect(source, &options);
+            tables.extend(reports);
+            read_errors.extend(error);
+        }
+        let surveys = survey(workspace, catalogue, &sources, &options);
+
+        progress.begin(BUILDING);
+        let collector = WithheldCollector {
+            progress,
+            withheld: Mutex::default(),
+        };
+        let preview = Preview::build(workspace, catalogue, &sources, &collector);
+        let withheld = collector.withheld.into_inner();
+        let mut withheld = withheld.unwrap_or_else(PoisonError::into_inner);
+
+        progress.begin(CHECKING);
+        let examples = withheld.values_mut().flat_map(|group| &mut group.examples);
+        let check = check_and_fill_in_titles(&sources, &options, examples, progress);
+        Ok(Review {
+            number,
+            inputs,
+            tables,
+            read_errors,
+            surveys,
+            withheld,
+            check,
+            preview,
+        })
+    }
+
+    /// A survey of each source, in the order of [`listed_sources`]. It is empty unless clearance is required.
+    pub fn surveys(&self) -> Result<&[FileSurvey]> {
+        self.surveys.as_deref().map_err(Clone::clone)
+    }
+
+    pub fn check(&self) -> Result<&(Checked, Findings)> {
+        self.check.as_ref().map_err(Clone::clone)
+    }
+
+    pub fn preview(&self) -> Result<&Preview> {
+        self.preview.as_ref().map_err(Clone::clone)
     }
 }
 
+/// Counts the cleared rows of each file, and lists the columns and values by which the keeper could clear some rows.
 fn survey(
     workspace: &Workspace,
+    catalogue: &Catalogue,
     sources: &[Source],
     options: &ReadOptions,
 ) -> Result<Vec<FileSurvey>> {
     if !options.rules.access().require_clearance {
         return Ok(Vec::new());
     }
-    Ok(workspace
-        .clearances()?
-        .survey(sources, options, workspace.scratch()?.path())?)
-}
-
-impl Review {
-    pub fn of(workspace: &Workspace, inputs: Inputs, progress: &Progress) -> Result<Self> {
-        let sources = workspace.sources()?;
-        let options = read_options(&inputs);
-        progress.begin(Label::new(
-            "第 1 步（共 3 步）：读取文件",
-            "Step 1 of 3: reading the files",
-        ));
-        let mut tables = Vec::new();
-        let mut unread = Vec::new();
-        for source in &sources {
-            let (read, failure) = inspect(source, &options);
-            tables.extend(read);
-            unread.extend(failure);
-        }
-        let files = survey(workspace, &sources, &options);
-
-        progress.begin(Label::new(
-            "第 2 步（共 3 步）：建立预览",
-            "Step 2 of 3: building the preview",
-        ));
-        let observer = ReviewObserver {
-            progress,
-            withheld: Mutex::default(),
-        };
-        let preview = Preview::build(workspace, &sources, &inputs, &observer);
-        let mut withheld = observer
-            .withheld
-            .into_inner()
-            .unwrap_or_else(PoisonError::into_inner);
-
-        progress.begin(Label::new(
-            "第 3 步（共 3 步）：逐条检查",
-            "Step 3 of 3: checking each record",
-        ));
-        let check = check_and_name(
-            &sources,
-            &options,
-            withheld.values_mut().flat_map(|group| &mut group.named),
-            progress,
-        );
-        Ok(Review {
-            inputs,
-            tables,
-            unread,
-            files,
-            withheld,
-            check,
-            preview,
-        })
-    }
+    let clearances = catalogue.settings_file().clearances();
+    Ok(clearances.survey(sources, options, workspace.new_scratch_folder()?.path())?)
 }
 
 impl Preview {
     fn build(
         workspace: &Workspace,
+        catalogue: &Catalogue,
         sources: &[Source],
-        inputs: &Inputs,
         observer: &dyn Observer,
     ) -> Result<Self> {
-        let folder = workspace.scratch()?;
-        let dry_run = dry_run(
-            &workspace.location()?,
-            folder.path(),
-            sources,
-            build_options(workspace, inputs)?,
-            observer,
-        )?;
+        let folder = workspace.new_scratch_folder()?;
+        let (location, options) = (catalogue.location()?, catalogue.build_options()?);
+        let dry_run = dry_run(&location, folder.path(), sources, options, observer)?;
         Ok(Preview {
             dry_run,
             index: Location::from(folder.path()).open()?,
@@ -199,31 +205,27 @@ impl Preview {
     }
 }
 
-/// A build never keeps a withheld record's title, so the titles are taken from the check, which sees every record.
-fn check_and_name<'a>(
+/// Runs the check, and meanwhile fills in the codes and titles of the withheld examples. The dry run cannot supply
+/// them, because a build never keeps a withheld record's title. The check sees every record.
+fn check_and_fill_in_titles<'a>(
     sources: &[Source],
     options: &ReadOptions,
-    withheld: impl Iterator<Item = &'a mut WithheldRecord>,
+    examples: impl Iterator<Item = &'a mut WithheldRecord>,
     progress: &Progress,
 ) -> Result<(Checked, Findings)> {
-    let mut by_place = HashMap::<_, Vec<_>>::new();
-    for record in withheld {
-        by_place
-            .entry((record.file.clone(), record.number))
-            .or_default()
-            .push(record);
+    let mut by_position = HashMap::<_, Vec<_>>::new();
+    for record in examples {
+        let position = (record.file.clone(), record.number);
+        by_position.entry(position).or_default().push(record);
     }
-    let mut name = |file: &Arc<str>, position: Position, entry: &Entry| {
-        for record in by_place
-            .remove(&(file.clone(), position.number()))
-            .into_iter()
-            .flatten()
-        {
+    let mut fill_in = |file: &Arc<str>, position: Position, entry: &Entry| {
+        let records = by_position.remove(&(file.clone(), position.number()));
+        for record in records.unwrap_or_default() {
             record.code = entry.code().unwrap_or_default().into();
             record.title.clone_from(&entry.title);
         }
     };
     let collector = Collector::new(progress, MOST_KEPT);
-    let checked = check(sources, options, &collector, &mut name)?;
+    let checked = check(sources, options, &collector, &mut fill_in)?;
     Ok((checked, collector.finish()))
 }

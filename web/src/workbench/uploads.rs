@@ -1,4 +1,7 @@
-//! Dropped files. Each is copied into the workbench's folder, whole or not at all, and nothing there is ever deleted.
+//! Receives the files that the keeper drops on the page, and keeps copies of them.
+//!
+//! A file is first written to a temporary folder, and is moved among the dropped files only when it is whole. So a
+//! build never reads half a file. A dropped file is never deleted: when it is replaced or removed, it is set aside.
 
 use std::fs;
 use std::io::Write;
@@ -7,59 +10,58 @@ use std::path::{Path, PathBuf};
 use axum::body::Body;
 use axum::http::HeaderMap;
 use axum::http::header::CONTENT_LENGTH;
-use lantai_schema::message::excerpt;
-use lantai_schema::message::{Message, Result};
+use lantai_schema::message::{Message, Result, excerpt};
 use lantai_schema::say;
 use tokio::task::block_in_place;
 use tokio_stream::StreamExt;
 
-/// A larger dump can be read where it lies.
-pub const LARGEST_FILE: u64 = 2 << 30;
-pub const LARGEST_LOGO: u64 = 2 << 20;
-pub const MOST_FILES: usize = 5000;
-const DEEPEST: usize = 10;
-/// In bytes, of one step of a path.
-const LONGEST_NAME: usize = 255;
-/// Holds what was replaced or removed. Its name starts with a point, so it is never read as a source.
-const SET_ASIDE: &str = ".removed";
+/// A larger file need not be uploaded: the keeper can add its path, and it is then read without a copy.
+pub const MAX_FILE_BYTES: u64 = 2 << 30;
+pub const MAX_LOGO_BYTES: u64 = 2 << 20;
+pub const MAX_FILES: usize = 5000;
+const MAX_PATH_COMPONENTS: usize = 10;
+const MAX_COMPONENT_BYTES: usize = 255;
+/// Holds the files that were replaced or removed. Its name starts with a dot, so a build never reads it as a source.
+const SET_ASIDE_FOLDER: &str = ".removed";
 
-/// The path inside the folder that a browser's name for a file stands for. A folder's name may close the records in
-/// it, so the steps are kept. The rules are those of Windows everywhere, so that the folder can be moved there.
+/// Turns the name that a browser gives a file, such as `1956/list.csv`, into a path inside the folder of dropped files.
+///
+/// The folders in the name are kept, because a folder's name may be a marking that closes the records in it. Windows'
+/// rules for names apply on every system, so that the catalogue can later be moved to Windows.
 pub fn safe_path(name: &str) -> Result<PathBuf> {
-    let is_device = |step: &str| {
-        let stem = step
-            .split('.')
-            .next()
-            .unwrap_or_default()
-            .trim_end()
-            .to_ascii_uppercase();
-        let port = stem.strip_prefix("COM").or(stem.strip_prefix("LPT"));
-        ["CON", "PRN", "AUX", "NUL", "CONIN$", "CONOUT$"].contains(&&*stem)
-            || port.is_some_and(|number| {
-                number.chars().count() == 1 && number.starts_with(char::is_numeric)
-            })
-    };
-    let is_safe = |step: &&str| {
-        (1..=LONGEST_NAME).contains(&step.len())
-            && !step.starts_with('.')
-            && !step.ends_with(['.', ' '])
-            && !step.contains(|c: char| c.is_control() || "\\:*?\"<>|".contains(c))
-            && !is_device(step)
-    };
-    let steps: Vec<&str> = name.split('/').collect();
-    if steps.len() > DEEPEST || !steps.iter().all(is_safe) {
+    let components: Vec<&str> = name.split('/').collect();
+    if components.len() > MAX_PATH_COMPONENTS || !components.iter().copied().all(is_safe_name) {
         let name = excerpt(name);
         return Err(say!(
             "“{name}”不能用作文件名，请改名后再试",
             "“{name}” cannot be a file's name here; rename it"
         ));
     }
-    Ok(steps.into_iter().collect())
+    Ok(components.into_iter().collect())
 }
 
-/// Writes a request's body to a new file.
-pub async fn receive(headers: &HeaderMap, body: Body, path: &Path, most: u64) -> Result<()> {
-    let mebibytes = most >> 20;
+/// Whether one component of a path is legal on Windows. A leading dot is refused too, which rules out `..`.
+fn is_safe_name(name: &str) -> bool {
+    (1..=MAX_COMPONENT_BYTES).contains(&name.len())
+        && !name.starts_with('.')
+        && !name.ends_with(['.', ' '])
+        && !name.contains(|c: char| c.is_control() || "\\:*?\"<>|".contains(c))
+        && !is_windows_device(name)
+}
+
+/// Whether Windows takes a name for a device, as it does `COM1` and even `nul.csv`.
+fn is_windows_device(name: &str) -> bool {
+    let stem = name.split('.').next().unwrap_or_default();
+    let stem = stem.trim_end().to_ascii_uppercase();
+    let is_one_digit = |text: &str| text.chars().count() == 1 && text.starts_with(char::is_numeric);
+    let port_number = stem.strip_prefix("COM").or(stem.strip_prefix("LPT"));
+    ["CON", "PRN", "AUX", "NUL", "CONIN$", "CONOUT$"].contains(&&*stem)
+        || port_number.is_some_and(is_one_digit)
+}
+
+/// Writes a request's body to a new file, and fails if the body has more than `limit` bytes.
+pub async fn receive(headers: &HeaderMap, body: Body, path: &Path, limit: u64) -> Result<()> {
+    let mebibytes = limit >> 20;
     let too_large = || {
         say!(
             "文件超过了 {mebibytes} MiB",
@@ -69,32 +71,32 @@ pub async fn receive(headers: &HeaderMap, body: Body, path: &Path, most: u64) ->
     let length = headers
         .get(CONTENT_LENGTH)
         .and_then(|length| length.to_str().ok()?.parse().ok());
-    if length > Some(most) {
+    if length > Some(limit) {
         return Err(too_large());
     }
     let mut file = fs::File::create_new(path)?;
-    let mut pieces = body.into_data_stream();
+    let mut chunks = body.into_data_stream();
     let mut bytes = 0;
-    while let Some(piece) = pieces.next().await {
-        let piece = piece.map_err(|cause| {
+    while let Some(chunk) = chunks.next().await {
+        let chunk = chunk.map_err(|cause| {
             say!(
                 "上传中断，请重新上传",
                 "the upload was broken off ({cause}); try again"
             )
         })?;
-        bytes += piece.len() as u64;
-        if bytes > most {
+        bytes += chunk.len() as u64;
+        if bytes > limit {
             return Err(too_large());
         }
-        block_in_place(|| file.write_all(&piece))?;
+        block_in_place(|| file.write_all(&chunk))?;
     }
     Ok(block_in_place(|| file.sync_all())?)
 }
 
-/// The file's whole path, unless a link on the way leads out of the folder.
-fn inside(folder: &Path, name: &Path) -> Result<PathBuf> {
-    let mut steps = name.ancestors().filter(|step| !step.as_os_str().is_empty());
-    if steps.any(|step| folder.join(step).is_symlink()) {
+/// Joins a file's name to the folder. It refuses if any component is a symbolic link, which could lead outside.
+fn path_inside(folder: &Path, name: &Path) -> Result<PathBuf> {
+    let mut ancestors = name.ancestors().filter(|path| !path.as_os_str().is_empty());
+    if ancestors.any(|path| folder.join(path).is_symlink()) {
         let name = name.display();
         return Err(say!(
             "{name} 指向工作台文件夹之外",
@@ -104,22 +106,23 @@ fn inside(folder: &Path, name: &Path) -> Result<PathBuf> {
     Ok(folder.join(name))
 }
 
-/// Moves a file that has arrived to its place. One of the same name is set aside.
-pub fn put(folder: &Path, name: &Path, arrived: &Path) -> Result<()> {
-    let path = inside(folder, name)?;
+/// Moves a file that was received whole into the folder. An earlier file of the same name is set aside.
+pub fn put(folder: &Path, name: &Path, received: &Path) -> Result<()> {
+    let path = path_inside(folder, name)?;
     if path.is_file() {
         set_aside(folder, name)?;
     }
-    move_file(arrived, &path)
+    move_file(received, &path)
 }
 
+/// Moves a dropped file to `.removed/TIME/NAME`, where builds no longer read it.
 pub fn set_aside(folder: &Path, name: &Path) -> Result<()> {
     let time = jiff::Timestamp::now()
         .strftime("%Y%m%d-%H%M%S%.3f")
         .to_string();
     move_file(
-        &inside(folder, name)?,
-        &folder.join(SET_ASIDE).join(time).join(name),
+        &path_inside(folder, name)?,
+        &folder.join(SET_ASIDE_FOLDER).join(time).join(name),
     )
 }
 

@@ -1,57 +1,71 @@
-//! Telling the keeper how an action went.
+//! Tells the keeper how an action went.
+//!
+//! A form's outcome is left in the session as a notice, and the browser is redirected to a page that shows it. So
+//! reloading that page does not repeat the action. An upload is sent by the page's script, and gets a direct reply.
 
-use crate::server::preferred_language;
 use axum::http::{HeaderMap, StatusCode};
 use axum::response::{IntoResponse, Redirect, Response};
 use lantai_schema::message::{Message, Result};
 use lantai_schema::say;
 use tokio::task::block_in_place;
 
+use crate::server::preferred_language;
 use crate::workbench::app_state::AppState;
 
-/// `action` gives what to tell the keeper at once, if anything.
+/// What an action that succeeded has done.
+pub(super) enum Outcome {
+    /// The change is made, and this is the notice for the keeper.
+    Done(Message),
+    /// A background job has been started, which will leave its own notice when it ends.
+    JobStarted,
+}
+
+/// Runs an action, keeps its notice, and redirects to `page`.
 pub(super) fn act(
     app: &AppState,
     page: &str,
-    action: impl FnOnce() -> Result<Option<Message>>,
+    action: impl FnOnce() -> Result<Outcome>,
 ) -> Redirect {
     act_on_form(app, page, [], action)
 }
 
-/// The same for a form that is typed into. If the action fails, the page shows what was typed again.
+/// Like [`act`], for a form with text fields. `typed` has their names and values, which the page fills in again if the
+/// action fails.
 pub(super) fn act_on_form(
     app: &AppState,
     page: &str,
     typed: impl IntoIterator<Item = (String, String)>,
-    action: impl FnOnce() -> Result<Option<Message>>,
+    action: impl FnOnce() -> Result<Outcome>,
 ) -> Redirect {
-    app.state().typed = typed.into_iter().collect();
-    let notice = block_in_place(action).transpose();
-    let mut state = app.state();
-    // With no notice, a job has been started, and its outcome decides.
-    if matches!(notice, Some(Ok(_))) {
-        state.typed.clear();
+    app.lock_session().typed = typed.into_iter().collect();
+    let outcome = block_in_place(action);
+    let mut session = app.lock_session();
+    // Earlier successes are no longer worth showing, but an error stays until the keeper has seen it.
+    session.notices.retain(Result::is_err);
+    match outcome {
+        Ok(Outcome::Done(notice)) => {
+            session.typed.clear();
+            session.notices.push(Ok(notice));
+        }
+        // The job may still fail, so what was typed is kept until it ends.
+        Ok(Outcome::JobStarted) => {}
+        Err(error) => session.notices.push(Err(error)),
     }
-    // What went well before is no news any more.
-    state.notices.retain(Result::is_err);
-    state.notices.extend(notice);
     Redirect::to(&app.path(page))
 }
 
-pub(super) fn saved() -> Option<Message> {
-    Some(say!("已保存到设置文件。", "Saved in the settings file."))
+pub(super) fn settings_saved() -> Outcome {
+    Outcome::Done(say!("已保存到设置文件。", "Saved in the settings file."))
 }
 
-/// The script shows the text of a refusal beside the file's name.
+/// Replies with 204, or with 400 and the reason as plain text, which the script shows beside the file's name.
 pub(super) fn reply_to_upload(
     app: &AppState,
     headers: &HeaderMap,
     outcome: Result<()>,
 ) -> Response {
-    let lang = app
-        .state()
-        .lang
-        .unwrap_or_else(|| preferred_language(headers));
+    let chosen = app.lock_session().lang;
+    let lang = chosen.unwrap_or_else(|| preferred_language(headers));
     match outcome {
         Ok(()) => StatusCode::NO_CONTENT.into_response(),
         Err(error) => (StatusCode::BAD_REQUEST, error.get(lang).to_owned()).into_response(),

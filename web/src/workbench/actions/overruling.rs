@@ -1,4 +1,7 @@
-//! Overruling the verdict on records that are withheld.
+//! The forms of the Withheld page, by which the keeper overrules the verdict on withheld records.
+//!
+//! There are two ways to save that. A marking can be listed in the settings as open or closed, which holds for every
+//! file. Or certain rows get an *exception*: a clearance that opens just those rows, until one of them is changed.
 
 use std::collections::HashSet;
 use std::sync::Arc;
@@ -6,38 +9,61 @@ use std::sync::Arc;
 use axum::Form;
 use axum::extract::State;
 use axum::response::Redirect;
+use lantai_index::Catalogue;
 use lantai_index::indexer::{DryRun, Reason, RowAt, Rows, Scope};
-use lantai_schema::Label;
 use lantai_schema::message::{Message, Result};
-use lantai_schema::say;
+use lantai_schema::{Label, say};
 use serde::Deserialize;
 
-use super::outcome::act;
+use super::outcome::{Outcome, act, settings_saved};
 use crate::workbench::app_state::AppState;
-use crate::workbench::choices::choose;
-use crate::workbench::review::{Review, read_options};
+use crate::workbench::inputs::listed_sources;
+use crate::workbench::review::{Review, WithheldGroup};
+use crate::workbench::settings_editor::edit_settings;
 use crate::workbench::workspace::Workspace;
 
 #[derive(Deserialize)]
-pub struct Overruling {
-    review: u64,
-    /// The place of the reason among those of the review.
-    reason: usize,
-    /// `later` for every file and all later ones, `now` for the rows that are withheld now, or a file's place among those.
-    reach: String,
+pub struct Verdict {
+    marking: String,
+    /// None takes an earlier verdict back.
+    open: Option<bool>,
 }
 
-pub async fn overrule(State(app): State<Arc<AppState>>, Form(asked): Form<Overruling>) -> Redirect {
+/// Lists a marking in the settings as open or closed, for every file and all later ones, or takes that back.
+pub async fn decide_marking(
+    State(app): State<Arc<AppState>>,
+    Form(form): Form<Verdict>,
+) -> Redirect {
     act(&app, "withheld", || {
-        let job = app.write_as_reviewed(asked.review, move |app, review, progress| {
-            progress.begin(Label::new("正在保存", "Saving"));
-            save(&asked, &app.workspace, review)
-        });
-        job.map(|()| None)
+        app.change_settings(|editor| editor.decide_marking(&form.marking, form.open))?;
+        Ok(settings_saved())
     })
 }
 
-/// The clearance that lifts a reason. None for one that has a remedy of its own, on another page.
+#[derive(Deserialize)]
+pub struct Overruling {
+    /// The number of the review that the page showed.
+    review: u64,
+    /// The index of the reason in [`Review::withheld`].
+    reason: usize,
+    /// Which records to open. `later` means those with this marking in every file, later ones too. `now` means the rows
+    /// that are withheld for this reason now. A number means those rows in one file, by its index in the group.
+    reach: String,
+}
+
+/// Opens records that are withheld for one reason.
+pub async fn overrule(State(app): State<Arc<AppState>>, Form(form): Form<Overruling>) -> Redirect {
+    act(&app, "withheld", || {
+        app.start_writing_as_reviewed(form.review, move |app, catalogue, review, progress| {
+            progress.begin(Label::new("正在保存", "Saving"));
+            save_overruling(&form, &app.workspace, catalogue, review)
+        })?;
+        Ok(Outcome::JobStarted)
+    })
+}
+
+/// The scope of the clearance that opens rows despite this reason. None if no exception can do that: a withdrawal, for
+/// example, is undone on the Published page, and uncleared rows are cleared under "What is public".
 fn exception_to(reason: &Reason, dry_run: &DryRun) -> Option<Scope> {
     Some(match reason {
         Reason::Closed(marking) | Reason::Doubtful(marking) => Scope::Despite {
@@ -51,50 +77,52 @@ fn exception_to(reason: &Reason, dry_run: &DryRun) -> Option<Scope> {
     })
 }
 
-fn save(asked: &Overruling, workspace: &Workspace, review: &Review) -> Result<Message> {
-    let dry_run = &review.preview.as_ref().map_err(Clone::clone)?.dry_run;
-    let found = review.withheld.iter().nth(asked.reason);
-    let found =
-        found.and_then(|(reason, group)| Some((reason, group, exception_to(reason, dry_run)?)));
-    let Some((reason, group, scope)) = found else {
-        return Err(say!("该项不能在此更改。", "That cannot be overruled here."));
-    };
-    if let (Reason::Closed(marking) | Reason::Doubtful(marking), "later") =
-        (reason, asked.reach.as_str())
-    {
-        choose(workspace, |choices| {
-            choices.settle(&marking.in_full(), Some(true))
-        })?;
-        return Ok(say!(
-            "已保存到设置文件，对所有文件有效，包括以后放入的。",
-            "Saved in the settings file. It holds for every file, later ones too."
-        ));
+fn save_overruling(
+    form: &Overruling,
+    workspace: &Workspace,
+    catalogue: &Catalogue,
+    review: &Review,
+) -> Result<Message> {
+    let dry_run = &review.preview()?.dry_run;
+    let refusal = || say!("该项不能在此更改。", "That cannot be overruled here.");
+    let chosen = review.withheld.iter().nth(form.reason);
+    let (reason, group) = chosen.ok_or_else(refusal)?;
+    let scope = exception_to(reason, dry_run).ok_or_else(refusal)?;
+    match reason {
+        Reason::Closed(marking) | Reason::Doubtful(marking) if form.reach == "later" => {
+            edit_settings(workspace, |editor| {
+                editor.decide_marking(&marking.in_full(), Some(true))
+            })?;
+            Ok(say!(
+                "已保存到设置文件，对所有文件有效，包括以后放入的。",
+                "Saved in the settings file. It holds for every file, later ones too."
+            ))
+        }
+        _ => save_exception(catalogue, group, &form.reach, scope),
     }
-    let is_chosen = |(at, _): &(usize, _)| asked.reach == "now" || asked.reach.parse() == Ok(*at);
-    let files: Vec<_> = group
-        .rows
-        .iter()
-        .enumerate()
-        .filter(is_chosen)
-        .map(|(_, file)| file)
-        .collect();
-    let rows: HashSet<RowAt> = files
-        .iter()
-        .flat_map(|&(file, numbers)| numbers.iter().map(|&number| (file.clone(), number)))
-        .collect();
-    // The name of a sheet, or of a file in an archive, starts with that of its source.
-    let mut sources = workspace.sources()?;
-    sources.retain(|source| {
-        files
-            .iter()
-            .any(|(file, _)| file.starts_with(&source.name()))
-    });
+}
+
+/// Clears the rows of a group that `reach` selects, as [`Overruling::reach`] describes.
+fn save_exception(
+    catalogue: &Catalogue,
+    group: &WithheldGroup,
+    reach: &str,
+    scope: Scope,
+) -> Result<Message> {
+    let mut files = Vec::new();
+    let mut rows = HashSet::<RowAt>::new();
+    for (index, (file, numbers)) in group.rows.iter().enumerate() {
+        if reach == "now" || reach.parse() == Ok(index) {
+            files.push(file);
+            rows.extend(numbers.iter().map(|&number| (file.clone(), number)));
+        }
+    }
+    // A "file" here may be a sheet, or a member of a ZIP archive. Its name then starts with the name of its source.
+    let mut sources = listed_sources(catalogue)?;
+    sources.retain(|source| files.iter().any(|file| file.starts_with(&source.name())));
     let count = rows.len();
-    workspace.clearances()?.clear(
-        &sources,
-        &read_options(&review.inputs),
-        &Rows::At(rows, scope),
-    )?;
+    let clearances = catalogue.settings_file().clearances();
+    clearances.clear(&sources, &catalogue.read_options()?, &Rows::At(rows, scope))?;
     Ok(say!(
         "已保存，只对这 {count} 条有效；其中的行如有改动，将重新判定。",
         "Saved, for these rows alone ({count}). If one of them is changed, it is judged anew."
@@ -103,28 +131,25 @@ fn save(asked: &Overruling, workspace: &Workspace, review: &Review) -> Result<Me
 
 #[derive(Deserialize)]
 pub struct Exception {
-    /// When it was given, which names it.
+    /// The time at which the clearance was given, which is also its id.
     given: u64,
 }
 
+/// Removes an exception. The page shows all clearances of one file and scope as one exception, so all are removed.
 pub async fn take_back_exception(
     State(app): State<Arc<AppState>>,
-    Form(asked): Form<Exception>,
+    Form(form): Form<Exception>,
 ) -> Redirect {
     act(&app, "withheld", || {
         app.change(|workspace| {
-            let clearances = workspace.clearances()?;
+            let clearances = workspace.settings()?.clearances();
             let all = clearances.list()?;
-            let named = all.iter().find(|clearance| clearance.given == asked.given);
-            // The page shows those of one file and scope as one.
-            let alike = all.iter().filter(|other| {
-                named
-                    .is_some_and(|named| (&named.file, &named.scope) == (&other.file, &other.scope))
-            });
-            alike
-                .into_iter()
-                .try_for_each(|clearance| clearances.remove(clearance))?;
-            Ok(Some(say!(
+            if let Some(named) = all.iter().find(|clearance| clearance.given == form.given) {
+                all.iter()
+                    .filter(|other| other.file == named.file && other.scope == named.scope)
+                    .try_for_each(|clearance| clearances.remove(clearance))?;
+            }
+            Ok(Outcome::Done(say!(
                 "已撤销，发布后生效。",
                 "Taken back. Readers see it once you publish."
             )))

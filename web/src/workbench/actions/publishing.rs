@@ -1,46 +1,43 @@
-//! Changing the live catalogue.
+//! The forms that change the live index: publishing, the rollback, and withdrawals. Each starts a background job.
+//!
+//! Publishing does not reuse the preview's index. It builds again, as `lantai index` does, after the inputs have been
+//! found to be the same as in the review that the keeper saw.
 
 use std::sync::Arc;
 
 use axum::Form;
 use axum::extract::State;
 use axum::response::Redirect;
+use lantai_index::Catalogue;
 use lantai_index::indexer::{self, BuildOptions, Change, rebuild, undo_withdrawal};
-use lantai_schema::Label;
-use lantai_schema::say;
+use lantai_schema::message::Result;
+use lantai_schema::{Label, say};
 use serde::Deserialize;
 use tokio::task::block_in_place;
 
-use super::outcome::{act, act_on_form};
+use super::outcome::{Outcome, act, act_on_form};
 use crate::workbench::app_state::AppState;
-use crate::workbench::review::build_options;
+use crate::workbench::inputs::listed_sources;
+use crate::workbench::jobs::Progress;
+use crate::workbench::review::Review;
 
 #[derive(Deserialize)]
 pub struct Publication {
+    /// The number of the review that the page showed.
     review: u64,
+    /// The keeper has ticked the box that stands for `lantai index --force`.
     #[serde(default)]
     accepts_losses: bool,
+    /// The keeper has confirmed that records which were withheld may become public.
     #[serde(default)]
     accepts_reopening: bool,
 }
 
-pub async fn publish(State(app): State<Arc<AppState>>, Form(asked): Form<Publication>) -> Redirect {
+pub async fn publish(State(app): State<Arc<AppState>>, Form(form): Form<Publication>) -> Redirect {
     let started = block_in_place(|| {
-        app.write_as_reviewed(asked.review, move |app, review, progress| {
+        app.start_writing_as_reviewed(form.review, move |app, catalogue, review, progress| {
             progress.begin(Label::new("正在发布", "Publishing"));
-            let dry_run = &review.preview.as_ref().map_err(Clone::clone)?.dry_run;
-            if dry_run.changes.contains_key(&Change::Reopened) && !asked.accepts_reopening {
-                return Err(say!(
-                    "未发布：本次发布会重新开放原不公开的记录，须另行勾选确认。",
-                    "Nothing was published: it would reopen records that were withheld, and that needs its own yes."
-                ));
-            }
-            let workspace = &app.workspace;
-            let options = BuildOptions {
-                accepts_losses: asked.accepts_losses,
-                ..build_options(workspace, &review.inputs)?
-            };
-            let records = rebuild(&workspace.location()?, &workspace.sources()?, options, progress)?.records;
+            let records = rebuild_as_confirmed(&form, catalogue, review, progress)?;
             app.resume_public_site();
             Ok(say!(
                 "已发布，目录现有 {records} 条记录。",
@@ -49,26 +46,51 @@ pub async fn publish(State(app): State<Arc<AppState>>, Form(asked): Form<Publica
         })
     });
     let page = if started.is_ok() { "live" } else { "publish" };
-    act(&app, page, || started.map(|()| None))
+    act(&app, page, || started.map(|()| Outcome::JobStarted))
+}
+
+/// Rebuilds the live index, unless that would reopen records without the keeper's tick. Returns how many records the
+/// index then has.
+fn rebuild_as_confirmed(
+    form: &Publication,
+    catalogue: &Catalogue,
+    review: &Review,
+    progress: &Progress,
+) -> Result<u64> {
+    let changes = &review.preview()?.dry_run.changes;
+    if changes.contains_key(&Change::Reopened) && !form.accepts_reopening {
+        return Err(say!(
+            "未发布：本次发布会重新开放原不公开的记录，须另行勾选确认。",
+            "Nothing was published: it would reopen records that were withheld, and that needs its own yes."
+        ));
+    }
+    let options = BuildOptions {
+        accepts_losses: form.accepts_losses,
+        ..catalogue.build_options()?
+    };
+    let (location, sources) = (catalogue.location()?, listed_sources(catalogue)?);
+    Ok(rebuild(&location, &sources, options, progress)?.records)
 }
 
 pub async fn roll_back(State(app): State<Arc<AppState>>) -> Redirect {
     act(&app, "live", || {
-        let job = app.write(|app, progress| {
+        app.start_writing(|app, progress| {
             progress.begin(Label::new("正在退回", "Rolling back"));
-            let workspace = &app.workspace;
-            indexer::roll_back(&workspace.location()?, Some(&workspace.clearances()?))?;
+            let catalogue = app.workspace.catalogue()?;
+            let clearances = catalogue.settings_file().clearances();
+            indexer::roll_back(&catalogue.location()?, Some(&clearances))?;
             Ok(say!(
                 "已退回上一次发布的目录。",
                 "The catalogue is back as it was before."
             ))
-        });
-        job.map(|()| None)
+        })?;
+        Ok(Outcome::JobStarted)
     })
 }
 
 #[derive(Deserialize)]
 pub struct Withdrawal {
+    /// A reference code or an id.
     code: String,
     #[serde(default)]
     undo: bool,
@@ -80,9 +102,9 @@ pub async fn withdraw(
 ) -> Redirect {
     let typed = (!undo).then(|| ("code".into(), code.clone()));
     act_on_form(&app, "live", typed, || {
-        let job = app.write(move |app, progress| {
+        app.start_writing(move |app, progress| {
             progress.begin(Label::new("正在处理", "Working"));
-            let location = app.workspace.location()?;
+            let location = app.workspace.catalogue()?.location()?;
             if undo {
                 undo_withdrawal(&location, &[code])?;
                 return Ok(say!(
@@ -95,7 +117,7 @@ pub async fn withdraw(
                 "已撤下 {records} 条记录。",
                 "Records withdrawn: {records}."
             ))
-        });
-        job.map(|()| None)
+        })?;
+        Ok(Outcome::JobStarted)
     })
 }

@@ -1,6 +1,9 @@
-//! What the public site is called, how it looks, and who can reach it.
+//! The forms about the public site: its name, reading room and logo, and who can reach it.
+//!
+//! A server reads these settings only when it starts, so each handler restarts the public site after saving them.
 
 use std::collections::BTreeMap;
+use std::net::SocketAddr;
 use std::sync::Arc;
 
 use axum::Form;
@@ -12,41 +15,39 @@ use lantai_schema::say;
 use serde::Deserialize;
 use tokio::task::block_in_place;
 
-use super::files::Named;
-use super::outcome::{act, act_on_form, reply_to_upload, saved};
+use super::files::FileName;
+use super::outcome::{act, act_on_form, reply_to_upload, settings_saved};
 use crate::workbench::app_state::AppState;
-use crate::workbench::choices::choose;
-use crate::workbench::pages::SITE_TEXTS;
-use crate::workbench::public_site::{THE_NETWORK, THIS_COMPUTER};
-use crate::workbench::uploads::{self, LARGEST_LOGO};
+use crate::workbench::pages::SITE_FIELDS;
+use crate::workbench::settings_editor::edit_settings;
+use crate::workbench::uploads::{self, MAX_LOGO_BYTES};
 
+const DEFAULT_PORT: u16 = 2709;
+
+/// Saves an uploaded picture as `lantai-logo.*` beside the settings file, and names it there as the logo.
 pub async fn upload_logo(
     State(app): State<Arc<AppState>>,
-    Query(file): Query<Named>,
+    Query(file): Query<FileName>,
     headers: HeaderMap,
     body: Body,
 ) -> Response {
     let outcome = async {
-        let ending = file
-            .name
-            .rsplit('.')
-            .next()
-            .unwrap_or_default()
-            .to_ascii_lowercase();
-        if !["png", "jpg", "jpeg", "gif", "webp", "svg"].contains(&&*ending) {
+        let extension = file.name.rsplit('.').next().unwrap_or_default();
+        let extension = extension.to_ascii_lowercase();
+        if !["png", "jpg", "jpeg", "gif", "webp", "svg"].contains(&&*extension) {
             return Err(say!(
                 "徽标应为 .png、.jpg、.gif、.webp 或 .svg 文件",
                 "a logo is a .png, .jpg, .gif, .webp or .svg file"
             ));
         }
-        let scratch = app.workspace.scratch()?;
-        let arrived = scratch.path().join("logo");
-        uploads::receive(&headers, body, &arrived, LARGEST_LOGO).await?;
+        let scratch = app.workspace.new_scratch_folder()?;
+        let received = scratch.path().join("logo");
+        uploads::receive(&headers, body, &received, MAX_LOGO_BYTES).await?;
         block_in_place(|| {
-            let name = format!("lantai-logo.{ending}");
+            let name = format!("lantai-logo.{extension}");
             app.change(|workspace| {
-                std::fs::rename(&arrived, workspace.folder().join(&name))?;
-                choose(workspace, |choices| choices.set_text("site", "logo", &name))
+                std::fs::rename(&received, workspace.folder().join(&name))?;
+                edit_settings(workspace, |editor| editor.set_text("site", "logo", &name))
             })?;
             app.restart_public_site()
         })
@@ -54,26 +55,28 @@ pub async fn upload_logo(
     reply_to_upload(&app, &headers, outcome.await)
 }
 
-pub async fn describe_site(
+/// Saves the fields that the form has sent. The logo's own form sends only `no_logo`, so the other keys stay.
+pub async fn save_site_details(
     State(app): State<Arc<AppState>>,
-    Form(texts): Form<BTreeMap<String, String>>,
+    Form(form): Form<BTreeMap<String, String>>,
 ) -> Redirect {
-    act_on_form(&app, "site", texts.clone(), || {
-        let keys = SITE_TEXTS.iter().map(|text| text.key);
-        let given =
-            keys.filter_map(|key| Some((key, texts.get(key)?.trim().replace("\r\n", "\n"))));
-        let without_logo = texts
-            .contains_key("no_logo")
-            .then(|| ("logo", String::new()));
-        app.choose(|choices| {
-            given
-                .chain(without_logo)
-                .try_for_each(|(key, text)| choices.set_text("site", key, &text))
+    act_on_form(&app, "site", form.clone(), || {
+        app.change_settings(|editor| {
+            for field in &SITE_FIELDS {
+                if let Some(text) = form.get(field.key) {
+                    editor.set_text("site", field.key, &text.trim().replace("\r\n", "\n"))?;
+                }
+            }
+            if form.contains_key("no_logo") {
+                editor.set_text("site", "logo", "")?;
+            }
+            Ok(())
         })?;
-        app.restart_public_site().map(|()| saved())
+        app.restart_public_site().map(|()| settings_saved())
     })
 }
 
+/// Who can reach the public site while the workbench is open.
 #[derive(Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Audience {
@@ -87,28 +90,23 @@ pub struct Serving {
     to: Audience,
 }
 
-pub async fn serve(State(app): State<Arc<AppState>>, Form(serving): Form<Serving>) -> Redirect {
-    let address = match serving.to {
-        Audience::Nobody => "",
-        Audience::Computer => THIS_COMPUTER,
-        Audience::Network => THE_NETWORK,
-    };
+/// Saves the public site's address as `[workbench] site`, and starts or stops the site.
+pub async fn set_audience(State(app): State<Arc<AppState>>, Form(form): Form<Serving>) -> Redirect {
     act(&app, "live", || {
         app.change(|workspace| {
-            // The keeper may have written another port into the settings.
-            let before = workspace
-                .settings()?
-                .workbench
-                .site
-                .and_then(|before| before.parse::<std::net::SocketAddr>().ok());
-            let address = match (before, address.split_once(':')) {
-                (Some(before), Some((host, _))) => format!("{host}:{}", before.port()),
-                _ => address.into(),
+            // The keeper may have written another port into the settings, and that port is kept.
+            let old = workspace.settings()?.workbench.site;
+            let old = old.and_then(|address| address.parse::<SocketAddr>().ok());
+            let port = old.map_or(DEFAULT_PORT, |address| address.port());
+            let address = match form.to {
+                Audience::Nobody => String::new(),
+                Audience::Computer => format!("127.0.0.1:{port}"),
+                Audience::Network => format!("0.0.0.0:{port}"),
             };
-            choose(workspace, |choices| {
-                choices.set_text("workbench", "site", &address)
+            edit_settings(workspace, |editor| {
+                editor.set_text("workbench", "site", &address)
             })
         })?;
-        app.restart_public_site().map(|()| saved())
+        app.restart_public_site().map(|()| settings_saved())
     })
 }

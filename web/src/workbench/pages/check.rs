@@ -1,24 +1,24 @@
-//! Step 5: the findings of `check`, and its report.
+//! Step 5, Check: the faults that `lantai check` finds in the records, listed by row, and its report for download.
 
 use askama::Template;
 use axum::http::header::{CONTENT_DISPOSITION, CONTENT_TYPE};
 use axum::response::{IntoResponse, Redirect, Response};
+use lantai_index::checking::findings::Findings;
 use lantai_index::indexer::Checked;
 use lantai_schema::finding::{Report, Severity};
-use lantai_schema::message::{Message, Result};
+use lantai_schema::message::Result;
 
-use super::frame::Frame;
+use super::frame::{Frame, render};
 use crate::check_report::{Form, tables};
-use crate::workbench::app_state::Reviewed;
-use lantai_index::checking::findings::Findings;
+use crate::workbench::app_state::ReviewStatus;
 
-/// The report has the rest.
-const MOST_SHOWN: usize = 500;
-const XLSX: &str = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet";
+/// The page lists up to this many findings. The rest are only in the report.
+const MAX_SHOWN: usize = 500;
+const XLSX_MEDIA_TYPE: &str = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet";
 
 #[derive(Template)]
 #[template(path = "workbench/check.html")]
-struct Check<'a> {
+struct CheckPage<'a> {
     page: &'a Frame,
     checked: &'a Checked,
     errors: u64,
@@ -26,16 +26,19 @@ struct Check<'a> {
     reports: Vec<&'a Report>,
 }
 
-/// In the order of the files and their rows. Each kind of finding gets a share, so that a common one hides no other.
-fn by_row(findings: &Findings) -> Vec<&Report> {
+/// Chooses the findings for the page, and sorts them by file and row.
+///
+/// It takes the first finding of every kind, then the second of every kind, and so on. So thousands of findings of one
+/// kind do not crowd out a rare kind.
+fn findings_to_show(findings: &Findings) -> Vec<&Report> {
     let groups = findings.groups.values();
     let mut ranked: Vec<_> = groups
-        .flat_map(|group| group.reports.iter().take(MOST_SHOWN).enumerate())
+        .flat_map(|group| group.reports.iter().take(MAX_SHOWN).enumerate())
         .collect();
     ranked.sort_by_key(|&(rank, _)| rank);
     let mut reports: Vec<&Report> = ranked
         .into_iter()
-        .take(MOST_SHOWN)
+        .take(MAX_SHOWN)
         .map(|(_, report)| report)
         .collect();
     reports.sort_by_key(|report| (&report.file, report.position.number()));
@@ -43,51 +46,44 @@ fn by_row(findings: &Findings) -> Vec<&Report> {
 }
 
 pub async fn check(page: Frame) -> Response {
-    page.show_review(|page, _, review| {
-        let (checked, findings) = review.check.as_ref().map_err(Clone::clone)?;
-        let check = Check {
+    page.respond_with_review(|page, review| {
+        let (checked, findings) = review.check()?;
+        render(CheckPage {
             page,
             checked,
             errors: findings.count(Severity::Error),
             warnings: findings.count(Severity::Warning),
-            reports: by_row(findings),
-        };
-        check.render().map_err(Message::quoting)
+            reports: findings_to_show(findings),
+        })
     })
 }
 
-pub async fn report(page: Frame) -> Response {
-    let workbook = || -> Result<Option<Vec<u8>>> {
-        let Reviewed::Ready(_, review) = page.app.review()? else {
-            return Ok(None);
-        };
-        let (checked, findings) = review.check.as_ref().map_err(Clone::clone)?;
-        let names = review
-            .inputs
-            .files
-            .iter()
-            .map(|file| page.file(&file.path.to_string_lossy()));
-        let tables = tables(
-            &Vec::from_iter(names).join(", "),
-            checked,
-            findings,
-            &[],
-            page.lang,
-        );
-        let mut bytes = Vec::new();
-        Form::Xlsx.write(&tables, page.lang, &mut bytes)?;
-        Ok(Some(bytes))
+/// The report as a workbook, or None if there is no review at the moment.
+fn report_workbook(page: &Frame) -> Result<Option<Vec<u8>>> {
+    let ReviewStatus::Ready(review) = page.app.review()? else {
+        return Ok(None);
     };
-    match tokio::task::block_in_place(workbook) {
-        Ok(Some(bytes)) => {
-            let attachment = "attachment; filename=\"check-report.xlsx\"";
-            (
-                [(CONTENT_TYPE, XLSX), (CONTENT_DISPOSITION, attachment)],
-                bytes,
-            )
-                .into_response()
-        }
-        Ok(None) => Redirect::to(&page.to("check")).into_response(),
-        Err(error) => page.show(|_| Err(error)),
+    let (checked, findings) = review.check()?;
+    let files = review.inputs.files.iter();
+    let names = Vec::from_iter(files.map(|file| page.short_name(&file.path.to_string_lossy())));
+    let tables = tables(&names.join(", "), checked, findings, &[], page.lang);
+    let mut bytes = Vec::new();
+    Form::Xlsx.write(&tables, page.lang, &mut bytes)?;
+    Ok(Some(bytes))
+}
+
+/// Downloads the report that `lantai check --report` writes, without a sample.
+pub async fn report(page: Frame) -> Response {
+    let headers = [
+        (CONTENT_TYPE, XLSX_MEDIA_TYPE),
+        (
+            CONTENT_DISPOSITION,
+            "attachment; filename=\"check-report.xlsx\"",
+        ),
+    ];
+    match tokio::task::block_in_place(|| report_workbook(&page)) {
+        Ok(Some(bytes)) => (headers, bytes).into_response(),
+        Ok(None) => Redirect::to(&page.url("check")).into_response(),
+        Err(error) => page.respond(|_| Err(error)),
     }
 }

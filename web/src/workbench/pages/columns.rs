@@ -1,58 +1,59 @@
-//! Step 2: each table as it was read.
+//! Step 2, Columns: how each table was read, as `lantai inspect` reports it.
+//!
+//! The keeper can give a column another meaning or make it private. For a file that gave no records, the page asks
+//! which column holds the titles.
+
+use std::iter::once;
 
 use askama::Template;
 use axum::response::Response;
 use lantai_schema::formats::ReadError;
 use lantai_schema::inspection::{ColumnReport, Evidence, TableReport};
-use lantai_schema::message::Message;
 use lantai_schema::table::{Role, Table};
 
-use super::frame::Frame;
+use super::frame::{Frame, Part, render};
 
-/// Every column has a list of all meanings, so a page of all tables could be too long to load.
-const TABLES_A_PAGE: usize = 10;
+/// Every column has a menu of all meanings, so a page of all tables could be too long to load.
+const TABLES_PER_PART: usize = 10;
 
 #[derive(Template)]
 #[template(path = "workbench/columns.html")]
-struct Columns<'a> {
+struct ColumnsPage<'a> {
     page: &'a Frame,
-    tables: &'a [TableReport],
-    unread: &'a [ReadError],
-    /// From 1.
-    part: usize,
-    parts: usize,
+    part: Part<'a, TableReport>,
+    read_errors: &'a [ReadError],
 }
 
-impl Columns<'_> {
-    /// Each as `[fields]` takes it, with its name.
+/// The key under which the session keeps the header that the keeper typed as a file's title column. One page can have
+/// that form for several files, so the key names the file.
+pub fn title_column_key(file: &str) -> String {
+    format!("title column of {file}")
+}
+
+impl ColumnsPage<'_> {
+    fn typed_title_column(&self, file: &str) -> &str {
+        self.page.typed(&title_column_key(file)).unwrap_or_default()
+    }
+
+    /// The meanings that a column can be given: each as `[fields]` spells it, and its name on the page.
     fn meanings(&self) -> Vec<(String, &'static str)> {
-        let private = (
-            "private".into(),
-            self.page.say("不公开此列", "Private: never shown"),
-        );
+        let private = self.page.say("不公开此列", "Private: never shown");
         let others = Table::General
             .columns()
-            .filter(|column| column.role != Role::Private);
-        let others = others.map(|column| {
-            (
-                column.label.en.to_lowercase(),
-                column.label.get(self.page.lang),
-            )
-        });
-        [private].into_iter().chain(others).collect()
+            .filter(|column| column.role != Role::Private)
+            .map(|column| column.label)
+            .map(|label| (label.en.to_lowercase(), label.get(self.page.lang)));
+        once(("private".into(), private)).chain(others).collect()
     }
 
+    /// The name of the meaning that the column has now.
     fn meaning<'c>(&self, column: &'c ColumnReport) -> &'c str {
-        let known = self
-            .page
-            .lang
-            .pick(column.read_as_zh, column.read_as.as_deref());
-        known.unwrap_or(
-            self.page
-                .say("未识别，按附注显示", "not known; shown as a note"),
-        )
+        let page = self.page;
+        let known = page.lang.pick(column.read_as_zh, column.read_as.as_deref());
+        known.unwrap_or(page.say("未识别，按附注显示", "not known; shown as a note"))
     }
 
+    /// Says how the column got its meaning.
     fn evidence(&self, column: &ColumnReport) -> &'static str {
         match column.by {
             _ if column.read_as.is_none() => "",
@@ -64,19 +65,11 @@ impl Columns<'_> {
 }
 
 pub async fn columns(page: Frame) -> Response {
-    page.show_review(|page, _, review| {
-        let (part, parts) = page.part(review.tables.len(), TABLES_A_PAGE);
-        let columns = Columns {
+    page.respond_with_review(|page, review| {
+        render(ColumnsPage {
             page,
-            tables: review
-                .tables
-                .chunks(TABLES_A_PAGE)
-                .nth(part - 1)
-                .unwrap_or_default(),
-            unread: &review.unread,
-            part,
-            parts,
-        };
-        columns.render().map_err(Message::quoting)
+            part: page.part_of(&review.tables, TABLES_PER_PART),
+            read_errors: &review.read_errors,
+        })
     })
 }

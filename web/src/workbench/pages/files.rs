@@ -1,66 +1,61 @@
-//! Step 1: the files that the catalogue is built from.
+//! Step 1, Files: where the keeper drops files. It lists the files that the catalogue is built from, and counts what
+//! would become of their records.
 
 use askama::Template;
 use axum::response::Response;
 use indicatif::HumanBytes;
 use lantai_index::indexer::Counts;
-use lantai_schema::message::Message;
+use lantai_schema::message::Result;
 
-use super::frame::Frame;
-use crate::workbench::app_state::Reviewed;
+use super::frame::{Frame, render};
+use crate::workbench::app_state::ReviewStatus;
+use crate::workbench::inputs::{FileStamp, file_stamps};
 
 #[derive(Template)]
 #[template(path = "workbench/files.html")]
-struct Files<'a> {
+struct FilesPage<'a> {
     page: &'a Frame,
-    /// Names and sizes.
+    /// The name and size of each dropped file.
     dropped: Vec<(String, HumanBytes)>,
-    /// The paths that are read where they lie.
+    /// The other paths in the settings, which are read without being copied.
     listed: Vec<String>,
-    outcome: Option<Result<Counts, Message>>,
+    /// What a build would do with the records. None while there is no review.
+    outcome: Option<Result<Counts>>,
+}
+
+/// The counts of the dry run, if the review is ready.
+fn dry_run_counts(page: &mut Frame) -> Result<Option<Counts>> {
+    let status = page.app.review()?;
+    page.awaits_review = matches!(status, ReviewStatus::Pending);
+    match status {
+        ReviewStatus::Ready(review) => Ok(Some(review.preview()?.dry_run.summary.counts)),
+        ReviewStatus::NoFiles | ReviewStatus::Pending => Ok(None),
+    }
 }
 
 pub async fn files(page: Frame) -> Response {
-    page.show(|page| {
-        // A fault in one file or folder must not hide the list, from which it can be removed.
-        let outcome = match page.app.review() {
-            Ok(Reviewed::NoFiles) => None,
-            Ok(Reviewed::NotYet) => {
-                page.awaits_review = true;
-                None
-            }
-            Ok(Reviewed::Ready(_, review)) => Some(
-                review
-                    .preview
-                    .as_ref()
-                    .map(|preview| preview.dry_run.summary.counts)
-                    .map_err(Clone::clone),
-            ),
-            Err(error) => Some(Err(error)),
+    page.respond(|page| {
+        // A faulty file or folder must not replace the page by an error, because this is where it can be removed.
+        let outcome = dry_run_counts(page).transpose();
+        let catalogue = page.app.workspace.catalogue()?;
+        let files = file_stamps(&catalogue).unwrap_or_default();
+
+        let dropped_folder = page.app.workspace.dropped_folder();
+        let name_and_size = |file: &FileStamp| {
+            let name = page.short_name(&file.path.to_string_lossy());
+            (name, HumanBytes(file.bytes))
         };
-        let workspace = &page.app.workspace;
-        let folder = workspace.dropped();
-        let files = workspace.files().unwrap_or_default();
-        let dropped = files.iter().filter(|file| file.path.starts_with(&folder));
-        let listed = workspace
-            .settings()?
-            .input
-            .paths
-            .into_iter()
-            .filter(|path| *path != folder || !path.exists());
-        let files = Files {
+        let dropped = files
+            .iter()
+            .filter(|file| file.path.starts_with(&dropped_folder));
+        // The folder of dropped files is among the paths. It is shown only if it is missing, so that it can be removed.
+        let paths = catalogue.settings_file().input.paths.iter();
+        let listed = paths.filter(|path| **path != dropped_folder || !path.exists());
+        render(FilesPage {
             page,
-            dropped: dropped
-                .map(|file| {
-                    (
-                        page.file(&file.path.to_string_lossy()),
-                        HumanBytes(file.bytes),
-                    )
-                })
-                .collect(),
+            dropped: dropped.map(name_and_size).collect(),
             listed: listed.map(|path| path.display().to_string()).collect(),
             outcome,
-        };
-        files.render().map_err(Message::quoting)
+        })
     })
 }

@@ -1,10 +1,12 @@
-//! What every page of the workbench has around it: the language, the steps, notices and progress.
+//! What every page of the workbench has around its content: the language, the list of steps, notices and progress.
+//!
+//! A handler takes a [`Frame`] as an extractor, and responds through it. Every template has that frame as `page`, and
+//! extends `frame.html`.
 
 use std::collections::BTreeMap;
 use std::convert::Infallible;
 use std::sync::Arc;
 
-use crate::server::preferred_language;
 use askama::Template;
 use axum::extract::{FromRequestParts, Query};
 use axum::http::StatusCode;
@@ -14,11 +16,11 @@ use lantai_schema::message::{Message, Result};
 use lantai_schema::{Label, Lang};
 use tokio::task::block_in_place;
 
-use crate::workbench::app_state::{AppState, Reviewed};
-use crate::workbench::jobs::Step;
+use crate::server::preferred_language;
+use crate::workbench::app_state::{AppState, ReviewStatus};
 use crate::workbench::review::Review;
 
-/// Each page's path and name.
+/// The path and name of each step's page, in the order in which the keeper goes through them.
 const STEPS: [(&str, Label); 8] = [
     ("", Label::new("目录文件", "Files")),
     ("columns", Label::new("核对各列", "Columns")),
@@ -33,11 +35,14 @@ const STEPS: [(&str, Label); 8] = [
 pub struct Frame {
     pub app: Arc<AppState>,
     pub lang: Lang,
+    /// The page's path without the key or a leading slash, as in [`STEPS`].
     pub path: String,
     parameters: BTreeMap<String, String>,
     typed: BTreeMap<String, String>,
-    /// Taken when the page is made, so that it agrees with what the page shows.
-    pub step: Option<Step>,
+    /// Whether a job was writing when the request arrived. It is looked up only once, so that the progress bar agrees
+    /// with the rest of the page even if the job ends meanwhile.
+    pub awaits_write: bool,
+    /// Set by a handler that needs the review and finds it pending.
     pub awaits_review: bool,
 }
 
@@ -50,11 +55,12 @@ impl FromRequestParts<Arc<AppState>> for Frame {
     ) -> Result<Self, Infallible> {
         let Query(parameters): Query<BTreeMap<String, String>> =
             Query::try_from_uri(&parts.uri).unwrap_or_default();
+        // A language that `?lang=` chooses holds for all later pages.
         let chosen = parameters.get("lang").and_then(|code| code.parse().ok());
         let (lang, typed) = block_in_place(|| {
-            let mut state = app.state();
-            state.lang = chosen.or(state.lang);
-            (state.lang, state.typed.clone())
+            let mut session = app.lock_session();
+            session.lang = chosen.or(session.lang);
+            (session.lang, session.typed.clone())
         });
         Ok(Frame {
             app: app.clone(),
@@ -62,7 +68,7 @@ impl FromRequestParts<Arc<AppState>> for Frame {
             path: parts.uri.path().trim_start_matches('/').into(),
             parameters,
             typed,
-            step: app.step(false),
+            awaits_write: app.activity(false).is_some(),
             awaits_review: false,
         })
     }
@@ -71,9 +77,22 @@ impl FromRequestParts<Arc<AppState>> for Frame {
 /// A page that has only its frame, and perhaps one sentence.
 #[derive(Template)]
 #[template(path = "workbench/bare.html")]
-struct Bare<'a> {
+struct BarePage<'a> {
     page: &'a Frame,
     text: &'a str,
+}
+
+/// The part of a long list that one page shows. `parts.html` makes the links to the other parts.
+pub struct Part<'a, T> {
+    pub items: &'a [T],
+    /// Counts from 1.
+    pub number: usize,
+    /// How many parts the list has.
+    pub count: usize,
+}
+
+pub fn render(template: impl Template) -> Result<String> {
+    template.render().map_err(Message::quoting)
 }
 
 impl Frame {
@@ -85,11 +104,18 @@ impl Frame {
         message.get(self.lang)
     }
 
-    pub fn to(&self, page: &str) -> String {
+    /// The target of a link or a form, with the key.
+    pub fn url(&self, page: &str) -> String {
         self.app.path(page)
     }
 
-    pub fn given(&self, name: &str) -> Option<&str> {
+    /// A file's name as the keeper knows it.
+    pub fn short_name(&self, name: &str) -> String {
+        self.app.workspace.short_name(name)
+    }
+
+    /// A parameter of the request's query string.
+    pub fn parameter(&self, name: &str) -> Option<&str> {
         self.parameters.get(name).map(String::as_str)
     }
 
@@ -98,89 +124,88 @@ impl Frame {
         self.typed.get(name).map(String::as_str)
     }
 
-    pub fn typed_title_column(&self, file: &str) -> &str {
-        self.typed(&format!("title column of {file}"))
-            .unwrap_or_default()
+    /// The part of a list that `?part=` asks for, or the nearest part that exists.
+    pub fn part_of<'a, T>(&self, list: &'a [T], part_size: usize) -> Part<'a, T> {
+        let count = list.len().div_ceil(part_size).max(1);
+        let asked = self.parameter("part").and_then(|part| part.parse().ok());
+        let number = asked.unwrap_or(1).clamp(1, count);
+        Part {
+            items: list.chunks(part_size).nth(number - 1).unwrap_or_default(),
+            number,
+            count,
+        }
     }
 
-    /// Which part of a long list is asked for, from 1, and how many parts there are.
-    pub fn part(&self, items: usize, items_a_part: usize) -> (usize, usize) {
-        let parts = items.div_ceil(items_a_part).max(1);
-        let asked = self.given("part").and_then(|part| part.parse().ok());
-        (asked.unwrap_or(1).clamp(1, parts), parts)
+    /// Each step's path and name, for the navigation.
+    pub fn steps(&self) -> [(&'static str, &'static str); STEPS.len()] {
+        STEPS.map(|(path, name)| (path, name.get(self.lang)))
     }
 
-    /// Each page's path and name.
-    pub fn steps(&self) -> Vec<(&'static str, &'static str)> {
-        STEPS.map(|(path, name)| (path, name.get(self.lang))).into()
+    fn step_index(&self) -> Option<usize> {
+        STEPS.iter().position(|(path, _)| *path == self.path)
     }
 
+    /// The name of this step. A page that is no step, such as an error in the preview, is called "Preview".
     pub fn title(&self) -> &'static str {
-        let own = self
-            .steps()
-            .into_iter()
-            .find(|(path, _)| *path == self.path);
-        own.map_or(self.say("预览", "Preview"), |(_, name)| name)
+        let step = self.step_index().map(|index| self.steps()[index]);
+        step.map_or(self.say("预览", "Preview"), |(_, name)| name)
     }
 
-    /// None on the pages that end with a button of their own.
+    /// The path and name for the link "Next". No such link leads to the Published page, since the Publish button does.
     pub fn next_step(&self) -> Option<(&'static str, &'static str)> {
-        let mut steps = self
-            .steps()
-            .into_iter()
-            .skip_while(|(path, _)| *path != self.path);
-        steps.nth(1).filter(|(path, _)| *path != "live")
+        let next = self.steps().get(self.step_index()? + 1).copied();
+        next.filter(|(path, _)| *path != "live")
     }
 
-    /// While a job runs the page will be loaded again, and they wait for that.
+    /// The notices to show, which the session then forgets along with what was typed. A page that waits for a job will
+    /// reload itself, so the session keeps both until a page is shown that stays.
     pub fn take_notices(&self) -> Vec<Result<Message, Message>> {
-        let mut state = self.app.state();
-        match self.step.is_some() || self.awaits_review {
-            true => state.notices.clone(),
-            false => {
-                state.typed.clear();
-                std::mem::take(&mut state.notices)
+        let mut session = self.app.lock_session();
+        if self.is_waiting() {
+            return session.notices.clone();
+        }
+        session.typed.clear();
+        std::mem::take(&mut session.notices)
+    }
+
+    /// Whether the page shows a progress bar, and reloads itself when the job ends.
+    pub fn is_waiting(&self) -> bool {
+        self.awaits_write || self.awaits_review
+    }
+
+    /// Responds with the HTML that `make` returns. If `make` fails, the frame is shown with the error inside it.
+    pub fn respond(mut self, make: impl FnOnce(&mut Frame) -> Result<String>) -> Response {
+        let html =
+            block_in_place(|| make(&mut self).or_else(|error| self.render_bare(self.text(&error))));
+        match html {
+            Ok(html) => Html(html).into_response(),
+            Err(error) => {
+                let text = self.text(&error).to_owned();
+                (StatusCode::INTERNAL_SERVER_ERROR, text).into_response()
             }
         }
     }
 
-    pub fn file(&self, name: &str) -> String {
-        self.app.workspace.short_name(name)
-    }
-
-    /// A failure is shown in the page's place.
-    pub fn show(mut self, make: impl FnOnce(&mut Frame) -> Result<String>) -> Response {
-        let html =
-            block_in_place(|| make(&mut self).or_else(|error| self.bare(error.get(self.lang))));
-        match html {
-            Ok(html) => Html(html).into_response(),
-            Err(error) => (
-                StatusCode::INTERNAL_SERVER_ERROR,
-                error.get(self.lang).to_owned(),
-            )
-                .into_response(),
-        }
-    }
-
-    /// For a page that needs the review. Until there is one, it shows the progress.
-    pub fn show_review(
+    /// Responds with a page that needs the review. Until the review is ready, the frame is shown with a progress bar.
+    pub fn respond_with_review(
         self,
-        make: impl FnOnce(&Frame, u64, &Review) -> Result<String>,
+        make: impl FnOnce(&Frame, &Review) -> Result<String>,
     ) -> Response {
-        self.show(|page| match page.app.review()? {
-            Reviewed::Ready(number, review) => make(page, number, &review),
-            Reviewed::NoFiles => page.bare(page.say(
+        self.respond(|page| match page.app.review()? {
+            ReviewStatus::Ready(review) => make(page, &review),
+            ReviewStatus::NoFiles => page.render_bare(page.say(
                 "还没有目录文件，请先在第 1 步放入。",
                 "There are no files yet. Add some in step 1.",
             )),
-            Reviewed::NotYet => {
+            ReviewStatus::Pending => {
                 page.awaits_review = true;
-                page.bare("")
+                page.render_bare("")
             }
         })
     }
 
-    pub fn bare(&self, text: &str) -> Result<String> {
-        Bare { page: self, text }.render().map_err(Message::quoting)
+    /// Renders the frame with only this text in it, which may be empty.
+    pub fn render_bare(&self, text: &str) -> Result<String> {
+        render(BarePage { page: self, text })
     }
 }

@@ -1,4 +1,7 @@
-//! The workbench's pages, one for each step.
+//! The workbench's pages, in one file for each of the eight steps.
+//!
+//! Each file has a handler and the struct that its template in `web/templates/workbench` is filled from. `frame` has
+//! what they all share. Showing a page changes no file or setting; the forms are handled in `actions`.
 
 mod check;
 mod clearance;
@@ -21,21 +24,21 @@ use serde_json::{Value, json};
 use super::app_state::AppState;
 pub use check::{check, report};
 pub use clearance::clearance;
-pub use columns::columns;
+pub use columns::{columns, title_column_key};
 pub use files::files;
 use frame::Frame;
 pub use live::live;
 pub use publish::{preview, publish};
-pub use site::{SITE_TEXTS, site};
+pub use site::{SITE_FIELDS, site};
 pub use withheld::withheld;
 
-/// The step that is under way, or null.
+/// What the background job is doing, or null if none is running. The script polls this, and reloads the page at null.
+/// A page that waits for the review adds `?review`.
 pub async fn progress(State(app): State<Arc<AppState>>, page: Frame) -> Json<Value> {
-    let step = tokio::task::block_in_place(|| app.step(page.given("review").is_some()));
-    Json(step.map_or(
-        Value::Null,
-        |step| json!({"name": step.name.get(page.lang), "done": step.done}),
-    ))
+    let with_review = page.parameter("review").is_some();
+    let activity = tokio::task::block_in_place(|| app.activity(with_review));
+    let reply = activity.map(|now| json!({"name": now.name.get(page.lang), "done": now.done}));
+    Json(reply.unwrap_or(Value::Null))
 }
 
 pub async fn style() -> impl IntoResponse {

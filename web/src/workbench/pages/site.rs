@@ -1,94 +1,98 @@
-//! Step 6: the site's name, logo and reading room.
+//! Step 6, "Site details": a form for the public site's name, logo and reading room.
+//!
+//! [`SITE_FIELDS`] lists the form's text fields, both for this page and for the handler that saves them.
 
-use crate::settings::Site;
 use askama::Template;
 use axum::response::Response;
 use lantai_schema::Label;
-use lantai_schema::message::Message;
 
-use super::frame::Frame;
+use super::frame::{Frame, render};
+use crate::settings::Site;
 
 /// A key under `[site]` that has a field in the form.
-pub struct SiteText {
+pub struct SiteField {
     pub key: &'static str,
     label: Label,
+    /// The field's placeholder.
     example: &'static str,
-    has_lines: bool,
+    is_multiline: bool,
+    /// Gets the saved value from the settings.
     get: fn(&Site) -> &Option<String>,
 }
 
-macro_rules! site_text {
-    ($key:ident, $zh:literal, $en:literal, $example:literal, $has_lines:literal) => {
-        SiteText {
+/// Takes the key, the label in Chinese and in English, the example, and whether the text may have several lines.
+macro_rules! site_field {
+    ($key:ident, $zh:literal, $en:literal, $example:literal, $is_multiline:literal) => {
+        SiteField {
             key: stringify!($key),
             label: Label { zh: $zh, en: $en },
             example: $example,
-            has_lines: $has_lines,
+            is_multiline: $is_multiline,
             get: |site| &site.$key,
         }
     };
 }
 
-pub const SITE_TEXTS: [SiteText; 7] = [
-    site_text!(name, "网站名称", "Name", "澜江市档案馆", false),
-    site_text!(
+pub const SITE_FIELDS: [SiteField; 7] = [
+    site_field!(name, "网站名称", "Name", "澜江市档案馆", false),
+    site_field!(
         name_en,
         "英文名称",
         "Name in English",
         "Lanjiang Archives",
         false
     ),
-    site_text!(
+    site_field!(
         description,
         "首页简介",
         "Description on the home page",
         "",
         true
     ),
-    site_text!(
+    site_field!(
         holder,
         "查阅地点",
         "Reading room",
         "澜江市档案馆查阅室",
         true
     ),
-    site_text!(
+    site_field!(
         hours,
         "开放时间",
         "Opening hours",
         "周一至周五 9:00–17:00",
         true
     ),
-    site_text!(
+    site_field!(
         request_url,
         "申请查阅的网址或邮箱链接",
         "Address for requests",
         "mailto:desk@example.org?subject={code}",
         false
     ),
-    site_text!(footer, "页脚文字", "Footer", "", true),
+    site_field!(footer, "页脚文字", "Footer", "", true),
 ];
 
 #[derive(Template)]
 #[template(path = "workbench/site.html")]
-struct Details<'a> {
+struct SitePage<'a> {
     page: &'a Frame,
-    texts: Vec<(&'a SiteText, &'a str)>,
+    /// Each field with the text to show in it.
+    fields: Vec<(&'a SiteField, &'a str)>,
     logo: Option<String>,
 }
 
 pub async fn site(page: Frame) -> Response {
-    page.show(|page| {
+    page.respond(|page| {
         let site = page.app.workspace.settings()?.site;
-        let texts = SITE_TEXTS.iter().map(|text| {
-            let saved = (text.get)(&site).as_deref();
-            (text, page.typed(text.key).or(saved).unwrap_or_default())
+        let fields = SITE_FIELDS.iter().map(|field| {
+            let saved = (field.get)(&site).as_deref();
+            (field, page.typed(field.key).or(saved).unwrap_or_default())
         });
-        let details = Details {
+        render(SitePage {
             page,
-            texts: texts.collect(),
+            fields: fields.collect(),
             logo: site.logo.as_ref().map(|path| path.display().to_string()),
-        };
-        details.render().map_err(Message::quoting)
+        })
     })
 }

@@ -1,37 +1,43 @@
-//! Step 4: what is withheld and why. The keeper settles the doubts here, and may overrule the other verdicts.
+//! Step 4, Withheld: the records that would not be public, grouped by the reason.
+//!
+//! Here the keeper decides whether a doubtful marking is open or closed, and may overrule any other verdict. The page
+//! also lists the earlier decisions, so that they can be taken back.
 
 use askama::Template;
 use axum::response::Response;
+use lantai_index::clearance_summary::{Combined, combine};
 use lantai_index::indexer::Reason;
-use lantai_schema::message::Message;
 use lantai_schema::say;
 
-use super::frame::Frame;
+use super::frame::{Frame, render};
 use crate::workbench::review::WithheldGroup;
-use lantai_index::clearance_summary::{Combined, combine};
 
 #[derive(Template)]
 #[template(path = "workbench/withheld.html")]
-struct Withheld<'a> {
+struct WithheldPage<'a> {
     page: &'a Frame,
-    review: u64,
+    review_number: u64,
     requires_clearance: bool,
+    /// How many records are withheld because they have not been cleared. They are not listed here.
     uncleared: u64,
-    doubts: Vec<Group<'a>>,
-    closed: Vec<Group<'a>>,
-    /// Markings in the settings, and whether each is open.
-    settled: Vec<(String, bool)>,
-    /// The verdicts that are overruled for certain rows.
+    /// The groups whose marking is not understood.
+    doubtful: Vec<Group<'a>>,
+    /// The groups that are withheld for any other reason.
+    others: Vec<Group<'a>>,
+    /// The markings that the settings list, and whether each is open.
+    decided: Vec<(&'a String, bool)>,
+    /// The clearances that overrule a verdict for certain rows.
     exceptions: Vec<Combined<'a>>,
 }
 
+/// The records that are withheld for one reason, as the page shows them.
 struct Group<'a> {
-    /// The place of its reason among those of the review.
-    number: usize,
+    /// The index of the reason in the review, by which the form names it.
+    index: usize,
     why: String,
-    /// As the settings take it, if a marking is the reason.
+    /// If the reason is a marking, that marking as the settings would list it.
     marking: Option<String>,
-    is_doubt: bool,
+    is_doubtful: bool,
     is_withdrawal: bool,
     records: &'a WithheldGroup,
 }
@@ -42,6 +48,7 @@ impl Group<'_> {
     }
 }
 
+/// The heading of a reason's group.
 fn why(reason: &Reason, page: &Frame) -> String {
     let message = match reason {
         Reason::Closed(marking) | Reason::Doubtful(marking) => say!("{marking}", "{marking}"),
@@ -66,40 +73,35 @@ fn why(reason: &Reason, page: &Frame) -> String {
 }
 
 pub async fn withheld(page: Frame) -> Response {
-    page.show_review(|page, number, review| {
-        let dry_run = &review.preview.as_ref().map_err(Clone::clone)?.dry_run;
-        let groups = review
-            .withheld
-            .iter()
-            .enumerate()
-            .map(|(number, (reason, records))| Group {
-                number,
-                why: why(reason, page),
-                marking: match reason {
-                    Reason::Closed(marking) | Reason::Doubtful(marking) => Some(marking.in_full()),
-                    _ => None,
-                },
-                is_doubt: matches!(reason, Reason::Doubtful(_)),
-                is_withdrawal: *reason == Reason::Withdrawn,
-                records,
-            });
-        let (doubts, closed) = groups.partition(|group| group.is_doubt);
+    page.respond_with_review(|page, review| {
+        let dry_run = &review.preview()?.dry_run;
+        let reasons = review.withheld.iter().enumerate();
+        let groups = reasons.map(|(index, (reason, records))| Group {
+            index,
+            why: why(reason, page),
+            marking: match reason {
+                Reason::Closed(marking) | Reason::Doubtful(marking) => Some(marking.in_full()),
+                _ => None,
+            },
+            is_doubtful: matches!(reason, Reason::Doubtful(_)),
+            is_withdrawal: *reason == Reason::Withdrawn,
+            records,
+        });
+        let (doubtful, others) = groups.partition(|group| group.is_doubtful);
         let access = review.inputs.settings.rules.access();
-        let open = access.open.iter().map(|marking| (marking.clone(), true));
+        let open = access.open.iter().map(|marking| (marking, true));
+        let closed = access.closed.iter().map(|marking| (marking, false));
         let mut exceptions = combine(&review.inputs.clearances);
         exceptions.retain(|combined| combined.scope.is_exception());
-        let withheld = Withheld {
+        render(WithheldPage {
             page,
-            review: number,
+            review_number: review.number,
             requires_clearance: access.require_clearance,
             uncleared: dry_run.summary.counts.uncleared,
-            doubts,
-            closed,
-            settled: open
-                .chain(access.closed.iter().map(|marking| (marking.clone(), false)))
-                .collect(),
+            doubtful,
+            others,
+            decided: open.chain(closed).collect(),
             exceptions,
-        };
-        withheld.render().map_err(Message::quoting)
+        })
     })
 }

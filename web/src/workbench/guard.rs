@@ -1,10 +1,11 @@
-//! Who may reach the workbench: whoever has its key, from its own pages, on this computer.
+//! Decides who may reach the workbench, which shows closed records.
 //!
-//! The key stands in every path and not in a cookie, which a browser would also send to other ports.
+//! A request must have the secret key, come from no other site's page, and have passed through no proxy. The key is the
+//! first segment of every path. It is not kept in a cookie, because a browser would send a cookie to every other port
+//! of this computer too.
 
 use std::sync::Arc;
 
-use crate::server::came_through_proxy;
 use axum::extract::{Request, State};
 use axum::http::header::{self, HeaderValue};
 use axum::http::{HeaderMap, StatusCode, Uri};
@@ -12,13 +13,17 @@ use axum::middleware::Next;
 use axum::response::{IntoResponse, Response};
 
 use super::app_state::AppState;
+use crate::server::came_through_proxy;
 
-const POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; \
-    form-action 'self'; base-uri 'none'; frame-ancestors 'none'";
+/// The workbench's pages load only its own files, and no other site may put them in a frame.
+const CONTENT_SECURITY_POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; \
+    img-src 'self'; connect-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'";
+/// The body of a 403, in both languages.
 const REFUSAL: &str = "请使用 lantai workbench 显示的完整网址，并在本机直接打开。\n\
     Open the whole address that `lantai workbench` printed, on this computer and through no proxy.\n";
 
-pub async fn gate(State(app): State<Arc<AppState>>, mut request: Request, next: Next) -> Response {
+/// Refuses a request, or passes it on with the key removed from its path.
+pub async fn guard(State(app): State<Arc<AppState>>, mut request: Request, next: Next) -> Response {
     let admitted =
         without_key(request.uri(), &app.key).filter(|_| is_direct(request.headers(), &app));
     let mut response = match admitted {
@@ -28,8 +33,14 @@ pub async fn gate(State(app): State<Arc<AppState>>, mut request: Request, next: 
         }
         None => (StatusCode::FORBIDDEN, REFUSAL).into_response(),
     };
-    let headers = response.headers_mut();
-    // The preview is the public site, which lets other sites read its API and caches keep its pages.
+    keep_private(response.headers_mut());
+    response
+}
+
+/// Sets the headers that keep a response from caches and from other sites.
+fn keep_private(headers: &mut HeaderMap) {
+    // The preview is answered by the public site's code, which lets other sites read its API and lets caches keep its
+    // pages. Both must be undone here. Its content security policy stays.
     headers.remove(header::ACCESS_CONTROL_ALLOW_ORIGIN);
     headers.insert(header::CACHE_CONTROL, HeaderValue::from_static("no-store"));
     headers.insert(
@@ -42,11 +53,10 @@ pub async fn gate(State(app): State<Arc<AppState>>, mut request: Request, next: 
     );
     headers
         .entry(header::CONTENT_SECURITY_POLICY)
-        .or_insert(HeaderValue::from_static(POLICY));
-    response
+        .or_insert(HeaderValue::from_static(CONTENT_SECURITY_POLICY));
 }
 
-/// The time that it takes tells nothing of how much was right.
+/// Compares in constant time, so that the time of a refusal does not reveal how much of a guess was right.
 fn is_key(given: &str, key: &str) -> bool {
     let differences = given
         .bytes()
@@ -55,7 +65,10 @@ fn is_key(given: &str, key: &str) -> bool {
     given.len() == key.len() && differences == 0
 }
 
-/// None if the key is wrong or missing. A request that names a host in its path was made for a proxy.
+/// Removes the key from a request's target: `/KEY/columns` becomes `/columns`, and the printed `/?key=KEY` becomes `/`.
+///
+/// Returns None if the key is wrong or missing. It also refuses a target that names a host, such as
+/// `http://localhost/KEY/`, because browsers send that form only to proxies.
 fn without_key(uri: &Uri, key: &str) -> Option<Uri> {
     let whole = uri
         .path_and_query()
@@ -67,7 +80,9 @@ fn without_key(uri: &Uri, key: &str) -> Option<Uri> {
     is_key(given, key).then(|| path.parse().ok())?
 }
 
-/// A page of another site cannot forge `Host` or `Origin`, even if its name resolves to this computer.
+/// Whether a request is addressed to the workbench itself, from one of its own pages or from none, through no proxy.
+///
+/// Another site's page cannot forge `Host` or `Origin`, even if that site's name resolves to this computer.
 fn is_direct(headers: &HeaderMap, app: &AppState) -> bool {
     let text = |name| {
         headers

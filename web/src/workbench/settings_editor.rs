@@ -1,33 +1,39 @@
-//! The keeper's choices, as edits of the settings file. Its comments and its order stay.
+//! Saves the keeper's choices by editing the settings file.
+//!
+//! The keeper may also edit that file by hand, so it is changed with `toml_edit`, which keeps its comments and the
+//! order of its keys. [`edit_settings`] reads, checks and saves the file, and [`SettingsEditor`] has the single edits.
 
 use std::io::Write;
 use std::path::Path;
 
+use lantai_index::settings_file::SettingsFile;
+use lantai_schema::export::write_whole;
 use lantai_schema::message::{Message, Result};
 use lantai_schema::say;
 use lantai_schema::table::{Role, Table, header_key};
 use toml_edit::{Array, DocumentMut, Item, TableLike, Value};
 
 use super::workspace::Workspace;
-use lantai_index::settings_file::SettingsFile;
-use lantai_schema::export::write_whole;
 
-/// The meaning that leaves a column to be inferred.
+/// A form sends this in place of a meaning to remove a column's mapping, so that Lantai infers the meaning again.
 pub const INFERRED: &str = "inferred";
 
-pub struct Choices(DocumentMut);
+/// The settings file while it is being edited.
+pub struct SettingsEditor(DocumentMut);
 
-/// Saves the change, unless it leaves settings that a build or a server would refuse.
-pub fn choose(
+/// Applies `edit` to the settings file and saves it, unless a build or a server would refuse the result.
+pub fn edit_settings(
     workspace: &Workspace,
-    change: impl FnOnce(&mut Choices) -> Result<()>,
+    edit: impl FnOnce(&mut SettingsEditor) -> Result<()>,
 ) -> Result<()> {
     let path = &workspace.settings_path;
     let before = workspace.settings_text()?;
+    // If the file is faulty already, this reports the fault in both languages, which `toml_edit` would not.
     SettingsFile::parse(&before, path)?;
-    let mut choices = Choices(before.parse().map_err(Message::quoting)?);
-    change(&mut choices)?;
-    let mut after = choices.0.to_string();
+    let mut editor = SettingsEditor(before.parse().map_err(Message::quoting)?);
+    edit(&mut editor)?;
+    let mut after = editor.0.to_string();
+    // A file with Windows line endings keeps them, on its new lines too.
     if before.contains("\r\n") {
         after = after.replace("\r\n", "\n").replace('\n', "\r\n");
     }
@@ -40,6 +46,7 @@ pub fn choose(
     })
 }
 
+/// The section of this name, which is added if it is missing. A new section that stays empty is not written.
 fn section<'a>(parent: &'a mut dyn TableLike, name: &str) -> Result<&'a mut dyn TableLike> {
     let mut new = toml_edit::Table::new();
     new.set_implicit(true);
@@ -53,7 +60,7 @@ fn section<'a>(parent: &'a mut dyn TableLike, name: &str) -> Result<&'a mut dyn 
     })
 }
 
-/// A value that is replaced keeps the comment after it.
+/// Sets a key. If the key had a value, the comment after that value stays.
 fn set(table: &mut dyn TableLike, key: &str, value: impl Into<Value>) {
     let mut value = value.into();
     let item = table.entry(key).or_insert(Item::None);
@@ -63,8 +70,8 @@ fn set(table: &mut dyn TableLike, key: &str, value: impl Into<Value>) {
     *item = Item::Value(value);
 }
 
-/// Removes a header's mapping however the header is spelled, and says whether it had one.
-fn unmap(table: &mut dyn TableLike, header: &str) -> bool {
+/// Removes the mappings of a header in all its spellings, such as `档号` and `档 号`. Returns whether there were any.
+fn remove_mapping(table: &mut dyn TableLike, header: &str) -> bool {
     let mapped = table
         .iter()
         .filter(|(key, item)| item.is_str() && header_key(key) == header_key(header));
@@ -72,7 +79,8 @@ fn unmap(table: &mut dyn TableLike, header: &str) -> bool {
     keys.iter().filter_map(|key| table.remove(key)).count() > 0
 }
 
-impl Choices {
+impl SettingsEditor {
+    /// The list under a key, which is added if it is missing.
     fn list(&mut self, section_name: &str, key: &str) -> Result<&mut Array> {
         let item = section(self.0.as_table_mut(), section_name)?
             .entry(key)
@@ -93,7 +101,7 @@ impl Choices {
         Ok(())
     }
 
-    /// An empty text takes the key out.
+    /// Sets a key to a text, or removes the key if the text is empty.
     pub fn set_text(&mut self, section_name: &str, key: &str, text: &str) -> Result<()> {
         let table = section(self.0.as_table_mut(), section_name)?;
         match text {
@@ -108,7 +116,7 @@ impl Choices {
         Ok(())
     }
 
-    /// The same, unless the keeper has written the key.
+    /// Sets a key to true only if it is missing, so that the keeper's own `false` stays.
     pub fn turn_on_by_default(&mut self, section_name: &str, key: &str) -> Result<()> {
         match section(self.0.as_table_mut(), section_name)?.contains_key(key) {
             true => Ok(()),
@@ -120,7 +128,7 @@ impl Choices {
         self.add_to_list("input", "paths", path)
     }
 
-    /// `folder` is the one that the paths start from.
+    /// Removes a path from `[input] paths`. The listed paths are relative to `folder`, and `path` includes that folder.
     pub fn remove_path(&mut self, folder: &Path, path: &Path) -> Result<()> {
         self.list("input", "paths")?.retain(|listed| {
             listed
@@ -130,9 +138,10 @@ impl Choices {
         Ok(())
     }
 
-    /// Lists a marking as open or closed, or with no verdict as neither.
-    pub fn settle(&mut self, marking: &str, is_open: Option<bool>) -> Result<()> {
-        // A star that is written in a cell would be read as "any", and open far more than was shown.
+    /// Lists a marking, such as `密级 = 待定`, under `[access] open` or `closed`. None removes it from both lists.
+    pub fn decide_marking(&mut self, marking: &str, is_open: Option<bool>) -> Result<()> {
+        // The settings take a star for a wildcard. If a cell or header is itself a star, listing that marking would
+        // open far more records than the keeper was shown.
         if is_open == Some(true) && marking.split('=').any(|side| side.trim() == "*") {
             return Err(say!(
                 "星号在设置中表示任意标记，因此不能定为开放；请在原文件中改用其他标记",
@@ -153,30 +162,31 @@ impl Choices {
         }
     }
 
-    /// Gives a file's column a meaning.
+    /// Gives a file's column a meaning under `[fields]`, or removes its mapping if the meaning is [`INFERRED`].
     ///
-    /// A meaning that keeps something back holds for that header in every file, so that it still holds when next
-    /// year's file comes under another name. Any other is for the one file.
+    /// A meaning that makes the column private, or that governs access, is saved for that header in every file. It then
+    /// still holds when next year's file has another name. Any other meaning is saved for this file only.
     pub fn map_column(&mut self, file: &str, header: &str, meaning: &str) -> Result<()> {
         let fields = section(self.0.as_table_mut(), "fields")?;
-        // A key is taken for a pattern of file names only if it has a point or a star.
+        // The settings take a key under `[fields]` for a pattern of file names only if it has a dot or a star.
         let pattern = if file.contains('.') {
             file.replace('\\', "/")
         } else {
             format!("*/{file}")
         };
-        let own = fields.get_mut(&pattern).and_then(Item::as_table_like_mut);
-        let had_own = own.is_some_and(|own| unmap(own, header));
+        let file_fields = fields.get_mut(&pattern).and_then(Item::as_table_like_mut);
+        let was_mapped_for_file = file_fields.is_some_and(|table| remove_mapping(table, header));
         let role = Table::General
             .column(&header_key(meaning))
             .map(|column| column.role);
         if role.is_some_and(|role| role == Role::Private || role.governs_access()) {
-            unmap(fields, header);
+            remove_mapping(fields, header);
             set(fields, header, meaning);
         } else if meaning != INFERRED {
             set(section(fields, &pattern)?, header, meaning);
-        } else if !had_own {
-            unmap(fields, header);
+        } else if !was_mapped_for_file {
+            // A mapping for every file is removed only if this file had no mapping of its own to remove.
+            remove_mapping(fields, header);
         }
         Ok(())
     }
@@ -186,17 +196,17 @@ impl Choices {
 mod tests {
     use super::*;
 
-    fn edited(text: &str, change: impl FnOnce(&mut Choices) -> Result<()>) -> String {
-        let mut choices = Choices(text.parse().unwrap());
-        change(&mut choices).unwrap();
-        choices.0.to_string()
+    fn edited(text: &str, edit: impl FnOnce(&mut SettingsEditor) -> Result<()>) -> String {
+        let mut editor = SettingsEditor(text.parse().unwrap());
+        edit(&mut editor).unwrap();
+        editor.0.to_string()
     }
 
     #[test]
-    fn comments_stay_and_text_stays_text() {
+    fn comments_are_kept_and_a_value_cannot_inject_toml() {
         let before = "# 本馆设置\n[site]\n# 全称\nname = \"旧\" # 勿用简称\n";
-        let after = edited(before, |choices| {
-            choices.set_text("site", "name", "新\"\n[access]")
+        let after = edited(before, |editor| {
+            editor.set_text("site", "name", "新\"\n[access]")
         });
         assert!(
             after.starts_with("# 本馆设置\n[site]\n# 全称\nname = ")
@@ -208,11 +218,11 @@ mod tests {
     }
 
     #[test]
-    fn what_keeps_something_back_holds_for_every_file() {
-        let after = edited("", |choices| {
-            choices.map_column("甲.xlsx", "栏三", "date")?;
-            choices.map_column("甲.xlsx", "经手", "creator")?;
-            choices.map_column("甲.xlsx", "经手", "private")
+    fn a_private_column_is_private_in_every_file() {
+        let after = edited("", |editor| {
+            editor.map_column("甲.xlsx", "栏三", "date")?;
+            editor.map_column("甲.xlsx", "经手", "creator")?;
+            editor.map_column("甲.xlsx", "经手", "private")
         });
         assert_eq!(
             after.trim(),
@@ -221,15 +231,15 @@ mod tests {
     }
 
     #[test]
-    fn a_marking_is_in_one_list_and_a_star_opens_nothing() {
-        let after = edited("access = { open = [\"密级 = 待定\"] }", |choices| {
-            choices.settle("密级 = 待定", Some(false))
+    fn a_marking_moves_between_the_lists_and_a_star_cannot_be_opened() {
+        let after = edited("access = { open = [\"密级 = 待定\"] }", |editor| {
+            editor.decide_marking("密级 = 待定", Some(false))
         });
         let access = SettingsFile::parse(&after, Path::new("")).unwrap().access;
         assert_eq!((access.open.len(), access.closed.len()), (0, 1));
         assert!(
-            Choices(DocumentMut::new())
-                .settle("密级 = *", Some(true))
+            SettingsEditor(DocumentMut::new())
+                .decide_marking("密级 = *", Some(true))
                 .is_err()
         );
     }
