@@ -43,6 +43,8 @@ def imports(tree: str) -> Iterator[tuple[str, Name]]:
 
 
 class Crate:
+    """The modules of one crate: what each name in a module stands for, and which paths the module uses."""
+
     def __init__(self, folder: Path) -> None:
         self.scopes: dict[Name, dict[str, Name]] = {}
         self.used_paths: dict[Name, list[Name]] = {}
@@ -51,6 +53,7 @@ class Crate:
                 self.read((), root, folder)
 
     def read(self, module: Name, file: Path, folder: Path) -> None:
+        """Reads a module from `file`, and then its child modules from `folder`."""
         code = TEST_ITEM.sub("", COMMENT_OR_LITERAL.sub("", file.read_text(encoding="utf-8")))
         body = USE.sub("", code)
         scope = self.scopes[module] = {}
@@ -58,8 +61,10 @@ class Crate:
         for visibility, tree in USE.findall(code):
             for name, path in imports(tree):
                 scope[name] = path
+                # A `pub use` counts as an import only if the module also uses the name itself.
                 if not visibility or re.search(rf"(?<![\w:.]){re.escape(name)}(?!\w)", MODULE.sub("", body)):
                     used.append(path)
+        # An exported macro is imported from the root of the crate, wherever it is defined.
         for name in EXPORTED_MACRO.findall(code) if module else ():
             self.scopes[()][name] = ("crate", *module, name)
         for child in MODULE.findall(code):
@@ -83,6 +88,7 @@ class Crate:
         return module
 
     def graphs(self) -> dict[str, Graph]:
+        """The imports between files, and between sibling modules, each taken together with all that is inside it."""
         files: Graph = defaultdict(dict)
         siblings: Graph = defaultdict(dict)
         for module, paths in self.used_paths.items():

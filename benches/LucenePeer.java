@@ -16,8 +16,9 @@ import org.apache.lucene.store.FSDirectory;
 import org.apache.lucene.util.BytesRef;
 
 /**
- * The peer: bare Lucene, set up as library catalogues set it up for Chinese (unigrams and bigrams with
- * positions). It does less than Solr or Elasticsearch would, so it is a floor on their time.
+ * The Lucene peer, against which compare.py measures Lantai. It indexes a dump from make_dump.py, and serves a
+ * small part of Lantai's search API. It is bare Lucene, set up as library catalogues set it up for Chinese (unigrams
+ * and bigrams with positions). It does less than Solr or Elasticsearch would, so they can only be slower.
  * Never weaken it; if you find a fair way to make it faster, do.
  *
  * <p>usage: index DUMP DIR | serve DIR PORT | bulk DUMP FILE
@@ -30,7 +31,7 @@ public class LucenePeer {
   static final float[] BOOST = {4, 2, 2, 1};
   static final String[] FACETS = {"level", "period", "class", "subject_facet", "creator_facet"};
   static final Set<String> INDEXED_TAGS = Set.of("001", "096", "100", "123", "200", "330", "606", "690", "694", "711");
-  /** By the subfield code of 694. */
+  /** The classification scheme that each subfield code of field 694 stands for. */
   static final Map<Character, String> ARCHIVE_SCHEMES = Map.of('a', "cac:", 'c', "cac-roc:", 'd', "cac-qing:");
 
   public static void main(String[] args) throws Exception {
@@ -55,7 +56,10 @@ public class LucenePeer {
     return value;
   }
 
-  /** Each wanted field as its tag, then its subfields, each led by its code. The others are not even decoded. Null wants all. */
+  /**
+   * Decodes the fields with the wanted tags, or all fields if that set is null. Each becomes an array of its tag and
+   * then its subfields, each of which starts with its code.
+   */
   static List<String[]> fields(byte[] record, Set<String> wanted) {
     List<String[]> fields = new ArrayList<>();
     int base = digits(record, 12, 5);
@@ -112,7 +116,7 @@ public class LucenePeer {
     doc.add(new SortedSetDocValuesField(name, new BytesRef(value)));
   }
 
-  /** Every subfield but $2, which names a thesaurus. */
+  /** Indexes every subfield as text, except $2, which names a thesaurus. */
   static void text(Document doc, String name, String[] field) {
     for (int i = 1; i < field.length; i++) {
       if (field[i].charAt(0) != '2') doc.add(new TextField(name, field[i].substring(1), Field.Store.NO));
@@ -123,8 +127,8 @@ public class LucenePeer {
     doc.add(new IntPoint("year", year));
     doc.add(new NumericDocValuesField("year", year));
     facet(doc, "period", year < 1912 ? "ming-qing" : year < 1950 ? "republic" : "prc");
-    // A map has a bare year and no period code, and 1949 touches two periods. Only the filter is told,
-    // because a column with one value a record is faster to count.
+    // A map has only a year and no period code, so a map of 1949 is in two periods. The second is indexed for the
+    // filter but not for the facet, because a column with one value for each record is faster to count.
     if (isMap && year == 1949) keyword(doc, "period", "prc");
   }
 
@@ -208,7 +212,7 @@ public class LucenePeer {
 
   // Searching
 
-  /** The word must stand unbroken in one of the text fields. */
+  /** A query for a word that stands unbroken in any of the text fields. */
   static Query word(String word) {
     List<Query> anywhere = new ArrayList<>();
     for (int f = 0; f < TEXT.length; f++) {

@@ -49,8 +49,11 @@ def cost_of_clearance(binary: Path, work: Path, records: int) -> dict[str, float
     }
 
 
-def seconds_for_namesakes(binary: Path, work: Path, count: int) -> dict[str, float]:
-    """Every second row is closed. The later runs meet the closures that the index remembers."""
+def seconds_for_same_title(binary: Path, work: Path, count: int) -> dict[str, float]:
+    """Times three runs over rows that all have the same code and title, of which every second is closed.
+
+    The rebuild and the update also have to match the rows against the closed records that the index remembers.
+    """
     rows = (f"A-1,登记表,第{number}村,1956,{'控制' if number % 2 else ''}" for number in range(count))
     table = write_list(work / "namesakes.csv", rows)
     lantai = Lantai(binary, work / f"namesakes-{count}")
@@ -65,7 +68,7 @@ def main() -> None:
     args = flags.parse_args()
     binary = args.lantai or harness.release_binary()
     with harness.scratch(args.work) as work:
-        fewer, more = (seconds_for_namesakes(binary, work, args.namesakes * times) for times in (1, 4))
+        fewer, more = (seconds_for_same_title(binary, work, args.namesakes * times) for times in (1, 4))
         for name in fewer:
             say(f"{name} of namesakes: {fewer[name]:.1f} s, and {more[name]:.1f} s for four times as many")
         ratios = {f"{name} of four times the namesakes": more[name] / fewer[name] for name in fewer}

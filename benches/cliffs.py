@@ -23,7 +23,7 @@ PINYIN = [
 
 
 def requests(rng: random.Random, titles: Sequence[str], count: int) -> list[dict[str, str]]:
-    """Rounds, each with a path of every kind."""
+    """Makes `count` rounds of requests. A round has one path for each kind of request."""
     runs = queries.runs_of_characters(rng, titles)
 
     def piece(length: int) -> str:
@@ -59,7 +59,7 @@ def main() -> None:
             harness.run_timed(lantai.command("index", dump))
         with harness.serving(lantai.serve) as client:
             client.headers["Accept-Encoding"] = "gzip"
-            # The kinds take turns, so that whatever else the machine does falls on all. The first rounds warm up.
+            # The kinds take turns, so that other load on the machine slows all alike. The first 50 rounds only warm up.
             rounds = [
                 {kind: client.timed(path)[0] for kind, path in paths.items()} for paths in requests(rng, titles, 350)
             ]

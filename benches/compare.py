@@ -55,14 +55,14 @@ def time_queries(servers: dict[str, Client], rng: random.Random, titles: list[st
         for params, server in product(round_of_kinds, servers.values()):
             server.get(server.path(params))
     for kind, batch in timed.items():
-        # The engines take turns, so that whatever else the machine does falls on all.
+        # The engines take turns, so that other load on the machine slows all alike.
         rows = [{name: server.timed(server.path(params)) for name, server in servers.items()} for params in batch]
         for name, server in servers.items():
             times = [row[name][0] for row in rows]
             mean, p99 = statistics.mean(times), harness.percentile(times, 99)
             answers = [json.loads(row[name][1]) for row in rows]
             total = statistics.mean(server.total(answer) for answer in answers)
-            # Where nothing holds every word Lantai searches again in looser ways, which the peers do not.
+            # If no record has every word, Lantai searches again more loosely. The peers do not, so count those cases.
             relaxed = sum(answer.get("relaxed", False) for answer in answers)
             result[name].setdefault("ms", {})[kind] = round(mean, 3)
             result[name].setdefault("p99_ms", {})[kind] = round(p99, 3)
@@ -124,7 +124,7 @@ def main() -> int:
         result["disagreements"] = count_disagreements(servers, rng)
         warm_up, timed = queries.mixed(rng, titles), queries.mixed(rng, titles)
         for name, server in servers.items():
-            # A busy server takes other paths than an idle one, and the JVM must have compiled those too.
+            # Warm up under load too: a busy server runs other code than an idle one, and the JVM must compile it.
             load.measure(server.port, [server.path(params) for params in warm_up], args.load_seconds / 4)
             result[name]["load"] = load.measure(
                 server.port, [server.path(params) for params in timed], args.load_seconds

@@ -41,7 +41,7 @@ class Catalogue:
         return self.lantai.command(verb, self.other.inputs[verb])
 
     def follow_switch(self) -> float:
-        """Seconds until the server shows the other state."""
+        """Notes that the other state is now live, and returns the seconds until the server shows it."""
         self.live, self.other = self.other, self.live
         return states.wait_for(self.client, self.live, [self.live, self.other])
 
@@ -60,7 +60,7 @@ class Catalogue:
 
 
 def run_or_kill(command: harness.Command, delay: float) -> float | None:
-    """The seconds it took if it finished first, or None if it was killed."""
+    """Runs a command and kills it after `delay` seconds. Returns its seconds if it finished first, and else None."""
     begun = time.perf_counter()
     with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE) as process:
         timer = threading.Timer(delay, process.kill)
@@ -74,11 +74,11 @@ def run_or_kill(command: harness.Command, delay: float) -> float | None:
 
 def kill_builds(catalogue: Catalogue, kills: int, rng: random.Random) -> Counter[str]:
     durations, counts = {}, Counter[str]()
-    # Both directions of both commands, because deleting and adding take different times.
+    # Time each command from each state to the other, because deleting and adding take different times.
     for verb in sorted(VERBS * 2):
         durations[verb, catalogue.other.records] = harness.run_timed(catalogue.build(verb)).seconds
         catalogue.check(must_have_switched=True)
-    # One moment from each equal slice of a run, so that chance leaves no phase out.
+    # Cut a run into equal slices and pick one moment in each, so that no phase of a build is missed by chance.
     moments = [(VERBS[n % 2], (n + rng.random()) / kills) for n in range(kills)]
     rng.shuffle(moments)
     for verb, share in moments:
@@ -88,11 +88,11 @@ def kill_builds(catalogue: Catalogue, kills: int, rng: random.Random) -> Counter
             switched = catalogue.check(must_have_switched=seconds is not None)
             if seconds is None:
                 break
-            # That was no kill, so the same moment is tried again.
+            # The command finished before it could be killed. Try the same share of this shorter duration.
             durations[run] = seconds
             counts["finished_first"] += 1
         counts.update(("kills", f"{verb}_killed_{'after' if switched else 'before'}_switch"))
-        # Noise must not shorten the estimate for good, or the last moments of a run would never be hit.
+        # Measure the duration anew now and then. If one quick run shortened it for good, no kill would come late.
         if counts["kills"] % 10 == 0:
             run = verb, catalogue.other.records
             durations[run] = harness.run_timed(catalogue.build(verb)).seconds
@@ -102,6 +102,7 @@ def kill_builds(catalogue: Catalogue, kills: int, rng: random.Random) -> Counter
 
 
 def read_until(stop: threading.Event, port: int, whole: list[object]) -> Counter[str]:
+    """Sends requests until `stop` is set. An answer counts as torn if it is not one of the summaries in `whole`."""
     counts = Counter[str]()
     pages = ("/", f"/records/{make_dump.identifier(3)}", harness.search_path({"q": "地质图"}))
     with closing(Client(port)) as client:

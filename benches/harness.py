@@ -1,4 +1,7 @@
-"""What the benchmarks share: flags, timed commands, servers and a client."""
+"""What the benchmarks share: their flags, timing a command, running a server, and an HTTP client.
+
+docs/performance.md has the results of the benchmarks, and the command for each.
+"""
 
 import argparse
 import http.client
@@ -25,7 +28,7 @@ Params = Mapping[str, str | int]
 
 
 def existing(path: str) -> Path:
-    """Absolute, because a benchmark runs in its scratch folder."""
+    """Checks a flag's path and makes it absolute, because a benchmark changes to its scratch folder."""
     if not Path(path).exists():
         raise argparse.ArgumentTypeError(f"{path} does not exist")
     return Path(path).resolve()
@@ -50,7 +53,7 @@ def say(line: str) -> None:
 
 @contextmanager
 def scratch(parent: Path | None) -> Iterator[Path]:
-    """Also the current folder meanwhile, so that no lantai.toml changes the default settings."""
+    """Makes a temporary folder and changes to it, so that no lantai.toml is found to alter the default settings."""
     if parent:
         parent.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(prefix="lantai-bench-", dir=parent and parent.resolve()) as work, chdir(work):
@@ -87,7 +90,7 @@ class Lantai:
 class Cost:
     seconds: float
     resident_mib: int
-    # Leaves out mapped files, which the system can take back. Sampled, and 0 where there is no /proc.
+    # Peak memory without mapped files, which the system can take back. It is sampled from /proc, and 0 without that.
     anonymous_mib: int
 
 
@@ -98,7 +101,7 @@ def anonymous_kib(pid: int) -> int:
 
 
 def run_timed(command: Command) -> Cost:
-    """Ends the benchmark if the command fails."""
+    """Runs a command, and measures its time and peak memory. If the command fails, the benchmark ends."""
     samples, ended = [0], threading.Event()
     with tempfile.TemporaryFile() as log:
         begun = time.perf_counter()
@@ -141,7 +144,7 @@ class Client:
         self.connection = http.client.HTTPConnection(LOOPBACK, port, timeout=600)
 
     def close(self) -> None:
-        """The next request connects again."""
+        """Closes the connection. The next request opens a new one."""
         self.connection.close()
 
     def get(self, path: str) -> bytes:
@@ -162,7 +165,7 @@ class Client:
         return json.loads(self.get(self.path(params)))
 
     def timed(self, path: str) -> tuple[float, bytes]:
-        """Milliseconds, and the body."""
+        """Gets a path, and returns the milliseconds that this took and the body."""
         begun = time.perf_counter()
         body = self.get(path)
         return (time.perf_counter() - begun) * 1000, body

@@ -8,7 +8,7 @@ import json
 
 import harness
 
-FIRST = 5
+TOP_HITS = 5
 
 
 def known_items() -> list[tuple[str, str]]:
@@ -18,7 +18,7 @@ def known_items() -> list[tuple[str, str]]:
 
 
 def is_found(client: harness.Client, query: str, wanted: str) -> bool:
-    hits = client.search({"q": query, "size": FIRST, "facets": "none"})["hits"]
+    hits = client.search({"q": query, "size": TOP_HITS, "facets": "none"})["hits"]
     return any(hit["id"] == wanted for hit in hits)
 
 

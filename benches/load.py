@@ -31,21 +31,21 @@ class Exchange:
         self.connection.sendall(request)
 
     def read(self) -> bool:
-        """Whether the answer is now whole."""
+        """Receives what has arrived, and returns whether the answer is now complete."""
         if not (data := self.connection.recv(1 << 16)):
             raise ConnectionError("the server closed a connection under load")
         self.received += data
         if (head := self.received.find(b"\r\n\r\n")) < 0:
             return False
         length = LENGTH.search(self.received, 0, head)
-        # A refusal is quick, and would flatter the figures.
+        # An error is answered quickly, so counting it would make the server look faster.
         if not length or not self.received.startswith(b"HTTP/1.1 200"):
             raise ConnectionError(f"a bad answer under load: {self.received[:head].decode()}")
         return len(self.received) >= head + 4 + int(length[1])
 
 
 def drive(port: int, paths: Sequence[str], clients: int, seconds: float) -> tuple[list[float], float, float]:
-    """Each request's milliseconds, the seconds that all took, and this process's own processor seconds."""
+    """Runs some clients. Returns each request's milliseconds, the elapsed seconds, and this process's CPU seconds."""
     requests = cycle([f"GET {path} HTTP/1.1\r\nHost: {LOOPBACK}:{port}\r\n\r\n".encode() for path in paths])
     times, begun, processor = [], time.perf_counter(), time.process_time()
     with selectors.DefaultSelector() as selector:
@@ -68,7 +68,11 @@ def drive(port: int, paths: Sequence[str], clients: int, seconds: float) -> tupl
 
 
 def measure(port: int, paths: Sequence[str], seconds: float) -> dict[str, float]:
-    """`client_cores` is what the clients themselves used: near their number of processes, they were the limit."""
+    """Loads a server for some seconds, and returns its throughput and its 99th percentile.
+
+    `client_cores` is the CPU that the clients used. If it is near their number of processes, the clients and not the
+    server limited the throughput.
+    """
     processes = 2 if (os.cpu_count() or 1) <= 8 else 4
     with ProcessPoolExecutor(processes) as pool:
         jobs = [pool.submit(drive, port, paths[n::processes], CLIENTS // processes, seconds) for n in range(processes)]

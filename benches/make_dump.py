@@ -23,12 +23,12 @@ OFFICES = [
     "水利局", "农林局", "总工会", "高等法院", "档案局", "邮政管理局",
 ]
 FORMS = ["通知", "报告", "批复", "函", "请示", "决定", "纪要", "计划", "总结", "训令", "呈文"]
-# Records to a fonds. No link leaves its fonds, so a dump can be made in parts that begin at multiples of this.
+# The number of records in a fonds. No link leaves its fonds, so a dump can be made in parts of whole fonds.
 FONDS = 20_000
 
 
 def record(codes: str, fields: Sequence[tuple[str, str]]) -> bytes:
-    """`codes` is leader/5-9; in a field's text `¤` stands for the subfield delimiter."""
+    """Encodes one record. `codes` is positions 5-9 of its leader. In a field, `¤` stands for the subfield delimiter."""
     directory, body = [], bytearray()
     for tag, value in fields:
         data = value.replace("¤", "\x1f").encode("gb18030") + b"\x1e"
@@ -48,7 +48,7 @@ def degrees(letter: str, value: float) -> str:
 
 
 def records(numbers: range, seed: int, titles: Sequence[str]) -> Iterator[bytes]:
-    """Published figures depend on the order of the random draws, so keep it."""
+    """Yields the records with these numbers. Keep the order of the random draws: published figures depend on it."""
     rng = random.Random(seed)
 
     def skewed(items: Sequence[str]) -> str:
@@ -102,7 +102,7 @@ def write(path: Path, numbers: range, seed: int, titles: Sequence[str]) -> Path:
 
 
 def write_in_parts(path: Path, count: int, seed: int, titles: Sequence[str], part: int = 50 * FONDS) -> Path:
-    """Uses every core. The first part is what `write` gives; the others are different draws of the same kind."""
+    """Writes a dump on all cores. Its first part is the same as from `write`, and the others are drawn differently."""
     with ProcessPoolExecutor() as pool, path.open("wb") as out:
         parts = [
             pool.submit(write, Path(f"{path}.{start}"), range(start, min(start + part, count)), seed, titles)

@@ -1,4 +1,7 @@
-"""The second peer: one OpenSearch node with its own CJK analysis and aggregations."""
+"""Runs OpenSearch as a peer for compare.py: one node, with its own CJK analysis and with aggregations for facets.
+
+This is plain OpenSearch, and not a Lantai catalogue on a cluster.
+"""
 
 import json
 import os
@@ -37,7 +40,7 @@ PROPERTIES = {
 
 
 class OpenSearch(Client):
-    """Takes the same parameters as the others, and asks in OpenSearch's language."""
+    """A client that takes the parameters of Lantai's API, and translates them into OpenSearch's query language."""
 
     def path(self, params: Params) -> str:
         counts: Json = {name: {"terms": {"field": name, "size": 20}} for name in FACETS}
@@ -57,7 +60,7 @@ class OpenSearch(Client):
 
 
 def word(text: str) -> Json:
-    """It must stand unbroken in one of the text fields. A pair is one term, as in the Lucene peer."""
+    """A query for a word, unbroken, in any text field. Each pair of characters is a term, as in the Lucene peer."""
     pairs = " ".join(text[at : at + 2] for at in range(max(1, len(text) - 1)))
     phrase = {"query": pairs, "analyzer": "whitespace", "type": "phrase", "tie_breaker": 0.1}
     return {"multi_match": {**phrase, "fields": [f"{name}^{boost}" for name, boost in TEXT.items()]}}

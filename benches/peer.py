@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Fetch Lucene with Maven, and compile the peer into a folder."""
+"""Fetch Lucene with Maven, and compile LucenePeer.java, against which compare.py measures Lantai, into a folder."""
 
 import os
 import re
@@ -11,11 +11,11 @@ from pathlib import Path
 from harness import HERE, Command
 
 LUCENE = "10.6.0"
-OLDEST_JAVA = 21
+MIN_JAVA_VERSION = 21
 
 
 def find_java() -> Path:
-    """The `bin` folder of the newest JDK. Says what to install, before anything slow has begun."""
+    """The `bin` folder of the newest JDK. If a tool is missing, this exits at once and says what to install."""
     on_path = shutil.which("javac")
     homes = [Path(os.environ.get("JAVA_HOME", "")), *Path("/usr/lib/jvm").glob("*")]
     homes += [Path(on_path).resolve().parents[1]] if on_path else []
@@ -24,13 +24,13 @@ def find_java() -> Path:
         if (home / "bin/javac").exists() and (home / "release").exists():
             found = re.search(r'JAVA_VERSION="(\d+)', (home / "release").read_text())
             versions[home] = int(found[1]) if found else 0
-    if max(versions.values(), default=0) < OLDEST_JAVA or not shutil.which("mvn"):
-        sys.exit(f"the comparison needs Maven, and JDK {OLDEST_JAVA} or later in JAVA_HOME")
+    if max(versions.values(), default=0) < MIN_JAVA_VERSION or not shutil.which("mvn"):
+        sys.exit(f"the comparison needs Maven, and JDK {MIN_JAVA_VERSION} or later in JAVA_HOME")
     return max(versions, key=lambda home: versions[home]) / "bin"
 
 
 def build(folder: Path) -> Command:
-    """The command that runs the peer."""
+    """Compiles the peer into `folder`, and returns the command that runs it."""
     java = find_java()
     folder.mkdir(parents=True, exist_ok=True)
     jars = {name: folder / f"lucene-{name}-{LUCENE}.jar" for name in ("core", "analysis-common")}

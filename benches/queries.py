@@ -1,4 +1,4 @@
-"""The requests that are timed, and those whose totals both engines must agree on."""
+"""Makes random requests for the benchmarks: searches to time, and filters on whose totals all engines must agree."""
 
 import random
 import re
@@ -53,14 +53,17 @@ def by_kind(rng: random.Random, titles: Sequence[str], count: int) -> dict[str, 
 
 
 def mixed(rng: random.Random, titles: Sequence[str]) -> list[Params]:
-    """The seven kinds in equal shares."""
+    """Searches of all seven kinds, in equal shares and in random order."""
     searches = [params for batch in by_kind(rng, titles, 5000).values() for params in batch]
     rng.shuffle(searches)
     return searches
 
 
 def filters(rng: random.Random, count: int) -> list[Params]:
-    """No text, because the engines search different fields and only Lantai folds variants."""
+    """Requests on whose totals the engines must agree.
+
+    None has any text, because the engines search different fields and only Lantai folds variant characters.
+    """
 
     def box_on_edges() -> Params:
         # The dump's maps lie on a grid of quarter degrees, so these touch many of them exactly.

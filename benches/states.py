@@ -1,4 +1,4 @@
-"""Two catalogues that an index alternates between, and how to tell that it holds exactly one of them."""
+"""For endurance.py: two catalogues that an index alternates between, and checks that it holds exactly one of them."""
 
 import hashlib
 import json
@@ -21,19 +21,23 @@ class State:
 
 
 def summary(client: Client) -> object:
-    """From one request, so that a change of generation cannot fall between its parts."""
+    """The total, some counts and the first hits. They come from one request, so all are of one generation."""
     answer = client.search({"facets": "kind,level,year", "sort": "id"})
     counts = {(name, row["value"]): row["count"] for name, rows in answer["facets"].items() for row in rows}
     return answer["total"], counts, [(hit["id"], hit["title"]) for hit in answer["hits"]]
 
 
 def digest(client: Client) -> str:
-    """Of every record, in an order that does not depend on the index's history."""
+    """A hash of all records. They are sorted first, so that the hash does not depend on the index's history."""
     return hashlib.sha256(b"\n".join(sorted(client.get("/api/export?format=jsonl").splitlines()))).hexdigest()
 
 
 def prepare(binary: Path, work: Path, records: int, seed: int, titles: list[str]) -> list[State]:
-    """They share ids but not text, and the second is shorter, so an update adds or deletes as well as replaces."""
+    """Makes the two states.
+
+    They have the same ids with different text, and the second has fewer records. So an update from one to the other
+    adds or deletes records as well as replacing them.
+    """
     states = []
     for n, count in enumerate((records, records * 19 // 20)):
         dump, change = make_dump.write(work / f"{n}.iso", range(count), seed + n, titles), work / f"{n}-change.iso"

@@ -18,12 +18,12 @@ def load(path: Path | None) -> list[str]:
 
 
 def zipf(count: int, offset: int) -> list[float]:
-    """Cumulative weights. The offset flattens the head, so that no one item is in every title."""
+    """Cumulative weights by Zipf's law. The offset makes the first items less common, so none is in every title."""
     return list(accumulate(1 / (rank + offset) for rank in range(count)))
 
 
 def invent(count: int = 90_000) -> list[str]:
-    """Nonsense with the skew of real titles. It is always the same, so that a dump can be reused."""
+    """Invents titles whose words are skewed like real ones. They are always the same, so a dump can be reused."""
     rng = random.Random(0)
     # Level 1 of GB 2312 is the 3,755 commonest characters; its last row is five short.
     cells = [bytes((row, cell)) for row in range(0xB0, 0xD8) for cell in range(0xA1, 0xFF)][:3755]

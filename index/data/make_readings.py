@@ -1,4 +1,7 @@
-"""Write readings.tsv, the readings that differ from the first one in the `pinyin` crate.
+"""Write readings.tsv, the pronunciations that differ from the first one that the `pinyin` crate gives a character.
+
+Many characters have several pronunciations: 行 is xing by default, but hang in 银行. The table lists such characters
+and words, so that a search in pinyin finds them.
 
     make_readings.py VARIANTS_TSV PINYIN_TXT PHRASES_JSON JIEBA_DICT > readings.tsv
 
@@ -22,7 +25,7 @@ HEADER = """\
 # Source: words chosen with the dictionary of jieba-rs 0.12.1, from jieba, Copyright (c) 2013 Sun Junyi. Licence: MIT.
 """
 
-# The usual reading in catalogue titles, where that is not the crate's first.
+# The usual pronunciation of a character in catalogue titles, where that is not the crate's first.
 DEFAULTS = """
 长chang 佛fo 藏zang 都du 曾zeng 还huan 厦xia 壳qiao 似si 阇she 伽qie 栅shan 鹘hu 勒le 泊bo 薄bo 刹cha 粘nian 什shi
 轧zha 卜bu 芘bi 着zhu 茄qie 椎zhui 肋lei 豉chi 龈yin 孱chan 傀kui 辗zhan 诘jie 啜chuo 隽jun 聒guo 铤ting 掺chan
@@ -89,7 +92,8 @@ OWN = """
 会计学:kuai,ji,xue 校本:xiao,ben 批校:pi,jiao 堡子:bu,zi 圩田:wei,tian
 """
 
-# Dictionary words that in titles are more often the ends of two other words, or have two readings.
+# Dictionary words that get no row from the sources. Each has two pronunciations, or in titles is more often the end of
+# one word followed by the start of another.
 DROPPED = """
 大城 大都 都会 都是 的当 的真 的的 中的 一的 之的 经传 传为 行家 行道 行当 行款 行规 行市 行间 行辈 行东 行货 一行
 两行 同行 内行 外行 本行 成行 在行 各行 改行 单行 行话 行距 行数 行号 行子 行伍 重生 重光 重出 重文 重水 重名 重地
@@ -108,10 +112,10 @@ DROPPED = """
 # A two-character word must be this frequent in jieba's dictionary to get a row from the sources.
 MIN_FREQUENCY = 10
 
-# A word must be this frequent in jieba's dictionary to be worth a row that only shields it.
+# A word must be this frequent in jieba's dictionary to get a row that only shields it from other rows. See `word_rows`.
 SHIELD_FREQUENCY = 200
 
-Reading = tuple[str, ...]
+Syllables = tuple[str, ...]
 
 
 def toneless(syllable: str) -> str:
@@ -124,8 +128,8 @@ def data_lines(path: Path) -> list[str]:
     return [line for line in path.read_text("utf-8").splitlines() if line and not line.startswith("#")]
 
 
-def read(text: str, words: dict[str, Reading], defaults: dict[str, str]) -> Reading:
-    """Read as the engine does, by longest match from the left."""
+def pronounce(text: str, words: dict[str, Syllables], defaults: dict[str, str]) -> Syllables:
+    """Pronounce a text as Lantai does, by the longest match from the left."""
     syllables: list[str] = []
     while text:
         word = next((text[:n] for n in (4, 3, 2) if text[:n] in words), text[0])
@@ -135,29 +139,34 @@ def read(text: str, words: dict[str, Reading], defaults: dict[str, str]) -> Read
 
 
 def character_rows(folding: dict[int, str], crate: dict[str, list[str]]) -> dict[str, str]:
-    """Our defaults, and for a target that the crate cannot read, the reading of a character that folds to it."""
+    """The rows for single characters.
+
+    They are DEFAULTS, and the folded characters that the crate does not know. Each of those is pronounced like a
+    character that folds to it.
+    """
     rows = {
         target: crate[chr(code)][0] for code, target in folding.items() if target not in crate and chr(code) in crate
     }
     return rows | {row[0]: row[1:] for row in DEFAULTS.split() if crate[row[0]][0] != row[1:]}
 
 
-def word_rows(known: dict[str, Reading], frequency: Counter[str], defaults: dict[str, str]) -> dict[str, Reading]:
-    """The words that shorter rows would misread, and those whose last character another row would steal."""
-    rows: dict[str, Reading] = {}
+def word_rows(known: dict[str, Syllables], frequency: Counter[str], defaults: dict[str, str]) -> dict[str, Syllables]:
+    """The rows for words: those that shorter rows would mispronounce, and those that need a shield."""
+    rows: dict[str, Syllables] = {}
     for word in sorted(known, key=len):
-        if read(word, rows, defaults) != known[word]:
+        if pronounce(word, rows, defaults) != known[word]:
             rows[word] = known[word]
 
-    # 社会计划 must not be read with 会计. A row for 社会 prevents it, but is itself a risk before a misread word
-    # (…社 + 会计), so it is added only if it is more frequent than the rows that it would hide.
-    thieves: dict[str, int] = defaultdict(int)
-    for word, reading in rows.items():
-        if len(word) == 2 and reading[0] != defaults.get(word[0]):
-            thieves[word[0]] = max(thieves[word[0]], frequency[word])
+    # In 社会计划, the row for 会计 (kuai ji) must not match across the two words. A row for 社会 shields against that,
+    # since it matches first. But that row would be wrong where 社 ends a word and 会计 follows. So a shield is added
+    # only if its word is at least as frequent as the rows that start with its last character.
+    rivals: dict[str, int] = defaultdict(int)
+    for word, syllables in rows.items():
+        if len(word) == 2 and syllables[0] != defaults.get(word[0]):
+            rivals[word[0]] = max(rivals[word[0]], frequency[word])
     for word, count in frequency.items():
-        if len(word) == 2 and word not in rows and count >= max(SHIELD_FREQUENCY, thieves.get(word[1], sys.maxsize)):
-            rows[word] = read(word, {}, defaults)
+        if len(word) == 2 and word not in rows and count >= max(SHIELD_FREQUENCY, rivals.get(word[1], sys.maxsize)):
+            rows[word] = pronounce(word, {}, defaults)
     return rows
 
 
@@ -170,18 +179,18 @@ def main() -> None:
 
     folding = {ord(char): line[0] for line in data_lines(args.variants_tsv) for char in line[2:]}
     crate = {
-        chr(int(code[2:-1], 16)): [toneless(syllable) for syllable in readings.split(",")]
-        for code, readings, *_ in map(str.split, data_lines(args.pinyin_txt))
+        chr(int(code[2:-1], 16)): [toneless(syllable) for syllable in choices.split(",")]
+        for code, choices, *_ in map(str.split, data_lines(args.pinyin_txt))
     }
     characters = character_rows(folding, crate)
-    defaults = {char: readings[0] for char, readings in crate.items()} | characters
+    defaults = {char: choices[0] for char, choices in crate.items()} | characters
 
     entries = [line.split() for line in data_lines(args.jieba_dict)]
     written = {word: int(count) for word, count, _ in entries}
     names = {word for word, _, tag in entries if tag.startswith("nr")}
     phrases: dict[str, list[list[str]]] = json.loads(args.phrases_json.read_text("utf-8"))
     frequency: Counter[str] = Counter()
-    known: dict[str, Reading] = {}
+    known: dict[str, Syllables] = {}
     dropped = set(DROPPED.split())
     for word in sorted(written, key=written.__getitem__):  # Of spellings that fold alike, the commonest wins.
         folded = word.translate(folding)
@@ -191,14 +200,14 @@ def main() -> None:
         if word in phrases and len(phrases[word]) == len(word):
             known[folded] = tuple(toneless(choices[0]) for choices in phrases[word])
         elif word[0] == "沈" and len(word) == 3 and word in names and folded not in written:
-            # A surname, folded into a character that is read otherwise.
-            known[folded] = ("shen", *read(folded[1:], {}, defaults))
-    # A rare word of two characters is more often an accident than itself.
-    known = {word: reading for word, reading in known.items() if len(word) > 2 or frequency[word] >= MIN_FREQUENCY}
+            # The surname 沈 (shen) is folded to 沉, which is pronounced chen.
+            known[folded] = ("shen", *pronounce(folded[1:], {}, defaults))
+    # Where the two characters of a rare word stand together, they more often belong to two other words.
+    known = {word: syllables for word, syllables in known.items() if len(word) > 2 or frequency[word] >= MIN_FREQUENCY}
     for word, syllables in (row.split(":") for row in OWN.split()):
         known[word.translate(folding)] = tuple(syllables.split(","))
 
-    rows = {word: " ".join(reading) for word, reading in word_rows(known, frequency, defaults).items()} | characters
+    rows = {word: " ".join(syllables) for word, syllables in word_rows(known, frequency, defaults).items()} | characters
     sys.stdout.buffer.write((HEADER + "".join(f"{word}\t{rows[word]}\n" for word in sorted(rows))).encode())
 
 

@@ -22,7 +22,8 @@ HEADER = """\
 # Source: Unihan and the Unicode Character Database 15.0.0, Copyright 2022 Unicode, Inc. Licence: Unicode-DFS-2016.
 """
 
-# Standard characters that traditional text also uses for another one, so that conversion demands the merge.
+# Pairs of a source and its target. Each source is a standard character that traditional text also uses for the target,
+# so the two must fold together, or a text and its conversion would not match.
 DEMANDED = """
 著着 藉借 瞭了 覆复 沈沉 彷仿 馀余 锺钟 甯宁 摺折 谘咨 钜巨 迳径 飏扬 镟旋 雠仇 薹苔 祇只 袷夹
 仝同 龢和 邨村 菉绿 耑专 迺乃 犇奔 甦苏 筦管 澂澄 氾泛 椀碗 堃坤 喆哲 薰熏 麹曲 缐线 𬞟苹 𫫇恶
@@ -73,13 +74,16 @@ def linked(field: dict[str, str]) -> Table:
 
 
 def sounds(fields: dict[str, dict[str, str]], char: str) -> list[str]:
-    """A character's toneless Mandarin readings."""
+    """A character's toneless Mandarin pronunciations."""
     value = unicodedata.normalize("NFD", fields["kMandarin"].get(char, ""))
     return value.encode("ascii", "ignore").decode().split()
 
 
 class Folding:
-    """Classes of characters, each with one target. An earlier rule is never undone by a later one."""
+    """Classes of characters that fold together, each with one target. A later rule never undoes an earlier one.
+
+    `standard` has the characters of the Table of General Standard Chinese Characters, each with its number there.
+    """
 
     def __init__(self, standard: dict[str, int]) -> None:
         self.standard = standard
@@ -135,7 +139,8 @@ def build(dictionaries: Path, ucd: Path) -> Folding:
             for target in targets:
                 folding.join(*sorted((char, target), reverse=True))
 
-    # Semantic variants are loose, so they go one step only, to a standard character, and must sound the same.
+    # Unihan's semantic variants are only loosely alike. So they are not chained, and a character folds only to a
+    # standard one with the same pronunciation.
     semantic = []
     for char, variants in linked(fields["kSemanticVariant"]).items():
         own = set(sounds(fields, char))

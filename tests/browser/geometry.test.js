@@ -1,3 +1,4 @@
+// Tests the map's arithmetic in web/assets/geometry.js. It runs in Node alone, with no browser and no server.
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { View, around, latitudeAt, longitudeAt, parseBoxes } from "../../web/assets/geometry.js";
@@ -11,7 +12,7 @@ const newView = () => Object.assign(new View(), { width: 600, height: 400 });
 function property(name, check) {
   test(name, () => {
     let seed = 2709;
-    const between = (least, most) => least + ((seed = (seed * 48271) % 2147483647) / 2147483647) * (most - least);
+    const between = (min, max) => min + ((seed = (seed * 48271) % 2147483647) / 2147483647) * (max - min);
     function box() {
       const [west, south] = [between(-180, 180), between(-70, 50)];
       return [west, south, ((west + between(0.5, 150) + 180) % 360) - 180, south + between(0.5, 20)];

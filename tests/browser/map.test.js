@@ -1,3 +1,5 @@
+// Tests the map on the demo catalogue: drawing and following a box, the heat grid, and the boxes of hits. What is
+// drawn is checked by reading the pixels of the canvas.
 import assert from "node:assert/strict";
 import { ask, becomes, catalogue, drag, eventually, follow, navigate, parameter } from "./support.js";
 import { submit, thereAndBack, titles, total } from "./support.js";
@@ -7,7 +9,10 @@ const PACIFIC = "中太平洋海山分布图";
 const searchedBox = (page) => parameter(page, "bbox").split(",").map(Number);
 const mapIsReady = (page) => page.waitForSelector(".map[data-cells]");
 
-/** Where the map has a colour of the stylesheet, at any opacity, in shares of its size; null if nowhere. */
+/**
+ * How far left and right the map is painted in a named colour of the stylesheet, at any opacity, as shares of its
+ * width. Null if that colour is nowhere.
+ */
 function painted(page, name) {
   return page.locator(".map canvas").evaluate((canvas, name) => {
     const { width, height } = canvas;
@@ -34,8 +39,8 @@ async function drawBox(page, from = [0.45, 0.35], to = [0.6, 0.55]) {
   await navigate(page, () => drag(page, ".map canvas", from, to));
 }
 
-/** The page lists what the API finds for its address. */
-async function assertInStep(page) {
+/** Checks that the page lists the same results as the API gives for the page's address. */
+async function assertAgreesWithApi(page) {
   const answer = await ask(page);
   assert.equal(await total(page), answer.total);
   assert.equal((await titles(page))[0], answer.hits[0]?.title);
@@ -45,7 +50,7 @@ test("drawing a box searches it, and the box stays where it was drawn", "/?kind=
   const all = await total(page);
   await thereAndBack(page, async () => {
     await drawBox(page);
-    await assertInStep(page);
+    await assertAgreesWithApi(page);
     assert.ok((await total(page)) > 0 && (await total(page)) < all);
     assert.equal(parameter(page, "kind"), "map");
     const { left, right } = await shows(page, "ink");
@@ -60,7 +65,7 @@ test("going back from a box works after a skip link too", "/?kind=map#list", asy
 test("a box drawn on the home page leads to results", "/", async (page) => {
   await thereAndBack(page, async () => {
     await drawBox(page);
-    await assertInStep(page);
+    await assertAgreesWithApi(page);
   });
 });
 
@@ -87,7 +92,7 @@ test("the search follows the map, as one step of history", "/?kind=map", async (
     assert.ok(zoomed[1] > south && zoomed[3] < north && (await total(page)) < before);
     await navigate(page, () => drag(page, ".map canvas", [0.7, 0.5], [0.4, 0.5]));
     assert.ok(searchedBox(page)[0] > zoomed[0], "dragging to the left goes east");
-    await assertInStep(page);
+    await assertAgreesWithApi(page);
   });
 });
 

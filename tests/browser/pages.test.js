@@ -1,4 +1,5 @@
-// Every kind of page: wide and narrow, light and dark, with all that folds unfolded.
+// Checks every kind of page for overflow and for faults of accessibility: wide and narrow, light and dark, and with
+// all its collapsed parts opened.
 import { audit, catalogue } from "./support.js";
 
 const test = catalogue();

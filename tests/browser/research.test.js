@@ -1,4 +1,5 @@
-// Places, the way through a list of hits, the reading list and the tree that opens in place.
+// Tests what helps a reader to research: searching by place, going from hit to hit, the reading list, the tree that
+// expands in place, and the finding aid.
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { PHONE, audit, becomes, catalogue, eventually, follow, heading, navigate } from "./support.js";

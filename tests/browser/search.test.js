@@ -1,3 +1,5 @@
+// Tests searching the demo catalogue as a reader does: suggestions, facets, sorting, the timeline, browsing and the
+// language, and also with only the keyboard and without scripts.
 import assert from "node:assert/strict";
 import { PHONE, ask, audit, becomes, catalogue, drag, follow, heading, navigate, numberIn } from "./support.js";
 import { parameter, submit, texts, thereAndBack, titles, total } from "./support.js";
@@ -5,7 +7,7 @@ import { parameter, submit, texts, thereAndBack, titles, total } from "./support
 const test = catalogue();
 const BOX = "input[data-suggest]";
 
-/** Follows a link with a count, and checks that the count was true. */
+/** Follows a link that shows a count, and checks that the next page has that many results. */
 async function followCounted(page, selector) {
   const promised = numberIn(await page.locator(selector).first().locator(".note").textContent());
   await follow(page, selector);

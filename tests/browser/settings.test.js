@@ -1,3 +1,5 @@
+// Tests a site that its operator has set up under [site]: a name, a logo, a base path, and map tiles, which a small
+// server in this file supplies.
 import assert from "node:assert/strict";
 import { once } from "node:events";
 import { readFileSync } from "node:fs";

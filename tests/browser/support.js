@@ -1,4 +1,5 @@
-// Starts Lantai and Chromium for a file of tests, and holds the checks that apply to every page.
+// What the browser tests share. It starts Lantai and Chromium for a file of tests, and has the helpers that drive a
+// page and the checks that apply to every page. The environment variable LANTAI names the binary.
 import assert from "node:assert/strict";
 import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
@@ -12,8 +13,8 @@ import axe from "axe-core";
 import { chromium } from "playwright-core";
 
 export const LANTAI = resolve(process.env.LANTAI ?? "target/release/lantai");
-const PATIENCE_MS = 15_000;
-const DESK = { width: 1280, height: 900 };
+const TIMEOUT_MS = 15_000;
+const DESKTOP = { width: 1280, height: 900 };
 export const PHONE = { width: 390, height: 844 };
 
 export function launchChromium() {
@@ -66,9 +67,9 @@ export function catalogue(makeFiles) {
 
   return (name, address, body, { isExpected = () => false, ...options } = {}) =>
     test(name, async (t) => {
-      const context = await browser.newContext({ baseURL: origin, locale: "zh-CN", viewport: DESK, ...options });
+      const context = await browser.newContext({ baseURL: origin, locale: "zh-CN", viewport: DESKTOP, ...options });
       t.after(() => context.close());
-      context.setDefaultTimeout(PATIENCE_MS);
+      context.setDefaultTimeout(TIMEOUT_MS);
       const page = await context.newPage();
       const faults = [];
       page.on("pageerror", (error) => faults.push(`uncaught: ${error.message}`));
@@ -83,7 +84,7 @@ export function catalogue(makeFiles) {
 
 /** Repeats a check until it passes, and returns what it returns. */
 export async function eventually(check) {
-  const deadline = Date.now() + PATIENCE_MS;
+  const deadline = Date.now() + TIMEOUT_MS;
   for (;;) {
     try {
       return await check();
@@ -94,7 +95,7 @@ export async function eventually(check) {
   }
 }
 
-/** Waits until reading gives a value. */
+/** Waits until `read` returns the expected value. */
 export const becomes = (read, expected) => eventually(async () => assert.deepEqual(await read(), expected));
 
 /** Does something that leads to another address, and waits for that page. */
@@ -134,7 +135,8 @@ export async function ask(page, query = new URL(page.url()).search.slice(1)) {
   return reply.json();
 }
 
-const snapshot = async (page) => ({
+/** What the back button must restore: the address, the listed items and the values of the filters. */
+const pageState = async (page) => ({
   address: page.url(),
   listed: await texts(page, "h1, .chips li, .hits h2, .contents a, .headings a"),
   filters: await page
@@ -144,19 +146,19 @@ const snapshot = async (page) => ({
 
 /** Takes some steps, then checks that one press of the back button restores the page as it was. */
 export async function thereAndBack(page, steps) {
-  const before = await snapshot(page);
+  const before = await pageState(page);
   await steps();
   assert.notEqual(page.url(), before.address);
   await page.evaluate(() => void setTimeout(() => history.back()));
-  await becomes(() => snapshot(page), before);
+  await becomes(() => pageState(page), before);
   await page.waitForLoadState();
 }
 
-/** Checks the page as it stands, wide and narrow, light and dark, for overflow and for grave faults of access. */
+/** Checks the page for overflow and for serious faults of accessibility: wide and narrow, light and dark. */
 export async function audit(page) {
   const faults = [];
   await page.evaluate(axe.source);
-  for (const viewport of [PHONE, DESK]) {
+  for (const viewport of [PHONE, DESKTOP]) {
     await page.setViewportSize(viewport);
     const excess = await page.evaluate(() => document.documentElement.scrollWidth - innerWidth);
     if (excess > 0) faults.push(`${viewport.width}px: overflows by ${excess}px`);

@@ -1,10 +1,12 @@
+// Tests moving through the tree of an invented fonds, one of whose files has 13,000 items.
 import assert from "node:assert/strict";
 import { audit, catalogue, follow, heading, submit, texts, thereAndBack, titles, total } from "./support.js";
 
 const LETTERS = 13_000;
 const numbers = (first, count) => Array.from({ length: count }, (_, at) => first + at);
 
-// The codes are not padded and the rows are backwards, so neither the order of text nor that of the file will do.
+// The codes have no leading zeros and the rows are reversed. So sorting them as text, or keeping the order of the file,
+// would both give the wrong order.
 const test = catalogue(() => ({
   "records.csv": [
     "档号,著录层级,题名,日期",

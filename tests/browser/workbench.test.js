@@ -1,4 +1,5 @@
-// An untidy workbook of invented records goes from the drop to the public site. The steps build on one another.
+// Takes an untidy workbook of invented records through the workbench, from dropping it to the public site. The tests
+// share one page and must run in order, since each builds on the one before.
 import assert from "node:assert/strict";
 import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
@@ -29,8 +30,11 @@ const settings = () => readFileSync(join(folder, "lantai.toml"), "utf8");
 const lantai = (...command) => JSON.parse(execFileSync(LANTAI, [...command, "--json"], { cwd: folder, stdio: "pipe" }));
 const published = async () => (await (await fetch(`${site}api/search?sort=id`)).json()).hits;
 
-/** The page itself is asked, since a count of its progress bars is also 0 in the middle of a reload. */
-async function settled() {
+/**
+ * Waits until the page has loaded and shows no progress bar. Both are checked at once inside the page, because a count
+ * of progress bars alone would also be 0 in the middle of a reload.
+ */
+async function untilIdle() {
   await page.waitForFunction(() => document.readyState === "complete" && !document.querySelector("#working, #uploading:not([hidden])"));
   await page.waitForLoadState();
 }
@@ -38,13 +42,14 @@ async function settled() {
 /** Presses something, and waits until the page that follows has stopped working. */
 async function press(locator) {
   await Promise.all([page.waitForEvent("load"), locator.click()]);
-  await settled();
+  await untilIdle();
 }
 
 const go = (name) => press(page.locator(".stages a", { hasText: name }));
 const button = (name, within = page) => within.getByRole("button", { name, exact: true });
 const changes = async () => (await texts(page, "#changes .count")).map(Number);
 
+/** Audits the page, and saves a screenshot under this name if SCREENSHOTS names a folder. */
 async function look(name) {
   await page.waitForLoadState();
   await audit(page);
@@ -58,7 +63,7 @@ async function drop(name, bytes) {
     return transfer;
   }, [name, [...bytes]]);
   await Promise.all([page.waitForEvent("load"), page.dispatchEvent("#drop", "drop", { dataTransfer })]);
-  await settled();
+  await untilIdle();
 }
 
 before(async () => {
@@ -111,7 +116,7 @@ test("the keeper is asked what the public may see, and ticks values with their t
   assert.match(await page.textContent(".file .facts"), /已放行 4/);
 });
 
-test("a doubt is settled with its record in view", async () => {
+test("a doubtful marking is decided with its record in view", async () => {
   await go("不公开的记录");
   assert.match(await page.textContent("#doubts"), /密级 = 待定[^]*茶商请求缓征的呈文/);
   assert.match(await page.textContent("#closed"), /密级 = 机密[^]*缉私线人名册/);
@@ -176,7 +181,7 @@ test("a new version shows each kind of change, and can be rolled back", async ()
   mkdirSync(join(folder, "续编"));
   writeFileSync(join(folder, "续编", "新.csv"), "档号,题名\nM012-02-001,重修码头的估价单");
   await Promise.all([page.waitForEvent("load"), page.setInputFiles("[webkitdirectory]", join(folder, "续编"))]);
-  await settled();
+  await untilIdle();
   assert.match(await page.textContent("#files"), /续编\/新\.csv/);
   await go("公开范围");
   await page.locator("#many summary").click();

@@ -1,10 +1,11 @@
-// Writes the smallest XLSX file that holds some sheets of text.
+// Writes a minimal XLSX file from sheets of text, so that the workbench's test needs no library and no binary fixture.
 import { crc32 } from "node:zlib";
 
 const SCHEMAS = "http://schemas.openxmlformats.org/";
 const MAIN = `xmlns="${SCHEMAS}spreadsheetml/2006/main"`;
 const LINK = `${SCHEMAS}officeDocument/2006/relationships`;
 
+/** A number as so many bytes, the least significant first. */
 const little = (bytes, value) => Buffer.from(Array.from({ length: bytes }, (_, at) => (value >>> (8 * at)) & 255));
 
 /** A ZIP archive of texts by name, not compressed. */

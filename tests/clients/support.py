@@ -1,4 +1,7 @@
-"""A catalogue in a temporary folder, served by the binary that LANTAI names."""
+"""What the client tests share: a catalogue in a temporary folder, served by the binary that LANTAI names.
+
+These tests check Lantai's protocols and exports with other people's clients, which share no code with Lantai.
+"""
 
 import csv
 import json
@@ -12,17 +15,17 @@ from pathlib import Path
 import requests
 
 SAMPLES = Path(__file__).resolve().parents[2] / "schema" / "samples"
-SAMPLE_COUNT = 350  # Those that are public.
-PATIENCE = 120  # Seconds; enough for a debug build on a busy machine.
+SAMPLE_COUNT = 350  # How many of the sample records are public.
+TIMEOUT = 120  # Seconds; enough for a debug build on a busy machine.
 
-# Every client here talks to this computer only.
+# The clients must reach the local server directly, so any proxy settings are removed.
 for name in [name for name in os.environ if name.lower().endswith("_proxy")]:
     del os.environ[name]
 
 
 def run(*command, stdin=None, cwd=None):
-    """What a command prints; it must succeed."""
-    done = subprocess.run(command, input=stdin, cwd=cwd, capture_output=True, timeout=PATIENCE, check=False)
+    """Runs a command that must succeed, and returns its standard output."""
+    done = subprocess.run(command, input=stdin, cwd=cwd, capture_output=True, timeout=TIMEOUT, check=False)
     if done.returncode:
         output = (done.stdout + done.stderr).decode(errors="replace")
         raise AssertionError(f"{command} ended with {done.returncode}:\n{output}")
@@ -30,8 +33,8 @@ def run(*command, stdin=None, cwd=None):
 
 
 def wait_for(find, what):
-    """The first true value that `find` gives."""
-    deadline = time.monotonic() + PATIENCE
+    """Calls `find` until it returns a true value, and returns that value."""
+    deadline = time.monotonic() + TIMEOUT
     while not (found := find()):
         if time.monotonic() > deadline:
             raise AssertionError(f"gave up waiting for {what}")
@@ -51,7 +54,7 @@ class Catalogue:
         add_cleanup(folder.cleanup)
         self.folder = Path(folder.name)
         self.url = None
-        settings = f'[site]\nname = "澜江目录"\nadmin_email = "keeper@example.org"\n[server]\ntimeout = {PATIENCE}\n'
+        settings = f'[site]\nname = "澜江目录"\nadmin_email = "keeper@example.org"\n[server]\ntimeout = {TIMEOUT}\n'
         (self.folder / "lantai.toml").write_text(settings, encoding="utf-8")
 
     def lantai(self, *arguments):
@@ -85,10 +88,10 @@ class Catalogue:
         return self
 
     def get(self, path, **parameters):
-        reply = requests.get(self.url + path, params=parameters, timeout=PATIENCE)
+        reply = requests.get(self.url + path, params=parameters, timeout=TIMEOUT)
         reply.raise_for_status()
         return reply
 
     def wait_for_total(self, total):
-        """The server takes up a new generation a moment after it is written."""
+        """Waits until the server has this many records. It opens a new generation a moment after that is written."""
         wait_for(lambda: self.get("/api/search").json()["total"] == total, f"{total} records to be served")

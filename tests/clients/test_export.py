@@ -1,4 +1,4 @@
-"""/api/export, as yaz-marcdump, pymarc and openpyxl read it."""
+"""Tests that yaz-marcdump, pymarc and openpyxl can read what /api/export writes, and agree on its contents."""
 
 import io
 import unittest
@@ -16,12 +16,12 @@ TITLES = {
     "T1-005": "@SUM(1,2)",
 }
 COUNT = SAMPLE_COUNT + len(TITLES)
-# What 100 $a/26-29 declares.
+# The code by which field 100 $a, positions 26-29, declares each encoding.
 CHARACTER_SETS = {"utf-8": "50  ", "gb18030": "0191"}
 
 
 def fields(record, encoding=None):
-    """A record as plain values; `encoding` is for one that was read as bytes."""
+    """A record's fields as values that can be compared. Give `encoding` if the record was read as bytes."""
 
     def text(value):
         return value.decode(encoding) if encoding else value
@@ -53,7 +53,7 @@ class Export(unittest.TestCase):
         return run("yaz-marcdump", *options, path)
 
     def read_iso2709(self, data):
-        # As bytes, since pymarc takes leader/9 for the character set, which it is only in MARC 21.
+        # Read as bytes, because pymarc would take leader/9 for the character set, as it is only in MARC 21.
         records = list(pymarc.MARCReader(data, to_unicode=False))
         self.assertNotIn(None, records)
         return records

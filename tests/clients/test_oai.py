@@ -1,4 +1,4 @@
-"""OAI-PMH, as Sickle sees it."""
+"""Tests OAI-PMH by harvesting with Sickle, both from the sample records and from a catalogue that changes."""
 
 import io
 import time
@@ -9,14 +9,14 @@ import pymarc
 from lxml import etree
 from sickle import Sickle, oaiexceptions
 from sickle.iterator import OAIResponseIterator
-from support import PATIENCE, SAMPLE_COUNT, SAMPLES, Catalogue, wait_for
+from support import SAMPLE_COUNT, SAMPLES, TIMEOUT, Catalogue, wait_for
 
 OAI = "{http://www.openarchives.org/OAI/2.0/}"
 DIKE = "oai:lantai:q001-0003"
 
 
 def harvester(catalogue, **options):
-    return Sickle(catalogue.url + "/oai", timeout=PATIENCE, **options)
+    return Sickle(catalogue.url + "/oai", timeout=TIMEOUT, **options)
 
 
 def headers(sickle, since=None, **arguments):
@@ -88,7 +88,7 @@ class Samples(unittest.TestCase):
                 records = harvester(self.catalogue, http_method=method).ListRecords(metadataPrefix=prefix)
                 self.assertEqual(identifiers(record.header for record in records), expected)
 
-    def test_pages_count_their_place_and_end_with_an_empty_token(self):
+    def test_pages_give_their_cursor_and_end_with_an_empty_token(self):
         pages = harvester(self.catalogue, iterator=OAIResponseIterator).ListIdentifiers(metadataPrefix="oai_dc")
         given, tokens = 0, []
         for page in pages:

@@ -1,15 +1,15 @@
-"""The API against its own OpenAPI document, with requests that schemathesis makes up."""
+"""Tests that the API agrees with its own OpenAPI document, with requests that schemathesis generates from that."""
 
 import sys
 import unittest
 from pathlib import Path
 from xml.etree import ElementTree
 
-from support import PATIENCE, SAMPLES, Catalogue, run
+from support import SAMPLES, TIMEOUT, Catalogue, run
 
 SETTINGS = f"""
 hooks = '{Path(__file__).resolve().with_name("openapi_hooks.py")}'
-request-timeout = {PATIENCE}
+request-timeout = {TIMEOUT}
 
 # To the document, bbox, class, from, to and facets are free text, but each has a grammar of its own, and page times
 # size has a limit. So a 400 is the right answer to much that the schema allows here.

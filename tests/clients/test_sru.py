@@ -1,4 +1,4 @@
-"""SRU, as yaz-client sees it."""
+"""Tests SRU with yaz-client, in versions 1.2 and 2.0, by GET and by POST."""
 
 import io
 import re
@@ -30,7 +30,7 @@ def values(record, name):
 
 
 class Sru:
-    """What must hold in each version, by each method."""
+    """The tests. Each subclass at the end of the file runs them with one method and one version."""
 
     def yaz(self, *commands):
         opening = [f"sru {self.method} {self.version}", f"open {self.catalogue.url}/sru", "querytype cql"]

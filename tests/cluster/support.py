@@ -1,4 +1,8 @@
-"""A catalogue on the real cluster that LANTAI_CLUSTER names, and a proxy that puts faults between the two."""
+"""What the cluster tests share: a catalogue on the OpenSearch cluster that LANTAI_CLUSTER names, and a proxy.
+
+A test can put the proxy between Lantai and the cluster, to record requests or to make them fail.
+`.ci/opensearch start` runs a suitable cluster on this computer.
+"""
 
 import csv
 import http.client
@@ -19,12 +23,12 @@ ROOT = Path(__file__).resolve().parents[2]
 SAMPLES = ROOT / "schema" / "samples"
 CLUSTER = os.environ["LANTAI_CLUSTER"]
 BINARY = Path(os.environ["LANTAI"]).resolve()
-PATIENCE = 240  # Seconds; enough for a debug build on a busy machine.
+TIMEOUT = 240  # Seconds; enough for a debug build on a busy machine.
 
 
 def request(base, method, path, body=None):
-    """The status and the body."""
-    connection = http.client.HTTPConnection(urlsplit(base).netloc, timeout=PATIENCE)
+    """Sends a request, and returns the reply's status and body."""
+    connection = http.client.HTTPConnection(urlsplit(base).netloc, timeout=TIMEOUT)
     try:
         connection.request(method, path, body, {"content-type": "application/json"})
         reply = connection.getresponse()
@@ -38,8 +42,8 @@ def ask_cluster(method, path, body=None):
 
 
 def wait_for(find, what):
-    """The first true value that `find` gives."""
-    deadline = time.monotonic() + PATIENCE
+    """Calls `find` until it returns a true value, and returns that value."""
+    deadline = time.monotonic() + TIMEOUT
     while not (found := find()):
         if time.monotonic() > deadline:
             raise AssertionError(f"gave up waiting for {what}")
@@ -77,7 +81,7 @@ class Catalogue:
         self.configure(address, settings)
 
     def configure(self, address, settings=""):
-        site = f'[site]\nadmin_email = "keeper@example.org"\n[server]\ntimeout = {PATIENCE}\n'
+        site = f'[site]\nadmin_email = "keeper@example.org"\n[server]\ntimeout = {TIMEOUT}\n'
         cluster = f'[cluster]\nurl = "{address}/{self.name}"\n{settings}'
         (self.folder / "lantai.toml").write_text(site + cluster, encoding="utf-8")
 
@@ -89,13 +93,13 @@ class Catalogue:
         return process
 
     def run(self, *arguments):
-        """The exit code, and all that was printed."""
+        """Runs a command, and returns its exit code and all that it printed."""
         process = self.start(*arguments, stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
-        output, _ = process.communicate(timeout=PATIENCE)
+        output, _ = process.communicate(timeout=TIMEOUT)
         return process.returncode, output
 
     def lantai(self, *arguments):
-        """The JSON of a command that must succeed."""
+        """Runs a command that must succeed, and returns the JSON that it prints."""
         code, output = self.run(*arguments, "--json")
         if code:
             raise AssertionError(f"{arguments} ended with {code}:\n{output}")
@@ -129,7 +133,10 @@ class Catalogue:
 
 
 class Proxy:
-    """Passes requests on to the cluster. `fault(request, forward)` gives a status and a body, or None to hang up."""
+    """Passes requests on to the cluster, unless a test replaces `fault`.
+
+    `fault(request, forward)` returns a status and a body, or None to hang up. `forward()` asks the real cluster.
+    """
 
     def __init__(self, add_cleanup, tls=None):
         self.fault = lambda request, forward: forward()
@@ -158,7 +165,7 @@ class Proxy:
                 pass
 
         server = ThreadingHTTPServer(("127.0.0.1", 0), Handler)
-        # A killed client is part of some tests.
+        # Some tests kill Lantai in the middle of a request, so a broken connection is not worth printing.
         server.handle_error = lambda *_: None
         if tls:
             server.socket = tls.wrap_socket(server.socket, server_side=True)

@@ -1,4 +1,8 @@
-"""Closure, rollback, the one writer, and what happens when the cluster or the way to it fails."""
+"""Tests that a catalogue on a cluster is as safe as one in a folder.
+
+Closed records must leave the cluster's disks, a rollback must work, and only one writer may run. When the cluster or
+the network fails, the live index must stay whole and no reader may get a partial answer.
+"""
 
 import base64
 import itertools
@@ -9,7 +13,7 @@ import threading
 import unittest
 from urllib.parse import urlsplit
 
-from support import CLUSTER, PATIENCE, ROOT, SAMPLES, Catalogue, Proxy, ask_cluster, wait_for
+from support import CLUSTER, ROOT, SAMPLES, TIMEOUT, Catalogue, Proxy, ask_cluster, wait_for
 
 HEADERS = "档号|题名|密级"
 BUSY = 429, b'{"error": {"type": "rejected_execution_exception"}}'
@@ -24,7 +28,7 @@ class Safety(unittest.TestCase):
         return self.catalogue.lantai(command, self.catalogue.table(HEADERS, *rows))
 
     def indexes_with(self, word):
-        """Term statistics count deleted documents too, until a merge has taken them off the disk."""
+        """The indexes that have this word on disk. Term statistics count deleted documents until a merge drops them."""
         found = []
         generations = [index for index in self.catalogue.indexes() if not index.endswith(".control")]
         for index, routing in itertools.product(generations, range(8)):
@@ -115,7 +119,7 @@ class Safety(unittest.TestCase):
         def move_shards(request, forward):
             index, _, action = urlsplit(request.path).path[1:].partition("/")
             if action in ("_refresh", "_forcemerge") and (index, action) not in moves:
-                ask_cluster("GET", f"/_cluster/health/{index}?wait_for_no_relocating_shards=true&timeout={PATIENCE}s")
+                ask_cluster("GET", f"/_cluster/health/{index}?wait_for_no_relocating_shards=true&timeout={TIMEOUT}s")
                 commands = [
                     {"move": {"index": index, "shard": shard["shard"], "from_node": shard["node"], "to_node": node}}
                     for shard in ask_cluster("GET", f"/_cat/shards/{index}?format=json")
@@ -131,7 +135,7 @@ class Safety(unittest.TestCase):
         self.assertEqual({action for _, action in moves}, {"_refresh", "_forcemerge"})
         self.assertEqual([reply for reply in moves.values() if "error" in reply], [])
         self.assertEqual(self.indexes_with("zebra"), [])
-        # A published index is the cluster's to balance again.
+        # Once an index is published, the cluster must be free to rebalance its shards again.
         self.assertNotIn("rebalance", json.dumps(ask_cluster("GET", f"/{self.catalogue.name}.g*/_settings")))
 
     def test_a_failed_build_leaves_the_live_index_and_no_litter(self):
@@ -158,13 +162,13 @@ class Safety(unittest.TestCase):
         def hold(request, forward):
             if "_bulk" in request.path and not is_writing.is_set():
                 is_writing.set()
-                may_go_on.wait(PATIENCE)
+                may_go_on.wait(TIMEOUT)
                 return None
             return forward()
 
         self.proxy.fault = hold
         first = self.catalogue.start("index", SAMPLES, stderr=subprocess.DEVNULL)
-        self.assertTrue(is_writing.wait(PATIENCE))
+        self.assertTrue(is_writing.wait(TIMEOUT))
         code, output = self.catalogue.run("update", "--delete", "A-1")
         self.assertEqual(code, 1)
         self.assertIn(f"locked by `lantai index`, process {first.pid}", output)

@@ -1,4 +1,8 @@
-"""Both engines get the same invented records and the same seeded requests."""
+"""Tests that a catalogue on a cluster answers as one in a folder does.
+
+Both get the same invented records and the same random requests, from a fixed seed. The tests are numbered because they
+share the two catalogues, and the last one changes them.
+"""
 
 import json
 import random
@@ -20,14 +24,14 @@ SENTENCES = ["有没有关于{}的资料", "民国时期的{}", "1950年代 {}",
 
 
 def extent(rng):
-    """Often on a whole degree, at a pole or across the 180th meridian."""
+    """A random box, which often ends on a whole degree or at a pole, or crosses the 180th meridian."""
     west, east = (rng.choice([-180, 180, 170, -170, rng.randint(-180, 180), rng.uniform(-180, 180)]) for _ in "we")
     south, north = sorted(rng.choice([-90, 90, 30, rng.randint(-60, 60), rng.uniform(-60, 60)]) for _ in "sn")
     return [round(side, 3) for side in (west, south, east, north)]
 
 
 def odd_records(rng, numbers):
-    """Latin words, headings in several spellings, and boxes."""
+    """A table of records with awkward values: Latin words, headings in several spellings, and boxes."""
     yield ["编号", "题名", "主题词", "责任者", "左经度", "下纬度", "右经度", "上纬度", "索书号"]
     for number in numbers:
         subject = rng.choice(["Map", "maps", "MAPS", "地圖", "地图", "City", "cities"])
@@ -85,7 +89,7 @@ class Requests:
 
 
 def outcome(site, asked):
-    """All that must agree: everything but scores, and the order by them."""
+    """The part of an answer on which the engines must agree: everything except scores and the order by score."""
     answer = site.search(**asked)
     hits = answer.pop("hits", [])
     if "sort" in asked:
@@ -123,7 +127,7 @@ class SameAnswers(unittest.TestCase):
         self.assertGreater(found, count / 3)
 
     def same_page(self, path, **parameters):
-        """Times and the names of assets differ between any two servers."""
+        """Checks that both servers give the same page, apart from the times in it, and returns that page."""
         pages = [site.get(path, parameters) for site in (self.here, self.there)]
         here, there = ((status, re.sub(r"\d{4}-\d\d-\d\dT[\d:]+Z", "", body)) for status, body in pages)
         self.assertEqual(here[0], 200, here[1])

@@ -1,4 +1,5 @@
-/* Rust takes its random numbers from bcryptprimitives.dll, which Windows 10 has and Wine 8 lacks. Only tests use this. */
+/* A stand-in for bcryptprimitives.dll, from which Rust takes its random numbers. Windows 10 has that library, but
+   Wine 8 lacks it, so test_wine.py compiles this one. */
 #include <windows.h>
 
 #include <ntsecapi.h>

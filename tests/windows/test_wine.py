@@ -1,4 +1,7 @@
-"""The main job with the lantai.exe that LANTAI_EXE names, under Wine, in folders whose names have Chinese and spaces."""
+"""Tests the Windows program that LANTAI_EXE names, under Wine: indexing, updating, serving and the workbench.
+
+The folders have Chinese and spaces in their names, as they would on a keeper's computer.
+"""
 
 import http.client
 import json
@@ -14,13 +17,13 @@ from urllib.parse import quote, urlencode, urlsplit
 
 HERE = Path(__file__).resolve().parent
 SAMPLES = HERE.parents[1] / "schema" / "samples"
-PATIENCE = 120  # Seconds.
+TIMEOUT = 120  # Seconds.
 INDEX = ("--index", "我的 索引")
 
 
 def ask(address, method="GET", body=None):
     url = urlsplit(address)
-    connection = http.client.HTTPConnection(url.netloc, timeout=PATIENCE)
+    connection = http.client.HTTPConnection(url.netloc, timeout=TIMEOUT)
     try:
         connection.request(
             method, f"{url.path}?{url.query}", body, {"content-type": "application/x-www-form-urlencoded"}
@@ -32,7 +35,7 @@ def ask(address, method="GET", body=None):
 
 
 def wait_for(find):
-    deadline = time.monotonic() + PATIENCE
+    deadline = time.monotonic() + TIMEOUT
     while not (found := find()):
         if time.monotonic() > deadline:
             raise AssertionError("it never came about")
@@ -66,7 +69,7 @@ class Wine(unittest.TestCase):
         shutil.copy(os.environ["LANTAI_EXE"], self.folder / "lantai.exe")
 
     def start(self, *arguments):
-        """The process, and a function that gives all that it has printed."""
+        """Starts lantai.exe. Returns the process, and a function that gives all that it has printed so far."""
         log = self.root / f"{time.monotonic_ns()}.log"
         with log.open("wb") as out:
             streams = {"stdin": subprocess.DEVNULL, "stdout": out, "stderr": out}
@@ -79,7 +82,7 @@ class Wine(unittest.TestCase):
 
     def lantai(self, *arguments):
         process, output = self.start(*arguments, *INDEX, "--json")
-        self.assertEqual(process.wait(PATIENCE), 0, output())
+        self.assertEqual(process.wait(TIMEOUT), 0, output())
         return json.loads(re.search(r"(?m)^\{.*", output())[0])
 
     def address_of(self, *arguments):
@@ -113,17 +116,17 @@ class Wine(unittest.TestCase):
 
     def test_a_double_click_opens_the_workbench(self):
         address = self.address_of()
-        desk = address.replace("?key=", "") + "/"
-        self.assertIn("兰台工作台", ask(address)[1] + ask(f"{desk}?lang=zh")[1])
+        base = address.replace("?key=", "") + "/"
+        self.assertIn("兰台工作台", ask(address)[1] + ask(f"{base}?lang=zh")[1])
         self.assertEqual(ask(address.partition("?")[0])[0], 403)
         table = "档号,题名\nX-1,鼯鼠调查".encode()
-        self.assertEqual(ask(f"{desk}upload?{urlencode({'name': '卷 内/目录.csv'})}", "PUT", table)[0], 204)
+        self.assertEqual(ask(f"{base}upload?{urlencode({'name': '卷 内/目录.csv'})}", "PUT", table)[0], 204)
 
         def review_on(page):
-            return wait_for(lambda: re.search(r'name="review" value="(\d+)"', ask(f"{desk}{page}")[1]))[1]
+            return wait_for(lambda: re.search(r'name="review" value="(\d+)"', ask(f"{base}{page}")[1]))[1]
 
-        ask(f"{desk}clearance", "POST", f"review={review_on('clearance')}&file=0&answer=all")
+        ask(f"{base}clearance", "POST", f"review={review_on('clearance')}&file=0&answer=all")
         review = review_on("publish")
-        self.assertIn("鼯鼠调查", ask(f"{desk}preview/records/X-1")[1])
-        ask(f"{desk}publish", "POST", f"review={review}")
-        wait_for(lambda: 'id="records">1<' in ask(f"{desk}live")[1])
+        self.assertIn("鼯鼠调查", ask(f"{base}preview/records/X-1")[1])
+        ask(f"{base}publish", "POST", f"review={review}")
+        wait_for(lambda: 'id="records">1<' in ask(f"{base}live")[1])

@@ -1,21 +1,27 @@
-// Boxes and the map's view, in Web Mercator so that tiles line up. The world is 1 by 1, and repeats to east and west.
+// The map's arithmetic, with no drawing. It converts between three kinds of coordinates:
+//
+// - degrees of longitude and latitude, in which a Box is given;
+// - world coordinates, in which a Rectangle is given. They are Web Mercator, so that map tiles line up, scaled to make
+//   the world 1 by 1 with (0, 0) in the north-west. The world repeats to the east and west;
+// - pixels of the canvas, which a View relates to world coordinates.
 
 /**
  * @typedef {[west: number, south: number, east: number, north: number]} Box
- * West above east crosses the 180th meridian.
+ * In degrees. If west is greater than east, the box crosses the 180th meridian.
  */
 /** @typedef {[left: number, top: number, right: number, bottom: number]} Rectangle */
 
-const LAST_LATITUDE = 85.0511;
-const LARGEST_SCALE = 2 ** 21;
+/** The latitude at which the Web Mercator world becomes square. */
+const MAX_LATITUDE = 85.0511;
+const MAX_SCALE = 2 ** 21;
 
-/** @type {(value: number, least: number, most: number) => number} */
-const clamp = (value, least, most) => Math.min(most, Math.max(least, value));
+/** @type {(value: number, min: number, max: number) => number} */
+const clamp = (value, min, max) => Math.min(max, Math.max(min, value));
 /** @type {(longitude: number) => number} */
 export const worldX = (longitude) => longitude / 360 + 0.5;
 /** @type {(latitude: number) => number} */
 export const worldY = (latitude) =>
-  0.5 - Math.asinh(Math.tan((clamp(latitude, -LAST_LATITUDE, LAST_LATITUDE) * Math.PI) / 180)) / (2 * Math.PI);
+  0.5 - Math.asinh(Math.tan((clamp(latitude, -MAX_LATITUDE, MAX_LATITUDE) * Math.PI) / 180)) / (2 * Math.PI);
 /** @type {(x: number) => number} */
 export const longitudeAt = (x) => (x - Math.floor(x)) * 360 - 180;
 /** @type {(y: number) => number} */
@@ -23,7 +29,8 @@ export const latitudeAt = (y) =>
   y <= 0 ? 90 : y >= 1 ? -90 : (Math.atan(Math.sinh((0.5 - y) * 2 * Math.PI)) * 180) / Math.PI;
 
 /**
- * @param {string | null | undefined} text Boxes with spaces between them.
+ * Parses boxes such as `100,20,110,30 170,-5,-170,5`, and skips anything that is not four numbers.
+ * @param {string | null | undefined} text
  * @returns {Box[]}
  */
 export function parseBoxes(text) {
@@ -45,7 +52,8 @@ export const rectangleOf = ([west, south, east, north]) => [
 ];
 
 /**
- * The smallest rectangle around some boxes: it leaves out the widest stretch of longitude that none of them touches.
+ * The smallest rectangle around some boxes. Since longitude wraps round, this finds the widest gap between the boxes
+ * and leaves that out. So boxes at 170°E and 170°W are joined across the Pacific.
  * @param {Box[]} boxes
  * @returns {Rectangle}
  */
@@ -61,40 +69,43 @@ export function around(boxes) {
 
 /** Which part of the world a canvas shows. */
 export class View {
+  /** The world coordinates of the canvas's centre. */
   x = 0.5;
   y = 0.5;
-  /** Pixels across the world. */
+  /** The width of the whole world, in pixels. */
   scale = 0;
   width = 1;
   height = 1;
 
   /**
+   * Centres the view on a rectangle, and zooms to it.
    * @param {Rectangle} rectangle
-   * @param {number} share How much of the canvas it should fill.
+   * @param {number} share How much of the canvas the rectangle should fill, from 0 to 1.
    */
   fit([left, top, right, bottom], share) {
     [this.x, this.y] = [(left + right) / 2, (top + bottom) / 2];
-    const closest = share < 1 ? 2 ** 18 : Infinity;
-    this.scale = share * Math.min(this.width / (right - left), this.height / (bottom - top), closest);
+    const maxScale = share < 1 ? 2 ** 18 : Infinity;
+    this.scale = share * Math.min(this.width / (right - left), this.height / (bottom - top), maxScale);
     this.pan(0, 0);
   }
 
   /**
-   * @param {number} right Pixels.
+   * Moves the view by some pixels, but never beyond the poles. `pan(0, 0)` only brings the view within its limits.
+   * @param {number} right
    * @param {number} down
    */
   pan(right, down) {
-    this.scale = clamp(this.scale, Math.max(this.width, this.height), LARGEST_SCALE);
+    this.scale = clamp(this.scale, Math.max(this.width, this.height), MAX_SCALE);
     const margin = this.height / 2 / this.scale;
     this.x += right / this.scale;
     this.x -= Math.floor(this.x);
     this.y = clamp(this.y + down / this.scale, margin, 1 - margin);
   }
 
-  /** Zooms, keeping a pixel in its place. */
+  /** Zooms so that the point under the pixel (x, y) stays under it. */
   zoom(factor = 2, x = this.width / 2, y = this.height / 2) {
     const [before, right, down] = [this.scale, x - this.width / 2, y - this.height / 2];
-    this.scale = clamp(before * factor, Math.max(this.width, this.height), LARGEST_SCALE);
+    this.scale = clamp(before * factor, Math.max(this.width, this.height), MAX_SCALE);
     this.pan(right * (this.scale / before - 1), down * (this.scale / before - 1));
   }
 
@@ -109,7 +120,7 @@ export class View {
   }
 
   /**
-   * A rectangle as a box, no more exact than a pixel is.
+   * Converts a rectangle to degrees, rounded to about the size of a pixel.
    * @param {Rectangle} rectangle
    * @returns {Box}
    */
@@ -121,7 +132,7 @@ export class View {
   }
 
   /**
-   * Where a rectangle falls on the canvas, once for each repeat of the world in which it shows.
+   * Where a rectangle falls on the canvas, in pixels. There is one result for each repeat of the world that shows it.
    * @param {Rectangle} rectangle
    * @returns {[x: number, y: number, width: number, height: number][]}
    */

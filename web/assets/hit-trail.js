@@ -1,15 +1,17 @@
-// The way from a record back to its search, and on to the next hit. The tab remembers the search, so that a record's
-// address stays the same for everyone.
+// Gives a record's page links back to the list of results, and to the previous and the next hit.
+//
+// When the reader opens a hit, the list is saved in the tab's session storage. It is not put into the record's address,
+// so that a record has the same address for everyone.
 const KEY = `lantai-hits${document.documentElement.dataset.base}`;
 
 /**
  * @typedef {object} Trail
  * @property {string} list The address of the results.
  * @property {{id: string, address: string}[]} hits
- * @property {string} [nextPage]
+ * @property {string} [nextPage] The address of the next page of results, to which the last hit leads on.
  */
 
-function remember() {
+function save() {
   const hits = [...document.querySelectorAll(".hits > li")].map((hit) => ({
     id: hit.getAttribute("data-id") ?? "",
     address: hit.querySelector("a")?.href ?? "",
@@ -18,12 +20,15 @@ function remember() {
   sessionStorage.setItem(KEY, JSON.stringify({ list: location.href, hits, nextPage }));
 }
 
-/** @param {HTMLElement} links */
-function show(links) {
+/**
+ * Fills in the links if this record is in the saved list, and puts the search's words back into the search box.
+ * @param {HTMLElement} links
+ */
+function showTrail(links) {
   /** @type {Trail | null} */
   const trail = JSON.parse(sessionStorage.getItem(KEY) ?? "null");
-  const own = links.closest("article")?.dataset.id;
-  const at = trail?.hits.findIndex(({ id }) => id === own) ?? -1;
+  const recordId = links.closest("article")?.dataset.id;
+  const at = trail?.hits.findIndex(({ id }) => id === recordId) ?? -1;
   if (!trail || at < 0) return;
   /** @type {Record<string, string | undefined>} */
   const addresses = {
@@ -44,8 +49,8 @@ function show(links) {
 export function startHitTrail() {
   // A middle click and the context menu open a hit too.
   for (const type of ["click", "auxclick", "contextmenu"]) {
-    document.addEventListener(type, ({ target }) => target instanceof Element && target.closest(".hits") && remember());
+    document.addEventListener(type, ({ target }) => target instanceof Element && target.closest(".hits") && save());
   }
   const links = document.querySelector(".hit-trail");
-  if (links instanceof HTMLElement) show(links);
+  if (links instanceof HTMLElement) showTrail(links);
 }

@@ -1,28 +1,33 @@
-// Painting the map: coastlines or tiles, a graticule, the heat grid and boxes. It draws no political borders.
+// Paints the map on its canvas, from the bottom up: the land; the operator's tiles, or else rivers and towns; the lines
+// of longitude and latitude; the heat grid and counted points; and boxes. It draws no political borders.
+//
+// Coastlines and tiles are fetched when they are first needed, and the map is painted again when they arrive.
 import { latitudeAt, rectangleOf, worldX, worldY } from "./geometry.js";
-import { FEATURES_FROM, loadFeatures, paintPoints, paintTowns, paintWater } from "./map-features.js";
+import { MIN_SCALE_FOR_FEATURES, loadFeatures, paintPoints, paintTowns, paintWater } from "./map-features.js";
 
 /** @import { CountedPoint, Features } from "./map-features.js" */
 /** @import { Box, Rectangle, View } from "./geometry.js" */
 /** @typedef {{path: Path2D, bounds: Rectangle}} Landmass */
 /**
- * @typedef {object} Scene
- * @property {{box: Box, count: number}[]} cells
- * @property {CountedPoint[]} points Of the records that have only a place.
+ * @typedef {object} Scene What is drawn over the land.
+ * @property {{box: Box, count: number}[]} cells The heat grid: how many matches lie in each cell.
+ * @property {CountedPoint[]} points Counts of the records that have a place but no box.
  * @property {Box[]} chosen The box being searched.
- * @property {Box[]} footprints
+ * @property {Box[]} footprints The boxes of the record that is shown or pointed at.
  */
 
-/** From this many pixels across the world, the finer coastline is worth its download. */
-const FINE_FROM = 9000;
-const TILE = 256;
+/** The finer coastline is a large download, so it is used only when the world is at least this many pixels wide. */
+const MIN_SCALE_FOR_FINE_LAND = 9000;
+const TILE_PIXELS = 256;
 
 /**
+ * Loads coastlines as web/data/make_land.mjs writes them. Each ring is a flat list of steps east and north from one
+ * point to the next, in multiples of `unit` degrees.
  * @param {string} name
  * @returns {Promise<Landmass[]>}
  */
 async function loadLand(name) {
-  /** @type {{unit: number, polygons: number[][][]}} Rings of steps east and north. */
+  /** @type {{unit: number, polygons: number[][][]}} */
   const { unit, polygons } = await (await fetch(new URL(name, import.meta.url))).json();
   return polygons.map((rings) => {
     const path = new Path2D();
@@ -46,14 +51,14 @@ export class Painter {
   #tiles = new Map();
   /** @type {Features | undefined} */
   #features;
-  #areFeaturesAsked = false;
-  #isAsked = false;
+  #areFeaturesRequested = false;
+  #isFrameRequested = false;
 
   /**
    * @param {CanvasRenderingContext2D} pen
    * @param {View} view
    * @param {Scene} scene
-   * @param {string | undefined} tileAddress
+   * @param {string | undefined} tileAddress A template with {z}, {x} and {y}, if the settings name map tiles.
    */
   constructor(pen, view, scene, tileAddress) {
     this.pen = pen;
@@ -64,15 +69,15 @@ export class Painter {
 
   /** Paints once before the next frame, however often it is called. */
   repaint() {
-    if (this.#isAsked) return;
-    this.#isAsked = true;
+    if (this.#isFrameRequested) return;
+    this.#isFrameRequested = true;
     requestAnimationFrame(() => {
-      this.#isAsked = false;
+      this.#isFrameRequested = false;
       this.#paint();
     });
   }
 
-  /** @param {string} name */
+  /** @param {string} name A custom property of the stylesheet, such as "land" for `--land`. */
   #colour(name) {
     return getComputedStyle(this.pen.canvas).getPropertyValue(`--${name}`);
   }
@@ -86,11 +91,11 @@ export class Painter {
     else this.#paintFeatures();
     this.#paintGraticule();
     const counts = scene.cells.map(({ count }) => count);
-    const [least, most] = [Math.min(...counts), Math.max(...counts)];
+    const [minCount, maxCount] = [Math.min(...counts), Math.max(...counts)];
     pen.fillStyle = this.#colour("accent");
     for (const { box, count } of scene.cells) {
-      pen.globalAlpha = 0.04 + 0.26 * ((count - least) / (most - least || 1));
-      // Whole pixels, so that no seams show between cells.
+      pen.globalAlpha = 0.04 + 0.26 * ((count - minCount) / (maxCount - minCount || 1));
+      // The edges are rounded to whole pixels, so that no seams show between cells.
       for (const [x, y, width, height] of view.place(rectangleOf(box))) {
         const [left, top, right, bottom] = [x, y, x + width, y + height].map(Math.round);
         pen.fillRect(left, top, right - left, bottom - top);
@@ -104,9 +109,9 @@ export class Painter {
 
   #paintFeatures() {
     const { pen, view } = this;
-    if (view.scale < FEATURES_FROM) return;
-    if (!this.#areFeaturesAsked) {
-      this.#areFeaturesAsked = true;
+    if (view.scale < MIN_SCALE_FOR_FEATURES) return;
+    if (!this.#areFeaturesRequested) {
+      this.#areFeaturesRequested = true;
       loadFeatures()
         .then((features) => (this.#features = features))
         .then(() => this.repaint())
@@ -119,7 +124,7 @@ export class Painter {
 
   #paintLand() {
     const { pen, view } = this;
-    const name = view.scale < FINE_FROM ? "land-coarse.json" : "land-fine.json";
+    const name = view.scale < MIN_SCALE_FOR_FINE_LAND ? "land-coarse.json" : "land-fine.json";
     if (!this.#land.has(name)) {
       this.#land.set(name, []);
       loadLand(name)
@@ -127,6 +132,7 @@ export class Painter {
         .then(() => this.repaint())
         .catch(() => undefined); // The map still works without coastlines.
     }
+    // While the wanted coastline is loading, the other one is drawn.
     const land = [this.#land.get(name), ...this.#land.values()].find((loaded) => loaded?.length) ?? [];
     [pen.fillStyle, pen.strokeStyle, pen.lineWidth] = [this.#colour("land"), this.#colour("coast"), 0.8 / view.scale];
     for (const { path, bounds } of land) {
@@ -143,7 +149,7 @@ export class Painter {
   /** @param {string} template */
   #paintTiles(template) {
     const { pen, view } = this;
-    const zoom = Math.max(1, Math.round(Math.log2(view.scale / TILE)));
+    const zoom = Math.max(1, Math.round(Math.log2(view.scale / TILE_PIXELS)));
     const [count, [left, top, right, bottom]] = [2 ** zoom, view.between()];
     if (this.#tiles.size > 500) this.#tiles.clear();
     for (let row = Math.max(0, Math.floor(top * count)); row < Math.min(count, bottom * count); row++) {
@@ -193,7 +199,7 @@ export class Painter {
   /**
    * @param {Box[]} boxes
    * @param {string} colour
-   * @param {number} opacity Of the inside.
+   * @param {number} opacity The opacity of the fill.
    * @param {number[]} dashes
    */
   #paintBoxes(boxes, colour, opacity, dashes) {
@@ -202,7 +208,7 @@ export class Painter {
     pen.lineWidth = 1.6;
     pen.setLineDash(dashes);
     for (const [x, y, width, height] of boxes.flatMap((box) => view.place(rectangleOf(box)))) {
-      // A point, or a small sheet on a wide map, still has to show.
+      // A box is drawn at least 7 pixels wide and high, so that a point or a small map sheet can still be seen.
       const [wide, high] = [Math.max(width, 7), Math.max(height, 7)];
       pen.beginPath();
       pen.rect(x - (wide - width) / 2, y - (high - height) / 2, wide, high);

@@ -1,22 +1,24 @@
-// What the map shows between the land and the boxes: rivers, lakes, the names of towns, and counted points.
+// Paints what the map shows between the land and the boxes: rivers, lakes, the names of towns, and points with the
+// number of records at each. map-drawing.js calls these functions in order.
 import { worldX, worldY } from "./geometry.js";
 
 /** @import { View } from "./geometry.js" */
 /** @typedef {[longitude: number, latitude: number, chinese: string, english: string]} Town */
 /** @typedef {{longitude: number, latitude: number, count: number}} CountedPoint */
 
-/** Pixels across the world from which there is room for rivers and towns. */
-export const FEATURES_FROM = 1500;
-/** In pixels. */
+/** Rivers and towns are drawn only when the world is at least this many pixels wide, and so has room for them. */
+export const MIN_SCALE_FOR_FEATURES = 1500;
+/** The width and height, in pixels, that are kept free for the name of a town. */
 const ROOM_FOR_NAME = [64, 30];
+/** Points that are closer than this many pixels are drawn as one. */
 const ROOM_FOR_POINT = 30;
 
 /** @type {(name: string) => Promise<any>} */
 const load = async (name) => (await fetch(new URL(name, import.meta.url))).json();
 
 /**
- * @param {number[][]} lines Each as steps east and north.
- * @param {number} unit Degrees.
+ * @param {number[][]} lines Each is a flat list of steps east and north, from one point to the next.
+ * @param {number} unit The size of a step of 1, in degrees.
  */
 function pathOf(lines, unit) {
   const path = new Path2D();
@@ -65,7 +67,7 @@ export function paintWater(pen, view, { rivers, lakes }, colour) {
 }
 
 /**
- * The largest towns that have room, so that zooming in brings smaller ones. Returns how many are named.
+ * Names each town that has room, the largest first, so that zooming in brings out smaller ones. Returns their number.
  * @param {CanvasRenderingContext2D} pen
  * @param {View} view
  * @param {Features} features
@@ -89,7 +91,7 @@ export function paintTowns(pen, view, { towns }, colour) {
 }
 
 /**
- * Points that would overlap are added up, at the place of the one that comes first.
+ * Draws each point as a disc with its count. Points that would overlap become one disc, where the first of them lies.
  * @param {CanvasRenderingContext2D} pen
  * @param {View} view
  * @param {CountedPoint[]} points

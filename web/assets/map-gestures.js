@@ -1,13 +1,15 @@
-// Panning, zooming and drawing on the map, by pointer, touch and keyboard.
+// Turns the mouse, touch and the keyboard into panning, zooming and drawing a box on the map. It changes the View and
+// tells a listener, which repaints and searches.
 
 /** @import { Rectangle, View } from "./geometry.js" */
 /**
  * @typedef {object} Listener
  * @property {() => boolean} isDrawing Whether a drag draws a box instead of panning.
- * @property {() => void} moved
- * @property {(rectangle: Rectangle, isDone: boolean) => void} drawn
+ * @property {() => void} moved Called after the view has been panned or zoomed.
+ * @property {(rectangle: Rectangle, isDone: boolean) => void} drawn Called while a box is drawn, and once at the end.
  */
 
+/** How many pixels an arrow key pans. */
 const KEY_STEP = 70;
 
 /**
@@ -18,7 +20,7 @@ const KEY_STEP = 70;
 export function listenToGestures(canvas, view, listener) {
   /** @type {Map<number, [number, number]>} Where each pointer that is down was last seen. */
   const pointers = new Map();
-  /** @type {[number, number] | null} */
+  /** @type {[number, number] | null} The first corner of the box that is being drawn. */
   let corner = null;
 
   canvas.addEventListener("pointerdown", (event) => {
@@ -35,6 +37,7 @@ export function listenToGestures(canvas, view, listener) {
     if (corner) return listener.drawn(view.between(...corner, x, y), false);
     const other = [...pointers].find(([id]) => id !== pointerId)?.[1];
     if (other) {
+      // Two fingers pinch: zoom by the change in their distance.
       const [before, now] = [last, [x, y]].map((point) => Math.hypot(point[0] - other[0], point[1] - other[1]));
       view.zoom(now / (before || 1), ...other);
     } else {

@@ -1,4 +1,8 @@
-// The map as part of a page: it shows where the matches lie, and searches through the form below it.
+// Connects the map to its page: it shows where the matches lie, and lets the reader search by area.
+//
+// A search goes through the ordinary form below the map, which also works without scripts. On a page of results the new
+// page is fetched and its parts are swapped in, so the map keeps its view. geometry.js has the arithmetic,
+// map-drawing.js paints, and map-gestures.js handles the reader's input.
 import { View, around, parseBoxes } from "./geometry.js";
 import { Painter } from "./map-drawing.js";
 import { listenToGestures } from "./map-gestures.js";
@@ -6,8 +10,9 @@ import { listenToGestures } from "./map-gestures.js";
 /** @import { Box } from "./geometry.js" */
 /** @import { Scene } from "./map-drawing.js" */
 
+/** The map must stand still this long before it asks the server for anything. */
 const REST_MS = 300;
-/** A point is shown with the towns around it. */
+/** A single point gets this small share of the canvas, so that the towns around it are shown too. */
 const SHARE_FOR_POINT = 0.12;
 
 const areaForm = () => /** @type {HTMLFormElement | null} */ (document.querySelector("form#area"));
@@ -22,7 +27,7 @@ const field = (name) => /** @type {HTMLInputElement | null | undefined} */ (area
 async function fetchCounts(extent) {
   const search = areaForm()?.dataset.search;
   if (search === undefined) return { cells: [], points: [] };
-  // The API lists the thousand commonest points, so it is asked for those in view.
+  // The API lists only the thousand commonest points, so the search is narrowed to what is in view.
   const inView = new URLSearchParams(search);
   if (!inView.has("bbox")) {
     inView.set("bbox", String(extent));
@@ -67,7 +72,7 @@ let pageRequest = new AbortController();
 let shownSearch = location.search;
 
 /**
- * Loads other results around the map, which stays as it is.
+ * Fetches a page of results and swaps in its parts that are marked `data-swapped`. The map itself stays as it is.
  * @param {string} address
  * @param {boolean} isNewStep Whether the back button should return to the present results.
  */
@@ -92,6 +97,7 @@ export async function startMap(element) {
   const [canvas, drawButton] = [element.querySelector("canvas"), element.querySelector("[data-action=draw]")];
   const pen = canvas?.getContext("2d");
   if (!canvas || !pen) return;
+  // If "follow" is ticked, every move of the map searches the area in view.
   const isFollowing = () => Boolean(field("follow")?.checked);
   const view = Object.assign(new View(), { width: canvas.clientWidth, height: canvas.clientHeight });
   const centre = parseBoxes(element.dataset.centre);
@@ -102,6 +108,7 @@ export async function startMap(element) {
   const painter = new Painter(pen, view, scene, element.dataset.tiles);
   let [timer, heatRequests] = [0, 0];
 
+  /** Fetches and paints the counts for the present view. A reply is dropped if a later request has been made. */
   async function showHeat() {
     const [number, counts] = [++heatRequests, await fetchCounts(view.box())];
     if (number !== heatRequests) return;
@@ -111,7 +118,7 @@ export async function startMap(element) {
     painter.repaint();
   }
 
-  /** @param {Box | undefined} box */
+  /** @param {Box | undefined} box The area to search. Undefined keeps the one in the form. */
   async function search(box, isNewStep = true) {
     const [form, input] = [areaForm(), field("bbox")];
     if (!form || !input) return;
@@ -157,6 +164,7 @@ export async function startMap(element) {
     if (target === field("follow")) void search(isFollowing() ? view.box() : undefined);
     else if (target === field("relation") && field("bbox")?.value) void search(undefined);
   });
+  // Pointing at a hit, or tabbing to it, shows its boxes on the map.
   for (const type of ["pointerover", "focusin"]) {
     document.addEventListener(type, ({ target }) => {
       const footprint =
@@ -181,7 +189,7 @@ export async function startMap(element) {
 }
 
 /**
- * Shows a record's boxes, or the box being searched, or where the matches are thickest.
+ * Chooses the first view: a record's own boxes, or the box being searched, or else where most of the matches lie.
  * @param {View} view
  * @param {Box[]} ownBoxes
  * @param {boolean} isFollowing
@@ -192,13 +200,16 @@ async function fitFirstView(view, ownBoxes, isFollowing) {
   if (arePoints) return view.fit(around(ownBoxes), SHARE_FOR_POINT);
   if (given.length) return view.fit(around(given), isFollowing ? 1 : ownBoxes.length ? 0.4 : 0.6);
   view.fit([0, 0.15, 1, 0.7], 1);
-  // The world's cells are coarse, so a second look at the busy ones is needed to close in on one island.
+  // The cells of a grid over the whole world are too coarse to find one island. So the view is fitted to the busy cells
+  // twice: first in that grid, and then in a finer grid over the resulting view.
   for (const extent of [() => /** @type {Box} */ ([-180, -90, 180, 90]), () => view.box()]) {
     const { cells, points } = await fetchCounts(extent());
     if (!cells.length) {
-      for (const { longitude: x, latitude: y, count } of points) cells.push({ box: [x - 1, y - 1, x + 1, y + 1], count });
+      for (const { longitude: x, latitude: y, count } of points) {
+        cells.push({ box: [x - 1, y - 1, x + 1, y + 1], count });
+      }
     }
-    const most = Math.max(...cells.map(({ count }) => count));
-    if (cells.length) view.fit(around(cells.filter(({ count }) => count * 8 >= most).map(({ box }) => box)), 0.9);
+    const maxCount = Math.max(...cells.map(({ count }) => count));
+    if (cells.length) view.fit(around(cells.filter(({ count }) => count * 8 >= maxCount).map(({ box }) => box)), 0.9);
   }
 }

@@ -1,6 +1,7 @@
-// The reader's list of records. Only their ids are kept, and only in this browser.
+// The reading list, in which a reader collects records. Only their ids are kept, in this browser's local storage. The
+// server keeps nothing: the link to the list's page carries all the ids.
 const KEY = `lantai-list${document.documentElement.dataset.base}`;
-const MOST_RECORDS = 100;
+const MAX_RECORDS = 100;
 
 /** @returns {string[]} */
 function keptIds() {
@@ -22,6 +23,7 @@ function withIds(address, ids) {
   return changed.href;
 }
 
+/** Brings the link to the list, and the state of every button that adds a record, up to date. */
 function show() {
   const [ids, link] = [keptIds(), document.getElementById("reading-list")];
   if (link instanceof HTMLAnchorElement) {
@@ -34,15 +36,18 @@ function show() {
   }
 }
 
-/** @param {HTMLElement} button */
+/**
+ * A button with `data-keep` toggles that id in the list. A button with `data-drop`, on the list's page, removes it.
+ * @param {HTMLElement} button
+ */
 function change(button) {
   const { keep, drop, full } = button.dataset;
   const ids = keptIds();
   const others = ids.filter((id) => id !== (keep ?? drop));
-  if (keep && others.length >= MOST_RECORDS) return alert(full);
+  if (keep && others.length >= MAX_RECORDS) return alert(full);
   localStorage.setItem(KEY, JSON.stringify(keep && !ids.includes(keep) ? [...ids, keep] : others));
   show();
-  // The page may show a list that someone else has sent.
+  // The page may show a list that someone else has sent, so its ids come from its address and not from the storage.
   const shown = new URLSearchParams(location.search).getAll("id");
   if (drop) location.replace(withIds(location.href, shown.filter((id) => id !== drop)));
 }

@@ -1,5 +1,6 @@
-// Every page works without this. It adds suggestions, dragging on the timeline, the map, the reading list and a tree that
-// opens in place.
+// The script that every public page loads. Every page works without it. It starts the other modules: suggestions,
+// dragging on the timeline, the reading list and the links between hits. The map and the tree that expands in place
+// are loaded only on pages that have them.
 import { startHitTrail } from "./hit-trail.js";
 import { startReadingList } from "./reading-list.js";
 import { addSuggestions } from "./suggest.js";

@@ -1,5 +1,7 @@
-// Suggestions under the search box, as an ARIA combobox.
+// Shows suggestions from /api/suggest under the search box while the reader types. The box becomes an ARIA combobox,
+// so the list can be used with the keyboard and with a screen reader.
 
+/** Suggestions are fetched when the reader has stopped typing for this long. */
 const PAUSE_MS = 120;
 
 /** @param {HTMLInputElement} box */
@@ -41,7 +43,10 @@ export function addSuggestions(box) {
     show([]);
   }
 
-  /** A title is no query: its quotes and dashes must not become operators. @param {Element} option */
+  /**
+   * A suggestion's text without the quotes, stars and leading dashes that a search would take for operators.
+   * @param {Element} option
+   */
   const asQuery = (option) => (option.textContent ?? "").replace(/["“”*]|(?<=^|\s)-/g, " ").trim();
 
   async function fetchSuggestions() {
@@ -53,7 +58,7 @@ export function addSuggestions(box) {
       const reply = await (await fetch(address, { signal: request.signal })).json();
       show((reply.suggestions ?? []).map(({ text }) => text));
     } catch {
-      // A later keystroke took over, or the server is away; the box still works.
+      // A later keystroke aborted this request, or the server cannot be reached. The box works without suggestions.
     }
   }
 
@@ -74,9 +79,10 @@ export function addSuggestions(box) {
     if (list.hidden && event.key === "ArrowDown" && !event.isComposing) return onTyped(event);
     if (list.hidden || event.isComposing || !["ArrowDown", "ArrowUp", "Escape"].includes(event.key)) return;
     event.preventDefault();
-    // A late reply must not replace the list that is being walked.
+    // A late reply must not replace the list while the reader moves through it.
     stopAsking();
     const options = [...list.children];
+    // The arrows cycle through the options and then through -1, which stands for the text as it was typed.
     const step = event.key === "ArrowDown" ? 1 : options.length;
     active = event.key === "Escape" ? -1 : ((active + 1 + step) % (options.length + 1)) - 1;
     options.forEach((option, at) => option.setAttribute("aria-selected", String(at === active)));
@@ -84,7 +90,7 @@ export function addSuggestions(box) {
     box.value = active < 0 ? typed : asQuery(options[active]);
     if (event.key === "Escape") close();
   });
-  // Before the box loses its focus and the list closes.
+  // A click would come too late: by then the box has lost its focus, and the list has closed.
   list.addEventListener("mousedown", (event) => {
     const option = event.target instanceof Element && event.target.closest("li");
     event.preventDefault();

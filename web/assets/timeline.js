@@ -1,6 +1,7 @@
-// Dragging across the timeline fills in its form and sends it.
+// Lets the reader choose years on the timeline, by dragging across it or by clicking a bar. That fills in the
+// timeline's ordinary form and sends it.
 
-/** It listens on the document, because the map replaces the timeline when it searches. */
+/** Listens on the document and not on the timeline, because a search from the map replaces the timeline's element. */
 export function listenToTimelines() {
   document.addEventListener("pointerdown", (event) => {
     const chart = event.target instanceof Element && event.target.closest(".timeline svg");
@@ -26,7 +27,7 @@ function drag(chart, start) {
   /** @param {number[]} xs */
   const choose = (...xs) => {
     const [earliest, latest] = [yearAt(Math.min(...xs)), yearAt(Math.max(...xs))];
-    // The first bar also holds all that is earlier.
+    // The first bar also counts all earlier records, so a choice that starts there has no first year.
     from.value = earliest === first ? "" : String(earliest);
     to.value = String(latest);
     chosen.setAttribute("x", percent(earliest - first));

@@ -1,6 +1,8 @@
-// The contents of a fonds, opened in place. Each level is taken from its own page, fifty children at a time.
+// Lets the reader expand the contents of a fonds without leaving the page. The children of a record are fetched from
+// that record's own page, fifty at a time, so the server needs no route for this.
 
 /**
+ * Fetches a record's page, and returns the list of children from it.
  * @param {string} address
  * @returns {Promise<HTMLOListElement | null>}
  */
@@ -9,16 +11,17 @@ async function fetchContents(address) {
     .then((reply) => (reply.ok ? reply.text() : ""))
     .catch(() => "");
   const list = new DOMParser().parseFromString(text, "text/html").querySelector("#contents ol");
-  // The page itself can say what went wrong.
+  // If that fails, go to the page itself, which can say what went wrong.
   if (!list) location.assign(address);
   return /** @type {HTMLOListElement | null} */ (list);
 }
 
 /**
+ * Adds the button that expands and collapses an item. The children are fetched at the first click.
  * @param {HTMLElement} item
  * @param {DOMStringMap} labels
  */
-function addSwitch(item, labels) {
+function addToggle(item, labels) {
   const link = item.querySelector("a");
   if (!link) return;
   const button = Object.assign(document.createElement("button"), { type: "button", className: "switch" });
@@ -29,17 +32,18 @@ function addSwitch(item, labels) {
   let children;
   button.addEventListener("click", async () => {
     button.ariaExpanded = String(button.ariaExpanded !== "true");
-    children ??= fetchContents(link.href).then((list) => list && prepare(item.appendChild(list), labels));
+    children ??= fetchContents(link.href).then((list) => list && addButtons(item.appendChild(list), labels));
     (await children)?.toggleAttribute("hidden", button.ariaExpanded !== "true");
   });
 }
 
 /**
+ * Ends a list with a button that loads more children.
  * @param {HTMLOListElement} list
  * @param {DOMStringMap} labels
- * @param {string} address Of the children that follow.
+ * @param {string} address The page that has the next children.
  */
-function addMore(list, labels, address) {
+function addMoreButton(list, labels, address) {
   const button = Object.assign(document.createElement("button"), { type: "button", textContent: labels.showMore });
   const item = Object.assign(document.createElement("li"), { className: "more" });
   list.appendChild(item).append(button);
@@ -47,7 +51,7 @@ function addMore(list, labels, address) {
     button.disabled = true;
     const rest = await fetchContents(address);
     if (!rest) return;
-    const first = prepare(rest, labels).querySelector("a");
+    const first = addButtons(rest, labels).querySelector("a");
     item.replaceWith(...rest.children);
     first?.focus();
   });
@@ -57,9 +61,9 @@ function addMore(list, labels, address) {
  * @param {HTMLOListElement} list
  * @param {DOMStringMap} labels
  */
-function prepare(list, labels) {
-  addSwitches(list, labels);
-  if (list.dataset.more) addMore(list, labels, list.dataset.more);
+function addButtons(list, labels) {
+  addToggles(list, labels);
+  if (list.dataset.more) addMoreButton(list, labels, list.dataset.more);
   return list;
 }
 
@@ -67,13 +71,13 @@ function prepare(list, labels) {
  * @param {HTMLOListElement} list
  * @param {DOMStringMap} labels
  */
-function addSwitches(list, labels) {
-  for (const item of list.querySelectorAll("li")) if ("hasChildren" in item.dataset) addSwitch(item, labels);
+function addToggles(list, labels) {
+  for (const item of list.querySelectorAll("li")) if ("hasChildren" in item.dataset) addToggle(item, labels);
 }
 
 /** @param {HTMLElement} section */
 export function startTree(section) {
   const list = section.querySelector("ol");
-  // The top level has its own links to further pages.
-  if (list) addSwitches(list, section.dataset);
+  // The top level needs no button for more, because the page has its own links to further children.
+  if (list) addToggles(list, section.dataset);
 }

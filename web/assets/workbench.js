@@ -1,4 +1,5 @@
-// Sends dropped and chosen files, shows the progress of the work that follows, and gives times in the local zone.
+// The script of every page of the workbench. It uploads the files that are dropped or chosen. While the server works in
+// the background, it shows the progress and then reloads the page. It also shows times in the local time zone.
 
 const base = document.documentElement.dataset.base;
 const POLL_MS = 300;
@@ -8,7 +9,7 @@ const POLL_MS = 300;
 /**
  * @param {HTMLElement} box
  * @param {string} text
- * @param {number | null} done From 0 to 1, if it can be told.
+ * @param {number | null} done From 0 to 1, or null if the amount of work is not known.
  */
 function showProgress(box, text, done) {
   const [label, bar] = [box.querySelector("span"), box.querySelector("progress")];
@@ -18,11 +19,11 @@ function showProgress(box, text, done) {
   else bar?.setAttribute("value", String(done));
 }
 
-/** Whether files are being sent, which loading the page again would cut off. */
+/** Whether files are being sent. The page must not reload meanwhile, since that would cut them off. */
 let isSending = false;
 
 /**
- * Loads the page again once the work is done.
+ * Polls the progress of the server's job, and reloads the page when the job has ended.
  * @param {HTMLElement} box
  */
 async function watch(box) {
@@ -41,31 +42,32 @@ async function watch(box) {
 }
 
 /**
- * A folder's name may close the records in it, so each file keeps its path.
+ * All files in a dropped file or folder. Each keeps its path, because a folder's name may close the records in it.
  * @param {FileSystemEntry} entry
  * @returns {Promise<Upload[]>}
  */
 async function filesIn(entry) {
   if (entry.isFile) {
-    const file = await new Promise((...settle) => /** @type {FileSystemFileEntry} */ (entry).file(...settle));
+    const file = await new Promise((...callbacks) => /** @type {FileSystemFileEntry} */ (entry).file(...callbacks));
     return [{ name: entry.fullPath.replace(/^\//, ""), file }];
   }
   const reader = /** @type {FileSystemDirectoryEntry} */ (entry).createReader();
   const found = [];
   for (;;) {
     /** @type {FileSystemEntry[]} */
-    const some = await new Promise((...settle) => reader.readEntries(...settle));
-    if (!some.length) return found;
-    for (const inner of some) found.push(...(await filesIn(inner)));
+    const batch = await new Promise((...callbacks) => reader.readEntries(...callbacks));
+    if (!batch.length) return found;
+    for (const inner of batch) found.push(...(await filesIn(inner)));
   }
 }
 
 /**
- * Gives the reason if the file is refused. `fetch` cannot tell how much has been sent.
+ * Uploads one file. Returns null, or the reason why it was refused. This uses XMLHttpRequest because `fetch` cannot
+ * tell how much has been sent.
  * @param {string} route
  * @param {Upload} upload
  * @param {(bytes: number) => void} onProgress
- * @param {string} ifLost
+ * @param {string} ifLost The reason to give if no reply arrives.
  * @returns {Promise<string | null>}
  */
 function send(route, { name, file }, onProgress, ifLost) {
@@ -86,7 +88,7 @@ async function sendAll(route, uploads) {
   const box = document.getElementById("uploading");
   if (!box || isSending) return;
   isSending = true;
-  // What systems and spreadsheets leave in folders is no catalogue.
+  // Skip the files that systems and spreadsheets leave in folders, such as `.DS_Store` and `~$list.xlsx`.
   const wanted = uploads.filter(({ name }) => !/(^|\/)(\.|~\$)/.test(name));
   const total = wanted.reduce((sum, { file }) => sum + file.size, 1);
   const refusals = [];
@@ -102,7 +104,7 @@ async function sendAll(route, uploads) {
   location.reload();
 }
 
-/** They stay until the page has stopped loading itself again. */
+/** Shows why files were refused. The reasons are kept in session storage until the page has stopped reloading. */
 function showRefusals() {
   for (const text of JSON.parse(sessionStorage.getItem("refusals") ?? "[]")) {
     const notice = Object.assign(document.createElement("p"), { className: "notice", textContent: text });
@@ -131,7 +133,7 @@ for (const all of document.querySelectorAll("input")) {
   });
 }
 
-// A file that misses the box would be opened by the browser, so the whole page takes it.
+// The whole page accepts a drop, because the browser would open a file that is dropped beside the box.
 if (document.getElementById("drop")) {
   document.addEventListener("dragover", (event) => {
     event.preventDefault();
@@ -140,7 +142,7 @@ if (document.getElementById("drop")) {
   document.addEventListener("dragleave", () => document.body.classList.remove("is-dragging"));
   document.addEventListener("drop", async (event) => {
     event.preventDefault();
-    // The items can be read only until the handler first waits.
+    // The browser empties the list of items at this handler's first `await`, so all are taken before that.
     const dropped = [...(event.dataTransfer?.items ?? [])].map((item) => {
       const [entry, file] = [item.webkitGetAsEntry(), item.getAsFile()];
       return entry ? filesIn(entry) : file ? [{ name: file.name, file }] : [];

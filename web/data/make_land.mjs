@@ -6,9 +6,10 @@ import { feature } from "topojson-client";
 import { presimplify, simplify } from "topojson-simplify";
 
 /**
- * A ring as steps east and north. Longitudes run on past the 180th meridian instead of jumping back.
+ * Encodes a ring as a flat list: its first point, then the step east and north to each next point, in whole units.
+ * Longitudes run on past the 180th meridian instead of jumping back, so that a ring stays in one piece.
  * @param {number[][]} ring
- * @param {number} unit Degrees.
+ * @param {number} unit The size of a step of 1, in degrees.
  * @returns {number[]}
  */
 function steps(ring, unit) {
@@ -29,12 +30,12 @@ function steps(ring, unit) {
 /**
  * @param {string} source
  * @param {string} name
- * @param {number} unit Degrees.
- * @param {number} leastArea Square degrees that a point must add to be kept.
+ * @param {number} unit The size of a step of 1, in degrees.
+ * @param {number} minArea A point is dropped if that changes the outline by fewer square degrees than this.
  */
-function write(source, name, unit, leastArea) {
+function write(source, name, unit, minArea) {
   const packed = JSON.parse(readFileSync(createRequire(import.meta.url).resolve(`world-atlas/${source}`), "utf8"));
-  const topology = simplify(presimplify(packed), leastArea);
+  const topology = simplify(presimplify(packed), minArea);
   const { features } = /** @type {GeoJSON.FeatureCollection<GeoJSON.MultiPolygon>} */ (
     feature(topology, topology.objects.land)
   );
