@@ -3,11 +3,10 @@
 
 use std::io::{self, Write};
 use std::net::TcpListener;
-use std::sync::Arc;
 
-use lantai_index::Index;
 use lantai_index::engine::Engine;
 use lantai_index::indexer::{BuildOptions, rebuild};
+use lantai_index::location::Location;
 use lantai_index::settings_file::SettingsFile;
 use lantai_schema::message::Message;
 use lantai_schema::rules::Rules;
@@ -115,7 +114,7 @@ pub fn demo(arguments: &DemoArguments, common: &Common) -> Result<Outcome> {
         ..site
     };
     serve(
-        Arc::new(Index::open(folder.path())?),
+        Location::from(folder.path()).open()?,
         listener,
         Options {
             site,
@@ -127,7 +126,7 @@ pub fn demo(arguments: &DemoArguments, common: &Common) -> Result<Outcome> {
 }
 
 fn serve(
-    index: Arc<dyn Engine>,
+    index: Engine,
     listener: TcpListener,
     options: Options,
     common: &Common,

@@ -272,7 +272,7 @@ impl Keeper {
         let Ok(index) = Index::open(self.path("index")) else {
             return BTreeSet::new();
         };
-        let records = index.export(&Query::default()).into_iter().flatten();
+        let records = index.engine.export(&Query::default()).into_iter().flatten();
         records.flatten().map(|record| record.entry.title).collect()
     }
 }

@@ -135,6 +135,7 @@ impl Model {
 fn titles(catalogue: &Catalogue) -> BTreeSet<String> {
     let index = Index::open(&catalogue.folder).unwrap();
     index
+        .engine
         .export(&Query::default())
         .unwrap()
         .map(|record| record.unwrap().entry.title)

@@ -138,7 +138,7 @@ fn sorted_pages_and_pages_of_children_run_through_all_segments_in_order() {
         (Anchor::Around("Q1-9"), 6),
         (Anchor::End, 25),
     ] {
-        let page = catalogue.index.children("Q1", anchor, 5, None).unwrap();
+        let page = catalogue.index.engine.children("Q1", anchor, 5).unwrap();
         let ids: Vec<String> = page.records.into_iter().map(|record| record.id).collect();
         assert_eq!(
             (page.skipped, page.total, &ids[..]),

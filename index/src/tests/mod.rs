@@ -19,7 +19,6 @@ use serde_json::Value;
 use tantivy::DocAddress;
 use tempfile::TempDir;
 
-use crate::engine::Engine;
 use crate::generations::{Documents, Folder, GenerationReader, open_live};
 use crate::indexer::{BuildOptions, Observer, Summary, UpdateOptions, rebuild, update};
 use crate::{Index, Query, Results};

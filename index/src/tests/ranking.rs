@@ -71,13 +71,14 @@ fn suggestions_start_with_what_is_typed_and_related_records_share_a_heading() {
     ));
     for typed in ["青藏", "qingza", "青z"] {
         assert_eq!(
-            catalogue.index.suggest(typed, 10, None).unwrap(),
+            catalogue.index.engine.suggest(typed, 10).unwrap(),
             ["青藏高原", "青藏纪行", "论青藏铁路"]
         );
     }
     let related = catalogue
         .index
-        .related(&catalogue.index.entry("3").unwrap().unwrap(), 5, None)
+        .engine
+        .related(&catalogue.index.entry("3").unwrap().unwrap(), 5)
         .unwrap();
     assert_eq!(
         related
@@ -115,7 +116,8 @@ fn a_shared_subject_relates_records_more_than_a_shared_form() {
     ));
     let related = catalogue
         .index
-        .related(&catalogue.index.entry("1").unwrap().unwrap(), 5, None)
+        .engine
+        .related(&catalogue.index.entry("1").unwrap().unwrap(), 5)
         .unwrap();
     assert_eq!(
         related

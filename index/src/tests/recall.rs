@@ -157,7 +157,7 @@ fn synonyms_and_a_user_dictionary_are_stored_with_the_index() {
     );
     assert_eq!(catalogue.ranked(&[("q", "北京市政")]), ["2", "1"]);
     assert_eq!(
-        crate::analysis::Segmenter::new(&catalogue.index.settings().vocabulary)
+        crate::analysis::Segmenter::new(&catalogue.index.engine.settings().vocabulary)
             .query_words(&crate::analysis::Tokens::of("江海税关于今"))[1],
         2..4
     );

@@ -4,7 +4,6 @@ use proptest::prelude::*;
 use serde_json::json;
 
 use super::*;
-use crate::engine::Engine;
 
 /// Homophones, polyphones, surnames, ü, and what has no sound.
 const TEXT: &str = "(重庆|重要|中|钟|银行|行动|单|县|解|绿|路|西安|先|图|2|map|，){1,14}";
@@ -30,7 +29,7 @@ proptest! {
         };
         let cold = answers();
         prop_assert!(cold.iter().filter(|hits| !hits.is_empty()).count() > 5);
-        catalogue.index.warm_up();
+        catalogue.index.engine.warm_up();
         for ((warm, cold), query) in answers().iter().zip(&cold).zip(&queries) {
             prop_assert_eq!(warm, cold, "{:?}", query);
         }
@@ -43,7 +42,7 @@ fn the_commonest_headings_are_suggested_after_the_letters_themselves() {
     let mut rows: Vec<_> = (0..64).map(row).collect();
     rows.push(json!({"id": "latin", "title": "Zhongnanhai"}));
     let catalogue = Catalogue::of(lines(&rows));
-    let suggest = |text| catalogue.index.suggest(text, 3, None).unwrap();
+    let suggest = |text| catalogue.index.engine.suggest(text, 3).unwrap();
     assert_eq!(suggest("中"), ["中国12", "中国0", "中国1"]);
     assert_eq!(suggest("zhon"), ["Zhongnanhai", "中国12", "中国0"]);
 }

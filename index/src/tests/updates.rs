@@ -74,7 +74,11 @@ fn marc(number: usize, version: &Version) -> String {
 
 /// Each record's title, ancestors and links to records.
 fn view(index: &Index) -> BTreeMap<String, String> {
-    let records = index.export(&Query::default()).unwrap().map(Result::unwrap);
+    let records = index
+        .engine
+        .export(&Query::default())
+        .unwrap()
+        .map(Result::unwrap);
     let shown = records.map(|record| {
         let mut links: Vec<_> = record
             .entry
@@ -234,6 +238,7 @@ fn a_rebuild_keeps_the_dates_of_unchanged_records_and_remembers_those_that_went(
     .unwrap();
     let index = Index::open(&catalogue.folder).unwrap();
     let recent = index
+        .engine
         .harvest(&Query::default(), 1001..=u32::MAX, &[])
         .unwrap()
         .items;
@@ -322,7 +327,7 @@ fn deleting_what_is_not_there_makes_no_generation() {
     catalogue.update(&[], &["typo"]);
     assert_eq!(
         (
-            catalogue.index.generation().number,
+            catalogue.index.engine.generation().number,
             catalogue.summary.counts.warnings,
             catalogue.summary.counts.deleted
         ),

@@ -16,6 +16,27 @@ impl Lang {
         self.pick("zh", "en")
     }
 
+    /// The value of HTML's `lang` attribute.
+    #[doc(hidden)]
+    pub fn html_tag(self) -> &'static str {
+        self.pick("zh-CN", "en")
+    }
+
+    /// What the language calls itself.
+    #[doc(hidden)]
+    pub fn own_name(self) -> &'static str {
+        match self {
+            Lang::Zh => "中文",
+            Lang::En => "English",
+        }
+    }
+
+    /// The language that a page in this one offers to switch to.
+    #[doc(hidden)]
+    pub fn other(self) -> Lang {
+        self.pick(Lang::En, Lang::Zh)
+    }
+
     /// Chooses between two values by the language.
     pub fn pick<T>(self, zh: T, en: T) -> T {
         match self {

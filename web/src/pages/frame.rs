@@ -197,7 +197,7 @@ impl Frame {
             self.base(),
             self.path,
             self.parameters
-                .with("lang", self.lang.pick(Lang::En, Lang::Zh).code())
+                .with("lang", self.lang.other().code())
                 .encoded()
         )
     }

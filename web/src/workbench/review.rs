@@ -59,7 +59,7 @@ pub struct Review {
 /// What the dry run found, and the index that it built in a temporary folder.
 pub struct Preview {
     pub dry_run: DryRun,
-    pub index: Arc<dyn Engine>,
+    pub index: Engine,
     /// Dropping this deletes the folder. Fields are dropped in order, so the index above closes its files first.
     _folder: TempDir,
 }
