@@ -1,4 +1,7 @@
-//! A generation's documents, as they are looked up by key. The indexer needs no more of an engine than this.
+//! The [`Documents`] trait, through which the indexer looks up the documents of a generation by key.
+//!
+//! An update, a withdrawal or a rebuild has to know what the index already holds, but never runs a search. So this
+//! small trait is all that the indexer reads through, and it works alike on a folder and on a cluster.
 
 use std::collections::BTreeSet;
 
@@ -13,56 +16,61 @@ use crate::document::{Datestamp, FIELDS};
 use crate::error::Result;
 use crate::stored::{Stored, StoredRecord};
 
-/// Hears of a record's id as it is indexed, its address and its last change.
+/// A callback that is given a record's id as it is indexed (a very long id is shortened), its address and its
+/// datestamp.
 pub(crate) type RecordVisitor<'a> = dyn FnMut(&str, DocAddress, Datestamp) -> Result<()> + 'a;
 
+/// The documents of one generation. Here a document is called live if no update has deleted it.
 pub(crate) trait Documents: Send + Sync {
     fn manifest(&self) -> &Manifest;
 
-    /// Fails if what is kept is not what was written.
+    /// Fails if the generation has been damaged since it was written.
     fn verify(&self) -> Result<()>;
 
-    /// The documents that have a key in a field. Deleted ones are among them, as far as the engine still lists them.
+    /// Returns the documents that have `key` in `field`, including any deleted documents that the engine still lists.
     fn with_key(&self, field: Field, key: Key) -> Result<Vec<DocAddress>>;
 
-    /// Tells of keys that are about to be looked up, for an engine that is quicker at many together.
+    /// Announces keys that are about to be looked up, so that a cluster can fetch them together instead of one by one.
     fn expect_keys(&self, _keys: &mut dyn Iterator<Item = Key>) -> Result<()> {
         Ok(())
     }
 
-    /// The documents that have a role, and are not deleted.
+    /// Returns the live documents whose `role` field has this value.
     fn with_role(&self, role: &str) -> Result<Vec<DocAddress>>;
 
     fn is_live(&self, address: DocAddress) -> bool;
 
     fn stored(&self, address: DocAddress) -> Result<Stored>;
 
-    /// Fails if the document is no record.
+    /// Reads a stored record. Fails if the document is of another kind, such as a tombstone.
     fn record(&self, address: DocAddress) -> Result<StoredRecord>;
 
+    /// Returns the document's number in the order of the source files.
     fn sequence(&self, address: DocAddress) -> u32;
 
     fn datestamp(&self, address: DocAddress) -> Result<Datestamp>;
 
+    /// Calls `visit` for every live record.
     fn for_each_record(&self, visit: &mut RecordVisitor<'_>) -> Result<()>;
 
     fn rules(&self) -> &Rules {
         &self.manifest().settings.rules
     }
 
+    /// Builds a record's full description under the settings of this generation.
     fn describe(&self, record: &StoredRecord) -> Description {
         let outline = record.source.outline(self.rules());
         record.describe(&outline, self.rules(), &self.manifest().institutions)
     }
 
-    /// The documents that have a key in a field, and are not deleted.
+    /// Returns the live documents that have `key` in `field`.
     fn live_with_key(&self, field: Field, key: Key) -> Result<Vec<DocAddress>> {
         let mut addresses = self.with_key(field, key)?;
         addresses.retain(|&address| self.is_live(address));
         Ok(addresses)
     }
 
-    /// The record with this id. The id of a merged duplicate leads to the record that was kept.
+    /// Finds the record with this id. The id of a merged duplicate leads to the record that it was merged into.
     fn find(&self, id: &str) -> Result<Option<(DocAddress, StoredRecord)>> {
         for address in self.live_with_key(FIELDS.key, Key::id(id))? {
             let record = self.record(address)?;
@@ -75,7 +83,7 @@ pub(crate) trait Documents: Send + Sync {
 }
 
 impl dyn Documents + '_ {
-    /// The documents that have any of several keys in any of several fields, and are not deleted.
+    /// Returns the live documents that have any of `keys` in any of `fields`.
     pub fn live_with_keys<const N: usize>(
         &self,
         fields: [Field; N],

@@ -1,4 +1,8 @@
 //! A generation while it is being written.
+//!
+//! A build, an update and an upgrade all take the same steps: start a [`Draft`], reserve sequence numbers, add
+//! documents through its writer, and finish it. Readers see nothing until the finished manifest is given to
+//! [`Storage::publish`].
 
 use super::manifest::{Batch, Manifest};
 use super::storage::{DocumentWriter, DocumentsToPurge, Start, Storage};
@@ -6,6 +10,7 @@ use crate::document::DocumentMaker;
 use crate::error::{AtPath, Result};
 use lantai_schema::say;
 
+/// An unfinished generation: its manifest so far, and the writer of its index.
 pub(crate) struct Draft<'a> {
     storage: &'a dyn Storage,
     manifest: Manifest,
@@ -13,7 +18,7 @@ pub(crate) struct Draft<'a> {
 }
 
 impl<'a> Draft<'a> {
-    /// For about so many new documents.
+    /// Starts a generation. `documents` estimates how many documents will be added.
     pub fn new(
         storage: &'a dyn Storage,
         mut manifest: Manifest,
@@ -27,7 +32,7 @@ impl<'a> Draft<'a> {
         })
     }
 
-    /// Sets sequence numbers aside for so many documents, and returns the first.
+    /// Reserves sequence numbers for a batch of `documents` new documents, and returns the first number.
     pub fn start_batch(&mut self, documents: usize) -> Result<u32> {
         let first = self.manifest.next_sequence();
         let end = u32::try_from(first as usize + documents)
@@ -46,6 +51,7 @@ impl<'a> Draft<'a> {
         )
     }
 
+    /// Completes the index and returns its manifest. See [`DocumentWriter::finish`] for the arguments.
     pub fn finish(self, adding: Result<()>, to_purge: &DocumentsToPurge) -> Result<Manifest> {
         self.writer.finish(self.manifest, adding, to_purge)
     }

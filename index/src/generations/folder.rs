@@ -1,4 +1,8 @@
-//! Where an index folder keeps what, and which generation is live.
+//! The layout of an index folder, and the reading of its small files.
+//!
+//! [`Folder`] knows the path of each file. [`Pointer`] is the content of `CURRENT`, which names the live generation.
+//! Nothing here writes or needs a lock, so a server can use it on a read-only folder. An index that a newer release
+//! wrote is refused here, before any of it can be misread.
 
 use std::cmp::Reverse;
 use std::path::{Path, PathBuf};
@@ -13,30 +17,34 @@ use super::manifest::Manifest;
 use crate::analysis::ANALYSER_VERSION;
 use crate::error::{AtPath, Error, Result};
 
-/// Raised whenever an older release could not read what this one writes.
+/// The version of the index format. Raise it whenever an older release could not read what this release writes.
 pub const FORMAT_VERSION: u32 = 3;
-/// Formats from this one on are read as they stand, and need no upgrade.
-pub(super) const OLDEST_PLAIN_FORMAT: u32 = 2;
+/// The oldest format that is searched as it is. An index in an older format is upgraded first.
+pub(super) const MIN_READABLE_FORMAT: u32 = 2;
 
-/// The file `CURRENT`.
+/// The content of the file `CURRENT`, which says which generation is live and which is the previous one.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Pointer {
     pub format: u32,
     pub generation: u64,
     pub previous: Option<u64>,
-    /// Tells this generation from one of the same number in a folder that was deleted and built again.
+    /// The time of publication. It tells this generation apart from a generation with the same number in a folder that
+    /// was deleted and built again.
     pub written: String,
-    /// Ends the names of both manifests. No name is used twice, so a copy of the folder never has to overwrite one.
+    /// The end of the file names of both manifests, as in `3{suffix}.json`. No suffix is used twice, so copying the
+    /// folder to a replica never has to overwrite a manifest.
     #[serde(default)]
     pub suffix: String,
 }
 
 impl Pointer {
+    /// Returns the number of the live generation, and then that of the previous one if there is one.
     pub fn generations(&self) -> impl Iterator<Item = u64> {
         [self.generation].into_iter().chain(self.previous)
     }
 }
 
+/// The path of an index folder, which need not exist yet.
 #[derive(Clone, Debug)]
 pub(crate) struct Folder {
     pub path: PathBuf,
@@ -62,14 +70,15 @@ impl Folder {
         self.inside("segments", name)
     }
 
-    /// A name comes from a file, and must not lead out of the folder.
+    /// Returns the path of `name` in a subfolder. The name was read from a file and must not lead out of the folder, so
+    /// only its last component is used.
     fn inside(&self, subfolder: &str, name: &str) -> PathBuf {
         self.path
             .join(subfolder)
             .join(Path::new(name).file_name().unwrap_or_default())
     }
 
-    /// None if nothing has been built here.
+    /// Reads `CURRENT`, or returns `None` if no index has been built here.
     pub fn try_pointer(&self) -> Result<Option<Pointer>> {
         let path = self.pointer_path();
         let bytes = match fs::read(&path) {
@@ -83,20 +92,23 @@ impl Folder {
             }
             outcome => outcome.at(&path)?,
         };
-        match newer_format(&bytes) {
+        match format_if_too_new(&bytes) {
             Some(format) => Err(self.too_new(say!("格式 {format}", "format {format}"))),
             None => serde_json::from_slice(&bytes).map_err(|cause| Error::damaged(&path, cause)),
         }
     }
 
+    /// Whether `CURRENT` names a format that only a newer release can read.
     pub fn is_too_new(&self) -> bool {
-        fs::read(self.pointer_path()).is_ok_and(|bytes| newer_format(&bytes).is_some())
+        fs::read(self.pointer_path()).is_ok_and(|bytes| format_if_too_new(&bytes).is_some())
     }
 
+    /// Reads `CURRENT`, and fails if no index has been built here.
     pub fn pointer(&self) -> Result<Pointer> {
         self.try_pointer()?.ok_or_else(|| self.nothing_here())
     }
 
+    /// Returns the error that says that the folder holds no index.
     pub fn nothing_here(&self) -> Error {
         let path = self.path.display();
         Error::other(say!(
@@ -109,43 +121,43 @@ impl Folder {
         self.path.join("WITHDRAWN")
     }
 
+    /// Reads the list of withdrawals as JSON text, or returns `None` if the file is missing.
     pub fn withdrawals(&self) -> Result<Option<String>> {
         let path = self.withdrawals_path();
         match fs::read(&path) {
             Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(None),
-            // Bytes that are no text are damage, which the list's own checksum shows.
+            // Invalid UTF-8 means that the file is damaged. The caller finds that out from the list's own checksum.
             outcome => Ok(Some(String::from_utf8_lossy(&outcome.at(&path)?).into())),
         }
     }
 
-    /// A second copy of the live manifest. With it, the loss of any one file leaves the folder's guards known.
+    /// Returns the path of a second copy of the live manifest. Thanks to this copy, the manifest's guards survive the
+    /// loss of any one file.
     pub fn spare_manifest_path(&self) -> PathBuf {
         self.path.join("SPARE")
     }
 
-    /// Every manifest in the folder that is whole, the newest first, whatever has become of `CURRENT`.
+    /// Returns every undamaged manifest in the folder, the newest first. It works even if `CURRENT` is lost or damaged.
     pub fn surviving_manifests(&self) -> Vec<Manifest> {
-        let listing = fs::read_dir(self.path.join("generations"))
-            .into_iter()
-            .flatten();
-        let paths = listing
-            .flatten()
-            .map(|entry| entry.path())
-            .chain([self.spare_manifest_path()]);
+        let listing = fs::read_dir(self.path.join("generations"));
+        let entries = listing.into_iter().flatten().flatten();
+        let paths = entries.map(|entry| entry.path());
+        let paths = paths.chain([self.spare_manifest_path()]);
         let mut manifests: Vec<Manifest> =
             paths.flat_map(|path| self.read_manifest(&path)).collect();
         manifests.sort_by_key(|manifest| Reverse(manifest.generation));
         manifests
     }
 
-    /// Of a generation in today's format, which an older analyser may have written.
+    /// Reads a generation's manifest. The generation must not be of format 1, but an older analyser may have written
+    /// it.
     pub fn manifest(&self, pointer: &Pointer, generation: u64) -> Result<Manifest> {
         self.read_manifest(&self.manifest_path(pointer, generation))
     }
 
     fn read_manifest(&self, path: &Path) -> Result<Manifest> {
         let json = read_json(path)?;
-        if !Manifest::is_whole(&json) {
+        if !Manifest::has_valid_checksum(&json) {
             return Err(Error::damaged(
                 path,
                 say!("校验和不符", "its checksum is wrong"),
@@ -174,13 +186,16 @@ impl Folder {
     }
 }
 
+/// Reads a JSON file that must exist. Any failure is reported as damage to the index.
 pub(super) fn read_json<T: DeserializeOwned>(path: &Path) -> Result<T> {
     let bytes = fs::read(path).map_err(|cause| Error::damaged(path, cause))?;
     serde_json::from_slice(&bytes).map_err(|cause| Error::damaged(path, cause))
 }
 
-fn newer_format(pointer: &[u8]) -> Option<u64> {
-    let pointer: serde_json::Value = serde_json::from_slice(pointer).ok()?;
+/// Returns the format that the bytes of `CURRENT` name, if this release is too old for it. The bytes are not parsed as
+/// a [`Pointer`], because a newer format may have other members.
+fn format_if_too_new(bytes: &[u8]) -> Option<u64> {
+    let pointer: serde_json::Value = serde_json::from_slice(bytes).ok()?;
     pointer["format"]
         .as_u64()
         .filter(|&format| format > FORMAT_VERSION.into())

@@ -1,4 +1,6 @@
-//! An index folder as the place where generations are kept.
+//! The [`Storage`] of an index folder.
+//!
+//! The trait is implemented for [`FolderLock`], so a folder can be changed only by the process that holds its lock.
 
 use std::fs;
 use std::io::Write;
@@ -11,18 +13,20 @@ use super::manifest::{Manifest, now};
 use super::reader::GenerationReader;
 use super::storage::{DocumentWriter, Start, Storage};
 use super::tantivy_writer::TantivyWriter;
-use super::upgrade::up_to_date;
+use super::upgrade::open_up_to_date;
 use crate::error::{AtPath, Result};
 
-fn kept(
+/// Opens the generation that `choose` picks from `CURRENT`, and upgrades it first if an older release wrote it.
+fn open_generation(
     lock: &FolderLock,
-    which: impl Fn(&Pointer) -> Option<u64>,
+    choose: impl Fn(&Pointer) -> Option<u64>,
 ) -> Result<Option<Box<dyn Documents>>> {
     let pointer = lock.folder.try_pointer()?;
-    let Some((pointer, generation)) = pointer.as_ref().zip(pointer.as_ref().and_then(which)) else {
+    let generation = pointer.as_ref().and_then(choose);
+    let (Some(pointer), Some(generation)) = (&pointer, generation) else {
         return Ok(None);
     };
-    let reader = up_to_date(&lock.folder, pointer, generation, lock)?;
+    let reader = open_up_to_date(&lock.folder, pointer, generation, lock)?;
     Ok(Some(Box::new(reader)))
 }
 
@@ -32,11 +36,11 @@ impl Storage for FolderLock {
     }
 
     fn live(&self) -> Result<Option<Box<dyn Documents>>> {
-        kept(self, |pointer| Some(pointer.generation))
+        open_generation(self, |pointer| Some(pointer.generation))
     }
 
     fn previous(&self) -> Result<Option<Box<dyn Documents>>> {
-        kept(self, |pointer| pointer.previous)
+        open_generation(self, |pointer| pointer.previous)
     }
 
     fn open(&self, manifest: Manifest) -> Result<Box<dyn Documents>> {
@@ -65,6 +69,7 @@ impl Storage for FolderLock {
         self.folder.withdrawals()
     }
 
+    /// Writes a new file and renames it over the old one, so that a crash never leaves half a list.
     fn keep_withdrawals(&self, json: &str) -> Result<()> {
         let path = self.folder.withdrawals_path();
         let next = path.with_extension("new");

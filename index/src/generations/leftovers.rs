@@ -1,4 +1,7 @@
-//! The files of an index folder that neither kept generation needs. They may hold records that have since been closed.
+//! Finds leftovers: the files in an index folder that neither the live nor the previous generation needs.
+//!
+//! They belong to older generations, or to a writer that crashed. They may hold records that have since been withheld,
+//! so every writer deletes them, and the commands warn of any that remain.
 
 use std::collections::HashSet;
 use std::fs;
@@ -7,9 +10,10 @@ use std::path::PathBuf;
 use super::folder::Folder;
 use super::format_1;
 
+/// The subfolders of an index folder, which hold the manifests and the tantivy indexes.
 pub(super) const SUBFOLDERS: [&str; 2] = ["generations", "segments"];
 
-/// There are none while the folder is too damaged to say what is needed.
+/// Lists the leftovers. The list is empty while the folder is too damaged to say which files are needed.
 pub(crate) fn leftovers(folder: &Folder) -> Vec<PathBuf> {
     let Some(needed) = needed_paths(folder) else {
         return Vec::new();
@@ -18,6 +22,7 @@ pub(crate) fn leftovers(folder: &Folder) -> Vec<PathBuf> {
         .into_iter()
         .flat_map(|name| fs::read_dir(folder.path.join(name)));
     let paths = listings.flatten().flatten().map(|entry| entry.path());
+    // Lantai writes only folders, manifests and the `.seg` files of format 1 here. Any other file is left alone.
     let is_ours = |path: &PathBuf| {
         path.extension()
             .is_none_or(|ending| ending == "json" || ending == "seg")
@@ -27,10 +32,12 @@ pub(crate) fn leftovers(folder: &Folder) -> Vec<PathBuf> {
         .collect()
 }
 
+/// Returns the paths that the live and previous generations use, or `None` if that cannot be known.
 fn needed_paths(folder: &Folder) -> Option<HashSet<PathBuf>> {
     let mut paths = HashSet::new();
     let Some(pointer) = folder.try_pointer().ok()? else {
-        // Where only `CURRENT` is lost, the generations still know what was withheld, and the next build needs that.
+        // If only `CURRENT` is lost, the generations still record what was withheld. The next build needs that, so
+        // nothing may be deleted while a manifest survives.
         return folder.surviving_manifests().is_empty().then_some(paths);
     };
     for generation in pointer.generations() {

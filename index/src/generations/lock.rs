@@ -1,4 +1,9 @@
-//! The one process that may change an index folder.
+//! The lock that lets one process at a time change an index folder, and the step that publishes a generation.
+//!
+//! The lock is the operating system's lock on a file, so a writer that dies leaves no stale lock behind. Readers take
+//! no lock. [`FolderLock::switch_to`] first makes the new manifests durable and then renames one file, so a reader, or
+//! the next writer after a crash, finds either the old generation or the new one. Leftovers are removed both when the
+//! lock is taken and when it is released.
 
 use std::fmt::Display;
 use std::fs::{self, File, TryLockError};
@@ -15,30 +20,36 @@ use super::leftovers::{SUBFOLDERS, leftovers};
 use super::manifest::Manifest;
 use crate::error::{AtPath, Error, Result};
 
-/// The system releases a lock on it when its holder dies. It is made first, so it also marks a folder as Lantai's.
-const LOCK: &str = "lantai.lock";
-/// Names the holder. Windows lets nobody read a locked file, so this is another.
-const HOLDER: &str = "WRITER";
-const NEXT_POINTER: &str = "CURRENT.new";
+/// The file that is locked. It is the first file that a writer creates, so it also marks a folder as Lantai's.
+const LOCK_FILE: &str = "lantai.lock";
+/// The file that says who holds the lock. It is a separate file because Windows lets nobody read a locked file.
+const HOLDER_FILE: &str = "WRITER";
+/// The next `CURRENT`, while it is being written.
+const NEXT_POINTER_FILE: &str = "CURRENT.new";
 
+/// The right to change an index folder. Dropping it releases the lock.
 pub(crate) struct FolderLock {
     pub folder: Folder,
+    /// The locked file. It is `None` only while the lock is being dropped.
     file: Option<File>,
     started: Timestamp,
+    /// How many names [`FolderLock::new_name`] has given out.
     names_given: AtomicU32,
+    /// Whether this writer created the folder. If so, and nothing is published, the folder is removed again.
     made_folder: bool,
 }
 
 impl FolderLock {
-    /// Locks a folder, making it if need be, and clears what dead writers left.
+    /// Locks a folder, creating it if need be, and removes what dead writers left in it. `task` is the name of the
+    /// command, such as `index`, which other processes are told if they find the folder locked.
     pub fn acquire(path: &Path, task: &str) -> Result<Self> {
         let folder = Folder::new(path);
         let made_folder = !path.exists();
         if !made_folder {
-            refuse_foreign(&folder)?;
+            refuse_unrelated_folder(&folder)?;
         }
         fs::create_dir_all(path).at(path)?;
-        let file = Some(lock_file(path)?);
+        let file = Some(take_lock(path)?);
         let lock = FolderLock {
             folder,
             file,
@@ -46,15 +57,15 @@ impl FolderLock {
             names_given: 0.into(),
             made_folder,
         };
-        lock.sweep();
-        fs::write(path.join(HOLDER), name_of_writer(task)).at(path)?;
+        lock.remove_leftovers();
+        fs::write(path.join(HOLDER_FILE), name_of_writer(task)).at(path)?;
         for name in SUBFOLDERS {
             fs::create_dir_all(path.join(name)).at(path)?;
         }
         Ok(lock)
     }
 
-    /// A name that no writer has used before.
+    /// Returns a name for a file or folder that no writer has used before.
     pub fn new_name(&self) -> String {
         format!(
             "{:x}-{}",
@@ -63,7 +74,7 @@ impl FolderLock {
         )
     }
 
-    /// Switches readers to `live`. `previous` is what a rollback will return to.
+    /// Publishes `live`, so that readers switch to it. `previous` is the generation that a rollback will return to.
     pub fn switch_to(&self, live: Manifest, previous: Option<Manifest>) -> Result<()> {
         let root = &self.folder.path;
         let pointer = Pointer {
@@ -82,48 +93,51 @@ impl FolderLock {
         for name in SUBFOLDERS {
             sync_folder(&root.join(name)).at(root)?;
         }
-        let next_pointer = root.join(NEXT_POINTER);
+        let next_pointer = root.join(NEXT_POINTER_FILE);
         write_durably(&next_pointer, &pointer).at(&next_pointer)?;
-        patiently(|| fs::rename(&next_pointer, self.folder.pointer_path())).at(root)?;
-        // The switch has happened, so a failure here must not be reported as one that changed nothing.
+        retry_on_windows(|| fs::rename(&next_pointer, self.folder.pointer_path())).at(root)?;
+        // Readers have now switched. An error would tell the operator that nothing has changed, so failures from here
+        // on are ignored.
         let _ = write_durably(&self.folder.spare_manifest_path(), &spare);
         let _ = sync_folder(root);
         Ok(())
     }
 
-    /// Removes all that neither kept generation needs. What cannot be removed waits for the next writer, and the
-    /// commands tell of it.
-    fn sweep(&self) {
+    /// Removes the files that neither the live nor the previous generation needs. A file that cannot be removed is left
+    /// for the next writer, and the commands warn of it.
+    fn remove_leftovers(&self) {
         for path in leftovers(&self.folder) {
-            let _ = patiently(|| fs::remove_file(&path).or_else(|_| fs::remove_dir_all(&path)));
+            let _ =
+                retry_on_windows(|| fs::remove_file(&path).or_else(|_| fs::remove_dir_all(&path)));
         }
     }
 }
 
 impl Drop for FolderLock {
     fn drop(&mut self) {
-        self.sweep();
+        self.remove_leftovers();
         let root = &self.folder.path;
-        for name in [NEXT_POINTER, HOLDER] {
+        for name in [NEXT_POINTER_FILE, HOLDER_FILE] {
             let _ = fs::remove_file(root.join(name));
         }
         if self.made_folder && !self.folder.pointer_path().exists() {
             for name in SUBFOLDERS {
                 let _ = fs::remove_dir(root.join(name));
             }
-            let _ = fs::remove_file(root.join(LOCK));
+            let _ = fs::remove_file(root.join(LOCK_FILE));
             self.file = None;
             let _ = fs::remove_dir(root);
         }
     }
 }
 
-fn refuse_foreign(folder: &Folder) -> Result<()> {
+/// Fails unless the folder is empty or is a Lantai index, so that a mistyped `--index` does no harm to other files.
+fn refuse_unrelated_folder(folder: &Folder) -> Result<()> {
     let is_content = |entry: io::Result<fs::DirEntry>| {
         entry.is_ok_and(|entry| entry.file_name() != "lost+found")
     };
     let is_empty = fs::read_dir(&folder.path).is_ok_and(|mut entries| !entries.any(is_content));
-    let is_index = folder.path.join(LOCK).exists()
+    let is_index = folder.path.join(LOCK_FILE).exists()
         || folder.is_too_new()
         || matches!(folder.try_pointer(), Ok(Some(_)));
     if is_empty || is_index {
@@ -136,30 +150,29 @@ fn refuse_foreign(folder: &Folder) -> Result<()> {
     )))
 }
 
-fn lock_file(folder: &Path) -> Result<File> {
+/// Locks the folder's lock file and returns it, or fails with the name of the writer that holds it.
+fn take_lock(folder: &Path) -> Result<File> {
     let file = File::options()
         .create(true)
         .truncate(false)
         .write(true)
-        .open(folder.join(LOCK))
+        .open(folder.join(LOCK_FILE))
         .at(folder)?;
-    // `status` takes the lock for an instant to see whether it is free.
+    // `lantai status` takes the lock for an instant to see whether it is free, so one failure is worth a retry.
     let outcome = file.try_lock().or_else(|_| {
         std::thread::sleep(Duration::from_millis(50));
         file.try_lock()
     });
     if let Err(TryLockError::WouldBlock) = outcome {
-        let holder =
-            fs::read_to_string(folder.join(HOLDER)).unwrap_or_else(|_| "another process".into());
+        let holder = fs::read_to_string(folder.join(HOLDER_FILE))
+            .unwrap_or_else(|_| "another process".into());
         return Err(locked_by(&folder.display(), &holder));
     }
-    outcome
-        .map_err(std::io::Error::from)
-        .at(folder)
-        .map(|()| file)
+    outcome.map_err(io::Error::from).at(folder)?;
+    Ok(file)
 }
 
-/// This process, as others are told of it.
+/// Describes this process for others that find the index locked: its command, its process id and the time.
 pub(crate) fn name_of_writer(task: &str) -> String {
     let process = std::process::id();
     format!(
@@ -168,22 +181,26 @@ pub(crate) fn name_of_writer(task: &str) -> String {
     )
 }
 
-pub(crate) fn locked_by(place: &dyn Display, holder: &str) -> Error {
+/// Returns the error that says that another writer is at work on `location`, which is a folder or a cluster.
+pub(crate) fn locked_by(location: &dyn Display, holder: &str) -> Error {
     Error::other(say!(
-        "{place} 正由 {holder} 写入；请等待其结束",
-        "{place} is locked by {holder}; wait until that has finished"
+        "{location} 正由 {holder} 写入；请等待其结束",
+        "{location} is locked by {holder}; wait until that has finished"
     ))
 }
 
-/// Who is writing to a folder now.
+/// Says who is writing to a folder now, or returns `None` if the folder is not locked.
 pub(crate) fn holder(folder: &Folder) -> Option<String> {
-    let holder = fs::read_to_string(folder.path.join(HOLDER)).ok()?;
-    let attempt = File::open(folder.path.join(LOCK)).ok()?.try_lock_shared();
+    let holder = fs::read_to_string(folder.path.join(HOLDER_FILE)).ok()?;
+    let attempt = File::open(folder.path.join(LOCK_FILE))
+        .ok()?
+        .try_lock_shared();
     matches!(attempt, Err(TryLockError::WouldBlock)).then_some(holder)
 }
 
-/// Windows refuses to replace or delete a file that a server or a virus scanner has open, and they soon let go.
-fn patiently(change: impl Fn() -> io::Result<()>) -> io::Result<()> {
+/// Makes a change to a file, and on Windows retries it for three seconds. Windows refuses to replace or delete a file
+/// that a server or a virus scanner has open, but those usually close it soon.
+fn retry_on_windows(change: impl Fn() -> io::Result<()>) -> io::Result<()> {
     const PAUSE: Duration = Duration::from_millis(100);
     let retries = if cfg!(windows) { 30 } else { 0 };
     for _ in 0..retries {
@@ -195,13 +212,14 @@ fn patiently(change: impl Fn() -> io::Result<()>) -> io::Result<()> {
     change()
 }
 
+/// Writes a value as JSON, and waits until it is on the disk.
 fn write_durably(path: &Path, value: &impl serde::Serialize) -> io::Result<()> {
     let mut file = File::create(path)?;
     file.write_all(&serde_json::to_vec(value)?)?;
     file.sync_all()
 }
 
-/// Windows cannot open a folder as a file, and needs no such call.
+/// Waits until a folder's list of files is on the disk. Windows cannot open a folder as a file, and needs no such call.
 fn sync_folder(path: &Path) -> io::Result<()> {
     if cfg!(unix) {
         File::open(path)?.sync_all()

@@ -1,4 +1,7 @@
-//! What a generation consists of.
+//! The manifest, which describes one generation: its index, its settings, and when its documents were published.
+//!
+//! A manifest is stored as JSON, so the names of these fields are part of the index format. A folder and a cluster use
+//! the same type. All times in it are in seconds since 1970.
 
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
@@ -8,25 +11,30 @@ use crate::analysis::{ANALYSER_VERSION, CommonPairs};
 use crate::settings::Settings;
 use crate::stored::Institutions;
 
-/// With fewer records, finding the hits is the lesser part of a search.
-pub(crate) const SMALL: usize = 50_000;
+/// An index with fewer records than this counts as small: finding the hits is then the lesser part of a search.
+pub(crate) const MIN_LARGE_INDEX_RECORDS: usize = 50_000;
 
+/// The description of one generation.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Manifest {
+    /// The generation's number, from 1.
     pub generation: u64,
+    /// The [`ANALYSER_VERSION`] with which the documents were indexed.
     pub analyser: u32,
-    /// The name of its tantivy index under `segments`, or of its index on a cluster.
+    /// The name of the generation's tantivy index under `segments`, or of its index on a cluster.
     pub tantivy_dir: String,
+    /// The version of tantivy's own file format.
     pub tantivy_format: u32,
-    /// Of tantivy's `meta.json`.
+    /// The hash of tantivy's `meta.json`.
     pub meta_checksum: u64,
-    /// How many documents a search may find.
+    /// How many documents a search can find. Tombstones and other bookkeeping documents do not count.
     pub records: u64,
-    /// In seconds since 1970, as all times here are.
+    /// When the generation was published.
     pub published: u32,
-    /// When it was last rolled back to. Every record counts as changed then, so that harvesters take it again.
+    /// When a rollback last returned to this generation, or 0. Every record counts as changed at that time, so that
+    /// OAI-PMH harvesters fetch it again.
     pub restored: u32,
-    /// The build, and each update since.
+    /// One batch for the build, and one for each update since.
     pub batches: Vec<Batch>,
     pub common_pairs: CommonPairs,
     pub institutions: Institutions,
@@ -35,27 +43,30 @@ pub(crate) struct Manifest {
     pub guards: Guards,
 }
 
-/// What a later writer has to know so that a lost or damaged file publishes nothing.
+/// What the next writer must know so that a lost or damaged file cannot make a withheld record public.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Guards {
-    /// The clearances that stood when it was written, each named by when it was given.
+    /// The ids of the clearances that existed when the generation was written. An id is the time when the clearance was
+    /// given.
     pub clearances: Vec<u64>,
-    /// Hashes of the names of the files of which only the rows with certain values were cleared.
+    /// Hashes of the names of the source files that were cleared only in part: just the rows with certain values.
     pub limited_files: Vec<u64>,
-    /// A hash of all its lasting closures; none if that is not known. Files that give the same closures again can be
-    /// built over it when it is too damaged to tell what it withheld.
+    /// One hash of all the generation's lasting closures, or `None` if that is not known. When the generation is too
+    /// damaged to tell what it withheld, a rebuild may still replace it if the source files give the same hash.
     pub closures: Option<u64>,
-    /// A copy of the list of withdrawals.
+    /// A copy of the list of withdrawals, in JSON, for use if the list itself is lost.
     pub withdrawals: Option<String>,
 }
 
-/// Documents that were written together. They are dated by when readers first saw them, which is not yet known while
-/// they are written; an earlier date would let a harvester miss them.
+/// The documents that one build or update wrote.
+///
+/// A document is dated by when readers first saw it, because with an earlier date an OAI-PMH harvester could miss it.
+/// That time is not yet known while the document is written, so it is kept here and not in the document.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) struct Batch {
-    /// Their sequence numbers are below this, and above those of the batch before.
+    /// The batch's sequence numbers run from the `end` of the batch before up to, but not including, this number.
     pub end: u32,
-    /// 0 until it is.
+    /// When the batch was published, or 0 if it has not been yet.
     pub published: u32,
 }
 
@@ -78,14 +89,15 @@ impl Manifest {
         }
     }
 
-    /// As its file holds it, with a checksum.
+    /// Returns the manifest as its file holds it, with a `checksum` member added.
     pub fn to_json(&self) -> serde_json::Result<Value> {
         let mut json = serde_json::to_value(self)?;
         json["checksum"] = checksum(&json).into();
         Ok(json)
     }
 
-    pub fn is_whole(json: &Value) -> bool {
+    /// Whether JSON that [`Manifest::to_json`] made still matches its checksum.
+    pub fn has_valid_checksum(json: &Value) -> bool {
         json["checksum"] == checksum(json)
     }
 
@@ -96,26 +108,29 @@ impl Manifest {
         }
     }
 
-    /// When a document last changed, given what its own field says.
-    pub fn changed(&self, own: u32, sequence: u32) -> u32 {
+    /// Returns when a document last changed. `own_time` is its `changed` field, where 0 stands for the time when its
+    /// batch was published.
+    pub fn changed(&self, own_time: u32, sequence: u32) -> u32 {
         let batch = self.batches.partition_point(|batch| batch.end <= sequence);
-        let changed = match own {
+        let changed = match own_time {
             0 => self.batches.get(batch).map_or(0, |batch| batch.published),
-            _ => own,
+            _ => own_time,
         };
         changed.max(self.restored)
     }
 
     pub fn is_small(&self) -> bool {
-        self.records < SMALL as u64
+        self.records < MIN_LARGE_INDEX_RECORDS as u64
     }
 
+    /// Returns the first sequence number that no batch has used.
     pub fn next_sequence(&self) -> u32 {
         self.batches.last().map_or(0, |batch| batch.end)
     }
 }
 
-/// Of the members that shape answers, as they are written. A later release may read them into other types.
+/// Hashes the members of a manifest that affect answers. It hashes the JSON and not the parsed manifest, because a
+/// later release may parse the same JSON into other types.
 fn checksum(json: &Value) -> u64 {
     let members =
         ["records", "common_pairs", "institutions", "settings"].map(|member| &json[member]);
@@ -124,7 +139,7 @@ fn checksum(json: &Value) -> u64 {
     xxh3_64(members.map(Value::to_string).collect::<String>().as_bytes())
 }
 
-/// Seconds since 1970.
+/// Returns the time in seconds since 1970.
 pub(crate) fn now() -> u32 {
     u32::try_from(jiff::Timestamp::now().as_second()).unwrap_or(u32::MAX)
 }

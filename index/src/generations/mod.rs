@@ -1,14 +1,22 @@
-//! Generations: what one consists of, what a writer needs of the place that keeps them, and the index folder.
+//! Generations, the published states of an index, and the folder that keeps them.
 //!
-//! In a folder, manifests and tantivy indexes are written once; one rename of `CURRENT` switches readers over.
+//! An index is never changed in place. Each change writes a new generation beside the live one, and readers switch to
+//! it in one step. The previous generation is kept for a rollback. In a folder, manifests and tantivy indexes are
+//! written once, and the step that switches readers is a rename of `CURRENT`:
 //!
 //! ```text
-//! CURRENT                    the format version, the live generation and the one before
+//! CURRENT                    the format version, and the numbers of the live and previous generations
 //! generations/N-NAME.json    a manifest: settings, and the name of the generation's tantivy index
 //! segments/NAME/             a tantivy index; an update shares the files that it leaves alone by hard links
 //! SPARE                      a copy of the live manifest
 //! WITHDRAWN                  the list of withdrawals
 //! ```
+//!
+//! - `manifest`, `storage`, `documents` and `draft` serve a folder and a cluster alike. The indexer works through them.
+//! - `folder` knows the layout above. `lock`, `folder_storage` and `tantivy_writer` write to a folder, and `leftovers`
+//!   finds what may be deleted from it.
+//! - `reader` opens a generation, with the help of `read_only` and `integrity`. `status` describes a folder.
+//! - `upgrade` and `format_1` bring a folder that an older release wrote up to date.
 
 mod documents;
 mod draft;

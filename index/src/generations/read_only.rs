@@ -1,7 +1,7 @@
 //! A tantivy directory that is never written to.
 //!
-//! tantivy's reader makes a lock file, which fails where a server may only read. A generation does not change, so it
-//! needs no lock.
+//! tantivy's reader creates a lock file, which fails where a server has only read access. A generation never changes,
+//! so it needs no lock. This wrapper passes reads on, grants every lock at once and refuses every write.
 
 use std::io;
 use std::path::Path;
@@ -16,7 +16,7 @@ use tantivy::directory::{
 #[derive(Clone, Debug)]
 pub(super) struct ReadOnlyDirectory(pub MmapDirectory);
 
-fn refusal() -> io::Error {
+fn read_only_error() -> io::Error {
     io::ErrorKind::ReadOnlyFilesystem.into()
 }
 
@@ -43,20 +43,23 @@ impl Directory for ReadOnlyDirectory {
 
     fn delete(&self, path: &Path) -> Result<(), DeleteError> {
         Err(DeleteError::IoError {
-            io_error: Arc::new(refusal()),
+            io_error: Arc::new(read_only_error()),
             filepath: path.into(),
         })
     }
 
     fn open_write(&self, path: &Path) -> Result<WritePtr, OpenWriteError> {
-        Err(OpenWriteError::wrap_io_error(refusal(), path.into()))
+        Err(OpenWriteError::wrap_io_error(
+            read_only_error(),
+            path.into(),
+        ))
     }
 
     fn atomic_write(&self, _: &Path, _: &[u8]) -> io::Result<()> {
-        Err(refusal())
+        Err(read_only_error())
     }
 
     fn sync_directory(&self) -> io::Result<()> {
-        Err(refusal())
+        Err(read_only_error())
     }
 }

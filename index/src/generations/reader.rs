@@ -1,9 +1,12 @@
-//! One generation's tantivy index, open for looking documents up.
-
-use lantai_schema::say;
+//! Opens the tantivy index of one generation in a folder.
+//!
+//! Searches use the reader's `searcher` directly. The indexer looks documents up through the [`Documents`] trait, which
+//! is implemented here. Each stored document is compared with its fingerprint as it is read, so damage that happens
+//! after the generation was opened is caught too.
 
 use std::path::PathBuf;
 
+use lantai_schema::say;
 use tantivy::columnar::Column;
 use tantivy::directory::MmapDirectory;
 use tantivy::schema::{Field, IndexRecordOption, Value};
@@ -18,19 +21,20 @@ use super::manifest::Manifest;
 use super::read_only::ReadOnlyDirectory;
 use crate::analysis::Key;
 use crate::document::{Datestamp, FIELDS, fingerprint, key_term, string_term};
-use crate::error::Cause;
-use crate::error::{Error, Result};
+use crate::error::{Cause, Error, Result};
 use crate::stored::{Stored, StoredRecord};
 
+/// An open generation. It never changes, and never sees a later generation.
 pub(crate) struct GenerationReader {
     pub manifest: Manifest,
-    /// Of the tantivy index.
+    /// The folder of the tantivy index.
     pub path: PathBuf,
     pub searcher: Searcher,
-    /// By segment.
+    /// The bookkeeping columns of each segment, by the segment's ordinal.
     bookkeeping: Vec<Bookkeeping>,
 }
 
+/// The fast fields of a segment that every document has, whether or not it is a record.
 struct Bookkeeping {
     fingerprint: Column<u64>,
     sequence: Column<u64>,
@@ -51,14 +55,16 @@ impl Bookkeeping {
 }
 
 impl GenerationReader {
-    /// Opens it only if every file has its checksum.
+    /// Opens a generation after comparing every one of its files with its checksum.
     pub fn open_verified(folder: &Folder, manifest: Manifest) -> Result<Self> {
         verify_segments(&folder.segments_path(&manifest.tantivy_dir), |_| true)?;
         GenerationReader::open(folder, manifest)
     }
 
+    /// Opens a generation, and compares only the checksum of its list of segments.
     pub fn open(folder: &Folder, manifest: Manifest) -> Result<Self> {
-        /// A segment's cache of unpacked blocks. It serves reads in order; hits rarely share a block.
+        /// How many decompressed blocks of stored documents each segment caches. A few are enough for reading documents
+        /// in order, and the hits of a search rarely share a block.
         const CACHED_BLOCKS: usize = 8;
         let path = folder.segments_path(&manifest.tantivy_dir);
         if meta_checksum(&path)? != manifest.meta_checksum {
@@ -89,18 +95,19 @@ impl GenerationReader {
         })
     }
 
+    /// Returns the error that says that this generation is damaged.
     pub fn damaged(&self, cause: impl Cause) -> Error {
         Error::damaged(&self.path, cause)
     }
 
-    /// The documents that have a term, deleted or not.
+    /// Returns the documents that have a term, including deleted ones.
     fn with_term(&self, term: &Term) -> Result<Vec<DocAddress>> {
         let mut addresses = Vec::new();
         for (segment_ord, segment) in (0..).zip(self.searcher.segment_readers()) {
-            let field = segment
+            let inverted_index = segment
                 .inverted_index(term.field())
                 .map_err(|cause| self.damaged(cause))?;
-            let postings = field.read_postings(term, IndexRecordOption::Basic);
+            let postings = inverted_index.read_postings(term, IndexRecordOption::Basic);
             let Some(mut postings) = postings.map_err(|cause| self.damaged(cause))? else {
                 continue;
             };
@@ -112,13 +119,17 @@ impl GenerationReader {
         Ok(addresses)
     }
 
-    /// When a document last changed, in seconds since 1970.
+    /// Returns when a document last changed, in seconds since 1970.
     pub fn changed(&self, address: DocAddress) -> u32 {
-        let own = self.number(address, |columns| &columns.changed);
-        self.manifest.changed(own, self.sequence(address))
+        let own_time = self.bookkeeping_value(address, |columns| &columns.changed);
+        self.manifest.changed(own_time, self.sequence(address))
     }
 
-    fn number(&self, address: DocAddress, column: impl Fn(&Bookkeeping) -> &Column<u64>) -> u32 {
+    fn bookkeeping_value(
+        &self,
+        address: DocAddress,
+        column: impl Fn(&Bookkeeping) -> &Column<u64>,
+    ) -> u32 {
         let column = column(&self.bookkeeping[address.segment_ord as usize]);
         column.first(address.doc_id).unwrap_or_default() as u32
     }
@@ -156,9 +167,8 @@ impl Documents for GenerationReader {
         let source = document
             .get_first(FIELDS.source)
             .and_then(|value| value.as_bytes());
-        match source.filter(|source| {
-            fingerprint(source) == self.number(address, |columns| &columns.fingerprint)
-        }) {
+        let expected = self.bookkeeping_value(address, |columns| &columns.fingerprint);
+        match source.filter(|source| fingerprint(source) == expected) {
             Some(source) => postcard::from_bytes(source).map_err(|cause| self.damaged(cause)),
             None => Err(self.damaged(say!(
                 "保存的记录与其指纹不符",
@@ -174,18 +184,18 @@ impl Documents for GenerationReader {
     }
 
     fn sequence(&self, address: DocAddress) -> u32 {
-        self.number(address, |columns| &columns.sequence)
+        self.bookkeeping_value(address, |columns| &columns.sequence)
     }
 
     fn datestamp(&self, address: DocAddress) -> Result<Datestamp> {
         Ok(Datestamp {
             changed: self.changed(address),
-            fingerprint: self.number(address, |columns| &columns.fingerprint),
-            added: self.number(address, |columns| &columns.added),
+            fingerprint: self.bookkeeping_value(address, |columns| &columns.fingerprint),
+            added: self.bookkeeping_value(address, |columns| &columns.added),
         })
     }
 
-    /// From the term dictionary, which is far cheaper to read than the stored records.
+    /// Takes the ids from the term dictionary, which is far cheaper to read than the stored records.
     fn for_each_record(&self, visit: &mut RecordVisitor<'_>) -> Result<()> {
         for (segment_ord, segment) in (0..).zip(self.searcher.segment_readers()) {
             let ids = segment

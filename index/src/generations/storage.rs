@@ -1,4 +1,8 @@
-//! What a writer needs of the place where generations are kept, which is a folder or a cluster.
+//! The traits through which the indexer writes generations, so that the same code serves a folder and a cluster.
+//!
+//! [`Storage`] opens, starts and publishes generations. [`DocumentWriter`] fills the index of a generation that has
+//! been started. `folder_storage.rs` and `tantivy_writer.rs` implement them for a folder, and `engine/cluster` for a
+//! cluster.
 
 use std::collections::BTreeSet;
 use std::path::Path;
@@ -9,20 +13,22 @@ use super::documents::Documents;
 use super::manifest::Manifest;
 use crate::error::Result;
 
-/// It is locked while this lives. What has not been published by then is cleared away.
+/// A folder or a cluster that is locked for writing. Dropping this value releases the lock, and removes whatever was
+/// written but not published.
 pub(crate) trait Storage: Sync {
-    /// Where temporary files may go.
+    /// Returns a folder for temporary files.
     fn scratch(&self) -> &Path;
 
+    /// Opens the generation that readers see, or returns `None` if nothing has been published.
     fn live(&self) -> Result<Option<Box<dyn Documents>>>;
 
-    /// The generation that a rollback would return to.
+    /// Opens the generation that a rollback would return to.
     fn previous(&self) -> Result<Option<Box<dyn Documents>>>;
 
-    /// A generation that has been written, and need not be published yet.
+    /// Opens a generation that has been written, whether or not it has been published.
     fn open(&self, manifest: Manifest) -> Result<Box<dyn Documents>>;
 
-    /// Starts an index for about so many new documents, and puts its name in the manifest.
+    /// Starts a new index, and puts its name in the manifest. `documents` estimates how many documents will be added.
     fn start(
         &self,
         manifest: &mut Manifest,
@@ -30,32 +36,40 @@ pub(crate) trait Storage: Sync {
         documents: usize,
     ) -> Result<Box<dyn DocumentWriter + '_>>;
 
-    /// Switches readers to `next`, as a new generation. `previous` is what a rollback will return to.
+    /// Gives `next` a new generation number and switches readers to it. `previous` is the generation that a rollback
+    /// will return to.
     fn publish(&self, next: Manifest, previous: Option<Manifest>) -> Result<()>;
 
-    /// The list of withdrawn records as it was last kept, in JSON.
+    /// Reads the list of withdrawals, in JSON, as it was last saved.
     fn withdrawals(&self) -> Result<Option<String>>;
 
+    /// Saves the list of withdrawals, which is kept apart from the generations.
     fn keep_withdrawals(&self, json: &str) -> Result<()>;
 }
 
+/// What a new index holds before any document is added to it.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Start {
     Empty,
-    /// With the documents of the index that the manifest names, which stays as it is.
+    /// The documents of the index that the manifest names. That index itself is not changed.
     Copy,
 }
 
+/// Writes the index of a new generation. Several threads may add documents at once.
 pub(crate) trait DocumentWriter: Sync {
-    /// How much of a title's sort key it keeps.
+    /// Returns how many bytes of a title's sort key this kind of index keeps.
     fn title_order_bytes(&self) -> usize;
 
     fn add(&self, document: TantivyDocument) -> Result<()>;
 
-    /// Deletes a document of the index that was copied, and none that is added after this.
+    /// Deletes a document that was copied from `base`. A document that is added after this call is not affected, even
+    /// if it has the same id.
     fn delete(&self, base: &dyn Documents, address: DocAddress) -> Result<()>;
 
-    /// Makes the index whole and lasting, given how the adding went, and completes its manifest.
+    /// Commits the index, purges it, and returns the completed manifest.
+    ///
+    /// `adding` is the outcome of adding the documents. It is passed in, and not returned early by the caller, because
+    /// after a failure the writer may know the cause better than the error of `add` does.
     fn finish(
         self: Box<Self>,
         manifest: Manifest,
@@ -64,10 +78,12 @@ pub(crate) trait DocumentWriter: Sync {
     ) -> Result<Manifest>;
 }
 
-/// What a copy still holds of closed records. A delete mark would leave their bytes on disk.
+/// What a copied index still holds of records that are now withheld. Deleting a document only marks it as deleted and
+/// leaves its bytes on the disk, so these documents have to be physically removed.
 #[derive(Default)]
 pub(crate) struct DocumentsToPurge {
+    /// Whether the change withholds any record. If so, a cluster expunges all its deleted documents.
     pub closes_records: bool,
-    /// The deleted documents that may be, or may quote, such a record.
+    /// The deleted documents that may be, or may quote, such a record. A folder rewrites the segments that hold them.
     pub deleted: BTreeSet<DocAddress>,
 }

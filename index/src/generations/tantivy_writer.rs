@@ -1,4 +1,8 @@
-//! A generation's tantivy index while it is being written.
+//! Writes the tantivy index of a new generation in a folder.
+//!
+//! A build starts from an empty index. An update starts from a copy of the live index that shares its files by hard
+//! links, so its cost follows the size of the change. tantivy's automatic merging is turned off: all merges happen at
+//! the end, when it is known which segments must be rewritten to purge withheld records.
 
 use std::collections::BTreeSet;
 use std::fs;
@@ -15,7 +19,7 @@ use tantivy::{DocAddress, IndexSettings, IndexWriter, TantivyDocument};
 use super::documents::Documents;
 use super::integrity::{meta_checksum, verify_segments};
 use super::lock::FolderLock;
-use super::manifest::{Manifest, SMALL};
+use super::manifest::{MIN_LARGE_INDEX_RECORDS, Manifest};
 use super::reader::GenerationReader;
 use super::storage::{DocumentWriter, DocumentsToPurge, Start};
 use crate::analysis::Segmenter;
@@ -24,24 +28,27 @@ use crate::document::{
 };
 use crate::error::{AtPath, Result};
 
-/// What one thread may hold before it writes a segment. Larger segments make searches faster.
+/// How many bytes one indexing thread may hold before it writes a segment. Larger segments make searches faster.
 const MEMORY_PER_THREAD: usize = 200 << 20;
-const SMALL_MEMORY: usize = 16 << 20;
-const MOST_THREADS: usize = 8;
-/// Fewer documents are not worth a segment of their own.
-const FEWEST_DOCUMENTS_PER_THREAD: usize = 4096;
-/// Larger blocks pack better, but each hit of a page has to unpack one.
-const STORE_BLOCK_BYTES: usize = 20 << 10;
-/// A small catalogue's records are not compressed. They take some 50 MB at most, and unpacking a page of hits would be
-/// a fifth of a search.
-const PLAIN_BLOCK_BYTES: usize = 2 << 10;
-/// An update merges only segments smaller than this, so that its cost follows the size of the change.
-const LARGEST_MERGED: usize = 20_000;
+/// The budget in bytes when there are fewer than [`MIN_DOCUMENTS_PER_THREAD`] documents to add.
+const MEMORY_FOR_FEW_DOCUMENTS: usize = 16 << 20;
+const MAX_THREADS: usize = 8;
+/// Each thread writes segments of its own, and fewer documents than this are not worth a segment.
+const MIN_DOCUMENTS_PER_THREAD: usize = 4096;
+/// The size of a block of stored documents. Larger blocks compress better, but every hit on a page of results has to
+/// decompress a block.
+const COMPRESSED_BLOCK_BYTES: usize = 20 << 10;
+/// The size of a block in a small index, whose stored documents are not compressed. They take some 50 MB at most, and
+/// decompressing a page of hits would take a fifth of the time of a search.
+const UNCOMPRESSED_BLOCK_BYTES: usize = 2 << 10;
+/// Only segments with fewer documents than this are merged for their size, so that the cost of an update follows the
+/// size of the change.
+const MAX_MERGED_DOCUMENTS: usize = 20_000;
 
 pub(super) struct TantivyWriter<'a> {
     lock: &'a FolderLock,
     path: PathBuf,
-    /// Those of the index that was copied, by their ordinals.
+    /// The segments of the index that was copied, by their ordinals. They turn a [`DocAddress`] into a segment's id.
     base_segments: Vec<SegmentId>,
     writer: IndexWriter,
 }
@@ -51,8 +58,8 @@ fn create_index(path: &Path, documents: usize) -> tantivy::Result<tantivy::Index
         compression_level: Some(3),
     };
     let (docstore_compression, docstore_blocksize) = match documents {
-        ..SMALL => (Compressor::None, PLAIN_BLOCK_BYTES),
-        _ => (Compressor::Zstd(zstd), STORE_BLOCK_BYTES),
+        ..MIN_LARGE_INDEX_RECORDS => (Compressor::None, UNCOMPRESSED_BLOCK_BYTES),
+        _ => (Compressor::Zstd(zstd), COMPRESSED_BLOCK_BYTES),
     };
     let settings = IndexSettings {
         docstore_compression,
@@ -65,7 +72,8 @@ fn create_index(path: &Path, documents: usize) -> tantivy::Result<tantivy::Index
         .create_in_dir(path)
 }
 
-/// tantivy never changes a file in place, so the two indexes can share theirs.
+/// Copies the index in `base` to `path` by hard links. tantivy never changes a file in place, so the two indexes can
+/// safely share their files.
 fn copy_index(base: &Path, path: &Path) -> tantivy::Result<tantivy::Index> {
     for file in fs::read_dir(base)? {
         let file = file?;
@@ -97,15 +105,15 @@ impl<'a> TantivyWriter<'a> {
         };
         let segmenter = Segmenter::new(&manifest.settings.vocabulary);
         register_tokenizers(index.tokenizers(), segmenter, &manifest.common_pairs);
-        let cores = rayon::current_num_threads().min(MOST_THREADS);
-        let is_small = documents < FEWEST_DOCUMENTS_PER_THREAD;
+        let cores = rayon::current_num_threads().min(MAX_THREADS);
+        let threads = (documents / MIN_DOCUMENTS_PER_THREAD).clamp(1, cores);
+        let memory = match documents {
+            ..MIN_DOCUMENTS_PER_THREAD => MEMORY_FOR_FEW_DOCUMENTS,
+            _ => MEMORY_PER_THREAD,
+        };
         let options = IndexWriterOptions::builder()
-            .num_worker_threads((documents / FEWEST_DOCUMENTS_PER_THREAD).clamp(1, cores))
-            .memory_budget_per_thread(if is_small {
-                SMALL_MEMORY
-            } else {
-                MEMORY_PER_THREAD
-            })
+            .num_worker_threads(threads)
+            .memory_budget_per_thread(memory)
             .num_merge_threads(1);
         let writer = index.writer_with_options(options.build()).at(&path)?;
         // Merges wait for `finish`, which knows the segments that must be purged.
@@ -118,10 +126,12 @@ impl<'a> TantivyWriter<'a> {
         })
     }
 
+    /// Chooses the groups of segments to merge. Small segments are merged with each other. A segment that must be
+    /// purged, or is mostly deleted, is otherwise merged alone, which rewrites it without its deleted documents.
     fn merges(&self, to_purge: &BTreeSet<SegmentId>) -> tantivy::Result<Vec<Vec<SegmentId>>> {
         let segments = self.writer.index().searchable_segment_metas()?;
         let mut policy = LogMergePolicy::default();
-        policy.set_max_docs_before_merge(LARGEST_MERGED);
+        policy.set_max_docs_before_merge(MAX_MERGED_DOCUMENTS);
         policy.set_min_layer_size(100);
         let mut merges: Vec<_> = policy
             .compute_merge_candidates(&segments)
@@ -154,28 +164,31 @@ impl DocumentWriter for TantivyWriter<'_> {
         Ok(())
     }
 
-    /// The segments that hold exposed documents are written anew without them.
+    /// Rewrites each segment that holds a document of `to_purge`, so that the document's bytes leave the disk.
     fn finish(
         mut self: Box<Self>,
         mut manifest: Manifest,
         adding: Result<()>,
         to_purge: &DocumentsToPurge,
     ) -> Result<Manifest> {
-        let exposed = to_purge.deleted.iter();
-        let to_purge = exposed
+        let segments_to_purge = to_purge
+            .deleted
+            .iter()
             .map(|address| self.base_segments[address.segment_ord as usize])
             .collect();
-        // When a worker fails, as on a full disk, only the commit tells why.
+        // The commit comes before `adding?`. When an indexing thread fails, as on a full disk, only the commit reports
+        // the cause.
         self.writer.commit().at(&self.path)?;
         adding?;
-        for segments in self.merges(&to_purge).at(&self.path)? {
-            // A merge would give damaged bytes a new checksum.
+        for segments in self.merges(&segments_to_purge).at(&self.path)? {
+            // Verify first, because a merge would give damaged bytes a new, valid checksum.
             verify_segments(&self.path, |segment| segments.contains(&segment))?;
             self.writer.merge(&segments).wait().at(&self.path)?;
         }
         self.writer.garbage_collect_files().wait().at(&self.path)?;
         self.writer.wait_merging_threads().at(&self.path)?;
-        // A later copy would share these by hard links, and with them their locks.
+        // Remove tantivy's lock files. A later copy of this index would share them by hard links, and so share their
+        // locks.
         for lock in [
             &tantivy::directory::INDEX_WRITER_LOCK,
             &tantivy::directory::META_LOCK,

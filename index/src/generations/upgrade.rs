@@ -1,5 +1,8 @@
-//! Opening a folder whatever release wrote it. A generation of an older format or analyser is indexed again from its
-//! own stored documents.
+//! Opens the live generation of a folder, whichever release wrote it.
+//!
+//! A generation of format 1, or of an older analyser, cannot be searched as it is. It is indexed again from its own
+//! stored documents, so the source files are not needed, and ids and datestamps are kept. The upgrade is made in place
+//! if possible. Otherwise, as on a read-only folder, it is made in a temporary copy.
 
 use std::path::Path;
 
@@ -9,7 +12,7 @@ use tempfile::TempDir;
 
 use super::documents::Documents;
 use super::draft::Draft;
-use super::folder::{Folder, OLDEST_PLAIN_FORMAT, Pointer};
+use super::folder::{Folder, MIN_READABLE_FORMAT, Pointer};
 use super::format_1;
 use super::integrity::verify_segments;
 use super::lock::FolderLock;
@@ -21,16 +24,17 @@ use crate::document::Datestamp;
 use crate::error::{AtPath, Error, ErrorKind, Result};
 use crate::stored::Stored;
 
-/// A folder's live generation.
-pub(crate) struct Live {
+/// The live generation of a folder, open for reading.
+pub(crate) struct LiveGeneration {
     pub reader: GenerationReader,
-    /// What the folder pointed to when it was opened.
+    /// The content of the folder's `CURRENT` when the generation was opened.
     pub pointer: Pointer,
-    /// Holds the reader, if the folder is outdated and could not be written to.
+    /// The temporary folder that `reader` reads, if the index is outdated and could not be upgraded in place.
     pub copy: Option<TempDir>,
 }
 
-pub(crate) fn open_live(folder: &Folder) -> Result<Live> {
+/// Opens the live generation and verifies its checksums. An outdated index is upgraded first.
+pub(crate) fn open_live(folder: &Folder) -> Result<LiveGeneration> {
     loop {
         let pointer = folder.pointer()?;
         let outcome = if !is_outdated(&folder.path) {
@@ -40,9 +44,10 @@ pub(crate) fn open_live(folder: &Folder) -> Result<Live> {
         } else {
             upgrade_a_copy(folder, &pointer).map(|(reader, copy)| (reader, Some(copy)))
         };
-        // Otherwise a writer has switched generations and swept this one away.
+        // If opening failed and `CURRENT` has changed meanwhile, a writer has published a new generation and removed
+        // this one. In that case the loop tries again.
         if outcome.is_ok() || folder.pointer()? == pointer {
-            return outcome.map(|(reader, copy)| Live {
+            return outcome.map(|(reader, copy)| LiveGeneration {
                 reader,
                 pointer,
                 copy,
@@ -59,7 +64,7 @@ fn live_reader(folder: &Folder, pointer: &Pointer) -> Result<GenerationReader> {
 pub fn is_outdated(path: &Path) -> bool {
     let folder = Folder::new(path);
     folder.pointer().is_ok_and(|pointer| {
-        pointer.format < OLDEST_PLAIN_FORMAT
+        pointer.format < MIN_READABLE_FORMAT
             || folder
                 .manifest(&pointer, pointer.generation)
                 .is_ok_and(|manifest| manifest.analyser < ANALYSER_VERSION)
@@ -75,6 +80,7 @@ pub fn upgrade(path: &Path) -> Result<()> {
     Ok(())
 }
 
+/// Upgrades an outdated folder into a temporary folder, and opens the live generation there.
 fn upgrade_a_copy(folder: &Folder, pointer: &Pointer) -> Result<(GenerationReader, TempDir)> {
     let upgraded = || -> Result<_> {
         let copy = TempDir::new().at(&std::env::temp_dir())?;
@@ -85,21 +91,22 @@ fn upgrade_a_copy(folder: &Folder, pointer: &Pointer) -> Result<(GenerationReade
     upgraded().map_err(|error: Error| error.with_kind(ErrorKind::Outdated))
 }
 
+/// Upgrades the live and previous generations of `from`, and publishes them in the folder of `lock`.
 fn upgrade_into(from: &Folder, pointer: &Pointer, lock: &FolderLock) -> Result<()> {
-    let live = up_to_date(from, pointer, pointer.generation, lock)?;
-    let previous = match pointer
-        .previous
-        .map(|previous| up_to_date(from, pointer, previous, lock))
-    {
-        // A damaged generation could not have been rolled back to, and must not keep the live one from opening.
+    let live = open_up_to_date(from, pointer, pointer.generation, lock)?;
+    let open = |generation| open_up_to_date(from, pointer, generation, lock);
+    let previous = match pointer.previous.map(open) {
+        // A damaged previous generation is dropped. No rollback could have used it, and it must not keep the live
+        // generation from opening.
         Some(Err(error)) if *error.kind() == ErrorKind::Damaged => None,
         previous => previous.transpose()?,
     };
     lock.switch_to(live.manifest, previous.map(|previous| previous.manifest))
 }
 
-/// A generation as this release would have written it. If that takes a new tantivy index, it is made under `lock`.
-pub(crate) fn up_to_date(
+/// Opens a generation as this release would have written it. An outdated generation is indexed again, into the folder
+/// of `lock`.
+pub(crate) fn open_up_to_date(
     from: &Folder,
     pointer: &Pointer,
     generation: u64,
@@ -107,23 +114,17 @@ pub(crate) fn up_to_date(
 ) -> Result<GenerationReader> {
     if pointer.format == 1 {
         let (manifest, documents) = format_1::open(from, pointer, generation)?;
-        // Format 1 did not know when a record was added.
-        let dated = |(stored, changed)| {
-            (
-                stored,
-                Datestamp {
-                    changed,
-                    fingerprint: 0,
-                    added: 1,
-                },
-            )
+        // Format 1 did not record when a record was added, so every record counts as added in generation 1.
+        let datestamp = |changed| Datestamp {
+            changed,
+            fingerprint: 0,
+            added: 1,
         };
-        return reindex(
-            manifest,
-            documents.len(),
-            |number| Ok(documents.get(number)?.map(dated)),
-            lock,
-        );
+        let get = |number| {
+            let document = documents.get(number)?;
+            Ok(document.map(|(stored, changed)| (stored, datestamp(changed))))
+        };
+        return reindex(manifest, documents.len(), get, lock);
     }
     let old = GenerationReader::open(from, from.manifest(pointer, generation)?)?;
     if old.manifest.analyser == ANALYSER_VERSION {
@@ -132,11 +133,8 @@ pub(crate) fn up_to_date(
     verify_segments(&old.path, |_| true)?;
     let mut addresses = Vec::new();
     for (segment_ord, segment) in (0..).zip(old.searcher.segment_readers()) {
-        addresses.extend(
-            segment
-                .doc_ids_alive()
-                .map(|doc| DocAddress::new(segment_ord, doc)),
-        );
+        let live_docs = segment.doc_ids_alive();
+        addresses.extend(live_docs.map(|doc| DocAddress::new(segment_ord, doc)));
     }
     addresses.sort_by_cached_key(|&address| old.sequence(address));
     let manifest = Manifest {
@@ -145,15 +143,14 @@ pub(crate) fn up_to_date(
         ..old.manifest.clone()
     };
     let get = |number: usize| {
-        Ok(Some((
-            old.stored(addresses[number])?,
-            old.datestamp(addresses[number])?,
-        )))
+        let address = addresses[number];
+        Ok(Some((old.stored(address)?, old.datestamp(address)?)))
     };
     reindex(manifest, addresses.len(), get, lock)
 }
 
-/// `get` gives a document and when it last changed, or none for one that was deleted.
+/// Writes a new index of `count` documents, and opens it. `get` returns the document with a given number and its
+/// datestamp, or `None` if that document was deleted.
 fn reindex(
     mut manifest: Manifest,
     count: usize,
@@ -175,6 +172,7 @@ fn reindex(
             let Some((stored, datestamp)) = get(number)? else {
                 return Ok(());
             };
+            // A fingerprint of 0 keeps the time of the last change, even if the document is now encoded differently.
             let datestamp = Datestamp {
                 fingerprint: 0,
                 ..datestamp
@@ -185,8 +183,6 @@ fn reindex(
             draft.writer.add(document)
         },
     );
-    GenerationReader::open(
-        &lock.folder,
-        draft.finish(adding, &DocumentsToPurge::default())?,
-    )
+    let manifest = draft.finish(adding, &DocumentsToPurge::default())?;
+    GenerationReader::open(&lock.folder, manifest)
 }

@@ -1,4 +1,8 @@
-//! Reading the stored documents of format 1, which had a segment file of its own. Nothing here uses tantivy.
+//! Reads the stored documents of an index in format 1, so that it can be upgraded.
+//!
+//! Format 1 kept its documents in segment files of Lantai's own design, so nothing here uses tantivy. `segment.rs`
+//! reads one such file, and `stored.rs` converts each document to today's type. This file reads the manifest, and
+//! numbers the documents of all the segments in one sequence.
 
 mod segment;
 mod stored;
@@ -14,6 +18,7 @@ use crate::error::{Error, Result};
 use crate::settings::Settings;
 use crate::stored::{Institutions, Stored};
 
+/// The members of a format 1 manifest that an upgrade needs.
 #[derive(Deserialize)]
 struct OldManifest {
     published: u32,
@@ -23,6 +28,7 @@ struct OldManifest {
     settings: Settings,
 }
 
+/// Returns the paths of the segment files that a generation consists of.
 pub(super) fn segment_paths(
     folder: &Folder,
     pointer: &Pointer,
@@ -36,14 +42,14 @@ pub(super) fn segment_paths(
         .collect())
 }
 
-/// A generation's manifest, which has no tantivy index yet, and its documents.
+/// Opens a generation. Returns a manifest of today's type, which names no tantivy index yet, and the documents.
 pub(super) fn open(
     folder: &Folder,
     pointer: &Pointer,
     generation: u64,
-) -> Result<(Manifest, Documents)> {
+) -> Result<(Manifest, OldDocuments)> {
     let old: OldManifest = read_json(&folder.manifest_path(pointer, generation))?;
-    let mut documents = Documents::default();
+    let mut documents = OldDocuments::default();
     for entry in old.segments {
         let path = folder.segments_path(&entry.name);
         let start = documents.count;
@@ -60,23 +66,24 @@ pub(super) fn open(
     Ok((manifest, documents))
 }
 
+/// The documents of a format 1 generation, numbered from 0 through all its segments.
 #[derive(Default)]
-pub(super) struct Documents {
-    /// Each with the number of its first document.
+pub(super) struct OldDocuments {
+    /// Each segment, after the number of its first document.
     segments: Vec<(usize, Segment)>,
     count: usize,
 }
 
-impl Documents {
-    /// Deleted documents too.
+impl OldDocuments {
+    /// Returns the number of documents, including deleted ones.
     pub fn len(&self) -> usize {
         self.count
     }
 
-    /// A document and when it last changed; none if it was deleted.
+    /// Returns a document and the time of its last change, or `None` if the document was deleted.
     pub fn get(&self, number: usize) -> Result<Option<(Stored, u32)>> {
-        let (start, segment) =
-            &self.segments[self.segments.partition_point(|(start, _)| *start <= number) - 1];
+        let started = self.segments.partition_point(|(start, _)| *start <= number);
+        let (start, segment) = &self.segments[started - 1];
         segment
             .get(number - start)
             .map_err(|cause| Error::damaged(&segment.path, cause))

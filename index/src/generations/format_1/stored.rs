@@ -1,4 +1,8 @@
-//! Format 1's stored document. It knew a withheld record by its keys alone.
+//! The stored document of format 1, and its conversion to [`Stored`].
+//!
+//! postcard reads these types by position, so their fields and variants must keep their order. Of a withheld record,
+//! format 1 kept only the keys. The conversion therefore makes its identity from those keys, and marks the ground of
+//! its closure as unknown.
 
 use lantai_schema::record::Record;
 use serde::Deserialize;
