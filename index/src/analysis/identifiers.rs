@@ -1,4 +1,8 @@
-//! The spellings under which an identifier is found, however it is spaced, dashed or bracketed.
+//! Reduces identifiers to normal forms, so that they match however they are spaced, dashed or bracketed.
+//!
+//! A *form* is such a normalised string: `Z001-01-002` and `z001 1 2` both have the form `z#1#1#2`. A record is indexed
+//! under the forms that suit each of its identifiers. The kind of identifier in a query is not known, so a query is
+//! tried in every form that it could have. Links between records use hashes of the same forms.
 
 use lantai_schema::values::{Sheet, StandardNumber, isbn13};
 use lantai_schema::{Identifier, IdentifierKind};
@@ -10,6 +14,7 @@ fn is_number(text: &str) -> bool {
     text.starts_with(|c: char| c.is_ascii_digit())
 }
 
+/// Appends a token to a form. A number is written as `#` and its digits without leading zeros.
 fn push_part(form: &mut String, text: &str) {
     if is_number(text) {
         form.push('#');
@@ -19,21 +24,24 @@ fn push_part(form: &mut String, text: &str) {
     }
 }
 
-/// Numbers keep their bounds and lose their leading zeros: `Q1-002` is `q#1#2`.
-fn separated(tokens: &Tokens) -> String {
+/// Returns the form in which numbers stay apart and lose their leading zeros: `Q1-002` becomes `q#1#2`.
+fn separated_form(tokens: &Tokens) -> String {
     let mut form = String::with_capacity(tokens.folded.len() + 8);
     tokens.texts().for_each(|text| push_part(&mut form, text));
     form
 }
 
-fn run_together(tokens: &Tokens) -> String {
+/// Returns the form with all separators removed: `Q1-002` becomes `q1002`.
+fn joined_form(tokens: &Tokens) -> String {
     let mut form = tokens.folded.clone();
     form.retain(|c| c != ' ');
     form
 }
 
-/// The year stands before the office's name or after it, and 字, 第 and 号 come and go.
-fn document_number(tokens: &Tokens) -> String {
+/// Returns the form of an official document's number: `澜政〔2011〕05号` becomes `澜政#2011#5`. The year may be written
+/// before or after the office's name, so all numbers move to the end. 字, 第, 号 and 年 are optional, so they are left
+/// out.
+fn document_number_form(tokens: &Tokens) -> String {
     let mut form = String::with_capacity(tokens.folded.len() + 8);
     let words = tokens
         .texts()
@@ -44,41 +52,44 @@ fn document_number(tokens: &Tokens) -> String {
     form
 }
 
-fn standard_forms(text: &str) -> Option<Vec<String>> {
+/// Returns the forms of a standard's number, with and without `/T` and the year, the most exact first.
+fn forms_of_standard(text: &str) -> Option<Vec<String>> {
     Some(StandardNumber::parse(text)?.keys())
 }
 
-/// The keys by which a link finds a record with this identifier. The link itself seeks the first.
+/// Returns the keys by which a link can find a record that has this identifier. A link that names this identifier looks
+/// up only the first key, which is the most exact.
 pub(crate) fn linking_keys(identifier: &Identifier) -> Vec<Key> {
     let value = &identifier.value;
-    let of_standard =
-        (identifier.kind == IdentifierKind::StandardNumber).then(|| standard_forms(value));
-    let forms = of_standard
-        .flatten()
-        .unwrap_or_else(|| vec![separated(&Tokens::of(value))]);
+    let forms = match identifier.kind {
+        IdentifierKind::StandardNumber => forms_of_standard(value),
+        _ => None,
+    };
+    let forms = forms.unwrap_or_else(|| vec![separated_form(&Tokens::of(value))]);
     forms.iter().map(|form| Key::code(form)).collect()
 }
 
-/// The forms by which a search finds it.
+/// Returns the forms by which a search can find a record that has this identifier.
 pub(crate) fn forms_of_identifier(identifier: &Identifier) -> Vec<String> {
     let value = &identifier.value;
     let tokens = Tokens::of(value);
     let mut forms = match identifier.kind {
-        IdentifierKind::DocumentNumber => return vec![document_number(&tokens)],
+        IdentifierKind::DocumentNumber => return vec![document_number_form(&tokens)],
         IdentifierKind::Isbn => return Vec::from_iter(isbn13(value)),
-        IdentifierKind::StandardNumber => standard_forms(value).unwrap_or_default(),
+        IdentifierKind::StandardNumber => forms_of_standard(value).unwrap_or_default(),
         IdentifierKind::SheetNumber => Vec::from_iter(Sheet::parse(value).map(|sheet| sheet.key())),
         _ => Vec::new(),
     };
-    forms.extend([separated(&tokens), run_together(&tokens)]);
+    forms.extend([separated_form(&tokens), joined_form(&tokens)]);
     forms
 }
 
-/// The form under which a standard is found by a number that it replaces.
+/// Marks a form as the number of a replaced standard. The standard that replaces it is indexed under the marked form.
 pub(crate) fn replaced_form(form: &str) -> String {
     format!("<{form}")
 }
 
+/// Returns the marked forms of the standards that a record replaces. The identifier may list several numbers.
 pub(crate) fn forms_of_replaced(number: &Identifier) -> Vec<String> {
     let listed = StandardNumber::parse_list(&number.value)
         .into_iter()
@@ -89,15 +100,17 @@ pub(crate) fn forms_of_replaced(number: &Identifier) -> Vec<String> {
         .collect()
 }
 
-/// Every form of an identifier that some text could mean, the most exact first.
+/// Returns every form that a query could have as an identifier, the most exact first. A query that has no digit and
+/// does not end in 号 has none.
 pub(crate) fn forms_of_query(text: &str) -> Vec<String> {
     let tokens = Tokens::of(text);
     if !tokens.folded.contains(|c: char| c.is_ascii_digit()) && !text.ends_with('号') {
         return Vec::new();
     }
-    let mut forms = vec![separated(&tokens), document_number(&tokens)];
+    let mut forms = vec![separated_form(&tokens), document_number_form(&tokens)];
     if let Some(number) = StandardNumber::parse(text) {
-        // With and without `/T`, which readers also add where it does not belong; but never without its year.
+        // Try the number with and without `/T`, since readers also add `/T` where it does not belong. But never drop a
+        // year that the query gives: the first half of the keys are those with the year.
         let all = number.keys();
         let with_year = if number.year().is_some() {
             all.len() / 2
@@ -109,24 +122,23 @@ pub(crate) fn forms_of_query(text: &str) -> Vec<String> {
     forms.extend(isbn13(text));
     forms.extend(Sheet::parse(text).map(|sheet| sheet.key()));
     let unlabelled = tokens.folded.strip_prefix("issn").map(Tokens::of);
-    forms.push(run_together(unlabelled.as_ref().unwrap_or(&tokens)));
+    forms.push(joined_form(unlabelled.as_ref().unwrap_or(&tokens)));
     forms
 }
 
-/// The keys of a reference code and of each shorter one that it starts with, the longest first.
+/// Returns the keys of a reference code and of each shorter code that it starts with, the longest first. For
+/// `Z001-01-002` they are the keys of `Z001-01-002`, `Z001-01` and `Z001`.
 pub(crate) fn prefixes(code: &str) -> Vec<Key> {
-    const DEEPEST: usize = 16;
+    const MAX_PREFIXES: usize = 16;
     let tokens = Tokens::of(code);
     let mut form = String::new();
     let mut keys = Vec::new();
     for (at, token) in tokens.list.iter().enumerate() {
         push_part(&mut form, tokens.text(token));
-        if keys.len() < DEEPEST
-            && tokens
-                .list
-                .get(at + 1)
-                .is_none_or(|next| next.start > token.end)
-        {
+        // A code can end only at a separator, so `Z001` is not cut after its letter.
+        let next = tokens.list.get(at + 1);
+        let ends_part = next.is_none_or(|next| next.start > token.end);
+        if ends_part && keys.len() < MAX_PREFIXES {
             keys.push(Key::code(&form));
         }
     }

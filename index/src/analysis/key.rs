@@ -1,4 +1,7 @@
-//! Hashes of ids, codes and titles, by which records find one another.
+//! [`Key`], the hash of an id, a code or a title, by which records find one another.
+//!
+//! Links, parents and versions are all resolved by comparing keys. A key is small and of fixed size, and it lets an
+//! index recognise a withheld record without holding any of its text.
 
 use bytemuck::{Pod, Zeroable};
 use lantai_schema::Level;
@@ -7,7 +10,8 @@ use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 use super::tokens::compact;
 
-/// A hash whose top two bits say what was hashed. Indexes store it, so its making is part of the format.
+/// A 64-bit hash whose top two bits say what kind of value was hashed. Indexes store keys, so the way in which they are
+/// computed is part of the index format.
 #[derive(
     Clone,
     Copy,
@@ -26,64 +30,73 @@ use super::tokens::compact;
 #[repr(transparent)]
 pub(crate) struct Key(u64);
 
-/// A level as a number: 0 for none, then from the fonds down.
+/// Returns an archival level as a number: 0 for no level, 1 for a fonds, and so on downwards.
 pub(crate) fn depth(level: Option<Level>) -> u8 {
     level.map_or(0, |level| level as u8 + 1)
 }
 
+// The kinds of key, which are the values of its top two bits.
 const ID: u64 = 0;
 const CODE: u64 = 1;
 const TITLE: u64 = 2;
 const OTHER: u64 = 3;
+/// The bits in which a title's key holds the [`depth`] of its level.
 const DEPTH_BITS: u64 = 0b111;
 
 impl Key {
+    /// Stands for a missing key.
     pub const NONE: Key = Key(0);
     /// Sorts after every real key.
     pub const LAST: Key = Key(u64::MAX);
 
-    fn new(domain: u64, bytes: &[u8]) -> Self {
-        Key(domain << 62 | xxh3_64_with_seed(bytes, domain) >> 2)
+    fn new(kind: u64, bytes: &[u8]) -> Self {
+        Key(kind << 62 | xxh3_64_with_seed(bytes, kind) >> 2)
     }
 
     pub fn id(id: &str) -> Self {
         Key::new(ID, id.as_bytes())
     }
 
+    /// Returns the key of a code, such as a reference code, given in its normal form.
     pub fn code(form: &str) -> Self {
         Key::new(CODE, form.as_bytes())
     }
 
-    /// The low bits hold the level, at which a title has to be unique.
+    /// Returns the key of a folded title. The low bits hold the level, because a title has to be unique only among the
+    /// records of one level.
     pub fn title(title: &str, level: Option<Level>) -> Self {
         let folded = compact(title);
         let text = if folded.is_empty() { title } else { &folded };
         Key::new(TITLE, text.as_bytes()).at_depth(depth(level))
     }
 
-    /// Of anything else, such as a holder's code.
+    /// Returns the key of any other value, such as a holder's code.
     pub fn other(bytes: &[u8]) -> Self {
         Key::new(OTHER, bytes)
     }
 
-    /// Leads to the records that their keepers gave this id, and that have another in the index.
+    /// Returns the key of a same-id group. It leads to the members whose source gives them the id `id`, but which have
+    /// another id in the index, such as `A1~2`.
     pub fn family(id: Key) -> Self {
         Key::other(bytemuck::bytes_of(&id))
     }
 
-    /// Leads to the records that a clearance has made public. `given` names the clearance.
+    /// Returns the key that leads to the records which a clearance has made public. `given` is the clearance's id.
     pub fn clearance(given: u64) -> Self {
         Key::other(&[&b"clearance"[..], &given.to_le_bytes()].concat())
     }
 
+    /// Returns 32 bits of the hash, which include neither its kind nor a title's level.
     pub fn short(self) -> u32 {
         (self.0 >> 16) as u32
     }
 
+    /// Returns the key of the same title at another level.
     pub fn at_depth(self, depth: u8) -> Self {
         Key(self.0 & !DEPTH_BITS | u64::from(depth))
     }
 
+    /// Returns the level that a title's key holds, as a [`depth`].
     pub fn depth(self) -> u8 {
         (self.0 & DEPTH_BITS) as u8
     }
@@ -92,7 +105,7 @@ impl Key {
         self.0 >> 62 == TITLE
     }
 
-    /// The key as it is indexed: its top 48 bits, which leave a title's level out.
+    /// Returns the key as it is indexed: its top 48 bits. A title therefore has the same term at every level.
     pub fn term(self) -> [u8; 6] {
         let [term @ .., _, _] = self.0.to_be_bytes();
         term

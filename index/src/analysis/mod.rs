@@ -1,4 +1,15 @@
-//! What text becomes, the same way in records and in queries. Characters decide what matches; words only rank.
+//! Text analysis: turns text into the terms that are indexed and searched, in the same way for records and queries.
+//!
+//! Chinese is written without spaces, and any division into words is sometimes wrong. So a match depends only on
+//! characters and their positions, and words serve only to rank the matches.
+//!
+//! - `fold` and `tokens` turn text into folded tokens. Everything else starts from those.
+//! - `pinyin` finds how the tokens are pronounced, `words` groups them into words, and `pairs` chooses the pairs of
+//!   characters that are indexed for speed.
+//! - `search_field` says which values of a record are searched, `value` analyses one value, and `tokenizers` hands the
+//!   resulting terms to tantivy.
+//! - `numerals` and `romanisation` give other spellings of a query.
+//! - `identifiers`, `key` and `sort_keys` make the normal forms, hashes and sort keys of whole values.
 
 mod fold;
 mod identifiers;
@@ -14,21 +25,22 @@ mod tokens;
 mod value;
 mod words;
 
-pub(crate) use identifiers::{forms_of_identifier, forms_of_query, linking_keys, prefixes};
+pub(crate) use identifiers::{
+    forms_of_identifier, forms_of_query, forms_of_replaced, linking_keys, prefixes, replaced_form,
+};
 pub(crate) use key::{Key, depth};
+pub(crate) use numerals::other_spellings;
 pub(crate) use pairs::CommonPairs;
 pub(crate) use pinyin::{Syllable, readings, split_syllables};
+pub(crate) use romanisation::{holds_text_or_pinyin, joined_or_spaced};
 pub(crate) use search_field::{SearchField, searched_values};
-pub(crate) use sort_keys::{code_order, pinyin_order};
+pub(crate) use sort_keys::{code_order, pinyin_order, shelf_order};
 pub use tokens::heading_key;
 pub(crate) use tokens::{Tokens, compact, irregular_plural, singular, subject_key};
 pub(crate) use value::{FRAME, LONGEST_SHORTENED, Value, with_pinyin};
 pub(crate) use words::Segmenter;
 pub use words::Vocabulary;
 
-/// Raised whenever the same record would be indexed differently: by folding, readings, jieba or a profile's mapping.
+/// Raise this whenever the same record would be indexed differently, as after a change to folding, pronunciations,
+/// jieba or a profile's mapping. An index with an older version is then upgraded when it is opened.
 pub const ANALYSER_VERSION: u32 = 1;
-pub(crate) use identifiers::{forms_of_replaced, replaced_form};
-pub(crate) use numerals::other_spellings;
-pub(crate) use romanisation::{holds_text_or_pinyin, joined_or_spaced};
-pub(crate) use sort_keys::shelf_order;

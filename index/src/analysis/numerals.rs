@@ -1,34 +1,38 @@
-//! Numbers in Chinese and in Arabic numerals. Records keep theirs, and a query is spelled both ways.
+//! Recognises numbers in Chinese and in Arabic numerals, so that 第三次 finds 第3次 and 2008年 finds 二〇〇八年.
+//!
+//! Records are indexed with the numerals that they were written in, and a query is searched in both spellings. Many
+//! names contain a numeral, such as 三峡, so numerals count as a number only in a year, an ordinal or a count. Sort
+//! keys use the same numbers, to order titles by value.
 
 use std::ops::Range;
 
 use super::tokens::Tokens;
 
 const DIGITS: [char; 10] = ['〇', '一', '二', '三', '四', '五', '六', '七', '八', '九'];
-/// After a numeral, these make a number of it: 三月 is one, and 三峡 is not.
-const COUNTED: &str = "年月日号届次期卷册辑版章集编回";
+/// The characters that show that the numerals before them are a number: 三月 contains a number, and 三峡 does not.
+const MEASURE_WORDS: &str = "年月日号届次期卷册辑版章集编回";
 /// Typists write the zero of a year in any of these ways.
 const ZEROS: [&str; 3] = ["〇", "零", "o"];
 
 fn digit(c: char) -> Option<u32> {
     let zero = matches!(c, '零' | 'o').then_some(0);
-    zero.or(DIGITS
-        .iter()
-        .position(|&digit| digit == c)
-        .map(|value| value as u32))
+    let position = DIGITS.iter().position(|&digit| digit == c);
+    zero.or(position.map(|value| value as u32))
 }
 
 fn unit(c: char) -> Option<u32> {
-    [('十', 10), ('百', 100), ('千', 1000)]
-        .into_iter()
-        .find(|&(unit, _)| unit == c)
-        .map(|(_, value)| value)
+    match c {
+        '十' => Some(10),
+        '百' => Some(100),
+        '千' => Some(1000),
+        _ => None,
+    }
 }
 
-/// Of 二〇〇八 or 二十三.
-fn value(numerals: &str) -> Option<u32> {
-    const MOST_NUMERALS: usize = 7;
-    if numerals.chars().count() > MOST_NUMERALS {
+/// Returns the value of Chinese numerals, whether they are written digit by digit (二〇〇八) or with units (二十三).
+fn parse_chinese(numerals: &str) -> Option<u32> {
+    const MAX_NUMERALS: usize = 7;
+    if numerals.chars().count() > MAX_NUMERALS {
         return None;
     }
     if !numerals.contains(|c| unit(c).is_some()) {
@@ -47,27 +51,50 @@ fn value(numerals: &str) -> Option<u32> {
     Some(sum + count.unwrap_or(0))
 }
 
-/// 二十三 for 23.
-fn counted(value: u32) -> String {
+/// Spells a number from 1 to 999 with units: 二十三 for 23, 十五 for 15, and 一百零五 for 105.
+fn spell_with_units(value: u32) -> String {
     let mut text = String::new();
-    for (place, unit) in [(100, "百"), (10, "十"), (1, "")] {
-        match value / place % 10 {
-            0 if place == 10 && value > 100 && !value.is_multiple_of(10) => text.push('零'),
+    for (power, unit) in [(100, "百"), (10, "十"), (1, "")] {
+        match value / power % 10 {
+            0 if power == 10 && value > 100 && !value.is_multiple_of(10) => text.push('零'),
             0 => {}
-            1 if place == 10 && value < 100 => text.push_str(unit),
+            1 if power == 10 && value < 100 => text.push_str(unit),
             digit => text.extend([DIGITS[digit as usize]].into_iter().chain(unit.chars())),
         }
     }
     text
 }
 
+/// Spells a number in Chinese: with units from 1 to 999, and otherwise digit by digit, as a year is written.
+fn spell_in_chinese(value: u32, zero: &str) -> String {
+    if (1..1000).contains(&value) {
+        return spell_with_units(value);
+    }
+    let chinese = |digit: u8| DIGITS[usize::from(digit - b'0')];
+    let digits: String = value.to_string().bytes().map(chinese).collect();
+    digits.replace('〇', zero)
+}
+
+/// Whether there is a token at index `at`, and it is one of `characters`.
+fn is_one_of(tokens: &Tokens, at: usize, characters: &str) -> bool {
+    let single = tokens.list.get(at).and_then(|token| token.single);
+    single.is_some_and(|c| characters.contains(c))
+}
+
+/// Whether the token at index `at` comes after 第 or 卷, which introduce a number.
+fn follows_label(tokens: &Tokens, at: usize) -> bool {
+    at > 0 && is_one_of(tokens, at - 1, "第卷")
+}
+
+/// A number that was found in a text.
 pub(crate) struct Number {
+    /// The indexes of the tokens that spell it.
     pub tokens: Range<usize>,
     pub value: u32,
     pub is_arabic: bool,
 }
 
-/// The numbers in a text: years, ordinals, and whatever counts something.
+/// Finds the numbers in a text: years, numbers after 第 or 卷, and numbers before a measure word.
 pub(crate) fn numbers(tokens: &Tokens) -> Vec<Number> {
     let text = |at: usize| tokens.list.get(at).map_or("", |token| tokens.text(token));
     let is_numeral = |at: usize| {
@@ -85,21 +112,17 @@ pub(crate) fn numbers(tokens: &Tokens) -> Vec<Number> {
         };
         if is_arabic || is_chinese {
             let written: String = (start..end).map(text).collect();
-            let follows_label = start > 0 && ["第", "卷"].contains(&text(start - 1));
-            let counts = tokens
-                .list
-                .get(end)
-                .and_then(|next| next.single)
-                .is_some_and(|next| COUNTED.contains(next));
             let value = if is_arabic {
                 written.parse().ok()
             } else {
-                value(&written)
+                parse_chinese(&written)
             };
             let is_year = written.chars().count() == 4
                 && !written.contains(|c| unit(c).is_some())
                 && value.is_some_and(|year| (1000..2100).contains(&year));
-            if let Some(value) = value.filter(|_| is_year || follows_label || counts) {
+            let is_number =
+                is_year || follows_label(tokens, start) || is_one_of(tokens, end, MEASURE_WORDS);
+            if let Some(value) = value.filter(|_| is_number) {
                 numbers.push(Number {
                     tokens: start..end,
                     value,
@@ -112,47 +135,29 @@ pub(crate) fn numbers(tokens: &Tokens) -> Vec<Number> {
     numbers
 }
 
-/// The stretch of a text that holds its numbers, with the 第 before and the unit after, and the other ways to write it.
+/// Returns the range of tokens that holds all the numbers of a text, and the other ways to write that range. The range
+/// includes a 第 or 卷 before the first number and a measure word after the last. For 第二十三届会议 it covers
+/// 第二十三届, and the other spelling is 第23届.
 pub(crate) fn other_spellings(tokens: &Tokens) -> Option<(Range<usize>, Vec<String>)> {
     let numbers = numbers(tokens);
     let (first, last) = (numbers.first()?.tokens.start, numbers.last()?.tokens.end);
-    let is_one_of = |at: usize, characters: &str| {
-        tokens
-            .list
-            .get(at)
-            .and_then(|token| token.single)
-            .is_some_and(|c| characters.contains(c))
-    };
-    let stretch = first - usize::from(first > 0 && is_one_of(first - 1, "第卷"))
-        ..last + usize::from(is_one_of(last, COUNTED));
+    let start = first - usize::from(follows_label(tokens, first));
+    let end = last + usize::from(is_one_of(tokens, last, MEASURE_WORDS));
     let spelled = |spell: &dyn Fn(u32) -> String| {
         let token = |at: usize| match numbers.iter().find(|number| number.tokens.contains(&at)) {
             Some(number) if number.tokens.start == at => spell(number.value),
             Some(_) => String::new(),
             None => tokens.text(&tokens.list[at]).into(),
         };
-        stretch.clone().map(token).collect::<String>()
+        (start..end).map(token).collect::<String>()
     };
     let mut spellings = vec![spelled(&|value| value.to_string())];
     for zero in ZEROS {
-        let by_digits = |value: u32| {
-            value
-                .to_string()
-                .bytes()
-                .map(|digit| DIGITS[usize::from(digit - b'0')])
-                .collect::<String>()
-        };
-        spellings.push(spelled(&|value| {
-            if (1..1000).contains(&value) {
-                counted(value)
-            } else {
-                by_digits(value).replace('〇', zero)
-            }
-        }));
+        spellings.push(spelled(&|value| spell_in_chinese(value, zero)));
     }
     spellings.dedup();
-    spellings.retain(|spelling| spelling != tokens.span(stretch.clone()));
-    Some((stretch, spellings))
+    spellings.retain(|spelling| spelling != tokens.span(start..end));
+    Some((start..end, spellings))
 }
 
 #[cfg(test)]
@@ -181,8 +186,8 @@ mod tests {
         #![proptest_config(seeded(300))]
 
         #[test]
-        fn a_count_reads_back(number in 1..1000u32) {
-            prop_assert_eq!(value(&counted(number)), Some(number));
+        fn a_number_spelled_with_units_parses_to_the_same_value(number in 1..1000u32) {
+            prop_assert_eq!(parse_chinese(&spell_with_units(number)), Some(number));
         }
     }
 }

@@ -1,17 +1,19 @@
-//! Latin letters that one cataloguer spaces and another joins.
+//! Matches romanised text whether it is written with spaces or without.
+//!
+//! One cataloguer writes `Lan jiang` and another `Lanjiang`; one writes `U.S.S.R.` and another `USSR`. These give
+//! different tokens, so a query is also searched in the other spellings.
 
 use super::pinyin::{Syllable, readings, split_syllables};
 use super::tokens::{Tokens, compact};
 
-/// The other ways to write some words: `ussr` for `u s s r` and the reverse, and `lan jiang` for `lanjiang`.
+/// Returns the other ways to write some folded words: `ussr` for `u s s r` and the reverse, and `lan jiang` for
+/// `lanjiang`.
 pub(crate) fn joined_or_spaced(words: &[&str]) -> Vec<String> {
     const LETTERS_OF_INITIALS: std::ops::RangeInclusive<usize> = 2..=5;
     const SYLLABLES_IN_TWO_WORDS: std::ops::RangeInclusive<usize> = 3..=4;
-    const MOST_SPLITS: usize = 2;
-    if !words
-        .iter()
-        .all(|word| word.bytes().all(|byte| byte.is_ascii_lowercase()))
-    {
+    const MAX_SPLITS: usize = 2;
+    let is_latin = |word: &&str| word.bytes().all(|byte| byte.is_ascii_lowercase());
+    if !words.iter().all(is_latin) {
         return Vec::new();
     }
     let [word] = words else {
@@ -22,15 +24,15 @@ pub(crate) fn joined_or_spaced(words: &[&str]) -> Vec<String> {
     let splits = split_syllables(word, false)
         .into_iter()
         .filter(|split| split.len() > 1)
-        .take(MOST_SPLITS);
+        .take(MAX_SPLITS);
     let mut spellings = Vec::new();
     for split in splits {
         let syllables: Vec<&str> = split
             .iter()
-            .filter_map(|alike| Some(alike.first()?.spelling()))
+            .filter_map(|alternatives| Some(alternatives.first()?.spelling()))
             .collect();
         spellings.push(syllables.join(" "));
-        // A name or a pair of words is written in two parts: Mao Zedong, Zhongguo lishi.
+        // A name or a pair of words is often written in two parts: Mao Zedong, Zhongguo lishi.
         if SYLLABLES_IN_TWO_WORDS.contains(&syllables.len()) {
             let in_two =
                 |at: usize| format!("{} {}", syllables[..at].concat(), syllables[at..].concat());
@@ -43,7 +45,8 @@ pub(crate) fn joined_or_spaced(words: &[&str]) -> Vec<String> {
     spellings
 }
 
-/// Whether a text holds some folded characters, or letters that start at one of its syllables, or its initials.
+/// Whether `text` matches `sought`, which is already folded. It matches by its characters, by its pinyin from any
+/// syllable on, or by the start of its initials: 澜江市 matches `江市`, `jiangs` and `lj`.
 pub(crate) fn holds_text_or_pinyin(text: &str, sought: &str) -> bool {
     if compact(text).contains(sought) {
         return true;
@@ -51,9 +54,9 @@ pub(crate) fn holds_text_or_pinyin(text: &str, sought: &str) -> bool {
     if !sought.is_ascii() {
         return false;
     }
-    let mut sounds = Vec::new();
-    readings(&Tokens::of(text), false, &mut sounds);
-    let syllables: Vec<&str> = sounds
+    let mut by_token = Vec::new();
+    readings(&Tokens::of(text), false, &mut by_token);
+    let syllables: Vec<&str> = by_token
         .into_iter()
         .flatten()
         .map(Syllable::spelling)

@@ -1,8 +1,12 @@
-//! The kinds of searched text, and which of a record's values belong to each.
+//! The five search fields, and which values of a record go into each.
+//!
+//! Records of every standard are searched through the same five fields. A match is weighted by its field, and a query
+//! can name a field, as in `title:茶叶`.
 
 use lantai_schema::Label;
 use lantai_schema::description::Description;
 
+/// A kind of searched text. Arrays are indexed by `as usize`, so the order must be that of [`SearchField::ALL`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum SearchField {
     Title,
@@ -20,7 +24,7 @@ impl SearchField {
         SearchField::Note,
         SearchField::Identifier,
     ];
-    /// The search fields that are cut into words, and can be found by pinyin.
+    /// The search fields that are also cut into words, and that can be searched by pinyin.
     pub const HEADINGS: [SearchField; 3] = [
         SearchField::Title,
         SearchField::Subject,
@@ -31,7 +35,7 @@ impl SearchField {
         SearchField::HEADINGS.contains(&self)
     }
 
-    /// What to call a value that would not explain itself when shown alone.
+    /// Returns the label to show before a matching value of this field. A note has none, because it explains itself.
     pub fn label(self) -> Option<Label> {
         Some(match self {
             SearchField::Title => Label::new("其他题名", "Other title"),
@@ -43,37 +47,41 @@ impl SearchField {
     }
 }
 
-/// A value is compared with only this many others to see whether it repeats one, so that long lists stay cheap.
-const COMPARED: usize = 16;
+/// To see whether a value repeats another, it is compared with only this many others, so that long lists stay cheap.
+const MAX_COMPARED_VALUES: usize = 16;
 
-/// Every searched value of a record, its title first. Indexing and highlighting both follow this.
+/// Returns every searched value of a record with its search field, the title first. Indexing and highlighting both use
+/// this list, so they always agree.
 pub(crate) fn searched_values(
     description: &Description,
 ) -> impl Iterator<Item = (SearchField, &str)> {
-    fn search_field<'a>(
-        search_field: SearchField,
+    use SearchField::*;
+    fn in_field<'a>(
+        field: SearchField,
         values: impl IntoIterator<Item = &'a String>,
     ) -> impl Iterator<Item = (SearchField, &'a str)> {
-        values
-            .into_iter()
-            .map(move |value| (search_field, value.as_str()))
+        values.into_iter().map(move |value| (field, value.as_str()))
     }
     let entry = &description.entry;
-    let identifiers = || entry.identifiers.iter().map(|identifier| &identifier.value);
-    let credits = description.credits.iter();
-    let credits = credits.filter(|credit| {
-        !entry
-            .creators
-            .iter()
-            .take(COMPARED)
+    let titles = [&entry.title].into_iter().chain(&entry.other_titles);
+    // A credit that repeats a creator is left out, and so is a call number that repeats an identifier.
+    let creators = || entry.creators.iter();
+    let credits = description.credits.iter().filter(move |credit| {
+        !creators()
+            .take(MAX_COMPARED_VALUES)
             .any(|name| name == *credit)
     });
+    let identifiers = || entry.identifiers.iter().map(|identifier| &identifier.value);
     let call_numbers = entry
         .holdings
         .iter()
-        .flat_map(|holding| &holding.call_number);
-    let call_numbers = call_numbers
-        .filter(move |number| !identifiers().take(COMPARED).any(|value| value == *number));
+        .flat_map(|holding| &holding.call_number)
+        .filter(move |number| {
+            !identifiers()
+                .take(MAX_COMPARED_VALUES)
+                .any(|value| value == *number)
+        });
+    let classes = entry.classes.iter().map(|class| (Note, class.number()));
     let notes = entry
         .summary
         .iter()
@@ -81,24 +89,10 @@ pub(crate) fn searched_values(
         .chain(&entry.place)
         .chain(&description.notes);
     let holders = entry.holdings.iter().flat_map(|holding| &holding.name);
-    search_field(
-        SearchField::Title,
-        [&entry.title].into_iter().chain(&entry.other_titles),
-    )
-    .chain(search_field(SearchField::Subject, &entry.subjects))
-    .chain(search_field(
-        SearchField::Creator,
-        entry.creators.iter().chain(credits),
-    ))
-    .chain(search_field(
-        SearchField::Identifier,
-        identifiers().chain(call_numbers),
-    ))
-    .chain(
-        entry
-            .classes
-            .iter()
-            .map(|class| (SearchField::Note, class.number())),
-    )
-    .chain(search_field(SearchField::Note, notes.chain(holders)))
+    in_field(Title, titles)
+        .chain(in_field(Subject, &entry.subjects))
+        .chain(in_field(Creator, creators().chain(credits)))
+        .chain(in_field(Identifier, identifiers().chain(call_numbers)))
+        .chain(classes)
+        .chain(in_field(Note, notes.chain(holders)))
 }

@@ -1,4 +1,7 @@
-//! Bytes that sort as people expect titles and codes to.
+//! Sort keys: byte strings whose plain order is the order that people expect of titles, codes and call numbers.
+//!
+//! Chinese text sorts by pinyin, and numbers sort by value, so 第二册 comes before 第十册. The keys are stored in the
+//! index, so an engine can sort by comparing bytes, and a change here needs a new analyser version.
 
 use xxhash_rust::xxh3::xxh3_64;
 
@@ -6,13 +9,14 @@ use super::numerals::numbers;
 use super::pinyin::{Syllable, readings};
 use super::tokens::{Tokens, compact};
 
-/// Sorts before any letter, so that `li ming` comes before `liang`.
+/// Ends each token. It sorts before any letter, so that `li ming` comes before `liang`.
 const TOKEN_END: u8 = 1;
+/// Ends the text. It sorts before everything, so that a text comes before any longer text that starts with it.
 const TEXT_END: u8 = 0;
-/// In bytes. Codes that agree for so long are ordered by their hashes.
-const LONGEST: usize = 500;
+/// The keys of codes and call numbers are cut to this length. Codes that agree so far are ordered by a hash of the id.
+const MAX_KEY_BYTES: usize = 500;
 
-/// A number sorts by its value: 2 before 10.
+/// Appends a token to a key. A number is written after its count of digits, so that 2 sorts before 10.
 fn push_token(key: &mut Vec<u8>, text: &str) {
     if text.starts_with(|c: char| c.is_ascii_digit()) {
         let digits = text.trim_start_matches('0');
@@ -24,7 +28,8 @@ fn push_token(key: &mut Vec<u8>, text: &str) {
     key.push(TOKEN_END);
 }
 
-/// 上, 中 and 下 sort as 1, 2 and 3 where they name a volume: before 册, or alone at the end.
+/// Returns 1, 2 or 3 if the token at `at` is 上, 中 or 下 and names a volume. It does so before a word such as 册, or
+/// at the end of the text after a separator or 卷.
 fn volume_number(tokens: &Tokens, at: usize) -> Option<&'static str> {
     let token = tokens.list[at];
     let number = match token.single? {
@@ -43,12 +48,15 @@ fn volume_number(tokens: &Tokens, at: usize) -> Option<&'static str> {
     names_volume.then_some(number)
 }
 
-/// A class sorts digit by digit, as a decimal does, and the numbers after it by value. No call number comes last.
+/// Returns the key that puts call numbers in shelf order. The class sorts digit by digit, as a decimal fraction does,
+/// and the numbers after it sort by value. A record without a call number comes last.
 pub(crate) fn shelf_order(call_number: Option<&str>) -> Vec<u8> {
     let Some(call_number) = call_number else {
         return vec![u8::MAX];
     };
-    // In the Library of Congress's scheme, which parts its cutter by a space or by a point and a letter, the class counts up.
+    // The class is the part before a slash (`K250.6/12`), or a leading decimal number (`951.04 S74`). Any other call
+    // number is taken as the Library of Congress's (`DS753.2 .C45`), whose class number sorts by value, so no class is
+    // split off.
     let (class, rest) = match call_number.split_once(['/', '／']) {
         Some(parts) => parts,
         None if call_number.starts_with(char::is_numeric) && call_number.contains('.') => {
@@ -61,6 +69,7 @@ pub(crate) fn shelf_order(call_number: Option<&str>) -> Vec<u8> {
     let tokens = Tokens::of(rest);
     let mut follows_cutter = false;
     for (at, text) in tokens.texts().enumerate() {
+        // In a Library of Congress number, the digits after a point or after a cutter's letter are a decimal fraction.
         let is_decimal =
             class.is_empty() && at > 1 && (follows_cutter || rest.contains(&format!(".{text}")));
         match is_decimal {
@@ -69,11 +78,12 @@ pub(crate) fn shelf_order(call_number: Option<&str>) -> Vec<u8> {
         }
         follows_cutter = text.len() == 1 && text.starts_with(char::is_alphabetic);
     }
-    key.truncate(LONGEST);
+    key.truncate(MAX_KEY_BYTES);
     key
 }
 
-/// Syllable by syllable, and numbers by value. Texts that sound alike are kept apart by a hash, so that equal ones stay together.
+/// Returns the key that orders texts by pinyin, syllable by syllable, with numbers by value. The key ends with a short
+/// hash of the text, so that equal texts stay together and are not mixed with others that sound the same.
 pub(crate) fn pinyin_order(text: &str, is_name: bool) -> Vec<u8> {
     let tokens = Tokens::of(text);
     let mut syllables = Vec::new();
@@ -84,18 +94,18 @@ pub(crate) fn pinyin_order(text: &str, is_name: bool) -> Vec<u8> {
         .filter(|number| !number.is_arabic)
         .peekable();
     for (at, (text, syllable)) in tokens.texts().zip(syllables).enumerate() {
+        // A number in Chinese numerals spans several tokens. Its value is written once, at its first token.
         numbers.next_if(|number| number.tokens.end <= at);
         match numbers.peek().filter(|number| number.tokens.contains(&at)) {
             Some(number) if number.tokens.start == at => {
                 push_token(&mut key, &number.value.to_string())
             }
             Some(_) => {}
-            None => push_token(
-                &mut key,
-                volume_number(&tokens, at)
-                    .or(syllable.map(Syllable::spelling))
-                    .unwrap_or(text),
-            ),
+            None => {
+                let sound = syllable.map(Syllable::spelling);
+                let sorted_as = volume_number(&tokens, at).or(sound).unwrap_or(text);
+                push_token(&mut key, sorted_as)
+            }
         }
     }
     key.push(TEXT_END);
@@ -103,7 +113,8 @@ pub(crate) fn pinyin_order(text: &str, is_name: bool) -> Vec<u8> {
     key
 }
 
-/// By reference code or standard number, or by the id where there is neither. No two records have the same key.
+/// Returns the key that orders records by reference code or standard number, or by id if they have neither. The key
+/// ends with the id, so no two records have the same key.
 pub(crate) fn code_order(code: Option<&str>, id: &str) -> Vec<u8> {
     let mut key = Vec::with_capacity(48);
     for text in Tokens::of(code.unwrap_or(id)).texts() {
@@ -111,8 +122,8 @@ pub(crate) fn code_order(code: Option<&str>, id: &str) -> Vec<u8> {
     }
     key.push(TEXT_END);
     key.extend_from_slice(id.as_bytes());
-    if key.len() > LONGEST {
-        key.truncate(LONGEST);
+    if key.len() > MAX_KEY_BYTES {
+        key.truncate(MAX_KEY_BYTES);
         key.extend(xxh3_64(id.as_bytes()).to_le_bytes());
     }
     key

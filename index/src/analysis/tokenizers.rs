@@ -1,4 +1,8 @@
-//! The tokenizers that are registered with tantivy: one for characters with their positions, one for jieba's words.
+//! The two tokenizers that are registered with tantivy.
+//!
+//! [`CharacterTokenizer`] makes the terms that decide whether a record matches, and [`WordTokenizer`] makes the words
+//! that rank it. Each analyses a whole value into a [`Terms`] buffer, which tantivy then reads as a stream. The buffers
+//! are reused from value to value, because this code runs for all the text of a catalogue.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -10,19 +14,22 @@ use super::pinyin::Syllable;
 use super::search_field::SearchField;
 use super::tokens::{Tokens, singular};
 use super::value::{LONGEST_SHORTENED, Value};
-use super::words::{KnownRuns, Segmenter};
+use super::words::{RunCache, Segmenter};
 
-/// Stands at the first position of an identifier, so that a search can ask for its start.
+/// A term at the first position of every identifier, so that a search can ask for identifiers that start with a text.
 pub const VALUE_START: &str = "!";
-/// Stands beside a character that is not read as it usually is. With a syllable after it, it gives the reading.
+/// A term at the position of a character that does not have its usual pronunciation. The same mark followed by a
+/// syllable, as in `/chong`, is the term that gives a pronunciation.
 pub const READING: &str = "/";
 
 /// The terms of one value, which a tokenizer fills and tantivy then reads.
 #[derive(Clone, Default)]
 pub struct Terms {
+    /// The text of all the terms, one after another.
     text: String,
-    /// Each term's part of `text`, and its position.
+    /// Each term's byte range in `text`, and its position in the value.
     list: Vec<(Range<usize>, usize)>,
+    /// The index in `list` of the next term that tantivy will read.
     next: usize,
     /// How many further positions are left free after the value.
     gap: usize,
@@ -36,7 +43,7 @@ impl Terms {
         self.next = 0;
     }
 
-    /// Adds the term that these pieces spell.
+    /// Adds one term, whose text is `pieces` joined together.
     #[inline]
     fn push<const N: usize>(&mut self, position: usize, pieces: [&str; N]) {
         let start = self.text.len();
@@ -55,7 +62,8 @@ impl TokenStream for &mut Terms {
         self.token.text.clear();
         self.token.text.push_str(&self.text[range.clone()]);
         self.token.position = *position;
-        // Leave a gap of two, so that a one-character wildcard cannot join two values.
+        // Lengthening the last token leaves at least two free positions before the field's next value. So a phrase
+        // cannot match across two values, even with a one-character wildcard in it.
         self.token.position_length = if self.next == self.list.len() {
             2 + self.gap
         } else {
@@ -73,51 +81,49 @@ impl TokenStream for &mut Terms {
     }
 }
 
-/// Each folded character, Latin word and number at its position. Common pairs and unusual readings stand beside them.
+/// Indexes each folded character, Latin word and number at its position. Common pairs, unusual pronunciations and the
+/// marks for identifiers and short forms are further terms at the same positions.
 #[derive(Clone)]
 pub struct CharacterTokenizer {
     search_field: SearchField,
-    common: CommonPairs,
+    common_pairs: CommonPairs,
     value: Value,
     terms: Terms,
 }
 
 impl CharacterTokenizer {
-    pub fn new(search_field: SearchField, common: CommonPairs) -> Self {
+    pub fn new(search_field: SearchField, common_pairs: CommonPairs) -> Self {
+        // Titles are kept far apart, so that a short form cannot stretch from one title into the next.
+        let gap = match search_field {
+            SearchField::Title => LONGEST_SHORTENED,
+            _ => 0,
+        };
         Self {
             search_field,
-            common,
+            common_pairs,
             value: Value::default(),
-            // So that a short form cannot stretch from one title into the next.
             terms: Terms {
-                gap: if search_field == SearchField::Title {
-                    LONGEST_SHORTENED
-                } else {
-                    0
-                },
+                gap,
                 ..Terms::default()
             },
         }
     }
 
-    /// A search for a syllable visits the characters that usually have it, so only departures from that are indexed.
-    fn add_readings(&mut self) {
-        let Value {
-            tokens,
-            readings,
-            second_readings,
-        } = &self.value;
-        // tantivy wants each term's positions in order.
-        let mut second_readings = second_readings.iter().peekable();
-        for (at, (token, &reading)) in tokens.list.iter().zip(readings).enumerate() {
-            if let Some(unusual) =
-                reading.filter(|_| reading != token.single.and_then(Syllable::usual))
+    /// Adds terms for the pronunciations that are not the usual ones. The usual ones need no term, because a search for
+    /// a syllable looks for the characters that usually have it.
+    fn add_pronunciations(&mut self) {
+        let value = &self.value;
+        // tantivy needs each term's positions in ascending order, so both lists are walked together.
+        let mut alternatives = value.second_readings.iter().peekable();
+        for (at, (token, &syllable)) in value.tokens.list.iter().zip(&value.readings).enumerate() {
+            if let Some(unusual) = syllable
+                && syllable != token.single.and_then(Syllable::usual)
             {
                 self.terms.push(at, [READING]);
                 self.terms.push(at, [READING, unusual.spelling()]);
             }
-            if let Some((_, second)) = second_readings.next_if(|(place, _)| *place == at) {
-                self.terms.push(at, [READING, second.spelling()]);
+            if let Some((_, alternative)) = alternatives.next_if(|(index, _)| *index == at) {
+                self.terms.push(at, [READING, alternative.spelling()]);
             }
         }
     }
@@ -129,7 +135,7 @@ impl Tokenizer for CharacterTokenizer {
     fn token_stream<'a>(&'a mut self, value: &'a str) -> &'a mut Terms {
         self.value.read(value, self.search_field);
         self.terms.clear();
-        self.add_readings();
+        self.add_pronunciations();
         let tokens = &self.value.tokens;
         if self.search_field == SearchField::Identifier {
             self.terms.push(0, [VALUE_START]);
@@ -140,10 +146,8 @@ impl Tokenizer for CharacterTokenizer {
         for (at, text) in tokens.texts().enumerate() {
             self.terms.push(at, [text]);
             if let [first, second, ..] = &tokens.list[at..]
-                && first
-                    .single
-                    .zip(second.single)
-                    .is_some_and(|pair| self.common.contains(pair.into()))
+                && let Some(pair) = first.single.zip(second.single)
+                && self.common_pairs.contains(pair.into())
             {
                 self.terms.push(at, [text, tokens.text(second)]);
             }
@@ -152,11 +156,11 @@ impl Tokenizer for CharacterTokenizer {
     }
 }
 
-/// jieba's words of two characters or more, and Latin words in the singular.
+/// Indexes the words that rank a match: Chinese words of two characters or more, and Latin words in the singular.
 #[derive(Clone)]
 pub struct WordTokenizer {
     segmenter: Arc<Segmenter>,
-    known: KnownRuns,
+    cache: RunCache,
     tokens: Tokens,
     terms: Terms,
 }
@@ -165,7 +169,7 @@ impl WordTokenizer {
     pub fn new(segmenter: Arc<Segmenter>) -> Self {
         Self {
             segmenter,
-            known: KnownRuns::default(),
+            cache: RunCache::default(),
             tokens: Tokens::default(),
             terms: Terms::default(),
         }
@@ -179,7 +183,7 @@ impl Tokenizer for WordTokenizer {
         self.tokens.read(text);
         self.terms.clear();
         self.segmenter
-            .record_words(&self.tokens, &mut self.known, |word| {
+            .record_words(&self.tokens, &mut self.cache, |word| {
                 self.terms
                     .push(word.start, [&singular(self.tokens.span(word))]);
             });

@@ -1,27 +1,33 @@
-//! Folded text as tokens: each Chinese character, each Latin word and each run of digits.
+//! Splits text into folded tokens: each Chinese character, each Latin word and each run of digits is one token.
+//!
+//! `ＧＰＳ２測量` gives `gps`, `2`, `测` and `量`. [`Tokens`] holds the folded text and where each token came from, so
+//! a match can be highlighted in the text as it was written. The functions after it reduce a whole text to one string,
+//! by which spellings of the same id or heading are compared.
 
 use std::borrow::Cow;
 
-use super::fold::{Class, CommonHan, class, composed, fold};
+use super::fold::{CharClass, CommonHanTable, class, composed, fold};
 
+/// One token, given by its position in the folded text and in the original text.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Token {
-    /// The character, for a token that is one in a script without spaces.
+    /// The token's character, if it is from a script without spaces, such as Chinese. `None` for a word or a number.
     pub single: Option<char>,
-    /// Bytes of the folded text.
+    /// The token's range in the folded text, in bytes.
     pub start: u32,
     pub end: u32,
-    /// Characters of the text as it was written.
+    /// The token's range in the original text, in characters.
     pub written_start: u32,
     pub written_end: u32,
 }
 
+/// The tokens of one text.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Tokens {
-    /// The tokens, with one space wherever anything else stood between them.
+    /// The folded text: the tokens, with one space wherever spaces or punctuation stood between them.
     pub folded: String,
     pub list: Vec<Token>,
-    /// While reading, the place of a + that may be the first of two.
+    /// While a text is being split, the index of the previous character if that was a `+`. It serves to recognise C++.
     last_plus: Option<u32>,
 }
 
@@ -41,66 +47,65 @@ impl Tokens {
         self.folded.clear();
         self.list.clear();
         self.last_plus = None;
-        let mut previous = Class::Separator;
-        let common = CommonHan::table();
+        let mut previous = CharClass::Separator;
+        let common = CommonHanTable::table();
         for (index, written) in (0..).zip(text.chars()) {
             match common.fold(written) {
-                Some(c) => self.push(
-                    c,
-                    index,
-                    Class::Single,
-                    std::mem::replace(&mut previous, Class::Single),
-                ),
-                None => self.read_other(written, index, &mut previous),
+                Some(c) => {
+                    self.push(c, index, CharClass::Single, previous);
+                    previous = CharClass::Single;
+                }
+                None => self.push_uncommon(written, index, &mut previous),
             }
         }
     }
 
+    /// Folds and adds a character that is not a common Chinese one. `index` is its position in the original text, and
+    /// `previous` is the class of the last folded character, which this function updates.
     #[inline]
-    fn read_other(&mut self, written: char, index: u32, previous: &mut Class) {
+    fn push_uncommon(&mut self, written: char, index: u32, previous: &mut CharClass) {
         let mut is_ignored = true;
         fold(written, |c| {
             if self.extend_last(c, index, *previous) {
-                (is_ignored, *previous) = (false, Class::Single);
+                (is_ignored, *previous) = (false, CharClass::Single);
                 return;
             }
-            // 々 repeats the character before it, and is nothing where there is none.
+            // 々 repeats the character before it. If there is no such character, it counts as a space.
             let c = match c {
                 '々' => self.list.last().and_then(|last| last.single).unwrap_or(' '),
                 _ => c,
             };
             let class = class(c);
-            if class != Class::Separator {
+            if class != CharClass::Separator {
                 self.push(c, index, class, *previous);
             }
             (is_ignored, *previous) = (false, class);
         });
-        // A highlight must not part a letter from its accent.
-        if let Some(last) = self
-            .list
-            .last_mut()
-            .filter(|_| is_ignored && !"'‘’".contains(written))
+        // A character that folds to nothing, such as a combining accent, is counted into the token before it, so that a
+        // highlight does not separate a letter from its accent. An apostrophe may be a closing quote, and is not.
+        if is_ignored
+            && !"'‘’".contains(written)
+            && let Some(last) = self.list.last_mut()
         {
             last.written_end += u32::from(last.written_end == index);
         }
     }
 
-    /// Whether a character is taken into the token before it: a voicing mark, a Hangul letter, or the sign of C++ or C#.
-    fn extend_last(&mut self, c: char, index: u32, previous: Class) -> bool {
-        let follows_plus = std::mem::replace(&mut self.last_plus, (c == '+').then_some(index))
-            .is_some_and(|plus| plus + 1 == index);
+    /// Takes `c` into the last token if it belongs there, and returns whether it did. That applies to a kana's voicing
+    /// mark, a Hangul letter, and the signs in C++, C# and F#.
+    fn extend_last(&mut self, c: char, index: u32, previous: CharClass) -> bool {
+        let last_plus = std::mem::replace(&mut self.last_plus, (c == '+').then_some(index));
+        let follows_plus = last_plus.is_some_and(|plus| plus + 1 == index);
         let Some(last) = self.list.last_mut() else {
             return false;
         };
-        if let Some(whole) = last
-            .single
-            .filter(|_| previous == Class::Single)
-            .and_then(|first| composed(first, c))
+        if previous == CharClass::Single
+            && let Some(whole) = last.single.and_then(|first| composed(first, c))
         {
             self.folded.truncate(last.start as usize);
             self.folded.push(whole);
             last.single = Some(whole);
-        } else if c == '#' && previous == Class::Letter && self.folded.ends_with(['c', 'f']) {
+        } else if c == '#' && previous == CharClass::Letter && self.folded.ends_with(['c', 'f']) {
             self.folded.push('#');
         } else if c == '+'
             && follows_plus
@@ -115,20 +120,21 @@ impl Tokens {
         true
     }
 
+    /// Adds a folded character, either to the word or number that it continues or as a new token.
     #[inline(always)]
-    fn push(&mut self, c: char, index: u32, class: Class, previous: Class) {
-        if previous == Class::Separator && !self.list.is_empty() {
+    fn push(&mut self, c: char, index: u32, class: CharClass, previous: CharClass) {
+        if previous == CharClass::Separator && !self.list.is_empty() {
             self.folded.push(' ');
         }
         let start = self.folded.len() as u32;
         self.folded.push(c);
         let end = self.folded.len() as u32;
         match self.list.last_mut() {
-            Some(last) if class == previous && class != Class::Single => {
+            Some(last) if class == previous && class != CharClass::Single => {
                 (last.end, last.written_end) = (end, index + 1)
             }
             _ => {
-                let single = (class == Class::Single).then_some(c);
+                let single = (class == CharClass::Single).then_some(c);
                 self.list.push(Token {
                     single,
                     start,
@@ -144,7 +150,7 @@ impl Tokens {
         &self.folded[token.start as usize..token.end as usize]
     }
 
-    /// The folded text from one token to the one before another.
+    /// Returns the folded text of a range of tokens, which must not be empty.
     pub fn span(&self, tokens: std::ops::Range<usize>) -> &str {
         &self.folded[self.list[tokens.start].start as usize..self.list[tokens.end - 1].end as usize]
     }
@@ -162,75 +168,71 @@ impl Tokens {
     }
 }
 
-/// Only the folded letters, digits and characters.
+/// Folds a text and keeps only its letters, digits and characters: `Z001-01 號` becomes `z00101号`.
 pub(crate) fn compact(text: &str) -> String {
     let mut kept = String::with_capacity(text.len());
-    let common = CommonHan::table();
+    let common = CommonHanTable::table();
     for written in text.chars() {
         match common.fold(written) {
             Some(c) => kept.push(c),
-            // What these become depends on their neighbours.
-            None if matches!(written, '+' | '#' | '＋' | '＃' | '々' | '\u{1100}'..='\u{11ff}' | '\u{3041}'..='\u{318f}' | '\u{ff66}'..='\u{ffdf}') =>
-            {
-                return Tokens::of(text).texts().collect();
-            }
+            None if folds_by_context(written) => return Tokens::of(text).texts().collect(),
             None => fold(written, |c| {
-                kept.extend((class(c) != Class::Separator).then_some(c))
+                kept.extend((class(c) != CharClass::Separator).then_some(c))
             }),
         }
     }
     kept
 }
 
-/// What headings that differ only in script, case, spacing or punctuation have in common.
+/// Whether what a character folds to depends on its neighbours, so that the text has to be split into tokens.
+fn folds_by_context(c: char) -> bool {
+    matches!(c, '+' | '#' | '＋' | '＃' | '々')
+        // Hangul letters, and kana of full and half width.
+        || matches!(c, '\u{1100}'..='\u{11ff}' | '\u{3041}'..='\u{318f}' | '\u{ff66}'..='\u{ffdf}')
+}
+
+/// Returns a key that is equal for headings that differ only in script, case, spacing or punctuation.
 pub fn heading_key(heading: &str) -> String {
-    key_by(heading, |word| word.into())
+    join_tokens(heading, |word| word.into())
 }
 
-/// The same for a subject, where a plural is no other heading either. Roberts is not Robert, so names do without.
+/// Like [`heading_key`], but a plural also has the key of its singular, so that Maps and Map are one subject. This does
+/// not suit names, since Roberts is not Robert.
 pub(crate) fn subject_key(heading: &str) -> String {
-    key_by(heading, singular)
+    join_tokens(heading, singular)
 }
 
-/// The likeliest singular of an English word. It need only be the same for both numbers, so a final e goes too.
+/// Returns the likeliest singular of a folded English word. The result need not be a real word, as long as it is the
+/// same for the singular and the plural. So a final e may go too: `house` and `houses` both give `hous`.
 pub(crate) fn singular(word: &str) -> Cow<'_, str> {
     if !word.is_ascii() {
         return word.into();
     }
-    let word = IRREGULAR
+    let word = IRREGULAR_PLURALS
         .iter()
         .find(|(_, plural)| *plural == word)
         .map_or(word, |(one, _)| one);
     if word.len() < 4 || !word.bytes().all(|byte| byte.is_ascii_lowercase()) || word == "news" {
         return word.into();
     }
-    if let Some(stem) = word
-        .strip_suffix("ies")
-        .or(word.strip_suffix("ie"))
-        .filter(|stem| stem.len() > 1)
-    {
+    let stem = word.strip_suffix("ies").or(word.strip_suffix("ie"));
+    if let Some(stem) = stem.filter(|stem| stem.len() > 1) {
         return format!("{stem}y").into();
     }
-    let is_singular = ["ss", "us", "is"]
-        .iter()
-        .any(|ending| word.ends_with(ending));
-    let word = word
-        .strip_suffix('s')
-        .filter(|_| !is_singular)
-        .unwrap_or(word);
-    let takes_es = |stem: &&str| {
-        stem.len() > 2
-            && ["s", "x", "z", "ch", "sh", "o"]
-                .iter()
-                .any(|ending| stem.ends_with(ending))
+    let ends_in = |word: &str, endings: &[&str]| endings.iter().any(|end| word.ends_with(end));
+    let word = match word.strip_suffix('s') {
+        Some(stem) if !ends_in(word, &["ss", "us", "is"]) => stem,
+        _ => word,
     };
-    word.strip_suffix('e')
-        .filter(takes_es)
-        .unwrap_or(word)
-        .into()
+    let takes_es = |stem: &str| stem.len() > 2 && ends_in(stem, &["s", "x", "z", "ch", "sh", "o"]);
+    match word.strip_suffix('e') {
+        Some(stem) if takes_es(stem) => stem.into(),
+        _ => word.into(),
+    }
 }
 
-const IRREGULAR: [(&str, &str); 12] = [
+/// Each singular, with its plural.
+const IRREGULAR_PLURALS: [(&str, &str); 12] = [
     ("woman", "women"),
     ("child", "children"),
     ("leaf", "leaves"),
@@ -245,15 +247,17 @@ const IRREGULAR: [(&str, &str); 12] = [
     ("phenomenon", "phenomena"),
 ];
 
-/// The plural that no ending makes, of a word that has one.
+/// Returns the plural of a word if it is irregular, such as `women` for `woman`.
 pub(crate) fn irregular_plural(word: &str) -> Option<&'static str> {
-    IRREGULAR
+    IRREGULAR_PLURALS
         .iter()
         .find(|(one, _)| *one == word)
         .map(|(_, plural)| *plural)
 }
 
-fn key_by(heading: &str, form: fn(&str) -> Cow<'_, str>) -> String {
+/// Joins the tokens of a heading into a key, passing each through `form`. Adjacent numbers keep a space between them,
+/// so that 1-23 and 12-3 differ. A heading that gives an empty key is its own key.
+fn join_tokens(heading: &str, form: fn(&str) -> Cow<'_, str>) -> String {
     let tokens = Tokens::of(heading);
     let mut key = String::with_capacity(heading.len());
     for text in tokens.texts() {
@@ -264,7 +268,7 @@ fn key_by(heading: &str, form: fn(&str) -> Cow<'_, str>) -> String {
         }
         key.push_str(&form(text));
     }
-    // These tell C from C++ and C#.
+    // These signs are kept, so that C, C++ and C# are different headings.
     key.extend(heading.chars().filter(|c| matches!(c, '+' | '#')));
     if key.is_empty() { heading.into() } else { key }
 }
@@ -277,7 +281,7 @@ mod tests {
     use crate::tests::seeded;
 
     #[test]
-    fn what_readers_do_not_mean_is_folded_away() {
+    fn differences_of_script_width_case_and_accent_are_folded_away() {
         for (written, folded) in [
             ("光緖奏摺，敎硏戸羣囯甯戯鉄", "光绪奏折 教研户群国宁戏铁"),
             ("ＧＰＳ２测量", "gps2测量"),

@@ -1,71 +1,77 @@
-//! One value of a searched field, as either engine indexes it.
+//! Analyses one value of a search field into its tokens and pronunciations, for both tantivy and a cluster.
+//!
+//! A tantivy tokenizer is given only a string. So [`with_pinyin`] packs a text and its cataloguer's pinyin into one
+//! string, and [`Value::read`] takes them apart again.
 
 use std::borrow::Cow;
 
-use super::pinyin::{Syllable, as_surname, given_readings, readings};
+use super::pinyin::{Syllable, given_pronunciations, readings, surname_pronunciation};
 use super::search_field::SearchField;
 use super::tokens::Tokens;
 
-/// With a title's first and last character after it, it stands at the title's end, and finds it by a short form.
+/// Starts the term by which a short form finds a title. The term is this mark and the title's first and last character,
+/// and stands at the title's last position. So 金刚经 finds 金刚般若波罗蜜经 through `$金经`.
 pub(crate) const FRAME: &str = "$";
-/// The most tokens that a short form may stretch over.
+/// The most tokens that a title may have and still be found by a short form.
 pub(crate) const LONGEST_SHORTENED: usize = 24;
-/// Parts a value from the pinyin that its cataloguer gave it.
-const PINYIN_FOLLOWS: char = '\u{1f}';
+/// Separates a text from the pinyin that its cataloguer gave it.
+const PINYIN_SEPARATOR: char = '\u{1f}';
 
-/// The value to index for a text that may have a cataloguer's pinyin.
+/// Packs a text and its cataloguer's pinyin, if it has any, into the string that is indexed.
 pub(crate) fn with_pinyin<'a>(text: &'a str, pinyin: Option<&str>) -> Cow<'a, str> {
-    if pinyin.is_none() && !text.contains(PINYIN_FOLLOWS) {
+    if pinyin.is_none() && !text.contains(PINYIN_SEPARATOR) {
         return text.into();
     }
-    let text = text.replace(PINYIN_FOLLOWS, " ");
-    format!("{text}{PINYIN_FOLLOWS}{}", pinyin.unwrap_or_default()).into()
+    let text = text.replace(PINYIN_SEPARATOR, " ");
+    format!("{text}{PINYIN_SEPARATOR}{}", pinyin.unwrap_or_default()).into()
 }
 
+/// One analysed value. It is reused from value to value, to save allocations.
 #[derive(Clone, Default)]
 pub(crate) struct Value {
     pub tokens: Tokens,
-    /// By token. Empty in a search field that is not found by pinyin.
+    /// The pronunciation of each token. It is empty in a search field that is not searched by pinyin.
     pub readings: Vec<Option<Syllable>>,
-    /// The tokens that the cataloguer reads otherwise, or that may be a surname, by their places.
+    /// Alternative pronunciations, each after the index of its token, in order. A token has one if the cataloguer's
+    /// pinyin differs from Lantai's, or if it is the first token and is pronounced differently as a surname.
     pub second_readings: Vec<(usize, Syllable)>,
 }
 
 impl Value {
-    /// Takes what [`with_pinyin`] gave, reusing the buffers.
+    /// Analyses a string that [`with_pinyin`] made, replacing the previous value.
     pub fn read(&mut self, value: &str, search_field: SearchField) {
-        let (text, pinyin) = value.split_once(PINYIN_FOLLOWS).unwrap_or((value, ""));
+        let (text, pinyin) = value.split_once(PINYIN_SEPARATOR).unwrap_or((value, ""));
         self.tokens.read(text);
         self.readings.clear();
         self.second_readings.clear();
         if !search_field.is_heading() {
             return;
         }
-        readings(
-            &self.tokens,
-            search_field == SearchField::Creator,
-            &mut self.readings,
-        );
-        let mut given = given_readings(&self.tokens, pinyin);
-        if let Some(surname) = as_surname(&self.tokens) {
+        let is_name = search_field == SearchField::Creator;
+        readings(&self.tokens, is_name, &mut self.readings);
+        let mut given = given_pronunciations(&self.tokens, pinyin);
+        if let Some(surname) = surname_pronunciation(&self.tokens) {
             given.resize(given.len().max(1), None);
             given[0].get_or_insert(surname);
         }
-        for (at, (given, &usual)) in given.into_iter().zip(&self.readings).enumerate() {
-            let second = given.filter(|_| given != usual);
-            self.second_readings
-                .extend(second.map(|second| (at, second)));
+        for (at, (given, &found)) in given.into_iter().zip(&self.readings).enumerate() {
+            if given != found
+                && let Some(alternative) = given
+            {
+                self.second_readings.push((at, alternative));
+            }
         }
     }
 
-    /// The pieces of the term that finds it by a short form, if it is a title that could have one.
+    /// Returns the pieces of the term by which a short form finds this value: see [`FRAME`]. Only a title has such a
+    /// term, and only if it has at least four tokens, is not too long, and starts and ends with a Chinese character.
     pub fn frame(&self, search_field: SearchField) -> Option<[&str; 3]> {
         let (SearchField::Title, [first, _, _, .., last]) = (search_field, &self.tokens.list[..])
         else {
             return None;
         };
-        let is_framed =
+        let has_short_forms =
             first.single.and(last.single).is_some() && self.tokens.len() <= LONGEST_SHORTENED;
-        is_framed.then(|| [FRAME, self.tokens.text(first), self.tokens.text(last)])
+        has_short_forms.then(|| [FRAME, self.tokens.text(first), self.tokens.text(last)])
     }
 }

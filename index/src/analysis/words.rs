@@ -1,4 +1,7 @@
-//! Where words start and end, by jieba and the catalogue's own vocabulary.
+//! Cuts Chinese text into words, with the jieba segmenter and the catalogue's own vocabulary.
+//!
+//! Words rank the matches, and divide a query into the parts that must all occur. The *fixed* words, which are the
+//! operator's and Lantai's built-in terms, are found first and kept whole. jieba cuts the text between them.
 
 use std::ops::Range;
 use std::sync::LazyLock;
@@ -10,13 +13,14 @@ use serde::{Deserialize, Serialize};
 
 use super::tokens::Tokens;
 
-/// An operator's words and synonyms. An index stores them, so that queries are cut as its records were.
+/// The operator's own words and synonyms. An index stores them, so that queries are cut as its records were.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Vocabulary {
     words: Vec<String>,
     synonyms: Vec<Vec<String>>,
 }
 
+/// Returns the lines of a dictionary or synonym file that are neither blank nor comments.
 fn entries(text: &str) -> impl Iterator<Item = &str> {
     text.lines()
         .map(|line| line.trim_start_matches('\u{feff}').trim())
@@ -28,7 +32,8 @@ impl Vocabulary {
         !self.synonyms.is_empty()
     }
 
-    /// Adds a word from each line. jieba's frequency and tag may follow it, and are ignored.
+    /// Adds the first word of each line. A frequency and a tag may follow it, as in jieba's dictionaries, and are
+    /// ignored.
     pub fn add_words(&mut self, text: &str) {
         self.words.extend(
             entries(text)
@@ -37,43 +42,41 @@ impl Vocabulary {
         );
     }
 
-    /// Adds a group of synonyms from each line, with commas between them.
+    /// Adds a group of synonyms from each line. The terms are separated by commas or similar marks, or by spaces if the
+    /// line has no such mark.
     pub fn add_synonyms(&mut self, text: &str) {
         for line in entries(text) {
             let separators = [',', '，', '、', '\t', '=', '>', ';', '；', '|', '／'];
-            // In GB/T a slash is part of the term.
-            let line = &line.replace(" / ", ",").replace(
-                |c| c == '/' && !line.contains(|c: char| c.is_ascii_alphabetic()),
-                ",",
-            );
-            let terms =
-                line.split(|c| separators.contains(&c) || (c == ' ' && !line.contains(separators)));
-            self.synonyms.push(
-                terms
-                    .map(str::trim)
-                    .filter(|term| !term.is_empty())
-                    .map(String::from)
-                    .collect(),
-            );
+            // A slash separates terms if it has spaces around it, or if the line has no Latin letters. In GB/T it is
+            // part of the term.
+            let has_latin = line.contains(|c: char| c.is_ascii_alphabetic());
+            let line = line.replace(if has_latin { " / " } else { "/" }, ",");
+            let is_spaced = !line.contains(separators);
+            let terms = line.split(|c| separators.contains(&c) || (c == ' ' && is_spaced));
+            let terms = terms.map(str::trim).filter(|term| !term.is_empty());
+            self.synonyms.push(terms.map(String::from).collect());
         }
     }
 }
 
-/// Adding a word to jieba would trade its compact dictionary for a slow one, so further words are laid over its cuts.
+/// jieba with its own dictionary only. Adding a word would make jieba replace its compact dictionary with a slow one,
+/// so [`Segmenter`] finds the further words itself.
 static JIEBA: LazyLock<Jieba> = LazyLock::new(Jieba::new);
 
-/// In characters.
-const LONGEST_WORD: usize = 16;
+/// A fixed word that is longer than this is not looked for.
+const MAX_WORD_CHARACTERS: usize = 16;
 
+/// Cuts folded text into words, and knows the synonyms of a term.
 #[derive(Default)]
 pub(crate) struct Segmenter {
-    /// Words that are kept whole wherever they stand.
+    /// The folded words that are kept whole wherever they occur.
     fixed: FxHashSet<String>,
-    /// The first two characters of each, to spare most text the look-ups.
-    fixed_starts: FxHashSet<(char, char)>,
-    /// Built-in terms too short to be sure of: 立档 is no word in 建立档案.
+    /// The first two characters of each fixed word. Most text matches none of these, and needs no look-up in `fixed`.
+    fixed_word_starts: FxHashSet<(char, char)>,
+    /// The built-in terms of two characters. They are too short to be kept whole everywhere: 立档 is not a word in
+    /// 建立档案. They only join adjacent words of a query that jieba has cut apart.
     short: FxHashSet<&'static str>,
-    /// For each folded term, the others of its groups.
+    /// For each folded term, the other terms of the groups that it is in.
     synonyms: FxHashMap<String, Vec<String>>,
 }
 
@@ -87,15 +90,12 @@ impl Segmenter {
             short,
             ..Segmenter::default()
         };
-        let own = vocabulary
-            .words
-            .iter()
-            .chain(vocabulary.synonyms.iter().flatten())
-            .map(String::as_str);
-        for word in own.chain(long).map(Tokens::of) {
+        let synonyms = vocabulary.synonyms.iter().flatten();
+        let operator_words = vocabulary.words.iter().chain(synonyms).map(String::as_str);
+        for word in operator_words.chain(long).map(Tokens::of) {
             if let [first, second, ..] = word.list[..] {
                 segmenter
-                    .fixed_starts
+                    .fixed_word_starts
                     .extend(first.single.zip(second.single));
                 segmenter.fixed.insert(word.folded);
             }
@@ -113,7 +113,7 @@ impl Segmenter {
         segmenter
     }
 
-    /// Whether records are cut so that this folded text can be one word.
+    /// Whether this folded text is a known word, and so can have been indexed as one word.
     pub fn is_word(&self, folded: &str) -> bool {
         JIEBA.has_word(folded) || self.fixed.contains(folded)
     }
@@ -122,7 +122,8 @@ impl Segmenter {
         self.synonyms.get(folded).map_or(&[], Vec::as_slice)
     }
 
-    /// Each run of tokens of one kind: characters, or Latin words and numbers. Punctuation ends a run of characters.
+    /// Divides tokens into runs, each either of Chinese characters or of Latin words and numbers. A space or a
+    /// punctuation mark also ends a run of characters.
     fn runs(tokens: &Tokens) -> impl Iterator<Item = Range<usize>> {
         let mut start = 0;
         let runs = tokens.list.chunk_by(|a, b| {
@@ -134,29 +135,31 @@ impl Segmenter {
         })
     }
 
-    /// The longest fixed word that starts at a token and ends by `end`.
+    /// Returns the longest fixed word that starts at token `at` and does not reach past `end`.
     #[inline]
     fn fixed_word(&self, tokens: &Tokens, at: usize, end: usize) -> Option<Range<usize>> {
-        let start = tokens.list[at]
-            .single
-            .zip(tokens.list[..end].get(at + 1)?.single)?;
-        let ends = (at + 2..=end.min(at + LONGEST_WORD)).rev();
-        self.fixed_starts
-            .contains(&start)
-            .then_some(ends)?
+        let second = tokens.list[..end].get(at + 1)?;
+        let pair = tokens.list[at].single.zip(second.single)?;
+        if !self.fixed_word_starts.contains(&pair) {
+            return None;
+        }
+        (at + 2..=end.min(at + MAX_WORD_CHARACTERS))
+            .rev()
             .map(|end| at..end)
             .find(|word| self.fixed.contains(tokens.span(word.clone())))
     }
 
+    /// Cuts a run into words, and calls `emit` with the range of tokens of each. A Latin run, or a run of one or two
+    /// characters, stays whole. With `guesses_words`, jieba also guesses at words that its dictionary lacks.
     fn cut(
         &self,
         tokens: &Tokens,
         run: Range<usize>,
         guesses_words: bool,
-        mut word: impl FnMut(Range<usize>),
+        mut emit: impl FnMut(Range<usize>),
     ) {
         if run.len() <= 2 || tokens.list[run.start].single.is_none() {
-            return word(run);
+            return emit(run);
         }
         let mut start = run.start;
         while start < run.end {
@@ -166,16 +169,17 @@ impl Segmenter {
             if start < fixed.start {
                 let cuts = JIEBA.cut(tokens.span(start..fixed.start), guesses_words);
                 cuts.iter()
-                    .for_each(|cut| word(start + cut.start..start + cut.end));
+                    .for_each(|cut| emit(start + cut.start..start + cut.end));
             }
             start = fixed.end;
             if !fixed.is_empty() {
-                word(fixed);
+                emit(fixed);
             }
         }
     }
 
-    /// The words of a query. Latin words and numbers that are not spaced, as in `34-2804`, stay together.
+    /// Returns the words of a query as ranges of tokens. Adjacent Latin words and numbers, as in `34-2804`, stay
+    /// together.
     pub fn query_words(&self, tokens: &Tokens) -> Vec<Range<usize>> {
         let mut words: Vec<Range<usize>> = Vec::new();
         for run in Self::runs(tokens) {
@@ -189,66 +193,73 @@ impl Segmenter {
         words
     }
 
-    /// Calls `word` for each word of a record's text that is more than a character.
+    /// Calls `emit` for each word of a record's text: each Latin word, each number, and each Chinese word of two
+    /// characters or more.
     pub fn record_words(
         &self,
         tokens: &Tokens,
-        known: &mut KnownRuns,
-        mut word: impl FnMut(Range<usize>),
+        cache: &mut RunCache,
+        mut emit: impl FnMut(Range<usize>),
     ) {
         for run in Self::runs(tokens) {
             if tokens.list[run.start].single.is_none() {
-                run.for_each(|at| word(at..at + 1));
-            } else if !KnownRuns::LENGTHS.contains(&run.len()) {
-                self.words_of_run(tokens, run, &mut word);
+                run.for_each(|at| emit(at..at + 1));
+            } else if !RunCache::LENGTHS.contains(&run.len()) {
+                self.words_of_run(tokens, run, &mut emit);
             } else {
-                let words = known.words_of(tokens.span(run.clone()), |starts_and_ends| {
+                let words = cache.words_of(tokens.span(run.clone()), |cached| {
                     let offset = |at: usize| (at - run.start) as u8;
                     self.words_of_run(tokens, run.clone(), |word| {
-                        starts_and_ends.push([word.start, word.end].map(offset))
+                        cached.push(offset(word.start)..offset(word.end))
                     });
                 });
-                for &[start, end] in words {
-                    word(run.start + usize::from(start)..run.start + usize::from(end));
+                for word in words {
+                    emit(run.start + usize::from(word.start)..run.start + usize::from(word.end));
                 }
             }
         }
     }
 
-    /// With the words inside a compound such as 中国地质大学.
-    fn words_of_run(&self, tokens: &Tokens, run: Range<usize>, mut word: impl FnMut(Range<usize>)) {
-        // Guessing at unknown words is slow, and a search takes an unknown word as whole wherever it stands.
+    /// Calls `emit` for each word of a run of characters that is longer than one character. For a compound such as
+    /// 中国地质大学, it also gives the two-character words inside: 中国, 地质 and 大学.
+    fn words_of_run(&self, tokens: &Tokens, run: Range<usize>, mut emit: impl FnMut(Range<usize>)) {
+        // jieba does not guess at unknown words here. Guessing is slow, and a search counts an unknown word as a whole
+        // word wherever it occurs.
         self.cut(tokens, run, false, |found| {
             let mut at = found.start;
             while found.len() >= 4 && at + 2 <= found.end {
                 let is_word = JIEBA.has_word(tokens.span(at..at + 2));
                 if is_word {
-                    word(at..at + 2);
+                    emit(at..at + 2);
                 }
                 at += 1 + usize::from(is_word);
             }
             if found.len() > 1 {
-                word(found);
+                emit(found);
             }
         });
     }
 }
 
-/// The words of short runs of characters. Headings and names repeat, and cutting them is slow.
+/// Remembers how short runs of characters were cut. Headings and names recur in many records, and cutting is slow.
 #[derive(Clone, Default)]
-pub(crate) struct KnownRuns {
-    /// By a run's hash, its part of `words`.
+pub(crate) struct RunCache {
+    /// For the hash of each run, the range of `words` that belongs to it.
     runs: FxHashMap<u64, Range<u32>>,
-    /// Where each starts and ends in its run.
-    words: Vec<[u8; 2]>,
+    /// The range of each word within its run, in characters.
+    words: Vec<Range<u8>>,
 }
 
-impl KnownRuns {
+impl RunCache {
+    /// The lengths, in characters, of the runs that are cached.
     const LENGTHS: Range<usize> = 3..13;
-    const MOST: usize = 100_000;
+    /// The cache is emptied when it holds this many runs.
+    const MAX_RUNS: usize = 100_000;
 
-    fn words_of(&mut self, run: &str, cut: impl FnOnce(&mut Vec<[u8; 2]>)) -> &[[u8; 2]] {
-        if self.runs.len() == Self::MOST {
+    /// Returns the words of `run`. If they are not cached yet, `cut` is called to append them to the list that it is
+    /// given.
+    fn words_of(&mut self, run: &str, cut: impl FnOnce(&mut Vec<Range<u8>>)) -> &[Range<u8>] {
+        if self.runs.len() == Self::MAX_RUNS {
             *self = Self::default();
         }
         let range = self

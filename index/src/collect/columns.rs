@@ -1,5 +1,7 @@
-//! What searches read for very many records, unpacked from each segment on first use. A plain array is several times
-//! faster to read than a fast field.
+//! In-memory copies of the fast fields that a search reads for very many records, such as dates and boxes.
+//!
+//! A plain array is several times faster to read than a tantivy fast field, which is bit-packed. Each column is
+//! unpacked the first time that a segment needs it, and is then kept for as long as the generation is open.
 
 use std::sync::{Arc, OnceLock};
 
@@ -11,27 +13,31 @@ use tantivy::{DocId, Result, Searcher, SegmentReader, TantivyError};
 use crate::analysis::SearchField;
 use crate::document::FIELDS;
 
-/// The first and last day of a document that has no date, which no range overlaps.
+/// The first and last day given to a document that has no date. The first is after the last, so no range overlaps it.
 pub(super) const NO_DATE: [i32; 2] = [i32::MAX, i32::MIN];
 
-/// A record's box, in millionths of a degree.
+/// One of a record's boxes on the map.
 #[derive(Clone, Copy)]
-pub(crate) struct Extent {
+pub(crate) struct DocumentBox {
     pub doc: DocId,
+    /// West, south, east and north, in millionths of a degree.
     pub sides: [i32; 4],
 }
 
+/// A column that is unpacked on first use. A failure is remembered too.
 type Lazy<T> = OnceLock<Result<Arc<T>>>;
 
 #[derive(Default)]
 struct SegmentColumns {
     sequences: Lazy<[u32]>,
     days: Lazy<[[i32; 2]]>,
-    boxes: Lazy<[Extent]>,
-    boxes_and_points: Lazy<[Extent]>,
+    boxes: Lazy<[DocumentBox]>,
+    boxes_and_points: Lazy<[DocumentBox]>,
+    /// By search field: see [`latin_words`].
     latin_words: [Lazy<str>; SearchField::ALL.len()],
 }
 
+/// The unpacked columns of every segment of one generation.
 pub(crate) struct Columns(FxHashMap<SegmentId, SegmentColumns>);
 
 impl Columns {
@@ -51,20 +57,17 @@ impl Columns {
         })
     }
 
-    /// By document.
+    /// Returns each document's sequence number, which is its position in the order of the source files.
     pub fn sequences(&self, segment: &SegmentReader) -> Result<Arc<[u32]>> {
         let unpack = || {
             let column = segment.fast_fields().u64(FIELDS.name(FIELDS.sequence))?;
-            Ok(column
-                .values
-                .iter()
-                .map(|sequence| sequence as u32)
-                .collect())
+            let sequences = column.values.iter();
+            Ok(sequences.map(|sequence| sequence as u32).collect())
         };
         self.of(segment)?.sequences.get_or_init(unpack).clone()
     }
 
-    /// Each document's first and last day.
+    /// Returns each document's first and last day as `yyyymmdd`, or [`NO_DATE`].
     pub fn days(&self, segment: &SegmentReader) -> Result<Arc<[[i32; 2]]>> {
         let unpack = || {
             let mut days = vec![NO_DATE; segment.max_doc() as usize];
@@ -79,18 +82,17 @@ impl Columns {
         self.of(segment)?.days.get_or_init(unpack).clone()
     }
 
-    /// In the order of their documents. A place counts as a box of no area.
-    pub fn boxes(&self, segment: &SegmentReader, with_places: bool) -> Result<Arc<[Extent]>> {
+    /// Returns the boxes of a segment, ordered by document. With `with_places`, each place is included as a box of no
+    /// area.
+    pub fn boxes(&self, segment: &SegmentReader, with_places: bool) -> Result<Arc<[DocumentBox]>> {
         let columns = self.of(segment)?;
         if !with_places {
-            return columns
-                .boxes
-                .get_or_init(|| Ok(extents(segment, FIELDS.sides)?.into()))
-                .clone();
+            let unpack = || Ok(unpack_boxes(segment, FIELDS.sides)?.into());
+            return columns.boxes.get_or_init(unpack).clone();
         }
         let unpack = || {
             let [longitude, latitude] = FIELDS.point;
-            let mut all = extents(segment, [longitude, latitude, longitude, latitude])?;
+            let mut all = unpack_boxes(segment, [longitude, latitude, longitude, latitude])?;
             all.extend_from_slice(&self.boxes(segment, false)?);
             all.sort_by_key(|extent| extent.doc);
             Ok(all.into())
@@ -98,7 +100,8 @@ impl Columns {
         columns.boxes_and_points.get_or_init(unpack).clone()
     }
 
-    /// A search field's Latin words and numbers that hold `part`, in which a line feed stands for a word's start or end.
+    /// Returns the Latin words and numbers of a search field that contain `part`. A line feed in `part` stands for the
+    /// start or end of a word, so `"\ngeo"` finds the words that start with `geo`.
     pub fn words_holding(
         &self,
         segment: &SegmentReader,
@@ -112,6 +115,7 @@ impl Columns {
         let mut found = Vec::new();
         let mut from = 0;
         while let Some(at) = finder.find(&lines.as_bytes()[from..]) {
+            // Split the text inside the word that matched, and take the word from the line feeds on either side.
             let (before, after) = lines.split_at(from + at + usize::from(part.starts_with('\n')));
             let (Some(start), Some(length)) = (before.rfind('\n'), after.find('\n')) else {
                 break;
@@ -123,7 +127,8 @@ impl Columns {
     }
 }
 
-fn extents(segment: &SegmentReader, sides: [Field; 4]) -> Result<Vec<Extent>> {
+/// Reads the boxes of a segment's live documents from four fields: west, south, east and north.
+fn unpack_boxes(segment: &SegmentReader, sides: [Field; 4]) -> Result<Vec<DocumentBox>> {
     let [west, south, east, north] =
         sides.map(|field| segment.fast_fields().f64(FIELDS.name(field)));
     let columns = [west?, south?, east?, north?];
@@ -134,15 +139,17 @@ fn extents(segment: &SegmentReader, sides: [Field; 4]) -> Result<Vec<Extent>> {
             let sides = columns
                 .each_ref()
                 .map(|column| (column.values.get_val(row) * 1e6).round() as i32);
-            boxes.push(Extent { doc, sides });
+            boxes.push(DocumentBox { doc, sides });
         }
     }
     Ok(boxes)
 }
 
-/// Each between line feeds. A term dictionary can be searched only from the start of its terms.
+/// Lists a search field's Latin words and numbers in one string, with a line feed before and after each. That string
+/// can be scanned for any part of a word, whereas the term dictionary finds a term only by its start.
 fn latin_words(segment: &SegmentReader, search_field: SearchField) -> Result<Arc<str>> {
-    /// The ranges of the scripts that are written in words.
+    /// The ranges of terms that belong to scripts with spaces between words: from the digits up to Thai, and extended
+    /// Latin and Greek.
     const ALPHABETS: [[&str; 2]; 2] = [["0", "\u{e00}"], ["\u{1e00}", "\u{2000}"]];
     let field = segment.inverted_index(FIELDS.characters(search_field))?;
     let mut lines = String::from("\n");

@@ -1,4 +1,8 @@
-//! A facet's fast field across all segments, as the numbers of its values.
+//! Holds one facet's values for every document in memory, in a form that is fast to count.
+//!
+//! tantivy numbers the spellings in each segment separately. [`FacetColumn`] translates those into the value numbers of
+//! [`FacetValues`], which are the same in all segments and for all spellings of a value. Counting a facet is then a
+//! matter of adding 1 to an element of an array for each hit.
 
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
@@ -9,46 +13,52 @@ use super::facet_values::FacetValues;
 use super::sorted::count_below;
 use crate::facet::Facet;
 
+/// A facet's values, and which documents have each.
 pub(crate) struct FacetColumn {
     pub values: FacetValues,
     segments: Vec<SegmentValues>,
 }
 
-/// Each document's value numbers. Counting a layer takes one look-up a hit and no branch.
+/// The value numbers of each document of one segment. Counting a column takes one look-up for each hit, and no branch.
 #[derive(Default)]
 struct SegmentValues {
-    /// Each document's first value, its second and so on, while many have one. "None" is the number after the last.
-    layers: Vec<Layer>,
-    /// The further values of the few documents that have more, in order.
-    rest: Vec<(DocId, u32)>,
+    /// The first column holds each document's first value, the next its second value, and so on for as long as many
+    /// documents have that many. A document without a value there has the number after the last real value.
+    columns: Vec<ValueColumn>,
+    /// The further values of the few documents that have more, sorted by document.
+    overflow: Vec<(DocId, u32)>,
 }
 
-enum Layer {
+/// One value number for each document of a segment.
+enum ValueColumn {
     /// Every document has this value.
     Same(u32),
-    Tiny(Vec<u8>),
-    Narrow(Vec<u16>),
-    Wide(Vec<u32>),
+    U8(Vec<u8>),
+    U16(Vec<u16>),
+    U32(Vec<u32>),
 }
 
-impl Layer {
-    /// The fewer bytes a document takes, the fewer cache misses a count has.
+impl ValueColumn {
+    /// Stores the numbers in the smallest type that holds `highest`, because a smaller column causes fewer cache
+    /// misses.
     fn packed(numbers: Vec<u32>, highest: u32) -> Self {
         match numbers[..] {
-            [first, ..] if numbers.iter().all(|&number| number == first) => Layer::Same(first),
+            [first, ..] if numbers.iter().all(|&number| number == first) => {
+                ValueColumn::Same(first)
+            }
             _ if highest <= u8::MAX.into() => {
-                Layer::Tiny(numbers.iter().map(|&number| number as u8).collect())
+                ValueColumn::U8(numbers.iter().map(|&number| number as u8).collect())
             }
             _ if highest <= u16::MAX.into() => {
-                Layer::Narrow(numbers.iter().map(|&number| number as u16).collect())
+                ValueColumn::U16(numbers.iter().map(|&number| number as u16).collect())
             }
-            _ => Layer::Wide(numbers),
+            _ => ValueColumn::U32(numbers),
         }
     }
 }
 
 impl FacetColumn {
-    /// Only the spellings that `keep` accepts become values.
+    /// Reads a facet's fast field in every segment. Only the spellings that `keep` accepts become values.
     pub fn unpack(searcher: &Searcher, facet: Facet, keep: impl Fn(&str) -> bool) -> Result<Self> {
         let segments = searcher.segment_readers();
         let columns = segments
@@ -56,91 +66,84 @@ impl FacetColumn {
             .map(|segment| segment.fast_fields().str(facet.field_name()));
         let columns = columns.collect::<Result<Vec<_>>>()?;
         let spellings = columns.iter().map(spellings).collect::<Result<Vec<_>>>()?;
-
-        let mut uses = FxHashMap::<&str, u64>::default();
-        for (segment, spellings) in segments.iter().zip(&spellings) {
-            let terms = segment.inverted_index(segment.schema().get_field(facet.field_name())?)?;
-            for spelling in spellings {
-                let term = terms.terms().get(spelling)?;
-                *uses.entry(spelling).or_default() +=
-                    term.map_or(0, |term| u64::from(term.doc_freq));
-            }
-        }
-        let values = FacetValues::new(
-            facet,
-            uses.into_iter().filter(|(spelling, _)| keep(spelling)),
-        );
+        let uses = count_uses(segments, facet, &spellings)?;
+        let kept = uses.into_iter().filter(|(spelling, _)| keep(spelling));
+        let values = FacetValues::new(facet, kept);
         let mut numbers = FxHashMap::default();
         for number in 0..values.len() as u32 {
-            numbers.extend(
-                values
-                    .spellings(number)
-                    .iter()
-                    .map(|spelling| (&**spelling, number)),
-            );
+            let spellings = values.spellings(number).iter();
+            numbers.extend(spellings.map(|spelling| (&**spelling, number)));
         }
 
-        let unpack = |((segment, column), spellings): ((_, &Option<StrColumn>), &Vec<String>)| {
-            let numbers: Vec<_> = spellings
-                .iter()
-                .map(|spelling| numbers.get(spelling.as_str()).copied())
-                .collect();
-            column
-                .as_ref()
-                .map(|column| SegmentValues::unpack(segment, column, &numbers, values.len() as u32))
-        };
-        let unpacked = segments
-            .par_iter()
-            .zip(&columns)
-            .zip(&spellings)
-            .map(unpack)
-            .map(Option::unwrap_or_default);
+        let unpacked = (0..segments.len()).into_par_iter().map(|at| {
+            let Some(column) = &columns[at] else {
+                return SegmentValues::default();
+            };
+            let number_of = |spelling: &String| numbers.get(spelling.as_str()).copied();
+            let by_ordinal: Vec<_> = spellings[at].iter().map(number_of).collect();
+            SegmentValues::unpack(&segments[at], column, &by_ordinal, values.len() as u32)
+        });
         let mut column = FacetColumn {
             segments: unpacked.collect(),
             values,
         };
         let mut totals = column.zero_counts();
         for (segment_ord, segment) in (0..).zip(segments) {
-            column.count(
-                segment_ord,
-                &segment.doc_ids_alive().collect::<Vec<_>>(),
-                &mut totals,
-            );
+            let live_docs: Vec<DocId> = segment.doc_ids_alive().collect();
+            column.count(segment_ord, &live_docs, &mut totals);
         }
         column.values.totals = totals;
         Ok(column)
     }
 
-    /// A count for each value, and a last one that means nothing.
+    /// Returns a zero for each value, and one more. The last element takes the counts of documents that have no value,
+    /// and is never read.
     pub fn zero_counts(&self) -> Vec<u32> {
         vec![0; self.values.len() + 1]
     }
 
-    /// Adds the values of some of a segment's documents, which are in order.
+    /// Adds to `counts` the values of some documents of a segment. `docs` must be sorted.
     pub fn count(&self, segment: SegmentOrdinal, docs: &[DocId], counts: &mut [u32]) {
-        fn count_layer<T: Copy + Into<u32>>(layer: &[T], docs: &[DocId], counts: &mut [u32]) {
+        fn count_column<T: Copy + Into<u32>>(column: &[T], docs: &[DocId], counts: &mut [u32]) {
             for &doc in docs {
-                counts[layer[doc as usize].into() as usize] += 1;
+                counts[column[doc as usize].into() as usize] += 1;
             }
         }
         let values = &self.segments[segment as usize];
-        for layer in &values.layers {
-            match layer {
-                Layer::Same(number) => counts[*number as usize] += docs.len() as u32,
-                Layer::Tiny(layer) => count_layer(layer, docs, counts),
-                Layer::Narrow(layer) => count_layer(layer, docs, counts),
-                Layer::Wide(layer) => count_layer(layer, docs, counts),
+        for column in &values.columns {
+            match column {
+                ValueColumn::Same(number) => counts[*number as usize] += docs.len() as u32,
+                ValueColumn::U8(column) => count_column(column, docs, counts),
+                ValueColumn::U16(column) => count_column(column, docs, counts),
+                ValueColumn::U32(column) => count_column(column, docs, counts),
             }
         }
         let mut docs = docs;
-        for &(doc, number) in &values.rest {
+        for &(doc, number) in &values.overflow {
             docs = &docs[count_below(docs, doc)..];
             counts[number as usize] += u32::from(docs.first() == Some(&doc));
         }
     }
 }
 
-/// A segment's spellings, by their ordinals.
+/// Counts the documents that use each spelling, over all segments. `spellings` has a list for each segment.
+fn count_uses<'a>(
+    segments: &[SegmentReader],
+    facet: Facet,
+    spellings: &'a [Vec<String>],
+) -> Result<FxHashMap<&'a str, u64>> {
+    let mut uses = FxHashMap::<&str, u64>::default();
+    for (segment, spellings) in segments.iter().zip(spellings) {
+        let terms = segment.inverted_index(segment.schema().get_field(facet.field_name())?)?;
+        for spelling in spellings {
+            let term = terms.terms().get(spelling)?;
+            *uses.entry(spelling).or_default() += term.map_or(0, |term| u64::from(term.doc_freq));
+        }
+    }
+    Ok(uses)
+}
+
+/// Returns the spellings in one segment's fast field, in the order of their ordinals.
 fn spellings(column: &Option<StrColumn>) -> Result<Vec<String>> {
     let mut spellings = Vec::new();
     if let Some(column) = column {
@@ -153,45 +156,44 @@ fn spellings(column: &Option<StrColumn>) -> Result<Vec<String>> {
 }
 
 impl SegmentValues {
-    /// `numbers` gives each ordinal's value.
+    /// Reads one segment. `numbers` gives the value number for each of the segment's ordinals, and `no_value` is the
+    /// number that stands for a missing value.
     fn unpack(
         segment: &SegmentReader,
         column: &StrColumn,
         numbers: &[Option<u32>],
-        none: u32,
+        no_value: u32,
     ) -> Self {
-        /// A layer is worth its memory and its look-ups if at least one document in so many has a value there.
-        const SPARSEST_LAYER: usize = 32;
-        let mut by_depth: Vec<Vec<(DocId, u32)>> = Vec::new();
-        let mut own = Vec::new();
+        /// A column is worth its memory and its look-ups only if at least one document in this many has a value in it.
+        const MAX_DOCUMENTS_PER_VALUE: usize = 32;
+        // `nth_values[n]` lists the value at index `n` of every document that has one.
+        let mut nth_values: Vec<Vec<(DocId, u32)>> = Vec::new();
+        let mut of_doc = Vec::new();
         for doc in 0..segment.max_doc() {
-            own.clear();
-            own.extend(
-                column
-                    .term_ords(doc)
-                    .filter_map(|ordinal| *numbers.get(ordinal as usize)?),
-            );
+            let ordinals = column.term_ords(doc);
+            of_doc.clear();
+            of_doc.extend(ordinals.filter_map(|ordinal| *numbers.get(ordinal as usize)?));
             // Two spellings of one value count once.
-            own.sort_unstable();
-            own.dedup();
-            by_depth.resize(by_depth.len().max(own.len()), Vec::new());
-            for (values, &number) in by_depth.iter_mut().zip(&own) {
+            of_doc.sort_unstable();
+            of_doc.dedup();
+            nth_values.resize(nth_values.len().max(of_doc.len()), Vec::new());
+            for (values, &number) in nth_values.iter_mut().zip(&of_doc) {
                 values.push((doc, number));
             }
         }
         let mut unpacked = SegmentValues::default();
-        for values in by_depth {
-            if values.len() * SPARSEST_LAYER < segment.max_doc() as usize {
-                unpacked.rest.extend(values);
+        for values in nth_values {
+            if values.len() * MAX_DOCUMENTS_PER_VALUE < segment.max_doc() as usize {
+                unpacked.overflow.extend(values);
                 continue;
             }
-            let mut layer = vec![none; segment.max_doc() as usize];
+            let mut by_doc = vec![no_value; segment.max_doc() as usize];
             for (doc, number) in values {
-                layer[doc as usize] = number;
+                by_doc[doc as usize] = number;
             }
-            unpacked.layers.push(Layer::packed(layer, none));
+            unpacked.columns.push(ValueColumn::packed(by_doc, no_value));
         }
-        unpacked.rest.sort_unstable();
+        unpacked.overflow.sort_unstable();
         unpacked
     }
 }

@@ -1,4 +1,8 @@
-//! A facet's values, numbered so that counts add up in one array.
+//! The distinct values of one facet, numbered so that their counts can be added up in one array.
+//!
+//! A value may have several spellings, such as 中華書局 and 中华书局, which share a folded key. It is shown in its
+//! commonest spelling. The lists for browsing, for suggestions and for the tree of classes are built on first use.
+//! Nothing here uses tantivy, so a cluster's facets go through the same type.
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
@@ -11,24 +15,26 @@ use crate::facet::Facet;
 
 pub(crate) struct FacetValues {
     pub facet: Facet,
-    /// In the order of their keys. A value's place here is its number.
+    /// The values, sorted by key. A value's index in this list is its number.
     values: Vec<Value>,
     /// How many records have each value.
     pub totals: Vec<u32>,
     alphabet: OnceLock<Vec<(char, u32)>>,
-    /// Each value's syllables without spaces, in order.
+    /// Each value's pinyin without spaces, and its number, sorted by the pinyin.
     by_sound: OnceLock<Vec<(Box<str>, u32)>>,
     parents: OnceLock<Vec<Option<u32>>>,
 }
 
 struct Value {
+    /// What the spellings have in common: see [`Facet::key`].
     key: Box<str>,
-    /// The commonest first.
+    /// The spellings, the commonest first.
     spellings: Vec<Box<str>>,
 }
 
 impl FacetValues {
-    /// From each spelling, and how many records use it. The totals are left at 0.
+    /// Groups spellings into values. `uses` gives each spelling with the number of records that use it. The caller has
+    /// to fill in `totals`, which start at 0.
     pub fn new<'a>(facet: Facet, uses: impl IntoIterator<Item = (&'a str, u64)>) -> Self {
         let mut by_key = BTreeMap::<_, Vec<_>>::new();
         for (spelling, uses) in uses {
@@ -60,43 +66,40 @@ impl FacetValues {
         self.values.len()
     }
 
-    /// The numbers of the values that have a count, with it.
+    /// Returns the number and the count of each value whose count is not zero.
     pub fn counted<'a>(&self, counts: &'a [u32]) -> impl Iterator<Item = (u32, u32)> + 'a {
         (0..self.values.len() as u32)
             .zip(counts.iter().copied())
             .filter(|&(_, count)| count > 0)
     }
 
-    /// Of a value in any spelling.
+    /// Returns the number of a value, which may be given in any spelling.
     pub fn number(&self, value: &str) -> Option<u32> {
         self.number_of_key(&self.facet.key(value))
     }
 
     pub fn number_of_key(&self, key: &str) -> Option<u32> {
-        let place = self.values.binary_search_by(|value| (*value.key).cmp(key));
-        place.ok().map(|number| number as u32)
+        let index = self.values.binary_search_by(|value| (*value.key).cmp(key));
+        index.ok().map(|number| number as u32)
     }
 
     pub fn spellings(&self, number: u32) -> &[Box<str>] {
         &self.values[number as usize].spellings
     }
 
-    /// The commonest.
+    /// Returns the commonest spelling of a value.
     pub fn spelling(&self, number: u32) -> &str {
         &self.spellings(number)[0]
     }
 
-    /// The values in use in pinyin order, each with its first letter, or `#`.
+    /// Returns the first letter and the number of each value that some record has, in pinyin order. A value that does
+    /// not start with a letter is listed under `#`.
     pub fn alphabet(&self) -> &[(char, u32)] {
         self.alphabet.get_or_init(|| {
             let keyed = self.counted(&self.totals).map(|(number, _)| {
                 let key = pinyin_order(self.spelling(number), self.facet == Facet::Creator);
-                let letter = key
-                    .first()
-                    .copied()
-                    .filter(u8::is_ascii_lowercase)
-                    .unwrap_or(b'#');
-                (char::from(letter), key, number)
+                let letter = key.first().copied().filter(u8::is_ascii_lowercase);
+                (char::from(letter.unwrap_or(b'#')), key, number)
             });
             let mut keyed: Vec<_> = keyed.collect();
             keyed.sort_unstable();
@@ -107,7 +110,8 @@ impl FacetValues {
         })
     }
 
-    /// The values whose keys, or whose syllables, start with a folded text.
+    /// Returns the numbers of the values whose key or whose pinyin starts with `start`, which is already folded. A
+    /// value that matches in both ways is returned twice.
     pub fn starting_with(&self, start: &str) -> impl Iterator<Item = u32> {
         let first = self.values.partition_point(|value| *value.key < *start);
         let by_key = (first..self.values.len())
@@ -126,15 +130,14 @@ impl FacetValues {
             .chain(by_sound.map(|&(_, number)| number))
     }
 
+    /// Returns the pinyin and the number of each value that some record has, sorted by the pinyin. The pinyin stops at
+    /// the first token that has no pronunciation, such as a digit.
     pub fn by_sound(&self) -> &[(Box<str>, u32)] {
         self.by_sound.get_or_init(|| {
             let mut syllables = Vec::new();
             let sounds = self.counted(&self.totals).map(|(number, _)| {
-                readings(
-                    &Tokens::of(self.spelling(number)),
-                    self.facet == Facet::Creator,
-                    &mut syllables,
-                );
+                let tokens = Tokens::of(self.spelling(number));
+                readings(&tokens, self.facet == Facet::Creator, &mut syllables);
                 let sound: String = syllables
                     .iter()
                     .map_while(|syllable| syllable.map(Syllable::spelling))
@@ -147,7 +150,7 @@ impl FacetValues {
         })
     }
 
-    /// Of each class, the number of the one above.
+    /// For the facet of classes, returns the number of each class's parent class.
     pub fn parents(&self) -> &[Option<u32>] {
         let parent = |value: &Value| {
             self.number(&value.key.parse::<ClassNumber>().ok()?.parent()?.to_string())

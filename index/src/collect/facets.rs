@@ -1,4 +1,8 @@
-//! Counting facets over the hits.
+//! The tantivy collector that counts the hits, and counts the values of several facets among them.
+//!
+//! A facet may have a million values, so a fresh array of counts for each segment would be costly. Instead a segment
+//! borrows a set of arrays from a pool, adds to it and puts it back, and the sets are summed at the end. There are thus
+//! only as many sets as there were threads counting at once.
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
@@ -10,37 +14,33 @@ use super::facet_column::FacetColumn;
 /// For each column, the count of each value.
 type Counts = Vec<Vec<u32>>;
 
-/// Gives the number of hits, and their counts in each column.
+/// Collects the number of hits, and the [`Counts`] of the columns that it was given. Use it for one search only.
 #[derive(Clone)]
 pub(crate) struct FacetCollector(Arc<Shared>);
 
 struct Shared {
     columns: Vec<Arc<FacetColumn>>,
-    /// Counts that no thread is adding to now. A facet may have a million values, so segments share these arrays.
-    idle: Mutex<Vec<Counts>>,
+    /// The sets of counts that no thread is adding to now.
+    pool: Mutex<Vec<Counts>>,
 }
 
 impl FacetCollector {
     pub fn new(columns: Vec<Arc<FacetColumn>>) -> Self {
         FacetCollector(Arc::new(Shared {
             columns,
-            idle: Mutex::default(),
+            pool: Mutex::default(),
         }))
     }
 
-    fn idle(&self) -> MutexGuard<'_, Vec<Counts>> {
-        self.0.idle.lock().unwrap_or_else(PoisonError::into_inner)
+    fn pool(&self) -> MutexGuard<'_, Vec<Counts>> {
+        self.0.pool.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
+    /// Takes a set of counts out of the pool, or makes a set of zeros if the pool is empty.
     fn take_counts(&self) -> Counts {
-        let idle = self.idle().pop();
-        idle.unwrap_or_else(|| {
-            self.0
-                .columns
-                .iter()
-                .map(|column| column.zero_counts())
-                .collect()
-        })
+        let pooled = self.pool().pop();
+        let columns = self.0.columns.iter();
+        pooled.unwrap_or_else(|| columns.map(|column| column.zero_counts()).collect())
     }
 }
 
@@ -62,7 +62,7 @@ impl Collector for FacetCollector {
 
     fn merge_fruits(&self, totals: Vec<u64>) -> Result<(u64, Counts)> {
         let mut sums = self.take_counts();
-        for counts in self.idle().drain(..) {
+        for counts in self.pool().drain(..) {
             for (sums, counts) in sums.iter_mut().zip(counts) {
                 for (sum, count) in sums.iter_mut().zip(counts) {
                     *sum += count;
@@ -73,7 +73,8 @@ impl Collector for FacetCollector {
     }
 }
 
-/// Lists the hits first, because counting one column at a time lets its cache misses overlap.
+/// Collects one segment. It lists all the hits first and then counts one column at a time, because in such a tight loop
+/// the processor can wait for several cache misses at once.
 pub(crate) struct SegmentFacets {
     parent: FacetCollector,
     segment: SegmentOrdinal,
@@ -98,7 +99,7 @@ impl SegmentCollector for SegmentFacets {
             for (column, counts) in self.parent.0.columns.iter().zip(&mut counts) {
                 column.count(self.segment, &self.hits, counts);
             }
-            self.parent.idle().push(counts);
+            self.parent.pool().push(counts);
         }
         self.hits.len() as u64
     }

@@ -1,4 +1,12 @@
-//! The tantivy collectors: the order of hits, facet counts and the map's grid.
+//! The tantivy collectors, which turn the matches of a search into ordered hits, facet counts and the map's grid.
+//!
+//! Totals and counts are exact, so a collector sees every match. It therefore reads plain arrays in memory, and not
+//! tantivy's packed fast fields.
+//!
+//! - `order` keeps the best hits of each segment, and `ranking` merges them into one order.
+//! - `facet_values` numbers a facet's values, and `facet_column` holds those numbers for each document. `facets` counts
+//!   them over the hits, and `shown` chooses the values to show.
+//! - `grid` counts boxes for the map. `columns` holds the other arrays, and `sorted` searches a list of documents.
 
 mod columns;
 mod facet_column;

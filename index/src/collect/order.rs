@@ -1,4 +1,7 @@
-//! Keeping each segment's best hits, by a number that stands for their place.
+//! The tantivy collector that keeps the best hits of each segment, in whichever order the query asks for.
+//!
+//! Every order is reduced to one `u32` for each hit, its rank, where lower is better. Most hits are then rejected by a
+//! single comparison. `ranking.rs` merges the segments' hits afterwards.
 
 use std::sync::Arc;
 
@@ -11,19 +14,20 @@ use super::ranking::{Candidate, Ranking, SegmentRanking};
 use crate::document::FIELDS;
 use crate::query::Sort;
 
-/// Keeps the smallest of the values that it is offered.
-pub(super) struct Smallest<T> {
+/// Keeps the `limit` smallest of the values that it is offered. It collects up to twice as many and then discards the
+/// larger half in one step, so most values cost only a comparison with the threshold.
+pub(super) struct SmallestValues<T> {
     kept: Vec<T>,
-    most: usize,
-    /// No value from this one up can be among them.
+    limit: usize,
+    /// A value that is not below this cannot be among the smallest.
     threshold: Option<T>,
 }
 
-impl<T: Ord + Copy> Smallest<T> {
-    pub fn new(most: usize) -> Self {
-        Smallest {
+impl<T: Ord + Copy> SmallestValues<T> {
+    pub fn new(limit: usize) -> Self {
+        SmallestValues {
             kept: Vec::new(),
-            most,
+            limit,
             threshold: None,
         }
     }
@@ -38,43 +42,49 @@ impl<T: Ord + Copy> Smallest<T> {
     #[cold]
     fn keep(&mut self, value: T) {
         self.kept.push(value);
-        if self.kept.len() > self.most.saturating_mul(2) {
-            let (_, &mut first_left_out, _) = self.kept.select_nth_unstable(self.most);
+        if self.kept.len() > self.limit.saturating_mul(2) {
+            let (_, &mut first_left_out, _) = self.kept.select_nth_unstable(self.limit);
             self.threshold = Some(first_left_out);
-            self.kept.truncate(self.most);
+            self.kept.truncate(self.limit);
         }
     }
 
     pub fn into_sorted(mut self) -> Vec<T> {
         self.kept.sort_unstable();
-        self.kept.truncate(self.most);
+        self.kept.truncate(self.limit);
         self.kept
     }
 }
 
-/// Collects the first `most` hits.
+/// Collects the best hits in the order `sort`.
 pub(crate) struct TopHits<'a> {
     pub columns: &'a Columns,
     pub sort: Sort,
+    /// How many hits are wanted.
     pub most: usize,
+    /// Whether tantivy has to compute scores.
     pub is_scored: bool,
 }
 
+/// Where the rank of a hit comes from.
 enum Ranker {
     Score,
     Oldest(Arc<[[i32; 2]]>),
     Newest(Arc<[[i32; 2]]>),
-    Key(BytesColumn),
-    Latest(Column<u64>),
+    /// The ordinal of the hit's sort key. A segment's ordinals are in the order of its keys.
+    SortKey(BytesColumn),
+    /// The generation in which the record was added, the latest first.
+    Added(Column<u64>),
 }
 
 pub(crate) struct SegmentTopHits {
     segment: SegmentOrdinal,
     ranker: Ranker,
     sequences: Arc<[u32]>,
-    /// By title it keeps every hit, because a rank may stand for several titles.
-    best: Smallest<Candidate>,
-    most: usize,
+    /// When sorting by title this keeps every hit. The index holds only the start of a title's key, so hits of equal
+    /// rank may have different titles, and their sequence numbers cannot decide between them.
+    best: SmallestValues<Candidate>,
+    limit: usize,
 }
 
 impl Collector for TopHits<'_> {
@@ -88,9 +98,8 @@ impl Collector for TopHits<'_> {
     ) -> Result<SegmentTopHits> {
         let by_key = |field| -> Result<Ranker> {
             let keys = reader.fast_fields().bytes(FIELDS.name(field))?;
-            Ok(Ranker::Key(
-                keys.unwrap_or_else(|| BytesColumn::empty(reader.max_doc())),
-            ))
+            let keys = keys.unwrap_or_else(|| BytesColumn::empty(reader.max_doc()));
+            Ok(Ranker::SortKey(keys))
         };
         let ranker = match self.sort {
             Sort::Relevance => Ranker::Score,
@@ -99,18 +108,18 @@ impl Collector for TopHits<'_> {
             Sort::Title => by_key(FIELDS.title_order)?,
             Sort::Code => by_key(FIELDS.code_order)?,
             Sort::CallNumber => by_key(FIELDS.shelf_order)?,
-            Sort::Added => Ranker::Latest(reader.fast_fields().u64(FIELDS.name(FIELDS.added))?),
+            Sort::Added => Ranker::Added(reader.fast_fields().u64(FIELDS.name(FIELDS.added))?),
+        };
+        let kept_while_collecting = match self.sort {
+            Sort::Title => usize::MAX,
+            _ => self.most,
         };
         Ok(SegmentTopHits {
             segment,
             ranker,
             sequences: self.columns.sequences(reader)?,
-            best: Smallest::new(if self.sort == Sort::Title {
-                usize::MAX
-            } else {
-                self.most
-            }),
-            most: self.most,
+            best: SmallestValues::new(kept_while_collecting),
+            limit: self.most,
         })
     }
 
@@ -131,22 +140,20 @@ impl SegmentCollector for SegmentTopHits {
 
     #[inline(always)]
     fn collect(&mut self, doc: DocId, score: Score) {
+        // Maps a day to an unsigned number of the same order. `!` reverses an order.
         let chronological = |day: i32| day.abs_diff(i32::MIN);
         let rank = match &self.ranker {
-            // The bits of scores, which are never negative, sort as the scores do.
+            // A score is never negative, so its bits sort as the score does.
             Ranker::Score => !score.to_bits(),
             Ranker::Oldest(days) => chronological(days[doc as usize][0]),
             Ranker::Newest(days) if days[doc as usize] == NO_DATE => u32::MAX,
             Ranker::Newest(days) => !chronological(days[doc as usize][0]),
-            Ranker::Latest(added) => !(added.first(doc).unwrap_or_default() as u32),
-            Ranker::Key(keys) => keys.ords().first(doc).unwrap_or_default() as u32,
+            Ranker::Added(added) => !(added.first(doc).unwrap_or_default() as u32),
+            Ranker::SortKey(keys) => keys.ords().first(doc).unwrap_or_default() as u32,
         };
-        // Most hits fail here, and their sequence numbers need not be read.
-        if self
-            .best
-            .threshold
-            .is_none_or(|threshold| rank <= threshold.rank)
-        {
+        // Most hits are rejected by their rank alone, which saves reading their sequence numbers.
+        let threshold = self.best.threshold;
+        if threshold.is_none_or(|threshold| rank <= threshold.rank) {
             self.best.offer(Candidate {
                 rank,
                 sequence: self.sequences[doc as usize],
@@ -157,22 +164,22 @@ impl SegmentCollector for SegmentTopHits {
     }
 
     fn collect_block(&mut self, docs: &[DocId]) {
-        if self.most > 0 {
+        if self.limit > 0 {
             docs.iter().for_each(|&doc| self.collect(doc, 0.0));
         }
     }
 
     fn harvest(self) -> SegmentRanking {
         let mut candidates = self.best.kept;
-        if self.most < candidates.len() {
-            let (_, &mut first_left_out, _) = candidates.select_nth_unstable(self.most);
+        if self.limit < candidates.len() {
+            // Hits that tie in rank at the limit all stay, because their full titles may yet reorder them.
+            let (_, &mut first_left_out, _) = candidates.select_nth_unstable(self.limit);
             candidates.retain(|candidate| candidate.rank <= first_left_out.rank);
         }
         candidates.sort_unstable();
-        let keys = if let Ranker::Key(keys) = self.ranker {
-            Some(keys)
-        } else {
-            None
+        let keys = match self.ranker {
+            Ranker::SortKey(keys) => Some(keys),
+            _ => None,
         };
         SegmentRanking {
             segment: self.segment,

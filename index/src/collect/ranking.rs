@@ -1,4 +1,8 @@
-//! Merging the segments' hits into one order.
+//! Merges the best hits of all segments into one order.
+//!
+//! Each segment's hits are already sorted, so [`Hits`] merges them lazily with a heap, and reads sort keys only for the
+//! hits that are reached. The index holds only the start of a title's sort key. Where those starts tie, the stored
+//! records are read, and their full titles decide.
 
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, VecDeque};
@@ -13,12 +17,12 @@ use crate::error::Result;
 use crate::generations::{Documents, GenerationReader};
 use crate::query::Sort;
 
-/// The fields stand in the order in which they sort it.
+/// A hit within its segment. The derived order compares the fields from the top, so their order matters.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Candidate {
-    /// Lower comes first. For titles and codes it compares only within the segment.
+    /// A lower rank comes first. The rank of a sort key is its ordinal, which can be compared only within one segment.
     pub(super) rank: u32,
-    /// Ties go by the order of the files, so pages never overlap.
+    /// Breaks ties by the order of the source files. The order is thus always the same, and pages never overlap.
     pub(super) sequence: u32,
     pub(super) doc: DocId,
     pub(super) score_bits: u32,
@@ -28,12 +32,12 @@ pub(super) struct Candidate {
 pub(crate) struct SegmentRanking {
     pub(super) segment: SegmentOrdinal,
     pub(super) candidates: VecDeque<Candidate>,
-    /// The sort keys whose ordinals are the ranks, if they are.
+    /// The column of sort keys, if the ranks are ordinals in such a column.
     pub(super) keys: Option<BytesColumn>,
 }
 
 impl SegmentRanking {
-    /// What a candidate sorts by across segments.
+    /// Returns the bytes by which a candidate is compared with those of other segments.
     fn key(&self, candidate: &Candidate) -> io::Result<Vec<u8>> {
         let Some(keys) = &self.keys else {
             return Ok(candidate.rank.to_be_bytes().into());
@@ -44,14 +48,14 @@ impl SegmentRanking {
     }
 }
 
-/// The hits of all segments.
+/// The best hits of every segment, not yet merged.
 pub(crate) struct Ranking {
     pub(super) segments: Vec<SegmentRanking>,
     pub(super) sort: Sort,
 }
 
 impl Ranking {
-    /// How many hits there are.
+    /// Returns how many hits were kept.
     pub fn len(&self) -> usize {
         self.segments
             .iter()
@@ -59,20 +63,21 @@ impl Ranking {
             .sum()
     }
 
-    /// Finds the place that `is_before` marks among the sort keys, and returns how many hits lie before it and how
-    /// many of those were dropped. Each segment keeps `margin` of them, so the cost does not grow with the place.
+    /// Skips ahead to a point in the order, so that a page far down a list costs no more than the first page.
+    ///
+    /// `is_before` says whether a sort key lies before that point. Each segment drops its hits before the point, except
+    /// for the last `margin` of them. Returns how many hits lie before the point, and how many of those were dropped.
     pub fn seek(&mut self, is_before: impl Fn(&[u8]) -> bool, margin: usize) -> (usize, usize) {
         let mut before = 0;
         let mut dropped = 0;
         for segment in &mut self.segments {
-            let place = segment
+            let count = segment
                 .candidates
                 .partition_point(|hit| segment.key(hit).is_ok_and(|key| is_before(&key)));
-            before += place;
-            dropped += segment
-                .candidates
-                .drain(..place.saturating_sub(margin))
-                .len();
+            let to_drop = count.saturating_sub(margin);
+            segment.candidates.drain(..to_drop);
+            before += count;
+            dropped += to_drop;
         }
         (before, dropped)
     }
@@ -91,26 +96,28 @@ impl Ranking {
     }
 }
 
-/// The fields stand in the order in which they sort it.
+/// A hit that can be compared across segments. The derived order compares the fields from the top.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
-struct Head {
+struct SortedHit {
     key: Vec<u8>,
     sequence: u32,
     address: DocAddress,
     score_bits: u32,
 }
 
-/// The hits in order, each with its score.
+/// An iterator over the hits of all segments in order, each with its score.
 pub(crate) struct Hits<'a> {
     ranking: Ranking,
     reader: &'a GenerationReader,
     /// The next hit of each segment.
-    heads: BinaryHeap<Reverse<Head>>,
-    /// Hits whose titles start alike, the last first.
-    tied: Vec<Head>,
+    heads: BinaryHeap<Reverse<SortedHit>>,
+    /// Hits whose shortened title keys were equal. They are sorted by full title in reverse, so the next hit is at the
+    /// end.
+    tied: Vec<SortedHit>,
 }
 
 impl Hits<'_> {
+    /// Moves the next hit of segment `at` onto the heap.
     fn advance(&mut self, at: usize) -> Result<()> {
         let segment = &mut self.ranking.segments[at];
         if let Some(hit) = segment.candidates.pop_front() {
@@ -118,7 +125,7 @@ impl Hits<'_> {
                 .key(&hit)
                 .map_err(|cause| self.reader.damaged(cause))?;
             let address = DocAddress::new(segment.segment, hit.doc);
-            self.heads.push(Reverse(Head {
+            self.heads.push(Reverse(SortedHit {
                 key,
                 sequence: hit.sequence,
                 address,
@@ -128,7 +135,8 @@ impl Hits<'_> {
         Ok(())
     }
 
-    fn pop(&mut self) -> Result<Option<Head>> {
+    /// Takes the first hit off the heap, and replaces it with the next hit of its segment.
+    fn pop(&mut self) -> Result<Option<SortedHit>> {
         let Some(Reverse(head)) = self.heads.pop() else {
             return Ok(None);
         };
@@ -136,7 +144,8 @@ impl Hits<'_> {
         Ok(Some(head))
     }
 
-    fn next_head(&mut self) -> Result<Option<Head>> {
+    /// Returns the next hit, with ties between shortened title keys resolved.
+    fn next_hit(&mut self) -> Result<Option<SortedHit>> {
         if let Some(head) = self.tied.pop() {
             return Ok(Some(head));
         }
@@ -144,12 +153,8 @@ impl Hits<'_> {
             return Ok(None);
         };
         let is_cut_short = self.ranking.sort == Sort::Title && first.key.len() == TITLE_ORDER_BYTES;
-        while is_cut_short
-            && self
-                .heads
-                .peek()
-                .is_some_and(|Reverse(next)| next.key == first.key)
-        {
+        let ties = |Reverse(next): &Reverse<SortedHit>| next.key == first.key;
+        while is_cut_short && self.heads.peek().is_some_and(ties) {
             let next = self.pop()?;
             self.tied.extend(next);
         }
@@ -170,7 +175,7 @@ impl Iterator for Hits<'_> {
     type Item = Result<(DocAddress, Score)>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        let head = self.next_head().transpose()?;
+        let head = self.next_hit().transpose()?;
         Some(head.map(|head| (head.address, f32::from_bits(head.score_bits))))
     }
 }

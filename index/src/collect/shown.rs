@@ -1,4 +1,7 @@
-//! Which of a facet's values are shown.
+//! Chooses which of a facet's counted values are shown, and in what order.
+//!
+//! Most facets show their commonest values. Years are all shown, in order. Classes and regions are trees, of which a
+//! reader sees the part around what is already chosen as a filter.
 
 use std::cmp::Reverse;
 
@@ -9,10 +12,10 @@ use super::facet_values::FacetValues;
 use crate::facet::Facet;
 use crate::query::Query;
 
-/// The most classes listed side by side.
+/// The most classes that are listed at once.
 pub(crate) const MOST_CLASSES: usize = 1000;
 
-/// The spellings to show, in order, with their counts: every year, the classes below those chosen, or the commonest.
+/// Returns the spelling and the count of each value to show, in order.
 pub(crate) fn shown_values<'a>(
     values: &'a FacetValues,
     counts: &[u32],
@@ -27,6 +30,7 @@ pub(crate) fn shown_values<'a>(
             shown.sort_by_cached_key(|(year, _)| year.parse::<i32>().ok());
         }
         Facet::Class => {
+            // With no class chosen, the caller has counted only the top classes.
             let chosen = query.filters.get(&Facet::Class).into_iter().flatten();
             let chosen: Vec<Option<u32>> = chosen.map(|class| values.number(class)).collect();
             let is_below_chosen = |number: u32| {
@@ -38,10 +42,9 @@ pub(crate) fn shown_values<'a>(
             shown.sort_by_cached_key(|(class, _)| class.parse::<ClassNumber>().ok());
         }
         Facet::Region => {
-            let chosen = query
-                .filters
-                .get(&Facet::Region)
-                .map_or(&[][..], Vec::as_slice);
+            // The divisions around the chosen regions come first, and then the top regions.
+            let chosen = query.filters.get(&Facet::Region);
+            let chosen = chosen.map_or(&[][..], Vec::as_slice);
             let (tops, below): (Vec<_>, Vec<_>) =
                 counted.partition(|&(number, _)| is_top_region(values.spelling(number)));
             let opened = below
@@ -57,13 +60,15 @@ pub(crate) fn shown_values<'a>(
     shown
 }
 
+/// Whether a region lies within no other. A code that the gazetteer does not know counts as a top region.
 fn is_top_region(code: &str) -> bool {
     Gazetteer::built_in()
         .with_id(code)
         .is_none_or(|division| division.parent.is_none() && division.id == code)
 }
 
-/// Whether a division is chosen, holds one that is, or lies right below one that is.
+/// Whether the filter on `chosen` makes a division visible: the division is chosen itself, contains a chosen region, or
+/// lies directly below one.
 fn is_opened_by(chosen: &[String], code: &str) -> bool {
     let gazetteer = Gazetteer::built_in();
     let Some(division) = gazetteer
@@ -78,12 +83,13 @@ fn is_opened_by(chosen: &[String], code: &str) -> bool {
     })
 }
 
-/// Equal counts go by the values' keys.
+/// Takes pairs of a value's number and its count, and returns the `limit` pairs with the highest counts, the highest
+/// first. Values with equal counts come in the order of their keys.
 pub(crate) fn commonest(
     counted: impl Iterator<Item = (u32, u32)>,
-    most: usize,
+    limit: usize,
 ) -> impl Iterator<Item = (u32, u32)> {
-    let mut best = super::order::Smallest::new(most);
+    let mut best = super::order::SmallestValues::new(limit);
     for (number, count) in counted {
         best.offer((Reverse(count), number));
     }

@@ -1,8 +1,9 @@
-//! Searching sorted lists of documents.
+//! A galloping search in a sorted list of documents, for walking two such lists together.
 
 use tantivy::DocId;
 
-/// How many sorted documents come before `target`. It is fastest when they are few.
+/// Returns how many of the sorted `docs` are less than `target`. It doubles its step from the start before it bisects,
+/// so it is fastest when the answer is small.
 #[inline]
 pub(crate) fn count_below(docs: &[DocId], target: DocId) -> usize {
     let mut end = 1;
