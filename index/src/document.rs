@@ -1,4 +1,9 @@
-//! The tantivy document: its fields, and how an entry fills them.
+//! The schema of the tantivy index, and the only code that turns a stored record into a tantivy document.
+//!
+//! [`FIELDS`] holds a handle for each field. [`DocumentMaker`] stores a record whole in the field `source`, and derives
+//! the searchable fields from it, so an index can always be rebuilt from its own documents. Besides the records, an
+//! index holds *bookkeeping documents* that no search finds: tombstones, holdings, and the hashes of withheld records
+//! and of finding aids. A cluster is given the same documents.
 
 use std::sync::{Arc, LazyLock};
 
@@ -23,33 +28,34 @@ use crate::facet::Facet;
 use crate::linkage::{Linkage, codes_above};
 use crate::stored::{Institutions, Stored, StoredRecord};
 
+/// The schema, and a handle for each of its fields.
 pub(crate) struct Fields {
     pub schema: Schema,
 
     // These five come first in every schema, so that a newer analyser can rebuild an index from them.
-    /// The postcard form of [`Stored`].
+    /// The postcard encoding of [`Stored`].
     pub source: Field,
-    /// A hash of `source`. It shows damage, and tells a rebuild that a record has not changed.
+    /// A hash of `source`. It reveals damage, and tells a rebuild that a record has not changed.
     pub fingerprint: Field,
-    /// The document's place in the order of the files, which breaks ties.
+    /// The document's number in the order of the source files, which breaks ties between hits.
     pub sequence: Field,
-    /// When it last changed, in seconds since 1970; 0 for when it was published.
+    /// When the document last changed, in seconds since 1970. A 0 stands for the time when its batch was published.
     pub changed: Field,
-    /// The generation in which its id first came.
+    /// The generation in which the record's id first appeared.
     pub added: Field,
 
     /// One of [`RECORD`], [`TOMBSTONE`] and [`HIDDEN`].
     pub role: Field,
     pub id: Field,
-    /// The id's letters and digits, where that differs from the id.
+    /// The folded letters and digits of the id, if that differs from the id itself.
     pub compact_id: Field,
-    /// The forms under which a search finds an identifier whole, beyond those that are in `key`.
+    /// The normal forms by which a search finds a whole identifier. A form whose hash is already in `key` is left out.
     pub identifier_form: Field,
-    /// By [`SearchField`]: folded characters and Latin words with their positions, and common pairs beside them.
+    /// For each [`SearchField`]: folded characters, Latin words and common pairs, with their positions.
     characters: [Field; SearchField::ALL.len()],
-    /// By [`SearchField::HEADINGS`]: jieba's words, with frequencies.
+    /// For each of [`SearchField::HEADINGS`]: jieba's words, with their frequencies.
     words: [Field; SearchField::HEADINGS.len()],
-    /// By [`Facet`]. `class` holds each class number with its ancestors.
+    /// For each [`Facet`]: its values. The field `class` holds each class number together with its ancestors.
     facets: [Field; Facet::ALL.len()],
     /// The first and last day, as `yyyymmdd`.
     pub days: [Field; 2],
@@ -57,27 +63,35 @@ pub(crate) struct Fields {
     pub sides: [Field; 4],
     /// Longitude and latitude, one value for each place.
     pub point: [Field; 2],
-    /// The title's sort key, of which a tantivy index keeps [`TITLE_ORDER_BYTES`].
+    /// The title's sort key, of which a tantivy index keeps the first [`TITLE_ORDER_BYTES`].
     pub title_order: Field,
+    /// The sort key of the reference code or standard number, or else of the id.
     pub code_order: Field,
+    /// The sort key of the call number.
     pub shelf_order: Field,
 
     /// The keys that lead to a record: its id, its title and its codes.
     pub key: Field,
-    /// The same for documents that are no records.
+    /// The keys that lead to a bookkeeping document. They are apart from `key`, so that looking up a record never finds
+    /// one.
     pub bookkeeping_key: Field,
-    /// The keys of the records that this one links to, holds or claims as children.
+    /// The keys of the records that this document links to, is a holding of, or claims as its children.
     pub links_to: Field,
-    /// The keys of its possible parents and its holders, a change to which changes it.
+    /// The keys of the record's possible parents, its holders and its clearances. When one of those changes, an update
+    /// finds the record by this field and makes its document again.
     pub depends_on: Field,
 }
 
+/// The role of a record, which is the only kind of document that a search finds.
 pub(crate) const RECORD: &str = "record";
+/// The role of a document that tells OAI-PMH harvesters of a deleted record.
 pub(crate) const TOMBSTONE: &str = "tombstone";
+/// The role of every other bookkeeping document. Indexes store this text, so it cannot change.
 pub(crate) const HIDDEN: &str = "hidden";
-/// About a dozen syllables. Whole keys would take a twentieth of the index, and few titles agree for longer.
+/// How much of a title's sort key is indexed, which is about a dozen syllables. Whole keys would take a twentieth of
+/// the index, and few titles are the same for longer.
 pub(crate) const TITLE_ORDER_BYTES: usize = 52;
-const FIELD_NAMES: [&str; SearchField::ALL.len()] =
+const SEARCH_FIELD_NAMES: [&str; SearchField::ALL.len()] =
     ["title", "subject", "creator", "note", "identifier"];
 
 const WORD_TOKENIZER: &str = "lantai_words";
@@ -104,14 +118,10 @@ pub(crate) static FIELDS: LazyLock<Fields> = LazyLock::new(|| {
         id: schema.add_text_field("id", string() | STORED),
         compact_id: schema.add_text_field("compact_id", string()),
         identifier_form: schema.add_text_field("identifier_form", string()),
-        characters: FIELD_NAMES.map(|name| {
-            schema.add_text_field(
-                name,
-                text(
-                    &format!("lantai_{name}"),
-                    IndexRecordOption::WithFreqsAndPositions,
-                ),
-            )
+        characters: SEARCH_FIELD_NAMES.map(|name| {
+            let tokenizer = character_tokenizer(name);
+            let options = text(&tokenizer, IndexRecordOption::WithFreqsAndPositions);
+            schema.add_text_field(name, options)
         }),
         words: ["title_words", "subject_words", "creator_words"].map(|name| {
             schema.add_text_field(name, text(WORD_TOKENIZER, IndexRecordOption::WithFreqs))
@@ -139,11 +149,12 @@ impl Fields {
         self.characters[search_field as usize]
     }
 
+    /// Returns the field of jieba's words, which only titles, subjects and creators have.
     pub fn words(&self, search_field: SearchField) -> Option<Field> {
         self.words.get(search_field as usize).copied()
     }
 
-    /// Its field norm is the length of a title.
+    /// Returns the field of the titles' words. Its field norm gives the length of a title.
     pub fn title_words(&self) -> Field {
         self.words[SearchField::Title as usize]
     }
@@ -157,25 +168,29 @@ impl Fields {
     }
 }
 
+/// Returns the name under which the tokenizer of a search field is registered.
+fn character_tokenizer(field_name: &str) -> String {
+    format!("lantai_{field_name}")
+}
+
+/// Registers the tokenizers that the schema names. Only a writer needs them, since queries are built from terms.
 pub(crate) fn register_tokenizers(
     tokenizers: &TokenizerManager,
     segmenter: Segmenter,
     common: &CommonPairs,
 ) {
-    for (search_field, name) in SearchField::ALL.into_iter().zip(FIELD_NAMES) {
-        tokenizers.register(
-            &format!("lantai_{name}"),
-            CharacterTokenizer::new(search_field, common.clone()),
-        );
+    for (search_field, name) in SearchField::ALL.into_iter().zip(SEARCH_FIELD_NAMES) {
+        let tokenizer = CharacterTokenizer::new(search_field, common.clone());
+        tokenizers.register(&character_tokenizer(name), tokenizer);
     }
-
     tokenizers.register(WORD_TOKENIZER, WordTokenizer::new(Arc::new(segmenter)));
 }
 
-/// In bytes. tantivy would drop a much longer term in silence.
+/// The most bytes of a value that a string field holds. tantivy would silently drop a much longer term.
 pub(crate) const LONGEST_STRING: usize = 4000;
 
-/// A value as a string field holds it.
+/// Returns a value as a string field holds it. A value that is too long is cut, and ends with a hash of the whole so
+/// that it stays distinct.
 pub(crate) fn shortened(value: &str) -> std::borrow::Cow<'_, str> {
     if value.len() <= LONGEST_STRING {
         return value.into();
@@ -198,38 +213,41 @@ pub(crate) fn fingerprint(source: &[u8]) -> u32 {
     xxh3_64(source) as u32
 }
 
-/// The term that deletes a document, and no other that differs from it.
+/// Returns a term that deletes this document and no different one: a record's id, or the hash of the whole of a
+/// bookkeeping document.
 pub(crate) fn delete_term(stored: &Stored) -> postcard::Result<Term> {
     Ok(match stored {
         Stored::Record(record) => string_term(FIELDS.id, &record.id),
-        _ => key_term(
-            FIELDS.bookkeeping_key,
-            Key::other(&postcard::to_stdvec(stored)?),
-        ),
+        _ => {
+            let key = Key::other(&postcard::to_stdvec(stored)?);
+            key_term(FIELDS.bookkeeping_key, key)
+        }
     })
 }
 
-/// A document's last change, as an earlier generation knows it.
+/// What an earlier generation knew of a document's history. It is carried into the new document, so that an unchanged
+/// record keeps its OAI-PMH datestamp through a rebuild.
 #[derive(Clone, Copy, Debug, Default, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(C)]
 pub(crate) struct Datestamp {
-    /// In seconds since 1970; 0 if the document is new.
+    /// When the document last changed, in seconds since 1970, or 0 if it is new.
     pub changed: u32,
-    /// The time holds only while the document has this fingerprint; 0 for any.
+    /// `changed` is kept only if the new document has this fingerprint. With 0, it is kept whatever the fingerprint is.
     pub fingerprint: u32,
-    /// The generation in which its id first came; 0 for the one that is being written.
+    /// The generation in which the record's id first appeared, or 0 for the generation that is being written.
     pub added: u32,
 }
 
-/// Makes documents. Each thread has its own.
+/// Turns stored documents into tantivy documents. Each indexing thread has its own.
 pub(crate) struct DocumentMaker<'a> {
     rules: &'a Rules,
     institutions: &'a Institutions,
-    /// The number that the generation will have, or near enough to sort by.
+    /// The number that the new generation is expected to have. It is used only for sorting, so it need not be exact.
     generation: u32,
     title_order_bytes: usize,
-    /// Each class with its ancestors. Classes repeat, and parsing them is slow.
+    /// Each class that has been seen, with its ancestors. Classes recur in many records, and parsing them is slow.
     lineages: FxHashMap<ClassNumber, Vec<String>>,
+    /// The document that is being filled.
     document: TantivyDocument,
 }
 
@@ -250,7 +268,8 @@ impl<'a> DocumentMaker<'a> {
         }
     }
 
-    /// The document, and the record's values that could not be read. `outline` is the record's, if that is at hand.
+    /// Makes the tantivy document, and returns it with the findings about values of the record that could not be
+    /// parsed. Pass the record's `outline` if it is at hand; otherwise it is computed here.
     pub fn make(
         &mut self,
         stored: &Stored,
@@ -261,21 +280,16 @@ impl<'a> DocumentMaker<'a> {
         let source = postcard::to_extend(stored, Vec::with_capacity(1024))?;
         let fingerprint = fingerprint(&source);
         let is_unchanged = [0, fingerprint].contains(&datestamp.fingerprint);
+        let changed = if is_unchanged { datestamp.changed } else { 0 };
+        let added = match datestamp.added {
+            0 => self.generation,
+            added => added,
+        };
         self.document.add_bytes(FIELDS.source, &source);
         self.document
             .add_u64(FIELDS.fingerprint, fingerprint.into());
         self.document.add_u64(FIELDS.sequence, sequence.into());
-        self.document.add_u64(
-            FIELDS.changed,
-            if is_unchanged {
-                datestamp.changed.into()
-            } else {
-                0
-            },
-        );
-        let added = Some(datestamp.added)
-            .filter(|&added| added > 0)
-            .unwrap_or(self.generation);
+        self.document.add_u64(FIELDS.changed, changed.into());
         self.document.add_u64(FIELDS.added, added.into());
         let mut findings = Vec::new();
         if let Stored::Record(record) = stored {
@@ -290,7 +304,7 @@ impl<'a> DocumentMaker<'a> {
             self.add_dependencies(record, &outline, &description.entry);
             findings = description.findings;
         } else {
-            self.add_hidden(stored, &source);
+            self.add_bookkeeping(stored, &source);
         }
         let next = TantivyDocument::with_capacity(2 * source.len() + 512);
         Ok((std::mem::replace(&mut self.document, next), findings))
@@ -306,6 +320,7 @@ impl<'a> DocumentMaker<'a> {
         }
     }
 
+    /// Indexes the keys by which a document refers to other records.
     fn add_references(&mut self, linkage: &Linkage) {
         for reference in &linkage.references {
             let field = if reference.changes_target() {
@@ -317,12 +332,11 @@ impl<'a> DocumentMaker<'a> {
         }
     }
 
-    fn add_hidden(&mut self, stored: &Stored, source: &[u8]) {
+    /// Fills the fields of a bookkeeping document. The hash of `source` is among its keys, for [`delete_term`].
+    fn add_bookkeeping(&mut self, stored: &Stored, source: &[u8]) {
         let linkage = stored.linkage(self.rules);
-        self.add_keys(
-            FIELDS.bookkeeping_key,
-            linkage.keys.all().chain([Key::other(source)]),
-        );
+        let keys = linkage.keys.all().chain([Key::other(source)]);
+        self.add_keys(FIELDS.bookkeeping_key, keys);
         self.add_references(&linkage);
         if let Stored::Tombstone(id) = stored {
             self.add_string(FIELDS.role, TOMBSTONE);
@@ -348,6 +362,7 @@ impl<'a> DocumentMaker<'a> {
         self.add_references(&linkage);
     }
 
+    /// Lets a standard be found by the numbers of the standards that it replaces.
     fn add_replaced_numbers(&mut self, outline: &Outline) {
         let replaced = outline
             .references
@@ -361,13 +376,15 @@ impl<'a> DocumentMaker<'a> {
         }
     }
 
+    /// Fills the search fields. A title or heading is indexed together with the pinyin that its cataloguer gave it.
     fn add_text(&mut self, description: &Description) {
-        /// So that a record with thousands of headings does not take quadratic time.
-        const MOST_READINGS: usize = 64;
+        /// Only this many of a record's pinyin values are looked through, so that a record with thousands of headings
+        /// does not take quadratic time.
+        const MAX_PINYIN_VALUES: usize = 64;
         for (search_field, value) in searched_values(description) {
-            let mut readings = description.readings.iter().take(MOST_READINGS);
+            let mut given = description.readings.iter().take(MAX_PINYIN_VALUES);
             let pinyin =
-                readings.find(|(text, _)| search_field.is_heading() && value.starts_with(text));
+                given.find(|(text, _)| search_field.is_heading() && value.starts_with(text));
             let pinyin = pinyin.map(|(_, pinyin)| pinyin.as_str());
             self.document
                 .add_text(FIELDS.characters(search_field), with_pinyin(value, pinyin));
@@ -385,16 +402,15 @@ impl<'a> DocumentMaker<'a> {
             });
         }
         for class in &description.entry.classes {
-            let lineage = self.lineages.entry(class.clone());
-            for value in
-                lineage.or_insert_with(|| class.lineage().iter().map(ToString::to_string).collect())
-            {
+            let lineage = || class.lineage().iter().map(ToString::to_string).collect();
+            for value in self.lineages.entry(class.clone()).or_insert_with(lineage) {
                 self.document
                     .add_text(FIELDS.facet(Facet::Class), shortened(value));
             }
         }
     }
 
+    /// Fills the fast fields for dates, boxes, places and sort keys.
     fn add_columns(&mut self, record: &StoredRecord, description: &Description) {
         let entry = &description.entry;
         if let Some(date) = &entry.date {
@@ -423,15 +439,14 @@ impl<'a> DocumentMaker<'a> {
             .add_bytes(FIELDS.shelf_order, &shelf_order(entry.call_number()));
     }
 
-    /// What the record depends on without naming it by id: a parent that its code implies, its holders' names, and its
-    /// clearances.
+    /// Indexes what the record depends on without naming it by id: a parent that its code implies, the names of its
+    /// holders, and its clearances.
     fn add_dependencies(&mut self, record: &StoredRecord, outline: &Outline, entry: &Entry) {
         let parent = record.ancestors.last();
-        let mut upward = outline
-            .references
-            .iter()
-            .filter(|reference| reference.tie == Tie::Parent);
-        if !upward.any(|reference| parent.is_some() && reference.id.as_ref() == parent) {
+        let names_its_parent = outline.references.iter().any(|reference| {
+            reference.tie == Tie::Parent && parent.is_some() && reference.id.as_ref() == parent
+        });
+        if !names_its_parent {
             self.add_keys(FIELDS.depends_on, parent.map(|id| Key::id(id)));
             self.add_keys(FIELDS.depends_on, codes_above(outline));
         }

@@ -1,4 +1,7 @@
-//! The properties by which records are filtered and counted.
+//! Facets: the properties by which records are filtered and counted, such as kind, year and subject.
+//!
+//! All that differs from one facet to another is here: its names, which values a record has ([`Facet::values`]), which
+//! spellings are the same value ([`Facet::key`]), and how a value is shown ([`Facet::show`]). Counting is in `collect`.
 
 use std::borrow::Cow;
 
@@ -7,20 +10,20 @@ use lantai_schema::codes::{code_label, language_code};
 use lantai_schema::description::Description;
 use lantai_schema::message::grouped;
 use lantai_schema::places::{Gazetteer, Locality};
-use lantai_schema::{ClassNumber, Kind, Label, Lang, Level, Period, Status};
+use lantai_schema::{ClassNumber, Entry, Kind, Label, Lang, Level, Period, Status};
 
 use crate::analysis::{heading_key, subject_key};
 use crate::stored::{Institutions, holder_name};
 
+/// A facet. Arrays are indexed by `as usize`, so the order must be that of [`Facet::ALL`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Facet {
     Kind,
     Level,
     Period,
     Year,
-    /// Each class and all above it.
+    /// Each class of the record, and every class above it.
     Class,
-
     Subject,
     Creator,
     Language,
@@ -32,16 +35,19 @@ pub enum Facet {
     Degree,
     Fonds,
     Online,
-    /// Where the map shows a record that has a place and no box, as `longitude,latitude`.
+    /// Where the map shows a record that has a place but no box, as `longitude,latitude`.
     Point,
-    /// Each place and all that hold it.
+    /// Each place of the record, and every place that contains it.
     Place,
+    /// The id of the record directly above in the tree.
     Parent,
+    /// The id of every record above in the tree.
     Within,
 }
 
-/// Follows a code whose name in its record is DD 2019-13's and not ISO's.
-const LOCAL_MARK: char = '\u{1f}';
+/// Is appended to a language or country code that the record uses with its meaning in DD 2019-13, where that differs
+/// from its meaning in ISO. The mark lets the value be shown under the right name.
+const LOCAL_CODE_MARK: char = '\u{1f}';
 
 impl Facet {
     pub const ALL: [Facet; 20] = {
@@ -52,13 +58,13 @@ impl Facet {
         ]
     };
 
-    /// The name of its parameter.
+    /// Returns the facet's name as a query parameter.
     pub fn name(self) -> &'static str {
-        let (name, ..) = self.about();
-        name
+        self.name_and_label().0
     }
 
-    /// The name of its field in a document, where `subject` and `creator` are the searched text.
+    /// Returns the name of the facet's field in the index. Two differ from the parameter, because the search fields
+    /// already have the names `subject` and `creator`.
     pub(crate) fn field_name(self) -> &'static str {
         match self {
             Facet::Subject => "subject_heading",
@@ -67,7 +73,7 @@ impl Facet {
         }
     }
 
-    /// The others are only filters.
+    /// Whether the facet's values can be counted. The other facets serve only as filters.
     pub(crate) fn is_counted(self) -> bool {
         !matches!(self, Facet::Place | Facet::Parent | Facet::Within)
     }
@@ -82,41 +88,41 @@ impl Facet {
     }
 
     pub fn label(self) -> Label {
-        let (_, zh, en) = self.about();
-        Label { zh, en }
+        self.name_and_label().1
     }
 
-    fn about(self) -> (&'static str, &'static str, &'static str) {
+    fn name_and_label(self) -> (&'static str, Label) {
         match self {
-            Facet::Kind => ("kind", "文献类型", "Kind"),
-            Facet::Level => ("level", "著录层级", "Level"),
-            Facet::Period => ("period", "时期", "Period"),
-            Facet::Year => ("year", "年份", "Year"),
-            Facet::Class => ("class", "分类", "Class"),
-
-            Facet::Subject => ("subject", "主题", "Subject"),
-            Facet::Creator => ("creator", "责任者", "Creator"),
-            Facet::Language => ("language", "语种", "Language"),
-            Facet::Holder => ("holder", "馆藏机构", "Holder"),
-            Facet::Region => ("region", "国家和地区", "Region"),
-            Facet::Status => ("status", "标准状态", "Status"),
-            Facet::Scale => ("scale", "比例尺", "Scale"),
-            Facet::MapType => ("map_type", "图件类别", "Map type"),
-            Facet::Degree => ("degree", "学位", "Degree"),
-            Facet::Fonds => ("fonds", "全宗", "Fonds"),
-            Facet::Online => ("online", "在线资源", "Online"),
-            Facet::Point => ("point", "坐标", "Point"),
-            Facet::Place => ("place", "地点", "Place"),
-            Facet::Parent => ("parent", "上级", "Parent"),
-            Facet::Within => ("within", "范围", "Within"),
+            Facet::Kind => ("kind", Label::new("文献类型", "Kind")),
+            Facet::Level => ("level", Label::new("著录层级", "Level")),
+            Facet::Period => ("period", Label::new("时期", "Period")),
+            Facet::Year => ("year", Label::new("年份", "Year")),
+            Facet::Class => ("class", Label::new("分类", "Class")),
+            Facet::Subject => ("subject", Label::new("主题", "Subject")),
+            Facet::Creator => ("creator", Label::new("责任者", "Creator")),
+            Facet::Language => ("language", Label::new("语种", "Language")),
+            Facet::Holder => ("holder", Label::new("馆藏机构", "Holder")),
+            Facet::Region => ("region", Label::new("国家和地区", "Region")),
+            Facet::Status => ("status", Label::new("标准状态", "Status")),
+            Facet::Scale => ("scale", Label::new("比例尺", "Scale")),
+            Facet::MapType => ("map_type", Label::new("图件类别", "Map type")),
+            Facet::Degree => ("degree", Label::new("学位", "Degree")),
+            Facet::Fonds => ("fonds", Label::new("全宗", "Fonds")),
+            Facet::Online => ("online", Label::new("在线资源", "Online")),
+            Facet::Point => ("point", Label::new("坐标", "Point")),
+            Facet::Place => ("place", Label::new("地点", "Place")),
+            Facet::Parent => ("parent", Label::new("上级", "Parent")),
+            Facet::Within => ("within", Label::new("范围", "Within")),
         }
     }
 
+    /// Returns the facet whose query parameter has this name.
     pub fn named(name: &str) -> Option<Self> {
         Facet::ALL.into_iter().find(|&facet| facet.name() == name)
     }
 
-    /// A record's values, but for its classes, which the document adds with their ancestors.
+    /// Calls `add` with each value that a record has for this facet. Classes are left to the document maker, which
+    /// caches their ancestors.
     pub(crate) fn values(
         self,
         description: &Description,
@@ -124,36 +130,29 @@ impl Facet {
         mut add: impl FnMut(&str),
     ) {
         let entry = &description.entry;
-        let mut place_ids: Vec<&String> = Vec::new();
-        if matches!(self, Facet::Region | Facet::Place) {
-            place_ids.extend(entry.places.iter().flat_map(|place| &place.lineage));
-            place_ids.sort();
-            place_ids.dedup();
-        }
-        let place_ids = place_ids.into_iter();
-        let mut add_code = |code: &String| match description
-            .local_names
-            .iter()
-            .any(|(local, _)| local == code)
-        {
-            true => add(&format!("{code}{LOCAL_MARK}")),
+        let is_local = |code: &String| {
+            description
+                .local_names
+                .iter()
+                .any(|(local, _)| local == code)
+        };
+        let mut add_code = |code: &String| match is_local(code) {
+            true => add(&format!("{code}{LOCAL_CODE_MARK}")),
             false => add(code),
         };
         match self {
             Facet::Language => entry.languages.iter().for_each(add_code),
             Facet::Region => {
+                // The regions that the record states, and then the administrative divisions that its places lie in.
                 entry.regions.iter().for_each(&mut add_code);
-                let is_division = |id: &&String| {
-                    Gazetteer::built_in()
-                        .with_id(id)
-                        .is_some_and(Locality::is_division)
-                };
-                let divisions = place_ids.filter(is_division);
-                divisions
-                    .filter(|code| !entry.regions.contains(code))
-                    .for_each(|code| add(code));
+                for id in place_ids(entry) {
+                    let locality = Gazetteer::built_in().with_id(id);
+                    if locality.is_some_and(Locality::is_division) && !entry.regions.contains(id) {
+                        add(id);
+                    }
+                }
             }
-            Facet::Place => place_ids.for_each(|id| add(id)),
+            Facet::Place => place_ids(entry).into_iter().for_each(|id| add(id)),
             Facet::Point if !entry.boxes.is_empty() => {}
             Facet::Point => {
                 for [longitude, latitude] in entry.places.iter().map(|place| place.point) {
@@ -185,27 +184,24 @@ impl Facet {
                 let own = Some(&entry.id).filter(|_| entry.level == Some(Level::Fonds));
                 ancestors.first().or(own).into_iter().for_each(|id| add(id));
             }
-            Facet::Online => add(if entry.urls.is_empty() {
-                "false"
-            } else {
-                "true"
-            }),
+            Facet::Online if entry.urls.is_empty() => add("false"),
+            Facet::Online => add("true"),
             Facet::Parent => entry.parent.iter().for_each(|id| add(id)),
             Facet::Within => ancestors.iter().for_each(|id| add(id)),
         }
     }
 
-    /// What the spellings of one value have in common.
+    /// Returns a key that is equal for all spellings of one value. A subject's subdivisions, after `--`, are ignored.
     pub(crate) fn key(self, value: &str) -> Cow<'_, str> {
         match self {
             Facet::Subject => subject_key(value.split("--").next().unwrap_or(value)).into(),
-            Facet::Language => language_code(value.trim_end_matches(LOCAL_MARK)).into(),
+            Facet::Language => language_code(value.trim_end_matches(LOCAL_CODE_MARK)).into(),
             _ if self.is_folded() => heading_key(value).into(),
             _ => value.into(),
         }
     }
 
-    /// A value as the API gives it, and its name.
+    /// Turns an indexed spelling into the value that the API gives, and the name that a reader sees.
     pub(crate) fn show<'a>(
         self,
         spelling: &'a str,
@@ -213,15 +209,8 @@ impl Facet {
         institutions: &Institutions,
         lang: Lang,
     ) -> (&'a str, String) {
-        let value = spelling.trim_end_matches(LOCAL_MARK);
-        let coded = |table: &str| {
-            let local = || code_label(&format!("dd-{table}"), value);
-            local()
-                .filter(|_| value != spelling)
-                .or_else(|| code_label(table, value))
-                .or_else(local)
-        };
-        let named = match self {
+        let value = spelling.trim_end_matches(LOCAL_CODE_MARK);
+        let name = match self {
             Facet::Class => value.parse::<ClassNumber>().ok().map(|class| {
                 let caption = captions.get(&class, lang);
                 caption.map_or_else(
@@ -240,26 +229,49 @@ impl Facet {
             Facet::Scale => value.parse().ok().map(|scale| scale_label(scale, lang)),
             _ => None,
         };
-        let label = match self {
+        let is_local = value != spelling;
+        let label = self.label_of_code(value, is_local);
+        let plain_name = label.map_or(value, |label| label.get(lang));
+        (value, name.unwrap_or_else(|| plain_name.into()))
+    }
+
+    /// Looks a value up in the facet's list of codes, if it has one. With `is_local`, a language or a country takes its
+    /// name in DD 2019-13 in preference to its name in ISO.
+    fn label_of_code(self, value: &str, is_local: bool) -> Option<Label> {
+        let iso_or_local = |table: &str| {
+            let iso = code_label(table, value);
+            let local = || code_label(&format!("dd-{table}"), value);
+            if is_local {
+                local().or(iso)
+            } else {
+                iso.or_else(local)
+            }
+        };
+        match self {
             Facet::Kind => Kind::from_code(value).map(Kind::label),
             Facet::Level => Level::from_code(value).map(Level::label),
             Facet::Period => Period::from_code(value).map(Period::label),
             Facet::Status => Status::from_code(value).map(Status::label),
-            Facet::Language => coded("language"),
-            Facet::Region => coded("country"),
+            Facet::Language => iso_or_local("language"),
+            Facet::Region => iso_or_local("country"),
             Facet::MapType => code_label("map-type", value),
             Facet::Degree => code_label("degree", value),
             Facet::Online if value == "true" => Some(Label::new("有网址", "Has an address")),
             Facet::Online => Some(Label::new("无网址", "Has none")),
             _ => None,
-        };
-        (
-            value,
-            named.unwrap_or_else(|| label.map_or(value, |label| label.get(lang)).into()),
-        )
+        }
     }
 }
 
+/// Returns the ids of a record's places and of every place that contains them, sorted and without repeats.
+fn place_ids(entry: &Entry) -> Vec<&String> {
+    let mut ids = Vec::from_iter(entry.places.iter().flat_map(|place| &place.lineage));
+    ids.sort();
+    ids.dedup();
+    ids
+}
+
+/// Writes a scale as `1:200,000`, or in Chinese as `1:20万`.
 fn scale_label(scale: u32, lang: Lang) -> String {
     if lang == Lang::Zh && scale >= 10_000 && scale.is_multiple_of(1000) {
         return format!("1:{}万", f64::from(scale) / 10_000.0);

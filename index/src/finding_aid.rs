@@ -1,4 +1,8 @@
-//! What an index keeps of a finding aid's components, so that each keeps its id when others move around it.
+//! What an index remembers of a finding aid's components, so that each keeps its id when the finding aid is edited.
+//!
+//! A component's id is first made from its position, as in `q7-2-1`. Inserting one component would then change the
+//! ids of all that follow, and break links and withdrawals. So `indexer/components.rs` recognises the components of a
+//! new version by the hashes stored here. These types are part of the index format, like those in `stored.rs`.
 
 use serde::{Deserialize, Serialize};
 
@@ -6,43 +10,47 @@ use crate::analysis::Key;
 use crate::linkage::RecordKeys;
 use crate::title_sketch::TitleSketch;
 
-/// Every component that a finding aid has ever had, public or not. It holds hashes, and no text.
+/// Every component that a finding aid has ever had, public or not. It holds only hashes, and so reveals no withheld
+/// text.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct FindingAid {
     pub id: Key,
-    /// Tells apart two finding aids to which their keeper gave one id.
+    /// The key of the title, which tells apart two finding aids to which their keeper gave the same id.
     pub title: Key,
     pub components: Vec<Component>,
 }
 
+/// One component of a finding aid, such as a series or a file.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Component {
-    /// The end of its id, after the finding aid's own: `-2-1`.
+    /// The end of the component's id, after the id of the finding aid: `-2-1`, for example.
     pub address: String,
     pub parent_address: String,
-    /// Its place among its siblings, from 1; or 0 if the finding aid no longer has it.
+    /// The component's rank among its siblings, from 1, or 0 if the finding aid no longer has it.
     pub rank: u32,
     pub traits: Traits,
 }
 
-/// What a component is recognised by. Each is a hash, or 0 if it is not known.
+/// The hashes by which a component is recognised in a new version. A 0 means that the value is not known.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) struct Traits {
     pub title: u32,
     pub title_sketch: Option<TitleSketch>,
-    /// Its `unitid`. Many finding aids number their components anew when one is put in.
+    /// The hash of its `unitid`. This alone is not enough, because many finding aids renumber their components when one
+    /// is inserted.
     pub number: u32,
     pub date: u32,
-    /// Of all that it says but its number.
+    /// The hash of everything that the component says, except its number.
     pub content: u32,
 }
 
 impl FindingAid {
-    /// Leads to what is kept of the finding aids that have this id.
+    /// Returns the key that leads to the stored components of every finding aid that has this id.
     pub fn key(id: Key) -> Key {
         Key::other(&[b"finding aid", bytemuck::bytes_of(&id)].concat())
     }
 
+    /// Returns the keys under which this document is indexed. Its own id is made from both the id and the title.
     pub fn keys(&self) -> RecordKeys {
         RecordKeys {
             id: Key::other(bytemuck::bytes_of(&[FindingAid::key(self.id), self.title])),

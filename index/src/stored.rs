@@ -1,6 +1,10 @@
-//! What each document's `source` field holds. Everything else in an index can be made again from this.
+//! The types that each document's `source` field holds. Everything else in an index can be made again from them.
 //!
-//! These types are the index format: postcard writes them by position, so change them only with a new format version.
+//! A [`StoredRecord`] keeps the source record as the keeper wrote it, together with what the indexer worked out from
+//! other records, such as its ancestors. [`StoredRecord::describe`] combines the two whenever the record is shown.
+//!
+//! These types are the index format. postcard writes fields and variants by position, so add, remove or reorder them
+//! only with a new format version.
 
 use std::collections::BTreeMap;
 
@@ -19,22 +23,26 @@ use crate::identity::Identity;
 use crate::linkage::{Linkage, RecordKeys, ReferenceKeys};
 use crate::withheld::{Closure, Withheld};
 
+/// One document of an index. It is written as an [`Encoded`] and read as a [`Decoded`], because some of its variants
+/// have two stored forms.
 #[derive(Clone, Debug, PartialEq, Deserialize)]
-#[serde(from = "Read")]
+#[serde(from = "Decoded")]
 pub(crate) enum Stored {
-    /// The only kind that a search finds.
+    /// A record, which is the only kind of document that a search finds.
     Record(StoredRecord),
-    /// A row of DD 2019-13's table 3, kept for its record's next version.
+    /// A row of DD 2019-13's table 3, which says who holds a record. It is kept so that it can be attached to that
+    /// record's next version too.
     Holding(Record),
+    /// The hashes of a record that is not public.
     Withheld(Withheld),
-    /// The id of a record that was public, for harvesters to delete.
+    /// The id of a record that was public and is gone, so that OAI-PMH can tell harvesters to delete it.
     Tombstone(String),
     FindingAid(FindingAid),
 }
 
-/// [`Stored`] as it is written. Format 3 has added variants at the end, so that format 2 is read as it stands.
+/// [`Stored`] as it is decoded. Format 3 added its variants at the end, so format 2 is decoded by the same type.
 #[derive(Deserialize)]
-enum Read {
+enum Decoded {
     Record(StoredRecord),
     Holding(Record),
     Withheld(Withheld),
@@ -44,28 +52,29 @@ enum Read {
     FindingAid(FindingAid),
 }
 
-impl From<Read> for Stored {
-    fn from(read: Read) -> Self {
+impl From<Decoded> for Stored {
+    fn from(read: Decoded) -> Self {
         match read {
-            Read::Record(record) => Stored::Record(record),
-            Read::Holding(row) => Stored::Holding(row),
-            Read::Withheld(withheld) => Stored::Withheld(withheld),
-            Read::Tombstone(id) => Stored::Tombstone(id),
-            Read::RecordWith(record, standing) => {
+            Decoded::Record(record) => Stored::Record(record),
+            Decoded::Holding(row) => Stored::Holding(row),
+            Decoded::Withheld(withheld) => Stored::Withheld(withheld),
+            Decoded::Tombstone(id) => Stored::Tombstone(id),
+            Decoded::RecordWith(record, standing) => {
                 Stored::Record(StoredRecord { standing, ..record })
             }
-            Read::WithheldWith(withheld, closure) => Stored::Withheld(Withheld {
+            Decoded::WithheldWith(withheld, closure) => Stored::Withheld(Withheld {
                 closure,
                 ..withheld
             }),
-            Read::FindingAid(aid) => Stored::FindingAid(aid),
+            Decoded::FindingAid(aid) => Stored::FindingAid(aid),
         }
     }
 }
 
-/// The same variants in the same order as [`Read`], so that a record can be written without being copied.
+/// [`Stored`] as it is encoded. It has the variants of [`Decoded`] in the same order, but borrows their content, so
+/// that a record need not be copied to be written.
 #[derive(Serialize)]
-enum Written<'a> {
+enum Encoded<'a> {
     Record(&'a StoredRecord),
     Holding(&'a Record),
     Withheld(&'a Withheld),
@@ -75,21 +84,22 @@ enum Written<'a> {
     FindingAid(&'a FindingAid),
 }
 
-/// What format 2 could hold is written as it was then, so that its fingerprint, and with it its datestamp, stays.
+/// A document that format 2 could hold is encoded exactly as format 2 did. Its fingerprint therefore stays the same,
+/// and so does its datestamp.
 impl Serialize for Stored {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let written = match self {
             Stored::Record(record) if record.standing == Standing::default() => {
-                Written::Record(record)
+                Encoded::Record(record)
             }
-            Stored::Record(record) => Written::RecordWith(record, &record.standing),
-            Stored::Holding(row) => Written::Holding(row),
+            Stored::Record(record) => Encoded::RecordWith(record, &record.standing),
+            Stored::Holding(row) => Encoded::Holding(row),
             Stored::Withheld(withheld) if withheld.closure == Closure::default() => {
-                Written::Withheld(withheld)
+                Encoded::Withheld(withheld)
             }
-            Stored::Withheld(withheld) => Written::WithheldWith(withheld, &withheld.closure),
-            Stored::Tombstone(id) => Written::Tombstone(id),
-            Stored::FindingAid(aid) => Written::FindingAid(aid),
+            Stored::Withheld(withheld) => Encoded::WithheldWith(withheld, &withheld.closure),
+            Stored::Tombstone(id) => Encoded::Tombstone(id),
+            Stored::FindingAid(aid) => Encoded::FindingAid(aid),
         };
         written.serialize(serializer)
     }
@@ -98,39 +108,52 @@ impl Serialize for Stored {
 /// The members of a [`StoredRecord`] that format 3 added.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Standing {
-    /// The ids of the clearances without any one of which the record would not be public.
+    /// The ids of the clearances that the record needs in order to be public. It needs every one of them.
     pub clearances: Vec<u64>,
-    /// Of a component that has moved in its finding aid: the id that its position would give it, by which it sorts.
+    /// For a component that has moved within its finding aid, the id that its new position would give it. The component
+    /// keeps its old id, but sorts by this one.
     pub position: Option<String>,
 }
 
-/// A source record without its private parts, and what other records make of it.
+/// A source record without its private parts, and what the indexer has worked out about it from other records.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct StoredRecord {
     pub source: Record,
+    /// The id in the index. It has a suffix such as `~2` if another record has the same id in the source.
     pub id: String,
-    /// Ids, the fonds first.
+    /// The ids of the records above this one in the tree, from the fonds down to its parent.
     pub ancestors: Vec<String>,
     pub links: Vec<StoredLink>,
+    /// The holdings that separate rows give for this record.
     pub holdings: Vec<StoredHolding>,
+    /// The duplicates that were merged into this record.
     pub merged: Vec<Merged>,
-    /// Links to withheld records, which are taken out of `source`. They return if an update opens their target.
+    /// The keys of links to withheld records. Such a link is taken out of `source`, and comes back if an update makes
+    /// its target public.
     pub dropped: Vec<ReferenceKeys>,
-    /// Of a conference paper, the year of its proceedings.
+    /// For a conference paper, the year of its proceedings.
     pub host_year: Option<i32>,
+    /// For a conference paper, the imprint of its proceedings.
     pub host_imprint: Imprint,
+    /// Encoded apart from the other fields, and only if it is not empty: see [`Encoded`].
     #[serde(skip)]
     pub standing: Standing,
 }
 
-/// The place of publication, and the publisher.
-type Imprint = (Option<String>, Option<String>);
+/// Where and by whom something was published.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Imprint {
+    place: Option<String>,
+    publisher: Option<String>,
+}
 
+/// A link to another record, as it is shown.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct StoredLink {
     pub relation: Relation,
-    /// Whether it is the other record that states `relation`.
+    /// Whether it is the other record that states `relation`, and not this one.
     pub is_inverse: bool,
+    /// The id of the other record, if that is in the index.
     pub id: Option<String>,
     pub title: String,
 }
@@ -141,16 +164,17 @@ pub(crate) struct StoredHolding {
     pub call_number: Option<String>,
 }
 
-/// A duplicate that this record stands for.
+/// A duplicate that was merged into a record. Its id still leads to that record, which also shows its holdings.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Merged {
     pub id: String,
     pub holdings: Vec<StoredHolding>,
 }
 
-/// The names that DD 2019-13's table 1 gives to holders' codes.
+/// The name for each holder's code, from the catalogue's own rows of DD 2019-13's table 1.
 pub(crate) type Institutions = BTreeMap<String, String>;
 
+/// Returns the name for a holder's code, from the catalogue's own table or else from the built-in list.
 pub(crate) fn holder_name<'a>(code: &str, institutions: &'a Institutions) -> Option<&'a str> {
     institutions
         .get(code)
@@ -187,18 +211,20 @@ impl StoredRecord {
             merged: Vec::new(),
             dropped: Vec::new(),
             host_year: None,
-            host_imprint: (None, None),
+            host_imprint: Imprint::default(),
             standing: Standing::default(),
         }
     }
 
-    /// Its key in the order of codes. `entry` is its own.
+    /// Returns the record's key for sorting by code. `entry` must be this record's entry.
     pub fn code_order(&self, entry: &Entry) -> Vec<u8> {
         code_order(entry.code().or(self.standing.position.as_deref()), &self.id)
     }
 
+    /// Returns the keys that lead to this record, and those by which it refers to others. `outline` must be its own.
     pub fn linkage(&self, outline: &Outline) -> Linkage {
         let mut keys = RecordKeys::of(outline);
+        // A record whose id got a suffix can still be found as a member of its same-id group.
         if self.id.contains('~') {
             keys.others.push(Key::family(keys.id));
         }
@@ -212,18 +238,17 @@ impl StoredRecord {
         }
     }
 
-    /// What a conference paper takes from its proceedings: the year, and the imprint.
+    /// Returns what a conference paper inherits if this record is its proceedings: the year and the imprint.
     pub fn as_host(&self, rules: &Rules) -> (Option<i32>, Imprint) {
-        let entry = self
-            .source
-            .describe(&self.source.outline(rules), rules)
-            .entry;
-        (
-            entry.date.map(|date| date.from.year()),
-            (entry.place, entry.publisher),
-        )
+        let outline = self.source.outline(rules);
+        let entry = self.source.describe(&outline, rules).entry;
+        let (place, publisher) = (entry.place, entry.publisher);
+        let year = entry.date.map(|date| date.from.year());
+        (year, Imprint { place, publisher })
     }
 
+    /// Describes the source record, and adds what came from other records: the parent, links, holdings, the names of
+    /// institutions, and a conference paper's date and imprint.
     pub fn describe(
         &self,
         outline: &Outline,
@@ -240,10 +265,25 @@ impl StoredRecord {
         }
         let entry = &mut description.entry;
         if entry.publisher.is_none() && entry.place.is_none() {
-            (entry.place, entry.publisher) = self.host_imprint.clone();
+            entry.place.clone_from(&self.host_imprint.place);
+            entry.publisher.clone_from(&self.host_imprint.publisher);
         }
         entry.parent = self.ancestors.last().cloned();
         entry.links = self.links.iter().map(StoredLink::link).collect();
+        self.add_holdings(entry, institutions);
+        // A thesis names the institution that granted it by its code. The name is shown, and the code stays searchable
+        // as a note.
+        if let Some(code) = &entry.publisher
+            && let Some(name) = institutions.get(code)
+        {
+            let code = entry.publisher.replace(name.clone());
+            description.notes.extend(code);
+        }
+        description
+    }
+
+    /// Adds the stored holdings and those of merged duplicates to an entry, drops repeats, and names each holder.
+    fn add_holdings(&self, entry: &mut Entry, institutions: &Institutions) {
         let of_duplicates = self.merged.iter().flat_map(|merged| &merged.holdings);
         for stored in self.holdings.iter().chain(of_duplicates) {
             let mut holding = Holding::default();
@@ -260,21 +300,11 @@ impl StoredRecord {
         for holding in &mut entry.holdings {
             holding.name = holder_name(&holding.holder, institutions).map(String::from);
         }
-        // A thesis names the institution that granted it by its code.
-        if let Some(name) = entry
-            .publisher
-            .as_ref()
-            .and_then(|code| institutions.get(code))
-        {
-            description
-                .notes
-                .extend(entry.publisher.replace(name.clone()));
-        }
-        description
     }
 }
 
 impl Stored {
+    /// Returns the keys that lead to this document, and those by which it refers to records.
     pub fn linkage(&self, rules: &Rules) -> Linkage {
         let mut linkage = Linkage::default();
         match self {
@@ -296,6 +326,8 @@ impl Stored {
         linkage
     }
 
+    /// Returns the hashes by which two records are compared. A document that is neither a record nor a withheld record
+    /// has an empty identity.
     pub fn identity(&self, rules: &Rules) -> Identity {
         match self {
             Stored::Record(record) => {

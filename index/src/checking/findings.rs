@@ -1,30 +1,35 @@
-//! Findings as they come in: counted, and grouped by their kind.
+//! Counts and groups the findings of a check as they come in.
+//!
+//! A large catalogue may have millions of findings. [`Collector`] counts them all, but keeps only the first of each
+//! group for the report. It also notes which records have errors, for the report's pass rates.
 
 use std::collections::{BTreeMap, HashSet};
 use std::hash::{BuildHasher, RandomState};
-
 use std::sync::{Mutex, PoisonError};
 
 use lantai_schema::finding::{Report, Rule, Severity};
 
 use crate::indexer::{Observer, Stage};
 
-/// How many findings of one group are kept for a report. `--json` has no limit.
+/// How many findings of one group are kept for a report. `lantai check --json` prints every finding regardless.
 pub const MOST_KEPT: usize = 20_000;
 
+/// The findings that have the same severity, rule and field.
 #[derive(Default)]
 pub struct Group {
+    /// How many findings there were, including those that were not kept.
     pub count: u64,
     pub reports: Vec<Report>,
 }
 
 #[derive(Default)]
 pub struct Findings {
-    /// By severity, rule and field.
+    /// The groups, by severity, rule and the name of the field.
     pub groups: BTreeMap<(Severity, Rule, String), Group>,
-    /// For each rule, hashes of the places of the records that break it.
+    /// For each rule, the records that have an error under it. A record is known by a hash of its file and its number
+    /// there.
     failing: BTreeMap<Rule, HashSet<u64>>,
-    places: RandomState,
+    hasher: RandomState,
 }
 
 impl Findings {
@@ -36,7 +41,7 @@ impl Findings {
             .sum()
     }
 
-    /// How many records have an error under one of these rules.
+    /// Returns how many records have an error under at least one of these rules.
     pub fn failing(&self, rules: &[Rule]) -> u64 {
         rules
             .iter()
@@ -47,18 +52,20 @@ impl Findings {
     }
 }
 
+/// The [`Observer`] of a check, which gathers its findings.
 pub struct Collector<'a> {
-    /// Hears only of the progress.
+    /// The observer to which progress is passed on. It is not told of findings.
     observer: &'a dyn Observer,
-    most_kept: usize,
+    /// How many findings of each group are kept.
+    limit: usize,
     findings: Mutex<Findings>,
 }
 
 impl<'a> Collector<'a> {
-    pub fn new(observer: &'a dyn Observer, most_kept: usize) -> Self {
+    pub fn new(observer: &'a dyn Observer, limit: usize) -> Self {
         Collector {
             observer,
-            most_kept,
+            limit,
             findings: Mutex::default(),
         }
     }
@@ -76,20 +83,23 @@ impl Observer for Collector<'_> {
         let findings = &mut *self.findings.lock().unwrap_or_else(PoisonError::into_inner);
 
         if finding.severity == Severity::Error {
-            findings.failing.entry(finding.rule).or_default().insert(
-                findings
-                    .places
-                    .hash_one((&report.file, report.position.number())),
-            );
+            let record = findings
+                .hasher
+                .hash_one((&report.file, report.position.number()));
+            findings
+                .failing
+                .entry(finding.rule)
+                .or_default()
+                .insert(record);
         }
         let group = findings
             .groups
             .entry((finding.severity, finding.rule, finding.field.clone()))
             .or_default();
         group.count += 1;
-        group
-            .reports
-            .extend((group.reports.len() < self.most_kept).then(|| report.clone()));
+        if group.reports.len() < self.limit {
+            group.reports.push(report.clone());
+        }
     }
 
     fn progress(&self, stage: Stage, done: u64, total: Option<u64>) {

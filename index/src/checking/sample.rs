@@ -1,4 +1,7 @@
-//! Drawing a share of the records for checking by hand (DD 2019-13, 7.3.3).
+//! Draws a random sample of the records for people to check by hand, as section 7.3.3 of DD 2019-13 asks.
+//!
+//! The same share is drawn from each hundred consecutive records. So the sample is spread over all the files, and the
+//! number of records need not be known beforehand.
 
 use std::hash::{BuildHasher, RandomState};
 use std::sync::Arc;
@@ -6,17 +9,20 @@ use std::sync::Arc;
 use lantai_schema::Entry;
 use lantai_schema::finding::Position;
 
+/// A record in the sample, with what a person needs to find it in its file.
 pub struct Drawn {
     pub file: Arc<str>,
     pub number: Option<u64>,
+    /// The record's number or row in the file.
     pub id: String,
     pub title: String,
     pub creators: String,
 }
 
-/// Draws at random from each hundred records, so that the sample is spread over all files.
+/// Is offered each record in turn, and keeps `percent` of them.
 pub struct Sampler {
     percent: usize,
+    /// The records that have been offered since the last draw.
     hundred: Vec<Drawn>,
     drawn: Vec<Drawn>,
 }
@@ -48,18 +54,17 @@ impl Sampler {
         }
     }
 
+    /// Moves a random share of `hundred`, rounded up, into the sample. The records keep their order.
     fn draw(&mut self) {
-        let chance = RandomState::new();
-        let mut lots = (0..self.hundred.len()).collect::<Vec<_>>();
-        lots.sort_by_key(|&lot| chance.hash_one(lot));
-        lots.truncate((lots.len() * self.percent).div_ceil(100));
-        self.drawn.extend(
-            self.hundred
-                .drain(..)
-                .enumerate()
-                .filter(|(lot, _)| lots.contains(lot))
-                .map(|(_, drawn)| drawn),
-        );
+        let hasher = RandomState::new();
+        let mut chosen = (0..self.hundred.len()).collect::<Vec<_>>();
+        chosen.sort_by_key(|&index| hasher.hash_one(index));
+        chosen.truncate((chosen.len() * self.percent).div_ceil(100));
+        for (index, record) in self.hundred.drain(..).enumerate() {
+            if chosen.contains(&index) {
+                self.drawn.push(record);
+            }
+        }
     }
 
     pub fn finish(mut self) -> Vec<Drawn> {

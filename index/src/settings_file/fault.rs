@@ -10,17 +10,15 @@ use lantai_schema::message::{Message, excerpt};
 use lantai_schema::say;
 use toml::de::DeTable;
 
+/// Describes a parser's error with the file's name, the line's number and the line itself.
 pub(super) fn describe_fault(path: &Path, text: &str, error: &toml::de::Error) -> Message {
     let span = error.span().unwrap_or_default();
-    let lines_before = text
-        .get(..span.start)
-        .unwrap_or_default()
-        .matches('\n')
-        .count();
+    let before = text.get(..span.start).unwrap_or_default();
+    let lines_before = before.matches('\n').count();
     let line = text.lines().nth(lines_before).unwrap_or_default().trim();
     let english = error.message().trim();
     let cause = match DeTable::parse(text) {
-        // A line that is right by itself can be wrong only because it repeats an earlier one.
+        // If the line parses on its own, the fault can only be that it repeats an earlier key or section.
         Err(_) if DeTable::parse(line).is_ok() => {
             say!("同一项设置或同一个小节写了两次", "{english}")
         }
@@ -47,6 +45,7 @@ pub(super) fn describe_fault(path: &Path, text: &str, error: &toml::de::Error) -
     )
 }
 
+/// Whether `span` is exactly the position of a key, in this table or in any table inside it.
 fn has_key_at(table: &DeTable<'_>, span: &Range<usize>) -> bool {
     table.iter().any(|(key, value)| {
         let inner = value.get_ref().as_table();

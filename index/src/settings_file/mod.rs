@@ -1,8 +1,8 @@
 //! The settings file, `lantai.toml`, as the operator wrote it.
 //!
-//! [`SettingsFile`] has one field for each section. It is parsed whole, with unknown keys refused, so that a misspelt
-//! setting never goes unnoticed. [`SettingsFile::for_index`] turns it into the [`Settings`] that an index keeps, and
-//! `site.rs` has the two sections that only a server reads.
+//! [`SettingsFile`] has one field for each section. The file is parsed whole and unknown keys are refused, so that a
+//! misspelt setting never goes unnoticed. [`SettingsFile::for_index`] turns it into the [`Settings`] that an index
+//! keeps. `site.rs` has the two sections that only a server reads, and `fault.rs` explains a file that does not parse.
 
 mod fault;
 mod site;
@@ -23,8 +23,10 @@ use crate::settings::Settings;
 use fault::describe_fault;
 pub use site::{Limits, Site, is_host, origin};
 
+/// The name of the settings file, unless `--config` names another.
 pub const USUAL_NAME: &str = "lantai.toml";
 
+/// The content of a settings file. `docs/settings.md` describes each key.
 #[derive(Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct SettingsFile {
@@ -34,33 +36,38 @@ pub struct SettingsFile {
     pub workbench: Workbench,
     pub(crate) cluster: ClusterSettings,
     pub access: AccessPolicy,
+    /// The `[fields]` section, whose keys are the keeper's own headers and tags.
     fields: toml::Table,
     search: Search,
-    /// A file for each scheme.
+    /// For the code of each class scheme, the file that holds its captions.
     captions: BTreeMap<String, PathBuf>,
-    /// Where the file is, or where it would be. The clearances stand beside it either way.
+    /// Where the file is, or would be if it existed. The folder of clearances is beside this path in either case.
     #[serde(skip)]
     path: PathBuf,
+    /// Whether these settings came from a file, and are not just the defaults.
     #[serde(skip)]
     pub(crate) was_read: bool,
 }
 
+/// The `[input]` section.
 #[derive(Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Input {
-    /// What `index` reads if it is given no paths.
+    /// The files and folders that `lantai index` reads if it is given no paths.
     pub paths: Vec<PathBuf>,
     /// Whether a record in a newer file replaces the same record in an older one.
     pub newer_files_win: bool,
 }
 
+/// The `[workbench]` section.
 #[derive(Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Workbench {
-    /// Where the workbench serves the public site while it is open.
+    /// The address on which the workbench serves the public site while it is open.
     pub site: Option<String>,
 }
 
+/// The `[search]` section, which names files of words, synonyms and local place names.
 #[derive(Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 struct Search {
@@ -70,7 +77,7 @@ struct Search {
 }
 
 impl SettingsFile {
-    /// The default settings, in place of a file that is not there or does not parse.
+    /// Returns the default settings, for use when the file is missing or does not parse.
     pub(crate) fn absent(path: &Path) -> Self {
         SettingsFile {
             path: path.into(),
@@ -78,10 +85,11 @@ impl SettingsFile {
         }
     }
 
+    /// Parses the text of the file at `path`.
     pub fn parse(text: &str, path: &Path) -> Result<Self> {
         let mut file: SettingsFile =
             toml::from_str(text).map_err(|error| describe_fault(path, text, &error))?;
-        // The files that it names stand beside it, wherever the command is run.
+        // The paths in the file are relative to its folder, wherever the command is run.
         let folder = path.parent().unwrap_or(Path::new(""));
         let named = [
             &mut file.search.dictionary,
@@ -89,14 +97,13 @@ impl SettingsFile {
             &mut file.search.places,
             &mut file.site.logo,
             &mut file.cluster.ca,
-        ]
-        .into_iter()
-        .flatten();
-        for named in named
-            .chain(file.captions.values_mut())
-            .chain(&mut file.input.paths)
-        {
-            *named = folder.join(&named);
+        ];
+        let named = named
+            .into_iter()
+            .flatten()
+            .chain(file.captions.values_mut());
+        for named_path in named.chain(&mut file.input.paths) {
+            *named_path = folder.join(&named_path);
         }
         Ok(SettingsFile {
             path: path.into(),
@@ -109,42 +116,46 @@ impl SettingsFile {
         Clearances::beside(&self.path, self.access.require_clearance)
     }
 
-    /// Says in which section of which file a fault is.
+    /// Puts the file's name and the section before the cause of a fault.
     fn fault(&self, section: &str, cause: Message) -> Message {
         say!("[{section}] {cause}", "[{section}] {cause}", cause).about(self.path.display())
     }
 
+    /// Returns the rules by which records are interpreted and withheld, from `[access]`, `[fields]` and the local place
+    /// names.
     pub fn rules(&self) -> Result<Rules> {
         self.access
             .validate()
             .map_err(|cause| self.fault("access", cause))?;
-        let rules = || {
-            let mut fields = Mappings::new();
-            let mut file_fields = BTreeMap::new();
-            for (key, value) in &self.fields {
-                match value {
-                    toml::Value::Table(own) if key.contains(['*', '.']) => {
-                        let mappings = file_fields.entry(key.clone()).or_default();
-                        own.iter()
-                            .try_for_each(|(key, value)| add_mappings(key, value, mappings))?;
-                    }
-                    _ => add_mappings(key, value, &mut fields)?,
-                }
-            }
-            Rules::new(self.access.clone(), fields)?.with_file_fields(file_fields)
-        };
-        let rules = rules().map_err(|cause| self.fault("fields", cause))?;
-        let local_names = self
-            .search
-            .places
-            .as_deref()
-            .map(read_local_names)
-            .transpose()?;
+        let rules = self
+            .rules_with_fields()
+            .map_err(|cause| self.fault("fields", cause))?;
+        let places_file = self.search.places.as_deref();
+        let local_names = places_file.map(read_local_names).transpose()?;
         let rules = rules.with_local_names(local_names.unwrap_or_default());
         Ok(rules.map_err(|cause| self.fault("search", cause.about("places")))?)
     }
 
-    /// What an index is built by, with the files that it names read in.
+    /// Makes rules from the access policy and the mappings of `[fields]`.
+    fn rules_with_fields(&self) -> Result<Rules, Message> {
+        let mut fields = Mappings::new();
+        let mut file_fields = BTreeMap::new();
+        for (key, value) in &self.fields {
+            match value {
+                // A table such as `[fields."卷内/*.xlsx"]` applies only to the files that match its pattern.
+                toml::Value::Table(table) if key.contains(['*', '.']) => {
+                    let mappings = file_fields.entry(key.clone()).or_default();
+                    for (key, value) in table {
+                        add_mappings(key, value, mappings)?;
+                    }
+                }
+                _ => add_mappings(key, value, &mut fields)?,
+            }
+        }
+        Rules::new(self.access.clone(), fields)?.with_file_fields(file_fields)
+    }
+
+    /// Returns the settings that an index is built with. This reads the dictionary, synonym and caption files.
     pub fn for_index(&self) -> Result<Settings> {
         let mut settings = Settings {
             rules: self.rules()?,
@@ -160,20 +171,19 @@ impl SettingsFile {
             let scheme = Scheme::from_code(code).ok_or_else(|| {
                 let known =
                     Vec::from_iter(Scheme::ALL.iter().map(|scheme| scheme.code())).join(", ");
-                self.fault(
-                    "captions",
-                    say!(
-                        "“{code}”不是 {known} 中的任何一种分类法",
-                        "“{code}” is none of {known}"
-                    ),
-                )
+                let cause = say!(
+                    "“{code}”不是 {known} 中的任何一种分类法",
+                    "“{code}” is none of {known}"
+                );
+                self.fault("captions", cause)
             })?;
             settings.captions.load(scheme, path)?;
         }
         Ok(settings)
     }
 
-    /// This file, those that it names, and the clearances.
+    /// Returns the paths of this file, of the supporting files that it names, and of the folder of clearances. None of
+    /// them is to be read as a source of records.
     pub(crate) fn own_files(&self) -> Vec<PathBuf> {
         let named = [
             &self.search.dictionary,
@@ -181,9 +191,8 @@ impl SettingsFile {
             &self.search.places,
             &self.site.logo,
             &self.cluster.ca,
-        ]
-        .into_iter()
-        .flatten();
+        ];
+        let named = named.into_iter().flatten();
         let named = named.chain(self.captions.values()).cloned();
         named
             .chain([self.path.clone(), self.clearances().folder().into()])
@@ -191,7 +200,8 @@ impl SettingsFile {
     }
 }
 
-/// TOML reads a dotted key without quotes as tables inside one another.
+/// Adds one entry of `[fields]` to `mappings`. TOML parses an unquoted dotted key such as `more.year` as nested tables,
+/// so nested keys are joined with dots again.
 fn add_mappings(key: &str, value: &toml::Value, mappings: &mut Mappings) -> Result<(), Message> {
     match value {
         toml::Value::String(target) => {

@@ -1,4 +1,7 @@
-//! What an operator says about the site and the server.
+//! The `[site]` and `[server]` sections of the settings file.
+//!
+//! A server reads these when it starts, and an index does not store them, so changing them needs no rebuild.
+//! [`Site::checked`] validates the addresses, because they end up in links and HTTP headers.
 
 use std::path::PathBuf;
 
@@ -6,6 +9,7 @@ use lantai_schema::message::Message;
 use lantai_schema::{Label, Lang, say};
 use serde::Deserialize;
 
+/// The `[site]` section: how the public site presents itself.
 #[derive(Clone, Debug, Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Site {
@@ -14,31 +18,38 @@ pub struct Site {
     pub description: Option<String>,
     pub logo: Option<PathBuf>,
     pub footer: Option<String>,
+    /// The path under which a proxy publishes the site.
     pub base_path: String,
-    /// Where the public reaches the site, with the base path.
+    /// The address at which the public reaches the site, including the base path.
     pub url: Option<String>,
+    /// The contact that OAI-PMH gives.
     pub admin_email: Option<String>,
-    /// With `{z}`, `{x}` and `{y}`.
+    /// The address of a map tile, with `{z}`, `{x}` and `{y}` in it.
     pub tiles: Option<String>,
     pub tiles_credit: Option<String>,
-    /// Who keeps the originals, and where and when they can be seen.
+    /// Who keeps the originals.
     pub holder: Option<String>,
+    /// When the originals can be seen.
     pub hours: Option<String>,
-    /// Where to ask for an original, with `{code}` and `{title}`.
+    /// The address at which a reader asks for an original. `{code}` and `{title}` in it are replaced by the record's.
     pub request_url: Option<String>,
+    /// Whether the site shows the built-in demo catalogue.
     #[serde(skip)]
     pub is_demo: bool,
-    /// In a preview, the way back to the workbench.
+    /// When the site is the workbench's preview, the address that leads back to the workbench.
     #[serde(skip)]
     pub workbench: Option<String>,
 }
 
+/// The `[server]` section: how much work the server takes on.
 #[derive(Clone, Copy, Debug, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Limits {
-    /// In seconds.
+    /// How long one search may take, in seconds.
     pub timeout: f32,
+    /// How many requests may be at work at once.
     pub max_requests: u16,
+    /// How many exports may run at once.
     pub max_exports: u16,
 }
 
@@ -52,7 +63,7 @@ impl Default for Limits {
     }
 }
 
-/// The scheme and host of an http or https address, if they are plain enough to stand in a header.
+/// Returns the scheme and host of an http or https address, if the host is safe to put in an HTTP header.
 pub fn origin(address: &str) -> Option<&str> {
     let rest = address
         .strip_prefix("https://")
@@ -64,6 +75,7 @@ pub fn origin(address: &str) -> Option<&str> {
     Some(&address[..address.len() - rest.len() + host.len()])
 }
 
+/// Whether a text has only the characters of a host name or an IP address, with an optional port.
 pub fn is_host(text: &str) -> bool {
     !text.is_empty()
         && text
@@ -72,17 +84,12 @@ pub fn is_host(text: &str) -> bool {
 }
 
 impl Site {
-    /// The settings with the base path as `/a/b` or empty, unless one of them is wrong.
+    /// Validates the addresses, and returns the settings with the base path normalised: either empty, or like `/a/b`.
     pub fn checked(mut self) -> Result<Self, Message> {
-        let parts: Vec<&str> = self
-            .base_path
-            .split('/')
-            .filter(|part| !part.is_empty())
-            .collect();
-        if !parts.iter().all(|part| {
-            part.bytes()
-                .all(|byte| byte.is_ascii_alphanumeric() || b"-_.~".contains(&byte))
-        }) {
+        let parts = self.base_path.split('/').filter(|part| !part.is_empty());
+        let parts: Vec<&str> = parts.collect();
+        let is_allowed = |byte: u8| byte.is_ascii_alphanumeric() || b"-_.~".contains(&byte);
+        if !parts.iter().all(|part| part.bytes().all(is_allowed)) {
             return Err(say!(
                 "[site] base_path 只能含字母、数字和 - _ . ~ /",
                 "[site] base_path may hold only letters, digits and - _ . ~ /"
@@ -95,24 +102,22 @@ impl Site {
                 "[site] url should be like https://example.org/catalogue"
             ));
         }
-        if self
-            .request_url
-            .as_deref()
-            .is_some_and(|url| origin(url).is_none() && !url.starts_with("mailto:"))
+        if let Some(url) = &self.request_url
+            && origin(url).is_none()
+            && !url.starts_with("mailto:")
         {
             return Err(say!(
                 "[site] request_url 应形如 https://example.org/request?code={{code}} 或 mailto:desk@example.org?subject={{code}}",
                 "[site] request_url should be like https://example.org/request?code={{code}} or mailto:desk@example.org?subject={{code}}"
             ));
         }
-        let is_template = |tiles: &str| {
-            ["{z}", "{x}", "{y}"]
+        let is_tile_address = |tiles: &str| {
+            let has_placeholders = ["{z}", "{x}", "{y}"]
                 .iter()
-                .all(|part| tiles.contains(part))
+                .all(|part| tiles.contains(part));
+            has_placeholders && (origin(tiles).is_some() || tiles.starts_with('/'))
         };
-        if self.tiles.as_deref().is_some_and(|tiles| {
-            !is_template(tiles) || (origin(tiles).is_none() && !tiles.starts_with('/'))
-        }) {
+        if !self.tiles.as_deref().is_none_or(is_tile_address) {
             return Err(say!(
                 "[site] tiles 应形如 https://tiles.example.org/{{z}}/{{x}}/{{y}}.png",
                 "[site] tiles should be like https://tiles.example.org/{{z}}/{{x}}/{{y}}.png"
@@ -121,19 +126,14 @@ impl Site {
         Ok(self)
     }
 
+    /// Returns the site's name in a language. A name that is given in only one language serves for both.
     pub fn name(&self, lang: Lang) -> &str {
-        let given = lang
-            .pick(&self.name, &self.name_en)
-            .as_ref()
-            .or(self.name.as_ref())
-            .or(self.name_en.as_ref());
-        given.map_or(
-            if self.is_demo {
-                Label::new("兰台示例目录", "Lantai demo").get(lang)
-            } else {
-                Label::new("兰台", "Lantai").get(lang)
-            },
-            |name| name,
-        )
+        let default = match self.is_demo {
+            true => Label::new("兰台示例目录", "Lantai demo"),
+            false => Label::new("兰台", "Lantai"),
+        };
+        let in_lang = lang.pick(&self.name, &self.name_en).as_deref();
+        let given = in_lang.or(self.name.as_deref()).or(self.name_en.as_deref());
+        given.unwrap_or(default.get(lang))
     }
 }
