@@ -36,7 +36,7 @@ def existing(path: str) -> Path:
 
 def parser(description: str | None) -> argparse.ArgumentParser:
     flags = argparse.ArgumentParser(description=description, formatter_class=argparse.RawDescriptionHelpFormatter)
-    flags.add_argument("--lantai", type=existing, metavar="BINARY", help="default: build the release binary")
+    flags.add_argument("--lantai", type=existing, metavar="BINARY", help="default: build it with the dist profile")
     flags.add_argument("--work", type=Path, metavar="DIR", help="where to make the scratch folder, removed afterwards")
     return flags
 
@@ -61,7 +61,8 @@ def scratch(parent: Path | None) -> Iterator[Path]:
 
 
 def release_binary() -> Path:
-    build = ["cargo", "build", "--release", "--locked", "--bin", "lantai", "--message-format=json-render-diagnostics"]
+    """Builds the binary as the released archives have it."""
+    build = ["cargo", "build", "--profile", "dist", "--locked", "--message-format=json-render-diagnostics"]
     try:
         messages = subprocess.run(build, cwd=HERE.parent, stdout=subprocess.PIPE, check=True).stdout
     except (FileNotFoundError, subprocess.CalledProcessError):

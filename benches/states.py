@@ -64,7 +64,7 @@ def wait_for(client: Client, wanted: State, states: list[State]) -> float:
 
 def litter(folder: Path) -> list[str]:
     """The files that neither the live generation nor the one before it needs."""
-    pointer, needed = json.loads((folder / "CURRENT").read_bytes()), {"CURRENT", "lantai.lock"}
+    pointer, needed = json.loads((folder / "CURRENT").read_bytes()), {"CURRENT", "SPARE", "lantai.lock"}
     for generation in filter(None, (pointer["generation"], pointer["previous"])):
         manifest = f"generations/{generation}{pointer['suffix']}.json"
         index = f"segments/{json.loads((folder / manifest).read_bytes())['tantivy_dir']}"
