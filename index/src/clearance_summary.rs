@@ -1,4 +1,7 @@
-//! Clearances in words, for `lantai clear` and the workbench alike.
+//! Describes clearances to the keeper, in the same words for `lantai clear` and the workbench.
+//!
+//! A file is cleared again each time it changes, so it collects many clearances. They are shown as one line for each
+//! file and scope.
 
 use std::collections::BTreeMap;
 
@@ -8,48 +11,42 @@ use lantai_schema::say;
 
 use crate::indexer::{Clearance, Scope};
 
-/// All the clearances of one file and one scope. A file is cleared anew each time that it changes.
+/// All the clearances of one file and one scope, taken together.
 pub struct Combined<'a> {
     pub file: &'a str,
     pub scope: &'a Scope,
     pub rows: u64,
-    /// Of the newest.
+    /// The id of the newest of these clearances, which is also the time at which it was given.
     pub given: u64,
 }
 
-/// In the order of the files' names.
+/// Groups clearances by file and scope, in the order of the files' names.
 pub fn combine(clearances: &[Clearance]) -> Vec<Combined<'_>> {
     let mut combined = BTreeMap::new();
-    for Clearance {
-        file,
-        scope,
-        rows,
-        new_rows,
-        given,
-        ..
-    } in clearances
-    {
+    for clearance in clearances {
+        let Clearance { file, scope, .. } = clearance;
         let entry = combined.entry((file, scope)).or_insert(Combined {
             file,
             scope,
             rows: 0,
             given: 0,
         });
-        // The sum counts each row once. It falls short where the earlier clearances are not among these, as after
-        // `lantai clear`, which shows only what it has just given.
-        entry.rows = (entry.rows + new_rows).max(*rows);
-        entry.given = entry.given.max(*given);
+        // Adding up `new_rows` counts each row once. The sum falls short if the earlier clearances were not passed in,
+        // as after `lantai clear`, which shows only those that it has just given.
+        entry.rows = (entry.rows + clearance.new_rows).max(clearance.rows);
+        entry.given = entry.given.max(clearance.given);
     }
     combined.into_values().collect()
 }
 
 impl Combined<'_> {
-    /// RFC 3339, in UTC.
+    /// When the newest clearance was given, in RFC 3339 and UTC.
     pub fn time(&self) -> String {
         let time = jiff::Timestamp::from_microsecond(self.given as i64).unwrap_or_default();
         format!("{time:.0}")
     }
 
+    /// Says which rows of the file are cleared, and how many.
     pub fn describe(&self) -> Message {
         let rows = self.rows;
         match self.scope {

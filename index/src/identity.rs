@@ -1,86 +1,149 @@
-//! When two records are one: a version of it, or a copy.
+//! Decides whether two records are the same record: a new version of an old one, or a copy of a closed one.
 //!
-//! Mistakes cost differently. To take a stranger for a version loses a record, so that needs much agreement. To miss a
-//! copy of a closed record publishes it, so that needs little.
+//! Ids alone cannot decide this. Keepers reuse them, and the same record may stand in two lists under different ids. So
+//! an [`Identity`] also holds hashes of the title, the codes and the *particulars*: fonds, year, creator and so on.
+//!
+//! The two questions have different thresholds, because their mistakes cost differently. Mistaking an id collision for
+//! a new version loses a record, so [`Identity::may_replace`] needs much agreement. Missing a copy of a closed record
+//! publishes it, so [`Identity::is_copy_of`] needs little.
 
 use bytemuck::{Pod, Zeroable};
 use lantai_schema::description::Outline;
 use lantai_schema::profiles::{IdSource, Particulars};
 use lantai_schema::record::Record;
 use lantai_schema::{Identifier, IdentifierKind, Level};
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use crate::analysis::{Key, depth, linking_keys};
 
-/// What is known of which record this is, as hashes. Indexes store it for the records that they withhold.
+/// Defines a group of particulars. Each is a small hash, or 0 if the record does not state it.
+///
+/// Indexes and the list of withdrawals store a group as a plain array, so the order of its fields must never change.
+macro_rules! particulars_group {
+    ($(#[$meta:meta])* $name:ident[$count:literal] { $($field:ident),* }) => {
+        $(#[$meta])*
+        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Pod, Zeroable)]
+        #[repr(C)]
+        struct $name { $($field: u16),* }
+
+        impl $name {
+            fn hashes(self) -> [u16; $count] {
+                bytemuck::cast(self)
+            }
+
+            fn conflicts_with(self, other: Self) -> bool {
+                conflict(&self.hashes(), &other.hashes())
+            }
+        }
+
+        impl Serialize for $name {
+            fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+                self.hashes().serialize(serializer)
+            }
+        }
+
+        impl<'de> Deserialize<'de> for $name {
+            fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+                <[u16; $count]>::deserialize(deserializer).map(bytemuck::cast)
+            }
+        }
+    };
+}
+
+particulars_group! {
+    /// Where a record is filed. This never changes.
+    ArchivalPosition[3] { fonds, filing_year, item_number }
+}
+
+particulars_group! {
+    /// How a record was appraised. A new appraisal may change this.
+    Class[2] { retention, office }
+}
+
+particulars_group! {
+    /// What a cataloguer may correct. `year` and `day` are the two parts of the record's date.
+    Details[5] { year, day, creator, document_number, page }
+}
+
+/// The hashes that tell which record this is. An index stores them for each record that it withholds, so the order and
+/// the serialised names of the fields must stay as they are.
 #[derive(
     Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Pod, Zeroable, Serialize, Deserialize,
 )]
 #[repr(C)]
 pub(crate) struct Identity {
-    /// As the keeper gave it, with no suffix.
+    /// The id as the keeper gave it, without any suffix such as `~2`.
     pub id: Key,
-    /// With no level.
+    /// The title, without the level that a title's key usually includes.
     pub title: Key,
-    /// Its reference code or standard number, and another that it goes by.
+    /// The reference code or standard number, and a second code that the record goes by. Either may be [`Key::NONE`].
     pub codes: [Key; 2],
-    /// The keeper's date of change; 0 if unknown.
+    /// The date of change that the keeper gave (MARC 005 or 记录日期); 0 if unknown.
     pub version: u64,
     /// A hash of a whole row, private cells included; 0 if unknown.
     pub content: u32,
-    /// These three are [`Particulars`].
-    place: [u16; 3],
-    class: [u16; 2],
-    details: [u16; 5],
-    /// Its level as a number; 0 if that is only a list's default.
+    #[serde(rename = "place")]
+    position: ArchivalPosition,
+    class: Class,
+    details: Details,
+    /// The archival level as a [`depth`]; 0 if the level is unknown, or is only the default for a list.
     level: u32,
+    /// An [`IdSource`], as a number.
     id_source: u32,
 }
 
-/// The key that two records share.
+/// The kind of key that two records have in common, and by which one was found as a possible copy of the other.
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Shared {
+pub(crate) enum SharedKey {
     Id,
     Code,
     Title,
 }
 
-/// What the files tell of a public record that may be a copy of a closed one.
+/// What the files as a whole tell about a public record that may be a copy of a closed one.
 #[derive(Clone, Copy)]
 pub(crate) struct MatchContext {
-    /// One list has both, so its keeper holds them to be two.
+    /// One file lists both records, which shows that its keeper regards them as two.
     pub are_listed_together: bool,
+    /// The public record has a marking that says it is open.
     pub is_marked_open: bool,
-    /// Several public records have the key, so it names none of them.
+    /// Several public records have the shared key, so the key alone identifies none of them.
     pub is_key_common: bool,
 }
 
+/// How many particulars a record has: those of its archival position, its class and its details.
 pub(crate) const PARTICULARS: usize = 10;
 
+/// In how many details two records differ, and in how many they agree. A detail that one lacks counts for neither.
 #[derive(Default)]
 pub(crate) struct DetailsCompared {
     pub differing: usize,
     pub agreeing: usize,
 }
 
+/// Whether two lists differ at an index where both have a value. The default value stands for "unknown".
 fn conflict<T: Default + PartialEq>(ours: &[T], theirs: &[T]) -> bool {
     let unknown = T::default();
     let mut pairs = ours.iter().zip(theirs);
     pairs.any(|(ours, theirs)| *ours != unknown && *theirs != unknown && ours != theirs)
 }
 
+/// The key of a code that identifies a record. Other kinds of identifier, such as an ISBN, give none.
 fn code_key(code: &Identifier) -> Option<Key> {
     let is_own = matches!(
         code.kind,
         IdentifierKind::ReferenceCode | IdentifierKind::StandardNumber
     );
-    // Codes that differ only in a masked identity number would all be one.
-    linking_keys(Some(code).filter(|code| is_own && !code.value.contains("***"))?)
-        .first()
-        .copied()
+    // Identity numbers are masked with stars, so codes that differed only in such a number would get the same key.
+    if !is_own || code.value.contains("***") {
+        return None;
+    }
+    linking_keys(code).first().copied()
 }
 
 impl Identity {
+    /// `title` is the key of the outline's title, which callers usually have already. `content` is left 0, because it
+    /// has to be hashed before the record's private cells are removed.
     pub fn of(record: &Record, outline: &Outline, title: Key) -> Self {
         let mut codes = outline
             .codes
@@ -92,29 +155,31 @@ impl Identity {
             class,
             details,
         } = record.particulars();
-        let [_, _, item_number] = place;
-        let is_default =
-            outline.level_is_assumed && outline.level == Some(Level::Item) && item_number == 0;
+        let position: ArchivalPosition = bytemuck::cast(place);
+        let has_default_level = outline.level_is_assumed
+            && outline.level == Some(Level::Item)
+            && position.item_number == 0;
+        let level = if has_default_level {
+            0
+        } else {
+            depth(outline.level)
+        };
+        let is_id_a_code = outline.codes.iter().any(|code| code.value == outline.id);
         Identity {
             id: Key::id(&outline.id),
             title: title.at_depth(0),
             codes: [(); 2].map(|()| codes.next().unwrap_or_default()),
             version: outline.stamp,
             content: 0,
-            place,
-            class,
-            details,
-            level: if is_default {
-                0
-            } else {
-                depth(outline.level).into()
-            },
-            id_source: record.id_source(outline.codes.iter().any(|code| code.value == outline.id))
-                as u32,
+            position,
+            class: bytemuck::cast(class),
+            details: bytemuck::cast(details),
+            level: level.into(),
+            id_source: record.id_source(is_id_a_code) as u32,
         }
     }
 
-    /// Of a record that is known by these keys alone.
+    /// The identity of a record of which only these keys are known. Any of them may be [`Key::NONE`].
     pub fn of_keys(id: Key, title: Key, code: Key) -> Self {
         Identity {
             id,
@@ -133,16 +198,18 @@ impl Identity {
         self.id_source == source as u32
     }
 
+    /// A hash of the year of the record's date; 0 if it has no date.
     pub fn year(&self) -> u16 {
-        self.details[0]
+        self.details.year
     }
 
-    /// Whether it has neither a code nor an id of its own, so that only what it says tells which record it is.
-    pub fn is_nameless(&self) -> bool {
+    /// Whether the record has neither a code nor an id of its own, so that only its title and particulars identify it.
+    pub fn lacks_id_and_code(&self) -> bool {
         self.codes[0] == Key::NONE && !self.has_id_from(IdSource::Own)
     }
 
-    /// A hash of what stays the same from one version of a record to the next, as long as nothing is corrected.
+    /// A hash of the identity less its date of change and its content. It stays the same from one version of a record
+    /// to the next, as long as no code, title or particular is corrected.
     pub fn unversioned(&self) -> Key {
         Key::other(bytemuck::bytes_of(&Identity {
             version: 0,
@@ -151,42 +218,52 @@ impl Identity {
         }))
     }
 
-    /// All that [`Identity::is_twin_of`] compares beside titles and codes, with 0 for what is not known.
+    /// An id for a withheld record that cannot be stored under its own, usually because another record has that id.
+    pub fn substitute_id(&self) -> Key {
+        Key::other(bytemuck::bytes_of(self))
+    }
+
+    /// All the particulars in one array, with 0 for those that are unknown. Apart from titles and codes, this is all
+    /// that [`Identity::matches_exactly`] compares.
     pub fn particulars(&self) -> [u16; PARTICULARS] {
-        let mut particulars = self.place_alone();
-        particulars[3..5].copy_from_slice(&self.class);
-        particulars[5..].copy_from_slice(&self.details);
+        let mut particulars = self.position_alone();
+        particulars[3..5].copy_from_slice(&self.class.hashes());
+        particulars[5..].copy_from_slice(&self.details.hashes());
         particulars
     }
 
-    /// The same as if only its fonds, year and item number were known.
-    pub fn place_alone(&self) -> [u16; PARTICULARS] {
+    /// What [`Identity::particulars`] would give if only the fonds, filing year and item number were known.
+    pub fn position_alone(&self) -> [u16; PARTICULARS] {
         let mut particulars = [0; PARTICULARS];
-        particulars[..3].copy_from_slice(&self.place);
+        particulars[..3].copy_from_slice(&self.position.hashes());
         particulars
     }
 
-    /// Of the date, the creator, the document number and the page, in how many the two differ and in how many they agree.
+    /// Compares four details: the date, the creator, the document number and the page.
     pub fn compare_details(&self, other: &Identity) -> DetailsCompared {
         let mut compared = DetailsCompared::default();
-        for detail in [0..2, 2..3, 3..4, 4..5] {
-            let (ours, theirs) = (&self.details[detail.clone()], &other.details[detail]);
+        let mut compare = |ours: &[u16], theirs: &[u16]| {
             compared.differing += usize::from(conflict(ours, theirs));
             compared.agreeing += usize::from(ours == theirs && ours[0] != 0);
-        }
+        };
+        let (ours, theirs) = (self.details, other.details);
+        compare(&[ours.year, ours.day], &[theirs.year, theirs.day]);
+        compare(&[ours.creator], &[theirs.creator]);
+        compare(&[ours.document_number], &[theirs.document_number]);
+        compare(&[ours.page], &[theirs.page]);
         compared
     }
 
-    /// A file and its items may share one code.
+    /// Whether both levels are known and differ. This tells an archival file from its items, which may share its code.
     pub fn is_of_another_level(&self, other: &Identity) -> bool {
         conflict(&[self.level], &[other.level])
     }
 
     pub fn is_of_another_fonds(&self, other: &Identity) -> bool {
-        conflict(&self.place[..1], &other.place[..1])
+        conflict(&[self.position.fonds], &[other.position.fonds])
     }
 
-    /// Whether both are dated, and this one later.
+    /// Whether both records have a date of change, and this record's is the later.
     pub fn is_later_than(&self, other: &Identity) -> bool {
         other.version != 0 && self.version > other.version
     }
@@ -197,95 +274,129 @@ impl Identity {
             .any(|code| *code != Key::NONE && other.codes.contains(code))
     }
 
+    /// Whether both records have codes, and none in common.
     fn has_another_code(&self, other: &Identity) -> bool {
         conflict(&self.codes[..1], &other.codes[..1]) && !self.shares_a_code(other)
     }
 
-    /// A system's own id holds wherever the record is moved.
-    fn has_another_place(&self, other: &Identity) -> bool {
+    /// Whether the records are filed in different positions. That does not count if they have the same id of their own,
+    /// since a cataloguing system keeps a record's id wherever the record is moved.
+    fn has_another_position(&self, other: &Identity) -> bool {
         let has_same_own_id = self.has_id_from(IdSource::Own) && self.id == other.id;
-        !has_same_own_id && conflict(&self.place, &other.place)
+        !has_same_own_id && self.position.conflicts_with(other.position)
     }
 
-    /// Whether they agree in all that both say.
-    pub fn is_twin_of(&self, other: &Identity) -> bool {
+    /// Whether the records have the same title, and agree in every code and particular that both of them state. Their
+    /// ids, dates of change and other cells are not compared.
+    pub fn matches_exactly(&self, other: &Identity) -> bool {
         self.title == other.title
             && !self.has_another_code(other)
-            && !conflict(&self.place, &other.place)
-            && !conflict(&self.class, &other.class)
-            && !conflict(&self.details, &other.details)
+            && !self.position.conflicts_with(other.position)
+            && !self.class.conflicts_with(other.class)
+            && !self.details.conflicts_with(other.details)
     }
 
+    /// Whether both records are rows whose content is known, and some cell differs.
     pub fn has_other_content(&self, other: &Identity) -> bool {
         conflict(&[self.content], &[other.content])
     }
 
-    /// Whether a record that is sent to replace one of its id can be meant for `old`.
+    /// Whether this record can be a new version of `old`, which has the same id. If not, the two are an id collision.
+    ///
+    /// `is_correction` says that the record is known to correct an earlier one, as by the status `c` or 修改.
     pub fn may_replace(&self, old: &Identity, is_correction: bool) -> bool {
         let has_same_title = self.title == old.title;
-        let has_same_details = has_same_title && !conflict(&self.details, &old.details);
-        let is_own = self.has_id_from(IdSource::Own);
-        if self.has_another_place(old)
-            || (conflict(&self.class, &old.class) && !is_own && !has_same_details)
+        let has_same_title_and_details =
+            has_same_title && !self.details.conflicts_with(old.details);
+        // Another class may only be a new appraisal, but then something else has to show that the record is the same.
+        let may_be_reappraised = self.has_id_from(IdSource::Own) || has_same_title_and_details;
+        if self.has_another_position(old)
+            || (self.class.conflicts_with(old.class) && !may_be_reappraised)
         {
             return false;
         }
-        let is_running = self.has_id_from(IdSource::RunningNumber);
+        // Every list counts from 1, so a shared running number is weak evidence.
+        let has_running_number = self.has_id_from(IdSource::RunningNumber);
         if self.has_another_code(old) {
-            !is_running && (has_same_title || is_correction)
+            !has_running_number && (has_same_title || is_correction)
         } else {
-            !is_running || is_correction || has_same_details || self.shares_a_code(old)
+            !has_running_number
+                || is_correction
+                || has_same_title_and_details
+                || self.shares_a_code(old)
         }
     }
 
-    pub fn is_copy_of(
-        &self,
-        closed: &Identity,
-        shared: Shared,
-        circumstances: MatchContext,
-    ) -> bool {
-        if self.has_another_place(closed) {
+    /// Whether this public record is a copy of a closed one, with which it has the `shared` key in common.
+    pub fn is_copy_of(&self, closed: &Identity, shared: SharedKey, context: MatchContext) -> bool {
+        if self.has_another_position(closed) {
             return false;
         }
         // A list of codes has no titles to compare, and means whichever records have those codes.
-        if shared != Shared::Title && [self.title, closed.title].contains(&Key::NONE) {
+        if shared != SharedKey::Title && [self.title, closed.title].contains(&Key::NONE) {
             return true;
         }
         let has_same_title = self.title == closed.title;
-        let has_other_details = conflict(&self.details, &closed.details);
-        let has_other_class = conflict(&self.class, &closed.class);
+        let has_other_details = self.details.conflicts_with(closed.details);
+        let has_other_class = self.class.conflicts_with(closed.class);
         let have_own_ids = [self, closed]
             .iter()
             .all(|record| record.has_id_from(IdSource::Own));
         let are_two_rows = has_other_details || has_other_class || self.has_another_code(closed);
-        if circumstances.are_listed_together
-            && (are_two_rows || (!has_same_title && circumstances.is_marked_open))
+        // Two rows of one list are two records if they differ in a code or a particular, or if this row has another
+        // title and is marked open.
+        if context.are_listed_together
+            && (are_two_rows || (!has_same_title && context.is_marked_open))
         {
             return false;
         }
         match shared {
-            Shared::Code if has_same_title => true,
-            Shared::Code => {
+            SharedKey::Code if has_same_title => true,
+            SharedKey::Code => {
+                // The same code under another title is still a copy, unless something shows that the code is shared.
                 let is_of_another_level = self.is_of_another_level(closed);
-                let is_among_others =
-                    circumstances.are_listed_together || circumstances.is_key_common;
+                let is_among_others = context.are_listed_together || context.is_key_common;
                 !(is_of_another_level || has_other_class || (have_own_ids && is_among_others))
             }
-            Shared::Id if have_own_ids => {
-                has_same_title || !(are_two_rows || circumstances.are_listed_together)
+            SharedKey::Id if have_own_ids => {
+                has_same_title || !(are_two_rows || context.are_listed_together)
             }
-            Shared::Id | Shared::Title => {
+            // A title, or an id that is not both records' own, is weak evidence, so the rest has to match exactly.
+            SharedKey::Id | SharedKey::Title => {
                 let has_same_year = self.year() != 0 && self.year() == closed.year();
-                let is_recognised = match [self.is_nameless(), closed.is_nameless()] {
-                    _ if shared == Shared::Id => true,
+                let is_recognised = match [self.lacks_id_and_code(), closed.lacks_id_and_code()] {
+                    _ if shared == SharedKey::Id => true,
                     [true, true] => true,
                     [false, false] => false,
                     _ => has_same_year,
                 };
-                let is_next_row = circumstances.are_listed_together
+                let is_next_row = context.are_listed_together
                     && (self.has_other_content(closed) || self.id != closed.id);
-                is_recognised && self.is_twin_of(closed) && !is_next_row
+                is_recognised && self.matches_exactly(closed) && !is_next_row
             }
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn particulars_are_stored_as_arrays() {
+        let json = concat!(
+            r#"{"id":1,"title":2,"codes":[3,4],"version":5,"content":6,"#,
+            r#""place":[7,8,9],"class":[10,11],"details":[12,13,14,15,16],"level":17,"id_source":18}"#
+        );
+        let identity: Identity = serde_json::from_str(json).unwrap();
+        assert_eq!(
+            identity.particulars(),
+            [7, 8, 9, 10, 11, 12, 13, 14, 15, 16]
+        );
+        assert_eq!(serde_json::to_string(&identity).unwrap(), json);
+        assert_eq!(
+            postcard::to_stdvec(&identity).unwrap(),
+            Vec::from_iter(1..=18u8)
+        );
     }
 }

@@ -1,5 +1,7 @@
-//! A record reduced to hashes: the keys that lead to it, and those by which it refers to others. Versions, links and
-//! trees are settled on these alone, and they are all that an index knows of a record that it withholds.
+//! A record reduced to hashes: the keys by which others can find it, and the keys by which it refers to others.
+//!
+//! The indexer resolves versions, links and the tree on hashes, which have a fixed size and can be sorted on disk. They
+//! also let an index recognise a link to a withheld record without keeping any of that record's text.
 
 use lantai_schema::IdentifierKind;
 use lantai_schema::description::{Outline, Reference, Tie};
@@ -7,6 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::analysis::{Key, linking_keys, prefixes};
 
+/// A record's own keys, and its references to other records.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Linkage {
     pub keys: RecordKeys,
@@ -14,6 +17,7 @@ pub(crate) struct Linkage {
 }
 
 impl Linkage {
+    /// The linkage of a record of which only the id is known, such as a deletion.
     pub fn of_id(id: &str) -> Self {
         Linkage {
             keys: RecordKeys {
@@ -23,14 +27,19 @@ impl Linkage {
             references: Vec::new(),
         }
     }
+
+    pub fn references_that_change_targets(&self) -> impl Iterator<Item = &ReferenceKeys> {
+        let references = self.references.iter();
+        references.filter(|reference| reference.changes_target())
+    }
 }
 
-/// The keys that lead to a record.
+/// The keys by which a record can be found.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct RecordKeys {
     pub id: Key,
     pub title: Key,
-    /// Its codes, and the ids of records merged into it.
+    /// Its codes, the ids of the duplicates that were merged into it, and perhaps the key of its same-id group.
     pub others: Vec<Key>,
 }
 
@@ -48,6 +57,7 @@ impl RecordKeys {
         }
     }
 
+    /// The keys that the record has, starting with its id.
     pub fn all(&self) -> impl Iterator<Item = Key> {
         [self.id, self.title]
             .into_iter()
@@ -56,10 +66,10 @@ impl RecordKeys {
     }
 }
 
-/// One record's reference to another, by whichever of these keys it gives.
+/// One record's reference to another. A key that the reference does not give is [`Key::NONE`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct ReferenceKeys {
-    /// None for a holding's reference to its record.
+    /// What the target is to the referring record. None for a holding's reference to its record.
     pub tie: Option<Tie>,
     pub id: Key,
     pub code: Key,
@@ -90,13 +100,16 @@ impl ReferenceKeys {
             .filter(|&key| key != Key::NONE)
     }
 
-    /// A link or a holding shows on its target, and a reference to a child moves it. One to a parent does neither.
+    /// Whether the target's document depends on this reference. A link or a holding is shown on its target, and a
+    /// reference to a child moves the child in the tree. A reference to a parent leaves the parent as it is.
     pub fn changes_target(&self) -> bool {
         self.tie != Some(Tie::Parent)
     }
 }
 
-/// The codes of the records that could be this one's parent if no link names one, the nearest first.
+/// The codes under which to look for an archival record's parent if no link names one, the nearest first.
+///
+/// `Z001-01-002` gives itself, since a file and its items may share a code, and then `Z001-01` and `Z001`.
 pub(crate) fn codes_above(outline: &Outline) -> Vec<Key> {
     match outline
         .codes

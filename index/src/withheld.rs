@@ -1,28 +1,33 @@
-//! What an index keeps of a record that is not public.
+//! What an index keeps of a record that is not public: hashes to recognise it by, and what it takes to reopen it.
+//!
+//! Later runs need this, because their files may have a copy of the record that merely lacks the marking, or a link
+//! that quotes its title. The types here are stored in the index, so their fields must keep their order.
 
 use bytemuck::{Pod, Zeroable};
-use lantai_schema::access::MarkingKey;
+use lantai_schema::access::{MarkingKey, NOT_SECRET_MARKS};
 use serde::{Deserialize, Serialize};
 
 use crate::analysis::Key;
 use crate::identity::Identity;
 use crate::linkage::RecordKeys;
 
-/// Only hashes. They drop later links to the record, and close later copies.
+/// A withheld record, as hashes only. Later runs use them to drop links to the record and to withhold its copies.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Withheld {
     pub keys: RecordKeys,
     pub identity: Identity,
-    /// Formats 1 and 2 did not have it, so [`Stored`](crate::stored::Stored) writes it apart.
+    /// Index formats 1 and 2 lacked this field, so [`Stored`](crate::stored::Stored) writes it separately.
     #[serde(skip)]
     pub closure: Closure,
 }
 
 impl Withheld {
+    /// Adds the key of the record's same-id group, so that the record can be found by the id that its keeper gave it
+    /// even if it has another id in the index.
     pub fn new(mut keys: RecordKeys, identity: Identity, closure: Closure) -> Self {
-        let family = Key::family(identity.id);
-        if !keys.others.contains(&family) {
-            keys.others.push(family);
+        let group = Key::family(identity.id);
+        if !keys.others.contains(&group) {
+            keys.others.push(group);
         }
         Withheld {
             keys,
@@ -32,36 +37,61 @@ impl Withheld {
     }
 }
 
-/// Why a record is withheld, and so what it takes to reopen it.
+/// The circumstances in which a record was withheld. They decide what it takes to reopen the record.
 #[derive(
     Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Pod, Zeroable, Serialize, Deserialize,
 )]
 #[repr(C)]
 pub(crate) struct Closure {
-    pub ground: Ground,
-    /// The marking that closed it, so that a line of settings which opens that marking can end the closure.
+    pub kind: Ground,
+    /// The marking that closed the record. An `open` line for this marking in the settings ends the closure.
     pub marking: MarkingKey,
-    /// The marks of opening that cannot reopen it, such as those that it had when it was closed.
-    pub open_marks: u64,
-    /// When the newest clearance of that time was given. Only a later one reopens the record.
+    /// The marks of opening that cannot reopen the record, such as those that it already had when it was closed.
+    pub open_marks: OpenMarks,
+    /// The id of the newest clearance that existed when the record was closed. Only a later clearance reopens it.
     pub newest_clearance: u64,
 }
 
 impl Closure {
-    pub fn on(ground: Ground) -> Self {
+    pub fn on(kind: Ground) -> Self {
         Closure {
-            ground,
+            kind,
             ..Closure::default()
         }
     }
 }
 
-/// What it takes to reopen a withheld record. The index stores this.
+/// A set of marks of opening, such as 是否开放 = 是 or 密级 = 无, as `Access::open_marks` gives it.
 ///
-/// Two other types are about a single run: `Cause` is the step that withheld the record, and `Reason` is what the keeper
-/// is told.
+/// Each mark is hashed to two bits. The low 32 bits are for marks that open a record outright, and the high 32 for
+/// marks that only say it is not secret. If two marks happen to get the same bits, a record merely stays withheld.
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Pod, Zeroable, Serialize, Deserialize,
+)]
+#[repr(transparent)]
+pub(crate) struct OpenMarks(pub u64);
+
+impl OpenMarks {
+    pub fn add(&mut self, other: OpenMarks) {
+        self.0 |= other.0;
+    }
+
+    /// Keeps only the marks that deny secrecy, such as 密级 = 无.
+    pub fn only_not_secret(self) -> Self {
+        OpenMarks(self.0 & NOT_SECRET_MARKS)
+    }
+
+    pub fn has_any_not_in(self, other: OpenMarks) -> bool {
+        self.0 & !other.0 != 0
+    }
+}
+
+/// The kind of a closure, which decides whether it outlasts the run and what ends it. The index stores this.
 ///
-/// It is a number and no enum, so that it can live in a mapped file.
+/// Two similar types concern only a single run: `WithheldBy` is the step of the indexer that withheld the record, and
+/// `Reason` is what the keeper is told.
+///
+/// It is a number and not an enum so that it can live in a mapped file, where any bytes must be a valid value.
 #[derive(
     Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Pod, Zeroable, Serialize, Deserialize,
 )]
@@ -69,18 +99,19 @@ impl Closure {
 pub(crate) struct Ground(u64);
 
 impl Ground {
-    /// An index of format 1 or 2 withheld it, and did not say why. It may have been a marking.
+    /// An index of format 1 or 2 withheld the record without storing why. It may have been for a marking.
     pub const UNKNOWN: Self = Self(0);
-    /// Something else withholds it, such as its parent or a withdrawal, and it opens again when that has gone.
+    /// The record is withheld because of something else, such as its parent or a withdrawal. It opens again as soon as
+    /// that has gone.
     pub const DERIVED: Self = Self(1);
-    /// The settings require a clearance, and it has none.
+    /// The settings require a clearance, and the record has none.
     pub const UNCLEARED: Self = Self(2);
-    /// The keeper has cleared the rows of its file that have certain values, and it has another.
+    /// The keeper has cleared the rows of the record's file that have certain values, and the record has another value.
     pub const PASSED_OVER: Self = Self(3);
-    /// A marking of closure or a doubt, on the record or on a copy of it.
+    /// The record, or a copy of it, has a marking that is closed or doubtful.
     pub const MARKING: Self = Self(4);
 
-    /// Whether the record stays withheld when later files no longer give the ground.
+    /// Whether the record stays withheld even when later files no longer give a reason to withhold it.
     pub fn lasts(self) -> bool {
         self.strength() >= Ground::PASSED_OVER.strength()
     }
@@ -89,7 +120,7 @@ impl Ground {
         matches!(self, Ground::UNCLEARED | Ground::PASSED_OVER)
     }
 
-    /// The stronger a ground, the more it takes to reopen its record.
+    /// Orders the kinds by how much it takes to reopen a record. An unknown kind counts as a marking.
     pub fn strength(self) -> u64 {
         match self {
             Ground::UNKNOWN => Ground::MARKING.0,

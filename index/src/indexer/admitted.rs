@@ -1,8 +1,10 @@
-//! What is kept of a record that the gate has judged: a public one without its private fields, and only the hashes of a
-//! withheld one.
+//! Carries out the gate's decision on each record of a batch, and collects the results.
+//!
+//! A public record is kept without its private fields. Of a withheld record only hashes are kept, so its text never
+//! reaches even a temporary file. Holdings, institutions, deletions and the rows of lists of codes each have their own
+//! treatment here. `first_pass` appends the results to the ledger.
 
 use std::collections::BTreeMap;
-use std::io;
 use std::sync::Arc;
 
 use lantai_schema::access::Verdict;
@@ -14,83 +16,83 @@ use lantai_schema::{Entry, Kind, say};
 
 use super::candidate::{Flag, State};
 use super::duplicate_key::DuplicateKey;
-use super::gate::{Admission, Decision};
+use super::gate::{Decision, Gate};
 use super::ledger::Additions;
 use super::reason::Reason;
-use super::spool::Place;
+use super::spool::SourcePosition;
 use crate::analysis::Key;
+use crate::error::Result;
 use crate::identity::Identity;
 use crate::linkage::{Linkage, RecordKeys, ReferenceKeys, codes_above};
 use crate::stored::{Institutions, Stored, StoredRecord};
-use crate::withheld::{Closure, Ground, Withheld};
+use crate::withheld::{Closure, Ground, OpenMarks, Withheld};
 
+/// What the first pass learns that is not on the ledger.
 #[derive(Default)]
 pub(super) struct Totals {
     pub rejected: u64,
+    /// How many records were withheld for each marking. The other reasons are counted later, from the ledger.
     pub reasons: BTreeMap<Reason, u64>,
     pub institutions: Institutions,
 }
 
 impl Totals {
     pub fn add(&mut self, more: Totals) {
-        const MOST_MARKINGS: usize = 100;
-        const MOST_DOUBTS: usize = 1000;
+        /// Once this many reasons are listed, further markings are counted together as [`Reason::OtherMarkings`].
+        const MAX_MARKINGS: usize = 100;
+        /// The keeper has to decide each doubt, so more doubts are listed than plain markings.
+        const MAX_DOUBTS: usize = 1000;
         self.rejected += more.rejected;
         self.institutions.extend(more.institutions);
         for (reason, count) in more.reasons {
-            // Each doubt has to be settled, so they are listed further than the plain markings.
-            let room = if matches!(reason, Reason::Doubtful(_)) {
-                MOST_DOUBTS
-            } else {
-                MOST_MARKINGS
+            let limit = match reason {
+                Reason::Uncleared(_) => usize::MAX,
+                Reason::Doubtful(_) => MAX_DOUBTS,
+                _ => MAX_MARKINGS,
             };
-            let is_listed = self.reasons.len() < room
-                || self.reasons.contains_key(&reason)
-                || matches!(reason, Reason::Uncleared(_));
-            *self
-                .reasons
-                .entry(if is_listed {
-                    reason
-                } else {
-                    Reason::OtherMarkings
-                })
-                .or_default() += count;
+            let is_listed = self.reasons.len() < limit || self.reasons.contains_key(&reason);
+            let reason = if is_listed {
+                reason
+            } else {
+                Reason::OtherMarkings
+            };
+            *self.reasons.entry(reason).or_default() += count;
         }
     }
 }
 
-/// What one batch comes to.
+/// Everything that one batch yields: rows for the ledger, and things to report.
 #[derive(Default)]
-pub(super) struct Admitted {
+pub(super) struct AdmittedBatch {
     pub file: Arc<str>,
     pub additions: Additions,
     pub reports: Vec<Report>,
+    /// The records that were checked. Only `lantai check` fills this.
     pub checked: Vec<(Position, Entry)>,
+    /// The records that were withheld for their own markings.
     pub withheld: Vec<(Position, Reason)>,
     pub totals: Totals,
 }
 
-/// A record on its way through the gate. Its private parts are gone.
-struct Arrival {
+/// A record with the gate's decision on it. Its private parts have been removed, unless it is only being checked.
+struct JudgedRecord {
     record: Record,
     outline: Outline,
-    place: Place,
-    /// The hash that it had with its private parts.
+    source_position: SourcePosition,
+    /// The hash of the record's content, taken before its private parts were removed.
     content: u32,
     decision: Decision,
 }
 
-impl Arrival {
+impl JudgedRecord {
     fn identity(&self) -> Identity {
-        let mut identity = Identity::of(
-            &self.record,
-            &self.outline,
-            Key::title(&self.outline.title, None),
-        );
+        let title = Key::title(&self.outline.title, None);
+        let mut identity = Identity::of(&self.record, &self.outline, title);
         identity.content = self.content;
         identity
     }
 
+    /// What to tell the keeper about a record that its markings withhold.
     fn reason(&self) -> Reason {
         let access = &self.decision.access;
         match (access.marking().cloned(), access.verdict()) {
@@ -100,7 +102,7 @@ impl Arrival {
     }
 }
 
-impl Admitted {
+impl AdmittedBatch {
     pub fn report(&mut self, position: Position, id: Option<String>, finding: Finding) {
         self.reports.push(Report {
             file: self.file.clone(),
@@ -115,43 +117,46 @@ impl Admitted {
         self.report(position, id, finding);
     }
 
-    fn count_marking(&mut self, arrival: &Arrival) {
-        let reason = arrival.reason();
-        self.withheld.push((arrival.place.position, reason.clone()));
+    fn count_marking(&mut self, judged: &JudgedRecord) {
+        let reason = judged.reason();
+        self.withheld
+            .push((judged.source_position.position, reason.clone()));
         *self.totals.reasons.entry(reason).or_default() += 1;
     }
 
+    /// Removes the record's private parts, reports its findings, and keeps what the decision allows.
     pub fn add_record(
         &mut self,
         mut record: Record,
         decision: Decision,
         mut findings: Vec<Finding>,
-        place: Place,
-        admission: Admission<'_>,
-    ) -> io::Result<()> {
-        let rules = &admission.options.rules;
+        source_position: SourcePosition,
+        gate: Gate<'_>,
+    ) -> Result<()> {
+        let rules = &gate.options.rules;
         let content = record.content_hash();
-        if !admission.checks {
+        if !gate.checks {
             record.strip_private(rules);
         }
-        let arrival = Arrival {
+        let judged = JudgedRecord {
             outline: record.outline(rules),
             record,
-            place,
+            source_position,
             content,
             decision,
         };
-        if arrival.record.only_names_another() {
-            return self.add_listed_code(&arrival, admission);
+        if judged.record.only_names_another() {
+            return self.add_listed_code(&judged, gate);
         }
-        let duplicate_key = self.examine(&arrival, &mut findings, admission);
+        let duplicate_key = self.examine(&judged, &mut findings, gate);
         for finding in findings {
-            self.report(place.position, Some(arrival.outline.id.clone()), finding);
+            let id = judged.outline.id.clone();
+            self.report(source_position.position, Some(id), finding);
         }
         let count = self.additions.candidates.len();
-        match arrival.record.attachment() {
-            Some(attachment) => self.add_attachment(arrival, attachment, admission)?,
-            None => self.add_catalogue_record(arrival, admission)?,
+        match judged.record.attachment() {
+            Some(attachment) => self.add_attachment(judged, attachment, gate)?,
+            None => self.add_catalogue_record(judged, gate)?,
         }
         if self.additions.candidates.len() > count {
             self.additions.duplicate_keys.extend(duplicate_key);
@@ -159,143 +164,143 @@ impl Admitted {
         Ok(())
     }
 
-    /// Checks the record if that is asked for, and gives the key of its duplicates if those are sought.
+    /// Checks the record against its standard, if the run is a check. Returns the key by which to find its duplicates,
+    /// if the run looks for them.
     fn examine(
         &mut self,
-        arrival: &Arrival,
+        judged: &JudgedRecord,
         findings: &mut Vec<Finding>,
-        admission: Admission<'_>,
+        gate: Gate<'_>,
     ) -> Option<DuplicateKey> {
-        if !admission.checks && !admission.seeks_duplicates {
+        if !gate.checks && !gate.seeks_duplicates {
             return None;
         }
-        let Arrival {
-            record, outline, ..
-        } = arrival;
+        let (record, outline) = (&judged.record, &judged.outline);
         let is_record = record.attachment().is_none() && outline.change != Change::Deleted;
-        let description = record.describe(outline, &admission.options.rules);
-        let key = (is_record && arrival.decision.closure.is_none())
+        let description = record.describe(outline, &gate.options.rules);
+        let key = (is_record && judged.decision.closure.is_none())
             .then(|| DuplicateKey::of(&description, outline, self.additions.candidates.len()));
-        if admission.checks && outline.change != Change::Deleted {
+        if gate.checks && outline.change != Change::Deleted {
             findings.extend(record.check(&description));
             findings.extend(description.findings);
             self.checked
-                .extend(is_record.then_some((arrival.place.position, description.entry)));
+                .extend(is_record.then_some((judged.source_position.position, description.entry)));
         }
         key.flatten()
     }
 
+    /// Adds a row that describes a holding or an institution. If such a row is withheld, nothing at all is kept of it.
     fn add_attachment(
         &mut self,
-        arrival: Arrival,
+        judged: JudgedRecord,
         attachment: Attachment,
-        admission: Admission<'_>,
-    ) -> io::Result<()> {
-        match (attachment, arrival.decision.closure) {
-            (_, Some(closure)) if closure.ground.awaits_clearance() => {
-                *self
-                    .totals
-                    .reasons
-                    .entry(Reason::Uncleared(self.file.clone()))
-                    .or_default() += 1;
+        gate: Gate<'_>,
+    ) -> Result<()> {
+        match (attachment, judged.decision.closure) {
+            (_, Some(closure)) if closure.kind.awaits_clearance() => {
+                let reason = Reason::Uncleared(self.file.clone());
+                *self.totals.reasons.entry(reason).or_default() += 1;
             }
             (Attachment::Institution { code, name }, None) if !name.is_empty() => {
                 self.totals.institutions.insert(code, name);
             }
             (Attachment::Holding { .. }, None) => {
-                let stored = Stored::Holding(arrival.record);
-                let linkage = stored.linkage(&admission.options.rules);
-                self.additions
-                    .add(&stored, arrival.place, &linkage, Some(&arrival.outline))?;
+                let stored = Stored::Holding(judged.record);
+                let linkage = stored.linkage(&gate.options.rules);
+                self.additions.add(
+                    &stored,
+                    judged.source_position,
+                    &linkage,
+                    Some(&judged.outline),
+                )?;
             }
             _ => {}
         }
         Ok(())
     }
 
-    /// A row of a list of codes is no record. It joins the ledger only to close, or to reopen, the one that it names.
-    fn add_listed_code(&mut self, arrival: &Arrival, admission: Admission<'_>) -> io::Result<()> {
-        let Decision {
-            access, closure, ..
-        } = &arrival.decision;
-        let closure = closure.filter(|_| access.marking().is_some());
-        if admission.keeps_restricted || (closure.is_none() && access.open_marks == 0) {
+    /// Adds a row of a list that has codes and markings but no titles. Such a row is not a record. It joins the ledger
+    /// only to close, or to reopen, the record that it names.
+    fn add_listed_code(&mut self, judged: &JudgedRecord, gate: Gate<'_>) -> Result<()> {
+        let access = &judged.decision.access;
+        // Only a marking makes the row close a record. Its lacking a clearance does not.
+        let has_marking = access.marking().is_some();
+        let closure = judged.decision.closure.filter(|_| has_marking);
+        if gate.withholds_nothing || (closure.is_none() && access.open_marks == 0) {
             return Ok(());
         }
-        let mut identity = arrival.identity();
+        let mut identity = judged.identity();
         identity.title = Key::NONE;
         let keys = RecordKeys {
-            // It needs an id of its own, since the record that it names already uses this one.
-            id: Key::other(bytemuck::bytes_of(&identity)),
+            // The row needs an id of its own, since the record that it names already uses the code as its id.
+            id: identity.substitute_id(),
             title: Key::NONE,
-            ..RecordKeys::of(&arrival.outline)
+            ..RecordKeys::of(&judged.outline)
         };
         if closure.is_some() {
-            self.count_marking(arrival);
+            self.count_marking(judged);
         }
-        let withheld = Withheld::new(
-            keys,
-            identity,
-            closure.unwrap_or(Closure::on(Ground::DERIVED)),
-        );
-        let candidate = self.additions.add_withheld(withheld, arrival.place)?;
-        candidate.only_names_another = Flag::YES;
+        let stored_closure = closure.unwrap_or(Closure::on(Ground::DERIVED));
+        let withheld = Withheld::new(keys, identity, stored_closure);
+        let candidate = self
+            .additions
+            .add_withheld(withheld, judged.source_position)?;
+        candidate.is_listed_code = Flag::YES;
         candidate.is_doubtful = (access.verdict() == Verdict::Doubtful).into();
-        candidate.open_marks = access.open_marks;
+        candidate.open_marks = OpenMarks(access.open_marks);
         if closure.is_none() {
             candidate.state = State::OPENING;
         }
         Ok(())
     }
 
-    fn add_catalogue_record(
-        &mut self,
-        arrival: Arrival,
-        admission: Admission<'_>,
-    ) -> io::Result<()> {
-        let position = arrival.place.position;
-        let is_deletion = arrival.outline.change == Change::Deleted;
+    /// Adds an ordinary record as withheld, deleted or public, or else rejects it.
+    fn add_catalogue_record(&mut self, judged: JudgedRecord, gate: Gate<'_>) -> Result<()> {
+        let position = judged.source_position.position;
+        let is_deletion = judged.outline.change == Change::Deleted;
         // A deletion publishes nothing, so it needs no clearance.
-        let closure = arrival
+        let closure = judged
             .decision
             .closure
-            .filter(|closure| !(is_deletion && closure.ground.awaits_clearance()));
-        if arrival.outline.id.is_empty() {
+            .filter(|closure| !(is_deletion && closure.kind.awaits_clearance()));
+        if judged.outline.id.is_empty() {
             let message = say!(
                 "记录标为删除，但没有标识号",
                 "it is marked as deleted but has no id"
             );
             self.reject(position, None, Finding::error("", Rule::Missing, message));
         } else if let Some(closure) = closure {
-            self.add_withheld(&arrival, closure)?;
+            self.add_withheld(&judged, closure)?;
         } else if is_deletion {
-            let id = &arrival.outline.id;
+            let id = &judged.outline.id;
             let stored = Stored::Tombstone(id.clone());
             let candidate = self.additions.add(
                 &stored,
-                arrival.place,
+                judged.source_position,
                 &Linkage::of_id(id),
-                Some(&arrival.outline),
+                Some(&judged.outline),
             )?;
             candidate.state = State::DELETION;
-            candidate.identity = arrival.identity();
-        } else if arrival.outline.title.is_empty() && !admission.checks {
-            // A check has reported the missing title by its field.
+            candidate.identity = judged.identity();
+        } else if judged.outline.title.is_empty() && !gate.checks {
+            // A check does not reject the record, because it has already reported the missing title under its field.
             let finding = Finding::error("", Rule::Missing, say!("没有题名", "it has no title"));
-            self.reject(position, Some(arrival.outline.id), finding);
+            self.reject(position, Some(judged.outline.id), finding);
         } else {
-            self.add_public(arrival, admission.keeps_restricted)?;
+            self.add_public(judged, gate.withholds_nothing)?;
         }
         Ok(())
     }
 
-    fn add_withheld(&mut self, arrival: &Arrival, closure: Closure) -> io::Result<()> {
-        let outline = &arrival.outline;
-        let withheld = Withheld::new(RecordKeys::of(outline), arrival.identity(), closure);
-        // A closed record's place in the tree decides which others it closes.
+    fn add_withheld(&mut self, judged: &JudgedRecord, closure: Closure) -> Result<()> {
+        let outline = &judged.outline;
+        let withheld = Withheld::new(RecordKeys::of(outline), judged.identity(), closure);
+        // The references are kept for this run, because a closed record's position in the tree decides which other
+        // records it closes.
         let mut references: Vec<_> = outline.references.iter().map(ReferenceKeys::of).collect();
-        if closure.ground.awaits_clearance() {
-            // The closure of a record above has to pass through this one to the cleared records below it.
+        if closure.kind.awaits_clearance() {
+            // A closure from higher up has to pass through this uncleared record to the cleared records below it. The
+            // text of its code is not kept, so the codes of its possible parents become references.
             references.extend(codes_above(outline).into_iter().map(|code| ReferenceKeys {
                 tie: Some(Tie::Parent),
                 id: Key::NONE,
@@ -303,16 +308,16 @@ impl Admitted {
                 title: Key::NONE,
             }));
         } else {
-            self.count_marking(arrival);
+            self.count_marking(judged);
         }
         let linkage = Linkage {
             keys: withheld.keys.clone(),
             references,
         };
-        let verdict = arrival.decision.access.verdict();
+        let verdict = judged.decision.access.verdict();
         let candidate = self.additions.add(
             &Stored::Withheld(withheld),
-            arrival.place,
+            judged.source_position,
             &linkage,
             Some(outline),
         )?;
@@ -321,14 +326,14 @@ impl Admitted {
         Ok(())
     }
 
-    fn add_public(&mut self, arrival: Arrival, is_for_staff: bool) -> io::Result<()> {
-        let Arrival {
+    fn add_public(&mut self, judged: JudgedRecord, is_for_staff: bool) -> Result<()> {
+        let JudgedRecord {
             record,
             outline,
-            place,
+            source_position,
             content,
             decision,
-        } = arrival;
+        } = judged;
         let Decision {
             access,
             cleared_at,
@@ -345,12 +350,15 @@ impl Admitted {
             ..StoredRecord::new(record, outline.id.clone())
         };
         let linkage = record.linkage(&outline);
-        let candidate =
-            self.additions
-                .add(&Stored::Record(record), place, &linkage, Some(&outline))?;
+        let candidate = self.additions.add(
+            &Stored::Record(record),
+            source_position,
+            &linkage,
+            Some(&outline),
+        )?;
         candidate.identity.content = content;
         candidate.is_marked_open = (access.verdict() == Verdict::Open).into();
-        candidate.open_marks = access.open_marks;
+        candidate.open_marks = OpenMarks(access.open_marks);
         candidate.cleared_at = cleared_at;
         let is_unmarked =
             access.verdict() == Verdict::Unmarked && access.open_marks == 0 && cleared_at == 0;

@@ -1,6 +1,8 @@
-//! From a candidate to what is stored for it: its final id, its ancestors, its links at both ends and its holdings.
-
-use std::io;
+//! Turns a candidate into what the index stores for it.
+//!
+//! The spool has each record as it was read, and the ledger has what the later steps found out about it. Assembly puts
+//! the two together: it gives a record its final id, its ancestors, its links in both directions, its holdings and its
+//! merged duplicates, and it removes the record's links to withheld records.
 
 use lantai_schema::description::{Change, Outline, Tie};
 use lantai_schema::say;
@@ -9,28 +11,30 @@ use lantai_schema::{Kind, Relation};
 use lantai_schema::rules::Rules;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::candidate::{NOBODY, Origin, State, WITHHELD, members_of};
+use super::candidate::{NO_CANDIDATE, Origin, State, WITHHELD_TARGET, owned_by};
 use super::ledger::Ledger;
-use super::spool::{Place, Reader, Spooled};
+use super::spool::{Reader, SourcePosition, Spooled};
+use crate::error::Result;
 use crate::linkage::ReferenceKeys;
 use crate::stored::{Merged, Stored, StoredHolding, StoredLink, StoredRecord};
 
-/// The most links that a record shows because others state them. A journal may have any number of articles.
-const MOST_INVERSE_LINKS: usize = 1000;
+/// A record shows at most this many links that other records state. A journal may have any number of articles.
+const MAX_INVERSE_LINKS: usize = 1000;
 
+/// Assembles candidates. It is quickest if they come in the order of the ledger.
 pub(super) struct Assembly<'a> {
     ledger: &'a Ledger,
     rules: &'a Rules,
     reader: Reader<'a>,
-    /// For a candidate, the ids from the fonds down to itself.
+    /// A cache: for a candidate, the ids from the fonds down to the candidate itself.
     lineages: FxHashMap<u32, Vec<String>>,
 }
 
 pub(super) struct Assembled {
     pub stored: Stored,
-    /// Of a record.
+    /// The outline, if `stored` is a public record.
     pub outline: Option<Outline>,
-    pub place: Place,
+    pub source_position: SourcePosition,
 }
 
 /// Whether a candidate becomes a document.
@@ -39,11 +43,11 @@ pub(super) fn is_written(ledger: &Ledger, number: u32) -> bool {
     match candidate.state {
         _ if candidate.origin == Origin::CONTEXT => false,
         State::PUBLIC | State::WITHHELD | State::TOMBSTONE | State::FINDING_AID => true,
-        // Even a call number would tell of a closed record.
+        // A holding of a withheld record is left out, since even a call number would reveal that the record exists.
         State::HOLDING => ledger
             .references_of(number)
             .iter()
-            .all(|record| record.target != WITHHELD),
+            .all(|record| record.target != WITHHELD_TARGET),
         _ => false,
     }
 }
@@ -58,9 +62,12 @@ impl<'a> Assembly<'a> {
         }
     }
 
-    pub fn assemble(&mut self, number: u32) -> io::Result<Assembled> {
+    pub fn assemble(&mut self, number: u32) -> Result<Assembled> {
         let candidate = self.ledger.candidate(number);
-        let Spooled { mut stored, place } = self.reader.read(candidate)?;
+        let Spooled {
+            mut stored,
+            source_position,
+        } = self.reader.read(candidate)?;
         let mut outline = None;
         match &mut stored {
             Stored::Record(record) => outline = Some(self.complete(number, record)?),
@@ -72,17 +79,18 @@ impl<'a> Assembly<'a> {
         Ok(Assembled {
             stored,
             outline,
-            place,
+            source_position,
         })
     }
 
-    fn complete(&mut self, number: u32, record: &mut StoredRecord) -> io::Result<Outline> {
+    /// Fills in what the record gets from other records, and returns its outline.
+    fn complete(&mut self, number: u32, record: &mut StoredRecord) -> Result<Outline> {
         let candidate = self.ledger.candidate(number);
         let outline = record.source.outline(self.rules);
         record.id = candidate.suffixed(std::mem::take(&mut record.id));
         record.ancestors = self.lineage(candidate.parent)?;
         if record.ancestors.contains(&record.id) {
-            // An update has met a loop that an earlier build cut here.
+            // The ancestors form a loop that an earlier build cut at this record, so an update cuts it here again.
             record.ancestors.clear();
         }
         record.links = self.stated_links(number, record, &outline)?;
@@ -101,13 +109,15 @@ impl<'a> Assembly<'a> {
             (record.host_year, record.host_imprint) = host.as_host(self.rules);
         }
         record.merged.extend(self.merged(number)?);
-        Ok(self.drop_links_to_closed(number, record, outline))
+        Ok(self.drop_links_to_withheld(number, record, outline))
     }
 
-    fn record(&self, number: u32) -> io::Result<StoredRecord> {
+    /// Reads a public record from the spool, with its final id.
+    fn record(&self, number: u32) -> Result<StoredRecord> {
         let record = self.ledger.stored(number)?.into_record();
         let record = record.ok_or_else(|| {
-            io::Error::from(say!("关联指向的记录不存在", "a link leads to no record"))
+            self.ledger
+                .error(say!("关联指向的记录不存在", "a link leads to no record"))
         })?;
         Ok(StoredRecord {
             id: self.ledger.candidate(number).suffixed(record.id),
@@ -115,8 +125,9 @@ impl<'a> Assembly<'a> {
         })
     }
 
-    fn lineage(&mut self, number: u32) -> io::Result<Vec<String>> {
-        if number == NOBODY {
+    /// The ids from the fonds down to this candidate.
+    fn lineage(&mut self, number: u32) -> Result<Vec<String>> {
+        if number == NO_CANDIDATE {
             return Ok(Vec::new());
         }
         if let Some(known) = self.lineages.get(&number) {
@@ -124,8 +135,8 @@ impl<'a> Assembly<'a> {
         }
         let candidate = self.ledger.candidate(number);
         let record = self.record(number)?;
-        let is_placed = candidate.origin == Origin::CONTEXT;
-        let mut lineage = if is_placed {
+        // A context record's parent may not be on the ledger, but its stored ancestors are still right.
+        let mut lineage = if candidate.origin == Origin::CONTEXT {
             record.ancestors
         } else {
             self.lineage(candidate.parent)?
@@ -144,12 +155,14 @@ impl<'a> Assembly<'a> {
         }
     }
 
+    /// The links that the record itself states. They include links that an earlier run dropped, if their targets are
+    /// public now. A link whose target is not in the catalogue keeps the title that it quotes.
     fn stated_links(
         &self,
         number: u32,
         record: &StoredRecord,
         outline: &Outline,
-    ) -> io::Result<Vec<StoredLink>> {
+    ) -> Result<Vec<StoredLink>> {
         let stated = outline
             .references
             .iter()
@@ -163,8 +176,8 @@ impl<'a> Assembly<'a> {
                 continue;
             };
             match (resolved.target, written) {
-                (WITHHELD, _) | (NOBODY, None) => {}
-                (NOBODY, Some(written)) => links.push(StoredLink {
+                (WITHHELD_TARGET, _) | (NO_CANDIDATE, None) => {}
+                (NO_CANDIDATE, Some(written)) => links.push(StoredLink {
                     relation,
                     is_inverse: false,
                     id: None,
@@ -176,9 +189,10 @@ impl<'a> Assembly<'a> {
         Ok(links)
     }
 
-    /// The candidates in a state that refer to this one, each with the place of that reference among its own.
+    /// The candidates in `state` that refer to this one, each with the index of that reference among its own
+    /// references.
     fn referrers(&self, number: u32, state: State) -> impl Iterator<Item = (u32, usize)> {
-        members_of(&self.ledger.incoming, number).filter_map(move |reference| {
+        owned_by(&self.ledger.incoming, number).filter_map(move |reference| {
             let from = self.ledger.references[reference as usize].from;
             let referrer = self.ledger.candidate(from);
             (referrer.state == state)
@@ -186,32 +200,30 @@ impl<'a> Assembly<'a> {
         })
     }
 
-    fn inverse_links(&self, number: u32) -> io::Result<Vec<StoredLink>> {
+    /// The links that other records state to this one.
+    fn inverse_links(&self, number: u32) -> Result<Vec<StoredLink>> {
         let mut links = Vec::new();
-        for (referrer, place) in self
-            .referrers(number, State::PUBLIC)
-            .take(MOST_INVERSE_LINKS)
-        {
+        let referrers = self.referrers(number, State::PUBLIC);
+        for (referrer, index) in referrers.take(MAX_INVERSE_LINKS) {
             let other = self.record(referrer)?;
             let references = other.linkage(&other.source.outline(self.rules)).references;
             if let Some(Tie::Link(relation)) =
-                references.get(place).and_then(|reference| reference.tie)
+                references.get(index).and_then(|reference| reference.tie)
             {
                 links.push(self.link_to(other, relation, true));
             }
         }
-        // Sorted, so that the order does not depend on which came by an update.
+        // Sorted, so that the order does not depend on which records came by an update.
         links.sort_by(|a, b| (a.relation, &a.id).cmp(&(b.relation, &b.id)));
         Ok(links)
     }
 
-    fn proceedings(&self, number: u32, outline: &Outline) -> io::Result<Option<StoredRecord>> {
-        let mut links = outline
-            .references
-            .iter()
-            .zip(self.ledger.references_of(number));
+    /// For a conference paper, the proceedings in which it was published.
+    fn proceedings(&self, number: u32, outline: &Outline) -> Result<Option<StoredRecord>> {
+        let targets = self.ledger.references_of(number);
+        let mut links = outline.references.iter().zip(targets);
         let host = links.find(|(written, resolved)| {
-            written.tie == Tie::Link(Relation::PublishedIn) && resolved.target < WITHHELD
+            written.tie == Tie::Link(Relation::PublishedIn) && resolved.target < WITHHELD_TARGET
         });
         match host.filter(|_| outline.kind == Kind::ConferencePaper) {
             Some((_, resolved)) => self.record(resolved.target).map(Some),
@@ -219,7 +231,7 @@ impl<'a> Assembly<'a> {
         }
     }
 
-    fn holdings(&self, number: u32) -> io::Result<Vec<StoredHolding>> {
+    fn holdings(&self, number: u32) -> Result<Vec<StoredHolding>> {
         let mut holdings = Vec::new();
         for (referrer, _) in self.referrers(number, State::HOLDING) {
             if let Stored::Holding(source) = self.ledger.stored(referrer)? {
@@ -234,19 +246,13 @@ impl<'a> Assembly<'a> {
         Ok(holdings)
     }
 
-    fn merged(&self, number: u32) -> io::Result<Vec<Merged>> {
-        let mut merged = self
-            .ledger
-            .inherited
-            .get(&number)
-            .cloned()
-            .unwrap_or_default();
-        for duplicate in members_of(&self.ledger.duplicates, number) {
+    /// The duplicates that are merged into this record, in this run or into the version that it replaces.
+    fn merged(&self, number: u32) -> Result<Vec<Merged>> {
+        let mut merged = self.ledger.inherited_by(number).to_vec();
+        for duplicate in owned_by(&self.ledger.duplicates, number) {
             let StoredRecord { source, id, .. } = self.record(duplicate)?;
-            let holdings = source
-                .describe(&source.outline(self.rules), self.rules)
-                .entry
-                .holdings;
+            let outline = source.outline(self.rules);
+            let holdings = source.describe(&outline, self.rules).entry.holdings;
             merged.push(Merged {
                 id,
                 holdings: holdings.into_iter().map(StoredHolding::from).collect(),
@@ -255,20 +261,18 @@ impl<'a> Assembly<'a> {
         Ok(merged)
     }
 
-    /// Returns the outline of what is left.
-    fn drop_links_to_closed(
+    /// Removes links to withheld records from the record's source, since they quote those records' titles. Their keys
+    /// are kept, so that a later update can restore them. Returns the outline of what is left.
+    fn drop_links_to_withheld(
         &self,
         number: u32,
         record: &mut StoredRecord,
         outline: Outline,
     ) -> Outline {
         let mut origins = Vec::new();
-        for (written, resolved) in outline
-            .references
-            .iter()
-            .zip(self.ledger.references_of(number))
-        {
-            if resolved.target == WITHHELD {
+        let targets = self.ledger.references_of(number);
+        for (written, resolved) in outline.references.iter().zip(targets) {
+            if resolved.target == WITHHELD_TARGET {
                 origins.push(&written.origin);
                 record.dropped.push(ReferenceKeys::of(written));
             }

@@ -1,6 +1,8 @@
-//! Checking files without indexing them: each record against its standard, and all against one another.
+//! Checks files without indexing them: each record against its standard, and all the records against one another.
+//!
+//! A check runs the same steps as a build, up to the point of writing, but withholds nothing. So it finds the repeated
+//! ids, broken links and duplicates that a build would meet.
 
-use std::io;
 use std::sync::Arc;
 
 use lantai_schema::codes::code_label;
@@ -12,31 +14,32 @@ use lantai_schema::profiles::holding;
 use lantai_schema::record::Record;
 use lantai_schema::{Entry, Relation, say};
 
-use super::candidate::{Member, NOBODY, State};
+use super::candidate::{Edge, NO_CANDIDATE, State};
 use super::clearance::ClearedRows;
 use super::duplicates::merge_duplicates;
-use super::gate::Admission;
+use super::gate::Gate;
 use super::ledger::Ledger;
 use super::links::resolve_links;
 use super::observer::{Observer, Reporter};
 use super::spool::Spooled;
 use super::summary::Counts;
-use super::tree::place_in_tree;
+use super::tree::assign_parents;
 use super::versions::{RunMode, resolve_versions};
 use super::write::stray_holding;
-use crate::error::{AtPath, Error, Result};
+use crate::error::{Error, Result};
 use crate::stored::{Institutions, Stored, holder_name};
 
+/// What a check has read. Its findings go to the observer.
 #[derive(Clone, Debug, Default)]
 pub struct Checked {
     pub records: u64,
-    /// The records, and the rows about holdings and institutions.
+    /// The number of records, plus the rows about holdings and institutions.
     pub rows: u64,
-    /// The ids of each cluster.
+    /// For each cluster of duplicates, the ids of its records.
     pub duplicates: Vec<Vec<String>>,
 }
 
-/// Reports every finding to `observer`, and gives each record's place and entry to `each`, in order.
+/// Reports every finding to `observer`, and gives each record's file, position and entry to `each`, in order.
 pub fn check(
     sources: &[Source],
     options: &ReadOptions,
@@ -45,16 +48,16 @@ pub fn check(
 ) -> Result<Checked> {
     let reporter = Reporter::new(observer);
     let folder = std::env::temp_dir();
-    let mut ledger = Ledger::new(&folder).at(&folder)?;
-    let admission = Admission {
+    let mut ledger = Ledger::new(&folder)?;
+    let gate = Gate {
         options,
         cleared: &ClearedRows::load(None, sources, &folder)?,
         predecessor: None,
-        keeps_restricted: true,
+        withholds_nothing: true,
         seeks_duplicates: true,
         checks: true,
     };
-    let totals = admission.admit(sources, &mut ledger, &reporter, each)?;
+    let totals = gate.admit(sources, &mut ledger, &reporter, each)?;
     if ledger.candidates.is_empty() && totals.institutions.is_empty() && totals.rejected == 0 {
         return Err(Error::other(say!(
             "没有读到任何记录",
@@ -62,46 +65,49 @@ pub fn check(
         )));
     }
     resolve_versions(&mut ledger, RunMode::Check, &[], &reporter)?;
-    let mut compare = || {
-        resolve_links(&mut ledger)?;
-        place_in_tree(&mut ledger, &options.rules, &reporter)?;
-        report_broken_links(&ledger, options, &totals.institutions, &reporter)?;
-        merge_duplicates(&mut ledger)?;
-        let ids = |cluster: &[Member]| {
-            let numbers = [cluster[0].owner]
-                .into_iter()
-                .chain(cluster.iter().map(|duplicate| duplicate.number));
-            numbers
-                .filter_map(|number| ledger.id_of(number).transpose())
-                .collect()
-        };
-        let clusters = ledger.duplicates.chunk_by(|a, b| a.owner == b.owner);
-        let duplicates = clusters.map(ids).collect::<io::Result<_>>()?;
-        let rows = (ledger.candidates.len() + totals.institutions.len()) as u64 + totals.rejected;
-        io::Result::Ok(Checked {
-            records: Counts::of(&ledger, totals.rejected).read,
-            rows,
-            duplicates,
-        })
-    };
-    compare().at(&folder)
+    resolve_links(&mut ledger)?;
+    assign_parents(&mut ledger, &options.rules, &reporter)?;
+    report_broken_links(&ledger, options, &totals.institutions, &reporter)?;
+    merge_duplicates(&mut ledger)?;
+    Ok(Checked {
+        records: Counts::of(&ledger, totals.rejected).read,
+        rows: (ledger.candidates.len() + totals.institutions.len()) as u64 + totals.rejected,
+        duplicates: ids_of_duplicates(&ledger)?,
+    })
 }
 
+/// For each cluster of duplicates, the id of the record that is kept and then those of the others.
+fn ids_of_duplicates(ledger: &Ledger) -> Result<Vec<Vec<String>>> {
+    let ids = |cluster: &[Edge]| {
+        let merged = cluster.iter().map(|duplicate| duplicate.number);
+        let numbers = [cluster[0].owner].into_iter().chain(merged);
+        numbers
+            .filter_map(|number| ledger.id_of(number).transpose())
+            .collect()
+    };
+    let clusters = ledger.duplicates.chunk_by(|a, b| a.owner == b.owner);
+    clusters.map(ids).collect()
+}
+
+/// Reports the links that lead nowhere, and the holdings whose record or holder is unknown.
 fn report_broken_links(
     ledger: &Ledger,
     options: &ReadOptions,
     institutions: &Institutions,
     reporter: &Reporter<'_>,
-) -> io::Result<()> {
+) -> Result<()> {
     let mut reader = ledger.spool.in_order();
     for (number, candidate) in ledger.numbered() {
         let resolved = ledger.references_of(number);
-        let has_broken_link =
-            candidate.state == State::PUBLIC && resolved.iter().any(|link| link.target == NOBODY);
+        let has_broken_link = candidate.state == State::PUBLIC
+            && resolved.iter().any(|link| link.target == NO_CANDIDATE);
         if !has_broken_link && candidate.state != State::HOLDING {
             continue;
         }
-        let Spooled { stored, place } = reader.read(candidate)?;
+        let Spooled {
+            stored,
+            source_position,
+        } = reader.read(candidate)?;
         let mut findings = Vec::new();
         let id = match &stored {
             Stored::Record(record) => {
@@ -109,7 +115,7 @@ fn report_broken_links(
                 let broken = written
                     .iter()
                     .zip(resolved)
-                    .filter(|(_, link)| link.target == NOBODY);
+                    .filter(|(_, link)| link.target == NO_CANDIDATE);
                 findings.extend(
                     broken.filter_map(|(reference, _)| broken_link(&record.source, reference)),
                 );
@@ -123,14 +129,14 @@ fn report_broken_links(
             _ => continue,
         };
         for finding in findings {
-            ledger.report_at(place, Some(id.clone()), finding, reporter);
+            ledger.report_at(source_position, Some(id.clone()), finding, reporter);
         }
     }
     Ok(())
 }
 
-/// A link by title or number may well lead outside the catalogue, as one in GB/T 20163's own example does. One by id,
-/// or to a parent, should not.
+/// The finding, if any, for a reference that leads to no record. A link by title or number may well lead outside the
+/// catalogue, as one in GB/T 20163's own example does. A link by id, or within the tree, should not.
 fn broken_link(record: &Record, reference: &Reference) -> Option<Finding> {
     let is_listed_journal = reference
         .id

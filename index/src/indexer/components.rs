@@ -1,8 +1,9 @@
-//! Recognising the components of a finding aid, so that each keeps its id when others move around it.
+//! Recognises the components of a finding aid, so that each keeps its id when others move around it.
 //!
-//! The reader makes a component's id from its position: `q7-2-1`. That is its id for good if the finding aid is new.
-//! Otherwise the components are matched with those that the index knows, by what they say. One that is recognised
-//! takes its old id, and one that is not takes an id that no component has ever had.
+//! The EAD reader makes a component's id from its position: `q7-2-1` is the first part of the second part of `q7`. If
+//! the finding aid is new, the component keeps that id for good. Otherwise the components in the file are matched, by
+//! their content, with those that the index knows. A recognised component takes its old id, and any other takes an id
+//! that no component has ever had. The lasting end of an id, such as `-2-1`, is called its *address*.
 
 use std::collections::VecDeque;
 
@@ -21,50 +22,49 @@ use crate::generations::Documents;
 use crate::stored::Stored;
 use crate::title_sketch::TitleSketch;
 
-/// What two components must share to be taken for one, from the surest to the least sure. Each gives none where a
-/// component lacks what it needs.
-type Likeness = fn(&Component) -> Option<[u32; 3]>;
+/// A way to match components: two are taken for the same if this gives them the same key. It gives no key to a
+/// component that lacks what is compared. The constants below go from the surest way to the least sure.
+type MatchKey = fn(&Component) -> Option<[u32; 2]>;
 
-const SAYS_THE_SAME: Likeness = |Component { traits, .. }| {
-    Some([traits.content, traits.number, 0]).filter(|_| traits.content != 0)
-};
-const IS_ONLY_RENUMBERED: Likeness =
-    |Component { traits, .. }| Some([traits.content, 0, 0]).filter(|_| traits.content != 0);
-const HAS_TITLE_AND_DATE: Likeness =
-    |Component { traits, .. }| Some([traits.title, traits.date, 0]).filter(|_| traits.title != 0);
-const HAS_TITLE: Likeness =
-    |Component { traits, .. }| Some([traits.title, 0, 0]).filter(|_| traits.title != 0);
-const HAS_NUMBER: Likeness = |Component { traits, rank, .. }| {
-    Some([traits.number, 0, 0]).filter(|_| traits.number != 0 && *rank != 0)
+const BY_CONTENT_AND_NUMBER: MatchKey =
+    |Component { traits, .. }| (traits.content != 0).then_some([traits.content, traits.number]);
+const BY_CONTENT: MatchKey =
+    |Component { traits, .. }| (traits.content != 0).then_some([traits.content, 0]);
+const BY_TITLE_AND_DATE: MatchKey =
+    |Component { traits, .. }| (traits.title != 0).then_some([traits.title, traits.date]);
+const BY_TITLE: MatchKey =
+    |Component { traits, .. }| (traits.title != 0).then_some([traits.title, 0]);
+const BY_NUMBER: MatchKey = |Component { traits, rank, .. }| {
+    (traits.number != 0 && *rank != GONE).then_some([traits.number, 0])
 };
 
+/// The rank of a component that the finding aid no longer has. Its address stays taken.
+const GONE: u32 = 0;
+
+/// Never 0, which stands for "unknown".
 fn hash(text: &str) -> u32 {
     (xxh3_64(text.as_bytes()) as u32).max(1)
 }
 
 fn traits_of(row: &Row) -> Traits {
-    let says_something = |role| {
+    let is_content = |role| {
         !matches!(
             role,
             Role::Id | Role::Parent | Role::OtherNumber | Role::Access
         )
     };
-    let content = row.filled().filter(|cell| says_something(cell.role()));
+    let content = row.filled().filter(|cell| is_content(cell.role()));
+    let content: Vec<&str> = content.map(|cell| cell.value.as_str()).collect();
     Traits {
         title: Key::title(row.value(Role::Title).unwrap_or_default(), None).short(),
         title_sketch: row.value(Role::Title).map(TitleSketch::of),
         number: row.value(Role::OtherNumber).map_or(0, hash),
         date: row.value(Role::Date).map_or(0, hash),
-        content: hash(
-            &content
-                .map(|cell| cell.value.as_str())
-                .collect::<Vec<_>>()
-                .join("\0"),
-        ),
+        content: hash(&content.join("\0")),
     }
 }
 
-/// The component at a position such as `-2-1`, with that for its address. None for the finding aid itself.
+/// The component at a position such as `-2-1`, with that position as its address. None for the finding aid itself.
 fn at_position(position: &str, traits: Traits) -> Option<Component> {
     let (parent, rank) = position.rsplit_once('-')?;
     Some(Component {
@@ -75,8 +75,10 @@ fn at_position(position: &str, traits: Traits) -> Option<Component> {
     })
 }
 
-/// Gives the rows of a finding aid their lasting ids. Returns what the index is to keep of it, and for each row that
-/// has another id now, the id that its position gave it.
+/// Gives the rows of a finding aid their lasting ids.
+///
+/// Returns what the index is to keep of the finding aid and, for each item whose id has changed, the id that its
+/// position gave it.
 pub(super) fn keep_addresses(
     id: &str,
     items: &mut [(Position, Item)],
@@ -84,7 +86,7 @@ pub(super) fn keep_addresses(
 ) -> Result<(FindingAid, Vec<Option<String>>)> {
     let mut rows: Vec<Option<&mut Row>> =
         items.iter_mut().map(|(_, item)| item.row_mut()).collect();
-    // The whole comes last, after all that is in it.
+    // The row for the finding aid as a whole comes last, after all its components.
     let title = rows
         .last()
         .and_then(|whole| whole.as_ref()?.value(Role::Title));
@@ -125,6 +127,8 @@ pub(super) fn keep_addresses(
     Ok((aid, positions))
 }
 
+/// The components that the index knows of this finding aid. If several finding aids share the id, the one with the same
+/// title is preferred, and then the largest.
 fn known_components(id: &str, aid: &FindingAid, index: &dyn Documents) -> Result<Vec<Component>> {
     let mut kept = Vec::new();
     for address in index.live_with_key(FIELDS.bookkeeping_key, FindingAid::key(aid.id))? {
@@ -141,19 +145,20 @@ fn known_components(id: &str, aid: &FindingAid, index: &dyn Documents) -> Result
     }
 }
 
-/// An index of format 1 or 2 kept nothing apart for a finding aid, but its ids are positions, and can be counted through.
+/// Reads the components from an index of format 1 or 2, which kept no list of them. Their ids there are positions, so
+/// they can be found by trying `-1`, `-2` and so on under each parent.
 fn components_by_position(id: &str, index: &dyn Documents) -> Result<Vec<Component>> {
-    /// A component that was rejected leaves a gap.
-    const LONGEST_GAP: u32 = 8;
+    /// A rejected component leaves a gap in the positions. The search gives up after this many misses in a row.
+    const MAX_GAP: u32 = 8;
     let id: String = id.split_whitespace().collect();
     let mut components = Vec::new();
     let mut parents = vec![String::new()];
     while let Some(parent) = parents.pop() {
         let key = |rank: u32| Key::id(&format!("{id}{parent}-{rank}"));
         let (mut rank, mut last_found) = (0, 0);
-        while rank < last_found + LONGEST_GAP {
-            if rank % LONGEST_GAP == 0 {
-                index.expect_keys(&mut (rank + 1..=rank + LONGEST_GAP).map(key))?;
+        while rank < last_found + MAX_GAP {
+            if rank % MAX_GAP == 0 {
+                index.expect_keys(&mut (rank + 1..=rank + MAX_GAP).map(key))?;
             }
             rank += 1;
             if let Some(traits) = traits_in_index(key(rank), index)? {
@@ -163,17 +168,17 @@ fn components_by_position(id: &str, index: &dyn Documents) -> Result<Vec<Compone
             }
         }
     }
-    // A deleted component has no traits, and only its id stays taken.
-    for deleted in components
-        .iter_mut()
-        .filter(|known| known.traits == Traits::default())
-    {
-        deleted.rank = 0;
+    // Nothing is known of a deleted component, but its id has to stay taken.
+    for known in &mut components {
+        if known.traits == Traits::default() {
+            known.rank = GONE;
+        }
     }
     Ok(components)
 }
 
-/// What the index knows of the component with this id. Of a withheld one, that is only its title.
+/// What the index knows of the component with this id. That is only the title for a withheld component, and nothing for
+/// a deleted one. None if the id has never been used.
 fn traits_in_index(id: Key, index: &dyn Documents) -> Result<Option<Traits>> {
     let mut found = None;
     for address in index.live_with_keys([FIELDS.key, FIELDS.bookkeeping_key], [id])? {
@@ -196,36 +201,40 @@ fn traits_in_index(id: Key, index: &dyn Documents) -> Result<Option<Traits>> {
     Ok(found)
 }
 
-/// Which of the known components each found one is.
+/// Pairs the components that are found in the file with those that are known from the index.
+///
+/// The methods take slices of indexes into `found` and `known`, usually those of the children of one parent.
 struct Matching {
-    /// In the order of the file. Until a component has been given its address, its position stands there.
+    /// In the order of the file. Until a component has been given its address, its `address` holds its position.
     found: Vec<Component>,
     known: Vec<Component>,
-    /// For each found component, its place among the known ones.
+    /// For each found component, the index of the known component that it is.
     matches: Vec<Option<usize>>,
+    /// For each known component, whether a found one has been paired with it.
     is_matched: Vec<bool>,
 }
 
 impl Matching {
-    /// Pairs the unmatched components of two lists that are alike. Where several are, they pair in their order.
-    fn pair(&mut self, found: &[usize], known: &[usize], likeness: Likeness) {
+    /// Pairs the unmatched components that have the same key. If several have it, they are paired in their order.
+    fn pair(&mut self, found: &[usize], known: &[usize], match_key: MatchKey) {
         let mut waiting = FxHashMap::<_, VecDeque<usize>>::default();
         for &at in known.iter().filter(|&&at| !self.is_matched[at]) {
-            if let Some(key) = likeness(&self.known[at]) {
+            if let Some(key) = match_key(&self.known[at]) {
                 waiting.entry(key).or_default().push_back(at);
             }
         }
         for &at in found {
-            let key = likeness(&self.found[at]).filter(|_| self.matches[at].is_none());
+            let key = match_key(&self.found[at]).filter(|_| self.matches[at].is_none());
             if let Some(known) = key.and_then(|key| waiting.get_mut(&key)?.pop_front()) {
                 self.join(at, known);
             }
         }
     }
 
-    /// The unmatched among some found components, and among those known ones that the finding aid still had.
+    /// The given components that are still unmatched, found and known. Known components that had already gone are left
+    /// out.
     fn unmatched(&self, found: &[usize], known: &[usize]) -> [Vec<usize>; 2] {
-        let is_waiting = |&&at: &&usize| !self.is_matched[at] && self.known[at].rank != 0;
+        let is_waiting = |&&at: &&usize| !self.is_matched[at] && self.known[at].rank != GONE;
         let found = found.iter().filter(|&&at| self.matches[at].is_none());
         [
             found.copied().collect(),
@@ -233,6 +242,7 @@ impl Matching {
         ]
     }
 
+    /// Pairs two components, unless either is paired already.
     fn join(&mut self, found: usize, known: usize) {
         if self.matches[found].is_none() && !self.is_matched[known] {
             self.matches[found] = Some(known);
@@ -240,12 +250,12 @@ impl Matching {
         }
     }
 
-    /// Pairs those whose titles were corrected: first those that kept their number, and then the most alike.
+    /// Pairs components whose titles were corrected: first those that kept their number, and then the most similar.
     fn pair_by_similar_title(&mut self, found: &[usize], known: &[usize]) {
-        /// Where so much has changed at once, numbers and neighbours have to do.
-        const MOST_PAIRS: usize = 1_000_000;
+        /// This step compares every pair, so it is skipped if too much has changed. Numbers and neighbours then decide.
+        const MAX_PAIRS: usize = 1_000_000;
         let [found, known] = self.unmatched(found, known);
-        if found.len() * known.len() > MOST_PAIRS {
+        if found.len() * known.len() > MAX_PAIRS {
             return;
         }
         let mut similar = Vec::new();
@@ -256,12 +266,8 @@ impl Matching {
                     && title.is_like(old_title)
                     && now.date == before.date
                 {
-                    similar.push((
-                        now.number != before.number,
-                        title.distance(old_title),
-                        new,
-                        old,
-                    ));
+                    let is_renumbered = now.number != before.number;
+                    similar.push((is_renumbered, title.distance(old_title), new, old));
                 }
             }
         }
@@ -271,12 +277,12 @@ impl Matching {
         }
     }
 
-    /// Pairs those that follow the same recognised sibling and have the same date and number. That is all that is left
-    /// of an unnumbered component whose title is rewritten.
+    /// Pairs components that follow the same recognised sibling and have the same date and number. Nothing else can
+    /// identify an unnumbered component whose title was rewritten.
     fn pair_by_neighbour(&mut self, found: &[usize], known: &[usize]) {
         let mut waiting = FxHashMap::<_, VecDeque<usize>>::default();
         let mut neighbour = None;
-        for &old in known.iter().filter(|&&old| self.known[old].rank != 0) {
+        for &old in known.iter().filter(|&&old| self.known[old].rank != GONE) {
             let Traits { date, number, .. } = self.known[old].traits;
             match self.is_matched[old] {
                 true => neighbour = Some(old),
@@ -300,21 +306,50 @@ impl Matching {
         }
     }
 
-    /// Pairs those that nothing else in the whole finding aid is like, wherever they have been moved.
-    fn pair_unique(&mut self, likeness: Likeness) {
+    /// Pairs components whose key is unique in the whole finding aid, even if they have moved to another parent.
+    fn pair_unique(&mut self, match_key: MatchKey) {
         let unique = |components: &[Component]| -> Vec<usize> {
             let mut counts = FxHashMap::<_, usize>::default();
             for component in components {
-                *counts.entry(likeness(component)).or_default() += 1;
+                *counts.entry(match_key(component)).or_default() += 1;
             }
             (0..components.len())
-                .filter(|&at| counts[&likeness(&components[at])] == 1)
+                .filter(|&at| counts[&match_key(&components[at])] == 1)
                 .collect()
         };
-        self.pair(&unique(&self.found), &unique(&self.known), likeness);
+        self.pair(&unique(&self.found), &unique(&self.known), match_key);
+    }
+
+    /// Pairs the children of one parent, trying the surest ways first.
+    fn pair_siblings(&mut self, found: &[usize], known: &[usize]) {
+        for match_key in [
+            BY_CONTENT_AND_NUMBER,
+            BY_CONTENT,
+            BY_TITLE_AND_DATE,
+            BY_TITLE,
+        ] {
+            self.pair(found, known, match_key);
+        }
+        self.pair_by_similar_title(found, known);
+        self.pair(found, known, BY_NUMBER);
+        self.pair_by_neighbour(found, known);
+    }
+
+    /// The found components, followed by the known ones that have gone.
+    fn into_components(mut self) -> Vec<Component> {
+        for (known, is_matched) in self.known.into_iter().zip(self.is_matched) {
+            if !is_matched {
+                self.found.push(Component {
+                    rank: GONE,
+                    ..known
+                });
+            }
+        }
+        self.found
     }
 }
 
+/// For each parent's address, the indexes of its children in the order of their ranks.
 fn by_parent(components: &[Component]) -> FxHashMap<String, Vec<usize>> {
     let mut children = FxHashMap::<String, Vec<usize>>::default();
     for (at, component) in components.iter().enumerate() {
@@ -324,13 +359,14 @@ fn by_parent(components: &[Component]) -> FxHashMap<String, Vec<usize>> {
             .push(at);
     }
     for siblings in children.values_mut() {
-        // Those that have gone come last, so that one which is still there is preferred.
+        // The subtraction wraps `GONE` round to the end, so that a component which is still there is preferred.
         siblings.sort_by_key(|&at| components[at].rank.wrapping_sub(1));
     }
     children
 }
 
-/// Returns all components with their addresses, those that have gone too, and the address for each position.
+/// Gives each found component its address. Returns all the components, including those that have gone, and a map from
+/// each position in the file to its address.
 fn recognise(
     found: Vec<Component>,
     known: Vec<Component>,
@@ -343,10 +379,9 @@ fn recognise(
         found,
         known,
     };
-    for likeness in [IS_ONLY_RENUMBERED, HAS_TITLE] {
-        matching.pair_unique(likeness);
-    }
-    // A parent's position is shorter than its children's, and its address has to be known before theirs.
+    matching.pair_unique(BY_CONTENT);
+    matching.pair_unique(BY_TITLE);
+    // A parent's address has to be known before its children's, and its position is shorter than theirs.
     let mut parents: Vec<&String> = found_children.keys().collect();
     parents.sort_by_key(|position| (position.len(), *position));
     let mut addresses = FxHashMap::<String, String>::default();
@@ -354,17 +389,7 @@ fn recognise(
         let parent = addresses.get(position).unwrap_or(position).clone();
         let siblings = &found_children[position];
         let former = known_children.get(&parent).map_or(&[][..], Vec::as_slice);
-        for likeness in [
-            SAYS_THE_SAME,
-            IS_ONLY_RENUMBERED,
-            HAS_TITLE_AND_DATE,
-            HAS_TITLE,
-        ] {
-            matching.pair(siblings, former, likeness);
-        }
-        matching.pair_by_similar_title(siblings, former);
-        matching.pair(siblings, former, HAS_NUMBER);
-        matching.pair_by_neighbour(siblings, former);
+        matching.pair_siblings(siblings, former);
         let mut next_free = 0;
         for &at in siblings {
             let component = &mut matching.found[at];
@@ -385,19 +410,5 @@ fn recognise(
             );
         }
     }
-    let Matching {
-        mut found,
-        known,
-        is_matched,
-        ..
-    } = matching;
-    let gone = known
-        .into_iter()
-        .zip(is_matched)
-        .filter(|(_, is_matched)| !is_matched);
-    found.extend(gone.map(|(component, _)| Component {
-        rank: 0,
-        ..component
-    }));
-    (found, addresses)
+    (matching.into_components(), addresses)
 }

@@ -1,4 +1,7 @@
-//! A rebuild that publishes nothing: it goes into a folder of its own, and is compared with the live generation.
+//! A dry run: a rebuild that publishes nothing to readers.
+//!
+//! The workbench uses it to show the keeper what publishing would do. The new generation is built in a folder of its
+//! own, with the live index's closures and withdrawals, and is then compared with the live generation.
 
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -13,29 +16,31 @@ use super::ledger::Ledger;
 use super::observer::Observer;
 use super::predecessor::Predecessor;
 use super::reason::Reason;
-use super::rebuild::{BuildOptions, Built, build};
+use super::rebuild::{BuildOptions, build};
 use super::summary::{Summary, from_files};
 use super::withdrawal_list::Withdrawals;
 use crate::analysis::Key;
 use crate::document::FIELDS;
-use crate::error::{AtPath, Error, Result};
+use crate::error::{Error, Result};
 use crate::generations::Documents;
 use crate::location::Location;
-use crate::stored::{Standing, Stored, StoredRecord};
+use crate::stored::{Standing, Stored};
 
-/// Of each kind of change, so many records are named.
-const MOST_NAMED: usize = 200;
+/// For each kind of change, at most this many records are named.
+const MAX_NAMED: usize = 200;
 
+/// What a rebuild would do.
 pub struct DryRun {
     pub summary: Summary,
-    /// Why the real rebuild would be refused, unless it accepts losses.
+    /// The reasons for which the real rebuild would be refused, unless it accepts losses.
     pub losses: Vec<Error>,
     pub changes: BTreeMap<Change, Changed>,
-    /// The scope of a clearance which says that records are no copies of those that close them now.
+    /// The scope for a clearance by which the keeper can say that rows are not copies of the closed records that
+    /// withhold them now.
     pub no_copy: Scope,
 }
 
-/// In the order of the harm that a wrong one does.
+/// What would happen to a record. The variants are ordered by the harm that a mistake would do, the worst first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Change {
     Reopened,
@@ -45,10 +50,11 @@ pub enum Change {
     Removed,
 }
 
+/// The records to which one kind of change would happen.
 #[derive(Default)]
 pub struct Changed {
     pub count: u64,
-    /// Ids and titles.
+    /// The id and title of each of the first few.
     pub records: Vec<(String, String)>,
 }
 
@@ -67,13 +73,7 @@ pub fn dry_run(
         accepts_losses: true,
         ..options
     };
-    let Built {
-        manifest,
-        summary,
-        ledger,
-        losses,
-        ..
-    } = build(
+    let built = build(
         storage,
         &predecessor,
         &mut withdrawals,
@@ -81,13 +81,14 @@ pub fn dry_run(
         options,
         observer,
     )?;
-    tell_of_closures(&ledger, observer)?;
+    let ledger = &built.ledger;
+    report_withheld_by_others(ledger, observer)?;
     let changes = compare(
         predecessor.live.as_deref(),
-        &*storage.open(manifest.clone())?,
-        &ledger,
+        &*storage.open(built.manifest.clone())?,
+        ledger,
     )?;
-    storage.publish(manifest, None)?;
+    storage.publish(built.manifest, None)?;
     let mut copied: Vec<u64> = ledger
         .copied
         .iter()
@@ -95,29 +96,34 @@ pub fn dry_run(
         .collect();
     copied.sort_unstable();
     Ok(DryRun {
-        summary,
-        losses,
+        summary: built.summary,
+        losses: built.losses,
         changes,
         no_copy: Scope::NoCopy { of: copied },
     })
 }
 
-/// The records that are withheld because of others. Those with a marking were told of as they were read.
-fn tell_of_closures(ledger: &Ledger, observer: &dyn Observer) -> Result<()> {
+/// Tells the observer of the records that are withheld because of other records. Those with a marking of their own were
+/// reported as they were read.
+fn report_withheld_by_others(ledger: &Ledger, observer: &dyn Observer) -> Result<()> {
     for candidate in from_files(ledger).filter(|candidate| candidate.state == State::WITHHELD) {
         let Some(reason) = Reason::of(candidate, &ledger.files)
             .filter(|reason| !matches!(reason, Reason::Uncleared(_)))
         else {
             continue;
         };
-        let place = ledger.spool.read(candidate).at(&ledger.folder)?.place;
-        if let Some(file) = place.file.and_then(|file| ledger.files.get(file as usize)) {
-            observer.withheld(file, place.position, &reason);
+        let source_position = ledger.spool.read(candidate)?.source_position;
+        if let Some(file) = source_position
+            .file
+            .and_then(|file| ledger.files.get(file as usize))
+        {
+            observer.withheld(file, source_position.position, &reason);
         }
     }
     Ok(())
 }
 
+/// Finds the public records that the new generation adds, changes or loses.
 fn compare(
     old: Option<&dyn Documents>,
     new: &dyn Documents,
@@ -127,7 +133,7 @@ fn compare(
     let mut note = |change, documents: &dyn Documents, address| {
         let changed = changes.entry(change).or_default();
         changed.count += 1;
-        if changed.records.len() < MOST_NAMED {
+        if changed.records.len() < MAX_NAMED {
             let record = documents.record(address)?;
             changed
                 .records
@@ -137,6 +143,7 @@ fn compare(
     };
     let reopened = from_files(ledger).filter(|candidate| candidate.is_reopened.is_set());
     let reopened: FxHashSet<Key> = reopened.map(|candidate| candidate.id).collect();
+    // Each record is taken out of this map when the new generation has it, which leaves the records that have gone.
     let mut before = FxHashMap::default();
     if let Some(old) = old {
         old.for_each_record(&mut |id, address, datestamp| {
@@ -154,26 +161,15 @@ fn compare(
             };
             return note(change, new, address);
         };
-        // Other rules may read the same source otherwise.
-        let entry = |documents: &dyn Documents, address| {
-            Ok::<_, Error>(documents.describe(&documents.record(address)?).entry)
-        };
-        // A record that is only cleared anew looks the same to readers.
-        let source = |documents: &dyn Documents, address| {
-            let standing = Standing::default();
-            Ok::<_, Error>(StoredRecord {
-                standing,
-                ..documents.record(address)?
-            })
-        };
-        let is_changed = (fingerprint != datestamp.fingerprint
-            && source(old, old_address)? != source(new, address)?)
-            || (old.rules() != new.rules() && entry(old, old_address)? != entry(new, address)?);
+        let is_changed = looks_different(
+            (old, old_address),
+            (new, address),
+            fingerprint == datestamp.fingerprint,
+        )?;
         if is_changed {
-            note(Change::Changed, new, address)
-        } else {
-            Ok(())
+            note(Change::Changed, new, address)?;
         }
+        Ok(())
     })?;
     if let Some(old) = old {
         let mut gone: Vec<DocAddress> = before.into_values().map(|(address, _)| address).collect();
@@ -190,14 +186,36 @@ fn compare(
     Ok(changes)
 }
 
+/// A record's generation, and its address there.
+type RecordIn<'a> = (&'a dyn Documents, DocAddress);
+
+/// Whether readers would see a difference between two generations' versions of a record.
+fn looks_different(
+    old: RecordIn<'_>,
+    new: RecordIn<'_>,
+    has_same_fingerprint: bool,
+) -> Result<bool> {
+    // A record that has only been cleared again looks the same to readers, so its clearances are left out.
+    let source = |(documents, address): RecordIn<'_>| -> Result<_> {
+        let mut record = documents.record(address)?;
+        record.standing = Standing::default();
+        Ok(record)
+    };
+    // Other rules may make another entry from the same source.
+    let entry = |(documents, address): RecordIn<'_>| -> Result<_> {
+        Ok(documents.describe(&documents.record(address)?).entry)
+    };
+    let has_other_rules = old.0.rules() != new.0.rules();
+    Ok((!has_same_fingerprint && source(old)? != source(new)?)
+        || (has_other_rules && entry(old)? != entry(new)?))
+}
+
 /// Whether the new generation withholds a record of the old one, by its id or one of its codes.
 fn is_withheld(old: &dyn Documents, address: DocAddress, new: &dyn Documents) -> Result<bool> {
     let keys = old.stored(address)?.linkage(old.rules()).keys;
-    for hidden in new.live_with_keys(
-        [FIELDS.bookkeeping_key],
-        keys.all().filter(|key| !key.is_title()),
-    )? {
-        if matches!(new.stored(hidden)?, Stored::Withheld(_)) {
+    let id_and_codes = keys.all().filter(|key| !key.is_title());
+    for found in new.live_with_keys([FIELDS.bookkeeping_key], id_and_codes)? {
+        if matches!(new.stored(found)?, Stored::Withheld(_)) {
             return Ok(true);
         }
     }

@@ -1,13 +1,15 @@
-//! Merging each cluster of duplicates into its first record.
-
-use std::io;
+//! Merges each cluster of duplicates into the record that was read first.
+//!
+//! Sorting the keys from `duplicate_key` brings each cluster together. The other records of a cluster are not written
+//! as documents. Their ids and holdings are stored with the record that is kept.
 
 use rayon::prelude::*;
 
-use super::candidate::{Member, State};
+use super::candidate::{Edge, State};
 use super::ledger::Ledger;
+use crate::error::Result;
 
-pub(super) fn merge_duplicates(ledger: &mut Ledger) -> io::Result<()> {
+pub(super) fn merge_duplicates(ledger: &mut Ledger) -> Result<()> {
     let Ledger {
         duplicate_keys,
         candidates,
@@ -23,7 +25,8 @@ pub(super) fn merge_duplicates(ledger: &mut Ledger) -> io::Result<()> {
             .iter()
             .filter(|key| candidates[key.candidate as usize].state == State::PUBLIC)
             .collect();
-        // A record without an ISBN could be any of several editions, so it joins only where there is one.
+        // A record without an ISBN could be any of several editions. So it joins a record with an ISBN only if the work
+        // has just one edition.
         let editions = public
             .chunk_by(|a, b| a.number == b.number)
             .filter(|edition| edition[0].number != 0)
@@ -33,11 +36,11 @@ pub(super) fn merge_duplicates(ledger: &mut Ledger) -> io::Result<()> {
             let first = numbers.clone().min().unwrap_or_default();
             for number in numbers.filter(|&number| number != first) {
                 let candidate = &mut candidates[number as usize];
-                // A suffixed id is not the keeper's, so it must not become another name for a record.
+                // An id such as `ID~2` is not the keeper's, so it must not become another name for the kept record.
                 if candidate.suffix == 0 {
                     candidate.state = State::MERGED;
                     candidate.successor = first;
-                    duplicates.append(&[Member {
+                    duplicates.append(&[Edge {
                         owner: first,
                         number,
                     }])?;
@@ -45,7 +48,7 @@ pub(super) fn merge_duplicates(ledger: &mut Ledger) -> io::Result<()> {
             }
         }
     }
-    duplicates.settle()?;
+    duplicates.flush()?;
     duplicates.par_sort_unstable();
     Ok(())
 }

@@ -1,5 +1,8 @@
-//! The one gate between the files and the index. Before anything is spooled, it decides from a record's markings and
-//! clearances whether the record may be public. `admitted` carries that decision out.
+//! The gate between the files and the index. Every record passes it before anything is written, even to the spool.
+//!
+//! This file holds the decision alone: whether a record may be public, judging by its own markings and clearances.
+//! `first_pass` brings the records here, and `admitted` carries the decision out. A record that the gate lets through
+//! may still be withheld later by `closure`, because of other records.
 
 use lantai_schema::access::{Access, Cell, Marking};
 use lantai_schema::formats::ReadOptions;
@@ -9,32 +12,40 @@ use super::clearance::{ClearedRows, Grant};
 use crate::analysis::Key;
 use crate::generations::Documents;
 use crate::stored::Standing;
-use crate::withheld::{Closure, Ground};
+use crate::withheld::{Closure, Ground, OpenMarks};
 
+/// The settings under which the records of one run are admitted.
 #[derive(Clone, Copy)]
-pub(super) struct Admission<'a> {
+pub(super) struct Gate<'a> {
     pub options: &'a ReadOptions,
     pub cleared: &'a ClearedRows,
-    /// The generation that knows which ids the components of finding aids have had.
+    /// The generation that knows which ids the components of finding aids have had so far.
     pub predecessor: Option<&'a dyn Documents>,
-    pub keeps_restricted: bool,
+    /// True for a staff index and for a check, which take closed records like any others.
+    pub withholds_nothing: bool,
     pub seeks_duplicates: bool,
-    /// Whether to check each record against its standard. Nothing is withheld or stripped then, nor indexed.
+    /// Whether the run only checks each record against its standard. Private parts are then kept, since nothing is
+    /// indexed.
     pub checks: bool,
 }
 
 /// What the markings and the clearances together say of a record.
 pub(super) struct Decision {
+    /// The record's markings, less those that a clearance overrules.
     pub access: Access,
-    /// None if it is public.
+    /// None if the record may be public.
     pub closure: Option<Closure>,
-    /// When its newest clearance was given; 0 if it has none.
+    /// When the record's newest clearance was given; 0 if it has none.
     pub cleared_at: u64,
+    /// What is stored with a public record, including the clearances that it relies on.
     pub standing: Standing,
+    /// The closed records of which the keeper has said that this record is not a copy.
     pub is_no_copy_of: Vec<Key>,
 }
 
-impl Admission<'_> {
+impl Gate<'_> {
+    /// `file_marking` is a marking in the name of the record's file or folder. `doubts` are those that the shape of its
+    /// table raises, such as a blank in a column of marks of opening.
     pub fn decide(
         self,
         record: &Record,
@@ -44,16 +55,16 @@ impl Admission<'_> {
     ) -> Decision {
         let rules = &self.options.rules;
         let is_required = rules.access().require_clearance;
-        // A doubt from the shape of a column is only a guess at what the keeper would say. So it is dropped if they have
-        // cleared this very row, or have chosen other rows of its file.
-        let has_keepers_word = grant.has_seen_row || grant.is_passed_over();
+        // A doubt from the shape of a column is only a guess at what the keeper would say. So it is dropped if the
+        // keeper has cleared this very row, or has chosen other rows of its file.
+        let has_keepers_word = grant.covers_exact_row || grant.is_passed_over();
         let mut access = record.access(
             rules,
             file_marking,
             if has_keepers_word { &[] } else { doubts },
         );
         grant.overrule(&mut access);
-        let ground = if self.keeps_restricted {
+        let kind = if self.withholds_nothing {
             None
         } else if access.verdict().withholds() {
             Some(Ground::MARKING)
@@ -62,12 +73,13 @@ impl Admission<'_> {
         } else {
             (is_required && !grant.is_cleared()).then_some(Ground::UNCLEARED)
         };
-        let closure = ground.map(|ground| Closure {
-            ground,
+        let closure = kind.map(|kind| Closure {
+            kind,
             marking: access.marking().map(Marking::key).unwrap_or_default(),
-            open_marks: access.marks_that_cannot_reopen(),
-            // Any clearance opens a row that is only uncleared. It stores 0, so that a new clearance does not rewrite them all.
-            newest_clearance: if ground.lasts() {
+            open_marks: OpenMarks(access.marks_that_cannot_reopen()),
+            // Any clearance opens a row that is merely uncleared. Such a row stores 0 here, so that giving a new
+            // clearance does not change what is stored for every waiting row.
+            newest_clearance: if kind.lasts() {
                 self.cleared.newest()
             } else {
                 0
@@ -79,7 +91,7 @@ impl Admission<'_> {
             cleared_at: grant.newest(),
             is_no_copy_of: grant.is_no_copy_of().collect(),
             standing: Standing {
-                clearances: if self.keeps_restricted {
+                clearances: if self.withholds_nothing {
                     Vec::new()
                 } else {
                     grant.relied_on(is_required)

@@ -1,62 +1,59 @@
-//! What a rebuild carries over for harvesters: when each record last changed, and which have gone.
+//! Carries over into a rebuild what OAI-PMH harvesters need: when each record last changed, and which records have
+//! gone.
+//!
+//! Without the old datestamps, harvesters would take every record again after each rebuild. A record that is no longer
+//! public leaves a *tombstone* with its id, so that harvesters learn to delete their copies.
 
 use std::borrow::Cow;
 
 use super::candidate::State;
-use super::ledger::{Additions, Ledger};
+use super::ledger::{Additions, CHUNK, Ledger};
 use super::links::look_up;
-use super::spool::Place;
+use super::spool::SourcePosition;
 use crate::analysis::Key;
 use crate::document::{LONGEST_STRING, TOMBSTONE};
-use crate::error::{AtPath, Result};
+use crate::error::Result;
 use crate::generations::{Documents, now};
 use crate::stored::Stored;
 
-/// How long a deletion is remembered, in seconds.
-const REMEMBERED: u32 = 400 * 24 * 3600;
-/// So many deletions are held in memory at a time.
-const CHUNK: usize = 1024;
+/// How long a tombstone is kept.
+const TOMBSTONE_SECONDS: u32 = 400 * 24 * 3600;
 
-/// Runs once links are resolved, when the ledger's targets are sorted.
+/// Gives the public candidates their old datestamps, and adds the tombstones. Links must have been resolved already,
+/// because this searches the ledger's sorted targets.
 pub(super) fn carry_history(ledger: &mut Ledger, old: &dyn Documents) -> Result<()> {
     let mut tombstones = Additions::default();
     old.for_each_record(&mut |id, address, datestamp| {
-        // The term of a very long id is not the id itself.
+        // A very long id is not indexed as it is, so it has to be read from the stored record.
         let id: Cow<'_, str> = match id.len() > LONGEST_STRING {
             true => old.record(address)?.id.into(),
             false => id.into(),
         };
         match public_with_id(ledger, Key::id(&id)) {
             Some(number) => ledger.candidates[number].datestamp = datestamp,
-            None => drop(
-                tombstones
-                    .add_tombstone(id.into(), Place::INDEX)
-                    .at(&ledger.folder)?,
-            ),
+            None => drop(tombstones.add_tombstone(id.into(), SourcePosition::NONE)?),
         }
         if tombstones.candidates.len() == CHUNK {
-            ledger
-                .append(std::mem::take(&mut tombstones))
-                .at(&ledger.folder)?;
+            ledger.append(std::mem::take(&mut tombstones))?;
         }
         Ok(())
     })?;
     for address in old.with_role(TOMBSTONE)? {
         let datestamp = old.datestamp(address)?;
-        if datestamp.changed.saturating_add(REMEMBERED) > now()
+        if datestamp.changed.saturating_add(TOMBSTONE_SECONDS) > now()
             && let Stored::Tombstone(id) = old.stored(address)?
             && public_with_id(ledger, Key::id(&id)).is_none()
         {
             tombstones
-                .add_tombstone(id, Place::INDEX)
-                .at(&ledger.folder)?
+                .add_tombstone(id, SourcePosition::NONE)?
                 .datestamp = datestamp;
         }
     }
-    ledger.append(tombstones).at(&ledger.folder)?;
-    ledger.settle().at(&ledger.folder)
+    ledger.append(tombstones)?;
+    ledger.flush()
 }
 
+/// The number of the public candidate that has this id.
 fn public_with_id(ledger: &Ledger, id: Key) -> Option<usize> {
     let mut numbers = look_up(&ledger.targets, id)
         .public

@@ -1,4 +1,9 @@
-//! Which documents of an index a change reaches, through links, holdings and the tree.
+//! Works out which documents of an index an update reaches, through links, holdings and the tree.
+//!
+//! A stored record includes things from other records: its ancestors' ids, the titles that it links to, and its
+//! holdings. So when one record comes or goes, others may have to be written again. `revision` notes each change here,
+//! and then loads the affected documents. This file also collects the documents that may quote a newly closed record,
+//! whose bytes have to be purged from disk.
 
 use std::collections::BTreeSet;
 
@@ -14,24 +19,25 @@ use crate::error::Result;
 use crate::generations::{Documents, DocumentsToPurge};
 use crate::linkage::{Linkage, RecordKeys, ReferenceKeys};
 
-/// With more records than this under one title or code, the key names none of them.
-const MOST_NAMESAKES: usize = 1000;
+/// At most this many documents are loaded for one title or code. A key that more of them share identifies none.
+const MAX_SHARING_KEY: usize = 1000;
 
 pub(super) struct Impact<'a> {
+    /// The generation that is being changed.
     pub base: &'a dyn Documents,
-    /// To be deleted.
+    /// The documents to delete.
     pub removed: BTreeSet<DocAddress>,
-    /// May come out different when they are linked and placed again.
+    /// The documents that may come out different when their links and parents are resolved again.
     pub affected: BTreeSet<DocAddress>,
-    /// Affected, and their place in the tree may change, so all below them is affected too.
+    /// The affected documents whose position in the tree may change, so that everything below them is affected too.
     moving: BTreeSet<DocAddress>,
-    /// May hold something of a record that is now closed. Once they are deleted, their bytes must go too.
+    /// The documents that may hold text of a record that is now closed. If they are deleted, their bytes must go too.
     exposing: BTreeSet<DocAddress>,
     closes_records: bool,
-    /// The keys whose dependants are in `moving` already. Thousands of rows may share a code, and each would list
-    /// all the others again.
+    /// The keys whose dependants are in `moving` already. Thousands of rows may share a code, and without this set each
+    /// of them would list all the others again.
     changed_keys: FxHashSet<Key>,
-    /// Likewise, the keys whose referrers are in `exposing` already.
+    /// The keys whose referrers are in `exposing` already, kept for the same reason.
     closed_keys: FxHashSet<Key>,
 }
 
@@ -49,7 +55,7 @@ impl<'a> Impact<'a> {
         }
     }
 
-    /// Those that are neither deleted nor about to be.
+    /// Keeps the addresses of the documents that are neither deleted nor about to be.
     pub fn staying(&self, addresses: impl IntoIterator<Item = DocAddress>) -> Vec<DocAddress> {
         let stays =
             |address: &DocAddress| self.base.is_live(*address) && !self.removed.contains(address);
@@ -69,36 +75,32 @@ impl<'a> Impact<'a> {
         Ok(found)
     }
 
-    /// The staying documents that a key in a field leads to, as far as it tells them apart.
-    pub fn namesakes(&self, field: Field, key: Key) -> Result<Vec<DocAddress>> {
+    /// The staying documents that have a key in a field, up to [`MAX_SHARING_KEY`] of them.
+    pub fn sharing_key(&self, field: Field, key: Key) -> Result<Vec<DocAddress>> {
         let mut found = self.staying(self.with_keys(field, [key])?);
-        found.truncate(MOST_NAMESAKES);
+        found.truncate(MAX_SHARING_KEY);
         Ok(found)
     }
 
-    /// The documents that decide which record a reference means.
+    /// The documents, public or withheld, that have to be seen in order to decide which record a reference means.
     pub fn possible_targets(&self, reference: &ReferenceKeys) -> Result<Vec<DocAddress>> {
-        let is_found_by_id = !self.namesakes(FIELDS.key, reference.id)?.is_empty();
+        let is_found_by_id = !self.sharing_key(FIELDS.key, reference.id)?.is_empty();
         let mut found = Vec::new();
         for key in reference.all() {
-            let hidden = self.namesakes(FIELDS.bookkeeping_key, key)?;
-            // Beside an id, a title matters only where a closed record has it.
-            if !(is_found_by_id && key.is_title() && hidden.is_empty()) {
-                found.extend(self.namesakes(FIELDS.key, key)?);
+            let withheld = self.sharing_key(FIELDS.bookkeeping_key, key)?;
+            // If the id finds the target, the title matters only when a withheld record has that title.
+            if !(is_found_by_id && key.is_title() && withheld.is_empty()) {
+                found.extend(self.sharing_key(FIELDS.key, key)?);
             }
-            found.extend(hidden);
+            found.extend(withheld);
         }
         Ok(found)
     }
 
-    /// The same for all of a record's references that change their targets.
+    /// The possible targets of all those references of a record that change their targets.
     pub fn changed_targets(&self, linkage: &Linkage) -> Result<Vec<DocAddress>> {
         let mut found = Vec::new();
-        for reference in linkage
-            .references
-            .iter()
-            .filter(|reference| reference.changes_target())
-        {
+        for reference in linkage.references_that_change_targets() {
             found.extend(self.possible_targets(reference)?);
         }
         Ok(found)
@@ -106,50 +108,38 @@ impl<'a> Impact<'a> {
 
     /// The staying documents that link to a record with these keys, hold it or claim it as a child.
     pub fn referrers(&self, keys: &RecordKeys) -> Result<Vec<(DocAddress, Linkage)>> {
-        let addresses = self
-            .staying(self.with_keys(FIELDS.links_to, keys.all())?)
-            .into_iter();
-        addresses
-            .map(|address| {
-                Ok((
-                    address,
-                    self.base.stored(address)?.linkage(self.base.rules()),
-                ))
-            })
-            .collect()
+        let mut referrers = Vec::new();
+        for address in self.staying(self.with_keys(FIELDS.links_to, keys.all())?) {
+            let stored = self.base.stored(address)?;
+            referrers.push((address, stored.linkage(self.base.rules())));
+        }
+        Ok(referrers)
     }
 
-    /// Notes whom it affects that a record comes or goes.
+    /// Notes the documents that are affected when the record with this linkage comes or goes.
     pub fn note_change(&mut self, linkage: &Linkage) -> Result<()> {
         let keys = not_yet_in(&mut self.changed_keys, &linkage.keys);
         let mut moving = self.staying(self.with_keys(FIELDS.depends_on, keys)?);
         let referrers = self.referrers(&linkage.keys)?;
         self.affected
             .extend(referrers.iter().map(|(address, _)| address));
-        // Whoever referred to this record may now find another, and the other way round.
-        for linkage in referrers
-            .iter()
-            .map(|(_, linkage)| linkage)
-            .chain([linkage])
-        {
+        // A record that referred to this one may now find another target, or may have found another until now. So all
+        // its possible targets are affected, as are this record's own.
+        let of_referrers = referrers.iter().map(|(_, linkage)| linkage);
+        for linkage in of_referrers.chain([linkage]) {
             let targets = self.changed_targets(linkage)?;
-            if linkage
-                .references
-                .iter()
-                .any(|reference| reference.tie == Some(Tie::Child))
-            {
+            let names_child = |reference: &ReferenceKeys| reference.tie == Some(Tie::Child);
+            if linkage.references.iter().any(names_child) {
                 moving.extend(&targets);
             }
             self.affected.extend(targets);
         }
+        // A record that moves takes all its descendants with it.
         while let Some(address) = moving.pop() {
             if self.moving.insert(address) {
                 self.affected.insert(address);
-                let id = self
-                    .base
-                    .stored(address)?
-                    .into_record()
-                    .map(|record| Key::id(&record.id));
+                let record = self.base.stored(address)?.into_record();
+                let id = record.map(|record| Key::id(&record.id));
                 moving.extend(self.staying(self.with_keys(FIELDS.depends_on, id)?));
             }
         }
@@ -167,20 +157,17 @@ impl<'a> Impact<'a> {
         Ok(())
     }
 
-    /// Notes a public version of a record that is now closed, and all that may quote it.
+    /// Notes a public version of a record that is now closed, and every document that may quote that version.
     pub fn note_closed_version(&mut self, version: DocAddress, linkage: &Linkage) -> Result<()> {
         self.exposing.insert(version);
-        for reference in linkage
-            .references
-            .iter()
-            .filter(|reference| reference.changes_target())
-        {
+        for reference in linkage.references_that_change_targets() {
             self.exposing
                 .extend(self.with_keys(FIELDS.key, reference.all())?);
         }
         self.note_closed(&linkage.keys)
     }
 
+    /// The deleted documents whose bytes must not stay on disk.
     pub fn to_purge(&self) -> DocumentsToPurge {
         let is_deleted =
             |address: &DocAddress| self.removed.contains(address) || !self.base.is_live(*address);

@@ -1,6 +1,9 @@
-//! Every candidate of a build, with the keys that lead to it and the references that it makes.
+//! The ledger: every candidate of a run, with the keys by which it can be found and the references that it makes.
+//!
+//! The steps between reading and writing all work on the ledger. Its tables hold hashes and numbers in mapped temporary
+//! files, and the records' text waits in the spool, so memory use does not grow with the catalogue. Threads prepare
+//! rows as [`Additions`], which are appended in order and become visible after [`Ledger::flush`].
 
-use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -8,31 +11,91 @@ use bytemuck::Zeroable;
 use lantai_schema::access::Verdict;
 use lantai_schema::description::{Change, Outline, Tie};
 use lantai_schema::finding::{Finding, Report};
+use lantai_schema::message::Message;
 use lantai_schema::rules::Rules;
 use lantai_schema::say;
 use rustc_hash::{FxHashMap, FxHashSet};
 use tantivy::DocAddress;
 
 use super::candidate::{
-    Candidate, Cause, FROM_INDEX, LinkTarget, Member, NOBODY, Origin, Purpose, Reference, State,
-    WITHHELD,
+    Candidate, Edge, FROM_INDEX, LinkTarget, NO_CANDIDATE, NO_FILE, Origin, Purpose, Reference,
+    State, WITHHELD_TARGET, WithheldBy,
 };
 use super::duplicate_key::DuplicateKey;
 use super::observer::Reporter;
 use super::scratch::Scratch;
-use super::spool::{Place, Spool, Spooled};
+use super::spool::{SourcePosition, Spool, Spooled, encode};
 
 use crate::analysis::{Key, depth};
 use crate::document::fingerprint;
-use crate::error::{AtPath, Result};
+use crate::error::{Error, Result};
 use crate::finding_aid::FindingAid;
 use crate::generations::Documents;
 use crate::identity::Identity;
-use crate::linkage::Linkage;
+use crate::linkage::{Linkage, ReferenceKeys};
 use crate::stored::{Merged, Stored, StoredRecord};
 use crate::withheld::{Closure, Ground, Withheld};
 
-/// Rows for the ledger that one thread has prepared. Their numbers count from 0 until they are appended.
+/// Where many candidates are added, they are appended this many at a time, so that few are held in memory.
+pub(super) const CHUNK: usize = 1024;
+
+/// The candidate for a document, as far as the document itself describes it.
+fn new_candidate(stored: &Stored, linkage: &Linkage, outline: Option<&Outline>) -> Candidate {
+    let mut candidate = Candidate {
+        id: linkage.keys.id,
+        title: linkage.keys.title,
+        parent: NO_CANDIDATE,
+        state: match stored {
+            Stored::Record(_) => State::PUBLIC,
+            Stored::Holding(_) => State::HOLDING,
+            Stored::Withheld(_) => State::WITHHELD,
+            Stored::Tombstone(_) => State::TOMBSTONE,
+            Stored::FindingAid(_) => State::FINDING_AID,
+        },
+        ..Candidate::zeroed()
+    };
+    match (stored, outline) {
+        (Stored::Record(record), Some(outline)) => {
+            candidate.identity = Identity::of(&record.source, outline, linkage.keys.title);
+            let clearances = record.standing.clearances.iter();
+            candidate.cleared_at = clearances.copied().max().unwrap_or(0);
+        }
+        (Stored::Withheld(withheld), _) => {
+            candidate.identity = withheld.identity;
+            candidate.closure = withheld.closure;
+            candidate.depth = withheld.keys.title.depth();
+        }
+        _ => {}
+    }
+    if let Some(outline) = outline {
+        candidate.depth = depth(outline.level);
+        candidate.is_correction = (outline.change != Change::New).into();
+        candidate.level_is_assumed = outline.level_is_assumed.into();
+        candidate.has_code = (outline.level.is_some() && !outline.codes.is_empty()).into();
+    }
+    candidate
+}
+
+/// An unresolved reference by the candidate numbered `from`.
+fn new_reference(keys: &ReferenceKeys, from: u32) -> Reference {
+    Reference {
+        id: keys.id,
+        code: keys.code,
+        title: keys.title,
+        from,
+        target: NO_CANDIDATE,
+        purpose: match keys.tie {
+            None => Purpose::HELD,
+            Some(Tie::Parent) => Purpose::PARENT,
+            Some(Tie::Child) => Purpose::CHILD,
+            Some(Tie::Link(_)) => Purpose::LINKED,
+        },
+        padding: [0; 7],
+    }
+}
+
+/// Rows for the ledger that one thread has prepared. Their numbers count from 0, and are shifted when they are
+/// appended.
 #[derive(Default)]
 pub(super) struct Additions {
     spooled: Vec<u8>,
@@ -44,7 +107,7 @@ pub(super) struct Additions {
 }
 
 impl Additions {
-    /// With room for a usual batch.
+    /// Empty additions with room for the text of a usual batch.
     pub fn for_batch() -> Self {
         Additions {
             spooled: Vec::with_capacity(320 << 10),
@@ -52,136 +115,102 @@ impl Additions {
         }
     }
 
+    /// Adds a candidate, and returns it so that the caller can fill in what else it knows.
     pub fn add(
         &mut self,
         stored: &Stored,
-        place: Place,
+        source_position: SourcePosition,
         linkage: &Linkage,
         outline: Option<&Outline>,
-    ) -> io::Result<&mut Candidate> {
+    ) -> Result<&mut Candidate> {
         let start = self.spooled.len();
         let number = self.candidates.len() as u32;
-        postcard::to_io(stored, &mut self.spooled).map_err(io::Error::other)?;
+        encode(stored, &mut self.spooled)?;
         let content = fingerprint(&self.spooled[start..]);
-        postcard::to_io(&place, &mut self.spooled).map_err(io::Error::other)?;
-        let mut candidate = Candidate {
+        encode(&source_position, &mut self.spooled)?;
+        let candidate = Candidate {
             spool_start: start as u64,
             spool_length: (self.spooled.len() - start) as u32,
-            id: linkage.keys.id,
-            title: linkage.keys.title,
             content,
             first_reference: self.references.len() as u32,
-            parent: NOBODY,
-            file: place.file.unwrap_or(NOBODY),
-            state: match stored {
-                Stored::Record(_) => State::PUBLIC,
-                Stored::Holding(_) => State::HOLDING,
-                Stored::Withheld(_) => State::WITHHELD,
-                Stored::Tombstone(_) => State::TOMBSTONE,
-                Stored::FindingAid(_) => State::FINDING_AID,
-            },
-            ..Candidate::zeroed()
+            file: source_position.file.unwrap_or(NO_FILE),
+            ..new_candidate(stored, linkage, outline)
         };
-        match (stored, outline) {
-            (Stored::Record(record), Some(outline)) => {
-                candidate.identity = Identity::of(&record.source, outline, linkage.keys.title);
-                candidate.cleared_at = record
-                    .standing
-                    .clearances
-                    .iter()
-                    .copied()
-                    .max()
-                    .unwrap_or(0);
-            }
-            (Stored::Withheld(withheld), _) => {
-                candidate.identity = withheld.identity;
-                candidate.closure = withheld.closure;
-                candidate.depth = withheld.keys.title.depth();
-            }
-            _ => {}
-        }
-        if let Some(outline) = outline {
-            candidate.depth = depth(outline.level);
-            candidate.is_correction = (outline.change != Change::New).into();
-            candidate.level_is_assumed = outline.level_is_assumed.into();
-            candidate.has_code = (outline.level.is_some() && !outline.codes.is_empty()).into();
-        }
-        // The id may yet get a suffix, so it becomes a target later.
-        self.targets.extend(
-            linkage
-                .keys
-                .all()
-                .skip(1)
-                .map(|key| LinkTarget::new(key, number)),
-        );
+        // The first key is the id. It may yet get a suffix, so `resolve_links` adds it to the targets later.
+        let other_keys = linkage.keys.all().skip(1);
+        self.targets
+            .extend(other_keys.map(|key| LinkTarget::new(key, number)));
+        let references = linkage.references.iter();
         self.references
-            .extend(linkage.references.iter().map(|keys| Reference {
-                id: keys.id,
-                code: keys.code,
-                title: keys.title,
-                from: number,
-                target: NOBODY,
-                purpose: match keys.tie {
-                    None => Purpose::HELD,
-                    Some(Tie::Parent) => Purpose::PARENT,
-                    Some(Tie::Child) => Purpose::CHILD,
-                    Some(Tie::Link(_)) => Purpose::LINKED,
-                },
-                padding: [0; 7],
-            }));
+            .extend(references.map(|keys| new_reference(keys, number)));
         self.candidates.push(candidate);
         Ok(&mut self.candidates[number as usize])
     }
 
-    pub fn add_withheld(&mut self, withheld: Withheld, place: Place) -> io::Result<&mut Candidate> {
+    pub fn add_withheld(
+        &mut self,
+        withheld: Withheld,
+        source_position: SourcePosition,
+    ) -> Result<&mut Candidate> {
         let linkage = Linkage {
             keys: withheld.keys.clone(),
             references: Vec::new(),
         };
-        self.add(&Stored::Withheld(withheld), place, &linkage, None)
+        self.add(&Stored::Withheld(withheld), source_position, &linkage, None)
     }
 
-    pub fn add_finding_aid(&mut self, aid: FindingAid) -> io::Result<&mut Candidate> {
+    pub fn add_finding_aid(&mut self, aid: FindingAid) -> Result<&mut Candidate> {
         let linkage = Linkage {
             keys: aid.keys(),
             references: Vec::new(),
         };
-        self.add(&Stored::FindingAid(aid), Place::INDEX, &linkage, None)
+        self.add(
+            &Stored::FindingAid(aid),
+            SourcePosition::NONE,
+            &linkage,
+            None,
+        )
     }
 
-    pub fn add_tombstone(&mut self, id: String, place: Place) -> io::Result<&mut Candidate> {
+    pub fn add_tombstone(
+        &mut self,
+        id: String,
+        source_position: SourcePosition,
+    ) -> Result<&mut Candidate> {
         let linkage = Linkage::of_id(&id);
-        self.add(&Stored::Tombstone(id), place, &linkage, None)
+        self.add(&Stored::Tombstone(id), source_position, &linkage, None)
     }
 }
 
 pub(super) struct Ledger {
-    /// Where its temporary files are.
+    /// The folder of its temporary files.
     pub folder: PathBuf,
+    /// The names of the files and sheets that were read. A file's index here is its number.
     pub files: Vec<Arc<str>>,
-    /// For each of the files that was read, the place of its source among the sources.
+    /// For each file that was read, the index of its source. One source, such as a workbook, may yield several files.
     pub sources_of_files: Vec<usize>,
     pub spool: Spool,
     pub candidates: Scratch<Candidate>,
-    /// Sorted, once links are resolved.
+    /// The keys by which candidates can be found. They are sorted once links are resolved.
     pub targets: Scratch<LinkTarget>,
-    /// In the order of their candidates.
+    /// The references of all candidates, in the order of the candidates.
     pub references: Scratch<Reference>,
     /// Sorted: for each candidate, the references that give it a link or a holding.
-    pub incoming: Scratch<Member>,
+    pub incoming: Scratch<Edge>,
     /// Sorted: for each candidate, the duplicates that are merged into it.
-    pub duplicates: Scratch<Member>,
+    pub duplicates: Scratch<Edge>,
     pub duplicate_keys: Scratch<DuplicateKey>,
     /// For a new candidate, the duplicates that were merged into the version that it replaces.
     pub inherited: FxHashMap<u32, Vec<Merged>>,
-    /// The closed records that have withheld a copy, each by [`Identity::unversioned`].
+    /// The closed records that have withheld a copy, each named by [`Identity::unversioned`].
     pub copied: FxHashSet<Key>,
-    /// Candidates, each with a closed record of which the keeper has said that it is no copy.
+    /// Pairs of a candidate and a closed record, where the keeper has said that the candidate is not a copy of that
+    /// record.
     pub no_copies: FxHashSet<(u32, Key)>,
 }
 
 impl Ledger {
-    pub fn new(folder: &Path) -> io::Result<Self> {
+    pub fn new(folder: &Path) -> Result<Self> {
         Ok(Ledger {
             folder: folder.into(),
             files: Vec::new(),
@@ -199,14 +228,14 @@ impl Ledger {
         })
     }
 
-    /// The additions can be seen only after [`Ledger::settle`].
-    pub fn append(&mut self, mut additions: Additions) -> io::Result<()> {
+    /// Appends rows. They can be seen only after [`Ledger::flush`].
+    pub fn append(&mut self, mut additions: Additions) -> Result<()> {
         let first_candidate = self.candidates.appended();
         let first_reference = self.references.appended();
         let rows = (first_candidate + additions.candidates.len())
             .max(first_reference + additions.references.len());
-        if rows >= WITHHELD as usize {
-            return Err(io::Error::from(say!(
+        if rows >= WITHHELD_TARGET as usize {
+            return Err(self.error(say!(
                 "记录数超过一个索引的容量",
                 "there are more records than one index can hold"
             )));
@@ -234,11 +263,17 @@ impl Ledger {
         self.duplicate_keys.append(&additions.duplicate_keys)
     }
 
-    pub fn settle(&mut self) -> io::Result<()> {
-        self.candidates.settle()?;
-        self.targets.settle()?;
-        self.references.settle()?;
-        self.duplicate_keys.settle()
+    /// An error that names the ledger's folder.
+    pub fn error(&self, message: Message) -> Error {
+        Error::other(message.about(self.folder.display()))
+    }
+
+    /// Makes everything that has been appended visible.
+    pub fn flush(&mut self) -> Result<()> {
+        self.candidates.flush()?;
+        self.targets.flush()?;
+        self.references.flush()?;
+        self.duplicate_keys.flush()
     }
 
     pub fn candidate(&self, number: u32) -> &Candidate {
@@ -249,7 +284,11 @@ impl Ledger {
         (0..).zip(self.candidates.iter())
     }
 
-    /// The keys that lead to its candidates, and those that they refer to.
+    pub fn in_state(&self, state: State) -> impl Iterator<Item = &Candidate> {
+        self.candidates.iter().filter(move |row| row.state == state)
+    }
+
+    /// The keys by which the candidates can be found, and the keys that they refer to.
     pub fn keys(&self) -> impl Iterator<Item = Key> {
         let ids = self
             .candidates
@@ -269,16 +308,20 @@ impl Ledger {
         &self.references[self.candidate(number).first_reference as usize..end]
     }
 
-    pub fn stored(&self, number: u32) -> io::Result<Stored> {
-        self.spool
-            .read(self.candidate(number))
-            .map(|spooled| spooled.stored)
+    /// The duplicates that were merged into the version that a candidate replaces.
+    pub fn inherited_by(&self, number: u32) -> &[Merged] {
+        self.inherited.get(&number).map_or(&[], Vec::as_slice)
     }
 
-    /// What an index would keep of a closed candidate.
-    pub fn withheld(&self, number: u32) -> io::Result<Withheld> {
+    /// Reads a candidate's document from the spool.
+    pub fn stored(&self, number: u32) -> Result<Stored> {
+        Ok(self.spool.read(self.candidate(number))?.stored)
+    }
+
+    /// What an index would keep of a withheld candidate.
+    pub fn withheld(&self, number: u32) -> Result<Withheld> {
         let Stored::Withheld(mut withheld) = self.stored(number)? else {
-            return Err(io::Error::from(say!(
+            return Err(self.error(say!(
                 "公开的记录被误当作不公开的记录",
                 "a public record is taken for a closed one"
             )));
@@ -288,37 +331,42 @@ impl Ledger {
         Ok(withheld)
     }
 
-    /// Closes a candidate because of another. From here on the spool gives only its keys.
+    /// Withholds a candidate because of another one, `closed`. Its entry in the spool is replaced by its hashes, so no
+    /// later step can reach its text.
     pub fn withhold(
         &mut self,
         number: u32,
         closed: &Candidate,
-        cause: Cause,
+        withheld_by: WithheldBy,
         rules: &Rules,
-    ) -> io::Result<()> {
+    ) -> Result<()> {
         let candidate = &mut self.candidates[number as usize];
-        let Spooled { stored, place } = self.spool.read(candidate)?;
-        candidate.cause = if closed.cause == Cause::WITHDRAWAL {
-            Cause::WITHDRAWAL
+        let Spooled {
+            stored,
+            source_position,
+        } = self.spool.read(candidate)?;
+        candidate.withheld_by = if closed.withheld_by == WithheldBy::WITHDRAWAL {
+            WithheldBy::WITHDRAWAL
         } else {
-            cause
+            withheld_by
         };
         if candidate.state == State::WITHHELD {
             return Ok(());
         }
-        // A copy is closed as what closes it is, and as of its date. The rest open again when their cause has gone.
-        (candidate.closure, candidate.identity.version) = match candidate.cause {
-            Cause::COPY => (closed.closure, closed.identity.version),
+        // A copy takes over the closure and the date of change of the closed record, so it is just as hard to reopen.
+        // Any other record opens again as soon as its cause has gone.
+        (candidate.closure, candidate.identity.version) = match candidate.withheld_by {
+            WithheldBy::COPY => (closed.closure, closed.identity.version),
             _ => (Closure::on(Ground::DERIVED), 0),
         };
-        candidate.discount_marks(candidate.open_marks);
+        candidate.rule_out_not_secret_marks(candidate.open_marks);
         let withheld = Withheld::new(
             stored.linkage(rules).keys,
             candidate.identity,
             candidate.closure,
         );
-        let entry =
-            postcard::to_stdvec(&(Stored::Withheld(withheld), place)).map_err(io::Error::other)?;
+        let mut entry = Vec::new();
+        encode(&(Stored::Withheld(withheld), source_position), &mut entry)?;
         candidate.spool_start = self.spool.append(&entry)?;
         candidate.spool_length = entry.len() as u32;
         candidate.state = State::WITHHELD;
@@ -326,7 +374,7 @@ impl Ledger {
         Ok(())
     }
 
-    /// Appends documents of an index. `prepare` sees each record first.
+    /// Appends documents of an index as candidates. `prepare` may change each record first.
     pub fn load(
         &mut self,
         index: &dyn Documents,
@@ -334,8 +382,6 @@ impl Ledger {
         origin: Origin,
         prepare: impl Fn(&mut StoredRecord),
     ) -> Result<()> {
-        /// So many are held in memory at a time.
-        const CHUNK: usize = 1024;
         let rules = index.rules();
         for addresses in addresses.chunks(CHUNK) {
             let mut additions = Additions::default();
@@ -348,25 +394,21 @@ impl Ledger {
                     outline = Some(record.source.outline(rules));
                     verdict = record.source.access(rules, None, &[]).verdict();
                 }
-                let added = additions.add(
-                    &stored,
-                    Place::INDEX,
-                    &stored.linkage(rules),
-                    outline.as_ref(),
-                );
-                let candidate = added.at(&self.folder)?;
+                let linkage = stored.linkage(rules);
+                let candidate =
+                    additions.add(&stored, SourcePosition::NONE, &linkage, outline.as_ref())?;
                 candidate.origin = origin;
                 candidate.file = FROM_INDEX;
                 candidate.datestamp.added = index.datestamp(address)?.added;
                 candidate.is_marked_open = (verdict == Verdict::Open).into();
             }
-            self.append(additions).at(&self.folder)?;
+            self.append(additions)?;
         }
-        self.settle().at(&self.folder)
+        self.flush()
     }
 
-    /// A candidate's id, with its suffix if it has one. A withheld record has none.
-    pub fn id_of(&self, number: u32) -> io::Result<Option<String>> {
+    /// A candidate's id, with its suffix if it has one. None for a withheld record, whose id is known only as a hash.
+    pub fn id_of(&self, number: u32) -> Result<Option<String>> {
         Ok(match self.stored(number)? {
             Stored::Record(record) => Some(self.candidate(number).suffixed(record.id)),
             Stored::Tombstone(id) => Some(id),
@@ -375,23 +417,27 @@ impl Ledger {
     }
 
     /// Reports a finding about a candidate, unless the candidate comes from the index.
-    pub fn report(&self, number: u32, finding: Finding, reporter: &Reporter<'_>) -> io::Result<()> {
-        let place = self.spool.read(self.candidate(number))?.place;
-        self.report_at(place, self.id_of(number)?, finding, reporter);
+    pub fn report(&self, number: u32, finding: Finding, reporter: &Reporter<'_>) -> Result<()> {
+        let source_position = self.spool.read(self.candidate(number))?.source_position;
+        self.report_at(source_position, self.id_of(number)?, finding, reporter);
         Ok(())
     }
 
+    /// Reports a finding at a source position, unless the position is in no file.
     pub fn report_at(
         &self,
-        place: Place,
+        source_position: SourcePosition,
         id: Option<String>,
         finding: Finding,
         reporter: &Reporter<'_>,
     ) {
-        if let Some(file) = place.file.and_then(|file| self.files.get(file as usize)) {
+        if let Some(file) = source_position
+            .file
+            .and_then(|file| self.files.get(file as usize))
+        {
             reporter.report(&Report {
                 file: file.clone(),
-                position: place.position,
+                position: source_position.position,
                 id,
                 finding,
             });

@@ -1,20 +1,24 @@
-//! Finding the record that each reference means: by id, then by code, then by a title that is unique at its level.
-
-use std::io;
+//! Finds the record that each reference means: by id, then by code, then by a title that is unique at its level.
+//!
+//! The keys of all candidates are sorted into one table of targets, in which each reference is looked up. Withheld
+//! records are in that table too. A reference to one is marked, so that `assembly` can drop the link together with the
+//! title that it quotes.
 
 use lantai_schema::Level;
 use rayon::prelude::*;
 
 use super::candidate::{
-    Candidate, LinkTarget, Member, NOBODY, Purpose, Reference, State, WITHHELD,
+    Candidate, Edge, LinkTarget, NO_CANDIDATE, Purpose, Reference, State, WITHHELD_TARGET,
 };
 use super::ledger::Ledger;
 use crate::analysis::Key;
+use crate::error::Result;
 
-/// Beyond this many, records that share a key are not told apart.
-const MOST_NAMESAKES: usize = 16;
+/// A lookup gives at most this many of the public records that share a key.
+const MAX_SHARING_KEY: usize = 16;
 
-pub(super) fn resolve_links(ledger: &mut Ledger) -> io::Result<()> {
+/// Sets the target of each reference, and fills the ledger's table of incoming references.
+pub(super) fn resolve_links(ledger: &mut Ledger) -> Result<()> {
     let Ledger {
         candidates,
         targets,
@@ -30,7 +34,7 @@ pub(super) fn resolve_links(ledger: &mut Ledger) -> io::Result<()> {
     )?;
     targets
         .par_iter_mut()
-        .for_each(|target| *target = settled(*target, candidates));
+        .for_each(|target| *target = final_target(*target, candidates));
     targets.par_sort_unstable();
     let targets = &targets[..];
     references.par_iter_mut().for_each(|reference| {
@@ -42,9 +46,10 @@ pub(super) fn resolve_links(ledger: &mut Ledger) -> io::Result<()> {
         }
     });
     let shown_on_target = (0..).zip(references.iter()).filter(|(_, reference)| {
-        matches!(reference.purpose, Purpose::LINKED | Purpose::HELD) && reference.target < WITHHELD
+        matches!(reference.purpose, Purpose::LINKED | Purpose::HELD)
+            && reference.target < WITHHELD_TARGET
     });
-    incoming.append_all(shown_on_target.map(|(number, reference)| Member {
+    incoming.append_all(shown_on_target.map(|(number, reference)| Edge {
         owner: reference.target,
         number,
     }))?;
@@ -52,15 +57,16 @@ pub(super) fn resolve_links(ledger: &mut Ledger) -> io::Result<()> {
     Ok(())
 }
 
-/// Where a key leads once versions and duplicates are settled.
-fn settled(target: LinkTarget, candidates: &[Candidate]) -> LinkTarget {
+/// Where a key leads now that versions and duplicates are resolved. The keys of a merged duplicate lead to the record
+/// that was kept. A key that no longer leads anywhere is replaced by one that sorts last.
+fn final_target(target: LinkTarget, candidates: &[Candidate]) -> LinkTarget {
     let candidate = &candidates[target.candidate as usize];
     let public = LinkTarget {
         depth: candidate.depth.into(),
         ..target
     };
-    let closed = LinkTarget {
-        depth: LinkTarget::CLOSED,
+    let withheld = LinkTarget {
+        depth: LinkTarget::WITHHELD,
         ..target
     };
     match candidate.state {
@@ -69,22 +75,24 @@ fn settled(target: LinkTarget, candidates: &[Candidate]) -> LinkTarget {
             candidate: candidate.successor,
             ..public
         },
-        State::WITHHELD => closed,
-        // A link may still quote the title that a closed record used to have.
+        State::WITHHELD => withheld,
+        // A link may still quote the title that a withheld record had in an earlier version.
         State::SUPERSEDED if candidates[candidate.successor as usize].state == State::WITHHELD => {
-            closed
+            withheld
         }
-        _ => LinkTarget::new(Key::LAST, NOBODY),
+        _ => LinkTarget::new(Key::LAST, NO_CANDIDATE),
     }
 }
 
-/// Where a key leads.
+/// The records that have a key.
 pub(super) struct Lookup<'a> {
-    /// The highest level first.
+    /// The public records, the highest level first.
     pub public: &'a [LinkTarget],
+    /// Whether a withheld record has the key too.
     pub has_withheld: bool,
 }
 
+/// Looks a key up in the sorted targets.
 pub(super) fn look_up(targets: &[LinkTarget], key: Key) -> Lookup<'_> {
     if key == Key::NONE {
         return Lookup {
@@ -93,23 +101,22 @@ pub(super) fn look_up(targets: &[LinkTarget], key: Key) -> Lookup<'_> {
         };
     }
     let rest = &targets[targets.partition_point(|target| target.key < key)..];
-    let is_public = |target: &LinkTarget| target.key == key && target.depth != LinkTarget::CLOSED;
-    let few = rest
-        .iter()
-        .take(MOST_NAMESAKES)
-        .take_while(|target| is_public(target))
-        .count();
-    let all_public = if few < MOST_NAMESAKES {
-        few
+    let is_public = |target: &LinkTarget| target.key == key && target.depth != LinkTarget::WITHHELD;
+    let first_targets = rest.iter().take(MAX_SHARING_KEY);
+    let listed = first_targets.take_while(|target| is_public(target)).count();
+    let all_public = if listed < MAX_SHARING_KEY {
+        listed
     } else {
         rest.partition_point(is_public)
     };
     Lookup {
-        public: &rest[..few],
+        public: &rest[..listed],
+        // The withheld records of a key sort directly after its public ones.
         has_withheld: rest.get(all_public).is_some_and(|target| target.key == key),
     }
 }
 
+/// The candidate to which all the targets lead. None if there are no targets, or if they lead to several candidates.
 pub(super) fn only_candidate<'a>(mut targets: impl Iterator<Item = &'a LinkTarget>) -> Option<u32> {
     let first = targets.next()?.candidate;
     targets
@@ -117,6 +124,7 @@ pub(super) fn only_candidate<'a>(mut targets: impl Iterator<Item = &'a LinkTarge
         .then_some(first)
 }
 
+/// The number of the candidate that a reference means, or [`WITHHELD_TARGET`], or [`NO_CANDIDATE`].
 fn resolve(reference: &Reference, candidates: &[Candidate], targets: &[LinkTarget]) -> u32 {
     let own_depth = u32::from(candidates[reference.from as usize].depth);
     let by = |key: Key| {
@@ -124,38 +132,39 @@ fn resolve(reference: &Reference, candidates: &[Candidate], targets: &[LinkTarge
             public,
             has_withheld,
         } = look_up(targets, key);
-        // A title that a closed record has too could mean either.
+        // A title that both a withheld and a public record have could mean either, so it finds neither.
         if has_withheld && key.is_title() {
-            return public.is_empty().then_some(WITHHELD);
+            return public.is_empty().then_some(WITHHELD_TARGET);
         }
         let others = public
             .iter()
             .filter(|target| target.candidate != reference.from);
-        // A file and its items may share one code.
+        // An archival file and its items may share one code. A reference to a parent then means the one above.
         let above = public
             .iter()
             .filter(|target| reference.purpose == Purpose::PARENT && target.depth < own_depth);
         only_candidate(others)
             .or_else(|| only_candidate(above))
-            .or(has_withheld.then_some(WITHHELD))
+            .or(has_withheld.then_some(WITHHELD_TARGET))
     };
     let found = by(reference.id)
         .or_else(|| by(reference.code))
         .or_else(|| by(reference.title))
         .or_else(|| at_any_level(reference, targets))
-        .unwrap_or(NOBODY);
+        .unwrap_or(NO_CANDIDATE);
     let has_quoted_title =
         |found: &Candidate| found.title.at_depth(0) == reference.title.at_depth(0);
-    // Whatever else a link says, a title that only closed records have must not be shown.
+    // Even if the link's id or code finds a public record, it must not show a title that only withheld records have.
     if !candidates.get(found as usize).is_some_and(has_quoted_title)
-        && is_only_closed(reference.title, targets)
+        && is_only_withheld(reference.title, targets)
     {
-        return WITHHELD;
+        return WITHHELD_TARGET;
     }
     found
 }
 
-/// A link beside the tree may lead from a file to an item, if one record of any level has the title.
+/// Looks for the title of a link at every level. A link that is not part of the tree may lead from a file to an item,
+/// provided that just one record of any level has the title.
 fn at_any_level(reference: &Reference, targets: &[LinkTarget]) -> Option<u32> {
     if reference.purpose != Purpose::LINKED
         || reference.title == Key::NONE
@@ -172,7 +181,8 @@ fn at_any_level(reference: &Reference, targets: &[LinkTarget]) -> Option<u32> {
     only_candidate(others).filter(|_| lookups().all(|lookup| !lookup.has_withheld))
 }
 
-fn is_only_closed(title: Key, targets: &[LinkTarget]) -> bool {
+/// Whether a withheld record has this title, at any level, and no public record has.
+fn is_only_withheld(title: Key, targets: &[LinkTarget]) -> bool {
     let at_each_level =
         || (0..=Level::ALL.len() as u8).map(|depth| look_up(targets, title.at_depth(depth)));
     title != Key::NONE

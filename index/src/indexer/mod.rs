@@ -1,21 +1,30 @@
-//! Building and changing an index, as named steps.
+//! Builds and changes an index.
 //!
-//! | Step | File | Does |
+//! The entry points are `rebuild`, `update`, `dry_run`, `check`, `rollback` and `withdrawal`. A run takes these steps:
+//!
+//! | Step | Files | What it does |
 //! | --- | --- | --- |
-//! | Admit | `admit`, `gate`, `clearance`, `admitted` | Reads the files, applies the access policy and the clearances, and spools what is public |
-//! | Recognise components | `components` | Lets a finding aid's components keep their ids |
-//! | Resolve versions | `versions`, `duplicates` | Decides which records give way to others |
-//! | Close | `closure`, `purge` | Withholds the copies and descendants of closed records and what was closed before, also in the generation before |
-//! | Link | `links` | Finds the record that each reference means |
-//! | Place in the tree | `tree` | Gives each record its parent |
-//! | Write | `assembly`, `write` | Makes the tantivy documents |
+//! | Read | `first_pass` | Reads the files in batches, on several threads |
+//! | Keep ids | `components` | Lets the components of a finding aid keep their ids |
+//! | Judge | `gate`, `clearance` | Decides from a record's own markings and clearances whether it may be public |
+//! | Admit | `admitted` | Keeps the text of a public record, and only the hashes of a withheld one |
+//! | Resolve versions | `versions`, `same_id_group` | Tells new versions of a record from id collisions |
+//! | Spread closure | `closure` | Withholds the copies and descendants of closed records, and what was closed before |
+//! | Merge | `duplicate_key`, `duplicates` | Merges records that describe the same work, if asked to |
+//! | Link | `links`, `tree` | Finds the record that each reference means, and gives each record its parent |
+//! | Write | `history`, `assembly`, `write` | Makes the tantivy documents |
+//! | Purge | `purge` | Takes newly closed records out of the previous generation too |
+//! | Report | `summary`, `reason`, `explanations` | Counts what became of the records, and tells the keeper why |
 //!
-//! The steps between the first and the last work on a ledger of hashes, whatever the order of the files. Spool and
-//! ledger are temporary files, so memory does not follow the size of the dump.
+//! There are two passes, because a record's parent, newer version or closed copy may come later or in another file. The
+//! first pass puts each record's text in the `spool`, and its hashes in the `ledger` as a `candidate`. The middle steps
+//! work on the ledger, and the second pass writes the documents. Spool and ledger are temporary files (`scratch`), so
+//! memory use does not grow with the size of the catalogue.
+//!
+//! An update takes the same steps on a smaller ledger, which holds the new records and the indexed ones that they
+//! affect (`revision`, `impact`). The rules about what is withheld are set out in `docs/access.md`.
 
-mod admit;
 mod admitted;
-mod agreement;
 mod assembly;
 mod candidate;
 mod check;
@@ -26,6 +35,7 @@ mod dry_run;
 mod duplicate_key;
 mod duplicates;
 mod explanations;
+mod first_pass;
 mod gate;
 mod history;
 mod impact;
@@ -33,6 +43,7 @@ mod ledger;
 mod links;
 mod newer_files;
 mod observer;
+mod particulars_index;
 mod predecessor;
 mod purge;
 mod reason;

@@ -1,4 +1,8 @@
-//! Files that are corrected copies of others, as 目录(1).csv may be of 目录.csv.
+//! Recognises files that are corrected copies of others, as 目录(1).csv may be of 目录.csv.
+//!
+//! A keeper may save a corrected list beside the old one. `versions` can then let the newer file's records win, and
+//! `closure` looks there for corrections of withdrawn records. The keeper is told if the old file still has public
+//! records of its own.
 
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -27,14 +31,14 @@ impl FileAge {
         }
     }
 
-    /// As 目录(1) and 目录 - 副本 are named after 目录.
+    /// Whether one file's name is the other's with something added, as 目录(1) and 目录 - 副本 are named after 目录.
     pub fn is_named_like(&self, other: &FileAge) -> bool {
         let [first, second] = [&self.name, &other.name].map(|name| {
             let stem = Path::new(name).file_stem();
             stem.and_then(|stem| stem.to_str()).unwrap_or_default()
         });
         let ending = first.strip_prefix(second).or(second.strip_prefix(first));
-        // 卷12 is no copy of 卷1.
+        // An added number does not count: 卷12 is not a copy of 卷1.
         ending.is_some_and(|ending| {
             let ending = ending.trim_start_matches([' ', '-', '_']);
             !ending.starts_with(char::is_numeric)
@@ -42,7 +46,7 @@ impl FileAge {
     }
 }
 
-/// Pairs of the ledger's files, of which the second repeats at least half of the first one's records.
+/// Pairs of file numbers, in which the second file repeats at least half of the first file's records.
 pub(super) fn files_and_their_copies(ledger: &Ledger) -> Vec<(u32, u32)> {
     let mut sizes = BTreeMap::<u32, u64>::new();
     let mut shared = BTreeMap::<(u32, u32), u64>::new();
@@ -61,48 +65,46 @@ pub(super) fn files_and_their_copies(ledger: &Ledger) -> Vec<(u32, u32)> {
     shared.into_keys().collect()
 }
 
-/// What became of the records of one file.
+/// What became of the records of one source.
 #[derive(Default)]
-struct Fate {
+struct FileOutcome {
+    /// How many of them are public.
     public: u64,
-    /// For each newer file, how many of them it has replaced.
+    /// For each newer source, how many of them it has replaced.
     replaced_by: BTreeMap<usize, u64>,
 }
 
-/// Names each file that a newer one has mostly replaced, and that still has public records of its own. The keeper may
-/// have deleted those from the newer file, or corrected them beyond recognition. `ages` has one for each source.
+/// Names each file that a newer one has mostly replaced, but that still has public records of its own. The keeper may
+/// have deleted those records from the newer file, or corrected them beyond recognition. `ages` has an entry for each
+/// source.
 pub(super) fn outdated_file_notices(ledger: &Ledger, ages: &[FileAge]) -> Vec<Message> {
     let source_of = |file: u32| {
         let source = ledger.sources_of_files.get(file as usize).copied();
         source.filter(|&source| source < ages.len())
     };
-    let mut fates = BTreeMap::<usize, Fate>::new();
+    let mut outcomes = BTreeMap::<usize, FileOutcome>::new();
     for record in from_files(ledger) {
         let Some(source) = source_of(record.file) else {
             continue;
         };
-        let fate = fates.entry(source).or_default();
-        fate.public += u64::from(record.state == State::PUBLIC);
+        let outcome = outcomes.entry(source).or_default();
+        outcome.public += u64::from(record.state == State::PUBLIC);
         if record.state == State::SUPERSEDED
             && let Some(newer) = source_of(ledger.candidate(record.successor).file)
             && ages[newer].modified > ages[source].modified
         {
-            *fate.replaced_by.entry(newer).or_default() += 1;
+            *outcome.replaced_by.entry(newer).or_default() += 1;
         }
     }
-    let notice = |(
-        source,
-        Fate {
-            public,
-            replaced_by,
-        },
-    )| {
-        let (newer, replaced) = replaced_by.into_iter().max_by_key(|&(_, count)| count)?;
+    let notice = |(source, outcome): (usize, FileOutcome)| {
+        let public = outcome.public;
+        let replacers = outcome.replaced_by.into_iter();
+        let (newer, replaced) = replacers.max_by_key(|&(_, count)| count)?;
         let [older, newer] = [source, newer].map(|source: usize| &ages[source].name);
         (public > 0 && replaced >= public).then(|| say!(
             "{newer} 像是 {older} 的新版，但只在旧文件中的 {public} 条记录仍然公开。如旧文件已作废，请将其移除。",
             "{newer} looks like a newer copy of {older}, but records that only the older file has are still public ({public}). If it is replaced, remove it."
         ))
     };
-    fates.into_iter().filter_map(notice).collect()
+    outcomes.into_iter().filter_map(notice).collect()
 }

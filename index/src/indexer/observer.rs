@@ -1,4 +1,5 @@
-//! Telling of a build as it goes.
+//! How a run reports findings and progress while it works. The command line and the workbench each supply an
+//! [`Observer`].
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -7,6 +8,7 @@ use lantai_schema::finding::{Position, Report, Severity};
 
 use super::reason::Reason;
 
+/// The pass whose progress is reported.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Stage {
     /// Counted in bytes.
@@ -15,24 +17,25 @@ pub enum Stage {
     Writing,
 }
 
-/// Hears of a build as it goes, from several threads.
+/// Receives the reports of a run as it goes. It is called from several threads.
 pub trait Observer: Sync {
-    /// In a build, an error is a rejected record and a warning is anything less.
+    /// Receives a finding. In a build, an error means that a record was rejected, and anything less is a warning.
     fn report(&self, report: &Report);
 
-    /// Tells where a withheld record stands. Its title is never kept, so the place is all that there is to tell.
+    /// Receives the position of a withheld record. Its title is never kept, so nothing more can be told about it.
     fn withheld(&self, _file: &Arc<str>, _position: Position, _reason: &Reason) {}
 
     fn progress(&self, _stage: Stage, _done: u64, _total: Option<u64>) {}
 }
 
-pub(super) struct Silence;
+/// An observer that ignores everything.
+pub(super) struct SilentObserver;
 
-impl Observer for Silence {
+impl Observer for SilentObserver {
     fn report(&self, _: &Report) {}
 }
 
-/// An observer, and how many warnings it has been given.
+/// Passes reports on to an observer, and counts the warnings among them.
 pub(super) struct Reporter<'a> {
     pub observer: &'a dyn Observer,
     warnings: AtomicU64,

@@ -1,7 +1,8 @@
 //! The generation that a rebuild replaces, as far as it can still be read.
 //!
-//! A damaged index can be built over, but its guards must not be lost with it. Its settings are known from any manifest
-//! that survives, and what it withheld from either generation, since a closure is written to both.
+//! A rebuild may replace a damaged index, but must not forget what that index kept from the public. The settings can be
+//! read from any manifest that survives. The closures can be read from either generation, since each closure is written
+//! to both the live and the previous one.
 
 use lantai_schema::message::Message;
 use lantai_schema::say;
@@ -11,16 +12,17 @@ use crate::generations::{Documents, Manifest};
 use crate::location::Location;
 
 pub(super) struct Predecessor {
-    /// None if there is none, or it is damaged.
+    /// The live generation. None if there is none, or if it is damaged.
     pub live: Option<Box<dyn Documents>>,
-    /// In place of a damaged live generation, the newest that is whole.
+    /// If the live generation is damaged, the newest generation that is still whole.
     salvaged: Option<Box<dyn Documents>>,
-    /// The newest first.
+    /// The manifests that can still be read, the newest first.
     pub manifests: Vec<Manifest>,
     /// What is wrong with the live generation.
     damage: Option<Message>,
 }
 
+/// Separates damage, which a rebuild can get past, from other errors. Damage becomes the inner error.
 fn unless_damaged<T>(outcome: Result<T>) -> Result<std::result::Result<T, Error>> {
     match outcome {
         Err(error) if *error.kind() != ErrorKind::Damaged => Err(error),
@@ -29,7 +31,8 @@ fn unless_damaged<T>(outcome: Result<T>) -> Result<std::result::Result<T, Error>
 }
 
 impl Predecessor {
-    /// `live` is how opening the live generation went. An index from a newer release is not built over.
+    /// `live` is the outcome of opening the live generation. Any error but damage is passed on, so that an index from a
+    /// newer release is not built over.
     pub fn of(location: &Location, live: Result<Option<Box<dyn Documents>>>) -> Result<Self> {
         let verified = |live: Box<dyn Documents>| live.verify().map(|()| live);
         let live = unless_damaged(live.and_then(|live| live.map(verified).transpose()))?;
@@ -57,6 +60,7 @@ impl Predecessor {
         })
     }
 
+    /// The live generation's manifest, or else the newest that survives.
     pub fn manifest(&self) -> Option<&Manifest> {
         self.live
             .as_ref()
@@ -64,8 +68,8 @@ impl Predecessor {
             .or(self.manifests.first())
     }
 
-    /// The generation that knows what was withheld.
-    pub fn memory(&self) -> Option<&dyn Documents> {
+    /// The generation that knows what was withheld: the live one, or else a salvaged one.
+    pub fn newest_readable(&self) -> Option<&dyn Documents> {
         self.live.as_deref().or(self.salvaged.as_deref())
     }
 
@@ -78,8 +82,9 @@ impl Predecessor {
         ))
     }
 
-    /// Where nothing is left of what the index withheld, a build is safe only if its files withhold just the same, and give
-    /// each component of a finding aid the same id.
+    /// Refuses a build if damage has destroyed all record of what the index withheld. The build is safe only if its
+    /// digest equals the manifest's: then its files withhold the very same records, and give each component of a
+    /// finding aid the same id.
     pub fn refuse_lost_closures(&self, closures_digest: u64) -> Result<()> {
         let is_same = self
             .manifest()

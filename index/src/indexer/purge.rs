@@ -1,67 +1,79 @@
-//! Taking newly closed records out of a generation, so that no rollback and no old file can show one.
+//! Takes newly closed records out of an existing generation, so that neither a rollback nor an old file can show them.
+//!
+//! [`new_closures`] finds the closures of a run that a generation lacks. [`purge`] applies them to that generation: it
+//! loads the documents that they could reach, spreads the closures as a build does, and writes a revised generation.
+//! Withdrawals and lapsed clearances take records down in the same way.
 
 use std::collections::BTreeSet;
-use std::io;
 
 use tantivy::DocAddress;
 
-use super::candidate::{Candidate, Cause, Origin, State};
+use super::candidate::{Candidate, Origin, State, WithheldBy};
 use super::closure::{add_closures, spread_closure};
 use super::ledger::{Additions, Ledger};
-use super::observer::{Reporter, Silence};
+use super::observer::{Reporter, SilentObserver};
 use super::revision::revise;
-use super::spool::Place;
+use super::spool::SourcePosition;
 use super::withdrawal_list::Withdrawals;
 use crate::analysis::Key;
 use crate::document::FIELDS;
-use crate::error::{AtPath, Result};
+use crate::error::Result;
 use crate::generations::{Documents, Guards, Storage};
 use crate::stored::{Institutions, Stored};
 use crate::withheld::{Ground, Withheld};
 
 pub(super) struct Purged {
+    /// The generation after the purge.
     pub documents: Box<dyn Documents>,
     /// The public records that were taken out.
     pub closed: Vec<Withheld>,
 }
 
 /// The closures of a ledger that a generation does not have yet.
-pub(super) fn new_closures(ledger: &Ledger, old: &dyn Documents) -> Result<Vec<(Withheld, Cause)>> {
+pub(super) fn new_closures(
+    ledger: &Ledger,
+    old: &dyn Documents,
+) -> Result<Vec<(Withheld, WithheldBy)>> {
     let closed = ledger
         .candidates
         .iter()
-        .filter(|candidate| candidate.is_closed());
+        .filter(|candidate| candidate.is_or_was_withheld());
     old.expect_keys(&mut closed.map(|candidate| candidate.id))?;
     let mut closures = Vec::new();
     for (number, candidate) in ledger.numbered() {
-        let is_reopened = candidate.state == State::SUPERSEDED
+        let has_public_successor = candidate.state == State::SUPERSEDED
             && ledger.candidate(candidate.successor).state == State::PUBLIC;
-        if candidate.origin != Origin::NEW || !candidate.is_closed() || is_reopened {
+        if candidate.origin != Origin::NEW
+            || !candidate.is_or_was_withheld()
+            || has_public_successor
+        {
             continue;
         }
-        let withheld = ledger.withheld(number).at(&ledger.folder)?;
+        let withheld = ledger.withheld(number)?;
         if !is_known(&withheld, old)? && has_effect(&withheld, old)? {
-            let cause = if candidate.cause == Cause::WITHDRAWAL {
-                Cause::WITHDRAWAL
+            let withheld_by = if candidate.withheld_by == WithheldBy::WITHDRAWAL {
+                WithheldBy::WITHDRAWAL
             } else {
-                Cause::MARKING
+                WithheldBy::GATE
             };
-            // A new version may have nothing in common with the one that it replaces but the id.
+            // A new version may have nothing but its id in common with the version that it replaces. The old version
+            // would then not be found as a copy, so it gets a closure of its own.
             if candidate.is_in_index.is_set() || candidate.is_correction.is_set() {
-                closures.extend(version_in(old, candidate)?.map(|replaced| (replaced, cause)));
+                closures
+                    .extend(version_in(old, candidate)?.map(|replaced| (replaced, withheld_by)));
             }
-            closures.push((withheld, cause));
+            closures.push((withheld, withheld_by));
         }
     }
     Ok(closures)
 }
 
-/// Whether a generation withholds this very record already, and no less firmly.
+/// Whether a generation withholds this very record already, by a closure that is at least as strong.
 fn is_known(withheld: &Withheld, old: &dyn Documents) -> Result<bool> {
     for address in old.live_with_key(FIELDS.bookkeeping_key, withheld.keys.id)? {
         if let Stored::Withheld(known) = old.stored(address)?
             && (&known.keys, known.identity) == (&withheld.keys, withheld.identity)
-            && known.closure.ground.strength() >= withheld.closure.ground.strength()
+            && known.closure.kind.strength() >= withheld.closure.kind.strength()
         {
             return Ok(true);
         }
@@ -69,15 +81,17 @@ fn is_known(withheld: &Withheld, old: &dyn Documents) -> Result<bool> {
     Ok(false)
 }
 
-/// Millions of new rows may wait for clearance. One of them matters here only if it could replace a public record.
+/// Whether a closure could change the generation. Millions of new rows may wait for clearance, and such a row matters
+/// here only if it could replace a public record.
 fn has_effect(withheld: &Withheld, old: &dyn Documents) -> Result<bool> {
-    let is_only_uncleared = withheld.closure.ground == Ground::UNCLEARED;
+    let is_only_uncleared = withheld.closure.kind == Ground::UNCLEARED;
     Ok(!is_only_uncleared
         || !old
             .live_with_keys([FIELDS.key], withheld.keys.all())?
             .is_empty())
 }
 
+/// The generation's public version of a withheld candidate, as a closure with the candidate's kind and date of change.
 fn version_in(old: &dyn Documents, candidate: &Candidate) -> Result<Option<Withheld>> {
     for address in old.live_with_key(FIELDS.key, candidate.id)? {
         let stored = old.stored(address)?;
@@ -95,70 +109,31 @@ fn version_in(old: &dyn Documents, candidate: &Candidate) -> Result<Option<Withh
     Ok(None)
 }
 
-/// The generation less the closed records, their copies, and the records below them that they close.
+/// Revises a generation so that it lacks the closed records, their copies, and the records below them that they close.
+/// The result is not published.
 pub(super) fn purge(
-    closures: Vec<(Withheld, Cause)>,
+    closures: Vec<(Withheld, WithheldBy)>,
     old: Box<dyn Documents>,
     withdrawals: &Withdrawals,
     storage: &dyn Storage,
 ) -> Result<Purged> {
-    let folder = storage.scratch();
-    let mut reached = Ledger::new(folder).at(folder)?;
-    reached.load(
-        &*old,
-        &within_reach(&*old, &closures)?,
-        Origin::AFFECTED,
-        |_| {},
-    )?;
-    let loaded = reached.candidates.len() as u32;
-    // What was closed before has closed its copies already. It is here to show which records are listed beside it.
-    for candidate in reached
-        .candidates
-        .iter_mut()
-        .filter(|candidate| candidate.is_closed())
-    {
-        candidate.cause = Cause::COPY;
-    }
-    let was_public: Vec<bool> = reached
-        .candidates
-        .iter()
-        .map(|candidate| candidate.state == State::PUBLIC)
-        .collect();
-    add_closures(&mut reached, closures.iter().cloned().map(Ok))?;
-    spread_closure(&mut reached, 0, old.rules(), Some(&*old), None)?;
-
-    let newly_closed = (0..loaded)
-        .filter(|&number| was_public[number as usize] && reached.candidate(number).is_closed());
-    let closed = newly_closed
-        .map(|number| reached.withheld(number))
-        .collect::<io::Result<Vec<_>>>()
-        .at(folder)?;
-    let closed_ids: BTreeSet<Key> = closed.iter().map(|withheld| withheld.keys.id).collect();
+    let closed = records_closed_by(&closures, &*old, storage)?;
     let mut additions = Additions::default();
     for withheld in &closed {
-        additions
-            .add_withheld(withheld.clone(), Place::INDEX)
-            .at(folder)?;
+        additions.add_withheld(withheld.clone(), SourcePosition::NONE)?;
     }
-    // The closures go in too, so that links to them are dropped and a rollback does not forget them. In this older
-    // generation, an unrelated record may have the same id.
-    for (mut withheld, _) in closures
-        .into_iter()
-        .filter(|(withheld, _)| withheld.keys.title != Key::NONE || withheld.closure.ground.lasts())
-    {
-        let is_taken = old
-            .live_with_key(FIELDS.key, withheld.keys.id)?
-            .into_iter()
-            .any(|address| {
-                old.record(address)
-                    .is_ok_and(|record| Key::id(&record.id) == withheld.keys.id)
-            });
-        if closed_ids.contains(&withheld.keys.id) {
+    // The closures are stored too, so that links to them are dropped and a rollback does not forget them.
+    let closed_ids: BTreeSet<Key> = closed.iter().map(|withheld| withheld.keys.id).collect();
+    for (mut withheld, _) in closures {
+        let is_worth_storing = withheld.keys.title != Key::NONE || withheld.closure.kind.lasts();
+        if !is_worth_storing || closed_ids.contains(&withheld.keys.id) {
             continue;
-        } else if is_taken {
-            withheld.keys.id = Key::other(bytemuck::bytes_of(&withheld.identity));
         }
-        additions.add_withheld(withheld, Place::INDEX).at(folder)?;
+        // In this older generation, an unrelated record may have the same id.
+        if has_public_record(&*old, withheld.keys.id)? {
+            withheld.keys.id = withheld.identity.substitute_id();
+        }
+        additions.add_withheld(withheld, SourcePosition::NONE)?;
     }
     if additions.candidates.is_empty() {
         return Ok(Purged {
@@ -166,11 +141,9 @@ pub(super) fn purge(
             closed,
         });
     }
-    let mut ledger = Ledger::new(folder).at(folder)?;
-    ledger
-        .append(additions)
-        .and_then(|()| ledger.settle())
-        .at(folder)?;
+    let mut ledger = Ledger::new(storage.scratch())?;
+    ledger.append(additions)?;
+    ledger.flush()?;
     let guards = Guards {
         withdrawals: withdrawals.to_json(),
         ..old.manifest().guards.clone()
@@ -181,7 +154,7 @@ pub(super) fn purge(
         ledger,
         Institutions::new(),
         storage,
-        &Reporter::new(&Silence),
+        &Reporter::new(&SilentObserver),
     )?;
     Ok(Purged {
         documents: storage.open(manifest)?,
@@ -189,8 +162,50 @@ pub(super) fn purge(
     })
 }
 
-/// The documents that share a key with a closure, and all below those.
-fn within_reach(old: &dyn Documents, closures: &[(Withheld, Cause)]) -> Result<Vec<DocAddress>> {
+/// The public records of a generation that the closures reach.
+fn records_closed_by(
+    closures: &[(Withheld, WithheldBy)],
+    old: &dyn Documents,
+    storage: &dyn Storage,
+) -> Result<Vec<Withheld>> {
+    let mut ledger = Ledger::new(storage.scratch())?;
+    ledger.load(old, &within_reach(old, closures)?, Origin::AFFECTED, |_| {})?;
+    let mut public = Vec::new();
+    for (number, candidate) in (0..).zip(ledger.candidates.iter_mut()) {
+        if candidate.state == State::PUBLIC {
+            public.push(number);
+        } else if candidate.is_or_was_withheld() {
+            // An old closure has closed its copies already, and marking it as a copy keeps it from doing so again. It
+            // is loaded to show which records are listed beside it.
+            candidate.withheld_by = WithheldBy::COPY;
+        }
+    }
+    add_closures(&mut ledger, closures.iter().cloned())?;
+    spread_closure(&mut ledger, 0, old.rules(), Some(old), None)?;
+    public.retain(|&number| ledger.candidate(number).is_or_was_withheld());
+    public
+        .into_iter()
+        .map(|number| ledger.withheld(number))
+        .collect()
+}
+
+fn has_public_record(generation: &dyn Documents, id: Key) -> Result<bool> {
+    let has_id = |address| {
+        generation
+            .record(address)
+            .is_ok_and(|record| Key::id(&record.id) == id)
+    };
+    Ok(generation
+        .live_with_key(FIELDS.key, id)?
+        .into_iter()
+        .any(has_id))
+}
+
+/// The documents that share a key with a closure, and all the documents below those in the tree.
+fn within_reach(
+    old: &dyn Documents,
+    closures: &[(Withheld, WithheldBy)],
+) -> Result<Vec<DocAddress>> {
     let keys = closures
         .iter()
         .flat_map(|(withheld, _)| withheld.keys.all().chain([withheld.identity.id]));

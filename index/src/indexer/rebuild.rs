@@ -1,14 +1,19 @@
-//! Building a whole new generation.
+//! Builds a whole new generation from the files, as `lantai index` does.
+//!
+//! [`build`] takes the steps that the `indexer` module lists, and refuses to go on if something that kept records from
+//! the public seems to be lost. [`rebuild`] then publishes the result. It keeps the old generation for a rollback, but
+//! first purges it of the records that are now closed.
 
 use lantai_schema::formats::{Charset, ReadOptions, Source};
 use lantai_schema::message::Message;
 use lantai_schema::record::Profile;
 use lantai_schema::say;
 
+use super::admitted::Totals;
 use super::clearance::{Clearance, Clearances, ClearedRows, Lapsed};
-use super::closure::{Memory, close_all, closures_digest, forget_context};
+use super::closure::{EarlierIndex, close_all, closures_digest, forget_context};
 use super::duplicates::merge_duplicates;
-use super::gate::Admission;
+use super::gate::Gate;
 use super::history::carry_history;
 use super::ledger::Ledger;
 use super::links::resolve_links;
@@ -16,47 +21,52 @@ use super::newer_files::{FileAge, outdated_file_notices};
 use super::observer::{Observer, Reporter};
 use super::predecessor::Predecessor;
 use super::purge::{new_closures, purge};
-use super::refusals::{Losses, refuse_heavy_loss, refuse_lost_safeguards};
+use super::refusals::{refuse_heavy_loss, refuse_lost_safeguards};
 use super::summary::{Counts, Summary, nothing_read};
-use super::tree::place_in_tree;
+use super::tree::assign_parents;
 use super::versions::{RunMode, resolve_versions};
 use super::withdrawal_list::{Withdrawals, recovered_notice};
 use super::write::{count_written, write_documents};
 use crate::analysis::CommonPairs;
-use crate::error::{AtPath, Error, Result};
+use crate::error::{Error, Result};
 use crate::generations::{Documents, DocumentsToPurge, Draft, Manifest, Start, Storage};
 use crate::location::Location;
 use crate::settings::Settings;
 
 #[derive(Clone, Debug, Default)]
 pub struct BuildOptions {
+    /// How to read the files, what to withhold, and whether the index is for staff.
     pub settings: Settings,
+    /// Overrules the detection of the files' encoding.
     pub encoding: Option<Charset>,
+    /// Overrules the detection of the files' profile.
     pub profile: Option<Profile>,
     pub merges_duplicates: bool,
-    /// None if nothing is cleared.
+    /// Where the clearances are kept. None if nothing is cleared.
     pub clearances: Option<Clearances>,
     /// Whether a record in a newer file replaces the same record in an older one, even if it was corrected.
     pub newer_files_win: bool,
-    /// Fails if a record is rejected.
+    /// Whether the build fails if any record is rejected.
     pub is_strict: bool,
-    /// Goes ahead even if most records, or settings that withheld some, would be lost, and forgets earlier closures.
+    /// Whether to go ahead even if most records, or settings that withheld some, would be lost. It also makes the build
+    /// forget earlier closures.
     pub is_forced: bool,
-    /// Goes ahead likewise, and still heeds earlier closures.
+    /// Whether to go ahead despite such losses, while still heeding earlier closures.
     pub accepts_losses: bool,
 }
 
-/// A generation that is written and not published.
+/// A generation that is written but not yet published.
 pub(super) struct Built {
     pub manifest: Manifest,
     pub summary: Summary,
     pub ledger: Ledger,
     /// The clearances that it was built under.
     pub clearances: Vec<Clearance>,
-    /// The losses that the options have accepted.
+    /// The refusals that the options have overridden.
     pub losses: Vec<Error>,
 }
 
+/// Builds a new generation from the sources, and makes it the live one.
 pub fn rebuild(
     location: &Location,
     sources: &[Source],
@@ -83,14 +93,15 @@ pub fn rebuild(
     Ok(built.summary)
 }
 
-/// What a rollback may return to: the old generation, less all that the new one has closed or that is no longer cleared.
+/// The generation to which a rollback may return: the old one, less every record that is now closed or no longer
+/// cleared. None if the old generation cannot safely be kept.
 fn generation_before(
     old: Box<dyn Documents>,
     built: &Built,
     withdrawals: &Withdrawals,
     storage: &dyn Storage,
 ) -> Result<Option<Manifest>> {
-    // A generation that was built by other rules may hold what these rules close, so it is not kept.
+    // A generation that was built under other rules may hold records that the present rules close.
     let (before, now) = (&old.manifest().settings, &built.manifest.settings);
     if before.rules != now.rules || before.is_for_staff != now.is_for_staff {
         return Ok(None);
@@ -105,7 +116,7 @@ fn generation_before(
     Ok(Some(purged.documents.manifest().clone()))
 }
 
-/// Writes the generation that is to follow the predecessor, which need not be in the same storage.
+/// Writes the generation that is to follow the predecessor. For a dry run, `storage` is not the predecessor's storage.
 pub(super) fn build(
     storage: &dyn Storage,
     predecessor: &Predecessor,
@@ -114,110 +125,151 @@ pub(super) fn build(
     options: BuildOptions,
     observer: &dyn Observer,
 ) -> Result<Built> {
-    let path = storage.scratch();
-    let settings = &options.settings;
-    let rules = &settings.rules;
-    let mut losses = Losses {
-        are_accepted: options.is_forced || options.accepts_losses,
-        accepted: Vec::new(),
+    let cleared = ClearedRows::load(options.clearances.as_ref(), sources, storage.scratch())?;
+    let mut run = Run {
+        predecessor,
+        options: &options,
+        cleared: &cleared,
+        reporter: Reporter::new(observer),
+        accepted_losses: Vec::new(),
     };
-    let cleared = ClearedRows::load(options.clearances.as_ref(), sources, path)?;
-    losses.guard(refuse_lost_safeguards(
+    run.refuse_or_accept(refuse_lost_safeguards(
         predecessor.manifest(),
-        settings,
+        &options.settings,
         &cleared.clearances,
     ))?;
 
-    let reporter = Reporter::new(observer);
-    let mut ledger = Ledger::new(path).at(path)?;
-    let admission = Admission {
-        options: &ReadOptions {
-            encoding: options.encoding,
-            profile: options.profile,
-            rules: rules.clone(),
-        },
-        cleared: &cleared,
-        predecessor: predecessor.memory(),
-        keeps_restricted: settings.is_for_staff,
-        seeks_duplicates: options.merges_duplicates,
-        checks: false,
+    let mut ledger = Ledger::new(storage.scratch())?;
+    let totals = run.read_files(sources, &mut ledger)?;
+    let ages = match options.newer_files_win {
+        true => sources.iter().map(FileAge::of).collect(),
+        false => Vec::new(),
     };
-    let totals = admission.admit(sources, &mut ledger, &reporter, &mut |_, _, _| {})?;
-    let ages: Vec<FileAge> = sources
-        .iter()
-        .filter(|_| options.newer_files_win)
-        .map(FileAge::of)
-        .collect();
-    resolve_versions(&mut ledger, RunMode::Build, &ages, &reporter)?;
-    let memory = predecessor
-        .memory()
-        .filter(|_| !settings.is_for_staff)
-        .map(|index| Memory {
-            index,
-            is_update: false,
-            is_forced: options.is_forced,
-            has_other_rules: index.rules() != rules,
-        });
-    close_all(&mut ledger, rules, withdrawals, memory, &reporter)?;
-    withdrawals.forget_undone();
-    forget_context(&mut ledger);
-    merge_duplicates(&mut ledger).at(path)?;
-
-    let counts = Counts::of(&ledger, totals.rejected);
-    counts.refuse_if_strict(options.is_strict)?;
-    if counts.read == counts.rejected {
-        return Err(nothing_read());
-    }
+    run.decide_what_is_public(&mut ledger, &ages, withdrawals)?;
+    let mut counts = Counts::of(&ledger, totals.rejected);
     let closures = closures_digest(&ledger);
-    if !settings.is_for_staff {
-        losses.guard(predecessor.refuse_lost_closures(closures))?;
-    }
-    if let Some(old) = predecessor.manifest() {
-        losses.guard(refuse_heavy_loss(
-            counts,
-            old,
-            options.clearances.as_ref(),
-            &cleared.clearances,
-        ))?;
-    }
+    run.refuse_bad_outcome(counts, closures)?;
 
-    let mut manifest = Manifest::new(settings.clone(), totals.institutions);
+    let mut manifest = Manifest::new(options.settings.clone(), totals.institutions);
     manifest.guards.rely_on(&cleared.clearances);
     manifest.guards.closures = Some(closures);
     manifest.guards.withdrawals = withdrawals.to_json();
-    let manifest = write_generation(
-        &mut ledger,
-        manifest,
-        predecessor.live.as_deref(),
-        storage,
-        &reporter,
-    )?;
+    let old = predecessor.live.as_deref();
+    let manifest = write_generation(&mut ledger, manifest, old, storage, &run.reporter)?;
 
-    let counts = Counts {
-        warnings: reporter.warnings(),
-        ..counts
-    };
+    counts.warnings = run.reporter.warnings();
     let mut summary = Summary::new(&ledger, counts, totals.reasons)?;
     summary.records = manifest.records;
-    let notices = &mut summary.notices;
-    notices.extend(predecessor.damage_notice());
-    notices.extend(withdrawals.is_recovered.then(recovered_notice));
-    notices.extend(
-        predecessor
-            .manifest()
-            .and_then(|old| forgetting_notice(old, &options)),
-    );
-    notices.extend(outdated_file_notices(&ledger, &ages));
+    summary.notices.extend(run.notices(withdrawals));
+    summary
+        .notices
+        .extend(outdated_file_notices(&ledger, &ages));
     Ok(Built {
         manifest,
         summary,
         ledger,
+        losses: run.accepted_losses,
         clearances: cleared.clearances,
-        losses: losses.accepted,
     })
 }
 
-/// Links the ledger's records, places them in the tree, and writes them as a whole new index.
+/// What the steps of one build share.
+struct Run<'a> {
+    predecessor: &'a Predecessor,
+    options: &'a BuildOptions,
+    cleared: &'a ClearedRows,
+    reporter: Reporter<'a>,
+    accepted_losses: Vec<Error>,
+}
+
+impl Run<'_> {
+    /// Passes a refusal on, unless the options accept losses. Then the refusal is only noted.
+    fn refuse_or_accept(&mut self, refusal: Result<()>) -> Result<()> {
+        let accepts_losses = self.options.is_forced || self.options.accepts_losses;
+        match refusal {
+            Err(loss) if accepts_losses => self.accepted_losses.push(loss),
+            outcome => outcome?,
+        }
+        Ok(())
+    }
+
+    fn read_files(&self, sources: &[Source], ledger: &mut Ledger) -> Result<Totals> {
+        let options = self.options;
+        let gate = Gate {
+            options: &ReadOptions {
+                encoding: options.encoding,
+                profile: options.profile,
+                rules: options.settings.rules.clone(),
+            },
+            cleared: self.cleared,
+            predecessor: self.predecessor.newest_readable(),
+            withholds_nothing: options.settings.is_for_staff,
+            seeks_duplicates: options.merges_duplicates,
+            checks: false,
+        };
+        gate.admit(sources, ledger, &self.reporter, &mut |_, _, _| {})
+    }
+
+    /// Resolves versions, spreads closure and merges duplicates. After this, the state of each record is final.
+    fn decide_what_is_public(
+        &self,
+        ledger: &mut Ledger,
+        ages: &[FileAge],
+        withdrawals: &mut Withdrawals,
+    ) -> Result<()> {
+        let settings = &self.options.settings;
+        resolve_versions(ledger, RunMode::Build, ages, &self.reporter)?;
+        // A staff index does not heed earlier closures.
+        let index = self
+            .predecessor
+            .newest_readable()
+            .filter(|_| !settings.is_for_staff);
+        let earlier = index.map(|index| EarlierIndex {
+            index,
+            is_update: false,
+            is_forced: self.options.is_forced,
+            has_other_rules: *index.rules() != settings.rules,
+        });
+        close_all(
+            ledger,
+            &settings.rules,
+            withdrawals,
+            earlier,
+            &self.reporter,
+        )?;
+        withdrawals.forget_undone();
+        forget_context(ledger);
+        merge_duplicates(ledger)
+    }
+
+    /// Refuses to write the generation if the counts, or the digest of its closures, suggest a mistake.
+    fn refuse_bad_outcome(&mut self, counts: Counts, closures_digest: u64) -> Result<()> {
+        counts.refuse_if_strict(self.options.is_strict)?;
+        if counts.read == counts.rejected {
+            return Err(nothing_read());
+        }
+        if !self.options.settings.is_for_staff {
+            self.refuse_or_accept(self.predecessor.refuse_lost_closures(closures_digest))?;
+        }
+        if let Some(old) = self.predecessor.manifest() {
+            let folder = self.options.clearances.as_ref();
+            let refusal = refuse_heavy_loss(counts, old, folder, &self.cleared.clearances);
+            self.refuse_or_accept(refusal)?;
+        }
+        Ok(())
+    }
+
+    /// Tells the keeper of anything that was found damaged or missing, or that the new index will not remember.
+    fn notices(&self, withdrawals: &Withdrawals) -> impl Iterator<Item = Message> {
+        let damage = self.predecessor.damage_notice();
+        let recovery = withdrawals.is_recovered.then(recovered_notice);
+        let old = self.predecessor.manifest();
+        let forgetting = old.and_then(|old| forgetting_notice(old, self.options));
+        [damage, recovery, forgetting].into_iter().flatten()
+    }
+}
+
+/// Resolves the links and parents of the ledger's records, and writes the records as a whole new index.
 fn write_generation(
     ledger: &mut Ledger,
     mut manifest: Manifest,
@@ -225,10 +277,9 @@ fn write_generation(
     storage: &dyn Storage,
     reporter: &Reporter<'_>,
 ) -> Result<Manifest> {
-    let path = storage.scratch();
     let rules = &manifest.settings.rules.clone();
-    resolve_links(ledger).at(path)?;
-    place_in_tree(ledger, rules, reporter).at(path)?;
+    resolve_links(ledger)?;
+    assign_parents(ledger, rules, reporter)?;
 
     // Nothing of a staff index may pass into a public one, not even the ids of its records.
     let old =
@@ -238,11 +289,8 @@ fn write_generation(
     }
     manifest.generation = old.map_or(0, |old| old.manifest().generation);
     manifest.common_pairs = CommonPairs::sample(ledger.candidates.len(), |number| {
-        let source = ledger
-            .stored(number as u32)
-            .at(path)?
-            .into_record()
-            .map(|record| record.source);
+        let record = ledger.stored(number as u32)?.into_record();
+        let source = record.map(|record| record.source);
         Ok::<_, Error>(source.map(|source| source.describe(&source.outline(rules), rules)))
     })?;
     let mut draft = Draft::new(storage, manifest, Start::Empty, count_written(ledger))?;
@@ -250,7 +298,7 @@ fn write_generation(
     draft.finish(writing, &DocumentsToPurge::default())
 }
 
-/// Tells of what the old index knew and the new one will not, where that is no reason to refuse.
+/// Warns that the new index will forget something that the old one knew, in the cases that are no reason to refuse.
 fn forgetting_notice(old: &Manifest, options: &BuildOptions) -> Option<Message> {
     if options.settings.is_for_staff {
         let had_closures = !old.settings.is_for_staff && old.guards.closures != Some(0);

@@ -1,4 +1,7 @@
-//! The losses for which a rebuild is refused unless it is forced: of most records, or of settings that withheld some.
+//! The losses for which a rebuild is refused unless it is forced.
+//!
+//! Losing most of the records, or a setting that withheld some, is more likely an accident than the keeper's wish: a
+//! file may be missing, or the command may have been run in the wrong folder.
 
 use lantai_schema::say;
 
@@ -8,25 +11,10 @@ use crate::error::{Error, Result};
 use crate::generations::Manifest;
 use crate::settings::Settings;
 
-/// An index of fewer records may shrink as it likes.
-const GUARDED_FROM: u64 = 1000;
+/// An index with fewer records than this may shrink by any amount.
+const MIN_GUARDED_RECORDS: u64 = 1000;
 
-/// The refusals that the options let a build go past.
-pub(super) struct Losses {
-    pub are_accepted: bool,
-    pub accepted: Vec<Error>,
-}
-
-impl Losses {
-    pub fn guard(&mut self, refusal: Result<()>) -> Result<()> {
-        match refusal {
-            Err(loss) if self.are_accepted => self.accepted.push(loss),
-            outcome => outcome?,
-        }
-        Ok(())
-    }
-}
-
+/// Refuses a rebuild that would lose more than half of the old index's records.
 pub(super) fn refuse_heavy_loss(
     counts: Counts,
     old: &Manifest,
@@ -44,7 +32,7 @@ pub(super) fn refuse_heavy_loss(
     };
     let before = old.records;
     let after = counts.indexed;
-    if before < GUARDED_FROM || (after + meant_to_go) * 2 >= before {
+    if before < MIN_GUARDED_RECORDS || (after + meant_to_go) * 2 >= before {
         return Ok(());
     }
     Err(Error::other(match counts.uncleared {
@@ -60,7 +48,8 @@ pub(super) fn refuse_heavy_loss(
     }))
 }
 
-/// A settings file that was renamed, or a task that starts in another folder, must not publish what they kept back.
+/// Refuses a rebuild if a setting or a clearance that kept something from the public has gone. Otherwise a renamed
+/// settings file, or a scheduled task that starts in another folder, would publish what had been withheld.
 pub(super) fn refuse_lost_safeguards(
     old: Option<&Manifest>,
     settings: &Settings,

@@ -1,10 +1,12 @@
-//! Applying new candidates to an index. The documents that they may affect join the ledger, with those that they need
-//! to see, and the same steps as in a build settle them all. Only what comes out different is written again.
+//! Applies a ledger of new candidates to an existing generation. Updates and purges both end here.
+//!
+//! The documents that the new candidates may affect join the ledger, and so do the *context* documents that those need
+//! to find, such as their parents. Links and parents are then resolved by the same code as in a build. Only the
+//! documents that come out different are written again.
 
 use std::collections::BTreeSet;
 
 use lantai_schema::Kind;
-use lantai_schema::profiles::Attachment;
 use lantai_schema::rules::Rules;
 use rustc_hash::FxHashSet;
 use tantivy::DocAddress;
@@ -16,17 +18,17 @@ use super::impact::Impact;
 use super::ledger::{Additions, Ledger};
 use super::links::resolve_links;
 use super::observer::Reporter;
-use super::spool::Place;
-use super::tree::place_in_tree;
+use super::spool::SourcePosition;
+use super::tree::assign_parents;
 use super::write::{count_written, write_documents};
 use crate::analysis::Key;
 use crate::document::FIELDS;
-use crate::error::{AtPath, Result};
+use crate::error::Result;
 use crate::generations::{Documents, Draft, Guards, Manifest, Start, Storage};
 use crate::linkage::{Linkage, codes_above};
 use crate::stored::{Institutions, Merged, Stored, StoredRecord};
-use crate::withheld::Withheld;
 
+/// Writes a copy of `base` with the ledger's changes applied, and returns its manifest. The copy is not published.
 pub(super) fn revise(
     base: &dyn Documents,
     guards: Guards,
@@ -35,7 +37,6 @@ pub(super) fn revise(
     storage: &dyn Storage,
     reporter: &Reporter<'_>,
 ) -> Result<Manifest> {
-    let folder = storage.scratch();
     base.expect_keys(&mut ledger.keys())?;
     let current = ledger.candidates.iter().filter(|candidate| {
         candidate.origin == Origin::NEW && candidate.state != State::SUPERSEDED
@@ -52,6 +53,7 @@ pub(super) fn revise(
         guards,
         ..base.manifest().clone()
     };
+    // The digest describes the closures of a whole build, so it no longer holds once others are added.
     if closures_digest(&revision.ledger) != 0 {
         manifest.guards.closures = None;
     }
@@ -60,8 +62,8 @@ pub(super) fn revise(
     revision.remove_old_versions()?;
     let affected = revision.load_affected()?;
     revision.load_context()?;
-    resolve_links(&mut revision.ledger).at(folder)?;
-    place_in_tree(&mut revision.ledger, base.rules(), reporter).at(folder)?;
+    resolve_links(&mut revision.ledger)?;
+    assign_parents(&mut revision.ledger, base.rules(), reporter)?;
     revision.remove_changed(&affected, &with_renamed_holder)?;
 
     let Revision { impact, ledger, .. } = revision;
@@ -78,6 +80,7 @@ struct Revision<'a> {
     rules: &'a Rules,
     impact: Impact<'a>,
     ledger: Ledger,
+    /// The ids of the new candidates that are not superseded.
     new_ids: FxHashSet<Key>,
 }
 
@@ -88,7 +91,8 @@ struct Loaded {
 }
 
 impl Revision<'_> {
-    /// Returns the records whose holder has a new name, which is searched but not stored with them.
+    /// Enters the institutions' new names. Returns the records that those institutions hold, which must be written
+    /// again: a holder's name is indexed with each record, although it is not stored there.
     fn rename_holders(
         &mut self,
         names: &mut Institutions,
@@ -97,10 +101,8 @@ impl Revision<'_> {
         let mut records = BTreeSet::new();
         for (code, name) in new_names {
             if names.get(&code) != Some(&name) {
-                records.extend(
-                    self.base
-                        .live_with_key(FIELDS.depends_on, Key::other(code.as_bytes()))?,
-                );
+                let holder = Key::other(code.as_bytes());
+                records.extend(self.base.live_with_key(FIELDS.depends_on, holder)?);
                 names.insert(code, name);
             }
         }
@@ -108,7 +110,7 @@ impl Revision<'_> {
         Ok(records)
     }
 
-    /// Removes what each new candidate replaces, and notes whom that affects.
+    /// Marks for removal whatever each new candidate replaces, and notes the documents that this affects.
     fn remove_old_versions(&mut self) -> Result<()> {
         let mut tombstones = Additions::default();
         for number in 0..self.ledger.candidates.len() as u32 {
@@ -118,18 +120,15 @@ impl Revision<'_> {
                 _ => self.replace_with(number, &mut tombstones)?,
             }
         }
-        self.ledger
-            .append(tombstones)
-            .and_then(|()| self.ledger.settle())
-            .at(&self.ledger.folder)
+        self.ledger.append(tombstones)?;
+        self.ledger.flush()
     }
 
+    /// Removes from the index a closure that has ended.
     fn remove_closure(&mut self, number: u32) -> Result<()> {
-        let closure = self.ledger.stored(number).at(&self.ledger.folder)?;
-        for address in self
-            .base
-            .live_with_key(FIELDS.bookkeeping_key, self.ledger.candidate(number).id)?
-        {
+        let closure = self.ledger.stored(number)?;
+        let id = self.ledger.candidate(number).id;
+        for address in self.base.live_with_key(FIELDS.bookkeeping_key, id)? {
             if self.base.stored(address)? == closure {
                 self.impact.removed.insert(address);
             }
@@ -137,12 +136,13 @@ impl Revision<'_> {
         self.impact.note_change(&closure.linkage(self.rules))
     }
 
+    /// Removes the old versions of one candidate. If a public record goes and none replaces it, it leaves a tombstone.
     fn replace_with(&mut self, number: u32, tombstones: &mut Additions) -> Result<()> {
         let candidate = *self.ledger.candidate(number);
-        let new = self.ledger.stored(number).at(&self.ledger.folder)?;
+        let new = self.ledger.stored(number)?;
         let mut new_linkage = new.linkage(self.rules);
         if candidate.id != new_linkage.keys.id && candidate.state != State::HOLDING {
-            // It has a suffix.
+            // The candidate's id has a suffix, which the spooled record lacks.
             new_linkage.keys.id = candidate.id;
         }
         let is_closure = candidate.state == State::WITHHELD;
@@ -152,15 +152,11 @@ impl Revision<'_> {
             if is_closure && matches!(old, Stored::Record(_)) {
                 self.impact.note_closed_version(address, &old_linkage)?;
             }
-            let stays_a_tombstone =
-                matches!(old, Stored::Tombstone(_)) && candidate.state != State::PUBLIC;
-            let stays_closed = candidate.state != State::PUBLIC
-                && matches!(&old, Stored::Withheld(closure) if outlasts(closure, &candidate));
-            if !self.base.is_live(address) || stays_a_tombstone || stays_closed {
+            if !self.base.is_live(address) || outlasts(&old, &candidate) {
                 continue;
             }
             if old_linkage.keys.id != candidate.id {
-                // The id was that of a duplicate merged into this record.
+                // The candidate has the id of a duplicate that was merged into this record. The record itself stays.
                 self.impact.affected.insert(address);
                 self.impact.note_change(&old_linkage)?;
                 continue;
@@ -177,11 +173,9 @@ impl Revision<'_> {
                         self.base.datestamp(address)?.added;
                     self.inherit_duplicates(number, old.merged)?
                 }
-                Stored::Record(old) => drop(
-                    tombstones
-                        .add_tombstone(old.id, Place::INDEX)
-                        .at(&self.ledger.folder)?,
-                ),
+                Stored::Record(old) => {
+                    tombstones.add_tombstone(old.id, SourcePosition::NONE)?;
+                }
                 _ => {}
             }
         }
@@ -194,43 +188,33 @@ impl Revision<'_> {
         Ok(())
     }
 
-    /// The documents, deleted or not, that have a candidate's id. A holding replaces those of its record and holder.
+    /// The documents, deleted or not, that have a candidate's id. For a holding, they are the holdings with the same
+    /// record and the same holder.
     fn old_versions(
         &self,
         candidate: &Candidate,
         new: &Stored,
         linkage: &Linkage,
     ) -> Result<Vec<(DocAddress, Stored)>> {
-        let attachment = |stored: &Stored| -> Option<Attachment> {
-            if let Stored::Holding(row) = stored {
-                row.attachment()
-            } else {
-                None
-            }
+        let attachment = |stored: &Stored| match stored {
+            Stored::Holding(row) => row.attachment(),
+            _ => None,
         };
         let is_holding = candidate.state == State::HOLDING;
         let addresses = if is_holding {
-            self.impact.with_keys(
-                FIELDS.links_to,
-                linkage.references.iter().map(|record| record.id),
-            )?
+            let records = linkage.references.iter().map(|record| record.id);
+            self.impact.with_keys(FIELDS.links_to, records)?
         } else {
-            [
-                self.impact.with_keys(FIELDS.key, [candidate.id])?,
-                self.impact
-                    .with_keys(FIELDS.bookkeeping_key, [candidate.id])?,
-            ]
-            .concat()
+            let with_id = |field| self.impact.with_keys(field, [candidate.id]);
+            [with_id(FIELDS.key)?, with_id(FIELDS.bookkeeping_key)?].concat()
         };
         let mut versions = Vec::new();
         for address in addresses {
             let old = self.base.stored(address)?;
-            // An indexed key is shortened, so it may be another's.
+            // Keys are indexed in a shortened form, so the document may have been found by a different key.
             let has_id = || {
-                old.linkage(self.rules)
-                    .keys
-                    .all()
-                    .any(|key| key == candidate.id)
+                let keys = old.linkage(self.rules).keys;
+                keys.all().any(|key| key == candidate.id)
             };
             if attachment(&old) == attachment(new) && (is_holding || has_id()) {
                 versions.push((address, old));
@@ -239,7 +223,9 @@ impl Revision<'_> {
         Ok(versions)
     }
 
-    /// Beyond its keys, others see a record's title as it is written, the year of proceedings, and a holding's call number.
+    /// Whether other documents can stay as they are when `new` replaces `old`, given that both have the same keys.
+    /// Besides keys, other documents use a record's title as it is written, the year and imprint of proceedings, and a
+    /// holding's call number.
     fn looks_the_same_to_others(&self, old: &Stored, new: &Stored) -> bool {
         match (old, new) {
             (Stored::Record(old), Stored::Record(new)) => {
@@ -257,6 +243,7 @@ impl Revision<'_> {
         }
     }
 
+    /// Passes the duplicates that were merged into an old version on to the new version, numbered `number`.
     fn inherit_duplicates(&mut self, number: u32, mut merged: Vec<Merged>) -> Result<()> {
         keep_still_merged(&mut merged, &self.new_ids);
         if !merged.is_empty() {
@@ -264,18 +251,16 @@ impl Revision<'_> {
                 .iter()
                 .map(|merged| LinkTarget::new(Key::id(&merged.id), number))
                 .collect();
-            self.ledger
-                .targets
-                .append(&targets)
-                .at(&self.ledger.folder)?;
+            self.ledger.targets.append(&targets)?;
             self.ledger.inherited.insert(number, merged);
         }
         Ok(())
     }
 
+    /// Loads the documents that the changes may affect.
     fn load_affected(&mut self) -> Result<Vec<Loaded>> {
         let mut addresses = self.impact.staying(self.impact.affected.iter().copied());
-        // They get new sequence numbers, and keep their order among themselves.
+        // The documents will get new sequence numbers, and should keep their order among themselves.
         addresses.sort_by_cached_key(|&address| self.base.sequence(address));
         let numbers = self.ledger.candidates.len() as u32..;
         self.load(&addresses, Origin::AFFECTED)?;
@@ -286,7 +271,7 @@ impl Revision<'_> {
             .collect())
     }
 
-    /// Loads the documents that the ledger's records may find, or be found by.
+    /// Loads as context the documents that the ledger's records may refer to, and those that refer to them.
     fn load_context(&mut self) -> Result<()> {
         self.base.expect_keys(&mut self.ledger.keys())?;
         let mut context = BTreeSet::new();
@@ -296,17 +281,12 @@ impl Revision<'_> {
             if !matches!(candidate.state, State::PUBLIC | State::HOLDING) {
                 continue;
             }
-            let mut stored = reader.read(candidate).at(&self.ledger.folder)?.stored;
+            let mut stored = reader.read(candidate)?.stored;
             if let Stored::Record(record) = &mut stored {
                 record.id = candidate.suffixed(std::mem::take(&mut record.id));
-                record.merged.extend(
-                    self.ledger
-                        .inherited
-                        .get(&number)
-                        .into_iter()
-                        .flatten()
-                        .cloned(),
-                );
+                record
+                    .merged
+                    .extend_from_slice(self.ledger.inherited_by(number));
                 codes.extend(codes_above(&record.source.outline(self.rules)));
             }
             let linkage = stored.linkage(self.rules);
@@ -319,8 +299,8 @@ impl Revision<'_> {
             }
         }
         for code in codes {
-            context.extend(self.impact.namesakes(FIELDS.key, code)?);
-            context.extend(self.impact.namesakes(FIELDS.bookkeeping_key, code)?);
+            context.extend(self.impact.sharing_key(FIELDS.key, code)?);
+            context.extend(self.impact.sharing_key(FIELDS.bookkeeping_key, code)?);
         }
         let context: Vec<DocAddress> = context.difference(&self.impact.affected).copied().collect();
         self.load(&context, Origin::CONTEXT)
@@ -332,7 +312,8 @@ impl Revision<'_> {
         self.ledger.load(self.base, addresses, origin, prepare)
     }
 
-    /// Removes the affected documents that come out different, and leaves the others as they are.
+    /// Marks for removal the affected documents that come out different, so that they are replaced. The others become
+    /// context, and are left as they are.
     fn remove_changed(
         &mut self,
         affected: &[Loaded],
@@ -343,8 +324,7 @@ impl Revision<'_> {
         for &Loaded { address, number } in affected {
             let is_same = is_written(&self.ledger, number)
                 && !with_renamed_holder.contains(&address)
-                && assembly.assemble(number).at(&self.ledger.folder)?.stored
-                    == self.base.stored(address)?;
+                && assembly.assemble(number)?.stored == self.base.stored(address)?;
             if is_same {
                 unchanged.push(number);
             } else {
@@ -358,14 +338,23 @@ impl Revision<'_> {
     }
 }
 
-/// A closure outlasts a deletion, and a weaker or older closure. Otherwise the next copy could reopen its record.
-fn outlasts(old: &Withheld, new: &Candidate) -> bool {
-    let is_weaker = new.state != State::WITHHELD
-        || new.closure.ground.strength() < old.closure.ground.strength();
-    old.closure.ground.lasts() && (is_weaker || old.identity.version > new.identity.version)
+/// Whether an old document stays in the index although a new candidate has its id. Only a public record replaces a
+/// tombstone. A lasting closure outlasts a deletion, and also a weaker or older closure, since otherwise the next copy
+/// could reopen its record.
+fn outlasts(old: &Stored, new: &Candidate) -> bool {
+    match old {
+        _ if new.state == State::PUBLIC => false,
+        Stored::Tombstone(_) => true,
+        Stored::Withheld(old) => {
+            let is_weaker = new.state != State::WITHHELD
+                || new.closure.kind.strength() < old.closure.kind.strength();
+            old.closure.kind.lasts() && (is_weaker || old.identity.version > new.identity.version)
+        }
+        _ => false,
+    }
 }
 
-/// A duplicate that the update names stands on its own again, or goes.
+/// Drops the merged duplicates that the update names. Each of them becomes a record of its own again, or is deleted.
 fn keep_still_merged(merged: &mut Vec<Merged>, new_ids: &FxHashSet<Key>) {
     merged.retain(|merged| !new_ids.contains(&Key::id(&merged.id)));
 }

@@ -1,4 +1,7 @@
-//! Returning to the generation before.
+//! Makes the previous generation the live one again, as `lantai rollback` does.
+//!
+//! Closed and withdrawn records were purged from the previous generation when they were closed. But a clearance can be
+//! taken back without any run, so both generations are checked against the present clearances here.
 
 use lantai_schema::say;
 
@@ -9,7 +12,8 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::generations::{Documents, Manifest, Storage, now};
 use crate::location::Location;
 
-/// A second rollback undoes the first. Neither brings back a record whose clearance has been taken back.
+/// Swaps the live and the previous generation, so a second rollback undoes the first. Neither brings back a record
+/// whose clearance has been taken back.
 pub fn roll_back(location: &Location, clearances: Option<&Clearances>) -> Result<()> {
     let storage = &*location.lock_existing("rollback")?;
     let restored = storage.previous()?.ok_or_else(|| {
@@ -41,7 +45,7 @@ pub fn roll_back(location: &Location, clearances: Option<&Clearances>) -> Result
     storage.publish(restored, kept.map(|kept| kept.manifest().clone()))
 }
 
-/// The generation less the records that are no longer cleared.
+/// Purges a generation of the records that are no longer cleared.
 fn still_cleared(
     generation: Box<dyn Documents>,
     clearances: Option<&Clearances>,

@@ -1,12 +1,15 @@
-//! The records of an index to which their keepers gave one id, and which of them an update means.
+//! A same-id group: the records of an index to which their keepers gave the same id.
+//!
+//! After an id collision, one member has the *bare id* `ID` and the others have `ID~2`, `ID~3` and so on. An update's
+//! files know only the bare id, so this file works out which member each of the update's records is meant to replace.
 
 use std::cmp::Reverse;
 use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
 
-use super::agreement::Agreement;
 use super::candidate::{Candidate, State};
+use super::particulars_index::ParticularsIndex;
 use crate::analysis::Key;
 use crate::document::FIELDS;
 use crate::error::Result;
@@ -14,40 +17,48 @@ use crate::generations::Documents;
 use crate::identity::Identity;
 use crate::stored::Stored;
 
-/// Among more records than this, none is "the only one" that a changed record could mean, and none is sought further.
-const MOST_COMPARED: usize = 256;
+/// A candidate is compared with at most this many members at a time. Among more than this, no member counts as the only
+/// one that a changed record could mean.
+const MAX_COMPARED: usize = 256;
 
 #[derive(Default)]
 pub(super) struct SameIdGroup {
-    /// Sorted by id.
-    relatives: Vec<Relative>,
+    /// Sorted by id. The other fields refer to members by their index here.
+    members: Vec<GroupMember>,
+    /// The id that the keepers gave, without a suffix.
     bare_id: Key,
-    /// The places of the relatives that no candidate has claimed.
+    /// The members that no candidate has claimed yet.
     unclaimed: BTreeSet<usize>,
     by_title: FxHashMap<Key, SameTitle>,
 }
 
+/// The members that have the same title.
 #[derive(Default)]
 struct SameTitle {
     unclaimed: BTreeSet<usize>,
-    /// Each of its lists ends with the relative that a twin should take first.
-    by_particulars: Agreement,
+    /// Each of its lists ends with the member that an exact match should claim first.
+    by_particulars: ParticularsIndex,
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Relative {
-    /// Its id in the index.
+pub(super) struct GroupMember {
+    /// The member's id in the index.
     pub id: Key,
-    /// The n of its `ID~n`, or 0.
+    /// The n of its id `ID~n`, or 0.
     pub suffix: u32,
     pub is_public: bool,
     identity: Identity,
 }
 
-impl Relative {
-    /// The lowest is taken first.
+impl GroupMember {
+    /// A sort key that puts first the member to claim first: public before withheld, and then the lowest suffix.
     fn preference(&self, bare_id: Key) -> (bool, u32, bool) {
         (!self.is_public, self.suffix, self.id != bare_id)
+    }
+
+    /// Whether the text of the member's id is known. A withheld member's suffix is not, since only a hash is kept.
+    pub fn has_known_id(&self, bare_id: Key) -> bool {
+        self.is_public || self.id == bare_id
     }
 
     fn may_be_replaced_by(&self, candidate: &Candidate) -> bool {
@@ -59,7 +70,7 @@ impl Relative {
 
 impl SameIdGroup {
     pub fn in_index(index: &dyn Documents, bare_id: Key) -> Result<Self> {
-        let mut relatives = Vec::new();
+        let mut members = Vec::new();
         for address in index.live_with_keys(
             [FIELDS.key, FIELDS.bookkeeping_key],
             [bare_id, Key::family(bare_id)],
@@ -75,7 +86,7 @@ impl SameIdGroup {
             };
             let identity = stored.identity(index.rules());
             if identity.id == bare_id || id == bare_id {
-                relatives.push(Relative {
+                members.push(GroupMember {
                     id,
                     suffix: suffix.filter(|_| id != bare_id).unwrap_or(0),
                     is_public: matches!(stored, Stored::Record(_)),
@@ -83,12 +94,12 @@ impl SameIdGroup {
                 });
             }
         }
-        relatives.sort_by_key(|relative| relative.id);
+        members.sort_by_key(|member| member.id);
         let mut by_title = FxHashMap::<Key, SameTitle>::default();
-        let mut places: Vec<usize> = (0..relatives.len()).collect();
-        places.sort_by_key(|&at| Reverse(relatives[at].preference(bare_id)));
-        for at in places {
-            let identity = &relatives[at].identity;
+        let mut best_last: Vec<usize> = (0..members.len()).collect();
+        best_last.sort_by_key(|&at| Reverse(members[at].preference(bare_id)));
+        for at in best_last {
+            let identity = &members[at].identity;
             let same_title = by_title.entry(identity.title).or_default();
             same_title.unclaimed.insert(at);
             same_title
@@ -96,16 +107,16 @@ impl SameIdGroup {
                 .add(identity.particulars(), at as u32);
         }
         Ok(SameIdGroup {
-            unclaimed: (0..relatives.len()).collect(),
-            relatives,
+            unclaimed: (0..members.len()).collect(),
+            members,
             bare_id,
             by_title,
         })
     }
 
     pub fn has_id(&self, id: Key) -> bool {
-        self.relatives
-            .binary_search_by_key(&id, |relative| relative.id)
+        self.members
+            .binary_search_by_key(&id, |member| member.id)
             .is_ok()
     }
 
@@ -113,17 +124,14 @@ impl SameIdGroup {
         self.has_id(self.bare_id)
     }
 
-    pub fn has_known_id(relative: &Relative, bare_id: Key) -> bool {
-        relative.is_public || relative.id == bare_id
-    }
-
-    /// For each candidate, the record that it replaces. Twins choose first, then namesakes, so that a changed title
-    /// cannot take another's place.
-    pub fn claim(&mut self, candidates: &[&Candidate]) -> Vec<Option<Relative>> {
+    /// For each candidate, the member that it replaces. Exact matches choose first, then candidates with the same
+    /// title, and then the rest. So a record whose title has changed cannot claim a member that another candidate
+    /// matches better.
+    pub fn claim(&mut self, candidates: &[&Candidate]) -> Vec<Option<GroupMember>> {
         let mut claimed = vec![None; candidates.len()];
         let choices = [
-            SameIdGroup::twin as fn(&mut SameIdGroup, &Candidate) -> _,
-            SameIdGroup::namesake,
+            SameIdGroup::exact_match as fn(&mut SameIdGroup, &Candidate) -> _,
+            SameIdGroup::same_title,
             SameIdGroup::only_choice,
         ];
         for choose in choices {
@@ -135,92 +143,95 @@ impl SameIdGroup {
                 if let Some(at) = choose(self, candidate) {
                     self.unclaimed.remove(&at);
                     if let Some(same_title) =
-                        self.by_title.get_mut(&self.relatives[at].identity.title)
+                        self.by_title.get_mut(&self.members[at].identity.title)
                     {
                         same_title.unclaimed.remove(&at);
                     }
-                    *claim = Some(self.relatives[at]);
+                    *claim = Some(self.members[at]);
                 }
             }
         }
         claimed
     }
 
-    fn twin(&mut self, candidate: &Candidate) -> Option<usize> {
+    /// The best unclaimed member that the candidate matches exactly.
+    fn exact_match(&mut self, candidate: &Candidate) -> Option<usize> {
         let SameIdGroup {
-            relatives,
+            members,
             unclaimed,
             by_title,
             bare_id,
         } = self;
         let identity = &candidate.identity;
-        let is_twin = |&at: &usize| {
-            let relative = &relatives[at];
+        let is_exact_match = |&at: &usize| {
+            let member = &members[at];
             unclaimed.contains(&at)
-                && relative.may_be_replaced_by(candidate)
-                && identity.is_twin_of(&relative.identity)
-                && !identity.has_other_content(&relative.identity)
+                && member.may_be_replaced_by(candidate)
+                && identity.matches_exactly(&member.identity)
+                && !identity.has_other_content(&member.identity)
         };
-        let first_twin = |agreeing: &mut Vec<u32>| {
-            while agreeing
-                .pop_if(|at| !unclaimed.contains(&(*at as usize)))
-                .is_some()
-            {}
+        let first_exact_match = |agreeing: &mut Vec<u32>| {
+            // Claimed members are dropped from the end of the list, so that no later search passes over them again.
+            let is_claimed = |at: &mut u32| !unclaimed.contains(&(*at as usize));
+            while agreeing.pop_if(is_claimed).is_some() {}
             agreeing
                 .iter()
                 .rev()
-                .take(MOST_COMPARED)
+                .take(MAX_COMPARED)
                 .map(|&at| at as usize)
-                .find(is_twin)
+                .find(is_exact_match)
         };
         let agreeing = by_title
             .get_mut(&identity.title)?
             .by_particulars
-            .with(identity.particulars());
+            .agreeing_with(identity.particulars());
         agreeing
-            .filter_map(first_twin)
-            .min_by_key(|&at| relatives[at].preference(*bare_id))
+            .filter_map(first_exact_match)
+            .min_by_key(|&at| members[at].preference(*bare_id))
     }
 
-    fn namesake(&mut self, candidate: &Candidate) -> Option<usize> {
+    /// The only unclaimed member with the candidate's title that the candidate could replace.
+    fn same_title(&mut self, candidate: &Candidate) -> Option<usize> {
         self.only_one_among(
             &self.by_title.get(&candidate.identity.title)?.unclaimed,
             candidate,
         )
     }
 
-    /// A correction or a deletion means the record that has the id as it is written.
+    /// The only unclaimed member, whatever its title, that the candidate could replace. A correction or a deletion can
+    /// only mean a member that has the bare id.
     fn only_choice(&mut self, candidate: &Candidate) -> Option<usize> {
         if !candidate.is_correction.is_set() && candidate.state != State::DELETION {
             return self.only_one_among(&self.unclaimed, candidate);
         }
         let first = self
-            .relatives
-            .partition_point(|relative| relative.id < self.bare_id);
+            .members
+            .partition_point(|member| member.id < self.bare_id);
         let with_bare_id = self
             .unclaimed
             .range(first..)
-            .take_while(|&&at| self.relatives[at].id == self.bare_id);
+            .take_while(|&&at| self.members[at].id == self.bare_id);
         self.only_one_among(&with_bare_id.copied().collect(), candidate)
     }
 
-    /// The one relative among these that the candidate could replace, unless there are none or several.
-    fn only_one_among(&self, places: &BTreeSet<usize>, candidate: &Candidate) -> Option<usize> {
-        if places.len() > MOST_COMPARED {
+    /// The one member among `choices` that the candidate could replace. None if there are none or several.
+    fn only_one_among(&self, choices: &BTreeSet<usize>, candidate: &Candidate) -> Option<usize> {
+        if choices.len() > MAX_COMPARED {
             return None;
         }
-        let mut replaceable = places
+        let mut replaceable = choices
             .iter()
-            .filter(|&&at| self.relatives[at].may_be_replaced_by(candidate));
+            .filter(|&&at| self.members[at].may_be_replaced_by(candidate));
         let &first = replaceable.next()?;
-        // A withheld record may be kept twice: as it was last sent, and as it was when it was closed.
+        // A withheld record may be stored twice: as it was last sent, and as it was when it was closed. The two count
+        // as one choice.
         let is_kept_twice = |&other: &usize| {
-            let [first, other] = [first, other].map(|at| &self.relatives[at]);
-            !first.is_public && !other.is_public && first.identity.is_twin_of(&other.identity)
+            let [first, other] = [first, other].map(|at| &self.members[at]);
+            !first.is_public && !other.is_public && first.identity.matches_exactly(&other.identity)
         };
         let others: Vec<usize> = replaceable.copied().collect();
         let all = others.iter().copied().chain([first]);
-        let preferred = all.min_by_key(|&at| self.relatives[at].preference(self.bare_id));
+        let preferred = all.min_by_key(|&at| self.members[at].preference(self.bare_id));
         preferred.filter(|_| others.iter().all(is_kept_twice))
     }
 }

@@ -1,7 +1,8 @@
-//! What a build or an update did.
+//! What a build or an update did: the counts, the reasons for withholding, and notices for the keeper.
+//!
+//! The counts are taken from the final states of the ledger's candidates, so every record is counted exactly once.
 
 use std::collections::BTreeMap;
-use std::io;
 
 use lantai_schema::message::{Message, excerpt};
 use lantai_schema::say;
@@ -10,10 +11,11 @@ use serde::Serialize;
 use super::candidate::{Candidate, Origin, State};
 use super::ledger::Ledger;
 use super::reason::Reason;
-use crate::error::{AtPath, Error, Result};
+use crate::error::{Error, Result};
 use crate::withheld::Ground;
 
-/// What became of the catalogue records that were read. The five kinds after `read` add up to it.
+/// What became of the catalogue records that were read. `indexed`, `withheld`, `deleted`, `superseded` and `rejected`
+/// add up to `read`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub struct Counts {
@@ -21,16 +23,17 @@ pub struct Counts {
     pub indexed: u64,
     pub withheld: u64,
     pub deleted: u64,
+    /// How many gave way to another version of the record, or were merged as duplicates.
     pub superseded: u64,
     pub rejected: u64,
     pub warnings: u64,
-    /// How many of the withheld are so because a marking is not understood.
+    /// How many of the withheld records are withheld because a marking is not understood.
     pub doubtful: u64,
-    /// How many of the indexed were withheld before.
+    /// How many of the indexed records were withheld before.
     pub reopened: u64,
-    /// How many of the withheld wait for clearance.
+    /// How many of the withheld records wait for clearance.
     pub uncleared: u64,
-    /// How many of the indexed are archival records that no marking, code or clearance opened.
+    /// How many of the indexed records are archival records that no marking, code or clearance opened.
     pub unmarked: u64,
 }
 
@@ -48,7 +51,7 @@ pub struct Summary {
 }
 
 impl Summary {
-    /// `reasons` has the markings, to which the ledger adds the other causes.
+    /// `reasons` has the counts for the records' own markings. The other reasons are added from the ledger.
     pub(super) fn new(
         ledger: &Ledger,
         counts: Counts,
@@ -60,7 +63,7 @@ impl Summary {
             }
         }
         let mut notices = waiting_version_notices(ledger);
-        notices.extend(reopening_notice(ledger).at(&ledger.folder)?);
+        notices.extend(reopening_notice(ledger)?);
         Ok(Summary {
             counts,
             reasons,
@@ -71,12 +74,13 @@ impl Summary {
     }
 }
 
-/// Names each file whose uncleared rows differ from the cleared versions that stay public in their place.
+/// Names each file that has uncleared rows which differ from the cleared versions of their records. The cleared
+/// versions stay public, so the keeper might otherwise believe that the changes are published.
 fn waiting_version_notices(ledger: &Ledger) -> Vec<Message> {
     let mut counts = BTreeMap::<&str, u64>::new();
     for version in from_files(ledger).filter(|version| version.state == State::SUPERSEDED) {
         let kept = ledger.candidate(version.successor);
-        if version.closure.ground == Ground::UNCLEARED
+        if version.closure.kind == Ground::UNCLEARED
             && kept.state == State::PUBLIC
             && version.identity.has_other_content(&kept.identity)
             && let Some(file) = ledger.files.get(version.file as usize)
@@ -88,22 +92,23 @@ fn waiting_version_notices(ledger: &Ledger) -> Vec<Message> {
         say!(
             "{file} 中有 {count} 行尚未放行，且与同一记录已放行的版本不同；现仍公开已放行的版本。如要发布这些改动，请放行该文件。",
             "Rows of {file} are not cleared, and differ from the cleared versions of their records, which stay public ({count}). \
-         To publish the changes, clear that file."
+             To publish the changes, clear that file."
         )
     };
     counts.into_iter().map(notice).collect()
 }
 
-fn reopening_notice(ledger: &Ledger) -> io::Result<Option<Message>> {
-    const MOST_NAMED: usize = 20;
+/// Names the first few records that were withheld before and are public now.
+fn reopening_notice(ledger: &Ledger) -> Result<Option<Message>> {
+    const MAX_NAMED: usize = 20;
     let reopened = ledger
         .numbered()
         .filter(|(_, record)| record.state == State::PUBLIC && record.is_reopened.is_set());
     let mut ids = Vec::new();
-    for (number, _) in reopened.take(MOST_NAMED) {
+    for (number, _) in reopened.take(MAX_NAMED) {
         ids.extend(ledger.id_of(number)?.as_deref().map(excerpt));
     }
-    let more = if ids.len() == MOST_NAMED { " …" } else { "" };
+    let more = if ids.len() == MAX_NAMED { " …" } else { "" };
     let ids = ids.join(", ");
     Ok((!ids.is_empty()).then(|| {
         say!(
@@ -113,10 +118,12 @@ fn reopening_notice(ledger: &Ledger) -> io::Result<Option<Message>> {
     }))
 }
 
+/// The candidates that were read in this run, less the rows of lists of codes, which are not records.
 pub(super) fn from_files(ledger: &Ledger) -> impl Iterator<Item = &Candidate> {
-    ledger.candidates.iter().filter(|candidate| {
-        candidate.origin == Origin::NEW && !candidate.only_names_another.is_set()
-    })
+    ledger
+        .candidates
+        .iter()
+        .filter(|candidate| candidate.origin == Origin::NEW && !candidate.is_listed_code.is_set())
 }
 
 impl Counts {

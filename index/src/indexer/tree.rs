@@ -1,6 +1,7 @@
-//! Each record's parent: by its own link, else by a link from above, else by its reference code.
-
-use std::io;
+//! Gives each record its parent in the archival tree.
+//!
+//! The parent comes from the record's own link upward, or else from a link by a record above it, or else from its
+//! reference code: `Z001-01-002` goes under `Z001-01`. Links can form loops, so the last step cuts those.
 
 use lantai_schema::finding::{Finding, Rule};
 use lantai_schema::rules::Rules;
@@ -8,49 +9,50 @@ use lantai_schema::{Level, say};
 use rayon::prelude::*;
 
 use super::candidate::{
-    Candidate, LinkTarget, NOBODY, Origin, Purpose, Reference, State, WITHHELD,
+    Candidate, LinkTarget, NO_CANDIDATE, Origin, Purpose, Reference, State, WITHHELD_TARGET,
 };
 use super::ledger::Ledger;
 use super::links::{look_up, only_candidate};
 use super::observer::Reporter;
 use crate::analysis::{Key, depth};
+use crate::error::Result;
 use crate::linkage::codes_above;
 
-/// The most records on the way from a fonds to an item.
-const TALLEST: u8 = 32;
-/// The height of a candidate whose ancestors are being walked.
+/// A path from a fonds down to an item has at most this many records.
+const MAX_HEIGHT: u8 = 32;
+/// Stands for the height of a candidate whose ancestors are being walked. Meeting it again reveals a loop.
 const ON_PATH: u8 = u8::MAX;
 
-pub(super) fn place_in_tree(
+/// Sets the parent of each candidate. Links must have been resolved already.
+pub(super) fn assign_parents(
     ledger: &mut Ledger,
     rules: &Rules,
     reporter: &Reporter<'_>,
-) -> io::Result<()> {
+) -> Result<()> {
     // A record's own link comes second, so that it overrules one from above.
     for purpose in [Purpose::CHILD, Purpose::PARENT] {
         let links = ledger
             .references
             .iter()
-            .filter(|link| link.purpose == purpose && link.target < WITHHELD);
+            .filter(|link| link.purpose == purpose && link.target < WITHHELD_TARGET);
         for link in links {
             follow(link, &mut ledger.candidates);
         }
     }
-    place_by_codes(ledger, rules)?;
+    assign_parents_by_code(ledger, rules)?;
     for number in cut_loops(&mut ledger.candidates) {
         let message = say!(
-            "向上的连接形成循环，或使层级超过 {TALLEST} 层，已忽略",
-            "its link upward makes a loop, or a tree of more than {TALLEST} levels, and is ignored"
+            "向上的连接形成循环，或使层级超过 {MAX_HEIGHT} 层，已忽略",
+            "its link upward makes a loop, or a tree of more than {MAX_HEIGHT} levels, and is ignored"
         );
-        ledger.report(
-            number,
-            Finding::warning("", Rule::BrokenLink, message),
-            reporter,
-        )?;
+        let warning = Finding::warning("", Rule::BrokenLink, message);
+        ledger.report(number, warning, reporter)?;
     }
     Ok(())
 }
 
+/// Makes the upper end of a link the parent of the lower end, unless their levels contradict that or the child already
+/// has a nearer parent.
 fn follow(link: &Reference, candidates: &mut [Candidate]) {
     let is_own_link = link.purpose == Purpose::PARENT;
     let (below, above) = if is_own_link {
@@ -75,8 +77,9 @@ fn follow(link: &Reference, candidates: &mut [Candidate]) {
     }
 }
 
-fn place_by_codes(ledger: &mut Ledger, rules: &Rules) -> io::Result<()> {
-    /// Parents are found for so many at a time, on all cores, and then entered.
+/// Gives a parent by its reference code to each public record that no link has given one.
+fn assign_parents_by_code(ledger: &mut Ledger, rules: &Rules) -> Result<()> {
+    /// Parents are found for this many candidates at a time, on all cores, and are then entered on the ledger.
     const CHUNK: usize = 1 << 16;
     for start in (0..ledger.candidates.len()).step_by(CHUNK) {
         let numbers = start..ledger.candidates.len().min(start + CHUNK);
@@ -84,8 +87,12 @@ fn place_by_codes(ledger: &mut Ledger, rules: &Rules) -> io::Result<()> {
             || ledger.spool.in_order(),
             |reader, number| {
                 let candidate = &ledger.candidates[number];
-                let is_placed = candidate.parent != NOBODY || candidate.origin == Origin::CONTEXT;
-                if is_placed || candidate.state != State::PUBLIC || !candidate.has_code.is_set() {
+                let needs_no_parent =
+                    candidate.parent != NO_CANDIDATE || candidate.origin == Origin::CONTEXT;
+                if needs_no_parent
+                    || candidate.state != State::PUBLIC
+                    || !candidate.has_code.is_set()
+                {
                     return Ok(candidate.parent);
                 }
                 let record = reader.read(candidate)?.stored.into_record();
@@ -95,14 +102,15 @@ fn place_by_codes(ledger: &mut Ledger, rules: &Rules) -> io::Result<()> {
                 Ok(parent_by_code(number as u32, &codes, ledger))
             },
         );
-        for (number, parent) in numbers.zip(parents.collect::<io::Result<Vec<_>>>()?) {
+        for (number, parent) in numbers.zip(parents.collect::<Result<Vec<_>>>()?) {
             ledger.candidates[number].parent = parent;
         }
     }
     Ok(())
 }
 
-/// `codes` are the candidate's own and then ever shorter ones.
+/// The lowest record above the candidate that has the nearest of `codes`. The first code is the candidate's own, and
+/// the rest are ever shorter prefixes of it.
 fn parent_by_code(number: u32, codes: &[Key], ledger: &Ledger) -> u32 {
     let own_depth = u32::from(ledger.candidate(number).depth);
     let is_series = own_depth == u32::from(depth(Some(Level::Series)));
@@ -111,6 +119,7 @@ fn parent_by_code(number: u32, codes: &[Key], ledger: &Ledger) -> u32 {
             let is_series_above_subseries = is_series && target.depth == own_depth;
             let may_be_above = ledger.candidate(target.candidate).level_is_assumed.is_set()
                 || is_series_above_subseries;
+            // Under a shorter code, a record may be the parent even if its level is not higher.
             target.candidate != number && (target.depth < own_depth || (at > 0 && may_be_above))
         };
         let above = look_up(&ledger.targets, code)
@@ -124,10 +133,11 @@ fn parent_by_code(number: u32, codes: &[Key], ledger: &Ledger) -> u32 {
         .iter()
         .enumerate()
         .find_map(parent_with)
-        .unwrap_or(NOBODY)
+        .unwrap_or(NO_CANDIDATE)
 }
 
-/// Gives each candidate its height, and returns those whose link to a parent had to be cut.
+/// Gives each candidate its height. Cuts the link to the parent wherever it closes a loop or makes the tree too tall,
+/// and returns the candidates whose links were cut.
 fn cut_loops(candidates: &mut [Candidate]) -> Vec<u32> {
     let mut cut = Vec::new();
     let mut path = Vec::new();
@@ -144,8 +154,8 @@ fn cut_loops(candidates: &mut [Candidate]) -> Vec<u32> {
         let mut height = candidates.get(at as usize).map_or(0, |above| above.height);
         while let Some(number) = path.pop() {
             let candidate = &mut candidates[number as usize];
-            if height >= TALLEST {
-                candidate.parent = NOBODY;
+            if height >= MAX_HEIGHT {
+                candidate.parent = NO_CANDIDATE;
                 height = 0;
                 cut.push(number);
             }

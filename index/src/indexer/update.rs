@@ -1,6 +1,8 @@
-//! Adding, replacing and deleting records as one step.
-
-use std::io;
+//! Adds, replaces and deletes records in one step, as `lantai update` does.
+//!
+//! An update reads its files as a build does. Closure then works in both directions: what the index withholds may close
+//! the new records, and the new records may close indexed ones. Those are purged from the live generation, which
+//! becomes the previous one, and `revision` writes the new generation on top of it.
 
 use lantai_schema::finding::{Finding, Rule};
 use lantai_schema::formats::{Charset, ReadOptions, Source};
@@ -9,23 +11,24 @@ use lantai_schema::rules::Rules;
 use lantai_schema::say;
 use rustc_hash::FxHashSet;
 
-use super::candidate::{Cause, Flag, State};
+use super::admitted::Totals;
+use super::candidate::{Flag, State, WithheldBy};
 use super::clearance::{
     Clearances, ClearedRows, Lapsed, refuse_lost_clearances, refuse_missing_folder,
 };
-use super::closure::{Memory, add_closures, close_all, forget_context, spread_closure};
-use super::gate::Admission;
+use super::closure::{EarlierIndex, add_closures, close_all, forget_context, spread_closure};
+use super::gate::Gate;
 use super::ledger::{Additions, Ledger};
 use super::observer::{Observer, Reporter};
 use super::purge::{new_closures, purge};
 use super::revision::revise;
-use super::spool::Place;
+use super::spool::SourcePosition;
 use super::summary::{Counts, Summary, nothing_read};
 use super::versions::{RunMode, resolve_versions};
 use super::withdrawal_list::{Withdrawals, recovered_notice};
 use crate::analysis::Key;
 use crate::document::FIELDS;
-use crate::error::{AtPath, Error, Result};
+use crate::error::{Error, Result};
 use crate::generations::{Documents, Storage};
 use crate::identity::Identity;
 use crate::location::Location;
@@ -33,18 +36,22 @@ use crate::stored::Stored;
 
 #[derive(Clone, Debug, Default)]
 pub struct UpdateOptions {
-    /// The operator's rules of today, if any, which must be those that the index was built by.
+    /// The rules in the present settings, if there are any. They must equal those under which the index was built.
     pub rules: Option<Rules>,
     pub encoding: Option<Charset>,
     pub profile: Option<Profile>,
+    /// Whether the update fails if any record is rejected.
     pub is_strict: bool,
+    /// The ids of records to delete.
     pub delete: Vec<String>,
-    /// None if nothing is cleared.
+    /// Where the clearances are kept. None if nothing is cleared.
     pub clearances: Option<Clearances>,
-    /// Lets a copy that only lacks a marking reopen its record, and goes ahead even if a clearance that kept rows back is gone.
+    /// Whether a copy that merely lacks a marking may reopen its record, and whether to go ahead even if a clearance
+    /// that kept rows back is gone.
     pub is_forced: bool,
 }
 
+/// Applies the sources and the deletions to the live generation, and publishes the result if anything has changed.
 pub fn update(
     location: &Location,
     sources: &[Source],
@@ -52,48 +59,20 @@ pub fn update(
     observer: &dyn Observer,
 ) -> Result<Summary> {
     let storage = &*location.lock_existing("update")?;
-    let path = storage.scratch();
     let old = location.live_in(storage)?;
-    let cleared = ClearedRows::load(options.clearances.as_ref(), sources, path)?;
+    let cleared = ClearedRows::load(options.clearances.as_ref(), sources, storage.scratch())?;
     refuse_changed_settings(&*old, &options, &cleared)?;
     let mut withdrawals = Withdrawals::load(location)?;
     let records = old.manifest().records;
     // Records whose clearance was taken back go first, whether or not the files have them.
-    let lapsed = purge(
-        Lapsed::find(&*old, &cleared.clearances)?.closures()?,
-        old,
-        &withdrawals,
-        storage,
-    )?;
+    let lapsed = Lapsed::find(&*old, &cleared.clearances)?.closures()?;
+    let lapsed = purge(lapsed, old, &withdrawals, storage)?;
     let old = lapsed.documents;
 
     let reporter = Reporter::new(observer);
-    let mut ledger = Ledger::new(path).at(path)?;
-    let admission = Admission {
-        options: &ReadOptions {
-            encoding: options.encoding,
-            profile: options.profile,
-            rules: old.rules().clone(),
-        },
-        cleared: &cleared,
-        predecessor: Some(&*old),
-        keeps_restricted: old.manifest().settings.is_for_staff,
-        seeks_duplicates: false,
-        checks: false,
-    };
-    let totals = admission.admit(sources, &mut ledger, &reporter, &mut |_, _, _| {})?;
-    add_deletions(&mut ledger, &options.delete).at(path)?;
-    old.expect_keys(&mut ledger.keys())?;
-    resolve_versions(&mut ledger, RunMode::Update(&*old), &[], &reporter)?;
-    Counts::of(&ledger, totals.rejected).refuse_if_strict(options.is_strict)?;
-    if ledger.candidates.is_empty() && totals.institutions.is_empty() && totals.rejected > 0 {
-        return Err(nothing_read());
-    }
-    forget_idle_deletions(&mut ledger, &*old, &reporter)?;
-    let has_changes = ledger
-        .candidates
-        .iter()
-        .any(|candidate| candidate.state != State::FORGOTTEN);
+    let mut ledger = Ledger::new(storage.scratch())?;
+    let totals = read_changes(&mut ledger, sources, &options, &cleared, &*old, &reporter)?;
+    let has_changes = ledger.in_state(State::FORGOTTEN).count() < ledger.candidates.len();
     let (previous, newly_closed) = propagate_closure(
         &mut ledger,
         old,
@@ -110,7 +89,7 @@ pub fn update(
         .notices
         .extend(withdrawals.is_recovered.then(recovered_notice));
     withdrawals.save(storage)?;
-    // A new generation that changed nothing would use up the rollback.
+    // If nothing has changed, no generation is published, since it would displace the one that a rollback returns to.
     if has_changes || !totals.institutions.is_empty() || !lapsed.closed.is_empty() {
         let mut guards = previous.manifest().guards.clone();
         guards.rely_on(&cleared.clearances);
@@ -130,6 +109,40 @@ pub fn update(
     Ok(summary)
 }
 
+/// Puts the records of the files and the deletions on the ledger, and decides which indexed record each one replaces.
+fn read_changes(
+    ledger: &mut Ledger,
+    sources: &[Source],
+    options: &UpdateOptions,
+    cleared: &ClearedRows,
+    old: &dyn Documents,
+    reporter: &Reporter<'_>,
+) -> Result<Totals> {
+    let gate = Gate {
+        options: &ReadOptions {
+            encoding: options.encoding,
+            profile: options.profile,
+            rules: old.rules().clone(),
+        },
+        cleared,
+        predecessor: Some(old),
+        withholds_nothing: old.manifest().settings.is_for_staff,
+        seeks_duplicates: false,
+        checks: false,
+    };
+    let totals = gate.admit(sources, ledger, reporter, &mut |_, _, _| {})?;
+    add_deletions(ledger, &options.delete)?;
+    old.expect_keys(&mut ledger.keys())?;
+    resolve_versions(ledger, RunMode::Update(old), &[], reporter)?;
+    Counts::of(ledger, totals.rejected).refuse_if_strict(options.is_strict)?;
+    if ledger.candidates.is_empty() && totals.institutions.is_empty() && totals.rejected > 0 {
+        return Err(nothing_read());
+    }
+    forget_deletions_of_nothing(ledger, old, reporter)?;
+    Ok(totals)
+}
+
+/// Refuses an update if the rules have changed since the index was built, or if clearances seem to be lost.
 fn refuse_changed_settings(
     old: &dyn Documents,
     options: &UpdateOptions,
@@ -156,8 +169,8 @@ fn refuse_changed_settings(
     refuse_lost_clearances(&manifest.guards, &cleared.clearances)
 }
 
-/// Lets the index's closures act on the update, and the update's on the index, until neither has more to add.
-/// Returns what is left of the index, and how many public records it has lost.
+/// Applies the index's closures to the update, and then the update's closures to the index, until neither closes
+/// anything more. Returns what is left of the index, and how many public records it has lost.
 fn propagate_closure(
     ledger: &mut Ledger,
     mut index: Box<dyn Documents>,
@@ -166,13 +179,13 @@ fn propagate_closure(
     storage: &dyn Storage,
     reporter: &Reporter<'_>,
 ) -> Result<(Box<dyn Documents>, u64)> {
-    let memory = Memory {
+    let earlier = EarlierIndex {
         index: &*index,
         is_update: true,
         is_forced,
         has_other_rules: false,
     };
-    close_all(ledger, index.rules(), withdrawals, Some(memory), reporter)?;
+    close_all(ledger, index.rules(), withdrawals, Some(earlier), reporter)?;
     let mut records = 0;
     let mut applied = FxHashSet::default();
     loop {
@@ -185,47 +198,40 @@ fn propagate_closure(
             return Ok((index, records));
         }
         records += purged.closed.len() as u64;
-        // An unmarked record of the update may stand under one that has just been closed.
-        add_closures(
-            ledger,
-            purged
-                .closed
-                .into_iter()
-                .map(|withheld| Ok((withheld, Cause::COPY))),
-        )?;
+        // An unmarked record of the update may stand under an indexed record that has just been closed.
+        let closed = purged.closed.into_iter();
+        add_closures(ledger, closed.map(|withheld| (withheld, WithheldBy::COPY)))?;
         spread_closure(ledger, 0, index.rules(), Some(&*index), None)?;
     }
 }
 
-fn add_deletions(ledger: &mut Ledger, ids: &[String]) -> io::Result<()> {
-    let place = Place {
+/// Adds the ids of `--delete` to the ledger, as if they were deletions in a file of that name.
+fn add_deletions(ledger: &mut Ledger, ids: &[String]) -> Result<()> {
+    let source_position = SourcePosition {
         file: Some(ledger.files.len() as u32),
-        ..Place::INDEX
+        ..SourcePosition::NONE
     };
     ledger.files.push("--delete".into());
     let mut deletions = Additions::default();
     for id in ids {
-        let deletion = deletions.add_tombstone(id.trim().into(), place)?;
+        let deletion = deletions.add_tombstone(id.trim().into(), source_position)?;
         deletion.state = State::DELETION;
         deletion.is_correction = Flag::YES;
         deletion.identity = Identity::of_keys(deletion.id, Key::NONE, Key::NONE);
     }
     ledger.append(deletions)?;
-    ledger.settle()
+    ledger.flush()
 }
 
-/// A deletion of nothing is no deletion. The operator may think that a record is down, and is told that it is not.
-fn forget_idle_deletions(
+/// Drops each deletion that matches no record, with a warning. Otherwise the operator might believe that a record is
+/// down when it is not.
+fn forget_deletions_of_nothing(
     ledger: &mut Ledger,
     old: &dyn Documents,
     reporter: &Reporter<'_>,
 ) -> Result<()> {
-    let mut superseding: Vec<u32> = ledger
-        .candidates
-        .iter()
-        .filter(|candidate| candidate.state == State::SUPERSEDED)
-        .map(|candidate| candidate.successor)
-        .collect();
+    let superseded = ledger.in_state(State::SUPERSEDED);
+    let mut superseding: Vec<u32> = superseded.map(|candidate| candidate.successor).collect();
     superseding.sort_unstable();
     for number in 0..ledger.candidates.len() as u32 {
         let deletion = *ledger.candidate(number);
@@ -235,23 +241,18 @@ fn forget_idle_deletions(
         {
             continue;
         }
-        let mut hidden = old
+        let mut withheld = old
             .live_with_key(FIELDS.bookkeeping_key, deletion.id)?
             .into_iter();
-        if hidden.any(|address| matches!(old.stored(address), Ok(Stored::Withheld(_)))) {
+        if withheld.any(|address| matches!(old.stored(address), Ok(Stored::Withheld(_)))) {
             continue;
         }
         let message = say!(
             "索引中没有这个标识号的记录可删；要按档号撤下记录，请用 `lantai withdraw`",
             "the index has no record of this id to delete; `lantai withdraw` takes one down by its reference code too"
         );
-        ledger
-            .report(
-                number,
-                Finding::warning("", Rule::Missing, message),
-                reporter,
-            )
-            .at(&ledger.folder)?;
+        let warning = Finding::warning("", Rule::Missing, message);
+        ledger.report(number, warning, reporter)?;
         ledger.candidates[number as usize].state = State::FORGOTTEN;
     }
     Ok(())

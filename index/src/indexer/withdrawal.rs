@@ -1,4 +1,7 @@
-//! Taking records down by hand, and letting them return.
+//! Takes records down by hand, and lets them return, as `lantai withdraw` does.
+//!
+//! A withdrawal takes effect at once, in both generations, without any file being read. It is also entered in the list
+//! that `withdrawal_list` keeps, so that later builds and updates withhold the records too.
 
 use lantai_schema::message::excerpt;
 use lantai_schema::say;
@@ -14,13 +17,14 @@ use crate::linkage::RecordKeys;
 use crate::location::Location;
 use crate::stored::Stored;
 use crate::title_sketch::TitleSketch;
+use crate::withheld::{Closure, Withheld};
 
-/// The codes that are withdrawn.
+/// The codes that are withdrawn, as the keeper typed them.
 pub fn withdrawn(location: &Location) -> Result<Vec<String>> {
     Ok(Withdrawals::load(location)?.codes())
 }
 
-/// Fails if the list of withdrawals is not the one that the index was written with.
+/// Fails if the list of withdrawals is missing, damaged or older than the index's copy of it.
 pub fn verify_withdrawals(location: &Location) -> Result<()> {
     match Withdrawals::load(location)?.is_recovered {
         true => Err(Error::new(ErrorKind::Damaged, recovered_notice())),
@@ -51,21 +55,17 @@ pub fn withdraw(location: &Location, codes: &[String]) -> Result<u64> {
             }
             None => withdrawals.add(code),
         };
-        for (keys, identity, title) in found {
-            withdrawals.add_record(at, keys, identity, title);
+        for Match { record, title } in found {
+            withdrawals.add_record(at, record, title);
         }
     }
     let purged = |generation| {
-        purge(
-            withdrawals.closures().collect(),
-            generation,
-            &withdrawals,
-            storage,
-        )
+        let closures = withdrawals.closures().collect();
+        purge(closures, generation, &withdrawals, storage)
     };
     let Purged { documents, closed } = purged(live)?;
     let previous = previous.and_then(|previous| purged(previous).ok());
-    // The list comes first: after a crash between the two, the next build takes the records down.
+    // The list is saved first. After a crash between these two steps, the next build still takes the records down.
     withdrawals.save(storage)?;
     storage.publish(
         documents.manifest().clone(),
@@ -91,11 +91,16 @@ pub fn undo_withdrawal(location: &Location, codes: &[String]) -> Result<()> {
     withdrawals.save(storage)
 }
 
-/// The records with this id or code, and the code itself if records stand under it.
-fn matches(
-    generation: &dyn Documents,
-    code: &str,
-) -> Result<Vec<(RecordKeys, Identity, Option<TitleSketch>)>> {
+/// A record, or a bare code, that a withdrawal is to cover.
+struct Match {
+    record: Withheld,
+    /// None unless it is a public record, since no other has a title to sketch.
+    title: Option<TitleSketch>,
+}
+
+/// The records that have this id or code. If it is a record's code, or records stand under it, the bare code is a match
+/// too, so that the withdrawal also covers records that come later.
+fn matches(generation: &dyn Documents, code: &str) -> Result<Vec<Match>> {
     let rules = generation.rules();
     let id = Key::id(code);
     let codes = code_keys(code);
@@ -115,7 +120,8 @@ fn matches(
             let title = stored
                 .into_record()
                 .map(|record| TitleSketch::of(&record.source.outline(rules).title));
-            found.push((keys, identity, title));
+            let record = Withheld::new(keys, identity, Closure::default());
+            found.push(Match { record, title });
         }
     }
     let by_code = |code| {
@@ -123,7 +129,11 @@ fn matches(
             others: vec![code],
             ..RecordKeys::default()
         };
-        (keys, Identity::of_keys(Key::NONE, Key::NONE, code), None)
+        let identity = Identity::of_keys(Key::NONE, Key::NONE, code);
+        Match {
+            record: Withheld::new(keys, identity, Closure::default()),
+            title: None,
+        }
     };
     found.extend(codes.into_iter().filter(|_| is_a_code).map(by_code));
     Ok(found)

@@ -1,51 +1,55 @@
-//! The list of withdrawals. It stands beside the generations, so that it outlasts rebuilds and rollbacks, and each
-//! manifest has a copy, so that to lose it publishes nothing.
+//! The list of withdrawals, which is the file `WITHDRAWN` in an index's folder.
+//!
+//! The list is kept beside the generations, so that it outlasts rebuilds and rollbacks. Each manifest also has a copy,
+//! so that losing the list publishes nothing. It is stored as JSON, so the fields of these types must keep their names.
 
 use lantai_schema::message::Message;
 use lantai_schema::{Identifier, IdentifierKind, say};
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::candidate::Cause;
+use super::candidate::WithheldBy;
 use crate::analysis::{Key, linking_keys};
 use crate::error::{AtPath, Error, Result};
 use crate::generations::{Manifest, Storage};
-use crate::identity::Identity;
-use crate::linkage::RecordKeys;
 use crate::location::Location;
 use crate::title_sketch::TitleSketch;
 use crate::withheld::{Closure, Ground, Withheld};
 
 #[derive(Clone, Default, Serialize, Deserialize)]
 struct Withdrawal {
-    /// As the keeper typed it.
+    /// The id or code, as the keeper typed it.
     code: String,
-    /// The records that it matched, so that they stay down under another id.
+    /// The records that the code matched, so that they stay down even under another id.
     closed: Vec<Withheld>,
+    /// Sketches of those records' titles, by which a corrected version is recognised.
     #[serde(default)]
     titles: Vec<TitleSketch>,
-    /// False for one that was made in format 2, whose index does not say which records it withholds for this reason.
+    /// False for a withdrawal that was made under index format 2, which did not store why a record was withheld.
     #[serde(default)]
     is_known_to_index: bool,
 }
 
 #[derive(Clone, Default, Serialize, Deserialize)]
 struct List {
-    /// Counts the changes, so that an older copy is told from a newer one.
+    /// Counts the changes, so that an older copy of the list can be told from a newer one.
     revision: u64,
     withdrawals: Vec<Withdrawal>,
-    /// Those of format 2 that have been undone since the last rebuild.
+    /// The withdrawals from format 2 that have been undone since the last rebuild. They are still needed in order to
+    /// find the records that they withheld.
     undone: Vec<Withdrawal>,
 }
 
-/// The list as it is kept. The checksum is of the text, which a later release may read into other types.
+/// The list as it is stored. The checksum covers the JSON text and not the parsed list, because a later release may
+/// read that text into other types.
 #[derive(Serialize, Deserialize)]
-struct Sealed {
+struct ChecksummedList {
     checksum: u64,
     list: serde_json::Value,
 }
 
 impl List {
+    /// None if the text is damaged.
     fn parse(json: &str) -> Option<Self> {
         // Format 2 kept the withdrawals alone, with no checksum.
         if let Ok(withdrawals) = serde_json::from_str(json) {
@@ -54,35 +58,32 @@ impl List {
                 ..List::default()
             });
         }
-        let Sealed { checksum, list } = serde_json::from_str(json).ok()?;
+        let ChecksummedList { checksum, list } = serde_json::from_str(json).ok()?;
         let is_whole = checksum == xxh3_64(list.to_string().as_bytes());
         serde_json::from_value(list).ok().filter(|_| is_whole)
     }
 }
 
+/// The list of withdrawals during a run. A withdrawal is referred to by its index in the list.
 #[derive(Default)]
 pub(super) struct Withdrawals {
     list: List,
-    /// Whether the list that is kept differs from this one.
+    /// Whether the stored list differs from this one.
     is_unsaved: bool,
-    /// Whether that is because it was lost or damaged, and this is a manifest's copy.
+    /// Whether the stored list was lost, damaged or out of date, so that this one comes from a manifest's copy.
     pub is_recovered: bool,
 }
 
-/// The code read as a reference code, and as a standard number.
+/// The keys of a typed code, taken as a reference code and as a standard number.
 pub(super) fn code_keys(code: &str) -> Vec<Key> {
     let kinds = [
         IdentifierKind::ReferenceCode,
         IdentifierKind::StandardNumber,
     ];
     let mut keys = Vec::from(kinds.map(|kind| {
-        linking_keys(&Identifier {
-            kind,
-            value: code.into(),
-        })
-        .first()
-        .copied()
-        .unwrap_or_default()
+        let value = code.into();
+        let keys = linking_keys(&Identifier { kind, value });
+        keys.first().copied().unwrap_or_default()
     }));
     keys.dedup();
     keys
@@ -96,17 +97,13 @@ pub(super) fn recovered_notice() -> Message {
     )
 }
 
-fn closures_of(withdrawals: &[Withdrawal]) -> impl Iterator<Item = (Withheld, Cause)> {
+/// The closures that take the withdrawn records down. They are not of a lasting kind, so they end with the withdrawal.
+fn closures_of(withdrawals: &[Withdrawal]) -> impl Iterator<Item = (Withheld, WithheldBy)> {
     let closure = Closure::on(Ground::DERIVED);
     let closed = withdrawals.iter().flat_map(|withdrawal| &withdrawal.closed);
-    closed.map(move |withheld| {
-        (
-            Withheld {
-                closure,
-                ..withheld.clone()
-            },
-            Cause::WITHDRAWAL,
-        )
+    closed.cloned().map(move |mut withheld| {
+        withheld.closure = closure;
+        (withheld, WithheldBy::WITHDRAWAL)
     })
 }
 
@@ -115,7 +112,8 @@ impl Withdrawals {
         Withdrawals::of(location.withdrawals()?, &location.surviving_manifests()?)
     }
 
-    /// `kept` is the list's own text. If neither it nor a copy can be read, to go on would publish its records.
+    /// Takes the newest of the stored list, whose text is `kept`, and the manifests' copies. Fails if the list is
+    /// damaged and there is no copy, because going on would publish the withdrawn records.
     pub fn of(kept: Option<String>, manifests: &[Manifest]) -> Result<Self> {
         let copies = manifests
             .iter()
@@ -140,14 +138,14 @@ impl Withdrawals {
         })
     }
 
-    /// As it is kept, also in a manifest. None if nothing was ever withdrawn.
+    /// The list as it is stored, in its own file or in a manifest. None if nothing was ever withdrawn.
     pub fn to_json(&self) -> Option<String> {
         if self.list.revision == 0 && self.list.withdrawals.is_empty() {
             return None;
         }
         let list = serde_json::to_value(&self.list).ok()?;
         let checksum = xxh3_64(list.to_string().as_bytes());
-        serde_json::to_string(&Sealed { checksum, list }).ok()
+        serde_json::to_string(&ChecksummedList { checksum, list }).ok()
     }
 
     pub fn save(&self, storage: &dyn Storage) -> Result<()> {
@@ -163,6 +161,7 @@ impl Withdrawals {
         storage.keep_withdrawals(&json.at(storage.scratch())?)
     }
 
+    /// Gives access to the list in order to change it, and counts the change.
     fn change(&mut self) -> &mut List {
         self.is_unsaved = true;
         self.list.revision += 1;
@@ -177,22 +176,22 @@ impl Withdrawals {
             .collect()
     }
 
-    pub fn closures(&self) -> impl Iterator<Item = (Withheld, Cause)> {
+    pub fn closures(&self) -> impl Iterator<Item = (Withheld, WithheldBy)> {
         closures_of(&self.list.withdrawals)
     }
 
-    pub fn undone_closures(&self) -> impl Iterator<Item = (Withheld, Cause)> {
+    pub fn undone_closures(&self) -> impl Iterator<Item = (Withheld, WithheldBy)> {
         closures_of(&self.list.undone)
     }
 
-    /// After a rebuild, which has let their records go.
+    /// Forgets the undone withdrawals. Call this after a rebuild, which has released their records.
     pub fn forget_undone(&mut self) {
         if !self.list.undone.is_empty() {
             self.change().undone.clear();
         }
     }
 
-    /// The withdrawn records, each with the place of its withdrawal in the list. A bare code is no record.
+    /// The withdrawn records, each with the index of its withdrawal. Bare codes are left out.
     pub fn records(&self) -> impl Iterator<Item = (usize, &Withheld)> {
         let numbered = self.list.withdrawals.iter().enumerate();
         let closed = numbered
@@ -204,18 +203,19 @@ impl Withdrawals {
         &self.list.withdrawals[at].code
     }
 
-    /// To the nearest of the titles that a withdrawal has matched.
+    /// The distance from `title` to the nearest of the titles that a withdrawal has matched.
     pub fn title_distance(&self, at: usize, title: TitleSketch) -> Option<u32> {
         let titles = self.list.withdrawals[at].titles.iter();
         titles.map(|known| known.distance(title)).min()
     }
 
+    /// The index of the withdrawal that has this code, in any spelling.
     pub fn position(&self, code: &str) -> Option<usize> {
         let mut withdrawals = self.list.withdrawals.iter();
         withdrawals.position(|withdrawal| code_keys(&withdrawal.code) == code_keys(code))
     }
 
-    /// Returns its place in the list.
+    /// Adds a withdrawal that has no records yet, and returns its index.
     pub fn add(&mut self, code: &str) -> usize {
         self.change().withdrawals.push(Withdrawal {
             code: code.into(),
@@ -225,16 +225,11 @@ impl Withdrawals {
         self.list.withdrawals.len() - 1
     }
 
-    pub fn add_record(
-        &mut self,
-        at: usize,
-        keys: RecordKeys,
-        mut identity: Identity,
-        title: Option<TitleSketch>,
-    ) {
-        // A withdrawal holds for every version, so the date of this one is of no account.
-        identity.version = 0;
-        let record = Withheld::new(keys, identity, Closure::default());
+    /// Adds a record to a withdrawal, unless it is there already. The list does not store the record's closure, so that
+    /// must be the default.
+    pub fn add_record(&mut self, at: usize, mut record: Withheld, title: Option<TitleSketch>) {
+        // A withdrawal holds for every version of a record, so the date of change is cleared.
+        record.identity.version = 0;
         if !self.list.withdrawals[at].closed.contains(&record) {
             let withdrawal = &mut self.change().withdrawals[at];
             withdrawal.closed.push(record);

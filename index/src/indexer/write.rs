@@ -1,4 +1,7 @@
-//! The second pass: the ledger's candidates as tantivy documents.
+//! The second pass: writes the ledger's candidates as tantivy documents, on all cores.
+//!
+//! `assembly` completes each record, and the draft generation turns it into a document. Faults that show only now, such
+//! as a holding without a record, are reported as warnings.
 
 use std::sync::atomic::{AtomicU64, Ordering};
 
@@ -9,16 +12,18 @@ use lantai_schema::say;
 use rayon::prelude::*;
 
 use super::assembly::{Assembled, Assembly, is_written};
-use super::candidate::NOBODY;
+use super::candidate::NO_CANDIDATE;
 use super::ledger::Ledger;
 use super::observer::{Reporter, Stage};
 use crate::error::{AtPath, Result};
 use crate::generations::Draft;
 use crate::stored::Stored;
 
-/// The candidates that a thread takes at a time. Neighbours share their parents and their part of the spool.
+/// A thread takes this many candidates at a time. Neighbouring candidates share their parents and their part of the
+/// spool.
 const CHUNK: usize = 2048;
 
+/// How many documents [`write_documents`] will write.
 pub(super) fn count_written(ledger: &Ledger) -> usize {
     ledger
         .numbered()
@@ -46,27 +51,16 @@ pub(super) fn write_documents(
                 let Assembled {
                     stored,
                     outline,
-                    place,
-                } = assembly.assemble(number).at(&ledger.folder)?;
+                    source_position,
+                } = assembly.assemble(number)?;
                 let datestamp = ledger.candidate(number).datestamp;
-                let (document, findings) = maker
-                    .make(&stored, outline, first_sequence + number, datestamp)
-                    .at(&ledger.folder)?;
+                let made = maker.make(&stored, outline, first_sequence + number, datestamp);
+                let (document, mut findings) = made.at(&ledger.folder)?;
                 draft.writer.add(document)?;
-                for finding in findings
-                    .into_iter()
-                    .chain(stray_holding(ledger, number, &stored))
-                {
-                    let id = ledger.id_of(number).at(&ledger.folder)?;
-                    ledger.report_at(
-                        place,
-                        id,
-                        Finding {
-                            severity: Severity::Warning,
-                            ..finding
-                        },
-                        reporter,
-                    );
+                findings.extend(stray_holding(ledger, number, &stored));
+                for mut finding in findings {
+                    finding.severity = Severity::Warning;
+                    ledger.report_at(source_position, ledger.id_of(number)?, finding, reporter);
                 }
             }
             let done = done.fetch_add(numbers.len() as u64, Ordering::Relaxed);
@@ -78,6 +72,7 @@ pub(super) fn write_documents(
     )
 }
 
+/// The finding for a holding whose record is not in the catalogue. None for any other candidate.
 pub(super) fn stray_holding(ledger: &Ledger, number: u32, stored: &Stored) -> Option<Finding> {
     let Stored::Holding(row) = stored else {
         return None;
@@ -85,7 +80,7 @@ pub(super) fn stray_holding(ledger: &Ledger, number: u32, stored: &Stored) -> Op
     if ledger
         .references_of(number)
         .iter()
-        .any(|record| record.target != NOBODY)
+        .any(|record| record.target != NO_CANDIDATE)
     {
         return None;
     }

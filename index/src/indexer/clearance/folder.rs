@@ -1,7 +1,8 @@
-//! The folder of clearances, with one file for each.
+//! The folder of clearances, which has one file for each clearance.
 //!
-//! A file has a line of JSON, a line with the checksum, and then the sorted hashes of its rows. It names the keeper's
-//! file, and the header and value by which rows were chosen, but holds no text of any record.
+//! Such a file has a line of JSON (a [`Clearance`]), a line with a checksum, and then the sorted hashes of the cleared
+//! rows. It names the keeper's file, and the header and value by which rows were chosen, but holds no text of any
+//! record.
 
 use std::collections::BTreeSet;
 use std::fs::{self, File};
@@ -21,26 +22,34 @@ const EXTENSION: &str = "clearance";
 const STANDARD_INPUT: &str = "-";
 const DIGEST_BYTES: usize = size_of::<RowDigest>();
 
+/// A clearance's id: the time at which it was given, in microseconds since 1970. No two clearances have the same time,
+/// so a greater id means a later clearance. 0 stands for "no clearance".
+pub type ClearanceId = u64;
+
+/// The keeper's permission to publish some rows of one file. The hashes of the rows are read separately.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Clearance {
-    /// When it was given, in microseconds since 1970. No two have the same time, so this is also its id.
-    pub given: u64,
-    /// The path of the file, from the settings' folder if it is inside that.
+    #[serde(rename = "given")]
+    pub given: ClearanceId,
+    /// The path of the file. It is relative to the settings' folder, if the file is inside that folder.
     pub file: String,
     pub scope: Scope,
+    /// How many rows' hashes the clearance holds.
     pub rows: u64,
     /// How many of its rows were in no earlier clearance of the same file and scope.
     pub new_rows: u64,
-    /// The hashes of the headers of each table that it applied to.
+    /// For each table to which the clearance applied, the sorted hashes of its headers.
     pub(super) tables: BTreeSet<Vec<u32>>,
-    /// Whether the settings required clearance then. If they no longer do, they may have been lost.
+    /// Whether the settings required clearance when it was given. If they no longer do, the settings may have been
+    /// lost.
     pub(super) was_required: bool,
 }
 
+/// Which rows a clearance covers. `All` and `Where` answer for a file as a whole, and the others are *exceptions*.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Scope {
-    /// The rows that the file held.
+    /// The rows that the file held when it was cleared.
     All,
     /// The rows with this value, in later versions of the file too.
     Where { header: String, value: String },
@@ -48,15 +57,17 @@ pub enum Scope {
     Reopened,
     /// Rows that count as marked open, so that they are public under a closed parent too.
     MarkedOpen,
-    /// Rows that were taken for copies of these closed records, which are named by hashes.
+    /// Rows that were wrongly taken for copies of these closed records, each named by a hash of its identity.
     NoCopy { of: Vec<u64> },
-    /// Rows whose marking is overruled. Its value may be closed text, so only its hash is kept.
+    /// Rows whose marking is overruled. The marking's value may be closed text, so only its hash is kept.
     Despite { header: String, marking: MarkingKey },
 }
 
 impl Clearance {
-    /// Whether a table with these headers has all the columns of one that was cleared. A row's hash leaves out its blank
-    /// cells, so without this a row that was later marked would look cleared again once the column was dropped.
+    /// Whether a table with these headers has all the columns of a table that was cleared.
+    ///
+    /// A row's hash leaves out blank cells. Suppose a row is cleared with a blank 密级, is later marked 秘密, and then
+    /// the column is dropped. Without this check, the row would have its old hash and look cleared again.
     pub(super) fn finds_its_columns_in(&self, headers: &[u32]) -> bool {
         let is_there = |header: &u32| headers.binary_search(header).is_ok();
         self.tables.contains(headers) || self.tables.iter().any(|table| table.iter().all(is_there))
@@ -64,13 +75,13 @@ impl Clearance {
 }
 
 impl Scope {
-    /// Whether it overrules a verdict on some rows, and is no answer for the file as a whole.
+    /// Whether the clearance only overrules a verdict on some rows, and does not answer for the file as a whole.
     pub fn is_exception(&self) -> bool {
         !matches!(self, Scope::All | Scope::Where { .. })
     }
 }
 
-/// Where a catalogue's clearances are kept.
+/// The folder in which a catalogue's clearances are kept.
 #[derive(Clone, Debug)]
 pub struct Clearances {
     pub(super) folder: PathBuf,
@@ -86,10 +97,11 @@ fn damaged(path: &Path) -> Error {
     ))
 }
 
-/// A clearance's file, open at the start of its rows.
+/// A clearance's file, with its first two lines read.
 struct Opened {
     clearance: Clearance,
     checksum: u64,
+    /// The hash of what has been read, which must equal `checksum` at the end of the file.
     hash_so_far: Xxh3,
     rows: BufReader<File>,
 }
@@ -116,7 +128,8 @@ fn open(path: &Path) -> Result<Opened> {
 }
 
 impl Clearances {
-    /// Those of `lantai.toml` are in `lantai-clearances`, so that two settings files in one folder share none.
+    /// The clearances of a settings file. Those of `lantai.toml` are in `lantai-clearances`, so that two settings files
+    /// in one folder share none.
     pub fn beside(settings: &Path, are_required: bool) -> Self {
         let mut name = settings.file_stem().unwrap_or_default().to_owned();
         name.push("-clearances");
@@ -138,7 +151,8 @@ impl Clearances {
             .unwrap_or(Path::new("."))
     }
 
-    /// The name under which a file is cleared: the same from any working folder, and after the whole folder is moved.
+    /// The name under which a file is cleared. It is the same from any working folder, and stays the same when the
+    /// catalogue's whole folder is moved.
     pub fn name_of(&self, path: &Path) -> String {
         if path == Path::new(STANDARD_INPUT) {
             return STANDARD_INPUT.into();
@@ -165,11 +179,11 @@ impl Clearances {
         self.name_of(source.path().unwrap_or(Path::new(STANDARD_INPUT)))
     }
 
-    fn path_of(&self, given: u64) -> PathBuf {
-        self.folder.join(format!("{given}.{EXTENSION}"))
+    fn path_of(&self, id: ClearanceId) -> PathBuf {
+        self.folder.join(format!("{id}.{EXTENSION}"))
     }
 
-    /// The oldest first. Their rows are not read, so damage there shows only in [`Clearances::read_rows`].
+    /// All the clearances, the oldest first. Their rows are not read, so this does not notice damage to the rows.
     pub fn list(&self) -> Result<Vec<Clearance>> {
         let entries = match fs::read_dir(&self.folder) {
             Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(Vec::new()),
@@ -178,15 +192,15 @@ impl Clearances {
         let mut clearances = Vec::new();
         for entry in entries {
             let path = entry.at(&self.folder)?.path();
-            // A copy under another name, as a file manager or a Mac leaves, is no clearance.
+            // A copy under another name, such as a file manager or a Mac leaves behind, is ignored.
             let stem = path
                 .file_stem()
                 .and_then(|stem| stem.to_str()?.parse().ok());
-            let Some(given) = stem.filter(|&given| path == self.path_of(given)) else {
+            let Some(id) = stem.filter(|&id| path == self.path_of(id)) else {
                 continue;
             };
             let clearance = open(&path)?.clearance;
-            if clearance.given != given {
+            if clearance.given != id {
                 return Err(damaged(&path));
             }
             clearances.push(clearance);
@@ -202,11 +216,12 @@ impl Clearances {
             .try_for_each(|clearance| self.read_rows(clearance, |_| Ok(())))
     }
 
-    /// Hands the rows on in pieces. If it fails, none of them may be relied on.
+    /// Passes a clearance's rows to `take`, a piece at a time. The checksum is checked last, so if this fails, none of
+    /// the rows may be relied on.
     pub(super) fn read_rows(
         &self,
         clearance: &Clearance,
-        mut take: impl FnMut(&[RowDigest]) -> io::Result<()>,
+        mut take: impl FnMut(&[RowDigest]) -> Result<()>,
     ) -> Result<()> {
         const PIECE_BYTES: u64 = (DIGEST_BYTES as u64) << 14;
         let path = self.path_of(clearance.given);
@@ -214,18 +229,12 @@ impl Clearances {
         let mut piece = Vec::new();
         loop {
             piece.clear();
-            if opened
-                .rows
-                .by_ref()
-                .take(PIECE_BYTES)
-                .read_to_end(&mut piece)
-                .at(&path)?
-                == 0
-            {
+            let mut next_piece = opened.rows.by_ref().take(PIECE_BYTES);
+            if next_piece.read_to_end(&mut piece).at(&path)? == 0 {
                 break;
             }
             opened.hash_so_far.update(&piece);
-            take(piece.as_chunks().0).at(&path)?;
+            take(piece.as_chunks().0)?;
         }
         match opened.hash_so_far.digest() == opened.checksum {
             true => Ok(()),
@@ -233,7 +242,8 @@ impl Clearances {
         }
     }
 
-    /// Writes a clearance under a temporary name. It counts only once it is passed to [`Clearances::put`].
+    /// Writes a clearance under a temporary name, and sets its count of rows. It takes effect only once it is passed to
+    /// [`Clearances::put`].
     pub(super) fn draft<'a>(
         &self,
         clearance: &mut Clearance,
@@ -245,7 +255,8 @@ impl Clearances {
             let mut hash = Xxh3::new();
             hash.update(header.as_bytes());
             rows.clone().for_each(|row| hash.update(row));
-            // The usual permissions, since a nightly build may run as another user.
+            // The file gets the usual permissions and not a temporary file's, since a nightly build may run as another
+            // user.
             let draft =
                 tempfile::Builder::new().make_in(&self.folder, |path| File::create_new(path))?;
             let mut out = BufWriter::new(draft.as_file());
@@ -257,6 +268,7 @@ impl Clearances {
         write().at(&self.folder)
     }
 
+    /// Gives a draft its real name, replacing any earlier file of the same clearance.
     pub(super) fn put(&self, clearance: &Clearance, draft: TempPath) -> Result<()> {
         let path = self.path_of(clearance.given);
         draft

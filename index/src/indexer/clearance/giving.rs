@@ -1,4 +1,7 @@
-//! Clearing the rows of files.
+//! Gives clearances, as `lantai clear` does: reads the files, and stores the hashes of the chosen rows.
+//!
+//! All the new clearances are first written as drafts. They get their real names only after every file has been read,
+//! so a file that cannot be read leaves nothing cleared.
 
 use std::collections::{BTreeSet, HashSet};
 use std::path::Path;
@@ -17,53 +20,55 @@ use super::lookup::{Condition, conditions_met};
 use crate::error::{AtPath, Error, Result};
 use crate::indexer::scratch::Scratch;
 
-/// A row by the name of its file or sheet, and its number there.
+/// Identifies a row by the name of its file or sheet, and its number there.
 pub type RowAt = (Arc<str>, Option<u64>);
 
 /// Which rows to clear.
 pub enum Rows {
     All,
-    /// Those with any of these values.
+    /// The rows that have any of these values.
     Where(Vec<Marking>),
+    /// These very rows, under a clearance of this scope.
     At(HashSet<RowAt>, Scope),
 }
 
+/// The outcome of clearing.
 #[derive(Default)]
 pub struct Cleared {
+    /// The clearances that were given.
     pub clearances: Vec<Clearance>,
-    /// Files that were left as they were, and values that no row has.
+    /// Messages about files that had nothing to clear, and about chosen values that no row has.
     pub notices: Vec<Message>,
 }
 
 /// A record as it is read for clearing.
-pub(super) struct Found<'a> {
+pub(super) struct FoundRecord<'a> {
     pub record: &'a Record,
     pub at: RowAt,
+    /// For a component of a finding aid, the titles above it. They are part of its hash.
     pub lineage: Option<&'a str>,
 }
 
+/// Reads a source, and calls `visit` for each record until that fails.
 pub(super) fn for_each_record(
     source: &Source,
     options: &ReadOptions,
-    mut visit: impl FnMut(Found<'_>) -> Result<()>,
+    mut visit: impl FnMut(FoundRecord<'_>) -> Result<()>,
 ) -> Result<()> {
     let mut outcome = Ok(());
     read(std::slice::from_ref(source), options, &mut |batch| {
         let (file, finding_aid) = (batch.file.clone(), batch.finding_aid.clone());
         let items = batch.items(options);
         let lineages = lineages(finding_aid.as_deref(), &items);
-        outcome =
-            items
-                .iter()
-                .zip(&lineages)
-                .try_for_each(|((position, item), lineage)| match item {
-                    Item::Record { record, .. } => visit(Found {
-                        record,
-                        at: (file.clone(), position.number()),
-                        lineage: lineage.as_deref(),
-                    }),
-                    _ => Ok(()),
-                });
+        let mut items = items.iter().zip(&lineages);
+        outcome = items.try_for_each(|((position, item), lineage)| match item {
+            Item::Record { record, .. } => visit(FoundRecord {
+                record,
+                at: (file.clone(), position.number()),
+                lineage: lineage.as_deref(),
+            }),
+            _ => Ok(()),
+        });
         outcome.is_ok()
     })?;
     outcome
@@ -73,9 +78,10 @@ pub(super) fn for_each_record(
 struct Gathered {
     scope: Scope,
     rows: Scratch<RowDigest>,
-    /// Rows that are not written yet. To write each by itself would be slow.
+    /// The hashes that are not in `rows` yet. Writing each one by itself would be slow.
     waiting: Vec<RowDigest>,
-    /// Empty if the file has nothing that the scope could apply to: the column, or any row at all.
+    /// Becomes [`Clearance::tables`]. It is empty if the scope applies to nothing, because the file lacks the column or
+    /// has no rows.
     tables: BTreeSet<Vec<u32>>,
 }
 
@@ -83,34 +89,34 @@ impl Gathered {
     fn new(scope: Scope, scratch: &Path) -> Result<Self> {
         Ok(Gathered {
             scope,
-            rows: Scratch::new(scratch).at(scratch)?,
+            rows: Scratch::new(scratch)?,
             waiting: Vec::new(),
             tables: BTreeSet::new(),
         })
     }
 
-    fn add(&mut self, found: &Found<'_>, headers: &[u32]) -> std::io::Result<()> {
-        const MOST_WAITING: usize = 1 << 14;
+    fn add(&mut self, found: &FoundRecord<'_>, headers: &[u32]) -> Result<()> {
+        const MAX_WAITING: usize = 1 << 14;
         self.add_table(headers);
         self.waiting.push(found.record.digest(found.lineage));
-        if self.waiting.len() == MOST_WAITING {
+        if self.waiting.len() == MAX_WAITING {
             self.rows.append(&std::mem::take(&mut self.waiting))?;
         }
         Ok(())
     }
 
     fn add_table(&mut self, headers: &[u32]) {
-        /// Records that differ so much in their keys are no table. Beyond this an empty set is stored. It fits any row,
-        /// which turns off the check for dropped columns.
-        const MOST_TABLES: usize = 1000;
-        let is_full = self.tables.len() >= MOST_TABLES;
+        /// Records with more different sets of headers than this do not form tables. For any further set, an empty set
+        /// is stored. That fits every row, which turns off the check for dropped columns.
+        const MAX_TABLES: usize = 1000;
+        let is_full = self.tables.len() >= MAX_TABLES;
         let table = if is_full { &[] } else { headers };
         if !self.tables.contains(table) {
             self.tables.insert(table.into());
         }
     }
 
-    /// Notes the record's table if that has the column by which rows are chosen, even if no row has the value yet.
+    /// Notes the record's table if it has the column by which rows are chosen, even if no row has the value yet.
     fn note_table(&mut self, record: &Record, headers: &[u32], header: &str) {
         let has_column = || {
             let values = record.values_by_header();
@@ -123,6 +129,7 @@ impl Gathered {
 }
 
 impl Rows {
+    /// The scopes of the clearances to give for each file. Each chosen value gets a clearance of its own.
     fn scopes(&self) -> Vec<Scope> {
         let by_value = |marking: &Marking| Scope::Where {
             header: marking.header.trim().into(),
@@ -135,7 +142,7 @@ impl Rows {
         }
     }
 
-    /// One for each of [`Rows::scopes`], with its rows sorted.
+    /// Reads a source, and gathers the sorted rows for each of [`Rows::scopes`].
     fn gather(
         &self,
         source: &Source,
@@ -171,10 +178,9 @@ impl Rows {
             covering
                 .into_iter()
                 .try_for_each(|at| gathered[at].add(&found, &headers))
-                .at(scratch)
         })?;
         for Gathered { rows, waiting, .. } in &mut gathered {
-            rows.append_all(waiting.drain(..)).at(scratch)?;
+            rows.append_all(waiting.drain(..))?;
             rows.par_sort_unstable();
         }
         Ok(gathered)
@@ -212,10 +218,10 @@ fn no_row_has(header: &str, value: &str) -> Message {
 /// Fails if no file had anything that the scope could apply to, and gives a notice if a chosen value is in no row.
 fn check_scope_applied(
     scope: &Scope,
-    given: &[Clearance],
+    cleared: &[Clearance],
     sources: &[Source],
 ) -> Result<Option<Message>> {
-    let of_scope: Vec<&Clearance> = given
+    let of_scope: Vec<&Clearance> = cleared
         .iter()
         .filter(|clearance| clearance.scope == *scope)
         .collect();
@@ -238,14 +244,15 @@ fn check_scope_applied(
 impl Clearances {
     /// Clears rows of the sources. If a file cannot be read, nothing is cleared.
     ///
-    /// Earlier clearances stay, so that records which came by an update from an earlier file of the same name do too.
+    /// Earlier clearances stay. The index may still hold records that an update brought from an earlier file of the
+    /// same name, and those have to stay cleared.
     pub fn clear(&self, sources: &[Source], options: &ReadOptions, rows: &Rows) -> Result<Cleared> {
         let earlier = self.list()?;
         let was_there = self.folder.exists();
         std::fs::create_dir_all(&self.folder).at(&self.folder)?;
         let drafted = self.draft_all(sources, options, rows, &earlier);
         if drafted.is_err() && !was_there {
-            // An empty folder would say that every clearance had been taken back.
+            // The next run would take an empty folder to mean that every clearance had been taken back.
             let _ = std::fs::remove_dir(&self.folder);
         }
         let (cleared, drafts) = drafted?;
@@ -255,6 +262,7 @@ impl Clearances {
         Ok(cleared)
     }
 
+    /// Writes the drafts of the new clearances, and of the earlier ones that these make smaller.
     fn draft_all(
         &self,
         sources: &[Source],
@@ -263,8 +271,8 @@ impl Clearances {
         earlier: &[Clearance],
     ) -> Result<(Cleared, Vec<(Clearance, TempPath)>)> {
         let now = u64::try_from(jiff::Timestamp::now().as_microsecond()).unwrap_or(0);
-        // A clock may be set back, and the order of clearances decides which of them reopens a record.
-        let mut given = now.max(earlier.last().map_or(0, |newest| newest.given));
+        // Ids must rise even if the clock was set back, since only a later clearance reopens a record.
+        let mut id = now.max(earlier.last().map_or(0, |newest| newest.given));
         let mut cleared = Cleared::default();
         let mut drafts = Vec::new();
         for source in sources {
@@ -276,9 +284,9 @@ impl Clearances {
                         .push(nothing_to_clear(&file, &gathered.scope));
                     continue;
                 }
-                given += 1;
+                id += 1;
                 let mut clearance = Clearance {
-                    given,
+                    given: id,
                     file: file.clone(),
                     scope: gathered.scope,
                     rows: 0,
@@ -301,11 +309,14 @@ impl Clearances {
         Ok((cleared, drafts))
     }
 
-    /// Keeps a large file that is cleared each month from being stored twelve times a year. Of the clearances of one file
-    /// and scope, a row stays in the first, which its record names, and in the newest, which may reopen it. A clearance
-    /// that this empties is not removed, since an index would take that for its being taken back.
+    /// Removes repeated rows from earlier clearances, so that a large file which is cleared each month is not stored
+    /// twelve times a year.
     ///
-    /// Sets `new.new_rows`, and returns the earlier clearances that have to be written again.
+    /// Among the clearances of one file and scope, a row stays in two: the first, on which its indexed record relies,
+    /// and the newest, which may reopen it. A clearance that this empties is not removed, since an index would conclude
+    /// that it had been taken back.
+    ///
+    /// Sets `new.new_rows`, and returns the drafts of the earlier clearances that have changed.
     fn thin_out_earlier(
         &self,
         new: &mut Clearance,
@@ -318,6 +329,7 @@ impl Clearances {
         let mut drafts = Vec::new();
         for old in earlier.iter().filter(is_like_new) {
             let held_before_old = is_held_earlier.clone();
+            // A row stays in `old` unless the new clearance has it and so does a clearance before `old`.
             let mut stays = |row: &&RowDigest| {
                 let found = rows_of_new.binary_search(row).ok();
                 found.is_none_or(|at| {
@@ -325,11 +337,11 @@ impl Clearances {
                     !held_before_old[at]
                 })
             };
-            let mut kept = Scratch::new(&self.folder).at(&self.folder)?;
+            let mut kept = Scratch::new(&self.folder)?;
             self.read_rows(old, |rows| {
                 kept.append(&Vec::from_iter(rows.iter().filter(&mut stays).copied()))
             })?;
-            kept.settle().at(&self.folder)?;
+            kept.flush()?;
             if (kept.len() as u64) < old.rows {
                 let mut smaller = old.clone();
                 let draft = self.draft(&mut smaller, kept.iter())?;

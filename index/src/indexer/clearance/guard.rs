@@ -1,5 +1,8 @@
-//! Compares a generation with the current clearances. It finds the records whose clearances have lapsed, which means
-//! that they were taken back or lost, and refuses a run if something has gone missing that kept rows back.
+//! Compares the clearances under which a generation was written with those that exist now.
+//!
+//! A clearance has *lapsed* if it was taken back or lost, and the records that relied on it must then be taken down. A
+//! missing clearance can also publish too much, since a clearance by value keeps the other rows of its file back. The
+//! refusals here stop a run in which that could happen by accident.
 
 use std::collections::BTreeSet;
 
@@ -7,12 +10,12 @@ use lantai_schema::say;
 use tantivy::DocAddress;
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::folder::{Clearance, Clearances, Scope};
+use super::folder::{Clearance, ClearanceId, Clearances, Scope};
 use crate::analysis::Key;
 use crate::document::FIELDS;
 use crate::error::{Error, Result};
 use crate::generations::{Documents, Guards, Manifest};
-use crate::indexer::candidate::Cause;
+use crate::indexer::candidate::WithheldBy;
 use crate::stored::Stored;
 use crate::withheld::{Closure, Ground, Withheld};
 
@@ -33,31 +36,31 @@ impl Guards {
     pub(in crate::indexer) fn lapsed<'a>(
         &'a self,
         current: &'a [Clearance],
-    ) -> impl Iterator<Item = u64> + 'a {
-        let is_gone = |given: &u64| {
+    ) -> impl Iterator<Item = ClearanceId> + 'a {
+        let is_gone = |id: &ClearanceId| {
             current
-                .binary_search_by_key(given, |clearance| clearance.given)
+                .binary_search_by_key(id, |clearance| clearance.given)
                 .is_err()
         };
         self.clearances.iter().copied().filter(is_gone)
     }
 }
 
-/// Records are purged from a generation in memory, so more than this many need a rebuild instead.
-const MOST_PURGED: usize = 100_000;
+/// A purge holds its records in memory, so taking down more than this many needs a rebuild instead.
+const MAX_PURGED: usize = 100_000;
 
 /// The records of a generation whose clearances are gone.
 pub(in crate::indexer) struct Lapsed<'a> {
     generation: &'a dyn Documents,
-    clearances: Vec<u64>,
+    clearances: Vec<ClearanceId>,
     /// The documents that may rely on one of those clearances.
     addresses: BTreeSet<DocAddress>,
 }
 
 impl<'a> Lapsed<'a> {
     pub fn find(generation: &'a dyn Documents, current: &[Clearance]) -> Result<Self> {
-        let clearances: Vec<u64> = generation.manifest().guards.lapsed(current).collect();
-        let keys = clearances.iter().map(|&given| Key::clearance(given));
+        let clearances: Vec<_> = generation.manifest().guards.lapsed(current).collect();
+        let keys = clearances.iter().copied().map(Key::clearance);
         let addresses = generation.live_with_keys([FIELDS.depends_on], keys)?;
         Ok(Lapsed {
             generation,
@@ -67,11 +70,11 @@ impl<'a> Lapsed<'a> {
     }
 
     pub fn is_too_many_to_purge(&self) -> bool {
-        self.addresses.len() > MOST_PURGED
+        self.addresses.len() > MAX_PURGED
     }
 
     /// The closures that take the records down. Fails if there are too many.
-    pub fn closures(self) -> Result<Vec<(Withheld, Cause)>> {
+    pub fn closures(self) -> Result<Vec<(Withheld, WithheldBy)>> {
         if self.is_too_many_to_purge() {
             let count = self.addresses.len();
             return Err(Error::other(say!(
@@ -83,22 +86,23 @@ impl<'a> Lapsed<'a> {
         let mut closures = Vec::new();
         for address in self.addresses {
             let stored = self.generation.stored(address)?;
-            // Indexed keys are shortened hashes, so the ids that the record itself stores have the last word.
-            let is_lapsed = |given| self.clearances.contains(given);
+            // Indexed keys are shortened hashes and may collide, so the ids that the record stores are checked too.
+            let is_lapsed = |id| self.clearances.contains(id);
             if let Stored::Record(record) = &stored
                 && record.standing.clearances.iter().any(is_lapsed)
             {
                 let closure = Closure::on(Ground::UNCLEARED);
                 let withheld =
                     Withheld::new(stored.linkage(rules).keys, stored.identity(rules), closure);
-                closures.push((withheld, Cause::MARKING));
+                closures.push((withheld, WithheldBy::GATE));
             }
         }
         Ok(closures)
     }
 }
 
-/// A command that is run in the wrong folder finds no clearances, and must not take that for their being taken back.
+/// Refuses a run if the index relies on clearances and their folder is missing. A command that is run in the wrong
+/// folder finds no clearances, and must not conclude that they were all taken back.
 pub(in crate::indexer) fn refuse_missing_folder(
     manifest: &Manifest,
     folder: Option<&Clearances>,
@@ -117,7 +121,8 @@ pub(in crate::indexer) fn refuse_missing_folder(
     )))
 }
 
-/// For a run that requires no clearance, and so publishes whatever nothing keeps back. `known` is what the index knows.
+/// Refuses a run if `require_clearance`, or a clearance that kept rows back, seems to be lost. It is for runs that do
+/// not require clearance, and so publish whatever nothing keeps back. `known` comes from the index's manifest.
 pub(in crate::indexer) fn refuse_lost_clearances(
     known: &Guards,
     current: &[Clearance],
@@ -133,6 +138,7 @@ pub(in crate::indexer) fn refuse_lost_clearances(
              Look for lantai.toml, or name it with --config; if it is meant to go, add --force"
         )));
     }
+    // Each file that was cleared by value must still have a clearance that answers for the whole file.
     let answers = current
         .iter()
         .filter(|clearance| !clearance.scope.is_exception());

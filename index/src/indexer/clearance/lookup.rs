@@ -1,4 +1,8 @@
-//! The clearances as a build consults them: all their rows in one sorted temporary file.
+//! Tells a build which clearances cover a record.
+//!
+//! A record can be covered in two ways: a clearance holds the hash of its row, or a clearance of its file chooses a
+//! value that it has (`--where`). For the first, the hashes of all the clearances are sorted into one temporary file.
+//! For the second, each chosen value becomes a [`Condition`].
 
 use std::borrow::Cow;
 use std::collections::BTreeSet;
@@ -11,39 +15,43 @@ use lantai_schema::record::Record;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use super::folder::{Clearance, Clearances, Scope};
+use super::folder::{Clearance, ClearanceId, Clearances, Scope};
 use crate::analysis::Key;
-use crate::error::{AtPath, Result};
+use crate::error::Result;
 use crate::indexer::scratch::Scratch;
 
+/// The hash of a cleared row, and a clearance that holds it.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Pod, Zeroable)]
 #[repr(C)]
 struct Entry {
     row: RowDigest,
-    /// The place of its clearance in the list.
+    /// An index into [`ClearedRows::clearances`].
     clearance: u32,
 }
 
+/// All the clearances, loaded for looking up the records of certain sources.
 pub(in crate::indexer) struct ClearedRows {
     /// The oldest first.
     pub clearances: Vec<Clearance>,
+    /// Sorted.
     entries: Scratch<Entry>,
     /// For each source, the name under which it would be cleared.
     names: Vec<String>,
     /// For each source, the values by which its rows are cleared.
     conditions: Vec<Vec<Condition>>,
-    /// Conditions by their table's headers, so that they follow a file that is renamed.
+    /// The conditions by the headers of the tables that they applied to, so that they follow a file that is renamed.
     conditions_by_table: FxHashMap<Vec<u32>, Vec<Condition>>,
-    /// The conditions of files that are not among the sources. Any table with the column may be such a file's next version.
+    /// The conditions of files that are not among the sources. Any table that has the column may be the next version of
+    /// such a file.
     conditions_of_absent_files: Vec<Condition>,
 }
 
-/// A header and a value that clear a row.
+/// A header and a value by which rows are chosen, as in `--where "是否上网 = 是"`.
 #[derive(Clone)]
 pub(super) struct Condition {
-    /// In its comparable form.
+    /// The header, in the form that [`comparable`] gives it.
     pub header: String,
-    /// As it is written, since `a` and `A` may be two marks.
+    /// The value as it is written, since `a` and `A` may be two different marks.
     pub value: String,
     /// The index of its clearance, among those that are being loaded or given.
     pub clearance: usize,
@@ -59,7 +67,7 @@ impl Condition {
     }
 }
 
-/// The conditions that a record meets. Where a header stands twice, each of its values must meet one.
+/// The conditions that a record meets. If the record has a header twice, each of its two values must meet a condition.
 pub(super) fn conditions_met<'a>(
     conditions: &'a [Condition],
     record: &Record,
@@ -83,19 +91,31 @@ pub(super) fn conditions_met<'a>(
     met
 }
 
-/// What the clearances say of one record.
+/// How the clearances that choose rows by a value bear on one record.
+#[derive(Default, PartialEq)]
+enum ChoiceByValue {
+    /// No such clearance applies to the record's table.
+    #[default]
+    NotMade,
+    /// The record's own file is cleared by value. If the record has a chosen value, that clearance covers it.
+    InOwnFile,
+    /// The record's file may be the next version of a file that is cleared by value, and the record has a chosen value.
+    /// That does not clear the record, but does not keep it back either.
+    MetFromOtherFile,
+    /// As above, but the record has another value, so it is kept back.
+    UnmetFromOtherFile,
+}
+
+/// What the clearances say about one record.
 #[derive(Default)]
 pub(in crate::indexer) struct Grant<'a> {
-    /// The clearances that cover it, the oldest first.
+    /// The clearances that cover the record, the oldest first.
     pub clearances: Vec<&'a Clearance>,
-    /// The name under which its own file is cleared.
+    /// The name under which the record's own file is cleared.
     file: &'a str,
-    /// Whether this very row was there when one of them was given.
-    pub has_seen_row: bool,
-    /// Whether its file is cleared by values, so that the rows without them wait even if no clearance is required.
-    pub is_limited: bool,
-    /// Whether it has such a value, in a file that was not itself cleared.
-    pub has_chosen_value: bool,
+    /// Whether a clearance holds this very row's hash, so that the row was there when the keeper gave it.
+    pub covers_exact_row: bool,
+    choice: ChoiceByValue,
 }
 
 impl Grant<'_> {
@@ -103,14 +123,20 @@ impl Grant<'_> {
         !self.clearances.is_empty()
     }
 
-    /// Whether the keeper was asked about it, and chose other rows. To overrule a marking on it does not change that.
+    /// Whether the keeper has chosen rows by a value, and this record is not among them. It is then withheld even if
+    /// the settings require no clearance. An exception that overrules one of its markings does not change that.
     pub fn is_passed_over(&self) -> bool {
         let is_exception = |clearance: &&Clearance| clearance.scope.is_exception();
-        self.is_limited && !self.has_chosen_value && self.clearances.iter().all(is_exception)
+        match self.choice {
+            ChoiceByValue::NotMade | ChoiceByValue::MetFromOtherFile => false,
+            ChoiceByValue::InOwnFile | ChoiceByValue::UnmetFromOtherFile => {
+                self.clearances.iter().all(is_exception)
+            }
+        }
     }
 
-    /// When the newest of its clearances was given; 0 if it has none.
-    pub fn newest(&self) -> u64 {
+    /// The id of the newest clearance that covers the record; 0 if there is none.
+    pub fn newest(&self) -> ClearanceId {
         self.clearances
             .iter()
             .map(|clearance| clearance.given)
@@ -118,22 +144,25 @@ impl Grant<'_> {
             .unwrap_or(0)
     }
 
-    /// The clearances without which the record would not be public. Each exception may overrule a marking of its own, so
-    /// all of those are needed. Of the others one is enough. Its own file's is preferred, which outlasts those of
-    /// earlier files, and then the oldest, so that clearing a file again changes no record.
-    pub fn relied_on(&self, is_required: bool) -> Vec<u64> {
+    /// The clearances without which the record would not be public. If any of them lapses, the record is taken down.
+    ///
+    /// Each exception may overrule a different marking, so all the exceptions are needed. Of the clearances that answer
+    /// for a whole file, one is enough. The record's own file's is preferred, because it outlasts those of earlier
+    /// files. Next the oldest is preferred, so that clearing a file again changes no stored record.
+    pub fn relied_on(&self, is_required: bool) -> Vec<ClearanceId> {
         let (exceptions, answers): (Vec<&Clearance>, Vec<&Clearance>) = self
             .clearances
             .iter()
             .partition(|clearance| clearance.scope.is_exception());
-        let needs_an_answer = self.is_limited || (is_required && exceptions.is_empty());
+        let needs_an_answer =
+            self.choice != ChoiceByValue::NotMade || (is_required && exceptions.is_empty());
         let own = answers.iter().find(|clearance| clearance.file == self.file);
         let answer = own.or(answers.first()).filter(|_| needs_an_answer);
         let needed = answer.into_iter().chain(&exceptions);
         needed.map(|clearance| clearance.given).collect()
     }
 
-    /// The closed records of which the keeper has said that this one is no copy.
+    /// The closed records of which the keeper has said that this record is not a copy.
     pub fn is_no_copy_of(&self) -> impl Iterator<Item = Key> {
         let lists = self
             .clearances
@@ -145,7 +174,8 @@ impl Grant<'_> {
         lists.flatten().map(|&closed| bytemuck::cast(closed))
     }
 
-    /// A clearance lifts no marking of closure, unless it is the keeper's word on that very marking.
+    /// Applies the keeper's decisions to the record's markings. A clearance lifts a marking of closure only if it names
+    /// that very marking.
     pub fn overrule(&self, access: &mut Access) {
         for clearance in &self.clearances {
             match &clearance.scope {
@@ -154,7 +184,8 @@ impl Grant<'_> {
                 Scope::Despite { marking, .. } => {
                     access.overrule(|_, found| found.key() == *marking)
                 }
-                // To choose the rows with a value is to say what that value means.
+                // By choosing the rows with a value, the keeper has said that this value means "open". That resolves a
+                // doubt about the value, but does not lift a plain closure.
                 Scope::Where { header, value } => access.overrule(|verdict, found| {
                     verdict == Verdict::Doubtful && found.key() == Marking::new(header, value).key()
                 }),
@@ -164,11 +195,11 @@ impl Grant<'_> {
 }
 
 impl ClearedRows {
-    /// For reading these sources. With no folder of clearances, nothing is cleared.
+    /// Loads the clearances for reading these sources. Without a folder of clearances, nothing is cleared.
     pub fn load(folder: Option<&Clearances>, sources: &[Source], scratch: &Path) -> Result<Self> {
         let mut rows = ClearedRows {
             clearances: Vec::new(),
-            entries: Scratch::new(scratch).at(scratch)?,
+            entries: Scratch::new(scratch)?,
             names: Vec::new(),
             conditions: vec![Vec::new(); sources.len()],
             conditions_by_table: FxHashMap::default(),
@@ -177,7 +208,7 @@ impl ClearedRows {
         if let Some(folder) = folder {
             rows.clearances = folder.list()?;
             rows.load_entries(folder)?;
-            rows.entries.settle().at(scratch)?;
+            rows.entries.flush()?;
             rows.entries.par_sort_unstable();
             if !rows.clearances.is_empty() {
                 rows.names =
@@ -227,8 +258,8 @@ impl ClearedRows {
         self.conditions_of_absent_files = by_file.into_values().flatten().collect();
     }
 
-    /// The conditions that hold for a record whose own file has none. They clear nothing. They keep back the rows that
-    /// have another value, since the file may be the next version of a cleared one.
+    /// The conditions that apply to a record whose own file has none. They clear nothing. They only keep back the rows
+    /// that have another value, since the file may be the next version of a cleared one.
     fn conditions_from_other_files(
         &self,
         record: &Record,
@@ -252,14 +283,15 @@ impl ClearedRows {
             .collect()
     }
 
-    /// When the newest clearance was given; 0 if there is none.
-    pub fn newest(&self) -> u64 {
+    /// The id of the newest of all the clearances; 0 if there is none.
+    pub fn newest(&self) -> ClearanceId {
         self.clearances
             .last()
             .map_or(0, |clearance| clearance.given)
     }
 
-    /// `source` is the place of the record's file among the sources.
+    /// Looks a record up. `source` is the index of its source. For a component of a finding aid, `lineage` has the
+    /// titles above it.
     pub fn grant(&self, record: &Record, source: usize, lineage: Option<&str>) -> Grant<'_> {
         if self.clearances.is_empty() {
             return Grant::default();
@@ -270,13 +302,21 @@ impl ClearedRows {
         let by_row = from_row_on.iter().take_while(|entry| entry.row == row);
         let mut numbers: BTreeSet<usize> = by_row.map(|entry| entry.clearance as usize).collect();
         numbers.retain(|&number| self.clearances[number].finds_its_columns_in(&headers));
-        let has_seen_row = !numbers.is_empty();
+        let covers_exact_row = !numbers.is_empty();
         let own_conditions = &self.conditions[source];
         let by_value = conditions_met(own_conditions, record).into_iter();
         numbers.extend(by_value.map(|condition| condition.clearance));
-        let from_other_files = match own_conditions.is_empty() {
-            true => self.conditions_from_other_files(record, &headers),
-            false => Cow::default(),
+        let choice = if own_conditions.is_empty() {
+            let conditions = self.conditions_from_other_files(record, &headers);
+            if conditions.is_empty() {
+                ChoiceByValue::NotMade
+            } else if conditions_met(&conditions, record).is_empty() {
+                ChoiceByValue::UnmetFromOtherFile
+            } else {
+                ChoiceByValue::MetFromOtherFile
+            }
+        } else {
+            ChoiceByValue::InOwnFile
         };
         Grant {
             clearances: numbers
@@ -284,9 +324,8 @@ impl ClearedRows {
                 .map(|number| &self.clearances[number])
                 .collect(),
             file: &self.names[source],
-            has_seen_row,
-            is_limited: !own_conditions.is_empty() || !from_other_files.is_empty(),
-            has_chosen_value: !conditions_met(&from_other_files, record).is_empty(),
+            covers_exact_row,
+            choice,
         }
     }
 }

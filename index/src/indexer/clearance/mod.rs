@@ -1,4 +1,8 @@
-//! Clearance: the keeper's word that rows may be public. It rests on no understanding of what the rows say.
+//! Clearance: the keeper's explicit permission for rows to be public.
+//!
+//! Markings can be worded in ways that Lantai does not know, so an archive can require that every row be cleared as
+//! well. A clearance does not depend on understanding what the rows say. A row is known by a hash of all its cells, so
+//! it stays cleared in a file of another name or format, and needs a new clearance as soon as it is changed.
 //!
 //! | File | Job |
 //! | --- | --- |
@@ -8,9 +12,6 @@
 //! | `lookup` | Tells a build whether a row is cleared |
 //! | `guard` | Compares a generation with the current clearances |
 //! | `survey` | Shows a keeper what there is to clear |
-//!
-//! A row is known by a hash of all its cells. So it stays cleared in a file of another name or format, and waits for a
-//! new clearance as soon as it is changed.
 
 mod folder;
 mod giving;

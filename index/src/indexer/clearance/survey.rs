@@ -1,5 +1,7 @@
-//! What a keeper needs in order to answer for a file: how much of it is cleared, and the values by which its rows
-//! could be chosen.
+//! Surveys files for the workbench, so that a keeper can decide what to clear.
+//!
+//! A survey says how much of a file is cleared already. It also lists the columns that have few distinct values, such
+//! as 是否上网, since those are the ones by which rows could be chosen.
 
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -14,12 +16,12 @@ use super::giving::for_each_record;
 use super::lookup::ClearedRows;
 use crate::error::Result;
 
-/// Nobody could tick through more values than this.
-const MOST_VALUES: usize = 60;
-/// In bytes. A longer value is a text, and no mark.
-const LONGEST_VALUE: usize = 200;
-const MOST_COLUMNS: usize = 200;
-const SAMPLE_TITLES: usize = 3;
+/// A column with more distinct values than this is left out, since nobody could tick through them all.
+const MAX_VALUES: usize = 60;
+/// A column with a longer value than this is left out, since it holds text and not marks.
+const MAX_VALUE_BYTES: usize = 200;
+const MAX_COLUMNS: usize = 200;
+const MAX_SAMPLE_TITLES: usize = 3;
 
 #[derive(Default)]
 pub struct FileSurvey {
@@ -28,7 +30,7 @@ pub struct FileSurvey {
     pub rows: u64,
     pub cleared: u64,
     pub sample_titles: Vec<String>,
-    /// Those with few values, the likeliest first.
+    /// The columns that have few distinct values. Those most likely to hold marks come first.
     pub columns: Vec<ColumnSurvey>,
 }
 
@@ -49,18 +51,18 @@ pub struct ValueSurvey {
     pub sample_titles: Vec<String>,
 }
 
-/// None for a column that has turned out to have too many values.
+/// The values seen so far under each header. None for a column that has been left out.
 type Tallies = FxHashMap<String, Option<BTreeMap<String, ValueSurvey>>>;
 
 fn add_sample(titles: &mut Vec<String>, record: &Record, rules: &Rules) {
-    if titles.len() < SAMPLE_TITLES {
+    if titles.len() < MAX_SAMPLE_TITLES {
         titles.extend(Some(record.outline(rules).title).filter(|title| !title.is_empty()));
     }
 }
 
 fn tally(record: &Record, rules: &Rules, tallies: &mut Tallies) {
     for (header, value) in record.values_by_header() {
-        if !tallies.contains_key(&*header) && tallies.len() < MOST_COLUMNS {
+        if !tallies.contains_key(&*header) && tallies.len() < MAX_COLUMNS {
             tallies.insert(header.to_string(), Some(BTreeMap::new()));
         }
         let Some(column) = tallies.get_mut(&*header) else {
@@ -70,13 +72,13 @@ fn tally(record: &Record, rules: &Rules, tallies: &mut Tallies) {
         let counted = values.entry(value.trim().into()).or_default();
         counted.rows += 1;
         add_sample(&mut counted.sample_titles, record, rules);
-        if values.len() > MOST_VALUES || value.len() > LONGEST_VALUE {
+        if values.len() > MAX_VALUES || value.len() > MAX_VALUE_BYTES {
             *column = None;
         }
     }
 }
 
-/// A column of marks has few values, but more than one.
+/// Sorts the columns by how likely they are to hold marks. Such a column has few values, but more than one.
 fn likeliest_first(tallies: Tallies) -> Vec<ColumnSurvey> {
     let column = |(header, values): (String, Option<_>)| {
         Some(ColumnSurvey {
@@ -96,7 +98,7 @@ fn likeliest_first(tallies: Tallies) -> Vec<ColumnSurvey> {
 }
 
 impl Clearances {
-    /// One for each source. A source that cannot be read has the rows that came before its fault.
+    /// Surveys each source. If a source cannot be read to its end, its survey has the rows that came before the fault.
     pub fn survey(
         &self,
         sources: &[Source],
@@ -110,7 +112,7 @@ impl Clearances {
                 ..FileSurvey::default()
             };
             let mut tallies = Tallies::default();
-            // The build reports the fault.
+            // A fault in the file is ignored here, because the build reports it.
             let _ = for_each_record(source, options, |found| {
                 if !found.record.only_names_another() {
                     let grant = cleared.grant(found.record, number, found.lineage);

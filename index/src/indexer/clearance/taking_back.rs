@@ -1,11 +1,14 @@
-//! Taking clearances back, also those that a file was given under an earlier name.
+//! Takes clearances back, as `lantai clear --undo` does.
+//!
+//! A cleared row stays cleared when its file is renamed. So removing the clearances under the file's present name is
+//! not enough, and those that it was given under an earlier name are sought too.
 
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use lantai_schema::formats::{ReadOptions, Source};
 
-use super::folder::{Clearance, Clearances, Scope};
+use super::folder::{Clearance, ClearanceId, Clearances, Scope};
 use super::giving::for_each_record;
 use super::lookup::ClearedRows;
 use crate::error::Result;
@@ -20,7 +23,8 @@ pub struct TakenBack {
 impl Clearances {
     /// Removes the clearances of these paths, and of all files inside them, except those for which `keep` returns true.
     ///
-    /// `sources` are the files among the paths that still exist. If one shares a row with a cleared file that has gone, it
+    /// `sources` are the files among the paths that still exist. If one shares a row with a cleared file that has gone,
+    /// it
     /// is taken to be that file under a new name, and the clearance of the old name is removed too.
     pub fn take_back(
         &self,
@@ -64,7 +68,7 @@ impl Clearances {
         Ok(taken)
     }
 
-    /// The names under which rows of the sources were cleared with their whole file.
+    /// The names of the files that were cleared whole, and whose clearances cover some row of the sources.
     pub fn cleared_whole(
         &self,
         sources: &[Source],
@@ -80,11 +84,12 @@ impl Clearances {
     }
 
     /// The ids of the clearances that cover any row of the sources.
-    fn covering(&self, sources: &[Source], options: &ReadOptions) -> Result<BTreeSet<u64>> {
+    fn covering(&self, sources: &[Source], options: &ReadOptions) -> Result<BTreeSet<ClearanceId>> {
         let cleared = ClearedRows::load(Some(self), sources, &self.folder)?;
         let mut covering = BTreeSet::new();
         for (number, source) in sources.iter().enumerate() {
-            // A file that can no longer be read publishes nothing, and must not keep its clearance from being taken back.
+            // A file that can no longer be read publishes nothing, and must not keep its clearance from being taken
+            // back.
             let _ = for_each_record(source, options, |found| {
                 let grant = cleared.grant(found.record, number, found.lineage);
                 covering.extend(grant.clearances.iter().map(|clearance| clearance.given));

@@ -1,8 +1,8 @@
-//! A withdrawn record that has been corrected in its file, so far that it is no longer a copy of what was withdrawn.
+//! Keeps a withdrawn record down after it has been corrected in its file, so much that it no longer counts as a copy.
 //!
-//! Only a row that is new to the index can be the correction. If the withdrawn row is still in a file, the correction is
-//! sought only in that file's copies, such as 目录(1).csv. The rows that resemble it most join the withdrawal.
-//! That is a guess, so each is named in a warning.
+//! Only a row that is new to the index can be the correction. If the withdrawn row is still in some file, the
+//! correction is sought only in copies of that file, such as 目录(1).csv. The rows that resemble the withdrawn record
+//! most are added to its withdrawal. That is a guess, so each of them is named in a warning.
 
 use std::cell::OnceCell;
 use std::collections::{BTreeMap, BTreeSet};
@@ -14,9 +14,9 @@ use lantai_schema::rules::Rules;
 use lantai_schema::say;
 use rustc_hash::FxHashMap;
 
-use super::reopening::Memory;
+use super::reopening::EarlierIndex;
 use crate::analysis::Key;
-use crate::error::{AtPath, Result};
+use crate::error::Result;
 use crate::identity::Identity;
 use crate::indexer::candidate::State;
 use crate::indexer::ledger::Ledger;
@@ -25,6 +25,7 @@ use crate::indexer::observer::Reporter;
 use crate::indexer::withdrawal_list::Withdrawals;
 use crate::linkage::RecordKeys;
 use crate::title_sketch::TitleSketch;
+use crate::withheld::{Closure, Withheld};
 
 /// What a row has in common with a withdrawn record, from the surest sign to the least sure.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -32,26 +33,29 @@ enum Resemblance {
     SameIdOrCode,
     SameTitleAndDetails,
     SameTitle,
-    /// With the distance between the titles, so that only the nearest is taken.
+    /// Holds the distance between the titles, so that only the nearest row is taken.
     SimilarTitle(u32),
     /// Many rows of a list have one date and creator, so this counts only where a single row has them.
     SameDetails,
 }
 
-/// A withdrawn record that some or all of the files no longer have as it was.
+/// A withdrawn record that some or all of the files no longer have in the form in which it was withdrawn.
 struct Missing {
     /// The index of its withdrawal in the list.
     withdrawal: usize,
     identity: Identity,
-    /// Whether the files have another record of that withdrawal, such as an earlier correction.
+    /// Whether no file has the record, but some file has another record of its withdrawal, such as an earlier
+    /// correction.
     has_successor: bool,
-    /// If a file still has the record: the numbers of the files that are copies of that one, and lack it.
+    /// If a file still has the record, the numbers of the files that are copies of that file and lack the record.
     only_in_files: Option<Vec<u32>>,
 }
 
-/// `is_addition` says that the row's file only adds to the others, as an update does. The withdrawn row is not expected
-/// there, so a new row has to resemble it more. The distance between the titles is asked last, since that means reading
-/// the row.
+/// How a new row resembles a missing withdrawn record, if it does so enough to be its correction.
+///
+/// `is_addition` says that the row's file only adds to the others, as in an update. The withdrawn row is not expected
+/// in such a file, so its absence means little and a new row has to resemble it more. `title_distance` is called last,
+/// since it has to read the row from the spool.
 fn resemblance(
     row: &Identity,
     missing: &Missing,
@@ -63,48 +67,49 @@ fn resemblance(
     let has_same_details = details.differing == 0;
     let has_same_title = row.title == withdrawn.title;
     if missing.has_successor {
-        // If the record itself comes back, the earlier guess at its correction was wrong, and it is withdrawn too.
+        // If the record itself comes back, the earlier guess at its correction was wrong, and this row is withdrawn
+        // too.
         let is_back = has_same_title && has_same_details && withdrawn.codes[0] == Key::NONE;
         return is_back.then_some(Resemblance::SameTitleAndDetails);
     }
     let has_same_id = row.id == withdrawn.id && row.has_id_from(IdSource::Own);
     if has_same_id || (row.shares_a_code(withdrawn) && !row.is_of_another_fonds(withdrawn)) {
-        // Lists that count from 1 use the same ids for other records.
+        // Lists that count from 1 use the same ids for different records, so an addition has to agree in more.
         let is_same = !is_addition || has_same_title || has_same_details;
         return is_same.then_some(Resemblance::SameIdOrCode);
     }
-    let is_nameless = withdrawn.is_nameless();
+    let lacks_id_and_code = withdrawn.lacks_id_and_code();
     let has_date_and_more = has_same_details && details.agreeing >= 2;
-    if is_addition && !is_nameless {
+    if is_addition && !lacks_id_and_code {
         return (has_same_title && has_date_and_more).then_some(Resemblance::SameTitleAndDetails);
     }
     if has_same_title && has_same_details {
         return Some(Resemblance::SameTitleAndDetails);
     }
     if has_same_title {
-        let is_same = is_nameless && (!is_addition || details.differing == 1);
+        let is_same = lacks_id_and_code && (!is_addition || details.differing == 1);
         return is_same.then_some(Resemblance::SameTitle);
     }
-    let may_be_corrected = match (is_nameless, is_addition) {
+    let may_be_corrected = match (lacks_id_and_code, is_addition) {
         (true, true) => has_same_details,
         (true, false) => has_same_details || (details.differing == 1 && details.agreeing > 0),
         (false, _) => has_date_and_more,
     };
-    let farthest = if is_addition {
-        TitleSketch::NEAR
+    let max_distance = if is_addition {
+        TitleSketch::MAX_VERY_SIMILAR_DISTANCE
     } else {
-        TitleSketch::ALIKE
+        TitleSketch::MAX_SIMILAR_DISTANCE
     };
     if may_be_corrected
         && let Some(distance) = title_distance()
-        && distance <= farthest
+        && distance <= max_distance
     {
         return Some(Resemblance::SimilarTitle(distance));
     }
-    (is_nameless && !is_addition && has_date_and_more).then_some(Resemblance::SameDetails)
+    (lacks_id_and_code && !is_addition && has_date_and_more).then_some(Resemblance::SameDetails)
 }
 
-/// For each withdrawn record, in the list's order, the numbers of the files that have it as it was.
+/// For each withdrawn record, in the order of the list, the numbers of the files that still have an exact match of it.
 fn files_with_withdrawn(ledger: &Ledger, withdrawals: &Withdrawals) -> Vec<Vec<u32>> {
     let mut by_id = FxHashMap::<Key, Vec<(usize, Identity)>>::default();
     for (at, (_, record)) in withdrawals.records().enumerate() {
@@ -114,14 +119,11 @@ fn files_with_withdrawn(ledger: &Ledger, withdrawals: &Withdrawals) -> Vec<Vec<u
             .push((at, record.identity));
     }
     let mut files = vec![Vec::new(); withdrawals.records().count()];
-    // A row that a new version has replaced is as good as gone.
-    for row in ledger
-        .candidates
-        .iter()
-        .filter(|row| row.state != State::SUPERSEDED)
-    {
+    // A row that a new version has superseded counts as gone.
+    let rows = ledger.candidates.iter();
+    for row in rows.filter(|row| row.state != State::SUPERSEDED) {
         for (at, withdrawn) in by_id.get(&row.identity.id).into_iter().flatten() {
-            if row.identity.is_twin_of(withdrawn) {
+            if row.identity.matches_exactly(withdrawn) {
                 files[*at].push(row.file);
             }
         }
@@ -129,6 +131,7 @@ fn files_with_withdrawn(ledger: &Ledger, withdrawals: &Withdrawals) -> Vec<Vec<u
     files
 }
 
+/// The withdrawn records for which a correction has to be sought.
 fn missing_from_files(ledger: &Ledger, withdrawals: &Withdrawals) -> Vec<Missing> {
     let records: Vec<_> = withdrawals
         .records()
@@ -163,12 +166,13 @@ fn missing_from_files(ledger: &Ledger, withdrawals: &Withdrawals) -> Vec<Missing
     all_missing
 }
 
+/// What a withdrawal would keep of a public candidate: its keys, and a sketch of its title.
 fn read_row(
     ledger: &Ledger,
     number: u32,
     rules: &Rules,
 ) -> Result<Option<(RecordKeys, TitleSketch)>> {
-    let record = ledger.stored(number).at(&ledger.folder)?.into_record();
+    let record = ledger.stored(number)?.into_record();
     Ok(record.map(|record| {
         let outline = record.source.outline(rules);
         (
@@ -178,14 +182,14 @@ fn read_row(
     }))
 }
 
-/// For each withdrawal, the new rows that resemble it, with the surest first.
+/// For each withdrawal, the numbers of the new rows that resemble one of its records, the surest first.
 fn resembling_rows(
     ledger: &Ledger,
     rules: &Rules,
     withdrawals: &Withdrawals,
-    memory: Option<Memory<'_>>,
+    earlier: Option<EarlierIndex<'_>>,
 ) -> Result<BTreeMap<usize, Vec<(Resemblance, u32)>>> {
-    let is_update = memory.is_some_and(|memory| memory.is_update);
+    let is_update = earlier.is_some_and(|earlier| earlier.is_update);
     let all_missing = missing_from_files(ledger, withdrawals);
     let mut found = BTreeMap::<usize, Vec<_>>::new();
     for (number, row) in ledger.numbered() {
@@ -206,7 +210,7 @@ fn resembling_rows(
             };
             if let Some(resemblance) =
                 resemblance(&row.identity, missing, is_addition, title_distance)
-                && !memory.map_or(Ok(false), |memory| memory.has_public(&row.identity))?
+                && !earlier.map_or(Ok(false), |earlier| earlier.has_public(&row.identity))?
             {
                 found
                     .entry(missing.withdrawal)
@@ -232,19 +236,21 @@ fn taken_for_correction(code: &str) -> Finding {
     Finding::warning("", Rule::Duplicate, message)
 }
 
+/// Adds to each withdrawal the new rows that seem to be corrections of its records, and warns of each.
 pub(super) fn follow_corrections(
     ledger: &Ledger,
     rules: &Rules,
     withdrawals: &mut Withdrawals,
-    memory: Option<Memory<'_>>,
+    earlier: Option<EarlierIndex<'_>>,
     reporter: &Reporter<'_>,
 ) -> Result<()> {
     if withdrawals.records().next().is_none() {
         return Ok(());
     }
-    for (withdrawal, mut rows) in resembling_rows(ledger, rules, withdrawals, memory)? {
+    for (withdrawal, mut rows) in resembling_rows(ledger, rules, withdrawals, earlier)? {
         let surest = rows[0].0;
-        // An id may have passed to a neighbour, so a row that says the same as the withdrawn one is always taken too.
+        // An id may have passed to a neighbouring row. So a row with the withdrawn record's title and details is always
+        // taken, even if another row has its id.
         rows.retain(|&(resemblance, _)| {
             resemblance <= surest.max(Resemblance::SameTitleAndDetails)
         });
@@ -255,16 +261,10 @@ pub(super) fn follow_corrections(
             let Some((keys, title)) = read_row(ledger, number, rules)? else {
                 continue;
             };
-            withdrawals.add_record(
-                withdrawal,
-                keys,
-                ledger.candidate(number).identity,
-                Some(title),
-            );
+            let record = Withheld::new(keys, ledger.candidate(number).identity, Closure::default());
+            withdrawals.add_record(withdrawal, record, Some(title));
             let warning = taken_for_correction(withdrawals.code(withdrawal));
-            ledger
-                .report(number, warning, reporter)
-                .at(&ledger.folder)?;
+            ledger.report(number, warning, reporter)?;
         }
     }
     Ok(())

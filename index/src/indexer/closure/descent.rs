@@ -1,6 +1,9 @@
-//! Closure passes from a record to those directly below it, and on from there.
+//! Passes closure down the tree: from a withheld record to its children, and on from there.
+//!
+//! A child that is marked open itself stays public, except under a withdrawal. This step runs before `tree` assigns
+//! parents, and finds them in its own, more cautious way: withheld records count as parents, and if several records
+//! could be the parent, a closure of any of them reaches the child.
 
-use std::io;
 use std::sync::{Mutex, PoisonError};
 
 use lantai_schema::Level;
@@ -11,28 +14,29 @@ use rustc_hash::FxHashMap;
 use super::directory::Directory;
 use crate::analysis::{Key, depth};
 use crate::document::FIELDS;
-use crate::error::{AtPath, Result};
+use crate::error::Result;
 use crate::generations::Documents;
 use crate::indexer::candidate::{
-    Candidate, Cause, Member, Origin, Purpose, Reference, State, members_of,
+    Candidate, Edge, Origin, Purpose, Reference, State, WithheldBy, owned_by,
 };
 use crate::indexer::ledger::Ledger;
 use crate::indexer::scratch::Scratch;
 use crate::linkage::codes_above;
 use crate::withheld::Ground;
 
-/// Beyond this many, the records that share a key are not looked at for a parent.
-const MOST_NAMESAKES: usize = 256;
+/// At most this many of the records that share a key are considered as parents.
+const MAX_SHARING_KEY: usize = 256;
 
+/// Withholds the records below withheld ones. If the ledger is only a change to an index, `index` holds the other
+/// records.
 pub(super) fn close_descendants(
     ledger: &mut Ledger,
     directory: &Directory,
     rules: &Rules,
     index: Option<&dyn Documents>,
 ) -> Result<()> {
-    let folder = ledger.folder.clone();
     let closes = |candidate: &Candidate| {
-        candidate.state == State::WITHHELD && candidate.closes_below(index.is_some())
+        candidate.state == State::WITHHELD && candidate.closes_descendants(index.is_some())
     };
     if !ledger.candidates.iter().any(closes) {
         return Ok(());
@@ -40,8 +44,8 @@ pub(super) fn close_descendants(
     let has_withdrawals = ledger
         .candidates
         .iter()
-        .any(|candidate| candidate.cause == Cause::WITHDRAWAL);
-    let tree = Tree {
+        .any(|candidate| candidate.withheld_by == WithheldBy::WITHDRAWAL);
+    let finder = ParentFinder {
         ledger,
         directory,
         rules,
@@ -49,34 +53,20 @@ pub(super) fn close_descendants(
         has_withdrawals,
         depths_by_key: Mutex::default(),
     };
-    let children = tree.children()?;
+    let children = finder.children()?;
     let parents = ledger.numbered().filter(|(number, candidate)| {
-        closes(candidate) && members_of(&children, *number).next().is_some()
+        closes(candidate) && owned_by(&children, *number).next().is_some()
     });
     let mut waiting: Vec<u32> = parents.map(|(number, _)| number).collect();
     while let Some(number) = waiting.pop() {
         let parent = *ledger.candidate(number);
-        let is_withdrawn = parent.cause == Cause::WITHDRAWAL;
-        for child in members_of(&children, number) {
-            let candidate = ledger.candidate(child);
-            let is_reached = match candidate.state {
-                // A withdrawal goes on through a closed file to its open items.
-                State::PUBLIC | State::WITHHELD if is_withdrawn => {
-                    candidate.cause != Cause::WITHDRAWAL
-                }
-                _ if candidate.is_marked_open.is_set() => false,
-                // That a file is not cleared does not take away the clearance of an item in it.
-                State::PUBLIC => !(parent.awaits_clearance() && candidate.cleared_at != 0),
-                // A closure goes on through an uncleared file to its cleared items.
-                _ => candidate.awaits_clearance() && !parent.awaits_clearance(),
-            };
-            if is_reached {
-                ledger
-                    .withhold(child, &parent, Cause::PARENT, rules)
-                    .at(&folder)?;
+        for child in owned_by(&children, number) {
+            if passes_down(&parent, ledger.candidate(child)) {
+                ledger.withhold(child, &parent, WithheldBy::PARENT, rules)?;
                 let closure = &mut ledger.candidates[child as usize].closure;
-                if closure.ground == Ground::UNCLEARED {
-                    closure.ground = Ground::DERIVED;
+                // An uncleared child is now withheld for its parent's sake, and so passes the closure on.
+                if closure.kind == Ground::UNCLEARED {
+                    closure.kind = Ground::DERIVED;
                 }
                 waiting.push(child);
             }
@@ -85,53 +75,70 @@ pub(super) fn close_descendants(
     Ok(())
 }
 
-struct Tree<'a> {
+/// Whether a withheld parent withholds this child.
+fn passes_down(parent: &Candidate, child: &Candidate) -> bool {
+    match child.state {
+        // A withdrawal reaches everything below it, and goes on through a closed file to its open items.
+        State::PUBLIC | State::WITHHELD if parent.withheld_by == WithheldBy::WITHDRAWAL => {
+            child.withheld_by != WithheldBy::WITHDRAWAL
+        }
+        _ if child.is_marked_open.is_set() => false,
+        // A cleared item stays public in a file that only lacks a clearance.
+        State::PUBLIC => !(parent.awaits_clearance() && child.cleared_at != 0),
+        // A real closure goes on through an uncleared file to its cleared items.
+        _ => child.awaits_clearance() && !parent.awaits_clearance(),
+    }
+}
+
+/// Finds the possible parents of the ledger's records.
+struct ParentFinder<'a> {
     ledger: &'a Ledger,
     directory: &'a Directory,
     rules: &'a Rules,
     index: Option<&'a dyn Documents>,
     has_withdrawals: bool,
-    /// What [`Tree::depths_in`] has found for the keys that several records share.
+    /// A cache of what [`ParentFinder::depths_in`] has found, for the keys that several records share.
     depths_by_key: Mutex<FxHashMap<Key, Vec<u8>>>,
 }
 
-/// The records that a key leads to, and that could be a parent.
+/// The records that have a key and could be a given record's parent.
 #[derive(Default)]
 struct Parents {
     on_ledger: Vec<u32>,
-    /// The lowest level of any, as a number. None if there is none, here or in the index.
+    /// The greatest depth among them. None if there is no such record, either on the ledger or in the index.
     depth: Option<u8>,
 }
 
-impl Tree<'_> {
-    /// Sorted: for each record, those directly below it. Where a parent is in doubt, a record is below each.
-    fn children(&self) -> Result<Scratch<Member>> {
-        /// Parents are found for so many at a time, on all cores.
+impl ParentFinder<'_> {
+    /// The edges from each record to each of its children, sorted. A record whose parent is uncertain is a child of
+    /// every
+    /// possible parent.
+    fn children(&self) -> Result<Scratch<Edge>> {
+        /// Parents are found for this many candidates at a time, on all cores.
         const CHUNK: usize = 1 << 16;
         let ledger = self.ledger;
-        let mut children = Scratch::new(&ledger.folder).at(&ledger.folder)?;
+        let mut children = Scratch::new(&ledger.folder)?;
         for start in (0..ledger.candidates.len()).step_by(CHUNK) {
             let numbers = start as u32..ledger.candidates.len().min(start + CHUNK) as u32;
-            let members = numbers.into_par_iter().map(|number| self.ties_of(number));
-            let members: Vec<Vec<Member>> = members.collect::<Result<_>>()?;
-            children.append(&members.concat()).at(&ledger.folder)?;
+            let edges = numbers.into_par_iter().map(|number| self.edges_of(number));
+            let edges: Vec<Vec<Edge>> = edges.collect::<Result<_>>()?;
+            children.append(&edges.concat())?;
         }
-        children.settle().at(&ledger.folder)?;
+        children.flush()?;
         children.par_sort_unstable();
         Ok(children)
     }
 
-    fn ties_of(&self, number: u32) -> Result<Vec<Member>> {
+    /// The edges to the children that a record names and, if a closure could reach the record, the edges from its
+    /// parents.
+    fn edges_of(&self, number: u32) -> Result<Vec<Edge>> {
         let candidate = self.ledger.candidate(number);
-        let mut ties = Vec::new();
+        let mut edges = Vec::new();
         if !matches!(candidate.state, State::PUBLIC | State::WITHHELD) {
-            return Ok(ties);
+            return Ok(edges);
         }
         let references = self.ledger.references_of(number);
-        for reference in references
-            .iter()
-            .filter(|reference| reference.purpose == Purpose::CHILD)
-        {
+        for reference in references.iter().filter(|to| to.purpose == Purpose::CHILD) {
             let named = [reference.id, reference.code].map(|key| self.directory.with_key(key));
             let named = named
                 .into_iter()
@@ -140,7 +147,7 @@ impl Tree<'_> {
             let below = named
                 .iter()
                 .filter(|entry| self.ledger.candidate(entry.candidate).depth > candidate.depth);
-            ties.extend(below.map(|entry| Member {
+            edges.extend(below.map(|entry| Edge {
                 owner: number,
                 number: entry.candidate,
             }));
@@ -148,45 +155,41 @@ impl Tree<'_> {
         let may_inherit = candidate.state == State::PUBLIC || candidate.awaits_clearance();
         if self.has_withdrawals || (may_inherit && !candidate.is_marked_open.is_set()) {
             let parents = self.parents_of(number, references)?.into_iter();
-            ties.extend(parents.map(|owner| Member { owner, number }));
+            edges.extend(parents.map(|owner| Edge { owner, number }));
         }
-        Ok(ties)
+        Ok(edges)
     }
 
-    /// By its nearest link, or else by its reference code.
+    /// The possible parents of a record: those that its nearest link names, and those that its reference code names if
+    /// they are nearer still.
     fn parents_of(&self, number: u32, references: &[Reference]) -> Result<Vec<u32>> {
         let mut nearest = Parents::default();
-        for reference in references
-            .iter()
-            .filter(|reference| reference.purpose == Purpose::PARENT)
-        {
-            let named = self.first_found(
-                number,
-                [reference.id, reference.code, reference.title.at_depth(0)],
-            )?;
+        for reference in references.iter().filter(|to| to.purpose == Purpose::PARENT) {
+            let keys = [reference.id, reference.code, reference.title.at_depth(0)];
+            let named = self.first_found(number, keys)?;
             if named.depth > nearest.depth {
                 nearest = named;
             } else if named.depth == nearest.depth {
                 nearest.on_ledger.extend(named.on_ledger);
             }
         }
-        // A link to the fonds does not hide the closed file that the code names.
-        let codes = self.codes_above(number).at(&self.ledger.folder)?;
+        // An item may link only to its fonds, while its code names a closed file in between.
+        let codes = self.codes_above(number)?;
         let by_code = self.first_found(number, codes.iter().copied())?;
         if by_code.depth > nearest.depth {
             nearest.on_ledger.extend(by_code.on_ledger);
         }
-        // A withdrawal reaches all under its code, whatever stands between.
+        // A withdrawal reaches every record under its code, whatever stands between the two.
         for &code in codes.iter().skip(1).filter(|_| self.has_withdrawals) {
             let above = self.parents_with(number, code)?.on_ledger.into_iter();
-            nearest.on_ledger.extend(
-                above.filter(|&above| self.ledger.candidate(above).cause == Cause::WITHDRAWAL),
-            );
+            nearest.on_ledger.extend(above.filter(|&above| {
+                self.ledger.candidate(above).withheld_by == WithheldBy::WITHDRAWAL
+            }));
         }
         Ok(nearest.on_ledger)
     }
 
-    fn codes_above(&self, number: u32) -> io::Result<Vec<Key>> {
+    fn codes_above(&self, number: u32) -> Result<Vec<Key>> {
         let candidate = self.ledger.candidate(number);
         if !candidate.has_code.is_set() {
             return Ok(Vec::new());
@@ -197,6 +200,7 @@ impl Tree<'_> {
         }))
     }
 
+    /// The parents under the first of the keys that has any.
     fn first_found(&self, number: u32, keys: impl IntoIterator<Item = Key>) -> Result<Parents> {
         for key in keys.into_iter().filter(|&key| key != Key::NONE) {
             let parents = self.parents_with(number, key)?;
@@ -207,9 +211,10 @@ impl Tree<'_> {
         Ok(Parents::default())
     }
 
+    /// The records with this key that could be the parent of candidate `number`.
     fn parents_with(&self, number: u32, key: Key) -> Result<Parents> {
         let child = self.ledger.candidate(number);
-        // Its own code or title leads to its copies and neighbours too, which stand beside it.
+        // A record's own code, or a title, also leads to its copies and siblings. So only a higher level counts there.
         let is_own_key = child.identity.codes.contains(&key) || key.is_title();
         let may_be_parent = |level: u8| !is_own_key || (level != 0 && level < child.depth);
         let mut parents = Parents::default();
@@ -217,21 +222,14 @@ impl Tree<'_> {
             true => self.directory.above_items_with_key(key),
             false => self.directory.with_key(key),
         };
-        for entry in entries
-            .iter()
-            .take(MOST_NAMESAKES)
-            .filter(|entry| entry.candidate != number)
-        {
+        let considered = entries.iter().take(MAX_SHARING_KEY);
+        for entry in considered.filter(|entry| entry.candidate != number) {
             let parent = self.ledger.candidate(entry.candidate);
-            let is_alias = parent.identity.codes[0] != key && parent.identity.codes[1] == key;
-            let is_spent = matches!(parent.state, State::REOPENED | State::OPENING)
-                || (parent.origin == Origin::CONTEXT
-                    && parent.awaits_clearance()
-                    && child.cleared_at != 0)
-                || (parent.origin == Origin::CONTEXT && !parent.closes_below(self.index.is_some()));
+            let [code, alias] = parent.identity.codes;
+            let is_alias = code != key && alias == key;
             if may_be_parent(parent.depth)
                 && !is_alias
-                && !is_spent
+                && !self.is_disregarded(parent, child)
                 && !parent.identity.is_of_another_fonds(&child.identity)
             {
                 parents.on_ledger.push(entry.candidate);
@@ -245,8 +243,17 @@ impl Tree<'_> {
         Ok(parents)
     }
 
-    /// The levels of the index's records that have a key. All the items of a file may bear its code, and each of them
-    /// asks, so the answer is kept.
+    /// Whether a candidate has no say over this child. That holds for a closure that has ended, for a row that only
+    /// reopens others, and for a remembered closure that would not pass down to the child.
+    fn is_disregarded(&self, parent: &Candidate, child: &Candidate) -> bool {
+        let spares_cleared_child = parent.awaits_clearance() && child.cleared_at != 0;
+        let closes_nothing = !parent.closes_descendants(self.index.is_some());
+        matches!(parent.state, State::REOPENED | State::OPENING)
+            || (parent.origin == Origin::CONTEXT && (spares_cleared_child || closes_nothing))
+    }
+
+    /// The depths of the index's records that have a key. All the items of a file may bear the file's code, and each of
+    /// them asks, so the answer is cached.
     fn depths_in(&self, index: &dyn Documents, key: Key) -> Result<Vec<u8>> {
         let known = || {
             self.depths_by_key
@@ -258,7 +265,7 @@ impl Tree<'_> {
         }
         let addresses = index.live_with_key(FIELDS.key, key)?;
         let mut depths = Vec::new();
-        for &address in addresses.iter().take(MOST_NAMESAKES) {
+        for &address in addresses.iter().take(MAX_SHARING_KEY) {
             let record = index.record(address)?;
             depths.push(depth(record.source.outline(self.rules).level));
         }

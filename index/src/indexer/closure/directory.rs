@@ -1,13 +1,15 @@
-//! The ledger's records by id, code and title.
-
-use std::io;
+//! A sorted table of the ledger's records by id, code and title, in which copies and parents are looked up.
+//!
+//! Unlike the targets in `links`, it uses the keys of each record's [`Identity`]: the id without a suffix, and the
+//! title without a level. Those are the keys that two copies of a record have in common.
 
 use bytemuck::{Pod, Zeroable};
 use lantai_schema::Level;
 use rayon::prelude::*;
 
 use crate::analysis::{Key, depth};
-use crate::identity::{Identity, Shared};
+use crate::error::Result;
+use crate::identity::{Identity, SharedKey};
 use crate::indexer::candidate::State;
 use crate::indexer::ledger::Ledger;
 use crate::indexer::scratch::Scratch;
@@ -16,7 +18,8 @@ use crate::indexer::scratch::Scratch;
 #[repr(C)]
 pub(super) struct Entry {
     pub key: Key,
-    /// Sorts the many records that may share a key: under a title by their year, and otherwise by their title.
+    /// Divides the many records that may share a key. It is a hash of the year if the key is a title, and otherwise a
+    /// hash of the title.
     pub subkey: u32,
     pub candidate: u32,
 }
@@ -24,19 +27,19 @@ pub(super) struct Entry {
 pub(super) struct Directory(Scratch<Entry>);
 
 /// The keys under which a record is entered, each with its subkey.
-pub(super) fn keys_of(identity: &Identity) -> impl Iterator<Item = (Shared, Key, u32)> + use<> {
+pub(super) fn keys_of(identity: &Identity) -> impl Iterator<Item = (SharedKey, Key, u32)> + use<> {
     let title = identity.title.short();
     let keys = [
-        (Shared::Id, identity.id, title),
-        (Shared::Code, identity.codes[0], title),
-        (Shared::Code, identity.codes[1], title),
-        (Shared::Title, identity.title, identity.year().into()),
+        (SharedKey::Id, identity.id, title),
+        (SharedKey::Code, identity.codes[0], title),
+        (SharedKey::Code, identity.codes[1], title),
+        (SharedKey::Title, identity.title, identity.year().into()),
     ];
     keys.into_iter().filter(|&(_, key, _)| key != Key::NONE)
 }
 
 impl Directory {
-    pub fn of(ledger: &Ledger) -> io::Result<Self> {
+    pub fn of(ledger: &Ledger) -> Result<Self> {
         let mut entries = Scratch::new(&ledger.folder)?;
         let records = ledger.numbered().filter(|(_, record)| {
             matches!(
@@ -45,6 +48,7 @@ impl Directory {
             )
         });
         entries.append_all(records.flat_map(|(candidate, record)| {
+            // A record above the level of items is entered a second time, under keys that no item has.
             let is_above_items = (1..depth(Some(Level::Item))).contains(&record.depth);
             let again = keys_of(&record.identity)
                 .filter(move |_| is_above_items)
@@ -62,7 +66,8 @@ impl Directory {
         Ok(Directory(entries))
     }
 
-    /// A file is entered apart too, or it would be lost among the items that share its code.
+    /// The records with this key whose level is above the item. They are entered separately, because a file would
+    /// otherwise be lost among the many items that share its code.
     pub fn above_items_with_key(&self, key: Key) -> &[Entry] {
         self.with_key(Key::family(key))
     }
@@ -72,6 +77,7 @@ impl Directory {
     }
 }
 
+/// The entries for which `part` gives `wanted`. The entries must be sorted by that part.
 pub(super) fn equal_range<T: Ord>(
     sorted: &[Entry],
     wanted: T,

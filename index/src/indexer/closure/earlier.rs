@@ -1,4 +1,8 @@
-//! Closed records that do not come from the files: those that an index remembers, and those that were withdrawn.
+//! Puts on the ledger the closures that do not come from this run's files: those that an index remembers, and
+//! withdrawals.
+//!
+//! They join as context candidates, so that `copies` and `descent` can treat them like any other closed record. A
+//! rebuild then carries the lasting ones into the new index, even if no file has their records any more.
 
 use std::collections::BTreeSet;
 
@@ -10,154 +14,154 @@ use rustc_hash::FxHashSet;
 use tantivy::DocAddress;
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::reopening::Memory;
+use super::reopening::EarlierIndex;
 use crate::analysis::Key;
 use crate::document::{FIELDS, HIDDEN};
-use crate::error::{AtPath, Result};
+use crate::error::Result;
 use crate::generations::Documents;
-use crate::indexer::candidate::{Candidate, Cause, Origin, State};
-use crate::indexer::ledger::{Additions, Ledger};
+use crate::indexer::candidate::{Candidate, Origin, State, WithheldBy};
+use crate::indexer::ledger::{Additions, CHUNK, Ledger};
 use crate::indexer::scratch::Scratch;
-use crate::indexer::spool::Place;
+use crate::indexer::spool::SourcePosition;
 use crate::linkage::codes_above;
 use crate::stored::Stored;
 use crate::withheld::{Ground, Withheld};
 
+/// Adds closures to the ledger as context.
 pub(in crate::indexer) fn add_closures(
     ledger: &mut Ledger,
-    closures: impl IntoIterator<Item = Result<(Withheld, Cause)>>,
+    closures: impl IntoIterator<Item = (Withheld, WithheldBy)>,
 ) -> Result<()> {
-    /// So many are held in memory at a time.
-    const CHUNK: usize = 1024;
-    let folder = ledger.folder.clone();
     let mut closures = closures.into_iter().peekable();
     while closures.peek().is_some() {
         let mut additions = Additions::default();
-        for closure in closures.by_ref().take(CHUNK) {
-            let (withheld, cause) = closure?;
-            let candidate = additions.add_withheld(withheld, Place::INDEX).at(&folder)?;
+        for (withheld, withheld_by) in closures.by_ref().take(CHUNK) {
+            let candidate = additions.add_withheld(withheld, SourcePosition::NONE)?;
             candidate.origin = Origin::CONTEXT;
-            candidate.cause = cause;
+            candidate.withheld_by = withheld_by;
         }
-        ledger.append(additions).at(&folder)?;
+        ledger.append(additions)?;
     }
-    ledger.settle().at(&folder)
+    ledger.flush()
 }
 
 /// A record that this run withholds already.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Pod, Zeroable)]
 #[repr(C)]
-struct WithheldToday {
+struct WithheldNow {
+    /// The record's [`unversioned`](crate::identity::Identity::unversioned) identity.
     identity: Key,
     candidate: u64,
 }
 
-fn withheld_today(ledger: &Ledger) -> std::io::Result<Scratch<WithheldToday>> {
+/// The records of the files that this run withholds for more than lacking a clearance, sorted by identity.
+fn withheld_now(ledger: &Ledger) -> Result<Scratch<WithheldNow>> {
     let is_withheld = |(_, candidate): &(u32, &Candidate)| {
         candidate.origin == Origin::NEW
             && candidate.state == State::WITHHELD
-            && candidate.closure.ground != Ground::UNCLEARED
+            && candidate.closure.kind != Ground::UNCLEARED
     };
     let mut withheld = Scratch::new(&ledger.folder)?;
-    withheld.append_all(
-        ledger
-            .numbered()
-            .filter(is_withheld)
-            .map(|(number, candidate)| WithheldToday {
-                identity: candidate.identity.unversioned(),
-                candidate: number.into(),
-            }),
-    )?;
+    let candidates = ledger.numbered().filter(is_withheld);
+    withheld.append_all(candidates.map(|(number, candidate)| WithheldNow {
+        identity: candidate.identity.unversioned(),
+        candidate: number.into(),
+    }))?;
     withheld.par_sort_unstable();
     Ok(withheld)
 }
 
-/// Whether today's closure of a record does all that the earlier one would.
-fn is_renewed(earlier: &Withheld, today: &Candidate) -> bool {
-    // An older index that did not say why it withheld a record is taken to have had today's reason.
+/// Whether this run withholds the record of an earlier closure again, at least as strongly and as of no earlier date.
+/// The earlier closure then adds nothing.
+fn is_renewed(earlier: &Withheld, withheld_now: &[WithheldNow], ledger: &Ledger) -> bool {
+    let identity = earlier.identity.unversioned();
+    let at = withheld_now.partition_point(|record| record.identity < identity);
+    let found = withheld_now.get(at);
+    let Some(found) = found.filter(|record| record.identity == identity) else {
+        return false;
+    };
+    let now = ledger.candidate(found.candidate as u32);
+    // If an older index did not store why it withheld a record, the present reason is taken to have been the reason
+    // then.
     let is_explained =
-        earlier.closure.ground == Ground::UNKNOWN && today.closure.ground == Ground::DERIVED;
-    (is_explained || today.closure.ground.strength() >= earlier.closure.ground.strength())
-        && today.identity.version >= earlier.identity.version
+        earlier.closure.kind == Ground::UNKNOWN && now.closure.kind == Ground::DERIVED;
+    (is_explained || now.closure.kind.strength() >= earlier.closure.kind.strength())
+        && now.identity.version >= earlier.identity.version
 }
 
-/// Adds what the index withholds and this run does not: for a rebuild all of it, and for an update only what its
-/// public records may be copies or children of.
-pub(super) fn add_earlier_closures(
-    ledger: &mut Ledger,
-    rules: &Rules,
-    memory: Memory<'_>,
-    no_longer_withdrawn: &FxHashSet<Key>,
-) -> Result<()> {
-    /// So many are held in memory at a time.
-    const CHUNK: usize = 1024;
-    let index = memory.index;
-    let folder = ledger.folder.clone();
-    let mut addresses = index.with_role(HIDDEN)?;
-    if memory.is_update && !addresses.is_empty() {
-        addresses = near_public_records(ledger, index)?.into_iter().collect();
-    }
-    let today = withheld_today(ledger).at(&folder)?;
-    let finding_aids = ledger
-        .candidates
-        .iter()
-        .filter(|candidate| candidate.state == State::FINDING_AID);
-    let finding_aids: FxHashSet<Key> = finding_aids.map(|candidate| candidate.id).collect();
-    let is_needed = |withheld: &Withheld, ledger: &Ledger| {
-        let identity = withheld.identity.unversioned();
-        let found = today.get(today.partition_point(|record| record.identity < identity));
-        let found = found.filter(|record| record.identity == identity);
-        (memory.is_update || withheld.closure.ground != Ground::UNCLEARED)
-            && !found.is_some_and(|record| {
-                is_renewed(withheld, ledger.candidate(record.candidate as u32))
-            })
-    };
-    let has_ended = |Withheld {
-                         identity, closure, ..
-                     }: &Withheld| match closure.ground {
-        _ if memory.is_forced => true,
+/// Whether the keeper has lifted a closure outside the files: by an `open` line for its marking, or by undoing the
+/// withdrawal for which an index of format 2 withheld the record.
+fn is_lifted(withheld: &Withheld, rules: &Rules, no_longer_withdrawn: &FxHashSet<Key>) -> bool {
+    let (identity, closure) = (withheld.identity, withheld.closure);
+    match closure.kind {
         Ground::MARKING => rules.access().opens(closure.marking),
         Ground::UNKNOWN => {
             identity.version == 0 && no_longer_withdrawn.contains(&identity.unversioned())
         }
         _ => false,
-    };
+    }
+}
+
+/// Adds the closures that the index has and this run does not renew. A rebuild needs all of them. An update needs only
+/// those of which its public records may be copies or children.
+pub(super) fn add_earlier_closures(
+    ledger: &mut Ledger,
+    rules: &Rules,
+    earlier: EarlierIndex<'_>,
+    no_longer_withdrawn: &FxHashSet<Key>,
+) -> Result<()> {
+    let index = earlier.index;
+    let mut addresses = index.with_role(HIDDEN)?;
+    if earlier.is_update && !addresses.is_empty() {
+        addresses = near_public_records(ledger, index)?.into_iter().collect();
+    }
+    let withheld_now = withheld_now(ledger)?;
+    let finding_aids = ledger.in_state(State::FINDING_AID);
+    let finding_aids: FxHashSet<Key> = finding_aids.map(|candidate| candidate.id).collect();
     for addresses in addresses.chunks(CHUNK) {
         let mut additions = Additions::default();
         for &address in addresses {
             match index.stored(address)? {
-                Stored::Withheld(withheld) if is_needed(&withheld, ledger) => {
-                    let has_ended = has_ended(&withheld) && withheld.closure.ground.lasts();
-                    let candidate = additions.add_withheld(withheld, Place::INDEX).at(&folder)?;
-                    (candidate.origin, candidate.cause) = (Origin::CONTEXT, Cause::EARLIER);
+                Stored::Withheld(withheld) => {
+                    let kind = withheld.closure.kind;
+                    // A rebuild finds out from the clearances themselves which records lack one.
+                    let is_needed = earlier.is_update || kind != Ground::UNCLEARED;
+                    if !is_needed || is_renewed(&withheld, &withheld_now, ledger) {
+                        continue;
+                    }
+                    let has_ended = kind.lasts()
+                        && (earlier.is_forced || is_lifted(&withheld, rules, no_longer_withdrawn));
+                    let candidate = additions.add_withheld(withheld, SourcePosition::NONE)?;
+                    candidate.origin = Origin::CONTEXT;
+                    candidate.withheld_by = WithheldBy::EARLIER_RUN;
                     if has_ended {
-                        // It stays on the ledger, so that its record is counted as reopened.
-                        candidate.closure.ground = Ground::DERIVED;
+                        // Any copy ends a closure of this kind. It stays on the ledger so that the copy is counted as
+                        // reopened.
+                        candidate.closure.kind = Ground::DERIVED;
                     }
                 }
-                // A finding aid that is left out of one build has the same ids when it comes back.
+                // A finding aid that is left out of one build is carried over, so that its components have the same ids
+                // when it comes back.
                 Stored::FindingAid(aid)
-                    if !memory.is_update && !finding_aids.contains(&aid.keys().id) =>
+                    if !earlier.is_update && !finding_aids.contains(&aid.keys().id) =>
                 {
-                    additions.add_finding_aid(aid).at(&folder)?;
+                    additions.add_finding_aid(aid)?;
                 }
                 _ => {}
             }
         }
-        ledger.append(additions).at(&folder)?;
+        ledger.append(additions)?;
     }
-    ledger.settle().at(&folder)
+    ledger.flush()
 }
 
+/// The index's withheld documents that share a key with one of the ledger's open candidates, or with its possible
+/// parents.
 fn near_public_records(ledger: &Ledger, index: &dyn Documents) -> Result<BTreeSet<DocAddress>> {
     let mut keys = BTreeSet::new();
     let mut reader = ledger.spool.in_order();
-    for candidate in ledger
-        .candidates
-        .iter()
-        .filter(|candidate| matches!(candidate.state, State::PUBLIC | State::OPENING))
-    {
-        let record = match reader.read(candidate).at(&ledger.folder)?.stored {
+    for candidate in ledger.candidates.iter().filter(|row| row.is_open()) {
+        let record = match reader.read(candidate)?.stored {
             Stored::Record(record) => record,
             opening => {
                 keys.extend(opening.linkage(index.rules()).keys.all());
@@ -171,45 +175,39 @@ fn near_public_records(ledger: &Ledger, index: &dyn Documents) -> Result<BTreeSe
             .iter()
             .filter(|reference| reference.tie == Some(Tie::Parent));
         keys.extend(upward.flat_map(|reference| reference.all()));
-        keys.extend(
-            linkage
-                .keys
-                .all()
-                .chain([Key::family(candidate.identity.id)]),
-        );
+        keys.extend(linkage.keys.all());
+        keys.insert(Key::family(candidate.identity.id));
         keys.extend(codes_above(&outline));
     }
     index.live_with_keys([FIELDS.bookkeeping_key], keys)
 }
 
-/// A rebuild keeps the closures that its files neither renew nor end, so that no later file can slip past them.
+/// Has a rebuild write the lasting closures that its files neither renew nor end, so that they still withhold a copy in
+/// some later file.
 pub(super) fn keep_lasting_closures(ledger: &mut Ledger) {
     for candidate in ledger.candidates.iter_mut() {
         if candidate.origin == Origin::CONTEXT
             && candidate.state == State::WITHHELD
-            && candidate.closure.ground.lasts()
+            && candidate.closure.kind.lasts()
         {
-            // Its id may be another record's by now.
-            candidate.id = Key::other(bytemuck::bytes_of(&candidate.identity));
+            // Another record may have the closed record's id by now.
+            candidate.id = candidate.identity.substitute_id();
             candidate.origin = Origin::AFFECTED;
         }
     }
 }
 
-/// A hash of what only the index will remember: the ledger's lasting closures, and the ids of its finding aids' components.
-/// Their order makes no difference. It is 0 if there are none.
+/// A hash of what only the index will remember: the ledger's lasting closures, and the ids of its finding aids'
+/// components. Their order makes no difference, and the hash is 0 if there are none.
+///
+/// The manifest stores it. If the index is later damaged, an equal hash shows that a rebuild has forgotten nothing.
 pub(in crate::indexer) fn closures_digest(ledger: &Ledger) -> u64 {
-    let lasting = ledger.candidates.iter().filter(|candidate| {
-        candidate.state == State::WITHHELD
-            && candidate.origin != Origin::CONTEXT
-            && candidate.closure.ground.lasts()
-    });
+    let lasting = ledger
+        .in_state(State::WITHHELD)
+        .filter(|candidate| candidate.origin != Origin::CONTEXT && candidate.closure.kind.lasts());
     let hashes =
         lasting.map(|candidate| xxh3_64(bytemuck::bytes_of(&candidate.identity.unversioned())));
-    let finding_aids = ledger
-        .candidates
-        .iter()
-        .filter(|candidate| candidate.state == State::FINDING_AID);
+    let finding_aids = ledger.in_state(State::FINDING_AID);
     let of_finding_aids = finding_aids.map(|candidate| candidate.content.into());
     hashes.chain(of_finding_aids).fold(0, u64::wrapping_add)
 }

@@ -1,4 +1,7 @@
-//! A list of codes that closes nothing. Its keeper believes that a record is down, and must be told that it is not.
+//! Warns of rows in a list of codes that close nothing.
+//!
+//! A keeper can close records with a list that has only codes and markings. If a code is mistyped, or is a range, it
+//! names no record. The keeper then believes that a record is down, and must be told that it is not.
 
 use lantai_schema::finding::{Finding, Rule};
 use lantai_schema::say;
@@ -7,7 +10,7 @@ use rustc_hash::FxHashSet;
 use super::directory::keys_of;
 use crate::analysis::Key;
 use crate::document::FIELDS;
-use crate::error::{AtPath, Result};
+use crate::error::Result;
 use crate::generations::Documents;
 use crate::indexer::candidate::{Candidate, State};
 use crate::indexer::ledger::Ledger;
@@ -17,7 +20,8 @@ fn keys(candidate: &Candidate) -> impl Iterator<Item = Key> + use<> {
     keys_of(&candidate.identity).map(|(_, key, _)| key)
 }
 
-/// `index` holds the records that are not on the ledger, if the ledger is only a change to it.
+/// Warns of each closing row whose code no record has. If the ledger is only a change to an index, `index` holds the
+/// other records.
 pub(super) fn warn_of_unknown_codes(
     ledger: &Ledger,
     index: Option<&dyn Documents>,
@@ -25,7 +29,7 @@ pub(super) fn warn_of_unknown_codes(
 ) -> Result<()> {
     let closing = || {
         let rows = ledger.numbered();
-        rows.filter(|(_, row)| row.only_names_another.is_set() && row.state == State::WITHHELD)
+        rows.filter(|(_, row)| row.is_listed_code.is_set() && row.state == State::WITHHELD)
     };
     let listed: FxHashSet<Key> = closing().flat_map(|(_, row)| keys(row)).collect();
     if listed.is_empty() {
@@ -34,7 +38,7 @@ pub(super) fn warn_of_unknown_codes(
     let records = ledger
         .candidates
         .iter()
-        .filter(|record| !record.only_names_another.is_set());
+        .filter(|record| !record.is_listed_code.is_set());
     let known: FxHashSet<Key> = records
         .flat_map(keys)
         .filter(|key| listed.contains(key))
@@ -52,9 +56,7 @@ pub(super) fn warn_of_unknown_codes(
             "no record has this code, so the row may close nothing; write one whole code to a row, and no ranges"
         );
         let warning = Finding::warning("", Rule::Missing, message);
-        ledger
-            .report(number, warning, reporter)
-            .at(&ledger.folder)?;
+        ledger.report(number, warning, reporter)?;
     }
     Ok(())
 }

@@ -1,21 +1,30 @@
-//! Closed wins: over the other copies of a record, over the unmarked records below it, and over later files that only
-//! lack the marking.
+//! Spreads closure from closed records to others, by the rule that "closed wins" (see `docs/access.md`).
 //!
-//! `spread` runs the steps. `copies` and `descent` find what a closed record reaches, by way of the `directory` and,
-//! where thousands of records share a key, a `crowd`. `earlier` brings in what the index withheld before, `reopening`
-//! says what ends such a closure, and `corrections` follows a withdrawn record that has been edited.
-//! `listed_codes` warns of a list of codes that names no record.
+//! The gate judges each record alone. Here a closed record also withholds its copies in other lists, the unmarked
+//! records below it, and its versions in later runs that merely lack the marking.
+//!
+//! | File | Job |
+//! | --- | --- |
+//! | `spread` | Runs the steps in order |
+//! | `copies` | Withholds the copies of closed records |
+//! | `descent` | Withholds the records below closed ones |
+//! | `directory` | Finds records by id, code and title, for those two steps |
+//! | `large_group` | Keeps the search for copies quick where thousands of records share a key |
+//! | `earlier` | Brings in the closures that the index remembers |
+//! | `reopening` | Says what ends such a closure |
+//! | `corrections` | Keeps a withdrawn record down after it has been edited |
+//! | `listed_codes` | Warns of a listed code that names no record |
 
 mod copies;
 mod corrections;
-mod crowd;
 mod descent;
 mod directory;
 mod earlier;
+mod large_group;
 mod listed_codes;
 mod reopening;
 mod spread;
 
 pub(super) use earlier::{add_closures, closures_digest};
-pub(super) use reopening::Memory;
+pub(super) use reopening::EarlierIndex;
 pub(super) use spread::{close_all, forget_context, spread_closure};

@@ -1,4 +1,8 @@
-//! What ends a closure that an index remembers. Only a yes does: a copy that merely lacks the marking reopens nothing.
+//! Decides what ends a closure that an index remembers.
+//!
+//! A copy that merely lacks the marking reopens nothing, since it may come from an old export or from a list without
+//! that column. Reopening takes something positive: a later date of change, a new mark of opening, or a clearance that
+//! was given after the closure.
 
 use crate::analysis::Key;
 use crate::document::FIELDS;
@@ -8,32 +12,36 @@ use crate::identity::Identity;
 use crate::indexer::candidate::Candidate;
 use crate::withheld::Ground;
 
-/// The generation that knows what was withheld before this run.
+/// The generation that knows what was withheld before this run, and how the run is to treat it.
 #[derive(Clone, Copy)]
-pub(in crate::indexer) struct Memory<'a> {
+pub(in crate::indexer) struct EarlierIndex<'a> {
     pub index: &'a dyn Documents,
+    /// Whether the run changes this generation, instead of replacing it.
     pub is_update: bool,
-    /// Whether the keeper has said that the files alone decide.
+    /// Whether the keeper has said, by `--force`, that the files alone decide.
     pub is_forced: bool,
-    /// Whether today's rules differ from the index's, so that the very same version may now be open.
+    /// Whether the present rules differ from the index's, so that the very same version of a record may now be open.
     pub has_other_rules: bool,
 }
 
-impl Memory<'_> {
-    /// Whether the copy is dated, and no later than the version that was closed.
+impl EarlierIndex<'_> {
+    /// Whether the copy is too old to end a lasting closure: its date of change is no later than that of the version
+    /// which was closed. Under other rules, the very same date is not too old.
     pub(super) fn is_outdated(self, copy: &Candidate, closed: &Candidate) -> bool {
         let (closed_as_of, copy_as_of) = (closed.identity.version, copy.identity.version);
-        closed.closure.ground.lasts()
+        closed.closure.kind.lasts()
             && copy_as_of != 0
             && (copy_as_of < closed_as_of || (copy_as_of == closed_as_of && !self.has_other_rules))
     }
 
+    /// Whether this copy ends the closure.
     pub(super) fn reopens(self, copy: &Candidate, closed: &Candidate) -> bool {
         let closure = closed.closure;
-        let has_new_mark = copy.open_marks & !closure.open_marks != 0;
+        let has_new_mark = copy.open_marks.has_any_not_in(closure.open_marks);
         // Only a clearance that was given after the closure reopens the record.
         let is_cleared_since = copy.cleared_at > closure.newest_clearance;
-        match closure.ground {
+        match closure.kind {
+            // These kinds do not last. If their cause still held, this run would have withheld the copy already.
             Ground::DERIVED | Ground::UNCLEARED => true,
             Ground::PASSED_OVER => {
                 copy.cleared_at != 0 && !closed.identity.is_later_than(&copy.identity)
@@ -46,19 +54,16 @@ impl Memory<'_> {
         }
     }
 
-    /// Whether the index shows this record already.
+    /// Whether the index already shows a record with this id that matches exactly.
     pub(super) fn has_public(self, identity: &Identity) -> Result<bool> {
-        /// Only so many of the records with one id are looked at. To miss one withholds a record, and opens none.
-        const MOST_COMPARED: usize = 256;
+        /// At most this many records of one id are looked at. Missing one can only withhold a record, and never opens
+        /// one.
+        const MAX_COMPARED: usize = 256;
         let keys = [identity.id, Key::family(identity.id)];
-        for address in self
-            .index
-            .live_with_keys([FIELDS.key], keys)?
-            .into_iter()
-            .take(MOST_COMPARED)
-        {
+        let addresses = self.index.live_with_keys([FIELDS.key], keys)?;
+        for address in addresses.into_iter().take(MAX_COMPARED) {
             let public = self.index.stored(address)?.identity(self.index.rules());
-            if public.id == identity.id && public.is_twin_of(identity) {
+            if public.id == identity.id && public.matches_exactly(identity) {
                 return Ok(true);
             }
         }

@@ -1,6 +1,10 @@
-//! The first pass: reading the files on one thread, and passing their batches through the gate on the others.
+//! The first pass: reads the files, and puts every record through the gate and onto the ledger.
+//!
+//! This file runs the threads. One thread reads the files in batches, and the others process several batches at once.
+//! For each record, `gate` decides whether it may be public, and `admitted` keeps as much of it as that decision
+//! allows. The batches then join the ledger in the order in which they were read, so the result does not depend on
+//! timing.
 
-use std::path::Path;
 use std::sync::{Arc, mpsc};
 
 use lantai_schema::Entry;
@@ -9,18 +13,19 @@ use lantai_schema::finding::{Finding, Position, Rule};
 use lantai_schema::formats::{Batch, Item, Source, read};
 use rayon::prelude::*;
 
-use super::admitted::{Admitted, Totals};
+use super::admitted::{AdmittedBatch, Totals};
 use super::components::keep_addresses;
-use super::gate::Admission;
+use super::gate::Gate;
 use super::ledger::{Additions, Ledger};
 use super::observer::{Reporter, Stage};
-use super::spool::Place;
-use crate::error::{AtPath, Result};
+use super::spool::SourcePosition;
+use crate::error::Result;
 
-/// Told of each record that is checked, in order.
+/// A callback that is given the file, position and entry of each record that is checked, in order.
 pub(super) type EachChecked<'a> = &'a mut dyn FnMut(&Arc<str>, Position, &Entry);
 
-impl Admission<'_> {
+impl Gate<'_> {
+    /// Runs the first pass over the sources.
     pub fn admit(
         self,
         sources: &[Source],
@@ -32,7 +37,6 @@ impl Admission<'_> {
         let total = sources.iter().map(Source::size).sum();
         let (sender, batches) = mpsc::sync_channel(group_size);
         let mut totals = Totals::default();
-        let folder = ledger.folder.clone();
         std::thread::scope(|scope| {
             let reader = scope.spawn(move || {
                 read(sources, self.options, &mut |batch| {
@@ -47,25 +51,14 @@ impl Admission<'_> {
                     .map(|batch| (file_number(ledger, &batch), batch))
                     .collect();
                 let bytes_read = group.last().map_or(0, |(_, batch)| batch.bytes_read);
-                let admitted: Result<Vec<Admitted>> = group
+                let admitted: Result<Vec<AdmittedBatch>> = group
                     .into_par_iter()
-                    .map(|(file, batch)| self.admit_batch(file, batch, &folder))
+                    .map(|(file, batch)| self.admit_batch(file, batch))
                     .collect();
                 for admitted in admitted? {
-                    admitted
-                        .reports
-                        .iter()
-                        .for_each(|report| reporter.report(report));
-                    admitted.checked.iter().for_each(|(position, entry)| {
-                        each_checked(&admitted.file, *position, entry)
-                    });
-                    for (position, reason) in &admitted.withheld {
-                        reporter
-                            .observer
-                            .withheld(&admitted.file, *position, reason);
-                    }
+                    admitted.announce(reporter, each_checked);
                     totals.add(admitted.totals);
-                    ledger.append(admitted.additions).at(&folder)?;
+                    ledger.append(admitted.additions)?;
                 }
                 reporter
                     .observer
@@ -74,24 +67,26 @@ impl Admission<'_> {
             reader
                 .join()
                 .unwrap_or_else(|panic| std::panic::resume_unwind(panic))?;
-            ledger.settle().at(&folder).map(|()| totals)
+            ledger.flush().map(|()| totals)
         })
     }
 
-    fn admit_batch(self, file_number: u32, batch: Batch, scratch: &Path) -> Result<Admitted> {
-        let mut admitted = Admitted {
+    /// Processes one batch, on any thread.
+    fn admit_batch(self, file_number: u32, batch: Batch) -> Result<AdmittedBatch> {
+        let mut admitted = AdmittedBatch {
             file: batch.file.clone(),
             additions: Additions::for_batch(),
-            ..Admitted::default()
+            ..AdmittedBatch::default()
         };
         let (source, finding_aid) = (batch.source, batch.finding_aid.clone());
         let file_marking = batch.file_marking.clone();
         let mut items = batch.items(self.options);
+        // For each component of a finding aid that has moved, the id that its position would give it.
         let mut positions = Vec::new();
         if let Some(id) = finding_aid.as_deref().filter(|_| !self.checks) {
             let kept;
             (kept, positions) = keep_addresses(id, &mut items, self.predecessor)?;
-            admitted.additions.add_finding_aid(kept).at(scratch)?;
+            admitted.additions.add_finding_aid(kept)?;
         }
         let mut positions = positions.into_iter();
         let lineages = lineages(finding_aid.as_deref(), &items);
@@ -113,13 +108,11 @@ impl Admission<'_> {
                     let grant = self.cleared.grant(&record, source, lineage.as_deref());
                     let mut decision = self.decide(&record, &grant, file_marking.as_ref(), &doubts);
                     decision.standing.position = position_in_finding_aid;
-                    let place = Place {
+                    let source_position = SourcePosition {
                         file: Some(file_number),
                         position,
                     };
-                    admitted
-                        .add_record(record, decision, findings, place, self)
-                        .at(scratch)?;
+                    admitted.add_record(record, decision, findings, source_position, self)?;
                 }
             }
         }
@@ -127,6 +120,22 @@ impl Admission<'_> {
     }
 }
 
+impl AdmittedBatch {
+    /// Tells the observer of the batch's findings and withheld records, and `each_checked` of its checked records.
+    fn announce(&self, reporter: &Reporter<'_>, each_checked: EachChecked<'_>) {
+        for report in &self.reports {
+            reporter.report(report);
+        }
+        for (position, entry) in &self.checked {
+            each_checked(&self.file, *position, entry);
+        }
+        for (position, reason) in &self.withheld {
+            reporter.observer.withheld(&self.file, *position, reason);
+        }
+    }
+}
+
+/// The number of the batch's file on the ledger. The first batch of a file adds the file.
 fn file_number(ledger: &mut Ledger, batch: &Batch) -> u32 {
     if ledger.files.last() != Some(&batch.file) {
         ledger.files.push(batch.file.clone());
