@@ -90,8 +90,9 @@ fn print(
         }),
         status
             .writer
-            .as_ref()
-            .map(|writer| say!("正在写入  {writer}", "Locked by   {writer}")),
+            .as_deref()
+            .map(generations::describe_writer)
+            .map(|writer| say!("正在写入  {writer}", "Locked by   {writer}", writer)),
         (was_verified && matches!(location, Location::Folder(_)))
             .then(|| say!("校验和    全部相符", "Checksums   all match")),
     ];

@@ -13,6 +13,7 @@ use std::sync::atomic::{AtomicU32, Ordering};
 use std::time::Duration;
 
 use jiff::Timestamp;
+use lantai_schema::message::Message;
 use lantai_schema::say;
 
 use super::folder::{FORMAT_VERSION, Folder, Pointer};
@@ -164,8 +165,7 @@ fn take_lock(folder: &Path) -> Result<File> {
         file.try_lock()
     });
     if let Err(TryLockError::WouldBlock) = outcome {
-        let holder = fs::read_to_string(folder.join(HOLDER_FILE))
-            .unwrap_or_else(|_| "another process".into());
+        let holder = fs::read_to_string(folder.join(HOLDER_FILE)).unwrap_or_default();
         return Err(locked_by(&folder.display(), &holder));
     }
     outcome.map_err(io::Error::from).at(folder)?;
@@ -181,11 +181,26 @@ pub(crate) fn name_of_writer(task: &str) -> String {
     )
 }
 
+/// Puts a text from `name_of_writer` into every language. That text is stored in English, and other releases read it.
+pub fn describe_writer(name: &str) -> Message {
+    let parts = name
+        .split_once(", process ")
+        .and_then(|(command, rest)| Some((command, rest.split_once(", since ")?)));
+    match parts {
+        Some((command, (process, time))) => {
+            say!("{command}（进程 {process}，始于 {time}）", "{name}")
+        }
+        None => say!("另一个进程", "another process"),
+    }
+}
+
 /// Returns the error that says that another writer is at work on `location`, which is a folder or a cluster.
 pub(crate) fn locked_by(location: &dyn Display, holder: &str) -> Error {
+    let holder = describe_writer(holder);
     Error::other(say!(
         "{location} 正由 {holder} 写入；请等待其结束",
-        "{location} is locked by {holder}; wait until that has finished"
+        "{location} is locked by {holder}; wait until that has finished",
+        holder
     ))
 }
 
@@ -225,5 +240,20 @@ fn sync_folder(path: &Path) -> io::Result<()> {
         File::open(path)?.sync_all()
     } else {
         Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use lantai_schema::Lang;
+
+    use super::*;
+
+    #[test]
+    fn a_writer_is_named_in_both_languages() {
+        let name = name_of_writer("index");
+        let writer = describe_writer(&name);
+        assert_eq!(writer.get(Lang::En), name);
+        assert!(writer.get(Lang::Zh).starts_with("`lantai index`（进程 "));
     }
 }

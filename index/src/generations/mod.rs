@@ -39,6 +39,7 @@ pub(crate) use draft::Draft;
 pub use folder::FORMAT_VERSION;
 pub(crate) use folder::{Folder, Pointer};
 pub(crate) use leftovers::leftovers;
+pub use lock::describe_writer;
 pub(crate) use lock::{FolderLock, holder, locked_by, name_of_writer};
 pub(crate) use manifest::{Batch, Guards, Manifest, now};
 pub(crate) use reader::GenerationReader;
