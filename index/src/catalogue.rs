@@ -18,7 +18,8 @@ use crate::location::Location;
 use crate::settings_file::{SettingsFile, USUAL_NAME};
 
 const USUAL_INDEX_FOLDER: &str = "lantai-index";
-/// A [`BuildReport`] keeps this many warnings and rejections, so that its size does not follow the size of the files.
+/// A [`BuildReport`] keeps at most this many warnings and rejections, so that it stays small however large the files
+/// are.
 const MAX_REPORTS: usize = 1000;
 
 /// A catalogue that can be built, changed and opened for searching.
@@ -30,7 +31,7 @@ pub struct Catalogue {
     overrides: Overrides,
 }
 
-/// What the operator's flags say in place of the usual paths and of the settings file.
+/// What the operator's flags set, in place of the usual paths and of values in the settings file.
 #[doc(hidden)]
 #[derive(Clone, Debug, Default)]
 pub struct Overrides {
@@ -151,7 +152,7 @@ impl Catalogue {
         self.sources_except(paths, None)
     }
 
-    /// The same, less a file that the command is about to write.
+    /// As [`Catalogue::sources`], but also leaves out `output`, a file that the command is about to write.
     pub fn sources_except(
         &self,
         paths: &[impl AsRef<Path>],
@@ -209,6 +210,7 @@ impl BuildReport {
         self.messages.iter().map(move |message| message.get(lang))
     }
 
+    /// Runs a change of the index, and gathers what it reports.
     fn of(change: impl FnOnce(&dyn Observer) -> Result<Summary>) -> Result<Self> {
         let kept = FirstReports::default();
         let summary = change(&kept)?;
@@ -222,6 +224,7 @@ impl BuildReport {
     }
 }
 
+/// An observer that keeps the first `MAX_REPORTS` reports.
 #[derive(Default)]
 struct FirstReports(Mutex<Vec<Message>>);
 

@@ -1,4 +1,7 @@
-//! Where a catalogue is kept: in a folder or on a cluster.
+//! Where a catalogue's index is kept: in a folder or on a cluster.
+//!
+//! This is the one place that chooses between the two. Readers get an `Engine` from it, and the indexer gets a
+//! `Storage` and `Documents`, so neither needs to know which kind it has.
 
 use std::fmt;
 use std::path::{Path, PathBuf};
@@ -15,6 +18,7 @@ use crate::generations::{
     leftovers, open_live,
 };
 
+/// Where an index is, or will be, kept. Making a location opens nothing.
 #[derive(Clone)]
 pub enum Location {
     Folder(PathBuf),
@@ -22,7 +26,7 @@ pub enum Location {
 }
 
 impl Location {
-    /// The live generation.
+    /// Opens the live generation for reading.
     pub fn open(&self) -> Result<Engine> {
         Ok(match self {
             Location::Folder(path) => Engine::new(FolderBackend::open(path)?),
@@ -30,7 +34,8 @@ impl Location {
         })
     }
 
-    /// `verify` compares the checksums of a folder's generation before too. A cluster checks its own files.
+    /// What `lantai status` shows. With `verify`, the checksums of a folder's previous generation are compared too. A
+    /// cluster checks its own files, and ignores `verify`.
     pub fn status(&self, verify: bool) -> Result<Status> {
         match self {
             Location::Folder(path) => generations::status(path, verify),
@@ -43,7 +48,8 @@ impl Location {
         Ok(self.publication_id()?.is_some())
     }
 
-    /// What a writer could not remove of earlier generations. It is not known while one is at work, or for a cluster.
+    /// The files of earlier generations that a writer could not remove. The list is empty while a writer is at work,
+    /// and for a cluster, because it cannot be known then.
     fn leftovers(&self) -> Vec<PathBuf> {
         match self {
             Location::Folder(path) if holder(&Folder::new(path)).is_none() => {
@@ -64,11 +70,11 @@ impl Location {
         Some(say!(
             "索引的旧文件未能删除，其中可能还有现已不公开或已撤下的记录：{names}。读者访问不到它们。请手工删除，或确保下次更改索引时有权删除。",
             "Old files of the index have not been removed, and may hold records that are now closed or withdrawn: {names}. \
-         Readers cannot reach them. Delete them, or see that the next change of the index may."
+             Readers cannot reach them. Delete them, or see that the next change of the index may."
         ))
     }
 
-    /// The manifests that can still be read, the newest first, however damaged the rest is.
+    /// The manifests that can still be read, with the newest first, however damaged the rest of the index is.
     pub(crate) fn surviving_manifests(&self) -> Result<Vec<Manifest>> {
         match self {
             Location::Folder(path) => Ok(Folder::new(path).surviving_manifests()),
@@ -76,7 +82,7 @@ impl Location {
         }
     }
 
-    /// The documents of one of those, if they are whole.
+    /// The documents of a generation whose manifest has survived. Fails if they are damaged.
     pub(crate) fn verified_documents(&self, manifest: Manifest) -> Result<Box<dyn Documents>> {
         match self {
             Location::Folder(path) => Ok(Box::new(GenerationReader::open_verified(
@@ -91,7 +97,7 @@ impl Location {
         }
     }
 
-    /// Makes this process the one writer.
+    /// Takes the writer's lock, which is held until the storage is dropped. `task` is shown to any other writer.
     pub(crate) fn lock(&self, task: &str) -> Result<Box<dyn Storage>> {
         Ok(match self {
             Location::Folder(path) => Box::new(FolderLock::acquire(path, task)?),
@@ -99,6 +105,7 @@ impl Location {
         })
     }
 
+    /// As [`Location::lock`], but fails if nothing has been published here.
     pub(crate) fn lock_existing(&self, task: &str) -> Result<Box<dyn Storage>> {
         match self.exists()? {
             true => self.lock(task),
@@ -106,11 +113,12 @@ impl Location {
         }
     }
 
+    /// The live generation's documents in a storage that this location has locked. Fails if there are none.
     pub(crate) fn live_in(&self, storage: &dyn Storage) -> Result<Box<dyn Documents>> {
         storage.live()?.ok_or_else(|| self.nothing_here())
     }
 
-    /// The live generation's documents, without the lock.
+    /// The live generation's documents, if there are any. It does not take the lock.
     pub(crate) fn documents(&self) -> Result<Option<Box<dyn Documents>>> {
         Ok(match self {
             _ if !self.exists()? => None,
@@ -119,7 +127,7 @@ impl Location {
         })
     }
 
-    /// Differs between any two publications. None before the first.
+    /// A text that differs between any two publications. It is `None` before the first publication.
     pub fn publication_id(&self) -> Result<Option<String>> {
         Ok(match self {
             Location::Folder(path) => Folder::new(path)
@@ -129,6 +137,7 @@ impl Location {
         })
     }
 
+    /// The list of withdrawals as JSON, if one has been kept.
     pub(crate) fn withdrawals(&self) -> Result<Option<String>> {
         match self {
             Location::Folder(path) => Folder::new(path).withdrawals(),

@@ -1,4 +1,6 @@
-//! Records and facet values in the forms that an engine gives them in.
+//! Turns stored documents and facet values into the forms in which the engine answers.
+//!
+//! These steps need only the `Documents` trait or a facet's values, so a folder and a cluster share them.
 
 use std::borrow::Cow;
 
@@ -41,6 +43,7 @@ pub(super) fn summary(documents: &dyn Documents, record: StoredRecord) -> Record
     }
 }
 
+/// The summaries of the records with these ids. An id that is not in the catalogue is passed over.
 pub(super) fn summaries(documents: &dyn Documents, ids: &[String]) -> Result<Vec<RecordSummary>> {
     documents.expect_keys(&mut ids.iter().map(|id| Key::id(id)))?;
     let found = ids.iter().filter_map(|id| documents.find(id).transpose());
@@ -61,6 +64,7 @@ pub(super) fn sort_key_of(
     Ok(found.map(|(_, record)| record.code_order(&documents.describe(&record).entry)))
 }
 
+/// A document as a harvester sees it. It is `None` for a document that is neither a record nor a tombstone.
 pub(super) fn harvested(
     documents: &dyn Documents,
     address: DocAddress,
@@ -77,7 +81,8 @@ pub(super) fn harvested(
     })
 }
 
-/// A harvest goes by code, and its cursor is the last sort key given. That means the same in every generation.
+/// The cursor for the page after `last`. A harvest goes in the order of reference codes, and its cursor is the last
+/// sort key that was sent. So a cursor still means the same after a new generation is published.
 pub(super) fn cursor_after(last: &Harvested) -> Vec<u8> {
     match last {
         Harvested::Record(record) => record.code_order.clone(),
@@ -85,6 +90,7 @@ pub(super) fn cursor_after(last: &Harvested) -> Vec<u8> {
     }
 }
 
+/// The record or the tombstone with exactly this id. Keys are hashes, so each document's own id is compared.
 pub(super) fn harvest_one(documents: &dyn Documents, id: &str) -> Result<Option<Harvested>> {
     for field in [FIELDS.key, FIELDS.bookkeeping_key] {
         for address in documents.live_with_key(field, Key::id(id))? {
@@ -100,6 +106,7 @@ pub(super) fn harvest_one(documents: &dyn Documents, id: &str) -> Result<Option<
     Ok(None)
 }
 
+/// A facet's value with the label that a reader sees. A fonds is labelled with the title of its record.
 pub(super) fn facet_value(
     documents: &dyn Documents,
     facet: Facet,
@@ -126,7 +133,7 @@ pub(super) fn facet_value(
     })
 }
 
-/// The values that a query is shown, given the count of each among its hits.
+/// The values of a facet that a query is shown. `counts` has each value's count among the hits, by the value's number.
 pub(super) fn list_facet(
     documents: &dyn Documents,
     values: &FacetValues,
@@ -135,6 +142,7 @@ pub(super) fn list_facet(
 ) -> Result<Vec<FacetValue>> {
     let show = |spelling, count| facet_value(documents, values.facet, spelling, count, query.lang);
     let mut counts = Cow::from(counts);
+    // The reader is searching among the facet's values. A count of 0 hides each value whose label does not match.
     if let Some(sought) = query.facet_text.as_deref().map(compact) {
         for (number, count) in values.counted(&counts).collect::<Vec<_>>() {
             if !holds_text_or_pinyin(&show(values.spelling(number), count)?.label, &sought) {
@@ -152,14 +160,11 @@ pub(super) fn list_facet(
         .collect()
 }
 
+/// Each first letter in use, with how many headings start with it.
 pub(super) fn initials(values: &FacetValues) -> Vec<(char, usize)> {
     let letters = values.alphabet().chunk_by(|(a, _), (b, _)| a == b);
     letters
-        .filter_map(|headings| {
-            headings
-                .first()
-                .map(|&(letter, _)| (letter, headings.len()))
-        })
+        .map(|headings| (headings[0].0, headings.len()))
         .collect()
 }
 
@@ -167,7 +172,7 @@ pub(super) fn headings(
     values: &FacetValues,
     initial: char,
     offset: usize,
-    most: usize,
+    limit: usize,
 ) -> Vec<Heading> {
     let alphabet = values.alphabet();
     let start = alphabet
@@ -176,7 +181,7 @@ pub(super) fn headings(
     let page = alphabet
         .iter()
         .skip(start)
-        .take(most)
+        .take(limit)
         .take_while(|&&(letter, _)| letter == initial);
     let heading = |&(_, number): &(char, u32)| Heading {
         text: values.spelling(number).into(),

@@ -15,9 +15,10 @@ use super::boxes::has_any_box;
 use super::catalogue::Cluster;
 use super::compile::order;
 use super::documents::{ClusterDocuments, whole_documents};
+use super::dsl::{all_of, any_of, range, term, with_role};
 use super::executor::{ClusterExecutor, average_title_length};
 use super::lease::holder;
-use super::mapping::{PAGE, all_of, any_of, keyword, range, term, with_role};
+use super::mapping::{PAGE_SIZE, keyword};
 use super::searcher::{Searcher, hits, total};
 use crate::document::{FIELDS, RECORD, TOMBSTONE, shortened};
 use crate::engine::answers::{Anchor, Generation, Siblings};
@@ -69,10 +70,7 @@ impl ClusterBackend {
         let cluster = &self.searcher().cluster;
         let manifest = self.documents().manifest();
         let path = format!("{}/_stats/store,segments", manifest.tantivy_dir);
-        let stats = cluster
-            .client
-            .get(&path, cluster.retries)?
-            .unwrap_or_default();
+        let stats = cluster.get(&path)?.unwrap_or_default();
         let stats = &stats["_all"]["primaries"];
         Ok(Status {
             bytes: stats["store"]["size_in_bytes"].as_u64().unwrap_or_default(),
@@ -131,7 +129,7 @@ impl Backend for ClusterBackend {
         documents.searcher.set_deadline(None);
         let pages = documents.searcher.pages(request);
         let record = move |hit| {
-            let address = documents.take(&hit)?;
+            let address = documents.store_hit(&hit)?;
             listing::full_record(&documents, address, documents.record(address)?)
         };
         Ok(Box::new(pages.flat_map(move |page| match page {
@@ -154,7 +152,7 @@ impl Backend for ClusterBackend {
         // Counts the children on one side of the anchor, and fetches the nearest of them, the very nearest first.
         let side = |occur: &str, direction: &str, size: usize| {
             let on_side = json!({"bool": {"must": is_child, occur: is_before}});
-            let mut request = whole_documents(on_side, size.min(PAGE));
+            let mut request = whole_documents(on_side, size.min(PAGE_SIZE));
             request["sort"] = json!([{code_order: direction}]);
             request["track_total_hits"] = true.into();
             let reply = self.searcher().search(&request);
@@ -163,7 +161,7 @@ impl Backend for ClusterBackend {
         let (total_before, earlier) = side("filter", "desc", anchor.wanted_before(query.size))?;
         let (total_after, later) = side("must_not", "asc", query.size - earlier.len())?;
         let records = earlier.iter().rev().chain(&later).map(|hit| {
-            let record = documents.record(documents.take(hit)?)?;
+            let record = documents.record(documents.store_hit(hit)?)?;
             Ok(listing::summary(documents, record))
         });
         Ok(Siblings {
@@ -189,16 +187,16 @@ impl Backend for ClusterBackend {
 
     /// A part is a run of sequence numbers.
     fn parts(&self) -> usize {
-        (self.documents().manifest().next_sequence() as usize).div_ceil(PAGE)
+        (self.documents().manifest().next_sequence() as usize).div_ceil(PAGE_SIZE)
     }
 
     fn ids_in_part(&self, part: usize) -> Result<Vec<String>> {
         let documents = &self.executor.documents;
-        let start = part.min(self.parts()) * PAGE;
-        let sequences = json!({"gte": start, "lt": start + PAGE});
+        let start = part.min(self.parts()) * PAGE_SIZE;
+        let sequences = json!({"gte": start, "lt": start + PAGE_SIZE});
         let in_part = range(FIELDS.name(FIELDS.sequence), sequences);
-        let request = whole_documents(all_of([with_role(RECORD), in_part]), PAGE);
-        let id = |hit| Ok(documents.record(documents.take(hit)?)?.id);
+        let request = whole_documents(all_of([with_role(RECORD), in_part]), PAGE_SIZE);
+        let id = |hit| Ok(documents.record(documents.store_hit(hit)?)?.id);
         let found = hits(self.searcher().search(&request)?);
         found.iter().map(id).collect()
     }
@@ -220,11 +218,12 @@ impl Backend for ClusterBackend {
         let mut request = whole_documents(wanted, query.size);
         request["sort"] = order(Sort::Code);
         let found = hits(self.searcher().search(&request)?);
-        found.iter().map(|hit| documents.take(hit)).collect()
+        found.iter().map(|hit| documents.store_hit(hit)).collect()
     }
 }
 
-/// The inverse of [`Manifest::changed`].
+/// Matches the documents for which [`Manifest::changed`] lies in `times`. A document has a time of its own, or else 0
+/// and the time of its batch. After a rollback, no document counts as having changed earlier than the rollback.
 fn changed_in(manifest: &Manifest, times: RangeInclusive<u32>) -> Value {
     let (mut first, last) = times.into_inner();
     if manifest.restored > last {

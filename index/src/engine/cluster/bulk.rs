@@ -1,46 +1,51 @@
-//! One bulk request: bounded in size, with every item's outcome seen.
+//! Sends documents to a cluster through its `_bulk` API.
+//!
+//! A bulk request can succeed as a whole while some of its items fail, so the outcome of every item is checked.
 
 use std::ops::Range;
 
 use lantai_schema::say;
-use ureq::http::Method;
 
 use super::catalogue::Cluster;
 use crate::error::{Error, Result};
 
-const MOST_BYTES: usize = 4 << 20;
-const MOST_ITEMS: usize = 5000;
+const MAX_BYTES: usize = 4 << 20;
+const MAX_ITEMS: usize = 5000;
 
+/// The body of one bulk request, while it is being filled.
 #[derive(Default)]
 pub(super) struct Bulk {
     body: Vec<u8>,
-    /// Each item's part of the body.
+    /// Each item's range in the body, so that an item can be sent again without the others.
     items: Vec<Range<usize>>,
 }
 
 impl Bulk {
-    /// `write` adds the document's JSON, on one line. The id makes a repeated request harmless.
+    /// Adds a document. `write` appends its JSON, on one line. Giving an id makes a repeated request harmless.
     pub fn index(&mut self, id: &str, write: impl FnOnce(&mut Vec<u8>)) {
-        let start = self.body.len();
-        self.body
-            .extend(format!("{{\"index\":{{\"_id\":\"{id}\"}}}}\n").bytes());
-        write(&mut self.body);
-        self.body.push(b'\n');
-        self.items.push(start..self.body.len());
+        self.add_item(|body| {
+            body.extend(format!("{{\"index\":{{\"_id\":\"{id}\"}}}}\n").bytes());
+            write(body);
+            body.push(b'\n');
+        });
     }
 
     pub fn delete(&mut self, id: u32) {
+        let action = format!("{{\"delete\":{{\"_id\":\"{id}\"}}}}\n");
+        self.add_item(|body| body.extend(action.bytes()));
+    }
+
+    fn add_item(&mut self, write: impl FnOnce(&mut Vec<u8>)) {
         let start = self.body.len();
-        self.body
-            .extend(format!("{{\"delete\":{{\"_id\":\"{id}\"}}}}\n").bytes());
+        write(&mut self.body);
         self.items.push(start..self.body.len());
     }
 
     pub fn is_full(&self) -> bool {
-        self.body.len() >= MOST_BYTES || self.items.len() >= MOST_ITEMS
+        self.body.len() >= MAX_BYTES || self.items.len() >= MAX_ITEMS
     }
 
-    /// Sends the items, and again those that the cluster was too busy for. It is empty afterwards.
+    /// Sends the items, and then resends any that the cluster was too busy to take. The bulk is empty afterwards.
     pub fn send(&mut self, cluster: &Cluster, index: &str) -> Result<()> {
         let path = format!("{index}/_bulk?filter_path=items.*.status,items.*.error");
         let mut waiting = std::mem::take(self);
@@ -52,11 +57,7 @@ impl Bulk {
                     "it stays too busy to take documents"
                 ))
             })?;
-            let reply =
-                cluster
-                    .client
-                    .send_bytes(Method::POST, &path, &waiting.body, cluster.retries)?;
-            let reply = cluster.client.success(reply)?;
+            let reply = cluster.post_lines(&path, &waiting.body)?;
             let mut again = Bulk::default();
             for (number, item) in waiting.items.iter().enumerate() {
                 let outcome = &reply["items"][number];
@@ -65,9 +66,7 @@ impl Bulk {
                     // A repeated deletion finds nothing, and that is no error.
                     Some(200..300 | 404) if outcome["error"].is_null() => {}
                     Some(429 | 503) => {
-                        let start = again.body.len();
-                        again.body.extend_from_slice(&waiting.body[item.clone()]);
-                        again.items.push(start..again.body.len());
+                        again.add_item(|body| body.extend(&waiting.body[item.clone()]))
                     }
                     _ => {
                         let error = &outcome["error"];

@@ -1,4 +1,7 @@
-//! One catalogue on a cluster: what its indexes are called, and which generation is live.
+//! One catalogue on a cluster: where it is, what its indexes are called, and which generation is live.
+//!
+//! A generation's manifest is kept in two parts. Most of it is a document in the generation's index, which takes no
+//! more writes once it is finished. The part that publishing sets is a `Publication` in the index's mapping.
 
 use std::fmt::{self, Display};
 use std::sync::Arc;
@@ -7,40 +10,44 @@ use base64::prelude::{BASE64_STANDARD, Engine};
 use lantai_schema::say;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
+use ureq::http::{Method, StatusCode};
 
-use super::client::{Client, RetryPolicy};
+use super::client::{Client, Reply, RetryPolicy};
 use super::settings::{ClusterSettings, checked_address, split_url};
 use crate::analysis::ANALYSER_VERSION;
-use crate::error::Cause;
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{Cause, Error, ErrorKind, Result};
 use crate::generations::{Batch, FORMAT_VERSION, Manifest};
 
-/// The ids of the documents that are not a catalogue's own.
+/// The id of the manifest's document in a generation's index.
 pub(super) const MANIFEST: &str = "manifest";
+/// The id of the writer's lock in the control index.
 pub(super) const LOCK: &str = "lock";
+/// The id of the list of withdrawals in the control index.
 pub(super) const WITHDRAWN: &str = "withdrawn";
 
+/// A catalogue's name, with the means to reach the cluster that holds it. Clones share their connections.
 #[derive(Clone)]
 pub struct Cluster {
     pub(super) name: String,
     pub(super) client: Arc<Client>,
     pub(super) settings: ClusterSettings,
-    /// That of a reader, until it is locked.
+    /// A reader's policy at first. A writer, or a request with a deadline, changes it in its own clone.
     pub(super) retries: RetryPolicy,
 }
 
-/// The indexes of the two kept generations.
+/// The names of the indexes that hold the live and the previous generation.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(super) struct Aliases {
     pub live: Option<String>,
     pub previous: Option<String>,
 }
 
-/// What changes in a manifest when it is published. It stands in the index's `_meta`, which is cheap to watch.
+/// The part of a manifest that is set when the generation is published. It is kept in the `_meta` of the index's
+/// mapping, which is cheap for servers to poll.
 #[derive(Clone, Serialize, Deserialize)]
 pub(super) struct Publication {
     pub format: u32,
-    /// Differs between any two publications.
+    /// The time of writing, which serves as the publication id.
     pub written: String,
     pub generation: u64,
     pub published: u32,
@@ -49,19 +56,19 @@ pub(super) struct Publication {
 }
 
 impl Cluster {
-    /// `url` is `URL/NAME`. Nothing is asked of the cluster yet.
+    /// `url` has the form `URL/NAME`. No request is made yet.
     pub fn new(url: &str, settings: &ClusterSettings) -> Result<Self> {
         let (address, name) = split_url(url)?;
-        let own = settings.url.as_deref().map(split_url).transpose()?;
+        let configured = settings.url.as_deref().map(split_url).transpose()?;
         let others = settings
             .addresses
             .iter()
             .map(|other| checked_address(other));
         let mut addresses = others.collect::<Result<Vec<_>>>()?;
-        match own {
-            // The settings describe another cluster than the one that is asked for.
+        match configured {
+            // The settings describe another cluster than the one that is asked for, so their addresses do not apply.
             Some((own, _)) if own != address && !addresses.contains(&address) => addresses.clear(),
-            own => addresses.extend(own.map(|(own, _)| own)),
+            _ => addresses.extend(configured.map(|(own, _)| own)),
         }
         addresses.retain(|other| *other != address);
         addresses.insert(0, address);
@@ -73,25 +80,50 @@ impl Cluster {
         })
     }
 
+    /// Fetches a path. The result is `None` if there is no such index or document.
+    pub(super) fn get(&self, path: &str) -> Result<Option<Value>> {
+        let reply = self.send(Method::GET, path, &Value::Null)?;
+        match reply.status {
+            StatusCode::NOT_FOUND => Ok(None),
+            _ => self.client.success(reply).map(Some),
+        }
+    }
+
+    /// Sends a request under this value's retry policy. The reply may have an error status.
+    pub(super) fn send(&self, method: Method, path: &str, body: &Value) -> Result<Reply> {
+        self.client.send(method, path, body, self.retries)
+    }
+
+    /// As [`Cluster::send`], but fails unless the cluster reports success.
+    pub(super) fn ask(&self, method: Method, path: &str, body: &Value) -> Result<Value> {
+        self.client.success(self.send(method, path, body)?)
+    }
+
+    /// As [`Cluster::ask`], for an API whose body is lines of JSON.
+    pub(super) fn post_lines(&self, path: &str, body: &[u8]) -> Result<Value> {
+        let client = &self.client;
+        client.success(client.send_bytes(Method::POST, path, body, self.retries)?)
+    }
+
     pub(super) fn previous_alias(&self) -> String {
         format!("{}.previous", self.name)
     }
 
+    /// The name of the index that holds the lock and the withdrawals.
     pub(super) fn control_index(&self) -> String {
         format!("{}.control", self.name)
     }
 
-    /// How the names of its generations start. No catalogue's name has a point, so they are never another's.
+    /// How the names of this catalogue's generations start. A catalogue's name cannot contain a full stop, so the
+    /// prefix never matches the indexes of another catalogue.
     pub(super) fn generation_prefix(&self) -> String {
         format!("{}.g", self.name)
     }
 
-    /// Its generations' indexes, kept or not, each with its aliases.
+    /// The name and the aliases of every generation's index, including any that a dead writer left behind.
     pub(super) fn indexes(&self) -> Result<Vec<(String, Value)>> {
         let prefix = self.generation_prefix();
-        let reply = self
-            .client
-            .get(&format!("{prefix}*/_alias"), self.retries)?;
+        let reply = self.get(&format!("{prefix}*/_alias"))?;
         let Some(Value::Object(mut indexes)) = reply else {
             return Err(self.client.unavailable(say!(
                 "它的应答不像是 OpenSearch 的",
@@ -99,10 +131,7 @@ impl Cluster {
             )));
         };
         let is_ours = |rest: &str| {
-            rest.contains('-')
-                && rest
-                    .bytes()
-                    .all(|byte| byte.is_ascii_hexdigit() || byte == b'-')
+            rest.contains('-') && rest.chars().all(|c| c.is_ascii_hexdigit() || c == '-')
         };
         indexes.retain(|name, _| name.strip_prefix(&prefix).is_some_and(is_ours));
         Ok(indexes
@@ -125,10 +154,10 @@ impl Cluster {
         })
     }
 
-    /// The index that a name or an alias means, and how it was published. None if there is none.
+    /// Resolves an alias or an index's name to the index's real name and its publication, if there is such an index.
     pub(super) fn publication(&self, name: &str) -> Result<Option<(String, Publication)>> {
         let path = format!("{name}/_mapping?filter_path=*.mappings._meta.lantai");
-        let Some(Value::Object(indexes)) = self.client.get(&path, self.retries)? else {
+        let Some(Value::Object(indexes)) = self.get(&path)? else {
             return Ok(None);
         };
         let (index, mut mapping) = indexes.into_iter().next().ok_or_else(|| self.foreign())?;
@@ -149,13 +178,10 @@ impl Cluster {
             .map(|(_, publication)| publication.written))
     }
 
+    /// Fetches an index's manifest document, and completes it with the publication.
     pub(super) fn manifest(&self, index: &str, publication: Publication) -> Result<Manifest> {
         let path = format!("{index}/_doc/{MANIFEST}?stored_fields=source");
-        let document = self.client.get(&path, self.retries)?;
-        let document = document.ok_or_else(|| {
-            self.client
-                .unavailable(say!("这一代索引已不存在", "the generation has gone"))
-        })?;
+        let document = self.get(&path)?.ok_or_else(|| self.generation_gone())?;
         let encoded = document["fields"]["source"][0].as_str().unwrap_or_default();
         let bytes = BASE64_STANDARD
             .decode(encoded)
@@ -170,13 +196,13 @@ impl Cluster {
             published: publication.published,
             restored: publication.restored,
             batches: publication.batches,
-            // An index keeps its manifest when it is restored under another name.
+            // The stored name may be wrong, because a snapshot can be restored under another name.
             tantivy_dir: index.into(),
             ..written
         })
     }
 
-    /// That of the generation that an alias means.
+    /// The manifest of the generation that an alias points to.
     pub(super) fn manifest_at(&self, alias: &str) -> Result<Option<Manifest>> {
         let found = self.publication(alias)?;
         found
@@ -184,6 +210,7 @@ impl Cluster {
             .transpose()
     }
 
+    /// The manifests of the live and the previous generation, leaving out any that is damaged.
     pub(crate) fn surviving_manifests(&self) -> Result<Vec<Manifest>> {
         let mut manifests = Vec::new();
         for alias in [&self.name, &self.previous_alias()] {
@@ -196,18 +223,14 @@ impl Cluster {
     }
 
     pub(super) fn control_document(&self, id: &str) -> Result<Option<Value>> {
-        self.client
-            .get(&format!("{}/_doc/{id}", self.control_index()), self.retries)
+        self.get(&format!("{}/_doc/{id}", self.control_index()))
     }
 
+    /// The list of withdrawals as JSON, if one has been kept.
     pub(crate) fn withdrawals(&self) -> Result<Option<String>> {
         let document = self.control_document(WITHDRAWN)?;
-        Ok(document.map(|document| {
-            document["_source"]["list"]
-                .as_str()
-                .unwrap_or_default()
-                .into()
-        }))
+        let list = document.as_ref().map(|found| &found["_source"]["list"]);
+        Ok(list.map(|list| list.as_str().unwrap_or_default().into()))
     }
 
     pub(crate) fn nothing_here(&self) -> Error {
@@ -217,6 +240,12 @@ impl Cluster {
         ))
     }
 
+    pub(super) fn generation_gone(&self) -> Error {
+        let cause = say!("这一代索引已不存在", "the generation has gone");
+        self.client.unavailable(cause)
+    }
+
+    /// The error for an index that has the catalogue's name but was not made by Lantai.
     fn foreign(&self) -> Error {
         Error::other(say!(
             "{self} 不是 Lantai 的目录，因此未作改动；请换一个名称",

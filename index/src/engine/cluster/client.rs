@@ -1,4 +1,7 @@
-//! Requests to a cluster: any of its nodes may answer, and what fails for the moment is tried again.
+//! HTTP requests to a cluster, with retries.
+//!
+//! Any of the cluster's nodes may answer a request. If a node cannot be reached or is busy, the next node is tried, and
+//! after the last node the round starts again after a pause. A `RetryPolicy` says when to give up.
 
 use std::path::Path;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
@@ -11,41 +14,43 @@ use serde_json::Value;
 use ureq::http::{Method, Request, StatusCode};
 use ureq::tls::{PemItem, RootCerts, TlsConfig, parse_pem};
 
-use super::settings::{ClusterSettings, PASSWORD};
-use crate::error::Cause;
-use crate::error::{AtPath, Error, ErrorKind, Result};
+use super::settings::{ClusterSettings, PASSWORD_VARIABLE};
+use crate::error::{AtPath, Cause, Error, ErrorKind, Result};
 
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(2);
+/// The pause before the second round. It doubles with each further round, up to `MAX_PAUSE`.
 const FIRST_PAUSE: Duration = Duration::from_millis(50);
-const LONGEST_PAUSE: Duration = Duration::from_secs(5);
-/// A server keeps as many searches going at once.
+const MAX_PAUSE: Duration = Duration::from_secs(5);
+/// How many connections are kept open for reuse. A server runs about this many searches at once.
 const IDLE_CONNECTIONS: usize = 64;
 
-/// How long a request is tried for.
+/// How often, and for how long, a request is tried.
 #[derive(Clone, Copy)]
 pub(super) struct RetryPolicy {
-    /// How often every address is tried.
+    /// How many times each node is tried.
     rounds: u32,
-    /// For one try.
+    /// The limit for one try.
     timeout: Duration,
+    /// When to give up, whatever rounds are left.
     deadline: Option<Instant>,
 }
 
 impl RetryPolicy {
-    /// A build should outlast a node's restart: the pauses add up to over a minute.
+    /// A build should outlast a node's restart, so the pauses add up to over a minute.
     pub const WRITER: RetryPolicy = RetryPolicy {
         rounds: 20,
         timeout: Duration::from_secs(600),
         deadline: None,
     };
 
-    /// For a merge, which answers only when it is done.
+    /// For a forced merge, to which the cluster replies only when the merge is done.
     pub const MERGE: RetryPolicy = RetryPolicy {
         timeout: Duration::from_secs(12 * 3600),
         ..RetryPolicy::WRITER
     };
 
-    /// Somebody is waiting, and would rather be told.
+    /// For a search. A person is waiting, and would rather get an error soon than wait for a node to restart. If there
+    /// is a deadline, it limits each try in place of the usual 30 seconds.
     pub fn reader(deadline: Option<Instant>) -> Self {
         RetryPolicy {
             rounds: 4,
@@ -65,13 +70,11 @@ impl RetryPolicy {
         self.time_to_deadline().min(self.timeout)
     }
 
-    /// Yields once for each round, after a pause that doubles.
+    /// Yields the number of each round, sleeping before every round but the first. It ends early at the deadline.
     pub fn rounds(self) -> impl Iterator<Item = u32> {
         (0..self.rounds).take_while(move |&round| {
             if round > 0 {
-                let pause = FIRST_PAUSE
-                    .saturating_mul(1 << (round - 1))
-                    .min(LONGEST_PAUSE);
+                let pause = FIRST_PAUSE.saturating_mul(1 << (round - 1)).min(MAX_PAUSE);
                 std::thread::sleep(pause.min(self.time_left()));
             }
             round == 0 || !self.time_left().is_zero()
@@ -85,29 +88,33 @@ pub(super) struct Reply {
 }
 
 impl Reply {
+    /// OpenSearch's name for the error, such as `index_not_found_exception`. It is empty if the reply has none.
     pub fn error_type(&self) -> &str {
         let error = &self.json["error"];
         let cause = error["root_cause"][0]["type"].as_str();
         cause.or(error["type"].as_str()).unwrap_or_default()
     }
 
-    /// A node is busy, or the cluster is looking for a manager or a shard.
-    fn is_for_the_moment(&self) -> bool {
+    /// Whether another try may succeed: a node is busy, or the cluster is electing a manager or recovering a shard.
+    fn is_transient(&self) -> bool {
         matches!(self.status.as_u16(), 429 | 502..=504)
     }
 }
 
 pub(super) struct Client {
     agent: ureq::Agent,
+    /// The nodes. The first is the one that the operator named.
     pub addresses: Vec<String>,
+    /// The value of the `Authorization` header.
     authorization: Option<String>,
-    /// Requests go to one node until it fails.
+    /// The index of the node to try first. Requests stay with one node until it fails.
     current: AtomicUsize,
-    /// Until it has, a failure is more likely a wrong address than a passing fault.
+    /// Whether any node has ever replied. Until one has, a failure is more likely a wrong address than a passing fault,
+    /// so a request gives up after two rounds.
     has_answered: AtomicBool,
 }
 
-/// The cause of a request that ran out of time before its first try.
+/// The cause to report if time ran out before anything else went wrong.
 pub(super) fn out_of_time() -> Message {
     say!("等待超时", "no time was left")
 }
@@ -133,7 +140,7 @@ impl Client {
         let config = ureq::Agent::config_builder()
             .tls_config(tls.build())
             .http_status_as_error(false)
-            // The password and the records go to the named nodes, and nowhere else.
+            // No proxy and no redirects, so that the password and the records go only to the named nodes.
             .proxy(None)
             .max_redirects(0)
             .timeout_connect(Some(CONNECT_TIMEOUT))
@@ -148,26 +155,7 @@ impl Client {
         })
     }
 
-    /// Fails unless the cluster reports success.
-    pub fn ask(
-        &self,
-        method: Method,
-        path: &str,
-        body: &Value,
-        retries: RetryPolicy,
-    ) -> Result<Value> {
-        self.success(self.send(method, path, body, retries)?)
-    }
-
-    /// None if there is no such index or document.
-    pub fn get(&self, path: &str, retries: RetryPolicy) -> Result<Option<Value>> {
-        let reply = self.send(Method::GET, path, &Value::Null, retries)?;
-        match reply.status {
-            StatusCode::NOT_FOUND => Ok(None),
-            _ => self.success(reply).map(Some),
-        }
-    }
-
+    /// Sends JSON, or no body if `body` is null.
     pub fn send(
         &self,
         method: Method,
@@ -175,15 +163,15 @@ impl Client {
         body: &Value,
         retries: RetryPolicy,
     ) -> Result<Reply> {
-        let body = if body.is_null() {
-            String::new()
-        } else {
-            body.to_string()
+        let body = match body {
+            Value::Null => String::new(),
+            _ => body.to_string(),
         };
         self.send_bytes(method, path, body.as_bytes(), retries)
     }
 
-    /// A request may arrive twice, so it must do no more the second time.
+    /// Returns the first reply that is not a transient failure. A request whose reply is lost is sent again, so every
+    /// request must be harmless to repeat.
     pub fn send_bytes(
         &self,
         method: Method,
@@ -194,12 +182,10 @@ impl Client {
         let mut cause = out_of_time();
         for round in retries.rounds() {
             let first = self.current.load(Ordering::Relaxed);
-            for node in (first..)
-                .take(self.addresses.len())
-                .map(|node| node % self.addresses.len())
-            {
+            let nodes = self.addresses.len();
+            for node in (first..first + nodes).map(|node| node % nodes) {
                 cause = match self.try_once(&self.addresses[node], &method, path, body, retries) {
-                    Ok(reply) if reply.is_for_the_moment() => {
+                    Ok(reply) if reply.is_transient() => {
                         Message::verbatim(format!("{} {}", reply.status, reply.error_type()))
                     }
                     Ok(reply) => return Ok(reply),
@@ -245,14 +231,15 @@ impl Client {
         })
     }
 
+    /// The JSON of a successful reply. Any other reply becomes an error that tells the operator what to check.
     pub fn success(&self, reply: Reply) -> Result<Value> {
         let address = &self.addresses[0];
         let status = reply.status;
         Err(Error::other(match status {
             _ if status.is_success() && reply.json.is_object() => return Ok(reply.json),
             StatusCode::UNAUTHORIZED => say!(
-                "{address} 未接受用户名和密码；请在 [cluster] 下设置 user，并设置环境变量 {PASSWORD}",
-                "{address} did not accept the user and password; set user under [cluster], and the variable {PASSWORD}"
+                "{address} 未接受用户名和密码；请在 [cluster] 下设置 user，并设置环境变量 {PASSWORD_VARIABLE}",
+                "{address} did not accept the user and password; set user under [cluster], and the variable {PASSWORD_VARIABLE}"
             ),
             _ if reply.error_type().is_empty() => say!(
                 "{address} 的应答为 {status}，不像是 OpenSearch；请检查地址",
@@ -283,10 +270,10 @@ impl Client {
 }
 
 fn authorization(user: &str) -> Result<String> {
-    let password = std::env::var(PASSWORD).map_err(|_| {
+    let password = std::env::var(PASSWORD_VARIABLE).map_err(|_| {
         Error::other(say!(
-            "[cluster] 中设置了 user，请把密码写入环境变量 {PASSWORD}",
-            "[cluster] names a user, so set the variable {PASSWORD} to the password"
+            "[cluster] 中设置了 user，请把密码写入环境变量 {PASSWORD_VARIABLE}",
+            "[cluster] names a user, so set the variable {PASSWORD_VARIABLE} to the password"
         ))
     })?;
     Ok(format!(

@@ -1,10 +1,13 @@
-//! From a plan and a query's filters to a cluster's query. What a reader typed stands only in its values.
+//! Turns a plan and a query's filters into a cluster's query, as `embedded/compile.rs` does for a folder.
+//!
+//! What a reader typed appears only as values in the JSON, and never in any syntax that the cluster would parse.
 
 use lantai_schema::rules::Rules;
 use serde_json::{Value, json};
 
 use super::boxes::{by_fit, in_box};
-use super::mapping::{all_of, any_of, keyword, one_or_joined, range, scoring, term, with_role};
+use super::dsl::{all_of, any_of, one_or_joined, range, term, with_role, with_score};
+use super::mapping::keyword;
 use super::text_query::text_query;
 use crate::analysis::Key;
 use crate::document::{FIELDS, RECORD, shortened};
@@ -14,7 +17,7 @@ use crate::query::{BoxRelation, Plan, Query, Sort, days, places_named};
 
 pub(super) struct Compiler<'a> {
     pub rules: &'a Rules,
-    /// In words.
+    /// The average number of words in a title.
     pub average_title: f32,
 }
 
@@ -22,6 +25,7 @@ fn with_key(key: Key) -> Value {
     term(FIELDS.key, keyword(&key.term()))
 }
 
+/// Matches the records whose date overlaps a first and a last day.
 fn in_days([first, last]: [i32; 2]) -> Value {
     let [from, to] = FIELDS.days.map(|field| FIELDS.name(field));
     all_of([
@@ -31,6 +35,7 @@ fn in_days([first, last]: [i32; 2]) -> Value {
 }
 
 impl Compiler<'_> {
+    /// The records that the plan finds and that pass the query's filters.
     pub fn compile(&self, query: &Query, plan: &Plan) -> Result<Value> {
         let mut filters = vec![with_role(RECORD)];
         for (&facet, values) in &query.filters {
@@ -48,7 +53,7 @@ impl Compiler<'_> {
         }
         let mut scored = self.plan(plan, 1.0)?;
         match query.bbox {
-            // How well a box fits orders the hits only where no text does.
+            // Hits are ranked by how well their box fits only if there is no text to rank them by.
             Some(bbox) if *plan == Plan::EVERYTHING => {
                 scored = by_fit(bbox, query.relation, query.maps_places)
             }
@@ -58,6 +63,7 @@ impl Compiler<'_> {
         Ok(json!({"bool": {"must": scored, "filter": filters, "must_not": each(&query.excluded)?}}))
     }
 
+    /// The query for a plan, with its scores multiplied by `weight`.
     fn plan(&self, plan: &Plan, weight: f32) -> Result<Value> {
         let each = |plans: &[Plan]| -> Result<Vec<Value>> {
             plans.iter().map(|plan| self.plan(plan, weight)).collect()
@@ -66,14 +72,15 @@ impl Compiler<'_> {
             |queries| one_or_joined(queries, |queries| json!({"dis_max": {"queries": queries}}));
         Ok(match plan {
             Plan::Text(pattern, kind) => text_query(pattern, *kind, weight, self.average_title),
-            Plan::Key(key) => scoring(with_key(*key), 2.0 * weight),
+            Plan::Key(key) => with_score(with_key(*key), 2.0 * weight),
             Plan::Identifier(forms) => {
+                // The forms come with the most exact first, and score 1 + 1/2, 1 + 1/3 and so on.
                 let by_rank = (2u8..).zip(forms).map(|(rank, form)| {
                     let either = any_of([
                         with_key(Key::code(form)),
                         term(FIELDS.identifier_form, shortened(form)),
                     ]);
-                    scoring(either, (1.0 + 1.0 / f32::from(rank)) * weight)
+                    with_score(either, (1.0 + 1.0 / f32::from(rank)) * weight)
                 });
                 best_of(by_rank.collect())
             }
@@ -81,28 +88,29 @@ impl Compiler<'_> {
                 let kind = if *is_prefix { "prefix" } else { "term" };
                 let in_field =
                     |field| json!({kind: {FIELDS.name(field): {"value": shortened(compact)}}});
-                scoring(any_of([FIELDS.id, FIELDS.compact_id].map(in_field)), weight)
+                with_score(any_of([FIELDS.id, FIELDS.compact_id].map(in_field)), weight)
             }
             Plan::Days(days) => in_days(*days),
             Plan::Value(facet, value) => {
-                scoring(self.any_value(*facet, std::slice::from_ref(value))?, 0.0)
+                with_score(self.any_value(*facet, std::slice::from_ref(value))?, 0.0)
             }
-            Plan::All(plans) if plans.is_empty() => scoring(json!({"match_all": {}}), 0.0),
+            Plan::All(plans) if plans.is_empty() => with_score(json!({"match_all": {}}), 0.0),
             Plan::All(plans) => json!({"bool": {"must": each(plans)?}}),
             Plan::Any(plans) => any_of(each(plans)?),
             Plan::Best(plans) => best_of(each(plans)?),
             Plan::Not(plan) => {
-                scoring(json!({"bool": {"must_not": self.plan(plan, weight)?}}), 0.0)
+                with_score(json!({"bool": {"must_not": self.plan(plan, weight)?}}), 0.0)
             }
             Plan::Boosted(plan, boost) => {
                 json!({"bool": {"must": self.plan(plan, weight)?, "should": self.plan(boost, weight)?}})
             }
             Plan::Weighted(factor, plan) => self.plan(plan, weight * factor)?,
-            Plan::Scored(score, plan) => scoring(self.plan(plan, 1.0)?, score * weight),
+            Plan::Scored(score, plan) => with_score(self.plan(plan, 1.0)?, score * weight),
         })
     }
 
-    /// Records that have one of the values, in any of its spellings.
+    /// Matches the records that have one of the values, in any of its spellings. For a place, maps that cover it match
+    /// too.
     pub fn any_value(&self, facet: Facet, values: &[String]) -> Result<Value> {
         if facet != Facet::Place {
             let keys = values
@@ -123,7 +131,7 @@ impl Compiler<'_> {
     }
 }
 
-/// Ties go by the order of the files, so pages never overlap.
+/// A request's `sort`. Ties are broken by the order of the source files, so that pages never overlap.
 pub(super) fn order(sort: Sort) -> Value {
     let (name, direction) = match sort {
         Sort::Relevance => ("_score", "desc"),

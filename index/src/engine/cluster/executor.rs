@@ -1,7 +1,10 @@
-//! Running plans on a cluster.
+//! Runs plans on a cluster.
+//!
+//! One request gets the page of hits, the total and most facet counts. A facet that is also a filter, and the map's
+//! grid, each take further requests. The planner also asks how common terms are, and those answers are cached.
 
 use std::collections::BTreeMap;
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock};
 
 use rustc_hash::FxHashMap;
 use serde_json::{Map, Value, json};
@@ -10,9 +13,11 @@ use tantivy::schema::Field;
 use super::boxes::grid;
 use super::compile::{Compiler, order};
 use super::documents::{ClusterDocuments, whole_documents};
-use super::facets::{Facets, aggregation};
+use super::dsl::{any_of, term, with_role};
+use super::facets::{FacetCache, aggregation};
 use super::long_plans::within_limit;
-use super::mapping::{Layer, PAGE, any_of, fitted, name, term, with_role};
+use super::mapping::{PAGE_SIZE, Subfield, fitted, name};
+use super::mutex::locked;
 use super::searcher::{Searcher, buckets, hits, total};
 use crate::analysis::{SearchField, Segmenter, Vocabulary};
 use crate::document::{FIELDS, RECORD};
@@ -20,24 +25,25 @@ use crate::engine::listing::list_facet;
 use crate::error::Result;
 use crate::facet::Facet;
 use crate::generations::Documents;
-use crate::query::{Executor, Found, Page, Plan, Query};
+use crate::query::{Executor, FacetValue, Found, Page, Plan, Query};
 
-const MOST_REMEMBERED: usize = 200_000;
+const MAX_CACHED_FREQUENCIES: usize = 200_000;
 
+/// Clones share the caches, and each may have its own deadline.
 #[derive(Clone)]
 pub(super) struct ClusterExecutor {
     pub documents: ClusterDocuments,
-    pub facets: Arc<Facets>,
-    /// In words.
+    pub facets: Arc<FacetCache>,
+    /// The average number of words in a title.
     average_title: f32,
     segmenter: Arc<OnceLock<Segmenter>>,
-    /// How many documents have a term, by the first of the fields that were added up.
+    /// The results of `document_frequency`, by the first of its fields and the term.
     frequencies: Arc<Mutex<FxHashMap<(Field, String), u64>>>,
 }
 
 /// The average number of words in a record's title.
 pub(super) fn average_title_length(searcher: &Searcher) -> Result<f32> {
-    let average = json!({"avg": {"field": name(FIELDS.title_words(), Layer::Length)}});
+    let average = json!({"avg": {"field": name(FIELDS.title_words(), Subfield::Length)}});
     let request = json!({"query": with_role(RECORD), "size": 0, "aggs": {"length": average}});
     let reply = searcher.search(&request)?;
     let average = reply["aggregations"]["length"]["value"].as_f64();
@@ -66,13 +72,14 @@ impl ClusterExecutor {
         }
     }
 
+    /// The query for the plan within the query's filters, cut down if it has more terms than a cluster accepts.
     fn compile(&self, query: &Query, plan: &Plan) -> Result<Value> {
         within_limit(self.searcher(), plan, |plan| {
             self.compiler().compile(query, plan)
         })
     }
 
-    /// For a page of whole hits in the query's order.
+    /// The request for `query.size` hits in the query's order, with their stored records.
     pub fn request(&self, query: &Query, plan: &Plan) -> Result<Value> {
         let mut request = whole_documents(self.compile(query, plan)?, query.size);
         request["sort"] = order(query.sort);
@@ -80,14 +87,39 @@ impl ClusterExecutor {
         Ok(request)
     }
 
-    fn sum_over(&self, fields: &[Field], text: &str) -> Result<u64> {
-        let remembered = || {
-            self.frequencies
-                .lock()
-                .unwrap_or_else(PoisonError::into_inner)
-        };
+    /// The values of a facet to show, from a request that had the facet's aggregation and the reply to it.
+    fn facet_from_reply(
+        &self,
+        facet: Facet,
+        query: &Query,
+        request: &Value,
+        reply: &Value,
+    ) -> Result<Vec<FacetValue>> {
+        let (matching, answered) = (&request["query"], &reply["aggregations"][facet.name()]);
+        let (values, counts) =
+            self.facets
+                .count(self.searcher(), facet, query, matching, answered)?;
+        list_facet(&self.documents, &values, &counts, query)
+    }
+
+    /// Counts a facet's values as if the query had no filter on that facet, so that a reader can widen the choice.
+    fn facet_without_own_filter(
+        &self,
+        facet: Facet,
+        query: &Query,
+        plan: &Plan,
+    ) -> Result<Vec<FacetValue>> {
+        let mut wider = query.clone();
+        wider.filters.remove(&facet);
+        let matching = self.compile(&wider, plan)?;
+        let request = json!({"query": matching, "size": 0, "aggs": aggregations([facet], query)});
+        self.facet_from_reply(facet, query, &request, &self.searcher().search(&request)?)
+    }
+
+    /// How many documents have a term, summed over the fields.
+    fn document_frequency(&self, fields: &[Field], text: &str) -> Result<u64> {
         let key = (fields[0], text.to_owned());
-        if let Some(&sum) = remembered().get(&key) {
+        if let Some(&sum) = locked(&self.frequencies).get(&key) {
             return Ok(sum);
         }
         let terms: Vec<Value> = fields
@@ -101,19 +133,19 @@ impl ClusterExecutor {
         let sum = buckets(&reply["aggregations"]["each"])
             .map(|(_, count)| count)
             .sum();
-        let mut remembered = remembered();
-        if remembered.len() > MOST_REMEMBERED {
-            remembered.clear();
+        let mut cache = locked(&self.frequencies);
+        if cache.len() > MAX_CACHED_FREQUENCIES {
+            cache.clear();
         }
-        remembered.insert(key, sum);
+        cache.insert(key, sum);
         Ok(sum)
     }
 }
 
-fn aggregations(facets: &[Facet], query: &Query) -> Map<String, Value> {
+fn aggregations(facets: impl IntoIterator<Item = Facet>, query: &Query) -> Map<String, Value> {
     facets
-        .iter()
-        .filter_map(|&facet| Some((facet.name().into(), aggregation(facet, query)?)))
+        .into_iter()
+        .filter_map(|facet| Some((facet.name().into(), aggregation(facet, query)?)))
         .collect()
 }
 
@@ -132,52 +164,40 @@ impl Executor for ClusterExecutor {
     }
 
     fn records_with_token(&self, token: &str) -> Result<u64> {
-        self.sum_over(
-            &SearchField::ALL.map(|search_field| FIELDS.characters(search_field)),
-            token,
-        )
+        let fields = SearchField::ALL.map(|search_field| FIELDS.characters(search_field));
+        self.document_frequency(&fields, token)
     }
 
     fn records_with_word(&self, word: &str) -> Result<u64> {
         let fields = SearchField::ALL
             .into_iter()
             .filter_map(|search_field| FIELDS.words(search_field));
-        self.sum_over(&Vec::from_iter(fields), word)
+        self.document_frequency(&Vec::from_iter(fields), word)
     }
 
     fn records_with_value(&self, facet: Facet, value: &str) -> Result<u64> {
-        self.sum_over(&[FIELDS.facet(facet)], value)
+        self.document_frequency(&[FIELDS.facet(facet)], value)
     }
 
     fn words_holding(&self, part: &str) -> Result<Vec<String>> {
         let letters = part.trim_matches('\n');
-        // Nothing else may reach a regular expression.
+        // The text goes into a regular expression, so it must have no character that is special there.
         if !letters.chars().all(char::is_alphanumeric) {
             return Ok(Vec::new());
         }
-        let side = |is_edge: bool| if is_edge { "" } else { ".*" };
-        let pattern = [
-            side(part.starts_with('\n')),
-            letters,
-            side(part.ends_with('\n')),
-        ]
-        .concat();
+        let before = if part.starts_with('\n') { "" } else { ".*" };
+        let after = if part.ends_with('\n') { "" } else { ".*" };
+        let pattern = [before, letters, after].concat();
         let fields = SearchField::ALL
-            .map(|search_field| name(FIELDS.characters(search_field), Layer::Latin));
-        let lists = fields.iter().map(|field| {
-            (
-                field.clone(),
-                json!({"terms": {"field": field, "size": PAGE, "include": pattern}}),
-            )
-        });
-        let query = any_of(
-            fields
-                .iter()
-                .map(|field| json!({"regexp": {field: pattern}})),
-        );
-        let reply = self
-            .searcher()
-            .search(&json!({"query": query, "size": 0, "aggs": Map::from_iter(lists)}))?;
+            .map(|search_field| name(FIELDS.characters(search_field), Subfield::Latin));
+        let (mut queries, mut lists) = (Vec::new(), Map::new());
+        for field in &fields {
+            queries.push(json!({"regexp": {field: pattern}}));
+            let list = json!({"terms": {"field": field, "size": PAGE_SIZE, "include": pattern}});
+            lists.insert(field.clone(), list);
+        }
+        let request = json!({"query": any_of(queries), "size": 0, "aggs": lists});
+        let reply = self.searcher().search(&request)?;
         let words = fields
             .iter()
             .flat_map(|field| buckets(&reply["aggregations"][field]));
@@ -193,48 +213,34 @@ impl Executor for ClusterExecutor {
 
     fn execute(&self, query: &Query, plan: &Plan) -> Result<Page> {
         query.check_deadline()?;
-        let searcher = self.searcher();
-        let (apart, together): (Vec<Facet>, Vec<Facet>) = query
+        let mut request = self.request(query, plan)?;
+        let together = query
             .facets
             .iter()
-            .partition(|&&facet| query.counts_apart(facet));
-        let mut request = self.request(query, plan)?;
+            .copied()
+            .filter(|&facet| !query.counts_apart(facet));
         request["from"] = (if query.size > 0 { query.offset } else { 0 }).into();
         request["track_total_hits"] = true.into();
-        request["aggs"] = aggregations(&together, query).into();
-        let reply = searcher.search(&request)?;
+        request["aggs"] = aggregations(together, query).into();
+        let reply = self.searcher().search(&request)?;
 
         let mut facets = BTreeMap::new();
-        let mut list = |facet: Facet, request: &Value, reply: &Value| -> Result<()> {
-            let answered = &reply["aggregations"][facet.name()];
-            let (values, counts) =
-                self.facets
-                    .count(searcher, facet, query, &request["query"], answered)?;
-            facets.insert(
-                facet.name().into(),
-                list_facet(&self.documents, &values, &counts, query)?,
-            );
-            Ok(())
-        };
-        for facet in together {
-            list(facet, &request, &reply)?;
-        }
-        for facet in apart {
-            let mut wider = query.clone();
-            wider.filters.remove(&facet);
-            let request = json!({"query": self.compile(&wider, plan)?, "size": 0, "aggs": aggregations(&[facet], query)});
-            list(facet, &request, &searcher.search(&request)?)?;
+        for &facet in &query.facets {
+            let values = match query.counts_apart(facet) {
+                true => self.facet_without_own_filter(facet, query, plan)?,
+                false => self.facet_from_reply(facet, query, &request, &reply)?,
+            };
+            facets.insert(facet.name().into(), values);
         }
         if let Some(extent) = query.grid {
-            facets.insert(
-                "grid".into(),
-                grid(searcher, request["query"].take(), extent, query.maps_places)?,
-            );
+            let matching = request["query"].take();
+            let cells = grid(self.searcher(), matching, extent, query.maps_places)?;
+            facets.insert("grid".into(), cells);
         }
 
         let total = total(&reply);
         let found = hits(reply).into_iter().map(|hit| {
-            let record = self.documents.record(self.documents.take(&hit)?)?;
+            let record = self.documents.record(self.documents.store_hit(&hit)?)?;
             Ok(Found {
                 description: self.documents.describe(&record),
                 ancestor_ids: record.ancestors,

@@ -1,18 +1,20 @@
-//! A stock cluster takes 1,024 terms in one query, and a pasted title needs more: each of its words in every field.
-//! Such a plan is cut down in ways that change no match.
+//! Cuts down a plan whose query would be too long for a cluster.
+//!
+//! A stock cluster accepts 1,024 terms in one query. A pasted title needs more, since each of its words is sought in
+//! every search field. First the search fields in which a word never occurs are dropped, and then the clauses that only
+//! affect ranking. Neither step changes which records match.
 
 use serde_json::Value;
 
 use super::searcher::Searcher;
-use super::text_query::text_query;
-use crate::analysis::SearchField;
+use super::text_query::{allowed_fields, text_query};
 use crate::error::Result;
 use crate::query::{Pattern, Plan, Scoring};
 
-/// Leaves room for a few filters.
-const MOST_TERMS: usize = 950;
+/// It is below the cluster's 1,024, to leave room for a few filters.
+const MAX_TERMS: usize = 950;
 
-/// `compile` gives a plan's query.
+/// The query that `compile` makes of the plan, after the plan has been cut down as far as is needed and possible.
 pub(super) fn within_limit(
     searcher: &Searcher,
     plan: &Plan,
@@ -20,11 +22,11 @@ pub(super) fn within_limit(
 ) -> Result<Value> {
     let mut plan = plan.clone();
     let mut query = compile(&plan)?;
-    if count_terms(&query) > MOST_TERMS {
-        drop_idle_fields(searcher, &mut plan)?;
+    if count_terms(&query) > MAX_TERMS {
+        drop_fields_without_matches(searcher, &mut plan)?;
         query = compile(&plan)?;
     }
-    if count_terms(&query) > MOST_TERMS {
+    if count_terms(&query) > MAX_TERMS {
         drop_what_only_ranks(&mut plan);
         query = compile(&plan)?;
     }
@@ -44,7 +46,7 @@ fn count_terms(query: &Value) -> usize {
     }
 }
 
-fn parts(plan: &mut Plan) -> Vec<&mut Plan> {
+fn subplans(plan: &mut Plan) -> Vec<&mut Plan> {
     match plan {
         Plan::All(plans) | Plan::Any(plans) | Plan::Best(plans) => plans.iter_mut().collect(),
         Plan::Not(plan) | Plan::Weighted(_, plan) | Plan::Scored(_, plan) => vec![plan],
@@ -53,24 +55,21 @@ fn parts(plan: &mut Plan) -> Vec<&mut Plan> {
     }
 }
 
-fn texts(plan: &mut Plan) -> Vec<&mut Plan> {
+/// Every `Plan::Text` in the plan, at any depth.
+fn text_plans(plan: &mut Plan) -> Vec<&mut Plan> {
     match plan {
         Plan::Text(..) => vec![plan],
-        _ => parts(plan).into_iter().flat_map(texts).collect(),
+        _ => subplans(plan).into_iter().flat_map(text_plans).collect(),
     }
 }
 
-/// Looks for each pattern only in the search fields where some record has it.
-fn drop_idle_fields(searcher: &Searcher, plan: &mut Plan) -> Result<()> {
-    for text in texts(plan) {
+/// Limits each pattern to the search fields in which some record has it.
+fn drop_fields_without_matches(searcher: &Searcher, plan: &mut Plan) -> Result<()> {
+    for text in text_plans(plan) {
         let Plan::Text(pattern, _) = text else {
             continue;
         };
-        let search_fields = Vec::from_iter(
-            SearchField::ALL
-                .into_iter()
-                .filter(|&search_field| pattern.allows(search_field)),
-        );
+        let search_fields = allowed_fields(pattern);
         let in_field = |&search_field| Pattern {
             search_fields: vec![search_field],
             ..pattern.clone()
@@ -97,5 +96,5 @@ fn drop_what_only_ranks(plan: &mut Plan) {
         Plan::Text(pattern, _) => pattern.word = None,
         _ => {}
     }
-    parts(plan).into_iter().for_each(drop_what_only_ranks);
+    subplans(plan).into_iter().for_each(drop_what_only_ranks);
 }

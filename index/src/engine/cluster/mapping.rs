@@ -1,7 +1,7 @@
-//! The document's fields as a cluster keeps them.
+//! The fields of a document as a cluster keeps them, and the definition of a generation's index.
 //!
-//! A stock cluster cannot put two terms at one position, or fold a facet's values. So some fields have layers: further
-//! fields beside them, named by a suffix.
+//! A stock cluster cannot put two terms at one position, or fold a facet's values. So some fields have subfields:
+//! further fields beside the main field, whose names add a suffix, as in `title_sound`.
 
 use std::borrow::Cow;
 
@@ -14,104 +14,72 @@ use crate::document::FIELDS;
 use crate::facet::Facet;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) enum Layer {
-    Plain,
-    /// Each character's syllable, at the character's position.
+pub(super) enum Subfield {
+    /// The field itself.
+    Main,
+    /// Each character's pinyin syllable, at the character's position.
     Sound,
-    /// The syllable's first letter, likewise.
+    /// The first letter of each character's syllable, at the character's position.
     Initial,
-    /// The values that have Latin words or numbers, with those letter by letter, so that a part of one is a phrase.
+    /// A copy of each value that has Latin words or numbers, with those spelt letter by letter. A part of a word can
+    /// then be found as a phrase.
     Letters,
-    /// Whole Latin words, which can be listed.
+    /// Whole Latin words as keywords, so that an aggregation can list the words that hold some letters.
     Latin,
     /// How many words a title has.
     Length,
-    /// A facet's values in groups: spellings after the hash of their key, and classes after that of the class above.
+    /// A facet's values, each after a hash that names its group. A spelling follows the hash of its folded key, and a
+    /// class follows the hash of its parent class.
     Grouped,
 }
 
-/// The nested objects that hold a record's boxes and places.
+/// The field of nested objects that hold a record's boxes and places.
 pub(super) const BOXES: &str = "boxes";
-/// Stands before and after a word in [`Layer::Letters`].
+/// Stands before and after a word in [`Subfield::Letters`].
 pub(super) const WORD_EDGE: &str = "|";
-/// The length of a group's hash.
-pub(super) const GROUP: usize = 12;
+/// How many characters [`group`] returns.
+pub(super) const GROUP_HASH_LENGTH: usize = 12;
 /// How many hits or buckets one request asks for.
-pub(super) const PAGE: usize = 10_000;
-/// This setting is off until an index is published, since its writer would have to wait for each shard that moves.
+pub(super) const PAGE_SIZE: usize = 10_000;
+/// The setting that lets a cluster move shards to balance its nodes. It is off until an index is published, because the
+/// writer would have to wait for each shard that moves.
 pub(super) const REBALANCING: &str = "index.routing.rebalance.enable";
 
-pub(super) fn name(field: Field, layer: Layer) -> String {
-    let suffix = match layer {
-        Layer::Plain => "",
-        Layer::Sound => "_sound",
-        Layer::Initial => "_initial",
-        Layer::Letters => "_letters",
-        Layer::Latin => "_latin",
-        Layer::Length => "_length",
-        Layer::Grouped => "_grouped",
+/// The name of a field or subfield on the cluster.
+pub(super) fn name(field: Field, subfield: Subfield) -> String {
+    let suffix = match subfield {
+        Subfield::Main => "",
+        Subfield::Sound => "_sound",
+        Subfield::Initial => "_initial",
+        Subfield::Letters => "_letters",
+        Subfield::Latin => "_latin",
+        Subfield::Length => "_length",
+        Subfield::Grouped => "_grouped",
     };
     [FIELDS.name(field), suffix].concat()
 }
 
+/// The hash that starts each value of a group in [`Subfield::Grouped`].
 pub(super) fn group(key: &str) -> String {
     format!("{:012x}", xxh3_64(key.as_bytes()) >> 16)
 }
 
-/// Bytes as a keyword that sorts as they do.
+/// Bytes as a keyword, one character for each byte, so that keywords sort as their bytes do.
 pub(super) fn keyword(bytes: &[u8]) -> String {
     bytes.iter().copied().map(char::from).collect()
 }
 
-/// A token as a text field holds it. The cluster would cut a longer one in two.
+/// A token as a text field holds it. A very long token is replaced by its hash, because the cluster would cut it in
+/// two.
 pub(super) fn fitted(token: &str) -> Cow<'_, str> {
-    const LONGEST: usize = 250;
-    match token.len() > LONGEST {
+    const MAX_TOKEN_BYTES: usize = 250;
+    match token.len() > MAX_TOKEN_BYTES {
         true => format!("#{}", group(token)).into(),
         false => token.into(),
     }
 }
 
-pub(super) fn term(field: Field, value: impl Into<Value>) -> Value {
-    json!({"term": {FIELDS.name(field): {"value": value.into()}}})
-}
-
-pub(super) fn with_role(role: &str) -> Value {
-    term(FIELDS.role, role)
-}
-
-pub(super) fn range(field: &str, bounds: Value) -> Value {
-    json!({"range": {field: bounds}})
-}
-
-pub(super) fn all_of(filters: impl IntoIterator<Item = Value>) -> Value {
-    json!({"bool": {"filter": Vec::from_iter(filters)}})
-}
-
-/// Scores add up.
-pub(super) fn any_of(queries: impl IntoIterator<Item = Value>) -> Value {
-    one_or_joined(
-        queries,
-        |queries| json!({"bool": {"should": queries, "minimum_should_match": 1}}),
-    )
-}
-
-pub(super) fn one_or_joined(
-    queries: impl IntoIterator<Item = Value>,
-    join: impl FnOnce(Vec<Value>) -> Value,
-) -> Value {
-    let mut queries = Vec::from_iter(queries);
-    match queries.len() {
-        0 => json!({"match_none": {}}),
-        1 => queries.swap_remove(0),
-        _ => join(queries),
-    }
-}
-
-pub(super) fn scoring(filter: Value, score: f32) -> Value {
-    json!({"constant_score": {"filter": filter, "boost": score}})
-}
-
+/// The settings and mappings for a new generation's index. Replicas are added when it is published.
 pub(super) fn index_definition(shards: usize) -> Value {
     json!({
         "settings": {
@@ -133,7 +101,7 @@ pub(super) fn index_definition(shards: usize) -> Value {
 fn properties() -> Map<String, Value> {
     let text = |index_options| json!({"type": "text", "analyzer": "whitespace", "norms": false, "index_options": index_options});
     let mut properties = Map::new();
-    let mut add = |field, layer, mapping| properties.insert(name(field, layer), mapping);
+    let mut add = |field, subfield, mapping| properties.insert(name(field, subfield), mapping);
     for (field, entry) in FIELDS.schema.fields() {
         let mapping = match entry.field_type() {
             FieldType::U64(_) | FieldType::I64(_) => json!({"type": "long"}),
@@ -141,36 +109,35 @@ fn properties() -> Map<String, Value> {
             _ if field == FIELDS.source => json!({"type": "binary", "store": true}),
             _ => json!({"type": "keyword"}),
         };
-        add(field, Layer::Plain, mapping);
+        add(field, Subfield::Main, mapping);
     }
     for search_field in SearchField::ALL {
-        for layer in [Layer::Plain, Layer::Sound, Layer::Initial, Layer::Letters] {
-            add(FIELDS.characters(search_field), layer, text("positions"));
+        let characters = FIELDS.characters(search_field);
+        for subfield in [
+            Subfield::Main,
+            Subfield::Sound,
+            Subfield::Initial,
+            Subfield::Letters,
+        ] {
+            add(characters, subfield, text("positions"));
         }
-        add(
-            FIELDS.characters(search_field),
-            Layer::Latin,
-            json!({"type": "keyword"}),
-        );
-        FIELDS
-            .words(search_field)
-            .map(|field| add(field, Layer::Plain, text("docs")));
+        add(characters, Subfield::Latin, json!({"type": "keyword"}));
+        if let Some(words) = FIELDS.words(search_field) {
+            add(words, Subfield::Main, text("docs"));
+        }
     }
-    add(
-        FIELDS.title_words(),
-        Layer::Length,
-        json!({"type": "integer", "index": false}),
-    );
-    for facet in Facet::ALL
-        .into_iter()
-        .filter(|facet| facet.is_folded() || *facet == Facet::Class)
-    {
-        add(
-            FIELDS.facet(facet),
-            Layer::Grouped,
-            json!({"type": "keyword", "index": false}),
-        );
+    let unindexed = |kind| json!({"type": kind, "index": false});
+    add(FIELDS.title_words(), Subfield::Length, unindexed("integer"));
+    for facet in Facet::ALL {
+        if facet.is_folded() || facet == Facet::Class {
+            add(FIELDS.facet(facet), Subfield::Grouped, unindexed("keyword"));
+        }
     }
+    properties.insert(BOXES.into(), boxes_mapping());
+    properties
+}
+
+fn boxes_mapping() -> Value {
     let numbers = [
         "west",
         "south",
@@ -182,6 +149,5 @@ fn properties() -> Map<String, Value> {
     ];
     let mut sides = Map::from_iter(numbers.map(|name| (name.into(), json!({"type": "integer"}))));
     sides.insert("is_place".into(), json!({"type": "boolean"}));
-    properties.insert(BOXES.into(), json!({"type": "nested", "properties": sides}));
-    properties
+    json!({"type": "nested", "properties": sides})
 }

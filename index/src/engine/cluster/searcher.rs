@@ -1,4 +1,7 @@
-//! Searches of one generation's index. An answer is whole, or it is an error.
+//! Sends searches to one generation's index, and reads the replies.
+//!
+//! OpenSearch may answer with only some shards' results, which would give a wrong total. Such a reply is tried again
+//! here, and is an error in the end, so a caller never sees a partial result.
 
 use std::time::Instant;
 
@@ -8,9 +11,8 @@ use serde_json::{Value, json};
 use ureq::http::{Method, StatusCode};
 
 use super::catalogue::Cluster;
-use super::client::out_of_time;
-use super::client::{Reply, RetryPolicy};
-use super::mapping::PAGE;
+use super::client::{Reply, RetryPolicy, out_of_time};
+use super::mapping::PAGE_SIZE;
 use crate::error::{Error, ErrorKind, Result};
 
 const PARTIAL: Label = Label::new("有分片失败或超时", "a shard failed, or ran out of time");
@@ -18,6 +20,7 @@ const PARTIAL: Label = Label::new("有分片失败或超时", "a shard failed, o
 #[derive(Clone)]
 pub(super) struct Searcher {
     pub cluster: Cluster,
+    /// The index's own name. An alias could move to another generation between two searches.
     index: String,
 }
 
@@ -34,10 +37,9 @@ impl Searcher {
         self.cluster.retries = RetryPolicy::reader(deadline);
     }
 
+    /// The complete reply to a search request.
     pub fn search(&self, request: &Value) -> Result<Value> {
-        let Cluster {
-            client, retries, ..
-        } = &self.cluster;
+        let (client, retries) = (&self.cluster.client, self.cluster.retries);
         let mut cause = out_of_time();
         for _ in retries.rounds() {
             let timeout = retries.time_left().as_millis().max(1);
@@ -45,19 +47,14 @@ impl Searcher {
                 "{}/_search?allow_partial_search_results=false&timeout={timeout}ms",
                 self.index
             );
-            let reply = client.send(Method::POST, &path, request, *retries)?;
-
+            let reply = self.cluster.send(Method::POST, &path, request)?;
             cause = match reply.status {
-                StatusCode::OK if is_whole(&reply.json) => return Ok(reply.json),
+                StatusCode::OK if is_complete(&reply.json) => return Ok(reply.json),
                 StatusCode::OK => PARTIAL.into(),
                 _ if is_too_long(&reply) => return Err(too_long()),
-                // A node may have died during the search, and its shards' copies can answer the next.
+                // A node may have died during the search. The replicas of its shards can answer the next try.
                 StatusCode::INTERNAL_SERVER_ERROR => Message::verbatim(reply.error_type()),
-                StatusCode::NOT_FOUND => {
-                    return Err(
-                        client.unavailable(say!("这一代索引已不存在", "the generation has gone"))
-                    );
-                }
+                StatusCode::NOT_FOUND => return Err(self.cluster.generation_gone()),
                 _ => return client.success(reply),
             };
         }
@@ -65,34 +62,27 @@ impl Searcher {
     }
 
     pub fn count(&self, query: Value) -> Result<u64> {
-        Ok(total(&self.search(
-            &json!({"query": query, "size": 0, "track_total_hits": true}),
-        )?))
+        let request = json!({"query": query, "size": 0, "track_total_hits": true});
+        Ok(total(&self.search(&request)?))
     }
 
-    /// For each query, whether it finds anything. One that fails may, so it counts.
+    /// For each query, whether it may find anything. A query that fails counts as one that may.
     pub fn which_match(&self, queries: Vec<Value>) -> Result<Vec<bool>> {
-        let Cluster {
-            client, retries, ..
-        } = &self.cluster;
-        let request = |query| {
-            format!(
-                "{{}}\n{}\n",
-                json!({"query": query, "size": 0, "terminate_after": 1})
-            )
+        let header_and_request = |query| {
+            let request = json!({"query": query, "size": 0, "terminate_after": 1});
+            format!("{{}}\n{request}\n")
         };
-        let body: String = queries.iter().map(request).collect();
+        let body: String = queries.iter().map(header_and_request).collect();
         let path = format!("{}/_msearch", self.index);
-        let reply =
-            client.success(client.send_bytes(Method::POST, &path, body.as_bytes(), *retries)?)?;
+        let reply = self.cluster.post_lines(&path, body.as_bytes())?;
         let replies = (0..queries.len()).map(|number| &reply["responses"][number]);
         Ok(replies
-            .map(|reply| !is_whole(reply) || total(reply) > 0)
+            .map(|reply| !is_complete(reply) || total(reply) > 0)
             .collect())
     }
 
-    /// Every hit of a request that has a size and a sort without ties, a page at a time. The index never changes, so
-    /// the pages agree.
+    /// Every hit of a request, a page at a time. The request must have a size, and a sort without ties. The index never
+    /// changes, so the pages agree with each other.
     pub fn pages(&self, mut request: Value) -> impl Iterator<Item = Result<Vec<Value>>> + use<> {
         let searcher = self.clone();
         let mut is_done = false;
@@ -112,7 +102,8 @@ impl Searcher {
         })
     }
 
-    /// Gives the key and the exact count of every bucket of a composite aggregation, of documents or nested objects.
+    /// Calls `take` with the key and the exact count of every bucket of a composite aggregation. It counts the
+    /// documents that match `query`, or their nested objects at the path `nested`.
     pub fn for_each_bucket(
         &self,
         query: &Value,
@@ -120,7 +111,7 @@ impl Searcher {
         sources: Vec<Value>,
         mut take: impl FnMut(&Value, u64) -> Result<()>,
     ) -> Result<()> {
-        let mut composite = json!({"size": PAGE, "sources": sources});
+        let mut composite = json!({"size": PAGE_SIZE, "sources": sources});
         loop {
             let mut aggregations = json!({"all": {"composite": composite}});
             if let Some(path) = nested {
@@ -130,7 +121,7 @@ impl Searcher {
             let aggregations = &reply["aggregations"];
             let page = &aggregations.get("inside").unwrap_or(aggregations)["all"];
             buckets(page).try_for_each(|(key, count)| take(key, count))?;
-            if buckets(page).count() < PAGE {
+            if buckets(page).count() < PAGE_SIZE {
                 return Ok(());
             }
             composite["after"] = page["after_key"].clone();
@@ -138,7 +129,8 @@ impl Searcher {
     }
 }
 
-fn is_whole(reply: &Value) -> bool {
+/// Whether every shard has answered in time.
+fn is_complete(reply: &Value) -> bool {
     let shards = &reply["_shards"];
     reply["timed_out"] == false && shards["failed"] == 0 && shards["successful"] == shards["total"]
 }
@@ -169,13 +161,9 @@ pub(super) fn hits(mut reply: Value) -> Vec<Value> {
     }
 }
 
-/// The key and the count of each.
+/// The key and the count of each bucket of an aggregation.
 pub(super) fn buckets(aggregation: &Value) -> impl Iterator<Item = (&Value, u64)> {
     let buckets = aggregation["buckets"].as_array().into_iter().flatten();
-    buckets.map(|bucket| {
-        (
-            &bucket["key"],
-            bucket["doc_count"].as_u64().unwrap_or_default(),
-        )
-    })
+    let count = |bucket: &Value| bucket["doc_count"].as_u64().unwrap_or_default();
+    buckets.map(move |bucket| (&bucket["key"], count(bucket)))
 }

@@ -1,4 +1,7 @@
-//! What an operator says about a cluster.
+//! The `[cluster]` table of the settings file, and the checks on a cluster's URL.
+//!
+//! The checks are strict, because a catalogue's name goes into the paths of requests, where `*` or `,` would reach
+//! other indexes, and because an address is shown in messages, where a password must not appear.
 
 use std::path::PathBuf;
 
@@ -8,32 +11,35 @@ use ureq::http::Uri;
 
 use crate::error::{Error, Result};
 
-/// The name of the variable that holds the password.
-pub(super) const PASSWORD: &str = "LANTAI_CLUSTER_PASSWORD";
-const LONGEST_NAME: usize = 100;
+/// The environment variable that holds the password.
+pub(super) const PASSWORD_VARIABLE: &str = "LANTAI_CLUSTER_PASSWORD";
+const MAX_NAME_LENGTH: usize = 100;
 
 #[derive(Clone, Debug, Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct ClusterSettings {
-    /// As `URL/NAME`.
+    /// A node's address and the catalogue's name, as in `http://localhost:9200/union`.
     pub url: Option<String>,
     /// Further nodes of the same cluster.
     pub addresses: Vec<String>,
+    /// How many shards a new index has. By default that follows the number of documents.
     pub shards: Option<std::num::NonZeroU16>,
+    /// How many further copies each shard has. By default there is one, or none on a single node.
     pub replicas: Option<u8>,
     /// A PEM file with the certificates to trust.
     pub ca: Option<PathBuf>,
+    /// The user for HTTP basic authentication.
     pub user: Option<String>,
 }
 
-/// The address and the name in `URL/NAME`.
+/// Splits `URL/NAME` into the node's address and the catalogue's name.
 pub(super) fn split_url(url: &str) -> Result<(String, String)> {
     let whole = checked_address(url)?;
     let is_name = |name: &str| {
         let is_plain =
             |byte: u8| byte.is_ascii_lowercase() || byte.is_ascii_digit() || b"-_".contains(&byte);
         name.starts_with(|c: char| c.is_ascii_alphanumeric())
-            && name.len() <= LONGEST_NAME
+            && name.len() <= MAX_NAME_LENGTH
             && name.bytes().all(is_plain)
     };
     match whole.rsplit_once('/') {
@@ -47,12 +53,13 @@ pub(super) fn split_url(url: &str) -> Result<(String, String)> {
     }
 }
 
-/// An address without its closing slash. A wrong one is not repeated, since it may hold a password.
+/// Checks an address, and returns it without its closing slash. The error does not quote a wrong address, since it may
+/// hold a password.
 pub(super) fn checked_address(address: &str) -> Result<String> {
     if address.contains('@') {
         return Err(Error::other(say!(
-            "集群地址中不能含用户名或密码；请在 [cluster] 下设置 user，并设置环境变量 {PASSWORD}",
-            "a cluster's address must not hold a user or a password; set user under [cluster], and the variable {PASSWORD}"
+            "集群地址中不能含用户名或密码；请在 [cluster] 下设置 user，并设置环境变量 {PASSWORD_VARIABLE}",
+            "a cluster's address must not hold a user or a password; set user under [cluster], and the variable {PASSWORD_VARIABLE}"
         )));
     }
     let is_web = |uri: Uri| {

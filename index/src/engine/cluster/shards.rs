@@ -1,4 +1,6 @@
-//! The shards of an index that is being written. A cluster may start, copy or move them at any time.
+//! Waits for the shards of an index that is being written, and sends them commands.
+//!
+//! A cluster may start, copy or move shards at any time, so a writer has to wait for them at several steps.
 
 use lantai_schema::say;
 use serde_json::{Value, json};
@@ -9,13 +11,12 @@ use super::client::RetryPolicy;
 use super::mapping::REBALANCING;
 use crate::error::Result;
 
-/// Waits for a condition as long as the cluster is working on any shard, and returns the index's health.
+/// Waits for a condition of the health API, and returns the index's health. It also returns if the condition is unmet
+/// but the cluster has stopped working on the index's shards, since waiting longer would not help.
 fn wait_for(cluster: &Cluster, index: &str, condition: &str) -> Result<Value> {
     let path = format!("_cluster/health/{index}?wait_for_{condition}&timeout=10s");
     loop {
-        let reply = cluster
-            .client
-            .send(Method::GET, &path, &Value::Null, cluster.retries)?;
+        let reply = cluster.send(Method::GET, &path, &Value::Null)?;
         let health = reply.json;
         let is_at_rest = health["initializing_shards"] == 0 && health["relocating_shards"] == 0;
         if health["timed_out"] != true || is_at_rest {
@@ -32,7 +33,8 @@ pub(super) fn wait_for_moves(cluster: &Cluster, index: &str) -> Result<()> {
     wait_for(cluster, index, "no_relocating_shards=true").map(drop)
 }
 
-/// Copies are made from the finished files, which costs less than indexing on every node.
+/// Adds replicas to a finished index, and waits for as many as the cluster has nodes for. Copying the finished files
+/// costs less than indexing every document on each node.
 pub(super) fn wait_for_replicas(cluster: &Cluster, index: &str) -> Result<()> {
     let mut settings = match cluster.settings.replicas {
         Some(replicas) => json!({"auto_expand_replicas": false, "number_of_replicas": replicas}),
@@ -40,9 +42,7 @@ pub(super) fn wait_for_replicas(cluster: &Cluster, index: &str) -> Result<()> {
     };
     settings[REBALANCING] = Value::Null;
     let path = format!("{index}/_settings");
-    cluster
-        .client
-        .ask(Method::PUT, &path, &settings, cluster.retries)?;
+    cluster.ask(Method::PUT, &path, &settings)?;
     let health = wait_for(cluster, index, "active_shards=1")?;
     let number = |name: &str| health[name].as_u64().unwrap_or(1);
     let copies = u64::from(cluster.settings.replicas.unwrap_or(1)) + 1;
@@ -50,7 +50,8 @@ pub(super) fn wait_for_replicas(cluster: &Cluster, index: &str) -> Result<()> {
     wait_for(cluster, index, &format!("active_shards={wanted}")).map(drop)
 }
 
-/// Has every shard do something. One that is moving counts twice, and its new copy cannot answer until it has arrived.
+/// Has every shard carry out an action, such as `_refresh`. A shard that is moving is counted twice, and its new copy
+/// cannot answer until it has arrived. In that case the action is repeated after the move.
 pub(super) fn ask_each(
     cluster: &Cluster,
     index: &str,
@@ -61,7 +62,8 @@ pub(super) fn ask_each(
     for _ in retries.rounds() {
         let reply = cluster
             .client
-            .ask(Method::POST, &path, &Value::Null, retries)?;
+            .send(Method::POST, &path, &Value::Null, retries)?;
+        let reply = cluster.client.success(reply)?;
         let shards = &reply["_shards"];
         if shards["successful"] == shards["total"] {
             return Ok(());

@@ -1,4 +1,7 @@
-//! A cluster as the place where generations are kept.
+//! A cluster as the indexer's `Storage`: it holds the writer's lock, and starts and publishes generations.
+//!
+//! Each generation is written to a new index, which readers cannot see. Publishing moves the two aliases in one step.
+//! Indexes that no alias points to are deleted when the lock is taken, and again before it is released.
 
 use std::hash::{BuildHasher, RandomState};
 use std::path::{Path, PathBuf};
@@ -20,21 +23,22 @@ use crate::generations::{
     DocumentWriter, Documents, FORMAT_VERSION, Manifest, Start, Storage, now,
 };
 
-/// Servers get so long to take up a new generation before the index that they were reading is deleted.
+/// How long servers get to take up a new generation before the index that they were reading is deleted.
 const GRACE: Duration = Duration::from_secs(1);
 
 pub(crate) struct ClusterStorage {
     cluster: Cluster,
     lease: Lease,
     scratch: PathBuf,
-    /// As they were when the lock was taken.
+    /// Where the aliases pointed when the lock was taken.
     aliases: Aliases,
-    /// Starts the names of the indexes that this writer makes.
+    /// How the names of the indexes that this writer makes start. A running number follows.
     own_prefix: String,
+    /// The next running number.
     names_given: AtomicU32,
 }
 
-/// 0 if there is none, or it is damaged and about to be built over.
+/// The number of the live generation. It is 0 if there is none, or if it is damaged and about to be replaced.
 fn live_generation(cluster: &Cluster) -> Result<u64> {
     match cluster.publication(&cluster.name) {
         Err(error) if *error.kind() == ErrorKind::Damaged => Ok(0),
@@ -43,13 +47,14 @@ fn live_generation(cluster: &Cluster) -> Result<u64> {
 }
 
 impl ClusterStorage {
-    /// Takes the lock, and clears what dead writers left.
+    /// Takes the lock, and deletes the indexes that dead writers left behind.
     pub fn acquire(cluster: &Cluster, task: &str) -> Result<Self> {
         let cluster = Cluster {
             retries: RetryPolicy::WRITER,
             ..cluster.clone()
         };
-        // Somebody else's index of that name, or a newer release's, is refused before anything is made.
+        // This fails, before anything is created, if the name belongs to another program's index or to a newer
+        // release's.
         live_generation(&cluster)?;
         let control = json!({
             "settings": {"number_of_shards": 1, "auto_expand_replicas": "0-2"},
@@ -74,18 +79,13 @@ impl ClusterStorage {
         Ok(storage)
     }
 
-    fn ask(&self, method: Method, path: &str, body: &Value) -> Result<Value> {
-        self.cluster
-            .client
-            .ask(method, path, body, self.cluster.retries)
-    }
-
-    fn kept(&self, alias: &str) -> Result<Option<Box<dyn Documents>>> {
+    fn documents_at(&self, alias: &str) -> Result<Option<Box<dyn Documents>>> {
         let manifest = self.cluster.manifest_at(alias)?;
         manifest.map(|manifest| self.open(manifest)).transpose()
     }
 
-    /// Deletes the indexes that no alias names. A writer that has lost the lock deletes only its own.
+    /// Deletes the indexes that no alias points to. A writer that has lost the lock deletes only its own indexes, since
+    /// the others may be the new holder's.
     fn sweep(&self) -> Result<()> {
         let indexes = self.cluster.indexes()?;
         let is_holder = self.lease.confirm().is_ok();
@@ -99,12 +99,7 @@ impl ClusterStorage {
             if self.aliases.live.as_ref() == Some(&index) {
                 std::thread::sleep(GRACE);
             }
-            let reply = self.cluster.client.send(
-                Method::DELETE,
-                &index,
-                &Value::Null,
-                self.cluster.retries,
-            )?;
+            let reply = self.cluster.send(Method::DELETE, &index, &Value::Null)?;
             if reply.status != StatusCode::NOT_FOUND {
                 self.cluster.client.success(reply)?;
             }
@@ -112,6 +107,7 @@ impl ClusterStorage {
         Ok(())
     }
 
+    /// Writes a manifest's `Publication` into the mapping of its index.
     fn record_publication(&self, mut manifest: Manifest) -> Result<()> {
         manifest.date_batches();
         let publication = Publication {
@@ -123,35 +119,27 @@ impl ClusterStorage {
             batches: manifest.batches,
         };
         let path = format!("{}/_mapping", manifest.tantivy_dir);
-        self.ask(
-            Method::PUT,
-            &path,
-            &json!({"_meta": {"lantai": publication}}),
-        )
-        .map(drop)
+        let mapping = json!({"_meta": {"lantai": publication}});
+        self.cluster.ask(Method::PUT, &path, &mapping).map(drop)
     }
 
     /// Moves both aliases in one step, which fails if they are no longer where this writer found them.
     fn move_aliases(&self, next: &Aliases) -> Result<()> {
+        let (old, previous_alias) = (&self.aliases, self.cluster.previous_alias());
         let mut actions = Vec::new();
         for (alias, old, new) in [
-            (&self.cluster.name, &self.aliases.live, &next.live),
-            (
-                &self.cluster.previous_alias(),
-                &self.aliases.previous,
-                &next.previous,
-            ),
+            (&self.cluster.name, &old.live, &next.live),
+            (&previous_alias, &old.previous, &next.previous),
         ] {
-            actions.extend(old.iter().map(
-                |index| json!({"remove": {"index": index, "alias": alias, "must_exist": true}}),
-            ));
-            actions.extend(
-                new.iter()
-                    .map(|index| json!({"add": {"index": index, "alias": alias}})),
-            );
+            let remove =
+                |index| json!({"remove": {"index": index, "alias": alias, "must_exist": true}});
+            let add = |index| json!({"add": {"index": index, "alias": alias}});
+            actions.extend(old.iter().map(remove).chain(new.iter().map(add)));
         }
-        match self.ask(Method::POST, "_aliases", &json!({"actions": actions})) {
-            // A request whose answer was lost may have succeeded.
+        let request = json!({"actions": actions});
+        match self.cluster.ask(Method::POST, "_aliases", &request) {
+            // An error counts only if the aliases have not moved. An earlier try, whose reply was lost, may have moved
+            // them.
             Err(error) if self.cluster.aliases()? != *next => Err(error),
             _ => Ok(()),
         }
@@ -164,11 +152,11 @@ impl Storage for ClusterStorage {
     }
 
     fn live(&self) -> Result<Option<Box<dyn Documents>>> {
-        self.kept(&self.cluster.name)
+        self.documents_at(&self.cluster.name)
     }
 
     fn previous(&self) -> Result<Option<Box<dyn Documents>>> {
-        self.kept(&self.cluster.previous_alias())
+        self.documents_at(&self.cluster.previous_alias())
     }
 
     fn open(&self, manifest: Manifest) -> Result<Box<dyn Documents>> {
@@ -181,18 +169,10 @@ impl Storage for ClusterStorage {
         start: Start,
         documents: usize,
     ) -> Result<Box<dyn DocumentWriter + '_>> {
-        let name = format!(
-            "{}{}",
-            self.own_prefix,
-            self.names_given.fetch_add(1, Ordering::Relaxed)
-        );
-        Ok(Box::new(ClusterWriter::new(
-            &self.cluster,
-            name,
-            manifest,
-            start,
-            documents,
-        )?))
+        let number = self.names_given.fetch_add(1, Ordering::Relaxed);
+        let name = format!("{}{number}", self.own_prefix);
+        let writer = ClusterWriter::new(&self.cluster, name, manifest, start, documents)?;
+        Ok(Box::new(writer))
     }
 
     fn publish(&self, mut next: Manifest, previous: Option<Manifest>) -> Result<()> {
@@ -210,6 +190,7 @@ impl Storage for ClusterStorage {
         next.generation = live_generation(&self.cluster)? + 1;
         next.published = now();
         self.lease.confirm()?;
+        // If the previous generation is simply the one that was live, its publication is already recorded.
         let changed = previous.filter(|_| aliases.previous != self.aliases.live);
         for manifest in changed.into_iter().chain([next]) {
             self.record_publication(manifest)?;
@@ -224,24 +205,24 @@ impl Storage for ClusterStorage {
     fn keep_withdrawals(&self, json: &str) -> Result<()> {
         self.lease.confirm()?;
         let path = format!("{}/_doc/{WITHDRAWN}", self.cluster.control_index());
-        self.ask(Method::PUT, &path, &json!({"list": json}))
+        self.cluster
+            .ask(Method::PUT, &path, &json!({"list": json}))
             .map(drop)
     }
 }
 
 impl Drop for ClusterStorage {
-    /// What cannot be cleared now waits for the next writer.
+    /// Releases the lock. Whatever cannot be deleted now is left for the next writer. If no catalogue came of this
+    /// writer's work, the control index is deleted too.
     fn drop(&mut self) {
+        let cluster = &self.cluster;
         let is_unused = self.sweep().is_ok()
-            && self
-                .cluster
-                .indexes()
-                .is_ok_and(|indexes| indexes.is_empty())
-            && self.cluster.withdrawals().is_ok_and(|list| list.is_none())
+            && cluster.indexes().is_ok_and(|indexes| indexes.is_empty())
+            && cluster.withdrawals().is_ok_and(|list| list.is_none())
             && self.lease.confirm().is_ok();
         self.lease.release();
         if is_unused {
-            let _ = self.ask(Method::DELETE, &self.cluster.control_index(), &Value::Null);
+            let _ = cluster.ask(Method::DELETE, &cluster.control_index(), &Value::Null);
         }
     }
 }

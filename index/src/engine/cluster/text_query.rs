@@ -1,10 +1,14 @@
-//! A pattern as a cluster's query. It matches what the embedded index matches, and scores it nearly alike.
+//! Turns a pattern of text into a cluster's query.
+//!
+//! The query matches exactly what `embedded/text_matcher.rs` matches, but for the cases in `docs/cluster.md`. Its
+//! scores are only nearly the same, because a cluster without scripts cannot compute the same formula.
 
 use serde_json::{Value, json};
 use tantivy::schema::Field;
 
-use super::analysed::add_letters;
-use super::mapping::{Layer, any_of, fitted, name, one_or_joined, scoring};
+use super::analyser::add_letters;
+use super::dsl::{any_of, one_or_joined, term, with_score};
+use super::mapping::{Subfield, fitted, name};
 use crate::analysis::tokenizers::VALUE_START;
 use crate::analysis::{LONGEST_SHORTENED, SearchField, Syllable};
 use crate::document::FIELDS;
@@ -13,68 +17,76 @@ use crate::query::scoring::{
 };
 use crate::query::{Gaps, PART_OF_WORD, Pattern, Scoring, Slot, word_forms};
 
-/// Of the ways to put singulars and plurals in a phrase that ends inside a word. With more, it is taken as typed.
-const MOST_WORDINGS: usize = 16;
+/// A phrase that starts or ends inside a word needs a query for each combination of its words' singulars and plurals.
+/// If there are more combinations than this, it is sought only as typed.
+const MAX_WORDINGS: usize = 16;
 
-/// The terms that may stand at one position. With none, any may.
+/// The terms that may stand at one position of a phrase. If there are no terms, any token may.
 struct Position {
-    layer: Layer,
+    subfield: Subfield,
     terms: Vec<String>,
 }
 
 impl Position {
     fn plain(term: impl Into<String>) -> Self {
         Position {
-            layer: Layer::Plain,
+            subfield: Subfield::Main,
             terms: vec![term.into()],
         }
     }
 
-    /// A word's open sides are left to [`inside_words`].
+    /// A Latin word is taken whole here. Matches inside a longer word are left to [`inside_words`].
     fn of(slot: &Slot) -> Self {
-        let (layer, terms) = match slot {
+        let (subfield, terms) = match slot {
             Slot::Character(character) => return Position::plain(*character),
             Slot::Word { text, .. } => (
-                Layer::Plain,
+                Subfield::Main,
                 word_forms(text)
                     .iter()
                     .map(|form| fitted(form).into())
                     .collect(),
             ),
             Slot::Sound(syllables) => match Syllable::initial_of_all(syllables) {
-                Some(initial) => (Layer::Initial, vec![initial.into()]),
+                Some(initial) => (Subfield::Initial, vec![initial.into()]),
                 None => (
-                    Layer::Sound,
+                    Subfield::Sound,
                     syllables
                         .iter()
                         .map(|syllable| syllable.spelling().into())
                         .collect(),
                 ),
             },
-            Slot::Any => (Layer::Plain, Vec::new()),
+            Slot::Any => (Subfield::Main, Vec::new()),
         };
-        Position { layer, terms }
+        Position { subfield, terms }
     }
 
+    /// The position as a span query. A span in a subfield is masked as one in the main field, so that a phrase can mix
+    /// characters and pinyin.
     fn span(&self, field: Field) -> Value {
-        let plain = name(field, Layer::Plain);
+        let plain = name(field, Subfield::Main);
         if self.terms.is_empty() {
             return json!({"span_gap": {plain: 1}});
         }
         let terms = self
             .terms
             .iter()
-            .map(|term| json!({"span_term": {name(field, self.layer): term}}));
+            .map(|term| json!({"span_term": {name(field, self.subfield): term}}));
         let any = one_or_joined(terms, |terms| json!({"span_or": {"clauses": terms}}));
         json!({"field_masking_span": {"query": any, "field": plain}})
     }
 }
 
-fn phrase(field: Field, layer: Layer, text: &str) -> Value {
-    json!({"match_phrase": {name(field, layer): {"query": text}}})
+pub(super) fn allowed_fields(pattern: &Pattern) -> Vec<SearchField> {
+    let all = SearchField::ALL.into_iter();
+    all.filter(|&field| pattern.allows(field)).collect()
 }
 
-/// The pattern in one field, with its words whole.
+fn phrase(field: Field, subfield: Subfield, text: &str) -> Value {
+    json!({"match_phrase": {name(field, subfield): {"query": text}}})
+}
+
+/// Matches the pattern in one field, with each Latin word whole. It uses the simplest kind of query that will do.
 fn of_whole_tokens(pattern: &Pattern, field: Field) -> Value {
     let mut positions = Vec::from_iter(pattern.is_anchored.then(|| Position::plain(VALUE_START)));
     let mut slots = &pattern.slots[..];
@@ -85,35 +97,30 @@ fn of_whole_tokens(pattern: &Pattern, field: Field) -> Value {
     if pattern.gaps == Gaps::Framed {
         positions.extend(pattern.frame().map(Position::plain));
     }
-    let is_simple =
-        |position: &Position| position.terms.len() == 1 && position.layer == positions[0].layer;
+    let is_simple = |position: &Position| {
+        position.terms.len() == 1 && position.subfield == positions[0].subfield
+    };
     match &positions[..] {
         [] => json!({"match_none": {}}),
-        [only] => json!({"terms": {name(field, only.layer): only.terms}}),
+        [only] => json!({"terms": {name(field, only.subfield): only.terms}}),
         [first, ..] if pattern.gaps == Gaps::None && positions.iter().all(is_simple) => {
-            let terms: Vec<&str> = positions
-                .iter()
-                .map(|position| &*position.terms[0])
-                .collect();
-            phrase(field, first.layer, &terms.join(" "))
+            let terms = Vec::from_iter(positions.iter().map(|position| &*position.terms[0]));
+            phrase(field, first.subfield, &terms.join(" "))
         }
         _ => {
-            let slop = if pattern.gaps == Gaps::None {
-                0
-            } else {
-                LONGEST_SHORTENED - slots.len()
+            let slop = match pattern.gaps {
+                Gaps::None => 0,
+                _ => LONGEST_SHORTENED - slots.len(),
             };
-            let spans: Vec<Value> = positions
-                .iter()
-                .map(|position| position.span(field))
-                .collect();
+            let spans = Vec::from_iter(positions.iter().map(|position| position.span(field)));
             json!({"span_near": {"clauses": spans, "slop": slop, "in_order": true}})
         }
     }
 }
 
-/// The phrases of letters that find a pattern where it starts or ends inside a word. None if it cannot.
-fn inside_words(pattern: &Pattern, most: usize) -> Vec<String> {
+/// The phrases in [`Subfield::Letters`] that find a pattern where it starts or ends inside a Latin word. There are none
+/// if the pattern has no open side, or has pinyin or a wildcard.
+fn inside_words(pattern: &Pattern, max_wordings: usize) -> Vec<String> {
     let mut choices = Vec::new();
     let mut is_open = false;
     for slot in &pattern.slots {
@@ -152,11 +159,12 @@ fn inside_words(pattern: &Pattern, most: usize) -> Vec<String> {
     };
     let mut phrases = Vec::from_iter(is_open.then_some(start));
     for choice in &choices {
-        let choice = if wordings > most {
-            &choice[..1]
+        let kept = if wordings > max_wordings {
+            1
         } else {
-            choice
+            choice.len()
         };
+        let choice = &choice[..kept];
         phrases = phrases
             .iter()
             .flat_map(|phrase| choice.iter().map(move |next| format!("{phrase}{next}")))
@@ -165,7 +173,7 @@ fn inside_words(pattern: &Pattern, most: usize) -> Vec<String> {
     phrases
 }
 
-/// `average_title` is in words.
+/// The scored query for a pattern in all its search fields. `average_title` is the average number of words in a title.
 pub(super) fn text_query(
     pattern: &Pattern,
     kind: Scoring,
@@ -176,35 +184,24 @@ pub(super) fn text_query(
         Scoring::Bm25 => frequency * (SATURATION + 1.0) / (frequency + SATURATION),
         _ => frequency,
     };
-    let partial = inside_words(
-        pattern,
-        if kind == Scoring::Run {
-            1
-        } else {
-            MOST_WORDINGS
-        },
-    );
+    let max_wordings = match kind {
+        Scoring::Run => 1,
+        _ => MAX_WORDINGS,
+    };
+    let partial = inside_words(pattern, max_wordings);
     let mut by_field = Vec::new();
-    for search_field in SearchField::ALL
-        .into_iter()
-        .filter(|&search_field| pattern.allows(search_field))
-    {
+    for search_field in allowed_fields(pattern) {
         let field = FIELDS.characters(search_field);
         let mut weight = field_weight(search_field);
         if let Some((word, words)) = pattern.word.as_ref().zip(FIELDS.words(search_field)) {
-            by_field.push(scoring(
-                json!({"term": {FIELDS.name(words): {"value": fitted(word)}}}),
-                worth(weight),
-            ));
+            by_field.push(with_score(term(words, fitted(word)), worth(weight)));
             weight *= PART_OF_WORD;
         }
         let partial = partial
             .iter()
-            .map(|letters| phrase(field, Layer::Letters, letters));
-        by_field.push(scoring(
-            any_of(partial.chain([of_whole_tokens(pattern, field)])),
-            worth(weight),
-        ));
+            .map(|letters| phrase(field, Subfield::Letters, letters));
+        let anywhere = any_of(partial.chain([of_whole_tokens(pattern, field)]));
+        by_field.push(with_score(anywhere, worth(weight)));
     }
     let best = one_or_joined(
         by_field,
@@ -221,28 +218,24 @@ pub(super) fn text_query(
 
 /// Multiplies a score by the part that the title's length plays in it.
 fn by_length(query: Value, pattern: &Pattern, kind: Scoring, average_title: f32) -> Value {
-    /// A constant and a falling curve that add up to BM25's factor for one occurrence, within a twentieth for titles
-    /// of up to five times the average. The factor itself would take a script.
+    /// BM25's factor for one occurrence would take a script. It is approximated by a constant plus a falling curve,
+    /// which is within a twentieth of it for titles of up to five times the average length.
     const BM25_FLOOR: f32 = 0.36;
     const BM25_HEIGHT: f32 = 1.33;
     const BM25_LEFT_AT_AVERAGE: f32 = 0.49;
-    let length = name(FIELDS.title_words(), Layer::Length);
-    let (functions, most) = match kind {
+    let length = name(FIELDS.title_words(), Subfield::Length);
+    let (functions, max_factor) = match kind {
         Scoring::Bm25 => {
             let curve = json!({length: {"origin": 0, "scale": average_title, "decay": BM25_LEFT_AT_AVERAGE}});
-            (
-                json!([{"weight": BM25_FLOOR}, {"exp": curve, "weight": BM25_HEIGHT}]),
-                BM25_FLOOR + BM25_HEIGHT,
-            )
+            let functions = json!([{"weight": BM25_FLOOR}, {"exp": curve, "weight": BM25_HEIGHT}]);
+            (functions, BM25_FLOOR + BM25_HEIGHT)
         }
         _ => {
             let brevity = json!({"field": length, "factor": 1.0 / pattern.words(), "modifier": "reciprocal", "missing": 1});
             let floor = FOR_MATCH + FOR_REPETITION;
-            (
-                json!([{"weight": floor}, {"field_value_factor": brevity, "weight": FOR_BREVITY}]),
-                floor + FOR_BREVITY,
-            )
+            let for_brevity = json!({"field_value_factor": brevity, "weight": FOR_BREVITY});
+            (json!([{"weight": floor}, for_brevity]), floor + FOR_BREVITY)
         }
     };
-    json!({"function_score": {"query": query, "functions": functions, "score_mode": "sum", "max_boost": most}})
+    json!({"function_score": {"query": query, "functions": functions, "score_mode": "sum", "max_boost": max_factor}})
 }

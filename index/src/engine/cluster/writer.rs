@@ -1,19 +1,25 @@
-//! A generation's index on a cluster while it is being written.
+//! Fills a generation's index on a cluster.
+//!
+//! A rebuild starts with an empty index, and an update with a clone of an existing generation's index. The indexer's
+//! threads add and delete documents in bulk requests. At the end the manifest is added, and the index is closed to
+//! writes.
 
-use lantai_schema::say;
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use base64::prelude::{BASE64_STANDARD, Engine};
+use lantai_schema::say;
 use serde_json::{Value, json};
 use tantivy::{DocAddress, TantivyDocument};
 use ureq::http::Method;
 
-use super::analysed::Analyser;
+use super::analyser::Analyser;
 use super::bulk::Bulk;
 use super::catalogue::{Cluster, MANIFEST};
 use super::client::RetryPolicy;
-use super::mapping::{REBALANCING, index_definition, with_role};
+use super::dsl::with_role;
+use super::mapping::{REBALANCING, index_definition};
+use super::mutex::locked;
 use super::searcher::Searcher;
 use super::shards;
 use crate::analysis::Segmenter;
@@ -21,23 +27,24 @@ use crate::document::{LONGEST_STRING, RECORD};
 use crate::error::Result;
 use crate::generations::{DocumentWriter, Documents, DocumentsToPurge, Manifest, Start};
 
-/// Unless the settings say otherwise. Such a shard takes some 40 GB.
+/// Decides the number of shards, unless the settings give it. A shard of this many documents takes some 40 GB.
 const DOCUMENTS_PER_SHARD: usize = 20_000_000;
 
 pub(super) struct ClusterWriter<'a> {
     cluster: &'a Cluster,
     index: String,
     segmenter: Arc<Segmenter>,
-    /// What no thread is adding to now. Each thread sends its own requests, so that they overlap.
+    /// The analysers and partly filled bulks that no thread is using now. A thread takes a pair out while it adds a
+    /// document, and sends the bulk itself if it is full, so that several requests are under way at once.
     idle: Mutex<Vec<(Analyser, Bulk)>>,
+    /// How many documents this writer has deleted.
     deletions: AtomicU64,
 }
 
-/// It is no error that the index is there already, as it is after a request whose answer was lost.
+/// Creates or clones an index. It is no error if the index exists, since an earlier try whose reply was lost may have
+/// made it.
 pub(super) fn create_index(cluster: &Cluster, path: &str, definition: &Value) -> Result<()> {
-    let reply = cluster
-        .client
-        .send(Method::PUT, path, definition, cluster.retries)?;
+    let reply = cluster.send(Method::PUT, path, definition)?;
     if reply.error_type() != "resource_already_exists_exception" {
         cluster.client.success(reply)?;
     }
@@ -45,6 +52,7 @@ pub(super) fn create_index(cluster: &Cluster, path: &str, definition: &Value) ->
 }
 
 impl<'a> ClusterWriter<'a> {
+    /// Makes the index, and points the manifest at it. `documents` is how many documents are expected.
     pub fn new(
         cluster: &'a Cluster,
         index: String,
@@ -55,15 +63,11 @@ impl<'a> ClusterWriter<'a> {
         let base = std::mem::replace(&mut manifest.tantivy_dir, index.clone());
         match start {
             Start::Empty => {
-                let shards = cluster
-                    .settings
-                    .shards
-                    .map_or(documents / DOCUMENTS_PER_SHARD + 1, |shards| {
-                        shards.get().into()
-                    });
+                let configured = cluster.settings.shards.map(|shards| shards.get().into());
+                let shards = configured.unwrap_or(documents / DOCUMENTS_PER_SHARD + 1);
                 create_index(cluster, &index, &index_definition(shards))?;
             }
-            // A clone shares its files by hard links, as a folder's copy does.
+            // A clone shares the files of its source by hard links, as a copy in a folder does.
             Start::Copy => {
                 let settings = json!({"settings": {
                     "index.blocks.write": false,
@@ -84,19 +88,15 @@ impl<'a> ClusterWriter<'a> {
         })
     }
 
-    fn idle(&self) -> MutexGuard<'_, Vec<(Analyser, Bulk)>> {
-        self.idle.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
     fn with_bulk(&self, add: impl FnOnce(&mut Analyser, &mut Bulk)) -> Result<()> {
-        let idle = self.idle().pop();
+        let idle = locked(&self.idle).pop();
         let (mut analyser, mut bulk) =
             idle.unwrap_or_else(|| (Analyser::new(self.segmenter.clone()), Bulk::default()));
         add(&mut analyser, &mut bulk);
         if bulk.is_full() {
             bulk.send(self.cluster, &self.index)?;
         }
-        self.idle().push((analyser, bulk));
+        locked(&self.idle).push((analyser, bulk));
         Ok(())
     }
 
@@ -109,8 +109,11 @@ impl<'a> ClusterWriter<'a> {
         self.on_every_shard("_flush", self.cluster.retries)
     }
 
-    /// Merges away every deleted document. Each deletion leaves a mark of its own, which holds only a number. A
-    /// cluster keeps recent history for a while, so the outcome is checked.
+    /// Merges away every deleted document, so that a record that is now withheld leaves the cluster's disks.
+    ///
+    /// A cluster keeps recent history for a while, so the outcome is checked, and the merge is repeated if need be.
+    /// Each deletion leaves a marker that counts as a deleted document but holds only a number, so that many may
+    /// remain.
     fn expunge(&self) -> Result<()> {
         let path = format!("{}/_stats/docs", self.index);
         for _ in self.cluster.retries.rounds() {
@@ -118,11 +121,7 @@ impl<'a> ClusterWriter<'a> {
             self.commit()?;
             // A shard that began to move before the merge arrives unmerged.
             shards::wait_for_moves(self.cluster, &self.index)?;
-            let stats = self
-                .cluster
-                .client
-                .get(&path, self.cluster.retries)?
-                .unwrap_or_default();
+            let stats = self.cluster.get(&path)?.unwrap_or_default();
             let deleted = stats["_all"]["primaries"]["docs"]["deleted"].as_u64();
             if deleted.is_some_and(|deleted| deleted <= self.deletions.load(Ordering::Relaxed)) {
                 return Ok(());
@@ -159,7 +158,7 @@ impl DocumentWriter for ClusterWriter<'_> {
         to_purge: &DocumentsToPurge,
     ) -> Result<Manifest> {
         adding?;
-        for (_, mut bulk) in self.idle().drain(..) {
+        for (_, mut bulk) in locked(&self.idle).drain(..) {
             bulk.send(self.cluster, &self.index)?;
         }
         self.on_every_shard("_refresh", self.cluster.retries)?;
@@ -175,12 +174,8 @@ impl DocumentWriter for ClusterWriter<'_> {
             self.expunge()?;
         }
         let path = format!("{}/_settings", self.index);
-        self.cluster.client.ask(
-            Method::PUT,
-            &path,
-            &json!({"blocks.write": true}),
-            self.cluster.retries,
-        )?;
+        self.cluster
+            .ask(Method::PUT, &path, &json!({"blocks.write": true}))?;
         Ok(manifest)
     }
 }

@@ -114,7 +114,7 @@ impl Backend for FolderBackend {
     /// Each record has to be decompressed, so idle cores share the work.
     fn summaries(&self, ids: &[String]) -> Result<Vec<RecordSummary>> {
         let summary = |index: usize| listing::summaries(self.reader(), &ids[index..=index]);
-        let found = self.executor.share(ids.len(), summary).into_iter();
+        let found = self.executor.in_parallel(ids.len(), summary).into_iter();
         Ok(found.collect::<Result<Vec<_>>>()?.concat())
     }
 

@@ -1,31 +1,32 @@
-//! Lists of which any may match, with the best score. Unlike tantivy's own, it can look among another clause's hits.
+//! A union of matchers, in which a document gets the best of its scores.
+//!
+//! tantivy's `DisjunctionMaxQuery` does the same, but cannot be limited to the matches of another clause.
 
 use std::cmp::Ordering;
 
 use tantivy::{Result, SegmentReader};
 
-use super::among::Among;
+use super::candidates::Candidates;
 use super::list_query::{Clause, Matcher, Matches};
 
 pub(super) struct BestOf(pub Vec<Clause>);
 
 impl Matcher for BestOf {
-    fn matches(&self, segment: &SegmentReader, among: &Among<'_>) -> Result<Matches> {
+    fn matches(&self, segment: &SegmentReader, candidates: &Candidates<'_>) -> Result<Matches> {
         let mut best = Matches::default();
         for clause in &self.0 {
-            best = merge(best, clause.matches(segment, among)?);
+            best = merge(best, clause.matches(segment, candidates)?);
         }
         Ok(best)
     }
 
     fn cost(&self) -> u64 {
-        self.0
-            .iter()
-            .map(|clause| clause.matcher.cost())
-            .fold(0, u64::saturating_add)
+        let costs = self.0.iter().map(|clause| clause.matcher.cost());
+        costs.fold(0, u64::saturating_add)
     }
 }
 
+/// The union of two sorted lists. A document that is in both keeps the higher score.
 fn merge(a: Matches, b: Matches) -> Matches {
     if a.docs.is_empty() || b.docs.is_empty() {
         return if a.docs.is_empty() { b } else { a };

@@ -1,8 +1,12 @@
-//! From a plan and a query's filters to a tantivy query.
+//! Turns a plan and a query's filters into a tantivy query.
+//!
+//! Text, dates and boxes become Lantai's own matchers, and those that must all match are gathered in one `Conjunction`,
+//! where they narrow one another. Ids, identifiers and facet values become tantivy's ordinary term queries.
 
 use std::ops::Bound;
 use std::sync::Arc;
 
+use lantai_schema::GeoBox;
 use tantivy::Term;
 use tantivy::query::{
     BooleanQuery, BoostQuery, ConstScoreQuery, DisjunctionMaxQuery, EmptyQuery, Occur,
@@ -14,9 +18,8 @@ use super::best_of::BestOf;
 use super::conjunction::Conjunction;
 use super::filters::{InBox, InDays};
 use super::list_query::{Clause, ListQuery};
-use super::sounds::AllSounds;
-use super::text_query::TextMatcher;
-
+use super::syllables::SyllableTables;
+use super::text_matcher::TextMatcher;
 use crate::analysis::Key;
 use crate::collect::{Columns, FacetColumn};
 use crate::document::{FIELDS, RECORD, key_term, string_term};
@@ -30,9 +33,10 @@ type Compiled = Box<dyn TantivyQuery>;
 pub(super) struct Compiler<'a> {
     pub reader: &'a Arc<GenerationReader>,
     pub columns: &'a Arc<Columns>,
-    pub sounds: &'a Arc<AllSounds>,
-    /// Where only the hits are counted, what just adds to their scores is left out.
+    pub syllables: &'a Arc<SyllableTables>,
+    /// False if the hits are only counted. Clauses that merely add to a score are then left out.
     pub is_scored: bool,
+    /// Gives a facet's values, which a filter needs in order to find every spelling of a value.
     pub facet_column: &'a dyn Fn(Facet) -> Result<Arc<FacetColumn>>,
     pub query: &'a Query,
 }
@@ -41,7 +45,8 @@ pub(super) fn term_query(term: Term) -> Compiled {
     Box::new(TermQuery::new(term, IndexRecordOption::Basic))
 }
 
-fn scoring(query: Compiled, score: f32) -> Compiled {
+/// Gives every match the same score.
+fn with_score(query: Compiled, score: f32) -> Compiled {
     Box::new(ConstScoreQuery::new(query, score))
 }
 
@@ -49,7 +54,7 @@ fn boosted(query: Compiled, weight: f32) -> Compiled {
     Box::new(BoostQuery::new(query, weight))
 }
 
-/// A lone query stands by itself, which is faster.
+/// Combines queries with `join`. A single query is returned as it is, which is faster.
 fn join<Q: TantivyQuery>(mut queries: Vec<Compiled>, join: fn(Vec<Compiled>) -> Q) -> Compiled {
     match queries.len() {
         0 => Box::new(EmptyQuery),
@@ -59,6 +64,7 @@ fn join<Q: TantivyQuery>(mut queries: Vec<Compiled>, join: fn(Vec<Compiled>) -> 
 }
 
 impl Compiler<'_> {
+    /// The records that the plan finds and that pass the query's filters.
     pub fn compile(&self, plan: &Plan) -> Result<Compiled> {
         let query = self.query;
         let mut filters = Vec::new();
@@ -75,28 +81,19 @@ impl Compiler<'_> {
         }
         let mut conjunction = Conjunction::default();
         if let Some(bbox) = query.bbox {
-            // How well a box fits orders the hits only where no text does.
+            // Hits are ranked by how well their box fits only if there is no text to rank them by.
             let weight = if *plan == Plan::EVERYTHING { 1.0 } else { 0.0 };
-            conjunction.require(
-                InBox {
-                    bbox,
-                    relation: query.relation,
-                    with_places: query.maps_places,
-                    columns: self.columns.clone(),
-                },
-                weight,
-            );
+            let in_box = self.in_box(bbox, query.relation, query.maps_places);
+            conjunction.require(in_box, weight);
         }
         if query.from.is_some() || query.to.is_some() {
-            conjunction.within(InDays {
-                days: days(query.from, query.to),
-                columns: self.columns.clone(),
-            });
+            conjunction.within(self.in_days(days(query.from, query.to)));
         }
         self.all_of(plan, filters, conjunction)
     }
 
-    /// Takes a plan apart into clauses that must all match. Those that are lists narrow one another in a conjunction.
+    /// Flattens a plan into the clauses of one boolean query, beside those already in `compiled`. Text clauses go into
+    /// `conjunction`, so that they narrow one another.
     fn all_of(
         &self,
         plan: &Plan,
@@ -121,7 +118,7 @@ impl Compiler<'_> {
                 (_, Plan::Text(pattern, scoring)) => {
                     conjunction.boost(self.text(pattern, *scoring)?, weight)
                 }
-                (_, Plan::Best(plans)) => match self.possible(plans)?[..] {
+                (_, Plan::Best(plans)) => match self.that_may_match(plans)?[..] {
                     [only] => clauses.push((occur, only, weight)),
                     ref several => match (occur, self.best_text(several)?) {
                         (Occur::Must, Some(texts)) => conjunction.require(texts, weight),
@@ -133,17 +130,29 @@ impl Compiler<'_> {
             }
         }
         compiled.extend(conjunction.into_clauses());
+        // A boolean query needs a required clause, or a plan of only exclusions would match nothing.
         if compiled.iter().all(|(occur, _)| *occur != Occur::Must) {
-            compiled.push((
-                Occur::Must,
-                scoring(term_query(string_term(FIELDS.role, RECORD)), 0.0),
-            ));
+            let every_record = term_query(string_term(FIELDS.role, RECORD));
+            compiled.push((Occur::Must, with_score(every_record, 0.0)));
         }
-        Ok(if compiled.len() == 1 {
-            compiled.swap_remove(0).1
-        } else {
-            Box::new(BooleanQuery::new(compiled))
+        Ok(match compiled.len() {
+            1 => compiled.swap_remove(0).1,
+            _ => Box::new(BooleanQuery::new(compiled)),
         })
+    }
+
+    fn in_days(&self, days: [i32; 2]) -> InDays {
+        let columns = self.columns.clone();
+        InDays { days, columns }
+    }
+
+    fn in_box(&self, bbox: GeoBox, relation: BoxRelation, with_places: bool) -> InBox {
+        InBox {
+            bbox,
+            relation,
+            with_places,
+            columns: self.columns.clone(),
+        }
     }
 
     fn text(&self, pattern: &Pattern, scoring: Scoring) -> Result<TextMatcher> {
@@ -152,34 +161,38 @@ impl Compiler<'_> {
             scoring,
             self.reader,
             self.columns,
-            self.sounds,
+            self.syllables,
             self.query.deadline,
         );
         matcher.map_err(|cause| self.reader.damaged(cause))
     }
 
-    /// None unless all of them are text.
+    /// One matcher for the best of several plans. It is `None` unless every one of them searches for text.
     fn best_text(&self, plans: &[&Plan]) -> Result<Option<BestOf>> {
         let mut clauses = Vec::new();
         let mut waiting: Vec<_> = plans.iter().map(|&plan| (plan, 1.0)).collect();
         while let Some((plan, weight)) = waiting.pop() {
             match plan {
                 Plan::Weighted(factor, plan) => waiting.push((plan, weight * factor)),
-                Plan::Best(plans) => {
-                    waiting.extend(self.possible(plans)?.into_iter().map(|plan| (plan, weight)))
+                Plan::Best(plans) => waiting.extend(
+                    self.that_may_match(plans)?
+                        .into_iter()
+                        .map(|plan| (plan, weight)),
+                ),
+                Plan::Text(pattern, scoring) => {
+                    clauses.push(Clause::new(self.text(pattern, *scoring)?, weight))
                 }
-                Plan::Text(pattern, scoring) => clauses.push(Clause {
-                    matcher: Box::new(self.text(pattern, *scoring)?),
-                    weight,
-                }),
                 _ => return Ok(None),
             }
         }
         Ok(Some(BestOf(clauses)))
     }
 
-    /// Every query might be an identifier or a title, and few are. Without those readings it is often a conjunction.
-    fn possible<'p>(&self, plans: &'p [Plan]) -> Result<Vec<&'p Plan>> {
+    /// Leaves out the plans that look up a key or an identifier that is not in the index.
+    ///
+    /// The planner interprets every query as a possible identifier or whole title too, though few are. Without those
+    /// plans, what remains is often a plain conjunction, which is faster.
+    fn that_may_match<'p>(&self, plans: &'p [Plan]) -> Result<Vec<&'p Plan>> {
         let mut possible = Vec::new();
         for plan in plans {
             let is_possible = match plan {
@@ -187,8 +200,10 @@ impl Compiler<'_> {
                 Plan::Identifier(forms) => {
                     self.is_any_indexed(forms.iter().flat_map(|form| identifier_terms(form)))?
                 }
-                Plan::Weighted(_, plan) => !self.possible(std::slice::from_ref(plan))?.is_empty(),
-                Plan::Best(plans) => !self.possible(plans)?.is_empty(),
+                Plan::Weighted(_, plan) => {
+                    !self.that_may_match(std::slice::from_ref(plan))?.is_empty()
+                }
+                Plan::Best(plans) => !self.that_may_match(plans)?.is_empty(),
                 _ => true,
             };
             possible.extend(is_possible.then_some(plan));
@@ -205,32 +220,23 @@ impl Compiler<'_> {
     }
 
     fn plan(&self, plan: &Plan) -> Result<Compiled> {
-        let each = |plans: &[Plan]| {
-            plans
-                .iter()
-                .map(|plan| self.plan(plan))
-                .collect::<Result<Vec<_>>>()
+        let each = |plans: &[Plan]| -> Result<Vec<_>> {
+            plans.iter().map(|plan| self.plan(plan)).collect()
         };
         Ok(match plan {
             Plan::Text(pattern, scoring) => ListQuery::boxed(self.text(pattern, *scoring)?),
-            Plan::Key(key) => scoring(term_query(key_term(FIELDS.key, *key)), 2.0),
+            Plan::Key(key) => with_score(term_query(key_term(FIELDS.key, *key)), 2.0),
             Plan::Identifier(forms) => {
+                // The forms come with the most exact first, and score 1 + 1/2, 1 + 1/3 and so on.
                 let by_rank = (2u8..).zip(forms).map(|(rank, form)| {
-                    scoring(
-                        join(
-                            identifier_terms(form).map(term_query).into(),
-                            BooleanQuery::union,
-                        ),
-                        1.0 + 1.0 / f32::from(rank),
-                    )
+                    let either = identifier_terms(form).map(term_query).into();
+                    let score = 1.0 + 1.0 / f32::from(rank);
+                    with_score(join(either, BooleanQuery::union), score)
                 });
                 join(by_rank.collect(), DisjunctionMaxQuery::new)
             }
-            Plan::Id { compact, is_prefix } => scoring(by_id(compact, *is_prefix), 1.0),
-            Plan::Days(days) => ListQuery::boxed(InDays {
-                days: *days,
-                columns: self.columns.clone(),
-            }),
+            Plan::Id { compact, is_prefix } => with_score(by_id(compact, *is_prefix), 1.0),
+            Plan::Days(days) => ListQuery::boxed(self.in_days(*days)),
             Plan::Value(facet, value) => self.any_value(*facet, std::slice::from_ref(value))?,
             Plan::All(_) | Plan::Not(_) | Plan::Boosted(..) => {
                 self.all_of(plan, Vec::new(), Conjunction::default())?
@@ -238,7 +244,7 @@ impl Compiler<'_> {
             Plan::Any(plans) => join(each(plans)?, BooleanQuery::union),
             Plan::Best(plans) => join(each(plans)?, DisjunctionMaxQuery::new),
             Plan::Weighted(weight, plan) => boosted(self.plan(plan)?, *weight),
-            Plan::Scored(score, plan) => scoring(self.plan(plan)?, *score),
+            Plan::Scored(score, plan) => with_score(self.plan(plan)?, *score),
         })
     }
 
@@ -247,12 +253,8 @@ impl Compiler<'_> {
         let mut queries = Vec::new();
         for (id, point) in places_named(self.reader.rules(), name)? {
             queries.push(term_query(string_term(FIELDS.facet(Facet::Place), &id)));
-            queries.push(ListQuery::boxed(InBox {
-                bbox: point,
-                relation: BoxRelation::Contains,
-                with_places: false,
-                columns: self.columns.clone(),
-            }));
+            let covering = self.in_box(point, BoxRelation::Contains, false);
+            queries.push(ListQuery::boxed(covering));
         }
         Ok(join(queries, BooleanQuery::union))
     }
@@ -277,10 +279,11 @@ impl Compiler<'_> {
         } else {
             values.iter().map(|value| query(value)).collect()
         };
-        Ok(scoring(join(queries, BooleanQuery::union), 0.0))
+        Ok(with_score(join(queries, BooleanQuery::union), 0.0))
     }
 }
 
+/// The terms under which a whole identifier may be indexed.
 fn identifier_terms(form: &str) -> [Term; 2] {
     [
         key_term(FIELDS.key, Key::code(form)),
@@ -288,6 +291,7 @@ fn identifier_terms(form: &str) -> [Term; 2] {
     ]
 }
 
+/// The records whose id, as written or as only its letters and digits, equals `compact` or starts with it.
 fn by_id(compact: &str, is_prefix: bool) -> Compiled {
     let in_field = |field| -> Compiled {
         let first = string_term(field, compact);
@@ -295,13 +299,9 @@ fn by_id(compact: &str, is_prefix: bool) -> Compiled {
             return term_query(first);
         }
         let last = string_term(field, &format!("{compact}{}", char::MAX));
-        Box::new(RangeQuery::new(
-            Bound::Included(first),
-            Bound::Included(last),
-        ))
+        let range = RangeQuery::new(Bound::Included(first), Bound::Included(last));
+        Box::new(range)
     };
-    Box::new(BooleanQuery::union(vec![
-        in_field(FIELDS.id),
-        in_field(FIELDS.compact_id),
-    ]))
+    let queries = [FIELDS.id, FIELDS.compact_id].map(in_field);
+    Box::new(BooleanQuery::union(queries.into()))
 }

@@ -1,50 +1,54 @@
-//! Matching records by date and by box.
+//! Matchers for dates and bounding boxes.
+//!
+//! Both scan a column that has been unpacked into memory, rather than look anything up in the inverted index.
 
 use std::sync::Arc;
 
 use lantai_schema::GeoBox;
 use tantivy::{DocId, Result, SegmentReader};
 
-use super::among::{Among, overlap};
+use super::candidates::{Candidates, overlap};
 use super::list_query::{Matcher, Matches};
 use crate::collect::Columns;
 use crate::query::BoxRelation;
 
-/// Records whose date overlaps these first and last days.
+/// Matches the records whose date overlaps `days`, which is a first and a last day.
 pub(super) struct InDays {
     pub days: [i32; 2],
     pub columns: Arc<Columns>,
 }
 
 impl Matcher for InDays {
-    fn matches(&self, segment: &SegmentReader, among: &Among<'_>) -> Result<Matches> {
+    fn matches(&self, segment: &SegmentReader, candidates: &Candidates<'_>) -> Result<Matches> {
         let mut matches = Matches::default();
         select(
             &self.columns.days(segment)?,
             |&days| overlap(days, self.days),
             |doc| matches.docs.push(doc as DocId),
         );
-        among.retain(&mut matches.docs, &mut Vec::<u32>::new());
+        candidates.retain(&mut matches.docs, &mut Vec::<u32>::new());
         Ok(matches)
     }
 }
 
-/// Records that have a box in the relation to `bbox`, scored by how well their best one fits it.
+/// Matches the records that have a box in `relation` to `bbox`. The score is how well the record's best such box fits.
 pub(super) struct InBox {
     pub bbox: GeoBox,
     pub relation: BoxRelation,
+    /// Whether a record's places count too, as boxes of no area.
     pub with_places: bool,
     pub columns: Arc<Columns>,
 }
 
 impl Matcher for InBox {
-    fn matches(&self, segment: &SegmentReader, among: &Among<'_>) -> Result<Matches> {
-        /// In millionths of a degree.
+    fn matches(&self, segment: &SegmentReader, candidates: &Candidates<'_>) -> Result<Matches> {
+        /// 180°, in millionths of a degree.
         const HALF_TURN: i32 = 180_000_000;
         let bbox = self.bbox;
         let [west, south, east, north] = bbox.to_micro();
         let reaches_180 = west > east || west.abs().max(east.abs()) >= HALF_TURN;
-        // In every relation the boxes meet, which a few comparisons rule out for most.
+        // Every relation implies that the two boxes meet, and a few comparisons rule that out for most boxes.
+        // Longitudes are not compared where either box reaches across the 180th meridian.
         let may_meet = |[own_west, own_south, own_east, own_north]: [i32; 4]| {
             let longitudes =
                 reaches_180 | (own_west > own_east) | overlap([own_west, own_east], [west, east]);
@@ -52,40 +56,38 @@ impl Matcher for InBox {
         };
         let boxes = self.columns.boxes(segment, self.with_places)?;
         let mut matches = Matches::default();
-        select(
-            &boxes,
-            |extent| may_meet(extent.sides),
-            |at| {
-                let own = GeoBox::from_micro(boxes[at].sides);
-                let is_match = match self.relation {
-                    BoxRelation::Intersects => bbox.intersects(&own),
-                    BoxRelation::Within => bbox.contains(&own),
-                    BoxRelation::Contains => own.contains(&bbox),
-                };
-                if !is_match {
-                    return;
-                }
-                if matches.docs.last() != Some(&boxes[at].doc) {
-                    matches.docs.push(boxes[at].doc);
-                    matches.scores.push(bbox.fit(&own));
-                } else if let Some(best) = matches.scores.last_mut() {
-                    *best = best.max(bbox.fit(&own));
-                }
-            },
-        );
-        among.retain(&mut matches.docs, &mut matches.scores);
+        let add_if_related = |at: usize| {
+            let own = GeoBox::from_micro(boxes[at].sides);
+            let is_match = match self.relation {
+                BoxRelation::Intersects => bbox.intersects(&own),
+                BoxRelation::Within => bbox.contains(&own),
+                BoxRelation::Contains => own.contains(&bbox),
+            };
+            if !is_match {
+                return;
+            }
+            if matches.docs.last() != Some(&boxes[at].doc) {
+                matches.docs.push(boxes[at].doc);
+                matches.scores.push(bbox.fit(&own));
+            } else if let Some(best) = matches.scores.last_mut() {
+                *best = best.max(bbox.fit(&own));
+            }
+        };
+        select(&boxes, |extent| may_meet(extent.sides), add_if_related);
+        candidates.retain(&mut matches.docs, &mut matches.scores);
         Ok(matches)
     }
 }
 
-/// Calls `take` with each place in `items` that passes the test, in order. It tests 64 at a time without a branch,
-/// which the processor would often guess wrong.
+/// Calls `take` with the index of each item that passes the test, in order. It tests 64 items at a time without a
+/// branch, because the processor would often mispredict one.
 #[inline]
 fn select<T>(items: &[T], test: impl Fn(&T) -> bool, mut take: impl FnMut(usize)) {
     /// Multiplying by this gathers the low bits of eight bytes in the top byte.
     const GATHER_BITS: u64 = 0x0102_0408_1020_4080;
     for (start, chunk) in (0..).step_by(64).zip(items.chunks(64)) {
-        // As bytes first: asked for bits at once, the compiler brings the branches back.
+        // The results go into bytes first. If they were set as bits at once, the compiler would bring the branches
+        // back.
         let mut bytes = [0u8; 64];
         for (byte, item) in bytes.iter_mut().zip(chunk) {
             *byte = test(item).into();

@@ -1,4 +1,7 @@
-//! A tantivy query for matches that are best found a whole segment at a time.
+//! Matchers, which list all the matches of a segment at once, and the adapter that makes one a tantivy query.
+//!
+//! A tantivy scorer yields one document at a time. Making a whole list in tight loops is faster when every match is
+//! needed anyway, and lets one clause limit the next to its own matches.
 
 use std::fmt;
 use std::sync::Arc;
@@ -9,19 +12,19 @@ use tantivy::{
     DocId, DocSet, Result, Score, SegmentOrdinal, SegmentReader, TERMINATED, TantivyError,
 };
 
-use super::among::{Among, retain_if};
+use super::candidates::{Candidates, retain_if};
 use crate::collect::count_below;
 
-/// A segment's matches in order, deleted or not.
+/// A segment's matches in ascending order. Deleted documents may be among them.
 #[derive(Default)]
 pub(super) struct Matches {
     pub docs: Vec<DocId>,
-    /// Empty if all score 0.
+    /// One score for each document, or empty if all score 0.
     pub scores: Vec<Score>,
 }
 
 impl Matches {
-    /// Gives a collector all of them in one loop, where tantivy would make a call for each.
+    /// Feeds all the matches to a collector in one loop, where tantivy would make a dynamic call for each.
     pub fn collect<C: Collector>(
         &self,
         collector: &C,
@@ -41,22 +44,29 @@ impl Matches {
 }
 
 pub(super) trait Matcher: Send + Sync + 'static {
-    fn matches(&self, segment: &SegmentReader, among: &Among<'_>) -> Result<Matches>;
+    /// The matches in a segment that are among the candidates.
+    fn matches(&self, segment: &SegmentReader, candidates: &Candidates<'_>) -> Result<Matches>;
 
-    /// About how many documents it matches, to tell which of several should go first.
+    /// Roughly how many documents match. A conjunction runs the matcher with the lowest cost first.
     fn cost(&self) -> u64 {
         0
     }
 }
 
+/// A matcher whose scores are multiplied by a weight.
 pub(super) struct Clause {
     pub matcher: Box<dyn Matcher>,
     pub weight: f32,
 }
 
 impl Clause {
-    pub fn matches(&self, segment: &SegmentReader, among: &Among<'_>) -> Result<Matches> {
-        let mut matches = self.matcher.matches(segment, among)?;
+    pub fn new(matcher: impl Matcher, weight: f32) -> Self {
+        let matcher = Box::new(matcher);
+        Clause { matcher, weight }
+    }
+
+    pub fn matches(&self, segment: &SegmentReader, candidates: &Candidates<'_>) -> Result<Matches> {
+        let mut matches = self.matcher.matches(segment, candidates)?;
         for score in &mut matches.scores {
             *score *= self.weight;
         }
@@ -64,6 +74,7 @@ impl Clause {
     }
 }
 
+/// A matcher as a tantivy query.
 #[derive(Clone)]
 pub(super) struct ListQuery(Arc<dyn Matcher>);
 
@@ -72,9 +83,9 @@ impl ListQuery {
         ListQuery::of(Box::new(matcher))
     }
 
-    /// Without the deleted ones.
+    /// The matches that are not deleted.
     pub fn live_matches(&self, segment: &SegmentReader) -> Result<Matches> {
-        let mut matches = self.0.matches(segment, &Among::All)?;
+        let mut matches = self.0.matches(segment, &Candidates::All)?;
         if let Some(alive) = segment.alive_bitset() {
             retain_if(0, &mut matches.docs, &mut matches.scores, |doc| {
                 alive.is_alive(doc)
@@ -102,17 +113,16 @@ impl Query for ListQuery {
 
 impl Weight for ListQuery {
     fn scorer(&self, segment: &SegmentReader, boost: Score) -> Result<Box<dyn Scorer>> {
-        let matches = self.0.matches(segment, &Among::All)?;
-        // tantivy leaves an empty scorer out of unions, and gives up on an intersection that has one.
-        Ok(if matches.docs.is_empty() {
-            Box::new(EmptyScorer)
-        } else {
-            Box::new(ListScorer {
-                matches,
-                at: 0,
-                boost,
-            })
-        })
+        let matches = self.0.matches(segment, &Candidates::All)?;
+        // tantivy recognises an `EmptyScorer`: it leaves one out of a union, and skips an intersection that has one.
+        if matches.docs.is_empty() {
+            return Ok(Box::new(EmptyScorer));
+        }
+        Ok(Box::new(ListScorer {
+            matches,
+            at: 0,
+            boost,
+        }))
     }
 
     fn count(&self, segment: &SegmentReader) -> Result<u32> {
@@ -120,15 +130,12 @@ impl Weight for ListQuery {
     }
 
     fn explain(&self, segment: &SegmentReader, doc: DocId) -> Result<Explanation> {
-        let matches = self.0.matches(segment, &Among::All)?;
-        let at = matches
-            .docs
-            .binary_search(&doc)
-            .map_err(|_| TantivyError::InvalidArgument("no match".into()))?;
-        Ok(Explanation::new(
-            "ListQuery",
-            matches.scores.get(at).copied().unwrap_or_default(),
-        ))
+        let matches = self.0.matches(segment, &Candidates::All)?;
+        let Ok(at) = matches.docs.binary_search(&doc) else {
+            return Err(TantivyError::InvalidArgument("no match".into()));
+        };
+        let score = matches.scores.get(at).copied().unwrap_or_default();
+        Ok(Explanation::new("ListQuery", score))
     }
 
     fn for_each(
@@ -136,7 +143,7 @@ impl Weight for ListQuery {
         segment: &SegmentReader,
         callback: &mut dyn FnMut(DocId, Score),
     ) -> Result<()> {
-        let Matches { docs, mut scores } = self.0.matches(segment, &Among::All)?;
+        let Matches { docs, mut scores } = self.0.matches(segment, &Candidates::All)?;
         scores.resize(docs.len(), 0.0);
         for (doc, score) in docs.into_iter().zip(scores) {
             callback(doc, score);
@@ -149,13 +156,15 @@ impl Weight for ListQuery {
         segment: &SegmentReader,
         callback: &mut dyn FnMut(&[DocId]),
     ) -> Result<()> {
-        callback(&self.0.matches(segment, &Among::All)?.docs);
+        callback(&self.0.matches(segment, &Candidates::All)?.docs);
         Ok(())
     }
 }
 
+/// Steps through a list of matches, for when a matcher is part of one of tantivy's own queries.
 struct ListScorer {
     matches: Matches,
+    /// The index of the current match.
     at: usize,
     boost: Score,
 }
@@ -172,11 +181,7 @@ impl DocSet for ListScorer {
     }
 
     fn doc(&self) -> DocId {
-        self.matches
-            .docs
-            .get(self.at)
-            .copied()
-            .unwrap_or(TERMINATED)
+        *self.matches.docs.get(self.at).unwrap_or(&TERMINATED)
     }
 
     fn size_hint(&self) -> u32 {
@@ -186,9 +191,7 @@ impl DocSet for ListScorer {
 
 impl Scorer for ListScorer {
     fn score(&mut self) -> Score {
-        self.matches
-            .scores
-            .get(self.at)
-            .map_or(0.0, |score| score * self.boost)
+        let score = self.matches.scores.get(self.at);
+        score.map_or(0.0, |score| score * self.boost)
     }
 }

@@ -1,21 +1,22 @@
-//! Sharing one search among the cores that are free.
+//! Shares one search among the cores that are free.
 //!
-//! tantivy's own executor hands every segment to a pool and waits. On a busy server a quick search would then queue
-//! behind a slow one; here it keeps to its own thread.
+//! tantivy's own executor hands every segment to a thread pool and waits. On a busy server, a quick search would then
+//! queue behind a slow search. Here the calling thread always works itself, and takes helpers only if cores are idle.
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
-const LONGEST_SPIN: Duration = Duration::from_millis(2);
+/// How long the calling thread spins, waiting for its helpers, before it goes to sleep.
+const MAX_SPIN: Duration = Duration::from_millis(2);
 
 /// How many threads are searching, in this whole process.
 static BUSY: AtomicUsize = AtomicUsize::new(0);
 
-/// Counts as busy until it is dropped.
-struct Threads(usize);
+/// A number of threads that are counted in `BUSY` until this is dropped.
+struct BusyThreads(usize);
 
-impl Drop for Threads {
+impl Drop for BusyThreads {
     fn drop(&mut self) {
         BUSY.fetch_sub(self.0, Ordering::Relaxed);
     }
@@ -24,7 +25,7 @@ impl Drop for Threads {
 /// Calls `task` with each number below `count`, on this thread and on idle cores, and returns the outcomes in order.
 pub(super) fn map_on_idle_cores<T: Send>(count: usize, task: impl Fn(usize) -> T + Sync) -> Vec<T> {
     let idle = rayon::current_num_threads().saturating_sub(BUSY.load(Ordering::Relaxed));
-    let threads = Threads(idle.min(count).max(1));
+    let threads = BusyThreads(idle.min(count).max(1));
     BUSY.fetch_add(threads.0, Ordering::Relaxed);
     let next = AtomicUsize::new(0);
     let outcomes = Mutex::new(Vec::with_capacity(count));
@@ -46,9 +47,9 @@ pub(super) fn map_on_idle_cores<T: Send>(count: usize, task: impl Fn(usize) -> T
             scope.spawn(|_| work());
         }
         work();
-        // The helpers are nearly done, and waking from a sleep can take longer than a whole search.
+        // Spin for a moment. The helpers are nearly done, and waking from a sleep can take longer than a whole search.
         let waiting = Instant::now();
-        while finished.load(Ordering::Relaxed) < threads.0 && waiting.elapsed() < LONGEST_SPIN {
+        while finished.load(Ordering::Relaxed) < threads.0 && waiting.elapsed() < MAX_SPIN {
             std::thread::yield_now();
         }
     });

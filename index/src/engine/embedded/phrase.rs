@@ -1,28 +1,36 @@
-//! Finding a pattern in one search field of one segment. tantivy's phrase queries cannot take several terms at one position,
-//! as a sound or an open word needs, and cannot start from the hits of another clause.
+//! Finds a pattern in one search field of one segment, from the positions of its terms.
+//!
+//! tantivy's phrase queries will not do. They cannot accept any of several terms at one position, which a pinyin
+//! syllable or a part of a Latin word needs, and they cannot be limited to the matches of another clause.
+
+use std::slice::from_ref;
 
 use tantivy::postings::{Postings, TermInfo};
 use tantivy::schema::IndexRecordOption::WithFreqsAndPositions;
 use tantivy::{DocId, DocSet, InvertedIndexReader, Result, SegmentReader, TERMINATED};
 
-use super::among::{Among, Occurrences};
-use super::sounds::Sounds;
+use super::candidates::{Candidates, Occurrences};
+use super::syllables::SyllableTable;
 use crate::analysis::tokenizers::{READING, VALUE_START};
 use crate::analysis::{CommonPairs, LONGEST_SHORTENED, SearchField};
 use crate::collect::{Columns, count_below};
 use crate::document::FIELDS;
 use crate::query::{Gaps, Pattern, Slot, word_forms};
 
-/// A document and a position in it.
-type Place = (DocId, u32);
+/// Where a token stands. These sort by document, and then by position.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct TokenAt {
+    doc: DocId,
+    position: u32,
+}
 
-/// The terms that may stand at one place in a pattern.
+/// The terms that may stand at one offset in a pattern.
 #[derive(Default)]
 struct Part {
     offset: u32,
     terms: Vec<TermInfo>,
-    /// How many of the terms, from the first, are characters that only usually have the wanted sound. They do not
-    /// count where they are marked as read otherwise.
+    /// How many of the terms, from the first, are characters whose usual pronunciation is the wanted syllable. Such a
+    /// character does not match where the index marks it as pronounced otherwise.
     homophones: usize,
 }
 
@@ -30,40 +38,43 @@ pub(super) struct PhraseFinder<'a> {
     pub segment: &'a SegmentReader,
     pub search_field: SearchField,
     pub columns: &'a Columns,
+    /// The pairs of characters that are indexed as one term.
     pub common: &'a CommonPairs,
-    /// None until a server has unpacked them. One search alone is quicker without.
-    pub sounds: Option<&'a Sounds>,
+    /// The search field's syllables, once a server has unpacked them. For a single search, reading the postings is
+    /// quicker than unpacking the table.
+    pub table: Option<&'a SyllableTable>,
 }
 
 impl PhraseFinder<'_> {
-    /// Leaves out the documents in `known`, whose positions then need not be read. A pattern of several slots counts
-    /// once in a document, so that the choice of pairs cannot change a score.
+    /// The candidates in which the pattern occurs. Documents in `known` have been matched already as a whole word, so
+    /// an ordinary phrase leaves them out and need not read their positions.
+    ///
+    /// A pattern of several slots counts only once in a document. Otherwise a score would depend on whether the pattern
+    /// happens to be indexed as a common pair.
     pub fn find(
         &self,
         pattern: &Pattern,
-        among: &Among<'_>,
+        candidates: &Candidates<'_>,
         known: &[DocId],
     ) -> Result<Occurrences> {
-        if let Some((sounds, syllables)) = self.sounds.zip(pattern.syllables()) {
-            return Ok(sounds.find(&syllables, among));
+        if let Some((table, syllables)) = self.table.zip(pattern.syllables()) {
+            return Ok(table.find(&syllables, candidates));
         }
         let field = self
             .segment
             .inverted_index(FIELDS.characters(self.search_field))?;
         if pattern.gaps != Gaps::None {
-            return find_with_gaps(&field, pattern, among);
+            return find_with_gaps(&field, pattern, candidates);
         }
         let mut parts = self.parts(pattern, &field)?;
         parts.sort_by_key(|part| {
-            part.terms
-                .iter()
-                .map(|term| u64::from(term.doc_freq))
-                .sum::<u64>()
+            let frequencies = part.terms.iter().map(|term| u64::from(term.doc_freq));
+            frequencies.sum::<u64>()
         });
         let Some((rarest, others)) = parts.split_first() else {
             return Ok(Occurrences::default());
         };
-        let mut found = among.occurrences(&field, &rarest.terms)?;
+        let mut found = candidates.occurrences(&field, &rarest.terms)?;
         found.remove(known);
         if pattern.slots.len() > 1 || pattern.has_sounds() {
             found.counts.fill(1);
@@ -71,27 +82,8 @@ impl PhraseFinder<'_> {
         if others.is_empty() && rarest.homophones == 0 {
             return Ok(found);
         }
-        // First the documents that have every part somewhere, since positions are dearer.
-        let mut docs = found.docs;
-        for part in others {
-            let fewer = Among::docs(&docs).occurrences(&field, &part.terms)?;
-            docs = fewer.docs;
-        }
-        let mut starts = Vec::new();
-        for (number, part) in parts.iter().enumerate() {
-            let own = part_starts(&field, part, &docs)?;
-            starts = if number == 0 {
-                own
-            } else {
-                retain_sorted(starts, &own, true)
-            };
-            docs = starts.iter().map(|&(doc, _)| doc).collect();
-            docs.dedup();
-        }
-        Ok(Occurrences {
-            counts: vec![1; docs.len()],
-            docs,
-        })
+        let docs = docs_with_phrase(&field, &parts, found.docs)?;
+        Ok(Occurrences::once_each(docs))
     }
 
     /// The common pair that starts at a slot, if there is one.
@@ -106,7 +98,8 @@ impl PhraseFinder<'_> {
             .then(|| String::from_iter([first, second]))
     }
 
-    /// Empty if the search field lacks any of them.
+    /// The terms to look for at each offset. A common pair stands in for both of its characters. The result is empty if
+    /// the search field has no term for one of the offsets, since nothing can then match.
     fn parts(&self, pattern: &Pattern, field: &InvertedIndexReader) -> Result<Vec<Part>> {
         let mut parts = Vec::new();
         for (at, slot) in pattern.slots.iter().enumerate() {
@@ -128,10 +121,10 @@ impl PhraseFinder<'_> {
                     let characters = syllables.iter().flat_map(|syllable| syllable.characters());
                     part.terms = look_up(field, characters.map(char::to_string))?;
                     part.homophones = part.terms.len();
-                    let readings = syllables
+                    let marked = syllables
                         .iter()
                         .map(|syllable| [READING, syllable.spelling()].concat());
-                    part.terms.extend(look_up(field, readings)?);
+                    part.terms.extend(look_up(field, marked)?);
                 }
             }
             if part.terms.is_empty() {
@@ -148,7 +141,8 @@ impl PhraseFinder<'_> {
         Ok(parts)
     }
 
-    /// The words that may fill a slot: its singular and plurals, and the longer words that its open sides allow.
+    /// The Latin words that may fill a slot: the singular and the plurals, and any longer words that its open sides
+    /// allow.
     fn words_for(&self, slot: &Slot) -> Result<Vec<String>> {
         let Slot::Word {
             text,
@@ -160,6 +154,7 @@ impl PhraseFinder<'_> {
         };
         let mut words = word_forms(text);
         if *is_open_before || *is_open_after {
+            // A line feed stands for the start or end of a word.
             let bound = |is_open: bool| if is_open { "" } else { "\n" };
             let part = [bound(*is_open_before), text, bound(*is_open_after)].concat();
             words.extend(
@@ -173,17 +168,46 @@ impl PhraseFinder<'_> {
     }
 }
 
-/// Goes back from each place of the last character to the nearest place of the one before, and so on.
+/// Narrows `docs`, which have the first of the parts, to those in which all parts stand at their offsets.
+fn docs_with_phrase(
+    field: &InvertedIndexReader,
+    parts: &[Part],
+    mut docs: Vec<DocId>,
+) -> Result<Vec<DocId>> {
+    // Positions cost more to read than postings, so first keep only the documents that have every part somewhere.
+    for part in &parts[1..] {
+        docs = Candidates::docs(&docs)
+            .occurrences(field, &part.terms)?
+            .docs;
+    }
+    let mut starts = Vec::new();
+    for (number, part) in parts.iter().enumerate() {
+        let own = part_starts(field, part, &docs)?;
+        starts = match number {
+            0 => own,
+            _ => retain_sorted(starts, &own, true),
+        };
+        docs = starts.iter().map(|start| start.doc).collect();
+        docs.dedup();
+    }
+    Ok(docs)
+}
+
+/// Finds a short form, whose characters stand in order but with others between them, as 北大 does in 北京大学.
+///
+/// It walks back from each occurrence of the last character to the nearest occurrence of the character before, and so
+/// on. A walk fails if it leaves the document or grows too long.
 fn find_with_gaps(
     field: &InvertedIndexReader,
     pattern: &Pattern,
-    among: &Among<'_>,
+    candidates: &Candidates<'_>,
 ) -> Result<Occurrences> {
     let characters = pattern.slots.iter().rev().filter_map(|slot| match slot {
         Slot::Character(character) => Some(character.to_string()),
         _ => None,
     });
     let mut texts: Vec<String> = characters.collect();
+    // A title has its first and last character as one further term, which then stands in for the last character.
     if let (Gaps::Framed, Some(frame), Some(last)) =
         (pattern.gaps, pattern.frame(), texts.first_mut())
     {
@@ -193,38 +217,32 @@ fn find_with_gaps(
     let Some((last, earlier)) = terms.split_first().filter(|_| terms.len() == texts.len()) else {
         return Ok(Occurrences::default());
     };
-    let mut docs = among.occurrences(field, std::slice::from_ref(last))?.docs;
+    let mut docs = candidates.occurrences(field, from_ref(last))?.docs;
     for term in earlier {
-        docs = Among::docs(&docs)
-            .occurrences(field, std::slice::from_ref(term))?
+        docs = Candidates::docs(&docs)
+            .occurrences(field, from_ref(term))?
             .docs;
     }
-    // Each with the position of its end.
-    let mut reached: Vec<(Place, u32)> = places(field, std::slice::from_ref(last), 0, &docs)?
-        .into_iter()
-        .map(|place| (place, place.1))
-        .collect();
+    let ends = tokens_of(field, from_ref(last), 0, &docs)?.into_iter();
+    // Each walk has the token that it has reached, and the position of the last character, where it began.
+    let mut walks: Vec<(TokenAt, u32)> = ends.map(|end| (end, end.position)).collect();
     for term in earlier {
-        let own = places(field, std::slice::from_ref(term), 0, &docs)?;
-        reached.retain_mut(|(place, end)| {
-            let nearest = own[..own.partition_point(|other| other < place)].last();
-            let is_near = |&&(doc, position): &&Place| {
-                doc == place.0 && ((*end - position) as usize) < LONGEST_SHORTENED
+        let own = tokens_of(field, from_ref(term), 0, &docs)?;
+        walks.retain_mut(|(reached, end)| {
+            let nearest = own[..own.partition_point(|other| other < reached)].last();
+            let is_near = |at: &&TokenAt| {
+                at.doc == reached.doc && ((*end - at.position) as usize) < LONGEST_SHORTENED
             };
-            nearest
-                .filter(is_near)
-                .map(|&nearest| *place = nearest)
-                .is_some()
+            let nearest = nearest.filter(is_near);
+            nearest.map(|&nearest| *reached = nearest).is_some()
         });
     }
-    let mut docs: Vec<DocId> = reached.into_iter().map(|((doc, _), _)| doc).collect();
+    let mut docs: Vec<DocId> = walks.iter().map(|(reached, _)| reached.doc).collect();
     docs.dedup();
-    Ok(Occurrences {
-        counts: vec![1; docs.len()],
-        docs,
-    })
+    Ok(Occurrences::once_each(docs))
 }
 
+/// The terms that the field has for these texts. A text that the field lacks is passed over.
 fn look_up(
     field: &InvertedIndexReader,
     texts: impl IntoIterator<Item = String>,
@@ -235,33 +253,29 @@ fn look_up(
         .collect()
 }
 
-/// Where in `docs` the pattern would start for this part to be in its place.
-fn part_starts(field: &InvertedIndexReader, part: &Part, docs: &[DocId]) -> Result<Vec<Place>> {
+/// Where in `docs` the whole pattern would have to start, for this part to stand at its offset.
+fn part_starts(field: &InvertedIndexReader, part: &Part, docs: &[DocId]) -> Result<Vec<TokenAt>> {
     let (homophones, certain) = part.terms.split_at(part.homophones);
-    let mut starts = places(field, certain, part.offset, docs)?;
+    let mut starts = tokens_of(field, certain, part.offset, docs)?;
     if !homophones.is_empty() {
-        let read_otherwise = places(
-            field,
-            field.terms().get(READING)?.as_slice(),
-            part.offset,
-            docs,
-        )?;
-        let homophones = places(field, homophones, part.offset, docs)?;
-        starts.extend(retain_sorted(homophones, &read_otherwise, false));
+        let mark = field.terms().get(READING)?;
+        let unusual = tokens_of(field, mark.as_slice(), part.offset, docs)?;
+        let homophones = tokens_of(field, homophones, part.offset, docs)?;
+        starts.extend(retain_sorted(homophones, &unusual, false));
         starts.sort();
         starts.dedup();
     }
     Ok(starts)
 }
 
-/// The places of the terms in `docs`, each less `offset`, in order.
-fn places(
+/// Where the terms stand in `docs`, in order, with `offset` taken from each position.
+fn tokens_of(
     field: &InvertedIndexReader,
     terms: &[TermInfo],
     offset: u32,
     docs: &[DocId],
-) -> Result<Vec<Place>> {
-    let mut places = Vec::new();
+) -> Result<Vec<TokenAt>> {
+    let mut tokens = Vec::new();
     let mut positions = Vec::new();
     for term in terms.iter().filter(|_| !docs.is_empty()) {
         let mut postings = field.read_postings_from_terminfo(term, WithFreqsAndPositions)?;
@@ -273,27 +287,28 @@ fn places(
             };
             if postings.seek(doc) == doc {
                 postings.positions(&mut positions);
-                places.extend(
-                    positions
-                        .iter()
-                        .filter_map(|position| Some((doc, position.checked_sub(offset)?))),
-                );
+                let shifted = positions.iter().filter_map(|at| at.checked_sub(offset));
+                tokens.extend(shifted.map(|position| TokenAt { doc, position }));
             }
             rest = after;
         }
     }
     if terms.len() > 1 {
-        places.sort_unstable_by_key(|&(doc, position)| u64::from(doc) << 32 | u64::from(position));
+        tokens.sort_unstable_by_key(|at| u64::from(at.doc) << 32 | u64::from(at.position));
     }
-    Ok(places)
+    Ok(tokens)
 }
 
-/// The places that are, or are not, among `others`. Both are in order.
-fn retain_sorted(mut places: Vec<Place>, others: &[Place], is_among: bool) -> Vec<Place> {
+/// Keeps the tokens that are in `others`, or else those that are not. Both lists are sorted.
+fn retain_sorted(
+    mut tokens: Vec<TokenAt>,
+    others: &[TokenAt],
+    must_be_in_others: bool,
+) -> Vec<TokenAt> {
     let mut others = others.iter().peekable();
-    places.retain(|place| {
-        while others.next_if(|&other| other < place).is_some() {}
-        (others.peek() == Some(&place)) == is_among
+    tokens.retain(|token| {
+        while others.next_if(|&other| other < token).is_some() {}
+        (others.peek() == Some(&token)) == must_be_in_others
     });
-    places
+    tokens
 }

@@ -1,4 +1,7 @@
-//! The documents among which a clause has to look, because the others fail elsewhere.
+//! The documents that a clause still has to look at, and how it reads postings for only those.
+//!
+//! In a search for 茶叶 AND 出口, the rarer word is matched first. Its matches are then the candidates for the other
+//! word, which saves reading positions and making scores for documents that cannot be hits.
 
 use std::cell::OnceCell;
 
@@ -8,61 +11,67 @@ use tantivy::{DocId, InvertedIndexReader, Result};
 
 use crate::collect::count_below;
 
-/// Postings are packed in blocks of this many.
+/// tantivy packs postings in blocks of this many documents.
 const BLOCK: usize = 128;
 
-/// The documents that have something, in order, and how often each has it.
+/// The documents in which a term or pattern occurs, in ascending order. `counts[i]` is how often it occurs in
+/// `docs[i]`.
 #[derive(Default)]
 pub(super) struct Occurrences {
     pub docs: Vec<DocId>,
     pub counts: Vec<u32>,
 }
 
-pub(super) enum Among<'a> {
+/// The documents of one segment that may still be hits.
+pub(super) enum Candidates<'a> {
     All,
-    /// Those whose first and last day overlap the wanted ones.
+    /// The documents whose date overlaps `wanted`. Each date is a first and a last day.
     Days {
-        own: &'a [[i32; 2]],
+        by_doc: &'a [[i32; 2]],
         wanted: [i32; 2],
     },
+    /// A list of documents. `bits` holds the same documents, and is made when it is first needed.
     Docs {
         sorted: &'a [DocId],
         bits: OnceCell<BitSet>,
     },
 }
 
+/// Whether two inclusive ranges overlap. It uses `&` rather than `&&` to avoid a branch.
 #[inline]
 pub(super) fn overlap([first, last]: [i32; 2], [from, to]: [i32; 2]) -> bool {
     (first <= to) & (last >= from)
 }
 
-impl<'a> Among<'a> {
+impl<'a> Candidates<'a> {
     pub fn docs(sorted: &'a [DocId]) -> Self {
-        Among::Docs {
+        Candidates::Docs {
             sorted,
             bits: OnceCell::new(),
         }
     }
 
-    /// Keeps the documents that are among these, with the values beside them if there are any.
+    /// Drops the documents that are not candidates. `values` is empty, or has an item for each document and is kept in
+    /// step.
     pub fn retain<T: Copy>(&self, docs: &mut Vec<DocId>, values: &mut Vec<T>) {
         self.retain_from(0, docs, values);
     }
 
+    /// As [`Candidates::retain`], but leaves the documents before index `start` alone.
     fn retain_from<T: Copy>(&self, start: usize, docs: &mut Vec<DocId>, values: &mut Vec<T>) {
         match self {
-            Among::All => {}
-            Among::Days { own, wanted } => retain_if(start, docs, values, |doc| {
-                overlap(own[doc as usize], *wanted)
+            Candidates::All => {}
+            Candidates::Days { by_doc, wanted } => retain_if(start, docs, values, |doc| {
+                overlap(by_doc[doc as usize], *wanted)
             }),
-            Among::Docs { sorted, bits } => {
+            Candidates::Docs { sorted, bits } => {
                 let bits = bits.get_or_init(|| BitSet::of(sorted));
                 retain_if(start, docs, values, |doc| bits.contains(doc));
             }
         }
     }
 
-    /// The occurrences of any of the terms in these documents.
+    /// The occurrences of any of the terms in the candidates.
     pub fn occurrences(
         &self,
         field: &InvertedIndexReader,
@@ -71,13 +80,16 @@ impl<'a> Among<'a> {
         let mut found = Occurrences::default();
         for term in terms {
             match self {
-                Among::Docs { sorted: [], .. } => break,
-                // Skipping pays only where many blocks have no wanted document.
-                Among::Docs { sorted, .. } if sorted.len() * BLOCK / 8 < term.doc_freq as usize => {
+                Candidates::Docs { sorted: [], .. } => break,
+                // Seeking to each candidate beats reading every block only if the candidates are far fewer than the
+                // postings.
+                Candidates::Docs { sorted, .. }
+                    if sorted.len() * BLOCK / 8 < term.doc_freq as usize =>
+                {
                     found.add_by_skipping(field, term, sorted)?;
                 }
                 _ => {
-                    if let Among::All = self {
+                    if let Candidates::All = self {
                         found.docs.reserve(term.doc_freq as usize);
                         found.counts.reserve(term.doc_freq as usize);
                     }
@@ -92,15 +104,20 @@ impl<'a> Among<'a> {
                 }
             }
         }
-        Ok(if terms.len() > 1 {
-            found.added_up()
-        } else {
-            found
-        })
+        if terms.len() > 1 {
+            found = found.added_up();
+        }
+        Ok(found)
     }
 }
 
 impl Occurrences {
+    pub fn once_each(docs: Vec<DocId>) -> Self {
+        let counts = vec![1; docs.len()];
+        Occurrences { docs, counts }
+    }
+
+    /// Drops the documents that are in `sorted`.
     pub fn remove(&mut self, sorted: &[DocId]) {
         if !sorted.is_empty() {
             let bits = BitSet::of(sorted);
@@ -110,6 +127,7 @@ impl Occurrences {
         }
     }
 
+    /// Adds a term's occurrences in the `wanted` documents, seeking to each so that other blocks are never unpacked.
     fn add_by_skipping(
         &mut self,
         field: &InvertedIndexReader,
@@ -129,7 +147,7 @@ impl Occurrences {
         Ok(())
     }
 
-    /// Sorts the occurrences of several terms, and gives each document once.
+    /// Sorts the occurrences of several terms by document, and sums the counts of each document.
     fn added_up(self) -> Self {
         let mut postings: Vec<(DocId, u32)> = self.docs.into_iter().zip(self.counts).collect();
         postings.sort_by_key(|&(doc, _)| doc);
@@ -161,7 +179,10 @@ impl BitSet {
     }
 }
 
-/// Every document is copied and only the count depends on the test, so there is no branch to guess wrong.
+/// Keeps the documents from index `start` on that pass `keep`, with their `values` if there are any.
+///
+/// It copies every document, and lets the test decide only whether the write index advances. That leaves no branch for
+/// the processor to mispredict.
 #[inline]
 pub(super) fn retain_if<T: Copy>(
     start: usize,

@@ -1,4 +1,8 @@
-//! From a tantivy document to a cluster's JSON. The text is analysed here, so the cluster only splits it at spaces.
+//! Turns a tantivy document into the JSON that a cluster indexes.
+//!
+//! The indexer makes the same documents for a folder and a cluster. Their text is folded, cut into tokens and given its
+//! pinyin here, by the same code as for a folder, so the cluster has only to split it at spaces. The title 茶叶 becomes
+//! `茶 叶` in the main field, `cha ye` in the sound subfield, and `c y` in the subfield of initials.
 
 use std::sync::Arc;
 
@@ -11,37 +15,52 @@ use tantivy::schema::{Field, Value as _};
 use tantivy::tokenizer::{TokenStream, Tokenizer};
 
 use super::boxes::indexed_boxes;
-use super::mapping::{BOXES, Layer, WORD_EDGE, fitted, group, keyword, name};
+use super::mapping::{BOXES, Subfield, WORD_EDGE, fitted, group, keyword, name};
 use crate::analysis::tokenizers::{VALUE_START, WordTokenizer};
 use crate::analysis::{SearchField, Segmenter, Syllable, Value};
 use crate::document::{FIELDS, shortened};
 use crate::facet::Facet;
 
-/// Holds the position of a token that has no sound.
+/// Stands in the pinyin subfields for a token that has no pronunciation, so that positions stay in step.
 const SILENT: &str = "_";
 
+/// One thread's analyser. It keeps its buffers from one document to the next.
 pub(super) struct Analyser {
     words: WordTokenizer,
     value: Value,
-    /// The group of each class. Classes repeat, and parsing them is slow.
+    /// For each class number, the group hash of its parent class. Classes repeat, and parsing them is slow.
     class_groups: FxHashMap<String, String>,
     members: Members,
     boxes: Vec<serde_json::Value>,
 }
 
-/// Each member's name, and the JSON of its values so far.
+/// The members of the JSON object being built. Each has its name, and its values so far as JSON with commas between.
 #[derive(Default)]
-struct Members(FxHashMap<(Field, Layer), (String, Vec<u8>)>);
+struct Members(FxHashMap<(Field, Subfield), (String, Vec<u8>)>);
 
 impl Members {
-    fn push(&mut self, field: Field, layer: Layer, value: impl Serialize) {
+    fn push(&mut self, field: Field, subfield: Subfield, value: impl Serialize) {
         let (_, values) = self
             .0
-            .entry((field, layer))
-            .or_insert_with(|| (name(field, layer), Vec::new()));
+            .entry((field, subfield))
+            .or_insert_with(|| (name(field, subfield), Vec::new()));
         values.extend((!values.is_empty()).then_some(b','));
-        // Strings and numbers always fit a vector.
+        // Writing a string or a number to a vector cannot fail.
         let _ = serde_json::to_writer(values, &value);
+    }
+
+    /// Adds a text to its main field, and the syllable of each of its tokens to the two pinyin subfields.
+    fn push_pronounced(&mut self, field: Field, text: &str, syllables: &[Option<Syllable>]) {
+        let mut sounds = String::new();
+        let mut initials = String::new();
+        for syllable in syllables {
+            let sound = syllable.map_or(SILENT, Syllable::spelling);
+            add_token(&mut sounds, sound);
+            add_token(&mut initials, sound.get(..1).unwrap_or(SILENT));
+        }
+        self.push(field, Subfield::Main, text);
+        self.push(field, Subfield::Sound, sounds);
+        self.push(field, Subfield::Initial, initials);
     }
 }
 
@@ -49,7 +68,8 @@ fn add_token(text: &mut String, token: &str) {
     text.extend([token, " "]);
 }
 
-/// A Latin word or a number as [`Layer::Letters`] holds it, less the edges at which it is open.
+/// Adds a Latin word or a number as [`Subfield::Letters`] holds it: `map` becomes `| m a p |`. The edge mark is left
+/// off an open side, so that a query can match inside a longer word.
 pub(super) fn add_letters(
     text: &mut String,
     word: &str,
@@ -75,26 +95,19 @@ impl Analyser {
         }
     }
 
-    /// Returns the document's sequence number, which is its id on the cluster.
+    /// Analyses a document for [`Analyser::write_json`]. Returns its sequence number, which is its id on the cluster.
     pub fn analyse(&mut self, document: &TantivyDocument) -> u64 {
         let mut title_words = 0;
         for (field, value) in document.field_values() {
             if let Some(text) = value.as_str() {
-                if let Some(search_field) = SearchField::ALL
-                    .into_iter()
-                    .find(|&search_field| FIELDS.characters(search_field) == field)
-                {
+                let has_characters = |&own: &SearchField| FIELDS.characters(own) == field;
+                let has_words = |own: SearchField| FIELDS.words(own) == Some(field);
+                if let Some(search_field) = SearchField::ALL.into_iter().find(has_characters) {
                     self.add_characters(search_field, text);
-                } else if SearchField::HEADINGS
-                    .into_iter()
-                    .any(|search_field| FIELDS.words(search_field) == Some(field))
-                {
-                    let words = self.add_words(field, text);
-                    title_words += if field == FIELDS.title_words() {
-                        words
-                    } else {
-                        0
-                    };
+                } else if field == FIELDS.title_words() {
+                    title_words += self.add_words(field, text);
+                } else if SearchField::HEADINGS.into_iter().any(has_words) {
+                    self.add_words(field, text);
                 } else {
                     self.add_string(field, text);
                 }
@@ -104,16 +117,16 @@ impl Analyser {
                 } else {
                     keyword(bytes)
                 };
-                self.members.push(field, Layer::Plain, text);
+                self.members.push(field, Subfield::Main, text);
             } else if let Some(number) = value
                 .as_i64()
                 .or(value.as_u64().map(|number| number as i64))
             {
-                self.members.push(field, Layer::Plain, number);
+                self.members.push(field, Subfield::Main, number);
             }
         }
         self.members
-            .push(FIELDS.title_words(), Layer::Length, title_words.max(1));
+            .push(FIELDS.title_words(), Subfield::Length, title_words.max(1));
         self.boxes = indexed_boxes(document);
         let sequence = document.get_first(FIELDS.sequence);
         sequence
@@ -124,12 +137,8 @@ impl Analyser {
     /// Writes the document that was analysed last, and forgets it.
     pub fn write_json(&mut self, body: &mut Vec<u8>) {
         body.push(b'{');
-        for (name, values) in self
-            .members
-            .0
-            .values_mut()
-            .filter(|(_, values)| !values.is_empty())
-        {
+        let members = self.members.0.values_mut();
+        for (name, values) in members.filter(|(_, values)| !values.is_empty()) {
             for piece in [b"\"", name.as_bytes(), b"\":[", values, b"],"] {
                 body.extend_from_slice(piece);
             }
@@ -139,14 +148,11 @@ impl Analyser {
         body.extend(format!("\"{BOXES}\":{boxes}}}").bytes());
     }
 
+    /// Adds one value of a search field, token by token, to the main field and its subfields.
     fn add_characters(&mut self, search_field: SearchField, text: &str) {
         let field = FIELDS.characters(search_field);
         self.value.read(text, search_field);
-        let Value {
-            tokens,
-            readings,
-            second_readings,
-        } = &self.value;
+        let tokens = &self.value.tokens;
         let mut plain = String::new();
         let mut letters = String::new();
         if search_field == SearchField::Identifier {
@@ -162,45 +168,31 @@ impl Analyser {
             }
             add_letters(&mut letters, text, [false, false]);
             if text.starts_with(char::is_alphabetic) {
-                self.members.push(field, Layer::Latin, shortened(text));
+                self.members.push(field, Subfield::Latin, shortened(text));
             }
         }
         if tokens.list.iter().any(|token| token.single.is_none()) {
-            self.members.push(field, Layer::Letters, letters);
+            self.members.push(field, Subfield::Letters, letters);
         }
         let frame = self.value.frame(search_field);
         plain.extend(frame.into_iter().flatten());
         if !search_field.is_heading() {
-            return self.members.push(field, Layer::Plain, plain);
+            return self.members.push(field, Subfield::Main, plain);
         }
 
-        // The layers must keep in step, so a second way to read the value is a second value in each.
-        let mut readings = readings.clone();
-        readings.extend(frame.map(|_| None));
-        let mut add_reading = |readings: &[Option<Syllable>]| {
-            let mut sounds = String::new();
-            let mut initials = String::new();
-            for sound in readings
-                .iter()
-                .map(|reading| reading.map_or(SILENT, Syllable::spelling))
-            {
-                add_token(&mut sounds, sound);
-                add_token(&mut initials, sound.get(..1).unwrap_or(SILENT));
+        let mut syllables = self.value.readings.clone();
+        syllables.extend(frame.map(|_| None));
+        self.members.push_pronounced(field, &plain, &syllables);
+        // The subfields' positions must stay in step, so the second pronunciations make a whole second value in each.
+        if !self.value.second_readings.is_empty() {
+            for &(at, second) in &self.value.second_readings {
+                syllables[at] = Some(second);
             }
-            self.members.push(field, Layer::Plain, &plain);
-            self.members.push(field, Layer::Sound, sounds);
-            self.members.push(field, Layer::Initial, initials);
-        };
-        add_reading(&readings);
-        if !second_readings.is_empty() {
-            for &(at, second) in second_readings {
-                readings[at] = Some(second);
-            }
-            add_reading(&readings);
+            self.members.push_pronounced(field, &plain, &syllables);
         }
     }
 
-    /// Returns how many there are.
+    /// Adds a text as jieba's words, and returns how many words there are.
     fn add_words(&mut self, field: Field, text: &str) -> usize {
         let mut words = String::new();
         let mut count = 0;
@@ -208,33 +200,31 @@ impl Analyser {
             add_token(&mut words, &fitted(&word.text));
             count += 1;
         });
-        self.members.push(field, Layer::Plain, words);
+        self.members.push(field, Subfield::Main, words);
         count
     }
 
+    /// Adds a value that is matched whole, such as an id or a facet's value.
     fn add_string(&mut self, field: Field, text: &str) {
-        match Facet::ALL
-            .into_iter()
-            .find(|&facet| FIELDS.facet(facet) == field)
-        {
+        let is_in_field = |&facet: &Facet| FIELDS.facet(facet) == field;
+        match Facet::ALL.into_iter().find(is_in_field) {
             Some(facet) if facet.is_folded() => {
                 let key = facet.key(text);
-                self.members.push(field, Layer::Grouped, group(&key) + text);
-                return self.members.push(field, Layer::Plain, key);
+                self.members
+                    .push(field, Subfield::Grouped, group(&key) + text);
+                return self.members.push(field, Subfield::Main, key);
             }
             Some(Facet::Class) => {
                 let above = self.class_groups.entry(text.into()).or_insert_with(|| {
-                    let parent = text
-                        .parse::<ClassNumber>()
-                        .ok()
-                        .and_then(|class| class.parent());
+                    let class = text.parse::<ClassNumber>().ok();
+                    let parent = class.and_then(|class| class.parent());
                     group(&parent.map(|parent| parent.to_string()).unwrap_or_default())
                 });
                 self.members
-                    .push(field, Layer::Grouped, [above, text].concat());
+                    .push(field, Subfield::Grouped, [above, text].concat());
             }
             _ => {}
         }
-        self.members.push(field, Layer::Plain, text);
+        self.members.push(field, Subfield::Main, text);
     }
 }
