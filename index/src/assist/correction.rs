@@ -1,4 +1,8 @@
-//! "Did you mean": what the catalogue has that sounds like a query, or differs from it by one character.
+//! "Did you mean": corrects a query to something that the catalogue has.
+//!
+//! There is no spelling dictionary. For Chinese, the index is searched for text that sounds the same as a word (茶叶 for
+//! 查叶) or differs from it by one character, and the correction is taken from the hits. A Latin word is compared with
+//! the words in the index.
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
@@ -10,50 +14,53 @@ use crate::query::{
     Executor, Pattern, Plan, Planner, Query, Scoring, Slot, lacks_both_halves, parse_query,
 };
 
-const MOST_WORDS: usize = 6;
-const LONGEST_WORD: usize = 20;
-/// How many records are read to see what stands where the pattern matched.
-const READ: usize = 20;
+/// A query with more words than this is not corrected.
+const MAX_WORDS: usize = 6;
+/// A word with more tokens than this is not corrected.
+const MAX_WORD_LENGTH: usize = 20;
+/// How many hits are loaded to see what text a pattern matched.
+const MAX_HITS_CHECKED: usize = 20;
 
-/// `found` is how many records have all the query's words. A correction has to find clearly more.
-pub(super) fn correct(
-    executor: &dyn Executor,
-    query: &Query,
-    found: u64,
-) -> Result<Option<String>> {
+/// Returns the query's text with each word that occurs nowhere replaced by the nearest word that does.
+///
+/// `hits` is how many records the query finds as it is. A correction is offered only if it finds more than twice as
+/// many. Only a query of plain words is corrected.
+pub(super) fn correct(executor: &dyn Executor, query: &Query, hits: u64) -> Result<Option<String>> {
     let expr = parse_query(&query.text);
-    let Some(words) = expr
-        .plain_words()
-        .filter(|words| (1..=MOST_WORDS).contains(&words.len()))
-    else {
+    let words = expr.plain_words().unwrap_or_default();
+    if !(1..=MAX_WORDS).contains(&words.len()) {
         return Ok(None);
-    };
-    let plan = |text: &str| Planner(executor).plan(&parse_query(text), text, false);
+    }
+    let planner = Planner(executor);
     let mut corrected = Vec::new();
     for &word in &words {
-        let is_found = executor.finds_any(query, &plan(&format!("\"{word}\""))?)?;
-        let nearest = if is_found {
+        let as_phrase = planner.parse_and_plan(&format!("\"{word}\""))?;
+        let replacement = if executor.finds_any(query, &as_phrase)? {
             None
         } else {
-            nearest(executor, word, query)?
+            nearest(executor, query, word)?
         };
-        corrected.push(nearest.unwrap_or_else(|| word.into()));
+        corrected.push(replacement.unwrap_or_else(|| word.into()));
     }
     let corrected = corrected.join(" ");
-    Ok(
-        (corrected != words.join(" ") && executor.count(query, &plan(&corrected)?)? > 2 * found)
-            .then_some(corrected),
-    )
+    if corrected == words.join(" ") {
+        return Ok(None);
+    }
+    let corrected_hits = executor.count(query, &planner.parse_and_plan(&corrected)?)?;
+    Ok((corrected_hits > 2 * hits).then_some(corrected))
 }
 
-fn nearest(executor: &dyn Executor, word: &str, query: &Query) -> Result<Option<String>> {
+/// The text in the catalogue that is nearest to a word: a homophone if there is one, or else a text that differs in one
+/// character.
+fn nearest(executor: &dyn Executor, query: &Query, word: &str) -> Result<Option<String>> {
     let tokens = Tokens::of(word);
     let mut sounds = Vec::new();
     match tokens.list[..] {
         [only] if only.single.is_none() => return nearest_latin(executor, &tokens.folded),
-        _ if !(2..=LONGEST_WORD).contains(&tokens.len()) => return Ok(None),
+        _ if !(2..=MAX_WORD_LENGTH).contains(&tokens.len()) => return Ok(None),
         _ => readings(&tokens, false, &mut sounds),
     }
+    // There is a homophone to look for only if every token has a pronunciation.
     let sounds: Option<Vec<_>> = sounds.into_iter().map(|sound| Some(vec![sound?])).collect();
     let homophone = sounds.and_then(|sounds| Pattern::of_sounds(sounds, &[]));
     if let Some(text) = commonest_match(executor, query, homophone)? {
@@ -62,80 +69,66 @@ fn nearest(executor: &dyn Executor, word: &str, query: &Query) -> Result<Option<
     if lacks_both_halves(executor, query, &tokens)? {
         return Ok(None);
     }
-    let characters =
-        (0..tokens.len()).filter(|&at| tokens.len() > 2 && tokens.list[at].single.is_some());
-    let slips = characters.map(|at| {
+    // Try a wildcard in place of each character in turn, if that leaves at least two tokens to match.
+    let is_replaceable = |&at: &usize| tokens.len() > 2 && tokens.list[at].single.is_some();
+    let with_wildcards = (0..tokens.len()).filter(is_replaceable).map(|at| {
         let mut pattern = Pattern::whole(&tokens, &[]);
         pattern.slots[at] = Slot::Any;
         pattern
     });
-    commonest_match(executor, query, slips)
+    commonest_match(executor, query, with_wildcards)
 }
 
-/// The unbroken text that most often matches one of the patterns in the first few hits.
+/// Searches for the patterns, and returns the text that they match most often in the first few hits. A match that has
+/// a space or punctuation inside it does not count.
 fn commonest_match(
     executor: &dyn Executor,
     query: &Query,
     patterns: impl IntoIterator<Item = Pattern>,
 ) -> Result<Option<String>> {
-    let plan = Plan::Best(
-        patterns
-            .into_iter()
-            .map(|pattern| Plan::Text(pattern, Scoring::Tiers))
-            .collect(),
-    );
+    let text_plan = |pattern| Plan::Text(pattern, Scoring::Tiers);
+    let plan = Plan::Best(patterns.into_iter().map(text_plan).collect());
     let highlighter = Highlighter::new(plan.patterns());
     let mut counts = BTreeMap::<String, usize>::new();
-    for hit in executor.execute(&query.first(READ), &plan)?.hits {
+    let page = executor.execute(&query.first(MAX_HITS_CHECKED), &plan)?;
+    for hit in page.hits {
         for (search_field, text) in searched_values(&hit.description) {
-            for [start, end] in highlighter
-                .matches(search_field, text)
-                .into_iter()
-                .map(|found| found.span)
-            {
-                *counts
-                    .entry(text.chars().take(end).skip(start).collect())
-                    .or_default() += 1;
+            for found in highlighter.matches(search_field, text) {
+                let [start, end] = found.span;
+                let matched = text.chars().take(end).skip(start).collect();
+                *counts.entry(matched).or_default() += 1;
             }
         }
     }
-    let unbroken = counts
-        .into_iter()
-        .filter(|(text, _)| text.chars().all(char::is_alphanumeric));
-    Ok(unbroken
-        .min_by_key(|&(_, count)| Reverse(count))
-        .map(|(text, _)| text))
+    counts.retain(|text, _| text.chars().all(char::is_alphanumeric));
+    // Of texts that are equally common, `min_by_key` takes the first.
+    let commonest = counts.into_iter().min_by_key(|&(_, count)| Reverse(count));
+    Ok(commonest.map(|(text, _)| text))
 }
 
+/// The commonest word in the index that is one typo away from a folded Latin word of four letters or more.
 fn nearest_latin(executor: &dyn Executor, word: &str) -> Result<Option<String>> {
     if word.len() < 4 || !word.bytes().all(|byte| byte.is_ascii_lowercase()) {
         return Ok(None);
     }
-    // One slip leaves the start or the end whole.
+    // One typo leaves either the start or the end of the word intact. A line feed marks the edge of a word.
     let middle = word.len() / 2;
-    let mut others =
-        BTreeSet::from_iter(executor.words_holding(&format!("\n{}", &word[..middle]))?);
-    others.extend(executor.words_holding(&format!("{}\n", &word[middle + 1..]))?);
-    let near = others
+    let same_start = executor.words_holding(&format!("\n{}", &word[..middle]))?;
+    let same_end = executor.words_holding(&format!("{}\n", &word[middle + 1..]))?;
+    let counted = BTreeSet::from_iter(same_start.into_iter().chain(same_end))
         .into_iter()
-        .filter(|other| is_one_slip(word.as_bytes(), other.as_bytes()));
-    let counted = near
+        .filter(|other| is_one_typo_apart(word.as_bytes(), other.as_bytes()))
         .map(|other| Ok((executor.records_with_token(&other)?, other)))
         .collect::<Result<Vec<_>>>()?;
     Ok(counted.into_iter().max().map(|(_, other)| other))
 }
 
-/// Whether one letter is wrong, missing or extra, or two have changed places.
-fn is_one_slip(a: &[u8], b: &[u8]) -> bool {
-    let same = a.iter().zip(b).take_while(|(a, b)| a == b).count();
-    match (&a[same..], &b[same..]) {
-        ([first, second, a @ ..], [other_first, other_second, b @ ..])
-            if first == other_second && second == other_first && a == b =>
-        {
-            true
-        }
-        (a, b) => {
-            a != b && (a.get(1..) == b.get(1..) || a.get(1..) == Some(b) || b.get(1..) == Some(a))
-        }
-    }
+/// Whether two words differ only in that one letter is wrong, missing or extra, or two neighbours are swapped.
+fn is_one_typo_apart(a: &[u8], b: &[u8]) -> bool {
+    let common_start = a.iter().zip(b).take_while(|(a, b)| a == b).count();
+    let (a, b) = (&a[common_start..], &b[common_start..]);
+    let is_swapped = a.len() >= 2 && b.starts_with(&[a[1], a[0]]) && a[2..] == b[2..];
+    let is_replaced = a.get(1..) == b.get(1..);
+    let is_missing_or_extra = a.get(1..) == Some(b) || b.get(1..) == Some(a);
+    a != b && (is_swapped || is_replaced || is_missing_or_extra)
 }

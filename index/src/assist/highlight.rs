@@ -1,4 +1,7 @@
-//! Showing why a record matched. Spans count characters of the text as it was written, not as it was folded.
+//! Shows why a record matched, by marking the matches in its title and, if needed, in a snippet of its other text.
+//!
+//! The plan's patterns are matched again here against the text of each hit, so highlighting needs nothing from an
+//! engine. Offsets count the characters of the text as it was written, not as it was folded.
 
 use std::collections::BTreeMap;
 
@@ -7,68 +10,70 @@ use lantai_schema::description::Description;
 use crate::analysis::{SearchField, Tokens, readings, searched_values};
 use crate::query::{Found, Hit, Pattern};
 
-const SNIPPET_LENGTH: usize = 110;
-const SNIPPET_LEAD: usize = 25;
+/// The length of a snippet in characters, not counting its ellipses.
+const MAX_SNIPPET_LENGTH: usize = 110;
+/// How many characters a snippet shows before the match that it was chosen for.
+const CONTEXT_BEFORE_MATCH: usize = 25;
 
+/// The start and the exclusive end of a match, in the form that [`Hit::highlights`] has.
 type Span = [usize; 2];
 
 pub(super) struct Match {
-    /// The pattern's place in the plan.
+    /// The index of the pattern that matched, among the highlighter's patterns.
     pub pattern: usize,
     pub span: Span,
 }
 
-/// Part of a value, and the matches in it.
+/// An excerpt from one value of a record, and the matches in the excerpt.
 struct Snippet {
     search_field: SearchField,
     text: String,
     spans: Vec<Span>,
 }
 
+/// Finds the matches of some patterns in the text of records.
 pub(super) struct Highlighter<'a> {
     patterns: Vec<&'a Pattern>,
-    needs_readings: bool,
+    /// Whether any pattern matches by pinyin, so that each text's pronunciation has to be looked up.
+    needs_pronunciations: bool,
 }
 
 impl<'a> Highlighter<'a> {
     pub fn new(patterns: Vec<&'a Pattern>) -> Self {
         Highlighter {
-            needs_readings: patterns.iter().any(|pattern| pattern.has_sounds()),
+            needs_pronunciations: patterns.iter().any(|pattern| pattern.has_sounds()),
             patterns,
         }
     }
 
+    /// Every match of every pattern in one value of a search field.
     pub fn matches(&self, search_field: SearchField, text: &str) -> Vec<Match> {
         if self.patterns.is_empty() {
             return Vec::new();
         }
         let tokens = Tokens::of(text);
         let mut sounds = Vec::new();
-        if self.needs_readings && search_field.is_heading() {
+        if self.needs_pronunciations && search_field.is_heading() {
             readings(&tokens, search_field == SearchField::Creator, &mut sounds);
         }
-        let span = |range: std::ops::Range<usize>| {
-            [
-                tokens.list[range.start].written_start as usize,
-                tokens.list[range.end - 1].written_end as usize,
-            ]
-        };
-        let patterns = self
-            .patterns
-            .iter()
-            .enumerate()
-            .filter(|(_, pattern)| pattern.allows(search_field));
-        patterns
-            .flat_map(|(number, pattern)| {
-                pattern.find_in(&tokens, &sounds).map(move |range| Match {
-                    pattern: number,
-                    span: span(range),
-                })
-            })
-            .collect()
+        let mut matches = Vec::new();
+        for (index, pattern) in self.patterns.iter().enumerate() {
+            if !pattern.allows(search_field) {
+                continue;
+            }
+            for range in pattern.find_in(&tokens, &sounds) {
+                let start = tokens.list[range.start].written_start as usize;
+                let end = tokens.list[range.end - 1].written_end as usize;
+                matches.push(Match {
+                    pattern: index,
+                    span: [start, end],
+                });
+            }
+        }
+        matches
     }
 
-    /// A hit with its title's matches marked, and a snippet of the value that shows most of what the title does not.
+    /// Makes a hit from what an engine found, with the matches in its title marked and a snippet if it needs one.
     pub fn hit(&self, found: Found) -> Hit {
         let in_title = self.matches(SearchField::Title, &found.description.entry.title);
         let snippet = self.snippet(&found.description, &in_title);
@@ -81,90 +86,75 @@ impl<'a> Highlighter<'a> {
             ancestor_ids: found.ancestor_ids,
         };
         if !in_title.is_empty() {
-            hit.highlights.insert("title", joined(in_title));
+            hit.highlights.insert("title", merged_spans(in_title));
         }
-        if let Some(Snippet {
-            search_field,
-            text,
-            spans,
-        }) = snippet
-        {
-            hit.highlights.insert("snippet", spans);
-            hit.snippet = Some(text);
-            hit.snippet_label = search_field.label();
+        if let Some(snippet) = snippet {
+            hit.highlights.insert("snippet", snippet.spans);
+            hit.snippet = Some(snippet.text);
+            hit.snippet_label = snippet.search_field.label();
         }
         hit
     }
 
+    /// An excerpt from the value that matches the most of the patterns that the title does not match. Returns `None` if
+    /// no value matches any of those.
     fn snippet(&self, description: &Description, in_title: &[Match]) -> Option<Snippet> {
-        let has = |matches: &[Match], pattern: usize| {
-            matches.iter().any(|found| found.pattern == pattern)
-        };
+        let lacks =
+            |matches: &[Match], pattern| matches.iter().all(|found| found.pattern != pattern);
         let missing: Vec<usize> = (0..self.patterns.len())
-            .filter(|&pattern| !has(in_title, pattern))
+            .filter(|&pattern| lacks(in_title, pattern))
             .collect();
         if missing.is_empty() {
             return None;
         }
-        let others = searched_values(description)
-            .skip(1)
-            .map(|(search_field, text)| (search_field, text, self.matches(search_field, text)));
-        let (search_field, text, matches) = others.min_by_key(|(.., matches)| {
+        let still_missing = |matches: &[Match]| {
             missing
                 .iter()
-                .filter(|&&pattern| !has(matches, pattern))
+                .filter(|&&pattern| lacks(matches, pattern))
                 .count()
-        })?;
-        let new = matches
+        };
+        // The first searched value is the title.
+        let (search_field, text, matches) = searched_values(description)
+            .skip(1)
+            .map(|(search_field, text)| (search_field, text, self.matches(search_field, text)))
+            .min_by_key(|(.., matches)| still_missing(matches))?;
+        let not_in_title = matches
             .iter()
             .filter(|found| missing.contains(&found.pattern));
-        let focus = new.map(|found| found.span[0]).min()?;
-        let (text, spans) = window(text, focus, joined(matches));
-        Some(Snippet {
-            search_field,
-            text,
-            spans,
-        })
+        let [focus, _] = not_in_title.map(|found| found.span).min()?;
+        Some(excerpt(search_field, text, focus, merged_spans(matches)))
     }
 }
 
-/// Spans in order, with those that touch or overlap as one.
-fn joined(matches: Vec<Match>) -> Vec<Span> {
+/// The spans of the matches in order, with any that touch or overlap merged into one.
+fn merged_spans(matches: Vec<Match>) -> Vec<Span> {
     let mut spans: Vec<Span> = matches.into_iter().map(|found| found.span).collect();
     spans.sort_unstable();
-    spans.dedup_by(|next, last| {
-        let touches = next[0] <= last[1];
-        last[1] = if touches {
-            last[1].max(next[1])
-        } else {
-            last[1]
-        };
+    spans.dedup_by(|[next_start, next_end], [_, end]| {
+        let touches = next_start <= end;
+        if touches {
+            *end = (*end).max(*next_end);
+        }
         touches
     });
     spans
 }
 
-/// The text around character `focus`, and the spans that fall inside it.
-fn window(text: &str, focus: usize, spans: Vec<Span>) -> (String, Vec<Span>) {
+/// Cuts `text` down to the part around the character at offset `focus`, with an ellipsis where anything was cut off.
+/// The spans that fall in that part are kept, and are shifted to count from the start of the snippet.
+fn excerpt(search_field: SearchField, text: &str, focus: usize, mut spans: Vec<Span>) -> Snippet {
     let length = text.chars().count();
-    let start = focus
-        .saturating_sub(SNIPPET_LEAD)
-        .min(length.saturating_sub(SNIPPET_LENGTH));
-    let end = length.min(start + SNIPPET_LENGTH);
-    let lead = (start > 0).then_some('…');
-    let trail = (end < length).then_some('…');
-    let snippet = lead
-        .into_iter()
-        .chain(text.chars().take(end).skip(start))
-        .chain(trail)
-        .collect();
-    let inside = spans
-        .into_iter()
-        .filter(|span| span[1] > start && span[0] < end);
-    (
-        snippet,
-        inside
-            .map(|span| span.map(|at| at.clamp(start, end) - start + usize::from(start > 0)))
-            .collect(),
-    )
+    let latest_start = length.saturating_sub(MAX_SNIPPET_LENGTH);
+    let start = focus.saturating_sub(CONTEXT_BEFORE_MATCH).min(latest_start);
+    let end = length.min(start + MAX_SNIPPET_LENGTH);
+    let mut shown = String::from_iter((start > 0).then_some('…'));
+    shown.extend(text.chars().take(end).skip(start));
+    shown.extend((end < length).then_some('…'));
+    spans.retain(|&[span_start, span_end]| span_end > start && span_start < end);
+    let shift = |at: usize| at.clamp(start, end) - start + usize::from(start > 0);
+    Snippet {
+        search_field,
+        text: shown,
+        spans: spans.into_iter().map(|span| span.map(shift)).collect(),
+    }
 }

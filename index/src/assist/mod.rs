@@ -1,4 +1,8 @@
-//! What a reader gets beyond the matches: a second try, highlights, corrections, suggestions and related records.
+//! What a reader gets beyond the bare matches. All of it works through `Executor`, so it is the same on both engines.
+//!
+//! `answer` runs a search, with fallbacks if it finds nothing. It calls `correction` for "did you mean", and
+//! `highlight` to show why each record matched. `suggestions` completes what a reader is typing, and `related` finds
+//! the records that are like a given one.
 
 mod answer;
 mod correction;

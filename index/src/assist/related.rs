@@ -1,4 +1,7 @@
-//! Finding records like one.
+//! Finds the records that are like a given one, for the list on its page.
+//!
+//! It searches for the record's rarest subjects, creators and title words. A record ranks higher the more of them it
+//! shares, and the rarer they are.
 
 use std::time::Instant;
 
@@ -7,84 +10,88 @@ use lantai_schema::Entry;
 use crate::analysis::{SearchField, Tokens};
 use crate::error::Result;
 use crate::query::{
-    Executor, Pattern, Plan, Planner, Query, RecordSummary, Scoring, rarity_of_text, rarity_of_word,
+    Executor, Pattern, Plan, Query, RecordSummary, Scoring, rarity_of_text, rarity_of_word,
+    word_pattern,
 };
 
-const MOST_SUBJECTS: usize = 8;
-const MOST_CREATORS: usize = 2;
-const MOST_WORDS: usize = 8;
-/// Of all those, only the rarest are searched for.
-const SEARCHED: usize = 6;
-/// A title's words are as often about its form, such as 布告, as about its matter, so a subject counts for more.
+const MAX_SUBJECTS: usize = 8;
+const MAX_CREATORS: usize = 2;
+const MAX_TITLE_WORDS: usize = 8;
+/// Of a record's subjects, creators and title words together, only this many of the rarest are searched for.
+const MAX_TERMS: usize = 6;
+/// A subject counts for more than a word of the title, which as often names the record's form, such as 布告 (notice), as
+/// its topic.
 const SUBJECT_WEIGHT: f32 = 4.0;
-/// Some hits will be the record's own family.
+/// How many hits are fetched for each related record that is wanted. Some hits are discarded, because they are the
+/// record itself, its parent, its children or the targets of its links.
 const HITS_PER_RECORD: usize = 4;
 
-/// Records that share an entry's rarest subjects, creators and title words.
+/// A subject, creator or title word that another record may share.
+struct Term {
+    pattern: Pattern,
+    rarity: f32,
+    weight: f32,
+}
+
+/// Up to `limit` records that are like `entry`, the most alike first.
 pub(crate) fn related(
     executor: &dyn Executor,
     entry: &Entry,
-    most: usize,
+    limit: usize,
     deadline: Option<Instant>,
 ) -> Result<Vec<RecordSummary>> {
-    let planner = Planner(executor);
-    let mut clues = Vec::new();
-    let subjects = entry
-        .subject_heads()
-        .take(MOST_SUBJECTS)
-        .map(|head| (head, SearchField::Subject, SUBJECT_WEIGHT));
-    let creators = entry
-        .creators
-        .iter()
-        .take(MOST_CREATORS)
-        .map(|name| (name.as_str(), SearchField::Creator, 1.0));
-    for (heading, search_field, weight) in subjects.chain(creators) {
-        let tokens = Tokens::of(heading);
-        clues.push((
-            rarity_of_text(executor, &tokens)?,
-            weight,
-            Pattern::whole(&tokens, &[search_field]),
-        ));
-    }
-    let title = Tokens::of(&entry.title);
-    let words = executor.segmenter().query_words(&title).into_iter();
-    for word in words
-        .filter(|word| word.len() > 1 && title.list[word.start].single.is_some())
-        .take(MOST_WORDS)
-    {
-        let pattern = planner.pattern(
-            &title,
-            word.clone(),
-            &[SearchField::Title, SearchField::Subject],
-        );
-        clues.push((rarity_of_word(executor, &title, word)?, 1.0, pattern));
-    }
-    clues.sort_by(|(a, ..), (b, ..)| b.total_cmp(a));
-    let rarest = clues.into_iter().take(SEARCHED);
-    let plan = Plan::Any(
-        rarest
-            .map(|(rarity, weight, pattern)| {
-                Plan::Text(pattern, Scoring::Tiers).weighted(rarity * weight)
-            })
-            .collect(),
-    );
-    let hits = executor
-        .execute(&Query::bare(deadline).first(HITS_PER_RECORD * most), &plan)?
-        .hits;
+    let mut terms = terms_of(executor, entry)?;
+    terms.sort_by(|a, b| b.rarity.total_cmp(&a.rarity));
+    let term_plan =
+        |term: Term| Plan::Text(term.pattern, Scoring::Tiers).weighted(term.rarity * term.weight);
+    let plan = Plan::Any(terms.into_iter().take(MAX_TERMS).map(term_plan).collect());
+    let query = Query::bare(deadline).first(HITS_PER_RECORD * limit);
+    let hits = executor.execute(&query, &plan)?.hits;
     let others = hits
         .into_iter()
         .map(|hit| hit.description.entry)
         .filter(|other| !is_shown_beside(entry, other));
-    let brief = |other: Entry| RecordSummary {
+    let summary = |other: Entry| RecordSummary {
         code: other.code().map(String::from),
         id: other.id,
         title: other.title,
         level: other.level,
     };
-    Ok(others.take(most).map(brief).collect())
+    Ok(others.take(limit).map(summary).collect())
 }
 
-/// Whether a record's page shows the other anyway: as itself, its parent, a child or a link.
+/// An entry's first few subjects and creators, and the first few Chinese words of its title.
+fn terms_of(executor: &dyn Executor, entry: &Entry) -> Result<Vec<Term>> {
+    let heading_term = |heading: &str, search_field, weight| -> Result<Term> {
+        let tokens = Tokens::of(heading);
+        Ok(Term {
+            pattern: Pattern::whole(&tokens, &[search_field]),
+            rarity: rarity_of_text(executor, &tokens)?,
+            weight,
+        })
+    };
+    let mut terms = Vec::new();
+    for subject in entry.subject_heads().take(MAX_SUBJECTS) {
+        terms.push(heading_term(subject, SearchField::Subject, SUBJECT_WEIGHT)?);
+    }
+    for creator in entry.creators.iter().take(MAX_CREATORS) {
+        terms.push(heading_term(creator, SearchField::Creator, 1.0)?);
+    }
+    let title = Tokens::of(&entry.title);
+    let mut words = executor.segmenter().query_words(&title);
+    words.retain(|word| word.len() > 1 && title.list[word.start].single.is_some());
+    let search_fields = [SearchField::Title, SearchField::Subject];
+    for word in words.into_iter().take(MAX_TITLE_WORDS) {
+        terms.push(Term {
+            pattern: word_pattern(executor, &title, word.clone(), &search_fields),
+            rarity: rarity_of_word(executor, &title, word)?,
+            weight: 1.0,
+        });
+    }
+    Ok(terms)
+}
+
+/// Whether the page of `entry` shows `other` anyway: as the record itself, its parent, a child or the target of a link.
 fn is_shown_beside(entry: &Entry, other: &Entry) -> bool {
     other.id == entry.id
         || entry.parent.as_ref() == Some(&other.id)

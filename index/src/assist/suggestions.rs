@@ -1,4 +1,7 @@
-//! Completing what a reader is typing.
+//! Completes what a reader is typing with titles, subjects and creators, matched by characters or by pinyin.
+//!
+//! Suggestions come from two sources. The engine's dictionary of subjects and creators is fast, and is asked first. If
+//! it has too few, a search is run, and the candidates are the titles and headings of its hits and its facet values.
 
 use std::cmp::Reverse;
 use std::time::Instant;
@@ -10,35 +13,40 @@ use super::highlight::Highlighter;
 use crate::analysis::{SearchField, Tokens, compact, heading_key, split_syllables};
 use crate::error::Result;
 use crate::facet::Facet;
-use crate::query::{Executor, Page, Pattern, Plan, Planner, Query, Scoring};
+use crate::query::{Executor, Page, Pattern, Plan, Query, Scoring, as_pinyin, word_pattern};
 
 /// How many of the hits' commonest subjects and creators are looked through.
-const HEADINGS: usize = 200;
+const MAX_HEADINGS: usize = 200;
+/// How many hits are fetched for each suggestion that is wanted. Their titles and headings are the candidates.
 const HITS_PER_SUGGESTION: usize = 4;
 
-/// The fields stand in the order in which they rank it.
+/// A text to offer. Suggestions are ranked by the derived ordering, so the order of the fields matters.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 struct Suggestion {
     is_by_pinyin: bool,
+    /// Whether the match is somewhere after the start of the text.
     is_inside: bool,
+    /// How many records have the text.
     records: Reverse<u64>,
     length: usize,
     text: String,
 }
 
+/// The facets whose values are suggested, each with the search field that holds the same text.
 const FACETS: [(Facet, SearchField); 2] = [
     (Facet::Creator, SearchField::Creator),
     (Facet::Subject, SearchField::Subject),
 ];
 
-/// By the key of each.
+/// The suggestions that have been collected so far.
 struct Suggestions<'a> {
     highlighter: Highlighter<'a>,
+    /// The suggestions by their `heading_key`, so that texts that differ only in script or punctuation count as one.
     found: FxHashMap<String, Suggestion>,
 }
 
 impl Suggestions<'_> {
-    /// Takes a text if it holds what was typed.
+    /// Adds `text` as a suggestion if it contains what was typed, and adds `records` to its count.
     fn offer(&mut self, search_field: SearchField, text: &str, records: u64) {
         let matches = self.highlighter.matches(search_field, text);
         let Some(best) = matches
@@ -60,13 +68,14 @@ impl Suggestions<'_> {
         suggestion.records = Reverse(suggestion.records.0 + records);
     }
 
+    /// Offers a search's facet values, and the titles and headings of its hits.
     fn offer_page(&mut self, page: &Page) {
         for (facet, search_field) in FACETS {
             for value in page.facets.get(facet.name()).into_iter().flatten() {
                 self.offer(search_field, &value.value, value.count);
             }
         }
-        // The facets have counted these records' headings already.
+        // The facets have counted these records' headings already, so they are offered here with a count of zero.
         for entry in page.hits.iter().map(|hit| &hit.description.entry) {
             for term in entry
                 .subjects
@@ -83,11 +92,12 @@ impl Suggestions<'_> {
     }
 }
 
-/// Titles, subjects and creators that hold the text, by characters or pinyin: first those that start with it.
+/// Up to `limit` titles, subjects and creators that contain `text`. Matches of the text itself come before matches by
+/// pinyin, and within each group those that start with the text come first.
 pub(crate) fn suggest(
     executor: &dyn Executor,
     text: &str,
-    most: usize,
+    limit: usize,
     deadline: Option<Instant>,
 ) -> Result<Vec<String>> {
     let tokens = Tokens::of(text);
@@ -99,22 +109,23 @@ pub(crate) fn suggest(
         highlighter: Highlighter::new(patterns.iter().collect()),
         found: FxHashMap::default(),
     };
-    // The first keys match most records, and those are the searches that the dictionary of headings spares.
+    // The first few keystrokes match most records, and so would be the slowest searches. They are also the ones for
+    // which the dictionary of headings has enough to offer.
     let start = compact(text);
     for (facet, search_field) in FACETS {
-        for (heading, records) in executor.headings_starting_with(facet, &start, most)? {
+        for (heading, records) in executor.headings_starting_with(facet, &start, limit)? {
             suggestions.offer(search_field, &heading, records);
         }
     }
-    let shared = suggestions
-        .found
-        .values()
-        .filter(|found| found.records.0 > 1);
-    let as_typed = shared.clone().filter(|found| !found.is_by_pinyin);
-    let searched = if as_typed.count() >= most {
+    // Only a heading that several records share is good enough to be offered without searching the titles.
+    let found = suggestions.found.values();
+    let shared = found.filter(|found| found.records.0 > 1);
+    let shared_as_typed = shared.clone().filter(|found| !found.is_by_pinyin);
+    // What the search will find again is removed first, so that its records are not counted twice.
+    let searched = if shared_as_typed.count() >= limit {
         &[][..]
-    } else if shared.count() >= most {
-        // Whatever holds the letters themselves still comes first.
+    } else if shared.count() >= limit {
+        // There are enough by pinyin, but text that has the very letters ranks higher, so search for that alone.
         suggestions.found.retain(|_, found| found.is_by_pinyin);
         &patterns[..1]
     } else {
@@ -124,8 +135,8 @@ pub(crate) fn suggest(
     if !searched.is_empty() {
         let query = Query {
             facets: FACETS.map(|(facet, _)| facet).into(),
-            facet_size: HEADINGS,
-            size: HITS_PER_SUGGESTION * most,
+            facet_size: MAX_HEADINGS,
+            size: HITS_PER_SUGGESTION * limit,
             ..Query::bare(deadline)
         };
         let texts = searched
@@ -135,39 +146,29 @@ pub(crate) fn suggest(
     }
     let mut suggestions: Vec<Suggestion> = suggestions.found.into_values().collect();
     suggestions.sort();
-    Ok(suggestions
-        .into_iter()
-        .take(most)
-        .map(|suggestion| suggestion.text)
-        .collect())
+    let texts = suggestions.into_iter().map(|suggestion| suggestion.text);
+    Ok(texts.take(limit).collect())
 }
 
-/// The text as it stands, and then each way to read its letters as pinyin.
+/// The patterns to look for. The first is the text as it was typed, and the others take its letters as pinyin.
+/// [`Suggestions::offer`] and [`suggest`] rely on that order.
 fn patterns(executor: &dyn Executor, tokens: &Tokens) -> Result<Vec<Pattern>> {
-    // While a word is being typed, characters are followed by pinyin: 神经wang.
-    let characters = tokens
-        .list
-        .iter()
-        .take_while(|token| token.single.is_some())
-        .count();
+    // While a word is being typed with an input method, its finished characters are followed by pinyin: 神经wang.
+    let list = tokens.list.iter();
+    let characters = list.take_while(|token| token.single.is_some()).count();
     let letters: Vec<&str> = tokens.texts().skip(characters).collect();
-    let ways = match letters[..] {
+    let pronunciations = match letters[..] {
         [word] if characters > 0 => split_syllables(word, true),
-        _ => Planner(executor).as_pinyin(&letters, true)?,
+        _ => as_pinyin(executor, &letters, true)?,
     };
-    let mut patterns = vec![
-        Planner(executor)
-            .pattern(tokens, 0..tokens.len(), &SearchField::HEADINGS)
-            .open_after(),
-    ];
-    for mut pattern in ways
-        .into_iter()
-        .filter_map(|sounds| Pattern::of_sounds(sounds, &[]))
-    {
-        pattern
-            .slots
-            .splice(..0, Pattern::literal(tokens, 0..characters, &[]).slots);
-        patterns.push(pattern);
+    let as_typed = word_pattern(executor, tokens, 0..tokens.len(), &SearchField::HEADINGS);
+    let mut patterns = vec![as_typed.open_after()];
+    for syllables in pronunciations {
+        if let Some(mut pattern) = Pattern::of_sounds(syllables, &[]) {
+            let finished = Pattern::literal(tokens, 0..characters, &[]);
+            pattern.slots.splice(..0, finished.slots);
+            patterns.push(pattern);
+        }
     }
     Ok(patterns)
 }

@@ -1,4 +1,7 @@
-//! What planning and the help for readers need of an engine.
+//! The trait through which planning and `assist` reach an engine.
+//!
+//! The embedded engine and the cluster each implement [`Executor`]. Everything above it is written once, so both answer
+//! a query in the same way.
 
 use std::collections::BTreeMap;
 
@@ -11,39 +14,43 @@ use crate::analysis::{Segmenter, Vocabulary};
 use crate::error::Result;
 use crate::facet::Facet;
 
-/// Runs plans on one generation. Its counts of records are those of the whole index.
+/// Runs plans on one generation. The `records…` methods count over the whole index, whatever a query's filters.
 pub(crate) trait Executor {
+    /// The catalogue's own dictionary and synonyms.
     fn vocabulary(&self) -> &Vocabulary;
 
-    /// The first call waits for jieba's dictionary to load.
+    /// What splits text into words. The first call waits for jieba's dictionary to load.
     fn segmenter(&self) -> &Segmenter;
 
+    /// How many records the index has.
     fn records(&self) -> u64;
 
-    /// About how many records have a folded character, Latin word or number.
+    /// Roughly how many records have a token: a folded character, Latin word or number.
     fn records_with_token(&self, token: &str) -> Result<u64>;
 
-    /// About how many have a word in their title or headings.
+    /// Roughly how many records have a word, as jieba splits them, in a title, subject or creator.
     fn records_with_word(&self, word: &str) -> Result<u64>;
 
-    /// About how many have a value of a facet that has only one spelling.
+    /// Roughly how many records have a facet value. Other spellings of the value are not counted, so this suits only a
+    /// facet of codes, such as the status.
     fn records_with_value(&self, facet: Facet, value: &str) -> Result<u64>;
 
-    /// The Latin words and numbers that hold `part`, in which a line feed stands for a word's start or end.
+    /// The indexed Latin words and numbers that contain `part`. A line feed in `part` stands for the start or end of a
+    /// word, so `"\ngeo"` gives the words that start with geo.
     fn words_holding(&self, part: &str) -> Result<Vec<String>>;
 
-    /// The commonest values of a facet that start with a folded text, by characters or pinyin, each with how many
-    /// records have it. An engine that keeps no such dictionary gives none.
+    /// The commonest values of a facet that start with a folded text, by characters or by pinyin. Each comes with the
+    /// number of records that have it. An engine that keeps no dictionary of headings returns none.
     fn headings_starting_with(
         &self,
         _: Facet,
         _start: &str,
-        _most: usize,
+        _limit: usize,
     ) -> Result<Vec<(String, u64)>> {
         Ok(Vec::new())
     }
 
-    /// The query's page and facets, with `plan` in place of its text.
+    /// Runs `plan` in place of the query's text. The query supplies the filters, the order, the page and the facets.
     fn execute(&self, query: &Query, plan: &Plan) -> Result<Page>;
 
     /// How many records the plan finds within the query's filters.
@@ -51,20 +58,26 @@ pub(crate) trait Executor {
         Ok(self.execute(&query.first(0), plan)?.total)
     }
 
-    /// Whether it finds any, which an engine may know long before it has counted all.
+    /// Whether the plan finds any record within the query's filters. An engine may know this long before it has counted
+    /// them all.
     fn finds_any(&self, query: &Query, plan: &Plan) -> Result<bool> {
         Ok(self.count(query, plan)? > 0)
     }
 }
 
+/// What one run of a plan returns.
 pub(crate) struct Page {
+    /// How many records match, on this page or any other.
     pub total: u64,
     pub hits: Vec<Found>,
+    /// The counted values of each facet, by the facet's name.
     pub facets: BTreeMap<String, Vec<FacetValue>>,
 }
 
+/// A hit as an engine returns it, before it is highlighted.
 pub(crate) struct Found {
     pub description: Description,
+    /// The ids of the records above it in the tree, from the top down.
     pub ancestor_ids: Vec<String>,
     pub score: f32,
 }

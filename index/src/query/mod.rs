@@ -1,38 +1,53 @@
-//! What is asked and what is answered. A [`Query`]'s text becomes a plan of patterns, which any engine can run.
+//! Turns a [`Query`] into a plan that any engine can run, and defines the [`Results`] that come back.
+//!
+//! - `request` and `results` hold the public types. `parameters` lists the search parameters, and `parameter_parsing`
+//!   builds a query from them.
+//! - `syntax` parses the query's text into an [`Expr`]. `planner` turns that into a `plan`, a tree whose leaves are
+//!   mostly a `pattern` to look for. It leaves words to `text_planner`, codes to `identifiers` and letters that may be
+//!   pinyin to `pinyin`. `rarity` and `scoring` supply the weights, and `cost` refuses a plan that is too expensive.
+//! - `executor` is the trait through which all of this reaches an engine.
+//! - `interpretation` (with `understanding`), `short_forms` and `standards` add what a reader probably means.
+//! - `reparsing` and `relaxing` make the fallbacks for a query that finds nothing.
+//!
+//! `assist/answer.rs` decides which of these steps a search takes, and in what order.
 
 mod cost;
 mod executor;
+mod identifiers;
+mod interpretation;
+mod parameter_parsing;
 mod parameters;
 mod pattern;
+mod pinyin;
 mod plan;
 mod planner;
 mod rarity;
-mod reading;
 mod relaxing;
+mod reparsing;
 mod request;
 mod results;
 pub(crate) mod scoring;
-mod second_reading;
 mod short_forms;
 mod standards;
 mod syntax;
+mod text_planner;
 mod understanding;
 
 pub(crate) use cost::refuse_if_costly;
 pub(crate) use executor::{Executor, Found, Page};
+pub(crate) use interpretation::Interpretation;
 pub use parameters::{MAX_DEPTH, PARAMETERS, Parameter, Values};
-pub(crate) use pattern::Gaps;
-pub(crate) use pattern::{Pattern, Slot, word_forms};
+pub(crate) use pattern::{Gaps, Pattern, Slot, word_forms};
+pub(crate) use pinyin::as_pinyin;
 pub(crate) use plan::{PART_OF_WORD, Plan, Scoring, days, places_named};
 pub(crate) use planner::Planner;
 pub(crate) use rarity::{rarity_of_text, rarity_of_word};
-pub(crate) use reading::Reading;
-pub(crate) use relaxing::{as_short_forms, drop_words};
+pub(crate) use relaxing::{drop_words, plan_short_forms};
+pub(crate) use reparsing::{lacks_both_halves, plan_other_splits, plan_pasted_title};
 pub(crate) use request::BoxRelation;
 pub use request::{Match, Query, Sort};
-pub use results::{FacetValue, Hit, RecordSummary, Results};
-pub use results::{Successor, Understood};
-pub(crate) use second_reading::{lacks_both_halves, second_reading};
-pub(crate) use short_forms::with_long_titles;
+pub use results::{FacetValue, Hit, RecordSummary, Results, Successor, Understood};
+pub(crate) use short_forms::with_full_titles;
 pub(crate) use standards::{in_force_first, successors};
 pub use syntax::{Expr, Field, Form, parse_query};
+pub(crate) use text_planner::word_pattern;

@@ -1,40 +1,38 @@
-//! The search parameters. The API, the command line's flags and the OpenAPI document all follow this table.
+//! The table of search parameters: the name of each, the values that it takes, and its help text.
+//!
+//! The HTTP API, the flags of `lantai search` and the OpenAPI document are all made from this one table, so they cannot
+//! disagree. `parameter_parsing.rs` checks a request against it and builds the query.
 
-use std::str::FromStr;
 use std::sync::LazyLock;
 
-use lantai_schema::message::{Label, Message, excerpt};
-use lantai_schema::say;
-use lantai_schema::values::parse_scales;
-use lantai_schema::{ClassNumber, DateRange, GeoBox, Kind, Level, PartialDate, Period, Status};
+use lantai_schema::message::Label;
+use lantai_schema::{Kind, Level, Period, Status};
 
-use super::request::{BoxRelation, Match, Query, Sort};
-use super::syntax::parse_query;
-use crate::error::{Error, Result};
-use crate::facet::Facet;
-
-/// The last hit that paging reaches.
+/// The number of hits that paging can reach. An export has no such limit.
 pub const MAX_DEPTH: usize = 10_000;
-const LONGEST_TEXT: usize = 1000;
-const MOST_CLAUSES: usize = 100;
-const MOST_FILTER_VALUES: usize = 100;
 
+/// One row of the table.
 #[derive(Clone, Copy, Debug)]
 pub struct Parameter {
     pub name: &'static str,
     pub values: Values,
+    /// Whether it may be given more than once. This is true of the filters on facets, and of nothing else.
     pub is_repeatable: bool,
     pub help: Label,
 }
 
+/// The values that a parameter accepts.
 #[derive(Clone, Copy, Debug)]
 pub enum Values {
-    /// With an example.
+    /// Any text. The string is an example for the documentation.
     Text(&'static str),
+    /// A whole number from the first to the second, inclusive.
     Number(usize, usize),
+    /// One of the codes that the function lists.
     OneOf(fn() -> Vec<&'static str>),
 }
 
+/// A parameter that may be given only once.
 const fn once(name: &'static str, values: Values, help: Label) -> Parameter {
     Parameter {
         name,
@@ -44,6 +42,7 @@ const fn once(name: &'static str, values: Values, help: Label) -> Parameter {
     }
 }
 
+/// A filter on the facet of the same name. It may be repeated, and a record then needs any one of the values.
 const fn filter(name: &'static str, values: Values, help: Label) -> Parameter {
     Parameter {
         name,
@@ -53,12 +52,12 @@ const fn filter(name: &'static str, values: Values, help: Label) -> Parameter {
     }
 }
 
-/// With `all_NAME` and `not_NAME` for each filter.
+/// Every search parameter: those listed below, and for each filter its variants `all_NAME` and `not_NAME`.
 pub static PARAMETERS: LazyLock<Vec<Parameter>> = LazyLock::new(|| {
-    let filters = PLAIN_PARAMETERS
+    let filters = BASE_PARAMETERS
         .iter()
         .filter(|parameter| parameter.is_repeatable);
-    let narrowing = filters.flat_map(|&filter| {
+    let variants = filters.flat_map(|&filter| {
         let variant = |prefix, help| Parameter {
             name: format!("{prefix}{}", filter.name).leak(),
             help,
@@ -75,10 +74,10 @@ pub static PARAMETERS: LazyLock<Vec<Parameter>> = LazyLock::new(|| {
             ),
         ]
     });
-    PLAIN_PARAMETERS.iter().copied().chain(narrowing).collect()
+    BASE_PARAMETERS.iter().copied().chain(variants).collect()
 });
 
-const PLAIN_PARAMETERS: &[Parameter] = {
+const BASE_PARAMETERS: &[Parameter] = {
     use Values::*;
     &[
         once(
@@ -331,231 +330,3 @@ const PLAIN_PARAMETERS: &[Parameter] = {
         ),
     ]
 };
-
-fn parsed<T: FromStr<Err: Into<Message>>>(name: &str, value: &str) -> Result<T> {
-    value
-        .parse()
-        .map_err(|cause: T::Err| Error::parameter(name, cause.into()))
-}
-
-fn number<T: FromStr>(name: &str, value: &str) -> Result<T> {
-    value
-        .parse()
-        .map_err(|_| Error::parameter(name, say!("应为整数", "expected a whole number")))
-}
-
-/// The first and last of what a date covers, such as the years of a reign.
-fn ends_of(name: &str, value: &str) -> Result<(PartialDate, PartialDate)> {
-    parsed(name, value)
-        .map(|date| (date, date))
-        .or_else(|error| {
-            let date = DateRange::parse(value).ok().flatten().ok_or(error)?;
-            Ok((date.from, date.to.unwrap_or(date.from)))
-        })
-}
-
-impl Parameter {
-    fn check(&self, value: &str) -> Result<()> {
-        let expected = match self.values {
-            _ if value.chars().count() > LONGEST_TEXT => {
-                say!(
-                    "不应超过 {LONGEST_TEXT} 个字符",
-                    "expected at most {LONGEST_TEXT} characters"
-                )
-            }
-            Values::Number(least, most)
-                if !value
-                    .parse()
-                    .is_ok_and(|number| (least..=most).contains(&number)) =>
-            {
-                say!(
-                    "应为 {least} 到 {most} 的整数",
-                    "expected a whole number from {least} to {most}"
-                )
-            }
-            Values::OneOf(codes) if !codes().contains(&value) => Message::expected_one_of(&codes()),
-            _ => return Ok(()),
-        };
-        let value = excerpt(value);
-        Err(Error::parameter(
-            self.name,
-            say!(
-                "{expected}，而给出的是“{value}”",
-                "{expected}, not “{value}”",
-                expected
-            ),
-        ))
-    }
-}
-
-impl Query {
-    /// A query from the names and values of the HTTP API's parameters. An empty value is as good as none.
-    pub fn from_parameters<'a>(
-        parameters: impl IntoIterator<Item = (&'a str, &'a str)>,
-    ) -> Result<Self, Error> {
-        let mut query = Query::default();
-        let mut seen = Vec::new();
-        let mut page = 1;
-        let mut wants_grid = false;
-        for (name, value) in parameters
-            .into_iter()
-            .map(|(name, value)| (name, value.trim()))
-        {
-            let parameter = PARAMETERS.iter().find(|parameter| parameter.name == name);
-            let parameter = parameter.ok_or_else(|| {
-                Error::parameter(name, say!("没有这个参数", "there is no such parameter"))
-            })?;
-            if value.is_empty() {
-                continue;
-            }
-            parameter.check(value)?;
-            let most = if parameter.is_repeatable {
-                MOST_FILTER_VALUES
-            } else {
-                1
-            };
-            if seen.iter().filter(|&&other| other == name).count() == most {
-                return Err(Error::parameter(
-                    name,
-                    if most == 1 {
-                        say!("只能给出一次", "it may be given only once")
-                    } else {
-                        say!("最多 {most} 个值", "at most {most} values")
-                    },
-                ));
-            }
-            seen.push(name);
-            match name {
-                "page" => page = number(name, value)?,
-                "facets" => wants_grid = query.set_facets(value)?,
-                _ => query.set(name, value)?,
-            }
-        }
-        query.grid = wants_grid.then(|| {
-            query.grid.or(query.bbox).unwrap_or(GeoBox::from_micro(
-                [-180, -90, 180, 90].map(|side| side * 1_000_000),
-            ))
-        });
-        query.offset = (page - 1) * query.size;
-        if query.offset >= MAX_DEPTH {
-            return Err(Error::parameter(
-                "page",
-                say!(
-                    "最多只能翻到第 10,000 条；请缩小范围，或用 /api/export 导出",
-                    "paging ends at the 10,000th hit; narrow the search, or use /api/export"
-                ),
-            ));
-        }
-        query.size = query.size.min(MAX_DEPTH - query.offset);
-        if query
-            .from
-            .zip(query.to)
-            .is_some_and(|(from, to)| from.first_day() > to.last_day())
-        {
-            return Err(Error::parameter(
-                "from",
-                say!("起始日期晚于截止日期", "it is later than to"),
-            ));
-        }
-        Ok(query)
-    }
-
-    fn set(&mut self, name: &str, value: &str) -> Result<()> {
-        match (name, value) {
-            ("q", _) if parse_query(value).clauses() > MOST_CLAUSES => {
-                return Err(Error::parameter(
-                    name,
-                    say!(
-                        "最多 {MOST_CLAUSES} 个词和短语",
-                        "at most {MOST_CLAUSES} words and phrases"
-                    ),
-                ));
-            }
-            ("q", _) => self.text = value.into(),
-            ("match", "any") => self.matching = Match::Any,
-            ("match", "strict") => self.matching = Match::Strict,
-            ("geo", "all") => self.maps_places = true,
-            ("relation", "within") => self.relation = BoxRelation::Within,
-            ("relation", "contains") => self.relation = BoxRelation::Contains,
-            ("sort", "date") => self.sort = Sort::Oldest,
-            ("sort", "-date") => self.sort = Sort::Newest,
-            ("sort", "title") => self.sort = Sort::Title,
-            ("sort", "id") => self.sort = Sort::Code,
-            ("sort", "call-number") => self.sort = Sort::CallNumber,
-            ("sort", "added") => self.sort = Sort::Added,
-            ("facet_q", _) => self.facet_text = Some(value.into()),
-            ("from", _) => self.from = Some(ends_of(name, value)?.0),
-            ("to", _) => self.to = Some(ends_of(name, value)?.1),
-            ("bbox", _) => self.bbox = Some(parsed(name, value)?),
-            ("grid_bbox", _) => self.grid = Some(parsed(name, value)?),
-            ("size", _) => self.size = number(name, value)?,
-            ("facet_size", _) => self.facet_size = number(name, value)?,
-            ("lang", _) => self.lang = value.parse().unwrap_or_default(),
-            _ => {
-                let (required, excluded) = (name.strip_prefix("all_"), name.strip_prefix("not_"));
-                let Some(facet) = Facet::named(required.or(excluded).unwrap_or(name)) else {
-                    return Ok(());
-                };
-                let value = match facet {
-                    Facet::Class => parsed::<ClassNumber>(name, value)?.to_string(),
-                    Facet::Year => value
-                        .parse::<i32>()
-                        .map_err(|_| Error::parameter(name, say!("应为年份", "expected a year")))?
-                        .to_string(),
-                    Facet::Scale => {
-                        let scale = value
-                            .parse()
-                            .ok()
-                            .or_else(|| parse_scales(value).first().copied());
-                        scale
-                            .ok_or_else(|| {
-                                Error::parameter(
-                                    name,
-                                    say!(
-                                        "应为比例尺，如 200000 或 1:20万",
-                                        "expected a scale such as 200000 or 1:20万"
-                                    ),
-                                )
-                            })?
-                            .to_string()
-                    }
-                    _ => value.into(),
-                };
-                match (required, excluded) {
-                    (Some(_), _) => self.required.push((facet, value)),
-                    (_, Some(_)) => self.excluded.push((facet, value)),
-                    _ => self.filters.entry(facet).or_default().push(value),
-                }
-            }
-        }
-        Ok(())
-    }
-
-    /// Returns whether the grid is among them.
-    fn set_facets(&mut self, names: &str) -> Result<bool> {
-        let counted = || Facet::ALL.into_iter().filter(|facet| facet.is_counted());
-        let names: Vec<&str> = names
-            .split(',')
-            .map(str::trim)
-            .filter(|name| !["", "none"].contains(name))
-            .collect();
-        if let Some(unknown) = names
-            .iter()
-            .find(|&&name| name != "grid" && counted().all(|facet| facet.name() != name))
-        {
-            let known = counted().map(Facet::name).collect::<Vec<_>>().join(", ");
-            let unknown = excerpt(unknown);
-            return Err(Error::parameter(
-                "facets",
-                say!(
-                    "应为 none，或 {known}, grid 中的几项，而给出的是“{unknown}”",
-                    "expected none, or some of {known} and grid, not “{unknown}”"
-                ),
-            ));
-        }
-        self.facets = counted()
-            .filter(|facet| names.contains(&facet.name()))
-            .collect();
-        Ok(names.contains(&"grid"))
-    }
-}

@@ -1,31 +1,40 @@
-//! A run of tokens to look for, and where it occurs in a text that is at hand.
+//! A pattern is a sequence of tokens to look for, and is the leaf of a plan that matches text.
+//!
+//! A token is one folded character of a script without spaces, or one Latin word or number. Each [`Slot`] of a pattern
+//! says what one token must be. The engines match patterns against the index. [`Pattern::find_in`] matches them against
+//! a single text, for highlighting.
 
 use std::ops::Range;
 
 use crate::analysis::{FRAME, SearchField, Syllable, Tokens, irregular_plural, singular};
 
+/// What one token must be for a pattern to match.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Slot {
     Character(char),
-    /// A Latin word, singular or plural, or a number. An open side may lie inside a longer one.
+    /// A number, or a Latin word in the singular or the plural.
     Word {
         text: String,
+        /// Whether it also matches the end of a longer word.
         is_open_before: bool,
+        /// Whether it also matches the start of a longer word.
         is_open_after: bool,
     },
-    /// A character that is read as one of these.
+    /// A character that is pronounced as one of these syllables.
     Sound(Vec<Syllable>),
+    /// Any one token. Spelling correction puts this where it suspects a wrong character.
     Any,
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Pattern {
     pub slots: Vec<Slot>,
-    /// Empty for all.
+    /// Where to look. An empty list means every search field.
     pub search_fields: Vec<SearchField>,
-    /// Whether it has to start its value, which only identifiers can tell.
+    /// Whether a match must be at the start of its value. Only identifiers are indexed so that this can be checked.
     pub is_anchored: bool,
-    /// The word that its characters spell, if a match counts for more where a record is cut into that word.
+    /// The dictionary word that the characters spell, if any. A match then counts for more in a record in which jieba
+    /// found that word.
     pub word: Option<String>,
     pub gaps: Gaps,
 }
@@ -33,15 +42,17 @@ pub(crate) struct Pattern {
 /// Whether other tokens may stand between those of a pattern.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) enum Gaps {
+    /// The tokens must be next to one another.
     #[default]
     None,
+    /// The tokens must be in order within one value, with anything between them.
     Between,
-    /// The same, in a value that starts and ends as the pattern does.
+    /// As `Between`, and the value must also start with the first token and end with the last.
     Framed,
 }
 
 impl Pattern {
-    /// The tokens as they stand.
+    /// The pattern that matches a range of the tokens exactly.
     pub fn literal(tokens: &Tokens, range: Range<usize>, search_fields: &[SearchField]) -> Self {
         let slots = tokens.list[range].iter().map(|token| match token.single {
             Some(character) => Slot::Character(character),
@@ -58,14 +69,15 @@ impl Pattern {
         }
     }
 
+    /// The pattern that matches all of the tokens exactly.
     pub fn whole(tokens: &Tokens, search_fields: &[SearchField]) -> Self {
         Pattern::literal(tokens, 0..tokens.len(), search_fields)
     }
 
-    /// None unless the tokens are a few characters, as a short form is.
+    /// The pattern that takes the tokens as a short form, or `None` unless they are two to eight characters.
     pub fn with_gaps(tokens: &Tokens, search_field: SearchField, gaps: Gaps) -> Option<Self> {
-        const LONGEST: usize = 8;
-        let is_short_form = (2..=LONGEST).contains(&tokens.len())
+        const MAX_CHARACTERS: usize = 8;
+        let is_short_form = (2..=MAX_CHARACTERS).contains(&tokens.len())
             && tokens.list.iter().all(|token| token.single.is_some());
         is_short_form.then(|| Pattern {
             gaps,
@@ -73,7 +85,8 @@ impl Pattern {
         })
     }
 
-    /// The term that a title has if it starts and ends as the pattern does.
+    /// The term under which a title is indexed if it has the same first and last character as this pattern, such as
+    /// `$金经` for 金刚经.
     pub fn frame(&self) -> Option<String> {
         match self.slots[..] {
             [Slot::Character(first), .., Slot::Character(last)] => {
@@ -83,7 +96,8 @@ impl Pattern {
         }
     }
 
-    /// None if no search field among `search fields` can be found by pinyin.
+    /// The pattern that matches characters by their pinyin, with a list of possible syllables for each character.
+    /// Only titles, subjects and creators are found by pinyin, so this is `None` if `search_fields` has none of them.
     pub fn of_sounds(syllables: Vec<Vec<Syllable>>, search_fields: &[SearchField]) -> Option<Self> {
         let allowed = SearchField::HEADINGS.into_iter().filter(|search_field| {
             search_fields.is_empty() || search_fields.contains(search_field)
@@ -97,7 +111,7 @@ impl Pattern {
         .filter(|pattern| !pattern.search_fields.is_empty())
     }
 
-    /// Lets a Latin word at its end be the start of a longer one.
+    /// Lets a Latin word at the end of the pattern match the start of a longer word.
     pub fn open_after(mut self) -> Self {
         if let Some(Slot::Word { is_open_after, .. }) = self.slots.last_mut() {
             *is_open_after = true;
@@ -105,7 +119,7 @@ impl Pattern {
         self
     }
 
-    /// Lets Latin words at both its ends be parts of longer ones.
+    /// Lets the Latin words at both ends of the pattern match inside longer words.
     pub fn open(mut self) -> Self {
         if let Some(Slot::Word { is_open_before, .. }) = self.slots.first_mut() {
             *is_open_before = true;
@@ -113,12 +127,12 @@ impl Pattern {
         self.open_after()
     }
 
-    /// About how many words it has. A Chinese word has about two characters.
+    /// Roughly how many words the pattern has, given that a Chinese word has about two characters.
     pub fn words(&self) -> f32 {
         self.slots.len().div_ceil(2).max(1) as f32
     }
 
-    /// The syllables of each slot, if it has nothing but sounds.
+    /// The possible syllables of each slot, or `None` unless every slot is a [`Slot::Sound`].
     pub fn syllables(&self) -> Option<Vec<&[Syllable]>> {
         let slots = self.slots.iter().map(|slot| match slot {
             Slot::Sound(syllables) => Some(&syllables[..]),
@@ -131,55 +145,55 @@ impl Pattern {
         self.slots.iter().any(|slot| matches!(slot, Slot::Sound(_)))
     }
 
+    /// Whether the pattern is looked for in this search field.
     pub fn allows(&self, search_field: SearchField) -> bool {
         self.search_fields.is_empty() || self.search_fields.contains(&search_field)
     }
 
-    /// Where it occurs in a text, by token. `readings` are needed only if it has sounds.
-    pub fn find_in<'a>(
-        &'a self,
-        tokens: &'a Tokens,
-        readings: &'a [Option<Syllable>],
-    ) -> impl Iterator<Item = Range<usize>> + 'a {
-        let fits = move |at: usize, slot: &Slot| match slot {
+    /// The ranges of tokens at which the pattern occurs in a text. A pattern with gaps gives one range for each slot,
+    /// at its first occurrence. `pronunciations` has one item for each token, and is needed only for a pinyin pattern.
+    pub fn find_in(
+        &self,
+        tokens: &Tokens,
+        pronunciations: &[Option<Syllable>],
+    ) -> Vec<Range<usize>> {
+        let fits = |at: usize, slot: &Slot| match slot {
             Slot::Character(character) => tokens.list[at].single == Some(*character),
-            Slot::Word { .. } => slot.takes_word(tokens.text(&tokens.list[at])),
-            Slot::Sound(syllables) => readings
-                .get(at)
-                .copied()
-                .flatten()
-                .is_some_and(|own| syllables.contains(&own)),
+            Slot::Word { .. } => slot.matches_word(tokens.text(&tokens.list[at])),
+            Slot::Sound(syllables) => {
+                matches!(pronunciations.get(at), Some(Some(own)) if syllables.contains(own))
+            }
             Slot::Any => true,
         };
-        let starts = 0..(tokens.len() + 1).saturating_sub(self.slots.len().max(1));
-        let unbroken = starts.filter(move |&start| {
-            self.gaps == Gaps::None && (start..).zip(&self.slots).all(|(at, slot)| fits(at, slot))
-        });
-        let mut places = 0..tokens.len();
-        let scattered = self
-            .slots
-            .iter()
-            .filter(|_| self.gaps != Gaps::None)
-            .map(|slot| places.find(|&at| fits(at, slot)));
-        let scattered: Vec<usize> = scattered.collect::<Option<_>>().unwrap_or_default();
-        unbroken
-            .map(|start| start..start + self.slots.len())
-            .chain(scattered.into_iter().map(|at| at..at + 1))
+        if self.gaps == Gaps::None {
+            let length = self.slots.len();
+            let starts = 0..(tokens.len() + 1).saturating_sub(length.max(1));
+            return starts
+                .filter(|&start| (start..).zip(&self.slots).all(|(at, slot)| fits(at, slot)))
+                .map(|start| start..start + length)
+                .collect();
+        }
+        // Each slot is looked for after the token that the slot before it matched.
+        let mut remaining = 0..tokens.len();
+        let find_next = |slot| remaining.find(|&at| fits(at, slot)).map(|at| at..at + 1);
+        let found: Option<Vec<_>> = self.slots.iter().map(find_next).collect();
+        found.unwrap_or_default()
     }
 }
 
-/// A Latin word in the singular and the plural.
+/// The singular and plural spellings of a Latin word, such as map and maps. A number has only itself.
 pub(crate) fn word_forms(text: &str) -> Vec<String> {
     let mut forms = vec![text.to_owned()];
     if text.starts_with(|c: char| c.is_ascii_alphabetic()) {
-        let one = singular(text);
-        let stem = one
+        let base = singular(text);
+        let stem = base
             .strip_suffix('y')
             .filter(|stem| stem.len() > 1)
-            .unwrap_or(&one);
+            .unwrap_or(&base);
+        // Make every form that might be right, and keep those that have the same singular.
         forms.extend(["", "s", "e", "es", "y", "ie", "ies"].map(|ending| [stem, ending].concat()));
         forms.extend(irregular_plural(stem).map(String::from));
-        forms.retain(|form| singular(form) == one);
+        forms.retain(|form| singular(form) == base);
         forms.sort_unstable();
         forms.dedup();
     }
@@ -187,7 +201,8 @@ pub(crate) fn word_forms(text: &str) -> Vec<String> {
 }
 
 impl Slot {
-    pub fn takes_word(&self, word: &str) -> bool {
+    /// Whether this is a [`Slot::Word`] that accepts a folded word of a record.
+    fn matches_word(&self, word: &str) -> bool {
         let Slot::Word {
             text,
             is_open_before,

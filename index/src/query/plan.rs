@@ -1,4 +1,8 @@
-//! A plan: what to look for, and how the scores of its parts combine.
+//! A plan is a tree that says which records to find and how to score them.
+//!
+//! Its leaves match text, identifiers, dates or facet values, and its other nodes combine their matches and scores. A
+//! plan names nothing of tantivy or OpenSearch: each engine compiles it to a query of its own. The file also has two
+//! helpers that both engines need for a query's filters, [`days`] and [`places_named`].
 
 use lantai_schema::message::excerpt;
 use lantai_schema::rules::Rules;
@@ -10,52 +14,57 @@ use crate::analysis::Key;
 use crate::error::{Error, Result};
 use crate::facet::Facet;
 
-/// The weight of a match inside a word: 和服 is whole in 日本和服研究 and an accident in 产品和服务.
+/// The weight of a match that is not a word of the record, but lies inside a word or across two. 和服 is a word in
+/// 日本和服研究, and only an accident in 产品和服务.
 pub(crate) const PART_OF_WORD: f32 = 0.4;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Plan {
+    /// Records in which the pattern occurs.
     Text(Pattern, Scoring),
-    /// A whole id or title.
+    /// Records whose whole id or whole title has this key.
     Key(Key),
-    /// A whole identifier in one of these forms, the most exact first.
+    /// Records that have a whole identifier in one of these forms. The most exact form comes first and scores highest.
     Identifier(Vec<String>),
-    /// By the id's letters and digits.
-    Id {
-        compact: String,
-        is_prefix: bool,
-    },
-    /// Records whose date overlaps these first and last days.
+    /// Records whose id, without its separators, is `compact` or, with `is_prefix`, starts with it.
+    Id { compact: String, is_prefix: bool },
+    /// Records whose date overlaps the range from the first day to the second, both as `yyyymmdd`.
     Days([i32; 2]),
+    /// Records that have this value of a facet.
     Value(Facet, String),
-    /// Scores add up. With nothing in it, every record.
+    /// Records that match every plan, with the sum of the scores. An empty list matches every record.
     All(Vec<Plan>),
-    /// Scores add up.
+    /// Records that match any of the plans, with the sum of the scores.
     Any(Vec<Plan>),
-    /// Any of them, with the best score.
+    /// Records that match any of the plans, with the highest of the scores. An empty list matches nothing.
     Best(Vec<Plan>),
+    /// Records that do not match the plan.
     Not(Box<Plan>),
-    /// The second only adds to the score of what the first finds.
+    /// Records that match the first plan. The second only adds to their scores.
     Boosted(Box<Plan>, Box<Plan>),
+    /// The plan's records, with their scores multiplied by the weight.
     Weighted(f32, Box<Plan>),
-    /// With this score, whatever its own.
+    /// The plan's records, all with this score in place of their own.
     Scored(f32, Box<Plan>),
 }
 
+/// How the occurrences of a pattern in a record become a score. The numbers are in `scoring.rs`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Scoring {
-    /// The best occurrence decides the tier; length and repetition only order records inside it.
+    /// The record's best occurrence decides its tier: a word of the title, a word of a subject, and so on. The title's
+    /// length and the number of occurrences only order the records within a tier.
     Tiers,
-    /// The same for words that stand together, but above any score of the words apart.
+    /// As `Tiers`, for several words that stand together unbroken. It scores above any match of the words apart.
     Run,
-    /// For when records that lack some words compete.
+    /// BM25, for `match=any`, where records that have only some of the words are ranked against one another.
     Bm25,
 }
 
 impl Plan {
+    /// The plan that matches every record. It is what a query without any words becomes.
     pub const EVERYTHING: Plan = Plan::All(Vec::new());
 
-    /// Joins plans, unless there is only one.
+    /// Combines plans with `join`, such as `Plan::All`. A single plan is returned as it is.
     pub fn join(mut plans: Vec<Plan>, join: fn(Vec<Plan>) -> Plan) -> Plan {
         if plans.len() == 1 {
             plans.swap_remove(0)
@@ -68,7 +77,7 @@ impl Plan {
         Plan::Weighted(weight, self.into())
     }
 
-    /// The patterns whose matches a reader should be shown.
+    /// The patterns to highlight. Those that only exclude, boost or give a fixed score are left out.
     pub fn patterns(&self) -> Vec<&Pattern> {
         match self {
             Plan::Text(pattern, _) => vec![pattern],
@@ -81,7 +90,8 @@ impl Plan {
     }
 }
 
-/// The first and last day of a range whose ends may be open. It overlaps every date, and not the lack of one.
+/// The first and last day of a range, as `yyyymmdd`. A missing end stops one short of the extreme integers, so that a
+/// range with both ends missing overlaps every date, but does not match a record that has no date.
 pub(crate) fn days(from: Option<PartialDate>, to: Option<PartialDate>) -> [i32; 2] {
     [
         from.map_or(i32::MIN + 1, PartialDate::first_day),
@@ -89,7 +99,7 @@ pub(crate) fn days(from: Option<PartialDate>, to: Option<PartialDate>) -> [i32; 
     ]
 }
 
-/// The id and the point of each place that a filter may mean.
+/// The id and the point of each place that the value of a `place` filter may mean. Fails if there is no such place.
 pub(crate) fn places_named(rules: &Rules, name: &str) -> Result<Vec<(String, GeoBox)>> {
     let gazetteer = rules.gazetteer();
     let localities = gazetteer.find(name);

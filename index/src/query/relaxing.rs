@@ -1,36 +1,40 @@
-//! What is left to try when no record has every word.
+//! Two fallbacks that ask for less than the query did, for when no record has every word.
+//!
+//! The first takes a word that occurs nowhere as the short form of something in a title. The second drops as little of
+//! the query as it can. Both test each word with a search of its own, so both limit how many words they look at.
 
 use std::cmp::Reverse;
 
 use super::executor::Executor;
+use super::interpretation::Interpretation;
 use super::pattern::{Gaps, Pattern};
 use super::plan::{Plan, Scoring};
 use super::planner::Planner;
 use super::rarity::rarity_of_text;
-use super::reading::{Clause, Reading};
 use super::request::Query;
 use super::syntax::parse_query;
 use crate::analysis::{SearchField, Tokens};
 use crate::error::Result;
 
-/// Each word costs a search, so of a longer query only the most telling are tried.
-const MOST_WORDS: usize = 12;
-/// The rarest word may be the wrong one, so this many are tried as the one to keep for certain.
-const MOST_LEADS: usize = 3;
+/// A query with more words than this is not tried as short forms, and only its rarest words can survive dropping.
+const MAX_WORDS: usize = 12;
+/// How many of the rarest words are tried as the lead in [`drop_words`]. The very rarest may be the reader's mistake.
+const MAX_LEADS: usize = 3;
 
-/// Takes each word that is nowhere as the short form of something in a title: 知青 for 知识青年.
-pub(crate) fn as_short_forms(
+/// Plans the query with each word that finds nothing taken as a short form, whose characters need only occur in order
+/// within one title: 知青 finds 知识青年. Returns `None` if no word can be taken so.
+pub(crate) fn plan_short_forms(
     executor: &dyn Executor,
     query: &Query,
     words: &[&str],
 ) -> Result<Option<Plan>> {
-    if words.len() > MOST_WORDS {
+    if words.len() > MAX_WORDS {
         return Ok(None);
     }
     let mut plans = Vec::new();
     let mut has_short_form = false;
     for &word in words {
-        let literal = Planner(executor).plan_words(&parse_query(word))?;
+        let literal = Planner(executor).plan_part(&parse_query(word))?;
         match Pattern::with_gaps(&Tokens::of(word), SearchField::Title, Gaps::Between) {
             Some(pattern) if !executor.finds_any(query, &literal)? => {
                 plans.push(Plan::Text(pattern, Scoring::Tiers));
@@ -42,70 +46,101 @@ pub(crate) fn as_short_forms(
     Ok(has_short_form.then_some(Plan::All(plans)))
 }
 
-/// Keeps the words that tell most together and still leave a record. Returns those, and the words that are dropped.
+/// What is left of a query after [`drop_words`].
+pub(crate) struct Relaxed {
+    pub kept: Interpretation,
+    /// The words that were dropped, as they were typed.
+    pub dropped: Vec<String>,
+}
+
+/// A clause that might be kept.
+struct Candidate {
+    /// Its index among the interpretation's clauses.
+    index: usize,
+    /// Whether it may be all that is kept. A lone character is in most records and a date is in many, so those may only
+    /// narrow what real words have found.
+    can_lead: bool,
+    /// What keeping it is worth. This is zero unless it can lead.
+    rarity: f32,
+}
+
+/// Keeps the clauses that have the greatest total rarity and still find a record together. Returns `None` if no word
+/// finds anything.
+///
+/// The search is greedy. It starts from one word, the *lead*, and adds each other clause, rarest first, unless that
+/// would leave no hit. It does this for a few leads and keeps the best outcome.
 pub(crate) fn drop_words(
     executor: &dyn Executor,
     query: &Query,
-    reading: &Reading,
-) -> Result<Option<(Reading, Vec<String>)>> {
-    let only = |places: &[usize]| {
-        let kept = reading
-            .clauses
-            .iter()
-            .enumerate()
-            .filter(|(at, _)| places.contains(at));
-        Reading {
-            clauses: kept.map(|(_, clause)| clause.clone()).collect(),
-            differs: true,
-        }
+    interpretation: &Interpretation,
+) -> Result<Option<Relaxed>> {
+    let finds_any = |indexes: &[usize]| {
+        executor.finds_any(query, &keep(interpretation, indexes).kept.plan(executor)?)
     };
-    // A lone character is in most records, and a date in many, so either only narrows what words have found.
-    let can_lead = |clause: &Clause| clause.is_word() && clause.text.chars().count() > 1;
-    let mut order = Vec::new();
-    for (at, clause) in reading.clauses.iter().enumerate() {
-        let rarity = rarity_of_text(executor, &Tokens::of(&clause.text))?;
-        order.push((at, if can_lead(clause) { rarity } else { 0.0 }));
-    }
-    // Of two words that are equally rare, the longer is less likely to be there by chance.
-    order.sort_by_key(|&(at, _)| Reverse(reading.clauses[at].text.len()));
-    order.sort_by(|(_, a), (_, b)| b.total_cmp(a));
-    order.truncate(MOST_WORDS);
-    let leaves_a_record =
-        |places: &[usize]| executor.finds_any(query, &only(places).plan(executor)?);
-    let mut present = Vec::new();
-    for (at, rarity) in order {
-        if !can_lead(&reading.clauses[at]) || leaves_a_record(&[at])? {
-            present.push((at, rarity));
+    let mut candidates = Vec::new();
+    for candidate in rarest_first(executor, interpretation)? {
+        if !candidate.can_lead || finds_any(&[candidate.index])? {
+            candidates.push(candidate);
         }
     }
-    let mut kept = Vec::new();
-    let mut most_told = 0.0;
-    for &(lead, mut told) in present.iter().take(MOST_LEADS) {
-        if !can_lead(&reading.clauses[lead]) || kept.contains(&lead) {
+    let mut best = Vec::new();
+    let mut best_rarity = 0.0;
+    for lead in candidates.iter().take(MAX_LEADS) {
+        if !lead.can_lead || best.contains(&lead.index) {
             continue;
         }
-        let mut together = vec![lead];
-        for &(at, rarity) in present.iter().filter(|(at, _)| *at != lead) {
-            together.push(at);
-            if leaves_a_record(&together)? {
-                told += rarity;
+        let mut together = vec![lead.index];
+        let mut rarity = lead.rarity;
+        for other in candidates.iter().filter(|other| other.index != lead.index) {
+            together.push(other.index);
+            if finds_any(&together)? {
+                rarity += other.rarity;
             } else {
                 together.pop();
             }
         }
-        if told > most_told {
-            (kept, most_told) = (together, told);
+        if rarity > best_rarity {
+            (best, best_rarity) = (together, rarity);
         }
     }
-    let dropped = reading
-        .clauses
-        .iter()
-        .enumerate()
-        .filter(|(at, _)| !kept.contains(at));
-    Ok((!kept.is_empty()).then(|| {
-        (
-            only(&kept),
-            dropped.map(|(_, clause)| clause.text.clone()).collect(),
-        )
-    }))
+    Ok((!best.is_empty()).then(|| keep(interpretation, &best)))
+}
+
+/// The [`MAX_WORDS`] clauses that are most worth keeping, in order.
+fn rarest_first(
+    executor: &dyn Executor,
+    interpretation: &Interpretation,
+) -> Result<Vec<Candidate>> {
+    let mut candidates = Vec::new();
+    for (index, clause) in interpretation.clauses.iter().enumerate() {
+        let can_lead = clause.is_word() && clause.text.chars().count() > 1;
+        let rarity = rarity_of_text(executor, &Tokens::of(&clause.text))?;
+        candidates.push(Candidate {
+            index,
+            can_lead,
+            rarity: if can_lead { rarity } else { 0.0 },
+        });
+    }
+    // Of two words that are equally rare, the longer comes first, since it is less likely to match by chance.
+    candidates.sort_by_key(|candidate| Reverse(interpretation.clauses[candidate.index].text.len()));
+    candidates.sort_by(|a, b| b.rarity.total_cmp(&a.rarity));
+    candidates.truncate(MAX_WORDS);
+    Ok(candidates)
+}
+
+/// Keeps the clauses at `indexes`, in the order in which they were typed, and drops the others.
+fn keep(interpretation: &Interpretation, indexes: &[usize]) -> Relaxed {
+    let (mut clauses, mut dropped) = (Vec::new(), Vec::new());
+    for (index, clause) in interpretation.clauses.iter().enumerate() {
+        if indexes.contains(&index) {
+            clauses.push(clause.clone());
+        } else {
+            dropped.push(clause.text.clone());
+        }
+    }
+    let kept = Interpretation {
+        clauses,
+        differs: true,
+    };
+    Relaxed { kept, dropped }
 }

@@ -1,36 +1,37 @@
-//! A reader who asks for a standard mostly wants the edition in force.
+//! Favours the edition of a standard that is in force, since that is what a reader usually wants.
+//!
+//! [`successors`] finds the standards that replace the one whose number is in the query. [`in_force_first`] adds them
+//! to the plan, and ranks withdrawn standards lower. Here *withdrawn* is a standard's status (废止), and has nothing to
+//! do with `lantai withdraw`.
 
 use lantai_schema::values::StandardNumber;
-use lantai_schema::{Relation, Status};
+use lantai_schema::{Entry, Relation, Status};
 
 use super::executor::Executor;
+use super::identifiers::WHOLE_IDENTIFIER_WEIGHT;
 use super::plan::Plan;
-use super::planner::WHOLE_IDENTIFIER;
-use super::request::{Query, Sort};
+use super::request::Query;
 use super::results::Successor;
 use crate::analysis::{Key, Tokens, forms_of_query, replaced_form};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::facet::Facet;
 
-const MOST_SUCCESSORS: usize = 10;
-/// Enough to outweigh a shorter title, and too little to outweigh a better match.
-const FOR_NOT_WITHDRAWN: f32 = 0.2;
+/// The limit both on the editions that a number names and on their successors.
+const MAX_STANDARDS: usize = 10;
+/// What a record gains by not being a withdrawn standard. It outweighs a shorter title, but not a better match.
+const IN_FORCE_BONUS: f32 = 0.2;
 
-/// The first word, or two in a row, that is a standard's number: GB/T 958-1989 in "GB/T 958-1989 地质图图例".
+/// Finds a standard's number among the words, such as GB/T 958-1989 in "GB/T 958-1989 地质图图例". It tries all the words
+/// together, then each two in a row, then each alone. Returns the number as it was typed and as it was parsed.
 fn number_among(words: &[&str]) -> Option<(String, StandardNumber)> {
     let pairs = words.windows(2).map(|pair| pair.join(" "));
     let singles = words.iter().map(|&word| String::from(word));
-    [words.join(" ")]
-        .into_iter()
-        .chain(pairs)
-        .chain(singles)
-        .find_map(|text| {
-            let number = StandardNumber::parse(&text)?;
-            Some((text, number))
-        })
+    let mut texts = [words.join(" ")].into_iter().chain(pairs).chain(singles);
+    texts.find_map(|text| StandardNumber::parse(&text).map(|number| (text, number)))
 }
 
-/// The standards that replace the one whose number is in the query, whichever of the two says so.
+/// The standards that replace the one whose number is in the query. Either record may state the replacement: the old
+/// one by a link to the new, or the new one by listing the old number.
 pub(crate) fn successors(
     executor: &dyn Executor,
     query: &Query,
@@ -40,55 +41,41 @@ pub(crate) fn successors(
     let Some((text, number)) = number_among(&words) else {
         return Ok(Vec::new());
     };
-    // With other words, the number counts only once they find something.
+    // If the query has other words too, successors are added only to a plan that finds something by itself.
     if text != words.join(" ") && !executor.finds_any(query, plan)? {
         return Ok(Vec::new());
     }
-    let find = |plan: Plan| {
-        let first = Query {
-            sort: Sort::Relevance,
-            ..query.first(MOST_SUCCESSORS)
-        };
-        let hits = executor.execute(&first, &plan)?.hits;
-        Ok::<_, Error>(
-            hits.into_iter()
-                .map(|hit| hit.description.entry)
-                .collect::<Vec<_>>(),
-        )
+    let find = |plan: Plan| -> Result<Vec<Entry>> {
+        let hits = executor.execute(&query.best(MAX_STANDARDS), &plan)?.hits;
+        Ok(hits.into_iter().map(|hit| hit.description.entry).collect())
     };
     let forms = forms_of_query(&text);
-    let named = find(Plan::Identifier(forms.clone()))?;
-    // With no year, a number that has an edition in force means that one.
-    if number.year().is_none()
-        && named
-            .iter()
-            .any(|entry| entry.status != Some(Status::Withdrawn))
-    {
+    let editions = find(Plan::Identifier(forms.clone()))?;
+    // A number without a year means the edition in force, if there is one, and that needs no successor.
+    let is_in_force = |edition: &Entry| edition.status != Some(Status::Withdrawn);
+    if number.year().is_none() && editions.iter().any(is_in_force) {
         return Ok(Vec::new());
     }
-    let links = named
+    let mut plans: Vec<Plan> = editions
         .iter()
-        .flat_map(|entry| &entry.links)
-        .filter(|link| link.relation == Relation::ReplacedBy);
-    let mut plans: Vec<Plan> = links
+        .flat_map(|edition| &edition.links)
+        .filter(|link| link.relation == Relation::ReplacedBy)
         .filter_map(|link| Some(Plan::Key(Key::id(link.id.as_ref()?))))
         .collect();
-    plans.push(Plan::Identifier(
-        forms.iter().map(|form| replaced_form(form)).collect(),
-    ));
-    let others = find(Plan::Best(plans))?
-        .into_iter()
-        .filter(|entry| named.iter().all(|own| own.id != entry.id));
-    Ok(others
-        .map(|entry| Successor {
-            number: entry.code().map(String::from),
-            id: entry.id,
-            title: entry.title,
-        })
-        .collect())
+    let as_replaced = forms.iter().map(|form| replaced_form(form)).collect();
+    plans.push(Plan::Identifier(as_replaced));
+    let mut found = find(Plan::Best(plans))?;
+    found.retain(|entry| editions.iter().all(|edition| edition.id != entry.id));
+    let successor = |entry: Entry| Successor {
+        number: entry.code().map(String::from),
+        id: entry.id,
+        title: entry.title,
+    };
+    Ok(found.into_iter().map(successor).collect())
 }
 
-/// Successors come right after the number itself, and editions in force before withdrawn ones.
+/// Extends a plan so that the successors rank right after the standard that was asked for, and editions in force rank
+/// above withdrawn ones. A query that has a year asks for a particular edition, so it gets only the successors.
 pub(crate) fn in_force_first(
     executor: &dyn Executor,
     query: &Query,
@@ -96,33 +83,24 @@ pub(crate) fn in_force_first(
     successors: &[Successor],
 ) -> Result<Plan> {
     if !successors.is_empty() {
-        let ids = successors
-            .iter()
-            .map(|successor| Plan::Key(Key::id(&successor.id)))
-            .collect();
-        plan = Plan::Best(vec![
-            plan,
-            Plan::Scored(WHOLE_IDENTIFIER, Plan::Best(ids).into()),
-        ]);
+        let by_id = |successor: &Successor| Plan::Key(Key::id(&successor.id));
+        let any_successor = Plan::Best(successors.iter().map(by_id).collect());
+        let scored = Plan::Scored(WHOLE_IDENTIFIER_WEIGHT, any_successor.into());
+        plan = Plan::Best(vec![plan, scored]);
     }
     let withdrawn = Status::Withdrawn.code();
     if plan == Plan::EVERYTHING || executor.records_with_value(Facet::Status, withdrawn)? == 0 {
         return Ok(plan);
     }
-    let is_year = |text: &str| {
-        text.parse()
-            .is_ok_and(|year: u32| (1949..2100).contains(&year))
-    };
-    let score = match StandardNumber::parse(&query.text) {
+    let is_year = |text: &str| matches!(text.parse::<u32>(), Ok(1949..2100));
+    let bonus = match StandardNumber::parse(&query.text) {
         Some(number) if number.year().is_some() => return Ok(plan),
-        // A number is found in several spellings, whose scores differ by this much at most.
-        Some(_) => WHOLE_IDENTIFIER / 2.0,
+        // Editions may match different forms of the number, whose scores differ by up to this much.
+        Some(_) => WHOLE_IDENTIFIER_WEIGHT / 2.0,
         None if Tokens::of(&query.text).texts().any(is_year) => return Ok(plan),
-        None => FOR_NOT_WITHDRAWN,
+        None => IN_FORCE_BONUS,
     };
     let in_force = Plan::Not(Plan::Value(Facet::Status, withdrawn.into()).into());
-    Ok(Plan::Boosted(
-        plan.into(),
-        Plan::Scored(score, in_force.into()).into(),
-    ))
+    let boost = Plan::Scored(bonus, in_force.into());
+    Ok(Plan::Boosted(plan.into(), boost.into()))
 }

@@ -1,4 +1,8 @@
-//! Parts of a query that name a value of the catalogue: a date, a period, a scale, a status or a kind.
+//! Recognises the parts of a query that name a value: a date, a period, a scale, a standard's status or a kind.
+//!
+//! In `1958年茶叶`, the part 1958年 names a year. Chinese has no spaces to mark such a part, so [`meanings`] tries every
+//! stretch of the text. The rules are cautious, because codes and names often look like dates: 大同 is a reign, but in
+//! 大同煤田 it is a place. `interpretation.rs` turns what is recognised here into a plan.
 
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -11,46 +15,27 @@ use super::syntax::Expr;
 use crate::analysis::compact;
 use crate::facet::Facet;
 
-/// Folded words, with the filter that each stands for.
-const WORDS: [(&str, Facet, &str); 13] = [
-    (
-        "民国 民国时期 民国年间 中华民国 中华民国时期",
-        Facet::Period,
-        "republic",
-    ),
-    ("明清 明清时期", Facet::Period, "ming-qing"),
-    ("建国后 建国以来 解放后 新中国时期", Facet::Period, "prc"),
-    ("革命历史 革命时期", Facet::Period, "revolutionary"),
-    ("现行 现行有效 有效的 current", Facet::Status, "current"),
-    (
-        "废止 作废 已废止 已作废 withdrawn",
-        Facet::Status,
-        "withdrawn",
-    ),
-    ("即将实施 upcoming", Facet::Status, "upcoming"),
-    ("档案 archives", Facet::Kind, "archive"),
-    ("图书 书籍 books", Facet::Kind, "book"),
-    ("地图 图件 maps", Facet::Kind, "map"),
-    ("标准 standards", Facet::Kind, "standard"),
-    ("学位论文 theses", Facet::Kind, "thesis"),
-    ("期刊论文 articles", Facet::Kind, "article"),
-];
 const NUMERALS: &str = "0123456789０１２３４５６７８９〇零一二三四五六七八九十廿两";
-/// What else a date is made of, after its first numeral or its reign.
-const DATE_PARTS: &str = "年月日代世纪紀元正闰閏至到-—–~～./";
-const SCALE_PARTS: &str = ":：/万萬千百,.分之";
-/// In characters.
-const LONGEST_PART: usize = 24;
-/// A reign before the Ming counts only with 年, since many are also names of places: 大同, 绍兴.
+/// The characters besides numerals that a date may have, after its first numeral or the name of its era.
+const DATE_CHARACTERS: &str = "年月日代世纪紀元正闰閏至到-—–~～./";
+/// The characters besides numerals that a scale may have.
+const SCALE_CHARACTERS: &str = ":：/万萬千百,.分之";
+/// No part with more characters than this is tried as a value.
+const MAX_PART_LENGTH: usize = 24;
+/// A reign before this year counts as a date only with 年, since many are also names of places: 大同, 绍兴.
 const FIRST_YEAR_OF_MING: i32 = 1368;
 
+/// The value that a part of a query names.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Meaning {
+    /// The range from the first date to the second. Either end may be missing.
     Dates(Option<PartialDate>, Option<PartialDate>),
+    /// A value of a facet, as its filter takes it.
     Value(Facet, String),
 }
 
 impl Meaning {
+    /// The query for the records that have this value.
     pub fn expr(&self) -> Expr {
         match self {
             Meaning::Dates(from, to) => Expr::Dates(*from, *to),
@@ -58,6 +43,7 @@ impl Meaning {
         }
     }
 
+    /// How the results report that `text` was given this meaning.
     pub fn understood(&self, text: &str) -> Understood {
         let parameters = match self {
             Meaning::Dates(from, to) => {
@@ -74,159 +60,183 @@ impl Meaning {
     }
 }
 
-/// The parts of a text without spaces that mean something, each as far as it goes.
-pub(crate) fn meanings(text: &str) -> Vec<(Range<usize>, Meaning)> {
-    let bounds: Vec<usize> = text
-        .char_indices()
-        .map(|(at, _)| at)
-        .chain([text.len()])
-        .collect();
+/// Finds the parts of a chunk (a text without spaces) that name a value, and returns the byte range and the meaning of
+/// each. It works from left to right, and takes the longest part that has a meaning at each position.
+pub(crate) fn meanings(chunk: &str) -> Vec<(Range<usize>, Meaning)> {
+    let starts = chunk.char_indices().map(|(at, _)| at);
+    let boundaries: Vec<usize> = starts.chain([chunk.len()]).collect();
+    // A part may not start or end inside a number or a code, so the 1958 of Z001-1958-3 is not a year.
     let is_inside_word = |at: usize| {
         let is_latin = |c: char| c.is_ascii_alphanumeric() || "-/.".contains(c);
-        let is_numeral = |c: char| NUMERALS.contains(c);
-        (text[..at].ends_with(is_latin) && text[at..].starts_with(is_latin))
-            || (text[..at].ends_with(is_numeral) && text[at..].starts_with(is_numeral))
+        (chunk[..at].ends_with(is_latin) && chunk[at..].starts_with(is_latin))
+            || (chunk[..at].ends_with(is_numeral) && chunk[at..].starts_with(is_numeral))
     };
     let mut found: Vec<(Range<usize>, Meaning)> = Vec::new();
-    for (first, &start) in bounds.iter().enumerate() {
+    for (index, &start) in boundaries.iter().enumerate() {
         if is_inside_word(start) || found.last().is_some_and(|(known, _)| start < known.end) {
             continue;
         }
-        let ends = bounds
-            .iter()
-            .skip(first + 1)
-            .take(LONGEST_PART)
-            .rev()
-            .filter(|&&end| !is_inside_word(end));
-        let mut parts = ends.map(|&end| start..end);
-        found.extend(parts.find_map(|part| {
-            let meaning = meaning(
-                &text[part.clone()],
-                part.len() == text.len(),
-                part.end == text.len(),
-            )?;
-            Some((part, meaning))
+        let ends = boundaries[index + 1..].iter().take(MAX_PART_LENGTH);
+        let mut longest_first = ends.rev().filter(|&&end| !is_inside_word(end));
+        found.extend(longest_first.find_map(|&end| {
+            let part = &chunk[start..end];
+            let meaning = named_value(part, end == chunk.len())
+                .or_else(|| scale(part))
+                .or_else(|| dates(part, part.len() == chunk.len()))?;
+            Some((start..end, meaning))
         }));
     }
     found
 }
 
-fn meaning(text: &str, is_alone: bool, is_last: bool) -> Option<Meaning> {
-    let word = || {
-        let folded = Some(text)
-            .filter(|text| text.chars().all(char::is_alphabetic))
-            .map(compact)?;
-        let (_, facet, value) = WORDS
-            .iter()
-            .find(|(words, ..)| words.split(' ').any(|word| word == folded))?;
-        // 档案 names a kind in 茶叶档案, and not in 档案管理.
-        (*facet != Facet::Kind || is_last).then(|| Meaning::Value(*facet, (*value).into()))
-    };
-    word()
-        .or_else(|| scale(text))
-        .or_else(|| dates(text, is_alone))
+fn is_numeral(c: char) -> bool {
+    NUMERALS.contains(c)
 }
 
-fn scale(text: &str) -> Option<Meaning> {
-    let is_ratio = ["1:", "1：", "1/", "１："]
-        .iter()
-        .any(|start| text.starts_with(start))
-        || text.ends_with("分之一");
-    if !is_ratio
-        || !text
-            .chars()
-            .all(|c| NUMERALS.contains(c) || SCALE_PARTS.contains(c))
-    {
+fn is_date_character(c: char) -> bool {
+    is_numeral(c) || DATE_CHARACTERS.contains(c)
+}
+
+/// The period, status or kind that a word names. `is_last` says that the word ends its chunk.
+fn named_value(word: &str, is_last: bool) -> Option<Meaning> {
+    if !word.chars().all(char::is_alphabetic) {
         return None;
     }
-    let scale = parse_scales(text)
-        .into_iter()
-        .next()
-        .filter(|&scale| scale >= 100)?;
-    Some(Meaning::Value(Facet::Scale, scale.to_string()))
+    let (facet, value) = match compact(word).as_str() {
+        "民国" | "民国时期" | "民国年间" | "中华民国" | "中华民国时期" => {
+            (Facet::Period, "republic")
+        }
+        "明清" | "明清时期" => (Facet::Period, "ming-qing"),
+        "建国后" | "建国以来" | "解放后" | "新中国时期" => (Facet::Period, "prc"),
+        "革命历史" | "革命时期" => (Facet::Period, "revolutionary"),
+        "现行" | "现行有效" | "有效的" | "current" => (Facet::Status, "current"),
+        "废止" | "作废" | "已废止" | "已作废" | "withdrawn" => {
+            (Facet::Status, "withdrawn")
+        }
+        "即将实施" | "upcoming" => (Facet::Status, "upcoming"),
+        "档案" | "archives" => (Facet::Kind, "archive"),
+        "图书" | "书籍" | "books" => (Facet::Kind, "book"),
+        "地图" | "图件" | "maps" => (Facet::Kind, "map"),
+        "标准" | "standards" => (Facet::Kind, "standard"),
+        "学位论文" | "theses" => (Facet::Kind, "thesis"),
+        "期刊论文" | "articles" => (Facet::Kind, "article"),
+        _ => return None,
+    };
+    // A kind counts only at the end: 档案 names a kind in 茶叶档案, but not in 档案管理.
+    (facet != Facet::Kind || is_last).then(|| Meaning::Value(facet, value.into()))
 }
 
+/// The map scale that a text such as 1:20万 or 五万分之一 names. A ratio such as 1:2 is not taken as a scale.
+fn scale(text: &str) -> Option<Meaning> {
+    let starts = ["1:", "1：", "1/", "１："];
+    let is_ratio = starts.iter().any(|start| text.starts_with(start)) || text.ends_with("分之一");
+    let is_scale_character = |c: char| is_numeral(c) || SCALE_CHARACTERS.contains(c);
+    if !is_ratio || !text.chars().all(is_scale_character) {
+        return None;
+    }
+    let denominator = *parse_scales(text).first()?;
+    (denominator >= 100).then(|| Meaning::Value(Facet::Scale, denominator.to_string()))
+}
+
+/// The dates that a text names, with any ending that means before, since or during: 1900年以前, 光绪年间. `is_alone` says
+/// that the text is its whole chunk.
 fn dates(text: &str, is_alone: bool) -> Option<Meaning> {
     let without = |endings: &[&str]| endings.iter().find_map(|ending| text.strip_suffix(ending));
     if let Some(end) = without(&["以前", "之前"]).or(without(&["前"]).filter(|_| is_alone)) {
-        let year_before = span(end, false)?.from.year() - 1;
-        return Some(Meaning::Dates(
-            None,
-            PartialDate::new(year_before, None, None),
-        ));
+        let year_before = date_range(end, false)?.from.year() - 1;
+        let to = PartialDate::new(year_before, None, None);
+        return Some(Meaning::Dates(None, to));
     }
     if let Some(start) = without(&["以后", "以後", "之后", "之後", "以来", "以來", "至今"])
     {
-        return Some(Meaning::Dates(Some(span(start, false)?.from), None));
+        return Some(Meaning::Dates(Some(date_range(start, false)?.from), None));
     }
-    // A part of a dynasty has no agreed years, so it means the whole.
-    let loosely = without(&["初年", "末年", "初期", "中期", "末期", "晚期", "初", "末"]);
-    let during = loosely
-        .filter(|era| !era.starts_with(|c| NUMERALS.contains(c)))
+    // The early or late part of an era, as in 清末, has no agreed years, so it is taken to mean the whole era.
+    let era = without(&["初年", "末年", "初期", "中期", "末期", "晚期", "初", "末"]);
+    let during = era
+        .filter(|era| !era.starts_with(is_numeral))
         .or(without(&["年间", "年間", "时期", "時期", "期间"]));
     let date = during
-        .and_then(|during| span(during, true))
-        .or_else(|| span(without(&["间", "間"]).unwrap_or(text), is_alone))?;
+        .and_then(|during| date_range(during, true))
+        .or_else(|| date_range(without(&["间", "間"]).unwrap_or(text), is_alone))?;
     Some(Meaning::Dates(Some(date.from), date.to))
 }
 
-/// The indexer's parser passes over words that it does not know, so the text must have none. Where it `is_plainly_meant`
-/// as a date, a bare year, dynasty or early reign will do.
-fn span(text: &str, is_plainly_meant: bool) -> Option<DateRange> {
-    let parse = |text: &str| DateRange::parse(text).ok().flatten();
-    if let Some(decade) = ["上个世纪", "上世纪", "上世紀"]
-        .iter()
-        .find_map(|century| text.strip_prefix(century))
-    {
-        return span(decade, false).filter(|_| decade.ends_with("年代"));
+/// Parses a text that is a date and nothing else. `is_surely_date` says that the context marks the text as a date, so
+/// that a bare year (1958) or dynasty (清) is accepted.
+///
+/// The parser for the dates of records skips words that it does not know. So the functions below check first that the
+/// text has no other words.
+fn date_range(text: &str, is_surely_date: bool) -> Option<DateRange> {
+    let last_century = ["上个世纪", "上世纪", "上世紀"];
+    if let Some(decade) = last_century.iter().find_map(|name| text.strip_prefix(name)) {
+        return date_range(decade, false).filter(|_| decade.ends_with("年代"));
     }
-    if text.len() == 5 && text.ends_with("0s") {
-        return parse(text);
+    let is_english_decade = text.len() == 5 && text.ends_with("0s");
+    if is_english_decade {
+        parse_date(text)
+    } else if text.starts_with(is_numeral) && text.chars().all(is_date_character) {
+        numeric_date(text, is_surely_date)
+    } else {
+        era_date(text, is_surely_date)
     }
-    let is_part = |c: char| NUMERALS.contains(c) || DATE_PARTS.contains(c);
-    let has_unit = text.ends_with(['年', '月', '日', '代', '纪', '紀']);
-    if text.starts_with(|c| NUMERALS.contains(c)) && text.chars().all(is_part) {
-        // Readers mean the twentieth century by 五十年代.
-        let is_decade = text.ends_with("年代") && text.chars().count() <= 4;
-        let date = if is_decade {
-            parse(&format!("20世纪{text}"))
-        } else {
-            parse(text)
-        }?;
-        let is_number =
-            text.len() > 4 && text.bytes().all(|byte| byte.is_ascii_digit()) && text.len() != 8;
-        let is_recent = (1000..=2099).contains(&date.from.year()) && !is_number;
-        return (has_unit || (is_plainly_meant && is_recent)).then_some(date);
-    }
-    let characters: Vec<char> = text.chars().collect();
-    let name = |range: Range<usize>| {
-        characters
-            .get(range)
-            .and_then(|name| parse(&String::from_iter(name)))
+}
+
+/// Parses a date that starts with a numeral: 1958年, 五十年代, 1930-1960.
+fn numeric_date(text: &str, is_surely_date: bool) -> Option<DateRange> {
+    // Readers mean the twentieth century by a bare decade such as 五十年代.
+    let date = if text.ends_with("年代") && text.chars().count() <= 4 {
+        parse_date(&format!("20世纪{text}"))?
+    } else {
+        parse_date(text)?
     };
-    // A reign has two characters, and may follow its dynasty.
+    // A run of more than four digits, such as 200000, is just a number unless it has the eight digits of yyyymmdd.
+    let is_number =
+        text.len() > 4 && text.len() != 8 && text.bytes().all(|byte| byte.is_ascii_digit());
+    let is_plausible = (1000..=2099).contains(&date.from.year()) && !is_number;
+    (has_date_unit(text) || (is_surely_date && is_plausible)).then_some(date)
+}
+
+/// Parses a date that starts with the name of an era, which is a dynasty or a reign: 清代, 光绪, 清同治八年, 民国24年.
+fn era_date(text: &str, is_surely_date: bool) -> Option<DateRange> {
+    let characters: Vec<char> = text.chars().collect();
+    let is_era = |range: Range<usize>| {
+        let name = characters.get(range);
+        name.is_some_and(|name| parse_date(&String::from_iter(name)).is_some())
+    };
+    // A reign has two characters, and may follow the one character of its dynasty.
     let era_length = match characters.len() {
         1 => 1,
-        _ if name(0..1).is_some() && name(1..3).is_some() => 3,
-        _ if text.starts_with("民国") || text.starts_with("民國") || name(0..2).is_some() => 2,
+        _ if is_era(0..1) && is_era(1..3) => 3,
+        _ if text.starts_with("民国") || text.starts_with("民國") || is_era(0..2) => 2,
         _ => return None,
     };
-    let is_bare = characters.len() == era_length;
-    if !characters[era_length..].iter().all(|&c| is_part(c)) || !(is_bare || has_unit) {
-        return None;
+    let rest = &characters[era_length..];
+    if !rest.is_empty() {
+        let is_date = rest.iter().copied().all(is_date_character) && has_date_unit(text);
+        return is_date.then(|| parse_date(text))?;
     }
-    let date = parse(text)?;
-    let is_dynasty = text.ends_with(['代', '朝']);
+    // The text is only the era's name, which could equally be a place or an ordinary word.
+    let date = parse_date(text)?;
+    let is_dynasty = text.ends_with(['代', '朝']) || (is_surely_date && era_length == 1);
     let is_late_reign = era_length > 1 && date.from.year() >= FIRST_YEAR_OF_MING;
-    (!is_bare || is_dynasty || is_late_reign || (is_plainly_meant && era_length == 1))
-        .then_some(date)
+    (is_dynasty || is_late_reign).then_some(date)
+}
+
+fn has_date_unit(text: &str) -> bool {
+    text.ends_with(['年', '月', '日', '代', '纪', '紀'])
+}
+
+fn parse_date(text: &str) -> Option<DateRange> {
+    DateRange::parse(text).ok().flatten()
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
 
-    fn read(text: &str) -> String {
+    /// Each part of the text that has a meaning, as `part=values`.
+    fn describe(text: &str) -> String {
         let described = meanings(text).into_iter().map(|(part, meaning)| {
             let Understood { text, parameters } = meaning.understood(&text[part]);
             format!(
@@ -238,7 +248,7 @@ mod tests {
     }
 
     #[test]
-    fn a_value_is_found_inside_a_run() {
+    fn a_value_is_recognised_inside_text_without_spaces() {
         for (text, expected) in [
             ("1958年茶叶", "1958年=1958/1958"),
             ("一九五四年七月的水灾", "一九五四年七月=1954-07/1954-07"),
@@ -256,12 +266,12 @@ mod tests {
             ("1:20万地质图", "1:20万=200000"),
             ("现行标准", "现行=current 标准=standard"),
         ] {
-            assert_eq!(read(text), expected);
+            assert_eq!(describe(text), expected);
         }
     }
 
     #[test]
-    fn a_number_or_a_name_that_only_looks_like_one_is_not() {
+    fn a_number_or_name_that_only_resembles_a_value_is_not_recognised() {
         for text in [
             "GB/T958-1989",
             "Z001-1958-3",
@@ -273,7 +283,7 @@ mod tests {
             "3000",
             "明天",
         ] {
-            assert_eq!(read(text), "", "{text}");
+            assert_eq!(describe(text), "", "{text}");
         }
     }
 }
