@@ -1,9 +1,11 @@
-//! `lantai clear`, and what is withheld where clearance is off. 闭 in a title marks what must not be public.
+//! `lantai clear`, by which a keeper approves rows for publication, and what is withheld when clearance is not
+//! required. A title with 闭 (closed) marks a record that must not become public, and 开 (open) marks one that should.
 
 use std::fs;
 
 use crate::support::*;
 
+/// A settings file that makes clearance required.
 const REQUIRED: (&str, &str) = ("lantai.toml", "[access]\nrequire_clearance = true");
 const LIST: &str = "档号,题名,类\nA-1,开,甲\nA-2,闭,乙";
 
@@ -47,7 +49,7 @@ fn a_clearance_by_value_limits_its_file_even_where_none_is_required() {
 }
 
 #[test]
-fn losing_the_setting_opens_nothing_even_with_the_index_gone() {
+fn losing_the_clearance_setting_is_refused_even_without_an_index() {
     let scratch = Scratch::with(&[REQUIRED, ("list.csv", LIST)]);
     scratch.run("clear list.csv --where 类=甲").exits(0);
     scratch.write("other.csv", "档号,题名\nB-1,闭");
@@ -59,7 +61,7 @@ fn losing_the_setting_opens_nothing_even_with_the_index_gone() {
 }
 
 #[test]
-fn a_clearance_that_is_taken_back_takes_its_records_down_at_an_update() {
+fn undoing_a_clearance_withholds_its_records_at_the_next_update() {
     let scratch = Scratch::with(&[REQUIRED, ("a.csv", "题名\n开"), ("b.csv", "题名\n闭")]);
     scratch.run("clear a.csv b.csv --all").exits(0);
     scratch.run("index a.csv b.csv").exits(0);
@@ -71,7 +73,7 @@ fn a_clearance_that_is_taken_back_takes_its_records_down_at_an_update() {
 }
 
 #[test]
-fn to_take_back_an_earlier_file_spares_the_rows_of_its_cleared_successor() {
+fn undoing_one_files_clearance_spares_the_same_rows_in_another_cleared_file() {
     let scratch = Scratch::with(&[
         REQUIRED,
         ("a.csv", "题名\n开"),
@@ -119,7 +121,7 @@ fn a_cleared_blank_does_not_clear_a_row_whose_column_is_dropped() {
 }
 
 #[test]
-fn a_later_file_that_is_not_cleared_withholds_what_has_lost_its_chosen_value() {
+fn a_later_uncleared_file_withholds_a_row_that_no_longer_has_the_cleared_value() {
     let scratch = Scratch::with(&[
         REQUIRED,
         ("11.csv", "档号,题名,页数,类\nA-1,开,1,甲\nA-2,闭,1,甲"),
@@ -136,7 +138,7 @@ fn a_later_file_that_is_not_cleared_withholds_what_has_lost_its_chosen_value() {
 }
 
 #[test]
-fn without_clearance_a_run_says_what_went_out_unmarked() {
+fn without_clearance_a_run_counts_the_records_published_with_no_marking() {
     let scratch = Scratch::with(&[
         ("list.csv", LIST),
         ("books.csv", "书名,ISBN\n甲,9787020002207"),
@@ -146,7 +148,7 @@ fn without_clearance_a_run_says_what_went_out_unmarked() {
 }
 
 #[test]
-fn the_shape_of_a_column_withholds_in_an_archive_and_warns_elsewhere() {
+fn a_column_whose_values_look_like_markings_withholds_archives_and_warns_for_books() {
     let scratch = Scratch::with(&[("books.csv", "书名,ISBN,去向\n甲,,公开\n乙,,另议")]);
     scratch.run("index books.csv").exits(0).says("去向 = 另议");
     assert_eq!(scratch.titles(), "乙 甲");
@@ -171,7 +173,7 @@ fn a_private_access_column_still_closes() {
 }
 
 #[test]
-fn a_list_of_codes_closes_by_its_name_whatever_reasons_it_gives() {
+fn a_list_of_codes_closes_by_its_file_name_whatever_reasons_it_gives() {
     let scratch = Scratch::with(&[
         ("in/list.csv", LIST),
         ("in/不开放清单.csv", "档号,理由\nA-2,尚有纠纷"),
@@ -181,7 +183,7 @@ fn a_list_of_codes_closes_by_its_name_whatever_reasons_it_gives() {
 }
 
 #[test]
-fn koha_and_atom_keep_back_what_their_own_catalogues_would() {
+fn records_that_koha_suppresses_or_atom_keeps_as_drafts_are_withheld() {
     let book = |id: &str, flag: u8| {
         format!(
             "=LDR  00000nam a2200000 a 4500\n=001  {id}\n=245  00$a{id}\n=942  \\\\$n{flag}\n\n"
@@ -228,7 +230,7 @@ fn a_component_is_cleared_only_in_its_own_series() {
 }
 
 #[test]
-fn a_chosen_value_settles_no_doubt_in_another_column_of_a_later_row() {
+fn a_clearance_by_value_does_not_open_a_later_row_that_is_doubtful_in_another_column() {
     const LIST: &str = "档号,题名,年度,去向\nA-1,开,1950,开放";
     let scratch = Scratch::with(&[("list.csv", LIST)]);
     scratch.run("clear list.csv --where 年度=1950").exits(0);
@@ -262,7 +264,7 @@ fn clear_warns_or_refuses_where_it_would_not_do_what_it_seems_to() {
 }
 
 #[test]
-fn to_take_back_a_folder_spares_the_files_outside_it() {
+fn undoing_a_folders_clearances_spares_the_files_outside_it() {
     let outside = Scratch::with(&[("far.csv", "题名\n远")]);
     let scratch = Scratch::with(&[REQUIRED, ("near.csv", "题名\n近")]);
     let mut clear = scratch.command("clear near.csv --all");

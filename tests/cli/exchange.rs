@@ -1,9 +1,12 @@
+//! Checking records and handing them on: `lantai check`, `lantai convert`, OAI-PMH and SRU.
+
 use std::fs;
 
 use serde_json::json;
 
 use crate::support::*;
 
+/// Four books with faults. The first two are duplicates, the third has no creator, and the last two share an id.
 const BOOKS: &str = "图书编码,题名,责任者,语种,分类号\nS0000001,地质,甲,chi,250\nS0000002,地 質,甲,chi,250\nS0000003,<b>矿床,,chi,250\nS0000003,水文,乙,chi,250\n";
 
 #[test]
@@ -88,7 +91,7 @@ fn convert_keeps_closed_records_closed_and_never_overwrites_its_input() {
 }
 
 #[test]
-fn a_harvest_goes_on_across_a_rebuild() {
+fn a_harvest_resumes_after_a_rebuild() {
     let scratch = Scratch::indexed(&many(300, "甲"));
     let server = scratch.serve();
     let first = server
@@ -127,7 +130,7 @@ fn a_harvest_goes_on_across_a_rebuild() {
 }
 
 #[test]
-fn cql_tells_exact_from_partial() {
+fn cql_distinguishes_exact_from_partial_matches() {
     let scratch = Scratch::indexed("编号,题名,日期\na,茶叶,1931-1947\nb,茶叶税则,1940");
     let server = scratch.serve();
     for (query, total) in [
@@ -148,7 +151,7 @@ fn cql_tells_exact_from_partial() {
 }
 
 #[test]
-fn a_report_neither_replaces_its_source_nor_passes_for_a_catalogue() {
+fn a_report_does_not_overwrite_its_source_and_is_not_indexed_as_a_catalogue() {
     let scratch = Scratch::with(&[("files/list.csv", "档号,题名,密级\nZ1-1,甲,\nZ1-2,乙,秘密")]);
     for lang in ["zh", "en"] {
         scratch
@@ -165,7 +168,7 @@ fn a_report_neither_replaces_its_source_nor_passes_for_a_catalogue() {
 }
 
 #[test]
-fn a_list_of_closures_without_titles_is_not_passed_over() {
+fn a_list_of_closures_without_titles_still_closes_its_records() {
     let scratch = Scratch::with(&[
         ("files/list.csv", "档号,题名\nZ1-1,甲"),
         ("files/review.csv", "档号,密级\nZ1-1,机密"),

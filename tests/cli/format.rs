@@ -1,4 +1,7 @@
-//! An index that a release wrote opens in every later one. The fixtures are never rebuilt.
+//! An index that one release wrote must open in every later release.
+//!
+//! The indexes in `tests/fixtures` were written in the older formats. Never regenerate them, or these tests would only
+//! show that the code can read its own output.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -12,19 +15,21 @@ fn fixture() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/format-1")
 }
 
+/// A scratch folder with a copy of the format 1 index.
 fn format_1() -> Scratch {
     let scratch = Scratch::with(&[]);
     copy_folder(&fixture().join("index"), &scratch, "lantai-index");
     scratch
 }
 
-fn edit(scratch: &Scratch, name: &str, member: &str, value: u32) {
+fn set_json_member(scratch: &Scratch, name: &str, member: &str, value: u32) {
     let mut file: Value = serde_json::from_slice(&fs::read(scratch.path(name)).unwrap()).unwrap();
     file[member] = value.into();
     scratch.write(name, file.to_string());
 }
 
-fn assert_whole(scratch: &Scratch) {
+/// Asserts that the format 1 fixture's records, tree, holdings and deletion can all be found.
+fn assert_intact(scratch: &Scratch) {
     let server = scratch.serve();
     for (parameters, total) in [
         ("", 4),
@@ -55,9 +60,9 @@ fn assert_whole(scratch: &Scratch) {
 }
 
 #[test]
-fn format_1_opens_whole_and_takes_updates() {
+fn format_1_opens_intact_and_takes_updates() {
     let scratch = format_1();
-    assert_whole(&scratch);
+    assert_intact(&scratch);
     scratch.write(
         "open.mrk",
         "=LDR  00000nam0a2200000   450 \n=001  s\n=020  \\\\$aQ2\n=200  1\\$a已经开放",
@@ -69,7 +74,7 @@ fn format_1_opens_whole_and_takes_updates() {
     );
 }
 
-/// Each record and deletion that a harvester is told of, with its datestamp.
+/// The OAI-PMH header of each record and deletion, up to the end of its datestamp.
 fn datestamps(scratch: &Scratch) -> Vec<String> {
     let list = scratch
         .serve()
@@ -94,7 +99,7 @@ fn assert_dated_as_in_the_fixture(scratch: &Scratch) {
 }
 
 #[test]
-fn format_1_keeps_its_datestamps_and_the_generation_before() {
+fn format_1_keeps_its_datestamps_and_its_previous_generation() {
     let scratch = format_1();
     assert_dated_as_in_the_fixture(&scratch);
     let status = scratch.run("status --verify --json").json();
@@ -115,14 +120,14 @@ fn format_1_keeps_its_datestamps_and_the_generation_before() {
         scratch.run("rollback").exits(0);
         assert_eq!(scratch.serve().get("/api/records/gone").status, 200);
         scratch.run("rollback").exits(0);
-        assert_whole(&scratch);
+        assert_intact(&scratch);
     }
 }
 
 #[test]
 fn a_rebuild_over_an_older_index_keeps_its_history() {
     let of_older_analyser = format_1();
-    age_analyser(&of_older_analyser);
+    mark_as_older_analyser(&of_older_analyser);
     for scratch in [format_1(), of_older_analyser] {
         copy_folder(&fixture().join("sources"), &scratch, "");
         let mut kept = fs::read_to_string(scratch.path("archives.mrk"))
@@ -145,19 +150,19 @@ fn a_rebuild_over_an_older_index_keeps_its_history() {
     }
 }
 
-/// Upgrades the folder, and then marks it as the work of an older analyser.
-fn age_analyser(scratch: &Scratch) {
+/// Upgrades the index to the current format, and then edits its manifests to say that an older analyser made it.
+fn mark_as_older_analyser(scratch: &Scratch) {
     scratch.run("upgrade").exits(0);
     for manifest in files_in(&scratch.path("lantai-index/generations")) {
-        edit(scratch, manifest.to_str().unwrap(), "analyser", 0);
+        set_json_member(scratch, manifest.to_str().unwrap(), "analyser", 0);
     }
 }
 
 #[test]
 fn an_older_analysers_index_is_rebuilt_from_its_own_records() {
     let scratch = format_1();
-    age_analyser(&scratch);
-    assert_whole(&scratch);
+    mark_as_older_analyser(&scratch);
+    assert_intact(&scratch);
     assert_dated_as_in_the_fixture(&scratch);
     let status = scratch.run("status --json").json();
     assert!(status["analyser"] != 0 && status["previous"]["records"] == 5);
@@ -169,7 +174,7 @@ fn an_older_index_that_cannot_be_written_to_is_served_from_a_copy() {
     let lock = fs::File::create(scratch.path("lantai-index/lantai.lock")).unwrap();
     lock.lock().unwrap();
     let before = files_in(&scratch.path("lantai-index"));
-    assert_whole(&scratch);
+    assert_intact(&scratch);
     assert_eq!(files_in(&scratch.path("lantai-index")), before);
 }
 
@@ -187,7 +192,7 @@ fn a_damaged_format_1_segment_is_reported_and_left_alone() {
 #[test]
 fn a_newer_format_is_refused_and_left_alone() {
     let scratch = format_1();
-    edit(&scratch, "lantai-index/CURRENT", "format", 9999);
+    set_json_member(&scratch, "lantai-index/CURRENT", "format", 9999);
     scratch.write("list.csv", many(3, "甲"));
     let before = files_in(&scratch.path("lantai-index/segments"));
     for arguments in ["status", "serve", "update list.csv", "index list.csv"] {
@@ -196,6 +201,7 @@ fn a_newer_format_is_refused_and_left_alone() {
     assert_eq!(files_in(&scratch.path("lantai-index/segments")), before);
 }
 
+/// A scratch folder with a copy of the format 2 index and of the files that it was built from.
 fn format_2() -> Scratch {
     let fixture = fixture().with_file_name("format-2");
     let scratch = Scratch::with(&[]);
@@ -207,7 +213,7 @@ fn format_2() -> Scratch {
 const PUBLIC_IN_FORMAT_2: &str = "会议记录 澜江商会 茶叶布告";
 
 #[test]
-fn format_2_opens_whole_and_keeps_its_closures_and_withdrawals() {
+fn format_2_opens_intact_and_keeps_its_closures_and_withdrawals() {
     let scratch = format_2();
     scratch.write(
         "unmarked.csv",
@@ -236,7 +242,7 @@ fn a_withdrawal_in_format_2_can_be_undone() {
 }
 
 #[test]
-fn the_addresses_of_format_2_lead_to_the_same_components() {
+fn components_in_format_2_keep_their_ids_when_the_finding_aid_changes() {
     for command in ["update aid.xml", "index list.csv aid.xml"] {
         let scratch = format_2();
         scratch.write(

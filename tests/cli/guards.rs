@@ -1,4 +1,7 @@
-//! Whatever is lost or damaged, a run either refuses or keeps back what was kept back.
+//! The guards that keep withheld records from being published by accident.
+//!
+//! Whichever file of the settings or the index is lost or damaged, a run must either refuse or go on withholding the
+//! same records. The title 闭 (closed) marks the record to withhold, and 开 (open) marks the public one.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -6,17 +9,20 @@ use std::path::{Path, PathBuf};
 use crate::support::*;
 
 const LIST: &str = "档号,题名,类\nA-1,开,\nA-2,闭,乙";
-const CLOSING: &str = "[access]\nclosed = [\"类 = 乙\"]";
+/// Settings that close the second row of [`LIST`], by its value in the column 类.
+const CLOSING_SETTINGS: &str = "[access]\nclosed = [\"类 = 乙\"]";
 
+/// Indexes [`LIST`] under settings that must withhold its second row.
 fn built_with(settings: &str) -> Scratch {
     let scratch = Scratch::with(&[("lantai.toml", settings)]);
     assert_eq!(scratch.titles_after("list.csv", LIST), "开");
     scratch
 }
 
-fn index_files(scratch: &Scratch, ending: &str) -> Vec<PathBuf> {
+/// The index's files that have this extension. There must be at least one.
+fn index_files(scratch: &Scratch, extension: &str) -> Vec<PathBuf> {
     let mut files = files_in(&scratch.path("lantai-index"));
-    files.retain(|path| path.extension().is_some_and(|found| found == ending));
+    files.retain(|path| path.extension().is_some_and(|found| found == extension));
     assert!(!files.is_empty());
     files
 }
@@ -29,13 +35,13 @@ fn damage(path: &Path) {
 
 #[test]
 fn a_rebuild_over_a_damaged_index_keeps_its_guards_and_says_so() {
-    let scratch = built_with(CLOSING);
+    let scratch = built_with(CLOSING_SETTINGS);
     for store in index_files(&scratch, "store") {
         damage(&store);
     }
     fs::remove_file(scratch.path("lantai.toml")).unwrap();
     scratch.run("index list.csv").exits(1).says("类 = 乙");
-    scratch.write("lantai.toml", CLOSING);
+    scratch.write("lantai.toml", CLOSING_SETTINGS);
     scratch.write("unmarked.csv", LIST.replace('乙', ""));
     scratch.run("index unmarked.csv").exits(1).says("--force");
     scratch.run("index list.csv").exits(0).says("built anew");
@@ -55,7 +61,7 @@ fn a_column_that_stops_closing_or_being_private_needs_force() {
 }
 
 #[test]
-fn a_lost_or_edited_list_of_withdrawals_is_noticed_and_opens_nothing() {
+fn a_lost_or_edited_list_of_withdrawals_is_reported_and_publishes_nothing() {
     for is_lost in [true, false] {
         let scratch = Scratch::indexed(LIST);
         scratch.run("withdraw A-2").exits(0);
@@ -77,7 +83,8 @@ fn a_lost_or_edited_list_of_withdrawals_is_noticed_and_opens_nothing() {
 #[test]
 fn a_file_that_cannot_be_deleted_is_reported_until_it_is_gone() {
     let scratch = Scratch::indexed(LIST);
-    // No permission keeps an administrator from deleting, so the test puts back what a failed delete would have left.
+    // The tests may run as an administrator, whom no permission stops from deleting. So instead of making a delete
+    // fail, this writes the file that a failed delete would have left.
     scratch.write("lantai-index/segments/stuck/old.store", "闭");
     scratch.run("status").exits(0).says("stuck");
     scratch.run("withdraw A-2").exits(0);
@@ -85,7 +92,7 @@ fn a_file_that_cannot_be_deleted_is_reported_until_it_is_gone() {
 }
 
 #[test]
-fn a_missing_file_of_a_segment_is_damage() {
+fn a_missing_segment_file_is_reported_as_damage() {
     let scratch = Scratch::indexed(LIST);
     fs::remove_file(&index_files(&scratch, "pos")[0]).unwrap();
     scratch.run("status --verify").exits(1).says(".pos");
@@ -96,7 +103,7 @@ fn a_missing_file_of_a_segment_is_damage() {
 }
 
 #[test]
-fn a_damaged_manifest_of_the_generation_before_is_reported() {
+fn a_damaged_manifest_of_the_previous_generation_is_reported() {
     let scratch = Scratch::indexed(LIST);
     scratch.titles_after("list.csv", &LIST.replace('开', "改"));
     let manifests = files_in(&scratch.path("lantai-index/generations"));

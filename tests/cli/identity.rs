@@ -1,7 +1,11 @@
-//! A closure, a withdrawal and an address stay with their record.
+//! A closure, a withdrawal and a record's id must stay with the record when its source changes.
+//!
+//! The tests correct a row, give it a new code, copy its file, reorder a finding aid, or lose the list that closed it.
+//! They then check that the same record is still withheld, and that records which merely resemble it are not.
 
 use crate::support::*;
 
+/// An EAD finding aid for the fonds 澜江商会, whose id is q7. Each component is given as its code and its title.
 pub fn finding_aid(components: &[(&str, &str)]) -> String {
     let component = |(code, title): &(&str, &str)| {
         format!(
@@ -15,6 +19,7 @@ pub fn finding_aid(components: &[(&str, &str)]) -> String {
     )
 }
 
+/// Makes a file older than every other.
 fn backdate(scratch: &Scratch, name: &str) {
     let file = std::fs::File::options()
         .write(true)
@@ -23,10 +28,10 @@ fn backdate(scratch: &Scratch, name: &str) {
 }
 
 #[test]
-fn only_a_yes_reopens_a_record() {
+fn a_closed_record_reopens_only_by_an_open_marking_a_clearance_or_force() {
     const CLOSED: &str = "档号,题名,开放标识\nA-1,甲,控制\nA-2,乙,";
     const UNMARKED: &str = "档号,题名\nA-1,甲\nA-2,乙";
-    for yes in [
+    for reopening in [
         &["update opened.csv"][..],
         &["index opened.csv list.csv"],
         &["clear list.csv --all", "index list.csv"],
@@ -38,15 +43,15 @@ fn only_a_yes_reopens_a_record() {
         assert_eq!(scratch.titles_after("list.csv", UNMARKED), "乙");
         scratch.run("update list.csv").exits(0);
         assert_eq!(scratch.titles(), "乙");
-        for command in yes {
+        for command in reopening {
             scratch.run(command).exits(0);
         }
-        assert_eq!(scratch.titles(), "乙 甲", "{yes:?}");
+        assert_eq!(scratch.titles(), "乙 甲", "{reopening:?}");
     }
 }
 
 #[test]
-fn to_be_no_secret_reopens_only_what_secrecy_closed() {
+fn a_marking_of_not_secret_reopens_only_what_was_closed_as_secret() {
     let list = |headers: &str, values: &str| format!("档号,题名,{headers}\nA-1,甲,{values}");
     for (closed, later, public) in [
         (list("开放标识", "控制"), list("密级", "无"), ""),
@@ -68,7 +73,7 @@ fn to_be_no_secret_reopens_only_what_secrecy_closed() {
 }
 
 #[test]
-fn to_lose_the_list_that_closed_a_record_does_not_reopen_it() {
+fn losing_the_list_that_closed_a_record_does_not_reopen_it() {
     for (name, closing) in [
         ("不开放.csv", "档号\nA-1"),
         ("a.csv", "档号,密级\nA-1,机密"),
@@ -110,7 +115,7 @@ fn a_withdrawal_reaches_a_correction_in_a_copy_of_its_file() {
 }
 
 #[test]
-fn a_withdrawal_spares_its_namesake_in_another_years_list() {
+fn a_withdrawal_spares_the_same_title_in_another_years_list() {
     let scratch = Scratch::with(&[("in/1990/目录.csv", "题名,年度\n工作总结,1990")]);
     scratch.run("index in").exits(0);
     let found = scratch.run("search 总结 --json").json();
@@ -137,7 +142,7 @@ fn a_withdrawal_follows_its_row_to_a_new_code() {
 }
 
 #[test]
-fn a_reopened_record_is_named() {
+fn a_reopened_record_is_reported() {
     let scratch = Scratch::indexed("档号,题名,密级\nA-7,甲,机密");
     scratch.write("next.csv", "档号,题名,密级\nA-7,甲,公开");
     scratch
@@ -147,7 +152,7 @@ fn a_reopened_record_is_named() {
 }
 
 #[test]
-fn a_file_that_a_newer_one_has_mostly_replaced_is_named() {
+fn a_file_that_a_newer_one_has_mostly_replaced_is_reported() {
     let scratch = Scratch::with(&[
         ("lantai.toml", "[input]\nnewer_files_win = true"),
         ("in/目录.csv", "题名,年度\n甲,1956\n乙,1957"),
@@ -161,7 +166,7 @@ fn a_file_that_a_newer_one_has_mostly_replaced_is_named() {
 }
 
 #[test]
-fn a_damaged_index_does_not_let_a_withdrawn_component_move_away() {
+fn a_withdrawn_component_that_moves_stays_withheld_even_if_the_index_is_damaged() {
     let scratch = Scratch::with(&[]);
     scratch.titles_after("aid.xml", &finding_aid(&[("", "日记"), ("", "病历")]));
     scratch.run("withdraw q7-2").exits(0);
@@ -193,7 +198,7 @@ fn a_withdrawal_outlives_a_correction_of_a_row_that_has_no_code() {
 }
 
 #[test]
-fn a_component_keeps_its_address_and_its_withdrawal_when_others_move() {
+fn a_component_keeps_its_id_and_its_withdrawal_when_others_move() {
     for codes in [["1", "2", "3", "0"], [""; 4]] {
         let scratch = Scratch::with(&[]);
         let [first, second, third, new] = codes;
@@ -254,7 +259,7 @@ fn a_withdrawal_follows_a_component_that_is_moved_and_corrected_at_once() {
 }
 
 #[test]
-fn a_row_that_is_taken_for_a_correction_is_named_and_its_neighbours_are_spared() {
+fn a_row_that_is_taken_for_a_correction_is_reported_and_its_neighbours_are_spared() {
     const HEADERS: &str = "档号,题名,责任者,日期\nA-1,布告,县委,1950\n";
     let scratch = Scratch::indexed(&format!("{HEADERS}A-2,干部处分决定,县政府,19510301"));
     scratch.run("withdraw A-2").exits(0);
@@ -279,7 +284,7 @@ fn a_row_that_is_taken_for_a_correction_is_named_and_its_neighbours_are_spared()
 }
 
 #[test]
-fn a_staff_index_says_that_it_forgets_the_public_ones_closures() {
+fn a_staff_index_over_a_public_index_warns_that_closures_are_forgotten() {
     let scratch = Scratch::indexed("档号,题名,密级\nA-1,甲,机密\nA-2,乙,");
     scratch
         .run("index list.csv --include-restricted")

@@ -1,3 +1,5 @@
+//! `lantai index`: what it reads, what it counts and reports, its exit codes, and its limits.
+
 use std::io::Write;
 use std::process::Stdio;
 
@@ -5,11 +7,13 @@ use serde_json::json;
 
 use crate::support::*;
 
+/// A table with every outcome. Its rows are public, secret, superseded, the correction that supersedes it, deleted,
+/// and rejected for having no title.
 const MIXED: &str =
     "编号,题名,密级,记录状态\n1,甲,,\n2,乙,秘密,\n3,初稿,,\n3,定稿,,修改\n4,丁,,删除\n5,,公开,\n";
 
 #[test]
-fn every_record_is_accounted_for_and_a_rejection_names_its_place() {
+fn every_record_is_counted_and_a_rejection_names_its_file_and_row() {
     let scratch = Scratch::with(&[("list.csv", MIXED)]);
     let run = scratch
         .run("index list.csv --json")
@@ -54,7 +58,7 @@ fn wrong_usage_exits_with_2() {
 }
 
 #[test]
-fn a_folder_is_read_without_its_litter_or_lantais_own_files() {
+fn a_folder_is_read_without_its_stray_files_or_lantais_own() {
     let scratch = Scratch::with(&[
         ("a/一.csv", "题名\n甲"),
         ("b/二.jsonl", "{\"title\": \"乙\"}"),
@@ -120,7 +124,7 @@ fn settings_map_columns_widen_access_and_load_captions() {
 }
 
 #[test]
-fn what_passes_a_limit_is_refused_and_says_which() {
+fn input_over_a_limit_is_refused_with_the_limit_named() {
     let (cell, line) = ("长".repeat(400_000), "x".repeat(9 << 20));
     let scratch = Scratch::with(&[
         ("big.csv", &format!("编号,题名\n1,{cell}\n2,{line}\n3,甲\n")),

@@ -1,4 +1,8 @@
-//! The built binary, run as a user would run it, in a scratch folder.
+//! Tests of the built binary, run as a user would run it, each in a scratch folder of its own.
+//!
+//! `support` has the helpers that run a command and talk to a server. Each other file tests one topic. Most tests write
+//! a tiny Chinese table, index it, and check which titles are public. 甲, 乙, 丙 and 丁 are placeholders, like A to D. The
+//! usual columns are 档号 (reference code), 编号 (id), 题名 (title), 责任者 (creator) and 密级 (secrecy level).
 
 mod clearance;
 mod exchange;

@@ -1,3 +1,6 @@
+//! Running a catalogue: a server that follows new generations, the writer's lock, a full disk, a damaged or read-only
+//! index, and the demo. 旧 (old) and 新 (new) are the titles in the earlier and the later data.
+
 use std::fs;
 use std::io::Write;
 use std::process::Stdio;
@@ -5,7 +8,7 @@ use std::process::Stdio;
 use crate::support::*;
 
 #[test]
-fn a_live_server_follows_rebuild_update_and_rollback_and_old_files_go() {
+fn a_server_follows_rebuild_update_and_rollback_and_old_generations_are_deleted() {
     let scratch = Scratch::indexed(&many(3, "旧"));
     let server = scratch.serve();
     scratch.write("new.csv", many(5, "新"));
@@ -35,7 +38,7 @@ fn a_live_server_follows_rebuild_update_and_rollback_and_old_files_go() {
 }
 
 #[test]
-fn a_second_writer_is_told_who_holds_the_lock_and_a_dead_one_leaves_none() {
+fn a_second_writer_is_told_who_holds_the_lock_and_a_killed_writer_releases_it() {
     let scratch = Scratch::indexed(&many(3, "旧"));
     let mut writer = scratch
         .command("index -")
@@ -85,7 +88,7 @@ fn the_guards_keep_the_last_good_index() {
 
 #[cfg(unix)]
 #[test]
-fn a_disk_that_fills_up_leaves_the_index_whole() {
+fn a_disk_that_fills_up_leaves_the_index_intact() {
     let scratch = Scratch::indexed(&many(3, "旧"));
     scratch.write("new.csv", many(2000, "新"));
     let mut shell = std::process::Command::new("sh");

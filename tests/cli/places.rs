@@ -1,4 +1,5 @@
-//! Places, and what the site hands on to search engines, reference managers and other archives.
+//! Searching by place, and what the site hands on to search engines, reference managers and other archives: sitemaps,
+//! ETags, citations, EAD and SRU.
 
 use crate::support::{Scratch, many};
 
@@ -9,6 +10,7 @@ b,咸阳市关于防汛的通知,,a,文件,1954-07-02
 c,码头图说,新堤,f,案卷,
 ";
 
+/// Indexes [`LIST`] with the keeper's own table of place names, which adds 新堤 within 洪湖市.
 fn with_local_names() -> Scratch {
     let scratch = Scratch::with(&[
         ("list.csv", LIST),
@@ -55,7 +57,7 @@ fn the_regions_open_one_level_at_a_time() {
 }
 
 #[test]
-fn a_wrong_row_of_local_names_is_named() {
+fn a_wrong_row_of_local_names_is_reported() {
     let scratch = with_local_names();
     scratch.write(
         "names.csv",
@@ -95,7 +97,7 @@ fn the_sitemap_lists_each_record_once_in_parts() {
 }
 
 #[test]
-fn only_what_exists_is_not_modified() {
+fn if_none_match_gives_304_only_for_a_record_that_exists() {
     let scratch = Scratch::indexed(LIST);
     let server = scratch.serve();
     let tag = server.get("/records/a").header("etag").unwrap().to_owned();
@@ -107,7 +109,7 @@ fn only_what_exists_is_not_modified() {
 }
 
 #[test]
-fn cql_tells_an_exact_identifier_and_an_isbn() {
+fn cql_distinguishes_an_exact_identifier_a_loose_one_and_an_isbn() {
     let scratch = Scratch::indexed("编号,题名,档号\nm012-0004,甲,m012-0004\nother,乙,M012-04\n");
     let server = scratch.serve();
     for (query, count) in [

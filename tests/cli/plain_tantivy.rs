@@ -1,4 +1,4 @@
-//! An index is tantivy's own: these tests read it with no code of Lantai's.
+//! An index is an ordinary tantivy index. This file opens one with tantivy alone, using none of Lantai's code.
 
 use std::fs;
 use std::ops::Bound;
@@ -11,9 +11,12 @@ use tantivy::{DocAddress, Index, TantivyDocument, Term};
 
 use crate::support::*;
 
-/// All that an index folder holds, unpacked: both generations' stored documents, deleted or not, their terms, the
-/// dictionaries of their fast fields, and the bytes of every file.
-pub fn unpacked(folder: &Path) -> String {
+/// Everything in an index folder as one text, for checking that a secret is nowhere in it. It has the bytes of every
+/// file and, since those are compressed, also what they decode to in both generations: the stored documents (deleted
+/// or not), the terms, and the dictionaries of the fast fields.
+///
+/// It also asserts that no tantivy folder has a file left over that its index does not list.
+pub fn unpacked_text(folder: &Path) -> String {
     let mut parts: Vec<Vec<u8>> = files_in(folder)
         .iter()
         .map(|path| fs::read(path).unwrap())
@@ -113,9 +116,9 @@ fn tantivy_alone_finds_a_record_by_word_phrase_subject_class_and_box() {
                 .collect(),
         )
     };
-    let side = |name: &str, least: f64, most: f64| -> Box<dyn Query> {
+    let side = |name: &str, min: f64, max: f64| -> Box<dyn Query> {
         let bound = |degrees| Bound::Included(Term::from_field_f64(field(name), degrees));
-        Box::new(RangeQuery::new(bound(least), bound(most)))
+        Box::new(RangeQuery::new(bound(min), bound(max)))
     };
     assert_eq!(ids(&term("title_words", "茶叶")), ["tea"]);
     assert_eq!(ids(&phrase("title", "叶出口")), ["tea"]);

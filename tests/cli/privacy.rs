@@ -1,8 +1,12 @@
-//! Marker text is planted in every kind of private place, and looked for everywhere.
+//! Private and withheld text must not leak.
+//!
+//! The tests plant a marker (`markera`, `markerb`, …) in every kind of private field and closed record. They then look
+//! for the markers in every reply of the server and in every file of the index.
 
-use crate::plain_tantivy::unpacked;
+use crate::plain_tantivy::unpacked_text;
 use crate::support::*;
 
+/// Two MARC records: a public one with private fields and with links that quote the other, and a closed one.
 const ARCHIVES: &str = r"=LDR  00000nam0a2200000   450 
 =001  open
 =020  \\$aQ1$f1
@@ -25,7 +29,7 @@ const ARCHIVES: &str = r"=LDR  00000nam0a2200000   450
 =606  0\$amarkerl
 ";
 
-fn planted() -> Scratch {
+fn with_planted_secrets() -> Scratch {
     Scratch::with(&[
         (
             "lantai.toml",
@@ -55,13 +59,14 @@ fn planted() -> Scratch {
     ])
 }
 
-fn tells(text: &str) -> bool {
+/// Whether a text has a marker, the closed record's title, or the closed standard's number.
+fn has_secret(text: &str) -> bool {
     ["marker", "枢密", "98765"]
         .iter()
         .any(|secret| text.contains(secret))
 }
 
-fn assert_nothing_shows(scratch: &Scratch) {
+fn assert_no_reply_has_a_secret(scratch: &Scratch) {
     let server = scratch.serve();
     let records = ["open", "Z1", "GB 1-2000", "X0000002"]
         .into_iter()
@@ -88,7 +93,7 @@ fn assert_nothing_shows(scratch: &Scratch) {
     for target in records.chain(exports).chain(others.map(String::from)) {
         let reply = server.get(&target);
         assert!(
-            reply.status == 200 && !tells(&reply.body),
+            reply.status == 200 && !has_secret(&reply.body),
             "{target}: {} {}",
             reply.status,
             reply.body
@@ -108,8 +113,8 @@ fn assert_nothing_shows(scratch: &Scratch) {
     assert_eq!(server.get("/api/records/closed").status, 404);
 }
 
-fn assert_no_file_tells(scratch: &Scratch) {
-    let files = unpacked(&scratch.path("lantai-index"));
+fn assert_no_file_has_a_secret(scratch: &Scratch) {
+    let files = unpacked_text(&scratch.path("lantai-index"));
     assert!(
         files.contains("公开文件 plainword")
             && !files.contains("marker")
@@ -118,17 +123,17 @@ fn assert_no_file_tells(scratch: &Scratch) {
 }
 
 #[test]
-fn what_is_private_is_in_no_reply_and_no_file() {
-    let scratch = planted();
+fn private_text_is_in_no_reply_and_no_file() {
+    let scratch = with_planted_secrets();
     scratch.run("index in").exits(0);
-    assert_nothing_shows(&scratch);
-    assert_no_file_tells(&scratch);
+    assert_no_reply_has_a_secret(&scratch);
+    assert_no_file_has_a_secret(&scratch);
 }
 
 #[test]
-fn what_is_closed_later_leaves_both_generations() {
+fn a_record_that_is_closed_later_is_purged_from_both_generations() {
     for command in ["update", "index"] {
-        let scratch = planted();
+        let scratch = with_planted_secrets();
         scratch.write(
             "in/archives.mrk",
             ARCHIVES.replace("195508023y", "195508021y"),
@@ -137,15 +142,15 @@ fn what_is_closed_later_leaves_both_generations() {
         assert_eq!(scratch.serve().total("q=markerb"), 1);
         scratch.write("in/archives.mrk", ARCHIVES);
         scratch.run(&format!("{command} in")).exits(0);
-        assert_no_file_tells(&scratch);
+        assert_no_file_has_a_secret(&scratch);
         scratch.run("rollback").exits(0);
-        assert_nothing_shows(&scratch);
+        assert_no_reply_has_a_secret(&scratch);
     }
 }
 
 #[test]
 fn a_staff_index_says_so_and_stays_on_this_computer() {
-    let scratch = planted();
+    let scratch = with_planted_secrets();
     scratch.run("index in --include-restricted").exits(0);
     scratch
         .run("serve --listen 0.0.0.0:0")
@@ -187,11 +192,11 @@ fn a_staff_index_says_so_and_stays_on_this_computer() {
     );
     drop(server);
     scratch.run("index in").exits(0);
-    assert_no_file_tells(&scratch);
+    assert_no_file_has_a_secret(&scratch);
 }
 
 #[test]
-fn a_withdrawn_record_stays_down_until_the_withdrawal_is_undone() {
+fn a_withdrawn_record_stays_withheld_until_the_withdrawal_is_undone() {
     let scratch = Scratch::indexed("档号,题名\nA-01,甲卷\nA-01-1,乙件\nA-02,丙卷");
     let records = || scratch.run("status --json").exits(0).json()["records"].clone();
     scratch.run("withdraw a-1 B-9").exits(1).says("B-9");
@@ -213,7 +218,7 @@ fn a_withdrawn_record_stays_down_until_the_withdrawal_is_undone() {
 }
 
 #[test]
-fn the_line_that_a_doubt_is_reported_with_settles_it() {
+fn the_setting_suggested_for_a_doubtful_marking_opens_its_record() {
     let scratch = Scratch::indexed("题名,密级\n甲,待\"定\n乙,");
     let line = r#"open = ["密级 = 待\"定"]"#;
     scratch.run("index list.csv").exits(0).says(line);

@@ -1,4 +1,4 @@
-//! Queries as readers type them.
+//! Queries as readers type them: periods and dates in words, filler, short forms, replaced standards, and filters.
 
 use serde_json::{Value, json};
 
@@ -24,7 +24,8 @@ fn search(server: &Server, parameters: &str) -> Value {
     server.get(&format!("/api/search?{parameters}")).json()
 }
 
-fn members(reply: &Value, name: &str) -> String {
+/// One JSON member of each hit, in order, joined by spaces.
+fn member_of_hits(reply: &Value, name: &str) -> String {
     let hits = reply["hits"].as_array().unwrap().iter();
     let texts: Vec<&str> = hits.map(|hit| hit[name].as_str().unwrap()).collect();
     texts.join(" ")
@@ -35,24 +36,27 @@ fn a_period_finds_its_records_before_those_that_only_name_it() {
     let scratch = Scratch::indexed(LIST);
     let server = scratch.serve();
     let reply = search(&server, "q=民国 茶叶");
-    assert_eq!(members(&reply, "id"), "a c");
+    assert_eq!(member_of_hits(&reply, "id"), "a c");
     assert_eq!(
         reply["understood"][0]["parameters"],
         json!({"period": "republic"})
     );
     assert_eq!(
-        members(&search(&server, "q=民国 茶叶&match=strict"), "id"),
+        member_of_hits(&search(&server, "q=民国 茶叶&match=strict"), "id"),
         "c"
     );
-    assert_eq!(members(&search(&server, "q=五十年代的茶叶"), "id"), "b");
     assert_eq!(
-        members(&search(&server, "from=民国24年&to=民国24年"), "id"),
+        member_of_hits(&search(&server, "q=五十年代的茶叶"), "id"),
+        "b"
+    );
+    assert_eq!(
+        member_of_hits(&search(&server, "from=民国24年&to=民国24年"), "id"),
         "a"
     );
 }
 
 #[test]
-fn whole_words_are_dropped_and_named() {
+fn whole_words_are_dropped_and_reported() {
     let scratch = Scratch::indexed(LIST);
     let server = scratch.serve();
     for (query, found, dropped) in [
@@ -61,7 +65,7 @@ fn whole_words_are_dropped_and_named() {
         ("苏区 水利 纪要", "f", "苏区"),
     ] {
         let reply = search(&server, &format!("q={query}"));
-        assert_eq!(members(&reply, "id"), found, "{query}");
+        assert_eq!(member_of_hits(&reply, "id"), found, "{query}");
         assert_eq!(reply["dropped"], json!([dropped]), "{query}");
     }
     assert_eq!(search(&server, "q=航天飞机")["total"], 0);
@@ -78,7 +82,7 @@ fn filler_short_forms_and_numerals_need_no_relaxing() {
         ("第3次", "f"),
     ] {
         let reply = search(&server, &format!("q={query}"));
-        assert_eq!(members(&reply, "id"), found, "{query}");
+        assert_eq!(member_of_hits(&reply, "id"), found, "{query}");
         assert_eq!(reply["relaxed"], false, "{query}");
     }
 }
@@ -105,7 +109,7 @@ fn a_replaced_number_finds_its_successor_whatever_stands_beside_it() {
 fn filters_narrow_and_exclude() {
     let scratch = Scratch::indexed(LIST);
     let server = scratch.serve();
-    let ids = |filters: &str| members(&search(&server, &format!("{filters}&sort=id")), "id");
+    let ids = |filters: &str| member_of_hits(&search(&server, &format!("{filters}&sort=id")), "id");
     assert_eq!(ids("all_subject=茶叶&all_subject=税收"), "a d");
     assert_eq!(ids("subject=茶叶&not_subject=税收"), "b c");
     let reply = search(&server, "facets=subject&facet_q=税");

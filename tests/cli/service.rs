@@ -1,3 +1,5 @@
+//! `lantai serve` as an HTTP service: errors, overload, caching, escaping, the base path and the choice of language.
+
 use crate::support::*;
 
 #[test]
@@ -55,7 +57,7 @@ fn a_busy_or_slow_server_says_when_to_come_back_and_stays_healthy() {
 }
 
 #[test]
-fn replies_are_compressed_shared_and_cached_only_as_long_as_their_generation() {
+fn replies_are_compressed_allow_any_origin_and_are_cached_for_one_generation() {
     let scratch = Scratch::indexed(&many(3, "甲"));
     let server = scratch.serve();
     let reply = server.ask("/api/search", "Accept-Encoding: gzip");
@@ -79,7 +81,7 @@ fn replies_are_compressed_shared_and_cached_only_as_long_as_their_generation() {
 }
 
 #[test]
-fn record_text_stays_text_and_only_web_addresses_become_links() {
+fn record_text_is_escaped_and_only_web_addresses_become_links() {
     let scratch = Scratch::indexed(
         "编号,题名,作者,网址,链接\n\"a/\"\"b\",</script><b>甲,<i>乙,javascript:alert(1),https://example.org/",
     );
@@ -100,7 +102,7 @@ fn record_text_stays_text_and_only_web_addresses_become_links() {
         assert!(
             ["<b>", "<i>", "href=\"javascript"]
                 .iter()
-                .all(|live| !reply.body.contains(live)),
+                .all(|markup| !reply.body.contains(markup)),
             "{target}"
         );
     }

@@ -1,3 +1,6 @@
+//! Helpers for all the tests: a [`Scratch`] folder in which to run the binary, the [`Run`] that results, and a
+//! [`Server`] with a minimal HTTP client.
+
 use std::fs;
 use std::io::{BufRead, BufReader, Read, Write};
 use std::net::TcpStream;
@@ -10,11 +13,16 @@ use tempfile::TempDir;
 
 pub const LANTAI: &str = env!("CARGO_BIN_EXE_lantai");
 
+/// A temporary folder that commands run in. It is deleted when it is dropped.
 pub struct Scratch(TempDir);
 
+/// A command that has finished.
 pub struct Run {
+    /// The exit code.
     pub code: i32,
+    /// Standard output.
     pub out: String,
+    /// Standard error.
     pub messages: String,
 }
 
@@ -23,12 +31,14 @@ impl Run {
         serde_json::from_str(&self.out).unwrap_or_else(|_| panic!("{}{}", self.out, self.messages))
     }
 
+    /// Asserts the exit code.
     #[track_caller]
     pub fn exits(self, code: i32) -> Self {
         assert_eq!(self.code, code, "{}{}", self.out, self.messages);
         self
     }
 
+    /// Asserts that standard error contains the text.
     #[track_caller]
     pub fn says(self, text: &str) -> Self {
         assert!(self.messages.contains(text), "{}", self.messages);
@@ -37,6 +47,7 @@ impl Run {
 }
 
 impl Scratch {
+    /// A folder that holds these files, each given as its name and its text.
     pub fn with(files: &[(&str, &str)]) -> Self {
         let scratch = Scratch(TempDir::new().unwrap());
         files
@@ -45,7 +56,7 @@ impl Scratch {
         scratch
     }
 
-    /// With an index of this one table.
+    /// A folder in which `table` has been saved as `list.csv` and indexed.
     pub fn indexed(table: &str) -> Self {
         let scratch = Scratch::with(&[("list.csv", table)]);
         scratch.run("index list.csv").exits(0);
@@ -61,7 +72,8 @@ impl Scratch {
         fs::write(self.path(name), bytes).unwrap();
     }
 
-    /// The arguments have spaces between them, and none inside.
+    /// The binary with these arguments, which are split at spaces. It is told to speak English, unless the arguments
+    /// choose a language or the command is `search`.
     pub fn command(&self, arguments: &str) -> Command {
         let mut command = Command::new(LANTAI);
         command.args(arguments.split(' ')).current_dir(&self.0);
@@ -82,13 +94,14 @@ impl Scratch {
         }
     }
 
+    /// How many records the index has. This also verifies the index.
     pub fn records(&self) -> u64 {
         self.run("status --verify --json").exits(0).json()["records"]
             .as_u64()
             .unwrap()
     }
 
-    /// Those of the public records, sorted, with spaces between them.
+    /// The titles of the public records, sorted and joined by spaces.
     pub fn titles(&self) -> String {
         let found = self.run("search --size 100 --json").exits(0).json();
         let hits = found["hits"].as_array().unwrap().iter();
@@ -97,7 +110,7 @@ impl Scratch {
         titles.join(" ")
     }
 
-    /// The titles after a rebuild from this one file.
+    /// Writes a file, rebuilds the index from that file alone, and returns the public titles.
     #[track_caller]
     pub fn titles_after(&self, name: &str, text: &str) -> String {
         self.write(name, text);
@@ -105,6 +118,7 @@ impl Scratch {
         self.titles()
     }
 
+    /// The folder of the live generation's tantivy index.
     pub fn tantivy_dir(&self) -> PathBuf {
         self.run("status --json").exits(0).json()["tantivy_dir"]
             .as_str()
@@ -112,18 +126,20 @@ impl Scratch {
             .into()
     }
 
+    /// Starts `lantai serve` on a free port.
     pub fn serve(&self) -> Server {
         Server::start(self.command("serve --listen 127.0.0.1:0"))
     }
 }
 
-/// A table of numbered records that share a title.
+/// A CSV table of `count` records, with the ids r0, r1, … and with `title` and the same number as their titles.
 pub fn many(count: usize, title: &str) -> String {
     (0..count).fold("编号,题名\n".into(), |table, n| {
         table + &format!("r{n},{title}{n}\n")
     })
 }
 
+/// Every file in a folder, at any depth.
 pub fn files_in(folder: &Path) -> Vec<PathBuf> {
     let paths = fs::read_dir(folder)
         .unwrap()
@@ -139,6 +155,7 @@ pub fn files_in(folder: &Path) -> Vec<PathBuf> {
         .collect()
 }
 
+/// Copies the files in `from` into the subfolder `name` of a scratch folder.
 pub fn copy_folder(from: &Path, to: &Scratch, name: &str) {
     for file in files_in(from) {
         to.write(
@@ -151,13 +168,15 @@ pub fn copy_folder(from: &Path, to: &Scratch, name: &str) {
     }
 }
 
-/// Waits for something that another process brings about. The limit only keeps a failure from hanging.
+/// Waits until another process has made a condition true. It gives up after a minute or more, only so that a failing
+/// test does not hang.
 #[track_caller]
-pub fn eventually(mut is_so: impl FnMut() -> bool) {
+pub fn eventually(mut is_true: impl FnMut() -> bool) {
     let mut tries = (0..3000).inspect(|_| std::thread::sleep(Duration::from_millis(20)));
-    assert!(tries.any(|_| is_so()), "it never came about");
+    assert!(tries.any(|_| is_true()), "it never came about");
 }
 
+/// A running server. It is killed when it is dropped.
 pub struct Server {
     pub process: Child,
     address: String,
@@ -165,6 +184,7 @@ pub struct Server {
 
 pub struct Reply {
     pub status: u16,
+    /// The status line and the headers.
     head: String,
     pub body: String,
 }
@@ -182,6 +202,7 @@ impl Reply {
 }
 
 impl Server {
+    /// Runs a command that serves, and takes the port from the address in the first line that it prints.
     pub fn start(mut command: Command) -> Self {
         let mut process = command
             .stdout(Stdio::piped())
@@ -206,6 +227,7 @@ impl Server {
         self.ask(target, "Host: localhost")
     }
 
+    /// Sends a GET request with this header line, and no other.
     pub fn ask(&self, target: &str, header: &str) -> Reply {
         let escape = |byte: u8| {
             if byte.is_ascii_graphic() && !b"\"<>".contains(&byte) {
@@ -230,6 +252,7 @@ impl Server {
         }
     }
 
+    /// How many records a strict search with these parameters finds.
     pub fn total(&self, parameters: &str) -> u64 {
         self.get(&format!("/api/search?match=strict&{parameters}"))
             .json()["total"]

@@ -1,4 +1,5 @@
-//! The workbench's guards, and the command line in Chinese. Its pages have browser tests.
+//! The workbench's guards: who may reach it, where uploads go, and what needs the keeper's consent before it is
+//! published. The last test is of the command line in Chinese. The workbench's pages are tested in `tests/browser`.
 
 use std::io::{BufRead, BufReader, Read, Write};
 use std::net::TcpStream;
@@ -6,9 +7,11 @@ use std::process::{Child, Stdio};
 
 use crate::support::{Scratch, eventually, files_in, many};
 
+/// A running `lantai workbench`. It is killed when it is dropped.
 struct Workbench {
     process: Child,
     host: String,
+    /// The secret that it printed at startup, which every address must contain.
     key: String,
 }
 
@@ -36,7 +39,8 @@ impl Workbench {
         }
     }
 
-    /// `head` is the request without its last blank line. KEY and HOST stand for the right ones.
+    /// Sends a request and returns without waiting for the reply. `head` is the request line and the headers, in which
+    /// KEY and HOST are replaced by this workbench's own.
     fn start(&self, head: &str, body: &str) -> TcpStream {
         let head = head
             .replace("KEY", &self.key)
@@ -49,15 +53,17 @@ impl Workbench {
         stream
     }
 
-    fn raw(&self, head: &str, body: &str) -> (u16, String) {
+    /// As [`Workbench::start`], but returns the status and the whole reply.
+    fn send_raw(&self, head: &str, body: &str) -> (u16, String) {
         let mut reply = String::new();
         self.start(head, body).read_to_string(&mut reply).unwrap();
         (reply[9..12].parse().unwrap(), reply)
     }
 
+    /// Sends a well-formed request that has the key.
     fn send(&self, method: &str, path: &str, body: &str) -> (u16, String) {
         let form = "Content-Type: application/x-www-form-urlencoded";
-        self.raw(
+        self.send_raw(
             &format!(
                 "{method} /KEY/{path} HTTP/1.0\nHost: HOST\n{form}\nContent-Length: {}",
                 body.len()
@@ -66,7 +72,7 @@ impl Workbench {
         )
     }
 
-    /// Once it has stopped working.
+    /// Fetches a page, waiting until the workbench has finished its background work.
     fn page(&self, path: &str) -> String {
         let mut page = String::new();
         eventually(|| {
@@ -76,27 +82,33 @@ impl Workbench {
         page
     }
 
-    /// The form that publishes what the preview now shows.
-    fn publication(&self) -> String {
-        self.review_on("publish")
+    /// The form data that publishes what the preview now shows.
+    fn publish_form(&self) -> String {
+        self.review_field("publish")
     }
 
-    fn publish(&self, more: &str) {
-        self.send("POST", "publish", &format!("{}{more}", self.publication()));
+    /// Publishes the preview and waits for that to finish. `more_fields` is empty or starts with `&`.
+    fn publish(&self, more_fields: &str) {
+        self.send(
+            "POST",
+            "publish",
+            &format!("{}{more_fields}", self.publish_form()),
+        );
         self.page("live");
     }
 
-    /// Sends a form of a page, about the files as the page shows them.
-    fn answer(&self, page: &str, action: &str, fields: &str) {
+    /// Submits a form of `page` to `action`, and waits for the work that follows.
+    fn submit(&self, page: &str, action: &str, fields: &str) {
         self.send(
             "POST",
             action,
-            &format!("{}&{fields}", self.review_on(page)),
+            &format!("{}&{fields}", self.review_field(page)),
         );
         self.page(page);
     }
 
-    fn review_on(&self, path: &str) -> String {
+    /// The hidden `review` field of a page's forms, as form data. It names the state of the files that the page shows.
+    fn review_field(&self, path: &str) -> String {
         let page = self.page(path);
         let (_, rest) = page.split_once("name=\"review\" value=\"").expect(&page);
         format!("review={}", rest.split('"').next().unwrap())
@@ -111,14 +123,14 @@ impl Drop for Workbench {
 }
 
 #[test]
-fn only_its_own_pages_with_the_key_get_in() {
+fn only_requests_with_the_key_from_its_own_pages_are_admitted() {
     let scratch = Scratch::indexed("编号,题名\na,甲");
     let workbench = Workbench::open(&scratch);
     for admitted in [
         "GET /?key=KEY HTTP/1.0\nHost: HOST",
         "GET /KEY/live HTTP/1.0\nHost: HOST\nOrigin: http://HOST",
     ] {
-        let (status, reply) = workbench.raw(admitted, "");
+        let (status, reply) = workbench.send_raw(admitted, "");
         assert!(
             status == 200 && reply.contains("cache-control: no-store"),
             "{reply}"
@@ -139,7 +151,7 @@ fn only_its_own_pages_with_the_key_get_in() {
         "GET /KEY/ HTTP/1.0\nHost: HOST\nVia: 1.1 proxy",
         "GET http://HOST/KEY/ HTTP/1.0\nHost: HOST",
     ] {
-        assert_eq!(workbench.raw(refused, "").0, 403, "{refused}");
+        assert_eq!(workbench.send_raw(refused, "").0, 403, "{refused}");
     }
     assert_eq!(
         scratch
@@ -180,7 +192,7 @@ fn uploads_stay_in_their_folder_whole_and_within_limits() {
         );
     }
     assert_eq!(workbench.send("PUT", "logo?name=a.html", "").0, 400);
-    let (status, reply) = workbench.raw(
+    let (status, reply) = workbench.send_raw(
         "PUT /KEY/upload?name=a.csv HTTP/1.0\nHost: HOST\nContent-Length: 9000000000",
         "",
     );
@@ -206,28 +218,28 @@ fn what_was_not_previewed_is_not_published_and_losses_need_consent() {
     let scratch = Scratch::indexed(&many(1000, "旧"));
     let workbench = Workbench::open(&scratch);
     workbench.send("PUT", "upload?name=a.csv", "title\nseen");
-    let seen = workbench.publication();
+    let seen = workbench.publish_form();
     workbench.send("PUT", "upload?name=b.csv", "title\nunseen");
     workbench.send("POST", "publish", &format!("{seen}&accepts_losses=true"));
     assert!(workbench.page("publish").contains("Nothing was published"));
-    workbench.send("POST", "publish", &workbench.publication());
+    workbench.send("POST", "publish", &workbench.publish_form());
     assert!(workbench.page("live").contains("would be left with 2"));
     assert_eq!(scratch.records(), 1000);
     workbench.send(
         "POST",
         "publish",
-        &format!("{}&accepts_losses=true", workbench.publication()),
+        &format!("{}&accepts_losses=true", workbench.publish_form()),
     );
     workbench.page("live");
     assert_eq!(scratch.records(), 2);
 }
 
 #[test]
-fn a_crash_while_publishing_leaves_a_whole_index() {
+fn a_crash_while_publishing_leaves_the_index_intact() {
     let scratch = Scratch::indexed("编号,题名\na,甲");
     let workbench = Workbench::open(&scratch);
     workbench.send("PUT", "upload?name=a.csv", &many(3000, "新"));
-    workbench.send("POST", "publish", &workbench.publication());
+    workbench.send("POST", "publish", &workbench.publish_form());
     eventually(|| scratch.path("lantai-index/WRITER").exists() || scratch.records() > 1);
     drop(workbench);
     assert!([1, 3000].contains(&scratch.records()));
@@ -236,7 +248,7 @@ fn a_crash_while_publishing_leaves_a_whole_index() {
 }
 
 #[test]
-fn reopening_needs_its_own_yes() {
+fn reopening_a_record_needs_its_own_consent() {
     let scratch = Scratch::indexed("档号,题名,开放标识\nA-1,甲,控制\nA-2,乙,开放");
     let workbench = Workbench::open(&scratch);
     workbench.send("PUT", "upload?name=a.csv", "档号,题名\nA-1,甲\nA-2,乙");
@@ -261,7 +273,7 @@ fn a_verdict_is_overruled_for_the_rows_in_view_or_for_later_files_too() {
             let workbench = Workbench::open(&scratch);
             let list = format!("档号,题名,{marking}");
             workbench.send("PUT", "upload?name=a.csv", &list);
-            workbench.answer("withheld", "overrule", &format!("reason=0&reach={reach}"));
+            workbench.submit("withheld", "overrule", &format!("reason=0&reach={reach}"));
             workbench.send(
                 "PUT",
                 "upload?name=b.csv",
@@ -274,19 +286,19 @@ fn a_verdict_is_overruled_for_the_rows_in_view_or_for_later_files_too() {
 }
 
 #[test]
-fn a_new_catalogue_asks_first_and_its_newer_file_wins() {
+fn a_new_catalogue_asks_for_clearance_and_its_newer_file_wins() {
     let scratch = Scratch::with(&[]);
     let workbench = Workbench::open(&scratch);
     workbench.send("PUT", "upload?name=list.csv", "档号,题名\nA-1,旧题\nA-2,乙");
     assert!(workbench.page("withheld").contains("id=\"uncleared\""));
     workbench.send("PUT", "upload?name=list(1).csv", "档号,题名\nA-1,新题");
-    workbench.answer("clearance", "clearance", "file=0&file=1&answer=all");
+    workbench.submit("clearance", "clearance", "file=0&file=1&answer=all");
     workbench.publish("");
     assert_eq!(scratch.titles(), "乙 新题");
 }
 
 #[test]
-fn to_settle_a_doubt_does_not_clear_a_value_that_was_left_unticked() {
+fn overruling_a_doubt_does_not_clear_a_row_that_the_clearance_left_out() {
     let scratch = Scratch::with(&[]);
     let workbench = Workbench::open(&scratch);
     workbench.send(
@@ -297,13 +309,13 @@ fn to_settle_a_doubt_does_not_clear_a_value_that_was_left_unticked() {
     scratch
         .run("clear lantai-files/a.csv --where 类=甲")
         .exits(0);
-    workbench.answer("withheld", "overrule", "reason=0&reach=0");
+    workbench.submit("withheld", "overrule", "reason=0&reach=0");
     workbench.publish("");
     assert_eq!(scratch.titles(), "开");
 }
 
 #[test]
-fn settings_that_are_written_anew_keep_the_clearance_of_the_index() {
+fn recreated_settings_still_require_clearance_if_the_index_did() {
     let scratch = Scratch::with(&[("lantai.toml", "[access]\nrequire_clearance = true")]);
     scratch.titles_after("list.csv", "题名\n闭");
     std::fs::remove_file(scratch.path("lantai.toml")).unwrap();
