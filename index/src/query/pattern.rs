@@ -26,6 +26,7 @@ pub(crate) enum Slot {
     Any,
 }
 
+/// The tokens to look for, and the conditions on where they may occur.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Pattern {
     pub slots: Vec<Slot>,
@@ -45,7 +46,8 @@ pub(crate) enum Gaps {
     /// The tokens must be next to one another.
     #[default]
     None,
-    /// The tokens must be in order within one value, with anything between them.
+    /// The tokens must be in order within one value, but others may stand between them. The engines limit how far such
+    /// a match may stretch.
     Between,
     /// As `Between`, and the value must also start with the first token and end with the last.
     Framed,
