@@ -15,9 +15,9 @@ use crate::engine::{Cluster, Index};
 use crate::error::{Error, Result};
 use crate::indexer::{BuildOptions, Counts, Observer, Summary, UpdateOptions, rebuild, update};
 use crate::location::Location;
-use crate::settings_file::{SettingsFile, USUAL_NAME};
+use crate::settings_file::{DEFAULT_FILE_NAME, SettingsFile};
 
-const USUAL_INDEX_FOLDER: &str = "lantai-index";
+const DEFAULT_INDEX_FOLDER: &str = "lantai-index";
 /// A [`BuildReport`] keeps at most this many warnings and rejections, so that it stays small however large the files
 /// are.
 const MAX_REPORTS: usize = 1000;
@@ -45,12 +45,12 @@ pub struct Overrides {
 impl Overrides {
     pub fn settings_path(&self) -> PathBuf {
         let named = self.settings_file.clone();
-        named.unwrap_or_else(|| self.folder.join(USUAL_NAME))
+        named.unwrap_or_else(|| self.folder.join(DEFAULT_FILE_NAME))
     }
 
     fn index_folder(&self) -> PathBuf {
         let named = self.index_folder.clone();
-        named.unwrap_or_else(|| self.folder.join(USUAL_INDEX_FOLDER))
+        named.unwrap_or_else(|| self.folder.join(DEFAULT_INDEX_FOLDER))
     }
 }
 

@@ -17,7 +17,7 @@ pub struct Combined<'a> {
     pub scope: &'a Scope,
     pub rows: u64,
     /// The id of the newest of these clearances, which is also the time at which it was given.
-    pub given: u64,
+    pub newest_id: u64,
 }
 
 /// Groups clearances by file and scope, in the order of the files' names.
@@ -29,12 +29,12 @@ pub fn combine(clearances: &[Clearance]) -> Vec<Combined<'_>> {
             file,
             scope,
             rows: 0,
-            given: 0,
+            newest_id: 0,
         });
         // Adding up `new_rows` counts each row once. The sum falls short if the earlier clearances were not passed in,
         // as after `lantai clear`, which shows only those that it has just given.
         entry.rows = (entry.rows + clearance.new_rows).max(clearance.rows);
-        entry.given = entry.given.max(clearance.given);
+        entry.newest_id = entry.newest_id.max(clearance.id);
     }
     combined.into_values().collect()
 }
@@ -42,7 +42,7 @@ pub fn combine(clearances: &[Clearance]) -> Vec<Combined<'_>> {
 impl Combined<'_> {
     /// When the newest clearance was given, in RFC 3339 and UTC.
     pub fn time(&self) -> String {
-        let time = jiff::Timestamp::from_microsecond(self.given as i64).unwrap_or_default();
+        let time = jiff::Timestamp::from_microsecond(self.newest_id as i64).unwrap_or_default();
         format!("{time:.0}")
     }
 

@@ -44,7 +44,7 @@ pub(crate) struct Fields {
     /// The generation in which the record's id first appeared.
     pub added: Field,
 
-    /// One of [`RECORD`], [`TOMBSTONE`] and [`HIDDEN`].
+    /// One of [`RECORD`], [`TOMBSTONE`] and [`BOOKKEEPING`].
     pub role: Field,
     pub id: Field,
     /// The folded letters and digits of the id, if that differs from the id itself.
@@ -87,7 +87,7 @@ pub(crate) const RECORD: &str = "record";
 /// The role of a document that tells OAI-PMH harvesters of a deleted record.
 pub(crate) const TOMBSTONE: &str = "tombstone";
 /// The role of every other bookkeeping document. Indexes store this text, so it cannot change.
-pub(crate) const HIDDEN: &str = "hidden";
+pub(crate) const BOOKKEEPING: &str = "hidden";
 /// How much of a title's sort key is indexed, which is about a dozen syllables. Whole keys would take a twentieth of
 /// the index, and few titles are the same for longer.
 pub(crate) const TITLE_ORDER_BYTES: usize = 52;
@@ -187,15 +187,15 @@ pub(crate) fn register_tokenizers(
 }
 
 /// The most bytes of a value that a string field holds. tantivy would silently drop a much longer term.
-pub(crate) const LONGEST_STRING: usize = 4000;
+pub(crate) const MAX_STRING_BYTES: usize = 4000;
 
 /// Returns a value as a string field holds it. A value that is too long is cut, and ends with a hash of the whole so
 /// that it stays distinct.
 pub(crate) fn shortened(value: &str) -> std::borrow::Cow<'_, str> {
-    if value.len() <= LONGEST_STRING {
+    if value.len() <= MAX_STRING_BYTES {
         return value.into();
     }
-    let end = (0..=LONGEST_STRING)
+    let end = (0..=MAX_STRING_BYTES)
         .rfind(|&end| value.is_char_boundary(end))
         .unwrap_or(0);
     format!("{}…{:x}", &value[..end], xxh3_64(value.as_bytes())).into()
@@ -343,7 +343,7 @@ impl<'a> DocumentMaker<'a> {
             self.document
                 .add_bytes(FIELDS.code_order, &code_order(None, id));
         } else {
-            self.add_string(FIELDS.role, HIDDEN);
+            self.add_string(FIELDS.role, BOOKKEEPING);
         }
     }
 
@@ -455,7 +455,7 @@ impl<'a> DocumentMaker<'a> {
             .iter()
             .map(|holding| Key::other(holding.holder.as_bytes()));
         self.add_keys(FIELDS.depends_on, holders);
-        let clearances = record.standing.clearances.iter().copied();
+        let clearances = record.extras.clearances.iter().copied();
         self.add_keys(FIELDS.depends_on, clearances.map(Key::clearance));
     }
 }

@@ -47,7 +47,7 @@ enum Decoded {
     Holding(Record),
     Withheld(Withheld),
     Tombstone(String),
-    RecordWith(StoredRecord, Standing),
+    RecordWith(StoredRecord, RecordExtras),
     WithheldWith(Withheld, Closure),
     FindingAid(FindingAid),
 }
@@ -59,8 +59,8 @@ impl From<Decoded> for Stored {
             Decoded::Holding(row) => Stored::Holding(row),
             Decoded::Withheld(withheld) => Stored::Withheld(withheld),
             Decoded::Tombstone(id) => Stored::Tombstone(id),
-            Decoded::RecordWith(record, standing) => {
-                Stored::Record(StoredRecord { standing, ..record })
+            Decoded::RecordWith(record, extras) => {
+                Stored::Record(StoredRecord { extras, ..record })
             }
             Decoded::WithheldWith(withheld, closure) => Stored::Withheld(Withheld {
                 closure,
@@ -79,7 +79,7 @@ enum Encoded<'a> {
     Holding(&'a Record),
     Withheld(&'a Withheld),
     Tombstone(&'a str),
-    RecordWith(&'a StoredRecord, &'a Standing),
+    RecordWith(&'a StoredRecord, &'a RecordExtras),
     WithheldWith(&'a Withheld, &'a Closure),
     FindingAid(&'a FindingAid),
 }
@@ -89,10 +89,10 @@ enum Encoded<'a> {
 impl Serialize for Stored {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let written = match self {
-            Stored::Record(record) if record.standing == Standing::default() => {
+            Stored::Record(record) if record.extras == RecordExtras::default() => {
                 Encoded::Record(record)
             }
-            Stored::Record(record) => Encoded::RecordWith(record, &record.standing),
+            Stored::Record(record) => Encoded::RecordWith(record, &record.extras),
             Stored::Holding(row) => Encoded::Holding(row),
             Stored::Withheld(withheld) if withheld.closure == Closure::default() => {
                 Encoded::Withheld(withheld)
@@ -107,7 +107,7 @@ impl Serialize for Stored {
 
 /// The members of a [`StoredRecord`] that format 3 added.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Standing {
+pub(crate) struct RecordExtras {
     /// The ids of the clearances that the record needs in order to be public. It needs every one of them.
     pub clearances: Vec<u64>,
     /// For a component that has moved within its finding aid, the id that its new position would give it. The component
@@ -137,7 +137,7 @@ pub(crate) struct StoredRecord {
     pub host_imprint: Imprint,
     /// Encoded apart from the other fields, and only if it is not empty: see [`Encoded`].
     #[serde(skip)]
-    pub standing: Standing,
+    pub extras: RecordExtras,
 }
 
 /// Where and by whom something was published.
@@ -212,13 +212,13 @@ impl StoredRecord {
             dropped: Vec::new(),
             host_year: None,
             host_imprint: Imprint::default(),
-            standing: Standing::default(),
+            extras: RecordExtras::default(),
         }
     }
 
     /// Returns the record's key for sorting by code. `entry` must be this record's entry.
     pub fn code_order(&self, entry: &Entry) -> Vec<u8> {
-        code_order(entry.code().or(self.standing.position.as_deref()), &self.id)
+        code_order(entry.code().or(self.extras.position.as_deref()), &self.id)
     }
 
     /// Returns the keys that lead to this record, and those by which it refers to others. `outline` must be its own.
@@ -226,7 +226,7 @@ impl StoredRecord {
         let mut keys = RecordKeys::of(outline);
         // A record whose id got a suffix can still be found as a member of its same-id group.
         if self.id.contains('~') {
-            keys.others.push(Key::family(keys.id));
+            keys.others.push(Key::same_id_group(keys.id));
         }
         keys.id = Key::id(&self.id);
         keys.others

@@ -25,7 +25,7 @@ impl Withheld {
     /// Adds the key of the record's same-id group, so that the record can be found by the id that its keeper gave it
     /// even if it has another id in the index.
     pub fn new(mut keys: RecordKeys, identity: Identity, closure: Closure) -> Self {
-        let group = Key::family(identity.id);
+        let group = Key::same_id_group(identity.id);
         if !keys.others.contains(&group) {
             keys.others.push(group);
         }
@@ -43,7 +43,7 @@ impl Withheld {
 )]
 #[repr(C)]
 pub(crate) struct Closure {
-    pub kind: Ground,
+    pub kind: ClosureKind,
     /// The marking that closed the record. An `open` line for this marking in the settings ends the closure.
     pub marking: MarkingKey,
     /// The marks of opening that cannot reopen the record, such as those that it already had when it was closed.
@@ -53,7 +53,7 @@ pub(crate) struct Closure {
 }
 
 impl Closure {
-    pub fn on(kind: Ground) -> Self {
+    pub fn on(kind: ClosureKind) -> Self {
         Closure {
             kind,
             ..Closure::default()
@@ -96,9 +96,9 @@ impl OpenMarks {
     Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Pod, Zeroable, Serialize, Deserialize,
 )]
 #[repr(transparent)]
-pub(crate) struct Ground(u64);
+pub(crate) struct ClosureKind(u64);
 
-impl Ground {
+impl ClosureKind {
     /// An index of format 1 or 2 withheld the record without storing why. It may have been for a marking.
     pub const UNKNOWN: Self = Self(0);
     /// The record is withheld because of something else, such as its parent or a withdrawal. It opens again as soon as
@@ -113,17 +113,17 @@ impl Ground {
 
     /// Whether the record stays withheld even when later files no longer give a reason to withhold it.
     pub fn lasts(self) -> bool {
-        self.strength() >= Ground::PASSED_OVER.strength()
+        self.strength() >= ClosureKind::PASSED_OVER.strength()
     }
 
     pub fn awaits_clearance(self) -> bool {
-        matches!(self, Ground::UNCLEARED | Ground::PASSED_OVER)
+        matches!(self, ClosureKind::UNCLEARED | ClosureKind::PASSED_OVER)
     }
 
     /// Orders the kinds by how much it takes to reopen a record. An unknown kind counts as a marking.
     pub fn strength(self) -> u64 {
         match self {
-            Ground::UNKNOWN => Ground::MARKING.0,
+            ClosureKind::UNKNOWN => ClosureKind::MARKING.0,
             known => known.0,
         }
     }

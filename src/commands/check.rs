@@ -18,7 +18,7 @@ use crate::console::Console;
 use crate::failure::{Failure, Result};
 use crate::language::{self, shown};
 use lantai_index::checking::findings::{self, Collector, Findings};
-use lantai_index::checking::sample::{Drawn, Sampler};
+use lantai_index::checking::sample::{SampledRecord, Sampler};
 use lantai_web::check_report;
 
 /// How many examples of each kind of finding a terminal shows.
@@ -87,7 +87,7 @@ pub fn run(arguments: &Arguments, common: &Common) -> Result<Outcome> {
     let collector = Collector::new(
         &console,
         if lists_all {
-            findings::MOST_KEPT
+            findings::MAX_KEPT_FINDINGS
         } else {
             MAX_EXAMPLES
         },
@@ -172,7 +172,7 @@ impl Observer for StreamedFindings<'_> {
 }
 
 /// Closes the object that the streamed findings began.
-fn end_json(streamed_count: u64, checked: &Checked, sample: &[Drawn]) -> io::Result<()> {
+fn end_json(streamed_count: u64, checked: &Checked, sample: &[SampledRecord]) -> io::Result<()> {
     let start = if streamed_count == 0 { JSON_START } else { "" };
     let records = checked.records;
     let duplicates = json!(checked.duplicates);
@@ -193,7 +193,12 @@ fn print_group(heading: &str, count: u64, lines: impl Iterator<Item = String>) -
         .try_for_each(|line| print_line(&format!("    {line}")))
 }
 
-fn print(checked: &Checked, findings: &Findings, sample: &[Drawn], shows_all: bool) -> Result<()> {
+fn print(
+    checked: &Checked,
+    findings: &Findings,
+    sample: &[SampledRecord],
+    shows_all: bool,
+) -> Result<()> {
     let limit = |usual| if shows_all { usize::MAX } else { usual };
     for ((severity, rule, field), group) in &findings.groups {
         let heading = format!(

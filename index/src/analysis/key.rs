@@ -77,13 +77,18 @@ impl Key {
 
     /// Returns the key of a same-id group. It leads to the members whose source gives them the id `id`, but which have
     /// another id in the index, such as `A1~2`.
-    pub fn family(id: Key) -> Self {
-        Key::other(bytemuck::bytes_of(&id))
+    pub fn same_id_group(id: Key) -> Self {
+        id.derived()
     }
 
-    /// Returns the key that leads to the records which a clearance has made public. `given` is the clearance's id.
-    pub fn clearance(given: u64) -> Self {
-        Key::other(&[&b"clearance"[..], &given.to_le_bytes()].concat())
+    /// Returns a second key made from this one, for entering a record in a table a second time under another role.
+    pub fn derived(self) -> Self {
+        Key::other(bytemuck::bytes_of(&self))
+    }
+
+    /// Returns the key that leads to the records which a clearance has made public.
+    pub fn clearance(id: u64) -> Self {
+        Key::other(&[&b"clearance"[..], &id.to_le_bytes()].concat())
     }
 
     /// Returns 32 bits of the hash, which include neither its kind nor a title's level.

@@ -31,13 +31,13 @@ pub(crate) use identifiers::{
 pub(crate) use key::{Key, depth};
 pub(crate) use numerals::other_spellings;
 pub(crate) use pairs::CommonPairs;
-pub(crate) use pinyin::{Syllable, readings, split_syllables};
+pub(crate) use pinyin::{Syllable, pronunciations, split_syllables};
 pub(crate) use romanisation::{holds_text_or_pinyin, joined_or_spaced};
 pub(crate) use search_field::{SearchField, searched_values};
 pub(crate) use sort_keys::{code_order, pinyin_order, shelf_order};
 pub use tokens::heading_key;
 pub(crate) use tokens::{Tokens, compact, irregular_plural, singular, subject_key};
-pub(crate) use value::{FRAME, LONGEST_SHORTENED, Value, with_pinyin};
+pub(crate) use value::{MAX_SHORT_FORM_SPAN, SHORT_FORM_MARK, Value, with_pinyin};
 pub(crate) use words::Segmenter;
 pub use words::Vocabulary;
 

@@ -4,7 +4,7 @@
 //! `chong` in 重庆) or as a surname, and tables list those cases. A search for a syllable looks for the characters that
 //! usually have it, so an index records a pronunciation only where it is not the usual one.
 //!
-//! [`readings`] and [`given_pronunciations`] go from text to syllables, and [`split_syllables`] from a query's letters.
+//! [`pronunciations`] and [`given_pronunciations`] go from text to syllables, and [`split_syllables`] from a query's letters.
 
 use std::sync::LazyLock;
 
@@ -173,7 +173,7 @@ impl Syllable {
 
 /// Fills `found` with the pronunciation of each token, or `None` for a token that has none, such as a Latin word.
 /// `is_name` says that the text may be a personal name, and so may start with a surname.
-pub(crate) fn readings(tokens: &Tokens, is_name: bool, found: &mut Vec<Option<Syllable>>) {
+pub(crate) fn pronunciations(tokens: &Tokens, is_name: bool, found: &mut Vec<Option<Syllable>>) {
     let tables = &*TABLES;
     let usual = |token: &Token| *tables.usual.get(offset(token.single?))?;
     found.clear();
@@ -321,7 +321,7 @@ mod tests {
             ("单县政府", false, "shan xian zheng fu"),
         ] {
             let mut found = Vec::new();
-            readings(&Tokens::of(text), is_name, &mut found);
+            pronunciations(&Tokens::of(text), is_name, &mut found);
             assert_eq!(spelled(&found), expected);
         }
     }

@@ -3,7 +3,7 @@
 //! One cataloguer writes `Lan jiang` and another `Lanjiang`; one writes `U.S.S.R.` and another `USSR`. These give
 //! different tokens, so a query is also searched in the other spellings.
 
-use super::pinyin::{Syllable, readings, split_syllables};
+use super::pinyin::{Syllable, pronunciations, split_syllables};
 use super::tokens::{Tokens, compact};
 
 /// Returns the other ways to write some folded words: `ussr` for `u s s r` and the reverse, and `lan jiang` for
@@ -55,7 +55,7 @@ pub(crate) fn holds_text_or_pinyin(text: &str, sought: &str) -> bool {
         return false;
     }
     let mut by_token = Vec::new();
-    readings(&Tokens::of(text), false, &mut by_token);
+    pronunciations(&Tokens::of(text), false, &mut by_token);
     let syllables: Vec<&str> = by_token
         .into_iter()
         .flatten()

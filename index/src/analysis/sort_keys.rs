@@ -6,7 +6,7 @@
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::numerals::numbers;
-use super::pinyin::{Syllable, readings};
+use super::pinyin::{Syllable, pronunciations};
 use super::tokens::{Tokens, compact};
 
 /// Ends each token. It sorts before any letter, so that `li ming` comes before `liang`.
@@ -87,7 +87,7 @@ pub(crate) fn shelf_order(call_number: Option<&str>) -> Vec<u8> {
 pub(crate) fn pinyin_order(text: &str, is_name: bool) -> Vec<u8> {
     let tokens = Tokens::of(text);
     let mut syllables = Vec::new();
-    readings(&tokens, is_name, &mut syllables);
+    pronunciations(&tokens, is_name, &mut syllables);
     let mut key = Vec::with_capacity(2 * text.len());
     let mut numbers = numbers(&tokens)
         .into_iter()

@@ -13,14 +13,14 @@ use super::pairs::CommonPairs;
 use super::pinyin::Syllable;
 use super::search_field::SearchField;
 use super::tokens::{Tokens, singular};
-use super::value::{LONGEST_SHORTENED, Value};
+use super::value::{MAX_SHORT_FORM_SPAN, Value};
 use super::words::{RunCache, Segmenter};
 
 /// A term at the first position of every identifier, so that a search can ask for identifiers that start with a text.
 pub const VALUE_START: &str = "!";
 /// A term at the position of a character that does not have its usual pronunciation. The same mark followed by a
 /// syllable, as in `/chong`, is the term that gives a pronunciation.
-pub const READING: &str = "/";
+pub const PRONUNCIATION_MARK: &str = "/";
 
 /// The terms of one value, which a tokenizer fills and tantivy then reads.
 #[derive(Clone, Default)]
@@ -95,7 +95,7 @@ impl CharacterTokenizer {
     pub fn new(search_field: SearchField, common_pairs: CommonPairs) -> Self {
         // Titles are kept far apart, so that a short form cannot stretch from one title into the next.
         let gap = match search_field {
-            SearchField::Title => LONGEST_SHORTENED,
+            SearchField::Title => MAX_SHORT_FORM_SPAN,
             _ => 0,
         };
         Self {
@@ -114,16 +114,24 @@ impl CharacterTokenizer {
     fn add_pronunciations(&mut self) {
         let value = &self.value;
         // tantivy needs each term's positions in ascending order, so both lists are walked together.
-        let mut alternatives = value.second_readings.iter().peekable();
-        for (at, (token, &syllable)) in value.tokens.list.iter().zip(&value.readings).enumerate() {
+        let mut alternatives = value.alternative_pronunciations.iter().peekable();
+        for (at, (token, &syllable)) in value
+            .tokens
+            .list
+            .iter()
+            .zip(&value.pronunciations)
+            .enumerate()
+        {
             if let Some(unusual) = syllable
                 && syllable != token.single.and_then(Syllable::usual)
             {
-                self.terms.push(at, [READING]);
-                self.terms.push(at, [READING, unusual.spelling()]);
+                self.terms.push(at, [PRONUNCIATION_MARK]);
+                self.terms
+                    .push(at, [PRONUNCIATION_MARK, unusual.spelling()]);
             }
             if let Some((_, alternative)) = alternatives.next_if(|(index, _)| *index == at) {
-                self.terms.push(at, [READING, alternative.spelling()]);
+                self.terms
+                    .push(at, [PRONUNCIATION_MARK, alternative.spelling()]);
             }
         }
     }
@@ -140,8 +148,8 @@ impl Tokenizer for CharacterTokenizer {
         if self.search_field == SearchField::Identifier {
             self.terms.push(0, [VALUE_START]);
         }
-        if let Some(frame) = self.value.frame(self.search_field) {
-            self.terms.push(tokens.len() - 1, frame);
+        if let Some(short_form_term) = self.value.short_form_term(self.search_field) {
+            self.terms.push(tokens.len() - 1, short_form_term);
         }
         for (at, text) in tokens.texts().enumerate() {
             self.terms.push(at, [text]);

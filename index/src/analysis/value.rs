@@ -5,15 +5,15 @@
 
 use std::borrow::Cow;
 
-use super::pinyin::{Syllable, given_pronunciations, readings, surname_pronunciation};
+use super::pinyin::{Syllable, given_pronunciations, pronunciations, surname_pronunciation};
 use super::search_field::SearchField;
 use super::tokens::Tokens;
 
 /// Starts the term by which a short form finds a title. The term is this mark and the title's first and last character,
 /// and stands at the title's last position. So 金刚经 finds 金刚般若波罗蜜经 through `$金经`.
-pub(crate) const FRAME: &str = "$";
+pub(crate) const SHORT_FORM_MARK: &str = "$";
 /// The most tokens that a title may have and still be found by a short form.
-pub(crate) const LONGEST_SHORTENED: usize = 24;
+pub(crate) const MAX_SHORT_FORM_SPAN: usize = 24;
 /// Separates a text from the pinyin that its cataloguer gave it.
 const PINYIN_SEPARATOR: char = '\u{1f}';
 
@@ -31,10 +31,10 @@ pub(crate) fn with_pinyin<'a>(text: &'a str, pinyin: Option<&str>) -> Cow<'a, st
 pub(crate) struct Value {
     pub tokens: Tokens,
     /// The pronunciation of each token. It is empty in a search field that is not searched by pinyin.
-    pub readings: Vec<Option<Syllable>>,
+    pub pronunciations: Vec<Option<Syllable>>,
     /// Alternative pronunciations, each after the index of its token, in order. A token has one if the cataloguer's
     /// pinyin differs from Lantai's, or if it is the first token and is pronounced differently as a surname.
-    pub second_readings: Vec<(usize, Syllable)>,
+    pub alternative_pronunciations: Vec<(usize, Syllable)>,
 }
 
 impl Value {
@@ -42,36 +42,42 @@ impl Value {
     pub fn read(&mut self, value: &str, search_field: SearchField) {
         let (text, pinyin) = value.split_once(PINYIN_SEPARATOR).unwrap_or((value, ""));
         self.tokens.read(text);
-        self.readings.clear();
-        self.second_readings.clear();
+        self.pronunciations.clear();
+        self.alternative_pronunciations.clear();
         if !search_field.is_heading() {
             return;
         }
         let is_name = search_field == SearchField::Creator;
-        readings(&self.tokens, is_name, &mut self.readings);
+        pronunciations(&self.tokens, is_name, &mut self.pronunciations);
         let mut given = given_pronunciations(&self.tokens, pinyin);
         if let Some(surname) = surname_pronunciation(&self.tokens) {
             given.resize(given.len().max(1), None);
             given[0].get_or_insert(surname);
         }
-        for (at, (given, &found)) in given.into_iter().zip(&self.readings).enumerate() {
+        for (at, (given, &found)) in given.into_iter().zip(&self.pronunciations).enumerate() {
             if given != found
                 && let Some(alternative) = given
             {
-                self.second_readings.push((at, alternative));
+                self.alternative_pronunciations.push((at, alternative));
             }
         }
     }
 
-    /// Returns the pieces of the term by which a short form finds this value: see [`FRAME`]. Only a title has such a
+    /// Returns the pieces of the term by which a short form finds this value: see [`SHORT_FORM_MARK`]. Only a title has such a
     /// term, and only if it has at least four tokens, is not too long, and starts and ends with a Chinese character.
-    pub fn frame(&self, search_field: SearchField) -> Option<[&str; 3]> {
+    pub fn short_form_term(&self, search_field: SearchField) -> Option<[&str; 3]> {
         let (SearchField::Title, [first, _, _, .., last]) = (search_field, &self.tokens.list[..])
         else {
             return None;
         };
         let has_short_forms =
-            first.single.and(last.single).is_some() && self.tokens.len() <= LONGEST_SHORTENED;
-        has_short_forms.then(|| [FRAME, self.tokens.text(first), self.tokens.text(last)])
+            first.single.and(last.single).is_some() && self.tokens.len() <= MAX_SHORT_FORM_SPAN;
+        has_short_forms.then(|| {
+            [
+                SHORT_FORM_MARK,
+                self.tokens.text(first),
+                self.tokens.text(last),
+            ]
+        })
     }
 }

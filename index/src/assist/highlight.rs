@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 
 use lantai_schema::description::Description;
 
-use crate::analysis::{SearchField, Tokens, readings, searched_values};
+use crate::analysis::{SearchField, Tokens, pronunciations, searched_values};
 use crate::query::{Found, Hit, Pattern};
 
 /// The length of a snippet in characters, not counting its ellipses.
@@ -54,7 +54,7 @@ impl<'a> Highlighter<'a> {
         let tokens = Tokens::of(text);
         let mut sounds = Vec::new();
         if self.needs_pronunciations && search_field.is_heading() {
-            readings(&tokens, search_field == SearchField::Creator, &mut sounds);
+            pronunciations(&tokens, search_field == SearchField::Creator, &mut sounds);
         }
         let mut matches = Vec::new();
         for (index, pattern) in self.patterns.iter().enumerate() {

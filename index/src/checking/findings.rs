@@ -12,7 +12,7 @@ use lantai_schema::finding::{Report, Rule, Severity};
 use crate::indexer::{Observer, Stage};
 
 /// How many findings of one group are kept for a report. `lantai check --json` prints every finding regardless.
-pub const MOST_KEPT: usize = 20_000;
+pub const MAX_KEPT_FINDINGS: usize = 20_000;
 
 /// The findings that have the same severity, rule and field.
 #[derive(Default)]

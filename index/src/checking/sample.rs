@@ -10,7 +10,7 @@ use lantai_schema::Entry;
 use lantai_schema::finding::Position;
 
 /// A record in the sample, with what a person needs to find it in its file.
-pub struct Drawn {
+pub struct SampledRecord {
     pub file: Arc<str>,
     pub number: Option<u64>,
     /// The record's number or row in the file.
@@ -23,8 +23,8 @@ pub struct Drawn {
 pub struct Sampler {
     percent: usize,
     /// The records that have been offered since the last draw.
-    hundred: Vec<Drawn>,
-    drawn: Vec<Drawn>,
+    hundred: Vec<SampledRecord>,
+    drawn: Vec<SampledRecord>,
 }
 
 impl Sampler {
@@ -41,7 +41,7 @@ impl Sampler {
             let id = entry.id.clone();
             let title = entry.title.clone();
             let creators = entry.creators.join("；");
-            self.hundred.push(Drawn {
+            self.hundred.push(SampledRecord {
                 file: file.clone(),
                 number: position.number(),
                 id,
@@ -67,7 +67,7 @@ impl Sampler {
         }
     }
 
-    pub fn finish(mut self) -> Vec<Drawn> {
+    pub fn finish(mut self) -> Vec<SampledRecord> {
         self.draw();
         self.drawn
     }

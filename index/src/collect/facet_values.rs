@@ -10,7 +10,7 @@ use std::sync::OnceLock;
 
 use lantai_schema::ClassNumber;
 
-use crate::analysis::{Syllable, Tokens, pinyin_order, readings};
+use crate::analysis::{Syllable, Tokens, pinyin_order, pronunciations};
 use crate::facet::Facet;
 
 pub(crate) struct FacetValues {
@@ -137,7 +137,7 @@ impl FacetValues {
             let mut syllables = Vec::new();
             let sounds = self.counted(&self.totals).map(|(number, _)| {
                 let tokens = Tokens::of(self.spelling(number));
-                readings(&tokens, self.facet == Facet::Creator, &mut syllables);
+                pronunciations(&tokens, self.facet == Facet::Creator, &mut syllables);
                 let sound: String = syllables
                     .iter()
                     .map_while(|syllable| syllable.map(Syllable::spelling))

@@ -25,5 +25,5 @@ pub(crate) use facets::FacetCollector;
 pub(crate) use grid::{Grid, GridCollector};
 pub(crate) use order::TopHits;
 pub(crate) use ranking::Ranking;
-pub(crate) use shown::{MOST_CLASSES, commonest, shown_values};
+pub(crate) use shown::{MAX_CLASSES, commonest, shown_values};
 pub(crate) use sorted::count_below;

@@ -61,7 +61,7 @@ pub(crate) struct TopHits<'a> {
     pub columns: &'a Columns,
     pub sort: Sort,
     /// How many hits are wanted.
-    pub most: usize,
+    pub limit: usize,
     /// Whether tantivy has to compute scores.
     pub is_scored: bool,
 }
@@ -112,14 +112,14 @@ impl Collector for TopHits<'_> {
         };
         let kept_while_collecting = match self.sort {
             Sort::Title => usize::MAX,
-            _ => self.most,
+            _ => self.limit,
         };
         Ok(SegmentTopHits {
             segment,
             ranker,
             sequences: self.columns.sequences(reader)?,
             best: SmallestValues::new(kept_while_collecting),
-            limit: self.most,
+            limit: self.limit,
         })
     }
 

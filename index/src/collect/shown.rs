@@ -13,7 +13,7 @@ use crate::facet::Facet;
 use crate::query::Query;
 
 /// The most classes that are listed at once.
-pub(crate) const MOST_CLASSES: usize = 1000;
+pub(crate) const MAX_CLASSES: usize = 1000;
 
 /// Returns the spelling and the count of each value to show, in order.
 pub(crate) fn shown_values<'a>(
@@ -38,7 +38,7 @@ pub(crate) fn shown_values<'a>(
             };
             let listed =
                 counted.filter(|&(number, _)| chosen.is_empty() || is_below_chosen(number));
-            shown = commonest(listed, MOST_CLASSES).map(spelled).collect();
+            shown = commonest(listed, MAX_CLASSES).map(spelled).collect();
             shown.sort_by_cached_key(|(class, _)| class.parse::<ClassNumber>().ok());
         }
         Facet::Region => {

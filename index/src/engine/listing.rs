@@ -45,7 +45,7 @@ pub(super) fn summary(documents: &dyn Documents, record: StoredRecord) -> Record
 
 /// The summaries of the records with these ids. An id that is not in the catalogue is passed over.
 pub(super) fn summaries(documents: &dyn Documents, ids: &[String]) -> Result<Vec<RecordSummary>> {
-    documents.expect_keys(&mut ids.iter().map(|id| Key::id(id)))?;
+    documents.prefetch_keys(&mut ids.iter().map(|id| Key::id(id)))?;
     let found = ids.iter().filter_map(|id| documents.find(id).transpose());
     found
         .map(|found| found.map(|(_, record)| summary(documents, record)))
@@ -152,7 +152,7 @@ pub(super) fn list_facet(
     }
     let shown = shown_values(values, &counts, query);
     if values.facet == Facet::Fonds {
-        documents.expect_keys(&mut shown.iter().map(|(id, _)| Key::id(id)))?;
+        documents.prefetch_keys(&mut shown.iter().map(|(id, _)| Key::id(id)))?;
     }
     shown
         .into_iter()

@@ -31,7 +31,7 @@ pub(crate) trait Documents: Send + Sync {
     fn with_key(&self, field: Field, key: Key) -> Result<Vec<DocAddress>>;
 
     /// Announces keys that are about to be looked up, so that a cluster can fetch them together instead of one by one.
-    fn expect_keys(&self, _keys: &mut dyn Iterator<Item = Key>) -> Result<()> {
+    fn prefetch_keys(&self, _keys: &mut dyn Iterator<Item = Key>) -> Result<()> {
         Ok(())
     }
 
@@ -90,7 +90,7 @@ impl dyn Documents + '_ {
         keys: impl IntoIterator<Item = Key>,
     ) -> Result<BTreeSet<DocAddress>> {
         let keys: Vec<Key> = keys.into_iter().collect();
-        self.expect_keys(&mut keys.iter().copied())?;
+        self.prefetch_keys(&mut keys.iter().copied())?;
         let mut addresses = BTreeSet::new();
         for key in keys {
             for field in fields {

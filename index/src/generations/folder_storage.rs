@@ -70,7 +70,7 @@ impl Storage for FolderLock {
     }
 
     /// Writes a new file and renames it over the old one, so that a crash never leaves half a list.
-    fn keep_withdrawals(&self, json: &str) -> Result<()> {
+    fn save_withdrawals(&self, json: &str) -> Result<()> {
         let path = self.folder.withdrawals_path();
         let next = path.with_extension("new");
         let write = || {

@@ -44,7 +44,7 @@ pub(crate) trait Storage: Sync {
     fn withdrawals(&self) -> Result<Option<String>>;
 
     /// Saves the list of withdrawals, which is kept apart from the generations.
-    fn keep_withdrawals(&self, json: &str) -> Result<()>;
+    fn save_withdrawals(&self, json: &str) -> Result<()>;
 }
 
 /// What a new index holds before any document is added to it.

@@ -25,7 +25,7 @@ use crate::error::Result;
 use crate::identity::Identity;
 use crate::linkage::{Linkage, RecordKeys, ReferenceKeys, codes_above};
 use crate::stored::{Institutions, Stored, StoredRecord};
-use crate::withheld::{Closure, Ground, OpenMarks, Withheld};
+use crate::withheld::{Closure, ClosureKind, OpenMarks, Withheld};
 
 /// What the first pass learns that is not on the ledger.
 #[derive(Default)]
@@ -240,7 +240,7 @@ impl AdmittedBatch {
         if closure.is_some() {
             self.count_marking(judged);
         }
-        let stored_closure = closure.unwrap_or(Closure::on(Ground::DERIVED));
+        let stored_closure = closure.unwrap_or(Closure::on(ClosureKind::DERIVED));
         let withheld = Withheld::new(keys, identity, stored_closure);
         let candidate = self
             .additions
@@ -337,7 +337,7 @@ impl AdmittedBatch {
         let Decision {
             access,
             cleared_at,
-            standing,
+            extras,
             is_no_copy_of,
             ..
         } = decision;
@@ -346,7 +346,7 @@ impl AdmittedBatch {
             .no_copies
             .extend(is_no_copy_of.into_iter().map(|closed| (number, closed)));
         let record = StoredRecord {
-            standing,
+            extras,
             ..StoredRecord::new(record, outline.id.clone())
         };
         let linkage = record.linkage(&outline);

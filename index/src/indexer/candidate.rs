@@ -10,7 +10,7 @@ use bytemuck::{Pod, Zeroable};
 use crate::analysis::Key;
 use crate::document::Datestamp;
 use crate::identity::Identity;
-use crate::withheld::{Closure, Ground, OpenMarks};
+use crate::withheld::{Closure, ClosureKind, OpenMarks};
 
 /// Stands for a candidate's number where there is no candidate, as for a missing parent or a broken link.
 pub(super) const NO_CANDIDATE: u32 = u32::MAX;
@@ -205,7 +205,7 @@ impl Candidate {
 
     /// Whether it awaits a clearance, and the keeper has not passed it over by choosing other rows of its file.
     pub fn is_only_uncleared(&self) -> bool {
-        self.awaits_clearance() && self.closure.kind == Ground::UNCLEARED
+        self.awaits_clearance() && self.closure.kind == ClosureKind::UNCLEARED
     }
 
     /// Whether this withheld candidate withholds the records below it.
@@ -225,7 +225,7 @@ impl Candidate {
     pub fn closes_copies(&self) -> bool {
         // A row that merely lacks a clearance does not close a copy that has one.
         let is_only_uncleared =
-            self.origin == Origin::NEW && self.closure.kind == Ground::UNCLEARED;
+            self.origin == Origin::NEW && self.closure.kind == ClosureKind::UNCLEARED;
         self.is_or_was_withheld()
             && !is_only_uncleared
             && !matches!(

@@ -158,7 +158,7 @@ fn components_by_position(id: &str, index: &dyn Documents) -> Result<Vec<Compone
         let (mut rank, mut last_found) = (0, 0);
         while rank < last_found + MAX_GAP {
             if rank % MAX_GAP == 0 {
-                index.expect_keys(&mut (rank + 1..=rank + MAX_GAP).map(key))?;
+                index.prefetch_keys(&mut (rank + 1..=rank + MAX_GAP).map(key))?;
             }
             rank += 1;
             if let Some(traits) = traits_in_index(key(rank), index)? {

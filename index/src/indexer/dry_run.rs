@@ -24,7 +24,7 @@ use crate::document::FIELDS;
 use crate::error::{Error, Result};
 use crate::generations::Documents;
 use crate::location::Location;
-use crate::stored::{Standing, Stored};
+use crate::stored::{RecordExtras, Stored};
 
 /// For each kind of change, at most this many records are named.
 const MAX_NAMED: usize = 200;
@@ -198,7 +198,7 @@ fn looks_different(
     // A record that has only been cleared again looks the same to readers, so its clearances are left out.
     let source = |(documents, address): RecordIn<'_>| -> Result<_> {
         let mut record = documents.record(address)?;
-        record.standing = Standing::default();
+        record.extras = RecordExtras::default();
         Ok(record)
     };
     // Other rules may make another entry from the same source.

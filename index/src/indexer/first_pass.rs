@@ -107,7 +107,7 @@ impl Gate<'_> {
                 } => {
                     let grant = self.cleared.grant(&record, source, lineage.as_deref());
                     let mut decision = self.decide(&record, &grant, file_marking.as_ref(), &doubts);
-                    decision.standing.position = position_in_finding_aid;
+                    decision.extras.position = position_in_finding_aid;
                     let source_position = SourcePosition {
                         file: Some(file_number),
                         position,

@@ -11,8 +11,8 @@ use lantai_schema::record::Record;
 use super::clearance::{ClearedRows, Grant};
 use crate::analysis::Key;
 use crate::generations::Documents;
-use crate::stored::Standing;
-use crate::withheld::{Closure, Ground, OpenMarks};
+use crate::stored::RecordExtras;
+use crate::withheld::{Closure, ClosureKind, OpenMarks};
 
 /// The settings under which the records of one run are admitted.
 #[derive(Clone, Copy)]
@@ -38,7 +38,7 @@ pub(super) struct Decision {
     /// When the record's newest clearance was given; 0 if it has none.
     pub cleared_at: u64,
     /// What is stored with a public record, including the clearances that it relies on.
-    pub standing: Standing,
+    pub extras: RecordExtras,
     /// The closed records of which the keeper has said that this record is not a copy.
     pub is_no_copy_of: Vec<Key>,
 }
@@ -67,11 +67,11 @@ impl Gate<'_> {
         let kind = if self.withholds_nothing {
             None
         } else if access.verdict().withholds() {
-            Some(Ground::MARKING)
+            Some(ClosureKind::MARKING)
         } else if grant.is_passed_over() {
-            Some(Ground::PASSED_OVER)
+            Some(ClosureKind::PASSED_OVER)
         } else {
-            (is_required && !grant.is_cleared()).then_some(Ground::UNCLEARED)
+            (is_required && !grant.is_cleared()).then_some(ClosureKind::UNCLEARED)
         };
         let closure = kind.map(|kind| Closure {
             kind,
@@ -90,7 +90,7 @@ impl Gate<'_> {
             closure,
             cleared_at: grant.newest(),
             is_no_copy_of: grant.is_no_copy_of().collect(),
-            standing: Standing {
+            extras: RecordExtras {
                 clearances: if self.withholds_nothing {
                     Vec::new()
                 } else {

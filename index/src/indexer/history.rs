@@ -11,7 +11,7 @@ use super::ledger::{Additions, CHUNK, Ledger};
 use super::links::look_up;
 use super::spool::SourcePosition;
 use crate::analysis::Key;
-use crate::document::{LONGEST_STRING, TOMBSTONE};
+use crate::document::{MAX_STRING_BYTES, TOMBSTONE};
 use crate::error::Result;
 use crate::generations::{Documents, now};
 use crate::stored::Stored;
@@ -25,7 +25,7 @@ pub(super) fn carry_history(ledger: &mut Ledger, old: &dyn Documents) -> Result<
     let mut tombstones = Additions::default();
     old.for_each_record(&mut |id, address, datestamp| {
         // A very long id is not indexed as it is, so it has to be read from the stored record.
-        let id: Cow<'_, str> = match id.len() > LONGEST_STRING {
+        let id: Cow<'_, str> = match id.len() > MAX_STRING_BYTES {
             true => old.record(address)?.id.into(),
             false => id.into(),
         };

@@ -34,7 +34,7 @@ use crate::generations::Documents;
 use crate::identity::Identity;
 use crate::linkage::{Linkage, ReferenceKeys};
 use crate::stored::{Merged, Stored, StoredRecord};
-use crate::withheld::{Closure, Ground, Withheld};
+use crate::withheld::{Closure, ClosureKind, Withheld};
 
 /// Where many candidates are added, they are appended this many at a time, so that few are held in memory.
 pub(super) const CHUNK: usize = 1024;
@@ -57,7 +57,7 @@ fn new_candidate(stored: &Stored, linkage: &Linkage, outline: Option<&Outline>) 
     match (stored, outline) {
         (Stored::Record(record), Some(outline)) => {
             candidate.identity = Identity::of(&record.source, outline, linkage.keys.title);
-            let clearances = record.standing.clearances.iter();
+            let clearances = record.extras.clearances.iter();
             candidate.cleared_at = clearances.copied().max().unwrap_or(0);
         }
         (Stored::Withheld(withheld), _) => {
@@ -293,7 +293,7 @@ impl Ledger {
         let ids = self
             .candidates
             .iter()
-            .flat_map(|candidate| [candidate.id, Key::family(candidate.id)]);
+            .flat_map(|candidate| [candidate.id, Key::same_id_group(candidate.id)]);
         let references = self
             .references
             .iter()
@@ -357,7 +357,7 @@ impl Ledger {
         // Any other record opens again as soon as its cause has gone.
         (candidate.closure, candidate.identity.version) = match candidate.withheld_by {
             WithheldBy::COPY => (closed.closure, closed.identity.version),
-            _ => (Closure::on(Ground::DERIVED), 0),
+            _ => (Closure::on(ClosureKind::DERIVED), 0),
         };
         candidate.rule_out_not_secret_marks(candidate.open_marks);
         let withheld = Withheld::new(

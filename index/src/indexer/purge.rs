@@ -20,7 +20,7 @@ use crate::document::FIELDS;
 use crate::error::Result;
 use crate::generations::{Documents, Guards, Storage};
 use crate::stored::{Institutions, Stored};
-use crate::withheld::{Ground, Withheld};
+use crate::withheld::{ClosureKind, Withheld};
 
 pub(super) struct Purged {
     /// The generation after the purge.
@@ -38,7 +38,7 @@ pub(super) fn new_closures(
         .candidates
         .iter()
         .filter(|candidate| candidate.is_or_was_withheld());
-    old.expect_keys(&mut closed.map(|candidate| candidate.id))?;
+    old.prefetch_keys(&mut closed.map(|candidate| candidate.id))?;
     let mut closures = Vec::new();
     for (number, candidate) in ledger.numbered() {
         let has_public_successor = candidate.state == State::SUPERSEDED
@@ -84,7 +84,7 @@ fn is_known(withheld: &Withheld, old: &dyn Documents) -> Result<bool> {
 /// Whether a closure could change the generation. Millions of new rows may wait for clearance, and such a row matters
 /// here only if it could replace a public record.
 fn has_effect(withheld: &Withheld, old: &dyn Documents) -> Result<bool> {
-    let is_only_uncleared = withheld.closure.kind == Ground::UNCLEARED;
+    let is_only_uncleared = withheld.closure.kind == ClosureKind::UNCLEARED;
     Ok(!is_only_uncleared
         || !old
             .live_with_keys([FIELDS.key], withheld.keys.all())?

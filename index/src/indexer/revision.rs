@@ -37,7 +37,7 @@ pub(super) fn revise(
     storage: &dyn Storage,
     reporter: &Reporter<'_>,
 ) -> Result<Manifest> {
-    base.expect_keys(&mut ledger.keys())?;
+    base.prefetch_keys(&mut ledger.keys())?;
     let current = ledger.candidates.iter().filter(|candidate| {
         candidate.origin == Origin::NEW && candidate.state != State::SUPERSEDED
     });
@@ -273,7 +273,7 @@ impl Revision<'_> {
 
     /// Loads as context the documents that the ledger's records may refer to, and those that refer to them.
     fn load_context(&mut self) -> Result<()> {
-        self.base.expect_keys(&mut self.ledger.keys())?;
+        self.base.prefetch_keys(&mut self.ledger.keys())?;
         let mut context = BTreeSet::new();
         let mut codes = FxHashSet::default();
         let mut reader = self.ledger.spool.in_order();

@@ -73,7 +73,7 @@ impl SameIdGroup {
         let mut members = Vec::new();
         for address in index.live_with_keys(
             [FIELDS.key, FIELDS.bookkeeping_key],
-            [bare_id, Key::family(bare_id)],
+            [bare_id, Key::same_id_group(bare_id)],
         )? {
             let stored = index.stored(address)?;
             let (id, suffix) = match &stored {

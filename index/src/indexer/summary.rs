@@ -12,7 +12,7 @@ use super::candidate::{Candidate, Origin, State};
 use super::ledger::Ledger;
 use super::reason::Reason;
 use crate::error::{Error, Result};
-use crate::withheld::Ground;
+use crate::withheld::ClosureKind;
 
 /// What became of the catalogue records that were read. `indexed`, `withheld`, `deleted`, `superseded` and `rejected`
 /// add up to `read`.
@@ -80,7 +80,7 @@ fn waiting_version_notices(ledger: &Ledger) -> Vec<Message> {
     let mut counts = BTreeMap::<&str, u64>::new();
     for version in from_files(ledger).filter(|version| version.state == State::SUPERSEDED) {
         let kept = ledger.candidate(version.successor);
-        if version.closure.kind == Ground::UNCLEARED
+        if version.closure.kind == ClosureKind::UNCLEARED
             && kept.state == State::PUBLIC
             && version.identity.has_other_content(&kept.identity)
             && let Some(file) = ledger.files.get(version.file as usize)

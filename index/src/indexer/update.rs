@@ -132,7 +132,7 @@ fn read_changes(
     };
     let totals = gate.admit(sources, ledger, reporter, &mut |_, _, _| {})?;
     add_deletions(ledger, &options.delete)?;
-    old.expect_keys(&mut ledger.keys())?;
+    old.prefetch_keys(&mut ledger.keys())?;
     resolve_versions(ledger, RunMode::Update(old), &[], reporter)?;
     Counts::of(ledger, totals.rejected).refuse_if_strict(options.is_strict)?;
     if ledger.candidates.is_empty() && totals.institutions.is_empty() && totals.rejected > 0 {

@@ -14,7 +14,7 @@ use crate::error::{AtPath, Error, Result};
 use crate::generations::{Manifest, Storage};
 use crate::location::Location;
 use crate::title_sketch::TitleSketch;
-use crate::withheld::{Closure, Ground, Withheld};
+use crate::withheld::{Closure, ClosureKind, Withheld};
 
 #[derive(Clone, Default, Serialize, Deserialize)]
 struct Withdrawal {
@@ -99,7 +99,7 @@ pub(super) fn recovered_notice() -> Message {
 
 /// The closures that take the withdrawn records down. They are not of a lasting kind, so they end with the withdrawal.
 fn closures_of(withdrawals: &[Withdrawal]) -> impl Iterator<Item = (Withheld, WithheldBy)> {
-    let closure = Closure::on(Ground::DERIVED);
+    let closure = Closure::on(ClosureKind::DERIVED);
     let closed = withdrawals.iter().flat_map(|withdrawal| &withdrawal.closed);
     closed.cloned().map(move |mut withheld| {
         withheld.closure = closure;
@@ -158,7 +158,7 @@ impl Withdrawals {
                 "the list of withdrawals cannot be written"
             )
         });
-        storage.keep_withdrawals(&json.at(storage.scratch())?)
+        storage.save_withdrawals(&json.at(storage.scratch())?)
     }
 
     /// Gives access to the list in order to change it, and counts the change.

@@ -39,7 +39,7 @@ pub(crate) use interpretation::Interpretation;
 pub use parameters::{MAX_DEPTH, PARAMETERS, Parameter, Values};
 pub(crate) use pattern::{Gaps, Pattern, Slot, word_forms};
 pub(crate) use pinyin::as_pinyin;
-pub(crate) use plan::{PART_OF_WORD, Plan, Scoring, days, places_named};
+pub(crate) use plan::{PART_OF_WORD_WEIGHT, Plan, Scoring, days, places_named};
 pub(crate) use planner::Planner;
 pub(crate) use rarity::{rarity_of_text, rarity_of_word};
 pub(crate) use relaxing::{drop_words, plan_short_forms};

@@ -83,7 +83,7 @@ impl Query {
             ("q", _) => self.text = value.into(),
             ("match", "any") => self.matching = Match::Any,
             ("match", "strict") => self.matching = Match::Strict,
-            ("geo", "all") => self.maps_places = true,
+            ("geo", "all") => self.includes_places = true,
             ("relation", "within") => self.relation = BoxRelation::Within,
             ("relation", "contains") => self.relation = BoxRelation::Contains,
             ("sort", "date") => self.sort = Sort::Oldest,

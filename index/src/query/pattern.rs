@@ -6,7 +6,7 @@
 
 use std::ops::Range;
 
-use crate::analysis::{FRAME, SearchField, Syllable, Tokens, irregular_plural, singular};
+use crate::analysis::{SHORT_FORM_MARK, SearchField, Syllable, Tokens, irregular_plural, singular};
 
 /// What one token must be for a pattern to match.
 #[derive(Clone, Debug, PartialEq)]
@@ -89,10 +89,10 @@ impl Pattern {
 
     /// The term under which a title is indexed if it has the same first and last character as this pattern, such as
     /// `$金经` for 金刚经.
-    pub fn frame(&self) -> Option<String> {
+    pub fn short_form_term(&self) -> Option<String> {
         match self.slots[..] {
             [Slot::Character(first), .., Slot::Character(last)] => {
-                Some(format!("{FRAME}{first}{last}"))
+                Some(format!("{SHORT_FORM_MARK}{first}{last}"))
             }
             _ => None,
         }

@@ -16,7 +16,7 @@ use crate::facet::Facet;
 
 /// The weight of a match that is not a word of the record, but lies inside a word or across two. 和服 is a word in
 /// 日本和服研究, and only an accident in 产品和服务.
-pub(crate) const PART_OF_WORD: f32 = 0.4;
+pub(crate) const PART_OF_WORD_WEIGHT: f32 = 0.4;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Plan {

@@ -61,7 +61,7 @@ pub struct Query {
     /// How a record's box must lie relative to `bbox`.
     pub(crate) relation: BoxRelation,
     /// Whether `bbox` and `grid` consider the points of a record's places as well as its boxes.
-    pub(crate) maps_places: bool,
+    pub(crate) includes_places: bool,
     #[doc(hidden)]
     pub sort: Sort,
     /// How many hits come before the page.
@@ -109,7 +109,7 @@ impl Default for Query {
             to: None,
             bbox: None,
             relation: BoxRelation::Intersects,
-            maps_places: false,
+            includes_places: false,
             sort: Sort::Relevance,
             offset: 0,
             size: 20,
@@ -168,7 +168,7 @@ impl Query {
     /// Whether a facet is counted without its own filter. After choosing `kind=map`, a reader still sees how many books
     /// there are, and can widen the choice. The class facet is the exception: it counts the classes below the chosen
     /// ones, and those pass the filter anyway.
-    pub(crate) fn counts_apart(&self, facet: Facet) -> bool {
+    pub(crate) fn ignores_own_filter(&self, facet: Facet) -> bool {
         self.filters.contains_key(&facet) && facet != Facet::Class
     }
 

@@ -12,15 +12,15 @@ pub(crate) const LENGTH_EFFECT: f32 = 0.75;
 
 /// What a record gains for having the query's words together, unbroken. It is more than the words can score apart, so
 /// an unbroken run in any field beats scattered words in a title.
-pub(crate) const UNBROKEN_RUN: f32 = 1.2;
+pub(crate) const UNBROKEN_RUN_BONUS: f32 = 1.2;
 /// The share of its tier's score that every match earns. The two shares below are small enough that they never lift a
 /// record into the tier above.
-pub(crate) const FOR_MATCH: f32 = 0.8;
+pub(crate) const MATCH_SHARE: f32 = 0.8;
 /// The further share for a title that is no longer than the pattern. A longer title earns proportionally less.
-pub(crate) const FOR_BREVITY: f32 = 0.17;
-/// The further share for each occurrence, up to [`MOST_REPETITIONS`] of them.
-pub(crate) const FOR_REPETITION: f32 = 0.01;
-pub(crate) const MOST_REPETITIONS: f32 = 3.0;
+pub(crate) const BREVITY_SHARE: f32 = 0.17;
+/// The further share for each occurrence, up to [`MAX_REPETITIONS`] of them.
+pub(crate) const REPETITION_SHARE: f32 = 0.01;
+pub(crate) const MAX_REPETITIONS: f32 = 3.0;
 
 /// What a match in a search field is worth, compared with a match in the title.
 pub(crate) fn field_weight(search_field: SearchField) -> f32 {

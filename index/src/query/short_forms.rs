@@ -46,7 +46,7 @@ pub(crate) fn with_full_titles(
         return Ok(plan);
     };
     // One look-up tells whether any title starts and ends as the word does.
-    if executor.records_with_token(&pattern.frame().unwrap_or_default())? == 0 {
+    if executor.records_with_token(&pattern.short_form_term().unwrap_or_default())? == 0 {
         return Ok(plan);
     }
     let with_gaps = Plan::Text(pattern, Scoring::Tiers);

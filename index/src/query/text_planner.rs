@@ -11,7 +11,7 @@ use super::executor::Executor;
 use super::identifiers::identifier;
 use super::pattern::Pattern;
 use super::pinyin::as_pinyin;
-use super::plan::{PART_OF_WORD, Plan, Scoring};
+use super::plan::{PART_OF_WORD_WEIGHT, Plan, Scoring};
 use super::rarity::{rarity_of_word, words_of};
 use crate::analysis::{SearchField, Tokens, compact, joined_or_spaced, other_spellings};
 use crate::error::Result;
@@ -186,7 +186,7 @@ impl<'a> TextPlanner<'a> {
         let is_short = tokens.span(range.clone()).len() < MIN_LETTERS_INSIDE_WORD;
         let mut alternatives = vec![Plan::Text(as_written, scoring)];
         if has_latin_end && !(matches_any && is_short) {
-            alternatives.push(Plan::Text(open, scoring).weighted(PART_OF_WORD));
+            alternatives.push(Plan::Text(open, scoring).weighted(PART_OF_WORD_WEIGHT));
         }
         let words = Vec::from_iter(tokens.list[range].iter().map(|token| tokens.text(token)));
         if !matches_any {

@@ -24,7 +24,7 @@ use fault::describe_fault;
 pub use site::{Limits, Site, is_host, origin};
 
 /// The name of the settings file, unless `--config` names another.
-pub const USUAL_NAME: &str = "lantai.toml";
+pub const DEFAULT_FILE_NAME: &str = "lantai.toml";
 
 /// The content of a settings file. `docs/settings.md` describes each key.
 #[derive(Default, Deserialize)]

@@ -7,7 +7,7 @@ mod pass_rates;
 mod table;
 
 use lantai_index::checking::findings::Findings;
-use lantai_index::checking::sample::Drawn;
+use lantai_index::checking::sample::SampledRecord;
 use lantai_index::indexer::Checked;
 use lantai_schema::message::{Label, Lang};
 
@@ -26,7 +26,7 @@ pub fn tables(
     files: &str,
     checked: &Checked,
     findings: &Findings,
-    sample: &[Drawn],
+    sample: &[SampledRecord],
     lang: Lang,
 ) -> Vec<Table> {
     let mut tables = vec![
@@ -87,7 +87,7 @@ fn duplicates_table(checked: &Checked, lang: Lang) -> Table {
 }
 
 /// The records that were drawn for people to check, with a blank column for their result.
-fn sample_table(sample: &[Drawn], lang: Lang) -> Table {
+fn sample_table(sample: &[SampledRecord], lang: Lang) -> Table {
     // This must not be a header that Lantai knows for a title, such as 题名. Otherwise a report that is left among the
     // catalogue's files would itself be read as a list of records.
     let title = Label::new("所著录的题名", "Title as given");

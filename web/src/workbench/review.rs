@@ -9,7 +9,7 @@ use std::collections::{BTreeMap, HashMap};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use lantai_index::Catalogue;
-use lantai_index::checking::findings::{Collector, Findings, MOST_KEPT};
+use lantai_index::checking::findings::{Collector, Findings, MAX_KEPT_FINDINGS};
 use lantai_index::engine::Engine;
 use lantai_index::indexer::{Checked, DryRun, FileSurvey, Observer, Reason, Stage, check, dry_run};
 use lantai_index::location::Location;
@@ -225,7 +225,7 @@ fn check_and_fill_in_titles<'a>(
             record.title.clone_from(&entry.title);
         }
     };
-    let collector = Collector::new(progress, MOST_KEPT);
+    let collector = Collector::new(progress, MAX_KEPT_FINDINGS);
     let checked = check(sources, options, &collector, &mut fill_in)?;
     Ok((checked, collector.finish()))
 }

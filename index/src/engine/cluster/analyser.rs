@@ -174,18 +174,18 @@ impl Analyser {
         if tokens.list.iter().any(|token| token.single.is_none()) {
             self.members.push(field, Subfield::Letters, letters);
         }
-        let frame = self.value.frame(search_field);
-        plain.extend(frame.into_iter().flatten());
+        let short_form_term = self.value.short_form_term(search_field);
+        plain.extend(short_form_term.into_iter().flatten());
         if !search_field.is_heading() {
             return self.members.push(field, Subfield::Main, plain);
         }
 
-        let mut syllables = self.value.readings.clone();
-        syllables.extend(frame.map(|_| None));
+        let mut syllables = self.value.pronunciations.clone();
+        syllables.extend(short_form_term.map(|_| None));
         self.members.push_pronounced(field, &plain, &syllables);
         // The subfields' positions must stay in step, so the second pronunciations make a whole second value in each.
-        if !self.value.second_readings.is_empty() {
-            for &(at, second) in &self.value.second_readings {
+        if !self.value.alternative_pronunciations.is_empty() {
+            for &(at, second) in &self.value.alternative_pronunciations {
                 syllables[at] = Some(second);
             }
             self.members.push_pronounced(field, &plain, &syllables);

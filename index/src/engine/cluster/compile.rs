@@ -55,9 +55,9 @@ impl Compiler<'_> {
         match query.bbox {
             // Hits are ranked by how well their box fits only if there is no text to rank them by.
             Some(bbox) if *plan == Plan::EVERYTHING => {
-                scored = by_fit(bbox, query.relation, query.maps_places)
+                scored = by_fit(bbox, query.relation, query.includes_places)
             }
-            Some(bbox) => filters.push(in_box(bbox, query.relation, query.maps_places)),
+            Some(bbox) => filters.push(in_box(bbox, query.relation, query.includes_places)),
             None => {}
         }
         Ok(json!({"bool": {"must": scored, "filter": filters, "must_not": each(&query.excluded)?}}))

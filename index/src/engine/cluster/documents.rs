@@ -257,7 +257,7 @@ impl Documents for ClusterDocuments {
         Ok(addresses)
     }
 
-    fn expect_keys(&self, keys: &mut dyn Iterator<Item = Key>) -> Result<()> {
+    fn prefetch_keys(&self, keys: &mut dyn Iterator<Item = Key>) -> Result<()> {
         let mut keys = keys
             .take(MAX_CACHED_KEYS)
             .map(Key::term)

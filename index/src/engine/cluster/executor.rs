@@ -218,7 +218,7 @@ impl Executor for ClusterExecutor {
             .facets
             .iter()
             .copied()
-            .filter(|&facet| !query.counts_apart(facet));
+            .filter(|&facet| !query.ignores_own_filter(facet));
         request["from"] = (if query.size > 0 { query.offset } else { 0 }).into();
         request["track_total_hits"] = true.into();
         request["aggs"] = aggregations(together, query).into();
@@ -226,7 +226,7 @@ impl Executor for ClusterExecutor {
 
         let mut facets = BTreeMap::new();
         for &facet in &query.facets {
-            let values = match query.counts_apart(facet) {
+            let values = match query.ignores_own_filter(facet) {
                 true => self.facet_without_own_filter(facet, query, plan)?,
                 false => self.facet_from_reply(facet, query, &request, &reply)?,
             };
@@ -234,7 +234,7 @@ impl Executor for ClusterExecutor {
         }
         if let Some(extent) = query.grid {
             let matching = request["query"].take();
-            let cells = grid(self.searcher(), matching, extent, query.maps_places)?;
+            let cells = grid(self.searcher(), matching, extent, query.includes_places)?;
             facets.insert("grid".into(), cells);
         }
 

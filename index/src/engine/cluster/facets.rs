@@ -15,7 +15,7 @@ use super::client::out_of_time;
 use super::mapping::{GROUP_HASH_LENGTH, PAGE_SIZE, Subfield, group, name};
 use super::mutex::locked;
 use super::searcher::{Searcher, buckets};
-use crate::collect::{FacetValues, MOST_CLASSES};
+use crate::collect::{FacetValues, MAX_CLASSES};
 use crate::document::FIELDS;
 use crate::error::{Error, Result};
 use crate::facet::Facet;
@@ -78,7 +78,7 @@ fn ungrouped(value: &str) -> &str {
 pub(super) fn aggregation(facet: Facet, query: &Query) -> Option<Value> {
     let chosen = query.filters.get(&facet).map_or(&[][..], Vec::as_slice);
     let size = match facet {
-        Facet::Class if query.facet_text.is_none() => MOST_CLASSES,
+        Facet::Class if query.facet_text.is_none() => MAX_CLASSES,
         Facet::Class | Facet::Year | Facet::Region => PAGE_SIZE,
         _ if query.facet_text.is_some() => return None,
         _ => query.facet_size.max(1),

@@ -202,7 +202,7 @@ impl Storage for ClusterStorage {
         self.cluster.withdrawals()
     }
 
-    fn keep_withdrawals(&self, json: &str) -> Result<()> {
+    fn save_withdrawals(&self, json: &str) -> Result<()> {
         self.lease.confirm()?;
         let path = format!("{}/_doc/{WITHDRAWN}", self.cluster.control_index());
         self.cluster

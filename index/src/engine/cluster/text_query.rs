@@ -10,12 +10,12 @@ use super::analyser::add_letters;
 use super::dsl::{any_of, one_or_joined, term, with_score};
 use super::mapping::{Subfield, fitted, name};
 use crate::analysis::tokenizers::VALUE_START;
-use crate::analysis::{LONGEST_SHORTENED, SearchField, Syllable};
+use crate::analysis::{MAX_SHORT_FORM_SPAN, SearchField, Syllable};
 use crate::document::FIELDS;
 use crate::query::scoring::{
-    FOR_BREVITY, FOR_MATCH, FOR_REPETITION, SATURATION, UNBROKEN_RUN, field_weight,
+    BREVITY_SHARE, MATCH_SHARE, REPETITION_SHARE, SATURATION, UNBROKEN_RUN_BONUS, field_weight,
 };
-use crate::query::{Gaps, PART_OF_WORD, Pattern, Scoring, Slot, word_forms};
+use crate::query::{Gaps, PART_OF_WORD_WEIGHT, Pattern, Scoring, Slot, word_forms};
 
 /// A phrase that starts or ends inside a word needs a query for each combination of its words' singulars and plurals.
 /// If there are more combinations than this, it is sought only as typed.
@@ -95,7 +95,7 @@ fn of_whole_tokens(pattern: &Pattern, field: Field) -> Value {
     }
     positions.extend(slots.iter().map(Position::of));
     if pattern.gaps == Gaps::Framed {
-        positions.extend(pattern.frame().map(Position::plain));
+        positions.extend(pattern.short_form_term().map(Position::plain));
     }
     let is_simple = |position: &Position| {
         position.terms.len() == 1 && position.subfield == positions[0].subfield
@@ -110,7 +110,7 @@ fn of_whole_tokens(pattern: &Pattern, field: Field) -> Value {
         _ => {
             let slop = match pattern.gaps {
                 Gaps::None => 0,
-                _ => LONGEST_SHORTENED - slots.len(),
+                _ => MAX_SHORT_FORM_SPAN - slots.len(),
             };
             let spans = Vec::from_iter(positions.iter().map(|position| position.span(field)));
             json!({"span_near": {"clauses": spans, "slop": slop, "in_order": true}})
@@ -195,7 +195,7 @@ pub(super) fn text_query(
         let mut weight = field_weight(search_field);
         if let Some((word, words)) = pattern.word.as_ref().zip(FIELDS.words(search_field)) {
             by_field.push(with_score(term(words, fitted(word)), worth(weight)));
-            weight *= PART_OF_WORD;
+            weight *= PART_OF_WORD_WEIGHT;
         }
         let partial = partial
             .iter()
@@ -205,12 +205,12 @@ pub(super) fn text_query(
     }
     let best = one_or_joined(
         by_field,
-        |queries| json!({"dis_max": {"queries": queries, "tie_breaker": FOR_REPETITION}}),
+        |queries| json!({"dis_max": {"queries": queries, "tie_breaker": REPETITION_SHARE}}),
     );
     let in_tier = by_length(best, pattern, kind, average_title);
     match kind {
         Scoring::Run => json!({"function_score": {
-            "query": in_tier, "functions": [{"weight": UNBROKEN_RUN}], "boost_mode": "sum", "boost": weight,
+            "query": in_tier, "functions": [{"weight": UNBROKEN_RUN_BONUS}], "boost_mode": "sum", "boost": weight,
         }}),
         _ => json!({"bool": {"must": in_tier, "boost": weight}}),
     }
@@ -232,9 +232,12 @@ fn by_length(query: Value, pattern: &Pattern, kind: Scoring, average_title: f32)
         }
         _ => {
             let brevity = json!({"field": length, "factor": 1.0 / pattern.words(), "modifier": "reciprocal", "missing": 1});
-            let floor = FOR_MATCH + FOR_REPETITION;
-            let for_brevity = json!({"field_value_factor": brevity, "weight": FOR_BREVITY});
-            (json!([{"weight": floor}, for_brevity]), floor + FOR_BREVITY)
+            let floor = MATCH_SHARE + REPETITION_SHARE;
+            let for_brevity = json!({"field_value_factor": brevity, "weight": BREVITY_SHARE});
+            (
+                json!([{"weight": floor}, for_brevity]),
+                floor + BREVITY_SHARE,
+            )
         }
     };
     json!({"function_score": {"query": query, "functions": functions, "score_mode": "sum", "max_boost": max_factor}})

@@ -23,7 +23,7 @@ use super::mutex::locked;
 use super::searcher::Searcher;
 use super::shards;
 use crate::analysis::Segmenter;
-use crate::document::{LONGEST_STRING, RECORD};
+use crate::document::{MAX_STRING_BYTES, RECORD};
 use crate::error::Result;
 use crate::generations::{DocumentWriter, Documents, DocumentsToPurge, Manifest, Start};
 
@@ -136,7 +136,7 @@ impl<'a> ClusterWriter<'a> {
 
 impl DocumentWriter for ClusterWriter<'_> {
     fn title_order_bytes(&self) -> usize {
-        LONGEST_STRING
+        MAX_STRING_BYTES
     }
 
     fn add(&self, document: TantivyDocument) -> Result<()> {

@@ -187,7 +187,7 @@ impl Backend for FolderBackend {
         let collector = TopHits {
             columns: &self.executor.columns,
             sort: Sort::Code,
-            most: query.size,
+            limit: query.size,
             is_scored: false,
         };
         let ranking = self.executor.search(query, &wanted, &collector)?;

@@ -83,7 +83,7 @@ impl Compiler<'_> {
         if let Some(bbox) = query.bbox {
             // Hits are ranked by how well their box fits only if there is no text to rank them by.
             let weight = if *plan == Plan::EVERYTHING { 1.0 } else { 0.0 };
-            let in_box = self.in_box(bbox, query.relation, query.maps_places);
+            let in_box = self.in_box(bbox, query.relation, query.includes_places);
             conjunction.require(in_box, weight);
         }
         if query.from.is_some() || query.to.is_some() {

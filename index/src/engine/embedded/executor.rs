@@ -189,7 +189,7 @@ impl TantivyExecutor {
         TopHits {
             columns: &self.columns,
             sort: query.sort,
-            most: limit,
+            limit,
             is_scored,
         }
     }
@@ -328,7 +328,7 @@ impl Executor for TantivyExecutor {
         let (mut together, mut apart) = (Vec::new(), Vec::new());
         for &facet in &query.facets {
             let column = self.counted_column(facet, query)?;
-            match is_everything || query.counts_apart(facet) {
+            match is_everything || query.ignores_own_filter(facet) {
                 true => apart.push(column),
                 false => together.push(column),
             }
@@ -338,7 +338,7 @@ impl Executor for TantivyExecutor {
             FacetCollector::new(together.clone()),
             query.grid.map(|extent| GridCollector {
                 extent,
-                with_places: query.maps_places,
+                with_places: query.includes_places,
                 columns: &self.columns,
             }),
         );

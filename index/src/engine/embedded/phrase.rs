@@ -11,8 +11,8 @@ use tantivy::{DocId, DocSet, InvertedIndexReader, Result, SegmentReader, TERMINA
 
 use super::candidates::{Candidates, Occurrences};
 use super::syllables::SyllableTable;
-use crate::analysis::tokenizers::{READING, VALUE_START};
-use crate::analysis::{CommonPairs, LONGEST_SHORTENED, SearchField};
+use crate::analysis::tokenizers::{PRONUNCIATION_MARK, VALUE_START};
+use crate::analysis::{CommonPairs, MAX_SHORT_FORM_SPAN, SearchField};
 use crate::collect::{Columns, count_below};
 use crate::document::FIELDS;
 use crate::query::{Gaps, Pattern, Slot, word_forms};
@@ -123,7 +123,7 @@ impl PhraseFinder<'_> {
                     part.homophones = part.terms.len();
                     let marked = syllables
                         .iter()
-                        .map(|syllable| [READING, syllable.spelling()].concat());
+                        .map(|syllable| [PRONUNCIATION_MARK, syllable.spelling()].concat());
                     part.terms.extend(look_up(field, marked)?);
                 }
             }
@@ -208,10 +208,10 @@ fn find_with_gaps(
     });
     let mut texts: Vec<String> = characters.collect();
     // A title has its first and last character as one further term, which then stands in for the last character.
-    if let (Gaps::Framed, Some(frame), Some(last)) =
-        (pattern.gaps, pattern.frame(), texts.first_mut())
+    if let (Gaps::Framed, Some(short_form_term), Some(last)) =
+        (pattern.gaps, pattern.short_form_term(), texts.first_mut())
     {
-        *last = frame;
+        *last = short_form_term;
     }
     let terms = look_up(field, texts.iter().cloned())?;
     let Some((last, earlier)) = terms.split_first().filter(|_| terms.len() == texts.len()) else {
@@ -231,7 +231,7 @@ fn find_with_gaps(
         walks.retain_mut(|(reached, end)| {
             let nearest = own[..own.partition_point(|other| other < reached)].last();
             let is_near = |at: &&TokenAt| {
-                at.doc == reached.doc && ((*end - at.position) as usize) < LONGEST_SHORTENED
+                at.doc == reached.doc && ((*end - at.position) as usize) < MAX_SHORT_FORM_SPAN
             };
             let nearest = nearest.filter(is_near);
             nearest.map(|&nearest| *reached = nearest).is_some()
@@ -258,7 +258,7 @@ fn part_starts(field: &InvertedIndexReader, part: &Part, docs: &[DocId]) -> Resu
     let (homophones, certain) = part.terms.split_at(part.homophones);
     let mut starts = tokens_of(field, certain, part.offset, docs)?;
     if !homophones.is_empty() {
-        let mark = field.terms().get(READING)?;
+        let mark = field.terms().get(PRONUNCIATION_MARK)?;
         let unusual = tokens_of(field, mark.as_slice(), part.offset, docs)?;
         let homophones = tokens_of(field, homophones, part.offset, docs)?;
         starts.extend(retain_sorted(homophones, &unusual, false));

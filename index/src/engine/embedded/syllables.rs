@@ -15,7 +15,7 @@ use tantivy::{DocId, DocSet, InvertedIndexReader, Result, Searcher, SegmentReade
 use wide::u8x16;
 
 use super::candidates::{Candidates, Occurrences, retain_if};
-use crate::analysis::tokenizers::READING;
+use crate::analysis::tokenizers::PRONUNCIATION_MARK;
 use crate::analysis::{SearchField, Syllable};
 use crate::document::FIELDS;
 
@@ -130,7 +130,7 @@ enum Effect {
 
 fn effect_of(term: &str) -> Option<Effect> {
     let code = |syllable: Syllable| CODE_OF[syllable.number()];
-    match term.strip_prefix(READING) {
+    match term.strip_prefix(PRONUNCIATION_MARK) {
         Some("") => Some(Effect::NotUsual),
         Some(spelling) => Syllable::named(spelling).map(code).map(Effect::Marked),
         None => Syllable::usual(term.parse().ok()?)

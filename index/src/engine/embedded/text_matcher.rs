@@ -20,10 +20,10 @@ use crate::collect::{Columns, count_below};
 use crate::document::FIELDS;
 use crate::generations::GenerationReader;
 use crate::query::scoring::{
-    FOR_BREVITY, FOR_MATCH, FOR_REPETITION, LENGTH_EFFECT, MOST_REPETITIONS, SATURATION,
-    UNBROKEN_RUN, field_weight,
+    BREVITY_SHARE, LENGTH_EFFECT, MATCH_SHARE, MAX_REPETITIONS, REPETITION_SHARE, SATURATION,
+    UNBROKEN_RUN_BONUS, field_weight,
 };
-use crate::query::{PART_OF_WORD, Pattern, Scoring, Slot};
+use crate::query::{PART_OF_WORD_WEIGHT, Pattern, Scoring, Slot};
 
 /// How many consecutive documents are added up at a time. Their evidence fits the processor's fastest cache.
 const WINDOW: usize = 2048;
@@ -111,7 +111,7 @@ impl TextMatcher {
                 Scoring::Bm25 => {
                     SATURATION * (1.0 - LENGTH_EFFECT + LENGTH_EFFECT * words / average)
                 }
-                _ => FOR_MATCH + FOR_BREVITY * own_words / words.max(own_words),
+                _ => MATCH_SHARE + BREVITY_SHARE * own_words / words.max(own_words),
             }
         });
         Ok(TextMatcher {
@@ -147,7 +147,7 @@ impl TextMatcher {
                 let words = segment.inverted_index(field)?;
                 let term = words.terms().get(word)?;
                 as_word.occurrences = candidates.occurrences(&words, term.as_slice())?;
-                weight *= PART_OF_WORD;
+                weight *= PART_OF_WORD_WEIGHT;
             }
             let elsewhere = finder.find(&self.pattern, candidates, &as_word.occurrences.docs)?;
             sources.extend([as_word, Source::new(elsewhere, weight)]);
@@ -160,10 +160,10 @@ impl TextMatcher {
     fn score(&self, evidence: Evidence, length_code: u8) -> f32 {
         let (best_weight, frequency) = (evidence.best_weight, evidence.frequency);
         let by_length = self.by_length[usize::from(length_code)];
-        let in_tier = best_weight * (by_length + FOR_REPETITION * frequency.min(MOST_REPETITIONS));
+        let in_tier = best_weight * (by_length + REPETITION_SHARE * frequency.min(MAX_REPETITIONS));
         match self.scoring {
             Scoring::Tiers => in_tier,
-            Scoring::Run => UNBROKEN_RUN + in_tier,
+            Scoring::Run => UNBROKEN_RUN_BONUS + in_tier,
             Scoring::Bm25 => frequency * (SATURATION + 1.0) / (frequency + by_length),
         }
     }

@@ -10,7 +10,7 @@ use serde::Deserialize;
 use crate::identity::Identity;
 use crate::linkage::{RecordKeys, ReferenceKeys};
 use crate::stored::{Merged, Stored, StoredHolding, StoredLink, StoredRecord};
-use crate::withheld::{Closure, Ground, Withheld};
+use crate::withheld::{Closure, ClosureKind, Withheld};
 
 #[derive(Deserialize)]
 pub(super) enum OldStored {
@@ -46,7 +46,11 @@ impl From<OldStored> for Stored {
             OldStored::Withheld(keys) => {
                 let code = keys.others.first().copied().unwrap_or_default();
                 let identity = Identity::of_keys(keys.id, keys.title, code);
-                Stored::Withheld(Withheld::new(keys, identity, Closure::on(Ground::UNKNOWN)))
+                Stored::Withheld(Withheld::new(
+                    keys,
+                    identity,
+                    Closure::on(ClosureKind::UNKNOWN),
+                ))
             }
             OldStored::Tombstone(id) => Stored::Tombstone(id),
         }

@@ -30,7 +30,7 @@ pub type ClearanceId = u64;
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Clearance {
     #[serde(rename = "given")]
-    pub given: ClearanceId,
+    pub id: ClearanceId,
     /// The path of the file. It is relative to the settings' folder, if the file is inside that folder.
     pub file: String,
     pub scope: Scope,
@@ -200,12 +200,12 @@ impl Clearances {
                 continue;
             };
             let clearance = open(&path)?.clearance;
-            if clearance.given != id {
+            if clearance.id != id {
                 return Err(damaged(&path));
             }
             clearances.push(clearance);
         }
-        clearances.sort_by_key(|clearance| clearance.given);
+        clearances.sort_by_key(|clearance| clearance.id);
         Ok(clearances)
     }
 
@@ -224,7 +224,7 @@ impl Clearances {
         mut take: impl FnMut(&[RowDigest]) -> Result<()>,
     ) -> Result<()> {
         const PIECE_BYTES: u64 = (DIGEST_BYTES as u64) << 14;
-        let path = self.path_of(clearance.given);
+        let path = self.path_of(clearance.id);
         let mut opened = open(&path)?;
         let mut piece = Vec::new();
         loop {
@@ -270,7 +270,7 @@ impl Clearances {
 
     /// Gives a draft its real name, replacing any earlier file of the same clearance.
     pub(super) fn put(&self, clearance: &Clearance, draft: TempPath) -> Result<()> {
-        let path = self.path_of(clearance.given);
+        let path = self.path_of(clearance.id);
         draft
             .persist(&path)
             .map_err(|failure| failure.error)
@@ -279,7 +279,7 @@ impl Clearances {
 
     /// Takes one clearance back.
     pub fn remove(&self, clearance: &Clearance) -> Result<()> {
-        let path = self.path_of(clearance.given);
+        let path = self.path_of(clearance.id);
         fs::remove_file(&path).at(&path)
     }
 }

@@ -272,7 +272,7 @@ impl Clearances {
     ) -> Result<(Cleared, Vec<(Clearance, TempPath)>)> {
         let now = u64::try_from(jiff::Timestamp::now().as_microsecond()).unwrap_or(0);
         // Ids must rise even if the clock was set back, since only a later clearance reopens a record.
-        let mut id = now.max(earlier.last().map_or(0, |newest| newest.given));
+        let mut id = now.max(earlier.last().map_or(0, |newest| newest.id));
         let mut cleared = Cleared::default();
         let mut drafts = Vec::new();
         for source in sources {
@@ -286,7 +286,7 @@ impl Clearances {
                 }
                 id += 1;
                 let mut clearance = Clearance {
-                    given: id,
+                    id,
                     file: file.clone(),
                     scope: gathered.scope,
                     rows: 0,

@@ -17,7 +17,7 @@ use crate::error::{Error, Result};
 use crate::generations::{Documents, Guards, Manifest};
 use crate::indexer::candidate::WithheldBy;
 use crate::stored::Stored;
-use crate::withheld::{Closure, Ground, Withheld};
+use crate::withheld::{Closure, ClosureKind, Withheld};
 
 fn file_hash(clearance: &Clearance) -> u64 {
     xxh3_64(clearance.file.as_bytes())
@@ -27,7 +27,7 @@ impl Guards {
     /// Records the clearances under which a generation is written.
     pub(in crate::indexer) fn rely_on(&mut self, current: &[Clearance]) {
         let is_by_value = |clearance: &&Clearance| matches!(clearance.scope, Scope::Where { .. });
-        self.clearances = current.iter().map(|clearance| clearance.given).collect();
+        self.clearances = current.iter().map(|clearance| clearance.id).collect();
         self.limited_files = current.iter().filter(is_by_value).map(file_hash).collect();
         self.limited_files.dedup();
     }
@@ -39,7 +39,7 @@ impl Guards {
     ) -> impl Iterator<Item = ClearanceId> + 'a {
         let is_gone = |id: &ClearanceId| {
             current
-                .binary_search_by_key(id, |clearance| clearance.given)
+                .binary_search_by_key(id, |clearance| clearance.id)
                 .is_err()
         };
         self.clearances.iter().copied().filter(is_gone)
@@ -89,9 +89,9 @@ impl<'a> Lapsed<'a> {
             // Indexed keys are shortened hashes and may collide, so the ids that the record stores are checked too.
             let is_lapsed = |id| self.clearances.contains(id);
             if let Stored::Record(record) = &stored
-                && record.standing.clearances.iter().any(is_lapsed)
+                && record.extras.clearances.iter().any(is_lapsed)
             {
-                let closure = Closure::on(Ground::UNCLEARED);
+                let closure = Closure::on(ClosureKind::UNCLEARED);
                 let withheld =
                     Withheld::new(stored.linkage(rules).keys, stored.identity(rules), closure);
                 closures.push((withheld, WithheldBy::GATE));
@@ -128,9 +128,8 @@ pub(in crate::indexer) fn refuse_lost_clearances(
     current: &[Clearance],
 ) -> Result<()> {
     // A forced run records these clearances in the manifest, so this refuses only until the keeper has forced one.
-    let is_unheeded = |clearance: &Clearance| {
-        clearance.was_required && !known.clearances.contains(&clearance.given)
-    };
+    let is_unheeded =
+        |clearance: &Clearance| clearance.was_required && !known.clearances.contains(&clearance.id);
     if current.iter().any(is_unheeded) {
         return Err(Error::other(say!(
             "放行文件时设有 require_clearance，现在这项设置已不存在。未作任何改动。请检查 lantai.toml，或用 --config 指定；如确要取消，请加 --force",

@@ -139,7 +139,7 @@ impl Grant<'_> {
     pub fn newest(&self) -> ClearanceId {
         self.clearances
             .iter()
-            .map(|clearance| clearance.given)
+            .map(|clearance| clearance.id)
             .max()
             .unwrap_or(0)
     }
@@ -159,7 +159,7 @@ impl Grant<'_> {
         let own = answers.iter().find(|clearance| clearance.file == self.file);
         let answer = own.or(answers.first()).filter(|_| needs_an_answer);
         let needed = answer.into_iter().chain(&exceptions);
-        needed.map(|clearance| clearance.given).collect()
+        needed.map(|clearance| clearance.id).collect()
     }
 
     /// The closed records of which the keeper has said that this record is not a copy.
@@ -285,9 +285,7 @@ impl ClearedRows {
 
     /// The id of the newest of all the clearances; 0 if there is none.
     pub fn newest(&self) -> ClearanceId {
-        self.clearances
-            .last()
-            .map_or(0, |clearance| clearance.given)
+        self.clearances.last().map_or(0, |clearance| clearance.id)
     }
 
     /// Looks a record up. `source` is the index of its source. For a component of a finding aid, `lineage` has the

@@ -56,7 +56,7 @@ impl Clearances {
         let covering = self.covering(sources, options)?;
         for clearance in others
             .into_iter()
-            .filter(|other| covering.contains(&other.given))
+            .filter(|other| covering.contains(&other.id))
         {
             if self.home().join(&clearance.file).exists() {
                 taken.still_cleared_in.insert(clearance.file);
@@ -78,7 +78,7 @@ impl Clearances {
         whole.retain(|clearance| clearance.scope == Scope::All);
         if !whole.is_empty() {
             let covering = self.covering(sources, options)?;
-            whole.retain(|clearance| covering.contains(&clearance.given));
+            whole.retain(|clearance| covering.contains(&clearance.id));
         }
         Ok(whole.into_iter().map(|clearance| clearance.file).collect())
     }
@@ -92,7 +92,7 @@ impl Clearances {
             // back.
             let _ = for_each_record(source, options, |found| {
                 let grant = cleared.grant(found.record, number, found.lineage);
-                covering.extend(grant.clearances.iter().map(|clearance| clearance.given));
+                covering.extend(grant.clearances.iter().map(|clearance| clearance.id));
                 Ok(())
             });
         }

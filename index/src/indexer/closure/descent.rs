@@ -22,7 +22,7 @@ use crate::indexer::candidate::{
 use crate::indexer::ledger::Ledger;
 use crate::indexer::scratch::Scratch;
 use crate::linkage::codes_above;
-use crate::withheld::Ground;
+use crate::withheld::ClosureKind;
 
 /// At most this many of the records that share a key are considered as parents.
 const MAX_SHARING_KEY: usize = 256;
@@ -65,8 +65,8 @@ pub(super) fn close_descendants(
                 ledger.withhold(child, &parent, WithheldBy::PARENT, rules)?;
                 let closure = &mut ledger.candidates[child as usize].closure;
                 // An uncleared child is now withheld for its parent's sake, and so passes the closure on.
-                if closure.kind == Ground::UNCLEARED {
-                    closure.kind = Ground::DERIVED;
+                if closure.kind == ClosureKind::UNCLEARED {
+                    closure.kind = ClosureKind::DERIVED;
                 }
                 waiting.push(child);
             }

@@ -52,7 +52,7 @@ impl Directory {
             let is_above_items = (1..depth(Some(Level::Item))).contains(&record.depth);
             let again = keys_of(&record.identity)
                 .filter(move |_| is_above_items)
-                .map(|(_, key, _)| (Key::family(key), 0));
+                .map(|(_, key, _)| (key.derived(), 0));
             let keys = keys_of(&record.identity)
                 .map(|(_, key, subkey)| (key, subkey))
                 .chain(again);
@@ -69,7 +69,7 @@ impl Directory {
     /// The records with this key whose level is above the item. They are entered separately, because a file would
     /// otherwise be lost among the many items that share its code.
     pub fn above_items_with_key(&self, key: Key) -> &[Entry] {
-        self.with_key(Key::family(key))
+        self.with_key(key.derived())
     }
 
     pub fn with_key(&self, key: Key) -> &[Entry] {

@@ -16,7 +16,7 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use super::reopening::EarlierIndex;
 use crate::analysis::Key;
-use crate::document::{FIELDS, HIDDEN};
+use crate::document::{BOOKKEEPING, FIELDS};
 use crate::error::Result;
 use crate::generations::Documents;
 use crate::indexer::candidate::{Candidate, Origin, State, WithheldBy};
@@ -25,7 +25,7 @@ use crate::indexer::scratch::Scratch;
 use crate::indexer::spool::SourcePosition;
 use crate::linkage::codes_above;
 use crate::stored::Stored;
-use crate::withheld::{Ground, Withheld};
+use crate::withheld::{ClosureKind, Withheld};
 
 /// Adds closures to the ledger as context.
 pub(in crate::indexer) fn add_closures(
@@ -59,7 +59,7 @@ fn withheld_now(ledger: &Ledger) -> Result<Scratch<WithheldNow>> {
     let is_withheld = |(_, candidate): &(u32, &Candidate)| {
         candidate.origin == Origin::NEW
             && candidate.state == State::WITHHELD
-            && candidate.closure.kind != Ground::UNCLEARED
+            && candidate.closure.kind != ClosureKind::UNCLEARED
     };
     let mut withheld = Scratch::new(&ledger.folder)?;
     let candidates = ledger.numbered().filter(is_withheld);
@@ -84,7 +84,7 @@ fn is_renewed(earlier: &Withheld, withheld_now: &[WithheldNow], ledger: &Ledger)
     // If an older index did not store why it withheld a record, the present reason is taken to have been the reason
     // then.
     let is_explained =
-        earlier.closure.kind == Ground::UNKNOWN && now.closure.kind == Ground::DERIVED;
+        earlier.closure.kind == ClosureKind::UNKNOWN && now.closure.kind == ClosureKind::DERIVED;
     (is_explained || now.closure.kind.strength() >= earlier.closure.kind.strength())
         && now.identity.version >= earlier.identity.version
 }
@@ -94,8 +94,8 @@ fn is_renewed(earlier: &Withheld, withheld_now: &[WithheldNow], ledger: &Ledger)
 fn is_lifted(withheld: &Withheld, rules: &Rules, no_longer_withdrawn: &FxHashSet<Key>) -> bool {
     let (identity, closure) = (withheld.identity, withheld.closure);
     match closure.kind {
-        Ground::MARKING => rules.access().opens(closure.marking),
-        Ground::UNKNOWN => {
+        ClosureKind::MARKING => rules.access().opens(closure.marking),
+        ClosureKind::UNKNOWN => {
             identity.version == 0 && no_longer_withdrawn.contains(&identity.unversioned())
         }
         _ => false,
@@ -111,7 +111,7 @@ pub(super) fn add_earlier_closures(
     no_longer_withdrawn: &FxHashSet<Key>,
 ) -> Result<()> {
     let index = earlier.index;
-    let mut addresses = index.with_role(HIDDEN)?;
+    let mut addresses = index.with_role(BOOKKEEPING)?;
     if earlier.is_update && !addresses.is_empty() {
         addresses = near_public_records(ledger, index)?.into_iter().collect();
     }
@@ -125,7 +125,7 @@ pub(super) fn add_earlier_closures(
                 Stored::Withheld(withheld) => {
                     let kind = withheld.closure.kind;
                     // A rebuild finds out from the clearances themselves which records lack one.
-                    let is_needed = earlier.is_update || kind != Ground::UNCLEARED;
+                    let is_needed = earlier.is_update || kind != ClosureKind::UNCLEARED;
                     if !is_needed || is_renewed(&withheld, &withheld_now, ledger) {
                         continue;
                     }
@@ -137,7 +137,7 @@ pub(super) fn add_earlier_closures(
                     if has_ended {
                         // Any copy ends a closure of this kind. It stays on the ledger so that the copy is counted as
                         // reopened.
-                        candidate.closure.kind = Ground::DERIVED;
+                        candidate.closure.kind = ClosureKind::DERIVED;
                     }
                 }
                 // A finding aid that is left out of one build is carried over, so that its components have the same ids
@@ -176,7 +176,7 @@ fn near_public_records(ledger: &Ledger, index: &dyn Documents) -> Result<BTreeSe
             .filter(|reference| reference.tie == Some(Tie::Parent));
         keys.extend(upward.flat_map(|reference| reference.all()));
         keys.extend(linkage.keys.all());
-        keys.insert(Key::family(candidate.identity.id));
+        keys.insert(Key::same_id_group(candidate.identity.id));
         keys.extend(codes_above(&outline));
     }
     index.live_with_keys([FIELDS.bookkeeping_key], keys)

@@ -10,7 +10,7 @@ use crate::error::Result;
 use crate::generations::Documents;
 use crate::identity::Identity;
 use crate::indexer::candidate::Candidate;
-use crate::withheld::Ground;
+use crate::withheld::ClosureKind;
 
 /// The generation that knows what was withheld before this run, and how the run is to treat it.
 #[derive(Clone, Copy)]
@@ -42,8 +42,8 @@ impl EarlierIndex<'_> {
         let is_cleared_since = copy.cleared_at > closure.newest_clearance;
         match closure.kind {
             // These kinds do not last. If their cause still held, this run would have withheld the copy already.
-            Ground::DERIVED | Ground::UNCLEARED => true,
-            Ground::PASSED_OVER => {
+            ClosureKind::DERIVED | ClosureKind::UNCLEARED => true,
+            ClosureKind::PASSED_OVER => {
                 copy.cleared_at != 0 && !closed.identity.is_later_than(&copy.identity)
             }
             _ => {
@@ -59,7 +59,7 @@ impl EarlierIndex<'_> {
         /// At most this many records of one id are looked at. Missing one can only withhold a record, and never opens
         /// one.
         const MAX_COMPARED: usize = 256;
-        let keys = [identity.id, Key::family(identity.id)];
+        let keys = [identity.id, Key::same_id_group(identity.id)];
         let addresses = self.index.live_with_keys([FIELDS.key], keys)?;
         for address in addresses.into_iter().take(MAX_COMPARED) {
             let public = self.index.stored(address)?.identity(self.index.rules());

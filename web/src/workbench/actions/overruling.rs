@@ -144,7 +144,7 @@ pub async fn take_back_exception(
         app.change(|workspace| {
             let clearances = workspace.settings()?.clearances();
             let all = clearances.list()?;
-            if let Some(named) = all.iter().find(|clearance| clearance.given == form.given) {
+            if let Some(named) = all.iter().find(|clearance| clearance.id == form.given) {
                 all.iter()
                     .filter(|other| other.file == named.file && other.scope == named.scope)
                     .try_for_each(|clearance| clearances.remove(clearance))?;
