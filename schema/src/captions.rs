@@ -1,4 +1,6 @@
-//! What class numbers mean.
+//! The captions of class numbers, which say in words what each class is about, and the names of the schemes.
+//!
+//! Some captions are built in, in `data/codes`. An operator can load further tables, whose captions take precedence.
 
 use std::collections::BTreeMap;
 
@@ -11,24 +13,27 @@ use crate::say;
 use crate::text::is_han;
 use crate::values::{ClassNumber, Scheme};
 
-/// Captions that an operator has loaded, in front of the built-in ones.
+/// The captions that an operator has loaded. Lookups fall back on the built-in captions.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Captions {
-    /// Chinese and English, by `scheme:number`.
+    /// The Chinese and the English caption for each `scheme:number`. The English one may be empty.
     loaded: BTreeMap<String, (String, String)>,
 }
 
 impl Captions {
-    /// Adds a table of class numbers and captions. With a header, the numbers are in the column `code`, `number` or
-    /// `分类号` and the captions follow it; without one they are in the first column.
+    /// Adds the captions in a file. If the file has a header, the numbers are in the column `code`, `number`, `分类号`
+    /// or `代码`, and otherwise in the first column. The captions are in later columns, and their script tells their
+    /// language.
+    ///
+    /// A class that already has a loaded caption keeps it. Fails if the file adds no caption.
     pub fn load(&mut self, scheme: Scheme, path: &std::path::Path) -> Result<(), ReadError> {
         let rows = read_plain_table(path)?;
-        let names_numbers = |cell: &String| {
+        let is_number_header = |cell: &String| {
             ["code", "number", "分类号", "代码"].contains(&cell.to_lowercase().as_str())
         };
         let column = rows
             .first()
-            .and_then(|header| header.iter().position(names_numbers));
+            .and_then(|header| header.iter().position(is_number_header));
         let before = self.loaded.len();
         for row in rows.iter().skip(usize::from(column.is_some())) {
             let Some((number, captions)) =
@@ -63,6 +68,7 @@ impl Captions {
         Ok(())
     }
 
+    /// The caption of a class. A loaded caption with no English gives way to a built-in English one, if there is one.
     pub fn get(&self, class: &ClassNumber, lang: Lang) -> Option<&str> {
         let table = if class.scheme() == Scheme::Geo {
             "geo-class"
@@ -86,6 +92,7 @@ impl Captions {
 }
 
 impl Scheme {
+    /// The scheme's name in Chinese and English.
     pub fn label(self) -> Label {
         match self {
             Scheme::Clc => Label::new("中国图书馆分类法", "Chinese Library Classification"),

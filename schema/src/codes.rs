@@ -1,4 +1,7 @@
-//! The standards' code tables, read from `data/codes`.
+//! The code tables of the standards, such as languages, countries and retention periods, loaded from `data/codes`.
+//!
+//! Each table has a name, and gives a Chinese and an English label for each of its codes. The table `language-alias` is
+//! an exception: it maps other codes and names of a language to the ISO 639-2/B code, which stands in the `zh` column.
 
 use std::sync::LazyLock;
 
@@ -6,7 +9,7 @@ use rustc_hash::FxHashMap;
 
 use crate::message::Label;
 
-/// The rows of a tab-separated data file, each padded or cut to `N` cells.
+/// The rows of a tab-separated data file, each padded or cut to `N` cells. Blank lines and comments are skipped.
 pub fn data_rows<const N: usize>(text: &'static str) -> impl Iterator<Item = [&'static str; N]> {
     text.lines()
         .filter(|line| !line.is_empty() && !line.starts_with("# "))
@@ -53,7 +56,8 @@ impl CodeTable {
         self.labels.get(code).copied()
     }
 
-    /// The code that has this name, for lists that say 博士 where the standard wants `1`.
+    /// The code that has this Chinese or English label. It serves catalogues that write 博士 where the standard wants
+    /// `1`.
     pub fn code_named(&self, name: &str) -> Option<&'static str> {
         let is_named = |label: Label| {
             label.zh == name || (!name.is_empty() && label.en.eq_ignore_ascii_case(name))
@@ -64,43 +68,39 @@ impl CodeTable {
             .find(|code| self.label(code).is_some_and(is_named))
     }
 
-    /// The codes, or the first of many, for a message that says what is allowed.
+    /// Lists the codes for a message that says which are allowed. A long list is cut short.
     pub fn summary(&self) -> String {
-        const MOST: usize = 20;
-        let shown = self
-            .codes
-            .iter()
-            .take(MOST)
-            .copied()
-            .collect::<Vec<_>>()
-            .join(" ");
-        if self.codes.len() > MOST {
-            format!("{shown} …")
+        const MAX_LISTED: usize = 20;
+        if self.codes.len() > MAX_LISTED {
+            format!("{} …", self.codes[..MAX_LISTED].join(" "))
         } else {
-            shown
+            self.codes.join(" ")
         }
     }
 }
 
-/// The name of a code. DD 2019-13's lists of languages and countries are short, so ISO's stand behind them.
+/// The label of a code in the named table. DD 2019-13 lists few languages and countries, so a code that is missing from
+/// a table such as `dd-language` is looked up in the ISO table `language`.
 pub fn code_label(table: &str, code: &str) -> Option<Label> {
     let own = CodeTable::named(table)?.label(code);
     own.or_else(|| code_label(table.strip_prefix("dd-")?, code))
 }
 
-/// A language as the web names it: by two letters where ISO 639-1 has them.
+/// Converts an ISO 639-2/B code to the tag that the web uses, such as `chi` to `zh`. A code that has no equivalent of
+/// two letters is returned unchanged.
 pub fn language_tag(code: &str) -> &str {
     let aliases = CodeTable::named("language-alias");
-    let is_it = |alias: &&&str| {
+    let is_two_letter_code = |alias: &&&str| {
         alias.len() == 2
             && code_label("language-alias", alias).is_some_and(|label| label.zh == code)
     };
     aliases
-        .and_then(|table| table.codes().iter().find(is_it))
+        .and_then(|table| table.codes().iter().find(is_two_letter_code))
         .map_or(code, |alias| alias)
 }
 
-/// The ISO 639-2/B code for a code of any kind or a language's name; anything else comes back in lower case.
+/// Converts a language's code or name, such as `zh`, `zho` or `Chinese`, to its ISO 639-2/B code. Any other text is
+/// returned in lower case.
 pub fn language_code(text: &str) -> String {
     if text == "chi" || text == "eng" {
         return text.into();

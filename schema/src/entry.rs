@@ -1,4 +1,8 @@
-//! What every record becomes, whichever standard it was written to.
+//! The [`Entry`] that every record becomes, whichever standard it was written to, and the types of its parts.
+//!
+//! A profile makes the entry from a MARC record or a table's row. Searching, result lists and the JSON API all work
+//! with entries. The doc comments on the types and fields here are also their descriptions in the OpenAPI document,
+//! which is why some say “null” for `None`.
 
 use serde::Serialize;
 use utoipa::ToSchema;
@@ -6,62 +10,80 @@ use utoipa::ToSchema;
 use crate::message::{Label, coded};
 use crate::values::{ClassNumber, DateRange, GeoBox, Identifier, IdentifierKind, Period};
 
-/// A catalogue entry.
+/// A catalogue record, in a form that is the same for every source format. An unknown value is null or an empty list.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, ToSchema)]
 #[non_exhaustive]
 pub struct Entry {
+    /// The id by which the index knows the record.
     pub id: String,
+    /// What sort of thing the record describes.
     pub kind: Kind,
-    /// Null outside archives.
+    /// The level of archival description. Null outside archives.
     pub level: Option<Level>,
+    /// The main title, including the number and name of a volume.
     pub title: String,
+    /// The subtitle, or other words that qualify the title.
     pub subtitle: Option<String>,
+    /// The edition statement, such as `第2版`.
     pub edition: Option<String>,
+    /// Other titles of the work, such as parallel and translated ones.
     pub other_titles: Vec<String>,
-    /// Bare names.
+    /// The names of the people and bodies responsible, without their roles, dynasties or nationalities.
     pub creators: Vec<String>,
-    /// The creators that the record gives a role, dynasty or nationality.
+    /// The role, dynasty or nationality of each creator for whom the record gives one.
     pub credits: Vec<Credit>,
-    /// Headings, with `--` before each subdivision.
+    /// Subject headings and keywords. A heading has `--` before each subdivision.
     pub subjects: Vec<String>,
+    /// The abstract, or a summary of the contents.
     pub summary: Option<String>,
+    /// The languages of the work, as ISO 639-2/B codes such as `chi` where the language is recognised.
     pub languages: Vec<String>,
+    /// When the work was made or published.
     pub date: Option<DateRange>,
+    /// The historical periods that the record states, or else those that its date overlaps.
     pub periods: Vec<Period>,
+    /// The class numbers, each with its scheme.
     pub classes: Vec<ClassNumber>,
+    /// The areas that the record's coordinates cover.
     pub boxes: Vec<GeoBox>,
-    /// Where the record is about.
+    /// The places that the record is about, found in its geographic headings and codes or in its title.
     pub places: Vec<Place>,
+    /// The denominators of a map's scales: 50000 for 1:50,000.
     pub scales: Vec<u32>,
-    /// Of a standard.
+    /// Whether a standard is in force.
     pub status: Option<Status>,
+    /// The numbers and codes by which the record is known.
     pub identifiers: Vec<Identifier>,
+    /// The copies that institutions hold.
     pub holdings: Vec<Holding>,
     /// The id of the record above this one in the archival tree.
     pub parent: Option<String>,
+    /// The relations to other records, apart from the archival tree.
     pub links: Vec<Link>,
+    /// The name of the publisher.
     pub publisher: Option<String>,
     /// The place of publication.
     pub place: Option<String>,
-    /// How much there is, as catalogued: `3卷`, `230页`.
+    /// The size of the item, as catalogued: `3卷`, `230页`.
     pub extent: Option<String>,
-    /// Of the journal that a paper is in.
+    /// The volume of the journal that a paper is in.
     pub volume: Option<String>,
+    /// The issue of the journal that a paper is in.
     pub issue: Option<String>,
-    /// Where a paper stands in its journal or book: `12-19`, or only the first.
+    /// The pages that a paper takes up in its journal or book, such as `12-19`, or only its first page.
     pub pages: Option<String>,
-    /// Country and province codes.
+    /// The codes of countries and of China's administrative divisions, such as `CN` and `420000`.
     pub regions: Vec<String>,
-    /// A code of DD 2019-13 table A.7.
+    /// The type of a map, as a code of DD 2019-13 table A.7. For example, `1` is a geological map.
     pub map_type: Option<String>,
-    /// A code of DD 2019-13 table A.5.
+    /// The degree that a thesis was written for, as a code of DD 2019-13 table A.5: `1` doctorate, `2` master.
     pub degree: Option<String>,
-    /// Electronic addresses as catalogued, which need not be safe to follow.
+    /// Electronic addresses, as catalogued. They are not checked, and may be unsafe to follow.
     pub urls: Vec<String>,
 }
 
 impl Entry {
-    /// The first identifier of a kind.
+    /// The value of the first identifier of this kind.
     pub fn identifier(&self, kind: IdentifierKind) -> Option<&str> {
         self.identifiers
             .iter()
@@ -69,13 +91,13 @@ impl Entry {
             .map(|identifier| identifier.value.as_str())
     }
 
-    /// The reference code or standard number, by which keepers cite and shelve the record.
+    /// The reference code or else the standard number, by which keepers cite and shelve the record.
     pub fn code(&self) -> Option<&str> {
         self.identifier(IdentifierKind::ReferenceCode)
             .or_else(|| self.identifier(IdentifierKind::StandardNumber))
     }
 
-    /// Its own call number, or else that of the first copy that has one.
+    /// The record's own call number, or else that of the first holding that has one.
     #[doc(hidden)]
     pub fn call_number(&self) -> Option<&str> {
         let mut held = self
@@ -92,7 +114,8 @@ impl Entry {
         (pages.next(), pages.next())
     }
 
-    /// A creator's name with its dynasty or nationality and its role, as in `（宋）某甲 撰`.
+    /// Formats one of the [`creators`](Self::creators) with the dynasty or nationality and the role that
+    /// [`credits`](Self::credits) gives, as in `（宋）某甲 撰`. A name with no credit is returned unchanged.
     pub fn credited(&self, name: &str) -> String {
         let credit = self.credits.iter().find(|credit| credit.name == name);
         let origin = credit
@@ -108,7 +131,7 @@ impl Entry {
         )
     }
 
-    /// Each subject heading without its subdivisions.
+    /// Each subject heading without its subdivisions: `地质--中国` gives `地质`.
     pub fn subject_heads(&self) -> impl Iterator<Item = &str> {
         self.subjects
             .iter()
@@ -116,14 +139,15 @@ impl Entry {
     }
 }
 
-/// How a creator is credited.
+/// What a record says of a creator besides the name.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, ToSchema)]
 #[non_exhaustive]
 pub struct Credit {
+    /// The creator's name, as it appears in the entry's `creators`.
     pub name: String,
-    /// As the record words it: 撰, 主编, translator.
+    /// What the creator did, as the record words it: 撰, 主编, translator.
     pub role: Option<String>,
-    /// A dynasty or a nationality.
+    /// The creator's dynasty or nationality, such as 宋 or 美.
     pub origin: Option<String>,
 }
 
@@ -139,38 +163,42 @@ impl Credit {
     }
 }
 
-/// A place in the gazetteer.
+/// A place that a record is about, as the gazetteer knows it.
 #[derive(Clone, Debug, PartialEq, Serialize, ToSchema)]
 #[non_exhaustive]
 pub struct Place {
-    /// Today's code in GB/T 2260 of the place, or of the division that holds it. Null abroad.
+    /// The current GB/T 2260 code of the place, or of the division that contains it. Null for a place abroad.
     pub code: Option<String>,
+    /// The gazetteer's name for the place, which may differ from the name in the record.
     pub name: String,
-    /// Longitude and latitude.
+    /// Longitude and latitude, in degrees.
     #[schema(value_type = Vec<f64>)]
     pub point: [f64; 2],
-    /// Whether the point is only that of a wider division.
+    /// Whether the place has no point of its own, so that `point` is that of a larger division.
     pub rough: bool,
-    /// The gazetteer's ids of the place and of all that hold it.
+    /// The gazetteer's ids of the place and of its ancestors, from the smallest to the largest.
     #[doc(hidden)]
     #[serde(skip)]
     pub lineage: Vec<String>,
 }
 
 impl Place {
-    /// The point, as a box of no area.
+    /// The point as a box with no area, so that it can be compared with other boxes.
     pub fn as_box(&self) -> GeoBox {
         let [longitude, latitude] = self.point.map(|degrees| (degrees * 1e6).round() as i32);
         GeoBox::from_micro([longitude, latitude, longitude, latitude])
     }
 }
 
-/// A copy at an institution.
+/// A copy that an institution holds.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, ToSchema)]
 #[non_exhaustive]
 pub struct Holding {
+    /// The institution's code or name, as the record gives it.
     pub holder: String,
+    /// The institution's full name, if that is known.
     pub name: Option<String>,
+    /// The number under which the institution shelves the copy.
     pub call_number: Option<String>,
 }
 
@@ -178,16 +206,20 @@ pub struct Holding {
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, ToSchema)]
 #[non_exhaustive]
 pub struct Link {
+    /// How this record is related to the other: `replaces` means that this record replaces the other.
     pub relation: Relation,
-    /// Set when the other record is in the index.
+    /// The id of the other record, if it is in the index.
     pub id: Option<String>,
+    /// The title of the other record, or the text by which this record refers to it.
     pub title: String,
-    /// What the other record says of this one, where that has no opposite and `relation` is therefore `related`.
+    /// The relation that the other record states to this one, if that relation has no opposite, as `cites` has none.
+    /// `relation` is then `related`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub inverse_of: Option<Relation>,
 }
 
 impl Link {
+    /// A link that the record itself states.
     #[doc(hidden)]
     pub fn stated(relation: Relation, id: Option<String>, title: String) -> Self {
         Link {
@@ -198,7 +230,7 @@ impl Link {
         }
     }
 
-    /// The link as seen from its target, when record `id` states `relation`.
+    /// The link back to record `id`, for the record to which `id` states `relation`.
     #[doc(hidden)]
     pub fn inverse(relation: Relation, id: String, title: String) -> Self {
         let opposite = relation.opposite();
@@ -211,6 +243,7 @@ impl Link {
         }
     }
 
+    /// The words that introduce the link, in Chinese and English, such as “Replaces” or “Cited by”.
     pub fn label(&self) -> Label {
         match self.inverse_of {
             Some(Relation::Cites) => Label::new("被引用于", "Cited by"),
@@ -245,7 +278,7 @@ impl Default for Kind {
 }
 
 coded! {
-    /// A level of archival description, the highest first.
+    /// A level of archival description. Levels sort from the highest, the fonds, to the lowest.
     Level {
         Fonds = "fonds", "全宗", "Fonds";
         Series = "series", "类别", "Series";
@@ -268,7 +301,7 @@ coded! {
 }
 
 coded! {
-    /// How one record stands to another.
+    /// How a record is related to another record.
     Relation {
         Continues = "continues", "继承", "Continues";
         ContinuedBy = "continued-by", "后继", "Continued by";
@@ -287,6 +320,7 @@ coded! {
 }
 
 impl Relation {
+    /// The same relation as seen from the other record, if there is a code for that.
     fn opposite(self) -> Option<Self> {
         use Relation::*;
         let pairs = [
@@ -306,6 +340,7 @@ impl Relation {
 }
 
 impl Period {
+    /// The period's name in Chinese and English.
     pub fn label(self) -> Label {
         match self {
             Period::Other => Label::new("其他时期", "Other periods"),
@@ -318,6 +353,7 @@ impl Period {
 }
 
 impl IdentifierKind {
+    /// The name of this kind of identifier in Chinese and English.
     pub fn label(self) -> Label {
         match self {
             IdentifierKind::ReferenceCode => Label::new("档号", "Reference code"),

@@ -1,37 +1,43 @@
-//! Identity numbers, telephones and home addresses, told by a header's sense or a value's shape.
+//! Recognises personal data, such as identity numbers, telephone numbers and home addresses, so that it is not
+//! published.
+//!
+//! A column of a table is recognised by its header ([`is_personal_header`]), and a cell by the form of its value
+//! ([`is_personal_value`]). In the text that is published, [`masked`] replaces personal numbers with stars.
 
 use crate::text::{latin_words, narrow, plain, squeeze};
 
+/// Words that mark a header as personal. They include initials of pinyin, such as `sfz` for 身份证.
 const PERSONAL_HEADERS: &str = "身份证 身份号 身分证 证件号 证件编号 公民身份 护照号 社保号 社保卡 社会保障号 银行账号 银行帐号 银行卡 \
     电话 手机 联系方式 联络方式 邮箱 电子邮件 微信号 住址 住所 居住地 现住 家庭地址 户籍地 户口地 户口所在 联系地址 通讯地址 通信地址 \
     sfz lxdh jtzz sjhm idcard idnumber idno passport phone mobile email homeaddress";
-/// An address under one of these is a building's or an office's.
+/// If a header contains one of these words, an address in its column is that of a building or an office, not a home.
 const PUBLIC_PLACES: &str =
     "工程 建设 项目 建筑 单位 机构 出版 馆 地点 位置 坐落 存放 遗址 site location publisher";
 
-fn holds_any(text: &str, words: &str) -> bool {
+/// Whether the text contains any of the `words`, which are separated by spaces.
+fn contains_any(text: &str, words: &str) -> bool {
     words.split_whitespace().any(|word| text.contains(word))
 }
 
 pub(crate) fn is_personal_header(header: &str) -> bool {
     let spaced = plain(&latin_words(header));
     let joined: String = spaced.chars().filter(|c| c.is_alphanumeric()).collect();
-    holds_any(&joined, PERSONAL_HEADERS)
+    contains_any(&joined, PERSONAL_HEADERS)
         || spaced.split(' ').any(|word| ["tel", "ssn"].contains(&word))
 }
 
-/// Whether a whole cell, in a column that is not known, is personal.
+/// Whether a cell of an unrecognised column consists of telephone numbers, identity numbers or a home address.
 pub(crate) fn is_personal_value(header: &str, value: &str) -> bool {
-    /// In bytes. A longer cell is prose.
-    const LONGEST: usize = 150;
-    if value.len() > LONGEST || !value.contains(char::is_numeric) {
+    /// A longer cell is taken to be prose.
+    const MAX_BYTES: usize = 150;
+    if value.len() > MAX_BYTES || !value.contains(char::is_numeric) {
         return false;
     }
     let value = squeeze(value);
     let is_number =
         |piece: &str| is_telephone(piece) || is_identity_number(piece.as_bytes(), Certainty::Shape);
     value.split([',', ';', '/', '、']).all(is_number)
-        || (is_street_address(&plain(&value)) && !holds_any(&plain(header), PUBLIC_PLACES))
+        || (is_street_address(&plain(&value)) && !contains_any(&plain(header), PUBLIC_PLACES))
 }
 
 fn is_telephone(text: &str) -> bool {
@@ -51,27 +57,29 @@ fn is_mobile(digits: &[u8]) -> bool {
     matches!(digits, [b'1', b'3'..=b'9', ..]) && digits.len() == 11
 }
 
-/// A street or village, and then a numbered door.
+/// Whether the text names a street or village and ends in the number of a house or room, as `解放路12号` does. The
+/// number of a document, such as `第12号`, does not count.
 fn is_street_address(text: &str) -> bool {
     let door = text.trim_end_matches(['号', '室', '栋', '幢', '组', '楼', '户']);
     let street = door.trim_end_matches(|c: char| c.is_ascii_digit() || c == '-');
     door.len() < text.len()
         && street.len() < door.len()
         && !street.ends_with(['第', '字', '〕', ']', ')'])
-        && holds_any(street, "路 街 巷 弄 胡同 大道 村 小区 花园 公寓")
+        && contains_any(street, "路 街 巷 弄 胡同 大道 村 小区 花园 公寓")
 }
 
-/// What it takes for digits to count as an identity number.
+/// How much evidence is needed before digits count as an identity number.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Certainty {
-    /// A date of birth in its place. A mistyped number is still someone's.
+    /// The number has the right length, with a date of birth at the right position. The check digit is ignored, because
+    /// a mistyped number still identifies someone.
     Shape,
-    /// Also the right check digit, among codes that may well have a date in them.
+    /// The check digit must be right too. This is for ids and codes, which may well contain a date by themselves.
     CheckDigit,
 }
 
-/// GB 11643: six digits of a county, the date of birth, three more and a check digit. Before 1999 there was no century
-/// and no check digit.
+/// Whether the text is a citizen's identity number. Under GB 11643 that is a county's code of six digits, the date of
+/// birth, three more digits and a check digit. Numbers from before 1999 have 15 digits, with no century or check digit.
 fn is_identity_number(text: &[u8], certainty: Certainty) -> bool {
     let number = |digits: &[u8]| {
         digits
@@ -95,13 +103,13 @@ fn is_identity_number(text: &[u8], certainty: Certainty) -> bool {
             let weighted = digits
                 .iter()
                 .fold(0, |sum, digit| (sum + usize::from(digit - b'0')) * 2 % 11);
-            let is_checked = b"10X98765432"[weighted] == last.to_ascii_uppercase();
+            let has_right_check_digit = b"10X98765432"[weighted] == last.to_ascii_uppercase();
             (1850..2100).contains(&number(&text[6..10]))
                 && is_day(10)
-                && (is_checked || certainty == Certainty::Shape)
+                && (has_right_check_digit || certainty == Certainty::Shape)
         }
         15 => {
-            // 19 and 20 start no province, but many a timestamp.
+            // No province's code starts with 19 or 20, but many timestamps do.
             let is_province = !matches!(number(&text[..2]), 0..=10 | 16..=20);
             is_province && is_day(8) && certainty == Certainty::Shape
         }
@@ -109,24 +117,27 @@ fn is_identity_number(text: &[u8], certainty: Certainty) -> bool {
     }
 }
 
-/// A quick test that spares most text a closer look. Full-width digits start with the byte EF.
+/// Whether the text may have enough digits in a row for a mobile or identity number. This test is quick because it
+/// looks only at bytes, and it lets most text skip the full search.
 pub(crate) fn may_hold_a_number(text: &str) -> bool {
+    // In UTF-8 the full-width digits are EF BC 90 to EF BC 99, and the full-width hyphen is EF BC 8D.
     let is_digit = |byte: &u8| byte.is_ascii_digit() || *byte == 0xef;
-    const FEWEST_DIGITS: usize = 11;
-    let is_outside =
+    const MIN_DIGITS: usize = 11;
+    let ends_number =
         |byte: &u8| !matches!(byte, b'0'..=b'9' | b' ' | b'-' | 0xef | 0xbc | 0x8d | 0x90..=0x99);
     let has_enough =
-        |bytes: &[u8]| bytes.iter().filter(|byte| is_digit(byte)).count() >= FEWEST_DIGITS;
-    has_enough(text.as_bytes()) && text.as_bytes().split(is_outside).any(has_enough)
+        |bytes: &[u8]| bytes.iter().filter(|byte| is_digit(byte)).count() >= MIN_DIGITS;
+    has_enough(text.as_bytes()) && text.as_bytes().split(ends_number).any(has_enough)
 }
 
-/// The text with stars for its identity numbers, and for mobile numbers that it calls so. None if it has neither.
+/// Replaces identity numbers with stars, and also mobile numbers if the text mentions a telephone or a contact. Returns
+/// `None` if there is nothing to replace.
 pub(crate) fn masked(text: &str, certainty: Certainty) -> Option<String> {
     if !may_hold_a_number(text) {
         return None;
     }
     let mut characters: Vec<char> = text.chars().collect();
-    let speaks_of_telephones = || holds_any(&plain(text), "电话 手机 联系 tel phone mobile");
+    let speaks_of_telephones = || contains_any(&plain(text), "电话 手机 联系 tel phone mobile");
     let mut is_changed = false;
     for start in 0..characters.len() {
         let is_digit = |at: usize| narrow(characters[at]).is_ascii_digit();
@@ -144,24 +155,23 @@ pub(crate) fn masked(text: &str, certainty: Certainty) -> Option<String> {
     is_changed.then(|| characters.into_iter().collect())
 }
 
-/// How many characters at the start make a wanted number. It may be written in groups.
+/// The length in characters of the longest number at the start whose digits pass `is_wanted`. The number may be written
+/// in groups, with spaces or hyphens between them.
 fn longest_number(characters: &[char], is_wanted: impl Fn(&[u8]) -> bool) -> Option<usize> {
-    const MOST_DIGITS: usize = 18;
-    let at = |place: usize| characters.get(place).map_or('\0', |&c| narrow(c));
+    const MAX_DIGITS: usize = 18;
+    let at = |index: usize| characters.get(index).map_or('\0', |&c| narrow(c));
     let mut digits = Vec::new();
     let mut longest = None;
-    for place in 0.. {
-        match at(place) {
-            c @ ('0'..='9' | 'x' | 'X') if digits.len() < MOST_DIGITS => digits.push(c as u8),
-            ' ' | '-'
-                if matches!(digits.len(), 3 | 6 | 7 | 14) && at(place + 1).is_ascii_digit() =>
-            {
-                continue;
-            }
+    for index in 0.. {
+        let precedes_digit = at(index + 1).is_ascii_digit();
+        match at(index) {
+            c @ ('0'..='9' | 'x' | 'X') if digits.len() < MAX_DIGITS => digits.push(c as u8),
+            // A mobile number is grouped 3-4-4, and an identity number 6-8-4.
+            ' ' | '-' if matches!(digits.len(), 3 | 6 | 7 | 14) && precedes_digit => continue,
             _ => break,
         }
-        if !at(place + 1).is_ascii_digit() && is_wanted(&digits) {
-            longest = Some(place + 1);
+        if !precedes_digit && is_wanted(&digits) {
+            longest = Some(index + 1);
         }
     }
     longest

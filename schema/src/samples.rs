@@ -1,4 +1,4 @@
-//! The invented catalogue that `lantai demo` serves.
+//! The invented catalogue that `lantai demo` serves. Its files, in `schema/samples`, are compiled into the program.
 
 use crate::formats::Source;
 use crate::places::LocalName;
@@ -7,6 +7,7 @@ macro_rules! embedded {
     ($($name:literal,)*) => { vec![$(Source::bytes($name, include_bytes!(concat!("../samples/", $name)).as_slice()),)*] };
 }
 
+/// The sample files, ready to be indexed.
 pub fn samples() -> Vec<Source> {
     embedded![
         "archive-list.csv",
@@ -26,7 +27,7 @@ pub fn samples() -> Vec<Source> {
     ]
 }
 
-/// The samples' invented places, at invented points.
+/// The invented places that the samples mention, with invented coordinates so that they appear on the map.
 pub fn sample_places() -> Vec<LocalName> {
     let places = [
         ("澜江市", "湖北", Some([113.6, 29.9])),

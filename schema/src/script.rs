@@ -1,4 +1,7 @@
-//! Traditional, old and Japanese forms of Chinese characters.
+//! Converts traditional, old and Japanese forms of Chinese characters to their simplified forms.
+//!
+//! The table is `data/variants.tsv`. This crate uses it to recognise headers and markings in any script, and the index
+//! uses it to fold text for searching.
 
 use std::sync::LazyLock;
 
@@ -13,8 +16,9 @@ pub static VARIANTS: LazyLock<FxHashMap<char, char>> = LazyLock::new(|| {
         .collect()
 });
 
+/// The simplified form of a character, or the character itself if it has none.
 pub(crate) fn simplified(c: char) -> char {
-    // A search folds 著 to 着, but in 著者 and 著录 it is the simplified form.
+    // The table folds 著 to 着 for searching, but in words such as 著者 and 著录 it is already the simplified form.
     if c.is_ascii() || c == '著' {
         c
     } else {
@@ -22,13 +26,14 @@ pub(crate) fn simplified(c: char) -> char {
     }
 }
 
-/// Windows long kept the last 80 characters of GBK, such as 䶮, in the private use area.
+/// Converts a private-use character to the standard character that it stands for. Windows long decoded the last 80
+/// characters of GBK, such as 䶮, to Unicode's private use area. Other characters are returned unchanged.
 pub fn from_gbk_private_use(c: char) -> char {
-    let place @ 0..80 = u32::from(c).wrapping_sub(0xe815) else {
+    let index @ 0..80 = u32::from(c).wrapping_sub(0xe815) else {
         return c;
     };
-    // They are FE50 to FEA0, and no second byte is 7F.
-    let trail = 0x50 + place as u8;
+    // In GBK these characters are FE50 to FEA0, skipping FE7F. GB 18030 decodes those bytes to the standard characters.
+    let trail = 0x50 + index as u8;
     let bytes = [0xfe, trail + u8::from(trail >= 0x7f)];
     let (text, _) = encoding_rs::GB18030.decode_without_bom_handling(&bytes);
     text.chars().next().unwrap_or(c)

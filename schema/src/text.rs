@@ -1,12 +1,16 @@
-//! Tidying of catalogued text.
+//! Small helpers for catalogued text, which the whole crate shares.
+//!
+//! Some normalise text so that it can be compared (`plain`, `squeeze`), and some clean it for display (`tidy`,
+//! `without_closing_mark`). The rest split text into lists, and collect lists without repeats.
 
 use crate::script::simplified;
 
+/// Whether this is a Chinese character.
 pub fn is_han(c: char) -> bool {
     matches!(c, '\u{4e00}'..='\u{9fff}' | '\u{3400}'..='\u{4dbf}' | '\u{f900}'..='\u{faff}' | '\u{20000}'..='\u{3ffff}')
 }
 
-/// ASCII for a full-width form.
+/// Converts a full-width letter, digit or mark to ASCII. Other characters are returned unchanged.
 pub(crate) fn narrow(c: char) -> char {
     match c {
         '\u{ff01}'..='\u{ff5e}' => char::from_u32(u32::from(c) - 0xfee0).unwrap_or(c),
@@ -14,7 +18,8 @@ pub(crate) fn narrow(c: char) -> char {
     }
 }
 
-/// The text in small letters, ASCII forms and simplified characters, so that one list of words serves every spelling.
+/// Normalises text for comparison with a list of words, so that the list needs only one spelling of each. The result
+/// has lower-case ASCII letters, no full-width forms, simplified characters and no invisible ones.
 pub(crate) fn plain(text: &str) -> String {
     let visible = text.chars().filter(|&c| !is_invisible(c));
     visible
@@ -28,7 +33,7 @@ pub(crate) fn plain(text: &str) -> String {
         .collect()
 }
 
-/// The text with spaces between the Latin words of `pubYear`, `pub_year` and `non-public`.
+/// Puts spaces between the Latin words of `pubYear`, `pub_year` and `non-public`.
 pub(crate) fn latin_words(text: &str) -> String {
     let mut spaced = String::with_capacity(text.len());
     let mut previous = ' ';
@@ -43,11 +48,13 @@ pub(crate) fn latin_words(text: &str) -> String {
     spaced
 }
 
+/// Whether this is a character of zero width, such as a direction mark or a byte order mark.
 pub(crate) fn is_invisible(c: char) -> bool {
     matches!(c, '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{feff}')
 }
 
-/// A code without the spaces and full-width forms that typing and scanning leave in it.
+/// Removes the spaces and invisible characters that typing and scanning leave in a code, and converts full-width forms
+/// to ASCII.
 pub(crate) fn squeeze(text: &str) -> String {
     text.chars()
         .filter(|&c| !c.is_whitespace() && !is_invisible(c))
@@ -55,30 +62,27 @@ pub(crate) fn squeeze(text: &str) -> String {
         .collect()
 }
 
-/// The text trimmed and on one line, without control characters such as the marks around non-sorting words.
+/// Trims the text, puts it on one line, and removes control characters, such as MARC's marks around non-sorting words.
 pub(crate) fn tidy(text: &str) -> String {
     let text = text.trim();
-    // In UTF-8 a control character starts with one of these bytes. With no early exit, many are tested at once.
-    if !text.bytes().fold(false, |found, byte| {
-        found | (byte < 0x20) | (byte == 0x7f) | (byte == 0xc2)
-    }) {
+    // In UTF-8 every control character starts with one of these bytes. Unlike `any`, `fold` has no early exit, which
+    // lets the compiler test many bytes at once.
+    let may_start_control = |byte: u8| (byte < 0x20) | (byte == 0x7f) | (byte == 0xc2);
+    if !text
+        .bytes()
+        .fold(false, |found, byte| found | may_start_control(byte))
+    {
         return text.into();
     }
-    let spaced = text.chars().map(|c| {
-        if c.is_control() && c.is_whitespace() {
-            ' '
-        } else {
-            c
-        }
+    let cleaned = text.chars().filter_map(|c| match c.is_control() {
+        true => c.is_whitespace().then_some(' '),
+        false => Some(c),
     });
-    spaced
-        .filter(|c| !c.is_control())
-        .collect::<String>()
-        .trim()
-        .into()
+    cleaned.collect::<String>().trim().into()
 }
 
-/// The tidied text without the ISBD mark that announces the next element.
+/// Tidies the text and removes the punctuation that cataloguing rules (ISBD) put before the next element, such as the
+/// slash of `Geology of the coast /`. The full stop of an initial, an abbreviation or an ellipsis is kept.
 pub(crate) fn without_closing_mark(text: &str) -> String {
     let mut text = tidy(text);
     let mut kept = text.trim_end_matches([' ', '/', ':', ';', '=', ',', '／', '：', '；', '，']);
@@ -121,7 +125,7 @@ pub(crate) fn split_outside_brackets(text: &str, is_separator: impl Fn(char) -> 
         .collect()
 }
 
-/// The parts of a heading between its `--`. On text this short a plain search beats `str::split`.
+/// Splits a subject heading at each `--`. On text this short, a plain search is faster than `str::split`.
 pub fn subdivisions(heading: &str) -> impl Iterator<Item = &str> {
     let mut rest = Some(heading);
     std::iter::from_fn(move || {
@@ -132,16 +136,16 @@ pub fn subdivisions(heading: &str) -> impl Iterator<Item = &str> {
     })
 }
 
-/// Adds a value unless it is empty or there already.
+/// Like [`push_new`], but also skips an empty value.
 pub(crate) fn push_text(list: &mut Vec<String>, value: String) {
     if !value.is_empty() {
         push_new(list, value);
     }
 }
 
-/// Adds a value unless it is there already.
+/// Adds a value unless it is among the last 64 in the list.
 pub(crate) fn push_new<T: PartialEq>(list: &mut Vec<T>, value: T) {
-    // Only the last few are compared, so that a record with 100,000 values costs no more than its size.
+    // Comparing with the whole list would take quadratic time on a record with 100,000 values.
     if !list.iter().rev().take(64).any(|known| *known == value) {
         list.push(value);
     }

@@ -1,4 +1,6 @@
-//! Field definitions, read from `data/marc`. Display and checking both follow them.
+//! The definitions of MARC fields, loaded from the tables in `data/marc`.
+//!
+//! Display takes its labels from these definitions, and checking takes its rules from them, so the two always agree.
 
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -12,12 +14,14 @@ use crate::profile::Profile;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Need {
     Optional,
-    /// One clause demands it, and another clause or the standard's own example does without.
+    /// The standard is inconsistent: one clause demands the value, but another clause or an example omits it. A missing
+    /// value is then a warning and not an error.
     Wanted,
     Mandatory,
 }
 
 impl Need {
+    /// Parses the `need` column of a data file.
     pub fn from_mark(mark: &str) -> Self {
         match mark {
             "M" => Need::Mandatory,
@@ -27,15 +31,17 @@ impl Need {
     }
 }
 
-/// What a standard says of a field, an indicator, a subfield or some positions.
+/// What a standard says of a field, an indicator, a subfield, or a range of character positions in coded data.
 #[derive(Debug)]
 pub struct Definition {
     pub label: Label,
     pub need: Need,
     pub repeatable: bool,
+    /// The length that the value must have, if that is fixed.
     pub length: Option<usize>,
-    /// The name of a code table, `date`, or nothing.
+    /// The name of the code table that the value comes from, `date` for a date, or empty for any other value.
     pub codes: &'static str,
+    /// For coded data, the definition of each range of character positions.
     pub positions: Vec<(Range<usize>, Definition)>,
 }
 
@@ -44,7 +50,8 @@ impl Definition {
         CodeTable::named(self.codes)
     }
 
-    /// The codes in a value, leaving out blanks and fill characters. Some positions hold several side by side.
+    /// Cuts a value into codes as long as those of its code table, since some positions hold several side by side.
+    /// Blanks and the fill character `|` are left out.
     pub fn codes_in(&self, value: &str) -> Vec<String> {
         let first = self.table().and_then(|table| table.codes().first());
         let characters: Vec<char> = value.chars().collect();
@@ -55,42 +62,44 @@ impl Definition {
             .collect()
     }
 
-    /// Each defined span of positions, with what a value holds there.
+    /// Each defined range of positions, with its definition and the characters that `value` has there.
     pub fn spans<'a>(
         &'a self,
         value: &'a str,
     ) -> impl Iterator<Item = (&'a Range<usize>, &'a Definition, String)> {
-        let held =
+        let value_at =
             |range: &Range<usize>| value.chars().skip(range.start).take(range.len()).collect();
         self.positions
             .iter()
-            .map(move |(range, definition)| (range, definition, held(range)))
+            .map(move |(range, definition)| (range, definition, value_at(range)))
     }
 }
 
+/// The definitions of a field and of its parts.
 #[derive(Debug)]
 pub struct FieldDefinition {
+    /// The definition of the field itself.
     pub whole: Definition,
     pub indicators: [Option<Definition>; 2],
     pub subfields: BTreeMap<char, Definition>,
 }
 
-/// The fields of one MARC family, with the leader as `LDR`.
+/// The fields of one MARC family, by tag. The leader has the tag `LDR`.
 #[derive(Debug, Default)]
 pub struct Dictionary {
     pub fields: BTreeMap<&'static str, FieldDefinition>,
-    /// Whether every indicator and subfield is listed, so that one which is not is a fault.
+    /// Whether the dictionary lists every indicator and subfield, so that an unlisted one in a record is a fault.
     pub is_complete: bool,
 }
 
 static ARCHIVES: LazyLock<Dictionary> = LazyLock::new(|| Dictionary {
     is_complete: true,
-    ..Dictionary::read(include_str!("../../data/marc/archives.tsv"))
+    ..Dictionary::parse(include_str!("../../data/marc/archives.tsv"))
 });
 static UNIMARC: LazyLock<Dictionary> =
-    LazyLock::new(|| Dictionary::read(include_str!("../../data/marc/unimarc.tsv")));
+    LazyLock::new(|| Dictionary::parse(include_str!("../../data/marc/unimarc.tsv")));
 static MARC21: LazyLock<Dictionary> =
-    LazyLock::new(|| Dictionary::read(include_str!("../../data/marc/marc21.tsv")));
+    LazyLock::new(|| Dictionary::parse(include_str!("../../data/marc/marc21.tsv")));
 
 impl Dictionary {
     pub fn of(profile: Profile) -> &'static Dictionary {
@@ -101,9 +110,9 @@ impl Dictionary {
         }
     }
 
-    fn read(text: &'static str) -> Self {
+    fn parse(text: &'static str) -> Self {
         let mut dictionary = Dictionary::default();
-        for [place, zh, en, need, repeat, length, codes] in data_rows(text) {
+        for [path, zh, en, need, repeat, length, codes] in data_rows(text) {
             let definition = Definition {
                 label: Label { zh, en },
                 need: Need::from_mark(need),
@@ -112,18 +121,19 @@ impl Dictionary {
                 codes,
                 positions: Vec::new(),
             };
-            let placed = dictionary.insert(place, definition);
+            let inserted = dictionary.insert(path, definition);
             debug_assert!(
-                placed.is_some(),
-                "{place} does not follow its field or subfield"
+                inserted.is_some(),
+                "{path} does not follow its field or subfield"
             );
         }
         dictionary
     }
 
-    /// Files a definition under a place such as `200`, `200/i1`, `200$a`, `LDR/5` or `100$a/9-12`.
-    fn insert(&mut self, place: &'static str, definition: Definition) -> Option<()> {
-        let (tag, rest) = place.split_at_checked(3)?;
+    /// Stores a definition under a path such as `200`, `200/i1`, `200$a`, `LDR/5` or `100$a/9-12`. Returns `None` if
+    /// the path is malformed, or if its field or subfield has not been defined yet.
+    fn insert(&mut self, path: &'static str, definition: Definition) -> Option<()> {
+        let (tag, rest) = path.split_at_checked(3)?;
         if rest.is_empty() {
             let field = FieldDefinition {
                 whole: definition,
@@ -145,10 +155,8 @@ impl Dictionary {
                     Some(code) => field.subfields.get_mut(&code)?,
                     None => &mut field.whole,
                 };
-                owner.positions.push((
-                    first.parse().ok()?..last.parse::<usize>().ok()? + 1,
-                    definition,
-                ));
+                let range = first.parse().ok()?..last.parse::<usize>().ok()? + 1;
+                owner.positions.push((range, definition));
             }
         }
         Some(())

@@ -1,4 +1,7 @@
 //! MARC records, and the tables that define their fields.
+//!
+//! `record` stores a record of any MARC family without knowing what its fields mean. `dictionary` gives each field's
+//! name and rules, for display and checking. Turning a record into an entry is the job of `profiles`.
 
 mod dictionary;
 mod record;

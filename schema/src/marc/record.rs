@@ -1,23 +1,28 @@
 //! A MARC record of any family, exactly as its keeper wrote it.
+//!
+//! A record is a leader of 24 characters and a list of fields, each with a tag of three characters. A control field
+//! holds plain data. A data field holds two indicators and then subfields, each of which is a mark, a code of one
+//! character, and a value. A [`Field`] is a view into the record, and finds its subfields only when asked.
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
+/// The character that starts a subfield. Documentation prints it as `$`.
 pub const SUBFIELD_MARK: char = '\x1f';
 const FIELD_END: char = '\x1e';
 const LEADER_LENGTH: usize = 24;
 const TAG_LENGTH: usize = 3;
 
-/// Whether a coded position is empty. Exports write a blank in all these ways.
+/// Whether a character in coded data stands for a blank. Different systems export a blank in these different ways.
 pub fn is_blank(c: char) -> bool {
     matches!(c, ' ' | '#' | '-' | '\u{a0}' | '\0')
 }
 
-/// A leader and fields. It is one string, so that a record costs two allocations however many fields it has.
+/// A leader and fields. They are kept in one string, so a record needs two allocations however many fields it has.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct MarcRecord {
     /// An ASCII leader, then each field as an ASCII tag, its data and `FIELD_END`.
     text: String,
-    /// Where each field's `FIELD_END` stands.
+    /// The offset in `text` of each field's `FIELD_END`.
     ends: Vec<u32>,
 }
 
@@ -26,6 +31,7 @@ impl MarcRecord {
         Self::with_capacity(leader, 0, 0)
     }
 
+    /// A record with no fields yet, and with room for `fields` fields that hold `bytes` bytes of data in all.
     pub fn with_capacity(leader: &str, bytes: usize, fields: usize) -> Self {
         let mut text = String::with_capacity(LEADER_LENGTH + bytes + fields * (TAG_LENGTH + 1));
         push_ascii(&mut text, leader, LEADER_LENGTH);
@@ -35,7 +41,8 @@ impl MarcRecord {
         }
     }
 
-    /// Adds a field. `data` holds the indicators and subfield marks, if the field has any.
+    /// Adds a field. `data` includes the indicators and subfield marks, if the field has any. A character in it that
+    /// would end a field or a record becomes a space.
     pub fn push(&mut self, tag: &str, data: &str) {
         push_ascii(&mut self.text, tag, TAG_LENGTH);
         match memchr::memchr2(0x1d, 0x1e, data.as_bytes()) {
@@ -46,7 +53,7 @@ impl MarcRecord {
         self.text.push(FIELD_END);
     }
 
-    /// Adds a data field with those of the subfields that have a value, if any has.
+    /// Adds a data field, leaving out empty subfields. If all the subfields are empty, nothing is added.
     pub fn push_subfields<'a>(
         &mut self,
         tag: &str,
@@ -67,6 +74,7 @@ impl MarcRecord {
         &self.text[..LEADER_LENGTH]
     }
 
+    /// The leader's character at a position, counted from 0. Beyond the leader's end it is a space.
     pub fn leader_code(&self, position: usize) -> char {
         self.leader()
             .as_bytes()
@@ -93,32 +101,35 @@ impl MarcRecord {
         })
     }
 
+    /// Every field with this tag.
     pub fn all<'a>(&'a self, tag: &'a str) -> impl Iterator<Item = Field<'a>> {
-        self.fields().filter(move |field| field.is(tag))
+        self.fields().filter(move |field| field.has_tag(tag))
     }
 
+    /// The first field with this tag.
     pub fn field(&self, tag: &str) -> Option<Field<'_>> {
-        self.fields().find(|field| field.is(tag))
+        self.fields().find(|field| field.has_tag(tag))
     }
 
     pub fn has(&self, tag: &str) -> bool {
         self.field(tag).is_some()
     }
 
-    /// The first such subfield that is not empty, in any field with the tag.
+    /// The first non-empty subfield with this code, in any field with this tag.
     pub fn first(&self, tag: &str, code: char) -> Option<&str> {
         self.fields()
-            .filter(|field| field.is(tag))
+            .filter(|field| field.has_tag(tag))
             .find_map(|field| field.first(code))
     }
 
-    /// The first field in which a decoder had to give up on some bytes.
+    /// The first field that holds U+FFFD, which a decoder writes for bytes that it cannot decode.
     pub fn undecoded_field(&self) -> Option<Field<'_>> {
         let is_damaged = |text: &str| text.contains("\u{fffd}");
         is_damaged(&self.text).then(|| self.fields().find(|field| is_damaged(field.data)))?
     }
 
-    /// A copy in which each field has the data that `rewrite` gives it, or is left out.
+    /// Copies the record, with the data that `rewrite` returns for each field and its index. A field for which it
+    /// returns `None` is left out.
     pub fn rewritten<S: AsRef<str>>(
         &self,
         mut rewrite: impl FnMut(usize, Field<'_>) -> Option<S>,
@@ -133,10 +144,11 @@ impl MarcRecord {
     }
 }
 
-fn is_filled(value: &str) -> bool {
+fn has_text(value: &str) -> bool {
     value.chars().any(|c| !c.is_whitespace())
 }
 
+/// Appends `source`, cut or padded to exactly `length` bytes. Anything but printable ASCII becomes a space.
 fn push_ascii(text: &mut String, source: &str, length: usize) {
     let is_printable = |c: char| c == ' ' || c.is_ascii_graphic();
     if source.len() == length && source.bytes().all(|byte| is_printable(byte.into())) {
@@ -162,6 +174,7 @@ impl<'de> Deserialize<'de> for MarcRecord {
         let text = String::deserialize(deserializer)?;
         let mut ends = Vec::with_capacity(24);
         ends.extend(memchr::memchr_iter(0x1e, text.as_bytes()).map(|end| end as u32));
+        // The other methods slice `text` without checking, so make sure that the leader and every tag are in place.
         let is_ascii = |from: usize, length| {
             text.as_bytes()
                 .get(from..from + length)
@@ -179,26 +192,28 @@ impl<'de> Deserialize<'de> for MarcRecord {
     }
 }
 
-/// One field of a record, or one embedded in a link.
+/// One field of a record, or a field that is embedded in a linking field.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Field<'a> {
     pub tag: &'a str,
+    /// Everything after the tag: the indicators and subfields, or the data of a control field.
     pub data: &'a str,
 }
 
 impl<'a> Field<'a> {
-    /// The bytes are compared one by one, because comparing strings of unknown length is a call to `memcmp`.
+    /// Compares the three bytes one by one, because comparing strings of unknown length costs a call to `memcmp`.
     #[inline]
-    fn is(self, tag: &str) -> bool {
+    fn has_tag(self, tag: &str) -> bool {
         matches!((self.tag.as_bytes(), tag.as_bytes()), ([a, b, c], [x, y, z]) if (a, b, c) == (x, y, z))
     }
 
-    /// The data of a control field, or of a data field written with no subfields.
+    /// The field's data, if it has no subfields. That is so for a control field, and for a data field that lacks its
+    /// marks.
     pub fn bare(self) -> Option<&'a str> {
         (!self.data.contains(SUBFIELD_MARK)).then_some(self.data)
     }
 
-    /// All that stands before the first subfield.
+    /// The text before the first subfield. It is empty if the field has no subfields.
     pub fn indicators(self) -> &'a str {
         self.data
             .split_once(SUBFIELD_MARK)
@@ -214,6 +229,7 @@ impl<'a> Field<'a> {
             .unwrap_or(' ')
     }
 
+    /// The code and value of each subfield, in order.
     pub fn subfields(self) -> impl Iterator<Item = (char, &'a str)> + Clone {
         // A plain byte search beats `str::split` on pieces this short.
         let next_mark = |text: &str| text.bytes().position(|byte| byte == SUBFIELD_MARK as u8);
@@ -234,23 +250,24 @@ impl<'a> Field<'a> {
     /// The non-empty subfields that have one of these codes, in the record's order.
     pub fn values(self, codes: &'static str) -> impl Iterator<Item = &'a str> {
         let wanted = move |(code, value): &(char, &str)| {
-            codes.bytes().any(|c| char::from(c) == *code) && is_filled(value)
+            codes.bytes().any(|c| char::from(c) == *code) && has_text(value)
         };
         self.subfields().filter(wanted).map(|(_, value)| value)
     }
 
+    /// The first non-empty subfield with this code.
     pub fn first(self, code: char) -> Option<&'a str> {
         self.subfields()
-            .find(|(found, value)| *found == code && is_filled(value))
+            .find(|(found, value)| *found == code && has_text(value))
             .map(|(_, value)| value)
     }
 
-    /// The fixed-length data in `$a`, or of the whole field where an export has lost its marks.
+    /// The fixed-length data in `$a`, or the whole field if an export has lost its subfield marks.
     pub fn coded_data(self) -> &'a str {
         self.first('a').or(self.bare()).unwrap_or_default()
     }
 
-    /// The fields that a link embeds, each after a `$1`.
+    /// The fields that a UNIMARC linking field quotes from another record. Each starts with `$1` and its tag.
     pub fn embedded(self) -> impl Iterator<Item = Field<'a>> {
         let next_start = |text: &str| text.as_bytes().windows(2).position(|pair| pair == b"\x1f1");
         let mut rest = next_start(self.data).map(|start| &self.data[start + 2..]);

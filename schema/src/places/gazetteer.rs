@@ -1,48 +1,57 @@
-//! The table of places, and finding one by its code or a name.
+//! The table of places, and looking up a place by its code or by a name.
+//!
+//! The built-in table is `data/gazetteer.tsv`. Each place is indexed under all its names: official, former, short (洪湖
+//! for 洪湖市) and English. Many names belong to several places, and [`NameKind`] then says which place is preferred.
 
 use std::sync::{Arc, LazyLock};
 
 use rustc_hash::FxHashMap;
 
-use crate::codes::code_label;
+use crate::codes::{code_label, data_rows};
 use crate::text::{is_han, plain};
 
-/// A division of China, a city abroad, or a place that the keeper has added. Each has a point, or a parent with one.
+/// An administrative division of China, a city abroad, or a place that the keeper has added.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Locality {
-    /// A code of GB/T 2260, `g` and a GeoNames id, or the keeper's name.
+    /// A division's code in GB/T 2260, `g` and a city's GeoNames id, or the name of a place that the keeper has added.
     pub id: String,
+    /// The id of the place that contains this one.
     pub parent: Option<String>,
     pub name: String,
-    /// Abroad it ends in the country, after a comma. Counties have none.
+    /// The English name, which is empty for a county. Abroad it is followed by a comma and the country.
     pub english: String,
-    /// Longitude and latitude.
+    /// Longitude and latitude. A place that has no point has an ancestor that does.
     pub point: Option<[f64; 2]>,
     pub inhabitants_in_thousands: u32,
 }
 
-/// How a name stands to its place. Of two places with one name, the one that comes first here is meant.
+/// What kind of name a place is known by. If two places share a name, the kind that is listed first here wins.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Naming {
+pub(super) enum NameKind {
+    /// A name that the keeper has added.
     Local,
     Official,
     Former,
-    /// Without 省, 市 or 县, by the level of the division.
+    /// The name without 省, 市 or 县, or the English name. It holds the [`Locality::level`], so a higher division wins.
     Short(usize),
+    /// Any name of a city abroad.
     Foreign,
+    /// A former name without 省, 市 or 县.
     FormerShort,
 }
 
+/// A table of places that can be searched by code or by name.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Gazetteer {
     localities: Vec<Locality>,
-    /// Former codes too.
+    /// The index in `localities` for each id, and for each former code of a division.
     by_id: FxHashMap<String, usize>,
-    by_name: FxHashMap<String, Vec<(Naming, usize)>>,
+    /// For each [`name_key`], the kind of name and the index in `localities` of every place that has the name.
+    by_name: FxHashMap<String, Vec<(NameKind, usize)>>,
 }
 
-/// Longest first.
-const UNITS: [&str; 14] = [
+/// The words that end the names of divisions. The first match is taken, so longer words come first.
+const DIVISION_SUFFIXES: [&str; 14] = [
     "特别行政区",
     "维吾尔自治区",
     "壮族自治区",
@@ -59,51 +68,52 @@ const UNITS: [&str; 14] = [
     "州",
 ];
 
-/// Those that autonomous divisions are named for. 各 stands for several.
-const PEOPLES: &str = "柯尔克孜 达斡尔 哈萨克 塔吉克 撒拉 东乡 保安 裕固 锡伯 蒙古 朝鲜 土家 布依 仡佬 仫佬 毛南 哈尼 拉祜 布朗 纳西 傈僳 普米 独龙 景颇 \
+/// The ethnic groups that autonomous divisions are named for. 各 is from 各族, “various groups”.
+const ETHNIC_GROUPS: &str = "柯尔克孜 达斡尔 哈萨克 塔吉克 撒拉 东乡 保安 裕固 锡伯 蒙古 朝鲜 土家 布依 仡佬 仫佬 毛南 哈尼 拉祜 布朗 纳西 傈僳 普米 独龙 景颇 \
     满 回 藏 苗 彝 壮 侗 瑶 白 傣 黎 佤 畲 水 羌 土 怒 各";
 
 static BUILT_IN: LazyLock<Arc<Gazetteer>> = LazyLock::new(|| {
     let mut gazetteer = Gazetteer::default();
-    for line in include_str!("../../data/gazetteer.tsv")
-        .lines()
-        .filter(|line| !line.starts_with('#'))
-    {
-        gazetteer.add_line(line);
+    for row in data_rows(include_str!("../../data/gazetteer.tsv")) {
+        gazetteer.add_row(row);
     }
     gazetteer.into()
 });
 
-/// What the spellings of a name have in common.
-pub(super) fn key(name: &str) -> String {
+/// The form in which names are compared: simplified, in lower case, and without spaces or punctuation.
+pub(super) fn name_key(name: &str) -> String {
     plain(name)
         .chars()
         .filter(|c| c.is_alphanumeric())
         .collect()
 }
 
-/// 洪湖 for 洪湖市, and 大理 for 大理白族自治州. One character is too little to go by.
+/// Shortens 洪湖市 to 洪湖, and 大理白族自治州 to 大理. Returns `None` if only one character would be left, which is
+/// too little to identify a place.
 fn short_form(name: &str) -> Option<&str> {
     let short = if name.contains("自治") && !name.ends_with("自治区") {
         let (mut short, _) = name.split_once("自治")?;
-        let without_people = |name| {
-            PEOPLES
+        let without_group = |name| {
+            ETHNIC_GROUPS
                 .split_whitespace()
-                .find_map(|people| str::strip_suffix(name, people))
+                .find_map(|group| str::strip_suffix(name, group))
         };
         while let Some(rest) =
-            without_people(short.trim_end_matches('族')).filter(|rest| rest.chars().count() > 1)
+            without_group(short.trim_end_matches('族')).filter(|rest| rest.chars().count() > 1)
         {
             short = rest;
         }
         short.trim_end_matches('族')
     } else {
-        UNITS.iter().find_map(|unit| name.strip_suffix(unit))?
+        DIVISION_SUFFIXES
+            .iter()
+            .find_map(|unit| name.strip_suffix(unit))?
     };
     Some(short).filter(|short| short.chars().count() > 1)
 }
 
 impl Locality {
+    /// Whether this is an administrative division of China, which has a code of six digits.
     pub fn is_division(&self) -> bool {
         self.id.len() == 6 && self.id.bytes().all(|byte| byte.is_ascii_digit())
     }
@@ -117,12 +127,13 @@ impl Locality {
         }
     }
 
-    /// Many cities have a 朝阳区 or a 新华区, and ordinary words end in 区 too.
+    /// Whether this is a district of a city. Such a name needs more evidence than others: many cities have a 朝阳区 or
+    /// a 新华区, and ordinary words end in 区 too.
     pub(super) fn is_district(&self) -> bool {
         self.is_division() && self.level() == 2 && self.name.ends_with('区')
     }
 
-    /// Without the country. The Chinese name stands in where there is none.
+    /// The English name without the country, or the Chinese name if there is no English one.
     pub fn name_in_english(&self) -> &str {
         let name = self
             .english
@@ -132,7 +143,7 @@ impl Locality {
         name.unwrap_or(&self.name)
     }
 
-    /// As a map names a town.
+    /// The name as a map would print it: 洪湖 for 洪湖市.
     pub fn short_name(&self) -> &str {
         short_form(&self.name)
             .filter(|_| self.is_division())
@@ -145,73 +156,75 @@ impl Gazetteer {
         &BUILT_IN
     }
 
-    fn add_line(&mut self, line: &str) {
-        let cells: Vec<&str> = line.split('\t').collect();
-        let cell = |at: usize| cells.get(at).copied().unwrap_or_default();
-        let english = code_label("province", cell(0)).map_or(cell(3), |label| label.en);
+    /// Adds a row of `gazetteer.tsv`, and indexes the place under all its names and codes.
+    fn add_row(&mut self, row: [&str; 9]) {
+        let [
+            id,
+            parent,
+            name,
+            english,
+            longitude,
+            latitude,
+            inhabitants,
+            other_names,
+            former_codes,
+        ] = row;
+        let english = code_label("province", id).map_or(english, |label| label.en);
+        let point = longitude.parse().ok().zip(latitude.parse().ok());
         let locality = Locality {
-            id: cell(0).into(),
-            parent: Some(cell(1).into()).filter(|id: &String| !id.is_empty()),
+            id: id.into(),
+            parent: (!parent.is_empty()).then(|| parent.into()),
             // GeoNames has some cities only in traditional characters.
-            name: if cell(0).starts_with('g') {
-                key(cell(2))
+            name: if id.starts_with('g') {
+                name_key(name)
             } else {
-                cell(2).into()
+                name.into()
             },
             english: english.into(),
-            point: cell(4)
-                .parse()
-                .ok()
-                .zip(cell(5).parse().ok())
-                .map(Into::into),
-            inhabitants_in_thousands: cell(6).parse().unwrap_or(0),
+            point: point.map(Into::into),
+            inhabitants_in_thousands: inhabitants.parse().unwrap_or(0),
         };
-        let short = Naming::Short(locality.level());
-        let (own, other, short, other_short) =
-            match locality.is_division() || locality.parent.is_some() {
-                true => (Naming::Official, Naming::Former, short, Naming::FormerShort),
-                false => (
-                    Naming::Foreign,
-                    Naming::Foreign,
-                    Naming::Foreign,
-                    Naming::Foreign,
-                ),
-            };
+        let is_abroad = !locality.is_division() && locality.parent.is_none();
+        let or_foreign = |kind| if is_abroad { NameKind::Foreign } else { kind };
+        let short = or_foreign(NameKind::Short(locality.level()));
         let town = locality.name_in_english().to_owned();
-        let at = self.add(locality);
-        let others = cell(7)
-            .split_whitespace()
-            .map(|name| (name, other, other_short));
-        for (name, naming, when_short) in [(cell(2), own, short)].into_iter().chain(others) {
-            self.add_name(name, naming, at);
-            self.add_name(short_form(name).unwrap_or_default(), when_short, at);
+        let index = self.add(locality);
+        self.add_name(name, or_foreign(NameKind::Official), index);
+        self.add_name(short_form(name).unwrap_or_default(), short, index);
+        for other in other_names.split_whitespace() {
+            self.add_name(other, or_foreign(NameKind::Former), index);
+            let short_name = short_form(other).unwrap_or_default();
+            self.add_name(short_name, or_foreign(NameKind::FormerShort), index);
         }
         if !town.contains(is_han) {
-            self.add_name(&town, short, at);
-            self.add_name(english, short, at);
-            self.add_name(town.trim_end_matches(" City"), short, at);
+            self.add_name(&town, short, index);
+            self.add_name(english, short, index);
+            self.add_name(town.trim_end_matches(" City"), short, index);
         }
-        self.by_id
-            .extend(cell(8).split_whitespace().map(|code| (code.into(), at)));
+        for code in former_codes.split_whitespace() {
+            self.by_id.insert(code.into(), index);
+        }
     }
 
+    /// Adds a place with no names yet, and returns its index.
     pub(super) fn add(&mut self, locality: Locality) -> usize {
-        let at = self.localities.len();
-        self.by_id.insert(locality.id.clone(), at);
+        let index = self.localities.len();
+        self.by_id.insert(locality.id.clone(), index);
         self.localities.push(locality);
-        at
+        index
     }
 
-    pub(super) fn add_name(&mut self, name: &str, naming: Naming, at: usize) {
+    /// Adds a name for the place at `index`. If the place has that name already, only the keeper's is added again.
+    pub(super) fn add_name(&mut self, name: &str, kind: NameKind, index: usize) {
         if !name.is_empty() {
-            let places = self.by_name.entry(key(name)).or_default();
-            if places.iter().all(|&(_, other)| other != at) || naming == Naming::Local {
-                places.push((naming, at));
+            let places = self.by_name.entry(name_key(name)).or_default();
+            if places.iter().all(|&(_, other)| other != index) || kind == NameKind::Local {
+                places.push((kind, index));
             }
         }
     }
 
-    pub(super) fn position(&self, id: &str) -> Option<usize> {
+    pub(super) fn index_of(&self, id: &str) -> Option<usize> {
         self.by_id.get(id).copied()
     }
 
@@ -219,49 +232,51 @@ impl Gazetteer {
         &self.localities
     }
 
-    /// A former code leads to the division that took its place.
+    /// The place with this id. A former code gives the division that succeeded it.
     pub fn with_id(&self, id: &str) -> Option<&Locality> {
-        self.localities.get(self.position(id)?)
+        self.localities.get(self.index_of(id)?)
     }
 
-    /// The locality, and then each that holds it.
+    /// The locality itself and then its ancestors, from the smallest to the largest.
     pub fn lineage<'a>(&'a self, locality: &'a Locality) -> impl Iterator<Item = &'a Locality> {
         std::iter::successors(Some(locality), |below| self.with_id(below.parent.as_ref()?))
     }
 
+    /// Whether `locality` is `wider` itself or lies inside it.
     pub fn is_within(&self, locality: &Locality, wider: &Locality) -> bool {
         self.lineage(locality).any(|above| above.id == wider.id)
     }
 
-    /// The places with the best claim to a [`key`], among those inside `wider`.
+    /// The places that have a [`name_key`] and lie inside `wider`, if that is given. Only the places with the most
+    /// preferred kind of name are returned.
     pub(super) fn candidates(
         &self,
         key: &str,
         wider: Option<&Locality>,
-    ) -> Vec<(Naming, &Locality)> {
+    ) -> Vec<(NameKind, &Locality)> {
         let named = self.by_name.get(key).into_iter().flatten();
         let mut found: Vec<_> = named
-            .map(|&(naming, at)| (naming, &self.localities[at]))
+            .map(|&(kind, index)| (kind, &self.localities[index]))
             .filter(|(_, locality)| wider.is_none_or(|wider| self.is_within(locality, wider)))
             .collect();
-        let best = found.iter().map(|&(naming, _)| naming).min();
-        found.retain(|&(naming, _)| Some(naming) == best);
+        let best = found.iter().map(|&(kind, _)| kind).min();
+        found.retain(|&(kind, _)| Some(kind) == best);
         found
     }
 
-    /// Every place that a reader may mean by a name or a code, the largest first.
+    /// Every place that a reader may mean by a name, a code or a heading, the most populous first.
     pub fn find(&self, text: &str) -> Vec<&Locality> {
         if let Some(locality) = self.with_id(text.trim()) {
             return vec![locality];
         }
         let mut found: Vec<_> = self
-            .candidates(&key(text), None)
+            .candidates(&name_key(text), None)
             .into_iter()
             .map(|(_, locality)| locality)
             .collect();
         found.sort_by_key(|locality| std::cmp::Reverse(locality.inhabitants_in_thousands));
         if found.is_empty() {
-            found.extend(self.of_heading(text));
+            found.extend(self.in_heading(text));
         }
         found
     }

@@ -1,47 +1,51 @@
-//! Text that is known to name a place: a geographic heading, a division's code or a place column.
+//! Looks up text that is known to name a place: a geographic heading, a division's code, or a cell of a place column.
+//!
+//! A heading goes from the larger place to the smaller, with or without separators: `中国--湖北--洪湖`,
+//! `湖北省洪湖县新堤镇`. Each name is looked up inside the place before it, which tells apart places that share a name.
 
 use std::sync::LazyLock;
 
-use super::gazetteer::{Gazetteer, Locality, Naming, key};
+use super::gazetteer::{Gazetteer, Locality, NameKind, name_key};
 use crate::codes::{CodeTable, code_label};
 use crate::text::is_han;
 
 const CHINA: [&str; 3] = ["中国", "中华人民共和国", "china"];
-/// In characters.
-pub(super) const LONGEST_NAME: usize = 16;
+/// The longest name that is looked for in running text.
+pub(super) const MAX_NAME_CHARACTERS: usize = 16;
 
-/// Each name as a key, with the English name. Longest first, so that 印度 does not hide 印度尼西亚.
+/// The key of each country's Chinese and English name, paired with the English name. The longest come first, so that
+/// 印度尼西亚 is not taken for 印度.
 static COUNTRIES: LazyLock<Vec<(String, &str)>> = LazyLock::new(|| {
     let codes = CodeTable::named("country")
         .into_iter()
         .flat_map(CodeTable::codes);
     let labels = codes.filter_map(|code| code_label("country", code));
     let mut names: Vec<_> = labels
-        .flat_map(|label| [label.zh, label.en].map(|name| (key(name), label.en)))
+        .flat_map(|label| [label.zh, label.en].map(|name| (name_key(name), label.en)))
         .collect();
     names.sort_by_key(|(name, _)| std::cmp::Reverse(name.len()));
     names
 });
 
 impl Gazetteer {
-    /// A heading goes from the wide to the narrow, with or without marks: 中国--湖北--洪湖, 湖北省洪湖县新堤镇. It is followed
-    /// as far as it is known, so the Manchester of `New Hampshire--Manchester` is not taken for England's.
-    pub(super) fn of_heading(&self, heading: &str) -> Option<&Locality> {
+    /// The smallest known place in a heading. The search stops at the first part that is not known, so that the
+    /// Manchester of `New Hampshire--Manchester` is not taken for the one in England.
+    pub(super) fn in_heading(&self, heading: &str) -> Option<&Locality> {
         if let Some(division) = self.with_id(heading).filter(|found| found.is_division()) {
             return Some(division);
         }
-        if let Some(city) = self.after_its_country(heading) {
+        if let Some(city) = self.city_after_country(heading) {
             return Some(city);
         }
         let mut found = None;
         for part in heading.split("--") {
-            let part = key(part);
+            let part = name_key(part);
             if CHINA.contains(&part.as_str()) {
                 continue;
             }
             let narrower = match part.contains(is_han) {
-                true => self.of_run(part.strip_prefix(CHINA[0]).unwrap_or(&part), found),
-                false => self.of_romanised(&part, found),
+                true => self.in_chinese_names(part.strip_prefix(CHINA[0]).unwrap_or(&part), found),
+                false => self.in_romanised(&part, found),
             };
             match narrower {
                 Some(locality) => found = Some(locality),
@@ -51,9 +55,9 @@ impl Gazetteer {
         found
     }
 
-    /// 美国--纽约, 日本京都 or `France--Paris`.
-    fn after_its_country(&self, heading: &str) -> Option<&Locality> {
-        let heading = key(heading);
+    /// Looks up a heading that is a country and one of its cities: 美国--纽约, 日本京都 or `France--Paris`.
+    fn city_after_country(&self, heading: &str) -> Option<&Locality> {
+        let heading = name_key(heading);
         let (country, rest) = COUNTRIES
             .iter()
             .find_map(|(name, english)| Some((english, heading.strip_prefix(name)?)))?;
@@ -63,37 +67,45 @@ impl Gazetteer {
             .find(|city| city.english.ends_with(country))
     }
 
-    /// `Hubei Sheng (China)` or `Paris (France)`, as a key. `Paris (Tex.)` is unknown.
-    fn of_romanised(&self, part: &str, wider: Option<&Locality>) -> Option<&Locality> {
+    /// Looks up the key of a name in Latin letters, such as `Hubei Sheng (China)` or `Paris (France)`. The qualifier
+    /// has to match, so `Paris (Tex.)` finds nothing.
+    fn in_romanised(&self, part: &str, wider: Option<&Locality>) -> Option<&Locality> {
         let name = part.strip_suffix("china").unwrap_or(part);
         let mut bare = ["", "sheng", "shi"]
             .into_iter()
             .filter_map(|unit| name.strip_suffix(unit));
-        let (_, found) = bare.find_map(|name| self.only(name, wider))?;
+        let (_, found) = bare.find_map(|name| self.unique_place(name, wider))?;
         Some(found)
     }
 
-    fn of_run<'a>(&'a self, run: &str, mut wider: Option<&'a Locality>) -> Option<&'a Locality> {
-        let mut rest = run;
+    /// Follows Chinese names that have no separators, such as 湖北省洪湖县, by taking the longest known name each time.
+    /// Returns the last place that is certain.
+    fn in_chinese_names<'a>(
+        &'a self,
+        names: &str,
+        mut wider: Option<&'a Locality>,
+    ) -> Option<&'a Locality> {
+        let mut rest = names;
         let mut certain = None;
         while !rest.is_empty() {
             let ends: Vec<usize> = rest
                 .char_indices()
-                .take(LONGEST_NAME)
+                .take(MAX_NAME_CHARACTERS)
                 .map(|(at, c)| at + c.len_utf8())
                 .collect();
             let longest = ends
                 .into_iter()
                 .rev()
-                .find_map(|end| Some((end, self.only(&rest[..end], wider)?)));
-            let Some((end, (naming, locality))) = longest else {
+                .find_map(|end| Some((end, self.unique_place(&rest[..end], wider)?)));
+            let Some((end, (kind, locality))) = longest else {
                 break;
             };
             rest = &rest[end..];
             // A short name with something unknown after it may be part of another name, as in 南京路.
-            let is_certain = rest.is_empty() || naming <= Naming::Former;
+            let is_certain = rest.is_empty() || kind <= NameKind::Former;
+            // The short name of a district counts only after the name of a larger place.
             let is_bare_district =
-                locality.is_district() && wider.is_none() && naming > Naming::Former;
+                locality.is_district() && wider.is_none() && kind > NameKind::Former;
             if is_certain && !is_bare_district {
                 certain = Some(locality);
             }
@@ -102,8 +114,12 @@ impl Gazetteer {
         certain
     }
 
-    /// The place of a name, unless several have as good a claim.
-    pub(super) fn only(&self, key: &str, wider: Option<&Locality>) -> Option<(Naming, &Locality)> {
+    /// The one place that a name means. Returns `None` if there is no such place, or if several are equally likely.
+    pub(super) fn unique_place(
+        &self,
+        key: &str,
+        wider: Option<&Locality>,
+    ) -> Option<(NameKind, &Locality)> {
         match self.candidates(key, wider)[..] {
             [only] => Some(only),
             _ => None,

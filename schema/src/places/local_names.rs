@@ -1,21 +1,25 @@
-//! The local and historical names that a keeper adds.
+//! Adds the keeper's local and historical names to the gazetteer, such as 北平 for 北京市, or a town below a county.
 
 use crate::message::Message;
 use crate::say;
 use serde::{Deserialize, Serialize};
 
-use super::gazetteer::{Gazetteer, Locality, Naming};
+use super::gazetteer::{Gazetteer, Locality, NameKind};
 
-/// With a point it is a place of its own, inside `within`. Without one it is another name for `within`.
+/// A row of the keeper's table of places. With a point, it is a new place inside `within`. Without a point, it is
+/// another name for `within`.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct LocalName {
     pub name: String,
     /// A division's code or name, or an earlier local name.
     pub within: String,
+    /// Longitude and latitude.
     pub point: Option<[f64; 2]>,
 }
 
 impl Gazetteer {
+    /// A copy of the built-in gazetteer with these names added. Fails if a name is already the id of a place, or if a
+    /// `within` is given but does not mean exactly one place.
     pub(crate) fn with_local_names(names: &[LocalName]) -> Result<Self, Message> {
         let mut gazetteer = Gazetteer::clone(Gazetteer::built_in());
         for LocalName {
@@ -46,8 +50,8 @@ impl Gazetteer {
                     ));
                 }
             };
-            let at = match parent.as_ref().and_then(|id| gazetteer.position(id)) {
-                Some(at) if point.is_none() => at,
+            let index = match parent.as_ref().and_then(|id| gazetteer.index_of(id)) {
+                Some(index) if point.is_none() => index,
                 _ => gazetteer.add(Locality {
                     id: name.clone(),
                     parent,
@@ -57,7 +61,7 @@ impl Gazetteer {
                     inhabitants_in_thousands: 0,
                 }),
             };
-            gazetteer.add_name(name, Naming::Local, at);
+            gazetteer.add_name(name, NameKind::Local, index);
         }
         Ok(gazetteer)
     }

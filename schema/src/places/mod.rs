@@ -1,4 +1,8 @@
-//! Where a record is about. A wrong place is worse than none, so a name counts only where it can mean one place.
+//! Works out which places a record is about, so that records without coordinates can be shown on the map.
+//!
+//! `gazetteer` holds the table of places, and `local_names` adds the keeper's own names to it. `headings` looks up text
+//! that is known to name a place, and `titles` searches for names in a title. A wrong place is worse than none, so a
+//! name counts only where it can mean just one place.
 
 mod gazetteer;
 mod headings;
@@ -13,28 +17,29 @@ pub use local_names::LocalName;
 use crate::entry::Place;
 
 impl Gazetteer {
-    /// The places of a record's geographic headings and codes or, if it has none that is known, of its title.
+    /// The places that a record's geographic headings and codes name. If they name no known place, the title is
+    /// searched instead. A place is left out if a smaller place inside it was found too.
     pub(crate) fn places_of(&self, headings: &[String], title: &str) -> Vec<Place> {
         let mut found: Vec<&Locality> = headings
             .iter()
-            .filter_map(|heading| self.of_heading(heading))
+            .filter_map(|heading| self.in_heading(heading))
             .collect();
         if found.is_empty() {
             found = self.in_title(title);
         }
-        let holds_another = |place: &Locality| {
+        let contains_another = |place: &Locality| {
             found
                 .iter()
                 .any(|other| other.id != place.id && self.is_within(other, place))
         };
         let mut places = Vec::new();
-        for locality in found.iter().filter(|locality| !holds_another(locality)) {
+        for locality in found.iter().filter(|locality| !contains_another(locality)) {
             crate::text::push_new(&mut places, self.place(locality));
         }
         places
     }
 
-    /// What an entry says of a locality.
+    /// Describes a locality for an entry. A locality with no point takes that of the nearest ancestor that has one.
     pub fn place(&self, locality: &Locality) -> Place {
         let point = self.lineage(locality).find_map(|above| above.point);
         let division = self.lineage(locality).find(|above| above.is_division());

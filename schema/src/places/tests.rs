@@ -1,3 +1,5 @@
+//! Tests of finding places in headings and titles, and of the keeper's own names.
+
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
@@ -95,11 +97,11 @@ proptest! {
     #![proptest_config(Config { cases: 300, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
 
     #[test]
-    fn no_place_is_given_beside_one_that_it_holds(text in "(湖北|省|市|县|洪湖|荆州|--|中国|、|a|𠀀){0,9}") {
+    fn no_place_is_returned_with_a_place_inside_it(text in "(湖北|省|市|县|洪湖|荆州|--|中国|、|a|𠀀){0,9}") {
         let places = Gazetteer::built_in().places_of(std::slice::from_ref(&text), &text);
         for place in &places {
-            let holding = places.iter().filter(|other| other.lineage.contains(&place.lineage[0]));
-            prop_assert_eq!(holding.count(), 1);
+            let within = places.iter().filter(|other| other.lineage.contains(&place.lineage[0]));
+            prop_assert_eq!(within.count(), 1);
         }
     }
 }

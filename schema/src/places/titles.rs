@@ -1,21 +1,28 @@
-//! Places in a title, where any characters may only look like a name. So only full names count, such as 咸阳市.
+//! Finds the names of places in a title.
+//!
+//! A title is running text with no spaces, in which characters may spell a name by chance. So only full names such as
+//! 咸阳市 count, and most of those need further evidence from the text before them. The search finds each character
+//! that can end a name, and looks backwards from there for the longest known name.
 
-use super::gazetteer::{Gazetteer, Locality, Naming};
-use super::headings::LONGEST_NAME;
+use super::gazetteer::{Gazetteer, Locality, NameKind};
+use super::headings::MAX_NAME_CHARACTERS;
 use crate::script::simplified;
 use crate::text::is_han;
 
+/// The characters that end the full name of a place.
 const LAST_CHARACTERS: [char; 8] = ['省', '市', '县', '区', '州', '盟', '旗', '府'];
-/// Words that end before a name may start.
+/// Characters that usually end a word, such as the 于 of 关于, so that a name may start after them.
 const BEFORE_A_NAME: &str = "于以在对与和及的年";
-/// With these, the name's last character starts another word: 市场, 市民, 区域.
+/// Words that start with the last character of a name. 南京市场 is about a market (市场), and does not name 南京市.
 const OTHER_WORDS: [&str; 9] = [
     "市场", "市民", "市值", "市价", "市镇", "区域", "区别", "区分", "区间",
 ];
 
 impl Gazetteer {
+    /// The places that a title names, in order.
     pub(super) fn in_title(&self, title: &str) -> Vec<&Locality> {
         let mut found: Vec<&Locality> = Vec::new();
+        // Without a character that can end a name, there is no need to simplify the title.
         if !title.contains(LAST_CHARACTERS) && !title.contains(['縣', '區']) {
             return found;
         }
@@ -24,14 +31,14 @@ impl Gazetteer {
         for end in
             (2..=characters.len()).filter(|&end| LAST_CHARACTERS.contains(&characters[end - 1]))
         {
-            let joint: String = characters[end - 1..].iter().take(2).collect();
-            if OTHER_WORDS.contains(&joint.as_str()) {
+            let last_and_next: String = characters[end - 1..].iter().take(2).collect();
+            if OTHER_WORDS.contains(&last_and_next.as_str()) {
                 continue;
             }
-            let mut starts = end.saturating_sub(LONGEST_NAME).max(last_end)..end - 1;
+            let mut starts = end.saturating_sub(MAX_NAME_CHARACTERS).max(last_end)..end - 1;
             let locality = starts.find_map(|start| {
                 let wider = found.last().copied().filter(|_| start == last_end);
-                self.named_at(
+                self.certain_place(
                     &characters[..start],
                     &String::from_iter(&characters[start..end]),
                     wider,
@@ -45,35 +52,41 @@ impl Gazetteer {
         found
     }
 
-    /// `wider` is the place whose name stands right before.
-    fn named_at(&self, before: &[char], name: &str, wider: Option<&Locality>) -> Option<&Locality> {
-        let full = |wider| {
-            self.only(name, wider)
-                .filter(|&(naming, _)| naming <= Naming::Former)
+    /// The place that `name` means, if the text `before` it leaves no doubt. `wider` is the place whose name comes
+    /// immediately before, if there is one.
+    fn certain_place(
+        &self,
+        before: &[char],
+        name: &str,
+        wider: Option<&Locality>,
+    ) -> Option<&Locality> {
+        let by_full_name = |wider| {
+            self.unique_place(name, wider)
+                .filter(|&(kind, _)| kind <= NameKind::Former)
         };
-        if let Some((_, locality)) = wider.and_then(|wider| full(Some(wider))) {
+        if let Some((_, locality)) = wider.and_then(|wider| by_full_name(Some(wider))) {
             return Some(locality);
         }
-        let (naming, locality) = full(None)?;
+        let (kind, locality) = by_full_name(None)?;
         let starts_a_word = before
             .last()
             .is_none_or(|&c| !is_han(c) || BEFORE_A_NAME.contains(c));
-        let follows_its_province = || {
+        let follows_an_ancestor = || {
             let before = String::from_iter(before);
             self.lineage(locality)
                 .skip(1)
                 .any(|above| before.ends_with(above.short_name()))
         };
-        // 沿海城市 holds 海城市, and 形成都市圈 holds 成都市.
+        // The name may be the end of ordinary words: 沿海城市 contains 海城市, and 形成都市圈 contains 成都市.
         let ends_in_a_word = name.ends_with("城市") || name.ends_with("都市");
-        let is_certain = match naming {
-            Naming::Local => true,
+        let is_certain = match kind {
+            NameKind::Local => true,
             // A former 地区 was a prefecture, and today the word means any area.
-            Naming::Former if name.ends_with("地区") => false,
-            Naming::Former if name.ends_with('区') => follows_its_province(),
-            _ if locality.is_district() || name.chars().count() < 3 => follows_its_province(),
-            Naming::Official if locality.level() < 2 && !ends_in_a_word => true,
-            _ => starts_a_word || follows_its_province(),
+            NameKind::Former if name.ends_with("地区") => false,
+            NameKind::Former if name.ends_with('区') => follows_an_ancestor(),
+            _ if locality.is_district() || name.chars().count() < 3 => follows_an_ancestor(),
+            NameKind::Official if locality.level() < 2 && !ends_in_a_word => true,
+            _ => starts_a_word || follows_an_ancestor(),
         };
         is_certain.then_some(locality)
     }

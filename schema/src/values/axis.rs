@@ -1,17 +1,21 @@
-//! Longitude or latitude.
+//! Tells longitudes from latitudes, so that one parser and one set of error messages can serve both.
 
 use std::fmt;
 
 use crate::message::{Label, Lang};
 
+/// Whether a coordinate is a longitude or a latitude.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
 pub enum Axis {
+    /// Degrees east of Greenwich, from -180 to 180.
     Longitude,
+    /// Degrees north of the equator, from -90 to 90.
     Latitude,
 }
 
 impl Axis {
+    /// The largest number of degrees on this axis, in either direction.
     pub(super) fn limit(self) -> f64 {
         match self {
             Self::Longitude => 180.0,
@@ -19,6 +23,7 @@ impl Axis {
         }
     }
 
+    /// Ways to write such a coordinate, for an error message.
     pub(super) fn examples(self) -> Label {
         match self {
             Self::Longitude => {

@@ -1,3 +1,8 @@
+//! A class number together with its classification scheme, such as `clc:P618.41`.
+//!
+//! This file parses lists of numbers and puts numbers in shelf order. How each scheme spells its numbers, and which
+//! class is above which, is in `scheme`.
+
 use std::cmp::Ordering;
 use std::fmt;
 use std::str::FromStr;
@@ -6,14 +11,16 @@ use serde::{Serialize, Serializer};
 use utoipa::ToSchema;
 
 use super::Scheme;
-use super::spelling::{excerpt, narrow_upper, split_digits, split_run};
+use super::characters::{excerpt, narrow_upper, split_digits, split_run};
 use crate::message::{Lang, Message};
 use crate::say;
 
-/// In characters. It also bounds a lineage, and so the index terms of one class.
-const LONGEST_NUMBER: usize = 48;
+/// The longest class number. This also limits how many ancestors a class has, each of which is a term in the index.
+const MAX_CHARACTERS: usize = 48;
 
-/// A class in a scheme, written `scheme:number`.
+/// A class in a classification scheme, written `scheme:number`.
+///
+/// Classes sort by scheme, and then in the order in which the scheme files them.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, ToSchema)]
 #[schema(value_type = String, examples("clc:P618.41"))]
 pub struct ClassNumber(Class);
@@ -24,12 +31,16 @@ struct Class {
     number: String,
 }
 
-/// Why a text is not a `scheme:number`.
+/// The reason why a text could not be parsed as `scheme:number`.
+///
+/// It is displayed as an English sentence. A variant holds only the start of the faulty text, if that is long.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("{}", self.message().get(Lang::En))]
 #[non_exhaustive]
 pub enum ClassError {
+    /// The text does not start with the code of a scheme and a colon.
     NoScheme(String),
+    /// The text after the colon is not a number of this scheme.
     NotANumber(String, Scheme),
 }
 
@@ -63,15 +74,26 @@ impl From<ClassError> for Message {
 }
 
 impl ClassNumber {
-    /// `None` if the text is not a number of the scheme.
+    /// Makes a class from its number, and normalises the number's spelling. Returns `None` if the text does not have
+    /// the form of the scheme's numbers. Whether the scheme really lists the class is not checked.
+    ///
+    /// ```
+    /// use lantai_schema::{ClassNumber, Scheme};
+    ///
+    /// let class = ClassNumber::new(Scheme::Clc, "p618.41").unwrap();
+    /// assert_eq!(class.to_string(), "clc:P618.41");
+    /// assert_eq!(class.parent().unwrap().number(), "P618.4");
+    /// ```
     pub fn new(scheme: Scheme, text: &str) -> Option<Self> {
         let number = scheme.normalize(&narrow_upper(text))?;
-        (1..=LONGEST_NUMBER)
+        (1..=MAX_CHARACTERS)
             .contains(&number.chars().count())
             .then_some(Self(Class { scheme, number }))
     }
 
-    /// Every number in a list. A compound of the Chinese schemes, `F124+G25` or `O29:TB11`, gives each of its classes.
+    /// Parses a list of numbers, such as `01.140.20；35.040`, and leaves out any piece that is not a number.
+    ///
+    /// A compound number of the Chinese schemes, such as `F124+G25` or `O29:TB11`, gives each of its classes.
     pub fn parse_list(scheme: Scheme, text: &str) -> Vec<Self> {
         let text = narrow_upper(&text.replace('\n', ";"));
         let mut list = String::with_capacity(text.len());
@@ -99,20 +121,22 @@ impl ClassNumber {
             .collect()
     }
 
+    /// The scheme that the class belongs to.
     pub fn scheme(&self) -> Scheme {
         self.0.scheme
     }
 
+    /// The normalised number without its scheme, such as `P618.41`.
     pub fn number(&self) -> &str {
         &self.0.number
     }
 
-    /// The class above, unless this is a top class.
+    /// The next broader class, or `None` for a top class.
     pub fn parent(&self) -> Option<Self> {
         Self::new(self.scheme(), &self.scheme().parent(self.number())?)
     }
 
-    /// The top class first, and this one last.
+    /// The path from the top class down to this class, both included. For `P618` it is `P`, `P6`, `P61`, `P618`.
     pub fn lineage(&self) -> Vec<Self> {
         let mut lineage: Vec<Self> =
             std::iter::successors(Some(self.clone()), Self::parent).collect();
@@ -120,13 +144,17 @@ impl ClassNumber {
         lineage
     }
 
-    /// A range files before its first member, and a class's auxiliaries before its subclasses.
+    /// The key by which classes of one scheme sort: a rank and a character for each part of the number.
+    ///
+    /// The end of a number has the lowest rank, so a class precedes its subclasses, and the range `A10/19` precedes
+    /// `A10`. Marks rank below digits, so an auxiliary such as `K825=6` precedes the subclass `K825.1`.
     fn filing_key(&self) -> impl Iterator<Item = (u32, char)> {
         let number = self.number();
         let (first, is_range) = number
             .split_once('/')
             .map_or((number, false), |(first, _)| (first, true));
-        let (letters, counted, rest) = match self.scheme() {
+        // The LCC compares the number after the letters as a whole, so that `DS9` precedes `DS77`.
+        let (letters, whole_number, rest) = match self.scheme() {
             Scheme::Lcc => {
                 let (letters, rest) = split_run(first, |c| c.is_ascii_uppercase());
                 let (whole, rest) = split_digits(rest);
@@ -137,14 +165,14 @@ impl ClassNumber {
         let is_lcc = self.scheme() == Scheme::Lcc;
         let rank = move |c: char| match c {
             '0'..='9' => (4, c),
-            // A cutter divides the class itself, so it files before decimals.
+            // In the LCC a letter starts a cutter, which divides the class itself: `DS77.C5` precedes `DS77.2`.
             _ if c.is_alphabetic() => (if is_lcc { 3 } else { 5 }, c),
             _ => (2, c),
         };
         let letters = letters.chars().map(|letter| (u32::MAX, letter));
         let rest = rest.chars().filter(|c| !".+".contains(*c)).map(rank);
         letters
-            .chain(counted.map(|whole| (whole + 2, ' ')))
+            .chain(whole_number.map(|whole| (whole + 2, ' ')))
             .chain(rest)
             .chain([(u32::from(!is_range), ' ')])
     }
@@ -175,16 +203,9 @@ impl FromStr for ClassNumber {
     type Err = ClassError;
 
     fn from_str(text: &str) -> Result<Self, ClassError> {
-        let named = |(code, number): (&str, _)| {
-            Some((
-                Scheme::from_code(&code.trim().to_ascii_lowercase())?,
-                number,
-            ))
-        };
-        let (scheme, number) = text
-            .split_once([':', '：'])
-            .and_then(named)
-            .ok_or_else(|| ClassError::NoScheme(excerpt(text)))?;
+        let no_scheme = || ClassError::NoScheme(excerpt(text));
+        let (code, number) = text.split_once([':', '：']).ok_or_else(no_scheme)?;
+        let scheme = Scheme::from_code(&code.trim().to_ascii_lowercase()).ok_or_else(no_scheme)?;
         Self::new(scheme, number).ok_or_else(|| ClassError::NotANumber(excerpt(number), scheme))
     }
 }

@@ -1,21 +1,32 @@
-//! Why a text gave no date.
+//! The error for a text that cannot be parsed as a date, and its message.
+//!
+//! The steps of the date parser pass around a bare [`Fault`], which is cheap to make and discard while they try several
+//! interpretations. Only the final fault is joined with the text to make a [`DateError`].
 
-use super::spelling::excerpt;
+use super::characters::excerpt;
 use crate::message::{Lang, Message};
 use crate::say;
 
+/// What is wrong with a date. A `year` is the Gregorian year, if that much of the date is certain.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Fault {
+    /// The text does not have the form of a date.
     Unreadable,
+    /// The text names a date that does not exist, such as `1955-02-30`.
     Impossible { year: Option<i32> },
+    /// The text could mean several dates, as `3/5/1999` could.
     Ambiguous { year: Option<i32> },
+    /// The range ends before it begins, as `1995-1990` does.
     Backwards,
 }
 
-/// Why a text gave no date.
+/// The reason why a text could not be parsed as a date.
+///
+/// It is displayed as an English sentence that quotes the text and says how to write a date.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("{}", self.message().get(Lang::En))]
 pub struct DateError {
+    /// The text that was parsed, shortened if it is long.
     pub(super) value: String,
     pub(super) fault: Fault,
 }
@@ -28,7 +39,7 @@ impl DateError {
         }
     }
 
-    /// Whether the text has more than one reading, like `3/5/1999`, rather than none.
+    /// Whether the text could mean more than one date, as `3/5/1999` could. Otherwise it means no valid date at all.
     pub fn is_ambiguous(&self) -> bool {
         matches!(self.fault, Fault::Ambiguous { .. })
     }

@@ -1,24 +1,47 @@
+//! The date of a record, and the entry point for parsing dates.
+//!
+//! [`DateRange::parse`] first tries two shortcuts: a plain date such as `1955-08-02`, and the name of a dynasty. Any
+//! other text goes through `date_tokens` and `date_grammar`.
+
 use serde::Serialize;
 use utoipa::ToSchema;
 
+use super::characters::{excerpt, narrow, starts_with_digit};
 use super::date_error::{DateError, Fault};
-use super::date_span::{LATEST_YEAR, Span};
+use super::date_span::{MAX_YEAR, Span};
 use super::date_tokens::tokenize;
-use super::spelling::{excerpt, narrow, starts_with_digit};
 use super::{PartialDate, Period, date_grammar, reign};
 
-/// When something was made: one date or a range, and the words it was given in.
+/// When something was made: one date or a range of Gregorian dates, with the text that it was parsed from.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, ToSchema)]
 pub struct DateRange {
+    /// The first year, month or day of the range.
     pub from: PartialDate,
-    /// Null when the range is open.
+    /// The last year, month or day of the range. It equals `from` for a single date, and is null for an open range such
+    /// as `1990-`.
     pub to: Option<PartialDate>,
-    /// As written in the record.
+    /// The date as the record writes it.
     pub text: String,
 }
 
 impl DateRange {
-    /// Reads a date as archivists and librarians write it. `Ok(None)` means that it is blank or said to be unknown.
+    /// Parses a date or a range as archivists and librarians write it, in Chinese or English. Years of a reign and
+    /// lunar dates are converted to the Gregorian calendar.
+    ///
+    /// Returns `Ok(None)` if the text is blank or says that the date is unknown, as `不详` and `n.d.` do.
+    ///
+    /// ```
+    /// use lantai_schema::DateRange;
+    ///
+    /// let date = DateRange::parse("同治八年二月十八日").unwrap().unwrap();
+    /// assert_eq!(date.from.to_string(), "1869-03-30");
+    /// assert_eq!(DateRange::parse("n.d."), Ok(None));
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// Fails if the text is not a date, names a date that does not exist, could mean several dates, or is a range that
+    /// ends before it begins.
     pub fn parse(text: &str) -> Result<Option<Self>, DateError> {
         let text = text.trim();
         let range = |Span { from, to }| Self {
@@ -27,14 +50,14 @@ impl DateRange {
             text: text.into(),
         };
         if let Some(date) = plain_date(text) {
-            return Ok(Some(range(Span::at(date))));
+            return Ok(Some(range(Span::single(date))));
         }
-        if let Some(span) = reign::dynasty(text) {
+        if let Some(span) = reign::dynasty_span(text) {
             return Ok(Some(range(span)));
         }
         match tokenize(text)
             .ok_or(Fault::Unreadable)
-            .and_then(|tokens| date_grammar::statement(&tokens))
+            .and_then(|tokens| date_grammar::parse_statement(&tokens))
         {
             Ok(span) => Ok(Some(range(span))),
             Err(Fault::Unreadable) if says_unknown(text) => Ok(None),
@@ -45,18 +68,20 @@ impl DateRange {
         }
     }
 
-    /// The latest day covered, numbered like [`PartialDate::last_day`]; `i32::MAX` when the range is open.
+    /// The last day of the range, as a number like that of [`PartialDate::last_day`]. It is `i32::MAX` for an open
+    /// range.
     pub fn last_day(&self) -> i32 {
         self.to.map_or(i32::MAX, PartialDate::last_day)
     }
 
-    /// Every period that the range touches.
+    /// The historical periods that the range overlaps, earliest first. [`Period::Revolutionary`] is never among them.
     pub fn periods(&self) -> Vec<Period> {
-        Period::touched_by(self.from.first_day(), self.last_day())
+        Period::overlapping(self.from.first_day(), self.last_day())
     }
 }
 
-/// Most dates in a catalogue are this simple, and need no tokens.
+/// Parses `1955`, `1955-08`, `1955-08-02`, `19550802` or `19550000`. Most dates in a catalogue are this simple, so they
+/// are spared the tokenizer.
 fn plain_date(text: &str) -> Option<PartialDate> {
     let known = if text.len() == 8 {
         text.strip_suffix("0000").unwrap_or(text)
@@ -64,11 +89,12 @@ fn plain_date(text: &str) -> Option<PartialDate> {
         text
     };
     let date = PartialDate::from_iso(known).filter(|_| starts_with_digit(text))?;
-    (1000..=LATEST_YEAR).contains(&date.year()).then_some(date)
+    (1000..=MAX_YEAR).contains(&date.year()).then_some(date)
 }
 
+/// Whether the text is blank, is a placeholder such as `0000年00月`, or says in words that the date is unknown.
 fn says_unknown(text: &str) -> bool {
-    const WORDS: &[&str] = &[
+    const WHOLE_TEXTS: &[&str] = &[
         "无", "無", "缺", "空", "nd", "sd", "sa", "na", "null", "none", "nodate", "undated",
         "9999", "99999999",
     ];
@@ -92,12 +118,19 @@ fn says_unknown(text: &str) -> bool {
         .filter(|c| c.is_alphanumeric())
         .collect();
     letters.chars().all(|c| "0ux年月日".contains(c))
-        || WORDS.contains(&letters.as_str())
+        || WHOLE_TEXTS.contains(&letters.as_str())
         || PHRASES.iter().any(|phrase| letters.contains(phrase))
 }
 
 impl DateError {
-    /// The year, where that much could be read.
+    /// The year alone, if the year is certain although the month or day is impossible or ambiguous.
+    ///
+    /// ```
+    /// use lantai_schema::DateRange;
+    ///
+    /// let error = DateRange::parse("3/5/1999").unwrap_err();
+    /// assert_eq!(error.known_part().unwrap().from.year(), 1999);
+    /// ```
     pub fn known_part(&self) -> Option<DateRange> {
         let (Fault::Impossible { year } | Fault::Ambiguous { year }) = self.fault else {
             return None;

@@ -1,28 +1,34 @@
-//! The first and last date that a statement means.
+//! The first and last Gregorian date that a text means.
+//!
+//! The steps of the date parser return a [`Span`]. It becomes the public `DateRange` once the original text is added.
 
 use super::PartialDate;
 use super::date_error::Fault;
 
-/// A later year than this is a slip, or a number that is no year.
-pub(super) const LATEST_YEAR: i32 = 2199;
+/// A later year than this is taken for a typing error, or for a number that is not a year.
+pub(super) const MAX_YEAR: i32 = 2199;
 
+/// A range of dates that includes both its ends.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Span {
     pub from: PartialDate,
+    /// `None` if the range is open, as `1990-` is.
     pub to: Option<PartialDate>,
 }
 
-pub(super) type Reading = Result<Span, Fault>;
+pub(super) type SpanResult = Result<Span, Fault>;
 
 impl Span {
-    pub(super) fn at(date: PartialDate) -> Self {
+    /// The span that covers just this year, month or day.
+    pub(super) fn single(date: PartialDate) -> Self {
         Self {
             from: date,
             to: Some(date),
         }
     }
 
-    pub(super) fn years(first: i32, last: i32) -> Reading {
+    /// The span from the start of year `first` to the end of year `last`.
+    pub(super) fn years(first: i32, last: i32) -> SpanResult {
         let year =
             |year| PartialDate::new(year, None, None).ok_or(Fault::Impossible { year: None });
         Ok(Self {
@@ -35,7 +41,8 @@ impl Span {
         self.to.map_or(i32::MAX, PartialDate::last_day)
     }
 
-    pub(super) fn until(self, end: Self) -> Reading {
+    /// The span from the start of `self` to the end of `end`.
+    pub(super) fn until(self, end: Self) -> SpanResult {
         if end.last_day() < self.from.first_day() {
             Err(Fault::Backwards)
         } else {

@@ -1,20 +1,23 @@
-//! Dates among other words: several in a list, one before a remark, or one inside an imprint.
+//! Finds dates in text that is more than one date: a list of dates, a date followed by a remark, or an imprint.
+//!
+//! Each function here cuts the text into likely pieces and gives those to [`DateRange::parse`].
 
 use super::DateRange;
 
-fn read(text: &str) -> Option<DateRange> {
+/// How many characters at the start of a statement [`DateRange::inside`] searches.
+const MAX_SEARCHED_CHARACTERS: usize = 60;
+
+/// Words for the kinds of old Chinese books: block-printed, copied by hand and so on.
+const OLD_EDITIONS: &str = "刻本 抄本 鈔本 刊本 印本 写本 寫本 稿本 活字本";
+
+fn parse_known(text: &str) -> Option<DateRange> {
     DateRange::parse(text).ok().flatten()
 }
 
-fn as_written(date: DateRange, text: &str) -> DateRange {
-    DateRange {
-        text: text.trim().into(),
-        ..date
-    }
-}
-
 impl DateRange {
-    /// From the first to the last of several dates: `1921-1925, 1940-1945`. `1985, c1984` is no such list.
+    /// The range from the earliest to the latest date of a list, such as `1921-1925, 1940-1945`.
+    ///
+    /// Returns `None` if a piece is a copyright date or is in square brackets: `1985, c1984` is not a list.
     pub(crate) fn of_list(text: &str) -> Option<Self> {
         let pieces = crate::text::split_outside_brackets(text, |c| ",，、;；|".contains(c));
         let is_other_date =
@@ -38,78 +41,70 @@ impl DateRange {
         })
     }
 
-    /// The date before a remark: `1955-08-02 待核`, `1927-2005 (bulk 1935-1994)`.
+    /// Parses a date that a remark follows, as in `1955-08-02 待核` or `1927-2005 (bulk 1935-1994)`.
     pub(crate) fn before_remark(text: &str) -> Option<Self> {
-        /// In bytes.
-        const LONGEST_DATE: usize = 64;
+        const MAX_DATE_BYTES: usize = 64;
         let breaks = text
             .match_indices([' ', '(', '（', '，', ','])
-            .take_while(|(at, _)| *at <= LONGEST_DATE);
+            .take_while(|(at, _)| *at <= MAX_DATE_BYTES);
+        // Text that continues the date, or makes it an open range, is not a remark.
         let is_remark = |rest: &str| {
             let goes_on = rest.starts_with(|c: char| c.is_numeric() || "-–—~～至到".contains(c));
             !goes_on && !rest.starts_with("to ") && !rest.ends_with(['-', '–', '—', '今'])
         };
-        let mut remarks =
-            breaks.filter(|(at, mark)| is_remark(text[at + mark.len()..].trim_start()));
-        remarks
-            .find_map(|(at, _)| read(&text[..at]))
-            .map(|date| as_written(date, text))
+        let mut date = breaks
+            .filter(|(at, mark)| is_remark(text[at + mark.len()..].trim_start()))
+            .find_map(|(at, _)| parse_known(&text[..at]))?;
+        date.text = text.trim().into();
+        Some(date)
     }
 
-    /// The date in an imprint or an edition statement: `清道光八年昆明刻本`, `某出版社（2016年12月）`, `明刻本`.
+    /// Finds the first date in an imprint or an edition statement, such as `清道光八年昆明刻本`,
+    /// `某出版社（2016年12月）` or `明刻本`.
     pub(crate) fn inside(statement: &str) -> Option<Self> {
-        /// In characters.
-        const LONGEST_DATE: usize = 12;
-        const SEARCHED: usize = 60;
-        let bounds: Vec<usize> = statement
+        const MAX_DATE_CHARACTERS: usize = 12;
+        let offsets: Vec<usize> = statement
             .char_indices()
             .map(|(at, _)| at)
             .chain([statement.len()])
-            .take(SEARCHED)
+            .take(MAX_SEARCHED_CHARACTERS)
             .collect();
-        let is_old_edition = [
-            "刻本",
-            "抄本",
-            "鈔本",
-            "刊本",
-            "印本",
-            "写本",
-            "寫本",
-            "稿本",
-            "活字本",
-        ]
-        .iter()
-        .any(|kind| statement.contains(kind));
-        let mut found: Option<(usize, DateRange)> = None;
-        for (first, &start) in bounds
-            .iter()
-            .enumerate()
-            .filter(|&(_, &at)| !statement[..at].ends_with(char::is_numeric))
-        {
-            for &end in bounds.iter().skip(first + 1).take(LONGEST_DATE) {
-                let (piece, rest) = (&statement[start..end], &statement[end..]);
-                let is_year = piece.len() == 4
-                    && (piece.starts_with('1') || piece.starts_with("20"))
-                    && !rest.starts_with(char::is_numeric);
-                let is_dated = piece.ends_with(['年', '月', '日'])
-                    && piece.contains('年')
-                    && piece.starts_with(char::is_alphanumeric);
+        let is_old_edition = OLD_EDITIONS.split(' ').any(|kind| statement.contains(kind));
+        let mut found = None;
+        let mut found_end = None;
+        for (index, &start) in offsets.iter().enumerate() {
+            if statement[..start].ends_with(char::is_numeric) {
+                continue;
+            }
+            for &end in offsets.iter().skip(index + 1).take(MAX_DATE_CHARACTERS) {
+                let piece = &statement[start..end];
                 // A reign or a dynasty alone counts only where it opens the statement of an old edition.
-                let is_era = is_old_edition && start == 0;
-                // The first date is taken, as far as it goes.
-                let is_longer = found
-                    .as_ref()
-                    .is_none_or(|&(known_end, _)| start < known_end && end > known_end);
-                if is_longer
-                    && (is_year || is_dated || is_era)
-                    && let Some(date) = read(piece)
+                let may_be_era = is_old_edition && start == 0;
+                // Once a date is found, only a piece that overlaps it and ends later can replace it.
+                let may_replace =
+                    found_end.is_none_or(|found_end| start < found_end && end > found_end);
+                if may_replace
+                    && (may_be_era || looks_like_date(piece, &statement[end..]))
+                    && let Some(date) = parse_known(piece)
                 {
-                    found = Some((end, date));
+                    found = Some(date);
+                    found_end = Some(end);
                 }
             }
         }
-        found.map(|(_, date)| date)
+        found
     }
+}
+
+/// Whether a piece of a statement looks like `2020` or `2016年12月`. `rest` is the text after the piece.
+fn looks_like_date(piece: &str, rest: &str) -> bool {
+    let is_bare_year = piece.len() == 4
+        && (piece.starts_with('1') || piece.starts_with("20"))
+        && !rest.starts_with(char::is_numeric);
+    let has_units = piece.ends_with(['年', '月', '日'])
+        && piece.contains('年')
+        && piece.starts_with(char::is_alphanumeric);
+    is_bare_year || has_units
 }
 
 #[cfg(test)]

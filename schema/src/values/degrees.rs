@@ -1,74 +1,88 @@
-//! Longitudes and latitudes as catalogues write them.
+//! Parses longitudes and latitudes as catalogues write them: `E1163000`, `116°30′E`, `东经116度30分` or `116.5`.
+//!
+//! A text may hold one coordinate, a range, or both ranges of a map. [`split_angles`] first cuts it into [`Angle`]s,
+//! which keep the numbers as written. They are converted to degrees only once their axis is known, because an angle may
+//! borrow its hemisphere or its degrees from the other end of its range.
 
-use super::spelling::{excerpt, is_digits, narrow_upper, split_digits, starts_with_digit};
+use std::mem::take;
+
+use super::characters::{
+    excerpt, is_digits, narrow_upper, split_digits, split_fraction, starts_with_digit,
+};
 use super::{Axis, PlaceError};
 
-/// Reads one longitude or latitude. West and south are negative.
+/// Parses one longitude or latitude. West and south are negative.
 pub fn parse_degrees(text: &str, axis: Axis) -> Result<f64, PlaceError> {
     if let Some(degrees) = coded_degrees(text, axis) {
         return axis.check(degrees);
     }
-    match angles(&narrow_upper(text)).as_deref() {
+    match split_angles(&narrow_upper(text)).as_deref() {
         Some([angle]) => angle.degrees(axis, text),
         _ => Err(PlaceError::NotDegrees(excerpt(text), axis)),
     }
 }
 
-/// Reads a range, or one value as both its ends. Longitudes keep their order; latitudes come south first.
+/// Parses a range such as `116°-117°30′`. A single value serves as both ends. Latitudes are returned south first, but
+/// longitudes keep their order, since a range may cross the 180th meridian.
 pub fn parse_span(text: &str, axis: Axis) -> Result<(f64, f64), PlaceError> {
-    span(&angles(&narrow_upper(text)).unwrap_or_default(), axis, text)
+    range_degrees(
+        &split_angles(&narrow_upper(text)).unwrap_or_default(),
+        axis,
+        text,
+    )
 }
 
-/// Reads a statement of both longitudes and latitudes, as west, south, east and north.
+/// Parses the longitudes and latitudes of a map or a point, such as `东经116°—117°，北纬39°—40°`. Returns west, south,
+/// east and north.
 pub fn parse_extent(text: &str) -> Result<[f64; 4], PlaceError> {
     let narrowed = narrow_upper(text);
-    // Notes on the scale may follow the brackets.
+    // In MARC the coordinates are in brackets, and notes on the scale may follow them.
     let statement = if narrowed.starts_with('(') {
         narrowed.split(')').next().unwrap_or("")
     } else {
         &narrowed
     };
-    let mut angles = angles(statement).unwrap_or_default();
+    let mut angles = split_angles(statement).unwrap_or_default();
     let is_lettered = angles.iter().any(|angle| angle.hemisphere.is_some());
     match angles.len() {
-        // Four plain numbers are west, south, east and north; any other statement keeps each axis together.
+        // Four numbers with commas between them are west, south, east and north. Any other statement keeps the two
+        // values of each axis together, so reorder these to match.
         4 if !is_lettered && statement.matches(',').count() == 3 => angles.swap(1, 2),
         2 | 4 => {}
         _ => return Err(PlaceError::NotABox(excerpt(text))),
     }
-    let (mut longitudes, mut latitudes) = angles.split_at(angles.len() / 2);
-    let axis_of = |angle: &Angle| angle.hemisphere.map(|hemisphere| hemisphere.axis);
-    let sorted;
-    if angles.iter().all(|angle| angle.hemisphere.is_some()) {
-        sorted = angles
-            .iter()
-            .cloned()
-            .partition::<Vec<_>, _>(|angle| axis_of(angle) == Some(Axis::Longitude));
-        longitudes = &sorted.0;
-        latitudes = &sorted.1;
-    } else if longitudes
-        .iter()
-        .any(|angle| axis_of(angle) == Some(Axis::Latitude))
-    {
-        (longitudes, latitudes) = (latitudes, longitudes);
-    }
-    let (west, east) = span(longitudes, Axis::Longitude, text)?;
-    let (south, north) = span(latitudes, Axis::Latitude, text)?;
+    let is_latitude = |angle: &Angle| {
+        angle
+            .hemisphere
+            .is_some_and(|hemisphere| hemisphere.axis == Axis::Latitude)
+    };
+    let half = angles.len() / 2;
+    let (latitudes, longitudes) = if angles.iter().all(|angle| angle.hemisphere.is_some()) {
+        angles.into_iter().partition(is_latitude)
+    } else if angles[..half].iter().any(is_latitude) {
+        let second_half = angles.split_off(half);
+        (angles, second_half)
+    } else {
+        (angles.split_off(half), angles)
+    };
+    let (west, east) = range_degrees(&longitudes, Axis::Longitude, text)?;
+    let (south, north) = range_degrees(&latitudes, Axis::Latitude, text)?;
     Ok([west, south, east, north])
 }
 
-fn span(angles: &[Angle], axis: Axis, text: &str) -> Result<(f64, f64), PlaceError> {
+/// Converts one or two angles to the two ends of a range. `text` is only for the error message.
+fn range_degrees(angles: &[Angle], axis: Axis, text: &str) -> Result<(f64, f64), PlaceError> {
     let ([first @ last] | [first, last]) = angles else {
         return Err(PlaceError::NotDegrees(excerpt(text), axis));
     };
-    // `116°30′-45′` names the degrees once.
+    // In `116°30′-45′`, the second end takes its degrees from the first.
     let mut last = last.clone();
     if first.has_degree_mark && !last.has_degree_mark && last.numbers.len() < first.numbers.len() {
         last.numbers.insert(0, first.numbers[0]);
         last.has_degree_mark = true;
     }
-    // `西经7°—2°` names the hemisphere once for both ends.
-    let read = |angle: &Angle, other: &Angle| {
+    // In `西经7°—2°`, the hemisphere is given once and holds for both ends.
+    let convert = |angle: &Angle, other: &Angle| {
         let shared = other.hemisphere.filter(|_| !angle.has_minus);
         Angle {
             hemisphere: angle.hemisphere.or(shared),
@@ -76,7 +90,7 @@ fn span(angles: &[Angle], axis: Axis, text: &str) -> Result<(f64, f64), PlaceErr
         }
         .degrees(axis, text)
     };
-    let (first, last) = (read(first, &last)?, read(&last, first)?);
+    let (first, last) = (convert(first, &last)?, convert(&last, first)?);
     Ok(if axis == Axis::Latitude && first > last {
         (last, first)
     } else {
@@ -84,19 +98,19 @@ fn span(angles: &[Angle], axis: Axis, text: &str) -> Result<(f64, f64), PlaceErr
     })
 }
 
-/// MARC's `hdddmmss`, by far the commonest form, read without allocating.
+/// Parses MARC's `hdddmmss` (hemisphere, degrees, minutes, seconds) without allocating. It is by far the commonest
+/// form.
 fn coded_degrees(text: &str, axis: Axis) -> Option<f64> {
     let (letter, digits) = text
         .split_at_checked(1)
         .filter(|(_, digits)| digits.len() == 7 && is_digits(digits))?;
-    let hemisphere = Hemisphere::named(letter.chars().next()?.to_ascii_uppercase())
+    let hemisphere = Hemisphere::from_letter(letter.chars().next()?.to_ascii_uppercase())
         .filter(|h| h.axis == axis)?;
-    Some(signed(
-        sexagesimal(&[&digits[..3], &digits[3..5], &digits[5..]])?,
-        hemisphere.is_negative,
-    ))
+    let magnitude = sexagesimal(&[&digits[..3], &digits[3..5], &digits[5..]])?;
+    Some(signed(magnitude, hemisphere.is_negative))
 }
 
+/// East, west, north or south.
 #[derive(Clone, Copy)]
 struct Hemisphere {
     axis: Axis,
@@ -104,7 +118,7 @@ struct Hemisphere {
 }
 
 impl Hemisphere {
-    fn named(letter: char) -> Option<Self> {
+    fn from_letter(letter: char) -> Option<Self> {
         let (axis, is_negative) = match letter {
             'E' | '东' | '東' => (Axis::Longitude, false),
             'W' | '西' => (Axis::Longitude, true),
@@ -116,37 +130,33 @@ impl Hemisphere {
     }
 }
 
+/// One coordinate as it is written.
 #[derive(Clone, Default)]
 struct Angle<'a> {
     hemisphere: Option<Hemisphere>,
     has_minus: bool,
-    /// Degrees, minutes and seconds, or all three packed in one. They go by position: the marks are often mistyped.
+    /// Degrees, minutes and seconds, or one number that packs all three. Their order says which is which, because the
+    /// marks ′ and ″ are often mistyped.
     numbers: Vec<&'a str>,
     has_degree_mark: bool,
 }
 
 impl Angle<'_> {
+    /// Converts the angle to signed degrees. `text` is only for the error message.
     fn degrees(&self, axis: Axis, text: &str) -> Result<f64, PlaceError> {
-        let size = match self.numbers[..] {
-            _ if self
-                .hemisphere
-                .is_some_and(|hemisphere| hemisphere.axis != axis) =>
-            {
-                None
-            }
+        let hemisphere = self.hemisphere;
+        let magnitude = match self.numbers[..] {
+            _ if hemisphere.is_some_and(|hemisphere| hemisphere.axis != axis) => None,
             [number] if !self.has_degree_mark => self.unpack(number, axis),
             _ => sexagesimal(&self.numbers),
         };
-        let size = size.ok_or_else(|| PlaceError::NotDegrees(excerpt(text), axis))?;
-        axis.check(signed(
-            size,
-            self.has_minus
-                || self
-                    .hemisphere
-                    .is_some_and(|hemisphere| hemisphere.is_negative),
-        ))
+        let magnitude = magnitude.ok_or_else(|| PlaceError::NotDegrees(excerpt(text), axis))?;
+        let is_west_or_south = hemisphere.is_some_and(|hemisphere| hemisphere.is_negative);
+        axis.check(signed(magnitude, self.has_minus || is_west_or_south))
     }
 
+    /// Converts a lone number, whose length says what it holds: `116.5` is degrees, `11630` ends in minutes, and
+    /// `1163000` ends in minutes and seconds.
     fn unpack(&self, number: &str, axis: Axis) -> Option<f64> {
         let (whole, fraction) = split_digits(number);
         let length = whole.len();
@@ -158,16 +168,17 @@ impl Angle<'_> {
                 &number[length - 2..],
             ])
         };
-        // A spreadsheet strips the zeros from a bare `0021000`, but not from one with a letter.
+        // A spreadsheet strips the leading zeros from a bare `0021000`. A number that has a hemisphere, a fraction or a
+        // leading zero is taken to have all its digits.
         let is_intact = self.hemisphere.is_some() || !fraction.is_empty() || whole.starts_with('0');
         match length {
             1..=3 => number.parse().ok(),
             4 if is_intact => to_minutes(),
             5 if is_intact => to_minutes()
-                .filter(|&size| size <= axis.limit())
+                .filter(|&magnitude| magnitude <= axis.limit())
                 .or_else(to_seconds),
             5..=7 => to_seconds(),
-            // `hdddmmss.sss` without its point.
+            // This is `hdddmmss.sss` without its decimal point.
             8..=11 if is_intact && fraction.is_empty() => sexagesimal(&[
                 &whole[..3],
                 &whole[3..5],
@@ -178,10 +189,17 @@ impl Angle<'_> {
     }
 }
 
-fn signed(size: f64, is_negative: bool) -> f64 {
-    if is_negative { 0.0 - size } else { size }
+fn signed(magnitude: f64, is_negative: bool) -> f64 {
+    // Subtracting from zero avoids the `-0.0` that negation would give.
+    if is_negative {
+        0.0 - magnitude
+    } else {
+        magnitude
+    }
 }
 
+/// Adds up degrees and, if given, minutes and seconds. Only the last part may have a fraction, and minutes and seconds
+/// must be below 60.
 fn sexagesimal(parts: &[&str]) -> Option<f64> {
     let (_, leading) = parts.split_last().filter(|_| parts.len() <= 3)?;
     if !leading.iter().all(|part| is_digits(part)) {
@@ -196,75 +214,62 @@ fn sexagesimal(parts: &[&str]) -> Option<f64> {
     parts.iter().zip([1.0, 60.0, 3600.0]).map(share).sum()
 }
 
-/// Every angle in a half-width, upper-case text; `None` if it holds anything else.
-fn angles(text: &str) -> Option<Vec<Angle<'_>>> {
+/// Cuts a half-width, upper-case text into angles. Returns `None` if the text holds anything but angles and separators.
+fn split_angles(text: &str) -> Option<Vec<Angle<'_>>> {
     const IGNORED: &str = " +.:()[]'\"′″ʹʺ’”‘“`´分秒经經纬緯";
-    let letters_lead = text
-        .chars()
-        .find(|&c| c.is_ascii_digit() || Hemisphere::named(c).is_some())?
-        > '9';
-    let mut angles = vec![Angle::default()];
+    // A hemisphere starts each angle in `E116 N39`, and ends each angle in `116E 39N`.
+    let is_significant = |c: &char| c.is_ascii_digit() || Hemisphere::from_letter(*c).is_some();
+    let hemisphere_comes_first = !text.chars().find(is_significant)?.is_ascii_digit();
+    let mut angles: Vec<Angle> = Vec::new();
+    let mut angle = Angle::default();
     let mut rest = text;
     while let Some(c) = rest.chars().next() {
-        let follows_minus = angles
-            .iter()
-            .rev()
-            .nth(1)
-            .is_some_and(|angle| angle.has_minus);
-        let is_first = angles.len() == 1;
-        let angle = angles.last_mut()?;
-        let is_begun = !angle.numbers.is_empty();
-        let before = text[..text.len() - rest.len()].chars().next_back();
-        let (token, after) = rest.split_at(if c.is_ascii_digit() {
-            decimal_length(rest)
-        } else {
-            c.len_utf8()
-        });
+        let follows_dash = text[..text.len() - rest.len()].ends_with('-');
+        let (token, after) = split_token(rest, c);
         rest = after;
-        let mut next = None;
-        match (c, Hemisphere::named(c)) {
-            ('0'..='9', _) if angle.hemisphere.is_some() && is_begun && !letters_lead => {
-                next = Some(Angle {
-                    numbers: vec![token],
-                    ..Angle::default()
-                });
+        let has_number = !angle.numbers.is_empty();
+        match (c, Hemisphere::from_letter(c)) {
+            ('0'..='9', _) => {
+                if has_number && angle.hemisphere.is_some() && !hemisphere_comes_first {
+                    angles.push(take(&mut angle));
+                }
+                angle.numbers.push(token);
             }
-            ('0'..='9', _) => angle.numbers.push(token),
-            (_, hemisphere @ Some(_)) if is_begun && letters_lead => {
-                next = Some(Angle {
-                    hemisphere,
-                    ..Angle::default()
-                })
+            (_, hemisphere @ Some(_)) if has_number && hemisphere_comes_first => {
+                angles.push(take(&mut angle));
+                angle.hemisphere = hemisphere;
             }
             (_, hemisphere @ Some(_)) if angle.hemisphere.is_none() => {
                 angle.hemisphere = hemisphere
             }
             ('°' | '⁰' | 'º' | '˚' | '度', _) if angle.numbers.len() <= 1 => {
-                angle.has_degree_mark = is_begun
+                angle.has_degree_mark = has_number
             }
-            // Two dashes are one separator in `116--117`, but not in `-7--2`.
-            ('-', _) if !is_begun => {
-                angle.has_minus =
-                    starts_with_digit(rest) && (is_first || follows_minus || before != Some('-'));
+            // The second of two dashes is part of the separator in `116--117`, but is a minus sign in `-7--2`.
+            ('-', _) if !has_number => {
+                let is_separator =
+                    follows_dash && angles.last().is_some_and(|last| !last.has_minus);
+                angle.has_minus = starts_with_digit(rest) && !is_separator;
             }
             ('-' | '~' | '/' | ',' | ';' | '、' | '至' | '到', _) => {
-                next = is_begun.then(Angle::default)
+                angles.extend(has_number.then(|| take(&mut angle)))
             }
             _ if IGNORED.contains(c) && !(c == '.' && starts_with_digit(rest)) => {}
             _ => return None,
         }
-        angles.extend(next);
     }
-    angles.retain(|angle| !angle.numbers.is_empty());
+    if !angle.numbers.is_empty() {
+        angles.push(angle);
+    }
     Some(angles)
 }
 
-/// The length of the leading number, with its fraction.
-fn decimal_length(text: &str) -> usize {
-    let (_, rest) = split_digits(text);
-    let rest = rest
-        .strip_prefix('.')
-        .filter(|fraction| starts_with_digit(fraction))
-        .map_or(rest, |f| split_digits(f).1);
-    text.len() - rest.len()
+/// Splits off a number with its fraction, or else just the text's first character, which is `first`.
+fn split_token(text: &str, first: char) -> (&str, &str) {
+    if !first.is_ascii_digit() {
+        return text.split_at(first.len_utf8());
+    }
+    let (whole, rest) = split_digits(text);
+    let (fraction, _) = split_fraction(rest);
+    text.split_at(whole.len() + fraction.len())
 }

@@ -1,21 +1,29 @@
+//! The area that a map covers, as a box of longitudes and latitudes, and the comparisons that a search by area needs.
+//!
+//! Longitudes wrap around at the 180th meridian. So the comparisons never ask which of two longitudes is greater. They
+//! measure distances eastward from a box's west side instead.
+
 use std::fmt;
 use std::str::FromStr;
 
 use serde::{Serialize, Serializer};
 use utoipa::ToSchema;
 
-use super::spelling::{excerpt, narrow};
+use super::characters::{excerpt, narrow};
 use super::{Axis, PlaceError};
 
-const MICRO: f64 = 1e6;
-const TURN: i64 = 360_000_000;
+const MICRO_PER_DEGREE: f64 = 1e6;
+/// 360 degrees, in millionths of a degree.
+const FULL_CIRCLE: i64 = 360_000_000;
 
-/// West, south, east and north, in WGS 84 degrees. West above east means that the box crosses the 180th meridian.
+/// An area between two longitudes and two latitudes: west, south, east and north, in WGS 84 degrees.
+///
+/// If west is greater than east, the box crosses the 180th meridian.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, ToSchema)]
 #[schema(value_type = Vec<f64>)]
 pub struct GeoBox(Sides);
 
-/// In millionths of a degree, about 11 cm, so that edges compare exactly.
+/// The sides are whole millionths of a degree, about 11 cm, so that they compare exactly.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 struct Sides {
     west: i32,
@@ -25,10 +33,24 @@ struct Sides {
 }
 
 impl GeoBox {
+    /// Makes a box from its sides in degrees, which are rounded to six decimals. Longitudes west of Greenwich and
+    /// latitudes south of the equator are negative. A box can also be parsed from `west,south,east,north`.
+    ///
+    /// ```
+    /// use lantai_schema::GeoBox;
+    ///
+    /// let beijing = GeoBox::new(116.0, 39.5, 117.0, 40.0).unwrap();
+    /// let china: GeoBox = "73,3,135,54".parse().unwrap();
+    /// assert!(china.contains(&beijing));
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// Fails if a side is out of range, or if `south` is greater than `north`.
     pub fn new(west: f64, south: f64, east: f64, north: f64) -> Result<Self, PlaceError> {
         let micro = |degrees, axis: Axis| {
             axis.check(degrees)
-                .map(|degrees| (degrees * MICRO).round() as i32)
+                .map(|degrees| (degrees * MICRO_PER_DEGREE).round() as i32)
         };
         let sides = Sides {
             west: micro(west, Axis::Longitude)?,
@@ -43,48 +65,43 @@ impl GeoBox {
         }
     }
 
-    /// Like [`new`](Self::new), but mends sides that a cataloguer swapped, and says whether it did.
+    /// Like [`new`](Self::new), but puts back sides that a cataloguer swapped. The flag says whether any were swapped.
     ///
-    /// West above east is a swap within one hemisphere, and a crossing of the 180th meridian from east to west.
+    /// A `west` that is greater than `east` counts as swapped, except in two cases where the box crosses the 180th
+    /// meridian: `west` is in the eastern hemisphere and `east` in the western, or the box is that of a world map.
     pub fn from_catalogue(
         west: f64,
         south: f64,
         east: f64,
         north: f64,
     ) -> Result<(Self, bool), PlaceError> {
-        // A strip from pole to pole that is far taller than wide is a world map, cut at some other meridian.
+        // Swapping would give a narrow strip from pole to pole. Such a box is really a world map whose edge is at some
+        // meridian other than the 180th.
         let is_world = (north - south).abs() >= 100.0 && west - east <= 60.0;
         let crosses = (west > 0.0 && east < 0.0) || is_world;
         let swap_longitudes = west > east && !crosses;
         let swap_latitudes = south > north;
-        let (west, east) = if swap_longitudes {
-            (east, west)
-        } else {
-            (west, east)
-        };
-        let (south, north) = if swap_latitudes {
-            (north, south)
-        } else {
-            (south, north)
-        };
-        Ok((
-            Self::new(west, south, east, north)?,
-            swap_longitudes || swap_latitudes,
-        ))
+        let swapped_if = |swap, a, b| if swap { (b, a) } else { (a, b) };
+        let (west, east) = swapped_if(swap_longitudes, west, east);
+        let (south, north) = swapped_if(swap_latitudes, south, north);
+        let geo_box = Self::new(west, south, east, north)?;
+        Ok((geo_box, swap_longitudes || swap_latitudes))
     }
 
-    /// West, south, east and north.
+    /// The west, south, east and north sides, in degrees.
     pub fn degrees(&self) -> [f64; 4] {
-        self.to_micro().map(|side| f64::from(side) / MICRO)
+        self.to_micro()
+            .map(|side| f64::from(side) / MICRO_PER_DEGREE)
     }
 
-    /// West, south, east and north in millionths of a degree.
+    /// The west, south, east and north sides, in millionths of a degree. This form is exact, and so suits storage.
     #[inline]
     pub fn to_micro(&self) -> [i32; 4] {
         [self.0.west, self.0.south, self.0.east, self.0.north]
     }
 
-    /// The inverse of [`to_micro`](Self::to_micro). Other numbers give a meaningless box, but a harmless one.
+    /// Restores a box from the result of [`to_micro`](Self::to_micro). The numbers are not checked: invalid ones give a
+    /// meaningless box, but none of its methods will panic.
     #[inline]
     pub fn from_micro([west, south, east, north]: [i32; 4]) -> Self {
         Self(Sides {
@@ -108,10 +125,12 @@ impl GeoBox {
     pub fn contains(&self, other: &Self) -> bool {
         self.0.south <= other.0.south
             && other.0.north <= self.0.north
-            && (self.eastward_to(other) + other.width() <= self.width() || self.width() == TURN)
+            && (self.eastward_to(other) + other.width() <= self.width()
+                || self.width() == FULL_CIRCLE)
     }
 
-    /// How alike two boxes are: their overlap over their union, from 0 to 1.
+    /// How alike two boxes are: the area that they share, divided by the area that they cover together. The result is 0
+    /// for boxes that do not meet, and 1 for equal boxes.
     pub fn fit(&self, other: &Self) -> f32 {
         if !self.intersects(other) {
             return 0.0;
@@ -120,10 +139,10 @@ impl GeoBox {
         let overlap_from =
             |start: i64| ((start + other.width()).min(self.width()) - start.max(0)).max(0);
         let start = self.eastward_to(other);
-        let width = overlap_from(start) + overlap_from(start - TURN);
+        let width = overlap_from(start) + overlap_from(start - FULL_CIRCLE);
         let height =
             i64::from(self.0.north.min(other.0.north)) - i64::from(self.0.south.max(other.0.south));
-        // Counting the edge gives points and lines an area.
+        // Adding one to each side gives points and lines an area, so that they can be compared too.
         let area = |width: i64, height: i64| (width + 1) as f64 * (height + 1) as f64;
         let overlap = area(width, height);
         let union =
@@ -140,19 +159,20 @@ impl GeoBox {
         i64::from(self.0.north) - i64::from(self.0.south)
     }
 
-    /// How far east of this box's west side the other's lies: less than a whole turn.
+    /// The distance eastward from this box's west side to the west side of `other`. It is less than a full circle.
     #[inline]
     fn eastward_to(&self, other: &Self) -> i64 {
         let distance = eastward(self.0.west, other.0.west);
-        if distance == TURN { 0 } else { distance }
+        if distance == FULL_CIRCLE { 0 } else { distance }
     }
 }
 
+/// The distance eastward from one longitude to another, across the 180th meridian if need be.
 #[inline]
 fn eastward(from: i32, to: i32) -> i64 {
     let distance = i64::from(to) - i64::from(from);
     if distance < 0 {
-        distance + TURN
+        distance + FULL_CIRCLE
     } else {
         distance
     }

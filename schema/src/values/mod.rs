@@ -1,9 +1,17 @@
-//! The small values in a record: dates, places, class numbers and identifiers.
+//! The small values in a record: dates, coordinates, class numbers, identifiers and creators' names.
 //!
-//! Each is read from the many ways that cataloguers write it, into a type that cannot be wrong. Nothing here knows of
-//! records or files.
+//! Cataloguers write each of these in many ways. The parsers here turn such text into a type that is always valid, and
+//! give an error or `None` rather than guess. Nothing here knows of records or files.
+//!
+//! - Dates: `date_range` is the entry point. `date_tokens` cuts the text into tokens, `date_grammar` finds the dates
+//!   among the tokens, and `written_date` converts each to the Gregorian calendar, with help from `reign`.
+//! - Maps: `degrees` parses coordinates, `geo_box` compares areas, and `scale` and `sheet` parse scales and sheet
+//!   numbers.
+//! - Classes: `class_number` holds the type, and `scheme` holds the rules of each classification scheme.
+//! - `identifier`, `standard_number` and `names` stand alone. `characters` has the helpers that all the parsers share.
 
 mod axis;
+mod characters;
 mod class_number;
 mod date_error;
 mod date_grammar;
@@ -22,7 +30,6 @@ mod reign;
 mod scale;
 mod scheme;
 mod sheet;
-mod spelling;
 mod spreadsheet_date;
 mod standard_number;
 #[cfg(test)]

@@ -1,20 +1,26 @@
-//! Names as cataloguers credit them: `（宋）某甲撰`, `[美]某乙 著`, `某丙等编`.
+//! Splits a statement of responsibility into names, each with its dynasty or nationality and its role: `（宋）某甲撰`
+//! is 某甲, of the Song dynasty, who wrote the work.
+//!
+//! Chinese has no space between a name and its role, and many role words can also end a name. So the roles are in four
+//! lists, by how much other evidence they need.
 
 use crate::text::is_han;
 
-/// These end no name.
+/// Roles of several characters. No name ends in one of these, so they always count.
 const LONG_ROLES: &str = "副主编 总主编 主编 编著 编纂 编辑 编译 编绘 编制 编写 编撰 编选 编校 编注 选编 选注 改编 译注 译著 校注 校点 点校 校订 \
     校勘 标点 注释 辑注 辑校 笺注 评注 整理 口述 执笔 撰写 撰文 著译 原著 会译 翻译 纂修 纂辑 主修 总纂 绘制 绘图 摄影 合著 合编 合译";
-/// These end few.
+/// Roles of one character that few names end in. They always count too.
 const SHORT_ROLES: &str = "著撰编译辑纂绘";
-/// These count after a dynasty or 等, as the names 崔述 and 某学校 have neither.
-const DOUBTFUL_ROLES: &str = "注校述疏笺订评录集";
-/// These count only after a space: 欧阳修 is a name.
+/// Roles that also end names, such as 崔述 and 某学校. They count only if the name has a dynasty or nationality before
+/// it, or has 等, a bracket or a space after it.
+const AMBIGUOUS_ROLES: &str = "注校述疏笺订评录集";
+/// Roles that count only after a space or a bracket, because even （宋）欧阳修 is just a name.
 const SPACED_ROLES: &str = "修文图摄书画";
 const DYNASTIES: &str = "周 春秋 战国 秦 汉 西汉 东汉 后汉 三国 魏 曹魏 吴 蜀 晋 西晋 东晋 后秦 姚秦 北魏 南朝 刘宋 齐 梁 陈 隋 唐 五代 宋 北宋 南宋 辽 金 元 明 清 民国";
 const OPENING: [char; 6] = ['(', '（', '[', '［', '〔', '【'];
 const CLOSING: [char; 6] = [')', '）', ']', '］', '〕', '】'];
 
+/// A name with the origin and role that were written around it. A part that was not given is empty.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct CreditedName<'a> {
     /// A dynasty or a nationality.
@@ -23,36 +29,43 @@ pub(crate) struct CreditedName<'a> {
     pub role: &'a str,
 }
 
-fn length(text: &str) -> usize {
+fn char_count(text: &str) -> usize {
     text.chars().count()
 }
 
+/// Whether the text, in any script, is one of the words in a list that is separated by spaces.
 fn is_listed(text: &str, list: &str) -> bool {
     let text = crate::text::plain(text);
     list.split_whitespace().any(|listed| listed == text)
 }
 
-fn is_among(text: &str, characters: &str) -> bool {
-    length(text) == 1 && characters.contains(&crate::text::plain(text))
+/// Whether the text, in any script, is a single one of these characters.
+fn is_one_of(text: &str, characters: &str) -> bool {
+    char_count(text) == 1 && characters.contains(&crate::text::plain(text))
 }
 
+/// Whether a word is only a role, or 等 (“and others”), or both.
 fn is_role(text: &str) -> bool {
     let role = text.strip_prefix('等').unwrap_or(text);
     role.is_empty()
         || is_listed(role, LONG_ROLES)
-        || [SHORT_ROLES, DOUBTFUL_ROLES, SPACED_ROLES]
+        || [SHORT_ROLES, AMBIGUOUS_ROLES, SPACED_ROLES]
             .iter()
-            .any(|roles| is_among(role, roles))
+            .any(|roles| is_one_of(role, roles))
 }
 
-/// Splits `（宋）` off the start.
+/// Splits a dynasty or nationality in brackets, such as `（宋）`, off the start of the text.
 fn split_origin(text: &str) -> Option<(&str, &str)> {
     let (origin, rest) = text.strip_prefix(OPENING)?.split_once(CLOSING)?;
-    (length(origin) <= 5 && origin.chars().all(is_han) && origin != "等" && !rest.trim().is_empty())
-        .then(|| (origin, rest.trim_start()))
+    (char_count(origin) <= 5
+        && origin.chars().all(is_han)
+        && origin != "等"
+        && !rest.trim().is_empty())
+    .then(|| (origin, rest.trim_start()))
 }
 
-/// The names in one piece of a list. A Western name stays whole.
+/// Parses one item of a list of creators, which may still name several people, separated by slashes or spaces. A
+/// Western name is kept whole, with no origin or role.
 pub(crate) fn credited_names(text: &str) -> Vec<CreditedName<'_>> {
     let text = text.trim();
     if !text.contains(is_han) {
@@ -64,6 +77,7 @@ pub(crate) fn credited_names(text: &str) -> Vec<CreditedName<'_>> {
             })
             .collect();
     }
+    // Square brackets around the whole text mean that the cataloguer supplied it: `[某甲等编]`.
     let supplied = text
         .strip_prefix(['[', '［'])
         .and_then(|rest| rest.strip_suffix([']', '］']))
@@ -74,16 +88,17 @@ pub(crate) fn credited_names(text: &str) -> Vec<CreditedName<'_>> {
         .split(['/', '／'])
         .flat_map(split_credits)
     {
-        names.extend(Some(one_name(credit)).filter(|credited| !credited.name.is_empty()));
+        names.extend(Some(parse_credit(credit)).filter(|credited| !credited.name.is_empty()));
     }
     names
 }
 
-/// Cuts where a space stands between two people.
+/// Cuts the text at each space that separates two people, but not at a space between a dynasty, a name and its role.
 fn split_credits(text: &str) -> Vec<&str> {
     let text = text.trim();
     let is_personal_name = |word: &str| {
-        (2..=3).contains(&length(one_name(word).name)) && one_name(word).name.chars().all(is_han)
+        (2..=3).contains(&char_count(parse_credit(word).name))
+            && parse_credit(word).name.chars().all(is_han)
     };
     let mut credits = Vec::new();
     let mut start = 0;
@@ -97,7 +112,7 @@ fn split_credits(text: &str) -> Vec<&str> {
         let is_origin_alone = is_listed(before, DYNASTIES)
             || (before.starts_with(OPENING) && split_origin(before).is_none());
         let starts_another = split_origin(after).is_some()
-            || !one_name(before).role.is_empty()
+            || !parse_credit(before).role.is_empty()
             || (is_personal_name(before) && is_personal_name(next_word));
         if starts_another && !is_origin_alone && !is_role(next_word) {
             credits.push(before);
@@ -108,30 +123,30 @@ fn split_credits(text: &str) -> Vec<&str> {
     credits
 }
 
-fn one_name(credit: &str) -> CreditedName<'_> {
-    /// The longest role, in characters.
-    const LONGEST_ROLE: usize = 3;
+/// Splits one person's credit into origin, name and role. The longest role wins, and 等 (“and others”) is dropped.
+fn parse_credit(credit: &str) -> CreditedName<'_> {
+    const MAX_ROLE_CHARACTERS: usize = 3;
     let spaced_dynasty = credit
         .split_once(char::is_whitespace)
-        .filter(|(dynasty, rest)| is_listed(dynasty, DYNASTIES) && length(rest.trim()) > 1);
+        .filter(|(dynasty, rest)| is_listed(dynasty, DYNASTIES) && char_count(rest.trim()) > 1);
     let (origin, rest) = split_origin(credit)
         .or(spaced_dynasty)
         .unwrap_or(("", credit));
     let rest = rest.trim();
     let ends_in_role = |&at: &usize| {
         let (name, role) = rest.split_at(at);
-        let is_spaced = name.ends_with(char::is_whitespace);
-        let is_marked = is_spaced || !origin.is_empty() || name.ends_with(['等', ')', '）']);
-        length(name.trim()) > 1
+        let is_set_apart = name.ends_with(char::is_whitespace) || name.ends_with([')', '）']);
+        let is_marked = is_set_apart || !origin.is_empty() || name.ends_with('等');
+        char_count(name.trim()) > 1
             && (is_listed(role, LONG_ROLES)
-                || is_among(role, SHORT_ROLES)
-                || (is_marked && is_among(role, DOUBTFUL_ROLES))
-                || ((is_spaced || name.ends_with([')', '）'])) && is_among(role, SPACED_ROLES)))
+                || is_one_of(role, SHORT_ROLES)
+                || (is_marked && is_one_of(role, AMBIGUOUS_ROLES))
+                || (is_set_apart && is_one_of(role, SPACED_ROLES)))
     };
     let starts = rest
         .char_indices()
         .rev()
-        .take(LONGEST_ROLE)
+        .take(MAX_ROLE_CHARACTERS)
         .map(|(at, _)| at);
     let (name, role) = rest.split_at(starts.filter(ends_in_role).last().unwrap_or(rest.len()));
     let name = name.trim_end();
@@ -142,7 +157,7 @@ fn one_name(credit: &str) -> CreditedName<'_> {
         origin,
         name: without_others
             .map(str::trim_end)
-            .filter(|name| length(name) > 1)
+            .filter(|name| char_count(name) > 1)
             .unwrap_or(name),
         role,
     }
@@ -156,7 +171,7 @@ mod tests {
     use crate::values::seeded;
 
     #[test]
-    fn a_name_is_parted_from_its_dynasty_and_role() {
+    fn a_name_is_separated_from_its_dynasty_and_role() {
         for (text, expected) in [
             ("（宋）某甲撰", "宋:某甲:撰"),
             ("[某甲等编]", ":某甲:编"),

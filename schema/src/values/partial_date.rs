@@ -1,3 +1,7 @@
+//! A Gregorian date whose month and day may be unknown, as they often are in a catalogue.
+//!
+//! Only the strict ISO forms are parsed here. `DateRange::parse` handles the ways in which cataloguers write dates.
+
 use std::fmt;
 use std::str::FromStr;
 
@@ -5,9 +9,11 @@ use serde::{Serialize, Serializer};
 use utoipa::ToSchema;
 
 use super::DateError;
-use super::spelling::is_digits;
+use super::characters::is_digits;
 
-/// A Gregorian year, month or day: a date as exact as it is known. 221 BCE is the year -221, and there is no year 0.
+/// A Gregorian year, month or day, written `1945`, `1923-01` or `1869-03-30`.
+///
+/// 221 BCE is the year -221, written `-0221`. There is no year 0.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, ToSchema)]
 #[schema(value_type = String, examples("1945", "1923-01", "1869-03-30"))]
 pub struct PartialDate(Parts);
@@ -20,7 +26,17 @@ struct Parts {
 }
 
 impl PartialDate {
-    /// `None` for a date that never was, a year beyond four digits, or a day without a month.
+    /// Makes a date. Returns `None` if the date does not exist, the year is 0 or has more than four digits, or there is
+    /// a day without a month.
+    ///
+    /// ```
+    /// use lantai_schema::PartialDate;
+    ///
+    /// let month = PartialDate::new(1923, Some(1), None).unwrap();
+    /// assert_eq!("1923-01".parse(), Ok(month));
+    /// assert_eq!((month.first_day(), month.last_day()), (19230101, 19230131));
+    /// assert_eq!(PartialDate::new(1955, Some(2), Some(30)), None);
+    /// ```
     pub fn new(year: i32, month: Option<u8>, day: Option<u8>) -> Option<Self> {
         let exists = match (month, day) {
             (None, None) | (Some(1..=12), None) => true,
@@ -34,38 +50,39 @@ impl PartialDate {
         }))
     }
 
+    /// The year, which is negative before the Common Era.
     pub fn year(self) -> i32 {
         self.0.year
     }
 
+    /// The month, from 1 to 12, if it is known.
     pub fn month(self) -> Option<u8> {
         self.0.month
     }
 
+    /// The day of the month, from 1 to 31, if it is known.
     pub fn day(self) -> Option<u8> {
         self.0.day
     }
 
-    /// The earliest day meant, as `year * 10000 + month * 100 + day`, which sorts in order of time.
+    /// The first day that the date covers, as the number `year * 10000 + month * 100 + day`. Such numbers sort in order
+    /// of time.
     pub fn first_day(self) -> i32 {
         self.day_number(self.month().unwrap_or(1), self.day().unwrap_or(1))
     }
 
-    /// The latest day meant, numbered like [`first_day`](Self::first_day).
+    /// The last day that the date covers, as a number like that of [`first_day`](Self::first_day).
     pub fn last_day(self) -> i32 {
         let month = self.month().unwrap_or(12);
-        self.day_number(
-            month,
-            self.day()
-                .unwrap_or_else(|| days_in_month(self.year(), month)),
-        )
+        let day = self.day().unwrap_or(days_in_month(self.year(), month));
+        self.day_number(month, day)
     }
 
     fn day_number(self, month: u8, day: u8) -> i32 {
         self.year() * 10_000 + i32::from(month) * 100 + i32::from(day)
     }
 
-    /// Reads `yyyy`, `yyyy-mm`, `yyyy-mm-dd` or `yyyymmdd` without allocating.
+    /// Parses `yyyy`, `yyyy-mm`, `yyyy-mm-dd` or `yyyymmdd`, perhaps after a minus sign, without allocating.
     pub(super) fn from_iso(text: &str) -> Option<Self> {
         let (sign, text) = text.strip_prefix('-').map_or((1, text), |rest| (-1, rest));
         let (year, month, day) = if text.len() == 8 && is_digits(text) {
@@ -74,15 +91,16 @@ impl PartialDate {
             let mut parts = text.splitn(3, '-');
             (parts.next()?, parts.next(), parts.next())
         };
+        // This gives `None` for a malformed month or day, and `Some(None)` for an absent one.
         let two_digits = |part: Option<&str>| match part {
             Some(part) if part.len() == 2 && is_digits(part) => part.parse().ok().map(Some),
             Some(_) => None,
             None => Some(None),
         };
-        let year: i32 = (year.len() <= 4 && is_digits(year))
-            .then_some(year)?
-            .parse()
-            .ok()?;
+        if year.len() > 4 || !is_digits(year) {
+            return None;
+        }
+        let year: i32 = year.parse().ok()?;
         Self::new(sign * year, two_digits(month)?, two_digits(day)?)
     }
 }

@@ -1,18 +1,29 @@
-//! What can be wrong with coordinates.
+//! The error for coordinates that cannot be parsed or are out of range, and its messages.
 
 use super::Axis;
 use crate::message::{Lang, Message};
 use crate::say;
 
-/// Why a text or four numbers gave no place.
+/// The reason why a text or four numbers are not valid coordinates.
+///
+/// It is displayed as an English sentence. A variant that holds the faulty text holds only its start, if it is long.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[error("{}", self.message().get(Lang::En))]
 #[non_exhaustive]
 pub enum PlaceError {
+    /// The text does not give the four sides of a box.
     NotABox(String),
+    /// The text is not a longitude or latitude, whichever was expected.
     NotDegrees(String, Axis),
+    /// The number of degrees is beyond 180 for a longitude or 90 for a latitude, or is not a number.
     OutOfRange(f64, Axis),
-    UpsideDown { south: f64, north: f64 },
+    /// The south side of the box lies north of its north side.
+    UpsideDown {
+        /// The latitude that was given for the south side.
+        south: f64,
+        /// The latitude that was given for the north side.
+        north: f64,
+    },
 }
 
 impl PlaceError {
@@ -55,6 +66,7 @@ impl From<PlaceError> for Message {
 }
 
 impl Axis {
+    /// Returns the degrees unchanged if they are within this axis's range.
     pub(super) fn check(self, degrees: f64) -> Result<f64, PlaceError> {
         if degrees.abs() <= self.limit() {
             Ok(degrees)

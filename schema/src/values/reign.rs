@@ -1,4 +1,8 @@
-//! Years counted by reign, and the lunar calendar.
+//! Converts traditional Chinese and Japanese dates to the Gregorian calendar.
+//!
+//! Such a date names a reign and counts years from its start (同治八年 is 1869), or names the year within a cycle of
+//! sixty (光绪甲午 is 1894). The reigns are listed in `data/reigns.tsv`, where the Republic (民国) counts as one.
+//! Before the Republic, months and days are lunar, and the `tyme4rs` crate supplies the start and length of each month.
 
 use std::sync::LazyLock;
 
@@ -6,27 +10,32 @@ use jiff::civil::{Date, date};
 use tyme4rs::tyme::lunar::LunarMonth;
 
 use super::PartialDate;
+use super::characters::is_chinese_numeral;
 use super::date_error::Fault;
-use super::date_span::{LATEST_YEAR, Span};
-use super::spelling::is_chinese_numeral;
+use super::date_span::{MAX_YEAR, Span};
 
 const REPUBLIC: &str = "民国";
 
-/// Japan's reigns are counted in Gregorian months and days from this year on, and in its own lunar calendar before.
+/// Japan has used Gregorian months and days since this year. Its earlier lunar calendar is not converted.
 const FIRST_SOLAR_YEAR: i32 = 1873;
 
+/// The calendar in which a reign's months and days are written.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Calendar {
     Lunar,
+    /// The Gregorian calendar.
     Solar,
-    /// One that cannot be converted with confidence, so only the year is kept.
+    /// A calendar that cannot be converted with confidence, so the month and day are dropped.
     YearOnly,
 }
 
+/// A row of `reigns.tsv`.
 struct Reign {
     dynasty: &'static str,
     name: &'static str,
+    /// The Gregorian year in which most of the reign's first year fell.
     first: i32,
+    /// The Gregorian year in which most of the reign's last year fell. `None` if the reign has not ended.
     last: Option<i32>,
     calendar: Calendar,
 }
@@ -58,109 +67,96 @@ impl Reign {
         })
     }
 
-    /// Taiwan still counts the years of the Republic.
+    /// The last year that a date may count in this reign. The Republic has no such limit, because Taiwan still counts
+    /// its years: 民國82年 is 1993.
     fn last_counted_year(&self) -> i32 {
         self.last
             .filter(|_| self.name != REPUBLIC)
-            .unwrap_or(LATEST_YEAR)
+            .unwrap_or(MAX_YEAR)
     }
 }
 
-/// A reign as a text names it. Some names were used more than once.
+/// A reign as a text names it. This may fit several reigns, because some names, such as 至元, were used more than once.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct ReignName {
     name: &'static str,
+    /// The dynasty, if the text names it just before the reign.
     dynasty: Option<&'static str>,
-    /// The first year of the reign before, where both are named: 嘉庆道光间.
-    since: Option<i32>,
+    /// The first year of the earlier reign, if the text names two reigns together, as in 嘉庆道光间.
+    range_start: Option<i32>,
 }
 
 impl ReignName {
+    /// The reigns that the name may mean.
     fn reigns(self) -> impl Iterator<Item = &'static Reign> {
         REIGNS.iter().filter(move |reign| {
             reign.name == self.name && self.dynasty.is_none_or(|d| d == reign.dynasty)
         })
     }
 
-    pub(super) fn whole(self) -> Result<Span, Fault> {
-        let reign = only(self.reigns())?;
-        let span = Span::years(
-            self.since.unwrap_or(reign.first),
-            reign.last.unwrap_or(reign.first),
-        )?;
+    /// All the years of the reign, for a date that gives no year, such as 万历年间.
+    pub(super) fn whole_span(self) -> Result<Span, Fault> {
+        let reign = exactly_one(self.reigns())?;
+        let first = self.range_start.unwrap_or(reign.first);
+        let span = Span::years(first, reign.last.unwrap_or(reign.first))?;
         Ok(Span {
             to: reign.last.and(span.to),
             ..span
         })
     }
 
-    /// The Gregorian year of the reign's `count`th.
+    /// Converts year number `count` of the reign to a Gregorian year. Also returns the calendar of that year's months.
     pub(super) fn year(self, count: i32) -> Result<(i32, Calendar), Fault> {
-        self.only_year(|reign, year| year - reign.first + 1 == count)
+        self.find_year(|reign, year| year - reign.first + 1 == count)
     }
 
-    pub(super) fn year_in_cycle(self, place: i32) -> Result<(i32, Calendar), Fault> {
+    /// Like [`year`](Self::year), for a year that is given by its index in the sixty-year cycle.
+    pub(super) fn year_in_cycle(self, index: i32) -> Result<(i32, Calendar), Fault> {
         const A_JIAZI_YEAR: i32 = 1984;
-        self.only_year(|_, year| (year - A_JIAZI_YEAR).rem_euclid(60) == place)
+        self.find_year(|_, year| (year - A_JIAZI_YEAR).rem_euclid(60) == index)
     }
 
-    fn only_year(self, is_meant: impl Fn(&Reign, i32) -> bool) -> Result<(i32, Calendar), Fault> {
+    /// Finds the one year that passes `is_meant`, among all the years of the reigns with this name.
+    fn find_year(self, is_meant: impl Fn(&Reign, i32) -> bool) -> Result<(i32, Calendar), Fault> {
         let years = self
             .reigns()
             .flat_map(|reign| (reign.first..=reign.last_counted_year()).map(move |y| (reign, y)));
-        let (reign, year) = only(years.filter(|&(reign, year)| is_meant(reign, year)))?;
-        let is_too_early = reign.calendar == Calendar::Solar && year < FIRST_SOLAR_YEAR;
-        Ok((
-            year,
-            if is_too_early {
-                Calendar::YearOnly
-            } else {
-                reign.calendar
-            },
-        ))
+        let (reign, year) = exactly_one(years.filter(|&(reign, year)| is_meant(reign, year)))?;
+        match reign.calendar {
+            Calendar::Solar if year < FIRST_SOLAR_YEAR => Ok((year, Calendar::YearOnly)),
+            calendar => Ok((year, calendar)),
+        }
     }
 }
 
-fn only<T>(mut readings: impl Iterator<Item = T>) -> Result<T, Fault> {
-    match (readings.next(), readings.next()) {
-        (Some(reading), None) => Ok(reading),
+/// Returns the only candidate. A date is impossible if it has no candidate, and ambiguous if it has several.
+fn exactly_one<T>(mut candidates: impl Iterator<Item = T>) -> Result<T, Fault> {
+    match (candidates.next(), candidates.next()) {
+        (Some(candidate), None) => Ok(candidate),
         (Some(_), Some(_)) => Err(Fault::Ambiguous { year: None }),
         (None, _) => Err(Fault::Impossible { year: None }),
     }
 }
 
-/// Splits off the name of a reign. Many are also places (绍兴, 嘉定), so what follows must read like a date.
+/// Splits the name of a reign off the start of `text`. `before` is the preceding text, which may end in the name of a
+/// dynasty or of an earlier reign.
 pub(super) fn split_name<'a>(before: &str, text: &'a str) -> Option<(ReignName, &'a str)> {
     if text.starts_with(|c: char| c.is_ascii()) {
         return None;
     }
-    let starts_number = |rest: &str| {
-        rest.starts_with(|c: char| c.is_ascii_digit() || is_chinese_numeral(c))
-            || rest.starts_with("元年")
-    };
-    if let Some(rest) = text
-        .strip_prefix('民')
-        .filter(|rest| starts_number(rest.trim_start()))
+    // 民82 is short for 民国82年.
+    if let Some(rest) = text.strip_prefix('民')
+        && starts_with_number(rest.trim_start())
     {
-        return Some((
-            ReignName {
-                name: REPUBLIC,
-                dynasty: None,
-                since: None,
-            },
-            rest,
-        ));
+        let republic = ReignName {
+            name: REPUBLIC,
+            dynasty: None,
+            range_start: None,
+        };
+        return Some((republic, rest));
     }
-    let reads_on = |rest: &str| {
-        !rest.starts_with(|c: char| !c.is_ascii() && !"年间初中末朝时至刻".contains(c))
-            || starts_number(rest)
-            || split_cycle(rest).is_some()
-    };
-    let named = || {
-        REIGNS
-            .iter()
-            .filter(|reign| text.strip_prefix(reign.name).is_some_and(reads_on))
-    };
+    let is_named = |reign: &&Reign| text.strip_prefix(reign.name).is_some_and(continues_date);
+    let named = || REIGNS.iter().filter(is_named);
     let name = named()
         .map(|reign| reign.name)
         .max_by_key(|name| name.len())?;
@@ -172,36 +168,45 @@ pub(super) fn split_name<'a>(before: &str, text: &'a str) -> Option<(ReignName, 
         before.ends_with(earlier.name)
             && named().any(|reign| reign.dynasty == earlier.dynasty && earlier.first < reign.first)
     };
-    let since = REIGNS
-        .iter()
-        .find(is_predecessor)
-        .map(|earlier| earlier.first);
-    Some((
-        ReignName {
-            name,
-            dynasty,
-            since,
-        },
-        &text[name.len()..],
-    ))
+    let predecessor = REIGNS.iter().find(is_predecessor);
+    let reign_name = ReignName {
+        name,
+        dynasty,
+        range_start: predecessor.map(|earlier| earlier.first),
+    };
+    Some((reign_name, &text[name.len()..]))
 }
 
-/// Splits off a stem and branch, giving their place in the sixty-year cycle.
+/// Whether the text after a reign's name may be the rest of a date. Many such names are also the names of places (绍兴,
+/// 嘉定), so the name alone is not enough.
+fn continues_date(text: &str) -> bool {
+    let starts_other_word =
+        text.starts_with(|c: char| !c.is_ascii() && !"年间初中末朝时至刻".contains(c));
+    !starts_other_word || starts_with_number(text) || split_cycle(text).is_some()
+}
+
+fn starts_with_number(text: &str) -> bool {
+    text.starts_with(|c: char| c.is_ascii_digit() || is_chinese_numeral(c))
+        || text.starts_with("元年")
+}
+
+/// Splits off a year's name in the sixty-year cycle, such as 甲午, and gives its index in the cycle. The name is one of
+/// ten stems and one of twelve branches, both of which advance every year.
 pub(super) fn split_cycle(text: &str) -> Option<(i32, &str)> {
     let mut chars = text.chars();
-    let mut place_in = |signs: &str| {
+    let mut index_in = |signs: &str| {
         chars
             .next()
             .and_then(|c| (0..).zip(signs.chars()).find(|&(_, sign)| sign == c))
     };
-    let (stem, _) = place_in("甲乙丙丁戊己庚辛壬癸")?;
-    let (branch, _) = place_in("子丑寅卯辰巳午未申酉戌亥")?;
-    let place = (stem..60).step_by(10).find(|place| place % 12 == branch)?;
-    Some((place, chars.as_str()))
+    let (stem, _) = index_in("甲乙丙丁戊己庚辛壬癸")?;
+    let (branch, _) = index_in("子丑寅卯辰巳午未申酉戌亥")?;
+    let index = (stem..60).step_by(10).find(|index| index % 12 == branch)?;
+    Some((index, chars.as_str()))
 }
 
-/// The years of a dynasty, where its name is the whole text.
-pub(super) fn dynasty(text: &str) -> Option<Span> {
+/// The years of a dynasty, if the whole text is its name, such as 清代.
+pub(super) fn dynasty_span(text: &str) -> Option<Span> {
     let (first, last) = match crate::text::plain(text).trim_end_matches(['代', '朝']) {
         "秦" => (-221, -206),
         "汉" => (-206, 220),
@@ -235,21 +240,17 @@ pub(super) fn dynasty(text: &str) -> Option<Span> {
     Span::years(first, last).ok()
 }
 
-/// The Gregorian days of a lunar month, or of one day in it.
+/// The Gregorian days that a lunar month covers, or the one day if `day` is given. Returns `None` if that year had no
+/// such month or day.
 pub(super) fn lunar_days(year: i32, month: u8, is_leap: bool, day: Option<u8>) -> Option<Span> {
     const EPOCH: Date = date(2000, 1, 1);
     const EPOCH_JULIAN_DAY: f64 = 2_451_545.0;
-    let month = LunarMonth::new(
-        year as isize,
-        if is_leap {
-            -isize::from(month)
-        } else {
-            month.into()
-        },
-    )
-    .ok()?;
+    // tyme4rs marks a leap month by a negative number.
+    let sign = if is_leap { -1 } else { 1 };
+    let month = LunarMonth::new(year as isize, sign * isize::from(month)).ok()?;
     let length = u8::try_from(month.get_day_count()).ok()?;
-    // By way of the day number, because tyme4rs gives Julian dates before October 1582.
+    // Count days from the epoch to the month's first day. The dates that tyme4rs itself gives are in the Julian
+    // calendar before October 1582, and Lantai's are always Gregorian.
     let new_moon = (month.get_first_julian_day().get_day() - EPOCH_JULIAN_DAY).round() as i64;
     let gregorian = |day: u8| {
         let days = (1..=length)

@@ -1,54 +1,50 @@
-//! Map scales.
+//! Parses the scales of maps, such as `1:50,000`, `1:5万` or `五万分之一`.
+//!
+//! A statement of scale often holds other numbers too, as in `1 inch = 75 miles`. So a number counts only if it is part
+//! of a ratio, or if the statement is nothing but a list of numbers. 万, a myriad, is ten thousand.
 
-use super::spelling::{chinese_number, is_chinese_numeral, narrow_upper, split_digits, split_run};
+use super::characters::{
+    chinese_number, is_chinese_numeral, narrow_upper, split_digits, split_run,
+};
 
-/// The denominator of each scale in a statement: `1:20万` and `二十万分之一` give 200,000.
+/// The denominator of each scale in a statement, without repeats. Both `1:20万` and `二十万分之一` give 200,000.
 pub fn parse_scales(text: &str) -> Vec<u32> {
     let text = narrow_upper(text).replace('萬', "万");
-    // Among words, a number is a scale only as part of a ratio: `1 inch = 75 miles` has none.
     let is_bare_list = text
         .chars()
         .all(|c| c.is_ascii_digit() || is_chinese_numeral(c) || "万 .,;、|".contains(c));
     let mut scales = Vec::new();
     let mut rest = text.as_str();
-    let mut follows_one_to = false;
+    // Whether the next number follows `1:`.
+    let mut is_denominator = false;
     while let Some(c) = rest.chars().next() {
         if !c.is_ascii_digit() && !is_chinese_numeral(c) && c != '万' {
-            follows_one_to &= " [CA.~-至".contains(c);
+            // Only the characters of `[ca. ` and the marks of a range may stand before the denominator.
+            is_denominator &= " [CA.~-至".contains(c);
             rest = &rest[c.len_utf8()..];
             continue;
         }
         let (number, after) = split_number(rest);
-        // `1:5～10万` says 万 once for both ends.
-        let shares_myriads = follows_one_to
+        // In `1:5～10万`, the 万 holds for both ends of the range.
+        let shares_myriads = is_denominator
             && after.starts_with(['~', '-', '至'])
             && after.contains('万')
             && number.is_some_and(|number| number < 1000.0);
-        let number = number.map(|number| {
-            if shares_myriads {
-                number * 10_000.0
-            } else {
-                number
-            }
-        });
+        let factor = if shares_myriads { 10_000.0 } else { 1.0 };
+        let number = number.map(|number| number * factor);
         let ratio = after
             .trim_start()
             .strip_prefix([':', '/', '比'])
             .filter(|_| number == Some(1.0));
         let is_scale = is_bare_list
-            || follows_one_to
+            || is_denominator
             || after.starts_with("分之")
             || after.starts_with("分の");
-        let is_whole = |number: &f64| {
-            (2.0..=u32::MAX.into()).contains(number) && (number - number.round()).abs() < 1e-6
-        };
-        let is_measure = after.trim_start().starts_with("IN");
-        scales.extend(
-            number
-                .filter(|number| is_scale && !is_measure && is_whole(number))
-                .map(|n| n.round() as u32),
-        );
-        follows_one_to = ratio.is_some() || shares_myriads;
+        let is_inches = after.trim_start().starts_with("IN");
+        if is_scale && !is_inches {
+            scales.extend(number.and_then(whole_denominator));
+        }
+        is_denominator = ratio.is_some() || shares_myriads;
         rest = ratio.unwrap_or(after);
     }
     let mut seen = std::collections::HashSet::new();
@@ -56,7 +52,13 @@ pub fn parse_scales(text: &str) -> Vec<u32> {
     scales
 }
 
-/// Splits off `24,000`, `2.5万`, `5万5千` or `二万五千`.
+/// The number as a scale's denominator, if it is whole and at least 2.
+fn whole_denominator(number: f64) -> Option<u32> {
+    let is_whole = (number - number.round()).abs() < 1e-6;
+    (is_whole && (2.0..=u32::MAX.into()).contains(&number)).then(|| number.round() as u32)
+}
+
+/// Splits off a number such as `24,000`, `2.5万`, `5万5千` or `二万五千`.
 fn split_number(text: &str) -> (Option<f64>, &str) {
     let (number, rest) = split_small_number(text);
     let Some(after_myriads) = rest.trim_start().strip_prefix('万') else {
@@ -74,6 +76,7 @@ fn split_number(text: &str) -> (Option<f64>, &str) {
     )
 }
 
+/// Splits off a number that does not use 万, such as `24,000`, `2.5`, `5千` or `五千`.
 fn split_small_number(text: &str) -> (Option<f64>, &str) {
     let (digits, mut rest) = split_digits(text);
     if digits.is_empty() {
@@ -82,6 +85,7 @@ fn split_small_number(text: &str) -> (Option<f64>, &str) {
     }
     let mut number = digits.to_owned();
     while let Some((group, after)) = rest.strip_prefix([',', ' ', '.']).map(split_digits) {
+        // A comma, space or point may separate thousands (`50 000`), or else two scales (`50000,250000`).
         let is_thousands =
             group.len() == 3 && (digits.len() <= 3 || group == "000") && !after.starts_with('万');
         if !is_thousands {

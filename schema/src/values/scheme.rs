@@ -1,7 +1,11 @@
-//! Classification schemes: how each writes its numbers, and how they form a tree.
+//! The classification schemes: how each spells its numbers, and which class is above which.
+//!
+//! A class's parent is worked out from its number, so no scheme's full tables are needed. In most schemes the parent is
+//! the number less its last digit. The other schemes each have a function here.
 
-use super::spelling::{is_digits, split_digits, split_run};
+use super::characters::{is_digits, split_digits, split_fraction, split_run};
 
+/// A classification scheme, to which a [`ClassNumber`](crate::ClassNumber) belongs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
 pub enum Scheme {
@@ -11,23 +15,27 @@ pub enum Scheme {
     Cas,
     /// Chinese Archives Classification, 中档法: the table for the People's Republic.
     Cac,
-    /// Its table for revolutionary archives.
+    /// The Chinese Archives Classification's table for revolutionary archives.
     CacRev,
-    /// Its table for the Republic.
+    /// The Chinese Archives Classification's table for the Republic.
     CacRoc,
-    /// Its table for the Qing.
+    /// The Chinese Archives Classification's table for the Qing dynasty.
     CacQing,
+    /// An institution's own scheme, whose classes may be numbers or words.
     Local,
-    /// DD 2019-13, table A.2.
+    /// The classification of geoscience literature in DD 2019-13, table A.2.
     Geo,
     /// International Classification for Standards.
     Ics,
     /// Chinese Classification for Standards.
     Ccs,
+    /// Library of Congress Classification.
     Lcc,
+    /// Dewey Decimal Classification.
     Ddc,
+    /// Universal Decimal Classification.
     Udc,
-    /// The four branches of old Chinese books, 四部, in words: `集部·别集类·宋`.
+    /// The four branches of old Chinese books, 四部. Its classes are words, such as `集部·别集类·宋`.
     Sibu,
 }
 
@@ -60,6 +68,7 @@ const CCS_GROUPS: &[&str] = &[
 ];
 
 impl Scheme {
+    /// Every scheme, in the order in which schemes sort.
     pub const ALL: &[Self] = &[
         Self::Clc,
         Self::Cas,
@@ -77,6 +86,7 @@ impl Scheme {
         Self::Sibu,
     ];
 
+    /// The code that stands before the colon of a class number, such as `clc` or `cac-qing`.
     pub fn code(self) -> &'static str {
         match self {
             Self::Clc => "clc",
@@ -96,6 +106,7 @@ impl Scheme {
         }
     }
 
+    /// The scheme that has this [`code`](Self::code), if any does.
     pub fn from_code(code: &str) -> Option<Self> {
         Self::ALL
             .iter()
@@ -103,11 +114,13 @@ impl Scheme {
             .find(|scheme| scheme.code() == code)
     }
 
-    /// The scheme's own spelling of a half-width, upper-case text, if it is a number of this scheme.
+    /// Respells a half-width, upper-case number as this scheme does. Returns `None` if it does not have the scheme's
+    /// form.
     pub(super) fn normalize(self, text: &str) -> Option<String> {
         let joined = text.replace(' ', "");
         let number = joined.trim_end_matches('.');
-        // Brackets around the whole mark an alternative class; those after it, as in C11[31], are part of it.
+        // Brackets around a whole number mark an alternative class, and are dropped. Brackets at the end, as in
+        // `C11[31]`, are part of the number.
         let number = match number.strip_prefix(['[', '{']) {
             None if number.contains('[') => number,
             _ => number
@@ -119,12 +132,12 @@ impl Scheme {
             .all(|c| c.is_ascii_graphic() || "·“”".contains(c));
         match self {
             Self::Local => Some(text.split_whitespace().collect::<Vec<_>>().join(" ")),
-            Self::Sibu => sibu(text),
+            Self::Sibu => normalize_sibu(text),
             Self::Geo => three_digits(number.strip_suffix(".0").unwrap_or(number)),
-            Self::Ics => ics(number.strip_prefix("ICS").unwrap_or(number)),
-            Self::Ccs => ccs(number.strip_prefix("CCS").unwrap_or(number)),
-            Self::Lcc => lcc(text.trim_start_matches('[')),
-            Self::Ddc => ddc(&text.trim_start_matches('[').replace(['/', '\''], "")),
+            Self::Ics => normalize_ics(number.strip_prefix("ICS").unwrap_or(number)),
+            Self::Ccs => normalize_ccs(number.strip_prefix("CCS").unwrap_or(number)),
+            Self::Lcc => normalize_lcc(text.trim_start_matches('[')),
+            Self::Ddc => normalize_ddc(&text.trim_start_matches('[').replace(['/', '\''], "")),
             Self::Clc => {
                 let letters = split_run(number, |c| c.is_ascii_uppercase()).0;
                 (is_notation && (1..=2).contains(&letters.len())).then(|| number.into())
@@ -142,39 +155,39 @@ impl Scheme {
         match self {
             // Table A.2 has no 220: 222 to 227 stand directly under 200.
             Self::Geo if number.starts_with("22") => Some("200".into()),
-            Self::Geo => rounder(number),
-            Self::Ddc if number.len() == 3 => rounder(number),
+            Self::Geo => zero_last_digit(number),
+            Self::Ddc if number.len() == 3 => zero_last_digit(number),
             Self::Ics => number.rsplit_once('.').map(|(parent, _)| parent.into()),
             Self::Ccs => ccs_parent(number),
             Self::Sibu => number.rsplit_once('·').map(|(parent, _)| parent.into()),
             Self::Lcc => lcc_parent(number).map(String::from),
             Self::Cas if number.len() <= 2 => None,
-            // A local class in words has no notation to climb.
+            // A local class that is written in words says nothing of its parent.
             Self::Local if !number.is_ascii() => None,
             _ => decimal_parent(number).map(String::from),
         }
     }
 }
 
-/// `集 別集 宋` and `集部/别集类/宋` are one class.
-fn sibu(text: &str) -> Option<String> {
+/// Spells both `集 別集 宋` and `集部/别集类/宋` as `集部·别集类·宋`.
+fn normalize_sibu(text: &str) -> Option<String> {
     let text = crate::text::plain(text);
-    let mut steps = text
+    let mut levels = text
         .split(|c: char| !c.is_alphanumeric())
-        .filter(|step| !step.is_empty());
-    let branch = steps.next()?.trim_end_matches('部');
+        .filter(|level| !level.is_empty());
+    let branch = levels.next()?.trim_end_matches('部');
     let branch = ["经", "史", "子", "集", "丛"]
         .into_iter()
         .find(|known| branch == *known || branch == format!("{known}书"))?;
-    let class = steps
+    let class = levels
         .next()
         .map(|class| format!("{}类", class.trim_end_matches('类')));
-    let steps: Vec<String> = [format!("{branch}部")]
+    let levels: Vec<String> = [format!("{branch}部")]
         .into_iter()
         .chain(class)
-        .chain(steps.map(String::from))
+        .chain(levels.map(String::from))
         .collect();
-    Some(steps.join("·"))
+    Some(levels.join("·"))
 }
 
 /// Restores the zeros that a spreadsheet drops from `030`.
@@ -183,22 +196,20 @@ fn three_digits(number: &str) -> Option<String> {
 }
 
 /// The number with its last significant digit set to zero: 484 gives 480, and 480 gives 400.
-fn rounder(number: &str) -> Option<String> {
+fn zero_last_digit(number: &str) -> Option<String> {
     let significant = number.trim_end_matches('0').len();
     (significant > 1).then(|| format!("{:0<3}", &number[..significant - 1]))
 }
 
-fn ics(number: &str) -> Option<String> {
+/// Pads the levels of an ICS number to two, three and two digits, as in `01.140.20`.
+fn normalize_ics(number: &str) -> Option<String> {
     let parts: Vec<&str> = number.split('.').collect();
-    if parts.len() > 3
-        || !parts
-            .iter()
-            .zip([2, 3, 2])
-            .all(|(part, width)| is_digits(part) && part.len() <= width)
-    {
+    let fits = |(part, width): (&&str, usize)| is_digits(part) && part.len() <= width;
+    if parts.len() > 3 || !parts.iter().zip([2, 3, 2]).all(fits) {
         return None;
     }
-    // A spreadsheet takes `01.140` for a fraction and drops zeros from both ends, so what it leaves never ends in one.
+    // A spreadsheet takes `01.140` for a decimal and writes `1.14`, so a short part is padded on the right. A part that
+    // still ends in zero cannot have been cut in that way, and is padded on the left.
     let pad = |part: &str, width| {
         if part.ends_with('0') {
             format!("{part:0>width$}")
@@ -213,12 +224,14 @@ fn ics(number: &str) -> Option<String> {
     Some(format!("{:0>2}{}", parts[0], lower.collect::<String>()))
 }
 
-fn ccs(number: &str) -> Option<String> {
+/// Accepts a letter alone, a group such as `A10/19`, or a class such as `A14`.
+fn normalize_ccs(number: &str) -> Option<String> {
     let digits = number.strip_prefix(|c: char| c.is_ascii_uppercase())?;
     let is_class = |digits: &str| digits.len() == 2 && is_digits(digits);
     (digits.is_empty() || digits.splitn(2, '/').all(is_class)).then(|| number.into())
 }
 
+/// The parent of `A14` is its group `A10/19`, and the parent of a group is its letter.
 fn ccs_parent(number: &str) -> Option<String> {
     let (letter, digits) = number
         .split_at_checked(1)
@@ -232,8 +245,9 @@ fn ccs_parent(number: &str) -> Option<String> {
     Some(format!("{letter}{}", group.unwrap_or("")))
 }
 
-/// Keeps the class and its first cutter. The rest of a call number tells books apart, not subjects.
-fn lcc(text: &str) -> Option<String> {
+/// Keeps the class and its first cutter (a letter and digits): `DS777.55 .C5 1990` becomes `DS777.55.C5`. The rest of a
+/// call number distinguishes books, and not subjects.
+fn normalize_lcc(text: &str) -> Option<String> {
     let (letters, after_letters) = split_run(text, |c| c.is_ascii_uppercase());
     let (whole, rest) = split_digits(after_letters.trim_start());
     if !(1..=3).contains(&letters.len())
@@ -253,7 +267,7 @@ fn lcc(text: &str) -> Option<String> {
     })
 }
 
-/// The whole number counts up, so DS777 is not under DS77.
+/// The number after the letters is a whole number and not a decimal, so the parent of `DS777` is `DS`, not `DS77`.
 fn lcc_parent(number: &str) -> Option<&str> {
     let letters = split_run(number, |c| c.is_ascii_uppercase()).0;
     match number.rsplit_once('.') {
@@ -264,24 +278,17 @@ fn lcc_parent(number: &str) -> Option<&str> {
     }
 }
 
-fn ddc(text: &str) -> Option<String> {
+fn normalize_ddc(text: &str) -> Option<String> {
     let (whole, rest) = split_digits(text);
     Some(three_digits(whole)? + split_fraction(rest).0)
 }
 
-/// Splits off a point and its digits.
-fn split_fraction(text: &str) -> (&str, &str) {
-    let digits = text
-        .strip_prefix('.')
-        .map_or(0, |rest| split_digits(rest).0.len());
-    text.split_at(if digits == 0 { 0 } else { digits + 1 })
-}
-
-/// The parent where each further character narrows the class, and marks only help the eye.
+/// The parent in a scheme where each further character narrows the class. It is the number without its last character
+/// or its last part in brackets, and without any mark that is then left at the end.
 fn decimal_parent(number: &str) -> Option<&str> {
     let stem = match number.rsplit_once('/') {
-        // `B31/39` and `C829.3/.7` are runs of siblings. After any other stroke comes a shelf mark.
-        Some((first, last)) if is_run(first, last) => first.strip_suffix(|_| true)?,
+        // `B31/39` and `C829.3/.7` are ranges of sibling classes. Any other slash starts a shelf mark, as in `P54/12`.
+        Some((first, last)) if is_range(first, last) => first.strip_suffix(|_| true)?,
         Some((class, _)) => class,
         None if number.ends_with([')', '>', '"', '”', ']']) => {
             let inner = number.strip_suffix(|_| true)?;
@@ -295,7 +302,8 @@ fn decimal_parent(number: &str) -> Option<&str> {
         .filter(|stem| !stem.is_empty())
 }
 
-fn is_run(first: &str, last: &str) -> bool {
+/// Whether the parts before and after a slash are the two ends of a range of classes.
+fn is_range(first: &str, last: &str) -> bool {
     let first = first.trim_start_matches(|c: char| c.is_ascii_uppercase());
     let last_digits = split_digits(last).0;
     last.starts_with(['.', '-'])

@@ -1,20 +1,24 @@
-//! Map sheet numbers, after GB/T 13989 and the style that it replaced.
+//! Parses the numbers of China's topographic map sheets, and works out the area and scale of each sheet.
+//!
+//! The world is divided into 1:1,000,000 sheets of 6° by 4°, such as `J50`, and each of those into a grid of sheets at
+//! every larger scale. GB/T 13989 numbers a sheet by its scale, row and column (`J50E001010`). The older style names
+//! one subdivision after another (`J-50-5-B`). Both styles of number give the same [`Sheet`].
 
 use super::GeoBox;
-use super::spelling::{is_digits, narrow_upper, split_digits};
+use super::characters::{is_digits, narrow_upper, split_digits};
 
 /// One sheet of China's topographic series.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Sheet {
     /// The row letter of the 1:1,000,000 sheet, from `A` at the equator.
     band: char,
-    /// Its column, from 1 at the 180th meridian.
+    /// The column of the 1:1,000,000 sheet, from 1 at the 180th meridian.
     zone: u32,
-    /// How many sheets of this scale lie along each side of it.
+    /// How many sheets of this scale lie along each side of the 1:1,000,000 sheet.
     divisions: u32,
-    /// From 0 at the north.
+    /// This sheet's row within the 1:1,000,000 sheet, from 0 in the north.
     row: u32,
-    /// From 0 at the west.
+    /// This sheet's column within the 1:1,000,000 sheet, from 0 in the west.
     column: u32,
 }
 
@@ -50,7 +54,7 @@ const SERIES: &[Series] = &[
 ];
 
 impl Sheet {
-    /// Reads `J50E001010`, `J-50-5-B` or `10-50-5-乙`.
+    /// Parses `J50E001010`, `J-50-5-B` or `10-50-5-乙`. The last form gives the row letter as a number.
     pub fn parse(text: &str) -> Option<Self> {
         let text = narrow_upper(text);
         // The sheet's name may follow its number.
@@ -82,6 +86,7 @@ impl Sheet {
             .or_else(|| million.old_style(rest))
     }
 
+    /// Finds the sheet within this 1:1,000,000 sheet that a code such as `E001010` names.
     fn new_style(self, code: &str) -> Option<Self> {
         let (letter, digits) = code
             .split_at_checked(1)
@@ -104,12 +109,15 @@ impl Sheet {
         })
     }
 
-    /// Each part of an old number picks one cell of the sheet so far, counting along rows from the north-west.
+    /// Finds the sheet within this 1:1,000,000 sheet that a code such as `-5-B` names. Each part of the code divides
+    /// the sheet into a grid and picks one cell, counting along the rows from the north-west.
     fn old_style(self, code: &str) -> Option<Self> {
         let code = code.replace(['(', '['], "-(").replace([')', ']'], "");
         code.split(['-', ' '])
             .filter(|part| !part.is_empty())
             .try_fold(self, |sheet, part| {
+                // The size of the grid depends on the scale so far, and on whether the part is a letter, a number in
+                // brackets or a bare number.
                 let (side, cell) = match (sheet.divisions, part.strip_prefix('('), quarter(part)) {
                     (1 | 2 | 12 | 96, _, Some(quarter)) => (2, quarter),
                     (1, Some(cell), _) => (6, cell.parse().ok()?),
@@ -130,6 +138,7 @@ impl Sheet {
             })
     }
 
+    /// The area that the sheet covers.
     pub fn bounds(&self) -> GeoBox {
         // Edges are reckoned from whole numbers, so that neighbouring sheets share them exactly.
         let edge = |origin: i32, size: i32, steps: u32| {
@@ -152,7 +161,8 @@ impl Sheet {
         self.series().scale
     }
 
-    /// The new-style number, or the old one for 1:200,000, which has no other.
+    /// The one spelling under which the sheet is indexed and searched. It is the new-style number, except at 1:200,000,
+    /// which has only an old-style number.
     pub fn key(&self) -> String {
         let Self {
             band,

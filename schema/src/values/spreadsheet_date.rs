@@ -1,10 +1,14 @@
-//! Dates as spreadsheets leave them.
+//! Restores dates that a spreadsheet has turned into numbers.
+//!
+//! A spreadsheet stores a date as a serial number, which counts days from 30 December 1899 and has the time of day as
+//! its fraction. It may also export a year with a decimal point.
 
 use std::borrow::Cow;
 
-/// A date's text, undoing what spreadsheets make of it: `2013.0` for a year, and 40607 for a day.
+/// Turns the serial number `40607` into `2011-03-05`, and `2013.0` into `2013`. Any other text is returned unchanged.
 pub(crate) fn date_text(value: &str) -> Cow<'_, str> {
     const DAY_ZERO: jiff::civil::Date = jiff::civil::date(1899, 12, 30);
+    /// The serial numbers of the days from May 1927 to the end of 2099. A shorter number could be a year.
     const SERIAL_DAYS: std::ops::RangeInclusive<i32> = 10_000..=73_050;
     let whole = value.split_once('.').filter(|(whole, fraction)| {
         whole.bytes().all(|byte| byte.is_ascii_digit())

@@ -1,21 +1,26 @@
+//! Parses the numbers of standards, so that `GB/T 958-1989`, `GB／T 958—89` and `gbt958-1989` are one number.
+//!
+//! A number is a prefix that names the issuing body, a serial, and perhaps a year. In a Chinese prefix, `/T` marks a
+//! recommended standard and `/Z` a guide. Links between standards, and searches for one, compare the keys made here.
+
 use std::fmt;
 
-use super::spelling::{
+use super::characters::{
     is_digits, narrow, narrow_upper, split_digits, split_run, starts_with_digit,
 };
 
 /// The number of a standard, such as `GB/T 958-1989` or `ISO 9001:2015`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct StandardNumber {
-    /// `GB/T`, `DB11/T`, `T/CECS`, `ISO/IEC`.
+    /// The issuing body and the kind of standard: `GB/T`, `DB11/T`, `T/CECS`, `ISO/IEC`.
     prefix: String,
-    /// With its part: `1.1`, `60068-2-1`, `D60`.
+    /// The standard's own number, including that of its part: `1.1`, `60068-2-1`, `D60`.
     serial: String,
     year: Option<i32>,
     edition: Option<String>,
 }
 
-/// How closely a standard follows the one it adopts.
+/// Words beside a number that say how closely another standard follows it: identical, modified, and so on.
 const ADOPTION_MARKS: &[&str] = &[
     "IDT",
     "MOD",
@@ -28,11 +33,11 @@ const ADOPTION_MARKS: &[&str] = &[
     "非等效",
 ];
 
-/// These put a colon before the year, and a dash before a part.
+/// The bodies that put a colon before the year, and a dash before the number of a part.
 const COLON_BODIES: &[&str] = &["ISO", "IEC", "EN", "CISPR", "CECS"];
 
 impl StandardNumber {
-    /// Reads a number, which may have an adoption mark beside it, or a note or title in brackets after it.
+    /// Parses a number, which may have an adoption mark beside it, or a note or title in brackets after it.
     pub fn parse(text: &str) -> Option<Self> {
         let text = narrow_upper(text);
         let (number, rest) = Self::split_from(&text)?;
@@ -41,15 +46,16 @@ impl StandardNumber {
             .then_some(number)
     }
 
-    /// Each piece of a list as written, with the number that it starts with.
+    /// Splits a list into pieces. Returns the number that each piece starts with, if any, and the piece as written.
+    /// Words such as 代替 (“replaces”) may precede the number.
     pub fn parse_list(text: &str) -> Vec<(Option<Self>, String)> {
-        let read = |piece: &str| {
+        let leading_number = |piece: &str| {
             let bare = piece.trim_start_matches(|c| "已被由全部分代替取：: ".contains(c));
             Self::split_from(&narrow_upper(bare)).map(|(number, _)| number)
         };
-        pieces(text)
+        split_list(text)
             .into_iter()
-            .map(|piece| (read(piece), piece.into()))
+            .map(|piece| (leading_number(piece), piece.into()))
             .collect()
     }
 
@@ -62,9 +68,10 @@ impl StandardNumber {
         self.year
     }
 
-    /// Keys to look the standard up by, the most exact first: readers leave out `/T`, the year or both.
+    /// The keys under which the standard can be looked up, the most exact first. Readers leave out `/T`, the year or
+    /// both, so `GB/T 958-1989` has `GBT 958:1989`, `GB 958:1989`, `GBT 958` and `GB 958`.
     ///
-    /// A query names a standard when its first key is among the standard's.
+    /// A query names a standard if the query's first key is among the standard's keys.
     pub fn keys(&self) -> Vec<String> {
         let body = self
             .prefix
@@ -92,19 +99,19 @@ impl StandardNumber {
 
     /// Splits a number from the start of a half-width, upper-case text.
     fn split_from(text: &str) -> Option<(Self, &str)> {
-        let is_apart =
+        let is_at_boundary =
             |rest: &&str| !rest.starts_with(|c: char| c.is_ascii_alphanumeric() || c == '/');
         let text = text.trim_start_matches(['(', '[']);
         let unmarked = ADOPTION_MARKS.iter().find_map(|mark| {
             text.strip_prefix(mark)
-                .filter(|rest| !mark.is_ascii() || is_apart(rest))
+                .filter(|rest| !mark.is_ascii() || is_at_boundary(rest))
         });
         let (prefix, rest) = split_prefix(
             unmarked
                 .unwrap_or(text)
                 .trim_start_matches([' ', ':', ',', ')', ']']),
         )?;
-        let (code, rest) = split_code(rest);
+        let (code, rest) = split_serial_and_year(rest);
         let (serial, year) = split_year(&prefix, &code);
         let is_serial = serial.len() <= 20
             && serial.contains(|c: char| c.is_ascii_digit())
@@ -116,24 +123,21 @@ impl StandardNumber {
         let edition = note
             .map(|(note, _)| note.replace(' ', ""))
             .filter(|note| note.ends_with('版'));
-        (is_serial && is_apart(&rest)).then(|| {
-            (
-                Self {
-                    prefix,
-                    serial: serial.into(),
-                    year,
-                    edition,
-                },
-                rest,
-            )
-        })
+        let number = Self {
+            prefix,
+            serial: serial.into(),
+            year,
+            edition,
+        };
+        (is_serial && is_at_boundary(&rest)).then_some((number, rest))
     }
 }
 
+/// Splits off the prefix and normalises it, so that `GBT` and `GB T` both become `GB/T`.
 fn split_prefix(text: &str) -> Option<(String, &str)> {
     let (mut letters, mut rest) =
         split_run(text, |c| c.is_ascii_uppercase() || c == '/' || c == ' ');
-    // A lone letter against the digits belongs to the serial: `JTG D60`.
+    // A single letter just before the digits belongs to the serial: `JTG D60`.
     if let Some((body, series)) = letters.rsplit_once(' ')
         && series.len() == 1
         && series != "T"
@@ -151,24 +155,15 @@ fn split_prefix(text: &str) -> Option<(String, &str)> {
         .replace(" /", "/")
         .replace("/ ", "/");
     prefix.truncate(prefix.trim_end_matches('/').len());
-    // A local standard has its region's code in the prefix: `DB11/T 1`.
-    let (region, after) = split_digits(rest);
-    let (nature, serial) = split_run(after, |c| "/TZ ".contains(c));
     if prefix == "DB"
-        && (2..=6).contains(&region.len())
-        && !nature.is_empty()
-        && starts_with_digit(serial)
+        && let Some(local) = split_local_prefix(rest)
     {
-        let nature = nature
-            .chars()
-            .find(char::is_ascii_uppercase)
-            .map(|letter| format!("/{letter}"));
-        return Some((format!("DB{region}{}", nature.unwrap_or_default()), serial));
+        return Some(local);
     }
-    if let Some(body) = prefix.strip_suffix(" T").or(prefix
+    let unspaced = prefix
         .strip_suffix('T')
-        .filter(|body| body.len() == 2 && !body.contains('/')))
-    {
+        .filter(|body| body.len() == 2 && !body.contains('/'));
+    if let Some(body) = prefix.strip_suffix(" T").or(unspaced) {
         prefix = format!("{body}/T");
     }
     let body = prefix.split(['/', ' ']).next()?;
@@ -176,8 +171,21 @@ fn split_prefix(text: &str) -> Option<(String, &str)> {
         .then_some((prefix, rest))
 }
 
-/// Splits off the serial and year, closing up spaces around their marks.
-fn split_code(text: &str) -> (String, &str) {
+/// Splits off the prefix of a local standard, which includes its region's code: `DB11/T 1`. `text` is what follows
+/// `DB`.
+fn split_local_prefix(text: &str) -> Option<(String, &str)> {
+    let (region, rest) = split_digits(text);
+    let (marks, serial) = split_run(rest, |c| "/TZ ".contains(c));
+    let prefix = match marks.chars().find(char::is_ascii_uppercase) {
+        Some(letter) => format!("DB{region}/{letter}"),
+        None => format!("DB{region}"),
+    };
+    ((2..=6).contains(&region.len()) && !marks.is_empty() && starts_with_digit(serial))
+        .then_some((prefix, serial))
+}
+
+/// Splits off the serial and year as one text, without the spaces around their marks: `958 - 89` gives `958-89`.
+fn split_serial_and_year(text: &str) -> (String, &str) {
     let (first, mut rest) = split_run(text, |c| c.is_ascii_alphanumeric());
     let mut code = first.to_owned();
     loop {
@@ -197,6 +205,7 @@ fn split_code(text: &str) -> (String, &str) {
     }
 }
 
+/// Separates the serial from the year, if there is one. A year of two digits is taken to be from 1950 to 2049.
 fn split_year<'a>(prefix: &str, code: &'a str) -> (&'a str, Option<i32>) {
     let Some(at) = code
         .rfind(['-', ':'])
@@ -215,6 +224,8 @@ fn split_year<'a>(prefix: &str, code: &'a str) -> (&'a str, Option<i32>) {
     }
 }
 
+/// Whether numbers with this prefix have a colon before the year. A prefix such as `T/CECS` takes a dash, although
+/// `CECS` alone takes a colon.
 fn uses_colon(prefix: &str) -> bool {
     !prefix.starts_with("T/")
         && prefix
@@ -223,7 +234,7 @@ fn uses_colon(prefix: &str) -> bool {
 }
 
 /// Cuts a list at separators outside brackets, and at a space between a year and the next number.
-fn pieces(text: &str) -> Vec<&str> {
+fn split_list(text: &str) -> Vec<&str> {
     let mut pieces = Vec::new();
     let mut start = 0;
     let mut depth = 0_usize;
@@ -231,38 +242,28 @@ fn pieces(text: &str) -> Vec<&str> {
     for (at, written) in text.char_indices() {
         let end = at + written.len_utf8();
         let ahead = || narrow_upper(&text[end..].chars().take(16).collect::<String>());
-        let is_mark = |ahead: &str| {
-            let word = split_run(ahead, char::is_alphabetic).0;
-            ADOPTION_MARKS.contains(&word)
-                && !ahead[word.len()..]
-                    .trim_start()
-                    .starts_with(char::is_alphanumeric)
-        };
         let c = narrow(written);
-        let cuts = match c {
-            '(' | '[' | '《' | ')' | ']' | '》' => {
-                depth = if "([《".contains(c) {
-                    depth + 1
-                } else {
-                    depth.saturating_sub(1)
-                };
-                false
-            }
+        match c {
+            '(' | '[' | '《' => depth += 1,
+            ')' | ']' | '》' => depth = depth.saturating_sub(1),
+            _ => {}
+        }
+        let is_separator = match c {
             _ if written == '\n' => true,
             // The year of an amendment follows a comma: GB/T 1-2008/XG1，2010.
             ',' if text[start..at].contains("XG") && starts_with_digit(ahead().trim_start()) => {
                 false
             }
-            ';' | '|' | ',' | '、' => depth == 0 && !is_mark(&ahead()),
+            ';' | '|' | ',' | '、' => depth == 0 && !starts_with_lone_mark(&ahead()),
             ' ' => {
                 depth == 0
                     && previous.is_ascii_digit()
-                    && !is_mark(&ahead())
-                    && starts_number(&ahead())
+                    && !starts_with_lone_mark(&ahead())
+                    && starts_with_number(&ahead())
             }
             _ => false,
         };
-        if cuts {
+        if is_separator {
             pieces.push(text[start..at].trim());
             start = end;
         }
@@ -273,7 +274,15 @@ fn pieces(text: &str) -> Vec<&str> {
     pieces
 }
 
-fn starts_number(text: &str) -> bool {
+/// Whether the text starts with an adoption mark that no number follows. Such a mark belongs to the number before it,
+/// as in `ISO 1:2002,IDT`.
+fn starts_with_lone_mark(text: &str) -> bool {
+    let (word, rest) = split_run(text, char::is_alphabetic);
+    ADOPTION_MARKS.contains(&word) && !rest.trim_start().starts_with(char::is_alphanumeric)
+}
+
+/// Whether the text seems to start with a standard's number: abbreviations of up to four letters, and then a serial.
+fn starts_with_number(text: &str) -> bool {
     split_prefix(text)
         .is_some_and(|(prefix, _)| prefix.split([' ', '/']).all(|word| word.len() <= 4))
 }

@@ -1,84 +1,97 @@
+//! Parses the tokens of one date, and converts that date to the Gregorian calendar.
+//!
+//! There are three steps. Parts that say what they are, such as `8月`, are taken first. The bare numbers that remain
+//! are then assigned to year, month and day. Conversion is a separate last step, because each end of a range may first
+//! have to borrow parts from the other end, as in `光绪2-3年`.
+
 use super::PartialDate;
+use super::characters::split_digits;
 use super::date_error::Fault;
-use super::date_span::{LATEST_YEAR, Reading, Span};
+use super::date_span::{MAX_YEAR, Span, SpanResult};
 use super::date_tokens::{Era, Token, Unit};
 use super::reign::{self, Calendar};
-use super::spelling::split_digits;
 
-/// A shorter number with no era may be a year of the Republic, or one that lost its century.
-const EARLIEST_BARE_YEAR: i32 = 200;
+/// A smaller number with no era is refused: `82` may be a year of the Republic, or 1982 without its century.
+const MIN_BARE_YEAR: i32 = 200;
 
-/// One date, still in its own era and calendar. Numbers keep their digits, of which some may be `?`.
+/// One date, still in its own era and calendar. Numbers are kept as text, because some of their digits may be `?`.
 #[derive(Default)]
-pub(super) struct Written {
+pub(super) struct WrittenDate {
     era: Option<Era>,
+    /// The year's index in the sixty-year cycle, if the year is named as in `光绪甲午`.
     cycle: Option<i32>,
     century: Option<String>,
+    /// Whether `year` stands for a decade, as in `1950年代`.
     is_decade: bool,
     year: Option<String>,
     is_lunar: bool,
+    /// Whether `month` is a leap month of the lunar calendar.
     is_leap: bool,
     month: Option<String>,
     day: Option<String>,
 }
 
-impl Written {
-    pub(super) fn read(tokens: &[Token]) -> Result<Self, Fault> {
-        let (mut date, numbers) = Self::read_labelled(tokens)?;
-        date.place(&numbers)?;
+impl WrittenDate {
+    pub(super) fn parse(tokens: &[Token]) -> Result<Self, Fault> {
+        let (mut date, numbers) = Self::parse_labelled(tokens)?;
+        date.assign_numbers(&numbers)?;
         Ok(date)
     }
 
-    /// Reads the end of a range, which leaves out what it shares with the start.
-    pub(super) fn read_after(tokens: &[Token], start: &Self) -> Result<Self, Fault> {
-        let (mut date, numbers) = Self::read_labelled(tokens)?;
-        let is_bare =
+    /// Parses the end of a range, which may leave out what it shares with the start: `1955.8-9` ends in 1955-09.
+    pub(super) fn parse_range_end(tokens: &[Token], start: &Self) -> Result<Self, Fault> {
+        let (mut date, numbers) = Self::parse_labelled(tokens)?;
+        let is_unlabelled =
             date.era.is_none() && date.year.is_none() && date.month.is_none() && date.day.is_none();
-        let is_short = is_bare && numbers.iter().all(|number| number.len() <= 2);
+        let is_abridged = is_unlabelled && numbers.iter().copied().all(is_short);
         match numbers[..] {
-            [day] if is_short && start.day.is_some() => date.day = Some(day.into()),
-            [month] if is_short && start.month.is_some() => date.month = Some(month.into()),
-            [month, day] if is_short && start.day.is_some() => {
+            [day] if is_abridged && start.day.is_some() => date.day = Some(day.into()),
+            [month] if is_abridged && start.month.is_some() => date.month = Some(month.into()),
+            [month, day] if is_abridged && start.day.is_some() => {
                 date.month = Some(month.into());
                 date.day = Some(day.into());
             }
-            [_, _, ..] if is_short && start.era.is_none() => return Err(Fault::Unreadable),
-            _ => date.place(&numbers)?,
+            [_, _, ..] if is_abridged && start.era.is_none() => return Err(Fault::Unreadable),
+            _ => date.assign_numbers(&numbers)?,
         }
-        date.is_lunar |= start.is_lunar;
-        if date.century.is_none()
-            && date.is_decade
-            && date.year.as_ref().is_some_and(|year| year.len() <= 2)
-        {
-            date.century.clone_from(&start.century);
+        date.complete_from_start(start);
+        Ok(date)
+    }
+
+    /// Fills in the parts that the end of a range leaves out, from the range's start.
+    fn complete_from_start(&mut self, start: &Self) {
+        self.is_lunar |= start.is_lunar;
+        // In `20世纪50-60年代`, both decades are in the same century.
+        if self.century.is_none() && self.is_decade && self.year.as_deref().is_some_and(is_short) {
+            self.century.clone_from(&start.century);
         }
-        if date.era.is_some() {
-            return Ok(date);
+        if self.era.is_some() {
+            return;
         }
-        match (&date.year, &start.year) {
-            (None, _) if date.cycle.is_some() || date.century.is_some() => {}
+        match (&self.year, &start.year) {
+            (None, _) if self.cycle.is_some() || self.century.is_some() => {}
             (None, _) => {
-                date.year = start.year.clone();
-                date.cycle = start.cycle;
-                if date.month.is_none() {
-                    date.month = start.month.clone();
-                    date.is_leap = start.is_leap;
+                self.year = start.year.clone();
+                self.cycle = start.cycle;
+                if self.month.is_none() {
+                    self.month = start.month.clone();
+                    self.is_leap = start.is_leap;
                 }
             }
-            (Some(year), _) if year.len() == 4 => return Ok(date),
+            // A year of four digits does not take the start's era.
+            (Some(year), _) if year.len() == 4 => return,
+            // `1990-95` ends in 1995.
             (Some(year), Some(full)) if year.len() == 2 && full.len() == 4 => {
-                date.year = Some(format!("{}{year}", &full[..2]));
+                self.year = Some(format!("{}{year}", &full[..2]));
             }
             _ => {}
         }
-        Ok(Self {
-            era: start.era,
-            ..date
-        })
+        self.era = start.era;
     }
 
-    /// `221-206 BC` and `Jan.-Mar. 1999` say once, at the end, what holds for the start too.
-    pub(super) fn complete_from(&mut self, end: &Self) {
+    /// Fills in the parts that the start of a range leaves out, from the range's end: the era in `221-206 BC`, and the
+    /// year in `Jan.-Mar. 1999`.
+    pub(super) fn complete_from_end(&mut self, end: &Self) {
         if end.era == Some(Era::BeforeCommon) {
             self.era = self.era.or(end.era);
         }
@@ -87,10 +100,13 @@ impl Written {
         }
     }
 
-    /// Takes the parts that say what they are, and returns the numbers that do not.
-    fn read_labelled(mut tokens: &[Token]) -> Result<(Self, Vec<&str>), Fault> {
+    /// Makes a date of the parts that say what they are, such as `8月` or `March`. Also returns the remaining bare
+    /// numbers.
+    fn parse_labelled(mut tokens: &[Token]) -> Result<(Self, Vec<&str>), Fault> {
         let mut date = Self::default();
         let mut numbers = Vec::new();
+        // The mark between the parts of the date, which must be the same throughout: `1955.8-9` is a range of two
+        // months.
         let mut joiner = None;
         while let [token, rest @ ..] = tokens {
             tokens = rest;
@@ -109,40 +125,34 @@ impl Written {
                 (Token::Number(number), _) => numbers.push(number.as_str()),
                 (Token::MonthName(month), _) => set_once(&mut date.month, month.to_string())?,
                 (Token::Era(era), _) => set_once(&mut date.era, *era)?,
-                (Token::Cycle(place), _) => date.cycle = date.cycle.or(Some(*place)),
+                (Token::Cycle(index), _) => date.cycle = date.cycle.or(Some(*index)),
                 (Token::Lunar, _) => date.is_lunar = true,
                 (Token::Leap, _) => date.is_leap = true,
                 (Token::Mark('.'), []) => {}
                 (Token::Mark(mark), [_, ..]) if date.year.is_none() => {
                     let follows_part = !numbers.is_empty() || date.month.is_some();
-                    // `光绪2-3` is two years, and `1955.8-9` two months.
-                    let joins_years =
-                        *mark == '-' && matches!(date.era, Some(Era::Reign(_))) && rest.len() < 3;
-                    let is_first = joiner.is_none();
-                    if !follows_part
-                        || (joins_years && is_first)
-                        || *joiner.get_or_insert(*mark) != *mark
-                    {
+                    // `光绪2-3` is a range of two years, and not a year and a month.
+                    let joins_years = *mark == '-'
+                        && joiner.is_none()
+                        && matches!(date.era, Some(Era::Reign(_)))
+                        && rest.len() < 3;
+                    if !follows_part || joins_years || *joiner.get_or_insert(*mark) != *mark {
                         return Err(Fault::Unreadable);
                     }
                 }
                 _ => return Err(Fault::Unreadable),
             }
         }
-        // A number merely beside a year is no month: `5 janvier 1999`, `v. 3, 1999`.
-        if joiner.is_none()
-            && date.month.is_none()
-            && numbers.len() == 2
-            && numbers.iter().any(|n| n.len() == 4)
-        {
+        // A number that no mark joins to the year is not a month: `5 janvier 1999`, `v. 3, 1999`.
+        let has_full_year = numbers.iter().any(|number| number.len() == 4);
+        if joiner.is_none() && date.month.is_none() && numbers.len() == 2 && has_full_year {
             numbers.retain(|number| number.len() == 4);
         }
         Ok((date, numbers))
     }
 
-    /// Decides which of the unlabelled numbers is year, month and day.
-    fn place(&mut self, numbers: &[&str]) -> Result<(), Fault> {
-        let is_short = |number: &str| number.len() <= 2;
+    /// Decides which of the bare numbers is the year, which the month and which the day.
+    fn assign_numbers(&mut self, numbers: &[&str]) -> Result<(), Fault> {
         let has_year = self.year.is_some() || (self.cycle.is_some() && self.month.is_some());
         let (year, month, day) = match (has_year, self.month.is_some(), numbers) {
             (_, _, []) => return Ok(()),
@@ -162,44 +172,41 @@ impl Written {
             }
             (false, false, &[year, month]) => (Some(year), Some(month), None),
             (false, false, &[a, b, year]) if is_short(a) && year.len() == 4 => {
-                match (known(a)?, known(b)?) {
+                // `25/3/1999` and `3/25/1999` are clear, but `3/5/1999` may have its day or its month first.
+                match (month_or_day(a)?, month_or_day(b)?) {
                     (Some(13..), _) => (Some(year), Some(b), Some(a)),
                     (month, day) if month == day || day > Some(12) => {
                         (Some(year), Some(a), Some(b))
                     }
                     _ => {
-                        return Err(Fault::Ambiguous {
-                            year: year.parse().ok().filter(|&year| year <= LATEST_YEAR),
-                        });
+                        let year = year.parse().ok().filter(|&year| year <= MAX_YEAR);
+                        return Err(Fault::Ambiguous { year });
                     }
                 }
             }
             (false, false, &[year, month, day]) => (Some(year), Some(month), Some(day)),
             _ => return Err(Fault::Unreadable),
         };
-        for (part, number) in [
-            (&mut self.year, year),
-            (&mut self.month, month),
-            (&mut self.day, day),
-        ] {
-            number.map_or(Ok(()), |number| set_once(part, number.into()))?;
-        }
-        Ok(())
+        let set = |part, number: Option<&str>| number.map_or(Ok(()), |n| set_once(part, n.into()));
+        set(&mut self.year, year)?;
+        set(&mut self.month, month)?;
+        set(&mut self.day, day)
     }
 
-    pub(super) fn resolve(&self) -> Reading {
-        let month = self.month.as_deref().map_or(Ok(None), known)?;
-        let day = self.day.as_deref().map_or(Ok(None), known)?;
+    /// The Gregorian dates that this date covers. A decade, a whole reign or a lunar month gives a range.
+    pub(super) fn to_gregorian(&self) -> SpanResult {
+        let month = self.month.as_deref().map_or(Ok(None), month_or_day)?;
+        let day = self.day.as_deref().map_or(Ok(None), month_or_day)?;
         let (year, calendar) = match (self.era, self.year.as_deref(), self.cycle) {
-            // The 50 of `50-60年代` is no month.
+            // A decade has no month. Failing here lets the grammar try `50-60年代` as a range.
             _ if self.is_decade && month.is_some() => return Err(Fault::Unreadable),
             (Some(Era::Reign(name)), Some(year), _) if self.is_decade => {
                 let (first, _) = name.year(number(year)?)?;
                 return Span::years(first, first + 9);
             }
             (Some(Era::Reign(name)), Some(year), _) => name.year(number(year)?)?,
-            (Some(Era::Reign(name)), None, Some(place)) => name.year_in_cycle(place)?,
-            (Some(Era::Reign(name)), None, None) => return name.whole(),
+            (Some(Era::Reign(name)), None, Some(index)) => name.year_in_cycle(index)?,
+            (Some(Era::Reign(name)), None, None) => return name.whole_span(),
             (Some(Era::BeforeRepublic), Some(year), _) => {
                 (1912 - number(year)?, Calendar::YearOnly)
             }
@@ -211,10 +218,10 @@ impl Written {
         let span = match (calendar, month) {
             (Calendar::YearOnly, _) | (_, None) => return Span::years(year, year),
             (Calendar::Solar, Some(_)) if !self.is_leap && !self.is_lunar => {
-                PartialDate::new(year, month, day).map(Span::at)
+                PartialDate::new(year, month, day).map(Span::single)
             }
-            // Only lunar years have leap months.
-            (_, Some(month)) if (1368..=LATEST_YEAR).contains(&year) => {
+            // The date is lunar. A leap month implies that too, since only lunar years have leap months.
+            (_, Some(month)) if (1368..=MAX_YEAR).contains(&year) => {
                 reign::lunar_days(year, month, self.is_leap, day)
             }
             _ => None,
@@ -222,11 +229,12 @@ impl Written {
         span.ok_or(Fault::Impossible { year: Some(year) })
     }
 
-    /// The first and last year that may be meant.
+    /// The first and last year of a date that is not counted by reign. They differ for a century, a decade, or a year
+    /// with unknown digits such as `19??`.
     fn gregorian_years(&self) -> Result<(i32, i32), Fault> {
-        let is_before = self.era == Some(Era::BeforeCommon);
+        let is_bce = self.era == Some(Era::BeforeCommon);
         let (first, count) = match (self.century.as_deref(), self.year.as_deref()) {
-            (Some(century), None) => ((number(century)? - 1) * 100 + i32::from(is_before), 100),
+            (Some(century), None) => ((number(century)? - 1) * 100 + i32::from(is_bce), 100),
             (Some(century), Some(year)) if year.len() <= 2 => {
                 ((number(century)? - 1) * 100 + number(year)?, 1)
             }
@@ -236,7 +244,7 @@ impl Written {
                 (number(digits)? * count, count)
             }
             (None, Some(year)) if year.len() < 4 => match number(year)? {
-                year if year < EARLIEST_BARE_YEAR && self.era.is_none() => {
+                year if year < MIN_BARE_YEAR && self.era.is_none() => {
                     return Err(Fault::Unreadable);
                 }
                 year => (year, 1),
@@ -246,13 +254,19 @@ impl Written {
         let last = first + if self.is_decade { 9 } else { count - 1 };
         match (first, last) {
             (_, ..=0) | (9999, _) => Err(Fault::Unreadable),
-            _ if is_before => Ok((-last, -first)),
-            _ if first > LATEST_YEAR => Err(Fault::Impossible { year: None }),
+            _ if is_bce => Ok((-last, -first)),
+            _ if first > MAX_YEAR => Err(Fault::Impossible { year: None }),
             _ => Ok((first.max(1), last)),
         }
     }
 }
 
+/// Whether a number has few enough digits to be a month or a day.
+fn is_short(number: &str) -> bool {
+    number.len() <= 2
+}
+
+/// Sets a part of a date, and fails if the text has given that part already.
 fn set_once<T>(part: &mut Option<T>, value: T) -> Result<(), Fault> {
     part.replace(value)
         .map_or(Ok(()), |_| Err(Fault::Unreadable))
@@ -265,8 +279,8 @@ fn number(digits: &str) -> Result<i32, Fault> {
         .map_err(|_| Fault::Unreadable)
 }
 
-/// A month or day, unless it is given as unknown: `00` or `??`.
-fn known(digits: &str) -> Result<Option<u8>, Fault> {
+/// Parses the number of a month or a day. Gives `None` if the number is written as unknown: `00` or `??`.
+fn month_or_day(digits: &str) -> Result<Option<u8>, Fault> {
     if digits.len() > 2 {
         return Err(Fault::Unreadable);
     }

@@ -1,3 +1,5 @@
+//! Tests of class numbers: their ancestors, their order, and lists of them.
+
 use proptest::prelude::*;
 
 use super::super::{ClassNumber, Scheme, seeded};
@@ -45,7 +47,7 @@ fn each_scheme_has_its_own_order() {
 }
 
 #[test]
-fn lists() {
+fn a_list_gives_each_of_its_classes() {
     let table = "
         ics 01.140.20；35.040 => ics:01.140.20 | ics:35.040
         clc F124+G25, O156.2+1 => clc:F124 | clc:G25 | clc:O156.2+1

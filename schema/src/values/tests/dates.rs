@@ -1,9 +1,11 @@
+//! Tests of dates: Gregorian and lunar dates, ranges, and text that has to be refused.
+
 use proptest::prelude::*;
 
 use super::super::{DateRange, PartialDate, Period, seeded};
 use super::{check, joined, text_from};
 
-fn read(text: &str) -> String {
+fn parsed(text: &str) -> String {
     match DateRange::parse(text) {
         Ok(Some(DateRange {
             from, to: Some(to), ..
@@ -50,7 +52,7 @@ fn gregorian_dates() {
         公元前221年 => -0221
         221 B.C. => -0221
         -0221 => -0221";
-    check(table, read);
+    check(table, parsed);
 }
 
 #[test]
@@ -89,7 +91,7 @@ fn ranges_and_vague_dates() {
         十九世纪 => 1800 to 1899
         公元前221-206年 => -0221 to -0206
         前206年-公元220年 => -0206 to 0220";
-    check(table, read);
+    check(table, parsed);
 }
 
 #[test]
@@ -121,7 +123,7 @@ fn reigns_and_lunar_months() {
         金貞元二年 => 1154
         昭和20年8月15日 => 1945-08-15
         康德八年 => 1941";
-    check(table, read);
+    check(table, parsed);
 }
 
 #[test]
@@ -136,7 +138,7 @@ fn glosses_in_brackets() {
         民國十八年[1929]-民國十九年[1930] => 1929 to 1930
         1985 [i.e. 1986] => 1986
         1985(1990重印) => 1985";
-    check(table, read);
+    check(table, parsed);
 }
 
 #[test]
@@ -153,7 +155,7 @@ fn nothing_is_guessed() {
         "uuuu",
         "［抄年不詳］",
     ] {
-        assert_eq!(read(text), "unknown", "{text}");
+        assert_eq!(parsed(text), "unknown", "{text}");
     }
     let impossible = [
         "19551345",
@@ -169,7 +171,7 @@ fn nothing_is_guessed() {
         .into_iter()
         .chain(["soon", "82", "24年11月16日", "????0824", "40607"])
     {
-        assert_eq!(read(text), "error", "{text}");
+        assert_eq!(parsed(text), "error", "{text}");
     }
     let error = DateRange::parse("3/5/1999").unwrap_err();
     assert!(error.is_ambiguous());
@@ -177,7 +179,7 @@ fn nothing_is_guessed() {
 }
 
 #[test]
-fn periods_touched() {
+fn a_range_has_every_period_that_it_overlaps() {
     let table = "
         1367-1368 => other | ming-qing
         1911 => ming-qing
@@ -201,7 +203,7 @@ fn periods_touched() {
 }
 
 #[test]
-fn parameters_are_strict() {
+fn a_partial_date_is_parsed_only_from_iso_forms() {
     for text in [
         "soon",
         "",

@@ -1,3 +1,5 @@
+//! Tests of standard numbers, ISBNs and ISSNs.
+
 use proptest::prelude::*;
 
 use super::super::{StandardNumber, isbn_is_valid, isbn13, issn, issn_is_valid, seeded};

@@ -1,3 +1,5 @@
+//! Tests of the parsers of values. Most are tables of `input => expected` rows. Property tests then try random text.
+
 mod classes;
 mod dates;
 mod identifiers;
@@ -5,7 +7,8 @@ mod places;
 
 use proptest::prelude::*;
 
-/// Any text, and runs of the given pieces, which reach further into a parser than any text does.
+/// Generates random text, mostly from numbers and the given pieces, which are separated by `|`. Such text reaches
+/// further into a parser than random characters do.
 fn text_from(pieces: &'static str) -> impl Strategy<Value = String> {
     let piece = prop_oneof![
         3 => prop::sample::select(pieces.split('|').collect::<Vec<_>>()).prop_map(String::from),

@@ -1,3 +1,5 @@
+//! Tests of coordinates, boxes, map scales and sheet numbers.
+
 use std::collections::HashSet;
 
 use proptest::prelude::*;
@@ -193,9 +195,9 @@ proptest! {
     }
 
     #[test]
-    fn any_stored_numbers_are_harmless(a: [i32; 4], b: [i32; 4]) {
-let a = GeoBox::from_micro(a);
-let b = GeoBox::from_micro(b);
+    fn invalid_stored_sides_cause_no_panic(a: [i32; 4], b: [i32; 4]) {
+        let a = GeoBox::from_micro(a);
+        let b = GeoBox::from_micro(b);
         let _ = a.contains(&b);
         prop_assert!((0.0..=1.0).contains(&a.fit(&b)));
     }

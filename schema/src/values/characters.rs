@@ -1,6 +1,7 @@
-//! Character-level chores that every parser here shares.
+//! Helpers that the parsers of values share: converting full-width characters to ASCII, splitting a run of characters
+//! off the start of a text, and parsing Chinese numerals.
 
-/// The ASCII form of a full-width character, a dash or a space.
+/// Converts a full-width character to ASCII, as well as the various dashes, colons, square brackets and spaces.
 pub(super) fn narrow(c: char) -> char {
     match c {
         '！'..='～' => char::from_u32(u32::from(c) - 0xFEE0).unwrap_or(c),
@@ -14,7 +15,7 @@ pub(super) fn narrow(c: char) -> char {
     }
 }
 
-/// The text in half width and upper case, trimmed.
+/// Trims the text, applies [`narrow`] to it, and puts its ASCII letters in upper case.
 pub(super) fn narrow_upper(text: &str) -> String {
     text.trim()
         .chars()
@@ -22,15 +23,25 @@ pub(super) fn narrow_upper(text: &str) -> String {
         .collect()
 }
 
-/// Splits after the leading characters that pass the test.
+/// Splits the text into its leading characters that pass `test`, and the rest.
 pub(super) fn split_run(text: &str, test: impl Fn(char) -> bool) -> (&str, &str) {
     text.split_at(text.find(|c| !test(c)).unwrap_or(text.len()))
 }
 
+/// Splits the text into its leading ASCII digits, and the rest.
 pub(super) fn split_digits(text: &str) -> (&str, &str) {
     split_run(text, |c| c.is_ascii_digit())
 }
 
+/// Splits off a leading decimal point and the digits after it. The first part is empty if the text starts otherwise.
+pub(super) fn split_fraction(text: &str) -> (&str, &str) {
+    let digits = text
+        .strip_prefix('.')
+        .map_or(0, |rest| split_digits(rest).0.len());
+    text.split_at(if digits == 0 { 0 } else { digits + 1 })
+}
+
+/// Whether the text consists of one or more ASCII digits.
 pub(super) fn is_digits(text: &str) -> bool {
     !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit())
 }
@@ -39,10 +50,10 @@ pub(super) fn starts_with_digit(text: &str) -> bool {
     text.starts_with(|c: char| c.is_ascii_digit())
 }
 
-/// As much of a value as a message should quote.
+/// Shortens a value so that an error message can quote it.
 pub(super) fn excerpt(text: &str) -> String {
-    const LONGEST: usize = 40;
-    match text.char_indices().nth(LONGEST) {
+    const MAX_CHARACTERS: usize = 40;
+    match text.char_indices().nth(MAX_CHARACTERS) {
         Some((end, _)) => format!("{}…", &text[..end]),
         None => text.into(),
     }
@@ -74,7 +85,7 @@ pub(super) fn is_chinese_numeral(c: char) -> bool {
     numeral_value(c).is_some()
 }
 
-/// A number below 万, written digit by digit (一九五五) or with units (二十六, 廿五).
+/// Parses a number that is written digit by digit (一九五五) or with units (二十六, 廿五). The largest unit is 千.
 pub(super) fn chinese_number(text: &str) -> Option<u32> {
     let values: Vec<u32> = text.chars().map(numeral_value).collect::<Option<_>>()?;
     if values.is_empty() || values.len() > 8 {
