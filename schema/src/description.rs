@@ -1,16 +1,20 @@
-//! What a profile makes of a record: the entry, and what only the index needs beside it.
+//! What a profile makes of a source record.
+//!
+//! An [`Outline`] is the little that a build needs of every record first: its id, its title and its [`Reference`]s to
+//! other records. A [`Description`] is the full result: the entry that readers see, with further text that only the
+//! index needs. The methods of `Description` are the steps from which all profiles build it.
 
 use crate::codes::{CodeTable, code_label};
 use crate::entry::{Credit, Entry, Kind, Level, Relation};
 use crate::finding::{Finding, Rule};
-use crate::message::{Label, excerpt};
+use crate::message::{Label, Message, excerpt};
 use crate::say;
 use crate::text::{is_han, push_new, push_text, tidy};
 use crate::values::{
     self, Axis, ClassNumber, DateRange, GeoBox, Identifier, IdentifierKind, Scheme, Sheet,
 };
 
-/// What a record asks to be done with an earlier one of its id.
+/// What a record asks to be done with an earlier record that has the same id.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Change {
     #[default]
@@ -19,8 +23,8 @@ pub enum Change {
     Deleted,
 }
 
-/// The little that is needed to tell versions apart and to follow links. It is cheap, because a build reads every
-/// record's outline before it describes any.
+/// What is needed to tell versions of a record apart and to follow links. It must be cheap to make, because a build
+/// makes the outline of every record before it describes any.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Outline {
     /// Empty only for a deletion that names no record.
@@ -28,32 +32,52 @@ pub struct Outline {
     pub title: String,
     pub kind: Kind,
     pub level: Option<Level>,
-    /// Whether the level is only a list's default, so that it should not keep the record from having children.
+    /// Whether the level was inferred and not stated. An inferred level does not stop the record from having children.
     pub level_is_assumed: bool,
     pub change: Change,
-    /// When the keeper last changed the record, as digits that sort; 0 if unknown.
+    /// When the keeper last changed the record, as the number `yyyymmddhhmmssf`; 0 if unknown.
     pub stamp: u64,
-    /// The identifiers by which other records may point here.
+    /// The identifiers by which other records may refer to this record.
     pub codes: Vec<Identifier>,
-    /// Another name by which it may be sought: its code with its item number added, or its title with its edition.
+    /// One more identifier for the same purpose: the record's code with its item number, or its title with its edition.
     pub alias: Option<Identifier>,
     pub references: Vec<Reference>,
 }
 
-/// One record's mention of another.
+/// One record's mention of another record, the *target*, by any of its id, code and title.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Reference {
     pub tie: Tie,
     pub id: Option<String>,
     pub code: Option<Identifier>,
     pub title: Option<String>,
-    /// The level at which the title should be unique.
+    /// The level of the target. A title needs to be unique only among the records of that level.
     pub level: Option<Level>,
     pub origin: Origin,
 }
 
 impl Reference {
-    /// The best name for the other record while it is not in the index.
+    /// A reference that does not name its target yet. The last three parameters are its [`Origin`].
+    pub(crate) fn new(tie: Tie, field: &str, index: usize, piece: Option<String>) -> Self {
+        Reference {
+            tie,
+            id: None,
+            code: None,
+            title: None,
+            level: None,
+            origin: Origin {
+                field: field.into(),
+                index,
+                piece,
+            },
+        }
+    }
+
+    pub(crate) fn names_a_target(&self) -> bool {
+        self.id.is_some() || self.code.is_some() || self.title.is_some()
+    }
+
+    /// The best name to show for the target if it is not in the index.
     pub fn name(&self) -> String {
         let code = self.code.as_ref().map(|code| &code.value);
         self.title
@@ -65,45 +89,46 @@ impl Reference {
     }
 }
 
-/// Indexes store this type: add variants only at the end.
+/// How the target of a reference is related to the record. Indexes store this type: add variants only at the end.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub enum Tie {
-    /// The other record stands above this one.
+    /// The target stands above this record in the tree.
     Parent,
-    /// The other record stands below this one.
+    /// The target stands below this record in the tree.
     Child,
     Link(Relation),
 }
 
-/// Where a record states a reference.
+/// Where in a record a reference is stated, so that it can be removed if its target is withheld.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Origin {
     /// The tag or the column's name.
     pub field: String,
-    /// Which of the record's fields or cells it is.
+    /// The index of the field or cell in its record.
     pub index: usize,
-    /// The part of a cell that lists several.
+    /// The part of the cell that states this reference, if the cell lists several.
     pub piece: Option<String>,
 }
 
-/// A record, mapped.
+/// The result of mapping a record.
 #[derive(Clone, Debug, Default)]
 pub struct Description {
     pub entry: Entry,
-    /// Statements of responsibility and forms of names that are searched as creators but are no headings.
+    /// Statements of responsibility and other forms of names. They are searched as creators, but are not headings.
     pub credits: Vec<String>,
     /// All other searched text.
     pub notes: Vec<String>,
-    /// Titles and headings with the pinyin that the cataloguer gave them.
+    /// Pairs of a Chinese title or heading, and the pronunciation (pinyin) that the cataloguer gave for it.
     pub readings: Vec<(String, String)>,
-    /// Edition, volume and the like, which keep records of one title from being duplicates.
+    /// Edition, volume and the like. Records with the same title are not duplicates if these differ.
     pub distinctions: Vec<String>,
-    /// Codes whose name in this record's standard is not ISO's.
+    /// Language and region codes to which this record's standard gives another name than ISO does, each with that name.
     pub local_names: Vec<(String, Label)>,
-    /// Geographic headings, divisions' codes and the cells of place columns.
+    /// What the gazetteer looks up: geographic headings, codes of administrative divisions, and cells that name places.
     pub(crate) place_names: Vec<String>,
     /// The title without a leading article, where the record marks one.
     pub filing_title: Option<String>,
+    /// The faults that were found in mapping the record.
     pub findings: Vec<Finding>,
 }
 
@@ -112,8 +137,13 @@ impl Description {
         self.filing_title.as_deref().unwrap_or(&self.entry.title)
     }
 
-    pub(crate) fn note(&mut self, text: &str) {
+    /// Makes a text searchable as a note.
+    pub(crate) fn add_note(&mut self, text: &str) {
         push_text(&mut self.notes, tidy(text));
+    }
+
+    pub(crate) fn add_notes<'a>(&mut self, texts: impl IntoIterator<Item = &'a str>) {
+        texts.into_iter().for_each(|text| self.add_note(text));
     }
 
     /// Adds the names in a statement such as `（宋）某甲撰`. The statement itself stays searchable.
@@ -128,6 +158,7 @@ impl Description {
         }
     }
 
+    /// Adds one creator. `role` (such as 著) and `origin` (a dynasty or a country) may be empty.
     pub(crate) fn add_creator(&mut self, name: String, role: &str, origin: &str) {
         let given = |text: &str| Some(tidy(text)).filter(|text| !text.is_empty());
         if !name.is_empty() && (!role.is_empty() || !origin.is_empty()) {
@@ -141,7 +172,7 @@ impl Description {
         push_text(&mut self.entry.creators, name);
     }
 
-    /// Keeps the first in the entry. All tell records of one title apart.
+    /// The entry shows only the first edition statement. Every statement is searchable, and counts as a distinction.
     pub(crate) fn add_edition(&mut self, statement: &str) {
         let statement = tidy(statement);
         if !statement.is_empty() {
@@ -151,13 +182,14 @@ impl Description {
         }
     }
 
-    /// A county's code brings its province's, and a province's name is its code.
+    /// Adds a region by its code or name. A county's code, such as 421083, also adds the code of its province, 420000.
+    /// A province's name, such as 湖北, is replaced by its code.
     pub(crate) fn add_region(&mut self, code: String) {
         let provinces = CodeTable::named("province")
             .into_iter()
             .flat_map(|table| table.codes());
         let is_county = code.len() == 6 && code.bytes().all(|byte| byte.is_ascii_digit());
-        let is_it = |province: &&&str| match is_county {
+        let is_meant = |province: &&&str| match is_county {
             true => province[..2] == code[..2],
             false => {
                 code.chars().count() > 1
@@ -167,7 +199,7 @@ impl Description {
         };
         let province = provinces
             .into_iter()
-            .find(is_it)
+            .find(is_meant)
             .map(|&province| province.to_owned());
         if province.is_none() || is_county {
             push_text(&mut self.entry.regions, code);
@@ -184,7 +216,7 @@ impl Description {
         }
     }
 
-    /// Keeps the first publisher, or place, in the entry and searches them all.
+    /// Puts a publisher or a place of publication in the entry's `slot`. If that is taken, the text becomes a note.
     pub(crate) fn add_imprint(
         &mut self,
         slot: fn(&mut Entry) -> &mut Option<String>,
@@ -201,6 +233,14 @@ impl Description {
         if !value.is_empty() {
             push_new(&mut self.entry.identifiers, Identifier { kind, value });
         }
+    }
+
+    pub(crate) fn add_identifiers<'a>(
+        &mut self,
+        kind: IdentifierKind,
+        values: impl Iterator<Item = &'a str>,
+    ) {
+        values.for_each(|value| self.add_identifier(kind, value));
     }
 
     /// Adds an ISBN or ISSN, or whatever else stands in its place, such as a printing permit's number.
@@ -228,28 +268,36 @@ impl Description {
         }
     }
 
-    pub(crate) fn invalid(&mut self, field: &str, message: crate::message::Message) {
+    /// Reports a value that is invalid.
+    pub(crate) fn add_error(&mut self, field: &str, message: Message) {
         self.findings
             .push(Finding::error(field, Rule::Invalid, message));
     }
 
-    /// Reads a date. One that cannot be read is reported, and its text stays searchable.
+    /// Reports a value that is suspect, or that had to be corrected.
+    pub(crate) fn add_warning(&mut self, field: &str, message: Message) {
+        let finding = Finding::warning(field, Rule::Invalid, message);
+        self.findings.push(finding);
+    }
+
+    /// Parses a date from `field`. A text that cannot be parsed is reported, and stays searchable as a note.
     pub(crate) fn read_date(&mut self, field: &str, text: &str) -> Option<DateRange> {
         if let Some(date) = DateRange::of_list(text) {
             return Some(date);
         }
         let has_remark = text.contains("bulk") || text.contains("主要");
-        let date = match DateRange::parse(text) {
-            // A dash in a remark would leave the range open.
-            Ok(date) if !has_remark && date.as_ref().is_none_or(|date| date.to.is_some()) => {
-                Ok(date)
-            }
-            outcome => DateRange::before_remark(text).map(Some).map_or(outcome, Ok),
-        };
+        let mut date = DateRange::parse(text);
+        let is_open_ended = matches!(&date, Ok(Some(range)) if range.to.is_none());
+        // A remark after the date may make it unparsable, or have a dash that makes the range seem open-ended.
+        if (has_remark || is_open_ended || date.is_err())
+            && let Some(before) = DateRange::before_remark(text)
+        {
+            date = Ok(Some(before));
+        }
         date.unwrap_or_else(|error| {
             let value = excerpt(text);
-            self.note(text);
-            self.invalid(
+            self.add_note(text);
+            self.add_error(
                 field,
                 say!(
                     "日期“{value}”无法识别、并不存在或有歧义；请写作 19550802、1955-08 或 1955",
@@ -260,7 +308,7 @@ impl Description {
         })
     }
 
-    pub(crate) fn bad_coordinates(
+    pub(crate) fn add_coordinate_error(
         &mut self,
         field: &str,
         value: &str,
@@ -271,28 +319,23 @@ impl Description {
             "坐标“{value}”无效；经度应在 180°、纬度应在 90° 以内，如 E1163000、N395000",
             "no box from “{value}”: {error}"
         );
-        self.invalid(field, message);
+        self.add_error(field, message);
     }
 
-    /// Adds the box with these west, south, east and north sides as written, if any is given.
+    /// Parses and adds a bounding box, unless all its sides are missing. Both arrays are in the order west, south,
+    /// east, north. `fields` names where each side comes from, for reporting a fault.
     pub(crate) fn read_box(&mut self, fields: [&str; 4], sides: [Option<&str>; 4]) {
         if sides.iter().all(Option::is_none) {
             return;
         }
+        // A single longitude and a single latitude are a point, so each also stands for its opposite side.
+        let [west, south, east, north] = sides.map(|side| side.is_some());
+        let is_point = west != east && south != north;
         let mut degrees = [0.0; 4];
-        for (side, axis) in [
-            Axis::Longitude,
-            Axis::Latitude,
-            Axis::Longitude,
-            Axis::Latitude,
-        ]
-        .into_iter()
-        .enumerate()
-        {
-            // One longitude and one latitude are a point.
-            let is_point = sides[0].is_some() != sides[2].is_some()
-                && sides[1].is_some() != sides[3].is_some();
-            let Some(text) = sides[side].or(sides[side ^ 2].filter(|_| is_point)) else {
+        for side in 0..4 {
+            let axis = [Axis::Longitude, Axis::Latitude][side % 2];
+            let opposite = sides[(side + 2) % 4];
+            let Some(text) = sides[side].or(opposite.filter(|_| is_point)) else {
                 let message = say!(
                     "坐标缺少四至之一",
                     "no box: one of its four sides is missing"
@@ -301,49 +344,47 @@ impl Description {
                     .findings
                     .push(Finding::error(fields[side], Rule::Missing, message));
             };
-            match values::parse_degrees(text, axis).or_else(|error| {
-                beyond_180(text)
-                    .filter(|_| axis == Axis::Longitude)
-                    .ok_or(error)
-            }) {
+            let wrapped = || beyond_180(text).filter(|_| axis == Axis::Longitude);
+            match values::parse_degrees(text, axis).or_else(|error| wrapped().ok_or(error)) {
                 Ok(value) => degrees[side] = value,
-                Err(error) => return self.bad_coordinates(fields[side], text, error),
+                Err(error) => return self.add_coordinate_error(fields[side], text, error),
             }
         }
         self.add_box(fields[0], degrees);
     }
 
     pub(crate) fn add_box(&mut self, field: &str, [west, south, east, north]: [f64; 4]) {
-        // What a database leaves where nothing was entered.
+        // Four zeros are what a database exports if nothing was entered.
         if [west, south, east, north] == [0.0; 4] {
             return;
         }
         match GeoBox::from_catalogue(west, south, east, north) {
-            Ok((found, was_mended)) => {
-                if was_mended {
+            Ok((bounds, was_swapped)) => {
+                if was_swapped {
                     let message = say!(
-                        "坐标左右或上下颠倒，已按 {found}（西、南、东、北）处理",
-                        "the box's sides are the wrong way round; read as {found} (west, south, east, north)"
+                        "坐标左右或上下颠倒，已按 {bounds}（西、南、东、北）处理",
+                        "the box's sides are the wrong way round; read as {bounds} (west, south, east, north)"
                     );
-                    self.findings
-                        .push(Finding::warning(field, Rule::Invalid, message));
+                    self.add_warning(field, message);
                 }
-                push_new(&mut self.entry.boxes, found);
+                push_new(&mut self.entry.boxes, bounds);
             }
             Err(error) => {
-                self.bad_coordinates(field, &format!("{west},{south},{east},{north}"), error)
+                self.add_coordinate_error(field, &format!("{west},{south},{east},{north}"), error)
             }
         }
     }
 
-    /// Dates a record by another, with the periods that follow from that.
+    /// Sets a date that comes from another record, as a paper's year comes from its proceedings, and derives the
+    /// periods.
     pub fn set_date(&mut self, date: Option<DateRange>) {
         self.entry.date = date;
-        self.complete();
+        self.fill_in_derived();
     }
 
-    /// Fills in what follows from the rest: a box and scale from sheet numbers, and periods from the date.
-    pub(crate) fn complete(&mut self) {
+    /// Fills in what the record leaves out but implies: a box and a scale from its sheet numbers, and periods from its
+    /// date. Also drops other titles that repeat the title.
+    pub(crate) fn fill_in_derived(&mut self) {
         let entry = &mut self.entry;
         let numbers = entry
             .identifiers
@@ -368,7 +409,8 @@ impl Description {
     }
 }
 
-/// A longitude that is counted eastward to 360, or that overshoots 180 by a rounding.
+/// Brings a longitude beyond 180° into range. It may be counted eastward to 360°, so that 200 is -160, or it may
+/// overshoot 180 by a rounding error.
 fn beyond_180(text: &str) -> Option<f64> {
     const ROUNDING: f64 = 1e-6;
     let degrees: f64 = text.trim().parse().ok()?;
@@ -380,7 +422,7 @@ fn beyond_180(text: &str) -> Option<f64> {
     }
 }
 
-/// China's periods mean nothing for a record that is neither from China, about it, nor in Chinese.
+/// Whether a record is from China, about China or in one of its languages. Only then do Chinese periods apply to it.
 fn is_of_china(entry: &Entry) -> bool {
     const NAMES: [&str; 12] = [
         "China",

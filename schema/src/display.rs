@@ -1,4 +1,5 @@
-//! A source record as labelled fields, with its codes spelled out.
+//! Shows a source record to a reader: each field or cell gets its label in the reader's language, and codes are
+//! replaced by their names. The labels come from the MARC dictionaries and from `data/columns.tsv`.
 
 use serde::Serialize;
 use utoipa::ToSchema;
@@ -34,6 +35,7 @@ pub struct LabelledPart {
 }
 
 impl Record {
+    /// The record's fields or cells that have a value, in their own order.
     pub fn labelled_fields(&self, lang: Lang) -> Vec<LabelledField> {
         match self {
             Record::Marc(profile, marc) => {
@@ -48,6 +50,7 @@ impl Record {
 }
 
 fn labelled_cell(cell: &Cell, lang: Lang) -> LabelledField {
+    // A code with its name, as `name (code)`, if the piece is a known code.
     let spelled = |piece: &str| {
         let (table, code) = match cell.column? {
             column if column.role == Role::Language && column.codes.is_empty() => {
@@ -67,7 +70,7 @@ fn labelled_cell(cell: &Cell, lang: Lang) -> LabelledField {
         false => cell.value.clone(),
     };
     let label = match (cell.column, lang) {
-        // The keeper's own header says more than a general name such as 备注.
+        // In Chinese, prefer the keeper's own header, which says more than a general name such as 备注.
         (Some(column), _) if lang == Lang::En || cell.header.is_ascii() => column.label.get(lang),
         _ => &cell.header,
     };
@@ -80,11 +83,12 @@ fn labelled_cell(cell: &Cell, lang: Lang) -> LabelledField {
 }
 
 fn labelled_field(field: Field<'_>, dictionary: &Dictionary, lang: Lang) -> LabelledField {
-    let linked = field
+    // An 880 is labelled as the field that it repeats in another script.
+    let linked_tag = field
         .first('6')
         .and_then(|linkage| linkage.get(..3))
         .filter(|_| field.tag == "880");
-    let definition = dictionary.fields.get(linked.unwrap_or(field.tag));
+    let definition = dictionary.fields.get(linked_tag.unwrap_or(field.tag));
     let mut parts = Vec::new();
     if field.tag.starts_with('4') && field.first('1').is_some() {
         let inner = field
@@ -97,45 +101,33 @@ fn labelled_field(field: Field<'_>, dictionary: &Dictionary, lang: Lang) -> Labe
         }));
     } else {
         for (code, value) in field.subfields() {
-            add_parts(
-                code,
-                value,
-                definition.and_then(|field| field.subfields.get(&code)),
-                lang,
-                &mut parts,
-            );
+            let subfield = definition.and_then(|field| field.subfields.get(&code));
+            add_parts(code, value, subfield, lang, &mut parts);
         }
     }
     parts.retain(|part| !part.value.is_empty());
-    // Digits code for sources and linkage, and capitals for pinyin: readers need neither in the line.
-    let is_read = |part: &&LabelledPart| {
-        part.code == "1" || part.code.starts_with(|c: char| c.is_ascii_lowercase())
-    };
-    let line = parts
-        .iter()
-        .filter(is_read)
-        .map(|part| part.value.as_str())
-        .collect::<Vec<_>>()
-        .join(" ");
-    let all = || {
-        parts
-            .iter()
-            .map(|part| part.value.as_str())
-            .collect::<Vec<_>>()
-            .join(" ")
-    };
     LabelledField {
         name: field.tag.into(),
         label: definition
             .map_or(field.tag, |field| field.whole.label.get(lang))
             .into(),
-        value: field
-            .bare()
-            .map_or_else(|| if line.is_empty() { all() } else { line }, tidy),
+        value: field.bare().map_or_else(|| one_line(&parts), tidy),
         parts,
     }
 }
 
+/// Joins the parts that a reader wants. Subfields with a digit as their code (sources and linkage) or a capital
+/// (pinyin) are left out, unless there is nothing else. An embedded field, whose code is 1, stays.
+fn one_line(parts: &[LabelledPart]) -> String {
+    let is_wanted = |part: &LabelledPart| {
+        part.code == "1" || part.code.starts_with(|c: char| c.is_ascii_lowercase())
+    };
+    let shows_all = !parts.iter().any(is_wanted);
+    let shown = parts.iter().filter(|part| shows_all || is_wanted(part));
+    Vec::from_iter(shown.map(|part| part.value.as_str())).join(" ")
+}
+
+/// Adds one part for a subfield, or one for each position of a subfield that holds coded data.
 fn add_parts(
     code: char,
     value: &str,
@@ -153,7 +145,7 @@ fn add_parts(
     if !definition.positions.is_empty() {
         return definition
             .spans(value)
-            .for_each(|(_, inner, held)| add_parts(code, &held, Some(inner), lang, parts));
+            .for_each(|(_, inner, text)| add_parts(code, &text, Some(inner), lang, parts));
     }
     let value = match definition.table() {
         Some(table) => {

@@ -1,4 +1,5 @@
-//! What is wrong with a record, and where the record stands.
+//! How a fault in a record is reported. A [`Finding`] says what is wrong in which field. A [`Report`] adds the file,
+//! and the record's [`Position`] in it.
 
 use std::sync::Arc;
 
@@ -27,7 +28,7 @@ coded! {
 /// One fault in one field.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Finding {
-    /// A tag, or a column's name in its standard. Empty where the fault is the whole record's or file's.
+    /// A tag, or a column's name in its standard. Empty if the fault is in the record or the file as a whole.
     pub field: String,
     pub rule: Rule,
     pub severity: Severity,
@@ -60,6 +61,7 @@ pub enum Position {
     /// The file as a whole.
     File,
     Record(u64),
+    /// The record's number, and the byte offset at which it starts.
     RecordAtByte(u64, u64),
     /// The row as a spreadsheet numbers it.
     Row(u64),
@@ -76,7 +78,7 @@ impl Position {
     }
 }
 
-/// A finding with its place.
+/// A finding with the file and the record that it is about.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Report {
     /// The file, and the sheet of a workbook.
@@ -105,7 +107,7 @@ impl Report {
         }
     }
 
-    /// Gives the place, the field and the cause on one line.
+    /// The whole report on one line: where the record is, the field, and the message.
     pub fn line(&self, lang: Lang) -> String {
         let Finding { field, message, .. } = &self.finding;
         let field = if field.is_empty() {

@@ -1,4 +1,5 @@
-//! The standard that a record is read by.
+//! The profiles, which are the standards and common practices by which records are understood. The `profiles` module
+//! has the mapping for each.
 
 use crate::message::Message;
 use crate::message::coded;

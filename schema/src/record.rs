@@ -1,4 +1,7 @@
-//! A source record, and how the family of a MARC record is told.
+//! [`Record`], a source record as its file gives it: a MARC record or a table's row.
+//!
+//! This file also detects which of the three MARC formats a record is in. No field states that, so it is inferred from
+//! the tags and codes that only one format uses.
 
 use serde::{Deserialize, Serialize};
 
@@ -8,47 +11,35 @@ pub use crate::profile::Profile;
 use crate::table::{Role, Row, Table};
 
 impl Profile {
-    /// The families share tags and dumps, so each record is judged by itself.
+    /// Detects a record's MARC format. One file may mix formats, so each record is judged by itself.
     pub(crate) fn of_marc(record: &MarcRecord) -> Self {
         let mut has_200 = false;
         let mut has_245 = false;
         let mut has_008 = false;
-        let mut has_020 = false;
+        let mut has_reference_code = false;
         let mut has_096 = false;
         let mut is_archival = false;
         for field in record.fields() {
             match field.tag {
                 "008" => has_008 = true,
-                "020" => has_020 = !is_bibliography_number(field),
+                "020" => has_reference_code = !is_bibliography_number(field),
                 "096" => has_096 = true,
-                "100" => {
-                    let data = field.coded_data();
-                    // In MARC 21, 100 is a name, which starts with no date.
-                    let is_coded = !data.chars().take(8).any(char::is_alphabetic);
-                    is_archival |=
-                        is_coded && data.chars().nth(17).is_some_and(|c| c.is_ascii_digit());
-                    // A library's `u` is an unknown audience, but no retention period follows that.
-                    is_archival |= is_coded
-                        && data.len() == 36
-                        && matches!(
-                            data.as_bytes()[17..],
-                            [b'v', ..] | [b'u', b'y' | b'c' | b'd' | b'l', ..]
-                        );
-                }
+                "100" => is_archival |= has_secrecy_code(field),
                 "119" | "694" => is_archival = true,
                 "200" => has_200 = true,
                 "245" => has_245 = true,
                 _ => {}
             }
         }
+        // The title is in 245 in MARC 21, and in 200 in the other two formats.
         if is_holdings_record(record)
-            || (has_245 || has_008) && !has_200
+            || ((has_245 || has_008) && !has_200)
             || (has_245 && has_008 && !is_archival)
         {
             Profile::Marc21
         } else if is_archival
             || record.leader_code(7) == 'f'
-            || (has_020 && (record.leader_code(9) == 'a' || has_096))
+            || (has_reference_code && (record.leader_code(9) == 'a' || has_096))
         {
             Profile::Archives
         } else {
@@ -57,12 +48,29 @@ impl Profile {
     }
 }
 
+/// Whether a 100 has an archival secrecy code at $a/17. A library's record has a letter for the audience there.
+fn has_secrecy_code(field: Field<'_>) -> bool {
+    let data = field.coded_data();
+    // In MARC 21, 100 is a name. In the other formats it is coded data that starts with a date.
+    let is_coded = !data.chars().take(8).any(char::is_alphabetic);
+    let has_digit = data.chars().nth(17).is_some_and(|c| c.is_ascii_digit());
+    // A library uses `u` too, for an unknown audience, but only an archive follows it with a retention period.
+    let has_letter = data.len() == 36
+        && matches!(
+            data.as_bytes()[17..],
+            [b'v', ..] | [b'u', b'y' | b'c' | b'd' | b'l', ..]
+        );
+    is_coded && (has_digit || has_letter)
+}
+
+/// Whether this is a MARC 21 holdings record, which describes a copy of another record.
 pub(crate) fn is_holdings_record(record: &MarcRecord) -> bool {
     matches!(record.leader_code(6), 'u' | 'v' | 'x' | 'y')
         && (record.has("004") || record.has("852"))
 }
 
-/// In a library's record, 020 is a country and a number in its national bibliography.
+/// Whether an 020 is a library's: a country code and a number in that country's national bibliography. In an archival
+/// record, 020 is the reference code.
 fn is_bibliography_number(field: Field<'_>) -> bool {
     let is_country = field
         .first('a')
@@ -80,6 +88,7 @@ pub enum Record {
 }
 
 impl Record {
+    /// `forced` is the profile that the operator chose. It is ignored unless it is a MARC profile.
     pub(crate) fn from_marc(marc: MarcRecord, forced: Option<Profile>) -> Self {
         Record::Marc(
             forced
@@ -96,7 +105,8 @@ impl Record {
         }
     }
 
-    /// Whether it is a row of a list of codes, which describes nothing and only says whether another record is open.
+    /// Whether the record is a row in a list of codes. Such a row describes nothing, and only says whether another
+    /// record is open.
     pub fn only_names_another(&self) -> bool {
         matches!(self, Record::Row(row) if row.table == Table::Codes)
     }
@@ -111,7 +121,7 @@ impl Record {
             .map_or("", |cell| cell.name())
     }
 
-    /// Takes out the fields, or the pieces of cells, that state these links.
+    /// Removes the fields, or the pieces of cells, in which these links are stated.
     pub fn remove_links(&mut self, origins: &[&Origin]) {
         match self {
             Record::Marc(_, marc) => {

@@ -1,4 +1,8 @@
-//! What an operator's settings say about reading records.
+//! The settings that decide how records are understood: the `[access]` policy, the `[fields]` mappings from local
+//! headers and MARC fields to known columns, and the keeper's own place names.
+//!
+//! An index stores its [`Rules`]. A rebuild compares them with the new rules ([`Rules::safeguards_missing_from`]), so
+//! that a lost settings file cannot silently publish what was withheld.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -6,26 +10,25 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use crate::marking::{MarkingKey, comparable, hash_of_text};
-use crate::message::Lang;
-use crate::message::Message;
+use crate::message::{Lang, Message};
 use crate::places::{Gazetteer, LocalName};
 use crate::say;
 use crate::table::{Column, Role, Table, header_key};
 use crate::verdict::Verdict;
 
-/// What the operator says of markings, beyond what their wording does.
+/// The `[access]` settings: what the operator says that markings mean, which comes before their wording.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct AccessPolicy {
-    /// Of 100 $a/17 in archival records.
+    /// The secrecy codes at 100 $a/17 that make an archival MARC record public.
     pub public_codes: Vec<String>,
-    /// Of 密级 columns.
+    /// The values of a 密级 column that are public.
     pub public_secrecy: Vec<String>,
-    /// Of 开放标识 and 控制标识 columns.
+    /// The values of a 开放标识 or 控制标识 column that are public.
     pub public_access: Vec<String>,
-    /// Markings as `header = value`, where either side may be `*`.
+    /// Markings that count as open, each as `header = value`. Either side may be `*`, which matches anything.
     pub open: Vec<String>,
-    /// The same. They win over `open`.
+    /// Markings that count as closed, in the same form. They win over `open`.
     pub closed: Vec<String>,
     /// Whether a record with no marking is withheld.
     pub require_open: bool,
@@ -52,7 +55,7 @@ impl Default for AccessPolicy {
     }
 }
 
-fn is_any(side_of_line: &str) -> bool {
+fn is_wildcard(side_of_line: &str) -> bool {
     side_of_line.trim() == "*"
 }
 
@@ -65,15 +68,15 @@ impl AccessPolicy {
         self.public_access != PUBLIC_ACCESS
     }
 
-    /// What `open` and `closed` say of a marking.
+    /// The verdict of the `open` and `closed` lines on a marking, or `None` if no line names it.
     pub(crate) fn verdict_on(&self, header: &str, value: &str) -> Option<Verdict> {
         self.verdict_where(
-            |written| is_any(written) || comparable(written) == comparable(header),
-            |written| is_any(written) || comparable(written) == comparable(value),
+            |written| is_wildcard(written) || comparable(written) == comparable(header),
+            |written| is_wildcard(written) || comparable(written) == comparable(value),
         )
     }
 
-    /// The same for a blank cell, which only a line that ends at its equals sign names.
+    /// The verdict of those lines on a blank cell. Only a line such as `是否开放 = ` names a blank; `*` does not.
     pub(crate) fn verdict_on_blank(&self, header: &str) -> Option<Verdict> {
         self.verdict_where(
             |written| comparable(written) == comparable(header),
@@ -84,8 +87,8 @@ impl AccessPolicy {
     /// Whether `open` names a marking that is known only by its hashes.
     pub fn opens(&self, [header, value]: MarkingKey) -> bool {
         let verdict = self.verdict_where(
-            |written| is_any(written) || hash_of_text(written) == header,
-            |written| is_any(written) || hash_of_text(written) == value,
+            |written| is_wildcard(written) || hash_of_text(written) == header,
+            |written| is_wildcard(written) || hash_of_text(written) == value,
         );
         verdict == Some(Verdict::Open)
     }
@@ -96,7 +99,7 @@ impl AccessPolicy {
         value_fits: impl Fn(&str) -> bool,
     ) -> Option<Verdict> {
         let names_it = |line: &String| {
-            // Either side may have an equals sign of its own.
+            // A header or a value may itself contain an equals sign, so try each sign as the separator.
             let mut signs = line.match_indices('=');
             signs.any(|(at, _)| value_fits(&line[at + 1..]) && header_fits(&line[..at]))
         };
@@ -107,14 +110,10 @@ impl AccessPolicy {
         }
     }
 
-    /// A line that names no marking would close nothing, and nobody would notice.
+    /// Refuses a line that has no equals sign. Such a line would match nothing, and nobody would notice.
     pub fn validate(&self) -> Result<(), Message> {
-        match self
-            .open
-            .iter()
-            .chain(&self.closed)
-            .find(|line| !line.contains('='))
-        {
+        let mut lines = self.open.iter().chain(&self.closed);
+        match lines.find(|line| !line.contains('=')) {
             Some(line) => Err(say!(
                 "“{line}”不是一个标记；请写出列名和取值，如 \"备注 = 内部\"，* 表示任意",
                 "“{line}” names no marking; write a header and a value, as in \"备注 = 内部\", with * for any"
@@ -129,63 +128,65 @@ impl AccessPolicy {
 #[serde(try_from = "Written", into = "Written")]
 pub struct Rules {
     written: Written,
+    /// The mappings whose source has the form of a MARC tag or subfield, parsed.
     pub(crate) marc: Vec<MarcMapping>,
-    /// None where the keeper has added no names.
+    /// The built-in gazetteer with the keeper's place names added, or `None` if there are no such names.
     gazetteer: Option<Arc<Gazetteer>>,
 }
 
+/// The rules as the settings write them, which is also the form that an index stores.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 struct Written {
     access: AccessPolicy,
     fields: Mappings,
-    /// By a pattern of file names.
+    /// Mappings that hold only for some files, keyed by a pattern of file names.
     #[serde(default)]
     file_fields: BTreeMap<String, Mappings>,
     #[serde(default)]
     local_names: Vec<LocalName>,
 }
 
+/// Maps a header, a tag or a subfield (`905$s`) to the name of a known column, or to `private`.
 pub type Mappings = BTreeMap<String, String>;
 
-/// A local field or subfield that is read as if it were a column.
+/// A local MARC field or subfield that is treated as if it were a column.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct MarcMapping {
     pub tag: String,
+    /// The subfield's code, or `None` for the whole field.
     pub code: Option<char>,
     pub column: &'static Column,
 }
 
-/// Whether a pattern fits the end of a path, from the start of a folder's or the file's name.
+/// Whether a pattern matches the whole path, or the part of it after some `/`.
 fn fits_pattern(path: &str, pattern: &str) -> bool {
-    let fits_whole = |name: &str| {
-        let Some((first, rest)) = pattern.split_once('*') else {
-            return name == pattern;
-        };
-        let (middle, last) = rest.rsplit_once('*').unwrap_or(("", rest));
-        let between = name
-            .strip_prefix(first)
-            .and_then(|name| name.strip_suffix(last));
-        between
-            .and_then(|name| {
-                middle
-                    .split('*')
-                    .try_fold(name, |name, piece| Some(name.split_once(piece)?.1))
-            })
-            .is_some()
-    };
-    fits_whole(path)
-        || path
-            .match_indices('/')
-            .any(|(at, _)| fits_whole(&path[at + 1..]))
+    let mut tails = path.match_indices('/').map(|(at, _)| &path[at + 1..]);
+    fits_whole(path, pattern) || tails.any(|tail| fits_whole(tail, pattern))
 }
 
+/// Whether a pattern, in which `*` stands for any text, matches the whole of `name`.
+fn fits_whole(name: &str, pattern: &str) -> bool {
+    let Some((first, rest)) = pattern.split_once('*') else {
+        return name == pattern;
+    };
+    let (middle, last) = rest.rsplit_once('*').unwrap_or(("", rest));
+    let after_first = name.strip_prefix(first);
+    let Some(between) = after_first.and_then(|name| name.strip_suffix(last)) else {
+        return false;
+    };
+    let mut pieces = middle.split('*');
+    let unmatched = pieces.try_fold(between, |text, piece| Some(text.split_once(piece)?.1));
+    unmatched.is_some()
+}
+
+/// The column that a mapping's target names, in any table.
 fn column_named(name: &str) -> Option<&'static Column> {
     let mut tables = Table::ALL.iter().rev();
     tables.find_map(|table| table.column(&header_key(name)))
 }
 
 impl Rules {
-    /// `fields` leads from a header, a tag or a subfield (`905$s`) to a column that Lantai knows, or to `private`.
+    /// Fails if `fields` maps something to a column that Lantai does not know.
     pub fn new(access: AccessPolicy, fields: BTreeMap<String, String>) -> Result<Self, Message> {
         let mut marc = Vec::new();
         for (source, target) in &fields {
@@ -196,13 +197,13 @@ impl Rules {
                      note, secrecy or private"
                 ));
             };
-            let place: Vec<char> = source.chars().filter(|c| !c.is_whitespace()).collect();
-            if let [a, b, c] | [a, b, c, '$', _] = place[..]
+            let chars: Vec<char> = source.chars().filter(|c| !c.is_whitespace()).collect();
+            if let [a, b, c] | [a, b, c, '$', _] = chars[..]
                 && [a, b, c].iter().all(char::is_ascii_alphanumeric)
             {
                 marc.push(MarcMapping {
                     tag: String::from_iter([a, b, c]),
-                    code: place.get(4).copied(),
+                    code: chars.get(4).copied(),
                     column,
                 });
             }
@@ -239,12 +240,8 @@ impl Rules {
     ) -> Result<Self, Message> {
         for mappings in file_fields.values() {
             let own = Rules::new(AccessPolicy::default(), mappings.clone())?;
-            if let Some(mapping) = own
-                .marc
-                .iter()
-                .find(|mapping| mapping.tag.bytes().all(|byte| byte.is_ascii_digit()))
-            {
-                let tag = &mapping.tag;
+            let mut tags = own.marc.iter().map(|mapping| &mapping.tag);
+            if let Some(tag) = tags.find(|tag| tag.bytes().all(|byte| byte.is_ascii_digit())) {
                 return Err(say!(
                     "{tag} 是 MARC 字段号，其对应关系不能只用于部分文件",
                     "{tag} is a MARC tag, whose mapping cannot be limited to some files"
@@ -255,7 +252,8 @@ impl Rules {
         Ok(self)
     }
 
-    /// The rules with one file's own mappings in front.
+    /// The rules for one file: the mappings whose pattern fits its path replace the general mappings of the same
+    /// headers.
     pub(crate) fn for_file(&self, path: &str) -> Rules {
         let path = path.replace('\\', "/").to_lowercase();
         let mut rules = self.clone();
@@ -278,7 +276,7 @@ impl Rules {
         &self.written.access
     }
 
-    /// The role that the settings give a header: in the files of one pattern, or else in every file.
+    /// The role to which a header is mapped in the files of `pattern`, or in all other files if `pattern` is `None`.
     fn mapped_role(&self, pattern: Option<&String>, header: &str) -> Option<Role> {
         let own = pattern.and_then(|pattern| self.written.file_fields.get(pattern));
         let mut mappings = own.into_iter().flatten().chain(&self.written.fields);
@@ -308,7 +306,8 @@ impl Rules {
         missing
     }
 
-    /// The settings that keep something from the public here, and that `later` has no word of.
+    /// The settings of these rules that keep something from the public and that `later` lacks, each written as in the
+    /// settings file. A `closed` line that has moved to `open` is deliberate, and is not listed.
     pub fn safeguards_missing_from(&self, later: &Rules) -> Vec<String> {
         let mut missing = self.mappings_missing_from(later);
         let (before, after) = (self.access(), later.access());
@@ -317,7 +316,8 @@ impl Rules {
                 missing.push(format!("[access] closed = [\"{line}\"]"));
             }
         }
-        // A list of the operator's own closes whatever is not on it.
+        // A list of the operator's own closes whatever is not on it, so a return to the default list may open records.
+        let closed_default_code = !before.public_codes.contains(&PUBLIC_CODES[0].into());
         let lost = [
             ("require_open", before.require_open && !after.require_open),
             (
@@ -326,11 +326,7 @@ impl Rules {
             ),
             (
                 "public_codes",
-                !before
-                    .public_codes
-                    .iter()
-                    .any(|code| code == PUBLIC_CODES[0])
-                    && after.public_codes == PUBLIC_CODES,
+                closed_default_code && after.public_codes == PUBLIC_CODES,
             ),
             (
                 "public_secrecy",
@@ -349,7 +345,7 @@ impl Rules {
         missing
     }
 
-    /// The key under which a header is looked up.
+    /// The key by which a header's column is looked up: the key of its mapping's target, or else the header's own.
     pub(crate) fn key_of(&self, header: &str) -> String {
         let key = header_key(header);
         let mapped = self

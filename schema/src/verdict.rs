@@ -1,14 +1,17 @@
-//! Whether a record may be shown.
+//! The four things that markings can say about whether a record may be shown.
 
-/// Of several verdicts on one record, the greatest holds.
+/// The variants are in order of precedence: of several verdicts on one record, the greatest holds.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Verdict {
-    /// Public, unless the record above it is closed or the settings demand a marking.
+    /// Nothing speaks of access. The record is public, unless a record above it is closed or the settings demand a
+    /// marking or a clearance.
     #[default]
     Unmarked,
+    /// A marking says that the record is open.
     Open,
-    /// Withheld, until the settings say what the marking means.
+    /// A marking is not understood. The record is withheld until the settings say what the marking means.
     Doubtful,
+    /// A marking says that the record is closed.
     Closed,
 }
 

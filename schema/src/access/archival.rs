@@ -1,14 +1,19 @@
-//! The markings of a MARC record. A library's record has only its system's flag: its 506 is about the originals.
+//! Judges the markings of a MARC record.
+//!
+//! An archival record (GB/T 20163) has a secrecy code at 100 $a/17. Where the code is blank, the notes in 300 and 333
+//! are judged instead. In a library's record only Koha's flag counts: a note such as 506 restricts the originals, and
+//! not their description.
 
-use super::outcome::{Access, Subject};
+use super::outcome::{Access, MarkingKind};
 use crate::marc::{Field, MarcRecord, is_blank};
 use crate::markings::note_verdict;
 use crate::profile::Profile;
 use crate::rules::AccessPolicy;
 use crate::verdict::Verdict;
 
+/// The header under which settings and messages name the secrecy code.
 const SECRECY_CODE: &str = "100 $a/17";
-/// Koha keeps a record from its public catalogue where this is set.
+/// The library system Koha keeps a record out of its public catalogue if this subfield is set.
 const KOHA_FLAG: &str = "942 $n";
 
 pub(super) fn marc_markings(profile: Profile, marc: &MarcRecord, policy: &AccessPolicy) -> Access {
@@ -18,7 +23,7 @@ pub(super) fn marc_markings(profile: Profile, marc: &MarcRecord, policy: &Access
     for flag in marc.all("942").flat_map(|field| field.values("n")) {
         access.add(
             koha_verdict(flag, policy),
-            Subject::Opening,
+            MarkingKind::Opening,
             KOHA_FLAG,
             flag,
         );
@@ -28,18 +33,19 @@ pub(super) fn marc_markings(profile: Profile, marc: &MarcRecord, policy: &Access
     }
     let mut has_code = false;
     for field in marc.all("100") {
-        let moved = moved_codes(field).filter(|&code| !is_public_code(code, policy));
-        for code in secrecy_code(field).into_iter().chain(moved) {
+        let shifted = shifted_codes(field).filter(|&code| !is_public_code(code, policy));
+        for code in secrecy_code(field).into_iter().chain(shifted) {
             has_code = true;
             access.add(
                 code_verdict(code, policy),
-                Subject::Secrecy,
+                MarkingKind::Secrecy,
                 SECRECY_CODE,
                 code.encode_utf8(&mut [0; 4]),
             );
         }
     }
-    // Where the code is left blank, a note may be all that says so. Beside a code, 333 tells what the grade once was.
+    // If the code is blank, a note may be the only sign of secrecy. If there is a code, the notes are ignored, because
+    // 333 then tells what the grade once was.
     let notes = marc
         .fields()
         .filter(|field| matches!(field.tag, "300" | "333") && !has_code);
@@ -49,13 +55,13 @@ pub(super) fn marc_markings(profile: Profile, marc: &MarcRecord, policy: &Access
                 .verdict_on(field.tag, note)
                 .unwrap_or_else(|| note_verdict(&without_published_grades(note, policy)));
             // These notes stand in for the code of secrecy.
-            access.add(verdict, Subject::Secrecy, field.tag, note);
+            access.add(verdict, MarkingKind::Secrecy, field.tag, note);
         }
     }
     access
 }
 
-/// Other systems use 942 for their own ends, so a value that is not a plain yes or no says nothing.
+/// Other systems use 942 for other purposes, so a value that is not a plain yes or no says nothing.
 fn koha_verdict(flag: &str, policy: &AccessPolicy) -> Verdict {
     let by_value = match flag.trim().to_lowercase().as_str() {
         "1" | "y" | "yes" | "true" | "是" => Verdict::Closed,
@@ -65,7 +71,8 @@ fn koha_verdict(flag: &str, policy: &AccessPolicy) -> Verdict {
     policy.verdict_on(KOHA_FLAG, flag).unwrap_or(by_value)
 }
 
-/// A grade that the keeper publishes, such as 内部, closes nothing in a note either.
+/// Removes from a note the grades that the settings list as public, such as 内部, so that they close nothing there
+/// either.
 fn without_published_grades(note: &str, policy: &AccessPolicy) -> String {
     let grades = policy
         .public_secrecy
@@ -74,6 +81,8 @@ fn without_published_grades(note: &str, policy: &AccessPolicy) -> String {
     grades.fold(note.into(), |note: String, grade| note.replace(grade, ""))
 }
 
+/// A secrecy code that the settings do not make public is closed if it is one of the grades 1 to 5, and otherwise
+/// doubtful.
 fn code_verdict(code: char, policy: &AccessPolicy) -> Verdict {
     if let Some(verdict) = policy.verdict_on(SECRECY_CODE, code.encode_utf8(&mut [0; 4])) {
         return verdict;
@@ -85,11 +94,11 @@ fn code_verdict(code: char, policy: &AccessPolicy) -> Verdict {
     }
 }
 
-/// An export that collapses blanks moves the secrecy code off position 17. It can still be recognised by the retention
-/// period that follows it.
-fn moved_codes(general_data: Field<'_>) -> impl Iterator<Item = char> {
-    const LENGTH: usize = 36;
-    let data = Some(general_data.coded_data()).filter(|data| data.len() != LENGTH);
+/// The closing secrecy codes in a 100 $a of the wrong length. An export that collapses blanks shifts the code away from
+/// position 17, but the code can still be recognised by the letter for the retention period that follows it.
+fn shifted_codes(general_data: Field<'_>) -> impl Iterator<Item = char> {
+    const STANDARD_LENGTH: usize = 36;
+    let data = Some(general_data.coded_data()).filter(|data| data.len() != STANDARD_LENGTH);
     let pairs = data.unwrap_or_default().as_bytes().windows(2);
     pairs.filter_map(|pair| match pair {
         [code @ b'2'..=b'5', b'y' | b'c' | b'd' | b'l'] => Some(char::from(*code)),
@@ -97,6 +106,7 @@ fn moved_codes(general_data: Field<'_>) -> impl Iterator<Item = char> {
     })
 }
 
+/// The code at 100 $a/17, unless it is blank or the fill character `|`.
 pub(super) fn secrecy_code(general_data: Field<'_>) -> Option<char> {
     general_data
         .coded_data()
@@ -118,6 +128,7 @@ pub(super) mod tests {
     use crate::record::Record;
     use crate::rules::Rules;
 
+    /// An archival record with this secrecy code and these further fields.
     pub fn archive(secrecy: char, more: &[&str]) -> MarcRecord {
         let general = format!("100 ##$a20200101j19550802{secrecy}y##0chiy0191####ea");
         MarcRecord::example(
@@ -164,7 +175,7 @@ pub(super) mod tests {
             ["333 ##$a本件属绝密级", "333 ##$a原密级为绝密，已解密"].map(is_closed),
             [true, false]
         );
-        let moved = MarcRecord::example(
+        let shifted = MarcRecord::example(
             "nam0a",
             &[
                 "020 ##$aQ1",
@@ -172,6 +183,10 @@ pub(super) mod tests {
                 "200 1#$a甲",
             ],
         );
-        assert!(Record::from_marc(moved, None).restriction(&rules).is_some());
+        assert!(
+            Record::from_marc(shifted, None)
+                .restriction(&rules)
+                .is_some()
+        );
     }
 }

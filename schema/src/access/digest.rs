@@ -1,7 +1,9 @@
-//! A record as a clearance knows it: by a hash of all that it says, and by the values under its headers.
+//! How a clearance recognises a record: by its *digest*, a hash of all that it says, or by the value under a chosen
+//! header.
 //!
-//! Nothing here depends on the settings or on what a column means. Clearances store these hashes, so a change to how
-//! they are made would take every clearance back.
+//! A digest survives saving the file in another format, but any edit to the record changes it, so an edited record must
+//! be cleared again. Nothing here depends on the settings or on what a column means. Clearances store these hashes, so
+//! **the way that they are made must never change**: that would take back every clearance.
 
 use std::borrow::Cow;
 use std::sync::LazyLock;
@@ -17,26 +19,28 @@ use crate::markings::stands_outside_the_row;
 use crate::record::Record;
 use crate::table::{Cell, Role, Row, column};
 
-/// 96 bits, so that among millions of rows no uncleared one is ever taken for a cleared one.
+/// A digest has 96 bits, so that even among millions of rows an uncleared row is never taken for a cleared row.
 pub type RowDigest = [u8; 12];
 
 const ROW_NUMBER: &str = column::ROW_NUMBER.as_str();
 static ROW_NUMBER_HASH: LazyLock<u32> = LazyLock::new(|| hash_of_text(ROW_NUMBER));
 
+/// The row's cells, without those that were added for a heading, a comment or formatting.
 fn own_cells(row: &Row) -> impl Iterator<Item = &Cell> {
     row.cells
         .iter()
         .filter(|cell| !stands_outside_the_row(cell))
 }
 
-/// A row is numbered anew whenever one is put before it.
+/// Whether a cell is the row's 序号. It is not hashed, because it changes whenever a row is inserted above.
 fn is_running_number(header: &str, value: &str) -> bool {
     header == ROW_NUMBER && value.bytes().all(|byte| byte.is_ascii_digit())
 }
 
-/// One spelling for what a spreadsheet changes merely by saving: `05` and `5.0` become `5`, `1950/1/2` and `1950-01-02`
-/// become `1950-1-2`, and a line break has no carriage return.
+/// Normalises what a spreadsheet program changes merely by saving. `05` and `5.0` become `5`; `1950/1/2` and
+/// `1950-01-02` become `1950-1-2`; and a line break loses its carriage return.
 fn as_any_program_saves_it(value: &str) -> Cow<'_, str> {
+    /// The text without its leading zeros, if it is all digits.
     fn number(text: &str) -> Option<&str> {
         let is_digits = !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit());
         let last = text.len().checked_sub(1).filter(|_| is_digits)?;
@@ -65,7 +69,7 @@ fn hash_row(row: &Row, is_component: bool, hash: &mut Xxh3) {
         .map(|cell| (comparable(&cell.header), cell.value.as_str()))
         .filter(|(header, value)| !is_running_number(header, value))
         .collect();
-    // The order of the columns makes no difference.
+    // Sort the cells, so that the order of the columns makes no difference.
     cells.sort_unstable();
     for (header, value) in cells {
         add_text(&header, hash);
@@ -74,7 +78,7 @@ fn hash_row(row: &Row, is_component: bool, hash: &mut Xxh3) {
 }
 
 fn hash_marc(marc: &MarcRecord, hash: &mut Xxh3) {
-    // Of the leader, only the status, the type and the level are about the record. The rest is about its bytes.
+    // Positions 5 to 7 of the leader give the record's status, type and level. The other positions describe its bytes.
     let codes = (5..=7).map(|position| marc.leader_code(position));
     add_text(
         &String::from_iter(codes.filter(|&code| !is_blank(code))),
@@ -86,13 +90,15 @@ fn hash_marc(marc: &MarcRecord, hash: &mut Xxh3) {
     }
 }
 
+/// Hashes the length before the text, so that `ab`, `c` differs from `a`, `bc`.
 fn add_text(text: &str, hash: &mut Xxh3) {
     hash.update(&(text.len() as u64).to_le_bytes());
     hash.update(text.as_bytes());
 }
 
-/// For each item of a batch, what a component stands under: its finding aid's id, and the titles above it. To clear
-/// "Letters" in one series must not clear "Letters" in another. All are none if the batch is no finding aid.
+/// The *lineage* of each item of a batch: the titles above a finding aid's component, nearest first, and then the
+/// finding aid's id. It goes into the digest, so that clearing "Letters" in one series does not clear "Letters" in
+/// another. Every lineage is `None` if the batch is not a finding aid.
 pub fn lineages(finding_aid: Option<&str>, items: &[(Position, Item)]) -> Vec<Option<String>> {
     let Some(finding_aid) = finding_aid else {
         return vec![None; items.len()];
@@ -112,9 +118,10 @@ pub fn lineages(finding_aid: Option<&str>, items: &[(Position, Item)]) -> Vec<Op
         .collect();
     let parent = |row: &&Row| by_id.get(row.value(Role::Parent)?).copied();
     let lineage = |row: &Row| {
-        // The finding aid's own title is left out, since its id says which it is.
+        // The finding aid's own title is left out, since its id already identifies it.
         let above =
             std::iter::successors(parent(&row), parent).take_while(|above| parent(above).is_some());
+        // The limit ends the walk if the parents form a cycle.
         let titles = above
             .take(items.len())
             .filter_map(|above| above.value(Role::Title));
@@ -127,8 +134,8 @@ pub fn lineages(finding_aid: Option<&str>, items: &[(Position, Item)]) -> Vec<Op
 }
 
 impl Record {
-    /// The same for a row in a file of any name, format or encoding, and different if any of its cells is.
-    /// A component of a finding aid has one of [`lineages`].
+    /// The record's digest. It is the same in a file of any name, format or encoding, and differs if any cell differs.
+    /// For a component of a finding aid, pass its entry in [`lineages`].
     pub fn digest(&self, lineage: Option<&str>) -> RowDigest {
         let mut hash = Xxh3::new();
         if let Some(lineage) = lineage {
@@ -138,11 +145,12 @@ impl Record {
             Record::Row(row) => hash_row(row, lineage.is_some(), &mut hash),
             Record::Marc(_, marc) => hash_marc(marc, &mut hash),
         }
+        // Keep the first 12 of the 16 bytes.
         let [digest @ .., _, _, _, _] = hash.digest128().to_le_bytes();
         digest
     }
 
-    /// The hashes of a row's headers, sorted. Those of its number and of unnamed columns are left out. MARC has none.
+    /// The hashes of a row's headers, sorted. 序号 and unnamed columns (`#1`, `#2`…) are left out. Empty for MARC.
     pub fn header_hashes(&self) -> Vec<u32> {
         let Record::Row(row) = self else {
             return Vec::new();
@@ -155,12 +163,12 @@ impl Record {
         hashes
     }
 
-    /// Each value with its header, blank cells included. In MARC the header is a subfield, such as `998$a`, or the
-    /// tag of a field that has none.
+    /// Each value with its header, blank cells included, for `lantai clear --where` to choose by. In MARC the header is
+    /// a subfield, such as `998$a`, or the tag of a field that has no subfields.
     pub fn values_by_header(&self) -> Vec<(Cow<'_, str>, &str)> {
         match self {
             Record::Row(row) => own_cells(row)
-                // To choose rows by their numbers would clear whichever rows come to stand there.
+                // Choosing by 序号 would clear whichever row has that number in a later version of the file.
                 .filter(|cell| comparable(&cell.header) != ROW_NUMBER)
                 .map(|cell| (cell.header.as_str().into(), cell.value.as_str()))
                 .collect(),

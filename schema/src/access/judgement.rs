@@ -1,13 +1,16 @@
-//! The verdict on a whole record.
+//! Judges a whole record, by collecting all its markings into one [`Access`].
+//!
+//! The markings come from a MARC record's own fields, from the cells of a row (or the MARC fields that the settings map
+//! to columns), from the file's name, from the brackets in an archival title, and from the shape of the table.
 
 use std::borrow::Cow;
 
 use super::archival::marc_markings;
-use super::outcome::{Access, NOT_SECRET_MARKS, Subject};
+use super::outcome::{Access, MarkingKind, NOT_SECRET_MARKS};
 use crate::marking::Marking;
 use crate::markings::{
-    Judgement, TITLE_TAG_HEADER, is_about_access, is_about_secrecy, is_former_grade, is_stamp,
-    judge, judge_fully, note_verdict, title_tags,
+    Judgement, TITLE_TAG_HEADER, is_about_access, is_about_secrecy, is_former_grade,
+    is_secrecy_stamp, judge, judge_fully, note_verdict, title_tags,
 };
 use crate::profile::Profile;
 use crate::profiles::mapped_cells;
@@ -16,7 +19,8 @@ use crate::rules::{AccessPolicy, Rules};
 use crate::table::{Cell, Role};
 use crate::verdict::Verdict;
 
-/// Whether a cell gives a grade that the record once had, as 原密级 does, beside a cell which says that it is open now.
+/// Whether a cell only gives a grade that the record once had, as 原密级 does, while another cell says that the record
+/// is open now. A cell that the settings name keeps the verdict of the settings.
 fn is_lifted_grade(cell: &Cell, row: &[Cell], policy: &AccessPolicy) -> bool {
     let says_open = |other: &Cell| is_about_access(other) && judge(other, policy) == Verdict::Open;
     is_former_grade(cell)
@@ -25,8 +29,10 @@ fn is_lifted_grade(cell: &Cell, row: &[Cell], policy: &AccessPolicy) -> bool {
 }
 
 impl Record {
-    /// `file_marking` is the marking in the name of the record's file, if there is one. `doubts` are those that the
-    /// shape of its table raises, which count only where no clearance is required.
+    /// Judges all the record's markings.
+    ///
+    /// `file_marking` is the marking in the name of the record's file, if there is one. `doubts` are the cells that the
+    /// shape of the table puts in doubt; they count only if clearance is not required.
     pub fn access(&self, rules: &Rules, file_marking: Option<&Cell>, doubts: &[Marking]) -> Access {
         let policy = rules.access();
         let mut access = match self {
@@ -46,13 +52,13 @@ impl Record {
             if says_nothing || (verdict.withholds() && is_lifted_grade(cell, &cells, policy)) {
                 continue;
             }
-            let subject = match is_about_secrecy(cell, verdict) {
-                true => Subject::Secrecy,
-                false => Subject::Opening,
+            let kind = match is_about_secrecy(cell, verdict) {
+                true => MarkingKind::Secrecy,
+                false => MarkingKind::Opening,
             };
-            access.add(verdict, subject, &cell.header, &cell.value);
+            access.add(verdict, kind, &cell.header, &cell.value);
             if seems_open {
-                access.add_open_mark(subject, &cell.header, &cell.value);
+                access.add_open_mark(kind, &cell.header, &cell.value);
             }
         }
         self.add_title_tags(&mut access, policy);
@@ -60,7 +66,7 @@ impl Record {
             let verdict = policy.verdict_on(header, value);
             access.add(
                 verdict.unwrap_or(Verdict::Doubtful),
-                Subject::Opening,
+                MarkingKind::Opening,
                 header,
                 value,
             );
@@ -69,23 +75,26 @@ impl Record {
         access
     }
 
-    /// A tag is read as a note is. It may be only part of the title, so it is at most a doubt and never opens a record.
+    /// Judges the texts in the brackets of an archival title as notes. Such a tag may be an ordinary part of the title,
+    /// so it never opens a record, and it is at most a doubt unless the settings close it.
     fn add_title_tags(&self, access: &mut Access, policy: &AccessPolicy) {
+        // The record has a mark such as 开放标识 = 开放, and not merely 密级 = 无.
         let is_opened_outright = access.open_marks & !NOT_SECRET_MARKS != 0;
         for tag in self.archival_titles().into_iter().flat_map(title_tags) {
             let verdict = match policy.verdict_on(TITLE_TAG_HEADER, tag) {
                 Some(by_settings) => by_settings,
-                None if is_opened_outright && is_stamp(tag) => continue,
+                None if is_opened_outright && is_secrecy_stamp(tag) => continue,
                 None if note_verdict(tag).withholds() => Verdict::Doubtful,
                 None => continue,
             };
             if verdict.withholds() {
-                access.add(verdict, Subject::Opening, TITLE_TAG_HEADER, tag);
+                access.add(verdict, MarkingKind::Opening, TITLE_TAG_HEADER, tag);
             }
         }
     }
 
-    /// A library's titles are left out: （内部资料） after one says how the book was issued.
+    /// The titles whose tags are judged. A library's titles are left out, since （内部资料） after a book's title only
+    /// says how the book was issued.
     fn archival_titles(&self) -> Vec<&str> {
         match self {
             Record::Marc(Profile::Archives, marc) => marc
@@ -100,7 +109,8 @@ impl Record {
         }
     }
 
-    /// The marking that withholds the record, such as `密级 = 秘密`, unless it is public.
+    /// The marking that withholds the record, such as `密级 = 秘密`, or `require_open` if it lacks a marking that the
+    /// settings demand. `None` if the record is public.
     pub fn restriction(&self, rules: &Rules) -> Option<String> {
         let access = self.access(rules, None, &[]);
         let marking = || {

@@ -1,4 +1,11 @@
-//! What is not public. Everything that an index holds has passed through here.
+//! Decides whether a record may be shown, and removes its private parts. Everything that an index holds has passed
+//! through here. `docs/access.md` gives the rules.
+//!
+//! - `judgement` collects the verdicts on all the markings of a record: from `archival` for MARC, and from the
+//!   `markings` module for cells.
+//! - `outcome` defines [`Access`], the result of that.
+//! - `private` removes the fields, cells and numbers that are never shown.
+//! - `digest` makes the hash by which a clearance recognises a record.
 
 mod archival;
 mod digest;

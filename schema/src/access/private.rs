@@ -1,9 +1,14 @@
-//! Taking the private parts out of a record that is public.
+//! Removes the private parts of a record before it is stored or shown.
+//!
+//! A row loses its private columns, and any unknown cells that hold personal data. A MARC record loses the fields and
+//! subfields that its standard or the settings make private ([`MarcFilter`]). In both, identity numbers and mobile
+//! numbers in the remaining text become stars. `docs/access.md` lists the private parts.
 
 use super::archival::{is_public_code, secrecy_code};
 use crate::marc::{Field, MarcRecord, SUBFIELD_MARK};
 use crate::personal::{Certainty, is_personal_value, masked, may_hold_a_number};
 use crate::profile::Profile;
+use crate::profiles::source_of_pinyin;
 use crate::record::Record;
 use crate::rules::Rules;
 use crate::table::{Cell, Role, Row, Table};
@@ -15,12 +20,12 @@ impl Record {
         match self {
             Record::Row(row) => strip_row(row),
             Record::Marc(profile, marc) => {
-                let privacy = Privacy {
+                let filter = MarcFilter {
                     is_marc21: *profile == Profile::Marc21,
                     rules,
                 };
-                if marc.fields().any(|field| privacy.may_touch(field)) {
-                    *marc = marc.rewritten(|_, field| privacy.public_part(field));
+                if marc.fields().any(|field| filter.may_change(field)) {
+                    *marc = marc.rewritten(|_, field| filter.public_part(field));
                 }
                 mask_marc(marc);
             }
@@ -29,7 +34,7 @@ impl Record {
 }
 
 fn strip_row(row: &mut Row) {
-    // Table 1 is mostly about a contact person, so only what is known to be public stays.
+    // Table 1 of DD 2019-13, which lists institutions, is mostly about a contact person. So its unknown columns go too.
     let keeps_unknown = row.table != Table::Institutions;
     let is_public = |cell: &Cell| match cell.column {
         Some(column) => column.role != Role::Private,
@@ -38,6 +43,7 @@ fn strip_row(row: &mut Row) {
     row.cells
         .retain(|cell| !cell.value.is_empty() && is_public(cell));
     for cell in &mut row.cells {
+        // A code may look like an identity number by chance, so there the check digit must be right too.
         let certainty = match cell.role() {
             Role::Id | Role::ReferenceCode | Role::Parent | Role::OtherNumber | Role::Url => {
                 Certainty::CheckDigit
@@ -50,9 +56,11 @@ fn strip_row(row: &mut Row) {
     }
 }
 
+/// Replaces identity numbers and mobile numbers by stars, in every field but 005 and 008.
 fn mask_marc(marc: &mut MarcRecord) {
     let mask_subfield = |subfield: &str| {
-        // Alma numbers its records with eighteen digits that start with 99, as no province does.
+        // The library system Alma gives its records ids of eighteen digits that start with 99. No province has that
+        // code, so they are not identity numbers.
         let number = subfield.rsplit(|c: char| !c.is_ascii_digit()).next()?;
         let certainty = match subfield.is_ascii() {
             true if number.starts_with("99") => return None,
@@ -83,13 +91,15 @@ fn mask_marc(marc: &mut MarcRecord) {
     }
 }
 
-struct Privacy<'a> {
+/// Knows which fields and subfields of a MARC record are private.
+struct MarcFilter<'a> {
     is_marc21: bool,
     rules: &'a Rules,
 }
 
-impl Privacy<'_> {
-    /// The tag whose rules hold for a field: an 880, or an 886 of unconverted data, carries another's content.
+impl MarcFilter<'_> {
+    /// The tag whose rules apply to a field. An 880 (another script) and an 886 (unconverted data) carry the content of
+    /// another field, and name its tag.
     fn governing_tag<'a>(&self, field: Field<'a>) -> &'a str {
         match field.tag {
             "880" => field
@@ -101,6 +111,7 @@ impl Privacy<'_> {
         }
     }
 
+    /// Whether the subfield `code` is private, or the whole field if `code` is `None`.
     fn is_private(&self, field: Field<'_>, code: Option<char>) -> bool {
         let tag = self.governing_tag(field);
         let by_standard = match (self.is_marc21, tag, code) {
@@ -113,7 +124,7 @@ impl Privacy<'_> {
                 "526" | "583" | "852" | "866" | "867" | "868" | "876" | "877" | "878",
                 Some('x'),
             ) => true,
-            // What an 886 holds cannot be told apart by subfield.
+            // The private subfields of a 318 or 856 cannot be told apart inside an 886, so the whole 886 goes.
             (_, "318" | "856", None) => field.tag == "886",
             _ => false,
         };
@@ -128,12 +139,12 @@ impl Privacy<'_> {
             })
     }
 
-    fn embeds(&self, field: Field<'_>) -> bool {
+    fn is_link_with_embedded_fields(&self, field: Field<'_>) -> bool {
         !self.is_marc21 && field.tag.starts_with('4') && field.first('1').is_some()
     }
 
-    /// A quick test that spares most records a copy.
-    fn may_touch(&self, field: Field<'_>) -> bool {
+    /// Whether [`Self::public_part`] might change the field. This quick test saves copying most records.
+    fn may_change(&self, field: Field<'_>) -> bool {
         let is_listed =
             matches!(field.tag.as_bytes(), [b'5' | b'8', ..] | b"318") && field.tag != "801";
         let embeds_more_than_a_name = || {
@@ -146,58 +157,53 @@ impl Privacy<'_> {
             || (field.tag.starts_with('4') && embeds_more_than_a_name())
     }
 
+    /// The data that the field keeps, or `None` if the whole field goes.
     fn public_part(&self, field: Field<'_>) -> Option<String> {
         if self.is_private(field, None) {
             return None;
         }
-        if self.embeds(field) {
-            let is_closed =
-                |code: char| code.is_ascii_digit() && !is_public_code(code, self.rules.access());
-            if field
-                .embedded()
-                .filter(|inner| inner.tag == "100")
-                .filter_map(secrecy_code)
-                .any(is_closed)
-            {
-                return None;
-            }
-            let lead = Field {
-                data: field.data.split("\x1f1").next().unwrap_or_default(),
-                ..field
-            };
-            let inner = field
-                .embedded()
-                .filter_map(|inner| Some((inner.tag, self.without_private_subfields(inner)?)));
-            let lead = self
-                .without_private_subfields(lead)
-                .unwrap_or_else(|| field.indicators().into());
-            return Some(inner.fold(lead, |data, (tag, inner)| {
-                format!("{data}{SUBFIELD_MARK}1{tag}{inner}")
-            }));
+        if self.is_link_with_embedded_fields(field) {
+            return self.public_part_of_link(field);
         }
         self.without_private_subfields(field)
     }
 
+    /// Filters a link and each field that it embeds. The whole link goes if it embeds a closed record's secrecy code.
+    fn public_part_of_link(&self, link: Field<'_>) -> Option<String> {
+        let is_closed =
+            |code: char| code.is_ascii_digit() && !is_public_code(code, self.rules.access());
+        let general_data = link.embedded().filter(|inner| inner.tag == "100");
+        if general_data.filter_map(secrecy_code).any(is_closed) {
+            return None;
+        }
+        // The link's own indicators and subfields stand before its first $1.
+        let own_part = Field {
+            data: link.data.split("\x1f1").next().unwrap_or_default(),
+            ..link
+        };
+        let mut data = self
+            .without_private_subfields(own_part)
+            .unwrap_or_else(|| link.indicators().into());
+        for inner in link.embedded() {
+            if let Some(public) = self.without_private_subfields(inner) {
+                data.push(SUBFIELD_MARK);
+                data.extend(["1", inner.tag, &public]);
+            }
+        }
+        Some(data)
+    }
+
+    /// The field's data without its private subfields. `None` if the whole field is private, or all its subfields are.
     fn without_private_subfields(&self, field: Field<'_>) -> Option<String> {
-        // A capital code holds the pinyin of the small one, and $9 that of $a.
+        // The pinyin of a private subfield is private too.
         let is_private = |code: char| {
-            self.is_private(
-                field,
-                Some(if code == '9' {
-                    'a'
-                } else {
-                    code.to_ascii_lowercase()
-                }),
-            )
+            self.is_private(field, Some(source_of_pinyin(code)))
+                || self.is_private(field, Some(code))
         };
         if self.is_private(field, None) {
             None
-        } else if field
-            .subfields()
-            .any(|(code, _)| is_private(code) || self.is_private(field, Some(code)))
-        {
-            let kept =
-                field.retaining(|code, _| !is_private(code) && !self.is_private(field, Some(code)));
+        } else if field.subfields().any(|(code, _)| is_private(code)) {
+            let kept = field.retaining(|code, _| !is_private(code));
             kept.contains(SUBFIELD_MARK).then_some(kept)
         } else {
             Some(field.data.into())

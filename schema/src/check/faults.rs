@@ -1,4 +1,7 @@
-//! The faults that MARC records and rows have in common.
+//! The messages for faults that both MARC records and rows can have.
+//!
+//! Each message starts with `part`, which names the faulty part of a field and ends in a space, such as `$a ` or `ind1
+//! `. It is empty if the fault is in the whole field or cell.
 
 use crate::codes::CodeTable;
 use crate::finding::{Finding, Rule};
@@ -6,15 +9,15 @@ use crate::marc::Need;
 use crate::message::{Label, Message, excerpt};
 use crate::say;
 
-/// `place` is the part of the field, such as `$a`, if only that is missing.
-pub(super) fn missing(field: &str, place: &str, label: Label, need: Need) -> Option<Finding> {
+/// An error for a mandatory value, a warning for a recommended value, and nothing for an optional value.
+pub(super) fn missing(field: &str, part: &str, label: Label, need: Need) -> Option<Finding> {
     match need {
         Need::Mandatory => Some(Finding::error(
             field,
             Rule::Missing,
             say!(
-                "{place}“{label}”为必备项",
-                "{place}“{label}” is mandatory",
+                "{part}“{label}”为必备项",
+                "{part}“{label}” is mandatory",
                 label
             ),
         )),
@@ -22,8 +25,8 @@ pub(super) fn missing(field: &str, place: &str, label: Label, need: Need) -> Opt
             field,
             Rule::Missing,
             say!(
-                "{place}“{label}”应予著录",
-                "{place}“{label}” should be given",
+                "{part}“{label}”应予著录",
+                "{part}“{label}” should be given",
                 label
             ),
         )),
@@ -31,22 +34,22 @@ pub(super) fn missing(field: &str, place: &str, label: Label, need: Need) -> Opt
     }
 }
 
-pub(super) fn unknown_code(place: &str, label: Label, code: &str, table: &CodeTable) -> Message {
+pub(super) fn unknown_code(part: &str, label: Label, code: &str, table: &CodeTable) -> Message {
     let code = excerpt(code);
     let allowed = table.summary();
     say!(
-        "{place}“{label}”的值为“{code}”；允许的值：{allowed}",
-        "{place}“{label}” is “{code}”; allowed are {allowed}",
+        "{part}“{label}”的值为“{code}”；允许的值：{allowed}",
+        "{part}“{label}” is “{code}”; allowed are {allowed}",
         label
     )
 }
 
-pub(super) fn wrong_length(place: &str, label: Label, value: &str, allowed: usize) -> Message {
+pub(super) fn wrong_length(part: &str, label: Label, value: &str, allowed: usize) -> Message {
     let length = value.chars().count();
     let value = excerpt(value);
     say!(
-        "{place}“{label}”的值“{value}”长 {length} 个字符；应为 {allowed} 个",
-        "{place}“{label}” is “{value}”, of {length} characters; it should have {allowed}",
+        "{part}“{label}”的值“{value}”长 {length} 个字符；应为 {allowed} 个",
+        "{part}“{label}” is “{value}”, of {length} characters; it should have {allowed}",
         label
     )
 }

@@ -1,4 +1,8 @@
-//! A MARC record against its dictionary.
+//! Checks a MARC record against the dictionary of its profile: mandatory and repeated fields, indicators, subfields,
+//! lengths and codes.
+//!
+//! Only the dictionary of GB/T 20163 is complete. So only there is an unlisted field a fault, and a wrong value an
+//! error and not just a warning.
 
 use std::collections::BTreeSet;
 
@@ -17,13 +21,11 @@ pub(super) fn check(profile: Profile, record: &MarcRecord, findings: &mut Vec<Fi
         absent.filter_map(|(tag, field)| missing(tag, "", field.whole.label, field.whole.need)),
     );
     let mut seen = BTreeSet::new();
-    for field in [Field {
+    let leader = Field {
         tag: "LDR",
         data: record.leader(),
-    }]
-    .into_iter()
-    .chain(record.fields())
-    {
+    };
+    for field in std::iter::once(leader).chain(record.fields()) {
         let mut check = FieldCheck {
             tag: field.tag,
             is_complete: dictionary.is_complete,
@@ -49,8 +51,10 @@ pub(super) fn check(profile: Profile, record: &MarcRecord, findings: &mut Vec<Fi
     }
 }
 
-/// What GB/T 20163 asks of the leader and of 100 $a beyond each position's own codes.
+/// Checks what GB/T 20163 asks of the leader and of 100 $a, beyond a valid code at each position.
 fn check_coded_data(record: &MarcRecord, findings: &mut Vec<Finding>) {
+    /// The first and last position of each mandatory part of 100 $a: the date of entry, the code for a modified record,
+    /// the language of description, and the character set.
     const MANDATORY: [(usize, usize); 4] = [(0, 7), (21, 21), (22, 24), (26, 27)];
     if record.leader_code(5) == 'o' && record.leader_code(8) != '2' {
         let message = say!(
@@ -65,16 +69,15 @@ fn check_coded_data(record: &MarcRecord, findings: &mut Vec<Finding>) {
     else {
         return;
     };
-    for (first, last) in MANDATORY
-        .into_iter()
-        .filter(|&(first, last)| data[first..=last].chars().all(is_blank))
-    {
+    let is_unfilled = |&(first, last): &(usize, usize)| data[first..=last].chars().all(is_blank);
+    for (first, last) in MANDATORY.into_iter().filter(is_unfilled) {
         let message = say!(
             "$a/{first}-{last} 是必备数据，不能为空",
             "$a/{first}-{last} is mandatory, and is blank"
         );
         findings.push(Finding::error("100", Rule::Missing, message));
     }
+    // The type of date `j` means that positions 9 to 16 are one exact day.
     let day = &data[9..17];
     if &data[8..9] == "j"
         && day.bytes().all(|byte| byte.is_ascii_digit())
@@ -91,8 +94,10 @@ fn check_coded_data(record: &MarcRecord, findings: &mut Vec<Finding>) {
     }
 }
 
+/// Checks one field, and adds to the record's findings.
 struct FieldCheck<'a> {
     tag: &'a str,
+    /// Whether the dictionary lists every indicator and subfield.
     is_complete: bool,
     findings: &'a mut Vec<Finding>,
 }
@@ -103,8 +108,8 @@ impl FieldCheck<'_> {
             .push(Finding::warning(self.tag, Rule::Invalid, message));
     }
 
-    /// Only GB/T 20163's dictionary is complete enough to condemn a value.
-    fn fault(&mut self, rule: Rule, message: Message) {
+    /// Adds an error if the dictionary is complete, as only GB/T 20163's is. Otherwise adds a warning.
+    fn report(&mut self, rule: Rule, message: Message) {
         let severity = if self.is_complete {
             Severity::Error
         } else {
@@ -118,14 +123,14 @@ impl FieldCheck<'_> {
         });
     }
 
-    fn repetition(&mut self, place: &str, definition: &Definition, is_repeated: bool) {
+    fn repetition(&mut self, part: &str, definition: &Definition, is_repeated: bool) {
         if is_repeated && !definition.repeatable {
             let label = definition.label;
-            self.fault(
+            self.report(
                 Rule::Duplicate,
                 say!(
-                    "{place}“{label}”不可重复",
-                    "{place}“{label}” may occur only once",
+                    "{part}“{label}”不可重复",
+                    "{part}“{label}” may occur only once",
                     label
                 ),
             );
@@ -150,11 +155,11 @@ impl FieldCheck<'_> {
             .take_while(|&(code, _)| code != '1' || !field.tag.starts_with('4'));
         let mut seen = BTreeSet::new();
         for (code, value) in own.filter(|(_, value)| !value.trim().is_empty()) {
-            let place = format!("${code} ");
+            let part = format!("${code} ");
             match definition.subfields.get(&code) {
                 Some(subfield) => {
-                    self.repetition(&place, subfield, !seen.insert(code));
-                    self.value(&place, value, subfield);
+                    self.repetition(&part, subfield, !seen.insert(code));
+                    self.value(&part, value, subfield);
                 }
                 None if self.is_complete && code.is_ascii_lowercase() => {
                     self.warn(say!(
@@ -165,24 +170,19 @@ impl FieldCheck<'_> {
                 None => {}
             }
         }
-        for (code, subfield) in definition
-            .subfields
-            .iter()
-            .filter(|(code, _)| field.first(**code).is_none())
-        {
-            self.findings.extend(missing(
-                self.tag,
-                &format!("${code} "),
-                subfield.label,
-                subfield.need,
-            ));
+        for (&code, subfield) in &definition.subfields {
+            if field.first(code).is_none() {
+                let part = format!("${code} ");
+                let finding = missing(self.tag, &part, subfield.label, subfield.need);
+                self.findings.extend(finding);
+            }
         }
     }
 
     fn indicators(&mut self, field: Field<'_>, definition: &FieldDefinition) {
         let count = field.indicators().chars().count();
         if count != 2 {
-            return self.fault(
+            return self.report(
                 Rule::Invalid,
                 say!(
                     "指示符有 {count} 位，应为 2 位",
@@ -198,11 +198,11 @@ impl FieldCheck<'_> {
             {
                 Some((label, table)) if table.label(&code).is_none() && code != "|" => {
                     let message = unknown_code(&format!("ind{which} "), label, &code, table);
-                    // The standard's examples leave indicators blank that its clauses define.
+                    // A blank is only a warning, since the standard's own examples leave defined indicators blank.
                     if code == "#" {
                         self.warn(message)
                     } else {
-                        self.fault(Rule::Invalid, message)
+                        self.report(Rule::Invalid, message)
                     }
                 }
                 None if self.is_complete && indicator.is_none() && code != "#" => {
@@ -216,51 +216,53 @@ impl FieldCheck<'_> {
         }
     }
 
-    fn value(&mut self, place: &str, value: &str, definition: &Definition) {
+    /// Reports the first code in a value that its code table does not list.
+    fn codes(&mut self, part: &str, value: &str, definition: &Definition) {
+        let Some(table) = definition.table() else {
+            return;
+        };
+        // GB/T 2260 has codes for counties, but the table lists only provinces. So accept any county of a province.
+        let is_county = |code: &str| {
+            let is_number = code.len() == 6 && code.bytes().all(|byte| byte.is_ascii_digit());
+            definition.codes == "province"
+                && is_number
+                && table.label(&format!("{}0000", &code[..2])).is_some()
+        };
+        let mut codes = definition.codes_in(value).into_iter();
+        if let Some(code) = codes.find(|code| table.label(code).is_none() && !is_county(code)) {
+            let message = unknown_code(part, definition.label, &code, table);
+            self.report(Rule::Invalid, message);
+        }
+    }
+
+    /// Checks a value's length, codes and date. Each position of coded data is checked as a value of its own.
+    fn value(&mut self, part: &str, value: &str, definition: &Definition) {
         if let Some(allowed) = definition
             .length
             .filter(|&allowed| allowed != value.chars().count())
         {
-            return self.fault(
+            return self.report(
                 Rule::Invalid,
-                wrong_length(place, definition.label, value, allowed),
+                wrong_length(part, definition.label, value, allowed),
             );
         }
-        for (span, inner, held) in definition.spans(value) {
+        for (span, inner, text) in definition.spans(value) {
             let span = if span.len() == 1 {
                 span.start.to_string()
             } else {
                 format!("{}-{}", span.start, span.end - 1)
             };
-            self.value(&format!("{}/{span} ", place.trim_end()), &held, inner);
+            self.value(&format!("{}/{span} ", part.trim_end()), &text, inner);
         }
-        if let Some(table) = definition.table() {
-            // GB/T 2260 goes down to the county, and the table only to the province.
-            let is_county = |code: &str| {
-                let is_number = code.len() == 6 && code.bytes().all(|byte| byte.is_ascii_digit());
-                definition.codes == "province"
-                    && is_number
-                    && table.label(&format!("{}0000", &code[..2])).is_some()
-            };
-            let unknown = definition
-                .codes_in(value)
-                .into_iter()
-                .find(|code| table.label(code).is_none() && !is_county(code));
-            if let Some(code) = unknown {
-                self.fault(
-                    Rule::Invalid,
-                    unknown_code(place, definition.label, &code, table),
-                );
-            }
-        }
+        self.codes(part, value, definition);
         let is_unset = value.chars().all(|c| is_blank(c) || c == '|');
         if definition.codes == "date" && !is_unset && DateRange::parse(value).is_err() {
             let value = excerpt(value);
-            self.fault(
+            self.report(
                 Rule::Invalid,
                 say!(
-                    "{place}“{value}”不是 YYYYMMDD 形式的日期",
-                    "{place}“{value}” is no date in the form YYYYMMDD"
+                    "{part}“{value}”不是 YYYYMMDD 形式的日期",
+                    "{part}“{value}” is no date in the form YYYYMMDD"
                 ),
             );
         }

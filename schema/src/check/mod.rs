@@ -1,4 +1,8 @@
-//! Checking one record against its standard, from the same tables that map and label it.
+//! Checks one record against its standard, for `lantai check`.
+//!
+//! The checks are driven by the same tables that map and label records. `marc` checks a MARC record against its
+//! dictionary, `row` checks a row against its table's columns, and `faults` has the messages that both use. This file
+//! checks ISBNs and ISSNs, which any record may have.
 
 mod faults;
 mod marc;
@@ -9,60 +13,53 @@ use crate::finding::{Finding, Rule};
 use crate::message::excerpt;
 use crate::record::Record;
 use crate::say;
-use crate::values::{self, IdentifierKind};
+use crate::text::narrow;
+use crate::values::{Identifier, IdentifierKind, isbn_is_valid, issn_is_valid};
 
 impl Record {
-    /// What the standard asks for and the record lacks or breaks. Values that the profile could not read are among the
-    /// description's own findings.
+    /// Where the record falls short of its standard. Values that the profile could not parse are not repeated here:
+    /// they are in `description.findings`.
     pub fn check(&self, description: &Description) -> Vec<Finding> {
         let mut findings = Vec::new();
         match self {
             Record::Marc(profile, record) => marc::check(*profile, record, &mut findings),
             Record::Row(row) => row::check(row, &mut findings),
         }
-        for identifier in &description.entry.identifiers {
-            let (name, is_valid) = match identifier.kind {
-                IdentifierKind::Isbn => ("ISBN", values::isbn_is_valid(&identifier.value)),
-                IdentifierKind::Issn => ("ISSN", values::issn_is_valid(&identifier.value)),
-                IdentifierKind::Other if is_meant_as_isbn_or_issn(&identifier.value) => {
-                    let value = excerpt(&identifier.value);
-                    let field = self.field_holding(&identifier.value);
-                    let message = say!(
-                        "“{value}”位数不对：ISBN 应为 10 位或 13 位，ISSN 应为 8 位",
-                        "“{value}” has a wrong length: an ISBN has 10 or 13 digits, and an ISSN 8"
-                    );
-                    findings.push(Finding::error(
-                        field.unwrap_or("ISBN"),
-                        Rule::Invalid,
-                        message,
-                    ));
-                    continue;
-                }
-                _ => continue,
-            };
-            if !is_valid {
-                let value = excerpt(&identifier.value);
-                let message = say!(
-                    "{name} {value} 的校验位与其余各位不符",
-                    "the check digit of {name} {value} does not fit its other digits"
-                );
-                findings.push(Finding::error(
-                    self.field_holding(&identifier.value).unwrap_or(name),
-                    Rule::Invalid,
-                    message,
-                ));
-            }
-        }
+        let identifiers = description.entry.identifiers.iter();
+        findings.extend(identifiers.filter_map(|identifier| self.check_isbn_or_issn(identifier)));
         findings
     }
 
-    fn field_holding(&self, number: &str) -> Option<&str> {
-        let digits = |text: &str| {
-            text.chars()
-                .map(crate::text::narrow)
-                .filter(char::is_ascii_digit)
-                .collect::<String>()
+    fn check_isbn_or_issn(&self, identifier: &Identifier) -> Option<Finding> {
+        let number = identifier.value.as_str();
+        let wrong_check_digit = |name: &str| {
+            let value = excerpt(number);
+            say!(
+                "{name} {value} 的校验位与其余各位不符",
+                "the check digit of {name} {value} does not fit its other digits"
+            )
         };
+        let (name, message) = match identifier.kind {
+            IdentifierKind::Isbn if !isbn_is_valid(number) => ("ISBN", wrong_check_digit("ISBN")),
+            IdentifierKind::Issn if !issn_is_valid(number) => ("ISSN", wrong_check_digit("ISSN")),
+            IdentifierKind::Other if is_meant_as_isbn_or_issn(number) => {
+                let value = excerpt(number);
+                let message = say!(
+                    "“{value}”位数不对：ISBN 应为 10 位或 13 位，ISSN 应为 8 位",
+                    "“{value}” has a wrong length: an ISBN has 10 or 13 digits, and an ISSN 8"
+                );
+                ("ISBN", message)
+            }
+            _ => return None,
+        };
+        let field = self.field_holding(number).unwrap_or(name);
+        Some(Finding::error(field, Rule::Invalid, message))
+    }
+
+    /// The first tag or column that has the digits of `number`. An entry does not say where its identifiers came from.
+    fn field_holding(&self, number: &str) -> Option<&str> {
+        let digits =
+            |text: &str| String::from_iter(text.chars().map(narrow).filter(char::is_ascii_digit));
         let holds = |text: &str| digits(text).contains(&digits(number));
         match self {
             Record::Marc(_, marc) => marc
@@ -77,6 +74,7 @@ impl Record {
     }
 }
 
+/// Whether a number that could not be parsed as an ISBN or ISSN looks like an attempt at one.
 fn is_meant_as_isbn_or_issn(number: &str) -> bool {
     let is_hyphenated = ["978-", "7-"].iter().any(|start| number.starts_with(start))
         && number.matches('-').count() > 1;

@@ -1,4 +1,5 @@
-//! A row against its table's columns.
+//! Checks a row against the columns that `data/columns.tsv` defines for its table: mandatory columns, codes, lengths,
+//! and the form that each role requires.
 
 use super::faults::{missing, unknown_code, wrong_length};
 use crate::codes::{CodeTable, code_label, language_code};
@@ -12,17 +13,14 @@ use crate::values::{Scheme, Sheet, StandardNumber, parse_scales};
 use crate::{Status, say};
 
 pub(super) fn check(row: &Row, findings: &mut Vec<Finding>) {
-    // An end date or a file's title meets the need for a date or a title.
+    // Another column may meet the need: 案卷题名 for the title, 年度 for an archive's date, or parts for the 档号.
+    let has = |role| row.value(role).is_some();
     let is_given = |column: &Column| match column.role {
-        Role::Title => row.value(Role::Title).is_some(),
-        Role::Date if row.table == Table::ArchiveList => [Role::Date, Role::SecondDate]
-            .into_iter()
-            .any(|role| row.value(role).is_some()),
-        Role::ReferenceCode => row
-            .value(Role::ReferenceCode)
-            .or(row.value(Role::FileCode))
-            .or(row.value(Role::CodePart))
-            .is_some(),
+        Role::Title => has(Role::Title),
+        Role::Date if row.table == Table::ArchiveList => has(Role::Date) || has(Role::SecondDate),
+        Role::ReferenceCode => {
+            has(Role::ReferenceCode) || has(Role::FileCode) || has(Role::CodePart)
+        }
         _ => row.filled().any(|cell| cell.name() == column.label.zh),
     };
     let absent = row.table.columns().filter(|column| !is_given(column));
@@ -38,13 +36,10 @@ pub(super) fn check(row: &Row, findings: &mut Vec<Finding>) {
     );
 }
 
-/// GB/T 22373 wants one of three names (6.2.9), and one of two classes (7.2.42).
+/// GB/T 22373 requires at least one of a standard's three names (6.2.9), and at least one of its two classes (7.2.42).
 fn check_alternatives(row: &Row, findings: &mut Vec<Finding>) {
-    if row
-        .value(Role::Title)
-        .or(row.value(Role::OtherTitle))
-        .is_none()
-    {
+    let lacks = |role| row.value(role).is_none();
+    if lacks(Role::Title) && lacks(Role::OtherTitle) {
         let message = say!(
             "中文、原文、英文标准名称至少应有一项",
             "it has no name in Chinese, in English or in its own language"
@@ -55,10 +50,7 @@ fn check_alternatives(row: &Row, findings: &mut Vec<Finding>) {
             message,
         ));
     }
-    if [Scheme::Ics, Scheme::Ccs]
-        .into_iter()
-        .all(|scheme| row.value(Role::Class(Some(scheme))).is_none())
-    {
+    if lacks(Role::Class(Some(Scheme::Ics))) && lacks(Role::Class(Some(Scheme::Ccs))) {
         let message = say!(
             "ICS号和中国标准分类号至少应有一项",
             "it has neither an ICS nor a CCS number"
@@ -71,101 +63,96 @@ fn check_alternatives(row: &Row, findings: &mut Vec<Finding>) {
     }
 }
 
+/// The first fault of a cell, if it has any.
 fn check_cell(table: Table, cell: &Cell, column: &Column) -> Option<Finding> {
-    let name = cell.name();
-    let value = excerpt(&cell.value);
-    let error = |message| Some(Finding::error(name, Rule::Invalid, message));
-    let warning = |message| Some(Finding::warning(name, Rule::Invalid, message));
-    let is_dd = table.profile() == Profile::Geoscience;
     if let Some(codes) = CodeTable::named(column.codes) {
-        let code_of = |piece| {
-            if cell.role() == Role::Language {
-                language_code(&cell.code_of(piece))
-            } else {
-                cell.code_of(piece)
-            }
-        };
-        let unknown = split_list(cell)
-            .into_iter()
-            .map(code_of)
-            .find(|code| code_label(column.codes, code).is_none())?;
-        return match column.codes {
-            // Tables 1 and 9 add institutions and journals; the links to them are checked with the whole catalogue.
-            "institution" | "journal"
-                if column.length.is_none_or(|length| length == unknown.len()) =>
-            {
-                None
-            }
-            _ => error(unknown_code("", column.label, &unknown, codes)),
-        };
+        return check_codes(cell, column, codes);
     }
     match (cell.role(), column.length) {
-        (Role::Id, Some(8)) if is_dd => {
-            let owner = Table::of_dd_id(&squeeze(&cell.value));
-            let fits = owner.is_some_and(|owner| owner == table || table == Table::Holdings);
-            error(say!(
-                "“{value}”应为本表的类别字母加数字，共 8 位，如 S0000001",
-                "“{value}” should be the table's letters and then digits, 8 characters in all, as in S0000001"
-            ))
-            .filter(|_| !fits)
-        }
-        // A value that can be read is only in another form than the standard's.
-        (_, Some(length)) if squeeze(&cell.value).chars().count() != length => {
+        (Role::Id, Some(8)) if table.profile() == Profile::Geoscience => check_dd_id(table, cell),
+        (role, Some(length)) if squeeze(&cell.value).chars().count() != length => {
             let message = wrong_length("", column.label, &cell.value, length);
-            if matches!(cell.role(), Role::Side(_) | Role::Date | Role::SecondDate) {
-                warning(message)
-            } else {
-                error(message)
-            }
+            // A coordinate or a date of another length may still be understood, so that is only a warning.
+            let finding = match role {
+                Role::Side(_) | Role::Date | Role::SecondDate => Finding::warning,
+                _ => Finding::error,
+            };
+            Some(finding(cell.name(), Rule::Invalid, message))
         }
-        (Role::Change, _) if change_of(&cell.value).is_none() => error(say!(
+        _ => check_form(cell),
+    }
+}
+
+/// Reports the first code in a cell that the column's code table does not list.
+fn check_codes(cell: &Cell, column: &Column, codes: &CodeTable) -> Option<Finding> {
+    let code_of = |piece| match cell.role() {
+        Role::Language => language_code(&cell.code_of(piece)),
+        _ => cell.code_of(piece),
+    };
+    let mut listed = split_list(cell).into_iter().map(code_of);
+    let unknown = listed.find(|code| code_label(column.codes, code).is_none())?;
+    // Tables 1 and 9 of DD 2019-13 can add institutions and journals. So a code of the right length is accepted here,
+    // and the link is checked later against the whole catalogue.
+    let may_be_added = matches!(column.codes, "institution" | "journal")
+        && column.length.is_none_or(|length| length == unknown.len());
+    let message = || unknown_code("", column.label, &unknown, codes);
+    (!may_be_added).then(|| Finding::error(cell.name(), Rule::Invalid, message()))
+}
+
+/// In DD 2019-13 an id starts with the letters of its table. A holding has the id of a record from any table.
+fn check_dd_id(table: Table, cell: &Cell) -> Option<Finding> {
+    let owner = Table::of_dd_id(&squeeze(&cell.value));
+    let fits = owner.is_some_and(|owner| owner == table || table == Table::Holdings);
+    let value = excerpt(&cell.value);
+    let message = say!(
+        "“{value}”应为本表的类别字母加数字，共 8 位，如 S0000001",
+        "“{value}” should be the table's letters and then digits, 8 characters in all, as in S0000001"
+    );
+    (!fits).then(|| Finding::error(cell.name(), Rule::Invalid, message))
+}
+
+/// Checks that a value has the form that its role requires.
+fn check_form(cell: &Cell) -> Option<Finding> {
+    let value = excerpt(&cell.value);
+    let error = |message| Some(Finding::error(cell.name(), Rule::Invalid, message));
+    let warning = |message| Some(Finding::warning(cell.name(), Rule::Invalid, message));
+    let starts_with = |is_wanted: fn(char) -> bool| cell.value.starts_with(is_wanted);
+    let is_sheet = |number| Sheet::parse(number).is_some();
+    match cell.role() {
+        Role::Change if change_of(&cell.value).is_none() => error(say!(
             "“{value}”应为新增、修改或删除",
             "“{value}” should be 新增, 修改 or 删除"
         )),
-        (Role::Level, _) if level_of(&cell.value).is_none() => error(say!(
+        Role::Level if level_of(&cell.value).is_none() => error(say!(
             "“{value}”应为全宗、类别、案卷或文件",
             "“{value}” should be 全宗, 类别, 案卷 or 文件"
         )),
-        (Role::Status, _) if status_of(&cell.value) == Status::Other => warning(say!(
+        Role::Status if status_of(&cell.value) == Status::Other => warning(say!(
             "“{value}”不是现行、即将实施、试行、草案或废止",
             "“{value}” is none of 现行, 即将实施, 试行, 草案 and 废止"
         )),
-        (Role::StandardNumber, _) if StandardNumber::parse(&cell.value).is_none() => warning(say!(
+        Role::StandardNumber if StandardNumber::parse(&cell.value).is_none() => warning(say!(
             "“{value}”不是 GB/T 958-1989 的形式",
             "“{value}” is not in the form GB/T 958-1989"
         )),
-        (Role::Class(Some(Scheme::Ics)), _)
-            if !cell.value.starts_with(|c: char| c.is_numeric()) =>
-        {
-            error(say!(
-                "“{value}”不是 01.140.20 形式的 ICS 号",
-                "“{value}” is no ICS number such as 01.140.20"
-            ))
-        }
-        (Role::Class(Some(Scheme::Ccs)), _)
-            if !cell
-                .value
-                .starts_with(|c: char| narrow(c).is_ascii_alphabetic()) =>
-        {
+        Role::Class(Some(Scheme::Ics)) if !starts_with(char::is_numeric) => error(say!(
+            "“{value}”不是 01.140.20 形式的 ICS 号",
+            "“{value}” is no ICS number such as 01.140.20"
+        )),
+        Role::Class(Some(Scheme::Ccs)) if !starts_with(|c| narrow(c).is_ascii_alphabetic()) => {
             error(say!(
                 "“{value}”不是 A14 形式的中国标准分类号",
                 "“{value}” is no CCS number such as A14"
             ))
         }
-        (Role::Scale, _) if parse_scales(&cell.value).is_empty() => error(say!(
+        Role::Scale if parse_scales(&cell.value).is_empty() => error(say!(
             "“{value}”不是 50000 或 1:5万 形式的比例尺",
             "“{value}” is no scale such as 50000 or 1:5万"
         )),
-        (Role::SheetNumber, _)
-            if split_list(cell)
-                .into_iter()
-                .any(|sheet| Sheet::parse(sheet).is_none()) =>
-        {
-            warning(say!(
-                "“{value}”不是 J50E001010 或 J-50-5-B 形式的图幅号",
-                "“{value}” is no sheet number such as J50E001010 or J-50-5-B"
-            ))
-        }
+        Role::SheetNumber if !split_list(cell).into_iter().all(is_sheet) => warning(say!(
+            "“{value}”不是 J50E001010 或 J-50-5-B 形式的图幅号",
+            "“{value}” is no sheet number such as J50E001010 or J-50-5-B"
+        )),
         _ => None,
     }
 }

@@ -1,24 +1,28 @@
-//! What one cell says of its record, under its header and the operator's settings.
+//! Judges one cell: does it open its record, close it, put it in doubt, or say nothing?
+//!
+//! The first of these that applies decides: an `open` or `closed` line of the settings; the settings' lists of public
+//! values; and the cell's wording, interpreted as the topic of its column requires.
 
 use super::days::{OpeningDay, opening_day};
 use super::lexicon::{Part, parts_of};
 use super::topic::{Question, Topic, judged_role, topic};
-use super::wording::{Context, is_all_known, is_marking, read};
+use super::wording::{Context, interpret, is_all_known, is_marking};
 use crate::rules::AccessPolicy;
 use crate::table::{Cell, Role, column};
 use crate::text::squeeze;
 use crate::verdict::Verdict;
 
-/// In characters. A longer text is read as a note is, even under a header that may be about access.
-const LONGEST_MARKING: usize = 30;
-/// A longer text in an unknown column is an abstract or the document itself, which describes and closes nothing.
-const LONGEST_REMARK: usize = 300;
+/// Under a header that is only perhaps about access, a longer value is interpreted as a note.
+const MAX_MARKING_CHARS: usize = 30;
+/// In an unknown column, a longer value is an abstract or the document's own text, and closes nothing.
+const MAX_REMARK_CHARS: usize = 300;
 
+/// What one cell says about its record.
 #[derive(Clone, Copy)]
 pub(crate) struct Judgement {
     pub verdict: Verdict,
-    /// Whether the cell speaks of opening, though perhaps too unsurely for the verdict to be open. A day of opening
-    /// that has passed is such a cell.
+    /// Whether the cell suggests that the record is open, even if too weakly for [`Verdict::Open`]. A past day under
+    /// 开放日期 is an example.
     pub seems_open: bool,
 }
 
@@ -35,6 +39,7 @@ pub(crate) fn judge(cell: &Cell, policy: &AccessPolicy) -> Verdict {
     judge_fully(cell, policy).verdict
 }
 
+/// Like [`judge`], but also tells whether the cell seems open.
 pub(crate) fn judge_fully(cell: &Cell, policy: &AccessPolicy) -> Judgement {
     if cell.value.is_empty() {
         let by_settings = policy.verdict_on_blank(&cell.header);
@@ -45,7 +50,7 @@ pub(crate) fn judge_fully(cell: &Cell, policy: &AccessPolicy) -> Judgement {
         return verdict.into();
     }
     let judgement = by_wording(cell);
-    // A grade that the keeper publishes under 密级 is no secret elsewhere.
+    // If the settings list a value such as 内部 as public, that value closes nothing in a note or other column either.
     let lists = || policy.public_secrecy.iter().chain(&policy.public_access);
     if judgement.verdict.withholds()
         && !judged_role(cell).governs_access()
@@ -56,14 +61,17 @@ pub(crate) fn judge_fully(cell: &Cell, policy: &AccessPolicy) -> Judgement {
     judgement
 }
 
+/// Judges a cell by its header and its words alone, without the settings.
 pub(super) fn by_wording(cell: &Cell) -> Judgement {
     let length = || cell.value.chars().count();
     let verdict = match topic(cell) {
-        // This cell says how a row is set apart in its workbook. Any value in it is a doubt.
+        // This cell was added because the row is hidden, struck through or coloured, which is always a doubt.
         _ if cell.header == column::ROW_FORMAT.as_str() => Verdict::Doubtful,
         Topic::Content => Verdict::Unmarked,
-        Topic::Anything if cell.column.is_none() && length() > LONGEST_REMARK => Verdict::Unmarked,
-        Topic::PerhapsAccess(_) if length() > LONGEST_MARKING => note_verdict(&cell.value),
+        Topic::Anything if cell.column.is_none() && length() > MAX_REMARK_CHARS => {
+            Verdict::Unmarked
+        }
+        Topic::PerhapsAccess(_) if length() > MAX_MARKING_CHARS => note_verdict(&cell.value),
         Topic::Name if is_marking(&cell.value) => Verdict::Closed,
         Topic::Name => Verdict::Unmarked,
         Topic::DayOfPublishing if opening_day(&cell.value) == Some(OpeningDay::Coming) => {
@@ -71,16 +79,17 @@ pub(super) fn by_wording(cell: &Cell) -> Judgement {
         }
         Topic::Anything | Topic::DayOfPublishing => note_verdict(&cell.value),
         Topic::PerhapsAccess(question) => return under_unsure_header(&cell.value, question),
-        Topic::Access(question) => {
-            answer(&cell.value, question).unwrap_or_else(|| marking(&cell.value))
-        }
+        Topic::Access(question) => short_answer_verdict(&cell.value, question)
+            .unwrap_or_else(|| marking_verdict(&cell.value)),
     };
     verdict.into()
 }
 
-/// Such a column can close a record, but is too unsure to keep one open under a closed file.
+/// Judges a value under a header that is only perhaps about access. The value can withhold its record. It never gives
+/// [`Verdict::Open`], because that would keep the record public even below a closed parent.
 fn under_unsure_header(value: &str, question: Question) -> Judgement {
-    let verdict = answer(value, question).unwrap_or_else(|| read(value, Context::Access));
+    let verdict =
+        short_answer_verdict(value, question).unwrap_or_else(|| interpret(value, Context::Access));
     if verdict.withholds() {
         return verdict.into();
     }
@@ -91,14 +100,15 @@ fn under_unsure_header(value: &str, question: Question) -> Judgement {
     }
 }
 
-/// Whether a value is only a dash or a stroke, which lists write for a blank.
+/// Whether a value is blank, or is only the dashes or slashes that lists write for a blank.
 pub(super) fn is_dash(value: &str) -> bool {
     squeeze(value).chars().all(|c| "-—–/\\".contains(c))
 }
 
+/// The verdict on free text, such as a note or a heading.
 pub(crate) fn note_verdict(text: &str) -> Verdict {
     if text.contains(char::is_alphabetic) {
-        read(text, Context::Prose)
+        interpret(text, Context::Prose)
     } else {
         Verdict::Unmarked
     }
@@ -109,7 +119,8 @@ fn is_listed<'a>(value: &str, mut list: impl Iterator<Item = &'a String>) -> boo
     list.any(|listed| squeeze(listed).to_lowercase() == value)
 }
 
-/// A list that the operator has written is complete: it opens its values, and no others.
+/// The verdict of the settings' `public_secrecy` or `public_access` list. A listed value is open. If the operator has
+/// replaced the default list, it is taken to be complete, and any other value of a 密级 or 开放标识 column is closed.
 fn by_list(cell: &Cell, policy: &AccessPolicy) -> Option<Verdict> {
     let role = judged_role(cell);
     let (list, is_own) = match role {
@@ -127,8 +138,8 @@ fn by_list(cell: &Cell, policy: &AccessPolicy) -> Option<Verdict> {
     (is_own && matches!(role, Role::Secrecy | Role::Access)).then_some(Verdict::Closed)
 }
 
-/// The verdict of a yes, a no, a dash or a date.
-fn answer(value: &str, question: Question) -> Option<Verdict> {
+/// The verdict on a yes, a no, a dash or a future date. Returns `None` for any other value.
+fn short_answer_verdict(value: &str, question: Question) -> Option<Verdict> {
     let verdict = |is_yes: bool| match is_yes == question.yes_opens {
         true => Some(Verdict::Open),
         false => Some(Verdict::Closed),
@@ -148,13 +159,15 @@ fn answer(value: &str, question: Question) -> Option<Verdict> {
     }
 }
 
-fn marking(value: &str) -> Verdict {
-    // As in 普通 / 经某号函解密, where the unknown words name the order.
+/// The verdict on a wording in a column that is certainly about access. An opening with unknown words in it may have a
+/// condition, as 开放（需经馆长签字） has, so it is doubtful.
+fn marking_verdict(value: &str) -> Verdict {
+    // In 普通 / 经某号函解密, the unknown words only name the order that lifted the secrecy.
     let cites_a_lifting = || {
         let parts = parts_of(value);
         parts.contains(&Part::Lift) && (parts.contains(&Part::Done) || parts.contains(&Part::Plain))
     };
-    match read(value, Context::Access) {
+    match interpret(value, Context::Access) {
         Verdict::Open if is_all_known(value) || cites_a_lifting() => Verdict::Open,
         Verdict::Closed => Verdict::Closed,
         _ => Verdict::Doubtful,

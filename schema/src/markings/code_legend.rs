@@ -1,22 +1,28 @@
-//! Legends that give access by code, such as a row that reads `C | 不向社会开放`.
+//! Legends that explain access codes, such as a row `C | 不向社会开放` on a workbook's sheet of notes.
+//!
+//! A `C` in a table means nothing by itself. With this legend, `shape` treats it as a doubt.
 
 use super::cells::note_verdict;
 use crate::table::Cell;
 
+/// The codes that a workbook's notes explain.
 #[derive(Clone, Default)]
 pub(crate) struct CodeLegend {
+    /// Every code that is explained.
     codes: Vec<String>,
+    /// The codes whose explanation withholds a record.
     closing_codes: Vec<String>,
-    /// The cells that are no codes. One of them may name the column that the codes are for.
+    /// The cells of the notes that are not codes. One of them may name the column that the codes are for.
     labels: Vec<String>,
 }
 
 impl CodeLegend {
-    /// Takes the filled cells of a row of notes.
+    /// Learns from the filled cells of one row of notes. A row explains a code if it has the form `code | meaning` or
+    /// `anything | code | meaning`.
     pub fn read(&mut self, cells: &[&str]) {
-        /// A longer text is a header or a phrase.
-        const LONGEST_CODE: usize = 2;
-        let is_code = |text: &str| text.is_ascii() && text.len() <= LONGEST_CODE;
+        /// A longer text is a header or a phrase, and not a code.
+        const MAX_CODE_LENGTH: usize = 2;
+        let is_code = |text: &str| text.is_ascii() && text.len() <= MAX_CODE_LENGTH;
         let labels = cells.iter().filter(|cell| !is_code(cell));
         self.labels.extend(labels.map(|&label| label.into()));
         if let [code, meaning] | [_, code, meaning] = *cells
@@ -29,8 +35,10 @@ impl CodeLegend {
         }
     }
 
-    /// Letters are taken to be its codes in any column that holds nothing else. Many columns hold small numbers, so
-    /// those count only in a column that the notes name.
+    /// Whether the cell holds a closing code, in a column that holds nothing but this legend's codes.
+    ///
+    /// For a code with a letter, that is enough. Many unrelated columns hold small numbers, so a number counts only if
+    /// the notes also name the column.
     pub(super) fn closes(&self, cell: &Cell, values_of_column: &[String]) -> bool {
         let is_named = || self.labels.iter().any(|label| label.contains(&cell.header));
         self.closing_codes.contains(&cell.value)

@@ -1,4 +1,7 @@
-//! Days of opening. They are found in a text here, and read by the parser that reads every other date.
+//! Finds the day of opening in a marking such as 自2150年1月1日起开放, and tells whether that day has come.
+//!
+//! This file only locates the dates in a text. [`DateRange`] parses them, so a marking may spell a date in any way that
+//! a date column may.
 
 use std::ops::Range;
 
@@ -16,10 +19,10 @@ pub(super) enum OpeningDay {
 
 /// The characters in which dates are written, beside digits.
 const DATE_CHARACTERS: &str = "〇○零一二三四五六七八九十廿百千年月日民国國公元-./－．／";
-/// Words that join a date to what happens on it.
-const FROM: [&str; 5] = ["起", "开始", "底", "初", "末"];
+/// Words that join a date to what happens on it, as 起 does in 2030年起开放.
+const JOINING_WORDS: [&str; 5] = ["起", "开始", "底", "初", "末"];
 
-/// In UTC, numbered as the days of a [`DateRange`] are.
+/// Today in UTC as `yyyymmdd`, which is how a [`DateRange`] numbers its days.
 fn today() -> i32 {
     let today = Timestamp::now().to_zoned(TimeZone::UTC).date();
     i32::from(today.year()) * 10_000 + i32::from(today.month()) * 100 + i32::from(today.day())
@@ -29,8 +32,8 @@ fn parse(text: &str) -> Option<DateRange> {
     DateRange::parse(text).unwrap_or_else(|error| error.known_part())
 }
 
-/// A year or a month has come on its first day. Of a range, the end counts.
-fn has_come(date: &DateRange) -> OpeningDay {
+/// Whether a date has come. A year or a month has come on its first day. For a range, the end of the range counts.
+fn day_of(date: &DateRange) -> OpeningDay {
     if date.to.unwrap_or(date.from).first_day() > today() {
         OpeningDay::Coming
     } else {
@@ -38,18 +41,18 @@ fn has_come(date: &DateRange) -> OpeningDay {
     }
 }
 
-/// `after` is the text that follows the date. 2030年底 and 2030年以后 have come only when that year is over.
-fn has_come_with(date: &DateRange, after: &str) -> OpeningDay {
+/// Like [`day_of`], but heeds the text `after` the date: 2030年底 and 2030年以后 come only when 2030 is over.
+fn day_with_suffix(date: &DateRange, after: &str) -> OpeningDay {
     let means_its_end = ["底", "末", "后", "後", "以后", "以後", "之后", "之後"]
         .iter()
         .any(|word| after.starts_with(word));
     match means_its_end && date.to.unwrap_or(date.from).last_day() >= today() {
         true => OpeningDay::Coming,
-        false => has_come(date),
+        false => day_of(date),
     }
 }
 
-/// The dates in a text, with where each stands.
+/// The dates in a text, each with the bytes that it spans.
 fn dates_in(text: &str) -> Vec<(Range<usize>, DateRange)> {
     let is_in_date = |c: char| c.is_numeric() || DATE_CHARACTERS.contains(c);
     let mut dates = Vec::new();
@@ -59,7 +62,7 @@ fn dates_in(text: &str) -> Vec<(Range<usize>, DateRange)> {
         let length = text[start..].find(|c| !is_in_date(c));
         end = length.map_or(text.len(), |length| start + length);
         let run = text[start..end].trim_matches(['-', '.', '/']);
-        // Without 年, a few characters are a count, or a word such as 民国 or 一.
+        // A run with no 年 and fewer than four digits is a count, or a word such as 民国 or 一.
         if run.contains('年') || run.chars().filter(|c| c.is_numeric()).count() >= 4 {
             let date = parse(run).or_else(|| DateRange::inside(run));
             dates.extend(date.map(|date| (start..end, date)));
@@ -68,32 +71,33 @@ fn dates_in(text: &str) -> Vec<(Range<usize>, DateRange)> {
     dates
 }
 
-/// For a cell in a column of dates, which may also hold a spreadsheet's count of days. None if it has no date.
+/// Whether the day in a cell has come, or `None` if the cell has no date. The cell may hold a spreadsheet's serial
+/// number of a day, such as 36892.
 pub(super) fn opening_day(value: &str) -> Option<OpeningDay> {
     let whole = parse(&date_text(value));
     let latest = latest_day(value, &dates_in(value));
-    whole.map(|date| has_come(&date)).max(latest)
+    whole.map(|date| day_of(&date)).max(latest)
 }
 
 fn latest_day(text: &str, dates: &[(Range<usize>, DateRange)]) -> Option<OpeningDay> {
     let days = dates
         .iter()
-        .map(|(place, date)| has_come_with(date, &text[place.end..]));
+        .map(|(span, date)| day_with_suffix(date, &text[span.end..]));
     days.max()
 }
 
-/// The text with a plain number for each date, so that the words around a date are read alike however it is spelled.
-/// With it comes whether the latest of the dates has come.
+/// Replaces each date by `0`, so that the words around a date are interpreted alike however it is spelled:
+/// 自2150年起开放 becomes 自0开放. Also returns whether the latest of the dates has come.
 pub(super) fn without_dates(text: &str) -> (String, Option<OpeningDay>) {
     let dates = dates_in(text);
     let mut plain = String::new();
     let mut copied = 0;
-    for (place, _) in &dates {
-        plain.extend([&text[copied..place.start], "0"]);
-        let joining_word = FROM
+    for (span, _) in &dates {
+        plain.extend([&text[copied..span.start], "0"]);
+        let joining_word = JOINING_WORDS
             .iter()
-            .find(|word| text[place.end..].starts_with(**word));
-        copied = place.end + joining_word.map_or(0, |word| word.len());
+            .find(|word| text[span.end..].starts_with(**word));
+        copied = span.end + joining_word.map_or(0, |word| word.len());
     }
     plain.push_str(&text[copied..]);
     (plain, latest_day(text, &dates))

@@ -1,12 +1,16 @@
-//! Legends that give access by colour, such as 注：标黄的为控制档案.
+//! Legends that give access by colour, such as 注：标黄的为控制档案 ("the rows in yellow are controlled").
+//!
+//! [`Legend::read`] finds which colours a note closes and which it opens. [`Hues::of_rgb`] sorts a spreadsheet's exact
+//! colours into the few that people name. [`Legend::withholds`] then compares the two for each row, and withholds the
+//! row where the colours leave room for doubt.
 
 use std::ops::BitOrAssign;
 
-use super::wording::{Context, read};
+use super::wording::{Context, interpret};
 use crate::text::plain;
 use crate::verdict::Verdict;
 
-/// A set of the colours that people name.
+/// A set of the colours that people name, with one bit for each colour.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Hues(u8);
 
@@ -16,10 +20,12 @@ const GREEN: Hues = Hues(4);
 const BLUE: Hues = Hues(8);
 const PURPLE: Hues = Hues(16);
 const GREY: Hues = Hues(32);
+/// What a legend means if it speaks of colouring and names no colour, as in 有底色的.
 const ANY: Hues = Hues(u8::MAX);
 
-/// Orange counts as yellow and pink as red, since people draw those lines differently.
-const NAMES: [(&str, &str, Hues); 8] = [
+/// Each colour's Chinese name, English name and hue. Orange counts as yellow and pink as red, since people disagree on
+/// where one ends and the other begins.
+const COLOUR_NAMES: [(&str, &str, Hues); 8] = [
     ("红", "red", RED),
     ("粉", "pink", RED),
     ("黄", "yellow", YELLOW),
@@ -46,8 +52,11 @@ const COLOURING: [&str; 14] = [
     "coloured",
     "colored",
 ];
-/// What makes a colour's name the colour of a row, before it and after it. 红色档案 and 黄河 are no such thing.
+/// Words before a colour's name which show that it is the colour of a row, as in 标黄. The names in 红色档案 and 黄河
+/// have no such word before or after them.
 const BEFORE_NAME: [&str; 3] = ["标", "涂", "刷"];
+/// Words after a colour's name which show the same, as in 黄底 and 黄色表示. Only the first three count if the name has
+/// no 色.
 const AFTER_NAME: [&str; 22] = [
     "底",
     "字",
@@ -77,7 +86,7 @@ const APPLYING: [&str; 12] = [
     "标注", "标记", "填充", "标", "涂", "刷", "加", "带", "用", "有", "是", "in",
 ];
 const NEGATIONS: [&str; 8] = ["未", "没", "无", "非", "不", "not", "without", "un"];
-/// What stands between the colour and what is said of it.
+/// Words that stand between a colour and what is said of it, as 为 does in 标黄的为控制档案.
 const COPULAS: [&str; 8] = ["表示", "代表", "为", "是", "系", "属", "=", ":"];
 
 impl BitOrAssign for Hues {
@@ -87,14 +96,14 @@ impl BitOrAssign for Hues {
 }
 
 impl Hues {
-    /// Of a fill or a font. Black and white are no colours.
+    /// The hue of a fill or a font. Black and white give the empty set.
     pub fn of_rgb(rgb: [u8; 3]) -> Self {
         /// A smaller difference between the channels is not seen as a tint.
-        const FAINTEST: i32 = 12;
+        const MIN_SPREAD: i32 = 12;
         let [red, green, blue] = rgb.map(i32::from);
         let brightest = red.max(green).max(blue);
         let spread = brightest - red.min(green).min(blue);
-        if spread < FAINTEST {
+        if spread < MIN_SPREAD {
             let is_grey = (80..250).contains(&brightest);
             return if is_grey { GREY } else { Hues::default() };
         }
@@ -119,22 +128,26 @@ impl Hues {
         self.0 == 0
     }
 
-    fn meets(self, other: Hues) -> bool {
+    fn intersects(self, other: Hues) -> bool {
         self.0 & other.0 != 0
     }
 }
 
+/// What one note says about the colours of rows.
 #[derive(Clone, Debug)]
 pub(crate) struct Legend {
-    /// As it is written.
+    /// The note as it is written.
     pub text: String,
+    /// The colours whose rows are withheld.
     closed: Hues,
+    /// The colours whose rows are said to be open.
     open: Hues,
-    /// The colours that it gives a meaning other than closure.
+    /// The colours that the note explains as something other than closure. They include the open colours.
     harmless: Hues,
-    /// Whether it closes the rows that lack its open colours.
+    /// Whether the note closes the rows that have none of its open colours, as 其余不开放 does.
     closes_the_rest: bool,
-    /// Whether it is for several tables whose colours can be read, so that one of them may well have no such row.
+    /// Whether the note is for several tables of a workbook whose colours can be read. It is then no sign of trouble if
+    /// one of those tables has no row of the closing colour.
     pub may_find_no_row: bool,
 }
 
@@ -142,11 +155,11 @@ pub(crate) struct Legend {
 fn colours_in(clause: &str) -> Option<(Hues, &str)> {
     let mut hues = Hues::default();
     let mut end = 0;
-    for (chinese, english, hue) in NAMES {
+    for (chinese, english, hue) in COLOUR_NAMES {
         for (at, _) in clause.match_indices(chinese) {
             let after = &clause[at + chinese.len()..];
             let rest = after.strip_prefix('色').unwrap_or(after).trim_start();
-            // Without 色, 黄的 and 黄为 may be someone's name.
+            // Without 色, the 黄 in 黄的 or 黄为 may be someone's name.
             let after_name = if rest.len() < after.len() {
                 &AFTER_NAME[..]
             } else {
@@ -180,13 +193,13 @@ fn colours_in(clause: &str) -> Option<(Hues, &str)> {
 
 /// Whether a clause speaks of the rows that lack a colour, as 未标黄的 does.
 fn negates_its_colour(clause: &str) -> bool {
-    let names = NAMES
+    let names = COLOUR_NAMES
         .iter()
         .flat_map(|&(chinese, english, _)| [chinese, english]);
-    let mut places = names
+    let mut mentions = names
         .chain(COLOURING)
         .flat_map(|name| clause.match_indices(name));
-    places.any(|(at, _)| {
+    mentions.any(|(at, _)| {
         let mut before = clause[..at].trim_end();
         while let Some(shorter) = APPLYING.iter().find_map(|word| before.strip_suffix(word)) {
             before = shorter.trim_end();
@@ -195,8 +208,9 @@ fn negates_its_colour(clause: &str) -> bool {
     })
 }
 
-/// Makes two clauses of 除标黄的外均不开放, so that what follows 外 is read as speaking of the other rows.
-fn with_exception_apart(mut text: String) -> String {
+/// Rewrites 除标黄的外均不开放 as 除标黄的,其余均不开放, so that what follows 外 is a clause about the other rows. The
+/// 外 of 对外 ends no exception.
+fn split_at_exception(mut text: String) -> String {
     let is_its_end =
         |&(at, _): &(usize, &str)| text[..at].contains('除') && !text[..at].ends_with('对');
     if let Some((at, end)) = text.match_indices('外').find(is_its_end) {
@@ -206,17 +220,18 @@ fn with_exception_apart(mut text: String) -> String {
     text
 }
 
-/// What a clause says of its colour: after it, as in 标黄的为控制档案, or before it, as in 控制档案用黄色标出.
+/// What a clause says of its colour. The statement may follow the colour, as in 标黄的为控制档案, or precede it, as in
+/// 控制档案用黄色标出. The strictest interpretation holds.
 fn verdict_of(clause: &str, after_colour: &str) -> Verdict {
     let after_copulas = COPULAS
         .iter()
         .filter_map(|copula| Some(after_colour.split_once(copula)?.1));
     let after_colour = after_colour.trim_start_matches(['的', '者', '行', '字', '底']);
-    let readings = after_copulas
+    let verdicts = after_copulas
         .chain([after_colour])
-        .map(|text| read(text, Context::Access));
-    let whole = read(&clause.replace(['用', '以', '已'], "，"), Context::Prose);
-    readings.fold(whole, Verdict::max)
+        .map(|text| interpret(text, Context::Access));
+    let whole = interpret(&clause.replace(['用', '以', '已'], "，"), Context::Prose);
+    verdicts.fold(whole, Verdict::max)
 }
 
 impl Legend {
@@ -224,7 +239,7 @@ impl Legend {
         colours_in(&plain(text)).is_some()
     }
 
-    /// None if the text gives no colour a meaning about access.
+    /// Interprets a note clause by clause. Returns `None` if the note neither closes nor opens any colour.
     pub fn read(text: &str) -> Option<Self> {
         let mut legend = Legend {
             text: text.into(),
@@ -236,7 +251,7 @@ impl Legend {
         };
         let mut last_named = None;
         let mut is_colour_negated = false;
-        for clause in with_exception_apart(plain(text)).split([',', ';', '。']) {
+        for clause in split_at_exception(plain(text)).split([',', ';', '。']) {
             // In 标黄的涉及个人，不开放 the second clause still speaks of the first one's colour.
             let unnamed = || last_named.map(|hues| (hues, clause));
             let named = colours_in(clause);
@@ -258,7 +273,7 @@ impl Legend {
                     legend.add_open(hues);
                 }
                 (Verdict::Open, false) => legend.add_open(hues),
-                // 未标黄的可以开放 implies that the yellow rows may not be.
+                // 未标黄的可以开放 (the rows not in yellow may be opened) implies that the yellow rows may not be.
                 (Verdict::Open, true) if !is_of_the_rest => legend.closed |= hues,
                 _ => legend.harmless |= hues,
             }
@@ -271,18 +286,20 @@ impl Legend {
         self.harmless |= hues;
     }
 
-    /// Whether it withholds a row of these colours.
+    /// Whether the legend withholds a row that has the colours `row`. A legend that only opens some colours withholds
+    /// all the other rows.
     pub fn withholds(&self, row: Hues, table: Palette) -> bool {
         if self.closed.is_empty() {
-            return !row.meets(self.open);
-        } else if self.closes_the_rest && !row.meets(self.open) {
+            return !row.intersects(self.open);
+        } else if self.closes_the_rest && !row.intersects(self.open) {
             return true;
         }
-        // A colour that the legend does not explain may be the closing one under another name, unless every row has it.
+        // A colour that the legend does not explain may be the closing colour, which the keeper calls by another name.
+        // That does not hold for a colour that every row has.
         let unexplained = Hues(!self.harmless.0 & !table.in_every_row.0);
-        // If no row has the closing colour, then it could not be read, and any row may be meant.
-        let is_unreadable = !table.in_any_row.meets(self.closed) && !self.may_find_no_row;
-        row.meets(self.closed) || row.meets(unexplained) || is_unreadable
+        // If no row has the closing colour, the colours were not read from the file, so any row may be meant.
+        let is_unreadable = !table.in_any_row.intersects(self.closed) && !self.may_find_no_row;
+        row.intersects(self.closed) || row.intersects(unexplained) || is_unreadable
     }
 }
 
@@ -313,7 +330,7 @@ impl Palette {
 mod tests {
     use super::*;
 
-    /// Which of a plain, a yellow and a blue row the text withholds.
+    /// Whether the legend in `text` withholds a plain row, a yellow row and a blue row.
     fn withheld(text: &str) -> Option<[bool; 3]> {
         let rows = [[255, 255, 255], [255, 242, 204], [0, 112, 192]].map(Hues::of_rgb);
         let mut table = Palette::default();

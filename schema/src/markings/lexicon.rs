@@ -1,4 +1,7 @@
-//! Cutting a text into clauses, and those into the parts that `data/access.tsv` lists.
+//! Cuts a text into clauses, and each clause into words whose kind ([`Part`]) is listed in `data/access.tsv`.
+//!
+//! 暂不对外开放 becomes glue, ban, use, open. The longest listed word wins, so an ordinary compound such as 改革开放 is
+//! listed as `other` to keep its 开放 from counting. `wording` interprets the resulting sequence.
 
 use std::sync::LazyLock;
 
@@ -7,16 +10,18 @@ use rustc_hash::FxHashMap;
 use crate::codes::data_rows;
 use crate::text::{is_han, latin_words, plain};
 
+/// The kind of a word. `data/access.tsv` lists the words of each kind under the variant's name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Part {
     /// Means secrecy wherever it stands: 机密.
     Grade,
     /// Means secrecy unless it qualifies another noun: 秘密, but not 秘密花园.
     Secret,
-    /// The same, and only if no other noun qualifies it: 控制, but not 质量控制.
+    /// Means closure only if it neither qualifies another noun nor is qualified by one: 控制, but not 质量控制.
     Control,
     /// A reason to close a record: 隐私.
     Sensitive,
+    /// Says that a record is open: 开放.
     Open,
     /// Says that a record is open only in a column about access: 发布.
     Publish,
@@ -26,46 +31,52 @@ pub(super) enum Part {
     Handle,
     /// Ends a secrecy: 解密.
     Lift,
+    /// A plain negation: 非, 未.
     Not,
     /// A negation that can also forbid: 不得.
     Ban,
     /// Puts an opening off, or makes it depend on something: 暂缓.
     Later,
+    /// Limits an opening or a lifting to a part: 部分.
     Partly,
-    /// Limits a use to those whom it goes on to name: 仅限.
+    /// Limits a use to the people who are named next: 仅限.
     Only,
+    /// Says that a status is an earlier one: 原为.
     Past,
+    /// Says that something has happened, and is not merely planned: 已.
     Done,
-    /// Changes nothing.
+    /// A connecting word that does not change the meaning: 为, 均, 继续.
     Glue,
     /// 的, which makes a noun of what follows.
     Of,
     /// Ends the length of a closure, as in "closed for 30 years".
     Term,
-    /// The name of a grade's column: 密级.
+    /// A name for the grade of secrecy: 密级.
     Label,
     /// What a marking is put on: 档案.
     Holdings,
-    /// The papers themselves, as against their description: 原件.
+    /// The papers themselves, as opposed to their description: 原件.
     Originals,
-    /// Makes a header of a word: the 状态 of 开放状态.
+    /// Turns a word into a header: the 状态 of 开放状态.
     About,
+    /// Asks for a yes or a no: 是否.
     Question,
     Yes,
-    /// Open, in a column about access: 普通.
+    /// Means open, but only in a column about access: 普通.
     Plain,
-    /// The marking after it is on records that are not here: 不含.
+    /// Says that the next marking is about records that the list leaves out: 不含.
     Without,
-    /// The marking before it is: 除外.
+    /// Says that the previous marking is about records that the list leaves out: 除外.
     Absent,
-    /// Heads a column that describes the record.
+    /// Heads a column that describes the record: 题名, 摘要.
     Describes,
+    /// A run of ASCII digits.
     Number,
-    /// Any other word. This is its last character.
+    /// Any other word, with its last character. A Latin word has a space there.
     Other(char),
 }
 
-const NAMES: [(&str, Part); 30] = [
+const PART_NAMES: [(&str, Part); 30] = [
     ("grade", Part::Grade),
     ("secret", Part::Secret),
     ("control", Part::Control),
@@ -98,13 +109,14 @@ const NAMES: [(&str, Part); 30] = [
     ("other", Part::Other(' ')),
 ];
 
-/// In characters, for Chinese.
-const LONGEST_WORD: usize = 4;
+/// The length of the longest Chinese word that is looked up.
+const MAX_WORD_CHARS: usize = 4;
 
+/// The kind of each listed word.
 static PARTS: LazyLock<FxHashMap<&str, Part>> = LazyLock::new(|| {
     let rows = data_rows(include_str!("../../data/access.tsv"));
     let named = rows.filter_map(|[name, words]| {
-        let &(_, part) = NAMES.iter().find(|(known, _)| *known == name)?;
+        let &(_, part) = PART_NAMES.iter().find(|(known, _)| *known == name)?;
         Some(words.split(' ').map(move |word| {
             match (part, word.chars().last().filter(|&last| is_han(last))) {
                 (Part::Other(_), Some(last)) => (word, Part::Other(last)),
@@ -118,20 +130,21 @@ static PARTS: LazyLock<FxHashMap<&str, Part>> = LazyLock::new(|| {
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Word {
     pub part: Part,
-    /// A single Chinese character may be the end of a word that is not listed, as 为 is of 行为.
-    pub is_short: bool,
+    /// A single Chinese character is weak evidence, since it may be the end of an unlisted word, as 为 is of 行为.
+    pub is_one_character: bool,
 }
 
-/// The clauses of a text. What stands in 《》 is a title, and says nothing.
+/// The words of each clause of a text. Whatever stands in 《》 is the title of a work, and is left out.
 pub(super) fn clauses(text: &str) -> Vec<Vec<Word>> {
     cut(text, Compounds::Whole)
 }
 
-/// The same, except that a compound such as 信息公开 is split where its neighbours make a refusal of its parts.
+/// Like [`clauses`], but a compound such as 信息公开 is split where its parts and its neighbours may form a refusal.
 pub(super) fn clauses_with_compounds_split(text: &str) -> Vec<Vec<Word>> {
     cut(text, Compounds::SplitAtRefusals)
 }
 
+/// The kinds of all the words of a text, regardless of clauses.
 pub(super) fn parts_of(text: &str) -> Vec<Part> {
     let words = clauses(text).into_iter().flatten();
     words.map(|word| word.part).collect()
@@ -154,21 +167,21 @@ fn cut(text: &str, compounds: Compounds) -> Vec<Vec<Word>> {
     let is_break = |c: char| !c.is_alphanumeric() && !" √✓✔☑".contains(c);
     outside_titles
         .flat_map(|piece| piece.split(is_break))
-        .flat_map(between_spaces)
+        .flat_map(split_at_spaces)
         .map(|clause| words(&clause, compounds))
         .filter(|clause| !clause.is_empty())
         .collect()
 }
 
-/// Spaces part Chinese clauses, unless they only spread a word out, as in 机 密.
-fn between_spaces(text: &str) -> Vec<String> {
+/// Splits Chinese text into clauses at its spaces, unless they only spread out one word, as in 机 密.
+fn split_at_spaces(text: &str) -> Vec<String> {
     let pieces = || text.split(' ').filter(|piece| !piece.is_empty());
     if !text.contains(is_han) {
         vec![text.into()]
     } else if pieces().all(|piece| piece.chars().count() == 1) {
         vec![pieces().collect()]
     } else {
-        // English after Chinese translates it, as in 内部出版 Internal, and is no clause of its own.
+        // English after Chinese is a translation, as in 内部出版 Internal, so it stays in the same clause.
         let mut clauses = Vec::<String>::new();
         for piece in pieces() {
             match clauses
@@ -183,6 +196,7 @@ fn between_spaces(text: &str) -> Vec<String> {
     }
 }
 
+/// Cuts one clause into words, from left to right.
 fn words(clause: &str, compounds: Compounds) -> Vec<Word> {
     let mut words = Vec::new();
     let mut rest = clause.trim_start();
@@ -190,7 +204,7 @@ fn words(clause: &str, compounds: Compounds) -> Vec<Word> {
         let (length, part) = if first.is_ascii_alphanumeric() {
             latin_word(rest)
         } else {
-            chinese_word(rest, first, LONGEST_WORD)
+            chinese_word(rest, first, MAX_WORD_CHARS)
         };
         let is_compound = matches!(part, Part::Other(_)) && length > first.len_utf8();
         if compounds == Compounds::SplitAtRefusals
@@ -203,27 +217,34 @@ fn words(clause: &str, compounds: Compounds) -> Vec<Word> {
         }
         words.push(Word {
             part,
-            is_short: length == first.len_utf8(),
+            is_one_character: length == first.len_utf8(),
         });
         rest = rest[length..].trim_start();
     }
     words
 }
 
-/// The words at the start of a compound, and how many bytes of it they take.
+/// The words that replace the start of a compound, and how many of its bytes they cover.
 struct InnerWords {
     words: Vec<Word>,
     length: usize,
 }
 
-/// The words inside a compound, if with what stands before or after it they may be a refusal.
+/// Splits a compound if its parts may form a refusal with the words `before` it or the text `after` it. Returns `None`
+/// if the compound should stay whole.
 fn refusing_parts(before: &[Word], compound: &str, after: &str) -> Option<InnerWords> {
     let mut pieces = Vec::new();
     let mut rest = compound;
     while let Some(first) = rest.chars().next() {
         let (length, part) = chinese_word(rest, first, compound.chars().count() - 1);
-        let is_short = length == first.len_utf8();
-        pieces.push((length, Word { part, is_short }));
+        let is_one_character = length == first.len_utf8();
+        pieces.push((
+            length,
+            Word {
+                part,
+                is_one_character,
+            },
+        ));
         rest = &rest[length..];
     }
     let &(first_length, first) = pieces.first()?;
@@ -232,17 +253,18 @@ fn refusing_parts(before: &[Word], compound: &str, after: &str) -> Option<InnerW
     let governing = parts_before.find(|&part| part != Part::Glue);
     let is_negated = matches!(governing, Some(Part::Not | Part::Ban | Part::Later));
     let next = after.chars().next();
-    let next = next.map(|first| chinese_word(after, first, LONGEST_WORD).1);
+    let next = next.map(|first| chinese_word(after, first, MAX_WORD_CHARS).1);
 
-    // 不予信息公开: the refusal reaches past what only qualifies the last word.
+    // In 不予信息公开, the negation applies to 公开. The 信息 between them is dropped.
     if is_negated && last.part == Part::Open {
         let (words, length) = (vec![last], compound.len());
         return Some(InnerWords { words, length });
     }
-    // 不得公开出版 forbids. In 非公开信息 the compound 公开信 has taken half of the next word. But 未公开发表 only describes.
+    // Split off a leading 公开 in two cases. In 不得公开出版 it is forbidden. In 非公开信息 the compound 公开信 has
+    // taken half of the next word, 信息. But 未公开发表 only describes a work, and stays whole.
     let rest = format!("{}{after}", &compound[first_length..]);
     let has_taken_half_a_word = rest.chars().next().is_some_and(|start| {
-        let (length, part) = chinese_word(&rest, start, LONGEST_WORD);
+        let (length, part) = chinese_word(&rest, start, MAX_WORD_CHARS);
         part == Part::Holdings && length > compound.len() - first_length
     });
     let is_forbidden = governing == Some(Part::Ban);
@@ -250,7 +272,8 @@ fn refusing_parts(before: &[Word], compound: &str, after: &str) -> Option<InnerW
         let (words, length) = (vec![first], first_length);
         return Some(InnerWords { words, length });
     }
-    // 内部控制使用 and 是非公开: every piece is a marking's word, and the last governs what follows.
+    // In 内部控制使用 and 是非公开, the compound (内部控制, 是非) consists of known words, and its last word governs
+    // the word after the compound.
     let is_all_known = pieces
         .iter()
         .all(|(_, word)| !matches!(word.part, Part::Other(_)));
@@ -266,13 +289,14 @@ fn run_length(text: &str, is_in_run: fn(&char) -> bool) -> usize {
     text.chars().take_while(is_in_run).count()
 }
 
+/// The length in bytes and the kind of the Latin word or the number that starts `text`.
 fn latin_word(text: &str) -> (usize, Part) {
     if let digits @ 1.. = run_length(text, char::is_ascii_digit) {
         return (digits, Part::Number);
     }
     let length = run_length(text, char::is_ascii_alphabetic);
     let word = &text[..length];
-    // Two words may be one, as in "open access".
+    // Two words may be listed as one: "open access" is listed as `openaccess`.
     if let Some(next) = text[length..].strip_prefix(' ') {
         let next = &next[..run_length(next, char::is_ascii_alphabetic)];
         if let Some(&part) = PARTS.get(format!("{word}{next}").as_str()) {
@@ -282,27 +306,28 @@ fn latin_word(text: &str) -> (usize, Part) {
     if let Some(&part) = PARTS.get(word) {
         return (length, part);
     }
-    // Or one may be two, as in "nonpublic", and in the initials SFGK for 是否公开.
-    let as_two = [
+    // A known word may have a prefix, as in "nonpublic" and in SFGK, the pinyin initials of 是否公开. Return the prefix
+    // alone; the next call finds the rest.
+    let prefixes = [
         ("non", Part::Not),
         ("un", Part::Not),
         ("sf", Part::Question),
-    ]
-    .into_iter()
-    .find(|(start, _)| {
-        word.strip_prefix(start)
-            .is_some_and(|rest| PARTS.contains_key(rest))
-    });
-    as_two.map_or((length, Part::Other(' ')), |(start, part)| {
-        (start.len(), part)
-    })
+    ];
+    for (prefix, part) in prefixes {
+        let rest = word.strip_prefix(prefix);
+        if rest.is_some_and(|rest| PARTS.contains_key(rest)) {
+            return (prefix.len(), part);
+        }
+    }
+    (length, Part::Other(' '))
 }
 
-/// The longest listed word of at most so many characters, or else the first character.
-fn chinese_word(text: &str, first: char, longest: usize) -> (usize, Part) {
+/// The length in bytes and the kind of the longest listed word that starts `text` and has at most `limit` characters.
+/// If there is none, the word is the character `first`.
+fn chinese_word(text: &str, first: char, limit: usize) -> (usize, Part) {
     let ends = text.char_indices().map(|(at, c)| at + c.len_utf8());
     let listed = ends
-        .take(longest)
+        .take(limit)
         .filter_map(|end| Some((end, *PARTS.get(&text[..end])?)));
     listed
         .last()

@@ -1,9 +1,14 @@
-//! What the words in and around a record say of who may see it.
+//! Decides what the words in and around a record say about who may see the record. A *marking* is such a statement, as
+//! 密级 = 机密 is. The `access` module combines the verdicts on all the markings of a record.
 //!
-//! No list of phrases is ever complete. So a wording is read by its parts (`lexicon`, `wording`, `days`), under its
-//! header (`topic`, `cells`), and beside the rest of its column (`shape`). What speaks of access without being plainly
-//! open is withheld. `surroundings`, `legend` and `code_legend` read what stands outside the cells, and
-//! `title_tag` what stands in a title's brackets.
+//! No list of phrases is ever complete, so a wording is interpreted from its parts. Whatever speaks of access and is
+//! not plainly open is withheld. The files build on each other in this order:
+//!
+//! - `lexicon` cuts a text into words of known kinds, `days` finds its dates, and `wording` turns both into a verdict.
+//! - `topic` tells what a column is about, and `cells` judges a cell's value under that topic and the settings.
+//! - `shape` compares a cell with the rest of its column.
+//! - `surroundings`, `legend` and `code_legend` cover what stands outside the cells, and `title_tag` covers what stands
+//!   in a title's brackets.
 
 mod cells;
 mod code_legend;
@@ -24,6 +29,6 @@ pub(crate) use surroundings::{
     closing_name, comment_cell, format_cell, heading_cell, is_added_by_the_workbook,
     is_heading_column, is_only_marking, stands_outside_the_row,
 };
-pub(crate) use title_tag::{TITLE_TAG_HEADER, is_stamp, title_tags};
+pub(crate) use title_tag::{TITLE_TAG_HEADER, is_secrecy_stamp, title_tags};
 pub(crate) use topic::{is_about_access, is_about_secrecy, is_former_grade, speaks_of_access};
 pub(crate) use wording::is_marking;

@@ -1,7 +1,12 @@
-//! What a column says by its shape, whatever its header and its other values mean.
+//! Finds doubts by comparing a cell with the rest of its column. The *shape* of a column is the set of values that it
+//! holds.
 //!
 //! If 终审意见 holds 开放 in most rows and 再议 in a few, the column is about access, and 再议 is not a yes. Nor is a
-//! blank. This needs one known word in the column, where reading each cell alone would need them all.
+//! blank. This needs only one known value in the column, where judging each cell alone would need every value to be
+//! known.
+//!
+//! The table's reader shows rows to [`ColumnShapes::learn`] before it asks for their [`ColumnShapes::doubts`]. In a
+//! long table the telling value may come too late, which [`ColumnShapes::missed_doubts`] detects at the end.
 
 use rustc_hash::FxHashMap;
 
@@ -15,35 +20,40 @@ use crate::marking::Marking;
 use crate::table::{Cell, Role, Row};
 use crate::verdict::Verdict;
 
-/// A column with more different values than this holds remarks or data, and no set of marks.
-const MOST_VALUES: usize = 8;
+/// A column with more distinct values than this holds remarks or data, and not a fixed set of marks.
+const MAX_DISTINCT_VALUES: usize = 8;
 
 /// What the rows of a table have shown of its columns so far.
 #[derive(Default)]
 pub(crate) struct ColumnShapes {
     by_header: FxHashMap<String, Shape>,
+    /// The codes that the workbook's notes explain.
     pub legend: CodeLegend,
 }
 
+/// What is known of one column.
 struct Shape {
     topic: Topic,
-    /// Whether a blank is how this column says that nothing is secret, as it is under 密级.
+    /// Whether a blank in this column means that the record is not secret, as it does under 密级.
     is_blank_open: bool,
-    /// Whether its header has a word for publishing, so that a yes under it is a mark of opening.
+    /// Whether the header has a word for publishing, as 可上网 has, so that a yes under it is a mark of opening.
     asks_of_publishing: bool,
-    /// Whether its header names kinds of use, as 利用类别 does, so that codes under it are marks too.
-    sorts_by_use: bool,
-    /// Its different values, up to one more than [`MOST_VALUES`].
+    /// Whether the header names kinds of use, as 利用类别 does, so that bare codes under it are markings too.
+    names_kinds_of_use: bool,
+    /// The distinct values, up to one more than [`MAX_DISTINCT_VALUES`].
     values: Vec<String>,
+    /// Whether some value suggests that its record is open.
     has_opening: bool,
+    /// Whether some value withholds its record or lifts its secrecy, or the values are codes for kinds of use.
     has_other_marking: bool,
-    /// The first blank and the first unknown value that were let pass, before the column showed that it is about access.
-    passed_blank: Option<Marking>,
-    passed_value: Option<Marking>,
+    /// The first blank that raised no doubt, because the column had not yet shown that it is about access.
+    accepted_blank: Option<Marking>,
+    /// The first value without a meaning of its own that raised no doubt, for the same reason.
+    accepted_value: Option<Marking>,
 }
 
-/// Whether the meaning of a cell's column is unknown, or is access.
-fn is_watched(cell: &Cell) -> bool {
+/// Whether the cell is one of the row's own, in a column that is unknown, private or about access.
+fn may_hold_marks(cell: &Cell) -> bool {
     let role = cell.role();
     (cell.column.is_none() || role == Role::Private || role.governs_access())
         && !stands_outside_the_row(cell)
@@ -62,18 +72,18 @@ impl Shape {
         let topic = topic(cell);
         let is_grade =
             has(Part::Label) || ((has(Part::Grade) || has(Part::Secret)) && has(Part::About));
-        // What was never secret has no day on which its secrecy ends.
+        // A blank under 解密日期 is normal: a record that was never secret has no day on which its secrecy ends.
         let is_end_of_secrecy = topic.asks_for_a_day() && !has(Part::Open);
         Shape {
             topic,
             is_blank_open: judged_role(cell) == Role::Secrecy || is_grade || is_end_of_secrecy,
             asks_of_publishing: has(Part::Publish),
-            sorts_by_use: has(Part::Use) && has(Part::About) && is_all_known(&cell.header),
+            names_kinds_of_use: has(Part::Use) && has(Part::About) && is_all_known(&cell.header),
             values: Vec::new(),
             has_opening: false,
             has_other_marking: false,
-            passed_blank: None,
-            passed_value: None,
+            accepted_blank: None,
+            accepted_value: None,
         }
     }
 
@@ -83,7 +93,7 @@ impl Shape {
             Topic::Content | Topic::Name | Topic::DayOfPublishing => false,
             Topic::Access(_) => true,
             topic if topic.asks_for_a_day() => true,
-            _ => self.values.len() <= MOST_VALUES,
+            _ => self.values.len() <= MAX_DISTINCT_VALUES,
         }
     }
 
@@ -92,14 +102,14 @@ impl Shape {
         {
             return;
         }
-        if self.values.len() <= MOST_VALUES {
+        if self.values.len() <= MAX_DISTINCT_VALUES {
             self.values.push(cell.value.clone());
         }
         let is_code = |value: &String| value.len() <= 2;
         self.has_other_marking |=
-            self.sorts_by_use && self.values.len() > 1 && self.values.iter().all(is_code);
+            self.names_kinds_of_use && self.values.len() > 1 && self.values.iter().all(is_code);
         self.has_opening |= self.is_a_yes_to_publishing(cell);
-        // Under a header that says nothing, a remark that only mentions secrecy does not make a column of marks.
+        // Under a header that says nothing of access, a remark that merely mentions secrecy is no evidence.
         if self.topic == Topic::Anything && !is_only_marking(&cell.value) {
             return;
         }
@@ -108,9 +118,9 @@ impl Shape {
             seems_open,
         } = by_wording(cell);
         let parts = parts_of(&cell.value);
-        // 已解密 is written only beside what was once secret, so it says nothing of a blank.
+        // 已解密 is written only beside records that were once secret, so it casts no doubt on a blank.
         let is_lifting = self.topic == Topic::Anything && parts.contains(&Part::Lift);
-        // 缩微胶卷阅览 says how a record is used, and not whether.
+        // 缩微胶卷阅览 says how a record is used, and not whether it may be.
         let is_way_of_use = parts.last() == Some(&Part::Use) && !is_all_known(&cell.value);
         self.has_opening |= seems_open && !is_lifting && !is_way_of_use;
         self.has_other_marking |= verdict.withholds() || is_lifting;
@@ -135,7 +145,7 @@ impl Shape {
 
 impl ColumnShapes {
     pub fn learn(&mut self, row: &Row) {
-        for cell in row.cells.iter().filter(|cell| is_watched(cell)) {
+        for cell in row.cells.iter().filter(|cell| may_hold_marks(cell)) {
             if !self.by_header.contains_key(&cell.header) {
                 self.by_header
                     .insert(cell.header.clone(), Shape::of_header(cell));
@@ -146,10 +156,11 @@ impl ColumnShapes {
         }
     }
 
-    /// The cells of a row that say nothing by themselves, in a column whose other cells say whether a record is open.
+    /// The cells of a row that say nothing by themselves, in columns whose other cells say whether a record is open.
+    /// Cells with a code that the legend closes are included.
     pub fn doubts(&mut self, row: &Row) -> Vec<Marking> {
         let mut doubts = Vec::new();
-        for cell in row.cells.iter().filter(|cell| is_watched(cell)) {
+        for cell in row.cells.iter().filter(|cell| may_hold_marks(cell)) {
             let shape = self.by_header.get_mut(&cell.header);
             let Some(shape) = shape.filter(|shape| shape.may_be_about_access()) else {
                 continue;
@@ -171,19 +182,19 @@ impl ColumnShapes {
             } else if shape.doubts(is_blank) {
                 doubts.extend(says_nothing().then(marking));
             } else if is_blank {
-                shape.passed_blank.get_or_insert_with(marking);
-            } else if shape.passed_value.is_none() {
-                shape.passed_value = says_nothing().then(marking);
+                shape.accepted_blank.get_or_insert_with(marking);
+            } else if shape.accepted_value.is_none() {
+                shape.accepted_value = says_nothing().then(marking);
             }
         }
         doubts
     }
 
-    /// The cells that [`ColumnShapes::doubts`] let pass, and that later rows have shown to be doubts after all.
+    /// The cells that [`ColumnShapes::doubts`] accepted, and that later rows have shown to be doubts after all.
     pub fn missed_doubts(&self) -> impl Iterator<Item = &Marking> {
         self.by_header.values().flat_map(|shape| {
-            let passed = shape.passed_blank.iter().chain(&shape.passed_value);
-            passed.filter(|marking| shape.doubts(is_dash(&marking.value)))
+            let accepted = shape.accepted_blank.iter().chain(&shape.accepted_value);
+            accepted.filter(|marking| shape.doubts(is_dash(&marking.value)))
         })
     }
 }

@@ -1,18 +1,21 @@
-//! What stands in brackets in a title: 【内部】关于… or …的通知（不上网）.
+//! Finds the *tags* of a title, which are the texts in its brackets: 内部 in 【内部】关于…, or 不上网 in
+//! …的通知（不上网）.
 //!
-//! The words of a title describe its record and close nothing. But a list that has no column for markings puts them here.
+//! The words of a title describe its record and close nothing. But a list that has no column for markings often puts
+//! them in brackets in the title, so `access` judges the tags.
 
 use super::lexicon::{Part, parts_of};
 use crate::table::column;
 
-/// The header by which the settings name a tag. A message can then quote the tag without the closed title.
+/// The header under which settings and messages name a tag, as in `题名标注 = 机密`. A message can thus quote the tag
+/// without the withheld title.
 pub(crate) const TITLE_TAG_HEADER: &str = column::TITLE_TAG.as_str();
 
 /// Angle and corner brackets are left out, since they quote the names of other documents.
 const OPENING_BRACKETS: &str = "(（[［【〔﹝〖{｛";
 const CLOSING_BRACKETS: &str = ")）]］】〕﹞〗}｝";
 
-/// The text in each outermost pair of brackets. One that is never closed runs to the end of the title.
+/// The text in each outermost pair of brackets. If a bracket has no partner, its tag runs to the end of the title.
 pub(crate) fn title_tags(title: &str) -> Vec<&str> {
     let mut tags = Vec::new();
     let mut start = 0;
@@ -37,7 +40,7 @@ pub(crate) fn title_tags(title: &str) -> Vec<&str> {
 }
 
 /// Whether a tag is one word such as 密 or 机密, which may be a stamp copied from a paper that has since been opened.
-pub(crate) fn is_stamp(tag: &str) -> bool {
+pub(crate) fn is_secrecy_stamp(tag: &str) -> bool {
     matches!(
         parts_of(tag)[..],
         [Part::Grade | Part::Secret | Part::Control]

@@ -1,4 +1,7 @@
-//! What a column is about, by its role or else by the words of its header.
+//! Tells what a column is about, which decides how strictly its values are judged.
+//!
+//! 机密 closes a record under 密级, and means nothing in a title. 是 opens a record under 是否公开, and closes it under
+//! 是否涉密. A known column takes its [`Topic`] from its role, and any other column from the words of its header.
 
 use std::cell::RefCell;
 
@@ -10,20 +13,21 @@ use crate::table::{Cell, Role, Table, column, header_key};
 use crate::text::plain;
 use crate::verdict::Verdict;
 
-/// What a header is about.
+/// What a column is about.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Topic {
-    /// It describes the record, as a title does.
+    /// The column describes the record, as a title does. Its values close nothing.
     Content,
-    /// A name. Only a grade that has slipped into it counts.
+    /// The column holds names. A value counts only if it is nothing but a marking, such as a stray 机密.
     Name,
+    /// The column may hold anything, so its values are interpreted as notes.
     Anything,
-    /// The day on which something is published: 公布日期. One that is still to come keeps the record back, but one that
-    /// has passed may only be the document's own date.
+    /// The day on which something is published: 公布日期. A future day closes the record. A past day opens nothing,
+    /// since it may only be the document's own date.
     DayOfPublishing,
-    /// It speaks of access, but perhaps in another sense: 控制方式.
+    /// The header speaks of access, but perhaps in another sense: 控制方式 may be about machines.
     PerhapsAccess(Question),
-    /// It can be about nothing else, so a value that is not plainly open is in doubt.
+    /// The header can only be about access, so a value that is not plainly open is withheld.
     Access(Question),
 }
 
@@ -34,13 +38,14 @@ impl Topic {
     }
 }
 
-/// What "yes" would mean under a header.
+/// How to understand a short answer, such as 是, 0 or a date, under a header about access.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Question {
+    /// True under 是否公开, and false under 是否涉密.
     pub yes_opens: bool,
-    /// Whether 1 and 0 are yes and no. Elsewhere they are codes, and the standards disagree on those.
+    /// Whether 1 and 0 mean yes and no. Otherwise they are codes, on whose meaning the standards disagree.
     pub takes_digits: bool,
-    /// Whether a date under it is when the record opens.
+    /// Whether a date under the header is the day on which the record opens.
     pub takes_dates: bool,
 }
 
@@ -49,7 +54,8 @@ pub(crate) fn is_about_access(cell: &Cell) -> bool {
     matches!(topic(cell), Topic::Access(_))
 }
 
-/// Whether a marking says only if its record is secret, and not if it is open. Many records are closed that are no secrets.
+/// Whether a marking only says whether its record is secret, and not whether it is open. The difference matters because
+/// many records are closed without being secret.
 pub(crate) fn is_about_secrecy(cell: &Cell, verdict: Verdict) -> bool {
     let is_secrecy = |part: &Part| matches!(part, Part::Grade | Part::Secret | Part::Label);
     match judged_role(cell) {
@@ -72,7 +78,8 @@ pub(crate) fn is_former_grade(cell: &Cell) -> bool {
         && matches!(parts_of(&cell.value)[..], [grade] | [grade, Part::Glue] if is_grade(grade))
 }
 
-/// Whether a header may be about access, and so must be left to be judged as it stands.
+/// Whether a header may be about access. Such a header must be judged as it is written, and not be taken for that of
+/// some other column.
 pub(crate) fn speaks_of_access(header: &str) -> bool {
     matches!(
         topic_of_header(header),
@@ -80,7 +87,8 @@ pub(crate) fn speaks_of_access(header: &str) -> bool {
     )
 }
 
-/// The role by which a cell is judged. To keep an access column from readers does not stop it from closing records.
+/// The role by which a cell is judged. An access column that the settings make private keeps the role of its header, so
+/// that it still closes records.
 pub(super) fn judged_role(cell: &Cell) -> Role {
     let by_header = || Table::ArchiveList.column(&header_key(&cell.header));
     match cell.role() {
@@ -93,8 +101,8 @@ pub(super) fn judged_role(cell: &Cell) -> Role {
 }
 
 pub(super) fn topic(cell: &Cell) -> Topic {
-    let marking = |yes_opens, takes_digits| {
-        // A header such as 是否不公开 or 控制标识 may turn the question round.
+    let access_topic = |yes_opens, takes_digits| {
+        // The header's own words come before the role, since 是否不公开 or 控制标识 reverses what a yes means.
         match topic_of_header(&cell.header) {
             Topic::Access(question) | Topic::PerhapsAccess(question) => Topic::Access(Question {
                 takes_digits: takes_digits || question.takes_digits,
@@ -110,10 +118,10 @@ pub(super) fn topic(cell: &Cell) -> Topic {
     match judged_role(cell) {
         _ if cell.column.is_none() => topic_of_header(&cell.header),
         Role::Private if speaks_of_access(&cell.header) => topic_of_header(&cell.header),
-        Role::Secrecy => marking(false, false),
-        Role::IsSecret => marking(false, true),
-        Role::Access | Role::ThesisAccess => marking(true, false),
-        Role::IsPublic => marking(true, true),
+        Role::Secrecy => access_topic(false, false),
+        Role::IsSecret => access_topic(false, true),
+        Role::Access | Role::ThesisAccess => access_topic(true, false),
+        Role::IsPublic => access_topic(true, true),
         Role::Title
         | Role::OtherTitle
         | Role::Subject
@@ -132,24 +140,27 @@ pub(super) fn topic(cell: &Cell) -> Topic {
     }
 }
 
-/// Every row of a table has the same headers, so they are read once.
+/// Caches [`interpret_header`], since every row of a table has the same headers.
 fn topic_of_header(header: &str) -> Topic {
-    const MOST_REMEMBERED: usize = 4096;
+    const MAX_CACHED_HEADERS: usize = 4096;
     thread_local! {
         static TOPICS: RefCell<FxHashMap<String, Topic>> = RefCell::default();
     }
     TOPICS.with_borrow_mut(|topics| {
-        if topics.len() > MOST_REMEMBERED {
+        if topics.len() > MAX_CACHED_HEADERS {
             topics.clear();
         }
         match topics.get(header) {
             Some(&topic) => topic,
-            None => *topics.entry(header.into()).or_insert(read_header(header)),
+            None => *topics
+                .entry(header.into())
+                .or_insert(interpret_header(header)),
         }
     })
 }
 
-fn read_header(header: &str) -> Topic {
+/// The topic that the words of a header suggest.
+fn interpret_header(header: &str) -> Topic {
     let parts = parts_of(header);
     let has = |wanted: &[Part]| parts.iter().any(|part| wanted.contains(part));
     let closes = has(&[
@@ -169,6 +180,7 @@ fn read_header(header: &str) -> Topic {
     }
     let is_question = has(&[Part::Question, Part::Yes]) || header.to_lowercase().starts_with("is");
     let is_negated = has(&[Part::Not, Part::Ban, Part::Later]);
+    // A bare header such as 涉密, or a flag such as 控制使用标志, is answered by yes or no. 公开程度 is not.
     let is_bare = !has(&[Part::About, Part::Label]) || header.ends_with(['志', '誌']);
     let ends_with = |endings: &[&str]| endings.iter().any(|end| plain(header).ends_with(end));
     let is_date = ends_with(&["日期", "时间", "年度", "年份", "年"]);

@@ -1,56 +1,66 @@
-//! What a wording says, from its parts and their neighbours.
+//! Interprets a wording such as 原为机密，已解密 as open, closed, doubtful or unmarked.
+//!
+//! [`interpret`] takes the dates out of the text and has `lexicon` cut the rest into clauses of words. Each word is
+//! then looked at with its neighbours ([`WordInClause`]), which may negate it, as in 不控制, or show that it is part of
+//! an ordinary noun, as in 质量控制. A word that counts makes a [`Statement`], and the statements together give the
+//! verdict.
 
 use super::days::{OpeningDay, without_dates};
-use super::lexicon::{Part, Word, clauses, clauses_with_compounds_split};
+use super::lexicon::{Part, Word, clauses, clauses_with_compounds_split, parts_of};
 use crate::verdict::Verdict;
 
 /// Where a wording stands.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Context {
-    /// In a note or heading, which is mostly about other things.
+    /// In a note or a heading, which is mostly about other things than access.
     Prose,
-    /// Under a header that speaks of access, so no neighbour makes a word innocent.
+    /// Under a header that speaks of access. A word there is taken as a marking even where a note's would not be.
     Access,
 }
 
-/// What one word, with its neighbours, states.
+/// What one word, with its neighbours, states about the record.
 #[derive(Clone, Copy, PartialEq)]
 enum Statement {
+    /// The record is open, or is not secret: 已开放, 非涉密.
     Open,
-    /// The secrecy is over. Without 已 or the like, that may be only a plan.
+    /// The secrecy is lifted: 解密. Without a word such as 已 (`is_done`), that may be only a plan.
     Lifted {
         is_done: bool,
     },
-    /// Closed, unless the text says that the secrecy is over.
+    /// The record is secret: 机密. That closes it, unless the text also says that the secrecy is lifted.
     Secret,
-    /// Its use waits for something. That closes it if the text names a day that is still to come.
+    /// Use of the record must wait: 方可阅览. That closes the record if the text names a future day.
     Postponed,
-    /// Doubtful, unless the text says how it ended.
+    /// The text gives an earlier status: 原为机密. That is a doubt, unless the text also says that the record is open.
     Former,
     Doubtful,
     Closed,
 }
 
-/// The last characters of the names of offices, places and years, after which a heading names its records.
+/// The last characters of the names of offices, places and batches. After such a name a heading starts a new phrase, so
+/// that in 某县档案馆控制档案目录 the name does not qualify 控制.
 const NAME_ENDINGS: &str = "馆局室委厅处部科会院所司厂校队府办心站社省市县区镇乡村宗批类";
 
-pub(super) fn read(text: &str, context: Context) -> Verdict {
+/// The verdict on a whole text.
+pub(super) fn interpret(text: &str, context: Context) -> Verdict {
     let as_written = clauses(text);
     let is_inert = |word: &Word| matches!(word.part, Part::Other(_) | Part::Number);
-    // Most notes have no word of any marking, and are spared the search for dates.
+    // Most notes have no word that a marking could use. Return before the slower search for dates.
     if as_written.iter().flatten().all(is_inert) {
         return Verdict::Unmarked;
     }
     let (text, day) = without_dates(&without_unticked(text));
-    let verdict = read_clauses(&clauses(&text), day, context);
-    // A compound is taken apart only to find a refusal in it, and never to find an opening.
-    match read_clauses(&clauses_with_compounds_split(&text), day, context) {
+    let verdict = verdict_of_clauses(&clauses(&text), day, context);
+    // Try again with compounds split, to find the refusal in 不予信息公开. This second try can only make the verdict
+    // stricter, and never opens a record.
+    match verdict_of_clauses(&clauses_with_compounds_split(&text), day, context) {
         refusal if refusal.withholds() => verdict.max(refusal),
         _ => verdict,
     }
 }
 
-/// A form may print every choice, as in ☑开放 □不开放. Those after an empty box are left out, if one is ticked.
+/// Drops the choices that a form leaves unticked, such as 不开放 in ☑开放 □不开放. The text stays whole if no box is
+/// ticked, or if the boxes follow their choices, as in 开放□不开放☑.
 fn without_unticked(text: &str) -> String {
     const TICKED: [char; 2] = ['☑', '■'];
     const EMPTY: [char; 2] = ['□', '☐'];
@@ -67,11 +77,12 @@ fn without_unticked(text: &str) -> String {
     Vec::from_iter(first.into_iter().chain(after_choices)).join(" ")
 }
 
-fn read_clauses(clauses: &[Vec<Word>], day: Option<OpeningDay>, context: Context) -> Verdict {
+/// Combines the statements of all the words. `day` tells whether the latest date in the text has come.
+fn verdict_of_clauses(clauses: &[Vec<Word>], day: Option<OpeningDay>, context: Context) -> Verdict {
     let mut statements = Vec::new();
     for clause in clauses {
-        let neighbourhoods = (0..clause.len()).map(|at| Neighbourhood { clause, at });
-        statements.extend(neighbourhoods.filter_map(|around| around.statement(context)));
+        let words = (0..clause.len()).map(|at| WordInClause { clause, at });
+        statements.extend(words.filter_map(|word| word.statement(context)));
     }
     let has = |statement| statements.contains(&statement);
     let is_lifted = has(Statement::Lifted { is_done: true });
@@ -91,7 +102,7 @@ fn read_clauses(clauses: &[Vec<Word>], day: Option<OpeningDay>, context: Context
     }
 }
 
-/// Whether a text has no words but those of markings.
+/// Whether every word of a text belongs to the vocabulary of markings.
 pub(super) fn is_all_known(text: &str) -> bool {
     let is_known = |word: &Word| !matches!(word.part, Part::Other(_) | Part::Describes);
     clauses(text).iter().flatten().all(is_known)
@@ -99,61 +110,57 @@ pub(super) fn is_all_known(text: &str) -> bool {
 
 /// Whether a short text closes a record and could mean nothing else: 机密 or 不开放, but not 控制.
 pub(crate) fn is_marking(text: &str) -> bool {
-    /// In bytes.
-    const LONGEST: usize = 40;
-    if text.len() > LONGEST {
+    const MAX_BYTES: usize = 40;
+    if text.len() > MAX_BYTES {
         return false;
     }
-    let words = clauses(text).concat();
-    let is_weak = matches!(
-        words[..],
-        [Word {
-            part: Part::Control,
-            ..
-        }]
-    );
-    !is_weak && is_all_known(text) && read(text, Context::Prose) == Verdict::Closed
+    let is_weak = parts_of(text) == [Part::Control];
+    !is_weak && is_all_known(text) && interpret(text, Context::Prose) == Verdict::Closed
 }
 
-/// A word in its clause.
+/// The word at index `at` of a clause. The methods ask about its neighbours.
 #[derive(Clone, Copy)]
-struct Neighbourhood<'a> {
+struct WordInClause<'a> {
     clause: &'a [Word],
     at: usize,
 }
 
+/// Whether a word can be skipped in looking for another word's neighbour.
 fn is_glue(part: Part) -> bool {
     matches!(part, Part::Glue | Part::Done | Part::Yes | Part::Number)
 }
 
-impl Neighbourhood<'_> {
+impl WordInClause<'_> {
+    /// The words before this word, nearest first.
     fn earlier(self) -> impl Iterator<Item = Word> {
         self.clause[..self.at].iter().rev().copied()
     }
 
-    /// The word that governs this one. A negation reaches no further than this.
+    /// The nearest earlier word that may govern this word, as 不 governs 开放 in 不对外开放. A negation that stands
+    /// further back does not apply.
     fn before(self) -> Option<Part> {
-        // 对外 is a use in 不对外, and only glue in 不对外开放.
-        let is_passed = |part| is_glue(part) || matches!(part, Part::Use | Part::Label);
+        // 对外 is itself the refused use in 不对外, but in 不对外开放 it must be skipped.
+        let is_skipped = |part| is_glue(part) || matches!(part, Part::Use | Part::Label);
         let mut parts = self.earlier().map(|word| word.part);
-        parts.find(|&part| !is_passed(part))
+        parts.find(|&part| !is_skipped(part))
     }
 
+    /// The next word, skipping glue and 的.
     fn after(self) -> Option<Part> {
         let mut parts = self.clause[self.at + 1..].iter().map(|word| word.part);
         parts.find(|&part| !is_glue(part) && part != Part::Of)
     }
 
-    /// Whether it is no mere part of a longer noun, as 控制 is of 控制阀.
+    /// Whether the word ends its phrase. 控制 in 控制阀 does not, since it only qualifies the next noun.
     fn ends_phrase(self) -> bool {
         !matches!(self.after(), Some(Part::Other(_) | Part::Describes))
     }
 
-    /// Whether no other noun qualifies it, as 质量 does in 质量控制.
+    /// Whether the word starts its phrase. 控制 in 质量控制 does not, since another noun qualifies it.
     fn starts_phrase(self) -> bool {
         let before = self
             .earlier()
-            .find(|word| !(is_glue(word.part) && word.is_short));
+            .find(|word| !(is_glue(word.part) && word.is_one_character));
         match before.map(|word| word.part) {
             Some(Part::Other(last)) => NAME_ENDINGS.contains(last) && self.after().is_some(),
             // In 加粗的为控制档案, 为 starts a new phrase.
@@ -166,22 +173,23 @@ impl Neighbourhood<'_> {
         }
     }
 
-    /// As in 宇宙的秘密 and 宇宙的核心秘密.
-    fn is_someones(self) -> bool {
-        const LONGEST_QUALIFIER: usize = 2;
+    /// Whether 的 stands shortly before the word, as in 宇宙的秘密 and 宇宙的核心秘密.
+    fn is_possessed(self) -> bool {
+        const MAX_QUALIFIER_WORDS: usize = 2;
         let mut earlier = self
             .earlier()
             .map(|word| word.part)
-            .take(LONGEST_QUALIFIER + 1);
+            .take(MAX_QUALIFIER_WORDS + 1);
         earlier.find(|part| !matches!(part, Part::Other(_))) == Some(Part::Of)
     }
 
-    /// As in 本表不含涉密文件 and 涉密文件除外.
+    /// Whether the word is about records that the list leaves out, as in 本表不含涉密文件 and 涉密文件除外.
     fn is_about_other_records(self) -> bool {
         let later = &self.clause[self.at..];
         self.before() == Some(Part::Without) || later.iter().any(|word| word.part == Part::Absent)
     }
 
+    /// What the word states about the record, if anything.
     fn statement(self, context: Context) -> Option<Statement> {
         let statement = match self.clause[self.at].part {
             part @ (Part::Grade | Part::Secret | Part::Control | Part::Sensitive) => {
@@ -198,12 +206,13 @@ impl Neighbourhood<'_> {
         statement.filter(|_| !self.is_about_other_records())
     }
 
+    /// The statement of a word such as 机密, 秘密, 控制 or 隐私.
     fn of_closing_word(self, part: Part, context: Context) -> Option<Statement> {
         let is_limited_use = matches!(self.after(), Some(Part::Open | Part::Use | Part::Handle));
         let counts = match part {
             Part::Grade => true,
             _ if context == Context::Access => self.starts_phrase() || part != Part::Control,
-            Part::Secret => self.ends_phrase() && !self.is_someones(),
+            Part::Secret => self.ends_phrase() && !self.is_possessed(),
             Part::Sensitive => self.ends_phrase(),
             _ => is_limited_use || (self.ends_phrase() && self.starts_phrase()),
         };
@@ -211,9 +220,10 @@ impl Neighbourhood<'_> {
             return None;
         }
         Some(match (self.before(), part) {
-            // 不控制 and 非涉密 are open, and what follows 解除 is the lift's own business.
+            // One negation opens, as in 不控制 and 非涉密. Two are a doubt.
             (Some(Part::Not | Part::Ban), _) if self.is_doubly_negated() => Statement::Doubtful,
             (Some(Part::Not | Part::Ban), _) => Statement::Open,
+            // In 解除控制, 控制 is only what is lifted. In 解密继续控制 it is a statement of its own.
             (Some(Part::Lift), _) if !self.follows_long_glue() => return None,
             (Some(Part::Past), _) => Statement::Former,
             (_, Part::Sensitive) => Statement::Doubtful,
@@ -223,26 +233,27 @@ impl Neighbourhood<'_> {
         })
     }
 
-    /// As in 仅限本单位人员查阅.
+    /// Whether the use is limited to some people, as in 仅限本单位人员查阅.
     fn is_only_for_some(self) -> bool {
         self.ends_phrase() && self.earlier().any(|word| word.part == Part::Only)
     }
 
-    /// As in 原件破损不再调阅 and 不得查阅原件, which keep readers from the paper and not from its description. But 原件及副本
-    /// and 原件内容 speak of more.
+    /// Whether the clause is only about the paper originals, as 原件破损不再调阅 and 不得查阅原件 are. Such a clause
+    /// does not withhold the description. 原件及副本 and 原件内容 speak of more than the paper, so they do not count.
     fn is_about_originals(self) -> bool {
-        let is_the_subject = matches!(self.clause, [first, second, ..] if first.part == Part::Originals && !matches!(second.part, Part::Glue | Part::Holdings));
+        let is_the_subject = matches!(self.clause, [first, second, ..]
+            if first.part == Part::Originals && !matches!(second.part, Part::Glue | Part::Holdings));
         let is_the_object =
             matches!(self.clause[self.at + 1..], [last] if last.part == Part::Originals);
         is_the_subject || is_the_object
     }
 
-    /// As in 开放待审 and 是否开放待定, but not in 开放后 or 开放申请表.
+    /// Whether the opening awaits a decision, as in 开放待审 and 是否开放待定, but not in 开放后 or 开放申请表.
     fn is_undecided(self) -> bool {
         let later = self.clause[self.at + 1..].iter();
         let later: Vec<&Word> = later.skip_while(|word| is_glue(word.part)).collect();
         match later[..] {
-            [only] => only.part == Part::Later && !only.is_short,
+            [only] => only.part == Part::Later && !only.is_one_character,
             [first, last] => {
                 first.part == Part::Later && matches!(last.part, Part::Other(_) | Part::About)
             }
@@ -250,22 +261,26 @@ impl Neighbourhood<'_> {
         }
     }
 
-    /// As in 不予提供, a formal refusal whose object can only be the record.
+    /// Whether the clause ends in a formal refusal such as 不予提供. It names no object, so it can only mean the
+    /// record.
     fn is_bare_refusal(self) -> bool {
-        matches!(self.clause[self.at..], [ban, verb] if !ban.is_short && !verb.is_short && verb.part == Part::Glue)
+        matches!(self.clause[self.at..], [ban, verb]
+            if !ban.is_one_character && !verb.is_one_character && verb.part == Part::Glue)
             && !self.is_about_originals()
     }
 
     /// Whether the clause is only 待鉴定 or the like.
     fn awaits_review(self) -> bool {
-        matches!(self.clause, [first, second] if first.is_short && second.part == Part::About)
+        matches!(self.clause, [first, second] if first.is_one_character && second.part == Part::About)
     }
 
+    /// Whether the word directly follows a glue word of several characters, such as 继续.
     fn follows_long_glue(self) -> bool {
         let nearest = self.earlier().next();
-        nearest.is_some_and(|word| is_glue(word.part) && !word.is_short)
+        nearest.is_some_and(|word| is_glue(word.part) && !word.is_one_character)
     }
 
+    /// Whether two negations govern the word, as in 并非不涉密.
     fn is_doubly_negated(self) -> bool {
         let parts = self.earlier().map(|word| word.part);
         let governing =
@@ -273,9 +288,12 @@ impl Neighbourhood<'_> {
         governing.filter(|&part| !is_glue(part)).count() > 1
     }
 
+    /// The statement of a word such as 开放, 发布 or 查阅, which closes the record if it is negated or limited.
     fn of_opening_word(self, part: Part, context: Context) -> Option<Statement> {
-        /// How far back a 不 that is bound to an unknown word may still be meant for this one, as in 不太适合开放.
-        const REACH: usize = 4;
+        /// How many words back a 不 may stand and still be meant for this word across unknown words, as in
+        /// 不太适合开放.
+        const MAX_BAN_DISTANCE: usize = 4;
+        // In a note, words for publishing and use count only where they are forbidden, postponed or limited.
         let is_marking = part == Part::Open || context == Context::Access;
         match self.before() {
             _ if !is_marking && part == Part::Use && self.is_about_originals() => None,
@@ -294,7 +312,7 @@ impl Neighbourhood<'_> {
             Some(Part::Other(_) | Part::Holdings | Part::Originals)
                 if self
                     .earlier()
-                    .take(REACH)
+                    .take(MAX_BAN_DISTANCE)
                     .any(|word| word.part == Part::Ban) =>
             {
                 Some(Statement::Doubtful)
@@ -305,9 +323,10 @@ impl Neighbourhood<'_> {
         }
     }
 
+    /// The statement of a word such as 解密 or 解除.
     fn of_lift(self) -> Option<Statement> {
         match self.before() {
-            // As in 解除合同.
+            // In 解除合同, what is lifted is not secrecy.
             _ if !self.ends_phrase() => None,
             Some(Part::Not | Part::Ban | Part::Later) => Some(Statement::Closed),
             Some(Part::Partly | Part::Only) => Some(Statement::Doubtful),
@@ -325,12 +344,13 @@ mod tests {
     use super::*;
     use crate::values::seeded;
 
-    fn verdicts(texts: &str, verdict: Verdict) {
-        let read = texts
+    fn assert_verdicts(texts: &str, verdict: Verdict) {
+        let found = texts
             .split('|')
-            .map(|text| (text, read(text, Context::Prose)));
+            .map(|text| (text, interpret(text, Context::Prose)));
         assert_eq!(
-            read.filter(|(_, found)| *found != verdict)
+            found
+                .filter(|(_, found)| *found != verdict)
                 .collect::<Vec<_>>(),
             []
         );
@@ -338,7 +358,7 @@ mod tests {
 
     #[test]
     fn a_wording_is_read_by_its_parts() {
-        verdicts(
+        assert_verdicts(
             "机密，未解密|機密★20年|机密，2130年解密|2130年开放|不对外开放|暂不予以公开|继续控制|仅限内部使用|永久/机密|\
              涉及国家秘密|已解密，继续控制|部分开放|经审批后开放|不得查阅|机 密|无锡市档案馆涉密档案目录|禁毒大队涉密档案目录|\
              某县档案馆控制档案目录|南非涉密档案|Top Secret|not for public release|non-public|Closed until 2150|\
@@ -347,17 +367,17 @@ mod tests {
              带星号的为控制档案|□公开 ☑不公开|开放□不开放☑|□开放 □不开放|☑开放 □控制，暂不上网",
             Verdict::Closed,
         );
-        verdicts(
+        assert_verdicts(
             "原为机密|内有机密图样两张|涉及个人隐私|机密，1990年解密|不太适合开放|部分解密|并非不涉密|仅限本单位人员查阅|只供家属查询|\
              能否公开待议|开放需审批|待审核|依法不予提供",
             Verdict::Doubtful,
         );
-        verdicts(
+        assert_verdicts(
             "非涉密|不涉密|无密级|已开放|原为机密，1990年已解密|机密（已解密）|已解除控制|不限制利用|澜江县保密局开放档案目录|\
              无锡市档案馆开放档案目录|unclassified and open|■公开□控制",
             Verdict::Open,
         );
-        verdicts(
+        assert_verdicts(
             "附控制点坐标表|疾病预防控制中心|质量控制|行为控制|关于秘密会社|宇宙的核心秘密|内部出版 Internal|附《机密文件管理办法》|本表不含涉密文件|\
              涉密文件不得录入|未公开发表|停止使用|未利用地|密云县|改革开放|解除合同|The secret garden|unpublished thesis|1990年修复后方可阅览|\
              原件霉变停止阅览|仅供参考|不提供复印件|由家属提供|审批意见|水库的控制|不得查阅原件|电子版暂不提供",
@@ -371,7 +391,7 @@ mod tests {
         #[test]
         fn no_other_clause_opens_a_refusal(other in "[非不无未已原解密开放控制涉机档案，。a-z0-9 ]{0,12}") {
             for text in [format!("{other}，不予开放"), format!("不予开放；{other}")] {
-                prop_assert_eq!(read(&text, Context::Prose), Verdict::Closed);
+                prop_assert_eq!(interpret(&text, Context::Prose), Verdict::Closed);
             }
         }
     }

@@ -1,6 +1,9 @@
-//! GB/T 20163: archives in ISO 2709.
+//! Maps archival MARC records (GB/T 20163) to entries.
+//!
+//! The standard is built on CNMARC, so this file maps only what differs: the level, the links that form the tree, and
+//! the archival numbers, classes and periods. `unimarc` maps the rest.
 
-use super::subfields::joined;
+use super::subfields::{add_classes, add_holdings, joined};
 use super::unimarc::{self, reference_code};
 use crate::codes::language_code;
 use crate::description::{Description, Outline, Reference, Tie};
@@ -33,6 +36,8 @@ pub(super) fn outline(record: &MarcRecord) -> Outline {
     }
 }
 
+/// The link that a field states. 461 to 464 name a fonds, a series, a file and an item, and so form the tree. Any other
+/// link is to a record of the same level.
 fn reference(index: usize, field: Field<'_>, own_level: Level) -> Option<Reference> {
     let level = match field.tag {
         "461" => Level::Fonds,
@@ -47,7 +52,7 @@ fn reference(index: usize, field: Field<'_>, own_level: Level) -> Option<Referen
             });
         }
     };
-    // Clause 7.2.5.5 needs only upward links, but it lets a record list what is below it.
+    // Clause 7.2.5.5 requires only links to parents, but also lets a record list its children.
     let tie = if level > own_level {
         Tie::Child
     } else {
@@ -59,61 +64,45 @@ fn reference(index: usize, field: Field<'_>, own_level: Level) -> Option<Referen
     })
 }
 
-pub(super) fn describe(record: &MarcRecord, found: &mut Description) {
+pub(super) fn describe(record: &MarcRecord, description: &mut Description) {
     for field in record.fields() {
         match field.tag {
-            "093" => found.add_identifier(IdentifierKind::Other, &joined(field, "acdef", "-")),
+            "093" => {
+                description.add_identifier(IdentifierKind::Other, &joined(field, "acdef", "-"))
+            }
             "096" => {
                 let numbers = field.values("a").chain(field.bare());
-                numbers.for_each(|number| {
-                    found.add_identifier(IdentifierKind::DocumentNumber, number)
-                });
+                description.add_identifiers(IdentifierKind::DocumentNumber, numbers);
             }
-            "098" => field
-                .values("a")
-                .for_each(|number| found.add_identifier(IdentifierKind::Other, number)),
+            "098" => description.add_identifiers(IdentifierKind::Other, field.values("a")),
             "119" => {
-                found.entry.periods = field
-                    .coded_data()
-                    .chars()
-                    .nth(9)
-                    .and_then(period)
-                    .into_iter()
-                    .collect()
+                let code = field.coded_data().chars().nth(9);
+                description.entry.periods = Vec::from_iter(code.and_then(period));
             }
             "694" => {
-                let schemes = [
-                    ("a", Scheme::Cac),
-                    ("b", Scheme::CacRev),
-                    ("c", Scheme::CacRoc),
-                    ("d", Scheme::CacQing),
-                ];
-                for (code, scheme) in schemes {
-                    field
-                        .values(code)
-                        .for_each(|number| found.add_classes(scheme, number));
-                }
+                add_classes(field, "a", Scheme::Cac, description);
+                add_classes(field, "b", Scheme::CacRev, description);
+                add_classes(field, "c", Scheme::CacRoc, description);
+                add_classes(field, "d", Scheme::CacQing, description);
             }
-            // The standard's own table has man for Manchu, which in ISO 639 is Mandingo.
+            // The standard's own table has `man` for Manchu. In ISO 639 that is Mandingo, and Manchu is `mnc`.
             "101" => {
                 for code in field.values("a").map(language_code) {
-                    push_text(
-                        &mut found.entry.languages,
-                        if code == "man" { "mnc".into() } else { code },
-                    );
+                    let code = if code == "man" { "mnc".into() } else { code };
+                    push_text(&mut description.entry.languages, code);
                 }
             }
             "905" => {
-                unimarc::add_holdings(field, None, found);
-                field.values("vz").for_each(|note| found.note(note));
+                add_holdings(field, None, description);
+                description.add_notes(field.values("vz"));
             }
-            _ => unimarc::describe_shared(field, found),
+            _ => unimarc::describe_shared(field, description),
         }
     }
-    unimarc::finish(record, found);
+    unimarc::finish(record, description);
 }
 
-/// 119 $a/9. A record of several periods, `v`, takes them from its date.
+/// The period that the code at 119 $a/9 stands for. `v` means several periods, which are then taken from the date.
 fn period(code: char) -> Option<Period> {
     match code {
         'a' => Some(Period::Prc),

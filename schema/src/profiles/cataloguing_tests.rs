@@ -1,4 +1,4 @@
-//! Names, titles, dates and codes as cataloguers write them.
+//! Tests that names, titles, dates and codes are understood as cataloguers write them.
 
 use crate::description::Description;
 use crate::export::citation;
@@ -46,7 +46,7 @@ fn a_book_has_its_volume_subtitle_edition_and_translator_in_its_citation() {
 }
 
 #[test]
-fn a_leading_article_does_not_file() {
+fn sorting_skips_a_leading_article() {
     for record in [
         marc("nam#a", &["245 14$aThe tide"]),
         marc("nam0#", &["200 1#$a<<The >>tide"]),
@@ -82,7 +82,7 @@ fn an_archival_record_is_read_as_its_standard_means_it() {
 }
 
 #[test]
-fn marc_21_keeps_namesakes_apart_and_mars_off_the_earth() {
+fn marc_21_keeps_dates_in_names_and_gives_a_map_of_mars_no_box() {
     let fields = [
         "034 1#$dE0100000$eE0200000$fN0200000$gN0100000$zMars",
         "041 0#$agrc/lat",

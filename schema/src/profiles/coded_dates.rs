@@ -1,10 +1,10 @@
-//! The dates that UNIMARC's coded fields give.
+//! The dates in UNIMARC's coded fields, 100 and 122. They are used when the imprint gives no usable date.
 
 use super::subfields::positions;
 use crate::marc::MarcRecord;
 use crate::values::{DateRange, PartialDate};
 
-/// The date in 100 $a/8-16.
+/// The date in 100 $a/8-16, which is a letter for the type of date and two dates of four characters each.
 pub(super) fn coded_date(record: &MarcRecord) -> Option<DateRange> {
     let data = record.field("100")?.coded_data();
     let first = positions(data, 9..13);
@@ -15,6 +15,7 @@ pub(super) fn coded_date(record: &MarcRecord) -> Option<DateRange> {
             .then(|| digits.replace([' ', '#', '-'], "?"))
     };
     let text = match (data.chars().nth(8)?, year(&first)?, year(&second)) {
+        // Type `j` is a detailed date, whose second part is the month and the day. The next five types are ranges.
         ('j', first, Some(day)) => first + &day,
         ('a' | 'b' | 'f' | 'g' | 'l', first, Some(last)) => format!("{first}-{last}"),
         (_, first, _) => first,
@@ -22,9 +23,10 @@ pub(super) fn coded_date(record: &MarcRecord) -> Option<DateRange> {
     DateRange::parse(&text).ok().flatten()
 }
 
-/// From the earliest to the latest date in 122, where `c` is BCE and `d` is CE.
+/// The period from the earliest to the latest date in 122. A date there is `c` (BCE) or `d` (CE), and then `yyyymmdd`
+/// or the start of that: `c0221` is 221 BCE.
 pub(super) fn covered_period(record: &MarcRecord) -> Option<DateRange> {
-    let read = |text: &str| {
+    let parse = |text: &str| {
         let number = |range| {
             positions(text, range)
                 .parse::<u16>()
@@ -44,7 +46,7 @@ pub(super) fn covered_period(record: &MarcRecord) -> Option<DateRange> {
         .flat_map(|field| field.values("a"))
         .map(str::trim)
         .collect();
-    let dates = || written.iter().copied().filter_map(read);
+    let dates = || written.iter().copied().filter_map(parse);
     let from = dates().min_by_key(|date| date.first_day())?;
     Some(DateRange {
         from,

@@ -1,14 +1,16 @@
-//! What a record covers: its places, how much there is of it, and a paper's pages.
+//! Maps what a record covers, for MARC and for rows: the places that it is about, its extent (such as 12页), and the
+//! volume, issue and pages at which a paper appeared.
 
 use crate::description::Description;
 use crate::entry::{Entry, Kind};
 use crate::marc::MarcRecord;
 use crate::profile::Profile;
-use crate::table::{ColumnName, Row, column};
+use crate::table::{Cell, ColumnName, Role, Row, column};
 use crate::text::{narrow, tidy, without_closing_mark};
 
-/// Geographic headings and subdivisions, and the codes of 660. 102 and 044 say only where a thing was published.
-pub(super) fn add_place_names(profile: Profile, marc: &MarcRecord, found: &mut Description) {
+/// Collects the names that the gazetteer will look up: geographic headings and subdivisions, and the codes in 660. 102
+/// and 044 are left out, since they only say where the work was published.
+pub(super) fn add_place_names(profile: Profile, marc: &MarcRecord, description: &mut Description) {
     for field in marc.fields().filter(|field| field.tag.starts_with('6')) {
         let codes = match (profile == Profile::Marc21, field.tag) {
             (true, "651") => "az",
@@ -17,18 +19,19 @@ pub(super) fn add_place_names(profile: Profile, marc: &MarcRecord, found: &mut D
             (false, "607") => "ay",
             (false, "600" | "601" | "606") => "y",
             (false, "660") => {
-                found.place_names.extend(field.values("b").map(tidy));
+                description.place_names.extend(field.values("b").map(tidy));
                 continue;
             }
             _ => continue,
         };
         let parts: Vec<&str> = field.values(codes).collect();
         if !parts.is_empty() {
-            found.place_names.push(parts.join("--"));
+            description.place_names.push(parts.join("--"));
         }
     }
 }
 
+/// Adds a MARC record's extent, and a paper's volume, issue and first page.
 pub(super) fn add_extent(profile: Profile, marc: &MarcRecord, entry: &mut Entry) {
     let tag = if profile == Profile::Marc21 {
         "300"
@@ -36,7 +39,7 @@ pub(super) fn add_extent(profile: Profile, marc: &MarcRecord, entry: &mut Entry)
         "215"
     };
     entry.extent = marc.first(tag, 'a').map(without_closing_mark);
-    // MARC 21 codes where a paper stands as volume:issue<page.
+    // 773 $q has the form `volume:issue<page`.
     if let Some(coded) = marc
         .first("773", 'q')
         .filter(|_| profile == Profile::Marc21)
@@ -47,18 +50,16 @@ pub(super) fn add_extent(profile: Profile, marc: &MarcRecord, entry: &mut Entry)
     }
 }
 
+/// Adds a row's extent, and a paper's volume, issue and pages.
 pub(super) fn add_extent_of_row(row: &Row, entry: &mut Entry) {
+    // The first cell that is in one of the columns `names`, or that goes by one of `other_headers`.
     let cell = |names: &[ColumnName], other_headers: &[&str]| {
-        let mut cells = row
-            .filled()
-            .filter(|cell| cell.role() != crate::table::Role::Private);
-        let found = cells.find(|cell| {
-            names.iter().any(|&name| cell.is(name))
-                || other_headers
-                    .iter()
-                    .any(|name| cell.name().eq_ignore_ascii_case(name))
-        });
-        found.map(|cell| tidy(&cell.value))
+        let is_wanted = |cell: &&Cell| {
+            let has_header = |header: &&str| cell.name().eq_ignore_ascii_case(header);
+            names.iter().any(|&name| cell.is(name)) || other_headers.iter().any(has_header)
+        };
+        let mut public = row.filled().filter(|cell| cell.role() != Role::Private);
+        public.find(is_wanted).map(|cell| tidy(&cell.value))
     };
     // A bare number under 页数 says how many pages there are, and not where a paper starts.
     let pages = cell(&[column::PAGE_COUNT], &[]);
@@ -92,14 +93,14 @@ pub(super) fn add_extent_of_row(row: &Row, entry: &mut Entry) {
     };
 }
 
-/// From `12` or `12页`.
+/// Turns `12` or `12页` into `12页`. Returns `None` for anything else, such as `31-42`.
 fn as_page_count(text: &str) -> Option<String> {
     let number = text.trim_end_matches(['页', '頁', ' ']);
     let is_number = !number.is_empty() && number.chars().all(|c| narrow(c).is_ascii_digit());
     is_number.then(|| format!("{number}页"))
 }
 
-/// From `35(2)`, `35卷2期`, `35:2` or `第2期`.
+/// Sets the volume and the issue from a text such as `35(2)`, `35卷2期`, `35:2` or `第2期`.
 fn add_volume_and_issue(text: &str, entry: &mut Entry) {
     let text: String = text.chars().map(narrow).collect();
     let mut numbers = text

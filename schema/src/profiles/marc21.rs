@@ -1,45 +1,57 @@
-//! MARC 21, with the original script of 880 in front of its romanisation.
+//! Maps MARC 21 records to entries.
+//!
+//! A Western library catalogues a Chinese book in romanisation, and repeats fields in the original script under the tag
+//! 880. Readers want the Chinese, so each 880 is mapped as the field that it stands for, ahead of its romanisation. The
+//! romanisation stays searchable.
 
-use super::subfields::{add_publication_numbers, joined, note_subfields, positions, subdivided};
-use super::unimarc::issn;
+use std::collections::BTreeMap;
+
+use super::subfields::{
+    add_classes, add_coded_box, add_holdings, add_imprint, add_publication_numbers,
+    add_subject_terms, issn, issns, joined, note_subfields, positions, subdivided,
+};
 use crate::codes::language_code;
-use crate::description::{Description, Origin, Outline, Reference, Tie};
+use crate::description::{Description, Outline, Reference, Tie};
 use crate::entry::{Holding, Kind, Level, Relation};
-use crate::finding::{Finding, Rule};
 use crate::marc::{Field, MarcRecord};
 use crate::say;
 use crate::text::{push_text, tidy, without_closing_mark};
 use crate::values::{self, DateRange, IdentifierKind, Scheme};
 
-/// The record's fields with each 880 under the tag that it stands for, and whether each is only the romanisation of
-/// an 880. An 880 comes just before its romanisation.
-fn fields(record: &MarcRecord) -> Vec<(Field<'_>, bool)> {
+/// A field under the tag that gives its meaning, which for an 880 is the tag in its $6.
+struct ResolvedField<'a> {
+    field: Field<'a>,
+    /// Whether an 880 has the same content in the original script.
+    is_romanisation: bool,
+}
+
+/// The record's fields in order, with each 880 just before its romanisation. An 880 that has none comes last.
+fn resolved_fields(record: &MarcRecord) -> Vec<ResolvedField<'_>> {
+    /// The tag and the occurrence number in a $6 such as `245-01`. The two fields of a pair share the number.
     fn linkage(field: Field<'_>) -> Option<(&str, &str)> {
         let linkage = field.first('6')?;
         Some((linkage.get(..3)?, linkage.get(4..6)?))
     }
-    let mut originals = std::collections::BTreeMap::<_, Vec<_>>::new();
+    let mut originals = BTreeMap::<_, Vec<_>>::new();
     for field in record.all("880") {
+        // An 880 without a usable $6 is taken as a general note.
         let (tag, occurrence) = linkage(field).unwrap_or(("500", "00"));
-        originals.entry((tag, occurrence)).or_default().push((
-            Field {
-                tag,
-                data: field.data,
-            },
-            false,
-        ));
+        let linked = originals.entry((tag, occurrence)).or_default();
+        linked.push(ResolvedField {
+            field: Field { tag, ..field },
+            is_romanisation: false,
+        });
     }
     let mut fields = Vec::new();
     for field in record.fields().filter(|field| field.tag != "880") {
         let original =
             linkage(field).and_then(|(_, occurrence)| originals.remove(&(field.tag, occurrence)));
         let is_romanisation = original.is_some();
-        fields.extend(
-            original
-                .into_iter()
-                .flatten()
-                .chain([(field, is_romanisation)]),
-        );
+        fields.extend(original.into_iter().flatten());
+        fields.push(ResolvedField {
+            field,
+            is_romanisation,
+        });
     }
     fields.extend(originals.into_values().flatten());
     fields
@@ -56,37 +68,33 @@ pub(super) fn outline(record: &MarcRecord) -> Outline {
         ('a' | 't', _) => Kind::Book,
         _ => Kind::Other,
     };
-    let original = record.all("880").find(|field| {
-        field
-            .first('6')
-            .is_some_and(|linkage| linkage.starts_with("245"))
-    });
-    let stand_ins = ["240", "130", "246", "222"]
-        .into_iter()
-        .filter_map(|tag| record.field(tag));
-    let titles = original
-        .into_iter()
-        .chain(record.field("245"))
-        .chain(stand_ins);
-    let mut titles =
-        titles.flat_map(|field| [joined(field, "anp", " "), joined(field, "bkfgs", " ")]);
     Outline {
-        title: titles.find(|title| !title.is_empty()).unwrap_or_default(),
+        title: title(record),
         kind,
         level: (kind == Kind::Archive).then(|| match record.leader_code(7) {
             'c' => Level::Fonds,
             'd' => Level::Series,
             _ => Level::Item,
         }),
-        codes: record
-            .all("022")
-            .filter_map(|field| issn(field.first('a')?))
-            .collect(),
+        codes: issns(record, "022"),
         references: record.fields().enumerate().filter_map(reference).collect(),
         ..Outline::default()
     }
 }
 
+/// The title in the original script, or else that of 245, or else a uniform, variant or key title.
+fn title(record: &MarcRecord) -> String {
+    let is_title = |field: &Field<'_>| field.first('6').is_some_and(|to| to.starts_with("245"));
+    let original = record.all("880").find(is_title);
+    let tags = ["245", "240", "130", "246", "222"].into_iter();
+    let others = tags.filter_map(|tag| record.field(tag));
+    let fields = original.into_iter().chain(others);
+    let mut titles =
+        fields.flat_map(|field| [joined(field, "anp", " "), joined(field, "bkfgs", " ")]);
+    titles.find(|title| !title.is_empty()).unwrap_or_default()
+}
+
+/// The link that a field of 765 to 787 states. `index` is the field's number in the record.
 fn reference((index, field): (usize, Field<'_>)) -> Option<Reference> {
     let relation = match (field.tag, field.indicator(2)) {
         ("765" | "767" | "775" | "776", _) => Relation::OtherVersion,
@@ -100,272 +108,237 @@ fn reference((index, field): (usize, Field<'_>)) -> Option<Reference> {
         ("774" | "777" | "787", _) => Relation::Related,
         _ => return None,
     };
-    // A number behind another agency's prefix, such as (OCoLC), is no 001 here.
-    let id = field
-        .values("w")
-        .map(tidy)
-        .find(|number| !number.starts_with('('));
-    let title = field
-        .first('t')
-        .or(field.first('s'))
-        .or(field.first('a'))
-        .map(without_closing_mark);
-    let code = field.first('x').and_then(issn);
-    let origin = Origin {
-        field: field.tag.into(),
-        index,
-        piece: None,
+    // A number with another agency's prefix, such as (OCoLC), is not an 001 of this catalogue.
+    let mut numbers = field.values("w").map(tidy);
+    let title = field.first('t').or(field.first('s')).or(field.first('a'));
+    let reference = Reference {
+        id: numbers.find(|number| !number.starts_with('(')),
+        code: field.first('x').and_then(issn),
+        title: title.map(without_closing_mark),
+        ..Reference::new(Tie::Link(relation), field.tag, index, None)
     };
-    (id.is_some() || code.is_some() || title.is_some()).then_some(Reference {
-        tie: Tie::Link(relation),
-        id,
-        code,
-        title,
-        level: None,
-        origin,
-    })
+    reference.names_a_target().then_some(reference)
 }
 
-pub(super) fn describe(record: &MarcRecord, found: &mut Description) {
+pub(super) fn describe(record: &MarcRecord, description: &mut Description) {
     let fixed = record.field("008").map_or("", |field| field.data);
     let language = positions(fixed, 35..38);
     if language.len() == 3 && language.bytes().all(|byte| byte.is_ascii_alphabetic()) {
-        found.entry.languages.push(language_code(&language));
+        description.entry.languages.push(language_code(&language));
     }
-    // Of several 264, that of publication comes before those of printing, distribution and copyright.
+    // The first imprint wins, so move a 264 for printing, distribution or copyright behind the 264 for publication.
     let is_lesser_imprint =
-        |field: &Field<'_>| field.tag == "264" && !matches!(field.indicator(2), '1' | '0' | ' ');
-    let mut fields = fields(record);
-    fields.sort_by_key(|(field, _)| is_lesser_imprint(field));
-    for &(field, is_romanisation) in &fields {
-        describe_field(field, is_romanisation, found);
+        |field: Field<'_>| field.tag == "264" && !matches!(field.indicator(2), '1' | '0' | ' ');
+    let mut fields = resolved_fields(record);
+    fields.sort_by_key(|resolved| is_lesser_imprint(resolved.field));
+    for resolved in &fields {
+        describe_field(resolved.field, resolved.is_romanisation, description);
     }
-    // The statement in 255 stands in for a 034 that is missing or unusable.
-    for field in record.all("255") {
-        if found.entry.scales.is_empty() {
-            field
-                .values("a")
-                .for_each(|statement| found.add_scales(statement));
-        }
-        let extent = field
-            .first('c')
-            .filter(|_| !record.all("034").any(is_of_another_world))
-            .and_then(|statement| values::parse_extent(statement).ok());
-        if found.entry.boxes.is_empty()
-            && let Some(extent) = extent
-        {
-            found.add_box("255", extent);
-        }
-    }
-    let imprints = fields
+    add_stated_scale_and_box(record, description);
+
+    let written_date = fields
         .iter()
-        .map(|(field, _)| field)
-        .filter(|field| ["260", "264"].contains(&field.tag));
-    let stated_in_title = || Some(("245", record.first("245", 'f')?));
-    let written = imprints
-        .into_iter()
-        .find_map(|field| Some((field.tag, field.first('c')?)))
-        .or_else(stated_in_title);
-    let is_reprint = fixed.chars().nth(6) == Some('r');
-    found.entry.date = match (coded_date(fixed), written) {
-        // A reprint's two dates are often the wrong way round, and the imprint tells.
-        (Some(coded), Some((tag, text))) if is_reprint => {
-            let stated = DateRange::parse(text)
-                .ok()
-                .flatten()
-                .filter(|stated| stated.from.year() != coded.from.year());
-            if stated.is_some() {
-                let message = say!(
-                    "008 的年份与 {tag} 不符，已按 {tag} 著录",
-                    "008 gives another year than {tag}, which is taken"
-                );
-                found
-                    .findings
-                    .push(Finding::warning("008", Rule::Invalid, message));
-            }
-            stated.or(Some(DateRange {
-                text: without_closing_mark(text),
-                ..coded
-            }))
-        }
-        (Some(date), Some((_, text))) => Some(DateRange {
-            text: without_closing_mark(text),
-            ..date
-        }),
-        (None, Some((tag, text))) => found.read_date(tag, text),
-        (date, None) => date,
+        .filter(|resolved| ["260", "264"].contains(&resolved.field.tag))
+        .find_map(|imprint| Some((imprint.field.tag, imprint.field.first('c')?)))
+        .or_else(|| Some(("245", record.first("245", 'f')?)));
+    description.entry.date = match written_date {
+        Some((tag, text)) => reconciled_date(fixed, tag, text, description),
+        None => coded_date(fixed),
     };
 }
 
-fn is_of_another_world(coordinates: Field<'_>) -> bool {
+/// Takes the scale and the box from the statement in 255, if 034 is missing or unusable.
+fn add_stated_scale_and_box(record: &MarcRecord, description: &mut Description) {
+    for field in record.all("255") {
+        if description.entry.scales.is_empty() {
+            for statement in field.values("a") {
+                description.add_scales(statement);
+            }
+        }
+        if description.entry.boxes.is_empty()
+            && let Some(statement) = field.first('c')
+            && !record.all("034").any(is_of_another_planet)
+            && let Ok(extent) = values::parse_extent(statement)
+        {
+            description.add_box("255", extent);
+        }
+    }
+}
+
+/// The date of a record whose field `tag` writes it as `text`. The years come from 008 (`fixed`) if that has any, and
+/// the wording from `text`.
+fn reconciled_date(
+    fixed: &str,
+    tag: &str,
+    text: &str,
+    description: &mut Description,
+) -> Option<DateRange> {
+    let Some(coded) = coded_date(fixed) else {
+        return description.read_date(tag, text);
+    };
+    // 008 often has the year of a reprint and that of its original the wrong way round, so the written year wins.
+    let is_reprint = fixed.chars().nth(6) == Some('r');
+    if is_reprint
+        && let Ok(Some(written)) = DateRange::parse(text)
+        && written.from.year() != coded.from.year()
+    {
+        let message = say!(
+            "008 的年份与 {tag} 不符，已按 {tag} 著录",
+            "008 gives another year than {tag}, which is taken"
+        );
+        description.add_warning("008", message);
+        return Some(written);
+    }
+    Some(DateRange {
+        text: without_closing_mark(text),
+        ..coded
+    })
+}
+
+/// Whether the coordinates in an 034 are on a body other than the Earth, which $z then names.
+fn is_of_another_planet(coordinates: Field<'_>) -> bool {
     coordinates
         .first('z')
         .is_some_and(|body| !body.trim().to_lowercase().starts_with("earth"))
 }
 
-fn describe_field(field: Field<'_>, is_romanisation: bool, found: &mut Description) {
-    let entry = &mut found.entry;
+fn describe_field(field: Field<'_>, is_romanisation: bool, description: &mut Description) {
+    let entry = &mut description.entry;
     match field.tag {
-        "020" | "022" => add_publication_numbers(field, found),
+        "020" | "022" => add_publication_numbers(field, description),
         "010" | "024" | "027" | "086" | "088" => {
-            field
-                .values("a")
-                .for_each(|number| found.add_identifier(IdentifierKind::Other, number));
+            description.add_identifiers(IdentifierKind::Other, field.values("a"));
         }
         "034" => {
-            field.values("b").for_each(|scale| found.add_scales(scale));
-            if !is_of_another_world(field) {
-                found.read_box(
-                    ["034"; 4],
-                    ['d', 'g', 'e', 'f'].map(|code| field.first(code)),
-                );
+            for scale in field.values("b") {
+                description.add_scales(scale);
+            }
+            if !is_of_another_planet(field) {
+                add_coded_box(field, description);
             }
         }
-        "041" => {
-            // Older records run several codes together.
-            let codes = field
-                .values("a")
-                .flat_map(|codes| codes.split(|c: char| !c.is_ascii_alphabetic()))
-                .flat_map(|codes| codes.as_bytes().chunks(3));
-            codes
-                .flat_map(str::from_utf8)
-                .for_each(|code| push_text(&mut entry.languages, language_code(code)));
-        }
-        "050" | "090" => field
-            .values("a")
-            .for_each(|number| found.add_classes(Scheme::Lcc, number)),
-        "080" => field
-            .values("a")
-            .for_each(|number| found.add_classes(Scheme::Udc, number)),
-        "082" => field
-            .values("a")
-            .for_each(|number| found.add_classes(Scheme::Ddc, number)),
-        "084"
-            if field
-                .first('2')
-                .is_some_and(|scheme| scheme.starts_with("clc")) =>
-        {
-            field
-                .values("a")
-                .for_each(|number| found.add_classes(Scheme::Clc, number));
+        "041" => add_languages(field, &mut entry.languages),
+        "050" | "090" => add_classes(field, "a", Scheme::Lcc, description),
+        "080" => add_classes(field, "a", Scheme::Udc, description),
+        "082" => add_classes(field, "a", Scheme::Ddc, description),
+        "084" if field.first('2').unwrap_or_default().starts_with("clc") => {
+            add_classes(field, "a", Scheme::Clc, description);
         }
         "100" | "110" | "111" | "700" | "710" | "711" | "720" => {
-            // Dates part namesakes, as a number and a place do the sessions of a meeting.
-            let name = joined(
-                field,
-                if field.tag.ends_with("11") {
-                    "abndc"
-                } else {
-                    "abd"
-                },
-                " ",
-            );
-            if is_romanisation {
-                push_text(&mut found.credits, name);
-            } else {
-                found.add_creator(
-                    name,
-                    &joined(
-                        field,
-                        if field.tag.ends_with("11") { "j" } else { "e" },
-                        ", ",
-                    ),
-                    "",
-                );
-            }
-            push_text(&mut found.credits, joined(field, "cq", " "));
-            field.values("t").for_each(|title| found.note(title));
+            describe_creator(field, is_romanisation, description);
         }
-        "245" => {
-            push_text(&mut entry.other_titles, joined(field, "anp", " "));
-            let subtitle = joined(field, "b", " ");
-            if entry.subtitle.is_none() && !subtitle.is_empty() && subtitle != entry.title {
-                entry.subtitle = Some(subtitle.clone());
-            }
-            if let (Some(skipped @ 1..), false) = (field.indicator(2).to_digit(10), is_romanisation)
-            {
-                found.filing_title = Some(entry.title.chars().skip(skipped as usize).collect());
-            }
-            push_text(&mut entry.other_titles, subtitle);
-            push_text(&mut found.credits, joined(field, "c", " "));
-            found.distinctions.extend(field.values("b").map(tidy));
-        }
+        "245" => describe_title(field, is_romanisation, description),
         "130" | "222" | "240" | "242" | "246" | "247" | "730" | "740" => {
             push_text(&mut entry.other_titles, joined(field, "abnp", " "));
         }
-        "250" => found.add_edition(&joined(field, "ab", " ")),
-        "255" | "362" | "440" | "490" | "800" | "810" | "830" => {
-            found
-                .distinctions
-                .extend(field.values("av").filter(|_| field.tag != "255").map(tidy));
-            found.note(&joined(field, "abnptv", " "));
+        "250" => description.add_edition(&joined(field, "ab", " ")),
+        "255" => description.add_note(&joined(field, "abnptv", " ")),
+        // A series or a serial's numbering tells apart records that have the same title.
+        "362" | "440" | "490" | "800" | "810" | "830" => {
+            let numbering = field.values("av").map(tidy);
+            description.distinctions.extend(numbering);
+            description.add_note(&joined(field, "abnptv", " "));
         }
-        "260" | "264" => {
-            field.values("a").for_each(|place| {
-                found.add_imprint(|entry| &mut entry.place, without_closing_mark(place))
-            });
-            field.values("b").for_each(|name| {
-                found.add_imprint(|entry| &mut entry.publisher, without_closing_mark(name))
-            });
-        }
-        "520" => found.add_summary(&field.values("ab").collect::<Vec<_>>().join(" ")),
-        "653" => field
-            .values("a")
-            .for_each(|term| push_text(&mut entry.subjects, without_closing_mark(term))),
+        "260" | "264" => add_imprint(field, "a", "b", description),
+        "520" => description.add_summary(&field.values("ab").collect::<Vec<_>>().join(" ")),
+        "653" => add_subject_terms(field, description),
         "600" | "610" | "611" | "630" | "648" | "650" | "651" | "655" | "690" => {
-            let headings = if is_romanisation {
-                &mut found.notes
-            } else {
-                &mut entry.subjects
-            };
-            push_text(
-                headings,
-                subdivided(joined(field, "abcdpqt", " "), field, "vxyz"),
-            );
+            let heading = subdivided(joined(field, "abcdpqt", " "), field, "vxyz");
+            match is_romanisation {
+                true => push_text(&mut description.notes, heading),
+                false => push_text(&mut entry.subjects, heading),
+            }
         }
-        "852" => {
-            let call_number = Some(joined(field, "khij", " ")).filter(|number| !number.is_empty());
-            let holder = field
-                .first('b')
-                .filter(|_| field.first('a').is_none() && call_number.is_none());
-            found.entry.holdings.extend(holder.map(|holder| Holding {
-                holder: tidy(holder),
-                ..Holding::default()
-            }));
-            super::unimarc::add_holdings(field, call_number, found);
-        }
+        "852" => describe_location(field, description),
         "856" => {
-            field
-                .values("u")
-                .for_each(|url| push_text(&mut entry.urls, tidy(url)));
-            field.values("z").for_each(|note| found.note(note));
+            for url in field.values("u") {
+                push_text(&mut entry.urls, tidy(url));
+            }
+            description.add_notes(field.values("z"));
         }
-        tag if tag.starts_with('5') => found.note(&joined(field, "abcdefghijklmnopqrstvwyz", " ")),
-        // Whatever else is shown can be searched, but for links and the record's own history.
-        tag if tag >= "010"
-            && !("760"..="788").contains(&tag)
-            && !["040", "042"].contains(&tag) =>
-        {
-            note_subfields(field, found)
+        tag if tag.starts_with('5') => {
+            description.add_note(&joined(field, "abcdefghijklmnopqrstvwyz", " "));
+        }
+        // The record's own history is not searched.
+        "040" | "042" => {}
+        // Any other field is searched as a note, except control fields and links.
+        tag if tag >= "010" && !("760"..="788").contains(&tag) => {
+            note_subfields(field, description)
         }
         _ => {}
     }
 }
 
-/// The date in 008/06-14.
+/// Adds the languages in 041 $a. Older records run several three-letter codes together, as in `chieng`.
+fn add_languages(field: Field<'_>, languages: &mut Vec<String>) {
+    let codes = field
+        .values("a")
+        .flat_map(|codes| codes.split(|c: char| !c.is_ascii_alphabetic()))
+        .flat_map(|codes| codes.as_bytes().chunks(3));
+    for code in codes.flat_map(str::from_utf8) {
+        push_text(languages, language_code(code));
+    }
+}
+
+/// Adds a person, body or meeting as a creator. A romanised name is searched, but is not a heading.
+fn describe_creator(field: Field<'_>, is_romanisation: bool, description: &mut Description) {
+    // Dates ($d) tell apart people of the same name. A number ($n) and a place ($c) tell apart a meeting's sessions.
+    let is_meeting = field.tag.ends_with("11");
+    let name = joined(field, if is_meeting { "abndc" } else { "abd" }, " ");
+    if is_romanisation {
+        push_text(&mut description.credits, name);
+    } else {
+        let role = joined(field, if is_meeting { "j" } else { "e" }, ", ");
+        description.add_creator(name, &role, "");
+    }
+    push_text(&mut description.credits, joined(field, "cq", " "));
+    description.add_notes(field.values("t"));
+}
+
+/// Adds the rest of 245: the subtitle, the title to sort by, and the statement of responsibility.
+fn describe_title(field: Field<'_>, is_romanisation: bool, description: &mut Description) {
+    let entry = &mut description.entry;
+    push_text(&mut entry.other_titles, joined(field, "anp", " "));
+    let subtitle = joined(field, "b", " ");
+    if entry.subtitle.is_none() && !subtitle.is_empty() && subtitle != entry.title {
+        entry.subtitle = Some(subtitle.clone());
+    }
+    // The second indicator counts the characters that sorting skips: 4 for "The ".
+    if !is_romanisation && let Some(skipped @ 1..) = field.indicator(2).to_digit(10) {
+        description.filing_title = Some(entry.title.chars().skip(skipped as usize).collect());
+    }
+    push_text(&mut entry.other_titles, subtitle);
+    push_text(&mut description.credits, joined(field, "c", " "));
+    description.distinctions.extend(field.values("b").map(tidy));
+}
+
+/// Adds the holdings in 852. If it has neither an institution ($a) nor a call number, its location ($b) is the holder.
+fn describe_location(field: Field<'_>, description: &mut Description) {
+    let call_number = Some(joined(field, "khij", " ")).filter(|number| !number.is_empty());
+    if let (None, Some(location), None) = (field.first('a'), field.first('b'), &call_number) {
+        description.entry.holdings.push(Holding {
+            holder: tidy(location),
+            ..Holding::default()
+        });
+    }
+    add_holdings(field, call_number, description);
+}
+
+/// The date in 008/06-14, which is a letter for the type of date and two dates of four characters each.
 fn coded_date(fixed: &str) -> Option<DateRange> {
     let first = positions(fixed, 7..11);
     let second = positions(fixed, 11..15);
     let is_year = |text: &str| text.starts_with(|c: char| c.is_ascii_digit()) && text != "0000";
     let text = match fixed.chars().nth(6)? {
+        // A date before the Common Era, which 008 does not give.
         'b' => return None,
         _ if !is_year(&first) || first == "9999" => return None,
+        // A detailed date, whose second part is the month and the day.
         'e' if is_year(&second) => format!("{first}{}", second.replace([' ', 'u'], "0")),
-        // An unknown end of a guess is still within its century or decade.
+        // A questionable date with an unknown end, such as 19uu to 9999, is still within its century or decade.
         'q' if second == "9999" => first,
         'c' | 'm' | 'u' if second == "9999" => format!("{first}-"),
         'c' | 'd' | 'i' | 'k' | 'm' | 'q' if is_year(&second) => format!("{first}-{second}"),
-
         _ => first,
     };
     DateRange::parse(&text).ok().flatten()

@@ -1,13 +1,21 @@
-//! From a source record to an entry: one module for each family of standards.
+//! Maps a source record to an entry, in two steps: a cheap [`Record::outline`] with its id, title and links, and then
+//! the full [`Record::describe`]. Each record is mapped alone, with no knowledge of others.
+//!
+//! - `archives`, `unimarc` and `marc21` map the three MARC formats, with helpers from `subfields` and `coded_dates`.
+//! - `table` maps the rows of every kind of table.
+//! - `coverage` adds place names, extent and pages, and `timestamp` handles the date of change.
+//! - `particulars` gives what the index needs to tell apart records that share an id.
+//!
+//! `docs/profiles.md` lists which field fills which part of an entry.
 
 mod archives;
 mod coded_dates;
 mod coverage;
 mod marc21;
 mod particulars;
-mod stamp;
 mod subfields;
 mod table;
+mod timestamp;
 mod unimarc;
 
 use xxhash_rust::xxh3::Xxh3;
@@ -15,7 +23,6 @@ use xxhash_rust::xxh3::Xxh3;
 use crate::description::{Change, Description, Outline};
 use crate::entry::Entry;
 use crate::marc::{Field, MarcRecord};
-
 use crate::profile::Profile;
 use crate::record::Record;
 use crate::rules::Rules;
@@ -23,11 +30,13 @@ use crate::table::{Cell, Role};
 use crate::text::tidy;
 use particulars::lasting_cells;
 pub use particulars::{IdSource, Particulars};
-use stamp::stamp;
+pub(crate) use subfields::source_of_pinyin;
 pub use table::{Attachment, holding};
 pub(crate) use table::{change_of, level_of, split_list, status_of};
+use timestamp::timestamp;
 
 impl Record {
+    /// The record's id, title and links. A record that has no id gets a hash of its content, unless it is a deletion.
     pub fn outline(&self, rules: &Rules) -> Outline {
         let mut outline = match self {
             Record::Marc(profile, marc) => marc_outline(*profile, marc, rules),
@@ -39,7 +48,7 @@ impl Record {
         outline
     }
 
-    /// The entry, less what depends on other records: its final id, parent, links and joined holdings.
+    /// The entry, without what depends on other records: its final id, its parent, its links and joined holdings.
     pub fn describe(&self, outline: &Outline, rules: &Rules) -> Description {
         let entry = Entry {
             id: outline.id.clone(),
@@ -63,7 +72,7 @@ impl Record {
                 coverage::add_place_names(*profile, marc, &mut description);
                 coverage::add_extent(*profile, marc, &mut description.entry);
                 for cell in mapped_cells(marc, rules) {
-                    table::apply(&cell, &mut description);
+                    table::describe_cell(&cell, &mut description);
                 }
             }
             Record::Row(row) => {
@@ -74,12 +83,12 @@ impl Record {
         description.entry.places = rules
             .gazetteer()
             .places_of(&description.place_names, &description.entry.title);
-        description.complete();
+        description.fill_in_derived();
         description
     }
 
-    /// An id for a record that has none. Markings and dates of change are left out, so that closing a record does
-    /// not make it another.
+    /// An id for a record that has none: a hash of its content. Markings and dates of change are left out, so that a
+    /// record keeps its id when it is closed.
     fn content_id(&self) -> String {
         let mut hash = Xxh3::new();
         let mut add = |text: &str| {
@@ -103,6 +112,7 @@ impl Record {
     }
 }
 
+/// The outline by the record's own profile, with what all MARC formats share, and with the settings' mappings.
 fn marc_outline(profile: Profile, marc: &MarcRecord, rules: &Rules) -> Outline {
     let mut outline = match profile {
         Profile::Archives => archives::outline(marc),
@@ -111,7 +121,7 @@ fn marc_outline(profile: Profile, marc: &MarcRecord, rules: &Rules) -> Outline {
     };
     let control = |tag| marc.field(tag).map(Field::coded_data).unwrap_or_default();
     outline.id = tidy(control("001"));
-    outline.stamp = stamp(control("005"));
+    outline.stamp = timestamp(control("005"));
     outline.change = match marc.leader_code(5) {
         'd' => Change::Deleted,
         'c' => Change::Corrected,
@@ -121,7 +131,7 @@ fn marc_outline(profile: Profile, marc: &MarcRecord, rules: &Rules) -> Outline {
         match cell.role() {
             Role::Id => outline.id = tidy(&cell.value),
             Role::Title if outline.title.is_empty() => outline.title = tidy(&cell.value),
-            _ => outline.codes.extend(table::code(&cell)),
+            _ => outline.codes.extend(table::linkable_code(&cell)),
         }
     }
     if outline.id.is_empty()
@@ -133,7 +143,7 @@ fn marc_outline(profile: Profile, marc: &MarcRecord, rules: &Rules) -> Outline {
     outline
 }
 
-/// The local fields that the settings map, each as the cell that it stands for.
+/// The local MARC fields that the settings map to columns, as cells. Each cell has the field's tag as its header.
 pub(crate) fn mapped_cells<'a>(
     marc: &'a MarcRecord,
     rules: &'a Rules,

@@ -1,4 +1,7 @@
-//! What tells a record from another that has its id and title.
+//! The facts that tell apart two records with the same id or title.
+//!
+//! Lists often reuse an id, and a keeper often sends a corrected row again. The index decides which of the two has
+//! happened by where the id came from ([`IdSource`]), by the [`Particulars`], and by a hash of the whole row.
 
 use std::sync::LazyLock;
 
@@ -14,33 +17,35 @@ use crate::values::{DateRange, date_text};
 /// Where a record's id comes from, which says how far it can be trusted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum IdSource {
-    /// 001, or a column of ids.
+    /// The id is from 001, or from a column of ids.
     Own,
-    /// A list's running number, which the next list uses again.
+    /// The id is a list's running number (编号), which the next list may use again.
     RunningNumber,
-    /// A reference code or a standard number.
+    /// The id is a reference code or a standard number.
     Code,
-    /// A hash of the record.
+    /// The record has no id, and goes by a hash of its content.
     Content,
 }
 
-/// Each as a small hash, and 0 where the record does not say.
+/// Facts about a row, grouped by how likely they are to change. Each is a small hash, or 0 if the row does not give it.
+/// Indexes store the arrays, so the order of their members is fixed.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Particulars {
-    /// Its fonds, year and item number, which never change.
+    /// The archival position, which never changes: fonds, filing year, item number.
     pub place: [u16; 3],
-    /// Its retention period and office, which a new appraisal may change.
+    /// What a new appraisal may change: retention period, office.
     pub class: [u16; 2],
-    /// The year and day of its date, its creator, document number and page, any of which may be corrected.
+    /// What may be corrected: the year of the date, its month and day, creator, document number, page.
     pub details: [u16; 5],
 }
 
 impl Record {
+    /// `has_code` says whether the record has a reference code or a standard number.
     pub fn id_source(&self, has_code: bool) -> IdSource {
-        /// No list counts further.
-        const MOST_DIGITS: usize = 5;
+        /// A longer number is taken as a real id, and not as a running number.
+        const MAX_DIGITS: usize = 5;
         let is_running = |cell: &Cell| {
-            let is_number = cell.value.len() <= MOST_DIGITS
+            let is_number = cell.value.len() <= MAX_DIGITS
                 && cell.value.bytes().all(|byte| byte.is_ascii_digit());
             is_number && plain(&header_key(&cell.header)).ends_with("编号")
         };
@@ -55,7 +60,7 @@ impl Record {
         }
     }
 
-    /// A MARC record has none: its 001 and its code are kept by a system, and are enough.
+    /// All are 0 for a MARC record. A system maintains its 001 and its code, so those are enough to identify it.
     pub fn particulars(&self) -> Particulars {
         let Record::Row(row) = self else {
             return Particulars::default();
@@ -85,7 +90,7 @@ impl Record {
         }
     }
 
-    /// A hash of all that a row says but its markings, its date of change and its place in the list; 0 for MARC.
+    /// A hash of all that a row says, except its markings, its date of change and its 序号. It is 0 only for MARC.
     pub fn content_hash(&self) -> u32 {
         let Record::Row(row) = self else { return 0 };
         let mut hash = Xxh3::new();
@@ -102,14 +107,15 @@ pub(super) fn lasting_cells(row: &Row) -> impl Iterator<Item = &Cell> {
     static POLICY: LazyLock<AccessPolicy> = LazyLock::new(AccessPolicy::default);
     row.filled().filter(|cell| {
         !matches!(cell.role(), Role::Stamp | Role::Change)
-            // Ids that are made from content have always had the private cells in them.
+            // Private cells are kept even if they are about access. Leaving them out would change existing ids.
             && (cell.role() == Role::Private || !is_about_access(cell))
             && !is_added_by_the_workbook(cell)
             && !judge(cell, &POLICY).withholds()
     })
 }
 
-/// The same for `X001` and `x1`. A number is its own hash, so that no two items of a file share one.
+/// A hash that ignores case, punctuation and leading zeros, so that `X001` equals `x1`. It is 0 if nothing remains. A
+/// number is its own hash, so that two items of one file never collide.
 fn small_hash(text: &str) -> u16 {
     let mut form = String::new();
     for c in plain(text).chars().filter(|c| c.is_alphanumeric()) {

@@ -1,3 +1,5 @@
+//! Tests of how MARC records and rows are mapped to entries.
+
 use crate::description::{Description, Tie};
 use crate::formats::tests::records;
 use crate::marc::MarcRecord;
@@ -28,7 +30,7 @@ fn dates(found: &Description) -> Option<(String, Option<String>)> {
 }
 
 #[test]
-fn an_archival_record() {
+fn an_archival_record_gives_its_code_level_period_and_headings() {
     let found = described(&marc(
         "naf2a",
         &[
@@ -194,7 +196,7 @@ fn settings_map_a_local_subfield() {
 }
 
 #[test]
-fn columns_are_read_in_the_light_of_their_neighbours() {
+fn a_date_or_a_code_is_completed_from_other_columns() {
     for (csv, from, to) in [
         (
             "档号,题名,年度,日期\nA,甲,1955,802",

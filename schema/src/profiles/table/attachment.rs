@@ -1,4 +1,5 @@
-//! DD 2019-13's rows and MARC's holdings that are no records: they add to records, or name a code.
+//! Rows and MARC records that do not become entries, but add to other records: holdings (DD 2019-13's table 3, and
+//! MARC's holdings records), and the names of institutions (DD 2019-13's table 1).
 
 use crate::codes::code_label;
 use crate::entry::Holding;
@@ -8,31 +9,23 @@ use crate::text::{squeeze, tidy};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Attachment {
-    /// A copy of the record with this id.
-    Holding {
-        of: String,
-        holder: String,
-    },
-    Institution {
-        code: String,
-        name: String,
-    },
+    /// A copy of the record whose id is `of`. `holder` tells the copy from the record's other copies.
+    Holding { of: String, holder: String },
+    /// The name of the institution that holdings refer to by `code`.
+    Institution { code: String, name: String },
 }
 
 impl Record {
+    /// What the record adds to others, or `None` if it is a record in its own right.
     pub fn attachment(&self) -> Option<Attachment> {
         let row = match self {
             Record::Row(row) => row,
             Record::Marc(_, marc) if is_holdings_record(marc) => {
-                let of = marc
-                    .field("004")
-                    .or(marc.field("001"))
-                    .map(|field| tidy(field.coded_data()));
-                // Each holdings record is a copy of its own, which a later one of its 001 replaces.
-                let holder = marc.field("001").map(|field| tidy(field.coded_data()));
+                let control = |tag| marc.field(tag).map(|field| tidy(field.coded_data()));
                 return Some(Attachment::Holding {
-                    of: of.unwrap_or_default(),
-                    holder: holder.unwrap_or_default(),
+                    of: control("004").or(control("001")).unwrap_or_default(),
+                    // Each holdings record is a copy of its own, and a later record with the same 001 replaces it.
+                    holder: control("001").unwrap_or_default(),
                 });
             }
             Record::Marc(..) => return None,
@@ -52,7 +45,7 @@ impl Record {
     }
 }
 
-/// The holding that a row states, named from table A.1.
+/// The holding that a row states. The holder's name comes from table A.1 of DD 2019-13, if its code is listed there.
 pub fn holding(row: &Row) -> Option<Holding> {
     let holder = row.cell(Role::Holder)?.code();
     let name = code_label("institution", &holder).map(|label| label.zh.into());

@@ -1,12 +1,14 @@
-//! What each cell adds to an entry.
+//! Maps a row's cells to its entry, by the role of each cell's column.
+//!
+//! [`describe_cell`] handles what one cell says by itself. [`describe`] then adds what takes several cells: the
+//! holding, the date, the volume in the title, and the bounding box.
 
 use super::attachment::holding;
 use super::dates::{finish_date, implied_date, warn_of_another_year, with_year};
-use super::vocabulary::{level_of, split_list, status_of};
+use super::vocabulary::{kind_of, level_of, split_list, status_of};
 use crate::codes::{CodeTable, code_label, language_code};
 use crate::description::Description;
 use crate::entry::Kind;
-use crate::finding::{Finding, Rule};
 use crate::message::excerpt;
 use crate::profile::Profile;
 use crate::say;
@@ -16,34 +18,38 @@ use crate::values::{
     self, Axis, ClassNumber, Identifier, IdentifierKind, Scheme, Sheet, StandardNumber, date_text,
 };
 
-pub(crate) fn describe(row: &Row, found: &mut Description) {
-    // The column listed first wins where only one value is kept.
+pub(crate) fn describe(row: &Row, description: &mut Description) {
+    // Go in the order of `data/columns.tsv`, so that the column listed first wins where the entry keeps one value.
     let mut cells: Vec<&Cell> = row.filled().collect();
     cells.sort_by_key(|cell| cell.column.map_or(usize::MAX, |column| column.rank));
-    cells
-        .into_iter()
-        .for_each(|cell| apply(with_year(cell, row).as_ref().unwrap_or(cell), found));
-    found.entry.holdings.extend(holding(row));
-    finish_date(row, found);
-    warn_of_another_year(row, found);
-    if found.entry.date.is_none() {
-        found.entry.date = implied_date(row);
+    for cell in cells {
+        describe_cell(with_year(cell, row).as_ref().unwrap_or(cell), description);
     }
-    // A paper's volume is its journal's.
-    let is_paper = matches!(found.entry.kind, Kind::Article | Kind::ConferencePaper);
+    description.entry.holdings.extend(holding(row));
+    finish_date(row, description);
+    warn_of_another_year(row, description);
+    if description.entry.date.is_none() {
+        description.entry.date = implied_date(row);
+    }
+    // A volume is part of a book's title. A paper's volume is that of its journal, so it is not added.
+    let is_paper = matches!(
+        description.entry.kind,
+        Kind::Article | Kind::ConferencePaper
+    );
     if let Some(volume) = row
         .named(column::VOLUME)
-        .filter(|_| !found.entry.title.is_empty() && !is_paper)
+        .filter(|_| !description.entry.title.is_empty() && !is_paper)
     {
-        found.entry.title = format!("{} {}", found.entry.title, tidy(volume));
+        description.entry.title = format!("{} {}", description.entry.title, tidy(volume));
     }
-    read_coordinates(row, found);
+    add_box_from_sides(row, description);
+    add_box_from_spans(row, description);
 }
 
-/// Maps a cell that needs no other.
-pub(crate) fn apply(cell: &Cell, found: &mut Description) {
+/// Maps what a cell says by itself. It also serves for the MARC fields that the settings map to columns.
+pub(crate) fn describe_cell(cell: &Cell, description: &mut Description) {
     let value = cell.value.as_str();
-    let entry = &mut found.entry;
+    let entry = &mut description.entry;
     match cell.role() {
         Role::Title | Role::OtherTitle => {
             if cell.is(column::SUBTITLE) {
@@ -51,154 +57,151 @@ pub(crate) fn apply(cell: &Cell, found: &mut Description) {
             }
             push_text(&mut entry.other_titles, tidy(value));
         }
-        Role::Statement | Role::Source => found.note(value),
-        // A row's number is the list's, and not the record's.
-        Role::Shown if !cell.is(column::ROW_NUMBER) => found.note(value),
-        Role::Distinction if cell.is(column::EDITION) => found.add_edition(value),
-        Role::Level if level_of(value).is_none() => {
-            let value = excerpt(value);
-            let message = say!(
-                "“{value}”不是已知的著录层级，已按其他各列判断",
-                "“{value}” is no level that is known; the level is told by the other cells"
-            );
-            found
-                .findings
-                .push(Finding::warning(cell.name(), Rule::Invalid, message));
-        }
-        Role::Creator => add_creators(cell, found),
-        Role::Credit => split_list(cell)
-            .into_iter()
-            .for_each(|name| push_text(&mut found.credits, tidy(name))),
-        Role::Subject => {
-            for term in split_list(cell).into_iter().map(tidy) {
-                if cell.is(column::PLACE_DESCRIBED) {
-                    found.place_names.push(term.clone());
-                }
-                push_text(&mut entry.subjects, term);
-            }
-        }
-        Role::Summary => found.add_summary(value),
-        Role::Note if cell.column.is_none_or(|column| column.codes.is_empty()) => found.note(value),
+        Role::Creator => add_creators(cell, description),
+        Role::Credit
+        | Role::Subject
+        | Role::Language
+        | Role::Region
+        | Role::Class(None | Some(Scheme::Geo))
+        | Role::PublicationNumber
+        | Role::SheetNumber => describe_list(cell, description),
+        Role::Class(Some(scheme)) => description.add_classes(scheme, value),
+        Role::Summary => description.add_summary(value),
+        Role::Statement | Role::Source | Role::FileCode => description.add_note(value),
+        // 序号 belongs to the list, and not to the record.
+        Role::Shown if !cell.is(column::ROW_NUMBER) => description.add_note(value),
+        Role::Note if code_table(cell).is_empty() => description.add_note(value),
+        Role::Kind if kind_of(value).is_none() => description.add_note(value),
+        Role::Level if level_of(value).is_none() => warn_of_unknown_level(cell, description),
+        Role::Distinction if cell.is(column::EDITION) => description.add_edition(value),
         Role::Distinction => {
-            found.distinctions.push(tidy(value));
-            found.note(value);
+            description.distinctions.push(tidy(value));
+            description.add_note(value);
         }
         Role::Date => {
-            let date = found.read_date(cell.name(), &date_text(value));
-            found.entry.date = found.entry.date.take().or(date);
+            let date = description.read_date(cell.name(), &date_text(value));
+            description.entry.date = description.entry.date.take().or(date);
         }
-        Role::OtherDate | Role::Stamp => drop(found.read_date(cell.name(), &date_text(value))),
-        Role::Language => {
-            for piece in split_list(cell) {
-                add_coded(
-                    cell,
-                    language_code(&cell.code_of(piece)),
-                    |found| &mut found.entry.languages,
-                    found,
-                );
-            }
-        }
-        Role::Region if cell.column.is_some_and(|column| column.codes.is_empty()) => {
-            for piece in split_list(cell) {
-                found.place_names.push(tidy(piece));
-                found.add_region(cell.code_of(piece));
-            }
-        }
-        Role::Region => {
-            for piece in split_list(cell) {
-                add_coded(
-                    cell,
-                    cell.code_of(piece),
-                    |found| &mut found.entry.regions,
-                    found,
-                );
-            }
+        // These dates are parsed only to report a fault in them.
+        Role::OtherDate | Role::Stamp => {
+            drop(description.read_date(cell.name(), &date_text(value)))
         }
         Role::Publisher => {
-            let named = cell
-                .column
-                .and_then(|column| code_label(column.codes, &cell.code()));
-            found.add_imprint(
-                |entry| &mut entry.publisher,
-                named.map_or_else(|| tidy(value), |label| label.zh.into()),
-            );
+            let label = code_label(code_table(cell), &cell.code());
+            let name = label.map_or_else(|| tidy(value), |label| label.zh.into());
+            description.add_imprint(|entry| &mut entry.publisher, name);
         }
-        Role::Place => found.add_imprint(|entry| &mut entry.place, tidy(value)),
-        Role::Class(Some(Scheme::Geo)) => {
-            split_list(cell)
-                .into_iter()
-                .for_each(|piece| found.add_classes(Scheme::Geo, &cell.code_of(piece)));
-        }
-        Role::Class(Some(scheme)) => found.add_classes(scheme, value),
-        Role::Class(None) => split_list(cell)
-            .into_iter()
-            .for_each(|piece| add_class_of_any_scheme(piece, found)),
-        Role::PublicationNumber => split_list(cell)
-            .into_iter()
-            .for_each(|number| found.add_publication_number(number)),
-        Role::DocumentNumber => found.add_identifier(IdentifierKind::DocumentNumber, value),
-        Role::StandardNumber => {
-            let number = StandardNumber::parse(value);
-            if let Some(edition) = number.as_ref().and_then(StandardNumber::edition) {
-                found.add_edition(edition);
-            }
-            // A local standard's prefix has its province's code.
-            if let Some(province) = number.and_then(|number| {
-                Some(format!(
-                    "{}0000",
-                    number.to_string().strip_prefix("DB")?.get(..2)?
-                ))
-            }) && code_label("province", &province).is_some()
-            {
-                found.place_names.push(province.clone());
-                found.add_region(province);
-            }
-        }
+        Role::Place => description.add_imprint(|entry| &mut entry.place, tidy(value)),
+        Role::StandardNumber => add_edition_and_province(value, description),
         Role::OtherStandardNumber => {
             for (number, piece) in StandardNumber::parse_list(value) {
                 push_new(&mut entry.identifiers, standard_number(number, &piece));
             }
         }
-        Role::SheetNumber => {
-            split_list(cell)
-                .into_iter()
-                .for_each(|number| found.add_identifier(kind_of_sheet(cell, number), number));
-        }
-        Role::FileCode => found.note(value),
-        Role::OtherNumber => found.add_identifier(IdentifierKind::Other, value),
-        Role::CallNumber => found.add_identifier(IdentifierKind::CallNumber, value),
-        Role::Scale => found.add_scales(value),
+        Role::DocumentNumber => description.add_identifier(IdentifierKind::DocumentNumber, value),
+        Role::OtherNumber => description.add_identifier(IdentifierKind::Other, value),
+        Role::CallNumber => description.add_identifier(IdentifierKind::CallNumber, value),
+        Role::Scale => description.add_scales(value),
         Role::Extent => match values::parse_extent(value) {
-            Ok(extent) => found.add_box(cell.name(), extent),
-            Err(error) => found.bad_coordinates(cell.name(), value, error),
+            Ok(extent) => description.add_box(cell.name(), extent),
+            Err(error) => description.add_coordinate_error(cell.name(), value, error),
         },
         Role::MapType => entry.map_type = Some(cell.code()),
         Role::Degree => entry.degree = Some(cell.code()),
         Role::Status => entry.status = Some(status_of(value)),
         Role::Url => push_text(&mut entry.urls, tidy(value)),
-        Role::Kind if super::vocabulary::kind_of(value).is_none() => found.note(value),
         _ => {}
     }
-    if let Some(column) = cell
-        .column
-        .filter(|column| !column.codes.is_empty() && !column.role.governs_access())
-    {
-        for piece in split_list(cell) {
-            let label = code_label(column.codes, &cell.code_of(piece));
-            found.note(label.map_or(piece, |label| label.zh));
+    add_names_of_codes(cell, description);
+}
+
+/// Maps each of the values that a cell lists, such as the two subjects in `茶；税`.
+fn describe_list(cell: &Cell, description: &mut Description) {
+    for piece in split_list(cell) {
+        match cell.role() {
+            Role::Credit => push_text(&mut description.credits, tidy(piece)),
+            Role::Subject => {
+                if cell.is(column::PLACE_DESCRIBED) {
+                    description.place_names.push(tidy(piece));
+                }
+                push_text(&mut description.entry.subjects, tidy(piece));
+            }
+            Role::Language => {
+                let code = language_code(&cell.code_of(piece));
+                add_dd_name(cell, &code, description);
+                push_text(&mut description.entry.languages, code);
+            }
+            Role::Region if code_table(cell).is_empty() => {
+                description.place_names.push(tidy(piece));
+                description.add_region(cell.code_of(piece));
+            }
+            Role::Region => {
+                let code = cell.code_of(piece);
+                add_dd_name(cell, &code, description);
+                push_text(&mut description.entry.regions, code);
+            }
+            Role::Class(Some(Scheme::Geo)) => {
+                description.add_classes(Scheme::Geo, &cell.code_of(piece))
+            }
+            Role::Class(None) => add_class_of_any_scheme(piece, description),
+            Role::PublicationNumber => description.add_publication_number(piece),
+            Role::SheetNumber => description.add_identifier(kind_of_sheet(cell, piece), piece),
+            _ => {}
         }
     }
 }
 
+/// The name of the code table from which the cell's column takes its values. Empty if there is none.
+fn code_table(cell: &Cell) -> &'static str {
+    cell.column.map_or("", |column| column.codes)
+}
+
+/// Makes a coded cell searchable by the names of its codes, unless its column is about access.
+fn add_names_of_codes(cell: &Cell, description: &mut Description) {
+    let table = code_table(cell);
+    if !table.is_empty() && !cell.role().governs_access() {
+        for piece in split_list(cell) {
+            let label = code_label(table, &cell.code_of(piece));
+            description.add_note(label.map_or(piece, |label| label.zh));
+        }
+    }
+}
+
+fn warn_of_unknown_level(cell: &Cell, description: &mut Description) {
+    let value = excerpt(&cell.value);
+    let message = say!(
+        "“{value}”不是已知的著录层级，已按其他各列判断",
+        "“{value}” is no level that is known; the level is told by the other cells"
+    );
+    description.add_warning(cell.name(), message);
+}
+
+/// Adds what a standard's own number implies: an edition such as （2018年版）, and the province of a local standard.
+fn add_edition_and_province(text: &str, description: &mut Description) {
+    let Some(number) = StandardNumber::parse(text) else {
+        return;
+    };
+    if let Some(edition) = number.edition() {
+        description.add_edition(edition);
+    }
+    // A local standard's prefix has the first two digits of its province's code: DB31 is of Shanghai, 310000.
+    let number = number.to_string();
+    let digits = number.strip_prefix("DB").and_then(|rest| rest.get(..2));
+    if let Some(province) = digits.map(|digits| format!("{digits}0000"))
+        && code_label("province", &province).is_some()
+    {
+        description.place_names.push(province.clone());
+        description.add_region(province);
+    }
+}
+
+/// A standard's number as an identifier: normalised if it could be parsed, and otherwise as it is `written`.
 pub(super) fn standard_number(number: Option<StandardNumber>, written: &str) -> Identifier {
     let value = match number {
-        Some(number) => format!(
-            "{number}{}",
-            number
-                .edition()
-                .map(|edition| format!("（{edition}）"))
-                .unwrap_or_default()
-        ),
+        Some(number) => match number.edition() {
+            Some(edition) => format!("{number}（{edition}）"),
+            None => number.to_string(),
+        },
         None => tidy(written),
     };
     Identifier {
@@ -207,7 +210,8 @@ pub(super) fn standard_number(number: Option<StandardNumber>, written: &str) -> 
     }
 }
 
-/// 图号 also heads the numbers of drawings, and A-1 would be a sheet of the Pacific.
+/// Whether a number is that of a map sheet. 图号 also heads the numbers of drawings, and a drawing A-1 would parse as a
+/// sheet of the Pacific. So under that header, a sheet outside China's longitudes is taken for a drawing.
 fn kind_of_sheet(cell: &Cell, number: &str) -> IdentifierKind {
     const LONGITUDES_OF_CHINA: std::ops::Range<f64> = 72.0..138.0;
     let is_abroad = |sheet: Sheet| !LONGITUDES_OF_CHINA.contains(&sheet.bounds().degrees()[0]);
@@ -220,7 +224,7 @@ fn kind_of_sheet(cell: &Cell, number: &str) -> IdentifierKind {
     }
 }
 
-fn add_creators(cell: &Cell, found: &mut Description) {
+fn add_creators(cell: &Cell, description: &mut Description) {
     let is_dd = cell
         .column
         .is_some_and(|column| column.table.profile() == Profile::Geoscience);
@@ -231,58 +235,53 @@ fn add_creators(cell: &Cell, found: &mut Description) {
             .split_once(['[', '［'])
             .filter(|(name, _)| is_dd && !name.is_empty())
             .unwrap_or((name, ""));
-        found.note(institutions.trim_end_matches([']', '］']));
-        found.add_creators(name);
+        description.add_note(institutions.trim_end_matches([']', '］']));
+        description.add_creators(name);
     }
 }
 
-/// Adds a language or region, with DD 2019-13's name for it where ISO has another or none.
-fn add_coded(
-    cell: &Cell,
-    code: String,
-    list: fn(&mut Description) -> &mut Vec<String>,
-    found: &mut Description,
-) {
-    let table = cell.column.map_or("", |column| column.codes);
-    let own = CodeTable::named(table).and_then(|table| table.label(&code));
+/// Keeps DD 2019-13's name for a language or region code, if ISO gives the code another name or none. FI is Fiji in
+/// DD 2019-13, and Finland in ISO 3166.
+fn add_dd_name(cell: &Cell, code: &str, description: &mut Description) {
+    let table = code_table(cell);
+    let own = CodeTable::named(table).and_then(|table| table.label(code));
     if let (Some(own), Some(iso_table)) = (own, table.strip_prefix("dd-"))
-        && code_label(iso_table, &code).is_none_or(|iso| iso.zh != own.zh && iso.en != own.en)
+        && code_label(iso_table, code).is_none_or(|iso| iso.zh != own.zh && iso.en != own.en)
     {
-        found.local_names.push((code.clone(), own));
+        description.local_names.push((code.into(), own));
     }
-    push_text(list(found), code);
 }
 
-fn add_class_of_any_scheme(text: &str, found: &mut Description) {
+/// Adds a class number whose column names no scheme. Unless the text itself tells the scheme, a capital letter and
+/// digits are taken as the Chinese Library Classification, and anything else as a local scheme.
+fn add_class_of_any_scheme(text: &str, description: &mut Description) {
     match text.parse::<ClassNumber>() {
-        Ok(class) => push_new(&mut found.entry.classes, class),
+        Ok(class) => push_new(&mut description.entry.classes, class),
         Err(_) => {
             let is_clc = text.starts_with(|c: char| c.is_ascii_uppercase())
                 && text.contains(|c: char| c.is_ascii_digit());
-            found.add_classes(if is_clc { Scheme::Clc } else { Scheme::Local }, text);
+            description.add_classes(if is_clc { Scheme::Clc } else { Scheme::Local }, text);
         }
     }
 }
 
-fn read_coordinates(row: &Row, found: &mut Description) {
-    let sides = [0, 1, 2, 3].map(|side| row.cell(Role::Side(side)));
-    let name = |side: usize| {
-        sides[side].map_or(
-            [column::WEST, column::SOUTH, column::EAST, column::NORTH][side].as_str(),
-            Cell::name,
-        )
-    };
-    found.read_box(
-        [0, 1, 2, 3].map(name),
-        sides.map(|cell| cell.map(|cell| cell.value.as_str())),
-    );
+/// Adds the bounding box of a row that has a column for each side.
+fn add_box_from_sides(row: &Row, description: &mut Description) {
+    let usual_names = [column::WEST, column::SOUTH, column::EAST, column::NORTH];
+    let cells = [0, 1, 2, 3].map(|side| row.cell(Role::Side(side)));
+    let names = [0, 1, 2, 3].map(|side| cells[side].map_or(usual_names[side].as_str(), Cell::name));
+    description.read_box(names, cells.map(|cell| Some(cell?.value.as_str())));
+}
+
+/// Adds the bounding box of a row that has a span of longitudes and a span of latitudes, such as `116~117`.
+fn add_box_from_spans(row: &Row, description: &mut Description) {
     let (Some(longitudes), Some(latitudes)) =
         (row.cell(Role::Longitudes), row.cell(Role::Latitudes))
     else {
         return;
     };
     let mut span = |cell: &Cell, axis| {
-        // A header merged over two columns leaves the second without one.
+        // The span may end in the next cell. That has no header of its own if one header is merged over both columns.
         let next = row
             .cells
             .iter()
@@ -291,13 +290,13 @@ fn read_coordinates(row: &Row, found: &mut Description) {
         let end = next.filter(|next| next.role() == cell.role() || next.header.starts_with('#'));
         end.and_then(|end| values::parse_span(&format!("{}~{}", cell.value, end.value), axis).ok())
             .map_or_else(|| values::parse_span(&cell.value, axis), Ok)
-            .map_err(|error| found.bad_coordinates(cell.name(), &cell.value, error))
+            .map_err(|error| description.add_coordinate_error(cell.name(), &cell.value, error))
             .ok()
     };
     if let (Some((west, east)), Some((south, north))) = (
         span(longitudes, Axis::Longitude),
         span(latitudes, Axis::Latitude),
     ) {
-        found.add_box(longitudes.name(), [west, south, east, north]);
+        description.add_box(longitudes.name(), [west, south, east, north]);
     }
 }

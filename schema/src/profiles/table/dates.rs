@@ -1,15 +1,16 @@
-//! A row's date, from whichever of its cells have a part of it.
+//! Works out a row's date where one cell does not give all of it: the year may stand under 年度, the year, month and
+//! day in three columns, or the start and the end in two.
 
 use crate::description::Description;
-use crate::finding::{Finding, Rule};
 use crate::say;
 use crate::table::{Cell, Role, Row, column};
 use crate::values::{DateRange, date_text};
 
-/// A list kept by year may give only month and day, as 0802, or leave out the century, as 050802.
+/// A copy of a date cell, completed from the row's 年度. A list that is kept by year may give only the month and the
+/// day (0802), or leave out the century (050802). `None` if the cell is not such a date.
 pub(super) fn with_year(cell: &Cell, row: &Row) -> Option<Cell> {
     let digits = Some(cell.value.as_str()).filter(|_| cell.role() == Role::Date)?;
-    let year = year_of_list(row)?;
+    let year = filing_year(row)?;
     let short_year = format!("{:02}", year % 100);
     let month_and_day = match digits.len() {
         6 => digits.strip_prefix(&short_year)?,
@@ -33,7 +34,8 @@ pub(super) fn with_year(cell: &Cell, row: &Row) -> Option<Cell> {
     })
 }
 
-fn year_of_list(row: &Row) -> Option<i32> {
+/// The year under 年度. A number up to 1231, which could be a month and a day, is not taken as a year.
+fn filing_year(row: &Row) -> Option<i32> {
     let year = date_text(row.named(column::FILING_YEAR)?);
     year.trim_end_matches(['年', '度'])
         .parse()
@@ -41,8 +43,9 @@ fn year_of_list(row: &Row) -> Option<i32> {
         .filter(|year| (1232..=9999).contains(year))
 }
 
-pub(super) fn warn_of_another_year(row: &Row, found: &mut Description) {
-    let (Some(year), Some(date)) = (year_of_list(row), &found.entry.date) else {
+/// Warns if the row's 年度 lies outside its date.
+pub(super) fn warn_of_another_year(row: &Row, description: &mut Description) {
+    let (Some(year), Some(date)) = (filing_year(row), &description.entry.date) else {
         return;
     };
     if year < date.from.year() || date.to.is_some_and(|to| year > to.year()) {
@@ -51,15 +54,11 @@ pub(super) fn warn_of_another_year(row: &Row, found: &mut Description) {
             "日期 {date} 与年度 {year} 不符",
             "the date {date} is not in the 年度 {year}"
         );
-        found.findings.push(Finding::warning(
-            column::FILING_YEAR.as_str(),
-            Rule::Invalid,
-            message,
-        ));
+        description.add_warning(column::FILING_YEAR.as_str(), message);
     }
 }
 
-/// For a row that has no date of its own: that of its edition or imprint, or else its dynasty.
+/// The date for a row that states none: a date inside its edition or its publisher, or else its dynasty.
 pub(super) fn implied_date(row: &Row) -> Option<DateRange> {
     let mut statements = row
         .filled()
@@ -70,37 +69,38 @@ pub(super) fn implied_date(row: &Row) -> Option<DateRange> {
         .or_else(dynasty)
 }
 
-pub(super) fn finish_date(row: &Row, found: &mut Description) {
-    if found.entry.date.is_none() && row.has(column::DATE_YEAR) {
+/// Completes the date from other columns: separate 年, 月 and 日; an end date; or, if there is nothing else, a second
+/// date such as 实施日期.
+pub(super) fn finish_date(row: &Row, description: &mut Description) {
+    if description.entry.date.is_none() && row.has(column::DATE_YEAR) {
         let parts = [column::DATE_YEAR, column::DATE_MONTH, column::DATE_DAY]
             .into_iter()
             .map_while(|unit| Some(format!("{}{unit}", date_text(row.named(unit)?))));
-        found.entry.date = found.read_date(column::DATE_YEAR.as_str(), &parts.collect::<String>());
+        description.entry.date =
+            description.read_date(column::DATE_YEAR.as_str(), &parts.collect::<String>());
     }
     if let (Some(start), Some("至今" | "今" | "迄今" | "present")) =
-        (&mut found.entry.date, row.value(Role::EndDate))
+        (&mut description.entry.date, row.value(Role::EndDate))
     {
         start.text = format!("{}-", start.text);
         start.to = None;
         return;
     }
     let mut read = |role| {
-        row.cell(role)
-            .and_then(|cell| Some((cell, found.read_date(cell.name(), &date_text(&cell.value))?)))
+        let cell = row.cell(role)?;
+        let date = description.read_date(cell.name(), &date_text(&cell.value))?;
+        Some((cell, date))
     };
     let second = read(Role::SecondDate);
     let end = read(Role::EndDate);
-    found.entry.date = match (found.entry.date.take(), end) {
+    description.entry.date = match (description.entry.date.take(), end) {
         (Some(start), Some((cell, end))) if end.last_day() < start.from.first_day() => {
-            let from = start.from;
-            let to = end.from;
-            found.invalid(
-                cell.name(),
-                say!(
-                    "终止日期 {to} 早于起始日期 {from}",
-                    "the end, {to}, is before the start, {from}"
-                ),
+            let (from, to) = (start.from, end.from);
+            let message = say!(
+                "终止日期 {to} 早于起始日期 {from}",
+                "the end, {to}, is before the start, {from}"
             );
+            description.add_error(cell.name(), message);
             Some(start)
         }
         (Some(start), Some((_, end))) => Some(DateRange {

@@ -1,4 +1,9 @@
-//! DD 2019-13, GB/T 22373, archive lists and any other table. What differs between them is in `data/columns.tsv`.
+//! Maps the rows of any table to entries: DD 2019-13, GB/T 22373, archive lists and others. One mapping serves them
+//! all, since it goes by the role that `data/columns.tsv` gives each column.
+//!
+//! `outline` finds a row's id, kind, level and links. `cells` maps the rest, with `dates` for dates that span several
+//! cells. `vocabulary` knows the words and separators in cells. `attachment` handles the rows that only add to other
+//! records.
 
 mod attachment;
 mod cells;
@@ -7,6 +12,6 @@ mod outline;
 mod vocabulary;
 
 pub use attachment::{Attachment, holding};
-pub(super) use cells::{apply, describe};
-pub(super) use outline::{code, outline};
+pub(super) use cells::{describe, describe_cell};
+pub(super) use outline::{linkable_code, outline};
 pub(crate) use vocabulary::{change_of, level_of, split_list, status_of};

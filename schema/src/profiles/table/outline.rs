@@ -1,87 +1,46 @@
-//! A row's identity and its references to other records.
+//! A row's [`Outline`]: its id, title, kind and level, and its references to other records.
+//!
+//! Lists often leave these unstated, so they are inferred from the columns that the row does have. A missing reference
+//! code (档号), for example, is put together from its parts.
 
 use super::cells::standard_number;
 use super::vocabulary::{change_of, kind_of, level_of, status_of};
 use crate::codes::code_label;
-use crate::description::{Origin, Outline, Reference, Tie};
+use crate::description::{Outline, Reference, Tie};
 use crate::entry::{Kind, Level, Relation, Status};
 use crate::profile::Profile;
-use crate::profiles::stamp;
+use crate::profiles::timestamp::timestamp;
 use crate::table::{Cell, ColumnName, Role, Row, Table, column};
 use crate::text::{squeeze, tidy};
-use crate::values::{DateRange, Identifier, IdentifierKind, StandardNumber, date_text};
+use crate::values::{DateRange, Identifier, IdentifierKind, StandardNumber, date_text, isbn13};
 
 pub(crate) fn outline(row: &Row) -> Outline {
-    let mut codes: Vec<Identifier> = row.filled().filter_map(code).collect();
+    let mut codes: Vec<Identifier> = row.filled().filter_map(linkable_code).collect();
     if row.value(Role::ReferenceCode).is_none() {
         codes.extend(code_in_file(row).or_else(|| composed_reference_code(row)));
     }
     let own_id = row.value(Role::Id).map(squeeze);
-    let by_id = own_id
-        .as_deref()
-        .and_then(Table::of_dd_id)
-        .filter(|_| row.table.profile() == Profile::Geoscience);
-    let stated_kind = row
-        .value(Role::Kind)
-        .filter(|_| row.table == Table::General)
-        .and_then(kind_of);
-    let is_map = || {
-        [Role::Scale, Role::SheetNumber]
-            .into_iter()
-            .any(|role| row.value(role).is_some())
-    };
-    let is_old_book = || {
-        let is_old_edition = |edition: &str| {
-            edition.ends_with('本') && edition.contains(['刻', '抄', '鈔', '写', '寫', '稿', '活'])
-        };
-        row.has(column::SIBU_CLASS) || row.named(column::EDITION).is_some_and(is_old_edition)
-    };
-    let kind = match stated_kind.unwrap_or(by_id.unwrap_or(row.table).kind()) {
-        Kind::Other if is_map() => Kind::Map,
-
-        Kind::Other if is_old_book() => Kind::Book,
-        Kind::Other
-            if row
-                .value(Role::PublicationNumber)
-                .is_some_and(|n| crate::values::isbn13(n).is_some()) =>
-        {
-            Kind::Book
-        }
-        Kind::Other if row.value(Role::Source).is_some() => Kind::Article,
-        kind => kind,
-    };
+    let kind = kind(row, own_id.as_deref());
     let stated_level = row.value(Role::Level).and_then(level_of);
-    let stamp = row
+    let changed_on = row
         .value(Role::Stamp)
         .and_then(|text| DateRange::parse(&date_text(text)).ok().flatten());
-    let code_of_kind = |kind| {
-        codes
-            .iter()
-            .find(|code| code.kind == kind)
-            .map(|code| code.value.clone())
-    };
+    let code_of_kind = |kind| Some(codes.iter().find(|code| code.kind == kind)?.value.clone());
+    let title = row.value(Role::Title).or(row.value(Role::OtherTitle));
+    let change = row.value(Role::Change).and_then(change_of);
+    let cells = row.cells.iter().enumerate();
     Outline {
         id: own_id
             .or_else(|| code_of_kind(IdentifierKind::ReferenceCode))
             .or_else(|| code_of_kind(IdentifierKind::StandardNumber))
             .unwrap_or_default(),
-        title: row
-            .value(Role::Title)
-            .or(row.value(Role::OtherTitle))
-            .map(tidy)
-            .unwrap_or_default(),
+        title: title.map(tidy).unwrap_or_default(),
         kind,
         level: (kind == Kind::Archive).then(|| stated_level.unwrap_or_else(|| assumed_level(row))),
         level_is_assumed: stated_level.is_none(),
-        change: row
-            .value(Role::Change)
-            .and_then(change_of)
-            .unwrap_or_default(),
-        stamp: stamp.map_or(0, |date| stamp::stamp(&date.from.to_string())),
-        references: row
-            .cells
-            .iter()
-            .enumerate()
+        change: change.unwrap_or_default(),
+        stamp: changed_on.map_or(0, |date| timestamp(&date.from.to_string())),
+        references: cells
             .flat_map(|(index, cell)| references(row, index, cell))
             .collect(),
         alias: row
@@ -92,8 +51,32 @@ pub(crate) fn outline(row: &Row) -> Outline {
     }
 }
 
-/// The identifier in a cell, if other records can point to it.
-pub(crate) fn code(cell: &Cell) -> Option<Identifier> {
+/// The kind that the row states, or else that of its table. If neither tells, the row's other cells may.
+fn kind(row: &Row, id: Option<&str>) -> Kind {
+    let stated = row
+        .value(Role::Kind)
+        .filter(|_| row.table == Table::General);
+    // In DD 2019-13, the letters of an id name the table that the record belongs to.
+    let dd_id = id.filter(|_| row.table.profile() == Profile::Geoscience);
+    let table = dd_id.and_then(Table::of_dd_id).unwrap_or(row.table);
+    let has = |role| row.value(role).is_some();
+    // A block print (刻本), a manuscript (抄本, 写本, 稿本) or a movable-type print (活字本).
+    let is_old_edition = |edition: &str| {
+        edition.ends_with('本') && edition.contains(['刻', '抄', '鈔', '写', '寫', '稿', '活'])
+    };
+    let is_old_book =
+        || row.has(column::SIBU_CLASS) || row.named(column::EDITION).is_some_and(is_old_edition);
+    let isbn = || row.value(Role::PublicationNumber).and_then(isbn13);
+    match stated.and_then(kind_of).unwrap_or(table.kind()) {
+        Kind::Other if has(Role::Scale) || has(Role::SheetNumber) => Kind::Map,
+        Kind::Other if is_old_book() || isbn().is_some() => Kind::Book,
+        Kind::Other if has(Role::Source) => Kind::Article,
+        kind => kind,
+    }
+}
+
+/// The identifier in a cell, if it is of a kind by which other records can refer to this record.
+pub(crate) fn linkable_code(cell: &Cell) -> Option<Identifier> {
     match cell.role() {
         Role::ReferenceCode => Some(Identifier {
             kind: IdentifierKind::ReferenceCode,
@@ -114,7 +97,8 @@ fn joined_code(parts: &[&str]) -> Identifier {
     }
 }
 
-/// The code of an item that has only its file's: that, and its number or else its first page.
+/// The code of an item whose row gives only the code of its file (案卷). The item's number is added to that code, or
+/// else the item's first page.
 fn code_in_file(row: &Row) -> Option<Identifier> {
     let first_page = || {
         row.named(column::PAGE_NUMBER)?
@@ -125,11 +109,11 @@ fn code_in_file(row: &Row) -> Option<Identifier> {
     Some(joined_code(&[row.value(Role::FileCode)?, number]))
 }
 
-/// 全宗号-目录号-案卷号-件号, for a list that has the parts but no 档号. Lists kept by year number their items anew
-/// for each year, retention period and office, so those are parts too (DA/T 22).
+/// The code 全宗号-目录号-案卷号-件号, for a list that has those parts but no 档号. A list that is kept by year numbers
+/// its items afresh for each year, retention period and office, so there these are parts of the code too (DA/T 22).
 fn composed_reference_code(row: &Row) -> Option<Identifier> {
     row.named(column::FONDS_NUMBER)?;
-    // Files that have a year and a retention period in place of a 目录号 are numbered so too.
+    // Files are numbered by year too, if they have a year and a retention period in place of a 目录号.
     let is_by_year = if row.has(column::FILE_NUMBER) {
         row.has(column::FILING_YEAR)
             && !row.has(column::CATALOGUE_NUMBER)
@@ -156,14 +140,12 @@ fn composed_reference_code(row: &Row) -> Option<Identifier> {
         ]
     };
     let parts: Vec<&str> = names.iter().filter_map(|&name| row.named(name)).collect();
-    let is_fonds = row
-        .value(Role::Level)
-        .and_then(level_of)
-        .unwrap_or_else(|| assumed_level(row))
-        == Level::Fonds;
+    let stated_level = row.value(Role::Level).and_then(level_of);
+    let is_fonds = stated_level.unwrap_or_else(|| assumed_level(row)) == Level::Fonds;
     (parts.len() > 1 || is_fonds).then(|| joined_code(&parts))
 }
 
+/// The level of an archival row that states none, judged by which titles and numbers it has.
 fn assumed_level(row: &Row) -> Level {
     let is_item = [
         column::ITEM_NUMBER,
@@ -181,22 +163,9 @@ fn assumed_level(row: &Row) -> Level {
     }
 }
 
+/// The references to other records in one cell, which is the row's cell number `index`.
 fn references(row: &Row, index: usize, cell: &Cell) -> Vec<Reference> {
-    let reference = |tie, piece| {
-        let origin = Origin {
-            field: cell.name().into(),
-            index,
-            piece,
-        };
-        Reference {
-            tie,
-            id: None,
-            code: None,
-            title: None,
-            level: None,
-            origin,
-        }
-    };
+    let reference = |tie, piece| Reference::new(tie, cell.name(), index, piece);
     let link_to_standard = |(number, piece): (Option<StandardNumber>, String)| {
         let relation = match (cell.role(), stated_succession(&piece)) {
             (
@@ -214,20 +183,21 @@ fn references(row: &Row, index: usize, cell: &Cell) -> Vec<Reference> {
     };
     match cell.role() {
         _ if cell.value.is_empty() => Vec::new(),
+        // The cell may name the parent by its id, its code or its title.
         Role::Parent => {
             let code = Identifier {
                 kind: IdentifierKind::ReferenceCode,
                 value: tidy(&cell.value),
             };
             vec![Reference {
-                // A row's own id has its spaces taken out too.
+                // Spaces are removed, as they are from the parent's own id.
                 id: Some(squeeze(&cell.value)),
                 code: Some(code),
                 title: Some(tidy(&cell.value)),
                 ..reference(Tie::Parent, None)
             }]
         }
-        // A code that is made from the file's leads to it anyway.
+        // If the row's code was made by `code_in_file`, it already leads to the file, and no reference is needed.
         Role::FileCode
             if row.value(Role::ReferenceCode).is_some() || code_in_file(row).is_none() =>
         {
@@ -250,7 +220,7 @@ fn references(row: &Row, index: usize, cell: &Cell) -> Vec<Reference> {
             }]
         }
         Role::Link(_) | Role::Succession => {
-            // Lists say "none" with a word or a dash.
+            // A piece without digits is a word or a dash that means "none".
             let numbers = StandardNumber::parse_list(&cell.value).into_iter();
             numbers
                 .filter(|(_, piece)| piece.contains(char::is_numeric))
@@ -261,7 +231,7 @@ fn references(row: &Row, index: usize, cell: &Cell) -> Vec<Reference> {
     }
 }
 
-/// What the words before a number say: 被GB 2-2020代替, or 部分代替GB 2-2000.
+/// The direction that the words before a standard's number give, as in 被GB 2-2020代替 or 部分代替GB 2-2000.
 fn stated_succession(piece: &str) -> Option<Relation> {
     let words = piece.split(|c: char| c.is_ascii_alphanumeric()).next()?;
     let by_words = [
@@ -274,7 +244,8 @@ fn stated_succession(piece: &str) -> Option<Relation> {
         .map(|(_, relation)| relation)
 }
 
-/// GB/T 22373's 代替标准 is the newer standard, but public lists use the name for the older.
+/// Whether the row's standard replaces `other` or is replaced by it. The header cannot tell: in GB/T 22373, 代替标准 is
+/// the newer standard, but public lists use that name for the older. So the years decide, or else the row's status.
 fn succession(row: &Row, other: Option<&StandardNumber>) -> Relation {
     let own_year = row
         .value(Role::StandardNumber)

@@ -1,4 +1,5 @@
-//! The words and separators that people put in cells.
+//! Understands the words that people put in cells for a record's change, status, level and kind, and splits a cell that
+//! lists several values.
 
 use crate::description::Change;
 use crate::entry::{Kind, Level, Status};
@@ -6,7 +7,7 @@ use crate::profile::Profile;
 use crate::table::{Cell, Role, column};
 use crate::text::{is_han, split_outside_brackets};
 
-/// Tries each meaning in order, and returns the first that has a word in the text.
+/// The first meaning that has one of its comma-separated words in the text. The order of `meanings` therefore matters.
 fn meaning<T: Copy>(text: &str, meanings: &[(T, &str)]) -> Option<T> {
     let text = text.to_lowercase();
     meanings
@@ -24,6 +25,7 @@ pub(crate) fn change_of(text: &str) -> Option<Change> {
     }
 }
 
+/// A standard's status. Phrases such as 即将废止 and 非现行 are tried before the words that they contain.
 pub(crate) fn status_of(text: &str) -> Status {
     let meanings = [
         (
@@ -66,6 +68,7 @@ pub(crate) fn level_of(text: &str) -> Option<Level> {
     meaning(text, &meanings)
 }
 
+/// The kind that a cell names, by Lantai's own code or label, or by another name such as RIS's `JOUR`.
 pub(super) fn kind_of(text: &str) -> Option<Kind> {
     let is_named = |kind: &Kind| {
         [kind.code(), kind.label().zh, kind.label().en]
@@ -107,7 +110,8 @@ pub(crate) fn split_list(cell: &Cell) -> Vec<&str> {
     let is_dd = cell
         .column
         .is_some_and(|column| column.table.profile() == Profile::Geoscience);
-    // Outside DD 2019-13, a comma in a Western name or descriptor inverts it: Tapes, magnetic.
+    // Outside DD 2019-13, a comma in a Western name or descriptor is no separator: it inverts the words, as in "Tapes,
+    // magnetic".
     let is_inverted =
         matches!(cell.role(), Role::Creator | Role::Credit) || cell.is(column::ENGLISH_SUBJECTS);
     let commas_split = is_chinese || (!text.contains(';') && (is_dd || !is_inverted));

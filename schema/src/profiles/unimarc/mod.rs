@@ -1,0 +1,181 @@
+//! Maps CNMARC and UNIMARC records to entries. `titles`, `headings` and `links` handle the fields that need more than a
+//! line or two.
+//!
+//! GB/T 20163 is built on these formats. So `archives` maps only the fields in which it differs, and passes the others
+//! to [`describe_shared`].
+
+mod headings;
+mod links;
+mod titles;
+
+use super::coded_dates::{coded_date, covered_period};
+use super::subfields::{
+    add_classes, add_coded_box, add_holdings, add_imprint, add_pronunciations,
+    add_publication_numbers, add_subject_terms, issns, joined, note_subfields,
+};
+use crate::codes::language_code;
+use crate::description::{Description, Outline, Tie};
+use crate::entry::{Kind, Relation};
+use crate::marc::{Field, MarcRecord};
+use crate::text::{push_text, tidy};
+use crate::values::{DateRange, IdentifierKind, Scheme};
+use headings::{add_stated_creators, describe_creator, describe_subject};
+pub(super) use links::{reference, reference_code, relation_of};
+use titles::describe_title;
+pub(super) use titles::{title, titled_edition};
+
+pub(super) fn outline(record: &MarcRecord) -> Outline {
+    let kind = match (record.leader_code(6), record.leader_code(7)) {
+        ('e' | 'f', _) => Kind::Map,
+        (_, 's') => Kind::Journal,
+        (_, 'a') => Kind::Article,
+        _ if record.has("328") => Kind::Thesis,
+        _ if record.has("094") => Kind::Standard,
+        ('a' | 'b', _) => Kind::Book,
+        _ => Kind::Other,
+    };
+    let link = |(index, field): (usize, Field<'_>)| {
+        let relation = match field.tag {
+            "461" | "463" if kind == Kind::Article => Relation::PublishedIn,
+            // A series (410) and the parts of a set (464) are not links. `describe` makes their titles searchable.
+            "410" | "464" => return None,
+            tag => relation_of(tag)?,
+        };
+        reference(index, field, Tie::Link(relation))
+    };
+    Outline {
+        title: title(record),
+        kind,
+        codes: issns(record, "011"),
+        references: record.fields().enumerate().filter_map(link).collect(),
+        ..Outline::default()
+    }
+}
+
+/// Maps a library's record.
+pub(super) fn describe(record: &MarcRecord, description: &mut Description) {
+    for field in record.fields() {
+        match field.tag {
+            "010" | "011" => add_publication_numbers(field, description),
+            "013" | "016" | "017" | "020" | "022" | "091" | "092" => {
+                description.add_identifier(IdentifierKind::Other, &joined(field, "ab", " "));
+            }
+            "094" => {
+                let number = joined(field, "bc", "");
+                description.add_identifier(IdentifierKind::StandardNumber, &number);
+            }
+            "206" => {
+                description.add_notes(field.values("ab"));
+                // The coded scale in 123 is preferred to this statement of it.
+                for statement in field.values("ab").filter(|_| !record.has("123")) {
+                    description.add_scales(statement);
+                }
+            }
+            "410" | "464" => {
+                let embedded_titles = field.embedded().filter_map(|inner| inner.first('a'));
+                description.add_notes(embedded_titles.chain(field.first('t')));
+            }
+            "675" => add_classes(field, "a", Scheme::Udc, description),
+            "676" => add_classes(field, "a", Scheme::Ddc, description),
+            "680" => add_classes(field, "a", Scheme::Lcc, description),
+            "905" => {
+                let whole = field.first('s').or(field.first('f'));
+                let call_number = whole.map_or_else(|| joined(field, "de", "/"), tidy);
+                let call_number = Some(call_number).filter(|number| !number.is_empty());
+                add_holdings(field, call_number, description);
+            }
+            _ => describe_shared(field, description),
+        }
+    }
+    finish(record, description);
+}
+
+/// Maps a field that means the same in archives and in libraries.
+pub(super) fn describe_shared(field: Field<'_>, description: &mut Description) {
+    let entry = &mut description.entry;
+    match field.tag {
+        "101" => {
+            for code in field.values("a") {
+                push_text(&mut entry.languages, language_code(code));
+            }
+        }
+        "102" | "660" => add_regions(field, description),
+        "123" => {
+            for scale in field.values("b") {
+                description.add_scales(scale);
+            }
+            add_coded_box(field, description);
+        }
+        "200" => describe_title(field, description),
+        "205" => {
+            for edition in field.values("ab").chain(field.bare()) {
+                description.add_edition(edition);
+            }
+            note_subfields(field, description);
+        }
+        "210" | "214" => add_imprint(field, "ae", "cg", description),
+        "225" => description.add_notes(field.values("adefhi")),
+        "330" => {
+            for summary in field.values("a") {
+                description.add_summary(summary);
+            }
+        }
+        "600" | "601" | "602" | "604" | "605" | "606" | "607" | "608" => {
+            describe_subject(field, description);
+        }
+        "610" => add_subject_terms(field, description),
+        "690" => add_classes(field, "a", Scheme::Clc, description),
+        "692" => add_classes(field, "a", Scheme::Cas, description),
+        "696" => add_classes(field, "a", Scheme::Local, description),
+        "700" | "701" | "702" | "710" | "711" | "712" | "720" | "721" | "722" | "730" => {
+            describe_creator(field, description);
+        }
+        "856" => {
+            entry.urls.extend(field.values("u").map(tidy));
+            description.add_notes(field.values("z"));
+        }
+        tag if tag.starts_with('5') => {
+            push_text(&mut entry.other_titles, joined(field, "aehi", " "));
+            add_pronunciations(field, description);
+        }
+        // Any other field is searched as a note, except coded data (1xx), links (4xx), 020, and the record's own
+        // history (801).
+        tag if tag >= "010" && !tag.starts_with(['1', '4']) && !["020", "801"].contains(&tag) => {
+            note_subfields(field, description)
+        }
+        _ => {}
+    }
+}
+
+/// Adds the codes of countries and provinces in 102 or 660.
+fn add_regions(field: Field<'_>, description: &mut Description) {
+    for (subfield, code) in field.subfields() {
+        let code = tidy(code).to_uppercase();
+        // The provinces of the Republic ($c) and of the Qing ($d) are each numbered from 11, so they need a prefix.
+        match subfield {
+            'a' | 'b' => description.add_region(code),
+            'c' => description.add_region(format!("民国 {code}")),
+            'd' => description.add_region(format!("清 {code}")),
+            _ => {}
+        }
+    }
+}
+
+/// Adds what depends on several fields: the date, and the creators of a record that has no name headings.
+pub(super) fn finish(record: &MarcRecord, description: &mut Description) {
+    let written = ["210", "214"]
+        .into_iter()
+        .find_map(|tag| Some((tag, record.first(tag, 'd')?)));
+    let date = written.and_then(|(tag, text)| description.read_date(tag, text));
+    description.entry.date = date
+        .or_else(|| coded_date(record))
+        .or_else(|| covered_period(record))
+        .or_else(|| DateRange::inside(description.entry.edition.as_ref()?));
+    if description.entry.creators.is_empty()
+        && let Some(field) = record.field("200")
+    {
+        for statement in field.values("f") {
+            add_stated_creators(statement, description);
+        }
+    }
+}
