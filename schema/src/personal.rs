@@ -145,7 +145,9 @@ pub(crate) fn masked(text: &str, certainty: Certainty) -> Option<String> {
             continue;
         }
         let is_personal = |digits: &[u8]| {
-            is_identity_number(digits, certainty) || (is_mobile(digits) && speaks_of_telephones())
+// China's country code may be written right before a mobile number.
+let national = digits.strip_prefix(b"86").or(digits.strip_prefix(b"0086"));
+is_identity_number(digits, certainty) || (is_mobile(national.unwrap_or(digits)) && speaks_of_telephones())
         };
         if let Some(length) = longest_number(&characters[start..], is_personal) {
             characters[start..start + length].fill('*');
@@ -192,7 +194,14 @@ mod tests {
     }
 
     #[test]
-    fn other_long_numbers_stay() {
+fn a_mobile_number_is_masked_with_its_country_code() {
+for number in ["+8613800138000", "008613800138000", "+86 138 0013 8000"] {
+let masked = masked(&format!("电话{number}"), Certainty::Shape).unwrap();
+assert!(!masked.contains("138"), "{masked}");
+} }
+
+#[test]
+fn other_long_numbers_stay() {
         for text in [
             "9787113051983",
             "20200101120000123",
