@@ -1,4 +1,5 @@
-//! What all requests share.
+//! The state that all the requests of one server share: the generation being served, the site's settings, the limits on
+//! work at once, and the metrics. Only the generation and the counts change while the server runs.
 
 use std::sync::{Arc, PoisonError, RwLock};
 use std::time::Duration;
@@ -18,16 +19,22 @@ pub(crate) struct App {
     index: RwLock<Engine>,
     pub site: Site,
     pub logo: Option<Logo>,
+    /// To whom the index may be served if it is a staff index.
     pub restricted: Restricted,
     pub metrics: Metrics,
+    /// How long one request may spend on the index.
     pub timeout: Duration,
+    /// Has a permit for each request that may use the index at once.
     pub requests: Semaphore,
+    /// Has a permit for each export or finding aid that may be made at once.
     pub exports: Arc<Semaphore>,
-    /// Tells this run's pages from those of one with other settings.
+    /// When the server started, in milliseconds since 1970. It is part of every ETag, so that a browser does not reuse
+    /// a page from before a restart, which may have changed the settings.
     pub started: i64,
 }
 
 impl App {
+    /// Checks the options, and reads the logo.
     pub fn new(index: Engine, options: Options) -> Result<Self, Message> {
         let timeout = Duration::try_from_secs_f32(options.limits.timeout)
             .ok()
@@ -50,7 +57,8 @@ impl App {
         })
     }
 
-    /// The generation being served. Handlers have theirs from their `RequestContext`.
+    /// The generation being served now. A handler must use the one in its `RequestContext` instead, which the guard has
+    /// checked and which has the request's deadline.
     pub fn index(&self) -> Engine {
         self.index
             .read()
@@ -58,13 +66,14 @@ impl App {
             .clone()
     }
 
-    /// Requests that are under way keep the generation that they began with.
+    /// Serves another generation from now on. Requests that are under way keep the generation that they began with.
     pub fn switch_to(&self, index: Engine) {
         *self.index.write().unwrap_or_else(PoisonError::into_inner) = index;
     }
 
-    /// The site's address without a closing slash, for where a whole one is needed.
-    pub fn address(&self, headers: &HeaderMap) -> String {
+    /// The site's absolute URL without a closing slash, such as `https://example.org/archive`. It is the `url` of the
+    /// settings or, failing that, is put together from the request's headers.
+    pub fn site_url(&self, headers: &HeaderMap) -> String {
         if let Some(url) = &self.site.url {
             return url.trim_end_matches('/').into();
         }

@@ -1,4 +1,7 @@
-//! The files that pages load, embedded in the binary, and the operator's logo.
+//! Serves the files that pages load, the operator's logo and `robots.txt`.
+//!
+//! The files of `web/assets` are embedded in the binary, so a server needs nothing beside it. Their URLs hold a hash of
+//! their content, so a browser can cache them for good and still gets the new ones after an upgrade.
 
 use std::cmp::Reverse;
 use std::sync::{Arc, LazyLock};
@@ -9,6 +12,7 @@ use axum::http::header::{CACHE_CONTROL, CONTENT_SECURITY_POLICY, CONTENT_TYPE};
 use axum::response::IntoResponse;
 use lantai_schema::places::{Gazetteer, Locality};
 use serde_json::{Value, json};
+use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
 
 use crate::app::App;
 use crate::failure::Failure;
@@ -18,6 +22,7 @@ macro_rules! embedded {
     ($($name:literal),* $(,)?) => { &[$(($name, include_bytes!(concat!("../assets/", $name))),)*] };
 }
 
+/// Each embedded file's name and content.
 const ASSETS: &[(&str, &[u8])] = embedded![
     "site.css",
     "search.css",
@@ -39,13 +44,13 @@ const ASSETS: &[(&str, &[u8])] = embedded![
     "tree.js",
 ];
 
-/// The towns that the map names, the largest first: longitude, latitude, and the name in Chinese and in English.
+/// The content of `towns.json`: the towns that the map names, the largest first. Each is an array of its longitude,
+/// latitude, Chinese name and English name.
 static TOWNS: LazyLock<String> = LazyLock::new(|| {
     let is_town = |place: &&Locality| {
         let is_province = place.level() == 0 && place.name.ends_with('省');
-        place.inhabitants_in_thousands > 0
-            && !is_province
-            && !(place.level() == 2 && place.name.ends_with('区'))
+        let is_city_district = place.level() == 2 && place.name.ends_with('区');
+        place.inhabitants_in_thousands > 0 && !is_province && !is_city_district
     };
     let mut towns: Vec<&Locality> = Gazetteer::built_in().all().iter().filter(is_town).collect();
     towns.sort_by_key(|town| Reverse(town.inhabitants_in_thousands));
@@ -61,15 +66,16 @@ static TOWNS: LazyLock<String> = LazyLock::new(|| {
     Value::from_iter(rows).to_string()
 });
 
-/// Part of every asset's path, so that browsers may keep them for good.
+/// A hash of all the assets, which is part of every asset's path.
 pub(crate) static VERSION: LazyLock<String> = LazyLock::new(|| {
-    let hash = ASSETS.iter().fold(
-        xxhash_rust::xxh3::xxh3_64(TOWNS.as_bytes()),
-        |hash, (_, bytes)| xxhash_rust::xxh3::xxh3_64_with_seed(bytes, hash),
-    );
+    let mut hash = xxh3_64(TOWNS.as_bytes());
+    for (_, bytes) in ASSETS {
+        hash = xxh3_64_with_seed(bytes, hash);
+    }
     format!("{:08x}", hash as u32)
 });
 
+/// `/assets/{version}/{name}`. Any version gets the current file, but only the current version may be cached for good.
 pub(crate) async fn asset(
     extract::Path((version, name)): extract::Path<(String, String)>,
 ) -> Result<impl IntoResponse, Failure> {
@@ -78,7 +84,7 @@ pub(crate) async fn asset(
         None if name == "towns.json" => TOWNS.as_bytes(),
         None => return Err(Failure::NotFound),
     };
-    let keeping = if version == *VERSION {
+    let cache_control = if version == *VERSION {
         "public, max-age=31536000, immutable"
     } else {
         "no-cache"
@@ -86,7 +92,7 @@ pub(crate) async fn asset(
     Ok((
         [
             (CONTENT_TYPE, media_type(&name).ok_or(Failure::NotFound)?),
-            (CACHE_CONTROL, keeping),
+            (CACHE_CONTROL, cache_control),
         ],
         bytes,
     ))
@@ -94,7 +100,7 @@ pub(crate) async fn asset(
 
 pub(crate) async fn logo(State(app): State<Arc<App>>) -> Result<impl IntoResponse, Failure> {
     let logo = app.logo.as_ref().ok_or(Failure::NotFound)?;
-    // Drawing programs style their SVG inline.
+    // Drawing programs write inline styles into an SVG file, which the site's usual policy would block.
     let policy = "default-src 'none'; style-src 'unsafe-inline'; img-src data:";
     Ok((
         [
@@ -106,13 +112,14 @@ pub(crate) async fn logo(State(app): State<Arc<App>>) -> Result<impl IntoRespons
     ))
 }
 
-/// Records are for crawlers; the endless combinations of filters are not.
+/// `/robots.txt`. Crawlers are welcome to the records, but are kept from the endless combinations of filters. The
+/// pattern `/?*&` matches any search with more than one parameter.
 pub(crate) async fn robots(State(app): State<Arc<App>>, headers: HeaderMap) -> String {
     let paths = ["/?*&", "/api/", "/advanced", "/list", "/finding-aid/"];
     let rules = paths.map(|path| format!("Disallow: {}{path}\n", app.site.base_path));
     format!(
         "User-agent: *\n{}Sitemap: {}/sitemap.xml\n",
         rules.concat(),
-        app.address(&headers)
+        app.site_url(&headers)
     )
 }

@@ -1,4 +1,7 @@
-//! Accepting connections, closing those that stay silent, and a graceful stop.
+//! Accepts connections, closes those that stay silent, and lets running requests finish when the server stops.
+//!
+//! This replaces `axum::serve`, whose loop has no timer. With that loop, connections that clients had forgotten would
+//! in time use up the process's sockets.
 
 use std::io;
 use std::pin::pin;
@@ -12,39 +15,47 @@ use hyper_util::server::graceful::GracefulShutdown;
 use hyper_util::service::TowerToHyperService;
 use tower_http::timeout::RequestBodyTimeoutLayer;
 
-/// How long a client may take to send a request, or leave a connection unused. It is above the minute for which proxies
-/// usually keep theirs, so that they do not reuse one that is just closing.
-pub(crate) const PATIENCE: Duration = Duration::from_secs(75);
+/// How long a client may take to send a request, or may leave a connection unused. Proxies usually keep an unused
+/// connection for a minute. This is longer, so that a proxy does not reuse a connection that the server is just
+/// closing.
+pub(crate) const IDLE_TIMEOUT: Duration = Duration::from_secs(75);
 /// How long requests that are under way may delay a stop.
-const GRACE: Duration = Duration::from_secs(10);
+const STOP_TIMEOUT: Duration = Duration::from_secs(10);
 
-/// axum's own loop has no timer, so forgotten connections would in time use up the process's sockets.
+/// Serves `router` over HTTP/1 until `stop` is ready.
 pub(crate) async fn serve(
     mut listener: impl Listener,
     router: Router,
-    patience: Duration,
+    idle_timeout: Duration,
     stop: impl Future,
 ) {
-    let service = TowerToHyperService::new(router.layer(RequestBodyTimeoutLayer::new(patience)));
+    let router = router.layer(RequestBodyTimeoutLayer::new(idle_timeout));
+    let service = TowerToHyperService::new(router);
     let mut http = http1::Builder::new();
     let open = GracefulShutdown::new();
     let mut stop = pin!(stop);
-    http.timer(TokioTimer::new()).header_read_timeout(patience);
+    http.timer(TokioTimer::new())
+        .header_read_timeout(idle_timeout);
     loop {
         tokio::select! {
             (stream, _) = listener.accept() => {
-                tokio::spawn(open.watch(http.serve_connection(TokioIo::new(stream), service.clone())));
+                let connection = http.serve_connection(TokioIo::new(stream), service.clone());
+                tokio::spawn(open.watch(connection));
             }
             _ = &mut stop => break,
         }
     }
     drop(listener);
     tracing::info!("stopping");
-    if tokio::time::timeout(GRACE, open.shutdown()).await.is_err() {
+    if tokio::time::timeout(STOP_TIMEOUT, open.shutdown())
+        .await
+        .is_err()
+    {
         tracing::warn!("requests that were still under way are cut off");
     }
 }
 
+/// A future that is ready when the process gets SIGTERM or SIGINT.
 #[cfg(unix)]
 pub(crate) fn stop_signal() -> io::Result<impl Future<Output = ()>> {
     use tokio::signal::unix::{SignalKind, signal};
@@ -55,6 +66,7 @@ pub(crate) fn stop_signal() -> io::Result<impl Future<Output = ()>> {
     })
 }
 
+/// A future that is ready when Ctrl+C is pressed or the console window is closed.
 #[cfg(windows)]
 pub(crate) fn stop_signal() -> io::Result<impl Future<Output = ()>> {
     use tokio::signal::windows::{ctrl_c, ctrl_close};
@@ -73,7 +85,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_client_that_falls_silent_is_let_go() {
+    fn a_silent_client_is_disconnected() {
         let runtime = tokio::runtime::Runtime::new().unwrap();
         let listener = runtime
             .block_on(tokio::net::TcpListener::bind("127.0.0.1:0"))

@@ -1,4 +1,7 @@
-//! Why a request gets no answer.
+//! Why a request gets no answer, with the HTTP status and the message for each cause.
+//!
+//! A handler that returns a [`Failure`] answers with the API's JSON error, in English. The site's pages show the same
+//! message as HTML, in the reader's language. Doc comments on the two `ToSchema` types go into the OpenAPI document.
 
 use axum::Json;
 use axum::http::StatusCode;
@@ -10,15 +13,18 @@ use utoipa::ToSchema;
 
 #[derive(Debug)]
 pub(crate) enum Failure {
+    /// The parameter of this name is wrong, and the error says how.
     Parameter(String, lantai_index::Error),
     NotFound,
-    /// Of a finding aid.
-    TooLong,
+    /// A finding aid would have too many records.
+    FindingAidTooLong,
+    /// As many requests, or exports, are running as the settings allow.
     Busy,
-    Slow,
-    /// The cluster gives no whole answer. The cause goes to the log.
+    /// The request's deadline has passed.
+    Timeout,
+    /// The cluster could give no answer, or only part of one. The cause goes to the log.
     Unavailable(String),
-    /// The cause goes to the log only, since it may name paths on the server.
+    /// Any other fault. The cause goes only to the log, since it may name paths on the server.
     Internal(String),
 }
 
@@ -39,12 +45,12 @@ impl Failure {
         lantai_index::Error::parameter(name, cause).into()
     }
 
-    /// The status. An internal failure is logged by this.
+    /// The HTTP status. This also logs the cause of an unavailable or internal failure, so call it once a request.
     pub fn status(&self) -> StatusCode {
         match self {
-            Failure::Parameter(..) | Failure::TooLong => StatusCode::BAD_REQUEST,
+            Failure::Parameter(..) | Failure::FindingAidTooLong => StatusCode::BAD_REQUEST,
             Failure::NotFound => StatusCode::NOT_FOUND,
-            Failure::Busy | Failure::Slow => StatusCode::SERVICE_UNAVAILABLE,
+            Failure::Busy | Failure::Timeout => StatusCode::SERVICE_UNAVAILABLE,
             Failure::Unavailable(cause) => {
                 tracing::error!(cause, "request failed");
                 StatusCode::SERVICE_UNAVAILABLE
@@ -56,13 +62,14 @@ impl Failure {
         }
     }
 
+    /// What the client is told.
     pub fn message(&self, lang: Lang) -> &str {
         let label = match self {
             Failure::Parameter(_, error) => return error.message(lang),
             Failure::NotFound => {
                 Label::new("没有这条记录或这个页面", "There is no such record or page")
             }
-            Failure::TooLong => Label::new(
+            Failure::FindingAidTooLong => Label::new(
                 "其中的记录太多；请打开下一级，分别生成目录",
                 "It holds too many records; open the finding aid of each of its parts",
             ),
@@ -70,7 +77,7 @@ impl Failure {
                 "同时访问的人太多，请稍后再试",
                 "There are too many requests at once; try again shortly",
             ),
-            Failure::Slow => Label::new(
+            Failure::Timeout => Label::new(
                 "检索超时，请缩小范围或稍后再试",
                 "The search took too long; narrow it, or try again shortly",
             ),
@@ -91,7 +98,7 @@ impl From<lantai_index::Error> for Failure {
     fn from(error: lantai_index::Error) -> Self {
         match error.kind() {
             ErrorKind::Parameter(name) => Failure::Parameter(name.clone(), error),
-            ErrorKind::Timeout => Failure::Slow,
+            ErrorKind::Timeout => Failure::Timeout,
             ErrorKind::Unavailable => Failure::Unavailable(error.to_string()),
             _ => Failure::Internal(error.to_string()),
         }
@@ -112,20 +119,12 @@ impl From<serde_json::Error> for Failure {
 
 impl IntoResponse for Failure {
     fn into_response(self) -> Response {
-        let parameter = if let Failure::Parameter(name, _) = &self {
-            Some(name.clone())
-        } else {
-            None
+        let parameter = match &self {
+            Failure::Parameter(name, _) => Some(name.clone()),
+            _ => None,
         };
-        (
-            self.status(),
-            Json(ErrorReply {
-                error: ErrorDetail {
-                    message: self.message(Lang::En).into(),
-                    parameter,
-                },
-            }),
-        )
-            .into_response()
+        let message = self.message(Lang::En).into();
+        let error = ErrorDetail { message, parameter };
+        (self.status(), Json(ErrorReply { error })).into_response()
     }
 }

@@ -1,4 +1,11 @@
-//! What happens around every request: the base path, headers for safety and caching, the log and the metrics.
+//! The middleware that wraps every request to the public server.
+//!
+//! Before the handler runs, it takes the base path off, picks the generation that will answer, and refuses a staff
+//! index to anyone who may not see it. Afterwards it adds the headers for safety, caching and CORS, and records the
+//! request in the log and the metrics.
+//!
+//! A browser may keep a reply, but must ask with its ETag before each reuse. The ETag changes with the generation,
+//! because the next generation may withhold a record that the reply shows.
 
 use std::net::IpAddr;
 use std::sync::Arc;
@@ -9,6 +16,7 @@ use axum::http::header::{self, HeaderName};
 use axum::http::{HeaderMap, HeaderValue, Method, StatusCode, Uri};
 use axum::middleware::Next;
 use axum::response::{IntoResponse, Response};
+use lantai_schema::Label;
 
 use crate::app::App;
 use crate::metrics::Route;
@@ -30,69 +38,84 @@ pub(crate) async fn guard(
     let uri = request.uri().clone();
     let route = Route::of(request.uri().path());
     let is_for_staff = context.index.settings().is_for_staff;
-    // A reply may be reused only while the generation lasts, since the next may have closed a record.
-    let lang = preferred_language(request.headers()).code();
-    let is_read = method == Method::GET || method == Method::HEAD;
-    let tag = (route.follows_generation() && is_read && !is_for_staff).then(|| {
-        format!(
-            "W/\"{:x}-{:x}-{lang}\"",
-            context.index.generation().publication_id,
-            app.started
-        )
-    });
-    let is_known = tag
+    let etag = etag(&request, route, &context);
+    let client_has_reply = etag
         .as_ref()
-        .is_some_and(|tag| is_known_to_client(request.headers(), tag));
-    request.extensions_mut().insert(context);
-    let mut response = if is_for_staff
+        .is_some_and(|etag| client_has_etag(request.headers(), etag));
+    let is_forbidden = is_for_staff
         && app.restricted != Restricted::ToAnyone
-        && !is_for_this_computer(request.headers())
-    {
-        (
-            StatusCode::FORBIDDEN,
-            "This index has restricted records, and is served only at localhost.\n",
-        )
-            .into_response()
+        && !is_for_this_computer(request.headers());
+    request.extensions_mut().insert(context);
+
+    let mut response = if is_forbidden {
+        forbidden()
     } else if method == Method::OPTIONS && route.is_for_programs() {
-        let methods = if matches!(route, Route::Sru | Route::Oai) {
-            "GET, HEAD, POST, OPTIONS"
-        } else {
-            "GET, HEAD, OPTIONS"
-        };
-        let allowed = [
-            (header::ALLOW, methods),
-            (header::ACCESS_CONTROL_ALLOW_METHODS, methods),
-            (header::ACCESS_CONTROL_ALLOW_HEADERS, "*"),
-        ];
-        (StatusCode::NO_CONTENT, allowed).into_response()
+        preflight_response(route)
     } else {
         next.run(request).await
     };
-
-    // Only the handler can tell whether there is such a record.
-    if is_known && response.status() == StatusCode::OK {
+    // The handler runs even if the client has the ETag. All records share one ETag, so only the handler can tell
+    // whether this record exists.
+    if client_has_reply && response.status() == StatusCode::OK {
         response = StatusCode::NOT_MODIFIED.into_response();
     }
-    add_headers(&mut response, &app, route, tag, is_for_staff);
+    add_headers(&mut response, &app, route, etag, is_for_staff);
     let status = response.status().as_u16();
     let elapsed = started.elapsed();
     app.metrics.note_request(route, status, elapsed);
-    // What readers search for is their own affair, so the query is not logged.
+    // The query string is not logged, to keep what readers search for confidential.
     tracing::info!(%method, path = uri.path(), status, ms = elapsed.as_micros() as f64 / 1000.0, "request");
     response
 }
 
-fn is_known_to_client(headers: &HeaderMap, tag: &str) -> bool {
-    let lines = headers
-        .get_all(header::IF_NONE_MATCH)
-        .into_iter()
-        .filter_map(|line| line.to_str().ok());
-    let mut known = lines.flat_map(|line| line.split(',')).map(str::trim);
-    known
-        .any(|known| known == "*" || known.trim_start_matches("W/") == tag.trim_start_matches("W/"))
+/// The ETag of the reply, or None if the reply must not be cached. It is made of all that a reply depends on besides
+/// its URL: the generation, this run of the server, and the browser's language.
+fn etag(request: &Request, route: Route, context: &RequestContext) -> Option<String> {
+    let is_read = matches!(*request.method(), Method::GET | Method::HEAD);
+    if !route.is_cacheable() || !is_read || context.index.settings().is_for_staff {
+        return None;
+    }
+    let publication = context.index.generation().publication_id;
+    let started = context.app.started;
+    let lang = preferred_language(request.headers()).code();
+    Some(format!("W/\"{publication:x}-{started:x}-{lang}\""))
 }
 
-/// A proxy may pass the base path on or take it off, so both forms are served.
+/// Whether `If-None-Match` lists the ETag. The comparison is the weak one, which ignores the prefix `W/`.
+fn client_has_etag(headers: &HeaderMap, etag: &str) -> bool {
+    let etag = etag.trim_start_matches("W/");
+    let lines = headers.get_all(header::IF_NONE_MATCH).into_iter();
+    lines
+        .filter_map(|line| line.to_str().ok())
+        .flat_map(|line| line.split(',').map(str::trim))
+        .any(|listed| listed == "*" || listed.trim_start_matches("W/") == etag)
+}
+
+/// The refusal to serve a staff index, in both languages.
+fn forbidden() -> Response {
+    let Label { zh, en } = Label::new(
+        "该索引含有不公开的记录，只能在本机通过 localhost 访问。",
+        "This index has restricted records, and is served only at localhost.",
+    );
+    (StatusCode::FORBIDDEN, format!("{zh}\n{en}\n")).into_response()
+}
+
+/// Answers the OPTIONS request that a browser sends before it lets a script on another site call the route.
+fn preflight_response(route: Route) -> Response {
+    let methods = match route {
+        Route::Sru | Route::Oai => "GET, HEAD, POST, OPTIONS",
+        _ => "GET, HEAD, OPTIONS",
+    };
+    let allowed = [
+        (header::ALLOW, methods),
+        (header::ACCESS_CONTROL_ALLOW_METHODS, methods),
+        (header::ACCESS_CONTROL_ALLOW_HEADERS, "*"),
+    ];
+    (StatusCode::NO_CONTENT, allowed).into_response()
+}
+
+/// Takes the base path off, so that `/archive/records/1` becomes `/records/1`. Returns None if the URI is not under the
+/// base path. Such a request is served as it is, because a proxy may have taken the base path off already.
 fn without_base(uri: &Uri, base: &str) -> Option<Uri> {
     let rest = uri
         .path_and_query()?
@@ -114,28 +137,31 @@ pub fn came_through_proxy(headers: &HeaderMap) -> bool {
     headers.keys().any(|name| is_from_proxy(name.as_str()))
 }
 
-/// Neither a proxy on this computer nor a web page whose name resolves to it may pass a staff index on.
+/// Whether a request is addressed to localhost, and has come directly.
+///
+/// Listening on a loopback address is not enough to protect a staff index. A proxy on this computer could pass it on,
+/// and so could a web page whose own host name has been made to resolve to this computer (DNS rebinding).
 fn is_for_this_computer(headers: &HeaderMap) -> bool {
-    let host = headers
-        .get(header::HOST)
+    let host = headers.get(header::HOST);
+    let host = host
         .and_then(|host| host.to_str().ok())
         .unwrap_or("localhost");
-    let name = host
-        .strip_prefix('[')
-        .map_or(host.split(':').next(), |rest| rest.split(']').next())
-        .unwrap_or(host);
-    !came_through_proxy(headers)
-        && (name.eq_ignore_ascii_case("localhost")
-            || name
-                .parse()
-                .is_ok_and(|address: IpAddr| address.is_loopback()))
+    // Take the port off. An IPv6 address stands in brackets, as in `[::1]:2709`.
+    let name = match host.strip_prefix('[') {
+        Some(bracketed) => bracketed.split(']').next(),
+        None => host.split(':').next(),
+    };
+    let name = name.unwrap_or(host);
+    let is_loopback = name.parse().is_ok_and(|ip: IpAddr| ip.is_loopback());
+    !came_through_proxy(headers) && (name.eq_ignore_ascii_case("localhost") || is_loopback)
 }
 
+/// Adds the headers for safety, caching and CORS. A header that the handler has set already is left as it is.
 fn add_headers(
     response: &mut Response,
     app: &App,
     route: Route,
-    tag: Option<String>,
+    etag: Option<String>,
     is_for_staff: bool,
 ) {
     let status = response.status();
@@ -144,12 +170,9 @@ fn add_headers(
             response.headers_mut().entry(name).or_insert(value);
         }
     };
-    let tiles = app
-        .site
-        .tiles
-        .as_deref()
-        .and_then(origin)
-        .unwrap_or_default();
+    // Pages load nothing from other hosts, except the map's tiles if the operator has named a tile server.
+    let tiles = app.site.tiles.as_deref().and_then(origin);
+    let tiles = tiles.unwrap_or_default();
     let policy = format!(
         "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' {tiles}; connect-src 'self'; \
          form-action 'self'; base-uri 'none'; frame-ancestors 'self'"
@@ -157,18 +180,13 @@ fn add_headers(
     set(header::CONTENT_SECURITY_POLICY, &policy);
     set(header::X_CONTENT_TYPE_OPTIONS, "nosniff");
     set(header::REFERRER_POLICY, "strict-origin-when-cross-origin");
-    let tag = tag
-        .filter(|_| !is_for_staff && matches!(status, StatusCode::OK | StatusCode::NOT_MODIFIED));
-    set(
-        header::CACHE_CONTROL,
-        if tag.is_some() {
-            "no-cache"
-        } else {
-            "no-store"
-        },
-    );
-    if let Some(tag) = &tag {
-        set(header::ETAG, tag);
+    let is_success = matches!(status, StatusCode::OK | StatusCode::NOT_MODIFIED);
+    match etag.filter(|_| is_success && !is_for_staff) {
+        Some(etag) => {
+            set(header::CACHE_CONTROL, "no-cache");
+            set(header::ETAG, &etag);
+        }
+        None => set(header::CACHE_CONTROL, "no-store"),
     }
     if matches!(route, Route::Page | Route::Record) {
         set(header::VARY, "accept-language");

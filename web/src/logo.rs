@@ -1,4 +1,4 @@
-//! The operator's logo, read once at the start.
+//! The logo that `[site] logo` names. It is read once, when the server starts, so a wrong path is reported at once.
 
 use std::path::Path;
 
@@ -24,18 +24,18 @@ impl Logo {
                 "[site] logo {shown}: it should be a .png, .jpg, .gif, .webp or .svg file"
             )
         })?;
+        let bytes = std::fs::read(path)
+            .map_err(Message::from)
+            .map_err(|cause| {
+                say!(
+                    "[site] logo {shown} 无法读取：{cause}",
+                    "[site] logo {shown}: {cause}",
+                    cause
+                )
+            })?;
         Ok(Logo {
             media_type,
-            bytes: std::fs::read(path)
-                .map_err(|error| {
-                    let cause = Message::from(error);
-                    say!(
-                        "[site] logo {shown} 无法读取：{cause}",
-                        "[site] logo {shown}: {cause}",
-                        cause
-                    )
-                })?
-                .into(),
+            bytes: bytes.into(),
         })
     }
 }

@@ -1,4 +1,5 @@
-//! One request's view of the catalogue, which is the only way in which a handler reaches it.
+//! One request's view of the catalogue. A handler takes a [`RequestContext`] as an extractor, and reaches the index in
+//! no other way. So a request sees a single generation, even if the server switches to another meanwhile.
 
 use std::sync::Arc;
 use std::time::Instant;
@@ -14,21 +15,27 @@ use crate::failure::Failure;
 #[derive(Clone)]
 pub(crate) struct RequestContext {
     pub app: Arc<App>,
-    /// It has the request's deadline, which every use of it shares.
+    /// The generation that answers. All calls on it share the request's one deadline.
     pub index: Engine,
 }
 
 impl RequestContext {
-    /// Starts a request's time, on the generation that is being served now.
+    /// Takes the generation that is being served now, and starts the time that the request is allowed.
     pub fn new(app: Arc<App>) -> Self {
         let index = app.index().until(Instant::now() + app.timeout);
         RequestContext { app, index }
     }
 
-    /// Runs `work` within the limit on requests at once. Unless the index is quick, the runtime first
-    /// moves its other tasks to another thread, so none waits; that is quicker than sending the work away and back.
-    /// Work that is long even on a quick index, such as listing thousands of records, calls `block_in_place` itself.
-    pub fn work<T>(&self, work: impl FnOnce(&Engine) -> Result<T, Failure>) -> Result<T, Failure> {
+    /// Runs `work` on the index, or fails with [`Failure::Busy`] if too many requests are running already.
+    ///
+    /// The work blocks this thread. Unless the index is so small that every search is quick, the runtime is first told
+    /// to move the thread's other tasks elsewhere, so that none of them waits. That is faster than sending the work to
+    /// another thread and back. Work that is long even on a small index, such as listing thousands of records, must
+    /// call `block_in_place` itself.
+    pub fn with_index<T>(
+        &self,
+        work: impl FnOnce(&Engine) -> Result<T, Failure>,
+    ) -> Result<T, Failure> {
         let _permit = self.app.requests.try_acquire().map_err(|_| Failure::Busy)?;
         let work = || work(&self.index);
         match self.index.is_quick() {

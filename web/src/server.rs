@@ -1,8 +1,10 @@
-//! The routes, and the watch for new generations.
+//! The public server: its table of routes, the ways to run it, and the thread that watches for new generations.
+//!
+//! Any process may publish a generation, so the watcher polls the index and switches the server over without a restart.
+//! The workbench uses [`Server`] for its preview and its public site, and [`run_until_stopped`] for its own routes.
 
 use std::io;
 use std::net::TcpListener;
-
 use std::sync::{Arc, Weak};
 use std::time::Duration;
 
@@ -21,14 +23,16 @@ use tower_http::catch_panic::CatchPanicLayer;
 use tower_http::compression::CompressionLayer;
 
 use crate::app::App;
-use crate::connections::{self, PATIENCE, stop_signal};
+use crate::connections::{self, IDLE_TIMEOUT, stop_signal};
 pub use crate::guard::came_through_proxy;
 pub use crate::pages::preferred_language;
 use crate::settings::{Options, Restricted};
 use crate::{api, assets, guard, monitoring, pages, protocols};
 
-const WATCH_EVERY: Duration = Duration::from_millis(200);
-const LARGEST_BODY: usize = 64 << 10;
+/// How often the watcher asks whether a new generation is live.
+const WATCH_INTERVAL: Duration = Duration::from_millis(200);
+/// The limit on a request's body. Only SRU and OAI-PMH take a body, which is a short form.
+const MAX_BODY_BYTES: usize = 64 << 10;
 
 /// Serves a catalogue until the process is asked to stop, by Ctrl+C or SIGTERM, as `lantai serve` does.
 ///
@@ -41,6 +45,7 @@ pub fn serve(catalogue: &Catalogue, listener: TcpListener) -> Result<(), lantai_
     Ok(server.run(listener).map_err(Message::from)?)
 }
 
+/// The site, the API and the protocols for one catalogue, ready to be run.
 pub struct Server {
     app: Arc<App>,
 }
@@ -68,34 +73,36 @@ impl Server {
         )?)
     }
 
+    /// The path under which the site is served, such as `/archive`. It is empty for a site at the root.
     pub fn base_path(&self) -> &str {
         &self.app.site.base_path
     }
 
     /// Serves until the process is asked to stop.
     pub fn run(self, listener: TcpListener) -> io::Result<()> {
-        run_until_stopped(listener, self.watching())
+        run_until_stopped(listener, self.start_watching())
     }
 
     /// Serves on the caller's runtime until `stop` is ready.
     pub async fn serve(self, listener: TcpListener, stop: impl Future) -> io::Result<()> {
-        serve_routes(listener, self.watching(), stop).await
+        serve_routes(listener, self.start_watching(), stop).await
     }
 
-    /// Answers one request from the generation that it was made with.
+    /// Answers one request from the generation that the server was made with, and watches for no other.
     pub async fn answer(self, request: Request) -> Response {
         let Ok(response) = router(self.app).oneshot(request).await;
         response
     }
 
-    fn watching(self) -> Router {
+    /// Starts the watcher's thread, and returns the routes.
+    fn start_watching(self) -> Router {
         let app = Arc::downgrade(&self.app);
         std::thread::spawn(move || watch(&app));
         router(self.app)
     }
 }
 
-/// Serves some routes until the process is asked to stop.
+/// Serves any routes, on a runtime of its own, until the process is asked to stop.
 pub fn run_until_stopped(listener: TcpListener, routes: Router) -> io::Result<()> {
     let runtime = tokio::runtime::Runtime::new()?;
     let outcome = runtime.block_on(async { serve_routes(listener, routes, stop_signal()?).await });
@@ -107,11 +114,11 @@ async fn serve_routes(listener: TcpListener, routes: Router, stop: impl Future) 
     listener.set_nonblocking(true)?;
     let listener = tokio::net::TcpListener::from_std(listener)?
         .tap_io(|stream| drop(stream.set_nodelay(true)));
-    connections::serve(listener, routes, PATIENCE, stop).await;
+    connections::serve(listener, routes, IDLE_TIMEOUT, stop).await;
     Ok(())
 }
 
-/// The site's style sheets and icon, for pages that are to look like it.
+/// The route of the site's style sheets, scripts and icon. The workbench serves it too, so as to look like the site.
 pub fn asset_routes<S: Clone + Send + Sync + 'static>() -> Router<S> {
     Router::new().route("/assets/{version}/{name}", get(assets::asset))
 }
@@ -140,53 +147,56 @@ fn router(app: Arc<App>) -> Router {
         .route("/healthz", get(monitoring::health))
         .route("/metrics", get(monitoring::metrics))
         .fallback(pages::not_found)
-        .layer(DefaultBodyLimit::max(LARGEST_BODY))
+        .layer(DefaultBodyLimit::max(MAX_BODY_BYTES))
         .layer(CatchPanicLayer::new())
         .with_state(app.clone());
-    // The guard stands outside the routing, because it takes the base path off.
+    // The guard takes the base path off the request, which must happen before a route is chosen. A router's layers run
+    // after it has chosen, so the routes are wrapped in a second router that has none of its own.
     Router::new()
         .fallback_service(routes)
         .layer(axum::middleware::from_fn_with_state(app, guard::guard))
         .layer(CompressionLayer::new().quality(CompressionLevel::Precise(3)))
 }
 
-/// Takes up each new generation. One that cannot be opened leaves the last good one in service.
+/// Switches the server to each new generation, until the server is dropped. If a new generation cannot be served, the
+/// last good one stays in service, and the cause is logged once rather than at every poll.
 fn watch(app: &Weak<App>) {
     let mut last_fault = String::new();
     app.upgrade().inspect(|app| app.index().warm_up());
     loop {
-        std::thread::sleep(WATCH_EVERY);
+        std::thread::sleep(WATCH_INTERVAL);
         let Some(app) = app.upgrade() else {
             return;
         };
         if !app.index().is_superseded() {
             continue;
         }
-        let fault = match app.index().reopen() {
-            Ok(index)
-                if index.settings().is_for_staff && app.restricted == Restricted::ToNobody =>
-            {
-                "it has restricted records, and this server is reachable from other computers"
-                    .into()
+        match switch_to_live_generation(&app) {
+            Ok(()) => last_fault.clear(),
+            Err(fault) if fault == last_fault => {}
+            Err(fault) => {
+                tracing::error!(cause = fault, "the new generation is not served");
+                app.metrics.note_generation(false);
+                last_fault = fault;
             }
-            Ok(index) => {
-                app.switch_to(index.clone());
-                tracing::info!(
-                    generation = index.generation().number,
-                    records = index.generation().records,
-                    "serving a new generation"
-                );
-                app.metrics.note_generation(true);
-                last_fault.clear();
-                index.warm_up();
-                continue;
-            }
-            Err(error) => error.to_string(),
-        };
-        if fault != last_fault {
-            tracing::error!(cause = fault, "the new generation is not served");
-            app.metrics.note_generation(false);
-            last_fault = fault;
         }
     }
+}
+
+/// Opens the generation that is live now, and serves it. An error is the cause, for the log.
+fn switch_to_live_generation(app: &App) -> Result<(), String> {
+    let index = app.index().reopen().map_err(|error| error.to_string())?;
+    if index.settings().is_for_staff && app.restricted == Restricted::ToNobody {
+        let cause = "it has restricted records, and this server is reachable from other computers";
+        return Err(cause.into());
+    }
+    app.switch_to(index.clone());
+    tracing::info!(
+        generation = index.generation().number,
+        records = index.generation().records,
+        "serving a new generation"
+    );
+    app.metrics.note_generation(true);
+    index.warm_up();
+    Ok(())
 }

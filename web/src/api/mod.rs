@@ -1,4 +1,7 @@
-//! The JSON API.
+//! The JSON API, which `docs/api.md` describes. The handlers for searches, records and suggestions are here, and
+//! `export` streams downloads. `openapi` makes the API's description, for which `parameters` lists the parameters.
+//!
+//! The doc comments on the handlers, and on the types that derive `ToSchema`, are published in that description.
 
 mod export;
 mod openapi;
@@ -20,15 +23,13 @@ use crate::failure::{ErrorReply, Failure};
 use crate::parameters::Parameters;
 use crate::request_context::RequestContext;
 
-const SUGGESTIONS: usize = 10;
-pub(crate) const RELATED: usize = 5;
+const MAX_SUGGESTIONS: usize = 10;
+/// How many related records are listed with a record, both here and on its page.
+pub(crate) const MAX_RELATED: usize = 5;
 
 fn json(value: &impl Serialize) -> Result<Response, Failure> {
-    Ok((
-        [(CONTENT_TYPE, "application/json")],
-        serde_json::to_vec(value)?,
-    )
-        .into_response())
+    let body = serde_json::to_vec(value)?;
+    Ok(([(CONTENT_TYPE, "application/json")], body).into_response())
 }
 
 /// Search the catalogue
@@ -41,7 +42,7 @@ pub(crate) async fn search(
     context: RequestContext,
     parameters: Parameters,
 ) -> Result<Response, Failure> {
-    context.work(|index| json(&index.search(&parameters.query()?)?))
+    context.with_index(|index| json(&index.search(&parameters.query()?)?))
 }
 
 #[derive(Serialize, ToSchema)]
@@ -72,11 +73,11 @@ pub(crate) async fn record(
     parameters: Parameters,
 ) -> Result<Response, Failure> {
     let Path(id) = id.map_err(|_| Failure::NotFound)?;
-    context.work(|index| {
+    context.with_index(|index| {
         let lang = parameters.retaining(|name, _| name == "lang").query()?.lang;
         let record = index.full_record(&id)?.ok_or(Failure::NotFound)?;
         let ancestors = index.summaries(&record.ancestor_ids)?;
-        let related = index.related(&record.entry, RELATED)?;
+        let related = index.related(&record.entry, MAX_RELATED)?;
         json(&Record {
             fields: record.source.labelled_fields(lang),
             entry: record.entry,
@@ -108,11 +109,9 @@ pub(crate) async fn suggest(
     context: RequestContext,
     parameters: Parameters,
 ) -> Result<Response, Failure> {
-    context.work(|index| {
-        let texts = index.suggest(
-            &parameters.retaining(|name, _| name == "q").query()?.text,
-            SUGGESTIONS,
-        )?;
+    context.with_index(|index| {
+        let typed = parameters.retaining(|name, _| name == "q").query()?.text;
+        let texts = index.suggest(&typed, MAX_SUGGESTIONS)?;
         json(&Suggestions {
             suggestions: texts.into_iter().map(|text| Suggestion { text }).collect(),
         })

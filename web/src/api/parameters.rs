@@ -1,4 +1,7 @@
-//! The parameters of a search and of an export, as OpenAPI describes them.
+//! Describes the parameters of a search and of an export for the OpenAPI document.
+//!
+//! They come from [`PARAMETERS`], the table that also defines the flags of `lantai search`. The two empty types here
+//! exist only to be named in a handler's `params(…)`. Requests are parsed elsewhere, by `crate::parameters`.
 
 use lantai_index::query::{PARAMETERS, Parameter, Values};
 use lantai_schema::export::Format;
@@ -7,14 +10,25 @@ use utoipa::IntoParams;
 use utoipa::openapi::path::{self, ParameterBuilder, ParameterIn};
 use utoipa::openapi::{ArrayBuilder, ObjectBuilder, RefOr, Required, Schema, Type};
 
-fn described(parameter: &Parameter) -> path::Parameter {
+/// The search parameters that only shape a page of results, and so mean nothing to an export.
+const PAGE_PARAMETERS: [&str; 7] = [
+    "page",
+    "size",
+    "facets",
+    "facet_size",
+    "facet_q",
+    "grid_bbox",
+    "lang",
+];
+
+fn to_openapi(parameter: &Parameter) -> path::Parameter {
     let text = ObjectBuilder::new().schema_type(Type::String);
     let value = match parameter.values {
         Values::Text(example) => text.max_length(Some(1000)).examples([example]),
-        Values::Number(least, most) => ObjectBuilder::new()
+        Values::Number(min, max) => ObjectBuilder::new()
             .schema_type(Type::Integer)
-            .minimum(Some(least))
-            .maximum(Some(most)),
+            .minimum(Some(min))
+            .maximum(Some(max)),
         Values::OneOf(codes) => text.enum_values(Some(codes())),
     };
     let schema: RefOr<Schema> = if parameter.is_repeatable {
@@ -41,7 +55,7 @@ pub(super) struct SearchParameters;
 
 impl IntoParams for SearchParameters {
     fn into_params(_: impl Fn() -> Option<ParameterIn>) -> Vec<path::Parameter> {
-        PARAMETERS.iter().map(described).collect()
+        PARAMETERS.iter().map(to_openapi).collect()
     }
 }
 
@@ -49,19 +63,19 @@ pub(super) struct ExportParameters;
 
 impl IntoParams for ExportParameters {
     fn into_params(_: impl Fn() -> Option<ParameterIn>) -> Vec<path::Parameter> {
-        let own = |name, values, help| Parameter {
+        let one_of = |name, values, help| Parameter {
             name,
             values: Values::OneOf(values),
             is_repeatable: false,
             help,
         };
-        let own = [
-            own(
+        let export_only = [
+            one_of(
                 "format",
                 || Format::ALL.iter().map(|format| format.code()).collect(),
                 Label::new("文件格式", "The file's format"),
             ),
-            own(
+            one_of(
                 "encoding",
                 || vec!["utf-8", "gb18030"],
                 Label::new(
@@ -70,25 +84,9 @@ impl IntoParams for ExportParameters {
                 ),
             ),
         ];
-        let shapes_a_page = |name: &str| {
-            [
-                "page",
-                "size",
-                "facets",
-                "facet_size",
-                "facet_q",
-                "grid_bbox",
-                "lang",
-            ]
-            .contains(&name)
-        };
-        own.iter()
-            .chain(
-                PARAMETERS
-                    .iter()
-                    .filter(|parameter| !shapes_a_page(parameter.name)),
-            )
-            .map(described)
-            .collect()
+        let shared = PARAMETERS
+            .iter()
+            .filter(|parameter| !PAGE_PARAMETERS.contains(&parameter.name));
+        export_only.iter().chain(shared).map(to_openapi).collect()
     }
 }

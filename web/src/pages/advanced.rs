@@ -1,4 +1,7 @@
-//! A form that builds a fielded query.
+//! `/advanced`: a form for readers who do not know the query language.
+//!
+//! The form is sent back to this page, with the parameter `go`. Its boxes are then written as one query, such as
+//! `title:税则 -盐`, and the reader is redirected to the ordinary results page.
 
 use askama::Template;
 use axum::response::{IntoResponse, Redirect, Response};
@@ -7,7 +10,7 @@ use lantai_schema::{Kind, Label, Level, Period};
 use super::{Frame, html};
 use crate::parameters::Parameters;
 
-/// Each box's name, and its labels.
+/// The name and the label of each text box.
 const BOXES: [(&str, Label); 8] = [
     ("all", Label::new("包含全部字词", "All these words")),
     ("phrase", Label::new("包含完整词句", "This exact phrase")),
@@ -26,105 +29,91 @@ const BOXES: [(&str, Label); 8] = [
 #[template(path = "advanced.html")]
 struct Advanced<'a> {
     page: &'a Frame,
-    boxes: Vec<(&'static str, &'static str)>,
-    menus: Vec<Menu>,
+    menus: [Menu; 3],
 }
 
+/// A drop-down list that sets one filter.
 struct Menu {
+    /// The filter's parameter.
     name: &'static str,
-    label: &'static str,
-    options: Vec<(&'static str, &'static str)>,
+    label: Label,
+    /// Each value's code and label.
+    options: Vec<(&'static str, Label)>,
 }
 
 pub(crate) async fn advanced(frame: Frame) -> Response {
-    if frame.parameters.get("go").is_some() {
-        let filters = frame
-            .parameters
-            .retaining(|name, _| ["from", "to", "kind", "level", "period"].contains(&name));
-        return Redirect::to(&frame.search(&filters.and("q", &fielded_query(&frame.parameters))))
-            .into_response();
+    let form = &frame.parameters;
+    if form.get("go").is_some() {
+        let filters =
+            form.retaining(|name, _| ["from", "to", "kind", "level", "period"].contains(&name));
+        let search = filters.and("q", &fielded_query(form));
+        return Redirect::to(&frame.search_url(&search)).into_response();
     }
-    let menu = |name, label, options: Vec<(&'static str, Label)>| Menu {
-        name,
-        label,
-        options: options
-            .into_iter()
-            .map(|(code, label)| (code, label.get(frame.lang)))
-            .collect(),
-    };
-    let menus = vec![
-        menu(
-            "kind",
-            frame.say("文献类型", "Kind"),
-            Kind::ALL
-                .iter()
-                .map(|kind| (kind.code(), kind.label()))
-                .collect(),
-        ),
-        menu(
-            "level",
-            frame.say("著录层级", "Level"),
-            Level::ALL
-                .iter()
-                .map(|level| (level.code(), level.label()))
-                .collect(),
-        ),
-        menu(
-            "period",
-            frame.say("时期", "Period"),
-            Period::ALL
-                .iter()
-                .map(|period| (period.code(), period.label()))
-                .collect(),
-        ),
-    ];
     let page = Advanced {
         page: &frame,
-        boxes: BOXES
-            .iter()
-            .map(|&(name, label)| (name, label.get(frame.lang)))
-            .collect(),
-        menus,
+        menus: menus(),
     };
     html(&page).unwrap_or_else(|failure| frame.fail(&failure))
 }
 
-fn fielded_query(form: &Parameters) -> String {
-    let quoted = |text: &str| format!("\"{}\"", text.replace(['"', '“', '”', '＂'], " ").trim());
-    // What is typed into a box stays text, whatever the query language would make of it.
-    let word = |word: &str| {
-        if word.chars().all(char::is_alphanumeric) && !["AND", "OR", "NOT"].contains(&word) {
-            word.into()
-        } else {
-            quoted(word)
-        }
-    };
-    let clause = |name: &str| {
-        let text = form.get(name)?.trim();
-        let words = text.split_whitespace().map(word);
-        Some(match name {
-            "all" => words.collect::<Vec<_>>().join(" "),
-            "phrase" => quoted(text),
-            "any" => format!("({})", words.collect::<Vec<_>>().join(" OR ")),
-            "none" => words
-                .map(|word| format!("-{word}"))
-                .collect::<Vec<_>>()
-                .join(" "),
-            "id" => text.strip_suffix('*').map_or_else(
-                || format!("id:{}", quoted(text)),
-                |start| format!("id:{}*", quoted(start)),
-            ),
-            field => words
-                .map(|word| format!("{field}:{word}"))
-                .collect::<Vec<_>>()
-                .join(" "),
-        })
-    };
-    BOXES
+fn menus() -> [Menu; 3] {
+    let kinds = Kind::ALL.iter().map(|kind| (kind.code(), kind.label()));
+    let levels = Level::ALL.iter().map(|level| (level.code(), level.label()));
+    let periods = Period::ALL
         .iter()
-        .filter_map(|(name, ..)| clause(name))
-        .collect::<Vec<_>>()
-        .join(" ")
+        .map(|period| (period.code(), period.label()));
+    let menu = |name, label, options| Menu {
+        name,
+        label,
+        options,
+    };
+    [
+        menu("kind", Label::new("文献类型", "Kind"), kinds.collect()),
+        menu("level", Label::new("著录层级", "Level"), levels.collect()),
+        menu("period", Label::new("时期", "Period"), periods.collect()),
+    ]
+}
+
+/// Writes what was typed into the boxes as one query in Lantai's query language.
+fn fielded_query(form: &Parameters) -> String {
+    let clauses = BOXES
+        .iter()
+        .filter_map(|(name, _)| Some(clause(name, form.get(name)?.trim())));
+    clauses.collect::<Vec<_>>().join(" ")
+}
+
+/// The part of the query that one box stands for.
+fn clause(box_name: &str, text: &str) -> String {
+    let each_word = |prefix: &str, separator: &str| {
+        let words = text.split_whitespace();
+        let words = words.map(|word| format!("{prefix}{}", literal(word)));
+        words.collect::<Vec<_>>().join(separator)
+    };
+    match box_name {
+        "all" => each_word("", " "),
+        "phrase" => quoted(text),
+        "any" => format!("({})", each_word("", " OR ")),
+        "none" => each_word("-", " "),
+        "id" => match text.strip_suffix('*') {
+            Some(start) => format!("id:{}*", quoted(start)),
+            None => format!("id:{}", quoted(text)),
+        },
+        field => each_word(&format!("{field}:"), " "),
+    }
+}
+
+/// Quotes a word if the query language might take it, or a character in it, for an operator.
+fn literal(word: &str) -> String {
+    if word.chars().all(char::is_alphanumeric) && !["AND", "OR", "NOT"].contains(&word) {
+        word.into()
+    } else {
+        quoted(word)
+    }
+}
+
+/// Makes a phrase of the text. Quotation marks inside it would end the phrase, so they become spaces.
+fn quoted(text: &str) -> String {
+    format!("\"{}\"", text.replace(['"', '“', '”', '＂'], " ").trim())
 }
 
 #[cfg(test)]

@@ -1,4 +1,7 @@
-//! Subjects and creators from A to Z, by pinyin.
+//! `/browse/subject` and `/browse/creator`: all the headings of the catalogue from A to Z by pinyin, one letter at a
+//! time. The letter `#` has the headings that start with anything else. Each heading links to its records.
+
+use std::collections::HashMap;
 
 use askama::Template;
 use axum::extract::Path;
@@ -6,22 +9,20 @@ use axum::extract::rejection::PathRejection;
 use axum::response::Response;
 use lantai_index::engine::Engine;
 use lantai_index::facet::Facet;
-use lantai_schema::message::grouped;
 
-use super::facets::Choice;
-use super::results::Paging;
-use super::{Frame, Link, html};
+use super::paging::Paging;
+use super::{Choice, Frame, Link, html};
 use crate::failure::Failure;
 use crate::parameters::Parameters;
 
-const PAGE: usize = 120;
+const HEADINGS_PER_PAGE: usize = 120;
 
 #[derive(Template)]
 #[template(path = "browse.html")]
 struct Browse<'a> {
     page: &'a Frame,
     title: &'static str,
-    /// A letter that nothing starts with has no address.
+    /// The alphabet. A letter that no heading starts with is plain text.
     letters: Vec<Choice>,
     headings: Vec<Link>,
     paging: Paging,
@@ -36,66 +37,47 @@ pub(crate) async fn browse(frame: Frame, facet: Result<Path<String>, PathRejecti
 }
 
 fn page(facet: Facet, frame: &Frame, index: &Engine) -> Result<Response, Failure> {
-    let initials = index.initials(facet)?;
-    let count = |letter: char| {
-        initials
-            .iter()
-            .find(|(found, _)| *found == letter)
-            .map_or(0, |(_, count)| *count)
-    };
+    let counts: HashMap<char, usize> = index.initials(facet)?.into_iter().collect();
+    let count = |letter: char| counts.get(&letter).copied().unwrap_or(0);
     let alphabet = || ('a'..='z').chain(['#']);
-    let asked = frame
-        .given("letter")
-        .chars()
-        .next()
-        .map(|letter| letter.to_ascii_lowercase());
-    let current = asked
-        .or_else(|| alphabet().find(|&letter| count(letter) > 0))
-        .unwrap_or('a');
-    let address = |letter: char, page: usize| {
-        let parameters = Parameters::of(&[("letter", &letter.to_string())]);
-        frame.link(
-            &frame.path,
-            &if page > 1 {
-                parameters.and("page", &page.to_string())
-            } else {
-                parameters
-            },
-        )
+    let current = match frame.parameter("letter").chars().next() {
+        Some(asked) => asked.to_ascii_lowercase(),
+        None => alphabet().find(|&letter| count(letter) > 0).unwrap_or('a'),
     };
-    let last_page = count(current).div_ceil(PAGE).max(1);
-    let number = frame.given("page").parse().unwrap_or(1).clamp(1, last_page);
-    let letter = |letter: char| {
-        let link = Link::new(
-            letter.to_ascii_uppercase(),
-            if count(letter) > 0 {
-                address(letter, 1)
-            } else {
-                String::new()
-            },
-        );
-        Choice {
-            link,
-            is_chosen: letter == current,
+    let url = |letter: char, page: usize| {
+        let mut parameters = Parameters::of(&[("letter", &letter.to_string())]);
+        if page > 1 {
+            parameters = parameters.and("page", &page.to_string());
         }
+        frame.url_with(&frame.path, &parameters)
     };
-    let headings = index
-        .headings(facet, current, (number - 1) * PAGE, PAGE)?
-        .into_iter();
+    let letters = alphabet().map(|letter| {
+        let link = match count(letter) {
+            0 => Link::text(letter.to_ascii_uppercase()),
+            _ => Link::new(letter.to_ascii_uppercase(), url(letter, 1)),
+        };
+        link.into_choice(letter == current)
+    });
+    let last_page = count(current).div_ceil(HEADINGS_PER_PAGE).max(1);
+    let number = frame
+        .parameter("page")
+        .parse()
+        .unwrap_or(1)
+        .clamp(1, last_page);
+    let offset = (number - 1) * HEADINGS_PER_PAGE;
+    let headings = index.headings(facet, current, offset, HEADINGS_PER_PAGE)?;
+    let headings = headings.iter().map(|heading| {
+        let url = frame.search_url_for(facet.name(), &heading.text);
+        Link::new(&heading.text, url).with_count(heading.count)
+    });
     html(&Browse {
         page: frame,
-        title: if facet == Facet::Subject {
-            frame.say("主题索引", "Subjects")
-        } else {
-            frame.say("责任者索引", "Creators")
+        title: match facet {
+            Facet::Subject => frame.say("主题索引", "Subjects"),
+            _ => frame.say("责任者索引", "Creators"),
         },
-        letters: alphabet().map(letter).collect(),
-        headings: headings
-            .map(|heading| {
-                Link::new(&heading.text, frame.search_for(facet.name(), &heading.text))
-                    .noted(grouped(heading.count))
-            })
-            .collect(),
-        paging: Paging::new(number, last_page, |page| address(current, page)),
+        letters: letters.collect(),
+        headings: headings.collect(),
+        paging: Paging::new(number, last_page, |page| url(current, page)),
     })
 }

@@ -1,19 +1,22 @@
-//! The filters in force, each as a link that lifts it.
+//! The chips above the results. A chip is a small label for one filter in force, and links to the same search without
+//! that filter.
 
 use lantai_index::engine::Engine;
 use lantai_index::facet::Facet;
 
+use super::details::box_text;
 use super::{Frame, Link};
 use crate::failure::Failure;
 
-/// Each link's note is the name of the filter that it lifts.
+/// A chip for each facet value in the URL, then for the dates and the map area. A chip's text is the filter's value,
+/// and its note is the filter's name.
 pub(super) fn chips(index: &Engine, frame: &Frame) -> Result<Vec<Link>, Failure> {
     let parameters = &frame.parameters;
     let mut chips = Vec::new();
     for (name, value) in parameters.pairs() {
         let excluded = name.strip_prefix("not_");
-        let Some(facet) = Facet::named(excluded.or(name.strip_prefix("all_")).unwrap_or(name))
-        else {
+        let facet_name = excluded.or(name.strip_prefix("all_")).unwrap_or(name);
+        let Some(facet) = Facet::named(facet_name) else {
             continue;
         };
         let text = match facet {
@@ -24,35 +27,29 @@ pub(super) fn chips(index: &Engine, frame: &Frame) -> Result<Vec<Link>, Failure>
             _ => index.label(facet, value, frame.lang),
         };
         let others = parameters.retaining(|other, given| (other, given) != (name, value));
-        let negation = if excluded.is_some() {
-            frame.say("不含", "Not ")
-        } else {
-            ""
-        };
-        chips.push(
-            Link::new(text, frame.search(&others))
-                .noted(format!("{negation}{}", facet.label().get(frame.lang))),
-        );
+        let negation = excluded.map_or("", |_| frame.say("不含", "Not "));
+        let filter_name = format!("{negation}{}", facet.label().get(frame.lang));
+        chips.push(Link::new(text, frame.search_url(&others)).with_note(filter_name));
     }
-    let from = frame.given("from");
-    let to = frame.given("to");
+    let (from, to) = (frame.parameter("from"), frame.parameter("to"));
     if !from.is_empty() || !to.is_empty() {
-        let text = if from == to {
-            from.into()
-        } else {
-            format!("{from} – {to}")
-        };
-        chips.push(
-            Link::new(text, frame.search(&parameters.without(&["from", "to"])))
-                .noted(frame.say("时间", "Dates")),
-        );
+        let url = frame.search_url(&parameters.without(&["from", "to"]));
+        let text = date_filter_text(from, to);
+        chips.push(Link::new(text, url).with_note(frame.say("时间", "Dates")));
     }
     if let Some(bbox) = parameters.get("bbox").and_then(|bbox| bbox.parse().ok()) {
-        let others = parameters.without(&["bbox", "follow"]).with("map", "1");
-        chips.push(
-            Link::new(super::details::extent(bbox), frame.search(&others))
-                .noted(frame.say("地图范围", "Map area")),
-        );
+        // The map stays open, but no longer searches as it moves, which would set a new area.
+        let url = frame.search_url(&parameters.without(&["bbox", "follow"]).with("map", "1"));
+        chips.push(Link::new(box_text(bbox), url).with_note(frame.say("地图范围", "Map area")));
     }
     Ok(chips)
+}
+
+/// The parameters `from` and `to` as one text, such as `1912 – 1949`. Either may be empty.
+pub(super) fn date_filter_text(from: &str, to: &str) -> String {
+    if from == to {
+        from.into()
+    } else {
+        format!("{from} – {to}")
+    }
 }

@@ -1,15 +1,19 @@
-//! The facets beside the results, and the class tree.
+//! The lists of facet values beside the results, by which a reader narrows a search. `group.html` shows each list.
+//!
+//! A value links to the current search with that value turned on or off. A list shows its first few values, and folds
+//! more behind them. The parameter `more=NAME` expands one facet, to list hundreds of values, and `facet_q` searches
+//! among those. Classes and regions are trees, so their lists follow the reader down from the value that is chosen.
 
 use lantai_index::engine::Engine;
 use lantai_index::facet::Facet;
 use lantai_index::{FacetValue, Query, Results};
-use lantai_schema::message::grouped;
 use lantai_schema::{ClassNumber, Level, Period};
 
-use super::places::{depth, is_in_line_with};
-use super::{Frame, Link};
+use super::places::{are_nested, region_depth};
+use super::{Choice, Frame, Link};
 use crate::parameters::Parameters;
 
+/// The facets that are listed, in order.
 pub(super) const SHOWN: [Facet; 15] = {
     use Facet::*;
     [
@@ -17,76 +21,77 @@ pub(super) const SHOWN: [Facet; 15] = {
         Holder, Region, Language, Online,
     ]
 };
-/// How many values stand open, how many are folded behind them, and how many "all" gives.
-const OPEN: usize = 6;
-pub(super) const FOLDED: usize = 20;
-pub(super) const ALL: usize = 500;
+/// How many values are usually in view before the reader unfolds the rest.
+const VISIBLE_VALUES: usize = 6;
+/// How many values a facet lists, counting both the visible and the folded ones.
+pub(super) const MAX_VALUES: usize = 20;
+/// How many values the facet that `more` names lists.
+pub(super) const MAX_EXPANDED_VALUES: usize = 500;
 
-pub(super) struct Choice {
-    /// Its address turns it on or off.
-    pub link: Link,
-    pub is_chosen: bool,
-}
-
-/// A facet's value, and the address that leaves its records out. A chosen one has none.
 pub(super) struct Value {
+    /// Its link turns the value on, or off if it is chosen.
     pub choice: Choice,
-    pub exclusion: Option<String>,
+    /// The URL of the search without the records that have this value. A chosen value has none, nor has a class.
+    pub exclusion_url: Option<String>,
 }
 
+/// The list of one facet, or of one classification scheme.
 pub(super) struct Group {
+    /// The facet's name or the scheme's code, which is part of the list's HTML id.
     pub name: &'static str,
     pub title: String,
-    /// For classes: the way down to the chosen one, which is last.
+    /// For classes, the links from "All classes" down to the chosen class.
     pub trail: Vec<Link>,
-    pub open: Vec<Value>,
+    pub visible: Vec<Value>,
     pub folded: Vec<Value>,
-    /// For a long facet, the hidden fields of the form that searches it.
-    pub search: Option<Vec<(String, String)>>,
-    pub all: Option<String>,
-    /// Whether it is only class numbers, with no captions, which can stand side by side.
-    pub is_bare: bool,
+    /// A long facet has a form that searches its values. These are the fields by which that form keeps the search.
+    pub search_fields: Option<Vec<(String, String)>>,
+    /// The URL that expands the facet, if it has more values than are listed.
+    pub expand_url: Option<String>,
+    /// Whether the values are only short class numbers without captions, which fit side by side.
+    pub is_compact: bool,
 }
 
 impl Group {
-    fn new(facet: Facet, title: &str, mut open: Vec<Value>, is_unfolded: bool) -> Self {
-        let last_chosen = open
-            .iter()
-            .rposition(|value| value.choice.is_chosen)
-            .map_or(0, |at| at + 1);
-        let stays = if is_unfolded || open.len() <= OPEN + 1 {
-            open.len()
+    /// Folds the later values away, unless `shows_all` is set. A chosen value is never folded, and nothing is folded if
+    /// that would save only one line.
+    fn new(facet: Facet, title: &str, mut values: Vec<Value>, shows_all: bool) -> Self {
+        let last_chosen = values.iter().rposition(|value| value.choice.is_chosen);
+        let visible_count = if shows_all || values.len() <= VISIBLE_VALUES + 1 {
+            values.len()
         } else {
-            OPEN.max(last_chosen)
+            VISIBLE_VALUES.max(last_chosen.map_or(0, |at| at + 1))
         };
         Group {
             name: facet.name(),
             title: title.into(),
             trail: Vec::new(),
-            folded: open.split_off(stays),
-            open,
-            search: None,
-            all: None,
-            is_bare: false,
+            folded: values.split_off(visible_count),
+            visible: values,
+            search_fields: None,
+            expand_url: None,
+            is_compact: false,
         }
     }
 }
 
-/// One subject finds the same records either way, but then the other subjects are counted among those records, and
-/// choosing a second narrows.
+/// The values that a search has counted for a facet, by the facet's name.
+pub(super) fn counted_values<'a>(results: &'a Results, name: &str) -> &'a [FacetValue] {
+    results.facets.get(name).map_or(&[], Vec::as_slice)
+}
+
+/// Turns a single `subject` filter into `all_subject`, which finds the same records but counts differently.
+///
+/// A facet's counts ignore its own plain filter. After this change the other subjects are counted among the records
+/// that have the chosen one, which suits their links, because choosing a second subject narrows the search.
 pub(super) fn narrow_by_subject(query: &mut Query) {
-    if query
-        .filters
-        .get(&Facet::Subject)
-        .is_some_and(|subjects| subjects.len() == 1)
-    {
-        let subjects = query.filters.remove(&Facet::Subject).into_iter().flatten();
-        query
-            .required
-            .extend(subjects.map(|subject| (Facet::Subject, subject)));
+    if let Some([subject]) = query.filters.get(&Facet::Subject).map(Vec::as_slice) {
+        query.required.push((Facet::Subject, subject.clone()));
+        query.filters.remove(&Facet::Subject);
     }
 }
 
+/// The lists beside the results. A facet that offers the reader nothing is left out.
 pub(super) fn groups(
     results: &Results,
     query: &Query,
@@ -95,194 +100,175 @@ pub(super) fn groups(
 ) -> Vec<Group> {
     let mut groups = Vec::new();
     for facet in SHOWN {
-        let values = results
-            .facets
-            .get(facet.name())
-            .map_or(&[][..], Vec::as_slice);
-        let chosen = query.filters.get(&facet);
-        let is_required = query
-            .required
-            .iter()
-            .any(|(required, _)| *required == facet);
-        match (facet, chosen) {
+        let values = counted_values(results, facet.name());
+        let is_required = query.required.iter().any(|(other, _)| *other == facet);
+        let is_expanded = frame.parameter("more") == facet.name();
+        // A facet's only value narrows nothing if every hit has it.
+        let can_narrow =
+            values.len() > 1 || values.iter().any(|value| value.count != results.total);
+        match (facet, query.filters.get(&facet)) {
             (Facet::Class, None) => groups.extend(class_groups(values, &frame.parameters, frame)),
             (Facet::Class, Some(chosen)) => groups.push(class_tree(values, chosen, index, frame)),
-            // A value that every hit has would narrow nothing.
-            (_, None)
-                if !is_required
-                    && frame.given("more") != facet.name()
-                    && values.iter().all(|value| value.count == results.total)
-                    && (values.len() < 2) => {}
+            (_, None) if !is_required && !is_expanded && !can_narrow => {}
             _ => groups.push(group(facet, values, index, frame)),
         }
     }
     groups.retain(|group| {
-        !group.open.is_empty() || !group.trail.is_empty() || group.search.is_some()
+        !group.visible.is_empty() || !group.trail.is_empty() || group.search_fields.is_some()
     });
     groups
 }
 
+/// The list of any facet but the class.
 fn group(facet: Facet, values: &[FacetValue], index: &Engine, frame: &Frame) -> Group {
     let name = facet.name();
-    let wants_all = frame.given("more") == facet.name();
-    let mut listed: Vec<&FacetValue> = values
-        .iter()
-        .take(if wants_all { ALL } else { FOLDED })
+    let is_expanded = frame.parameter("more") == name;
+    let limit = if is_expanded {
+        MAX_EXPANDED_VALUES
+    } else {
+        MAX_VALUES
+    };
+    let listed = listed_values(facet, values, limit, frame)
+        .into_iter()
+        .map(|value| toggle(facet, value, index, frame))
         .collect();
+    let mut group = Group::new(facet, facet.label().get(frame.lang), listed, is_expanded);
+    let expanded = frame.parameters.with("more", name);
+    let is_long = values.len() > MAX_VALUES;
+    if is_long || is_expanded {
+        group.search_fields = Some(expanded.without(&["facet_q", "page"]).0);
+    }
+    if is_long && !is_expanded {
+        group.expand_url = Some(format!("{}#facet-{name}", frame.search_url(&expanded)));
+    }
+    group
+}
+
+/// The values to list, in order. Levels, periods and scales are put in their natural order. Once a region is chosen,
+/// the list has the regions above and below it, the widest first.
+fn listed_values<'a>(
+    facet: Facet,
+    values: &'a [FacetValue],
+    limit: usize,
+    frame: &Frame,
+) -> Vec<&'a FacetValue> {
+    let mut listed: Vec<&FacetValue> = values.iter().take(limit).collect();
     match facet {
         Facet::Level => listed.sort_by_key(|value| Level::from_code(&value.value)),
         Facet::Period => listed.sort_by_key(|value| Period::from_code(&value.value)),
         Facet::Scale => listed.sort_by_key(|value| value.value.parse::<u32>().ok()),
         Facet::Region => {
-            let is_shown = |value: &&FacetValue| is_in_line_with(&value.value, frame.given(name));
-            if values.iter().any(|value| is_shown(&value)) {
-                listed = values.iter().filter(is_shown).collect();
-                listed.sort_by_key(|value| depth(&value.value));
+            let chosen = frame.parameter(facet.name());
+            let is_nested = |value: &&FacetValue| are_nested(&value.value, chosen);
+            if values.iter().any(|value| is_nested(&value)) {
+                listed = values.iter().filter(is_nested).collect();
+                listed.sort_by_key(|value| region_depth(&value.value));
             }
         }
         _ => {}
     }
-    let choice = |value: &FacetValue| {
-        // The address may spell the value another way.
-        let others = frame.parameters.retaining(|other, given| {
-            other.strip_prefix("all_").unwrap_or(other) != name
-                || index.label(facet, given, frame.lang) != value.label
-        });
-        let is_chosen = others != frame.parameters;
-        let mut others = others.without(&["facet_q"]);
-        // A county takes the place of its province, and the reverse.
-        if facet == Facet::Region && !is_chosen {
-            others = others
-                .retaining(|other, given| other != name || !is_in_line_with(&value.value, given));
-        }
-        let narrows = facet == Facet::Subject
-            && (others.get(name).is_some() || others.get("all_subject").is_some());
-        let chosen = others
-            .clone()
-            .and(if narrows { "all_subject" } else { name }, &value.value);
-        let link = Link::new(
-            &value.label,
-            frame.search(if is_chosen { &others } else { &chosen }),
-        );
+    listed
+}
+
+/// A value with the links that turn it on or off, and that exclude it.
+fn toggle(facet: Facet, value: &FacetValue, index: &Engine, frame: &Frame) -> Value {
+    let name = facet.name();
+    // Labels are compared, because the URL may spell the value in another way, such as in traditional characters.
+    let is_this_value = |parameter: &str, given: &str| {
+        parameter.strip_prefix("all_").unwrap_or(parameter) == name
+            && index.label(facet, given, frame.lang) == value.label
+    };
+    let others = frame
+        .parameters
+        .retaining(|parameter, given| !is_this_value(parameter, given));
+    let is_chosen = others != frame.parameters;
+    let mut others = others.without(&["facet_q"]);
+    // Choosing a county replaces its province in the search, and choosing a province replaces its counties.
+    if facet == Facet::Region && !is_chosen {
+        others = others
+            .retaining(|parameter, given| parameter != name || !are_nested(&value.value, given));
+    }
+    // A further subject narrows the search (AND), whereas a further value of any other facet widens it (OR).
+    let narrows = facet == Facet::Subject
+        && (others.get(name).is_some() || others.get("all_subject").is_some());
+    let url_adding =
+        |parameter: &str| frame.search_url(&others.clone().and(parameter, &value.value));
+    let url = if is_chosen {
+        frame.search_url(&others)
+    } else {
+        url_adding(if narrows { "all_subject" } else { name })
+    };
+    let link = Link::new(&value.label, url).with_count(value.count);
+    Value {
+        choice: link.into_choice(is_chosen),
+        exclusion_url: (!is_chosen).then(|| url_adding(&format!("not_{name}"))),
+    }
+}
+
+/// Links that each put one of these classes into the search, in place of any class that is chosen.
+fn class_values(classes: &[FacetValue], search: &Parameters, frame: &Frame) -> Vec<Value> {
+    let to_value = |class: &FacetValue| {
+        let url = frame.search_url(&search.with("class", &class.value));
+        let link = Link::new(&class.label, url).with_count(class.count);
         Value {
-            choice: Choice {
-                link: link.noted(grouped(value.count)),
-                is_chosen,
-            },
-            exclusion: (!is_chosen)
-                .then(|| frame.search(&others.and(&format!("not_{name}"), &value.value))),
+            choice: link.into_choice(false),
+            exclusion_url: None,
         }
     };
-    let is_long = values.len() > FOLDED || wants_all;
-    let search = is_long.then(|| {
-        frame
-            .parameters
-            .without(&["facet_q", "page"])
-            .with("more", name)
-            .0
-    });
-    let all = (values.len() > FOLDED && !wants_all).then(|| {
-        format!(
-            "{}#facet-{name}",
-            frame.search(&frame.parameters.with("more", name))
-        )
-    });
-    Group {
-        all,
-        search,
-        ..Group::new(
-            facet,
-            facet.label().get(frame.lang),
-            listed.into_iter().map(choice).collect(),
-            wants_all,
-        )
-    }
+    classes.iter().map(to_value).collect()
 }
 
-fn class_choice(value: &FacetValue, search: &Parameters, frame: &Frame) -> Value {
-    let link = Link::new(
-        &value.label,
-        frame.search(&search.with("class", &value.value)),
-    );
-    Value {
-        choice: Choice {
-            link: link.noted(grouped(value.count)),
-            is_chosen: false,
-        },
-        exclusion: None,
-    }
-}
-
-/// The top classes, a group for each scheme.
+/// The top classes, for when no class is chosen. Each scheme has its own list, and the compact lists come last.
 pub(super) fn class_groups(
     values: &[FacetValue],
     search: &Parameters,
     frame: &Frame,
 ) -> Vec<Group> {
-    let scheme = |value: &FacetValue| {
-        value
-            .value
-            .parse::<ClassNumber>()
-            .ok()
-            .map(|class| class.scheme())
-    };
-    let group = |values: &[FacetValue]| {
-        let choices = values
-            .iter()
-            .map(|value| class_choice(value, search, frame))
-            .collect();
-        let scheme = scheme(&values[0])?;
-        let is_bare = values.len() <= FOLDED && values.iter().all(|value| value.label.len() <= 3);
+    let scheme_of = |value: &FacetValue| Some(value.value.parse::<ClassNumber>().ok()?.scheme());
+    let scheme_group = |values: &[FacetValue]| {
+        let scheme = scheme_of(&values[0])?;
+        let title = scheme.label().get(frame.lang);
+        let is_compact =
+            values.len() <= MAX_VALUES && values.iter().all(|value| value.label.len() <= 3);
+        let listed = class_values(values, search, frame);
         Some(Group {
             name: scheme.code(),
-            is_bare,
-            ..Group::new(
-                Facet::Class,
-                scheme.label().get(frame.lang),
-                choices,
-                is_bare,
-            )
+            is_compact,
+            ..Group::new(Facet::Class, title, listed, is_compact)
         })
     };
-    let mut groups: Vec<Group> = values
-        .chunk_by(|a, b| scheme(a) == scheme(b))
-        .filter_map(group)
-        .collect();
-    groups.sort_by_key(|group| group.is_bare);
+    let by_scheme = values.chunk_by(|a, b| scheme_of(a) == scheme_of(b));
+    let mut groups: Vec<Group> = by_scheme.filter_map(scheme_group).collect();
+    groups.sort_by_key(|group| group.is_compact);
     groups
 }
 
+/// The list for when a class is chosen: the trail down to that class, and then its children. If several classes are
+/// chosen, the trail has only the link that clears them.
 fn class_tree(children: &[FacetValue], chosen: &[String], index: &Engine, frame: &Frame) -> Group {
-    let lineage = chosen
-        .first()
-        .filter(|_| chosen.len() == 1)
-        .and_then(|class| class.parse::<ClassNumber>().ok())
-        .map(|class| class.lineage());
-    let step = |class: &ClassNumber| {
-        let value = class.to_string();
-        Link::new(
-            index.label(Facet::Class, &value, frame.lang),
-            frame.search(&frame.parameters.with("class", &value)),
-        )
+    let chosen = match chosen {
+        [only] => only.parse::<ClassNumber>().ok(),
+        _ => None,
     };
-    let top = Link::new(
+    let lineage = chosen.map(|class| class.lineage()).unwrap_or_default();
+    let without_class = frame.search_url(&frame.parameters.without(&["class"]));
+    let mut trail = vec![Link::new(
         frame.say("全部分类", "All classes"),
-        frame.search(&frame.parameters.without(&["class"])),
-    );
+        without_class,
+    )];
+    for class in lineage.iter().map(ClassNumber::to_string) {
+        let url = frame.search_url(&frame.parameters.with("class", &class));
+        trail.push(Link::new(
+            index.label(Facet::Class, &class, frame.lang),
+            url,
+        ));
+    }
     let title = lineage
-        .iter()
-        .flatten()
-        .next()
+        .first()
         .map_or(Facet::Class.label(), |class| class.scheme().label());
-    let choices = children
-        .iter()
-        .map(|value| class_choice(value, &frame.parameters, frame))
-        .collect();
+    let listed = class_values(children, &frame.parameters, frame);
     Group {
-        trail: [top]
-            .into_iter()
-            .chain(lineage.iter().flatten().map(step))
-            .collect(),
-        ..Group::new(Facet::Class, title.get(frame.lang), choices, false)
+        trail,
+        ..Group::new(Facet::Class, title.get(frame.lang), listed, false)
     }
 }

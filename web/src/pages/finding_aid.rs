@@ -1,4 +1,4 @@
-//! A fonds or file with all that is in it, to print or to download as EAD.
+//! `/finding-aid/ID`: a fonds, series or file with every record below it, as a page to print or as EAD to download.
 
 use std::collections::HashMap;
 
@@ -17,8 +17,8 @@ use tokio::task::block_in_place;
 use super::{Frame, download, html};
 use crate::failure::Failure;
 
-/// It is made in memory, and this is already a thousand printed pages.
-const MOST_RECORDS: u64 = 30_000;
+/// A finding aid is made in memory, and this many records already fill a thousand printed pages.
+const MAX_RECORDS: u64 = 30_000;
 
 #[derive(Template)]
 #[template(path = "finding_aid.html")]
@@ -32,20 +32,13 @@ pub(crate) async fn finding_aid(frame: Frame, id: Result<Path<String>, PathRejec
     frame.serve(|frame, index| {
         let id = id.map_err(|_| Failure::NotFound)?;
         let entry = &index.full_record(&id)?.ok_or(Failure::NotFound)?.entry;
-        // A long list is as much work as an export.
-        let _permit = frame
-            .context
-            .app
-            .exports
-            .try_acquire()
-            .map_err(|_| Failure::Busy)?;
+        // A long finding aid is as much work as an export, so it counts against the same limit.
+        let exports = &frame.context.app.exports;
+        let _permit = exports.try_acquire().map_err(|_| Failure::Busy)?;
         let components = &block_in_place(|| components(entry, index))?;
-        if frame.given("format") == "ead" {
-            return Ok(download(
-                "application/xml",
-                "finding-aid.xml",
-                ead(entry, components).into(),
-            ));
+        if frame.parameter("format") == "ead" {
+            let bytes = ead(entry, components).into();
+            return Ok(download("application/xml", "finding-aid.xml", bytes));
         }
         html(&FindingAid {
             page: frame,
@@ -55,10 +48,11 @@ pub(crate) async fn finding_aid(frame: Frame, id: Result<Path<String>, PathRejec
     })
 }
 
-/// In reading order, each with its depth from 1.
+/// All the descendants of `top`, each with its depth, which is 1 for a child. Every record is followed by its own
+/// descendants, and siblings are in the order of their codes.
 fn components(top: &Entry, index: &Engine) -> Result<Vec<(usize, Entry)>, Failure> {
-    if index.count(Facet::Within, &top.id)? > MOST_RECORDS {
-        return Err(Failure::TooLong);
+    if index.count(Facet::Within, &top.id)? > MAX_RECORDS {
+        return Err(Failure::FindingAidTooLong);
     }
     let mut query = Query::bare(None).with_filter(Facet::Within, &top.id);
     query.sort = Sort::Code;
@@ -70,17 +64,15 @@ fn components(top: &Entry, index: &Engine) -> Result<Vec<(usize, Entry)>, Failur
             .or_default()
             .push(entry);
     }
-    let mut below = |id: &str, depth: usize| {
-        let entries = children.remove(id).unwrap_or_default();
-        entries
-            .into_iter()
-            .rev()
-            .map(move |entry| (depth + 1, entry))
+    // Walk the tree depth first. Children go onto the stack in reverse, so that the first child comes off first.
+    let mut children_of = |id: &str, depth: usize| {
+        let reversed = children.remove(id).unwrap_or_default().into_iter().rev();
+        reversed.map(move |entry| (depth + 1, entry))
     };
-    let mut waiting: Vec<(usize, Entry)> = below(&top.id, 0).collect();
+    let mut stack: Vec<(usize, Entry)> = children_of(&top.id, 0).collect();
     let mut listed = Vec::new();
-    while let Some((depth, entry)) = waiting.pop() {
-        waiting.extend(below(&entry.id, depth));
+    while let Some((depth, entry)) = stack.pop() {
+        stack.extend(children_of(&entry.id, depth));
         listed.push((depth, entry));
     }
     Ok(listed)

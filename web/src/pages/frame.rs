@@ -1,4 +1,8 @@
-//! What every page has around it: the language, the site's name, and the making of addresses.
+//! What every page of the site needs besides its own content: the language, the site's name, and the making of URLs.
+//!
+//! A handler takes a [`Frame`] as an extractor, and every template has that frame as `page`. URLs are made here so that
+//! they start with the base path and keep the reader's choice of language. That choice travels only in the parameter
+//! `lang`, since the site sets no cookie.
 
 use std::sync::Arc;
 
@@ -8,45 +12,46 @@ use axum::http::header::ACCEPT_LANGUAGE;
 use axum::http::request::Parts;
 use lantai_schema::{DateRange, Lang, PartialDate};
 
+use super::Link;
 use crate::app::App;
 use crate::failure::Failure;
-use crate::parameters::{Parameters, path_part};
+use crate::parameters::{Parameters, percent_encoded, record_path};
 use crate::request_context::RequestContext;
 
 pub(crate) struct Frame {
     pub(super) context: RequestContext,
     pub(super) lang: Lang,
-    /// Whether the language was chosen, so that links have to carry it on.
+    /// Whether the language comes from the parameter `lang` and not from the browser, so that links must pass it on.
     lang_is_chosen: bool,
+    /// The request's path, without the base path.
     pub(super) path: String,
+    /// The request's parameters, except `lang`, those that messaging apps add, and empty ones other than `q`.
     pub(super) parameters: Parameters,
-    pub(super) site_address: String,
+    /// The site's absolute URL, with the base path and without a closing slash.
+    pub(super) site_url: String,
 }
 
-/// Whichever of Chinese and English the browser likes better. Chinese if it names neither.
+/// Whichever of Chinese and English has the higher weight in `Accept-Language`, or the first of them in a tie. It is
+/// Chinese if the header names neither.
 pub fn preferred_language(headers: &HeaderMap) -> Lang {
     let accepted = headers
         .get(ACCEPT_LANGUAGE)
         .and_then(|value| value.to_str().ok())
         .unwrap_or_default();
+    // The header is a list such as `en-GB,en;q=0.9,zh;q=0.8`. A weight of 0 refuses a language.
     let weighted = accepted.split(',').filter_map(|item| {
         let (name, weight) = item.split_once(';').unwrap_or((item, "q=1"));
-        Some((
-            name.trim().parse::<Lang>().ok()?,
-            weight
-                .trim()
-                .strip_prefix("q=")?
-                .parse::<f32>()
-                .ok()
-                .filter(|&weight| weight > 0.0)?,
-        ))
+        let lang: Lang = name.trim().parse().ok()?;
+        let weight: f32 = weight.trim().strip_prefix("q=")?.parse().ok()?;
+        (weight > 0.0).then_some((lang, weight))
     });
     weighted
         .min_by(|(_, a), (_, b)| b.total_cmp(a))
         .map_or(Lang::Zh, |(lang, _)| lang)
 }
 
-/// WeChat adds `from=singlemessage` or `from=timeline` to a shared link. A date has a digit or a Chinese character.
+/// Whether a parameter was added to a shared link for tracking. WeChat adds `from=singlemessage` or `from=timeline`,
+/// which would be refused as a wrong date. A real date is told apart by having a digit or a Chinese character.
 fn is_added_by_messenger(name: &str, value: &str) -> bool {
     let is_word = value
         .bytes()
@@ -70,7 +75,7 @@ impl FromRequestParts<Arc<App>> for Frame {
             parameters: parameters
                 .retaining(|name, value| name != "lang" && (name == "q" || !value.is_empty()))
                 .retaining(|name, value| !is_added_by_messenger(name, value)),
-            site_address: app.address(&parts.headers),
+            site_url: app.site_url(&parts.headers),
         })
     }
 }
@@ -80,39 +85,40 @@ impl Frame {
         self.context.index.settings().is_for_staff
     }
 
+    /// The text in the page's language.
     pub(super) fn say(&self, zh: &'static str, en: &'static str) -> &'static str {
         self.lang.pick(zh, en)
     }
 
-    pub(super) fn name(&self) -> &str {
+    pub(super) fn site_name(&self) -> &str {
         self.context.app.site.name(self.lang)
     }
 
-    /// The character on the seal that stands in for a logo.
-    pub(super) fn initial(&self) -> char {
-        self.context
-            .app
-            .site
-            .name(Lang::Zh)
-            .chars()
-            .next()
-            .unwrap_or('兰')
+    /// The first character of the site's Chinese name, which is drawn as a seal if there is no logo.
+    pub(super) fn seal_character(&self) -> char {
+        let name = self.context.app.site.name(Lang::Zh);
+        name.chars().next().unwrap_or('兰')
     }
 
-    pub(super) fn base(&self) -> &str {
+    pub(super) fn base_path(&self) -> &str {
         &self.context.app.site.base_path
     }
 
-    pub(super) fn asset(&self, name: &str) -> String {
-        format!("{}/assets/{}/{name}", self.base(), *crate::assets::VERSION)
+    pub(super) fn asset_url(&self, name: &str) -> String {
+        format!(
+            "{}/assets/{}/{name}",
+            self.base_path(),
+            *crate::assets::VERSION
+        )
     }
 
-    pub(super) fn given(&self, name: &str) -> &str {
+    /// The value of one of the request's parameters, or the empty string.
+    pub(super) fn parameter(&self, name: &str) -> &str {
         self.parameters.get(name).unwrap_or_default()
     }
 
-    /// The parameters with the chosen language, as a form has to send them on.
-    pub(super) fn carried(&self, parameters: Parameters) -> Parameters {
+    /// Adds `lang` if the reader has chosen a language, so that a link or a form keeps the choice.
+    pub(super) fn with_chosen_language(&self, parameters: Parameters) -> Parameters {
         if self.lang_is_chosen {
             parameters.and("lang", self.lang.code())
         } else {
@@ -120,111 +126,105 @@ impl Frame {
         }
     }
 
-    /// The hidden fields of a form that keeps the search, except for these parameters and the page.
-    pub(super) fn kept(&self, except: &str) -> Vec<(String, String)> {
+    /// The names and values of the hidden inputs by which a form keeps the current search and language.
+    ///
+    /// `except` names, with spaces between them, the parameters that the form sets or clears. `page` is always left
+    /// out, since a changed search starts at its first page. Only the page at `/` has a search to keep.
+    pub(super) fn search_fields_except(&self, except: &str) -> Vec<(String, String)> {
         let names: Vec<&str> = except.split(' ').chain(["page"]).collect();
-        self.carried(if self.path == "/" {
-            self.parameters.without(&names)
-        } else {
-            Parameters::default()
-        })
-        .0
+        let search = match self.path.as_str() {
+            "/" => self.parameters.without(&names),
+            _ => Parameters::default(),
+        };
+        self.with_chosen_language(search).0
     }
 
-    pub(super) fn link(&self, path: &str, parameters: &Parameters) -> String {
-        let query = self.carried(parameters.clone()).encoded();
-        format!(
-            "{}{path}{}{query}",
-            self.base(),
-            if query.is_empty() { "" } else { "?" }
-        )
+    /// The URL of a path of the site, such as `/advanced`.
+    pub(super) fn url(&self, path: &str) -> String {
+        self.url_with(path, &Parameters::default())
     }
 
-    pub(super) fn to(&self, path: &str) -> String {
-        self.link(path, &Parameters::default())
+    /// The URL of a path of the site, with these parameters and the chosen language as its query string.
+    pub(super) fn url_with(&self, path: &str, parameters: &Parameters) -> String {
+        let query = self.with_chosen_language(parameters.clone()).encoded();
+        let separator = if query.is_empty() { "" } else { "?" };
+        format!("{}{path}{separator}{query}", self.base_path())
     }
 
-    /// The first page of a search. With no parameters it is still a search, for everything.
-    pub(super) fn search(&self, parameters: &Parameters) -> String {
-        let parameters = parameters.without(&["page"]);
-        self.link(
-            "/",
-            &if parameters.of_search().0.is_empty() {
-                parameters.and("q", "")
-            } else {
-                parameters
-            },
-        )
+    /// The URL of the first page of a search. A search with no parameters gets an empty `q`, so that it lists every
+    /// record instead of leading to the home page.
+    pub(super) fn search_url(&self, parameters: &Parameters) -> String {
+        let mut parameters = parameters.without(&["page"]);
+        if parameters.search_only().0.is_empty() {
+            parameters = parameters.and("q", "");
+        }
+        self.url_with("/", &parameters)
     }
 
-    pub(super) fn search_for(&self, name: &str, value: &str) -> String {
-        self.search(&Parameters::of(&[(name, value)]))
+    /// The URL of a new search that has only this one parameter.
+    pub(super) fn search_url_for(&self, name: &str, value: &str) -> String {
+        self.search_url(&Parameters::of(&[(name, value)]))
     }
 
-    pub(super) fn record(&self, id: &str) -> String {
-        self.to(&format!("/records/{}", path_part(id)))
+    pub(super) fn record_url(&self, id: &str) -> String {
+        self.url(&record_path(id))
     }
 
-    pub(super) fn finding_aid(&self, id: &str, format: &str) -> String {
+    pub(super) fn record_link(&self, text: impl Into<String>, id: &str) -> Link {
+        Link::new(text, self.record_url(id))
+    }
+
+    /// `format` is `ead` for the download, or empty for the page.
+    pub(super) fn finding_aid_url(&self, id: &str, format: &str) -> String {
         let parameters =
             Parameters::of(&[("format", format)]).retaining(|_, format| !format.is_empty());
-        self.link(&format!("/finding-aid/{}", path_part(id)), &parameters)
-    }
-
-    /// This page as a file.
-    pub(super) fn in_format(&self, format: &str) -> String {
-        self.link(&self.path, &self.parameters.with("format", format))
-    }
-
-    /// The whole address of this page, in a language or in none.
-    pub(super) fn in_language(&self, code: &str) -> String {
-        let parameters = self
-            .parameters
-            .with("lang", code)
-            .retaining(|_, value| !value.is_empty());
-        let address = format!(
-            "{}{}?{}",
-            self.site_address,
-            self.path,
-            parameters.encoded()
-        );
-        address.trim_end_matches('?').into()
-    }
-
-    pub(super) fn in_other_language(&self) -> String {
-        format!(
-            "{}{}?{}",
-            self.base(),
-            self.path,
-            self.parameters
-                .with("lang", self.lang.other().code())
-                .encoded()
+        self.url_with(
+            &format!("/finding-aid/{}", percent_encoded(id)),
+            &parameters,
         )
     }
 
-    pub(super) fn date(&self, date: &DateRange) -> String {
-        let one = |date: PartialDate| match (self.lang, date.year()) {
+    /// The URL that downloads this page's content in a format, such as `csv`.
+    pub(super) fn url_in_format(&self, format: &str) -> String {
+        self.url_with(&self.path, &self.parameters.with("format", format))
+    }
+
+    /// The absolute URL of this page in a language, for search engines. An empty `code` leaves the choice to the
+    /// browser.
+    pub(super) fn url_in_language(&self, code: &str) -> String {
+        let parameters = self.parameters.with("lang", code);
+        let query = parameters.retaining(|_, value| !value.is_empty()).encoded();
+        let url = format!("{}{}?{query}", self.site_url, self.path);
+        url.trim_end_matches('?').into()
+    }
+
+    /// The URL behind the language switch in the masthead.
+    pub(super) fn url_in_other_language(&self) -> String {
+        let parameters = self.parameters.with("lang", self.lang.other().code());
+        format!("{}{}?{}", self.base_path(), self.path, parameters.encoded())
+    }
+
+    /// A date or a range in the page's language, such as `1949年10月` or `1935 – 1936`. An open range is `1990 –`.
+    pub(super) fn date(&self, range: &DateRange) -> String {
+        let from = self.single_date(range.from);
+        match range.to {
+            Some(to) if to == range.from => from,
+            Some(to) => format!("{from} – {}", self.single_date(to)),
+            None => format!("{from} –"),
+        }
+    }
+
+    fn single_date(&self, date: PartialDate) -> String {
+        match (self.lang, date.year()) {
             (Lang::Zh, year) => {
-                let parts = [(date.month(), '月'), (date.day(), '日')].map(|(number, unit)| {
-                    number
-                        .map(|number| format!("{number}{unit}"))
-                        .unwrap_or_default()
-                });
-                format!(
-                    "{}{}年{}",
-                    if year < 0 { "公元前" } else { "" },
-                    year.abs(),
-                    parts.concat()
-                )
+                let era = if year < 0 { "公元前" } else { "" };
+                let mut text = format!("{era}{}年", year.abs());
+                text.extend(date.month().map(|month| format!("{month}月")));
+                text.extend(date.day().map(|day| format!("{day}日")));
+                text
             }
             (Lang::En, year @ ..0) => format!("{} BCE", -year),
             (Lang::En, _) => date.to_string(),
-        };
-        match date.to {
-            Some(to) if to == date.from => one(to),
-            to => format!("{} – {}", one(date.from), to.map(one).unwrap_or_default())
-                .trim_end()
-                .into(),
         }
     }
 }

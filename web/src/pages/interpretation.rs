@@ -1,17 +1,26 @@
-//! What the results page says of how a query was taken.
+//! Tells the reader, above the results, how the query was interpreted.
+//!
+//! A part of a query that looks like a date or another filter's value is searched as that value too. The page says so,
+//! and offers to make it a real filter or to take it literally. If the query is the number of a standard that has been
+//! replaced, the page names the successors.
 
 use lantai_index::engine::Engine;
 use lantai_index::facet::Facet;
 use lantai_index::{Results, Understood};
 
+use super::chips::date_filter_text;
 use super::{Frame, Link};
 
-/// A part of the query that was read as a value.
+/// A part of the query that was also taken as a filter's value.
 pub(super) struct Interpretation {
+    /// The part as it was typed.
     pub text: String,
+    /// The filter that it was taken for, such as `Dates: 1950 – 1959`.
     pub meaning: String,
-    pub as_filter: String,
-    pub literally: String,
+    /// The URL of the search with that filter in place of the text.
+    pub filter_url: String,
+    /// The URL of the search with the text in quotes, so that it is not interpreted.
+    pub literal_url: String,
 }
 
 pub(super) fn interpretations(
@@ -20,25 +29,29 @@ pub(super) fn interpretations(
     frame: &Frame,
 ) -> Vec<Interpretation> {
     let interpret = |understood: &Understood| {
-        let rewritten = |replacement: &str| {
-            let words = frame.given("q").replacen(&understood.text, replacement, 1);
-            frame
-                .parameters
-                .with("q", &words.split_whitespace().collect::<Vec<_>>().join(" "))
+        let with_text_replaced = |replacement: &str| {
+            let query = frame
+                .parameter("q")
+                .replacen(&understood.text, replacement, 1);
+            let words: Vec<&str> = query.split_whitespace().collect();
+            frame.parameters.with("q", &words.join(" "))
         };
-        let filters = understood.parameters.iter();
+        let mut filtered = with_text_replaced(" ");
+        for (name, value) in &understood.parameters {
+            filtered = filtered.with(name, value);
+        }
+        let quoted = with_text_replaced(&format!(" \"{}\" ", understood.text));
         Interpretation {
             text: understood.text.clone(),
             meaning: meaning(understood, index, frame),
-            as_filter: frame.search(&filters.fold(rewritten(" "), |search, (name, value)| {
-                search.with(name, value)
-            })),
-            literally: frame.search(&rewritten(&format!(" \"{}\" ", understood.text))),
+            filter_url: frame.search_url(&filtered),
+            literal_url: frame.search_url(&quoted),
         }
     };
     results.understood.iter().map(interpret).collect()
 }
 
+/// The name and value of the filter that a part of the query stands for: a facet if it has one, and otherwise dates.
 fn meaning(understood: &Understood, index: &Engine, frame: &Frame) -> String {
     let mut filters = understood.parameters.iter();
     let (name, value) = match filters.find_map(|(name, value)| Some((Facet::named(name)?, value))) {
@@ -49,26 +62,18 @@ fn meaning(understood: &Understood, index: &Engine, frame: &Frame) -> String {
         None => {
             let [from, to] =
                 ["from", "to"].map(|end| understood.parameters.get(end).map_or("", String::as_str));
-            (
-                frame.say("时间", "Dates"),
-                if from == to {
-                    from.into()
-                } else {
-                    format!("{from} – {to}")
-                },
-            )
+            (frame.say("时间", "Dates"), date_filter_text(from, to))
         }
     };
     format!("{name}{}{}", frame.say("：", ": "), value.trim())
 }
 
+/// Links to the standards that replace the one whose number was searched for.
 pub(super) fn successors(results: &Results, frame: &Frame) -> Vec<Link> {
     let links = results.replaced_by.iter().map(|successor| {
         let number = successor.number.as_deref().unwrap_or_default();
-        Link::new(
-            format!("{number} {}", successor.title).trim(),
-            frame.record(&successor.id),
-        )
+        let text = format!("{number} {}", successor.title);
+        frame.record_link(text.trim(), &successor.id)
     });
     links.collect()
 }

@@ -1,4 +1,12 @@
-//! The public site. Pages are made here and work as they are; scripts add suggestions, dragging and the map.
+//! The public site. Its pages are rendered on the server, from the templates in `web/templates`, and work without
+//! scripts. Scripts add only extras, such as suggestions, dragging on the timeline, and the map.
+//!
+//! Every handler takes a [`Frame`], which knows the language and makes URLs. It fills a struct with text and [`Link`]s,
+//! which the template lays out. The pages are `home` and `results` (`front` chooses between them), `record`, `browse`,
+//! `advanced`, `finding_aid` and `reading_list`. The other files each make a part of a page:
+//!
+//! - of the results: `hits`, `facets`, `chips`, `interpretation`, `places`, `timeline`, `map` and `paging`;
+//! - of a record: `details`, `tree`, `editions`, `structured_data`, and `map` again.
 
 mod advanced;
 mod browse;
@@ -12,7 +20,9 @@ mod front;
 mod hits;
 mod home;
 mod interpretation;
+mod link;
 mod map;
+mod paging;
 mod places;
 mod reading_list;
 mod record;
@@ -31,52 +41,22 @@ use frame::Frame;
 pub use frame::preferred_language;
 pub(crate) use front::front;
 use lantai_index::engine::Engine;
+use link::{Choice, Link};
 pub(crate) use reading_list::reading_list;
 pub(crate) use record::record;
 
 use crate::failure::Failure;
 
-/// A link, or plain text if it has no address.
-#[derive(Clone, Debug, Default)]
-struct Link {
-    text: String,
-    address: String,
-    /// Shown more quietly, after the text.
-    note: String,
-}
-
-impl Link {
-    fn new(text: impl Into<String>, address: String) -> Self {
-        Link {
-            text: text.into(),
-            address,
-            note: String::new(),
-        }
-    }
-
-    fn text(text: impl Into<String>) -> Self {
-        Link::new(text, String::new())
-    }
-
-    fn noted(self, note: impl Into<String>) -> Self {
-        Link {
-            note: note.into(),
-            ..self
-        }
-    }
-}
-
 fn html(page: &impl Template) -> Result<Response, Failure> {
     Ok(Html(page.render()?).into_response())
 }
 
+/// A response that the browser saves as a file of this name. The bytes must be UTF-8.
 fn download(media_type: &str, name: &str, bytes: Vec<u8>) -> Response {
+    let disposition = format!("attachment; filename=\"{name}\"");
     let headers = [
         (CONTENT_TYPE, format!("{media_type}; charset=utf-8")),
-        (
-            CONTENT_DISPOSITION,
-            format!("attachment; filename=\"{name}\""),
-        ),
+        (CONTENT_DISPOSITION, disposition),
     ];
     (headers, bytes).into_response()
 }
@@ -86,35 +66,32 @@ fn download(media_type: &str, name: &str, bytes: Vec<u8>) -> Response {
 struct FailurePage<'a> {
     page: &'a Frame,
     message: &'a str,
-    /// The same search without the parameter at fault.
-    way_on: Option<String>,
+    /// If a parameter was at fault, the URL of the same search without that parameter.
+    retry_url: Option<String>,
 }
 
 impl Frame {
-    /// Makes a page from the index, or a page that says why not.
+    /// Responds with the page that `make` builds from the index or, if that fails, with a page that says why.
     fn serve(self, make: impl FnOnce(&Frame, &Engine) -> Result<Response, Failure>) -> Response {
-        let made = self.context.work(|index| make(&self, index));
+        let made = self.context.with_index(|index| make(&self, index));
         made.unwrap_or_else(|failure| self.fail(&failure))
     }
 
     fn fail(&self, failure: &Failure) -> Response {
-        let way_on = if let Failure::Parameter(name, _) = failure {
-            Some(self.search(&self.parameters.without(&[name])))
-        } else {
-            None
+        let retry_url = match failure {
+            Failure::Parameter(name, _) => Some(self.search_url(&self.parameters.without(&[name]))),
+            _ => None,
         };
-        (
-            failure.status(),
-            html(&FailurePage {
-                page: self,
-                message: failure.message(self.lang),
-                way_on,
-            }),
-        )
-            .into_response()
+        let page = FailurePage {
+            page: self,
+            message: failure.message(self.lang),
+            retry_url,
+        };
+        (failure.status(), html(&page)).into_response()
     }
 }
 
+/// Answers any path that has no route: in JSON under `/api/`, and with a page elsewhere.
 pub(crate) async fn not_found(frame: Frame) -> Response {
     if frame.path.starts_with("/api/") {
         Failure::NotFound.into_response()

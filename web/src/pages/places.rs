@@ -1,51 +1,48 @@
-//! Places by name on the results page, and the way down the regions.
+//! What the results page needs from the gazetteer: the offer of a search by place when the query is a place's name, and
+//! the nesting of regions, by which the region facet leads from a province down to its counties.
 
 use lantai_index::Query;
 use lantai_index::engine::Engine;
 use lantai_index::facet::Facet;
-use lantai_schema::message::grouped;
-use lantai_schema::places::{Gazetteer, Locality};
+use lantai_schema::places::Gazetteer;
 
 use super::{Frame, Link};
 use crate::failure::Failure;
 use crate::parameters::Parameters;
 
-/// Where the query is a place's name, the search for the maps that cover it and the records about it.
-pub(super) fn offer(query: &Query, index: &Engine, frame: &Frame) -> Result<Option<Link>, Failure> {
+/// If the query is a place's name, links to the search for the maps that cover the place and the records about it.
+/// There is no link if that search would find nothing, or if the reader is filtering by place already.
+pub(super) fn place_search(
+    query: &Query,
+    index: &Engine,
+    frame: &Frame,
+) -> Result<Option<Link>, Failure> {
     let localities = index.settings().rules.gazetteer().find(&query.text);
-    let Some(locality) = localities
-        .first()
-        .filter(|_| !query.filters.contains_key(&Facet::Place))
-    else {
+    let has_filter = query.filters.contains_key(&Facet::Place);
+    let Some(locality) = localities.first().filter(|_| !has_filter) else {
         return Ok(None);
     };
     let mut at_place = Query::bare(None).with_filter(Facet::Place, &query.text);
     at_place.size = 0;
     let total = index.search(&at_place)?.total;
-    let address = frame.search(&Parameters::of(&[("place", &query.text), ("map", "1")]));
-    Ok((total > 0).then(|| Link::new(frame.place_name(locality), address).noted(grouped(total))))
+    let name = frame
+        .lang
+        .pick(locality.name.as_str(), locality.name_in_english());
+    let url = frame.search_url(&Parameters::of(&[("place", &query.text), ("map", "1")]));
+    Ok((total > 0).then(|| Link::new(name, url).with_count(total)))
 }
 
-/// Whether a region is one of the chosen divisions, holds one or lies in one. Once one is chosen, the list is of these.
-pub(super) fn is_in_line_with(region: &str, chosen: &str) -> bool {
+/// Whether two regions, given by their codes, are the same division or one lies inside the other.
+pub(super) fn are_nested(a: &str, b: &str) -> bool {
     let gazetteer = Gazetteer::built_in();
-    let both = gazetteer.with_id(region).zip(gazetteer.with_id(chosen));
-    both.is_some_and(|(region, chosen)| {
-        gazetteer.is_within(region, chosen) || gazetteer.is_within(chosen, region)
-    })
+    let both = gazetteer.with_id(a).zip(gazetteer.with_id(b));
+    both.is_some_and(|(a, b)| gazetteer.is_within(a, b) || gazetteer.is_within(b, a))
 }
 
-/// How many divisions hold a region.
-pub(super) fn depth(region: &str) -> usize {
+/// How many divisions lie above a region. It is 0 for a region that is not in the gazetteer.
+pub(super) fn region_depth(region: &str) -> usize {
     let gazetteer = Gazetteer::built_in();
     gazetteer
         .with_id(region)
         .map_or(0, |division| gazetteer.lineage(division).count() - 1)
-}
-
-impl Frame {
-    pub(super) fn place_name<'a>(&self, locality: &'a Locality) -> &'a str {
-        self.lang
-            .pick(locality.name.as_str(), locality.name_in_english())
-    }
 }

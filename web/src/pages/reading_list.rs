@@ -1,4 +1,7 @@
-//! A reader's list. The browser keeps only ids, so a record that has been closed since is no longer shown.
+//! `/list`: the records that a reader has picked, to print as a call slip or to download as CSV or RIS.
+//!
+//! The list is kept in the browser, which sends it as `id` parameters. The browser keeps nothing but the ids, so a
+//! record that has been withheld since it was picked is no longer shown.
 
 use askama::Template;
 use axum::response::Response;
@@ -11,8 +14,8 @@ use lantai_schema::say;
 use super::{Frame, download, html};
 use crate::failure::Failure;
 
-/// `reading-list.js` keeps to this too.
-const MOST_RECORDS: usize = 100;
+/// `reading-list.js` has the same limit.
+const MAX_RECORDS: usize = 100;
 
 #[derive(Template)]
 #[template(path = "reading_list.html")]
@@ -20,10 +23,10 @@ struct ReadingList<'a> {
     page: &'a Frame,
     records: &'a [FullRecord],
     /// How many ids are no longer in the catalogue.
-    gone: usize,
+    missing: usize,
 }
 
-/// What the reading room fetches a record by.
+/// The number by which the reading room fetches a record: its code, else its call number, else its id.
 pub(super) fn shelf_mark(entry: &Entry) -> &str {
     entry.code().or(entry.call_number()).unwrap_or(&entry.id)
 }
@@ -36,34 +39,29 @@ pub(crate) async fn reading_list(frame: Frame) -> Response {
             .filter(|(name, _)| *name == "id")
             .map(|(_, id)| id)
             .collect();
-        if ids.len() > MOST_RECORDS {
-            return Err(Failure::parameter(
-                "id",
-                say!("最多 {MOST_RECORDS} 个值", "at most {MOST_RECORDS} values"),
-            ));
+        if ids.len() > MAX_RECORDS {
+            let cause = say!("最多 {MAX_RECORDS} 个值", "at most {MAX_RECORDS} values");
+            return Err(Failure::parameter("id", cause));
         }
         let mut records = Vec::new();
         for id in &ids {
             records.extend(index.full_record(id)?);
         }
-        let format = match frame.given("format") {
+        let format = match frame.parameter("format") {
             "csv" => Format::Csv,
             "ris" => Format::Ris,
             _ => {
                 return html(&ReadingList {
                     page: frame,
                     records: &records,
-                    gone: ids.len() - records.len(),
+                    missing: ids.len() - records.len(),
                 });
             }
         };
         let bytes = exported(&records, format, index)
             .map_err(|cause| Failure::Internal(cause.to_string()))?;
-        Ok(download(
-            format.media_type(),
-            &format!("list.{}", format.extension()),
-            bytes,
-        ))
+        let file_name = format!("list.{}", format.extension());
+        Ok(download(format.media_type(), &file_name, bytes))
     })
 }
 

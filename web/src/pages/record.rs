@@ -1,4 +1,5 @@
-//! The page of one record.
+//! The page of one record, `/records/ID`. It gathers the parts that `details`, `tree`, `editions`, `map` and
+//! `structured_data` make, and adds the holdings, the citation and the source record's own fields.
 
 use askama::Template;
 use axum::extract::Path;
@@ -17,37 +18,49 @@ use super::reading_list::shelf_mark;
 use super::structured_data::{citation_tags, description, json_ld};
 use super::tree::{Tree, tree};
 use super::{Frame, Link, html};
-use crate::api::RELATED;
+use crate::api::MAX_RELATED;
 use crate::failure::Failure;
-use crate::parameters::path_part;
+use crate::parameters::{percent_encoded, record_path};
 
 #[derive(Template)]
 #[template(path = "record.html")]
 struct RecordPage<'a> {
     page: &'a Frame,
     entry: &'a Entry,
-    /// The stable address.
-    address: String,
-    json_address: String,
+    /// The page's absolute URL without a language, which is the one to cite.
+    stable_url: String,
+    json_url: String,
     json_ld: String,
+    /// The text of the `description` meta tag.
     description: String,
     citation_tags: Vec<(&'static str, String)>,
-    /// Where to ask for the original.
-    request: Option<String>,
+    /// Where a reader asks to see the original, if the settings name such a page.
+    request_url: Option<String>,
+    /// Whether the record is a standard that is no longer in force. This has nothing to do with `lantai withdraw`.
     is_withdrawn: bool,
+    /// The standards that directly replace this one.
     successors: Vec<Link>,
     editions: Editions,
     rows: Vec<Row>,
+    /// The records that this one is linked to, with a row for each relation.
     links: Vec<Row>,
-    /// A holder, with the call number as its note.
+    /// The institutions that have a copy, each with its call number as the note.
     holdings: Vec<Link>,
+    /// Every public field of the source record.
     fields: Vec<LabelledField>,
-    /// Tag, indicators and data.
-    marc: Vec<[String; 3]>,
+    /// The same fields as MARC. It is empty unless the source is a MARC record.
+    marc: Vec<MarcLine>,
     citation: String,
     tree: Tree,
     related: Vec<Link>,
     map: Option<Map>,
+}
+
+/// The leader or one field of a MARC record.
+struct MarcLine {
+    tag: String,
+    indicators: String,
+    data: String,
 }
 
 pub(crate) async fn record(frame: Frame, id: Result<Path<String>, PathRejection>) -> Response {
@@ -57,39 +70,36 @@ pub(crate) async fn record(frame: Frame, id: Result<Path<String>, PathRejection>
 fn page(id: &str, frame: &Frame, index: &Engine) -> Result<Response, Failure> {
     let record = index.full_record(id)?.ok_or(Failure::NotFound)?;
     let entry = &record.entry;
-    let stable = |id: &str| format!("{}/records/{}", frame.site_address, path_part(id));
+    let stable_url = |id: &str| format!("{}{}", frame.site_url, record_path(id));
+    let parent_url = entry.parent.as_deref().map(stable_url);
+    let request_pattern = frame.context.app.site.request_url.as_deref();
     let links = links(entry, index, frame)?;
     let successors = links
         .iter()
         .filter(|row| row.label == Relation::ReplacedBy.label().get(frame.lang))
         .flat_map(|row| row.values.clone());
     let holdings = entry.holdings.iter().map(|held| {
-        let link = Link::new(
-            held.name.as_ref().unwrap_or(&held.holder),
-            frame.search_for(Facet::Holder.name(), &held.holder),
-        );
-        link.noted(held.call_number.clone().unwrap_or_default())
+        let url = frame.search_url_for(Facet::Holder.name(), &held.holder);
+        let link = Link::new(held.name.as_ref().unwrap_or(&held.holder), url);
+        link.with_note(held.call_number.clone().unwrap_or_default())
     });
-    let related = index.related(entry, RELATED)?.into_iter();
+    let related = index.related(entry, MAX_RELATED)?.into_iter().map(|other| {
+        let link = frame.record_link(other.title, &other.id);
+        link.with_note(other.code.unwrap_or_default())
+    });
     html(&RecordPage {
         page: frame,
         entry,
-        json_ld: json_ld(
-            entry,
-            &stable(&entry.id),
-            entry.parent.as_deref().map(stable),
-        ),
+        json_ld: json_ld(entry, &stable_url(&entry.id), parent_url),
         description: description(entry),
         citation_tags: citation_tags(entry),
-        request: frame
-            .context
-            .app
-            .site
-            .request_url
-            .as_deref()
-            .map(|pattern| request_address(pattern, entry)),
-        address: stable(&entry.id),
-        json_address: format!("{}/api/records/{}", frame.base(), path_part(&entry.id)),
+        request_url: request_pattern.map(|pattern| request_url(pattern, entry)),
+        stable_url: stable_url(&entry.id),
+        json_url: format!(
+            "{}/api/records/{}",
+            frame.base_path(),
+            percent_encoded(&entry.id)
+        ),
         is_withdrawn: entry.status == Some(Status::Withdrawn),
         successors: successors.collect(),
         editions: editions(entry, index, frame)?,
@@ -100,37 +110,33 @@ fn page(id: &str, frame: &Frame, index: &Engine) -> Result<Response, Failure> {
         marc: marc_view(&record.source),
         citation: citation(entry),
         tree: tree(&record, index, frame)?,
-        related: related
-            .map(|other| {
-                Link::new(other.title, frame.record(&other.id))
-                    .noted(other.code.unwrap_or_default())
-            })
-            .collect(),
+        related: related.collect(),
         map: Map::for_record(entry),
     })
 }
 
-fn request_address(pattern: &str, entry: &Entry) -> String {
+/// Fills the record's `{code}` and `{title}` into the pattern that `[site] request_url` gives.
+fn request_url(pattern: &str, entry: &Entry) -> String {
     pattern
-        .replace("{code}", &path_part(shelf_mark(entry)))
-        .replace("{title}", &path_part(&entry.title))
+        .replace("{code}", &percent_encoded(shelf_mark(entry)))
+        .replace("{title}", &percent_encoded(&entry.title))
 }
 
-/// As the standards print records: `#` for a blank, and `$` before a subfield.
-fn marc_view(source: &Record) -> Vec<[String; 3]> {
+/// A MARC record as the standards print one: with `#` for a blank in the leader or an indicator, and `$` before each
+/// subfield.
+fn marc_view(source: &Record) -> Vec<MarcLine> {
     let Record::Marc(_, marc) = source else {
         return Vec::new();
     };
-    let fields = marc.fields().map(|field| {
+    let line = |tag: &str, indicators: &str, data: &str| MarcLine {
+        tag: tag.into(),
+        indicators: indicators.replace(' ', "#"),
+        data: data.into(),
+    };
+    let mut lines = vec![line("LDR", "", &marc.leader().replace(' ', "#"))];
+    for field in marc.fields() {
         let data = field.data[field.indicators().len()..].replace('\x1f', " $");
-        [
-            field.tag.into(),
-            field.indicators().replace(' ', "#"),
-            data.trim_start().into(),
-        ]
-    });
-    [["LDR".into(), String::new(), marc.leader().replace(' ', "#")]]
-        .into_iter()
-        .chain(fields)
-        .collect()
+        lines.push(line(field.tag, field.indicators(), data.trim_start()));
+    }
+    lines
 }

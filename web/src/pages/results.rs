@@ -1,4 +1,5 @@
-//! The results page.
+//! The results page. This file runs the search, and makes the controls around the hits: the sort orders, the switch for
+//! the map, the paging and the downloads. The page's larger parts each have a file of their own.
 
 use askama::Template;
 use axum::response::Response;
@@ -11,12 +12,13 @@ use lantai_schema::export::Format;
 use lantai_schema::message::grouped;
 
 use super::chips::chips;
-use super::facets::{self, Choice, Group};
+use super::facets::{self, Group, counted_values};
 use super::hits::{ShownHit, shown_hits};
 use super::interpretation::{Interpretation, interpretations, successors};
 use super::map::Map;
+use super::paging::Paging;
 use super::timeline::Timeline;
-use super::{Frame, Link, html, places};
+use super::{Choice, Frame, Link, html, places};
 use crate::failure::Failure;
 use crate::parameters::Parameters;
 
@@ -25,16 +27,21 @@ use crate::parameters::Parameters;
 struct ResultsPage<'a> {
     page: &'a Frame,
     results: &'a Results,
+    /// The number of hits, with its digits grouped.
     total: String,
+    /// The rank of the first hit on this page, counted from 1.
     first_number: usize,
     hits: Vec<ShownHit>,
+    /// The lists of facet values.
     groups: Vec<Group>,
     chips: Vec<Link>,
-    /// The same words with no filters.
-    unfiltered: String,
+    /// The URL of the same query without any filters.
+    unfiltered_url: String,
+    /// The search for "did you mean".
     correction: Option<Link>,
     interpretations: Vec<Interpretation>,
     successors: Vec<Link>,
+    /// If the query is the name of a place, the search for what lies there.
     place: Option<Link>,
     timeline: Option<Timeline>,
     map: Option<Map>,
@@ -45,106 +52,13 @@ struct ResultsPage<'a> {
     downloads: Vec<Link>,
 }
 
-#[derive(Default)]
-pub(super) struct Paging {
-    pub previous: Option<String>,
-    /// A link with no address stands for the pages that are left out.
-    pub pages: Vec<Choice>,
-    pub next: Option<String>,
-}
-
-impl Paging {
-    pub fn new(current: usize, last: usize, address: impl Fn(usize) -> String) -> Self {
-        let mut numbers: Vec<usize> = [1, last]
-            .into_iter()
-            .chain(current.saturating_sub(2)..=current + 2)
-            .filter(|page| (1..=last).contains(page))
-            .collect();
-        numbers.sort();
-        numbers.dedup();
-        let mut pages = Vec::new();
-        for (at, &number) in numbers.iter().enumerate().filter(|_| last > 1) {
-            pages.extend((at > 0 && numbers[at - 1] + 1 < number).then(|| Choice {
-                link: Link::text("…"),
-                is_chosen: false,
-            }));
-            pages.push(Choice {
-                link: Link::new(number.to_string(), address(number)),
-                is_chosen: number == current,
-            });
-        }
-        Paging {
-            previous: (current > 1).then(|| address(last.clamp(1, current - 1))),
-            pages,
-            next: (current < last).then(|| address(current + 1)),
-        }
-    }
-}
-
 pub(super) fn page(frame: &Frame, index: &Engine) -> Result<Response, Failure> {
     let parameters = &frame.parameters;
-    let mut query = parameters.of_search().with("facets", "grid").query()?;
-    query.lang = frame.lang;
-    query.facets = facets::SHOWN
-        .into_iter()
-        .chain([Facet::Year, Facet::Point])
-        .collect();
-    query.facet_size = if parameters.get("more").is_some() {
-        facets::ALL
-    } else {
-        facets::FOLDED + 1
-    };
-    query.counts_undated = true;
-    facets::narrow_by_subject(&mut query);
-    let facet_text = query.facet_text.take();
-    let mut results = index.search(&query)?;
-    query.counts_undated = false;
-    // The text is sought in the one facet that is unfolded.
-    if let Some(facet) = Facet::named(frame.given("more"))
-        .filter(|facet| facet_text.is_some() && facets::SHOWN.contains(facet))
-    {
-        let mut sought = query.clone();
-        (sought.facets, sought.facet_text) = (vec![facet], facet_text);
-        (sought.offset, sought.size, sought.grid) = (0, 0, None);
-        results.facets.extend(index.search(&sought)?.facets);
-    }
-    let size = parameters
-        .get("size")
-        .and_then(|size| size.parse().ok())
-        .unwrap_or(Query::default().size)
-        .max(1);
-    let last_page = MAX_DEPTH.min(results.total as usize).div_ceil(size);
-    let correction = results
-        .did_you_mean
-        .as_ref()
-        .map(|text| Link::new(text, frame.search(&parameters.with("q", text))));
-
-    let has_boxes = query.bbox.is_some()
-        || results
-            .facets
-            .get("grid")
-            .is_some_and(|cells| !cells.is_empty());
-    let has_points = results
-        .facets
-        .get(Facet::Point.name())
-        .is_some_and(|points| !points.is_empty());
-    let are_mostly_maps = query.bbox.is_some()
-        || parameters.get("near").is_some()
-        || results
-            .hits
-            .iter()
-            .filter(|hit| !hit.entry.boxes.is_empty())
-            .count()
-            * 2
-            > results.hits.len();
-    let shows_map = parameters
-        .get("map")
-        .map_or(are_mostly_maps, |shown| shown != "0");
-    let (switch, shown) = if shows_map {
-        (frame.say("收起地图", "Hide map"), "0")
-    } else {
-        (frame.say("显示地图", "Show map"), "1")
-    };
+    let (query, results) = search(index, frame)?;
+    let correction = |text: &String| Link::new(text, frame.search_url(&parameters.with("q", text)));
+    let has_boxes = query.bbox.is_some() || !counted_values(&results, "grid").is_empty();
+    let has_points = !counted_values(&results, Facet::Point.name()).is_empty();
+    let shows_map = shows_map(&results, &query, parameters);
     html(&ResultsPage {
         page: frame,
         total: grouped(results.total),
@@ -152,50 +66,121 @@ pub(super) fn page(frame: &Frame, index: &Engine) -> Result<Response, Failure> {
         hits: shown_hits(&results.hits, index, frame)?,
         groups: facets::groups(&results, &query, index, frame),
         chips: chips(index, frame)?,
-        unfiltered: frame.search_for("q", &query.text),
-        correction,
+        unfiltered_url: frame.search_url_for("q", &query.text),
+        correction: results.did_you_mean.as_ref().map(correction),
         interpretations: interpretations(&results, index, frame),
         successors: successors(&results, frame),
-        place: places::offer(&query, index, frame)?,
+        place: places::place_search(&query, index, frame)?,
         timeline: timeline(&results, &query, index, frame)?,
         map: shows_map.then(|| Map::for_search(parameters, "results").centred(index, frame)),
-        map_switch: (has_boxes || has_points || shows_map)
-            .then(|| Link::new(switch, frame.link("/", &parameters.with("map", shown)))),
+        map_switch: (has_boxes || has_points || shows_map).then(|| map_switch(shows_map, frame)),
         sorts: sorts(frame),
-        paging: Paging::new(query.offset / size + 1, last_page, |page| {
-            frame.link("/", &parameters.with("page", &page.to_string()))
-        }),
-        downloads: downloads(parameters, has_boxes, frame),
+        paging: paging(&results, &query, frame),
+        downloads: downloads(has_boxes, frame),
         results: &results,
     })
 }
 
-/// It shows the years outside the chosen range too, so that the range can be widened.
+/// Runs the search that the URL asks for, with all the facets that the page needs. The query that is returned can be
+/// reused for the page's further searches.
+fn search(index: &Engine, frame: &Frame) -> Result<(Query, Results), Failure> {
+    // The grid and the points are counted to learn whether a map would show anything.
+    let mut query = frame
+        .parameters
+        .search_only()
+        .with("facets", "grid")
+        .query()?;
+    query.lang = frame.lang;
+    query.facets = [&facets::SHOWN[..], &[Facet::Year, Facet::Point]].concat();
+    query.facet_size = match frame.parameters.get("more") {
+        Some(_) => facets::MAX_EXPANDED_VALUES,
+        // The extra value shows whether a facet has more than are listed.
+        None => facets::MAX_VALUES + 1,
+    };
+    facets::narrow_by_subject(&mut query);
+    let facet_text = query.facet_text.take();
+    // Counting the undated records costs a second search, so only the main search does it.
+    query.counts_undated = true;
+    let mut results = index.search(&query)?;
+    query.counts_undated = false;
+
+    // `facet_q` would filter the values of every facet, but is meant only for the expanded one. So that facet is
+    // counted again by itself.
+    let expanded =
+        Facet::named(frame.parameter("more")).filter(|facet| facets::SHOWN.contains(facet));
+    if let Some(facet) = expanded.filter(|_| facet_text.is_some()) {
+        let mut facet_query = for_one_facet(&query, facet);
+        facet_query.facet_text = facet_text;
+        results.facets.extend(index.search(&facet_query)?.facets);
+    }
+    Ok((query, results))
+}
+
+/// The same search, asking for no hits and only the counts of one facet.
+fn for_one_facet(query: &Query, facet: Facet) -> Query {
+    let mut query = query.clone();
+    query.facets = vec![facet];
+    query.grid = None;
+    query.offset = 0;
+    query.size = 0;
+    query
+}
+
+/// The parameter `map` decides whether the map is open. Without it, the map opens if the reader has named an area or a
+/// place to go to, or if most hits on the page have a bounding box.
+fn shows_map(results: &Results, query: &Query, parameters: &Parameters) -> bool {
+    if let Some(shown) = parameters.get("map") {
+        return shown != "0";
+    }
+    let hits = &results.hits;
+    let with_boxes = hits
+        .iter()
+        .filter(|hit| !hit.entry.boxes.is_empty())
+        .count();
+    query.bbox.is_some() || parameters.get("near").is_some() || with_boxes * 2 > hits.len()
+}
+
+fn map_switch(shows_map: bool, frame: &Frame) -> Link {
+    let (text, value) = if shows_map {
+        (frame.say("收起地图", "Hide map"), "0")
+    } else {
+        (frame.say("显示地图", "Show map"), "1")
+    };
+    let url = frame.url_with("/", &frame.parameters.with("map", value));
+    Link::new(text, url)
+}
+
+fn paging(results: &Results, query: &Query, frame: &Frame) -> Paging {
+    // `query.size` will not do, because it is cut short on the last page that paging can reach.
+    let size = frame.parameter("size").parse();
+    let size = size.unwrap_or(Query::default().size).max(1);
+    let last_page = MAX_DEPTH.min(results.total as usize).div_ceil(size);
+    Paging::new(query.offset / size + 1, last_page, |page| {
+        frame.url_with("/", &frame.parameters.with("page", &page.to_string()))
+    })
+}
+
+/// The histogram of years. If the search has a range of dates, the years are counted again without it, so that the
+/// reader sees what widening the range would bring.
 fn timeline(
     results: &Results,
     query: &Query,
     index: &Engine,
     frame: &Frame,
 ) -> Result<Option<Timeline>, Failure> {
-    let undated = (query.from.is_some() || query.to.is_some()).then(|| {
-        let mut query = query.clone();
-        query.from = None;
-        query.to = None;
-        query.grid = None;
-        query.offset = 0;
-        query.size = 0;
-        query.facets = vec![Facet::Year];
-        index.search(&query)
-    });
-    let undated = undated.transpose()?;
-    Ok(undated
-        .as_ref()
-        .unwrap_or(results)
-        .facets
-        .get(Facet::Year.name())
-        .and_then(|years| Timeline::new(years, query, frame)))
+    let draw = |results: &Results| {
+        Timeline::new(counted_values(results, Facet::Year.name()), query, frame)
+    };
+    if query.from.is_none() && query.to.is_none() {
+        return Ok(draw(results));
+    }
+    let mut all_years = for_one_facet(query, Facet::Year);
+    all_years.from = None;
+    all_years.to = None;
+    Ok(draw(&index.search(&all_years)?))
 }
 
+/// A link for each order that the hits can be put in.
 fn sorts(frame: &Frame) -> Vec<Choice> {
     let sorts = [
         ("relevance", Label::new("相关度", "Relevance")),
@@ -206,30 +191,21 @@ fn sorts(frame: &Frame) -> Vec<Choice> {
         ("call-number", Label::new("索书号", "Call number")),
         ("added", Label::new("最近收录", "Newly added")),
     ];
+    let current = frame.parameters.get("sort").unwrap_or("relevance");
     let choice = |(code, label): (_, Label)| {
-        let link = Link::new(
-            label.get(frame.lang),
-            frame.search(&frame.parameters.with("sort", code)),
-        );
-        Choice {
-            link,
-            is_chosen: frame.parameters.get("sort").unwrap_or("relevance") == code,
-        }
+        let url = frame.search_url(&frame.parameters.with("sort", code));
+        Link::new(label.get(frame.lang), url).into_choice(code == current)
     };
     sorts.map(choice).into()
 }
 
-pub(super) fn downloads(search: &Parameters, has_boxes: bool, frame: &Frame) -> Vec<Link> {
-    let search = search.of_search().without(&["page", "size"]);
+/// A link for each format in which all the hits can be downloaded. GeoJSON is offered only if some hit has a box.
+fn downloads(has_boxes: bool, frame: &Frame) -> Vec<Link> {
+    let search = frame.parameters.search_only().without(&["page", "size"]);
     let link = |format: &Format| {
-        Link::new(
-            format.label().get(frame.lang),
-            format!(
-                "{}/api/export?{}",
-                frame.base(),
-                search.with("format", format.code()).encoded()
-            ),
-        )
+        let query = search.with("format", format.code()).encoded();
+        let url = format!("{}/api/export?{query}", frame.base_path());
+        Link::new(format.label().get(frame.lang), url)
     };
     Format::ALL
         .iter()

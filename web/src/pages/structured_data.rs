@@ -1,13 +1,14 @@
-//! An entry in the terms of search engines and reference managers.
+//! What the `head` of a record's page tells programs about the record: schema.org's JSON-LD for search engines, a short
+//! description for previews of a link, and meta tags for reference managers such as Zotero.
 
 use lantai_schema::codes::language_tag;
 use lantai_schema::export::citation;
 use lantai_schema::{Entry, IdentifierKind, Kind, Level, Relation};
 use serde_json::{Value, json};
 
-/// JSON-LD that is safe inside a `script` element.
-pub(super) fn json_ld(entry: &Entry, address: &str, parent_address: Option<String>) -> String {
-    let kind = match (entry.kind, entry.level) {
+/// The schema.org type of an entry, or a list of its types.
+fn schema_org_type(entry: &Entry) -> Value {
+    match (entry.kind, entry.level) {
         (_, Some(Level::Fonds | Level::Series | Level::File)) => {
             json!(["ArchiveComponent", "Collection"])
         }
@@ -18,24 +19,38 @@ pub(super) fn json_ld(entry: &Entry, address: &str, parent_address: Option<Strin
         (Kind::Thesis, _) => json!("Thesis"),
         (Kind::Journal, _) => json!("Periodical"),
         _ => json!("CreativeWork"),
+    }
+}
+
+/// The entry as JSON-LD, without its empty members. `<`, `>` and `&` are written as JSON escapes, so that no text of
+/// the record can close the `script` element that holds the result.
+pub(super) fn json_ld(entry: &Entry, url: &str, parent_url: Option<String>) -> String {
+    let places = entry.boxes.iter().map(|bbox| {
+        let [west, south, east, north] = bbox.degrees();
+        let corners = format!("{south} {west} {north} {east}");
+        json!({"@type": "Place", "geo": {"@type": "GeoShape", "box": corners}})
+    });
+    let date_member = match entry.kind {
+        Kind::Archive => "dateCreated",
+        _ => "datePublished",
     };
-    let place = |[west, south, east, north]: [f64; 4]| json!({"@type": "Place", "geo": {"@type": "GeoShape", "box": format!("{south} {west} {north} {east}")}});
-    let date = if entry.kind == Kind::Archive {
-        "dateCreated"
-    } else {
-        "datePublished"
-    };
-    let languages: Vec<&str> = entry
-        .languages
-        .iter()
-        .map(|code| language_tag(code))
-        .collect();
+    let languages = entry.languages.iter().map(|code| language_tag(code));
     let mut data = json!({
-        "@context": "https://schema.org", "@type": kind, "url": address, "name": entry.title, "alternateName": entry.other_titles,
-        "identifier": entry.code().unwrap_or(&entry.id), "isbn": entry.identifier(IdentifierKind::Isbn), "creator": entry.creators,
-        date: entry.date.as_ref().map(|date| date.from), "publisher": entry.publisher, "description": entry.summary,
-        "keywords": entry.subjects, "inLanguage": languages, "isPartOf": parent_address,
-        "spatialCoverage": entry.boxes.iter().map(|found| place(found.degrees())).collect::<Vec<_>>(),
+        "@context": "https://schema.org",
+        "@type": schema_org_type(entry),
+        "url": url,
+        "name": entry.title,
+        "alternateName": entry.other_titles,
+        "identifier": entry.code().unwrap_or(&entry.id),
+        "isbn": entry.identifier(IdentifierKind::Isbn),
+        "creator": entry.creators,
+        date_member: entry.date.as_ref().map(|date| date.from),
+        "publisher": entry.publisher,
+        "description": entry.summary,
+        "keywords": entry.subjects,
+        "inLanguage": Value::from_iter(languages),
+        "isPartOf": parent_url,
+        "spatialCoverage": Value::from_iter(places),
     });
     if let Value::Object(members) = &mut data {
         members.retain(|_, value| {
@@ -48,75 +63,64 @@ pub(super) fn json_ld(entry: &Entry, address: &str, parent_address: Option<Strin
         .replace('&', "\\u0026")
 }
 
-/// What a search engine or a messenger shows under the title.
+/// The text that a search engine or a messaging app shows under the title: the start of the summary, or of the
+/// citation.
 pub(super) fn description(entry: &Entry) -> String {
-    const LONGEST: usize = 160;
+    const MAX_CHARS: usize = 160;
     let text = entry.summary.clone().unwrap_or_else(|| citation(entry));
-    text.replace('\n', " ").chars().take(LONGEST).collect()
+    text.replace('\n', " ").chars().take(MAX_CHARS).collect()
 }
 
-/// Highwire's tags, which Zotero and Google Scholar read, and Dublin Core's type for what those cannot say.
+/// The name and content of each meta tag for reference managers. They are Highwire Press's `citation_…` tags, which
+/// Zotero and Google Scholar read, and `DC.type` for the kinds of record that those tags cannot express.
 pub(super) fn citation_tags(entry: &Entry) -> Vec<(&'static str, String)> {
-    let title: Vec<&str> = [&entry.title]
-        .into_iter()
-        .chain(&entry.subtitle)
-        .map(String::as_str)
-        .collect();
-    let host = entry
-        .links
-        .iter()
-        .find(|link| link.relation == Relation::PublishedIn);
-    let host_tag = if entry.kind == Kind::ConferencePaper {
-        "citation_conference_title"
-    } else {
-        "citation_journal_title"
+    let title = match &entry.subtitle {
+        Some(subtitle) => format!("{}: {subtitle}", entry.title),
+        None => entry.title.clone(),
     };
-    let publisher_tag = if entry.kind == Kind::Thesis {
-        "citation_dissertation_institution"
-    } else {
-        "citation_publisher"
+    let date = entry.date.as_ref().map(|date| date.from.to_string());
+    let date = date.map(|date| date.replace('-', "/"));
+    // The host is the journal or the proceedings that a paper is published in.
+    let mut links = entry.links.iter();
+    let host = links.find(|link| link.relation == Relation::PublishedIn);
+    let host_tag = match entry.kind {
+        Kind::ConferencePaper => "citation_conference_title",
+        _ => "citation_journal_title",
     };
-    let item_type = match entry.kind {
+    let publisher_tag = match entry.kind {
+        Kind::Thesis => "citation_dissertation_institution",
+        _ => "citation_publisher",
+    };
+    let (first_page, last_page) = entry.first_and_last_page();
+    let language = entry.languages.first().map(|code| language_tag(code));
+    let mut tags = vec![
+        ("citation_title", Some(title.as_str())),
+        ("DC.type", dublin_core_type(entry.kind)),
+        ("citation_publication_date", date.as_deref()),
+        (host_tag, host.map(|link| link.title.as_str())),
+        (publisher_tag, entry.publisher.as_deref()),
+        ("citation_volume", entry.volume.as_deref()),
+        ("citation_issue", entry.issue.as_deref()),
+        ("citation_firstpage", first_page),
+        ("citation_lastpage", last_page),
+        ("citation_isbn", entry.identifier(IdentifierKind::Isbn)),
+        ("citation_issn", entry.identifier(IdentifierKind::Issn)),
+        ("citation_language", language),
+    ];
+    for name in &entry.creators {
+        tags.push(("citation_author", Some(name)));
+    }
+    tags.into_iter()
+        .filter_map(|(name, value)| Some((name, value?.into())))
+        .collect()
+}
+
+fn dublin_core_type(kind: Kind) -> Option<&'static str> {
+    match kind {
         Kind::Archive => Some("manuscript"),
         Kind::Book | Kind::Proceedings => Some("book"),
         Kind::Map => Some("map"),
         Kind::Standard => Some("standard"),
         _ => None,
-    };
-    let (first_page, last_page) = entry.first_and_last_page();
-    let identifier = |kind| entry.identifier(kind).map(String::from);
-    let tags = [
-        ("citation_title", Some(title.join(": "))),
-        ("DC.type", item_type.map(String::from)),
-        (
-            "citation_publication_date",
-            entry
-                .date
-                .as_ref()
-                .map(|date| date.from.to_string().replace('-', "/")),
-        ),
-        (host_tag, host.map(|link| link.title.clone())),
-        (publisher_tag, entry.publisher.clone()),
-        ("citation_volume", entry.volume.clone()),
-        ("citation_issue", entry.issue.clone()),
-        ("citation_firstpage", first_page.map(String::from)),
-        ("citation_lastpage", last_page.map(String::from)),
-        ("citation_isbn", identifier(IdentifierKind::Isbn)),
-        ("citation_issn", identifier(IdentifierKind::Issn)),
-        (
-            "citation_language",
-            entry
-                .languages
-                .first()
-                .map(|code| language_tag(code).into()),
-        ),
-    ];
-    let authors = entry
-        .creators
-        .iter()
-        .map(|name| ("citation_author", name.clone()));
-    tags.into_iter()
-        .filter_map(|(name, value)| Some((name, value?)))
-        .chain(authors)
-        .collect()
+    }
 }

@@ -1,4 +1,7 @@
-//! A histogram of years. Its shapes are placed in percent, so it needs neither script nor inline style.
+//! The histogram of records by year, with bands for the historical periods behind its bars.
+//!
+//! `timeline.html` draws it as SVG. Every position is a percentage, so the chart fits any width without a script or an
+//! inline style, which the site's content security policy would block.
 
 use lantai_index::{FacetValue, Query};
 use lantai_schema::Period;
@@ -6,20 +9,24 @@ use lantai_schema::message::grouped;
 
 use super::Frame;
 
-const MOST_BARS: i32 = 80;
+const MAX_BARS: i32 = 80;
+/// How many years are written along the axis.
+const MAX_TICKS: i32 = 7;
 
 pub(super) struct Timeline {
+    /// The year at the left edge.
     pub first: i32,
-    /// The year after the last.
+    /// The year at the right edge, which is the year after the last bar.
     pub end: i32,
-    pub bars: Vec<Span>,
-    pub periods: Vec<Span>,
-    pub ticks: Vec<Span>,
-    pub chosen: Option<Span>,
+    pub bars: Vec<Shape>,
+    pub periods: Vec<Shape>,
+    pub ticks: Vec<Shape>,
+    /// The range of years that the search is limited to.
+    pub chosen: Option<Shape>,
 }
 
-/// In percent of the whole.
-pub(super) struct Span {
+/// A bar, a band or a tick, measured in percent of the chart. Only a bar has a height of its own.
+pub(super) struct Shape {
     pub x: f32,
     pub width: f32,
     pub height: f32,
@@ -27,96 +34,135 @@ pub(super) struct Span {
 }
 
 impl Timeline {
-    /// `years` are in order. None if there are too few to draw.
+    /// `years` are the values of the year facet, in order. Returns None if there are fewer than two.
     pub fn new(years: &[FacetValue], query: &Query, frame: &Frame) -> Option<Self> {
-        let years: Vec<(i32, u64)> = years
+        let counts: Vec<(i32, u64)> = years
             .iter()
             .filter_map(|year| Some((year.value.parse().ok()?, year.count)))
             .collect();
-        let total = years.iter().map(|(_, count)| count).sum::<u64>();
-        let last = years.last().filter(|_| years.len() > 1)?.0;
-        // One ancient deed must not squeeze all else into a corner, so the first bar takes the earliest hundredth.
-        let mut running = years.iter().scan(0, |sum, &(year, count)| {
-            Some((year, std::mem::replace(sum, *sum + count) + count))
-        });
-        let start = running.find(|(_, sum)| sum * 100 >= total)?.0.min(last - 9);
-        let round = |most: i32| {
+        let axis = Axis::fitting(&counts)?;
+        let from = query.from.map(|from| from.year());
+        let until = query.to.map(|to| to.year() + 1);
+        let chosen = axis.shape(from.unwrap_or(axis.first), until.unwrap_or(axis.end), "");
+        let band = |&period: &Period| axis.band(period, frame);
+        Some(Timeline {
+            first: axis.first,
+            end: axis.end,
+            bars: axis.bars(&counts),
+            periods: Period::ALL.iter().filter_map(band).collect(),
+            ticks: axis.ticks(),
+            chosen: (from.is_some() || until.is_some()).then_some(chosen),
+        })
+    }
+}
+
+/// The years that the chart spans. `first` and `end` are multiples of `years_per_bar`.
+struct Axis {
+    first: i32,
+    end: i32,
+    years_per_bar: i32,
+    years_per_tick: i32,
+}
+
+impl Axis {
+    /// Chooses an axis of at least ten years for some years, each given with its number of records.
+    fn fitting(counts: &[(i32, u64)]) -> Option<Self> {
+        let &[_, .., (last, _)] = counts else {
+            return None;
+        };
+        // A single ancient deed must not squeeze all the other records into a corner. So the axis starts only where the
+        // earliest hundredth of the records ends, and those records are counted in the first bar.
+        let total: u64 = counts.iter().map(|(_, count)| count).sum();
+        let mut so_far = 0;
+        let &(start, _) = counts.iter().find(|(_, count)| {
+            so_far += count;
+            so_far * 100 >= total
+        })?;
+        let start = start.min(last - 9);
+        // The smallest round number of years that divides the axis into no more than about `limit` steps.
+        let round_step = |limit: i32| {
             [1, 2, 5, 10, 20, 25, 50, 100, 200, 500]
                 .into_iter()
-                .find(|step| (last - start) / step < most)
+                .find(|step| (last - start) / step < limit)
                 .unwrap_or(5000)
         };
-        let step = round(MOST_BARS);
-        let first = start.div_euclid(step) * step;
-        let end = (last.div_euclid(step) + 1) * step;
-        let x = |year: i32| {
-            ((year.clamp(first, end) - first) as f32 * 10_000.0 / (end - first) as f32).round()
-                / 100.0
-        };
-        let span = |from: i32, to: i32, label: String| Span {
-            x: x(from),
-            width: x(to) - x(from),
+        let years_per_bar = round_step(MAX_BARS);
+        Some(Axis {
+            first: start.div_euclid(years_per_bar) * years_per_bar,
+            end: (last.div_euclid(years_per_bar) + 1) * years_per_bar,
+            years_per_bar,
+            years_per_tick: round_step(MAX_TICKS),
+        })
+    }
+
+    /// Where a year starts, in percent with two decimals. A year beyond the axis is put at its edge.
+    fn x(&self, year: i32) -> f32 {
+        let offset = year.clamp(self.first, self.end) - self.first;
+        (offset as f32 * 10_000.0 / (self.end - self.first) as f32).round() / 100.0
+    }
+
+    /// The shape from the start of the year `from` to the start of the year `until`.
+    fn shape(&self, from: i32, until: i32, label: &str) -> Shape {
+        Shape {
+            x: self.x(from),
+            width: self.x(until) - self.x(from),
             height: 0.0,
-            label,
-        };
-        let mut counts = vec![0; ((end - first) / step) as usize];
-        for &(year, count) in &years {
-            counts[((year - first).max(0) / step) as usize] += count;
+            label: label.into(),
         }
-        let (earliest, _) = years[0];
-        let highest = *counts.iter().max()? as f32;
-        let bar = |(from, count): (i32, u64)| {
+    }
+
+    /// A bar for each step that has records, with a label such as `1950–1954: 12`.
+    fn bars(&self, counts: &[(i32, u64)]) -> Vec<Shape> {
+        let step = self.years_per_bar;
+        let mut totals = vec![0; ((self.end - self.first) / step) as usize];
+        for &(year, count) in counts {
+            totals[((year - self.first).max(0) / step) as usize] += count;
+        }
+        let (earliest, _) = counts[0];
+        let highest = totals.iter().copied().max().unwrap_or_default() as f32;
+        let bar = |(from, total): (i32, u64)| {
+            let last = from + step - 1;
             let years = match step {
-                _ if from == first && earliest < first => {
-                    format!("{}–{}", earliest, from + step - 1)
-                }
+                _ if from == self.first && earliest < from => format!("{earliest}–{last}"),
                 1 => from.to_string(),
-                _ => format!("{from}–{}", from + step - 1),
+                _ => format!("{from}–{last}"),
             };
             // Heights follow the square root of the count, so that years with few records still show.
-            Span {
-                height: ((count as f32 / highest).sqrt() * 56.0).round() + 2.0,
-                ..span(from, from + step, format!("{years}: {}", grouped(count)))
+            Shape {
+                height: ((total as f32 / highest).sqrt() * 56.0).round() + 2.0,
+                ..self.shape(from, from + step, &format!("{years}: {}", grouped(total)))
             }
         };
-        let period = |period: &Period| {
-            let (from, to) = period.years()?;
+        let steps = (self.first..).step_by(step as usize).zip(totals);
+        steps.filter(|(_, total)| *total > 0).map(bar).collect()
+    }
+
+    /// The band of a period, unless the period lies off the axis. A name that would not fit is shortened or left out.
+    fn band(&self, period: Period, frame: &Frame) -> Option<Shape> {
+        let (from, last) = period.years()?;
+        let until = match last {
             // The Republic ends in 1949 and the next period begins in it. Draw that year in the later band only.
-            let mut band = span(
-                from,
-                to.map_or(end, |to| to + i32::from(*period != Period::Republic)),
-                period.label().get(frame.lang).into(),
-            );
-            if band.width < band.label.len() as f32 * 1.25 - 2.5 {
-                band.label = if *period == Period::Prc && band.width > 11.0 {
-                    frame.say("共和国", "PRC").into()
-                } else {
-                    String::new()
-                };
-            }
-            (band.width > 0.0).then_some(band)
+            Some(last) if period == Period::Republic => last,
+            Some(last) => last + 1,
+            None => self.end,
         };
-        let ticks = (first..end)
-            .filter(|year| year % round(7) == 0)
-            .map(|year| span(year, year, year.to_string()));
-        Some(Timeline {
-            first,
-            end,
-            bars: (first..)
-                .step_by(step as usize)
-                .zip(counts)
-                .filter(|(_, count)| *count > 0)
-                .map(bar)
-                .collect(),
-            periods: Period::ALL.iter().filter_map(period).collect(),
-            ticks: ticks.filter(|tick| (4.0..96.0).contains(&tick.x)).collect(),
-            chosen: (query.from.is_some() || query.to.is_some()).then(|| {
-                span(
-                    query.from.map_or(first, |from| from.year()),
-                    query.to.map_or(end, |to| to.year() + 1),
-                    String::new(),
-                )
-            }),
-        })
+        let mut band = self.shape(from, until, period.label().get(frame.lang));
+        let estimated_label_width = band.label.len() as f32 * 1.25 - 2.5;
+        if band.width < estimated_label_width {
+            band.label = match period {
+                Period::Prc if band.width > 11.0 => frame.say("共和国", "PRC").into(),
+                _ => String::new(),
+            };
+        }
+        (band.width > 0.0).then_some(band)
+    }
+
+    /// The round years to write along the axis, except any so near an edge that its label would be cut off.
+    fn ticks(&self) -> Vec<Shape> {
+        (self.first..self.end)
+            .filter(|year| year % self.years_per_tick == 0)
+            .map(|year| self.shape(year, year, &year.to_string()))
+            .filter(|tick| (4.0..96.0).contains(&tick.x))
+            .collect()
     }
 }

@@ -1,28 +1,32 @@
-//! What one clause of CQL asks for: an index, a relation and a term.
+//! Turns one clause of CQL, which is an index, a relation and a term, into an [`Expr`].
+//!
+//! On text, `=` asks for all the words, `adj` for the phrase, and `==` for the whole value. `any` and `all` treat each
+//! word as a clause of its own. `scr` and `exact` are older spellings of `=` and `==`. The only mask that is supported
+//! is a `*` at the end of a term.
 
 use lantai_index::facet::Facet;
 use lantai_index::query::{Expr, Field, Form};
 use lantai_schema::values::isbn13;
 use lantai_schema::{ClassNumber, PartialDate};
 
-/// A number from SRU's list of diagnostics, and its details.
-#[derive(Debug, PartialEq)]
-pub(super) struct Diagnostic(pub u16, pub String);
+use super::diagnostic::{Diagnostic, Problem, refuse};
 
-pub(super) fn refuse<T>(number: u16, details: &str) -> Result<T, Diagnostic> {
-    Err(Diagnostic(number, details.into()))
-}
-
+/// What a CQL index searches.
 #[derive(Clone, Copy)]
 pub(super) enum Target {
+    /// The text of one search field, or of all of them.
     Text(Option<Field>),
+    /// The record's own id, as against any identifier that it holds.
     RecordId,
     Isbn,
     Date,
+    /// A coded value, such as the language.
     Filter(Facet),
+    /// Matches every record, whatever the relation and the term.
     Everything,
 }
 
+/// The relations that are written as symbols.
 pub(super) const COMPARISONS: &[&str] = &["=", "==", "<", ">", "<=", ">=", "<>"];
 
 pub(super) fn clause(target: Target, relation: &str, term: &str) -> Result<Expr, Diagnostic> {
@@ -33,7 +37,7 @@ pub(super) fn clause(target: Target, relation: &str, term: &str) -> Result<Expr,
     };
     match (target, relation) {
         (Target::Everything, _) => Ok(Expr::All(Vec::new())),
-        _ if term.trim().is_empty() => refuse(27, ""),
+        _ if term.trim().is_empty() => refuse(Problem::EmptyTerm, ""),
         (Target::Date, _) => dates(relation, term),
         (_, "<>") => clause(target, "==", term).map(|equal| Expr::Not(equal.into())),
         (_, "any") => each_word(&|word| clause(target, "=", word)).map(Expr::Any),
@@ -48,20 +52,23 @@ pub(super) fn clause(target: Target, relation: &str, term: &str) -> Result<Expr,
         (Target::Filter(_) | Target::RecordId, "=" | "scr") | (_, "==" | "exact") => {
             exact(target, term)
         }
-        _ => refuse(19, relation),
+        _ => refuse(Problem::Relation, relation),
     }
 }
 
+/// Searches for an ISBN, or for the start of one such as `978-7*`. Any other term matches nothing, because the search
+/// runs over all identifiers and would otherwise find those of other kinds.
 fn isbn(term: &str) -> Result<Expr, Diagnostic> {
-    let is_start_of_one = term.ends_with('*') && term.starts_with(|c: char| c.is_ascii_digit());
-    if isbn13(term).is_none() && !is_start_of_one {
+    let is_isbn_prefix = term.ends_with('*') && term.starts_with(|c: char| c.is_ascii_digit());
+    if isbn13(term).is_none() && !is_isbn_prefix {
         let everything = Expr::All(Vec::new());
         return Ok(Expr::Not(everything.into()));
     }
     text(Some(Field::Id), term, Form::Phrase)
 }
 
-/// A search by identifier forgives zeros, so the record must also hold the term as it is written.
+/// Matches the record whose id is the term, and the records that have the term as an identifier. A search by identifier
+/// ignores leading zeros, so that `Q1-2` finds `Q001-002`. To be exact, a record must also hold the term as written.
 fn exact_identifier(term: &str) -> Result<Expr, Diagnostic> {
     let as_identifier = text(Some(Field::Id), term, Form::Phrase)?;
     if term.ends_with('*') {
@@ -71,9 +78,10 @@ fn exact_identifier(term: &str) -> Result<Expr, Diagnostic> {
     Ok(Expr::Any(vec![exact(Target::RecordId, term)?, as_written]))
 }
 
+/// Matches a whole value: the id, the title, a heading, a class number or a code.
 fn exact(target: Target, term: &str) -> Result<Expr, Diagnostic> {
     let (text, false) = unmasked(term)? else {
-        return refuse(28, term);
+        return refuse(Problem::Masking, term);
     };
     let whole = |field| Expr::Text {
         field: Some(field),
@@ -88,17 +96,17 @@ fn exact(target: Target, term: &str) -> Result<Expr, Diagnostic> {
             Expr::Filter(Facet::Class, text)
         }
         Target::Text(Some(Field::Subject)) => Expr::Filter(Facet::Subject, text),
-        Target::Filter(Facet::Kind) => Expr::Any(
-            [Facet::Kind, Facet::Level]
-                .map(|facet| Expr::Filter(facet, text.to_lowercase()))
-                .into(),
-        ),
+        // `dc.type` takes a kind, such as `map`, or an archival level, such as `fonds`.
+        Target::Filter(Facet::Kind) => Expr::Any(vec![
+            Expr::Filter(Facet::Kind, text.to_lowercase()),
+            Expr::Filter(Facet::Level, text.to_lowercase()),
+        ]),
         Target::Filter(facet) => Expr::Filter(facet, text),
-        _ => return refuse(22, "=="),
+        _ => return refuse(Problem::RelationForIndex, "=="),
     })
 }
 
-/// A term without its escapes, and whether it ends in a star.
+/// Returns a term without its escapes and its final `*`, and whether it had that `*`. Any other mask is refused.
 fn unmasked(term: &str) -> Result<(String, bool), Diagnostic> {
     let mut text = String::new();
     let mut chars = term.chars();
@@ -106,15 +114,16 @@ fn unmasked(term: &str) -> Result<(String, bool), Diagnostic> {
         match c {
             '\\' => text.extend(chars.next()),
             '*' if chars.as_str().is_empty() => return Ok((text, true)),
-            '*' => return refuse(49, term),
-            '?' => return refuse(28, term),
-            '^' => return refuse(31, term),
+            '*' => return refuse(Problem::MaskPosition, term),
+            '?' => return refuse(Problem::Masking, term),
+            '^' => return refuse(Problem::Anchoring, term),
             _ => text.push(c),
         }
     }
     Ok((text, false))
 }
 
+/// Searches a field for the term. A final `*` makes a prefix of the last word or, in a phrase, of the whole term.
 fn text(field: Option<Field>, term: &str, form: Form) -> Result<Expr, Diagnostic> {
     let (text, is_starred) = unmasked(term)?;
     let piece = |text: &str, form| Expr::Text {
@@ -122,28 +131,32 @@ fn text(field: Option<Field>, term: &str, form: Form) -> Result<Expr, Diagnostic
         text: text.into(),
         form,
     };
-    Ok(
-        match (
-            is_starred,
-            text.rsplit_once(' ').filter(|_| form == Form::Words),
-        ) {
-            (false, _) if !text.contains(char::is_alphanumeric) => return refuse(35, term),
-            (false, _) => piece(&text, form),
-            (true, Some((words, last))) => {
-                Expr::All(vec![piece(words, form), piece(last, Form::Prefix)])
-            }
-            (true, None) => piece(&text, Form::Prefix),
-        },
-    )
+    if is_starred {
+        Ok(
+            match text.rsplit_once(' ').filter(|_| form == Form::Words) {
+                Some((words, last)) => {
+                    Expr::All(vec![piece(words, form), piece(last, Form::Prefix)])
+                }
+                None => piece(&text, Form::Prefix),
+            },
+        )
+    } else if text.contains(char::is_alphanumeric) {
+        Ok(piece(&text, form))
+    } else {
+        refuse(Problem::OnlyStopwords, term)
+    }
 }
 
-/// `=`, `<=` and `>=` go by overlap, as `from` and `to` do. `<`, `>` and `within` hold for a record's whole date.
+/// Compares a record's date, which may be a range, with the term.
+///
+/// For `=`, `<=` and `>=` an overlap is enough, as with the parameters `from` and `to`. `<`, `>` and `within` must hold
+/// for the whole range. So a file of 1948–1952 matches `>= 1950`, but not `> 1950`. An undated record never matches.
 fn dates(relation: &str, term: &str) -> Result<Expr, Diagnostic> {
     let dates = term
         .split_whitespace()
         .map(str::parse)
         .collect::<Result<Vec<PartialDate>, _>>()
-        .or_else(|_| refuse(36, term))?;
+        .or_else(|_| refuse(Problem::TermFormat, term))?;
     let dated = || Expr::Dates(None, None);
     let not = |expr: Expr| Expr::Not(expr.into());
     Ok(match (relation, &dates[..]) {
@@ -154,7 +167,9 @@ fn dates(relation: &str, term: &str) -> Result<Expr, Diagnostic> {
         (">", &[date]) => Expr::All(vec![dated(), not(Expr::Dates(None, Some(date)))]),
         ("<", &[date]) => Expr::All(vec![dated(), not(Expr::Dates(Some(date), None))]),
         ("within", &[from, to]) if from.first_day() <= to.last_day() => Expr::Within(from, to),
-        _ if relation == "within" || COMPARISONS.contains(&relation) => return refuse(36, term),
-        _ => return refuse(19, relation),
+        _ if relation == "within" || COMPARISONS.contains(&relation) => {
+            return refuse(Problem::TermFormat, term);
+        }
+        _ => return refuse(Problem::Relation, relation),
     })
 }

@@ -1,40 +1,47 @@
-//! The protocols by which libraries search and harvest one another.
+//! The XML protocols by which other systems search and harvest the catalogue.
+//!
+//! - `sru` answers searches. It parses their queries with `cql` and `cql_clause`, and refuses with a `diagnostic`.
+//! - `oai` answers harvesters, once `oai_request` has checked what they ask for.
+//! - `sitemap` lists the records for search engines, and `opensearch` lets a browser add the site as a search engine.
+//!
+//! This file has what they share. XML is put together from strings, so all text must pass through [`element`] or
+//! `xml_text`, which escape it.
 
 mod cql;
 mod cql_clause;
+mod diagnostic;
 mod oai;
 mod oai_request;
+mod opensearch;
 mod sitemap;
 mod sru;
 
-use std::sync::Arc;
-
 use axum::body::Bytes;
-use axum::extract::State;
-use axum::http::HeaderMap;
 use axum::http::header::CONTENT_TYPE;
 use axum::response::{IntoResponse, Response};
 use lantai_index::engine::{Engine, FullRecord};
-use lantai_schema::Lang;
 use lantai_schema::export::{Outgoing, dublin_core, marcxml_record, xml_text};
 use lantai_schema::formats::Charset;
 use lantai_schema::say;
 pub(crate) use oai::oai;
+pub(crate) use opensearch::opensearch;
 pub(crate) use sitemap::{sitemap, sitemap_part};
 pub(crate) use sru::sru;
 
-use crate::app::App;
 use crate::failure::Failure;
-use crate::parameters::{Parameters, path_part};
+use crate::parameters::{Parameters, record_path};
 
+/// The attribute that declares the prefix of `xsi:schemaLocation`.
 const XSI: &str = "xmlns:xsi=\"http://www.w3.org/2001/XMLSchema-instance\"";
 const MARCXML_NAMESPACE: &str = "http://www.loc.gov/MARC21/slim";
 const MARCXML_SCHEMA: &str = "http://www.loc.gov/standards/marcxml/schema/MARC21slim.xsd";
 
+/// An element that holds only text, which is escaped.
 fn element(name: &str, text: impl std::fmt::Display) -> String {
     format!("<{name}>{}</{name}>", xml_text(&text.to_string()))
 }
 
+/// A response that is an XML document with this root element.
 fn xml(media_type: &str, body: &str) -> Response {
     (
         [(CONTENT_TYPE, format!("{media_type}; charset=utf-8"))],
@@ -43,7 +50,8 @@ fn xml(media_type: &str, body: &str) -> Response {
         .into_response()
 }
 
-/// Both protocols take their parameters in the address or as a posted form.
+/// Adds the fields of a posted form to the parameters of the URL, since SRU and OAI-PMH allow both. A body of XML is
+/// SRU's SOAP binding, which is refused with a hint.
 fn with_form(mut parameters: Parameters, body: &Bytes) -> Result<Parameters, Failure> {
     if body.trim_ascii_start().starts_with(b"<") {
         return Err(Failure::parameter(
@@ -58,65 +66,39 @@ fn with_form(mut parameters: Parameters, body: &Bytes) -> Result<Parameters, Fai
     Ok(parameters)
 }
 
+/// A record as a MARCXML `record` element. A MARC record keeps its own MARC family, and a table row is converted.
 fn marcxml(record: &FullRecord, index: &Engine) -> String {
-    let mut marc = Outgoing {
+    let outgoing = Outgoing {
         record: &record.source,
         entry: &record.entry,
         charset: None,
-    }
-    .marc(Charset::UTF8, &index.settings().rules);
-    // MARCXML's schema demands that a leader end in 4500. Those positions describe ISO 2709's directory, so
-    // nothing is lost.
+    };
+    let mut marc = outgoing.marc(Charset::UTF8, &index.settings().rules);
+    // MARCXML's schema demands that a leader end in 4500. Those four positions only describe ISO 2709's directory, so
+    // overwriting them loses nothing.
     let leader = format!("{}4500", &marc.leader()[..20]);
     marc.to_mut().set_leader(&leader);
-    marcxml_record(
-        &marc,
-        &format!(" xmlns=\"{MARCXML_NAMESPACE}\" {XSI} xsi:schemaLocation=\"{MARCXML_NAMESPACE} {MARCXML_SCHEMA}\""),
-    )
-    .0
+    let attributes = format!(
+        " xmlns=\"{MARCXML_NAMESPACE}\" {XSI} xsi:schemaLocation=\"{MARCXML_NAMESPACE} {MARCXML_SCHEMA}\""
+    );
+    marcxml_record(&marc, &attributes).0
 }
 
-/// The elements in a wrapper with these attributes, and last the address of the record's page.
+/// A record's Dublin Core elements, with the URL of its page as a last identifier. SRU and OAI-PMH each wrap the
+/// elements in an element of their own, so the caller gives that element's name and attributes.
 fn simple_dublin_core(
     record: &FullRecord,
-    address: &str,
+    site_url: &str,
     wrapper: &str,
     attributes: &str,
 ) -> String {
-    let page = (
-        "identifier",
-        format!("{address}/records/{}", path_part(&record.entry.id)),
-    );
+    let page_url = format!("{site_url}{}", record_path(&record.entry.id));
     let elements: String = dublin_core(&record.entry)
         .into_iter()
-        .chain([page])
+        .chain([("identifier", page_url)])
         .map(|(name, value)| element(&format!("dc:{name}"), value))
         .collect();
     format!(
         "<{wrapper} {attributes} xmlns:dc=\"http://purl.org/dc/elements/1.1/\">{elements}</{wrapper}>"
     )
-}
-
-pub(crate) async fn opensearch(State(app): State<Arc<App>>, headers: HeaderMap) -> Response {
-    let address = xml_text(&app.address(&headers));
-    let name = app.site.name(Lang::Zh);
-    let short_name = element("ShortName", name.chars().take(16).collect::<String>());
-    let description = element(
-        "Description",
-        app.site
-            .description
-            .as_deref()
-            .unwrap_or(name)
-            .chars()
-            .take(1024)
-            .collect::<String>(),
-    );
-    let body = format!(
-        "<OpenSearchDescription xmlns=\"http://a9.com/-/spec/opensearch/1.1/\">{short_name}{description}\
-         <InputEncoding>UTF-8</InputEncoding>\
-         <Url type=\"text/html\" template=\"{address}/?q={{searchTerms}}&amp;page={{startPage?}}\"/>\
-         <Url type=\"application/json\" template=\"{address}/api/search?q={{searchTerms}}&amp;page={{startPage?}}\"/>\
-         <Query role=\"example\" searchTerms=\"档案\"/></OpenSearchDescription>"
-    );
-    xml("application/opensearchdescription+xml", &body)
 }
