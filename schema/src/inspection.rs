@@ -1,4 +1,8 @@
-//! How files would be read: each table's columns, a few of its records, and what would be withheld.
+//! Reports how a file would be read, for `lantai inspect` and the workbench. Nothing is changed.
+//!
+//! [`inspect`] reads a source with the same code as `lantai index`, and makes a [`TableReport`] for each table in it:
+//! the meaning of each column, a few sample records, and how many records would be withheld. It judges each record by
+//! its own markings alone, because only indexing knows a record's copies and ancestors.
 
 use std::collections::BTreeMap;
 
@@ -10,45 +14,55 @@ use crate::formats::{Batch, Item, ReadError, ReadOptions, Source, columns_by_hea
 use crate::message::{Message, excerpt};
 use crate::record::Record;
 use crate::rules::Rules;
-use crate::table::{Column, Role, Row, header_key};
+use crate::table::{Cell, Column, Role, Row, header_key};
 use crate::verdict::Verdict;
 
-const SAMPLES: usize = 3;
-/// Of different doubts, warnings and columns, for one table.
-const MOST_LISTED: usize = 1000;
+/// How many sample records, and how many example values of each column, a report has.
+const MAX_SAMPLES: usize = 3;
+/// The most doubts, the most warnings and the most columns that one report lists.
+const MAX_LISTED: usize = 1000;
 
+/// What was found in the records of one file or sheet that share a profile.
 #[derive(Debug, Default, Serialize)]
 pub struct TableReport {
     pub file: String,
     pub sheet: Option<String>,
-    /// None if no record could be read.
+    /// The code of the records' profile. None if no record could be read.
     pub profile: Option<&'static str>,
+    /// How many records were read, including those that are withheld.
     pub records: u64,
     pub withheld: u64,
+    /// How many records could not be read. These are not counted in `records`.
     pub rejected: u64,
     pub columns: Vec<ColumnReport>,
-    /// Public records, as readers would get them.
+    /// The first public records, as readers would see them.
     pub samples: Vec<Entry>,
+    /// Each marking that makes records doubtful, with the number of those records.
     #[serde(serialize_with = "doubts_as_list")]
     pub doubts: BTreeMap<Marking, u64>,
     #[serde(skip)]
     pub warnings: Vec<Message>,
 }
 
+/// How one column of a table is read.
 #[derive(Debug, Serialize)]
 pub struct ColumnReport {
     pub header: String,
-    /// As `[fields]` takes it. None for a column that is kept as a note.
+    /// The column's meaning, by the English name that `[fields]` accepts. None for an unknown column, which is kept as
+    /// a note.
     pub read_as: Option<String>,
+    /// The Chinese name of that meaning.
     #[serde(skip)]
     pub read_as_zh: Option<&'static str>,
     pub by: Evidence,
     pub public: bool,
-    /// Its cells in the first few rows, private or not; or its first value, if those are blank.
+    /// The column's cells in the first few rows, even if they are private. A column that first appears in a later row
+    /// has only its first value.
     #[serde(skip)]
     pub examples: Vec<String>,
 }
 
+/// What gave a column its meaning.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Evidence {
@@ -57,6 +71,7 @@ pub enum Evidence {
     Settings,
 }
 
+/// Writes the doubts as a list of objects, because a marking cannot be the key of a JSON object.
 fn doubts_as_list<S: serde::Serializer>(
     doubts: &BTreeMap<Marking, u64>,
     serializer: S,
@@ -66,7 +81,7 @@ fn doubts_as_list<S: serde::Serializer>(
     }))
 }
 
-/// Reads one source to its end. What was read before a failure is returned with it.
+/// Reads one source to its end. If reading fails, the reports so far are returned with the error.
 pub fn inspect(source: &Source, options: &ReadOptions) -> (Vec<TableReport>, Option<ReadError>) {
     let mut tables: Vec<TableReport> = Vec::new();
     let outcome = read(std::slice::from_ref(source), options, &mut |batch| {
@@ -76,6 +91,8 @@ pub fn inspect(source: &Source, options: &ReadOptions) -> (Vec<TableReport>, Opt
     (tables, outcome.err())
 }
 
+/// Adds each item of a batch to the report of its table. An item that is not a record has no profile, and goes to the
+/// latest report of its file and sheet.
 fn add_batch(batch: Batch, options: &ReadOptions, tables: &mut Vec<TableReport>) {
     let (file, sheet) = batch.file_and_sheet();
     let rules = options.rules.for_file(&file);
@@ -116,7 +133,7 @@ fn add_batch(batch: Batch, options: &ReadOptions, tables: &mut Vec<TableReport>)
 
 impl TableReport {
     fn warn(&mut self, message: Message) {
-        if self.warnings.len() < MOST_LISTED && !self.warnings.contains(&message) {
+        if self.warnings.len() < MAX_LISTED && !self.warnings.contains(&message) {
             self.warnings.push(message);
         }
     }
@@ -128,15 +145,14 @@ impl TableReport {
             self.add_examples(row);
         }
         self.withheld += u64::from(access.verdict().withholds());
-        if let (Verdict::Doubtful, Some(marking), true) = (
-            access.verdict(),
-            access.marking().cloned(),
-            self.doubts.len() < MOST_LISTED,
-        ) {
+        if access.verdict() == Verdict::Doubtful
+            && self.doubts.len() < MAX_LISTED
+            && let Some(marking) = access.marking().cloned()
+        {
             *self.doubts.entry(marking).or_default() += 1;
         }
         if !access.verdict().withholds()
-            && self.samples.len() < SAMPLES
+            && self.samples.len() < MAX_SAMPLES
             && record.attachment().is_none()
             && !record.only_names_another()
         {
@@ -146,60 +162,68 @@ impl TableReport {
         }
     }
 
+    /// Adds a row's values to the examples of the columns. The row has already been counted in `records`.
     fn add_examples(&mut self, row: &Row) {
-        for column in &mut self.columns {
-            let cell = || row.cells.iter().find(|cell| cell.header == column.header);
-            if self.records <= SAMPLES as u64 {
-                column
-                    .examples
-                    .resize(self.records as usize - 1, String::new());
-                column
-                    .examples
-                    .push(cell().map(|cell| excerpt(&cell.value)).unwrap_or_default());
-            } else if column.examples.is_empty() {
-                column
-                    .examples
-                    .extend(cell().map(|cell| excerpt(&cell.value)));
+        for ColumnReport {
+            header, examples, ..
+        } in &mut self.columns
+        {
+            let value = || {
+                let cell = row.cells.iter().find(|cell| cell.header == *header);
+                cell.map(|cell| excerpt(&cell.value))
+            };
+            if self.records <= MAX_SAMPLES as u64 {
+                // Earlier rows that lacked this column get blanks, so that the examples line up by row.
+                examples.resize(self.records as usize - 1, String::new());
+                examples.push(value().unwrap_or_default());
+            } else if examples.is_empty() {
+                examples.extend(value());
             }
         }
     }
 
+    fn lists_column_of(&self, cell: &Cell) -> bool {
+        let mut columns = self.columns.iter();
+        columns.any(|column| column.header == cell.header)
+    }
+
+    /// Lists those of a row's columns that no earlier row had.
     fn add_columns(&mut self, row: &Row, rules: &Rules) {
-        let is_listed = |header: &str| self.columns.iter().any(|column| column.header == header);
-        if self.columns.len() >= MOST_LISTED || row.cells.iter().all(|cell| is_listed(&cell.header))
-        {
+        let is_listed = |cell| self.lists_column_of(cell);
+        if self.columns.len() >= MAX_LISTED || row.cells.iter().all(is_listed) {
             return;
         }
         for (cell, by_header) in row.cells.iter().zip(columns_by_header(row, rules)) {
-            if self
-                .columns
-                .iter()
-                .any(|column| column.header == cell.header)
-            {
-                continue;
+            if !self.lists_column_of(cell) {
+                self.columns.push(ColumnReport::of(cell, by_header, rules));
             }
-            let is_private = cell.role() == Role::Private;
-            let name = |column: &Column| {
-                if is_private {
-                    "private".into()
-                } else {
-                    column.label.en.to_lowercase()
-                }
-            };
-            self.columns.push(ColumnReport {
-                header: cell.header.clone(),
-                read_as: cell.column.map(name),
-                read_as_zh: cell.column.map(|column| column.label.zh),
-                by: match cell.column == by_header {
-                    _ if rules.key_of(&cell.header) != header_key(&cell.header) => {
-                        Evidence::Settings
-                    }
-                    true => Evidence::Header,
-                    false => Evidence::Values,
-                },
-                public: !is_private,
-                examples: Vec::new(),
-            });
+        }
+    }
+}
+
+impl ColumnReport {
+    /// Describes a cell's column. `by_header` is the column that the headers alone would give the cell. If the cell has
+    /// another column, then the values decided it.
+    fn of(cell: &Cell, by_header: Option<&Column>, rules: &Rules) -> Self {
+        let is_private = cell.role() == Role::Private;
+        let name = |column: &Column| match is_private {
+            true => "private".into(),
+            false => column.label.en.to_lowercase(),
+        };
+        let by = if rules.key_of(&cell.header) != header_key(&cell.header) {
+            Evidence::Settings
+        } else if cell.column == by_header {
+            Evidence::Header
+        } else {
+            Evidence::Values
+        };
+        ColumnReport {
+            header: cell.header.clone(),
+            read_as: cell.column.map(name),
+            read_as_zh: cell.column.map(|column| column.label.zh),
+            by,
+            public: !is_private,
+            examples: Vec::new(),
         }
     }
 }

@@ -5,12 +5,12 @@
 
 use std::fmt;
 
-/// A column's Chinese name, which stands for the column of that name in any table. Only this module can make one, so
-/// a misspelt column does not compile.
+/// A column's Chinese name, which stands for the column of that name in any table. Only this module can make one, so a
+/// misspelt column does not compile.
 ///
 /// The code also writes or looks for a few headers that are not a column's name. A constant that ends in `_ALIAS` is
-/// another header of a column: compare it with headers and their keys, since a cell goes by its column's name. A
-/// header such as [`BOX_NUMBER`] belongs to no column, and its cell goes by the header.
+/// another header of a column. Compare it with headers and their keys, and not with cells, because a cell is known by
+/// its column's name. A header such as [`BOX_NUMBER`] belongs to no column, so its cell is known by the header itself.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct ColumnName(&'static str);
 

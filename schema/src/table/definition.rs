@@ -1,4 +1,9 @@
-//! The columns that Lantai knows, read from `data/columns.tsv`.
+//! The tables and columns that Lantai knows, read from `data/columns.tsv`.
+//!
+//! Each [`Column`] belongs to one [`Table`], may be headed in several ways, and has a [`Role`] that says what its
+//! values become. A header is reduced to a key by [`header_key`], and is looked up first in the row's own table and
+//! then in the general table. "DD" is DD 2019-13, the standard for catalogues of geoscience literature, which defines
+//! ten tables.
 
 use std::borrow::Cow;
 use std::sync::LazyLock;
@@ -15,7 +20,7 @@ use crate::text::{is_han, plain};
 use crate::values::Scheme;
 
 coded! {
-    /// A table of a standard, or of common practice.
+    /// A kind of table, as a standard or common practice defines it.
     Table {
         Institutions = "dd-institutions", "馆藏机构信息表", "DD table 1, institutions";
         Books = "dd-books", "地学图书目录数据表", "DD table 2, books";
@@ -34,20 +39,37 @@ coded! {
     }
 }
 
-/// DD 2019-13's tables of records, with the letters that start their IDs. A paper's table also has the ID of its
-/// proceedings and an article's that of its journal, so those two come last.
-pub(crate) const DD_TABLES: [(Table, &str, Kind); 8] = [
-    (Table::Books, "S", Kind::Book),
-    (Table::Maps, "T", Kind::Map),
-    (Table::GeoStandards, "B", Kind::Standard),
-    (Table::Papers, "H", Kind::ConferencePaper),
-    (Table::Theses, "X", Kind::Thesis),
-    (Table::Articles, "K", Kind::Article),
-    (Table::Proceedings, "HY", Kind::Proceedings),
-    (Table::Journals, "QK", Kind::Journal),
+/// One of DD 2019-13's tables of records.
+pub(crate) struct DdTable {
+    pub table: Table,
+    /// The letters that start the IDs of its records, such as the `S` of `S0000001`.
+    id_prefix: &'static str,
+    kind: Kind,
+}
+
+const fn dd_table(table: Table, id_prefix: &'static str, kind: Kind) -> DdTable {
+    DdTable {
+        table,
+        id_prefix,
+        kind,
+    }
+}
+
+/// A table is recognised by the first of these whose ID column it has. A table of papers also has the ID of the
+/// proceedings, and a table of articles has the ID of the journal, so proceedings and journals must come last.
+pub(crate) const DD_TABLES: [DdTable; 8] = [
+    dd_table(Table::Books, "S", Kind::Book),
+    dd_table(Table::Maps, "T", Kind::Map),
+    dd_table(Table::GeoStandards, "B", Kind::Standard),
+    dd_table(Table::Papers, "H", Kind::ConferencePaper),
+    dd_table(Table::Theses, "X", Kind::Thesis),
+    dd_table(Table::Articles, "K", Kind::Article),
+    dd_table(Table::Proceedings, "HY", Kind::Proceedings),
+    dd_table(Table::Journals, "QK", Kind::Journal),
 ];
 
 impl Table {
+    /// The profile by which the table's rows are described.
     pub fn profile(self) -> Profile {
         match self {
             Table::Standards => Profile::Standards,
@@ -57,24 +79,23 @@ impl Table {
         }
     }
 
+    /// The kind of record that the table holds. `Other` if the table does not say.
     pub fn kind(self) -> Kind {
         match self {
             Table::Standards => Kind::Standard,
             Table::ArchiveList | Table::Codes => Kind::Archive,
             _ => DD_TABLES
                 .iter()
-                .find(|(table, ..)| *table == self)
-                .map_or(Kind::Other, |&(.., kind)| kind),
+                .find(|dd| dd.table == self)
+                .map_or(Kind::Other, |dd| dd.kind),
         }
     }
 
-    /// The table that an ID in DD 2019-13's form belongs to.
+    /// The table that an ID belongs to, if it has DD 2019-13's form: a prefix and digits, eight characters in all.
     pub fn of_dd_id(id: &str) -> Option<Self> {
         let letters = id.trim_end_matches(|c: char| c.is_ascii_digit());
-        DD_TABLES
-            .iter()
-            .find(|(_, prefix, _)| id.len() == 8 && *prefix == letters)
-            .map(|&(table, ..)| table)
+        let dd = DD_TABLES.iter().find(|dd| dd.id_prefix == letters)?;
+        (id.len() == 8).then_some(dd.table)
     }
 
     /// The table's own columns, in the standard's order.
@@ -82,10 +103,12 @@ impl Table {
         COLUMNS.iter().filter(move |column| column.table == self)
     }
 
+    /// The column for cells that are never shown, in any table.
     pub(crate) fn private_column() -> Option<&'static Column> {
         Table::General.named(column::PRIVATE)
     }
 
+    /// The column that this table itself lists under a [`header_key`]. The general table is not consulted.
     pub(crate) fn own_column(self, key: &str) -> Option<&'static Column> {
         BY_HEADER[self as usize].get(key).copied()
     }
@@ -95,14 +118,13 @@ impl Table {
         self.column(&name.key())
     }
 
-    /// The column that a [`header_key`] names in this table.
+    /// The column that a [`header_key`] names in this table, or else in the general table. A general column gives way
+    /// to the table's own column of the same name: in DD's books, 作者 leads through 责任者 to that table's 责任者.
     pub fn column(self, key: &str) -> Option<&'static Column> {
         self.own_column(key).or_else(|| {
             let general = Table::General.own_column(key)?;
-            Some(
-                self.own_column(&header_key(general.label.zh))
-                    .unwrap_or(general),
-            )
+            let own = self.own_column(&header_key(general.label.zh));
+            Some(own.unwrap_or(general))
         })
     }
 }
@@ -114,7 +136,7 @@ pub enum Role {
     Title,
     OtherTitle,
     Creator,
-    /// Searched as a creator, but no heading.
+    /// A contributor who is searched as a creator, but gets no creator heading.
     Credit,
     Subject,
     Summary,
@@ -123,63 +145,84 @@ pub enum Role {
     Distinction,
     /// A condition on the originals, or the history of a fonds. It is searched, and closes nothing.
     Statement,
-    /// The journal or book that a paper is in, by name.
+    /// The name of the journal or book that a paper is in.
     Source,
-    /// Searched as it stands, and mapped to nothing.
+    /// Shown and searched as it is written, with no further meaning.
     Shown,
+    /// Never shown or searched.
     Private,
     Date,
     EndDate,
-    /// The date where the record has no other.
+    /// A date that serves as the record's date only if it has no other, such as 年度.
     SecondDate,
-    /// Checked as a date, and shown.
+    /// A date that is checked and shown, but is not the record's date, such as 确认日期.
     OtherDate,
+    /// When the record was last changed (记录日期), which orders its versions.
     Stamp,
+    /// Whether the record is new, changed or deleted (记录状态).
     Change,
     Language,
     Publisher,
+    /// The place of publication.
     Place,
+    /// A country or a region, such as 出版国 or 地区.
     Region,
-    /// With no scheme, the number's own prefix or shape decides.
+    /// A class number. With no scheme, the number's own prefix or shape decides the scheme.
     Class(Option<Scheme>),
+    /// An ISBN, an ISSN or the like (书号).
     PublicationNumber,
+    /// An archival reference code (档号).
     ReferenceCode,
     /// The reference code of the file that an item is in.
     FileCode,
+    /// A part from which a reference code is built, such as 全宗号 or 件号.
     CodePart,
     DocumentNumber,
     StandardNumber,
     OtherStandardNumber,
+    /// The number of a map sheet (图幅号).
     SheetNumber,
     OtherNumber,
     CallNumber,
+    /// The institution that holds a copy.
     Holder,
     Scale,
-    /// West, south, east or north, in that order from 0.
+    /// One side of a bounding box: 0 is west, 1 south, 2 east and 3 north.
     Side(usize),
+    /// The west and east sides of a bounding box, in one cell.
     Longitudes,
+    /// The south and north sides of a bounding box, in one cell.
     Latitudes,
+    /// A whole bounding box in one cell.
     Extent,
     MapType,
     Degree,
+    /// Whether a standard is in force (标准状态).
     Status,
+    /// The level of archival description, such as fonds, file or item.
     Level,
     Kind,
     Url,
     Parent,
-    /// The ID of the journal or proceedings.
+    /// The ID of the journal or the proceedings that a paper is in.
     Host,
     Link(Relation),
-    /// Standards that this one replaces or is replaced by, as their years say.
+    /// Standards that this one replaces or is replaced by. Their years decide which.
     Succession,
+    /// The grade of secrecy (密级).
     Secrecy,
+    /// Whether the record is open or controlled (开放标识).
     Access,
+    /// How far a thesis is public (公开程度), which has codes of its own.
     ThesisAccess,
+    /// A yes or no, where yes opens the record.
     IsPublic,
+    /// A yes or no, where yes closes the record.
     IsSecret,
 }
 
 impl Role {
+    /// The role with this name in `data/columns.tsv`.
     fn named(name: &str) -> Option<Self> {
         Some(match name {
             "id" => Role::Id,
@@ -247,6 +290,7 @@ impl Role {
         })
     }
 
+    /// Whether the column's values are markings, which open or close the record.
     pub fn governs_access(self) -> bool {
         matches!(
             self,
@@ -255,18 +299,23 @@ impl Role {
     }
 }
 
+/// A column that Lantai knows: one row of `data/columns.tsv`.
 #[derive(Debug, PartialEq)]
 pub struct Column {
     pub table: Table,
-    /// The Chinese label is the column's name in its standard. Indexes store it, so a rename keeps it as an alias.
+    /// The Chinese label is the column's name in its standard. Indexes store that name, so if a column is renamed, its
+    /// old name must stay among its aliases.
     pub label: Label,
     pub role: Role,
+    /// Whether the standard requires a value.
     pub need: Need,
+    /// The length that the standard gives for a value, if any.
     pub length: Option<usize>,
-    /// The name of a code table, or nothing.
+    /// The name of the code table that the values come from. Empty if there is none.
     pub codes: &'static str,
-    /// The column's line in the data file: of two with one role, the earlier is preferred.
+    /// The index of the column's row in the data file. Of two columns with one role, the lower rank is preferred.
     pub rank: usize,
+    /// The column's other headers, separated by spaces.
     aliases: &'static str,
 }
 
@@ -288,11 +337,10 @@ impl ColumnName {
 
 const DATA: &str = include_str!("../../data/columns.tsv");
 
+/// All columns, in the data file's order. Rows for the table `none` only define constants, and are skipped.
 static COLUMNS: LazyLock<Vec<Column>> = LazyLock::new(|| {
-    let column = |(rank, [table, zh, en, aliases, role, need, length, codes]): (
-        usize,
-        [&'static str; 8],
-    )| {
+    let column = |(rank, fields): (usize, [&'static str; 8])| {
+        let [table, zh, en, aliases, role, need, length, codes] = fields;
         let table = Table::from_code(table)?;
         let role = Role::named(role)?;
         let need = Need::from_mark(need);
@@ -310,13 +358,12 @@ static COLUMNS: LazyLock<Vec<Column>> = LazyLock::new(|| {
     data_rows(DATA).enumerate().filter_map(column).collect()
 });
 
+/// For each table, its own columns by the key of each of their headers. If two columns share a key, the earlier wins.
 static BY_HEADER: LazyLock<Vec<FxHashMap<String, &Column>>> = LazyLock::new(|| {
     let mut tables = vec![FxHashMap::default(); Table::ALL.len()];
     for column in COLUMNS.iter() {
-        for header in [column.label.zh, column.label.en]
-            .into_iter()
-            .chain(column.aliases.split_whitespace())
-        {
+        let names = [column.label.zh, column.label.en].into_iter();
+        for header in names.chain(column.aliases.split_whitespace()) {
             tables[column.table as usize]
                 .entry(header_key(header))
                 .or_insert(column);
@@ -325,7 +372,8 @@ static BY_HEADER: LazyLock<Vec<FxHashMap<String, &Column>>> = LazyLock::new(|| {
     tables
 });
 
-/// A header in simplified characters, without its spaces, punctuation, case, width and bracketed remarks such as `(ID)` or `（必填）`.
+/// The form in which headers are compared: simplified characters and lower-case half-width letters, without spaces,
+/// punctuation, or a bracketed remark such as `(ID)` or `（必填）`. So `題　名（必填）` has the key `题名`.
 pub fn header_key(header: &str) -> String {
     let header = plain(header);
     let letters = |text: &str| {
@@ -335,7 +383,7 @@ pub fn header_key(header: &str) -> String {
             .collect()
     };
     let before_remark: String = letters(header.split(['(', '[', '【']).next().unwrap_or_default());
-    // In 日期（止） and 经度（分） the bracket is no mere remark.
+    // In 日期（止） and 经度（分） the text in brackets tells one column from another, so it stays in the key.
     let bracketed = header
         .strip_suffix(')')
         .and_then(|rest| rest.rsplit_once('('))
@@ -349,7 +397,7 @@ pub fn header_key(header: &str) -> String {
     }
 }
 
-/// Whether a piece of a header says which end of a range its column holds.
+/// Whether a piece of a header says which end of a range its column holds, as 起 and 止 or 东 and 西 do.
 pub(crate) fn is_end_of_range(text: &str) -> bool {
     [
         "起", "止", "讫", "左", "右", "上", "下", "东", "西", "南", "北",

@@ -1,4 +1,8 @@
-//! Rows of tables: which table they belong to, and what their columns mean.
+//! Records that are rows of tables, and what their columns mean.
+//!
+//! `definition` lists the kinds of [`Table`] that Lantai knows, with their [`Column`]s and each column's [`Role`].
+//! `column` has the constants by which code names a column. `row` holds one record as the keeper wrote it: a [`Row`] of
+//! [`Cell`]s, each tied to its column if that is known. Reading rows from files is the job of `formats::tables`.
 
 pub mod column;
 mod definition;

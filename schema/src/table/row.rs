@@ -1,4 +1,7 @@
-//! One row of a table, with its headers.
+//! One record of a table, as the keeper wrote it.
+//!
+//! Each [`Cell`] carries its own header and column, so a [`Row`] can be stored and understood without the file that it
+//! came from. Markings from outside the row, such as a heading over it, are added as further cells.
 
 use serde::{Deserialize, Serialize};
 
@@ -8,6 +11,7 @@ use crate::description::Origin;
 use crate::text::squeeze;
 use crate::values::StandardNumber;
 
+/// A record that is a row of a table. Its cells may be blank.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(from = "StoredRow", into = "StoredRow")]
 pub struct Row {
@@ -17,15 +21,16 @@ pub struct Row {
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Cell {
-    /// As the file has it.
+    /// The header as the file has it.
     pub header: String,
+    /// None if the header names no known column.
     pub column: Option<&'static Column>,
-    /// Trimmed.
+    /// The text, without white space at its ends.
     pub value: String,
 }
 
 impl Cell {
-    /// An unknown column is a note.
+    /// The role of the cell's column. A cell in an unknown column is a note.
     pub fn role(&self) -> Role {
         self.column.map_or(Role::Note, |column| column.role)
     }
@@ -40,12 +45,14 @@ impl Cell {
         self.name() == name.as_str()
     }
 
-    /// The value as a code: `C 0003(成都理工大学)` is `C0003`, 博士 is `1`, and a spreadsheet's `30.0` is `030`.
+    /// The value as a code of the column's code table: `C 0003(成都理工大学)` is `C0003`, 博士 is `1`, and a
+    /// spreadsheet's `30.0` is `030`.
     pub fn code(&self) -> String {
         self.code_of(&self.value)
     }
 
-    /// The same for one piece of a cell that lists several codes.
+    /// Like [`Self::code`], for one piece of a cell that lists several codes. Several spellings of the code are tried,
+    /// and then the piece is tried as the label of a code. An unlisted code is returned as it is.
     pub fn code_of(&self, piece: &str) -> String {
         let table = self
             .column
@@ -71,19 +78,12 @@ impl Cell {
         let listed = spellings
             .into_iter()
             .find(|spelling| table.label(spelling).is_some());
-        let named = || {
-            table
-                .code_named(&squeezed)
-                .or_else(|| table.code_named(piece.trim()))
-                .map(String::from)
+        let by_label = || {
+            let code = table.code_named(&squeezed);
+            code.or_else(|| table.code_named(piece.trim()))
         };
-        listed.or_else(named).unwrap_or_else(|| {
-            if code.is_ascii() {
-                code.into()
-            } else {
-                piece.trim().into()
-            }
-        })
+        let unlisted = if code.is_ascii() { code } else { piece.trim() };
+        listed.unwrap_or_else(|| by_label().unwrap_or(unlisted).into())
     }
 }
 
@@ -93,18 +93,19 @@ impl Row {
         self.cells.iter().filter(|cell| !cell.value.is_empty())
     }
 
-    /// The filled cell of the most preferred column with a role.
+    /// The filled cell with this role. If there are several, the one whose column has the lowest rank.
     pub fn cell(&self, role: Role) -> Option<&Cell> {
         self.filled()
             .filter(|cell| cell.role() == role)
             .min_by_key(|cell| cell.column.map(|column| column.rank))
     }
 
+    /// The value of [`Self::cell`].
     pub fn value(&self, role: Role) -> Option<&str> {
         self.cell(role).map(|cell| cell.value.as_str())
     }
 
-    /// The value in the column with this name in the standard.
+    /// The value in the column with this name, unless it is blank.
     pub fn named(&self, name: ColumnName) -> Option<&str> {
         self.filled()
             .find(|cell| cell.is(name))
@@ -116,31 +117,30 @@ impl Row {
         self.named(name).is_some()
     }
 
+    /// Removes the text that states these links. An origin names either a whole cell, or one piece of a cell that lists
+    /// several standards.
     pub(crate) fn remove_pieces(&mut self, origins: &[&Origin]) {
         for (index, cell) in self.cells.iter_mut().enumerate() {
-            let removed: Vec<_> = origins
-                .iter()
-                .filter(|origin| origin.index == index)
-                .collect();
-            if !removed.is_empty() {
-                let is_kept = |piece: &String| {
-                    removed
-                        .iter()
-                        .all(|o| o.piece.as_ref().is_some_and(|p| p != piece))
-                };
-                let pieces = StandardNumber::parse_list(&cell.value)
-                    .into_iter()
-                    .map(|(_, piece)| piece);
-                cell.value = pieces.filter(is_kept).collect::<Vec<_>>().join("；");
+            let in_cell = || origins.iter().filter(|origin| origin.index == index);
+            if in_cell().next().is_none() {
+                continue;
             }
+            let is_kept = |piece: &String| {
+                in_cell().all(|origin| origin.piece.as_ref().is_some_and(|other| other != piece))
+            };
+            let numbers = StandardNumber::parse_list(&cell.value);
+            let pieces = numbers.into_iter().map(|(_, piece)| piece);
+            cell.value = pieces.filter(is_kept).collect::<Vec<_>>().join("；");
         }
     }
 }
 
-/// A row as an index holds it: each cell's header, its column's table and name, and its value.
+/// A row as an index stores it. This and [`StoredCell`] are part of the index format, so their shape must not change.
 #[derive(Serialize, Deserialize)]
 struct StoredRow(Table, Vec<StoredCell>);
 
+/// A cell's header; the table and the Chinese name of its column, by which the column is looked up again; and its
+/// value.
 #[derive(Serialize, Deserialize)]
 struct StoredCell(String, Option<(Table, String)>, String);
 

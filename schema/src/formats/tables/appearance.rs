@@ -1,4 +1,7 @@
-//! What a workbook says of a row outside its cells. Keepers hide, strike out, colour and comment on rows to close them.
+//! The appearance of a row: what a workbook says about it apart from the values of its cells.
+//!
+//! Keepers hide, strike through, colour and comment on rows in order to close them, so ignoring these could publish a
+//! closed record. Each format's reader fills in the types here, and `doubts` turns them into markings.
 
 use std::collections::BTreeMap;
 
@@ -8,26 +11,28 @@ use crate::table::{Cell, Role, Row};
 #[derive(Clone, Default)]
 pub(in crate::formats) struct Appearance {
     pub is_hidden: bool,
-    /// Counted from 0.
+    /// The columns, counted from 0, whose cells are struck through.
     pub struck_columns: Vec<u32>,
-    /// Those of its fills and fonts. Only XLSX gives them.
+    /// The colours of the row's fills and fonts. They are read only from XLSX.
     pub hues: Hues,
+    /// The text of each comment on a cell of the row.
     pub comments: Vec<String>,
 }
 
-/// Of the rows of a sheet that have any, counted from 0.
+/// The appearances of a sheet's rows, by row counted from 0. A plain row need not have an entry.
 pub(in crate::formats) type Appearances = BTreeMap<u32, Appearance>;
 
-/// All that a sheet says outside its cells.
+/// All that a sheet says apart from the values of its cells.
 #[derive(Default)]
 pub(super) struct SheetAppearance {
     pub rows: Appearances,
-    /// Its printed headers and footers, with the codes that format them.
+    /// The printed headers and footers, still with their formatting codes (see `page_margin`).
     pub page_margins: Vec<String>,
 }
 
 impl Appearance {
-    /// One struck cell is a correction, unless it is the one that names the record.
+    /// Whether the whole record counts as struck through: its title, reference code or id is, or more than half of its
+    /// filled cells are. A stroke through any other cell is only a correction.
     pub fn strikes_out(&self, row: &Row) -> bool {
         let is_struck = |(column, cell): &(u32, &Cell)| {
             self.struck_columns.contains(column) && !cell.value.is_empty()
@@ -53,7 +58,7 @@ mod tests {
     }
 
     #[test]
-    fn a_row_that_is_set_apart_is_withheld_in_every_format() {
+    fn a_hidden_or_struck_row_or_a_closing_comment_withholds_in_every_format() {
         let page = "<table><tr><td>档号<td>题名<td>日期<tr><td>Q-1<td>平常<tr style='display: none'><td>Q-2<td>隐行\
             <tr><td>Q-3<td><s>划去</s><tr><td>Q-4<td><comment>暂不开放</comment>有批\
             <tr><td>Q-5<td><comment>据原件补</comment>闲批<tr><td>Q-6<td>字划<td><del>1956</del></table>";

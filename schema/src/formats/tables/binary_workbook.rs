@@ -1,12 +1,16 @@
-//! What calamine does not report of an XLS workbook: its hidden rows, struck cells, comments, and printed header and footer.
+//! Reads what calamine does not report of an XLS workbook: hidden rows, struck cells, comments, and printed headers and
+//! footers.
 //!
-//! The file is a list of records, as [MS-XLS] describes them: the workbook's own, and then those of each sheet.
+//! The workbook is a stream of binary records, each with a type and a length, as Microsoft's specification MS-XLS
+//! describes. The records of the workbook as a whole come first, with its fonts and cell formats. The records of each
+//! sheet follow.
 
 use std::collections::BTreeMap;
 use std::io::{Cursor, Read};
 
 use super::appearance::{Appearances, SheetAppearance};
 
+// The types of the records that are read.
 const FORMULA: u16 = 0x0006;
 const END: u16 = 0x000a;
 const PAGE_HEADER: u16 = 0x0014;
@@ -25,17 +29,18 @@ const ROW: u16 = 0x0208;
 const SHORT_NUMBER: u16 = 0x027e;
 const START: u16 = 0x0809;
 
-/// A little-endian number, which is 0 beyond the end of a record that is cut short.
-fn word(data: &[u8], at: usize) -> u16 {
+/// The little-endian number at an offset, or 0 if the record is too short to have it.
+fn u16_at(data: &[u8], at: usize) -> u16 {
     let bytes = data.get(at..).and_then(<[u8]>::first_chunk);
     bytes.map_or(0, |&bytes| u16::from_le_bytes(bytes))
 }
 
-/// The type and data of each record of the part that starts here, and of the charts inside it.
+/// The type and the data of each record, from the `START` that opens `stream` to its matching `END`. A chart inside a
+/// sheet has its own `START` and `END`, so they nest.
 fn records(mut stream: &[u8]) -> impl Iterator<Item = (u16, &[u8])> {
     let mut depth = 0u32;
     std::iter::from_fn(move || {
-        let (kind, length) = (word(stream, 0), usize::from(word(stream, 2)));
+        let (kind, length) = (u16_at(stream, 0), usize::from(u16_at(stream, 2)));
         let (data, rest) = stream.get(4..)?.split_at_checked(length)?;
         stream = rest;
         match kind {
@@ -53,62 +58,61 @@ fn struck_formats(stream: &[u8]) -> Vec<bool> {
     const STRUCK: u16 = 0x08;
     let of_kind = |wanted| records(stream).filter(move |&(kind, _)| kind == wanted);
     let fonts: Vec<bool> = of_kind(FONT)
-        .map(|(_, font)| word(font, 2) & STRUCK != 0)
+        .map(|(_, font)| u16_at(font, 2) & STRUCK != 0)
         .collect();
     let is_struck = |(_, format)| {
-        // No font has the number 4.
-        let number = usize::from(word(format, 0));
+        // The format skips the font number 4, so the fifth font has the number 5.
+        let number = usize::from(u16_at(format, 0));
         fonts.get(number - usize::from(number > 4)) == Some(&true)
     };
     of_kind(CELL_FORMAT).map(is_struck).collect()
 }
 
-/// A text, or a piece of one. Its first byte says whether a character has two bytes or one.
+/// The UTF-16 units of a text, or of a piece of a text. The first byte says whether each unit has one byte or two.
 fn characters(piece: &[u8]) -> Vec<u16> {
     match piece.split_first() {
         Some((0, narrow)) => narrow.iter().map(|&byte| byte.into()).collect(),
-        Some((_, wide)) => wide.chunks_exact(2).map(|pair| word(pair, 0)).collect(),
+        Some((_, wide)) => wide.chunks_exact(2).map(|pair| u16_at(pair, 0)).collect(),
         None => Vec::new(),
     }
 }
 
+/// Reads the appearance of the sheet whose records start `stream`.
 fn read_sheet(stream: &[u8], struck_formats: &[bool]) -> SheetAppearance {
     const HIDDEN: u16 = 0x20;
     let mut page_margins = Vec::new();
     let mut appearances = Appearances::new();
-    // A comment is a drawn object. Its text follows the object, and a note later ties the object to its cell.
+    // A comment is a drawn object. `OBJECT` gives its id, `OBJECT_TEXT` its length and `CONTINUE` records its text.
+    // Later a `NOTE` ties the id to a cell. Until then the texts wait here, by the id of their object.
     let mut texts = BTreeMap::<u16, Vec<u16>>::new();
     let mut object = 0;
     let mut characters_to_come = 0usize;
     for (kind, data) in records(stream) {
-        let row = u32::from(word(data, 0));
+        // A record about a row or a cell starts with the row. A cell's record goes on with its column and its format.
+        let row = u32::from(u16_at(data, 0));
         match kind {
-            ROW if word(data, 12) & HIDDEN != 0 => {
+            ROW if u16_at(data, 12) & HIDDEN != 0 => {
                 appearances.entry(row).or_default().is_hidden = true
             }
             SHARED_LABEL | LABEL | NUMBER | SHORT_NUMBER | FORMULA
-                if struck_formats.get(usize::from(word(data, 4))) == Some(&true) =>
+                if struck_formats.get(usize::from(u16_at(data, 4))) == Some(&true) =>
             {
-                let column = word(data, 2).into();
-                appearances
-                    .entry(row)
-                    .or_default()
-                    .struck_columns
-                    .push(column);
+                let appearance = appearances.entry(row).or_default();
+                appearance.struck_columns.push(u16_at(data, 2).into());
             }
             PAGE_HEADER | PAGE_FOOTER => {
                 let after_length = data.get(2..).unwrap_or_default();
                 page_margins.push(String::from_utf16_lossy(&characters(after_length)));
             }
-            OBJECT => object = word(data, 6),
-            OBJECT_TEXT => characters_to_come = word(data, 10).into(),
+            OBJECT => object = u16_at(data, 6),
+            OBJECT_TEXT => characters_to_come = u16_at(data, 10).into(),
             CONTINUE if characters_to_come > 0 => {
                 let piece = characters(data);
                 characters_to_come = characters_to_come.saturating_sub(piece.len());
                 texts.entry(object).or_default().extend(piece);
             }
             NOTE => {
-                let text = texts.remove(&word(data, 6)).unwrap_or_default();
+                let text = texts.remove(&u16_at(data, 6)).unwrap_or_default();
                 let text = String::from_utf16_lossy(&text);
                 appearances.entry(row).or_default().comments.push(text);
             }
@@ -121,8 +125,10 @@ fn read_sheet(stream: &[u8], struck_formats: &[bool]) -> SheetAppearance {
     }
 }
 
+/// The records of an XLS file.
 pub(super) struct BinaryWorkbook {
     stream: Vec<u8>,
+    /// For each cell format, whether its font is struck through.
     struck_formats: Vec<bool>,
     /// Where each sheet's records start, in the workbook's order.
     sheet_starts: Vec<usize>,
@@ -131,6 +137,7 @@ pub(super) struct BinaryWorkbook {
 impl BinaryWorkbook {
     pub fn open(bytes: &[u8]) -> std::io::Result<Self> {
         let mut file = cfb::CompoundFile::open(Cursor::new(bytes))?;
+        // Excel 5 and 95 call the stream "Book".
         let name = if file.exists("Workbook") {
             "Workbook"
         } else {
@@ -141,7 +148,8 @@ impl BinaryWorkbook {
             .take(bytes.len() as u64)
             .read_to_end(&mut stream)?;
         let sheets = records(&stream).filter(|&(kind, _)| kind == SHEET);
-        let start = |(_, sheet)| usize::from(word(sheet, 0)) | usize::from(word(sheet, 2)) << 16;
+        let start =
+            |(_, sheet)| usize::from(u16_at(sheet, 0)) | usize::from(u16_at(sheet, 2)) << 16;
         Ok(BinaryWorkbook {
             sheet_starts: sheets.map(start).collect(),
             struck_formats: struck_formats(&stream),
@@ -149,6 +157,7 @@ impl BinaryWorkbook {
         })
     }
 
+    /// The appearance of the sheet with this index, in the workbook's order.
     pub fn appearance(&self, sheet: usize) -> SheetAppearance {
         let stream = self
             .sheet_starts

@@ -1,8 +1,13 @@
-//! Lists of codes with no titles, such as the outcome of a review. They close the records that they name.
+//! Recognises a list of codes: a table with reference codes or ids but no titles, such as the outcome of a review. Such
+//! a list adds no records. It closes the records that it marks, in whichever file they are.
+//!
+//! A sheet is tried as a list of codes only if no ordinary header was found in it. The risk is a real catalogue whose
+//! title column was not recognised, because all of its records would be lost in silence. So something must mark the
+//! codes, and unless the whole list is closed, no unknown column may look like titles.
 
+use super::column_values::{is_date, mostly};
 use super::header::filled;
-use super::layout::Layout;
-use super::votes::{is_date, mostly};
+use super::layout::{IDENTIFYING_ROLES, Layout};
 use crate::formats::Sink;
 use crate::markings::{is_about_access, judge, note_verdict, speaks_of_access};
 use crate::message::Message;
@@ -10,10 +15,10 @@ use crate::say;
 use crate::table::{Cell, Role, Row, Table, column};
 
 pub(super) struct CodeList {
-    /// The rows before this one are its headings and its header.
+    /// The index of the first row of codes. The rows before it are headings and the header.
     pub first_record: usize,
     pub layout: Layout,
-    /// Lines above the header, and headers that close all below them, as 不开放档号 and 控制原因 do.
+    /// The lines above the header, and any header that closes all rows below it, such as 不开放档号 or 控制原因.
     pub headings: Vec<Vec<String>>,
 }
 
@@ -24,30 +29,39 @@ pub(super) fn code_list_notice() -> Message {
     )
 }
 
-fn names_records(layout: &Layout) -> bool {
-    let roles = || layout.columns.iter().flatten().map(|column| column.role);
-    let is_code = |role| matches!(role, Role::Id | Role::ReferenceCode | Role::StandardNumber);
-    roles().any(is_code) || roles().filter(|&role| role == Role::CodePart).count() > 1
+/// The layout of a list of codes. Its headers are looked up as those of an archive list.
+fn code_layout(headers: &[String], sink: &Sink<'_>) -> Layout {
+    let mut layout = Layout::new(Table::ArchiveList, headers, &sink.options.rules);
+    layout.table = Table::Codes;
+    layout
 }
 
-/// A table whose title column is merely not recognised must be refused, or its records would be lost in silence.
+/// Whether the columns identify records, by a whole code or by several parts of one, such as 全宗号 and 案卷号.
+fn identifies_records(layout: &Layout) -> bool {
+    let code_parts = layout.roles().filter(|&role| role == Role::CodePart);
+    layout.has_any(&IDENTIFYING_ROLES) || code_parts.count() > 1
+}
+
+fn closes(text: &str) -> bool {
+    note_verdict(text).withholds()
+}
+
+/// Whether the filled cells of a column could be titles: they are mostly text, at most half are markings, and more than
+/// two thirds are different.
 fn may_be_titles(cells: &[&Cell], sink: &Sink<'_>) -> bool {
     let policy = sink.options.rules.access();
     let mut values: Vec<&str> = cells.iter().map(|cell| cell.value.as_str()).collect();
     let is_text = mostly(&values, |value| {
         value.contains(char::is_alphabetic) && !is_date(value)
     });
-    let are_markings = cells
-        .iter()
-        .filter(|cell| judge(cell, policy).withholds())
-        .count()
-        * 2
-        > cells.len();
+    let markings = cells.iter().filter(|cell| judge(cell, policy).withholds());
+    let are_markings = markings.count() * 2 > cells.len();
     values.sort_unstable();
     values.dedup();
     is_text && !are_markings && values.len() * 3 > cells.len() * 2
 }
 
+/// Whether an unknown column may hold titles. The table must then be refused, and not read as a list of codes.
 fn has_unknown_titles(layout: &Layout, rows: &[Row], sink: &Sink<'_>) -> bool {
     let is_unknown =
         |&at: &usize| layout.columns[at].is_none() && !speaks_of_access(&layout.headers[at]);
@@ -58,59 +72,61 @@ fn has_unknown_titles(layout: &Layout, rows: &[Row], sink: &Sink<'_>) -> bool {
     })
 }
 
-fn under_header(
+/// Replaces a header such as 不开放档号, which both closes its rows and names the column of codes, by plain 档号.
+fn without_marking(header: &str) -> String {
+    let endings = ["档号", "檔號", "档案号"];
+    match closes(header) && endings.iter().any(|ending| header.ends_with(ending)) {
+        true => column::REFERENCE_CODE.into(),
+        false => header.into(),
+    }
+}
+
+/// Whether a header closes all rows below it. A header that only asks about access, such as 是否涉密, does not.
+fn closes_all_rows(header: &str) -> bool {
+    let cell = Cell {
+        header: header.into(),
+        column: None,
+        value: String::new(),
+    };
+    closes(header) && !is_about_access(&cell)
+}
+
+/// The list of codes whose header is `rows[header_row]`, if there is one.
+fn list_with_header(
     rows: &[&[String]],
-    at: usize,
+    header_row: usize,
     is_closed_by_name: bool,
     sink: &Sink<'_>,
 ) -> Option<CodeList> {
-    let rules = &sink.options.rules;
-    let is_code_header = |header: &str| {
-        ["档号", "檔號", "档案号"]
-            .iter()
-            .any(|name| header.ends_with(name))
-    };
-    let closes = |header: &String| note_verdict(header).withholds();
-    let plain_header = |header: &String| match closes(header) && is_code_header(header) {
-        true => column::REFERENCE_CODE.into(),
-        false => header.clone(),
-    };
-    let headers: Vec<String> = rows[at].iter().map(plain_header).collect();
-    let mut layout =
-        Some(Layout::new(Table::ArchiveList, &headers, rules)).filter(names_records)?;
-    layout.table = Table::Codes;
+    let headers = rows[header_row];
+    let plain_headers: Vec<String> = headers.iter().map(|text| without_marking(text)).collect();
+    let layout = Some(code_layout(&plain_headers, sink)).filter(identifies_records)?;
+    let mut headings: Vec<_> = rows[..header_row].iter().map(|row| row.to_vec()).collect();
+    let closing_headers = filled(headers).filter(|header| closes_all_rows(header));
+    headings.extend(closing_headers.map(|header| vec![header.clone()]));
 
-    let is_question = |header: &String| {
-        let (column, value) = (None, String::new());
-        is_about_access(&Cell {
-            header: header.clone(),
-            column,
-            value,
-        })
-    };
-    let closing_headers = filled(rows[at]).filter(|header| closes(header) && !is_question(header));
-    let above = rows[..at].iter().map(|row| row.to_vec());
-    let headings: Vec<Vec<String>> = above
-        .chain(closing_headers.map(|header| vec![header.clone()]))
-        .collect();
-    let records: Vec<Row> = rows[at + 1..]
-        .iter()
-        .map(|row| layout.row(row.to_vec()))
-        .collect();
-    let is_marked = |cell: &Cell| is_about_access(cell) || judge(cell, rules.access()).withholds();
-    let is_all_closed = is_closed_by_name || headings.iter().flatten().any(closes);
+    let first_record = header_row + 1;
+    let below = rows[first_record..].iter();
+    let records: Vec<Row> = below.map(|row| layout.row(row.to_vec())).collect();
+    let policy = sink.options.rules.access();
+    let is_marked = |cell: &Cell| is_about_access(cell) || judge(cell, policy).withholds();
+    let is_all_closed = is_closed_by_name || headings.iter().flatten().any(|text| closes(text));
     let marks_some = records.iter().flat_map(|row| &row.cells).any(is_marked);
-    // Where every row is closed, no public record is lost by taking a column of titles for one of reasons.
+    // If every row is closed, an unrecognised column of titles does no harm, since no public record is lost.
     let is_list = is_all_closed || (marks_some && !has_unknown_titles(&layout, &records, sink));
     is_list.then_some(CodeList {
-        first_record: at + 1,
+        first_record,
         layout,
         headings,
     })
 }
 
-/// One code a line, and no header.
-fn bare_codes(rows: &[&[String]], is_closed_by_name: bool, sink: &Sink<'_>) -> Option<CodeList> {
+/// The list that has one code on each line and no header, if its name or a line above the codes closes it.
+fn list_without_header(
+    rows: &[&[String]],
+    is_closed_by_name: bool,
+    sink: &Sink<'_>,
+) -> Option<CodeList> {
     let is_code = |row: &&[String]| match row {
         [code] => {
             code.contains(|c: char| c.is_ascii_digit()) && code.contains(['-', '·', '/', '.', '－'])
@@ -118,35 +134,23 @@ fn bare_codes(rows: &[&[String]], is_closed_by_name: bool, sink: &Sink<'_>) -> O
         _ => false,
     };
     let first_record = rows.iter().position(is_code)?;
-    let headings: Vec<Vec<String>> = rows[..first_record]
-        .iter()
-        .map(|row| row.to_vec())
-        .collect();
-    let is_closed = is_closed_by_name
-        || headings
-            .iter()
-            .flatten()
-            .any(|line| note_verdict(line).withholds());
-    let mut layout = Layout::new(
-        Table::ArchiveList,
-        &[column::REFERENCE_CODE.into()],
-        &sink.options.rules,
-    );
-    layout.table = Table::Codes;
-    (is_closed && rows[first_record..].iter().all(is_code)).then_some(CodeList {
+    let (above, codes) = rows.split_at(first_record);
+    let headings: Vec<_> = above.iter().map(|row| row.to_vec()).collect();
+    let is_closed = is_closed_by_name || headings.iter().flatten().any(|text| closes(text));
+    (is_closed && codes.iter().all(is_code)).then_some(CodeList {
         first_record,
-        layout,
+        layout: code_layout(&[column::REFERENCE_CODE.into()], sink),
         headings,
     })
 }
 
 impl CodeList {
-    /// For the first rows of a sheet in which no table of records was found. None unless something marks the codes:
-    /// a column, a heading, or the name of the sheet or the file.
+    /// Looks for a list of codes in a sheet's first rows. None unless something marks the codes: a column, a heading,
+    /// or the name of the sheet or the file.
     pub fn find(rows: &[&[String]], is_sheet_closed: bool, sink: &Sink<'_>) -> Option<Self> {
         let is_closed_by_name = is_sheet_closed || sink.file_marking.is_some();
         (0..rows.len())
-            .find_map(|at| under_header(rows, at, is_closed_by_name, sink))
-            .or_else(|| bare_codes(rows, is_closed_by_name, sink))
+            .find_map(|at| list_with_header(rows, at, is_closed_by_name, sink))
+            .or_else(|| list_without_header(rows, is_closed_by_name, sink))
     }
 }

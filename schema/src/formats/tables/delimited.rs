@@ -1,18 +1,23 @@
-//! CSV and TSV. The `csv` crate lets a stray quote swallow the rows after it, and titles are full of quotes; here a
-//! quote encloses a cell only if it is properly closed.
+//! Reads CSV and TSV, and finds out which delimiter a file has.
+//!
+//! The `csv` crate lets a stray quote swallow the rows after it, and titles are full of quotes. So this module has its
+//! own parser, [`Rows`], in which a quote opens a cell only if a closing quote follows at the end of a cell. Otherwise
+//! the quote is plain text.
 
 use std::collections::VecDeque;
 use std::io::{self, BufRead};
 
 use super::layout::Layout;
-use super::sheet::{Cells, Sheet};
+use super::sheet::{MAX_TOP_ROWS, Separation, Sheet};
 
 use crate::formats::lines::{Line, next_line};
 use crate::formats::{Item, LARGEST_RECORD, ReadOptions, Sink, Stop};
 use crate::markings::is_marking;
 
+/// The delimiters that are tried. The earlier wins a tie.
 const DELIMITERS: [char; 5] = [',', '\t', ';', '|', '，'];
 
+/// Reads a catalogue. `head` is the start of the same text, from which the delimiter is chosen.
 pub(in crate::formats) fn read(
     input: &mut impl BufRead,
     head: &str,
@@ -23,28 +28,20 @@ pub(in crate::formats) fn read(
     let mut number = 0;
     while let Some((cells, last_line)) = rows.next()? {
         number += 1;
-        match last_line {
-            Line {
-                is_too_long: true, ..
-            } => {
-                sheet.read_top(sink)?;
-                sheet.reject(number, Item::too_large(), sink)?;
-            }
-            Line { is_ended, .. } => sheet.push(
-                number,
-                cells,
-                if is_ended {
-                    Cells::Delimited
-                } else {
-                    Cells::Unended
-                },
-                sink,
-            )?,
+        if last_line.is_too_long {
+            sheet.read_top_rows(sink)?;
+            sheet.reject(number, Item::too_large(), sink)?;
+        } else if last_line.is_ended {
+            sheet.push(number, cells, Separation::Delimited, sink)?;
+        } else {
+            sheet.push(number, cells, Separation::Unended, sink)?;
         }
     }
     sheet.finish(sink)
 }
 
+/// The trimmed cells of a small file that is not a catalogue, such as a list of place names. Its headers are not known,
+/// so the delimiter is chosen from the characters in its first lines.
 pub(in crate::formats) fn plain_rows(mut input: impl BufRead) -> io::Result<Vec<Vec<String>>> {
     let head = String::from_utf8_lossy(input.fill_buf()?).into_owned();
     let is_in_every_line = |mark: &char| {
@@ -67,42 +64,54 @@ pub(in crate::formats) fn plain_rows(mut input: impl BufRead) -> io::Result<Vec<
         .collect()
 }
 
-/// The delimiter under which some row makes the best header.
+/// How good a header a row makes. Merits are compared field by field.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Merit {
+    known_columns: usize,
+    cells: usize,
+}
+
+/// The delimiter under which one of the first rows makes the best header.
 fn delimiter(head: &str, options: &ReadOptions) -> char {
-    let merit = |&delimiter: &char| {
+    let merit_of_row = |(cells, _): (Vec<String>, Line)| {
+        let layout = Layout::detect(&cells, &options.rules, options.profile);
+        Merit {
+            known_columns: layout.map_or(0, |layout| layout.known_columns()),
+            cells: cells.len(),
+        }
+    };
+    let best_merit = |delimiter: char| {
         let mut text = head.as_bytes();
         let mut rows = Rows::new(&mut text, delimiter);
-        let top = std::iter::from_fn(|| rows.next().ok().flatten())
-            .take(60)
-            .map(|(cells, _)| cells);
-        let merits = top.map(|cells| {
-            (
-                Layout::detect(&cells, &options.rules, options.profile),
-                cells.len(),
-            )
-        });
-        merits
-            .map(|(layout, width)| (layout.map_or(0, |layout| layout.known()), width))
-            .max()
+        let rows = std::iter::from_fn(|| rows.next().ok().flatten());
+        rows.take(MAX_TOP_ROWS).map(merit_of_row).max()
     };
-    match DELIMITERS
-        .into_iter()
-        .rev()
-        .map(|delimiter| (merit(&delimiter), delimiter))
-        .max_by_key(|&(merit, _)| merit)
-    {
-        // A list of titles alone has no delimiter, and its commas are text.
-        Some((Some((1, 1)), _)) | None => '\n',
+    let merits = DELIMITERS.map(|delimiter| (best_merit(delimiter), delimiter));
+    match merits.into_iter().rev().max_by_key(|&(merit, _)| merit) {
+        // A list that has only titles has no delimiter, and its commas are text. No line contains '\n'.
+        Some((Some(merit), _)) if merit.known_columns == 1 && merit.cells == 1 => '\n',
         Some((_, delimiter)) => delimiter,
+        None => '\n',
     }
 }
 
+/// Splits text into rows of cells.
 struct Rows<'a, R> {
     input: &'a mut R,
     delimiter: char,
-    /// Lines read in search of a closing quote.
+    /// Lines that were read in search of a closing quote, and are not yet part of a row.
     ahead: VecDeque<Line>,
+    /// The most cells in any row so far.
     widest: usize,
+}
+
+/// A cell in quotes, which may run over several lines.
+struct QuotedCell {
+    text: String,
+    /// How many lines it takes after the line on which it starts.
+    further_lines: usize,
+    /// How many bytes of its last line follow it.
+    bytes_left: usize,
 }
 
 impl<'a, R: BufRead> Rows<'a, R> {
@@ -115,6 +124,7 @@ impl<'a, R: BufRead> Rows<'a, R> {
         }
     }
 
+    /// The line at `index` in `ahead`, which is read from the input if it is the next one.
     fn peek(&mut self, index: usize) -> io::Result<Option<&Line>> {
         if index == self.ahead.len() {
             self.ahead.extend(next_line(self.input)?);
@@ -132,29 +142,22 @@ impl<'a, R: BufRead> Rows<'a, R> {
         let mut at = 0;
         loop {
             let rest = &line.text[at..];
-            let opened = rest.trim_start_matches(' ').strip_prefix('"');
-            match opened
-                .map(|inside| self.quoted(inside))
-                .transpose()?
-                .flatten()
-            {
-                Some((cell, further_lines, left)) => {
-                    cells.push(cell);
-                    line = self
-                        .ahead
-                        .drain(..further_lines)
-                        .next_back()
-                        .unwrap_or(line);
-                    at = line.text.len() - left;
-                }
-                None => {
-                    let cell = rest.split(self.delimiter).next().unwrap_or(rest);
-                    cells.push(cell.into());
-                    at += cell.len();
-                }
+            let quoted = match rest.trim_start_matches(' ').strip_prefix('"') {
+                Some(inside) => self.quoted(inside)?,
+                None => None,
+            };
+            if let Some(cell) = quoted {
+                cells.push(cell.text);
+                let last_line = self.ahead.drain(..cell.further_lines).next_back();
+                line = last_line.unwrap_or(line);
+                at = line.text.len() - cell.bytes_left;
+            } else {
+                let cell = rest.split(self.delimiter).next().unwrap_or(rest);
+                cells.push(cell.into());
+                at += cell.len();
             }
-            // Far past the limit on columns, only the fact that there is more matters.
-            if at == line.text.len() || cells.len() > 16 * super::WIDEST {
+            // A row that is far over the limit on columns is cut short, since the rest would only take memory.
+            if at == line.text.len() || cells.len() > 16 * super::MAX_COLUMNS {
                 self.widest = self.widest.max(cells.len());
                 return Ok(Some((cells, line)));
             }
@@ -162,44 +165,52 @@ impl<'a, R: BufRead> Rows<'a, R> {
         }
     }
 
-    /// The cell that starts with `inside`, how many more lines it takes, and how many bytes of the last are left.
-    /// None if the opening quote is only text.
-    fn quoted(&mut self, inside: &str) -> io::Result<Option<(String, usize, usize)>> {
+    /// Reads a quoted cell. `inside` is the rest of the line after the opening quote. None if that quote is only text.
+    fn quoted(&mut self, inside: &str) -> io::Result<Option<QuotedCell>> {
         let mut cell = String::new();
         let mut further_lines = 0;
         let delimiter = self.delimiter;
-        let widest = self.widest;
         let mut rest = inside;
         loop {
             let Some((text, after)) = rest.split_once('"') else {
                 cell.extend([rest, "\n"]);
-                let Some(line) = self
-                    .peek(further_lines)?
-                    .filter(|_| cell.len() < LARGEST_RECORD)
-                else {
-                    return Ok(None);
-                };
-                rest = &line.text;
+                match self.peek(further_lines)? {
+                    Some(line) if cell.len() < LARGEST_RECORD => rest = &line.text,
+                    _ => return Ok(None),
+                }
                 further_lines += 1;
                 continue;
             };
             cell.push_str(text);
+            // A doubled quote stands for one quote in the text.
             if let Some(after) = after.strip_prefix('"') {
                 cell.push('"');
                 rest = after;
                 continue;
             }
             let after = after.trim_start_matches(' ');
-            // Two stray quotes in one column enclose exactly the delimiters of the rows between them. In
-            // different columns they cannot be told from one cell, unless a marking is among what they enclose.
-            let count = cell.matches(delimiter).count();
-            let holds_rows =
-                (further_lines > 1 && widest > 3 && count == further_lines * (widest - 1))
-                    || (further_lines > 0
-                        && count + 1 >= widest
-                        && cell.split([delimiter, '\n']).any(is_marking));
-            let is_closed = (after.is_empty() || after.starts_with(delimiter)) && !holds_rows;
-            return Ok(is_closed.then_some((cell, further_lines, after.len())));
+            let ends_cell = after.is_empty() || after.starts_with(delimiter);
+            let bytes_left = after.len();
+            let is_closed = ends_cell && !self.encloses_rows(&cell, further_lines);
+            return Ok(is_closed.then_some(QuotedCell {
+                text: cell,
+                further_lines,
+                bytes_left,
+            }));
         }
+    }
+
+    /// Whether the text between two quotes is really several rows, so that both quotes are stray.
+    ///
+    /// Two stray quotes in one column enclose exactly as many delimiters as the rows between them have. Stray quotes in
+    /// different columns cannot be told from one long cell. But if they enclose a marking such as 机密, they are taken
+    /// to be stray, so that the marking still closes its row.
+    fn encloses_rows(&self, text: &str, further_lines: usize) -> bool {
+        let width = self.widest;
+        let delimiters = text.matches(self.delimiter).count();
+        let has_whole_rows =
+            further_lines > 1 && width > 3 && delimiters == further_lines * (width - 1);
+        let may_hold_a_row = further_lines > 0 && delimiters + 1 >= width;
+        has_whole_rows || (may_hold_a_row && text.split([self.delimiter, '\n']).any(is_marking))
     }
 }

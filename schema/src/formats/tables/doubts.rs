@@ -1,6 +1,11 @@
-//! The doubts that only a whole table shows: by the shape of its columns, and by how its rows are set apart.
+//! Withholds rows for reasons that are not written in the rows' own cells.
 //!
-//! In an archive's list they withhold the rows. Other tables are seldom about secrets, and get a warning.
+//! A row that is hidden, struck through or commented on is judged as soon as it is read. A legend of colours, and the
+//! shape of a column (such as a blank among cells that say 开放), need the whole table, so they are applied when the
+//! row leaves the queue in `pending`.
+//!
+//! Comments and legends withhold rows in any table. Hidden rows, struck rows and the shape of columns withhold rows
+//! only in an archive list. Other tables are seldom about secrets, so there the operator only gets a warning.
 
 use std::collections::BTreeSet;
 
@@ -15,15 +20,17 @@ use crate::rules::AccessPolicy;
 use crate::say;
 use crate::table::{Cell, Row};
 
+/// What has been learnt about one sheet's colours and columns.
 #[derive(Default)]
 pub(super) struct Doubts {
     shapes: ColumnShapes,
     legends: Vec<Legend>,
+    /// The colours that the rows have.
     palette: Palette,
     has_archival_rows: bool,
-    /// Whether a row has been given its doubts, and is out of reach of what is read later.
-    has_handed_on: bool,
-    /// The headers, and the ways of setting a row apart, that a warning has named.
+    /// Whether a row has left the queue, so that a legend which is read now would miss that row.
+    has_released_rows: bool,
+    /// The headers and the row formats that a warning has named already. Each is warned of once.
     warned_of: BTreeSet<String>,
 }
 
@@ -31,14 +38,15 @@ fn is_archival(row: &Row) -> bool {
     row.table.profile() == Profile::ArchiveList
 }
 
-/// A cell that the settings open is left out, so that it is not shown.
+/// Adds a marking to a row if the marking withholds it. A marking that is harmless, or that the settings open, is left
+/// out so that it is never shown.
 fn add_if_it_withholds(cell: Cell, row: &mut Row, policy: &AccessPolicy) {
     if judge(&cell, policy).withholds() {
         row.cells.push(cell);
     }
 }
 
-fn set_apart(how: Label) -> Message {
+fn row_format_warning(how: Label) -> Message {
     say!(
         "部分行有“{how}”格式，仍照常读取；如不宜公开，请删除这些行",
         "some rows are {how}, and are read as the others are; delete them if they are not for the public",
@@ -46,7 +54,7 @@ fn set_apart(how: Label) -> Message {
     )
 }
 
-fn unclear_marks(marking: &Marking) -> Message {
+fn unclear_column_warning(marking: &Marking) -> Message {
     let header = excerpt(&marking.header);
     let line = marking.setting();
     say!(
@@ -56,18 +64,21 @@ fn unclear_marks(marking: &Marking) -> Message {
     )
 }
 
-/// The Chinese names are also the values by which the settings name these doubts.
+/// The names of the row formats. The settings use the Chinese names too, as in `行格式 = 隐藏`, so they must not
+/// change.
 const HIDDEN: Label = Label::new("隐藏", "hidden");
 const STRUCK: Label = Label::new("删除线", "struck through");
 
 impl Doubts {
+    /// Remembers a legend of colours. Fails if the legend comes too late for some rows, or if there are too many
+    /// legends.
     pub fn add_legend(&mut self, legend: Legend) -> Result<(), Stop> {
-        /// Each is held against every row.
-        const MOST_LEGENDS: usize = 100;
+        /// Every legend is tested against every row, so their number is limited.
+        const MAX_LEGENDS: usize = 100;
         if self.legends.iter().any(|known| known.text == legend.text) {
             return Ok(());
         }
-        if self.has_handed_on || self.legends.len() == MOST_LEGENDS {
+        if self.has_released_rows || self.legends.len() == MAX_LEGENDS {
             return Err(Stop::Failed(say!(
                 "长表靠后的位置有按颜色区分是否开放的说明；请把它移到表头之前，或改用“开放标识”一列",
                 "a legend that closes rows by colour stands far down a long table; move it to the top, or use a 开放标识 column"
@@ -77,13 +88,14 @@ impl Doubts {
         Ok(())
     }
 
+    /// Takes the legends of colours and codes from the workbook's sheets of notes.
     pub fn add_notes(&mut self, notes: &Notes) -> Result<(), Stop> {
         self.shapes.legend = notes.code_legend.clone();
         let mut legends = notes.colour_legends.iter().cloned();
         legends.try_for_each(|legend| self.add_legend(legend))
     }
 
-    /// Gives a row what its own appearance says, as soon as it is read.
+    /// Adds markings to a row that is hidden, is struck through, or has a comment that withholds it.
     pub fn read_appearance(
         &mut self,
         row: &mut Row,
@@ -91,15 +103,15 @@ impl Doubts {
         sink: &mut Sink<'_>,
     ) -> Result<(), Stop> {
         let policy = sink.options.rules.access();
-        let ways = [
+        let formats = [
             (HIDDEN, appearance.is_hidden),
             (STRUCK, appearance.strikes_out(row)),
         ];
-        for (how, _) in ways.into_iter().filter(|(_, is_so)| *is_so) {
+        for (how, _) in formats.into_iter().filter(|(_, is_so)| *is_so) {
             if is_archival(row) {
                 add_if_it_withholds(format_cell(how.zh), row, policy);
             } else if self.warned_of.insert(how.zh.into()) {
-                sink.notice(set_apart(how))?;
+                sink.notice(row_format_warning(how))?;
             }
         }
         for comment in &appearance.comments {
@@ -108,32 +120,34 @@ impl Doubts {
         Ok(())
     }
 
+    /// Takes note of a row's values and colours as it enters the queue.
     pub fn learn(&mut self, row: &Row, hues: Hues) {
         self.shapes.learn(row);
         self.palette.add_row(hues);
         self.has_archival_rows |= is_archival(row);
     }
 
-    /// Gives a row the doubts that the table has shown by the time that it is handed on.
+    /// Applies the legends and the shapes of the columns to a row as it leaves the queue.
     pub fn apply(&mut self, item: &mut Item, hues: Hues, sink: &mut Sink<'_>) -> Result<(), Stop> {
         let Some(row) = item.row_mut() else {
             return Ok(());
         };
-        self.has_handed_on = true;
+        self.has_released_rows = true;
         let policy = sink.options.rules.access();
         for legend in &self.legends {
             if legend.withholds(hues, self.palette) {
                 add_if_it_withholds(format_cell(&legend.text), row, policy);
             }
         }
+        // Under clearance the keeper decides which rows are public, so the shapes of columns are not applied.
         if policy.require_clearance {
             return Ok(());
         }
         let found = self.shapes.doubts(row);
         if !is_archival(row) {
-            for marking in found.iter().filter(|marking| is_unsettled(marking, policy)) {
+            for marking in found.iter().filter(|marking| is_undecided(marking, policy)) {
                 if self.warned_of.insert(marking.header.clone()) {
-                    sink.notice(unclear_marks(marking))?;
+                    sink.notice(unclear_column_warning(marking))?;
                 }
             }
         } else if let Item::Record { doubts, .. } = item {
@@ -142,11 +156,12 @@ impl Doubts {
         Ok(())
     }
 
-    /// Rows cannot be called back once they are handed on, so a list whose marks start too late is refused.
+    /// Fails if a column of an archive list turned out to be about access only after doubtful rows had left the queue.
+    /// Those rows cannot be called back, so the operator must decide the marking in the settings.
     pub fn finish(&self, policy: &AccessPolicy) -> Result<(), Stop> {
         let missed = self.shapes.missed_doubts();
-        let unsettled = missed.filter(|marking| is_unsettled(marking, policy));
-        let Some(marking) = unsettled.min().filter(|_| self.has_archival_rows) else {
+        let undecided = missed.filter(|marking| is_undecided(marking, policy));
+        let Some(marking) = undecided.min().filter(|_| self.has_archival_rows) else {
             return Ok(());
         };
         let line = marking.setting();
@@ -158,6 +173,7 @@ impl Doubts {
     }
 }
 
-fn is_unsettled(marking: &Marking, policy: &AccessPolicy) -> bool {
+/// Whether no `open` or `closed` line in the settings covers a marking.
+fn is_undecided(marking: &Marking, policy: &AccessPolicy) -> bool {
     policy.verdict_on(&marking.header, &marking.value).is_none()
 }

@@ -1,11 +1,15 @@
-//! The fields of a form that stand over a table, as in `档号：X1-1-2  保管期限：永久`.
+//! Reads the fields of a form that stands over a table, such as `档号：X1-1-2  保管期限：永久`.
+//!
+//! The list of items in an archival file (卷内目录) often gives the file's details once, above the header. A label and
+//! its value may share a cell or have a cell each, and one cell may hold several fields. So the whole line is joined
+//! into one text and split at its colons. Only the fields that rows inherit, and fields about access, are kept.
 
 use crate::markings::is_about_access;
 use crate::rules::Rules;
 use crate::table::{Cell, ColumnName, Table, column};
-use crate::text::{narrow, squeeze};
+use crate::text::{is_han, narrow, squeeze};
 
-/// The fields that hold for each row below.
+/// The fields of a form that hold for every row below it.
 const INHERITED: [ColumnName; 8] = [
     column::REFERENCE_CODE,
     column::FILE_REFERENCE_CODE,
@@ -16,13 +20,14 @@ const INHERITED: [ColumnName; 8] = [
     column::RETENTION,
     column::OFFICE_OR_TOPIC,
 ];
-/// In characters.
-const LONGEST_LABEL: usize = 8;
+/// A longer text before a colon is not the label of a field.
+const MAX_LABEL_CHARACTERS: usize = 8;
 
+/// The fields that were found in one row of a sheet.
 #[derive(Default)]
 pub(super) struct FormLine {
     pub fields: Vec<Cell>,
-    /// Whether the line starts with one of its labels, and so is no record.
+    /// Whether the line starts with the label of a field, which a record would not.
     pub starts_with_label: bool,
 }
 
@@ -38,7 +43,8 @@ impl FormLine {
         }
         let mut line = FormLine::default();
         let mut pieces = text.split(':').peekable();
-        let mut open: Option<Cell> = None;
+        // The field whose label ended the previous piece, and whose value starts this piece.
+        let mut awaiting_value: Option<Cell> = None;
         let mut is_first = true;
         while let Some(piece) = pieces.next() {
             let (value, next) = match pieces.peek() {
@@ -47,10 +53,9 @@ impl FormLine {
             };
             line.starts_with_label |=
                 std::mem::take(&mut is_first) && value.trim().is_empty() && next.is_some();
-            if let Some(mut field) = std::mem::replace(&mut open, next) {
-                field.value = value
-                    .trim_matches(|c: char| c.is_whitespace() || "_，,；;".contains(c))
-                    .into();
+            if let Some(mut field) = std::mem::replace(&mut awaiting_value, next) {
+                let is_padding = |c: char| c.is_whitespace() || "_，,；;".contains(c);
+                field.value = value.trim_matches(is_padding).into();
                 line.fields.push(field);
             }
         }
@@ -58,14 +63,15 @@ impl FormLine {
     }
 }
 
+/// Whether the rows below a form take this field's value.
 pub(super) fn is_inherited(field: &Cell) -> bool {
     field.column.is_some() && INHERITED.iter().any(|&name| field.is(name))
 }
 
-/// An empty cell, if the text is the label of a field that matters to the rows.
+/// An empty cell for the field with this label, if rows inherit the field or it is about access.
 fn field(label: &str, rules: &Rules) -> Option<Cell> {
     let header = squeeze(label);
-    if header.chars().count() > LONGEST_LABEL || !header.starts_with(char::is_alphabetic) {
+    if header.chars().count() > MAX_LABEL_CHARACTERS || !header.starts_with(char::is_alphabetic) {
         return None;
     }
     let cell = Cell {
@@ -76,30 +82,24 @@ fn field(label: &str, rules: &Rules) -> Option<Cell> {
     (is_inherited(&cell) || is_about_access(&cell)).then_some(cell)
 }
 
-/// Parts what stands between two colons into the value of one field and the label of the next.
+/// Splits the text between two colons into the value of one field and the next field, whose label ends the text.
+/// `X1  年度` gives the value `X1` and an empty field for 年度.
 fn split_off_label<'a>(piece: &'a str, rules: &Rules) -> (&'a str, Option<Cell>) {
-    let starts = piece
-        .char_indices()
-        .rev()
-        .filter(|(_, c)| !c.is_whitespace());
-    let labels = starts.take(LONGEST_LABEL).filter_map(|(at, _)| {
-        let follows_a_word = piece[..at].ends_with(crate::text::is_han);
-        Some((
-            &piece[..at],
-            field(&piece[at..], rules).filter(|_| !follows_a_word)?,
-        ))
-    });
-    // The shortest label that names a known column, or else the shortest that speaks of access.
-    match labels.min_by_key(|(_, field)| field.column.is_none()) {
-        Some((value, field)) => (value, Some(field)),
-        None => (
-            piece
-                .trim_end()
-                .rsplit_once(' ')
-                .map_or(piece, |(value, _)| value),
-            None,
-        ),
+    let from_end = piece.char_indices().rev();
+    let starts = from_end.filter(|(_, c)| !c.is_whitespace());
+    let labels = starts
+        .take(MAX_LABEL_CHARACTERS)
+        .map(|(offset, _)| piece.split_at(offset))
+        // A label does not start in the middle of a run of Chinese characters.
+        .filter(|(value, _)| !value.ends_with(is_han))
+        .filter_map(|(value, label)| Some((value, field(label, rules)?)));
+    // Take the shortest label that names a known column, or else the shortest that is about access.
+    if let Some((value, field)) = labels.min_by_key(|(_, field)| field.column.is_none()) {
+        return (value, Some(field));
     }
+    // The last word is the label of a field that does not matter, such as 立卷人, and is no part of the value.
+    let value_and_label = piece.trim_end().rsplit_once(' ');
+    (value_and_label.map_or(piece, |(value, _)| value), None)
 }
 
 #[cfg(test)]

@@ -1,4 +1,7 @@
-//! Cells gathered into rows, and sheets into a workbook, whichever format they come from.
+//! Gathers single cells into rows, for the formats that give each cell's position: workbooks, HTML and Excel 2003 XML.
+//!
+//! A [`Grid`] stands for one sheet. It fills in merged cells and passes each finished row to a [`Sheet`]. [`Sheets`]
+//! follows the sheets of one workbook, and decides at the end what to report about those that held no catalogue.
 
 use std::sync::Arc;
 
@@ -8,16 +11,18 @@ use super::appearance::{Appearance, SheetAppearance};
 use super::merges::Merges;
 use super::notes_sheet::Notes;
 use super::page_margin::printed_lines;
-use super::sheet::{Cells, Sheet};
+use super::sheet::{Separation, Sheet};
 use crate::finding::Position;
 use crate::formats::{Item, LARGEST_RECORD, Sink, Stop};
 use crate::message::Message;
 use crate::say;
 
+/// Receives the cells of one sheet, row by row. Rows and columns count from 0.
 #[derive(Default)]
 pub(in crate::formats) struct Grid {
     sheet: Sheet,
     merges: Merges,
+    /// The row that `cells` belong to.
     row: u32,
     cells: Vec<String>,
     /// The size of the row so far. It is limited, because a small file may use one long shared string in every cell.
@@ -29,7 +34,7 @@ impl Grid {
         self.merges = Merges::new(merges);
     }
 
-    /// Lets a cell that is still to come hold for so many rows below its own.
+    /// Merges the cell at (row, column), which has not been pushed yet, with the `rows` cells below it.
     pub fn merge_down(&mut self, cell: (u32, u32), rows: u32) {
         self.merges.add(cell, cell.0.saturating_add(rows));
     }
@@ -47,16 +52,16 @@ impl Grid {
         self.sheet.add_notes(notes)
     }
 
-    /// That of a row that has not ended yet, counted from 0.
+    /// The appearance of a row, to be filled in before the row ends.
     pub fn appearance(&mut self, row: u32) -> &mut Appearance {
         self.sheet.appearances.entry(row).or_default()
     }
 
-    pub fn set_late_epoch(&mut self, has_late_epoch: bool) {
-        self.sheet.has_late_epoch = has_late_epoch;
+    pub fn set_1904_epoch(&mut self, has_1904_epoch: bool) {
+        self.sheet.has_1904_epoch = has_1904_epoch;
     }
 
-    /// Whether the sheet had anything in it.
+    /// Ends the sheet. Returns false if it was empty.
     pub fn finish(mut self, sink: &mut Sink<'_>) -> Result<bool, Stop> {
         self.end_row(sink)?;
         if self.sheet.is_empty() {
@@ -65,6 +70,7 @@ impl Grid {
         self.sheet.finish(sink).map(|()| true)
     }
 
+    /// Takes the text of a cell. A cell in another row ends the present row.
     pub fn push(
         &mut self,
         (row, column): (u32, u32),
@@ -75,7 +81,8 @@ impl Grid {
             self.end_row(sink)?;
             self.row = row;
         }
-        let column = (column as usize).min(super::WIDEST);
+        // Cells beyond the limit share one extra column, which is enough for the sheet to reject the row.
+        let column = (column as usize).min(super::MAX_COLUMNS);
         self.bytes += text.len();
         if !text.is_empty() && self.bytes <= LARGEST_RECORD {
             self.cells
@@ -90,22 +97,29 @@ impl Grid {
         if !cells.is_empty() {
             self.merges.fill(self.row, &mut cells);
         }
+        let number = u64::from(self.row) + 1;
         if std::mem::take(&mut self.bytes) > LARGEST_RECORD {
-            return self
-                .sheet
-                .reject(u64::from(self.row) + 1, Item::too_large(), sink);
+            return self.sheet.reject(number, Item::too_large(), sink);
         }
-        self.sheet
-            .push(u64::from(self.row) + 1, cells, Cells::Placed, sink)
+        self.sheet.push(number, cells, Separation::Exact, sink)
     }
 }
 
-/// What became of a workbook's sheets. One that holds no catalogue matters only if none does.
+/// A sheet from which no table was read.
+struct SheetProblem {
+    /// The name in messages, such as `a.xlsx [封面]`.
+    sheet: Arc<str>,
+    cause: Message,
+}
+
+/// The outcomes of a workbook's sheets. A sheet with no catalogue is only a warning, unless no sheet has one.
 pub(in crate::formats) struct Sheets {
     file: Arc<str>,
     has_table: bool,
-    skipped: Vec<(Arc<str>, Message)>,
-    unread: Vec<(Arc<str>, Message)>,
+    /// The sheets that hold no catalogue.
+    skipped: Vec<SheetProblem>,
+    /// The sheets that look like catalogues but could not be read. These count as rejected.
+    unread: Vec<SheetProblem>,
 }
 
 impl Sheets {
@@ -118,6 +132,7 @@ impl Sheets {
         }
     }
 
+    /// Starts a sheet. From now on the sink's messages name that sheet.
     pub fn start(&self, name: &str, sink: &mut Sink<'_>) -> Result<Grid, Stop> {
         sink.rename(format!("{} [{name}]", self.file).into())?;
         Ok(Grid {
@@ -126,6 +141,7 @@ impl Sheets {
         })
     }
 
+    /// Tells the operator that the sheet which was just started is hidden, and so is not read.
     pub fn pass_over_hidden(sink: &mut Sink<'_>) -> Result<(), Stop> {
         sink.notice(say!(
             "该工作表已隐藏，未读取",
@@ -133,32 +149,34 @@ impl Sheets {
         ))
     }
 
+    /// Ends a sheet. `grid` is an error if reading the sheet's cells stopped early.
     pub fn end(&mut self, grid: Result<Grid, Stop>, sink: &mut Sink<'_>) -> Result<(), Stop> {
-        match grid.and_then(|grid| grid.finish(sink)) {
+        let outcome = grid.and_then(|grid| grid.finish(sink));
+        let sheet = sink.file();
+        match outcome {
             Ok(has_table) => self.has_table |= has_table,
-            Err(Stop::NoCatalogue(cause)) => self.skipped.push((sink.file(), cause)),
-            Err(Stop::Unread(cause)) => self.unread.push((sink.file(), cause)),
+            Err(Stop::NoCatalogue(cause)) => self.skipped.push(SheetProblem { sheet, cause }),
+            Err(Stop::Unread(cause)) => self.unread.push(SheetProblem { sheet, cause }),
             Err(stop) => return Err(stop),
         }
         Ok(())
     }
 
+    /// Reports the sheets that were not read. If no sheet had a table, the whole file stops with one sheet's cause.
     pub fn finish(self, sink: &mut Sink<'_>) -> Result<(), Stop> {
         if !self.has_table {
             sink.rename(self.file)?;
-            let first =
-                |sheets: Vec<(_, Message)>| sheets.into_iter().next().map(|(_, cause)| cause);
-            let skipped =
-                || first(self.skipped).unwrap_or_else(|| say!("文件是空的", "it is empty"));
-            return Err(
-                first(self.unread).map_or_else(|| Stop::NoCatalogue(skipped()), Stop::Unread)
-            );
+            return Err(match (self.unread.first(), self.skipped.first()) {
+                (Some(unread), _) => Stop::Unread(unread.cause.clone()),
+                (None, Some(skipped)) => Stop::NoCatalogue(skipped.cause.clone()),
+                (None, None) => Stop::NoCatalogue(say!("文件是空的", "it is empty")),
+            });
         }
-        for (sheet, cause) in self.unread {
+        for SheetProblem { sheet, cause } in self.unread {
             sink.rename(sheet)?;
             sink.push(Position::File, Item::broken(cause))?;
         }
-        for (sheet, cause) in self.skipped {
+        for SheetProblem { sheet, cause } in self.skipped {
             sink.rename(sheet)?;
             sink.notice(say!("已跳过：{cause}", "skipped: {cause}", cause))?;
         }

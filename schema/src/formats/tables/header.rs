@@ -1,120 +1,127 @@
-//! Which of a sheet's first rows are its header.
+//! Finds the header among the first rows of a sheet.
+//!
+//! Every row, and every pair of rows that looks like a header of two rows, is a candidate if it gives a [`Layout`]. The
+//! first candidate that is good enough wins. It is then refused if the sheet turns out to be prose, or an explanation
+//! of columns, since both can mention 题名 without being a table.
 
 use super::layout::Layout;
 use crate::formats::Sink;
 use crate::markings::is_marking;
+use crate::rules::Rules;
 use crate::table::is_end_of_range;
 
+/// Where a header stands among the rows that were searched, and what it says.
 pub(super) struct Header {
     pub first_row: usize,
-    /// The row after the header's last.
+    /// The index of the first row below the header.
     pub end_row: usize,
     pub layout: Layout,
 }
 
+/// Finds the header among a sheet's first filled rows. None if they hold no table of records.
 pub(super) fn find_header(rows: &[&[String]], sink: &Sink<'_>) -> Option<Header> {
     let rules = &sink.options.rules;
-    let profile = sink.options.profile;
-    let one_row = |at: usize| {
+    let header = |first_row: usize, height: usize, cells: &[String]| {
         Some(Header {
-            first_row: at,
-            end_row: at + 1,
-            layout: Layout::detect(rows[at], rules, profile)?,
+            first_row,
+            end_row: first_row + height,
+            layout: Layout::detect(cells, rules, sink.options.profile)?,
         })
     };
-    let two_rows = |at: usize| {
-        let upper = rows[at];
-        let lower = *rows.get(at + 1)?;
-        let is_known = |cell: &str| Layout::is_header(cell, rules);
-        let joined = |column: usize| {
-            let [above, below] =
-                [upper, lower].map(|row| row.get(column).map_or("", String::as_str));
-            // Columns of ticks under one 密级 are told apart by their own names.
-            if is_marking(below) || ["公开", "开放", "控制"].contains(&below) {
-                return below.into();
-            }
-            // 起 and 止 share the header that is merged over both.
-            let shared = upper
-                .iter()
-                .take(column + 1)
-                .rfind(|cell| !cell.is_empty())
-                .filter(|_| is_end_of_range(below));
-            let above = shared.map_or(above, String::as_str);
-            let names = [format!("{above}{below}"), below.into(), above.into()];
-            let name = names
-                .iter()
-                .find(|name| is_known(name))
-                .or(names.iter().skip(1).find(|name| !name.is_empty()));
-            name.cloned().unwrap_or_default()
-        };
-        let cells: Vec<String> = (0..upper.len().max(lower.len())).map(joined).collect();
-        let are_headers = |row: &[String]| {
-            filled(row)
-                .filter(|cell| is_known(cell) || is_marking(cell))
-                .count()
-                * 2
-                > filled(row).count().max(2)
-        };
-        // A header that is merged over both rows has its text repeated below it, or a blank there.
-        let is_spanned = |(above, below): (&String, &String)| {
-            !above.is_empty() && (below.is_empty() || above == below)
-        };
-        let has_digits = filled(lower).any(|cell| cell.contains(|c: char| c.is_ascii_digit()));
-        let repeats_title = upper
-            .iter()
-            .zip(lower)
-            .filter(|(above, below)| is_known(above) && above == below)
-            .count()
-            > 1;
-        let are_ends = filled(lower).count() > 1 && filled(lower).all(|cell| is_end_of_range(cell));
-        let is_pair = (are_headers(upper)
-            && (are_headers(lower) || are_ends)
-            && upper.iter().zip(lower).any(is_spanned))
-            || repeats_title;
-        Some(Header {
-            first_row: at,
-            end_row: at + 2,
-            layout: Layout::detect(&cells, rules, profile).filter(|_| is_pair && !has_digits)?,
-        })
-    };
-    let candidates: Vec<_> = (0..rows.len())
-        .filter_map(|at| two_rows(at).or_else(|| one_row(at)))
+    let two_rows = |at: usize| header(at, 2, &join_rows(rows[at], rows.get(at + 1)?, rules)?);
+    let candidates: Vec<Header> = (0..rows.len())
+        .filter_map(|at| two_rows(at).or_else(|| header(at, 1, rows[at])))
         .collect();
-    // A title such as 名称：某馆目录 can pass for a poor header, with the real one below it.
-    let best = candidates
-        .iter()
-        .map(|header| header.layout.known())
-        .max()?;
-    let heads_own_rows = |header: &Header| {
+    // A title such as 名称：某馆目录 can pass for a poor header, with the real header below it. So a candidate must
+    // name more than half as many columns as the best candidate, or have records of its own.
+    let known = |header: &Header| header.layout.known_columns();
+    let best = candidates.iter().map(known).max()?;
+    let is_good = |header: &Header| known(header) * 2 > best || header.has_own_records(rows, rules);
+    let header = candidates.into_iter().find(is_good)?;
+    (!header.is_in_list_of_columns(rows, rules) && !header.is_in_prose(rows)).then_some(header)
+}
+
+impl Header {
+    /// Whether most of the header's cells name columns, and the next row holds data and no headers.
+    fn has_own_records(&self, rows: &[&[String]], rules: &Rules) -> bool {
         let is_data = |row: &&[String]| {
             filled(row).count() > 1 && !filled(row).any(|cell| Layout::is_header(cell, rules))
         };
-        header.layout.known() > 1
-            && header.layout.known() * 2 > filled(rows[header.first_row]).count()
-            && rows.get(header.end_row).is_some_and(is_data)
-    };
-    let header = candidates
-        .into_iter()
-        .find(|found| found.layout.known() * 2 > best || heads_own_rows(found))?;
-    // A sheet that explains the columns has their names running down instead of across.
-    let names_below = rows[header.end_row..]
-        .iter()
-        .filter(|row| {
-            filled(row)
-                .take(2)
-                .any(|cell| Layout::is_header(cell, rules))
-        })
-        .count();
-    let is_legend = header.layout.known() < 4
-        && names_below >= 2
-        && names_below * 2 > rows.len() - header.end_row;
-    // A file of prose may have 题名 on a line of its own, which must not be taken for a header.
-    let is_prose = header.layout.headers.len() == 1
-        && header.first_row > 0
-        && rows.iter().all(|row| row.len() == 1);
-    (!is_legend && !is_prose).then_some(header)
+        let known = self.layout.known_columns();
+        known > 1
+            && known * 2 > filled(rows[self.first_row]).count()
+            && rows.get(self.end_row).is_some_and(is_data)
+    }
+
+    /// Whether the sheet only explains the columns of a table. Their names then run down the sheet instead of across.
+    fn is_in_list_of_columns(&self, rows: &[&[String]], rules: &Rules) -> bool {
+        let below = &rows[self.end_row..];
+        let is_name = |cell: &String| Layout::is_header(cell, rules);
+        let names = below.iter().filter(|row| filled(row).take(2).any(is_name));
+        let names = names.count();
+        self.layout.known_columns() < 4 && names >= 2 && names * 2 > below.len()
+    }
+
+    /// Whether the file is prose that happens to have a word such as 题名 on a line of its own.
+    fn is_in_prose(&self, rows: &[&[String]]) -> bool {
+        self.layout.headers.len() == 1
+            && self.first_row > 0
+            && rows.iter().all(|row| row.len() == 1)
+    }
 }
 
+/// One header for each column, if the two rows together are a header.
+fn join_rows(upper: &[String], lower: &[String], rules: &Rules) -> Option<Vec<String>> {
+    let columns = 0..upper.len().max(lower.len());
+    let headers = columns.map(|column| joined_header(upper, lower, column, rules));
+    is_two_row_header(upper, lower, rules).then(|| headers.collect())
+}
+
+fn is_two_row_header(upper: &[String], lower: &[String], rules: &Rules) -> bool {
+    let is_known = |cell: &str| Layout::is_header(cell, rules);
+    let are_headers = |row: &[String]| {
+        let headers = filled(row).filter(|cell| is_known(cell) || is_marking(cell));
+        headers.count() * 2 > filled(row).count().max(2)
+    };
+    let pairs = || upper.iter().zip(lower);
+    // A header that is merged over both rows has its text repeated in the lower row, or a blank there.
+    let has_merged_header =
+        pairs().any(|(above, below)| !above.is_empty() && (below.is_empty() || above == below));
+    let repeated_headers = pairs().filter(|(above, below)| is_known(above) && above == below);
+    let are_range_ends =
+        filled(lower).count() > 1 && filled(lower).all(|cell| is_end_of_range(cell));
+    let both_are_headers = are_headers(upper) && (are_headers(lower) || are_range_ends);
+    let has_digits = filled(lower).any(|cell| cell.contains(|c: char| c.is_ascii_digit()));
+    !has_digits && ((both_are_headers && has_merged_header) || repeated_headers.count() > 1)
+}
+
+/// The header of one column, from a header of two rows. It is the first known name among the two cells joined, the
+/// lower cell and the upper cell. If none is known, it is the lower cell, or the upper cell where the lower is blank.
+fn joined_header(upper: &[String], lower: &[String], column: usize, rules: &Rules) -> String {
+    let [mut above, below] = [upper, lower].map(|row| row.get(column).map_or("", String::as_str));
+    // One 密级 may stand over several columns of ticks, such as 秘密 and 机密. Each goes by its own name.
+    if is_marking(below) || ["公开", "开放", "控制"].contains(&below) {
+        return below.into();
+    }
+    // 起 and 止 share a header that is merged over both columns, and whose text is only in the first.
+    if is_end_of_range(below) {
+        let shared = upper.iter().take(column + 1).rfind(|cell| !cell.is_empty());
+        above = shared.map_or(above, String::as_str);
+    }
+    let names = [&format!("{above}{below}"), below, above];
+    let known = names
+        .into_iter()
+        .find(|name| Layout::is_header(name, rules));
+    let fallback = if below.is_empty() { above } else { below };
+    known.unwrap_or(fallback).into()
+}
+
+/// The cells that are not empty.
 pub(super) fn filled(cells: &[String]) -> impl Iterator<Item = &String> {
     cells.iter().filter(|cell| !cell.is_empty())
+}
+
+/// A row as one line of text, with a space between its filled cells.
+pub(super) fn line_text(cells: &[String]) -> String {
+    Vec::from_iter(filled(cells).map(String::as_str)).join(" ")
 }

@@ -1,4 +1,10 @@
-//! Reading an unknown header by its parts: bilingual, qualified or a programmer's.
+//! Guesses the meaning of an unlisted header from its parts. The header may be bilingual (`书名 Title`), qualified
+//! (典籍名稱) or a programmer's name (`pub_year`).
+//!
+//! The header is split into a Chinese and a Latin [`Name`], and each name is matched against the rules in
+//! `data/headers.tsv`. A rule goes by the name's head word, which is the ending in Chinese and the last word in
+//! English: 撰修时间 is a kind of 时间. Other words can rule a guess out: 录入时间 is when the row was typed, and not
+//! the record's date.
 
 use std::sync::LazyLock;
 
@@ -8,15 +14,20 @@ use crate::personal::is_personal_header;
 use crate::table::{Role, Table, column, header_key};
 use crate::text::{is_han, latin_words, plain};
 
-/// A longer name is a sentence, and so some record's value.
-const MOST_CHARACTERS: usize = 10;
-const MOST_WORDS: usize = 4;
+/// A Chinese name with more characters than this is taken for a record's value, and not for a header.
+const MAX_CHARACTERS: usize = 10;
+/// The same limit for the words of a Latin name.
+const MAX_WORDS: usize = 4;
 
-/// A row of `data/headers.tsv`.
+/// A row of `data/headers.tsv`. Each field but the first is a list of words, separated by spaces.
 struct Rule {
+    /// The name of the column that the rule gives. The rule for `*` only rules headers out, for every column.
     column: &'static str,
+    /// One of these must be the name's head word.
     heads: &'static str,
+    /// If any are listed, the name must contain one of these too.
     needed: &'static str,
+    /// The header must contain none of these, in either language.
     ruled_out_by: &'static str,
 }
 
@@ -39,6 +50,7 @@ enum Name {
 }
 
 impl Name {
+    /// Whether the name contains one of `words`, which are separated by spaces.
     fn has_any(&self, words: &str) -> bool {
         words.split_whitespace().any(|word| match self {
             Name::Chinese(text) => text.contains(word),
@@ -46,19 +58,20 @@ impl Name {
         })
     }
 
+    /// Whether the name's head word is one of `heads`, which are separated by spaces.
     fn is_headed_by(&self, heads: &str) -> bool {
         heads.split_whitespace().any(|head| match self {
-            Name::Chinese(text) => text.ends_with(head) && text.chars().count() <= MOST_CHARACTERS,
-            Name::Latin(words) => {
-                let before_of = words.split(|word| word == "of").next().unwrap_or_default();
+            Name::Chinese(text) => text.ends_with(head) && text.chars().count() <= MAX_CHARACTERS,
+            Name::Latin(words) if words.len() > MAX_WORDS => false,
+            // The head of "Year of Publication" is the word before "of".
+            Name::Latin(words) => match words.split(|word| word == "of").next() {
+                Some([.., last]) if last == head => true,
                 // A language may follow the head, as in Title_Eng.
-                let mut from_end = before_of.iter().rev();
-                let last = from_end.next().filter(|_| words.len() <= MOST_WORDS);
-                let is_language = last
-                    .is_some_and(|last| ["eng", "en", "chi", "cn", "zh"].contains(&last.as_str()));
-                last.is_some_and(|last| last == head)
-                    || (is_language && from_end.next().is_some_and(|word| word == head))
-            }
+                Some([.., word, last]) => {
+                    word == head && ["eng", "en", "chi", "cn", "zh"].contains(&last.as_str())
+                }
+                _ => false,
+            },
         })
     }
 
@@ -70,18 +83,15 @@ impl Name {
     }
 }
 
-/// The names in a header, in their order. A remark in brackets counts only if it is short, as in 成书年代(起始).
+/// The Chinese and the Latin name in a header, in the header's order. A remark in brackets is dropped, unless it names
+/// an end of a range: 成书年代(起始) becomes 起始成书年代.
 fn names(header: &str) -> Vec<Name> {
     let header = plain(&latin_words(header));
     let (name, remark) = header.split_once(['(', '[', '【']).unwrap_or((&header, ""));
     let remark = remark.trim_end_matches([')', ']', '】']);
-    let end_of_range =
-        Some(remark).filter(|remark| ["起始", "开始", "结束", "终止"].contains(remark));
-    let chinese: String = end_of_range
-        .unwrap_or_default()
-        .chars()
-        .chain(name.chars().filter(|&c| is_han(c)))
-        .collect();
+    let is_range_end = ["起始", "开始", "结束", "终止"].contains(&remark);
+    let mut chinese = String::from(if is_range_end { remark } else { "" });
+    chinese.extend(name.chars().filter(|&c| is_han(c)));
     let words = name
         .split(|c: char| !c.is_ascii_alphanumeric())
         .filter(|word| !word.is_empty());
@@ -95,60 +105,57 @@ fn names(header: &str) -> Vec<Name> {
     names
 }
 
-/// Whether a header says that its column is about the keeping of the list, and so not to be taken for anything.
+/// Whether no meaning may be guessed for a header's column, either by parts or by values. That holds for a header about
+/// access, about personal data, or about the upkeep of the list, such as 录入时间.
 pub(super) fn is_ruled_out(header: &str) -> bool {
-    let general = RULES.iter().filter(|rule| rule.column == "*");
+    let mut general_rules = RULES.iter().filter(|rule| rule.column == "*");
     let names = names(header);
     speaks_of_access(header)
         || is_personal_header(header)
-        || general
-            .into_iter()
-            .any(|rule| names.iter().any(|name| name.has_any(rule.ruled_out_by)))
+        || general_rules.any(|rule| rule.is_ruled_out_by(&names))
+}
+
+impl Rule {
+    fn is_ruled_out_by(&self, names: &[Name]) -> bool {
+        names.iter().any(|name| name.has_any(self.ruled_out_by))
+    }
 }
 
 /// The key of the column that a header seems to name.
 pub(super) fn key_by_parts(header: &str) -> Option<String> {
-    // The members of nested JSON objects are named by their paths.
-    let is_path = header
-        .split('.')
-        .all(|step| step.chars().count() > 1 && !step.starts_with(' '));
-    let header = header
-        .rsplit('.')
-        .next()
-        .filter(|_| is_path)
-        .unwrap_or(header);
+    // A member of a nested JSON object is named by its path, such as `meta.书名`. Only the last step counts.
+    let is_step = |step: &str| step.chars().count() > 1 && !step.starts_with(' ');
+    let header = match header.rsplit_once('.') {
+        Some((_, last_step)) if header.split('.').all(is_step) => last_step,
+        _ => header,
+    };
     if is_ruled_out(header) || header.contains(['，', '。', '《', '：', ':']) {
         return None;
     }
     let names = names(header);
-    let by_rule = |name: &Name| {
-        let is_in_header = |words| names.iter().any(|name| name.has_any(words));
-        let fits = |rule: &&Rule| {
-            name.is_headed_by(rule.heads)
-                && (rule.needed.is_empty() || name.has_any(rule.needed))
-                && !is_in_header(rule.ruled_out_by)
-        };
-        RULES.iter().find(fits).map(|rule| header_key(rule.column))
+    names.iter().find_map(|name| key_of_name(name, &names))
+}
+
+/// The key that one name of a header suggests: by a rule, or else because the name alone is a listed header. A listed
+/// header for a file's code is tried before the rules. `names` are all of the header's names.
+fn key_of_name(name: &Name, names: &[Name]) -> Option<String> {
+    let key = name.key();
+    let archival = Table::ArchiveList.own_column(&key);
+    if archival.is_some_and(|column| column.role == Role::FileCode) {
+        return Some(key);
+    }
+    let fits = |rule: &&Rule| {
+        name.is_headed_by(rule.heads)
+            && (rule.needed.is_empty() || name.has_any(rule.needed))
+            && !rule.is_ruled_out_by(names)
     };
-    // An id that was guessed wrongly would make two records one.
-    let is_known = |key: &String| {
-        let column = Table::ArchiveList
-            .column(key)
-            .or(Table::Standards.column(key));
-        key.len() > 2
-            && column.is_some_and(|column| column.role != Role::Id && !column.is(column::NAME))
-    };
-    names.iter().find_map(|name| {
-        let is_code = |key: &String| {
-            Table::ArchiveList
-                .own_column(key)
-                .is_some_and(|column| column.role == Role::FileCode)
-        };
-        Some(name.key())
-            .filter(is_code)
-            .or_else(|| by_rule(name))
-            .or_else(|| Some(name.key()).filter(is_known))
-    })
+    if let Some(rule) = RULES.iter().find(fits) {
+        return Some(header_key(rule.column));
+    }
+    let tables = [Table::ArchiveList, Table::Standards];
+    let column = tables.iter().find_map(|table| table.column(&key))?;
+    // An id is never guessed, because a wrong id would merge different records into one.
+    (key.len() > 2 && column.role != Role::Id && !column.is(column::NAME)).then_some(key)
 }
 
 #[cfg(test)]

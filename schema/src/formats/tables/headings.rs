@@ -1,13 +1,21 @@
-//! What the lines between a sheet's records say of the records around them.
+//! Tracks what the lines between a sheet's records say about those records: titles, section headings, forms and
+//! footnotes.
+//!
+//! A marking such as 二、不开放档案 holds for the rows below it, until another marking replaces it. [`Headings::apply`]
+//! adds the markings in force to each row as extra cells, so that they are judged like any other cell. A form also
+//! passes fields such as 全宗号 down to its rows. A footnote holds for the rows above it, so [`Headings::read`] returns
+//! its marking to the caller, who still has those rows.
 
 use super::form::{FormLine, is_inherited};
+use super::header::line_text;
 use crate::markings::{heading_cell, judge};
 use crate::rules::Rules;
 use crate::table::{Cell, Row, Table, column};
 use crate::text::plain;
 use crate::verdict::Verdict;
 
-const UPWARD: [&str; 10] = [
+/// Words by which a line under some records refers to those records.
+const UPWARD_WORDS: [&str; 10] = [
     "以上",
     "上述",
     "上列",
@@ -19,42 +27,51 @@ const UPWARD: [&str; 10] = [
     "above",
     "this list",
 ];
-const DOWNWARD: [&str; 5] = ["以下", "下列", "下表", "below", "following"];
-const NOTE_LEADS: [&str; 6] = ["注", "备注", "附注", "说明", "note", "*"];
+/// Words by which a line refers to the records below it.
+const DOWNWARD_WORDS: [&str; 5] = ["以下", "下列", "下表", "below", "following"];
+/// Words that start a note.
+const NOTE_PREFIXES: [&str; 6] = ["注", "备注", "附注", "说明", "note", "*"];
 
+/// The markings and the form that stand over the next record.
 #[derive(Default)]
 pub(super) struct Headings {
-    /// From the name of the sheet, or its printed header or footer. Nothing inside the sheet lifts it.
+    /// The marking in the sheet's name, or in its printed header or footer. Nothing inside the sheet ends it.
     pub name: Option<Cell>,
-    /// From the table's title. Only another title lifts it.
-    title: Slot,
-    /// From a section's heading or a form. Only another marking lifts it, or the next form if it is a form's.
-    section: Slot,
+    /// The marking in the table's title. Only another title ends it.
+    title: ActiveMarking,
+    /// The marking in a section's heading or in a form. Another marking ends it. If it came from a form, the next form
+    /// ends it too.
+    section: ActiveMarking,
+    /// The latest value of each field that rows inherit from a form.
     form: Vec<Cell>,
-    /// Whether a record has been read at all, and since the form's last field.
+    /// Whether any record has been read.
     has_records: bool,
+    /// Whether a record has been read since the last line of a form.
     is_form_used: bool,
 }
 
+/// The marking, if any, that is in force at one level of headings.
 #[derive(Default)]
-struct Slot {
+struct ActiveMarking {
     marking: Option<Cell>,
     verdict: Verdict,
-    /// Whether a record has been read under it.
+    /// Whether a record has been read under this marking.
     is_used: bool,
     is_from_form: bool,
 }
 
-impl Slot {
-    /// Lines with no record between them are one heading, and the strictest holds.
+impl ActiveMarking {
+    /// Offers the marking of a new line. Lines with no record between them are one heading, in which the strictest
+    /// marking holds. After a record, any marking replaces the present one. A line with no marking ends an open
+    /// marking, but never one that withholds.
     fn set(&mut self, marking: Cell, verdict: Verdict, is_from_form: bool) {
-        let ends_an_opening = self.verdict == Verdict::Open;
+        let is_open = self.verdict == Verdict::Open;
         let replaces = match self.is_used {
-            true => verdict != Verdict::Unmarked || ends_an_opening,
+            true => verdict != Verdict::Unmarked || is_open,
             false => verdict > self.verdict,
         };
         if replaces {
-            *self = Slot {
+            *self = ActiveMarking {
                 marking: (verdict != Verdict::Unmarked).then_some(marking),
                 verdict,
                 is_used: false,
@@ -65,14 +82,13 @@ impl Slot {
 }
 
 impl Headings {
-    /// Reads a line that is no record. Returns its marking if that closes the records above it.
+    /// Reads a line that is not a record. If the line is a footnote that withholds the records above it, its marking is
+    /// returned.
     pub fn read(&mut self, cells: &[String], rules: &Rules) -> Option<Cell> {
-        let filled = cells.iter().filter(|cell| !cell.is_empty());
-        let text = filled.map(String::as_str).collect::<Vec<_>>().join(" ");
+        let text = line_text(cells);
         let fields = FormLine::read(cells, rules).fields;
-        let markings = [heading_cell(&text)]
-            .into_iter()
-            .chain(fields.iter().cloned());
+        // The strictest of the whole line and its fields counts. The reversal makes the earliest win a tie.
+        let markings = std::iter::once(heading_cell(&text)).chain(fields.iter().cloned());
         let (verdict, marking) = markings
             .rev()
             .map(|cell| (judge(&cell, rules.access()), cell))
@@ -83,34 +99,33 @@ impl Headings {
         }
 
         let text = plain(&text);
-        let looks_down = DOWNWARD.iter().any(|word| text.contains(word));
-        let looks_up = UPWARD.iter().any(|word| text.contains(word));
-        let is_note = NOTE_LEADS.iter().any(|lead| text.starts_with(lead));
-        let is_footnote = self.has_records && (looks_up || (is_note && !looks_down));
-        let is_only_upward =
-            is_footnote && (text.contains("上") && !looks_down || !verdict.withholds());
-        let is_section = is_form || looks_down || is_numbered(&text);
-        if !is_only_upward {
+        let points_down = DOWNWARD_WORDS.iter().any(|word| text.contains(word));
+        let points_up = UPWARD_WORDS.iter().any(|word| text.contains(word));
+        let is_note = NOTE_PREFIXES.iter().any(|word| text.starts_with(word));
+        let is_footnote = self.has_records && (points_up || (is_note && !points_down));
+        // A footnote that withholds also holds for later rows, unless it says "above" (以上, 上述) and not "below".
+        let says_only_above = text.contains("上") && !points_down;
+        let holds_below = !is_footnote || (verdict.withholds() && !says_only_above);
+        if holds_below {
+            let is_section = is_form || points_down || is_numbered(&text);
             let is_title = !is_section && (!self.has_records || is_name_of_list(&text));
-            let slot = if is_title {
-                &mut self.title
-            } else {
-                &mut self.section
+            let active = match is_title {
+                true => &mut self.title,
+                false => &mut self.section,
             };
-            slot.set(marking.clone(), verdict, is_form);
+            active.set(marking.clone(), verdict, is_form);
         }
         (is_footnote && verdict.withholds()).then_some(marking)
     }
 
+    /// Stores the fields that rows inherit. If this line starts a new form, the previous form's marking ends.
     fn take_form(&mut self, fields: Vec<Cell>) {
-        if std::mem::take(&mut self.is_form_used)
-            && self.section.is_from_form
-            && self.section.is_used
-        {
-            self.section = Slot::default();
+        let starts_new_form = std::mem::take(&mut self.is_form_used);
+        if starts_new_form && self.section.is_from_form && self.section.is_used {
+            self.section = ActiveMarking::default();
         }
         for mut field in fields.into_iter().filter(is_inherited) {
-            // The code on a form is that of the file whose items it lists.
+            // The 档号 on a form is the code of the archival file, and the rows below are the items in that file.
             if field.is(column::REFERENCE_CODE) {
                 field.column = Table::ArchiveList.named(column::FILE_REFERENCE_CODE);
                 field.header = column::FILE_REFERENCE_CODE.into();
@@ -120,27 +135,27 @@ impl Headings {
         }
     }
 
+    /// Whether a form has given a value for the rows to inherit.
     pub fn has_form(&self) -> bool {
         self.form.iter().any(|field| !field.value.is_empty())
     }
 
-    /// A marking that no record has followed, which can only be meant for those above it.
+    /// A heading that withholds and that no record has followed. At the end of a sheet, such a heading can only be
+    /// meant for the records above it.
     pub fn unused_marking(&self) -> Option<&Cell> {
-        let slots = [&self.title, &self.section].into_iter();
-        let mut unused =
-            slots.filter(|slot| !slot.is_used && !slot.is_from_form && slot.verdict.withholds());
-        unused.next()?.marking.as_ref()
+        let mut levels = [&self.title, &self.section].into_iter();
+        let unused = levels
+            .find(|active| !active.is_used && !active.is_from_form && active.verdict.withholds());
+        unused?.marking.as_ref()
     }
 
-    /// Gives a record what stands over it.
+    /// Adds the markings in force to a record. An archival record also gets the form's fields where it has no value of
+    /// its own.
     pub fn apply(&mut self, row: &mut Row, rules: &Rules) {
         if matches!(row.table, Table::ArchiveList | Table::Codes) {
             for field in self.form.iter().filter(|field| !field.value.is_empty()) {
-                match row
-                    .cells
-                    .iter_mut()
-                    .find(|cell| cell.column == field.column)
-                {
+                let mut cells = row.cells.iter_mut();
+                match cells.find(|cell| cell.column == field.column) {
                     Some(own) if own.value.is_empty() => own.value.clone_from(&field.value),
                     Some(_) => {}
                     None => row.cells.push(field.clone()),
@@ -148,19 +163,20 @@ impl Headings {
             }
         }
         row.cells.extend(self.name.clone());
-        for slot in [&mut self.title, &mut self.section] {
-            // An open heading is no marking of the record's own, and counts only where one is demanded.
-            if slot.verdict.withholds() || rules.access().require_open {
-                row.cells.extend(slot.marking.clone());
+        for active in [&mut self.title, &mut self.section] {
+            // An open heading is not the record's own marking. It is added only if the settings require every public
+            // record to be marked open.
+            if active.verdict.withholds() || rules.access().require_open {
+                row.cells.extend(active.marking.clone());
             }
-            slot.is_used = true;
+            active.is_used = true;
         }
         self.has_records = true;
         self.is_form_used = true;
     }
 }
 
-/// As in 二、不开放档案 and (2) 控制部分.
+/// Whether a text starts with the number of a section, as 二、不开放档案 and (2) 控制部分 do.
 pub(super) fn is_numbered(text: &str) -> bool {
     let is_numeral = |c: char| c.is_ascii_digit() || "一二三四五六七八九十".contains(c);
     let number = text.trim_start_matches(['(', '（', '第']);
@@ -168,22 +184,20 @@ pub(super) fn is_numbered(text: &str) -> bool {
     rest.len() < number.len() && rest.starts_with(['、', '.', '．', ')', '）', '部'])
 }
 
+/// Whether a text is the title of a list, such as 控制档案目录. A remark in brackets may follow.
 pub(super) fn is_name_of_list(text: &str) -> bool {
-    let name = text
-        .split(['(', '【', '['])
-        .next()
-        .unwrap_or_default()
-        .trim_end();
+    let name = text.split(['(', '【', '[']).next().unwrap_or_default();
     ["目录", "清单", "清册", "一览表", "list", "catalogue"]
         .iter()
-        .any(|ending| name.ends_with(ending))
+        .any(|ending| name.trim_end().ends_with(ending))
 }
 
 #[cfg(test)]
 mod tests {
     use crate::formats::tests::titles;
 
-    /// `/` ends a line, and `H` is the header.
+    /// The titles that are read from a sheet, with `*` after each that is withheld. In `sheet`, `/` ends a line and `H`
+    /// stands for the header.
     fn read(sheet: &str) -> String {
         titles(
             sheet

@@ -1,9 +1,12 @@
-//! The tables of a web page, which many systems export under the name `.xls`. End tags may be missing, as HTML allows.
-//! The whole page is one sheet, so that a heading over a table marks its rows.
+//! Reads the tables of a web page, which many systems export under the name `.xls`.
+//!
+//! The page is scanned tag by tag, without building a tree, and end tags may be missing as HTML allows. The whole page
+//! is one sheet, and text outside the tables becomes rows too, so that a heading over a table marks that table's
+//! records.
 
 use std::io::{self, BufRead, Read};
 
-use super::WIDEST;
+use super::MAX_COLUMNS;
 use super::grid::Grid;
 use crate::formats::{LARGEST_RECORD, Sink, Stop};
 use crate::say;
@@ -17,41 +20,7 @@ pub(in crate::formats) fn read(input: &mut impl BufRead, sink: &mut Sink<'_>) ->
         let Some(tag) = read_to(input, ">")? else {
             break;
         };
-        let tag = tag.to_lowercase();
-        let name = tag
-            .split(|c: char| c.is_whitespace())
-            .next()
-            .unwrap_or_default()
-            .trim_end_matches('/');
-        match name {
-            "tr" => {
-                page.end_row(sink)?;
-                page.is_row_struck = is_struck(&tag);
-                if is_hidden(&tag) {
-                    page.grid.appearance(page.row).is_hidden = true;
-                }
-            }
-            _ if tag.starts_with("!--") && !tag.ends_with("--") => drop(read_to(input, "-->")?),
-            "script" | "style" | "xml" => drop(read_to(input, &format!("</{name}>"))?),
-            // This is how LibreOffice writes a cell's comment.
-            "comment" => {
-                let comment = read_to(input, "</comment>")?.unwrap_or_default();
-                let comments = &mut page.grid.appearance(page.row).comments;
-                comments.push(decoded(&comment));
-            }
-            "td" | "th" => page.start_cell(&tag, sink)?,
-            "/td" | "/th" => page.end_cell(sink)?,
-            "br" | "/p" | "/div" if page.is_in_cell => page.text.push('\n'),
-            "/tr" | "table" | "/table" | "br" | "/p" | "/div" | "/caption" | "/title" | "/h1"
-            | "/h2" | "/h3" => page.end_row(sink)?,
-            _ => {}
-        }
-        let strikes =
-            ["s", "del", "strike"].contains(&name) || is_struck(&tag) || page.is_row_struck;
-        if strikes && page.is_in_cell {
-            let struck = &mut page.grid.appearance(page.row).struck_columns;
-            struck.extend(Some(page.column).filter(|column| struck.last() != Some(column)));
-        }
+        page.read_tag(&tag.to_lowercase(), input, sink)?;
     }
     page.end_row(sink)?;
     if !page.has_cells {
@@ -63,15 +32,17 @@ pub(in crate::formats) fn read(input: &mut impl BufRead, sink: &mut Sink<'_>) ->
     page.grid.finish(sink).map(drop)
 }
 
+/// The state of scanning a page. Rows and columns count from 0.
 #[derive(Default)]
 struct Page {
     grid: Grid,
     row: u32,
     column: u32,
-    /// How many columns the open cell spans.
+    /// How many columns the current cell spans.
     width: u32,
-    /// For each column, the first row that a cell from above does not cover.
+    /// For each column, the first row that is not covered by a cell from above with a `rowspan`.
     covered_until: Vec<u32>,
+    /// The text since the last cell ended.
     text: String,
     is_in_cell: bool,
     is_row_struck: bool,
@@ -79,38 +50,73 @@ struct Page {
 }
 
 impl Page {
+    /// Acts on a tag, given in lower case and without its angle brackets. The content of a comment, a script or a style
+    /// sheet is consumed from `input` here, so that it does not become text.
+    fn read_tag(
+        &mut self,
+        tag: &str,
+        input: &mut impl BufRead,
+        sink: &mut Sink<'_>,
+    ) -> Result<(), Stop> {
+        let name = tag.split(char::is_whitespace).next().unwrap_or_default();
+        let name = name.trim_end_matches('/');
+        match name {
+            "tr" => {
+                self.end_row(sink)?;
+                self.is_row_struck = is_struck(tag);
+                if is_hidden(tag) {
+                    self.grid.appearance(self.row).is_hidden = true;
+                }
+            }
+            _ if tag.starts_with("!--") && !tag.ends_with("--") => drop(read_to(input, "-->")?),
+            "script" | "style" | "xml" => drop(read_to(input, &format!("</{name}>"))?),
+            // This is how LibreOffice writes a cell's comment.
+            "comment" => {
+                let comment = read_to(input, "</comment>")?.unwrap_or_default();
+                let comments = &mut self.grid.appearance(self.row).comments;
+                comments.push(decoded(&comment));
+            }
+            "td" | "th" => self.start_cell(tag, sink)?,
+            "/td" | "/th" => self.end_cell(sink)?,
+            "br" | "/p" | "/div" if self.is_in_cell => self.text.push('\n'),
+            "/tr" | "table" | "/table" | "br" | "/p" | "/div" | "/caption" | "/title" | "/h1"
+            | "/h2" | "/h3" => self.end_row(sink)?,
+            _ => {}
+        }
+        let strikes =
+            ["s", "del", "strike"].contains(&name) || is_struck(tag) || self.is_row_struck;
+        if strikes && self.is_in_cell {
+            let struck = &mut self.grid.appearance(self.row).struck_columns;
+            struck.extend(Some(self.column).filter(|column| struck.last() != Some(column)));
+        }
+        Ok(())
+    }
+
+    /// Starts a cell in the next column that no cell from above covers.
     fn start_cell(&mut self, tag: &str, sink: &mut Sink<'_>) -> Result<(), Stop> {
         self.end_cell(sink)?;
-        while self
-            .covered_until
-            .get(self.column as usize)
-            .is_some_and(|&end| end > self.row)
-        {
-            self.column += 1;
-        }
+        let ahead = self.covered_until.iter().skip(self.column as usize);
+        self.column += ahead.take_while(|&&end| end > self.row).count() as u32;
         let height = span(tag, "rowspan");
         self.width = span(tag, "colspan");
         self.grid.merge_down((self.row, self.column), height - 1);
-        self.covered_until.resize(WIDEST, 0);
-        let columns = self
-            .covered_until
-            .iter_mut()
-            .skip(self.column as usize)
-            .take(self.width as usize);
-        columns.for_each(|end| *end = self.row.saturating_add(height));
+        self.covered_until.resize(MAX_COLUMNS, 0);
+        let ahead = self.covered_until.iter_mut().skip(self.column as usize);
+        for end in ahead.take(self.width as usize) {
+            *end = self.row.saturating_add(height);
+        }
         self.is_in_cell = true;
         self.has_cells = true;
         Ok(())
     }
 
-    /// Text outside any cell makes a cell too.
+    /// Ends the current cell. Text outside any cell, such as a heading, becomes a cell too.
     fn end_cell(&mut self, sink: &mut Sink<'_>) -> Result<(), Stop> {
         let text = std::mem::take(&mut self.text).trim().to_owned();
         if std::mem::take(&mut self.is_in_cell) || !text.is_empty() {
             self.grid.push((self.row, self.column), text, sink)?;
-            self.column = self
-                .column
-                .saturating_add(std::mem::take(&mut self.width).max(1));
+            let width = std::mem::take(&mut self.width).max(1);
+            self.column = self.column.saturating_add(width);
         }
         Ok(())
     }
@@ -124,7 +130,7 @@ impl Page {
     }
 }
 
-/// Only a tag's own attributes are read, and no style sheet.
+/// Whether a tag's own attributes hide it. Style sheets are not read.
 fn is_hidden(tag: &str) -> bool {
     tag.replace(' ', "").contains("display:none")
         || tag.split([' ', '=']).any(|word| word == "hidden")
@@ -134,6 +140,7 @@ fn is_struck(tag: &str) -> bool {
     tag.contains("line-through")
 }
 
+/// The value of a tag's `rowspan` or `colspan`, which is at least 1.
 fn span(tag: &str, attribute: &str) -> u32 {
     let value = tag.split_once(attribute).map_or("", |(_, rest)| {
         rest.trim_start_matches(['=', '"', '\'', ' '])
@@ -145,7 +152,8 @@ fn span(tag: &str, attribute: &str) -> u32 {
     digits.parse().unwrap_or(1).max(1)
 }
 
-/// The text up to a mark, which is passed. None at the end of the file.
+/// Reads past the next `mark`, in either case, and returns the text before it. If the mark never comes, the rest of the
+/// file is returned. None at the end of the file.
 fn read_to(input: &mut impl BufRead, mark: &str) -> io::Result<Option<String>> {
     let mut bytes = Vec::new();
     let last = mark.bytes().last().unwrap_or_default();
@@ -172,16 +180,16 @@ fn read_to(input: &mut impl BufRead, mark: &str) -> io::Result<Option<String>> {
     ))
 }
 
-/// Text as a browser shows it: entities resolved, and a line break in the source a mere space.
+/// Text as a browser shows it: entities are resolved, and a line break in the source is only a space.
 fn decoded(text: &str) -> String {
-    const LONGEST_ENTITY: usize = 12;
+    const MAX_ENTITY_BYTES: usize = 12;
     let text = text.replace(['\r', '\n', '\t'], " ");
     let mut pieces = text.split('&');
     let mut decoded = String::from(pieces.next().unwrap_or_default());
     for piece in pieces {
         let entity = piece
             .split_once(';')
-            .filter(|(name, _)| name.len() <= LONGEST_ENTITY);
+            .filter(|(name, _)| name.len() <= MAX_ENTITY_BYTES);
         match entity.and_then(|(name, rest)| {
             Some((htmlescape::decode_html(&format!("&{name};")).ok()?, rest))
         }) {

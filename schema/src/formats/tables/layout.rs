@@ -1,117 +1,114 @@
-//! Telling from a row of headers which table follows.
+//! The layout of a table: which kind of [`Table`] it is, and which known [`Column`] each of its headers stands for.
+//!
+//! [`Layout::detect`] turns the headers into keys (`header_keys`), chooses the table by those keys (`table_choice`) and
+//! looks each key up in that table. [`Layout::infer_from_values`] then lets the first rows identify columns whose
+//! headers are unknown (`column_values`). Finally [`Layout::row`] makes a [`Row`] of each line of values.
 
-use super::choice::choose_table;
+use super::column_values::{column_by_values, is_date, mostly};
+use super::header_keys::{MAX_HEADER_BYTES, adjust_for_archive_list, column_in_any_table, keys_of};
 use super::header_parts::{is_ruled_out, key_by_parts};
-use super::keys::{LONGEST_HEADER, keys_of, read_in_context};
-use super::votes::{is_date, mostly, vote};
+use super::table_choice::choose_table;
 use crate::markings::{is_about_access, is_heading_column};
 use crate::message::{Message, excerpt};
 use crate::personal::is_personal_header;
 use crate::profile::Profile;
 use crate::rules::Rules;
 use crate::say;
-use crate::table::{Cell, Column, Role, Row, Table, column};
+use crate::table::{Cell, Column, ColumnName, Role, Row, Table, column};
 use crate::text::{plain, squeeze, tidy};
 
-/// So many rows with one id, and none with another, are no versions of one record.
-const FEWEST_FOR_NO_ID: usize = 8;
+/// If an ID column has at least this many values and all are equal, it does not identify records. So many rows are not
+/// versions of one record.
+const MIN_ROWS_TO_DISTRUST_ID: usize = 8;
 
-/// What a spreadsheet or a database writes where it has no value.
+/// The roles of the columns whose value alone identifies a record.
+pub(super) const IDENTIFYING_ROLES: [Role; 3] =
+    [Role::Id, Role::ReferenceCode, Role::StandardNumber];
+
+/// What a spreadsheet or a database writes in a cell that has no value.
 const NO_VALUES: [&str; 9] = [
     "#N/A", "#VALUE!", "#REF!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!", "NULL", "\\N",
 ];
 
-/// A table's headers and the columns that they name.
+/// A table's headers and the columns that they name. `headers`, `keys` and `columns` have one element for each column.
 #[derive(Clone, Debug)]
 pub(crate) struct Layout {
     pub table: Table,
+    /// The headers as the file has them, tidied. A blank header is replaced by its position, such as `#7`.
     pub headers: Vec<String>,
+    /// The key under which each header was looked up.
     keys: Vec<String>,
+    /// None for an unknown column.
     pub columns: Vec<Option<&'static Column>>,
-    /// The places of the columns that only their values have named.
-    voted: Vec<usize>,
+    /// The indexes of the columns that were identified by their values alone.
+    named_by_values: Vec<usize>,
 }
 
 impl Layout {
-    /// The layout that these cells head, if they name a title column or are DD's holdings or institutions.
+    /// The layout of the table that has these cells as its header. None unless the table has a title column, is DD
+    /// 2019-13's table of holdings, or lists identifiers with a status such as 删除.
     pub fn detect(cells: &[String], rules: &Rules, forced: Option<Profile>) -> Option<Self> {
         let keys = keys_of(cells, rules);
         let layout = Layout::new(choose_table(&keys, forced), cells, rules);
-        let has = |role| {
-            layout
-                .columns
-                .iter()
-                .flatten()
-                .any(|column| column.role == role)
-        };
-        let is_deletions = has(Role::Change) && (has(Role::Id) || has(Role::StandardNumber));
-        (has(Role::Title)
-            || has(Role::OtherTitle)
-            || layout.table == Table::Holdings
-            || is_deletions)
-            .then_some(layout)
+        let has_title = layout.has_any(&[Role::Title, Role::OtherTitle]);
+        let is_deletions =
+            layout.has_any(&[Role::Change]) && layout.has_any(&[Role::Id, Role::StandardNumber]);
+        (has_title || layout.table == Table::Holdings || is_deletions).then_some(layout)
     }
 
+    /// Looks the headers up in a table that has already been chosen.
     pub fn new(table: Table, cells: &[String], rules: &Rules) -> Self {
         let mut keys = keys_of(cells, rules);
-        // A table's own names come before any guess.
-        for (key, cell) in keys
-            .iter_mut()
-            .zip(cells)
-            .filter(|(_, cell)| cell.len() <= LONGEST_HEADER)
-        {
-            if table.own_column(&rules.key_of(cell)).is_some() && table != Table::General {
+        // `keys_of` guesses without knowing the table. A header that this table itself lists overrules the guess.
+        for (key, cell) in keys.iter_mut().zip(cells) {
+            if table != Table::General
+                && cell.len() <= MAX_HEADER_BYTES
+                && table.own_column(&rules.key_of(cell)).is_some()
+            {
                 *key = rules.key_of(cell);
             }
         }
         if table == Table::ArchiveList {
-            read_in_context(&mut keys);
+            adjust_for_archive_list(&mut keys);
         }
-        let column = |(key, cell): (&String, &String)| {
-            // A header of another standard, such as 形成时间, means here what its parts say.
-            table
-                .column(key)
-                .or_else(|| {
-                    table.column(
-                        &key_by_parts(cell).filter(|_| Table::ArchiveList.column(key).is_some())?,
-                    )
-                })
-                .or_else(|| access_column(cell))
-                .or_else(|| Table::private_column().filter(|_| is_personal_header(cell)))
-                .filter(|column| !is_heading_column(column))
+        let column = |(key, cell): (&String, &String)| column_for_header(table, key, cell);
+        let header = |(index, cell): (usize, &String)| match cell.is_empty() {
+            true => format!("#{}", index + 1),
+            false => tidy(cell),
         };
-        let mut columns: Vec<_> = keys.iter().zip(cells).map(column).collect();
-        let is_named =
-            |column: &Option<&Column>, name| column.is_some_and(|column| column.is(name));
-        if !columns
+        let mut layout = Layout {
+            table,
+            headers: cells.iter().enumerate().map(header).collect(),
+            columns: keys.iter().zip(cells).map(column).collect(),
+            keys,
+            named_by_values: Vec::new(),
+        };
+        layout.mark_ambiguous_replacement();
+        layout
+    }
+
+    /// Without 被代替标准 beside it, the header 代替标准 does not say which standard replaces which. Its column then
+    /// becomes [`Role::Succession`], for which the years decide. An English header is left as it is.
+    fn mark_ambiguous_replacement(&mut self) {
+        let is_named = |column: &Option<&Column>, name: ColumnName| {
+            column.is_some_and(|column| column.is(name))
+        };
+        if self
+            .columns
             .iter()
             .any(|column| is_named(column, column::REPLACES))
         {
-            for (column, _) in columns
-                .iter_mut()
-                .zip(&keys)
-                .filter(|(c, key)| is_named(c, column::REPLACED_BY) && !key.is_ascii())
-            {
-                *column = table.named(column::SUCCESSION);
-            }
+            return;
         }
-        let name = |(at, cell): (usize, &String)| {
-            if cell.is_empty() {
-                format!("#{}", at + 1)
-            } else {
-                tidy(cell)
+        for (column, key) in self.columns.iter_mut().zip(&self.keys) {
+            if is_named(column, column::REPLACED_BY) && !key.is_ascii() {
+                *column = self.table.named(column::SUCCESSION);
             }
-        };
-        Layout {
-            table,
-            headers: cells.iter().enumerate().map(name).collect(),
-            keys,
-            columns,
-            voted: Vec::new(),
         }
     }
 
-    /// The layout for more headers, in which the columns that are here already stay as they are.
+    /// The layout of the same table with other headers. If these only add to the present headers, the present columns
+    /// keep their meanings.
     pub fn extended(self, headers: &[String], rules: &Rules) -> Self {
         let mut layout = Layout::new(self.table, headers, rules);
         if layout.headers.starts_with(&self.headers) {
@@ -120,140 +117,146 @@ impl Layout {
         layout
     }
 
-    /// How many of the headers name a column.
-    pub fn known(&self) -> usize {
-        self.columns.iter().flatten().count()
+    /// The roles of the known columns.
+    pub fn roles(&self) -> impl Iterator<Item = Role> {
+        self.columns.iter().flatten().map(|column| column.role)
     }
 
-    /// Whether these headers name records and say which are closed. Such a table must never be passed over.
+    /// Whether some column has one of these roles.
+    pub fn has_any(&self, roles: &[Role]) -> bool {
+        self.roles().any(|role| roles.contains(&role))
+    }
+
+    /// How many of the headers name a known column.
+    pub fn known_columns(&self) -> usize {
+        self.roles().count()
+    }
+
+    /// Whether these headers have both a column that identifies records and a column about access. Such a table must
+    /// never be skipped, because it may close records that other files hold.
     pub fn marks_records(cells: &[String], rules: &Rules) -> bool {
         let layout = Layout::new(Table::ArchiveList, cells, rules);
-        let roles = || layout.columns.iter().flatten().map(|column| column.role);
-        roles().any(|role| matches!(role, Role::Id | Role::ReferenceCode | Role::StandardNumber))
-            && roles().any(Role::governs_access)
+        layout.has_any(&IDENTIFYING_ROLES) && layout.roles().any(Role::governs_access)
     }
 
-    /// Whether these headers are those of a catalogue, though none is known for a title.
+    /// Whether these headers look like a catalogue's, although none of them names a title column.
     pub fn lacks_only_a_title(cells: &[String], rules: &Rules) -> bool {
         let layout = Layout::new(Table::ArchiveList, cells, rules);
-        let has = |role| {
-            layout
-                .columns
-                .iter()
-                .flatten()
-                .any(|column| column.role == role)
-        };
-        let names_records = [
+        let typical = [
             Role::ReferenceCode,
             Role::FileCode,
             Role::StandardNumber,
             Role::DocumentNumber,
             Role::Creator,
         ];
-        layout.known() > 1 && names_records.into_iter().any(has) && !has(Role::Title)
+        layout.known_columns() > 1 && layout.has_any(&typical) && !layout.has_any(&[Role::Title])
     }
 
-    /// Whether a cell is the header of a column in any table.
+    /// Whether any table lists this text as a header, once `[fields]` has been applied to it.
     pub fn is_header(cell: &str, rules: &Rules) -> bool {
-        let key = (cell.len() <= LONGEST_HEADER).then(|| rules.key_of(cell));
-        key.is_some_and(|key| {
-            Table::ALL
-                .iter()
-                .any(|table| table.own_column(&key).is_some())
-        })
+        cell.len() <= MAX_HEADER_BYTES && column_in_any_table(&rules.key_of(cell)).is_some()
     }
 
-    /// A table of no standard whose IDs have DD 2019-13's form is one of DD's after all.
-    pub fn refine(&mut self, first_row: &[String], rules: &Rules) {
-        let id = self
-            .columns
-            .iter()
-            .position(|column| column.is_some_and(|column| column.role == Role::Id));
-        let table = id.and_then(|at| Table::of_dd_id(&squeeze(first_row.get(at)?)));
-        if let (Table::General, Some(table), true) = (
-            self.table,
-            table,
-            self.keys.iter().any(|key| *key == column::LANGUAGE.key()),
-        ) {
+    /// Turns a general table into one of DD 2019-13's, if it has a 语种 column and its first ID has that standard's
+    /// form, such as `S0000001`.
+    pub fn recognise_dd_table(&mut self, first_row: &[String], rules: &Rules) {
+        let is_id = |column: &Option<&Column>| column.is_some_and(|column| column.role == Role::Id);
+        let id_index = self.columns.iter().position(is_id);
+        if self.table == Table::General
+            && self.keys.iter().any(|key| *key == column::LANGUAGE.key())
+            && let Some(id) = id_index.and_then(|index| first_row.get(index))
+            && let Some(table) = Table::of_dd_id(&squeeze(id))
+        {
             *self = Layout::new(table, &self.headers, rules);
         }
     }
 
-    /// Lets the first rows name the columns whose headers are unknown, and overrule a header that they contradict.
-    pub fn hear_values(&mut self, rows: &[&[String]], rules: &Rules, is_forced: bool) {
-        let values = |at: usize| -> Vec<&str> {
-            let cells = rows.iter().filter_map(|row| row.get(at));
-            cells
-                .map(String::as_str)
-                .filter(|value| !value.is_empty() && !NO_VALUES.contains(value))
-                .collect()
+    /// Uses the values in the first rows to overrule headers that they contradict, and then to identify unknown
+    /// columns.
+    pub fn infer_from_values(
+        &mut self,
+        rows: &[&[String]],
+        rules: &Rules,
+        is_profile_forced: bool,
+    ) {
+        let values = |index: usize| -> Vec<&str> {
+            let cells = rows.iter().filter_map(|row| row.get(index));
+            let has_value = |value: &&str| !value.is_empty() && !NO_VALUES.contains(value);
+            cells.map(String::as_str).filter(has_value).collect()
         };
-        for at in 0..self.columns.len() {
-            let is_guessed_date = self.keys[at] != rules.key_of(&self.headers[at])
-                && self.columns[at]
-                    .is_some_and(|column| matches!(column.role, Role::Date | Role::EndDate));
-            let is_short_date =
-                |value: &str| value.len() <= 6 && value.bytes().all(|byte| byte.is_ascii_digit());
-            let values = values(at);
-            let has_no_dates = !values.is_empty()
-                && mostly(&values, |value| !is_date(value) && !is_short_date(value));
-            let is_id = self.columns[at].is_some_and(|column| column.role == Role::Id);
-            let is_one_id_for_all = is_id
-                && values.len() >= FEWEST_FOR_NO_ID
-                && values.iter().all(|value| *value == values[0]);
-            if (is_guessed_date && has_no_dates) || is_one_id_for_all {
-                self.columns[at] = None;
+        for index in 0..self.columns.len() {
+            if self.is_contradicted(index, &values(index), rules) {
+                self.columns[index] = None;
             }
         }
-        for at in 0..self.columns.len() {
-            let header = &self.headers[at];
-            let is_open = self.columns[at].is_none()
+        for index in 0..self.columns.len() {
+            let header = &self.headers[index];
+            if self.columns[index].is_none()
                 && !is_ruled_out(header)
-                && self.table.profile() != Profile::Geoscience;
-            let Some((name, role)) = is_open.then(|| vote(header, &values(at))).flatten() else {
-                continue;
-            };
-            let is_code = matches!(role, Role::ReferenceCode | Role::StandardNumber);
-            let rivals = [
-                Role::Id,
-                Role::ReferenceCode,
-                Role::StandardNumber,
-                Role::CodePart,
-                Role::FileCode,
-            ];
-            let is_taken = |column: &&Column| {
-                column.role == role || (is_code && rivals.contains(&column.role))
-            };
-            if !self.columns.iter().flatten().any(is_taken) {
-                self.columns[at] = self.table.named(name);
-                self.voted.push(at);
-                if role == Role::StandardNumber && self.table == Table::General && !is_forced {
+                && self.table.profile() != Profile::Geoscience
+                && let Some(found) = column_by_values(header, &values(index))
+                && !self.is_role_taken(found.role)
+            {
+                self.columns[index] = self.table.named(found.column);
+                self.named_by_values.push(index);
+                let may_change_table = self.table == Table::General && !is_profile_forced;
+                if found.role == Role::StandardNumber && may_change_table {
                     self.table = Table::Standards;
                 }
             }
         }
     }
 
-    /// Adds nameless columns for cells that stand beyond the last header.
+    /// Whether a column's values show that its header misled: a header that was guessed to be a date's stands over
+    /// other things, or an ID is the same in every row.
+    fn is_contradicted(&self, index: usize, values: &[&str], rules: &Rules) -> bool {
+        // A short date such as 0802 can be read only beside its year, so `is_date` refuses it.
+        let is_short_date =
+            |value: &str| value.len() <= 6 && value.bytes().all(|byte| byte.is_ascii_digit());
+        match self.columns[index].map(|column| column.role) {
+            Some(Role::Date | Role::EndDate) => {
+                let is_guessed = self.keys[index] != rules.key_of(&self.headers[index]);
+                is_guessed
+                    && !values.is_empty()
+                    && mostly(values, |value| !is_date(value) && !is_short_date(value))
+            }
+            Some(Role::Id) => {
+                values.len() >= MIN_ROWS_TO_DISTRUST_ID
+                    && values.iter().all(|value| *value == values[0])
+            }
+            _ => false,
+        }
+    }
+
+    /// Whether another column already does the job of this role. A code can become the record's id, so a code is not
+    /// guessed if the table has any other way to identify its records.
+    fn is_role_taken(&self, role: Role) -> bool {
+        let is_code = matches!(role, Role::ReferenceCode | Role::StandardNumber);
+        let has_identifier =
+            self.has_any(&IDENTIFYING_ROLES) || self.has_any(&[Role::CodePart, Role::FileCode]);
+        self.has_any(&[role]) || (is_code && has_identifier)
+    }
+
+    /// Adds unknown columns, named like `#7`, for cells that stand beyond the last header.
     pub fn widen(&mut self, width: usize) {
-        for at in self.headers.len()..width {
-            self.headers.push(format!("#{}", at + 1));
+        for index in self.headers.len()..width {
+            self.headers.push(format!("#{}", index + 1));
             self.keys.push(String::new());
             self.columns.push(None);
         }
     }
 
+    /// Makes a row with one cell for each header. Missing values, and placeholders such as `NULL`, become blanks.
     pub fn row(&self, values: Vec<String>) -> Row {
-        let values = values
-            .into_iter()
-            .chain(std::iter::repeat_with(String::new));
-        let cell = |((header, &column), value): ((&String, _), _)| {
+        let mut values = values.into_iter();
+        let cell = |(header, &column): (&String, _)| {
             let mut cell = Cell {
                 header: header.clone(),
                 column,
-                value,
+                value: values.next().unwrap_or_default(),
             };
-            // A marking that a formula failed to look up is in doubt, and not blank.
+            // An error such as `#N/A` stays in a column about access. A formula failed to look the marking up, so the
+            // record must be doubtful and not unmarked.
             if NO_VALUES.contains(&cell.value.as_str())
                 && !(cell.value.starts_with('#') && is_about_access(&cell))
             {
@@ -263,51 +266,38 @@ impl Layout {
         };
         Row {
             table: self.table,
-            cells: self
-                .headers
-                .iter()
-                .zip(&self.columns)
-                .zip(values)
-                .map(cell)
-                .collect(),
+            cells: self.headers.iter().zip(&self.columns).map(cell).collect(),
         }
     }
 
     /// What the operator should know about how the headers were read.
     pub fn notices(&self) -> Vec<Message> {
         let mut notices = Vec::new();
-        for (header, column) in self
-            .voted
-            .iter()
-            .filter_map(|&at| Some((excerpt(&self.headers[at]), self.columns[at]?)))
-        {
-            let meaning = column.label;
+        for &index in &self.named_by_values {
+            let Some(column) = self.columns[index] else {
+                continue;
+            };
+            let (header, meaning) = (excerpt(&self.headers[index]), column.label);
             notices.push(say!(
-        "“{header}”一列仅凭内容按“{meaning}”读取；可用 `lantai inspect` 查看各列，并在工作台或 [fields] 中改正",
-        "{header} is read as “{meaning}” by its values alone; `lantai inspect` shows every column, and the workbench or [fields] can overrule it", meaning
-    ));
+                "“{header}”一列仅凭内容按“{meaning}”读取；可用 `lantai inspect` 查看各列，并在工作台或 [fields] 中改正",
+                "{header} is read as “{meaning}” by its values alone; `lantai inspect` shows every column, and the workbench or [fields] can overrule it",
+                meaning
+            ));
         }
-        let described = self.headers.iter().zip(&self.columns).zip(&self.keys);
-        let unknown = described.filter(|((_, column), key)| column.is_none() && !key.is_empty());
-        let unknown = unknown
-            .map(|((header, _), _)| excerpt(header))
-            .collect::<Vec<_>>()
-            .join(", ");
-        if !unknown.is_empty()
-            && ![Table::Institutions, Table::Holdings, Table::Codes].contains(&self.table)
-        {
+        let unknown = (0..self.headers.len())
+            .filter(|&index| self.columns[index].is_none() && !self.keys[index].is_empty())
+            .map(|index| excerpt(&self.headers[index]));
+        let unknown = Vec::from_iter(unknown).join(", ");
+        let holds_records =
+            ![Table::Institutions, Table::Holdings, Table::Codes].contains(&self.table);
+        if !unknown.is_empty() && holds_records {
             notices.push(say!(
                 "以下各列不是已知字段，将按附注保留、显示和检索：{unknown}。可在工作台的“核对各列”或 lantai.toml 的 [fields] 中指定其含义或设为不公开",
                 "unknown columns are kept, shown and searched as notes: {unknown}. The workbench, or [fields] in lantai.toml, can map \
                  them or make them private"
             ));
         }
-        if self
-            .columns
-            .iter()
-            .flatten()
-            .any(|column| column.role == Role::Succession)
-        {
+        if self.has_any(&[Role::Succession]) {
             notices.push(say!(
                 "只有“代替标准”而没有“被代替标准”一列，代替关系的方向按年份判断",
                 "代替标准 has no 被代替标准 beside it, so the years decide which standard replaces which"
@@ -323,10 +313,27 @@ pub(crate) fn columns_by_header(row: &Row, rules: &Rules) -> Vec<Option<&'static
     Layout::new(row.table, &headers, rules).columns
 }
 
-/// Headers such as 文件密级 close records too: a marking that went unread would publish them.
+/// The column that a header stands for in a table. `key` is the header's key from [`keys_of`].
+fn column_for_header(table: Table, key: &str, header: &str) -> Option<&'static Column> {
+    // `keys_of` does not guess at a header that archive lists know, such as 形成时间. In a table that lacks such a
+    // header, it means what its parts say.
+    let by_parts = || {
+        Table::ArchiveList.column(key)?;
+        table.column(&key_by_parts(header)?)
+    };
+    table
+        .column(key)
+        .or_else(by_parts)
+        .or_else(|| access_column(header))
+        .or_else(|| Table::private_column().filter(|_| is_personal_header(header)))
+        .filter(|column| !is_heading_column(column))
+}
+
+/// The access column for an unlisted header that contains the name of one, as 文件密级 contains 密级. If such a column
+/// went unread, its closed records would be published.
 fn access_column(header: &str) -> Option<&'static Column> {
     let header = squeeze(&plain(header));
-    // 保管期限/密级 holds other things too, and is read as a note is.
+    // A column such as 保管期限/密级 holds other things beside markings, so its cells are judged as notes are.
     if header.contains(['/', '、']) || header.contains("期限") {
         return None;
     }
@@ -355,7 +362,7 @@ mod tests {
     }
 
     #[test]
-    fn headers_tell_the_table() {
+    fn the_headers_decide_which_table_it_is() {
         for (headers, table) in [
             ("图件编码 (ID),馆藏机构代码,索书号", Some(Table::Holdings)),
             (

@@ -1,15 +1,24 @@
-//! Merged cells. A value merged over several rows, such as one 密级 for a whole file, holds for each of them.
+//! Fills in cells that are merged over several rows.
+//!
+//! A file stores the value of a merged cell only in its first row, but the value holds for every row. One 密级 may be
+//! merged over all the items of an archival file, and each item must get it. A value is not copied sideways.
 
 use std::collections::BTreeMap;
 
 use calamine::Dimensions;
 
+/// The merged cells of one sheet. Rows and columns count from 0.
 #[derive(Default)]
 pub(super) struct Merges {
     /// The last row of each merge, by its first row and column.
     last_rows: BTreeMap<(u32, u32), u32>,
-    /// By column, the last row and the value of the merge that is under way.
-    open: BTreeMap<usize, (u32, String)>,
+    /// By column, the merges that have started and may still cover a row.
+    active: BTreeMap<usize, ActiveMerge>,
+}
+
+struct ActiveMerge {
+    last_row: u32,
+    value: String,
 }
 
 impl Merges {
@@ -17,29 +26,30 @@ impl Merges {
         let tall = merges.iter().filter(|merge| merge.end.0 > merge.start.0);
         Merges {
             last_rows: tall.map(|merge| (merge.start, merge.end.0)).collect(),
-            open: BTreeMap::new(),
+            active: BTreeMap::new(),
         }
     }
 
+    /// Adds a merge from the cell at `start`, which is (row, column), down to `last_row`.
     pub fn add(&mut self, start: (u32, u32), last_row: u32) {
         if last_row > start.0 {
             self.last_rows.insert(start, last_row);
         }
     }
 
-    /// Fills a row's cells from the rows above. Rows must come in order.
+    /// Copies the values of merges from above into a row, and remembers the merges that start in it. Rows must come in
+    /// order.
     pub fn fill(&mut self, row: u32, cells: &mut Vec<String>) {
-        self.open.retain(|_, (last_row, _)| *last_row >= row);
-        for (&column, (_, value)) in &self.open {
+        self.active.retain(|_, merge| merge.last_row >= row);
+        for (&column, merge) in &self.active {
             cells.resize(cells.len().max(column + 1), String::new());
-            cells[column].clone_from(value);
+            cells[column].clone_from(&merge.value);
         }
         for (&(_, column), &last_row) in self.last_rows.range((row, 0)..=(row, u32::MAX)) {
-            self.open.extend(
-                cells
-                    .get(column as usize)
-                    .map(|value| (column as usize, (last_row, value.clone()))),
-            );
+            let column = column as usize;
+            if let Some(value) = cells.get(column).cloned() {
+                self.active.insert(column, ActiveMerge { last_row, value });
+            }
         }
     }
 }

@@ -1,20 +1,25 @@
-//! A workbook's sheets of notes, which hold no records but may say what the colours and codes on other sheets mean.
+//! Reads a workbook's sheets of notes. Such a sheet holds no records, but may explain what the colours or codes on the
+//! other sheets mean, as a row `黄色 | 暂不开放` does.
+//!
+//! Only these legends are taken from the sheet. Any other marking on it, such as one on a cover sheet, closes nothing.
 
 use super::header::{filled, find_header};
 use crate::formats::Sink;
 use crate::markings::{CodeLegend, Legend};
 
-/// What all the sheets of notes in one workbook explain.
+/// The legends from all the sheets of notes in one workbook.
 #[derive(Default)]
 pub(super) struct Notes {
     pub colour_legends: Vec<Legend>,
     pub code_legend: CodeLegend,
-    /// Whether the workbook's format gives the colours of its rows.
+    /// Whether colours can be read from the workbook's format. If so, a sheet may simply have no row of a legend's
+    /// colour. If not, any row may be meant.
     pub has_colours: bool,
 }
 
 impl Notes {
-    /// Takes the first filled rows of a sheet. A sheet that has a table of records speaks only for itself.
+    /// Collects the legends in the first filled rows of a sheet. A sheet that has a table of records is skipped,
+    /// because its legends apply only to that table.
     pub fn read(&mut self, rows: &[Vec<String>], sink: &Sink<'_>) {
         let rows: Vec<&[String]> = rows.iter().map(Vec::as_slice).collect();
         if find_header(&rows, sink).is_some() {
@@ -37,7 +42,7 @@ mod tests {
 
     use crate::formats::tests::titles;
 
-    /// A list whose second row is yellow, and then a sheet of notes.
+    /// The titles that are read from a workbook of two sheets: a list whose second record is yellow, and these notes.
     fn titles_beside(notes: &[[&str; 2]]) -> Vec<String> {
         let mut workbook = Workbook::new();
         let list = [
@@ -61,7 +66,7 @@ mod tests {
         assert_eq!(titles_beside(&[["黄色", "已修裱"]]), ["甲", "乙", "丙"]);
         let with_both = [["红色", "暂不开放"], ["黄色", "已修裱"]];
         assert_eq!(titles_beside(&with_both)[0], "甲");
-        // No row is red, so the unexplained yellow may be what is meant. The plain rows are not.
+        // The legend does not explain yellow, which may be what it calls red. The rows with no colour stay public.
         let of_another_colour = [["红色", "暂不开放"]];
         assert_eq!(titles_beside(&of_another_colour), ["甲", "乙*", "丙"]);
     }

@@ -1,58 +1,61 @@
-//! A workbook cell as text. Its number format tells what was typed where the value alone does not: `001`, `1955.10`, or
-//! a month that is stored as its first day.
+//! Turns the value of a workbook's cell into text.
+//!
+//! A spreadsheet stores a typed `001` as the number 1, `1955.10` as 1955.1, and `1955年8月` as the first day of that
+//! month. Only the cell's number format still shows what was typed, so the format is used to restore it.
 
 use calamine::{Data, NumberFormat};
 
-/// What a spreadsheet in Chinese gives a typed `1955年8月`. A built-in format has no code in the file.
-const YEAR_AND_MONTH: u32 = 57;
+/// The built-in format that a Chinese spreadsheet gives to a typed `1955年8月`. The file has only the id of a built-in
+/// format, and not its code.
+const YEAR_AND_MONTH_FORMAT_ID: u32 = 57;
 
+/// What a number format says about how a value was typed.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(super) enum Shown {
+pub(super) enum DisplayFormat {
     #[default]
     AsStored,
-    /// With at least so many digits before and after the point.
-    Padded {
-        whole: usize,
-        decimals: usize,
-    },
+    /// A number with at least this many digits before and after the point, as in the formats `000` and `0.00`.
+    Padded { whole: usize, decimals: usize },
+    /// A date of which only the year is shown.
     Year,
+    /// A date of which only the year and the month are shown.
     Month,
 }
 
-impl Shown {
+impl DisplayFormat {
     pub fn of(format: &NumberFormat) -> Self {
         let code = placeholders(&format.format_code);
         let (whole, decimals) = code.split_once('.').unwrap_or((&code, ""));
         if !whole.is_empty() && whole.chars().chain(decimals.chars()).all(|c| c == '0') {
-            return Shown::Padded {
+            return DisplayFormat::Padded {
                 whole: whole.len(),
                 decimals: decimals.len(),
             };
         }
         match ['y', 'm', 'd'].map(|part| code.contains(part)) {
-            _ if format.format_id == Some(YEAR_AND_MONTH) => Shown::Month,
-            [true, true, false] => Shown::Month,
-            [true, false, false] => Shown::Year,
-            _ => Shown::AsStored,
+            _ if format.format_id == Some(YEAR_AND_MONTH_FORMAT_ID) => DisplayFormat::Month,
+            [true, true, false] => DisplayFormat::Month,
+            [true, false, false] => DisplayFormat::Year,
+            _ => DisplayFormat::AsStored,
         }
     }
 
-    /// Nothing that the format hides is lost: a number is never rounded to it, and only a first day or month is left off.
+    /// The value as text. Nothing that the format hides is lost: a number is never rounded to the format, and a month
+    /// or a day is left off only if it is the first.
     pub fn text(self, value: &Data) -> String {
         match value {
             // Fifteen digits are all that a spreadsheet shows; the rest is binary noise.
-            Data::Float(number) => self.pad(
-                format!("{number:.14e}")
-                    .parse()
-                    .unwrap_or(*number)
-                    .to_string(),
-            ),
+            Data::Float(number) => {
+                let rounded = format!("{number:.14e}").parse().unwrap_or(*number);
+                self.pad(rounded.to_string())
+            }
+            // The range is that of the days from 1900-01-01 to 9999-12-31.
             Data::DateTime(moment)
                 if moment.is_datetime() && (1.0..2_958_466.0).contains(&moment.as_f64()) =>
             {
                 match (self, moment.to_ymd_hms_milli()) {
-                    (Shown::Year, (year, 1, 1, ..)) => format!("{year:04}"),
-                    (Shown::Month, (year, month, 1, ..)) => format!("{year:04}-{month:02}"),
+                    (DisplayFormat::Year, (year, 1, 1, ..)) => format!("{year:04}"),
+                    (DisplayFormat::Month, (year, month, 1, ..)) => format!("{year:04}-{month:02}"),
                     (_, (year, month, day, ..)) => format!("{year:04}-{month:02}-{day:02}"),
                 }
             }
@@ -64,20 +67,21 @@ impl Shown {
     fn pad(self, number: String) -> String {
         match (self, number.split_once('.')) {
             _ if number.starts_with('-') => number,
-            (Shown::Padded { whole, decimals }, Some((before, after))) => {
+            (DisplayFormat::Padded { whole, decimals }, Some((before, after))) => {
                 format!("{before:0>whole$}.{after:0<decimals$}")
             }
-            // A year or a count in a column of `0.00` has no decimals.
-            (Shown::Padded { whole, .. }, None) => format!("{number:0>whole$}"),
+            // A whole number gets no decimals, so the year 1955 in a column formatted `0.00` stays `1955`.
+            (DisplayFormat::Padded { whole, .. }, None) => format!("{number:0>whole$}"),
             _ => number,
         }
     }
 }
 
-/// A format's part for positive numbers, without its literal text, spacing, colour and locale.
+/// The placeholders of a format code's section for positive numbers, without literal text, spacing, colour and locale:
+/// `[Red]yyyy"年"m"月";@` gives `yyyym`.
 fn placeholders(code: &str) -> String {
-    const LONGEST: usize = 64;
-    let mut rest = code.chars().take(LONGEST);
+    const MAX_CODE_CHARACTERS: usize = 64;
+    let mut rest = code.chars().take(MAX_CODE_CHARACTERS);
     let mut kept = String::new();
     while let Some(c) = rest.next() {
         match c {

@@ -1,23 +1,28 @@
-//! JSON objects as the rows of one table. An object may leave out members, so the headers are those of all.
+//! Reads JSON objects as the rows of one table, with the names of their members as the headers.
+//!
+//! An object may leave members out, so the headers are those of all objects so far. Objects wait in batches, and the
+//! first batch decides the table's [`Layout`]. Members that first appear later extend that layout.
 
 use serde_json::{Map, Value};
 
 use super::code_list::{CodeList, code_list_notice};
 use super::layout::Layout;
 use super::pending::Pending;
-use super::{WIDEST, no_title_column};
+use super::{MAX_COLUMNS, no_title_column};
 use crate::finding::Position;
 use crate::formats::{Item, ReadOptions, Sink, Stop};
 use crate::markings::{is_about_access, judge};
 use crate::say;
-use crate::table::Table;
+use crate::table::{Cell, Row, Table};
 
-/// How many objects are looked at before the table is chosen.
-const LOOKAHEAD: usize = 100;
+/// How many objects wait before they are made into rows. The table is chosen from the first batch.
+const BATCH_SIZE: usize = 100;
 
 type Object = Map<String, Value>;
 
+/// The state of reading the objects of one file.
 pub(in crate::formats) struct Objects {
+    /// The objects that wait to become rows. Finished items wait among them as `Err`, to keep the file's order.
     waiting: Vec<Result<Object, Item>>,
     headers: Vec<String>,
     layout: Option<Layout>,
@@ -39,18 +44,20 @@ impl Default for Objects {
 }
 
 impl Objects {
+    /// Whether an object's members would be accepted as a table's header, which normally means that one is a title.
     pub fn has_title(object: &Object, options: &ReadOptions) -> bool {
-        let keys: Vec<String> = object.keys().take(WIDEST).cloned().collect();
+        let keys: Vec<String> = object.keys().take(MAX_COLUMNS).cloned().collect();
         Layout::detect(&keys, &options.rules, options.profile).is_some()
     }
 
+    /// Whether an object is a record itself, and not a wrapper around records such as `{"total": 2, "data": […]}`.
     pub fn is_record(object: &Object, options: &ReadOptions) -> bool {
         let is_list = |value: &Value| {
             value
                 .as_array()
                 .is_some_and(|list| list.first().is_some_and(Value::is_object))
         };
-        // A wrapper may have a name or a title too.
+        // A wrapper may have a name or a title too, so a list under one of these names counts for more than a title.
         let wraps = ["records", "items", "data", "rows", "results"]
             .iter()
             .any(|&name| object.get(name).is_some_and(is_list));
@@ -60,6 +67,7 @@ impl Objects {
         !could_wrap || (!wraps && Objects::has_title(object, options))
     }
 
+    /// Takes the next object that is a record.
     pub fn push(&mut self, object: Object, sink: &mut Sink<'_>) -> Result<(), Stop> {
         // Lantai's own exports say which table each row is from.
         let table = object
@@ -67,15 +75,12 @@ impl Objects {
             .and_then(Value::as_str)
             .and_then(Table::from_code);
         if let (Some(table), Some(Value::Object(row))) = (table, object.get("row")) {
-            let headers: Vec<String> = row.keys().take(WIDEST).cloned().collect();
-            let row = Layout::new(table, &headers, &sink.options.rules)
-                .row(row.values().map(text).collect());
-            return self.push_item(Item::row(row), sink);
+            return self.push_item(Item::row(row_of(row, table, sink.options)), sink);
         }
-        if object.len() > WIDEST {
+        if object.len() > MAX_COLUMNS {
             let cause = say!(
-                "超过 {WIDEST} 个成员的上限",
-                "it has more members than the limit of {WIDEST}"
+                "超过 {MAX_COLUMNS} 个成员的上限",
+                "it has more members than the limit of {MAX_COLUMNS}"
             );
             return self.push_item(Item::broken(cause), sink);
         }
@@ -85,45 +90,49 @@ impl Objects {
             .cloned()
             .collect();
         if !new.is_empty() {
-            if self.headers.len() + new.len() > WIDEST {
+            if self.headers.len() + new.len() > MAX_COLUMNS {
                 self.finish(sink)?;
                 self.headers = object.keys().cloned().collect();
             } else {
                 self.headers.extend(new);
             }
+            // The columns that are known already keep their meanings.
             self.layout = self
                 .layout
                 .take()
                 .map(|layout| layout.extended(&self.headers, &sink.options.rules));
         }
-        self.wait(Ok(object), sink)
+        self.enqueue(Ok(object), sink)
     }
 
+    /// Takes an item that needs no layout, such as a MARC record or a broken record.
     pub fn push_item(&mut self, item: Item, sink: &mut Sink<'_>) -> Result<(), Stop> {
-        self.wait(Err(item), sink)
+        self.enqueue(Err(item), sink)
     }
 
-    fn wait(&mut self, next: Result<Object, Item>, sink: &mut Sink<'_>) -> Result<(), Stop> {
+    fn enqueue(&mut self, next: Result<Object, Item>, sink: &mut Sink<'_>) -> Result<(), Stop> {
         self.waiting.push(next);
-        if self.waiting.len() == LOOKAHEAD {
+        if self.waiting.len() == BATCH_SIZE {
             self.finish(sink)
         } else {
             Ok(())
         }
     }
 
+    /// An object's value under each of the headers.
     fn values(&self, object: &Object) -> Vec<String> {
         let value = |header| object.get(header).map(text).unwrap_or_default();
         self.headers.iter().map(value).collect()
     }
 
-    /// At the end of the file.
+    /// Ends the file, and sends all remaining items to the sink.
     pub fn end(mut self, sink: &mut Sink<'_>) -> Result<(), Stop> {
         self.finish(sink)?;
         self.pending.finish(sink)
     }
 
-    fn as_code_list(&self, rows: &[Vec<String>], sink: &mut Sink<'_>) -> Result<Layout, Stop> {
+    /// The layout for objects that have no title, if they are a list of codes. Otherwise the file is not a catalogue.
+    fn code_list_layout(&self, rows: &[Vec<String>], sink: &mut Sink<'_>) -> Result<Layout, Stop> {
         let table: Vec<&[String]> = [&self.headers]
             .into_iter()
             .chain(rows)
@@ -136,38 +145,37 @@ impl Objects {
         Ok(list.layout)
     }
 
-    /// Makes rows of the objects that are waiting.
-    pub fn finish(&mut self, sink: &mut Sink<'_>) -> Result<(), Stop> {
+    /// Decides the layout from the first batch of objects, and tells the operator how their members were read.
+    fn choose_layout(&self, rows: &[Vec<String>], sink: &mut Sink<'_>) -> Result<Layout, Stop> {
         let options = sink.options;
+        let mut layout = match Layout::detect(&self.headers, &options.rules, options.profile) {
+            Some(layout) => layout,
+            None => self.code_list_layout(rows, sink)?,
+        };
+        layout.recognise_dd_table(&rows[0], &options.rules);
+        let rows: Vec<&[String]> = rows.iter().map(Vec::as_slice).collect();
+        layout.infer_from_values(&rows, &options.rules, options.profile.is_some());
+        for notice in layout.notices() {
+            sink.notice(notice)?;
+        }
+        Ok(layout)
+    }
+
+    /// Makes rows of the objects that are waiting, and queues them. More objects may follow.
+    pub fn finish(&mut self, sink: &mut Sink<'_>) -> Result<(), Stop> {
         let waiting = std::mem::take(&mut self.waiting);
         if self.layout.is_none() && waiting.iter().any(Result::is_ok) {
-            let rows: Vec<Vec<String>> = waiting
-                .iter()
-                .flatten()
-                .map(|object| self.values(object))
-                .collect();
-            let mut layout = match Layout::detect(&self.headers, &options.rules, options.profile) {
-                Some(layout) => layout,
-                None => self.as_code_list(&rows, sink)?,
-            };
-            layout.refine(&rows[0], &options.rules);
-            layout.hear_values(
-                &rows.iter().map(Vec::as_slice).collect::<Vec<_>>(),
-                &options.rules,
-                options.profile.is_some(),
-            );
-            layout
-                .notices()
-                .into_iter()
-                .try_for_each(|notice| sink.notice(notice))?;
-            self.layout = Some(layout);
+            let objects = waiting.iter().flatten();
+            let rows: Vec<Vec<String>> = objects.map(|object| self.values(object)).collect();
+            self.layout = Some(self.choose_layout(&rows, sink)?);
         }
         for next in waiting {
             let item = match next {
                 Ok(object) => {
                     let Some(layout) = &self.layout else { continue };
                     let mut row = layout.row(self.values(&object));
-                    row.cells.extend(nested_markings(&object, layout, options));
+                    let markings = nested_markings(&object, layout.table, sink.options);
+                    row.cells.extend(markings);
                     Item::row(row)
                 }
                 Err(item) => item,
@@ -180,30 +188,30 @@ impl Objects {
     }
 }
 
-/// A marking closes its record from inside a nested object too.
-fn nested_markings(
-    object: &Object,
-    layout: &Layout,
-    options: &ReadOptions,
-) -> Vec<crate::table::Cell> {
-    let members = object.values().flat_map(|value| {
-        value
-            .as_array()
-            .map_or(std::slice::from_ref(value), Vec::as_slice)
+/// An object as a row of a given table, with only its own members as headers.
+fn row_of(object: &Object, table: Table, options: &ReadOptions) -> Row {
+    let headers: Vec<String> = object.keys().take(MAX_COLUMNS).cloned().collect();
+    Layout::new(table, &headers, &options.rules).row(object.values().map(text).collect())
+}
+
+/// The markings in the objects nested in this one, at any depth. A marking closes its record from there too, as in
+/// `{"题名": "…", "管理": {"密级": "机密"}}`.
+fn nested_markings(object: &Object, table: Table, options: &ReadOptions) -> Vec<Cell> {
+    let members = object.values().flat_map(|value| match value {
+        Value::Array(list) => list.as_slice(),
+        single => std::slice::from_ref(single),
     });
     let cells = members.filter_map(Value::as_object).flat_map(|inner| {
-        let headers: Vec<String> = inner.keys().take(WIDEST).cloned().collect();
-        let own = Layout::new(layout.table, &headers, &options.rules)
-            .row(inner.values().map(text).collect())
-            .cells;
-        own.into_iter()
-            .chain(nested_markings(inner, layout, options))
+        let own_cells = row_of(inner, table, options).cells.into_iter();
+        own_cells.chain(nested_markings(inner, table, options))
     });
     cells
         .filter(|cell| is_about_access(cell) || judge(cell, options.rules.access()).withholds())
         .collect()
 }
 
+/// A JSON value as the text of a cell. The elements of a list are joined. An object is represented by its member
+/// `text`, `name` or `value`, or else by all of its values.
 fn text(value: &Value) -> String {
     let joined = |values: &mut dyn Iterator<Item = &Value>, separator| {
         values

@@ -1,4 +1,9 @@
-//! The parts of an XLSX file, read for what calamine does not report of its sheets.
+//! Reads the parts of an XLSX file that calamine does not report: hidden rows, struck text, comments and printed
+//! headers.
+//!
+//! An XLSX file is a ZIP archive (a *package*) of XML files (*parts*), which refer to each other through
+//! *relationships*. [`Package`] follows the relationships from the workbook to each sheet, and from a sheet to its
+//! comments. The XML of the sheet itself is read by `open_xml_sheet`.
 
 use std::io::{BufReader, Cursor};
 use std::rc::Rc;
@@ -7,25 +12,28 @@ use quick_xml::events::Event;
 use zip::ZipArchive;
 
 use super::appearance::{Appearances, SheetAppearance};
-use super::inspection::damaged;
 use super::open_xml_sheet::{SheetReader, row_of};
 use super::rich_text::RichText;
+use super::workbook_check::damaged;
 use super::xml_events::{local_attribute, text_of};
 use crate::formats::Stop;
 
 pub(super) struct Package<'a> {
     archive: ZipArchive<Cursor<&'a [u8]>>,
+    /// For each of the workbook's shared strings, whether it is struck through.
     struck_strings: Rc<[bool]>,
 }
 
+/// A reference from one part to another.
 struct Relationship {
     id: String,
+    /// A URL that says what the target is, such as `…/relationships/comments`.
     kind: String,
     /// The name of the part in the archive.
     target: String,
 }
 
-/// The part that a relationship's target names, from a part in this folder.
+/// The name of the part that a target refers to: `../comments1.xml` from `xl/worksheets` is `xl/comments1.xml`.
 fn resolve(folder: &str, target: &str) -> String {
     let mut steps: Vec<&str> = folder.split('/').collect();
     if target.starts_with('/') {
@@ -51,16 +59,16 @@ impl<'a> Package<'a> {
         Ok(package)
     }
 
-    /// Visits each event of a part. A part that is not there has none.
+    /// Calls `visit` for each XML event of a part. A missing part has no events, and is not an error.
     fn walk(&mut self, part: &str, mut visit: impl FnMut(&Event<'_>)) -> Result<(), Stop> {
         let exact = self.archive.index_for_name(part);
         let count = self.archive.len();
-        // Programs disagree on the case of these names.
-        let is_it = |&index: &usize| {
+        // Programs disagree on the upper and lower case in the names of parts.
+        let matches_in_any_case = |&index: &usize| {
             let found = self.archive.by_index_raw(index);
             found.is_ok_and(|found| found.name_raw().eq_ignore_ascii_case(part.as_bytes()))
         };
-        let Some(index) = exact.or_else(|| (0..count).find(is_it)) else {
+        let Some(index) = exact.or_else(|| (0..count).find(matches_in_any_case)) else {
             return Ok(());
         };
         let content = self.archive.by_index(index).map_err(damaged)?;
@@ -93,7 +101,7 @@ impl<'a> Package<'a> {
         Ok(found)
     }
 
-    /// The part of each sheet, in the workbook's order.
+    /// The name of each sheet's part, in the workbook's order.
     pub fn sheet_parts(&mut self) -> Result<Vec<String>, Stop> {
         const WORKBOOK: &str = "xl/workbook.xml";
         let relationships = self.relationships(WORKBOOK)?;
@@ -124,12 +132,14 @@ impl<'a> Package<'a> {
         Ok(are_struck)
     }
 
+    /// Reads the appearance of a sheet, including its comments.
     pub fn appearance(&mut self, sheet_part: &str) -> Result<SheetAppearance, Stop> {
         let mut reader = SheetReader::new(self.struck_strings.clone());
         self.walk(sheet_part, |event| reader.read(event))?;
         let mut sheet = reader.sheet;
         for Relationship { kind, target, .. } in self.relationships(sheet_part)? {
-            // A threaded comment has a copy among these, for older programs.
+            // Threaded comments need no reader of their own: each has a copy among the ordinary comments, for older
+            // programs.
             if kind.ends_with("/comments") {
                 self.add_comments(&target, &mut sheet.rows)?;
             }
@@ -137,20 +147,22 @@ impl<'a> Package<'a> {
         Ok(sheet)
     }
 
+    /// Adds each comment in a part to the appearance of the row that it is on.
     fn add_comments(&mut self, part: &str, appearances: &mut Appearances) -> Result<(), Stop> {
-        let mut open: Option<(u32, String)> = None;
+        // The row and the text so far of the comment that is being read.
+        let mut current: Option<(u32, String)> = None;
         self.walk(part, |event| match event {
             Event::Start(element) if element.local_name().as_ref() == "comment" => {
                 let row = local_attribute(element, "ref").and_then(|cell| row_of(&cell));
-                open = row.map(|row| (row, String::new()));
+                current = row.map(|row| (row, String::new()));
             }
             Event::End(element) if element.local_name().as_ref() == "comment" => {
-                if let Some((row, text)) = open.take() {
+                if let Some((row, text)) = current.take() {
                     appearances.entry(row).or_default().comments.push(text);
                 }
             }
             event => {
-                if let Some((_, text)) = &mut open {
+                if let Some((_, text)) = &mut current {
                     text.extend(text_of(event));
                 }
             }

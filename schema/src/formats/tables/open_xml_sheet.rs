@@ -1,4 +1,9 @@
-//! What the XML of an XLSX sheet says beside its values: hidden rows, struck text, and the printed header and footer.
+//! Reads the XML of an XLSX sheet for what calamine does not report: hidden rows, text that is struck through, and the
+//! printed header and footer.
+//!
+//! `open_xml` feeds the sheet's XML events to a [`SheetReader`]. A cell's text is either inline, or the index of one of
+//! the workbook's shared strings, and a strike-through is looked for in both. One that comes from the cell's style is
+//! read in `workbook` instead.
 
 use std::rc::Rc;
 
@@ -8,13 +13,14 @@ use super::appearance::SheetAppearance;
 use super::rich_text::RichText;
 use super::xml_events::{local_attribute, text_of};
 
-/// The row of a cell such as `B4`, or of a row's own number, counted from 0.
+/// The row, counted from 0, of a reference to a cell (`B4`) or to a row (`4`).
 pub(super) fn row_of(reference: &str) -> Option<u32> {
     let digits = reference.trim_start_matches(|c: char| !c.is_ascii_digit());
     let digits = digits.split(':').next()?;
     digits.parse::<u32>().ok()?.checked_sub(1)
 }
 
+/// Whether a row is marked as hidden, or has been given a height of 0.
 fn is_hidden(row: &BytesStart<'_>) -> bool {
     let has_no_height =
         local_attribute(row, "ht").is_some_and(|height| height.parse() == Ok(0.0f64));
@@ -25,7 +31,7 @@ fn is_hidden(row: &BytesStart<'_>) -> bool {
         )
 }
 
-/// There may be one header and one footer for odd pages, for even pages and for the first.
+/// Whether an element is a printed header or footer. Odd pages, even pages and the first page may each have their own.
 fn is_page_margin(element: &BytesStart<'_>) -> bool {
     matches!(
         element.local_name().as_ref(),
@@ -44,18 +50,20 @@ fn column_of(reference: &str) -> Option<u32> {
     number?.checked_sub(1)
 }
 
+/// Builds a sheet's appearance from the events of its XML.
 #[derive(Default)]
 pub(super) struct SheetReader {
     pub sheet: SheetAppearance,
     /// For each of the workbook's shared strings, whether it is struck through.
     struck_strings: Rc<[bool]>,
-    /// Counted from 0. A row or a cell that does not give its place follows the one before.
+    /// The current row and column, counted from 0. A row or a cell that does not give its position follows the previous
+    /// one.
     row: Option<u32>,
     column: Option<u32>,
-    /// Whether the open cell's value is the number of a shared string.
+    /// Whether the current cell's value is the index of a shared string.
     is_shared: bool,
     inline_string: RichText,
-    /// The text so far of the header or footer that is open.
+    /// The text so far of the header or footer that is being read.
     margin: Option<String>,
 }
 
@@ -82,20 +90,20 @@ impl SheetReader {
     }
 
     fn start(&mut self, element: &BytesStart<'_>) {
-        let place = |parse: fn(&str) -> Option<u32>, before: Option<u32>| {
+        let position = |parse: fn(&str) -> Option<u32>, before: Option<u32>| {
             let given = local_attribute(element, "r").and_then(|reference| parse(&reference));
             given.unwrap_or(before.map_or(0, |before| before.saturating_add(1)))
         };
         match element.local_name().as_ref() {
             "row" => {
-                let row = place(row_of, self.row);
+                let row = position(row_of, self.row);
                 (self.row, self.column) = (Some(row), None);
                 if is_hidden(element) {
                     self.sheet.rows.entry(row).or_default().is_hidden = true;
                 }
             }
             "c" => {
-                self.column = Some(place(column_of, self.column));
+                self.column = Some(position(column_of, self.column));
                 self.is_shared = local_attribute(element, "t").as_deref() == Some("s");
                 self.inline_string = RichText::default();
             }

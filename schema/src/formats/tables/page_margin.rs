@@ -1,6 +1,8 @@
-//! The header and footer that a sheet is printed with. A keeper may write 内部资料 there and nowhere else.
+//! Reads the header and footer with which a sheet is printed. A keeper may write a marking such as 内部资料 there and
+//! nowhere else.
 
-/// The lines of a header or footer, less the codes that place and format them, such as `&C`, `&12` and `&"宋体,加粗"`.
+/// The lines of text in a header or footer, without the codes that position and format them, such as `&C` (centre),
+/// `&12` (size) and `&"宋体,加粗"` (font). The left, centre and right sections each start a line.
 pub(super) fn printed_lines(coded: &str) -> Vec<String> {
     /// `&K` is followed by a colour of this many characters.
     const COLOUR_LENGTH: usize = 6;

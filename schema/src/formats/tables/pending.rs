@@ -1,4 +1,9 @@
-//! A sheet's records, held back until what stands under them has been read.
+//! Holds a sheet's records back until the rest of the sheet has been read.
+//!
+//! What comes later in a sheet can change an earlier record: a footnote or a legend may close it, and the other values
+//! in a column may make it doubtful or show the column to be private. So records wait in a queue, and get these changes
+//! as they leave it for the sink. The queue's size is limited. If a marking comes too late for records that have
+//! already left, the file is refused.
 
 use std::collections::VecDeque;
 
@@ -13,23 +18,33 @@ use crate::personal::is_personal_value;
 use crate::say;
 use crate::table::{Cell, Role, Row, Table, column};
 
-/// Some 50,000 rows. A longer list comes from a database, and has no footnotes.
-const MOST_BYTES: usize = 24 << 20;
+/// The limit on the queue, which is about 50,000 rows. A longer list is a database export, with no footnotes.
+const MAX_QUEUED_BYTES: usize = 24 << 20;
 
+struct Queued {
+    position: Position,
+    item: Item,
+    /// The colours of the item's row, for legends to be applied to.
+    hues: Hues,
+}
+
+/// The queue of a table's items, with what has been learnt from all of its rows so far.
 #[derive(Default)]
 pub(super) struct Pending {
-    items: VecDeque<(Position, Item, Hues)>,
+    items: VecDeque<Queued>,
     pub doubts: Doubts,
     translations: Translations,
+    /// The approximate size of `items`.
     bytes: usize,
-    /// How many of the items an earlier footnote has closed.
+    /// How many items at the front of the queue an earlier footnote has marked.
     marked: usize,
-    /// What the rows have shown of their columns, once the first have been handed on.
+    /// Computed once, from the queued rows, when the first item leaves the queue.
     statistics: Option<ColumnStatistics>,
 }
 
 impl Pending {
-    /// For rows whose columns are to keep the meanings that their headers and first values gave them.
+    /// A queue that computes no [`ColumnStatistics`]. Its columns keep the meanings that their headers and first values
+    /// gave them.
     pub fn with_columns_fixed() -> Self {
         Pending {
             statistics: Some(ColumnStatistics::default()),
@@ -37,6 +52,7 @@ impl Pending {
         }
     }
 
+    /// Queues an item that has no colours.
     pub fn push(
         &mut self,
         position: Position,
@@ -46,6 +62,7 @@ impl Pending {
         self.push_coloured(position, item, Hues::default(), sink)
     }
 
+    /// Queues an item and learns from it. If the queue is then too large, its oldest items go to the sink.
     pub fn push_coloured(
         &mut self,
         position: Position,
@@ -58,16 +75,22 @@ impl Pending {
             self.doubts.learn(row, hues);
         }
         self.bytes += item.size();
-        self.items.push_back((position, item, hues));
-        self.hand_on(MOST_BYTES, sink)
+        self.items.push_back(Queued {
+            position,
+            item,
+            hues,
+        });
+        self.flush(MAX_QUEUED_BYTES, sink)
     }
 
+    /// Sends all items to the sink. Fails if a doubt showed itself too late for rows that had already left.
     pub fn finish(&mut self, sink: &mut Sink<'_>) -> Result<(), Stop> {
-        self.hand_on(0, sink)?;
+        self.flush(0, sink)?;
         self.doubts.finish(sink.options.rules.access())
     }
 
-    /// Gives a footnote's marking to the records above it.
+    /// Adds a footnote's marking to the records above it. Fails if records that no footnote has marked have already
+    /// left the queue.
     pub fn mark(&mut self, marking: &Cell) -> Result<(), Stop> {
         if self.statistics.is_some() && self.marked == 0 {
             return Err(Stop::Failed(say!(
@@ -75,88 +98,64 @@ impl Pending {
                 "a marking such as 密级：机密 stands under a long table; move it above the rows that it closes, or into a 密级 column"
             )));
         }
-        for row in self
-            .items
-            .iter_mut()
-            .skip(self.marked)
-            .filter_map(|(_, item, _)| item.row_mut())
-        {
+        let unmarked = self.items.iter_mut().skip(self.marked);
+        for row in unmarked.filter_map(|queued| queued.item.row_mut()) {
             row.cells.push(marking.clone());
         }
-        // One marking is enough to close them.
+        // One marking is enough to withhold a record, so a later footnote skips these items.
         self.marked = self.items.len();
         Ok(())
     }
 
-    fn hand_on(&mut self, kept_bytes: usize, sink: &mut Sink<'_>) -> Result<(), Stop> {
+    /// Completes the oldest items and sends them to the sink, until at most `kept_bytes` remain.
+    fn flush(&mut self, kept_bytes: usize, sink: &mut Sink<'_>) -> Result<(), Stop> {
         while self.bytes > kept_bytes {
             let items = &mut self.items;
             let statistics = self
                 .statistics
-                .get_or_insert_with(|| ColumnStatistics::from(items));
-            let Some((position, mut item, hues)) = items.pop_front() else {
+                .get_or_insert_with(|| ColumnStatistics::of(items));
+            let Some(mut queued) = items.pop_front() else {
                 break;
             };
+            // A footnote may have enlarged the item since it was counted. The count must reach 0 only with the last
+            // item.
             self.bytes = match items.is_empty() {
                 true => 0,
-                false => self.bytes.saturating_sub(item.size()).max(1),
+                false => self.bytes.saturating_sub(queued.item.size()).max(1),
             };
             self.marked = self.marked.saturating_sub(1);
-            if let Some(row) = item.row_mut() {
+            if let Some(row) = queued.item.row_mut() {
                 statistics.apply(row);
                 self.translations.complete(row);
             }
-            self.doubts.apply(&mut item, hues, sink)?;
-            sink.push(position, item)?;
+            self.doubts.apply(&mut queued.item, queued.hues, sink)?;
+            sink.push(queued.position, queued.item)?;
         }
         Ok(())
     }
 }
 
-/// What only a whole column shows.
+/// Facts about columns that no single row shows.
 #[derive(Default)]
 struct ColumnStatistics {
-    /// The unknown columns in which most values are personal. The rest are too, however they are mistyped.
+    /// The unknown columns in which at least half of the values are personal data. The whole column becomes private, so
+    /// that a mistyped telephone number is not shown either.
     personal_headers: Vec<String>,
-    /// Whether 档号 stays the same while 件号 counts on, so that it is the code of the items' file.
+    /// Whether 档号 repeats while 件号 counts on. 档号 is then the code of the items' file, and not of each item.
     has_file_codes: bool,
 }
 
 impl ColumnStatistics {
-    fn from(items: &mut VecDeque<(Position, Item, Hues)>) -> Self {
-        let rows: Vec<&Row> = items
-            .iter_mut()
-            .filter_map(|(_, item, _)| Some(&*item.row_mut()?))
-            .collect();
-        let mut balances = FxHashMap::<&str, isize>::default();
-        for cell in rows
-            .iter()
-            .flat_map(|row| row.filled())
-            .filter(|cell| cell.column.is_none())
-        {
-            let is_personal = is_personal_value(&cell.header, &cell.value);
-            *balances.entry(&cell.header).or_default() += if is_personal { 1 } else { -1 };
-        }
-        let personal = balances.into_iter().filter(|&(_, balance)| balance >= 0);
-
-        let numbered: Vec<(&str, &str)> = rows
-            .iter()
-            .filter(|row| row.value(Role::FileCode).is_none())
-            .filter_map(|row| {
-                row.value(Role::ReferenceCode)
-                    .zip(row.named(column::ITEM_NUMBER))
-            })
-            .collect();
-        let repeats = numbered
-            .windows(2)
-            .filter(|pair| pair[0].0 == pair[1].0 && pair[0].1 != pair[1].1);
+    fn of(items: &mut VecDeque<Queued>) -> Self {
+        let rows = items.iter_mut().filter_map(|queued| queued.item.row_mut());
+        let rows: Vec<&Row> = rows.map(|row| &*row).collect();
         ColumnStatistics {
-            personal_headers: personal.map(|(header, _)| header.into()).collect(),
-            // One repeated code in a long list is a slip.
-            has_file_codes: repeats.count() * 4 >= numbered.len().max(1),
+            personal_headers: personal_headers(&rows),
+            has_file_codes: has_file_codes(&rows),
         }
     }
 
+    /// Changes the columns of a row's cells to match these facts.
     fn apply(&self, row: &mut Row) {
         let has_file_code = self.has_file_codes
             && row.has(column::ITEM_NUMBER)
@@ -169,4 +168,39 @@ impl ColumnStatistics {
             }
         }
     }
+}
+
+/// The headers of the unknown columns in which at least half of the values are personal data.
+fn personal_headers(rows: &[&Row]) -> Vec<String> {
+    // For each header, the number of personal values less the number of other values.
+    let mut balances = FxHashMap::<&str, isize>::default();
+    let cells = rows.iter().flat_map(|row| row.filled());
+    for cell in cells.filter(|cell| cell.column.is_none()) {
+        let is_personal = is_personal_value(&cell.header, &cell.value);
+        *balances.entry(&cell.header).or_default() += if is_personal { 1 } else { -1 };
+    }
+    let personal = balances.into_iter().filter(|&(_, balance)| balance >= 0);
+    personal.map(|(header, _)| header.into()).collect()
+}
+
+/// Whether neighbouring rows often share a 档号 and differ in 件号.
+fn has_file_codes(rows: &[&Row]) -> bool {
+    let codes_and_numbers: Vec<(&str, &str)> = rows
+        .iter()
+        .filter(|row| row.value(Role::FileCode).is_none())
+        .filter_map(|row| {
+            Some((
+                row.value(Role::ReferenceCode)?,
+                row.named(column::ITEM_NUMBER)?,
+            ))
+        })
+        .collect();
+    let neighbours = codes_and_numbers
+        .iter()
+        .zip(codes_and_numbers.iter().skip(1));
+    let repeats = neighbours.filter(|((code, number), (next_code, next_number))| {
+        code == next_code && number != next_number
+    });
+    // One repeated code in a long list is only a slip, so a quarter of the rows must repeat theirs.
+    repeats.count() * 4 >= codes_and_numbers.len().max(1)
 }

@@ -1,10 +1,13 @@
-//! Strokes in the text of an XLSX cell. Where a keeper selects the text and not the cell, its style does not show them.
+//! Finds text in an XLSX cell that is struck through.
+//!
+//! If a keeper selects the text in a cell and strikes it through, the cell's style does not change. Instead the string
+//! is stored as rich text: a sequence of runs (`<r>`), each with its own font and text (`<t>`).
 
 use quick_xml::events::Event;
 
 use super::xml_events::{local_attribute, text_of};
 
-/// Follows the events of one string, which is a row of runs that each have their own font.
+/// Follows the XML events of one string.
 #[derive(Default)]
 pub(super) struct RichText {
     is_run_struck: bool,
@@ -34,7 +37,7 @@ impl RichText {
         }
     }
 
-    /// A stroke through only a part of the text is a correction.
+    /// Whether all of the text is struck through. Striking only a part is a correction, and does not count.
     pub fn is_struck(&self) -> bool {
         self.has_struck_text && !self.has_plain_text
     }
@@ -49,7 +52,7 @@ mod tests {
     #[test]
     fn a_title_whose_runs_are_all_struck_is_a_doubt() {
         let (plain, struck) = (Format::new(), Format::new().set_font_strikethrough());
-        // A sheet of constant memory has its strings inline, and any other shares them.
+        // In constant-memory mode the writer stores strings inline. Otherwise it stores them as shared strings.
         for is_inline in [false, true] {
             let mut workbook = Workbook::new();
             let sheet = match is_inline {

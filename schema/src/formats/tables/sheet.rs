@@ -1,30 +1,37 @@
-//! Finding the table in a sheet as people keep it: under a title, with headers repeated, stacked or on two rows, and
-//! with totals and notes at its foot.
+//! Finds the table in a sheet, and turns its rows into records. A sheet is laid out for people: the table may stand
+//! under a title, repeat its header, have a header of two rows, be followed by another table, or end in totals and
+//! notes.
+//!
+//! A format pushes rows into a [`Sheet`], which collects the first rows until it can search them for the header. From
+//! then on, each row is read as a header, a heading, a remark or a record. A record gets the markings of the headings
+//! over it and of its own appearance, and then waits in [`Pending`], because a footnote may yet close it.
 
 use super::appearance::{Appearance, Appearances};
 use super::code_list::{CodeList, code_list_notice};
 use super::form::FormLine;
-use super::header::{Header, filled, find_header};
+use super::header::{filled, find_header, line_text};
 use super::headings::Headings;
 use super::layout::Layout;
 use super::notes_sheet::Notes;
 use super::pending::Pending;
 use super::remark::{is_remark, points_at_rows};
-use super::{WIDEST, no_title_column};
+use super::{MAX_COLUMNS, no_title_column};
 
 use crate::finding::Position;
 use crate::formats::{Item, Sink, Stop};
 use crate::markings::{Legend, closing_name, note_verdict};
 use crate::message::excerpt;
+use crate::rules::Rules;
 use crate::say;
-use crate::table::{Cell, Role, Table, column};
+use crate::table::{Cell, Role, Row, Table, column};
 use crate::text::is_invisible;
 use crate::verdict::Verdict;
 
 /// How many filled rows are searched for the header.
-pub(super) const TOP_ROWS: usize = 60;
+pub(super) const MAX_TOP_ROWS: usize = 60;
 
-/// How rows of Lantai's own reports start.
+/// The first two cells of rows by which a report of `lantai check` is recognised. Such a report quotes closed records,
+/// so it is never read as a catalogue.
 const REPORT_ROWS: [[&str; 2]; 4] = [
     ["必备项", "完整性"],
     ["Mandatory fields", "Completeness"],
@@ -32,238 +39,251 @@ const REPORT_ROWS: [[&str; 2]; 4] = [
     ["File", "Record or row"],
 ];
 
+/// Cell values that mean "the same as in the row above".
 const DITTO_MARKS: [&str; 14] = [
     "同上", "同前", "仝上", "同右", "〃", "″", "＂", "\"", "”", "“", "''", "々", "ditto", "do.",
 ];
 
-/// How the cells of a row were told apart.
+/// How the cells of a row were told apart, which decides how far their positions can be trusted.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Cells {
-    /// Each is certainly under its header.
-    Placed,
-    /// By a delimiter, so one too many means that the others may have slipped.
+pub(super) enum Separation {
+    /// The format gives each cell's column, so each cell is certainly under its header.
+    Exact,
+    /// By a delimiter. If the row has more cells than headers, some cells may have slipped under the wrong header.
     Delimited,
-    /// By a delimiter, in a last line that has no line end.
+    /// By a delimiter, in a last line that has no line end. The file may have been cut off in this row.
     Unended,
 }
 
+/// A row as its format gives it, before the columns have meanings.
+struct RawRow {
+    /// The row's number in the file, counted from 1.
+    number: u64,
+    cells: Vec<String>,
+    separation: Separation,
+}
+
+/// The state of reading one sheet, or one file of a format that has no sheets.
 #[derive(Default)]
 pub(super) struct Sheet {
-    top: Vec<(u64, Vec<String>, Cells)>,
+    /// The first filled rows, which are collected until the header is searched for.
+    top_rows: Vec<RawRow>,
+    /// The layout of the current table. None until a header has been found.
     layout: Option<Layout>,
     headings: Headings,
     pending: Pending,
-    /// The last record's values, for ditto marks.
-    above: Vec<String>,
+    /// The values of the previous record, which ditto marks repeat.
+    previous_values: Vec<String>,
+    /// Whether the next row is the first under its header.
     is_first_row: bool,
-    /// Whether the workbook counts its days from 1904.
-    pub has_late_epoch: bool,
-    /// A row's is taken out when the row is read.
+    /// Whether the workbook counts its days from 1904 instead of 1900.
+    pub has_1904_epoch: bool,
+    /// The appearances of the rows that are still to be read.
     pub appearances: Appearances,
 }
 
 impl Sheet {
+    /// Starts a sheet of a workbook. A name such as 控制档案 closes all of the sheet's records.
     pub fn named(name: &str, sink: &Sink<'_>) -> Self {
         let mut sheet = Sheet::default();
         sheet.headings.name = closing_name(name, sink.options.rules.access());
         sheet
     }
 
+    /// Applies the legends from the workbook's sheets of notes to this sheet.
     pub fn add_notes(&mut self, notes: &Notes) -> Result<(), Stop> {
         self.pending.doubts.add_notes(notes)
     }
 
-    /// A printed header or footer stands on every page, so it closes the whole sheet as its name would.
+    /// Reads a line of the printed header or footer. The line stands on every page, so a marking in it closes the whole
+    /// sheet, as a marking in the sheet's name does.
     pub fn add_page_margin(&mut self, line: &str, sink: &Sink<'_>) {
         if self.headings.name.is_none() {
             self.headings.name = closing_name(line, sink.options.rules.access());
         }
     }
 
-    /// Reports a row that cannot be read, in its place among the others.
+    /// Reports a row that cannot be read. The report queues behind the earlier rows, to keep the file's order.
     pub fn reject(&mut self, number: u64, item: Item, sink: &mut Sink<'_>) -> Result<(), Stop> {
         self.pending.push(Position::Row(number), item, sink)
     }
 
+    /// Takes the next row, whose `number` counts from 1. Blank rows are ignored.
     pub fn push(
         &mut self,
         number: u64,
         mut cells: Vec<String>,
-        how: Cells,
+        separation: Separation,
         sink: &mut Sink<'_>,
     ) -> Result<(), Stop> {
         cells.iter_mut().for_each(trim);
-        if filled(&cells).next().is_none() {
+        let width = filled_width(&cells);
+        if width == 0 {
             return Ok(());
         }
-        if filled(cells.get(WIDEST..).unwrap_or_default())
-            .next()
-            .is_some()
-        {
-            let cause = say!(
-                "超过每行 {WIDEST} 列的上限",
-                "it has more cells than the limit of {WIDEST}"
-            );
-            return if self.layout.is_some() {
-                self.reject(number, Item::broken(cause), sink)
-            } else if Layout::detect(&cells[..WIDEST], &sink.options.rules, sink.options.profile)
-                .is_some()
-            {
-                Err(Stop::Failed(cause))
-            } else {
-                Err(Stop::NoCatalogue(cause))
-            };
+        cells.truncate(MAX_COLUMNS);
+        if width > MAX_COLUMNS {
+            return self.reject_too_wide(number, &cells, sink);
         }
-        cells.truncate(WIDEST);
+        let row = RawRow {
+            number,
+            cells,
+            separation,
+        };
         if self.layout.is_some() {
-            return self.read_row(number, cells, how, sink);
+            return self.read_row(row, sink);
         }
-        self.top.push((number, cells, how));
-        if self.top.len() == TOP_ROWS {
-            self.read_top(sink)
+        self.top_rows.push(row);
+        if self.top_rows.len() == MAX_TOP_ROWS {
+            self.read_top_rows(sink)?;
+        }
+        Ok(())
+    }
+
+    /// Under a header, a row with too many cells is rejected alone. Before a header is found it ends the sheet: as a
+    /// failure if the row is a header itself, and otherwise as a sheet that holds no catalogue.
+    fn reject_too_wide(
+        &mut self,
+        number: u64,
+        cells: &[String],
+        sink: &mut Sink<'_>,
+    ) -> Result<(), Stop> {
+        let cause = say!(
+            "超过每行 {MAX_COLUMNS} 列的上限",
+            "it has more cells than the limit of {MAX_COLUMNS}"
+        );
+        if self.layout.is_some() {
+            self.reject(number, Item::broken(cause), sink)
+        } else if Layout::detect(cells, &sink.options.rules, sink.options.profile).is_some() {
+            Err(Stop::Failed(cause))
         } else {
-            Ok(())
+            Err(Stop::NoCatalogue(cause))
         }
     }
 
     pub fn is_empty(&self) -> bool {
-        self.top.is_empty() && self.layout.is_none()
+        self.top_rows.is_empty() && self.layout.is_none()
     }
 
+    /// Ends the sheet, and sends all of its remaining records to the sink.
     pub fn finish(&mut self, sink: &mut Sink<'_>) -> Result<(), Stop> {
-        self.read_top(sink)?;
+        self.read_top_rows(sink)?;
         if let Some(marking) = self.headings.unused_marking() {
             self.pending.mark(marking)?;
         }
         self.pending.finish(sink)
     }
 
-    /// Reads the rows that were held back while the header was sought.
-    pub fn read_top(&mut self, sink: &mut Sink<'_>) -> Result<(), Stop> {
+    /// Finds the header among the collected rows, and reads those rows. Does nothing if a header is known already.
+    pub fn read_top_rows(&mut self, sink: &mut Sink<'_>) -> Result<(), Stop> {
         if self.layout.is_some() {
             return Ok(());
         }
-        let top = std::mem::take(&mut self.top);
-        let rows: Vec<&[String]> = top.iter().map(|(_, cells, _)| &cells[..]).collect();
-        if rows.iter().any(|row| {
-            REPORT_ROWS
-                .iter()
-                .any(|start| row.get(..2).is_some_and(|cells| cells == start))
-        }) {
+        let top_rows = std::mem::take(&mut self.top_rows);
+        let rows: Vec<&[String]> = top_rows.iter().map(|row| &row.cells[..]).collect();
+        let is_of_report = |cells: &[String]| REPORT_ROWS.iter().any(|start| cells == start);
+        if rows.iter().filter_map(|row| row.get(..2)).any(is_of_report) {
             return Err(Stop::Report);
         }
-        let Some(Header {
-            first_row: first,
-            end_row: after,
-            mut layout,
-        }) = find_header(&rows, sink)
-        else {
-            let list = CodeList::find(&rows, self.headings.name.is_some(), sink);
-            let list = list.ok_or_else(|| no_header(&rows, sink))?;
-            return self.read_code_list(list, top, sink);
+        let (layout, first_record) = match find_header(&rows, sink) {
+            Some(header) => {
+                self.read_above_header(&rows[..header.first_row], sink)?;
+                self.read_header_notes(&top_rows[..header.end_row], header.first_row, sink)?;
+                let layout = self.complete_layout(header.layout, &rows[header.end_row..], sink);
+                (layout, header.end_row)
+            }
+            None => {
+                let list = CodeList::find(&rows, self.headings.name.is_some(), sink);
+                let list = list.ok_or_else(|| no_header(&rows, sink))?;
+                sink.notice(code_list_notice())?;
+                for heading in &list.headings {
+                    self.read_heading(heading, sink)?;
+                }
+                (list.layout, list.first_record)
+            }
         };
-        if let count @ 3.. = rows[..first]
-            .iter()
-            .filter(|row| filled(row).count() > 2)
-            .count()
-        {
+        self.start_table(layout, sink)?;
+        let mut records = top_rows.into_iter().skip(first_record);
+        records.try_for_each(|row| self.read_row(row, sink))
+    }
+
+    /// Reads the rows above the header as headings. If several are wide enough to be records, the operator is told.
+    fn read_above_header(&mut self, rows: &[&[String]], sink: &mut Sink<'_>) -> Result<(), Stop> {
+        let count = rows.iter().filter(|row| filled(row).count() > 2).count();
+        if count >= 3 {
             sink.notice(say!(
                 "表头之上的 {count} 行未读取",
                 "{count} rows above the header are not read"
             ))?;
         }
-        for row in &rows[..first] {
-            self.read_heading(row, sink)?;
-        }
-        let comments = top[..after]
-            .iter()
-            .flat_map(|(number, ..)| self.take_appearance(*number).comments);
-        let comments: Vec<String> = comments.collect();
-        self.read_legends(
-            rows[first..after]
-                .iter()
-                .copied()
-                .flatten()
-                .chain(&comments),
-        )?;
-        // A comment on a header mostly says how to fill its column, unless it points at the rows.
+        rows.iter().try_for_each(|row| self.read_heading(row, sink))
+    }
+
+    /// Looks for legends and markings in the header's own cells, and in the comments on and above the header. `rows`
+    /// runs from the top of the sheet to the end of the header.
+    fn read_header_notes(
+        &mut self,
+        rows: &[RawRow],
+        first_header_row: usize,
+        sink: &Sink<'_>,
+    ) -> Result<(), Stop> {
+        let appearances = rows.iter().map(|row| self.take_appearance(row.number));
+        let comments: Vec<String> = appearances.flat_map(|row| row.comments).collect();
+        let headers = rows[first_header_row..].iter().flat_map(|row| &row.cells);
+        self.read_legends(headers.chain(&comments))?;
+        // A comment on a header usually says how to fill in the column (填开放或不开放). It counts as a heading only if
+        // it points at the rows (本表档案均不开放).
         for comment in comments.iter().filter(|comment| points_at_rows(comment)) {
             self.read_heading(std::slice::from_ref(comment), sink)?;
         }
-        if layout.table == Table::General
-            && self.headings.has_form()
-            && sink.options.profile.is_none()
-        {
-            layout = Layout::new(Table::ArchiveList, &layout.headers, &sink.options.rules);
-        }
-        let records: Vec<&[String]> = rows[after..]
-            .iter()
-            .copied()
-            .filter(|row| filled(row).count() > 1 && **row != layout.headers)
-            .collect();
-        layout.hear_values(
-            &records,
-            &sink.options.rules,
-            sink.options.profile.is_some(),
-        );
-        self.start_table(layout, sink)?;
-        top.into_iter()
-            .skip(after)
-            .try_for_each(|(number, cells, how)| self.read_row(number, cells, how, sink))
+        Ok(())
     }
 
-    fn read_code_list(
-        &mut self,
-        list: CodeList,
-        top: Vec<(u64, Vec<String>, Cells)>,
-        sink: &mut Sink<'_>,
-    ) -> Result<(), Stop> {
-        sink.notice(code_list_notice())?;
-        for heading in &list.headings {
-            self.read_heading(heading, sink)?;
+    /// Adds what the header alone does not show: a form above it means an archive list, and the values in the rows
+    /// below it may identify further columns.
+    fn complete_layout(&self, mut layout: Layout, below: &[&[String]], sink: &Sink<'_>) -> Layout {
+        let rules = &sink.options.rules;
+        let is_profile_forced = sink.options.profile.is_some();
+        if layout.table == Table::General && self.headings.has_form() && !is_profile_forced {
+            layout = Layout::new(Table::ArchiveList, &layout.headers, rules);
         }
-        self.start_table(list.layout, sink)?;
-        let mut records = top.into_iter().skip(list.first_record);
-        records.try_for_each(|(number, cells, how)| self.read_row(number, cells, how, sink))
+        let is_record = |row: &&[String]| filled(row).count() > 1 && **row != layout.headers;
+        let records: Vec<&[String]> = below.iter().copied().filter(is_record).collect();
+        layout.infer_from_values(&records, rules, is_profile_forced);
+        layout
     }
 
-    /// `number` counts from 1.
+    /// Removes and returns a row's appearance. `number` counts from 1, whereas the appearances count from 0.
     fn take_appearance(&mut self, number: u64) -> Appearance {
         let row = u32::try_from(number.wrapping_sub(1)).ok();
         let appearance = row.and_then(|row| self.appearances.remove(&row));
         appearance.unwrap_or_default()
     }
 
+    /// Remembers each text that is a legend of colours, such as 标黄的为控制档案.
     fn read_legends<'a>(&mut self, texts: impl Iterator<Item = &'a String>) -> Result<(), Stop> {
         let mut legends = texts.filter_map(|text| Legend::read(text));
         legends.try_for_each(|legend| self.pending.doubts.add_legend(legend))
     }
 
+    /// Makes `layout` the current layout, unless it only repeats the current headers.
     fn start_table(&mut self, layout: Layout, sink: &mut Sink<'_>) -> Result<(), Stop> {
-        if self
-            .layout
-            .as_ref()
-            .is_none_or(|known| known.headers != layout.headers)
-        {
-            layout
-                .notices()
-                .into_iter()
-                .try_for_each(|notice| sink.notice(notice))?;
+        let current_headers = self.layout.as_ref().map(|current| &current.headers);
+        if current_headers != Some(&layout.headers) {
+            for notice in layout.notices() {
+                sink.notice(notice)?;
+            }
             self.layout = Some(layout);
             self.is_first_row = true;
         }
         Ok(())
     }
 
-    fn read_row(
-        &mut self,
-        number: u64,
-        cells: Vec<String>,
-        how: Cells,
-        sink: &mut Sink<'_>,
-    ) -> Result<(), Stop> {
+    /// Reads a row below the header. It may be the header again, a line of a form, the header of another table, a
+    /// remark or a record.
+    fn read_row(&mut self, raw: RawRow, sink: &mut Sink<'_>) -> Result<(), Stop> {
         let rules = &sink.options.rules;
-        let position = Position::Row(number);
+        let RawRow { number, cells, .. } = raw;
         let appearance = self.take_appearance(number);
         let Some(layout) = &mut self.layout else {
             return Ok(());
@@ -271,31 +291,17 @@ impl Sheet {
         if cells.len() > 1 && cells == layout.headers {
             return Ok(());
         }
-        let has_label = filled(&cells)
-            .next()
-            .is_some_and(|first| first.contains([':', '：']));
-        if has_label && FormLine::read(&cells, rules).starts_with_label {
+        if is_form_line(&cells, rules) {
             return self.read_heading(&cells, sink);
         }
-        if filled(&cells)
-            .take(3)
-            .filter(|cell| Layout::is_header(cell, rules))
-            .count()
-            >= 2
-            && let Some(next) = Layout::detect(&cells, rules, sink.options.profile)
-            && next.known() * 2 > filled(&cells).count()
-        {
+        if let Some(next) = layout_of_next_table(&cells, sink) {
             return self.start_table(next, sink);
         }
         if std::mem::take(&mut self.is_first_row) && sink.options.profile.is_none() {
-            layout.refine(&cells, rules);
+            layout.recognise_dd_table(&cells, rules);
         }
-        let width = layout.headers.len();
-        let used = cells
-            .iter()
-            .rposition(|cell| !cell.is_empty())
-            .map_or(0, |at| at + 1);
-        if how != Cells::Placed && used > width {
+        let (used, width) = (filled_width(&cells), layout.headers.len());
+        if raw.separation != Separation::Exact && used > width {
             let cause = say!(
                 "该行有 {used} 格，而表头只有 {width} 列；含分隔符的单元格须加双引号",
                 "it has {used} cells under {width} headers; a cell that holds the delimiter must be in double quotes"
@@ -303,35 +309,17 @@ impl Sheet {
             return self.reject(number, Item::broken(cause), sink);
         }
         layout.widen(used);
-        let given = cells.len();
-        let mut row = layout.row(cells);
-        // A form numbers its rows before they are filled. But a note under the table starts in that column too.
-        let is_row_number = |cell: &Cell| {
-            cell.is(column::ROW_NUMBER)
-                && note_verdict(&cell.value) == Verdict::Unmarked
-                && !Legend::names_a_colour(&cell.value)
-        };
+        let cells_given = cells.len();
+        let row = layout.row(cells);
         if row.filled().all(is_row_number) {
             return Ok(());
         }
-        let is_legend = row.filled().count() == 1
-            && row.filled().any(|cell| Legend::read(&cell.value).is_some());
-        if is_legend || is_remark(&row) {
-            let cells: Vec<String> = row.filled().map(|cell| cell.value.clone()).collect();
-            self.read_heading(&cells, sink)?;
-            let text = excerpt(&cells.join(" "));
-            let notice = say!(
-                "视为标题或说明，已跳过：{text}",
-                "skipped as a heading or note: {text}"
-            );
-            return self.pending.push(position, Item::Notice(notice), sink);
+        if is_only_a_legend(&row) || is_remark(&row) {
+            return self.read_remark(number, &row, sink);
         }
-        if how == Cells::Unended
-            && row
-                .cells
-                .iter()
-                .skip(given)
-                .any(|cell| cell.role().governs_access())
+        // If the file was cut off before an access column, reading that cell as blank could publish a closed record.
+        let mut missing = row.cells.iter().skip(cells_given);
+        if raw.separation == Separation::Unended && missing.any(|cell| cell.role().governs_access())
         {
             let cause = say!(
                 "文件在该行的密级或开放标识之前中断",
@@ -339,47 +327,63 @@ impl Sheet {
             );
             return self.reject(number, Item::broken(cause), sink);
         }
+        self.read_record(number, row, &appearance, sink)
+    }
 
-        if self.has_late_epoch {
-            row.cells.iter_mut().for_each(move_to_usual_epoch);
+    /// Reads a row that is not a record as a heading, and tells the operator that the row was skipped.
+    fn read_remark(&mut self, number: u64, row: &Row, sink: &mut Sink<'_>) -> Result<(), Stop> {
+        let cells: Vec<String> = row.filled().map(|cell| cell.value.clone()).collect();
+        self.read_heading(&cells, sink)?;
+        let text = excerpt(&cells.join(" "));
+        let notice = Item::Notice(say!(
+            "视为标题或说明，已跳过：{text}",
+            "skipped as a heading or note: {text}"
+        ));
+        self.pending.push(Position::Row(number), notice, sink)
+    }
+
+    /// Completes a record's values, adds the markings from its appearance and its headings, and queues it.
+    fn read_record(
+        &mut self,
+        number: u64,
+        mut row: Row,
+        appearance: &Appearance,
+        sink: &mut Sink<'_>,
+    ) -> Result<(), Stop> {
+        if self.has_1904_epoch {
+            row.cells.iter_mut().for_each(move_to_1900_epoch);
         }
-        for (cell, above) in row.cells.iter_mut().zip(&self.above) {
+        for (cell, above) in row.cells.iter_mut().zip(&self.previous_values) {
             if DITTO_MARKS.contains(&cell.value.as_str()) {
                 cell.value.clone_from(above);
             }
         }
-        self.above = row.cells.iter().map(|cell| cell.value.clone()).collect();
-        // A legend is sometimes written beside the table, in a column that has no header.
+        self.previous_values = row.cells.iter().map(|cell| cell.value.clone()).collect();
+        // A legend is sometimes written beside the table, in a column that has no header and so is named like `#7`.
         let beside = row.filled().filter(|cell| cell.header.starts_with('#'));
         self.read_legends(beside.map(|cell| &cell.value))?;
-        self.pending
-            .doubts
-            .read_appearance(&mut row, &appearance, sink)?;
+        let pending = &mut self.pending;
+        pending.doubts.read_appearance(&mut row, appearance, sink)?;
         self.headings.apply(&mut row, &sink.options.rules);
-        self.pending
-            .push_coloured(position, Item::row(row), appearance.hues, sink)
+        pending.push_coloured(Position::Row(number), Item::row(row), appearance.hues, sink)
     }
 
+    /// Reads a line that is not a record, for the legend, the marking or the fields of a form that it may hold.
     fn read_heading(&mut self, cells: &[String], sink: &Sink<'_>) -> Result<(), Stop> {
-        let text = filled(cells)
-            .map(String::as_str)
-            .collect::<Vec<_>>()
-            .join(" ");
-        if let Some(legend) = Legend::read(&text) {
-            self.pending.doubts.add_legend(legend)?;
-            return self.read_heading_beside_legend(&text, sink);
-        }
-        self.read_marking(cells, sink)
-    }
-
-    /// A legend speaks only of some rows, but a title on the same line may close them all: 涉密目录（标红的为绝密）.
-    fn read_heading_beside_legend(&mut self, text: &str, sink: &Sink<'_>) -> Result<(), Stop> {
+        let text = line_text(cells);
+        let Some(legend) = Legend::read(&text) else {
+            return self.read_marking(cells, sink);
+        };
+        self.pending.doubts.add_legend(legend)?;
+        // A legend closes only the rows of its colours, but a title before it may close all rows, as in
+        // 涉密目录（标红的为绝密）. So the text before the first mention of a colour is read as a heading too.
         let pieces = text.split(['(', '（', '，', ',', '；', ';', '。', ' ']);
         let before = pieces.take_while(|piece| !Legend::names_a_colour(piece));
         let before: Vec<String> = before.map(String::from).collect();
         self.read_marking(&before, sink)
     }
 
+    /// Gives a line to the headings. If the line is a footnote that withholds, the records above get its marking.
     fn read_marking(&mut self, cells: &[String], sink: &Sink<'_>) -> Result<(), Stop> {
         match self.headings.read(cells, &sink.options.rules) {
             Some(footnote) => self.pending.mark(&footnote),
@@ -388,49 +392,86 @@ impl Sheet {
     }
 }
 
-/// Why no header was found among a sheet's first rows.
+/// The number of cells up to and including the last filled one.
+fn filled_width(cells: &[String]) -> usize {
+    let last_filled = cells.iter().rposition(|cell| !cell.is_empty());
+    last_filled.map_or(0, |index| index + 1)
+}
+
+/// Whether a row among the records starts with a form's label and a colon, as `档号：A-2` does.
+fn is_form_line(cells: &[String], rules: &Rules) -> bool {
+    let first = filled(cells).next();
+    first.is_some_and(|first| first.contains([':', '：']))
+        && FormLine::read(cells, rules).starts_with_label
+}
+
+/// The layout of a further table, if this row among the records is its header. More than half of the row's cells must
+/// name columns. The first three cells are tested first, because detecting a layout for every record would be slow.
+fn layout_of_next_table(cells: &[String], sink: &Sink<'_>) -> Option<Layout> {
+    let rules = &sink.options.rules;
+    let is_header = |cell: &&String| Layout::is_header(cell, rules);
+    if filled(cells).take(3).filter(is_header).count() < 2 {
+        return None;
+    }
+    let layout = Layout::detect(cells, rules, sink.options.profile)?;
+    (layout.known_columns() * 2 > filled(cells).count()).then_some(layout)
+}
+
+/// Whether a cell is only a running number (序号), which a blank form has even in its unused rows. A footnote or a
+/// legend often starts in the same column, and must not be skipped as a number.
+fn is_row_number(cell: &Cell) -> bool {
+    cell.is(column::ROW_NUMBER)
+        && note_verdict(&cell.value) == Verdict::Unmarked
+        && !Legend::names_a_colour(&cell.value)
+}
+
+fn is_only_a_legend(row: &Row) -> bool {
+    row.filled().count() == 1 && row.filled().any(|cell| Legend::read(&cell.value).is_some())
+}
+
+/// The error for a sheet whose first rows hold no header. The more the rows look like a catalogue, the graver it is.
 fn no_header(rows: &[&[String]], sink: &Sink<'_>) -> Stop {
     let rules = &sink.options.rules;
     if let Some(headers) = rows.iter().find(|row| Layout::marks_records(row, rules)) {
         return Stop::Failed(no_title_column(headers));
     }
-    if let Some(headers) = rows
-        .iter()
-        .find(|row| Layout::lacks_only_a_title(row, rules))
-    {
+    let lacks_only_a_title = |row: &&&[String]| Layout::lacks_only_a_title(row, rules);
+    if let Some(headers) = rows.iter().find(lacks_only_a_title) {
         return Stop::Unread(no_title_column(headers));
     }
-    // The header is the first row that is about as wide as the table.
-    let widest = rows
-        .iter()
-        .map(|row| filled(row).count())
-        .max()
-        .unwrap_or(0);
+    // The message quotes the likeliest header: the first row that is about as wide as the table.
+    let widths = rows.iter().map(|row| filled(row).count());
+    let widest = widths.max().unwrap_or(0);
     let headers = rows.iter().find(|row| filled(row).count() * 3 > widest * 2);
     let cause = no_title_column(headers.unwrap_or(&&[][..]));
     Stop::NoCatalogue(match rows.len() {
-        TOP_ROWS if widest <= 2 => say!(
-            "{cause}。表头须在前 {TOP_ROWS} 个非空行之内，这是上限",
-            "{cause}. The header must be among the first {TOP_ROWS} filled rows, which is the limit",
+        MAX_TOP_ROWS if widest <= 2 => say!(
+            "{cause}。表头须在前 {MAX_TOP_ROWS} 个非空行之内，这是上限",
+            "{cause}. The header must be among the first {MAX_TOP_ROWS} filled rows, which is the limit",
             cause
         ),
         _ => cause,
     })
 }
 
-/// A date that was left as a bare serial number is later read as a count from 1900.
-fn move_to_usual_epoch(cell: &mut Cell) {
+/// Converts a date that is a bare serial number, such as `18841`, from days since 1904 to days since 1900. The parser
+/// of dates does not know the workbook, and always counts from 1900.
+fn move_to_1900_epoch(cell: &mut Cell) {
     const DAYS_BETWEEN_EPOCHS: u32 = 1462;
     let is_date = matches!(
         cell.role(),
         Role::Date | Role::EndDate | Role::SecondDate | Role::OtherDate | Role::Stamp
     );
-    if let (true, 5, Ok(days)) = (is_date, cell.value.len(), cell.value.parse::<u32>()) {
+    if is_date
+        && cell.value.len() == 5
+        && let Ok(days) = cell.value.parse::<u32>()
+    {
         cell.value = (days + DAYS_BETWEEN_EPOCHS).to_string();
     }
 }
 
-/// Trims a cell, and undoes the two ways in which exports keep a spreadsheet from reading text as something else.
+/// Trims a cell, and undoes two tricks by which an export makes a spreadsheet treat a value as text: `="001"` becomes
+/// `001`, and `'=1` becomes `=1`.
 fn trim(cell: &mut String) {
     let mut text = cell.trim_matches(|c: char| c.is_whitespace() || is_invisible(c));
     text = text

@@ -1,39 +1,43 @@
-//! XLSX, XLS and ODS. Every visible sheet that has a table is read.
+//! Reads XLSX, XLSB, XLS and ODS workbooks. Every visible sheet that has a table is read.
+//!
+//! The calamine crate gives the values of the cells. It does not report hidden rows, comments or printed headers, all
+//! of which can close records, so each format has a reader of our own for those (see [`AppearanceSource`]). The sheets
+//! of notes are read first, since their legends apply to the other sheets. Then each sheet's cells go to a [`Grid`].
 
 use std::collections::BTreeMap;
 use std::io::{Cursor, Read};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use calamine::{Data, DataRef, Reader, SheetType, SheetVisible, Sheets, Style};
+use calamine::{Data, DataRef, Dimensions, Reader, SheetType, SheetVisible, Sheets, Style};
 
-use super::WIDEST;
+use super::MAX_COLUMNS;
 use super::appearance::SheetAppearance;
 use super::binary_workbook::BinaryWorkbook;
 use super::grid::{self, Grid};
-use super::inspection::{damaged, inspect, too_large};
 use super::notes_sheet::Notes;
-use super::number_format::Shown;
-use super::open_document::Survey;
+use super::number_format::DisplayFormat;
+use super::open_document::SheetSurvey;
 use super::open_xml::Package;
-use super::sheet::TOP_ROWS;
+use super::sheet::MAX_TOP_ROWS;
+use super::workbook_check::{check_workbook, damaged, too_large};
 use crate::formats::{LARGEST_RECORD, Sink, Stop};
 use crate::markings::Hues;
 
-const LARGEST_FILE: u64 = 256 << 20;
+const MAX_FILE_BYTES: u64 = 256 << 20;
 
 type Workbook<'a> = Sheets<Cursor<&'a [u8]>>;
 
-/// A workbook or a ZIP archive has its directory at its end, so it is read whole.
+/// Reads a whole file into memory. A workbook or a ZIP archive cannot be streamed, because its directory is at its end.
 pub(in crate::formats) fn load(input: impl Read) -> Result<Vec<u8>, Stop> {
     let mut bytes = Vec::new();
-    if input.take(LARGEST_FILE + 1).read_to_end(&mut bytes)? as u64 > LARGEST_FILE {
+    if input.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes)? as u64 > MAX_FILE_BYTES {
         return Err(too_large());
     }
     Ok(bytes)
 }
 
 pub(in crate::formats) fn read(bytes: &[u8], sink: &mut Sink<'_>) -> Result<(), Stop> {
-    let surveys = inspect(bytes)?;
+    let surveys = check_workbook(bytes)?;
     // calamine trusts the sizes and offsets in a file, so a damaged one can make it panic.
     let outcome = catch_unwind(AssertUnwindSafe(|| {
         let workbook = calamine::open_workbook_auto_from_rs(Cursor::new(bytes)).map_err(damaged)?;
@@ -42,17 +46,22 @@ pub(in crate::formats) fn read(bytes: &[u8], sink: &mut Sink<'_>) -> Result<(), 
     outcome.unwrap_or_else(|_| Err(damaged("its structure is inconsistent")))
 }
 
-/// Where the appearance of a workbook's rows is read from, since calamine does not give it.
+/// The reader that gives the appearance of a workbook's rows.
 enum AppearanceSource<'a> {
-    /// With the part of each sheet.
+    /// An XLSX file, with the name of each sheet's part in the package.
     OpenXml(Package<'a>, Vec<String>),
+    /// An XLS file.
     Binary(BinaryWorkbook),
-    /// Those of an ODS. An XLSB has none, and its rows are read as plain ones.
-    Surveys(&'a [Survey]),
+    /// The surveys of an ODS file. An XLSB file has no surveys, so all of its rows count as plain.
+    Surveys(&'a [SheetSurvey]),
 }
 
 impl<'a> AppearanceSource<'a> {
-    fn of(workbook: &Workbook<'_>, bytes: &'a [u8], surveys: &'a [Survey]) -> Result<Self, Stop> {
+    fn of(
+        workbook: &Workbook<'_>,
+        bytes: &'a [u8],
+        surveys: &'a [SheetSurvey],
+    ) -> Result<Self, Stop> {
         Ok(match workbook {
             Sheets::Xlsx(_) => {
                 let mut package = Package::open(bytes)?;
@@ -66,6 +75,7 @@ impl<'a> AppearanceSource<'a> {
         })
     }
 
+    /// The appearance of the sheet with this index, in the workbook's order.
     fn of_sheet(&mut self, index: usize) -> Result<SheetAppearance, Stop> {
         Ok(match self {
             AppearanceSource::OpenXml(package, parts) => {
@@ -83,10 +93,10 @@ impl<'a> AppearanceSource<'a> {
     }
 }
 
-/// What an XLSX style does to a cell.
+/// The parts of an XLSX style that matter to the text of a cell or to the appearance of its row.
 #[derive(Clone, Copy, Default)]
 struct CellStyle {
-    shown: Shown,
+    display: DisplayFormat,
     is_struck: bool,
     fill: Hues,
     font: Hues,
@@ -100,24 +110,23 @@ impl CellStyle {
         };
         let fill = style.fill.as_ref().filter(|fill| fill.is_visible());
         let font = style.font.as_ref();
+        let number_format = style.number_format.as_ref();
         CellStyle {
-            shown: style
-                .number_format
-                .as_ref()
-                .map(Shown::of)
-                .unwrap_or_default(),
+            display: number_format.map(DisplayFormat::of).unwrap_or_default(),
             is_struck: font.is_some_and(|font| font.has_strikethrough()),
             fill: hues(fill.and_then(|fill| fill.get_color())),
             font: hues(font.and_then(|font| font.color)),
         }
     }
 
-    fn mark(self, (row, column): (u32, u32), is_filled: bool, grid: &mut Grid) {
+    /// Adds a cell's colours and strike-through to its row's appearance. The font of an empty cell cannot be seen, so
+    /// only its fill counts.
+    fn add_to_appearance(self, (row, column): (u32, u32), has_value: bool, grid: &mut Grid) {
         let mut hues = self.fill;
-        if is_filled {
+        if has_value {
             hues |= self.font;
         }
-        if is_filled && self.is_struck {
+        if has_value && self.is_struck {
             grid.appearance(row).struck_columns.push(column);
         }
         if hues != Hues::default() {
@@ -129,43 +138,28 @@ impl CellStyle {
 fn read_sheets(
     mut workbook: Workbook<'_>,
     bytes: &[u8],
-    surveys: &[Survey],
+    surveys: &[SheetSurvey],
     sink: &mut Sink<'_>,
 ) -> Result<(), Stop> {
     let mut appearances = AppearanceSource::of(&workbook, bytes, surveys)?;
     let notes = read_notes(&mut workbook, sink)?;
     let mut sheets = grid::Sheets::new(sink);
-    let has_late_epoch = match &workbook {
+    let has_1904_epoch = match &workbook {
         Sheets::Xlsx(workbook) => workbook.has_1904_epoch(),
         Sheets::Xlsb(workbook) => workbook.has_1904_epoch(),
         Sheets::Xls(workbook) => workbook.has_1904_epoch(),
         Sheets::Ods(_) => false,
     };
-    for (index, about) in workbook.sheets_metadata().to_vec().into_iter().enumerate() {
-        let name = &about.name;
+    for (index, metadata) in workbook.sheets_metadata().to_vec().into_iter().enumerate() {
+        let name = &metadata.name;
         let mut grid = sheets.start(name, sink)?;
-        if about.visible != SheetVisible::Visible {
+        if metadata.visible != SheetVisible::Visible {
             grid::Sheets::pass_over_hidden(sink)?;
-        } else if about.typ == SheetType::WorkSheet {
-            let merges = match &mut workbook {
-                Sheets::Xlsx(workbook) => {
-                    workbook.merge_cells_by_sheet_name(name).map_err(damaged)?
-                }
-                Sheets::Xlsb(workbook) => {
-                    workbook.merge_cells_by_sheet_name(name).map_err(damaged)?
-                }
-                Sheets::Xls(workbook) => {
-                    workbook.merge_cells_by_sheet_name(name).map_err(damaged)?
-                }
-                Sheets::Ods(_) => surveys
-                    .get(index)
-                    .map(|survey| survey.merges.clone())
-                    .unwrap_or_default(),
-            };
-            grid.set_merges(&merges);
+        } else if metadata.typ == SheetType::WorkSheet {
+            grid.set_merges(&merged_cells(&mut workbook, name, surveys.get(index))?);
             grid.set_appearance(appearances.of_sheet(index)?, sink);
             grid.add_notes(&notes)?;
-            grid.set_late_epoch(has_late_epoch);
+            grid.set_1904_epoch(has_1904_epoch);
             let outcome = read_cells(&mut workbook, name, &mut grid, sink);
             sheets.end(outcome.map(|()| grid), sink)?;
         }
@@ -173,38 +167,54 @@ fn read_sheets(
     sheets.finish(sink)
 }
 
-/// Notes often come after the sheets that they explain, so they are read first.
+/// The merged ranges of a sheet. `survey` is the sheet's survey, if the workbook is an ODS file.
+fn merged_cells(
+    workbook: &mut Workbook<'_>,
+    name: &str,
+    survey: Option<&SheetSurvey>,
+) -> Result<Vec<Dimensions>, Stop> {
+    match workbook {
+        Sheets::Xlsx(workbook) => workbook.merge_cells_by_sheet_name(name).map_err(damaged),
+        Sheets::Xlsb(workbook) => workbook.merge_cells_by_sheet_name(name).map_err(damaged),
+        Sheets::Xls(workbook) => workbook.merge_cells_by_sheet_name(name).map_err(damaged),
+        Sheets::Ods(_) => Ok(survey.map_or_else(Vec::new, |survey| survey.merges.clone())),
+    }
+}
+
+/// Collects the legends from the sheets of notes. Notes often come after the sheets that they explain, so this is a
+/// separate pass before any record is read.
 fn read_notes(workbook: &mut Workbook<'_>, sink: &Sink<'_>) -> Result<Notes, Stop> {
     let mut notes = Notes {
         has_colours: matches!(workbook, Sheets::Xlsx(_)),
         ..Notes::default()
     };
     let mut sheets = workbook.sheets_metadata().to_vec();
-    sheets.retain(|about| {
-        about.visible == SheetVisible::Visible && about.typ == SheetType::WorkSheet
+    sheets.retain(|metadata| {
+        metadata.visible == SheetVisible::Visible && metadata.typ == SheetType::WorkSheet
     });
     if sheets.len() > 1 {
-        for about in sheets {
-            notes.read(&top_rows(workbook, &about.name)?, sink);
+        for metadata in sheets {
+            notes.read(&top_rows(workbook, &metadata.name)?, sink);
         }
     }
     Ok(notes)
 }
 
-/// A sheet's first filled rows, as far as a header is sought.
+/// A sheet's first filled rows: enough of them to tell whether the sheet has a header.
 fn top_rows(workbook: &mut Workbook<'_>, name: &str) -> Result<Vec<Vec<String>>, Stop> {
     let mut rows = BTreeMap::<u32, Vec<String>>::new();
     let mut bytes = 0;
+    // Stores a cell, and returns whether more cells are wanted.
     let mut add_and_go_on = |(row, column): (u32, u32), value: &Data| {
-        let text = Shown::AsStored.text(value);
+        let text = DisplayFormat::AsStored.text(value);
         bytes += text.len();
         let column = column as usize;
-        if !text.trim().is_empty() && column < WIDEST {
+        if !text.trim().is_empty() && column < MAX_COLUMNS {
             let cells = rows.entry(row).or_default();
             cells.resize(cells.len().max(column + 1), String::new());
             cells[column] = text.trim().into();
         }
-        rows.len() <= TOP_ROWS && bytes <= LARGEST_RECORD
+        rows.len() <= MAX_TOP_ROWS && bytes <= LARGEST_RECORD
     };
     if let Sheets::Xlsx(workbook) = workbook {
         let mut cells = workbook.worksheet_cells_reader(name).map_err(damaged)?;
@@ -219,6 +229,7 @@ fn top_rows(workbook: &mut Workbook<'_>, name: &str) -> Result<Vec<Vec<String>>,
     Ok(rows.into_values().collect())
 }
 
+/// Passes all of a sheet's cells to the grid. Only XLSX is streamed, and only XLSX gives the styles of its cells here.
 fn read_cells(
     workbook: &mut Workbook<'_>,
     name: &str,
@@ -230,26 +241,16 @@ fn read_cells(
         let styles: Vec<CellStyle> = cells.styles().iter().map(CellStyle::of).collect();
         while let Some((cell, style)) = cells.next_cell_with_style_id().map_err(damaged)? {
             let style = styles.get(style).copied().unwrap_or_default();
-            style.mark(
-                cell.get_position(),
-                *cell.get_value() != DataRef::Empty,
-                grid,
-            );
-            grid.push(
-                cell.get_position(),
-                style.shown.text(&cell.get_value().clone().into()),
-                sink,
-            )?;
+            let (position, value) = (cell.get_position(), cell.get_value());
+            style.add_to_appearance(position, *value != DataRef::Empty, grid);
+            grid.push(position, style.display.text(&value.clone().into()), sink)?;
         }
     } else {
         let range = workbook.worksheet_range(name).map_err(damaged)?;
         let (top, left) = range.start().unwrap_or_default();
         for (row, column, value) in range.used_cells() {
-            grid.push(
-                (top + row as u32, left + column as u32),
-                Shown::AsStored.text(value),
-                sink,
-            )?;
+            let position = (top + row as u32, left + column as u32);
+            grid.push(position, DisplayFormat::AsStored.text(value), sink)?;
         }
     }
     Ok(())

@@ -1,9 +1,10 @@
-//! Reading the attributes and the text of a workbook's XML parts.
+//! Helpers that read attributes and text from the XML events of XLSX and ODS files.
 
 use quick_xml::escape::resolve_xml_entity;
 use quick_xml::events::{BytesStart, Event};
 
-/// An attribute by its name without the prefix, which each program chooses for itself.
+/// The value of the attribute with this local name. The namespace prefix is ignored, because each program chooses its
+/// own.
 pub(super) fn local_attribute(element: &BytesStart<'_>, name: &str) -> Option<String> {
     let mut attributes = element.attributes();
     let mut attributes = attributes.with_checks(false).flatten();
@@ -11,7 +12,8 @@ pub(super) fn local_attribute(element: &BytesStart<'_>, name: &str) -> Option<St
     Some(found.value.into_owned())
 }
 
-/// Some programs write every Chinese character as a reference to its number.
+/// The text that an event adds, if any. References such as `&#x5BC6;` are resolved, because some programs write every
+/// Chinese character that way.
 pub(super) fn text_of(event: &Event<'_>) -> Option<String> {
     match event {
         Event::Text(text) => Some(text.xml10_content().into_owned()),

@@ -1,15 +1,19 @@
-//! Looking a workbook over before calamine opens it, which would take whatever memory the file asks for.
+//! Checks a workbook before the calamine crate opens it.
+//!
+//! calamine allocates whatever memory a file asks for, so a small file could exhaust the machine. This module refuses a
+//! file that is too large once unpacked, and a file that only shares a workbook's container, such as a Word document.
+//! It also holds the errors that the other workbook modules share.
 
 use std::fmt::Display;
 use std::io::{self, BufReader, Cursor, Read, Write};
 
 use zip::ZipArchive;
 
-use super::open_document::{self, Survey};
+use super::open_document::{self, SheetSurvey};
 use crate::formats::{LARGEST_RECORD, Stop};
 use crate::say;
 
-const LARGEST_UNPACKED: u64 = 1 << 30;
+const MAX_UNPACKED_BYTES: u64 = 1 << 30;
 
 pub(super) fn damaged(error: impl Display) -> Stop {
     Stop::Failed(say!(
@@ -25,54 +29,49 @@ pub(super) fn too_large() -> Stop {
     ))
 }
 
-/// Refuses what is no workbook or too large, and gives the survey of each sheet if it is an ODS.
-pub(super) fn inspect(bytes: &[u8]) -> Result<Vec<Survey>, Stop> {
+/// Refuses a file that is not a workbook or is too large. Measuring an ODS file takes a survey of each sheet, and those
+/// surveys are returned for later use. For other formats the list is empty.
+pub(super) fn check_workbook(bytes: &[u8]) -> Result<Vec<SheetSurvey>, Stop> {
     if bytes.starts_with(b"PK") {
-        inspect_zip(bytes)
+        check_zip(bytes)
     } else {
-        inspect_compound(bytes)
+        check_compound_file(bytes)
     }
 }
 
-fn no_workbook() -> Stop {
+fn not_a_workbook() -> Stop {
     Stop::NoCatalogue(say!(
         "这是 Word 一类的文档，不是工作簿；请把其中的表格复制到电子表格中",
         "this is a document, such as one of Word, and not a workbook; copy its table into a spreadsheet"
     ))
 }
 
-/// Old Word files share their container with XLS.
-fn inspect_compound(bytes: &[u8]) -> Result<Vec<Survey>, Stop> {
-    let has_stream = |name: &str| {
-        memchr::memmem::find(
-            bytes,
-            &name.bytes().flat_map(|byte| [byte, 0]).collect::<Vec<_>>(),
-        )
-        .is_some()
+/// Checks that an OLE compound file is an XLS workbook, since old Word files have the same container. It looks for the
+/// name of a workbook's stream, in UTF-16. An encrypted file passes, and is reported when it fails to open.
+fn check_compound_file(bytes: &[u8]) -> Result<Vec<SheetSurvey>, Stop> {
+    let has_stream = |name: &&str| {
+        let utf16: Vec<u8> = name.bytes().flat_map(|byte| [byte, 0]).collect();
+        memchr::memmem::find(bytes, &utf16).is_some()
     };
-    if ["Workbook", "Book\0", "EncryptedPackage"]
-        .into_iter()
-        .any(has_stream)
-    {
+    let streams = ["Workbook", "Book\0", "EncryptedPackage"];
+    if streams.iter().any(has_stream) {
         Ok(Vec::new())
     } else {
-        Err(no_workbook())
+        Err(not_a_workbook())
     }
 }
 
-/// Unpacks the archive once to see that it is within the limit, since the sizes that it declares may lie.
-fn inspect_zip(bytes: &[u8]) -> Result<Vec<Survey>, Stop> {
+/// Checks an XLSX, XLSB or ODS file. The archive is unpacked once, keeping nothing, because the sizes that it declares
+/// may be false.
+fn check_zip(bytes: &[u8]) -> Result<Vec<SheetSurvey>, Stop> {
     let mut archive = ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
     let is_open_document =
         memchr::memmem::find(&bytes[..bytes.len().min(200)], b"opendocument.spreadsheet").is_some();
-    if !is_open_document
-        && ["xl/workbook.xml", "xl/workbook.bin"]
-            .iter()
-            .all(|name| archive.index_for_name(name).is_none())
-    {
-        return Err(no_workbook());
+    let has_part = |name| archive.index_for_name(name).is_some();
+    if !(is_open_document || has_part("xl/workbook.xml") || has_part("xl/workbook.bin")) {
+        return Err(not_a_workbook());
     }
-    let mut allowed = LARGEST_UNPACKED;
+    let mut allowed = MAX_UNPACKED_BYTES;
     for index in 0..archive.len() {
         let part = archive.by_index(index).map_err(damaged)?;
         let mut runs = TextRuns::default();
@@ -92,10 +91,8 @@ fn inspect_zip(bytes: &[u8]) -> Result<Vec<Survey>, Stop> {
         return Ok(Vec::new());
     };
     let sheets = open_document::survey(BufReader::new(content)).map_err(damaged)?;
-    if sheets.iter().fold(0, |sum: u64, sheet| {
-        sum.saturating_add(sheet.bytes_unfolded())
-    }) > LARGEST_UNPACKED / 2
-    {
+    let sizes = sheets.iter().map(SheetSurvey::bytes_in_memory);
+    if sizes.fold(0, u64::saturating_add) > MAX_UNPACKED_BYTES / 2 {
         return Err(Stop::Failed(say!(
             "工作簿的范围超过约 800 万个单元格，可能是表格之外有多余的内容；请将其删除，或另存为 XLSX 或 CSV",
             "the workbook spans more than about 8 million cells, perhaps because of a stray one far from the table; \
@@ -105,7 +102,8 @@ fn inspect_zip(bytes: &[u8]) -> Result<Vec<Survey>, Stop> {
     Ok(sheets)
 }
 
-/// Measures the longest stretch of XML without a tag, to within a buffer.
+/// A writer that discards XML, and measures the longest stretch of it without a tag. It looks only at the last `<` of
+/// each write, so the measure is exact only to the size of a buffer.
 #[derive(Default)]
 struct TextRuns {
     current: usize,

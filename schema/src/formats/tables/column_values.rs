@@ -1,19 +1,24 @@
-//! What a column's values show it to be.
+//! Identifies a column by its values, when its header is unknown.
+//!
+//! Only values with an unmistakable shape count: ISBNs, dates, standard numbers, reference codes, bounding boxes and
+//! addresses of web pages. Four in five of the column's first values must have the shape, so that a few slips do not
+//! matter. `layout` decides whether the table still needs such a column.
 
 use crate::personal::is_personal_value;
 use crate::table::{ColumnName, Role, column};
 use crate::values::{DateRange, StandardNumber, date_text, isbn_is_valid, parse_extent};
 
-/// Fewer values may look like anything by chance.
-const FEWEST_VALUES: usize = 3;
+/// Fewer values than this could fit a shape by chance.
+const MIN_VALUES: usize = 3;
 
-/// A kind of value that shows itself, with the column that it makes and that column's role.
-struct Shape {
-    column: ColumnName,
-    role: Role,
+/// A recognisable kind of value, and the column that such values make.
+pub(super) struct Shape {
+    pub column: ColumnName,
+    pub role: Role,
     fits: fn(&str) -> bool,
 }
 
+/// The first shape that fits a column wins.
 const SHAPES: [Shape; 6] = [
     Shape {
         column: column::PUBLICATION_NUMBER,
@@ -47,11 +52,13 @@ const SHAPES: [Shape; 6] = [
     },
 ];
 
+/// Whether a value can be read as a date at all.
 pub(super) fn is_date(value: &str) -> bool {
     DateRange::parse(&date_text(value)).is_ok_and(|date| date.is_some())
 }
 
-/// A bare number may be a count or a price, so it has to be a recent year or a whole day.
+/// Whether a value is a date and is unlikely to be anything else. A bare number may be a count or a price, so it must
+/// be a year from 1800 to 2099 (`1955`) or a whole day in such a year (`19550802`).
 fn is_plainly_a_date(value: &str) -> bool {
     let is_number = value
         .bytes()
@@ -65,12 +72,15 @@ fn is_plainly_a_date(value: &str) -> bool {
         && is_date(value)
 }
 
+/// Whether a value is a standard number with its issuer's letters and its year, such as `GB/T 22373-2008`.
 fn is_standard_number(value: &str) -> bool {
-    let has_a_body = value.bytes().take(2).all(|byte| byte.is_ascii_uppercase())
+    let has_issuer = value.bytes().take(2).all(|byte| byte.is_ascii_uppercase())
         && value.matches('-').count() < 3;
-    has_a_body && StandardNumber::parse(value).is_some_and(|number| number.year().is_some())
+    has_issuer && StandardNumber::parse(value).is_some_and(|number| number.year().is_some())
 }
 
+/// Whether a value has three or more short parts and ends in a digit, as `Z001-01-002` does, and is neither a date nor
+/// an ISBN.
 fn is_reference_code(value: &str) -> bool {
     let parts: Vec<&str> = value.split(['-', '·', '－']).collect();
     let is_part = |part: &&str| {
@@ -90,19 +100,20 @@ fn is_address_of_a_page(value: &str) -> bool {
     (value.starts_with("http://") || value.starts_with("https://")) && !is_image
 }
 
-/// Whether four values in five fit.
+/// Whether at least four in five of the values fit. True if there are no values.
 pub(super) fn mostly(values: &[&str], fits: impl Fn(&str) -> bool) -> bool {
     values.iter().filter(|value| fits(value)).count() * 5 >= values.len() * 4
 }
 
-/// The name and role of the column that these values make.
-pub(super) fn vote(header: &str, values: &[&str]) -> Option<(ColumnName, Role)> {
-    if values.len() < FEWEST_VALUES || values.iter().any(|value| is_personal_value(header, value)) {
+/// The shape, and so the column, that these values have. A column with personal data is never identified, so that it
+/// can still be made private.
+pub(super) fn column_by_values(header: &str, values: &[&str]) -> Option<&'static Shape> {
+    if values.len() < MIN_VALUES || values.iter().any(|value| is_personal_value(header, value)) {
         return None;
     }
     let shape = SHAPES.iter().find(|shape| mostly(values, shape.fits))?;
-    // A code becomes the id, so a column whose values repeat is some other code.
+    // A reference code or a standard number becomes the record's id. If values repeat, they are some other code.
     let is_code = matches!(shape.role, Role::ReferenceCode | Role::StandardNumber);
-    let repeats = || (1..values.len()).any(|at| values[..at].contains(&values[at]));
-    (!(is_code && repeats())).then_some((shape.column, shape.role))
+    let repeats = || (1..values.len()).any(|index| values[..index].contains(&values[index]));
+    (!(is_code && repeats())).then_some(shape)
 }
