@@ -114,7 +114,7 @@ fn every_message_in_the_sources_has_chinese_and_then_english() {
 #[test]
 fn no_template_has_words_outside_a_message() {
     let code = regex(
-        r"(?s)\{\{.*?\}\}|\{%.*?%\}|\{#.*?#\}|<(style|script|code)\b.*?</(style|script|code)>|&\w+;",
+        r"(?s)\{\{.*?\}\}|\{%.*?%\}|\{#.*?#\}|<(style|script|code)\b.*?</(style|script|code)>|&\w+;|http://",
     );
     let spoken_attribute = regex(r#"\b(?:title|alt|aria-label)="([^"]*)""#);
     let tag = regex(r"<[^>]*>");
