@@ -1,11 +1,14 @@
-//! An entry as others cite it: GB/T 7714, RIS and Dublin Core.
+//! Describes an entry in the three forms by which others cite or harvest it: a reference in the style of GB/T 7714, a
+//! RIS record for reference managers, and the elements of simple Dublin Core.
+//!
+//! All three are made from the entry alone, so they are alike whatever format the source record had.
 
 use crate::entry::{Entry, Kind, Relation};
 use crate::text::{is_han, tidy};
 use crate::values::{DateRange, IdentifierKind};
 
 impl DateRange {
-    /// `1955-08-02`, `1935/1936`, or `1990/` when open, as in ISO 8601.
+    /// The range in the form of ISO 8601: `1955-08-02` for one date, `1935/1936` for a range, `1990/` for an open one.
     pub fn span(&self) -> String {
         match self.to {
             Some(to) if to == self.from => to.to_string(),
@@ -15,6 +18,7 @@ impl DateRange {
     }
 }
 
+/// The title of the journal, book or proceedings that the entry was published in.
 fn host(entry: &Entry) -> Option<&str> {
     entry
         .links
@@ -23,7 +27,8 @@ fn host(entry: &Entry) -> Option<&str> {
         .map(|link| link.title.as_str())
 }
 
-/// A part of a book, which has its host's ISBN or imprint, where a journal's article has a volume or an issue.
+/// Whether an article is part of a book, not of a journal. A chapter has its book's ISBN or place of publication, and
+/// has no volume, issue or ISSN.
 fn is_chapter(entry: &Entry) -> bool {
     let is_of_a_book = entry.identifier(IdentifierKind::Isbn).is_some() || entry.place.is_some();
     let is_numbered = entry.volume.is_some()
@@ -32,51 +37,73 @@ fn is_chapter(entry: &Entry) -> bool {
     entry.kind == Kind::Article && is_of_a_book && !is_numbered
 }
 
-fn joined<'a>(parts: impl IntoIterator<Item = &'a str>, separator: &str) -> String {
-    parts
-        .into_iter()
-        .filter(|part| !part.is_empty())
-        .collect::<Vec<_>>()
-        .join(separator)
+/// Joins the parts that are present and not empty.
+fn joined<'a>(parts: impl IntoIterator<Item = Option<&'a str>>, separator: &str) -> String {
+    let filled = parts.into_iter().flatten().filter(|part| !part.is_empty());
+    filled.collect::<Vec<_>>().join(separator)
 }
 
-/// Those who made the work, and those who translated, annotated or illustrated it.
-fn authors_and_others(entry: &Entry) -> (Vec<&String>, Vec<&String>) {
-    let is_secondary = |name: &String| {
-        entry
-            .credits
-            .iter()
-            .any(|credit| credit.name == *name && credit.is_secondary())
-    };
-    match entry
-        .creators
-        .iter()
-        .partition::<Vec<_>, _>(|name| !is_secondary(name))
-    {
-        (authors, others) if authors.is_empty() => (others, authors),
-        both => both,
+/// An entry's creators, divided as citations divide them.
+struct Creators<'a> {
+    /// Those who made the work. If there are none, the contributors count as the authors.
+    authors: Vec<&'a String>,
+    /// Those who translated, annotated or illustrated it.
+    contributors: Vec<&'a String>,
+}
+
+impl<'a> Creators<'a> {
+    fn of(entry: &'a Entry) -> Self {
+        let is_contributor = |name: &&String| {
+            let mut credits = entry.credits.iter();
+            credits.any(|credit| credit.name == **name && credit.is_secondary())
+        };
+        let (mut contributors, mut authors): (Vec<_>, Vec<_>) =
+            entry.creators.iter().partition(is_contributor);
+        if authors.is_empty() {
+            authors = std::mem::take(&mut contributors);
+        }
+        Creators {
+            authors,
+            contributors,
+        }
     }
 }
 
+/// Up to three names, followed by 等 or "et al" if there are more.
 fn first_three(names: &[&String]) -> String {
-    let et_al = names.get(3).map(|_| {
-        if names[0].contains(is_han) {
-            "等"
-        } else {
-            "et al"
-        }
-    });
-    joined(
-        names.iter().take(3).map(|name| name.as_str()).chain(et_al),
-        ", ",
-    )
+    let is_chinese = names.first().is_some_and(|name| name.contains(is_han));
+    let et_al = (names.len() > 3).then_some(if is_chinese { "等" } else { "et al" });
+    let named = names.iter().take(3).map(|name| Some(name.as_str()));
+    joined(named.chain([et_al]), ", ")
 }
 
-/// A reference in the style of GB/T 7714-2015.
+/// A reference in the style of GB/T 7714-2015, such as `甲, 乙, 丙, 等. 地质[M]. 北京: 某社, 2013.`
 pub fn citation(entry: &Entry) -> String {
-    let is_chapter = is_chapter(entry);
+    let creators = Creators::of(entry);
+    let mut title = cited_title(entry);
+    let mut source = imprint(entry);
+    // A book or proceedings follows the title after `//`. A journal takes the place of the imprint.
+    match host(entry) {
+        Some(host) if entry.kind == Kind::ConferencePaper || is_chapter(entry) => {
+            title += &format!("//{host}")
+        }
+        Some(host) => source = host.into(),
+        None => {}
+    }
+    let parts = [
+        &first_three(&creators.authors),
+        &title,
+        &with_role(&creators.contributors, entry),
+        cited_edition(entry).unwrap_or_default(),
+        &with_date_and_pages(&source, entry),
+    ];
+    joined(parts.map(|part| Some(part.trim_end_matches('.'))), ". ") + "."
+}
+
+/// The title with its subtitle and code, a map's scale, and the letters for the type of document: `地质[M]`.
+fn cited_title(entry: &Entry) -> String {
     let mark = match entry.kind {
-        _ if is_chapter => "M",
+        _ if is_chapter(entry) => "M",
         Kind::Archive => "A",
         Kind::Book => "M",
         Kind::Map => "CM",
@@ -86,95 +113,62 @@ pub fn citation(entry: &Entry) -> String {
         Kind::Thesis => "D",
         Kind::Other => "Z",
     };
-    let (authors, others) = authors_and_others(entry);
-    let creators = first_three(&authors);
-    let scale = entry
-        .scales
-        .first()
-        .filter(|_| entry.kind == Kind::Map)
-        .map(|scale| format!(". 1:{scale}"))
-        .unwrap_or_default();
-    let mut title = format!(
-        "{}{scale}[{mark}]",
-        joined(
-            [
-                entry.title.as_str(),
-                entry.subtitle.as_deref().unwrap_or_default(),
-                entry.code().unwrap_or_default()
-            ],
-            ": "
-        )
-    );
-    let keeper = entry
-        .holdings
-        .first()
-        .and_then(|held| held.name.as_deref())
-        .filter(|_| entry.kind == Kind::Archive);
-    let mut source = joined(
-        [
-            entry.place.as_deref(),
-            entry.publisher.as_deref().or(keeper),
-        ]
-        .into_iter()
-        .flatten(),
-        ": ",
-    );
-    match (entry.kind, host(entry)) {
-        (Kind::ConferencePaper, Some(host)) => title += &format!("//{host}"),
-        (_, Some(host)) if is_chapter => title += &format!("//{host}"),
-        (_, Some(host)) => source = host.into(),
-        _ => {}
-    }
-    let date = entry.date.as_ref().map(|date| {
-        if entry.kind == Kind::Archive {
-            date.span()
-        } else {
-            date.from.year().to_string()
-        }
-    });
-    let volume = entry.volume.as_deref().unwrap_or_default();
-    let issue = entry.issue.as_ref().map(|issue| format!("({issue})"));
-    let source = joined([source.as_str(), &date.unwrap_or_default(), volume], ", ")
-        + &issue.unwrap_or_default();
-    let source = joined(
-        [source.as_str(), entry.pages.as_deref().unwrap_or_default()],
-        ": ",
-    );
-    // The first edition is not named, and nor is an archival record's 正本.
-    let is_first = |edition: &&str| {
-        ["1版", "第1版", "第一版", "初版", "1st ed", "First edition"]
-            .contains(&edition.trim_end_matches('.'))
+    let scale = match entry.scales.first() {
+        Some(scale) if entry.kind == Kind::Map => format!(". 1:{scale}"),
+        _ => String::new(),
     };
-    let edition = entry.edition.as_deref().filter(|edition| {
-        !is_first(edition) && entry.kind != Kind::Archive && entry.kind != Kind::Standard
-    });
-    let role = others.first().and_then(|name| {
-        entry
-            .credits
-            .iter()
-            .find(|credit| credit.name == **name)?
-            .role
-            .as_deref()
-    });
-    let others = joined(
-        [first_three(&others).as_str(), role.unwrap_or_default()],
-        ", ",
-    );
-    joined(
-        [
-            creators.as_str(),
-            &title,
-            &others,
-            edition.unwrap_or_default(),
-            &source,
-        ]
-        .map(|part| part.trim_end_matches('.')),
-        ". ",
-    ) + "."
+    let parts = [Some(&*entry.title), entry.subtitle.as_deref(), entry.code()];
+    format!("{}{scale}[{mark}]", joined(parts, ": "))
 }
 
-pub(super) fn ris(entry: &Entry) -> String {
-    let kind = match entry.kind {
+/// The contributors, followed by the role of the first of them: `某甲, 某乙, 译`.
+fn with_role(contributors: &[&String], entry: &Entry) -> String {
+    let credit_of = |name: &&String| entry.credits.iter().find(|credit| credit.name == **name);
+    let credit = contributors.first().and_then(credit_of);
+    let role = credit.and_then(|credit| credit.role.as_deref());
+    joined([Some(&*first_three(contributors)), role], ", ")
+}
+
+/// The edition, unless it is the first. An archival record has none to cite, since its value is a word such as 正本
+/// (the original), and a standard's is left out too.
+fn cited_edition(entry: &Entry) -> Option<&str> {
+    let edition = entry.edition.as_deref()?;
+    let is_first = ["1版", "第1版", "第一版", "初版", "1st ed", "First edition"]
+        .contains(&edition.trim_end_matches('.'));
+    (!is_first && !matches!(entry.kind, Kind::Archive | Kind::Standard)).then_some(edition)
+}
+
+/// The place and the publisher: `北京: 某社`. An archival record without a publisher names the archive that holds it.
+fn imprint(entry: &Entry) -> String {
+    let holding = entry
+        .holdings
+        .first()
+        .filter(|_| entry.kind == Kind::Archive);
+    let archive = holding.and_then(|held| held.name.as_deref());
+    let publisher = entry.publisher.as_deref().or(archive);
+    joined([entry.place.as_deref(), publisher], ": ")
+}
+
+/// Adds the year, volume, issue and pages to an imprint or a journal's title: `某学报, 2013, 5(2): 10-12`. An archival
+/// record gets its whole date.
+fn with_date_and_pages(source: &str, entry: &Entry) -> String {
+    let date = entry.date.as_ref().map(|date| match entry.kind {
+        Kind::Archive => date.span(),
+        _ => date.from.year().to_string(),
+    });
+    let mut text = joined(
+        [Some(source), date.as_deref(), entry.volume.as_deref()],
+        ", ",
+    );
+    if let Some(issue) = &entry.issue {
+        text += &format!("({issue})");
+    }
+    joined([Some(&*text), entry.pages.as_deref()], ": ")
+}
+
+/// RIS's code for the entry's type of document.
+fn ris_type(entry: &Entry) -> &'static str {
+    match entry.kind {
         _ if is_chapter(entry) => "CHAP",
         Kind::Archive => "MANSCPT",
         Kind::Book => "BOOK",
@@ -186,24 +180,23 @@ pub(super) fn ris(entry: &Entry) -> String {
         Kind::Proceedings => "CONF",
         Kind::Journal => "JFULL",
         Kind::Other => "GEN",
-    };
+    }
+}
+
+/// The entry as one RIS record, with the blank line that follows it.
+pub(super) fn ris(entry: &Entry) -> String {
     let mut text = String::new();
     let mut add = |tag: &str, value: &str| text += &format!("{tag}  - {}\r\n", tidy(value));
-    add("TY", kind);
+    add("TY", ris_type(entry));
     add("ID", &entry.id);
-    add(
-        "TI",
-        &joined(
-            [
-                entry.title.as_str(),
-                entry.subtitle.as_deref().unwrap_or_default(),
-            ],
-            ": ",
-        ),
-    );
-    let (authors, others) = authors_and_others(entry);
-    authors.into_iter().for_each(|name| add("AU", name));
-    others.into_iter().for_each(|name| add("A4", name));
+    let title = joined([Some(&*entry.title), entry.subtitle.as_deref()], ": ");
+    add("TI", &title);
+    let creators = Creators::of(entry);
+    creators.authors.iter().for_each(|name| add("AU", name));
+    creators
+        .contributors
+        .iter()
+        .for_each(|name| add("A4", name));
     let year = entry.date.as_ref().map(|date| date.from.year().to_string());
     let lists = [
         ("KW", &entry.subjects),
@@ -218,6 +211,7 @@ pub(super) fn ris(entry: &Entry) -> String {
     let number = entry
         .identifier(IdentifierKind::Isbn)
         .or(entry.identifier(IdentifierKind::Issn));
+    let call_number = entry.identifier(IdentifierKind::CallNumber);
     let (first_page, last_page) = entry.first_and_last_page();
     for (tag, value) in [
         ("T2", host(entry)),
@@ -230,12 +224,7 @@ pub(super) fn ris(entry: &Entry) -> String {
         ("CY", entry.place.as_deref()),
         ("PB", entry.publisher.as_deref()),
         ("SN", number),
-        (
-            "CN",
-            entry
-                .code()
-                .or(entry.identifier(IdentifierKind::CallNumber)),
-        ),
+        ("CN", entry.code().or(call_number)),
         ("AB", entry.summary.as_deref()),
     ] {
         if let Some(value) = value {
@@ -245,66 +234,37 @@ pub(super) fn ris(entry: &Entry) -> String {
     text + "ER  - \r\n\r\n"
 }
 
-/// The names and values of simple Dublin Core's elements.
+/// The entry in simple Dublin Core, as the name and the value of each element.
 pub fn dublin_core(entry: &Entry) -> Vec<(&'static str, String)> {
-    let mut elements = Vec::new();
-    let mut add =
-        |name, values: Vec<String>| elements.extend(values.into_iter().map(|value| (name, value)));
-    add(
-        "title",
-        [entry.title.clone()]
-            .into_iter()
-            .chain(entry.other_titles.clone())
-            .collect(),
-    );
-    add("creator", entry.creators.clone());
-    add(
-        "subject",
-        entry
-            .subjects
-            .iter()
-            .cloned()
-            .chain(entry.classes.iter().map(ToString::to_string))
-            .collect(),
-    );
-    add("description", entry.summary.clone().into_iter().collect());
-    add("publisher", entry.publisher.clone().into_iter().collect());
-    add("date", entry.date.iter().map(DateRange::span).collect());
-    add(
-        "type",
-        [entry.kind.code()]
-            .into_iter()
-            .chain(entry.level.map(|level| level.code()))
-            .map(String::from)
-            .collect(),
-    );
-    add(
-        "identifier",
-        [entry.id.clone()]
-            .into_iter()
-            .chain(entry.identifiers.iter().map(|found| found.value.clone()))
-            .collect(),
-    );
-    add("language", entry.languages.clone());
-    add(
-        "relation",
-        entry
-            .parent
-            .clone()
-            .into_iter()
-            .chain(entry.links.iter().map(|link| link.title.clone()))
-            .collect(),
-    );
-    let dcmi_box = |[w, s, e, n]: [f64; 4]| {
-        format!("westlimit={w}; southlimit={s}; eastlimit={e}; northlimit={n}")
-    };
-    add(
-        "coverage",
-        entry
-            .boxes
-            .iter()
-            .map(|found| dcmi_box(found.degrees()))
-            .collect(),
-    );
-    elements
+    fn texts<T: ToString>(values: impl IntoIterator<Item = T>) -> Vec<String> {
+        values.into_iter().map(|value| value.to_string()).collect()
+    }
+    let identifiers = entry.identifiers.iter().map(|found| &found.value);
+    let linked_titles = entry.links.iter().map(|link| &link.title);
+    let dcmi_boxes = entry.boxes.iter().map(|found| {
+        let [west, south, east, north] = found.degrees();
+        format!("westlimit={west}; southlimit={south}; eastlimit={east}; northlimit={north}")
+    });
+    let lists = [
+        ("title", texts([&entry.title])),
+        ("title", texts(&entry.other_titles)),
+        ("creator", texts(&entry.creators)),
+        ("subject", texts(&entry.subjects)),
+        ("subject", texts(&entry.classes)),
+        ("description", texts(&entry.summary)),
+        ("publisher", texts(&entry.publisher)),
+        ("date", texts(entry.date.iter().map(DateRange::span))),
+        ("type", texts([entry.kind.code()])),
+        ("type", texts(entry.level.map(|level| level.code()))),
+        ("identifier", texts([&entry.id])),
+        ("identifier", texts(identifiers)),
+        ("language", texts(&entry.languages)),
+        ("relation", texts(&entry.parent)),
+        ("relation", texts(linked_titles)),
+        ("coverage", texts(dcmi_boxes)),
+    ];
+    lists
+        .into_iter()
+        .flat_map(|(name, values)| values.into_iter().map(move |value| (name, value)))
+        .collect()
 }

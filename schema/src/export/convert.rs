@@ -1,4 +1,8 @@
-//! The keeper's conversion of whole files, which keeps closed records and private fields.
+//! Converts the keeper's files to another format, for `lantai convert`. Closed records and private fields are kept.
+//!
+//! Most records are written as soon as they are added. The exception is DD 2019-13, the geoscience standard, when it is
+//! converted to MARC. It lists holdings in a table of their own, which may come after the records, whereas MARC has a
+//! record's holdings inside the record. So those records wait in a temporary file until the end.
 
 use std::collections::BTreeMap;
 use std::fs::File;
@@ -17,14 +21,15 @@ use crate::record::Record;
 use crate::rules::Rules;
 use crate::say;
 
-/// A record's file and its place there.
-pub type Place = (Arc<str>, Position);
+/// The name of a record's file, and the record's position in that file.
+pub type SourcePosition = (Arc<str>, Position);
 
 pub struct Converter<W: Write + Send> {
     exporter: Exporter<W>,
-    /// MARC has a record's holdings inside it, and their table may come later, so DD 2019-13's rows wait here.
+    /// The DD 2019-13 records that wait for their holdings, each as one line of JSON.
     waiting: Option<BufWriter<File>>,
-    holdings: BTreeMap<String, Vec<(Place, Holding)>>,
+    /// The holdings that have not been written yet, by the id of their record.
+    holdings: BTreeMap<String, Vec<(SourcePosition, Holding)>>,
 }
 
 impl<W: Write + Send> Converter<W> {
@@ -36,9 +41,10 @@ impl<W: Write + Send> Converter<W> {
         })
     }
 
+    /// Writes a record, or keeps it for [`Self::finish`]. `charset` is the set that an ISO 2709 record was read in.
     pub fn add(
         &mut self,
-        place: &Place,
+        source_position: &SourcePosition,
         record: &Record,
         charset: Option<Charset>,
     ) -> io::Result<Option<Loss>> {
@@ -47,10 +53,8 @@ impl<W: Write + Send> Converter<W> {
                 self.write(record, charset)
             }
             (Record::Row(row), Some(Attachment::Holding { of, .. })) => {
-                self.holdings
-                    .entry(of)
-                    .or_default()
-                    .push((place.clone(), holding(row).unwrap_or_default()));
+                let held = (source_position.clone(), holding(row).unwrap_or_default());
+                self.holdings.entry(of).or_default().push(held);
                 Ok(None)
             }
             (_, Some(_)) => Ok(Some(Loss::Part(say!(
@@ -62,30 +66,28 @@ impl<W: Write + Send> Converter<W> {
                     Some(waiting) => waiting,
                     none => none.insert(BufWriter::new(tempfile::tempfile()?)),
                 };
-                let (file, position) = place;
+                let (file, position) = source_position;
                 serde_json::to_writer(&mut *waiting, &(&**file, position, record))?;
                 waiting.write_all(b"\n").map(|()| None)
             }
         }
     }
 
+    /// Makes the record's entry and writes both. There is no index to resolve the parent and the links, so the entry
+    /// gets them as the record states them.
     fn write(&mut self, record: &Record, charset: Option<Charset>) -> io::Result<Option<Loss>> {
         let outline = record.outline(&self.exporter.rules);
         let mut entry = record.describe(&outline, &self.exporter.rules).entry;
-        entry.holdings.extend(
-            self.holdings
-                .remove(&entry.id)
-                .into_iter()
-                .flatten()
-                .map(|(_, held)| held),
-        );
+        let holdings = self.holdings.remove(&entry.id).unwrap_or_default();
+        entry
+            .holdings
+            .extend(holdings.into_iter().map(|(_, held)| held));
         for reference in &outline.references {
             match reference.tie {
                 Tie::Parent => entry.parent = reference.id.clone().or(entry.parent),
                 Tie::Link(relation) => {
-                    entry
-                        .links
-                        .push(Link::stated(relation, None, reference.name()))
+                    let link = Link::stated(relation, None, reference.name());
+                    entry.links.push(link)
                 }
                 Tie::Child => {}
             }
@@ -97,7 +99,9 @@ impl<W: Write + Send> Converter<W> {
         })
     }
 
-    pub fn finish(mut self, report: &mut dyn FnMut(&Place, Loss)) -> io::Result<W> {
+    /// Writes the records that were waiting, and ends the file. `report` is told of their losses, and of each holding
+    /// whose record never came.
+    pub fn finish(mut self, report: &mut dyn FnMut(&SourcePosition, Loss)) -> io::Result<W> {
         if let Some(waiting) = self.waiting.take() {
             let mut file = waiting.into_inner()?;
             file.rewind()?;
@@ -115,9 +119,9 @@ impl<W: Write + Send> Converter<W> {
                 "没有编码为 {id} 的记录，该馆藏未输出",
                 "no record has the ID {id} of this holding"
             ));
-            holdings
-                .iter()
-                .for_each(|(place, _)| report(place, loss.clone()));
+            for (source_position, _) in holdings {
+                report(source_position, loss.clone());
+            }
         }
         self.exporter.finish()
     }

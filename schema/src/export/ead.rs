@@ -1,8 +1,11 @@
-//! A finding aid in EAD 2002.
+//! Writes an archival record and its descendants as a finding aid in EAD 2002.
+//!
+//! It is made from entries, not from source records, so the result is alike whether the keeper gave MARC or a table.
 
 use super::xml_text;
 use crate::entry::{Entry, Level};
 
+/// One element of this name for each of the texts, which are escaped.
 fn elements<'a>(name: &str, texts: impl IntoIterator<Item = &'a str>) -> String {
     texts
         .into_iter()
@@ -10,6 +13,7 @@ fn elements<'a>(name: &str, texts: impl IntoIterator<Item = &'a str>) -> String 
         .collect()
 }
 
+/// Puts XML inside an element of this name. Empty content gives no element at all.
 fn wrapped(name: &str, content: String) -> String {
     if content.is_empty() {
         content
@@ -18,6 +22,7 @@ fn wrapped(name: &str, content: String) -> String {
     }
 }
 
+/// The value of a unit's `level` attribute. EAD has no level for a part of an item.
 fn level(entry: &Entry) -> &'static str {
     match entry.level {
         Some(Level::Part) | None => "otherlevel",
@@ -25,9 +30,10 @@ fn level(entry: &Entry) -> &'static str {
     }
 }
 
+/// The elements that describe one unit, without its components.
 fn description(entry: &Entry) -> String {
     let date = entry.date.as_ref().map(|date| {
-        // The schema has no form for an open range, or for a year before the era.
+        // EAD's schema allows neither an open range in `normal`, nor a year before 1 or after 2999.
         let is_normal = date.to.is_some_and(|to| to.year() < 3000) && date.from.year() > 0;
         let normal = if is_normal {
             format!(" normal=\"{}\"", date.span())
@@ -44,34 +50,28 @@ fn description(entry: &Entry) -> String {
         wrapped("physdesc", elements("extent", entry.extent.as_deref())),
     ];
     let subjects = elements("subject", entry.subjects.iter().map(String::as_str));
-    let places = elements(
-        "geogname",
-        entry.places.iter().map(|place| place.name.as_str()),
-    );
+    let places = elements("geogname", entry.places.iter().map(|place| &*place.name));
+    let paragraphs = entry.summary.iter().flat_map(|summary| summary.lines());
     [
         wrapped("did", identification.concat()),
-        wrapped(
-            "scopecontent",
-            elements(
-                "p",
-                entry.summary.iter().flat_map(|summary| summary.lines()),
-            ),
-        ),
+        wrapped("scopecontent", elements("p", paragraphs)),
         wrapped("controlaccess", subjects + &places),
     ]
     .concat()
 }
 
-/// `components` are all that is in `top`, in reading order, each with its depth from 1.
+/// The finding aid for `top`. `components` are its descendants in document order, each with its depth: 1 for a child of
+/// `top`, 2 for a grandchild, and so on.
 pub fn ead(top: &Entry, components: &[(usize, Entry)]) -> String {
     let mut nested = String::new();
-    let mut open: usize = 0;
+    let mut open_components: usize = 0;
     for (depth, entry) in components {
-        nested += &"</c>\n".repeat((open + 1).saturating_sub(*depth));
+        // Close the open components that are as deep as this one, or deeper.
+        nested += &"</c>\n".repeat((open_components + 1).saturating_sub(*depth));
         nested += &format!("<c level=\"{}\">{}", level(entry), description(entry));
-        open = *depth;
+        open_components = *depth;
     }
-    nested += &"</c>\n".repeat(open);
+    nested += &"</c>\n".repeat(open_components);
     let title = wrapped("titlestmt", elements("titleproper", [top.title.as_str()]));
     let header = elements("eadid", [top.id.as_str()]) + &wrapped("filedesc", title);
     format!(

@@ -1,4 +1,8 @@
-//! Writing records one after another as a file of one format.
+//! Writes records one after another as a file of one format.
+//!
+//! [`Exporter::new`] writes the start of the file, [`Exporter::write`] each record, and [`Exporter::finish`] the end.
+//! Records go straight to the output, so an export of any size takes little memory. Only an XLSX workbook is held back,
+//! in temporary files, until the end.
 
 use std::borrow::Cow;
 use std::io::{self, Write};
@@ -14,7 +18,9 @@ pub struct Exporter<W: Write + Send> {
     audience: Audience,
     pub(super) rules: Rules,
     out: W,
+    /// The state of the table, if the format is CSV or XLSX.
     spreadsheet: Option<Spreadsheet>,
+    /// How many records have been written, which tells GeoJSON whether a comma is needed.
     written: u64,
 }
 
@@ -27,7 +33,7 @@ impl<W: Write + Send> Exporter<W> {
         mut out: W,
     ) -> io::Result<Self> {
         out.write_all(match format {
-            // Excel takes a CSV file for the local code page unless it has this mark.
+            // Without a byte-order mark, Excel reads a CSV file in the system's code page.
             Format::Csv if charset == Charset::UTF8 => b"\xef\xbb\xbf",
             Format::MarcXml => {
                 b"<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<collection xmlns=\"http://www.loc.gov/MARC21/slim\">\n"
@@ -48,6 +54,7 @@ impl<W: Write + Send> Exporter<W> {
         })
     }
 
+    /// Writes one record, and returns what the format could not hold of it.
     pub fn write(&mut self, outgoing: Outgoing<'_>) -> io::Result<Option<Loss>> {
         let marc = || outgoing.marc(self.charset, &self.rules);
         let (text, mut loss) = match (self.format, &mut self.spreadsheet) {
@@ -56,14 +63,10 @@ impl<W: Write + Send> Exporter<W> {
             (Format::MarcXml, _) => marcxml_record(&marc(), ""),
             (Format::Mrk, _) => (mrk_lines(&marc()).join("\r\n") + "\r\n\r\n", None),
             (Format::Ris, _) => (citation::ris(outgoing.entry), None),
-            (Format::GeoJson, _) => (
-                format!(
-                    "{}\n{}",
-                    if self.written > 0 { "," } else { "" },
-                    json::feature(outgoing.entry)
-                ),
-                None,
-            ),
+            (Format::GeoJson, _) => {
+                let comma = if self.written > 0 { "," } else { "" };
+                (format!("{comma}\n{}", json::feature(outgoing.entry)), None)
+            }
             _ => json::line(outgoing),
         };
         let bytes = self.charset.encode(&text).unwrap_or_else(|cause| {
@@ -74,6 +77,7 @@ impl<W: Write + Send> Exporter<W> {
         self.out.write_all(&bytes).map(|()| loss)
     }
 
+    /// A record that ISO 2709 cannot hold is left out for the keeper, and shortened for the public.
     fn write_iso2709(&mut self, outgoing: Outgoing<'_>) -> io::Result<Option<Loss>> {
         let marc = outgoing.marc(self.charset, &self.rules);
         let (bytes, loss) = match iso2709::encode(&marc, self.charset) {
@@ -83,15 +87,14 @@ impl<W: Write + Send> Exporter<W> {
             }
             Err(cause) => {
                 let shortened = iso2709::shortened(&marc, outgoing.record.profile(), self.charset);
-                (
-                    iso2709::encode(&shortened, self.charset).unwrap_or_default(),
-                    Some(Loss::Part(cause)),
-                )
+                let bytes = iso2709::encode(&shortened, self.charset).unwrap_or_default();
+                (bytes, Some(Loss::Part(cause)))
             }
         };
         self.out.write_all(&bytes).map(|()| loss)
     }
 
+    /// Writes the end of the file, flushes the output and returns it.
     pub fn finish(mut self) -> io::Result<W> {
         match (self.format, self.spreadsheet) {
             (_, Some(spreadsheet)) => spreadsheet.finish(self.charset, &mut self.out)?,

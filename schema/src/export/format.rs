@@ -1,4 +1,4 @@
-//! The file formats that Lantai writes.
+//! The file formats that Lantai writes, with the extension, media type and character sets of each.
 
 use crate::formats::Charset;
 use crate::message::coded;
@@ -39,7 +39,8 @@ impl Format {
         }
     }
 
-    /// The other formats are UTF-8 by definition.
+    /// Every format can be written in UTF-8. Only ISO 2709, CSV and MarcEdit text can also be written in GB 18030,
+    /// since the other formats are UTF-8 by definition.
     pub fn can_be_written_in(self, charset: Charset) -> bool {
         charset == Charset::UTF8
             || (charset == Charset::GB18030

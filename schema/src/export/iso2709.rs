@@ -1,4 +1,7 @@
-//! Writing ISO 2709, with lengths in bytes and the character set declared.
+//! Writes a MARC record in ISO 2709, and keeps the record's declaration of its character set true.
+//!
+//! Lengths and offsets count the bytes of the output encoding. The format has four digits for a field's length and five
+//! for a record's, so a longer record either fails or has to be [`shortened`].
 
 use std::borrow::Cow;
 
@@ -8,9 +11,10 @@ use crate::message::Message;
 use crate::profile::Profile;
 use crate::say;
 
-const LONGEST_FIELD: usize = 9_999;
-const LONGEST_RECORD: usize = 99_999;
+const MAX_FIELD_BYTES: usize = 9_999;
+const MAX_RECORD_BYTES: usize = 99_999;
 
+/// The record's bytes. This fails if the record is too long, or has a character that `charset` lacks.
 pub(crate) fn encode(record: &MarcRecord, charset: Charset) -> Result<Vec<u8>, Message> {
     let mut directory = String::new();
     let mut data = Vec::new();
@@ -20,7 +24,7 @@ pub(crate) fn encode(record: &MarcRecord, charset: Charset) -> Result<Vec<u8>, M
         data.extend_from_slice(&charset.encode(field.data)?);
         data.push(0x1e);
         let length = data.len() - start;
-        if length > LONGEST_FIELD {
+        if length > MAX_FIELD_BYTES {
             return Err(say!(
                 "字段 {tag} 长 {length} 字节，超过 ISO 2709 的 9999 字节上限；MARCXML 没有此限制",
                 "field {tag} has {length} bytes and ISO 2709 holds 9,999; MARCXML has no such limit"
@@ -30,13 +34,14 @@ pub(crate) fn encode(record: &MarcRecord, charset: Charset) -> Result<Vec<u8>, M
     }
     let base = record.leader().len() + directory.len() + 1;
     let length = base + data.len() + 1;
-    if length > LONGEST_RECORD {
+    if length > MAX_RECORD_BYTES {
         return Err(say!(
             "记录长 {length} 字节，超过 ISO 2709 的 99999 字节上限；MARCXML 没有此限制",
             "it has {length} bytes and ISO 2709 holds 99,999; MARCXML has no such limit"
         ));
     }
     let leader = record.leader();
+    // Of the leader, the positions that describe the layout are written anew, and the others are kept.
     let head = format!(
         "{length:05}{}22{base:05}{}45{}{directory}\x1e",
         &leader[5..10],
@@ -46,32 +51,33 @@ pub(crate) fn encode(record: &MarcRecord, charset: Charset) -> Result<Vec<u8>, M
     Ok([head.as_bytes(), &data, b"\x1d"].concat())
 }
 
-/// As much of a record as ISO 2709 holds, with a note that says so.
+/// A copy without the fields that are too long, do not fit or cannot be encoded, and with a note that says so.
 pub(super) fn shortened(record: &MarcRecord, profile: Profile, charset: Charset) -> MarcRecord {
-    let mut room = LONGEST_RECORD - 300;
+    // 300 bytes are kept for the leader and the note. Each field also takes 12 bytes of the directory.
+    let mut room = MAX_RECORD_BYTES - 300;
     let mut kept = record.rewritten(|_, field| {
         let length = charset.encode(field.data).ok()?.len() + 1;
         room = room
             .checked_sub(length + 12)
-            .filter(|_| length <= LONGEST_FIELD)?;
+            .filter(|_| length <= MAX_FIELD_BYTES)?;
         Some(field.data.to_owned())
     });
     let note = "Fields too long for ISO 2709 are left out; the MARCXML export has them. 过长的字段已略去，请改用 MARCXML 导出。";
-    kept.push_subfields(
-        if profile == Profile::Marc21 {
-            "500"
-        } else {
-            "300"
-        },
-        "  ",
-        [('a', note)],
-    );
+    let tag = if profile == Profile::Marc21 {
+        "500"
+    } else {
+        "300"
+    };
+    kept.push_subfields(tag, "  ", [('a', note)]);
     kept
 }
 
-/// The record, declaring `target` if it was transcoded or declares a Chinese set or Unicode in error. Any other
-/// declaration is the keeper's and stays, so that a round trip changes no byte.
-pub(super) fn declared(
+/// The record as it should be written in `target`, when it was read in `source`.
+///
+/// The record's declaration of its character set is changed only if the record is being transcoded, or if 100 $a
+/// plainly contradicts `target`. Any other declaration stays as the keeper wrote it, so that reading and writing a
+/// record in its own encoding changes no byte.
+pub(super) fn with_charset_declared(
     profile: Profile,
     record: &MarcRecord,
     source: Option<Charset>,
@@ -79,42 +85,49 @@ pub(super) fn declared(
 ) -> Cow<'_, MarcRecord> {
     let is_transcoded = source.unwrap_or(Charset::UTF8) != target;
     let is_utf8 = target == Charset::UTF8;
-    if profile == Profile::Marc21 {
-        let code = if is_utf8 { "a" } else { " " };
-        let is_ascii = record.fields().all(|field| field.data.is_ascii());
-        if is_ascii || &record.leader()[9..10] == code || !is_transcoded {
-            return Cow::Borrowed(record);
-        }
-        let mut copy = record.clone();
-        copy.set_leader(&[&record.leader()[..9], code, &record.leader()[10..]].concat());
-        return Cow::Owned(copy);
-    }
-    let general = record.first("100", 'a').filter(|data| data.is_ascii());
-    let Some((general, sets)) = general.and_then(|data| Some((data, data.get(26..30)?))) else {
-        return Cow::Borrowed(record);
+    let changed = match profile {
+        Profile::Marc21 if is_transcoded => declared_in_leader(record, is_utf8),
+        Profile::Marc21 => None,
+        _ => declared_in_field_100(record, is_utf8, is_transcoded),
     };
-    let names = |codes: [&str; 2]| codes.contains(&&sets[..2]) || codes.contains(&&sets[2..]);
-    let says_unicode = names(["50"; 2]);
-    let says_chinese = names(["10", "91"]);
-    let (is_right, is_wrong) = if is_utf8 {
-        (says_unicode, says_chinese)
+    changed.map_or(Cow::Borrowed(record), Cow::Owned)
+}
+
+/// MARC 21 declares Unicode by an `a` in leader/9. Returns `None` if the record needs no change.
+fn declared_in_leader(record: &MarcRecord, is_utf8: bool) -> Option<MarcRecord> {
+    let leader = record.leader();
+    let code = if is_utf8 { "a" } else { " " };
+    if &leader[9..10] == code || record.fields().all(|field| field.data.is_ascii()) {
+        return None;
+    }
+    let mut copy = record.clone();
+    copy.set_leader(&[&leader[..9], code, &leader[10..]].concat());
+    Some(copy)
+}
+
+/// UNIMARC, CNMARC and GB/T 20163 declare two sets in 100 $a/26-29, where `01` is ASCII, `10` GB 2312, `50` Unicode and
+/// `91` GBK. Returns `None` if the record needs no change, or lacks those positions.
+fn declared_in_field_100(
+    record: &MarcRecord,
+    is_utf8: bool,
+    is_transcoded: bool,
+) -> Option<MarcRecord> {
+    let general = record.first("100", 'a').filter(|data| data.is_ascii())?;
+    let (first_set, second_set) = general.get(26..30)?.split_at(2);
+    let declares = |code: &str| first_set == code || second_set == code;
+    let says_unicode = declares("50");
+    let says_chinese = declares("10") || declares("91");
+    let (is_right, is_wrong, sets) = if is_utf8 {
+        (says_unicode, says_chinese, "50  ")
     } else {
-        (says_chinese, says_unicode)
+        (says_chinese, says_unicode, "0191")
     };
     if is_right || !(is_wrong || is_transcoded) {
-        return Cow::Borrowed(record);
+        return None;
     }
-    let mended = [
-        &general[..26],
-        if is_utf8 { "50  " } else { "0191" },
-        &general[30..],
-    ]
-    .concat();
-    Cow::Owned(record.rewritten(|_, field| {
-        Some(if field.tag == "100" {
-            field.data.replacen(general, &mended, 1)
-        } else {
-            field.data.into()
-        })
+    let corrected = [&general[..26], sets, &general[30..]].concat();
+    Some(record.rewritten(|_, field| match field.tag {
+        "100" => Some(field.data.replacen(general, &corrected, 1)),
+        _ => Some(field.data.into()),
     }))
 }

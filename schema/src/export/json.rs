@@ -1,43 +1,41 @@
-//! JSON Lines and GeoJSON.
+//! Writes a record as a line of JSON Lines, or as a GeoJSON feature. `formats::json` reads both back.
 
 use serde_json::{Map, Value, json};
 
-use super::marc_text::{irregular, is_regular, regular_parts};
+use super::iso2709::with_charset_declared;
+use super::marc_text::{irregular_field_loss, is_regular, regular_parts};
 use super::{Loss, Outgoing};
 use crate::entry::Entry;
+use crate::formats::Charset;
 use crate::marc::Field;
 use crate::record::Record;
 
-/// The entry with its source: `marc` in MARC-in-JSON, or `table` and `row`.
+/// One line with the entry's members and the source record: `marc` in MARC-in-JSON, or else `table` and `row`.
 pub(super) fn line(outgoing: Outgoing<'_>) -> (String, Option<Loss>) {
     let mut line = json!(outgoing.entry);
     let mut loss = None;
     match outgoing.record {
         Record::Marc(profile, marc) => {
-            let marc = super::iso2709::declared(
-                *profile,
-                marc,
-                outgoing.charset,
-                crate::formats::Charset::UTF8,
-            );
-            line["marc"] = json!({"leader": marc.leader(), "fields": marc.fields().map(field).collect::<Vec<_>>()});
+            let marc = with_charset_declared(*profile, marc, outgoing.charset, Charset::UTF8);
+            let fields: Vec<Value> = marc.fields().map(field).collect();
+            line["marc"] = json!({"leader": marc.leader(), "fields": fields});
             loss = marc
                 .fields()
                 .find(|&field| !is_regular(field))
-                .map(irregular);
+                .map(irregular_field_loss);
         }
         Record::Row(row) => {
             let mut cells = Map::new();
             for cell in &row.cells {
-                // A remark in brackets keeps a repeated header apart and does not change its column.
-                let mut names = [cell.header.clone()]
-                    .into_iter()
-                    .chain((2..).map(|count| format!("{} ({count})", cell.header)));
-                cells.extend(
-                    names
-                        .find(|name| !cells.contains_key(name))
-                        .map(|name| (name, json!(cell.value))),
-                );
+                // Member names must be unique, so a repeated header gets a number in brackets, as in `备注 (2)`. A
+                // remark in brackets does not change which column a header means.
+                let mut name = cell.header.clone();
+                let mut count = 1;
+                while cells.contains_key(&name) {
+                    count += 1;
+                    name = format!("{} ({count})", cell.header);
+                }
+                cells.insert(name, json!(cell.value));
             }
             line["table"] = json!(row.table);
             line["row"] = cells.into();
@@ -46,16 +44,21 @@ pub(super) fn line(outgoing: Outgoing<'_>) -> (String, Option<Loss>) {
     (format!("{line}\n"), loss)
 }
 
+/// A field in MARC-in-JSON.
 fn field(field: Field<'_>) -> Value {
+    if let Some(data) = field.bare() {
+        return json!({field.tag: data});
+    }
     let ([first, second], subfields) = regular_parts(field);
     let subfields: Vec<Value> = subfields
         .map(|(code, value)| json!({code: value}))
         .collect();
-    json!({field.tag: field.bare().map_or_else(|| json!({"ind1": first, "ind2": second, "subfields": subfields}), Value::from)})
+    json!({field.tag: {"ind1": first, "ind2": second, "subfields": subfields}})
 }
 
-/// A feature whose geometry is null if the entry has no box. RFC 7946 wants a box cut at the 180th meridian.
+/// The entry as a GeoJSON feature. Its geometry is made of the entry's boxes, and is null if there are none.
 pub(super) fn feature(entry: &Entry) -> Value {
+    // RFC 7946 asks for a box that crosses the 180th meridian to be cut in two there.
     let halves = entry.boxes.iter().flat_map(|found| match found.degrees() {
         [west, south, east, north] if west > east => {
             vec![[west, south, 180.0, north], [-180.0, south, east, north]]
@@ -65,10 +68,8 @@ pub(super) fn feature(entry: &Entry) -> Value {
     let polygons: Vec<Value> = halves
         .map(|[w, s, e, n]| json!([[[w, s], [e, s], [e, n], [w, n], [w, s]]]))
         .collect();
-    let geometry = match (
-        &polygons[..],
-        entry.boxes.first().map(|found| found.degrees()),
-    ) {
+    let first_box = entry.boxes.first().map(|found| found.degrees());
+    let geometry = match (&polygons[..], first_box) {
         ([], _) => Value::Null,
         ([_], Some([west, south, east, north])) if west == east && south == north => {
             json!({"type": "Point", "coordinates": [west, south]})

@@ -1,4 +1,9 @@
-//! Writing records for others to read. What a format cannot hold is returned as a [`Loss`], never cut in silence.
+//! Writes records in the formats that other programs read. Whatever a format cannot hold is returned as a [`Loss`], so
+//! that nothing is dropped without a report.
+//!
+//! An [`Exporter`] writes one [`Outgoing`] record after another in one [`Format`]. The server uses it directly, and
+//! `lantai convert` through a [`Converter`]. The formats are in `iso2709`, `marc_text`, `spreadsheet`, `json` and
+//! `citation`, and `row_to_marc` makes MARC of a table's row. `ead` stands apart, since it writes a whole tree at once.
 
 mod audience;
 mod citation;

@@ -1,4 +1,4 @@
-//! A record with all that an export needs to know of it.
+//! A record as an exporter takes it. Some formats write the source record and others its entry, so both are passed.
 
 use std::borrow::Cow;
 
@@ -10,23 +10,28 @@ use crate::profile::Profile;
 use crate::record::Record;
 use crate::rules::Rules;
 
-/// A record on its way out.
+/// A record that is to be exported.
 #[derive(Clone, Copy)]
 pub struct Outgoing<'a> {
+    /// The record as the keeper wrote it.
     pub record: &'a Record,
+    /// What the record means: its title, creators, date and so on.
     pub entry: &'a Entry,
-    /// The character set of its ISO 2709 source.
+    /// The character set that the record was read in, if it came from an ISO 2709 file.
     pub charset: Option<Charset>,
 }
 
 impl<'a> Outgoing<'a> {
-    /// The record in MARC, saying that it is in `charset`. A row becomes GB/T 20163 or CNMARC.
+    /// The record in MARC, made ready to be written in `charset`. A row is converted to GB/T 20163 or CNMARC.
     pub fn marc(self, charset: Charset, rules: &Rules) -> Cow<'a, MarcRecord> {
         match self.record {
-            Record::Marc(profile, marc) => iso2709::declared(*profile, marc, self.charset, charset),
+            Record::Marc(profile, marc) => {
+                iso2709::with_charset_declared(*profile, marc, self.charset, charset)
+            }
             Record::Row(row) => {
                 let marc = row_to_marc::convert(self.record, row, self.entry, rules);
-                Cow::Owned(iso2709::declared(Profile::Cnmarc, &marc, None, charset).into_owned())
+                let marc = iso2709::with_charset_declared(Profile::Cnmarc, &marc, None, charset);
+                Cow::Owned(marc.into_owned())
             }
         }
     }

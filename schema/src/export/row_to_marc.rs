@@ -1,4 +1,7 @@
-//! A row as MARC: GB/T 20163 for archives and CNMARC for the rest. A cell that has no field becomes a note.
+//! Converts a table's row to MARC: GB/T 20163 for an archival record, and CNMARC for any other.
+//!
+//! The fields are made from the row's entry, in which dates, names and numbers have already been parsed. Any cell whose
+//! meaning those fields do not carry becomes a note, such as `300 $a盒号：7`, so that nothing is lost.
 
 use crate::codes::CodeTable;
 use crate::description::Change;
@@ -10,12 +13,16 @@ use crate::record::Record;
 use crate::rules::Rules;
 use crate::table::{Cell, Role, Row, column};
 use crate::text::is_han;
-use crate::values::{GeoBox, IdentifierKind, PartialDate, Period, Scheme};
+use crate::values::{IdentifierKind, PartialDate, Period, Scheme};
 
-/// Fields in any order; they are sorted at the end.
+/// The indicators of a field that has none: two blanks.
+const BLANK: &str = "  ";
+
+/// The record's fields, which may be added in any order of tags.
 struct Fields(MarcRecord);
 
 impl Fields {
+    /// Adds one field. Empty subfields are left out, and so is a field that has no others.
     fn add<'a>(
         &mut self,
         tag: &str,
@@ -25,174 +32,151 @@ impl Fields {
         self.0.push_subfields(tag, indicators, subfields);
     }
 
-    fn each<'a>(
+    /// Adds one field for each value, with the value in `$a`.
+    fn add_each(
         &mut self,
         tag: &str,
         indicators: &str,
-        values: impl IntoIterator<Item = &'a String>,
+        values: impl IntoIterator<Item: AsRef<str>>,
     ) {
-        values
-            .into_iter()
-            .for_each(|value| self.add(tag, indicators, [('a', value.as_str())]));
+        for value in values {
+            self.add(tag, indicators, [('a', value.as_ref())]);
+        }
+    }
+
+    /// Sorts the fields by tag. Fields with the same tag stay in the order in which they were added.
+    fn into_record(self, leader: &str) -> MarcRecord {
+        let mut sorted: Vec<_> = self.0.fields().collect();
+        sorted.sort_by_key(|field| field.tag);
+        let mut marc = MarcRecord::new(leader);
+        for field in sorted {
+            marc.push(field.tag, field.data);
+        }
+        marc
     }
 }
 
+/// Makes the MARC record. `row` is the row inside `record`, and `entry` is its description.
 pub(super) fn convert(record: &Record, row: &Row, entry: &Entry, rules: &Rules) -> MarcRecord {
-    let is_archive = entry.kind == Kind::Archive;
     let today = jiff::Timestamp::now().strftime("%Y%m%d").to_string();
     let mut fields = Fields(MarcRecord::new(""));
     fields.0.push("001", &entry.id);
-    fields.add(
-        "100",
-        "  ",
-        [(
-            'a',
-            general_data(record, row, entry, &today, rules).as_str(),
-        )],
-    );
-    let languages = entry.languages.iter().map(String::as_str);
-    let guessed = if entry.title.chars().any(is_han) {
-        "chi"
+    let general = general_data(record, row, entry, &today, rules);
+    fields.add_each("100", BLANK, [general]);
+    // 801 says in which country and on what day the record was made.
+    fields.add("801", " 0", [('a', "CN"), ('c', &today)]);
+    add_numbers(entry, &mut fields);
+    add_languages_and_regions(row, entry, &mut fields);
+    add_description(entry, &mut fields);
+    add_headings(entry, &mut fields);
+    add_locations(entry, &mut fields);
+    if entry.kind == Kind::Archive {
+        add_archival_fields(entry, &mut fields);
     } else {
-        "und"
-    };
-    fields.add(
-        "101",
-        "0 ",
-        languages
-            .chain(entry.languages.is_empty().then_some(guessed))
-            .map(|code| ('a', code)),
-    );
-    fields.add(
-        "102",
-        "  ",
-        entry.regions.iter().filter_map(|code| {
-            Some((
-                if code.len() == 6 { 'b' } else { 'a' },
-                iso_region(code, row)?,
-            ))
-        }),
-    );
-    fields.add(
-        "200",
-        "1 ",
-        [
-            ('a', entry.title.as_str()),
-            ('e', entry.subtitle.as_deref().unwrap_or_default()),
-            (
-                'f',
-                &entry
-                    .creators
-                    .iter()
-                    .map(|name| entry.credited(name))
-                    .collect::<Vec<_>>()
-                    .join("；"),
-            ),
-        ],
-    );
-    let date = entry.date.as_ref().map(|date| match (date.to, is_archive) {
-        (Some(to), _) if to == date.from => digits(to, is_archive),
-        (to, _) => {
-            format!(
-                "{}-{}",
-                digits(date.from, is_archive),
-                to.map_or("9999".into(), |to| digits(to, is_archive))
-            )
-        }
+        add_scales_and_boxes(entry, &mut fields);
+    }
+    for cell in row.filled().filter(|cell| !has_field(cell, entry)) {
+        // 300 is a general note. 830 is the cataloguer's note, which is never shown to the public.
+        let is_private = cell.role() == Role::Private;
+        let tag = if is_private { "830" } else { "300" };
+        fields.add_each(tag, BLANK, [format!("{}：{}", cell.header, cell.value)]);
+    }
+    fields.into_record(&leader(row, entry))
+}
+
+/// Adds the languages (101), and the countries and provinces (102).
+fn add_languages_and_regions(row: &Row, entry: &Entry, fields: &mut Fields) {
+    // A row that states no language is taken for Chinese if its title is, and is otherwise "undetermined".
+    let is_chinese = entry.title.chars().any(is_han);
+    let guessed = if is_chinese { "chi" } else { "und" };
+    let stated = entry.languages.iter().map(String::as_str);
+    let languages = stated.chain(entry.languages.is_empty().then_some(guessed));
+    fields.add("101", "0 ", languages.map(|code| ('a', code)));
+    // A code of six digits is a Chinese administrative division, and any other is a country.
+    let regions = entry.regions.iter().filter_map(|code| {
+        let subfield = if code.len() == 6 { 'b' } else { 'a' };
+        Some((subfield, iso_region(code, row)?))
+    });
+    fields.add("102", BLANK, regions);
+}
+
+/// Adds the title and its creators (200), the edition (205), the imprint and date (210), the summary (330) and the
+/// other titles (517).
+fn add_description(entry: &Entry, fields: &mut Fields) {
+    let is_archive = entry.kind == Kind::Archive;
+    let subtitle = entry.subtitle.as_deref().unwrap_or_default();
+    let credited = entry.creators.iter().map(|name| entry.credited(name));
+    let creators = credited.collect::<Vec<_>>().join("；");
+    let title = [('a', &*entry.title), ('e', subtitle), ('f', &creators)];
+    fields.add("200", "1 ", title);
+    let written = |date| date_text(date, is_archive);
+    let date = entry.date.as_ref().map(|date| match date.to {
+        Some(to) if to == date.from => written(to),
+        Some(to) => format!("{}-{}", written(date.from), written(to)),
+        None => format!("{}-9999", written(date.from)),
     });
     let imprint = [('a', &entry.place), ('c', &entry.publisher)]
         .into_iter()
         .filter(|_| !is_archive)
-        .chain([('d', &date)]);
-    fields.add(
-        "210",
-        "  ",
-        imprint.filter_map(|(code, value)| Some((code, value.as_deref()?))),
-    );
-    fields.each("205", "  ", &entry.edition);
-    fields.each("330", "  ", &entry.summary);
-    fields.each("517", "1 ", &entry.other_titles);
+        .chain([('d', &date)])
+        .filter_map(|(code, value)| Some((code, value.as_deref()?)));
+    fields.add("210", BLANK, imprint);
+    fields.add_each("205", BLANK, &entry.edition);
+    fields.add_each("330", BLANK, &entry.summary);
+    fields.add_each("517", "1 ", &entry.other_titles);
+}
+
+/// Adds the subjects (606), and each creator as a person (701) or a corporate body (711).
+fn add_headings(entry: &Entry, fields: &mut Fields) {
+    const OFFICE_ENDINGS: &str = "局厅部委办处科院府馆会所";
     for heading in &entry.subjects {
-        fields.add(
-            "606",
-            "0 ",
-            ['a']
-                .into_iter()
-                .chain(std::iter::repeat('x'))
-                .zip(heading.split("--")),
-        );
+        // `地质--中国` becomes `$a地质$x中国`.
+        let codes = ['a'].into_iter().chain(std::iter::repeat('x'));
+        fields.add("606", "0 ", codes.zip(heading.split("--")));
     }
     for name in &entry.creators {
-        // A list does not say who is a person. Most Chinese names have two or three characters, and most offices more.
-        let is_person = name.chars().count() <= 3
-            && !name.ends_with([
-                '局', '厅', '部', '委', '办', '处', '科', '院', '府', '馆', '会', '所',
-            ]);
-        fields.add(
-            if is_person { "701" } else { "711" },
-            if is_person { " 0" } else { "02" },
-            [('a', name.as_str())],
-        );
-    }
-    fields.add("801", " 0", [('a', "CN"), ('c', &today)]);
-    entry
-        .urls
-        .iter()
-        .for_each(|url| fields.add("856", "4 ", [('u', url.as_str())]));
-    for held in &entry.holdings {
-        let shelf = (
-            if is_archive { 'v' } else { 'f' },
-            held.call_number.as_deref().unwrap_or_default(),
-        );
-        fields.add("905", "  ", [('a', held.holder.as_str()), shelf]);
-    }
-    add_numbers(entry, &mut fields);
-    if is_archive {
-        add_archival_fields(entry, &mut fields);
-    } else {
-        add_extent(entry, &mut fields);
-    }
-    for cell in row.filled().filter(|cell| !has_field(cell, entry)) {
-        // 830 is never shown to the public.
-        let tag = if cell.role() == Role::Private {
-            "830"
+        // A table does not say whether a creator is a person. Most Chinese personal names have two or three characters,
+        // and the names of most offices have more.
+        if name.chars().count() <= 3 && !name.ends_with(|c| OFFICE_ENDINGS.contains(c)) {
+            fields.add_each("701", " 0", [name]);
         } else {
-            "300"
-        };
-        fields.add(
-            tag,
-            "  ",
-            [('a', format!("{}：{}", cell.header, cell.value).as_str())],
-        );
-    }
-    let mut sorted: Vec<_> = fields.0.fields().collect();
-    sorted.sort_by_key(|field| field.tag);
-    let mut marc = MarcRecord::new(&leader(row, entry));
-    sorted
-        .into_iter()
-        .for_each(|field| marc.push(field.tag, field.data));
-    marc
-}
-
-/// DD 2019-13 has codes of its own for some countries, which in ISO 3166 mean others.
-fn iso_region<'a>(code: &'a str, row: &Row) -> Option<&'a str> {
-    let own = CodeTable::named("dd-country").and_then(|table| table.label(code));
-    let countries = CodeTable::named("country")?;
-    match own.filter(|_| row.table.profile() == Profile::Geoscience) {
-        Some(own)
-            if countries
-                .label(code)
-                .is_none_or(|iso| iso.zh != own.zh && iso.en != own.en) =>
-        {
-            countries
-                .code_named(own.zh)
-                .or_else(|| countries.code_named(own.en))
+            fields.add_each("711", "02", [name]);
         }
-        _ => Some(code),
     }
 }
 
-/// Whether a cell's whole meaning is in the fields made from the entry.
+/// Adds the web addresses (856) and the holdings (905).
+fn add_locations(entry: &Entry, fields: &mut Fields) {
+    for url in &entry.urls {
+        fields.add("856", "4 ", [('u', url.as_str())]);
+    }
+    // GB/T 20163 has the storage location in $v, and CNMARC has the call number in $f.
+    let is_archive = entry.kind == Kind::Archive;
+    let code = if is_archive { 'v' } else { 'f' };
+    for held in &entry.holdings {
+        let call_number = held.call_number.as_deref().unwrap_or_default();
+        fields.add("905", BLANK, [('a', &*held.holder), (code, call_number)]);
+    }
+}
+
+/// The ISO 3166 code for a row's region. DD 2019-13 has its own codes for some countries, and ISO 3166 gives those
+/// codes to other countries. So such a code is translated by the country's name, or dropped if the name is not found.
+fn iso_region<'a>(code: &'a str, row: &Row) -> Option<&'a str> {
+    let iso_countries = CodeTable::named("country")?;
+    let dd_name = CodeTable::named("dd-country").and_then(|table| table.label(code));
+    let Some(name) = dd_name.filter(|_| row.table.profile() == Profile::Geoscience) else {
+        return Some(code);
+    };
+    let iso_name = iso_countries.label(code);
+    if iso_name.is_some_and(|iso| iso.zh == name.zh || iso.en == name.en) {
+        return Some(code);
+    }
+    iso_countries
+        .code_named(name.zh)
+        .or_else(|| iso_countries.code_named(name.en))
+}
+
+/// Whether the fields that are made from the entry carry the cell's whole meaning, so that the cell needs no note.
 fn has_field(cell: &Cell, entry: &Entry) -> bool {
     match cell.role() {
         Role::Date | Role::EndDate => entry.date.is_some(),
@@ -212,12 +196,16 @@ fn has_field(cell: &Cell, entry: &Entry) -> bool {
     }
 }
 
+/// The leader. Its two lengths stay zero until the record is written as ISO 2709.
 fn leader(row: &Row, entry: &Entry) -> String {
     let status = match row.value(Role::Change).and_then(change_of) {
         Some(Change::Deleted) => 'd',
         Some(Change::Corrected) => 'c',
         _ => 'n',
     };
+    // Leader/6-9: the type of record (`a` text, `e` map), its level (`c` fonds, `s` series or serial, `f` file, `m`
+    // item or monograph, `a` part), its rank in a hierarchy (`0` none, `1` top, `2` lower), and `a` for archival
+    // control.
     let codes = match (entry.kind, entry.level) {
         (_, Some(Level::Fonds)) => "ac1a",
         (_, Some(Level::Series)) => "as2a",
@@ -232,7 +220,9 @@ fn leader(row: &Row, entry: &Entry) -> String {
     format!("00000{status}{codes}2200000   450 ")
 }
 
-fn digits(date: PartialDate, is_padded: bool) -> String {
+/// Writes a date as `19550800`, with zeros for an unknown month or day. Unless `is_padded`, a year alone is written as
+/// `1955`.
+fn date_text(date: PartialDate, is_padded: bool) -> String {
     match (date.month(), date.day()) {
         (None, _) if !is_padded => date.to_string(),
         _ if date.year() < 0 => format!("公元前{}年", -date.year()),
@@ -245,68 +235,70 @@ fn digits(date: PartialDate, is_padded: bool) -> String {
     }
 }
 
-/// 100 $a. A closed row gets a secrecy code whatever its kind, so that it stays closed.
+/// The 36 characters of 100 $a, the general processing data.
 fn general_data(record: &Record, row: &Row, entry: &Entry, today: &str, rules: &Rules) -> String {
-    let is_archive = entry.kind == Kind::Archive;
-    let dates = match entry
-        .date
-        .as_ref()
-        .filter(|date| date.from.year() > 0)
-        .map(|date| (date.from, date.to))
-    {
-        None => "u        ".into(),
-        Some((from, Some(to))) if from == to && (is_archive || from.day().is_some()) => {
-            format!("j{}", digits(from, true))
-        }
-        Some((from, Some(to))) if from.year() == to.year() && !is_archive => {
-            format!("d{:04}    ", from.year())
-        }
-        Some((from, to)) => format!("g{:04}{:04}", from.year(), to.map_or(9999, |to| to.year())),
-    };
     let code_for = |text: &str, words: &[(&str, char)]| {
-        words
-            .iter()
-            .find(|(word, _)| text.contains(word))
-            .map(|&(_, code)| code)
+        let found = words.iter().find(|(word, _)| text.contains(word));
+        found.map(|&(_, code)| code)
     };
+    // A closed row gets a secrecy code even if it is not archival, so that it stays closed when it is read back. `2` is
+    // restricted, and `1` public.
+    let grades = [("绝密", '5'), ("机密", '4'), ("秘密", '3')];
     let secrecy = match record.restriction(rules) {
-        Some(marking) => {
-            code_for(&marking, &[("绝密", '5'), ("机密", '4'), ("秘密", '3')]).unwrap_or('2')
-        }
-        None if is_archive => '1',
+        Some(marking) => code_for(&marking, &grades).unwrap_or('2'),
+        None if entry.kind == Kind::Archive => '1',
         None => ' ',
     };
-    let periods = [("永", 'y'), ("Y", 'y'), ("长", 'c'), ("临", 'l'), ("", 'd')];
-    let retention = row
-        .named(column::RETENTION)
-        .and_then(|text| code_for(text, &periods))
-        .unwrap_or(' ');
+    // The retention period is permanent (`y`), long (`c`) or temporary (`l`). Any other wording is a fixed term (`d`).
+    let periods = [("永", 'y'), ("Y", 'y'), ("长", 'c'), ("临", 'l')];
+    let retention = match row.named(column::RETENTION) {
+        Some(text) => code_for(text, &periods).unwrap_or('d'),
+        None => ' ',
+    };
+    let dates = coded_dates(entry);
+    // The rest is fixed: not modified (`0`), described in Chinese (`chi`), not transliterated (`y`), in Unicode (`50`),
+    // with a title in Chinese script (`ea`).
     format!("{today}{dates}{secrecy}{retention}  0chiy50      ea")
 }
 
-fn add_numbers(entry: &Entry, fields: &mut Fields) {
+/// 100 $a/8-16: a letter for the type of date, and eight characters. `u` is unknown, `j` an exact date, `d` one year of
+/// publication, and `g` a range of years.
+fn coded_dates(entry: &Entry) -> String {
     let is_archive = entry.kind == Kind::Archive;
-    let of_kind = |kind| {
-        entry
-            .identifiers
-            .iter()
-            .filter(move |found| found.kind == kind)
-            .map(|found| &found.value)
+    let Some(date) = entry.date.as_ref().filter(|date| date.from.year() > 0) else {
+        return "u        ".into();
     };
-    if is_archive {
-        fields.add(
-            "096",
-            "  ",
-            of_kind(IdentifierKind::DocumentNumber).map(|number| ('a', number.as_str())),
-        );
+    let year = date.from.year();
+    match date.to {
+        Some(to) if to == date.from && (is_archive || to.day().is_some()) => {
+            format!("j{}", date_text(to, true))
+        }
+        Some(to) if to.year() == year && !is_archive => format!("d{year:04}    "),
+        to => format!("g{year:04}{:04}", to.map_or(9999, |to| to.year())),
+    }
+}
+
+/// Adds the document numbers (096), or else the ISBNs (010), ISSNs (011) and standard numbers (094). Also adds the note
+/// that marks a thesis (328), and the class numbers (69x).
+fn add_numbers(entry: &Entry, fields: &mut Fields) {
+    let of_kind = |kind| {
+        let identifiers = entry.identifiers.iter();
+        identifiers
+            .filter(move |found| found.kind == kind)
+            .map(|found| found.value.as_str())
+    };
+    if entry.kind == Kind::Archive {
+        let numbers = of_kind(IdentifierKind::DocumentNumber);
+        fields.add("096", BLANK, numbers.map(|number| ('a', number)));
     } else {
-        fields.each("010", "  ", of_kind(IdentifierKind::Isbn));
-        fields.each("011", "  ", of_kind(IdentifierKind::Issn));
-        of_kind(IdentifierKind::StandardNumber)
-            .for_each(|number| fields.add("094", "  ", [('b', number.as_str())]));
+        fields.add_each("010", BLANK, of_kind(IdentifierKind::Isbn));
+        fields.add_each("011", BLANK, of_kind(IdentifierKind::Issn));
+        for number in of_kind(IdentifierKind::StandardNumber) {
+            fields.add("094", BLANK, [('b', number)]);
+        }
     }
     if entry.kind == Kind::Thesis {
-        fields.add("328", "  ", [('a', "学位论文")]);
+        fields.add_each("328", BLANK, ["学位论文"]);
     }
     for class in &entry.classes {
         let (tag, code) = match class.scheme() {
@@ -317,25 +309,24 @@ fn add_numbers(entry: &Entry, fields: &mut Fields) {
             Scheme::CacRoc => ("694", 'c'),
             Scheme::CacQing => ("694", 'd'),
             Scheme::Local => ("696", 'a'),
-            // The others have no field, and stay in the note that their cell becomes.
+            // The other schemes have no field. Their numbers are kept in the note that is made of their cell.
             _ => continue,
         };
-        fields.add(tag, "  ", [(code, class.number())]);
+        fields.add(tag, BLANK, [(code, class.number())]);
     }
 }
 
+/// Adds the reference code (020), the period (119) and the link to the parent (461 to 463).
 fn add_archival_fields(entry: &Entry, fields: &mut Fields) {
-    // The reader joins the subfields with hyphens again, so any split gives the same code.
     let code = entry
         .identifier(IdentifierKind::ReferenceCode)
         .unwrap_or(&entry.id);
-    let codes = match (entry.level, code.split('-').count()) {
-        _ if code
-            .split('-')
-            .any(|part| part.is_empty() || part.trim() != part) =>
-        {
-            "a"
-        }
+    // The parts of the code go to $a fonds, $b inventory, $c series, $e file and $f item, as the level and the number
+    // of parts suggest. A wrong guess does not change the code, since the subfields are joined with hyphens again when
+    // they are read. An empty or padded part would not survive that, so such a code stays whole.
+    let is_irregular = |part: &str| part.is_empty() || part.trim() != part;
+    let subfield_codes = match (entry.level, code.split('-').count()) {
+        _ if code.split('-').any(is_irregular) => "a",
         (Some(Level::Fonds), _) | (_, 1) => "a",
         (Some(Level::Series), _) => "ac",
         (Some(Level::File), 2) => "ae",
@@ -344,11 +335,8 @@ fn add_archival_fields(entry: &Entry, fields: &mut Fields) {
         (_, 3) => "aef",
         _ => "abef",
     };
-    fields.add(
-        "020",
-        "  ",
-        codes.chars().zip(code.splitn(codes.len(), '-')),
-    );
+    let parts = code.splitn(subfield_codes.len(), '-');
+    fields.add("020", BLANK, subfield_codes.chars().zip(parts));
     let period = match entry.periods[..] {
         [] => '|',
         [Period::Prc] => 'a',
@@ -357,13 +345,11 @@ fn add_archival_fields(entry: &Entry, fields: &mut Fields) {
         [Period::Other] => 'z',
         _ => 'v',
     };
-    fields.add(
-        "119",
-        "  ",
-        [('a', format!("|||||||||{period}|||").as_str())],
-    );
+    // The period is 119 $a/9, where `v` means several. `|` fills the positions that are not coded.
+    fields.add_each("119", BLANK, [format!("|||||||||{period}|||")]);
     if let Some(parent) = &entry.parent {
-        // A fonds is known by the first part of a code.
+        // The tag says whether the parent is a fonds (461), a series (462) or a file (463). The parent is taken to be
+        // one level up, unless its id is the first part of the code, which is the number of the fonds.
         let is_under_fonds = code.split('-').next() == Some(parent) && code.contains('-');
         let tag = match entry.level {
             _ if is_under_fonds => "461",
@@ -375,45 +361,36 @@ fn add_archival_fields(entry: &Entry, fields: &mut Fields) {
     }
 }
 
-fn add_extent(entry: &Entry, fields: &mut Fields) {
-    let sexagesimal = |degrees: f64, [negative, positive]: [char; 2]| {
-        let seconds = (degrees.abs() * 3600.0).round() as u32;
-        format!(
-            "{}{:03}{:02}{:02}",
-            if degrees < 0.0 { negative } else { positive },
-            seconds / 3600,
-            seconds / 60 % 60,
-            seconds % 60
-        )
+/// Adds a field 123 for each bounding box. The scales go in the first of them, or in a field of their own if there is
+/// no box.
+fn add_scales_and_boxes(entry: &Entry, fields: &mut Fields) {
+    let mut scales: Vec<String> = entry.scales.iter().map(ToString::to_string).collect();
+    let mut add_field = |sides: &[(char, String)]| {
+        // `$aa` says that the scale is linear.
+        let mut subfields = vec![('a', "a")];
+        subfields.extend(scales.iter().map(|scale| ('b', scale.as_str())));
+        subfields.extend(sides.iter().map(|(code, side)| (*code, side.as_str())));
+        fields.add("123", "1 ", subfields);
+        scales.clear();
     };
-    let sides = |found: &GeoBox| {
+    for found in &entry.boxes {
         let [west, south, east, north] = found.degrees();
-        let longitudes =
-            [('d', west), ('e', east)].map(|(code, side)| (code, sexagesimal(side, ['w', 'e'])));
-        [
-            longitudes,
-            [('f', north), ('g', south)].map(|(code, side)| (code, sexagesimal(side, ['s', 'n']))),
-        ]
-        .concat()
-    };
-    let mut scales: Vec<(char, String)> = entry
-        .scales
-        .iter()
-        .map(|scale| ('b', scale.to_string()))
-        .collect();
-    let no_box = (entry.boxes.is_empty() && !scales.is_empty()).then(Vec::new);
-    for sides in entry.boxes.iter().map(sides).chain(no_box) {
-        let subfields: Vec<_> = [('a', "a".into())]
-            .into_iter()
-            .chain(scales.drain(..))
-            .chain(sides)
-            .collect();
-        fields.add(
-            "123",
-            "1 ",
-            subfields
-                .iter()
-                .map(|(code, value)| (*code, value.as_str())),
-        );
+        add_field(&[
+            ('d', coded_degrees(west, 'w', 'e')),
+            ('e', coded_degrees(east, 'w', 'e')),
+            ('f', coded_degrees(north, 's', 'n')),
+            ('g', coded_degrees(south, 's', 'n')),
+        ]);
     }
+    if entry.boxes.is_empty() && !entry.scales.is_empty() {
+        add_field(&[]);
+    }
+}
+
+/// Writes a coordinate as its hemisphere's letter, degrees, minutes and seconds: 116.5° east is `e1163000`.
+fn coded_degrees(degrees: f64, negative: char, positive: char) -> String {
+    let hemisphere = if degrees < 0.0 { negative } else { positive };
+    let total = (degrees.abs() * 3600.0).round() as u32;
+    let (whole, minutes, seconds) = (total / 3600, total / 60 % 60, total % 60);
+    format!("{hemisphere}{whole:03}{minutes:02}{seconds:02}")
 }

@@ -1,4 +1,7 @@
-//! CSV and XLSX. No cell becomes a formula.
+//! Writes records as the rows of a CSV file or an XLSX workbook.
+//!
+//! For the keeper, a row keeps its own columns. Any other record is written in the common columns of [`entry_columns`].
+//! No cell can become a formula when the file is opened: XLSX cells are written as strings, and CSV cells are escaped.
 
 use std::io::{self, Write};
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -15,15 +18,20 @@ use crate::say;
 use crate::table::{ColumnName, column};
 use crate::values::IdentifierKind;
 
-const LONGEST_CELL: usize = 32_767;
-const MOST_ROWS: u32 = 1_048_576;
+/// Excel's limit for a cell, in UTF-16 code units.
+const MAX_CELL_LENGTH: usize = 32_767;
+const MAX_SHEET_ROWS: u32 = 1_048_576;
+/// What ends a cell that had to be cut.
 const CUT_MARK: &str = "… [cut 已截断]";
 
 pub(super) struct Spreadsheet {
     audience: Audience,
+    /// `None` if the format is CSV.
     workbook: Option<Workbook>,
-    /// The headers of the last row written. Other headers start a new sheet, or a new table further down a CSV file.
+    /// The headers of the current table. A record with other headers starts a new sheet, or a new table further down a
+    /// CSV file.
     headers: Vec<String>,
+    /// The next free row of the workbook's current sheet, counted from 0.
     next_row: u32,
 }
 
@@ -37,44 +45,22 @@ impl Spreadsheet {
         }
     }
 
-    /// Adds a record, and returns the text to write if this is CSV.
+    /// Adds a record. For CSV this returns the text to write. For XLSX the text is empty, and [`Self::finish`] writes
+    /// the whole workbook.
     pub fn add(
         &mut self,
         outgoing: Outgoing<'_>,
         rules: &Rules,
     ) -> io::Result<(String, Option<Loss>)> {
-        let (headers, cells): (Vec<String>, Vec<String>) = match (outgoing.record, self.audience) {
-            (Record::Row(row), Audience::Keeper) => row
-                .cells
-                .iter()
-                .map(|cell| (cell.header.clone(), cell.value.clone()))
-                .unzip(),
-            (record, audience) => {
-                let mut columns = entry_columns(outgoing.entry);
-                if let (Record::Marc(_, marc), Audience::Keeper) = (record, audience) {
-                    columns.extend([
-                        (
-                            column::SECRECY,
-                            record.restriction(rules).unwrap_or_default(),
-                        ),
-                        (column::MARC_ALIAS, mrk_lines(marc).join("\n")),
-                    ]);
-                }
-                columns
-                    .into_iter()
-                    .map(|(header, value)| (header.into(), value))
-                    .unzip()
-            }
-        };
+        let (headers, cells) = headers_and_cells(outgoing, self.audience, rules);
+        let is_workbook = self.workbook.is_some();
         let mut text = String::new();
-        if headers != self.headers || (self.workbook.is_some() && self.next_row == MOST_ROWS) {
+        if headers != self.headers || (is_workbook && self.next_row == MAX_SHEET_ROWS) {
             text = self.start_table(headers)?;
         }
-        let loss = cells
-            .iter()
-            .zip(&self.headers)
-            .find(|(cell, _)| self.workbook.is_some() && fitted(cell).len() != cell.len());
-        let loss = loss.map(|(_, header)| excerpt(header)).map(|header| {
+        let is_cut = |cell: &String| is_workbook && cut_to_fit(cell).len() != cell.len();
+        let loss = cells.iter().position(is_cut).map(|index| {
+            let header = excerpt(&self.headers[index]);
             Loss::Part(say!(
                 "“{header}”已截至 XLSX 单元格的上限 32767 个字符；CSV 没有此限制",
                 "{header} is cut to the 32,767 characters that an XLSX cell holds; CSV has no such limit"
@@ -83,6 +69,7 @@ impl Spreadsheet {
         Ok((text + &self.add_row(&cells)?, loss))
     }
 
+    /// Writes a row of headers, on a new sheet if this is a workbook. Returns the row's text if this is CSV.
     fn start_table(&mut self, headers: Vec<String>) -> io::Result<String> {
         if let Some(workbook) = &mut self.workbook {
             workbook
@@ -96,49 +83,70 @@ impl Spreadsheet {
         text
     }
 
+    /// Writes a row to the workbook's current sheet, or returns the row's text if this is CSV.
     fn add_row(&mut self, cells: &[String]) -> io::Result<String> {
-        let Some(sheet) = self
-            .workbook
-            .as_mut()
-            .and_then(|workbook| workbook.worksheets_mut().last_mut())
-        else {
-            let mut writer = csv::WriterBuilder::new()
-                .terminator(csv::Terminator::CRLF)
-                .buffer_capacity(1024)
-                .from_writer(Vec::new());
-            writer.write_record(cells.iter().map(|cell| inert(cell)))?;
-            return String::from_utf8(writer.into_inner().map_err(|error| error.into_error())?)
-                .map_err(io::Error::other);
+        let sheets = self.workbook.as_mut().map(Workbook::worksheets_mut);
+        let Some(sheet) = sheets.and_then(|sheets| sheets.last_mut()) else {
+            return csv_line(cells);
         };
         for (column, cell) in (0..).zip(cells).filter(|(_, cell)| !cell.is_empty()) {
-            guarded(|| {
-                sheet
-                    .write_string(self.next_row, column, fitted(cell))
-                    .map(drop)
-            })?;
+            let text = cut_to_fit(cell);
+            catching_panic(|| sheet.write_string(self.next_row, column, text).map(drop))?;
         }
         self.next_row += 1;
         Ok(String::new())
     }
 
+    /// Ends the file. An export with no records still gets a row of headers.
     pub fn finish(mut self, charset: Charset, out: &mut (impl Write + Send)) -> io::Result<()> {
         if self.headers.is_empty() {
-            let text = self.start_table(
-                entry_columns(&Entry::default())
-                    .into_iter()
-                    .map(|(header, _)| header.into())
-                    .collect(),
-            )?;
+            let columns = entry_columns(&Entry::default()).into_iter();
+            let text = self.start_table(columns.map(|(header, _)| header.into()).collect())?;
             out.write_all(&charset.encode(&text).unwrap_or_default())?;
         }
         self.workbook.map_or(Ok(()), |mut workbook| {
-            guarded(|| workbook.save_to_writer(out))
+            catching_panic(|| workbook.save_to_writer(out))
         })
     }
 }
 
-/// rust_xlsxwriter panics when it cannot write to its temporary file.
-fn guarded(write: impl FnOnce() -> Result<(), XlsxError>) -> io::Result<()> {
+/// The headers and the cells of a record's row, which are equal in number.
+fn headers_and_cells(
+    outgoing: Outgoing<'_>,
+    audience: Audience,
+    rules: &Rules,
+) -> (Vec<String>, Vec<String>) {
+    if let (Record::Row(row), Audience::Keeper) = (outgoing.record, audience) {
+        let cells = row.cells.iter();
+        return cells
+            .map(|cell| (cell.header.clone(), cell.value.clone()))
+            .unzip();
+    }
+    let mut columns = entry_columns(outgoing.entry);
+    if let (Record::Marc(_, marc), Audience::Keeper) = (outgoing.record, audience) {
+        // The marking keeps a closed record closed when the row is read back. The MARC text keeps what has no column.
+        let marking = outgoing.record.restriction(rules).unwrap_or_default();
+        columns.push((column::SECRECY, marking));
+        columns.push((column::MARC_ALIAS, mrk_lines(marc).join("\n")));
+    }
+    columns
+        .into_iter()
+        .map(|(header, value)| (header.into(), value))
+        .unzip()
+}
+
+fn csv_line(cells: &[String]) -> io::Result<String> {
+    let mut writer = csv::WriterBuilder::new()
+        .terminator(csv::Terminator::CRLF)
+        .buffer_capacity(1024)
+        .from_writer(Vec::new());
+    writer.write_record(cells.iter().map(|cell| formula_escaped(cell)))?;
+    let bytes = writer.into_inner().map_err(|error| error.into_error())?;
+    String::from_utf8(bytes).map_err(io::Error::other)
+}
+
+/// Turns a panic into an error. `rust_xlsxwriter` panics when it cannot write to its temporary file.
+fn catching_panic(write: impl FnOnce() -> Result<(), XlsxError>) -> io::Result<()> {
     let outcome = catch_unwind(AssertUnwindSafe(write));
     outcome
         .map_err(|_| {
@@ -150,8 +158,9 @@ fn guarded(write: impl FnOnce() -> Result<(), XlsxError>) -> io::Result<()> {
         .map_err(io::Error::other)
 }
 
-/// The apostrophe makes a spreadsheet take the cell for text. Lantai's own reader takes it off again.
-fn inert(cell: &str) -> String {
+/// Puts an apostrophe before a CSV cell that a spreadsheet program could take for a formula, such as `=1+1`, so that
+/// the program takes it for text. Lantai removes the apostrophe when it reads the file back.
+fn formula_escaped(cell: &str) -> String {
     let is_formula = cell
         .trim_start()
         .starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠'])
@@ -163,22 +172,24 @@ fn inert(cell: &str) -> String {
     }
 }
 
-fn fitted(cell: &str) -> String {
-    if cell.len() <= LONGEST_CELL || cell.encode_utf16().count() <= LONGEST_CELL {
+/// The cell as XLSX can hold it. A cell that is too long is cut, and ends in [`CUT_MARK`].
+fn cut_to_fit(cell: &str) -> String {
+    if cell.len() <= MAX_CELL_LENGTH || cell.encode_utf16().count() <= MAX_CELL_LENGTH {
         return cell.into();
     }
-    let mut room = LONGEST_CELL - CUT_MARK.len();
+    let room = MAX_CELL_LENGTH - CUT_MARK.len();
+    let mut length = 0;
     cell.chars()
         .take_while(|c| {
-            room.checked_sub(c.len_utf16())
-                .map(|left| room = left)
-                .is_some()
+            length += c.len_utf16();
+            length <= room
         })
         .chain(CUT_MARK.chars())
         .collect()
 }
 
-/// Headers that Lantai reads back, and an entry's values under them.
+/// The columns that are common to all kinds of record, with the entry's value for each. The headers are names that
+/// Lantai knows, so the file can be read back.
 fn entry_columns(entry: &Entry) -> Vec<(ColumnName, String)> {
     fn list<T: ToString>(values: impl IntoIterator<Item = T>) -> String {
         values
@@ -188,14 +199,15 @@ fn entry_columns(entry: &Entry) -> Vec<(ColumnName, String)> {
             .join("；")
     }
     let numbers = |kinds: &[IdentifierKind]| {
-        list(
-            entry
-                .identifiers
-                .iter()
-                .filter(|found| kinds.contains(&found.kind))
-                .map(|found| &found.value),
-        )
+        let identifiers = entry.identifiers.iter();
+        let wanted = identifiers.filter(|found| kinds.contains(&found.kind));
+        list(wanted.map(|found| &found.value))
     };
+    let holdings = entry.holdings.iter().map(|held| {
+        let holder = held.name.as_ref().unwrap_or(&held.holder);
+        let text = format!("{holder} {}", list(&held.call_number));
+        text.trim().to_owned()
+    });
     vec![
         (column::ID, entry.id.clone()),
         (column::KIND, entry.kind.label().zh.into()),
@@ -243,18 +255,7 @@ fn entry_columns(entry: &Entry) -> Vec<(ColumnName, String)> {
         (column::OTHER_NUMBER, numbers(&[IdentifierKind::Other])),
         (column::SCALE, list(&entry.scales)),
         (column::BOUNDING_BOX, list(&entry.boxes)),
-        (
-            column::HOLDINGS,
-            list(entry.holdings.iter().map(|held| {
-                format!(
-                    "{} {}",
-                    held.name.as_ref().unwrap_or(&held.holder),
-                    list(&held.call_number)
-                )
-                .trim()
-                .to_owned()
-            })),
-        ),
+        (column::HOLDINGS, list(holdings)),
         (column::PARENT, list(&entry.parent)),
         (column::URL, list(&entry.urls)),
     ]

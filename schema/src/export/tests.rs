@@ -1,3 +1,5 @@
+//! Tests of the exports. Most convert a small invented file and read the result back.
+
 use proptest::prelude::*;
 
 use super::*;
@@ -10,12 +12,13 @@ use crate::record::Record;
 use crate::rules::Rules;
 use crate::values::seeded;
 
+/// Converts a file as `lantai convert` does, and returns the output with the losses.
 fn convert(input: &[u8], format: Format, charset: Charset) -> (Vec<u8>, Vec<Loss>) {
     let mut converter = Converter::new(format, charset, Rules::default(), Vec::new()).unwrap();
-    let place = ("test".into(), Position::File);
+    let source_position = ("test".into(), Position::File);
     let mut losses: Vec<Loss> = records(input)
         .iter()
-        .filter_map(|record| converter.add(&place, record, None).unwrap())
+        .filter_map(|record| converter.add(&source_position, record, None).unwrap())
         .collect();
     (
         converter.finish(&mut |_, loss| losses.push(loss)).unwrap(),
@@ -69,7 +72,7 @@ fn an_archive_list_becomes_valid_marc_and_a_closed_row_stays_closed() {
 }
 
 #[test]
-fn holdings_join_their_record_in_marc_and_strays_are_reported() {
+fn holdings_join_their_record_in_marc_and_those_without_a_record_are_reported() {
     let tables = "图书编码,题名,语种\nS0000001,地质,chi\n图书编码,馆藏机构代码,索书号\nS0000001,A0000,P5/1\nS0000009,A0000,P5/2";
     let (bytes, losses) = convert(tables.as_bytes(), Format::MarcXml, Charset::UTF8);
     assert_eq!(

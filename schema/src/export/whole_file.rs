@@ -1,4 +1,4 @@
-//! Writing a file whole, or not at all.
+//! Writes a file whole or not at all, so that a failure leaves neither half a file nor a damaged older one.
 
 use std::path::Path;
 
@@ -6,13 +6,13 @@ use tempfile::NamedTempFile;
 
 use crate::message::Message;
 
-/// Writes a file under another name and then renames it, so that a failure leaves no half of it.
+/// Lets `write` fill a temporary file in the same folder, and renames that file to `path` if `write` succeeds.
 pub fn write_whole<T, E: From<Message>>(
     path: &Path,
     write: impl FnOnce(&mut std::fs::File) -> Result<T, E>,
 ) -> Result<T, E> {
     let at_path = |error| Message::from(&error).about(path.display());
-    // A device or a pipe, such as /dev/null, must not be replaced.
+    // A device or a pipe, such as `/dev/null`, must not be replaced by a file, so it is written directly.
     if path.metadata().is_ok_and(|found| !found.is_file()) {
         return write(&mut std::fs::File::create(path).map_err(at_path)?);
     }

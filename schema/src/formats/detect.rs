@@ -1,4 +1,8 @@
-//! Telling a file's format from its first bytes. Names are never trusted.
+//! Tells a file's format from its first bytes, and calls the reader for that format. The file's name is never used,
+//! since names mislead: many `.xls` files are really HTML or XML.
+//!
+//! There are three steps. [`read`] handles gzip, ZIP archives and workbooks. [`read_stream`] handles the other binary
+//! formats. [`read_text`] handles what is left, once it has been decoded to UTF-8.
 
 use std::io::{self, BufRead, Read};
 
@@ -11,8 +15,14 @@ use super::tables::{dbf, delimited, workbook};
 use super::{Sink, Source, Stop, dump, json, mrk, tagged, xml, zip_folder};
 use crate::say;
 
-/// Formats that hold catalogues and are not read, by how their files start.
-const NOT_READ: [(&[u8], &str); 5] = [
+const GZIP_START: &[u8] = b"\x1f\x8b";
+/// XLSX and ODS workbooks are ZIP archives too.
+const ZIP_START: &[u8] = b"PK\x03\x04";
+/// Microsoft's compound file is the container of an XLS workbook.
+const COMPOUND_FILE_START: &[u8] = b"\xd0\xcf\x11\xe0";
+
+/// The first bytes and the names of formats that may hold a catalogue, but that Lantai does not read.
+const UNSUPPORTED: [(&[u8], &str); 5] = [
     (b"Rar!", "RAR"),
     (b"7z\xbc\xaf", "7-Zip"),
     (b"\0\x01\0\0Standard Jet DB", "Access"),
@@ -20,30 +30,31 @@ const NOT_READ: [(&[u8], &str); 5] = [
     (b"SQLite format 3", "SQLite"),
 ];
 
-fn not_read(name: &str) -> Stop {
+fn unsupported(name: &str) -> Stop {
     Stop::Unread(say!(
         "这是 {name} 格式，兰台不能读取；请解压或导出为 ISO 2709、RIS、XLSX 或 CSV",
         "this is {name}, which Lantai does not read; unpack or export the records as ISO 2709, RIS, XLSX or CSV"
     ))
 }
 
-/// Gives back the bytes of a ZIP folder, whose files are sources themselves.
+/// Reads the file into `sink` and returns `None`. A ZIP archive that is not a workbook is not read here: its bytes are
+/// returned, so that the caller can read each file in it as a source.
 pub(super) fn read(
     input: Box<dyn Read + '_>,
     source: &Source,
     sink: &mut Sink<'_>,
 ) -> Result<Option<Vec<u8>>, Stop> {
     let (mut head, mut input) = peek(input)?;
-    if head.starts_with(&[0x1f, 0x8b]) {
+    if head.starts_with(GZIP_START) {
         let packed = Progress::default();
         let inner = MultiGzDecoder::new(packed.counting(input));
-        (head, input) = peek(Box::new(Unpacking {
+        (head, input) = peek(Box::new(BoundedGzip {
             inner,
             packed,
             unpacked: 0,
         }))?;
     }
-    if head.starts_with(b"PK\x03\x04") || head.starts_with(b"\xd0\xcf\x11\xe0") {
+    if head.starts_with(ZIP_START) || head.starts_with(COMPOUND_FILE_START) {
         let bytes = workbook::load(input)?;
         if zip_folder::is_folder(&bytes) {
             return Ok(Some(bytes));
@@ -53,28 +64,34 @@ pub(super) fn read(
     read_stream(head, input, source, sink).map(|()| None)
 }
 
+/// Reads a file that is neither a workbook nor a ZIP archive. `head` is a copy of the first bytes of `input`.
 fn read_stream(
     mut head: Vec<u8>,
     mut input: Box<dyn Read + '_>,
     source: &Source,
     sink: &mut Sink<'_>,
 ) -> Result<(), Stop> {
-    if let Some((_, name)) = NOT_READ.iter().find(|(start, _)| head.starts_with(start)) {
-        return Err(not_read(name));
+    if let Some((_, name)) = UNSUPPORTED
+        .iter()
+        .find(|(start, _)| head.starts_with(start))
+    {
+        return Err(unsupported(name));
     }
     if dbf::is_dbf(&head) {
         return dbf::read(input, source.path(), sink);
     }
-    if charset::utf16_of(&head).is_some() {
+    let is_utf16 = charset::utf16_of(&head).is_some();
+    if is_utf16 {
         (head, input) = peek(charset::from_utf16(&head, input))?;
-        if dump::is_dump(&head) {
-            return dump::read(input, sink);
-        }
-        return read_text(Decoded::new(input, Some(charset::UTF8))?, sink);
     }
     if dump::is_dump(&head) {
         return dump::read(input, sink);
     }
+    if is_utf16 {
+        // The input has just been converted, so it is UTF-8 whatever `--encoding` says.
+        return read_text(Decoded::new(input, Some(charset::UTF8))?, sink);
+    }
+    // If more than about one byte in fifty is a control character that text does not use, the file is binary.
     let controls = head
         .iter()
         .filter(|&&byte| byte < 0x20 && !b"\t\n\r\x0b\x0c\x1a\x1b".contains(&byte))
@@ -89,6 +106,7 @@ fn read_stream(
     read_text(Decoded::new(input, sink.options.encoding)?, sink)
 }
 
+/// Picks the reader for a text file. Text that looks like no other format is tried as CSV or TSV.
 fn read_text(mut text: Decoded<'_>, sink: &mut Sink<'_>) -> Result<(), Stop> {
     let head = String::from_utf8_lossy(text.fill_buf()?).into_owned();
     let head = head.trim_start();
@@ -103,24 +121,25 @@ fn read_text(mut text: Decoded<'_>, sink: &mut Sink<'_>) -> Result<(), Stop> {
         Some('{') if is_followed_by(&['"', '}']) => json::read(&mut text, sink),
         Some('[') if is_followed_by(&['{', '[', ']']) => json::read(&mut text, sink),
         _ if mrk::is_mrk(head) => mrk::read(&mut text, sink),
-        _ if is_marc_display(head) => Err(not_read("a MARC display (MARC 显示文本)")),
+        _ if is_marc_display(head) => Err(unsupported("a MARC display (MARC 显示文本)")),
         Some('@') if head.lines().next().is_some_and(|line| line.contains('{')) => {
-            Err(not_read("BibTeX"))
+            Err(unsupported("BibTeX"))
         }
-        _ => match tagged::Dialect::of(head) {
+        _ => match tagged::Dialect::detect(head) {
             Some(dialect) => tagged::read(&mut text, dialect, sink),
             None => delimited::read(&mut text, head, sink),
         },
     };
     if outcome.is_ok()
-        && let Some(doubt) = text.doubt()
+        && let Some(notice) = text.take_fallback_notice()
     {
-        sink.notice(doubt)?;
+        sink.notice(notice)?;
     }
     outcome
 }
 
-/// Fields as a catalogue shows them on a page: a tag at the start of each line, and marks before the subfields.
+/// Whether the text is MARC as a catalogue's web page displays it, in lines such as `200 1# $a甲`. Two such lines among
+/// the first twelve are enough.
 fn is_marc_display(head: &str) -> bool {
     let is_field = |line: &&str| {
         let (tag, rest) = line.split_at_checked(3).unwrap_or_default();
@@ -134,20 +153,22 @@ fn is_marc_display(head: &str) -> bool {
     head.lines().take(12).filter(is_field).count() > 1
 }
 
-/// A gzip stream that refuses to grow more than any real catalogue does.
-struct Unpacking<R> {
+/// A gzip stream that fails once it has unpacked to a greater multiple of its size than any real catalogue does. This
+/// keeps a small file from using up the memory or the disk.
+struct BoundedGzip<R> {
     inner: R,
+    /// The compressed bytes that have been read so far.
     packed: Progress,
     unpacked: u64,
 }
 
-impl<R: Read> Read for Unpacking<R> {
+impl<R: Read> Read for BoundedGzip<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        const ALWAYS_ALLOWED: u64 = 64 << 20;
-        const LARGEST_RATIO: u64 = 200;
+        const ALWAYS_ALLOWED_BYTES: u64 = 64 << 20;
+        const MAX_RATIO: u64 = 200;
         let count = self.inner.read(buffer)?;
         self.unpacked += count as u64;
-        if self.unpacked > ALWAYS_ALLOWED.max(self.packed.bytes().saturating_mul(LARGEST_RATIO)) {
+        if self.unpacked > ALWAYS_ALLOWED_BYTES.max(self.packed.bytes().saturating_mul(MAX_RATIO)) {
             return Err(io::Error::from(say!(
                 "解压后超过原大小的 200 倍；如确是目录，请先解压",
                 "it unpacks to over 200 times its size; if it is real, unpack it first"

@@ -1,28 +1,36 @@
-//! Cutting an ISO 2709 file into batches of whole records, which are decoded later.
+//! Reads a dump, which is a file of ISO 2709 records one after another.
+//!
+//! This module only cuts the stream into batches that end where a record ends. `iso2709` finds the records in a batch,
+//! and decodes them later, on the thread that takes the batch.
 
 use std::io::Read;
 
-use super::iso2709::{self, ENTRY_LENGTH, FIELD_END, Frames, LEADER_LENGTH, RECORD_END};
+use super::iso2709::{self, ENTRY_LENGTH, FIELD_END, LEADER_LENGTH, RECORD_END, UndecodedRecords};
 use super::{Item, LARGEST_RECORD, Sink, Stop};
 use crate::finding::Position;
 
 const BATCH_BYTES: usize = 256 << 10;
 
-/// Whether a leader and directory stand anywhere in these bytes: the first record may be the broken one.
+/// Whether a file starts with a leader, or has the end of a directory anywhere in its first bytes. The second test
+/// finds a dump whose first record is broken.
 pub(super) fn is_dump(head: &[u8]) -> bool {
+    // A directory's last entry ends in nine digits, for the field's length and offset, and a terminator follows.
     let ends_directory = |end: usize| {
         end >= LEADER_LENGTH + ENTRY_LENGTH && head[end - 9..end].iter().all(u8::is_ascii_digit)
     };
-    let is_cut_directory = head.len() > LEADER_LENGTH && iso2709::starts_with_leader(head);
-    is_cut_directory || memchr::memchr_iter(FIELD_END, head).any(ends_directory)
+    let starts_with_leader = head.len() > LEADER_LENGTH && iso2709::starts_with_leader(head);
+    starts_with_leader || memchr::memchr_iter(FIELD_END, head).any(ends_directory)
 }
 
 pub(super) fn read(mut input: impl Read, sink: &mut Sink<'_>) -> Result<(), Stop> {
     let mut buffer = Vec::new();
+    // Where in the file the buffer starts.
     let mut offset = 0;
+    // Whether the buffer starts inside an oversize record, which is dropped up to its terminator.
     let mut is_skipping = false;
     loop {
-        // Read a batch ahead, so that a file never ends in a batch too small to tell its encoding by.
+        // Keep two batches' worth in the buffer, so that a file never ends in a batch that is too small for its
+        // encoding to be detected.
         let wanted = (2 * BATCH_BYTES)
             .saturating_sub(buffer.len())
             .max(BATCH_BYTES / 2);
@@ -33,31 +41,27 @@ pub(super) fn read(mut input: impl Read, sink: &mut Sink<'_>) -> Result<(), Stop
             .read_to_end(&mut buffer)?
             < wanted;
         if is_skipping {
-            let end = memchr::memchr(RECORD_END, &buffer);
-            is_skipping = end.is_none();
-            offset += buffer
-                .drain(..end.map_or(buffer.len(), |end| end + 1))
-                .len() as u64;
+            let terminator = memchr::memchr(RECORD_END, &buffer);
+            is_skipping = terminator.is_none();
+            let skipped = terminator.map_or(buffer.len(), |at| at + 1);
+            buffer.drain(..skipped);
+            offset += skipped as u64;
         }
-        let end = match cut(&buffer) {
+        let next_number = sink.records + 1;
+        let end = match batch_end(&buffer) {
             _ if is_last => buffer.len(),
             Some(end) => end,
             None if buffer.len() <= LARGEST_RECORD => continue,
             None => {
-                sink.push(
-                    Position::RecordAtByte(sink.records + 1, offset),
-                    Item::too_large(),
-                )?;
+                let position = Position::RecordAtByte(next_number, offset);
+                sink.push(position, Item::too_large())?;
                 is_skipping = true;
                 continue;
             }
         };
         let rest = buffer.split_off(end);
-        sink.push_frames(Frames::new(
-            std::mem::replace(&mut buffer, rest),
-            sink.records + 1,
-            offset,
-        ))?;
+        let batch = std::mem::replace(&mut buffer, rest);
+        sink.push_undecoded(UndecodedRecords::new(batch, next_number, offset))?;
         offset += end as u64;
         if is_last {
             return Ok(());
@@ -65,12 +69,13 @@ pub(super) fn read(mut input: impl Read, sink: &mut Sink<'_>) -> Result<(), Stop
     }
 }
 
-/// The end of a record, about a batch into the buffer.
-fn cut(buffer: &[u8]) -> Option<usize> {
+/// Finds the end of a record about [`BATCH_BYTES`] into the buffer: after the last terminator before that point, or
+/// else after the first terminator beyond it. A dump that has lost its terminators is cut before a leader.
+fn batch_end(buffer: &[u8]) -> Option<usize> {
     let (front, back) = buffer.split_at_checked(BATCH_BYTES)?;
-    let marked = memchr::memrchr(RECORD_END, front)
+    let terminator = memchr::memrchr(RECORD_END, front)
         .or_else(|| Some(BATCH_BYTES + memchr::memchr(RECORD_END, back)?));
-    marked
-        .map(|end| end + 1)
+    terminator
+        .map(|at| at + 1)
         .or_else(|| Some(BATCH_BYTES + iso2709::next_leader(back)?))
 }

@@ -1,4 +1,8 @@
 //! Why a file is not read to its end.
+//!
+//! A format's reader returns a [`Stop`], which says what kind of trouble it met. `formats::read` then decides whether
+//! the file can be skipped, or whether the run fails with a [`ReadError`]. A single bad record is neither of these: it
+//! becomes an `Item::Broken`, and reading goes on.
 
 use std::fmt::Display;
 use std::io;
@@ -33,22 +37,24 @@ fn cannot_be_read(cause: Message) -> Message {
     say!("无法读取：{cause}", "cannot be read: {cause}", cause)
 }
 
-/// Why a format stops before the end of its file.
+/// Why a reader stops before the end of its file.
 #[derive(Debug)]
 pub(super) enum Stop {
-    /// The file holds no catalogue. In a folder that is only a warning, because folders hold other things too.
+    /// The file holds no catalogue. In a folder that is usually only a warning, because folders hold other things too.
     NoCatalogue(Message),
-    /// It looks like a catalogue. In a folder or a workbook it counts as rejected, and the rest is read.
+    /// The file or sheet seems to hold a catalogue, but Lantai cannot read it. In a folder or a workbook it counts as
+    /// rejected, and the other files or sheets are still read.
     Unread(Message),
+    /// Reading went wrong, as when a disk fails or XML is malformed. The run fails, wherever the file was found.
     Failed(Message),
-    /// It is a report of `lantai check`, which quotes closed records and is never read.
+    /// The file is a report of `lantai check`. Such a report quotes closed records, so it is never read as a catalogue.
     Report,
-    /// Whoever takes the batches wants no more.
-    Unwanted,
+    /// The caller wants no more batches. This is not an error.
+    Cancelled,
 }
 
 impl Stop {
-    /// Names the file of an archive that this is about.
+    /// Turns the trouble with a file inside a ZIP archive into a failure of the archive, whose message names that file.
     pub fn inside(self, file: &str) -> Self {
         match self {
             Stop::NoCatalogue(cause) | Stop::Unread(cause) | Stop::Failed(cause) => {
@@ -65,7 +71,8 @@ impl From<io::Error> for Stop {
     }
 }
 
-pub(super) fn own_report() -> Message {
+/// What the operator is told about [`Stop::Report`].
+pub(super) fn check_report_message() -> Message {
     say!(
         "这是 `lantai check` 的检查报告，不是目录",
         "it is a report of `lantai check`, and no catalogue"

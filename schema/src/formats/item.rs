@@ -1,4 +1,7 @@
-//! One thing that a format finds: a record, a broken record or a notice.
+//! What a reader finds in a file: a record, a record that cannot be read, or a notice.
+//!
+//! Every reader makes its records with [`Item::marc`] or [`Item::row`], so that all formats report damaged characters
+//! in the same way.
 
 use super::charset::with_references_resolved;
 use super::{Charset, LARGEST_CELL, ReadOptions};
@@ -14,35 +17,35 @@ use crate::table::Row;
 pub enum Item {
     Record {
         record: Record,
-        /// Damage that the reader got past.
+        /// Warnings about damage that did not stop the record from being read, such as undecodable bytes.
         findings: Vec<Finding>,
-        /// The character set that an ISO 2709 record was read in, unless it is plain ASCII.
+        /// The character set that an ISO 2709 record was decoded from. It is `None` for plain ASCII and for other
+        /// formats.
         charset: Option<Charset>,
-        /// The cells of a row that the rest of their columns put in doubt.
+        /// For a row, the cells that look like doubtful markings when they are compared with the rest of their columns.
         doubts: Vec<Marking>,
     },
-    /// A record that cannot be read.
+    /// A record that cannot be read. `id` is given if that much of the record could be made out.
     Broken { id: Option<String>, cause: Message },
-    /// A remark on the file, which stands for no record.
+    /// A remark about the file. It does not count as a record.
     Notice(Message),
 }
 
 impl Item {
+    /// Makes an item of a MARC record, with a warning if some of its text could not be decoded.
     pub(super) fn marc(
         mut marc: MarcRecord,
         charset: Option<Charset>,
         options: &ReadOptions,
     ) -> Self {
+        // MARC-8 writes a character that it lacks as `&#x4E2D;`. A record of unknown character set may do so too.
         if matches!(charset, None | Some(Charset::Marc8))
             && marc.fields().any(|field| field.data.contains("&#x"))
         {
             marc = marc.rewritten(|_, field| Some(with_references_resolved(field.data)));
         }
-        let findings = marc
-            .undecoded_field()
-            .map(|field| undecoded(field.tag, field.data))
-            .into_iter()
-            .collect();
+        let damaged = marc.undecoded_field();
+        let findings = Vec::from_iter(damaged.map(|field| decoding_warning(field.tag, field.data)));
         Item::Record {
             record: Record::from_marc(marc, options.profile),
             findings,
@@ -51,6 +54,8 @@ impl Item {
         }
     }
 
+    /// Makes an item of a row, with a warning if some of its text could not be decoded. A row with an oversize cell
+    /// becomes a broken item.
     pub(super) fn row(row: Row) -> Self {
         if let Some(cell) = row
             .cells
@@ -67,10 +72,7 @@ impl Item {
             .cells
             .iter()
             .find(|cell| cell.value.contains(char::REPLACEMENT_CHARACTER));
-        let findings = damaged
-            .map(|cell| undecoded(cell.name(), ""))
-            .into_iter()
-            .collect();
+        let findings = Vec::from_iter(damaged.map(|cell| decoding_warning(cell.name(), "")));
         Item::Record {
             record: Record::Row(row),
             findings,
@@ -93,6 +95,7 @@ impl Item {
         Item::Broken { id: None, cause }
     }
 
+    /// The broken item that stands for a record of more than [`super::LARGEST_RECORD`] bytes.
     pub(super) fn too_large() -> Self {
         Item::broken(say!(
             "超过单条记录 8 MiB 的上限",
@@ -100,6 +103,7 @@ impl Item {
         ))
     }
 
+    /// A rough size in bytes, which serves only to decide when a batch is full.
     pub(super) fn size(&self) -> usize {
         match self {
             Item::Record {
@@ -115,7 +119,9 @@ impl Item {
     }
 }
 
-fn undecoded(field: &str, data: &str) -> Finding {
+/// The warning for a field or column with characters that could not be decoded. `data` is looked at only to tell
+/// whether the text was MARC-8.
+fn decoding_warning(field: &str, data: &str) -> Finding {
     let message = if data.contains(super::charset::UNDECODED_MARC8) {
         say!(
             "部分 MARC-8 文字的编码不在其字符集中，已略去",

@@ -1,4 +1,7 @@
-//! Lines of decoded text, none longer than a limit.
+//! Splits decoded text into lines, for the formats that are read a line at a time.
+//!
+//! Unlike `BufRead::lines`, this accepts a lone CR as a line end, and it does not keep more than [`LARGEST_RECORD`]
+//! bytes of a line in memory.
 
 use std::io::{self, BufRead};
 
@@ -6,14 +9,14 @@ use super::LARGEST_RECORD;
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Line {
-    /// Without its line end. Empty if the line is too long.
+    /// The line without its line end. It is empty if the line is too long.
     pub text: String,
     pub is_too_long: bool,
     /// False for a last line that has no line end, as when a file is cut off.
     pub is_ended: bool,
 }
 
-/// The next line, whether it ends in LF, CRLF or CR.
+/// Reads the next line, whether it ends in LF, CRLF or CR. Returns `None` at the end of the input.
 pub(super) fn next_line(input: &mut impl BufRead) -> io::Result<Option<Line>> {
     let mut bytes = Vec::new();
     let mut line = Line::default();
@@ -38,7 +41,7 @@ pub(super) fn next_line(input: &mut impl BufRead) -> io::Result<Option<Line>> {
         return Ok(None);
     }
     if !line.is_too_long {
-        // Joined files keep their byte-order marks, and DOS ends a file with 0x1A.
+        // Where files were concatenated, a byte-order mark may start any line. DOS ends a file with the byte 0x1A.
         line.text = String::from_utf8_lossy(&bytes)
             .trim_start_matches('\u{feff}')
             .trim_end_matches(['\x1a', '\0'])

@@ -1,4 +1,7 @@
-//! A keeper's table of local and historical place names.
+//! Reads the keeper's table of local and historical place names, which the settings file names as `places`.
+//!
+//! Each row gives a name, and either the administrative division that the place lies in or its longitude and latitude.
+//! Unlike a catalogue, the table fails as a whole at its first bad row.
 
 use std::path::Path;
 
@@ -9,58 +12,75 @@ use crate::say;
 use crate::text::plain;
 use crate::values::{Axis, parse_degrees};
 
-/// What the headers of the four columns may hold.
-const HEADERS: [&str; 4] = [
-    "名 name",
-    "政区 区划 所在 所属 代码 今 division within code",
-    "经 lon lng",
-    "纬 lat",
-];
-
-/// Where each column stands, if this is the row of headers.
-fn columns(row: &[String]) -> Option<[Option<usize>; 4]> {
-    let mut columns = [None; 4];
-    for (at, header) in row.iter().map(|header| plain(header)).enumerate() {
-        // From the last, since 政区名称 holds 名 too.
-        if let Some(column) = HEADERS
-            .iter()
-            .rposition(|words| words.split(' ').any(|word| header.contains(word)))
-        {
-            columns[column].get_or_insert(at);
-        }
-    }
-    let [name, within, longitude, _] = columns;
-    name.and(within.or(longitude)).map(|_| columns)
+/// The index of each of the table's columns, if the table has that column.
+#[derive(Default)]
+struct Columns {
+    name: Option<usize>,
+    within: Option<usize>,
+    longitude: Option<usize>,
+    latitude: Option<usize>,
 }
 
-/// Without headers that are known, its columns are in the order of `HEADERS`.
-pub(super) fn of_rows(rows: &[Vec<String>], path: &Path) -> Result<Vec<LocalName>, ReadError> {
-    // Only a title may stand above the headers. A later row that has their words is a place, such as 名山 in 经开区.
-    let filled = |row: &[String]| row.iter().filter(|cell| !cell.is_empty()).count();
-    let first_full = (1..).zip(rows).find(|(_, row)| filled(row) > 1);
-    let headed = first_full.and_then(|(number, row)| Some((number, columns(row)?)));
-    let (header_rows, columns) = headed.unwrap_or((0, [0, 1, 2, 3].map(Some)));
+impl Columns {
+    /// The order that is assumed for a table whose headers are missing or not recognised.
+    const WITHOUT_HEADERS: Self = Columns {
+        name: Some(0),
+        within: Some(1),
+        longitude: Some(2),
+        latitude: Some(3),
+    };
+
+    /// Returns `None` unless the row has a header for the name, and another for the division or the longitude.
+    fn from_headers(row: &[String]) -> Option<Self> {
+        let mut columns = Columns::default();
+        for (index, header) in row.iter().map(|header| plain(header)).enumerate() {
+            let has_any = |words: &str| words.split(' ').any(|word| header.contains(word));
+            // The name is tried last, since a header such as 政区名称 contains 名 too.
+            let column = match () {
+                _ if has_any("纬 lat") => &mut columns.latitude,
+                _ if has_any("经 lon lng") => &mut columns.longitude,
+                _ if has_any("政区 区划 所在 所属 代码 今 division within code") => {
+                    &mut columns.within
+                }
+                _ if has_any("名 name") => &mut columns.name,
+                _ => continue,
+            };
+            column.get_or_insert(index);
+        }
+        let has_location = columns.within.is_some() || columns.longitude.is_some();
+        (columns.name.is_some() && has_location).then_some(columns)
+    }
+}
+
+/// Reads a name from each row below the headers. `path` serves only to name the file in an error.
+pub(super) fn from_rows(rows: &[Vec<String>], path: &Path) -> Result<Vec<LocalName>, ReadError> {
+    // Only a title may stand above the headers, so only the first row with two filled cells can be the headers. A later
+    // row that has the words of headers is a place, such as 名山 in 经开区.
+    let filled_cells = |row: &[String]| row.iter().filter(|cell| !cell.is_empty()).count();
+    let (header_rows, columns) = (1..)
+        .zip(rows)
+        .find(|(_, row)| filled_cells(row) > 1)
+        .and_then(|(number, row)| Some((number, Columns::from_headers(row)?)))
+        .unwrap_or((0, Columns::WITHOUT_HEADERS));
     let read = |(number, row): (usize, &Vec<String>)| {
-        let cells =
-            columns.map(|column| column.and_then(|at| row.get(at)).map_or("", String::as_str));
-        of_row(cells).map_err(|cause| {
-            ReadError::unreadable(
-                path.display(),
-                say!("第 {number} 行：{cause}", "row {number}: {cause}", cause),
-            )
+        from_row(row, &columns).map_err(|cause| {
+            let cause = say!("第 {number} 行：{cause}", "row {number}: {cause}", cause);
+            ReadError::unreadable(path.display(), cause)
         })
     };
     let below_headers = (1..).zip(rows).skip(header_rows);
     below_headers
-        .filter(|(_, row)| row.iter().any(|cell| !cell.is_empty()))
+        .filter(|(_, row)| filled_cells(row) > 0)
         .map(read)
         .collect()
 }
 
-fn of_row([name, within, longitude, latitude]: [&str; 4]) -> Result<LocalName, Message> {
-    let point = match (longitude, latitude) {
+fn from_row(row: &[String], columns: &Columns) -> Result<LocalName, Message> {
+    let cell = |column: Option<usize>| column.and_then(|at| row.get(at)).map_or("", String::as_str);
+    let (name, within) = (cell(columns.name), cell(columns.within));
+    let point = match (cell(columns.longitude), cell(columns.latitude)) {
         ("", "") => None,
-        _ => Some([
+        (longitude, latitude) => Some([
             parse_degrees(longitude, Axis::Longitude)?,
             parse_degrees(latitude, Axis::Latitude)?,
         ]),
@@ -83,9 +103,9 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_place_whose_cells_have_the_words_of_headers_hides_no_row() {
+    fn a_place_with_the_words_of_headers_is_not_taken_for_the_header_row() {
         let rows =
             [["甲村", "北京市"], ["名山", "经开区"]].map(|row| row.map(String::from).to_vec());
-        assert_eq!(of_rows(&rows, Path::new("names.csv")).unwrap().len(), 2);
+        assert_eq!(from_rows(&rows, Path::new("names.csv")).unwrap().len(), 2);
     }
 }

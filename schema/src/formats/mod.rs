@@ -1,4 +1,10 @@
-//! Reading files. Each format turns bytes into records and reports what it cannot read; none knows what a field means.
+//! Reads catalogue files. Each format's reader turns bytes into records and reports what it cannot read. No reader
+//! knows what a MARC field means: that is left to `profiles`.
+//!
+//! [`read`] opens each [`Source`], and `detect` picks a reader by the first bytes: `dump` and `iso2709` for binary
+//! MARC, `mrk` for MarcEdit text, `tagged` for RIS and the like, or `xml`, `json` or `tables`. `charset` decodes their
+//! text, and `zip_folder` turns a ZIP archive into further sources. A reader pushes each [`Item`] that it finds into a
+//! `Sink`, which hands the items to the caller one [`Batch`] at a time.
 
 mod charset;
 mod detect;
@@ -7,7 +13,6 @@ mod error;
 mod iso2709;
 mod item;
 mod json;
-mod json_shapes;
 mod limits;
 mod lines;
 mod local_names;
@@ -35,11 +40,12 @@ pub(crate) use tables::layout::columns_by_header;
 use crate::finding::Position;
 use crate::markings::closing_name;
 use crate::say;
-use error::{Stop, own_report};
+use error::{Stop, check_report_message};
 use limits::{LARGEST_CELL, LARGEST_RECORD};
 use sink::Sink;
 
-/// Reads the sources in order, and hands their batches to `take` for as long as it returns true.
+/// Reads the sources in order, and hands each batch to `take`. Reading stops early, without an error, as soon as `take`
+/// returns false.
 pub fn read(
     sources: &[Source],
     options: &ReadOptions,
@@ -51,38 +57,34 @@ pub fn read(
             batch.source = number;
             take(batch)
         };
-        match read_source(source, options, &progress, &mut take_numbered) {
-            Ok(()) => {}
-            Err(Stop::Unwanted) => break,
-            Err(Stop::Report) => {
-                return Err(ReadError {
-                    file: source.name(),
-                    message: own_report(),
-                });
-            }
-            Err(Stop::NoCatalogue(message) | Stop::Unread(message) | Stop::Failed(message)) => {
-                return Err(ReadError {
-                    file: source.name(),
-                    message,
-                });
-            }
-        }
+        let message = match read_source(source, options, &progress, &mut take_numbered) {
+            Ok(()) => continue,
+            Err(Stop::Cancelled) => break,
+            Err(Stop::Report) => check_report_message(),
+            Err(Stop::NoCatalogue(cause) | Stop::Unread(cause) | Stop::Failed(cause)) => cause,
+        };
+        let file = source.name();
+        return Err(ReadError { file, message });
     }
     Ok(())
 }
 
+/// Reads one source, or each file in it if the source is a ZIP archive.
+///
+/// A file that was only found in a folder or an archive may be skipped when it holds no readable catalogue. It then
+/// counts as one rejected record if its name or content suggests that it has records, and otherwise gets a notice.
 fn read_source(
     source: &Source,
     options: &ReadOptions,
     progress: &source::Progress,
     take: &mut dyn FnMut(Batch) -> bool,
 ) -> Result<(), Stop> {
-    let own_options = ReadOptions {
+    let file_options = ReadOptions {
         rules: options.rules.for_file(&source.name()),
         ..*options
     };
-    let mut sink = Sink::new(source.name(), &own_options, progress.clone(), take);
-    let mut names = source.own_names().into_iter();
+    let mut sink = Sink::new(source.name(), &file_options, progress.clone(), take);
+    let mut names = source.file_and_folder_names().into_iter();
     sink.file_marking = names.find_map(|name| closing_name(&name, options.rules.access()));
     let outcome = source
         .open(progress)
@@ -90,20 +92,20 @@ fn read_source(
         .and_then(|input| detect::read(input, source, &mut sink));
     match outcome {
         Ok(None) => {}
-        Ok(Some(_)) if source.is_member() => {
+        Ok(Some(_)) if source.is_in_zip() => {
             let cause = say!(
                 "压缩包中还有压缩包；请先解压",
                 "it is a ZIP archive inside another; unpack it first"
             );
             sink.push(Position::File, Item::broken(cause))?;
         }
-        Ok(Some(folder)) => {
-            return zip_folder::unpack(&folder, source, &mut |member| {
+        Ok(Some(zip_bytes)) => {
+            return zip_folder::unpack(&zip_bytes, source, &mut |member| {
                 read_source(&member, options, progress, take)
                     .map_err(|stop| stop.inside(&member.name()))
             });
         }
-        Err(Stop::Report) if source.may_be_skipped() => sink.notice(own_report())?,
+        Err(Stop::Report) if source.may_be_skipped() => sink.notice(check_report_message())?,
         Err(Stop::Unread(cause)) if source.may_be_skipped() => {
             sink.push(Position::File, Item::broken(cause))?
         }
@@ -118,24 +120,23 @@ fn read_source(
     sink.flush()
 }
 
-/// A small text file, in whichever encoding an editor saved it.
+/// Reads a small text file whole, in whichever encoding an editor saved it.
 pub fn read_text(path: &Path) -> Result<String, ReadError> {
     let text = std::fs::File::open(path)
         .and_then(|file| io::read_to_string(charset::Decoded::new(Box::new(file), None)?));
     text.map_err(|error| ReadError::unreadable(path.display(), error))
 }
 
-/// The rows of a small CSV or TSV file, whatever its headers are.
+/// Reads the rows of a small CSV or TSV file, without looking for a catalogue's headers in it.
 pub(crate) fn read_plain_table(path: &Path) -> Result<Vec<Vec<String>>, ReadError> {
     tables::delimited::plain_rows(read_text(path)?.as_bytes())
         .map_err(|error| ReadError::unreadable(path.display(), error))
 }
 
+/// Reads the keeper's CSV or TSV table of local and historical place names.
 pub fn read_local_names(path: &Path) -> Result<Vec<crate::places::LocalName>, ReadError> {
-    local_names::of_rows(&read_plain_table(path)?, path)
+    local_names::from_rows(&read_plain_table(path)?, path)
 }
 
-#[cfg(test)]
-mod shape_tests;
 #[cfg(test)]
 pub(crate) mod tests;

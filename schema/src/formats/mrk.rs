@@ -1,4 +1,7 @@
-//! MarcEdit text: `=200  1\$aTitle`, a field a line.
+//! Reads MarcEdit text (`.mrk`), which is MARC with one field on each line: `=200  1\$aTitle`.
+//!
+//! `$` starts a subfield, and `\` is a blank in the leader, a control field or an indicator. A mnemonic in braces, such
+//! as `{dollar}` or `{eacute}`, stands for a character. A line that is not a field continues the field above it.
 
 use std::io::BufRead;
 
@@ -7,8 +10,9 @@ use super::lines::next_line;
 use super::{Item, LARGEST_RECORD, Sink, Stop};
 use crate::marc::{MarcRecord, SUBFIELD_MARK};
 
+/// Whether one of the first lines is a leader or a field 001.
 pub(super) fn is_mrk(head: &str) -> bool {
-    // A table may have such lines inside a quoted cell.
+    // A CSV file may have such lines inside a quoted cell, so stop looking at a quote that is outside any field.
     let mut lines = head
         .lines()
         .take(20)
@@ -20,6 +24,13 @@ pub(super) fn is_mrk(head: &str) -> bool {
     })
 }
 
+/// A field or a leader as the file writes it, with its escapes still in `data`.
+struct RawField {
+    tag: String,
+    data: String,
+}
+
+/// Splits a line such as `=200  1\$aTitle` into its tag and its data. Returns `None` if the line is not a field.
 fn tag_and_data(line: &str) -> Option<(&str, &str)> {
     let (tag, rest) = line.strip_prefix('=')?.split_at_checked(3)?;
     let data = rest
@@ -32,16 +43,17 @@ fn tag_and_data(line: &str) -> Option<(&str, &str)> {
 }
 
 pub(super) fn read(input: &mut impl BufRead, sink: &mut Sink<'_>) -> Result<(), Stop> {
-    let mut fields = Vec::<(String, String)>::new();
+    let mut fields = Vec::new();
     let mut size = 0;
     let mut follows_blank = false;
-    let mut has_leader = false;
+    let mut file_has_leaders = false;
     loop {
         let line = next_line(input)?;
         let field = line.as_ref().and_then(|line| tag_and_data(&line.text));
         let is_leader = field.is_some_and(|(tag, _)| is_leader(tag));
-        // A blank line inside a record must not part it from its secrecy code.
-        let starts_record = is_leader || (follows_blank && !has_leader && field.is_some());
+        // A blank line separates records only in a file without leaders. Otherwise a stray blank line inside a record
+        // could cut the record's other fields off from its secrecy code.
+        let starts_record = is_leader || (follows_blank && !file_has_leaders && field.is_some());
         if (line.is_none() || starts_record) && !fields.is_empty() {
             let item = if size > LARGEST_RECORD {
                 Item::too_large()
@@ -53,7 +65,7 @@ pub(super) fn read(input: &mut impl BufRead, sink: &mut Sink<'_>) -> Result<(), 
             size = 0;
         }
         let Some(line) = &line else { return Ok(()) };
-        has_leader |= is_leader;
+        file_has_leaders |= is_leader;
         follows_blank = line.text.trim().is_empty();
         size += if line.is_too_long {
             LARGEST_RECORD + 1
@@ -62,8 +74,11 @@ pub(super) fn read(input: &mut impl BufRead, sink: &mut Sink<'_>) -> Result<(), 
         };
         match (field, fields.last_mut()) {
             (_, Some(_)) if size > LARGEST_RECORD => {}
-            (Some((tag, data)), _) => fields.push((tag.into(), data.into())),
-            (None, Some((_, data))) if !follows_blank => data.push_str(&line.text),
+            (Some((tag, data)), _) => fields.push(RawField {
+                tag: tag.into(),
+                data: data.into(),
+            }),
+            (None, Some(last)) if !follows_blank => last.data.push_str(&line.text),
             (None, _) => {}
         }
     }
@@ -73,9 +88,9 @@ fn is_leader(tag: &str) -> bool {
     tag == "LDR" || tag == "000"
 }
 
-fn record(fields: &[(String, String)]) -> MarcRecord {
+fn record(fields: &[RawField]) -> MarcRecord {
     let mut record = MarcRecord::new("");
-    for (tag, data) in fields {
+    for RawField { tag, data } in fields {
         if is_leader(tag) {
             record.set_leader(&data.replace('\\', " "));
         } else {
@@ -85,29 +100,24 @@ fn record(fields: &[(String, String)]) -> MarcRecord {
     record
 }
 
+/// Turns a field's `$`, `\` and mnemonics into the characters that they stand for.
 fn unescaped(mut data: &str, is_control: bool) -> String {
     let mut text = String::new();
+    // The combining marks that are waiting for their letter, as in `{acute}e`.
     let mut marks = String::new();
     while let Some(c) = data.chars().next() {
+        if let Some((meaning, rest)) = split_mnemonic(data) {
+            for c in meaning.chars() {
+                compose_marc8(&mut text, &mut marks, c);
+            }
+            data = rest;
+            continue;
+        }
         data = &data[c.len_utf8()..];
-        let name = || data.split_at_checked(data.bytes().take(12).position(|byte| byte == b'}')?);
-        match (
-            c,
-            (c == '{')
-                .then(name)
-                .flatten()
-                .and_then(|(name, rest)| Some((named(name)?, &rest[1..]))),
-        ) {
-            (_, Some((meaning, rest))) => {
-                meaning
-                    .chars()
-                    .for_each(|c| compose_marc8(&mut text, &mut marks, c));
-                data = rest;
-            }
-            ('$', _) if !is_control => text.push(SUBFIELD_MARK),
-            ('\\', _) if is_control || text.len() < 2 || is_embedded_indicator(&text) => {
-                text.push(' ')
-            }
+        match c {
+            '$' if !is_control => text.push(SUBFIELD_MARK),
+            // The first two characters of a data field are its indicators.
+            '\\' if is_control || text.len() < 2 || is_embedded_indicator(&text) => text.push(' '),
             _ if marks.is_empty() => text.push(c),
             _ => compose_marc8(&mut text, &mut marks, c),
         }
@@ -115,6 +125,8 @@ fn unescaped(mut data: &str, is_control: bool) -> String {
     text + &marks
 }
 
+/// Whether the next character is an indicator of a field that a link embeds, as in `$12001\$aTitle`. The two indicators
+/// follow `$1` and the embedded field's tag.
 fn is_embedded_indicator(text: &str) -> bool {
     matches!(
         text.as_bytes(),
@@ -122,31 +134,33 @@ fn is_embedded_indicator(text: &str) -> bool {
     )
 }
 
-/// What a name in braces stands for, in MARC-8's order: `{eacute}` is an acute accent and then `e`.
-fn named(name: &str) -> Option<String> {
-    let plain = [
-        ("dollar", '$'),
-        ("bsol", '\\'),
-        ("lcub", '{'),
-        ("rcub", '}'),
-        ("esc", '\x1b'),
-    ];
+/// If `data` starts with a known mnemonic in braces, returns the mnemonic's characters and the rest of `data`.
+fn split_mnemonic(data: &str) -> Option<(String, &str)> {
+    let data = data.strip_prefix('{')?;
+    let end = data.bytes().take(12).position(|byte| byte == b'}')?;
+    let name = &data[..end];
+    let meaning = named_character(name).map(String::from);
+    Some((meaning.or_else(|| accented_letter(name))?, &data[end + 1..]))
+}
+
+/// The character for a mnemonic such as `dollar`, `acute` or `U+4E2D`.
+fn named_character(name: &str) -> Option<char> {
     let code_point = || char::from_u32(u32::from_str_radix(name.strip_prefix("U+")?, 16).ok()?);
-    let single = plain
-        .into_iter()
-        .find(|(known, _)| *known == name)
-        .map(|(_, c)| c);
-    single
-        .or_else(|| mnemonic(name))
-        .or_else(code_point)
-        .map(String::from)
-        .or_else(|| {
-            let (letter, mark) = name
-                .split_at_checked(1)
-                .filter(|(_, mark)| mark.len() > 2)?;
-            Some(format!(
-                "{}{letter}",
-                mnemonic(mark).filter(|mark| ('\u{300}'..='\u{36f}').contains(mark))?
-            ))
-        })
+    match name {
+        "dollar" => Some('$'),
+        "bsol" => Some('\\'),
+        "lcub" => Some('{'),
+        "rcub" => Some('}'),
+        "esc" => Some('\x1b'),
+        _ => mnemonic(name).or_else(code_point),
+    }
+}
+
+/// The characters for a mnemonic such as `eacute`, in MARC-8's order: the combining accent, and then the letter.
+fn accented_letter(name: &str) -> Option<String> {
+    let (letter, accent) = name.split_at_checked(1)?;
+    let mark = mnemonic(accent).filter(|_| accent.len() > 2)?;
+    ('\u{300}'..='\u{36f}')
+        .contains(&mark)
+        .then(|| format!("{mark}{letter}"))
 }

@@ -1,4 +1,4 @@
-//! What an operator can say about how files are read.
+//! The operator's choices about how files are read, from flags and from the settings file.
 
 use super::charset::Charset;
 use crate::profile::Profile;
@@ -6,8 +6,10 @@ use crate::rules::Rules;
 
 #[derive(Clone, Debug, Default)]
 pub struct ReadOptions {
-    /// Overrules detection, as does `profile`.
+    /// The character set to read files in. With `None`, it is detected from the bytes.
     pub encoding: Option<Charset>,
+    /// The standard that the records follow. With `None`, it is detected from their fields or headers.
     pub profile: Option<Profile>,
+    /// The keeper's settings, such as what each column means and which markings close a record.
     pub rules: Rules,
 }

@@ -1,4 +1,7 @@
-//! What a format finds, gathered into batches that other threads can work on.
+//! Collects the items that a reader finds, and hands them to the caller in batches.
+//!
+//! Every reader writes to a [`Sink`]. A file is read on one thread, and each [`Batch`] carries all that another thread
+//! needs to work on its records.
 
 use std::sync::Arc;
 
@@ -8,22 +11,24 @@ use crate::finding::Position;
 use crate::message::Message;
 use crate::table::Cell;
 
-/// Enough work to be worth handing to another thread.
+/// A batch is sent once it holds about this many bytes, which is enough work to be worth handing to another thread.
 const BATCH_BYTES: usize = 256 << 10;
 
-/// Part of one file or sheet.
+/// Consecutive items of one file, or of one sheet of a workbook.
 #[derive(Debug)]
 pub struct Batch {
+    /// The file's name. For a workbook, the sheet's name follows in brackets: `a.xlsx [卷内]`.
     pub file: Arc<str>,
     /// How many bytes of all the sources have been read so far.
     pub bytes_read: u64,
-    /// A marking in the name of the file or its folder. Rows have it among their cells too.
+    /// A closing marking in the name of the file or of one of its folders. Each row also has it as an extra cell.
     pub file_marking: Option<Cell>,
-    /// Which of the sources it is from, counted from 0. The files of a ZIP archive all count as the archive.
+    /// The index of the batch's source among all the sources. Every file in a ZIP archive has the archive's index.
     pub source: usize,
-    /// If it is one whole finding aid, the id of that. Each component's id is this, and then its position.
+    /// The finding aid's id, if the batch is one whole EAD finding aid. A component's id is this id followed by the
+    /// component's position at each level, as in `aoa271-2-1`.
     pub finding_aid: Option<String>,
-    /// How much of `file` is the name of the file itself, before that of a sheet.
+    /// How many bytes of `file` come before the sheet's name.
     file_name_length: usize,
     content: Content,
 }
@@ -31,40 +36,44 @@ pub struct Batch {
 #[derive(Debug)]
 enum Content {
     Items(Vec<(Position, Item)>),
-    /// Decoding is most of the work of reading a dump, so it is left to whoever takes the batch.
-    Frames(iso2709::Frames),
+    /// ISO 2709 records. Decoding is most of the work of reading them, so it is left to the thread that takes the
+    /// batch.
+    Undecoded(iso2709::UndecodedRecords),
 }
 
 impl Batch {
+    /// Splits `file` into the file's own name and, for a workbook, the sheet's name.
     pub fn file_and_sheet(&self) -> (String, Option<String>) {
-        let (file, sheet) = self.file.split_at(self.file_name_length);
-        (
-            file.into(),
-            sheet
-                .strip_prefix(" [")
-                .and_then(|sheet| sheet.strip_suffix(']'))
-                .map(String::from),
-        )
+        let (file, rest) = self.file.split_at(self.file_name_length);
+        let sheet = rest
+            .strip_prefix(" [")
+            .and_then(|rest| rest.strip_suffix(']'));
+        (file.into(), sheet.map(String::from))
     }
 
+    /// Returns the items with their source positions. ISO 2709 records are decoded by this call.
     pub fn items(self, options: &ReadOptions) -> Vec<(Position, Item)> {
         match self.content {
             Content::Items(items) => items,
-            Content::Frames(frames) => frames.decode(options),
+            Content::Undecoded(records) => records.decode(options),
         }
     }
 }
 
+/// Receives the items of one file. Its methods return [`Stop::Cancelled`] once the caller wants no more batches.
 pub(super) struct Sink<'a> {
     pub options: &'a ReadOptions,
-    /// How many records, whole or broken, have been found.
+    /// How many records have been found in this file so far, broken ones included.
     pub records: u64,
+    /// See [`Batch::file_marking`].
     pub file_marking: Option<Cell>,
     file: Arc<str>,
     file_name_length: usize,
     progress: Progress,
+    /// The items that have not been sent yet.
     items: Vec<(Position, Item)>,
-    size: usize,
+    /// The rough size of `items`.
+    held_bytes: usize,
     take: &'a mut dyn FnMut(Batch) -> bool,
 }
 
@@ -83,7 +92,7 @@ impl<'a> Sink<'a> {
             file: file.into(),
             progress,
             items: Vec::new(),
-            size: 0,
+            held_bytes: 0,
             take,
         }
     }
@@ -92,59 +101,65 @@ impl<'a> Sink<'a> {
         self.file.clone()
     }
 
-    /// Gives what follows another name, as each sheet of a workbook has.
+    /// Sends the items held so far, and gives later batches another name. A workbook calls this for each sheet.
     pub fn rename(&mut self, file: Arc<str>) -> Result<(), Stop> {
         self.flush()?;
         self.file = file;
         Ok(())
     }
 
-    fn gather(&mut self, position: Position, mut item: Item) {
+    /// Adds an item to the next batch, without sending the batch.
+    fn hold(&mut self, position: Position, mut item: Item) {
         if let Some(row) = item.row_mut() {
             row.cells.extend(self.file_marking.clone());
         }
         self.records += u64::from(!matches!(item, Item::Notice(_)));
-        self.size += item.size();
+        self.held_bytes += item.size();
         self.items.push((position, item));
     }
 
+    /// Adds an item, and sends the batch if it is now full.
     pub fn push(&mut self, position: Position, item: Item) -> Result<(), Stop> {
-        self.gather(position, item);
-        if self.size >= BATCH_BYTES {
+        self.hold(position, item);
+        if self.held_bytes >= BATCH_BYTES {
             self.flush()
         } else {
             Ok(())
         }
     }
 
-    /// Adds the next record of a file that numbers its records.
+    /// Adds an item whose source position is its number in the file, for formats that have no rows or byte offsets.
     pub fn push_next(&mut self, item: Item) -> Result<(), Stop> {
         self.push(Position::Record(self.records + 1), item)
     }
 
-    /// Hands a finding aid on in one batch, since its components can be recognised only beside one another.
+    /// Sends all the units of a finding aid as one batch, whatever its size. The indexer can recognise the components
+    /// that it has seen before only if it sees them together.
     pub fn push_finding_aid(&mut self, id: String, units: Vec<Item>) -> Result<(), Stop> {
         self.flush()?;
         for unit in units {
-            self.gather(Position::Record(self.records + 1), unit);
+            self.hold(Position::Record(self.records + 1), unit);
         }
-        self.size = 0;
+        self.held_bytes = 0;
         let units = std::mem::take(&mut self.items);
         self.send(Content::Items(units), Some(id))
     }
 
+    /// Adds a notice about the file as a whole.
     pub fn notice(&mut self, message: Message) -> Result<(), Stop> {
         self.push(Position::File, Item::Notice(message))
     }
 
-    pub fn push_frames(&mut self, frames: iso2709::Frames) -> Result<(), Stop> {
+    /// Sends ISO 2709 records as a batch of their own.
+    pub fn push_undecoded(&mut self, records: iso2709::UndecodedRecords) -> Result<(), Stop> {
         self.flush()?;
-        self.records += frames.len() as u64;
-        self.send(Content::Frames(frames), None)
+        self.records += records.len() as u64;
+        self.send(Content::Undecoded(records), None)
     }
 
+    /// Sends the items held so far, if there are any.
     pub fn flush(&mut self) -> Result<(), Stop> {
-        self.size = 0;
+        self.held_bytes = 0;
         let items = std::mem::take(&mut self.items);
         if items.is_empty() {
             Ok(())
@@ -159,6 +174,7 @@ impl<'a> Sink<'a> {
             file_name_length: self.file_name_length,
             bytes_read: self.progress.bytes(),
             file_marking: self.file_marking.clone(),
+            // `formats::read` fills this in.
             source: 0,
             finding_aid,
             content,
@@ -166,7 +182,7 @@ impl<'a> Sink<'a> {
         if (self.take)(batch) {
             Ok(())
         } else {
-            Err(Stop::Unwanted)
+            Err(Stop::Cancelled)
         }
     }
 }

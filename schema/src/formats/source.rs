@@ -1,4 +1,8 @@
-//! Where bytes come from: files, folders, standard input or memory.
+//! Where the bytes come from: a file, standard input, memory, or a file inside a ZIP archive.
+//!
+//! [`find_sources`] expands the paths that the operator gave into a list of [`Source`]s. A source remembers whether it
+//! was named directly or only found in a folder, because a folder may also hold files that are not catalogues.
+//! [`Progress`] counts the bytes as they are read.
 
 use std::borrow::Cow;
 use std::collections::HashSet;
@@ -10,21 +14,25 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::ReadError;
 
+/// One input to read. Nothing is opened until reading starts.
 #[derive(Clone, Debug)]
 pub struct Source(Origin);
 
 #[derive(Clone, Debug)]
 enum Origin {
-    /// `depth` counts the folders that were searched to find it.
     File {
         path: PathBuf,
+        /// How many folders were searched to find the file. It is 0 for a file that the operator named.
         depth: usize,
     },
     Stdin,
+    /// Bytes in memory, with the name that messages give them.
     Bytes(String, Cow<'static, [u8]>),
-    /// A file of a ZIP archive. `names` are its own and those of what it is in.
-    Member {
+    /// A file that has been unpacked from a ZIP archive.
+    InZip {
+        /// The archive's name followed by the path inside it, as in `a.zip/移交/b.csv`.
         name: String,
+        /// What [`Source::file_and_folder_names`] returns, which includes the archive's own name.
         names: Vec<String>,
         bytes: Vec<u8>,
     },
@@ -35,40 +43,43 @@ impl Source {
         Source(Origin::Bytes(name.into(), bytes.into()))
     }
 
-    /// The file at a path inside this archive.
+    /// Makes a source of the file at `path` inside this source, which is a ZIP archive.
     pub(super) fn member(&self, path: &str, bytes: Vec<u8>) -> Self {
         let stem = path.rsplit_once('.').map_or(path, |(stem, _)| stem);
         let names = stem
             .split('/')
             .map(String::from)
-            .chain(self.own_names())
+            .chain(self.file_and_folder_names())
             .collect();
-        Source(Origin::Member {
+        Source(Origin::InZip {
             name: format!("{}/{path}", self.name()),
             names,
             bytes,
         })
     }
 
-    pub(super) fn is_member(&self) -> bool {
-        matches!(self.0, Origin::Member { .. })
+    pub(super) fn is_in_zip(&self) -> bool {
+        matches!(self.0, Origin::InZip { .. })
     }
 
+    /// The name by which messages and reports refer to the source.
     pub fn name(&self) -> String {
         match &self.0 {
             Origin::File { path, .. } => path.display().to_string(),
             Origin::Stdin => "standard input".into(),
-            Origin::Bytes(name, _) | Origin::Member { name, .. } => name.clone(),
+            Origin::Bytes(name, _) | Origin::InZip { name, .. } => name.clone(),
         }
     }
 
+    /// The size in bytes, if it is known before reading. A file inside a ZIP archive has none, since the archive's size
+    /// covers it.
     pub fn size(&self) -> Option<u64> {
         match &self.0 {
             Origin::File { path, .. } => fs::metadata(path)
                 .ok()
                 .filter(fs::Metadata::is_file)
                 .map(|file| file.len()),
-            Origin::Stdin | Origin::Member { .. } => None,
+            Origin::Stdin | Origin::InZip { .. } => None,
             Origin::Bytes(_, bytes) => Some(bytes.len() as u64),
         }
     }
@@ -80,31 +91,37 @@ impl Source {
         }
     }
 
-    /// A file that was only found in a folder need be no catalogue, unless its name says that it is a dump.
+    /// Whether reading may go on if this source turns out to hold no catalogue. That is so for a file that was only
+    /// found in a folder or an archive, unless its extension says that it is MARC.
     pub(super) fn may_be_skipped(&self) -> bool {
         matches!(
             self.0,
-            Origin::File { depth: 1.., .. } | Origin::Member { .. }
-        ) && !self.is_named("iso mrc marc mrk 2709")
+            Origin::File { depth: 1.., .. } | Origin::InZip { .. }
+        ) && !self.has_extension("iso mrc marc mrk 2709")
     }
 
-    /// Whether its name says that it holds records, so that to pass it over would lose some.
+    /// Whether the extension suggests that the file holds records, so that skipping the file would lose some.
     pub(super) fn is_named_as_data(&self) -> bool {
-        self.is_named("xls xlsx xlsm xlsb et ods csv tsv dbf json jsonl xml mdb accdb zip rar 7z")
+        self.has_extension(
+            "xls xlsx xlsm xlsb et ods csv tsv dbf json jsonl xml mdb accdb zip rar 7z",
+        )
     }
 
-    fn is_named(&self, extensions: &str) -> bool {
+    /// Whether the name ends in one of the space-separated `extensions`, ignoring case and a final `.gz`.
+    fn has_extension(&self, extensions: &str) -> bool {
         let name = self.name().to_lowercase();
         let extension = name.strip_suffix(".gz").unwrap_or(&name).rsplit_once('.');
         extension
             .is_some_and(|(_, extension)| extensions.split(' ').any(|known| known == extension))
     }
 
-    /// The names of the file and of the folders that it was found in. Those further up are not about the catalogue.
-    pub(super) fn own_names(&self) -> Vec<String> {
+    /// The file's name without its extension, and the names of the folders that were searched to find it. Any of them
+    /// may be a marking, as a folder named 控制 is. Folders further up are left out, since their names are not about
+    /// the catalogue.
+    pub(super) fn file_and_folder_names(&self) -> Vec<String> {
         let (path, depth) = match &self.0 {
             Origin::File { path, depth } => (path, depth),
-            Origin::Member { names, .. } => return names.clone(),
+            Origin::InZip { names, .. } => return names.clone(),
             _ => return Vec::new(),
         };
         let folders = path
@@ -116,63 +133,66 @@ impl Source {
         names.map(|name| name.to_string_lossy().into()).collect()
     }
 
+    /// Opens the source. The bytes that are read from it are added to `progress`.
     pub(super) fn open<'a>(&'a self, progress: &Progress) -> io::Result<Box<dyn Read + 'a>> {
         let inner: Box<dyn Read> = match &self.0 {
             Origin::File { path, .. } => Box::new(File::open(path)?),
             Origin::Stdin => Box::new(io::stdin()),
             Origin::Bytes(_, bytes) => Box::new(&bytes[..]),
-            // Its archive has been counted.
-            Origin::Member { bytes, .. } => return Ok(Box::new(&bytes[..])),
+            // The bytes of the archive itself have been counted already.
+            Origin::InZip { bytes, .. } => return Ok(Box::new(&bytes[..])),
         };
         Ok(Box::new(progress.counting(inner)))
     }
 }
 
-/// The sources that some paths name: `-` is standard input, and a folder is its files in order of name. A file is
-/// read once however it is reached, and inside folders nothing in `own_files` is read.
-pub fn find_sources(paths: &[PathBuf], own_files: &[PathBuf]) -> Result<Vec<Source>, ReadError> {
-    let own_files = own_files
+/// Lists the sources that `paths` name. `-` is standard input, and a folder stands for its files and subfolders, in
+/// order of name. A file is listed only once, however many paths or links lead to it.
+///
+/// `left_out` names files and folders, such as the settings file, that are ignored when they are found inside a folder.
+pub fn find_sources(paths: &[PathBuf], left_out: &[PathBuf]) -> Result<Vec<Source>, ReadError> {
+    let left_out = left_out
         .iter()
         .filter_map(|path| fs::canonicalize(path).ok())
         .collect();
-    let mut search = Search {
-        own_files,
+    let mut finder = SourceFinder {
+        left_out,
         seen: HashSet::new(),
         sources: Vec::new(),
     };
     for path in paths {
         match path.to_str() {
-            Some("-") => search.sources.push(Source(Origin::Stdin)),
-            _ => search.add(path, 0)?,
+            Some("-") => finder.sources.push(Source(Origin::Stdin)),
+            _ => finder.add(path, 0)?,
         }
     }
-    Ok(search.sources)
+    Ok(finder.sources)
 }
 
-struct Search {
-    own_files: HashSet<PathBuf>,
+struct SourceFinder {
+    /// Canonical paths, like those in `seen`.
+    left_out: HashSet<PathBuf>,
     seen: HashSet<PathBuf>,
     sources: Vec<Source>,
 }
 
-impl Search {
+impl SourceFinder {
+    /// Adds a file, or everything in a folder. `depth` is the number of folders that were searched to reach `path`.
     fn add(&mut self, path: &Path, depth: usize) -> Result<(), ReadError> {
         let is_in_folder = depth > 0;
         let unreadable = |error| ReadError::unreadable(path.display(), error);
         let metadata = fs::metadata(path).map_err(unreadable)?;
         // A pipe has no canonical name.
-        let real = fs::canonicalize(path).unwrap_or_else(|_| path.into());
-        if (is_in_folder && self.own_files.contains(&real)) || !self.seen.insert(real) {
+        let canonical = fs::canonicalize(path).unwrap_or_else(|_| path.into());
+        if (is_in_folder && self.left_out.contains(&canonical)) || !self.seen.insert(canonical) {
             return Ok(());
         }
         if !metadata.is_dir() {
-            let is_wanted = metadata.is_file() || !is_in_folder;
-            self.sources.extend(is_wanted.then(|| {
-                Source(Origin::File {
-                    path: path.into(),
-                    depth,
-                })
-            }));
+            // A pipe or a device is read only if the operator named it.
+            if metadata.is_file() || !is_in_folder {
+                let path = path.into();
+                self.sources.push(Source(Origin::File { path, depth }));
+            }
             return Ok(());
         }
         let entries =
@@ -181,13 +201,15 @@ impl Search {
         entries.sort();
         entries
             .iter()
-            .filter(|entry| !is_litter(&entry.file_name().unwrap_or_default().to_string_lossy()))
+            .filter(|entry| !is_ignored(&entry.file_name().unwrap_or_default().to_string_lossy()))
             .try_for_each(|entry| self.add(entry, depth + 1))
     }
 }
 
-/// What operating systems, spreadsheets and documenters leave in folders, and the memo files that are read with their DBF.
-pub(super) fn is_litter(name: &str) -> bool {
+/// Whether a name in a folder or an archive is passed over without a notice. These are the files that operating systems
+/// and spreadsheet programs leave behind, Markdown documentation, Lantai's settings, and memo files, which are read
+/// together with their DBF file.
+pub(super) fn is_ignored(name: &str) -> bool {
     let name = name.to_lowercase();
     name.starts_with('.')
         || name.starts_with("~$")
@@ -197,7 +219,7 @@ pub(super) fn is_litter(name: &str) -> bool {
             .any(|ending| name.ends_with(ending))
 }
 
-/// A count of the bytes read.
+/// A count of the bytes read so far. Clones share the count.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Progress(Arc<AtomicU64>);
 
@@ -206,20 +228,21 @@ impl Progress {
         self.0.load(Ordering::Relaxed)
     }
 
+    /// Wraps a reader so that whatever is read from it adds to this count.
     pub fn counting<R: Read>(&self, inner: R) -> impl Read + use<R> {
-        Counting {
+        CountingReader {
             inner,
             bytes_read: self.0.clone(),
         }
     }
 }
 
-struct Counting<R> {
+struct CountingReader<R> {
     inner: R,
     bytes_read: Arc<AtomicU64>,
 }
 
-impl<R: Read> Read for Counting<R> {
+impl<R: Read> Read for CountingReader<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let count = self.inner.read(buffer)?;
         self.bytes_read.fetch_add(count as u64, Ordering::Relaxed);

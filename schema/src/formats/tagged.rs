@@ -1,4 +1,7 @@
-//! The exports of reference managers and databases, with a tag at the start of each line.
+//! Reads the exports of reference managers and article databases: RIS, RefWorks, EndNote, NoteExpress and CNKI.
+//!
+//! In all of them a line starts with a tag, and a line without a tag continues the value above it. A [`Dialect`] says
+//! how the tags are written. Each record becomes a row, under the headers that `data/tags.tsv` gives its tags.
 
 use std::io::BufRead;
 
@@ -22,9 +25,10 @@ pub(super) enum Dialect {
 }
 
 impl Dialect {
-    pub fn of(head: &str) -> Option<Self> {
+    /// Recognises a file by a tag that starts a record, near the top, with another tagged line directly after it.
+    pub fn detect(head: &str) -> Option<Self> {
         /// A RIS file may start with a few lines about its provider.
-        const LEADING_LINES: usize = 5;
+        const MAX_LEADING_LINES: usize = 5;
         let dialects = [
             Dialect::Ris,
             Dialect::RefWorks,
@@ -35,13 +39,14 @@ impl Dialect {
         let lines = || head.lines().filter(|line| !line.trim().is_empty());
         dialects.into_iter().find(|dialect| {
             let mut tags = lines()
-                .take(LEADING_LINES + 1)
+                .take(MAX_LEADING_LINES + 1)
                 .map(|line| dialect.split(line).map(|(tag, _)| tag));
             tags.any(|tag| tag.is_some_and(|tag| dialect.starts_record(tag)))
                 && tags.next().flatten().is_some()
         })
     }
 
+    /// Whether a record can start with this tag.
     fn starts_record(self, tag: &str) -> bool {
         match self {
             Dialect::Ris => tag == "TY",
@@ -54,15 +59,12 @@ impl Dialect {
         }
     }
 
-    /// A line's tag and value.
+    /// Splits a line into its tag and its value. Returns `None` if the line has no tag in this dialect.
     fn split(self, line: &str) -> Option<(&str, &str)> {
+        // A tag of RIS or RefWorks is a capital letter and then a capital or a digit. `vo`, for the volume, is the one
+        // exception.
         let is_tag = |tag: &str| {
-            tag == "vo"
-                || (tag.len() == 2
-                    && tag
-                        .bytes()
-                        .all(|byte| byte.is_ascii_uppercase() || byte.is_ascii_digit())
-                    && !tag.starts_with(char::is_numeric))
+            tag == "vo" || matches!(tag.as_bytes(), [b'A'..=b'Z', b'A'..=b'Z' | b'0'..=b'9'])
         };
         match self {
             Dialect::Ris => {
@@ -80,17 +82,16 @@ impl Dialect {
                 .filter(|(_, rest)| rest.is_empty() || rest.starts_with(' ')),
             Dialect::NoteExpress => line.strip_prefix('{')?.split_once("}:"),
             Dialect::Cnki => line.split_once(':').filter(|(tag, _)| {
-                let english = tag.split_once('-').map(|(english, _)| english);
-                *tag == "DataType"
-                    || english.is_some_and(|english| {
-                        !english.is_empty()
-                            && tag.len() < 48
-                            && english.bytes().all(|byte| byte.is_ascii_alphabetic())
-                    })
+                let (english, _) = tag.split_once('-').unwrap_or_default();
+                let is_word =
+                    !english.is_empty() && english.bytes().all(|byte| byte.is_ascii_alphabetic());
+                *tag == "DataType" || (is_word && tag.len() < 48)
             }),
         }
     }
 
+    /// The header that a tag's values go under. The tags of NoteExpress and CNKI are words, and serve as headers as
+    /// they are.
     fn header(self, tag: &str) -> String {
         let format = match self {
             Dialect::Ris => "ris",
@@ -98,7 +99,8 @@ impl Dialect {
             Dialect::EndNote => "endnote",
             Dialect::NoteExpress | Dialect::Cnki => return tag.into(),
         };
-        // Bare, a tag such as MJ would be taken for a column of an archive's list.
+        // An unlisted tag gets the prefix 字段 ("field"). Without it, a tag such as MJ would be taken for a column of
+        // an archive's list, where MJ stands for 密级.
         header_of_tag(format, tag).map_or_else(|| format!("字段 {tag}"), String::from)
     }
 }
@@ -109,7 +111,8 @@ pub(super) fn read(
     sink: &mut Sink<'_>,
 ) -> Result<(), Stop> {
     let mut fields = Fields::default();
-    // The tag that starts the first record starts them all.
+    // A dialect may allow several tags to start a record. The tag that starts the file's first record is taken to start
+    // every record, and the lines above it are ignored.
     let mut first_tag: Option<String> = None;
     let mut is_too_long = false;
     loop {
@@ -125,11 +128,8 @@ pub(super) fn read(
         });
         if (line.is_none() || is_boundary) && !fields.is_empty() {
             let item = std::mem::take(&mut fields).into_item(Table::General, &sink.options.rules);
-            sink.push_next(if std::mem::take(&mut is_too_long) {
-                Item::too_large()
-            } else {
-                item
-            })?;
+            sink.push_next(if is_too_long { Item::too_large() } else { item })?;
+            is_too_long = false;
         }
         let Some(line) = &line else { return Ok(()) };
         is_too_long |= line.is_too_long;
@@ -144,15 +144,19 @@ pub(super) fn read(
     }
 }
 
-/// A record has one title, date, source and id. Further values are kept under another column.
+/// Adds a value to a record. A record has only one title, date, source and id, so a second title goes under the other
+/// titles, and a second date, source or id under the notes.
 fn add_field(fields: &mut Fields, header: &str, value: &str) {
-    let single = [
+    let single_valued = [
         column::TITLE,
         column::DATE,
         column::PUBLISHED_IN,
         column::ID,
     ];
-    match single.into_iter().find(|name| name.as_str() == header) {
+    match single_valued
+        .into_iter()
+        .find(|name| name.as_str() == header)
+    {
         Some(column::TITLE) => fields.add_first(column::TITLE, column::OTHER_TITLES, value),
         Some(name) => fields.add_first(name, column::NOTES, value),
         None => fields.add_under(header, value),

@@ -1,4 +1,7 @@
-//! A ZIP archive, read as a folder.
+//! Reads a ZIP archive as if it were a folder: each file in it becomes a [`Source`].
+//!
+//! Files are unpacked into memory one at a time, and never written to disk. The limits count the bytes that really come
+//! out, not the sizes that the archive declares.
 
 use std::io::{Cursor, Read};
 
@@ -8,12 +11,13 @@ use super::charset::{GB18030, UTF8};
 use super::{Source, Stop};
 use crate::say;
 
-const MOST_FILES: usize = 10_000;
-/// Each file is unpacked into memory.
-const LARGEST_FILE: u64 = 256 << 20;
-const LARGEST_UNPACKED: u64 = 4 << 30;
+const MAX_FILES: usize = 10_000;
+/// The limit for one unpacked file, which is held in memory whole.
+const MAX_FILE_BYTES: u64 = 256 << 20;
+const MAX_TOTAL_BYTES: u64 = 4 << 30;
 
-/// Whether a ZIP archive is no workbook or other document.
+/// Whether the bytes are a plain ZIP archive. Workbooks and other office documents are ZIP archives too, and are
+/// recognised by the parts that they contain.
 pub(super) fn is_folder(bytes: &[u8]) -> bool {
     let parts_of_documents = ["[Content_Types].xml", "mimetype", "xl/workbook.xml"];
     ZipArchive::new(Cursor::new(bytes)).is_ok_and(|archive| {
@@ -23,60 +27,68 @@ pub(super) fn is_folder(bytes: &[u8]) -> bool {
     })
 }
 
-/// Gives `take` each file of the archive, in order of name.
+/// A file that an archive lists. Files sort by path.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Member {
+    path: String,
+    index: usize,
+}
+
+fn damaged(error: impl std::fmt::Display) -> Stop {
+    Stop::Failed(say!(
+        "ZIP 压缩包已损坏或设有密码",
+        "the ZIP archive is damaged or has a password: {error}"
+    ))
+}
+
+/// Lists the files that are to be read, in order of path.
+fn members(archive: &mut ZipArchive<Cursor<&[u8]>>) -> Result<Vec<Member>, Stop> {
+    let mut members = Vec::new();
+    for index in 0..archive.len() {
+        let file = archive.by_index_raw(index).map_err(damaged)?;
+        // Chinese Windows writes names in GBK, and the archive does not say so.
+        let is_utf8 = str::from_utf8(file.name_raw()).is_ok();
+        let charset = if is_utf8 { UTF8 } else { GB18030 };
+        let path = charset.decode(file.name_raw()).replace('\\', "/");
+        if !path.ends_with('/') && !path.split('/').any(super::source::is_ignored) {
+            members.push(Member { path, index });
+        }
+    }
+    members.sort();
+    Ok(members)
+}
+
+/// Gives `take` each file of the archive, in order of path.
 pub(super) fn unpack(
     bytes: &[u8],
     archive_source: &Source,
     take: &mut dyn FnMut(Source) -> Result<(), Stop>,
 ) -> Result<(), Stop> {
-    let damaged = |error: &dyn std::fmt::Display| {
-        Stop::Failed(say!(
-            "ZIP 压缩包已损坏或设有密码",
-            "the ZIP archive is damaged or has a password: {error}"
-        ))
-    };
     let too_large = || {
         Stop::Failed(say!(
-            "ZIP 压缩包超过 {MOST_FILES} 个文件、单个文件 256 MiB 或总计 4 GiB 的上限；请先解压",
-            "the ZIP archive is over the limit of {MOST_FILES} files, 256 MiB a file or 4 GiB in all; unpack it first"
+            "ZIP 压缩包超过 {MAX_FILES} 个文件、单个文件 256 MiB 或总计 4 GiB 的上限；请先解压",
+            "the ZIP archive is over the limit of {MAX_FILES} files, 256 MiB a file or 4 GiB in all; unpack it first"
         ))
     };
-    let mut archive = ZipArchive::new(Cursor::new(bytes)).map_err(|error| damaged(&error))?;
-    if archive.len() > MOST_FILES {
+    let mut archive = ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
+    if archive.len() > MAX_FILES {
         return Err(too_large());
     }
-    let mut members = Vec::new();
-    for index in 0..archive.len() {
-        let file = archive
-            .by_index_raw(index)
-            .map_err(|error| damaged(&error))?;
-        // Windows writes names in its own code page, and does not say so.
-        let charset = if str::from_utf8(file.name_raw()).is_ok() {
-            UTF8
-        } else {
-            GB18030
-        };
-        members.push((charset.decode(file.name_raw()).replace('\\', "/"), index));
-    }
-    members
-        .retain(|(name, _)| !name.ends_with('/') && !name.split('/').any(super::source::is_litter));
-    members.sort();
+    let members = members(&mut archive)?;
     if members.is_empty() {
         return Err(Stop::NoCatalogue(say!("文件是空的", "it is empty")));
     }
-    let mut allowed = LARGEST_UNPACKED;
-    for (name, index) in members {
-        let file = archive.by_index(index).map_err(|error| damaged(&error))?;
+    let mut bytes_left = MAX_TOTAL_BYTES;
+    for Member { path, index } in members {
+        let file = archive.by_index(index).map_err(damaged)?;
+        let mut limited = file.take(MAX_FILE_BYTES + 1);
         let mut bytes = Vec::new();
-        let size = file
-            .take(LARGEST_FILE + 1)
-            .read_to_end(&mut bytes)
-            .map_err(|error| damaged(&error))? as u64;
-        allowed = allowed
-            .checked_sub(size)
-            .filter(|_| size <= LARGEST_FILE)
-            .ok_or_else(too_large)?;
-        take(archive_source.member(&name, bytes))?;
+        let size = limited.read_to_end(&mut bytes).map_err(damaged)? as u64;
+        if size > MAX_FILE_BYTES || size > bytes_left {
+            return Err(too_large());
+        }
+        bytes_left -= size;
+        take(archive_source.member(&path, bytes))?;
     }
     Ok(())
 }

@@ -1,158 +1,159 @@
-//! Weighing the evidence for each character set. A short piece can be valid in several, so its neighbours count too.
+//! Guesses the character set of each record or line from its bytes.
+//!
+//! Each piece is first judged by itself, from how its bytes look as UTF-8 ([`Utf8Counts`]) and as a two-byte encoding
+//! ([`PairCounts`]). A short piece can be valid in several sets: 专业 in GB 2312 is also valid UTF-8. Such a piece
+//! takes the set of the pieces around it. "Legacy" here means any set other than UTF-8.
 
 use super::{BIG5, Charset, GB18030, UTF8, WESTERN};
 
-/// A record or a line.
+/// A record or a line: the unit that is assumed to be in one character set.
 #[derive(Clone, Copy)]
 pub(in crate::formats) struct Piece<'a> {
     pub bytes: &'a [u8],
+    /// Whether the piece seems to be MARC 21, the only format that uses MARC-8.
     pub may_be_marc8: bool,
 }
 
+/// What a piece's own bytes say about its character set.
 #[derive(Clone, Copy, PartialEq)]
 enum Verdict {
     Ascii,
     Sure(Charset),
-    /// Valid both as UTF-8 and as GB 2312; this reading is the likelier.
+    /// The piece is valid both as UTF-8 and as GB 2312, and this set is the likelier of the two.
     Either(Charset),
-    /// Not UTF-8, and too short to say more.
+    /// The piece is not valid UTF-8, and is too short to say which legacy set it is in.
     Legacy,
 }
 
-/// The character set of each piece; none for plain ASCII. `last_sure` carries the evidence from one call to the next.
+/// Returns the character set of each piece, or `None` for a piece of plain ASCII.
+///
+/// `last_sure` is the set of the last piece that left no doubt. Keep it between calls for the chunks of one file.
 pub(in crate::formats) fn charsets(
     pieces: &[Piece<'_>],
     last_sure: &mut Option<Charset>,
 ) -> Vec<Option<Charset>> {
     let verdicts: Vec<Verdict> = pieces.iter().map(verdict).collect();
-    let sure = |verdict: &Verdict| {
-        if let Verdict::Sure(charset) = verdict {
-            Some(*charset)
-        } else {
-            None
+    // Legacy pieces that are too short by themselves may be enough when they are counted together.
+    let mut pooled = PairCounts::default();
+    for (piece, verdict) in pieces.iter().zip(&verdicts) {
+        if *verdict == Verdict::Legacy {
+            pooled = pooled.with(piece.bytes);
         }
-    };
-    let short = pieces
-        .iter()
-        .zip(&verdicts)
-        .filter(|(_, verdict)| **verdict == Verdict::Legacy);
-    let pooled = short.fold(Pairs::default(), |pairs, (piece, _)| {
-        pairs.with(piece.bytes)
+    }
+    // A piece follows the last sure piece before it. Where there is none yet, it follows the first one after it.
+    let sure_sets = verdicts.iter().filter_map(|verdict| match verdict {
+        Verdict::Sure(charset) => Some(*charset),
+        _ => None,
     });
-    let has_legacy = pooled.count > 0;
-    *last_sure = last_sure.or_else(|| verdicts.iter().find_map(sure));
-    let mut last_legacy = verdicts
-        .iter()
-        .filter_map(sure)
-        .chain(*last_sure)
-        .find(|&charset| charset != UTF8);
-    let decide = |(piece, verdict): (&Piece<'_>, Verdict)| match verdict {
+    *last_sure = last_sure.or_else(|| sure_sets.clone().next());
+    let mut last_legacy = sure_sets.chain(*last_sure).find(|&charset| charset != UTF8);
+    let decide = |(piece, verdict): (&Piece<'_>, &Verdict)| match *verdict {
         Verdict::Ascii => None,
         Verdict::Sure(charset) => {
             *last_sure = Some(charset);
-            last_legacy = Some(charset)
-                .filter(|&charset| charset != UTF8)
-                .or(last_legacy);
+            if charset != UTF8 {
+                last_legacy = Some(charset);
+            }
             Some(charset)
         }
-        Verdict::Either(likelier) => match *last_sure {
-            None if has_legacy && pooled.charset(piece.may_be_marc8) == GB18030 => Some(GB18030),
-            None => Some(likelier),
-            Some(neighbours) => Some(if neighbours == GB18030 { GB18030 } else { UTF8 }),
-        },
-        Verdict::Legacy => {
-            let own = Pairs::default().with(piece.bytes);
-            // One stray byte in a file of UTF-8 is damage, not another encoding.
-            let is_damaged = *last_sure == Some(UTF8) && Utf8::of(piece.bytes).is_mostly_valid(1);
-            let neighbours = last_legacy.unwrap_or_else(|| pooled.charset(piece.may_be_marc8));
-            let is_marc8 = piece.may_be_marc8 && own.is_western();
-            Some(if is_damaged {
+        Verdict::Either(likelier) => Some(match *last_sure {
+            None if pooled.count > 0 && pooled.charset(piece.may_be_marc8) == GB18030 => GB18030,
+            None => likelier,
+            Some(neighbours) if neighbours == GB18030 => GB18030,
+            Some(_) => UTF8,
+        }),
+        Verdict::Legacy => Some(
+            // A stray byte in a file of UTF-8 is damage, not a sign of another encoding.
+            if *last_sure == Some(UTF8) && Utf8Counts::of(piece.bytes).is_mostly_valid(1) {
                 UTF8
-            } else if is_marc8 {
+            } else if piece.may_be_marc8 && PairCounts::default().with(piece.bytes).is_western() {
                 Charset::Marc8
             } else {
-                neighbours
-            })
-        }
+                last_legacy.unwrap_or_else(|| pooled.charset(piece.may_be_marc8))
+            },
+        ),
     };
-    pieces
-        .iter()
-        .zip(verdicts.iter().copied())
-        .map(decide)
-        .collect()
+    pieces.iter().zip(&verdicts).map(decide).collect()
 }
 
+/// Judges a piece by its own bytes.
 fn verdict(piece: &Piece<'_>) -> Verdict {
+    const MIN_PAIRS_TO_BE_SURE: usize = 12;
     let bytes = piece.bytes;
+    let has_marc8_escape = || piece.may_be_marc8 && memchr::memchr(0x1b, bytes).is_some();
     if bytes.is_ascii() {
-        let has_escape = piece.may_be_marc8 && memchr::memchr(0x1b, bytes).is_some();
-        return if has_escape {
+        return if has_marc8_escape() {
             Verdict::Sure(Charset::Marc8)
         } else {
             Verdict::Ascii
         };
     }
     if encoding_rs::Encoding::utf8_valid_up_to(bytes) == bytes.len() {
-        const BEYOND_CHANCE: usize = 24;
-        if bytes
-            .iter()
-            .filter(|byte| !byte.is_ascii())
-            .nth(BEYOND_CHANCE)
-            .is_some()
-        {
-            return Verdict::Sure(UTF8);
-        }
-        let pairs = Pairs::default().with(bytes);
-        return match pairs.gb2312_hanzi == pairs.count {
-            false => Verdict::Sure(UTF8),
-            true if pairs.in_words > 0 || Utf8::of(bytes).long > 0 || is_latin(bytes) => {
-                Verdict::Either(UTF8)
-            }
-            true => Verdict::Either(GB18030),
-        };
+        return verdict_on_valid_utf8(bytes);
     }
-    const ENOUGH_PAIRS: usize = 12;
-    let pairs = Pairs::default().with(bytes);
-    if pairs.gb2312_hanzi * 10 < pairs.count * 8 && Utf8::of(bytes).is_mostly_valid(6) {
+    let pairs = PairCounts::default().with(bytes);
+    let is_mostly_gb2312 = pairs.gb2312_hanzi * 10 >= pairs.count * 8;
+    if !is_mostly_gb2312 && Utf8Counts::of(bytes).is_mostly_valid(6) {
+        // This is damaged UTF-8, such as a field that was cut in the middle of a character.
         Verdict::Sure(UTF8)
-    } else if piece.may_be_marc8 && memchr::memchr(0x1b, bytes).is_some() {
+    } else if has_marc8_escape() {
         Verdict::Sure(Charset::Marc8)
-    } else if pairs.count >= ENOUGH_PAIRS {
+    } else if pairs.count >= MIN_PAIRS_TO_BE_SURE {
         Verdict::Sure(pairs.charset(piece.may_be_marc8))
     } else {
         Verdict::Legacy
     }
 }
 
-/// The bytes read as UTF-8.
-#[derive(Default)]
-struct Utf8 {
-    /// Characters of three or four bytes, which other encodings seldom form by chance.
-    long: usize,
-    in_words: usize,
-    faults: usize,
+/// Valid UTF-8 is taken for UTF-8, unless it is short and every pair of its bytes is also a Han character of GB 2312.
+fn verdict_on_valid_utf8(bytes: &[u8]) -> Verdict {
+    const MAX_UTF8_BYTES_BY_CHANCE: usize = 24;
+    let mut non_ascii = bytes.iter().filter(|byte| !byte.is_ascii());
+    if non_ascii.nth(MAX_UTF8_BYTES_BY_CHANCE).is_some() {
+        return Verdict::Sure(UTF8);
+    }
+    let pairs = PairCounts::default().with(bytes);
+    if pairs.gb2312_hanzi != pairs.count {
+        Verdict::Sure(UTF8)
+    } else if pairs.in_words > 0 || Utf8Counts::of(bytes).long > 0 || is_latin(bytes) {
+        Verdict::Either(UTF8)
+    } else {
+        Verdict::Either(GB18030)
+    }
 }
 
-impl Utf8 {
+/// What is found when the bytes are read as UTF-8.
+#[derive(Default)]
+struct Utf8Counts {
+    /// Characters of three or four bytes, which other encodings seldom form by chance.
+    long: usize,
+    /// Accented Latin letters that directly follow an ASCII letter, like the é of Café.
+    in_words: usize,
+    invalid_runs: usize,
+}
+
+impl Utf8Counts {
     fn of(bytes: &[u8]) -> Self {
-        let mut found = Utf8::default();
+        let mut found = Utf8Counts::default();
         for chunk in bytes.utf8_chunks() {
             let valid = chunk.valid().as_bytes();
             found.long += valid.iter().filter(|&&byte| byte >= 0xe0).count();
             found.in_words += (0..valid.len())
                 .filter(|&at| valid[at] == 0xc3 && follows_letter(valid, at))
                 .count();
-            found.faults += usize::from(!chunk.invalid().is_empty());
+            found.invalid_runs += usize::from(!chunk.invalid().is_empty());
         }
         found
     }
 
-    fn is_mostly_valid(&self, least: usize) -> bool {
-        self.long + self.in_words >= least.max(self.faults * 2)
+    /// Whether there are at least `minimum` characters that point to UTF-8, and at least two for each invalid run.
+    fn is_mostly_valid(&self, minimum: usize) -> bool {
+        self.long + self.in_words >= minimum.max(self.invalid_runs * 2)
     }
 }
 
-/// Whether UTF-8 has only Latin letters and signs such as ° and ʹ, which would be a few odd characters in GB 2312.
+/// Whether valid UTF-8 has only Latin letters and signs such as ° and ʹ, with never three of them in a row. Read as GB
+/// 2312, such text would have a few stray Han characters among its ASCII.
 fn is_latin(bytes: &[u8]) -> bool {
     let has_no_run = !bytes
         .windows(6)
@@ -163,40 +164,49 @@ fn is_latin(bytes: &[u8]) -> bool {
             .all(|byte| matches!(byte, 0..=0xc3 | 0xca | 0xcc))
 }
 
+/// Whether the byte at `at` directly follows an ASCII letter. A subfield code, like the `a` of `$a`, does not count.
 fn follows_letter(bytes: &[u8], at: usize) -> bool {
     matches!(bytes[..at], [.., before, letter] if letter.is_ascii_alphabetic() && before != 0x1f)
 }
 
-/// The bytes read two at a time, as GB 18030 and Big5 are.
+/// What is found when the bytes are read as GB 18030 and Big5 are: each byte above ASCII leads a pair, whose second
+/// byte is called its trail.
 #[derive(Clone, Copy, Default)]
-struct Pairs {
+struct PairCounts {
+    /// All pairs. A four-byte character of GB 18030 counts as one.
     count: usize,
+    /// Pairs in the range of GB 2312's Han characters.
     gb2312_hanzi: usize,
-    /// Pairs that end in ASCII: none of GB 2312, two in five of Big5, and nearly all of accented Latin text.
-    low_ends: usize,
-    /// Pairs in the rows where Big5 has its commonest characters and GB has rare ones or none.
+    /// Pairs whose trail is ASCII. That is true of no character of GB 2312, of two in five of Big5, and of nearly every
+    /// accented letter in Latin text.
+    ascii_ends: usize,
+    /// PairCounts in the rows where Big5 has its commonest characters and GB has rare ones or none.
     common_big5: usize,
-    beyond_big5: usize,
-    /// Pairs in the rows that HKSCS adds to Big5. GBK has many of its traditional characters there.
+    /// Pairs whose lead or trail Big5 does not allow.
+    invalid_in_big5: usize,
+    /// PairCounts in the rows that HKSCS adds to Big5. GBK has many of its traditional characters there.
     hong_kong: usize,
-    /// Pairs that directly follow an ASCII letter, or that are valid in neither encoding.
+    /// PairCounts that directly follow an ASCII letter, or that are valid in neither encoding.
     in_words: usize,
-    /// Pairs that directly follow another.
+    /// Pairs that directly follow another pair, as the characters of Chinese text do.
     in_runs: usize,
-    /// GB 18030's four bytes for a letter or an accent, which no other encoding has by chance.
-    long_letters: usize,
+    /// Letters and accents in GB 18030's four-byte form, which no other encoding produces by chance.
+    four_byte_letters: usize,
 }
 
-impl Pairs {
+impl PairCounts {
+    /// Adds the pairs in `bytes` to the counts.
     fn with(mut self, bytes: &[u8]) -> Self {
-        // Text that has been all GB 2312 for this long is no other encoding.
-        const CONVINCING: usize = 16;
+        // Counting stops after this many characters of GB 2312, if nothing so far points to another encoding.
+        const ENOUGH_GB2312_PAIRS: usize = 16;
         let mut at = 0;
         let mut last_end = usize::MAX;
-        while let Some(&lead) = bytes.get(at).filter(|_| {
-            self.gb2312_hanzi < CONVINCING
-                || self.low_ends + self.common_big5 + self.beyond_big5 + self.hong_kong > 0
-        }) {
+        while let Some(&lead) = bytes.get(at) {
+            if self.gb2312_hanzi >= ENOUGH_GB2312_PAIRS
+                && self.ascii_ends + self.common_big5 + self.invalid_in_big5 + self.hong_kong == 0
+            {
+                break;
+            }
             if lead.is_ascii() {
                 at += 1;
                 continue;
@@ -205,12 +215,12 @@ impl Pairs {
             let is_four_bytes =
                 matches!(bytes[at..], [_, b'0'..=b'9', 0x81..=0xfe, b'0'..=b'9', ..]);
             self.count += 1;
-            self.long_letters += usize::from(is_four_bytes && lead == 0x81);
+            self.four_byte_letters += usize::from(is_four_bytes && lead == 0x81);
             self.gb2312_hanzi += usize::from((0xb0..=0xf7).contains(&lead) && trail >= 0xa1);
-            self.low_ends += usize::from(trail < 0x80 && !is_four_bytes);
+            self.ascii_ends += usize::from(trail < 0x80 && !is_four_bytes);
             self.common_big5 +=
                 usize::from((0xa4..=0xaf).contains(&lead) && (lead >= 0xaa || trail < 0xa1));
-            self.beyond_big5 += usize::from(lead < 0x87 || (0x80..=0xa0).contains(&trail));
+            self.invalid_in_big5 += usize::from(lead < 0x87 || (0x80..=0xa0).contains(&trail));
             self.hong_kong += usize::from((0x87..0xa1).contains(&lead));
             self.in_runs += usize::from(at == last_end);
             self.in_words += usize::from(
@@ -222,24 +232,25 @@ impl Pairs {
         self
     }
 
+    /// Whether this is Latin text in a one-byte encoding. Its bytes above ASCII are accents, which stand singly or
+    /// inside words, whereas Chinese characters stand in runs.
     fn is_western(&self) -> bool {
-        let is_scattered = self.in_runs * 3 <= self.count && self.low_ends * 3 >= self.count * 2;
+        let is_scattered = self.in_runs * 3 <= self.count && self.ascii_ends * 3 >= self.count * 2;
         let is_in_words = self.in_words * 2 >= self.count && self.gb2312_hanzi * 2 < self.count;
-        self.long_letters == 0 && (is_scattered || is_in_words)
+        self.four_byte_letters == 0 && (is_scattered || is_in_words)
     }
 
+    /// The likeliest legacy character set for these counts.
     fn charset(&self, may_be_marc8: bool) -> Charset {
-        if self.is_western() && (may_be_marc8 || self.in_words > 0) {
-            if may_be_marc8 {
-                Charset::Marc8
-            } else {
-                WESTERN
-            }
-        } else if self.beyond_big5 * 50 <= self.count
-            && self.hong_kong * 2 <= self.common_big5
+        let is_valid_big5 = self.invalid_in_big5 * 50 <= self.count;
+        let is_typical_big5 = self.hong_kong * 2 <= self.common_big5
             && self.common_big5 * 12 > self.count
-            && self.low_ends > 0
-        {
+            && self.ascii_ends > 0;
+        if self.is_western() && may_be_marc8 {
+            Charset::Marc8
+        } else if self.is_western() && self.in_words > 0 {
+            WESTERN
+        } else if is_valid_big5 && is_typical_big5 {
             BIG5
         } else {
             GB18030
@@ -253,6 +264,7 @@ mod tests {
 
     use super::*;
 
+    /// Encodes each text in its encoding, and decodes it again in the set that is guessed.
     fn decoded(pieces: &[(&str, &'static Encoding)]) -> Vec<String> {
         let bytes: Vec<_> = pieces
             .iter()
@@ -272,7 +284,7 @@ mod tests {
     }
 
     #[test]
-    fn each_mixture_reads_back() {
+    fn pieces_in_mixed_encodings_are_each_decoded_correctly() {
         let utf8 = encoding_rs::UTF_8;
         let gb = encoding_rs::GB18030;
         let big5 = encoding_rs::BIG5;

@@ -1,4 +1,8 @@
-//! MARC-8: its Latin sets, EACC for Chinese, Japanese and Korean, and its other alphabets.
+//! Decodes MARC-8, the character set of older MARC 21 records.
+//!
+//! Two sets are in force at a time: G0 for bytes below 0x80, which starts as ASCII, and G1 for the rest, which starts
+//! as ANSEL (extended Latin). An escape sequence replaces either with another set, such as Cyrillic, or EACC for
+//! Chinese, Japanese and Korean. A combining mark comes before its letter, where Unicode puts it after.
 
 use std::sync::LazyLock;
 
@@ -8,24 +12,37 @@ use rustc_hash::FxHashMap;
 
 use crate::codes::data_rows;
 
-/// Stands for a run of text that its set has no characters for.
+/// What stands in the text for a run of codes that their set does not define.
 pub(in crate::formats) const UNDECODED: &str = "[\u{fffd}]";
 const ESCAPE: u8 = 0x1b;
 
-static ANSEL: LazyLock<Vec<(u8, char, &str)>> = LazyLock::new(|| {
-    let read = |[byte, code, name]: [&'static str; 3]| {
-        Some((
-            u8::from_str_radix(byte, 16).ok()?,
-            char::from_u32(u32::from_str_radix(code, 16).ok()?)?,
-            name,
-        ))
+// Each set is known by the last byte of the escape sequence that selects it.
+const ASCII_SET: u8 = b'B';
+const ANSEL_SET: u8 = b'E';
+/// The East Asian Character Code, which has three bytes for each character.
+const EACC_SET: u8 = b'1';
+
+struct AnselCharacter {
+    byte: u8,
+    unicode: char,
+    /// Its name in MarcEdit text, such as `acute`, or empty if it has none.
+    mnemonic: &'static str,
+}
+
+static ANSEL: LazyLock<Vec<AnselCharacter>> = LazyLock::new(|| {
+    let read = |[byte, code, mnemonic]: [&'static str; 3]| {
+        Some(AnselCharacter {
+            byte: u8::from_str_radix(byte, 16).ok()?,
+            unicode: char::from_u32(u32::from_str_radix(code, 16).ok()?)?,
+            mnemonic,
+        })
     };
     data_rows(include_str!("../../../data/marc/ansel.tsv"))
         .filter_map(read)
         .collect()
 });
 
-/// By the byte that selects a set, and the code without its high bits.
+/// The characters of the sets beyond Latin. The key is the set, and the code with the high bit of each byte cleared.
 static OTHER_SETS: LazyLock<FxHashMap<(u8, u32), char>> = LazyLock::new(|| {
     let read = |[set, code, unicode]: [&str; 3]| {
         let number = |digits| u32::from_str_radix(digits, 16).ok();
@@ -39,10 +56,8 @@ static OTHER_SETS: LazyLock<FxHashMap<(u8, u32), char>> = LazyLock::new(|| {
         .collect()
 });
 
-/// EACC has three bytes for a character.
-const EACC: u8 = b'1';
-
-/// Text with the characters that MARC-8 lacks, which a record writes as `&#x4E2D;`.
+/// Replaces references such as `&#x4E2D;`, by which a record writes characters that MARC-8 lacks. A reference to a
+/// control character, such as the subfield mark, is left as it is.
 pub(in crate::formats) fn with_references_resolved(text: &str) -> String {
     let mut pieces = text.split("&#x");
     let mut resolved = String::from(pieces.next().unwrap_or_default());
@@ -60,30 +75,24 @@ pub(in crate::formats) fn with_references_resolved(text: &str) -> String {
 }
 
 fn ansel(byte: u8) -> Option<char> {
-    ANSEL
-        .iter()
-        .find(|(known, ..)| *known == byte)
-        .map(|&(_, c, _)| c)
+    Some(ANSEL.iter().find(|known| known.byte == byte)?.unicode)
 }
 
-/// The character that a name in braces stands for in MarcEdit text.
+/// The character for an ANSEL mnemonic in MarcEdit text, which is a name such as `acute` or a byte such as `E2`.
 pub(in crate::formats) fn mnemonic(name: &str) -> Option<char> {
-    let named = ANSEL
-        .iter()
-        .find(|(.., known)| !name.is_empty() && *known == name)
-        .map(|&(_, c, _)| c);
-    named.or_else(|| {
-        ansel(
-            u8::from_str_radix(name, 16)
-                .ok()
-                .filter(|_| name.len() == 2)?,
-        )
-    })
+    match ANSEL.iter().find(|known| known.mnemonic == name) {
+        Some(known) if !name.is_empty() => Some(known.unicode),
+        _ if name.len() == 2 => ansel(u8::from_str_radix(name, 16).ok()?),
+        _ => None,
+    }
 }
 
-/// Adds a character to text in Unicode's order. MARC-8 puts marks before their letter, so they wait in `marks`.
+/// Appends a character to `text` in Unicode's order. MARC-8 puts combining marks before their letter, so they wait in
+/// `marks` until the letter comes, and are then composed with it.
 pub(in crate::formats) fn compose(text: &mut String, marks: &mut String, c: char) {
-    if matches!(c, '\u{300}'..='\u{36f}' | '\u{fe20}'..='\u{fe23}' | '\u{5b0}'..='\u{5bd}' | '\u{5bf}' | '\u{5c1}' | '\u{5c2}' | '\u{64b}'..='\u{652}')
+    // The combining marks of Latin, then those of Hebrew and Arabic.
+    if matches!(c, '\u{300}'..='\u{36f}' | '\u{fe20}'..='\u{fe23}')
+        || matches!(c, '\u{5b0}'..='\u{5bd}' | '\u{5bf}' | '\u{5c1}' | '\u{5c2}' | '\u{64b}'..='\u{652}')
     {
         marks.push(c);
     } else if marks.is_empty() || c.is_control() {
@@ -95,62 +104,60 @@ pub(in crate::formats) fn compose(text: &mut String, marks: &mut String, c: char
 }
 
 pub(super) fn decode(mut bytes: &[u8]) -> String {
-    // Each set is known by the last byte of the escape sequence that selects it.
-    const DEFAULT_SETS: [u8; 2] = [b'B', b'E'];
     let mut text = String::new();
     let mut marks = String::new();
-    let mut sets = DEFAULT_SETS;
-    while let Some((&byte, rest)) = bytes.split_first() {
-        bytes = rest;
+    let (mut g0, mut g1) = (ASCII_SET, ANSEL_SET);
+    while let Some(&byte) = bytes.split_off_first() {
         if byte == ESCAPE {
-            let (designators, rest) = bytes.split_at(
-                bytes
-                    .iter()
-                    .take_while(|byte| b"$(,)-!".contains(byte))
-                    .count(),
-            );
+            // The escape is followed by designators and then the set. The designators `)` and `-` mean G1.
+            let is_designator = |byte: &&u8| b"$(,)-!".contains(byte);
+            let (designators, rest) =
+                bytes.split_at(bytes.iter().take_while(is_designator).count());
             let Some((&set, rest)) = rest.split_first() else {
                 break;
             };
-            sets[usize::from(designators.iter().any(|byte| b")-".contains(byte)))] = set;
+            let is_g1 = designators.iter().any(|byte| b")-".contains(byte));
+            (g0, g1) = if is_g1 { (g0, set) } else { (set, g1) };
             bytes = rest;
             continue;
         }
-        let nth = |known: &[u8], characters: &str| {
-            characters
-                .chars()
-                .nth(known.iter().position(|&b| b == byte)?)
-        };
-        let found = match (byte, sets[usize::from(byte >> 7)]) {
-            (..=b' ', _) | (..0x80, b'B' | b's') => Some(char::from(byte)),
-            (_, b'E') => ansel(byte | 0x80).or(Some(char::REPLACEMENT_CHARACTER)),
-            (_, b'b') => nth(b"0123456789+-()", "₀₁₂₃₄₅₆₇₈₉₊₋₍₎"),
-            (_, b'p') => nth(b"0123456789+-()", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁽⁾"),
-            (_, b'g') => nth(b"abc", "αβγ"),
-            (_, EACC) => match *bytes {
-                [second, third, ..] if second >= b' ' && third >= b' ' => {
-                    bytes = &bytes[2..];
-                    OTHER_SETS
-                        .get(&(
-                            EACC,
-                            u32::from_be_bytes([0, byte, second, third]) & 0x7f7f7f,
-                        ))
-                        .copied()
-                }
-                _ => None,
-            },
-            (_, set) => OTHER_SETS.get(&(set, u32::from(byte & 0x7f))).copied(),
-        };
-        match found {
+        let set = if byte.is_ascii() { g0 } else { g1 };
+        match character(set, byte, &mut bytes) {
             Some(c) => compose(&mut text, &mut marks, c),
             None if text.trim_end().ends_with(UNDECODED) => {}
             None => text.push_str(UNDECODED),
         }
+        // A control character, such as the end of a field or the start of a subfield, brings back the default sets.
         if byte < b' ' {
-            sets = DEFAULT_SETS;
+            (g0, g1) = (ASCII_SET, ANSEL_SET);
         }
     }
     text + &marks
+}
+
+/// The character of `set` that starts with `byte`. The two further bytes of an EACC character are taken from `rest`.
+fn character(set: u8, byte: u8, rest: &mut &[u8]) -> Option<char> {
+    let look_up = |codes: &[u8], characters: &str| {
+        let index = codes.iter().position(|&code| code == byte)?;
+        characters.chars().nth(index)
+    };
+    // The sets `b`, `p` and `g` are subscripts, superscripts and Greek symbols, and `s` returns from them to ASCII.
+    match (byte, set) {
+        (..=b' ', _) | (..0x80, ASCII_SET | b's') => Some(char::from(byte)),
+        (_, ANSEL_SET) => ansel(byte | 0x80).or(Some(char::REPLACEMENT_CHARACTER)),
+        (_, b'b') => look_up(b"0123456789+-()", "₀₁₂₃₄₅₆₇₈₉₊₋₍₎"),
+        (_, b'p') => look_up(b"0123456789+-()", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁽⁾"),
+        (_, b'g') => look_up(b"abc", "αβγ"),
+        (_, EACC_SET) => match **rest {
+            [second, third, ..] if second >= b' ' && third >= b' ' => {
+                *rest = &rest[2..];
+                let code = u32::from_be_bytes([0, byte, second, third]) & 0x7f7f7f;
+                OTHER_SETS.get(&(set, code)).copied()
+            }
+            _ => None,
+        },
+        _ => OTHER_SETS.get(&(set, u32::from(byte & 0x7f))).copied(),
+    }
 }
 
 #[cfg(test)]

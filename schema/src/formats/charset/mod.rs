@@ -1,4 +1,8 @@
-//! Character sets, told by the bytes: what a file declares is often wrong.
+//! Character sets, and how they are detected. Detection goes by the bytes alone, because what a file declares is often
+//! wrong, and one file may mix several sets.
+//!
+//! `guess` picks a [`Charset`] for each record or line. `stream` uses those guesses to present a text file as UTF-8.
+//! `marc8` decodes MARC-8, and `encoding_rs` decodes the rest.
 
 mod guess;
 mod marc8;
@@ -17,23 +21,26 @@ pub(super) use stream::{Decoded, from_utf16, utf16_of};
 use crate::message::Message;
 use crate::say;
 
+/// A character set that files are read or written in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Charset {
     Marc8,
+    /// Any encoding of the WHATWG Encoding Standard, such as UTF-8, GB 18030 or Big5.
     Standard(&'static Encoding),
 }
 
 pub(super) const UTF8: Charset = Charset::Standard(&encoding_rs::UTF_8_INIT);
-/// It holds GBK and GB 2312.
+/// GB 18030 includes GBK and GB 2312, so it reads all three.
 pub(super) const GB18030: Charset = Charset::Standard(&encoding_rs::GB18030_INIT);
 pub(super) const BIG5: Charset = Charset::Standard(&encoding_rs::BIG5_INIT);
+/// Windows-1252, the last resort of detection.
 pub(super) const WESTERN: Charset = Charset::Standard(&encoding_rs::WINDOWS_1252_INIT);
 
 impl Charset {
     pub const UTF8: Charset = UTF8;
     pub const GB18030: Charset = GB18030;
 
-    /// The text, with U+FFFD for bytes that mean nothing.
+    /// Decodes the bytes. Those that are not valid in this set become U+FFFD.
     pub(super) fn decode(self, bytes: &[u8]) -> Cow<'_, str> {
         match self {
             Charset::Marc8 => marc8::decode(bytes).into(),
@@ -41,6 +48,7 @@ impl Charset {
         }
     }
 
+    /// Encodes the text, or fails if this set lacks one of its characters.
     pub(crate) fn encode(self, text: &str) -> Result<Cow<'_, [u8]>, Message> {
         match self {
             Charset::Standard(encoding) => match encoding.encode(text) {
@@ -54,8 +62,8 @@ impl Charset {
         }
     }
 
-    /// What to tell the operator when this is only the last resort of detection.
-    pub(super) fn doubt(self) -> Option<Message> {
+    /// The notice to give the operator if detection chose this set only as its last resort.
+    pub(super) fn fallback_notice(self) -> Option<Message> {
         (self == WESTERN).then(|| {
             say!(
                 "有些文字不是 UTF-8、GB 18030 或 Big5，已按 Windows-1252 读取；如有乱码，请把文件另存为 UTF-8，或用 --encoding 指定编码",

@@ -1,4 +1,8 @@
-//! One record's directory and fields.
+//! Decodes one ISO 2709 record into a `MarcRecord`.
+//!
+//! The data is split at its field terminators, not at the offsets in the directory. Those offsets count bytes, so they
+//! go stale when a file is converted to another encoding as if it were plain text. The directory gives only the tags,
+//! and which tag belongs to which field.
 
 use std::ops::Range;
 
@@ -8,6 +12,7 @@ use crate::marc::MarcRecord;
 use crate::message::Message;
 use crate::say;
 
+/// Parses ASCII digits. Any other byte, even a blank, gives `None`.
 pub(super) fn number(digits: &[u8]) -> Option<usize> {
     digits.iter().try_fold(0, |number, digit| {
         digit
@@ -16,68 +21,67 @@ pub(super) fn number(digits: &[u8]) -> Option<usize> {
     })
 }
 
-/// The directory and the data. The leader's base address is not trusted.
-fn parts(record: &[u8]) -> Option<(&[u8], &[u8])> {
+/// Splits what follows the leader at the first field terminator. The base address in the leader is not trusted.
+fn directory_and_data(record: &[u8]) -> Option<(&[u8], &[u8])> {
     let rest = record.get(LEADER_LENGTH..)?;
     let end = memchr::memchr(FIELD_END, rest)?;
     Some((&rest[..end], &rest[end + 1..]))
 }
 
+/// Whether the record's directory lists a field with this tag.
 pub(super) fn has_tag(record: &[u8], tag: &[u8; 3]) -> bool {
-    parts(record).is_some_and(|(directory, _)| {
+    directory_and_data(record).is_some_and(|(directory, _)| {
         directory
             .chunks(ENTRY_LENGTH)
             .any(|entry| entry.starts_with(tag))
     })
 }
 
+/// Decodes a record, which is given without its terminator. `charset` is `None` for plain ASCII.
 pub(super) fn decode(record: &[u8], charset: Option<Charset>, options: &ReadOptions) -> Item {
     if record.len() > LARGEST_RECORD {
         return Item::too_large();
     }
     let decoder = charset.unwrap_or(Charset::UTF8);
-    let Some((directory, data)) = parts(record) else {
+    let Some((directory, data)) = directory_and_data(record) else {
         return Item::broken(say!(
             "记录在头标或目次区内中断",
             "it ends inside its leader or directory"
         ));
     };
-    // One call decodes the whole record; no decoder here swallows a field's closing mark.
+    // Decode all the fields in one call, and split them afterwards. That is safe because no decoder used here takes a
+    // field terminator for part of a character.
     let text = decoder.decode(data);
     let mut start = 0;
-    let piece = |end| &text[std::mem::replace(&mut start, end + 1)..end];
-    let pieces: Vec<&str> = memchr::memchr_iter(FIELD_END, text.as_bytes())
-        .map(piece)
+    let field_up_to = |end| &text[std::mem::replace(&mut start, end + 1)..end];
+    let fields: Vec<&str> = memchr::memchr_iter(FIELD_END, text.as_bytes())
+        .map(field_up_to)
         .collect();
     let order = match order_of_fields(directory, data) {
         Ok(order) => order,
         Err(cause) => {
-            let id = pieces
+            let id = fields
                 .first()
                 .filter(|_| directory.starts_with(b"001"))
                 .map(|id| id.trim().into());
             return Item::Broken { id, cause };
         }
     };
-    let ascii = |bytes: &[u8]| {
-        bytes
-            .iter()
-            .map(|&byte| char::from(byte))
-            .collect::<String>()
-    };
-    let mut marc =
-        MarcRecord::with_capacity(&ascii(&record[..LEADER_LENGTH]), text.len(), pieces.len());
-    for (entry, piece) in directory.chunks(ENTRY_LENGTH).zip(order) {
-        let data = pieces.get(piece).copied().unwrap_or_default();
+    let bytewise = |bytes: &[u8]| String::from_iter(bytes.iter().map(|&byte| char::from(byte)));
+    let leader = bytewise(&record[..LEADER_LENGTH]);
+    let mut marc = MarcRecord::with_capacity(&leader, text.len(), fields.len());
+    for (entry, index) in directory.chunks(ENTRY_LENGTH).zip(order) {
+        let data = fields.get(index).copied().unwrap_or_default();
         match str::from_utf8(&entry[..3]) {
             Ok(tag) => marc.push(tag, data),
-            Err(_) => marc.push(&ascii(&entry[..3]), data),
+            Err(_) => marc.push(&bytewise(&entry[..3]), data),
         }
     }
     Item::marc(marc, charset, options)
 }
 
-/// For each entry of the directory, which of the data's terminated pieces is its field.
+/// Returns, for each entry of the directory, the index of its field among the terminated fields of `data`. The two
+/// orders are usually the same, but the standard does not require it.
 fn order_of_fields(directory: &[u8], data: &[u8]) -> Result<Vec<usize>, Message> {
     if directory.is_empty() || !directory.len().is_multiple_of(ENTRY_LENGTH) {
         let length = directory.len();
@@ -95,33 +99,34 @@ fn order_of_fields(directory: &[u8], data: &[u8]) -> Result<Vec<usize>, Message>
     let ends: Vec<usize> = memchr::memchr_iter(FIELD_END, data)
         .map(|end| end + 1)
         .collect();
-    let piece_at = |span: &Option<Range<usize>>| {
-        let span = span.as_ref()?;
-        let piece = ends.binary_search(&span.end).ok()?;
-        (span.start == piece.checked_sub(1).map_or(0, |before| ends[before])).then_some(piece)
-    };
-    // More pieces than entries could be a second record, whose fields must not be lost in silence.
     let listed = spans.len();
     let found = ends.len();
-    let spare = ends.get(listed - 1).map_or(&[][..], |&end| &data[end..]);
-    if found < listed || spare.iter().any(|byte| !b"\x1e\r\n\0\x1a ".contains(byte)) {
+    // Data after the listed fields could be a second record, which must not be dropped without a report.
+    let extra = ends.get(listed - 1).map_or(&[][..], |&end| &data[end..]);
+    if found < listed || extra.iter().any(|byte| !b"\x1e\r\n\0\x1a ".contains(byte)) {
         return Err(say!(
             "目次区列出 {listed} 个字段，实有 {found} 个；记录可能不完整",
             "its directory lists {listed} fields but {found} are there; it may be cut off"
         ));
     }
-    if let Some(order) = spans.iter().map(piece_at).collect() {
+    let field_matching = |span: &Option<Range<usize>>| {
+        let span = span.as_ref()?;
+        let index = ends.binary_search(&span.end).ok()?;
+        let start = index.checked_sub(1).map_or(0, |before| ends[before]);
+        (span.start == start).then_some(index)
+    };
+    if let Some(order) = spans.iter().map(field_matching).collect() {
         return Ok(order);
     }
-    // Lengths are stale, but the offsets still tell the order, unless they have overflowed their five digits.
+    // Some entry matches no field exactly, so the numbers are stale. The offsets still give the order of the fields,
+    // unless they have overflowed their five digits. In that case the directory's own order is assumed.
     let mut by_offset: Vec<usize> = (0..listed).collect();
     if data.len() <= 99_999 && spans.iter().all(Option::is_some) {
         by_offset.sort_by_key(|&entry| spans[entry].as_ref().map(|span| span.start));
     }
     let mut order = vec![0; listed];
-    by_offset
-        .into_iter()
-        .enumerate()
-        .for_each(|(piece, entry)| order[entry] = piece);
+    for (index, entry) in by_offset.into_iter().enumerate() {
+        order[entry] = index;
+    }
     Ok(order)
 }

@@ -1,4 +1,8 @@
-//! Dublin Core, alone or inside an SRU or OAI-PMH reply. Any element that holds its elements is a record.
+//! Reads Dublin Core XML, alone or inside an SRU or OAI-PMH reply. Each record becomes a row.
+//!
+//! Dublin Core has no fixed element for a record, so any element that holds Dublin Core elements is one. Inside a
+//! reply, the row is made only when the reply's own `record` ends, because the id may come before or after the
+//! elements.
 
 use std::io::BufRead;
 
@@ -27,16 +31,26 @@ pub(super) fn read(input: impl BufRead, sink: &mut Sink<'_>) -> Result<(), Stop>
 struct Records {
     /// The names of the open elements.
     path: Vec<String>,
+    /// The text so far of the current element, including that of any elements inside it.
     text: String,
-    /// The depth of the record's elements, while they are being read.
+    /// The depth of the record's Dublin Core elements, while they are being read.
     element_depth: Option<usize>,
-    elements: Vec<(String, String)>,
+    /// The elements of the record that is being read.
+    elements: Vec<Element>,
+    /// The rough size of the record, including any elements that were dropped because it is too large.
     bytes: usize,
-    /// What the reply says of the record, before it or after it.
+    /// The identifier that the reply gives the record.
     id: String,
+    /// Whether the reply's header marks the record as deleted.
     is_deleted: bool,
 }
 
+struct Element {
+    name: String,
+    value: String,
+}
+
+/// The column for an element. An `identifier` goes to the column that its value looks like.
 fn header_of(element: &str, value: &str) -> Option<ColumnName> {
     Some(match element {
         "title" => column::TITLE,
@@ -64,40 +78,45 @@ fn header_of(element: &str, value: &str) -> Option<ColumnName> {
     })
 }
 
-impl Records {
-    fn finish_record(&mut self, sink: &mut Sink<'_>) -> Result<(), Stop> {
-        let elements = std::mem::take(&mut self.elements);
-        let count = |name: &str| {
-            elements
-                .iter()
-                .filter(|(element, _)| element == name)
-                .count()
+/// Whether a `publisher` looks like a place, such as 北京: at most four Han characters, with no publisher's ending.
+fn is_place(value: &str) -> bool {
+    value.chars().all(is_han)
+        && value.chars().count() <= 4
+        && !value.ends_with(['社', '局', '馆', '店'])
+}
+
+/// Puts each element's value in its column. An element that has no column keeps its own name as the header.
+fn fields_of(elements: &[Element]) -> Fields {
+    let count = |name: &str| elements.iter().filter(|found| found.name == name).count();
+    let mut fields = Fields::default();
+    for Element { name, value } in elements {
+        let Some(header) = header_of(name, value) else {
+            fields.add_under(name, value);
+            continue;
         };
-        let mut fields = Fields::default();
-        for (element, value) in &elements {
-            // Catalogues that come from MARC give the place as a first publisher.
-            let is_place = value.chars().all(is_han)
-                && value.chars().count() <= 4
-                && !value.ends_with(['社', '局', '馆', '店']);
-            let Some(header) = header_of(element, value) else {
-                fields.add_under(element, value);
-                continue;
-            };
-            match header {
-                column::TITLE => fields.add_first(column::TITLE, column::OTHER_TITLES, value),
-                column::DATE => fields.add_first(column::DATE, column::OTHER_DATES, value),
-                column::URL => fields.add_first(column::URL, column::RELATED_RESOURCES, value),
-                column::CONTRIBUTOR if count("creator") == 0 => fields.add(column::CREATOR, value),
-                column::PUBLISHER
-                    if is_place
-                        && count("publisher") > 1
-                        && fields.get(column::PLACE_OF_PUBLICATION).is_none() =>
-                {
-                    fields.add(column::PLACE_OF_PUBLICATION, value)
-                }
-                header => fields.add(header, value),
+        match header {
+            column::TITLE => fields.add_first(column::TITLE, column::OTHER_TITLES, value),
+            column::DATE => fields.add_first(column::DATE, column::OTHER_DATES, value),
+            column::URL => fields.add_first(column::URL, column::RELATED_RESOURCES, value),
+            column::CONTRIBUTOR if count("creator") == 0 => fields.add(column::CREATOR, value),
+            // Records that were converted from MARC give the place of publication as a first publisher.
+            column::PUBLISHER
+                if is_place(value)
+                    && count("publisher") > 1
+                    && fields.get(column::PLACE_OF_PUBLICATION).is_none() =>
+            {
+                fields.add(column::PLACE_OF_PUBLICATION, value)
             }
+            header => fields.add(header, value),
         }
+    }
+    fields
+}
+
+impl Records {
+    /// Makes a row of what has been collected, and resets the state for the next record.
+    fn finish_record(&mut self, sink: &mut Sink<'_>) -> Result<(), Stop> {
+        let mut fields = fields_of(&std::mem::take(&mut self.elements));
         if std::mem::take(&mut self.is_deleted) {
             fields.add(column::RECORD_STATUS, "删除");
         }
@@ -124,12 +143,11 @@ impl Visitor for Records {
             || element.name().as_ref().starts_with("dcterms:");
         let is_in_dc = self.path.last().is_some_and(|parent| parent == "dc");
         self.path.push(name.into());
-        if self.element_depth.is_none()
-            && (is_prefixed || is_in_dc)
-            && header_of(name, "").is_some()
-        {
+        let is_dublin_core = (is_prefixed || is_in_dc) && header_of(name, "").is_some();
+        if self.element_depth.is_none() && is_dublin_core {
             self.element_depth = Some(self.path.len());
         }
+        // Markup inside a Dublin Core element does not interrupt that element's text.
         if self
             .element_depth
             .is_none_or(|depth| self.path.len() <= depth)
@@ -152,13 +170,14 @@ impl Visitor for Records {
         self.path.pop();
         let is_in_reply = self.path.iter().any(|open| open == "record");
         match self.element_depth {
-            Some(elements) if depth == elements => {
+            Some(element_depth) if depth == element_depth => {
                 self.bytes += self.text.len() + name.len() + 64;
                 if self.bytes <= LARGEST_RECORD {
-                    self.elements.push((name.into(), collapsed(&self.text)));
+                    let (name, value) = (name.into(), collapsed(&self.text));
+                    self.elements.push(Element { name, value });
                 }
             }
-            Some(elements) if depth < elements => {
+            Some(element_depth) if depth < element_depth => {
                 self.element_depth = None;
                 if !is_in_reply {
                     return self.finish_record(sink);

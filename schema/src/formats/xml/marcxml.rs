@@ -1,4 +1,7 @@
-//! MARCXML and MarcXchange, alone or inside an SRU or OAI-PMH reply.
+//! Reads MARCXML and MarcXchange, alone or inside an SRU or OAI-PMH reply.
+//!
+//! Those replies have `record` elements of their own, so a record is not found by its element's name. Any element that
+//! directly holds a leader or fields is a record.
 
 use std::io::BufRead;
 
@@ -11,20 +14,20 @@ use crate::profile::Profile;
 use crate::say;
 
 pub(super) fn read(input: impl BufRead, sink: &mut Sink<'_>) -> Result<(), Stop> {
-    let mut state = State::default();
-    let ending = walk(input, &mut state, sink)?;
-    let has_records = sink.records > 0 || state.record.is_some();
+    let mut records = Records::default();
+    let ending = walk(input, &mut records, sink)?;
+    let has_records = sink.records > 0 || records.record.is_some();
     match ending {
-        // What follows the fault cannot be counted, so the file fails as a whole.
-        Ending::Fault(message) if has_records => return Err(Stop::Failed(message)),
-        Ending::Fault(message) => return Err(Stop::NoCatalogue(message)),
+        // The records after the malformed part cannot even be counted as rejected, so the file fails as a whole.
+        Ending::Malformed(message) if has_records => return Err(Stop::Failed(message)),
+        Ending::Malformed(message) => return Err(Stop::NoCatalogue(message)),
         Ending::CutOff if has_records => sink.push_next(Item::broken(say!(
             "文件在此中断",
             "the file is cut off here"
         )))?,
         _ => {}
     }
-    if let deleted @ 1.. = state.deleted_headers {
+    if let deleted @ 1.. = records.deleted_headers {
         sink.notice(say!(
             "有 {deleted} 条 OAI-PMH 删除标记不含记录，未予处理；请用 `lantai update --delete 标识号` 删除",
             "headers that OAI-PMH marks as deleted have no record and are not applied ({deleted}); use `lantai update --delete ID`"
@@ -39,18 +42,26 @@ pub(super) fn read(input: impl BufRead, sink: &mut Sink<'_>) -> Result<(), Stop>
 }
 
 #[derive(Default)]
-struct State {
+struct Records {
+    /// How many elements are open.
     depth: usize,
-    /// The record being read, and the depth of its fields. Any element that holds fields is a record.
-    record: Option<(MarcRecord, usize)>,
-    fault: Option<Item>,
+    /// The record that is being read.
+    record: Option<MarcRecord>,
+    /// The depth of the elements that are `record`'s own fields.
+    field_depth: usize,
+    /// The item to report instead of `record`, if something has made the record unreadable.
+    broken: Option<Item>,
+    /// The tag of the field that is being read.
     tag: String,
+    /// That field's data so far, with indicators and subfield marks as in ISO 2709.
     data: String,
+    /// Whether text belongs to a leader, a control field or a subfield, and is not just indentation.
     is_in_value: bool,
+    /// How many OAI-PMH headers say that their record is deleted.
     deleted_headers: u64,
 }
 
-impl Visitor for State {
+impl Visitor for Records {
     fn start(
         &mut self,
         name: &str,
@@ -65,14 +76,14 @@ impl Visitor for State {
         };
         self.depth += 1;
         match name {
-            name @ ("leader" | "controlfield" | "datafield") => {
-                let depth = self
-                    .record
-                    .get_or_insert_with(|| (MarcRecord::new(""), self.depth))
-                    .1;
+            "leader" | "controlfield" | "datafield" => {
+                if self.record.is_none() {
+                    self.record = Some(MarcRecord::new(""));
+                    self.field_depth = self.depth;
+                }
                 let tag = attribute("tag").unwrap_or_default();
-                if self.depth > depth {
-                    // MarcXchange nests the fields that a link embeds.
+                if self.depth > self.field_depth {
+                    // MarcXchange nests the fields that a link embeds. ISO 2709 writes each as `$1` and its tag.
                     self.data
                         .extend([SUBFIELD_MARK, '1'].into_iter().chain(tag.chars()));
                 } else {
@@ -97,9 +108,9 @@ impl Visitor for State {
     }
 
     fn text(&mut self, text: &str) {
-        let size = self.record.as_ref().map_or(0, |(record, _)| record.size());
+        let size = self.record.as_ref().map_or(0, MarcRecord::size);
         if size + self.data.len() > LARGEST_RECORD {
-            self.fault = Some(Item::too_large());
+            self.broken = Some(Item::too_large());
         } else if self.is_in_value {
             self.data.push_str(text);
         }
@@ -108,7 +119,7 @@ impl Visitor for State {
     fn entity(&mut self, name: &str) {
         if self.is_in_value {
             let name = crate::message::excerpt(name);
-            self.fault = Some(Item::broken(say!(
+            self.broken = Some(Item::broken(say!(
                 "使用了实体 &{name};，而只能读取 XML 预定义的五种实体",
                 "it uses the entity &{name}; and only XML's own five are read"
             )));
@@ -116,46 +127,41 @@ impl Visitor for State {
     }
 
     fn end(&mut self, name: &str, sink: &mut Sink<'_>) -> Result<(), Stop> {
-        match self.close(name) {
-            Some(Ok(marc)) => sink.push_next(Item::marc(marc, None, sink.options)),
-            Some(Err(broken)) => sink.push_next(*broken),
-            None => Ok(()),
-        }
-    }
-}
-
-impl State {
-    /// The record, if this element closes one.
-    fn close(&mut self, name: &str) -> Option<Result<MarcRecord, Box<Item>>> {
         let depth = self.depth;
         self.depth = depth.saturating_sub(1);
         self.is_in_value &= !["leader", "controlfield", "subfield"].contains(&name);
-        let (record, field_depth) = self.record.as_mut()?;
+        let Some(record) = &mut self.record else {
+            return Ok(());
+        };
         match name {
-            _ if record.size() + self.data.len() > LARGEST_RECORD && depth >= *field_depth => {
+            _ if record.size() + self.data.len() > LARGEST_RECORD && depth >= self.field_depth => {
                 self.data.clear();
-                self.fault = Some(Item::too_large());
+                self.broken = Some(Item::too_large());
             }
             "leader" => record.set_leader(self.data.trim_start_matches(['\n', '\r', '\t'])),
-            "controlfield" | "datafield" if depth == *field_depth => {
+            "controlfield" | "datafield" if depth == self.field_depth => {
                 record.push(&self.tag, &self.data)
             }
-            _ if depth < *field_depth => {
-                let mut record = self.record.take()?.0;
-                // MARCXML's schema demands MARC 21's ending of every leader.
-                if let Some(start) = record.leader().strip_suffix("4500")
-                    && Profile::of_marc(&record) != Profile::Marc21
-                {
-                    record.set_leader(&format!("{start}450 "));
+            // The element that held the fields has ended, and so has the record.
+            _ if depth < self.field_depth => {
+                let record = self.record.take().map(with_own_leader_ending);
+                let whole = || record.map(|marc| Item::marc(marc, None, sink.options));
+                if let Some(item) = self.broken.take().or_else(whole) {
+                    sink.push_next(item)?;
                 }
-                return Some(
-                    self.fault
-                        .take()
-                        .map_or(Ok(record), |fault| Err(Box::new(fault))),
-                );
             }
             _ => {}
         }
-        None
+        Ok(())
     }
+}
+
+/// MARCXML's schema makes every leader end in `4500`, as in MARC 21. This gives any other record back its `450 `.
+fn with_own_leader_ending(mut record: MarcRecord) -> MarcRecord {
+    if let Some(start) = record.leader().strip_suffix("4500")
+        && Profile::of_marc(&record) != Profile::Marc21
+    {
+        record.set_leader(&format!("{start}450 "));
+    }
+    record
 }

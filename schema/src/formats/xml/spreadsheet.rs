@@ -1,4 +1,7 @@
-//! Excel 2003's XML, which many systems export under the name `.xls`.
+//! Reads Excel 2003's XML (SpreadsheetML), which many systems export under the extension `.xls`.
+//!
+//! This module only finds the cells, and what else may bear on access: hidden rows and sheets, struck-out cells and
+//! comments. It passes them to `tables::grid`, which reads them like those of any other workbook.
 
 use std::collections::BTreeSet;
 use std::io::BufRead;
@@ -13,16 +16,17 @@ pub(super) fn read(input: impl BufRead, sink: &mut Sink<'_>) -> Result<(), Stop>
     let mut workbook = Workbook {
         sheets: Sheets::new(sink),
         grid: None,
+        row_number: 0,
         row: 0,
-        next_column: 0,
-        cell: (0, 0),
+        next_column_number: 0,
+        column: 0,
         text: None,
         is_date: false,
         comment: None,
         style: String::new(),
         struck_styles: BTreeSet::new(),
         row_style: None,
-        is_hidden: false,
+        is_sheet_hidden: false,
     };
     walk_whole(input, &mut workbook, sink)?;
     workbook.sheets.finish(sink)
@@ -30,22 +34,59 @@ pub(super) fn read(input: impl BufRead, sink: &mut Sink<'_>) -> Result<(), Stop>
 
 struct Workbook {
     sheets: Sheets,
-    /// The sheet that is being read, or why it is not read further.
+    /// The sheet that is being read, or the reason why the rest of that sheet is not read.
     grid: Option<Result<Grid, Stop>>,
-    /// Counted from 1, as the file does.
+    /// The number of the current row, counted from 1 as in the file.
+    row_number: u32,
+    /// The column that the next cell is in unless it states its own, counted from 1.
+    next_column_number: u32,
+    /// The current cell's row, counted from 0.
     row: u32,
-    next_column: u32,
-    /// The open cell's row and column, from 0.
-    cell: (u32, u32),
+    /// The current cell's column, counted from 0.
+    column: u32,
+    /// The text so far of the open `Data` or `Visible` element.
     text: Option<String>,
+    /// Whether `text` is a date and time, such as `1956-03-02T00:00:00.000`.
     is_date: bool,
-    /// The text so far of the comment that is open.
+    /// The text so far of the open comment.
     comment: Option<String>,
     /// The id of the style that is being defined.
     style: String,
+    /// The ids of the styles whose text is struck out.
     struck_styles: BTreeSet<String>,
+    /// The style of the current row, which holds for cells that have none of their own.
     row_style: Option<String>,
-    is_hidden: bool,
+    is_sheet_hidden: bool,
+}
+
+/// An attribute, with or without its usual prefix `ss:`.
+fn text_attribute(element: &BytesStart<'_>, name: &str) -> Option<String> {
+    attribute(element, &format!("ss:{name}")).or_else(|| attribute(element, name))
+}
+
+fn number_attribute(element: &BytesStart<'_>, name: &str) -> Option<u32> {
+    text_attribute(element, name)?.parse().ok()
+}
+
+impl Workbook {
+    fn start_cell(&mut self, element: &BytesStart<'_>) {
+        let number = |name| number_attribute(element, name);
+        let column_number = number("Index").unwrap_or(self.next_column_number);
+        let last_merged = column_number.saturating_add(number("MergeAcross").unwrap_or(0));
+        self.next_column_number = last_merged.saturating_add(1);
+        self.row = self.row_number.saturating_sub(1);
+        self.column = column_number.saturating_sub(1);
+        let Some(Ok(grid)) = &mut self.grid else {
+            return;
+        };
+        if let Some(down) = number("MergeDown") {
+            grid.merge_down((self.row, self.column), down);
+        }
+        let style = text_attribute(element, "StyleID").or_else(|| self.row_style.clone());
+        if style.is_some_and(|style| self.struck_styles.contains(&style)) {
+            grid.appearance(self.row).struck_columns.push(self.column);
+        }
+    }
 }
 
 impl Visitor for Workbook {
@@ -55,47 +96,28 @@ impl Visitor for Workbook {
         element: &BytesStart<'_>,
         sink: &mut Sink<'_>,
     ) -> Result<(), Stop> {
-        let text = |name: &str| {
-            attribute(element, &format!("ss:{name}")).or_else(|| attribute(element, name))
-        };
-        let number = |name| text(name).and_then(|number| number.parse::<u32>().ok());
+        let text = |name| text_attribute(element, name);
+        let number = |name| number_attribute(element, name);
         match name {
             "Worksheet" => {
-                self.grid = Some(Ok(self
-                    .sheets
-                    .start(&text("Name").unwrap_or_default(), sink)?));
-                self.row = 0;
-                self.is_hidden = false;
+                let name = text("Name").unwrap_or_default();
+                self.grid = Some(Ok(self.sheets.start(&name, sink)?));
+                self.row_number = 0;
+                self.is_sheet_hidden = false;
             }
             "Row" => {
-                self.row = number("Index").unwrap_or(self.row.saturating_add(1));
-                self.next_column = 1;
+                self.row_number = number("Index").unwrap_or(self.row_number.saturating_add(1));
+                self.next_column_number = 1;
                 self.row_style = text("StyleID");
                 if let (Some(Ok(grid)), Some(1)) = (&mut self.grid, number("Hidden")) {
-                    grid.appearance(self.row.saturating_sub(1)).is_hidden = true;
+                    grid.appearance(self.row_number.saturating_sub(1)).is_hidden = true;
                 }
             }
             "Style" => self.style = text("ID").unwrap_or_default(),
             "Font" if number("StrikeThrough") == Some(1) => {
                 self.struck_styles.insert(self.style.clone());
             }
-            "Cell" => {
-                let column = number("Index").unwrap_or(self.next_column);
-                self.next_column = column
-                    .saturating_add(number("MergeAcross").unwrap_or(0))
-                    .saturating_add(1);
-                self.cell = (self.row.saturating_sub(1), column.saturating_sub(1));
-                if let (Some(Ok(grid)), Some(down)) = (&mut self.grid, number("MergeDown")) {
-                    grid.merge_down(self.cell, down);
-                }
-                let style = text("StyleID").or_else(|| self.row_style.clone());
-                let is_struck = style.is_some_and(|style| self.struck_styles.contains(&style));
-                if let (Some(Ok(grid)), true) = (&mut self.grid, is_struck) {
-                    grid.appearance(self.cell.0)
-                        .struck_columns
-                        .push(self.cell.1);
-                }
-            }
+            "Cell" => self.start_cell(element),
             "Comment" => self.comment = Some(String::new()),
             "Data" | "Visible" if self.comment.is_none() => {
                 self.text = Some(String::new());
@@ -107,12 +129,8 @@ impl Visitor for Workbook {
     }
 
     fn text(&mut self, text: &str) {
-        if let Some(open) = self
-            .comment
-            .as_mut()
-            .or(self.text.as_mut())
-            .filter(|open| open.len() <= LARGEST_RECORD)
-        {
+        let open = self.comment.as_mut().or(self.text.as_mut());
+        if let Some(open) = open.filter(|open| open.len() <= LARGEST_RECORD) {
             open.push_str(text);
         }
     }
@@ -121,26 +139,25 @@ impl Visitor for Workbook {
         match name {
             "Comment" => {
                 if let (Some(comment), Some(Ok(grid))) = (self.comment.take(), &mut self.grid) {
-                    grid.appearance(self.cell.0).comments.push(comment);
+                    grid.appearance(self.row).comments.push(comment);
                 }
             }
             "Visible" => {
-                self.is_hidden = self.text.take().is_some_and(|text| text.contains("Hidden"))
+                self.is_sheet_hidden = self.text.take().is_some_and(|text| text.contains("Hidden"))
             }
             "Data" => {
                 if let (Some(mut text), Some(Ok(grid))) = (self.text.take(), &mut self.grid) {
-                    text.truncate(
-                        text.find('T')
-                            .filter(|_| self.is_date)
-                            .unwrap_or(text.len()),
-                    );
-                    if let Err(stop) = grid.push(self.cell, text, sink) {
+                    if self.is_date {
+                        text.truncate(text.find('T').unwrap_or(text.len()));
+                    }
+                    if let Err(stop) = grid.push((self.row, self.column), text, sink) {
                         self.grid = Some(Err(stop));
                     }
                 }
             }
-            // A sheet says that it is hidden only after its rows, which are still held back then.
-            "Worksheet" if self.is_hidden => {
+            // A sheet says that it is hidden only after its rows. The grid has not handed those rows on yet, so
+            // dropping the grid drops them.
+            "Worksheet" if self.is_sheet_hidden => {
                 self.grid = None;
                 return Sheets::pass_over_hidden(sink);
             }

@@ -1,4 +1,7 @@
-//! Telling from its first elements which vocabulary an XML file uses.
+//! Tells from the start of an XML file which format it is in, and calls the reader for that format.
+//!
+//! The start is searched for telltale elements and namespaces anywhere, not only at the root, because records often
+//! come wrapped in an SRU or OAI-PMH reply. HTML arrives here too, since it also starts with `<`.
 
 use std::io::BufRead;
 
@@ -7,8 +10,8 @@ use crate::formats::tables::html;
 use crate::formats::{Sink, Stop};
 use crate::say;
 
-/// Namespaces of catalogue formats that are not read.
-const NOT_READ: [(&str, &str); 6] = [
+/// Part of the namespace, and the name, of each catalogue format that Lantai recognises but does not read.
+const UNSUPPORTED: [(&str, &str); 6] = [
     ("loc.gov/METS", "METS"),
     ("loc.gov/mods", "MODS"),
     ("isotc211.org", "ISO 19139"),
@@ -17,21 +20,21 @@ const NOT_READ: [(&str, &str); 6] = [
     ("urn:isbn:1-931666-33-4", "EAC-CPF"),
 ];
 
+/// Reads an XML or HTML file. `head` is a copy of the start of `input`.
 pub(in crate::formats) fn read(
     input: &mut impl BufRead,
     head: &str,
     sink: &mut Sink<'_>,
 ) -> Result<(), Stop> {
-    let has_element = |name: &str| {
-        let mut tags = head.split('<').skip(1).filter_map(|tag| {
-            tag.split(|c: char| c.is_whitespace() || "/>".contains(c))
-                .next()
-        });
-        tags.any(|tag| {
-            tag.rsplit(':')
-                .next()
-                .is_some_and(|local| local.eq_ignore_ascii_case(name))
-        })
+    let is_name_end = |c: char| c.is_whitespace() || "/>".contains(c);
+    let local_names = head.split('<').skip(1).filter_map(|tag| {
+        let prefixed_name = tag.split(is_name_end).next()?;
+        prefixed_name.rsplit(':').next()
+    });
+    let has_element = |name| {
+        local_names
+            .clone()
+            .any(|found| found.eq_ignore_ascii_case(name))
     };
     if has_element("datafield") || has_element("controlfield") {
         marcxml::read(input, sink)
@@ -39,7 +42,7 @@ pub(in crate::formats) fn read(
         ead::read(input, sink)
     } else if has_element("Workbook") && head.contains("office:spreadsheet") {
         spreadsheet::read(input, sink)
-    } else if let Some((_, name)) = NOT_READ
+    } else if let Some((_, name)) = UNSUPPORTED
         .iter()
         .find(|(namespace, _)| head.contains(namespace))
     {
@@ -52,6 +55,7 @@ pub(in crate::formats) fn read(
     } else if head.contains("purl.org/dc/") {
         dublin_core::read(input, sink)
     } else {
+        // MARC fields may still come after the head. If none do, this reader reports that there is no catalogue.
         marcxml::read(input, sink)
     }
 }

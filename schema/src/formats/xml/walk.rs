@@ -1,4 +1,7 @@
-//! Walking an XML file within limits. Entities that a document defines are never expanded.
+//! Streams the elements and text of an XML file to a [`Visitor`].
+//!
+//! A hostile file cannot take much memory: the depth of nesting and the size of each tag or text are limited, and the
+//! entities that a document defines for itself are never expanded.
 
 use std::io::BufRead;
 
@@ -9,9 +12,10 @@ use crate::formats::{LARGEST_RECORD, Sink, Stop};
 use crate::message::Message;
 use crate::say;
 
-const DEEPEST: usize = 64;
+const MAX_DEPTH: usize = 64;
 
-/// Names are local, without their prefix.
+/// Receives the parts of a document in order. Element names come without their namespace prefix, and an empty element
+/// gets both a `start` and an `end`.
 pub(super) trait Visitor {
     fn start(
         &mut self,
@@ -20,21 +24,26 @@ pub(super) trait Visitor {
         sink: &mut Sink<'_>,
     ) -> Result<(), Stop>;
 
+    /// Receives some text. One element's text may arrive in several calls.
     fn text(&mut self, text: &str);
 
     fn end(&mut self, name: &str, sink: &mut Sink<'_>) -> Result<(), Stop>;
 
-    /// An entity that is none of XML's own five. HTML's are resolved, and the rest stay as they are written.
+    /// Receives an entity other than XML's five predefined ones. By default an entity of HTML, such as `&nbsp;`, is
+    /// resolved, and any other is kept as it is written.
     fn entity(&mut self, name: &str) {
         let written = format!("&{name};");
         self.text(&htmlescape::decode_html(&written).unwrap_or(written));
     }
 }
 
+/// How a walk ended.
 pub(super) enum Ending {
-    Whole,
+    Complete,
+    /// The file ended while elements were still open.
     CutOff,
-    Fault(Message),
+    /// The XML is malformed or over a limit, and the rest of the file was not read.
+    Malformed(Message),
 }
 
 pub(super) fn attribute(element: &BytesStart<'_>, name: &str) -> Option<String> {
@@ -47,24 +56,26 @@ pub(super) fn attribute(element: &BytesStart<'_>, name: &str) -> Option<String> 
     )
 }
 
-/// Text without the line breaks and indents of its file.
+/// Replaces each run of white space, such as the file's line breaks and indents, by one space, and trims the ends.
 pub(super) fn collapsed(text: &str) -> String {
     text.split_whitespace().collect::<Vec<_>>().join(" ")
 }
 
-/// For a format in which a record depends on the elements around it, so that a file cut off is not to be trusted.
+/// Like [`walk`], but fails unless the document is complete. This is for formats in which a record depends on the
+/// elements around it, so that the records of a cut-off file cannot be trusted.
 pub(super) fn walk_whole(
     input: impl BufRead,
     visitor: &mut impl Visitor,
     sink: &mut Sink<'_>,
 ) -> Result<(), Stop> {
     match walk(input, visitor, sink)? {
-        Ending::Whole => Ok(()),
+        Ending::Complete => Ok(()),
         Ending::CutOff => Err(Stop::Failed(say!("XML 文件不完整", "the XML is cut off"))),
-        Ending::Fault(message) => Err(Stop::Failed(message)),
+        Ending::Malformed(message) => Err(Stop::Failed(message)),
     }
 }
 
+/// Walks the document as far as it can be read, and says how it ended.
 pub(super) fn walk(
     input: impl BufRead,
     visitor: &mut impl Visitor,
@@ -77,6 +88,7 @@ pub(super) fn walk(
     let mut depth = 0usize;
     let cause = loop {
         buffer.clear();
+        // The parser buffers a whole tag or text, so give it a fresh allowance of bytes for each event.
         reader.get_mut().set_limit(LARGEST_RECORD as u64);
         let event = reader.read_event_into(&mut buffer);
         if reader.get_ref().limit() == 0 {
@@ -86,10 +98,10 @@ pub(super) fn walk(
             );
         }
         match event {
-            Ok(Event::Start(_)) if depth == DEEPEST => {
+            Ok(Event::Start(_)) if depth == MAX_DEPTH => {
                 break say!(
-                    "元素嵌套超过 {DEEPEST} 层的上限",
-                    "elements nest deeper than the limit of {DEEPEST}"
+                    "元素嵌套超过 {MAX_DEPTH} 层的上限",
+                    "elements nest deeper than the limit of {MAX_DEPTH}"
                 );
             }
             Ok(Event::Start(element)) => {
@@ -107,7 +119,7 @@ pub(super) fn walk(
                 if reader.get_mut().fill_buf()?.is_empty() =>
             {
                 return Ok(if depth == 0 {
-                    Ending::Whole
+                    Ending::Complete
                 } else {
                     Ending::CutOff
                 });
@@ -120,13 +132,14 @@ pub(super) fn walk(
         }
     };
     let at = reader.buffer_position();
-    Ok(Ending::Fault(say!(
+    Ok(Ending::Malformed(say!(
         "XML 在字节 {at} 处无法读取：{cause}",
         "the XML is unreadable at byte {at}: {cause}",
         cause
     )))
 }
 
+/// Passes a reference such as `&#x4e59;` or `&amp;` to the visitor as text, and any other reference as an entity.
 fn resolve(reference: &BytesRef<'_>, visitor: &mut impl Visitor) {
     let name: &str = reference;
     match (

@@ -1,22 +1,26 @@
-//! JSON objects that are records in some other shape, made flat: GeoJSON, Aardvark, and nested objects.
+//! Turns a JSON record into a flat object, whose member names can be read like the headers of a table.
+//!
+//! Nested objects are flattened. Two formats for maps have their members renamed to Lantai's columns first: GeoJSON
+//! features, including those that Lantai exports, and OpenGeoMetadata Aardvark, the metadata of map portals.
 
 use serde_json::{Map, Value, json};
 
-use super::tables::fields::header_of_tag;
+use crate::formats::tables::fields::header_of_tag;
 use crate::rules::Rules;
 use crate::table::{Table, column};
 
 type Object = Map<String, Value>;
 
+/// Recognises the record's shape, and returns the record as a flat object.
 pub(super) fn flat(object: Object, rules: &Rules) -> Object {
     let mut object = if object.get("type").is_some_and(|kind| kind == "Feature") {
-        of_feature(object)
+        from_feature(object)
     } else if object.contains_key("dct_title_s") || object.contains_key("dc_title_s") {
-        of_aardvark(object)
+        from_aardvark(object)
     } else {
         object
     };
-    // A database's own key stands in only where the keeper gave none.
+    // `_id` is a database's own key. It serves as the id only if the keeper gave no `id`.
     if object.contains_key("id") {
         object.shift_remove("_id");
     }
@@ -25,27 +29,26 @@ pub(super) fn flat(object: Object, rules: &Rules) -> Object {
     flat
 }
 
-/// The records of an object that has nothing but records, under their ids.
-pub(super) fn keyed_records(object: &mut Object) -> Option<Vec<Value>> {
-    if object.is_empty() || !object.values().all(Value::is_object) {
-        return None;
-    }
+/// Lists the records of an object such as `{"a": {…}, "b": {…}}`, whose members must all be objects. A record without
+/// an `id` gets its key as the id.
+pub(super) fn keyed_records(object: Object) -> Vec<Value> {
     let with_id = |(key, mut record): (String, Value)| {
         if record.get("id").is_none() {
             record["id"] = key.into();
         }
         record
     };
-    Some(std::mem::take(object).into_iter().map(with_id).collect())
+    object.into_iter().map(with_id).collect()
 }
 
-/// A member of a nested object is named by its path, as in `more.出版年`.
+/// Moves the members of `object` into `flat`. A member of a nested object is named by its path, as in `more.出版年`. An
+/// object whose own name is a known column stays whole, as that column's value.
 fn flatten(prefix: &str, object: Object, rules: &Rules, flat: &mut Object) {
     for (name, value) in object {
         let name = format!("{prefix}{name}");
-        let is_one_value = || Table::ArchiveList.column(&rules.key_of(&name)).is_some();
+        let is_known_column = || Table::ArchiveList.column(&rules.key_of(&name)).is_some();
         match value {
-            Value::Object(inner) if !is_one_value() => {
+            Value::Object(inner) if !is_known_column() => {
                 flatten(&format!("{name}."), inner, rules, flat)
             }
             value => drop(flat.insert(name, value)),
@@ -53,10 +56,13 @@ fn flatten(prefix: &str, object: Object, rules: &Rules, flat: &mut Object) {
     }
 }
 
-fn of_feature(mut feature: Object) -> Object {
+/// Turns a GeoJSON feature into its properties, with its id and its bounding box. The box is the feature's `bbox` if
+/// that has four sides, and is otherwise computed from the geometry.
+fn from_feature(mut feature: Object) -> Object {
     let mut record = match feature.remove("properties") {
+        // `other_titles` shows that the feature comes from Lantai's own export.
         Some(Value::Object(properties)) if properties.contains_key("other_titles") => {
-            return of_entry(properties);
+            return from_exported_entry(properties);
         }
         Some(Value::Object(properties)) => properties,
         _ => Object::new(),
@@ -64,20 +70,20 @@ fn of_feature(mut feature: Object) -> Object {
     if let Some(id) = feature.remove("id") {
         record.entry("id").or_insert(id);
     }
-    let mut sides = None;
-    feature
-        .get("geometry")
-        .into_iter()
-        .for_each(|geometry| extend_box(geometry, &mut sides));
+    let mut computed = None;
+    if let Some(geometry) = feature.get("geometry") {
+        extend_box(geometry, &mut computed);
+    }
     let sides = feature
         .remove("bbox")
         .filter(|stated| stated.as_array().is_some_and(|sides| sides.len() == 4))
-        .or(sides.map(|sides| json!(sides)));
+        .or(computed.map(|sides| json!(sides)));
     record.extend(sides.map(|sides| (column::BOUNDING_BOX.into(), sides)));
     record
 }
 
-/// Widens west, south, east and north to take in every position of a geometry.
+/// Widens a box to take in every position of a geometry. The sides are in the order of GeoJSON's `bbox`: west, south,
+/// east, north.
 fn extend_box(geometry: &Value, sides: &mut Option<[f64; 4]>) {
     match geometry {
         Value::Object(members) => members
@@ -94,11 +100,15 @@ fn extend_box(geometry: &Value, sides: &mut Option<[f64; 4]>) {
     }
 }
 
-/// An entry as Lantai exports it.
-fn of_entry(mut entry: Object) -> Object {
+/// Turns the properties of a feature that Lantai exported, which are an `Entry`, back into columns.
+fn from_exported_entry(mut entry: Object) -> Object {
     let mut record = Object::new();
-    let same = "id kind title subtitle edition other_titles creators subjects summary languages date classes scales publisher place";
-    record.extend(same.split(' ').filter_map(|name| entry.remove_entry(name)));
+    let kept_as_named = "id kind title subtitle edition other_titles creators subjects summary languages date classes scales publisher place";
+    record.extend(
+        kept_as_named
+            .split(' ')
+            .filter_map(|name| entry.remove_entry(name)),
+    );
     let renamed = [
         ("level", column::LEVEL),
         ("status", column::STANDARD_STATUS),
@@ -106,11 +116,9 @@ fn of_entry(mut entry: Object) -> Object {
         ("regions", column::REGION),
         ("urls", column::URL),
     ];
-    record.extend(
-        renamed
-            .into_iter()
-            .filter_map(|(name, header)| Some((header.into(), entry.remove(name)?))),
-    );
+    for (name, header) in renamed {
+        record.extend(entry.remove(name).map(|value| (header.into(), value)));
+    }
     let list = |name: &str| {
         entry
             .get(name)
@@ -130,10 +138,10 @@ fn of_entry(mut entry: Object) -> Object {
         };
         (header, &identifier["value"])
     });
-    for (header, value) in
-        identifiers.chain(list("boxes").map(|sides| (column::BOUNDING_BOX, sides)))
-    {
-        // A remark in brackets keeps a repeated header apart and does not change its column.
+    let boxes = list("boxes").map(|sides| (column::BOUNDING_BOX, sides));
+    for (header, value) in identifiers.chain(boxes) {
+        // Member names must be unique, so a repeated header gets a number in brackets. A remark in brackets does not
+        // change which column a header means.
         let name = if record.contains_key(header.as_str()) {
             format!("{header} ({})", record.len())
         } else {
@@ -144,12 +152,15 @@ fn of_entry(mut entry: Object) -> Object {
     record
 }
 
-fn of_aardvark(object: Object) -> Object {
+/// Renames the members of an Aardvark record to the headers that `data/tags.tsv` gives them. If several members have
+/// the same header, the first wins, except that lists of subjects are joined.
+fn from_aardvark(object: Object) -> Object {
     let mut record = Object::new();
     record.insert(column::KIND.into(), "map".into());
     for (key, value) in object {
         let Some(header) = header_of_tag("aardvark", &key) else {
-            // Unlisted members serve the portal's own search, unless they are for readers.
+            // Most unlisted members serve only the portal's own search. Dublin Core terms and the display note are
+            // meant for readers, so they are kept.
             if key.starts_with("dct_") || key == "gbl_displayNote_sm" {
                 record.insert(key, value);
             }
@@ -173,7 +184,7 @@ fn of_aardvark(object: Object) -> Object {
     record
 }
 
-/// `ENVELOPE(west, east, north, south)`.
+/// Turns Aardvark's `ENVELOPE(west, east, north, south)` into a list in the order west, south, east, north.
 fn envelope(value: &Value) -> Option<Value> {
     let sides = value
         .as_str()?
@@ -190,6 +201,7 @@ fn envelope(value: &Value) -> Option<Value> {
     Some(json!([west, south, east, north]))
 }
 
+/// Finds the address of the map's web page among Aardvark's references, which are a JSON object inside a string.
 fn landing_page(references: &Value) -> Option<Value> {
     let mut references: Object = serde_json::from_str(references.as_str()?).ok()?;
     references.remove("http://schema.org/url")
