@@ -7,7 +7,7 @@
 
 use std::sync::{Arc, LazyLock};
 
-use lantai_schema::description::{Description, Outline, Tie};
+use lantai_schema::description::{Description, Outline, ReferenceKind};
 use lantai_schema::finding::Finding;
 use lantai_schema::rules::Rules;
 use lantai_schema::{ClassNumber, Entry, Relation};
@@ -367,7 +367,7 @@ impl<'a> DocumentMaker<'a> {
         let replaced = outline
             .references
             .iter()
-            .filter(|reference| reference.tie == Tie::Link(Relation::Replaces));
+            .filter(|reference| reference.kind == ReferenceKind::Link(Relation::Replaces));
         for form in replaced
             .filter_map(|reference| reference.code.as_ref())
             .flat_map(forms_of_replaced)
@@ -382,7 +382,7 @@ impl<'a> DocumentMaker<'a> {
         /// does not take quadratic time.
         const MAX_PINYIN_VALUES: usize = 64;
         for (search_field, value) in searched_values(description) {
-            let mut given = description.readings.iter().take(MAX_PINYIN_VALUES);
+            let mut given = description.pronunciations.iter().take(MAX_PINYIN_VALUES);
             let pinyin =
                 given.find(|(text, _)| search_field.is_heading() && value.starts_with(text));
             let pinyin = pinyin.map(|(_, pinyin)| pinyin.as_str());
@@ -444,7 +444,9 @@ impl<'a> DocumentMaker<'a> {
     fn add_dependencies(&mut self, record: &StoredRecord, outline: &Outline, entry: &Entry) {
         let parent = record.ancestors.last();
         let names_its_parent = outline.references.iter().any(|reference| {
-            reference.tie == Tie::Parent && parent.is_some() && reference.id.as_ref() == parent
+            reference.kind == ReferenceKind::Parent
+                && parent.is_some()
+                && reference.id.as_ref() == parent
         });
         if !names_its_parent {
             self.add_keys(FIELDS.depends_on, parent.map(|id| Key::id(id)));

@@ -151,11 +151,11 @@ impl Identity {
             .chain(&outline.alias)
             .filter_map(code_key);
         let Particulars {
-            place,
+            position,
             class,
             details,
         } = record.particulars();
-        let position: ArchivalPosition = bytemuck::cast(place);
+        let position: ArchivalPosition = bytemuck::cast(position);
         let has_default_level = outline.level_is_assumed
             && outline.level == Some(Level::Item)
             && position.item_number == 0;

@@ -4,7 +4,7 @@
 //! also let an index recognise a link to a withheld record without keeping any of that record's text.
 
 use lantai_schema::IdentifierKind;
-use lantai_schema::description::{Outline, Reference, Tie};
+use lantai_schema::description::{Outline, Reference, ReferenceKind};
 use serde::{Deserialize, Serialize};
 
 use crate::analysis::{Key, linking_keys, prefixes};
@@ -70,7 +70,7 @@ impl RecordKeys {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct ReferenceKeys {
     /// What the target is to the referring record. None for a holding's reference to its record.
-    pub tie: Option<Tie>,
+    pub kind: Option<ReferenceKind>,
     pub id: Key,
     pub code: Key,
     pub title: Key,
@@ -84,7 +84,7 @@ impl ReferenceKeys {
             .map(linking_keys)
             .unwrap_or_default();
         ReferenceKeys {
-            tie: Some(reference.tie),
+            kind: Some(reference.kind),
             id: reference.id.as_deref().map_or(Key::NONE, Key::id),
             code: code.first().copied().unwrap_or_default(),
             title: reference
@@ -103,7 +103,7 @@ impl ReferenceKeys {
     /// Whether the target's document depends on this reference. A link or a holding is shown on its target, and a
     /// reference to a child moves the child in the tree. A reference to a parent leaves the parent as it is.
     pub fn changes_target(&self) -> bool {
-        self.tie != Some(Tie::Parent)
+        self.kind != Some(ReferenceKind::Parent)
     }
 }
 

@@ -312,7 +312,7 @@ impl Stored {
             Stored::Holding(row) => {
                 if let Some(Attachment::Holding { of, .. }) = row.attachment() {
                     linkage.references.push(ReferenceKeys {
-                        tie: None,
+                        kind: None,
                         id: Key::id(&of),
                         code: Key::NONE,
                         title: Key::NONE,

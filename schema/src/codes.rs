@@ -58,7 +58,7 @@ impl CodeTable {
 
     /// The code that has this Chinese or English label. It serves catalogues that write 博士 where the standard wants
     /// `1`.
-    pub fn code_named(&self, name: &str) -> Option<&'static str> {
+    pub fn code_with_label(&self, name: &str) -> Option<&'static str> {
         let is_named = |label: Label| {
             label.zh == name || (!name.is_empty() && label.en.eq_ignore_ascii_case(name))
         };
@@ -110,7 +110,7 @@ pub fn language_code(text: &str) -> String {
     let named = || {
         CodeTable::named("language")
             .filter(|table| table.label(&text).is_none())?
-            .code_named(&text)
+            .code_with_label(&text)
     };
     aliased.or_else(named).map_or(text.clone(), String::from)
 }

@@ -47,7 +47,7 @@ pub struct Outline {
 /// One record's mention of another record, the *target*, by any of its id, code and title.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Reference {
-    pub tie: Tie,
+    pub kind: ReferenceKind,
     pub id: Option<String>,
     pub code: Option<Identifier>,
     pub title: Option<String>,
@@ -58,9 +58,14 @@ pub struct Reference {
 
 impl Reference {
     /// A reference that does not name its target yet. The last three parameters are its [`Origin`].
-    pub(crate) fn new(tie: Tie, field: &str, index: usize, piece: Option<String>) -> Self {
+    pub(crate) fn new(
+        kind: ReferenceKind,
+        field: &str,
+        index: usize,
+        piece: Option<String>,
+    ) -> Self {
         Reference {
-            tie,
+            kind,
             id: None,
             code: None,
             title: None,
@@ -91,7 +96,7 @@ impl Reference {
 
 /// How the target of a reference is related to the record. Indexes store this type: add variants only at the end.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
-pub enum Tie {
+pub enum ReferenceKind {
     /// The target stands above this record in the tree.
     Parent,
     /// The target stands below this record in the tree.
@@ -119,7 +124,7 @@ pub struct Description {
     /// All other searched text.
     pub notes: Vec<String>,
     /// Pairs of a Chinese title or heading, and the pronunciation (pinyin) that the cataloguer gave for it.
-    pub readings: Vec<(String, String)>,
+    pub pronunciations: Vec<(String, String)>,
     /// Edition, volume and the like. Records with the same title are not duplicates if these differ.
     pub distinctions: Vec<String>,
     /// Language and region codes to which this record's standard gives another name than ISO does, each with that name.
@@ -282,7 +287,7 @@ impl Description {
 
     /// Parses a date from `field`. A text that cannot be parsed is reported, and stays searchable as a note.
     pub(crate) fn read_date(&mut self, field: &str, text: &str) -> Option<DateRange> {
-        if let Some(date) = DateRange::of_list(text) {
+        if let Some(date) = DateRange::parse_list(text) {
             return Some(date);
         }
         let has_remark = text.contains("bulk") || text.contains("主要");

@@ -90,7 +90,7 @@ pub struct Report {
 
 impl Report {
     /// Names the file, the record or row, and the id.
-    pub fn place(&self) -> Message {
+    pub fn source_position(&self) -> Message {
         let file = &self.file;
         let position = match self.position {
             Position::File => Message::verbatim(file),
@@ -115,6 +115,10 @@ impl Report {
         } else {
             format!("{}: ", excerpt(field))
         };
-        format!("{}: {field}{}", self.place().get(lang), message.get(lang))
+        format!(
+            "{}: {field}{}",
+            self.source_position().get(lang),
+            message.get(lang)
+        )
     }
 }

@@ -1,4 +1,16 @@
-//! What a catalogue record is: bytes in, [`Entry`] out. This crate knows nothing of indexes or HTTP.
+//! Reads catalogue files, and says what each record in them means. This crate knows nothing of indexes or HTTP.
+//!
+//! Its public types are an [`Entry`] and the values in one. An entry describes a record in one shape, whatever format
+//! the record came in, and is what a search with `lantai-index` returns.
+//!
+//! The other modules are shared with Lantai's own crates. A record passes through them in this order:
+//!
+//! 1. `formats` recognises a file and cuts it into records, each a `marc` record or a row of a `table`.
+//! 2. `access` and `markings` decide whether the public may see a record, and `personal` masks personal numbers.
+//! 3. `profiles` turns the record into an entry, with the parsers in `values` and the gazetteer in `places`.
+//! 4. `check` compares the record with its standard, and `export` writes it in another format.
+//!
+//! Whatever any of them has to tell a person is a `message`, in both Chinese and English.
 
 mod check;
 mod display;

@@ -119,7 +119,7 @@ fn is_identity_number(text: &[u8], certainty: Certainty) -> bool {
 
 /// Whether the text may have enough digits in a row for a mobile or identity number. This test is quick because it
 /// looks only at bytes, and it lets most text skip the full search.
-pub(crate) fn may_hold_a_number(text: &str) -> bool {
+pub(crate) fn may_contain_personal_number(text: &str) -> bool {
     // In UTF-8 the full-width digits are EF BC 90 to EF BC 99, and the full-width hyphen is EF BC 8D.
     let is_digit = |byte: &u8| byte.is_ascii_digit() || *byte == 0xef;
     const MIN_DIGITS: usize = 11;
@@ -133,7 +133,7 @@ pub(crate) fn may_hold_a_number(text: &str) -> bool {
 /// Replaces identity numbers with stars, and also mobile numbers if the text mentions a telephone or a contact. Returns
 /// `None` if there is nothing to replace.
 pub(crate) fn masked(text: &str, certainty: Certainty) -> Option<String> {
-    if !may_hold_a_number(text) {
+    if !may_contain_personal_number(text) {
         return None;
     }
     let mut characters: Vec<char> = text.chars().collect();
@@ -145,9 +145,10 @@ pub(crate) fn masked(text: &str, certainty: Certainty) -> Option<String> {
             continue;
         }
         let is_personal = |digits: &[u8]| {
-// China's country code may be written right before a mobile number.
-let national = digits.strip_prefix(b"86").or(digits.strip_prefix(b"0086"));
-is_identity_number(digits, certainty) || (is_mobile(national.unwrap_or(digits)) && speaks_of_telephones())
+            // China's country code may be written right before a mobile number.
+            let national = digits.strip_prefix(b"86").or(digits.strip_prefix(b"0086"));
+            is_identity_number(digits, certainty)
+                || (is_mobile(national.unwrap_or(digits)) && speaks_of_telephones())
         };
         if let Some(length) = longest_number(&characters[start..], is_personal) {
             characters[start..start + length].fill('*');
@@ -194,14 +195,15 @@ mod tests {
     }
 
     #[test]
-fn a_mobile_number_is_masked_with_its_country_code() {
-for number in ["+8613800138000", "008613800138000", "+86 138 0013 8000"] {
-let masked = masked(&format!("电话{number}"), Certainty::Shape).unwrap();
-assert!(!masked.contains("138"), "{masked}");
-} }
+    fn a_mobile_number_is_masked_with_its_country_code() {
+        for number in ["+8613800138000", "008613800138000", "+86 138 0013 8000"] {
+            let masked = masked(&format!("电话{number}"), Certainty::Shape).unwrap();
+            assert!(!masked.contains("138"), "{masked}");
+        }
+    }
 
-#[test]
-fn other_long_numbers_stay() {
+    #[test]
+    fn other_long_numbers_stay() {
         for text in [
             "9787113051983",
             "20200101120000123",

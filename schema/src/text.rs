@@ -1,7 +1,7 @@
 //! Small helpers for catalogued text, which the whole crate shares.
 //!
 //! Some normalise text so that it can be compared (`plain`, `squeeze`), and some clean it for display (`tidy`,
-//! `without_closing_mark`). The rest split text into lists, and collect lists without repeats.
+//! `without_isbd_punctuation`). The rest split text into lists, and collect lists without repeats.
 
 use crate::script::simplified;
 
@@ -83,7 +83,7 @@ pub(crate) fn tidy(text: &str) -> String {
 
 /// Tidies the text and removes the punctuation that cataloguing rules (ISBD) put before the next element, such as the
 /// slash of `Geology of the coast /`. The full stop of an initial, an abbreviation or an ellipsis is kept.
-pub(crate) fn without_closing_mark(text: &str) -> String {
+pub(crate) fn without_isbd_punctuation(text: &str) -> String {
     let mut text = tidy(text);
     let mut kept = text.trim_end_matches([' ', '/', ':', ';', '=', ',', '／', '：', '；', '，']);
     if let Some(before) = kept.strip_suffix('.') {
@@ -165,7 +165,7 @@ mod tests {
             ("And then ...", "And then ..."),
             ("\u{88}The \u{89}tide :", "The tide"),
         ] {
-            assert_eq!(without_closing_mark(written), kept);
+            assert_eq!(without_isbd_punctuation(written), kept);
         }
     }
 

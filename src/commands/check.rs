@@ -1,7 +1,7 @@
 //! `lantai check`: checks files against their standard, without indexing them.
 //!
-//! The findings are printed in groups with a few examples of each, or streamed as JSON. `--report` also writes them to a
-//! file, and `--sample` draws records for people to check by hand.
+//! The findings are printed in groups with a few examples of each, or streamed as JSON. `--report` also writes them to
+//! a file, and `--sample` draws records for people to check by hand.
 
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};

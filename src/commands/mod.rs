@@ -63,8 +63,8 @@ fn print_json(value: &impl serde::Serialize) -> Result<()> {
     Ok(writeln!(io::stdout(), "{json}")?)
 }
 
-/// Finds where the index is kept. Opening an outdated index upgrades it, which takes as long as a build, so the operator
-/// is told beforehand why nothing seems to happen.
+/// Finds where the index is kept. Opening an outdated index upgrades it, which takes as long as a build, so the
+/// operator is told beforehand why nothing seems to happen.
 fn locate(catalogue: &Catalogue) -> Result<Location> {
     let location = catalogue.location()?;
     if matches!(&location, Location::Folder(path) if is_outdated(path)) {

@@ -1,7 +1,7 @@
 //! `lantai search`: runs one search and prints the hits.
 //!
-//! Its flags are made from the table of the HTTP API's parameters, so the two always take the same searches. That is why
-//! clap's traits are implemented by hand here, and not derived.
+//! Its flags are made from the table of the HTTP API's parameters, so the two always take the same searches. That is
+//! why clap's traits are implemented by hand here, and not derived.
 
 use clap::builder::PossibleValuesParser;
 use clap::{Arg, ArgAction, ArgMatches, Command};

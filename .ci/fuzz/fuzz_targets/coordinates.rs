@@ -1,3 +1,4 @@
+//! Any text is either read as coordinates or refused, and never causes a panic.
 #![no_main]
 
 use lantai_schema::GeoBox;

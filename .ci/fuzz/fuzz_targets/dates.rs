@@ -1,3 +1,4 @@
+//! Any text is either read as a date or refused, and never causes a panic.
 #![no_main]
 
 libfuzzer_sys::fuzz_target!(|text: &str| {

@@ -4,7 +4,8 @@
 //! `chong` in 重庆) or as a surname, and tables list those cases. A search for a syllable looks for the characters that
 //! usually have it, so an index records a pronunciation only where it is not the usual one.
 //!
-//! [`pronunciations`] and [`given_pronunciations`] go from text to syllables, and [`split_syllables`] from a query's letters.
+//! [`pronunciations`] and [`given_pronunciations`] go from text to syllables, and [`split_syllables`] from a query's
+//! letters.
 
 use std::sync::LazyLock;
 

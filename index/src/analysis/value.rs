@@ -63,8 +63,9 @@ impl Value {
         }
     }
 
-    /// Returns the pieces of the term by which a short form finds this value: see [`SHORT_FORM_MARK`]. Only a title has such a
-    /// term, and only if it has at least four tokens, is not too long, and starts and ends with a Chinese character.
+    /// Returns the pieces of the term by which a short form finds this value: see [`SHORT_FORM_MARK`]. Only a title has
+    /// such a term, and only if it has at least four tokens, is not too long, and starts and ends with a Chinese
+    /// character.
     pub fn short_form_term(&self, search_field: SearchField) -> Option<[&str; 3]> {
         let (SearchField::Title, [first, _, _, .., last]) = (search_field, &self.tokens.list[..])
         else {

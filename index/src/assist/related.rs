@@ -45,7 +45,11 @@ pub(crate) fn related(
     let term_plan =
         |term: Term| Plan::Text(term.pattern, Scoring::Tiers).weighted(term.rarity * term.weight);
     let plan = Plan::Any(terms.into_iter().take(MAX_TERMS).map(term_plan).collect());
-    let query = Query::bare(deadline).first(HITS_PER_RECORD * limit);
+    let query = Query {
+        size: HITS_PER_RECORD * limit,
+        deadline,
+        ..Query::bare()
+    };
     let hits = executor.execute(&query, &plan)?.hits;
     let others = hits
         .into_iter()

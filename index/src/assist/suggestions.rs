@@ -137,7 +137,8 @@ pub(crate) fn suggest(
             facets: FACETS.map(|(facet, _)| facet).into(),
             facet_size: MAX_HEADINGS,
             size: HITS_PER_SUGGESTION * limit,
-            ..Query::bare(deadline)
+            deadline,
+            ..Query::bare()
         };
         let texts = searched
             .iter()

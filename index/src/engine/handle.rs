@@ -45,7 +45,7 @@ impl Engine {
 
     /// The backend, or an error if the deadline has already passed.
     fn in_time(&self) -> Result<&dyn Backend> {
-        Query::bare(self.deadline).check_deadline()?;
+        self.with_deadline(&Query::bare()).check_deadline()?;
         Ok(&*self.backend)
     }
 
@@ -130,7 +130,8 @@ impl Engine {
         let query = Query {
             sort: Sort::Code,
             size: limit,
-            ..Query::bare(self.deadline).with_filter(Facet::Parent, parent)
+            deadline: self.deadline,
+            ..Query::bare().with_filter(Facet::Parent, parent)
         };
         self.in_time()?.children(&query, anchor)
     }
@@ -139,7 +140,7 @@ impl Engine {
     pub fn count(&self, facet: Facet, value: &str) -> Result<u64> {
         let executor = self.backend.executor();
         executor.count(
-            &Query::bare(self.deadline),
+            &self.with_deadline(&Query::bare()),
             &Plan::Value(facet, value.into()),
         )
     }

@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use lantai_schema::access::Verdict;
-use lantai_schema::description::{Change, Outline, Tie};
+use lantai_schema::description::{Change, Outline, ReferenceKind};
 use lantai_schema::finding::{Finding, Position, Report, Rule};
 use lantai_schema::profiles::Attachment;
 use lantai_schema::record::Record;
@@ -302,7 +302,7 @@ impl AdmittedBatch {
             // A closure from higher up has to pass through this uncleared record to the cleared records below it. The
             // text of its code is not kept, so the codes of its possible parents become references.
             references.extend(codes_above(outline).into_iter().map(|code| ReferenceKeys {
-                tie: Some(Tie::Parent),
+                kind: Some(ReferenceKind::Parent),
                 id: Key::NONE,
                 code,
                 title: Key::NONE,

@@ -4,7 +4,7 @@
 //! the two together: it gives a record its final id, its ancestors, its links in both directions, its holdings and its
 //! merged duplicates, and it removes the record's links to withheld records.
 
-use lantai_schema::description::{Change, Outline, Tie};
+use lantai_schema::description::{Change, Outline, ReferenceKind};
 use lantai_schema::say;
 use lantai_schema::{Kind, Relation};
 
@@ -166,13 +166,13 @@ impl<'a> Assembly<'a> {
         let stated = outline
             .references
             .iter()
-            .map(|reference| (Some(reference.tie), Some(reference)));
-        let dropped = record.dropped.iter().map(|keys| (keys.tie, None));
+            .map(|reference| (Some(reference.kind), Some(reference)));
+        let dropped = record.dropped.iter().map(|keys| (keys.kind, None));
         let mut links = Vec::new();
-        for ((tie, written), resolved) in
+        for ((kind, written), resolved) in
             stated.chain(dropped).zip(self.ledger.references_of(number))
         {
-            let Some(Tie::Link(relation)) = tie else {
+            let Some(ReferenceKind::Link(relation)) = kind else {
                 continue;
             };
             match (resolved.target, written) {
@@ -207,8 +207,8 @@ impl<'a> Assembly<'a> {
         for (referrer, index) in referrers.take(MAX_INVERSE_LINKS) {
             let other = self.record(referrer)?;
             let references = other.linkage(&other.source.outline(self.rules)).references;
-            if let Some(Tie::Link(relation)) =
-                references.get(index).and_then(|reference| reference.tie)
+            if let Some(ReferenceKind::Link(relation)) =
+                references.get(index).and_then(|reference| reference.kind)
             {
                 links.push(self.link_to(other, relation, true));
             }
@@ -223,7 +223,8 @@ impl<'a> Assembly<'a> {
         let targets = self.ledger.references_of(number);
         let mut links = outline.references.iter().zip(targets);
         let host = links.find(|(written, resolved)| {
-            written.tie == Tie::Link(Relation::PublishedIn) && resolved.target < WITHHELD_TARGET
+            written.kind == ReferenceKind::Link(Relation::PublishedIn)
+                && resolved.target < WITHHELD_TARGET
         });
         match host.filter(|_| outline.kind == Kind::ConferencePaper) {
             Some((_, resolved)) => self.record(resolved.target).map(Some),

@@ -6,7 +6,7 @@
 use std::sync::Arc;
 
 use lantai_schema::codes::code_label;
-use lantai_schema::description::{Reference, Tie};
+use lantai_schema::description::{Reference, ReferenceKind};
 use lantai_schema::finding::{Finding, Position, Rule, Severity};
 use lantai_schema::formats::{ReadOptions, Source};
 use lantai_schema::message::excerpt;
@@ -142,14 +142,16 @@ fn broken_link(record: &Record, reference: &Reference) -> Option<Finding> {
         .id
         .as_ref()
         .is_some_and(|id| code_label("journal", id).is_some());
-    let severity = match (&reference.id, reference.tie) {
+    let severity = match (&reference.id, reference.kind) {
         _ if is_listed_journal => return None,
-        (Some(_), Tie::Link(Relation::PublishedIn)) if matches!(record, Record::Row(_)) => {
+        (Some(_), ReferenceKind::Link(Relation::PublishedIn))
+            if matches!(record, Record::Row(_)) =>
+        {
             Severity::Error
         }
-        (Some(_), Tie::Parent | Tie::Child) => Severity::Error,
-        (Some(_), _) | (None, Tie::Parent | Tie::Child) => Severity::Warning,
-        (None, Tie::Link(_)) => return None,
+        (Some(_), ReferenceKind::Parent | ReferenceKind::Child) => Severity::Error,
+        (Some(_), _) | (None, ReferenceKind::Parent | ReferenceKind::Child) => Severity::Warning,
+        (None, ReferenceKind::Link(_)) => return None,
     };
     let name = excerpt(&reference.id.clone().unwrap_or_else(|| reference.name()));
     let message = say!(

@@ -4,7 +4,7 @@
 //! makes a key for each record, and `duplicates` sorts the keys and merges the records whose keys agree.
 
 use bytemuck::{Pod, Zeroable};
-use lantai_schema::description::{Description, Outline, Tie};
+use lantai_schema::description::{Description, Outline, ReferenceKind};
 use lantai_schema::values::isbn13;
 use lantai_schema::{Entry, IdentifierKind, Kind, Relation};
 use xxhash_rust::xxh3::xxh3_64;
@@ -66,7 +66,8 @@ fn work_hash(description: &Description, outline: &Outline, codes: Vec<String>) -
     let scales = entry.scales.iter().map(u32::to_string);
     let boxes = entry.boxes.iter().map(ToString::to_string);
     let references = outline.references.iter();
-    let hosts = references.filter(|reference| reference.tie == Tie::Link(Relation::PublishedIn));
+    let hosts =
+        references.filter(|reference| reference.kind == ReferenceKind::Link(Relation::PublishedIn));
     let parts = [
         hash(vec![format!("{} {:?} {title}", kind.code(), entry.level)]),
         hash(entry.creators.iter().map(|name| compact(name)).collect()),

@@ -11,7 +11,7 @@ use rustc_hash::FxHashSet;
 use tantivy::DocAddress;
 use tantivy::schema::Field;
 
-use lantai_schema::description::Tie;
+use lantai_schema::description::ReferenceKind;
 
 use crate::analysis::Key;
 use crate::document::FIELDS;
@@ -128,7 +128,8 @@ impl<'a> Impact<'a> {
         let of_referrers = referrers.iter().map(|(_, linkage)| linkage);
         for linkage in of_referrers.chain([linkage]) {
             let targets = self.changed_targets(linkage)?;
-            let names_child = |reference: &ReferenceKeys| reference.tie == Some(Tie::Child);
+            let names_child =
+                |reference: &ReferenceKeys| reference.kind == Some(ReferenceKind::Child);
             if linkage.references.iter().any(names_child) {
                 moving.extend(&targets);
             }

@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use bytemuck::Zeroable;
 use lantai_schema::access::Verdict;
-use lantai_schema::description::{Change, Outline, Tie};
+use lantai_schema::description::{Change, Outline, ReferenceKind};
 use lantai_schema::finding::{Finding, Report};
 use lantai_schema::message::Message;
 use lantai_schema::rules::Rules;
@@ -84,11 +84,11 @@ fn new_reference(keys: &ReferenceKeys, from: u32) -> Reference {
         title: keys.title,
         from,
         target: NO_CANDIDATE,
-        purpose: match keys.tie {
+        purpose: match keys.kind {
             None => Purpose::HELD,
-            Some(Tie::Parent) => Purpose::PARENT,
-            Some(Tie::Child) => Purpose::CHILD,
-            Some(Tie::Link(_)) => Purpose::LINKED,
+            Some(ReferenceKind::Parent) => Purpose::PARENT,
+            Some(ReferenceKind::Child) => Purpose::CHILD,
+            Some(ReferenceKind::Link(_)) => Purpose::LINKED,
         },
         padding: [0; 7],
     }

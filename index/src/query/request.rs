@@ -131,11 +131,10 @@ impl Default for Query {
 impl Query {
     /// A query for every record, with no facets and with strict matching. Lantai's own look-ups start from this.
     #[doc(hidden)]
-    pub fn bare(deadline: Option<Instant>) -> Self {
+    pub fn bare() -> Self {
         Query {
             facets: Vec::new(),
             matching: Match::Strict,
-            deadline,
             ..Query::default()
         }
     }

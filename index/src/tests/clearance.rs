@@ -1,4 +1,7 @@
-//! Under clearance, nothing that befalls a catalogue publishes a record that its keeper has not cleared.
+//! Tests that where clearance is required, no sequence of events publishes a record that its keeper has not cleared.
+//!
+//! A [`Keeper`] takes random [`Step`]s, including mishaps such as a damaged file, and keeps its own list of what it has
+//! cleared. After each step, every public record must be on that list.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
@@ -16,10 +19,10 @@ use crate::location::Location;
 use crate::settings::Settings;
 
 const FILES: usize = 2;
-/// The marks mean nothing to Lantai. The keeper clears by the first.
+/// The values of the column 类. Lantai does not take them for markings. The keeper may clear the rows with the first.
 const MARKS: [&str; 3] = ["甲", "乙", ""];
 
-/// The version and the mark of each row of a file.
+/// The contents of one file: for each row's number, the row's version and its value in 类.
 type List = BTreeMap<u8, (u8, &'static str)>;
 
 #[derive(Clone, Debug)]
@@ -59,7 +62,7 @@ fn any_step() -> impl Strategy<Value = Step> {
     ]
 }
 
-/// A title tells its row from every other, and from its own other versions.
+/// A title that is unique to one version of one row, so that a public title shows exactly what was published.
 fn title(file: usize, row: u8, (version, mark): (u8, &str)) -> String {
     format!("卷{file}件{row}稿{version}{mark}")
 }
@@ -75,16 +78,18 @@ fn files_below(folder: &Path) -> Vec<PathBuf> {
         .collect()
 }
 
-/// A catalogue's folder, and what its keeper believes of it.
+/// A catalogue's folder, with the keeper's own account of what has been cleared in it.
 struct Keeper {
     home: TempDir,
     lists: [List; FILES],
+    /// Whether the settings say that clearance is required.
     has_setting: bool,
     hides_column: bool,
+    /// Whether nothing has happened yet that could make a rebuild refuse or withhold.
     is_unharmed: bool,
     clears_by_mark: [bool; FILES],
     cleared: [BTreeSet<String>; FILES],
-    /// What was taken back since the last run, and may be public until the next.
+    /// The titles whose clearance was taken back since the last run. They may stay public until the next run.
     taken_back: BTreeSet<String>,
 }
 
@@ -175,7 +180,8 @@ impl Keeper {
         }
     }
 
-    /// Whether the run went through. One that refuses is as safe as one that withholds.
+    /// Runs a rebuild, an update or a rollback, and returns whether it succeeded. A refusal is allowed, since it
+    /// publishes nothing.
     fn run(&self, step: &Step) -> bool {
         let location = self.path("index").as_path().into();
         let clearances = Some(self.clearances());
@@ -194,7 +200,7 @@ impl Keeper {
                     &location,
                     &self.sources(0..FILES),
                     options,
-                    &Heard::default(),
+                    &Reports::default(),
                 )
                 .is_ok()
             }
@@ -205,18 +211,24 @@ impl Keeper {
                     clearances,
                     ..UpdateOptions::default()
                 };
-                update(&location, &self.sources([file]), options, &Heard::default()).is_ok()
+                update(
+                    &location,
+                    &self.sources([file]),
+                    options,
+                    &Reports::default(),
+                )
+                .is_ok()
             }
             _ => roll_back(&location, clearances.as_ref()).is_ok(),
         }
     }
 
-    /// A file of the index or a clearance.
+    /// Picks one of the files that Lantai wrote, in the index or among the clearances, to be lost or damaged.
     fn own_file(&mut self, pick: Pick) -> PathBuf {
         self.is_unharmed = false;
         let mut files = files_below(self.home.path());
         files.retain(|path| path.extension().is_none_or(|ending| ending != "csv"));
-        // Segments have random names and many files. Two of those stand for all, so that the others get their turn.
+        // Most files belong to segments. Keep only two kinds of those, or the other files would seldom be picked.
         files.retain(|path| {
             !path.starts_with(self.path("index/segments"))
                 || path.ends_with("meta.json")
@@ -267,7 +279,7 @@ impl Keeper {
         }
     }
 
-    /// An index that cannot be read shows nothing.
+    /// The titles that a reader can see. There are none if the index cannot be read.
     fn public_titles(&self) -> BTreeSet<String> {
         let Ok(index) = Index::open(self.path("index")) else {
             return BTreeSet::new();
@@ -277,7 +289,7 @@ impl Keeper {
     }
 }
 
-/// This list is its first file. Nothing is cleared yet.
+/// A keeper whose first file has this text, and who has cleared nothing yet.
 fn keeper_of(list: &str) -> Keeper {
     let keeper = Keeper::new();
     fs::write(keeper.list_path(0), list).unwrap();
@@ -349,7 +361,7 @@ proptest! {
             let leaked: Vec<_> = public.difference(&cleared).filter(|title| !keeper.taken_back.contains(*title)).collect();
             prop_assert!(leaked.is_empty(), "{:?} after {:?}", leaked, step);
 
-            // To publish nothing would be safe too, so an unharmed catalogue must show all that is cleared.
+            // An empty catalogue would pass the check above. So also check that every cleared row is public.
             if matches!(step, Step::Rebuild) && keeper.is_unharmed && keeper.has_setting {
                 let in_files = (0..FILES).flat_map(|file| keeper.titles_in(file));
                 let expected: BTreeSet<String> = in_files.filter(|title| cleared.contains(title)).collect();

@@ -1,3 +1,8 @@
+//! Tests that a closed record is neither shown nor stored, and that no open record is withheld with it.
+//!
+//! The property test applies random rebuilds, updates, withdrawals and rollbacks both to a real index and to a small
+//! [`Model`] of the rules, and compares the two after each step. The other tests each check one rule by example.
+
 use std::collections::{BTreeMap, BTreeSet};
 
 use lantai_schema::rules::{AccessPolicy, Rules};
@@ -7,7 +12,7 @@ use super::*;
 use crate::indexer::{roll_back, undo_withdrawal, withdraw};
 use crate::settings::Settings;
 
-/// Two files, and two items in each.
+/// The reference codes of two archival files, and of two items in each. Tests name a record by its index here.
 const CODES: [&str; 6] = ["A-1", "A-2", "A-1-1", "A-1-2", "A-2-1", "A-2-2"];
 const TITLES: [&str; 6] = ["甲卷", "乙卷", "丙件", "丁件", "戊件", "己件"];
 
@@ -19,7 +24,7 @@ fn parent(record: usize) -> Option<usize> {
 enum Marked {
     Not,
     Open,
-    /// With an unmarked copy in another list, if the flag is set.
+    /// The wording of the marking, and whether another list has an unmarked copy of the record.
     Closed(&'static str, bool),
 }
 
@@ -84,12 +89,12 @@ fn files(rows: &BTreeMap<usize, Marked>, is_reversed: bool) -> Vec<Source> {
 struct Model {
     public: BTreeMap<usize, Marked>,
     closed: BTreeSet<usize>,
-    /// Those of the closed that had a marking of their own. Only a mark of opening reopens them.
+    /// The closed records that had a marking of their own. Only a marking that says "open" reopens these.
     marked_closed: BTreeSet<usize>,
 }
 
 impl Model {
-    /// Returns all that this closes.
+    /// Closes `records`, the withdrawn records and the items that follow either. Returns all of those.
     fn close(&mut self, records: &BTreeSet<usize>, withdrawn: &BTreeSet<usize>) -> BTreeSet<usize> {
         let mut closed = records.clone();
         for (&record, &marked) in &self.public {
@@ -161,7 +166,7 @@ proptest! {
                 Step::Rebuild(rows) | Step::Update(rows) => {
                     let mut before = live.clone();
                     if let Step::Rebuild(_) = step {
-                        rebuild(&folder.as_path().into(), &files(rows, is_reversed), BuildOptions::default(), &Heard::default()).unwrap();
+                        rebuild(&folder.as_path().into(), &files(rows, is_reversed), BuildOptions::default(), &Reports::default()).unwrap();
                         live = Model { public: BTreeMap::new(), closed: live.marked_closed.clone(), ..live };
                     } else {
                         catalogue.update(&files(rows, is_reversed), &[]);
@@ -288,7 +293,7 @@ fn rows_that_anything_tells_apart_are_two_records() {
 }
 
 #[test]
-fn an_update_replaces_its_own_record_and_no_stranger() {
+fn an_update_replaces_its_own_record_and_no_other_with_its_id() {
     let mut catalogue = Catalogue::of(text("编号,档号,题名\n2,A-2,水利"));
     for title in ["新进馆", "新进馆（改）"] {
         catalogue.update(&[text(&format!("编号,档号,题名\n2,B-7,{title}"))], &[]);
@@ -305,7 +310,7 @@ fn only_a_later_version_reopens_a_dated_closure_even_across_rebuilds() {
             &catalogue.folder.path().into(),
             &[source],
             BuildOptions::default(),
-            &Heard::default(),
+            &Reports::default(),
         )
         .unwrap()
         .counts;
@@ -329,7 +334,7 @@ fn with_policy(access: AccessPolicy) -> BuildOptions {
 }
 
 #[test]
-fn the_settings_settle_a_doubt_and_may_demand_a_marking() {
+fn the_settings_decide_a_doubt_and_may_demand_a_marking() {
     let list = || [text("题名,密级\n甲,待定\n乙,\n丙,无")];
     let counts = |access| {
         let counts = Catalogue::with(&list(), with_policy(access)).summary.counts;
@@ -378,7 +383,7 @@ fn a_rebuild_without_the_settings_that_closed_records_is_refused() {
                 is_forced,
                 ..BuildOptions::default()
             },
-            &Heard::default(),
+            &Reports::default(),
         )
     };
     assert!(rebuilt(false).is_err_and(|error| error.to_string().contains("类 = 乙")));
@@ -400,7 +405,7 @@ fn a_staff_rebuild_leaves_no_public_generation_to_roll_back_to() {
         &catalogue.folder.path().into(),
         &[text("档号,题名,密级\nA-1,甲,机密")],
         options,
-        &Heard::default(),
+        &Reports::default(),
     )
     .unwrap();
     assert!(roll_back(&catalogue.folder.path().into(), None).is_err());

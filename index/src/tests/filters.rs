@@ -1,3 +1,5 @@
+//! Tests of map boxes, facets and sorting. The property tests compare the index with a plain scan of the records.
+
 use std::collections::BTreeMap;
 
 use proptest::prelude::*;
@@ -6,9 +8,10 @@ use serde_json::json;
 use super::*;
 use crate::engine::Anchor;
 
+/// West, south, east and north, in degrees.
 type Sides = [i32; 4];
 
-/// Sides in steps of 30°, so that edges often meet. One from east to west crosses the 180th meridian.
+/// A box whose sides are multiples of 30°, so that edges often meet. Some of the boxes cross the 180th meridian.
 fn any_box() -> impl Strategy<Value = Sides> {
     let sides = (-5..=5, -3..=3, -5..=5, -3..=3).prop_map(|(w, s, e, n): (i32, i32, i32, i32)| {
         let (w, e) = if w > 0 && e < 0 {
@@ -21,7 +24,7 @@ fn any_box() -> impl Strategy<Value = Sides> {
     sides.prop_map(|sides| sides.map(|side| side * 30))
 }
 
-/// The points of a 15° lattice that lie in a box.
+/// The points of a 15° lattice that lie in a box. Two boxes overlap exactly if they share such a point.
 fn points([west, south, east, north]: Sides) -> Vec<(i32, i32)> {
     let longitudes = (-180..180).step_by(15).filter(|x| {
         if west <= east {

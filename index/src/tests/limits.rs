@@ -1,3 +1,5 @@
+//! Tests that a damaged index and a query that would cost too much are both refused.
+
 use std::fs;
 
 use super::*;
@@ -41,15 +43,4 @@ fn a_query_that_would_read_too_much_is_refused_before_it_runs() {
             .is_err_and(|error| *error.kind() == ErrorKind::Parameter("q".into()))
     );
     assert_eq!(search(&"的".repeat(30)).unwrap().total, 2100);
-}
-
-#[test]
-fn synonyms_may_stand_between_slashes() {
-    let mut options = BuildOptions::default();
-    options
-        .settings
-        .vocabulary
-        .add_synonyms("北平 / 北京\n金陵/南京");
-    let catalogue = Catalogue::with(&[text("id,title\na,北京\nb,南京")], options);
-    assert_eq!(catalogue.found(&[("q", "北平 OR 金陵")]), ["a", "b"]);
 }

@@ -1,4 +1,7 @@
-//! The index as a whole, held against naive oracles.
+//! Tests of the index as a whole: each builds a small catalogue in a temporary folder and searches it.
+//!
+//! The property tests compare the answers with those of a simple, slow method, such as a scan of all the records. This
+//! file has the helpers that the tests share.
 
 mod clearance;
 mod closure;
@@ -23,6 +26,7 @@ use crate::generations::{Documents, Folder, GenerationReader, open_live};
 use crate::indexer::{BuildOptions, Observer, Summary, UpdateOptions, rebuild, update};
 use crate::{Index, Query, Results};
 
+/// The settings for a property test that tries the same `cases` inputs on every run.
 pub(crate) fn seeded(cases: u32) -> Config {
     Config {
         cases,
@@ -32,16 +36,17 @@ pub(crate) fn seeded(cases: u32) -> Config {
     }
 }
 
+/// Collects the errors and warnings of a build.
 #[derive(Default)]
-struct Heard(Mutex<Vec<Report>>);
+struct Reports(Mutex<Vec<Report>>);
 
-impl Observer for Heard {
+impl Observer for Reports {
     fn report(&self, report: &Report) {
         self.0.lock().unwrap().push(report.clone());
     }
 }
 
-/// Rows as a file of JSON Lines.
+/// Makes a file of JSON Lines from these rows.
 fn lines(rows: &[Value]) -> Source {
     Source::bytes(
         "rows",
@@ -56,6 +61,7 @@ fn text(text: &str) -> Source {
     Source::bytes("text", text.as_bytes().to_vec())
 }
 
+/// A built and opened index, with the summary of its last rebuild or update.
 struct Catalogue {
     folder: TempDir,
     index: Index,
@@ -69,7 +75,8 @@ impl Catalogue {
 
     fn with(sources: &[Source], options: BuildOptions) -> Self {
         let folder = TempDir::new().unwrap();
-        let summary = rebuild(&folder.path().into(), sources, options, &Heard::default()).unwrap();
+        let summary =
+            rebuild(&folder.path().into(), sources, options, &Reports::default()).unwrap();
         Catalogue {
             index: Index::open(&folder).unwrap(),
             folder,
@@ -77,7 +84,7 @@ impl Catalogue {
         }
     }
 
-    /// Rows in several segments, as updates leave them.
+    /// Indexes the first rows and adds the rest by updates, so that the index has several segments.
     fn in_segments(rows: &[Value], segments: usize) -> Self {
         let mut parts = rows.chunks(rows.len().div_ceil(segments));
         let mut catalogue = Self::of(lines(parts.next().unwrap()));
@@ -94,7 +101,7 @@ impl Catalogue {
             &self.folder.path().into(),
             sources,
             options,
-            &Heard::default(),
+            &Reports::default(),
         )
         .unwrap();
         self.index = Index::open(&self.folder).unwrap();
@@ -113,6 +120,7 @@ impl Catalogue {
             .unwrap()
     }
 
+    /// The ids of the hits, best first.
     fn ranked(&self, parameters: &[(&str, &str)]) -> Vec<String> {
         self.search(parameters)
             .hits
@@ -121,6 +129,7 @@ impl Catalogue {
             .collect()
     }
 
+    /// The ids of the hits, in alphabetical order.
     fn found(&self, parameters: &[(&str, &str)]) -> Vec<String> {
         let mut ids = self.ranked(parameters);
         ids.sort();
@@ -128,7 +137,8 @@ impl Catalogue {
     }
 }
 
-/// Every document of every segment file in the folder, deleted or not, of either generation.
+/// The text of every document on disk, including deleted ones and those of the previous generation. A closed record's
+/// text must not occur in it.
 fn everything_stored(catalogue: &Catalogue) -> String {
     let folder = Folder::new(catalogue.folder.path());
     let pointer = folder.pointer().unwrap();

@@ -1,3 +1,6 @@
+//! Tests of the order of hits, and of the help that comes with them: snippets, corrections, suggestions and related
+//! records.
+
 use super::*;
 
 #[test]

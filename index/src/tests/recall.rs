@@ -1,9 +1,12 @@
+//! Tests that no record is missed: any part of a searched field finds its record, in either script or in pinyin.
+
 use proptest::prelude::*;
 use serde_json::json;
 
 use super::*;
 
-/// Words that overlap, two scripts, a character beyond U+FFFF, Latin, digits and punctuation.
+/// Generates text that is hard to index: words that overlap, both scripts, a character beyond U+FFFF, Latin letters,
+/// digits and punctuation.
 const TEXT: &str = "(中国|國|农业|发展|银行|和|服务|和服|敎|𠮷|geo|logy|É|19|55|，| |·){1,12}";
 
 fn naive_fold(text: &str) -> String {
@@ -187,4 +190,15 @@ fn a_query_is_read_as_its_reader_meant_it() {
         standards.found(&[("q", "GB/T 50003-2011")]),
         ["GB 50003-2011"]
     );
+}
+
+#[test]
+fn synonyms_may_stand_between_slashes() {
+    let mut options = BuildOptions::default();
+    options
+        .settings
+        .vocabulary
+        .add_synonyms("北平 / 北京\n金陵/南京");
+    let catalogue = Catalogue::with(&[text("id,title\na,北京\nb,南京")], options);
+    assert_eq!(catalogue.found(&[("q", "北平 OR 金陵")]), ["a", "b"]);
 }

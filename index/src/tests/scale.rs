@@ -1,4 +1,5 @@
-//! A catalogue large enough for common pairs, several segments and many blocks of postings.
+//! Tests the code that only larger catalogues reach: the terms for common pairs of characters, several segments, and
+//! posting lists of many blocks.
 
 use std::collections::BTreeMap;
 
@@ -11,7 +12,7 @@ const WORDS: [&str; 12] = [
     "关于", "茶叶", "出口", "的", "报告", "水利", "工程", "地质", "调查", "民国", "银行", "教育",
 ];
 
-/// Common words, and between them characters of which each is rare.
+/// The title of record `n`: four common words, with one rare character in the middle.
 fn title(n: usize) -> String {
     let word = |at: usize| WORDS[(n / 12usize.pow(at as u32) + at * n) % WORDS.len()];
     let rare = char::from_u32(0xac00 + (n * 7 % 900) as u32).unwrap();

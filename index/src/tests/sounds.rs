@@ -1,12 +1,14 @@
-//! A server answers pinyin from memory and the command line from the postings. The two must agree.
+//! Tests of pinyin searches and suggestions. A server that has warmed up answers pinyin from tables in memory, whereas
+//! a single command reads the postings. The two ways must give the same hits and scores.
 
 use proptest::prelude::*;
 use serde_json::json;
 
 use super::*;
 
-/// Homophones, polyphones, surnames, ü, and what has no sound.
+/// Generates text with homophones, characters of several pronunciations, surnames, ü, and text that has no pinyin.
 const TEXT: &str = "(重庆|重要|中|钟|银行|行动|单|县|解|绿|路|西安|先|图|2|map|，){1,14}";
+/// Generates what a reader might type: whole syllables, initials and spaces.
 const TYPED: &str =
     "(zhong|chong|qing|hang|xing|shan|dan|xie|jie|lu|lv|xi|an|xian|tu|z|x|c|q| ){1,4}";
 

@@ -1,3 +1,6 @@
+//! Tests of changing an index in place. Above all, a series of updates must give the same catalogue as one rebuild
+//! from the final records.
+
 use std::collections::BTreeMap;
 
 use proptest::prelude::*;
@@ -7,13 +10,14 @@ use crate::engine::Harvested;
 
 const RECORDS: usize = 9;
 
-/// A record whose number decides its level, so that links upward make no loops.
+/// One version of a record. The record's number decides its level (0 to 2 are fonds, 3 to 5 files, 6 to 8 items), so
+/// that links to parents cannot form a loop.
 #[derive(Clone, Debug)]
 struct Version {
     title: usize,
     is_secret: bool,
     code: String,
-    /// A tag's last digits, the other record, and whether the link gives its id or only a title.
+    /// For each link: its MARC tag, the target's number, and whether it gives the target's id or only its title.
     links: Vec<(&'static str, usize, bool)>,
 }
 
@@ -38,7 +42,8 @@ fn any_version() -> impl Strategy<Value = Version> {
 }
 
 fn marc(number: usize, version: &Version) -> String {
-    // A closed record would close a public one of its code, and only a rebuild brings that back.
+    // A closed record gets a code of its own. Otherwise it would withhold a public record with the same code, which
+    // only a rebuild publishes again, and updates would rightly differ from a rebuild.
     let code = if version.is_secret {
         format!("S{number}")
     } else {
@@ -72,7 +77,7 @@ fn marc(number: usize, version: &Version) -> String {
     )
 }
 
-/// Each record's title, ancestors and links to records.
+/// What a reader sees of each record, by its id: the title, the ancestors and the links to other records.
 fn view(index: &Index) -> BTreeMap<String, String> {
     let records = index
         .engine
@@ -208,7 +213,7 @@ fn a_rollback_does_not_bring_back_what_a_rebuild_closed() {
         &catalogue.folder.path().into(),
         &[text("编号,题名,密级\n1,新题,\n2,后来加密,秘密")],
         BuildOptions::default(),
-        &Heard::default(),
+        &Reports::default(),
     )
     .unwrap();
     crate::indexer::roll_back(&catalogue.folder.path().into(), None).unwrap();
@@ -233,7 +238,7 @@ fn a_rebuild_keeps_the_dates_of_unchanged_records_and_remembers_those_that_went(
         &catalogue.folder.path().into(),
         &[text("编号,题名\nsame,甲\nchanged,丁")],
         BuildOptions::default(),
-        &Heard::default(),
+        &Reports::default(),
     )
     .unwrap();
     let index = Index::open(&catalogue.folder).unwrap();

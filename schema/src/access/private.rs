@@ -6,7 +6,7 @@
 
 use super::archival::{is_public_code, secrecy_code};
 use crate::marc::{Field, MarcRecord, SUBFIELD_MARK};
-use crate::personal::{Certainty, is_personal_value, masked, may_hold_a_number};
+use crate::personal::{Certainty, is_personal_value, masked, may_contain_personal_number};
 use crate::profile::Profile;
 use crate::profiles::source_of_pinyin;
 use crate::record::Record;
@@ -71,7 +71,7 @@ fn mask_marc(marc: &mut MarcRecord) {
     };
     let mask_field = |field: Field<'_>| {
         let is_coded = matches!(field.tag, "005" | "008");
-        if is_coded || !may_hold_a_number(field.data) {
+        if is_coded || !may_contain_personal_number(field.data) {
             return None;
         }
         let mut pieces = field.data.split(SUBFIELD_MARK);

@@ -119,7 +119,7 @@ fn check_form(cell: &Cell) -> Option<Finding> {
     let starts_with = |is_wanted: fn(char) -> bool| cell.value.starts_with(is_wanted);
     let is_sheet = |number| Sheet::parse(number).is_some();
     match cell.role() {
-        Role::Change if change_of(&cell.value).is_none() => error(say!(
+        Role::RecordStatus if change_of(&cell.value).is_none() => error(say!(
             "“{value}”应为新增、修改或删除",
             "“{value}” should be 新增, 修改 or 删除"
         )),

@@ -10,7 +10,7 @@ use std::io::{self, BufRead, BufReader, BufWriter, Seek, Write};
 use std::sync::Arc;
 
 use super::{Audience, Exporter, Format, Loss, Outgoing};
-use crate::description::Tie;
+use crate::description::ReferenceKind;
 use crate::entry::{Holding, Link};
 use crate::finding::Position;
 use crate::formats::Charset;
@@ -83,13 +83,13 @@ impl<W: Write + Send> Converter<W> {
             .holdings
             .extend(holdings.into_iter().map(|(_, held)| held));
         for reference in &outline.references {
-            match reference.tie {
-                Tie::Parent => entry.parent = reference.id.clone().or(entry.parent),
-                Tie::Link(relation) => {
+            match reference.kind {
+                ReferenceKind::Parent => entry.parent = reference.id.clone().or(entry.parent),
+                ReferenceKind::Link(relation) => {
                     let link = Link::stated(relation, None, reference.name());
                     entry.links.push(link)
                 }
-                Tie::Child => {}
+                ReferenceKind::Child => {}
             }
         }
         self.exporter.write(Outgoing {

@@ -172,8 +172,8 @@ fn iso_region<'a>(code: &'a str, row: &Row) -> Option<&'a str> {
         return Some(code);
     }
     iso_countries
-        .code_named(name.zh)
-        .or_else(|| iso_countries.code_named(name.en))
+        .code_with_label(name.zh)
+        .or_else(|| iso_countries.code_with_label(name.en))
 }
 
 /// Whether the fields that are made from the entry carry the cell's whole meaning, so that the cell needs no note.
@@ -181,7 +181,7 @@ fn has_field(cell: &Cell, entry: &Entry) -> bool {
     match cell.role() {
         Role::Date | Role::EndDate => entry.date.is_some(),
         Role::Side(_) => !entry.boxes.is_empty() && entry.kind != Kind::Archive,
-        Role::Publisher | Role::Place => entry.kind != Kind::Archive,
+        Role::Publisher | Role::PublicationPlace => entry.kind != Kind::Archive,
         Role::Id
         | Role::Title
         | Role::OtherTitle
@@ -191,14 +191,14 @@ fn has_field(cell: &Cell, entry: &Entry) -> bool {
         | Role::Language => true,
         Role::ReferenceCode | Role::DocumentNumber | Role::Level => entry.kind == Kind::Archive,
         Role::Distinction => entry.edition.as_ref() == Some(&cell.value),
-        Role::Url | Role::Change | Role::Region | Role::Holder => true,
+        Role::Url | Role::RecordStatus | Role::Region | Role::Holder => true,
         _ => false,
     }
 }
 
 /// The leader. Its two lengths stay zero until the record is written as ISO 2709.
 fn leader(row: &Row, entry: &Entry) -> String {
-    let status = match row.value(Role::Change).and_then(change_of) {
+    let status = match row.value(Role::RecordStatus).and_then(change_of) {
         Some(Change::Deleted) => 'd',
         Some(Change::Corrected) => 'c',
         _ => 'n',

@@ -6,7 +6,7 @@
 use std::io::Read;
 
 use super::iso2709::{self, ENTRY_LENGTH, FIELD_END, LEADER_LENGTH, RECORD_END, UndecodedRecords};
-use super::{Item, LARGEST_RECORD, Sink, Stop};
+use super::{Item, MAX_RECORD_BYTES, Sink, Stop};
 use crate::finding::Position;
 
 const BATCH_BYTES: usize = 256 << 10;
@@ -51,7 +51,7 @@ pub(super) fn read(mut input: impl Read, sink: &mut Sink<'_>) -> Result<(), Stop
         let end = match batch_end(&buffer) {
             _ if is_last => buffer.len(),
             Some(end) => end,
-            None if buffer.len() <= LARGEST_RECORD => continue,
+            None if buffer.len() <= MAX_RECORD_BYTES => continue,
             None => {
                 let position = Position::RecordAtByte(next_number, offset);
                 sink.push(position, Item::too_large())?;

@@ -4,7 +4,7 @@
 //! in the same way.
 
 use super::charset::with_references_resolved;
-use super::{Charset, LARGEST_CELL, ReadOptions};
+use super::{Charset, MAX_CELL_BYTES, ReadOptions};
 use crate::finding::{Finding, Rule};
 use crate::marc::MarcRecord;
 use crate::marking::Marking;
@@ -60,7 +60,7 @@ impl Item {
         if let Some(cell) = row
             .cells
             .iter()
-            .find(|cell| cell.value.len() > LARGEST_CELL)
+            .find(|cell| cell.value.len() > MAX_CELL_BYTES)
         {
             let name = cell.name();
             return Item::broken(say!(
@@ -95,7 +95,7 @@ impl Item {
         Item::Broken { id: None, cause }
     }
 
-    /// The broken item that stands for a record of more than [`super::LARGEST_RECORD`] bytes.
+    /// The broken item that stands for a record of more than [`super::MAX_RECORD_BYTES`] bytes.
     pub(super) fn too_large() -> Self {
         Item::broken(say!(
             "超过单条记录 8 MiB 的上限",

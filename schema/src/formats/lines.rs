@@ -1,11 +1,11 @@
 //! Splits decoded text into lines, for the formats that are read a line at a time.
 //!
-//! Unlike `BufRead::lines`, this accepts a lone CR as a line end, and it does not keep more than [`LARGEST_RECORD`]
+//! Unlike `BufRead::lines`, this accepts a lone CR as a line end, and it does not keep more than [`MAX_RECORD_BYTES`]
 //! bytes of a line in memory.
 
 use std::io::{self, BufRead};
 
-use super::LARGEST_RECORD;
+use super::MAX_RECORD_BYTES;
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Line {
@@ -26,7 +26,7 @@ pub(super) fn next_line(input: &mut impl BufRead) -> io::Result<Option<Line>> {
             break;
         }
         let length = memchr::memchr2(b'\n', b'\r', buffer).unwrap_or(buffer.len());
-        line.is_too_long |= bytes.len() + length > LARGEST_RECORD;
+        line.is_too_long |= bytes.len() + length > MAX_RECORD_BYTES;
         if !line.is_too_long {
             bytes.extend_from_slice(&buffer[..length]);
         }

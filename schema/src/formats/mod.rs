@@ -41,7 +41,7 @@ use crate::finding::Position;
 use crate::markings::closing_name;
 use crate::say;
 use error::{Stop, check_report_message};
-use limits::{LARGEST_CELL, LARGEST_RECORD};
+use limits::{MAX_CELL_BYTES, MAX_RECORD_BYTES};
 use sink::Sink;
 
 /// Reads the sources in order, and hands each batch to `take`. Reading stops early, without an error, as soon as `take`

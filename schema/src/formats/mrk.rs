@@ -7,7 +7,7 @@ use std::io::BufRead;
 
 use super::charset::{compose_marc8, mnemonic};
 use super::lines::next_line;
-use super::{Item, LARGEST_RECORD, Sink, Stop};
+use super::{Item, MAX_RECORD_BYTES, Sink, Stop};
 use crate::marc::{MarcRecord, SUBFIELD_MARK};
 
 /// Whether one of the first lines is a leader or a field 001.
@@ -55,7 +55,7 @@ pub(super) fn read(input: &mut impl BufRead, sink: &mut Sink<'_>) -> Result<(), 
         // could cut the record's other fields off from its secrecy code.
         let starts_record = is_leader || (follows_blank && !file_has_leaders && field.is_some());
         if (line.is_none() || starts_record) && !fields.is_empty() {
-            let item = if size > LARGEST_RECORD {
+            let item = if size > MAX_RECORD_BYTES {
                 Item::too_large()
             } else {
                 Item::marc(record(&fields), None, sink.options)
@@ -68,12 +68,12 @@ pub(super) fn read(input: &mut impl BufRead, sink: &mut Sink<'_>) -> Result<(), 
         file_has_leaders |= is_leader;
         follows_blank = line.text.trim().is_empty();
         size += if line.is_too_long {
-            LARGEST_RECORD + 1
+            MAX_RECORD_BYTES + 1
         } else {
             line.text.len()
         };
         match (field, fields.last_mut()) {
-            (_, Some(_)) if size > LARGEST_RECORD => {}
+            (_, Some(_)) if size > MAX_RECORD_BYTES => {}
             (Some((tag, data)), _) => fields.push(RawField {
                 tag: tag.into(),
                 data: data.into(),

@@ -1,4 +1,4 @@
-//! Files in the shapes that keepers have. All are invented.
+//! Tests of the file readers on the layouts that other systems export. All the files are invented.
 
 use std::io::{Cursor, Write};
 
@@ -19,7 +19,7 @@ fn entries(file: impl AsRef<[u8]>) -> Vec<Entry> {
         .collect()
 }
 
-/// Each record as `title/creators/date`.
+/// Reads a file, and lists each record as `title/creators/date`.
 fn outlines(file: impl AsRef<[u8]>) -> Vec<String> {
     let outline = |entry: Entry| {
         let date = entry.date.map(|date| date.span()).unwrap_or_default();

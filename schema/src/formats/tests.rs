@@ -1,3 +1,5 @@
+//! Tests of the file readers on damaged, odd and oversized input. All the files are invented.
+
 use std::io::Write;
 
 use proptest::prelude::*;
@@ -40,7 +42,7 @@ pub(crate) fn records(bytes: &[u8]) -> Vec<Record> {
         .collect()
 }
 
-/// Each record's title, `!` for a broken one, and `title*` for a closed one.
+/// Lists what a file yields: a record's title, with `*` after it if the record is closed, or `!` for a broken record.
 pub(crate) fn titles(bytes: &[u8]) -> Vec<String> {
     let rules = Rules::default();
     let title = |(_, item)| match item {

@@ -8,7 +8,7 @@ use std::ops::Range;
 use jiff::Timestamp;
 use jiff::tz::TimeZone;
 
-use crate::values::{DateRange, date_text};
+use crate::values::{DateRange, restore_spreadsheet_date};
 
 /// Whether the day that a marking names has come.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -74,7 +74,7 @@ fn dates_in(text: &str) -> Vec<(Range<usize>, DateRange)> {
 /// Whether the day in a cell has come, or `None` if the cell has no date. The cell may hold a spreadsheet's serial
 /// number of a day, such as 36892.
 pub(super) fn opening_day(value: &str) -> Option<OpeningDay> {
-    let whole = parse(&date_text(value));
+    let whole = parse(&restore_spreadsheet_date(value));
     let latest = latest_day(value, &dates_in(value));
     whole.map(|date| day_of(&date)).max(latest)
 }

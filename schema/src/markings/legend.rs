@@ -1,8 +1,8 @@
 //! Legends that give access by colour, such as 注：标黄的为控制档案 ("the rows in yellow are controlled").
 //!
-//! [`Legend::read`] finds which colours a note closes and which it opens. [`Hues::of_rgb`] sorts a spreadsheet's exact
-//! colours into the few that people name. [`Legend::withholds`] then compares the two for each row, and withholds the
-//! row where the colours leave room for doubt.
+//! [`Legend::interpret`] finds which colours a note closes and which it opens. [`Hues::of_rgb`] sorts a spreadsheet's
+//! exact colours into the few that people name. [`Legend::withholds`] then compares the two for each row, and withholds
+//! the row where the colours leave room for doubt.
 
 use std::ops::BitOrAssign;
 
@@ -240,7 +240,7 @@ impl Legend {
     }
 
     /// Interprets a note clause by clause. Returns `None` if the note neither closes nor opens any colour.
-    pub fn read(text: &str) -> Option<Self> {
+    pub fn interpret(text: &str) -> Option<Self> {
         let mut legend = Legend {
             text: text.into(),
             closed: Hues::default(),
@@ -335,7 +335,7 @@ mod tests {
         let rows = [[255, 255, 255], [255, 242, 204], [0, 112, 192]].map(Hues::of_rgb);
         let mut table = Palette::default();
         rows.iter().for_each(|&row| table.add_row(row));
-        Legend::read(text).map(|legend| rows.map(|row| legend.withholds(row, table)))
+        Legend::interpret(text).map(|legend| rows.map(|row| legend.withholds(row, table)))
     }
 
     #[test]

@@ -32,8 +32,8 @@ impl From<Label> for Message {
     }
 }
 
-/// Defines an enum whose variants each have a code and a label. It is serialised as the code, so that variants can be added
-/// and reordered without changing what an index holds.
+/// Defines an enum whose variants each have a code and a label. It is serialised as the code, so that variants can be
+/// added and reordered without changing what an index holds.
 macro_rules! coded {
     ($(#[$meta:meta])* $name:ident { $($variant:ident = $code:literal, $zh:literal, $en:literal;)* }) => {
         $(#[$meta])*

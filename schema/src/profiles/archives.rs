@@ -6,7 +6,7 @@
 use super::subfields::{add_classes, add_holdings, joined};
 use super::unimarc::{self, reference_code};
 use crate::codes::language_code;
-use crate::description::{Description, Outline, Reference, Tie};
+use crate::description::{Description, Outline, Reference, ReferenceKind};
 use crate::entry::{Kind, Level};
 use crate::marc::{Field, MarcRecord};
 use crate::text::push_text;
@@ -45,7 +45,11 @@ fn reference(index: usize, field: Field<'_>, own_level: Level) -> Option<Referen
         "463" => Level::File,
         "464" => Level::Item,
         tag => {
-            let link = unimarc::reference(index, field, Tie::Link(unimarc::relation_of(tag)?))?;
+            let link = unimarc::reference(
+                index,
+                field,
+                ReferenceKind::Link(unimarc::relation_of(tag)?),
+            )?;
             return Some(Reference {
                 level: Some(own_level),
                 ..link
@@ -53,14 +57,14 @@ fn reference(index: usize, field: Field<'_>, own_level: Level) -> Option<Referen
         }
     };
     // Clause 7.2.5.5 requires only links to parents, but also lets a record list its children.
-    let tie = if level > own_level {
-        Tie::Child
+    let kind = if level > own_level {
+        ReferenceKind::Child
     } else {
-        Tie::Parent
+        ReferenceKind::Parent
     };
     Some(Reference {
         level: Some(level),
-        ..unimarc::reference(index, field, tie)?
+        ..unimarc::reference(index, field, kind)?
     })
 }
 

@@ -6,7 +6,7 @@ use crate::entry::{Entry, Kind};
 use crate::marc::MarcRecord;
 use crate::profile::Profile;
 use crate::table::{Cell, ColumnName, Role, Row, column};
-use crate::text::{narrow, tidy, without_closing_mark};
+use crate::text::{narrow, tidy, without_isbd_punctuation};
 
 /// Collects the names that the gazetteer will look up: geographic headings and subdivisions, and the codes in 660. 102
 /// and 044 are left out, since they only say where the work was published.
@@ -38,7 +38,7 @@ pub(super) fn add_extent(profile: Profile, marc: &MarcRecord, entry: &mut Entry)
     } else {
         "215"
     };
-    entry.extent = marc.first(tag, 'a').map(without_closing_mark);
+    entry.extent = marc.first(tag, 'a').map(without_isbd_punctuation);
     // 773 $q has the form `volume:issue<page`.
     if let Some(coded) = marc
         .first("773", 'q')

@@ -11,11 +11,11 @@ use super::subfields::{
     add_subject_terms, issn, issns, joined, note_subfields, positions, subdivided,
 };
 use crate::codes::language_code;
-use crate::description::{Description, Outline, Reference, Tie};
+use crate::description::{Description, Outline, Reference, ReferenceKind};
 use crate::entry::{Holding, Kind, Level, Relation};
 use crate::marc::{Field, MarcRecord};
 use crate::say;
-use crate::text::{push_text, tidy, without_closing_mark};
+use crate::text::{push_text, tidy, without_isbd_punctuation};
 use crate::values::{self, DateRange, IdentifierKind, Scheme};
 
 /// A field under the tag that gives its meaning, which for an 880 is the tag in its $6.
@@ -114,8 +114,8 @@ fn reference((index, field): (usize, Field<'_>)) -> Option<Reference> {
     let reference = Reference {
         id: numbers.find(|number| !number.starts_with('(')),
         code: field.first('x').and_then(issn),
-        title: title.map(without_closing_mark),
-        ..Reference::new(Tie::Link(relation), field.tag, index, None)
+        title: title.map(without_isbd_punctuation),
+        ..Reference::new(ReferenceKind::Link(relation), field.tag, index, None)
     };
     reference.names_a_target().then_some(reference)
 }
@@ -190,7 +190,7 @@ fn reconciled_date(
         return Some(written);
     }
     Some(DateRange {
-        text: without_closing_mark(text),
+        text: without_isbd_punctuation(text),
         ..coded
     })
 }

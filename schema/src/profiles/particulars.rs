@@ -12,7 +12,7 @@ use crate::record::Record;
 use crate::rules::AccessPolicy;
 use crate::table::{Cell, Role, Row, column, header_key};
 use crate::text::plain;
-use crate::values::{DateRange, date_text};
+use crate::values::{DateRange, restore_spreadsheet_date};
 
 /// Where a record's id comes from, which says how far it can be trusted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,7 +32,7 @@ pub enum IdSource {
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Particulars {
     /// The archival position, which never changes: fonds, filing year, item number.
-    pub place: [u16; 3],
+    pub position: [u16; 3],
     /// What a new appraisal may change: retention period, office.
     pub class: [u16; 2],
     /// What may be corrected: the year of the date, its month and day, creator, document number, page.
@@ -67,13 +67,15 @@ impl Record {
         };
         let named = |name| row.named(name).map_or(0, small_hash);
         let of_role = |role| row.value(role).map_or(0, small_hash);
-        let date = row
-            .value(Role::Date)
-            .and_then(|text| DateRange::parse(&date_text(text)).ok().flatten());
+        let date = row.value(Role::Date).and_then(|text| {
+            DateRange::parse(&restore_spreadsheet_date(text))
+                .ok()
+                .flatten()
+        });
         let date = date.map(|date| date.from.to_string()).unwrap_or_default();
         let (year, day) = date.split_at_checked(4).unwrap_or_default();
         Particulars {
-            place: [
+            position: [
                 column::FONDS_NUMBER,
                 column::FILING_YEAR,
                 column::ITEM_NUMBER,
@@ -106,7 +108,7 @@ impl Record {
 pub(super) fn lasting_cells(row: &Row) -> impl Iterator<Item = &Cell> {
     static POLICY: LazyLock<AccessPolicy> = LazyLock::new(AccessPolicy::default);
     row.filled().filter(|cell| {
-        !matches!(cell.role(), Role::Stamp | Role::Change)
+        !matches!(cell.role(), Role::RecordDate | Role::RecordStatus)
             // Private cells are kept even if they are about access. Leaving them out would change existing ids.
             && (cell.role() == Role::Private || !is_about_access(cell))
             && !is_added_by_the_workbook(cell)

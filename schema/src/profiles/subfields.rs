@@ -6,7 +6,7 @@
 use crate::description::Description;
 use crate::entry::Holding;
 use crate::marc::{Field, MarcRecord};
-use crate::text::{is_han, push_new, push_text, tidy, without_closing_mark};
+use crate::text::{is_han, push_new, push_text, tidy, without_isbd_punctuation};
 use crate::values::{self, Identifier, IdentifierKind, Scheme};
 
 /// The holder of a copy whose record names no holder.
@@ -17,14 +17,14 @@ pub(super) fn joined(field: Field<'_>, codes: &'static str, separator: &str) -> 
     let mut values = field.values(codes);
     let first = values.next().unwrap_or_default();
     match values.next() {
-        None => without_closing_mark(first),
+        None => without_isbd_punctuation(first),
         Some(second) => {
             let values: Vec<_> = [first, second]
                 .into_iter()
                 .chain(values)
                 .map(str::trim)
                 .collect();
-            without_closing_mark(&values.join(separator))
+            without_isbd_punctuation(&values.join(separator))
         }
     }
 }
@@ -34,7 +34,7 @@ pub(super) fn subdivided(mut heading: String, field: Field<'_>, codes: &'static 
     for subdivision in field.values(codes) {
         heading.reserve(subdivision.len() + 16);
         heading.push_str(if heading.is_empty() { "" } else { "--" });
-        heading.push_str(&without_closing_mark(subdivision));
+        heading.push_str(&without_isbd_punctuation(subdivision));
     }
     heading
 }
@@ -91,7 +91,10 @@ pub(super) fn add_classes(
 /// Adds each $a as a subject of its own, for a field of uncontrolled keywords.
 pub(super) fn add_subject_terms(field: Field<'_>, description: &mut Description) {
     for term in field.values("a") {
-        push_text(&mut description.entry.subjects, without_closing_mark(term));
+        push_text(
+            &mut description.entry.subjects,
+            without_isbd_punctuation(term),
+        );
     }
 }
 
@@ -103,10 +106,10 @@ pub(super) fn add_imprint(
     description: &mut Description,
 ) {
     for place in field.values(place_codes) {
-        description.add_imprint(|entry| &mut entry.place, without_closing_mark(place));
+        description.add_imprint(|entry| &mut entry.place, without_isbd_punctuation(place));
     }
     for name in field.values(publisher_codes) {
-        description.add_imprint(|entry| &mut entry.publisher, without_closing_mark(name));
+        description.add_imprint(|entry| &mut entry.publisher, without_isbd_punctuation(name));
     }
 }
 
@@ -158,8 +161,8 @@ pub(super) fn add_pronunciations(field: Field<'_>, description: &mut Description
             && text.contains(is_han)
             && pinyin.contains(char::is_alphabetic)
         {
-            let pronunciation = (without_closing_mark(text), tidy(pinyin));
-            description.readings.push(pronunciation);
+            let pronunciation = (without_isbd_punctuation(text), tidy(pinyin));
+            description.pronunciations.push(pronunciation);
         }
     }
 }

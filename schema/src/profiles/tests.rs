@@ -1,6 +1,6 @@
 //! Tests of how MARC records and rows are mapped to entries.
 
-use crate::description::{Description, Tie};
+use crate::description::{Description, ReferenceKind};
 use crate::formats::tests::records;
 use crate::marc::MarcRecord;
 use crate::record::Record;
@@ -116,16 +116,16 @@ fn dd_country_codes_keep_dds_meaning() {
 fn years_decide_a_lone_replacement_column() {
     let outline =
         row("标准号,标准名称,代替标准\nGB9-2001,甲,GB9-87|GB 9—2020").outline(&Rules::default());
-    let ties: Vec<_> = outline
+    let kinds: Vec<_> = outline
         .references
         .iter()
-        .map(|reference| reference.tie)
+        .map(|reference| reference.kind)
         .collect();
     assert_eq!(
-        ties,
+        kinds,
         [
-            Tie::Link(Relation::Replaces),
-            Tie::Link(Relation::ReplacedBy)
+            ReferenceKind::Link(Relation::Replaces),
+            ReferenceKind::Link(Relation::ReplacedBy)
         ]
     );
 }
@@ -278,11 +278,14 @@ fn the_words_around_a_standard_give_the_direction_and_a_denial_the_status() {
     assert_eq!(
         references
             .iter()
-            .map(|reference| (reference.tie, reference.name()))
+            .map(|reference| (reference.kind, reference.name()))
             .collect::<Vec<_>>(),
         [
-            (Tie::Link(Relation::Replaces), "GB 2-2010".into()),
-            (Tie::Link(Relation::ReplacedBy), "GB 3-2000".into())
+            (ReferenceKind::Link(Relation::Replaces), "GB 2-2010".into()),
+            (
+                ReferenceKind::Link(Relation::ReplacedBy),
+                "GB 3-2000".into()
+            )
         ]
     );
     assert_eq!(

@@ -158,13 +158,12 @@ pub enum Role {
     /// A date that is checked and shown, but is not the record's date, such as 确认日期.
     OtherDate,
     /// When the record was last changed (记录日期), which orders its versions.
-    Stamp,
+    RecordDate,
     /// Whether the record is new, changed or deleted (记录状态).
-    Change,
+    RecordStatus,
     Language,
     Publisher,
-    /// The place of publication.
-    Place,
+    PublicationPlace,
     /// A country or a region, such as 出版国 or 地区.
     Region,
     /// A class number. With no scheme, the number's own prefix or shape decides the scheme.
@@ -242,11 +241,11 @@ impl Role {
             "end-date" => Role::EndDate,
             "second-date" => Role::SecondDate,
             "other-date" => Role::OtherDate,
-            "stamp" => Role::Stamp,
-            "change" => Role::Change,
+            "record-date" => Role::RecordDate,
+            "record-status" => Role::RecordStatus,
             "language" => Role::Language,
             "publisher" => Role::Publisher,
-            "place" => Role::Place,
+            "publication-place" => Role::PublicationPlace,
             "region" => Role::Region,
             "class" => Role::Class(None),
             "publication-number" => Role::PublicationNumber,

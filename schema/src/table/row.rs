@@ -79,8 +79,8 @@ impl Cell {
             .into_iter()
             .find(|spelling| table.label(spelling).is_some());
         let by_label = || {
-            let code = table.code_named(&squeezed);
-            code.or_else(|| table.code_named(piece.trim()))
+            let code = table.code_with_label(&squeezed);
+            code.or_else(|| table.code_with_label(piece.trim()))
         };
         let unlisted = if code.is_ascii() { code } else { piece.trim() };
         listed.unwrap_or_else(|| by_label().unwrap_or(unlisted).into())

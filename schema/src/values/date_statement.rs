@@ -18,7 +18,7 @@ impl DateRange {
     /// The range from the earliest to the latest date of a list, such as `1921-1925, 1940-1945`.
     ///
     /// Returns `None` if a piece is a copyright date or is in square brackets: `1985, c1984` is not a list.
-    pub(crate) fn of_list(text: &str) -> Option<Self> {
+    pub(crate) fn parse_list(text: &str) -> Option<Self> {
         let pieces = crate::text::split_outside_brackets(text, |c| ",，、;；|".contains(c));
         let is_other_date =
             |piece: &&str| piece.starts_with(['c', '©', 'p', '[']) && !piece.starts_with("ca");
@@ -114,8 +114,8 @@ mod tests {
     #[test]
     fn a_date_is_found_among_other_words() {
         let span = |date: Option<DateRange>| date.map(|date| date.span()).unwrap_or_default();
-        assert_eq!(span(DateRange::of_list("1952、1955、1958")), "1952/1958");
-        assert_eq!(span(DateRange::of_list("1985, c1984")), "");
+        assert_eq!(span(DateRange::parse_list("1952、1955、1958")), "1952/1958");
+        assert_eq!(span(DateRange::parse_list("1985, c1984")), "");
         assert_eq!(
             span(DateRange::before_remark("1955-08-02 待核-见原件")),
             "1955-08-02"

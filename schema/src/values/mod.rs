@@ -52,7 +52,7 @@ pub use place_error::PlaceError;
 pub use scale::parse_scales;
 pub use scheme::Scheme;
 pub use sheet::Sheet;
-pub(crate) use spreadsheet_date::date_text;
+pub(crate) use spreadsheet_date::restore_spreadsheet_date;
 pub use standard_number::StandardNumber;
 
 /// Settings for a property test that tries the same cases on every run.

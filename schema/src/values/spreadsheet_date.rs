@@ -6,7 +6,7 @@
 use std::borrow::Cow;
 
 /// Turns the serial number `40607` into `2011-03-05`, and `2013.0` into `2013`. Any other text is returned unchanged.
-pub(crate) fn date_text(value: &str) -> Cow<'_, str> {
+pub(crate) fn restore_spreadsheet_date(value: &str) -> Cow<'_, str> {
     const DAY_ZERO: jiff::civil::Date = jiff::civil::date(1899, 12, 30);
     /// The serial numbers of the days from May 1927 to the end of 2099. A shorter number could be a year.
     const SERIAL_DAYS: std::ops::RangeInclusive<i32> = 10_000..=73_050;

@@ -54,7 +54,7 @@ fn components(top: &Entry, index: &Engine) -> Result<Vec<(usize, Entry)>, Failur
     if index.count(Facet::Within, &top.id)? > MAX_RECORDS {
         return Err(Failure::FindingAidTooLong);
     }
-    let mut query = Query::bare(None).with_filter(Facet::Within, &top.id);
+    let mut query = Query::bare().with_filter(Facet::Within, &top.id);
     query.sort = Sort::Code;
     let mut children: HashMap<String, Vec<Entry>> = HashMap::new();
     for record in index.export(&query)? {

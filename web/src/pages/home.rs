@@ -45,7 +45,7 @@ struct Fonds {
 }
 
 pub(super) fn page(frame: &Frame, index: &Engine) -> Result<Response, Failure> {
-    let mut everything = Query::bare(None);
+    let mut everything = Query::bare();
     everything.size = 0;
     everything.lang = frame.lang;
     everything.facets = vec![Facet::Kind, Facet::Period, Facet::Year, Facet::Class];
@@ -63,7 +63,7 @@ pub(super) fn page(frame: &Frame, index: &Engine) -> Result<Response, Failure> {
         Some((link(Facet::Period, value), years.unwrap_or_default()))
     });
 
-    let mut first_fonds = Query::bare(None).with_filter(Facet::Level, "fonds");
+    let mut first_fonds = Query::bare().with_filter(Facet::Level, "fonds");
     first_fonds.size = MAX_FONDS;
     first_fonds.sort = Sort::Code;
     let found = index.search(&first_fonds)?;

@@ -22,7 +22,7 @@ pub(super) fn place_search(
     let Some(locality) = localities.first().filter(|_| !has_filter) else {
         return Ok(None);
     };
-    let mut at_place = Query::bare(None).with_filter(Facet::Place, &query.text);
+    let mut at_place = Query::bare().with_filter(Facet::Place, &query.text);
     at_place.size = 0;
     let total = index.search(&at_place)?.total;
     let name = frame

@@ -18,15 +18,15 @@ pub(super) struct Timeline {
     pub first: i32,
     /// The year at the right edge, which is the year after the last bar.
     pub end: i32,
-    pub bars: Vec<Shape>,
-    pub periods: Vec<Shape>,
-    pub ticks: Vec<Shape>,
+    pub bars: Vec<Mark>,
+    pub periods: Vec<Mark>,
+    pub ticks: Vec<Mark>,
     /// The range of years that the search is limited to.
-    pub chosen: Option<Shape>,
+    pub chosen: Option<Mark>,
 }
 
 /// A bar, a band or a tick, measured in percent of the chart. Only a bar has a height of its own.
-pub(super) struct Shape {
+pub(super) struct Mark {
     pub x: f32,
     pub width: f32,
     pub height: f32,
@@ -43,7 +43,7 @@ impl Timeline {
         let axis = Axis::fitting(&counts)?;
         let from = query.from.map(|from| from.year());
         let until = query.to.map(|to| to.year() + 1);
-        let chosen = axis.shape(from.unwrap_or(axis.first), until.unwrap_or(axis.end), "");
+        let chosen = axis.mark(from.unwrap_or(axis.first), until.unwrap_or(axis.end), "");
         let band = |&period: &Period| axis.band(period, frame);
         Some(Timeline {
             first: axis.first,
@@ -101,9 +101,9 @@ impl Axis {
         (offset as f32 * 10_000.0 / (self.end - self.first) as f32).round() / 100.0
     }
 
-    /// The shape from the start of the year `from` to the start of the year `until`.
-    fn shape(&self, from: i32, until: i32, label: &str) -> Shape {
-        Shape {
+    /// The mark from the start of the year `from` to the start of the year `until`.
+    fn mark(&self, from: i32, until: i32, label: &str) -> Mark {
+        Mark {
             x: self.x(from),
             width: self.x(until) - self.x(from),
             height: 0.0,
@@ -112,7 +112,7 @@ impl Axis {
     }
 
     /// A bar for each step that has records, with a label such as `1950–1954: 12`.
-    fn bars(&self, counts: &[(i32, u64)]) -> Vec<Shape> {
+    fn bars(&self, counts: &[(i32, u64)]) -> Vec<Mark> {
         let step = self.years_per_bar;
         let mut totals = vec![0; ((self.end - self.first) / step) as usize];
         for &(year, count) in counts {
@@ -128,9 +128,9 @@ impl Axis {
                 _ => format!("{from}–{last}"),
             };
             // Heights follow the square root of the count, so that years with few records still show.
-            Shape {
+            Mark {
                 height: ((total as f32 / highest).sqrt() * 56.0).round() + 2.0,
-                ..self.shape(from, from + step, &format!("{years}: {}", grouped(total)))
+                ..self.mark(from, from + step, &format!("{years}: {}", grouped(total)))
             }
         };
         let steps = (self.first..).step_by(step as usize).zip(totals);
@@ -138,7 +138,7 @@ impl Axis {
     }
 
     /// The band of a period, unless the period lies off the axis. A name that would not fit is shortened or left out.
-    fn band(&self, period: Period, frame: &Frame) -> Option<Shape> {
+    fn band(&self, period: Period, frame: &Frame) -> Option<Mark> {
         let (from, last) = period.years()?;
         let until = match last {
             // The Republic ends in 1949 and the next period begins in it. Draw that year in the later band only.
@@ -146,7 +146,7 @@ impl Axis {
             Some(last) => last + 1,
             None => self.end,
         };
-        let mut band = self.shape(from, until, period.label().get(frame.lang));
+        let mut band = self.mark(from, until, period.label().get(frame.lang));
         let estimated_label_width = band.label.len() as f32 * 1.25 - 2.5;
         if band.width < estimated_label_width {
             band.label = match period {
@@ -158,10 +158,10 @@ impl Axis {
     }
 
     /// The round years to write along the axis, except any so near an edge that its label would be cut off.
-    fn ticks(&self) -> Vec<Shape> {
+    fn ticks(&self) -> Vec<Mark> {
         (self.first..self.end)
             .filter(|year| year % self.years_per_tick == 0)
-            .map(|year| self.shape(year, year, &year.to_string()))
+            .map(|year| self.mark(year, year, &year.to_string()))
             .filter(|tick| (4.0..96.0).contains(&tick.x))
             .collect()
     }

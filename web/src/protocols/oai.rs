@@ -216,7 +216,7 @@ impl Repository<'_> {
     /// `has_metadata`, and only their headers for `ListIdentifiers`.
     fn list(&self, mut listing: Listing, has_metadata: bool) -> Result<String, Fault> {
         let none_match = || refusal("noRecordsMatch", "no record is in this set and time");
-        let mut query = Query::bare(None);
+        let mut query = Query::bare();
         if !listing.set.is_empty() {
             let set = sets().find(|set| set.spec == listing.set);
             let Set { facet, value, .. } = set.ok_or_else(none_match)?;

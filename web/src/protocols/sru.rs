@@ -175,7 +175,7 @@ impl Request<'_> {
         let Some(text) = self.parameters.get("query") else {
             return refuse(Problem::MissingParameter, "query");
         };
-        let mut query = Query::bare(None);
+        let mut query = Query::bare();
         if self.parameters.get("queryType") == Some("searchTerms") {
             // The text is in Lantai's own query language, and has the same limits as the parameter `q`.
             let parsed = Query::from_parameters([("q", text)]);

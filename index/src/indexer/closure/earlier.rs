@@ -7,7 +7,7 @@
 use std::collections::BTreeSet;
 
 use bytemuck::{Pod, Zeroable};
-use lantai_schema::description::Tie;
+use lantai_schema::description::ReferenceKind;
 use lantai_schema::rules::Rules;
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
@@ -173,7 +173,7 @@ fn near_public_records(ledger: &Ledger, index: &dyn Documents) -> Result<BTreeSe
         let upward = linkage
             .references
             .iter()
-            .filter(|reference| reference.tie == Some(Tie::Parent));
+            .filter(|reference| reference.kind == Some(ReferenceKind::Parent));
         keys.extend(upward.flat_map(|reference| reference.all()));
         keys.extend(linkage.keys.all());
         keys.insert(Key::same_id_group(candidate.identity.id));

@@ -16,7 +16,7 @@ pub(in crate::formats) struct Piece<'a> {
 
 /// What a piece's own bytes say about its character set.
 #[derive(Clone, Copy, PartialEq)]
-enum Verdict {
+enum Guess {
     Ascii,
     Sure(Charset),
     /// The piece is valid both as UTF-8 and as GB 2312, and this set is the likelier of the two.
@@ -32,37 +32,37 @@ pub(in crate::formats) fn charsets(
     pieces: &[Piece<'_>],
     last_sure: &mut Option<Charset>,
 ) -> Vec<Option<Charset>> {
-    let verdicts: Vec<Verdict> = pieces.iter().map(verdict).collect();
+    let guesses: Vec<Guess> = pieces.iter().map(guess).collect();
     // Legacy pieces that are too short by themselves may be enough when they are counted together.
     let mut pooled = PairCounts::default();
-    for (piece, verdict) in pieces.iter().zip(&verdicts) {
-        if *verdict == Verdict::Legacy {
+    for (piece, guess) in pieces.iter().zip(&guesses) {
+        if *guess == Guess::Legacy {
             pooled = pooled.with(piece.bytes);
         }
     }
     // A piece follows the last sure piece before it. Where there is none yet, it follows the first one after it.
-    let sure_sets = verdicts.iter().filter_map(|verdict| match verdict {
-        Verdict::Sure(charset) => Some(*charset),
+    let sure_sets = guesses.iter().filter_map(|guess| match guess {
+        Guess::Sure(charset) => Some(*charset),
         _ => None,
     });
     *last_sure = last_sure.or_else(|| sure_sets.clone().next());
     let mut last_legacy = sure_sets.chain(*last_sure).find(|&charset| charset != UTF8);
-    let decide = |(piece, verdict): (&Piece<'_>, &Verdict)| match *verdict {
-        Verdict::Ascii => None,
-        Verdict::Sure(charset) => {
+    let decide = |(piece, guess): (&Piece<'_>, &Guess)| match *guess {
+        Guess::Ascii => None,
+        Guess::Sure(charset) => {
             *last_sure = Some(charset);
             if charset != UTF8 {
                 last_legacy = Some(charset);
             }
             Some(charset)
         }
-        Verdict::Either(likelier) => Some(match *last_sure {
+        Guess::Either(likelier) => Some(match *last_sure {
             None if pooled.count > 0 && pooled.charset(piece.may_be_marc8) == GB18030 => GB18030,
             None => likelier,
             Some(neighbours) if neighbours == GB18030 => GB18030,
             Some(_) => UTF8,
         }),
-        Verdict::Legacy => Some(
+        Guess::Legacy => Some(
             // A stray byte in a file of UTF-8 is damage, not a sign of another encoding.
             if *last_sure == Some(UTF8) && Utf8Counts::of(piece.bytes).is_mostly_valid(1) {
                 UTF8
@@ -73,52 +73,52 @@ pub(in crate::formats) fn charsets(
             },
         ),
     };
-    pieces.iter().zip(&verdicts).map(decide).collect()
+    pieces.iter().zip(&guesses).map(decide).collect()
 }
 
 /// Judges a piece by its own bytes.
-fn verdict(piece: &Piece<'_>) -> Verdict {
+fn guess(piece: &Piece<'_>) -> Guess {
     const MIN_PAIRS_TO_BE_SURE: usize = 12;
     let bytes = piece.bytes;
     let has_marc8_escape = || piece.may_be_marc8 && memchr::memchr(0x1b, bytes).is_some();
     if bytes.is_ascii() {
         return if has_marc8_escape() {
-            Verdict::Sure(Charset::Marc8)
+            Guess::Sure(Charset::Marc8)
         } else {
-            Verdict::Ascii
+            Guess::Ascii
         };
     }
     if encoding_rs::Encoding::utf8_valid_up_to(bytes) == bytes.len() {
-        return verdict_on_valid_utf8(bytes);
+        return guess_for_valid_utf8(bytes);
     }
     let pairs = PairCounts::default().with(bytes);
     let is_mostly_gb2312 = pairs.gb2312_hanzi * 10 >= pairs.count * 8;
     if !is_mostly_gb2312 && Utf8Counts::of(bytes).is_mostly_valid(6) {
         // This is damaged UTF-8, such as a field that was cut in the middle of a character.
-        Verdict::Sure(UTF8)
+        Guess::Sure(UTF8)
     } else if has_marc8_escape() {
-        Verdict::Sure(Charset::Marc8)
+        Guess::Sure(Charset::Marc8)
     } else if pairs.count >= MIN_PAIRS_TO_BE_SURE {
-        Verdict::Sure(pairs.charset(piece.may_be_marc8))
+        Guess::Sure(pairs.charset(piece.may_be_marc8))
     } else {
-        Verdict::Legacy
+        Guess::Legacy
     }
 }
 
 /// Valid UTF-8 is taken for UTF-8, unless it is short and every pair of its bytes is also a Han character of GB 2312.
-fn verdict_on_valid_utf8(bytes: &[u8]) -> Verdict {
+fn guess_for_valid_utf8(bytes: &[u8]) -> Guess {
     const MAX_UTF8_BYTES_BY_CHANCE: usize = 24;
     let mut non_ascii = bytes.iter().filter(|byte| !byte.is_ascii());
     if non_ascii.nth(MAX_UTF8_BYTES_BY_CHANCE).is_some() {
-        return Verdict::Sure(UTF8);
+        return Guess::Sure(UTF8);
     }
     let pairs = PairCounts::default().with(bytes);
     if pairs.gb2312_hanzi != pairs.count {
-        Verdict::Sure(UTF8)
+        Guess::Sure(UTF8)
     } else if pairs.in_words > 0 || Utf8Counts::of(bytes).long > 0 || is_latin(bytes) {
-        Verdict::Either(UTF8)
+        Guess::Either(UTF8)
     } else {
-        Verdict::Either(GB18030)
+        Guess::Either(GB18030)
     }
 }
 

@@ -114,7 +114,7 @@ impl<'a> Decoded<'a> {
         let end = match boundary() {
             _ if is_last => bytes.len(),
             Some(at) => at + 1,
-            None if bytes.len() < crate::formats::LARGEST_RECORD => return self.refill(),
+            None if bytes.len() < crate::formats::MAX_RECORD_BYTES => return self.refill(),
             None => bytes.len(),
         };
         let lines = bytes[..end].split_inclusive(|&byte| byte == b'\n');

@@ -7,7 +7,7 @@
 use std::ops::Range;
 
 use super::{ENTRY_LENGTH, FIELD_END, LEADER_LENGTH};
-use crate::formats::{Charset, Item, LARGEST_RECORD, ReadOptions};
+use crate::formats::{Charset, Item, MAX_RECORD_BYTES, ReadOptions};
 use crate::marc::MarcRecord;
 use crate::message::Message;
 use crate::say;
@@ -39,7 +39,7 @@ pub(super) fn has_tag(record: &[u8], tag: &[u8; 3]) -> bool {
 
 /// Decodes a record, which is given without its terminator. `charset` is `None` for plain ASCII.
 pub(super) fn decode(record: &[u8], charset: Option<Charset>, options: &ReadOptions) -> Item {
-    if record.len() > LARGEST_RECORD {
+    if record.len() > MAX_RECORD_BYTES {
         return Item::too_large();
     }
     let decoder = charset.unwrap_or(Charset::UTF8);

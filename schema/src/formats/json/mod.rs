@@ -11,7 +11,7 @@ mod splitter;
 use std::io::BufRead;
 
 use super::tables::objects::Objects;
-use super::{Item, LARGEST_RECORD, ReadOptions, Sink, Stop};
+use super::{Item, MAX_RECORD_BYTES, ReadOptions, Sink, Stop};
 use crate::marc::{MarcRecord, SUBFIELD_MARK};
 use crate::markings::is_about_access;
 use crate::message::Message;
@@ -32,7 +32,7 @@ const MIN_BYTES_PER_VALUE: usize = 16;
 pub(super) fn read(input: &mut impl BufRead, sink: &mut Sink<'_>) -> Result<(), Stop> {
     let mut splitter = Splitter::for_file(&String::from_utf8_lossy(input.fill_buf()?));
     let limit = if splitter.is_list {
-        LARGEST_RECORD
+        MAX_RECORD_BYTES
     } else {
         MAX_WRAPPER_BYTES
     };
@@ -59,12 +59,12 @@ pub(super) fn read(input: &mut impl BufRead, sink: &mut Sink<'_>) -> Result<(), 
         }
         // `objects` holds objects back until it has seen enough to know the columns. Flush it early if they are large.
         waiting_bytes += size;
-        if waiting_bytes > LARGEST_RECORD {
-            objects.finish(sink)?;
+        if waiting_bytes > MAX_RECORD_BYTES {
+            objects.flush(sink)?;
             waiting_bytes = 0;
         }
     }
-    objects.end(sink)
+    objects.finish(sink)
 }
 
 /// Adds a value as one record, or, if the value is a wrapper, adds each record inside it.

@@ -1,51 +1,53 @@
 //! Identifies a column by its values, when its header is unknown.
 //!
-//! Only values with an unmistakable shape count: ISBNs, dates, standard numbers, reference codes, bounding boxes and
-//! addresses of web pages. Four in five of the column's first values must have the shape, so that a few slips do not
+//! Only values of an unmistakable type count: ISBNs, dates, standard numbers, reference codes, bounding boxes and
+//! addresses of web pages. Four in five of the column's first values must be of that type, so that a few slips do not
 //! matter. `layout` decides whether the table still needs such a column.
 
 use crate::personal::is_personal_value;
 use crate::table::{ColumnName, Role, column};
-use crate::values::{DateRange, StandardNumber, date_text, isbn_is_valid, parse_extent};
+use crate::values::{
+    DateRange, StandardNumber, isbn_is_valid, parse_extent, restore_spreadsheet_date,
+};
 
-/// Fewer values than this could fit a shape by chance.
+/// Fewer values than this could fit a type by chance.
 const MIN_VALUES: usize = 3;
 
-/// A recognisable kind of value, and the column that such values make.
-pub(super) struct Shape {
+/// A recognisable type of value, and the column that such values make.
+pub(super) struct ValueType {
     pub column: ColumnName,
     pub role: Role,
     fits: fn(&str) -> bool,
 }
 
-/// The first shape that fits a column wins.
-const SHAPES: [Shape; 6] = [
-    Shape {
+/// The first type that fits a column wins.
+const VALUE_TYPES: [ValueType; 6] = [
+    ValueType {
         column: column::PUBLICATION_NUMBER,
         role: Role::PublicationNumber,
         fits: isbn_is_valid,
     },
-    Shape {
+    ValueType {
         column: column::DATE,
         role: Role::Date,
         fits: is_plainly_a_date,
     },
-    Shape {
+    ValueType {
         column: column::STANDARD_NUMBER,
         role: Role::StandardNumber,
         fits: is_standard_number,
     },
-    Shape {
+    ValueType {
         column: column::REFERENCE_CODE,
         role: Role::ReferenceCode,
         fits: is_reference_code,
     },
-    Shape {
+    ValueType {
         column: column::BOUNDING_BOX,
         role: Role::Extent,
         fits: |value| value.contains(['°', '度']) && parse_extent(value).is_ok(),
     },
-    Shape {
+    ValueType {
         column: column::URL,
         role: Role::Url,
         fits: is_address_of_a_page,
@@ -54,7 +56,7 @@ const SHAPES: [Shape; 6] = [
 
 /// Whether a value can be read as a date at all.
 pub(super) fn is_date(value: &str) -> bool {
-    DateRange::parse(&date_text(value)).is_ok_and(|date| date.is_some())
+    DateRange::parse(&restore_spreadsheet_date(value)).is_ok_and(|date| date.is_some())
 }
 
 /// Whether a value is a date and is unlikely to be anything else. A bare number may be a count or a price, so it must
@@ -105,15 +107,17 @@ pub(super) fn mostly(values: &[&str], fits: impl Fn(&str) -> bool) -> bool {
     values.iter().filter(|value| fits(value)).count() * 5 >= values.len() * 4
 }
 
-/// The shape, and so the column, that these values have. A column with personal data is never identified, so that it
+/// The type of these values, and so their column. A column with personal data is never identified, so that it
 /// can still be made private.
-pub(super) fn column_by_values(header: &str, values: &[&str]) -> Option<&'static Shape> {
+pub(super) fn column_by_values(header: &str, values: &[&str]) -> Option<&'static ValueType> {
     if values.len() < MIN_VALUES || values.iter().any(|value| is_personal_value(header, value)) {
         return None;
     }
-    let shape = SHAPES.iter().find(|shape| mostly(values, shape.fits))?;
+    let value_type = VALUE_TYPES
+        .iter()
+        .find(|value_type| mostly(values, value_type.fits))?;
     // A reference code or a standard number becomes the record's id. If values repeat, they are some other code.
-    let is_code = matches!(shape.role, Role::ReferenceCode | Role::StandardNumber);
+    let is_code = matches!(value_type.role, Role::ReferenceCode | Role::StandardNumber);
     let repeats = || (1..values.len()).any(|index| values[..index].contains(&values[index]));
-    (!(is_code && repeats())).then_some(shape)
+    (!(is_code && repeats())).then_some(value_type)
 }

@@ -13,7 +13,7 @@ use std::path::Path;
 use super::sheet::{Separation, Sheet};
 use crate::finding::Position;
 use crate::formats::charset::{Piece, charsets};
-use crate::formats::{Charset, Item, LARGEST_CELL, Sink, Stop};
+use crate::formats::{Charset, Item, MAX_CELL_BYTES, Sink, Stop};
 use crate::say;
 
 /// The length of the file's header, and of each field's descriptor.
@@ -234,7 +234,7 @@ impl Memos {
         let mut bytes = BufReader::new(&self.file)
             .bytes()
             .map_while(Result::ok)
-            .take(LARGEST_CELL + 9);
+            .take(MAX_CELL_BYTES + 9);
         let start: Vec<u8> = bytes.by_ref().take(8).collect();
         // In FoxPro and dBase IV the first eight bytes give the memo's length. In dBase III the text ends at 0x1A.
         Some(match start[..] {

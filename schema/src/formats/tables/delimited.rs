@@ -11,7 +11,7 @@ use super::layout::Layout;
 use super::sheet::{MAX_TOP_ROWS, Separation, Sheet};
 
 use crate::formats::lines::{Line, next_line};
-use crate::formats::{Item, LARGEST_RECORD, ReadOptions, Sink, Stop};
+use crate::formats::{Item, MAX_RECORD_BYTES, ReadOptions, Sink, Stop};
 use crate::markings::is_marking;
 
 /// The delimiters that are tried. The earlier wins a tie.
@@ -175,7 +175,7 @@ impl<'a, R: BufRead> Rows<'a, R> {
             let Some((text, after)) = rest.split_once('"') else {
                 cell.extend([rest, "\n"]);
                 match self.peek(further_lines)? {
-                    Some(line) if cell.len() < LARGEST_RECORD => rest = &line.text,
+                    Some(line) if cell.len() < MAX_RECORD_BYTES => rest = &line.text,
                     _ => return Ok(None),
                 }
                 further_lines += 1;

@@ -6,7 +6,7 @@
 use super::MAX_COLUMNS;
 use super::layout::Layout;
 use crate::codes::data_rows;
-use crate::formats::{Item, LARGEST_RECORD};
+use crate::formats::{Item, MAX_RECORD_BYTES};
 use crate::rules::Rules;
 use crate::table::{ColumnName, Table, column};
 
@@ -68,7 +68,7 @@ impl Fields {
                 self.last_added = at;
             }
             // A record with too many fields is rejected as too large.
-            None if self.headers.len() == MAX_COLUMNS => self.bytes += LARGEST_RECORD,
+            None if self.headers.len() == MAX_COLUMNS => self.bytes += MAX_RECORD_BYTES,
             None => {
                 self.last_added = self.headers.len();
                 self.headers.push(header.into());
@@ -103,12 +103,12 @@ impl Fields {
     /// Adds `bytes` to the record's size, and returns whether the record is now too large.
     fn is_too_large_with(&mut self, bytes: usize) -> bool {
         self.bytes += bytes;
-        self.bytes > LARGEST_RECORD
+        self.bytes > MAX_RECORD_BYTES
     }
 
     /// The finished row, or a broken record if it is too large.
     pub fn into_item(self, table: Table, rules: &Rules) -> Item {
-        if self.bytes > LARGEST_RECORD {
+        if self.bytes > MAX_RECORD_BYTES {
             return Item::too_large();
         }
         Item::row(Layout::new(table, &self.headers, rules).row(self.values))

@@ -13,7 +13,7 @@ use super::notes_sheet::Notes;
 use super::page_margin::printed_lines;
 use super::sheet::{Separation, Sheet};
 use crate::finding::Position;
-use crate::formats::{Item, LARGEST_RECORD, Sink, Stop};
+use crate::formats::{Item, MAX_RECORD_BYTES, Sink, Stop};
 use crate::message::Message;
 use crate::say;
 
@@ -84,7 +84,7 @@ impl Grid {
         // Cells beyond the limit share one extra column, which is enough for the sheet to reject the row.
         let column = (column as usize).min(super::MAX_COLUMNS);
         self.bytes += text.len();
-        if !text.is_empty() && self.bytes <= LARGEST_RECORD {
+        if !text.is_empty() && self.bytes <= MAX_RECORD_BYTES {
             self.cells
                 .resize(self.cells.len().max(column + 1), String::new());
             self.cells[column] = text;
@@ -98,7 +98,7 @@ impl Grid {
             self.merges.fill(self.row, &mut cells);
         }
         let number = u64::from(self.row) + 1;
-        if std::mem::take(&mut self.bytes) > LARGEST_RECORD {
+        if std::mem::take(&mut self.bytes) > MAX_RECORD_BYTES {
             return self.sheet.reject(number, Item::too_large(), sink);
         }
         self.sheet.push(number, cells, Separation::Exact, sink)
@@ -142,7 +142,7 @@ impl Sheets {
     }
 
     /// Tells the operator that the sheet which was just started is hidden, and so is not read.
-    pub fn pass_over_hidden(sink: &mut Sink<'_>) -> Result<(), Stop> {
+    pub fn report_hidden(sink: &mut Sink<'_>) -> Result<(), Stop> {
         sink.notice(say!(
             "该工作表已隐藏，未读取",
             "the sheet is hidden, so it is not read"
@@ -150,7 +150,7 @@ impl Sheets {
     }
 
     /// Ends a sheet. `grid` is an error if reading the sheet's cells stopped early.
-    pub fn end(&mut self, grid: Result<Grid, Stop>, sink: &mut Sink<'_>) -> Result<(), Stop> {
+    pub fn end_sheet(&mut self, grid: Result<Grid, Stop>, sink: &mut Sink<'_>) -> Result<(), Stop> {
         let outcome = grid.and_then(|grid| grid.finish(sink));
         let sheet = sink.file();
         match outcome {

@@ -8,13 +8,13 @@ use std::io::{self, BufRead, Read};
 
 use super::MAX_COLUMNS;
 use super::grid::Grid;
-use crate::formats::{LARGEST_RECORD, Sink, Stop};
+use crate::formats::{MAX_RECORD_BYTES, Sink, Stop};
 use crate::say;
 
 pub(in crate::formats) fn read(input: &mut impl BufRead, sink: &mut Sink<'_>) -> Result<(), Stop> {
     let mut page = Page::default();
     while let Some(text) = read_to(input, "<")? {
-        if page.text.len() <= LARGEST_RECORD {
+        if page.text.len() <= MAX_RECORD_BYTES {
             page.text.push_str(&decoded(&text));
         }
         let Some(tag) = read_to(input, ">")? else {
@@ -163,7 +163,7 @@ fn read_to(input: &mut impl BufRead, mark: &str) -> io::Result<Option<String>> {
             .checked_sub(mark.len())
             .is_some_and(|start| bytes[start..].eq_ignore_ascii_case(mark.as_bytes()))
     };
-    let mut limited = input.take(LARGEST_RECORD as u64);
+    let mut limited = input.take(MAX_RECORD_BYTES as u64);
     while !is_at_mark(&bytes) {
         if limited.read_until(last, &mut bytes)? == 0 {
             if limited.limit() == 0 {

@@ -51,8 +51,8 @@ impl Layout {
         let keys = keys_of(cells, rules);
         let layout = Layout::new(choose_table(&keys, forced), cells, rules);
         let has_title = layout.has_any(&[Role::Title, Role::OtherTitle]);
-        let is_deletions =
-            layout.has_any(&[Role::Change]) && layout.has_any(&[Role::Id, Role::StandardNumber]);
+        let is_deletions = layout.has_any(&[Role::RecordStatus])
+            && layout.has_any(&[Role::Id, Role::StandardNumber]);
         (has_title || layout.table == Table::Holdings || is_deletions).then_some(layout)
     }
 

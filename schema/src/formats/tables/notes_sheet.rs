@@ -27,7 +27,7 @@ impl Notes {
         }
         for row in rows {
             let cells: Vec<&str> = filled(row).map(String::as_str).collect();
-            if let Some(mut legend) = Legend::read(&cells.join("：")) {
+            if let Some(mut legend) = Legend::interpret(&cells.join("：")) {
                 legend.may_find_no_row = self.has_colours;
                 self.colour_legends.push(legend);
             }

@@ -91,7 +91,7 @@ impl Objects {
             .collect();
         if !new.is_empty() {
             if self.headers.len() + new.len() > MAX_COLUMNS {
-                self.finish(sink)?;
+                self.flush(sink)?;
                 self.headers = object.keys().cloned().collect();
             } else {
                 self.headers.extend(new);
@@ -113,7 +113,7 @@ impl Objects {
     fn enqueue(&mut self, next: Result<Object, Item>, sink: &mut Sink<'_>) -> Result<(), Stop> {
         self.waiting.push(next);
         if self.waiting.len() == BATCH_SIZE {
-            self.finish(sink)
+            self.flush(sink)
         } else {
             Ok(())
         }
@@ -126,8 +126,8 @@ impl Objects {
     }
 
     /// Ends the file, and sends all remaining items to the sink.
-    pub fn end(mut self, sink: &mut Sink<'_>) -> Result<(), Stop> {
-        self.finish(sink)?;
+    pub fn finish(mut self, sink: &mut Sink<'_>) -> Result<(), Stop> {
+        self.flush(sink)?;
         self.pending.finish(sink)
     }
 
@@ -162,7 +162,7 @@ impl Objects {
     }
 
     /// Makes rows of the objects that are waiting, and queues them. More objects may follow.
-    pub fn finish(&mut self, sink: &mut Sink<'_>) -> Result<(), Stop> {
+    pub fn flush(&mut self, sink: &mut Sink<'_>) -> Result<(), Stop> {
         let waiting = std::mem::take(&mut self.waiting);
         if self.layout.is_none() && waiting.iter().any(Result::is_ok) {
             let objects = waiting.iter().flatten();

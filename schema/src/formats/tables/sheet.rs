@@ -262,7 +262,7 @@ impl Sheet {
 
     /// Remembers each text that is a legend of colours, such as 标黄的为控制档案.
     fn read_legends<'a>(&mut self, texts: impl Iterator<Item = &'a String>) -> Result<(), Stop> {
-        let mut legends = texts.filter_map(|text| Legend::read(text));
+        let mut legends = texts.filter_map(|text| Legend::interpret(text));
         legends.try_for_each(|legend| self.pending.doubts.add_legend(legend))
     }
 
@@ -371,7 +371,7 @@ impl Sheet {
     /// Reads a line that is not a record, for the legend, the marking or the fields of a form that it may hold.
     fn read_heading(&mut self, cells: &[String], sink: &Sink<'_>) -> Result<(), Stop> {
         let text = line_text(cells);
-        let Some(legend) = Legend::read(&text) else {
+        let Some(legend) = Legend::interpret(&text) else {
             return self.read_marking(cells, sink);
         };
         self.pending.doubts.add_legend(legend)?;
@@ -426,7 +426,10 @@ fn is_row_number(cell: &Cell) -> bool {
 }
 
 fn is_only_a_legend(row: &Row) -> bool {
-    row.filled().count() == 1 && row.filled().any(|cell| Legend::read(&cell.value).is_some())
+    row.filled().count() == 1
+        && row
+            .filled()
+            .any(|cell| Legend::interpret(&cell.value).is_some())
 }
 
 /// The error for a sheet whose first rows hold no header. The more the rows look like a catalogue, the graver it is.
@@ -460,7 +463,7 @@ fn move_to_1900_epoch(cell: &mut Cell) {
     const DAYS_BETWEEN_EPOCHS: u32 = 1462;
     let is_date = matches!(
         cell.role(),
-        Role::Date | Role::EndDate | Role::SecondDate | Role::OtherDate | Role::Stamp
+        Role::Date | Role::EndDate | Role::SecondDate | Role::OtherDate | Role::RecordDate
     );
     if is_date
         && cell.value.len() == 5

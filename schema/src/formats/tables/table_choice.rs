@@ -79,9 +79,11 @@ impl Keys<'_> {
 
     /// Whether a key names a column that a list of holdings would not have, such as a creator or a date.
     fn describe_records(&self) -> bool {
-        use Role::{CallNumber, Change, Holder, Id, Shown, Title};
+        use Role::{CallNumber, Holder, Id, RecordStatus, Shown, Title};
         let mut columns = self.0.iter().filter_map(|key| Table::Books.column(key));
-        columns.any(|column| ![Id, Title, Holder, CallNumber, Shown, Change].contains(&column.role))
+        columns.any(|column| {
+            ![Id, Title, Holder, CallNumber, Shown, RecordStatus].contains(&column.role)
+        })
     }
 
     /// The table for keys that belong to none of DD 2019-13's tables.

@@ -20,7 +20,7 @@ use super::open_document::SheetSurvey;
 use super::open_xml::Package;
 use super::sheet::MAX_TOP_ROWS;
 use super::workbook_check::{check_workbook, damaged, too_large};
-use crate::formats::{LARGEST_RECORD, Sink, Stop};
+use crate::formats::{MAX_RECORD_BYTES, Sink, Stop};
 use crate::markings::Hues;
 
 const MAX_FILE_BYTES: u64 = 256 << 20;
@@ -154,14 +154,14 @@ fn read_sheets(
         let name = &metadata.name;
         let mut grid = sheets.start(name, sink)?;
         if metadata.visible != SheetVisible::Visible {
-            grid::Sheets::pass_over_hidden(sink)?;
+            grid::Sheets::report_hidden(sink)?;
         } else if metadata.typ == SheetType::WorkSheet {
             grid.set_merges(&merged_cells(&mut workbook, name, surveys.get(index))?);
             grid.set_appearance(appearances.of_sheet(index)?, sink);
             grid.add_notes(&notes)?;
             grid.set_1904_epoch(has_1904_epoch);
             let outcome = read_cells(&mut workbook, name, &mut grid, sink);
-            sheets.end(outcome.map(|()| grid), sink)?;
+            sheets.end_sheet(outcome.map(|()| grid), sink)?;
         }
     }
     sheets.finish(sink)
@@ -214,7 +214,7 @@ fn top_rows(workbook: &mut Workbook<'_>, name: &str) -> Result<Vec<Vec<String>>,
             cells.resize(cells.len().max(column + 1), String::new());
             cells[column] = text.trim().into();
         }
-        rows.len() <= MAX_TOP_ROWS && bytes <= LARGEST_RECORD
+        rows.len() <= MAX_TOP_ROWS && bytes <= MAX_RECORD_BYTES
     };
     if let Sheets::Xlsx(workbook) = workbook {
         let mut cells = workbook.worksheet_cells_reader(name).map_err(damaged)?;

@@ -10,7 +10,7 @@ use std::io::{self, BufReader, Cursor, Read, Write};
 use zip::ZipArchive;
 
 use super::open_document::{self, SheetSurvey};
-use crate::formats::{LARGEST_RECORD, Stop};
+use crate::formats::{MAX_RECORD_BYTES, Stop};
 use crate::say;
 
 const MAX_UNPACKED_BYTES: u64 = 1 << 30;
@@ -80,7 +80,7 @@ fn check_zip(bytes: &[u8]) -> Result<Vec<SheetSurvey>, Stop> {
         allowed = allowed
             .checked_sub(size.map_err(damaged)?)
             .ok_or_else(too_large)?;
-        if is_xml && runs.longest > LARGEST_RECORD {
+        if is_xml && runs.longest > MAX_RECORD_BYTES {
             return Err(Stop::Failed(say!(
                 "有单元格远超 1 MiB 的上限",
                 "a cell is far longer than the limit of 1 MiB"

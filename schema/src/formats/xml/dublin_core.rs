@@ -10,7 +10,7 @@ use quick_xml::events::BytesStart;
 
 use super::walk::{Visitor, attribute, collapsed, walk_whole};
 use crate::formats::tables::fields::Fields;
-use crate::formats::{Item, LARGEST_RECORD, Sink, Stop};
+use crate::formats::{Item, MAX_RECORD_BYTES, Sink, Stop};
 use crate::say;
 use crate::table::{ColumnName, Table, column};
 use crate::text::is_han;
@@ -121,7 +121,7 @@ impl Records {
             fields.add(column::RECORD_STATUS, "删除");
         }
         let id = std::mem::take(&mut self.id);
-        if std::mem::take(&mut self.bytes) > LARGEST_RECORD {
+        if std::mem::take(&mut self.bytes) > MAX_RECORD_BYTES {
             return sink.push_next(Item::too_large());
         }
         if fields.is_empty() {
@@ -160,7 +160,7 @@ impl Visitor for Records {
     }
 
     fn text(&mut self, text: &str) {
-        if self.text.len() <= LARGEST_RECORD {
+        if self.text.len() <= MAX_RECORD_BYTES {
             self.text.push_str(text);
         }
     }
@@ -172,7 +172,7 @@ impl Visitor for Records {
         match self.element_depth {
             Some(element_depth) if depth == element_depth => {
                 self.bytes += self.text.len() + name.len() + 64;
-                if self.bytes <= LARGEST_RECORD {
+                if self.bytes <= MAX_RECORD_BYTES {
                     let (name, value) = (name.into(), collapsed(&self.text));
                     self.elements.push(Element { name, value });
                 }

@@ -11,7 +11,7 @@ use quick_xml::events::BytesStart;
 use super::walk::{Visitor, attribute, collapsed, walk_whole};
 use crate::entry::Level;
 use crate::formats::tables::fields::Fields;
-use crate::formats::{Item, LARGEST_RECORD, Sink, Stop};
+use crate::formats::{Item, MAX_RECORD_BYTES, Sink, Stop};
 use crate::profiles::level_of;
 use crate::table::{ColumnName, Table, column};
 use crate::values::DateRange;
@@ -274,7 +274,7 @@ impl Visitor for FindingAid {
     fn text(&mut self, text: &str) {
         if let Some(field) = &mut self.field
             && self.skipped_depth.is_none()
-            && field.text.len() <= LARGEST_RECORD
+            && field.text.len() <= MAX_RECORD_BYTES
         {
             field.text.push_str(text);
         }

@@ -8,7 +8,7 @@ use std::io::BufRead;
 use quick_xml::events::BytesStart;
 
 use super::walk::{self, Ending, Visitor, walk};
-use crate::formats::{Item, LARGEST_RECORD, Sink, Stop};
+use crate::formats::{Item, MAX_RECORD_BYTES, Sink, Stop};
 use crate::marc::{MarcRecord, SUBFIELD_MARK};
 use crate::profile::Profile;
 use crate::say;
@@ -109,7 +109,7 @@ impl Visitor for Records {
 
     fn text(&mut self, text: &str) {
         let size = self.record.as_ref().map_or(0, MarcRecord::size);
-        if size + self.data.len() > LARGEST_RECORD {
+        if size + self.data.len() > MAX_RECORD_BYTES {
             self.broken = Some(Item::too_large());
         } else if self.is_in_value {
             self.data.push_str(text);
@@ -134,7 +134,9 @@ impl Visitor for Records {
             return Ok(());
         };
         match name {
-            _ if record.size() + self.data.len() > LARGEST_RECORD && depth >= self.field_depth => {
+            _ if record.size() + self.data.len() > MAX_RECORD_BYTES
+                && depth >= self.field_depth =>
+            {
                 self.data.clear();
                 self.broken = Some(Item::too_large());
             }

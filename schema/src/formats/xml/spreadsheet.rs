@@ -10,7 +10,7 @@ use quick_xml::events::BytesStart;
 
 use super::walk::{Visitor, attribute, walk_whole};
 use crate::formats::tables::grid::{Grid, Sheets};
-use crate::formats::{LARGEST_RECORD, Sink, Stop};
+use crate::formats::{MAX_RECORD_BYTES, Sink, Stop};
 
 pub(super) fn read(input: impl BufRead, sink: &mut Sink<'_>) -> Result<(), Stop> {
     let mut workbook = Workbook {
@@ -130,7 +130,7 @@ impl Visitor for Workbook {
 
     fn text(&mut self, text: &str) {
         let open = self.comment.as_mut().or(self.text.as_mut());
-        if let Some(open) = open.filter(|open| open.len() <= LARGEST_RECORD) {
+        if let Some(open) = open.filter(|open| open.len() <= MAX_RECORD_BYTES) {
             open.push_str(text);
         }
     }
@@ -159,11 +159,11 @@ impl Visitor for Workbook {
             // dropping the grid drops them.
             "Worksheet" if self.is_sheet_hidden => {
                 self.grid = None;
-                return Sheets::pass_over_hidden(sink);
+                return Sheets::report_hidden(sink);
             }
             "Worksheet" => {
                 if let Some(grid) = self.grid.take() {
-                    return self.sheets.end(grid, sink);
+                    return self.sheets.end_sheet(grid, sink);
                 }
             }
             _ => {}

@@ -8,7 +8,7 @@ use std::io::BufRead;
 use quick_xml::events::{BytesRef, BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
 
-use crate::formats::{LARGEST_RECORD, Sink, Stop};
+use crate::formats::{MAX_RECORD_BYTES, Sink, Stop};
 use crate::message::Message;
 use crate::say;
 
@@ -89,7 +89,7 @@ pub(super) fn walk(
     let cause = loop {
         buffer.clear();
         // The parser buffers a whole tag or text, so give it a fresh allowance of bytes for each event.
-        reader.get_mut().set_limit(LARGEST_RECORD as u64);
+        reader.get_mut().set_limit(MAX_RECORD_BYTES as u64);
         let event = reader.read_event_into(&mut buffer);
         if reader.get_ref().limit() == 0 {
             break say!(

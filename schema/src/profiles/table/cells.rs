@@ -15,7 +15,8 @@ use crate::say;
 use crate::table::{Cell, Role, Row, column, header_key};
 use crate::text::{push_new, push_text, tidy};
 use crate::values::{
-    self, Axis, ClassNumber, Identifier, IdentifierKind, Scheme, Sheet, StandardNumber, date_text,
+    self, Axis, ClassNumber, Identifier, IdentifierKind, Scheme, Sheet, StandardNumber,
+    restore_spreadsheet_date,
 };
 
 pub(crate) fn describe(row: &Row, description: &mut Description) {
@@ -79,19 +80,19 @@ pub(crate) fn describe_cell(cell: &Cell, description: &mut Description) {
             description.add_note(value);
         }
         Role::Date => {
-            let date = description.read_date(cell.name(), &date_text(value));
+            let date = description.read_date(cell.name(), &restore_spreadsheet_date(value));
             description.entry.date = description.entry.date.take().or(date);
         }
         // These dates are parsed only to report a fault in them.
-        Role::OtherDate | Role::Stamp => {
-            drop(description.read_date(cell.name(), &date_text(value)))
+        Role::OtherDate | Role::RecordDate => {
+            drop(description.read_date(cell.name(), &restore_spreadsheet_date(value)))
         }
         Role::Publisher => {
             let label = code_label(code_table(cell), &cell.code());
             let name = label.map_or_else(|| tidy(value), |label| label.zh.into());
             description.add_imprint(|entry| &mut entry.publisher, name);
         }
-        Role::Place => description.add_imprint(|entry| &mut entry.place, tidy(value)),
+        Role::PublicationPlace => description.add_imprint(|entry| &mut entry.place, tidy(value)),
         Role::StandardNumber => add_edition_and_province(value, description),
         Role::OtherStandardNumber => {
             for (number, piece) in StandardNumber::parse_list(value) {

@@ -4,7 +4,7 @@
 use crate::description::Description;
 use crate::say;
 use crate::table::{Cell, Role, Row, column};
-use crate::values::{DateRange, date_text};
+use crate::values::{DateRange, restore_spreadsheet_date};
 
 /// A copy of a date cell, completed from the row's 年度. A list that is kept by year may give only the month and the
 /// day (0802), or leave out the century (050802). `None` if the cell is not such a date.
@@ -36,7 +36,7 @@ pub(super) fn with_year(cell: &Cell, row: &Row) -> Option<Cell> {
 
 /// The year under 年度. A number up to 1231, which could be a month and a day, is not taken as a year.
 fn filing_year(row: &Row) -> Option<i32> {
-    let year = date_text(row.named(column::FILING_YEAR)?);
+    let year = restore_spreadsheet_date(row.named(column::FILING_YEAR)?);
     year.trim_end_matches(['年', '度'])
         .parse()
         .ok()
@@ -75,7 +75,12 @@ pub(super) fn finish_date(row: &Row, description: &mut Description) {
     if description.entry.date.is_none() && row.has(column::DATE_YEAR) {
         let parts = [column::DATE_YEAR, column::DATE_MONTH, column::DATE_DAY]
             .into_iter()
-            .map_while(|unit| Some(format!("{}{unit}", date_text(row.named(unit)?))));
+            .map_while(|unit| {
+                Some(format!(
+                    "{}{unit}",
+                    restore_spreadsheet_date(row.named(unit)?)
+                ))
+            });
         description.entry.date =
             description.read_date(column::DATE_YEAR.as_str(), &parts.collect::<String>());
     }
@@ -88,7 +93,7 @@ pub(super) fn finish_date(row: &Row, description: &mut Description) {
     }
     let mut read = |role| {
         let cell = row.cell(role)?;
-        let date = description.read_date(cell.name(), &date_text(&cell.value))?;
+        let date = description.read_date(cell.name(), &restore_spreadsheet_date(&cell.value))?;
         Some((cell, date))
     };
     let second = read(Role::SecondDate);

@@ -6,13 +6,15 @@
 use super::cells::standard_number;
 use super::vocabulary::{change_of, kind_of, level_of, status_of};
 use crate::codes::code_label;
-use crate::description::{Outline, Reference, Tie};
+use crate::description::{Outline, Reference, ReferenceKind};
 use crate::entry::{Kind, Level, Relation, Status};
 use crate::profile::Profile;
 use crate::profiles::timestamp::timestamp;
 use crate::table::{Cell, ColumnName, Role, Row, Table, column};
 use crate::text::{squeeze, tidy};
-use crate::values::{DateRange, Identifier, IdentifierKind, StandardNumber, date_text, isbn13};
+use crate::values::{
+    DateRange, Identifier, IdentifierKind, StandardNumber, isbn13, restore_spreadsheet_date,
+};
 
 pub(crate) fn outline(row: &Row) -> Outline {
     let mut codes: Vec<Identifier> = row.filled().filter_map(linkable_code).collect();
@@ -22,12 +24,14 @@ pub(crate) fn outline(row: &Row) -> Outline {
     let own_id = row.value(Role::Id).map(squeeze);
     let kind = kind(row, own_id.as_deref());
     let stated_level = row.value(Role::Level).and_then(level_of);
-    let changed_on = row
-        .value(Role::Stamp)
-        .and_then(|text| DateRange::parse(&date_text(text)).ok().flatten());
+    let changed_on = row.value(Role::RecordDate).and_then(|text| {
+        DateRange::parse(&restore_spreadsheet_date(text))
+            .ok()
+            .flatten()
+    });
     let code_of_kind = |kind| Some(codes.iter().find(|code| code.kind == kind)?.value.clone());
     let title = row.value(Role::Title).or(row.value(Role::OtherTitle));
-    let change = row.value(Role::Change).and_then(change_of);
+    let change = row.value(Role::RecordStatus).and_then(change_of);
     let cells = row.cells.iter().enumerate();
     Outline {
         id: own_id
@@ -165,7 +169,7 @@ fn assumed_level(row: &Row) -> Level {
 
 /// The references to other records in one cell, which is the row's cell number `index`.
 fn references(row: &Row, index: usize, cell: &Cell) -> Vec<Reference> {
-    let reference = |tie, piece| Reference::new(tie, cell.name(), index, piece);
+    let reference = |kind, piece| Reference::new(kind, cell.name(), index, piece);
     let link_to_standard = |(number, piece): (Option<StandardNumber>, String)| {
         let relation = match (cell.role(), stated_succession(&piece)) {
             (
@@ -178,7 +182,7 @@ fn references(row: &Row, index: usize, cell: &Cell) -> Vec<Reference> {
         let code = Some(standard_number(number, &piece));
         Reference {
             code,
-            ..reference(Tie::Link(relation), Some(piece))
+            ..reference(ReferenceKind::Link(relation), Some(piece))
         }
     };
     match cell.role() {
@@ -194,7 +198,7 @@ fn references(row: &Row, index: usize, cell: &Cell) -> Vec<Reference> {
                 id: Some(squeeze(&cell.value)),
                 code: Some(code),
                 title: Some(tidy(&cell.value)),
-                ..reference(Tie::Parent, None)
+                ..reference(ReferenceKind::Parent, None)
             }]
         }
         // If the row's code was made by `code_in_file`, it already leads to the file, and no reference is needed.
@@ -203,12 +207,12 @@ fn references(row: &Row, index: usize, cell: &Cell) -> Vec<Reference> {
         {
             vec![Reference {
                 code: Some(joined_code(&[&cell.value])),
-                ..reference(Tie::Parent, None)
+                ..reference(ReferenceKind::Parent, None)
             }]
         }
         Role::Source => vec![Reference {
             title: Some(tidy(&cell.value)),
-            ..reference(Tie::Link(Relation::PublishedIn), None)
+            ..reference(ReferenceKind::Link(Relation::PublishedIn), None)
         }],
         Role::Host => {
             let id = cell.code();
@@ -216,7 +220,7 @@ fn references(row: &Row, index: usize, cell: &Cell) -> Vec<Reference> {
             vec![Reference {
                 id: Some(id),
                 title,
-                ..reference(Tie::Link(Relation::PublishedIn), None)
+                ..reference(ReferenceKind::Link(Relation::PublishedIn), None)
             }]
         }
         Role::Link(_) | Role::Succession => {

@@ -3,7 +3,7 @@
 use crate::description::Description;
 use crate::marc::Field;
 use crate::profiles::subfields::{add_pronunciations, joined, subdivided};
-use crate::text::{is_han, push_text, split_outside_brackets, tidy, without_closing_mark};
+use crate::text::{is_han, push_text, split_outside_brackets, tidy, without_isbd_punctuation};
 
 /// Adds the person (70x), body (71x) or family (72x) of a heading, with its role.
 pub(super) fn describe_creator(field: Field<'_>, description: &mut Description) {
@@ -11,7 +11,7 @@ pub(super) fn describe_creator(field: Field<'_>, description: &mut Description) 
     // Each session of a meeting is a body of its own, so its number, date and place are part of the heading.
     let session: Vec<String> = field
         .values("dfe")
-        .map(|part| without_closing_mark(part.trim_matches(['(', ')'])))
+        .map(|part| without_isbd_punctuation(part.trim_matches(['(', ')'])))
         .collect();
     if field.tag.starts_with("71") && !session.is_empty() {
         heading = format!("{heading} ({})", session.join(": "));
@@ -37,7 +37,7 @@ pub(super) fn add_stated_creators(statement: &str, description: &mut Description
     // In a Western name, a comma stands between the surname and the forename.
     let is_separator = |c| ";；、，".contains(c) || (c == ',' && statement.contains(is_han));
     for names in split_outside_brackets(statement, is_separator) {
-        description.add_creators(&without_closing_mark(names));
+        description.add_creators(&without_isbd_punctuation(names));
     }
 }
 
@@ -58,7 +58,7 @@ pub(super) fn describe_subject(field: Field<'_>, description: &mut Description) 
 fn name(field: Field<'_>) -> String {
     let is_chinese = field.first('a').is_some_and(|name| name.contains(is_han));
     let is_personal = matches!(field.tag, "600" | "700" | "701" | "702");
-    let mut parts = field.values("ab").map(without_closing_mark);
+    let mut parts = field.values("ab").map(without_isbd_punctuation);
     let first = parts.next().unwrap_or_default();
     let separator = match (is_chinese, is_personal) {
         (true, false) => "",

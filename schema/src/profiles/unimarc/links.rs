@@ -5,11 +5,11 @@
 //! `$t` for the title.
 
 use super::titles::{titled_edition, without_filing_marks};
-use crate::description::{Reference, Tie};
+use crate::description::{Reference, ReferenceKind};
 use crate::entry::Relation;
 use crate::marc::{Field, SUBFIELD_MARK};
 use crate::profiles::subfields::issn;
-use crate::text::{tidy, without_closing_mark};
+use crate::text::{tidy, without_isbd_punctuation};
 use crate::values::{Identifier, IdentifierKind};
 
 /// The relation that a tag states, or `None` if the tag is not a link's.
@@ -28,8 +28,8 @@ pub(crate) fn relation_of(tag: &str) -> Option<Relation> {
 }
 
 /// What the link, which is the record's field number `index`, says of its target. `None` if it names no target.
-pub(crate) fn reference(index: usize, field: Field<'_>, tie: Tie) -> Option<Reference> {
-    let mut reference = Reference::new(tie, field.tag, index, None);
+pub(crate) fn reference(index: usize, field: Field<'_>, kind: ReferenceKind) -> Option<Reference> {
+    let mut reference = Reference::new(kind, field.tag, index, None);
     for inner in field.embedded() {
         add_embedded(inner, &mut reference);
     }
@@ -37,7 +37,7 @@ pub(crate) fn reference(index: usize, field: Field<'_>, tie: Tie) -> Option<Refe
         reference.id = field.first('0').map(tidy);
         reference.code = field.first('x').and_then(issn);
         let title = field.first('t').or(field.first('a'));
-        reference.title = title.map(without_closing_mark);
+        reference.title = title.map(without_isbd_punctuation);
     }
     reference.names_a_target().then_some(reference)
 }
@@ -60,7 +60,7 @@ fn add_embedded(inner: Field<'_>, reference: &mut Reference) {
             reference.title = title.or(reference.title.take());
         }
         "500" | "530" if reference.title.is_none() => {
-            reference.title = inner.first('a').map(without_closing_mark);
+            reference.title = inner.first('a').map(without_isbd_punctuation);
         }
         _ => {}
     }

@@ -14,7 +14,7 @@ use super::subfields::{
     add_publication_numbers, add_subject_terms, issns, joined, note_subfields,
 };
 use crate::codes::language_code;
-use crate::description::{Description, Outline, Tie};
+use crate::description::{Description, Outline, ReferenceKind};
 use crate::entry::{Kind, Relation};
 use crate::marc::{Field, MarcRecord};
 use crate::text::{push_text, tidy};
@@ -41,7 +41,7 @@ pub(super) fn outline(record: &MarcRecord) -> Outline {
             "410" | "464" => return None,
             tag => relation_of(tag)?,
         };
-        reference(index, field, Tie::Link(relation))
+        reference(index, field, ReferenceKind::Link(relation))
     };
     Outline {
         title: title(record),

@@ -3,7 +3,7 @@
 use crate::description::Description;
 use crate::marc::{Field, MarcRecord};
 use crate::profiles::subfields::add_pronunciations;
-use crate::text::{is_han, push_text, tidy, without_closing_mark};
+use crate::text::{is_han, push_text, tidy, without_isbd_punctuation};
 use crate::values::{Identifier, IdentifierKind};
 
 /// The title proper: 200 $a, or else another part of 200, or else a related title from 5xx.
@@ -31,9 +31,9 @@ pub(super) fn without_filing_marks(title: &str) -> String {
     let marked = title.strip_prefix("<<");
     match marked.and_then(|rest| rest.split_once(">>")) {
         Some((article, rest)) if !article.contains(is_han) => {
-            without_closing_mark(&format!("{article}{rest}"))
+            without_isbd_punctuation(&format!("{article}{rest}"))
         }
-        _ => without_closing_mark(title),
+        _ => without_isbd_punctuation(title),
     }
 }
 
@@ -63,13 +63,13 @@ pub(super) fn describe_title(field: Field<'_>, description: &mut Description) {
         .take_while(|&(code, _)| !"cd".contains(code));
     // $h and $i are the volume's number and name.
     for (_, part) in own.clone().filter(|&(code, _)| "hi".contains(code)) {
-        let part = without_closing_mark(part);
+        let part = without_isbd_punctuation(part);
         if part != entry.title {
             entry.title = format!("{} {part}", entry.title);
         }
     }
     let subtitle = own.find(|&(code, _)| code == 'e');
-    entry.subtitle = subtitle.map(|(_, subtitle)| without_closing_mark(subtitle));
+    entry.subtitle = subtitle.map(|(_, subtitle)| without_isbd_punctuation(subtitle));
     let titles = field.values("acdehi").map(without_filing_marks);
     for title in titles.filter(|title| !entry.title.contains(title)) {
         push_text(&mut entry.other_titles, title);

@@ -23,16 +23,16 @@ use crate::workbench::settings_editor::edit_settings;
 use crate::workbench::workspace::Workspace;
 
 #[derive(Deserialize)]
-pub struct Verdict {
+pub struct Decision {
     marking: String,
-    /// None takes an earlier verdict back.
+    /// Whether the marking means open or closed. `None` takes an earlier decision back.
     open: Option<bool>,
 }
 
 /// Lists a marking in the settings as open or closed, for every file and all later ones, or takes that back.
 pub async fn decide_marking(
     State(app): State<Arc<AppState>>,
-    Form(form): Form<Verdict>,
+    Form(form): Form<Decision>,
 ) -> Redirect {
     act(&app, "withheld", || {
         app.change_settings(|editor| editor.decide_marking(&form.marking, form.open))?;
