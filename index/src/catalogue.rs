@@ -3,6 +3,7 @@
 //! [`Catalogue`] is the documented way to build and change an index. The `lantai` command and the workbench go through
 //! its hidden methods, so all three read the same settings and leave the same files out of a folder of sources.
 
+use std::fmt;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
@@ -10,6 +11,7 @@ use lantai_schema::Lang;
 use lantai_schema::finding::Report;
 use lantai_schema::formats::{ReadOptions, Source, find_sources, read_text};
 use lantai_schema::message::Message;
+use lantai_schema::say;
 
 use crate::engine::{Cluster, Index};
 use crate::error::{Error, Result};
@@ -54,22 +56,39 @@ impl Overrides {
     }
 }
 
+/// Shows only where the settings are, since they may hold a cluster's password.
+impl fmt::Debug for Catalogue {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let settings = self.overrides.settings_path();
+        write!(formatter, "Catalogue({settings:?})")
+    }
+}
+
 impl Catalogue {
     /// The catalogue that the `lantai` command works on when it is run in this folder.
     ///
     /// The folder's `lantai.toml`, if it has one, is read now. Its access rules and the clearances beside it decide
     /// what is public. The index is kept in `lantai-index` inside the folder, unless the settings name a cluster.
+    ///
+    /// The folder must exist. Otherwise a mistyped name would give a catalogue with none of the keeper's access rules.
     pub fn in_folder(folder: impl AsRef<Path>) -> Result<Self, Error> {
+        let folder = folder.as_ref();
+        if !folder.is_dir() {
+            let fault = say!("没有这个文件夹", "there is no such folder");
+            return Err(fault.about(folder.display()).into());
+        }
         Catalogue::load(Overrides {
-            folder: folder.as_ref().into(),
+            folder: folder.into(),
             ..Overrides::default()
         })
     }
 
-    /// Replaces the whole index by the records in these files and folders, as `lantai index` does.
+    /// Replaces the whole index by the records in these files and folders, as `lantai index PATH…` does. A relative
+    /// path starts from the program's current folder, and `-` is standard input. The settings' `[input] paths` are not
+    /// used.
     ///
-    /// It refuses a build that would lose over half of the records, or publish what earlier settings withheld. Only the
-    /// command's `--force` overrules that.
+    /// It refuses a build that would publish what earlier settings withheld, or that would lose over half of an index
+    /// of 1,000 records or more. Only the command's `--force` overrules that.
     pub fn build(&self, paths: &[impl AsRef<Path>]) -> Result<BuildReport, Error> {
         let (location, sources) = (self.location()?, self.sources(paths)?);
         BuildReport::of(|observer| rebuild(&location, &sources, self.build_options()?, observer))
@@ -110,7 +129,9 @@ impl Catalogue {
     /// Reads the settings file. It may be missing only if no flag has named it.
     pub fn load(overrides: Overrides) -> Result<Self> {
         let path = overrides.settings_path();
-        let settings_file = match overrides.settings_file.is_some() || path.exists() {
+        // If it is unclear whether the file exists, try to read it, so that the fault is reported.
+        let may_exist = path.try_exists().unwrap_or(true);
+        let settings_file = match overrides.settings_file.is_some() || may_exist {
             true => SettingsFile::parse(&read_text(&path)?, &path)?,
             false => SettingsFile::absent(&path),
         };
@@ -234,5 +255,18 @@ impl Observer for FirstReports {
         if messages.len() < MAX_REPORTS {
             messages.push(Message::in_each_language(|lang| report.line(lang)));
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_mistyped_folder_is_not_taken_for_a_catalogue_without_settings() {
+        let home = tempfile::TempDir::new().unwrap();
+        assert!(Catalogue::in_folder(&home).is_ok());
+        let error = Catalogue::in_folder(home.path().join("archvie")).unwrap_err();
+        assert!(error.to_string().contains("archvie"), "{error}");
     }
 }

@@ -428,7 +428,7 @@ impl<'a> DocumentMaker<'a> {
                 self.document.add_f64(field, degrees);
             }
         }
-        let title_order = pinyin_order(description.title_for_sorting(), false);
+        let title_order = pinyin_order(description.title_for_sorting(), /* is_name */ false);
         self.document.add_bytes(
             FIELDS.title_order,
             &title_order[..title_order.len().min(self.title_order_bytes)],

@@ -15,6 +15,7 @@
 mod check;
 mod display;
 mod entry;
+mod file_pattern;
 mod marking;
 mod markings;
 mod personal;

@@ -9,6 +9,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use crate::file_pattern::fits_pattern;
 use crate::marking::{MarkingKey, comparable, hash_of_text};
 use crate::message::{Lang, Message};
 use crate::places::{Gazetteer, LocalName};
@@ -16,15 +17,17 @@ use crate::say;
 use crate::table::{Column, Role, Table, header_key};
 use crate::verdict::Verdict;
 
-/// The `[access]` settings: what the operator says that markings mean, which comes before their wording.
+/// The `[access]` settings, in which the keeper says what markings mean. They override Lantai's own interpretation.
+///
+/// Each text in `open` or `closed` is called a *line*, and names one marking.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct AccessPolicy {
-    /// The secrecy codes at 100 $a/17 that make an archival MARC record public.
+    /// The secrecy codes at 100 $a/17 that make an archival MARC record public. The standard's is `1`.
     pub public_codes: Vec<String>,
-    /// The values of a 密级 column that are public.
+    /// The values of a secrecy column (密级) that are public.
     pub public_secrecy: Vec<String>,
-    /// The values of a 开放标识 or 控制标识 column that are public.
+    /// The values of an access column (开放标识 or 控制标识) that are public.
     pub public_access: Vec<String>,
     /// Markings that count as open, each as `header = value`. Either side may be `*`, which matches anything.
     pub open: Vec<String>,
@@ -71,28 +74,30 @@ impl AccessPolicy {
     /// The verdict of the `open` and `closed` lines on a marking, or `None` if no line names it.
     pub(crate) fn verdict_on(&self, header: &str, value: &str) -> Option<Verdict> {
         self.verdict_where(
-            |written| is_wildcard(written) || comparable(written) == comparable(header),
-            |written| is_wildcard(written) || comparable(written) == comparable(value),
+            |side| is_wildcard(side) || comparable(side) == comparable(header),
+            |side| is_wildcard(side) || comparable(side) == comparable(value),
         )
     }
 
-    /// The verdict of those lines on a blank cell. Only a line such as `是否开放 = ` names a blank; `*` does not.
+    /// The lines' verdict on a blank cell. Only a line such as `是否开放 = ` names a blank; `*` does not.
     pub(crate) fn verdict_on_blank(&self, header: &str) -> Option<Verdict> {
         self.verdict_where(
-            |written| comparable(written) == comparable(header),
-            |written| written.trim().is_empty(),
+            |side| comparable(side) == comparable(header),
+            |side| side.trim().is_empty(),
         )
     }
 
-    /// Whether `open` names a marking that is known only by its hashes.
+    /// Whether a line of `open` names this marking, and no line of `closed` does. The marking is given as hashes,
+    /// because an index keeps no text of a withheld record.
     pub fn opens(&self, [header, value]: MarkingKey) -> bool {
         let verdict = self.verdict_where(
-            |written| is_wildcard(written) || hash_of_text(written) == header,
-            |written| is_wildcard(written) || hash_of_text(written) == value,
+            |side| is_wildcard(side) || hash_of_text(side) == header,
+            |side| is_wildcard(side) || hash_of_text(side) == value,
         );
         verdict == Some(Verdict::Open)
     }
 
+    /// The verdict of the lines whose two sides pass these tests.
     fn verdict_where(
         &self,
         header_fits: impl Fn(&str) -> bool,
@@ -158,28 +163,8 @@ pub(crate) struct MarcMapping {
     pub column: &'static Column,
 }
 
-/// Whether a pattern matches the whole path, or the part of it after some `/`.
-fn fits_pattern(path: &str, pattern: &str) -> bool {
-    let mut tails = path.match_indices('/').map(|(at, _)| &path[at + 1..]);
-    fits_whole(path, pattern) || tails.any(|tail| fits_whole(tail, pattern))
-}
-
-/// Whether a pattern, in which `*` stands for any text, matches the whole of `name`.
-fn fits_whole(name: &str, pattern: &str) -> bool {
-    let Some((first, rest)) = pattern.split_once('*') else {
-        return name == pattern;
-    };
-    let (middle, last) = rest.rsplit_once('*').unwrap_or(("", rest));
-    let after_first = name.strip_prefix(first);
-    let Some(between) = after_first.and_then(|name| name.strip_suffix(last)) else {
-        return false;
-    };
-    let mut pieces = middle.split('*');
-    let unmatched = pieces.try_fold(between, |text, piece| Some(text.split_once(piece)?.1));
-    unmatched.is_some()
-}
-
-/// The column that a mapping's target names, in any table.
+/// The column that a mapping's target names, in any kind of table. The general table comes last in [`Table::ALL`] and
+/// is searched first, so that a name has its everyday meaning and not that of one standard.
 fn column_named(name: &str) -> Option<&'static Column> {
     let mut tables = Table::ALL.iter().rev();
     tables.find_map(|table| table.column(&header_key(name)))
@@ -187,7 +172,7 @@ fn column_named(name: &str) -> Option<&'static Column> {
 
 impl Rules {
     /// Fails if `fields` maps something to a column that Lantai does not know.
-    pub fn new(access: AccessPolicy, fields: BTreeMap<String, String>) -> Result<Self, Message> {
+    pub fn new(access: AccessPolicy, fields: Mappings) -> Result<Self, Message> {
         let mut marc = Vec::new();
         for (source, target) in &fields {
             let Some(column) = column_named(target) else {
@@ -197,6 +182,7 @@ impl Rules {
                      note, secrecy or private"
                 ));
             };
+            // Local MARC tags may have letters, so a source such as `URL` could be a tag or a header. It serves as both.
             let chars: Vec<char> = source.chars().filter(|c| !c.is_whitespace()).collect();
             if let [a, b, c] | [a, b, c, '$', _] = chars[..]
                 && [a, b, c].iter().all(char::is_ascii_alphanumeric)
@@ -239,8 +225,10 @@ impl Rules {
         file_fields: BTreeMap<String, Mappings>,
     ) -> Result<Self, Message> {
         for mappings in file_fields.values() {
-            let own = Rules::new(AccessPolicy::default(), mappings.clone())?;
-            let mut tags = own.marc.iter().map(|mapping| &mapping.tag);
+            // These rules are made only to check the mappings. A source of three digits can only be meant as a MARC
+            // tag, whereas one with letters may be a header.
+            let checked = Rules::new(AccessPolicy::default(), mappings.clone())?;
+            let mut tags = checked.marc.iter().map(|mapping| &mapping.tag);
             if let Some(tag) = tags.find(|tag| tag.bytes().all(|byte| byte.is_ascii_digit())) {
                 return Err(say!(
                     "{tag} 是 MARC 字段号，其对应关系不能只用于部分文件",
@@ -284,30 +272,37 @@ impl Rules {
         column_named(target).map(|column| column.role)
     }
 
-    /// The mappings to an access or private column that `later` drops or gives another meaning, in any file.
+    /// Lists the protective mappings that `later` drops or changes. A mapping is protective if it makes a column
+    /// private, or makes the column's values count as markings.
     fn mappings_missing_from(&self, later: &Rules) -> Vec<String> {
-        let all_patterns = || {
-            let patterns = [self, later].map(|rules| rules.written.file_fields.keys());
-            patterns.into_iter().flatten().map(Some).chain([None])
-        };
+        // The patterns of `later` count too, since a new mapping for some files can override a general `private`.
+        // `None` stands for the files that fit no pattern.
+        let patterns = [self, later].map(|rules| rules.written.file_fields.keys());
+        let patterns: Vec<_> = patterns
+            .into_iter()
+            .flatten()
+            .map(Some)
+            .chain([None])
+            .collect();
         let of_files = self.written.file_fields.values().flatten();
         let mut missing = Vec::new();
         for (source, target) in self.written.fields.iter().chain(of_files) {
             let role = column_named(target).map(|column| column.role);
-            let guards = role.is_some_and(|role| role == Role::Private || role.governs_access());
+            let is_protective =
+                role.is_some_and(|role| role == Role::Private || role.governs_access());
             let is_lost = |pattern| {
                 self.mapped_role(pattern, source) == role
                     && later.mapped_role(pattern, source) != role
             };
-            if guards && all_patterns().any(is_lost) {
+            if is_protective && patterns.iter().copied().any(is_lost) {
                 missing.push(format!("[fields] \"{source}\" = \"{target}\""));
             }
         }
         missing
     }
 
-    /// The settings of these rules that keep something from the public and that `later` lacks, each written as in the
-    /// settings file. A `closed` line that has moved to `open` is deliberate, and is not listed.
+    /// Lists the safeguards that `later` has dropped, each written as in the settings file. A safeguard is a setting
+    /// that keeps something from the public. A `closed` line that has moved to `open` is deliberate, and is not listed.
     pub fn safeguards_missing_from(&self, later: &Rules) -> Vec<String> {
         let mut missing = self.mappings_missing_from(later);
         let (before, after) = (self.access(), later.access());
@@ -316,8 +311,10 @@ impl Rules {
                 missing.push(format!("[access] closed = [\"{line}\"]"));
             }
         }
-        // A list of the operator's own closes whatever is not on it, so a return to the default list may open records.
-        let closed_default_code = !before.public_codes.contains(&PUBLIC_CODES[0].into());
+        // The aim is to notice a lost settings file, so a list counts as lost only if it has gone back to the default.
+        // The keeper's own list of words closes whatever is not on it, so its loss may always open records. The loss
+        // of a list of codes does so only if the list left out the default code.
+        let default_code_was_closed = !before.public_codes.contains(&PUBLIC_CODES[0].into());
         let lost = [
             ("require_open", before.require_open && !after.require_open),
             (
@@ -326,7 +323,7 @@ impl Rules {
             ),
             (
                 "public_codes",
-                closed_default_code && after.public_codes == PUBLIC_CODES,
+                default_code_was_closed && after.public_codes == PUBLIC_CODES,
             ),
             (
                 "public_secrecy",
@@ -345,7 +342,7 @@ impl Rules {
         missing
     }
 
-    /// The key by which a header's column is looked up: the key of its mapping's target, or else the header's own.
+    /// The header key by which a header's column is looked up: that of its mapping's target, or else its own.
     pub(crate) fn key_of(&self, header: &str) -> String {
         let key = header_key(header);
         let mapped = self

@@ -126,7 +126,8 @@ pub fn rollback(common: &Common) -> Result<Outcome> {
     let catalogue = common.lenient_catalogue()?;
     let location = super::locate(&catalogue)?;
     roll_back(&location, Some(&catalogue.settings_file().clearances()))?;
-    print(&location, &location.status(false)?, false, common)
+    let status = location.status(/* verify */ false)?;
+    print(&location, &status, /* was_verified */ false, common)
 }
 
 pub fn upgrade(common: &Common) -> Result<Outcome> {
@@ -134,5 +135,6 @@ pub fn upgrade(common: &Common) -> Result<Outcome> {
     if let Location::Folder(path) = &location {
         generations::upgrade(path)?;
     }
-    print(&location, &location.status(false)?, false, common)
+    let status = location.status(/* verify */ false)?;
+    print(&location, &status, /* was_verified */ false, common)
 }

@@ -176,7 +176,7 @@ fn watch(app: &Weak<App>) {
             Err(fault) if fault == last_fault => {}
             Err(fault) => {
                 tracing::error!(cause = fault, "the new generation is not served");
-                app.metrics.note_generation(false);
+                app.metrics.note_generation(/* has_switched */ false);
                 last_fault = fault;
             }
         }
@@ -196,7 +196,7 @@ fn switch_to_live_generation(app: &App) -> Result<(), String> {
         records = index.generation().records,
         "serving a new generation"
     );
-    app.metrics.note_generation(true);
+    app.metrics.note_generation(/* has_switched */ true);
     index.warm_up();
     Ok(())
 }

@@ -340,7 +340,7 @@ mod tests {
     #[test]
     fn letters_are_split_into_syllables_in_every_likely_way() {
         let lengths = |letters| {
-            split_syllables(letters, false)
+            split_syllables(letters, /* is_unfinished */ false)
                 .iter()
                 .map(Vec::len)
                 .collect::<Vec<_>>()

@@ -21,7 +21,7 @@ pub(crate) fn joined_or_spaced(words: &[&str]) -> Vec<String> {
             words.iter().all(|word| word.len() == 1) && LETTERS_OF_INITIALS.contains(&words.len());
         return Vec::from_iter(are_initials.then(|| words.concat()));
     };
-    let splits = split_syllables(word, false)
+    let splits = split_syllables(word, /* is_unfinished */ false)
         .into_iter()
         .filter(|split| split.len() > 1)
         .take(MAX_SPLITS);
@@ -55,7 +55,7 @@ pub(crate) fn holds_text_or_pinyin(text: &str, sought: &str) -> bool {
         return false;
     }
     let mut by_token = Vec::new();
-    pronunciations(&Tokens::of(text), false, &mut by_token);
+    pronunciations(&Tokens::of(text), /* is_name */ false, &mut by_token);
     let syllables: Vec<&str> = by_token
         .into_iter()
         .flatten()

@@ -183,12 +183,17 @@ impl Segmenter {
     pub fn query_words(&self, tokens: &Tokens) -> Vec<Range<usize>> {
         let mut words: Vec<Range<usize>> = Vec::new();
         for run in Self::runs(tokens) {
-            self.cut(tokens, run, true, |word| match words.last_mut() {
-                Some(last) if self.short.contains(tokens.span(last.start..word.end)) => {
-                    last.end = word.end
-                }
-                _ => words.push(word),
-            });
+            self.cut(
+                tokens,
+                run,
+                /* guesses_words */ true,
+                |word| match words.last_mut() {
+                    Some(last) if self.short.contains(tokens.span(last.start..word.end)) => {
+                        last.end = word.end
+                    }
+                    _ => words.push(word),
+                },
+            );
         }
         words
     }
@@ -225,7 +230,7 @@ impl Segmenter {
     fn words_of_run(&self, tokens: &Tokens, run: Range<usize>, mut emit: impl FnMut(Range<usize>)) {
         // jieba does not guess at unknown words here. Guessing is slow, and a search counts an unknown word as a whole
         // word wherever it occurs.
-        self.cut(tokens, run, false, |found| {
+        self.cut(tokens, run, /* guesses_words */ false, |found| {
             let mut at = found.start;
             while found.len() >= 4 && at + 2 <= found.end {
                 let is_word = JIEBA.has_word(tokens.span(at..at + 2));

@@ -58,7 +58,7 @@ fn nearest(executor: &dyn Executor, query: &Query, word: &str) -> Result<Option<
     match tokens.list[..] {
         [only] if only.single.is_none() => return nearest_latin(executor, &tokens.folded),
         _ if !(2..=MAX_WORD_LENGTH).contains(&tokens.len()) => return Ok(None),
-        _ => pronunciations(&tokens, false, &mut sounds),
+        _ => pronunciations(&tokens, /* is_name */ false, &mut sounds),
     }
     // There is a homophone to look for only if every token has a pronunciation.
     let sounds: Option<Vec<_>> = sounds.into_iter().map(|sound| Some(vec![sound?])).collect();

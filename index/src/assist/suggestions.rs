@@ -159,8 +159,8 @@ fn patterns(executor: &dyn Executor, tokens: &Tokens) -> Result<Vec<Pattern>> {
     let characters = list.take_while(|token| token.single.is_some()).count();
     let letters: Vec<&str> = tokens.texts().skip(characters).collect();
     let pronunciations = match letters[..] {
-        [word] if characters > 0 => split_syllables(word, true),
-        _ => as_pinyin(executor, &letters, true)?,
+        [word] if characters > 0 => split_syllables(word, /* is_unfinished */ true),
+        _ => as_pinyin(executor, &letters, /* is_unfinished */ true)?,
     };
     let as_typed = word_pattern(executor, tokens, 0..tokens.len(), &SearchField::HEADINGS);
     let mut patterns = vec![as_typed.open_after()];

@@ -93,7 +93,7 @@ impl Columns {
         let unpack = || {
             let [longitude, latitude] = FIELDS.point;
             let mut all = unpack_boxes(segment, [longitude, latitude, longitude, latitude])?;
-            all.extend_from_slice(&self.boxes(segment, false)?);
+            all.extend_from_slice(&self.boxes(segment, /* with_places */ false)?);
             all.sort_by_key(|extent| extent.doc);
             Ok(all.into())
         };

@@ -164,7 +164,7 @@ impl Hits<'_> {
         self.tied.push(first);
         for head in &mut self.tied {
             let description = self.reader.describe(&self.reader.record(head.address)?);
-            head.key = pinyin_order(description.title_for_sorting(), false);
+            head.key = pinyin_order(description.title_for_sorting(), /* is_name */ false);
         }
         self.tied.sort_by(|a, b| b.cmp(a));
         Ok(self.tied.pop())

@@ -183,7 +183,11 @@ impl<'a> Assembly<'a> {
                     id: None,
                     title: written.name(),
                 }),
-                (target, _) => links.push(self.link_to(self.record(target)?, relation, false)),
+                (target, _) => links.push(self.link_to(
+                    self.record(target)?,
+                    relation,
+                    /* is_inverse */ false,
+                )),
             }
         }
         Ok(links)
@@ -210,7 +214,7 @@ impl<'a> Assembly<'a> {
             if let Some(ReferenceKind::Link(relation)) =
                 references.get(index).and_then(|reference| reference.kind)
             {
-                links.push(self.link_to(other, relation, true));
+                links.push(self.link_to(other, relation, /* is_inverse */ true));
             }
         }
         // Sorted, so that the order does not depend on which records came by an update.

@@ -12,6 +12,7 @@ use lantai_schema::formats::{ReadOptions, Source};
 use lantai_schema::message::excerpt;
 use lantai_schema::profiles::holding;
 use lantai_schema::record::Record;
+use lantai_schema::table::column;
 use lantai_schema::{Entry, Relation, say};
 
 use super::candidate::{Edge, NO_CANDIDATE, State};
@@ -179,5 +180,9 @@ fn unknown_holder(record: &Record, institutions: &Institutions) -> Option<Findin
         "{code} 既不在表 A.1 中，也不在馆藏机构信息表中",
         "{code} is neither in table A.1 nor in a table of institutions"
     );
-    Some(Finding::error("馆藏机构代码", Rule::BrokenLink, message))
+    Some(Finding::error(
+        column::HOLDER.as_str(),
+        Rule::BrokenLink,
+        message,
+    ))
 }

@@ -19,13 +19,19 @@ use crate::withheld::ClosureKind;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub struct Counts {
+    /// How many records the files held.
     pub read: u64,
+    /// How many went into the index.
     pub indexed: u64,
+    /// How many are kept from the public, for whatever reason.
     pub withheld: u64,
+    /// How many say that a record is deleted, as the MARC status `d` does.
     pub deleted: u64,
     /// How many gave way to another version of the record, or were merged as duplicates.
     pub superseded: u64,
+    /// How many could not be indexed, for example for lack of a title.
     pub rejected: u64,
+    /// How many warnings there were. One record can have several, and a file can have its own.
     pub warnings: u64,
     /// How many of the withheld records are withheld because a marking is not understood.
     pub doubtful: u64,

@@ -104,7 +104,9 @@ impl Resolver<'_> {
             true => has_same_title || differences == 1,
             false => new.shares_a_code(old) && differences <= 1,
         };
-        is_same_record && !new.is_of_another_level(old) && new.may_replace(old, true)
+        is_same_record
+            && !new.is_of_another_level(old)
+            && new.may_replace(old, /* is_correction */ true)
     }
 
     /// Whether, of two versions, the one that was read first is the one to keep.

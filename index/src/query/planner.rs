@@ -52,14 +52,14 @@ impl Planner<'_> {
 
     /// Parses `text` and plans it as a whole query in which every word must occur.
     pub fn parse_and_plan(self, text: &str) -> Result<Plan> {
-        self.plan(&parse_query(text), text, false)
+        self.plan(&parse_query(text), text, /* matches_any */ false)
     }
 
     /// Plans a part of a query. Every word must occur, and the part is not tried as a whole title or identifier.
     pub fn plan_part(self, expr: &Expr) -> Result<Plan> {
         match expr.plain_words() {
             Some(words) => TextPlanner::new(self.0).all_words(&words),
-            None => self.expr(expr, false),
+            None => self.expr(expr, /* is_negated */ false),
         }
     }
 
@@ -70,14 +70,14 @@ impl Planner<'_> {
             return TextPlanner::new(self.0).any_word(&words);
         }
         let Expr::All(parts) = expr else {
-            return self.expr(expr, false);
+            return self.expr(expr, /* is_negated */ false);
         };
         let is_exclusion = |part: &Expr| matches!(part, Expr::Not(_));
         let (mut clauses, wanted): (Vec<_>, Vec<_>) = parts.iter().cloned().partition(is_exclusion);
         if !wanted.is_empty() {
             clauses.push(Expr::Any(wanted));
         }
-        self.expr(&Expr::All(clauses), false)
+        self.expr(&Expr::All(clauses), /* is_negated */ false)
     }
 
     /// Plans one node of the parsed query. `is_negated` says that it stands under an odd number of NOTs.

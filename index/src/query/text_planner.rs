@@ -195,7 +195,7 @@ impl<'a> TextPlanner<'a> {
                 alternatives.push(plan.weighted(OTHER_SPELLING_WEIGHT));
             }
         }
-        for syllables in as_pinyin(self.executor, &words, false)? {
+        for syllables in as_pinyin(self.executor, &words, /* is_unfinished */ false)? {
             if let Some(pattern) = Pattern::of_sounds(syllables, self.search_fields) {
                 alternatives.push(Plan::Text(pattern, scoring).weighted(PINYIN_WEIGHT));
             }

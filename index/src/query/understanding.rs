@@ -143,13 +143,16 @@ fn scale(text: &str) -> Option<Meaning> {
 fn dates(text: &str, is_alone: bool) -> Option<Meaning> {
     let without = |endings: &[&str]| endings.iter().find_map(|ending| text.strip_suffix(ending));
     if let Some(end) = without(&["以前", "之前"]).or(without(&["前"]).filter(|_| is_alone)) {
-        let year_before = date_range(end, false)?.from.year() - 1;
+        let year_before = date_range(end, /* is_surely_date */ false)?.from.year() - 1;
         let to = PartialDate::new(year_before, None, None);
         return Some(Meaning::Dates(None, to));
     }
     if let Some(start) = without(&["以后", "以後", "之后", "之後", "以来", "以來", "至今"])
     {
-        return Some(Meaning::Dates(Some(date_range(start, false)?.from), None));
+        return Some(Meaning::Dates(
+            Some(date_range(start, /* is_surely_date */ false)?.from),
+            None,
+        ));
     }
     // The early or late part of an era, as in 清末, has no agreed years, so it is taken to mean the whole era.
     let era = without(&["初年", "末年", "初期", "中期", "末期", "晚期", "初", "末"]);
@@ -157,7 +160,7 @@ fn dates(text: &str, is_alone: bool) -> Option<Meaning> {
         .filter(|era| !era.starts_with(is_numeral))
         .or(without(&["年间", "年間", "时期", "時期", "期间"]));
     let date = during
-        .and_then(|during| date_range(during, true))
+        .and_then(|during| date_range(during, /* is_surely_date */ true))
         .or_else(|| date_range(without(&["间", "間"]).unwrap_or(text), is_alone))?;
     Some(Meaning::Dates(Some(date.from), date.to))
 }
@@ -170,7 +173,7 @@ fn dates(text: &str, is_alone: bool) -> Option<Meaning> {
 fn date_range(text: &str, is_surely_date: bool) -> Option<DateRange> {
     let last_century = ["上个世纪", "上世纪", "上世紀"];
     if let Some(decade) = last_century.iter().find_map(|name| text.strip_prefix(name)) {
-        return date_range(decade, false).filter(|_| decade.ends_with("年代"));
+        return date_range(decade, /* is_surely_date */ false).filter(|_| decade.ends_with("年代"));
     }
     let is_english_decade = text.len() == 5 && text.ends_with("0s");
     if is_english_decade {

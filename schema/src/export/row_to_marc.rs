@@ -271,7 +271,7 @@ fn coded_dates(entry: &Entry) -> String {
     let year = date.from.year();
     match date.to {
         Some(to) if to == date.from && (is_archive || to.day().is_some()) => {
-            format!("j{}", date_text(to, true))
+            format!("j{}", date_text(to, /* is_padded */ true))
         }
         Some(to) if to.year() == year && !is_archive => format!("d{year:04}    "),
         to => format!("g{year:04}{:04}", to.map_or(9999, |to| to.year())),

@@ -13,6 +13,7 @@ use super::peek::peek;
 use super::source::Progress;
 use super::tables::{dbf, delimited, workbook};
 use super::{Sink, Source, Stop, dump, json, mrk, tagged, xml, zip_folder};
+use crate::message::Message;
 use crate::say;
 
 const GZIP_START: &[u8] = b"\x1f\x8b";
@@ -30,10 +31,11 @@ const UNSUPPORTED: [(&[u8], &str); 5] = [
     (b"SQLite format 3", "SQLite"),
 ];
 
-fn unsupported(name: &str) -> Stop {
+fn unsupported(name: Message) -> Stop {
     Stop::Unread(say!(
         "这是 {name} 格式，兰台不能读取；请解压或导出为 ISO 2709、RIS、XLSX 或 CSV",
-        "this is {name}, which Lantai does not read; unpack or export the records as ISO 2709, RIS, XLSX or CSV"
+        "this is {name}, which Lantai does not read; unpack or export the records as ISO 2709, RIS, XLSX or CSV",
+        name
     ))
 }
 
@@ -75,7 +77,7 @@ fn read_stream(
         .iter()
         .find(|(start, _)| head.starts_with(start))
     {
-        return Err(unsupported(name));
+        return Err(unsupported(Message::verbatim(name)));
     }
     if dbf::is_dbf(&head) {
         return dbf::read(input, source.path(), sink);
@@ -121,9 +123,9 @@ fn read_text(mut text: Decoded<'_>, sink: &mut Sink<'_>) -> Result<(), Stop> {
         Some('{') if is_followed_by(&['"', '}']) => json::read(&mut text, sink),
         Some('[') if is_followed_by(&['{', '[', ']']) => json::read(&mut text, sink),
         _ if mrk::is_mrk(head) => mrk::read(&mut text, sink),
-        _ if is_marc_display(head) => Err(unsupported("a MARC display (MARC 显示文本)")),
+        _ if is_marc_display(head) => Err(unsupported(say!("MARC 显示文本", "a MARC display"))),
         Some('@') if head.lines().next().is_some_and(|line| line.contains('{')) => {
-            Err(unsupported("BibTeX"))
+            Err(unsupported(Message::verbatim("BibTeX")))
         }
         _ => match tagged::Dialect::detect(head) {
             Some(dialect) => tagged::read(&mut text, dialect, sink),

@@ -139,4 +139,6 @@ pub fn read_local_names(path: &Path) -> Result<Vec<crate::places::LocalName>, Re
 }
 
 #[cfg(test)]
+mod shape_tests;
+#[cfg(test)]
 pub(crate) mod tests;

@@ -140,19 +140,19 @@ fn by_list(cell: &Cell, policy: &AccessPolicy) -> Option<Verdict> {
 
 /// The verdict on a yes, a no, a dash or a future date. Returns `None` for any other value.
 fn short_answer_verdict(value: &str, question: Question) -> Option<Verdict> {
-    let verdict = |is_yes: bool| match is_yes == question.yes_opens {
-        true => Some(Verdict::Open),
-        false => Some(Verdict::Closed),
+    let (on_yes, on_no) = match question.yes_opens {
+        true => (Verdict::Open, Verdict::Closed),
+        false => (Verdict::Closed, Verdict::Open),
     };
     let is_still_to_come = || opening_day(value) == Some(OpeningDay::Coming);
     match (squeeze(value).as_str(), &parts_of(value)[..]) {
-        ("1", _) if question.takes_digits => verdict(true),
-        ("0", _) if question.takes_digits => verdict(false),
-        ("可" | "可以" | "能", _) if question.takes_digits => verdict(true),
-        ("×" | "✗" | "✘", _) => verdict(false),
+        ("1", _) if question.takes_digits => Some(on_yes),
+        ("0", _) if question.takes_digits => Some(on_no),
+        ("可" | "可以" | "能", _) if question.takes_digits => Some(on_yes),
+        ("×" | "✗" | "✘", _) => Some(on_no),
         ("无" | "無" | "none" | "None", _) if !question.takes_digits => Some(Verdict::Open),
-        (_, [Part::Yes]) => verdict(true),
-        (_, [Part::Not | Part::Ban]) => verdict(false),
+        (_, [Part::Yes]) => Some(on_yes),
+        (_, [Part::Not | Part::Ban]) => Some(on_no),
         (_, []) if is_dash(value) => Some(Verdict::Unmarked),
         _ if question.takes_dates && is_still_to_come() => Some(Verdict::Closed),
         _ => None,

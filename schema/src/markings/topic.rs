@@ -118,10 +118,12 @@ pub(super) fn topic(cell: &Cell) -> Topic {
     match judged_role(cell) {
         _ if cell.column.is_none() => topic_of_header(&cell.header),
         Role::Private if speaks_of_access(&cell.header) => topic_of_header(&cell.header),
-        Role::Secrecy => access_topic(false, false),
-        Role::IsSecret => access_topic(false, true),
-        Role::Access | Role::ThesisAccess => access_topic(true, false),
-        Role::IsPublic => access_topic(true, true),
+        Role::Secrecy => access_topic(/* yes_opens */ false, /* takes_digits */ false),
+        Role::IsSecret => access_topic(/* yes_opens */ false, /* takes_digits */ true),
+        Role::Access | Role::ThesisAccess => {
+            access_topic(/* yes_opens */ true, /* takes_digits */ false)
+        }
+        Role::IsPublic => access_topic(/* yes_opens */ true, /* takes_digits */ true),
         Role::Title
         | Role::OtherTitle
         | Role::Subject

@@ -7,9 +7,8 @@
 //! - A [`Label`] is a message with no values in it, so it can be a constant or come from a table of codes.
 //! - `cause.rs` turns the errors of the operating system and of other crates into messages.
 //!
-//! Outside this module, text is chosen only by [`Message::get`] and [`Label::get`], and the language of a page only by
-//! its `say`. Traditional Chinese is the Chinese text in another script, so it can be derived in those places without a
-//! third text at every call. `tests/cli/languages.rs` fails if a text lacks a language.
+//! Traditional Chinese is the Chinese text in another script, so it needs no third text at every call.
+//! `docs/architecture.md` says where it would be derived. `tests/cli/languages.rs` fails if a text lacks a language.
 
 mod cause;
 mod label;

@@ -10,24 +10,32 @@ use crate::failure::Failure;
 
 /// A chip for each facet value in the URL, then for the dates and the map area. A chip's text is the filter's value,
 /// and its note is the filter's name.
-pub(super) fn chips(index: &Engine, frame: &Frame) -> Result<Vec<Link>, Failure> {
+pub(super) fn chips(engine: &Engine, frame: &Frame) -> Result<Vec<Link>, Failure> {
     let parameters = &frame.parameters;
     let mut chips = Vec::new();
     for (name, value) in parameters.pairs() {
-        let excluded = name.strip_prefix("not_");
-        let facet_name = excluded.or(name.strip_prefix("all_")).unwrap_or(name);
+        // `not_kind=map` excludes a value. `all_subject=…` requires its value as `subject=…` does, and differs only
+        // in how it combines with others, so its chip is an ordinary one.
+        let unprefixed = name.strip_prefix("not_").or(name.strip_prefix("all_"));
+        let facet_name = unprefixed.unwrap_or(name);
         let Some(facet) = Facet::named(facet_name) else {
             continue;
         };
         let text = match facet {
-            Facet::Parent | Facet::Within => index
+            // The value is the id of the hits' parent, or of any ancestor. Show that record's title.
+            Facet::Parent | Facet::Within => engine
                 .summaries(&[value.into()])?
                 .pop()
                 .map_or(value.into(), |record| record.title),
-            _ => index.label(facet, value, frame.lang),
+            _ => engine.label(facet, value, frame.lang),
         };
-        let others = parameters.retaining(|other, given| (other, given) != (name, value));
-        let negation = excluded.map_or("", |_| frame.say("不含", "Not "));
+        let others = parameters
+            .retaining(|other_name, other_value| (other_name, other_value) != (name, value));
+        let negation = if name.starts_with("not_") {
+            frame.say("不含", "Not ")
+        } else {
+            ""
+        };
         let filter_name = format!("{negation}{}", facet.label().get(frame.lang));
         chips.push(Link::new(text, frame.search_url(&others)).with_note(filter_name));
     }
@@ -38,7 +46,7 @@ pub(super) fn chips(index: &Engine, frame: &Frame) -> Result<Vec<Link>, Failure>
         chips.push(Link::new(text, url).with_note(frame.say("时间", "Dates")));
     }
     if let Some(bbox) = parameters.get("bbox").and_then(|bbox| bbox.parse().ok()) {
-        // The map stays open, but no longer searches as it moves, which would set a new area.
+        // Drop `follow` too, or the next move of the map would set a new area. `map` keeps the map open.
         let url = frame.search_url(&parameters.without(&["bbox", "follow"]).with("map", "1"));
         chips.push(Link::new(box_text(bbox), url).with_note(frame.say("地图范围", "Map area")));
     }

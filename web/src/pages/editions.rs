@@ -39,9 +39,13 @@ pub(super) fn editions(entry: &Entry, index: &Engine, frame: &Frame) -> Result<E
         .iter()
         .filter(|edition| edition.status == Some(Status::Current));
     let in_force = current.map(|edition| edition.link.clone()).collect();
-    let other = |edition: Edition| edition.link.into_choice(false);
+    let other = |edition: Edition| edition.link.into_choice(/* is_chosen */ false);
     let mut chain: Vec<Choice> = earlier.into_iter().rev().map(other).collect();
-    chain.push(edition_of(entry, frame).link.into_choice(true));
+    chain.push(
+        edition_of(entry, frame)
+            .link
+            .into_choice(/* is_chosen */ true),
+    );
     chain.extend(later.into_iter().map(other));
     Ok(Editions { chain, in_force })
 }

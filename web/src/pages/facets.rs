@@ -211,7 +211,7 @@ fn class_values(classes: &[FacetValue], search: &Parameters, frame: &Frame) -> V
         let url = frame.search_url(&search.with("class", &class.value));
         let link = Link::new(&class.label, url).with_count(class.count);
         Value {
-            choice: link.into_choice(false),
+            choice: link.into_choice(/* is_chosen */ false),
             exclusion_url: None,
         }
     };

@@ -7,17 +7,16 @@ use super::{Frame, home, results};
 /// Shows results if the URL has any parameter of a search or of the map, even an empty `q`. Otherwise shows the home
 /// page.
 pub(crate) async fn front(frame: Frame) -> Response {
-    let asks_nothing = frame
-        .parameters
-        .search_only()
-        .without(&["lang"])
-        .0
-        .is_empty()
-        && frame.parameters.get("map").is_none()
-        && frame.parameters.get("near").is_none();
-    if asks_nothing {
-        frame.serve(home::page)
-    } else {
+    // A search takes `lang` too, but a choice of language alone is no search.
+    let search = frame.parameters.search_only().without(&["lang"]);
+    let has_search = search.pairs().next().is_some();
+    // `map` opens the map, and `near` names a place to show on it.
+    let has_map = ["map", "near"]
+        .iter()
+        .any(|name| frame.parameters.get(name).is_some());
+    if has_search || has_map {
         frame.serve(results::page)
+    } else {
+        frame.serve(home::page)
     }
 }

@@ -135,10 +135,10 @@ fn pieces(text: &str, matches: Option<&Vec<[usize; 2]>>) -> Vec<Piece> {
     };
     let mut offset = 0;
     for &[start, end] in matches.into_iter().flatten() {
-        take(start.saturating_sub(offset), false);
-        take(end.saturating_sub(start), true);
+        take(start.saturating_sub(offset), /* is_match */ false);
+        take(end.saturating_sub(start), /* is_match */ true);
         offset = end;
     }
-    take(usize::MAX, false);
+    take(usize::MAX, /* is_match */ false);
     pieces
 }

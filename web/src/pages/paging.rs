@@ -24,7 +24,7 @@ impl Paging {
         let mut pages = Vec::new();
         for (at, &number) in numbers.iter().enumerate() {
             if at > 0 && numbers[at - 1] + 1 < number {
-                pages.push(Link::text("…").into_choice(false));
+                pages.push(Link::text("…").into_choice(/* is_chosen */ false));
             }
             pages.push(Link::new(number.to_string(), url(number)).into_choice(number == current));
         }

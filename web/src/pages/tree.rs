@@ -80,7 +80,8 @@ impl Tree {
 
         let further = |text, count: usize, direction, edge: &RecordSummary| {
             let link = Link::new(text, children_url(parent_id, direction, &edge.id, frame));
-            link.with_count(count as u64).into_choice(false)
+            link.with_count(count as u64)
+                .into_choice(/* is_chosen */ false)
         };
         if let Some(first) = records.first().filter(|_| page.skipped > 0) {
             let text = frame.say("↑ 之前还有", "↑ Earlier");

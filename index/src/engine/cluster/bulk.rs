@@ -1,6 +1,8 @@
 //! Sends documents to a cluster through its `_bulk` API.
 //!
-//! A bulk request can succeed as a whole while some of its items fail, so the outcome of every item is checked.
+//! A bulk request can succeed as a whole while some of its items fail, so the outcome of every item is checked. An
+//! *item* is OpenSearch's word for one addition or deletion. A document's id on the cluster is its sequence number, or
+//! a fixed word for the manifest. No id comes from a record, so none needs escaping.
 
 use std::ops::Range;
 
@@ -9,6 +11,8 @@ use lantai_schema::say;
 use super::catalogue::Cluster;
 use crate::error::{Error, Result};
 
+/// A request counts as full at either of these sizes. They are large enough to make a request's overhead negligible,
+/// and small enough not to strain a node's memory.
 const MAX_BYTES: usize = 4 << 20;
 const MAX_ITEMS: usize = 5000;
 
@@ -21,7 +25,8 @@ pub(super) struct Bulk {
 }
 
 impl Bulk {
-    /// Adds a document. `write` appends its JSON, on one line. Giving an id makes a repeated request harmless.
+    /// Adds a document. `write` appends its JSON, on one line. Since the id is fixed, sending the item twice is
+    /// harmless.
     pub fn index(&mut self, id: &str, write: impl FnOnce(&mut Vec<u8>)) {
         self.add_item(|body| {
             body.extend(format!("{{\"index\":{{\"_id\":\"{id}\"}}}}\n").bytes());
@@ -30,8 +35,8 @@ impl Bulk {
         });
     }
 
-    pub fn delete(&mut self, id: u32) {
-        let action = format!("{{\"delete\":{{\"_id\":\"{id}\"}}}}\n");
+    pub fn delete(&mut self, sequence: u32) {
+        let action = format!("{{\"delete\":{{\"_id\":\"{sequence}\"}}}}\n");
         self.add_item(|body| body.extend(action.bytes()));
     }
 
@@ -41,6 +46,7 @@ impl Bulk {
         self.items.push(start..self.body.len());
     }
 
+    /// Whether it is time to [`send`](Self::send). The caller checks this after each item.
     pub fn is_full(&self) -> bool {
         self.body.len() >= MAX_BYTES || self.items.len() >= MAX_ITEMS
     }
@@ -51,6 +57,7 @@ impl Bulk {
         let mut waiting = std::mem::take(self);
         let mut rounds = cluster.retries.rounds();
         while !waiting.items.is_empty() {
+            // This sleeps before every round but the first, for longer each time.
             rounds.next().ok_or_else(|| {
                 cluster.client.unavailable(say!(
                     "它一直太忙，无法接收文档",
@@ -68,6 +75,7 @@ impl Bulk {
                     Some(429 | 503) => {
                         again.add_item(|body| body.extend(&waiting.body[item.clone()]))
                     }
+                    // Documents go to a generation that is not published yet, so readers see none of this run.
                     _ => {
                         let error = &outcome["error"];
                         return Err(Error::other(say!(

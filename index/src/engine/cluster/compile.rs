@@ -123,7 +123,7 @@ impl Compiler<'_> {
             for (id, point) in places_named(self.rules, name)? {
                 queries.extend([
                     term(FIELDS.facet(facet), id),
-                    in_box(point, BoxRelation::Contains, false),
+                    in_box(point, BoxRelation::Contains, /* with_places */ false),
                 ]);
             }
         }

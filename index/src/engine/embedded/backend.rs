@@ -150,7 +150,7 @@ impl Backend for FolderBackend {
     fn has_boxes(&self) -> bool {
         let mut segments = self.reader().searcher.segment_readers().iter();
         segments.any(|segment| {
-            let boxes = self.executor.columns.boxes(segment, true);
+            let boxes = self.executor.columns.boxes(segment, /* with_places */ true);
             boxes.is_ok_and(|boxes| !boxes.is_empty())
         })
     }
@@ -176,7 +176,9 @@ impl Backend for FolderBackend {
         times: RangeInclusive<u32>,
         cursor: &[u8],
     ) -> Result<Vec<DocAddress>> {
-        let records = self.executor.compile(query, &Plan::EVERYTHING, false)?;
+        let records =
+            self.executor
+                .compile(query, &Plan::EVERYTHING, /* is_scored */ false)?;
         let tombstones = term_query(string_term(FIELDS.role, TOMBSTONE));
         let after_cursor = Bound::Excluded(Term::from_field_bytes(FIELDS.code_order, cursor));
         let wanted = BooleanQuery::intersection(vec![

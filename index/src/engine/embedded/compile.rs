@@ -253,7 +253,7 @@ impl Compiler<'_> {
         let mut queries = Vec::new();
         for (id, point) in places_named(self.reader.rules(), name)? {
             queries.push(term_query(string_term(FIELDS.facet(Facet::Place), &id)));
-            let covering = self.in_box(point, BoxRelation::Contains, false);
+            let covering = self.in_box(point, BoxRelation::Contains, /* with_places */ false);
             queries.push(ListQuery::boxed(covering));
         }
         Ok(join(queries, BooleanQuery::union))

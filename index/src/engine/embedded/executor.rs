@@ -87,14 +87,14 @@ impl TantivyExecutor {
     fn unpack_columns(&self) -> Result<()> {
         self.segmenter();
         // Any call loads the table of pronunciations.
-        pinyin_order("兰台", false);
+        pinyin_order("兰台", /* is_name */ false);
         for facet in Facet::ALL.into_iter().filter(|facet| facet.is_counted()) {
             self.counted_column(facet, &Query::default())?;
         }
         for segment in self.searcher().segment_readers() {
             self.or_damaged(self.columns.sequences(segment))?;
             self.or_damaged(self.columns.days(segment))?;
-            self.or_damaged(self.columns.boxes(segment, false))?;
+            self.or_damaged(self.columns.boxes(segment, /* with_places */ false))?;
         }
         for facet in [Facet::Subject, Facet::Creator] {
             self.facet_column(facet)?.values.by_sound();
@@ -179,7 +179,7 @@ impl TantivyExecutor {
 
     /// Ranks every hit, not only a page of them.
     pub fn rank_all(&self, query: &Query, plan: &Plan) -> Result<Ranking> {
-        let compiled = self.compile(query, plan, true)?;
+        let compiled = self.compile(query, plan, /* is_scored */ true)?;
         self.search(query, &*compiled, &self.top_hits(query, plan, usize::MAX))
     }
 
@@ -227,8 +227,11 @@ impl TantivyExecutor {
             return Ok(column.values.totals.clone());
         }
         let collector = FacetCollector::new(vec![column.clone()]);
-        let (_, mut counts) =
-            self.search(query, &*self.compile(&wider, plan, false)?, &collector)?;
+        let (_, mut counts) = self.search(
+            query,
+            &*self.compile(&wider, plan, /* is_scored */ false)?,
+            &collector,
+        )?;
         Ok(counts.swap_remove(0))
     }
 
@@ -302,11 +305,15 @@ impl Executor for TantivyExecutor {
     }
 
     fn count(&self, query: &Query, plan: &Plan) -> Result<u64> {
-        Ok(self.search(query, &*self.compile(query, plan, false)?, &Count)? as u64)
+        Ok(self.search(
+            query,
+            &*self.compile(query, plan, /* is_scored */ false)?,
+            &Count,
+        )? as u64)
     }
 
     fn finds_any(&self, query: &Query, plan: &Plan) -> Result<bool> {
-        let compiled = self.compile(query, plan, false)?;
+        let compiled = self.compile(query, plan, /* is_scored */ false)?;
         let weight = self
             .or_damaged(compiled.weight(EnableScoring::disabled_from_searcher(self.searcher())))?;
         let is_found = AtomicBool::new(false);

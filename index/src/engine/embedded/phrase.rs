@@ -185,7 +185,7 @@ fn docs_with_phrase(
         let own = part_starts(field, part, &docs)?;
         starts = match number {
             0 => own,
-            _ => retain_sorted(starts, &own, true),
+            _ => retain_sorted(starts, &own, /* must_be_in_others */ true),
         };
         docs = starts.iter().map(|start| start.doc).collect();
         docs.dedup();
@@ -261,7 +261,9 @@ fn part_starts(field: &InvertedIndexReader, part: &Part, docs: &[DocId]) -> Resu
         let mark = field.terms().get(PRONUNCIATION_MARK)?;
         let unusual = tokens_of(field, mark.as_slice(), part.offset, docs)?;
         let homophones = tokens_of(field, homophones, part.offset, docs)?;
-        starts.extend(retain_sorted(homophones, &unusual, false));
+        starts.extend(retain_sorted(
+            homophones, &unusual, /* must_be_in_others */ false,
+        ));
         starts.sort();
         starts.dedup();
     }

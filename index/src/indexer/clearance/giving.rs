@@ -12,6 +12,7 @@ use lantai_schema::formats::{Item, ReadOptions, Source, read};
 use lantai_schema::message::{Message, excerpt};
 use lantai_schema::record::Record;
 use lantai_schema::say;
+use lantai_schema::table::column;
 use rayon::prelude::*;
 use tempfile::TempPath;
 
@@ -189,7 +190,7 @@ impl Rows {
 
 fn nothing_to_clear(file: &str, scope: &Scope) -> Message {
     match scope {
-        Scope::Where { header, .. } if comparable(header) == "序号" => say!(
+        Scope::Where { header, .. } if comparable(header) == column::ROW_NUMBER.as_str() => say!(
             "不能按序号放行，因为以后别的行可能占用这些序号；请改按档号放行",
             "rows cannot be chosen by 序号, since other rows may come to have those numbers; choose them by their codes"
         ),

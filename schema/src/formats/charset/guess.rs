@@ -180,13 +180,13 @@ struct PairCounts {
     /// Pairs whose trail is ASCII. That is true of no character of GB 2312, of two in five of Big5, and of nearly every
     /// accented letter in Latin text.
     ascii_ends: usize,
-    /// PairCounts in the rows where Big5 has its commonest characters and GB has rare ones or none.
+    /// Pairs in the rows where Big5 has its commonest characters and GB has rare ones or none.
     common_big5: usize,
     /// Pairs whose lead or trail Big5 does not allow.
     invalid_in_big5: usize,
-    /// PairCounts in the rows that HKSCS adds to Big5. GBK has many of its traditional characters there.
+    /// Pairs in the rows that HKSCS adds to Big5. GBK has many of its traditional characters there.
     hong_kong: usize,
-    /// PairCounts that directly follow an ASCII letter, or that are valid in neither encoding.
+    /// Pairs that directly follow an ASCII letter, or that are valid in neither encoding.
     in_words: usize,
     /// Pairs that directly follow another pair, as the characters of Chinese text do.
     in_runs: usize,

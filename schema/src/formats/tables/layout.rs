@@ -337,19 +337,19 @@ fn access_column(header: &str) -> Option<&'static Column> {
     if header.contains(['/', '、']) || header.contains("期限") {
         return None;
     }
-    let names = [
-        "密级",
-        "开放标",
-        "控制标",
-        "公开程度",
-        "是否公开",
-        "是否开放",
-        "是否涉密",
+    let columns = [
+        ("密级", column::SECRECY),
+        ("开放标", column::ACCESS),
+        ("控制标", column::ACCESS),
+        ("公开程度", column::THESIS_ACCESS),
+        ("是否公开", column::IS_PUBLIC),
+        ("是否开放", column::IS_PUBLIC),
+        ("是否涉密", column::IS_SECRET),
     ];
-    let name = names.into_iter().find(|name| header.contains(name))?;
-    Table::General
-        .column(name)
-        .or_else(|| Table::General.named(column::ACCESS))
+    let (_, name) = columns
+        .into_iter()
+        .find(|(word, _)| header.contains(word))?;
+    Table::General.named(name)
 }
 
 #[cfg(test)]

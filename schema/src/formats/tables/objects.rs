@@ -138,7 +138,7 @@ impl Objects {
             .chain(rows)
             .map(Vec::as_slice)
             .collect();
-        let list = CodeList::find(&table, false, sink)
+        let list = CodeList::find(&table, /* is_sheet_closed */ false, sink)
             .filter(|list| list.first_record == 1 && list.headings.is_empty());
         let list = list.ok_or_else(|| Stop::NoCatalogue(no_title_column(&self.headers)))?;
         sink.notice(code_list_notice())?;

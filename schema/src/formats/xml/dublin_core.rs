@@ -90,7 +90,10 @@ fn fields_of(elements: &[Element]) -> Fields {
     let count = |name: &str| elements.iter().filter(|found| found.name == name).count();
     let mut fields = Fields::default();
     for Element { name, value } in elements {
-        let Some(header) = header_of(name, value) else {
+        // A local element may bear the name of a column that takes only one value, and is then treated like it.
+        let mut single_valued = [column::TITLE, column::DATE, column::URL].into_iter();
+        let by_own_name = || single_valued.find(|column| column.as_str() == name);
+        let Some(header) = header_of(name, value).or_else(by_own_name) else {
             fields.add_under(name, value);
             continue;
         };
@@ -191,5 +194,21 @@ impl Visitor for Records {
             None => {}
         }
         Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_local_element_named_as_the_title_column_gives_another_title() {
+        let element = |name: &str, value: &str| Element {
+            name: name.into(),
+            value: value.into(),
+        };
+        let fields = fields_of(&[element("title", "甲"), element("题名", "乙")]);
+        assert_eq!(fields.get(column::TITLE), Some("甲"));
+        assert_eq!(fields.get(column::OTHER_TITLES), Some("乙"));
     }
 }

@@ -69,7 +69,7 @@ fn add_input_path(workspace: &Workspace, path: &str) -> Result<()> {
     let location = workspace.catalogue()?.location()?;
     let is_new = matches!(location.exists(), Ok(false));
     let was_required = location
-        .status(false)
+        .status(/* verify */ false)
         .is_ok_and(|status| status.requires_clearance);
     edit_settings(workspace, |editor| {
         if is_new || was_required {

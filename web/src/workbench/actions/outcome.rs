@@ -38,11 +38,12 @@ pub(super) fn act_on_form(
     action: impl FnOnce() -> Result<Outcome>,
 ) -> Redirect {
     app.lock_session().typed = typed.into_iter().collect();
-    let outcome = block_in_place(action);
+    let result = block_in_place(action);
     let mut session = app.lock_session();
-    // Earlier successes are no longer worth showing, but an error stays until the keeper has seen it.
+    // A notice is `Ok` for a success and `Err` for an error. Earlier successes are no longer worth showing, but an
+    // error stays until the keeper has seen it.
     session.notices.retain(Result::is_err);
-    match outcome {
+    match result {
         Ok(Outcome::Done(notice)) => {
             session.typed.clear();
             session.notices.push(Ok(notice));
@@ -54,19 +55,16 @@ pub(super) fn act_on_form(
     Redirect::to(&app.path(page))
 }
 
+/// The outcome of the actions that only edit the settings.
 pub(super) fn settings_saved() -> Outcome {
     Outcome::Done(say!("已保存到设置文件。", "Saved in the settings file."))
 }
 
 /// Replies with 204, or with 400 and the reason as plain text, which the script shows beside the file's name.
-pub(super) fn reply_to_upload(
-    app: &AppState,
-    headers: &HeaderMap,
-    outcome: Result<()>,
-) -> Response {
+pub(super) fn reply_to_upload(app: &AppState, headers: &HeaderMap, result: Result<()>) -> Response {
     let chosen = app.lock_session().lang;
     let lang = chosen.unwrap_or_else(|| preferred_language(headers));
-    match outcome {
+    match result {
         Ok(()) => StatusCode::NO_CONTENT.into_response(),
         Err(error) => (StatusCode::BAD_REQUEST, error.get(lang).to_owned()).into_response(),
     }

@@ -68,7 +68,7 @@ impl FromRequestParts<Arc<AppState>> for Frame {
             path: parts.uri.path().trim_start_matches('/').into(),
             parameters,
             typed,
-            awaits_write: app.activity(false).is_some(),
+            awaits_write: app.activity(/* with_review */ false).is_some(),
             awaits_review: false,
         })
     }

@@ -31,8 +31,8 @@ struct RunningSite {
 }
 
 impl LivePage<'_> {
-    /// Shortens `2024-05-06T07:08:09Z` to `2024-05-06 07:08 UTC`. Inside a `<time>` element, the script then replaces
-    /// that by the keeper's local time.
+    /// Shortens `2024-05-06T07:08:09Z` to `2024-05-06 07:08 UTC`. Inside a `<time>` element, the page's script then
+    /// replaces that by the keeper's local time.
     fn time(&self, rfc_3339: &str) -> String {
         let to_the_minute = rfc_3339.get(..16).unwrap_or(rfc_3339);
         format!("{} UTC", to_the_minute.replace('T', " "))
@@ -41,8 +41,11 @@ impl LivePage<'_> {
 
 pub async fn live(page: Frame) -> Response {
     page.respond(|page| {
+        // The settings say where the index is kept: in a folder or on a cluster.
         let location = page.app.workspace.catalogue()?.location()?;
         if page.awaits_write {
+            // A background job is changing the index, so its state is about to be outdated. The frame alone shows the
+            // job's progress, and loads the page again when the job ends.
             return page.render_bare("");
         } else if !location.exists()? {
             return page
@@ -59,7 +62,7 @@ pub async fn live(page: Frame) -> Response {
             });
         render(LivePage {
             page,
-            status: location.status(false)?,
+            status: location.status(/* verify */ false)?,
             withdrawn: withdrawn(&location)?,
             site,
             leftovers: location.leftovers_notice(),

@@ -7,6 +7,7 @@ use askama::Template;
 use axum::response::Response;
 use lantai_index::clearance_summary::{Combined, combine};
 use lantai_index::indexer::Reason;
+use lantai_schema::message::Message;
 use lantai_schema::say;
 
 use super::frame::{Frame, render};
@@ -16,6 +17,7 @@ use crate::workbench::review::WithheldGroup;
 #[template(path = "workbench/withheld.html")]
 struct WithheldPage<'a> {
     page: &'a Frame,
+    /// The forms send this back, so that a decision made on an outdated page is refused.
     review_number: u64,
     requires_clearance: bool,
     /// How many records are withheld because they have not been cleared. They are not listed here.
@@ -24,9 +26,10 @@ struct WithheldPage<'a> {
     doubtful: Vec<Group<'a>>,
     /// The groups that are withheld for any other reason.
     others: Vec<Group<'a>>,
-    /// The markings that the settings list, and whether each is open.
+    /// The markings that the keeper has decided, and whether each is open. The settings keep these decisions as `open`
+    /// and `closed` under `[access]`.
     decided: Vec<(&'a String, bool)>,
-    /// The clearances that overrule a verdict for certain rows.
+    /// The clearances that overrule a verdict for certain rows, with one line for each file and reason.
     exceptions: Vec<Combined<'a>>,
 }
 
@@ -48,10 +51,11 @@ impl Group<'_> {
     }
 }
 
-/// The heading of a reason's group.
+/// The title that the page gives to a reason's group.
 fn why(reason: &Reason, page: &Frame) -> String {
     let message = match reason {
-        Reason::Closed(marking) | Reason::Doubtful(marking) => say!("{marking}", "{marking}"),
+        Reason::Closed(marking) | Reason::Doubtful(marking) => Message::verbatim(marking),
+        // Only a limited number of markings get a group each, and the rest share this one.
         Reason::OtherMarkings => say!("其他标记", "Other markings"),
         Reason::NoMarking => say!(
             "没有开放标记，而设置要求必须有",
@@ -74,6 +78,7 @@ fn why(reason: &Reason, page: &Frame) -> String {
 
 pub async fn withheld(page: Frame) -> Response {
     page.respond_with_review(|page, review| {
+        // There is no preview if the files could not be indexed. The page then shows that error.
         let dry_run = &review.preview()?.dry_run;
         let reasons = review.withheld.iter().enumerate();
         let groups = reasons.map(|(index, (reason, records))| Group {
