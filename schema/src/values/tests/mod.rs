@@ -17,7 +17,10 @@ fn text_from(pieces: &'static str) -> impl Strategy<Value = String> {
     prop_oneof![1 => any::<String>(), 9 => prop::collection::vec(piece, 0..9).prop_map(|pieces| pieces.concat())]
 }
 
-/// Checks each `input => expected` row, and reports every row that fails.
+/// Checks that `read` gives the expected text for each `input => expected` row, and reports every row that fails.
+///
+/// A row with nothing after the arrow expects an empty text. A line without an arrow is skipped, so a table may have
+/// blank lines and comments.
 #[track_caller]
 fn check(table: &str, read: impl Fn(&str) -> String) {
     let rows = table
@@ -31,6 +34,7 @@ fn check(table: &str, read: impl Fn(&str) -> String) {
     assert!(wrong.is_empty(), "{}", wrong.join("\n"));
 }
 
+/// Writes a list as the tables do, with ` | ` between the items. `None` and an empty list give an empty text.
 fn joined<T: ToString>(items: impl IntoIterator<Item = T>) -> String {
     items
         .into_iter()
