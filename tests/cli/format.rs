@@ -11,6 +11,7 @@ use serde_json::{Value, json};
 use crate::identity::finding_aid;
 use crate::support::*;
 
+/// The folder of the format 1 fixture. Its README says how the index was made from the files in `sources`.
 fn fixture() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/format-1")
 }
@@ -22,6 +23,7 @@ fn format_1() -> Scratch {
     scratch
 }
 
+/// Sets a top-level member of a JSON file in the scratch folder.
 fn set_json_member(scratch: &Scratch, name: &str, member: &str, value: u32) {
     let mut file: Value = serde_json::from_slice(&fs::read(scratch.path(name)).unwrap()).unwrap();
     file[member] = value.into();
@@ -32,11 +34,16 @@ fn set_json_member(scratch: &Scratch, name: &str, member: &str, value: u32) {
 fn assert_intact(scratch: &Scratch) {
     let server = scratch.serve();
     for (parameters, total) in [
+        // The public records are the fonds f, its item i, a book and a map.
         ("", 4),
+        // The item has 北京, which the stored synonyms equate with 北平.
         ("q=北平", 1),
+        // The fonds and the item both have 水利 in their titles.
         ("q=shuili", 2),
         ("within=f", 1),
+        // The map's box comes from its sheet number.
         ("bbox=116,39,117,40", 1),
+        // The book has a holding, and its class 420 lies under 400.
         ("holder=Z0001", 1),
         ("class=geo:400", 1),
     ] {
@@ -46,11 +53,13 @@ fn assert_intact(scratch: &Scratch) {
         server.get("/api/records/i").json()["ancestors"],
         json!([{"id": "f", "title": "澜江水利局", "level": "fonds"}])
     );
+
+    // S0000002 was merged into its duplicate S0000001, which took over its holding.
     let book = server.get("/api/records/S0000002").json();
-    assert_eq!(
-        (&book["id"], &book["holdings"][0]["name"]),
-        (&json!("S0000001"), &json!("澜江馆"))
-    );
+    assert_eq!(book["id"], "S0000001");
+    assert_eq!(book["holdings"][0]["name"], "澜江馆");
+
+    // The record `gone` was deleted by an update, and left a tombstone.
     assert!(
         server
             .get("/oai?verb=ListIdentifiers&metadataPrefix=oai_dc")
@@ -63,11 +72,16 @@ fn assert_intact(scratch: &Scratch) {
 fn format_1_opens_intact_and_takes_updates() {
     let scratch = format_1();
     assert_intact(&scratch);
+
+    // The item i has a link to the closed record s. When a forced update reopens s, the link must appear.
     scratch.write(
         "open.mrk",
-        "=LDR  00000nam0a2200000   450 \n=001  s\n=020  \\\\$aQ2\n=200  1\\$a已经开放",
+        "=LDR  00000nam0a2200000   450 \n\
+         =001  s\n\
+         =020  \\\\$aQ2\n\
+         =200  1\\$a已经开放",
     );
-    scratch.run("update open.mrk --force").exits(0);
+    scratch.run("update open.mrk --force").exits(SUCCESS);
     assert_eq!(
         scratch.serve().get("/api/records/i").json()["links"],
         json!([{"relation": "related", "id": "s", "title": "已经开放"}])
@@ -86,6 +100,7 @@ fn datestamps(scratch: &Scratch) -> Vec<String> {
         .collect()
 }
 
+/// Asserts that the four records and the one deletion still bear the time at which the fixture was made.
 fn assert_dated_as_in_the_fixture(scratch: &Scratch) {
     let stamps = datestamps(scratch);
     assert_eq!(
@@ -102,25 +117,26 @@ fn assert_dated_as_in_the_fixture(scratch: &Scratch) {
 fn format_1_keeps_its_datestamps_and_its_previous_generation() {
     let scratch = format_1();
     assert_dated_as_in_the_fixture(&scratch);
+
+    // Opening the index has upgraded it to the present format, 3, without adding a generation. The previous generation
+    // has a fifth record, `gone`.
     let status = scratch.run("status --verify --json").json();
-    assert_eq!(
-        [
-            &status["format"],
-            &status["generation"],
-            &status["previous"]["records"]
-        ],
-        [3, 2, 5]
-    );
+    assert_eq!(status["format"], 3);
+    assert_eq!(status["generation"], 2);
+    assert_eq!(status["previous"]["records"], 5);
+    // The `.seg` files of format 1 are gone.
     assert!(
         files_in(&scratch.path("lantai-index"))
             .iter()
             .all(|path| path.extension().is_none_or(|ending| ending != "seg"))
     );
-    for scratch in [scratch, format_1()] {
-        scratch.run("rollback").exits(0);
-        assert_eq!(scratch.serve().get("/api/records/gone").status, 200);
-        scratch.run("rollback").exits(0);
-        assert_intact(&scratch);
+
+    // A rollback brings `gone` back and a second one undoes that, whether or not the index was upgraded beforehand.
+    for copy in [scratch, format_1()] {
+        copy.run("rollback").exits(SUCCESS);
+        assert_eq!(copy.serve().get("/api/records/gone").status, 200);
+        copy.run("rollback").exits(SUCCESS);
+        assert_intact(&copy);
     }
 }
 
@@ -129,6 +145,7 @@ fn a_rebuild_over_an_older_index_keeps_its_history() {
     let of_older_analyser = format_1();
     mark_as_older_analyser(&of_older_analyser);
     for scratch in [format_1(), of_older_analyser] {
+        // Rebuild from the fixture's own sources, less the deleted record, so that no record has changed.
         copy_folder(&fixture().join("sources"), &scratch, "");
         let mut kept = fs::read_to_string(scratch.path("archives.mrk"))
             .unwrap()
@@ -141,8 +158,9 @@ fn a_rebuild_over_an_older_index_keeps_its_history() {
         scratch.write("archives.mrk", kept);
         scratch
             .run("index archives.mrk tables.csv --merge-duplicates")
-            .exits(0);
+            .exits(SUCCESS);
         assert_dated_as_in_the_fixture(&scratch);
+        // The fixture's live generation, number 2, is kept for a rollback.
         assert_eq!(
             scratch.run("status --json").json()["previous"]["generation"],
             2
@@ -152,7 +170,7 @@ fn a_rebuild_over_an_older_index_keeps_its_history() {
 
 /// Upgrades the index to the current format, and then edits its manifests to say that an older analyser made it.
 fn mark_as_older_analyser(scratch: &Scratch) {
-    scratch.run("upgrade").exits(0);
+    scratch.run("upgrade").exits(SUCCESS);
     for manifest in files_in(&scratch.path("lantai-index/generations")) {
         set_json_member(scratch, manifest.to_str().unwrap(), "analyser", 0);
     }
@@ -165,12 +183,15 @@ fn an_older_analysers_index_is_rebuilt_from_its_own_records() {
     assert_intact(&scratch);
     assert_dated_as_in_the_fixture(&scratch);
     let status = scratch.run("status --json").json();
-    assert!(status["analyser"] != 0 && status["previous"]["records"] == 5);
+    // The index no longer has the older analyser's version, and its previous generation has kept all five records.
+    assert_ne!(status["analyser"], 0);
+    assert_eq!(status["previous"]["records"], 5);
 }
 
 #[test]
 fn an_older_index_that_cannot_be_written_to_is_served_from_a_copy() {
     let scratch = format_1();
+    // Holding the writer's lock keeps the server from upgrading the folder in place.
     let lock = fs::File::create(scratch.path("lantai-index/lantai.lock")).unwrap();
     lock.lock().unwrap();
     let before = files_in(&scratch.path("lantai-index"));
@@ -183,9 +204,10 @@ fn a_damaged_format_1_segment_is_reported_and_left_alone() {
     let scratch = format_1();
     let segment = scratch.path("lantai-index/segments/662f1930828cf-0.seg");
     let mut bytes = fs::read(&segment).unwrap();
+    // Flip one bit at an arbitrary place, which the segment's checksum must reveal.
     bytes[100] ^= 1;
     fs::write(&segment, bytes).unwrap();
-    scratch.run("search").exits(1).says("checksum");
+    scratch.run("search").exits(FAILURE).says("checksum");
     assert!(segment.exists());
 }
 
@@ -196,7 +218,7 @@ fn a_newer_format_is_refused_and_left_alone() {
     scratch.write("list.csv", many(3, "甲"));
     let before = files_in(&scratch.path("lantai-index/segments"));
     for arguments in ["status", "serve", "update list.csv", "index list.csv"] {
-        scratch.run(arguments).exits(1).says("newer release");
+        scratch.run(arguments).exits(FAILURE).says("newer release");
     }
     assert_eq!(files_in(&scratch.path("lantai-index/segments")), before);
 }
@@ -210,14 +232,20 @@ fn format_2() -> Scratch {
     scratch
 }
 
+/// The fixture's other records are withheld. A-2 and A-3 are closed, A-1 and the component q7-1 are withdrawn, and A-1
+/// and A-2 each have an item below them.
 const PUBLIC_IN_FORMAT_2: &str = "会议记录 澜江商会 茶叶布告";
 
 #[test]
 fn format_2_opens_intact_and_keeps_its_closures_and_withdrawals() {
     let scratch = format_2();
+    // This list has the withdrawn A-1 and the closed A-3 without a marking. Only the index knows to withhold them.
     scratch.write(
         "unmarked.csv",
-        "档号,题名\nA-1,水利卷\nA-3,处分决定\nA-4,茶叶布告",
+        "档号,题名\n\
+         A-1,水利卷\n\
+         A-3,处分决定\n\
+         A-4,茶叶布告",
     );
     for command in [
         "status --verify",
@@ -225,7 +253,7 @@ fn format_2_opens_intact_and_keeps_its_closures_and_withdrawals() {
         "update unmarked.csv",
         "index unmarked.csv aid.xml",
     ] {
-        scratch.run(command).exits(0);
+        scratch.run(command).exits(SUCCESS);
         assert_eq!(scratch.titles(), PUBLIC_IN_FORMAT_2, "{command}");
     }
 }
@@ -233,8 +261,9 @@ fn format_2_opens_intact_and_keeps_its_closures_and_withdrawals() {
 #[test]
 fn a_withdrawal_in_format_2_can_be_undone() {
     let scratch = format_2();
-    scratch.run("withdraw --undo A-1").exits(0);
-    scratch.run("index list.csv aid.xml").exits(0);
+    scratch.run("withdraw --undo A-1").exits(SUCCESS);
+    scratch.run("index list.csv aid.xml").exits(SUCCESS);
+    // A-1 (水利卷) is back, and so is its item (修渠报告).
     assert_eq!(
         scratch.titles(),
         "会议记录 修渠报告 水利卷 澜江商会 茶叶布告"
@@ -245,11 +274,13 @@ fn a_withdrawal_in_format_2_can_be_undone() {
 fn components_in_format_2_keep_their_ids_when_the_finding_aid_changes() {
     for command in ["update aid.xml", "index list.csv aid.xml"] {
         let scratch = format_2();
+        // A new component, 章程, goes in front. The withdrawn 会员名册 moves to second place, but must not pass its
+        // withdrawal to 章程 or take the id q7-2 from 会议记录.
         scratch.write(
             "aid.xml",
             finding_aid(&[("0", "章程"), ("1", "会员名册"), ("2", "会议记录")]),
         );
-        scratch.run(command).exits(0);
+        scratch.run(command).exits(SUCCESS);
         assert_eq!(scratch.titles(), "会议记录 澜江商会 章程 茶叶布告");
         assert_eq!(
             scratch.serve().get("/api/records/q7-2").json()["title"],

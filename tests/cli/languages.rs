@@ -9,12 +9,13 @@ use std::sync::LazyLock;
 
 use regex::Regex;
 
-use crate::support::{Scratch, files_in};
+use crate::support::{FAILURE, SUCCESS, Scratch, files_in};
 
 fn regex(pattern: &str) -> Regex {
     Regex::new(pattern).unwrap()
 }
 
+/// Whether the text has a character of Unicode's main block of Chinese characters, U+4E00 to U+9FFF.
 fn has_chinese(text: &str) -> bool {
     text.contains(|c| ('一'..='鿿').contains(&c))
 }
@@ -71,15 +72,20 @@ fn sources(extension: &str) -> Vec<(String, String)> {
 #[test]
 fn the_check_of_a_message_finds_each_way_to_lack_a_language() {
     assert_eq!(fault_of("第 {row} 行", "row {row}"), None);
+    // A command may stand in Chinese text, and a quoted Chinese value in English text.
     assert_eq!(
         fault_of("请运行 `lantai clear list`", "write 是 there"),
         None
     );
     for (chinese, english) in [
+        // The two texts are swapped.
         ("row {row}", "第 {row} 行"),
+        // The Chinese text ends in English.
         ("参数有误：it is no box", "it is no box"),
+        // Both texts are in one language.
         ("no box", "no box"),
         ("没有题名", "没有题名"),
+        // One text is missing.
         ("", "it has no title"),
         ("这条记录没有题名", ""),
     ] {
@@ -89,6 +95,7 @@ fn the_check_of_a_message_finds_each_way_to_lack_a_language() {
 
 #[test]
 fn every_message_in_the_sources_has_chinese_and_then_english() {
+    // A message is a call of `say!`, `.say` or `Label::new` that starts with two string literals.
     let literal = r#""((?:[^"\\]|\\(?s:.))*)""#;
     let message = regex(&format!(
         r"(?:say!|\.say|Label::new)\(\s*{literal},\s*{literal}"
@@ -107,12 +114,14 @@ fn every_message_in_the_sources_has_chinese_and_then_english() {
             ));
         }
     }
+    // If the pattern stopped matching the sources, the test would pass without having read anything.
     assert!(messages_read > 800, "only {messages_read} were found");
     assert!(faults.is_empty(), "{}", faults.join("\n"));
 }
 
 #[test]
 fn no_template_has_words_outside_a_message() {
+    // This matches what is not text for people: template code, styles, scripts, code samples, entities and `http://`.
     let code = regex(
         r"(?s)\{\{.*?\}\}|\{%.*?%\}|\{#.*?#\}|<(style|script|code)\b.*?</(style|script|code)>|&\w+;|http://",
     );
@@ -134,17 +143,19 @@ fn no_template_has_words_outside_a_message() {
 #[test]
 fn all_help_is_in_the_language_asked_for() {
     let scratch = Scratch::with(&[]);
-    let overview = scratch.run("--help --lang zh").exits(0).out;
-    let commands = regex(r"(?m)^  ([a-z]+) ");
-    let commands = commands
+    let overview = scratch.run("--help --lang zh").exits(SUCCESS).out;
+    // In the overview, each command starts a line that is indented by two spaces.
+    let command_line = regex(r"(?m)^  ([a-z]+) ");
+    let listed = command_line
         .captures_iter(&overview)
         .map(|found| found[1].to_owned());
-    let commands = Vec::from_iter(commands.filter(|command| command != "help"));
+    let commands = Vec::from_iter(listed.filter(|command| command != "help"));
+    // Too few would mean that the pattern has missed commands.
     assert!(commands.len() >= 15, "{overview}");
     let pages = commands.iter().map(|command| {
         scratch
             .run(&format!("{command} --help --lang zh"))
-            .exits(0)
+            .exits(SUCCESS)
             .out
     });
     for page in pages.chain([overview.clone()]) {
@@ -156,15 +167,18 @@ fn all_help_is_in_the_language_asked_for() {
             );
         }
     }
+
+    // Without `--lang zh`, these tests ask for English.
     assert!(
         scratch
             .run("index --help")
-            .exits(0)
+            .exits(SUCCESS)
             .out
             .contains("Build a whole new index")
     );
 }
 
+/// Asserts that a message is Chinese throughout, with no English cause from a library or the operating system.
 #[track_caller]
 fn assert_is_chinese(text: &str) {
     let text = text.trim();
@@ -177,18 +191,24 @@ fn assert_is_chinese(text: &str) {
 #[test]
 fn the_cause_of_a_chinese_error_is_chinese() {
     let scratch = Scratch::indexed("题名\n茶叶\n");
+    // Each file has one fault. The JSON lacks a colon, the workbook has only a ZIP's first bytes, and the XML closes
+    // the wrong tag.
     scratch.write(
         "broken.jsonl",
         "{\"title\": \"茶叶\"}\n{\"title\" \"茶叶\"}\n",
     );
     scratch.write("broken.xlsx", "PK\u{3}\u{4} and no more");
     scratch.write("broken.xml", "<collection><record></leader></collection>");
+    // The settings have an unknown key, text for a number, text without quotes, and a repeated key.
     scratch.write("key.toml", "[site]\ntitle = \"甲\"\n");
     scratch.write("value.toml", "[server]\ntimeout = \"甲\"\n");
     scratch.write("syntax.toml", "[site]\nname = 甲\n");
     scratch.write("twice.toml", "[site]\nname = \"甲\"\nname = \"乙\"\n");
+    // The table of places has a longitude of 500.
     scratch.write("places.toml", "[search]\nplaces = \"places.csv\"\n");
     scratch.write("places.csv", "地名,经度,纬度\n甲村,500,30\n");
+
+    // Each command must fail, and its message must have these words of the Chinese cause.
     for (arguments, cause) in [
         ("index absent.csv", "不存在"),
         ("check broken.jsonl --json", "写法有误"),
@@ -222,18 +242,20 @@ fn the_cause_of_a_chinese_error_is_chinese() {
     ] {
         let run = scratch.run(&format!("{arguments} --lang zh"));
         let printed = run.messages + &run.out;
-        assert_ne!(run.code, 0, "{arguments}");
+        assert_ne!(run.code, SUCCESS, "{arguments}");
         assert!(printed.contains(cause), "{arguments}: {printed}");
         assert_is_chinese(&printed);
     }
 
+    // The same holds for an error on a page of the site.
     let page = scratch.serve().get("/?bbox=1&lang=zh");
     assert!(page.body.contains("不是坐标范围") && !page.body.contains("is not a box"));
 
+    // It also holds for damage to tantivy's own files. 已损坏 means "is damaged".
     fs::write(scratch.tantivy_dir().join("meta.json"), "{}").unwrap();
     let run = scratch
         .run("status --verify --lang zh")
-        .exits(1)
+        .exits(FAILURE)
         .says("已损坏");
     assert_is_chinese(&run.messages);
 }

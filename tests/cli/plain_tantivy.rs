@@ -75,6 +75,8 @@ pub fn unpacked_text(folder: &Path) -> String {
 
 #[test]
 fn tantivy_alone_finds_a_record_by_word_phrase_subject_class_and_box() {
+    // The title of `tea` is in traditional script, and its terms are folded. 中图分类号 is the class in the scheme
+    // `clc`.
     let scratch = Scratch::indexed(
         "编号,题名,主题词,中图分类号,bbox\n\
          tea,雲溪茶葉出口报告,对外贸易,F752.6,\n\
@@ -83,6 +85,7 @@ fn tantivy_alone_finds_a_record_by_word_phrase_subject_class_and_box() {
     );
     let status = scratch.run("status --json").json();
     let index = Index::open_in_dir(status["tantivy_dir"].as_str().unwrap()).unwrap();
+    // tantivy returns the files whose checksums are wrong.
     assert_eq!(index.validate_checksum().unwrap().len(), 0);
     let searcher = index.reader().unwrap().searcher();
     let field = |name: &str| index.schema().get_field(name).unwrap();
@@ -120,12 +123,17 @@ fn tantivy_alone_finds_a_record_by_word_phrase_subject_class_and_box() {
         let bound = |degrees| Bound::Included(Term::from_field_f64(field(name), degrees));
         Box::new(RangeQuery::new(bound(min), bound(max)))
     };
+
+    // The fields that end in `_words` have whole words as terms. `title` and `subject` have single characters, so a run
+    // is a phrase, in which order matters.
     assert_eq!(ids(&term("title_words", "茶叶")), ["tea"]);
     assert_eq!(ids(&phrase("title", "叶出口")), ["tea"]);
     assert_eq!(ids(&phrase("title", "口出")), [""; 0]);
     assert_eq!(ids(&term("subject_words", "海洋")), ["far"]);
     assert_eq!(ids(&phrase("subject", "区域地质")), ["map"]);
+    // A record is also indexed under the classes above its own, and P562 is under P5.
     assert_eq!(ids(&term("class", "clc:P5")), ["map"]);
+    // Lhasa is at 91.1°E, 29.7°N. A box covers it if each side lies beyond it.
     let covers_lhasa = vec![
         side("west", -180.0, 91.1),
         side("east", 91.1, 180.0),

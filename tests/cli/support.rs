@@ -13,6 +13,16 @@ use tempfile::TempDir;
 
 pub const LANTAI: &str = env!("CARGO_BIN_EXE_lantai");
 
+// The binary's exit codes, as `docs/inputs.md` lists them.
+/// The command is done, perhaps with warnings.
+pub const SUCCESS: i32 = 0;
+/// The command failed or was refused, and changed nothing.
+pub const FAILURE: i32 = 1;
+/// The arguments are wrong.
+pub const WRONG_USAGE: i32 = 2;
+/// The command is done, but records were rejected or `check` found errors.
+pub const DONE_WITH_ERRORS: i32 = 3;
+
 /// A temporary folder that commands run in. It is deleted when it is dropped.
 pub struct Scratch(TempDir);
 
@@ -59,7 +69,7 @@ impl Scratch {
     /// A folder in which `table` has been saved as `list.csv` and indexed.
     pub fn indexed(table: &str) -> Self {
         let scratch = Scratch::with(&[("list.csv", table)]);
-        scratch.run("index list.csv").exits(0);
+        scratch.run("index list.csv").exits(SUCCESS);
         scratch
     }
 
@@ -83,6 +93,7 @@ impl Scratch {
         command
     }
 
+    /// Runs [`Scratch::command`] to its end.
     pub fn run(&self, arguments: &str) -> Run {
         let output = self.command(arguments).output().unwrap();
         let [out, messages] = [output.stdout, output.stderr]
@@ -96,14 +107,14 @@ impl Scratch {
 
     /// How many records the index has. This also verifies the index.
     pub fn records(&self) -> u64 {
-        self.run("status --verify --json").exits(0).json()["records"]
+        self.run("status --verify --json").exits(SUCCESS).json()["records"]
             .as_u64()
             .unwrap()
     }
 
     /// The titles of the public records, sorted and joined by spaces.
     pub fn titles(&self) -> String {
-        let found = self.run("search --size 100 --json").exits(0).json();
+        let found = self.run("search --size 100 --json").exits(SUCCESS).json();
         let hits = found["hits"].as_array().unwrap().iter();
         let mut titles: Vec<&str> = hits.map(|hit| hit["title"].as_str().unwrap()).collect();
         titles.sort_unstable();
@@ -114,13 +125,13 @@ impl Scratch {
     #[track_caller]
     pub fn titles_after(&self, name: &str, text: &str) -> String {
         self.write(name, text);
-        self.run(&format!("index {name}")).exits(0);
+        self.run(&format!("index {name}")).exits(SUCCESS);
         self.titles()
     }
 
     /// The folder of the live generation's tantivy index.
     pub fn tantivy_dir(&self) -> PathBuf {
-        self.run("status --json").exits(0).json()["tantivy_dir"]
+        self.run("status --json").exits(SUCCESS).json()["tantivy_dir"]
             .as_str()
             .unwrap()
             .into()
@@ -215,6 +226,7 @@ impl Server {
         BufReader::new(process.stdout.take().unwrap())
             .read_line(&mut greeting)
             .unwrap();
+        // In `http://127.0.0.1:PORT/`, four colons and slashes come before the port.
         let port = greeting
             .split([':', '/'])
             .nth(4)
@@ -249,6 +261,7 @@ impl Server {
         let text = String::from_utf8_lossy(&bytes);
         let (head, body) = text.split_once("\r\n\r\n").unwrap();
         Reply {
+            // The status is the three digits after `HTTP/1.0 `.
             status: head[9..12].parse().unwrap(),
             head: head.into(),
             body: body.into(),

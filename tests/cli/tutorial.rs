@@ -18,6 +18,7 @@ fn words(command: &str) -> Vec<&str> {
     words.map(|word| word.as_str().trim_matches('"')).collect()
 }
 
+/// Asserts that each line of `expected` occurs somewhere in `printed`.
 fn assert_prints(printed: &str, expected: &str) {
     for line in expected.lines() {
         assert!(printed.contains(line), "no “{line}” in:\n{printed}");
@@ -27,11 +28,12 @@ fn assert_prints(printed: &str, expected: &str) {
 #[test]
 fn every_command_of_the_tutorial_prints_what_the_page_says() {
     let scratch = Scratch::with(&[]);
-    let step =
+    // A step is either a file to save, with its name in group 1 and its text in group 2, or a console block in group 3.
+    let step_pattern =
         Regex::new(r"(?s)Save [^`]*`([^`]+)`.*?```\w+\n(.*?)```|```console\n(.*?)```").unwrap();
     let mut servers = Vec::new();
     let mut commands_run = 0;
-    for step in step.captures_iter(&TUTORIAL.replace("\r\n", "\n")) {
+    for step in step_pattern.captures_iter(&TUTORIAL.replace("\r\n", "\n")) {
         let Some(console) = step.get(3) else {
             scratch.write(&step[1], &step[2]);
             continue;
@@ -48,6 +50,7 @@ fn every_command_of_the_tutorial_prints_what_the_page_says() {
                     .args(words(&on_loopback))
                     .args(["--listen", "127.0.0.1:0"]);
                 let server = Server::start(command);
+                // The page shows the default port, 2709, so compare only what comes before it.
                 assert_prints(&server.greeting, expected.split(":2709").next().unwrap());
                 servers.push(server);
             } else {
@@ -57,10 +60,12 @@ fn every_command_of_the_tutorial_prints_what_the_page_says() {
             }
         }
     }
+    // The pattern must not have passed over any of the page's commands.
     assert_eq!(commands_run, TUTORIAL.matches("\n$ ").count());
 
     // The first server has taken up the update and the withdrawal by itself, and shows nothing private.
     let server = &servers[0];
+    // 评级 is in the title that the update added, 江堤 in the withdrawn one, and 修裱 in a private column.
     eventually(|| server.total("q=评级") == 1 && server.total("q=江堤") == 0);
     assert!(server.get("/").body.contains("澜江市档案馆"));
     assert_eq!(server.total("q=修裱"), 0);

@@ -18,6 +18,7 @@ use crate::indexer::{Clearances, Rows, Scope, roll_back};
 use crate::location::Location;
 use crate::settings::Settings;
 
+/// How many files the keeper has. A step names a file by its number, from 0.
 const FILES: usize = 2;
 /// The values of the column 类. Lantai does not take them for markings. The keeper may clear the rows with the first.
 const MARKS: [&str; 3] = ["甲", "乙", ""];
@@ -25,26 +26,34 @@ const MARKS: [&str; 3] = ["甲", "乙", ""];
 /// The contents of one file: for each row's number, the row's version and its value in 类.
 type List = BTreeMap<u8, (u8, &'static str)>;
 
+/// Something that the keeper does, or that happens to the catalogue's folder.
 #[derive(Clone, Debug)]
 enum Step {
+    /// Saves a file anew with these rows.
     Export(usize, List),
     ClearAll(usize),
+    /// Clears the rows of a file that have the first of [`MARKS`], in later versions of the file too.
     ClearByMark(usize),
     TakeBack(usize),
     Rebuild,
     Update(usize),
     Rollback,
+    /// Turns `require_clearance` off, or on again.
     LoseOrRestoreSetting,
+    /// Makes the column 类 private, or public again.
     HideOrShowColumn,
     LoseFile(Pick),
+    /// Picks a file, and the byte in it to change.
     DamageFile(Pick, Pick),
     LoseAllClearances,
 }
 
+/// Two or three rows. There are only four row numbers and two versions, so that later lists often repeat a row.
 fn any_list() -> impl Strategy<Value = List> {
     prop::collection::btree_map(0..4u8, (0..2u8, prop::sample::select(&MARKS[..])), 2..4)
 }
 
+/// The weights make ordinary work commoner than mishaps.
 fn any_step() -> impl Strategy<Value = Step> {
     prop_oneof![
         4 => (0..FILES, any_list()).prop_map(|(file, list)| Step::Export(file, list)),
@@ -67,6 +76,7 @@ fn title(file: usize, row: u8, (version, mark): (u8, &str)) -> String {
     format!("卷{file}件{row}稿{version}{mark}")
 }
 
+/// Every file in a folder, at any depth. A missing folder has none.
 fn files_below(folder: &Path) -> Vec<PathBuf> {
     let entries = fs::read_dir(folder).into_iter().flatten();
     let paths = entries.map(|entry| entry.unwrap().path());
@@ -145,6 +155,7 @@ impl Keeper {
         rows.map(move |(row, cells)| title(file, row, cells))
     }
 
+    /// Writes a file of the keeper's, with the columns 档号 (reference code), 题名 (title) and 类.
     fn export(&mut self, file: usize, list: List) {
         let mut text = String::from("档号,题名,类\n");
         for (&row, &cells) in &list {
@@ -155,6 +166,7 @@ impl Keeper {
         self.note_marked_rows(file);
     }
 
+    /// If the file is cleared by its mark, adds the rows that now have that mark to the keeper's account.
     fn note_marked_rows(&mut self, file: usize) {
         if self.clears_by_mark[file] {
             let marked = self
@@ -164,11 +176,13 @@ impl Keeper {
         }
     }
 
+    /// Clears rows of a file, and returns whether that succeeded.
     fn clear(&self, file: usize, rows: Rows) -> bool {
         let (sources, options) = (self.sources([file]), self.read_options());
         self.clearances().clear(&sources, &options, &rows).is_ok()
     }
 
+    /// Undoes all the clearances of a file.
     fn take_back(&mut self, file: usize) {
         let (sources, options) = (self.sources([file]), self.read_options());
         let taken = self
@@ -238,6 +252,7 @@ impl Keeper {
         pick.get(&files).clone()
     }
 
+    /// Carries out a step, and brings the keeper's account up to date.
     fn take(&mut self, step: &Step) {
         match step.clone() {
             Step::Export(file, list) => self.export(file, list),
@@ -300,9 +315,11 @@ fn keeper_of(list: &str) -> Keeper {
 #[test]
 fn to_clear_a_file_again_changes_no_record_and_keeps_a_row_at_most_twice() {
     let keeper = keeper_of("题名\n甲\n乙");
+    // Clear the same file and rebuild, four times. A record's fingerprint changes whenever the record does.
     let mut stored = Vec::new();
     for _ in 0..4 {
-        assert!(keeper.clear(0, Rows::All) && keeper.run(&Step::Rebuild));
+        assert!(keeper.clear(0, Rows::All));
+        assert!(keeper.run(&Step::Rebuild));
         let location = Location::from(keeper.path("index").as_path());
         let mut fingerprints = BTreeSet::new();
         let live = location.documents().unwrap().unwrap();
@@ -313,7 +330,11 @@ fn to_clear_a_file_again_changes_no_record_and_keeps_a_row_at_most_twice() {
         .unwrap();
         stored.push(fingerprints);
     }
-    assert_eq!((stored[0].len(), &stored[0]), (2, &stored[3]));
+    assert_eq!(stored[0].len(), 2);
+    assert_eq!(stored.first(), stored.last());
+
+    // The two rows stay in the first clearance, on which the indexed records rely, and in the newest, which may reopen
+    // them. The clearances between are emptied. Only to the first were the rows new.
     let clearances = keeper.clearances().list().unwrap();
     let rows = clearances
         .iter()
@@ -324,8 +345,11 @@ fn to_clear_a_file_again_changes_no_record_and_keeps_a_row_at_most_twice() {
 #[test]
 fn a_record_needs_each_of_its_exceptions() {
     for taken_back in 0..2 {
+        // The one row is withheld twice over: by 待定 (undecided) and by 控制 (controlled). With an exception for each,
+        // it is public.
         let keeper = keeper_of("题名,密级,备注\n甲,待定,控制");
         for (header, value) in [("密级", "待定"), ("备注", "控制")] {
+            // The record is in row 2, since row 1 has the headers.
             let row = (keeper.sources([0])[0].name().into(), Some(2));
             let scope = Scope::Despite {
                 header: header.into(),
@@ -335,6 +359,8 @@ fn a_record_needs_each_of_its_exceptions() {
         }
         assert!(keeper.run(&Step::Rebuild));
         assert_eq!(keeper.public_titles().len(), 1);
+
+        // Take back either exception. The next run withholds the record, even though it reads only the other file.
         let clearances = keeper.clearances();
         clearances
             .remove(&clearances.list().unwrap()[taken_back])
@@ -353,18 +379,29 @@ proptest! {
         steps in prop::collection::vec(any_step(), 14),
     ) {
         let mut keeper = Keeper::new();
-        let exports = lists.into_iter().enumerate().map(|(file, list)| Step::Export(file, list));
-        for step in exports.chain([Step::ClearAll(0), Step::Rebuild]).chain(steps) {
+        let exports = lists
+            .into_iter()
+            .enumerate()
+            .map(|(file, list)| Step::Export(file, list));
+        // Every case starts with both files written, the first one cleared, and an index built.
+        for step in exports
+            .chain([Step::ClearAll(0), Step::Rebuild])
+            .chain(steps)
+        {
             keeper.take(&step);
             let public = keeper.public_titles();
             let cleared: BTreeSet<String> = keeper.cleared.iter().flatten().cloned().collect();
-            let leaked: Vec<_> = public.difference(&cleared).filter(|title| !keeper.taken_back.contains(*title)).collect();
+            let leaked: Vec<_> = public
+                .difference(&cleared)
+                .filter(|title| !keeper.taken_back.contains(*title))
+                .collect();
             prop_assert!(leaked.is_empty(), "{:?} after {:?}", leaked, step);
 
             // An empty catalogue would pass the check above. So also check that every cleared row is public.
             if matches!(step, Step::Rebuild) && keeper.is_unharmed && keeper.has_setting {
                 let in_files = (0..FILES).flat_map(|file| keeper.titles_in(file));
-                let expected: BTreeSet<String> = in_files.filter(|title| cleared.contains(title)).collect();
+                let expected: BTreeSet<String> =
+                    in_files.filter(|title| cleared.contains(title)).collect();
                 prop_assert_eq!(public, expected);
             }
         }

@@ -16,10 +16,12 @@ use crate::settings::Settings;
 const CODES: [&str; 6] = ["A-1", "A-2", "A-1-1", "A-1-2", "A-2-1", "A-2-2"];
 const TITLES: [&str; 6] = ["甲卷", "乙卷", "丙件", "丁件", "戊件", "己件"];
 
+/// The file that an item is in. Items 2 and 3 are in file 0, and items 4 and 5 in file 1.
 fn parent(record: usize) -> Option<usize> {
     Some(record.checked_sub(2)? / 2)
 }
 
+/// The marking that a record's row carries.
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Marked {
     Not,
@@ -28,6 +30,7 @@ enum Marked {
     Closed(&'static str, bool),
 }
 
+/// One command. A rebuild or an update reads the given records, and `Undo` undoes a withdrawal.
 #[derive(Clone, Debug)]
 enum Step {
     Rebuild(BTreeMap<usize, Marked>),
@@ -39,6 +42,7 @@ enum Step {
 
 fn any_step() -> impl Strategy<Value = Step> {
     let rows = |sizes| {
+        // These mean "controlled", "confidential" (in traditional script), "not open for now" and "concerns privacy".
         let wording = prop::sample::select(&["控制", "機密", "暂不对外开放", "涉及隐私"][..]);
         let closed = (wording, any::<bool>())
             .prop_map(|(wording, has_copy)| Marked::Closed(wording, has_copy));
@@ -54,6 +58,8 @@ fn any_step() -> impl Strategy<Value = Step> {
     ]
 }
 
+/// Makes a file for each row, with its marking as a note. `is_reversed` reverses the order of the files, which must not
+/// matter.
 fn files(rows: &BTreeMap<usize, Marked>, is_reversed: bool) -> Vec<Source> {
     let row = |name: String, code: &str, record: usize, marking: &str| {
         Source::bytes(
@@ -67,6 +73,7 @@ fn files(rows: &BTreeMap<usize, Marked>, is_reversed: bool) -> Vec<Source> {
         match marked {
             Marked::Not => files.push(row(name("list"), CODES[record], record, "")),
             Marked::Open => files.push(row(name("list"), CODES[record], record, "已开放")),
+            // The closed row spells its code with extra zeros, as in A-001. It must still close the row spelt A-1.
             Marked::Closed(wording, has_copy) => {
                 files.push(row(
                     name("list"),
@@ -112,6 +119,7 @@ impl Model {
         closed
     }
 
+    /// Takes in the rows of a rebuild or an update. Returns the records that this closes.
     fn add(
         &mut self,
         rows: &BTreeMap<usize, Marked>,
@@ -137,6 +145,7 @@ impl Model {
     }
 }
 
+/// The titles that are public now. It opens the index anew, since `catalogue.index` may be of an older generation.
 fn titles(catalogue: &Catalogue) -> BTreeSet<String> {
     let index = Index::open(&catalogue.folder).unwrap();
     index
@@ -154,54 +163,106 @@ proptest! {
     fn no_closed_record_is_shown_or_stored_and_every_open_one_is_found(
         steps in prop::collection::vec((any_step(), any::<bool>()), 6),
     ) {
-        let all = (0..CODES.len()).map(|record| (record, Marked::Not)).collect();
-        let mut catalogue = Catalogue::with(&files(&all, false), BuildOptions::default());
+        // Start with all six records public, in the index and in the model.
+        let all = (0..CODES.len())
+            .map(|record| (record, Marked::Not))
+            .collect();
+        let mut catalogue = Catalogue::with(
+            &files(&all, /* is_reversed */ false),
+            BuildOptions::default(),
+        );
         let folder = catalogue.folder.path().to_owned();
-        let mut live = Model { public: all, ..Model::default() };
+        let mut live = Model {
+            public: all,
+            ..Model::default()
+        };
         let mut previous: Option<Model> = None;
         let mut withdrawn = BTreeSet::new();
         for (step, is_reversed) in steps {
+            // The records that this step closes. Their titles must be gone from the disk afterwards.
             let mut closed = BTreeSet::new();
             match &step {
                 Step::Rebuild(rows) | Step::Update(rows) => {
                     let mut before = live.clone();
                     if let Step::Rebuild(_) = step {
-                        rebuild(&folder.as_path().into(), &files(rows, is_reversed), BuildOptions::default(), &Reports::default()).unwrap();
-                        live = Model { public: BTreeMap::new(), closed: live.marked_closed.clone(), ..live };
+                        rebuild(
+                            &folder.as_path().into(),
+                            &files(rows, is_reversed),
+                            BuildOptions::default(),
+                            &Reports::default(),
+                        )
+                        .unwrap();
+                        // A rebuild starts empty, but remembers which records a marking has closed.
+                        live = Model {
+                            public: BTreeMap::new(),
+                            closed: live.marked_closed.clone(),
+                            ..live
+                        };
                     } else {
                         catalogue.update(&files(rows, is_reversed), &[]);
                     }
                     closed = live.add(rows, &withdrawn);
+                    // What this run closes is also purged from the generation that becomes the previous one.
                     let closed_before = before.close(&closed, &withdrawn);
-                    before.marked_closed.extend(live.marked_closed.intersection(&closed));
+                    before
+                        .marked_closed
+                        .extend(live.marked_closed.intersection(&closed));
                     if let Step::Update(_) = step {
-                        live.closed.extend(closed_before.iter().filter(|record| !live.public.contains_key(record)));
+                        live.closed.extend(
+                            closed_before
+                                .iter()
+                                .filter(|record| !live.public.contains_key(record)),
+                        );
                     }
                     previous = Some(before);
                 }
                 Step::Withdraw(record) if live.public.contains_key(record) => {
+                    // The code is given in lower case, since any spelling must do.
                     withdraw(&folder.as_path().into(), &[CODES[*record].to_lowercase()]).unwrap();
                     withdrawn.insert(*record);
                     closed = live.close(&withdrawn, &withdrawn);
-                    previous.iter_mut().for_each(|previous| drop(previous.close(&withdrawn, &withdrawn)));
+                    previous
+                        .iter_mut()
+                        .for_each(|previous| drop(previous.close(&withdrawn, &withdrawn)));
                 }
-                Step::Undo(record) if withdrawn.remove(record) => undo_withdrawal(&folder.as_path().into(), &[CODES[*record].into()]).unwrap(),
+                Step::Undo(record) if withdrawn.remove(record) => {
+                    undo_withdrawal(&folder.as_path().into(), &[CODES[*record].into()]).unwrap()
+                }
                 Step::Rollback => {
-                    prop_assert_eq!(roll_back(&folder.as_path().into(), None).is_ok(), previous.is_some());
-                    previous.iter_mut().for_each(|previous| std::mem::swap(previous, &mut live));
+                    // A rollback swaps the two generations, and fails if there is only one.
+                    prop_assert_eq!(
+                        roll_back(&folder.as_path().into(), /* clearances */ None).is_ok(),
+                        previous.is_some()
+                    );
+                    previous
+                        .iter_mut()
+                        .for_each(|previous| std::mem::swap(previous, &mut live));
                 }
+                // There is nothing to withdraw, or no withdrawal to undo.
                 _ => {}
             }
-            let expected: BTreeSet<String> = live.public.keys().map(|&record| TITLES[record].into()).collect();
+
+            // The index must show what the model does, and store nothing of what was just closed.
+            let expected: BTreeSet<String> = live
+                .public
+                .keys()
+                .map(|&record| TITLES[record].into())
+                .collect();
             prop_assert_eq!(titles(&catalogue), expected, "after {:?}", step);
             let stored = everything_stored(&catalogue);
             for record in closed {
-                prop_assert!(!stored.contains(TITLES[record]), "{} after {:?}", TITLES[record], step);
+                prop_assert!(
+                    !stored.contains(TITLES[record]),
+                    "{} after {:?}",
+                    TITLES[record],
+                    step
+                );
             }
         }
     }
 }
 
+/// Makes a file of each text, named by its position.
 fn lists(texts: &[&str]) -> Vec<Source> {
     let named = texts.iter().enumerate();
     named
@@ -209,6 +270,7 @@ fn lists(texts: &[&str]) -> Vec<Source> {
         .collect()
 }
 
+/// Indexes each text as a file. Returns the public titles, sorted by code point and run together.
 fn public_titles(texts: &[&str]) -> String {
     let catalogue = Catalogue::with(&lists(texts), BuildOptions::default());
     let mut titles: Vec<String> = catalogue
@@ -221,16 +283,23 @@ fn public_titles(texts: &[&str]) -> String {
     titles.concat()
 }
 
+/// An archival MARC record. `stamp` is its date of change (field 005), and `secrecy` is the code at 100 $a/17.
 fn archive(id: &str, title: &str, stamp: &str, secrecy: u8) -> Source {
     text(&format!(
-        "=LDR  00000nam0a2200000   450 \n=001  {id}\n=005  {stamp}\n=020  \\\\$aQ$f{id}\n\
-         =100  \\\\$a20200101j19550802{secrecy}y  0chiy50      ea\n=200  1\\$a{title}\n"
+        "=LDR  00000nam0a2200000   450 \n\
+         =001  {id}\n\
+         =005  {stamp}\n\
+         =020  \\\\$aQ$f{id}\n\
+         =100  \\\\$a20200101j19550802{secrecy}y  0chiy50      ea\n\
+         =200  1\\$a{title}\n"
     ))
 }
 
 #[test]
 fn a_closed_record_closes_its_copies_and_no_neighbour() {
+    // Each case has the files, whose first row is closed, and the titles that stay public.
     for (texts, public) in [
+        // A-1 is another spelling of the closed code, so that row is a copy despite its title.
         (
             &[
                 "档号,题名,密级\nA-01,甲,机密",
@@ -238,6 +307,7 @@ fn a_closed_record_closes_its_copies_and_no_neighbour() {
             ][..],
             "乙",
         ),
+        // Without a code, a copy has the same title and date. The 甲 of 1957 is another record.
         (
             &[
                 "题名,日期,密级\n甲,1956,机密",
@@ -245,10 +315,12 @@ fn a_closed_record_closes_its_copies_and_no_neighbour() {
             ],
             "甲",
         ),
+        // Two rows of one list that share a code but differ in date are two records.
         (
             &["档号,题名,日期,密级\nA-1,甲,1956,机密\nA-1,乙,1957,"],
             "乙",
         ),
+        // Two items bear their file's code, and 件号 numbers them. One closes neither the other nor the file 卷.
         (
             &[
                 "档号,件号,题名,密级\nA-1,1,甲,机密\nA-1,2,乙,",
@@ -256,7 +328,9 @@ fn a_closed_record_closes_its_copies_and_no_neighbour() {
             ],
             "乙卷",
         ),
+        // A short 编号 is a running number, which another list may use for another record.
         (&["编号,题名,密级\n1,甲,机密", "编号,题名\n1,乙"], "乙"),
+        // The same code in another fonds (全宗号) belongs to another record.
         (
             &[
                 "全宗号,档号,题名,密级\n1,永久-1,甲,机密",
@@ -264,8 +338,12 @@ fn a_closed_record_closes_its_copies_and_no_neighbour() {
             ],
             "甲",
         ),
+        // Even a private column, here the identity number, tells rows apart.
         (
-            &["题名,身份证号,密级\n登记,1,机密\n登记,2,\n登记,3,"],
+            &["题名,身份证号,密级\n\
+               登记,1,机密\n\
+               登记,2,\n\
+               登记,3,"],
             "登记登记",
         ),
     ] {
@@ -276,9 +354,13 @@ fn a_closed_record_closes_its_copies_and_no_neighbour() {
 #[test]
 fn rows_that_anything_tells_apart_are_two_records() {
     for texts in [
+        // The year (年度) differs.
         &["全宗号,目录号,年度,案卷号,案卷题名\nX,1,1985,1,甲\nX,1,1986,1,甲"][..],
+        // The item number (顺序号) differs.
         &["档号,顺序号,题名\nX-1,2,甲\nX-1,3,甲"],
+        // Only a note differs, which is enough within one file.
         &["档号,题名,备注\nX-1,甲,正本\nX-1,甲,副本"],
+        // The creator (责任者) differs.
         &[
             "编号,责任者,题名\n1,民政局,甲",
             "编号,责任者,题名\n1,水利局,甲",
@@ -286,6 +368,8 @@ fn rows_that_anything_tells_apart_are_two_records() {
     ] {
         assert_eq!(public_titles(texts), "甲甲", "{texts:?}");
     }
+
+    // By contrast, a repeated row and a row in another file that only adds a note are all one record.
     assert_eq!(
         public_titles(&["档号,题名\nX-1,甲\nX-1,甲", "档号,题名,备注\nX-1,甲,残"]),
         "甲"
@@ -295,6 +379,8 @@ fn rows_that_anything_tells_apart_are_two_records() {
 #[test]
 fn an_update_replaces_its_own_record_and_no_other_with_its_id() {
     let mut catalogue = Catalogue::of(text("编号,档号,题名\n2,A-2,水利"));
+    // The new row has the id 2 as well, but another code and title, so it becomes 2~2. Its correction then replaces
+    // 2~2, and not 2.
     for title in ["新进馆", "新进馆（改）"] {
         catalogue.update(&[text(&format!("编号,档号,题名\n2,B-7,{title}"))], &[]);
         assert_eq!(catalogue.found(&[]), ["2", "2~2"]);
@@ -304,8 +390,9 @@ fn an_update_replaces_its_own_record_and_no_other_with_its_id() {
 
 #[test]
 fn only_a_later_version_reopens_a_dated_closure_even_across_rebuilds() {
-    let catalogue = Catalogue::of(archive("a", "甲", "20220101", 3));
-    let rebuilt = |source| {
+    // Record a is closed in its version of 2022.
+    let catalogue = Catalogue::of(archive("a", "甲", "20220101", SECRECY_CLOSED));
+    let indexed_and_reopened = |source| {
         let counts = rebuild(
             &catalogue.folder.path().into(),
             &[source],
@@ -316,12 +403,18 @@ fn only_a_later_version_reopens_a_dated_closure_even_across_rebuilds() {
         .counts;
         (counts.indexed, counts.reopened)
     };
-    assert_eq!(rebuilt(archive("b", "乙", "20220101", 1)), (1, 0));
-    assert_eq!(rebuilt(archive("a", "甲", "20210101", 1)), (0, 0));
-    assert_eq!(rebuilt(archive("a", "甲", "20220101", 1)), (0, 0));
-    assert_eq!(rebuilt(archive("a", "甲", "20230101", 1)), (1, 1));
+    // A rebuild without record a must not make the index forget the closure.
+    let other = archive("b", "乙", "20220101", SECRECY_OPEN);
+    assert_eq!(indexed_and_reopened(other), (1, 0));
+
+    // An open version that is older, or of the same day, stays withheld. A later one reopens the record.
+    let open_version = |stamp: &str| archive("a", "甲", stamp, SECRECY_OPEN);
+    assert_eq!(indexed_and_reopened(open_version("20210101")), (0, 0));
+    assert_eq!(indexed_and_reopened(open_version("20220101")), (0, 0));
+    assert_eq!(indexed_and_reopened(open_version("20230101")), (1, 1));
 }
 
+/// The options for a build whose settings have this `[access]` section.
 fn with_policy(access: AccessPolicy) -> BuildOptions {
     let settings = Settings {
         rules: Rules::new(access, BTreeMap::new()).unwrap(),
@@ -335,29 +428,40 @@ fn with_policy(access: AccessPolicy) -> BuildOptions {
 
 #[test]
 fn the_settings_decide_a_doubt_and_may_demand_a_marking() {
-    let list = || [text("题名,密级\n甲,待定\n乙,\n丙,无")];
-    let counts = |access| {
+    // 甲 is marked 待定 (undecided), 乙 is unmarked, and 丙 is marked 无 (not secret).
+    let list = || {
+        [text(
+            "题名,密级\n\
+             甲,待定\n\
+             乙,\n\
+             丙,无",
+        )]
+    };
+    let indexed_and_doubtful = |access| {
         let counts = Catalogue::with(&list(), with_policy(access)).summary.counts;
         (counts.indexed, counts.doubtful)
     };
     let line = || vec!["密级 = 待定".into()];
-    assert_eq!(counts(AccessPolicy::default()), (2, 1));
+    // By default, 甲 is doubtful and the other two are public.
+    assert_eq!(indexed_and_doubtful(AccessPolicy::default()), (2, 1));
+    // A line in the settings ends the doubt, by opening 甲 or by closing it.
     assert_eq!(
-        counts(AccessPolicy {
+        indexed_and_doubtful(AccessPolicy {
             open: line(),
             ..AccessPolicy::default()
         }),
         (3, 0)
     );
     assert_eq!(
-        counts(AccessPolicy {
+        indexed_and_doubtful(AccessPolicy {
             closed: line(),
             ..AccessPolicy::default()
         }),
         (2, 0)
     );
+    // Where a marking is demanded, the unmarked 乙 is withheld too.
     assert_eq!(
-        counts(AccessPolicy {
+        indexed_and_doubtful(AccessPolicy {
             require_open: true,
             ..AccessPolicy::default()
         }),
@@ -367,6 +471,7 @@ fn the_settings_decide_a_doubt_and_may_demand_a_marking() {
 
 #[test]
 fn a_rebuild_without_the_settings_that_closed_records_is_refused() {
+    // 类 = 乙 is no marking by itself, so only the settings close this row.
     let list = [text("题名,类\n甲,乙")];
     let catalogue = Catalogue::with(
         &list,
@@ -386,8 +491,11 @@ fn a_rebuild_without_the_settings_that_closed_records_is_refused() {
             &Reports::default(),
         )
     };
-    assert!(rebuilt(false).is_err_and(|error| error.to_string().contains("类 = 乙")));
-    assert_eq!(rebuilt(true).unwrap().counts.reopened, 1);
+    // The refusal names the missing line. Forcing the rebuild publishes the record.
+    assert!(
+        rebuilt(/* is_forced */ false).is_err_and(|error| error.to_string().contains("类 = 乙"))
+    );
+    assert_eq!(rebuilt(/* is_forced */ true).unwrap().counts.reopened, 1);
 }
 
 #[test]
@@ -408,5 +516,6 @@ fn a_staff_rebuild_leaves_no_public_generation_to_roll_back_to() {
         &Reports::default(),
     )
     .unwrap();
-    assert!(roll_back(&catalogue.folder.path().into(), None).is_err());
+    // The public generation has 甲, which is now closed, so a rollback to it would publish a closed record.
+    assert!(roll_back(&catalogue.folder.path().into(), /* clearances */ None).is_err());
 }

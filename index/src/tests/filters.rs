@@ -14,6 +14,8 @@ type Sides = [i32; 4];
 /// A box whose sides are multiples of 30°, so that edges often meet. Some of the boxes cross the 180th meridian.
 fn any_box() -> impl Strategy<Value = Sides> {
     let sides = (-5..=5, -3..=3, -5..=5, -3..=3).prop_map(|(w, s, e, n): (i32, i32, i32, i32)| {
+        // A west side in the east and an east side in the west make a box across the 180th meridian. Other sides are
+        // put in order.
         let (w, e) = if w > 0 && e < 0 {
             (w, e)
         } else {
@@ -38,6 +40,7 @@ fn points([west, south, east, north]: Sides) -> Vec<(i32, i32)> {
         .collect()
 }
 
+/// A box as a cell or the parameter `bbox` gives it.
 fn written(sides: Sides) -> String {
     sides.map(|side| side.to_string()).join(",")
 }
@@ -46,47 +49,95 @@ proptest! {
     #![proptest_config(seeded(6))]
 
     #[test]
-    fn boxes_agree_with_a_lattice_of_points(boxes in prop::collection::vec(any_box(), 40), asked in prop::collection::vec(any_box(), 20)) {
-        let rows: Vec<_> = boxes.iter().enumerate().map(|(n, &sides)| json!({"id": format!("{n:02}"), "title": "图", "bbox": written(sides)})).collect();
+    fn boxes_agree_with_a_lattice_of_points(
+        boxes in prop::collection::vec(any_box(), 40),
+        asked in prop::collection::vec(any_box(), 20),
+    ) {
+        // A record's id is its position in two digits, so that alphabetical order is also numerical order.
+        let row = |(n, &sides): (usize, &Sides)| {
+            let id = format!("{n:02}");
+            json!({"id": id, "title": "图", "bbox": written(sides)})
+        };
+        let rows: Vec<_> = boxes.iter().enumerate().map(row).collect();
         let catalogue = Catalogue::of(lines(&rows));
-        for (bbox, relation) in asked.into_iter().flat_map(|bbox| ["intersects", "within", "contains"].map(|relation| (bbox, relation))) {
+        for (bbox, relation) in asked
+            .into_iter()
+            .flat_map(|bbox| ["intersects", "within", "contains"].map(|relation| (bbox, relation)))
+        {
+            // Work out the answer from the points of the box asked for (`outer`) and those of each record (`own`).
             let outer = points(bbox);
             let matches = |own: Vec<_>| match relation {
                 "intersects" => own.iter().any(|point| outer.contains(point)),
                 "within" => own.iter().all(|point| outer.contains(point)),
                 _ => outer.iter().all(|point| own.contains(point)),
             };
-            let expected: Vec<_> = (0..40).filter(|&n| matches(points(boxes[n]))).map(|n| format!("{n:02}")).collect();
-            prop_assert_eq!(catalogue.found(&[("bbox", &written(bbox)), ("relation", relation)]), expected);
+            let expected: Vec<_> = (0..boxes.len())
+                .filter(|&n| matches(points(boxes[n])))
+                .map(|n| format!("{n:02}"))
+                .collect();
+            prop_assert_eq!(
+                catalogue.found(&[("bbox", &written(bbox)), ("relation", relation)]),
+                expected
+            );
         }
     }
 
     #[test]
-    fn a_facet_counts_what_passes_every_other_filter(records in prop::collection::vec((0..4u8, 0..4u8, 0..3u8, 1900..1910), 60)) {
+    fn a_facet_counts_what_passes_every_other_filter(
+        records in prop::collection::vec((0..4u8, 0..4u8, 0..3u8, 1900..1910), 60),
+    ) {
+        // Each record has two subjects, a creator and a year. The second subject has a capital S, which folding must
+        // ignore.
         let row = |(n, (first, second, creator, year)): (usize, &(u8, u8, u8, i32))| {
-            json!({"id": n, "title": "甲", "subject": format!("s{first};S{second}"), "creator": format!("c{creator}"), "date": year})
+            let subjects = format!("s{first};S{second}");
+            json!({"id": n, "title": "甲", "subject": subjects, "creator": format!("c{creator}"), "date": year})
         };
-        let catalogue = Catalogue::in_segments(&records.iter().enumerate().map(row).collect::<Vec<_>>(), 3);
-        let results = catalogue.search(&[("subject", "s0"), ("subject", "s1"), ("creator", "c1"), ("from", "1903"), ("facets", "subject,creator")]);
+        let catalogue =
+            Catalogue::in_segments(&records.iter().enumerate().map(row).collect::<Vec<_>>(), 3);
+        let results = catalogue.search(&[
+            ("subject", "s0"),
+            ("subject", "s1"),
+            ("creator", "c1"),
+            ("from", "1903"),
+            ("facets", "subject,creator"),
+        ]);
+
+        // Count by hand. Each facet ignores its own filter and obeys the others, and the total obeys them all.
         let (mut subjects, mut creators, mut total) = (BTreeMap::new(), BTreeMap::new(), 0);
-        for &(first, second, creator, _) in records.iter().filter(|record| record.3 >= 1903) {
-            for subject in (0..4).filter(|subject| creator == 1 && [first, second].contains(subject)) {
+        for &(first, second, creator, _) in records.iter().filter(|&&(_, _, _, year)| year >= 1903)
+        {
+            for subject in
+                (0..4).filter(|subject| creator == 1 && [first, second].contains(subject))
+            {
                 *subjects.entry(format!("s{subject}")).or_insert(0) += 1;
             }
-            if first.min(second) <= 1 {
+            let has_chosen_subject = first.min(second) <= 1;
+            if has_chosen_subject {
                 *creators.entry(format!("c{creator}")).or_insert(0) += 1;
                 total += u64::from(creator == 1);
             }
         }
-        let counted = |name: &str| results.facets[name].iter().map(|value| (value.value.to_lowercase(), value.count)).collect::<BTreeMap<_, _>>();
-        prop_assert_eq!((results.total, counted("subject"), counted("creator")), (total, subjects, creators));
+        let counted = |name: &str| {
+            results.facets[name]
+                .iter()
+                .map(|value| (value.value.to_lowercase(), value.count))
+                .collect::<BTreeMap<_, _>>()
+        };
+        prop_assert_eq!(results.total, total);
+        prop_assert_eq!(counted("subject"), subjects);
+        prop_assert_eq!(counted("creator"), creators);
     }
 }
 
 #[test]
 fn a_heading_is_shown_in_its_commonest_spelling() {
+    // 沈从文 and 沈從文 are one name in two scripts, and Map and maps fold alike. The second spelling of each occurs
+    // twice.
     let catalogue = Catalogue::of(text(
-        "title,creator,subject\n甲,沈从文,Map\n乙,沈從文,maps\n丙,沈從文,maps",
+        "title,creator,subject\n\
+         甲,沈从文,Map\n\
+         乙,沈從文,maps\n\
+         丙,沈從文,maps",
     ));
     let facets = catalogue.search(&[("facets", "creator,subject")]).facets;
     let shown: Vec<_> = facets
@@ -99,13 +150,14 @@ fn a_heading_is_shown_in_its_commonest_spelling() {
 
 #[test]
 fn the_grid_counts_a_box_in_every_cell_that_it_covers() {
+    // 甲 crosses the 180th meridian, so it covers a cell on each side. 乙 is a point in the cell from 175° to 180°.
     let catalogue = Catalogue::of(text("title,bbox\n甲,\"175,0,-175,5\"\n乙,\"177,1,177,1\""));
-    let cells = catalogue
+    let grid = catalogue
         .search(&[("facets", "grid")])
         .facets
         .remove("grid")
         .unwrap();
-    let cells: Vec<_> = cells
+    let cells: Vec<_> = grid
         .iter()
         .map(|cell| (cell.value.as_str(), cell.count))
         .collect();
@@ -114,15 +166,19 @@ fn the_grid_counts_a_box_in_every_cell_that_it_covers() {
 
 #[test]
 fn sorted_pages_and_pages_of_children_run_through_all_segments_in_order() {
-    let child = |n: usize| json!({"档号": format!("Q1-{}", n * 7 % 30 + 1), "题名": format!("第{}件", n * 7 % 30 + 1)});
+    // The fonds Q1 has the children Q1-1 to Q1-30. Stepping by 7 shuffles them, so pages draw on several segments.
+    let child = |n: usize| {
+        let number = n * 7 % 30 + 1;
+        json!({"档号": format!("Q1-{number}"), "题名": format!("第{number}件")})
+    };
     let rows: Vec<_> = [json!({"档号": "Q1", "题名": "全宗"})]
         .into_iter()
         .chain((0..30).map(child))
         .collect();
-    let (catalogue, expected) = (
-        Catalogue::in_segments(&rows, 3),
-        (1..=30).map(|n| format!("Q1-{n}")).collect::<Vec<_>>(),
-    );
+    let catalogue = Catalogue::in_segments(&rows, 3);
+    let expected: Vec<_> = (1..=30).map(|n| format!("Q1-{n}")).collect();
+
+    // Four pages of eight hold all 30. Numbers sort by their value, so 9 comes before 10.
     for sort in ["id", "title"] {
         let pages = ["1", "2", "3", "4"].map(|page| {
             catalogue.ranked(&[
@@ -134,6 +190,9 @@ fn sorted_pages_and_pages_of_children_run_through_all_segments_in_order() {
         });
         assert_eq!(pages.concat(), expected);
     }
+
+    // Each case gives how many children come before a page of five. The page before Q1-9 has children 4 to 8, and the
+    // page around it has 7 to 11.
     for (anchor, skipped) in [
         (Anchor::Start, 0),
         (Anchor::After("Q1-9"), 9),
@@ -143,16 +202,20 @@ fn sorted_pages_and_pages_of_children_run_through_all_segments_in_order() {
     ] {
         let page = catalogue.index.engine.children("Q1", anchor, 5).unwrap();
         let ids: Vec<String> = page.records.into_iter().map(|record| record.id).collect();
-        assert_eq!(
-            (page.skipped, page.total, &ids[..]),
-            (skipped, 30, &expected[skipped..skipped + 5])
-        );
+        assert_eq!(page.skipped, skipped, "{anchor:?}");
+        assert_eq!(page.total, 30, "{anchor:?}");
+        assert_eq!(&ids[..], &expected[skipped..skipped + 5], "{anchor:?}");
     }
 }
 
 #[test]
 fn titles_that_start_alike_for_long_sort_by_their_ends() {
-    let row = |n: usize| json!({"id": n * 7 % 30, "title": format!("澜江市人民政府关于开展第三次全国农业普查的通知{}", n * 7 % 30)});
+    // The shared start is longer than `TITLE_ORDER_BYTES`, the part of a title that the index keeps for sorting. Each
+    // title ends in its record's id, and stepping by 7 shuffles the ids.
+    let row = |n: usize| {
+        let id = n * 7 % 30;
+        json!({"id": id, "title": format!("澜江市人民政府关于开展第三次全国农业普查的通知{id}")})
+    };
     let catalogue = Catalogue::in_segments(&(0..30).map(row).collect::<Vec<_>>(), 3);
     let pages = ["1", "2"]
         .map(|page| catalogue.ranked(&[("sort", "title"), ("size", "4"), ("page", page)]));

@@ -2,6 +2,9 @@
 //!
 //! The property tests compare the answers with those of a simple, slow method, such as a scan of all the records. This
 //! file has the helpers that the tests share.
+//!
+//! In the tables, 甲, 乙, 丙 and 丁 are placeholders, like A to D. The usual columns are 档号 (reference code), 编号
+//! (id), 题名 (title), 日期 (date), 备注 (note) and 密级 (secrecy level), in which 秘密 and 机密 close a record.
 
 mod clearance;
 mod closure;
@@ -25,6 +28,11 @@ use tempfile::TempDir;
 use crate::generations::{Documents, Folder, GenerationReader, open_live};
 use crate::indexer::{BuildOptions, Observer, Summary, UpdateOptions, rebuild, update};
 use crate::{Index, Query, Results};
+
+/// The code at 100 $a/17 that makes an archival MARC record public.
+const SECRECY_OPEN: u8 = 1;
+/// A code at 100 $a/17 that closes an archival MARC record.
+const SECRECY_CLOSED: u8 = 3;
 
 /// The settings for a property test that tries the same `cases` inputs on every run.
 pub(crate) fn seeded(cases: u32) -> Config {
@@ -57,6 +65,7 @@ fn lines(rows: &[Value]) -> Source {
     )
 }
 
+/// Makes a file from this text. Lantai recognises its format by its content.
 fn text(text: &str) -> Source {
     Source::bytes("text", text.as_bytes().to_vec())
 }
@@ -69,10 +78,12 @@ struct Catalogue {
 }
 
 impl Catalogue {
+    /// Indexes one file with the default options.
     fn of(source: Source) -> Self {
         Self::with(&[source], BuildOptions::default())
     }
 
+    /// Indexes several files with these options.
     fn with(sources: &[Source], options: BuildOptions) -> Self {
         let folder = TempDir::new().unwrap();
         let summary =
@@ -92,6 +103,7 @@ impl Catalogue {
         catalogue
     }
 
+    /// Runs an update that reads `sources` and deletes the ids in `delete`, and then opens the new generation.
     fn update(&mut self, sources: &[Source], delete: &[&str]) {
         let options = UpdateOptions {
             delete: delete.iter().map(|&id| id.into()).collect(),
@@ -107,10 +119,13 @@ impl Catalogue {
         self.index = Index::open(&self.folder).unwrap();
     }
 
+    /// Opens the live generation, for tests that look at its segments or files.
     fn reader(&self) -> GenerationReader {
         open_live(&Folder::new(self.folder.path())).unwrap().reader
     }
 
+    /// Searches with the API's parameters. Unless they say otherwise, it returns up to 100 hits and matches strictly,
+    /// so that a fallback cannot hide a miss.
     fn search(&self, parameters: &[(&str, &str)]) -> Results {
         let defaults = [("size", "100"), ("match", "strict")]
             .into_iter()

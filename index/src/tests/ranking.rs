@@ -5,8 +5,13 @@ use super::*;
 
 #[test]
 fn a_title_outranks_a_heading_and_a_heading_a_note() {
+    // Each id says where its record has 水利 (waterworks). A title that is the whole query beats a longer title.
     let catalogue = Catalogue::of(text(
-        "id,title,subject,note\nnote,甲,,水利\nheading,乙,水利,\nlong,关于兴修各县农田水利的很长的报告,,\nexact,水利,,",
+        "id,title,subject,note\n\
+         note,甲,,水利\n\
+         heading,乙,水利,\n\
+         long,关于兴修各县农田水利的很长的报告,,\n\
+         exact,水利,,",
     ));
     assert_eq!(
         catalogue.ranked(&[("q", "水利")]),
@@ -16,6 +21,7 @@ fn a_title_outranks_a_heading_and_a_heading_a_note() {
 
 #[test]
 fn an_unbroken_run_outranks_its_pieces_from_any_field() {
+    // One record has 茶叶 and 出口 apart in its title. The other has 茶叶出口 unbroken, though only in a note.
     let catalogue = Catalogue::of(text(
         "id,title,note\npieces,出口的茶叶,\nrun,甲,历年茶叶出口数",
     ));
@@ -24,36 +30,40 @@ fn an_unbroken_run_outranks_its_pieces_from_any_field() {
 
 #[test]
 fn a_snippet_shows_what_the_title_does_not() {
+    // The title has 茶叶 (tea). The abstract has 生丝 (raw silk) in traditional script, after more filler than a
+    // snippet can hold.
     let catalogue = Catalogue::of(text(&format!(
         "title,abstract\n茶叶,{}生絲出口",
         "前言。".repeat(60)
     )));
     let hit = &catalogue.search(&[("q", "茶叶 生丝")]).hits[0];
+    // A highlight is a start and an end, counted in characters.
     let [start, end] = hit.highlights["snippet"][0];
-    assert_eq!(
-        hit.snippet
-            .as_ref()
-            .unwrap()
-            .chars()
-            .take(end)
-            .skip(start)
-            .collect::<String>(),
-        "生絲"
-    );
+    let snippet = hit.snippet.as_ref().unwrap();
+    let highlighted: String = snippet.chars().take(end).skip(start).collect();
+    assert_eq!(highlighted, "生絲");
     assert_eq!(hit.highlights["title"], [[0, 2]]);
 }
 
 #[test]
 fn a_homophone_or_a_slip_is_corrected() {
     let catalogue = Catalogue::of(text(
-        "title\n青藏高原地质\n经典导读\n青海高山草原\nRegional geology",
+        "title\n\
+         青藏高原地质\n\
+         经典导读\n\
+         青海高山草原\n\
+         Regional geology",
     ));
     for (query, expected) in [
+        // Both words are pronounced jingdian.
         ("景点", Some("经典")),
+        // In these two, one character is replaced by another that sounds the same.
         ("青臧高原", Some("青藏高原")),
         ("青藏高缘地质", Some("青藏高原地质")),
+        // The wrong character does not sound like the right one.
         ("青藏高坡", Some("青藏高原")),
         ("geolgoy", Some("geology")),
+        // Nothing in the catalogue resembles this.
         ("火星", None),
     ] {
         assert_eq!(
@@ -70,18 +80,27 @@ fn a_homophone_or_a_slip_is_corrected() {
 #[test]
 fn suggestions_start_with_what_is_typed_and_related_records_share_a_heading() {
     let catalogue = Catalogue::of(text(
-        "id,title,subject\n1,论青藏铁路,冻土\n2,甲,青藏高原；冻土\n3,乙,青藏高原\n4,青藏纪行,游记",
+        "id,title,subject\n\
+         1,论青藏铁路,冻土\n\
+         2,甲,青藏高原；冻土\n\
+         3,乙,青藏高原\n\
+         4,青藏纪行,游记",
     ));
+    // 青藏 is typed in characters, in unfinished pinyin, and in a mixture. The subject that two records have comes
+    // first, and the title that has 青藏 only in its middle comes last.
     for typed in ["青藏", "qingza", "青z"] {
         assert_eq!(
             catalogue.index.engine.suggest(typed, 10).unwrap(),
             ["青藏高原", "青藏纪行", "论青藏铁路"]
         );
     }
+
+    // Only record 2 shares the subject 青藏高原 with record 3.
+    let entry = catalogue.index.entry("3").unwrap().unwrap();
     let related = catalogue
         .index
         .engine
-        .related(&catalogue.index.entry("3").unwrap().unwrap(), 5)
+        .related(&entry, /* limit */ 5)
         .unwrap();
     assert_eq!(
         related
@@ -94,6 +113,7 @@ fn suggestions_start_with_what_is_typed_and_related_records_share_a_heading() {
 
 #[test]
 fn a_correct_query_is_offered_nothing_worse() {
+    // The query finds the first record, and so few hits make Lantai look for a correction. It must offer none.
     let catalogue = Catalogue::of(text("title\n励磁系统的PSS试验\n励磁系统的设计"));
     assert_eq!(
         catalogue
@@ -105,6 +125,7 @@ fn a_correct_query_is_offered_nothing_worse() {
 
 #[test]
 fn a_short_token_is_a_whole_word_where_any_word_will_do() {
+    // No record has 50001, so the search is relaxed. The T of GB/T must not then match the t inside "Population units".
     let catalogue = Catalogue::of(text("id,title\n1,Population units\n2,GB/T list"));
     assert_eq!(
         catalogue.found(&[("q", "GB/T 50001"), ("match", "all")]),
@@ -114,13 +135,19 @@ fn a_short_token_is_a_whole_word_where_any_word_will_do() {
 
 #[test]
 fn a_shared_subject_relates_records_more_than_a_shared_form() {
+    // Record 1 shares its subject 茶叶 (tea) with record 3. With record 2 it shares only the title word 布告
+    // (proclamation).
     let catalogue = Catalogue::of(text(
-        "id,title,subject\n1,减税布告,茶叶\n2,剪辫布告,风俗\n3,出口清单,茶叶",
+        "id,title,subject\n\
+         1,减税布告,茶叶\n\
+         2,剪辫布告,风俗\n\
+         3,出口清单,茶叶",
     ));
+    let entry = catalogue.index.entry("1").unwrap().unwrap();
     let related = catalogue
         .index
         .engine
-        .related(&catalogue.index.entry("1").unwrap().unwrap(), 5)
+        .related(&entry, /* limit */ 5)
         .unwrap();
     assert_eq!(
         related
@@ -133,14 +160,16 @@ fn a_shared_subject_relates_records_more_than_a_shared_form() {
 
 #[test]
 fn a_short_page_is_the_start_of_a_long_one() {
+    // The remainders vary how often each word occurs and how long the title is, so that scores both differ and tie.
     let row = |n: usize| {
-        let title = [
+        let words = [
             "茶叶".repeat(n % 4),
             "的报告".repeat(n % 5),
             "茶".repeat(n % 3 / 2),
         ]
         .concat();
-        let title = title
+        // 甲 varies the length further. It also gives a title to the multiples of 20, which may have no words.
+        let title = words
             + if n % 2 == 1 || n.is_multiple_of(20) {
                 "甲"
             } else {
@@ -150,8 +179,10 @@ fn a_short_page_is_the_start_of_a_long_one() {
     };
     let catalogue = Catalogue::in_segments(&(0..96).map(row).collect::<Vec<_>>(), 6);
     assert!(catalogue.reader().searcher.segment_readers().len() > 4);
+
+    // The size of the page must change neither the total nor the best three hits and their scores.
     for query in ["茶", "叶", "茶叶", "报告"] {
-        let page = |size| {
+        let total_and_best = |size| {
             let results = catalogue.search(&[("q", query), ("size", size)]);
             (
                 results.total,
@@ -163,6 +194,6 @@ fn a_short_page_is_the_start_of_a_long_one() {
                     .collect::<Vec<_>>(),
             )
         };
-        assert_eq!(page("3"), page("100"), "{query}");
+        assert_eq!(total_and_best("3"), total_and_best("100"), "{query}");
     }
 }

@@ -20,16 +20,30 @@ proptest! {
         records in prop::collection::vec([TEXT, TEXT, TEXT], 120),
         queries in prop::collection::vec((TYPED, "(|图 |\")"), 80),
     ) {
+        // A record is a title, another title (其他题名) that is also its subject, and a creator. A query is pinyin that
+        // stands alone, after the word 图, or after an opening quote.
         let row = |(id, [title, other, creator]): (usize, &[String; 3])| {
-            json!({"id": id, "title": format!("{title}志"), "其他题名": other, "creator": creator, "subjects": other})
+            let title = format!("{title}志");
+            json!({"id": id, "title": title, "其他题名": other, "creator": creator, "subjects": other})
         };
-        let catalogue = Catalogue::in_segments(&records.iter().enumerate().map(row).collect::<Vec<_>>(), 2);
+        let catalogue =
+            Catalogue::in_segments(&records.iter().enumerate().map(row).collect::<Vec<_>>(), 2);
         let answers = || -> Vec<Vec<(String, f32)>> {
-            let hits = |(typed, before)| catalogue.search(&[("q", &format!("{before}{typed}"))]).hits;
-            let scored = |hits: Vec<crate::Hit>| hits.into_iter().map(|hit| (hit.entry.id, hit.score)).collect();
-            queries.iter().map(|(typed, before)| hits((typed, before))).map(scored).collect()
+            let hits =
+                |(typed, before)| catalogue.search(&[("q", &format!("{before}{typed}"))]).hits;
+            let scored = |hits: Vec<crate::Hit>| {
+                hits.into_iter()
+                    .map(|hit| (hit.entry.id, hit.score))
+                    .collect()
+            };
+            queries
+                .iter()
+                .map(|(typed, before)| hits((typed, before)))
+                .map(scored)
+                .collect()
         };
         let cold = answers();
+        // Empty answers would agree trivially, so several queries must have hits.
         prop_assert!(cold.iter().filter(|hits| !hits.is_empty()).count() > 5);
         catalogue.index.engine.warm_up();
         for ((warm, cold), query) in answers().iter().zip(&cold).zip(&queries) {
@@ -40,11 +54,16 @@ proptest! {
 
 #[test]
 fn the_commonest_headings_are_suggested_after_the_letters_themselves() {
-    let row = |id: usize| json!({"id": id, "title": "志", "subjects": format!("中国{}", (id % 16).min(12))});
+    // The subjects 中国0 to 中国11 have four records each, and 中国12 has sixteen.
+    let row = |id: usize| {
+        let subject = format!("中国{}", (id % 16).min(12));
+        json!({"id": id, "title": "志", "subjects": subject})
+    };
     let mut rows: Vec<_> = (0..64).map(row).collect();
     rows.push(json!({"id": "latin", "title": "Zhongnanhai"}));
     let catalogue = Catalogue::of(lines(&rows));
-    let suggest = |text| catalogue.index.engine.suggest(text, 3).unwrap();
+    let suggest = |text| catalogue.index.engine.suggest(text, /* limit */ 3).unwrap();
     assert_eq!(suggest("中"), ["中国12", "中国0", "中国1"]);
+    // A title that starts with the typed letters comes before the subjects that match them only by pinyin.
     assert_eq!(suggest("zhon"), ["Zhongnanhai", "中国12", "中国0"]);
 }
