@@ -121,9 +121,11 @@ fn every_message_in_the_sources_has_chinese_and_then_english() {
 
 #[test]
 fn no_template_has_words_outside_a_message() {
-    // This matches what is not text for people: template code, styles, scripts, code samples, entities and `http://`.
+    // This matches what needs no translation: template code, styles, scripts, samples of code and of queries, entities
+    // and `http://`.
     let code = regex(
-        r"(?s)\{\{.*?\}\}|\{%.*?%\}|\{#.*?#\}|<(style|script|code)\b.*?</(style|script|code)>|&\w+;|http://",
+        r#"(?sx) \{\{.*?\}\} | \{%.*?%\} | \{\#.*?\#\} | <(style|script|code)\b.*?</(style|script|code)>
+            | <dt\ translate="no">.*?</dt> | &\w+; | http://"#,
     );
     let spoken_attribute = regex(r#"\b(?:title|alt|aria-label)="([^"]*)""#);
     let tag = regex(r"<[^>]*>");
