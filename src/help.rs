@@ -96,6 +96,13 @@ fn usage_error(error: &clap::Error) -> Message {
             say!("没有 {name} 这个命令", "{error}")
         }
         ErrorKind::MissingSubcommand => say!("缺少命令", "{error}"),
+        // A word with one hyphen is more likely an excluded word of a search, as in `盐 -水`, than a mistyped flag.
+        ErrorKind::UnknownArgument if argument.starts_with('-') && !argument.starts_with("--") => {
+            say!(
+                "无法识别的参数 {argument}；如果它是检索词或文件名的开头，请在它前面单独写一个 --",
+                "{error}"
+            )
+        }
         ErrorKind::UnknownArgument => say!("无法识别的参数 {argument}", "{error}"),
         ErrorKind::MissingRequiredArgument => say!("缺少以下参数：{argument}", "{error}"),
         ErrorKind::ArgumentConflict if other == argument => {

@@ -51,11 +51,17 @@ pub struct DemoArguments {
 
 fn bind(address: &str) -> Result<TcpListener, Message> {
     TcpListener::bind(address)
-        .map_err(Message::from)
+        .map_err(|error| match error.kind() {
+            std::io::ErrorKind::InvalidInput => say!(
+                "地址无效，应形如 127.0.0.1:2709",
+                "an address has the form 127.0.0.1:2709"
+            ),
+            _ => Message::from(error),
+        })
         .map_err(|cause| {
             say!(
-                "无法在 {address} 上提供服务（{cause}）；请用 --listen 指定其他地址和端口",
-                "cannot listen on {address} ({cause}); name another address and port with --listen",
+                "无法在 {address} 上提供服务：{cause}；请用 --listen 指定其他地址和端口",
+                "cannot listen on {address}: {cause}; name another address and port with --listen",
                 cause
             )
         })

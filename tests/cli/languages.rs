@@ -201,6 +201,8 @@ fn the_cause_of_a_chinese_error_is_chinese() {
     );
     scratch.write("broken.xlsx", "PK\u{3}\u{4} and no more");
     scratch.write("broken.xml", "<collection><record></leader></collection>");
+    // This starts as gzip does, but names no method of compression that exists.
+    fs::write(scratch.path("broken.csv.gz"), b"\x1f\x8b and no more of it").unwrap();
     // The settings have an unknown key, text for a number, text without quotes, and a repeated key.
     scratch.write("key.toml", "[site]\ntitle = \"甲\"\n");
     scratch.write("value.toml", "[server]\ntimeout = \"甲\"\n");
@@ -215,7 +217,9 @@ fn the_cause_of_a_chinese_error_is_chinese() {
         ("index absent.csv", "不存在"),
         ("check broken.jsonl --json", "写法有误"),
         ("index broken.xlsx", "已损坏"),
-        ("index broken.xml", "不配对"),
+        ("index broken.xml", "应为 </record>"),
+        ("index broken.csv.gz", "已损坏"),
+        ("search 盐 -水", "单独写一个 --"),
         ("index list.csv --config key.toml", "没有 title 这项设置"),
         ("index list.csv --config value.toml", "取值不对"),
         ("index list.csv --config syntax.toml", "格式不对"),
@@ -234,7 +238,7 @@ fn the_cause_of_a_chinese_error_is_chinese() {
         ),
         ("check list.csv --sample 0", "1 到 100"),
         ("serach", "没有 serach 这个命令"),
-        ("serve --listen nowhere", "地址无效"),
+        ("serve --listen 2709", "应形如 127.0.0.1:2709"),
         ("search --from abc", "无法识别为日期"),
         ("search --bbox 1", "不是坐标范围"),
         ("search --class P61", "没有指明分类法"),

@@ -11,6 +11,7 @@ use super::spreadsheet::Spreadsheet;
 use super::{Audience, Format, Loss, Outgoing, citation, iso2709, json, marcxml_record, mrk_lines};
 use crate::formats::Charset;
 use crate::rules::Rules;
+use crate::say;
 
 pub struct Exporter<W: Write + Send> {
     pub(super) format: Format,
@@ -62,10 +63,11 @@ impl<W: Write + Send> Exporter<W> {
             (Format::Iso2709, _) => return self.write_iso2709(outgoing),
             (Format::MarcXml, _) => marcxml_record(&marc(), ""),
             (Format::Mrk, _) => (mrk_lines(&marc()).join("\r\n") + "\r\n\r\n", None),
-            (Format::Ris, _) => (citation::ris(outgoing.entry), None),
+            (Format::Ris, _) => (citation::ris(outgoing.entry), self.lost_marking(outgoing)),
             (Format::GeoJson, _) => {
                 let comma = if self.written > 0 { "," } else { "" };
-                (format!("{comma}\n{}", json::feature(outgoing.entry)), None)
+                let feature = json::feature(outgoing.entry);
+                (format!("{comma}\n{feature}"), self.lost_marking(outgoing))
             }
             _ => json::line(outgoing),
         };
@@ -75,6 +77,19 @@ impl<W: Write + Send> Exporter<W> {
         });
         self.written += 1;
         self.out.write_all(&bytes).map(|()| loss)
+    }
+
+    /// RIS and GeoJSON have no place for a marking, so a closed record would be public if the file were indexed. Only
+    /// the keeper's exports are checked, since the server gives no closed record to the public.
+    fn lost_marking(&self, outgoing: Outgoing<'_>) -> Option<Loss> {
+        if self.audience != Audience::Keeper {
+            return None;
+        }
+        let marking = outgoing.record.restriction(&self.rules)?;
+        Some(Loss::Part(say!(
+            "该记录因“{marking}”不公开，但这种格式无法保存该标记；请勿公开或索引输出的文件",
+            "the record is withheld for {marking}, but this format cannot hold the marking; do not publish or index the output"
+        )))
     }
 
     /// A record that ISO 2709 cannot hold is left out for the keeper, and shortened for the public.

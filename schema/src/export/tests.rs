@@ -249,6 +249,18 @@ fn a_cell_too_long_for_xlsx_is_reported_as_cut() {
 }
 
 #[test]
+fn a_format_that_cannot_hold_a_marking_reports_the_closed_record() {
+    let list = "题名,密级\n甲,公开\n乙,机密";
+    for format in [Format::Ris, Format::GeoJson] {
+        let (_, losses) = convert(list.as_bytes(), format, Charset::UTF8);
+        let [Loss::Part(message)] = &losses[..] else {
+            panic!("{format:?} gave {losses:?}");
+        };
+        assert!(message.get(crate::Lang::En).contains("密级 = 机密"));
+    }
+}
+
+#[test]
 fn geojson_cuts_a_box_at_the_180th_meridian() {
     // The box runs east from 170°E to 160°W, and north from 50°N to 66°N.
     let table = "\

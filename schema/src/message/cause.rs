@@ -56,8 +56,10 @@ impl From<&io::Error> for Message {
             ErrorKind::ResourceBusy => say!("正被其他程序使用", "{error}"),
             ErrorKind::OutOfMemory => say!("内存不足", "{error}"),
             ErrorKind::UnexpectedEof => say!("内容不完整", "{error}"),
-            ErrorKind::InvalidData => say!("内容已损坏，或格式不对", "{error}"),
-            ErrorKind::InvalidInput => say!("给出的内容或地址无效", "{error}"),
+            // A decompressor reports damage as invalid input.
+            ErrorKind::InvalidData | ErrorKind::InvalidInput => {
+                say!("内容已损坏，或格式不对", "{error}")
+            }
             ErrorKind::AddrInUse => say!("该端口已被占用", "{error}"),
             ErrorKind::AddrNotAvailable => say!("本机没有这个地址", "{error}"),
             ErrorKind::ConnectionRefused => say!("对方拒绝连接", "{error}"),

@@ -53,7 +53,11 @@ pub(super) fn read(input: &mut impl BufRead, sink: &mut Sink<'_>) -> Result<(), 
             Some(Ok(value)) => add(value, &mut objects, sink)?,
             Some(Err(error)) => {
                 let cause = Message::from(error);
-                let message = say!("不是有效的 JSON：{cause}", "it is no JSON: {cause}", cause);
+                let message = say!(
+                    "不是有效的 JSON（行列从本条记录算起）：{cause}",
+                    "it is no JSON: {cause}, counting from the start of the record",
+                    cause
+                );
                 objects.push_item(Item::broken(message), sink)?
             }
         }

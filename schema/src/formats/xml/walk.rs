@@ -5,6 +5,7 @@
 
 use std::io::BufRead;
 
+use quick_xml::errors::IllFormedError;
 use quick_xml::events::{BytesRef, BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
 
@@ -127,6 +128,15 @@ pub(super) fn walk(
             Ok(_) => {}
             Err(quick_xml::Error::Io(error)) => {
                 return Err(std::io::Error::from(Message::from(&*error)).into());
+            }
+            Err(quick_xml::Error::IllFormed(IllFormedError::MismatchedEndTag {
+                expected,
+                found,
+            })) => {
+                break say!(
+                    "标签不配对，应为 </{expected}>，却是 </{found}>",
+                    "expected </{expected}>, but found </{found}>"
+                );
             }
             Err(error) => break say!("标签不配对，或写法有误", "{error}"),
         }
