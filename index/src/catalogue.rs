@@ -142,6 +142,7 @@ impl Catalogue {
     /// only if the catalogue may be on a cluster, since the settings then say how to reach it.
     pub fn load_leniently(overrides: Overrides) -> Result<Self> {
         let path = overrides.settings_path();
+        // Faulty settings cannot be parsed, so their text is only searched for the word.
         let mentions_cluster = || read_text(&path).is_ok_and(|text| text.contains("cluster"));
         match Catalogue::load(overrides.clone()) {
             Err(_) if overrides.cluster.is_none() && !mentions_cluster() => {
@@ -158,6 +159,7 @@ impl Catalogue {
     /// Where the index is kept. A flag wins over the settings.
     pub fn location(&self) -> Result<Location> {
         let settings = &self.settings_file.cluster;
+        // A flag that names an index folder also overrules a cluster in the settings.
         let in_settings = settings
             .url
             .as_ref()
@@ -202,7 +204,8 @@ impl Catalogue {
         })
     }
 
-    /// Without a settings file, an update goes by the rules that the index was built by.
+    /// The options for an update. Without a settings file they hold no rules, and the update then goes by the rules
+    /// that the index was built with.
     pub fn update_options(&self) -> Result<UpdateOptions> {
         let file = &self.settings_file;
         Ok(UpdateOptions {

@@ -1,7 +1,7 @@
 //! Describes clearances to the keeper, in the same words for `lantai clear` and the workbench.
 //!
 //! A file is cleared again each time it changes, so it collects many clearances. They are shown as one line for each
-//! file and scope.
+//! file and *scope*, which says which of the file's rows a clearance covers.
 
 use std::collections::BTreeMap;
 
@@ -31,8 +31,9 @@ pub fn combine(clearances: &[Clearance]) -> Vec<Combined<'_>> {
             rows: 0,
             newest_id: 0,
         });
-        // Adding up `new_rows` counts each row once. The sum falls short if the earlier clearances were not passed in,
-        // as after `lantai clear`, which shows only those that it has just given.
+        // `new_rows` counts the rows that no earlier clearance had, so adding it up counts each row once. The sum falls
+        // short if the earlier clearances were not passed in, as after `lantai clear`, which shows only those that it
+        // has just given. So the total is never taken to be less than one clearance's own `rows`.
         entry.rows = (entry.rows + clearance.new_rows).max(clearance.rows);
         entry.newest_id = entry.newest_id.max(clearance.id);
     }

@@ -20,6 +20,8 @@ pub struct ConversionCounts {
     pub warnings: u64,
 }
 
+/// Reads the sources and writes their records through `converter`.
+///
 /// The caller chooses the error type, since it may treat a failure to write, such as a closed pipe, in its own way.
 pub fn convert<E: From<io::Error> + From<ReadError>>(
     sources: &[Source],
@@ -33,6 +35,7 @@ pub fn convert<E: From<io::Error> + From<ReadError>>(
         counts: ConversionCounts::default(),
     };
     let total_bytes = sources.iter().map(Source::size).sum();
+    // The callback can only say whether to go on reading, so a failure to write is kept here until `read` returns.
     let mut written = Ok(());
     read(sources, options, &mut |batch| {
         observer.progress(Stage::Reading, batch.bytes_read, total_bytes);
@@ -52,6 +55,8 @@ struct Conversion<'a> {
 }
 
 impl Conversion<'_> {
+    /// Converts one batch from a file reader. Each `Item` in it is a record, a record that could not be read, or a
+    /// notice about the file.
     fn add(
         &mut self,
         batch: Batch,
@@ -74,6 +79,7 @@ impl Conversion<'_> {
                     charset,
                     ..
                 } => {
+                    // Damage that was found in reading the record is reported like a part that was lost in writing it.
                     let damage = findings
                         .into_iter()
                         .map(|finding| (finding.field, Loss::Part(finding.message)));
@@ -92,7 +98,8 @@ impl Conversion<'_> {
         Ok(())
     }
 
-    /// A lost part is a warning, and a record that is lost whole is a rejection.
+    /// Counts a loss and tells the observer of it. A lost part is a warning, and a record that is lost whole is a
+    /// rejection. `field` is empty unless the loss is known to be in one field.
     fn report(
         &mut self,
         (file, position): &(Arc<str>, Position),

@@ -39,21 +39,24 @@ pub(crate) struct Fields {
     pub fingerprint: Field,
     /// The document's number in the order of the source files, which breaks ties between hits.
     pub sequence: Field,
-    /// When the document last changed, in seconds since 1970. A 0 stands for the time when its batch was published.
+    /// When the document last changed, in seconds since 1970. A 0 stands for the time at which the build or update that
+    /// wrote it was published. That is not known yet when the document is made, so the manifest keeps it.
     pub changed: Field,
     /// The generation in which the record's id first appeared.
     pub added: Field,
 
-    /// One of [`RECORD`], [`TOMBSTONE`] and [`BOOKKEEPING`].
+    /// What sort of document this is: [`RECORD`], [`TOMBSTONE`] or [`BOOKKEEPING`]. It is unrelated to a column's role.
     pub role: Field,
     pub id: Field,
     /// The folded letters and digits of the id, if that differs from the id itself.
     pub compact_id: Field,
-    /// The normal forms by which a search finds a whole identifier. A form whose hash is already in `key` is left out.
+    /// The normal forms by which a search finds a whole identifier. A form whose hash is already in `key` is left out,
+    /// since a search looks in both fields.
     pub identifier_form: Field,
-    /// For each [`SearchField`]: folded characters, Latin words and common pairs, with their positions.
+    /// For each [`SearchField`]: folded characters, Latin words and the commonest pairs of characters, with their
+    /// positions.
     characters: [Field; SearchField::ALL.len()],
-    /// For each of [`SearchField::HEADINGS`]: jieba's words, with their frequencies.
+    /// For titles, subjects and creators ([`SearchField::HEADINGS`]): jieba's words, with their frequencies.
     words: [Field; SearchField::HEADINGS.len()],
     /// For each [`Facet`]: its values. The field `class` holds each class number together with its ancestors.
     facets: [Field; Facet::ALL.len()],
@@ -98,13 +101,15 @@ const WORD_TOKENIZER: &str = "lantai_words";
 
 pub(crate) static FIELDS: LazyLock<Fields> = LazyLock::new(|| {
     let text = |tokenizer: &str, option: IndexRecordOption| {
-        // Only the word fields are scored by their length.
+        // A field norm records the length of a field. Only the word fields are scored by their length, and they are the
+        // only ones that are indexed `WithFreqs`.
         let indexing = TextFieldIndexing::default()
             .set_tokenizer(tokenizer)
             .set_index_option(option)
             .set_fieldnorms(option == IndexRecordOption::WithFreqs);
         TextOptions::default().set_indexing_options(indexing)
     };
+    // A *string field* holds each value whole, as one term.
     let string = || text("raw", IndexRecordOption::Basic);
     let key = || BytesOptions::default().set_indexed();
     let mut schema = Schema::builder();
@@ -151,6 +156,7 @@ impl Fields {
 
     /// Returns the field of jieba's words, which only titles, subjects and creators have.
     pub fn words(&self, search_field: SearchField) -> Option<Field> {
+        // These three come first in `SearchField`, so the index of any other is out of bounds.
         self.words.get(search_field as usize).copied()
     }
 
@@ -320,7 +326,8 @@ impl<'a> DocumentMaker<'a> {
         }
     }
 
-    /// Indexes the keys by which a document refers to other records.
+    /// Indexes the keys by which a document refers to other records. A reference to a parent goes in `depends_on`, and
+    /// any other in `links_to`.
     fn add_references(&mut self, linkage: &Linkage) {
         for reference in &linkage.references {
             let field = if reference.changes_target() {
@@ -347,6 +354,7 @@ impl<'a> DocumentMaker<'a> {
         }
     }
 
+    /// Indexes the record's id, keys and identifiers, and also its references to other records.
     fn add_identifiers(&mut self, entry: &Entry, linkage: Linkage) {
         self.add_string(FIELDS.id, &entry.id);
         let compact_id = compact(&entry.id);
@@ -382,6 +390,7 @@ impl<'a> DocumentMaker<'a> {
         /// does not take quadratic time.
         const MAX_PINYIN_VALUES: usize = 64;
         for (search_field, value) in searched_values(description) {
+            // These are pairs of a text and its pinyin. A pair applies to a value that starts with its text.
             let mut given = description.pronunciations.iter().take(MAX_PINYIN_VALUES);
             let pinyin =
                 given.find(|(text, _)| search_field.is_heading() && value.starts_with(text));
@@ -448,6 +457,8 @@ impl<'a> DocumentMaker<'a> {
                 && parent.is_some()
                 && reference.id.as_ref() == parent
         });
+        // A parent that the record names by id is in `depends_on` already, through `add_references`. Otherwise the
+        // record depends on its present parent, and on every code under which a parent could turn up.
         if !names_its_parent {
             self.add_keys(FIELDS.depends_on, parent.map(|id| Key::id(id)));
             self.add_keys(FIELDS.depends_on, codes_above(outline));

@@ -18,7 +18,8 @@ use tantivy::directory::error::{OpenDirectoryError, OpenReadError, OpenWriteErro
 pub struct Error {
     kind: ErrorKind,
     message: Message,
-    /// For a damaged index, the message without its advice to rebuild, which a rebuild has no use for.
+    /// For a damaged index, the message without its advice to rebuild. A rebuild that meets the damage reports this
+    /// one.
     damage: Option<Box<Message>>,
 }
 

@@ -45,8 +45,9 @@ pub enum Facet {
     Within,
 }
 
-/// Is appended to a language or country code that the record uses with its meaning in DD 2019-13, where that differs
-/// from its meaning in ISO. The mark lets the value be shown under the right name.
+/// DD 2019-13, the standard for catalogues of geological literature, gives some language and country codes another
+/// meaning than ISO does. A code that a record uses in that *local* meaning is indexed with this mark after it, so that
+/// it can be shown under the right name.
 const LOCAL_CODE_MARK: char = '\u{1f}';
 
 impl Facet {
@@ -78,7 +79,7 @@ impl Facet {
         !matches!(self, Facet::Place | Facet::Parent | Facet::Within)
     }
 
-    /// Whether one value may be spelled in several ways.
+    /// Whether one value may be spelled in several ways, which [`Facet::key`] then reduces to one.
     pub(crate) fn is_folded(self) -> bool {
         use Facet::*;
         matches!(
@@ -121,8 +122,8 @@ impl Facet {
         Facet::ALL.into_iter().find(|&facet| facet.name() == name)
     }
 
-    /// Calls `add` with each value that a record has for this facet. Classes are left to the document maker, which
-    /// caches their ancestors.
+    /// Calls `add` with each value that a record has for this facet. `ancestors` are the ids of the records above it,
+    /// from the top down. Classes are left to `DocumentMaker`, which caches the classes above each.
     pub(crate) fn values(
         self,
         description: &Description,
@@ -181,6 +182,7 @@ impl Facet {
             Facet::MapType => entry.map_type.iter().for_each(|code| add(code)),
             Facet::Degree => entry.degree.iter().for_each(|code| add(code)),
             Facet::Fonds => {
+                // The record at the top of the tree is taken as the fonds. A fonds at the top counts as its own.
                 let own = Some(&entry.id).filter(|_| entry.level == Some(Level::Fonds));
                 ancestors.first().or(own).into_iter().for_each(|id| add(id));
             }
@@ -192,6 +194,7 @@ impl Facet {
     }
 
     /// Returns a key that is equal for all spellings of one value. A subject's subdivisions, after `--`, are ignored.
+    /// This key is a text, and not the hash that the glossary calls a key.
     pub(crate) fn key(self, value: &str) -> Cow<'_, str> {
         match self {
             Facet::Subject => subject_key(value.split("--").next().unwrap_or(value)).into(),
@@ -229,6 +232,7 @@ impl Facet {
             Facet::Scale => value.parse().ok().map(|scale| scale_label(scale, lang)),
             _ => None,
         };
+        // The two differ only if the spelling ended in `LOCAL_CODE_MARK`.
         let is_local = value != spelling;
         let label = self.label_of_code(value, is_local);
         let plain_name = label.map_or(value, |label| label.get(lang));
@@ -271,7 +275,8 @@ fn place_ids(entry: &Entry) -> Vec<&String> {
     ids
 }
 
-/// Writes a scale as `1:200,000`, or in Chinese as `1:20万`.
+/// Writes a scale as `1:200,000`, or in Chinese as `1:20万`, where 万 is ten thousand. It uses 万 only if that needs at
+/// most one decimal.
 fn scale_label(scale: u32, lang: Lang) -> String {
     if lang == Lang::Zh && scale >= 10_000 && scale.is_multiple_of(1000) {
         return format!("1:{}万", f64::from(scale) / 10_000.0);

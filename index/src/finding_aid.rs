@@ -36,8 +36,8 @@ pub(crate) struct Component {
 pub(crate) struct Traits {
     pub title: u32,
     pub title_sketch: Option<TitleSketch>,
-    /// The hash of its `unitid`. This alone is not enough, because many finding aids renumber their components when one
-    /// is inserted.
+    /// The hash of its `unitid`, which is EAD's element for a reference code. This alone is not enough, because many
+    /// finding aids renumber their components when one is inserted.
     pub number: u32,
     pub date: u32,
     /// The hash of everything that the component says, except its number.

@@ -6,6 +6,9 @@
 //! The two questions have different thresholds, because their mistakes cost differently. Mistaking an id collision for
 //! a new version loses a record, so [`Identity::may_replace`] needs much agreement. Missing a copy of a closed record
 //! publishes it, so [`Identity::is_copy_of`] needs little.
+//!
+//! How far an id can be trusted depends on its [`IdSource`]. An *own id* comes from MARC's field 001 or from a column
+//! of ids. The weaker kinds are a list's running number, a code that serves as the id, and a hash of the content.
 
 use bytemuck::{Pod, Zeroable};
 use lantai_schema::description::Outline;
@@ -56,12 +59,13 @@ particulars_group! {
 }
 
 particulars_group! {
-    /// How a record was appraised. A new appraisal may change this.
+    /// How a record was appraised: its retention period and the office under which it is filed. A new appraisal may
+    /// change this. In this file, *class* means these two, and not a number in a classification scheme.
     Class[2] { retention, office }
 }
 
 particulars_group! {
-    /// What a cataloguer may correct. `year` and `day` are the two parts of the record's date.
+    /// What a cataloguer may correct. `year` is the year of the record's date, and `day` its month and day.
     Details[5] { year, day, creator, document_number, page }
 }
 
@@ -78,7 +82,8 @@ pub(crate) struct Identity {
     pub title: Key,
     /// The reference code or standard number, and a second code that the record goes by. Either may be [`Key::NONE`].
     pub codes: [Key; 2],
-    /// The date of change that the keeper gave (MARC 005 or 记录日期); 0 if unknown.
+    /// The date of change that the keeper gave, in MARC's field 005 or a column 记录日期 ("date of the record"). It is
+    /// the number `yyyymmddhhmmssf`, or 0 if unknown.
     pub version: u64,
     /// A hash of a whole row, private cells included; 0 if unknown.
     pub content: u32,
@@ -134,7 +139,8 @@ fn code_key(code: &Identifier) -> Option<Key> {
         code.kind,
         IdentifierKind::ReferenceCode | IdentifierKind::StandardNumber
     );
-    // Identity numbers are masked with stars, so codes that differed only in such a number would get the same key.
+    // A citizen's identity number in a code is masked with stars. Codes that differed only in that number would then
+    // get the same key, so a masked code gives none.
     if !is_own || code.value.contains("***") {
         return None;
     }
@@ -156,6 +162,8 @@ impl Identity {
             details,
         } = record.particulars();
         let position: ArchivalPosition = bytemuck::cast(position);
+        // A row that states no level and has no item number is an item only by default. Its level is stored as unknown,
+        // so that a guess cannot tell it apart from its copy in another list.
         let has_default_level = outline.level_is_assumed
             && outline.level == Some(Level::Item)
             && position.item_number == 0;
@@ -227,6 +235,7 @@ impl Identity {
     /// that [`Identity::matches_exactly`] compares.
     pub fn particulars(&self) -> [u16; PARTICULARS] {
         let mut particulars = self.position_alone();
+        // The position's three hashes are followed by the two of the class and the five of the details.
         particulars[3..5].copy_from_slice(&self.class.hashes());
         particulars[5..].copy_from_slice(&self.details.hashes());
         particulars
@@ -247,6 +256,7 @@ impl Identity {
             compared.agreeing += usize::from(ours == theirs && ours[0] != 0);
         };
         let (ours, theirs) = (self.details, other.details);
+        // The year and the day count as one detail, which is known if the year is.
         compare(&[ours.year, ours.day], &[theirs.year, theirs.day]);
         compare(&[ours.creator], &[theirs.creator]);
         compare(&[ours.document_number], &[theirs.document_number]);
@@ -276,6 +286,7 @@ impl Identity {
 
     /// Whether both records have codes, and none in common.
     fn has_another_code(&self, other: &Identity) -> bool {
+        // The first code is filled first, so a record has a code exactly if it has a first one.
         conflict(&self.codes[..1], &other.codes[..1]) && !self.shares_a_code(other)
     }
 
@@ -303,7 +314,8 @@ impl Identity {
 
     /// Whether this record can be a new version of `old`, which has the same id. If not, the two are an id collision.
     ///
-    /// `is_correction` says that the record is known to correct an earlier one, as by the status `c` or 修改.
+    /// `is_correction` says that the record is known to correct an earlier one, as by MARC's status `c` (corrected), or
+    /// by 修改 ("amended") in a status column.
     pub fn may_replace(&self, old: &Identity, is_correction: bool) -> bool {
         let has_same_title = self.title == old.title;
         let has_same_title_and_details =
@@ -317,6 +329,8 @@ impl Identity {
         }
         // Every list counts from 1, so a shared running number is weak evidence.
         let has_running_number = self.has_id_from(IdSource::RunningNumber);
+        // With another code, the id must be more than a running number, and the title or the status must confirm it.
+        // Without a conflict of codes the id is enough, and only a running number needs to be confirmed.
         if self.has_another_code(old) {
             !has_running_number && (has_same_title || is_correction)
         } else {
@@ -332,7 +346,8 @@ impl Identity {
         if self.has_another_position(closed) {
             return false;
         }
-        // A list of codes has no titles to compare, and means whichever records have those codes.
+        // A record may have no title to compare, as in a list of nothing but closed codes. The shared id or code then
+        // decides alone.
         if shared != SharedKey::Title && [self.title, closed.title].contains(&Key::NONE) {
             return true;
         }
@@ -353,23 +368,31 @@ impl Identity {
         match shared {
             SharedKey::Code if has_same_title => true,
             SharedKey::Code => {
-                // The same code under another title is still a copy, unless something shows that the code is shared.
+                // The same code under another title is still a copy, unless something shows that different records have
+                // that code. A file and its items may have it, or records of different classes. So may records that
+                // have ids of their own, if they stand in one list or if several public records have the code.
                 let is_of_another_level = self.is_of_another_level(closed);
                 let is_among_others = context.are_listed_together || context.is_key_common;
                 !(is_of_another_level || has_other_class || (have_own_ids && is_among_others))
             }
             SharedKey::Id if have_own_ids => {
+                // Under another title, the same id is still a copy, unless the two differ in more than the title or
+                // stand in one list.
                 has_same_title || !(are_two_rows || context.are_listed_together)
             }
             // A title, or an id that is not both records' own, is weak evidence, so the rest has to match exactly.
             SharedKey::Id | SharedKey::Title => {
                 let has_same_year = self.year() != 0 && self.year() == closed.year();
+                // A shared title counts only where ids and codes cannot decide. If neither record has one, the title is
+                // all there is. If both have, they are left to be matched by those. If only one has, the year must be
+                // known and the same.
                 let is_recognised = match [self.lacks_id_and_code(), closed.lacks_id_and_code()] {
                     _ if shared == SharedKey::Id => true,
                     [true, true] => true,
                     [false, false] => false,
                     _ => has_same_year,
                 };
+                // Within one list, a different cell or id shows that this is another row, however alike the two are.
                 let is_next_row = context.are_listed_together
                     && (self.has_other_content(closed) || self.id != closed.id);
                 is_recognised && self.matches_exactly(closed) && !is_next_row
@@ -384,6 +407,7 @@ mod tests {
 
     #[test]
     fn particulars_are_stored_as_arrays() {
+        // The values count from 1 to 18 in the stored order, so a field that has moved shows in either encoding.
         let json = concat!(
             r#"{"id":1,"title":2,"codes":[3,4],"version":5,"content":6,"#,
             r#""place":[7,8,9],"class":[10,11],"details":[12,13,14,15,16],"level":17,"id_source":18}"#

@@ -109,7 +109,8 @@ impl ReferenceKeys {
 
 /// The codes under which to look for an archival record's parent if no link names one, the nearest first.
 ///
-/// `Z001-01-002` gives itself, since a file and its items may share a code, and then `Z001-01` and `Z001`.
+/// `Z001-01-002` gives itself, since a file and its items may share a code, and then `Z001-01` and `Z001`. A record
+/// without a level is not archival, and gives none.
 pub(crate) fn codes_above(outline: &Outline) -> Vec<Key> {
     match outline
         .codes

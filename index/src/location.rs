@@ -1,7 +1,8 @@
 //! Where a catalogue's index is kept: in a folder or on a cluster.
 //!
-//! This is the one place that chooses between the two. Readers get an `Engine` from it, and the indexer gets a
-//! `Storage` and `Documents`, so neither needs to know which kind it has.
+//! This is the one place that chooses between the two. Code that searches gets an `Engine` from it. The indexer gets a
+//! `Storage`, to which it writes generations, and `Documents`, through which it reads one. So neither needs to know
+//! which kind of index it has.
 
 use std::fmt;
 use std::path::{Path, PathBuf};
@@ -52,6 +53,7 @@ impl Location {
     /// and for a cluster, because it cannot be known then.
     fn leftovers(&self) -> Vec<PathBuf> {
         match self {
+            // `holder` names the writer that holds the folder's lock, if there is one.
             Location::Folder(path) if holder(&Folder::new(path)).is_none() => {
                 leftovers(&Folder::new(path))
             }

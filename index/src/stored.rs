@@ -23,15 +23,15 @@ use crate::identity::Identity;
 use crate::linkage::{Linkage, RecordKeys, ReferenceKeys};
 use crate::withheld::{Closure, Withheld};
 
-/// One document of an index. It is written as an [`Encoded`] and read as a [`Decoded`], because some of its variants
-/// have two stored forms.
+/// One document of an index. It is written as an [`Encoded`] and read as a [`Decoded`], because a record and a withheld
+/// record each have two stored forms: that of index format 2, and one with the fields that format 3 added.
 #[derive(Clone, Debug, PartialEq, Deserialize)]
 #[serde(from = "Decoded")]
 pub(crate) enum Stored {
     /// A record, which is the only kind of document that a search finds.
     Record(StoredRecord),
-    /// A row of DD 2019-13's table 3, which says who holds a record. It is kept so that it can be attached to that
-    /// record's next version too.
+    /// A row that says who holds a record, from table 3 of DD 2019-13, the standard for catalogues of geological
+    /// literature. It is kept so that it can be attached to that record's next version too.
     Holding(Record),
     /// The hashes of a record that is not public.
     Withheld(Withheld),
@@ -85,7 +85,7 @@ enum Encoded<'a> {
 }
 
 /// A document that format 2 could hold is encoded exactly as format 2 did. Its fingerprint therefore stays the same,
-/// and so does its datestamp.
+/// and so does its datestamp, and harvesters do not fetch it again. The fingerprint is a hash of these bytes.
 impl Serialize for Stored {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let written = match self {
@@ -131,7 +131,7 @@ pub(crate) struct StoredRecord {
     /// The keys of links to withheld records. Such a link is taken out of `source`, and comes back if an update makes
     /// its target public.
     pub dropped: Vec<ReferenceKeys>,
-    /// For a conference paper, the year of its proceedings.
+    /// For a conference paper, the year of its *host*, the proceedings in which it appeared.
     pub host_year: Option<i32>,
     /// For a conference paper, the imprint of its proceedings.
     pub host_imprint: Imprint,
@@ -171,7 +171,8 @@ pub(crate) struct Merged {
     pub holdings: Vec<StoredHolding>,
 }
 
-/// The name for each holder's code, from the catalogue's own rows of DD 2019-13's table 1.
+/// The name for the code of each *holder*, an institution that has holdings. The names come from the catalogue's own
+/// rows of DD 2019-13's table 1, which lists institutions.
 pub(crate) type Institutions = BTreeMap<String, String>;
 
 /// Returns the name for a holder's code, from the catalogue's own table or else from the built-in list.
@@ -225,6 +226,8 @@ impl StoredRecord {
     pub fn linkage(&self, outline: &Outline) -> Linkage {
         let mut keys = RecordKeys::of(outline);
         // A record whose id got a suffix can still be found as a member of its same-id group.
+        // `keys.id` is at this point the key of the id in the source. It is replaced below by that of the id in the
+        // index.
         if self.id.contains('~') {
             keys.others.push(Key::same_id_group(keys.id));
         }
@@ -258,6 +261,7 @@ impl StoredRecord {
         let mut description = self.source.describe(outline, rules);
         let entry = &mut description.entry;
         entry.id.clone_from(&self.id);
+        // A conference paper takes its date and its imprint from its proceedings only where it states none itself.
         if entry.date.is_none()
             && let Some(year) = self.host_year
         {

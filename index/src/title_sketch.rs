@@ -13,7 +13,8 @@ use crate::analysis::compact;
 pub(crate) struct TitleSketch(u64);
 
 impl TitleSketch {
-    /// Unrelated titles differ in about 32 bits. They differ in this many or fewer about once in a hundred times.
+    /// The sketches of unrelated titles differ in about 32 of their 64 bits. Only about one such pair in a hundred
+    /// differs in this many bits or fewer.
     pub const MAX_SIMILAR_DISTANCE: u32 = 22;
     /// A stricter limit, which unrelated titles meet about once in ten thousand times.
     pub const MAX_VERY_SIMILAR_DISTANCE: u32 = 17;

@@ -2,6 +2,8 @@
 //!
 //! Later runs need this, because their files may have a copy of the record that merely lacks the marking, or a link
 //! that quotes its title. The types here are stored in the index, so their fields must keep their order.
+//!
+//! [`Closure`] is wider here than in the glossary: every withheld record has one, whatever the reason.
 
 use bytemuck::{Pod, Zeroable};
 use lantai_schema::access::{MarkingKey, NOT_SECRET_MARKS};
@@ -44,11 +46,14 @@ impl Withheld {
 #[repr(C)]
 pub(crate) struct Closure {
     pub kind: ClosureKind,
-    /// The marking that closed the record. An `open` line for this marking in the settings ends the closure.
+    /// The marking that closed the record. The closure ends if the keeper declares this marking open, by an `open` line
+    /// in the settings.
     pub marking: MarkingKey,
-    /// The marks of opening that cannot reopen the record, such as those that it already had when it was closed.
+    /// The marks of opening that cannot reopen the record, such as those that it already had when it was closed. Only a
+    /// new mark shows that the keeper has decided anew.
     pub open_marks: OpenMarks,
-    /// The id of the newest clearance that existed when the record was closed. Only a later clearance reopens it.
+    /// The id of the newest clearance that existed when the record was closed. A clearance's id is the time at which it
+    /// was given, and only a later clearance reopens the record.
     pub newest_clearance: u64,
 }
 
@@ -61,7 +66,8 @@ impl Closure {
     }
 }
 
-/// A set of marks of opening, such as 是否开放 = 是 or 密级 = 无, as `Access::open_marks` gives it.
+/// A set of *marks of opening*, as `Access::open_marks` gives it. These are the markings that speak for publishing a
+/// record, such as 是否开放 = 是 ("open? yes") or 密级 = 无 ("secrecy level: none").
 ///
 /// Each mark is hashed to two bits. The low 32 bits are for marks that open a record outright, and the high 32 for
 /// marks that only say it is not secret. If two marks happen to get the same bits, a record merely stays withheld.
@@ -76,7 +82,7 @@ impl OpenMarks {
         self.0 |= other.0;
     }
 
-    /// Keeps only the marks that deny secrecy, such as 密级 = 无.
+    /// Keeps only the marks that deny secrecy, such as 密级 = 无 ("secrecy level: none").
     pub fn only_not_secret(self) -> Self {
         OpenMarks(self.0 & NOT_SECRET_MARKS)
     }
@@ -120,7 +126,8 @@ impl ClosureKind {
         matches!(self, ClosureKind::UNCLEARED | ClosureKind::PASSED_OVER)
     }
 
-    /// Orders the kinds by how much it takes to reopen a record. An unknown kind counts as a marking.
+    /// Orders the kinds by how much it takes to reopen a record. The kinds are numbered in that order, except that an
+    /// unknown kind counts as a marking, to be safe.
     pub fn strength(self) -> u64 {
         match self {
             ClosureKind::UNKNOWN => ClosureKind::MARKING.0,

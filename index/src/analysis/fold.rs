@@ -44,6 +44,7 @@ impl CommonHanTable {
 /// and three for ㈱.
 #[inline]
 pub(super) fn fold(c: char, mut emit: impl FnMut(char)) {
+    // An apostrophe is dropped and an ampersand becomes "and", so those two take the long path.
     if c.is_ascii() && c != '\'' && c != '&' {
         emit(c.to_ascii_lowercase());
     } else if let Some(folded) = CommonHanTable::table().fold(c) {
@@ -81,8 +82,8 @@ fn fold_uncommon(c: char, emit: &mut dyn FnMut(char)) {
     if let Some(target) = variant(c) {
         return emit(target);
     }
-    // These are kept as they are. Decomposing would break a Hangul syllable into its letters, and Uyghur's ئ into
-    // another letter and a mark.
+    // These are kept as they are. The punctuation marks have nothing to fold. Decomposing would break a Hangul syllable
+    // into its letters, and Uyghur's ئ into another letter and a mark.
     if matches!(c, 'ئ' | '、' | '。' | '《' | '》' | '\u{ac00}'..='\u{d7af}') {
         return emit(c);
     }
@@ -109,6 +110,7 @@ fn fold_uncommon(c: char, emit: &mut dyn FnMut(char)) {
             'æ' => "ae".chars().for_each(&mut *emit),
             'œ' => "oe".chars().for_each(&mut *emit),
             'þ' => "th".chars().for_each(&mut *emit),
+            // Typists use a circle for the Chinese zero.
             '○' | '◯' => emit('〇'),
             'ø' => emit('o'),
             'ł' => emit('l'),
@@ -141,7 +143,7 @@ pub(super) fn class(c: char) -> CharClass {
         'a'..='z' => CharClass::Letter,
         '0'..='9' => CharClass::Digit,
         '\0'..='\x7f' | '、' | '。' | '《' | '》' => CharClass::Separator,
-        // Catalogues write rare characters in the private use area, and illegible ones as a square.
+        // Catalogues write rare characters in the private use area, and illegible ones as a square or a pair of bars.
         '\u{e000}'..='\u{f8ff}' | '□' | '〓' => CharClass::Single,
         _ if !c.is_alphanumeric() => CharClass::Separator,
         // The scripts before Thai, and extended Latin and Greek, put spaces between words.

@@ -38,9 +38,9 @@ fn joined_form(tokens: &Tokens) -> String {
     form
 }
 
-/// Returns the form of an official document's number: `澜政〔2011〕05号` becomes `澜政#2011#5`. The year may be written
-/// before or after the office's name, so all numbers move to the end. 字, 第, 号 and 年 are optional, so they are left
-/// out.
+/// Returns the form of an official document's number: `澜政〔2011〕05号` (document 5 of 2011 from the office 澜政)
+/// becomes `澜政#2011#5`. The year may be written before or after the office's name, so all numbers move to the end.
+/// 字, 第, 号 and 年 only label the office, the number and the year. They are optional, so they are left out.
 fn document_number_form(tokens: &Tokens) -> String {
     let mut form = String::with_capacity(tokens.folded.len() + 8);
     let words = tokens
@@ -52,7 +52,8 @@ fn document_number_form(tokens: &Tokens) -> String {
     form
 }
 
-/// Returns the forms of a standard's number, with and without `/T` and the year, the most exact first.
+/// Returns the forms of a standard's number, with and without `/T` and the year, the most exact first. `/T`, as in
+/// `GB/T 958-1989`, marks a standard as recommended, and is often left out.
 fn forms_of_standard(text: &str) -> Option<Vec<String>> {
     Some(StandardNumber::parse(text)?.keys())
 }
@@ -101,7 +102,7 @@ pub(crate) fn forms_of_replaced(number: &Identifier) -> Vec<String> {
 }
 
 /// Returns every form that a query could have as an identifier, the most exact first. A query that has no digit and
-/// does not end in 号 has none.
+/// does not end in 号 ("number"), as a document number does, has none.
 pub(crate) fn forms_of_query(text: &str) -> Vec<String> {
     let tokens = Tokens::of(text);
     if !tokens.folded.contains(|c: char| c.is_ascii_digit()) && !text.ends_with('号') {
@@ -121,6 +122,7 @@ pub(crate) fn forms_of_query(text: &str) -> Vec<String> {
     }
     forms.extend(isbn13(text));
     forms.extend(Sheet::parse(text).map(|sheet| sheet.key()));
+    // A reader may type the label in front of an ISSN, but the index holds only the number.
     let unlabelled = tokens.folded.strip_prefix("issn").map(Tokens::of);
     forms.push(joined_form(unlabelled.as_ref().unwrap_or(&tokens)));
     forms

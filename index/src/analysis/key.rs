@@ -66,6 +66,7 @@ impl Key {
     /// records of one level.
     pub fn title(title: &str, level: Option<Level>) -> Self {
         let folded = compact(title);
+        // Titles of nothing but punctuation would all fold to the same empty text, so they are hashed as written.
         let text = if folded.is_empty() { title } else { &folded };
         Key::new(TITLE, text.as_bytes()).at_depth(depth(level))
     }
@@ -75,13 +76,14 @@ impl Key {
         Key::new(OTHER, bytes)
     }
 
-    /// Returns the key of a same-id group. It leads to the members whose source gives them the id `id`, but which have
-    /// another id in the index, such as `A1~2`.
+    /// Returns the key of a same-id group, given the key of the id that its members have in their files. It leads to
+    /// the members that have another id in the index, such as `A1~2`.
     pub fn same_id_group(id: Key) -> Self {
         id.derived()
     }
 
-    /// Returns a second key made from this one, for entering a record in a table a second time under another role.
+    /// Returns a second key made from this one. A record can be entered in a table under both, and a look-up of the one
+    /// never finds it by the other.
     pub fn derived(self) -> Self {
         Key::other(bytemuck::bytes_of(&self))
     }

@@ -1,15 +1,17 @@
-//! Recognises numbers in Chinese and in Arabic numerals, so that 第三次 finds 第3次 and 2008年 finds 二〇〇八年.
+//! Recognises numbers in Chinese and in Arabic numerals, so that 第三次 ("the third time") finds 第3次, and 2008年
+//! finds 二〇〇八年.
 //!
 //! Records are indexed with the numerals that they were written in, and a query is searched in both spellings. Many
-//! names contain a numeral, such as 三峡, so numerals count as a number only in a year, an ordinal or a count. Sort
-//! keys use the same numbers, to order titles by value.
+//! names contain a numeral, such as 三峡 ("Three Gorges"), so numerals count as a number only in a year, an ordinal or
+//! a count. Sort keys use the same numbers, to order titles by value.
 
 use std::ops::Range;
 
 use super::tokens::Tokens;
 
 const DIGITS: [char; 10] = ['〇', '一', '二', '三', '四', '五', '六', '七', '八', '九'];
-/// The characters that show that the numerals before them are a number: 三月 contains a number, and 三峡 does not.
+/// The characters that show that the numerals before them are a number: year, month, day, number, session, time, issue,
+/// and words for volumes, editions and chapters. 三月 ("third month") contains a number, and 三峡 does not.
 const MEASURE_WORDS: &str = "年月日号届次期卷册辑版章集编回";
 /// Typists write the zero of a year in any of these ways.
 const ZEROS: [&str; 3] = ["〇", "零", "o"];
@@ -29,7 +31,8 @@ fn unit(c: char) -> Option<u32> {
     }
 }
 
-/// Returns the value of Chinese numerals, whether they are written digit by digit (二〇〇八) or with units (二十三).
+/// Returns the value of Chinese numerals, whether they are written digit by digit (二〇〇八, 2008) or with units
+/// (二十三, "two tens three").
 fn parse_chinese(numerals: &str) -> Option<u32> {
     const MAX_NUMERALS: usize = 7;
     if numerals.chars().count() > MAX_NUMERALS {
@@ -44,6 +47,7 @@ fn parse_chinese(numerals: &str) -> Option<u32> {
     let mut count = None;
     for c in numerals.chars() {
         match unit(c) {
+            // A unit multiplies the digit before it, or stands for one of itself: 十五 is "ten five", 15.
             Some(unit) => sum += count.take().unwrap_or(1) * unit,
             None => count = digit(c),
         }
@@ -56,8 +60,10 @@ fn spell_with_units(value: u32) -> String {
     let mut text = String::new();
     for (power, unit) in [(100, "百"), (10, "十"), (1, "")] {
         match value / power % 10 {
+            // Missing tens between hundreds and ones are written as 零 ("zero"), as in 105.
             0 if power == 10 && value > 100 && !value.is_multiple_of(10) => text.push('零'),
             0 => {}
+            // From 10 to 19, the ten is written without a "one" before it.
             1 if power == 10 && value < 100 => text.push_str(unit),
             digit => text.extend([DIGITS[digit as usize]].into_iter().chain(unit.chars())),
         }
@@ -81,7 +87,7 @@ fn is_one_of(tokens: &Tokens, at: usize, characters: &str) -> bool {
     single.is_some_and(|c| characters.contains(c))
 }
 
-/// Whether the token at index `at` comes after 第 or 卷, which introduce a number.
+/// Whether the token at index `at` comes after 第 (the sign of an ordinal) or 卷 ("volume"), which introduce a number.
 fn follows_label(tokens: &Tokens, at: usize) -> bool {
     at > 0 && is_one_of(tokens, at - 1, "第卷")
 }
@@ -104,6 +110,7 @@ pub(crate) fn numbers(tokens: &Tokens) -> Vec<Number> {
     let mut start = 0;
     while start < tokens.len() {
         let is_arabic = text(start).starts_with(|c: char| c.is_ascii_digit());
+        // The letter o may be a zero inside a Chinese number, but cannot start one.
         let is_chinese = is_numeral(start) && tokens.list[start].single.is_some();
         let end = if is_chinese {
             (start..).find(|&at| !is_numeral(at)).unwrap_or(start)
@@ -136,13 +143,14 @@ pub(crate) fn numbers(tokens: &Tokens) -> Vec<Number> {
 }
 
 /// Returns the range of tokens that holds all the numbers of a text, and the other ways to write that range. The range
-/// includes a 第 or 卷 before the first number and a measure word after the last. For 第二十三届会议 it covers
-/// 第二十三届, and the other spelling is 第23届.
+/// includes a 第 or 卷 before the first number and a measure word after the last. For 第二十三届会议 ("the 23rd
+/// session") it covers 第二十三届, and the other spelling is 第23届.
 pub(crate) fn other_spellings(tokens: &Tokens) -> Option<(Range<usize>, Vec<String>)> {
     let numbers = numbers(tokens);
     let (first, last) = (numbers.first()?.tokens.start, numbers.last()?.tokens.end);
     let start = first - usize::from(follows_label(tokens, first));
     let end = last + usize::from(is_one_of(tokens, last, MEASURE_WORDS));
+    // This writes the range with each number respelled. A number is written once, at its first token.
     let spelled = |spell: &dyn Fn(u32) -> String| {
         let token = |at: usize| match numbers.iter().find(|number| number.tokens.contains(&at)) {
             Some(number) if number.tokens.start == at => spell(number.value),
@@ -179,6 +187,7 @@ mod tests {
             ["二〇〇八年", "二零零八年", "二oo八年"]
         );
         assert_eq!(spellings("第二十三届会议"), ["第23届"]);
+        // "Around the Three Gorges" and a model's name have numerals, but no year, ordinal or count.
         assert!(spellings("三峡一带").is_empty() && spellings("a320").is_empty());
     }
 

@@ -1,8 +1,8 @@
 //! Chooses the catalogue's commonest pairs of adjacent characters, which are indexed as terms of their own.
 //!
-//! A word is normally found by comparing the positions of its characters. That is slow for a pair such as 中国, which
-//! very many records have, so such a pair gets its own term. Its postings are dense, and so take little space. The
-//! choice of pairs affects only speed, and never changes a match or a score.
+//! A word is normally found by comparing the positions of its characters. That is slow for a pair such as 中国
+//! ("China"), which very many records have, so such a pair gets its own term. Its postings are dense, and so take
+//! little space. The choice of pairs affects only speed, and never changes a match or a score.
 
 use std::cmp::Reverse;
 

@@ -1,8 +1,8 @@
 //! The pronunciation of Chinese characters in toneless pinyin, for searching and sorting by sound.
 //!
 //! Each character has one usual pronunciation. Some are pronounced differently in certain words (重 is `zhong`, but
-//! `chong` in 重庆) or as a surname, and tables list those cases. A search for a syllable looks for the characters that
-//! usually have it, so an index records a pronunciation only where it is not the usual one.
+//! `chong` in 重庆, Chongqing) or as a surname, and tables list those cases. A search for a syllable looks for the
+//! characters that usually have it, so an index records a pronunciation only where it is not the usual one.
 //!
 //! [`pronunciations`] and [`given_pronunciations`] go from text to syllables, and [`split_syllables`] from a query's
 //! letters.
@@ -22,7 +22,7 @@ const LAST_CHARACTER: char = '\u{323af}';
 const MAX_SYLLABLE_LETTERS: usize = 6;
 /// The length of the longest word in the table of pronunciations.
 const MAX_WORD_CHARACTERS: usize = 4;
-/// A compound surname, such as 万俟, has two characters.
+/// A compound surname, such as 万俟 (Moqi), has two characters.
 const MAX_SURNAME_CHARACTERS: usize = 2;
 
 /// A toneless syllable, held as an index into the table of spellings. It is spelled with `v` for ü.
@@ -58,6 +58,7 @@ impl Tables {
             .by_spelling
             .entry(plain.clone())
             .or_insert(Syllable(self.spellings.len() as u16));
+        // The syllable is new only if it has just been given the next free number.
         if usize::from(syllable.0) == self.spellings.len() {
             self.spellings.push(plain);
         }
@@ -199,10 +200,12 @@ pub(crate) fn pronunciations(tokens: &Tokens, is_name: bool, found: &mut Vec<Opt
     if !is_name {
         return;
     }
-    // A dynasty may stand before the name, as in (清)仇兆鳌撰, so every unbroken run of tokens is tried.
+    // A dynasty may stand before the name, as in (清)仇兆鳌撰 ("(Qing) written by Qiu Zhao'ao"), so every unbroken run
+    // of tokens is tried.
     let mut start = 0;
     for run in tokens.list.chunk_by(|a, b| a.end == b.start) {
-        // Longer names are those of offices and firms, unless they start with a compound surname.
+        // A personal name has two or three characters, or four with a compound surname. Longer names are those of
+        // offices and firms.
         let is_personal_name = match length_without_role(run) {
             2 | 3 => true,
             4 => tables.surnames.contains_key(tokens.span(start..start + 2)),
@@ -215,16 +218,17 @@ pub(crate) fn pronunciations(tokens: &Tokens, is_name: bool, found: &mut Vec<Opt
     }
 }
 
-/// Returns the length of a name without the role that follows it: 3 for 仇兆鳌等撰. The first two characters always
-/// count as part of the name.
+/// Returns the length of a name without the role that follows it: 3 for 仇兆鳌等撰 ("written by Qiu Zhao'ao and
+/// others"). The first two characters always count as part of the name.
 fn length_without_role(name: &[Token]) -> usize {
+    /// The characters of "written", "edited", "translated", "annotated", "compiled", "and others" and "chief".
     const ROLE_CHARACTERS: &str = "著撰编译注辑纂等主";
     let is_role = |token: &&Token| token.single.is_some_and(|c| ROLE_CHARACTERS.contains(c));
     name.len() - name.iter().skip(2).rev().take_while(is_role).count()
 }
 
-/// Returns how a text's first character is pronounced as a surname. A title such as 解缙传 starts with a surname, but
-/// nothing in the record says so.
+/// Returns how a text's first character is pronounced as a surname. A title such as 解缙传 ("Life of Xie Jin", whose
+/// first character is usually `jie`) starts with a surname, but nothing in the record says so.
 pub(crate) fn surname_pronunciation(tokens: &Tokens) -> Option<Syllable> {
     let first = tokens.text(tokens.list.first()?);
     TABLES.surnames.get(first)?.first().copied()
@@ -236,18 +240,21 @@ pub(crate) fn given_pronunciations(tokens: &Tokens, pinyin: &str) -> Vec<Option<
     if pinyin.is_empty() {
         return Vec::new();
     }
+    // Folding removes the tone marks. It would also drop an apostrophe, which separates syllables, as in Xi'an.
     let spelled = Tokens::of(&pinyin.replace('\'', " "))
         .texts()
         .filter(|text| text.starts_with(|c: char| c.is_ascii_alphabetic()))
         .collect::<Vec<_>>()
         .join(" ");
     let is_not_number = |text: &&str| !text.starts_with(|c: char| c.is_ascii_digit());
+    // The pinyin is spaced, and not joined, if it has one word for each token. Numbers are left out on both sides.
     let has_word_per_token =
         spelled.split(' ').count() == tokens.texts().filter(is_not_number).count();
     let mut rest = spelled.as_str();
     let take_syllable = |token: &Token| {
         rest = rest.trim_start();
         let Some(c) = token.single else {
+            // A Latin word of the text may be repeated in the pinyin, and is then skipped.
             rest = rest.strip_prefix(tokens.text(token)).unwrap_or(rest);
             return None;
         };
@@ -314,11 +321,14 @@ mod tests {
     #[test]
     fn a_character_with_several_pronunciations_follows_its_word() {
         for (text, is_name, expected) in [
+            // 重 and 行 take the pronunciations of their words here, and their usual ones in the next case.
             ("重慶銀行與厦门", false, "chong qing yin hang yu xia men"),
             ("重要行动2", false, "zhong yao xing dong _"),
             ("乾隆绿营", false, "qian long lv ying"),
+            // 单 is usually `dan`, and 仇 `chou`, but not as surnames.
             ("单田芳", true, "shan tian fang"),
             ("(清)仇兆鳌等撰", true, "qing qiu zhao ao deng zhuan"),
+            // This is no personal name, but the table of words knows the county 单县.
             ("单县政府", false, "shan xian zheng fu"),
         ] {
             let mut found = Vec::new();
@@ -329,6 +339,7 @@ mod tests {
 
     #[test]
     fn a_cataloguers_pinyin_is_followed_spaced_or_not() {
+        // 乐 is usually `le`, so `yue` shows that the given pinyin was followed.
         for pinyin in ["Yuè shū GPS kǎo", "yueshu gps kao"] {
             assert_eq!(
                 spelled(&given_pronunciations(&Tokens::of("乐书GPS考"), pinyin)),
@@ -345,6 +356,7 @@ mod tests {
                 .map(Vec::len)
                 .collect::<Vec<_>>()
         };
+        // `xian` is one syllable or two (`xi an`), and `map` is not pinyin.
         assert_eq!((lengths("xian"), lengths("map")), (vec![1, 2], vec![]));
     }
 }

@@ -16,6 +16,7 @@ pub(crate) fn joined_or_spaced(words: &[&str]) -> Vec<String> {
     if !words.iter().all(is_latin) {
         return Vec::new();
     }
+    // Several words are joined only if they are single letters. One word is spaced out, below.
     let [word] = words else {
         let are_initials =
             words.iter().all(|word| word.len() == 1) && LETTERS_OF_INITIALS.contains(&words.len());
@@ -46,7 +47,7 @@ pub(crate) fn joined_or_spaced(words: &[&str]) -> Vec<String> {
 }
 
 /// Whether `text` matches `sought`, which is already folded. It matches by its characters, by its pinyin from any
-/// syllable on, or by the start of its initials: 澜江市 matches `江市`, `jiangs` and `lj`.
+/// syllable on, or by the start of its initials: 澜江市 (Lanjiang shi) matches `江市`, `jiangs` and `lj`.
 pub(crate) fn holds_text_or_pinyin(text: &str, sought: &str) -> bool {
     if compact(text).contains(sought) {
         return true;

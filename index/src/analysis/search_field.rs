@@ -24,7 +24,8 @@ impl SearchField {
         SearchField::Note,
         SearchField::Identifier,
     ];
-    /// The search fields that are also cut into words, and that can be searched by pinyin.
+    /// The search fields that are also cut into words, and that can be searched by pinyin. Unlike the glossary's
+    /// headings, they include the title.
     pub const HEADINGS: [SearchField; 3] = [
         SearchField::Title,
         SearchField::Subject,
@@ -64,7 +65,8 @@ pub(crate) fn searched_values(
     }
     let entry = &description.entry;
     let titles = [&entry.title].into_iter().chain(&entry.other_titles);
-    // A credit that repeats a creator is left out, and so is a call number that repeats an identifier.
+    // A *credit* is a statement of responsibility, or another form of a name. One that repeats a creator is left out,
+    // and so is a call number that repeats an identifier.
     let creators = || entry.creators.iter();
     let credits = description.credits.iter().filter(move |credit| {
         !creators()
@@ -86,6 +88,7 @@ pub(crate) fn searched_values(
         .summary
         .iter()
         .chain(&entry.publisher)
+        // This is the place of publication, and not a place on the map.
         .chain(&entry.place)
         .chain(&description.notes);
     let holders = entry.holdings.iter().flat_map(|holding| &holding.name);

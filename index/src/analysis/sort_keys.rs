@@ -1,7 +1,8 @@
 //! Sort keys: byte strings whose plain order is the order that people expect of titles, codes and call numbers.
 //!
-//! Chinese text sorts by pinyin, and numbers sort by value, so 第二册 comes before 第十册. The keys are stored in the
-//! index, so an engine can sort by comparing bytes, and a change here needs a new analyser version.
+//! Chinese text sorts by pinyin, and numbers sort by value, so 第二册 ("volume two") comes before 第十册 ("volume
+//! ten"). The keys are stored in the index, so an engine can sort by comparing bytes, and a change here needs a new
+//! analyser version.
 
 use xxhash_rust::xxh3::xxh3_64;
 
@@ -16,7 +17,8 @@ const TEXT_END: u8 = 0;
 /// The keys of codes and call numbers are cut to this length. Codes that agree so far are ordered by a hash of the id.
 const MAX_KEY_BYTES: usize = 500;
 
-/// Appends a token to a key. A number is written after its count of digits, so that 2 sorts before 10.
+/// Appends a token to a key. A number is written after its count of digits, so that 2 sorts before 10. The byte `0` in
+/// front of the count puts all numbers before all letters.
 fn push_token(key: &mut Vec<u8>, text: &str) {
     if text.starts_with(|c: char| c.is_ascii_digit()) {
         let digits = text.trim_start_matches('0');
@@ -28,8 +30,9 @@ fn push_token(key: &mut Vec<u8>, text: &str) {
     key.push(TOKEN_END);
 }
 
-/// Returns 1, 2 or 3 if the token at `at` is 上, 中 or 下 and names a volume. It does so before a word such as 册, or
-/// at the end of the text after a separator or 卷.
+/// Returns 1, 2 or 3 if the token at `at` is 上, 中 or 下 ("upper", "middle", "lower") and names a volume. By pinyin,
+/// these would sort in the wrong order. They name a volume before a word such as 册 ("volume"), or at the end of the
+/// text after a separator or 卷 (also "volume").
 fn volume_number(tokens: &Tokens, at: usize) -> Option<&'static str> {
     let token = tokens.list[at];
     let number = match token.single? {
@@ -69,7 +72,9 @@ pub(crate) fn shelf_order(call_number: Option<&str>) -> Vec<u8> {
     let tokens = Tokens::of(rest);
     let mut follows_cutter = false;
     for (at, text) in tokens.texts().enumerate() {
-        // In a Library of Congress number, the digits after a point or after a cutter's letter are a decimal fraction.
+        // A *cutter* is a letter and digits that stand for a name, such as `C45`. In a Library of Congress number, the
+        // digits after a point or after a cutter's letter are a decimal fraction. The first two tokens are the class's
+        // letters and its whole number (`DS` and `753`), which never are.
         let is_decimal =
             class.is_empty() && at > 1 && (follows_cutter || rest.contains(&format!(".{text}")));
         match is_decimal {

@@ -18,8 +18,8 @@ use super::words::{RunCache, Segmenter};
 
 /// A term at the first position of every identifier, so that a search can ask for identifiers that start with a text.
 pub const VALUE_START: &str = "!";
-/// A term at the position of a character that does not have its usual pronunciation. The same mark followed by a
-/// syllable, as in `/chong`, is the term that gives a pronunciation.
+/// A term at the position of a character that does not have its usual pronunciation, so that a search for the usual one
+/// can pass over it. The same mark followed by a syllable, as in `/chong`, is the term that gives a pronunciation.
 pub const PRONUNCIATION_MARK: &str = "/";
 
 /// The terms of one value, which a tokenizer fills and tantivy then reads.
@@ -129,6 +129,8 @@ impl CharacterTokenizer {
                 self.terms
                     .push(at, [PRONUNCIATION_MARK, unusual.spelling()]);
             }
+            // An alternative, such as the cataloguer's pinyin, holds beside the main pronunciation, so it gets no bare
+            // mark.
             if let Some((_, alternative)) = alternatives.next_if(|(index, _)| *index == at) {
                 self.terms
                     .push(at, [PRONUNCIATION_MARK, alternative.spelling()]);
@@ -153,6 +155,7 @@ impl Tokenizer for CharacterTokenizer {
         }
         for (at, text) in tokens.texts().enumerate() {
             self.terms.push(at, [text]);
+            // A common pair is indexed at the position of its first character.
             if let [first, second, ..] = &tokens.list[at..]
                 && let Some(pair) = first.single.zip(second.single)
                 && self.common_pairs.contains(pair.into())

@@ -1,8 +1,8 @@
 //! Splits text into folded tokens: each Chinese character, each Latin word and each run of digits is one token.
 //!
-//! `ＧＰＳ２測量` gives `gps`, `2`, `测` and `量`. [`Tokens`] holds the folded text and where each token came from, so
-//! a match can be highlighted in the text as it was written. The functions after it reduce a whole text to one string,
-//! by which spellings of the same id or heading are compared.
+//! `ＧＰＳ２測量` ("GPS2 survey") gives `gps`, `2`, `测` and `量`. [`Tokens`] holds the folded text and where each
+//! token came from, so a match can be highlighted in the text as it was written. The functions after it reduce a whole
+//! text to one string, by which spellings of the same id or heading are compared.
 
 use std::borrow::Cow;
 
@@ -82,7 +82,8 @@ impl Tokens {
             (is_ignored, *previous) = (false, class);
         });
         // A character that folds to nothing, such as a combining accent, is counted into the token before it, so that a
-        // highlight does not separate a letter from its accent. An apostrophe may be a closing quote, and is not.
+        // highlight does not separate a letter from its accent. An apostrophe is not counted in, because it may be a
+        // closing quote.
         if is_ignored
             && !"'‘’".contains(written)
             && let Some(last) = self.list.last_mut()
@@ -99,6 +100,8 @@ impl Tokens {
         let Some(last) = self.list.last_mut() else {
             return false;
         };
+        // The branches take, in turn, a mark or letter that composes with the last character, the # of C# or F#, and
+        // the second + of C++. The first + has passed as a separator, so both are added with the second.
         if previous == CharClass::Single
             && let Some(whole) = last.single.and_then(|first| composed(first, c))
         {
@@ -191,7 +194,8 @@ fn folds_by_context(c: char) -> bool {
         || matches!(c, '\u{1100}'..='\u{11ff}' | '\u{3041}'..='\u{318f}' | '\u{ff66}'..='\u{ffdf}')
 }
 
-/// Returns a key that is equal for headings that differ only in script, case, spacing or punctuation.
+/// Returns a key that is equal for headings that differ only in script, case, spacing or punctuation. The key is a
+/// text, and not a hash.
 pub fn heading_key(heading: &str) -> String {
     join_tokens(heading, |word| word.into())
 }
@@ -212,18 +216,22 @@ pub(crate) fn singular(word: &str) -> Cow<'_, str> {
         .iter()
         .find(|(_, plural)| *plural == word)
         .map_or(word, |(one, _)| one);
+    // A short word that ends in s, such as gas, is seldom a plural.
     if word.len() < 4 || !word.bytes().all(|byte| byte.is_ascii_lowercase()) || word == "news" {
         return word.into();
     }
+    // Cities gives city. A final ie is treated alike, so that movie and movies both give `movy`.
     let stem = word.strip_suffix("ies").or(word.strip_suffix("ie"));
     if let Some(stem) = stem.filter(|stem| stem.len() > 1) {
         return format!("{stem}y").into();
     }
+    // A final s goes, except in words such as glass, status and basis.
     let ends_in = |word: &str, endings: &[&str]| endings.iter().any(|end| word.ends_with(end));
     let word = match word.strip_suffix('s') {
         Some(stem) if !ends_in(word, &["ss", "us", "is"]) => stem,
         _ => word,
     };
+    // After these endings, a final e may be left over from a plural in es, as in boxes, so it goes too.
     let takes_es = |stem: &str| stem.len() > 2 && ends_in(stem, &["s", "x", "z", "ch", "sh", "o"]);
     match word.strip_suffix('e') {
         Some(stem) if takes_es(stem) => stem.into(),
@@ -283,15 +291,20 @@ mod tests {
     #[test]
     fn differences_of_script_width_case_and_accent_are_folded_away() {
         for (written, folded) in [
+            // Traditional, old and Japanese forms of characters.
             ("光緖奏摺，敎硏戸羣囯甯戯鉄", "光绪奏折 教研户群国宁戏铁"),
             ("ＧＰＳ２测量", "gps2测量"),
             ("Ge\u{301}ologie, Straße; Xi'an", "geologie strasse xian"),
             (
+                // Katakana of both widths, the repetition mark, and a Hangul syllable written as three letters.
                 "ﾊﾞスとバス 佐々木 \u{1112}\u{1161}\u{11ab}",
                 "ばすとばす 佐佐木 한",
             ),
+            // Only C++ and C# keep their signs. The last two characters are Tibetan digits.
             ("C++、C#与C+1 & ༡༩", "c++ c#与c 1 and 19"),
+            // A private-use character of GBK, Arabic with a stretching line, and Uyghur letters that must stay.
             ("\u{e863} تاريـــخ ئى", "䶮 تاريخ ئى"),
+            // A character in brackets, a compatibility form of 李, and the radical 一.
             ("㈱\u{f9e1}\u{2f00}", "株 李一"),
         ] {
             assert_eq!(Tokens::of(written).folded, folded);

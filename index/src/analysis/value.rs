@@ -10,7 +10,8 @@ use super::search_field::SearchField;
 use super::tokens::Tokens;
 
 /// Starts the term by which a short form finds a title. The term is this mark and the title's first and last character,
-/// and stands at the title's last position. So 金刚经 finds 金刚般若波罗蜜经 through `$金经`.
+/// and stands at the title's last position. So 金刚经 ("Diamond Sutra") finds its full title 金刚般若波罗蜜经 through
+/// `$金经`.
 pub(crate) const SHORT_FORM_MARK: &str = "$";
 /// The most tokens that a title may have and still be found by a short form.
 pub(crate) const MAX_SHORT_FORM_SPAN: usize = 24;
@@ -22,6 +23,7 @@ pub(crate) fn with_pinyin<'a>(text: &'a str, pinyin: Option<&str>) -> Cow<'a, st
     if pinyin.is_none() && !text.contains(PINYIN_SEPARATOR) {
         return text.into();
     }
+    // A separator in the text itself would be taken for the start of the pinyin.
     let text = text.replace(PINYIN_SEPARATOR, " ");
     format!("{text}{PINYIN_SEPARATOR}{}", pinyin.unwrap_or_default()).into()
 }
@@ -50,6 +52,8 @@ impl Value {
         let is_name = search_field == SearchField::Creator;
         pronunciations(&self.tokens, is_name, &mut self.pronunciations);
         let mut given = given_pronunciations(&self.tokens, pinyin);
+        // Any value may start with a surname. Unless the cataloguer gave the first token a pronunciation, the surname's
+        // takes that place.
         if let Some(surname) = surname_pronunciation(&self.tokens) {
             given.resize(given.len().max(1), None);
             given[0].get_or_insert(surname);

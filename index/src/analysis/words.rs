@@ -73,8 +73,9 @@ pub(crate) struct Segmenter {
     fixed: FxHashSet<String>,
     /// The first two characters of each fixed word. Most text matches none of these, and needs no look-up in `fixed`.
     fixed_word_starts: FxHashSet<(char, char)>,
-    /// The built-in terms of two characters. They are too short to be kept whole everywhere: 立档 is not a word in
-    /// 建立档案. They only join adjacent words of a query that jieba has cut apart.
+    /// The built-in terms of two characters. They are too short to be kept whole everywhere: 立档 ("to file") is not a
+    /// word in 建立档案, which is 建立 ("set up") and 档案 ("archives"). They only join adjacent words of a query that
+    /// jieba has cut apart.
     short: FxHashSet<&'static str>,
     /// For each folded term, the other terms of the groups that it is in.
     synonyms: FxHashMap<String, Vec<String>>,
@@ -163,6 +164,8 @@ impl Segmenter {
         }
         let mut start = run.start;
         while start < run.end {
+            // Find the next fixed word, and let jieba cut the text before it. If there is none, an empty range at the
+            // end stands in for it.
             let fixed = (start..run.end)
                 .find_map(|at| self.fixed_word(tokens, at, run.end))
                 .unwrap_or(run.end..run.end);
@@ -225,8 +228,9 @@ impl Segmenter {
         }
     }
 
-    /// Calls `emit` for each word of a run of characters that is longer than one character. For a compound such as
-    /// 中国地质大学, it also gives the two-character words inside: 中国, 地质 and 大学.
+    /// Cuts a run of characters, and calls `emit` for each word that has two characters or more. For a compound of four
+    /// or more, such as 中国地质大学 ("China University of Geosciences"), it also gives the two-character words inside:
+    /// 中国, 地质 and 大学.
     fn words_of_run(&self, tokens: &Tokens, run: Range<usize>, mut emit: impl FnMut(Range<usize>)) {
         // jieba does not guess at unknown words here. Guessing is slow, and a search counts an unknown word as a whole
         // word wherever it occurs.
@@ -237,6 +241,7 @@ impl Segmenter {
                 if is_word {
                     emit(at..at + 2);
                 }
+                // Step over the whole of a word that was found, so that the inner words do not overlap.
                 at += 1 + usize::from(is_word);
             }
             if found.len() > 1 {

@@ -45,6 +45,7 @@ pub(crate) fn search(executor: &dyn Executor, query: &Query) -> Result<Results> 
     let answer = answer(executor, query)?;
     let total = answer.page.total;
     let is_relaxed = answer.correction.is_some() || !answer.dropped.is_empty();
+    // Under `match=all`, a query that still finds nothing has been through the fallbacks, which include correction.
     let has_tried_correction = total == 0 && query.matching == Match::All;
     let mut did_you_mean = answer.correction.clone();
     let has_few_hits = total <= MAX_HITS_FOR_SUGGESTION;
@@ -104,6 +105,7 @@ fn answer(executor: &dyn Executor, query: &Query) -> Result<Answer> {
 fn fallbacks(search: &Search) -> &'static [Fallback] {
     match search.query.matching {
         Match::Any => &[],
+        // The other fallbacks rearrange plain words, and would lose a phrase, a field or an operator.
         _ if !search.is_plain_words() => &[try_pasted_title],
         Match::Strict => &[try_other_splits],
         Match::All => &[
@@ -128,6 +130,7 @@ fn first_attempt(search: &Search) -> Result<Answer> {
     }
     // The steps below run searches of their own, so check the cost before any of them.
     refuse_if_costly(executor, &plan)?;
+    // An interpretation that is the same as the literal query would add nothing.
     let interpretation = Some(Interpretation::of(executor, expr)).filter(|meant| meant.differs);
     if let Some(interpretation) = &interpretation {
         plan = Plan::Any(vec![plan, interpretation.plan(executor)?]);
@@ -138,24 +141,24 @@ fn first_attempt(search: &Search) -> Result<Answer> {
     search.run_with_standards(plan, interpretation)
 }
 
-/// Takes what looked like an operator as part of a title: `温度 -20℃ 试验`.
+/// Takes what looked like an operator as part of a title: `温度 -20℃ 试验` ("test at a temperature of -20℃").
 fn try_pasted_title(search: &Search) -> Result<Option<Answer>> {
     search.try_plan(plan_pasted_title(search.executor, search.query)?)
 }
 
-/// Splits the text into words differently: 僧肇肇论 as 僧肇 and 肇论.
+/// Splits the text into words differently: 僧肇肇论 as the author 僧肇 and the title 肇论.
 fn try_other_splits(search: &Search) -> Result<Option<Answer>> {
     let plan = plan_other_splits(search.executor, search.query, &search.words())?;
     search.try_plan(plan)
 }
 
-/// Takes a word that occurs nowhere as a short form: 知青 for 知识青年.
+/// Takes a word that occurs nowhere as a short form: 知青 for 知识青年 ("educated youth").
 fn try_short_forms(search: &Search) -> Result<Option<Answer>> {
     let plan = plan_short_forms(search.executor, search.query, &search.words())?;
     search.try_plan(plan)
 }
 
-/// Searches for a spelling correction instead: 茶叶 for 查叶.
+/// Searches for a spelling correction instead: 茶叶 ("tea") for 查叶, which sounds the same.
 fn try_correction(search: &Search) -> Result<Option<Answer>> {
     let Some(text) = correct(search.executor, search.query, 0)? else {
         return Ok(None);
@@ -243,6 +246,7 @@ fn count_undated(executor: &dyn Executor, query: &Query, answer: &Answer) -> Res
     let has_no_date = Plan::Not(Plan::Days(days(None, None)).into());
     let mut plans = vec![has_no_date];
     let interpretation = answer.interpretation.as_ref();
+    // `rest` is the query's text without its dates. It is `None` if the text names no date.
     match interpretation.and_then(Interpretation::without_dates) {
         // Without a filter, an undated record that contains the date as text is a hit already, so it is not counted.
         Some(rest) if !has_date_filter => {

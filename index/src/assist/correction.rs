@@ -1,8 +1,8 @@
 //! "Did you mean": corrects a query to something that the catalogue has.
 //!
-//! There is no spelling dictionary. For Chinese, the index is searched for text that sounds the same as a word (茶叶 for
-//! 查叶) or differs from it by one character, and the correction is taken from the hits. A Latin word is compared with
-//! the words in the index.
+//! There is no spelling dictionary. For Chinese, the index is searched for text that sounds the same as a word (茶叶,
+//! "tea", for 查叶) or differs from it by one character, and the correction is taken from the hits. A Latin word is
+//! compared with the words in the index.
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
@@ -14,7 +14,7 @@ use crate::query::{
     Executor, Pattern, Plan, Planner, Query, Scoring, Slot, lacks_both_halves, parse_query,
 };
 
-/// A query with more words than this is not corrected.
+/// A query with more words than this is not corrected. In this file, a *word* is a piece of the query between spaces.
 const MAX_WORDS: usize = 6;
 /// A word with more tokens than this is not corrected.
 const MAX_WORD_LENGTH: usize = 20;
@@ -56,6 +56,7 @@ fn nearest(executor: &dyn Executor, query: &Query, word: &str) -> Result<Option<
     let tokens = Tokens::of(word);
     let mut sounds = Vec::new();
     match tokens.list[..] {
+        // This is one Latin word or number.
         [only] if only.single.is_none() => return nearest_latin(executor, &tokens.folded),
         _ if !(2..=MAX_WORD_LENGTH).contains(&tokens.len()) => return Ok(None),
         _ => pronunciations(&tokens, /* is_name */ false, &mut sounds),
@@ -66,6 +67,7 @@ fn nearest(executor: &dyn Executor, query: &Query, word: &str) -> Result<Option<
     if let Some(text) = commonest_match(executor, query, homophone)? {
         return Ok(Some(text));
     }
+    // One wrong character would have left half of the word intact, so there is nothing to find without either half.
     if lacks_both_halves(executor, query, &tokens)? {
         return Ok(None);
     }
@@ -111,7 +113,8 @@ fn nearest_latin(executor: &dyn Executor, word: &str) -> Result<Option<String>> 
     if word.len() < 4 || !word.bytes().all(|byte| byte.is_ascii_lowercase()) {
         return Ok(None);
     }
-    // One typo leaves either the start or the end of the word intact. A line feed marks the edge of a word.
+    // One typo leaves either the start or the end of the word intact. The middle letter belongs to neither part, so
+    // that this also holds for two swapped letters. A line feed marks the edge of a word.
     let middle = word.len() / 2;
     let same_start = executor.words_holding(&format!("\n{}", &word[..middle]))?;
     let same_end = executor.words_holding(&format!("{}\n", &word[middle + 1..]))?;

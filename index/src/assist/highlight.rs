@@ -96,8 +96,8 @@ impl<'a> Highlighter<'a> {
         hit
     }
 
-    /// An excerpt from the value that matches the most of the patterns that the title does not match. Returns `None` if
-    /// no value matches any of those.
+    /// An excerpt that shows what the title does not. Some patterns may be missing from the title, and the excerpt is
+    /// from the value that matches most of them. Returns `None` if no value matches any of them.
     fn snippet(&self, description: &Description, in_title: &[Match]) -> Option<Snippet> {
         let lacks =
             |matches: &[Match], pattern| matches.iter().all(|found| found.pattern != pattern);
@@ -151,6 +151,7 @@ fn excerpt(search_field: SearchField, text: &str, focus: usize, mut spans: Vec<S
     shown.extend(text.chars().take(end).skip(start));
     shown.extend((end < length).then_some('…'));
     spans.retain(|&[span_start, span_end]| span_end > start && span_start < end);
+    // A leading ellipsis moves everything on by one character.
     let shift = |at: usize| at.clamp(start, end) - start + usize::from(start > 0);
     Snippet {
         search_field,

@@ -19,14 +19,14 @@ const MAX_CREATORS: usize = 2;
 const MAX_TITLE_WORDS: usize = 8;
 /// Of a record's subjects, creators and title words together, only this many of the rarest are searched for.
 const MAX_TERMS: usize = 6;
-/// A subject counts for more than a word of the title, which as often names the record's form, such as 布告 (notice), as
-/// its topic.
+/// A subject counts for more than a word of the title. Such a word is as likely to name the record's form, such as 布告
+/// ("notice"), as its topic.
 const SUBJECT_WEIGHT: f32 = 4.0;
 /// How many hits are fetched for each related record that is wanted. Some hits are discarded, because they are the
 /// record itself, its parent, its children or the targets of its links.
 const HITS_PER_RECORD: usize = 4;
 
-/// A subject, creator or title word that another record may share.
+/// A subject, creator or title word that another record may share. It may span several terms of the index.
 struct Term {
     pattern: Pattern,
     rarity: f32,

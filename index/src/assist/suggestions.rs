@@ -49,6 +49,7 @@ impl Suggestions<'_> {
     /// Adds `text` as a suggestion if it contains what was typed, and adds `records` to its count.
     fn offer(&mut self, search_field: SearchField, text: &str, records: u64) {
         let matches = self.highlighter.matches(search_field, text);
+        // Pattern 0 is the text as it was typed, so this prefers that to pinyin, and then the earliest match.
         let Some(best) = matches
             .iter()
             .min_by_key(|found| (found.pattern, found.span))
@@ -121,7 +122,8 @@ pub(crate) fn suggest(
     let found = suggestions.found.values();
     let shared = found.filter(|found| found.records.0 > 1);
     let shared_as_typed = shared.clone().filter(|found| !found.is_by_pinyin);
-    // What the search will find again is removed first, so that its records are not counted twice.
+    // Choose the patterns that still have to be searched for: none, only the text as it was typed, or all. The
+    // suggestions that the search will find again are removed first, so that their records are not counted twice.
     let searched = if shared_as_typed.count() >= limit {
         &[][..]
     } else if shared.count() >= limit {
@@ -154,7 +156,8 @@ pub(crate) fn suggest(
 /// The patterns to look for. The first is the text as it was typed, and the others take its letters as pinyin.
 /// [`Suggestions::offer`] and [`suggest`] rely on that order.
 fn patterns(executor: &dyn Executor, tokens: &Tokens) -> Result<Vec<Pattern>> {
-    // While a word is being typed with an input method, its finished characters are followed by pinyin: 神经wang.
+    // While a word is being typed with an input method, its finished characters are followed by pinyin: 神经wang is on
+    // its way to 神经网络 ("neural network").
     let list = tokens.list.iter();
     let characters = list.take_while(|token| token.single.is_some()).count();
     let letters: Vec<&str> = tokens.texts().skip(characters).collect();
@@ -166,6 +169,7 @@ fn patterns(executor: &dyn Executor, tokens: &Tokens) -> Result<Vec<Pattern>> {
     let mut patterns = vec![as_typed.open_after()];
     for syllables in pronunciations {
         if let Some(mut pattern) = Pattern::of_sounds(syllables, &[]) {
+            // The finished characters go in front of the syllables.
             let finished = Pattern::literal(tokens, 0..characters, &[]);
             pattern.slots.splice(..0, finished.slots);
             patterns.push(pattern);

@@ -15,6 +15,8 @@ pub(super) fn identifier(text: &str) -> Plan {
         Plan::Key(Key::id(text.trim())),
         Plan::Identifier(forms_of_query(text)),
     ];
+    // The two plans above find the exact id, and the normal forms of other identifiers. A text with a digit may also be
+    // an id that was typed with other separators, or with none.
     if text.contains(char::is_numeric) {
         alternatives.push(Plan::Id {
             compact: compact(text),
@@ -33,6 +35,7 @@ pub(super) fn identifier_prefix(tokens: &Tokens, text: &str) -> Plan {
         ..Pattern::whole(tokens, &[SearchField::Identifier])
     };
     let mut alternatives = Vec::new();
+    // Without a final separator, the last word or number may be only the start of a longer one.
     if text.ends_with(char::is_alphanumeric) {
         pattern = pattern.open_after();
         // Ids are indexed without their separators, so a prefix that has separators cannot be checked against them.

@@ -1,8 +1,9 @@
 //! Interprets a query as its reader probably means it.
 //!
-//! `关于五十年代的茶叶` becomes two clauses: the dates 1950 to 1959, and the word 茶叶. The filler words of the question
-//! are left out. `understanding.rs` recognises the parts that name a value, and this file divides the rest into words
-//! and plans the result. A search runs that plan beside the literal one, so interpreting a query never loses a hit.
+//! `关于五十年代的茶叶` ("about tea in the fifties") becomes two clauses: the dates 1950 to 1959, and the word 茶叶
+//! ("tea"). The filler words of the question are left out. `understanding.rs` recognises the parts that name a value,
+//! and this file divides the rest into words and plans the result. A search runs that plan beside the literal one, so
+//! interpreting a query never loses a hit.
 
 use super::executor::Executor;
 use super::plan::Plan;
@@ -16,14 +17,14 @@ use crate::error::Result;
 use crate::facet::Facet;
 
 /// The words that only make a query into a question, in folded form. Each counts as filler only where it is a word of
-/// its own, so 和服 keeps its 和.
+/// its own, so 和服 ("kimono") keeps its 和 ("and").
 const FILLER: &str = "关于 有关 的 之 和 与 及 有 有没有 没有 哪些 哪里 哪个 什么 是 吗 呢 请问 请 我 我要 我想 想 要 找 查 查找 查询 一下 相关 方面 \
     the a an of about on in for what which are is there any";
 /// What a record scores for having a value that the query names. It is more than the query's other words can score, and
 /// less than a whole title does.
 const VALUE_SCORE: f32 = 50.0;
-/// The score instead for a kind, such as 地图, and for a value that is the whole query. Such a value says little about
-/// what is wanted, so a record that has the word in its title ranks higher.
+/// What a record scores in place of [`VALUE_SCORE`] if the value is a kind, such as 地图 ("map"), or is the whole
+/// query. Such a value says little about what is wanted, so a record that has the word in its title ranks higher.
 const WEAK_VALUE_SCORE: f32 = 0.3;
 
 /// One thing that a record must have: a word, a named value, or a part of the query that is not plain words.
@@ -91,7 +92,8 @@ impl Interpretation {
                 interpretation.add_chunk(executor, chunk);
             }
         }
-        // If only filler was asked for, the reader must mean those very words.
+        // If no clause is left, or only exclusions, the query asked for nothing but filler, and the reader must mean
+        // those very words. Clearing `differs` makes the first search take the query literally.
         let asks_for_something = |clause: &Clause| !matches!(clause.expr, Expr::Not(_));
         interpretation.differs &= interpretation.clauses.iter().any(asks_for_something);
         interpretation
@@ -139,9 +141,10 @@ impl Interpretation {
     }
 
     /// Requires every clause. A record satisfies a named value either by having the value or by containing its text:
-    /// 民国 finds the records of that period, and also a modern book with 民国 in its title.
+    /// 民国 ("the Republic") finds the records of that period, and also a modern book with 民国 in its title.
     pub fn plan(&self, executor: &dyn Executor) -> Result<Plan> {
         let planner = Planner(executor);
+        // The ordinary words are planned together, so that a record gets a boost where they stand together.
         let (words, others): (Vec<_>, Vec<_>) =
             self.clauses.iter().partition(|clause| clause.is_word());
         let words = words.iter().map(|word| word.expr.clone()).collect();

@@ -58,6 +58,7 @@ impl Query {
                 _ => query.set(name, value)?,
             }
         }
+        // `from_micro` takes millionths of a degree. The grid covers `grid_bbox`, or else `bbox`, or else the world.
         let world = GeoBox::from_micro([-180, -90, 180, 90].map(|side| side * 1_000_000));
         query.grid = wants_grid.then(|| query.grid.or(query.bbox).unwrap_or(world));
         query.set_page(page)?;
@@ -93,6 +94,7 @@ impl Query {
             ("sort", "call-number") => self.sort = Sort::CallNumber,
             ("sort", "added") => self.sort = Sort::Added,
             ("facet_q", _) => self.facet_text = Some(value.into()),
+            // A value may itself be a range, such as a reign. `from` takes its start and `to` its end.
             ("from", _) => self.from = Some(date(name, value, |range| range.from)?),
             ("to", _) => self.to = Some(date(name, value, |range| range.to.unwrap_or(range.from))?),
             ("bbox", _) => self.bbox = Some(parsed(name, value)?),
@@ -196,7 +198,8 @@ fn check_repetition(parameter: &Parameter, times_given: usize) -> Result<()> {
     Err(Error::parameter(parameter.name, cause))
 }
 
-/// A filter's value in the form that the index holds: the scale `1:20万` becomes `200000`.
+/// A filter's value in the form that the index holds: the scale `1:20万`, in which 万 is ten thousand, becomes
+/// `200000`.
 fn indexed_form(facet: Facet, name: &str, value: &str) -> Result<String> {
     Ok(match facet {
         Facet::Class => parsed::<ClassNumber>(name, value)?.to_string(),

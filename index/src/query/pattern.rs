@@ -34,8 +34,8 @@ pub(crate) struct Pattern {
     pub search_fields: Vec<SearchField>,
     /// Whether a match must be at the start of its value. Only identifiers are indexed so that this can be checked.
     pub is_anchored: bool,
-    /// The dictionary word that the characters spell, if any. A match then counts for more in a record in which jieba
-    /// found that word.
+    /// The dictionary word that the characters spell, if any. A match then counts for more in a record in which the
+    /// segmenter jieba found that word.
     pub word: Option<String>,
     pub gaps: Gaps,
 }
@@ -76,7 +76,8 @@ impl Pattern {
         Pattern::literal(tokens, 0..tokens.len(), search_fields)
     }
 
-    /// The pattern that takes the tokens as a short form, or `None` unless they are two to eight characters.
+    /// The pattern that takes the tokens as a short form, which is an abbreviation whose characters occur in order in
+    /// the full text. It is `None` unless the tokens are two to eight characters.
     pub fn with_gaps(tokens: &Tokens, search_field: SearchField, gaps: Gaps) -> Option<Self> {
         const MAX_CHARACTERS: usize = 8;
         let is_short_form = (2..=MAX_CHARACTERS).contains(&tokens.len())
@@ -88,7 +89,7 @@ impl Pattern {
     }
 
     /// The term under which a title is indexed if it has the same first and last character as this pattern, such as
-    /// `$金经` for 金刚经.
+    /// `$金经` for 金刚经 ("Diamond Sutra").
     pub fn short_form_term(&self) -> Option<String> {
         match self.slots[..] {
             [Slot::Character(first), .., Slot::Character(last)] => {
@@ -169,6 +170,7 @@ impl Pattern {
         };
         if self.gaps == Gaps::None {
             let length = self.slots.len();
+            // These are all the positions from which the whole pattern still fits in the text.
             let starts = 0..(tokens.len() + 1).saturating_sub(length.max(1));
             return starts
                 .filter(|&start| (start..).zip(&self.slots).all(|(at, slot)| fits(at, slot)))
@@ -188,6 +190,7 @@ pub(crate) fn word_forms(text: &str) -> Vec<String> {
     let mut forms = vec![text.to_owned()];
     if text.starts_with(|c: char| c.is_ascii_alphabetic()) {
         let base = singular(text);
+        // A final y is taken off, so that the endings below give both city and cities.
         let stem = base
             .strip_suffix('y')
             .filter(|stem| stem.len() > 1)

@@ -1,4 +1,5 @@
-//! Decides which pinyin the Latin letters of a query could be: full syllables (`chaye`, `cha ye`) or initials (`ljs`).
+//! Decides which pinyin the Latin letters of a query could be: full syllables (`chaye`, `cha ye`) or initials (`ljs`
+//! for Lanjiang shi).
 
 use super::executor::Executor;
 use crate::analysis::{Syllable, split_syllables};
@@ -13,8 +14,8 @@ type Pronunciation = Vec<Vec<Syllable>>;
 /// The pronunciations that folded Latin words could spell. `is_unfinished` says that the reader is still typing, so the
 /// last syllable may be incomplete.
 ///
-/// Several words give at most one pronunciation, made of the likeliest split of each. A single word gives its few best
-/// splits, and may also be taken as initials.
+/// A *split* is one way to divide a word into syllables. Several words give at most one pronunciation, made of the
+/// likeliest split of each. A single word gives its few best splits, and may also be taken as initials.
 pub(crate) fn as_pinyin(
     executor: &dyn Executor,
     words: &[&str],

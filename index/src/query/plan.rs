@@ -14,8 +14,9 @@ use crate::analysis::Key;
 use crate::error::{Error, Result};
 use crate::facet::Facet;
 
-/// The weight of a match that is not a word of the record, but lies inside a word or across two. 和服 is a word in
-/// 日本和服研究, and only an accident in 产品和服务.
+/// The weight of a match that is not a word of the record, but lies inside a word or across two. 和服 ("kimono") is a
+/// word in 日本和服研究 ("a study of the Japanese kimono"), and only an accident in 产品和服务 ("products and
+/// services").
 pub(crate) const PART_OF_WORD_WEIGHT: f32 = 0.4;
 
 #[derive(Clone, Debug, PartialEq)]

@@ -1,8 +1,8 @@
 //! Turns a parsed query into a [`Plan`].
 //!
 //! This file follows the query's structure: its operators, fields, dates and filters. It hands each piece of text to
-//! [`TextPlanner`]. It also adds the two alternatives that put a known item first: the whole query may be a record's
-//! title, or its identifier.
+//! [`TextPlanner`]. It also adds the two alternatives that put first the one record that a reader may be looking for:
+//! the whole query may be a record's title, or its identifier.
 
 use lantai_schema::PartialDate;
 
@@ -39,10 +39,13 @@ impl Planner<'_> {
         if let Some(title) = as_title(expr) {
             alternatives.push(Plan::Key(Key::title(&title, None)).weighted(WHOLE_TITLE_WEIGHT));
         }
+        // The whole text is tried as an identifier, after any `id:`.
         let code = match field_prefix(text) {
             Some((Field::Id, rest)) => rest,
             _ => text,
         };
+        // Identifiers are compared without their punctuation, so `-Z001` would find the very record that it excludes. A
+        // final star asks for a prefix, which `plan` has covered.
         let has_operator = code.starts_with(['-', '－']) || code.ends_with(['*', '＊']);
         if !code.is_empty() && !has_operator {
             alternatives.push(identifier(code).weighted(WHOLE_IDENTIFIER_WEIGHT));
@@ -64,7 +67,7 @@ impl Planner<'_> {
     }
 
     /// Plans for `match=any`. In a query with operators, the top-level clauses become alternatives, but exclusions
-    /// still hold: `茶叶 水利 -出口` is planned as `(茶叶 OR 水利) -出口`.
+    /// still hold: `tea water -export` is planned as `(tea OR water) -export`.
     fn plan_any(self, expr: &Expr) -> Result<Plan> {
         if let Some(words) = expr.plain_words() {
             return TextPlanner::new(self.0).any_word(&words);
@@ -119,6 +122,7 @@ impl Planner<'_> {
         Ok(plans)
     }
 
+    /// Plans one word, phrase or prefix of the query, within its field if it has one.
     fn text(self, field: Option<Field>, text: &str, form: Form, is_negated: bool) -> Result<Plan> {
         let planner = TextPlanner {
             executor: self.0,
@@ -139,6 +143,7 @@ impl Planner<'_> {
                 let pattern = Pattern::whole(&tokens, planner.search_fields).open_after();
                 Plan::Text(pattern, Scoring::Tiers)
             }
+            // This is a phrase, or words that are excluded. Those exclude a record only where they stand unbroken.
             _ => planner.phrase(&tokens, 0..tokens.len(), Scoring::Tiers)?,
         })
     }

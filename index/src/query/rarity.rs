@@ -18,10 +18,13 @@ pub(crate) fn rarity_of_word(
 ) -> Result<f32> {
     // The executor's counts are rough, and can exceed the number of records.
     let mut having = executor.records();
+    // A Chinese word of several characters is counted as a word. Anything else is counted token by token.
     if word.len() > 1 && tokens.list[word.start].single.is_some() {
         having = having.min(executor.records_with_word(tokens.span(word))?);
     } else {
         for token in tokens.list[word].iter().map(|token| tokens.text(token)) {
+            // Latin words are also indexed as words, in the singular, so that count covers both forms. But it covers
+            // only titles, subjects and creators, so the count of the token as written may be the greater.
             let singular_or_plural = if token.is_ascii() {
                 executor.records_with_word(&singular(token))?
             } else {

@@ -22,7 +22,7 @@ const MAX_WORDS: usize = 12;
 const MAX_LEADS: usize = 3;
 
 /// Plans the query with each word that finds nothing taken as a short form, whose characters need only occur in order
-/// within one title: 知青 finds 知识青年. Returns `None` if no word can be taken so.
+/// within one title: 知青 finds 知识青年 ("educated youth"). Returns `None` if no word can be taken so.
 pub(crate) fn plan_short_forms(
     executor: &dyn Executor,
     query: &Query,
@@ -53,7 +53,8 @@ pub(crate) struct Relaxed {
     pub dropped: Vec<String>,
 }
 
-/// A clause that might be kept.
+/// A clause that might be kept, which is a word or a named value of the query. It is unrelated to the ledger's
+/// candidates.
 struct Candidate {
     /// Its index among the interpretation's clauses.
     index: usize,
@@ -79,6 +80,7 @@ pub(crate) fn drop_words(
     };
     let mut candidates = Vec::new();
     for candidate in rarest_first(executor, interpretation)? {
+        // A word that finds nothing even alone is dropped at once. A clause that cannot lead is tested later.
         if !candidate.can_lead || finds_any(&[candidate.index])? {
             candidates.push(candidate);
         }
@@ -86,6 +88,7 @@ pub(crate) fn drop_words(
     let mut best = Vec::new();
     let mut best_rarity = 0.0;
     for lead in candidates.iter().take(MAX_LEADS) {
+        // Another lead is worth trying only if the best outcome so far had to drop it.
         if !lead.can_lead || best.contains(&lead.index) {
             continue;
         }
@@ -121,7 +124,8 @@ fn rarest_first(
             rarity: if can_lead { rarity } else { 0.0 },
         });
     }
-    // Of two words that are equally rare, the longer comes first, since it is less likely to match by chance.
+    // Of two words that are equally rare, the longer comes first, since it is less likely to match by chance. The
+    // second sort is stable, so it keeps that order among equals.
     candidates.sort_by_key(|candidate| Reverse(interpretation.clauses[candidate.index].text.len()));
     candidates.sort_by(|a, b| b.rarity.total_cmp(&a.rarity));
     candidates.truncate(MAX_WORDS);

@@ -1,7 +1,8 @@
 //! Two fallbacks for a query that may have found nothing because it was parsed wrongly.
 //!
-//! jieba may have put the word boundaries at the wrong offsets, or a pasted title may contain something that looks like
-//! an operator. Neither fallback gives up any of the query's text, so both also apply with `match=strict`.
+//! The segmenter jieba may have put the word boundaries at the wrong offsets, or a pasted title may contain something
+//! that looks like an operator. Neither fallback gives up any of the query's text, so both also apply with
+//! `match=strict`.
 
 use std::ops::{Range, RangeInclusive};
 
@@ -23,7 +24,8 @@ const MAX_HITS_CHECKED: usize = 20;
 /// Plans the query with its chunks (the pieces between spaces) split in two where jieba saw no boundary.
 /// Returns `None` if no chunk can be split so.
 ///
-/// jieba may make one word from the end of an author and the start of a title: 僧肇肇论 is really 僧肇 and 肇论.
+/// jieba may make one word from the end of an author and the start of a title: 僧肇肇论 is really the monk 僧肇
+/// (Sengzhao) and his 肇论 ("Treatises of Zhao").
 pub(crate) fn plan_other_splits(
     executor: &dyn Executor,
     query: &Query,
@@ -39,6 +41,7 @@ pub(crate) fn plan_other_splits(
         };
         let split_at = |at| Plan::All(vec![literal(&tokens, 0..at), literal(&tokens, at..length)]);
         let words = executor.segmenter().query_words(&tokens);
+        // A word is a range of tokens. Each of its positions but the first is a boundary that jieba did not see.
         let inside_words = words.into_iter().flat_map(|word| word.skip(1));
         let mut alternatives: Vec<Plan> = inside_words.filter(can_split_at).map(split_at).collect();
         if !alternatives.is_empty() && lacks_both_halves(executor, query, &tokens)? {
@@ -54,10 +57,11 @@ pub(crate) fn plan_other_splits(
     Ok(has_other_splits.then_some(Plan::All(plans)))
 }
 
-/// Plans the query's whole text as a phrase, ignoring what looks like an operator in it: `温度 -20℃`, `DO NOT ENTER`.
+/// Plans the query's whole text as a phrase, ignoring what looks like an operator in it: `温度 -20℃` ("temperature
+/// -20℃"), `DO NOT ENTER`.
 ///
 /// Returns `None` unless some record contains the text exactly as it was typed. A phrase ignores punctuation, so
-/// without that check `茶叶 -出口` would find the very records that it excludes.
+/// without that check `tea -export` would find the very records that it excludes.
 pub(crate) fn plan_pasted_title(executor: &dyn Executor, query: &Query) -> Result<Option<Plan>> {
     let text = query.text.trim();
     let tokens = Tokens::of(text);

@@ -79,8 +79,8 @@ pub struct Query {
     /// If present, only the facet values that contain this text, by characters or pinyin, are listed.
     #[doc(hidden)]
     pub facet_text: Option<String>,
-    /// Whether to count the records that a date left out because they have none. That costs a second search, so only
-    /// the output that people read asks for it.
+    /// Whether to count the records that were left out because the query asks for a date and they have none. That costs
+    /// a second search, so only the output that people read asks for it.
     #[doc(hidden)]
     pub counts_undated: bool,
     /// The area that the `grid` facet divides into cells, if that facet was asked for.

@@ -1,7 +1,8 @@
 //! The numbers that turn a match of text into a score. Both engines use them, so that they rank alike.
 //!
 //! Under `Scoring::Tiers`, the weight of a record's best occurrence is its tier. Its score is that weight times the sum
-//! of three shares: one for matching at all, one for a short title and one for repetition.
+//! of three shares: one for matching at all, one for a short title and one for repetition. An occurrence's weight comes
+//! mainly from its search field: see [`field_weight`].
 
 use crate::analysis::SearchField;
 

@@ -1,4 +1,5 @@
-//! Finds a work by the short form of its title: 金刚经 finds 金刚般若波罗蜜经.
+//! Finds a work by the short form of its title: 金刚经 ("Diamond Sutra") finds 金刚般若波罗蜜经 ("Diamond Perfection of
+//! Wisdom Sutra").
 //!
 //! A title is a possible full form if it starts and ends as the query does, and has the query's other characters in
 //! order between. Such a match scores very little, since most queries are not short forms. But then the commentaries
@@ -42,6 +43,8 @@ pub(crate) fn with_full_titles(
 ) -> Result<Plan> {
     let tokens = Tokens::of(word);
     let pattern = Pattern::with_gaps(&tokens, SearchField::Title, Gaps::Framed);
+    // A word of two characters has nothing between its ends, so it would match every title that starts and ends as it
+    // does. It is not taken as a short form.
     let Some(pattern) = pattern.filter(|_| tokens.len() > 2) else {
         return Ok(plan);
     };
@@ -50,6 +53,7 @@ pub(crate) fn with_full_titles(
         return Ok(plan);
     }
     let with_gaps = Plan::Text(pattern, Scoring::Tiers);
+    // A title that has the word unbroken is an ordinary hit, and not a full form.
     let only_with_gaps = Plan::All(vec![with_gaps.clone(), Plan::Not(in_title(word).into())]);
     let full_titles = most_quoted_first(executor, query, &only_with_gaps)?;
     if full_titles.is_empty() {
@@ -61,6 +65,7 @@ pub(crate) fn with_full_titles(
     if let Some(displaced) = top.hits.get(LIFTED_RANK - 1) {
         for full_title in full_titles.iter().take(MAX_LIFTED) {
             let record = Plan::Key(Key::id(&full_title.id));
+            // `next_up` gives the smallest score that beats the displaced hit.
             alternatives.push(Plan::Scored(displaced.score.next_up(), record.into()));
         }
     }

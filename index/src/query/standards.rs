@@ -1,8 +1,8 @@
 //! Favours the edition of a standard that is in force, since that is what a reader usually wants.
 //!
 //! [`successors`] finds the standards that replace the one whose number is in the query. [`in_force_first`] adds them
-//! to the plan, and ranks withdrawn standards lower. Here *withdrawn* is a standard's status (废止), and has nothing to
-//! do with `lantai withdraw`.
+//! to the plan, and ranks withdrawn standards lower. Here *withdrawn* is a standard's status (废止, "annulled"), and
+//! has nothing to do with `lantai withdraw`.
 
 use lantai_schema::values::StandardNumber;
 use lantai_schema::{Entry, Relation, Status};
@@ -21,8 +21,8 @@ const MAX_STANDARDS: usize = 10;
 /// What a record gains by not being a withdrawn standard. It outweighs a shorter title, but not a better match.
 const IN_FORCE_BONUS: f32 = 0.2;
 
-/// Finds a standard's number among the words, such as GB/T 958-1989 in "GB/T 958-1989 地质图图例". It tries all the words
-/// together, then each two in a row, then each alone. Returns the number as it was typed and as it was parsed.
+/// Finds a standard's number among the words, such as GB/T 958-1989 in "GB/T 958-1989 map legends". It tries all the
+/// words together, then each two in a row, then each alone. Returns the number as it was typed and as it was parsed.
 fn number_among(words: &[&str]) -> Option<(String, StandardNumber)> {
     let pairs = words.windows(2).map(|pair| pair.join(" "));
     let singles = words.iter().map(|&word| String::from(word));
@@ -41,7 +41,8 @@ pub(crate) fn successors(
     let Some((text, number)) = number_among(&words) else {
         return Ok(Vec::new());
     };
-    // If the query has other words too, successors are added only to a plan that finds something by itself.
+    // Successors become hits whatever the query's other words are. So if it has other words, they are added only to a
+    // plan that finds something by itself. Otherwise they would hide that those words match nothing.
     if text != words.join(" ") && !executor.finds_any(query, plan)? {
         return Ok(Vec::new());
     }
@@ -56,6 +57,8 @@ pub(crate) fn successors(
     if number.year().is_none() && editions.iter().any(is_in_force) {
         return Ok(Vec::new());
     }
+    // First come the records to which the old editions link. Then come those that list the old number, which are
+    // indexed under its `replaced_form`.
     let mut plans: Vec<Plan> = editions
         .iter()
         .flat_map(|edition| &edition.links)
@@ -85,6 +88,7 @@ pub(crate) fn in_force_first(
     if !successors.is_empty() {
         let by_id = |successor: &Successor| Plan::Key(Key::id(&successor.id));
         let any_successor = Plan::Best(successors.iter().map(by_id).collect());
+        // A match of a whole identifier scores more than 1 before it is given this weight, so it stays ahead.
         let scored = Plan::Scored(WHOLE_IDENTIFIER_WEIGHT, any_successor.into());
         plan = Plan::Best(vec![plan, scored]);
     }
@@ -92,10 +96,12 @@ pub(crate) fn in_force_first(
     if plan == Plan::EVERYTHING || executor.records_with_value(Facet::Status, withdrawn)? == 0 {
         return Ok(plan);
     }
+    // Only a number in this range is taken as the year of a standard.
     let is_year = |text: &str| matches!(text.parse::<u32>(), Ok(1949..2100));
     let bonus = match StandardNumber::parse(&query.text) {
         Some(number) if number.year().is_some() => return Ok(plan),
-        // Editions may match different forms of the number, whose scores differ by up to this much.
+        // The query is a number without a year. Editions may match different forms of that number, whose scores differ
+        // by up to this much, so a smaller bonus could leave a withdrawn edition first.
         Some(_) => WHOLE_IDENTIFIER_WEIGHT / 2.0,
         None if Tokens::of(&query.text).texts().any(is_year) => return Ok(plan),
         None => IN_FORCE_BONUS,

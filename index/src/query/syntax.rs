@@ -49,11 +49,12 @@ pub enum Field {
 pub enum Form {
     /// Every word must occur, in any order.
     Words,
-    /// The text must occur unbroken: `"茶叶生产"`.
+    /// The text must occur unbroken: `"tea production"`.
     Phrase,
     /// As a phrase, but the last word may be the start of a longer one: `geolog*`.
     Prefix,
-    /// The text must be the whole title, with [`Field::Title`], or otherwise the record's exact id.
+    /// The text must be the whole title, with [`Field::Title`], or otherwise the record's exact id. Lantai's own query
+    /// language has no way to write this.
     Whole,
 }
 
@@ -120,6 +121,7 @@ const BRACKETS: [char; 4] = ['(', '（', ')', '）'];
 /// Replaces the full-width forms of ASCII characters: ＯＲ becomes OR.
 fn to_half_width(text: &str) -> String {
     let half_width = |c: char| {
+        // Each full-width form lies 0xFEE0 code points after its ASCII character.
         char::from_u32(u32::from(c).wrapping_sub(0xfee0))
             .filter(char::is_ascii_graphic)
             .unwrap_or(c)
@@ -129,6 +131,7 @@ fn to_half_width(text: &str) -> String {
 
 /// If the text starts with a prefix such as `title:` or `题名：`, returns that field and the text after the colon.
 pub(super) fn field_prefix(text: &str) -> Option<(Field, &str)> {
+    // The longest names, `subject` and `creator`, have seven characters, so the colon is among the first eight.
     let (at, colon) = text
         .char_indices()
         .take(8)
@@ -149,6 +152,7 @@ fn split_symbols(mut text: &str) -> Option<Vec<Symbol<'_>>> {
     let mut follows_text = false;
     while let Some(first) = text.chars().next() {
         let after = &text[first.len_utf8()..];
+        // A dash means NOT only at the start of an operand, so neither a lone dash nor `--` does.
         let is_minus = "-－".contains(first)
             && !follows_text
             && after.starts_with(|c: char| !c.is_whitespace() && !"-－".contains(c));
@@ -164,7 +168,7 @@ fn split_symbols(mut text: &str) -> Option<Vec<Symbol<'_>>> {
             (_, Some((field, rest))) => (Symbol::Field(field), rest),
             _ => take_word(text),
         };
-        // A dash straight after text or a closing bracket is not an operator: 地图(上)-华北.
+        // A dash straight after text or a closing bracket is not an operator: `Maps(1)-North`.
         follows_text = matches!(symbol, Symbol::Close | Symbol::Text(..));
         symbols.push(symbol);
         text = rest;
@@ -198,7 +202,7 @@ fn take_word(text: &str) -> (Symbol<'_>, &str) {
 }
 
 /// The length in bytes of the word that `text` starts with. A space, a quote or a bracket ends a word, except for the
-/// brackets around the year of a document number: 政发(2005)7号 is one word.
+/// brackets around the year of a document number: 政发(2005)7号 (the government's document 7 of 2005) is one word.
 fn word_length(text: &str) -> usize {
     let plain_length = |text: &str| {
         text.find(|c: char| c.is_whitespace() || QUOTES.contains(&c) || BRACKETS.contains(&c))
@@ -208,6 +212,7 @@ fn word_length(text: &str) -> usize {
     let bracketed = rest
         .strip_prefix(['(', '（'])
         .and_then(|rest| rest.split_once([')', '）']));
+    // A document number starts with an office's name in Chinese, so after an ASCII word the bracket opens a group.
     match bracketed.filter(|(year, _)| !word.is_ascii() && year.chars().all(char::is_numeric)) {
         Some((_, after)) => text.len() - after.len() + plain_length(after),
         None => word.len(),
@@ -224,8 +229,8 @@ fn join_if_several(mut parts: Vec<Expr>, join: fn(Vec<Expr>) -> Expr) -> Option<
     }
 }
 
-/// Parses alternatives that are separated by OR. `field` is the prefix that they stand under, as in `title:(甲 OR 乙)`.
-/// This and the two functions below return `None` for a syntax error.
+/// Parses alternatives that are separated by OR. `field` is the prefix that they stand under, as in
+/// `title:(tea OR rice)`. This and the two functions below return `None` for a syntax error.
 fn parse_or(symbols: &mut Symbols<'_>, field: Option<Field>, depth: usize) -> Option<Expr> {
     let mut parts = vec![parse_and(symbols, field, depth)?];
     while symbols.next_if_eq(&Symbol::Or).is_some() {
@@ -291,15 +296,22 @@ mod tests {
     #[test]
     fn operators_parse_in_half_or_full_width_and_bad_syntax_is_plain_words() {
         for (text, expected) in [
+            // AND binds tighter than OR.
             ("a b OR c AND NOT d", "((a & b) | (c & !d))"),
             (
+                // The marks are full-width, and the prefixes are the Chinese for `title:` and `id:`.
                 "题名：（甲 ＯＲ “乙 丙”） －丁 档号:3-4*",
                 "((Title:甲 | Title:乙 丙\") & !丁 & Id:3-4*)",
             ),
+            // Neither a dash after a bracket nor a lone dash is an operator.
             ("地图(上)-华北 - x", "(地图 & 上 & -华北 & - & x)"),
+            // Curly quotes inside straight ones are part of the phrase.
             ("\"“五四”运动\"", "“五四”运动\""),
+            // An unclosed quote makes plain words of everything, even of OR.
             ("\"年谱 OR", "(\"年谱 & OR)"),
+            // A document number keeps its brackets.
             ("政发(2005)07号 税", "(政发(2005)07号 & 税)"),
+            // Unbalanced brackets make one plain word, which `shown` then puts in brackets of its own.
             ("年谱)(", "(年谱)()"),
             ("", "()"),
         ] {

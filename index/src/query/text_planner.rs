@@ -1,9 +1,9 @@
 //! Plans a piece of text that has no operators: which patterns find it, and what each is worth.
 //!
-//! Text is divided twice. Spaces divide it into *chunks*, and jieba divides each chunk into *words*: `云溪茶叶 出口` has
-//! two chunks and three words. Each word is weighted by its rarity, and a record gets a boost where the words stand
-//! together. A word also matches in other forms, which weigh less: a synonym, another spelling, part of a longer Latin
-//! word, or the characters that it spells in pinyin.
+//! Text is divided twice. Spaces divide it into *chunks*, and jieba divides each chunk into *words*: `云溪茶叶 出口`
+//! ("Yunxi-tea export") has two chunks and three words. Each word is weighted by its rarity, and a record gets a boost
+//! where the words stand together. A word also matches in other forms, which weigh less: a synonym, another spelling,
+//! part of a longer Latin word, or the characters that it spells in pinyin.
 
 use std::ops::Range;
 
@@ -58,6 +58,7 @@ impl<'a> TextPlanner<'a> {
             let tokens = Tokens::of(chunk);
             let (plan, weight) = self.chunk(&tokens, is_alone)?;
             let mut plan = self.with_other_numerals(plan, &tokens, weight)?;
+            // A chunk with a digit may be an identifier. A chunk that is the whole query is tried as one by `Planner`.
             if !is_alone && self.search_fields.is_empty() && chunk.contains(char::is_numeric) {
                 let as_identifier = identifier(chunk).weighted(IDENTIFIER_WEIGHT * weight);
                 plan = Plan::Best(vec![plan, as_identifier]);
@@ -70,6 +71,7 @@ impl<'a> TextPlanner<'a> {
         }
         let whole = Tokens::of(&chunks.join(" "));
         let mut alternatives = vec![self.boosted_if_unbroken(plans, &whole, total_weight)?];
+        // The chunks together may be one term of the synonym file, such as a name of two Latin words.
         alternatives.extend(self.synonyms(&whole.folded, Scoring::Tiers));
         Ok(Plan::join(alternatives, Plan::Best))
     }
@@ -105,18 +107,19 @@ impl<'a> TextPlanner<'a> {
         Ok(Plan::Boosted(Plan::All(parts).into(), boost.into()))
     }
 
-    /// Lets a chunk also match with its numbers written in other numerals: 2008年总结 also finds a record that has
-    /// 二〇〇八年 and 总结. `plan` and `weight` are those of the chunk as it was typed.
+    /// Lets a chunk also match with its numbers written in other numerals: 2008年总结 ("summary of 2008") also finds a
+    /// record that has 二〇〇八年 and 总结. `plan` and `weight` are those of the chunk as it was typed.
     fn with_other_numerals(self, plan: Plan, tokens: &Tokens, weight: f32) -> Result<Plan> {
         let Some((numbers, spellings)) = other_spellings(tokens) else {
             return Ok(plan);
         };
+        // The numbers must occur in one of their other spellings, and the text on each side of them as ordinary words.
         let unbroken = |spelling: &String| self.literal(spelling, Scoring::Run);
         let mut parts = vec![Plan::Best(spellings.iter().map(unbroken).collect())];
         let sides = [0..numbers.start, numbers.end..tokens.len()];
         for side in sides.into_iter().filter(|side| !side.is_empty()) {
             let (words, _) = self.chunk(&Tokens::of(tokens.span(side)), true)?;
-            // This offsets the multiplication by `weight` below.
+            // `chunk` has weighted these words already, so this offsets the multiplication by `weight` below.
             parts.push(words.weighted(1.0 / weight.max(1.0)));
         }
         let respelled = Plan::All(parts).weighted(OTHER_SPELLING_WEIGHT * weight);
@@ -124,7 +127,7 @@ impl<'a> TextPlanner<'a> {
     }
 
     /// Plans for `match=any`. Every token and every Chinese word is an alternative, scored by BM25. A record that has
-    /// the whole text unbroken gets a bonus.
+    /// the whole text unbroken gets a bonus, whose weight is half that of all the alternatives together.
     pub fn any_word(self, chunks: &[&str]) -> Result<Plan> {
         let tokens = Tokens::of(&chunks.join(" "));
         if tokens.is_empty() {
@@ -179,9 +182,11 @@ impl<'a> TextPlanner<'a> {
             let pattern = Pattern::literal(tokens, range, self.search_fields);
             return Ok(Plan::Text(pattern, scoring));
         }
+        // Only `match=any` scores by BM25.
         let matches_any = scoring == Scoring::Bm25;
         let as_written = word_pattern(self.executor, tokens, range.clone(), self.search_fields);
         let open = as_written.clone().open();
+        // Opening changes a pattern only if it starts or ends with a Latin word or a number.
         let has_latin_end = open != as_written;
         let is_short = tokens.span(range.clone()).len() < MIN_LETTERS_INSIDE_WORD;
         let mut alternatives = vec![Plan::Text(as_written, scoring)];
