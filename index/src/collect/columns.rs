@@ -33,7 +33,7 @@ struct SegmentColumns {
     days: Lazy<[[i32; 2]]>,
     boxes: Lazy<[DocumentBox]>,
     boxes_and_points: Lazy<[DocumentBox]>,
-    /// By search field: see [`latin_words`].
+    /// Each search field's words in one string: see [`latin_words`].
     latin_words: [Lazy<str>; SearchField::ALL.len()],
 }
 
@@ -71,6 +71,7 @@ impl Columns {
     pub fn days(&self, segment: &SegmentReader) -> Result<Arc<[[i32; 2]]>> {
         let unpack = || {
             let mut days = vec![NO_DATE; segment.max_doc() as usize];
+            // `end` is 0 for the first day, and 1 for the last.
             for (end, field) in FIELDS.days.into_iter().enumerate() {
                 let column = segment.fast_fields().i64(FIELDS.name(field))?;
                 for (doc, days) in (0..).zip(&mut days) {
@@ -149,7 +150,8 @@ fn unpack_boxes(segment: &SegmentReader, sides: [Field; 4]) -> Result<Vec<Docume
 /// can be scanned for any part of a word, whereas the term dictionary finds a term only by its start.
 fn latin_words(segment: &SegmentReader, search_field: SearchField) -> Result<Arc<str>> {
     /// The ranges of terms that belong to scripts with spaces between words: from the digits up to Thai, and extended
-    /// Latin and Greek.
+    /// Latin and Greek. Each range excludes its end. The marks that the index adds, such as `/` and `$`, sort before
+    /// the digits and so are left out.
     const ALPHABETS: [[&str; 2]; 2] = [["0", "\u{e00}"], ["\u{1e00}", "\u{2000}"]];
     let field = segment.inverted_index(FIELDS.characters(search_field))?;
     let mut lines = String::from("\n");

@@ -1,8 +1,8 @@
 //! Holds one facet's values for every document in memory, in a form that is fast to count.
 //!
-//! tantivy numbers the spellings in each segment separately. [`FacetColumn`] translates those into the value numbers of
-//! [`FacetValues`], which are the same in all segments and for all spellings of a value. Counting a facet is then a
-//! matter of adding 1 to an element of an array for each hit.
+//! tantivy numbers the spellings in each segment separately, and calls those numbers *ordinals*. [`FacetColumn`]
+//! translates those into the value numbers of [`FacetValues`], which are the same in all segments and for all spellings
+//! of a value. Counting a facet is then a matter of adding 1 to an element of an array for each hit.
 
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
@@ -22,8 +22,9 @@ pub(crate) struct FacetColumn {
 /// The value numbers of each document of one segment. Counting a column takes one look-up for each hit, and no branch.
 #[derive(Default)]
 struct SegmentValues {
-    /// The first column holds each document's first value, the next its second value, and so on for as long as many
-    /// documents have that many. A document without a value there has the number after the last real value.
+    /// The first column holds each document's first value, the next its second value, and so on. A column is made only
+    /// if enough documents have a value for it. The other documents then hold the number that means "no value", which
+    /// is one above the highest real number.
     columns: Vec<ValueColumn>,
     /// The further values of the few documents that have more, sorted by document.
     overflow: Vec<(DocId, u32)>,
@@ -118,6 +119,7 @@ impl FacetColumn {
                 ValueColumn::U32(column) => count_column(column, docs, counts),
             }
         }
+        // Both lists are sorted, so they are walked together. An overflow value counts if its document is in `docs`.
         let mut docs = docs;
         for &(doc, number) in &values.overflow {
             docs = &docs[count_below(docs, doc)..];

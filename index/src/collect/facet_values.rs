@@ -1,8 +1,9 @@
 //! The distinct values of one facet, numbered so that their counts can be added up in one array.
 //!
-//! A value may have several spellings, such as 中華書局 and 中华书局, which share a folded key. It is shown in its
-//! commonest spelling. The lists for browsing, for suggestions and for the tree of classes are built on first use.
-//! Nothing here uses tantivy, so a cluster's facets go through the same type.
+//! A value may have several spellings, such as 中華書局 and 中华书局 (a publisher's name, in traditional and simplified
+//! characters). They fold to one text, which is the value's *key*. A value is shown in its commonest spelling. The
+//! lists for browsing, for suggestions and for the tree of classes are built on first use. Nothing here uses tantivy,
+//! so a cluster's facets go through the same type.
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
@@ -19,9 +20,11 @@ pub(crate) struct FacetValues {
     values: Vec<Value>,
     /// How many records have each value.
     pub totals: Vec<u32>,
+    /// Each value's first letter and its number, in pinyin order.
     alphabet: OnceLock<Vec<(char, u32)>>,
     /// Each value's pinyin without spaces, and its number, sorted by the pinyin.
     by_sound: OnceLock<Vec<(Box<str>, u32)>>,
+    /// For classes, the number of each value's parent class.
     parents: OnceLock<Vec<Option<u32>>>,
 }
 
@@ -97,9 +100,10 @@ impl FacetValues {
     pub fn alphabet(&self) -> &[(char, u32)] {
         self.alphabet.get_or_init(|| {
             let keyed = self.counted(&self.totals).map(|(number, _)| {
-                let key = pinyin_order(self.spelling(number), self.facet == Facet::Creator);
-                let letter = key.first().copied().filter(u8::is_ascii_lowercase);
-                (char::from(letter.unwrap_or(b'#')), key, number)
+                // A creator is read as a name, because some characters are pronounced differently as a surname.
+                let order = pinyin_order(self.spelling(number), self.facet == Facet::Creator);
+                let letter = order.first().copied().filter(u8::is_ascii_lowercase);
+                (char::from(letter.unwrap_or(b'#')), order, number)
             });
             let mut keyed: Vec<_> = keyed.collect();
             keyed.sort_unstable();

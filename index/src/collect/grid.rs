@@ -14,7 +14,7 @@ use tantivy::{DocId, Score, SegmentOrdinal, SegmentReader};
 use super::columns::{Columns, DocumentBox};
 use crate::query::FacetValue;
 
-/// The most cells across a grid, apart from one more where its edge has to be rounded outwards.
+/// The most cells across a grid in either direction, apart from one more if its edge has to be rounded outwards.
 const MAX_COLUMNS: i64 = 72;
 const FULL_CIRCLE: i64 = 360_000_000;
 /// The latitude of the North Pole.
@@ -53,6 +53,7 @@ impl Grid {
     pub fn over(extent: GeoBox) -> Self {
         let [west, south, east, north] = extent.to_micro().map(i64::from);
         let span = width(west, east).max(north - south);
+        // The sizes run from 0.01° to 3°. If none is large enough, a cell is 5°, of which 72 go round the globe.
         let sizes =
             [10, 25, 50, 100, 250, 500, 1000, 2000, 3000].map(|thousandths| thousandths * 1000);
         let cell = sizes
@@ -60,6 +61,7 @@ impl Grid {
             .find(|&cell| span <= cell * MAX_COLUMNS)
             .unwrap_or(FULL_CIRCLE / MAX_COLUMNS);
         let left = west.div_euclid(cell) * cell;
+        // The edges are rounded down to whole cells. No row may start at the pole, since it would lie beyond it.
         let bottom = south.div_euclid(cell).min(POLE / cell - 1) * cell;
         let cells = |length: i64| ((length + cell - 1) / cell).max(1);
         let columns = cells(west - left + width(west, east)).min(FULL_CIRCLE / cell);
@@ -86,8 +88,9 @@ impl Grid {
 
     /// Adds `count` boxes that all have these sides.
     pub fn add_boxes(&mut self, [west, south, east, north]: [i64; 4], count: i32) {
-        // Returns the cells that a stretch covers, out of the first `count`. A box that only touches the edge of a cell
-        // is not in that cell, but a point is always in one cell.
+        // Returns the cells that a stretch covers on one axis, out of the first `count`. `start` is measured from the
+        // edge of the grid. A box that only touches the edge of a cell is not in that cell, but a point is always in
+        // one cell.
         let cells = |start: i64, length: i64, count: i64| {
             start.div_euclid(self.cell).max(0)
                 ..((start + (length - 1).max(0)).div_euclid(self.cell) + 1).min(count)
@@ -121,6 +124,8 @@ impl Grid {
 
     /// Returns each cell that has any boxes, as `west,south,east,north`, with its count.
     pub fn values(&self) -> Vec<FacetValue> {
+        // A cell's count is the sum of the differences at its south-west corner and at all corners south and west of
+        // that. `running` sums them along the row, and `counts` carries each column's sum from row to row.
         let mut counts = vec![0; self.columns as usize];
         let mut values = Vec::new();
         for (row, corners) in (0..self.rows).zip(self.corners.chunks(self.columns as usize + 1)) {

@@ -2,6 +2,9 @@
 //!
 //! Every order is reduced to one `u32` for each hit, its rank, where lower is better. Most hits are then rejected by a
 //! single comparison. `ranking.rs` merges the segments' hits afterwards.
+//!
+//! A *sort key* is a string of bytes that sorts as a title, a code or a call number should. tantivy numbers the
+//! distinct keys of a segment in order, and calls those numbers *ordinals*.
 
 use std::sync::Arc;
 
@@ -69,6 +72,7 @@ pub(crate) struct TopHits<'a> {
 /// Where the rank of a hit comes from.
 enum Ranker {
     Score,
+    /// Each document's first and last day. Both orders go by the first day, and put undated records last.
     Oldest(Arc<[[i32; 2]]>),
     Newest(Arc<[[i32; 2]]>),
     /// The ordinal of the hit's sort key. A segment's ordinals are in the order of its keys.
@@ -81,8 +85,8 @@ pub(crate) struct SegmentTopHits {
     segment: SegmentOrdinal,
     ranker: Ranker,
     sequences: Arc<[u32]>,
-    /// When sorting by title this keeps every hit. The index holds only the start of a title's key, so hits of equal
-    /// rank may have different titles, and their sequence numbers cannot decide between them.
+    /// The best hits so far. When sorting by title this keeps every hit. The index holds only the start of a title's
+    /// key, so hits of equal rank may have different titles, and their sequence numbers cannot decide between them.
     best: SmallestValues<Candidate>,
     limit: usize,
 }
@@ -146,6 +150,7 @@ impl SegmentCollector for SegmentTopHits {
             // A score is never negative, so its bits sort as the score does.
             Ranker::Score => !score.to_bits(),
             Ranker::Oldest(days) => chronological(days[doc as usize][0]),
+            // `NO_DATE` starts on the latest possible day, which would put it first in this order.
             Ranker::Newest(days) if days[doc as usize] == NO_DATE => u32::MAX,
             Ranker::Newest(days) => !chronological(days[doc as usize][0]),
             Ranker::Added(added) => !(added.first(doc).unwrap_or_default() as u32),
@@ -163,6 +168,7 @@ impl SegmentCollector for SegmentTopHits {
         }
     }
 
+    /// tantivy calls this in place of `collect` when no scores are needed.
     fn collect_block(&mut self, docs: &[DocId]) {
         if self.limit > 0 {
             docs.iter().for_each(|&doc| self.collect(doc, 0.0));

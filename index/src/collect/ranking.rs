@@ -1,8 +1,8 @@
 //! Merges the best hits of all segments into one order.
 //!
 //! Each segment's hits are already sorted, so [`Hits`] merges them lazily with a heap, and reads sort keys only for the
-//! hits that are reached. The index holds only the start of a title's sort key. Where those starts tie, the stored
-//! records are read, and their full titles decide.
+//! hits that are reached. The index holds only the start of a title's sort key, which is the string of bytes by which
+//! titles are ordered. Where those starts tie, the stored records are read, and their full titles decide.
 
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, VecDeque};
@@ -17,14 +17,17 @@ use crate::error::Result;
 use crate::generations::{Documents, GenerationReader};
 use crate::query::Sort;
 
-/// A hit within its segment. The derived order compares the fields from the top, so their order matters.
+/// A hit within its segment, which may end up on the page. (It is unrelated to the candidates of a build's ledger.) The
+/// derived order compares the fields from the top, so their order matters.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Candidate {
-    /// A lower rank comes first. The rank of a sort key is its ordinal, which can be compared only within one segment.
+    /// A lower rank comes first. The rank of a sort key is its ordinal, or place among the segment's keys, which can be
+    /// compared only within one segment.
     pub(super) rank: u32,
     /// Breaks ties by the order of the source files. The order is thus always the same, and pages never overlap.
     pub(super) sequence: u32,
     pub(super) doc: DocId,
+    /// The score as `f32::to_bits` gives it, because a float would not let the order be derived.
     pub(super) score_bits: u32,
 }
 
@@ -40,6 +43,7 @@ impl SegmentRanking {
     /// Returns the bytes by which a candidate is compared with those of other segments.
     fn key(&self, candidate: &Candidate) -> io::Result<Vec<u8>> {
         let Some(keys) = &self.keys else {
+            // A score, a date or a generation has the same rank in every segment. Big-endian bytes sort as it does.
             return Ok(candidate.rank.to_be_bytes().into());
         };
         let mut key = Vec::new();
@@ -152,6 +156,8 @@ impl Hits<'_> {
         let Some(first) = self.pop()? else {
             return Ok(None);
         };
+        // A key of the greatest length may have been cut. All hits with that key are then taken off the heap, and
+        // sorted by their full titles.
         let is_cut_short = self.ranking.sort == Sort::Title && first.key.len() == TITLE_ORDER_BYTES;
         let ties = |Reverse(next): &Reverse<SortedHit>| next.key == first.key;
         while is_cut_short && self.heads.peek().is_some_and(ties) {

@@ -33,6 +33,7 @@ pub(crate) fn shown_values<'a>(
             // With no class chosen, the caller has counted only the top classes.
             let chosen = query.filters.get(&Facet::Class).into_iter().flatten();
             let chosen: Vec<Option<u32>> = chosen.map(|class| values.number(class)).collect();
+            // Only the classes directly below a chosen class are listed, so a reader goes down one step at a time.
             let is_below_chosen = |number: u32| {
                 values.parents()[number as usize].is_some_and(|above| chosen.contains(&Some(above)))
             };
@@ -60,7 +61,8 @@ pub(crate) fn shown_values<'a>(
     shown
 }
 
-/// Whether a region lies within no other. A code that the gazetteer does not know counts as a top region.
+/// Whether a region lies within no other. A code that the gazetteer does not know counts as a top region. A former code
+/// does not: the gazetteer answers it with the division that succeeded it, whose id differs.
 fn is_top_region(code: &str) -> bool {
     Gazetteer::built_in()
         .with_id(code)
@@ -68,7 +70,7 @@ fn is_top_region(code: &str) -> bool {
 }
 
 /// Whether the filter on `chosen` makes a division visible: the division is chosen itself, contains a chosen region, or
-/// lies directly below one.
+/// lies directly below one. A code that is unknown or no longer in use is visible only if it is chosen itself.
 fn is_opened_by(chosen: &[String], code: &str) -> bool {
     let gazetteer = Gazetteer::built_in();
     let Some(division) = gazetteer

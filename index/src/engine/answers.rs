@@ -48,8 +48,11 @@ pub struct FullRecord {
 pub enum Anchor<'a> {
     Start,
     End,
+    /// The page that follows this child, without the child itself.
     After(&'a str),
+    /// The page that ends just before this child, filled up with later children if it would be short.
     Before(&'a str),
+    /// The page that has this child in its middle.
     Around(&'a str),
 }
 

@@ -56,7 +56,8 @@ pub(crate) trait Backend: Send + Sync {
     /// Every value that a facet has in the catalogue, with how many records have it.
     fn all_values(&self, facet: Facet) -> Result<SharedValues>;
 
-    /// Some of a facet's values, among which is `value` if any record has it.
+    /// A list of a facet's values that includes `value`, if any record has it. A cluster fetches only that value, which
+    /// costs far less than listing them all.
     fn values_including(&self, facet: Facet, _value: &str) -> Result<SharedValues> {
         self.all_values(facet)
     }

@@ -136,7 +136,7 @@ impl Engine {
         self.in_time()?.children(&query, anchor)
     }
 
-    /// How many records have a value.
+    /// How many records have this value of a facet.
     pub fn count(&self, facet: Facet, value: &str) -> Result<u64> {
         let executor = self.backend.executor();
         executor.count(
@@ -148,6 +148,7 @@ impl Engine {
     /// What a reader is shown for a filter's value, such as a fonds's title for its id. A value with several spellings
     /// is shown in the commonest. If the lookup fails, the value stands for itself.
     pub fn label(&self, facet: Facet, value: &str, lang: Lang) -> String {
+        // Only a folded facet, such as the subject, has several spellings of a value.
         let values = facet
             .is_folded()
             .then(|| self.backend.values_including(facet, value).ok())

@@ -92,6 +92,7 @@ pub(super) fn cursor_after(last: &Harvested) -> Vec<u8> {
 
 /// The record or the tombstone with exactly this id. Keys are hashes, so each document's own id is compared.
 pub(super) fn harvest_one(documents: &dyn Documents, id: &str) -> Result<Option<Harvested>> {
+    // A record has its id in the first field, and a tombstone in the second.
     for field in [FIELDS.key, FIELDS.bookkeeping_key] {
         for address in documents.live_with_key(field, Key::id(id))? {
             let found = harvested(documents, address)?.filter(|found| match found {
@@ -133,7 +134,8 @@ pub(super) fn facet_value(
     })
 }
 
-/// The values of a facet that a query is shown. `counts` has each value's count among the hits, by the value's number.
+/// The values of a facet to show with a query's results. `counts` has each value's count among the hits, by the value's
+/// number.
 pub(super) fn list_facet(
     documents: &dyn Documents,
     values: &FacetValues,
@@ -151,6 +153,7 @@ pub(super) fn list_facet(
         }
     }
     let shown = shown_values(values, &counts, query);
+    // Each fonds's label needs its record, so a cluster looks them all up together first.
     if values.facet == Facet::Fonds {
         documents.prefetch_keys(&mut shown.iter().map(|(id, _)| Key::id(id)))?;
     }
@@ -168,6 +171,7 @@ pub(super) fn initials(values: &FacetValues) -> Vec<(char, usize)> {
         .collect()
 }
 
+/// A page of the headings that start with the letter `initial`, in pinyin order.
 pub(super) fn headings(
     values: &FacetValues,
     initial: char,

@@ -1,8 +1,8 @@
 //! Turns a tantivy document into the JSON that a cluster indexes.
 //!
 //! The indexer makes the same documents for a folder and a cluster. Their text is folded, cut into tokens and given its
-//! pinyin here, by the same code as for a folder, so the cluster has only to split it at spaces. The title 茶叶 becomes
-//! `茶 叶` in the main field, `cha ye` in the sound subfield, and `c y` in the subfield of initials.
+//! pinyin here, by the same code as for a folder, so the cluster has only to split it at spaces. The title 茶叶 ("tea")
+//! becomes `茶 叶` in the main field, `cha ye` in the sound subfield, and `c y` in the subfield of initials.
 
 use std::sync::Arc;
 
@@ -27,10 +27,12 @@ const SILENT: &str = "_";
 /// One thread's analyser. It keeps its buffers from one document to the next.
 pub(super) struct Analyser {
     words: WordTokenizer,
+    /// The tokens and pronunciations of the text that is being analysed.
     value: Value,
     /// For each class number, the group hash of its parent class. Classes repeat, and parsing them is slow.
     class_groups: FxHashMap<String, String>,
     members: Members,
+    /// The document's boxes and places, as nested objects.
     boxes: Vec<serde_json::Value>,
 }
 
@@ -68,8 +70,8 @@ fn add_token(text: &mut String, token: &str) {
     text.extend([token, " "]);
 }
 
-/// Adds a Latin word or a number as [`Subfield::Letters`] holds it: `map` becomes `| m a p |`. The edge mark is left
-/// off an open side, so that a query can match inside a longer word.
+/// Adds a Latin word or a number as [`Subfield::Letters`] holds it: `map` becomes `| m a p |`. A side of a query's word
+/// is *open* if a longer word may go on there. The edge mark is then left off, so `| m a p` also finds `mapping`.
 pub(super) fn add_letters(
     text: &mut String,
     word: &str,
@@ -125,6 +127,7 @@ impl Analyser {
                 self.members.push(field, Subfield::Main, number);
             }
         }
+        // The length is at least 1, because scoring divides by it.
         self.members
             .push(FIELDS.title_words(), Subfield::Length, title_words.max(1));
         self.boxes = indexed_boxes(document);
@@ -138,6 +141,7 @@ impl Analyser {
     pub fn write_json(&mut self, body: &mut Vec<u8>) {
         body.push(b'{');
         let members = self.members.0.values_mut();
+        // Each member is written as `"name":[values],`. The boxes always come last, so no comma is left over.
         for (name, values) in members.filter(|(_, values)| !values.is_empty()) {
             for piece in [b"\"", name.as_bytes(), b"\":[", values, b"],"] {
                 body.extend_from_slice(piece);
@@ -155,6 +159,7 @@ impl Analyser {
         let tokens = &self.value.tokens;
         let mut plain = String::new();
         let mut letters = String::new();
+        // This mark lets a query ask for the identifiers that start with some text.
         if search_field == SearchField::Identifier {
             add_token(&mut plain, VALUE_START);
             add_token(&mut letters, VALUE_START);
@@ -162,6 +167,7 @@ impl Analyser {
         for token in &tokens.list {
             let text = tokens.text(token);
             add_token(&mut plain, &fitted(text));
+            // `single` is set for a Chinese character or the like, and not for a Latin word or a number.
             if token.single.is_some() {
                 add_token(&mut letters, text);
                 continue;
@@ -174,8 +180,10 @@ impl Analyser {
         if tokens.list.iter().any(|token| token.single.is_none()) {
             self.members.push(field, Subfield::Letters, letters);
         }
+        // A title ends with one further term, made of its first and last character, by which a short form finds it.
         let short_form_term = self.value.short_form_term(search_field);
         plain.extend(short_form_term.into_iter().flatten());
+        // Only titles, subjects and creators are searched by pinyin.
         if !search_field.is_heading() {
             return self.members.push(field, Subfield::Main, plain);
         }
@@ -183,7 +191,8 @@ impl Analyser {
         let mut syllables = self.value.pronunciations.clone();
         syllables.extend(short_form_term.map(|_| None));
         self.members.push_pronounced(field, &plain, &syllables);
-        // The subfields' positions must stay in step, so the second pronunciations make a whole second value in each.
+        // A character may have a second pronunciation, for example as a surname. A position holds only one term, so the
+        // whole value is added again, with the second pronunciations in place of the first.
         if !self.value.alternative_pronunciations.is_empty() {
             for &(at, second) in &self.value.alternative_pronunciations {
                 syllables[at] = Some(second);
@@ -204,7 +213,9 @@ impl Analyser {
         count
     }
 
-    /// Adds a value that is matched whole, such as an id or a facet's value.
+    /// Adds a value that is matched whole, such as an id or a facet's value. A facet that has several spellings of a
+    /// value is matched and counted by their common folded form, its `key`. The spelling itself goes into
+    /// [`Subfield::Grouped`].
     fn add_string(&mut self, field: Field, text: &str) {
         let is_in_field = |&facet: &Facet| FIELDS.facet(facet) == field;
         match Facet::ALL.into_iter().find(is_in_field) {

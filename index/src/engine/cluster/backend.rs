@@ -35,7 +35,7 @@ const EXPORT_BATCH: usize = 1000;
 #[derive(Clone)]
 pub(crate) struct ClusterBackend {
     executor: ClusterExecutor,
-    /// The `written` of the generation's `Publication`.
+    /// The time at which the generation's `Publication` was written, which tells it from any other.
     publication_id: Arc<str>,
     has_boxes: bool,
 }
@@ -126,6 +126,7 @@ impl Backend for ClusterBackend {
     fn all_hits(&self, query: &Query, plan: &Plan) -> Result<Records<'_>> {
         let request = self.executor.request(&query.first(EXPORT_BATCH), plan)?;
         let mut documents = self.executor.documents.clone();
+        // An export may take far longer than its request's deadline.
         documents.searcher.set_deadline(None);
         let pages = documents.searcher.pages(request);
         let record = move |hit| {
@@ -143,6 +144,8 @@ impl Backend for ClusterBackend {
         let code_order = FIELDS.name(FIELDS.code_order);
         let parent = shortened(&query.filters[&Facet::Parent][0]);
         let is_child = term(FIELDS.facet(Facet::Parent), parent);
+        // This query matches the children that come before the point where the page is anchored. With `After`, the
+        // named child is among them. With `Start`, or a child that is not in the catalogue, there are none.
         let is_before = match (listing::sort_key_of(documents, anchor)?, anchor) {
             (Some(key), Anchor::After(_)) => range(code_order, json!({"lte": keyword(&key)})),
             (Some(key), _) => range(code_order, json!({"lt": keyword(&key)})),
@@ -150,6 +153,7 @@ impl Backend for ClusterBackend {
             (None, _) => json!({"match_none": {}}),
         };
         // Counts the children on one side of the anchor, and fetches the nearest of them, the very nearest first.
+        // `occur` is `filter` for the side before the anchor, and `must_not` for the side after it.
         let side = |occur: &str, direction: &str, size: usize| {
             let on_side = json!({"bool": {"must": is_child, occur: is_before}});
             let mut request = whole_documents(on_side, size.min(PAGE_SIZE));
@@ -185,7 +189,7 @@ impl Backend for ClusterBackend {
         self.has_boxes
     }
 
-    /// A part is a run of sequence numbers.
+    /// Each part of the sitemap is a range of `PAGE_SIZE` sequence numbers.
     fn parts(&self) -> usize {
         (self.documents().manifest().next_sequence() as usize).div_ceil(PAGE_SIZE)
     }
@@ -222,15 +226,20 @@ impl Backend for ClusterBackend {
     }
 }
 
-/// Matches the documents for which [`Manifest::changed`] lies in `times`. A document has a time of its own, or else 0
-/// and the time of its batch. After a rollback, no document counts as having changed earlier than the rollback.
+/// Matches the documents for which [`Manifest::changed`] lies in `times`.
+///
+/// A document's field `changed` holds a time, or else 0, which stands for the time when its batch was published. A
+/// *batch* is the range of sequence numbers that one build or update wrote.
 fn changed_in(manifest: &Manifest, times: RangeInclusive<u32>) -> Value {
     let (mut first, last) = times.into_inner();
+    // `restored` is the time of the last rollback, and no document counts as having changed before it. So if it is
+    // after `times`, nothing matches. If it is within `times`, every earlier change matches too.
     if manifest.restored > last {
         return any_of([]);
     } else if manifest.restored >= first {
         first = 0;
     }
+    // Batches are in order of time, so those that were published in `times` form one range of sequence numbers.
     let end_of_batches_before = |is_before: &dyn Fn(u32) -> bool| {
         let batches = manifest
             .batches

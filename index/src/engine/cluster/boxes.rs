@@ -59,7 +59,8 @@ pub(super) fn indexed_boxes(document: &TantivyDocument) -> Vec<Value> {
             boxes.push(json!({
                 "west": west, "south": south, "east": east, "north": north,
                 "width": east - west,
-                // A box that only touches a cell of the grid is not in it.
+                // These lie one unit inside the box, because a box that only touches a cell of the grid is not in that
+                // cell. No cell starts at the pole.
                 "last_longitude": west.max(east - 1),
                 "last_latitude": south.max(north - 1).min(POLE - 1),
                 "is_place": is_place,
@@ -82,6 +83,7 @@ fn in_relation(bbox: GeoBox, relation: BoxRelation, with_places: bool) -> Value 
             BoxRelation::Contains => [at_most(own_low, low), at_least(own_high, high)],
         })
     };
+    // Unwrapped sides lie between -180° and 540°, so they are never more than two turns apart.
     let turned = (-2..=2).map(|turns| {
         on_axis(
             ["west", "east"],
@@ -120,6 +122,8 @@ pub(super) fn in_box(bbox: GeoBox, relation: BoxRelation, with_places: bool) -> 
 pub(super) fn by_fit(bbox: GeoBox, relation: BoxRelation, with_places: bool) -> Value {
     let sides = unwrapped(bbox.to_micro());
     let [west, south, east, north] = sides;
+    // Each side gives a factor, which is 1 if it lies on the side of `bbox` and halves with each `scale` of distance.
+    // The scale is the width or height of `bbox`, but at least 0.1°, since `bbox` may be a point.
     let lengths = [east - west, north - south].into_iter().cycle();
     let nearness = SIDES.into_iter().zip(sides).zip(lengths).map(|((side, origin), length)| {
         json!({"exp": {box_field(side): {"origin": origin, "scale": length.max(100_000)}}})
@@ -140,6 +144,7 @@ pub(super) fn grid(
 ) -> Result<Vec<FacetValue>> {
     let mut grid = Grid::over(extent);
     let corners = ["west", "south", "last_longitude", "last_latitude"];
+    // A histogram rounds each coordinate down to the start of its cell.
     let cells = corners.map(
         |side| json!({side: {"histogram": {"field": box_field(side), "interval": grid.cell}}}),
     );
@@ -152,9 +157,11 @@ pub(super) fn grid(
         Some(BOXES),
         sources.collect(),
         |key, count| {
+            // `near` selects whole records, so their places are among the groups even if places are not wanted.
             if with_places || key["is_place"] != true {
                 let [west, south, east, north] =
                     corners.map(|side| key[side].as_f64().unwrap_or_default() as i64);
+                // `east` and `north` are where the last cell starts, so 1 is added to reach into that cell.
                 grid.add_boxes([west, south, east + 1, north + 1], count as i32);
             }
             Ok(())

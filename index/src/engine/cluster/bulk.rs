@@ -72,6 +72,7 @@ impl Bulk {
                 match outcome["status"].as_u64() {
                     // A repeated deletion finds nothing, and that is no error.
                     Some(200..300 | 404) if outcome["error"].is_null() => {}
+                    // The node is too busy, or the shard is not available for the moment.
                     Some(429 | 503) => {
                         again.add_item(|body| body.extend(&waiting.body[item.clone()]))
                     }

@@ -1,7 +1,9 @@
 //! One catalogue on a cluster: where it is, what its indexes are called, and which generation is live.
 //!
 //! A generation's manifest is kept in two parts. Most of it is a document in the generation's index, which takes no
-//! more writes once it is finished. The part that publishing sets is a `Publication` in the index's mapping.
+//! more writes once it is finished. The part that publishing sets is a `Publication` in the index's *mapping*, which is
+//! OpenSearch's word for its schema. A mapping can hold any metadata, and can still be changed when the documents
+//! cannot.
 
 use std::fmt::{self, Display};
 use std::sync::Arc;
@@ -31,7 +33,7 @@ pub struct Cluster {
     pub(super) name: String,
     pub(super) client: Arc<Client>,
     pub(super) settings: ClusterSettings,
-    /// A reader's policy at first. A writer, or a request with a deadline, changes it in its own clone.
+    /// It starts as the policy for searches. A writer, or a request with a deadline, changes it in its own clone.
     pub(super) retries: RetryPolicy,
 }
 
@@ -46,6 +48,7 @@ pub(super) struct Aliases {
 /// mapping, which is cheap for servers to poll.
 #[derive(Clone, Serialize, Deserialize)]
 pub(super) struct Publication {
+    /// The version of the index format. The members after `written` are those of the same names in `Manifest`.
     pub format: u32,
     /// The time of writing, which serves as the publication id.
     pub written: String,
@@ -70,6 +73,7 @@ impl Cluster {
             Some((own, _)) if own != address && !addresses.contains(&address) => addresses.clear(),
             _ => addresses.extend(configured.map(|(own, _)| own)),
         }
+        // The node that `url` names is tried first.
         addresses.retain(|other| *other != address);
         addresses.insert(0, address);
         Ok(Cluster {
@@ -130,6 +134,8 @@ impl Cluster {
                 "it does not answer as OpenSearch does"
             )));
         };
+        // After the prefix, `storage.rs` puts a hexadecimal token, a hyphen and a number. An index such as
+        // `NAME.gazetteer` is somebody else's, and must not be deleted as a leftover.
         let is_ours = |rest: &str| {
             rest.contains('-') && rest.chars().all(|c| c.is_ascii_hexdigit() || c == '-')
         };
@@ -160,6 +166,7 @@ impl Cluster {
         let Some(Value::Object(indexes)) = self.get(&path)? else {
             return Ok(None);
         };
+        // `filter_path` leaves the reply empty if the index exists but has no publication.
         let (index, mut mapping) = indexes.into_iter().next().ok_or_else(|| self.foreign())?;
         let publication = mapping["mappings"]["_meta"]["lantai"].take();
         if !index.starts_with(&self.generation_prefix()) {
@@ -172,6 +179,7 @@ impl Cluster {
         Ok(Some((index, publication)))
     }
 
+    /// The id of the live publication, if there is one. A server polls it to learn of a new generation.
     pub(crate) fn publication_id(&self) -> Result<Option<String>> {
         Ok(self
             .publication(&self.name)?

@@ -36,7 +36,7 @@ pub(super) struct RetryPolicy {
 }
 
 impl RetryPolicy {
-    /// A build should outlast a node's restart, so the pauses add up to over a minute.
+    /// For a writer. A build should outlast a node's restart, so the pauses add up to over a minute.
     pub const WRITER: RetryPolicy = RetryPolicy {
         rounds: 20,
         timeout: Duration::from_secs(600),
@@ -50,7 +50,7 @@ impl RetryPolicy {
     };
 
     /// For a search. A person is waiting, and would rather get an error soon than wait for a node to restart. If there
-    /// is a deadline, it limits each try in place of the usual 30 seconds.
+    /// is a deadline, it limits each try in place of the usual 30 seconds, up to ten minutes.
     pub fn reader(deadline: Option<Instant>) -> Self {
         RetryPolicy {
             rounds: 4,
@@ -59,7 +59,7 @@ impl RetryPolicy {
         }
     }
 
-    /// It is `Duration::MAX` if there is no deadline.
+    /// The time left until the deadline, or `Duration::MAX` if there is none.
     pub fn time_to_deadline(self) -> Duration {
         let left = |deadline: Instant| deadline.saturating_duration_since(Instant::now());
         self.deadline.map_or(Duration::MAX, left)

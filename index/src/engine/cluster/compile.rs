@@ -1,6 +1,9 @@
 //! Turns a plan and a query's filters into a cluster's query, as `embedded/compile.rs` does for a folder.
 //!
 //! What a reader typed appears only as values in the JSON, and never in any syntax that the cluster would parse.
+//!
+//! In a `bool` query, `must` has to match and adds to the score, `filter` has to match and adds nothing, and `should`
+//! beside a `must` only adds to the score. `dis_max` takes the best score of its queries.
 
 use lantai_schema::rules::Rules;
 use serde_json::{Value, json};
@@ -25,7 +28,7 @@ fn with_key(key: Key) -> Value {
     term(FIELDS.key, keyword(&key.term()))
 }
 
-/// Matches the records whose date overlaps a first and a last day.
+/// Matches the records whose date overlaps the range from a first to a last day, both as `yyyymmdd`.
 fn in_days([first, last]: [i32; 2]) -> Value {
     let [from, to] = FIELDS.days.map(|field| FIELDS.name(field));
     all_of([
@@ -72,10 +75,12 @@ impl Compiler<'_> {
             |queries| one_or_joined(queries, |queries| json!({"dis_max": {"queries": queries}}));
         Ok(match plan {
             Plan::Text(pattern, kind) => text_query(pattern, *kind, weight, self.average_title),
+            // An exact id or title scores 2, which is above any form of an identifier.
             Plan::Key(key) => with_score(with_key(*key), 2.0 * weight),
             Plan::Identifier(forms) => {
                 // The forms come with the most exact first, and score 1 + 1/2, 1 + 1/3 and so on.
                 let by_rank = (2u8..).zip(forms).map(|(rank, form)| {
+                    // A form is indexed either as a key or as text, so both fields are searched.
                     let either = any_of([
                         with_key(Key::code(form)),
                         term(FIELDS.identifier_form, shortened(form)),
@@ -94,6 +99,7 @@ impl Compiler<'_> {
             Plan::Value(facet, value) => {
                 with_score(self.any_value(*facet, std::slice::from_ref(value))?, 0.0)
             }
+            // This is `Plan::EVERYTHING`, the plan of a query without words.
             Plan::All(plans) if plans.is_empty() => with_score(json!({"match_all": {}}), 0.0),
             Plan::All(plans) => json!({"bool": {"must": each(plans)?}}),
             Plan::Any(plans) => any_of(each(plans)?),

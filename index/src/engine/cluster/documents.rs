@@ -1,4 +1,5 @@
-//! Looks a generation's documents up on a cluster, by key or by address.
+//! Looks a generation's documents up on a cluster, by key or by address. A *key* is the hash of an id, a code or the
+//! like. A *hit* here is the JSON in which a cluster returns one document.
 //!
 //! The `Documents` trait uses tantivy's addresses. Here the segment is always 0, and the document number is the
 //! sequence number, which is also the document's id on the cluster.
@@ -48,6 +49,7 @@ pub(crate) struct ClusterDocuments {
 struct Cache {
     /// The keys that have been looked up in every key field. If such a key is not in `with_key`, no document has it.
     keys: FxHashSet<KeyBytes>,
+    /// The documents that have each key in each key field.
     with_key: FxHashMap<(Field, KeyBytes), Vec<DocAddress>>,
     /// By sequence number.
     documents: FxHashMap<u32, Arc<Fetched>>,
@@ -59,9 +61,11 @@ struct Cache {
 struct Fetched {
     /// The postcard encoding of a `Stored`.
     source: Vec<u8>,
+    /// When the document was added and last changed, and the hash of `source`, which is its *fingerprint*.
     datestamp: Datestamp,
 }
 
+/// The fields that hold keys: those that lead to the document itself, and those of the documents that it refers to.
 fn key_fields() -> [Field; 4] {
     [
         FIELDS.key,
@@ -82,7 +86,8 @@ fn address(hit: &Value) -> DocAddress {
     DocAddress::new(0, number(hit, FIELDS.sequence))
 }
 
-/// A request for some fields of the documents that match, in the order of the source files.
+/// A request for some fields of the documents that match, in the order of the source files. It reads them from *doc
+/// values*, which are a cluster's fast fields, so no stored record is unpacked.
 fn listing_request(query: Value, fields: &[Field]) -> Value {
     let names = fields
         .iter()
@@ -105,6 +110,7 @@ pub(super) fn whole_documents(query: Value, size: usize) -> Value {
 impl ClusterDocuments {
     pub fn new(cluster: &Cluster, manifest: Manifest) -> Self {
         ClusterDocuments {
+            // On a cluster, `tantivy_dir` holds the name of the generation's index.
             searcher: Searcher::new(cluster, &manifest.tantivy_dir),
             manifest: manifest.into(),
             cache: Arc::default(),
@@ -182,6 +188,7 @@ impl ClusterDocuments {
         Ok(addresses)
     }
 
+    /// Notes that these documents are likely to be asked for, so that they are fetched in batches.
     fn note_wanted(&self, addresses: &[DocAddress]) {
         let mut cache = locked(&self.cache);
         if cache.wanted.len() > MAX_CACHED_KEYS {
@@ -247,6 +254,7 @@ impl Documents for ClusterDocuments {
     fn with_key(&self, field: Field, key: Key) -> Result<Vec<DocAddress>> {
         let cache = locked(&self.cache);
         let remembered = cache.with_key.get(&(field, key.term())).cloned();
+        // A key that was looked up and not found is remembered as having no documents.
         let remembered = remembered.or(cache.keys.contains(&key.term()).then(Vec::new));
         drop(cache);
         let addresses = match remembered {

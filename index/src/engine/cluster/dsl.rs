@@ -9,6 +9,7 @@ pub(super) fn term(field: Field, value: impl Into<Value>) -> Value {
     json!({"term": {FIELDS.name(field): {"value": value.into()}}})
 }
 
+/// Matches the documents of one sort, such as records or tombstones.
 pub(super) fn with_role(role: &str) -> Value {
     term(FIELDS.role, role)
 }

@@ -37,7 +37,8 @@ pub(super) struct ClusterExecutor {
     /// The average number of words in a title.
     average_title: f32,
     segmenter: Arc<OnceLock<Segmenter>>,
-    /// The results of `document_frequency`, by the first of its fields and the term.
+    /// The results of `document_frequency`, by its first field and its term. No two lists of fields start with the same
+    /// field, so the first identifies the list.
     frequencies: Arc<Mutex<FxHashMap<(Field, String), u64>>>,
 }
 
@@ -83,6 +84,7 @@ impl ClusterExecutor {
     pub fn request(&self, query: &Query, plan: &Plan) -> Result<Value> {
         let mut request = whole_documents(self.compile(query, plan)?, query.size);
         request["sort"] = order(query.sort);
+        // Without this, a cluster computes no scores when it sorts by a field.
         request["track_scores"] = (query.size > 0).into();
         Ok(request)
     }
@@ -180,6 +182,7 @@ impl Executor for ClusterExecutor {
     }
 
     fn words_holding(&self, part: &str) -> Result<Vec<String>> {
+        // A line feed in `part` stands for the start or end of a word, so `"\ngeo"` becomes the expression `geo.*`.
         let letters = part.trim_matches('\n');
         // The text goes into a regular expression, so it must have no character that is special there.
         if !letters.chars().all(char::is_alphanumeric) {
@@ -192,6 +195,7 @@ impl Executor for ClusterExecutor {
             .map(|search_field| name(FIELDS.characters(search_field), Subfield::Latin));
         let (mut queries, mut lists) = (Vec::new(), Map::new());
         for field in &fields {
+            // The query finds the records that have such a word, and `include` leaves out those records' other words.
             queries.push(json!({"regexp": {field: pattern}}));
             let list = json!({"terms": {"field": field, "size": PAGE_SIZE, "include": pattern}});
             lists.insert(field.clone(), list);
@@ -214,12 +218,14 @@ impl Executor for ClusterExecutor {
     fn execute(&self, query: &Query, plan: &Plan) -> Result<Page> {
         query.check_deadline()?;
         let mut request = self.request(query, plan)?;
+        // These facets are counted in the same request as the hits.
         let together = query
             .facets
             .iter()
             .copied()
             .filter(|&facet| !query.ignores_own_filter(facet));
         request["from"] = (if query.size > 0 { query.offset } else { 0 }).into();
+        // Without this, a cluster stops counting at 10,000 hits.
         request["track_total_hits"] = true.into();
         request["aggs"] = aggregations(together, query).into();
         let reply = self.searcher().search(&request)?;

@@ -1,4 +1,5 @@
-//! Counts facets on a cluster.
+//! Counts facets on a cluster. OpenSearch calls such a count an *aggregation*, and each value with its count a
+//! *bucket*.
 //!
 //! A folded facet, such as the subject, treats several spellings as one value. The cluster counts such a value by its
 //! *key*, which is the folded form, and the commonest spelling is then looked up to show. The spellings are in the
@@ -73,12 +74,14 @@ fn ungrouped(value: &str) -> &str {
     value.get(GROUP_HASH_LENGTH..).unwrap_or_default()
 }
 
-/// The aggregation that finds the values that a query may be shown. It is `None` if the reader is searching among the
-/// facet's values, since all of them must then be listed.
+/// The aggregation that counts the values which may be shown with the results of a query. It is `None` if the reader is
+/// searching among the facet's values (`facet_text`), since all of them must then be counted.
 pub(super) fn aggregation(facet: Facet, query: &Query) -> Option<Value> {
     let chosen = query.filters.get(&facet).map_or(&[][..], Vec::as_slice);
     let size = match facet {
         Facet::Class if query.facet_text.is_none() => MAX_CLASSES,
+        // For these, the values to show are not simply the commonest, so as many as possible are fetched.
+        // `collect/shown.rs` chooses among them.
         Facet::Class | Facet::Year | Facet::Region => PAGE_SIZE,
         _ if query.facet_text.is_some() => return None,
         _ => query.facet_size.max(1),
@@ -148,7 +151,7 @@ fn counts_by_number(values: &FacetValues, counted: &Counted) -> Vec<u32> {
 
 impl FacetCache {
     /// The values that may be shown, and their counts among the records that match the query `hits`. `answered` is the
-    /// reply to [`aggregation`].
+    /// reply to [`aggregation`]. The counts are in the order of the values.
     pub fn count(
         &self,
         searcher: &Searcher,
@@ -168,6 +171,7 @@ impl FacetCache {
                 *class = ungrouped(class).into();
             }
         }
+        // If every value was counted, there may be too many to look up their spellings, so the full list is used.
         let values = if is_complete && facet.is_folded() {
             self.all_values(searcher, facet)?
         } else {
@@ -227,7 +231,7 @@ impl FacetCache {
         Ok(uncounted(spellings))
     }
 
-    /// Every value in the catalogue, with its total.
+    /// Every value in the catalogue, with how many records have it.
     ///
     /// Listing them may take longer than any one request may wait. So the first request starts a thread that has no
     /// deadline, and each request waits for that thread only until its own deadline. A failed listing is started anew.
@@ -256,6 +260,8 @@ impl FacetCache {
     }
 }
 
+/// Lists a facet's values. Their totals are counted by key, apart from the spellings, since a record that has two
+/// spellings of a value counts only once.
 fn list_all_values(searcher: &Searcher, facet: Facet) -> Result<FacetValues> {
     let everything = json!({"match_all": {}});
     let totals = count_all(searcher, &everything, facet.field_name())?;

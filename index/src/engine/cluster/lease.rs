@@ -76,6 +76,7 @@ impl Lock {
         let mut first_seen = None;
         while let Some(lock) = cluster.control_document(LOCK)? {
             let condition = unchanged_since(&lock);
+            // The version has changed since the first look, so the holder is still writing the lock.
             if *first_seen.get_or_insert_with(|| condition.clone()) != condition {
                 let holder = lock["_source"]["holder"].as_str().unwrap_or_default();
                 return Err(locked_by(cluster, holder));
@@ -84,6 +85,7 @@ impl Lock {
             }
             std::thread::sleep(HEARTBEAT / 4);
         }
+        // There is no lock. Under this condition, the write fails if another writer creates one first.
         Ok("op_type=create".into())
     }
 }
@@ -114,7 +116,7 @@ impl Lease {
         })
     }
 
-    /// Fails if another writer has taken over, as after a long break in the network.
+    /// Renews the lock. It fails if another writer has taken over, as after a long break in the network.
     pub fn confirm(&self) -> Result<()> {
         let cluster = &self.lock.cluster;
         self.lock.write()?.then_some(()).ok_or_else(|| {

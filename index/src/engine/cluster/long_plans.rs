@@ -11,7 +11,8 @@ use super::text_query::{allowed_fields, text_query};
 use crate::error::Result;
 use crate::query::{Pattern, Plan, Scoring};
 
-/// It is below the cluster's 1,024, to leave room for a few filters.
+/// The most terms that a query may have before it is cut down. It is below the cluster's 1,024, to leave room for a few
+/// filters.
 const MAX_TERMS: usize = 950;
 
 /// The query that `compile` makes of the plan, after the plan has been cut down as far as is needed and possible.
@@ -33,6 +34,7 @@ pub(super) fn within_limit(
     Ok(query)
 }
 
+/// Estimates how many terms a cluster will count in a query. Each token of a phrase is one.
 fn count_terms(query: &Value) -> usize {
     let in_member = |(name, member): (&String, &Value)| match (name.as_str(), member) {
         ("term" | "terms" | "span_term" | "range" | "prefix", _) => 1,
@@ -74,6 +76,7 @@ fn drop_fields_without_matches(searcher: &Searcher, plan: &mut Plan) -> Result<(
             search_fields: vec![search_field],
             ..pattern.clone()
         };
+        // Only whether these queries match is used, so their scoring and weights are arbitrary.
         let queries = search_fields
             .iter()
             .map(|search_field| text_query(&in_field(search_field), Scoring::Tiers, 1.0, 1.0));
@@ -84,12 +87,15 @@ fn drop_fields_without_matches(searcher: &Searcher, plan: &mut Plan) -> Result<(
             .filter_map(|(search_field, is_found)| is_found.then_some(search_field))
             .collect();
         if pattern.search_fields.is_empty() {
+            // An empty list of search fields would mean all of them, so the plan becomes one that matches nothing.
             *text = Plan::Any(Vec::new());
         }
     }
     Ok(())
 }
 
+/// Removes the boosts, which only add to a score, and each pattern's `word`, which only gives more weight to a match
+/// that is a whole word of the record.
 fn drop_what_only_ranks(plan: &mut Plan) {
     match plan {
         Plan::Boosted(_, boost) => **boost = Plan::Any(Vec::new()),

@@ -68,6 +68,8 @@ impl Searcher {
 
     /// For each query, whether it may find anything. A query that fails counts as one that may.
     pub fn which_match(&self, queries: Vec<Value>) -> Result<Vec<bool>> {
+        // `_msearch` takes two lines for each search: a header, which is empty here, and the request. `terminate_after`
+        // stops each shard at its first match.
         let header_and_request = |query| {
             let request = json!({"query": query, "size": 0, "terminate_after": 1});
             format!("{{}}\n{request}\n")
@@ -88,6 +90,7 @@ impl Searcher {
         let mut is_done = false;
         request["track_total_hits"] = false.into();
         std::iter::from_fn(move || {
+            // This page counts as the last, unless it turns out below to be full. So an error ends the pages too.
             if std::mem::replace(&mut is_done, true) {
                 return None;
             }
@@ -102,8 +105,9 @@ impl Searcher {
         })
     }
 
-    /// Calls `take` with the key and the exact count of every bucket of a composite aggregation. It counts the
-    /// documents that match `query`, or their nested objects at the path `nested`.
+    /// Calls `take` with the key and the exact count of every bucket of a *composite aggregation*, which is the kind
+    /// that can be read page by page. Each of `sources` names a field, and a bucket's key is one combination of their
+    /// values. It counts the documents that match `query`, or their nested objects at the path `nested`.
     pub fn for_each_bucket(
         &self,
         query: &Value,

@@ -91,6 +91,8 @@ mod tests {
 
     #[test]
     fn a_name_cannot_reach_other_indexes_and_a_password_is_not_repeated() {
+        // `*`, `_all` and `a,b` name several indexes, and `a.control` is one of catalogue `a`'s own. `..` and `?` would
+        // change a request's path. The others are empty, or have characters that a name may not have.
         for name in [
             "",
             "*",

@@ -38,14 +38,18 @@ pub(super) fn wait_for_moves(cluster: &Cluster, index: &str) -> Result<()> {
 pub(super) fn wait_for_replicas(cluster: &Cluster, index: &str) -> Result<()> {
     let mut settings = match cluster.settings.replicas {
         Some(replicas) => json!({"auto_expand_replicas": false, "number_of_replicas": replicas}),
+        // This means one replica, or none while the cluster has a single node.
         None => json!({"auto_expand_replicas": "0-1"}),
     };
+    // Null restores the default, which lets the cluster move the shards.
     settings[REBALANCING] = Value::Null;
     let path = format!("{index}/_settings");
     cluster.ask(Method::PUT, &path, &settings)?;
+    // The primaries are active already, so this only fetches the numbers of shards and nodes.
     let health = wait_for(cluster, index, "active_shards=1")?;
     let number = |name: &str| health[name].as_u64().unwrap_or(1);
     let copies = u64::from(cluster.settings.replicas.unwrap_or(1)) + 1;
+    // A node holds at most one copy of a shard, so any further copies would never start.
     let wanted = number("active_primary_shards") * copies.min(number("number_of_data_nodes"));
     wait_for(cluster, index, &format!("active_shards={wanted}")).map(drop)
 }

@@ -47,7 +47,8 @@ fn live_generation(cluster: &Cluster) -> Result<u64> {
 }
 
 impl ClusterStorage {
-    /// Takes the lock, and deletes the indexes that dead writers left behind.
+    /// Takes the lock, and deletes the indexes that dead writers left behind. `task` says what this writer is doing,
+    /// and is shown to any writer that is refused.
     pub fn acquire(cluster: &Cluster, task: &str) -> Result<Self> {
         let cluster = Cluster {
             retries: RetryPolicy::WRITER,
@@ -56,11 +57,14 @@ impl ClusterStorage {
         // This fails, before anything is created, if the name belongs to another program's index or to a newer
         // release's.
         live_generation(&cluster)?;
+        // The control index gets up to two replicas, as far as there are nodes for them. Its documents are only fetched
+        // by id, so none of their fields is indexed.
         let control = json!({
             "settings": {"number_of_shards": 1, "auto_expand_replicas": "0-2"},
             "mappings": {"enabled": false},
         });
         create_index(&cluster, &cluster.control_index(), &control)?;
+        // The time and 32 random bits, in hexadecimal, tell this writer and its indexes from any other.
         let token = format!(
             "{:x}{:08x}",
             Timestamp::now().as_second(),
@@ -96,6 +100,7 @@ impl ClusterStorage {
             if is_kept || !(is_holder || index.starts_with(&self.own_prefix)) {
                 continue;
             }
+            // This index was live until this writer published, so servers may still be reading it.
             if self.aliases.live.as_ref() == Some(&index) {
                 std::thread::sleep(GRACE);
             }
@@ -107,7 +112,8 @@ impl ClusterStorage {
         Ok(())
     }
 
-    /// Writes a manifest's `Publication` into the mapping of its index.
+    /// Writes a manifest's `Publication`, which is the part that publishing sets, into the metadata of its index. It
+    /// first dates any documents that are being published for the first time.
     fn record_publication(&self, mut manifest: Manifest) -> Result<()> {
         manifest.date_batches();
         let publication = Publication {
@@ -176,6 +182,7 @@ impl Storage for ClusterStorage {
     }
 
     fn publish(&self, mut next: Manifest, previous: Option<Manifest>) -> Result<()> {
+        // On a cluster, a manifest's `tantivy_dir` holds the name of its index.
         let aliases = Aliases {
             live: Some(next.tantivy_dir.clone()),
             previous: previous
@@ -183,6 +190,7 @@ impl Storage for ClusterStorage {
                 .map(|previous| previous.tantivy_dir.clone()),
         };
         for index in aliases.live.iter().chain(&aliases.previous) {
+            // An index that this writer made has no replicas yet.
             if index.starts_with(&self.own_prefix) {
                 wait_for_replicas(&self.cluster, index)?;
             }

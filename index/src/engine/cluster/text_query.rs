@@ -2,6 +2,10 @@
 //!
 //! The query matches exactly what `embedded/text_matcher.rs` matches, but for the cases in `docs/cluster.md`. Its
 //! scores are only nearly the same, because a cluster without scripts cannot compute the same formula.
+//!
+//! The pattern's *slots* each say what one token must be: a character, a Latin word, a character with a certain sound,
+//! or anything. A word's side is *open* if a longer word may go on there, as when `geo` may match `geology`. A *span
+//! query* is OpenSearch's general kind of phrase, which allows gaps and a choice of terms at each position.
 
 use serde_json::{Value, json};
 use tantivy::schema::Field;
@@ -46,6 +50,8 @@ impl Position {
                     .map(|form| fitted(form).into())
                     .collect(),
             ),
+            // A lone letter such as `c` stands for every syllable that starts with it. One term in the subfield of
+            // initials then does the work of dozens.
             Slot::Sound(syllables) => match Syllable::initial_of_all(syllables) {
                 Some(initial) => (Subfield::Initial, vec![initial.into()]),
                 None => (
@@ -61,8 +67,8 @@ impl Position {
         Position { subfield, terms }
     }
 
-    /// The position as a span query. A span in a subfield is masked as one in the main field, so that a phrase can mix
-    /// characters and pinyin.
+    /// The position as a span query. All the spans of a phrase must be in one field, so a span in a subfield is
+    /// *masked*, which passes it off as one in the main field. A phrase can thus mix characters and pinyin.
     fn span(&self, field: Field) -> Value {
         let plain = name(field, Subfield::Main);
         if self.terms.is_empty() {
@@ -88,12 +94,16 @@ fn phrase(field: Field, subfield: Subfield, text: &str) -> Value {
 
 /// Matches the pattern in one field, with each Latin word whole. It uses the simplest kind of query that will do.
 fn of_whole_tokens(pattern: &Pattern, field: Field) -> Value {
+    // An anchored pattern must be at the start of an identifier, where the index has the term `VALUE_START`.
     let mut positions = Vec::from_iter(pattern.is_anchored.then(|| Position::plain(VALUE_START)));
     let mut slots = &pattern.slots[..];
+    // A wildcard at either end is dropped. Only a wildcard between two terms becomes a gap in the phrase.
     while let [Slot::Any, rest @ ..] | [rest @ .., Slot::Any] = slots {
         slots = rest;
     }
     positions.extend(slots.iter().map(Position::of));
+    // A framed short form must share its first and last character with the title. The index has a term for those two
+    // characters after the end of the title.
     if pattern.gaps == Gaps::Framed {
         positions.extend(pattern.short_form_term().map(Position::plain));
     }
@@ -108,6 +118,7 @@ fn of_whole_tokens(pattern: &Pattern, field: Field) -> Value {
             phrase(field, first.subfield, &terms.join(" "))
         }
         _ => {
+            // The *slop* is how many other tokens may stand between those of the pattern, in all.
             let slop = match pattern.gaps {
                 Gaps::None => 0,
                 _ => MAX_SHORT_FORM_SPAN - slots.len(),
@@ -120,7 +131,11 @@ fn of_whole_tokens(pattern: &Pattern, field: Field) -> Value {
 
 /// The phrases in [`Subfield::Letters`] that find a pattern where it starts or ends inside a Latin word. There are none
 /// if the pattern has no open side, or has pinyin or a wildcard.
+///
+/// There is one phrase for each *wording*, which is a choice of singular or plural for every word. If there would be
+/// more than `max_wordings`, only the wording that was typed is used.
 fn inside_words(pattern: &Pattern, max_wordings: usize) -> Vec<String> {
+    // For each slot, the ways to spell it, with the typed one first.
     let mut choices = Vec::new();
     let mut is_open = false;
     for slot in &pattern.slots {
@@ -137,6 +152,7 @@ fn inside_words(pattern: &Pattern, max_wordings: usize) -> Vec<String> {
                 is_open_after,
             } => {
                 is_open |= is_open_before | is_open_after;
+                // The other forms must be whole words. If the word stands alone, `of_whole_tokens` finds them.
                 let others = word_forms(text)
                     .into_iter()
                     .filter(|form| form != text && pattern.slots.len() > 1);
@@ -157,6 +173,7 @@ fn inside_words(pattern: &Pattern, max_wordings: usize) -> Vec<String> {
     } else {
         String::new()
     };
+    // Each slot extends every phrase so far in each of its ways. With no open side, the list stays empty.
     let mut phrases = Vec::from_iter(is_open.then_some(start));
     for choice in &choices {
         let kept = if wordings > max_wordings {
@@ -174,12 +191,16 @@ fn inside_words(pattern: &Pattern, max_wordings: usize) -> Vec<String> {
 }
 
 /// The scored query for a pattern in all its search fields. `average_title` is the average number of words in a title.
+///
+/// The best search field gives the score, and each other match adds a little. The result is then adjusted for the
+/// length of the title. `query/scoring.rs` explains the constants.
 pub(super) fn text_query(
     pattern: &Pattern,
     kind: Scoring,
     weight: f32,
     average_title: f32,
 ) -> Value {
+    // An occurrence's weight serves as its frequency. This is BM25's formula for a title of average length.
     let worth = |frequency: f32| match kind {
         Scoring::Bm25 => frequency * (SATURATION + 1.0) / (frequency + SATURATION),
         _ => frequency,
@@ -193,6 +214,7 @@ pub(super) fn text_query(
     for search_field in allowed_fields(pattern) {
         let field = FIELDS.characters(search_field);
         let mut weight = field_weight(search_field);
+        // A match gets the full weight only where jieba found that very word in the record, and less anywhere else.
         if let Some((word, words)) = pattern.word.as_ref().zip(FIELDS.words(search_field)) {
             by_field.push(with_score(term(words, fitted(word)), worth(weight)));
             weight *= PART_OF_WORD_WEIGHT;
@@ -216,12 +238,14 @@ pub(super) fn text_query(
     }
 }
 
-/// Multiplies a score by the part that the title's length plays in it.
+/// Multiplies a score by a factor that is greater for a shorter title. The factor is the sum of `functions`, but at
+/// most `max_factor`.
 fn by_length(query: Value, pattern: &Pattern, kind: Scoring, average_title: f32) -> Value {
     /// BM25's factor for one occurrence would take a script. It is approximated by a constant plus a falling curve,
     /// which is within a twentieth of it for titles of up to five times the average length.
     const BM25_FLOOR: f32 = 0.36;
     const BM25_HEIGHT: f32 = 1.33;
+    /// The share of the curve's height that is left for a title of average length.
     const BM25_LEFT_AT_AVERAGE: f32 = 0.49;
     let length = name(FIELDS.title_words(), Subfield::Length);
     let (functions, max_factor) = match kind {
@@ -231,6 +255,7 @@ fn by_length(query: Value, pattern: &Pattern, kind: Scoring, average_title: f32)
             (functions, BM25_FLOOR + BM25_HEIGHT)
         }
         _ => {
+            // This is the number of the pattern's words divided by the number of the title's.
             let brevity = json!({"field": length, "factor": 1.0 / pattern.words(), "modifier": "reciprocal", "missing": 1});
             let floor = MATCH_SHARE + REPETITION_SHARE;
             let for_brevity = json!({"field_value_factor": brevity, "weight": BREVITY_SHARE});

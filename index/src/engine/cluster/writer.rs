@@ -60,6 +60,7 @@ impl<'a> ClusterWriter<'a> {
         start: Start,
         documents: usize,
     ) -> Result<Self> {
+        // On a cluster, `tantivy_dir` holds the name of an index. `base` is the index that an update clones.
         let base = std::mem::replace(&mut manifest.tantivy_dir, index.clone());
         match start {
             Start::Empty => {
@@ -67,7 +68,8 @@ impl<'a> ClusterWriter<'a> {
                 let shards = configured.unwrap_or(documents / DOCUMENTS_PER_SHARD + 1);
                 create_index(cluster, &index, &index_definition(shards))?;
             }
-            // A clone shares the files of its source by hard links, as a copy in a folder does.
+            // A clone shares the files of its source by hard links, as a copy in a folder does. It would also inherit
+            // the settings of a published index, so those are set back for writing.
             Start::Copy => {
                 let settings = json!({"settings": {
                     "index.blocks.write": false,
@@ -88,6 +90,7 @@ impl<'a> ClusterWriter<'a> {
         })
     }
 
+    /// Lends `add` an analyser and a bulk, and afterwards sends the bulk if it is full.
     fn with_bulk(&self, add: impl FnOnce(&mut Analyser, &mut Bulk)) -> Result<()> {
         let idle = locked(&self.idle).pop();
         let (mut analyser, mut bulk) =
@@ -104,6 +107,7 @@ impl<'a> ClusterWriter<'a> {
         shards::ask_each(self.cluster, &self.index, action, retries)
     }
 
+    /// Makes what has been written searchable (`_refresh`), and commits it to the segments on disk (`_flush`).
     fn commit(&self) -> Result<()> {
         self.on_every_shard("_refresh", self.cluster.retries)?;
         self.on_every_shard("_flush", self.cluster.retries)
@@ -111,9 +115,9 @@ impl<'a> ClusterWriter<'a> {
 
     /// Merges away every deleted document, so that a record that is now withheld leaves the cluster's disks.
     ///
-    /// A cluster keeps recent history for a while, so the outcome is checked, and the merge is repeated if need be.
-    /// Each deletion leaves a marker that counts as a deleted document but holds only a number, so that many may
-    /// remain.
+    /// A cluster keeps recently deleted documents for a while, even through a merge. So the outcome is checked, and the
+    /// merge is repeated if need be. Each deletion leaves a marker that counts as a deleted document but holds only a
+    /// number. The check therefore allows as many deleted documents as this writer made deletions.
     fn expunge(&self) -> Result<()> {
         let path = format!("{}/_stats/docs", self.index);
         for _ in self.cluster.retries.rounds() {
@@ -135,6 +139,8 @@ impl<'a> ClusterWriter<'a> {
 }
 
 impl DocumentWriter for ClusterWriter<'_> {
+    /// A cluster sorts the hits itself, and cannot break ties by reading the records as a folder does. So it keeps as
+    /// much of a title's sort key as a field can hold.
     fn title_order_bytes(&self) -> usize {
         MAX_STRING_BYTES
     }
@@ -164,6 +170,7 @@ impl DocumentWriter for ClusterWriter<'_> {
         self.on_every_shard("_refresh", self.cluster.retries)?;
         manifest.records = Searcher::new(self.cluster, &self.index).count(with_role(RECORD))?;
 
+        // The manifest is a document too. It has no `role`, so no search for records finds it.
         let json = serde_json::to_vec(&manifest).map_err(|cause| self.cluster.damaged(cause))?;
         let document = json!({"source": BASE64_STANDARD.encode(json)}).to_string();
         let mut last = Bulk::default();

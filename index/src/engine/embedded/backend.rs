@@ -25,6 +25,7 @@ use crate::facet::Facet;
 use crate::generations::{Documents, Folder, GenerationReader, Pointer, open_live};
 use crate::query::{Executor, Plan, Query, RecordSummary, Sort};
 
+/// How many documents one part of the sitemap covers.
 const DOCUMENTS_PER_PART: u32 = 10_000;
 
 pub(crate) struct FolderBackend {
@@ -122,6 +123,8 @@ impl Backend for FolderBackend {
         let reader = self.reader();
         let wanted_before = anchor.wanted_before(query.size);
         let anchor_key = listing::sort_key_of(reader, anchor)?;
+        // Says whether a child's sort key comes before the point where the page is anchored. With `After`, the named
+        // child does. With `Start`, or a child that is not in the catalogue, none does.
         let is_before = |key: &[u8]| match (anchor_key.as_deref(), anchor) {
             (Some(anchor_key), Anchor::After(_)) => key <= anchor_key,
             (Some(anchor_key), _) => key < anchor_key,
@@ -129,6 +132,8 @@ impl Backend for FolderBackend {
         };
         let mut ranking = self.executor.rank_all(query, &Plan::EVERYTHING)?;
         let total = ranking.len();
+        // `before` children precede that point, and the page starts `wanted_before` of them earlier. Of the `skipped`
+        // children before the page, `seek` has already removed `dropped`.
         let (before, dropped) = ranking.seek(is_before, wanted_before);
         let skipped = before.saturating_sub(wanted_before);
         let hits = ranking.into_hits(reader)?;
@@ -207,6 +212,7 @@ impl AsRef<FacetValues> for FacetColumn {
 /// Matches the documents whose last change lies in `times`.
 fn changed_in(reader: Arc<GenerationReader>, times: RangeInclusive<u32>) -> Box<dyn TantivyQuery> {
     let for_segment = move |segment: &SegmentReader| {
+        // tantivy gives only the segment, but a document's address needs the segment's number.
         let segments = reader.searcher.segment_readers().iter();
         let segment_ord = segments
             .take_while(|other| other.segment_id() != segment.segment_id())

@@ -1,7 +1,8 @@
 //! The documents that a clause still has to look at, and how it reads postings for only those.
 //!
-//! In a search for 茶叶 AND 出口, the rarer word is matched first. Its matches are then the candidates for the other
-//! word, which saves reading positions and making scores for documents that cannot be hits.
+//! In a search for 茶叶 AND 出口 ("tea" AND "export"), the rarer word is matched first. Its matches are then the
+//! candidates for the other word, which saves reading positions and making scores for documents that cannot be hits.
+//! (These are not the candidates of a build's ledger.)
 
 use std::cell::OnceCell;
 
@@ -25,7 +26,7 @@ pub(super) struct Occurrences {
 /// The documents of one segment that may still be hits.
 pub(super) enum Candidates<'a> {
     All,
-    /// The documents whose date overlaps `wanted`. Each date is a first and a last day.
+    /// The documents whose date overlaps `wanted`. Each date is a first and a last day, as `yyyymmdd`.
     Days {
         by_doc: &'a [[i32; 2]],
         wanted: [i32; 2],
@@ -82,7 +83,7 @@ impl<'a> Candidates<'a> {
             match self {
                 Candidates::Docs { sorted: [], .. } => break,
                 // Seeking to each candidate beats reading every block only if the candidates are far fewer than the
-                // postings.
+                // postings. The limit is eight candidates to a block.
                 Candidates::Docs { sorted, .. }
                     if sorted.len() * BLOCK / 8 < term.doc_freq as usize =>
                 {
@@ -142,6 +143,7 @@ impl Occurrences {
                 self.docs.push(doc);
                 self.counts.push(blocks.freq(at));
             }
+            // The seek stopped at `doc`, so no wanted document before that has the term.
             wanted = &wanted[count_below(wanted, doc.max(target + 1))..];
         }
         Ok(())

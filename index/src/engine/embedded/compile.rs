@@ -1,7 +1,8 @@
 //! Turns a plan and a query's filters into a tantivy query.
 //!
 //! Text, dates and boxes become Lantai's own matchers, and those that must all match are gathered in one `Conjunction`,
-//! where they narrow one another. Ids, identifiers and facet values become tantivy's ordinary term queries.
+//! where they narrow one another. Ids, identifiers and facet values become tantivy's ordinary term queries. A *matcher*
+//! lists all of a segment's matches at once: see `list_query.rs`.
 
 use std::ops::Bound;
 use std::sync::Arc;
@@ -100,6 +101,8 @@ impl Compiler<'_> {
         mut compiled: Vec<(Occur, Compiled)>,
         mut conjunction: Conjunction,
     ) -> Result<Compiled> {
+        // The plans that are still to be compiled, each with its weight. `Must` means that a plan has to match, and
+        // `Should` that it only adds to the score.
         let mut clauses = vec![(Occur::Must, plan, 1.0)];
         while let Some((occur, plan, weight)) = clauses.pop() {
             match (occur, plan) {
@@ -118,6 +121,8 @@ impl Compiler<'_> {
                 (_, Plan::Text(pattern, scoring)) => {
                     conjunction.boost(self.text(pattern, *scoring)?, weight)
                 }
+                // A single remaining alternative is flattened like any other plan. Several can join the conjunction
+                // only if they all search for text.
                 (_, Plan::Best(plans)) => match self.that_may_match(plans)?[..] {
                     [only] => clauses.push((occur, only, weight)),
                     ref several => match (occur, self.best_text(several)?) {
@@ -225,6 +230,7 @@ impl Compiler<'_> {
         };
         Ok(match plan {
             Plan::Text(pattern, scoring) => ListQuery::boxed(self.text(pattern, *scoring)?),
+            // An exact id or title scores 2, which is above any form of an identifier.
             Plan::Key(key) => with_score(term_query(key_term(FIELDS.key, *key)), 2.0),
             Plan::Identifier(forms) => {
                 // The forms come with the most exact first, and score 1 + 1/2, 1 + 1/3 and so on.
@@ -283,7 +289,7 @@ impl Compiler<'_> {
     }
 }
 
-/// The terms under which a whole identifier may be indexed.
+/// The terms under which one normal form of an identifier may be indexed: as its hash, or else as text.
 fn identifier_terms(form: &str) -> [Term; 2] {
     [
         key_term(FIELDS.key, Key::code(form)),
@@ -298,6 +304,7 @@ fn by_id(compact: &str, is_prefix: bool) -> Compiled {
         if !is_prefix {
             return term_query(first);
         }
+        // The terms that start with `compact` sort between it and itself followed by the highest character.
         let last = string_term(field, &format!("{compact}{}", char::MAX));
         let range = RangeQuery::new(Bound::Included(first), Bound::Included(last));
         Box::new(range)

@@ -56,6 +56,8 @@ impl Matcher for Conjunction {
         let Some((first, others)) = self.required.split_first() else {
             return Ok(Matches::default());
         };
+        // Only the conjunction of a whole query has dates, and its `candidates` are all documents. So nothing is lost
+        // when the dates take their place.
         let mut matches = match &self.days {
             Some(InDays { days, columns }) => {
                 let (by_doc, wanted) = (&columns.days(segment)?, *days);

@@ -86,7 +86,7 @@ impl TantivyExecutor {
 
     fn unpack_columns(&self) -> Result<()> {
         self.segmenter();
-        // Any call loads the table of pronunciations.
+        // Any call loads the table of pronunciations. The text is arbitrary: it is the name Lantai.
         pinyin_order("兰台", /* is_name */ false);
         for facet in Facet::ALL.into_iter().filter(|facet| facet.is_counted()) {
             self.counted_column(facet, &Query::default())?;
@@ -96,6 +96,7 @@ impl TantivyExecutor {
             self.or_damaged(self.columns.days(segment))?;
             self.or_damaged(self.columns.boxes(segment, /* with_places */ false))?;
         }
+        // Suggestions look these values up by pinyin. The call builds the list that they use.
         for facet in [Facet::Subject, Facet::Creator] {
             self.facet_column(facet)?.values.by_sound();
         }
@@ -109,7 +110,8 @@ impl TantivyExecutor {
         self.or_damaged(column.clone())
     }
 
-    /// The column in which a query's facet is counted. With no class chosen, only the top classes are shown.
+    /// The column in which a query's facet is counted. With no class chosen, only the top classes are shown, so their
+    /// smaller column will do.
     fn counted_column(&self, facet: Facet, query: &Query) -> Result<Arc<FacetColumn>> {
         if facet != Facet::Class || query.filters.contains_key(&facet) {
             return self.facet_column(facet);
@@ -185,6 +187,7 @@ impl TantivyExecutor {
 
     /// The collector for the first `limit` hits.
     fn top_hits(&self, query: &Query, plan: &Plan, limit: usize) -> TopHits<'_> {
+        // Without words to search for, the only score is how well a box fits.
         let is_scored = limit > 0 && (*plan != Plan::EVERYTHING || query.bbox.is_some());
         TopHits {
             columns: &self.columns,
@@ -316,6 +319,7 @@ impl Executor for TantivyExecutor {
         let compiled = self.compile(query, plan, /* is_scored */ false)?;
         let weight = self
             .or_damaged(compiled.weight(EnableScoring::disabled_from_searcher(self.searcher())))?;
+        // Once any segment has a match, the segments that have not been started are skipped.
         let is_found = AtomicBool::new(false);
         self.collect(query, &Count, |_, segment| {
             if is_found.load(Ordering::Relaxed) {

@@ -12,7 +12,7 @@ use super::list_query::{Matcher, Matches};
 use crate::collect::Columns;
 use crate::query::BoxRelation;
 
-/// Matches the records whose date overlaps `days`, which is a first and a last day.
+/// Matches the records whose date overlaps `days`, which is a first and a last day as `yyyymmdd`.
 pub(super) struct InDays {
     pub days: [i32; 2],
     pub columns: Arc<Columns>,
@@ -48,7 +48,8 @@ impl Matcher for InBox {
         let [west, south, east, north] = bbox.to_micro();
         let reaches_180 = west > east || west.abs().max(east.abs()) >= HALF_TURN;
         // Every relation implies that the two boxes meet, and a few comparisons rule that out for most boxes.
-        // Longitudes are not compared where either box reaches across the 180th meridian.
+        // Longitudes are not compared if either box reaches across the 180th meridian, in which case its west is
+        // greater than its east. `|` and `&` avoid the branches of `||` and `&&`.
         let may_meet = |[own_west, own_south, own_east, own_north]: [i32; 4]| {
             let longitudes =
                 reaches_180 | (own_west > own_east) | overlap([own_west, own_east], [west, east]);
@@ -66,6 +67,7 @@ impl Matcher for InBox {
             if !is_match {
                 return;
             }
+            // A record's boxes come one after another, and the record keeps the best of their scores.
             if matches.docs.last() != Some(&boxes[at].doc) {
                 matches.docs.push(boxes[at].doc);
                 matches.scores.push(bbox.fit(&own));
@@ -95,6 +97,7 @@ fn select<T>(items: &[T], test: impl Fn(&T) -> bool, mut take: impl FnMut(usize)
         let (eights, _) = bytes.as_chunks();
         let eight_bits =
             |eight: &[u8; 8]| u64::from_le_bytes(*eight).wrapping_mul(GATHER_BITS) >> 56;
+        // Bit `n` is set if item `n` passed. The last eight items go in first, so that they end up highest.
         let mut passed = eights
             .iter()
             .rev()

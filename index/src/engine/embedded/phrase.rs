@@ -2,6 +2,9 @@
 //!
 //! tantivy's phrase queries will not do. They cannot accept any of several terms at one position, which a pinyin
 //! syllable or a part of a Latin word needs, and they cannot be limited to the matches of another clause.
+//!
+//! A pattern has one *slot* for each token, which says what that token must be. Each slot is looked up as a [`Part`].
+//! The rarest part gives the first list of documents, and the other parts narrow it.
 
 use std::slice::from_ref;
 
@@ -30,7 +33,9 @@ struct Part {
     offset: u32,
     terms: Vec<TermInfo>,
     /// How many of the terms, from the first, are characters whose usual pronunciation is the wanted syllable. Such a
-    /// character does not match where the index marks it as pronounced otherwise.
+    /// character does not match where the index marks it as pronounced otherwise. For example, 重 is usually `zhong`,
+    /// but is `chong` in 重庆 (Chongqing). There the index has two further terms at its position: the bare mark `/`,
+    /// which rules out `zhong`, and `/chong`.
     homophones: usize,
 }
 
@@ -40,8 +45,8 @@ pub(super) struct PhraseFinder<'a> {
     pub columns: &'a Columns,
     /// The pairs of characters that are indexed as one term.
     pub common: &'a CommonPairs,
-    /// The search field's syllables, once a server has unpacked them. For a single search, reading the postings is
-    /// quicker than unpacking the table.
+    /// The syllable at every position of the search field, if a server has unpacked that table. A command that runs a
+    /// single search has none, since reading the postings is quicker than unpacking it.
     pub table: Option<&'a SyllableTable>,
 }
 
@@ -79,6 +84,7 @@ impl PhraseFinder<'_> {
         if pattern.slots.len() > 1 || pattern.has_sounds() {
             found.counts.fill(1);
         }
+        // A single part needs no positions, unless its pronunciation has to be checked.
         if others.is_empty() && rarest.homophones == 0 {
             return Ok(found);
         }
@@ -111,7 +117,9 @@ impl PhraseFinder<'_> {
             let ends_pair = at > 0 && self.pair_at(pattern, at - 1).is_some();
             match slot {
                 _ if pair.is_some() => part.terms = look_up(field, pair)?,
+                // The pair before this slot covers its character already.
                 _ if ends_pair => continue,
+                // A wildcard needs no term. It only leaves a gap in the offsets.
                 Slot::Any => continue,
                 Slot::Character(character) => part
                     .terms
@@ -132,6 +140,7 @@ impl PhraseFinder<'_> {
             }
             parts.push(part);
         }
+        // The pattern must start an identifier, whose first position also has the term `VALUE_START`.
         if pattern.is_anchored {
             parts.push(Part {
                 terms: look_up(field, [VALUE_START.into()])?,
@@ -142,7 +151,7 @@ impl PhraseFinder<'_> {
     }
 
     /// The Latin words that may fill a slot: the singular and the plurals, and any longer words that its open sides
-    /// allow.
+    /// allow. If `geo` is open after its end, for example, `geology` fills the slot too.
     fn words_for(&self, slot: &Slot) -> Result<Vec<String>> {
         let Slot::Word {
             text,
@@ -180,6 +189,7 @@ fn docs_with_phrase(
             .occurrences(field, &part.terms)?
             .docs;
     }
+    // Each part says where the pattern could start. A match is a start on which all the parts agree.
     let mut starts = Vec::new();
     for (number, part) in parts.iter().enumerate() {
         let own = part_starts(field, part, &docs)?;
@@ -193,7 +203,8 @@ fn docs_with_phrase(
     Ok(docs)
 }
 
-/// Finds a short form, whose characters stand in order but with others between them, as 北大 does in 北京大学.
+/// Finds a short form, whose characters stand in order but with others between them, as 北大 ("Beida") does in 北京大学
+/// ("Peking University").
 ///
 /// It walks back from each occurrence of the last character to the nearest occurrence of the character before, and so
 /// on. A walk fails if it leaves the document or grows too long.
@@ -207,13 +218,16 @@ fn find_with_gaps(
         _ => None,
     });
     let mut texts: Vec<String> = characters.collect();
-    // A title has its first and last character as one further term, which then stands in for the last character.
+    // `texts` runs backwards, so its first item is the last character. A framed short form must share its first and
+    // last character with the title. The index has a term for those two at the title's last position, so the walks
+    // begin at that term.
     if let (Gaps::Framed, Some(short_form_term), Some(last)) =
         (pattern.gaps, pattern.short_form_term(), texts.first_mut())
     {
         *last = short_form_term;
     }
     let terms = look_up(field, texts.iter().cloned())?;
+    // If the field lacks any of the terms, nothing can match.
     let Some((last, earlier)) = terms.split_first().filter(|_| terms.len() == texts.len()) else {
         return Ok(Occurrences::default());
     };
@@ -258,6 +272,7 @@ fn part_starts(field: &InvertedIndexReader, part: &Part, docs: &[DocId]) -> Resu
     let (homophones, certain) = part.terms.split_at(part.homophones);
     let mut starts = tokens_of(field, certain, part.offset, docs)?;
     if !homophones.is_empty() {
+        // A character counts only where the bare mark does not say that it is pronounced otherwise.
         let mark = field.terms().get(PRONUNCIATION_MARK)?;
         let unusual = tokens_of(field, mark.as_slice(), part.offset, docs)?;
         let homophones = tokens_of(field, homophones, part.offset, docs)?;
@@ -296,6 +311,7 @@ fn tokens_of(
         }
     }
     if terms.len() > 1 {
+        // This is the order of `TokenAt`, as one comparison.
         tokens.sort_unstable_by_key(|at| u64::from(at.doc) << 32 | u64::from(at.position));
     }
     Ok(tokens)

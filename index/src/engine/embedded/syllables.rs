@@ -1,8 +1,10 @@
 //! The pinyin syllable at every position of a search field, held in memory.
 //!
-//! A syllable such as `shi` has many homophones, and reading the positions of each from the postings is slow. So a
-//! server unpacks the postings once into a table of about a byte for each character, and finds pinyin by scanning the
-//! table with SIMD instructions. A *position* here counts through all the documents of a segment, one after another.
+//! A syllable such as `shi` has many homophones, which are the characters that are pronounced so, and reading the
+//! positions of each from the postings is slow. So a server unpacks the postings once into a table of about a byte for
+//! each character, and finds pinyin by scanning the table with SIMD instructions. A *position* here counts through all
+//! the documents of a segment, one after another. A *code* is the number that stands for a syllable, and *silence* is a
+//! position that has no syllable.
 
 use std::ops::Range;
 use std::sync::{LazyLock, OnceLock};
@@ -103,6 +105,8 @@ impl ByteRange {
     #[inline(always)]
     fn matches_in(self, chunk: &[u8; CHUNK]) -> u64 {
         let bits = |&bytes: &[u8; 16]| {
+            // The subtraction wraps round, so a byte below the range becomes large. A byte is thus in the range if the
+            // difference is at most `spread`, in which case `min` leaves it unchanged.
             let above_lowest = u8x16::new(bytes) - u8x16::splat(self.lowest);
             above_lowest
                 .min(u8x16::splat(self.spread))
@@ -128,6 +132,8 @@ enum Effect {
     Marked(Code),
 }
 
+/// Interprets a term. 重 gives its usual syllable, `zhong`. In 重庆 (Chongqing) it is pronounced `chong`, so the same
+/// position also has the terms `/`, which cancels the usual syllable, and `/chong`.
 fn effect_of(term: &str) -> Option<Effect> {
     let code = |syllable: Syllable| CODE_OF[syllable.number()];
     match term.strip_prefix(PRONUNCIATION_MARK) {
@@ -169,6 +175,7 @@ impl SyllableTable {
                 let doc = postings.doc();
                 postings.positions(&mut positions);
                 let length = &mut lengths[doc as usize];
+                // A document needs `last + 1` positions, and one of silence so that no match runs into the next.
                 *length = positions.last().map_or(0, |last| last + 2).max(*length);
                 tokens.extend(positions.iter().map(|&position| (doc, position)));
                 postings.advance();
@@ -222,6 +229,7 @@ impl SyllableTable {
                 positions.push(at);
             }
         }
+        // Each document takes the chunks that start before its end, and that no earlier document has taken.
         let mut first_docs = Vec::new();
         for (doc, &end) in (0..).zip(&starts[1..]) {
             first_docs.resize((end as usize).div_ceil(CHUNK), doc);
@@ -308,13 +316,16 @@ impl SyllableTable {
         let Some(&rarest) = by_rarity.first() else {
             return Vec::new();
         };
+        // A scan compares only the two rarest offsets of the pattern, which rule out the most starts.
         let offsets = [rarest, by_rarity.get(1).copied().unwrap_or(rarest)];
+        // This is `None` unless every code that may stand at the rarest offset is rare.
         let rare_positions: Option<Vec<_>> = pattern[rarest]
             .codes
             .iter()
             .map(|&code| self.rare[code].as_ref())
             .collect();
         let documents = self.starts.len() - 1;
+        // With this many candidates or more, one of the other two ways is cheaper than scanning each.
         let max_candidates = match rare_positions {
             Some(_) => self.count(&pattern[rarest]) as usize,
             None => documents / SINGLE_DOC_COST,
@@ -360,6 +371,7 @@ impl SyllableTable {
                 let (Some(ones), Some(others)) = (chunk(offsets[0]), chunk(offsets[1])) else {
                     break;
                 };
+                // The last chunk of a span may reach past its end, so those bits are masked off.
                 let in_span = u64::MAX >> CHUNK.saturating_sub(end as usize - start);
                 let mut passed = in_span & one.matches_in(ones);
                 if offsets[0] != offsets[1] {
@@ -376,6 +388,8 @@ impl SyllableTable {
 
     /// The positions at which the pattern starts if a character is given its alternative pronunciation.
     fn starts_with_alternatives(&self, pattern: &[Wanted]) -> Vec<u32> {
+        // Such a match has an alternative at one offset at least. So each alternative position of a wanted code gives a
+        // possible start, which is then checked with both kinds of pronunciation.
         let has = |at: u32, wanted: &Wanted| {
             self.has(at as usize, wanted)
                 || wanted

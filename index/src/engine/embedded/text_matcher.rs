@@ -28,7 +28,7 @@ use crate::query::{PART_OF_WORD_WEIGHT, Pattern, Scoring, Slot};
 /// How many consecutive documents are added up at a time. Their evidence fits the processor's fastest cache.
 const WINDOW: usize = 2048;
 
-/// The occurrences of one kind in one search field, with what each is worth.
+/// One of the two lists of occurrences of a search field, with what each occurrence is worth.
 struct Source {
     occurrences: Occurrences,
     weight: f32,
@@ -61,6 +61,7 @@ impl Source {
         let (done, weight) = (self.done, self.weight);
         let end = done + count_below(&docs[done..], start + WINDOW as DocId);
         for (&doc, &count) in docs[done..end].iter().zip(&counts[done..end]) {
+            // The remainder changes nothing, but shows the compiler that the index is in bounds.
             let at = (doc - start) as usize % WINDOW;
             let evidence = &mut window[at];
             let best = evidence.best_weight;
@@ -108,9 +109,11 @@ impl TextMatcher {
         let by_length = std::array::from_fn(|code| {
             let words = FieldNormReader::id_to_fieldnorm(code as u8) as f32;
             match scoring {
+                // This is the length term in the denominator of BM25, so a higher value lowers the score.
                 Scoring::Bm25 => {
                     SATURATION * (1.0 - LENGTH_EFFECT + LENGTH_EFFECT * words / average)
                 }
+                // A title that is no longer than the pattern earns the whole share for brevity.
                 _ => MATCH_SHARE + BREVITY_SHARE * own_words / words.max(own_words),
             }
         });
@@ -156,6 +159,8 @@ impl TextMatcher {
         Ok(sources)
     }
 
+    /// Scores one record. The weight of its best occurrence sets its *tier*, such as a word of the title. The title's
+    /// length and any repetitions only order the records within a tier. BM25 has no tiers.
     #[inline]
     fn score(&self, evidence: Evidence, length_code: u8) -> f32 {
         let (best_weight, frequency) = (evidence.best_weight, evidence.frequency);
@@ -189,6 +194,7 @@ impl Matcher for TextMatcher {
             let term = titles.terms().get(character.to_string()).ok()?;
             Some(term.map_or(0, |term| term.doc_freq))
         });
+        // A pattern without characters has no estimate, and runs last.
         documents.min().map_or(u64::MAX, u64::from)
     }
 
@@ -211,9 +217,10 @@ impl Matcher for TextMatcher {
             for source in &mut sources {
                 source.add_to_window(start, &mut window, &mut filled);
             }
-            for (word, bits) in filled.iter_mut().enumerate() {
+            // Visit the set bits from the lowest up, which leaves both arrays cleared for the next window.
+            for (group, bits) in filled.iter_mut().enumerate() {
                 while *bits != 0 {
-                    let at = word * 64 + bits.trailing_zeros() as usize;
+                    let at = group * 64 + bits.trailing_zeros() as usize;
                     *bits &= *bits - 1;
                     let doc = start + at as DocId;
                     let evidence = std::mem::take(&mut window[at]);
