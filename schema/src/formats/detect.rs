@@ -86,6 +86,7 @@ fn read_stream(
     if is_utf16 {
         (head, input) = peek(charset::from_utf16(&head, input))?;
     }
+    // A dump here is a file of binary MARC records (ISO 2709).
     if dump::is_dump(&head) {
         return dump::read(input, sink);
     }
@@ -93,7 +94,8 @@ fn read_stream(
         // The input has just been converted, so it is UTF-8 whatever `--encoding` says.
         return read_text(Decoded::new(input, Some(charset::UTF8))?, sink);
     }
-    // If more than about one byte in fifty is a control character that text does not use, the file is binary.
+    // If more than about one byte in fifty is a control character that text does not use, the file is binary. Text may
+    // use tabs, line and page breaks, DOS's end-of-file byte (0x1A) and MARC-8's escape (0x1B).
     let controls = head
         .iter()
         .filter(|&&byte| byte < 0x20 && !b"\t\n\r\x0b\x0c\x1a\x1b".contains(&byte))

@@ -30,7 +30,8 @@ pub(super) fn read(mut input: impl Read, sink: &mut Sink<'_>) -> Result<(), Stop
     let mut is_skipping = false;
     loop {
         // Keep two batches' worth in the buffer, so that a file never ends in a batch that is too small for its
-        // encoding to be detected.
+        // encoding to be detected. At least half a batch is read each time, so that the buffer grows while a long
+        // record has no end in it.
         let wanted = (2 * BATCH_BYTES)
             .saturating_sub(buffer.len())
             .max(BATCH_BYTES / 2);

@@ -103,7 +103,8 @@ impl Item {
         ))
     }
 
-    /// A rough size in bytes, which serves only to decide when a batch is full.
+    /// A rough size in bytes, which serves only to decide when a batch or a queue is full. The 32 bytes for each cell
+    /// and the 256 for an item that is not a record are estimates.
     pub(super) fn size(&self) -> usize {
         match self {
             Item::Record {

@@ -35,7 +35,9 @@ impl Columns {
         let mut columns = Columns::default();
         for (index, header) in row.iter().map(|header| plain(header)).enumerate() {
             let has_any = |words: &str| words.split(' ').any(|word| header.contains(word));
-            // The name is tried last, since a header such as 政区名称 contains 名 too.
+            // The name is tried last, since a header such as 政区名称 ("name of the division") contains 名 ("name")
+            // too. 纬 is latitude and 经 is longitude. The words for `within` mean "division", "lies in", "belongs to",
+            // "code" and "present-day".
             let column = match () {
                 _ if has_any("纬 lat") => &mut columns.latitude,
                 _ if has_any("经 lon lng") => &mut columns.longitude,
@@ -55,7 +57,8 @@ impl Columns {
 /// Reads a name from each row below the headers. `path` serves only to name the file in an error.
 pub(super) fn from_rows(rows: &[Vec<String>], path: &Path) -> Result<Vec<LocalName>, ReadError> {
     // Only a title may stand above the headers, so only the first row with two filled cells can be the headers. A later
-    // row that has the words of headers is a place, such as 名山 in 经开区.
+    // row that has the words of headers is a place, such as 名山 in 经开区, whose names happen to contain 名 ("name")
+    // and 经 ("longitude").
     let filled_cells = |row: &[String]| row.iter().filter(|cell| !cell.is_empty()).count();
     let (header_rows, columns) = (1..)
         .zip(rows)

@@ -1,5 +1,6 @@
 //! Reads catalogue files. Each format's reader turns bytes into records and reports what it cannot read. No reader
-//! knows what a MARC field means: that is left to `profiles`.
+//! knows what a MARC field means: that is left to `profiles`. In this module and those below it, a *reader* is a file
+//! reader, and an *item* is one thing that it finds, not an archival item.
 //!
 //! [`read`] opens each [`Source`], and `detect` picks a reader by the first bytes: `dump` and `iso2709` for binary
 //! MARC, `mrk` for MarcEdit text, `tagged` for RIS and the like, or `xml`, `json` or `tables`. `charset` decodes their
@@ -84,12 +85,15 @@ fn read_source(
         ..*options
     };
     let mut sink = Sink::new(source.name(), &file_options, progress.clone(), take);
+    // A file or folder with a name such as 控制 ("controlled") closes the records in it.
     let mut names = source.file_and_folder_names().into_iter();
     sink.file_marking = names.find_map(|name| closing_name(&name, options.rules.access()));
     let outcome = source
         .open(progress)
         .map_err(Stop::from)
         .and_then(|input| detect::read(input, source, &mut sink));
+    // `Ok(None)` means that the file has been read. `Ok(Some(_))` holds the bytes of a ZIP archive, still to be
+    // unpacked.
     match outcome {
         Ok(None) => {}
         Ok(Some(_)) if source.is_in_zip() => {

@@ -73,6 +73,7 @@ pub(super) fn read(input: &mut impl BufRead, sink: &mut Sink<'_>) -> Result<(), 
             line.text.len()
         };
         match (field, fields.last_mut()) {
+            // Nothing more of an oversize record is kept. One field stays, so that the record is still reported.
             (_, Some(_)) if size > MAX_RECORD_BYTES => {}
             (Some((tag, data)), _) => fields.push(RawField {
                 tag: tag.into(),
@@ -94,6 +95,7 @@ fn record(fields: &[RawField]) -> MarcRecord {
         if is_leader(tag) {
             record.set_leader(&data.replace('\\', " "));
         } else {
+            // Fields 001 to 009 are control fields, which have neither indicators nor subfields.
             record.push(tag, &unescaped(data, tag.starts_with("00")));
         }
     }
@@ -126,7 +128,8 @@ fn unescaped(mut data: &str, is_control: bool) -> String {
 }
 
 /// Whether the next character is an indicator of a field that a link embeds, as in `$12001\$aTitle`. The two indicators
-/// follow `$1` and the embedded field's tag.
+/// follow `$1` and the three digits of the embedded field's tag, here 200. In `text`, the `$` is already the subfield
+/// mark 0x1F.
 fn is_embedded_indicator(text: &str) -> bool {
     matches!(
         text.as_bytes(),
@@ -137,6 +140,7 @@ fn is_embedded_indicator(text: &str) -> bool {
 /// If `data` starts with a known mnemonic in braces, returns the mnemonic's characters and the rest of `data`.
 fn split_mnemonic(data: &str) -> Option<(String, &str)> {
     let data = data.strip_prefix('{')?;
+    // Mnemonics are short, so the search for the closing brace is too.
     let end = data.bytes().take(12).position(|byte| byte == b'}')?;
     let name = &data[..end];
     let meaning = named_character(name).map(String::from);
@@ -159,6 +163,8 @@ fn named_character(name: &str) -> Option<char> {
 /// The characters for a mnemonic such as `eacute`, in MARC-8's order: the combining accent, and then the letter.
 fn accented_letter(name: &str) -> Option<String> {
     let (letter, accent) = name.split_at_checked(1)?;
+    // `mnemonic` also takes two hex digits for a byte, which is not the name of an accent. The range below is that of
+    // Unicode's combining accents.
     let mark = mnemonic(accent).filter(|_| accent.len() > 2)?;
     ('\u{300}'..='\u{36f}')
         .contains(&mark)

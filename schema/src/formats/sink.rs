@@ -1,7 +1,7 @@
 //! Collects the items that a reader finds, and hands them to the caller in batches.
 //!
 //! Every reader writes to a [`Sink`]. A file is read on one thread, and each [`Batch`] carries all that another thread
-//! needs to work on its records.
+//! needs to work on its records. An [`Item`] is a record, a record that cannot be read, or a notice.
 
 use std::sync::Arc;
 

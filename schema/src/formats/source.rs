@@ -116,8 +116,8 @@ impl Source {
     }
 
     /// The file's name without its extension, and the names of the folders that were searched to find it. Any of them
-    /// may be a marking, as a folder named 控制 is. Folders further up are left out, since their names are not about
-    /// the catalogue.
+    /// may be a marking, as a folder named 控制 ("controlled") is. Folders further up are left out, since their names
+    /// are not about the catalogue.
     pub(super) fn file_and_folder_names(&self) -> Vec<String> {
         let (path, depth) = match &self.0 {
             Origin::File { path, depth } => (path, depth),
@@ -207,8 +207,8 @@ impl SourceFinder {
 }
 
 /// Whether a name in a folder or an archive is passed over without a notice. These are the files that operating systems
-/// and spreadsheet programs leave behind, Markdown documentation, Lantai's settings, and memo files, which are read
-/// together with their DBF file.
+/// and spreadsheet programs leave behind, Markdown documentation, Lantai's settings, and the memo files (`.fpt`,
+/// `.dbt`) that hold a DBF file's long texts and are read together with it. Office names its lock files `~$…`.
 pub(super) fn is_ignored(name: &str) -> bool {
     let name = name.to_lowercase();
     name.starts_with('.')

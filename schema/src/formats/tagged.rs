@@ -1,4 +1,5 @@
-//! Reads the exports of reference managers and article databases: RIS, RefWorks, EndNote, NoteExpress and CNKI.
+//! Reads the exports of reference managers and article databases: RIS, RefWorks, EndNote, NoteExpress and CNKI, China's
+//! main database of articles.
 //!
 //! In all of them a line starts with a tag, and a line without a tag continues the value above it. A [`Dialect`] says
 //! how the tags are written. Each record becomes a row, under the headers that `data/tags.tsv` gives its tags.
@@ -20,7 +21,7 @@ pub(super) enum Dialect {
     EndNote,
     /// `{Reference Type}: Journal Article`
     NoteExpress,
-    /// CNKI's own: `Title-题名: …`
+    /// CNKI's own, whose tags are an English word and its Chinese translation: `Title-题名: …`
     Cnki,
 }
 
@@ -100,7 +101,7 @@ impl Dialect {
             Dialect::NoteExpress | Dialect::Cnki => return tag.into(),
         };
         // An unlisted tag gets the prefix 字段 ("field"). Without it, a tag such as MJ would be taken for a column of
-        // an archive's list, where MJ stands for 密级.
+        // an archive's list, where MJ stands for 密级 (mìjí, "secrecy grade").
         header_of_tag(format, tag).map_or_else(|| format!("字段 {tag}"), String::from)
     }
 }
@@ -123,6 +124,7 @@ pub(super) fn read(
                 .map(|(tag, _)| tag.to_owned())
                 .filter(|tag| dialect.starts_record(tag));
         }
+        // RIS also ends each record with the tag `ER`.
         let is_boundary = tagged.is_some_and(|(tag, _)| {
             first_tag.as_deref() == Some(tag) || (dialect == Dialect::Ris && tag == "ER")
         });

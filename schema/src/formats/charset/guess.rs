@@ -1,8 +1,11 @@
 //! Guesses the character set of each record or line from its bytes.
 //!
 //! Each piece is first judged by itself, from how its bytes look as UTF-8 ([`Utf8Counts`]) and as a two-byte encoding
-//! ([`PairCounts`]). A short piece can be valid in several sets: 专业 in GB 2312 is also valid UTF-8. Such a piece
-//! takes the set of the pieces around it. "Legacy" here means any set other than UTF-8.
+//! ([`PairCounts`]). A short piece can be valid in several sets: 专业 ("profession") in GB 2312 is also valid UTF-8.
+//! Such a piece takes the set of the pieces around it. "Legacy" here means any set other than UTF-8.
+//!
+//! GB 2312 is the basic set of simplified Chinese, in which both bytes of a character are 0xA1 or more. GBK and GB
+//! 18030 extend it. Big5 is the set of traditional Chinese, and HKSCS is its extension for Hong Kong.
 
 use super::{BIG5, Charset, GB18030, UTF8, WESTERN};
 
@@ -56,6 +59,8 @@ pub(in crate::formats) fn charsets(
             }
             Some(charset)
         }
+        // Only UTF-8 and GB are possible. A sure neighbour decides. Without one, the short legacy pieces may show that
+        // the file is in GB, and otherwise the piece's own likelier set is taken.
         Guess::Either(likelier) => Some(match *last_sure {
             None if pooled.count > 0 && pooled.charset(piece.may_be_marc8) == GB18030 => GB18030,
             None => likelier,
@@ -80,6 +85,7 @@ pub(in crate::formats) fn charsets(
 fn guess(piece: &Piece<'_>) -> Guess {
     const MIN_PAIRS_TO_BE_SURE: usize = 12;
     let bytes = piece.bytes;
+    // MARC-8 switches to another script with the escape byte, and can write Chinese in ASCII bytes alone.
     let has_marc8_escape = || piece.may_be_marc8 && memchr::memchr(0x1b, bytes).is_some();
     if bytes.is_ascii() {
         return if has_marc8_escape() {
@@ -92,6 +98,8 @@ fn guess(piece: &Piece<'_>) -> Guess {
         return guess_for_valid_utf8(bytes);
     }
     let pairs = PairCounts::default().with(bytes);
+    // Parts of a GB text can be valid UTF-8 by chance. So damaged UTF-8 is assumed only if fewer than eight pairs in
+    // ten are Han characters of GB 2312, and at least six characters point to UTF-8.
     let is_mostly_gb2312 = pairs.gb2312_hanzi * 10 >= pairs.count * 8;
     if !is_mostly_gb2312 && Utf8Counts::of(bytes).is_mostly_valid(6) {
         // This is damaged UTF-8, such as a field that was cut in the middle of a character.
@@ -107,6 +115,7 @@ fn guess(piece: &Piece<'_>) -> Guess {
 
 /// Valid UTF-8 is taken for UTF-8, unless it is short and every pair of its bytes is also a Han character of GB 2312.
 fn guess_for_valid_utf8(bytes: &[u8]) -> Guess {
+    /// Text in another set is not expected to be valid UTF-8 for more bytes above ASCII than this.
     const MAX_UTF8_BYTES_BY_CHANCE: usize = 24;
     let mut non_ascii = bytes.iter().filter(|byte| !byte.is_ascii());
     if non_ascii.nth(MAX_UTF8_BYTES_BY_CHANCE).is_some() {
@@ -136,6 +145,7 @@ impl Utf8Counts {
     fn of(bytes: &[u8]) -> Self {
         let mut found = Utf8Counts::default();
         for chunk in bytes.utf8_chunks() {
+            // In UTF-8, a byte from 0xE0 up starts a character of three or four bytes, and 0xC3 starts one from À to ÿ.
             let valid = chunk.valid().as_bytes();
             found.long += valid.iter().filter(|&&byte| byte >= 0xe0).count();
             found.in_words += (0..valid.len())
@@ -155,6 +165,8 @@ impl Utf8Counts {
 /// Whether valid UTF-8 has only Latin letters and signs such as ° and ʹ, with never three of them in a row. Read as GB
 /// 2312, such text would have a few stray Han characters among its ASCII.
 fn is_latin(bytes: &[u8]) -> bool {
+    // Each such character has two bytes, so three in a row are six. The first bytes up to 0xC3 give Latin-1, 0xCA gives
+    // modifier letters such as ʹ, and 0xCC gives combining accents.
     let has_no_run = !bytes
         .windows(6)
         .any(|window| window.iter().all(|byte| !byte.is_ascii()));
@@ -164,13 +176,14 @@ fn is_latin(bytes: &[u8]) -> bool {
             .all(|byte| matches!(byte, 0..=0xc3 | 0xca | 0xcc))
 }
 
-/// Whether the byte at `at` directly follows an ASCII letter. A subfield code, like the `a` of `$a`, does not count.
+/// Whether the byte at `at` directly follows an ASCII letter. A subfield code, like the `a` of `$a`, does not count. It
+/// is known by the subfield mark 0x1F before it.
 fn follows_letter(bytes: &[u8], at: usize) -> bool {
     matches!(bytes[..at], [.., before, letter] if letter.is_ascii_alphabetic() && before != 0x1f)
 }
 
 /// What is found when the bytes are read as GB 18030 and Big5 are: each byte above ASCII leads a pair, whose second
-/// byte is called its trail.
+/// byte is called its trail. A *row* is all the characters that have one lead.
 #[derive(Clone, Copy, Default)]
 struct PairCounts {
     /// All pairs. A four-byte character of GB 18030 counts as one.
@@ -234,6 +247,9 @@ impl PairCounts {
 
     /// Whether this is Latin text in a one-byte encoding. Its bytes above ASCII are accents, which stand singly or
     /// inside words, whereas Chinese characters stand in runs.
+    ///
+    /// Scattered means that at most a third of the pairs follow another, and at least two thirds end in ASCII. Inside
+    /// words means that at least half stand in a word, and fewer than half are Han characters of GB 2312.
     fn is_western(&self) -> bool {
         let is_scattered = self.in_runs * 3 <= self.count && self.ascii_ends * 3 >= self.count * 2;
         let is_in_words = self.in_words * 2 >= self.count && self.gb2312_hanzi * 2 < self.count;
@@ -242,6 +258,9 @@ impl PairCounts {
 
     /// The likeliest legacy character set for these counts.
     fn charset(&self, may_be_marc8: bool) -> Charset {
+        // Nearly all Big5 is valid GB 18030 too, so GB 18030 is the default and Big5 needs evidence. At most one pair
+        // in 50 may be invalid in Big5. More than one in 12 must be among its commonest characters, and these must be
+        // at least twice as many as the Hong Kong ones, which would rather point to traditional text in GBK.
         let is_valid_big5 = self.invalid_in_big5 * 50 <= self.count;
         let is_typical_big5 = self.hong_kong * 2 <= self.common_big5
             && self.common_big5 * 12 > self.count
@@ -291,12 +310,15 @@ mod tests {
         let western = encoding_rs::WINDOWS_1252;
         let long = "关于划分个体工业户和农业户标准的报告";
         for pieces in [
+            // 专业 in GB is valid UTF-8 too. It is tried beside a sure piece, alone, and beside another short piece.
             vec![("专业", gb), (long, gb)],
             vec![("专业", gb)],
             vec![("专业", gb), ("地图", gb)],
+            // UTF-8 among GB, and characters that GB 2312 lacks.
             vec![(long, gb), ("喆字", utf8), ("朱镕基𠮷", gb)],
             vec![(long, utf8), ("Café", utf8), ("地质", gb)],
             vec![("Café", utf8)],
+            // GB 18030 writes these combining accents in its four-byte form.
             vec![("La communaute\u{301} franc\u{327}aise", gb)],
             vec![("W 71°27ʹ", utf8)],
             vec![

@@ -109,7 +109,9 @@ pub(super) fn decode(mut bytes: &[u8]) -> String {
     let (mut g0, mut g1) = (ASCII_SET, ANSEL_SET);
     while let Some(&byte) = bytes.split_off_first() {
         if byte == ESCAPE {
-            // The escape is followed by designators and then the set. The designators `)` and `-` mean G1.
+            // The escape is followed by punctuation that says how the set is used, and then by the set's own byte. `)`
+            // and `-` mean G1, and anything else G0. So `ESC $ 1` makes EACC the G0 set, and `ESC ( B` brings back
+            // ASCII.
             let is_designator = |byte: &&u8| b"$(,)-!".contains(byte);
             let (designators, rest) =
                 bytes.split_at(bytes.iter().take_while(is_designator).count());
@@ -166,6 +168,8 @@ mod tests {
 
     #[test]
     fn marks_follow_their_letter_and_other_scripts_are_decoded() {
+        // 0xE2 is an acute accent before its letter. `ESC b` starts subscripts, `ESC s` ends them, and 0xB2 is ø.
+        // Below, `ESC $ 1` selects EACC, `ESC ( B` ASCII and `ESC ( N` Cyrillic.
         assert_eq!(
             decode(b"g\xe2eologique H\x1bb2\x1bsO \xb2"),
             "géologique H₂O ø"

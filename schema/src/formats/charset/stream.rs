@@ -31,6 +31,8 @@ pub(in crate::formats) fn utf16_of(head: &[u8]) -> Option<&'static Encoding> {
     let little = count(|pair| matches!(pair, [b'\t' | b'\n' | b',' | b';' | b'"', 0]));
     let big = count(|pair| matches!(pair, [0, b'\t' | b'\n' | b',' | b';' | b'"']));
     let is_text = count(|pair| pair == [0, 0]) == 0;
+    // A byte-order mark decides. Otherwise one order needs at least two such units, and over four times as many as the
+    // other.
     match head {
         [0xff, 0xfe, ..] => Some(UTF_16LE),
         [0xfe, 0xff, ..] => Some(UTF_16BE),

@@ -35,7 +35,9 @@ impl UndecodedRecords {
                     break;
                 }
                 // A record that was cut off, or lost its terminator, runs on into the next record. So unless the length
-                // in the leader is right, look for another leader inside.
+                // in the leader is right, look for another leader inside. That length is the leader's first five
+                // digits, and it counts the terminator, which `record` lacks. The search skips one byte, so as not to
+                // find this record's own leader.
                 let has_declared_length =
                     record.get(..5).and_then(number) == Some(record.len() + 1);
                 let mut length = record.len();
@@ -108,9 +110,12 @@ fn padding_length(bytes: &[u8]) -> usize {
     bytes.len() - rest.len()
 }
 
-/// Whether the bytes start with a leader and one directory entry. The parts checked are the fixed `22` and `45`, the
-/// letter for the record's status, and the digits of the base address and of the entry. The record length is not
-/// checked, since it may be blank.
+/// Whether the bytes start with a leader, such as `00714nam0 2200205   450 `, and one directory entry.
+///
+/// Every MARC format has `22` at position 10 (two indicators, and two bytes to start a subfield) and `45` at position
+/// 20 (the digits of an entry's length and offset). Position 5 is a letter for the record's status. Positions 12 to 16
+/// are the digits of the base address, which is where the fields start. An entry has nine digits after its tag. The
+/// record length is not checked, since it may be blank.
 pub fn starts_with_leader(bytes: &[u8]) -> bool {
     let are_digits = |range: Range<usize>| {
         bytes

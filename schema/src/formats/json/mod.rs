@@ -2,8 +2,8 @@
 //!
 //! `splitter` cuts the file into top-level values, so that a large array is never in memory whole. A value may be a
 //! record in MARC-in-JSON, a line of Lantai's own export, an object whose members are the cells of a row, or a wrapper
-//! with records inside it, such as an API's reply. `shapes` flattens GeoJSON, Aardvark and nested objects, and
-//! `tables::objects` turns the flat objects into rows.
+//! with records inside it, such as an API's reply. `shapes` flattens nested objects and two formats for maps, GeoJSON
+//! and Aardvark, and `tables::objects` turns the flat objects into rows.
 
 mod shapes;
 mod splitter;
@@ -43,6 +43,7 @@ pub(super) fn read(input: &mut impl BufRead, sink: &mut Sink<'_>) -> Result<(), 
         let size = text.len().max(commas * MIN_BYTES_PER_VALUE);
         let is_within_limits = size <= limit && commas < MAX_VALUES;
         match is_within_limits.then(|| serde_json::from_slice(&text)) {
+            // An oversize wrapper may hold every record, so the file fails. An oversize element is rejected alone.
             None if limit == MAX_WRAPPER_BYTES => {
                 return Err(Stop::Failed(say!(
                     "单个 JSON 对象超过 64 MiB 或 400 万个值的上限；请改存为数组或 JSON Lines",
@@ -79,6 +80,7 @@ fn add(value: Value, objects: &mut Objects, sink: &mut Sink<'_>) -> Result<(), S
         return objects.push_item(Item::marc(marc, None, sink.options), sink);
     }
     let is_exported_row = object.contains_key("table") && object.contains_key("row");
+    // GeoJSON says by its `type` whether an object is a collection or one record.
     let is_wrapper = match object.get("type").and_then(Value::as_str) {
         Some("FeatureCollection") => true,
         Some("Feature") => false,
@@ -99,7 +101,8 @@ fn add(value: Value, objects: &mut Objects, sink: &mut Sink<'_>) -> Result<(), S
     objects.push(object, sink)
 }
 
-/// The members of a wrapper that are about access, such as `"密级": "机密"`. They hold for every record inside it.
+/// The members of a wrapper that are about access, such as `"密级": "机密"` ("secrecy grade: secret"). They hold for
+/// every record inside it.
 ///
 /// Each name gets the suffix ` (*)`, so that it does not replace a record's own member. A remark in brackets does not
 /// change which column a header means.
@@ -120,7 +123,8 @@ fn access_members(wrapper: Map<String, Value>) -> Map<String, Value> {
 }
 
 /// Takes the records out of a wrapper. They may be keyed by id, as in `{"a": {"title": "甲"}, "b": {…}}`, which is
-/// assumed only if some member has a title. Otherwise the wrapper is taken for a reply with a list somewhere inside.
+/// assumed only if some member has a title and none is named `data`, as the payload of a reply often is. Otherwise the
+/// wrapper is taken for a reply with a list somewhere inside.
 fn take_records(object: &mut Map<String, Value>, options: &ReadOptions) -> Option<Vec<Value>> {
     let is_record = |value: &Value| {
         value

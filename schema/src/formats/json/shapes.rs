@@ -41,7 +41,7 @@ pub(super) fn keyed_records(object: Object) -> Vec<Value> {
     object.into_iter().map(with_id).collect()
 }
 
-/// Moves the members of `object` into `flat`. A member of a nested object is named by its path, as in `more.出版年`. An
+/// Moves the members of `object` into `flat`. A member of a nested object is named by its path, as in `more.year`. An
 /// object whose own name is a known column stays whole, as that column's value.
 fn flatten(prefix: &str, object: Object, rules: &Rules, flat: &mut Object) {
     for (name, value) in object {

@@ -13,7 +13,8 @@ pub(in crate::formats) struct Appearance {
     pub is_hidden: bool,
     /// The columns, counted from 0, whose cells are struck through.
     pub struck_columns: Vec<u32>,
-    /// The colours of the row's fills and fonts. They are read only from XLSX.
+    /// The colours of the row's fills and fonts, as a set of the colours that people name, such as red. They are read
+    /// only from XLSX.
     pub hues: Hues,
     /// The text of each comment on a cell of the row.
     pub comments: Vec<String>,
@@ -57,6 +58,9 @@ mod tests {
         std::fs::read(folder.join("testdata").join(name)).unwrap()
     }
 
+    // Every format has the same six rows, each titled for its case: 平常 is plain, 隐行 is hidden, 划去 has its title
+    // struck, 有批 has the comment "not open for now", and 闲批 a harmless comment. 字划 has at most a correction
+    // struck, so it is public. `titles` puts `*` after a withheld title.
     #[test]
     fn a_hidden_or_struck_row_or_a_closing_comment_withholds_in_every_format() {
         let page = "<table><tr><td>档号<td>题名<td>日期<tr><td>Q-1<td>平常<tr style='display: none'><td>Q-2<td>隐行\
@@ -96,12 +100,14 @@ mod tests {
 
     #[test]
     fn a_legend_withholds_its_rows_or_all_where_colours_are_not_read() {
+        // The legend closes yellow rows. 平常 has no colour, and 标黄 is yellow.
         assert_eq!(titles(&workbook("legend.xlsx")), ["平常", "标黄*"]);
         assert_eq!(titles(&workbook("legend.xls")), ["平常*", "标黄*"]);
     }
 
     #[test]
     fn a_comment_on_a_header_closes_the_rows_only_if_it_points_at_them() {
+        // The comments say "no record in this table is open" and "fill in open or not open".
         for (comment, title) in [("本表档案均不开放", "甲*"), ("填开放或不开放", "甲")]
         {
             let page = format!(
@@ -113,6 +119,7 @@ mod tests {
 
     #[test]
     fn a_footnote_is_read_under_the_column_of_row_numbers_too() {
+        // The last line says "note: none of the above is open", in the column 序号 ("row number").
         let list = "序号,档号,题名\n1,Q-1,甲\n2,,\n注：以上均不开放,,";
         assert_eq!(titles(list.as_bytes()), ["甲*"]);
     }

@@ -3,14 +3,16 @@
 //!
 //! The workbook is a stream of binary records, each with a type and a length, as Microsoft's specification MS-XLS
 //! describes. The records of the workbook as a whole come first, with its fonts and cell formats. The records of each
-//! sheet follow.
+//! sheet follow. In this file a *record* is always one of these, and never a catalogue's record. The byte offsets are
+//! those of MS-XLS.
 
 use std::collections::BTreeMap;
 use std::io::{Cursor, Read};
 
 use super::appearance::{Appearances, SheetAppearance};
 
-// The types of the records that are read.
+// The types of the records that are read. MS-XLS has other names for some: `START` is BOF, `END` is EOF, `SHEET` is
+// BoundSheet8, `CELL_FORMAT` is XF, `SHARED_LABEL` is LabelSst, `SHORT_NUMBER` is RK and `OBJECT_TEXT` is TxO.
 const FORMULA: u16 = 0x0006;
 const END: u16 = 0x000a;
 const PAGE_HEADER: u16 = 0x0014;
@@ -55,13 +57,15 @@ fn records(mut stream: &[u8]) -> impl Iterator<Item = (u16, &[u8])> {
 
 /// For each cell format, whether its font is struck through.
 fn struck_formats(stream: &[u8]) -> Vec<bool> {
+    /// A bit of a font's flags, which are at offset 2 of its record.
     const STRUCK: u16 = 0x08;
     let of_kind = |wanted| records(stream).filter(move |&(kind, _)| kind == wanted);
     let fonts: Vec<bool> = of_kind(FONT)
         .map(|(_, font)| u16_at(font, 2) & STRUCK != 0)
         .collect();
     let is_struck = |(_, format)| {
-        // The format skips the font number 4, so the fifth font has the number 5.
+        // A cell format starts with the number of its font. Fonts count from 0, but XLS never uses the number 4, so a
+        // higher number is one more than the font's index.
         let number = usize::from(u16_at(format, 0));
         fonts.get(number - usize::from(number > 4)) == Some(&true)
     };
@@ -79,6 +83,7 @@ fn characters(piece: &[u8]) -> Vec<u16> {
 
 /// Reads the appearance of the sheet whose records start `stream`.
 fn read_sheet(stream: &[u8], struck_formats: &[bool]) -> SheetAppearance {
+    /// A bit of a row's flags, which are at offset 12 of its record.
     const HIDDEN: u16 = 0x20;
     let mut page_margins = Vec::new();
     let mut appearances = Appearances::new();
@@ -147,6 +152,7 @@ impl BinaryWorkbook {
         file.open_stream(name)?
             .take(bytes.len() as u64)
             .read_to_end(&mut stream)?;
+        // A `SHEET` record starts with the 32-bit offset of that sheet's records in the stream.
         let sheets = records(&stream).filter(|&(kind, _)| kind == SHEET);
         let start =
             |(_, sheet)| usize::from(u16_at(sheet, 0)) | usize::from(u16_at(sheet, 2)) << 16;

@@ -18,7 +18,8 @@ pub(super) struct CodeList {
     /// The index of the first row of codes. The rows before it are headings and the header.
     pub first_record: usize,
     pub layout: Layout,
-    /// The lines above the header, and any header that closes all rows below it, such as 不开放档号 or 控制原因.
+    /// The lines above the header, and any header that closes all rows below it, such as 不开放档号 ("closed reference
+    /// codes") or 控制原因 ("reason for control").
     pub headings: Vec<Vec<String>>,
 }
 
@@ -36,7 +37,8 @@ fn code_layout(headers: &[String], sink: &Sink<'_>) -> Layout {
     layout
 }
 
-/// Whether the columns identify records, by a whole code or by several parts of one, such as 全宗号 and 案卷号.
+/// Whether the columns identify records, by a whole code or by several parts of one, such as the fonds number (全宗号)
+/// and the file number (案卷号).
 fn identifies_records(layout: &Layout) -> bool {
     let code_parts = layout.roles().filter(|&role| role == Role::CodePart);
     layout.has_any(&IDENTIFYING_ROLES) || code_parts.count() > 1
@@ -72,7 +74,8 @@ fn has_unknown_titles(layout: &Layout, rows: &[Row], sink: &Sink<'_>) -> bool {
     })
 }
 
-/// Replaces a header such as 不开放档号, which both closes its rows and names the column of codes, by plain 档号.
+/// Replaces a header such as 不开放档号 ("closed reference codes"), which both closes its rows and names the column of
+/// codes, by plain 档号 ("reference code").
 fn without_marking(header: &str) -> String {
     let endings = ["档号", "檔號", "档案号"];
     match closes(header) && endings.iter().any(|ending| header.ends_with(ending)) {
@@ -81,7 +84,8 @@ fn without_marking(header: &str) -> String {
     }
 }
 
-/// Whether a header closes all rows below it. A header that only asks about access, such as 是否涉密, does not.
+/// Whether a header closes all rows below it. A header that only asks about access, such as 是否涉密 ("whether
+/// classified"), does not.
 fn closes_all_rows(header: &str) -> bool {
     let cell = Cell {
         header: header.into(),
@@ -91,7 +95,8 @@ fn closes_all_rows(header: &str) -> bool {
     closes(header) && !is_about_access(&cell)
 }
 
-/// The list of codes whose header is `rows[header_row]`, if there is one.
+/// The list of codes whose header is `rows[header_row]`, if there is one. `is_closed_by_name` says that the name of the
+/// sheet, the file or a folder closes every row.
 fn list_with_header(
     rows: &[&[String]],
     header_row: usize,

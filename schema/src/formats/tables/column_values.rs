@@ -45,6 +45,7 @@ const VALUE_TYPES: [ValueType; 6] = [
     ValueType {
         column: column::BOUNDING_BOX,
         role: Role::Extent,
+        // A sign or word for degrees (度) is required, since four bare numbers could be anything.
         fits: |value| value.contains(['°', '度']) && parse_extent(value).is_ok(),
     },
     ValueType {
@@ -54,31 +55,37 @@ const VALUE_TYPES: [ValueType; 6] = [
     },
 ];
 
-/// Whether a value can be read as a date at all.
+/// Whether a value can be read as a date at all. This is the lenient test: even `40607` passes, as a spreadsheet's
+/// serial number for 2011-03-05. It serves to rule dates out. To identify a column of dates, the stricter
+/// `is_plainly_a_date` is used.
 pub(super) fn is_date(value: &str) -> bool {
     DateRange::parse(&restore_spreadsheet_date(value)).is_ok_and(|date| date.is_some())
 }
 
 /// Whether a value is a date and is unlikely to be anything else. A bare number may be a count or a price, so it must
-/// be a year from 1800 to 2099 (`1955`) or a whole day in such a year (`19550802`).
+/// be a year from 1800 to 2099 (`1955`) or a whole day in such a year (`19550802`). Any other value must start like
+/// such a year (`1955-08-02`), or contain 年 ("year") or a slash.
 fn is_plainly_a_date(value: &str) -> bool {
-    let is_number = value
+    // `12.50` is a number, whereas `1955.8.2`, with two points, is not.
+    let is_bare_number = value
         .bytes()
         .all(|byte| byte.is_ascii_digit() || byte == b'.')
         && value.matches('.').count() < 2;
-    let is_recent = ["18", "19", "20"]
+    let has_century = ["18", "19", "20"]
         .iter()
         .any(|century| value.starts_with(century));
-    (!is_number || (is_recent && matches!(value.len(), 4 | 8) && !value.contains('.')))
-        && (is_recent || value.contains(['年', '/']))
+    (!is_bare_number || (has_century && matches!(value.len(), 4 | 8) && !value.contains('.')))
+        && (has_century || value.contains(['年', '/']))
         && is_date(value)
 }
 
-/// Whether a value is a standard number with its issuer's letters and its year, such as `GB/T 22373-2008`.
+/// Whether a value is the number of a published standard, complete with its year, such as `GB/T 22373-2008`.
 fn is_standard_number(value: &str) -> bool {
-    let has_issuer = value.bytes().take(2).all(|byte| byte.is_ascii_uppercase())
+    // The value must start with two capitals, which name the body that issued the standard (GB is China's national
+    // series). A value with three or more hyphens, such as `WS-2010-01-002`, is left to the test for reference codes.
+    let is_plausible = value.bytes().take(2).all(|byte| byte.is_ascii_uppercase())
         && value.matches('-').count() < 3;
-    has_issuer && StandardNumber::parse(value).is_some_and(|number| number.year().is_some())
+    is_plausible && StandardNumber::parse(value).is_some_and(|number| number.year().is_some())
 }
 
 /// Whether a value has three or more short parts and ends in a digit, as `Z001-01-002` does, and is neither a date nor
@@ -95,6 +102,7 @@ fn is_reference_code(value: &str) -> bool {
         && crate::values::isbn13(value).is_none()
 }
 
+/// Whether a value is a web address, other than that of an image such as a cover.
 fn is_address_of_a_page(value: &str) -> bool {
     let is_image = [".jpg", ".jpeg", ".png", ".gif"]
         .iter()

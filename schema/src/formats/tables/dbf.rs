@@ -42,9 +42,11 @@ fn before_nul(bytes: &[u8]) -> &[u8] {
 /// Whether a file starts as a DBF does. There is no signature, so this tests for a known version, a possible month and
 /// day of the last update, and a first field with a letter for its type.
 pub(in crate::formats) fn is_dbf(head: &[u8]) -> bool {
+    /// The first byte of the file, for the variants of dBase and FoxPro with and without a memo file.
     const VERSIONS: [u8; 12] = [
         0x03, 0x04, 0x05, 0x30, 0x31, 0x32, 0x43, 0x63, 0x83, 0x8b, 0xcb, 0xf5,
     ];
+    // Bytes 1 to 3 are the year, month and day. The shortest header has one descriptor and its end mark.
     head.len() > 2 * DESCRIPTOR_BYTES
         && VERSIONS.contains(&head[0])
         && head[2] <= 12
@@ -79,6 +81,7 @@ pub(in crate::formats) fn read(
     let name = |field: &&[u8]| before_nul(&field[..TYPE_OFFSET]).to_vec();
     rows.push(0, fields.iter().map(name).collect(), sink)?;
     let mut record = vec![0; u16_at(&header, RECORD_LENGTH_OFFSET).max(1)];
+    // Bytes 4 to 7 of the header count the records, including deleted ones.
     let count = u32::from_le_bytes([header[4], header[5], header[6], header[7]]).into();
     for number in 1..=count {
         match input.read_exact(&mut record) {
@@ -94,6 +97,7 @@ pub(in crate::formats) fn read(
         }
     }
     rows.finish(sink)?;
+    // A further live record means that the count is too low. Its rows must not be lost in silence.
     if input.read_exact(&mut record).is_ok() && record[0] == b' ' {
         let cause = say!(
             "文件头只记有 {count} 行，其后还有数据；请用原程序修复该文件",
@@ -111,7 +115,8 @@ pub(in crate::formats) fn read(
 fn cells(mut record: &[u8], fields: &[&[u8]], memos: &mut Option<Memos>) -> Vec<Vec<u8>> {
     let cell = |field: &&[u8]| {
         let kind = field[TYPE_OFFSET];
-        // A character field has no decimals, so the byte that would count them extends its length.
+        // Byte 16 of a descriptor is the field's length, and byte 17 counts its decimals. A character field has no
+        // decimals, so there both bytes are the length.
         let length = match kind {
             b'C' => u16_at(field, 16),
             _ => usize::from(field[16]),
@@ -126,6 +131,7 @@ fn cells(mut record: &[u8], fields: &[&[u8]], memos: &mut Option<Memos>) -> Vec<
                 .unwrap_or_default(),
             (b'I', Ok(bytes), _) => i32::from_le_bytes(bytes).to_string().into(),
             (b'B', _, Ok(bytes)) => f64::from_le_bytes(bytes).to_string().into(),
+            // The first four bytes are the day. The time of day, in the other four, is dropped.
             (b'T', _, Ok([a, b, c, d, ..])) => julian_day(i32::from_le_bytes([a, b, c, d]))
                 .unwrap_or_default()
                 .into(),
@@ -211,6 +217,7 @@ impl Memos {
             let mut file = File::open(table?.with_extension(ending)).ok()?;
             let mut header = [0; 8];
             file.read_exact(&mut header).ok()?;
+            // Bytes 6 and 7 of a FoxPro memo file give the size of its blocks.
             let block = u16::from_be_bytes([header[6], header[7]]).into();
             Some(Memos {
                 file,
@@ -231,12 +238,15 @@ impl Memos {
             .seek(SeekFrom::Start(at))
             .ok()
             .filter(|_| block > 0)?;
+        // Read at most the eight bytes of the memo's own header, and one byte more than a cell may have. So an oversize
+        // memo is rejected later, and is not cut short in silence.
         let mut bytes = BufReader::new(&self.file)
             .bytes()
             .map_while(Result::ok)
             .take(MAX_CELL_BYTES + 9);
         let start: Vec<u8> = bytes.by_ref().take(8).collect();
-        // In FoxPro and dBase IV the first eight bytes give the memo's length. In dBase III the text ends at 0x1A.
+        // In FoxPro, a memo starts with four bytes of type and four of length. In dBase IV it starts with `FF FF 08 00`
+        // and a length that includes these eight bytes. In dBase III it has no header, and ends at 0x1A.
         Some(match start[..] {
             [_, _, _, _, a, b, c, d] if self.foxpro_block.is_some() => bytes
                 .take(u32::from_be_bytes([a, b, c, d]) as usize)

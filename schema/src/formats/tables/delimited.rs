@@ -29,11 +29,13 @@ pub(in crate::formats) fn read(
     while let Some((cells, last_line)) = rows.next()? {
         number += 1;
         if last_line.is_too_long {
+            // Read the rows that the sheet still holds first, so that the report keeps its place in the file's order.
             sheet.read_top_rows(sink)?;
             sheet.reject(number, Item::too_large(), sink)?;
         } else if last_line.is_ended {
             sheet.push(number, cells, Separation::Delimited, sink)?;
         } else {
+            // The last line has no line end, so the file may have been cut off inside this row.
             sheet.push(number, cells, Separation::Unended, sink)?;
         }
     }
@@ -87,8 +89,10 @@ fn delimiter(head: &str, options: &ReadOptions) -> char {
         rows.take(MAX_TOP_ROWS).map(merit_of_row).max()
     };
     let merits = DELIMITERS.map(|delimiter| (best_merit(delimiter), delimiter));
+    // `max_by_key` takes the last of equals, so the reversal makes the earlier delimiter win a tie.
     match merits.into_iter().rev().max_by_key(|&(merit, _)| merit) {
-        // A list that has only titles has no delimiter, and its commas are text. No line contains '\n'.
+        // A list that has only titles has no delimiter, and its commas are text. No line contains '\n', so as the
+        // delimiter it splits nothing.
         Some((Some(merit), _)) if merit.known_columns == 1 && merit.cells == 1 => '\n',
         Some((_, delimiter)) => delimiter,
         None => '\n',
@@ -203,11 +207,13 @@ impl<'a, R: BufRead> Rows<'a, R> {
     /// Whether the text between two quotes is really several rows, so that both quotes are stray.
     ///
     /// Two stray quotes in one column enclose exactly as many delimiters as the rows between them have. Stray quotes in
-    /// different columns cannot be told from one long cell. But if they enclose a marking such as 机密, they are taken
-    /// to be stray, so that the marking still closes its row.
+    /// different columns cannot be told from one long cell. But if they enclose a marking such as 机密 ("secret"), they
+    /// are taken to be stray, so that the marking still closes its row.
     fn encloses_rows(&self, text: &str, further_lines: usize) -> bool {
         let width = self.widest;
         let delimiters = text.matches(self.delimiter).count();
+        // A row of `width` cells has `width - 1` delimiters. Over one line break, or in a table of up to three columns,
+        // a real cell could too easily have that many by chance.
         let has_whole_rows =
             further_lines > 1 && width > 3 && delimiters == further_lines * (width - 1);
         let may_hold_a_row = further_lines > 0 && delimiters + 1 >= width;

@@ -1,8 +1,8 @@
 //! Withholds rows for reasons that are not written in the rows' own cells.
 //!
 //! A row that is hidden, struck through or commented on is judged as soon as it is read. A legend of colours, and the
-//! shape of a column (such as a blank among cells that say 开放), need the whole table, so they are applied when the
-//! row leaves the queue in `pending`.
+//! shape of a column (such as a blank among cells that say 开放, "open"), need the whole table, so they are applied
+//! when the row leaves the queue in `pending`.
 //!
 //! Comments and legends withhold rows in any table. Hidden rows, struck rows and the shape of columns withhold rows
 //! only in an archive list. Other tables are seldom about secrets, so there the operator only gets a warning.
@@ -23,6 +23,7 @@ use crate::table::{Cell, Row};
 /// What has been learnt about one sheet's colours and columns.
 #[derive(Default)]
 pub(super) struct Doubts {
+    /// The values that each column usually holds, against which an odd cell stands out.
     shapes: ColumnShapes,
     legends: Vec<Legend>,
     /// The colours that the rows have.
@@ -64,8 +65,8 @@ fn unclear_column_warning(marking: &Marking) -> Message {
     )
 }
 
-/// The names of the row formats. The settings use the Chinese names too, as in `行格式 = 隐藏`, so they must not
-/// change.
+/// The names of the row formats. The settings use the Chinese names too, as in `行格式 = 隐藏` ("row format = hidden"),
+/// so they must not change.
 const HIDDEN: Label = Label::new("隐藏", "hidden");
 const STRUCK: Label = Label::new("删除线", "struck through");
 
@@ -120,7 +121,7 @@ impl Doubts {
         Ok(())
     }
 
-    /// Takes note of a row's values and colours as it enters the queue.
+    /// Takes note of a row's values and colours as it enters the queue. `hues` is the set of colours in the row.
     pub fn learn(&mut self, row: &Row, hues: Hues) {
         self.shapes.learn(row);
         self.palette.add_row(hues);

@@ -1,4 +1,5 @@
-//! Reads the fields of a form that stands over a table, such as `档号：X1-1-2  保管期限：永久`.
+//! Reads the fields of a form that stands over a table, such as `档号：X1-1-2  保管期限：永久` ("reference code:
+//! X1-1-2, retention period: permanent").
 //!
 //! The list of items in an archival file (卷内目录) often gives the file's details once, above the header. A label and
 //! its value may share a cell or have a cell each, and one cell may hold several fields. So the whole line is joined
@@ -32,6 +33,8 @@ pub(super) struct FormLine {
 }
 
 impl FormLine {
+    /// Finds the fields in a row. Once the row is split at its colons, each piece is the value of one field followed by
+    /// the label of the next: `A: 1 B: 2` gives `A`, `1 B` and `2`.
     pub fn read(cells: &[String], rules: &Rules) -> Self {
         let mut text = String::new();
         for cell in cells.iter().filter(|cell| !cell.is_empty()) {
@@ -83,7 +86,7 @@ fn field(label: &str, rules: &Rules) -> Option<Cell> {
 }
 
 /// Splits the text between two colons into the value of one field and the next field, whose label ends the text.
-/// `X1  年度` gives the value `X1` and an empty field for 年度.
+/// `X1  年度` gives the value `X1` and an empty field for 年度 ("year").
 fn split_off_label<'a>(piece: &'a str, rules: &Rules) -> (&'a str, Option<Cell>) {
     let from_end = piece.char_indices().rev();
     let starts = from_end.filter(|(_, c)| !c.is_whitespace());
@@ -97,7 +100,8 @@ fn split_off_label<'a>(piece: &'a str, rules: &Rules) -> (&'a str, Option<Cell>)
     if let Some((value, field)) = labels.min_by_key(|(_, field)| field.column.is_none()) {
         return (value, Some(field));
     }
-    // The last word is the label of a field that does not matter, such as 立卷人, and is no part of the value.
+    // The last word is the label of a field that does not matter, such as 立卷人 ("filed by"), and is no part of the
+    // value.
     let value_and_label = piece.trim_end().rsplit_once(' ');
     (value_and_label.map_or(piece, |(value, _)| value), None)
 }
@@ -108,6 +112,7 @@ mod tests {
 
     #[test]
     fn fields_are_found_in_one_cell_or_in_several() {
+        // Both say "fonds number: X1, year: 2010, retention period: permanent". "Filed by" (立卷人) is not kept.
         for cells in [
             vec!["全宗号：X1  年度：2010  立卷人：某甲 保管期限：永久"],
             vec!["全 宗 号：", "X1", "", "年度", "2010", "保管期限:永久"],

@@ -1,7 +1,11 @@
 //! Gathers single cells into rows, for the formats that give each cell's position: workbooks, HTML and Excel 2003 XML.
 //!
-//! A [`Grid`] stands for one sheet. It fills in merged cells and passes each finished row to a [`Sheet`]. [`Sheets`]
-//! follows the sheets of one workbook, and decides at the end what to report about those that held no catalogue.
+//! Three types share the work. A [`Grid`] knows only positions: it makes rows of one sheet's cells, and fills in merged
+//! cells. It passes each row to the [`Sheet`] that it owns. That type, from `sheet.rs`, knows meanings: it finds the
+//! header and turns rows into records.
+//!
+//! [`Sheets`] is not a collection of those. It is the tally for a whole workbook: it hands out a `Grid` for each sheet,
+//! notes how the sheet ended, and decides at the end what to report about the sheets that held no catalogue.
 
 use std::sync::Arc;
 
@@ -20,16 +24,19 @@ use crate::say;
 /// Receives the cells of one sheet, row by row. Rows and columns count from 0.
 #[derive(Default)]
 pub(in crate::formats) struct Grid {
+    /// Takes each finished row, and makes the records.
     sheet: Sheet,
     merges: Merges,
     /// The row that `cells` belong to.
     row: u32,
     cells: Vec<String>,
-    /// The size of the row so far. It is limited, because a small file may use one long shared string in every cell.
+    /// The size of the row so far. It is limited, because a small file may use one long string in every cell, which a
+    /// workbook stores only once.
     bytes: usize,
 }
 
 impl Grid {
+    /// Takes all of the sheet's merged ranges at once, before any cell is pushed.
     pub fn set_merges(&mut self, merges: &[Dimensions]) {
         self.merges = Merges::new(merges);
     }
@@ -39,6 +46,8 @@ impl Grid {
         self.merges.add(cell, cell.0.saturating_add(rows));
     }
 
+    /// Takes what the sheet says apart from its values: its hidden or struck rows, its comments, and its printed header
+    /// and footer. Any of these may withhold records.
     pub(super) fn set_appearance(&mut self, appearance: SheetAppearance, sink: &Sink<'_>) {
         self.sheet.appearances = appearance.rows;
         for margin in &appearance.page_margins {
@@ -48,6 +57,7 @@ impl Grid {
         }
     }
 
+    /// Takes the legends, such as "yellow rows are closed", that the workbook's other sheets give for this one.
     pub(super) fn add_notes(&mut self, notes: &Notes) -> Result<(), Stop> {
         self.sheet.add_notes(notes)
     }
@@ -57,11 +67,13 @@ impl Grid {
         self.sheet.appearances.entry(row).or_default()
     }
 
+    /// Says whether the workbook counts its days from 1904, as old Excel for the Mac did, instead of from 1900.
     pub fn set_1904_epoch(&mut self, has_1904_epoch: bool) {
         self.sheet.has_1904_epoch = has_1904_epoch;
     }
 
-    /// Ends the sheet. Returns false if it was empty.
+    /// Ends the sheet, and sends its remaining records to the sink. Returns `Ok(true)` if a table was read, and
+    /// `Ok(false)` if the sheet was blank. A sheet that has text but no table gives an error.
     pub fn finish(mut self, sink: &mut Sink<'_>) -> Result<bool, Stop> {
         self.end_row(sink)?;
         if self.sheet.is_empty() {
@@ -94,6 +106,7 @@ impl Grid {
 
     fn end_row(&mut self, sink: &mut Sink<'_>) -> Result<(), Stop> {
         let mut cells = std::mem::take(&mut self.cells);
+        // A blank row stays blank, so that a merged cell which reaches into it does not make it a record.
         if !cells.is_empty() {
             self.merges.fill(self.row, &mut cells);
         }
@@ -101,6 +114,7 @@ impl Grid {
         if std::mem::take(&mut self.bytes) > MAX_RECORD_BYTES {
             return self.sheet.reject(number, Item::too_large(), sink);
         }
+        // `Exact` says that each cell's column is certain. In CSV, by contrast, a stray comma can shift the cells.
         self.sheet.push(number, cells, Separation::Exact, sink)
     }
 }
@@ -114,7 +128,9 @@ struct SheetProblem {
 
 /// The outcomes of a workbook's sheets. A sheet with no catalogue is only a warning, unless no sheet has one.
 pub(in crate::formats) struct Sheets {
+    /// The file's name, without that of a sheet.
     file: Arc<str>,
+    /// Whether a table was read from at least one sheet.
     has_table: bool,
     /// The sheets that hold no catalogue.
     skipped: Vec<SheetProblem>,
@@ -149,7 +165,9 @@ impl Sheets {
         ))
     }
 
-    /// Ends a sheet. `grid` is an error if reading the sheet's cells stopped early.
+    /// Ends a sheet. `grid` is an error if reading the sheet's cells stopped early. A sheet with no readable catalogue
+    /// is only noted for [`Self::finish`], so that the other sheets are still read. Any other error is returned, and
+    /// stops the file.
     pub fn end_sheet(&mut self, grid: Result<Grid, Stop>, sink: &mut Sink<'_>) -> Result<(), Stop> {
         let outcome = grid.and_then(|grid| grid.finish(sink));
         let sheet = sink.file();
@@ -162,7 +180,8 @@ impl Sheets {
         Ok(())
     }
 
-    /// Reports the sheets that were not read. If no sheet had a table, the whole file stops with one sheet's cause.
+    /// Reports the sheets that were not read. If no sheet had a table, the whole file stops with one sheet's cause. A
+    /// sheet that looked like a catalogue is preferred for that.
     pub fn finish(self, sink: &mut Sink<'_>) -> Result<(), Stop> {
         if !self.has_table {
             sink.rename(self.file)?;

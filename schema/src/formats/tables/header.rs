@@ -2,7 +2,7 @@
 //!
 //! Every row, and every pair of rows that looks like a header of two rows, is a candidate if it gives a [`Layout`]. The
 //! first candidate that is good enough wins. It is then refused if the sheet turns out to be prose, or an explanation
-//! of columns, since both can mention 题名 without being a table.
+//! of columns, since both can mention 题名 ("title") without being a table.
 
 use super::layout::Layout;
 use crate::formats::Sink;
@@ -32,8 +32,9 @@ pub(super) fn find_header(rows: &[&[String]], sink: &Sink<'_>) -> Option<Header>
     let candidates: Vec<Header> = (0..rows.len())
         .filter_map(|at| two_rows(at).or_else(|| header(at, 1, rows[at])))
         .collect();
-    // A title such as 名称：某馆目录 can pass for a poor header, with the real header below it. So a candidate must
-    // name more than half as many columns as the best candidate, or have records of its own.
+    // A title such as 名称：某馆目录 ("Name: catalogue of such-and-such archives") can pass for a poor header, with the
+    // real header below it. So a candidate must name more than half as many columns as the best candidate, or have
+    // records of its own.
     let known = |header: &Header| header.layout.known_columns();
     let best = candidates.iter().map(known).max()?;
     let is_good = |header: &Header| known(header) * 2 > best || header.has_own_records(rows, rules);
@@ -57,6 +58,8 @@ impl Header {
     fn is_in_list_of_columns(&self, rows: &[&[String]], rules: &Rules) -> bool {
         let below = &rows[self.end_row..];
         let is_name = |cell: &String| Layout::is_header(cell, rules);
+        // Such a sheet has rows like "title | the full name of the document", perhaps after a running number, so the
+        // first two cells of each row are tried. A header with four or more known columns is trusted regardless.
         let names = below.iter().filter(|row| filled(row).take(2).any(is_name));
         let names = names.count();
         self.layout.known_columns() < 4 && names >= 2 && names * 2 > below.len()
@@ -77,8 +80,12 @@ fn join_rows(upper: &[String], lower: &[String], rules: &Rules) -> Option<Vec<St
     is_two_row_header(upper, lower, rules).then(|| headers.collect())
 }
 
+/// Whether two rows are one header. Either both consist mostly of headers and some header spans both rows, or at least
+/// two known headers are repeated in the lower row. A digit in the lower row shows that it is a record.
 fn is_two_row_header(upper: &[String], lower: &[String], rules: &Rules) -> bool {
     let is_known = |cell: &str| Layout::is_header(cell, rules);
+    // More than half of the filled cells, and at least two. A marking such as 机密 ("secret") can head a column of
+    // ticks.
     let are_headers = |row: &[String]| {
         let headers = filled(row).filter(|cell| is_known(cell) || is_marking(cell));
         headers.count() * 2 > filled(row).count().max(2)
@@ -88,6 +95,8 @@ fn is_two_row_header(upper: &[String], lower: &[String], rules: &Rules) -> bool 
     let has_merged_header =
         pairs().any(|(above, below)| !above.is_empty() && (below.is_empty() || above == below));
     let repeated_headers = pairs().filter(|(above, below)| is_known(above) && above == below);
+    // The lower row may name only the ends of a range, such as 起 ("from") and 止 ("to"), under a header such as
+    // "date".
     let are_range_ends =
         filled(lower).count() > 1 && filled(lower).all(|cell| is_end_of_range(cell));
     let both_are_headers = are_headers(upper) && (are_headers(lower) || are_range_ends);
@@ -99,11 +108,12 @@ fn is_two_row_header(upper: &[String], lower: &[String], rules: &Rules) -> bool 
 /// lower cell and the upper cell. If none is known, it is the lower cell, or the upper cell where the lower is blank.
 fn joined_header(upper: &[String], lower: &[String], column: usize, rules: &Rules) -> String {
     let [mut above, below] = [upper, lower].map(|row| row.get(column).map_or("", String::as_str));
-    // One 密级 may stand over several columns of ticks, such as 秘密 and 机密. Each goes by its own name.
+    // One 密级 ("secrecy grade") may stand over several columns of ticks, such as 秘密 ("confidential") and 机密
+    // ("secret"). Each goes by its own name. So do "public", "open" and "controlled", which `is_marking` leaves out.
     if is_marking(below) || ["公开", "开放", "控制"].contains(&below) {
         return below.into();
     }
-    // 起 and 止 share a header that is merged over both columns, and whose text is only in the first.
+    // 起 ("from") and 止 ("to") share a header that is merged over both columns, and whose text is only in the first.
     if is_end_of_range(below) {
         let shared = upper.iter().take(column + 1).rfind(|cell| !cell.is_empty());
         above = shared.map_or(above, String::as_str);

@@ -2,7 +2,7 @@
 //!
 //! A key is normally the header itself in a normal form (see `table::header_key`), or the name that `[fields]` maps it
 //! to. An unlisted header gets the key that its parts suggest. Some headers change their meaning beside others, as 刊名
-//! does beside an article's title, so the keys of a table are worked out together.
+//! ("journal title") does beside an article's title, so the keys of a table are worked out together.
 
 use super::header_parts::key_by_parts;
 use crate::rules::Rules;
@@ -11,7 +11,8 @@ use crate::table::{Column, ColumnName, Role, Table, column};
 /// A longer cell is a sentence, and is not looked up as a header.
 pub(super) const MAX_HEADER_BYTES: usize = 200;
 
-/// The column that has this key in some table. The general table is asked first, and DD 2019-13's tables last.
+/// The column that has this key in some table. The general table is asked first, and the tables of DD 2019-13, the
+/// standard for geological literature, last.
 pub(super) fn column_in_any_table(key: &str) -> Option<&'static Column> {
     let mut tables = Table::ALL.iter().rev();
     tables.find_map(|table| table.own_column(key))
@@ -25,11 +26,14 @@ pub(super) fn keys_of(cells: &[String], rules: &Rules) -> Vec<String> {
         false => rules.key_of(cell),
     };
     let mut keys: Vec<String> = cells.iter().map(own_key).collect();
+    // The header `legacyId` shows that the file is from AtoM.
     if keys.iter().any(|key| key == "legacyid") {
         adjust_for_atom(&mut keys);
     }
     for (index, cell) in cells.iter().enumerate() {
         let key = &keys[index];
+        // A header that the general table or an archive list knows is never guessed at. One that only a special table
+        // knows keeps that meaning only if the other headers point to the same table.
         let keeps_own_key = key.is_empty()
             || Table::ArchiveList.column(key).is_some()
             || column_in_any_table(key).is_some_and(|column| fits_table(column.table, &keys));
@@ -88,7 +92,7 @@ fn rekey(keys: &mut [String], index: Option<usize>, name: ColumnName) {
     }
 }
 
-/// Finds a title for a table that has none, and reinterprets 刊名 in a table that has two.
+/// Finds a title for a table that has none, and reinterprets 刊名 ("journal title") in a table that has two.
 fn adjust_titles(keys: &mut [String]) {
     let has_role =
         |key: &String, role| column_in_any_table(key).is_some_and(|column| column.role == role);
@@ -99,8 +103,8 @@ fn adjust_titles(keys: &mut [String]) {
         let summary = keys.iter().position(|key| has_role(key, Role::Summary));
         rekey(keys, summary, column::TITLE);
     } else if titles > 1 && !keys.iter().any(|key| key.contains("编码")) {
-        // Beside an article's title, 刊名 names the journal that the article is in. A table with a 编码 header, as DD
-        // 2019-13's tables have, is left alone.
+        // Beside an article's title, 刊名 names the journal that the article is in. A table with a 编码 ("id") header,
+        // as DD 2019-13's tables have, is left alone.
         let journal_keys =
             [column::JOURNAL_TITLE, column::JOURNAL_TITLE_ALIAS].map(ColumnName::key);
         let journal = keys
@@ -150,25 +154,28 @@ pub(super) fn adjust_for_archive_list(keys: &mut [String]) {
         || index_of_alias(column::ITEM_TITLE_ALIAS).is_some();
     let file_level_code = index_of_alias(column::FILE_LEVEL_CODE_ALIAS);
 
-    // A 序号 that only numbers the rows comes first. After 案卷号 it numbers the items in that file.
+    // A 序号 ("serial number") that only numbers the rows is usually the first column. To the right of 案卷号 ("file
+    // number"), it numbers the items in that file instead.
     let row_number = index_of(column::ROW_NUMBER);
     let follows_file_number =
         index_of(column::FILE_NUMBER).is_some_and(|file| Some(file) < row_number);
     if follows_file_number && index_of(column::ITEM_NUMBER).is_none() {
         rekey(keys, row_number, column::ITEM_NUMBER);
     }
-    // A list with no title and at most one part of a code lists whole fonds, so 全宗名称 is its title.
+    // A list with no title and at most one part of a code lists whole fonds, so 全宗名称 ("name of the fonds") is its
+    // title.
     if count(Role::Title) == 0 && count(Role::CodePart) <= 1 {
         rekey(keys, index_of(column::FONDS_NAME), column::FONDS_TITLE);
     }
     match count(Role::ReferenceCode) {
-        // In a list of files, 案卷档号 is the row's own code.
+        // In a list of files, 案卷档号 ("file's reference code") is the row's own code.
         0 if !lists_items => rekey(
             keys,
             index_of(column::FILE_REFERENCE_CODE),
             column::REFERENCE_CODE,
         ),
-        // In a list of items that have no codes of their own, 案卷级档号 is the code of their file.
+        // In a list of items that have no codes of their own, 案卷级档号 ("file-level reference code") is the code of
+        // their file.
         1 if lists_items => rekey(keys, file_level_code, column::FILE_REFERENCE_CODE),
         // Beside the row's own code, 案卷级档号 points to the parent.
         2.. => rekey(keys, file_level_code, column::PARENT),

@@ -1,10 +1,10 @@
 //! Guesses the meaning of an unlisted header from its parts. The header may be bilingual (`书名 Title`), qualified
-//! (典籍名稱) or a programmer's name (`pub_year`).
+//! (典籍名稱, "name of the classic") or a programmer's name (`pub_year`).
 //!
 //! The header is split into a Chinese and a Latin [`Name`], and each name is matched against the rules in
 //! `data/headers.tsv`. A rule goes by the name's head word, which is the ending in Chinese and the last word in
-//! English: 撰修时间 is a kind of 时间. Other words can rule a guess out: 录入时间 is when the row was typed, and not
-//! the record's date.
+//! English: 撰修时间 ("time of compilation") is a kind of 时间 ("time"). Other words can rule a guess out: 录入时间
+//! ("time of entry") is when the row was typed, and not the record's date.
 
 use std::sync::LazyLock;
 
@@ -84,7 +84,8 @@ impl Name {
 }
 
 /// The Chinese and the Latin name in a header, in the header's order. A remark in brackets is dropped, unless it names
-/// an end of a range: 成书年代(起始) becomes 起始成书年代.
+/// an end of a range: 成书年代(起始), "date of writing (start)", becomes 起始成书年代, which a rule can match as a
+/// start date.
 fn names(header: &str) -> Vec<Name> {
     let header = plain(&latin_words(header));
     let (name, remark) = header.split_once(['(', '[', '【']).unwrap_or((&header, ""));
@@ -106,7 +107,7 @@ fn names(header: &str) -> Vec<Name> {
 }
 
 /// Whether no meaning may be guessed for a header's column, either by parts or by values. That holds for a header about
-/// access, about personal data, or about the upkeep of the list, such as 录入时间.
+/// access, about personal data, or about the upkeep of the list, such as 录入时间 ("time of entry").
 pub(super) fn is_ruled_out(header: &str) -> bool {
     let mut general_rules = RULES.iter().filter(|rule| rule.column == "*");
     let names = names(header);
@@ -124,11 +125,13 @@ impl Rule {
 /// The key of the column that a header seems to name.
 pub(super) fn key_by_parts(header: &str) -> Option<String> {
     // A member of a nested JSON object is named by its path, such as `meta.书名`. Only the last step counts.
+    // A step has at least two characters and no leading space, so the point in `No. of pages` makes no path.
     let is_step = |step: &str| step.chars().count() > 1 && !step.starts_with(' ');
     let header = match header.rsplit_once('.') {
         Some((_, last_step)) if header.split('.').all(is_step) => last_step,
         _ => header,
     };
+    // Such punctuation belongs to a sentence, a book's title or a label with its value, and not to a header.
     if is_ruled_out(header) || header.contains(['，', '。', '《', '：', ':']) {
         return None;
     }
@@ -137,7 +140,7 @@ pub(super) fn key_by_parts(header: &str) -> Option<String> {
 }
 
 /// The key that one name of a header suggests: by a rule, or else because the name alone is a listed header. A listed
-/// header for a file's code is tried before the rules. `names` are all of the header's names.
+/// header for the code of an archival file is tried before the rules. `names` are all of the header's names.
 fn key_of_name(name: &Name, names: &[Name]) -> Option<String> {
     let key = name.key();
     let archival = Table::ArchiveList.own_column(&key);
@@ -154,7 +157,8 @@ fn key_of_name(name: &Name, names: &[Name]) -> Option<String> {
     }
     let tables = [Table::ArchiveList, Table::Standards];
     let column = tables.iter().find_map(|table| table.column(&key))?;
-    // An id is never guessed, because a wrong id would merge different records into one.
+    // An id is never guessed, because a wrong id would merge different records into one. Nor is a key of one or two
+    // Latin letters, or the bare word 名称 ("name"), which could be the name of anything.
     (key.len() > 2 && column.role != Role::Id && !column.is(column::NAME)).then_some(key)
 }
 
@@ -164,6 +168,9 @@ mod tests {
 
     #[test]
     fn a_header_is_read_by_its_parts() {
+        // The columns are, in order: title, other title, date, start date, creator and reference code. The last group
+        // must give none: "time of entry", "author's institution", "date of declassification", "title in pinyin", "name
+        // of the institution", "year of the Republic", "former reference code", "author's telephone" and an id.
         for (headers, column) in [
             (
                 "村志书名 Gazetteer Title|Title-题名|book_name|典籍名稱|題名摘要|meta.书名",

@@ -1,5 +1,8 @@
 //! The layout of a table: which kind of [`Table`] it is, and which known [`Column`] each of its headers stands for.
 //!
+//! A *key* here is a header key: a header in the normal form in which headers are compared. DD 2019-13 is the standard
+//! for catalogues of geological literature, which spreads a catalogue over ten tables.
+//!
 //! [`Layout::detect`] turns the headers into keys (`header_keys`), chooses the table by those keys (`table_choice`) and
 //! looks each key up in that table. [`Layout::infer_from_values`] then lets the first rows identify columns whose
 //! headers are unknown (`column_values`). Finally [`Layout::row`] makes a [`Row`] of each line of values.
@@ -17,8 +20,8 @@ use crate::say;
 use crate::table::{Cell, Column, ColumnName, Role, Row, Table, column};
 use crate::text::{plain, squeeze, tidy};
 
-/// If an ID column has at least this many values and all are equal, it does not identify records. So many rows are not
-/// versions of one record.
+/// If an ID column has at least this many values and all are equal, it does not identify records. Fewer rows with one
+/// id could be versions of one record.
 const MIN_ROWS_TO_DISTRUST_ID: usize = 8;
 
 /// The roles of the columns whose value alone identifies a record.
@@ -46,7 +49,7 @@ pub(crate) struct Layout {
 
 impl Layout {
     /// The layout of the table that has these cells as its header. None unless the table has a title column, is DD
-    /// 2019-13's table of holdings, or lists identifiers with a status such as 删除.
+    /// 2019-13's table of holdings, or lists identifiers with a status such as 删除 ("deleted").
     pub fn detect(cells: &[String], rules: &Rules, forced: Option<Profile>) -> Option<Self> {
         let keys = keys_of(cells, rules);
         let layout = Layout::new(choose_table(&keys, forced), cells, rules);
@@ -87,8 +90,9 @@ impl Layout {
         layout
     }
 
-    /// Without 被代替标准 beside it, the header 代替标准 does not say which standard replaces which. Its column then
-    /// becomes [`Role::Succession`], for which the years decide. An English header is left as it is.
+    /// The header 代替标准 can be read as "replaces the standard" or as "the replacing standard". Only beside
+    /// 被代替标准 ("the replaced standard") is it sure to mean the second. Its column then becomes
+    /// [`Role::Succession`], for which the years decide. An English header is left as it is.
     fn mark_ambiguous_replacement(&mut self) {
         let is_named = |column: &Option<&Column>, name: ColumnName| {
             column.is_some_and(|column| column.is(name))
@@ -152,13 +156,14 @@ impl Layout {
         layout.known_columns() > 1 && layout.has_any(&typical) && !layout.has_any(&[Role::Title])
     }
 
-    /// Whether any table lists this text as a header, once `[fields]` has been applied to it.
+    /// Whether any table lists this text as a header, once the keeper's mappings (`[fields]` in the settings) have been
+    /// applied to it.
     pub fn is_header(cell: &str, rules: &Rules) -> bool {
         cell.len() <= MAX_HEADER_BYTES && column_in_any_table(&rules.key_of(cell)).is_some()
     }
 
-    /// Turns a general table into one of DD 2019-13's, if it has a 语种 column and its first ID has that standard's
-    /// form, such as `S0000001`.
+    /// Turns a general table into one of DD 2019-13's, if it has a 语种 ("language") column and its first ID has that
+    /// standard's form, such as `S0000001`.
     pub fn recognise_dd_table(&mut self, first_row: &[String], rules: &Rules) {
         let is_id = |column: &Option<&Column>| column.is_some_and(|column| column.role == Role::Id);
         let id_index = self.columns.iter().position(is_id);
@@ -210,7 +215,7 @@ impl Layout {
     /// Whether a column's values show that its header misled: a header that was guessed to be a date's stands over
     /// other things, or an ID is the same in every row.
     fn is_contradicted(&self, index: usize, values: &[&str], rules: &Rules) -> bool {
-        // A short date such as 0802 can be read only beside its year, so `is_date` refuses it.
+        // A short date such as 0802 (2 August) can be read only beside its year, so `is_date` refuses it.
         let is_short_date =
             |value: &str| value.len() <= 6 && value.bytes().all(|byte| byte.is_ascii_digit());
         match self.columns[index].map(|column| column.role) {
@@ -315,8 +320,8 @@ pub(crate) fn columns_by_header(row: &Row, rules: &Rules) -> Vec<Option<&'static
 
 /// The column that a header stands for in a table. `key` is the header's key from [`keys_of`].
 fn column_for_header(table: Table, key: &str, header: &str) -> Option<&'static Column> {
-    // `keys_of` does not guess at a header that archive lists know, such as 形成时间. In a table that lacks such a
-    // header, it means what its parts say.
+    // `keys_of` does not guess at a header that archive lists know, such as 形成时间 ("time of creation"). In a table
+    // that lacks such a header, it means what its parts say.
     let by_parts = || {
         Table::ArchiveList.column(key)?;
         table.column(&key_by_parts(header)?)
@@ -329,14 +334,17 @@ fn column_for_header(table: Table, key: &str, header: &str) -> Option<&'static C
         .filter(|column| !is_heading_column(column))
 }
 
-/// The access column for an unlisted header that contains the name of one, as 文件密级 contains 密级. If such a column
-/// went unread, its closed records would be published.
+/// The access column for an unlisted header that contains the name of one, as 文件密级 ("document's secrecy grade")
+/// contains 密级. If such a column went unread, its closed records would be published.
 fn access_column(header: &str) -> Option<&'static Column> {
     let header = squeeze(&plain(header));
-    // A column such as 保管期限/密级 holds other things beside markings, so its cells are judged as notes are.
+    // A column such as 保管期限/密级 ("retention period / secrecy grade") holds other things beside markings, so its
+    // cells are judged as notes are.
     if header.contains(['/', '、']) || header.contains("期限") {
         return None;
     }
+    // The words mean "secrecy grade", "opening mark", "control mark", "degree of openness", "whether public", "whether
+    // open" and "whether classified".
     let columns = [
         ("密级", column::SECRECY),
         ("开放标", column::ACCESS),
@@ -364,6 +372,7 @@ mod tests {
     #[test]
     fn the_headers_decide_which_table_it_is() {
         for (headers, table) in [
+            // A map's id, a holder's code and a call number, with no title.
             ("图件编码 (ID),馆藏机构代码,索书号", Some(Table::Holdings)),
             (
                 "馆藏机构代码,馆藏机构名称,联系人姓名",
@@ -373,18 +382,25 @@ mod tests {
                 "会议论文集编码 (HY-ID),会议论文编码（ID）,论文题名",
                 Some(Table::Papers),
             ),
+            // The id of a journal is the row's own here.
             ("期刊编码（ID）,刊名", Some(Table::Journals)),
             (
                 "Document reference,Document name in English",
                 Some(Table::Standards),
             ),
+            // Spaces inside 档号 ("reference code") and 题名 ("title") do not matter.
             ("序号,档　号,题  名", Some(Table::ArchiveList)),
+            // The pinyin initials of "reference code", "title" and "secrecy grade".
             ("DH,TM,MJ", Some(Table::ArchiveList)),
             ("書名,著者", Some(Table::General)),
+            // Beside 传真 ("fax"), 名称 ("name") is an institution's name and not a title.
             ("馆藏机构代码,名称,传真", Some(Table::Institutions)),
+            // Holdings may repeat a book's title, but a creator (责任者) makes the table one of books.
             ("图书编码,题名,馆藏机构,索书号", Some(Table::Holdings)),
             ("图书编码,题名,责任者,馆藏机构代码", Some(Table::Books)),
+            // Beside the row's own id, a journal's id only links an article to its journal.
             ("ID,题名,期刊编码", Some(Table::Articles)),
+            // A reference code counts for more than a standard number (标准号).
             ("档号,题名,标准号", Some(Table::ArchiveList)),
             ("甲,乙", None),
         ] {

@@ -1,7 +1,11 @@
 //! Fills in cells that are merged over several rows.
 //!
-//! A file stores the value of a merged cell only in its first row, but the value holds for every row. One 密级 may be
-//! merged over all the items of an archival file, and each item must get it. A value is not copied sideways.
+//! A file stores the value of a merged cell only in its first row, but the value holds for every row. One cell of the
+//! column 密级 ("secrecy grade") may be merged over all the items of an archival file. If only the first item got its
+//! value, the others would be published.
+//!
+//! A value is copied only down the merge's first column, and never sideways. So a heading that is merged across the
+//! table stays a row with one filled cell.
 
 use std::collections::BTreeMap;
 
@@ -10,18 +14,22 @@ use calamine::Dimensions;
 /// The merged cells of one sheet. Rows and columns count from 0.
 #[derive(Default)]
 pub(super) struct Merges {
-    /// The last row of each merge, by its first row and column.
+    /// Every merge that is taller than one row. The key is its top left cell, as (row, column), and the value is its
+    /// last row. The merge's text is not known until `fill` reaches that cell.
     last_rows: BTreeMap<(u32, u32), u32>,
-    /// By column, the merges that have started and may still cover a row.
+    /// The merges whose first row `fill` has seen, and which may still cover a later row. The key is the column.
     active: BTreeMap<usize, ActiveMerge>,
 }
 
 struct ActiveMerge {
     last_row: u32,
+    /// The text of the merge's top left cell.
     value: String,
 }
 
 impl Merges {
+    /// Takes a workbook's merged ranges. In calamine's `Dimensions`, `start` is the top left cell and `end` is the
+    /// bottom right cell, each as (row, column).
     pub fn new(merges: &[Dimensions]) -> Self {
         let tall = merges.iter().filter(|merge| merge.end.0 > merge.start.0);
         Merges {
@@ -45,6 +53,7 @@ impl Merges {
             cells.resize(cells.len().max(column + 1), String::new());
             cells[column].clone_from(&merge.value);
         }
+        // The keys sort by row first, so this range holds exactly the merges that start in this row.
         for (&(_, column), &last_row) in self.last_rows.range((row, 0)..=(row, u32::MAX)) {
             let column = column as usize;
             if let Some(value) = cells.get(column).cloned() {

@@ -1,5 +1,5 @@
 //! Reads a workbook's sheets of notes. Such a sheet holds no records, but may explain what the colours or codes on the
-//! other sheets mean, as a row `黄色 | 暂不开放` does.
+//! other sheets mean, as a row `黄色 | 暂不开放` ("yellow | not open for now") does.
 //!
 //! Only these legends are taken from the sheet. Any other marking on it, such as one on a cover sheet, closes nothing.
 
@@ -62,6 +62,7 @@ mod tests {
 
     #[test]
     fn a_legend_of_colours_holds_for_the_other_sheets() {
+        // 黄色 is yellow and 红色 is red. 暂不开放 means "not open for now", and 已修裱 means "repaired".
         assert_eq!(titles_beside(&[["黄色", "暂不开放"]]), ["甲", "乙*", "丙"]);
         assert_eq!(titles_beside(&[["黄色", "已修裱"]]), ["甲", "乙", "丙"]);
         let with_both = [["红色", "暂不开放"], ["黄色", "已修裱"]];
@@ -73,6 +74,8 @@ mod tests {
 
     #[test]
     fn a_legend_of_codes_holds_for_a_column_that_has_no_other_values() {
+        // A means "as usual", and B means "not to be opened" or "repaired". The last column has an E too, so the legend
+        // is not about that column, and its B does not close 甲.
         let legend = |meaning| [["代号", "含义"], ["A", "照常"], ["B", meaning]];
         assert_eq!(titles_beside(&legend("不予开放")), ["甲", "乙", "丙*"]);
         assert_eq!(titles_beside(&legend("已修裱")), ["甲", "乙", "丙"]);

@@ -1,7 +1,7 @@
 //! Turns the value of a workbook's cell into text.
 //!
-//! A spreadsheet stores a typed `001` as the number 1, `1955.10` as 1955.1, and `1955年8月` as the first day of that
-//! month. Only the cell's number format still shows what was typed, so the format is used to restore it.
+//! A spreadsheet stores a typed `001` as the number 1, `1955.10` as 1955.1, and `1955年8月` (August 1955) as the first
+//! day of that month. Only the cell's number format still shows what was typed, so the format is used to restore it.
 
 use calamine::{Data, NumberFormat};
 
@@ -32,6 +32,7 @@ impl DisplayFormat {
                 decimals: decimals.len(),
             };
         }
+        // Whether the format shows the year, the month and the day.
         match ['y', 'm', 'd'].map(|part| code.contains(part)) {
             _ if format.format_id == Some(YEAR_AND_MONTH_FORMAT_ID) => DisplayFormat::Month,
             [true, true, false] => DisplayFormat::Month,
@@ -88,6 +89,7 @@ fn placeholders(code: &str) -> String {
             ';' => break,
             '"' => _ = rest.find(|&c| c == '"'),
             '[' => _ = rest.find(|&c| c == ']'),
+            // Each of these takes the next character as a literal, as the width of a gap, or as a filler.
             '\\' | '_' | '*' => _ = rest.next(),
             ' ' => {}
             _ => kept.push(c.to_ascii_lowercase()),

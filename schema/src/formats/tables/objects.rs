@@ -1,7 +1,8 @@
 //! Reads JSON objects as the rows of one table, with the names of their members as the headers.
 //!
 //! An object may leave members out, so the headers are those of all objects so far. Objects wait in batches, and the
-//! first batch decides the table's [`Layout`]. Members that first appear later extend that layout.
+//! first batch decides the table's [`Layout`]. Members that first appear later extend that layout. The finished rows
+//! then wait in [`Pending`], like those of a sheet, because the values of a whole column may make one of them doubtful.
 
 use serde_json::{Map, Value};
 
@@ -22,7 +23,8 @@ type Object = Map<String, Value>;
 
 /// The state of reading the objects of one file.
 pub(in crate::formats) struct Objects {
-    /// The objects that wait to become rows. Finished items wait among them as `Err`, to keep the file's order.
+    /// The objects that wait to become rows. Items that need no layout, such as MARC records, wait among them to keep
+    /// the file's order. They are held as `Err`, which here does not mean a failure.
     waiting: Vec<Result<Object, Item>>,
     headers: Vec<String>,
     layout: Option<Layout>,
@@ -90,6 +92,7 @@ impl Objects {
             .cloned()
             .collect();
         if !new.is_empty() {
+            // If the headers would pass the limit, finish the waiting objects and start afresh with this one's.
             if self.headers.len() + new.len() > MAX_COLUMNS {
                 self.flush(sink)?;
                 self.headers = object.keys().cloned().collect();
@@ -131,13 +134,16 @@ impl Objects {
         self.pending.finish(sink)
     }
 
-    /// The layout for objects that have no title, if they are a list of codes. Otherwise the file is not a catalogue.
+    /// The layout for objects that have no title, if they are a list of codes, which only closes records in other
+    /// files. Otherwise the file is not a catalogue.
     fn code_list_layout(&self, rows: &[Vec<String>], sink: &mut Sink<'_>) -> Result<Layout, Stop> {
         let table: Vec<&[String]> = [&self.headers]
             .into_iter()
             .chain(rows)
             .map(Vec::as_slice)
             .collect();
+        // The members' names, which are row 0, must be the list's header. Headings are not applied to objects, so a
+        // list that depends on one is not accepted.
         let list = CodeList::find(&table, /* is_sheet_closed */ false, sink)
             .filter(|list| list.first_record == 1 && list.headings.is_empty());
         let list = list.ok_or_else(|| Stop::NoCatalogue(no_title_column(&self.headers)))?;
@@ -195,7 +201,7 @@ fn row_of(object: &Object, table: Table, options: &ReadOptions) -> Row {
 }
 
 /// The markings in the objects nested in this one, at any depth. A marking closes its record from there too, as in
-/// `{"题名": "…", "管理": {"密级": "机密"}}`.
+/// `{"题名": "…", "管理": {"密级": "机密"}}`, where "management" holds "secrecy grade: secret".
 fn nested_markings(object: &Object, table: Table, options: &ReadOptions) -> Vec<Cell> {
     let members = object.values().flat_map(|value| match value {
         Value::Array(list) => list.as_slice(),

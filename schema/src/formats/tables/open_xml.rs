@@ -20,7 +20,8 @@ use crate::formats::Stop;
 
 pub(super) struct Package<'a> {
     archive: ZipArchive<Cursor<&'a [u8]>>,
-    /// For each of the workbook's shared strings, whether it is struck through.
+    /// For each of the workbook's shared strings, whether it is struck through. XLSX stores most texts once, in a list
+    /// of *shared strings*, and a cell holds only an index into that list.
     struck_strings: Rc<[bool]>,
 }
 
@@ -124,6 +125,7 @@ impl<'a> Package<'a> {
         let mut are_struck = Vec::new();
         let mut string = RichText::default();
         self.walk("xl/sharedStrings.xml", |event| match event {
+            // Each `<si>` element is one string.
             Event::End(element) if element.local_name().as_ref() == "si" => {
                 are_struck.push(std::mem::take(&mut string).is_struck());
             }

@@ -4,6 +4,9 @@
 //! `open_xml` feeds the sheet's XML events to a [`SheetReader`]. A cell's text is either inline, or the index of one of
 //! the workbook's shared strings, and a strike-through is looked for in both. One that comes from the cell's style is
 //! read in `workbook` instead.
+//!
+//! In `<row r="4"><c r="B4" t="s"><v>7</v></c></row>`, `c` is a cell, `r` gives a position, and `t="s"` says that the
+//! value 7 is the index of a shared string.
 
 use std::rc::Rc;
 

@@ -1,5 +1,5 @@
-//! Reads the header and footer with which a sheet is printed. A keeper may write a marking such as 内部资料 there and
-//! nowhere else.
+//! Reads the header and footer with which a sheet is printed. A keeper may write a marking such as 内部资料 ("internal
+//! material") there and nowhere else.
 
 /// The lines of text in a header or footer, without the codes that position and format them, such as `&C` (centre),
 /// `&12` (size) and `&"宋体,加粗"` (font). The left, centre and right sections each start a line.
@@ -37,6 +37,8 @@ mod tests {
     #[test]
     fn a_printed_header_or_footer_closes_its_own_sheet() {
         let mut workbook = rust_xlsxwriter::Workbook::new();
+        // "Catalogue of the County Secrecy Bureau" is only a name. "Not to be opened", with a code in its middle, and
+        // "grade: secret" are markings.
         for (title, header, footer) in [
             ("甲", "&C县保密局档案目录", "&R第 &P 页"),
             ("乙", "&L某馆&C&\"黑体,加粗\"&14&KFF0000不予&B开放", ""),

@@ -3,7 +3,8 @@
 //! What comes later in a sheet can change an earlier record: a footnote or a legend may close it, and the other values
 //! in a column may make it doubtful or show the column to be private. So records wait in a queue, and get these changes
 //! as they leave it for the sink. The queue's size is limited. If a marking comes too late for records that have
-//! already left, the file is refused.
+//! already left, the file is refused. An *item* here is what a file reader yields: a record, a broken record or a
+//! notice.
 
 use std::collections::VecDeque;
 
@@ -32,7 +33,9 @@ struct Queued {
 #[derive(Default)]
 pub(super) struct Pending {
     items: VecDeque<Queued>,
+    /// The legends and the shapes of the columns, which may withhold a row.
     pub doubts: Doubts,
+    /// What the translations of a description share, in a file from the archival system AtoM.
     translations: Translations,
     /// The approximate size of `items`.
     bytes: usize,
@@ -92,6 +95,8 @@ impl Pending {
     /// Adds a footnote's marking to the records above it. Fails if records that no footnote has marked have already
     /// left the queue.
     pub fn mark(&mut self, marking: &Cell) -> Result<(), Stop> {
+        // The statistics exist once an item has left the queue. If an item that an earlier footnote marked is still
+        // queued, then that footnote reached all that have left.
         if self.statistics.is_some() && self.marked == 0 {
             return Err(Stop::Failed(say!(
                 "长表末尾有“密级：机密”一类的标记；请把它移到所涉各行之前，或改用“密级”一列",
@@ -141,7 +146,8 @@ struct ColumnStatistics {
     /// The unknown columns in which at least half of the values are personal data. The whole column becomes private, so
     /// that a mistyped telephone number is not shown either.
     personal_headers: Vec<String>,
-    /// Whether 档号 repeats while 件号 counts on. 档号 is then the code of the items' file, and not of each item.
+    /// Whether the reference code (档号) repeats while the item number (件号) counts on. The code is then that of the
+    /// archival file, and not of each document in it.
     has_file_codes: bool,
 }
 
@@ -183,7 +189,7 @@ fn personal_headers(rows: &[&Row]) -> Vec<String> {
     personal.map(|(header, _)| header.into()).collect()
 }
 
-/// Whether neighbouring rows often share a 档号 and differ in 件号.
+/// Whether neighbouring rows often share a reference code and differ in their item number.
 fn has_file_codes(rows: &[&Row]) -> bool {
     let codes_and_numbers: Vec<(&str, &str)> = rows
         .iter()

@@ -39,7 +39,7 @@ const REPORT_ROWS: [[&str; 2]; 4] = [
     ["File", "Record or row"],
 ];
 
-/// Cell values that mean "the same as in the row above".
+/// Cell values that mean "the same as in the row above". The first four say so in Chinese words.
 const DITTO_MARKS: [&str; 14] = [
     "同上", "同前", "仝上", "同右", "〃", "″", "＂", "\"", "”", "“", "''", "々", "ditto", "do.",
 ];
@@ -83,7 +83,7 @@ pub(super) struct Sheet {
 }
 
 impl Sheet {
-    /// Starts a sheet of a workbook. A name such as 控制档案 closes all of the sheet's records.
+    /// Starts a sheet of a workbook. A name such as 控制档案 ("controlled records") closes all of the sheet's records.
     pub fn named(name: &str, sink: &Sink<'_>) -> Self {
         let mut sheet = Sheet::default();
         sheet.headings.name = closing_name(name, sink.options.rules.access());
@@ -174,7 +174,9 @@ impl Sheet {
         self.pending.finish(sink)
     }
 
-    /// Finds the header among the collected rows, and reads those rows. Does nothing if a header is known already.
+    /// Finds the header among the collected rows, and reads those rows. Does nothing if a header is known already. If
+    /// there is no header with a title column, the rows may still be a list of codes, which closes records in other
+    /// files.
     pub fn read_top_rows(&mut self, sink: &mut Sink<'_>) -> Result<(), Stop> {
         if self.layout.is_some() {
             return Ok(());
@@ -207,7 +209,8 @@ impl Sheet {
         records.try_for_each(|row| self.read_row(row, sink))
     }
 
-    /// Reads the rows above the header as headings. If several are wide enough to be records, the operator is told.
+    /// Reads the rows above the header as headings. If three or more of them fill at least three cells each, they may
+    /// be records that go unread, so the operator is told.
     fn read_above_header(&mut self, rows: &[&[String]], sink: &mut Sink<'_>) -> Result<(), Stop> {
         let count = rows.iter().filter(|row| filled(row).count() > 2).count();
         if count >= 3 {
@@ -231,8 +234,8 @@ impl Sheet {
         let comments: Vec<String> = appearances.flat_map(|row| row.comments).collect();
         let headers = rows[first_header_row..].iter().flat_map(|row| &row.cells);
         self.read_legends(headers.chain(&comments))?;
-        // A comment on a header usually says how to fill in the column (填开放或不开放). It counts as a heading only if
-        // it points at the rows (本表档案均不开放).
+        // A comment on a header usually says how to fill in the column (填开放或不开放, "enter open or not open"). It
+        // counts as a heading only if it points at the rows (本表档案均不开放, "no record in this table is open").
         for comment in comments.iter().filter(|comment| points_at_rows(comment)) {
             self.read_heading(std::slice::from_ref(comment), sink)?;
         }
@@ -260,7 +263,8 @@ impl Sheet {
         appearance.unwrap_or_default()
     }
 
-    /// Remembers each text that is a legend of colours, such as 标黄的为控制档案.
+    /// Remembers each text that is a legend of colours, such as 标黄的为控制档案 ("those in yellow are controlled
+    /// records").
     fn read_legends<'a>(&mut self, texts: impl Iterator<Item = &'a String>) -> Result<(), Stop> {
         let mut legends = texts.filter_map(|text| Legend::interpret(text));
         legends.try_for_each(|legend| self.pending.doubts.add_legend(legend))
@@ -297,6 +301,7 @@ impl Sheet {
         if let Some(next) = layout_of_next_table(&cells, sink) {
             return self.start_table(next, sink);
         }
+        // The tables of DD 2019-13, the standard for geological literature, can be told by the form of their first id.
         if std::mem::take(&mut self.is_first_row) && sink.options.profile.is_none() {
             layout.recognise_dd_table(&cells, rules);
         }
@@ -311,6 +316,7 @@ impl Sheet {
         layout.widen(used);
         let cells_given = cells.len();
         let row = layout.row(cells);
+        // A row that has nothing but its running number is an unused line of the table.
         if row.filled().all(is_row_number) {
             return Ok(());
         }
@@ -376,7 +382,8 @@ impl Sheet {
         };
         self.pending.doubts.add_legend(legend)?;
         // A legend closes only the rows of its colours, but a title before it may close all rows, as in
-        // 涉密目录（标红的为绝密）. So the text before the first mention of a colour is read as a heading too.
+        // 涉密目录（标红的为绝密）, "list of classified records (those in red are top secret)". So the text before the
+        // first mention of a colour is read as a heading too.
         let pieces = text.split(['(', '（', '，', ',', '；', ';', '。', ' ']);
         let before = pieces.take_while(|piece| !Legend::names_a_colour(piece));
         let before: Vec<String> = before.map(String::from).collect();
@@ -398,7 +405,7 @@ fn filled_width(cells: &[String]) -> usize {
     last_filled.map_or(0, |index| index + 1)
 }
 
-/// Whether a row among the records starts with a form's label and a colon, as `档号：A-2` does.
+/// Whether a row among the records starts with a form's label and a colon, as `档号：A-2` ("reference code: A-2") does.
 fn is_form_line(cells: &[String], rules: &Rules) -> bool {
     let first = filled(cells).next();
     first.is_some_and(|first| first.contains([':', '：']))
@@ -406,7 +413,8 @@ fn is_form_line(cells: &[String], rules: &Rules) -> bool {
 }
 
 /// The layout of a further table, if this row among the records is its header. More than half of the row's cells must
-/// name columns. The first three cells are tested first, because detecting a layout for every record would be slow.
+/// name columns. Two of the first three filled cells must be headers before anything more is tried, because detecting a
+/// layout for every record would be slow.
 fn layout_of_next_table(cells: &[String], sink: &Sink<'_>) -> Option<Layout> {
     let rules = &sink.options.rules;
     let is_header = |cell: &&String| Layout::is_header(cell, rules);
@@ -417,8 +425,8 @@ fn layout_of_next_table(cells: &[String], sink: &Sink<'_>) -> Option<Layout> {
     (layout.known_columns() * 2 > filled(cells).count()).then_some(layout)
 }
 
-/// Whether a cell is only a running number (序号), which a blank form has even in its unused rows. A footnote or a
-/// legend often starts in the same column, and must not be skipped as a number.
+/// Whether a cell is only a running number (序号), which a ready-made table has even in its unused rows. A footnote or
+/// a legend often starts in the same column, and must not be skipped as a number.
 fn is_row_number(cell: &Cell) -> bool {
     cell.is(column::ROW_NUMBER)
         && note_verdict(&cell.value) == Verdict::Unmarked
@@ -433,6 +441,8 @@ fn is_only_a_legend(row: &Row) -> bool {
 }
 
 /// The error for a sheet whose first rows hold no header. The more the rows look like a catalogue, the graver it is.
+/// `Failed` ends the run, and is for a table that may close records. `Unread` counts the sheet as rejected.
+/// `NoCatalogue` lets it be skipped.
 fn no_header(rows: &[&[String]], sink: &Sink<'_>) -> Stop {
     let rules = &sink.options.rules;
     if let Some(headers) = rows.iter().find(|row| Layout::marks_records(row, rules)) {
@@ -465,6 +475,7 @@ fn move_to_1900_epoch(cell: &mut Cell) {
         cell.role(),
         Role::Date | Role::EndDate | Role::SecondDate | Role::OtherDate | Role::RecordDate
     );
+    // A serial number from 1927 onwards has five digits. A shorter number could be a year.
     if is_date
         && cell.value.len() == 5
         && let Ok(days) = cell.value.parse::<u32>()

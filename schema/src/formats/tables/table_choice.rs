@@ -1,8 +1,12 @@
 //! Chooses which kind of [`Table`] a row of headers belongs to.
 //!
 //! The choice matters because one header can mean different things in different tables, and because the table decides
-//! the profile by which rows are described. DD 2019-13's tables are recognised by their ID columns, such as 图书编码.
-//! Lists of standards and archive lists are recognised by their typical columns. Any other table is general.
+//! the profile by which rows are described. The tables of DD 2019-13, the standard for geological literature, are
+//! recognised by their ID columns, such as 图书编码 ("book id"). Lists of standards and archive lists are recognised by
+//! their typical columns. Any other table is general.
+//!
+//! A *key* here is a header key: a header in the normal form in which headers are compared. A constant that ends in
+//! `_ALIAS` is one particular header that is not its column's own name.
 
 use crate::profile::Profile;
 use crate::table::{Column, ColumnName, DD_TABLES, Role, Table, column, header_key};
@@ -17,6 +21,7 @@ pub(super) fn choose_table(keys: &[String], forced: Option<Profile>) -> Table {
     let is_holdings = (has_holder || keys.has(column::HOLDER_ALIAS))
         && keys.has_role(Table::Holdings, Role::Id)
         && (!has_title || (dd_table.is_some() && !keys.describe_records()));
+    // The geoscience profile has several tables, so even when it is forced the headers choose among them.
     match forced {
         Some(Profile::Standards) => Table::Standards,
         Some(Profile::ArchiveList | Profile::Archives) => Table::ArchiveList,
@@ -45,7 +50,8 @@ impl Keys<'_> {
         self.own_columns(table).any(|column| column.role == role)
     }
 
-    /// Whether a key names the title of a record. Beside contact details, 名称 is the name of an institution instead.
+    /// Whether a key names the title of a record. Beside contact details, 名称 ("name") is the name of an institution
+    /// instead.
     fn has_title(&self) -> bool {
         let has_contact = self.has_role(Table::Institutions, Role::Private);
         let is_institution_name = |key: &String| has_contact && *key == column::NAME.key();

@@ -1,8 +1,9 @@
 //! Reads XLSX, XLSB, XLS and ODS workbooks. Every visible sheet that has a table is read.
 //!
 //! The calamine crate gives the values of the cells. It does not report hidden rows, comments or printed headers, all
-//! of which can close records, so each format has a reader of our own for those (see [`AppearanceSource`]). The sheets
-//! of notes are read first, since their legends apply to the other sheets. Then each sheet's cells go to a [`Grid`].
+//! of which can close records, so each format has a reader of our own for those (see [`AppearanceSource`]). Sheets that
+//! hold no records are read first, since a legend there, such as "yellow rows are closed", applies to the other sheets.
+//! Then each sheet's cells go to a [`Grid`].
 
 use std::collections::BTreeMap;
 use std::io::{Cursor, Read};
@@ -25,6 +26,8 @@ use crate::markings::Hues;
 
 const MAX_FILE_BYTES: u64 = 256 << 20;
 
+/// calamine's `Sheets` is an open workbook, with a variant for each format. It is unrelated to `grid::Sheets`, which
+/// keeps the tally of how each sheet ended.
 type Workbook<'a> = Sheets<Cursor<&'a [u8]>>;
 
 /// Reads a whole file into memory. A workbook or a ZIP archive cannot be streamed, because its directory is at its end.
@@ -52,7 +55,8 @@ enum AppearanceSource<'a> {
     OpenXml(Package<'a>, Vec<String>),
     /// An XLS file.
     Binary(BinaryWorkbook),
-    /// The surveys of an ODS file. An XLSB file has no surveys, so all of its rows count as plain.
+    /// What `open_document` found in each sheet of an ODS file while it measured the file. An XLSB file has no surveys,
+    /// so all of its rows count as plain.
     Surveys(&'a [SheetSurvey]),
 }
 
@@ -224,6 +228,7 @@ fn top_rows(workbook: &mut Workbook<'_>, name: &str) -> Result<Vec<Vec<String>>,
     } else {
         let range = workbook.worksheet_range(name).map_err(damaged)?;
         let mut cells = range.used_cells();
+        // `all` serves only to stop at the first false.
         cells.all(|(row, column, value)| add_and_go_on((row as u32, column as u32), value));
     }
     Ok(rows.into_values().collect())

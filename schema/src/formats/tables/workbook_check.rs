@@ -32,6 +32,7 @@ pub(super) fn too_large() -> Stop {
 /// Refuses a file that is not a workbook or is too large. Measuring an ODS file takes a survey of each sheet, and those
 /// surveys are returned for later use. For other formats the list is empty.
 pub(super) fn check_workbook(bytes: &[u8]) -> Result<Vec<SheetSurvey>, Stop> {
+    // Every ZIP archive starts with these letters.
     if bytes.starts_with(b"PK") {
         check_zip(bytes)
     } else {
@@ -53,6 +54,7 @@ fn check_compound_file(bytes: &[u8]) -> Result<Vec<SheetSurvey>, Stop> {
         let utf16: Vec<u8> = name.bytes().flat_map(|byte| [byte, 0]).collect();
         memchr::memmem::find(bytes, &utf16).is_some()
     };
+    // Excel 5 and 95 call the stream "Book". Its closing NUL is included, so that the word in a text does not count.
     let streams = ["Workbook", "Book\0", "EncryptedPackage"];
     if streams.iter().any(has_stream) {
         Ok(Vec::new())
@@ -65,6 +67,7 @@ fn check_compound_file(bytes: &[u8]) -> Result<Vec<SheetSurvey>, Stop> {
 /// may be false.
 fn check_zip(bytes: &[u8]) -> Result<Vec<SheetSurvey>, Stop> {
     let mut archive = ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
+    // An ODS file starts with its media type, uncompressed, so that it can be recognised from the first bytes.
     let is_open_document =
         memchr::memmem::find(&bytes[..bytes.len().min(200)], b"opendocument.spreadsheet").is_some();
     let has_part = |name| archive.index_for_name(name).is_some();
@@ -87,11 +90,13 @@ fn check_zip(bytes: &[u8]) -> Result<Vec<SheetSurvey>, Stop> {
             )));
         }
     }
+    // Only an ODS file has this part.
     let Ok(content) = archive.by_name("content.xml") else {
         return Ok(Vec::new());
     };
     let sheets = open_document::survey(BufReader::new(content)).map_err(damaged)?;
     let sizes = sheets.iter().map(SheetSurvey::bytes_in_memory);
+    // At the 64 bytes that a cell is taken to need, this is the 8 million cells of the message.
     if sizes.fold(0, u64::saturating_add) > MAX_UNPACKED_BYTES / 2 {
         return Err(Stop::Failed(say!(
             "工作簿的范围超过约 800 万个单元格，可能是表格之外有多余的内容；请将其删除，或另存为 XLSX 或 CSV",

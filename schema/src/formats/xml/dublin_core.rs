@@ -78,7 +78,8 @@ fn header_of(element: &str, value: &str) -> Option<ColumnName> {
     })
 }
 
-/// Whether a `publisher` looks like a place, such as 北京: at most four Han characters, with no publisher's ending.
+/// Whether a `publisher` looks like a place, such as 北京 (Beijing): at most four Han characters, which do not end as a
+/// publisher's name does, in "press", "bureau", "house" or "shop".
 fn is_place(value: &str) -> bool {
     value.chars().all(is_han)
         && value.chars().count() <= 4
@@ -121,6 +122,7 @@ impl Records {
     fn finish_record(&mut self, sink: &mut Sink<'_>) -> Result<(), Stop> {
         let mut fields = fields_of(&std::mem::take(&mut self.elements));
         if std::mem::take(&mut self.is_deleted) {
+            // 删除 means "deleted".
             fields.add(column::RECORD_STATUS, "删除");
         }
         let id = std::mem::take(&mut self.id);
@@ -174,12 +176,15 @@ impl Visitor for Records {
         let is_in_reply = self.path.iter().any(|open| open == "record");
         match self.element_depth {
             Some(element_depth) if depth == element_depth => {
+                // One of the record's elements has ended. The 64 bytes are a rough overhead, so that empty ones count
+                // too.
                 self.bytes += self.text.len() + name.len() + 64;
                 if self.bytes <= MAX_RECORD_BYTES {
                     let (name, value) = (name.into(), collapsed(&self.text));
                     self.elements.push(Element { name, value });
                 }
             }
+            // The element that held them has ended.
             Some(element_depth) if depth < element_depth => {
                 self.element_depth = None;
                 if !is_in_reply {
@@ -187,6 +192,7 @@ impl Visitor for Records {
                 }
             }
             Some(_) => {}
+            // Outside the Dublin Core elements, `record` and the identifier belong to the reply.
             None if name == "record" => return self.finish_record(sink),
             None if is_in_reply && ["identifier", "recordIdentifier"].contains(&name) => {
                 self.id = collapsed(&self.text)

@@ -3,6 +3,9 @@
 //! A finding aid is a tree of units: the `archdesc` describes the whole, and each component (`c`, `c01` and so on) a
 //! part. Each unit becomes a row of an archive's list, with its parent's id. A unit with `audience="internal"` is
 //! marked as closed, and so are the units inside it. Any other element with that attribute is left out.
+//!
+//! In this file a *header* is the name of a column, except for the finding aid's own header (`eadheader`, or `control`
+//! in EAD3).
 
 use std::io::BufRead;
 
@@ -36,7 +39,8 @@ struct FindingAid {
     skipped_depth: Option<usize>,
     /// The depth of the outermost open element that is for staff only and may hold units. Those units are closed.
     internal_depth: Option<usize>,
-    /// Whether a `controlaccess` is open. The names and terms inside it become subjects.
+    /// Whether a `controlaccess` is open. That is EAD's list of index terms, and has nothing to do with who may see a
+    /// record. The names and terms inside it become subjects.
     is_in_access_points: bool,
 }
 
@@ -74,6 +78,8 @@ fn is_unit(name: &str) -> bool {
     )
 }
 
+/// The column for an element's text. `accessrestrict` and the like are about using the originals, so they go to a
+/// column that does not close the description.
 fn header_of(element: &str) -> Option<ColumnName> {
     Some(match element {
         "unittitle" => column::TITLE,
@@ -103,7 +109,8 @@ impl FindingAid {
             .filter(|level| level != "otherlevel")
             .and_then(|level| level_of(&level));
         let mut fields = Fields::default();
-        // Levels are ordered from the fonds down, so `max` picks the lower of two.
+        // Levels are ordered from the fonds down, so `max` picks the lower of two. `highest` is the highest level that
+        // this unit may have.
         let (id, highest) = match self.units.last_mut() {
             Some(parent) => {
                 parent.children += 1;
@@ -152,6 +159,7 @@ impl FindingAid {
     /// Adds a collected text to the current unit. The only text collected outside any unit is the finding aid's id.
     fn end_field(&mut self, field: Field) {
         let text = collapsed(&field.text);
+        // Drop a separator that is left at the end, such as the comma that `end` puts after the last part of a name.
         let text = text.trim_end_matches([',', '-']);
         let is_whole = self.units.len() == 1;
         let Some(unit) = self.units.last_mut() else {
@@ -232,8 +240,9 @@ impl Visitor for FindingAid {
             return Ok(());
         }
         // What `audience="internal"` does depends on the element. On a unit or a container of units it closes them all.
-        // On a unit's `did` or title it closes that unit. The header is read in spite of it, since the header has the
-        // id. Any other internal element is left out, as are headings and addresses.
+        // On a unit's title, or on the `did` that holds its title, code and dates, it closes that unit. The header is
+        // read in spite of it, since the header has the id. Any other internal element is left out, as are headings and
+        // addresses.
         if is_internal && (is_unit(name) || ["ead", "dsc"].contains(&name)) {
             self.internal_depth = self.internal_depth.or(Some(self.depth));
         } else if let (true, "did" | "unittitle", Some(unit)) =
@@ -299,6 +308,7 @@ impl Visitor for FindingAid {
                 ("emph" | "title" | "ref" | "extref", _) => "",
                 _ => " ",
             });
+            // The last part of a name needs no comma before the semicolon.
             if field.text.ends_with(", ;") {
                 field.text.replace_range(field.text.len() - 3.., ";");
             }

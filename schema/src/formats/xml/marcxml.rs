@@ -83,7 +83,8 @@ impl Visitor for Records {
                 }
                 let tag = attribute("tag").unwrap_or_default();
                 if self.depth > self.field_depth {
-                    // MarcXchange nests the fields that a link embeds. ISO 2709 writes each as `$1` and its tag.
+                    // A link to another record may embed fields of that record, such as its title. MarcXchange nests
+                    // them as elements, whereas ISO 2709 writes each as `$1` and its tag.
                     self.data
                         .extend([SUBFIELD_MARK, '1'].into_iter().chain(tag.chars()));
                 } else {
@@ -158,7 +159,8 @@ impl Visitor for Records {
     }
 }
 
-/// MARCXML's schema makes every leader end in `4500`, as in MARC 21. This gives any other record back its `450 `.
+/// MARCXML's schema makes every leader end in `4500`, as in MARC 21. The leaders of UNIMARC and CNMARC end in `450 `,
+/// so this restores that ending in any record that is not MARC 21.
 fn with_own_leader_ending(mut record: MarcRecord) -> MarcRecord {
     if let Some(start) = record.leader().strip_suffix("4500")
         && Profile::of_marc(&record) != Profile::Marc21

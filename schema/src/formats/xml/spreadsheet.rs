@@ -44,7 +44,8 @@ struct Workbook {
     row: u32,
     /// The current cell's column, counted from 0.
     column: u32,
-    /// The text so far of the open `Data` or `Visible` element.
+    /// The text so far of the open `Data` element, which is a cell's value, or of `Visible`, which says whether the
+    /// sheet is hidden.
     text: Option<String>,
     /// Whether `text` is a date and time, such as `1956-03-02T00:00:00.000`.
     is_date: bool,
@@ -155,8 +156,8 @@ impl Visitor for Workbook {
                     }
                 }
             }
-            // A sheet says that it is hidden only after its rows. The grid has not handed those rows on yet, so
-            // dropping the grid drops them.
+            // A sheet says that it is hidden only after its rows. The grid holds rows back until the sheet ends, as
+            // many as its queue takes (see `tables::pending`), so dropping the grid drops those rows.
             "Worksheet" if self.is_sheet_hidden => {
                 self.grid = None;
                 return Sheets::report_hidden(sink);

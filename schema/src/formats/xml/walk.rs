@@ -115,6 +115,7 @@ pub(super) fn walk(
             Ok(Event::Text(text)) => visitor.text(&text.xml10_content()),
             Ok(Event::CData(text)) => visitor.text(&text.xml10_content()),
             Ok(Event::GeneralRef(reference)) => resolve(&reference, visitor),
+            // A syntax error at the very end of the input is a tag that was cut off.
             Ok(Event::Eof) | Err(quick_xml::Error::Syntax(_))
                 if reader.get_mut().fill_buf()?.is_empty() =>
             {
