@@ -22,8 +22,8 @@ pub struct Captions {
 
 impl Captions {
     /// Adds the captions in a file. If the file has a header, the numbers are in the column `code`, `number`, `分类号`
-    /// or `代码`, and otherwise in the first column. The captions are in later columns, and their script tells their
-    /// language.
+    /// ("class number") or `代码` ("code"), and otherwise in the first column. The captions are in later columns. The
+    /// first cell with Chinese characters is the Chinese caption, and the first with only other letters is the English.
     ///
     /// A class that already has a loaded caption keeps it. Fails if the file adds no caption.
     pub fn load(&mut self, scheme: Scheme, path: &std::path::Path) -> Result<(), ReadError> {
@@ -75,7 +75,7 @@ impl Captions {
         } else {
             class.scheme().code()
         };
-        // Dewey's main classes are listed by their first digit.
+        // The built-in table lists Dewey's main classes by their first digit, so 500 is looked up as 5.
         let hundreds = class
             .number()
             .strip_suffix("00")

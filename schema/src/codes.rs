@@ -1,7 +1,11 @@
 //! The code tables of the standards, such as languages, countries and retention periods, loaded from `data/codes`.
 //!
-//! Each table has a name, and gives a Chinese and an English label for each of its codes. The table `language-alias` is
-//! an exception: it maps other codes and names of a language to the ISO 639-2/B code, which stands in the `zh` column.
+//! A *code* here is a value from a standard's fixed list, such as `chi` for Chinese, and not a reference code. Each
+//! table has a name, and gives a Chinese and an English label for each of its codes.
+//!
+//! Lantai names a language by its ISO 639-2/B code, the three letters that libraries use. The table `language-alias`
+//! leads to that code from a language's other codes and names. It is stored like the other tables, but has no labels:
+//! the ISO 639-2/B code stands in the place of the Chinese label, `Label::zh`.
 
 use std::sync::LazyLock;
 
@@ -9,7 +13,8 @@ use rustc_hash::FxHashMap;
 
 use crate::message::Label;
 
-/// The rows of a tab-separated data file, each padded or cut to `N` cells. Blank lines and comments are skipped.
+/// The rows of a tab-separated data file, each padded or cut to `N` cells. Blank lines are skipped, and so are
+/// comments, which start with `#` and a space. All the crate's built-in tables share this format.
 pub fn data_rows<const N: usize>(text: &'static str) -> impl Iterator<Item = [&'static str; N]> {
     text.lines()
         .filter(|line| !line.is_empty() && !line.starts_with("# "))
@@ -19,13 +24,15 @@ pub fn data_rows<const N: usize>(text: &'static str) -> impl Iterator<Item = [&'
         })
 }
 
-/// Codes and their names, in the standard's order.
+/// One table's codes and their labels.
 #[derive(Debug, Default)]
 pub(crate) struct CodeTable {
+    /// The codes in the standard's order, which the map of labels does not keep.
     codes: Vec<&'static str>,
     labels: FxHashMap<&'static str, Label>,
 }
 
+/// Every code table, by its name. One data file holds several tables, so each row starts with the name of its table.
 static TABLES: LazyLock<FxHashMap<&str, CodeTable>> = LazyLock::new(|| {
     let files = [
         include_str!("../data/codes/archives.tsv"),
@@ -56,9 +63,10 @@ impl CodeTable {
         self.labels.get(code).copied()
     }
 
-    /// The code that has this Chinese or English label. It serves catalogues that write 博士 where the standard wants
-    /// `1`.
+    /// The code that has this Chinese or English label. Some catalogues write the label where the standard wants the
+    /// code, such as 博士 ("doctorate") for the degree `1`.
     pub fn code_with_label(&self, name: &str) -> Option<&'static str> {
+        // Some codes have no English label, and an empty name must not match those.
         let is_named = |label: Label| {
             label.zh == name || (!name.is_empty() && label.en.eq_ignore_ascii_case(name))
         };
@@ -79,8 +87,11 @@ impl CodeTable {
     }
 }
 
-/// The label of a code in the named table. DD 2019-13 lists few languages and countries, so a code that is missing from
-/// a table such as `dd-language` is looked up in the ISO table `language`.
+/// The label of a code in the named table.
+///
+/// The tables `dd-language` and `dd-country` come from DD 2019-13, the standard for catalogues of geoscience
+/// literature, and list few languages and countries. A code that they lack is looked up in the full ISO table, whose
+/// name is the same without `dd-`.
 pub fn code_label(table: &str, code: &str) -> Option<Label> {
     let own = CodeTable::named(table)?.label(code);
     own.or_else(|| code_label(table.strip_prefix("dd-")?, code))
@@ -89,6 +100,7 @@ pub fn code_label(table: &str, code: &str) -> Option<Label> {
 /// Converts an ISO 639-2/B code to the tag that the web uses, such as `chi` to `zh`. A code that has no equivalent of
 /// two letters is returned unchanged.
 pub fn language_tag(code: &str) -> &str {
+    // Search the aliases backwards, for one of two letters that leads to `code`.
     let aliases = CodeTable::named("language-alias");
     let is_two_letter_code = |alias: &&&str| {
         alias.len() == 2
@@ -102,11 +114,13 @@ pub fn language_tag(code: &str) -> &str {
 /// Converts a language's code or name, such as `zh`, `zho` or `Chinese`, to its ISO 639-2/B code. Any other text is
 /// returned in lower case.
 pub fn language_code(text: &str) -> String {
+    // Most records have one of these two codes, which need no lookup.
     if text == "chi" || text == "eng" {
         return text.into();
     }
     let text = text.trim().to_lowercase();
     let aliased = code_label("language-alias", &text).map(|label| label.zh);
+    // Failing an alias, try the text as a language's name, unless it is already a code.
     let named = || {
         CodeTable::named("language")
             .filter(|table| table.label(&text).is_none())?

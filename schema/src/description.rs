@@ -115,7 +115,7 @@ pub struct Origin {
     pub piece: Option<String>,
 }
 
-/// The result of mapping a record.
+/// All that a profile makes of a record.
 #[derive(Clone, Debug, Default)]
 pub struct Description {
     pub entry: Entry,
@@ -151,7 +151,8 @@ impl Description {
         texts.into_iter().for_each(|text| self.add_note(text));
     }
 
-    /// Adds the names in a statement such as `（宋）某甲撰`. The statement itself stays searchable.
+    /// Adds the names in a statement such as `（宋）某甲撰` ("(Song dynasty) So-and-so, author"). The statement itself
+    /// stays searchable.
     pub(crate) fn add_creators(&mut self, statement: &str) {
         let statement = tidy(statement);
         let names = values::credited_names(&statement);
@@ -163,7 +164,7 @@ impl Description {
         }
     }
 
-    /// Adds one creator. `role` (such as 著) and `origin` (a dynasty or a country) may be empty.
+    /// Adds one creator. `role` (such as 著, "author") and `origin` (a dynasty or a country) may be empty.
     pub(crate) fn add_creator(&mut self, name: String, role: &str, origin: &str) {
         let given = |text: &str| Some(tidy(text)).filter(|text| !text.is_empty());
         if !name.is_empty() && (!role.is_empty() || !origin.is_empty()) {
@@ -187,8 +188,9 @@ impl Description {
         }
     }
 
-    /// Adds a region by its code or name. A county's code, such as 421083, also adds the code of its province, 420000.
-    /// A province's name, such as 湖北, is replaced by its code.
+    /// Adds a region by its code or name. A county's code, such as 421083, also adds the code of its province, 420000,
+    /// which has the same first two digits. A province's name is replaced by its code. The name may be shortened to two
+    /// characters or more, as 湖北 ("Hubei") is from 湖北省 ("Hubei Province").
     pub(crate) fn add_region(&mut self, code: String) {
         let provinces = CodeTable::named("province")
             .into_iter()
@@ -252,6 +254,7 @@ impl Description {
     pub(crate) fn add_publication_number(&mut self, text: &str) {
         match (values::isbn13(text), values::issn(text)) {
             (Some(_), _) => {
+                // Keep the ISBN as it is written, without a remark such as "(hardback)" or a prefix such as "ISBN".
                 let number = text.split(['(', '（']).next().unwrap_or(text);
                 let is_part = |c: char| c.is_numeric() || matches!(c, 'X' | 'x');
                 self.add_identifier(IdentifierKind::Isbn, number.trim_matches(|c| !is_part(c)));
@@ -290,6 +293,7 @@ impl Description {
         if let Some(date) = DateRange::parse_list(text) {
             return Some(date);
         }
+        // Archivists add the years of most of the material, as in `1927-2005 (bulk 1935-1994)`. 主要 means "mainly".
         let has_remark = text.contains("bulk") || text.contains("主要");
         let mut date = DateRange::parse(text);
         let is_open_ended = matches!(&date, Ok(Some(range)) if range.to.is_none());
@@ -309,6 +313,7 @@ impl Description {
                     "{error}"
                 ),
             );
+            // An ambiguous date such as 3/5/1999 still gives its year.
             error.known_part().filter(|_| error.is_ambiguous())
         })
     }
@@ -333,7 +338,8 @@ impl Description {
         if sides.iter().all(Option::is_none) {
             return;
         }
-        // A single longitude and a single latitude are a point, so each also stands for its opposite side.
+        // If exactly one longitude and one latitude are given, they are a point, and each also stands for its opposite
+        // side.
         let [west, south, east, north] = sides.map(|side| side.is_some());
         let is_point = west != east && south != north;
         let mut degrees = [0.0; 4];
@@ -458,6 +464,8 @@ fn is_of_china(entry: &Entry) -> bool {
         ["CN", "TW", "HK", "MO"].contains(&region.as_str())
             || code_label("province", region).is_some()
     };
+    // The languages are Chinese, Tibetan, Manchu and Uyghur. Chinese characters in the text count too, unless the
+    // record is in Japanese or Korean, which also use them.
     has_language(&["chi", "tib", "mnc", "uig"])
         || entry.regions.iter().any(is_in_china)
         || texts.any(|text| {

@@ -50,7 +50,7 @@ impl Record {
 }
 
 fn labelled_cell(cell: &Cell, lang: Lang) -> LabelledField {
-    // A code with its name, as `name (code)`, if the piece is a known code.
+    // Writes a piece of the cell as `name (code)`, if the piece is a code that a code table lists.
     let spelled = |piece: &str| {
         let (table, code) = match cell.column? {
             column if column.role == Role::Language && column.codes.is_empty() => {
@@ -70,7 +70,8 @@ fn labelled_cell(cell: &Cell, lang: Lang) -> LabelledField {
         false => cell.value.clone(),
     };
     let label = match (cell.column, lang) {
-        // In Chinese, prefer the keeper's own header, which says more than a general name such as 备注.
+        // In Chinese, prefer the keeper's own header, which says more than a general name such as 备注 ("notes"). An
+        // ASCII header, such as pinyin initials, would tell a Chinese reader less.
         (Some(column), _) if lang == Lang::En || cell.header.is_ascii() => column.label.get(lang),
         _ => &cell.header,
     };
@@ -83,13 +84,14 @@ fn labelled_cell(cell: &Cell, lang: Lang) -> LabelledField {
 }
 
 fn labelled_field(field: Field<'_>, dictionary: &Dictionary, lang: Lang) -> LabelledField {
-    // An 880 is labelled as the field that it repeats in another script.
+    // An 880 is labelled as the field that it repeats in another script. That field's tag starts its $6.
     let linked_tag = field
         .first('6')
         .and_then(|linkage| linkage.get(..3))
         .filter(|_| field.tag == "880");
     let definition = dictionary.fields.get(linked_tag.unwrap_or(field.tag));
     let mut parts = Vec::new();
+    // A linking field (4xx) may quote whole fields of another record, each after a $1. Each becomes one part.
     if field.tag.starts_with('4') && field.first('1').is_some() {
         let inner = field
             .embedded()
@@ -177,6 +179,7 @@ mod tests {
 
     #[test]
     fn coded_positions_are_spelled_out() {
+        // In 119 $a, the first code stands for 地图 ("maps"), and position 9 for the period 革命历史 ("revolutionary").
         let record = Record::from_marc(
             MarcRecord::example("nam0a", &["119 ##$abc##z###0daay"]),
             None,

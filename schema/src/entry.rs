@@ -155,7 +155,10 @@ impl Credit {
     /// Whether the role is that of a translator, annotator or illustrator, who is not cited as an author.
     pub(crate) fn is_secondary(&self) -> bool {
         let role = crate::text::plain(self.role.as_deref().unwrap_or_default());
+        // The role also says "wrote", "composed" or "compiled", as 编译 ("compiled and translated") does.
         let is_author_too = role.contains(['著', '撰', '编']);
+        // The Chinese words mean translated, annotated, collated, drew, illustrated and photographed. 730 and 440 are
+        // UNIMARC's codes for a translator and an illustrator.
         let words = [
             "译", "注", "校", "绘", "图", "摄", "trans", "tr.", "trl", "ill", "730", "440",
         ];

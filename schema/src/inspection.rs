@@ -91,8 +91,8 @@ pub fn inspect(source: &Source, options: &ReadOptions) -> (Vec<TableReport>, Opt
     (tables, outcome.err())
 }
 
-/// Adds each item of a batch to the report of its table. An item that is not a record has no profile, and goes to the
-/// latest report of its file and sheet.
+/// Adds each [`Item`] that a file reader gave, whether a record, a broken record or a notice, to the report of its
+/// table. Only a record has a profile, so the others go to the latest report of their file and sheet.
 fn add_batch(batch: Batch, options: &ReadOptions, tables: &mut Vec<TableReport>) {
     let (file, sheet) = batch.file_and_sheet();
     let rules = options.rules.for_file(&file);
@@ -151,6 +151,8 @@ impl TableReport {
         {
             *self.doubts.entry(marking).or_default() += 1;
         }
+        // A sample must be a record that readers could find. An attachment, such as a holding, only adds to another
+        // record, and a row in a list of codes only names one.
         if !access.verdict().withholds()
             && self.samples.len() < MAX_SAMPLES
             && record.attachment().is_none()
@@ -210,6 +212,7 @@ impl ColumnReport {
             true => "private".into(),
             false => column.label.en.to_lowercase(),
         };
+        // The two keys differ only if a mapping in the settings renames the header.
         let by = if rules.key_of(&cell.header) != header_key(&cell.header) {
             Evidence::Settings
         } else if cell.column == by_header {

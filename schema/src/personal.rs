@@ -6,7 +6,9 @@
 
 use crate::text::{latin_words, narrow, plain, squeeze};
 
-/// Words that mark a header as personal. They include initials of pinyin, such as `sfz` for 身份证.
+/// Words that mark a header as personal. The first line has identity documents and bank accounts, and the second has
+/// telephones, e-mail and home addresses. The third has English words and initials of pinyin, such as `sfz` for 身份证
+/// ("identity card").
 const PERSONAL_HEADERS: &str = "身份证 身份号 身分证 证件号 证件编号 公民身份 护照号 社保号 社保卡 社会保障号 银行账号 银行帐号 银行卡 \
     电话 手机 联系方式 联络方式 邮箱 电子邮件 微信号 住址 住所 居住地 现住 家庭地址 户籍地 户口地 户口所在 联系地址 通讯地址 通信地址 \
     sfz lxdh jtzz sjhm idcard idnumber idno passport phone mobile email homeaddress";
@@ -22,6 +24,7 @@ fn contains_any(text: &str, words: &str) -> bool {
 pub(crate) fn is_personal_header(header: &str) -> bool {
     let spaced = plain(&latin_words(header));
     let joined: String = spaced.chars().filter(|c| c.is_alphanumeric()).collect();
+    // "tel" and "ssn" must be whole words, since they occur inside others, such as "hotel".
     contains_any(&joined, PERSONAL_HEADERS)
         || spaced.split(' ').any(|word| ["tel", "ssn"].contains(&word))
 }
@@ -40,6 +43,7 @@ pub(crate) fn is_personal_value(header: &str, value: &str) -> bool {
         || (is_street_address(&plain(&value)) && !contains_any(&plain(header), PUBLIC_PLACES))
 }
 
+/// Whether the text is a Chinese mobile number, or a landline number with its area code, such as `010-62345678`.
 fn is_telephone(text: &str) -> bool {
     let text = text.trim_start_matches("+86").trim_start_matches('-');
     let groups: Vec<&str> = text
@@ -53,13 +57,15 @@ fn is_telephone(text: &str) -> bool {
         && (is_landline || is_mobile(digits.as_bytes()))
 }
 
+/// A Chinese mobile number has 11 digits, and starts with 13 to 19.
 fn is_mobile(digits: &[u8]) -> bool {
     matches!(digits, [b'1', b'3'..=b'9', ..]) && digits.len() == 11
 }
 
-/// Whether the text names a street or village and ends in the number of a house or room, as `解放路12号` does. The
-/// number of a document, such as `第12号`, does not count.
+/// Whether the text names a street or village and ends in the number of a house or room, as `解放路12号` ("12 Jiefang
+/// Road") does. The number of a document, such as `第12号` ("No. 12"), does not count.
 fn is_street_address(text: &str) -> bool {
+    // Strip a unit such as "number", "room" or "building", and then the digits before it. Both must be there.
     let door = text.trim_end_matches(['号', '室', '栋', '幢', '组', '楼', '户']);
     let street = door.trim_end_matches(|c: char| c.is_ascii_digit() || c == '-');
     door.len() < text.len()
@@ -86,6 +92,7 @@ fn is_identity_number(text: &[u8], certainty: Certainty) -> bool {
             .iter()
             .fold(0, |sum, digit| sum * 10 + u32::from(digit - b'0'))
     };
+    // Whether a month and a day, as `mmdd`, start at this position.
     let is_day = |at: usize| {
         (1..=12).contains(&number(&text[at..at + 2]))
             && (1..=31).contains(&number(&text[at + 2..at + 4]))
@@ -100,6 +107,7 @@ fn is_identity_number(text: &[u8], certainty: Certainty) -> bool {
     }
     match text.len() {
         18 => {
+            // The standard's checksum is ISO 7064 MOD 11-2. Its remainder picks the check digit, in which X is ten.
             let weighted = digits
                 .iter()
                 .fold(0, |sum, digit| (sum + usize::from(digit - b'0')) * 2 % 11);
@@ -109,7 +117,8 @@ fn is_identity_number(text: &[u8], certainty: Certainty) -> bool {
                 && (has_right_check_digit || certainty == Certainty::Shape)
         }
         15 => {
-            // No province's code starts with 19 or 20, but many timestamps do.
+            // The provinces' codes start with 11 to 15, or with 21 and above. That rules out timestamps, which start
+            // with 19 or 20.
             let is_province = !matches!(number(&text[..2]), 0..=10 | 16..=20);
             is_province && is_day(8) && certainty == Certainty::Shape
         }
@@ -120,7 +129,8 @@ fn is_identity_number(text: &[u8], certainty: Certainty) -> bool {
 /// Whether the text may have enough digits in a row for a mobile or identity number. This test is quick because it
 /// looks only at bytes, and it lets most text skip the full search.
 pub(crate) fn may_contain_personal_number(text: &str) -> bool {
-    // In UTF-8 the full-width digits are EF BC 90 to EF BC 99, and the full-width hyphen is EF BC 8D.
+    // In UTF-8 the full-width digits are EF BC 90 to EF BC 99, and the full-width hyphen is EF BC 8D. So taking each EF
+    // byte for a digit may count too many digits, but never too few.
     let is_digit = |byte: &u8| byte.is_ascii_digit() || *byte == 0xef;
     const MIN_DIGITS: usize = 11;
     let ends_number =
@@ -204,6 +214,7 @@ mod tests {
 
     #[test]
     fn other_long_numbers_stay() {
+        // An ISBN, two timestamps, a "barcode" that no word calls a telephone, and two dates run together.
         for text in [
             "9787113051983",
             "20200101120000123",

@@ -1,5 +1,5 @@
-//! The profiles, which are the standards and common practices by which records are understood. The `profiles` module
-//! has the mapping for each.
+//! The names of the profiles, which are the standards and common practices by which records are understood. The
+//! `profiles` module has the rules of each.
 
 use crate::message::Message;
 use crate::message::coded;

@@ -21,17 +21,24 @@ impl Profile {
         let mut is_archival = false;
         for field in record.fields() {
             match field.tag {
+                // Only MARC 21 has the coded data of 008.
                 "008" => has_008 = true,
                 "020" => has_reference_code = !is_bibliography_number(field),
+                // In an archival record, 096 is the document number.
                 "096" => has_096 = true,
                 "100" => is_archival |= has_secrecy_code(field),
+                // These are the archival format's own coded data and class number.
                 "119" | "694" => is_archival = true,
                 "200" => has_200 = true,
                 "245" => has_245 = true,
                 _ => {}
             }
         }
-        // The title is in 245 in MARC 21, and in 200 in the other two formats.
+        // The title is in 245 in MARC 21, and in 200 in the other two formats. A record that has a 200 needs both signs
+        // of MARC 21, and no sign of an archive.
+        //
+        // In the archival format, `f` at leader/7 is the level "file", and `a` at leader/9 is "archival control". An
+        // 020 alone does not prove a record archival, since libraries use that tag too.
         if is_holdings_record(record)
             || ((has_245 || has_008) && !has_200)
             || (has_245 && has_008 && !is_archival)
@@ -54,7 +61,9 @@ fn has_secrecy_code(field: Field<'_>) -> bool {
     // In MARC 21, 100 is a name. In the other formats it is coded data that starts with a date.
     let is_coded = !data.chars().take(8).any(char::is_alphabetic);
     let has_digit = data.chars().nth(17).is_some_and(|c| c.is_ascii_digit());
-    // A library uses `u` too, for an unknown audience, but only an archive follows it with a retention period.
+    // The secrecy code may also be `v` (mixed) or `u` (unknown). A library uses `u` too, for an unknown audience, but
+    // only an archive follows it with a retention period: y, c, d or l. Letters are trusted only if the data has its
+    // standard length of 36.
     let has_letter = data.len() == 36
         && matches!(
             data.as_bytes()[17..],
@@ -63,14 +72,16 @@ fn has_secrecy_code(field: Field<'_>) -> bool {
     is_coded && (has_digit || has_letter)
 }
 
-/// Whether this is a MARC 21 holdings record, which describes a copy of another record.
+/// Whether this is a MARC 21 holdings record, which describes a library's copy of a work. It has one of the four types
+/// of holdings at leader/6, and either the id of the work's record (004) or a location (852).
 pub(crate) fn is_holdings_record(record: &MarcRecord) -> bool {
     matches!(record.leader_code(6), 'u' | 'v' | 'x' | 'y')
         && (record.has("004") || record.has("852"))
 }
 
-/// Whether an 020 is a library's: a country code and a number in that country's national bibliography. In an archival
-/// record, 020 is the reference code.
+/// Whether an 020 is a library's: a country code in $a, and in $b or $z a number in that country's national
+/// bibliography. In an archival record, 020 is the reference code. Its $a may be two letters too, but its $b is a short
+/// inventory number, and only it has the further parts $c to $g.
 fn is_bibliography_number(field: Field<'_>) -> bool {
     let is_country = field
         .first('a')
@@ -140,10 +151,13 @@ mod tests {
 
     #[test]
     fn the_profile_is_told_record_by_record() {
+        // Each case gives leader/5-9, the fields and the profile. `general` is a 100 with this code at $a/17.
         let general = |code: char| format!("100 ##$a20200101d1990####{code}##y0chiy0191####ea");
         for (codes, fields, profile) in [
+            // A library's codes for the audience are no secrecy codes, even with `a` at leader/9.
             ("nam0#", vec!["200 1#$a甲", &general('u')], Profile::Cnmarc),
             ("nam0a", vec!["200 1#$a甲", &general('k')], Profile::Cnmarc),
+            // A reference code with `a` at leader/9 is archival, and so is a digit at 100 $a/17.
             ("nam0a", vec!["020 ##$aQ1", "200 1#$a甲"], Profile::Archives),
             (
                 "nam0#",
@@ -170,6 +184,7 @@ mod tests {
                 vec!["200 1#$a甲", &general('u').replace("u##", "uy#")],
                 Profile::Archives,
             ),
+            // The level "file" exists only in archives.
             ("naf0#", vec!["200 1#$a甲"], Profile::Archives),
             (
                 "nam#a",

@@ -25,9 +25,9 @@ use crate::verdict::Verdict;
 pub struct AccessPolicy {
     /// The secrecy codes at 100 $a/17 that make an archival MARC record public. The standard's is `1`.
     pub public_codes: Vec<String>,
-    /// The values of a secrecy column (密级) that are public.
+    /// The values of a secrecy column (密级, "grade of secrecy") that are public.
     pub public_secrecy: Vec<String>,
-    /// The values of an access column (开放标识 or 控制标识) that are public.
+    /// The values of an access column (开放标识, "mark of opening", or 控制标识, "mark of control") that are public.
     pub public_access: Vec<String>,
     /// Markings that count as open, each as `header = value`. Either side may be `*`, which matches anything.
     pub open: Vec<String>,
@@ -39,6 +39,7 @@ pub struct AccessPolicy {
     pub require_clearance: bool,
 }
 
+// The default lists. The Chinese words mean "public", "not secret" and "open", in both scripts.
 const PUBLIC_CODES: [&str; 1] = ["1"];
 const PUBLIC_SECRECY: [&str; 6] = ["公开", "公開", "公开级", "非密", "public", "unclassified"];
 const PUBLIC_ACCESS: [&str; 6] = ["开放", "開放", "公开", "公開", "open", "public"];
@@ -79,7 +80,8 @@ impl AccessPolicy {
         )
     }
 
-    /// The lines' verdict on a blank cell. Only a line such as `是否开放 = ` names a blank; `*` does not.
+    /// The lines' verdict on a blank cell. Only a line with its header and nothing after the `=` names a blank; `*`
+    /// does not.
     pub(crate) fn verdict_on_blank(&self, header: &str) -> Option<Verdict> {
         self.verdict_where(
             |side| comparable(side) == comparable(header),

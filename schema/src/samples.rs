@@ -29,6 +29,7 @@ pub fn samples() -> Vec<Source> {
 
 /// The invented places that the samples mention, with invented coordinates so that they appear on the map.
 pub fn sample_places() -> Vec<LocalName> {
+    // Each place has a name, the larger place that it lies within, and perhaps its longitude and latitude.
     let places = [
         ("澜江市", "湖北", Some([113.6, 29.9])),
         ("澜江县", "澜江市", None),

@@ -12,13 +12,15 @@ use crate::codes::data_rows;
 /// For each variant, its simplified form.
 pub static VARIANTS: LazyLock<FxHashMap<char, char>> = LazyLock::new(|| {
     let rows = data_rows(include_str!("../data/variants.tsv"));
+    // A row has one simplified character, and then all its variants.
     rows.flat_map(|[target, sources]| sources.chars().zip(target.chars().cycle()))
         .collect()
 });
 
 /// The simplified form of a character, or the character itself if it has none.
 pub(crate) fn simplified(c: char) -> char {
-    // The table folds 著 to 着 for searching, but in words such as 著者 and 著录 it is already the simplified form.
+    // The table folds 著 to 着 for searching, but in words such as 著者 ("author") and 著录 ("cataloguing") it is
+    // already the simplified form.
     if c.is_ascii() || c == '著' {
         c
     } else {
@@ -26,8 +28,9 @@ pub(crate) fn simplified(c: char) -> char {
     }
 }
 
-/// Converts a private-use character to the standard character that it stands for. Windows long decoded the last 80
-/// characters of GBK, such as 䶮, to Unicode's private use area. Other characters are returned unchanged.
+/// Converts a private-use character to the standard character that it stands for. For many years Windows decoded the
+/// last 80 characters of the Chinese encoding GBK, such as 䶮, to Unicode's private use area, from U+E815 on. Other
+/// characters are returned unchanged.
 pub fn from_gbk_private_use(c: char) -> char {
     let index @ 0..80 = u32::from(c).wrapping_sub(0xe815) else {
         return c;

@@ -1,8 +1,9 @@
 //! Judges the markings of a MARC record.
 //!
-//! An archival record (GB/T 20163) has a secrecy code at 100 $a/17. Where the code is blank, the notes in 300 and 333
-//! are judged instead. In a library's record only Koha's flag counts: a note such as 506 restricts the originals, and
-//! not their description.
+//! An archival record (GB/T 20163) has a secrecy code at 100 $a/17: 1 is public, and 2 to 5 run from restricted to top
+//! secret. If the code is blank, the general note (300) and the note on secrecy (333) are judged instead. In a
+//! library's record only the flag of the library system Koha counts. A note there, such as 506 (restrictions on
+//! access), restricts the originals and not their description.
 
 use super::outcome::{Access, MarkingKind};
 use crate::marc::{Field, MarcRecord, is_blank};
@@ -16,6 +17,7 @@ const SECRECY_CODE: &str = "100 $a/17";
 /// The library system Koha keeps a record out of its public catalogue if this subfield is set.
 const KOHA_FLAG: &str = "942 $n";
 
+/// Collects the verdicts on the markings in a record's standard fields.
 pub(super) fn marc_markings(profile: Profile, marc: &MarcRecord, policy: &AccessPolicy) -> Access {
     let mut access = Access::default();
     // Detect the profile afresh too, so that a wrong --profile cannot publish a classified record.
@@ -71,8 +73,8 @@ fn koha_verdict(flag: &str, policy: &AccessPolicy) -> Verdict {
     policy.verdict_on(KOHA_FLAG, flag).unwrap_or(by_value)
 }
 
-/// Removes from a note the grades that the settings list as public, such as 内部, so that they close nothing there
-/// either.
+/// Removes from a note the grades that the settings list as public, such as 内部 ("internal"), so that they close
+/// nothing there either.
 fn without_published_grades(note: &str, policy: &AccessPolicy) -> String {
     let grades = policy
         .public_secrecy
@@ -101,12 +103,13 @@ fn shifted_codes(general_data: Field<'_>) -> impl Iterator<Item = char> {
     let data = Some(general_data.coded_data()).filter(|data| data.len() != STANDARD_LENGTH);
     let pairs = data.unwrap_or_default().as_bytes().windows(2);
     pairs.filter_map(|pair| match pair {
+        // The retention periods are permanent (y), long (c), fixed (d) and temporary (l).
         [code @ b'2'..=b'5', b'y' | b'c' | b'd' | b'l'] => Some(char::from(*code)),
         _ => None,
     })
 }
 
-/// The code at 100 $a/17, unless it is blank or the fill character `|`.
+/// The code at 100 $a/17, unless it is blank or the fill character `|`, which MARC writes for "not coded".
 pub(super) fn secrecy_code(general_data: Field<'_>) -> Option<char> {
     general_data
         .coded_data()
@@ -128,7 +131,8 @@ pub(super) mod tests {
     use crate::record::Record;
     use crate::rules::Rules;
 
-    /// An archival record with this secrecy code and these further fields.
+    /// An archival record with a reference code (020), a title (200), this secrecy code and these further fields. `#`
+    /// stands for a blank.
     pub fn archive(secrecy: char, more: &[&str]) -> MarcRecord {
         let general = format!("100 ##$a20200101j19550802{secrecy}y##0chiy0191####ea");
         MarcRecord::example(
@@ -166,6 +170,7 @@ pub(super) mod tests {
                 .restriction(&rules)
                 .is_some()
         );
+        // The notes below say "this item is top secret" and "formerly top secret, declassified".
         let is_closed = |note| {
             Record::from_marc(archive('#', &[note]), None)
                 .restriction(&rules)
@@ -175,6 +180,7 @@ pub(super) mod tests {
             ["333 ##$a本件属绝密级", "333 ##$a原密级为绝密，已解密"].map(is_closed),
             [true, false]
         );
+        // The blanks of this 100 $a have collapsed, so the code 3 and its retention period `y` stand too early.
         let shifted = MarcRecord::example(
             "nam0a",
             &[

@@ -32,7 +32,8 @@ fn own_cells(row: &Row) -> impl Iterator<Item = &Cell> {
         .filter(|cell| !stands_outside_the_row(cell))
 }
 
-/// Whether a cell is the row's 序号. It is not hashed, because it changes whenever a row is inserted above.
+/// Whether a cell is the row's running number, 序号. It is not hashed, because it changes whenever a row is inserted
+/// above.
 fn is_running_number(header: &str, value: &str) -> bool {
     header == ROW_NUMBER && value.bytes().all(|byte| byte.is_ascii_digit())
 }
@@ -96,9 +97,9 @@ fn add_text(text: &str, hash: &mut Xxh3) {
     hash.update(text.as_bytes());
 }
 
-/// The *lineage* of each item of a batch: the titles above a finding aid's component, nearest first, and then the
-/// finding aid's id. It goes into the digest, so that clearing "Letters" in one series does not clear "Letters" in
-/// another. Every lineage is `None` if the batch is not a finding aid.
+/// The *lineage* of each [`Item`] that a file reader gave in one batch: the titles above a finding aid's component,
+/// nearest first, and then the finding aid's id. It goes into the digest, so that clearing "Letters" in one series does
+/// not clear "Letters" in another. Every lineage is `None` if the batch is not a finding aid.
 pub fn lineages(finding_aid: Option<&str>, items: &[(Position, Item)]) -> Vec<Option<String>> {
     let Some(finding_aid) = finding_aid else {
         return vec![None; items.len()];
@@ -135,7 +136,7 @@ pub fn lineages(finding_aid: Option<&str>, items: &[(Position, Item)]) -> Vec<Op
 
 impl Record {
     /// The record's digest. It is the same in a file of any name, format or encoding, and differs if any cell differs.
-    /// For a component of a finding aid, pass its entry in [`lineages`].
+    /// For a component of a finding aid, pass the lineage that [`lineages`] gives it.
     pub fn digest(&self, lineage: Option<&str>) -> RowDigest {
         let mut hash = Xxh3::new();
         if let Some(lineage) = lineage {
@@ -196,6 +197,7 @@ mod tests {
     #[test]
     fn a_digest_follows_what_a_row_says_and_not_how_it_is_saved() {
         let original = digest("序号,档号,题名,类\n1,A-1,甲,乙");
+        // The order of columns, the separator, spaces, the running number and a blank column make no difference.
         for same in [
             "类\t题 名\t档号\t序号\r\n乙\t甲\tA-1\t7\r\n",
             "档号,题名,类,备注\nA-1, 甲 ,乙,",
@@ -203,11 +205,15 @@ mod tests {
             assert_eq!(digest(same), original, "{same}");
         }
         for other in [
+            // A value is changed, or a filled column is dropped.
             "序号,档号,题名,类\n1,A-1,甲,丙",
             "序号,档号,题名\n1,A-1,甲",
+            // The table's own column has the header of a cell that Lantai adds for a heading or a comment.
             "序号,档号,题名,类,所在目录\n1,A-1,甲,乙,丙",
             "序号,档号,题名,类,单元格批注\n1,A-1,甲,乙,丙",
+            // The running number has a star, which may be a marking.
             "序号,档号,题名,类\n1*,A-1,甲,乙",
+            // Two headers have changed places, and their values have not.
             "序号,档号,类,题名\n1,A-1,甲,乙",
         ] {
             assert_ne!(digest(other), original, "{other}");

@@ -19,8 +19,9 @@ use crate::rules::{AccessPolicy, Rules};
 use crate::table::{Cell, Role};
 use crate::verdict::Verdict;
 
-/// Whether a cell only gives a grade that the record once had, as 原密级 does, while another cell says that the record
-/// is open now. A cell that the settings name keeps the verdict of the settings.
+/// Whether a cell only gives a grade that the record once had, as one under 原密级 ("former grade of secrecy") does,
+/// while another cell says that the record is open now. A cell that the settings name keeps the verdict of the
+/// settings.
 fn is_lifted_grade(cell: &Cell, row: &[Cell], policy: &AccessPolicy) -> bool {
     let says_open = |other: &Cell| is_about_access(other) && judge(other, policy) == Verdict::Open;
     is_former_grade(cell)
@@ -32,7 +33,8 @@ impl Record {
     /// Judges all the record's markings.
     ///
     /// `file_marking` is the marking in the name of the record's file, if there is one. `doubts` are the cells that the
-    /// shape of the table puts in doubt; they count only if clearance is not required.
+    /// shape of the table puts in doubt. They do not count if clearance is required, since the keeper then chooses the
+    /// public rows.
     pub fn access(&self, rules: &Rules, file_marking: Option<&Cell>, doubts: &[Marking]) -> Access {
         let policy = rules.access();
         let mut access = match self {
@@ -57,6 +59,8 @@ impl Record {
                 false => MarkingKind::Opening,
             };
             access.add(verdict, kind, &cell.header, &cell.value);
+            // A hint such as a past day of opening is too weak for `Verdict::Open`. It is still kept as an open mark,
+            // because a new mark can reopen a record that the index remembers as closed.
             if seems_open {
                 access.add_open_mark(kind, &cell.header, &cell.value);
             }
@@ -71,6 +75,7 @@ impl Record {
                 value,
             );
         }
+        // An attachment, such as a holding, only adds to other records, and needs no marking of its own.
         access.needs_open_marking = policy.require_open && self.attachment().is_none();
         access
     }
@@ -78,7 +83,8 @@ impl Record {
     /// Judges the texts in the brackets of an archival title as notes. Such a tag may be an ordinary part of the title,
     /// so it never opens a record, and it is at most a doubt unless the settings close it.
     fn add_title_tags(&self, access: &mut Access, policy: &AccessPolicy) {
-        // The record has a mark such as 开放标识 = 开放, and not merely 密级 = 无.
+        // The record has a mark such as 开放标识 = 开放 ("access = open"), and not merely 密级 = 无 ("secrecy = none").
+        // A lone word such as "secret" in its title is then taken for an old stamp.
         let is_opened_outright = access.open_marks & !NOT_SECRET_MARKS != 0;
         for tag in self.archival_titles().into_iter().flat_map(title_tags) {
             let verdict = match policy.verdict_on(TITLE_TAG_HEADER, tag) {
@@ -93,8 +99,8 @@ impl Record {
         }
     }
 
-    /// The titles whose tags are judged. A library's titles are left out, since （内部资料） after a book's title only
-    /// says how the book was issued.
+    /// The titles whose tags are judged; in MARC, the title (200 $a) and the subtitle ($e). A library's titles are left
+    /// out, since （内部资料） ("internal material") after a book's title only says how the book was issued.
     fn archival_titles(&self) -> Vec<&str> {
         match self {
             Record::Marc(Profile::Archives, marc) => marc
@@ -143,6 +149,7 @@ mod tests {
             ..AccessPolicy::default()
         };
         let rules = Rules::new(policy, Default::default()).unwrap();
+        // The tags are "internal", "cipher telegram" and "secret". The last two rows are marked open.
         let list = "档号,题名,开放标识\nQ-1,【内部】甲,\nQ-2,乙（密电）,开放\nQ-3,丙（密）,开放";
         let verdicts: Vec<Verdict> = records(list.as_bytes())
             .iter()
@@ -156,8 +163,11 @@ mod tests {
 
     #[test]
     fn a_former_grade_closes_unless_the_row_says_that_it_is_open_now() {
+        // The columns are title, former grade and access; `*` marks a withheld row. The access is "open", blank,
+        // "controlled" and "open". The last grade says more than a grade: "secret, not declassified".
         let list = "题名,原密级,开放标识\n甲,秘密,开放\n乙,秘密,\n丙,秘密,控制\n丁,机密未解密,开放";
         assert_eq!(titles(list.as_bytes()), ["甲", "乙*", "丙*", "丁*"]);
+        // 原件密级 starts like 原密级, but means "the original's grade".
         let present_grade = "题名,原件密级,开放标识\n甲,秘密,开放";
         assert_eq!(titles(present_grade.as_bytes()), ["甲*"]);
     }

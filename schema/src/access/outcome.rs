@@ -1,11 +1,12 @@
 //! [`Access`], the combined result of all the markings of a record.
 //!
-//! Besides the verdict, it holds the record's *open marks*, such as 是否上网 = 是. The index remembers the open marks
-//! that a record had when it was withheld: a later copy can reopen it with a new mark, but not with an old one. The
-//! text of a withheld record must not be stored, so the marks are kept as a small Bloom filter in one `u64`:
+//! Besides the verdict, it holds the record's *open marks*, such as 是否上网 = 是 ("online = yes"). The index remembers
+//! the open marks that a record had when it was withheld: a later copy can reopen it with a new mark, but not with an
+//! old one. The text of a withheld record must not be stored, so the marks are kept as a small Bloom filter in one
+//! `u64`:
 //!
-//! - Bits 0 to 31 are for marks that open a record outright, such as 开放标识 = 开放.
-//! - Bits 32 to 63 are for marks that only deny secrecy, such as 密级 = 无.
+//! - Bits 0 to 31 are for marks that open a record outright, such as 开放标识 = 开放 ("access = open").
+//! - Bits 32 to 63 are for marks that only deny secrecy, such as 密级 = 无 ("secrecy = none").
 //!
 //! Each mark sets up to two bits in its half, chosen by its hash. So `a | b` is the union of two sets of marks, and
 //! `copy & !closed != 0` means that the copy has a mark that the closed record lacked. Indexes store these bits, so the
@@ -43,7 +44,7 @@ pub struct Access {
     /// Whether a marking of the kind [`MarkingKind::Opening`] withholds the record.
     is_withheld_beyond_secrecy: bool,
     /// The record's open marks, in the bits that this module's comment describes; 0 if it has none. A closed record may
-    /// have some too, as when 密级 = 公开 stands beside 是否上网 = 否.
+    /// have some too, as when "secrecy = public" stands beside "online = no".
     pub open_marks: u64,
 }
 
@@ -66,8 +67,8 @@ impl Access {
     /// The open marks with which a later copy cannot reopen this record.
     ///
     /// These are the marks that the record already has, since it is withheld in spite of them. If it is withheld for a
-    /// reason other than secrecy, they also include every mark that only denies secrecy: 密级 = 无 does not undo
-    /// 是否上网 = 否.
+    /// reason other than secrecy, they also include every mark that only denies secrecy: "secrecy = none" does not undo
+    /// "online = no".
     pub fn marks_that_cannot_reopen(&self) -> u64 {
         match self.is_withheld_beyond_secrecy {
             true => self.open_marks | NOT_SECRET_MARKS,
@@ -111,6 +112,7 @@ impl Access {
     /// Sets the mark's bits in `open_marks`. With two bits to a mark, a new mark is seldom mistaken for a known mark.
     /// When that happens the error is on the safe side: the record stays withheld.
     pub(super) fn add_open_mark(&mut self, kind: MarkingKind, header: &str, value: &str) {
+        // Without the rotation, a value that repeats its header would always give the hash 0.
         let hash = hash_of_text(header).rotate_left(16) ^ hash_of_text(value);
         let first_bit = hash % BITS_PER_KIND;
         let second_bit = hash / BITS_PER_KIND % BITS_PER_KIND;

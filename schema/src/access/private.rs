@@ -34,7 +34,8 @@ impl Record {
 }
 
 fn strip_row(row: &mut Row) {
-    // Table 1 of DD 2019-13, which lists institutions, is mostly about a contact person. So its unknown columns go too.
+    // Table 1 of the geoscience standard DD 2019-13 lists institutions, and is mostly about a contact person. So its
+    // unknown columns go too.
     let keeps_unknown = row.table != Table::Institutions;
     let is_public = |cell: &Cell| match cell.column {
         Some(column) => column.role != Role::Private,
@@ -56,12 +57,14 @@ fn strip_row(row: &mut Row) {
     }
 }
 
-/// Replaces identity numbers and mobile numbers by stars, in every field but 005 and 008.
+/// Replaces identity numbers and mobile numbers by stars. Fields 005 (the time of change) and 008 (coded data) are left
+/// alone, since their long runs of digits are dates.
 fn mask_marc(marc: &mut MarcRecord) {
     let mask_subfield = |subfield: &str| {
         // The library system Alma gives its records ids of eighteen digits that start with 99. No province has that
         // code, so they are not identity numbers.
         let number = subfield.rsplit(|c: char| !c.is_ascii_digit()).next()?;
+        // A subfield that is all ASCII may be an id or a code, so there the check digit must be right too.
         let certainty = match subfield.is_ascii() {
             true if number.starts_with("99") => return None,
             true => Certainty::CheckDigit,
@@ -99,7 +102,7 @@ struct MarcFilter<'a> {
 
 impl MarcFilter<'_> {
     /// The tag whose rules apply to a field. An 880 (another script) and an 886 (unconverted data) carry the content of
-    /// another field, and name its tag.
+    /// another field. The 880 names that field's tag at the start of its $6, and the 886 in its $a.
     fn governing_tag<'a>(&self, field: Field<'a>) -> &'a str {
         match field.tag {
             "880" => field
@@ -115,9 +118,12 @@ impl MarcFilter<'_> {
     fn is_private(&self, field: Field<'_>, code: Option<char>) -> bool {
         let tag = self.governing_tag(field);
         let by_standard = match (self.is_marc21, tag, code) {
+            // These are an electronic address's user name, password, login and non-public note; the non-public note on
+            // a preservation action; and the cataloguer's own note.
             (_, "856", Some('h' | 'k' | 'l' | 'x'))
             | (false, "318", Some('p'))
             | (false, "830", None) => true,
+            // Notes on acquisition, copyright, ownership and actions are private if their first indicator is 0.
             (true, "541" | "542" | "561" | "583", None) => field.indicator(1) == '0',
             (
                 true,
@@ -139,14 +145,19 @@ impl MarcFilter<'_> {
             })
     }
 
+    /// Outside MARC 21, a linking field (4xx) may quote whole fields of the record that it links to. Each starts with
+    /// $1.
     fn is_link_with_embedded_fields(&self, field: Field<'_>) -> bool {
         !self.is_marc21 && field.tag.starts_with('4') && field.first('1').is_some()
     }
 
     /// Whether [`Self::public_part`] might change the field. This quick test saves copying most records.
     fn may_change(&self, field: Field<'_>) -> bool {
+        // Every tag in `is_private` is a 5xx, an 8xx or 318. The 801 (source of the record) has nothing private, and
+        // nearly every record has one.
         let is_listed =
             matches!(field.tag.as_bytes(), [b'5' | b'8', ..] | b"318") && field.tag != "801";
+        // Most links quote only their target's id (001) and title (200).
         let embeds_more_than_a_name = || {
             field
                 .embedded()
@@ -176,7 +187,7 @@ impl MarcFilter<'_> {
         if general_data.filter_map(secrecy_code).any(is_closed) {
             return None;
         }
-        // The link's own indicators and subfields stand before its first $1.
+        // The link's own indicators and subfields stand before its first $1, which is stored as the mark 0x1f and `1`.
         let own_part = Field {
             data: link.data.split("\x1f1").next().unwrap_or_default(),
             ..link
@@ -195,7 +206,7 @@ impl MarcFilter<'_> {
 
     /// The field's data without its private subfields. `None` if the whole field is private, or all its subfields are.
     fn without_private_subfields(&self, field: Field<'_>) -> Option<String> {
-        // The pinyin of a private subfield is private too.
+        // CNMARC gives a subfield's pronunciation (pinyin) in another subfield. If the first is private, so is that.
         let is_private = |code: char| {
             self.is_private(field, Some(source_of_pinyin(code)))
                 || self.is_private(field, Some(code))
@@ -219,6 +230,8 @@ mod tests {
 
     #[test]
     fn personal_data_goes_by_header_or_by_shape() {
+        // After the code and the title come "spouse's document number", which goes by its header; a telephone number
+        // and a home address, which go by their shape; the address of a building site, which stays; and a note.
         let table = "档号,题名,配偶证件号码,栏四,栏五,工程地址,备注\n\
                      A-1,甲（990101199001010019）,E123,138-0000-0000,虚构路1号2室,示例路8号,电话13800000000\n";
         let mut record = records(table.as_bytes()).remove(0);
@@ -248,6 +261,7 @@ mod tests {
 
     #[test]
     fn private_parts_go_wherever_they_stand() {
+        // 私 ("private") marks what must go. The second 488 links to a record with the secrecy code 4, and goes whole.
         let fields = [
             "318 ##$a修裱$p私$P私",
             "830 ##$a私",

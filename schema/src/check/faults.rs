@@ -1,7 +1,7 @@
 //! The messages for faults that both MARC records and rows can have.
 //!
-//! Each message starts with `part`, which names the faulty part of a field and ends in a space, such as `$a ` or `ind1
-//! `. It is empty if the fault is in the whole field or cell.
+//! Each message starts with `part`, which names the faulty part of a field, such as `$a` or `ind1`, and ends in a
+//! space. It is empty if the fault is in the whole field or cell.
 
 use crate::codes::CodeTable;
 use crate::finding::{Finding, Rule};

@@ -1,8 +1,9 @@
 //! Checks a MARC record against the dictionary of its profile: mandatory and repeated fields, indicators, subfields,
 //! lengths and codes.
 //!
-//! Only the dictionary of GB/T 20163 is complete. So only there is an unlisted field a fault, and a wrong value an
-//! error and not just a warning.
+//! A dictionary lists a format's fields, and is read from `data/marc`. Only that of the archival format GB/T 20163 is
+//! complete. So only in that format is an unlisted field a fault, and only there is a wrong value an error. In the
+//! other formats it is a warning.
 
 use std::collections::BTreeSet;
 
@@ -56,6 +57,7 @@ fn check_coded_data(record: &MarcRecord, findings: &mut Vec<Finding>) {
     /// The first and last position of each mandatory part of 100 $a: the date of entry, the code for a modified record,
     /// the language of description, and the character set.
     const MANDATORY: [(usize, usize); 4] = [(0, 7), (21, 21), (22, 24), (26, 27)];
+    // The status `o` says that a higher record exists, so leader/8 must be 2, "below the highest level".
     if record.leader_code(5) == 'o' && record.leader_code(8) != '2' {
         let message = say!(
             "记录状态为 o（曾发行较高层次记录）时，字符位置 8 应为 2",
@@ -63,6 +65,7 @@ fn check_coded_data(record: &MarcRecord, findings: &mut Vec<Finding>) {
         );
         findings.push(Finding::error("LDR", Rule::Invalid, message));
     }
+    // The positions mean nothing unless 100 $a has its 36 characters. A wrong length is reported with the field.
     let Some(data) = record
         .first("100", 'a')
         .filter(|data| data.len() == 36 && data.is_ascii())
@@ -149,7 +152,7 @@ impl FieldCheck<'_> {
             ));
         }
         self.indicators(field, definition);
-        // What follows a $1 belongs to the field that it embeds.
+        // In a linking field (4xx), what follows a $1 is quoted from another record, and is not checked.
         let own = field
             .subfields()
             .take_while(|&(code, _)| code != '1' || !field.tag.starts_with('4'));
@@ -191,6 +194,7 @@ impl FieldCheck<'_> {
             );
         }
         for (which, indicator) in (1..).zip(&definition.indicators) {
+            // The code tables write a blank as `#`. The fill character `|` means "not coded", and any table allows it.
             let code = field.indicator(which).to_string().replace(' ', "#");
             match indicator
                 .as_ref()
@@ -221,7 +225,8 @@ impl FieldCheck<'_> {
         let Some(table) = definition.table() else {
             return;
         };
-        // GB/T 2260 has codes for counties, but the table lists only provinces. So accept any county of a province.
+        // China's codes for administrative divisions (GB/T 2260) have six digits, of which the first two name the
+        // province. The table lists only provinces, such as 420000, so accept any county of a listed province.
         let is_county = |code: &str| {
             let is_number = code.len() == 6 && code.bytes().all(|byte| byte.is_ascii_digit());
             definition.codes == "province"

@@ -57,6 +57,7 @@ impl Record {
     }
 
     /// The first tag or column that has the digits of `number`. An entry does not say where its identifiers came from.
+    /// MARC's control fields, below 010, are skipped: an id there may have the same digits.
     fn field_holding(&self, number: &str) -> Option<&str> {
         let digits =
             |text: &str| String::from_iter(text.chars().map(narrow).filter(char::is_ascii_digit));
@@ -76,6 +77,7 @@ impl Record {
 
 /// Whether a number that could not be parsed as an ISBN or ISSN looks like an attempt at one.
 fn is_meant_as_isbn_or_issn(number: &str) -> bool {
+    // An ISBN of 13 digits starts with 978, and a Chinese one of 10 digits with 7.
     let is_hyphenated = ["978-", "7-"].iter().any(|start| number.starts_with(start))
         && number.matches('-').count() > 1;
     let is_digits = number
@@ -105,6 +107,7 @@ mod tests {
             .collect()
     }
 
+    /// A valid archival record, in which the `changed` fields replace those with the same tag, or are added.
     fn archive(changed: &[&str]) -> Record {
         let valid = [
             "001 a",
@@ -130,12 +133,15 @@ mod tests {
     fn each_kind_of_fault_in_an_archival_record_is_found() {
         assert_eq!(errors(&archive(&[])), [""; 0]);
         for (fields, expected) in [
+            // The title lacks its $a; the title is repeated; a subfield is repeated.
             (&["200 1#$e乙"][..], "200 missing"),
             (&["200 1#$a甲", "200 1#$a乙"], "200 duplicate"),
             (&["210 ##$d1955$d1956"], "210 duplicate"),
+            // An indicator, a language and a position of coded data have codes that are not listed.
             (&["200 7#$a甲"], "200 invalid"),
             (&["101 0#$azzz"], "101 invalid"),
             (&["119 ##$ay###z###0qaay"], "119 invalid"),
+            // A thirteenth month; coded data that is too short; another thirteenth month.
             (&["005 20191345996103.0"], "005 invalid"),
             (&["119 ##$ay"], "119 invalid"),
             (&["801 #0$aCN$c20201301"], "801 invalid"),
@@ -146,6 +152,7 @@ mod tests {
 
     #[test]
     fn each_kind_of_fault_in_a_row_is_found() {
+        // The columns are id, title, creator, language, ISBN and class. In the second row only the title is right.
         let rows = records("图书编码,题名,责任者,语种,书号,分类号\nS 0000001,甲,乙,chi,978-7-5359-5494-7,30\nS01,甲,,zzz,978-7-5359-5494-0,251".as_bytes());
         assert_eq!(errors(&rows[0]), [""; 0]);
         assert_eq!(
@@ -158,6 +165,7 @@ mod tests {
                 "书号 invalid"
             ]
         );
+        // The ICS number should be digits, the CCS number should start with a letter, and the ISBN is too short.
         let standard = records(
             "标准号,标准名称,ICS,CCS,ISBN\nGB 1-2000,甲,abc,123,978-7-99999-422".as_bytes(),
         );

@@ -13,7 +13,8 @@ use crate::values::{Scheme, Sheet, StandardNumber, parse_scales};
 use crate::{Status, say};
 
 pub(super) fn check(row: &Row, findings: &mut Vec<Finding>) {
-    // Another column may meet the need: 案卷题名 for the title, 年度 for an archive's date, or parts for the 档号.
+    // A mandatory column may be replaced by another: the title by that of the archival file (案卷题名), an archive's
+    // date by its year (年度), and the reference code by its parts.
     let has = |role| row.value(role).is_some();
     let is_given = |column: &Column| match column.role {
         Role::Title => has(Role::Title),
@@ -36,7 +37,8 @@ pub(super) fn check(row: &Row, findings: &mut Vec<Finding>) {
     );
 }
 
-/// GB/T 22373 requires at least one of a standard's three names (6.2.9), and at least one of its two classes (7.2.42).
+/// GB/T 22373, which says how to catalogue standards, requires at least one of a standard's three names (clause 6.2.9).
+/// It also requires a class (7.2.42), in either the international scheme ICS or the Chinese scheme CCS.
 fn check_alternatives(row: &Row, findings: &mut Vec<Finding>) {
     let lacks = |role| row.value(role).is_none();
     if lacks(Role::Title) && lacks(Role::OtherTitle) {
@@ -91,15 +93,16 @@ fn check_codes(cell: &Cell, column: &Column, codes: &CodeTable) -> Option<Findin
     };
     let mut listed = split_list(cell).into_iter().map(code_of);
     let unknown = listed.find(|code| code_label(column.codes, code).is_none())?;
-    // Tables 1 and 9 of DD 2019-13 can add institutions and journals. So a code of the right length is accepted here,
-    // and the link is checked later against the whole catalogue.
+    // Under the geoscience standard DD 2019-13, a catalogue can add its own institutions and journals, in tables 1 and
+    // 9. So a code of the right length is accepted here, and is checked later against the whole catalogue.
     let may_be_added = matches!(column.codes, "institution" | "journal")
         && column.length.is_none_or(|length| length == unknown.len());
     let message = || unknown_code("", column.label, &unknown, codes);
     (!may_be_added).then(|| Finding::error(cell.name(), Rule::Invalid, message()))
 }
 
-/// In DD 2019-13 an id starts with the letters of its table. A holding has the id of a record from any table.
+/// In DD 2019-13 an id has eight characters, and starts with the letters of its table. A holding has the id of the
+/// record that is held, which may be from any table.
 fn check_dd_id(table: Table, cell: &Cell) -> Option<Finding> {
     let owner = Table::of_dd_id(&squeeze(&cell.value));
     let fits = owner.is_some_and(|owner| owner == table || table == Table::Holdings);

@@ -12,7 +12,7 @@ use crate::table::{Cell, Role, column};
 use crate::text::squeeze;
 use crate::verdict::Verdict;
 
-/// Under a header that is only perhaps about access, a longer value is interpreted as a note.
+/// Under a header that is only perhaps about access, a value with more characters than this is interpreted as a note.
 const MAX_MARKING_CHARS: usize = 30;
 /// In an unknown column, a longer value is an abstract or the document's own text, and closes nothing.
 const MAX_REMARK_CHARS: usize = 300;
@@ -22,7 +22,7 @@ const MAX_REMARK_CHARS: usize = 300;
 pub(crate) struct Judgement {
     pub verdict: Verdict,
     /// Whether the cell suggests that the record is open, even if too weakly for [`Verdict::Open`]. A past day under
-    /// 开放日期 is an example.
+    /// 开放日期 ("date of opening") is an example.
     pub seems_open: bool,
 }
 
@@ -50,7 +50,8 @@ pub(crate) fn judge_fully(cell: &Cell, policy: &AccessPolicy) -> Judgement {
         return verdict.into();
     }
     let judgement = by_wording(cell);
-    // If the settings list a value such as 内部 as public, that value closes nothing in a note or other column either.
+    // If the settings list a value such as 内部 ("internal") as public, that value closes nothing in a note or other
+    // column either.
     let lists = || policy.public_secrecy.iter().chain(&policy.public_access);
     if judgement.verdict.withholds()
         && !judged_role(cell).governs_access()
@@ -120,11 +121,13 @@ fn is_listed<'a>(value: &str, mut list: impl Iterator<Item = &'a String>) -> boo
 }
 
 /// The verdict of the settings' `public_secrecy` or `public_access` list. A listed value is open. If the operator has
-/// replaced the default list, it is taken to be complete, and any other value of a 密级 or 开放标识 column is closed.
+/// replaced the default list, it is taken to be complete, and any other value under 密级 ("grade of secrecy") or
+/// 开放标识 ("access mark") is closed.
 fn by_list(cell: &Cell, policy: &AccessPolicy) -> Option<Verdict> {
     let role = judged_role(cell);
     let (list, is_own) = match role {
         Role::Secrecy | Role::IsSecret => (&policy.public_secrecy, policy.has_own_secrecy_list()),
+        // The geoscience standard DD 2019-13 codes a thesis as 1 if it is public, and as 2 if it is not.
         Role::ThesisAccess if cell.code() == "1" => return Some(Verdict::Open),
         Role::ThesisAccess if cell.code() == "2" => return Some(Verdict::Closed),
         Role::Access | Role::ThesisAccess | Role::IsPublic => {
@@ -148,9 +151,12 @@ fn short_answer_verdict(value: &str, question: Question) -> Option<Verdict> {
     match (squeeze(value).as_str(), &parts_of(value)[..]) {
         ("1", _) if question.takes_digits => Some(on_yes),
         ("0", _) if question.takes_digits => Some(on_no),
+        // "May" and "can" are a yes only under a header that asks for a yes or a no, which is one that takes digits.
         ("可" | "可以" | "能", _) if question.takes_digits => Some(on_yes),
         ("×" | "✗" | "✘", _) => Some(on_no),
+        // Under a header that asks for a grade or a status, "none" means that there is no restriction.
         ("无" | "無" | "none" | "None", _) if !question.takes_digits => Some(Verdict::Open),
+        // The value is a single word that the lexicon lists as a yes, or as a negation.
         (_, [Part::Yes]) => Some(on_yes),
         (_, [Part::Not | Part::Ban]) => Some(on_no),
         (_, []) if is_dash(value) => Some(Verdict::Unmarked),
@@ -159,10 +165,13 @@ fn short_answer_verdict(value: &str, question: Question) -> Option<Verdict> {
     }
 }
 
-/// The verdict on a wording in a column that is certainly about access. An opening with unknown words in it may have a
-/// condition, as 开放（需经馆长签字） has, so it is doubtful.
+/// The verdict on a wording in a column that is certainly about access. An opening with words from outside the
+/// vocabulary of markings may have a condition, so it is doubtful: 开放（需经馆长签字） is "open (needs the director's
+/// signature)".
 fn marking_verdict(value: &str) -> Verdict {
-    // In 普通 / 经某号函解密, the unknown words only name the order that lifted the secrecy.
+    // In 普通 / 经某号函解密 ("ordinary / declassified by letter no. X"), the unknown words only name the order that
+    // lifted the secrecy. The text must show that this has happened, by a word such as "already" (`Done`) or "ordinary"
+    // (`Plain`).
     let cites_a_lifting = || {
         let parts = parts_of(value);
         parts.contains(&Part::Lift) && (parts.contains(&Part::Done) || parts.contains(&Part::Plain))
@@ -180,7 +189,11 @@ mod tests {
 
     #[test]
     fn a_marking_closes_its_row_under_any_header() {
+        // Each case is a header, a value that leaves its row public, and a value that withholds it. The public row has
+        // the title 秘密 ("secret"), which must close nothing. `titles` puts `*` after a withheld row's title.
         for (header, public, closed) in [
+            // Under a header about access, whatever is not plainly open withholds: "undecided", a bare code, a
+            // condition.
             ("密级", "公 开", "内部"),
             ("密级", "无", "待定"),
             ("密级", "—", "2"),
@@ -188,6 +201,7 @@ mod tests {
             ("控制标识", "否", "是"),
             ("开放标识", "已开放", "开放（需经馆长签字）"),
             ("公开程度", "1", "2"),
+            // The header decides what a yes means: "is it public?", "is it not public?", "is it controlled?".
             ("是否公开", "是", "否"),
             ("是否不公开", "否", "是"),
             ("是否控制", "开放", "控制"),
@@ -197,6 +211,7 @@ mod tests {
             ("是否上网", "是", "否"),
             ("解密日期", "1990-01-01", "2150-01-01"),
             ("开放情况", "开放", "控制"),
+            // The pinyin initials of 开放状态 ("status of opening").
             ("KFZT", "开放", "不开放"),
             ("是否对外开放", "是", "否"),
             ("涉密", "否", "是"),
@@ -205,6 +220,7 @@ mod tests {
             ("publicationStatus", "Published", "Draft"),
             ("isPublic", "true", "0"),
             ("保密期限", "", "10年"),
+            // A marking counts in a column for something else too, such as "retention period" or "notes".
             ("保管期限", "永久", "永久/机密"),
             ("备注", "原为机密，已解密", "涉及个人隐私，不予开放"),
             ("备注", "关于秘密会社", "密级：机密"),
@@ -217,10 +233,14 @@ mod tests {
             ("SFGK", "是", "否"),
             ("Access conditions", "Unrestricted", "Closed until 2150"),
             ("Security", "Declassified", "Classified"),
+            // A stray "secret" counts under "date" and "creator", but the name "county secrecy committee" does not.
             ("日期", "1955", "机密级"),
             ("责任者", "县保密委员会", "机密"),
+            // "Internal control" and "information disclosure" are ordinary compounds, unless they are part of a
+            // refusal.
             ("备注", "内部控制制度汇编", "内部控制使用"),
             ("备注", "政府信息公开指南", "不予信息公开"),
+            // A past and a future day of opening: in Chinese numerals, in years of the Republic, and as serial numbers.
             ("开放时间", "二〇〇一年", "二一五〇年"),
             ("开放时间", "民国90年", "民国230年"),
             ("开放日期", "36892", "73000"),
@@ -240,6 +260,7 @@ mod tests {
 
     #[test]
     fn a_day_of_publishing_closes_only_until_it_has_come() {
+        // The last column is "date of going online". It holds a past day, a future day and a blank.
         let list =
             "档号,题名,日期,上网日期\nQ-1,甲,1950,1990-01-01\nQ-2,乙,1950,2150-01-01\nQ-3,丙,1950,";
         assert_eq!(titles(list.as_bytes()), ["甲", "乙*", "丙"]);
@@ -247,6 +268,7 @@ mod tests {
 
     #[test]
     fn a_column_that_only_seems_to_be_about_access_closes_nothing() {
+        // Among these are "discipline = control", "method of control = automatic" and "office = internal control".
         let table = "题名,学科,Open Access,开放获取,控制方式,发布类型,公开号,控制点数,机构,調閱參照\n\
                      甲,控制,No,否,自动控制,公告,CN1,1,内部控制,129-210000-01\n";
         assert_eq!(titles(table.as_bytes()), ["甲"]);

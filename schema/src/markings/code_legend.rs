@@ -1,4 +1,5 @@
-//! Legends that explain access codes, such as a row `C | 不向社会开放` on a workbook's sheet of notes.
+//! Legends that explain access codes, such as a row `C | 不向社会开放` ("not open to the public") on a workbook's sheet
+//! of notes.
 //!
 //! A `C` in a table means nothing by itself. With this legend, `shape` treats it as a doubt.
 
@@ -56,10 +57,14 @@ mod tests {
     #[test]
     fn a_pick_list_an_instruction_or_the_numbers_of_another_column_close_nothing() {
         for (row, header, closes) in [
+            // The note says "destination | 2 | not open". The number closes under "destination", and not under "sets".
             (&["去向", "2", "不开放"][..], "去向", true),
             (&["去向", "2", "不开放"], "套数", false),
+            // "No | secret" is a row of two pick lists, and "no" is not a code.
             (&["否", "秘密"], "是否装订", false),
+            // This is a numbered instruction to cataloguers, which does not name the column "shelf".
             (&["3", "著录时涉密档案不得公开"], "架位", false),
+            // A letter closes even in a column that the note does not name.
             (&["D", "条目和图像均不公布"], "去向", true),
         ] {
             let mut legend = CodeLegend::default();

@@ -1,4 +1,5 @@
-//! Finds the day of opening in a marking such as 自2150年1月1日起开放, and tells whether that day has come.
+//! Finds the day of opening in a marking such as 自2150年1月1日起开放 ("open from 1 January 2150"), and tells whether
+//! that day has come.
 //!
 //! This file only locates the dates in a text. [`DateRange`] parses them, so a marking may spell a date in any way that
 //! a date column may.
@@ -10,16 +11,18 @@ use jiff::tz::TimeZone;
 
 use crate::values::{DateRange, restore_spreadsheet_date};
 
-/// Whether the day that a marking names has come.
+/// Whether the day that a marking names has come. `Coming` is the greater, so `max` finds any day that is still to
+/// come.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum OpeningDay {
     Passed,
     Coming,
 }
 
-/// The characters in which dates are written, beside digits.
+/// The characters in which dates are written, beside digits: Chinese numerals, "year", "month" and "day", the eras 民国
+/// ("Republic") and 公元 ("AD"), and separators.
 const DATE_CHARACTERS: &str = "〇○零一二三四五六七八九十廿百千年月日民国國公元-./－．／";
-/// Words that join a date to what happens on it, as 起 does in 2030年起开放.
+/// Words that join a date to what happens on it, as 起 ("from") does in 2030年起开放 ("open from 2030").
 const JOINING_WORDS: [&str; 5] = ["起", "开始", "底", "初", "末"];
 
 /// Today in UTC as `yyyymmdd`, which is how a [`DateRange`] numbers its days.
@@ -41,7 +44,8 @@ fn day_of(date: &DateRange) -> OpeningDay {
     }
 }
 
-/// Like [`day_of`], but heeds the text `after` the date: 2030年底 and 2030年以后 come only when 2030 is over.
+/// Like [`day_of`], but heeds the text `after` the date: 2030年底 ("the end of 2030") and 2030年以后 ("after 2030")
+/// come only when 2030 is over.
 fn day_with_suffix(date: &DateRange, after: &str) -> OpeningDay {
     let means_its_end = ["底", "末", "后", "後", "以后", "以後", "之后", "之後"]
         .iter()
@@ -62,7 +66,7 @@ fn dates_in(text: &str) -> Vec<(Range<usize>, DateRange)> {
         let length = text[start..].find(|c| !is_in_date(c));
         end = length.map_or(text.len(), |length| start + length);
         let run = text[start..end].trim_matches(['-', '.', '/']);
-        // A run with no 年 and fewer than four digits is a count, or a word such as 民国 or 一.
+        // A run with no 年 ("year") and too few digits for a year is a count, or a word such as 民国 or 一 ("one").
         if run.contains('年') || run.chars().filter(|c| c.is_numeric()).count() >= 4 {
             let date = parse(run).or_else(|| DateRange::inside(run));
             dates.extend(date.map(|date| (start..end, date)));
@@ -86,8 +90,8 @@ fn latest_day(text: &str, dates: &[(Range<usize>, DateRange)]) -> Option<Opening
     days.max()
 }
 
-/// Replaces each date by `0`, so that the words around a date are interpreted alike however it is spelled:
-/// 自2150年起开放 becomes 自0开放. Also returns whether the latest of the dates has come.
+/// Replaces each date and its joining word by `0`, so that the words around a date are interpreted alike however it is
+/// spelled: 自2150年起开放 ("open from 2150") becomes 自0开放. Also returns whether the latest of the dates has come.
 pub(super) fn without_dates(text: &str) -> (String, Option<OpeningDay>) {
     let dates = dates_in(text);
     let mut plain = String::new();
@@ -114,6 +118,7 @@ mod tests {
     #[test]
     fn the_end_of_a_year_has_come_when_the_year_is_over() {
         let year = today() / 10_000;
+        // "The end of the year", "after the year" and "the end of December".
         for ending in ["年底", "年以后", "年12月末"] {
             assert_eq!(
                 opening_day(&format!("{year}{ending}")),

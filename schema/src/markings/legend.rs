@@ -20,7 +20,8 @@ const GREEN: Hues = Hues(4);
 const BLUE: Hues = Hues(8);
 const PURPLE: Hues = Hues(16);
 const GREY: Hues = Hues(32);
-/// What a legend means if it speaks of colouring and names no colour, as in 有底色的.
+/// What a legend means if it speaks of colouring and names no colour, as in 有底色的 ("those with a background
+/// colour").
 const ANY: Hues = Hues(u8::MAX);
 
 /// Each colour's Chinese name, English name and hue. Orange counts as yellow and pink as red, since people disagree on
@@ -52,11 +53,12 @@ const COLOURING: [&str; 14] = [
     "coloured",
     "colored",
 ];
-/// Words before a colour's name which show that it is the colour of a row, as in 标黄. The names in 红色档案 and 黄河
+/// Words before a colour's name which show that it is the colour of a row: "marked", "painted" and "brushed", as in
+/// 标黄 ("marked yellow"). The colours in 红色档案 ("red archives", those of the revolution) and 黄河 ("Yellow River")
 /// have no such word before or after them.
 const BEFORE_NAME: [&str; 3] = ["标", "涂", "刷"];
-/// Words after a colour's name which show the same, as in 黄底 and 黄色表示. Only the first three count if the name has
-/// no 色.
+/// Words after a colour's name which show the same, as in 黄底 ("yellow background") and 黄色表示 ("yellow means"). If
+/// the name lacks the suffix 色 ("colour"), only the first three count: "background", "text" and "row".
 const AFTER_NAME: [&str; 22] = [
     "底",
     "字",
@@ -81,12 +83,12 @@ const AFTER_NAME: [&str; 22] = [
     ":",
     "—",
 ];
-/// What may stand between a negation and a colour, as 标 does in 未标黄.
+/// What may stand between a negation and a colour, as 标 ("marked") does in 未标黄 ("not marked yellow").
 const APPLYING: [&str; 12] = [
     "标注", "标记", "填充", "标", "涂", "刷", "加", "带", "用", "有", "是", "in",
 ];
 const NEGATIONS: [&str; 8] = ["未", "没", "无", "非", "不", "not", "without", "un"];
-/// Words that stand between a colour and what is said of it, as 为 does in 标黄的为控制档案.
+/// Words for "means" and "is", which stand between a colour and what is said of it.
 const COPULAS: [&str; 8] = ["表示", "代表", "为", "是", "系", "属", "=", ":"];
 
 impl BitOrAssign for Hues {
@@ -104,6 +106,7 @@ impl Hues {
         let brightest = red.max(green).max(blue);
         let spread = brightest - red.min(green).min(blue);
         if spread < MIN_SPREAD {
+            // Anything darker counts as black, and anything lighter as white.
             let is_grey = (80..250).contains(&brightest);
             return if is_grey { GREY } else { Hues::default() };
         }
@@ -144,7 +147,8 @@ pub(crate) struct Legend {
     open: Hues,
     /// The colours that the note explains as something other than closure. They include the open colours.
     harmless: Hues,
-    /// Whether the note closes the rows that have none of its open colours, as 其余不开放 does.
+    /// Whether the note closes the rows that have none of its open colours, as 其余不开放 ("the rest are not open")
+    /// does.
     closes_the_rest: bool,
     /// Whether the note is for several tables of a workbook whose colours can be read. It is then no sign of trouble if
     /// one of those tables has no row of the closing colour.
@@ -159,7 +163,7 @@ fn colours_in(clause: &str) -> Option<(Hues, &str)> {
         for (at, _) in clause.match_indices(chinese) {
             let after = &clause[at + chinese.len()..];
             let rest = after.strip_prefix('色').unwrap_or(after).trim_start();
-            // Without 色, the 黄 in 黄的 or 黄为 may be someone's name.
+            // Without 色 ("colour"), 黄 ("yellow") may be the surname Huang, so fewer words prove it to be a colour.
             let after_name = if rest.len() < after.len() {
                 &AFTER_NAME[..]
             } else {
@@ -172,6 +176,7 @@ fn colours_in(clause: &str) -> Option<(Hues, &str)> {
                 end = end.max(clause.len() - rest.len());
             }
         }
+        // An English name counts only beside `=` or a word such as "rows", so that "Red Cross" names no colour.
         let words: Vec<&str> = clause.split(|c: char| !c.is_ascii_alphabetic()).collect();
         let is_of_rows = clause.contains('=')
             || ["row", "rows", "in", "cells"]
@@ -184,6 +189,7 @@ fn colours_in(clause: &str) -> Option<(Hues, &str)> {
     }
     for word in COLOURING {
         if let Some(at) = clause.rfind(word) {
+            // A word such as "shaded" stands for any colour, unless the clause names one.
             hues |= if hues.is_empty() { ANY } else { hues };
             end = end.max(at + word.len());
         }
@@ -191,7 +197,7 @@ fn colours_in(clause: &str) -> Option<(Hues, &str)> {
     (!hues.is_empty()).then(|| (hues, &clause[end..]))
 }
 
-/// Whether a clause speaks of the rows that lack a colour, as 未标黄的 does.
+/// Whether a clause speaks of the rows that lack a colour, as 未标黄的 ("those not marked yellow") does.
 fn negates_its_colour(clause: &str) -> bool {
     let names = COLOUR_NAMES
         .iter()
@@ -208,8 +214,9 @@ fn negates_its_colour(clause: &str) -> bool {
     })
 }
 
-/// Rewrites 除标黄的外均不开放 as 除标黄的,其余均不开放, so that what follows 外 is a clause about the other rows. The
-/// 外 of 对外 ends no exception.
+/// Makes two clauses of an exception, which Chinese puts between 除 and 外. 除标黄的外均不开放 ("except those in
+/// yellow, none is open") becomes 除标黄的,其余均不开放 ("except those in yellow, the rest are not open"), so that the
+/// second clause is about the other rows. The 外 of 对外 ("to outsiders") ends no exception.
 fn split_at_exception(mut text: String) -> String {
     let is_its_end =
         |&(at, _): &(usize, &str)| text[..at].contains('除') && !text[..at].ends_with('对');
@@ -220,16 +227,20 @@ fn split_at_exception(mut text: String) -> String {
     text
 }
 
-/// What a clause says of its colour. The statement may follow the colour, as in 标黄的为控制档案, or precede it, as in
-/// 控制档案用黄色标出. The strictest interpretation holds.
+/// What a clause says of its colour. The statement may follow the colour, as in 标黄的为控制档案 ("those in yellow are
+/// controlled"), or precede it, as in 控制档案用黄色标出 ("controlled records are marked in yellow"). The strictest
+/// interpretation holds.
 fn verdict_of(clause: &str, after_colour: &str) -> Verdict {
     let after_copulas = COPULAS
         .iter()
         .filter_map(|copula| Some(after_colour.split_once(copula)?.1));
+    // Drop the end of the colour's own phrase: "those", "rows", "text" or "background".
     let after_colour = after_colour.trim_start_matches(['的', '者', '行', '字', '底']);
     let verdicts = after_copulas
         .chain([after_colour])
         .map(|text| interpret(text, Context::Access));
+    // "With", "by" and "already" lead from a statement to its colour. Break the clause there, or the statement would
+    // seem only to qualify the words that follow it.
     let whole = interpret(&clause.replace(['用', '以', '已'], "，"), Context::Prose);
     verdicts.fold(whole, Verdict::max)
 }
@@ -252,7 +263,8 @@ impl Legend {
         let mut last_named = None;
         let mut is_colour_negated = false;
         for clause in split_at_exception(plain(text)).split([',', ';', '。']) {
-            // In 标黄的涉及个人，不开放 the second clause still speaks of the first one's colour.
+            // In 标黄的涉及个人，不开放 ("those in yellow concern individuals, not open"), the second clause still
+            // speaks of the first one's colour.
             let unnamed = || last_named.map(|hues| (hues, clause));
             let named = colours_in(clause);
             let Some((hues, after_colour)) = named.or_else(unnamed) else {
@@ -263,8 +275,10 @@ impl Legend {
                 is_colour_negated = negates_its_colour(clause);
             }
             let starts_with = |word| clause.trim_start().starts_with(word);
+            // 其余 is "the rest", and 其他 is "the others".
             let is_of_the_rest =
                 named.is_none() && (clause.contains("其余") || starts_with("其他"));
+            // The two cancel out: the rest of the rows that are not yellow are the yellow rows.
             let is_of_rows_without_it = is_colour_negated != is_of_the_rest;
             match (verdict_of(clause, after_colour), is_of_rows_without_it) {
                 (verdict, false) if verdict.withholds() => legend.closed |= hues,
@@ -340,6 +354,8 @@ mod tests {
 
     #[test]
     fn a_legend_withholds_the_rows_of_its_colour() {
+        // A colour that a note does not explain is withheld with the closing colour. So blue is public only if the note
+        // explains it, as the first does ("yellow is not open for now, blue text is digitised").
         for (text, expected) in [
             (
                 "注：黄色底纹表示暂不开放，蓝色字为已数字化",
@@ -349,8 +365,10 @@ mod tests {
             ("标黄的涉及个人，不予开放", [false, true, true]),
             ("有底色的是涉密件", [false, true, true]),
             ("Rows in yellow are restricted", [false, true, true]),
+            // These open blue, and so withhold the other rows.
             ("蓝色为开放档案", [true, true, false]),
             ("标蓝的可以上网，其余不开放", [true, true, false]),
+            // These speak of the rows that lack a colour, or make an exception for a colour.
             ("注：未标黄的为控制档案", [true, false, true]),
             ("没有底色的不予开放", [true, false, false]),
             ("未标黄的可以开放", [false, true, true]),
@@ -364,10 +382,12 @@ mod tests {
             ),
             ("不公开标黄", [false, true, true]),
             ("Rows not in yellow are closed", [true, false, true]),
+            // "Those in red are not open", but no row is red, so any row may be meant.
             ("标红的不开放", [true, true, true]),
         ] {
             assert_eq!(withheld(text), Some(expected), "{text}");
         }
+        // These are no legends of access: "red archives", "Yellow River", and "those in yellow are digitised".
         for text in [
             "红色档案控制目录",
             "黄河水利档案不开放",

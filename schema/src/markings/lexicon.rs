@@ -1,7 +1,8 @@
 //! Cuts a text into clauses, and each clause into words whose kind ([`Part`]) is listed in `data/access.tsv`.
 //!
-//! 暂不对外开放 becomes glue, ban, use, open. The longest listed word wins, so an ordinary compound such as 改革开放 is
-//! listed as `other` to keep its 开放 from counting. `wording` interprets the resulting sequence.
+//! 暂不对外开放 ("for now not open to outsiders") becomes 暂 (`Glue`), 不 (`Ban`), 对外 (`Use`) and 开放 (`Open`). The
+//! longest listed word wins, so an ordinary compound such as 改革开放 ("reform and opening up") is listed as `other` to
+//! keep its 开放 from counting. `wording` interprets the resulting sequence.
 
 use std::sync::LazyLock;
 
@@ -13,66 +14,68 @@ use crate::text::{is_han, latin_words, plain};
 /// The kind of a word. `data/access.tsv` lists the words of each kind under the variant's name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Part {
-    /// Means secrecy wherever it stands: 机密.
+    /// Means secrecy wherever it stands: 机密 ("classified as secret").
     Grade,
-    /// Means secrecy unless it qualifies another noun: 秘密, but not 秘密花园.
+    /// Means secrecy unless it qualifies another noun: 秘密 ("secret"), but not 秘密花园 ("secret garden").
     Secret,
-    /// Means closure only if it neither qualifies another noun nor is qualified by one: 控制, but not 质量控制.
+    /// Means closure only if it neither qualifies another noun nor is qualified by one: 控制 ("controlled"), but not
+    /// 质量控制 ("quality control").
     Control,
-    /// A reason to close a record: 隐私.
+    /// A reason to close a record: 隐私 ("privacy").
     Sensitive,
-    /// Says that a record is open: 开放.
+    /// Says that a record is open: 开放 ("open").
     Open,
-    /// Says that a record is open only in a column about access: 发布.
+    /// Says that a record is open only in a column about access: 发布 ("publish").
     Publish,
-    /// Closes a record where it is forbidden or limited: 不得查阅.
+    /// A use of a record, which closes the record if it is forbidden or limited: 查阅 ("consult").
     Use,
-    /// Closes a record only where it is limited: 控制使用.
+    /// A vaguer use, which closes the record only if it is limited: the 使用 of 控制使用 ("controlled use").
     Handle,
-    /// Ends a secrecy: 解密.
+    /// Ends a secrecy: 解密 ("declassify").
     Lift,
-    /// A plain negation: 非, 未.
+    /// A plain negation: 非 ("non-"), 未 ("not yet").
     Not,
-    /// A negation that can also forbid: 不得.
+    /// A negation that can also forbid: 不 ("not"), 不得 ("must not").
     Ban,
-    /// Puts an opening off, or makes it depend on something: 暂缓.
+    /// Puts an opening off, or makes it depend on something: 暂缓 ("postponed"), 审批 ("approval").
     Later,
-    /// Limits an opening or a lifting to a part: 部分.
+    /// Limits an opening or a lifting to a part: 部分 ("partly").
     Partly,
-    /// Limits a use to the people who are named next: 仅限.
+    /// Limits a use to the people who are named next: 仅限 ("only for").
     Only,
-    /// Says that a status is an earlier one: 原为.
+    /// Says that a status is an earlier one: 原为 ("formerly").
     Past,
-    /// Says that something has happened, and is not merely planned: 已.
+    /// Says that something has happened, and is not merely planned: 已 ("already").
     Done,
-    /// A connecting word that does not change the meaning: 为, 均, 继续.
+    /// A connecting word that does not change the meaning: 为 ("is"), 均 ("all"), 继续 ("continues to be").
     Glue,
-    /// 的, which makes a noun of what follows.
+    /// 的, which works like the English "'s", and so makes a noun of what follows.
     Of,
-    /// Ends the length of a closure, as in "closed for 30 years".
+    /// The unit of a closure's length: the "years" of "closed for 30 years".
     Term,
-    /// A name for the grade of secrecy: 密级.
+    /// A name for the grade of secrecy, and not one of the grades: 密级 ("grade of secrecy").
     Label,
-    /// What a marking is put on: 档案.
+    /// What a marking is put on: 档案 ("archives"), 文件 ("documents").
     Holdings,
-    /// The papers themselves, as opposed to their description: 原件.
+    /// The papers themselves, as opposed to their description: 原件 ("originals").
     Originals,
-    /// Turns a word into a header: the 状态 of 开放状态.
+    /// Turns a word into a header: the 状态 ("status") of 开放状态 ("status of opening").
     About,
-    /// Asks for a yes or a no: 是否.
+    /// Asks for a yes or a no: 是否 ("whether").
     Question,
     Yes,
-    /// Means open, but only in a column about access: 普通.
+    /// Means open, but only in a column about access: 普通 ("ordinary").
     Plain,
-    /// Says that the next marking is about records that the list leaves out: 不含.
+    /// Says that the next marking is about records that the list leaves out: 不含 ("does not include").
     Without,
-    /// Says that the previous marking is about records that the list leaves out: 除外.
+    /// Says that the previous marking is about records that the list leaves out: 除外 ("excepted").
     Absent,
-    /// Heads a column that describes the record: 题名, 摘要.
+    /// Heads a column that describes the record: 题名 ("title"), 摘要 ("abstract").
     Describes,
     /// A run of ASCII digits.
     Number,
-    /// Any other word, with its last character. A Latin word has a space there.
+    /// Any other word, with its last character, by which `wording` recognises the names of offices and places. A Latin
+    /// word has a space there.
     Other(char),
 }
 
@@ -130,7 +133,8 @@ static PARTS: LazyLock<FxHashMap<&str, Part>> = LazyLock::new(|| {
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Word {
     pub part: Part,
-    /// A single Chinese character is weak evidence, since it may be the end of an unlisted word, as 为 is of 行为.
+    /// A single Chinese character is weak evidence, since it may be the end of an unlisted word, as 为 ("is") is the
+    /// end of 行为 ("behaviour").
     pub is_one_character: bool,
 }
 
@@ -139,7 +143,8 @@ pub(super) fn clauses(text: &str) -> Vec<Vec<Word>> {
     cut(text, Compounds::Whole)
 }
 
-/// Like [`clauses`], but a compound such as 信息公开 is split where its parts and its neighbours may form a refusal.
+/// Like [`clauses`], but a compound such as 信息公开 ("information disclosure") is split if its parts and its
+/// neighbours may form a refusal.
 pub(super) fn clauses_with_compounds_split(text: &str) -> Vec<Vec<Word>> {
     cut(text, Compounds::SplitAtRefusals)
 }
@@ -158,12 +163,14 @@ enum Compounds {
 
 fn cut(text: &str, compounds: Compounds) -> Vec<Vec<Word>> {
     let text = plain(&latin_words(text));
+    // Every piece but the first starts inside a title, and keeps only what follows the title's end.
     let outside_titles = text.split('《').enumerate().map(|(at, piece)| {
         piece
             .split_once('》')
             .filter(|_| at > 0)
             .map_or(piece, |(_, after)| after)
     });
+    // Punctuation ends a clause. A tick does not, because it is a word for yes.
     let is_break = |c: char| !c.is_alphanumeric() && !" √✓✔☑".contains(c);
     outside_titles
         .flat_map(|piece| piece.split(is_break))
@@ -181,7 +188,8 @@ fn split_at_spaces(text: &str) -> Vec<String> {
     } else if pieces().all(|piece| piece.chars().count() == 1) {
         vec![pieces().collect()]
     } else {
-        // English after Chinese is a translation, as in 内部出版 Internal, so it stays in the same clause.
+        // English after Chinese is a translation, as in 内部出版 Internal ("published internally"), so it stays in the
+        // same clause. Alone, "Internal" would be a marking.
         let mut clauses = Vec::<String>::new();
         for piece in pieces() {
             match clauses
@@ -206,6 +214,7 @@ fn words(clause: &str, compounds: Compounds) -> Vec<Word> {
         } else {
             chinese_word(rest, first, MAX_WORD_CHARS)
         };
+        // An unlisted Chinese word is cut into single characters, so a longer Chinese `Other` is a listed compound.
         let is_compound = matches!(part, Part::Other(_)) && length > first.len_utf8();
         if compounds == Compounds::SplitAtRefusals
             && is_compound
@@ -233,6 +242,7 @@ struct InnerWords {
 /// Splits a compound if its parts may form a refusal with the words `before` it or the text `after` it. Returns `None`
 /// if the compound should stay whole.
 fn refusing_parts(before: &[Word], compound: &str, after: &str) -> Option<InnerWords> {
+    // Cut the compound into shorter words. The limit keeps it from matching itself again.
     let mut pieces = Vec::new();
     let mut rest = compound;
     while let Some(first) = rest.chars().next() {
@@ -255,13 +265,15 @@ fn refusing_parts(before: &[Word], compound: &str, after: &str) -> Option<InnerW
     let next = after.chars().next();
     let next = next.map(|first| chinese_word(after, first, MAX_WORD_CHARS).1);
 
-    // In 不予信息公开, the negation applies to 公开. The 信息 between them is dropped.
+    // In 不予信息公开 ("information disclosure is refused"), the negation 不予 applies to 公开 ("disclose"). The 信息
+    // ("information") between them is dropped.
     if is_negated && last.part == Part::Open {
         let (words, length) = (vec![last], compound.len());
         return Some(InnerWords { words, length });
     }
-    // Split off a leading 公开 in two cases. In 不得公开出版 it is forbidden. In 非公开信息 the compound 公开信 has
-    // taken half of the next word, 信息. But 未公开发表 only describes a work, and stays whole.
+    // Split off a leading 公开 ("public") in two cases. In 不得公开出版 ("must not be openly published") it is
+    // forbidden. In 非公开信息 ("non-public information") the compound 公开信 ("open letter") has taken half of the
+    // next word, 信息. But 未公开发表 ("unpublished") only describes a work, and stays whole.
     let rest = format!("{}{after}", &compound[first_length..]);
     let has_taken_half_a_word = rest.chars().next().is_some_and(|start| {
         let (length, part) = chinese_word(&rest, start, MAX_WORD_CHARS);
@@ -272,8 +284,9 @@ fn refusing_parts(before: &[Word], compound: &str, after: &str) -> Option<InnerW
         let (words, length) = (vec![first], first_length);
         return Some(InnerWords { words, length });
     }
-    // In 内部控制使用 and 是非公开, the compound (内部控制, 是非) consists of known words, and its last word governs
-    // the word after the compound.
+    // In 内部控制使用 ("internal, controlled use") and 是非公开 ("is non-public"), the compounds 内部控制 ("internal
+    // control") and 是非 ("right and wrong") arise by accident. Such a compound consists of listed words, and its last
+    // word governs the word after the compound.
     let is_all_known = pieces
         .iter()
         .all(|(_, word)| !matches!(word.part, Part::Other(_)));
@@ -306,8 +319,8 @@ fn latin_word(text: &str) -> (usize, Part) {
     if let Some(&part) = PARTS.get(word) {
         return (length, part);
     }
-    // A known word may have a prefix, as in "nonpublic" and in SFGK, the pinyin initials of 是否公开. Return the prefix
-    // alone; the next call finds the rest.
+    // A known word may have a prefix, as in "nonpublic" and in SFGK, the pinyin initials of 是否公开 ("whether
+    // public"). Return the prefix alone; the next call finds the rest.
     let prefixes = [
         ("non", Part::Not),
         ("un", Part::Not),

@@ -1,5 +1,6 @@
 //! Decides what the words in and around a record say about who may see the record. A *marking* is such a statement, as
-//! 密级 = 机密 is. The `access` module combines the verdicts on all the markings of a record.
+//! 密级 = 机密 ("grade of secrecy = secret") is. The `access` module combines the verdicts on all the markings of a
+//! record.
 //!
 //! No list of phrases is ever complete, so a wording is interpreted from its parts. Whatever speaks of access and is
 //! not plainly open is withheld. The files build on each other in this order:

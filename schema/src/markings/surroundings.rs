@@ -1,8 +1,10 @@
 //! Markings that stand outside a row's cells: in a heading, a footnote, a comment, the row's formatting, or the name of
 //! a sheet, file or folder.
 //!
-//! Such a marking is added to each row that it covers as one more cell, so that it is judged, overruled and converted
-//! like any other cell. The settings name it by the header of the added cell, as in `所在目录 = 内部资料目录`.
+//! Such a marking is added to each row that it covers as one more cell. The code that judges cells, lets the keeper
+//! overrule them and exports them then needs no special case for it. Each kind of added cell has a fixed header, by
+//! which the settings can name the marking: `所在目录 = 内部资料目录` is "listed under = catalogue of internal
+//! material".
 
 use super::cells::judge;
 use super::wording::{Context, interpret, is_all_known};
@@ -11,7 +13,8 @@ use crate::table::{Cell, Column, Role, Table, column};
 use crate::text::tidy;
 use crate::verdict::Verdict;
 
-/// The cell for a heading, a footnote or a name under which a row is listed.
+/// Makes the cell for a text under which a row is listed: a heading, a footnote, or the name of a sheet, file or
+/// folder. Its header is 所在目录 ("listed under").
 pub(crate) fn heading_cell(text: &str) -> Cell {
     Cell {
         header: column::LISTED_UNDER.into(),
@@ -20,7 +23,8 @@ pub(crate) fn heading_cell(text: &str) -> Cell {
     }
 }
 
-/// The cell for a spreadsheet comment. A comment is written for colleagues, so the cell is private.
+/// Makes the cell for a spreadsheet comment. A comment is written for colleagues, so the cell is private: it is judged,
+/// but never shown.
 pub(crate) fn comment_cell(text: &str) -> Cell {
     Cell {
         header: column::CELL_COMMENT.into(),
@@ -29,7 +33,8 @@ pub(crate) fn comment_cell(text: &str) -> Cell {
     }
 }
 
-/// The cell that says how a row is set apart: it is hidden, struck through, or coloured as a legend describes.
+/// Makes the private cell that says how a row is set apart: it is hidden, struck through, or coloured as a legend
+/// describes.
 pub(crate) fn format_cell(text: &str) -> Cell {
     Cell {
         header: column::ROW_FORMAT.into(),
@@ -38,14 +43,15 @@ pub(crate) fn format_cell(text: &str) -> Cell {
     }
 }
 
-/// Whether the cell was made by [`comment_cell`] or [`format_cell`].
+/// Whether the cell was made by [`comment_cell`] or [`format_cell`]. The header alone does not prove it, since a table
+/// may have a column of its own with that header. Such a column is not normally private.
 pub(crate) fn is_added_by_the_workbook(cell: &Cell) -> bool {
     [column::CELL_COMMENT.as_str(), column::ROW_FORMAT.as_str()].contains(&cell.header.as_str())
         && cell.role() == Role::Private
 }
 
-/// Whether this is the column of [`heading_cell`]. If a table has its own column named 所在目录, that is treated as an
-/// unknown column, so that its cells still count as part of their rows.
+/// Whether this is the column of the cells that [`heading_cell`] makes. A table may have a column of its own that is
+/// headed 所在目录. Its cells are read as those of an unknown column, so they are not mistaken for added cells.
 pub(crate) fn is_heading_column(column: &Column) -> bool {
     column.is(column::LISTED_UNDER)
 }
@@ -55,13 +61,16 @@ pub(crate) fn stands_outside_the_row(cell: &Cell) -> bool {
     cell.column.is_some_and(is_heading_column) || is_added_by_the_workbook(cell)
 }
 
-/// The cell for the name of a sheet, file or folder, if that name withholds the records in it. A name never opens a
+/// Judges the name of a sheet, file or folder. If the name withholds the records in it, as 控制档案.xlsx ("controlled
+/// archives") does, returns the cell to add to each of them. Any other name gives `None`, so a name never opens a
 /// record.
 pub(crate) fn closing_name(name: &str, policy: &AccessPolicy) -> Option<Cell> {
     Some(heading_cell(name)).filter(|cell| judge(cell, policy).withholds())
 }
 
-/// Whether a text is a marking and nothing more, as 不开放档案 is and 涉密文件登记表 is not.
+/// Whether a text is a marking and nothing more: all its words are in the vocabulary of markings, and even as a note it
+/// would say something of access. 不开放档案 ("archives that are not open") is one. 涉密文件登记表 ("register of
+/// classified documents") is not, because "register" is outside the vocabulary.
 pub(crate) fn is_only_marking(text: &str) -> bool {
     is_all_known(text) && interpret(text, Context::Prose) != Verdict::Unmarked
 }

@@ -1,7 +1,9 @@
 //! Tells what a column is about, which decides how strictly its values are judged.
 //!
-//! 机密 closes a record under 密级, and means nothing in a title. 是 opens a record under 是否公开, and closes it under
-//! 是否涉密. A known column takes its [`Topic`] from its role, and any other column from the words of its header.
+//! 机密 ("secret") closes a record under 密级 ("grade of secrecy"), and means nothing in a title. 是 ("yes") opens a
+//! record under 是否公开 ("is it public?"), and closes it under 是否涉密 ("is it classified?"). A known column takes
+//! its [`Topic`] from its role, and any other column from the words of its header. A [`Part`] is the kind of such a
+//! word, as `lexicon` lists it.
 
 use std::cell::RefCell;
 
@@ -22,17 +24,18 @@ pub(super) enum Topic {
     Name,
     /// The column may hold anything, so its values are interpreted as notes.
     Anything,
-    /// The day on which something is published: 公布日期. A future day closes the record. A past day opens nothing,
-    /// since it may only be the document's own date.
+    /// The day on which something is published: 公布日期 ("date of publication"). A future day closes the record. A
+    /// past day opens nothing, since it may only be the document's own date.
     DayOfPublishing,
-    /// The header speaks of access, but perhaps in another sense: 控制方式 may be about machines.
+    /// The header speaks of access, but perhaps in another sense: 控制方式 ("method of control") may be about machines.
+    /// Headers such as 开放日期 ("date of opening") belong here too, so that a past date under them is no doubt.
     PerhapsAccess(Question),
     /// The header can only be about access, so a value that is not plainly open is withheld.
     Access(Question),
 }
 
 impl Topic {
-    /// Whether the header asks when a record opens, as 开放日期 does, rather than whether.
+    /// Whether the header asks when a record opens, as 开放日期 ("date of opening") does, and not whether it is open.
     pub fn asks_for_a_day(self) -> bool {
         matches!(self, Topic::PerhapsAccess(question) if question.takes_dates)
     }
@@ -41,7 +44,7 @@ impl Topic {
 /// How to understand a short answer, such as 是, 0 or a date, under a header about access.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Question {
-    /// True under 是否公开, and false under 是否涉密.
+    /// Whether a yes opens the record. True under "is it public?", and false under "is it classified?".
     pub yes_opens: bool,
     /// Whether 1 and 0 mean yes and no. Otherwise they are codes, on whose meaning the standards disagree.
     pub takes_digits: bool,
@@ -63,15 +66,18 @@ pub(crate) fn is_about_secrecy(cell: &Cell, verdict: Verdict) -> bool {
         Role::Access | Role::ThesisAccess | Role::IsPublic => false,
         _ => {
             let parts = [parts_of(&cell.header), parts_of(&cell.value)].concat();
+            // 解密 ("declassified") is about secrecy, but 解除控制 ("control lifted") is about opening.
             let lifts_secrecy = parts.contains(&Part::Lift) && !parts.contains(&Part::Control);
-            // 涉密不予公开 closes for secrecy, while 非密可公开 opens outright.
+            // 涉密不予公开 ("classified, not to be made public") closes for secrecy, whereas 非密可公开 ("not secret,
+            // may be made public") opens outright.
             let opens_outright = !verdict.withholds() && parts.contains(&Part::Open);
             (parts.iter().any(is_secrecy) || lifts_secrecy) && !opens_outright
         }
     }
 }
 
-/// Whether a cell names a grade that its record once had, and says no more: 原密级 = 秘密.
+/// Whether a cell names a grade that its record once had, and says no more: 原密级 = 秘密 ("former grade = secret").
+/// The value may end in one word of glue, such as 级 ("grade").
 pub(crate) fn is_former_grade(cell: &Cell) -> bool {
     let is_grade = |part| matches!(part, Part::Grade | Part::Secret | Part::Control);
     matches!(parts_of(&cell.header)[..], [Part::Past, Part::Label])
@@ -100,9 +106,11 @@ pub(super) fn judged_role(cell: &Cell) -> Role {
     }
 }
 
+/// The topic of a cell's column.
 pub(super) fn topic(cell: &Cell) -> Topic {
     let access_topic = |yes_opens, takes_digits| {
-        // The header's own words come before the role, since 是否不公开 or 控制标识 reverses what a yes means.
+        // The header's own words come before the role, since 是否不公开 ("is it not public?") or 控制标识 ("mark of
+        // control") reverses what a yes means.
         match topic_of_header(&cell.header) {
             Topic::Access(question) | Topic::PerhapsAccess(question) => Topic::Access(Question {
                 takes_digits: takes_digits || question.takes_digits,
@@ -136,6 +144,8 @@ pub(super) fn topic(cell: &Cell) -> Topic {
         | Role::Holder
         | Role::Parent
         | Role::Source => Topic::Name,
+        // Some known columns are kept as notes, but are named for what they describe, such as an office. They are
+        // judged as leniently as names are.
         Role::Note if topic_of_header(cell.name()) == Topic::Content => Topic::Name,
         Role::Note if cell.is(column::OFFICE_OR_TOPIC) => Topic::Name,
         _ => Topic::Anything,
@@ -182,19 +192,27 @@ fn interpret_header(header: &str) -> Topic {
     }
     let is_question = has(&[Part::Question, Part::Yes]) || header.to_lowercase().starts_with("is");
     let is_negated = has(&[Part::Not, Part::Ban, Part::Later]);
-    // A bare header such as 涉密, or a flag such as 控制使用标志, is answered by yes or no. 公开程度 is not.
+    // A bare header such as 涉密 ("classified") is answered by yes or no, and so is one that ends in 标志 ("flag").
+    // 公开程度 ("degree of openness") is not.
     let is_bare = !has(&[Part::About, Part::Label]) || header.ends_with(['志', '誌']);
     let ends_with = |endings: &[&str]| endings.iter().any(|end| plain(header).ends_with(end));
+    // These endings mean "date", "time" and "year". The two of `may_be_date`, 日 ("day") and "date", are less sure.
     let is_date = ends_with(&["日期", "时间", "年度", "年份", "年"]);
     let may_be_date = is_date || ends_with(&["日", "date"]);
     let question = Question {
+        // A yes opens unless the header has a closing word that it does not lift. A negation reverses that.
         yes_opens: (has(&[Part::Lift]) || !closes) != is_negated,
         takes_digits: is_question || is_bare,
+        // After a closing word, "term", "to" and "until" ask when the closure ends, as 保密期限 ("term of secrecy")
+        // does.
         takes_dates: opens || may_be_date || (closes && ends_with(&["期限", "至", "until"])),
     };
+    // The Chinese endings mean "status", "mark" and "flag".
     let is_state = ["状态", "狀態", "标识", "标志", "status"]
         .iter()
         .any(|state| header.to_lowercase().ends_with(state));
+    // A word for publishing or use is too common to be about access by itself. It is so in a question, such as 是否上网
+    // ("is it online?"), and a word for publishing is also so in a status, such as `publicationStatus`.
     let is_certain = closes || opens || is_question || (is_state && has(&[Part::Publish]));
     if is_certain && is_all_known(header) && !is_date {
         Topic::Access(question)

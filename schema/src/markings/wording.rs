@@ -1,9 +1,11 @@
-//! Interprets a wording such as 原为机密，已解密 as open, closed, doubtful or unmarked.
+//! Interprets a wording such as 原为机密，已解密 ("formerly secret, declassified") as open, closed, doubtful or
+//! unmarked.
 //!
-//! [`interpret`] takes the dates out of the text and has `lexicon` cut the rest into clauses of words. Each word is
-//! then looked at with its neighbours ([`WordInClause`]), which may negate it, as in 不控制, or show that it is part of
-//! an ordinary noun, as in 质量控制. A word that counts makes a [`Statement`], and the statements together give the
-//! verdict.
+//! [`interpret`] takes the dates out of the text and has `lexicon` cut the rest into clauses of words. Each word has a
+//! kind, its [`Part`]; read that type first, since every rule here is written in its terms. Each word is then looked at
+//! with its neighbours ([`WordInClause`]). They may negate it, as in 不控制 ("not controlled"), or show that it is part
+//! of an ordinary noun, as in 质量控制 ("quality control"). A word that counts makes a [`Statement`], and the
+//! statements together give the verdict.
 
 use super::days::{OpeningDay, without_dates};
 use super::lexicon::{Part, Word, clauses, clauses_with_compounds_split, parts_of};
@@ -21,24 +23,28 @@ pub(super) enum Context {
 /// What one word, with its neighbours, states about the record.
 #[derive(Clone, Copy, PartialEq)]
 enum Statement {
-    /// The record is open, or is not secret: 已开放, 非涉密.
+    /// The record is open, or is not secret: 已开放 ("opened"), 非涉密 ("not classified").
     Open,
-    /// The secrecy is lifted: 解密. Without a word such as 已 (`is_done`), that may be only a plan.
+    /// The secrecy is lifted: 解密 ("declassify"). Without a word such as 已 ("already"), which sets `is_done`, that
+    /// may be only a plan.
     Lifted {
         is_done: bool,
     },
     /// The record is secret: 机密. That closes it, unless the text also says that the secrecy is lifted.
     Secret,
-    /// Use of the record must wait: 方可阅览. That closes the record if the text names a future day.
+    /// Use of the record must wait: 方可阅览 ("only then may it be read"). That closes the record if the text names a
+    /// future day.
     Postponed,
-    /// The text gives an earlier status: 原为机密. That is a doubt, unless the text also says that the record is open.
+    /// The text gives an earlier status: 原为机密 ("formerly secret"). That is a doubt, unless the text also says that
+    /// the record is open.
     Former,
     Doubtful,
     Closed,
 }
 
-/// The last characters of the names of offices, places and batches. After such a name a heading starts a new phrase, so
-/// that in 某县档案馆控制档案目录 the name does not qualify 控制.
+/// The last characters of the names of offices, places and batches. After such a name a heading starts a new phrase. So
+/// in 某县档案馆控制档案目录 ("X County Archives: list of controlled records") the name does not qualify 控制, as
+/// "quality" does in "quality control".
 const NAME_ENDINGS: &str = "馆局室委厅处部科会院所司厂校队府办心站社省市县区镇乡村宗批类";
 
 /// The verdict on a whole text.
@@ -51,19 +57,20 @@ pub(super) fn interpret(text: &str, context: Context) -> Verdict {
     }
     let (text, day) = without_dates(&without_unticked(text));
     let verdict = verdict_of_clauses(&clauses(&text), day, context);
-    // Try again with compounds split, to find the refusal in 不予信息公开. This second try can only make the verdict
-    // stricter, and never opens a record.
+    // Try again with compounds split. In 不予信息公开 ("information disclosure is refused"), the ordinary compound
+    // 信息公开 hides the refusal. This second try can only make the verdict stricter, and never opens a record.
     match verdict_of_clauses(&clauses_with_compounds_split(&text), day, context) {
         refusal if refusal.withholds() => verdict.max(refusal),
         _ => verdict,
     }
 }
 
-/// Drops the choices that a form leaves unticked, such as 不开放 in ☑开放 □不开放. The text stays whole if no box is
-/// ticked, or if the boxes follow their choices, as in 开放□不开放☑.
+/// Drops the choices that a form leaves unticked, such as the second in ☑开放 □不开放 ("☑ open □ not open"). The text
+/// stays whole if no box is ticked, or if the boxes follow their choices, as in 开放□不开放☑.
 fn without_unticked(text: &str) -> String {
     const TICKED: [char; 2] = ['☑', '■'];
     const EMPTY: [char; 2] = ['□', '☐'];
+    // The text without its closing punctuation, to see whether it ends in a box.
     let last = text.trim_end_matches(|c: char| {
         !c.is_alphanumeric() && !TICKED.contains(&c) && !EMPTY.contains(&c)
     });
@@ -88,6 +95,8 @@ fn verdict_of_clauses(clauses: &[Vec<Word>], day: Option<OpeningDay>, context: C
     let is_lifted = has(Statement::Lifted { is_done: true });
     let is_open = is_lifted || has(Statement::Open) || has(Statement::Lifted { is_done: false });
     let is_secret = has(Statement::Secret) && !is_lifted;
+    // A lifting that may be only a plan, as in 机密，1990年解密 ("secret, declassify in 1990"), reduces the secrecy
+    // from a closure to a doubt.
     let is_still_secret = is_secret && !has(Statement::Lifted { is_done: false });
     let waits_for_its_day =
         (is_open || has(Statement::Postponed)) && day == Some(OpeningDay::Coming);
@@ -108,8 +117,10 @@ pub(super) fn is_all_known(text: &str) -> bool {
     clauses(text).iter().flatten().all(is_known)
 }
 
-/// Whether a short text closes a record and could mean nothing else: 机密 or 不开放, but not 控制.
+/// Whether a short text closes a record and could mean nothing else: 机密 ("secret") or 不开放 ("not open"), but not
+/// 控制 ("control"), which is an everyday word too.
 pub(crate) fn is_marking(text: &str) -> bool {
+    /// About 13 Chinese characters.
     const MAX_BYTES: usize = 40;
     if text.len() > MAX_BYTES {
         return false;
@@ -136,10 +147,11 @@ impl WordInClause<'_> {
         self.clause[..self.at].iter().rev().copied()
     }
 
-    /// The nearest earlier word that may govern this word, as 不 governs 开放 in 不对外开放. A negation that stands
-    /// further back does not apply.
+    /// The nearest earlier word that may govern this word, as 不 ("not") governs 开放 ("open") in 不对外开放 ("not open
+    /// to outsiders"). A negation that stands further back does not apply.
     fn before(self) -> Option<Part> {
-        // 对外 is itself the refused use in 不对外, but in 不对外开放 it must be skipped.
+        // A word for a use, such as 对外 ("to outsiders") above, may stand between the two. So may the name of the
+        // grade, as in 原密级为绝密 ("the former grade is top secret").
         let is_skipped = |part| is_glue(part) || matches!(part, Part::Use | Part::Label);
         let mut parts = self.earlier().map(|word| word.part);
         parts.find(|&part| !is_skipped(part))
@@ -151,19 +163,23 @@ impl WordInClause<'_> {
         parts.find(|&part| !is_glue(part) && part != Part::Of)
     }
 
-    /// Whether the word ends its phrase. 控制 in 控制阀 does not, since it only qualifies the next noun.
+    /// Whether the word ends its phrase. 控制 in 控制阀 ("control valve") does not, since it only qualifies the next
+    /// noun. A following word of the vocabulary, as in 控制档案 ("controlled records"), does not count as such a noun.
     fn ends_phrase(self) -> bool {
         !matches!(self.after(), Some(Part::Other(_) | Part::Describes))
     }
 
-    /// Whether the word starts its phrase. 控制 in 质量控制 does not, since another noun qualifies it.
+    /// Whether the word starts its phrase. 控制 in 质量控制 ("quality control") does not, since another noun qualifies
+    /// it.
     fn starts_phrase(self) -> bool {
+        // Glue of one character is skipped, because it may be the end of a noun: 为 in 行为控制 ("behaviour control").
         let before = self
             .earlier()
             .find(|word| !(is_glue(word.part) && word.is_one_character));
         match before.map(|word| word.part) {
             Some(Part::Other(last)) => NAME_ENDINGS.contains(last) && self.after().is_some(),
-            // In 加粗的为控制档案, 为 starts a new phrase.
+            // In 加粗的为控制档案 ("the bold ones are controlled records"), the 为 ("are") after 的 starts a new
+            // phrase. In 水库的控制 ("the reservoir's control") nothing does.
             Some(Part::Of) => self
                 .earlier()
                 .next()
@@ -173,8 +189,10 @@ impl WordInClause<'_> {
         }
     }
 
-    /// Whether 的 stands shortly before the word, as in 宇宙的秘密 and 宇宙的核心秘密.
+    /// Whether 的 ("'s") stands shortly before the word, as in 宇宙的秘密 ("the universe's secrets") and 宇宙的核心秘密
+    /// ("the universe's core secrets").
     fn is_possessed(self) -> bool {
+        /// Each unlisted character counts as a word, so this allows for one adjective such as 核心 ("core").
         const MAX_QUALIFIER_WORDS: usize = 2;
         let mut earlier = self
             .earlier()
@@ -183,7 +201,8 @@ impl WordInClause<'_> {
         earlier.find(|part| !matches!(part, Part::Other(_))) == Some(Part::Of)
     }
 
-    /// Whether the word is about records that the list leaves out, as in 本表不含涉密文件 and 涉密文件除外.
+    /// Whether the word is about records that the list leaves out, as in 本表不含涉密文件 ("this list has no classified
+    /// documents") and 涉密文件除外 ("classified documents excepted").
     fn is_about_other_records(self) -> bool {
         let later = &self.clause[self.at..];
         self.before() == Some(Part::Without) || later.iter().any(|word| word.part == Part::Absent)
@@ -199,6 +218,7 @@ impl WordInClause<'_> {
             Part::Lift => self.of_lift(),
             Part::Ban => self.is_bare_refusal().then_some(Statement::Doubtful),
             Part::Later => self.awaits_review().then_some(Statement::Doubtful),
+            // 无密级 ("no grade of secrecy").
             Part::Label => (self.before() == Some(Part::Not)).then_some(Statement::Open),
             Part::Plain => (context == Context::Access).then_some(Statement::Open),
             _ => None,
@@ -206,9 +226,12 @@ impl WordInClause<'_> {
         statement.filter(|_| !self.is_about_other_records())
     }
 
-    /// The statement of a word such as 机密, 秘密, 控制 or 隐私.
+    /// The statement of a word such as 机密 ("secret"), 控制 ("controlled") or 隐私 ("privacy").
     fn of_closing_word(self, part: Part, context: Context) -> Option<Statement> {
+        // As in 控制使用 ("controlled use").
         let is_limited_use = matches!(self.after(), Some(Part::Open | Part::Use | Part::Handle));
+        // The more everyday senses a kind of word has, the more its neighbours must show that it is a marking. The last
+        // arm is for `Part::Control`, which has the most.
         let counts = match part {
             Part::Grade => true,
             _ if context == Context::Access => self.starts_phrase() || part != Part::Control,
@@ -220,26 +243,30 @@ impl WordInClause<'_> {
             return None;
         }
         Some(match (self.before(), part) {
-            // One negation opens, as in 不控制 and 非涉密. Two are a doubt.
+            // One negation opens, as in 不控制 ("not controlled"). Two are a doubt.
             (Some(Part::Not | Part::Ban), _) if self.is_doubly_negated() => Statement::Doubtful,
             (Some(Part::Not | Part::Ban), _) => Statement::Open,
-            // In 解除控制, 控制 is only what is lifted. In 解密继续控制 it is a statement of its own.
+            // In 解除控制 ("lift the control"), 控制 is only what is lifted. In 解密继续控制 ("declassified, still
+            // controlled") it is a statement of its own.
             (Some(Part::Lift), _) if !self.follows_long_glue() => return None,
             (Some(Part::Past), _) => Statement::Former,
             (_, Part::Sensitive) => Statement::Doubtful,
             (_, Part::Control) => Statement::Closed,
             _ if self.ends_phrase() => Statement::Secret,
+            // The word qualifies a noun, as in 机密图样 ("secret drawings"), which may or may not be this record.
             _ => Statement::Doubtful,
         })
     }
 
-    /// Whether the use is limited to some people, as in 仅限本单位人员查阅.
+    /// Whether the use is limited to some people, as in 仅限本单位人员查阅 ("only our own staff may consult it").
     fn is_only_for_some(self) -> bool {
         self.ends_phrase() && self.earlier().any(|word| word.part == Part::Only)
     }
 
-    /// Whether the clause is only about the paper originals, as 原件破损不再调阅 and 不得查阅原件 are. Such a clause
-    /// does not withhold the description. 原件及副本 and 原件内容 speak of more than the paper, so they do not count.
+    /// Whether the clause is only about the paper originals, as 原件破损不再调阅 ("the original is damaged and no
+    /// longer fetched") and 不得查阅原件 ("do not consult the original") are. Such a clause does not withhold the
+    /// description. 原件及副本 ("the original and copies") and 原件内容 ("the original's content") speak of more than
+    /// the paper, so they do not count.
     fn is_about_originals(self) -> bool {
         let is_the_subject = matches!(self.clause, [first, second, ..]
             if first.part == Part::Originals && !matches!(second.part, Part::Glue | Part::Holdings));
@@ -248,7 +275,9 @@ impl WordInClause<'_> {
         is_the_subject || is_the_object
     }
 
-    /// Whether the opening awaits a decision, as in 开放待审 and 是否开放待定, but not in 开放后 or 开放申请表.
+    /// Whether the opening awaits a decision, as in 开放暂缓 ("opening postponed") and 开放待审 ("opening awaits
+    /// review"). That is not so in 开放后 ("after opening") or 开放申请表 ("application form for opening"), although 后
+    /// and 申请 are words of the kind `Later` too.
     fn is_undecided(self) -> bool {
         let later = self.clause[self.at + 1..].iter();
         let later: Vec<&Word> = later.skip_while(|word| is_glue(word.part)).collect();
@@ -261,26 +290,26 @@ impl WordInClause<'_> {
         }
     }
 
-    /// Whether the clause ends in a formal refusal such as 不予提供. It names no object, so it can only mean the
-    /// record.
+    /// Whether the clause ends in a formal refusal such as 不予提供 ("shall not be provided"). It names no object, so
+    /// it can only mean the record. An everyday 不 ("not"), of one character, is not formal enough.
     fn is_bare_refusal(self) -> bool {
         matches!(self.clause[self.at..], [ban, verb]
             if !ban.is_one_character && !verb.is_one_character && verb.part == Part::Glue)
             && !self.is_about_originals()
     }
 
-    /// Whether the clause is only 待鉴定 or the like.
+    /// Whether the clause is only 待鉴定 ("awaiting appraisal") or the like.
     fn awaits_review(self) -> bool {
         matches!(self.clause, [first, second] if first.is_one_character && second.part == Part::About)
     }
 
-    /// Whether the word directly follows a glue word of several characters, such as 继续.
+    /// Whether the word directly follows a glue word of several characters, such as 继续 ("continues to be").
     fn follows_long_glue(self) -> bool {
         let nearest = self.earlier().next();
         nearest.is_some_and(|word| is_glue(word.part) && !word.is_one_character)
     }
 
-    /// Whether two negations govern the word, as in 并非不涉密.
+    /// Whether two negations govern the word, as in 并非不涉密 ("it is not that it is not classified").
     fn is_doubly_negated(self) -> bool {
         let parts = self.earlier().map(|word| word.part);
         let governing =
@@ -288,10 +317,11 @@ impl WordInClause<'_> {
         governing.filter(|&part| !is_glue(part)).count() > 1
     }
 
-    /// The statement of a word such as 开放, 发布 or 查阅, which closes the record if it is negated or limited.
+    /// The statement of a word such as 开放 ("open"), 发布 ("publish") or 查阅 ("consult"), which closes the record if
+    /// it is negated or limited.
     fn of_opening_word(self, part: Part, context: Context) -> Option<Statement> {
-        /// How many words back a 不 may stand and still be meant for this word across unknown words, as in
-        /// 不太适合开放.
+        /// How many words back a 不 ("not") may stand and still be meant for this word across unknown words, as in
+        /// 不太适合开放 ("not very suitable for opening").
         const MAX_BAN_DISTANCE: usize = 4;
         // In a note, words for publishing and use count only where they are forbidden, postponed or limited.
         let is_marking = part == Part::Open || context == Context::Access;
@@ -301,9 +331,11 @@ impl WordInClause<'_> {
             Some(Part::Later) if !is_marking => Some(Statement::Postponed),
             Some(Part::Other(_)) if self.is_only_for_some() => Some(Statement::Doubtful),
             _ if !is_marking => None,
+            // 未开放 ("not yet open"), 暂缓开放 ("opening postponed"), 部分开放 ("partly open").
             Some(Part::Not | Part::Later | Part::Partly | Part::Only) if self.ends_phrase() => {
                 Some(Statement::Closed)
             }
+            // The refusal qualifies a noun, as in 未开放地区 ("areas not yet open"), and may not mean the record.
             Some(Part::Not | Part::Ban | Part::Later | Part::Partly | Part::Only) => {
                 Some(Statement::Doubtful)
             }
@@ -318,15 +350,15 @@ impl WordInClause<'_> {
                 Some(Statement::Doubtful)
             }
             Some(Part::Past) => Some(Statement::Former),
-            // 扩大开放 says nothing of the record.
+            // The word must start its phrase, since 扩大开放 ("wider opening up") says nothing of the record.
             _ => self.starts_phrase().then_some(Statement::Open),
         }
     }
 
-    /// The statement of a word such as 解密 or 解除.
+    /// The statement of a word such as 解密 ("declassify") or 解除 ("lift").
     fn of_lift(self) -> Option<Statement> {
         match self.before() {
-            // In 解除合同, what is lifted is not secrecy.
+            // In 解除合同 ("cancel a contract"), what is lifted is not secrecy.
             _ if !self.ends_phrase() => None,
             Some(Part::Not | Part::Ban | Part::Later) => Some(Statement::Closed),
             Some(Part::Partly | Part::Only) => Some(Statement::Doubtful),
@@ -344,6 +376,7 @@ mod tests {
     use super::*;
     use crate::values::seeded;
 
+    /// Asserts that each of the `texts`, which `|` separates, gets this verdict as a note.
     fn assert_verdicts(texts: &str, verdict: Verdict) {
         let found = texts
             .split('|')

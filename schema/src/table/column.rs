@@ -1,4 +1,4 @@
-//! The names by which the code refers to columns, such as [`TITLE`] for 题名.
+//! The names by which the code refers to columns, such as [`TITLE`] for 题名 ("title").
 //!
 //! `build.rs` generates the constants from the last field of `data/columns.tsv`. To use a column that has no constant
 //! yet, give it one there.

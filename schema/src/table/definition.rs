@@ -119,7 +119,8 @@ impl Table {
     }
 
     /// The column that a [`header_key`] names in this table, or else in the general table. A general column gives way
-    /// to the table's own column of the same name: in DD's books, 作者 leads through 责任者 to that table's 责任者.
+    /// to the table's own column of the same name. For example, 作者 ("author") is an alias of the general column
+    /// 责任者 ("creator"). DD's table of books has its own 责任者, so there 作者 leads to that column.
     pub fn column(self, key: &str) -> Option<&'static Column> {
         self.own_column(key).or_else(|| {
             let general = Table::General.own_column(key)?;
@@ -153,9 +154,9 @@ pub enum Role {
     Private,
     Date,
     EndDate,
-    /// A date that serves as the record's date only if it has no other, such as 年度.
+    /// A date that serves as the record's date only if it has no other, such as 年度 ("year of filing").
     SecondDate,
-    /// A date that is checked and shown, but is not the record's date, such as 确认日期.
+    /// A date that is checked and shown, but is not the record's date, such as 确认日期 ("date of confirmation").
     OtherDate,
     /// When the record was last changed (记录日期), which orders its versions.
     RecordDate,
@@ -164,7 +165,7 @@ pub enum Role {
     Language,
     Publisher,
     PublicationPlace,
-    /// A country or a region, such as 出版国 or 地区.
+    /// A country or a region, such as the country of publication.
     Region,
     /// A class number. With no scheme, the number's own prefix or shape decides the scheme.
     Class(Option<Scheme>),
@@ -174,7 +175,7 @@ pub enum Role {
     ReferenceCode,
     /// The reference code of the file that an item is in.
     FileCode,
-    /// A part from which a reference code is built, such as 全宗号 or 件号.
+    /// A part from which a reference code is built, such as the number of the fonds or of the item.
     CodePart,
     DocumentNumber,
     StandardNumber,
@@ -372,7 +373,7 @@ static BY_HEADER: LazyLock<Vec<FxHashMap<String, &Column>>> = LazyLock::new(|| {
 });
 
 /// The form in which headers are compared: simplified characters and lower-case half-width letters, without spaces,
-/// punctuation, or a bracketed remark such as `(ID)` or `（必填）`. So `題　名（必填）` has the key `题名`.
+/// punctuation, or a bracketed remark such as `(ID)`. So `題　名（必填）` ("title (required)") has the key `题名`.
 pub fn header_key(header: &str) -> String {
     let header = plain(header);
     let letters = |text: &str| {
@@ -382,7 +383,9 @@ pub fn header_key(header: &str) -> String {
             .collect()
     };
     let before_remark: String = letters(header.split(['(', '[', '【']).next().unwrap_or_default());
-    // In 日期（止） and 经度（分） the text in brackets tells one column from another, so it stays in the key.
+    // In 日期（止） ("date (to)") and 经度（分） ("longitude (minutes)") the text in brackets tells one column from
+    // another, so it stays in the key. The words listed below are "minutes", "seconds", and two each for "start" and
+    // "end".
     let bracketed = header
         .strip_suffix(')')
         .and_then(|rest| rest.rsplit_once('('))
@@ -396,7 +399,8 @@ pub fn header_key(header: &str) -> String {
     }
 }
 
-/// Whether a piece of a header says which end of a range its column holds, as 起 and 止 or 东 and 西 do.
+/// Whether a piece of a header says which end of a range its column holds: from or to, left or right, top or bottom, or
+/// a point of the compass.
 pub(crate) fn is_end_of_range(text: &str) -> bool {
     [
         "起", "止", "讫", "左", "右", "上", "下", "东", "西", "南", "北",

@@ -45,8 +45,8 @@ impl Cell {
         self.name() == name.as_str()
     }
 
-    /// The value as a code of the column's code table: `C 0003(成都理工大学)` is `C0003`, 博士 is `1`, and a
-    /// spreadsheet's `30.0` is `030`.
+    /// The value as a code of the column's code table. A name in brackets is dropped, so `C 0003(成都理工大学)` is
+    /// `C0003`. The label 博士 ("doctorate") is `1`, and a spreadsheet's `30.0` is `030`.
     pub fn code(&self) -> String {
         self.code_of(&self.value)
     }
@@ -68,6 +68,8 @@ impl Cell {
             .chars()
             .take_while(char::is_ascii_alphanumeric)
             .collect();
+        // Try the code as written, with the leading zeros that a spreadsheet drops, in either case, and without any
+        // words that follow it.
         let spellings = [
             code.into(),
             format!("{code:0>width$}"),
@@ -82,6 +84,7 @@ impl Cell {
             let code = table.code_with_label(&squeezed);
             code.or_else(|| table.code_with_label(piece.trim()))
         };
+        // Text that is not ASCII is a name and not a code, so it keeps its spaces and brackets.
         let unlisted = if code.is_ascii() { code } else { piece.trim() };
         listed.unwrap_or_else(|| by_label().unwrap_or(unlisted).into())
     }
@@ -117,8 +120,8 @@ impl Row {
         self.named(name).is_some()
     }
 
-    /// Removes the text that states these links. An origin names either a whole cell, or one piece of a cell that lists
-    /// several standards.
+    /// Removes the text that states these links, because their targets are withheld. An [`Origin`] says where a link is
+    /// stated: in a whole cell, which is then emptied, or in one piece of a cell that lists several standards.
     pub(crate) fn remove_pieces(&mut self, origins: &[&Origin]) {
         for (index, cell) in self.cells.iter_mut().enumerate() {
             let in_cell = || origins.iter().filter(|origin| origin.index == index);
