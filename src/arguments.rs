@@ -52,6 +52,7 @@ pub fn parse_charset(name: &str) -> Result<Charset, String> {
 }
 
 impl Common {
+    /// The paths that the flags name in place of the usual ones. An empty `folder` is the current folder.
     pub fn overrides(&self) -> Overrides {
         Overrides {
             folder: PathBuf::new(),
@@ -65,7 +66,8 @@ impl Common {
         Ok(Catalogue::load(self.overrides())?)
     }
 
-    /// For a command that should work even if the settings file has a fault.
+    /// Loads the catalogue for a command that should work even if the settings file has a fault, such as an urgent
+    /// withdrawal. The default settings are then used, unless the catalogue may be on a cluster.
     pub fn lenient_catalogue(&self) -> Result<Catalogue> {
         Ok(Catalogue::load_leniently(self.overrides())?)
     }

@@ -77,6 +77,7 @@ impl Observer for Console {
             .or_default();
         *count += 1;
         if *count <= self.limit(severity) {
+            // In a build or a conversion, an error means that the record is rejected.
             let kind = match severity {
                 Severity::Error => say!("拒收", "rejected"),
                 _ => severity.label().into(),
@@ -88,6 +89,7 @@ impl Observer for Console {
     }
 
     fn progress(&self, stage: Stage, done: u64, total: Option<u64>) {
+        // Remember the stage, and set the bar up anew if it differs from the last one.
         if self
             .stage
             .lock()

@@ -16,7 +16,8 @@ use crate::command_line::Arguments;
 use crate::failure::Failure;
 use crate::language::{self, shown};
 
-/// If the command is not to run, prints the help or the fault and gives the exit code.
+/// Parses the arguments. If they are wrong or ask for help, it prints the fault or the help, and then either returns
+/// the exit code or lets clap end the process.
 pub fn parse(typed: &[OsString]) -> Result<Arguments, ExitCode> {
     if language::current() == Lang::En {
         return Ok(Arguments::parse_from(typed));
@@ -51,6 +52,8 @@ fn translate_command(mut command: Command) -> Command {
         .mut_subcommands(translate_command)
 }
 
+/// Puts a flag under a translated heading. clap would add its default and possible values in English, so those are
+/// hidden and written into the help text instead.
 fn translate_argument(argument: Arg) -> Arg {
     let mut help = match argument.get_action() {
         ArgAction::Help => shown(say!("显示帮助", "Print help")),
@@ -84,7 +87,7 @@ fn translate_argument(argument: Arg) -> Arg {
         .hide_possible_values(true)
 }
 
-/// The English text is clap's own.
+/// Words one of clap's errors in Chinese, by its kind. The English half of each message is clap's own text.
 fn usage_error(error: &clap::Error) -> Message {
     let part = |kind| error.get(kind).map(ToString::to_string).unwrap_or_default();
     let argument = part(ContextKind::InvalidArg);
@@ -98,6 +101,7 @@ fn usage_error(error: &clap::Error) -> Message {
         ErrorKind::MissingSubcommand => say!("缺少命令", "{error}"),
         ErrorKind::UnknownArgument => say!("无法识别的参数 {argument}", "{error}"),
         ErrorKind::MissingRequiredArgument => say!("缺少以下参数：{argument}", "{error}"),
+        // clap reports a flag that is given twice as a conflict of the flag with itself.
         ErrorKind::ArgumentConflict if other == argument => {
             say!("{argument} 只能使用一次", "{error}")
         }

@@ -18,6 +18,7 @@ pub fn shown(message: impl Into<Message>) -> String {
     message.into().get(current()).into()
 }
 
+/// Finds `--lang=zh` or `--lang zh` among the raw arguments.
 fn of_flag() -> Option<Lang> {
     let words = Vec::from_iter(env::args_os().map(|word| word.to_string_lossy().into_owned()));
     let joined = words.iter().filter_map(|word| word.strip_prefix("--lang="));

@@ -50,6 +50,7 @@ fn main() -> ExitCode {
     };
     match outcome {
         Ok(Outcome::Done) => ExitCode::SUCCESS,
+        // Codes 1 (failed) and 2 (wrong usage) come from `Failure::report`.
         Ok(Outcome::DoneWithErrors) => ExitCode::from(3),
         Err(failure) => {
             let code = failure.report();

@@ -23,7 +23,7 @@ use lantai_web::check_report;
 
 /// How many examples of each kind of finding a terminal shows.
 const MAX_EXAMPLES: usize = 3;
-/// How many clusters of duplicates a terminal shows.
+/// How many clusters of duplicates a terminal shows. A cluster here is a group of records that describe one work.
 const MAX_CLUSTERS: usize = 50;
 
 #[derive(clap::Args)]
@@ -63,6 +63,7 @@ fn parse_percent(text: &str) -> Result<u8, String> {
     })
 }
 
+/// The file format of the report, HTML or XLSX, which the file's extension decides.
 fn report_form(path: &Path) -> Result<check_report::Form> {
     check_report::Form::of(path).ok_or_else(|| {
         Failure::WrongUsage(say!(
@@ -80,6 +81,7 @@ pub fn run(arguments: &Arguments, common: &Common) -> Result<Outcome> {
         .transpose()?;
     let catalogue = common.catalogue()?;
     let lang = language::current();
+    // The report of an earlier run may lie in a folder that is being checked, and must not be read as a source.
     let sources = catalogue.sources_except(&arguments.paths, arguments.report.as_deref())?;
     super::refuse_to_overwrite(&sources, arguments.report.as_deref(), "--report")?;
     let console = Console::new(common.verbose);
@@ -134,6 +136,7 @@ pub fn run(arguments: &Arguments, common: &Common) -> Result<Outcome> {
     }
 }
 
+/// The start of the JSON output. It is printed with the first finding or, if there is none, by [`end_json`].
 const JSON_START: &str = "{\"findings\":[";
 
 /// Prints each finding as JSON when it comes, since a large dump may have more findings than memory holds.

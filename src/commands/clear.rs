@@ -68,7 +68,8 @@ pub fn run(arguments: &Arguments, common: &Common) -> Result<Outcome> {
     Ok(Outcome::Done)
 }
 
-/// Parses `HEADER = VALUE`. It also takes the full-width equals sign, which a Chinese keyboard types.
+/// Parses the value of `--where`, such as `是否上网 = 是` ("put online = yes"). An equals sign between spaces is tried
+/// first, so that a header may hold one itself. The full-width sign, which a Chinese keyboard types, works too.
 fn parse_condition(text: &str) -> Result<Marking> {
     let sides = text
         .split_once(" = ")
@@ -107,7 +108,8 @@ fn clear(
     let clearances = catalogue.settings_file().clearances();
     let sources = catalogue.sources(&arguments.paths)?;
     let mut cleared = clearances.clear(&sources, options, &rows)?;
-    // Finding earlier clearances reads the files again, which cannot be done with standard input.
+    // An earlier `--all` stays in force, so a later `--where` does not narrow it, and the keeper is told so. Finding
+    // such a clearance reads the files again, which cannot be done with standard input.
     if !arguments.all && sources.iter().all(|source| source.path().is_some()) {
         for file in clearances.cleared_whole(&sources, options)? {
             cleared.notices.push(say!(
@@ -116,6 +118,7 @@ fn clear(
             ));
         }
     }
+    // Conditions on two different columns look like an AND, but they are an OR.
     if let Rows::Where(values) = &rows
         && values.iter().any(|value| value.header != values[0].header)
     {
@@ -168,6 +171,8 @@ fn take_back(
     if !catalogue.settings_file().access.require_clearance {
         tell(clearance_is_not_required());
     }
+    // Even where clearance is not required, a `--where` clearance withholds the other rows of its file. Taking it back
+    // can therefore make more rows public, which deserves a warning.
     let kept_rows_back = |clearance: &Clearance| matches!(clearance.scope, Scope::Where { .. });
     let conclusion = match !catalogue.settings_file().access.require_clearance
         && taken.clearances.iter().any(kept_rows_back)

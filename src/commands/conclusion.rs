@@ -12,6 +12,8 @@ use crate::arguments::Common;
 use crate::console::tell;
 use crate::language::{self};
 
+/// Prints the summary of a run, and returns an outcome that says whether any record was rejected.
+///
 /// Errors in printing are ignored. The index has changed by now, and exit code 1 would say that nothing had.
 pub(super) fn conclude(summary: &Summary, location: &Location, common: &Common) -> Outcome {
     let Counts {

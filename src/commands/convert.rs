@@ -67,6 +67,7 @@ pub fn run(arguments: &Arguments, common: &Common) -> Result<Outcome> {
         rejected,
         warnings,
     } = counts;
+    // Without `--output`, standard output holds the records, so the counts go to standard error.
     if common.json && arguments.output.is_some() {
         super::print_json(&counts)?;
     } else {
@@ -78,7 +79,8 @@ pub fn run(arguments: &Arguments, common: &Common) -> Result<Outcome> {
     Ok(Outcome::with_errors(rejected))
 }
 
-/// A failure here leaves no output file, so an empty input and `--strict` are judged here too.
+/// Converts the sources into `out`. An empty input and `--strict` are judged here, and not by the caller, because the
+/// output file is kept only if this function succeeds.
 fn write(
     arguments: &Arguments,
     sources: &[Source],

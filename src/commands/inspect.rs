@@ -60,6 +60,7 @@ pub fn run(arguments: &Arguments, common: &Common) -> Result<Outcome> {
     Ok(Outcome::with_errors(errors))
 }
 
+/// The lines about one table: its counts, its columns, some sample records, its doubtful markings and its warnings.
 fn describe(table: &TableReport, common: &Common) -> Vec<String> {
     let lang = language::current();
     let TableReport {
@@ -153,6 +154,7 @@ fn fields_block(tables: &[TableReport]) -> Vec<String> {
     for column in tables.iter().flat_map(|table| &table.columns) {
         // JSON quotes and escapes a string in a way that is valid TOML too.
         let header = Value::from(column.header.as_str());
+        // A column without a header is named by its position, such as `#7`, and gets no line.
         if headers.contains(&header) || column.header.starts_with('#') {
             continue;
         }

@@ -17,6 +17,7 @@ use crate::failure::Result;
 use crate::language::shown;
 use crate::language::{self};
 
+/// clap's id for the positional words, which are joined to make the parameter `q`.
 const WORDS: &str = "words";
 
 pub struct Arguments {
@@ -31,6 +32,7 @@ fn flags() -> impl Iterator<Item = &'static Parameter> {
         .filter(|parameter| parameter.name != "lang")
 }
 
+/// Makes the flag for one parameter. A name such as `facet_size` may also be typed as `--facet-size`.
 fn flag(parameter: &Parameter) -> Arg {
     let name = parameter.name;
     let action = if parameter.is_repeatable {
@@ -44,6 +46,7 @@ fn flag(parameter: &Parameter) -> Arg {
         .long(name)
         .help(shown(parameter.help))
         .action(action)
+        // A value may start with a hyphen, as in `--sort -date`.
         .allow_hyphen_values(true)
         .hide(is_hidden)
         .aliases(name.contains('_').then(|| name.replace('_', "-")));
@@ -113,6 +116,8 @@ pub fn run(arguments: &Arguments, common: &Common) -> Result<Outcome> {
         .iter()
         .map(|(name, value)| (*name, value.as_str()));
     let mut query = Query::from_parameters(parameters.chain([("lang", lang.code())]))?;
+    // Counting the records that a filter by date leaves out for having no date costs a second search. Only the text for
+    // people mentions them.
     query.counts_undated = !common.json;
     let index = super::locate(&common.lenient_catalogue()?)?.open()?;
     if index.settings().is_for_staff {
@@ -200,6 +205,7 @@ fn remarks(results: &Results) -> Vec<Message> {
         results
             .did_you_mean
             .iter()
+            // If the reply is relaxed, the hits are already those of the correction. Otherwise it is only suggested.
             .map(|other| match results.relaxed {
                 true => say!(
                     "没有包含全部检索词的记录，以下是“{other}”的结果",

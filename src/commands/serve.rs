@@ -21,6 +21,7 @@ use crate::console::Console;
 use crate::failure::Result;
 use crate::language::{self, shown};
 
+/// The default address, which only this computer can reach.
 const ADDRESS: &str = "127.0.0.1:2709";
 
 #[derive(clap::Args)]
@@ -65,6 +66,7 @@ pub fn run(arguments: &Arguments, common: &Common) -> Result<Outcome> {
     let catalogue = common.catalogue()?;
     let index = super::locate(&catalogue)?.open()?;
     let listener = bind(&arguments.listen)?;
+    // Decide who may see a staff index. This matters for a public index too, since a later generation may be for staff.
     let restricted = match listener.local_addr()?.ip().is_loopback() {
         _ if arguments.expose_restricted => Restricted::ToAnyone,
         true => Restricted::ToThisComputer,
@@ -109,6 +111,7 @@ pub fn demo(arguments: &DemoArguments, common: &Common) -> Result<Outcome> {
     )?;
     let site = Site {
         is_demo: true,
+        // The defaults say "Lanjiang City Archives (fictional), reading room" and "Monday to Friday".
         holder: site.holder.or(Some("澜江市档案馆（虚构）查阅室".into())),
         hours: site.hours.or(Some("周一至周五 9:00–17:00".into())),
         ..site

@@ -36,6 +36,7 @@ pub(crate) struct App {
 impl App {
     /// Checks the options, and reads the logo.
     pub fn new(index: Engine, options: Options) -> Result<Self, Message> {
+        // The timeout must be between a microsecond and a day.
         let timeout = Duration::try_from_secs_f32(options.limits.timeout)
             .ok()
             .filter(|timeout| (1..=86_400_000_000).contains(&timeout.as_micros()));

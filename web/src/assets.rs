@@ -47,6 +47,8 @@ const ASSETS: &[(&str, &[u8])] = embedded![
 /// The content of `towns.json`: the towns that the map names, the largest first. Each is an array of its longitude,
 /// latitude, Chinese name and English name.
 static TOWNS: LazyLock<String> = LazyLock::new(|| {
+    // Level 0 is the provincial level, and level 2 is anything below a prefecture. A 省 ("province") or a 区
+    // ("district") is no town, whereas a city at the provincial level, such as 北京市 (Beijing), is one.
     let is_town = |place: &&Locality| {
         let is_province = place.level() == 0 && place.name.ends_with('省');
         let is_city_district = place.level() == 2 && place.name.ends_with('区');

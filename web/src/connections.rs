@@ -98,6 +98,7 @@ mod tests {
             Duration::from_millis(500),
             std::future::pending::<()>(),
         ));
+        // The clients fall silent at once, in the request line, after a whole request, and in the body.
         let requests = [
             "",
             "GET / HT",

@@ -42,6 +42,7 @@ pub(crate) async fn guard(
     let client_has_reply = etag
         .as_ref()
         .is_some_and(|etag| client_has_etag(request.headers(), etag));
+    // `ToNobody` is treated here like `ToThisComputer`. It is enforced earlier, when the server takes up a generation.
     let is_forbidden = is_for_staff
         && app.restricted != Restricted::ToAnyone
         && !is_for_this_computer(request.headers());
@@ -122,6 +123,7 @@ fn without_base(uri: &Uri, base: &str) -> Option<Uri> {
         .as_str()
         .strip_prefix(base)
         .filter(|_| !base.is_empty())?;
+    // The base path must end at the end of a segment: `/archives` is not under `/archive`.
     match rest.chars().next() {
         Some('/') => rest.parse().ok(),
         None | Some('?') => format!("/{rest}").parse().ok(),
@@ -188,6 +190,7 @@ fn add_headers(
         }
         None => set(header::CACHE_CONTROL, "no-store"),
     }
+    // These pages are in the browser's language, so a shared cache must keep one copy for each language.
     if matches!(route, Route::Page | Route::Record) {
         set(header::VARY, "accept-language");
     }
@@ -195,6 +198,7 @@ fn add_headers(
         set(header::ACCESS_CONTROL_ALLOW_ORIGIN, "*");
     }
     if status == StatusCode::SERVICE_UNAVAILABLE {
+        // The value is in seconds.
         set(header::RETRY_AFTER, "2");
     }
 }

@@ -77,6 +77,7 @@ fn request_counts(counters: &Counters) -> String {
 }
 
 fn request_durations(counters: &Counters) -> String {
+    // Rust prints the last bound as `inf`, which Prometheus spells `+Inf`.
     let buckets = BUCKET_BOUNDS
         .iter()
         .zip(counters.buckets)

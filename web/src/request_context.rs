@@ -11,7 +11,8 @@ use lantai_index::engine::Engine;
 use crate::app::App;
 use crate::failure::Failure;
 
-/// The guard makes it, so the generation that the guard has checked is the one that answers.
+/// The server's shared state, and the generation that answers one request. The middleware in `guard.rs` makes it, so
+/// the generation that the middleware has checked is the one that answers.
 #[derive(Clone)]
 pub(crate) struct RequestContext {
     pub app: Arc<App>,

@@ -106,6 +106,7 @@ impl Server {
 pub fn run_until_stopped(listener: TcpListener, routes: Router) -> io::Result<()> {
     let runtime = tokio::runtime::Runtime::new()?;
     let outcome = runtime.block_on(async { serve_routes(listener, routes, stop_signal()?).await });
+    // Dropping the runtime would wait for its blocking threads, such as that of a long export.
     runtime.shutdown_background();
     outcome
 }
@@ -155,6 +156,7 @@ fn router(app: Arc<App>) -> Router {
     Router::new()
         .fallback_service(routes)
         .layer(axum::middleware::from_fn_with_state(app, guard::guard))
+        // Replies are compressed as they are sent, so a low, fast level is used.
         .layer(CompressionLayer::new().quality(CompressionLevel::Precise(3)))
 }
 
@@ -162,6 +164,7 @@ fn router(app: Arc<App>) -> Router {
 /// last good one stays in service, and the cause is logged once rather than at every poll.
 fn watch(app: &Weak<App>) {
     let mut last_fault = String::new();
+    // Load now what the first searches would otherwise wait for. (`upgrade` is that of `Weak`.)
     app.upgrade().inspect(|app| app.index().warm_up());
     loop {
         std::thread::sleep(WATCH_INTERVAL);

@@ -2,6 +2,8 @@
 //!
 //! The same share is drawn from each hundred consecutive records. So the sample is spread over all the files, and the
 //! number of records need not be known beforehand.
+//!
+//! DD 2019-13 is the standard for catalogues of geological literature.
 
 use std::hash::{BuildHasher, RandomState};
 use std::sync::Arc;
@@ -12,14 +14,14 @@ use lantai_schema::finding::Position;
 /// A record in the sample, with what a person needs to find it in its file.
 pub struct SampledRecord {
     pub file: Arc<str>,
-    pub number: Option<u64>,
     /// The record's number or row in the file.
+    pub number: Option<u64>,
     pub id: String,
     pub title: String,
     pub creators: String,
 }
 
-/// Is offered each record in turn, and keeps `percent` of them.
+/// Draws the sample. It is offered each record in turn, and keeps `percent` of every hundred.
 pub struct Sampler {
     percent: usize,
     /// The records that have been offered since the last draw.
@@ -56,6 +58,7 @@ impl Sampler {
 
     /// Moves a random share of `hundred`, rounded up, into the sample. The records keep their order.
     fn draw(&mut self) {
+        // Sorting by a randomly seeded hash shuffles the indexes.
         let hasher = RandomState::new();
         let mut chosen = (0..self.hundred.len()).collect::<Vec<_>>();
         chosen.sort_by_key(|&index| hasher.hash_one(index));

@@ -35,11 +35,13 @@ pub(crate) trait Documents: Send + Sync {
         Ok(())
     }
 
-    /// Returns the live documents whose `role` field has this value.
+    /// Returns the live documents of one sort, such as `document::RECORD` or `document::TOMBSTONE`. This `role` is
+    /// unrelated to a column's role.
     fn with_role(&self, role: &str) -> Result<Vec<DocAddress>>;
 
     fn is_live(&self, address: DocAddress) -> bool;
 
+    /// Reads what a document stores: a record, or the content of a bookkeeping document.
     fn stored(&self, address: DocAddress) -> Result<Stored>;
 
     /// Reads a stored record. Fails if the document is of another kind, such as a tombstone.
@@ -48,6 +50,7 @@ pub(crate) trait Documents: Send + Sync {
     /// Returns the document's number in the order of the source files.
     fn sequence(&self, address: DocAddress) -> u32;
 
+    /// Returns when the document last changed and when it was first added, which the next generation carries over.
     fn datestamp(&self, address: DocAddress) -> Result<Datestamp>;
 
     /// Calls `visit` for every live record.
@@ -74,6 +77,7 @@ pub(crate) trait Documents: Send + Sync {
     fn find(&self, id: &str) -> Result<Option<(DocAddress, StoredRecord)>> {
         for address in self.live_with_key(FIELDS.key, Key::id(id))? {
             let record = self.record(address)?;
+            // A key is only a hash, so the ids themselves must be compared.
             if record.id == id || record.merged.iter().any(|merged| merged.id == id) {
                 return Ok(Some((address, record)));
             }

@@ -42,10 +42,12 @@ impl<'a> Draft<'a> {
         Ok(first)
     }
 
+    /// Returns a converter from stored documents to the writer's documents. Each indexing thread needs its own.
     pub fn document_maker(&self) -> DocumentMaker<'_> {
         DocumentMaker::new(
             &self.manifest.settings.rules,
             &self.manifest.institutions,
+            // The real number is given only at publication. This guess is good enough for sorting by "newly added".
             self.manifest.generation as u32 + 1,
             self.writer.title_order_bytes(),
         )

@@ -66,6 +66,7 @@ impl Folder {
         )
     }
 
+    /// Returns the path of a generation's tantivy index or, in format 1, of one segment file.
     pub fn segments_path(&self, name: &str) -> PathBuf {
         self.inside("segments", name)
     }
@@ -131,8 +132,8 @@ impl Folder {
         }
     }
 
-    /// Returns the path of a second copy of the live manifest. Thanks to this copy, the manifest's guards survive the
-    /// loss of any one file.
+    /// Returns the path of a second copy of the live manifest. Thanks to this copy, the manifest's `guards`, which keep
+    /// withheld records from becoming public, survive the loss of any one file.
     pub fn spare_manifest_path(&self) -> PathBuf {
         self.path.join("SPARE")
     }

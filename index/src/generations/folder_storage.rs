@@ -58,6 +58,7 @@ impl Storage for FolderLock {
     }
 
     fn publish(&self, mut next: Manifest, previous: Option<Manifest>) -> Result<()> {
+        // A rebuild may replace a folder whose `CURRENT` is damaged. The numbering then starts again at 1.
         let pointer = self.folder.try_pointer().ok().flatten();
         let last = pointer.and_then(|pointer| pointer.generations().max());
         next.generation = last.unwrap_or(0) + 1;

@@ -121,11 +121,13 @@ impl Drop for FolderLock {
         for name in [NEXT_POINTER_FILE, HOLDER_FILE] {
             let _ = fs::remove_file(root.join(name));
         }
+        // A first build that failed leaves no folder behind. `remove_dir` removes a folder only if it is empty.
         if self.made_folder && !self.folder.pointer_path().exists() {
             for name in SUBFOLDERS {
                 let _ = fs::remove_dir(root.join(name));
             }
             let _ = fs::remove_file(root.join(LOCK_FILE));
+            // Close the lock file first, since Windows may not remove a folder while a file in it is open.
             self.file = None;
             let _ = fs::remove_dir(root);
         }
@@ -134,6 +136,7 @@ impl Drop for FolderLock {
 
 /// Fails unless the folder is empty or is a Lantai index, so that a mistyped `--index` does no harm to other files.
 fn refuse_unrelated_folder(folder: &Folder) -> Result<()> {
+    // The root of a newly formatted Linux disk has a folder `lost+found`, and still counts as empty.
     let is_content = |entry: io::Result<fs::DirEntry>| {
         entry.is_ok_and(|entry| entry.file_name() != "lost+found")
     };
@@ -206,6 +209,7 @@ pub(crate) fn locked_by(location: &dyn Display, holder: &str) -> Error {
 
 /// Says who is writing to a folder now, or returns `None` if the folder is not locked.
 pub(crate) fn holder(folder: &Folder) -> Option<String> {
+    // A writer that died leaves its name behind, so the name counts only if the lock is really held.
     let holder = fs::read_to_string(folder.path.join(HOLDER_FILE)).ok()?;
     let attempt = File::open(folder.path.join(LOCK_FILE))
         .ok()?

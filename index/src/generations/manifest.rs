@@ -36,7 +36,9 @@ pub(crate) struct Manifest {
     pub restored: u32,
     /// One batch for the build, and one for each update since.
     pub batches: Vec<Batch>,
+    /// The pairs of adjacent characters that are so common in this catalogue that each is indexed as a term.
     pub common_pairs: CommonPairs,
+    /// The name for the code of each institution that has holdings.
     pub institutions: Institutions,
     pub settings: Settings,
     #[serde(default)]
@@ -51,8 +53,9 @@ pub(crate) struct Guards {
     pub clearances: Vec<u64>,
     /// Hashes of the names of the source files that were cleared only in part: just the rows with certain values.
     pub limited_files: Vec<u64>,
-    /// One hash of all the generation's lasting closures, or `None` if that is not known. When the generation is too
-    /// damaged to tell what it withheld, a rebuild may still replace it if the source files give the same hash.
+    /// One hash of all the generation's lasting closures, or `None` if that is not known. A closure is lasting if the
+    /// index remembers it even when no file has the record any more. When the generation is too damaged to tell what it
+    /// withheld, a rebuild may still replace it if the source files give the same hash.
     pub closures: Option<u64>,
     /// A copy of the list of withdrawals, in JSON, for use if the list itself is lost.
     pub withdrawals: Option<String>,
@@ -109,7 +112,7 @@ impl Manifest {
     }
 
     /// Returns when a document last changed. `own_time` is its `changed` field, where 0 stands for the time when its
-    /// batch was published.
+    /// batch was published. `sequence` is its sequence number, which tells the batch.
     pub fn changed(&self, own_time: u32, sequence: u32) -> u32 {
         let batch = self.batches.partition_point(|batch| batch.end <= sequence);
         let changed = match own_time {

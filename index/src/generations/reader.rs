@@ -34,11 +34,14 @@ pub(crate) struct GenerationReader {
     bookkeeping: Vec<Bookkeeping>,
 }
 
-/// The fast fields of a segment that every document has, whether or not it is a record.
+/// The fast fields of a segment that every document has, whether or not it is a record. Each holds a `u32`.
 struct Bookkeeping {
+    /// A hash of the document's stored bytes.
     fingerprint: Column<u64>,
     sequence: Column<u64>,
+    /// When the document last changed, or 0 for the time when its batch was published. See `Manifest::changed`.
     changed: Column<u64>,
+    /// The generation in which the record's id first appeared.
     added: Column<u64>,
 }
 

@@ -93,6 +93,7 @@ pub(crate) fn status(path: &Path, verify: bool) -> Result<Status> {
     let read_manifest = |generation| folder.manifest(&current, generation);
     let previous = current.previous.map(read_manifest).transpose();
     let previous_is_damaged = previous.is_err();
+    // An unreadable previous manifest is an error only with `verify`. Otherwise the status just mentions it.
     let previous = if verify {
         previous?
     } else {

@@ -132,6 +132,8 @@ impl<'a> TantivyWriter<'a> {
         let segments = self.writer.index().searchable_segment_metas()?;
         let mut policy = LogMergePolicy::default();
         policy.set_max_docs_before_merge(MAX_MERGED_DOCUMENTS);
+        // The policy merges segments of a similar size, and treats all segments below this many documents as equal.
+        // With tantivy's default of 10,000, the tiny segments of updates would be merged with far larger ones.
         policy.set_min_layer_size(100);
         let mut merges: Vec<_> = policy
             .compute_merge_candidates(&segments)
@@ -197,6 +199,7 @@ impl DocumentWriter for TantivyWriter<'_> {
         }
         manifest.meta_checksum = meta_checksum(&self.path)?;
         let reader = GenerationReader::open(&self.lock.folder, manifest)?;
+        // Count only the records, and not the bookkeeping documents.
         let records = TermQuery::new(string_term(FIELDS.role, RECORD), IndexRecordOption::Basic);
         let records = reader.searcher.search(&records, &Count).at(&self.path)? as u64;
         Ok(Manifest {

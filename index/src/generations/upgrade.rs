@@ -40,6 +40,7 @@ pub(crate) fn open_live(folder: &Folder) -> Result<LiveGeneration> {
         let outcome = if !is_outdated(&folder.path) {
             live_reader(folder, &pointer).map(|reader| (reader, None))
         } else if upgrade(&folder.path).is_ok() {
+            // The upgrade has rewritten `CURRENT`, so read it again.
             continue;
         } else {
             upgrade_a_copy(folder, &pointer).map(|(reader, copy)| (reader, Some(copy)))
@@ -136,6 +137,7 @@ pub(crate) fn open_up_to_date(
         let live_docs = segment.doc_ids_alive();
         addresses.extend(live_docs.map(|doc| DocAddress::new(segment_ord, doc)));
     }
+    // The documents get new sequence numbers, which must keep the order of the old ones.
     addresses.sort_by_cached_key(|&address| old.sequence(address));
     let manifest = Manifest {
         analyser: ANALYSER_VERSION,
@@ -157,6 +159,7 @@ fn reindex(
     get: impl Fn(usize) -> Result<Option<(Stored, Datestamp)>> + Sync,
     lock: &FolderLock,
 ) -> Result<GenerationReader> {
+    // Choose the common pairs of characters anew, from a sample of the records, as a build does.
     let rules = &manifest.settings.rules;
     manifest.common_pairs = CommonPairs::sample(count, |number| {
         let record = get(number)?.and_then(|(stored, _)| stored.into_record());
@@ -172,7 +175,8 @@ fn reindex(
             let Some((stored, datestamp)) = get(number)? else {
                 return Ok(());
             };
-            // A fingerprint of 0 keeps the time of the last change, even if the document is now encoded differently.
+            // The maker keeps the time of the last change only if the hash of the stored bytes, the fingerprint, is the
+            // same. An upgrade may encode an unchanged record differently, so pass 0, which matches any fingerprint.
             let datestamp = Datestamp {
                 fingerprint: 0,
                 ..datestamp

@@ -17,21 +17,26 @@ pub(super) fn describe_fault(path: &Path, text: &str, error: &toml::de::Error) -
     let lines_before = before.matches('\n').count();
     let line = text.lines().nth(lines_before).unwrap_or_default().trim();
     let english = error.message().trim();
+    // Parse the text again as plain TOML. If that fails, the fault is in the syntax. If it succeeds, the fault is in an
+    // unknown key or in a value of the wrong type.
     let cause = match DeTable::parse(text) {
         // If the line parses on its own, the fault can only be that it repeats an earlier key or section.
         Err(_) if DeTable::parse(line).is_ok() => {
             say!("同一项设置或同一个小节写了两次", "{english}")
         }
+        // The Chinese names the usual slips: missing quotes, full-width punctuation, and backslashes in a path.
         Err(_) => say!(
             "格式不对：中文要加引号，引号、等号、逗号和括号都要用半角，路径中的 \\ 要写成 / 才行",
             "{english}"
         ),
         Ok(table) if has_key_at(table.get_ref(), &span) => {
             let key = text.get(span).unwrap_or_default();
-            // serde puts the unknown key between backticks, and then each of the known ones.
+            // serde says "unknown field `a`, expected one of `b`, `c`". After a split at the backticks, the known keys
+            // are every second piece from the fourth on.
             let known = Vec::from_iter(english.split('`').skip(3).step_by(2)).join("、");
             say!("没有 {key} 这项设置；此处可用的有 {known} 等", "{english}")
         }
+        // The Chinese says that text needs quotes, numbers and booleans need none, and a list needs brackets.
         Ok(_) => say!(
             "取值不对：文字要加引号，数字和 true、false 不加，列表要用方括号",
             "{english}"

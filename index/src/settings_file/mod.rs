@@ -36,7 +36,8 @@ pub struct SettingsFile {
     pub workbench: Workbench,
     pub(crate) cluster: ClusterSettings,
     pub access: AccessPolicy,
-    /// The `[fields]` section, whose keys are the keeper's own headers and tags.
+    /// The `[fields]` section. Its keys are the keeper's own headers and MARC tags, and each value names the known
+    /// column that the key stands for.
     fields: toml::Table,
     search: Search,
     /// For the code of each class scheme, the file that holds its captions.
@@ -112,6 +113,7 @@ impl SettingsFile {
         })
     }
 
+    /// Returns the store of clearances, which is a folder beside the settings file.
     pub fn clearances(&self) -> Clearances {
         Clearances::beside(&self.path, self.access.require_clearance)
     }
@@ -142,7 +144,8 @@ impl SettingsFile {
         let mut file_fields = BTreeMap::new();
         for (key, value) in &self.fields {
             match value {
-                // A table such as `[fields."卷内/*.xlsx"]` applies only to the files that match its pattern.
+                // A table such as `[fields."lists/*.xlsx"]` applies only to the files that match its pattern. The dot
+                // or star tells a pattern from the first step of a dotted key, which TOML also parses as a table.
                 toml::Value::Table(table) if key.contains(['*', '.']) => {
                     let mappings = file_fields.entry(key.clone()).or_default();
                     for (key, value) in table {

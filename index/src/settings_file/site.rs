@@ -22,7 +22,7 @@ pub struct Site {
     pub base_path: String,
     /// The address at which the public reaches the site, including the base path.
     pub url: Option<String>,
-    /// The contact that OAI-PMH gives.
+    /// The address that harvesters are given as the site's contact.
     pub admin_email: Option<String>,
     /// The address of a map tile, with `{z}`, `{x}` and `{y}` in it.
     pub tiles: Option<String>,

@@ -21,6 +21,8 @@ const PAGE_PARAMETERS: [&str; 7] = [
     "lang",
 ];
 
+/// Describes one parameter. The limits of 1000 characters and 100 values repeat those that `Query::from_parameters`
+/// enforces.
 fn to_openapi(parameter: &Parameter) -> path::Parameter {
     let text = ObjectBuilder::new().schema_type(Type::String);
     let value = match parameter.values {
@@ -36,6 +38,7 @@ fn to_openapi(parameter: &Parameter) -> path::Parameter {
     } else {
         value.into()
     };
+    // An export's `format` is the only parameter that must be given.
     let required = if parameter.name == "format" {
         Required::True
     } else {

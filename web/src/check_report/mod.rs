@@ -79,6 +79,7 @@ fn findings_table(findings: &Findings, lang: Lang) -> Table {
     Table::new(Label::new("问题明细", "Findings"), &headers, rows, lang)
 }
 
+/// A row for each cluster, which here means a group of records that describe the same work.
 fn duplicates_table(checked: &Checked, lang: Lang) -> Table {
     let headers = [Label::new("组", "Cluster"), Label::new("标识号", "Ids")];
     let clusters = (1u64..).zip(&checked.duplicates);
@@ -88,8 +89,8 @@ fn duplicates_table(checked: &Checked, lang: Lang) -> Table {
 
 /// The records that were drawn for people to check, with a blank column for their result.
 fn sample_table(sample: &[SampledRecord], lang: Lang) -> Table {
-    // This must not be a header that Lantai knows for a title, such as 题名. Otherwise a report that is left among the
-    // catalogue's files would itself be read as a list of records.
+    // This must not be a header that Lantai knows for a title, such as 题名 ("title"). Otherwise a report that is left
+    // among the catalogue's files would itself be read as a list of records.
     let title = Label::new("所著录的题名", "Title as given");
     let creators = Label::new("责任者", "Creators");
     let result = Label::new("检查结果", "Result");

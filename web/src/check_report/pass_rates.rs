@@ -155,6 +155,8 @@ fn facts(files: &str, checked: &Checked, lang: Lang) -> Vec<(&'static str, Strin
 impl Measure {
     fn pass_rate(&self, checked: &Checked, findings: &Findings) -> String {
         match self {
+            // Rows about holdings and institutions can have errors too, so this rate is out of all rows, and not only
+            // the records.
             Measure::Rules(rules) => percent_passing(findings.failing(rules), checked.rows),
             Measure::Duplicates => {
                 let surplus = checked.duplicates.iter().map(|ids| ids.len() as u64 - 1);
@@ -168,6 +170,7 @@ impl Measure {
 /// A rate such as `99.99%`. It is rounded down, so that only a faultless catalogue shows 100%.
 fn percent_passing(failing: u64, total: u64) -> String {
     let passing = total.saturating_sub(failing);
+    // The rate in hundredths of a percent. An empty catalogue passes in full.
     let hundredths = (passing * 10_000).checked_div(total).unwrap_or(10_000);
     format!("{:.2}%", hundredths as f64 / 100.0)
 }

@@ -95,6 +95,7 @@ fn write_workbook(tables: &[Table], out: &mut (impl Write + Send)) -> Result<(),
         }
         let header_row = table.facts.len() as u32;
         sheet.set_row_format(header_row, &bold)?;
+        // The width is in pixels. The limit keeps a long message from making its column wider than the screen.
         sheet.set_autofit_max_width(500).autofit();
     }
     workbook.save_to_writer(out)

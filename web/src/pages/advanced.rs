@@ -2,6 +2,9 @@
 //!
 //! The form is sent back to this page, with the parameter `go`. Its boxes are then written as one query, such as
 //! `title:税则 -盐`, and the reader is redirected to the ordinary results page.
+//!
+//! That example means: the title has 税则 ("tariff"), and the record does not have 盐 ("salt"). In this file a *box* is
+//! a text box of the form.
 
 use askama::Template;
 use axum::response::{IntoResponse, Redirect, Response};
@@ -94,6 +97,7 @@ fn clause(box_name: &str, text: &str) -> String {
         "phrase" => quoted(text),
         "any" => format!("({})", each_word("", " OR ")),
         "none" => each_word("-", " "),
+        // A code is one phrase. A final star stays outside the quotes, where it asks for codes that start so.
         "id" => match text.strip_suffix('*') {
             Some(start) => format!("id:{}*", quoted(start)),
             None => format!("id:{}", quoted(text)),
@@ -122,6 +126,7 @@ mod tests {
 
     #[test]
     fn what_is_typed_into_a_box_stays_text() {
+        // The typed `OR`, bracket and quotation mark must not become operators. Only the code's final star does.
         let form = Parameters::of(&[
             ("any", "茶 OR"),
             ("none", "盐"),

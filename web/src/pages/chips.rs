@@ -46,7 +46,8 @@ pub(super) fn chips(engine: &Engine, frame: &Frame) -> Result<Vec<Link>, Failure
         chips.push(Link::new(text, url).with_note(frame.say("时间", "Dates")));
     }
     if let Some(bbox) = parameters.get("bbox").and_then(|bbox| bbox.parse().ok()) {
-        // Drop `follow` too, or the next move of the map would set a new area. `map` keeps the map open.
+        // `follow` makes every move of the map search the area in view. Drop it too, or the next move would set a new
+        // area. `map` keeps the map open.
         let url = frame.search_url(&parameters.without(&["bbox", "follow"]).with("map", "1"));
         chips.push(Link::new(box_text(bbox), url).with_note(frame.say("地图范围", "Map area")));
     }

@@ -51,7 +51,8 @@ pub(super) fn rows(entry: &Entry, index: &Engine, frame: &Frame) -> Vec<Row> {
     rows.0
 }
 
-/// The entry being described, with what is needed to label and link its values.
+/// The entry being described, with what is needed to label and link its values. The name means all that the page shows,
+/// and not the glossary's few *details* that tell records apart.
 struct Details<'a> {
     entry: &'a Entry,
     index: &'a Engine,
@@ -76,6 +77,7 @@ impl Details<'_> {
 
     fn add_creators_and_date(&self, rows: &mut Rows) {
         let Details { entry, frame, .. } = self;
+        // The text adds the creator's dynasty and role, but the link searches for the bare name.
         let creators = entry.creators.iter().map(|name| Link {
             text: entry.credited(name),
             ..self.filter_link(Facet::Creator, name)
@@ -102,6 +104,7 @@ impl Details<'_> {
             Kind::Thesis => frame.say("授予单位", "Granted by"),
             _ => frame.say("出版", "Published"),
         };
+        // The imprint is the place of publication and the publisher. `place` is unrelated to `places` on the map.
         let imprint: Vec<_> = entry
             .place
             .iter()
@@ -115,7 +118,8 @@ impl Details<'_> {
 
     fn add_subjects_and_classes(&self, rows: &mut Rows) {
         let Details { entry, frame, .. } = self;
-        // A heading is shown with its subdivisions, but the subject filter takes only the part before them.
+        // A heading such as `Tea--History` is shown with its subdivisions, but the subject filter takes only the part
+        // before them.
         let subjects = entry.subjects.iter().map(|heading| {
             let main_heading = heading.split("--").next().unwrap_or(heading);
             Link {
@@ -161,8 +165,8 @@ impl Details<'_> {
         Link::new(label, self.frame.search_url_for(facet.name(), value))
     }
 
-    /// The date, with the keeper's own wording as a note if that says more. A reign date such as `光绪三年` or a guess
-    /// such as `[1950?]` is worth showing as written, but `19500301` is not.
+    /// The date, with the keeper's own wording as a note if that says more. A reign date such as 光绪三年 ("third year
+    /// of Guangxu") or a guess such as `[1950?]` is worth showing as written, but `19500301` is not.
     fn date_text(&self, date: &DateRange) -> Link {
         let shown = Link::text(self.frame.date(date));
         let says_more = !date.text.is_ascii() || date.text.contains(['[', '?']);
@@ -178,6 +182,7 @@ impl Details<'_> {
     fn class_link(&self, class: &ClassNumber) -> Link {
         let lang = self.frame.lang;
         let captions = &self.index.settings().captions;
+        // The lineage runs from the top class down to this one, such as `P`, `P6`, `P61`, so it is searched backwards.
         let mut lineage = class.lineage().into_iter();
         let captioned = lineage.rfind(|ancestor| captions.get(ancestor, lang).is_some());
         let mut note = class.scheme().label().get(lang).to_owned();
@@ -192,6 +197,8 @@ impl Details<'_> {
     /// A division of China is searched for by its code. Any other place is searched for by its name, because the
     /// gazetteer's id of a city abroad would mean nothing to a reader who saw it as a filter.
     fn place_link(&self, place: &Place) -> Link {
+        // `code` is that of the place or of the division that contains it. `lineage` starts with the place's own id, so
+        // the two are equal only if the place is itself a division.
         let value = match &place.code {
             Some(code) if place.lineage.first() == Some(code) => code,
             _ => &place.name,

@@ -40,6 +40,7 @@ pub(super) fn editions(entry: &Entry, index: &Engine, frame: &Frame) -> Result<E
         .filter(|edition| edition.status == Some(Status::Current));
     let in_force = current.map(|edition| edition.link.clone()).collect();
     let other = |edition: Edition| edition.link.into_choice(/* is_chosen */ false);
+    // `earlier` has the nearest edition first, but the chain starts with the oldest.
     let mut chain: Vec<Choice> = earlier.into_iter().rev().map(other).collect();
     chain.push(
         edition_of(entry, frame)

@@ -82,8 +82,10 @@ pub(super) fn counted_values<'a>(results: &'a Results, name: &str) -> &'a [Facet
 
 /// Turns a single `subject` filter into `all_subject`, which finds the same records but counts differently.
 ///
-/// A facet's counts ignore its own plain filter. After this change the other subjects are counted among the records
-/// that have the chosen one, which suits their links, because choosing a second subject narrows the search.
+/// A plain filter (`Query::filters`) accepts any of its values, and its own facet is counted as if it were not there.
+/// An `all_` filter (`Query::required`) demands each value, and does affect the counts. After this change the other
+/// subjects are counted among the records that have the chosen one. That suits their links, because choosing a second
+/// subject narrows the search.
 pub(super) fn narrow_by_subject(query: &mut Query) {
     if let Some([subject]) = query.filters.get(&Facet::Subject).map(Vec::as_slice) {
         query.required.push((Facet::Subject, subject.clone()));
@@ -109,6 +111,7 @@ pub(super) fn groups(
         match (facet, query.filters.get(&facet)) {
             (Facet::Class, None) => groups.extend(class_groups(values, &frame.parameters, frame)),
             (Facet::Class, Some(chosen)) => groups.push(class_tree(values, chosen, index, frame)),
+            // A facet that is in use stays even if it cannot narrow, so that the reader can turn it off again.
             (_, None) if !is_required && !is_expanded && !can_narrow => {}
             _ => groups.push(group(facet, values, index, frame)),
         }
@@ -181,6 +184,7 @@ fn toggle(facet: Facet, value: &FacetValue, index: &Engine, frame: &Frame) -> Va
     let others = frame
         .parameters
         .retaining(|parameter, given| !is_this_value(parameter, given));
+    // `others` is the search without this value, so the value is chosen if anything was taken out.
     let is_chosen = others != frame.parameters;
     let mut others = others.without(&["facet_q"]);
     // Choosing a county replaces its province in the search, and choosing a province replaces its counties.
@@ -228,6 +232,8 @@ pub(super) fn class_groups(
     let scheme_group = |values: &[FacetValue]| {
         let scheme = scheme_of(&values[0])?;
         let title = scheme.label().get(frame.lang);
+        // A label is the class number followed by its caption, if it has one. So three bytes are a bare number, such as
+        // `TB` or `500`.
         let is_compact =
             values.len() <= MAX_VALUES && values.iter().all(|value| value.label.len() <= 3);
         let listed = class_values(values, search, frame);
@@ -237,6 +243,7 @@ pub(super) fn class_groups(
             ..Group::new(Facet::Class, title, listed, is_compact)
         })
     };
+    // This relies on the search listing the classes of one scheme together.
     let by_scheme = values.chunk_by(|a, b| scheme_of(a) == scheme_of(b));
     let mut groups: Vec<Group> = by_scheme.filter_map(scheme_group).collect();
     groups.sort_by_key(|group| group.is_compact);

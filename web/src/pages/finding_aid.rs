@@ -25,6 +25,7 @@ const MAX_RECORDS: u64 = 30_000;
 struct FindingAid<'a> {
     page: &'a Frame,
     entry: &'a Entry,
+    /// The records below `entry`, in the order of the page, each with its depth.
     components: &'a [(usize, Entry)],
 }
 
@@ -51,6 +52,7 @@ pub(crate) async fn finding_aid(frame: Frame, id: Result<Path<String>, PathRejec
 /// All the descendants of `top`, each with its depth, which is 1 for a child. Every record is followed by its own
 /// descendants, and siblings are in the order of their codes.
 fn components(top: &Entry, index: &Engine) -> Result<Vec<(usize, Entry)>, Failure> {
+    // The facet `Within` holds the ids of all of a record's ancestors, so it selects everything below `top`.
     if index.count(Facet::Within, &top.id)? > MAX_RECORDS {
         return Err(Failure::FindingAidTooLong);
     }

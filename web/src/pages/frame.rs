@@ -46,6 +46,7 @@ pub fn preferred_language(headers: &HeaderMap) -> Lang {
         (weight > 0.0).then_some((lang, weight))
     });
     weighted
+        // This finds the highest weight. `max_by` would return the last of equals, and the first is wanted.
         .min_by(|(_, a), (_, b)| b.total_cmp(a))
         .map_or(Lang::Zh, |(lang, _)| lang)
 }
@@ -204,7 +205,8 @@ impl Frame {
         format!("{}{}?{}", self.base_path(), self.path, parameters.encoded())
     }
 
-    /// A date or a range in the page's language, such as `1949年10月` or `1935 – 1936`. An open range is `1990 –`.
+    /// A date or a range in the page's language, such as `1949年10月` (October 1949) or `1935 – 1936`. An open range is
+    /// `1990 –`.
     pub(super) fn date(&self, range: &DateRange) -> String {
         let from = self.single_date(range.from);
         match range.to {
@@ -217,6 +219,7 @@ impl Frame {
     fn single_date(&self, date: PartialDate) -> String {
         match (self.lang, date.year()) {
             (Lang::Zh, year) => {
+                // 公元前 is "BCE", and 年, 月 and 日 follow the year, the month and the day.
                 let era = if year < 0 { "公元前" } else { "" };
                 let mut text = format!("{era}{}年", year.abs());
                 text.extend(date.month().map(|month| format!("{month}月")));

@@ -96,6 +96,7 @@ fn top_and_parent(hit: &Hit) -> impl Iterator<Item = &String> {
 /// The line under a hit's title: whichever it has of its code, date, first creators, edition, publisher and scale.
 fn facts(entry: &Entry, index: &Engine, frame: &Frame) -> Vec<String> {
     let creators = entry.creators.first().map(|first| {
+        // Chinese lists names with the enumeration comma.
         let separator = if first.chars().any(is_han) {
             "、"
         } else {

@@ -29,6 +29,7 @@ pub(super) fn interpretations(
     frame: &Frame,
 ) -> Vec<Interpretation> {
     let interpret = |understood: &Understood| {
+        // Returns the current search with this part of `q` replaced, and with the spaces tidied.
         let with_text_replaced = |replacement: &str| {
             let query = frame
                 .parameter("q")

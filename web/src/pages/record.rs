@@ -135,6 +135,7 @@ fn marc_view(source: &Record) -> Vec<MarcLine> {
     };
     let mut lines = vec![line("LDR", "", &marc.leader().replace(' ', "#"))];
     for field in marc.fields() {
+        // A field's data starts with its indicators, and the byte 0x1F starts each subfield.
         let data = field.data[field.indicators().len()..].replace('\x1f', " $");
         lines.push(line(field.tag, field.indicators(), data.trim_start()));
     }

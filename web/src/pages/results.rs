@@ -84,7 +84,9 @@ pub(super) fn page(frame: &Frame, index: &Engine) -> Result<Response, Failure> {
 /// Runs the search that the URL asks for, with all the facets that the page needs. The query that is returned can be
 /// reused for the page's further searches.
 fn search(index: &Engine, frame: &Frame) -> Result<(Query, Results), Failure> {
-    // The grid and the points are counted to learn whether a map would show anything.
+    // The facet `grid` counts the hits' boxes in each cell of a map, and `Facet::Point` counts the places of hits that
+    // have no box. Both are asked for only to learn whether a map would show anything. `grid` is no `Facet`, so it is
+    // asked for by its parameter.
     let mut query = frame
         .parameters
         .search_only()
@@ -98,6 +100,7 @@ fn search(index: &Engine, frame: &Frame) -> Result<(Query, Results), Failure> {
         None => facets::MAX_VALUES + 1,
     };
     facets::narrow_by_subject(&mut query);
+    // `facet_text` is the parameter `facet_q`. The main search runs without it, for the reason given below.
     let facet_text = query.facet_text.take();
     // Counting the undated records costs a second search, so only the main search does it.
     query.counts_undated = true;
@@ -151,7 +154,8 @@ fn map_switch(shows_map: bool, frame: &Frame) -> Link {
 }
 
 fn paging(results: &Results, query: &Query, frame: &Frame) -> Paging {
-    // `query.size` will not do, because it is cut short on the last page that paging can reach.
+    // Paging reaches only the first `MAX_DEPTH` hits. `query.size` will not do here, because it is cut short on the
+    // last page that can be reached.
     let size = frame.parameter("size").parse();
     let size = size.unwrap_or(Query::default().size).max(1);
     let last_page = MAX_DEPTH.min(results.total as usize).div_ceil(size);

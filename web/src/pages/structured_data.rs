@@ -79,6 +79,7 @@ pub(super) fn citation_tags(entry: &Entry) -> Vec<(&'static str, String)> {
         None => entry.title.clone(),
     };
     let date = entry.date.as_ref().map(|date| date.from.to_string());
+    // Google Scholar asks for dates in the form `1955/08/02`.
     let date = date.map(|date| date.replace('-', "/"));
     // The host is the journal or the proceedings that a paper is published in.
     let mut links = entry.links.iter();

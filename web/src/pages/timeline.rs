@@ -67,6 +67,7 @@ struct Axis {
 impl Axis {
     /// Chooses an axis of at least ten years for some years, each given with its number of records.
     fn fitting(counts: &[(i32, u64)]) -> Option<Self> {
+        // The pattern needs at least two years.
         let &[_, .., (last, _)] = counts else {
             return None;
         };
@@ -78,6 +79,7 @@ impl Axis {
             so_far += count;
             so_far * 100 >= total
         })?;
+        // This makes the axis at least ten years long.
         let start = start.min(last - 9);
         // The smallest round number of years that divides the axis into no more than about `limit` steps.
         let round_step = |limit: i32| {
@@ -123,11 +125,13 @@ impl Axis {
         let bar = |(from, total): (i32, u64)| {
             let last = from + step - 1;
             let years = match step {
+                // The first bar also counts the records from before the axis, and its label says so.
                 _ if from == self.first && earliest < from => format!("{earliest}–{last}"),
                 1 => from.to_string(),
                 _ => format!("{from}–{last}"),
             };
-            // Heights follow the square root of the count, so that years with few records still show.
+            // Heights follow the square root of the count, so that years with few records still show. They run
+            // from 2% to 58% of the chart, which leaves room for the periods' names above and the years below.
             Mark {
                 height: ((total as f32 / highest).sqrt() * 56.0).round() + 2.0,
                 ..self.mark(from, from + step, &format!("{years}: {}", grouped(total)))
@@ -147,9 +151,12 @@ impl Axis {
             None => self.end,
         };
         let mut band = self.mark(from, until, period.label().get(frame.lang));
+        // The server cannot measure text, so this is a rough guess in percent of the chart. It counts bytes, which
+        // makes a Chinese character three times as wide as a letter.
         let estimated_label_width = band.label.len() as f32 * 1.25 - 2.5;
         if band.width < estimated_label_width {
             band.label = match period {
+                // Only the People's Republic has a short name, which needs about 11% of the chart.
                 Period::Prc if band.width > 11.0 => frame.say("共和国", "PRC").into(),
                 _ => String::new(),
             };

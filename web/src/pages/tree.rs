@@ -57,6 +57,7 @@ pub(super) fn tree(record: &FullRecord, index: &Engine, frame: &Frame) -> Result
         tree.add_siblings(&siblings, &entry.id, &parent.id, frame);
         tree.scope = Some((parent.id.clone(), parent.title.clone()));
     }
+    // The facet `Parent` holds the id of each record's parent, so this counts the children.
     if index.count(Facet::Parent, &entry.id)? > 0 {
         let children = index.children(&entry.id, requested_page(frame), CHILDREN_PER_PAGE)?;
         for summary in &children.records {
@@ -78,6 +79,7 @@ impl Tree {
         self.previous = own.checked_sub(1).map(|at| link_to(&records[at], frame));
         self.next = records.get(own + 1).map(|next| link_to(next, frame));
 
+        // Makes the link, with their count, to the siblings that lie before or after `edge`, the first or last listed.
         let further = |text, count: usize, direction, edge: &RecordSummary| {
             let link = Link::new(text, children_url(parent_id, direction, &edge.id, frame));
             link.with_count(count as u64)
@@ -149,6 +151,7 @@ fn child(summary: &RecordSummary, index: &Engine, frame: &Frame) -> Result<Child
     Ok(Child {
         link,
         code: summary.code.clone().unwrap_or_default(),
+        // A span is written as `1935/1936`.
         date: span.unwrap_or_default().replace('/', " – "),
         level: level.unwrap_or_default(),
     })

@@ -3,6 +3,9 @@
 //! A query such as `dc.title = 茶叶 and dc.date >= 1950 sortBy dc.date` is split into tokens, and then parsed by
 //! recursive descent. This file knows the grammar and the names of the indexes, and `cql_clause` says what a single
 //! clause means. Whatever Lantai cannot do is refused with the diagnostic that SRU has for it.
+//!
+//! CQL has its own words. An *index* is a searchable field (`dc.title`), a *relation* is a comparison (`=`, `any`), and
+//! a *term* is the text to look for, here 茶叶 ("tea"). A *mask* is a wildcard.
 
 use std::iter::Peekable;
 
@@ -74,6 +77,7 @@ fn tokenize(query: &str) -> Result<Vec<Token>, Diagnostic> {
         match first {
             _ if first.is_whitespace() => {}
             '(' | ')' | '/' | '=' | '<' | '>' => {
+                // The symbols of two characters are `==`, `<=`, `>=` and `<>`.
                 let continues =
                     |&next: &char| matches!((first, next), ('=' | '<' | '>', '=') | ('<', '>'));
                 text.extend(chars.next_if(continues));
@@ -193,6 +197,7 @@ impl Parser {
                 (_, Some(modifier)) => return refuse(Problem::BooleanModifier, modifier),
                 ("and", _) => Expr::All(vec![expr, right]),
                 ("or", _) => Expr::Any(vec![expr, right]),
+                // CQL's `not` joins two clauses: `a not b` means "a and not b".
                 _ => Expr::All(vec![expr, Expr::Not(right.into())]),
             };
         }
@@ -205,6 +210,7 @@ impl Parser {
             return self.bracketed_query(depth);
         }
         let first = self.term()?;
+        // A relation may be any word, as in `title any tea`. So `first` is a bare term only if no such word follows.
         let is_relation = |word: &str| !BOOLEANS.contains(&word) && word != "sortby";
         let relation = self.symbol(COMPARISONS);
         let Some(relation) = relation.or_else(|| self.keyword(is_relation)) else {
@@ -269,6 +275,7 @@ impl Parser {
         }
         let index = self.term()?;
         let modifiers = self.modifiers()?;
+        // Drop the modifiers that ask for what a sort does anyway.
         let modifiers: Vec<&str> = modifiers
             .iter()
             .map(|name| name.trim_start_matches("sort."))
@@ -313,6 +320,7 @@ mod tests {
 
     #[test]
     fn what_is_not_supported_has_its_own_diagnostic() {
+        // The numbers are those of the table in `diagnostic.rs`, which gives the message for each.
         for (query, number) in [
             ("dc.colour=red", 16),
             ("x.title=a", 15),
@@ -329,6 +337,7 @@ mod tests {
         ] {
             assert_eq!(parse(query).unwrap_err().problem as u16, number, "{query}");
         }
+        // A prefix that the query assigns itself, and a descending sort by date, are supported.
         let query = "> x = \"info:srw/cql-context-set/1/dc-v1.1\" x.title = a sortBy dc.date/sort.descending";
         assert_eq!(parse(query).unwrap().1, Sort::Newest);
     }
@@ -343,6 +352,7 @@ mod tests {
             query in "([()\"/=<>*\\\\茶 ]|and |not |dc\\.date|title|any |sortby |1955){0,14}"
         ) {
             let number = parse(&query).err().map(|diagnostic| diagnostic.problem as u16);
+            // From 10 on, the diagnostics are about the query, and those of sorting end at 90.
             prop_assert!(number.is_none_or(|number| (10..=90).contains(&number)));
         }
     }

@@ -3,6 +3,8 @@
 //! On text, `=` asks for all the words, `adj` for the phrase, and `==` for the whole value. `any` and `all` treat each
 //! word as a clause of its own. `scr` and `exact` are older spellings of `=` and `==`. The only mask that is supported
 //! is a `*` at the end of a term.
+//!
+//! These are CQL's words: in `dc.title = tea*`, the index is `dc.title`, the term is `tea*`, and the star is a mask.
 
 use lantai_index::facet::Facet;
 use lantai_index::query::{Expr, Field, Form};
@@ -29,6 +31,7 @@ pub(super) enum Target {
 /// The relations that are written as symbols.
 pub(super) const COMPARISONS: &[&str] = &["=", "==", "<", ">", "<=", ">=", "<>"];
 
+/// Returns what a clause means. The arms are tried in order, so the special cases come before the general ones.
 pub(super) fn clause(target: Target, relation: &str, term: &str) -> Result<Expr, Diagnostic> {
     let each_word = |make: &dyn Fn(&str) -> Result<Expr, Diagnostic>| {
         term.split_whitespace()
@@ -36,6 +39,7 @@ pub(super) fn clause(target: Target, relation: &str, term: &str) -> Result<Expr,
             .collect::<Result<Vec<_>, _>>()
     };
     match (target, relation) {
+        // An empty `All` matches every record.
         (Target::Everything, _) => Ok(Expr::All(Vec::new())),
         _ if term.trim().is_empty() => refuse(Problem::EmptyTerm, ""),
         (Target::Date, _) => dates(relation, term),
@@ -43,9 +47,11 @@ pub(super) fn clause(target: Target, relation: &str, term: &str) -> Result<Expr,
         (_, "any") => each_word(&|word| clause(target, "=", word)).map(Expr::Any),
         (_, "all") => each_word(&|word| clause(target, "=", word)).map(Expr::All),
         (Target::Isbn, "=" | "scr" | "==" | "exact" | "adj") => isbn(term),
+        // An ISBN is left to the next arm, so that it is found however its hyphens are written.
         (Target::Text(Some(Field::Id)), "==" | "exact") if isbn13(term).is_none() => {
             exact_identifier(term)
         }
+        // The parts of an identifier mean something only in their order, so it is always searched as a phrase.
         (Target::Text(field @ Some(Field::Id)), "=" | "scr" | "==" | "exact")
         | (Target::Text(field), "adj") => text(field, term, Form::Phrase),
         (Target::Text(field), "=" | "scr") => text(field, term, Form::Words),
@@ -78,7 +84,8 @@ fn exact_identifier(term: &str) -> Result<Expr, Diagnostic> {
     Ok(Expr::Any(vec![exact(Target::RecordId, term)?, as_written]))
 }
 
-/// Matches a whole value: the id, the title, a heading, a class number or a code.
+/// Matches a whole value: the id, the title, a heading, a class number, or a coded value such as a language. A whole
+/// value cannot end in a `*`.
 fn exact(target: Target, term: &str) -> Result<Expr, Diagnostic> {
     let (text, false) = unmasked(term)? else {
         return refuse(Problem::Masking, term);
@@ -143,6 +150,7 @@ fn text(field: Option<Field>, term: &str, form: Form) -> Result<Expr, Diagnostic
     } else if text.contains(char::is_alphanumeric) {
         Ok(piece(&text, form))
     } else {
+        // A term of only punctuation has nothing to search for.
         refuse(Problem::OnlyStopwords, term)
     }
 }
@@ -157,6 +165,8 @@ fn dates(relation: &str, term: &str) -> Result<Expr, Diagnostic> {
         .map(str::parse)
         .collect::<Result<Vec<PartialDate>, _>>()
         .or_else(|_| refuse(Problem::TermFormat, term))?;
+    // `Dates(from, to)` matches a record that overlaps the range, so with both ends open it matches every dated record.
+    // "Wholly after 1950" is then: dated, and not overlapping the time up to 1950.
     let dated = || Expr::Dates(None, None);
     let not = |expr: Expr| Expr::Not(expr.into());
     Ok(match (relation, &dates[..]) {

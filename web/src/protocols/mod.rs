@@ -66,7 +66,8 @@ fn with_form(mut parameters: Parameters, body: &Bytes) -> Result<Parameters, Fai
     Ok(parameters)
 }
 
-/// A record as a MARCXML `record` element. A MARC record keeps its own MARC family, and a table row is converted.
+/// A record as a MARCXML `record` element. A MARC record stays in its own format, such as MARC 21 or CNMARC, and a
+/// table row is converted.
 fn marcxml(record: &FullRecord, index: &Engine) -> String {
     let outgoing = Outgoing {
         record: &record.source,
@@ -74,8 +75,8 @@ fn marcxml(record: &FullRecord, index: &Engine) -> String {
         charset: None,
     };
     let mut marc = outgoing.marc(Charset::UTF8, &index.settings().rules);
-    // MARCXML's schema demands that a leader end in 4500. Those four positions only describe ISO 2709's directory, so
-    // overwriting them loses nothing.
+    // The leader is the 24 characters that open a MARC record, and MARCXML's schema demands that it end in 4500. Those
+    // four positions only describe the layout of a binary ISO 2709 file, so overwriting them loses nothing.
     let leader = format!("{}4500", &marc.leader()[..20]);
     marc.to_mut().set_leader(&leader);
     let attributes = format!(

@@ -3,6 +3,9 @@
 //! A harvester asks for all that has changed since its last visit. It gets the changed records, and a notice for each
 //! record that was public and has since been deleted or withheld. `oai_request` checks the request, and [`Repository`]
 //! writes the answer to each of the six verbs.
+//!
+//! A *verb* is the kind of request, such as `ListRecords`. An *item* is the protocol's word for one record or one
+//! notice of deletion, and is not the archival level.
 
 use axum::body::Bytes;
 use axum::http::HeaderMap;
@@ -146,9 +149,12 @@ impl Repository<'_> {
         ))
     }
 
-    /// The date of the reply, from which the harvester will ask for changes next time. It must not be later than the
-    /// datestamps of a generation that is about to be served, or the harvester would miss that generation's changes. So
-    /// it is a little in the past or, if a newer generation is live already, the time when this one was published.
+    /// The date of the reply, from which the harvester will ask for changes next time.
+    ///
+    /// It must not be later than the datestamps of a generation that is about to be served, or the harvester would miss
+    /// that generation's changes. A generation is dated just before it becomes live, so the reply is dated two seconds
+    /// in the past. If a newer generation is live already, the reply gets the time when the served generation was
+    /// published.
     fn response_date(&self) -> Timestamp {
         datestamp(if self.index.is_superseded() {
             self.index.generation().published.into()
@@ -188,6 +194,7 @@ impl Repository<'_> {
             element("protocolVersion", "2.0"),
             element("adminEmail", email.unwrap_or("unknown@example.invalid")),
             element("earliestDatestamp", datestamp(0)),
+            // "Transient" means that deletions are reported, with no promise that they are remembered for ever.
             element("deletedRecord", "transient"),
             element("granularity", "YYYY-MM-DDThh:mm:ssZ"),
         ]

@@ -131,6 +131,7 @@ impl Listing {
         let until = parameters.get("until");
         let first = from.map_or(Ok(i64::MIN), |from| parse_datestamp(from, "00:00:00"))?;
         let last = until.map_or(Ok(i64::MAX), |until| parse_datestamp(until, "23:59:59"))?;
+        // The protocol wants both to be dates, or both to have a time of day. The two forms differ in length.
         let differ_in_granularity = from.zip(until).is_some_and(|(a, b)| a.len() != b.len());
         if first > last || differ_in_granularity {
             return bad_argument("from and until must be equally exact, and in order");
@@ -169,6 +170,7 @@ impl Listing {
             from: from.parse().ok()?,
             until: until.parse().ok()?,
             cursor: URL_SAFE_NO_PAD.decode(cursor).ok()?,
+            // A client can send any token. Parsing a `u32` keeps later additions to the `u64` from overflowing.
             sent: sent.parse::<u32>().ok()?.into(),
         })
     }
@@ -181,6 +183,8 @@ fn parse_datestamp(text: &str, time_of_day: &str) -> Result<i64, Refusal> {
     } else {
         text.into()
     };
+    // The date parser accepts more forms than the protocol does, so the shape is checked by itself. XML Schema's dates
+    // have no year 0000.
     let has_shape = full.replace(|c: char| c.is_ascii_digit(), "0") == "0000-00-00T00:00:00Z";
     let is_in_calendar = full.trim_end_matches('Z').parse::<DateTime>().is_ok();
     if !has_shape || !is_in_calendar || full.starts_with("0000") {

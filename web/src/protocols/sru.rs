@@ -113,6 +113,7 @@ impl Request<'_> {
                 };
                 self.reply("searchRetrieveResponse", &body)
             }
+            // `scan`, which browses the terms of an index, is not supported. Its refusal has a root element of its own.
             "scan" => self.reply("scanResponse", &self.diagnostics(unsupported())),
             _ => {
                 let diagnostic = match operation {
@@ -141,8 +142,11 @@ impl Request<'_> {
                 _ if value.is_empty() => continue,
                 // A version below 1.1, or one that is no number, is refused. For any other, `reply_version` chooses.
                 "version" if !value.parse().is_ok_and(|number: f32| number >= 1.1) => {
+                    // The details of this diagnostic are the highest version that the server supports.
                     return refuse(Problem::Version, "2.0");
                 }
+                // Before 2.0, `recordPacking` chooses the escaping. In 2.0 it means something else, which the next arm
+                // checks.
                 _ if name == self.escaping_parameter() && !["xml", "string"].contains(&value) => {
                     Problem::RecordPacking
                 }
@@ -194,6 +198,7 @@ impl Request<'_> {
             query.expr = Some(expr);
             query.sort = sort;
         }
+        // SRU counts records from 1. Paging reaches only the first `MAX_DEPTH` hits, so the page is cut off there.
         let start = self.number("startRecord", 1)?.unwrap_or(1);
         let size = self.number("maximumRecords", 0)?.unwrap_or(DEFAULT_RECORDS);
         query.offset = (start - 1).min(MAX_DEPTH);
@@ -241,6 +246,7 @@ impl Request<'_> {
                 body += &element("zs:nextRecordPosition", next);
             }
         }
+        // A search without hits is no error. Asking for a later page that does not exist is one.
         if query.offset > 0 && query.offset >= reachable {
             let details = format!("the last that can be had is {reachable}");
             body += &self.diagnostics(Some(Diagnostic::new(Problem::StartOutOfRange, &details)));

@@ -23,7 +23,8 @@ pub struct AppState {
     pub workspace: Arc<Workspace>,
     /// Where the workbench itself listens.
     pub address: SocketAddr,
-    /// The random secret with which every path begins. It is new at each start.
+    /// The random secret with which every path begins. It is new at each start, and is unrelated to the keys of an
+    /// index.
     pub key: String,
     session: Mutex<Session>,
     public_site: Mutex<Option<PublicSite>>,
@@ -98,6 +99,7 @@ impl AppState {
         }
         let catalogue = self.workspace.catalogue()?;
         let inputs = Inputs::of(&catalogue)?;
+        // Forget a review that is out of date.
         session.review.take_if(|review| review.inputs != inputs);
         if let Some(review) = &session.review {
             return Ok(ReviewStatus::Ready(review.clone()));

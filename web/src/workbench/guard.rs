@@ -75,6 +75,7 @@ fn without_key(uri: &Uri, key: &str) -> Option<Uri> {
         .filter(|_| uri.authority().is_none())?
         .as_str();
     let rest = whole.strip_prefix("/?key=").or(whole.strip_prefix('/'))?;
+    // The key ends at the next slash of a path, or at the `&` in `/?key=KEY&lang=en`.
     let (given, rest) = rest.split_at(rest.find(['/', '&']).unwrap_or(rest.len()));
     let path = if rest.starts_with('/') { rest } else { "/" };
     is_key(given, key).then(|| path.parse().ok())?

@@ -26,7 +26,8 @@ use super::workspace::Workspace;
 
 /// For each reason, the Withheld page shows up to this many records by title.
 const MAX_EXAMPLES: usize = 50;
-/// Each different marking is a reason of its own, so their number needs a limit. Further reasons are not listed.
+/// Each different marking is a reason of its own, so their number needs a limit. Further reasons are not listed. The
+/// limit is a little above the 1000 doubts that a build's own summary lists.
 const MAX_REASONS: usize = 1100;
 
 const INSPECTING: Label = Label::new(
@@ -45,11 +46,13 @@ const CHECKING: Label = Label::new(
 pub struct Review {
     /// Counts from 1 since the workbench started. A form sends it back, to say which review the keeper saw.
     pub number: u64,
+    /// The files and settings as they were when the review started. It is out of date once they differ.
     pub inputs: Inputs,
     /// How each table was read.
     pub tables: Vec<TableReport>,
     /// Why some files could not be read.
     pub read_errors: Vec<ReadError>,
+    /// The records that the dry run withheld. A form names a reason by its position in this map.
     pub withheld: BTreeMap<Reason, WithheldGroup>,
     surveys: Result<Vec<FileSurvey>>,
     check: Result<(Checked, Findings)>,
@@ -103,6 +106,7 @@ impl Observer for WithheldCollector<'_> {
             group.examples.push(WithheldRecord {
                 file: file.clone(),
                 number: position.number(),
+                // The code and the title are filled in later, by `check_and_fill_in_titles`.
                 code: String::new(),
                 title: String::new(),
             });

@@ -70,7 +70,8 @@ fn set(table: &mut dyn TableLike, key: &str, value: impl Into<Value>) {
     *item = Item::Value(value);
 }
 
-/// Removes the mappings of a header in all its spellings, such as `档号` and `档 号`. Returns whether there were any.
+/// Removes the mappings of a header in all its spellings, such as `档号` ("reference code") and `档 号`. Returns
+/// whether there were any.
 fn remove_mapping(table: &mut dyn TableLike, header: &str) -> bool {
     let mapped = table
         .iter()
@@ -138,7 +139,8 @@ impl SettingsEditor {
         Ok(())
     }
 
-    /// Lists a marking, such as `密级 = 待定`, under `[access] open` or `closed`. None removes it from both lists.
+    /// Lists a marking, such as `密级 = 待定` ("secrecy = undecided"), under `[access] open` or `closed`. None removes
+    /// it from both lists.
     pub fn decide_marking(&mut self, marking: &str, is_open: Option<bool>) -> Result<()> {
         // The settings take a star for a wildcard. If a cell or header is itself a star, listing that marking would
         // open far more records than the keeper was shown.
@@ -174,6 +176,7 @@ impl SettingsEditor {
         } else {
             format!("*/{file}")
         };
+        // This file's own mapping is removed whatever the new meaning is, so that it cannot override the new one.
         let file_fields = fields.get_mut(&pattern).and_then(Item::as_table_like_mut);
         let was_mapped_for_file = file_fields.is_some_and(|table| remove_mapping(table, header));
         let role = Table::General
@@ -204,6 +207,8 @@ mod tests {
 
     #[test]
     fn comments_are_kept_and_a_value_cannot_inject_toml() {
+        // The file has comments above the section, above the key and after the value. The new name tries to close its
+        // quotes and start a section.
         let before = "# 本馆设置\n[site]\n# 全称\nname = \"旧\" # 勿用简称\n";
         let after = edited(before, |editor| {
             editor.set_text("site", "name", "新\"\n[access]")
@@ -219,6 +224,8 @@ mod tests {
 
     #[test]
     fn a_private_column_is_private_in_every_file() {
+        // 栏三 ("column 3") is mapped for this file only. So is 经手 ("handled by") at first, but making it private
+        // moves it to the mappings of every file.
         let after = edited("", |editor| {
             editor.map_column("甲.xlsx", "栏三", "date")?;
             editor.map_column("甲.xlsx", "经手", "creator")?;
@@ -232,6 +239,7 @@ mod tests {
 
     #[test]
     fn a_marking_moves_between_the_lists_and_a_star_cannot_be_opened() {
+        // The marking "secrecy = undecided" is listed as open, and is then decided to be closed.
         let after = edited("access = { open = [\"密级 = 待定\"] }", |editor| {
             editor.decide_marking("密级 = 待定", Some(false))
         });

@@ -71,6 +71,7 @@ pub async fn receive(headers: &HeaderMap, body: Body, path: &Path, limit: u64) -
     let length = headers
         .get(CONTENT_LENGTH)
         .and_then(|length| length.to_str().ok()?.parse().ok());
+    // Refuse at once if the request declares too great a length. It may declare none, so the bytes are counted too.
     if length > Some(limit) {
         return Err(too_large());
     }
@@ -144,20 +145,24 @@ mod tests {
             safe_path("控制 档案/卷 1.xlsx").unwrap(),
             Path::new("控制 档案").join("卷 1.xlsx")
         );
+        // This name has only 90 characters, but 270 bytes.
         let long = "长".repeat(90);
         for name in [
             "",
+            // These lead out of the folder, or have an empty component.
             "../a",
             "a/../../b",
             "/etc/a",
             "a//b",
             "..\\a",
+            // Windows takes these for a drive, a stream or a device, or would drop a final dot or space.
             "C:a",
             "a:stream",
             "nul.csv",
             "COM1",
             "a.",
             "a /b",
+            // These are hidden, have a control character, are too long, or are too deep.
             ".removed/a",
             "a\0b",
             &long,
@@ -185,6 +190,7 @@ mod tests {
                 ))
                 .is_err()
         );
+        // Four chunks fit in the limit, and the fifth is not written.
         assert_eq!(path.metadata().unwrap().len(), 4000);
     }
 }

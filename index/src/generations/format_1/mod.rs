@@ -69,7 +69,7 @@ pub(super) fn open(
 /// The documents of a format 1 generation, numbered from 0 through all its segments.
 #[derive(Default)]
 pub(super) struct OldDocuments {
-    /// Each segment, after the number of its first document.
+    /// The number of each segment's first document, and the segment.
     segments: Vec<(usize, Segment)>,
     count: usize,
 }
@@ -82,6 +82,7 @@ impl OldDocuments {
 
     /// Returns a document and the time of its last change, or `None` if the document was deleted.
     pub fn get(&self, number: usize) -> Result<Option<(Stored, u32)>> {
+        // The document is in the last segment that starts at or before its number.
         let started = self.segments.partition_point(|(start, _)| *start <= number);
         let (start, segment) = &self.segments[started - 1];
         segment

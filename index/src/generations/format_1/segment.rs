@@ -68,6 +68,8 @@ impl Segment {
             let (chunks, _) = section(name)?.as_chunks();
             Ok(chunks.iter().copied().map(u32::from_le_bytes).collect())
         };
+        // `store.block_ends` gives where each block ends, counted from the start of the first block. Each block starts
+        // where the one before it ends.
         let first_block = range("store.blocks")?.start;
         let mut blocks: Vec<Range<usize>> = Vec::new();
         for &end in section("store.block_ends")?.as_chunks().0 {

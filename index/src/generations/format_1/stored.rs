@@ -3,6 +3,8 @@
 //! postcard reads these types by position, so their fields and variants must keep their order. Of a withheld record,
 //! format 1 kept only the keys. The conversion therefore makes its identity from those keys, and marks the ground of
 //! its closure as unknown.
+//!
+//! An *identity* is the set of hashes by which a build recognises copies of a withheld record.
 
 use lantai_schema::record::Record;
 use serde::Deserialize;
@@ -44,6 +46,7 @@ impl From<OldStored> for Stored {
             }),
             OldStored::Holding(row) => Stored::Holding(row),
             OldStored::Withheld(keys) => {
+                // `others` lists the keys of the record's codes first.
                 let code = keys.others.first().copied().unwrap_or_default();
                 let identity = Identity::of_keys(keys.id, keys.title, code);
                 Stored::Withheld(Withheld::new(

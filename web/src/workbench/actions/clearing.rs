@@ -28,6 +28,7 @@ pub async fn require_clearance(State(app): State<Arc<AppState>>) -> Redirect {
     })
 }
 
+/// Saves the keeper's answer in a background job, and returns to the same part of the list of files.
 pub async fn answer_clearance(
     State(app): State<Arc<AppState>>,
     Form(fields): Form<Vec<(String, String)>>,
@@ -64,7 +65,8 @@ impl Fields {
 
 /// The keeper's answer for one or more files.
 struct Answer {
-    /// Indexes into the review's surveys, which are in the order of the sources.
+    /// Indexes into the review's surveys. A survey lists one file's columns and their values, and the surveys are in
+    /// the order of the sources.
     files: Vec<usize>,
     /// The rows that the public may see. None stands for "none yet".
     rows: Option<Rows>,
@@ -114,6 +116,7 @@ impl Answer {
     /// that were published under that clearance. Exceptions for single rows stay too, unless the answer is "none yet".
     fn keeps(&self, scope: &Scope) -> bool {
         match (&self.rows, scope) {
+            // `Scope` says which rows an earlier clearance covers: all, those with one value, or an exception's.
             (None, _) => false,
             (_, scope) if scope.is_exception() => true,
             (Some(Rows::All), Scope::All) => true,

@@ -75,6 +75,7 @@ fn add_input_path(workspace: &Workspace, path: &str) -> Result<()> {
         if is_new || was_required {
             editor.turn_on_by_default("access", "require_clearance")?;
         }
+        // With this, a corrected list replaces the records of the earlier one, whatever the two files are called.
         editor.turn_on_by_default("input", "newer_files_win")?;
         editor.add_path(path)
     })
@@ -87,6 +88,7 @@ pub async fn add_folder(
 ) -> Redirect {
     // Windows' "Copy as path" puts quotes around the path.
     let name = folder.name.trim().trim_matches('"');
+    // The Files page has the empty path.
     act_on_form(&app, "", [("name".into(), folder.name.clone())], || {
         app.change(|workspace| {
             // A build would take `-` for standard input.

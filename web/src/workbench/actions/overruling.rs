@@ -24,6 +24,7 @@ use crate::workbench::workspace::Workspace;
 
 #[derive(Deserialize)]
 pub struct Decision {
+    /// The marking as `header = value`.
     marking: String,
     /// Whether the marking means open or closed. `None` takes an earlier decision back.
     open: Option<bool>,
@@ -66,17 +67,22 @@ pub async fn overrule(State(app): State<Arc<AppState>>, Form(form): Form<Overrul
 /// example, is undone on the Published page, and uncleared rows are cleared under "What is public".
 fn exception_to(reason: &Reason, dry_run: &DryRun) -> Option<Scope> {
     Some(match reason {
+        // Overrule this one marking. Its value may be closed text, so the clearance keeps only a hash of it.
         Reason::Closed(marking) | Reason::Doubtful(marking) => Scope::Despite {
             header: marking.header.clone(),
             marking: marking.key(),
         },
+        // Count the rows as marked open, which also makes them public below a withheld parent.
         Reason::NoMarking | Reason::ClosedParent => Scope::MarkedOpen,
+        // Declare that the rows are not copies of the closed records that withhold them in this dry run.
         Reason::ClosedCopy => dry_run.no_copy.clone(),
+        // Lift a closure that only the index still remembers.
         Reason::ClosedEarlier => Scope::Reopened,
         Reason::OtherMarkings | Reason::Withdrawn | Reason::Uncleared(_) => return None,
     })
 }
 
+/// Saves the keeper's choice, in the settings if it is to hold for later files, and otherwise as an exception.
 fn save_overruling(
     form: &Overruling,
     workspace: &Workspace,

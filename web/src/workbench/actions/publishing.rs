@@ -25,7 +25,8 @@ use crate::workbench::review::Review;
 pub struct Publication {
     /// The number of the review that the page showed.
     review: u64,
-    /// The keeper has ticked the box that stands for `lantai index --force`.
+    /// The keeper has agreed to go ahead although the index would lose many records, or a safeguard. Unlike `lantai
+    /// index --force`, this does not forget earlier closures.
     #[serde(default)]
     accepts_losses: bool,
     /// The keeper has confirmed that records which were withheld may become public.

@@ -17,10 +17,12 @@ const FILES_PER_PART: usize = 10;
 struct QuestionPage<'a> {
     page: &'a Frame,
     review_number: u64,
-    /// The files that have any rows, each with its index among the review's surveys.
+    /// The files that have any rows, each with its index among the review's surveys. A survey counts a file's cleared
+    /// rows, and lists the columns and values that the keeper can tick.
     files: &'a [(usize, &'a FileSurvey)],
     /// The files that this page asks about one by one.
     part: Part<'a, (usize, &'a FileSurvey)>,
+    /// The clearances in force, with those of the same file and scope combined into one.
     clearances: Vec<Combined<'a>>,
 }
 

@@ -38,6 +38,7 @@ impl ColumnsPage<'_> {
     /// The meanings that a column can be given: each as `[fields]` spells it, and its name on the page.
     fn meanings(&self) -> Vec<(String, &'static str)> {
         let private = self.page.say("不公开此列", "Private: never shown");
+        // A meaning is a known column, such as the title or the date. `General` is the ordinary kind of table.
         let others = Table::General
             .columns()
             .filter(|column| column.role != Role::Private)

@@ -35,9 +35,10 @@ const STEPS: [(&str, Label); 8] = [
 pub struct Frame {
     pub app: Arc<AppState>,
     pub lang: Lang,
-    /// The page's path without the key or a leading slash, as in [`STEPS`].
+    /// The page's path without the workbench's secret key or a leading slash, as in [`STEPS`].
     pub path: String,
     parameters: BTreeMap<String, String>,
+    /// What the keeper typed into a form that has just failed, by the name of the field.
     typed: BTreeMap<String, String>,
     /// Whether a job was writing when the request arrived. It is looked up only once, so that the progress bar agrees
     /// with the rest of the page even if the job ends meanwhile.

@@ -84,6 +84,7 @@ fn preview_server(app: &AppState) -> Result<Option<Server>> {
     let settings = app.workspace.settings()?;
     let options = Options {
         site: Site {
+            // The preview's links must stay inside the preview, and not lead to the real site's `url`.
             base_path: app.path("preview"),
             url: None,
             workbench: Some(app.path("publish")),
