@@ -23,7 +23,7 @@ impl Axis {
         }
     }
 
-    /// Ways to write such a coordinate, for an error message.
+    /// Ways to write such a coordinate, in Chinese and in English, for an error message.
     pub(super) fn examples(self) -> Label {
         match self {
             Self::Longitude => {

@@ -2,8 +2,10 @@
 //! off the start of a text, and parsing Chinese numerals.
 
 /// Converts a full-width character to ASCII, as well as the various dashes, colons, square brackets and spaces.
+/// Full-width characters, such as `Ａ` and `１`, are copies of ASCII that are as wide as a Chinese character.
 pub(super) fn narrow(c: char) -> char {
     match c {
+        // Unicode has these in the order of ASCII, at a fixed distance from it.
         '！'..='～' => char::from_u32(u32::from(c) - 0xFEE0).unwrap_or(c),
         '‐'..='―' | '−' | '─' | '﹣' => '-',
         '〜' => '~',
@@ -59,6 +61,8 @@ pub(super) fn excerpt(text: &str) -> String {
     }
 }
 
+/// The value of a Chinese digit, or of a unit such as 十 (ten). Most of the second forms are the formal numerals that
+/// are used for sums of money.
 fn numeral_value(c: char) -> Option<u32> {
     Some(match c {
         '〇' | '○' | '零' => 0,
@@ -85,7 +89,8 @@ pub(super) fn is_chinese_numeral(c: char) -> bool {
     numeral_value(c).is_some()
 }
 
-/// Parses a number that is written digit by digit (一九五五) or with units (二十六, 廿五). The largest unit is 千.
+/// Parses a number that is written digit by digit (一九五五 is 1955) or with units (二十六, "two ten six", is 26, and
+/// 廿五, "twenty five", is 25). The largest unit is 千, a thousand.
 pub(super) fn chinese_number(text: &str) -> Option<u32> {
     let values: Vec<u32> = text.chars().map(numeral_value).collect::<Option<_>>()?;
     if values.is_empty() || values.len() > 8 {
@@ -99,7 +104,9 @@ pub(super) fn chinese_number(text: &str) -> Option<u32> {
     for value in values {
         match value {
             0..10 if digit == 0 => digit = value,
+            // In a number with units, a digit other than zero must have a unit before the next digit comes.
             0..10 => return None,
+            // A unit multiplies the digit before it, and alone counts once.
             10 | 100 | 1000 => total += std::mem::take(&mut digit).max(1) * value,
             _ => total += value,
         }

@@ -103,15 +103,19 @@ impl ClassNumber {
                 text[at + c.len_utf8()..].starts_with(|next: char| next.is_ascii_uppercase());
             let separates = match (scheme, c) {
                 (_, ';' | ',' | '、' | '|') => true,
+                // These schemes' numbers have only digits and points, so a space or a slash must separate two.
                 (Scheme::Ics | Scheme::Geo, ' ' | '/') => true,
+                // In these, the marks below may be part of one number.
                 (Scheme::Local | Scheme::Lcc | Scheme::Ddc | Scheme::Udc, _) => false,
+                // A letter starts a new class, as in `F124+G25`. In `O156.2+1` the plus is part of one class.
                 (_, '+' | ':' | '/' | ' ') => precedes_letter && previous.is_ascii_digit(),
                 _ => false,
             };
             list.push(if separates { ';' } else { c });
             previous = c;
         }
-        // A caption may follow the number: `P618.41 铜`, `A14(图书馆)`.
+        // A caption, which is the class's name in words, may follow the number: `P618.41 铜` ("copper"), `A14(图书馆)`
+        // ("libraries").
         let without_caption = |piece: &str| {
             let notation = split_run(piece, |c| c.is_ascii()).0;
             Self::new(scheme, notation.trim_end_matches([' ', '(', '[', ':', '-']))
@@ -146,14 +150,16 @@ impl ClassNumber {
 
     /// The key by which classes of one scheme sort: a rank and a character for each part of the number.
     ///
-    /// The end of a number has the lowest rank, so a class precedes its subclasses, and the range `A10/19` precedes
-    /// `A10`. Marks rank below digits, so an auxiliary such as `K825=6` precedes the subclass `K825.1`.
+    /// The end of a number has the lowest rank, so a class precedes its subclasses. That rank is 0 for a range and 1
+    /// otherwise, so the range `A10/19` precedes `A10`. Marks rank below digits, so a class with an auxiliary notation,
+    /// such as `K825=6`, precedes the subclass `K825.1`.
     fn filing_key(&self) -> impl Iterator<Item = (u32, char)> {
         let number = self.number();
         let (first, is_range) = number
             .split_once('/')
             .map_or((number, false), |(first, _)| (first, true));
-        // The LCC compares the number after the letters as a whole, so that `DS9` precedes `DS77`.
+        // The Library of Congress Classification (LCC) compares the number after the letters as a whole, so that `DS9`
+        // precedes `DS77`.
         let (letters, whole_number, rest) = match self.scheme() {
             Scheme::Lcc => {
                 let (letters, rest) = split_run(first, |c| c.is_ascii_uppercase());
@@ -165,10 +171,13 @@ impl ClassNumber {
         let is_lcc = self.scheme() == Scheme::Lcc;
         let rank = move |c: char| match c {
             '0'..='9' => (4, c),
-            // In the LCC a letter starts a cutter, which divides the class itself: `DS77.C5` precedes `DS77.2`.
+            // In the LCC a letter starts a cutter, a letter and digits that divide the class itself. So `DS77.C5`
+            // precedes `DS77.2`.
             _ if c.is_alphabetic() => (if is_lcc { 3 } else { 5 }, c),
             _ => (2, c),
         };
+        // The LCC's opening letters rank above any whole number, so `D9` precedes `DS`. The whole number is its own
+        // rank, with 2 added to keep it above the ranks of an end.
         let letters = letters.chars().map(|letter| (u32::MAX, letter));
         let rest = rest.chars().filter(|c| !".+".contains(*c)).map(rank);
         letters

@@ -1,14 +1,15 @@
 //! Finds the dates among the tokens of a date statement, and combines them into one span.
 //!
 //! A statement is a range, perhaps followed by a gloss: a date in brackets that explains or corrects it, as in
-//! `同治八年[1869]`. A range is one date, or two dates with a dash between them. `written_date` parses each single
-//! date.
+//! `同治八年[1869]`, where the cataloguer has converted "year 8 of the reign Tongzhi". A range is one date, or two
+//! dates with a dash between them. `date_tokens` makes the tokens, and `written_date` parses each single date.
 
 use super::date_error::Fault;
 use super::date_span::{Span, SpanResult};
 use super::date_tokens::{Era, Token, Unit};
 use super::written_date::WrittenDate;
 
+/// The first and last Gregorian date that a whole statement means. Each end of a range may have its own gloss.
 pub(super) fn parse_statement(tokens: &[Token]) -> SpanResult {
     // A bracket at the start or after a dash encloses the date itself, as in `1990-[1995]`.
     let opens_gloss = |&at: &usize| {
@@ -27,7 +28,8 @@ pub(super) fn parse_statement(tokens: &[Token]) -> SpanResult {
     match after {
         [_, dash, end @ ..] if is_dash(dash) && is_open_end(end) => Ok(Span { to: None, ..start }),
         [_, dash, end @ ..] if is_dash(dash) => start.until(parse_statement(end)?),
-        // The gloss explains only the year, and the date goes on after it: `民国24年(1935)11月16日`.
+        // The gloss explains only the year, and the date goes on after it: `民国24年(1935)11月16日` is "Republic year
+        // 24 (1935), month 11, day 16".
         [_, rest @ ..] if main.last() == Some(&Token::Unit(Unit::Year)) => {
             let unglossed = parse_range(&[main, rest].concat()).ok();
             let with_month = unglossed.filter(|span| span.from.month().is_some());
@@ -44,11 +46,13 @@ fn main_or_gloss(main: &[Token], gloss: &[Token]) -> SpanResult {
         .any(|token| matches!(token, Token::Era(Era::Reign(_) | Era::BeforeRepublic)));
     match (parse_range(main), parse_range(gloss)) {
         (Ok(_), Ok(corrected)) if gloss.contains(&Token::Correction) => Ok(corrected),
-        // The main date is the more exact: `民國24年11月16日[1935]`.
+        // The main date is the more exact: `民國24年11月16日[1935]` has a month and a day, and its gloss has not.
         (Ok(main), Ok(gloss)) if main.is_within(gloss) && main.from.month().is_some() => Ok(main),
-        // A gloss that disagrees with a Gregorian date is the date of something else: `1985(1990重印)`.
+        // A gloss that disagrees with a Gregorian date is the date of something else, such as the reprint (重印) in
+        // `1985(1990重印)`.
         (Ok(main), Ok(gloss)) if is_gregorian && !gloss.is_within(main) => Ok(main),
         (_, Ok(span)) | (Ok(span), _) => Ok(span),
+        // Neither is a date. Prefer a fault that says more than "unreadable".
         (Err(Fault::Unreadable), Err(fault)) | (Err(fault), _) => Err(fault),
     }
 }
@@ -94,7 +98,8 @@ fn parse_range(tokens: &[Token]) -> SpanResult {
     result
 }
 
-/// Drops a second date that no dash joins to the first, as in `1985, c1984`. Also drops brackets and stray full stops.
+/// Drops a second date that no dash joins to the first, such as the copyright date in `1985, c1984`. Also drops
+/// brackets and stray full stops.
 fn without_second_date(tokens: &[Token]) -> Vec<Token> {
     let mut kept: Vec<Token> = Vec::new();
     let mut has_year = false;

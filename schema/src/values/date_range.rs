@@ -28,11 +28,12 @@ impl DateRange {
     /// Parses a date or a range as archivists and librarians write it, in Chinese or English. Years of a reign and
     /// lunar dates are converted to the Gregorian calendar.
     ///
-    /// Returns `Ok(None)` if the text is blank or says that the date is unknown, as `不详` and `n.d.` do.
+    /// Returns `Ok(None)` if the text is blank or says that the date is unknown, as `不详` ("not known") and `n.d.` do.
     ///
     /// ```
     /// use lantai_schema::DateRange;
     ///
+    /// // The 18th day of the second lunar month, in the eighth year of the reign Tongzhi.
     /// let date = DateRange::parse("同治八年二月十八日").unwrap().unwrap();
     /// assert_eq!(date.from.to_string(), "1869-03-30");
     /// assert_eq!(DateRange::parse("n.d."), Ok(None));
@@ -89,15 +90,21 @@ fn plain_date(text: &str) -> Option<PartialDate> {
         text
     };
     let date = PartialDate::from_iso(known).filter(|_| starts_with_digit(text))?;
+    // Other years are left to the full parser, which refuses such numbers as `82` and `9999`.
     (1000..=MAX_YEAR).contains(&date.year()).then_some(date)
 }
 
-/// Whether the text is blank, is a placeholder such as `0000年00月`, or says in words that the date is unknown.
+/// Whether the text is blank, is a placeholder such as `0000年00月` ("year 0000, month 00"), or says in words that the
+/// date is unknown.
 fn says_unknown(text: &str) -> bool {
+    // These count only as the whole text, without its punctuation. The Chinese words mean none, missing and empty. `nd`
+    // is "no date", and `sd` and `sa` are the Latin "sine dato" and "sine anno".
     const WHOLE_TEXTS: &[&str] = &[
         "无", "無", "缺", "空", "nd", "sd", "sa", "na", "null", "none", "nodate", "undated",
         "9999", "99999999",
     ];
+    // These count anywhere in the text. The Chinese ones mean "not known", "to be researched" and "no date", in
+    // simplified and traditional characters. 不祥 is a common misspelling of 不详.
     const PHRASES: &[&str] = &[
         "不详",
         "不詳",
@@ -117,6 +124,7 @@ fn says_unknown(text: &str) -> bool {
         .map(|c| narrow(c).to_ascii_lowercase())
         .filter(|c| c.is_alphanumeric())
         .collect();
+    // A placeholder has only zeros, `u` or `x` for unknown digits, and the words for year, month and day.
     letters.chars().all(|c| "0ux年月日".contains(c))
         || WHOLE_TEXTS.contains(&letters.as_str())
         || PHRASES.iter().any(|phrase| letters.contains(phrase))

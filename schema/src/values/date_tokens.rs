@@ -1,8 +1,10 @@
-//! Cuts a date statement into tokens: numbers, units such as 年, eras, and the marks between them.
+//! Cuts a date statement into tokens for `date_grammar`: numbers, units such as 年 ("year"), eras, and the marks
+//! between them.
 //!
-//! Whatever has no bearing on the date is dropped, such as a publisher's name, `circa` or the time of day. So
-//! `金陵書局 清同治八年[1869] 10冊` becomes the reign 同治, `8`, 年, `[`, `1869` and `]`. Numerals and units also occur
-//! in names, so they count only where the text around them looks like a date.
+//! Whatever has no bearing on the date is dropped, such as a publisher's name, `circa` or the time of day. Take
+//! `金陵書局 清同治八年[1869] 10冊`, which is "Jinling Press, Qing dynasty, year 8 of the reign Tongzhi, 1869, 10
+//! volumes". It becomes the reign 同治, `8`, 年, `[`, `1869` and `]`. Numerals and units also occur in names, so they
+//! count only where the text around them looks like a date.
 
 use super::characters::{
     chinese_number, is_chinese_numeral, is_digits, narrow, split_run, starts_with_digit,
@@ -14,18 +16,18 @@ pub(super) enum Token {
     /// A number in ASCII digits, with `?` for each unknown digit: `19uu` becomes `19??`.
     Number(String),
     Unit(Unit),
-    /// A month that is given by name, such as `Sept.` or 腊月. January is 1.
+    /// A month that is given by name, such as `Sept.` or 腊月, the twelfth lunar month. January is 1.
     MonthName(u8),
     /// 闰, which marks a leap month of the lunar calendar.
     Leap,
-    /// 农历 or a synonym, which says that the month and day are lunar, whatever the era.
+    /// 农历 ("farming calendar") or a synonym, which says that the month and day are lunar, whatever the era.
     Lunar,
-    /// A year's index in the sixty-year cycle of stems and branches. 甲子 is 0.
+    /// A year's index in the traditional cycle of sixty named years, which `reign` explains. The first, 甲子, is 0.
     Cycle(i32),
     Era(Era),
     /// `-`, `/` or `.`, which may join the parts of one date.
     Mark(char),
-    /// `至` or `~`, which can only join two dates.
+    /// A word for "to", such as `至`, or a mark such as `~`, which can only join two dates.
     Until,
     /// `i.e.`: what follows corrects what came before.
     Correction,
@@ -50,15 +52,16 @@ pub(super) enum Unit {
 pub(super) enum Era {
     Common,
     BeforeCommon,
-    /// 民国前: years are counted backwards from 1912.
+    /// 民国前, "before the Republic": years are counted backwards from 1912.
     BeforeRepublic,
+    /// Years are counted from the start of an emperor's reign, or of the Republic of China.
     Reign(ReignName),
 }
 
 /// No real date statement has more tokens. The limit bounds the time that the grammar spends trying alternatives.
 const MAX_TOKENS: usize = 64;
 
-/// The fixed words of dates. The first match is taken, so `公元前` has to come before `公元`.
+/// The fixed words of dates. The first match is taken, so `公元前` (BCE) has to come before `公元` (CE).
 const WORDS: &[(&str, Token)] = &[
     ("公元前", Token::Era(Era::BeforeCommon)),
     ("西元前", Token::Era(Era::BeforeCommon)),
@@ -159,7 +162,8 @@ fn next_token<'a>(before: &str, text: &'a str, previous: Option<&Token>) -> Spli
         .iter()
         .find_map(|(word, token)| Some((token, text.strip_prefix(word)?)))
     {
-        // A unit counts only after a number, because the same characters occur in names such as 日本.
+        // A unit counts only after a number, because the same characters occur in names: 日 ("day") starts 日本
+        // ("Japan").
         let is_stray =
             matches!(token, Token::Unit(_)) && !matches!(previous, Some(Token::Number(_)));
         return ((!is_stray).then(|| token.clone()), rest);
@@ -167,6 +171,7 @@ fn next_token<'a>(before: &str, text: &'a str, previous: Option<&Token>) -> Spli
     match first {
         // 元年 is the first year of a reign.
         '元' if after_first.starts_with('年') => (Some(Token::Number("1".into())), after_first),
+        // 前 ("before") in front of a number is short for BCE.
         '前' if after_first.starts_with(|c: char| c.is_ascii_digit() || is_chinese_numeral(c)) => {
             (Some(Token::Era(Era::BeforeCommon)), after_first)
         }
@@ -178,11 +183,13 @@ fn next_token<'a>(before: &str, text: &'a str, previous: Option<&Token>) -> Spli
 
 /// Splits off a number in Arabic digits, some or all of which may be unknown. Returns `None` if no number starts here.
 fn arabic_number(text: &str) -> Option<Split<'_>> {
+    // Cataloguers write `?`, `u`, `x` or an empty box for a digit that they do not know.
     const UNKNOWN_NUMBERS: [&str; 4] = ["??", "uuuu", "xxxx", "□"];
     if !starts_with_digit(text) && !UNKNOWN_NUMBERS.iter().any(|start| text.starts_with(start)) {
         return None;
     }
     let (run, mut rest) = split_run(text, |c| c.is_ascii_digit() || "?ux□*".contains(c));
+    // This is the hour of a time, such as `08:30`.
     if run.len() <= 2 && rest.strip_prefix(':').is_some_and(starts_with_digit) {
         return Some((None, skip_time_of_day(rest)));
     }
@@ -200,6 +207,7 @@ fn arabic_number(text: &str) -> Option<Split<'_>> {
         {
             return Some((None, rest));
         }
+        // This may be the start of a year whose last digits are unknown, such as `19--`.
         2 | 3 if is_digits(&digits) && digits.starts_with(['1', '2']) => {
             if let Some(after) = skip_unknown_digits(rest, 4 - digits.len()) {
                 digits = format!("{digits:?<4}");
@@ -231,10 +239,11 @@ fn skip_unknown_digits(text: &str, count: usize) -> Option<&str> {
         .filter(|after| !starts_with_digit(after))
 }
 
-/// Splits off a number in Chinese numerals. Numerals are common in names (三水, 十竹斋), so the number is skipped
-/// unless it precedes a unit or a dash, follows an era or a month, or is a year such as 一九五五.
+/// Splits off a number in Chinese numerals. Numerals are common in names, such as the place 三水 ("three waters"). So
+/// the number is skipped unless it precedes a unit or a dash, follows an era or a month, or is a year such as 一九五五
+/// (1955).
 fn chinese_numeral<'a>(text: &'a str, previous: Option<&Token>) -> Split<'a> {
-    // The letter O is often typed for 〇.
+    // The letter O is often typed for 〇, the Chinese zero.
     let (run, rest) = split_run(text, |c| is_chinese_numeral(c) || c == 'o');
     let Some(number) = chinese_number(&run.replace('o', "〇")) else {
         return (Some(Token::Number("?".into())), rest);
@@ -257,6 +266,7 @@ fn english_word<'a>(text: &'a str, previous: Option<&Token>) -> Split<'a> {
         ("ad" | "ce", _) => Some(Token::Era(Era::Common)),
         ("to" | "and" | "or", Some(_)) => Some(Token::Until),
         ("century", Some(Token::Number(_))) => Some(Token::Unit(Unit::Century)),
+        // This is the `s` of `1950s`.
         ("s", Some(Token::Number(year))) if year.ends_with('0') => Some(Token::Unit(Unit::Decade)),
         _ => (1..)
             .zip(MONTHS)
@@ -266,7 +276,8 @@ fn english_word<'a>(text: &'a str, previous: Option<&Token>) -> Split<'a> {
     (token, rest.strip_prefix('.').unwrap_or(rest))
 }
 
-/// Simplifies the characters that occur in dates and in the names of reigns.
+/// Converts the traditional characters that occur in dates and in the names of reigns to their simplified forms, in
+/// which `WORDS` and the table of reigns are written.
 fn simplified(c: char) -> char {
     /// Each traditional or variant character is followed by its simplified form.
     const PAIRS: &str = "國国閏闰臘腊號号紀纪間间冊册頁页時时陸陆萬万曆历歷历暦历歴历緒绪緖绪統统順顺慶庆豐丰啟启啓启禎祯樂乐憲宪觀观顯显龍龙\
@@ -274,6 +285,7 @@ fn simplified(c: char) -> char {
     if c.is_ascii() {
         return c;
     }
+    // `find` gives an offset in bytes. All the characters in `PAIRS` have the same length in UTF-8.
     let is_first_of_pair = |offset: &usize| offset.is_multiple_of(2 * c.len_utf8());
     PAIRS
         .find(c)

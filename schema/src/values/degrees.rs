@@ -1,4 +1,5 @@
-//! Parses longitudes and latitudes as catalogues write them: `E1163000`, `116°30′E`, `东经116度30分` or `116.5`.
+//! Parses longitudes and latitudes as catalogues write them: `E1163000`, `116°30′E`, `116.5`, or `东经116度30分` ("east
+//! longitude 116 degrees 30 minutes").
 //!
 //! A text may hold one coordinate, a range, or both ranges of a map. [`split_angles`] first cuts it into [`Angle`]s,
 //! which keep the numbers as written. They are converted to degrees only once their axis is known, because an angle may
@@ -32,8 +33,8 @@ pub fn parse_span(text: &str, axis: Axis) -> Result<(f64, f64), PlaceError> {
     )
 }
 
-/// Parses the longitudes and latitudes of a map or a point, such as `东经116°—117°，北纬39°—40°`. Returns west, south,
-/// east and north.
+/// Parses the longitudes and latitudes of a map or a point, such as `东经116°—117°，北纬39°—40°`, where 东经 is east
+/// longitude and 北纬 is north latitude. Returns west, south, east and north.
 pub fn parse_extent(text: &str) -> Result<[f64; 4], PlaceError> {
     let narrowed = narrow_upper(text);
     // In MARC the coordinates are in brackets, and notes on the scale may follow them.
@@ -57,6 +58,8 @@ pub fn parse_extent(text: &str) -> Result<[f64; 4], PlaceError> {
             .is_some_and(|hemisphere| hemisphere.axis == Axis::Latitude)
     };
     let half = angles.len() / 2;
+    // If every angle has a hemisphere, that gives its axis. Otherwise the longitudes are the first half, unless that
+    // half is marked north or south.
     let (latitudes, longitudes) = if angles.iter().all(|angle| angle.hemisphere.is_some()) {
         angles.into_iter().partition(is_latitude)
     } else if angles[..half].iter().any(is_latitude) {
@@ -81,7 +84,7 @@ fn range_degrees(angles: &[Angle], axis: Axis, text: &str) -> Result<(f64, f64),
         last.numbers.insert(0, first.numbers[0]);
         last.has_degree_mark = true;
     }
-    // In `西经7°—2°`, the hemisphere is given once and holds for both ends.
+    // In `西经7°—2°` ("west longitude 7° to 2°"), the hemisphere is given once and holds for both ends.
     let convert = |angle: &Angle, other: &Angle| {
         let shared = other.hemisphere.filter(|_| !angle.has_minus);
         Angle {
@@ -174,6 +177,7 @@ impl Angle<'_> {
         match length {
             1..=3 => number.parse().ok(),
             4 if is_intact => to_minutes(),
+            // Five digits are `dddmm`, or else `dmmss` if they are not valid as that.
             5 if is_intact => to_minutes()
                 .filter(|&magnitude| magnitude <= axis.limit())
                 .or_else(to_seconds),
@@ -214,8 +218,11 @@ fn sexagesimal(parts: &[&str]) -> Option<f64> {
     parts.iter().zip([1.0, 60.0, 3600.0]).map(share).sum()
 }
 
-/// Cuts a half-width, upper-case text into angles. Returns `None` if the text holds anything but angles and separators.
+/// Cuts a text that has been through `narrow_upper` into angles. Returns `None` if the text holds anything but angles
+/// and separators.
 fn split_angles(text: &str) -> Option<Vec<Angle<'_>>> {
+    // These are punctuation, the marks for minutes and seconds with their look-alikes, and the Chinese words for
+    // minute, second, longitude and latitude.
     const IGNORED: &str = " +.:()[]'\"′″ʹʺ’”‘“`´分秒经經纬緯";
     // A hemisphere starts each angle in `E116 N39`, and ends each angle in `116E 39N`.
     let is_significant = |c: &char| c.is_ascii_digit() || Hemisphere::from_letter(*c).is_some();
@@ -242,6 +249,7 @@ fn split_angles(text: &str) -> Option<Vec<Angle<'_>>> {
             (_, hemisphere @ Some(_)) if angle.hemisphere.is_none() => {
                 angle.hemisphere = hemisphere
             }
+            // These are the degree sign, its look-alikes, and the Chinese word for degree.
             ('°' | '⁰' | 'º' | '˚' | '度', _) if angle.numbers.len() <= 1 => {
                 angle.has_degree_mark = has_number
             }
@@ -251,6 +259,7 @@ fn split_angles(text: &str) -> Option<Vec<Angle<'_>>> {
                     follows_dash && angles.last().is_some_and(|last| !last.has_minus);
                 angle.has_minus = starts_with_digit(rest) && !is_separator;
             }
+            // A separator ends the angle. 至 and 到 mean "to", and 、 is the comma of lists.
             ('-' | '~' | '/' | ',' | ';' | '、' | '至' | '到', _) => {
                 angles.extend(has_number.then(|| take(&mut angle)))
             }

@@ -75,8 +75,8 @@ impl GeoBox {
         east: f64,
         north: f64,
     ) -> Result<(Self, bool), PlaceError> {
-        // Swapping would give a narrow strip from pole to pole. Such a box is really a world map whose edge is at some
-        // meridian other than the 180th.
+        // Swapping would give a strip that is at least 100° tall and at most 60° wide. Such a box is taken for a world
+        // map whose edge is at some meridian other than the 180th.
         let is_world = (north - south).abs() >= 100.0 && west - east <= 60.0;
         let crosses = (west > 0.0 && east < 0.0) || is_world;
         let swap_longitudes = west > east && !crosses;

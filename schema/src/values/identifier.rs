@@ -47,6 +47,7 @@ pub fn isbn13(text: &str) -> Option<String> {
     if number.len() == 13 {
         return Some(number);
     }
+    // An ISBN-10 gains the prefix 978, and its check digit is worked out anew.
     let stem = format!("978{}", &number[..9]);
     Some(format!("{stem}{}", (10 - ean_sum(&stem) % 10) % 10))
 }
@@ -72,6 +73,7 @@ pub fn issn_is_valid(text: &str) -> bool {
     issn(text).is_some_and(|number| passes_modulus_11(&number.replace('-', "")))
 }
 
+/// The 10 or 13 characters of the ISBN that the text starts with. Its check digit is not checked.
 fn isbn(text: &str) -> Option<String> {
     leading_number(text, "ISBN", |number| match number.len() {
         10 => is_digits(&number[..9]),

@@ -5,6 +5,8 @@
 //!
 //! - Dates: `date_range` is the entry point. `date_tokens` cuts the text into tokens, `date_grammar` finds the dates
 //!   among the tokens, and `written_date` converts each to the Gregorian calendar, with help from `reign`.
+//!   `date_statement` finds dates in longer text, `spreadsheet_date` restores dates that became numbers, and `period`
+//!   names the historical periods that a date falls in.
 //! - Maps: `degrees` parses coordinates, `geo_box` compares areas, and `scale` and `sheet` parse scales and sheet
 //!   numbers.
 //! - Classes: `class_number` holds the type, and `scheme` holds the rules of each classification scheme.

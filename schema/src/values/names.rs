@@ -1,21 +1,25 @@
-//! Splits a statement of responsibility into names, each with its dynasty or nationality and its role: `（宋）某甲撰`
-//! is 某甲, of the Song dynasty, who wrote the work.
+//! Splits a statement of responsibility, which says who made a work, into names, each with its dynasty or nationality
+//! and its role: `（宋）某甲撰` is 某甲 ("so-and-so"), of the Song dynasty (宋), who wrote (撰) the work.
 //!
 //! Chinese has no space between a name and its role, and many role words can also end a name. So the roles are in four
 //! lists, by how much other evidence they need.
 
 use crate::text::is_han;
 
-/// Roles of several characters. No name ends in one of these, so they always count.
+/// Roles of several characters, such as 主编 (chief editor) and 翻译 (translator). No name ends in one of these, so
+/// they always count.
 const LONG_ROLES: &str = "副主编 总主编 主编 编著 编纂 编辑 编译 编绘 编制 编写 编撰 编选 编校 编注 选编 选注 改编 译注 译著 校注 校点 点校 校订 \
     校勘 标点 注释 辑注 辑校 笺注 评注 整理 口述 执笔 撰写 撰文 著译 原著 会译 翻译 纂修 纂辑 主修 总纂 绘制 绘图 摄影 合著 合编 合译";
-/// Roles of one character that few names end in. They always count too.
+/// Roles of one character that few names end in: wrote, edited, translated, compiled and drew. They always count too.
 const SHORT_ROLES: &str = "著撰编译辑纂绘";
-/// Roles that also end names, such as 崔述 and 某学校. They count only if the name has a dynasty or nationality before
-/// it, or has 等, a bracket or a space after it.
+/// Roles that also end names: 述 ("narrated") ends the person 崔述, and 校 ("collated") ends 学校 ("school"). They
+/// count only if the name has a dynasty or nationality before it, or has 等 ("and others"), a bracket or a space after
+/// it.
 const AMBIGUOUS_ROLES: &str = "注校述疏笺订评录集";
-/// Roles that count only after a space or a bracket, because even （宋）欧阳修 is just a name.
+/// Roles that count only after a space or a bracket. A dynasty is not evidence enough: （宋）欧阳修 is just the name of
+/// the Song writer Ouyang Xiu, although 修 also means "revised".
 const SPACED_ROLES: &str = "修文图摄书画";
+/// The dynasties that are recognised before a name without brackets, if a space follows them.
 const DYNASTIES: &str = "周 春秋 战国 秦 汉 西汉 东汉 后汉 三国 魏 曹魏 吴 蜀 晋 西晋 东晋 后秦 姚秦 北魏 南朝 刘宋 齐 梁 陈 隋 唐 五代 宋 北宋 南宋 辽 金 元 明 清 民国";
 const OPENING: [char; 6] = ['(', '（', '[', '［', '〔', '【'];
 const CLOSING: [char; 6] = [')', '）', ']', '］', '〕', '】'];
@@ -33,13 +37,14 @@ fn char_count(text: &str) -> usize {
     text.chars().count()
 }
 
-/// Whether the text, in any script, is one of the words in a list that is separated by spaces.
+/// Whether the text, in simplified or traditional characters, is one of the words in a list that is separated by
+/// spaces.
 fn is_listed(text: &str, list: &str) -> bool {
     let text = crate::text::plain(text);
     list.split_whitespace().any(|listed| listed == text)
 }
 
-/// Whether the text, in any script, is a single one of these characters.
+/// Whether the text, in simplified or traditional characters, is a single one of these characters.
 fn is_one_of(text: &str, characters: &str) -> bool {
     char_count(text) == 1 && characters.contains(&crate::text::plain(text))
 }
@@ -54,7 +59,8 @@ fn is_role(text: &str) -> bool {
             .any(|roles| is_one_of(role, roles))
 }
 
-/// Splits a dynasty or nationality in brackets, such as `（宋）`, off the start of the text.
+/// Splits a dynasty or nationality in brackets, such as `（宋）`, off the start of the text. No list is consulted: up
+/// to five Chinese (Han) characters of any kind will do, except 等 ("and others").
 fn split_origin(text: &str) -> Option<(&str, &str)> {
     let (origin, rest) = text.strip_prefix(OPENING)?.split_once(CLOSING)?;
     (char_count(origin) <= 5
@@ -77,7 +83,8 @@ pub(crate) fn credited_names(text: &str) -> Vec<CreditedName<'_>> {
             })
             .collect();
     }
-    // Square brackets around the whole text mean that the cataloguer supplied it: `[某甲等编]`.
+    // Square brackets around the whole text mean that the cataloguer supplied it: `[某甲等编]` ("edited by so-and-so
+    // and others").
     let supplied = text
         .strip_prefix(['[', '［'])
         .and_then(|rest| rest.strip_suffix([']', '］']))
@@ -96,6 +103,7 @@ pub(crate) fn credited_names(text: &str) -> Vec<CreditedName<'_>> {
 /// Cuts the text at each space that separates two people, but not at a space between a dynasty, a name and its role.
 fn split_credits(text: &str) -> Vec<&str> {
     let text = text.trim();
+    // A Chinese personal name nearly always has two or three characters.
     let is_personal_name = |word: &str| {
         (2..=3).contains(&char_count(parse_credit(word).name))
             && parse_credit(word).name.chars().all(is_han)
@@ -137,6 +145,7 @@ fn parse_credit(credit: &str) -> CreditedName<'_> {
         let (name, role) = rest.split_at(at);
         let is_set_apart = name.ends_with(char::is_whitespace) || name.ends_with([')', '）']);
         let is_marked = is_set_apart || !origin.is_empty() || name.ends_with('等');
+        // At least two characters must be left for the name: 王著 is a person, and not "written by 王".
         char_count(name.trim()) > 1
             && (is_listed(role, LONG_ROLES)
                 || is_one_of(role, SHORT_ROLES)
@@ -173,6 +182,7 @@ mod tests {
     #[test]
     fn a_name_is_separated_from_its_dynasty_and_role() {
         for (text, expected) in [
+            // Each expected name is written `origin:name:role`. The names that start with 某 are placeholders.
             ("（宋）某甲撰", "宋:某甲:撰"),
             ("[某甲等编]", ":某甲:编"),
             ("[清] 某甲 著", "清:某甲:著"),
@@ -180,9 +190,11 @@ mod tests {
             ("(明)某乙  (清)某丙編輯", "明:某乙: 清:某丙:編輯"),
             ("(美)某丁 著 某戊 译", "美:某丁:著 :某戊:译"),
             ("某一一 某二", ":某一一: :某二:"),
+            // These two people and this school only seem to end in a role.
             ("（宋）欧阳修", "宋:欧阳修:"),
             ("王著", ":王著:"),
             ("澜江学校", ":澜江学校:"),
+            // "And others" is dropped from a city government's name, but 筹 ("being set up") is part of it.
             ("澜江市政府[等]", ":澜江市政府:"),
             ("澜江市人民政府(筹)", ":澜江市人民政府(筹):"),
             ("Doe, Jane", ":Doe, Jane:"),

@@ -18,6 +18,7 @@ use super::characters::is_digits;
 #[schema(value_type = String, examples("1945", "1923-01", "1869-03-30"))]
 pub struct PartialDate(Parts);
 
+/// A day is never given without a month.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 struct Parts {
     year: i32,

@@ -1,8 +1,13 @@
 //! Converts traditional Chinese and Japanese dates to the Gregorian calendar.
 //!
-//! Such a date names a reign and counts years from its start (同治八年 is 1869), or names the year within a cycle of
-//! sixty (光绪甲午 is 1894). The reigns are listed in `data/reigns.tsv`, where the Republic (民国) counts as one.
-//! Before the Republic, months and days are lunar, and the `tyme4rs` crate supplies the start and length of each month.
+//! Such a date names a reign and counts years from its start: 同治八年, the eighth year of Tongzhi, is 1869. Or it
+//! names the year within a cycle of sixty: 光绪甲午, the year called jiawu in the reign Guangxu, is 1894. The reigns
+//! are listed in `data/reigns.tsv`, where the Republic of China (民国) counts as one.
+//!
+//! Before the Republic, months and days are lunar. They are converted for the Ming and Qing dynasties, with the start
+//! and length of each month from the `tyme4rs` crate. Of an earlier date, only the year is kept.
+//!
+//! `date_tokens` recognises the names through the `split_` functions, and `written_date` asks for the conversions.
 
 use std::sync::LazyLock;
 
@@ -14,6 +19,7 @@ use super::characters::is_chinese_numeral;
 use super::date_error::Fault;
 use super::date_span::{MAX_YEAR, Span};
 
+/// The Republic of China, whose year 1 is 1912.
 const REPUBLIC: &str = "民国";
 
 /// Japan has used Gregorian months and days since this year. Its earlier lunar calendar is not converted.
@@ -68,7 +74,7 @@ impl Reign {
     }
 
     /// The last year that a date may count in this reign. The Republic has no such limit, because Taiwan still counts
-    /// its years: 民國82年 is 1993.
+    /// its years: 民國82年, its year 82, is 1993.
     fn last_counted_year(&self) -> i32 {
         self.last
             .filter(|_| self.name != REPUBLIC)
@@ -76,13 +82,15 @@ impl Reign {
     }
 }
 
-/// A reign as a text names it. This may fit several reigns, because some names, such as 至元, were used more than once.
+/// A reign as a text names it. This may fit several reigns, because some names were used more than once: one 至元
+/// (Zhiyuan) began in 1264, and another in 1335.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct ReignName {
     name: &'static str,
     /// The dynasty, if the text names it just before the reign.
     dynasty: Option<&'static str>,
-    /// The first year of the earlier reign, if the text names two reigns together, as in 嘉庆道光间.
+    /// The first year of the earlier reign, if the text names two reigns together, as in 嘉庆道光间 ("during Jiaqing
+    /// and Daoguang").
     range_start: Option<i32>,
 }
 
@@ -94,7 +102,8 @@ impl ReignName {
         })
     }
 
-    /// All the years of the reign, for a date that gives no year, such as 万历年间.
+    /// All the years of the reign, for a date that gives no year, such as 万历年间 ("in the Wanli years"). The span is
+    /// open if the reign has not ended.
     pub(super) fn whole_span(self) -> Result<Span, Fault> {
         let reign = exactly_one(self.reigns())?;
         let first = self.range_start.unwrap_or(reign.first);
@@ -112,6 +121,7 @@ impl ReignName {
 
     /// Like [`year`](Self::year), for a year that is given by its index in the sixty-year cycle.
     pub(super) fn year_in_cycle(self, index: i32) -> Result<(i32, Calendar), Fault> {
+        // Jiazi (甲子) is the first year of the cycle, with index 0. Any such year would serve as the origin.
         const A_JIAZI_YEAR: i32 = 1984;
         self.find_year(|_, year| (year - A_JIAZI_YEAR).rem_euclid(60) == index)
     }
@@ -144,7 +154,7 @@ pub(super) fn split_name<'a>(before: &str, text: &'a str) -> Option<(ReignName, 
     if text.starts_with(|c: char| c.is_ascii()) {
         return None;
     }
-    // 民82 is short for 民国82年.
+    // 民82 is short for 民国82年, year 82 of the Republic.
     if let Some(rest) = text.strip_prefix('民')
         && starts_with_number(rest.trim_start())
     {
@@ -160,10 +170,12 @@ pub(super) fn split_name<'a>(before: &str, text: &'a str) -> Option<(ReignName, 
     let name = named()
         .map(|reign| reign.name)
         .max_by_key(|name| name.len())?;
+    // A dynasty's name may have 代 or 朝, both "dynasty", after it.
     let before = before.strip_suffix(['代', '朝']).unwrap_or(before);
     let dynasty = named()
         .map(|reign| reign.dynasty)
         .find(|dynasty| before.ends_with(dynasty));
+    // An earlier reign of the same dynasty, named just before this one, starts a range of reigns.
     let is_predecessor = |earlier: &&Reign| {
         before.ends_with(earlier.name)
             && named().any(|reign| reign.dynasty == earlier.dynasty && earlier.first < reign.first)
@@ -177,21 +189,24 @@ pub(super) fn split_name<'a>(before: &str, text: &'a str) -> Option<(ReignName, 
     Some((reign_name, &text[name.len()..]))
 }
 
-/// Whether the text after a reign's name may be the rest of a date. Many such names are also the names of places (绍兴,
-/// 嘉定), so the name alone is not enough.
+/// Whether the text after a reign's name may be the rest of a date. Many such names are also the names of places, such
+/// as 绍兴 (Shaoxing) and 嘉定 (Jiading), so the name alone is not enough.
 fn continues_date(text: &str) -> bool {
+    // These characters mean year, during, early, middle, late, reign, time, until and "printed from blocks".
     let starts_other_word =
         text.starts_with(|c: char| !c.is_ascii() && !"年间初中末朝时至刻".contains(c));
     !starts_other_word || starts_with_number(text) || split_cycle(text).is_some()
 }
 
+/// Whether the text starts with a digit, a Chinese numeral or 元年, which is how a reign's first year is written.
 fn starts_with_number(text: &str) -> bool {
     text.starts_with(|c: char| c.is_ascii_digit() || is_chinese_numeral(c))
         || text.starts_with("元年")
 }
 
-/// Splits off a year's name in the sixty-year cycle, such as 甲午, and gives its index in the cycle. The name is one of
-/// ten stems and one of twelve branches, both of which advance every year.
+/// Splits off a year's name in the sixty-year cycle, such as 甲午, and gives its index in the cycle. The name is two
+/// characters: one from a series of ten "stems" and one from a series of twelve "branches". Both advance every year, so
+/// only 60 of the 120 pairs occur, and any other pair gives `None`.
 pub(super) fn split_cycle(text: &str) -> Option<(i32, &str)> {
     let mut chars = text.chars();
     let mut index_in = |signs: &str| {
@@ -205,7 +220,8 @@ pub(super) fn split_cycle(text: &str) -> Option<(i32, &str)> {
     Some((index, chars.as_str()))
 }
 
-/// The years of a dynasty, if the whole text is its name, such as 清代.
+/// The years of a dynasty, if the whole text is its name, such as 清代 ("Qing dynasty"). The ending 代 or 朝,
+/// "dynasty", is optional. Names that share an arm are synonyms, and negative years are BCE.
 pub(super) fn dynasty_span(text: &str) -> Option<Span> {
     let (first, last) = match crate::text::plain(text).trim_end_matches(['代', '朝']) {
         "秦" => (-221, -206),
@@ -224,6 +240,7 @@ pub(super) fn dynasty_span(text: &str) -> Option<Span> {
         "梁" => (502, 557),
         "陈" => (557, 589),
         "隋" => (581, 618),
+        // 五代 is the Five Dynasties. Without its ending it is only the numeral five.
         "五" if text.ends_with('代') => (907, 960),
         "辽" => (907, 1125),
         "西夏" => (1038, 1227),
@@ -241,9 +258,10 @@ pub(super) fn dynasty_span(text: &str) -> Option<Span> {
 }
 
 /// The Gregorian days that a lunar month covers, or the one day if `day` is given. Returns `None` if that year had no
-/// such month or day.
+/// such month or day. A leap month is an extra month that repeats the number of the one before it.
 pub(super) fn lunar_days(year: i32, month: u8, is_leap: bool, day: Option<u8>) -> Option<Span> {
     const EPOCH: Date = date(2000, 1, 1);
+    // The same day in the astronomers' continuous count of days, which tyme4rs uses.
     const EPOCH_JULIAN_DAY: f64 = 2_451_545.0;
     // tyme4rs marks a leap month by a negative number.
     let sign = if is_leap { -1 } else { 1 };

@@ -1,4 +1,5 @@
-//! Parses the scales of maps, such as `1:50,000`, `1:5万` or `五万分之一`.
+//! Parses the scales of maps, such as `1:50,000`. Chinese also writes that as `1:5万` or `五万分之一` ("one part in
+//! five myriads").
 //!
 //! A statement of scale often holds other numbers too, as in `1 inch = 75 miles`. So a number counts only if it is part
 //! of a ratio, or if the statement is nothing but a list of numbers. 万, a myriad, is ten thousand.
@@ -19,7 +20,8 @@ pub fn parse_scales(text: &str) -> Vec<u32> {
     let mut is_denominator = false;
     while let Some(c) = rest.chars().next() {
         if !c.is_ascii_digit() && !is_chinese_numeral(c) && c != '万' {
-            // Only the characters of `[ca. ` and the marks of a range may stand before the denominator.
+            // Only the characters of `[ca. ` and the marks of a range, such as 至 ("to"), may stand before the
+            // denominator.
             is_denominator &= " [CA.~-至".contains(c);
             rest = &rest[c.len_utf8()..];
             continue;
@@ -32,14 +34,17 @@ pub fn parse_scales(text: &str) -> Vec<u32> {
             && number.is_some_and(|number| number < 1000.0);
         let factor = if shares_myriads { 10_000.0 } else { 1.0 };
         let number = number.map(|number| number * factor);
+        // A 1 before a colon, a slash or 比 ("to") starts a ratio.
         let ratio = after
             .trim_start()
             .strip_prefix([':', '/', '比'])
             .filter(|_| number == Some(1.0));
+        // In words, the denominator comes first, and then 分之 ("parts, of which") or the Japanese 分の.
         let is_scale = is_bare_list
             || is_denominator
             || after.starts_with("分之")
             || after.starts_with("分の");
+        // A number of inches is a length on the map, and not a denominator.
         let is_inches = after.trim_start().starts_with("IN");
         if is_scale && !is_inches {
             scales.extend(number.and_then(whole_denominator));
@@ -58,7 +63,7 @@ fn whole_denominator(number: f64) -> Option<u32> {
     (is_whole && (2.0..=u32::MAX.into()).contains(&number)).then(|| number.round() as u32)
 }
 
-/// Splits off a number such as `24,000`, `2.5万`, `5万5千` or `二万五千`.
+/// Splits off a number such as `24,000`, `2.5万` (25,000), `5万5千` (55,000) or `二万五千` (25,000).
 fn split_number(text: &str) -> (Option<f64>, &str) {
     let (number, rest) = split_small_number(text);
     let Some(after_myriads) = rest.trim_start().strip_prefix('万') else {
@@ -76,7 +81,7 @@ fn split_number(text: &str) -> (Option<f64>, &str) {
     )
 }
 
-/// Splits off a number that does not use 万, such as `24,000`, `2.5`, `5千` or `五千`.
+/// Splits off a number that does not use 万, such as `24,000` or `2.5`, or `5千` or `五千`, which are both 5,000.
 fn split_small_number(text: &str) -> (Option<f64>, &str) {
     let (digits, mut rest) = split_digits(text);
     if digits.is_empty() {

@@ -23,7 +23,7 @@ pub enum Scheme {
     CacQing,
     /// An institution's own scheme, whose classes may be numbers or words.
     Local,
-    /// The classification of geoscience literature in DD 2019-13, table A.2.
+    /// The classification of geoscience literature in table A.2 of DD 2019-13, a Chinese standard for its catalogues.
     Geo,
     /// International Classification for Standards.
     Ics,
@@ -35,11 +35,13 @@ pub enum Scheme {
     Ddc,
     /// Universal Decimal Classification.
     Udc,
-    /// The four branches of old Chinese books, 四部. Its classes are words, such as `集部·别集类·宋`.
+    /// The four branches of old Chinese books, 四部. Its classes are words, such as `集部·别集类·宋` (literature,
+    /// single authors' collections, Song dynasty).
     Sibu,
 }
 
-/// The middle level of the CCS: under each letter, the ranges that group its two-digit classes.
+/// The middle level of the Chinese Classification for Standards: under each letter, the ranges that group its two-digit
+/// classes. The ranges are irregular, so they cannot be worked out from a number.
 const CCS_GROUPS: &[&str] = &[
     "A 00/09 10/19 20/39 40/49 50/64 65/74 75/79 80/89 90/94",
     "B 00/09 10/14 15/19 20/29 30/39 40/49 50/59 60/79 90/99",
@@ -114,8 +116,8 @@ impl Scheme {
             .find(|scheme| scheme.code() == code)
     }
 
-    /// Respells a half-width, upper-case number as this scheme does. Returns `None` if it does not have the scheme's
-    /// form.
+    /// Respells a number as this scheme does. The text must have been through `narrow_upper`, which gives ASCII marks
+    /// and upper case. Returns `None` if it does not have the scheme's form.
     pub(super) fn normalize(self, text: &str) -> Option<String> {
         let joined = text.replace(' ', "");
         let number = joined.trim_end_matches('.');
@@ -133,10 +135,12 @@ impl Scheme {
         match self {
             Self::Local => Some(text.split_whitespace().collect::<Vec<_>>().join(" ")),
             Self::Sibu => normalize_sibu(text),
+            // A spreadsheet may export a whole number with `.0` after it.
             Self::Geo => three_digits(number.strip_suffix(".0").unwrap_or(number)),
             Self::Ics => normalize_ics(number.strip_prefix("ICS").unwrap_or(number)),
             Self::Ccs => normalize_ccs(number.strip_prefix("CCS").unwrap_or(number)),
             Self::Lcc => normalize_lcc(text.trim_start_matches('[')),
+            // In a Dewey number, a slash or an apostrophe only shows where the number may be shortened.
             Self::Ddc => normalize_ddc(&text.trim_start_matches('[').replace(['/', '\''], "")),
             Self::Clc => {
                 let letters = split_run(number, |c| c.is_ascii_uppercase()).0;
@@ -161,6 +165,7 @@ impl Scheme {
             Self::Ccs => ccs_parent(number),
             Self::Sibu => number.rsplit_once('·').map(|(parent, _)| parent.into()),
             Self::Lcc => lcc_parent(number).map(String::from),
+            // A class of two digits, such as 56, is at the top of this scheme.
             Self::Cas if number.len() <= 2 => None,
             // A local class that is written in words says nothing of its parent.
             Self::Local if !number.is_ascii() => None,
@@ -169,13 +174,15 @@ impl Scheme {
     }
 }
 
-/// Spells both `集 別集 宋` and `集部/别集类/宋` as `集部·别集类·宋`.
+/// Spells both `集 別集 宋` and `集部/别集类/宋` as `集部·别集类·宋`: simplified characters, a dot between levels, 部
+/// ("branch") at the end of the first level, and 类 ("class") at the end of the second.
 fn normalize_sibu(text: &str) -> Option<String> {
     let text = crate::text::plain(text);
     let mut levels = text
         .split(|c: char| !c.is_alphanumeric())
         .filter(|level| !level.is_empty());
     let branch = levels.next()?.trim_end_matches('部');
+    // The four branches are classics, history, philosophers and literature. A fifth, 丛 or 丛书, is collected series.
     let branch = ["经", "史", "子", "集", "丛"]
         .into_iter()
         .find(|known| branch == *known || branch == format!("{known}书"))?;
@@ -195,7 +202,8 @@ fn three_digits(number: &str) -> Option<String> {
     (is_digits(number) && number.len() <= 3).then(|| format!("{number:0>3}"))
 }
 
-/// The number with its last significant digit set to zero: 484 gives 480, and 480 gives 400.
+/// The number with its last significant digit set to zero: 484 gives 480, and 480 gives 400. A top class such as 400
+/// gives `None`.
 fn zero_last_digit(number: &str) -> Option<String> {
     let significant = number.trim_end_matches('0').len();
     (significant > 1).then(|| format!("{:0<3}", &number[..significant - 1]))
@@ -278,6 +286,7 @@ fn lcc_parent(number: &str) -> Option<&str> {
     }
 }
 
+/// Keeps the three digits of a Dewey number and its decimals, and drops whatever follows them.
 fn normalize_ddc(text: &str) -> Option<String> {
     let (whole, rest) = split_digits(text);
     Some(three_digits(whole)? + split_fraction(rest).0)
@@ -287,7 +296,8 @@ fn normalize_ddc(text: &str) -> Option<String> {
 /// or its last part in brackets, and without any mark that is then left at the end.
 fn decimal_parent(number: &str) -> Option<&str> {
     let stem = match number.rsplit_once('/') {
-        // `B31/39` and `C829.3/.7` are ranges of sibling classes. Any other slash starts a shelf mark, as in `P54/12`.
+        // `B31/39` and `C829.3/.7` are ranges of sibling classes. Any other slash starts a shelf mark, which tells
+        // apart the books in one class, as in `P54/12`.
         Some((first, last)) if is_range(first, last) => first.strip_suffix(|_| true)?,
         Some((class, _)) => class,
         None if number.ends_with([')', '>', '"', '”', ']']) => {
@@ -302,7 +312,8 @@ fn decimal_parent(number: &str) -> Option<&str> {
         .filter(|stem| !stem.is_empty())
 }
 
-/// Whether the parts before and after a slash are the two ends of a range of classes.
+/// Whether the parts before and after a slash are the two ends of a range of classes. They are if the second end is
+/// abridged (`.7`), or if the numbers differ only in their last digit (`31` and `39`).
 fn is_range(first: &str, last: &str) -> bool {
     let first = first.trim_start_matches(|c: char| c.is_ascii_uppercase());
     let last_digits = split_digits(last).0;

@@ -1,8 +1,9 @@
 //! Parses the numbers of China's topographic map sheets, and works out the area and scale of each sheet.
 //!
 //! The world is divided into 1:1,000,000 sheets of 6° by 4°, such as `J50`, and each of those into a grid of sheets at
-//! every larger scale. GB/T 13989 numbers a sheet by its scale, row and column (`J50E001010`). The older style names
-//! one subdivision after another (`J-50-5-B`). Both styles of number give the same [`Sheet`].
+//! every larger scale. The new style, that of the national standard GB/T 13989, numbers a sheet by its scale, row and
+//! column (`J50E001010`). The old style names one subdivision after another (`J-50-5-B`). Both styles of number give
+//! the same [`Sheet`].
 
 use super::GeoBox;
 use super::characters::{is_digits, narrow_upper, split_digits};
@@ -26,6 +27,7 @@ pub struct Sheet {
 struct Series {
     /// How many lie along each side of a 1:1,000,000 sheet.
     divisions: u32,
+    /// The denominator of the scale.
     scale: u32,
     /// The letter for the scale in a new-style number.
     letter: Option<char>,
@@ -54,10 +56,11 @@ const SERIES: &[Series] = &[
 ];
 
 impl Sheet {
-    /// Parses `J50E001010`, `J-50-5-B` or `10-50-5-乙`. The last form gives the row letter as a number.
+    /// Parses `J50E001010`, `J-50-5-B` or `10-50-5-乙`, which are all one sheet. The last form gives the row letter as
+    /// a number, and has 乙 ("second") for B.
     pub fn parse(text: &str) -> Option<Self> {
         let text = narrow_upper(text);
-        // The sheet's name may follow its number.
+        // The sheet's name may follow its number, in brackets and ending in 幅 ("sheet").
         let named = text
             .rsplit_once('(')
             .filter(|(_, name)| name.ends_with("幅)"));
@@ -71,6 +74,7 @@ impl Sheet {
                 rest.strip_prefix('-')?,
             ),
         };
+        // From the equator, 22 bands of 4° reach 88° north. Around the globe there are 60 zones of 6°.
         let band = Some(band).filter(|band| ('A'..='V').contains(band))?;
         let (zone, rest) = split_digits(rest.trim_start_matches([' ', '-']));
         let zone = zone.parse().ok().filter(|zone| (1..=60).contains(zone))?;
@@ -117,7 +121,8 @@ impl Sheet {
             .filter(|part| !part.is_empty())
             .try_fold(self, |sheet, part| {
                 // The size of the grid depends on the scale so far, and on whether the part is a letter, a number in
-                // brackets or a bare number.
+                // brackets or a bare number. `SERIES` gives the scale for each count of divisions. So in `J-50-5`, 5
+                // picks one of 12 by 12 sheets at 1:100,000.
                 let (side, cell) = match (sheet.divisions, part.strip_prefix('('), quarter(part)) {
                     (1 | 2 | 12 | 96, _, Some(quarter)) => (2, quarter),
                     (1, Some(cell), _) => (6, cell.parse().ok()?),
@@ -146,6 +151,7 @@ impl Sheet {
                 * 1e6)
                 .round() as i32
         };
+        // Zone 31 starts at Greenwich.
         let west = (self.zone as i32 - 31) * 6;
         let north = (self.band as i32 - 'A' as i32 + 1) * 4;
         GeoBox::from_micro([
@@ -186,6 +192,7 @@ impl Sheet {
     }
 }
 
+/// The quarter of a sheet that a letter names, from 1 to 4. Chinese uses 甲, 乙, 丙 and 丁 as English uses A to D.
 fn quarter(part: &str) -> Option<u32> {
     match part {
         "A" | "甲" => Some(1),

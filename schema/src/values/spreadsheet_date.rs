@@ -10,6 +10,7 @@ pub(crate) fn restore_spreadsheet_date(value: &str) -> Cow<'_, str> {
     const DAY_ZERO: jiff::civil::Date = jiff::civil::date(1899, 12, 30);
     /// The serial numbers of the days from May 1927 to the end of 2099. A shorter number could be a year.
     const SERIAL_DAYS: std::ops::RangeInclusive<i32> = 10_000..=73_050;
+    // Drop the time of day from a serial number, and a fraction of zero from any other number.
     let whole = value.split_once('.').filter(|(whole, fraction)| {
         whole.bytes().all(|byte| byte.is_ascii_digit())
             && (whole.len() == 5 || ["0", "00"].contains(fraction))

@@ -1,7 +1,8 @@
 //! Parses the numbers of standards, so that `GB/T 958-1989`, `GB／T 958—89` and `gbt958-1989` are one number.
 //!
-//! A number is a prefix that names the issuing body, a serial, and perhaps a year. In a Chinese prefix, `/T` marks a
-//! recommended standard and `/Z` a guide. Links between standards, and searches for one, compare the keys made here.
+//! A number is a prefix that names the issuing body, a serial, and perhaps a year. `GB` is a Chinese national standard,
+//! `DB` a local one, and `T/` starts the prefix of an association's. After a Chinese prefix, `/T` marks a recommended
+//! standard and `/Z` a guide. Links between standards, and searches for one, compare the keys made here.
 
 use std::fmt;
 
@@ -20,7 +21,8 @@ pub struct StandardNumber {
     edition: Option<String>,
 }
 
-/// Words beside a number that say how closely another standard follows it: identical, modified, and so on.
+/// Words beside a number that say how closely another standard follows it: identical (IDT), modified (MOD), not
+/// equivalent (NEQ) or equivalent (EQV). The Chinese words say the same four things.
 const ADOPTION_MARKS: &[&str] = &[
     "IDT",
     "MOD",
@@ -37,7 +39,8 @@ const ADOPTION_MARKS: &[&str] = &[
 const COLON_BODIES: &[&str] = &["ISO", "IEC", "EN", "CISPR", "CECS"];
 
 impl StandardNumber {
-    /// Parses a number, which may have an adoption mark beside it, or a note or title in brackets after it.
+    /// Parses a number, which may have one of the `ADOPTION_MARKS` beside it, or a note or title in brackets after it.
+    /// Chinese puts titles in the brackets 《 and 》.
     pub fn parse(text: &str) -> Option<Self> {
         let text = narrow_upper(text);
         let (number, rest) = Self::split_from(&text)?;
@@ -50,6 +53,7 @@ impl StandardNumber {
     /// Words such as 代替 (“replaces”) may precede the number.
     pub fn parse_list(text: &str) -> Vec<(Option<Self>, String)> {
         let leading_number = |piece: &str| {
+            // These characters spell "replaces", "has been replaced by", "wholly" and "in part".
             let bare = piece.trim_start_matches(|c| "已被由全部分代替取：: ".contains(c));
             Self::split_from(&narrow_upper(bare)).map(|(number, _)| number)
         };
@@ -59,7 +63,7 @@ impl StandardNumber {
             .collect()
     }
 
-    /// A revised printing under the same number, such as `2018年版`.
+    /// A revised printing under the same number, such as `2018年版` ("2018 edition").
     pub fn edition(&self) -> Option<&str> {
         self.edition.as_deref()
     }
@@ -97,7 +101,8 @@ impl StandardNumber {
             .collect()
     }
 
-    /// Splits a number from the start of a half-width, upper-case text.
+    /// Splits a number from the start of a text that has been through `narrow_upper`, which gives ASCII marks and upper
+    /// case.
     fn split_from(text: &str) -> Option<(Self, &str)> {
         let is_at_boundary =
             |rest: &&str| !rest.starts_with(|c: char| c.is_ascii_alphanumeric() || c == '/');
@@ -116,6 +121,7 @@ impl StandardNumber {
         let is_serial = serial.len() <= 20
             && serial.contains(|c: char| c.is_ascii_digit())
             && !serial.contains(':');
+        // A note in brackets is an edition if it ends in 版, the word for one.
         let note = rest
             .trim_start()
             .strip_prefix('(')
@@ -160,6 +166,7 @@ fn split_prefix(text: &str) -> Option<(String, &str)> {
     {
         return Some(local);
     }
+    // `GBT` is `GB/T` without its slash. Only a body of two letters is read in this way.
     let unspaced = prefix
         .strip_suffix('T')
         .filter(|body| body.len() == 2 && !body.contains('/'));
@@ -215,7 +222,8 @@ fn split_year<'a>(prefix: &str, code: &'a str) -> (&'a str, Option<i32>) {
     };
     let serial = &code[..at];
     let digits = &code[at + 1..];
-    // In `IEC 60068-2-14` the last number is a part, and in `DD 2019-13` it is the serial.
+    // Two digits after a dash are not always a year. In `IEC 60068-2-14` they are a part, and in `DD 2019-13` they are
+    // the serial, which follows the year.
     let may_be_short = code[at..].starts_with(':') || !(uses_colon(prefix) || prefix == "DD");
     match (digits.len(), digits.parse()) {
         (4, Ok(year @ 1900..2100)) => (serial, Some(year)),
@@ -250,7 +258,7 @@ fn split_list(text: &str) -> Vec<&str> {
         }
         let is_separator = match c {
             _ if written == '\n' => true,
-            // The year of an amendment follows a comma: GB/T 1-2008/XG1，2010.
+            // The year of an amendment, which is marked XG, follows a comma: GB/T 1-2008/XG1，2010.
             ',' if text[start..at].contains("XG") && starts_with_digit(ahead().trim_start()) => {
                 false
             }

@@ -1,8 +1,11 @@
 //! Parses the tokens of one date, and converts that date to the Gregorian calendar.
 //!
-//! There are three steps. Parts that say what they are, such as `8月`, are taken first. The bare numbers that remain
-//! are then assigned to year, month and day. Conversion is a separate last step, because each end of a range may first
-//! have to borrow parts from the other end, as in `光绪2-3年`.
+//! There are three steps. Parts that say what they are, such as `8月` ("month 8"), are taken first. The bare numbers
+//! that remain are then assigned to year, month and day. Conversion is a separate last step, because each end of a
+//! range may first have to borrow parts from the other end, as in `光绪2-3年` (years 2 to 3 of the reign Guangxu).
+//!
+//! The tokens come from `date_tokens`. The caller, `date_grammar`, first tries them as one date, and tries them as a
+//! range only if that fails. So some text is refused here in order that it be read as a range.
 
 use super::PartialDate;
 use super::characters::split_digits;
@@ -11,19 +14,22 @@ use super::date_span::{MAX_YEAR, Span, SpanResult};
 use super::date_tokens::{Era, Token, Unit};
 use super::reign::{self, Calendar};
 
-/// A smaller number with no era is refused: `82` may be a year of the Republic, or 1982 without its century.
+/// A smaller number with no era is refused: `82` may be a year of the Republic of China, which counts from 1912, or
+/// 1982 without its century.
 const MIN_BARE_YEAR: i32 = 200;
 
 /// One date, still in its own era and calendar. Numbers are kept as text, because some of their digits may be `?`.
 #[derive(Default)]
 pub(super) struct WrittenDate {
     era: Option<Era>,
-    /// The year's index in the sixty-year cycle, if the year is named as in `光绪甲午`.
+    /// The year's index in the traditional cycle of sixty named years, if the text gives such a name. In `光绪甲午`,
+    /// 光绪 is the reign and 甲午 names the year.
     cycle: Option<i32>,
     century: Option<String>,
-    /// Whether `year` stands for a decade, as in `1950年代`.
+    /// Whether `year` stands for a decade, as in `1950年代` ("the 1950s").
     is_decade: bool,
     year: Option<String>,
+    /// Whether the text says in so many words that the month and day are lunar. A reign may imply it too.
     is_lunar: bool,
     /// Whether `month` is a leap month of the lunar calendar.
     is_leap: bool,
@@ -51,6 +57,7 @@ impl WrittenDate {
                 date.month = Some(month.into());
                 date.day = Some(day.into());
             }
+            // The first of several short numbers can be a year only if the start has an era to count it in.
             [_, _, ..] if is_abridged && start.era.is_none() => return Err(Fault::Unreadable),
             _ => date.assign_numbers(&numbers)?,
         }
@@ -61,7 +68,7 @@ impl WrittenDate {
     /// Fills in the parts that the end of a range leaves out, from the range's start.
     fn complete_from_start(&mut self, start: &Self) {
         self.is_lunar |= start.is_lunar;
-        // In `20世纪50-60年代`, both decades are in the same century.
+        // In `20世纪50-60年代` ("the 50s and 60s of the 20th century"), both decades are in the same century.
         if self.century.is_none() && self.is_decade && self.year.as_deref().is_some_and(is_short) {
             self.century.clone_from(&start.century);
         }
@@ -69,6 +76,7 @@ impl WrittenDate {
             return;
         }
         match (&self.year, &start.year) {
+            // The end has a year of its own, or a century, although `year` is empty.
             (None, _) if self.cycle.is_some() || self.century.is_some() => {}
             (None, _) => {
                 self.year = start.year.clone();
@@ -128,10 +136,12 @@ impl WrittenDate {
                 (Token::Cycle(index), _) => date.cycle = date.cycle.or(Some(*index)),
                 (Token::Lunar, _) => date.is_lunar = true,
                 (Token::Leap, _) => date.is_leap = true,
+                // A full stop at the very end is only punctuation.
                 (Token::Mark('.'), []) => {}
                 (Token::Mark(mark), [_, ..]) if date.year.is_none() => {
                     let follows_part = !numbers.is_empty() || date.month.is_some();
-                    // `光绪2-3` is a range of two years, and not a year and a month.
+                    // After a reign, as in `光绪2-3`, one dash makes a range of two years, and not a year and a month.
+                    // A year, month and day would have at least three more tokens: a number, a dash and a number.
                     let joins_years = *mark == '-'
                         && joiner.is_none()
                         && matches!(date.era, Some(Era::Reign(_)))
@@ -154,6 +164,7 @@ impl WrittenDate {
     /// Decides which of the bare numbers is the year, which the month and which the day.
     fn assign_numbers(&mut self, numbers: &[&str]) -> Result<(), Fault> {
         let has_year = self.year.is_some() || (self.cycle.is_some() && self.month.is_some());
+        // The two flags say whether the year and the month are known already.
         let (year, month, day) = match (has_year, self.month.is_some(), numbers) {
             (_, _, []) => return Ok(()),
             (true, true, &[day]) => (None, None, Some(day)),
@@ -161,6 +172,7 @@ impl WrittenDate {
             (false, true, &[day]) if is_short(day) => (None, None, Some(day)),
             (false, true, &[day, year]) if is_short(day) => (Some(year), None, Some(day)),
             (false, true, &[year, day]) => (Some(year), None, Some(day)),
+            // The parts are packed into one number: `195508` or `19550802`.
             (false, false, &[packed]) if matches!(packed.len(), 6 | 8) => (
                 Some(&packed[..4]),
                 Some(&packed[4..6]),
@@ -198,7 +210,7 @@ impl WrittenDate {
         let month = self.month.as_deref().map_or(Ok(None), month_or_day)?;
         let day = self.day.as_deref().map_or(Ok(None), month_or_day)?;
         let (year, calendar) = match (self.era, self.year.as_deref(), self.cycle) {
-            // A decade has no month. Failing here lets the grammar try `50-60年代` as a range.
+            // A decade has no month. Failing here lets the grammar try `50-60年代` ("the 50s and 60s") as a range.
             _ if self.is_decade && month.is_some() => return Err(Fault::Unreadable),
             (Some(Era::Reign(name)), Some(year), _) if self.is_decade => {
                 let (first, _) = name.year(number(year)?)?;
@@ -207,6 +219,7 @@ impl WrittenDate {
             (Some(Era::Reign(name)), Some(year), _) => name.year(number(year)?)?,
             (Some(Era::Reign(name)), None, Some(index)) => name.year_in_cycle(index)?,
             (Some(Era::Reign(name)), None, None) => return name.whole_span(),
+            // The Republic began in 1912, so the first year before it is 1911.
             (Some(Era::BeforeRepublic), Some(year), _) => {
                 (1912 - number(year)?, Calendar::YearOnly)
             }
@@ -220,7 +233,8 @@ impl WrittenDate {
             (Calendar::Solar, Some(_)) if !self.is_leap && !self.is_lunar => {
                 PartialDate::new(year, month, day).map(Span::single)
             }
-            // The date is lunar. A leap month implies that too, since only lunar years have leap months.
+            // The date is lunar. A leap month implies that too, since only lunar years have leap months. Lunar dates
+            // are converted only from 1368, when the Ming dynasty began.
             (_, Some(month)) if (1368..=MAX_YEAR).contains(&year) => {
                 reign::lunar_days(year, month, self.is_leap, day)
             }
@@ -234,6 +248,7 @@ impl WrittenDate {
     fn gregorian_years(&self) -> Result<(i32, i32), Fault> {
         let is_bce = self.era == Some(Era::BeforeCommon);
         let (first, count) = match (self.century.as_deref(), self.year.as_deref()) {
+            // The 19th century is taken as 1800 to 1899, but the 3rd century BCE as 300 to 201 BCE.
             (Some(century), None) => ((number(century)? - 1) * 100 + i32::from(is_bce), 100),
             (Some(century), Some(year)) if year.len() <= 2 => {
                 ((number(century)? - 1) * 100 + number(year)?, 1)
@@ -253,6 +268,7 @@ impl WrittenDate {
         };
         let last = first + if self.is_decade { 9 } else { count - 1 };
         match (first, last) {
+            // `0000` and `9999` are placeholders. `DateRange::parse` takes them for "unknown" only after this fault.
             (_, ..=0) | (9999, _) => Err(Fault::Unreadable),
             _ if is_bce => Ok((-last, -first)),
             _ if first > MAX_YEAR => Err(Fault::Impossible { year: None }),
