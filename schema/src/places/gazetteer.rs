@@ -1,7 +1,11 @@
 //! The table of places, and looking up a place by its code or by a name.
 //!
-//! The built-in table is `data/gazetteer.tsv`. Each place is indexed under all its names: official, former, short (洪湖
-//! for 洪湖市) and English. Many names belong to several places, and [`NameKind`] then says which place is preferred.
+//! The built-in table is `data/gazetteer.tsv`. It has China's administrative divisions, and some cities elsewhere.
+//! Divisions have three levels: provinces, prefectures, and counties or districts. A division's full name ends in a
+//! word for its kind, such as 省 (province), 市 (city), 县 (county) or 区 (district).
+//!
+//! Each place is indexed under all its names: official, former, short (洪湖, Honghu, for 洪湖市, Honghu City) and
+//! English. Many names belong to several places, and [`NameKind`] then says which place is preferred.
 
 use std::sync::{Arc, LazyLock};
 
@@ -13,7 +17,8 @@ use crate::text::{is_han, plain};
 /// An administrative division of China, a city abroad, or a place that the keeper has added.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Locality {
-    /// A division's code in GB/T 2260, `g` and a city's GeoNames id, or the name of a place that the keeper has added.
+    /// A division's code in the national standard GB/T 2260, `g` and a city's id in the GeoNames database, or the name
+    /// of a place that the keeper has added.
     pub id: String,
     /// The id of the place that contains this one.
     pub parent: Option<String>,
@@ -25,7 +30,8 @@ pub struct Locality {
     pub inhabitants_in_thousands: u32,
 }
 
-/// What kind of name a place is known by. If two places share a name, the kind that is listed first here wins.
+/// What kind of name a place is known by. If two places share a name, the kind that is listed first here wins. Callers
+/// rely on the order too: `kind <= Former` means a name that is not shortened or foreign.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum NameKind {
     /// A name that the keeper has added.
@@ -50,7 +56,8 @@ pub struct Gazetteer {
     by_name: FxHashMap<String, Vec<(NameKind, usize)>>,
 }
 
-/// The words that end the names of divisions. The first match is taken, so longer words come first.
+/// The words that end the names of divisions and give their kind, from 特别行政区 (special administrative region) and
+/// 自治区 (autonomous region) to 盟 (league) and 旗 (banner). The first match is taken, so longer words come first.
 const DIVISION_SUFFIXES: [&str; 14] = [
     "特别行政区",
     "维吾尔自治区",
@@ -88,9 +95,11 @@ pub(super) fn name_key(name: &str) -> String {
         .collect()
 }
 
-/// Shortens 洪湖市 to 洪湖, and 大理白族自治州 to 大理. Returns `None` if only one character would be left, which is
-/// too little to identify a place.
+/// Shortens 洪湖市 (Honghu City) to 洪湖, and 大理白族自治州 (Dali Bai Autonomous Prefecture) to 大理. Returns `None`
+/// if the name has no such ending, or if only one character would be left, which is too little to identify a place.
 fn short_form(name: &str) -> Option<&str> {
+    // An autonomous (自治) prefecture or county has the names of one or more ethnic groups after its own, each perhaps
+    // with 族 ("people"). Autonomous regions (自治区) are left to `DIVISION_SUFFIXES`.
     let short = if name.contains("自治") && !name.ends_with("自治区") {
         let (mut short, _) = name.split_once("自治")?;
         let without_group = |name| {
@@ -118,7 +127,8 @@ impl Locality {
         self.id.len() == 6 && self.id.bytes().all(|byte| byte.is_ascii_digit())
     }
 
-    /// 0 for a province, 1 for a prefecture and 2 for anything smaller.
+    /// 0 for a province, 1 for a prefecture and 2 for anything else. A division's code has two digits for each level,
+    /// with zeros for the levels below its own.
     pub fn level(&self) -> usize {
         match self.is_division() {
             true if self.id.ends_with("0000") => 0,
@@ -127,8 +137,9 @@ impl Locality {
         }
     }
 
-    /// Whether this is a district of a city. Such a name needs more evidence than others: many cities have a 朝阳区 or
-    /// a 新华区, and ordinary words end in 区 too.
+    /// Whether this is a district (区) of a city. Such a name needs more evidence than others: several cities have a
+    /// 朝阳区 (Chaoyang District) or a 新华区 (Xinhua District), and ordinary words end in 区 too, since it also means
+    /// "area".
     pub(super) fn is_district(&self) -> bool {
         self.is_division() && self.level() == 2 && self.name.ends_with('区')
     }
@@ -143,7 +154,7 @@ impl Locality {
         name.unwrap_or(&self.name)
     }
 
-    /// The name as a map would print it: 洪湖 for 洪湖市.
+    /// The name as a map would print it: 洪湖 (Honghu) for 洪湖市 (Honghu City).
     pub fn short_name(&self) -> &str {
         short_form(&self.name)
             .filter(|_| self.is_division())
@@ -184,6 +195,7 @@ impl Gazetteer {
             point: point.map(Into::into),
             inhabitants_in_thousands: inhabitants.parse().unwrap_or(0),
         };
+        // A city from GeoNames is not abroad if the table puts it inside a division.
         let is_abroad = !locality.is_division() && locality.parent.is_none();
         let or_foreign = |kind| if is_abroad { NameKind::Foreign } else { kind };
         let short = or_foreign(NameKind::Short(locality.level()));
@@ -196,6 +208,7 @@ impl Gazetteer {
             let short_name = short_form(other).unwrap_or_default();
             self.add_name(short_name, or_foreign(NameKind::FormerShort), index);
         }
+        // `town` is the English name, unless the place has none and it fell back to the Chinese one.
         if !town.contains(is_han) {
             self.add_name(&town, short, index);
             self.add_name(english, short, index);

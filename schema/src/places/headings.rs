@@ -1,7 +1,11 @@
 //! Looks up text that is known to name a place: a geographic heading, a division's code, or a cell of a place column.
 //!
-//! A heading goes from the larger place to the smaller, with or without separators: `中国--湖北--洪湖`,
-//! `湖北省洪湖县新堤镇`. Each name is looked up inside the place before it, which tells apart places that share a name.
+//! A heading goes from the larger place to the smaller, with or without separators: `中国--湖北--洪湖` (China, Hubei,
+//! Honghu), `湖北省洪湖县新堤镇` (Hubei Province, Honghu County, Xindi Town). Each name is looked up inside the place
+//! before it, which tells apart places that share a name.
+//!
+//! Names are compared by their keys, which `name_key` makes: simplified, in lower case, and without spaces or
+//! punctuation.
 
 use std::sync::LazyLock;
 
@@ -9,12 +13,14 @@ use super::gazetteer::{Gazetteer, Locality, NameKind, name_key};
 use crate::codes::{CodeTable, code_label};
 use crate::text::is_han;
 
+/// The keys of China's short, full and English names. China as a whole is not a place in the gazetteer, so a heading's
+/// search passes over them.
 const CHINA: [&str; 3] = ["中国", "中华人民共和国", "china"];
 /// The longest name that is looked for in running text.
 pub(super) const MAX_NAME_CHARACTERS: usize = 16;
 
 /// The key of each country's Chinese and English name, paired with the English name. The longest come first, so that
-/// 印度尼西亚 is not taken for 印度.
+/// 印度尼西亚 (Indonesia) is not taken for 印度 (India).
 static COUNTRIES: LazyLock<Vec<(String, &str)>> = LazyLock::new(|| {
     let codes = CodeTable::named("country")
         .into_iter()
@@ -55,7 +61,8 @@ impl Gazetteer {
         found
     }
 
-    /// Looks up a heading that is a country and one of its cities: 美国--纽约, 日本京都 or `France--Paris`.
+    /// Looks up a heading that is a country and one of its cities: `France--Paris`, 美国--纽约 (United States, New
+    /// York) or 日本京都 (Japan, Kyoto). The gazetteer's English name for a city abroad ends in its country.
     fn city_after_country(&self, heading: &str) -> Option<&Locality> {
         let heading = name_key(heading);
         let (country, rest) = COUNTRIES
@@ -71,6 +78,7 @@ impl Gazetteer {
     /// has to match, so `Paris (Tex.)` finds nothing.
     fn in_romanised(&self, part: &str, wider: Option<&Locality>) -> Option<&Locality> {
         let name = part.strip_suffix("china").unwrap_or(part);
+        // "Sheng" and "Shi" are the romanised words for province and city.
         let mut bare = ["", "sheng", "shi"]
             .into_iter()
             .filter_map(|unit| name.strip_suffix(unit));
@@ -78,8 +86,8 @@ impl Gazetteer {
         Some(found)
     }
 
-    /// Follows Chinese names that have no separators, such as 湖北省洪湖县, by taking the longest known name each time.
-    /// Returns the last place that is certain.
+    /// Follows Chinese names that have no separators, such as 湖北省洪湖县 (Hubei Province, Honghu County), by taking
+    /// the longest known name each time. Returns the last place that is certain.
     fn in_chinese_names<'a>(
         &'a self,
         names: &str,
@@ -101,7 +109,8 @@ impl Gazetteer {
                 break;
             };
             rest = &rest[end..];
-            // A short name with something unknown after it may be part of another name, as in 南京路.
+            // A short name with something unknown after it may be part of another name: 南京路 is Nanjing Road, and not
+            // the city. The kinds up to `Former` are full names, or the keeper's own.
             let is_certain = rest.is_empty() || kind <= NameKind::Former;
             // The short name of a district counts only after the name of a larger place.
             let is_bare_district =

@@ -1,4 +1,5 @@
-//! Adds the keeper's local and historical names to the gazetteer, such as 北平 for 北京市, or a town below a county.
+//! Adds the keeper's local and historical names to the gazetteer, such as 北平 (Beiping), an old name of Beijing, or a
+//! town below a county. The built-in table has no such towns, and no names from before 1981.
 
 use crate::message::Message;
 use crate::say;
@@ -50,6 +51,7 @@ impl Gazetteer {
                     ));
                 }
             };
+            // Without a point, the name goes to the place that `within` means. Otherwise it gets a new place.
             let index = match parent.as_ref().and_then(|id| gazetteer.index_of(id)) {
                 Some(index) if point.is_none() => index,
                 _ => gazetteer.add(Locality {

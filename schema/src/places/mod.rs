@@ -3,6 +3,8 @@
 //! `gazetteer` holds the table of places, and `local_names` adds the keeper's own names to it. `headings` looks up text
 //! that is known to name a place, and `titles` searches for names in a title. A wrong place is worse than none, so a
 //! name counts only where it can mean just one place.
+//!
+//! A `Locality` is a row of the gazetteer, and a `Place` is what an entry says of one.
 
 mod gazetteer;
 mod headings;
