@@ -13,7 +13,8 @@ use super::text::Message;
 use crate::say;
 
 impl Message {
-    /// For an error whose kinds cannot be told apart. The Chinese text quotes it, so that no detail is lost.
+    /// Makes a message of an error whose kinds cannot be told apart. The Chinese text says "for details, in English,
+    /// see" and quotes the error, so that no detail is lost.
     pub fn quoting(error: impl Display) -> Self {
         say!("详情（英文）见“{error}”", "{error}")
     }
@@ -39,6 +40,7 @@ impl From<Message> for io::Error {
 
 impl From<&io::Error> for Message {
     fn from(error: &io::Error) -> Self {
+        // An error that was made from a message gives that message back, in both languages.
         if let Some(Carried(message)) = error.get_ref().and_then(|inner| inner.downcast_ref()) {
             return message.clone();
         }
@@ -70,6 +72,7 @@ impl From<&io::Error> for Message {
                 say!("网络不通", "{error}")
             }
             ErrorKind::TimedOut => say!("等待超时", "{error}"),
+            // For any other kind, the Chinese text gives the system's error number if there is one.
             _ => match error.raw_os_error() {
                 Some(code) => say!("操作系统报告了 {code} 号错误", "{error}"),
                 None => Message::quoting(error),

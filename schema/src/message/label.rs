@@ -3,7 +3,7 @@
 use super::lang::Lang;
 use super::text::Message;
 
-/// The name of a field or a code.
+/// The name of a field or a code, in Chinese (`zh`) and in English (`en`).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Label {
     pub zh: &'static str,
@@ -34,6 +34,8 @@ impl From<Label> for Message {
 
 /// Defines an enum whose variants each have a code and a label. It is serialised as the code, so that variants can be
 /// added and reordered without changing what an index holds.
+///
+/// Each variant is written `Name = "code", "Chinese label", "English label";`. See `Kind` in `entry.rs` for an example.
 macro_rules! coded {
     ($(#[$meta:meta])* $name:ident { $($variant:ident = $code:literal, $zh:literal, $en:literal;)* }) => {
         $(#[$meta])*

@@ -5,8 +5,10 @@ use std::str::FromStr;
 /// A language that Lantai speaks.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Lang {
+    /// Chinese, in simplified characters.
     #[default]
     Zh,
+    /// English.
     En,
 }
 

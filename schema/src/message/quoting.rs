@@ -1,6 +1,7 @@
-//! Values as they are quoted in a message.
+//! Formats the values that a message quotes: long texts are shortened, and large numbers are grouped.
 
-/// Cuts a value short enough to quote on one line of a terminal.
+/// Cuts a value short enough to quote on one line of a terminal. Line breaks and other control characters become
+/// spaces.
 pub fn excerpt(value: &str) -> String {
     const MAX_CHARACTERS: usize = 60;
     let mut short: String = value

@@ -4,7 +4,7 @@ use std::fmt::Display;
 
 use super::lang::Lang;
 
-/// For work whose only use for an error is to tell it to someone.
+/// The result of work whose errors are only shown to a person, and never told apart by the caller.
 pub type Result<T, E = Message> = std::result::Result<T, E>;
 
 /// A sentence, or part of one, in every language.
@@ -18,7 +18,8 @@ pub struct Message {
 
 /// Makes a [`Message`] from a format string in Chinese and one in English.
 ///
-/// A value that is itself a message or a label is named after the strings, and is put in in the same language.
+/// Any value that is itself a message or a label must be listed after the two strings, as `cause` is here. Each string
+/// then gets that value's text in its own language.
 ///
 /// ```
 /// use lantai_schema::{Lang, say};
@@ -47,7 +48,8 @@ macro_rules! say {
 }
 
 impl Message {
-    /// Prefer [`say!`](crate::say), whose texts are checked.
+    /// Prefer [`say!`](crate::say), because `tests/cli/languages.rs` checks that each of its texts is in the right
+    /// language.
     pub fn new(zh: String, en: String) -> Self {
         Message { zh, en }
     }
