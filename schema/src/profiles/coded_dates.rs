@@ -1,4 +1,5 @@
-//! The dates in UNIMARC's coded fields, 100 and 122. They are used when the imprint gives no usable date.
+//! The dates in two coded fields of UNIMARC and the formats built on it: 100 (general processing data) and 122 (the
+//! period that the contents cover). They are used when the date as written, in 210 or 214 $d, is missing or unusable.
 
 use super::subfields::positions;
 use crate::marc::MarcRecord;
@@ -9,13 +10,16 @@ pub(super) fn coded_date(record: &MarcRecord) -> Option<DateRange> {
     let data = record.field("100")?.coded_data();
     let first = positions(data, 9..13);
     let second = positions(data, 13..17);
+    // A blank among the digits is an unknown digit, which the date parser takes as `?`.
     let year = |digits: &str| {
         digits
             .starts_with(|c: char| c.is_ascii_digit())
             .then(|| digits.replace([' ', '#', '-'], "?"))
     };
     let text = match (data.chars().nth(8)?, year(&first)?, year(&second)) {
-        // Type `j` is a detailed date, whose second part is the month and the day. The next five types are ranges.
+        // Type `j` is a detailed date, whose second part is the month and the day. The next five types are ranges: a
+        // current (`a`) or ceased (`b`) serial, an uncertain date (`f`), a work that spans several years (`g`), and a
+        // collection (`l`).
         ('j', first, Some(day)) => first + &day,
         ('a' | 'b' | 'f' | 'g' | 'l', first, Some(last)) => format!("{first}-{last}"),
         (_, first, _) => first,

@@ -1,5 +1,5 @@
-//! Maps what a record covers, for MARC and for rows: the places that it is about, its extent (such as 12页), and the
-//! volume, issue and pages at which a paper appeared.
+//! Maps what a record covers, for MARC and for rows: the places that it is about, its extent (its size, such as 12页,
+//! "12 pages"), and the volume, issue and pages at which a paper appeared.
 
 use crate::description::Description;
 use crate::entry::{Entry, Kind};
@@ -8,16 +8,20 @@ use crate::profile::Profile;
 use crate::table::{Cell, ColumnName, Role, Row, column};
 use crate::text::{narrow, tidy, without_isbd_punctuation};
 
-/// Collects the names that the gazetteer will look up: geographic headings and subdivisions, and the codes in 660. 102
-/// and 044 are left out, since they only say where the work was published.
+/// Collects the names that the gazetteer will look up, from the subject fields (6xx). The country of publication (102,
+/// or 044 in MARC 21) is left out, since it does not say what the work is about.
 pub(super) fn add_place_names(profile: Profile, marc: &MarcRecord, description: &mut Description) {
     for field in marc.fields().filter(|field| field.tag.starts_with('6')) {
         let codes = match (profile == Profile::Marc21, field.tag) {
+            // In MARC 21, 651 is a place as a subject, and 662 a place given from its country down to its city. Other
+            // subjects may be subdivided by a place in $z.
             (true, "651") => "az",
             (true, "662") => "abcd",
             (true, "600" | "610" | "650" | "655") => "z",
+            // In the other formats, 607 is a place as a subject, and the subdivision by place is $y.
             (false, "607") => "ay",
             (false, "600" | "601" | "606") => "y",
+            // 660 is the area covered, and its $b is the code of a Chinese administrative division.
             (false, "660") => {
                 description.place_names.extend(field.values("b").map(tidy));
                 continue;
@@ -33,13 +37,14 @@ pub(super) fn add_place_names(profile: Profile, marc: &MarcRecord, description: 
 
 /// Adds a MARC record's extent, and a paper's volume, issue and first page.
 pub(super) fn add_extent(profile: Profile, marc: &MarcRecord, entry: &mut Entry) {
+    // Either tag is the physical description, whose $a is the extent.
     let tag = if profile == Profile::Marc21 {
         "300"
     } else {
         "215"
     };
     entry.extent = marc.first(tag, 'a').map(without_isbd_punctuation);
-    // 773 $q has the form `volume:issue<page`.
+    // MARC 21's 773 names the journal that a paper is in. Its $q has the form `volume:issue<page`.
     if let Some(coded) = marc
         .first("773", 'q')
         .filter(|_| profile == Profile::Marc21)
@@ -52,7 +57,9 @@ pub(super) fn add_extent(profile: Profile, marc: &MarcRecord, entry: &mut Entry)
 
 /// Adds a row's extent, and a paper's volume, issue and pages.
 pub(super) fn add_extent_of_row(row: &Row, entry: &mut Entry) {
-    // The first cell that is in one of the columns `names`, or that goes by one of `other_headers`.
+    // The first cell that is in one of the columns `names`, or that goes by one of `other_headers`. Those headers
+    // belong to no known column. 期号 means "issue number", and the bilingual ones are from exports of the Chinese
+    // literature database CNKI.
     let cell = |names: &[ColumnName], other_headers: &[&str]| {
         let is_wanted = |cell: &&Cell| {
             let has_header = |header: &&str| cell.name().eq_ignore_ascii_case(header);
@@ -61,7 +68,7 @@ pub(super) fn add_extent_of_row(row: &Row, entry: &mut Entry) {
         let mut public = row.filled().filter(|cell| cell.role() != Role::Private);
         public.find(is_wanted).map(|cell| tidy(&cell.value))
     };
-    // A bare number under 页数 says how many pages there are, and not where a paper starts.
+    // A bare number under 页数 ("pages") says how many pages there are, and not where a paper starts.
     let pages = cell(&[column::PAGE_COUNT], &[]);
     let page_count = pages.as_deref().and_then(as_page_count);
     if !matches!(entry.kind, Kind::Article | Kind::ConferencePaper) {
@@ -93,14 +100,16 @@ pub(super) fn add_extent_of_row(row: &Row, entry: &mut Entry) {
     };
 }
 
-/// Turns `12` or `12页` into `12页`. Returns `None` for anything else, such as `31-42`.
+/// Turns `12` or `12页` into `12页` ("12 pages"). 頁 is the traditional form of 页. Returns `None` for anything else,
+/// such as `31-42`.
 fn as_page_count(text: &str) -> Option<String> {
     let number = text.trim_end_matches(['页', '頁', ' ']);
     let is_number = !number.is_empty() && number.chars().all(|c| narrow(c).is_ascii_digit());
     is_number.then(|| format!("{number}页"))
 }
 
-/// Sets the volume and the issue from a text such as `35(2)`, `35卷2期`, `35:2` or `第2期`.
+/// Sets the volume and the issue from a text such as `35(2)`, `35卷2期`, `35:2` or `第2期`. 卷 means "volume" and 期
+/// "issue". Full-width digits and brackets are accepted too.
 fn add_volume_and_issue(text: &str, entry: &mut Entry) {
     let text: String = text.chars().map(narrow).collect();
     let mut numbers = text

@@ -1,4 +1,5 @@
-//! Maps MARC 21 records to entries.
+//! Maps the records of MARC 21, the format of most Western libraries, to entries. `outline` finds the title, the kind
+//! and the links. `describe` sends each field through `describe_field`, and then works out the date.
 //!
 //! A Western library catalogues a Chinese book in romanisation, and repeats fields in the original script under the tag
 //! 880. Readers want the Chinese, so each 880 is mapped as the field that it stands for, ahead of its romanisation. The
@@ -57,7 +58,12 @@ fn resolved_fields(record: &MarcRecord) -> Vec<ResolvedField<'_>> {
     fields
 }
 
+/// The record's title, its kind and level, its ISSNs (022) and its links. The caller adds the id.
 pub(super) fn outline(record: &MarcRecord) -> Outline {
+    // Leader/6 is the type of material: `e` and `f` are printed and manuscript maps, `p` mixed materials, `a` and `t`
+    // printed and manuscript text. Leader/7 is `s` for a serial, `a` or `b` for a part of a larger work, `c` for a
+    // collection and `d` for a unit of one. An `a` at leader/8 means that the material is described as archives. 502 is
+    // a thesis note, and 111 a meeting as the main author.
     let kind = match (record.leader_code(6), record.leader_code(7)) {
         ('e' | 'f', _) => Kind::Map,
         ('p', _) if record.leader_code(8) == 'a' => Kind::Archive,
@@ -82,7 +88,9 @@ pub(super) fn outline(record: &MarcRecord) -> Outline {
     }
 }
 
-/// The title in the original script, or else that of 245, or else a uniform, variant or key title.
+/// The title in the original script, or else that of 245, or else a uniform (240, 130), variant (246) or key (222)
+/// title. It is made of $a with the number ($n) and name ($p) of a part. Failing those, the subtitle ($b), form ($k),
+/// dates ($f, $g) and version ($s) serve.
 fn title(record: &MarcRecord) -> String {
     let is_title = |field: &Field<'_>| field.first('6').is_some_and(|to| to.starts_with("245"));
     let original = record.all("880").find(is_title);
@@ -97,18 +105,24 @@ fn title(record: &MarcRecord) -> String {
 /// The link that a field of 765 to 787 states. `index` is the field's number in the record.
 fn reference((index, field): (usize, Field<'_>)) -> Option<Reference> {
     let relation = match (field.tag, field.indicator(2)) {
+        // The original of a translation, a translation, another edition, and the same work in another medium.
         ("765" | "767" | "775" | "776", _) => Relation::OtherVersion,
         ("770", _) => Relation::SupplementedBy,
         ("772", _) => Relation::Supplements,
         ("773", _) => Relation::PublishedIn,
+        // 780 names a predecessor and 785 a successor. The indicator 2 or 3 says that one supersedes the other, wholly
+        // or in part.
         ("780", '2' | '3') => Relation::Replaces,
         ("780", _) => Relation::Continues,
         ("785", '2' | '3') => Relation::ReplacedBy,
         ("785", _) => Relation::ContinuedBy,
+        // A part of this work, a work that was issued with it, and any other relation.
         ("774" | "777" | "787", _) => Relation::Related,
         _ => return None,
     };
-    // A number with another agency's prefix, such as (OCoLC), is not an 001 of this catalogue.
+    // $w has the target's record numbers. One with an agency's prefix, such as (OCoLC), is not an id (001) of this
+    // catalogue. $x is the target's ISSN, and its title is in $t, or else its uniform title in $s or its main heading
+    // in $a.
     let mut numbers = field.values("w").map(tidy);
     let title = field.first('t').or(field.first('s')).or(field.first('a'));
     let reference = Reference {
@@ -120,13 +134,16 @@ fn reference((index, field): (usize, Field<'_>)) -> Option<Reference> {
     reference.names_a_target().then_some(reference)
 }
 
+/// Maps every field, and then adds what depends on several: the scale, the box and the date.
 pub(super) fn describe(record: &MarcRecord, description: &mut Description) {
+    // 008 is coded data of fixed length. It has the dates at positions 6 to 14, and the language at 35 to 37.
     let fixed = record.field("008").map_or("", |field| field.data);
     let language = positions(fixed, 35..38);
     if language.len() == 3 && language.bytes().all(|byte| byte.is_ascii_alphabetic()) {
         description.entry.languages.push(language_code(&language));
     }
-    // The first imprint wins, so move a 264 for printing, distribution or copyright behind the 264 for publication.
+    // The entry keeps the first imprint (place, publisher and date), so move a 264 for printing, distribution or
+    // copyright behind those for publication and production, which have 1 and 0 as their second indicator.
     let is_lesser_imprint =
         |field: Field<'_>| field.tag == "264" && !matches!(field.indicator(2), '1' | '0' | ' ');
     let mut fields = resolved_fields(record);
@@ -136,6 +153,7 @@ pub(super) fn describe(record: &MarcRecord, description: &mut Description) {
     }
     add_stated_scale_and_box(record, description);
 
+    // The date is written in $c of the imprint (260 or 264), or for archives in 245 $f.
     let written_date = fields
         .iter()
         .filter(|resolved| ["260", "264"].contains(&resolved.field.tag))
@@ -147,7 +165,7 @@ pub(super) fn describe(record: &MarcRecord, description: &mut Description) {
     };
 }
 
-/// Takes the scale and the box from the statement in 255, if 034 is missing or unusable.
+/// Takes a map's scale and box from the words of 255 ($a and $c), if their coded form in 034 is missing or unusable.
 fn add_stated_scale_and_box(record: &MarcRecord, description: &mut Description) {
     for field in record.all("255") {
         if description.entry.scales.is_empty() {
@@ -202,13 +220,18 @@ fn is_of_another_planet(coordinates: Field<'_>) -> bool {
         .is_some_and(|body| !body.trim().to_lowercase().starts_with("earth"))
 }
 
+/// Maps one field by its tag. `is_romanisation` says that an 880 gives the same field in the original script.
 fn describe_field(field: Field<'_>, is_romanisation: bool, description: &mut Description) {
     let entry = &mut description.entry;
     match field.tag {
+        // The ISBN and the ISSN.
         "020" | "022" => add_publication_numbers(field, description),
+        // The Library of Congress's record number, other standard numbers, and the numbers of reports and government
+        // documents.
         "010" | "024" | "027" | "086" | "088" => {
             description.add_identifiers(IdentifierKind::Other, field.values("a"));
         }
+        // A map's scale and coordinates, in coded form.
         "034" => {
             for scale in field.values("b") {
                 description.add_scales(scale);
@@ -218,9 +241,11 @@ fn describe_field(field: Field<'_>, is_romanisation: bool, description: &mut Des
             }
         }
         "041" => add_languages(field, &mut entry.languages),
+        // The Library of Congress, Universal Decimal and Dewey Decimal classifications.
         "050" | "090" => add_classes(field, "a", Scheme::Lcc, description),
         "080" => add_classes(field, "a", Scheme::Udc, description),
         "082" => add_classes(field, "a", Scheme::Ddc, description),
+        // 084 is a class in any other scheme, which $2 names. `clc` is the Chinese Library Classification.
         "084" if field.first('2').unwrap_or_default().starts_with("clc") => {
             add_classes(field, "a", Scheme::Clc, description);
         }
@@ -228,12 +253,14 @@ fn describe_field(field: Field<'_>, is_romanisation: bool, description: &mut Des
             describe_creator(field, is_romanisation, description);
         }
         "245" => describe_title(field, is_romanisation, description),
+        // Uniform, key, translated, variant, former and related titles.
         "130" | "222" | "240" | "242" | "246" | "247" | "730" | "740" => {
             push_text(&mut entry.other_titles, joined(field, "abnp", " "));
         }
         "250" => description.add_edition(&joined(field, "ab", " ")),
+        // A map's scale, projection and coordinates, in words.
         "255" => description.add_note(&joined(field, "abnptv", " ")),
-        // A series or a serial's numbering tells apart records that have the same title.
+        // A serial's numbering (362) or a series (the other tags) tells apart records that have the same title.
         "362" | "440" | "490" | "800" | "810" | "830" => {
             let numbering = field.values("av").map(tidy);
             description.distinctions.extend(numbering);
@@ -242,6 +269,7 @@ fn describe_field(field: Field<'_>, is_romanisation: bool, description: &mut Des
         "260" | "264" => add_imprint(field, "a", "b", description),
         "520" => description.add_summary(&field.values("ab").collect::<Vec<_>>().join(" ")),
         "653" => add_subject_terms(field, description),
+        // Subject headings, which are subdivided by form ($v), topic ($x), time ($y) and place ($z).
         "600" | "610" | "611" | "630" | "648" | "650" | "651" | "655" | "690" => {
             let heading = subdivided(joined(field, "abcdpqt", " "), field, "vxyz");
             match is_romanisation {
@@ -250,18 +278,20 @@ fn describe_field(field: Field<'_>, is_romanisation: bool, description: &mut Des
             }
         }
         "852" => describe_location(field, description),
+        // A web address, with its public note in $z.
         "856" => {
             for url in field.values("u") {
                 push_text(&mut entry.urls, tidy(url));
             }
             description.add_notes(field.values("z"));
         }
+        // The 5xx fields are notes. $u, a web address, and $x, which in some is a non-public note, are left out.
         tag if tag.starts_with('5') => {
             description.add_note(&joined(field, "abcdefghijklmnopqrstvwyz", " "));
         }
-        // The record's own history is not searched.
+        // The record's own history, which is who catalogued it (040) and who vouches for it (042), is not searched.
         "040" | "042" => {}
-        // Any other field is searched as a note, except control fields and links.
+        // Any other field is searched as a note, except control fields (00x) and links (760 to 788).
         tag if tag >= "010" && !("760"..="788").contains(&tag) => {
             note_subfields(field, description)
         }
@@ -269,7 +299,8 @@ fn describe_field(field: Field<'_>, is_romanisation: bool, description: &mut Des
     }
 }
 
-/// Adds the languages in 041 $a. Older records run several three-letter codes together, as in `chieng`.
+/// Adds the languages in 041 $a. Older records run several three-letter codes together, as in `chieng` for Chinese and
+/// English.
 fn add_languages(field: Field<'_>, languages: &mut Vec<String>) {
     let codes = field
         .values("a")
@@ -288,14 +319,16 @@ fn describe_creator(field: Field<'_>, is_romanisation: bool, description: &mut D
     if is_romanisation {
         push_text(&mut description.credits, name);
     } else {
+        // The role is in $e, except that a meeting uses $e for a subordinate unit and has its role in $j.
         let role = joined(field, if is_meeting { "j" } else { "e" }, ", ");
         description.add_creator(name, &role, "");
     }
+    // Words that go with the name ($c), its fuller form ($q) and the title of a work ($t) are searchable.
     push_text(&mut description.credits, joined(field, "cq", " "));
     description.add_notes(field.values("t"));
 }
 
-/// Adds the rest of 245: the subtitle, the title to sort by, and the statement of responsibility.
+/// Adds the rest of 245: the subtitle ($b), the title to sort by, and the statement of who made the work ($c).
 fn describe_title(field: Field<'_>, is_romanisation: bool, description: &mut Description) {
     let entry = &mut description.entry;
     push_text(&mut entry.other_titles, joined(field, "anp", " "));
@@ -314,6 +347,7 @@ fn describe_title(field: Field<'_>, is_romanisation: bool, description: &mut Des
 
 /// Adds the holdings in 852. If it has neither an institution ($a) nor a call number, its location ($b) is the holder.
 fn describe_location(field: Field<'_>, description: &mut Description) {
+    // The call number is a prefix ($k), a class ($h), an item number ($i) and a shelving number ($j).
     let call_number = Some(joined(field, "khij", " ")).filter(|number| !number.is_empty());
     if let (None, Some(location), None) = (field.first('a'), field.first('b'), &call_number) {
         description.entry.holdings.push(Holding {
@@ -337,7 +371,10 @@ fn coded_date(fixed: &str) -> Option<DateRange> {
         'e' if is_year(&second) => format!("{first}{}", second.replace([' ', 'u'], "0")),
         // A questionable date with an unknown end, such as 19uu to 9999, is still within its century or decade.
         'q' if second == "9999" => first,
+        // 9999 leaves the range open, for a serial that continues (`c`) or may continue (`u`), or a work that appears
+        // over several years (`m`).
         'c' | 'm' | 'u' if second == "9999" => format!("{first}-"),
+        // Other ranges are those of a ceased serial (`d`), of a collection (`i`) and of the bulk of one (`k`).
         'c' | 'd' | 'i' | 'k' | 'm' | 'q' if is_year(&second) => format!("{first}-{second}"),
         _ => first,
     };

@@ -1,5 +1,7 @@
 //! Maps a source record to an entry, in two steps: a cheap [`Record::outline`] with its id, title and links, and then
-//! the full [`Record::describe`]. Each record is mapped alone, with no knowledge of others.
+//! the full [`Record::describe`]. Each record is mapped alone, with no knowledge of others. An outline is the little
+//! that a build needs of every record first. A `Description` is the entry together with further searchable text, and
+//! the faults found on the way. `Rules` are the keeper's settings.
 //!
 //! - `archives`, `unimarc` and `marc21` map the three MARC formats, with helpers from `subfields` and `coded_dates`.
 //! - `table` maps the rows of every kind of table.
@@ -42,6 +44,7 @@ impl Record {
             Record::Marc(profile, marc) => marc_outline(*profile, marc, rules),
             Record::Row(row) => table::outline(row),
         };
+        // The hash of a deletion's content would not name the record to delete.
         if outline.id.is_empty() && outline.change != Change::Deleted {
             outline.id = self.content_id();
         }
@@ -87,16 +90,19 @@ impl Record {
         description
     }
 
-    /// An id for a record that has none: a hash of its content. Markings and dates of change are left out, so that a
-    /// record keeps its id when it is closed.
+    /// An id for a record that has none: a hash of its content. The usual places for markings and dates of change are
+    /// left out, so that a record keeps its id when it is closed.
     fn content_id(&self) -> String {
         let mut hash = Xxh3::new();
         let mut add = |text: &str| {
             hash.update(text.as_bytes());
+            // The separator keeps `ab`, `c` from hashing like `a`, `bc`.
             hash.update(&[0]);
         };
         match self {
             Record::Marc(profile, marc) => {
+                // 005 is the time of the last change. Outside MARC 21, 100 holds the secrecy code and 333 the note on
+                // secrecy.
                 let varies = |tag: &str| {
                     tag == "005" || (*profile != Profile::Marc21 && ["100", "333"].contains(&tag))
                 };
@@ -120,6 +126,7 @@ fn marc_outline(profile: Profile, marc: &MarcRecord, rules: &Rules) -> Outline {
         _ => unimarc::outline(marc),
     };
     let control = |tag| marc.field(tag).map(Field::coded_data).unwrap_or_default();
+    // 001 is the record's id, 005 the time of its last change, and leader/5 its status.
     outline.id = tidy(control("001"));
     outline.stamp = timestamp(control("005"));
     outline.change = match marc.leader_code(5) {
@@ -134,6 +141,7 @@ fn marc_outline(profile: Profile, marc: &MarcRecord, rules: &Rules) -> Outline {
             _ => outline.codes.extend(table::linkable_code(&cell)),
         }
     }
+    // An archival record without an id goes by its reference code.
     if outline.id.is_empty()
         && profile == Profile::Archives
         && let Some(code) = outline.codes.first()
@@ -143,7 +151,9 @@ fn marc_outline(profile: Profile, marc: &MarcRecord, rules: &Rules) -> Outline {
     outline
 }
 
-/// The local MARC fields that the settings map to columns, as cells. Each cell has the field's tag as its header.
+/// The local MARC fields that the settings map to columns, as cells. Each cell has the field's tag as its header. A
+/// mapping names one subfield, as in `998$b`, or a whole field. As cells, the values can go through the same code as a
+/// table's.
 pub(crate) fn mapped_cells<'a>(
     marc: &'a MarcRecord,
     rules: &'a Rules,

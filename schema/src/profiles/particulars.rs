@@ -17,9 +17,9 @@ use crate::values::{DateRange, restore_spreadsheet_date};
 /// Where a record's id comes from, which says how far it can be trusted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum IdSource {
-    /// The id is from 001, or from a column of ids.
+    /// The id is from MARC's id field, 001, or from a column of ids.
     Own,
-    /// The id is a list's running number (编号), which the next list may use again.
+    /// The id is a list's running number (编号, "number"), which the next list may use again.
     RunningNumber,
     /// The id is a reference code or a standard number.
     Code,
@@ -33,14 +33,15 @@ pub enum IdSource {
 pub struct Particulars {
     /// The archival position, which never changes: fonds, filing year, item number.
     pub position: [u16; 3],
-    /// What a new appraisal may change: retention period, office.
+    /// What may change when archivists reassess the record: retention period, and the office or topic that it is filed
+    /// under.
     pub class: [u16; 2],
     /// What may be corrected: the year of the date, its month and day, creator, document number, page.
     pub details: [u16; 5],
 }
 
 impl Record {
-    /// `has_code` says whether the record has a reference code or a standard number.
+    /// Where the record's id comes from. `has_code` says whether the record has a reference code or a standard number.
     pub fn id_source(&self, has_code: bool) -> IdSource {
         /// A longer number is taken as a real id, and not as a running number.
         const MAX_DIGITS: usize = 5;
@@ -60,7 +61,8 @@ impl Record {
         }
     }
 
-    /// All are 0 for a MARC record. A system maintains its 001 and its code, so those are enough to identify it.
+    /// The row's particulars. All are 0 for a MARC record, since a cataloguing system maintains its id (001) and its
+    /// code, and those are enough to identify it.
     pub fn particulars(&self) -> Particulars {
         let Record::Row(row) = self else {
             return Particulars::default();
@@ -73,6 +75,7 @@ impl Record {
                 .flatten()
         });
         let date = date.map(|date| date.from.to_string()).unwrap_or_default();
+        // The date is now written as `1955-08-02`, or as the start of that.
         let (year, day) = date.split_at_checked(4).unwrap_or_default();
         Particulars {
             position: [
@@ -92,7 +95,8 @@ impl Record {
         }
     }
 
-    /// A hash of all that a row says, except its markings, its date of change and its 序号. It is 0 only for MARC.
+    /// A hash of all that a row says, except its markings, its date of change and its row number (序号). It is 0 only
+    /// for MARC.
     pub fn content_hash(&self) -> u32 {
         let Record::Row(row) = self else { return 0 };
         let mut hash = Xxh3::new();
@@ -104,7 +108,9 @@ impl Record {
     }
 }
 
-/// The cells that stay the same when a record is closed or sent again.
+/// The cells that stay the same when a record is closed or sent again. That leaves out the record's date of change and
+/// its status, the markings, and the cells made from a workbook's comments and formatting. Markings are judged by the
+/// default policy, so the keeper's access policy has no part in the test.
 pub(super) fn lasting_cells(row: &Row) -> impl Iterator<Item = &Cell> {
     static POLICY: LazyLock<AccessPolicy> = LazyLock::new(AccessPolicy::default);
     row.filled().filter(|cell| {
@@ -117,7 +123,7 @@ pub(super) fn lasting_cells(row: &Row) -> impl Iterator<Item = &Cell> {
 }
 
 /// A hash that ignores case, punctuation and leading zeros, so that `X001` equals `x1`. It is 0 if nothing remains. A
-/// number is its own hash, so that two items of one file never collide.
+/// number up to 65,535 is its own hash, so that two items of one file never collide.
 fn small_hash(text: &str) -> u16 {
     let mut form = String::new();
     for c in plain(text).chars().filter(|c| c.is_alphanumeric()) {

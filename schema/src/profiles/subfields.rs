@@ -9,7 +9,7 @@ use crate::marc::{Field, MarcRecord};
 use crate::text::{is_han, push_new, push_text, tidy, without_isbd_punctuation};
 use crate::values::{self, Identifier, IdentifierKind, Scheme};
 
-/// The holder of a copy whose record names no holder.
+/// The holder of a copy whose record names no holder. It means "this library" or "this archive".
 const OWN_HOLDER: &str = "本馆";
 
 /// The values of the subfields `codes` as one line, without the punctuation that cataloguers put at the end.
@@ -29,7 +29,7 @@ pub(super) fn joined(field: Field<'_>, codes: &'static str, separator: &str) -> 
     }
 }
 
-/// A heading followed by the subdivisions in the subfields `codes`, as in 茶--税.
+/// A heading followed by the subdivisions in the subfields `codes`, as in 茶--税 ("Tea--Taxes").
 pub(super) fn subdivided(mut heading: String, field: Field<'_>, codes: &'static str) -> String {
     for subdivision in field.values(codes) {
         heading.reserve(subdivision.len() + 16);
@@ -64,6 +64,7 @@ pub(super) fn add_publication_numbers(field: Field<'_>, description: &mut Descri
     }
 }
 
+/// The text as an identifier, if it is an ISSN, the international number of a journal.
 pub(super) fn issn(text: &str) -> Option<Identifier> {
     values::issn(text).map(|value| Identifier {
         kind: IdentifierKind::Issn,
@@ -77,6 +78,7 @@ pub(super) fn issns(record: &MarcRecord, tag: &str) -> Vec<Identifier> {
     numbers.filter_map(issn).collect()
 }
 
+/// Adds the values of the subfields `codes` as class numbers in `scheme`.
 pub(super) fn add_classes(
     field: Field<'_>,
     codes: &'static str,
@@ -88,7 +90,7 @@ pub(super) fn add_classes(
     }
 }
 
-/// Adds each $a as a subject of its own, for a field of uncontrolled keywords.
+/// Adds each $a as a subject of its own, for a field of free keywords, which come from no thesaurus.
 pub(super) fn add_subject_terms(field: Field<'_>, description: &mut Description) {
     for term in field.values("a") {
         push_text(
@@ -98,7 +100,8 @@ pub(super) fn add_subject_terms(field: Field<'_>, description: &mut Description)
     }
 }
 
-/// Adds the places of publication and the publishers.
+/// Adds the imprint, which is the places of publication and the publishers. The entry keeps the first of each, and the
+/// others become notes.
 pub(super) fn add_imprint(
     field: Field<'_>,
     place_codes: &'static str,
@@ -145,7 +148,7 @@ pub(super) fn add_holdings(
 }
 
 /// The subfield whose pinyin the subfield `code` would hold in CNMARC: $9 is the pinyin of $a, and a capital such as $E
-/// is that of $e. Any other code is returned as it is.
+/// is that of $e. Any other code is returned as it is. Pinyin is the spelling of Chinese in Latin letters.
 pub(crate) fn source_of_pinyin(code: char) -> char {
     match code {
         '9' => 'a',

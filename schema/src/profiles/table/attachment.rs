@@ -1,5 +1,5 @@
-//! Rows and MARC records that do not become entries, but add to other records: holdings (DD 2019-13's table 3, and
-//! MARC's holdings records), and the names of institutions (DD 2019-13's table 1).
+//! Rows and MARC records that do not become entries, but add to other records. They are holdings, from MARC's holdings
+//! records or table 3 of the geoscience standard DD 2019-13, and the names of institutions, from its table 1.
 
 use crate::codes::code_label;
 use crate::entry::Holding;
@@ -7,6 +7,7 @@ use crate::record::{Record, is_holdings_record};
 use crate::table::{Role, Row, Table};
 use crate::text::{squeeze, tidy};
 
+/// What such a row or record adds, and to what.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Attachment {
     /// A copy of the record whose id is `of`. `holder` tells the copy from the record's other copies.
@@ -23,6 +24,7 @@ impl Record {
             Record::Marc(_, marc) if is_holdings_record(marc) => {
                 let control = |tag| marc.field(tag).map(|field| tidy(field.coded_data()));
                 return Some(Attachment::Holding {
+                    // 004 is the id of the work's record, and 001 the id of the holdings record itself.
                     of: control("004").or(control("001")).unwrap_or_default(),
                     // Each holdings record is a copy of its own, and a later record with the same 001 replaces it.
                     holder: control("001").unwrap_or_default(),

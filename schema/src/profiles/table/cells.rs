@@ -19,6 +19,7 @@ use crate::values::{
     restore_spreadsheet_date,
 };
 
+/// Adds to the description all that the row says beyond its outline.
 pub(crate) fn describe(row: &Row, description: &mut Description) {
     // Go in the order of `data/columns.tsv`, so that the column listed first wins where the entry keeps one value.
     let mut cells: Vec<&Cell> = row.filled().collect();
@@ -52,6 +53,8 @@ pub(crate) fn describe_cell(cell: &Cell, description: &mut Description) {
     let value = cell.value.as_str();
     let entry = &mut description.entry;
     match cell.role() {
+        // The outline has set the main title. Its repeat among the other titles is dropped at the end, by
+        // `Description::fill_in_derived`.
         Role::Title | Role::OtherTitle => {
             if cell.is(column::SUBTITLE) {
                 entry.subtitle.get_or_insert_with(|| tidy(value));
@@ -69,12 +72,14 @@ pub(crate) fn describe_cell(cell: &Cell, description: &mut Description) {
         Role::Class(Some(scheme)) => description.add_classes(scheme, value),
         Role::Summary => description.add_summary(value),
         Role::Statement | Role::Source | Role::FileCode => description.add_note(value),
-        // 序号 belongs to the list, and not to the record.
+        // The row number (序号) belongs to the list, and not to the record.
         Role::Shown if !cell.is(column::ROW_NUMBER) => description.add_note(value),
+        // A coded note is made searchable by the names of its codes instead, at the end of this function.
         Role::Note if code_table(cell).is_empty() => description.add_note(value),
         Role::Kind if kind_of(value).is_none() => description.add_note(value),
         Role::Level if level_of(value).is_none() => warn_of_unknown_level(cell, description),
         Role::Distinction if cell.is(column::EDITION) => description.add_edition(value),
+        // A distinction, such as a volume, keeps records with the same title from being taken for duplicates.
         Role::Distinction => {
             description.distinctions.push(tidy(value));
             description.add_note(value);
@@ -103,6 +108,7 @@ pub(crate) fn describe_cell(cell: &Cell, description: &mut Description) {
         Role::OtherNumber => description.add_identifier(IdentifierKind::Other, value),
         Role::CallNumber => description.add_identifier(IdentifierKind::CallNumber, value),
         Role::Scale => description.add_scales(value),
+        // This extent is a whole bounding box in one cell, and not the size of the item.
         Role::Extent => match values::parse_extent(value) {
             Ok(extent) => description.add_box(cell.name(), extent),
             Err(error) => description.add_coordinate_error(cell.name(), value, error),
@@ -116,7 +122,7 @@ pub(crate) fn describe_cell(cell: &Cell, description: &mut Description) {
     add_names_of_codes(cell, description);
 }
 
-/// Maps each of the values that a cell lists, such as the two subjects in `茶；税`.
+/// Maps each of the values that a cell lists, such as the two subjects in `茶；税` ("tea; taxes").
 fn describe_list(cell: &Cell, description: &mut Description) {
     for piece in split_list(cell) {
         match cell.role() {
@@ -141,6 +147,8 @@ fn describe_list(cell: &Cell, description: &mut Description) {
                 add_dd_name(cell, &code, description);
                 push_text(&mut description.entry.regions, code);
             }
+            // The geoscience scheme has a code table, so the piece may also be a class's name, or have lost its leading
+            // zeros.
             Role::Class(Some(Scheme::Geo)) => {
                 description.add_classes(Scheme::Geo, &cell.code_of(piece))
             }
@@ -152,7 +160,8 @@ fn describe_list(cell: &Cell, description: &mut Description) {
     }
 }
 
-/// The name of the code table from which the cell's column takes its values. Empty if there is none.
+/// The name of the code table from which the cell's column takes its values. Empty if there is none. A code table is a
+/// built-in list of codes with their Chinese and English names.
 fn code_table(cell: &Cell) -> &'static str {
     cell.column.map_or("", |column| column.codes)
 }
@@ -177,7 +186,8 @@ fn warn_of_unknown_level(cell: &Cell, description: &mut Description) {
     description.add_warning(cell.name(), message);
 }
 
-/// Adds what a standard's own number implies: an edition such as （2018年版）, and the province of a local standard.
+/// Adds what a standard's own number implies: an edition such as （2018年版） ("2018 edition"), and the province of a
+/// local standard.
 fn add_edition_and_province(text: &str, description: &mut Description) {
     let Some(number) = StandardNumber::parse(text) else {
         return;
@@ -211,8 +221,9 @@ pub(super) fn standard_number(number: Option<StandardNumber>, written: &str) -> 
     }
 }
 
-/// Whether a number is that of a map sheet. 图号 also heads the numbers of drawings, and a drawing A-1 would parse as a
-/// sheet of the Pacific. So under that header, a sheet outside China's longitudes is taken for a drawing.
+/// Whether a number is that of a map sheet. The header 图号 ("figure number") also heads the numbers of drawings, and a
+/// drawing A-1 would parse as a sheet of the Pacific. So under that header, a sheet outside China's longitudes is taken
+/// for a drawing.
 fn kind_of_sheet(cell: &Cell, number: &str) -> IdentifierKind {
     const LONGITUDES_OF_CHINA: std::ops::Range<f64> = 72.0..138.0;
     let is_abroad = |sheet: Sheet| !LONGITUDES_OF_CHINA.contains(&sheet.bounds().degrees()[0]);
@@ -225,13 +236,14 @@ fn kind_of_sheet(cell: &Cell, number: &str) -> IdentifierKind {
     }
 }
 
+/// Adds each name that the cell lists as a creator.
 fn add_creators(cell: &Cell, description: &mut Description) {
     let is_dd = cell
         .column
         .is_some_and(|column| column.table.profile() == Profile::Geoscience);
     let names = split_list(cell);
     for name in &names {
-        // DD 2019-13 puts an author's institutions in square brackets after the name.
+        // The geoscience standard DD 2019-13 puts an author's institutions in square brackets after the name.
         let (name, institutions) = name
             .split_once(['[', '［'])
             .filter(|(name, _)| is_dd && !name.is_empty())
@@ -282,7 +294,8 @@ fn add_box_from_spans(row: &Row, description: &mut Description) {
         return;
     };
     let mut span = |cell: &Cell, axis| {
-        // The span may end in the next cell. That has no header of its own if one header is merged over both columns.
+        // The span may end in the next cell. That has no header of its own if one header is merged over both columns,
+        // and the file reader then names it by its position, as in `#3`.
         let next = row
             .cells
             .iter()

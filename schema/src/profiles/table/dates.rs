@@ -1,13 +1,13 @@
-//! Works out a row's date where one cell does not give all of it: the year may stand under 年度, the year, month and
-//! day in three columns, or the start and the end in two.
+//! Works out a row's date where one cell does not give all of it: the year may stand under 年度 (the filing year), the
+//! year, month and day in three columns, or the start and the end in two.
 
 use crate::description::Description;
 use crate::say;
 use crate::table::{Cell, Role, Row, column};
 use crate::values::{DateRange, restore_spreadsheet_date};
 
-/// A copy of a date cell, completed from the row's 年度. A list that is kept by year may give only the month and the
-/// day (0802), or leave out the century (050802). `None` if the cell is not such a date.
+/// A copy of a date cell, completed from the row's filing year. A list that is kept by year may give only the month and
+/// the day (0802), or leave out the century (050802). `None` if the cell is not such a date.
 pub(super) fn with_year(cell: &Cell, row: &Row) -> Option<Cell> {
     let digits = Some(cell.value.as_str()).filter(|_| cell.role() == Role::Date)?;
     let year = filing_year(row)?;
@@ -16,6 +16,7 @@ pub(super) fn with_year(cell: &Cell, row: &Row) -> Option<Cell> {
         6 => digits.strip_prefix(&short_year)?,
         _ => digits,
     };
+    // 月 means "month" and 日 "day", as in 8月2日 for 2 August.
     let parts: Vec<&str> = month_and_day
         .trim_end_matches('日')
         .split(['.', '-', '/', '月'])
@@ -34,7 +35,8 @@ pub(super) fn with_year(cell: &Cell, row: &Row) -> Option<Cell> {
     })
 }
 
-/// The year under 年度. A number up to 1231, which could be a month and a day, is not taken as a year.
+/// The filing year, which may be written as `2011`, `2011年` or `2011年度`. A number up to 1231, which could be a month
+/// and a day, is not taken as a year.
 fn filing_year(row: &Row) -> Option<i32> {
     let year = restore_spreadsheet_date(row.named(column::FILING_YEAR)?);
     year.trim_end_matches(['年', '度'])
@@ -43,7 +45,7 @@ fn filing_year(row: &Row) -> Option<i32> {
         .filter(|year| (1232..=9999).contains(year))
 }
 
-/// Warns if the row's 年度 lies outside its date.
+/// Warns if the row's filing year lies outside its date.
 pub(super) fn warn_of_another_year(row: &Row, description: &mut Description) {
     let (Some(year), Some(date)) = (filing_year(row), &description.entry.date) else {
         return;
@@ -69,10 +71,11 @@ pub(super) fn implied_date(row: &Row) -> Option<DateRange> {
         .or_else(dynasty)
 }
 
-/// Completes the date from other columns: separate 年, 月 and 日; an end date; or, if there is nothing else, a second
-/// date such as 实施日期.
+/// Completes the date from other columns: a separate year (年), month (月) and day (日); an end date; or, if there is
+/// nothing else, a second date such as 实施日期, the day on which a standard takes effect.
 pub(super) fn finish_date(row: &Row, description: &mut Description) {
     if description.entry.date.is_none() && row.has(column::DATE_YEAR) {
+        // The three columns' names are also the units of a Chinese date, so the parts join as 1955年8月2日.
         let parts = [column::DATE_YEAR, column::DATE_MONTH, column::DATE_DAY]
             .into_iter()
             .map_while(|unit| {
@@ -84,6 +87,7 @@ pub(super) fn finish_date(row: &Row, description: &mut Description) {
         description.entry.date =
             description.read_date(column::DATE_YEAR.as_str(), &parts.collect::<String>());
     }
+    // The Chinese words all mean "until now", which leaves the range open.
     if let (Some(start), Some("至今" | "今" | "迄今" | "present")) =
         (&mut description.entry.date, row.value(Role::EndDate))
     {

@@ -16,6 +16,8 @@ use crate::values::{
     DateRange, Identifier, IdentifierKind, StandardNumber, isbn13, restore_spreadsheet_date,
 };
 
+/// The row's outline. Its id is its own, or else its reference code, or else its standard number. An item may have its
+/// file's code beside an item number, so the two together are its alias, a further code by which it can be found.
 pub(crate) fn outline(row: &Row) -> Outline {
     let mut codes: Vec<Identifier> = row.filled().filter_map(linkable_code).collect();
     if row.value(Role::ReferenceCode).is_none() {
@@ -60,20 +62,24 @@ fn kind(row: &Row, id: Option<&str>) -> Kind {
     let stated = row
         .value(Role::Kind)
         .filter(|_| row.table == Table::General);
-    // In DD 2019-13, the letters of an id name the table that the record belongs to.
+    // In the geoscience standard DD 2019-13, the letters of an id name the table that the record belongs to, such as S
+    // for books.
     let dd_id = id.filter(|_| row.table.profile() == Profile::Geoscience);
     let table = dd_id.and_then(Table::of_dd_id).unwrap_or(row.table);
     let has = |role| row.value(role).is_some();
-    // A block print (刻本), a manuscript (抄本, 写本, 稿本) or a movable-type print (活字本).
+    // The edition of an old book is a block print (刻本), a manuscript (抄本, 写本, 稿本) or a movable-type print
+    // (活字本). 鈔 and 寫 are older forms of 抄 and 写.
     let is_old_edition = |edition: &str| {
         edition.ends_with('本') && edition.contains(['刻', '抄', '鈔', '写', '寫', '稿', '活'])
     };
+    // Sibu, the "four branches", is the traditional classification of Chinese books.
     let is_old_book =
         || row.has(column::SIBU_CLASS) || row.named(column::EDITION).is_some_and(is_old_edition);
     let isbn = || row.value(Role::PublicationNumber).and_then(isbn13);
     match stated.and_then(kind_of).unwrap_or(table.kind()) {
         Kind::Other if has(Role::Scale) || has(Role::SheetNumber) => Kind::Map,
         Kind::Other if is_old_book() || isbn().is_some() => Kind::Book,
+        // The source is the journal or book that a paper is in.
         Kind::Other if has(Role::Source) => Kind::Article,
         kind => kind,
     }
@@ -94,6 +100,7 @@ pub(crate) fn linkable_code(cell: &Cell) -> Option<Identifier> {
     }
 }
 
+/// A reference code made of these parts, with hyphens between them and no spaces.
 fn joined_code(parts: &[&str]) -> Identifier {
     Identifier {
         kind: IdentifierKind::ReferenceCode,
@@ -113,11 +120,12 @@ fn code_in_file(row: &Row) -> Option<Identifier> {
     Some(joined_code(&[row.value(Role::FileCode)?, number]))
 }
 
-/// The code 全宗号-目录号-案卷号-件号, for a list that has those parts but no 档号. A list that is kept by year numbers
-/// its items afresh for each year, retention period and office, so there these are parts of the code too (DA/T 22).
+/// A reference code for a list that has only its parts: the numbers of the fonds, the catalogue (目录号, one inventory
+/// of the fonds), the file and the item. A list that is kept by year numbers its items afresh for each year, retention
+/// period and office, so there these are parts of the code too, as in the archival standard DA/T 22.
 fn composed_reference_code(row: &Row) -> Option<Identifier> {
     row.named(column::FONDS_NUMBER)?;
-    // Files are numbered by year too, if they have a year and a retention period in place of a 目录号.
+    // Files are numbered by year too, if they have a year and a retention period in place of a catalogue number.
     let is_by_year = if row.has(column::FILE_NUMBER) {
         row.has(column::FILING_YEAR)
             && !row.has(column::CATALOGUE_NUMBER)
@@ -146,6 +154,7 @@ fn composed_reference_code(row: &Row) -> Option<Identifier> {
     let parts: Vec<&str> = names.iter().filter_map(|&name| row.named(name)).collect();
     let stated_level = row.value(Role::Level).and_then(level_of);
     let is_fonds = stated_level.unwrap_or_else(|| assumed_level(row)) == Level::Fonds;
+    // The number of the fonds alone identifies nothing but the fonds itself.
     (parts.len() > 1 || is_fonds).then(|| joined_code(&parts))
 }
 
@@ -170,6 +179,7 @@ fn assumed_level(row: &Row) -> Level {
 /// The references to other records in one cell, which is the row's cell number `index`.
 fn references(row: &Row, index: usize, cell: &Cell) -> Vec<Reference> {
     let reference = |kind, piece| Reference::new(kind, cell.name(), index, piece);
+    // Words in the cell that say which standard replaces which win over the column's own relation.
     let link_to_standard = |(number, piece): (Option<StandardNumber>, String)| {
         let relation = match (cell.role(), stated_succession(&piece)) {
             (
@@ -210,10 +220,12 @@ fn references(row: &Row, index: usize, cell: &Cell) -> Vec<Reference> {
                 ..reference(ReferenceKind::Parent, None)
             }]
         }
+        // The cell names the journal or book that a paper is in.
         Role::Source => vec![Reference {
             title: Some(tidy(&cell.value)),
             ..reference(ReferenceKind::Link(Relation::PublishedIn), None)
         }],
+        // The cell has the id of a paper's journal or proceedings. The built-in list of journals may supply the title.
         Role::Host => {
             let id = cell.code();
             let title = code_label("journal", &id).map(|label| label.zh.into());
@@ -235,7 +247,9 @@ fn references(row: &Row, index: usize, cell: &Cell) -> Vec<Reference> {
     }
 }
 
-/// The direction that the words before a standard's number give, as in 被GB 2-2020代替 or 部分代替GB 2-2000.
+/// The direction that the words before a standard's number give, as in 被GB 2-2020代替 ("replaced by GB 2-2020") or
+/// 部分代替GB 2-2000 ("partly replaces GB 2-2000"). 被 and 由 both mean "by". They are tried first, since the word for
+/// "replace", 代替 or 替代, may follow them.
 fn stated_succession(piece: &str) -> Option<Relation> {
     let words = piece.split(|c: char| c.is_ascii_alphanumeric()).next()?;
     let by_words = [
@@ -248,8 +262,9 @@ fn stated_succession(piece: &str) -> Option<Relation> {
         .map(|(_, relation)| relation)
 }
 
-/// Whether the row's standard replaces `other` or is replaced by it. The header cannot tell: in GB/T 22373, 代替标准 is
-/// the newer standard, but public lists use that name for the older. So the years decide, or else the row's status.
+/// Whether the row's standard replaces `other` or is replaced by it. The header cannot tell: in GB/T 22373, the format
+/// for catalogues of standards, 代替标准 ("replacing standard") is the newer standard, but public lists use that name
+/// for the older. So the years decide, or else the row's status.
 fn succession(row: &Row, other: Option<&StandardNumber>) -> Relation {
     let own_year = row
         .value(Role::StandardNumber)

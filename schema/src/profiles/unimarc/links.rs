@@ -1,8 +1,8 @@
 //! The link fields (4xx) of a UNIMARC record.
 //!
-//! A link names its target in one of two ways. It may embed fields of the target, each after a `$1`: `461
-//! $1001Q1$12001#$a某局` embeds an 001 and a 200. Or it may use plain subfields: `$0` for the id, `$x` for the ISSN and
-//! `$t` for the title.
+//! A link names its target in one of two ways. It may embed fields of the target, each after a `$1`:
+//! `461 $1001Q1$12001#$a某局` embeds the id (001) `Q1`, and a title field (200) with the indicators `1#` and the title
+//! 某局 ("a certain bureau"). Or it may use plain subfields: `$0` for the id, `$x` for the ISSN and `$t` for the title.
 
 use super::titles::{titled_edition, without_filing_marks};
 use crate::description::{Reference, ReferenceKind};
@@ -17,10 +17,12 @@ pub(crate) fn relation_of(tag: &str) -> Option<Relation> {
     Some(match tag {
         "421" => Relation::SupplementedBy,
         "422" => Relation::Supplements,
+        // 43x names a predecessor, and 44x a successor. Absorbing, merging and splitting count as continuing.
         "430" | "431" | "434" | "435" | "436" | "437" => Relation::Continues,
         "432" | "433" => Relation::Replaces,
         "440" | "441" | "444" | "445" | "446" | "447" | "448" => Relation::ContinuedBy,
         "442" | "443" => Relation::ReplacedBy,
+        // Other editions, translations and reproductions.
         "451" | "452" | "453" | "454" | "455" | "456" => Relation::OtherVersion,
         _ if tag.starts_with('4') => Relation::Related,
         _ => return None,
@@ -51,6 +53,7 @@ fn add_embedded(inner: Field<'_>, reference: &mut Reference) {
         }
         "011" => reference.code = inner.first('a').and_then(issn),
         "020" => reference.code = reference_code(inner),
+        // Without a code, the title and the edition (205) together serve as one.
         "205" if reference.code.is_none() => {
             let title = reference.title.as_ref();
             reference.code = title.and_then(|title| titled_edition(title, Some(inner)));
@@ -59,6 +62,7 @@ fn add_embedded(inner: Field<'_>, reference: &mut Reference) {
             let title = inner.first('a').map(without_filing_marks);
             reference.title = title.or(reference.title.take());
         }
+        // A uniform title or a journal's key title stands in for the title proper (200).
         "500" | "530" if reference.title.is_none() => {
             reference.title = inner.first('a').map(without_isbd_punctuation);
         }
@@ -66,8 +70,9 @@ fn add_embedded(inner: Field<'_>, reference: &mut Reference) {
     }
 }
 
-/// The reference code (档号) in an archival 020. Clause 7.2.1.3 of GB/T 20163 splits the code into subfields, but the
-/// standard's own example has none, so both forms are accepted.
+/// The reference code (档号) in an archival 020. Clause 7.2.1.3 of the archival standard GB/T 20163 splits the code
+/// into subfields, but the standard's own example has none, so both forms are accepted. The subfields run from the
+/// fonds ($a) down to the page ($g).
 pub(crate) fn reference_code(field: Field<'_>) -> Option<Identifier> {
     let mut value = field.bare().map(tidy).unwrap_or_default();
     for part in field.values("abcdefg") {

@@ -1,4 +1,8 @@
 //! The titles of a UNIMARC record, from field 200.
+//!
+//! In that field, $a is the main title, $b the type of material, $c the title of another work in the same volume, and
+//! $d a parallel title in another language. $e is the subtitle, $f and $g say who made the work, $h and $i are the
+//! number and name of a part, and $v designates a volume.
 
 use crate::description::Description;
 use crate::marc::{Field, MarcRecord};
@@ -6,11 +10,12 @@ use crate::profiles::subfields::add_pronunciations;
 use crate::text::{is_han, push_text, tidy, without_isbd_punctuation};
 use crate::values::{Identifier, IdentifierKind};
 
-/// The title proper: 200 $a, or else another part of 200, or else a related title from 5xx.
+/// The main title: 200 $a, or else another part of 200, or else a related title from 5xx.
 pub(crate) fn title(record: &MarcRecord) -> String {
     let field = record.field("200");
     let titles = || field.into_iter().flat_map(|field| field.values("a"));
-    // Some systems put the pinyin in a first $a, before the Chinese. No syllable has more than six letters.
+    // Some systems put the pinyin (the Latin spelling) in a first $a, before the Chinese. No syllable has more than six
+    // letters.
     let is_pinyin = |title: &str| {
         title.is_ascii()
             && title.split_whitespace().all(|word| word.len() <= 6)
@@ -26,7 +31,7 @@ pub(crate) fn title(record: &MarcRecord) -> String {
 }
 
 /// Removes the marks around an article that sorting should skip: `<<The >>tide` becomes `The tide`. Marks around
-/// Chinese text are left alone.
+/// Chinese text are left alone, since Chinese has no articles, and encloses titles in the similar marks 《 and 》.
 pub(super) fn without_filing_marks(title: &str) -> String {
     let marked = title.strip_prefix("<<");
     match marked.and_then(|rest| rest.split_once(">>")) {
@@ -37,7 +42,8 @@ pub(super) fn without_filing_marks(title: &str) -> String {
     }
 }
 
-/// A title and the edition from 205 as one identifier. GB/T 20163's 451 links to another version of a record by these.
+/// A title and the edition from 205 as one identifier. In the archival format GB/T 20163, field 451 links to another
+/// version of a document by these, since the versions share a title.
 pub(crate) fn titled_edition(title: &str, edition: Option<Field<'_>>) -> Option<Identifier> {
     let field = edition?;
     let edition = field.first('a').unwrap_or(field.data);
@@ -50,7 +56,7 @@ pub(crate) fn titled_edition(title: &str, edition: Option<Field<'_>>) -> Option<
 /// Adds the rest of 200: the volume, the subtitle, other titles and the statements of responsibility.
 pub(super) fn describe_title(field: Field<'_>, description: &mut Description) {
     let entry = &mut description.entry;
-    // An article that sorting skips ends at a control character, or at `>>`.
+    // An article that sorting skips ends at one of the two control characters that MARC uses for this, or at `>>`.
     let written = field.first('a').unwrap_or_default();
     let at_brackets = written.split_once(">>");
     let at_brackets = at_brackets.filter(|(article, _)| !article.contains(is_han));
