@@ -1,4 +1,5 @@
-//! Whom an export is for. That decides a spreadsheet's columns, and what becomes of a record too long for ISO 2709.
+//! Whom an export is for. That decides a spreadsheet's columns, and what becomes of a record too long for ISO 2709,
+//! MARC's binary format.
 //!
 //! The audience does not decide which records or fields are shown: the exporter writes whatever it is given.
 

@@ -1,5 +1,5 @@
-//! Describes an entry in the three forms by which others cite or harvest it: a reference in the style of GB/T 7714, a
-//! RIS record for reference managers, and the elements of simple Dublin Core.
+//! Describes an entry in the three forms by which others cite or harvest it: a reference in the style of GB/T 7714,
+//! China's standard for citations, a RIS record for reference managers, and the elements of simple Dublin Core.
 //!
 //! All three are made from the entry alone, so they are alike whatever format the source record had.
 
@@ -69,7 +69,7 @@ impl<'a> Creators<'a> {
     }
 }
 
-/// Up to three names, followed by 等 or "et al" if there are more.
+/// Up to three names. If there are more, "et al" follows, or its Chinese form 等.
 fn first_three(names: &[&String]) -> String {
     let is_chinese = names.first().is_some_and(|name| name.contains(is_han));
     let et_al = (names.len() > 3).then_some(if is_chinese { "等" } else { "et al" });
@@ -77,7 +77,8 @@ fn first_three(names: &[&String]) -> String {
     joined(named.chain([et_al]), ", ")
 }
 
-/// A reference in the style of GB/T 7714-2015, such as `甲, 乙, 丙, 等. 地质[M]. 北京: 某社, 2013.`
+/// A reference in the style of GB/T 7714-2015, such as `甲, 乙, 丙, 等. 地质[M]. 北京: 某社, 2013.` In English that
+/// would be `A, B, C, et al. Geology[M]. Beijing: Some Press, 2013.`
 pub fn citation(entry: &Entry) -> String {
     let creators = Creators::of(entry);
     let mut title = cited_title(entry);
@@ -100,7 +101,8 @@ pub fn citation(entry: &Entry) -> String {
     joined(parts.map(|part| Some(part.trim_end_matches('.'))), ". ") + "."
 }
 
-/// The title with its subtitle and code, a map's scale, and the letters for the type of document: `地质[M]`.
+/// The title with its subtitle and code, a map's scale, and the letters for the type of document that GB/T 7714
+/// prescribes: `地质[M]` is the book (monograph) "Geology".
 fn cited_title(entry: &Entry) -> String {
     let mark = match entry.kind {
         _ if is_chapter(entry) => "M",
@@ -121,7 +123,7 @@ fn cited_title(entry: &Entry) -> String {
     format!("{}{scale}[{mark}]", joined(parts, ": "))
 }
 
-/// The contributors, followed by the role of the first of them: `某甲, 某乙, 译`.
+/// The contributors, followed by the role of the first of them: `某甲, 某乙, 译` ("A, B, translators").
 fn with_role(contributors: &[&String], entry: &Entry) -> String {
     let credit_of = |name: &&String| entry.credits.iter().find(|credit| credit.name == **name);
     let credit = contributors.first().and_then(credit_of);
@@ -133,12 +135,14 @@ fn with_role(contributors: &[&String], entry: &Entry) -> String {
 /// (the original), and a standard's is left out too.
 fn cited_edition(entry: &Entry) -> Option<&str> {
     let edition = entry.edition.as_deref()?;
+    // The Chinese forms all mean "first edition".
     let is_first = ["1版", "第1版", "第一版", "初版", "1st ed", "First edition"]
         .contains(&edition.trim_end_matches('.'));
     (!is_first && !matches!(entry.kind, Kind::Archive | Kind::Standard)).then_some(edition)
 }
 
-/// The place and the publisher: `北京: 某社`. An archival record without a publisher names the archive that holds it.
+/// The place and the publisher: `北京: 某社` ("Beijing: Some Press"). An archival record without a publisher names the
+/// archive that holds it.
 fn imprint(entry: &Entry) -> String {
     let holding = entry
         .holdings
@@ -149,8 +153,8 @@ fn imprint(entry: &Entry) -> String {
     joined([entry.place.as_deref(), publisher], ": ")
 }
 
-/// Adds the year, volume, issue and pages to an imprint or a journal's title: `某学报, 2013, 5(2): 10-12`. An archival
-/// record gets its whole date.
+/// Adds the year, volume, issue and pages to an imprint or a journal's title: `某学报, 2013, 5(2): 10-12`, where 某学报
+/// is "Some Journal". An archival record gets its whole date.
 fn with_date_and_pages(source: &str, entry: &Entry) -> String {
     let date = entry.date.as_ref().map(|date| match entry.kind {
         Kind::Archive => date.span(),
@@ -183,7 +187,10 @@ fn ris_type(entry: &Entry) -> &'static str {
     }
 }
 
-/// The entry as one RIS record, with the blank line that follows it.
+/// The entry as one RIS record, with the blank line that follows it. Each line is a tag and a value. The less obvious
+/// tags are `A4` for a contributor, `T2` for the journal or book that the work is in, `SP` and `EP` for its first and
+/// last page, `ET` for the edition, `CY` for the place of publication, `SN` for the ISBN or ISSN, and `CN` for the call
+/// number. `ER` ends the record.
 pub(super) fn ris(entry: &Entry) -> String {
     let mut text = String::new();
     let mut add = |tag: &str, value: &str| text += &format!("{tag}  - {}\r\n", tidy(value));
@@ -234,13 +241,15 @@ pub(super) fn ris(entry: &Entry) -> String {
     text + "ER  - \r\n\r\n"
 }
 
-/// The entry in simple Dublin Core, as the name and the value of each element.
+/// The entry in simple Dublin Core, the small set of elements that harvesters expect, as the name and the value of each
+/// element.
 pub fn dublin_core(entry: &Entry) -> Vec<(&'static str, String)> {
     fn texts<T: ToString>(values: impl IntoIterator<Item = T>) -> Vec<String> {
         values.into_iter().map(|value| value.to_string()).collect()
     }
     let identifiers = entry.identifiers.iter().map(|found| &found.value);
     let linked_titles = entry.links.iter().map(|link| &link.title);
+    // This is DCMI Box, Dublin Core's notation for a rectangle.
     let dcmi_boxes = entry.boxes.iter().map(|found| {
         let [west, south, east, north] = found.degrees();
         format!("westlimit={west}; southlimit={south}; eastlimit={east}; northlimit={north}")

@@ -24,6 +24,7 @@ use crate::say;
 /// The name of a record's file, and the record's position in that file.
 pub type SourcePosition = (Arc<str>, Position);
 
+/// An exporter for the keeper that takes source records, and makes their entries itself.
 pub struct Converter<W: Write + Send> {
     exporter: Exporter<W>,
     /// The DD 2019-13 records that wait for their holdings, each as one line of JSON.
@@ -48,6 +49,7 @@ impl<W: Write + Send> Converter<W> {
         record: &Record,
         charset: Option<Charset>,
     ) -> io::Result<Option<Loss>> {
+        // An attachment is a row that only adds to other records: a holding, or the name of an institution.
         match (record, record.attachment()) {
             _ if !self.exporter.format.is_marc() || record.profile() != Profile::Geoscience => {
                 self.write(record, charset)

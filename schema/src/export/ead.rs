@@ -1,4 +1,5 @@
-//! Writes an archival record and its descendants as a finding aid in EAD 2002.
+//! Writes an archival record and its descendants as a finding aid in EAD 2002, the archives' XML format. The top record
+//! is the `archdesc` element, and each descendant is a component, `c`, inside its parent. EAD calls either a unit.
 //!
 //! It is made from entries, not from source records, so the result is alike whether the keeper gave MARC or a table.
 
@@ -30,10 +31,12 @@ fn level(entry: &Entry) -> &'static str {
     }
 }
 
-/// The elements that describe one unit, without its components.
+/// The elements that describe one unit, without its components. `did` identifies the unit, `scopecontent` is its
+/// summary, and `controlaccess` lists its subjects and places.
 fn description(entry: &Entry) -> String {
     let date = entry.date.as_ref().map(|date| {
-        // EAD's schema allows neither an open range in `normal`, nor a year before 1 or after 2999.
+        // The attribute `normal` is the date for programs to read. EAD's schema allows neither an open range in it, nor
+        // a year before 1 or after 2999.
         let is_normal = date.to.is_some_and(|to| to.year() < 3000) && date.from.year() > 0;
         let normal = if is_normal {
             format!(" normal=\"{}\"", date.span())

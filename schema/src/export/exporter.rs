@@ -13,6 +13,7 @@ use crate::formats::Charset;
 use crate::rules::Rules;
 use crate::say;
 
+/// An export in progress. The file is complete only after `finish`.
 pub struct Exporter<W: Write + Send> {
     pub(super) format: Format,
     charset: Charset,
@@ -26,6 +27,7 @@ pub struct Exporter<W: Write + Send> {
 }
 
 impl<W: Write + Send> Exporter<W> {
+    /// Writes the start of the file. The caller has to choose a `charset` that `Format::can_be_written_in` allows.
     pub fn new(
         format: Format,
         charset: Charset,
@@ -69,6 +71,7 @@ impl<W: Write + Send> Exporter<W> {
                 let feature = json::feature(outgoing.entry);
                 (format!("{comma}\n{feature}"), self.lost_marking(outgoing))
             }
+            // Only JSON Lines is left, since CSV and XLSX have a `spreadsheet`.
             _ => json::line(outgoing),
         };
         let bytes = self.charset.encode(&text).unwrap_or_else(|cause| {

@@ -1,4 +1,7 @@
 //! The file formats that Lantai writes, with the extension, media type and character sets of each.
+//!
+//! ISO 2709 is MARC's binary form, and MARCXML and MarcEdit text are its text forms. RIS is for reference managers, and
+//! GeoJSON for maps. Each line of the `coded!` list gives a variant, its code, and its Chinese and English names.
 
 use crate::formats::Charset;
 use crate::message::coded;
@@ -39,8 +42,8 @@ impl Format {
         }
     }
 
-    /// Every format can be written in UTF-8. Only ISO 2709, CSV and MarcEdit text can also be written in GB 18030,
-    /// since the other formats are UTF-8 by definition.
+    /// Every format can be written in UTF-8. Only ISO 2709, CSV and MarcEdit text can also be written in the Chinese
+    /// encoding GB 18030, since the other formats are UTF-8 by definition.
     pub fn can_be_written_in(self, charset: Charset) -> bool {
         charset == Charset::UTF8
             || (charset == Charset::GB18030

@@ -1,4 +1,8 @@
-//! Writes a MARC record in ISO 2709, and keeps the record's declaration of its character set true.
+//! Writes a MARC record in ISO 2709, the binary exchange format, and keeps the record's declaration of its character
+//! set true.
+//!
+//! A record there is a leader of 24 bytes, a directory with each field's tag, length and offset, and then the fields'
+//! data. The byte 0x1e ends the directory and each field, and 0x1d ends the record.
 //!
 //! Lengths and offsets count the bytes of the output encoding. The format has four digits for a field's length and five
 //! for a record's, so a longer record either fails or has to be [`shortened`].
@@ -32,6 +36,7 @@ pub(crate) fn encode(record: &MarcRecord, charset: Charset) -> Result<Vec<u8>, M
         }
         directory += &format!("{tag}{length:04}{start:05}");
     }
+    // `base` is where the data starts. Each 1 is a closing byte: the directory's, and then the record's.
     let base = record.leader().len() + directory.len() + 1;
     let length = base + data.len() + 1;
     if length > MAX_RECORD_BYTES {
@@ -41,7 +46,9 @@ pub(crate) fn encode(record: &MarcRecord, charset: Charset) -> Result<Vec<u8>, M
         ));
     }
     let leader = record.leader();
-    // Of the leader, the positions that describe the layout are written anew, and the others are kept.
+    // Of the leader, the positions that describe the layout are written anew, and the others are kept. `22` says that a
+    // field has two indicators, and that a subfield's mark and code take two bytes. `45` gives the digits of a length
+    // and of an offset in the directory.
     let head = format!(
         "{length:05}{}22{base:05}{}45{}{directory}\x1e",
         &leader[5..10],
@@ -63,6 +70,7 @@ pub(super) fn shortened(record: &MarcRecord, profile: Profile, charset: Charset)
         Some(field.data.to_owned())
     });
     let note = "Fields too long for ISO 2709 are left out; the MARCXML export has them. 过长的字段已略去，请改用 MARCXML 导出。";
+    // Either tag is the general note.
     let tag = if profile == Profile::Marc21 {
         "500"
     } else {
@@ -72,11 +80,11 @@ pub(super) fn shortened(record: &MarcRecord, profile: Profile, charset: Charset)
     kept
 }
 
-/// The record as it should be written in `target`, when it was read in `source`.
+/// The record as it should be written in `target`, when it was read in `source`. An unknown `source` counts as UTF-8.
 ///
-/// The record's declaration of its character set is changed only if the record is being transcoded, or if 100 $a
-/// plainly contradicts `target`. Any other declaration stays as the keeper wrote it, so that reading and writing a
-/// record in its own encoding changes no byte.
+/// The record's declaration of its character set is changed only if the record is being transcoded, or if the
+/// declaration in 100 $a plainly contradicts `target`. Any other declaration stays as the keeper wrote it, so that
+/// reading and writing a record in its own encoding changes no byte.
 pub(super) fn with_charset_declared(
     profile: Profile,
     record: &MarcRecord,
@@ -93,7 +101,8 @@ pub(super) fn with_charset_declared(
     changed.map_or(Cow::Borrowed(record), Cow::Owned)
 }
 
-/// MARC 21 declares Unicode by an `a` in leader/9. Returns `None` if the record needs no change.
+/// MARC 21 declares Unicode by an `a` in leader/9. Returns `None` if the record needs no change, as when it is all
+/// ASCII and so reads the same either way.
 fn declared_in_leader(record: &MarcRecord, is_utf8: bool) -> Option<MarcRecord> {
     let leader = record.leader();
     let code = if is_utf8 { "a" } else { " " };
@@ -106,7 +115,8 @@ fn declared_in_leader(record: &MarcRecord, is_utf8: bool) -> Option<MarcRecord> 
 }
 
 /// UNIMARC, CNMARC and GB/T 20163 declare two sets in 100 $a/26-29, where `01` is ASCII, `10` GB 2312, `50` Unicode and
-/// `91` GBK. Returns `None` if the record needs no change, or lacks those positions.
+/// `91` GBK. GB 2312 and GBK are the Chinese sets that GB 18030 extends. Returns `None` if the record needs no change,
+/// or lacks those positions.
 fn declared_in_field_100(
     record: &MarcRecord,
     is_utf8: bool,

@@ -27,8 +27,8 @@ pub(super) fn line(outgoing: Outgoing<'_>) -> (String, Option<Loss>) {
         Record::Row(row) => {
             let mut cells = Map::new();
             for cell in &row.cells {
-                // Member names must be unique, so a repeated header gets a number in brackets, as in `备注 (2)`. A
-                // remark in brackets does not change which column a header means.
+                // Member names must be unique, so a repeated header gets a number in brackets, as in `备注 (2)` for a
+                // second column of remarks. A remark in brackets does not change which column a header means.
                 let mut name = cell.header.clone();
                 let mut count = 1;
                 while cells.contains_key(&name) {
@@ -44,7 +44,7 @@ pub(super) fn line(outgoing: Outgoing<'_>) -> (String, Option<Loss>) {
     (format!("{line}\n"), loss)
 }
 
-/// A field in MARC-in-JSON.
+/// A field in MARC-in-JSON, the usual way to write MARC as JSON: an object whose only member is named for the tag.
 fn field(field: Field<'_>) -> Value {
     if let Some(data) = field.bare() {
         return json!({field.tag: data});
@@ -58,7 +58,7 @@ fn field(field: Field<'_>) -> Value {
 
 /// The entry as a GeoJSON feature. Its geometry is made of the entry's boxes, and is null if there are none.
 pub(super) fn feature(entry: &Entry) -> Value {
-    // RFC 7946 asks for a box that crosses the 180th meridian to be cut in two there.
+    // GeoJSON's standard, RFC 7946, asks for a box that crosses the 180th meridian to be cut in two there.
     let halves = entry.boxes.iter().flat_map(|found| match found.degrees() {
         [west, south, east, north] if west > east => {
             vec![[west, south, 180.0, north], [-180.0, south, east, north]]

@@ -1,4 +1,5 @@
-//! Writes a MARC record as MARCXML or as MarcEdit text.
+//! Writes a MARC record as MARCXML or as MarcEdit text, the `.mrk` format of a widely used editor, in which a field is
+//! a line such as `=200  1\$aTides`.
 //!
 //! MARCXML, like MARC-in-JSON, can hold only regular fields, with two indicators and then subfields. Real records have
 //! others, whose text is kept as well as can be and reported as a loss. MarcEdit text can hold any field.
@@ -18,7 +19,7 @@ pub fn xml_text(text: &str) -> String {
     quick_xml::escape::escape(allowed).replace('\r', "&#13;")
 }
 
-/// Whether a field has no subfields at all, or else exactly two indicators and a code for each subfield.
+/// Whether a field is regular: it has no subfields at all, or else exactly two indicators and a code for each subfield.
 pub(super) fn is_regular(field: Field<'_>) -> bool {
     field.bare().is_some()
         || (field.indicators().chars().count() == 2 && field.retaining(|_, _| true) == field.data)
@@ -34,6 +35,7 @@ pub(super) fn regular_parts(field: Field<'_>) -> ([char; 2], impl Iterator<Item 
     (indicators, stray.into_iter().chain(field.subfields()))
 }
 
+/// The report for a field that could not be written exactly.
 pub(super) fn irregular_field_loss(field: Field<'_>) -> Loss {
     let tag = field.tag;
     Loss::Part(say!(
@@ -57,7 +59,8 @@ fn leader_for_xml(leader: &str) -> String {
     leader.chars().enumerate().map(fitting).collect()
 }
 
-/// Writes a `record` element. `attributes` goes into its start tag as it is, so it must be empty or start with a space.
+/// Writes a `record` element, and reports the first field that it cannot hold exactly. `attributes` goes into its start
+/// tag as it is, so it must be empty or start with a space.
 pub fn marcxml_record(record: &MarcRecord, attributes: &str) -> (String, Option<Loss>) {
     let leader = xml_text(&leader_for_xml(record.leader()));
     let mut xml = format!("<record{attributes}>\n  <leader>{leader}</leader>\n");
@@ -68,8 +71,8 @@ pub fn marcxml_record(record: &MarcRecord, attributes: &str) -> (String, Option<
                 let data = xml_text(data);
                 xml += &format!("  <controlfield tag=\"{tag}\">{data}</controlfield>\n");
             }
-            // The schema allows control fields only for 00x. Any other field without subfields, such as the 020 in GB/T
-            // 20163's own example, gets an `$a`.
+            // The schema allows control fields only for 00x. Any other field without subfields, such as the reference
+            // code (020) in the archival standard's own example, gets an `$a`.
             Some(data) => push_datafield(&mut xml, &tag, [' ', ' '], [('a', data)]),
             None => {
                 let (indicators, subfields) = regular_parts(field);
@@ -115,6 +118,7 @@ pub fn mrk_lines(record: &MarcRecord) -> Vec<String> {
             match c {
                 ' ' if at < coded_length => line.push('\\'),
                 SUBFIELD_MARK if !is_control => line.push('$'),
+                // The format's own special characters are written by name.
                 '$' => line.push_str("{dollar}"),
                 '\\' => line.push_str("{bsol}"),
                 '{' => line.push_str("{lcub}"),

@@ -17,12 +17,13 @@ pub struct Outgoing<'a> {
     pub record: &'a Record,
     /// What the record means: its title, creators, date and so on.
     pub entry: &'a Entry,
-    /// The character set that the record was read in, if it came from an ISO 2709 file.
+    /// The character set that the record was read in, if it came from a binary MARC (ISO 2709) file.
     pub charset: Option<Charset>,
 }
 
 impl<'a> Outgoing<'a> {
-    /// The record in MARC, made ready to be written in `charset`. A row is converted to GB/T 20163 or CNMARC.
+    /// The record in MARC, made ready to be written in `charset`. A row is converted to archival MARC (GB/T 20163) or
+    /// to the libraries' CNMARC.
     pub fn marc(self, charset: Charset, rules: &Rules) -> Cow<'a, MarcRecord> {
         match self.record {
             Record::Marc(profile, marc) => {
@@ -30,6 +31,7 @@ impl<'a> Outgoing<'a> {
             }
             Record::Row(row) => {
                 let marc = row_to_marc::convert(self.record, row, self.entry, rules);
+                // Both formats declare their character set in the same way, so one profile serves for both.
                 let marc = iso2709::with_charset_declared(Profile::Cnmarc, &marc, None, charset);
                 Cow::Owned(marc.into_owned())
             }

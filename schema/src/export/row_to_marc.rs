@@ -1,7 +1,9 @@
-//! Converts a table's row to MARC: GB/T 20163 for an archival record, and CNMARC for any other.
+//! Converts a table's row to MARC: GB/T 20163 for an archival record, and the libraries' CNMARC for any other. The two
+//! share most tags. A field is added by its tag, its two indicators, and its subfields as pairs of a code and a value.
 //!
 //! The fields are made from the row's entry, in which dates, names and numbers have already been parsed. Any cell whose
-//! meaning those fields do not carry becomes a note, such as `300 $a盒号：7`, so that nothing is lost.
+//! meaning those fields do not carry becomes a note, such as `300 $a盒号：7` ("box number: 7"). `has_field` decides
+//! which cells those are.
 
 use crate::codes::CodeTable;
 use crate::description::Change;
@@ -60,6 +62,7 @@ impl Fields {
 pub(super) fn convert(record: &Record, row: &Row, entry: &Entry, rules: &Rules) -> MarcRecord {
     let today = jiff::Timestamp::now().strftime("%Y%m%d").to_string();
     let mut fields = Fields(MarcRecord::new(""));
+    // 001 is the id, and 100 is coded data about the whole record.
     fields.0.push("001", &entry.id);
     let general = general_data(record, row, entry, &today, rules);
     fields.add_each("100", BLANK, [general]);
@@ -91,6 +94,7 @@ fn add_languages_and_regions(row: &Row, entry: &Entry, fields: &mut Fields) {
     let guessed = if is_chinese { "chi" } else { "und" };
     let stated = entry.languages.iter().map(String::as_str);
     let languages = stated.chain(entry.languages.is_empty().then_some(guessed));
+    // The indicator 0 says that the work is in its original language.
     fields.add("101", "0 ", languages.map(|code| ('a', code)));
     // A code of six digits is a Chinese administrative division, and any other is a country.
     let regions = entry.regions.iter().filter_map(|code| {
@@ -108,8 +112,10 @@ fn add_description(entry: &Entry, fields: &mut Fields) {
     let credited = entry.creators.iter().map(|name| entry.credited(name));
     let creators = credited.collect::<Vec<_>>().join("；");
     let title = [('a', &*entry.title), ('e', subtitle), ('f', &creators)];
+    // The indicator 1, here and in 517, says that the title is significant enough to be looked up by.
     fields.add("200", "1 ", title);
     let written = |date| date_text(date, is_archive);
+    // MARC writes 9999 for the end of an open range.
     let date = entry.date.as_ref().map(|date| match date.to {
         Some(to) if to == date.from => written(to),
         Some(to) => format!("{}-{}", written(date.from), written(to)),
@@ -128,15 +134,17 @@ fn add_description(entry: &Entry, fields: &mut Fields) {
 
 /// Adds the subjects (606), and each creator as a person (701) or a corporate body (711).
 fn add_headings(entry: &Entry, fields: &mut Fields) {
+    // The last characters of the names of offices, such as bureau, department, ministry, committee and institute.
     const OFFICE_ENDINGS: &str = "局厅部委办处科院府馆会所";
     for heading in &entry.subjects {
-        // `地质--中国` becomes `$a地质$x中国`.
+        // `地质--中国` ("Geology--China") becomes `$a地质$x中国`.
         let codes = ['a'].into_iter().chain(std::iter::repeat('x'));
         fields.add("606", "0 ", codes.zip(heading.split("--")));
     }
     for name in &entry.creators {
         // A table does not say whether a creator is a person. Most Chinese personal names have two or three characters,
-        // and the names of most offices have more.
+        // and the names of most offices have more. The indicators say that the name is in its natural order, and in 711
+        // also that the body is not a meeting.
         if name.chars().count() <= 3 && !name.ends_with(|c| OFFICE_ENDINGS.contains(c)) {
             fields.add_each("701", " 0", [name]);
         } else {
@@ -148,6 +156,7 @@ fn add_headings(entry: &Entry, fields: &mut Fields) {
 /// Adds the web addresses (856) and the holdings (905).
 fn add_locations(entry: &Entry, fields: &mut Fields) {
     for url in &entry.urls {
+        // The indicator 4 means HTTP.
         fields.add("856", "4 ", [('u', url.as_str())]);
     }
     // GB/T 20163 has the storage location in $v, and CNMARC has the call number in $f.
@@ -159,8 +168,9 @@ fn add_locations(entry: &Entry, fields: &mut Fields) {
     }
 }
 
-/// The ISO 3166 code for a row's region. DD 2019-13 has its own codes for some countries, and ISO 3166 gives those
-/// codes to other countries. So such a code is translated by the country's name, or dropped if the name is not found.
+/// The ISO 3166 code for a row's region. The geoscience standard DD 2019-13 has its own codes for some countries, and
+/// ISO 3166 gives those codes to other countries. So such a code is translated by the country's name, or dropped if the
+/// name is not found.
 fn iso_region<'a>(code: &'a str, row: &Row) -> Option<&'a str> {
     let iso_countries = CodeTable::named("country")?;
     let dd_name = CodeTable::named("dd-country").and_then(|table| table.label(code));
@@ -205,7 +215,7 @@ fn leader(row: &Row, entry: &Entry) -> String {
     };
     // Leader/6-9: the type of record (`a` text, `e` map), its level (`c` fonds, `s` series or serial, `f` file, `m`
     // item or monograph, `a` part), its rank in a hierarchy (`0` none, `1` top, `2` lower), and `a` for archival
-    // control.
+    // control. What follows these codes is the same for every record, and mostly describes the layout of ISO 2709.
     let codes = match (entry.kind, entry.level) {
         (_, Some(Level::Fonds)) => "ac1a",
         (_, Some(Level::Series)) => "as2a",
@@ -221,7 +231,7 @@ fn leader(row: &Row, entry: &Entry) -> String {
 }
 
 /// Writes a date as `19550800`, with zeros for an unknown month or day. Unless `is_padded`, a year alone is written as
-/// `1955`.
+/// `1955`. Otherwise a year before the Common Era is written in words: 公元前221年 is 221 BCE.
 fn date_text(date: PartialDate, is_padded: bool) -> String {
     match (date.month(), date.day()) {
         (None, _) if !is_padded => date.to_string(),
@@ -235,14 +245,15 @@ fn date_text(date: PartialDate, is_padded: bool) -> String {
     }
 }
 
-/// The 36 characters of 100 $a, the general processing data.
+/// The 36 characters of 100 $a, the general processing data: the day on which the record was made, the work's dates,
+/// its secrecy, its retention period, and how the record is written.
 fn general_data(record: &Record, row: &Row, entry: &Entry, today: &str, rules: &Rules) -> String {
     let code_for = |text: &str, words: &[(&str, char)]| {
         let found = words.iter().find(|(word, _)| text.contains(word));
         found.map(|&(_, code)| code)
     };
-    // A closed row gets a secrecy code even if it is not archival, so that it stays closed when it is read back. `2` is
-    // restricted, and `1` public.
+    // A closed row gets a secrecy code even if it is not archival, so that it stays closed when it is read back. The
+    // grades are top secret (`5`), secret (`4`) and confidential (`3`). `2` is restricted, and `1` public.
     let grades = [("绝密", '5'), ("机密", '4'), ("秘密", '3')];
     let secrecy = match record.restriction(rules) {
         Some(marking) => code_for(&marking, &grades).unwrap_or('2'),
@@ -298,10 +309,13 @@ fn add_numbers(entry: &Entry, fields: &mut Fields) {
         }
     }
     if entry.kind == Kind::Thesis {
+        // The note says "thesis".
         fields.add_each("328", BLANK, ["学位论文"]);
     }
     for class in &entry.classes {
         let (tag, code) = match class.scheme() {
+            // 690 is the Chinese Library Classification, and 692 that of the Chinese Academy of Sciences. 694 is the
+            // Chinese Archives Classification, with a subfield for each period's table.
             Scheme::Clc => ("690", 'a'),
             Scheme::Cas => ("692", 'a'),
             Scheme::Cac => ("694", 'a'),
@@ -349,7 +363,8 @@ fn add_archival_fields(entry: &Entry, fields: &mut Fields) {
     fields.add_each("119", BLANK, [format!("|||||||||{period}|||")]);
     if let Some(parent) = &entry.parent {
         // The tag says whether the parent is a fonds (461), a series (462) or a file (463). The parent is taken to be
-        // one level up, unless its id is the first part of the code, which is the number of the fonds.
+        // one level up, unless its id is the first part of the code, which is the number of the fonds. A part of an
+        // item gets 463 too. `$1` embeds the parent's id field, 001.
         let is_under_fonds = code.split('-').next() == Some(parent) && code.contains('-');
         let tag = match entry.level {
             _ if is_under_fonds => "461",
@@ -361,8 +376,8 @@ fn add_archival_fields(entry: &Entry, fields: &mut Fields) {
     }
 }
 
-/// Adds a field 123 for each bounding box. The scales go in the first of them, or in a field of their own if there is
-/// no box.
+/// Adds a field 123 (scale and coordinates) for each bounding box. The scales go in the first of them, or in a field of
+/// their own if there is no box.
 fn add_scales_and_boxes(entry: &Entry, fields: &mut Fields) {
     let mut scales: Vec<String> = entry.scales.iter().map(ToString::to_string).collect();
     let mut add_field = |sides: &[(char, String)]| {

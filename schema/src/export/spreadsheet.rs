@@ -21,9 +21,10 @@ use crate::values::IdentifierKind;
 /// Excel's limit for a cell, in UTF-16 code units.
 const MAX_CELL_LENGTH: usize = 32_767;
 const MAX_SHEET_ROWS: u32 = 1_048_576;
-/// What ends a cell that had to be cut.
+/// What ends a cell that had to be cut. The Chinese says the same as the English.
 const CUT_MARK: &str = "… [cut 已截断]";
 
+/// The state of a CSV or XLSX export between one record and the next.
 pub(super) struct Spreadsheet {
     audience: Audience,
     /// `None` if the format is CSV.
@@ -125,6 +126,7 @@ fn headers_and_cells(
     let mut columns = entry_columns(outgoing.entry);
     if let (Record::Marc(_, marc), Audience::Keeper) = (outgoing.record, audience) {
         // The marking keeps a closed record closed when the row is read back. The MARC text keeps what has no column.
+        // Its header, `MARC`, is read back as a private column, since the text includes the record's private fields.
         let marking = outgoing.record.restriction(rules).unwrap_or_default();
         columns.push((column::SECRECY, marking));
         columns.push((column::MARC_ALIAS, mrk_lines(marc).join("\n")));

@@ -20,6 +20,7 @@ pub fn write_whole<T, E: From<Message>>(
         .parent()
         .filter(|folder| !folder.as_os_str().is_empty())
         .unwrap_or(Path::new("."));
+    // A file made in this way gets the usual permissions. One that `tempfile` makes is readable only by its owner.
     let mut draft: NamedTempFile = tempfile::Builder::new()
         .make_in(folder, |draft| std::fs::File::create_new(draft))
         .map_err(at_path)?;

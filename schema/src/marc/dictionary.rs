@@ -21,7 +21,7 @@ pub enum Need {
 }
 
 impl Need {
-    /// Parses the `need` column of a data file.
+    /// Parses the `need` column of a data file, which has `M`, `W` or nothing.
     pub fn from_mark(mark: &str) -> Self {
         match mark {
             "M" => Need::Mandatory,
@@ -46,12 +46,13 @@ pub struct Definition {
 }
 
 impl Definition {
+    /// The table that lists the value's codes with their names, if there is one.
     pub fn table(&self) -> Option<&'static CodeTable> {
         CodeTable::named(self.codes)
     }
 
     /// Cuts a value into codes as long as those of its code table, since some positions hold several side by side.
-    /// Blanks and the fill character `|` are left out.
+    /// Blanks and the fill character `|`, which means "not coded", are left out.
     pub fn codes_in(&self, value: &str) -> Vec<String> {
         let first = self.table().and_then(|table| table.codes().first());
         let characters: Vec<char> = value.chars().collect();
@@ -102,6 +103,7 @@ static MARC21: LazyLock<Dictionary> =
     LazyLock::new(|| Dictionary::parse(include_str!("../../data/marc/marc21.tsv")));
 
 impl Dictionary {
+    /// The dictionary of a MARC profile. CNMARC shares that of UNIMARC.
     pub fn of(profile: Profile) -> &'static Dictionary {
         match profile {
             Profile::Archives => &ARCHIVES,
@@ -110,6 +112,8 @@ impl Dictionary {
         }
     }
 
+    /// Parses a table with one definition in each row. A field's row must come before the rows of its parts. A value is
+    /// repeatable unless its row says `N`.
     fn parse(text: &'static str) -> Self {
         let mut dictionary = Dictionary::default();
         for [path, zh, en, need, repeat, length, codes] in data_rows(text) {
@@ -130,8 +134,9 @@ impl Dictionary {
         dictionary
     }
 
-    /// Stores a definition under a path such as `200`, `200/i1`, `200$a`, `LDR/5` or `100$a/9-12`. Returns `None` if
-    /// the path is malformed, or if its field or subfield has not been defined yet.
+    /// Stores a definition under a path such as `200`, `200/i1`, `200$a`, `LDR/5` or `100$a/9-12`. These are a field,
+    /// its first indicator, a subfield, a position of the leader, and a range of positions that includes both ends.
+    /// Returns `None` if the path is malformed, or if its field or subfield has not been defined yet.
     fn insert(&mut self, path: &'static str, definition: Definition) -> Option<()> {
         let (tag, rest) = path.split_at_checked(3)?;
         if rest.is_empty() {

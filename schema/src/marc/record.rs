@@ -1,13 +1,16 @@
 //! A MARC record of any family, exactly as its keeper wrote it.
 //!
-//! A record is a leader of 24 characters and a list of fields, each with a tag of three characters. A control field
-//! holds plain data. A data field holds two indicators and then subfields, each of which is a mark, a code of one
-//! character, and a value. A [`Field`] is a view into the record, and finds its subfields only when asked.
+//! A record is a leader, which is 24 characters of codes about the whole record, and a list of fields, each with a tag
+//! of three characters. A control field holds plain data. A data field holds two indicators, which are one-character
+//! codes that qualify the field, and then subfields, each of which is a mark, a code of one character, and a value. So
+//! `200 1#$aTides` has the tag 200, the indicators `1` and a blank, and the subfield `a`. A [`Field`] is a view into
+//! the record, and finds its subfields only when asked.
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 /// The character that starts a subfield. Documentation prints it as `$`.
 pub const SUBFIELD_MARK: char = '\x1f';
+/// The character that ends a field in ISO 2709, MARC's binary file format. There, 0x1d ends a record.
 const FIELD_END: char = '\x1e';
 const LEADER_LENGTH: usize = 24;
 const TAG_LENGTH: usize = 3;
@@ -27,6 +30,7 @@ pub struct MarcRecord {
 }
 
 impl MarcRecord {
+    /// A record with no fields yet. The leader is cut or padded to its 24 characters.
     pub fn new(leader: &str) -> Self {
         Self::with_capacity(leader, 0, 0)
     }
@@ -163,6 +167,7 @@ fn push_ascii(text: &mut String, source: &str, length: usize) {
     );
 }
 
+/// Only the text is stored. The ends of the fields are found again when it is loaded.
 impl Serialize for MarcRecord {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         serializer.serialize_str(&self.text)
@@ -262,7 +267,8 @@ impl<'a> Field<'a> {
             .map(|(_, value)| value)
     }
 
-    /// The fixed-length data in `$a`, or the whole field if an export has lost its subfield marks.
+    /// The coded data in `$a`, in which each position has its own meaning, or the whole field if an export has lost its
+    /// subfield marks.
     pub fn coded_data(self) -> &'a str {
         self.first('a').or(self.bare()).unwrap_or_default()
     }
@@ -295,7 +301,8 @@ impl<'a> Field<'a> {
 
 #[cfg(test)]
 impl MarcRecord {
-    /// A record from leader/5-9 and fields written as the standard prints them: `200 1#$aTitle`.
+    /// A record for tests, from leader/5-9 and fields written as the standard prints them: `200 1#$aTitle`, where `#`
+    /// is a blank.
     pub(crate) fn example(codes: &str, fields: &[&str]) -> Self {
         let mut record = MarcRecord::new(&format!("00000{codes}2200000   450 "));
         for field in fields {
