@@ -1,8 +1,9 @@
 //! Carries out the gate's decision on each record of a batch, and collects the results.
 //!
 //! A public record is kept without its private fields. Of a withheld record only hashes are kept, so its text never
-//! reaches even a temporary file. Holdings, institutions, deletions and the rows of lists of codes each have their own
-//! treatment here. `first_pass` appends the results to the ledger.
+//! reaches even a temporary file. Holdings, institutions and deletions each have their own treatment here. So have the
+//! rows of a *list of codes*, a table that only gives markings to records that are described elsewhere. `first_pass`
+//! appends the results to the ledger.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -33,10 +34,13 @@ pub(super) struct Totals {
     pub rejected: u64,
     /// How many records were withheld for each marking. The other reasons are counted later, from the ledger.
     pub reasons: BTreeMap<Reason, u64>,
+    /// The names of the institutions that have holdings, by their codes.
     pub institutions: Institutions,
 }
 
 impl Totals {
+    /// Adds one batch's totals. A column of free text may give each row another marking, so only a limited number of
+    /// markings are counted separately.
     pub fn add(&mut self, more: Totals) {
         /// Once this many reasons are listed, further markings are counted together as [`Reason::OtherMarkings`].
         const MAX_MARKINGS: usize = 100;
@@ -79,7 +83,8 @@ struct JudgedRecord {
     record: Record,
     outline: Outline,
     source_position: SourcePosition,
-    /// The hash of the record's content, taken before its private parts were removed.
+    /// The hash of the record's content, taken before its private parts were removed, so that rows which differ only in
+    /// a private cell can still be told apart.
     content: u32,
     decision: Decision,
 }
@@ -117,6 +122,7 @@ impl AdmittedBatch {
         self.report(position, id, finding);
     }
 
+    /// Notes a record that its own markings withhold. This is done now, because the ledger keeps no text of a marking.
     fn count_marking(&mut self, judged: &JudgedRecord) {
         let reason = judged.reason();
         self.withheld
@@ -158,6 +164,7 @@ impl AdmittedBatch {
             Some(attachment) => self.add_attachment(judged, attachment, gate)?,
             None => self.add_catalogue_record(judged, gate)?,
         }
+        // The key holds the number of the next candidate, which would be another record's if this one was rejected.
         if self.additions.candidates.len() > count {
             self.additions.duplicate_keys.extend(duplicate_key);
         }
@@ -230,6 +237,7 @@ impl AdmittedBatch {
             return Ok(());
         }
         let mut identity = judged.identity();
+        // Without a title to compare, the code decides which records count as copies of this row.
         identity.title = Key::NONE;
         let keys = RecordKeys {
             // The row needs an id of its own, since the record that it names already uses the code as its id.
@@ -240,6 +248,7 @@ impl AdmittedBatch {
         if closure.is_some() {
             self.count_marking(judged);
         }
+        // A row that opens is stored as hashes too. Its closure is only a placeholder, since it is never written.
         let stored_closure = closure.unwrap_or(Closure::on(ClosureKind::DERIVED));
         let withheld = Withheld::new(keys, identity, stored_closure);
         let candidate = self
@@ -292,6 +301,7 @@ impl AdmittedBatch {
         Ok(())
     }
 
+    /// Adds the hashes of a record that the gate has withheld.
     fn add_withheld(&mut self, judged: &JudgedRecord, closure: Closure) -> Result<()> {
         let outline = &judged.outline;
         let withheld = Withheld::new(RecordKeys::of(outline), judged.identity(), closure);
@@ -326,6 +336,7 @@ impl AdmittedBatch {
         Ok(())
     }
 
+    /// Adds a record that the gate has let through, with its text. Later steps may still withhold it.
     fn add_public(&mut self, judged: JudgedRecord, is_for_staff: bool) -> Result<()> {
         let JudgedRecord {
             record,

@@ -1,4 +1,5 @@
-//! The rows of the ledger. They have a fixed size, so that they can be sorted and searched in a mapped file.
+//! The rows of the ledger, the temporary tables on which a build works. They have a fixed size, so that they can be
+//! sorted and searched in a mapped file.
 //!
 //! The main row is the [`Candidate`]: something that may become a document of the index. Rows refer to a candidate by
 //! its *number*, which is its index in the ledger. Three fields say what is to become of a candidate, and why:
@@ -51,11 +52,12 @@ plain_enum! {
         SUPERSEDED = 5,
         /// A duplicate that has been merged into another record.
         MERGED = 6,
-        /// A closure from the index that has ended, because a public version of its record has come.
+        /// A closure from the index that has ended, because this run has a copy of its record that reopens it.
         REOPENED = 7,
         /// The candidate has no further use: it was there only to close or reopen others, or it deletes nothing.
         FORGOTTEN = 8,
-        /// A row of a list of codes that marks its record open. It can end an earlier closure, and is not written.
+        /// A row that marks a record open, in a list that has only codes and markings. It can end an earlier closure,
+        /// and is not written.
         OPENING = 9,
         /// The hashes by which a finding aid's components are recognised in later runs.
         FINDING_AID = 10,
@@ -97,8 +99,11 @@ plain_enum! {
     Purpose {
         /// The target is the record of which the candidate is a holding.
         HELD = 0,
+        /// The target is above the candidate in the tree.
         PARENT = 1,
+        /// The target is below the candidate in the tree.
         CHILD = 2,
+        /// The target is related outside the tree, as a journal is to its article.
         LINKED = 3,
     }
 }
@@ -133,13 +138,17 @@ pub(super) struct Candidate {
     pub id: Key,
     /// The key of its title, including its level.
     pub title: Key,
+    /// Hashes of its id, title, codes and particulars, by which its versions and copies are recognised.
     pub identity: Identity,
     /// Meaningful only if the candidate is withheld.
     pub closure: Closure,
+    /// Its markings that speak for publishing it. One that an earlier closure has not seen can reopen the record.
     pub open_marks: OpenMarks,
     /// When its newest clearance was given, which is also that clearance's id; 0 if it has none.
     pub cleared_at: u64,
+    /// When the record last changed and first appeared in the index, as far as an earlier generation tells.
     pub datestamp: Datestamp,
+    /// The length of its entry in the spool, in bytes.
     pub spool_length: u32,
     /// A hash of its entry in the spool, less the source position.
     pub content: u32,
@@ -160,12 +169,14 @@ pub(super) struct Candidate {
     pub depth: u8,
     /// The number of its ancestors, plus one; 0 until that is known.
     pub height: u8,
-    /// Whether the record says that it changes or deletes an earlier one, as by the status `c` or 修改.
+    /// Whether the record says that it changes or deletes an earlier one, as by MARC's status `c` (corrected), or by
+    /// 修改 ("amended") in a status column.
     pub is_correction: Flag,
     /// Whether its level is only a list's default, which should not keep the record from having children.
     pub level_is_assumed: Flag,
-    /// Whether it has a level and a code, so that its parent can be sought by the code.
+    /// Whether it has an archival level and a code, so that its parent can be sought by the code.
     pub has_code: Flag,
+    /// Whether its verdict is open. Such a record stays public under a closed parent.
     pub is_marked_open: Flag,
     /// Whether it is withheld because of a marking that is not understood.
     pub is_doubtful: Flag,
@@ -179,6 +190,7 @@ pub(super) struct Candidate {
     pub is_unmarked_archive: Flag,
     /// Whether it is a row of a list of codes, which only names a record and is not one itself.
     pub is_listed_code: Flag,
+    /// Fills the row to a multiple of 8 bytes, since a `Pod` type may have no implicit padding.
     pub padding: [u8; 1],
 }
 
@@ -210,8 +222,9 @@ impl Candidate {
 
     /// Whether this withheld candidate withholds the records below it.
     ///
-    /// In a rebuild, a closure from the last index does so only if it is of a lasting kind. The others followed from
-    /// something else, such as a closed parent, and the rebuild works them out anew.
+    /// In a rebuild, a closure from the last index does so only if it is of a *lasting* kind, one that holds even when
+    /// the files no longer give its reason. The others followed from something else, such as a closed parent, and the
+    /// rebuild works them out anew.
     pub fn closes_descendants(&self, is_update: bool) -> bool {
         let kind = self.closure.kind;
         !self.is_only_uncleared()
@@ -236,15 +249,16 @@ impl Candidate {
 
     /// Makes the closure remember the marks of a copy that only deny secrecy, so that they cannot reopen the record.
     ///
-    /// One list may close a record while another says 密级 = 无. If the first list later goes missing, the second must
-    /// not reopen the record with the mark that it has had all along. An outright mark of opening still reopens it.
+    /// One list may close a record while another says 密级 = 无 ("secrecy level: none"). If the first list later goes
+    /// missing, the second must not reopen the record with the mark that it has had all along. An outright mark of
+    /// opening still reopens it.
     pub fn rule_out_not_secret_marks(&mut self, marks_of_copy: OpenMarks) {
         if self.closure.kind.lasts() {
             self.closure.open_marks.add(marks_of_copy.only_not_secret());
         }
     }
 
-    /// Appends the candidate's suffix to its id, if it has one.
+    /// Appends the candidate's suffix, if it has one, to the id that its keeper gave it: `A1` may become `A1~2`.
     pub fn suffixed(&self, id: String) -> String {
         if self.suffix > 0 {
             format!("{id}~{}", self.suffix)
@@ -290,6 +304,7 @@ pub(super) struct Reference {
     /// resolved, and stays so if none is found.
     pub target: u32,
     pub purpose: Purpose,
+    /// Fills the row to a multiple of 8 bytes, since a `Pod` type may have no implicit padding.
     pub padding: [u8; 7],
 }
 
@@ -298,6 +313,7 @@ pub(super) struct Reference {
 #[repr(C)]
 pub(super) struct Edge {
     pub owner: u32,
+    /// The number of the child or the duplicate, or the index of the reference in the ledger's references.
     pub number: u32,
 }
 

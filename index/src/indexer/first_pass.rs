@@ -33,6 +33,8 @@ impl Gate<'_> {
         reporter: &Reporter<'_>,
         each_checked: EachChecked<'_>,
     ) -> Result<Totals> {
+        // Batches are processed a group at a time. The channel holds one more group, so the reader can work ahead of
+        // the other threads but cannot fill the memory.
         let group_size = 4 * rayon::current_num_threads();
         let total = sources.iter().map(Source::size).sum();
         let (sender, batches) = mpsc::sync_channel(group_size);
@@ -71,7 +73,8 @@ impl Gate<'_> {
         })
     }
 
-    /// Processes one batch, on any thread.
+    /// Processes one batch, on any thread. A finding aid comes as one batch, so its components can be matched here with
+    /// those that the index knows.
     fn admit_batch(self, file_number: u32, batch: Batch) -> Result<AdmittedBatch> {
         let mut admitted = AdmittedBatch {
             file: batch.file.clone(),
@@ -89,6 +92,7 @@ impl Gate<'_> {
             admitted.additions.add_finding_aid(kept)?;
         }
         let mut positions = positions.into_iter();
+        // A component's *lineage* is the titles above it. They are part of the digest by which a clearance knows it.
         let lineages = lineages(finding_aid.as_deref(), &items);
         for ((position, item), lineage) in items.into_iter().zip(lineages) {
             let position_in_finding_aid = positions.next().flatten();

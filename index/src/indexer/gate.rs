@@ -18,11 +18,13 @@ use crate::withheld::{Closure, ClosureKind, OpenMarks};
 #[derive(Clone, Copy)]
 pub(super) struct Gate<'a> {
     pub options: &'a ReadOptions,
+    /// The keeper's clearances, ready for looking records up.
     pub cleared: &'a ClearedRows,
     /// The generation that knows which ids the components of finding aids have had so far.
     pub predecessor: Option<&'a dyn Documents>,
     /// True for a staff index and for a check, which take closed records like any others.
     pub withholds_nothing: bool,
+    /// Whether to make for each record the key by which its duplicates are found.
     pub seeks_duplicates: bool,
     /// Whether the run only checks each record against its standard. Private parts are then kept, since nothing is
     /// indexed.
@@ -44,8 +46,9 @@ pub(super) struct Decision {
 }
 
 impl Gate<'_> {
-    /// `file_marking` is a marking in the name of the record's file or folder. `doubts` are those that the shape of its
-    /// table raises, such as a blank in a column of marks of opening.
+    /// Judges one record. `grant` is what the clearances say about it. `file_marking` is a marking in the name of the
+    /// record's file or folder. `doubts` are those that the shape of its table raises, such as a blank in a column
+    /// whose other cells say "open".
     pub fn decide(
         self,
         record: &Record,
@@ -64,6 +67,8 @@ impl Gate<'_> {
             if has_keepers_word { &[] } else { doubts },
         );
         grant.overrule(&mut access);
+        // The strongest reason is the one that is stored, since it decides what it takes to reopen the record. A row is
+        // *passed over* if the keeper has cleared rows by a value that it does not have.
         let kind = if self.withholds_nothing {
             None
         } else if access.verdict().withholds() {

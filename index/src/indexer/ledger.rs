@@ -3,6 +3,9 @@
 //! The steps between reading and writing all work on the ledger. Its tables hold hashes and numbers in mapped temporary
 //! files, and the records' text waits in the spool, so memory use does not grow with the catalogue. Threads prepare
 //! rows as [`Additions`], which are appended in order and become visible after [`Ledger::flush`].
+//!
+//! A *candidate* is the row for anything that may become a document of the index, and its *number* is its index in the
+//! table. The row types are in `candidate`.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -39,7 +42,8 @@ use crate::withheld::{Closure, ClosureKind, Withheld};
 /// Where many candidates are added, they are appended this many at a time, so that few are held in memory.
 pub(super) const CHUNK: usize = 1024;
 
-/// The candidate for a document, as far as the document itself describes it.
+/// The candidate for a document, as far as the document itself describes it. `linkage` has the hashes by which the
+/// document is found and by which it refers to others.
 fn new_candidate(stored: &Stored, linkage: &Linkage, outline: Option<&Outline>) -> Candidate {
     let mut candidate = Candidate {
         id: linkage.keys.id,
@@ -98,11 +102,13 @@ fn new_reference(keys: &ReferenceKeys, from: u32) -> Reference {
 /// appended.
 #[derive(Default)]
 pub(super) struct Additions {
+    /// The candidates' encoded entries for the spool, one after another.
     spooled: Vec<u8>,
     pub candidates: Vec<Candidate>,
     targets: Vec<LinkTarget>,
     references: Vec<Reference>,
     pub duplicate_keys: Vec<DuplicateKey>,
+    /// Pairs of a candidate and a closed record, where the keeper has said that the candidate is not a copy of it.
     pub no_copies: Vec<(u32, Key)>,
 }
 
@@ -147,6 +153,7 @@ impl Additions {
         Ok(&mut self.candidates[number as usize])
     }
 
+    /// Adds a withheld record, of which there are only hashes and no references.
     pub fn add_withheld(
         &mut self,
         withheld: Withheld,
@@ -159,6 +166,7 @@ impl Additions {
         self.add(&Stored::Withheld(withheld), source_position, &linkage, None)
     }
 
+    /// Adds the list of a finding aid's components, by which they keep their ids in later runs.
     pub fn add_finding_aid(&mut self, aid: FindingAid) -> Result<&mut Candidate> {
         let linkage = Linkage {
             keys: aid.keys(),
@@ -182,6 +190,7 @@ impl Additions {
     }
 }
 
+/// The tables of one run. Each `Scratch` is an array in a temporary file.
 pub(super) struct Ledger {
     /// The folder of its temporary files.
     pub folder: PathBuf,
@@ -199,10 +208,12 @@ pub(super) struct Ledger {
     pub incoming: Scratch<Edge>,
     /// Sorted: for each candidate, the duplicates that are merged into it.
     pub duplicates: Scratch<Edge>,
+    /// The hashes by which duplicates are found. It is empty unless the run looks for duplicates.
     pub duplicate_keys: Scratch<DuplicateKey>,
     /// For a new candidate, the duplicates that were merged into the version that it replaces.
     pub inherited: FxHashMap<u32, Vec<Merged>>,
-    /// The closed records that have withheld a copy, each named by [`Identity::unversioned`].
+    /// The closed records that have withheld a copy, each named by [`Identity::unversioned`], a hash that leaves out
+    /// the date of change. A dry run returns them, so that the keeper can say that rows are not their copies.
     pub copied: FxHashSet<Key>,
     /// Pairs of a candidate and a closed record, where the keeper has said that the candidate is not a copy of that
     /// record.
@@ -234,6 +245,7 @@ impl Ledger {
         let first_reference = self.references.appended();
         let rows = (first_candidate + additions.candidates.len())
             .max(first_reference + additions.references.len());
+        // Rows are numbered with a `u32`, whose two highest values are reserved.
         if rows >= WITHHELD_TARGET as usize {
             return Err(self.error(say!(
                 "记录数超过一个索引的容量",
@@ -288,7 +300,8 @@ impl Ledger {
         self.candidates.iter().filter(move |row| row.state == state)
     }
 
-    /// The keys by which the candidates can be found, and the keys that they refer to.
+    /// The keys by which the candidates can be found, and the keys that they refer to. An update announces them to the
+    /// index, so that a cluster can fetch their documents together.
     pub fn keys(&self) -> impl Iterator<Item = Key> {
         let ids = self
             .candidates
@@ -302,6 +315,7 @@ impl Ledger {
             .chain(references)
     }
 
+    /// A candidate's references. They run from its first up to the first of the next candidate.
     pub fn references_of(&self, number: u32) -> &[Reference] {
         let next = self.candidates.get(number as usize + 1);
         let end = next.map_or(self.references.len(), |next| next.first_reference as usize);
@@ -326,6 +340,7 @@ impl Ledger {
                 "a public record is taken for a closed one"
             )));
         };
+        // Later steps may have changed the id and the closure on the ledger, but not in the spool.
         withheld.keys.id = self.candidate(number).id;
         withheld.closure = self.candidate(number).closure;
         Ok(withheld)
@@ -345,6 +360,7 @@ impl Ledger {
             stored,
             source_position,
         } = self.spool.read(candidate)?;
+        // Whatever a withdrawal reaches counts as withdrawn, so that it passes the withdrawal on with its full force.
         candidate.withheld_by = if closed.withheld_by == WithheldBy::WITHDRAWAL {
             WithheldBy::WITHDRAWAL
         } else {

@@ -22,7 +22,8 @@
 //! memory use does not grow with the size of the catalogue.
 //!
 //! An update takes the same steps on a smaller ledger, which holds the new records and the indexed ones that they
-//! affect (`revision`, `impact`). The rules about what is withheld are set out in `docs/access.md`.
+//! affect (`revision`, `impact`). A rebuild first examines the generation that it replaces (`predecessor`), and stops
+//! if it would lose too much (`refusals`). The rules about what is withheld are set out in `docs/access.md`.
 
 mod admitted;
 mod assembly;

@@ -31,7 +31,7 @@ pub enum Reason {
 
 impl Reason {
     /// The reason for a withheld candidate. None if the reason is the record's own marking, whose text the ledger does
-    /// not have. `files` are the names of the ledger's files.
+    /// not have. The first pass has counted those already. `files` are the names of the ledger's files.
     pub(super) fn of(candidate: &Candidate, files: &[Arc<str>]) -> Option<Self> {
         match candidate.withheld_by {
             WithheldBy::GATE if candidate.awaits_clearance() => files

@@ -33,6 +33,7 @@ use crate::generations::{Documents, DocumentsToPurge, Draft, Manifest, Start, St
 use crate::location::Location;
 use crate::settings::Settings;
 
+/// The choices for one rebuild, or for a dry run of it.
 #[derive(Clone, Debug, Default)]
 pub struct BuildOptions {
     /// How to read the files, what to withhold, and whether the index is for staff.
@@ -41,6 +42,7 @@ pub struct BuildOptions {
     pub encoding: Option<Charset>,
     /// Overrules the detection of the files' profile.
     pub profile: Option<Profile>,
+    /// Whether records that describe the same work are published as one.
     pub merges_duplicates: bool,
     /// Where the clearances are kept. None if nothing is cleared.
     pub clearances: Option<Clearances>,
@@ -55,7 +57,8 @@ pub struct BuildOptions {
     pub accepts_losses: bool,
 }
 
-/// A generation that is written but not yet published.
+/// A generation that is written but not yet published. Its ledger is kept so that the old generation can be purged, or
+/// compared with it in a dry run.
 pub(super) struct Built {
     pub manifest: Manifest,
     pub summary: Summary,
@@ -116,7 +119,8 @@ fn generation_before(
     Ok(Some(purged.documents.manifest().clone()))
 }
 
-/// Writes the generation that is to follow the predecessor. For a dry run, `storage` is not the predecessor's storage.
+/// Writes the generation that is to follow the predecessor. A dry run passes a `storage` in a folder of its own, so
+/// that the real index is only read.
 pub(super) fn build(
     storage: &dyn Storage,
     predecessor: &Predecessor,
@@ -154,6 +158,7 @@ pub(super) fn build(
     manifest.guards.rely_on(&cleared.clearances);
     manifest.guards.closures = Some(closures);
     manifest.guards.withdrawals = withdrawals.to_json();
+    // Datestamps and tombstones come only from an undamaged live generation, and never from a salvaged one.
     let old = predecessor.live.as_deref();
     let manifest = write_generation(&mut ledger, manifest, old, storage, &run.reporter)?;
 
@@ -219,7 +224,7 @@ impl Run<'_> {
     ) -> Result<()> {
         let settings = &self.options.settings;
         resolve_versions(ledger, RunMode::Build, ages, &self.reporter)?;
-        // A staff index does not heed earlier closures.
+        // A staff index is meant to hold closed records too, so it does not heed earlier closures.
         let index = self
             .predecessor
             .newest_readable()
@@ -242,7 +247,8 @@ impl Run<'_> {
         merge_duplicates(ledger)
     }
 
-    /// Refuses to write the generation if the counts, or the digest of its closures, suggest a mistake.
+    /// Refuses to write the generation if the counts, or the digest of its closures, suggest a mistake. The digest is
+    /// one hash of all that the index has to remember, and matters only if the old index is too damaged to read.
     fn refuse_bad_outcome(&mut self, counts: Counts, closures_digest: u64) -> Result<()> {
         counts.refuse_if_strict(self.options.is_strict)?;
         if counts.read == counts.rejected {
@@ -287,7 +293,10 @@ fn write_generation(
     if let Some(old) = old {
         carry_history(ledger, old)?;
     }
+    // The new generation continues the old one's numbering. Publishing adds one.
     manifest.generation = old.map_or(0, |old| old.manifest().generation);
+    // The commonest pairs of characters are indexed as terms of their own, to make searches faster. They have to be
+    // chosen, from a sample of the records, before the first document is written.
     manifest.common_pairs = CommonPairs::sample(ledger.candidates.len(), |number| {
         let record = ledger.stored(number as u32)?.into_record();
         let source = record.map(|record| record.source);
@@ -301,6 +310,7 @@ fn write_generation(
 /// Warns that the new index will forget something that the old one knew, in the cases that are no reason to refuse.
 fn forgetting_notice(old: &Manifest, options: &BuildOptions) -> Option<Message> {
     if options.settings.is_for_staff {
+        // A digest of 0 means that there was nothing to remember. None means that it is not known, so warn then too.
         let had_closures = !old.settings.is_for_staff && old.guards.closures != Some(0);
         return had_closures.then(|| say!(
             "内部索引已取代原有的公开索引，且不记得哪些记录曾经不公开。请用 --index 为内部索引另设文件夹。",

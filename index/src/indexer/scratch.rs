@@ -14,12 +14,14 @@ use memmap2::MmapMut;
 
 use crate::error::{AtPath, Result};
 
+/// The array. It dereferences to a slice of the flushed values, and its file is deleted when it is dropped.
 pub(super) struct Scratch<T> {
     file: File,
     /// The file has no name, so errors name this folder.
     folder: PathBuf,
     /// How many values have been appended. Only those that came before the last flush can be seen.
     appended: usize,
+    /// None until a value has been flushed.
     map: Option<MmapMut>,
     values: PhantomData<T>,
 }

@@ -90,6 +90,7 @@ impl Spool {
     }
 }
 
+/// Reads entries through a buffer of its own, so each thread can have a reader of the same spool.
 pub(super) struct Reader<'a> {
     spool: &'a Spool,
     /// How many bytes to read at a time, unless an entry is longer.
