@@ -73,6 +73,7 @@ impl Predecessor {
         self.live.as_deref().or(self.salvaged.as_deref())
     }
 
+    /// Tells the keeper what the damage has cost. None if there is no damage.
     pub fn damage_notice(&self) -> Option<Message> {
         let damage = self.damage.as_ref()?;
         Some(say!(
@@ -82,9 +83,9 @@ impl Predecessor {
         ))
     }
 
-    /// Refuses a build if damage has destroyed all record of what the index withheld. The build is safe only if its
-    /// digest equals the manifest's: then its files withhold the very same records, and give each component of a
-    /// finding aid the same id.
+    /// Refuses a build if damage has destroyed all record of what the index withheld. The build is safe only if
+    /// `closures_digest`, one hash of all that its index would remember, equals the one in the old manifest: then its
+    /// files withhold the very same records, and give each component of a finding aid the same id.
     pub fn refuse_lost_closures(&self, closures_digest: u64) -> Result<()> {
         let is_same = self
             .manifest()

@@ -14,7 +14,8 @@ use crate::settings::Settings;
 /// An index with fewer records than this may shrink by any amount.
 const MIN_GUARDED_RECORDS: u64 = 1000;
 
-/// Refuses a rebuild that would lose more than half of the old index's records.
+/// Refuses a rebuild that would lose more than half of the old index's records. `folder` is where the clearances are
+/// kept, and `current` are those that it holds now.
 pub(super) fn refuse_heavy_loss(
     counts: Counts,
     old: &Manifest,
@@ -22,6 +23,7 @@ pub(super) fn refuse_heavy_loss(
     current: &[Clearance],
 ) -> Result<()> {
     // Records that wait because the keeper has just taken a clearance back, or turned clearance on, are meant to go.
+    // That is not assumed if the whole folder is missing, which looks more like an accident.
     let has_folder = folder.is_some_and(|clearances| clearances.folder().exists());
     let is_narrowed = old.guards.lapsed(current).next().is_some()
         || !old.settings.rules.access().require_clearance;
@@ -64,6 +66,8 @@ pub(super) fn refuse_lost_safeguards(
              unchanged. Look for lantai.toml, or name it with --config; if they are meant to go, add --force"
         )));
     }
+    // A lost clearance cannot expose anything here: a staff index ignores clearances, and where they are required a row
+    // without one is withheld.
     if settings.is_for_staff || settings.rules.access().require_clearance {
         return Ok(());
     }

@@ -3,6 +3,10 @@
 //! The same record may stand in several lists, with a marking in only one of them. For each closed record, this file
 //! looks up the records that share its id, a code or its title, and [`Identity::is_copy_of`] judges each of them. A
 //! closure from this run's files withholds the copies. A closure that the index remembers may instead be ended by one.
+//!
+//! `close_copies` decides what becomes of the copies, and `CopyFinder` finds them in the `Directory`, a sorted table of
+//! keys. Each entry there also has a *subkey*, a hash of the title or the year, which narrows the search where many
+//! records share a key.
 
 use lantai_schema::profiles::IdSource;
 use lantai_schema::rules::Rules;
@@ -24,7 +28,7 @@ const MAX_SHARING_KEY: usize = 256;
 const WHOLE_GROUP: u32 = u32::MAX;
 
 /// Applies the closures of the candidates from number `first` on. Closures from an earlier run are applied only if
-/// `earlier` is given.
+/// `earlier`, the generation that remembers them, is given.
 pub(super) fn close_copies(
     ledger: &mut Ledger,
     first: u32,
@@ -135,13 +139,15 @@ fn close_unless_reopened(
     Ok(has_ended)
 }
 
+/// Finds the copies of one closed record after another, and indexes each large group only once for all of them.
 struct CopyFinder<'a> {
     directory: &'a Directory,
     /// The large groups that have been met so far, by key and subkey.
     large_groups: FxHashMap<(Key, u32), LargeGroup>,
 }
 
-/// Whether `other` is the closed record itself, as another list has it, and not merely a similar record.
+/// Whether `other` is the closed record itself, as another list has it, and not merely a similar record. `shared` is
+/// the kind of key by which it was found.
 fn is_itself(other: &Identity, closed: &Identity, shared: SharedKey) -> bool {
     let has_its_key = shared != SharedKey::Title || other.id == closed.id;
     // If a record has neither an id nor a code, only its content tells its row from the next.
@@ -203,7 +209,8 @@ impl<'a> CopyFinder<'a> {
         ledger: &Ledger,
     ) -> KeySharers {
         let all = self.directory.with_key(key);
-        // A withdrawal or a listed code means every record that has the code, however many do.
+        // A withdrawal, or a row of a list of codes (which has no title), means every record that has the code, however
+        // many do.
         let means_all =
             closed.withheld_by == WithheldBy::WITHDRAWAL || closed.identity.title == Key::NONE;
         let is_too_common = all.len() > MAX_SHARING_KEY && !means_all;

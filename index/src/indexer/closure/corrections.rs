@@ -1,8 +1,12 @@
 //! Keeps a withdrawn record down after it has been corrected in its file, so much that it no longer counts as a copy.
 //!
 //! Only a row that is new to the index can be the correction. If the withdrawn row is still in some file, the
-//! correction is sought only in copies of that file, such as 目录(1).csv. The rows that resemble the withdrawn record
-//! most are added to its withdrawal. That is a guess, so each of them is named in a warning.
+//! correction is sought only in copies of that file, as 目录(1).csv may be of 目录.csv (目录 means "catalogue"). The
+//! rows that resemble the withdrawn record most are added to its withdrawal. That is a guess, so each of them is named
+//! in a warning.
+//!
+//! A withdrawal keeps no text. So rows are compared by the hashes of their ids, codes, titles and details (date,
+//! creator, document number and page), and by a `TitleSketch`, a hash that changes little when a title is edited.
 
 use std::cell::OnceCell;
 use std::collections::{BTreeMap, BTreeSet};
@@ -79,6 +83,7 @@ fn resemblance(
         return is_same.then_some(Resemblance::SameIdOrCode);
     }
     let lacks_id_and_code = withdrawn.lacks_id_and_code();
+    // No detail differs and at least two agree. Despite the name, the date need not be one of them.
     let has_date_and_more = has_same_details && details.agreeing >= 2;
     if is_addition && !lacks_id_and_code {
         return (has_same_title && has_date_and_more).then_some(Resemblance::SameTitleAndDetails);
@@ -90,6 +95,8 @@ fn resemblance(
         let is_same = lacks_id_and_code && (!is_addition || details.differing == 1);
         return is_same.then_some(Resemblance::SameTitle);
     }
+    // The titles differ, so the details have to speak for a correction. Least is asked where the record has no id or
+    // code to be known by and its row has gone from the files.
     let may_be_corrected = match (lacks_id_and_code, is_addition) {
         (true, true) => has_same_details,
         (true, false) => has_same_details || (details.differing == 1 && details.agreeing > 0),
@@ -131,7 +138,8 @@ fn files_with_withdrawn(ledger: &Ledger, withdrawals: &Withdrawals) -> Vec<Vec<u
     files
 }
 
-/// The withdrawn records for which a correction has to be sought.
+/// The withdrawn records for which a correction has to be sought: those that no file has, and those that one file has
+/// while a copy of that file lacks them.
 fn missing_from_files(ledger: &Ledger, withdrawals: &Withdrawals) -> Vec<Missing> {
     let records: Vec<_> = withdrawals
         .records()
@@ -182,7 +190,8 @@ fn read_row(
     }))
 }
 
-/// For each withdrawal, the numbers of the new rows that resemble one of its records, the surest first.
+/// For each withdrawal, the numbers of the new rows that resemble one of its records, the surest first. A row that the
+/// index already shows is not new, and is never taken for a correction.
 fn resembling_rows(
     ledger: &Ledger,
     rules: &Rules,
@@ -226,6 +235,7 @@ fn resembling_rows(
     Ok(found)
 }
 
+/// The warning for a row that is withheld on this guess. `code` is the id or code that the keeper withdrew.
 fn taken_for_correction(code: &str) -> Finding {
     let code = excerpt(code);
     let message = say!(
@@ -254,6 +264,7 @@ pub(super) fn follow_corrections(
         rows.retain(|&(resemblance, _)| {
             resemblance <= surest.max(Resemblance::SameTitleAndDetails)
         });
+        // Details alone cannot choose among several rows, so none of them is taken.
         if surest == Resemblance::SameDetails && rows.len() > 1 {
             continue;
         }

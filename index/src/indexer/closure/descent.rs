@@ -3,6 +3,10 @@
 //! A child that is marked open itself stays public, except under a withdrawal. This step runs before `tree` assigns
 //! parents, and finds them in its own, more cautious way: withheld records count as parents, and if several records
 //! could be the parent, a closure of any of them reaches the child.
+//!
+//! `ParentFinder` first lists the edges from parents to children, and closure then follows them as far as `passes_down`
+//! allows. A record's *depth* is its archival level as a number: 0 for none, 1 for a fonds, and so on downwards. So the
+//! possible parent with the greatest depth is the nearest.
 
 use std::sync::{Mutex, PoisonError};
 
@@ -111,8 +115,7 @@ struct Parents {
 
 impl ParentFinder<'_> {
     /// The edges from each record to each of its children, sorted. A record whose parent is uncertain is a child of
-    /// every
-    /// possible parent.
+    /// every possible parent.
     fn children(&self) -> Result<Scratch<Edge>> {
         /// Parents are found for this many candidates at a time, on all cores.
         const CHUNK: usize = 1 << 16;
@@ -139,6 +142,7 @@ impl ParentFinder<'_> {
         }
         let references = self.ledger.references_of(number);
         for reference in references.iter().filter(|to| to.purpose == Purpose::CHILD) {
+            // The code is used only if the id finds nothing.
             let named = [reference.id, reference.code].map(|key| self.directory.with_key(key));
             let named = named
                 .into_iter()
@@ -165,6 +169,7 @@ impl ParentFinder<'_> {
     fn parents_of(&self, number: u32, references: &[Reference]) -> Result<Vec<u32>> {
         let mut nearest = Parents::default();
         for reference in references.iter().filter(|to| to.purpose == Purpose::PARENT) {
+            // A title's key includes a level, but the directory holds all titles at depth 0.
             let keys = [reference.id, reference.code, reference.title.at_depth(0)];
             let named = self.first_found(number, keys)?;
             if named.depth > nearest.depth {
@@ -179,7 +184,8 @@ impl ParentFinder<'_> {
         if by_code.depth > nearest.depth {
             nearest.on_ledger.extend(by_code.on_ledger);
         }
-        // A withdrawal reaches every record under its code, whatever stands between the two.
+        // A withdrawal reaches every record under its code, whatever stands between the two. The first of the codes is
+        // the record's own, and is skipped.
         for &code in codes.iter().skip(1).filter(|_| self.has_withdrawals) {
             let above = self.parents_with(number, code)?.on_ledger.into_iter();
             nearest.on_ledger.extend(above.filter(|&above| {
@@ -189,6 +195,8 @@ impl ParentFinder<'_> {
         Ok(nearest.on_ledger)
     }
 
+    /// The record's own reference code and its ever shorter prefixes. It is empty for a withheld record, whose code is
+    /// known only as a hash.
     fn codes_above(&self, number: u32) -> Result<Vec<Key>> {
         let candidate = self.ledger.candidate(number);
         if !candidate.has_code.is_set() {
@@ -226,6 +234,8 @@ impl ParentFinder<'_> {
         for entry in considered.filter(|entry| entry.candidate != number) {
             let parent = self.ledger.candidate(entry.candidate);
             let [code, alias] = parent.identity.codes;
+            // An alias is a second code that a record goes by, such as its code with its item number. A record is not a
+            // parent by its alias alone.
             let is_alias = code != key && alias == key;
             if may_be_parent(parent.depth)
                 && !is_alias
@@ -236,6 +246,8 @@ impl ParentFinder<'_> {
                 parents.depth = parents.depth.max(Some(parent.depth));
             }
         }
+        // A public parent in the index closes nothing. Its depth still counts, since it may be nearer than a closed
+        // record that another key finds.
         if let (None, Some(index)) = (parents.depth, self.index) {
             let depths = self.depths_in(index, key)?.into_iter();
             parents.depth = depths.filter(|&level| may_be_parent(level)).max();

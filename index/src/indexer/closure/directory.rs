@@ -14,6 +14,7 @@ use crate::indexer::candidate::State;
 use crate::indexer::ledger::Ledger;
 use crate::indexer::scratch::Scratch;
 
+/// One key of one record. Entries sort by their fields in this order, so those of a key are sorted by subkey.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Pod, Zeroable)]
 #[repr(C)]
 pub(super) struct Entry {
@@ -21,6 +22,7 @@ pub(super) struct Entry {
     /// Divides the many records that may share a key. It is a hash of the year if the key is a title, and otherwise a
     /// hash of the title.
     pub subkey: u32,
+    /// The record's index in the ledger.
     pub candidate: u32,
 }
 
@@ -39,6 +41,7 @@ pub(super) fn keys_of(identity: &Identity) -> impl Iterator<Item = (SharedKey, K
 }
 
 impl Directory {
+    /// Enters the public and the withheld records, and the rows of lists of codes that mark a record open.
     pub fn of(ledger: &Ledger) -> Result<Self> {
         let mut entries = Scratch::new(&ledger.folder)?;
         let records = ledger.numbered().filter(|(_, record)| {

@@ -1,8 +1,9 @@
 //! Puts on the ledger the closures that do not come from this run's files: those that an index remembers, and
 //! withdrawals.
 //!
-//! They join as context candidates, so that `copies` and `descent` can treat them like any other closed record. A
-//! rebuild then carries the lasting ones into the new index, even if no file has their records any more.
+//! They join as *context* candidates, rows that are there only to act on others and are not written. So `copies` and
+//! `descent` can treat them like any other closed record. A rebuild then carries the *lasting* ones, such as those for
+//! a marking, into the new index, even if no file has their records any more.
 
 use std::collections::BTreeSet;
 
@@ -89,8 +90,9 @@ fn is_renewed(earlier: &Withheld, withheld_now: &[WithheldNow], ledger: &Ledger)
         && now.identity.version >= earlier.identity.version
 }
 
-/// Whether the keeper has lifted a closure outside the files: by an `open` line for its marking, or by undoing the
-/// withdrawal for which an index of format 2 withheld the record.
+/// Whether the keeper has lifted a closure outside the files: by an `open` line for its marking in the settings, or by
+/// undoing the withdrawal for which an older index, of format 2, withheld the record. That format stored no reason, so
+/// such a closure's kind is `UNKNOWN`.
 fn is_lifted(withheld: &Withheld, rules: &Rules, no_longer_withdrawn: &FxHashSet<Key>) -> bool {
     let (identity, closure) = (withheld.identity, withheld.closure);
     match closure.kind {
@@ -104,6 +106,8 @@ fn is_lifted(withheld: &Withheld, rules: &Rules, no_longer_withdrawn: &FxHashSet
 
 /// Adds the closures that the index has and this run does not renew. A rebuild needs all of them. An update needs only
 /// those of which its public records may be copies or children.
+///
+/// `no_longer_withdrawn` has the unversioned identities of the records that undone withdrawals used to reach.
 pub(super) fn add_earlier_closures(
     ledger: &mut Ledger,
     rules: &Rules,
@@ -192,6 +196,7 @@ pub(super) fn keep_lasting_closures(ledger: &mut Ledger) {
         {
             // Another record may have the closed record's id by now.
             candidate.id = candidate.identity.substitute_id();
+            // Unlike context, a candidate of this origin is written.
             candidate.origin = Origin::AFFECTED;
         }
     }

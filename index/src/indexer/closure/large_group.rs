@@ -1,8 +1,8 @@
 //! Searches a group of records that share a key, where they are too many to compare each with every closed record.
 //!
-//! Thousands of rows may have one code or one title, such as 通知. Indexing the group by particulars leaves only the
-//! few rows that could be copies. This is purely for speed: it must never leave out a row that [`Identity::is_copy_of`]
-//! would accept.
+//! Thousands of rows may have one code or one title, such as 通知 ("Notice"). Indexing the group by particulars leaves
+//! only the few rows that could be copies. This is purely for speed: it must never leave out a row that
+//! [`Identity::is_copy_of`] would accept.
 
 use std::collections::BTreeMap;
 
@@ -13,13 +13,14 @@ use crate::identity::{Identity, PARTICULARS, SharedKey};
 use crate::indexer::ledger::Ledger;
 use crate::indexer::particulars_index::ParticularsIndex;
 
-/// The records are kept by file, since a closed record is compared in one way with the rest of its own list, and in
-/// another way with other lists.
+/// The records are kept by the number of their file, since a closed record is compared in one way with the rest of its
+/// own list, and in another way with other lists.
 pub(super) struct LargeGroup(BTreeMap<u32, InFile>);
 
 /// The group's records in one file.
 #[derive(Default)]
 struct InFile {
+    /// All of them, withheld or not. Each index finds the records whose particulars do not contradict given ones.
     all: ParticularsIndex,
     /// The records that were not withheld when the group was indexed.
     open: ParticularsIndex,
@@ -60,6 +61,8 @@ impl LargeGroup {
     }
 
     /// The open records that could be copies of a closed one. For all the rest, [`Identity::is_copy_of`] is false.
+    /// `shared` is the kind of key that the group shares, and `files_with_closed` are the files that list the closed
+    /// record itself.
     pub fn possible_copies(
         &mut self,
         closed: &Identity,
@@ -78,14 +81,18 @@ impl LargeGroup {
                 SharedKey::Title if closed.lacks_id_and_code() => {
                     (&mut file.open, closed.particulars())
                 }
+                // Two records that both have an id or a code are matched by those, and never by their title.
                 SharedKey::Title => (&mut file.open_without_id_or_code, closed.particulars()),
                 _ if is_own_list => (&mut file.open, closed.particulars()),
                 // A system keeps its own id wherever a record is moved, so no particular rules a record out.
                 _ if has_own_id => (&mut file.open, [0; PARTICULARS]),
                 SharedKey::Id => (&mut file.open, closed.particulars()),
+                // A copy with the same code may differ in its details, but not in its fonds, filing year or item
+                // number.
                 SharedKey::Code => (&mut file.open, closed.position_alone()),
             };
             for agreeing in records.agreeing_with(particulars) {
+                // A record that has been withheld since is removed for good, so no later search passes over it again.
                 agreeing.retain(|&number| ledger.candidate(number).is_open());
                 numbers.extend(&*agreeing);
             }

@@ -16,6 +16,7 @@ use crate::indexer::candidate::{Candidate, State};
 use crate::indexer::ledger::Ledger;
 use crate::indexer::observer::Reporter;
 
+/// The hashes of a candidate's id, codes and title.
 fn keys(candidate: &Candidate) -> impl Iterator<Item = Key> + use<> {
     keys_of(&candidate.identity).map(|(_, key, _)| key)
 }

@@ -14,6 +14,10 @@
 //! | `reopening` | Says what ends such a closure |
 //! | `corrections` | Keeps a withdrawn record down after it has been edited |
 //! | `listed_codes` | Warns of a listed code that names no record |
+//!
+//! These steps work on the ledger, which has a row of hashes (a *candidate*) for each record. Every withheld candidate
+//! has a `Closure`, whose kind says why it is withheld. A *lasting* kind, such as that of a marking, holds even when
+//! later files no longer give the reason. The other kinds end as soon as their cause has gone.
 
 mod copies;
 mod corrections;

@@ -3,6 +3,9 @@
 //! A copy that merely lacks the marking reopens nothing, since it may come from an old export or from a list without
 //! that column. Reopening takes something positive: a later date of change, a new mark of opening, or a clearance that
 //! was given after the closure.
+//!
+//! In this file `closed` is the remembered closure, and `copy` is a public candidate of this run that is the same
+//! record. An identity's `version` is the date of change that the keeper gave the record, or 0 if there is none.
 
 use crate::analysis::Key;
 use crate::document::FIELDS;
@@ -43,9 +46,12 @@ impl EarlierIndex<'_> {
         match closure.kind {
             // These kinds do not last. If their cause still held, this run would have withheld the copy already.
             ClosureKind::DERIVED | ClosureKind::UNCLEARED => true,
+            // The keeper had cleared rows by a value that this record lacked. Any clearance that covers it now will do,
+            // unless the copy is an older version.
             ClosureKind::PASSED_OVER => {
                 copy.cleared_at != 0 && !closed.identity.is_later_than(&copy.identity)
             }
+            // The record was closed by a marking, or for a reason that an older index did not store.
             _ => {
                 is_cleared_since
                     || copy.identity.is_later_than(&closed.identity)

@@ -42,6 +42,7 @@ pub(in crate::indexer) fn close_all(
     let Some(earlier) = earlier else {
         return Ok(());
     };
+    // The second round looks only for copies of the candidates that are added from here on.
     let first = ledger.candidates.len() as u32;
     add_earlier_closures(ledger, rules, earlier, &no_longer_withdrawn)?;
     spread_closure(ledger, first, rules, index, Some(earlier))?;
@@ -74,8 +75,9 @@ pub(in crate::indexer) fn spread_closure(
 
 /// The identities of the records that undone withdrawals used to reach.
 ///
-/// An index of format 2 withholds those records without saying why. So they are found by applying the undone
-/// withdrawals once more, and then putting the ledger back as it was.
+/// An older index, of format 2, withholds those records without saying why, and its closures would otherwise outlast
+/// the withdrawal. So they are found by applying the undone withdrawals once more, and then putting the ledger back as
+/// it was.
 fn reached_by_undone(
     ledger: &mut Ledger,
     rules: &Rules,
@@ -96,6 +98,7 @@ fn reached_by_undone(
     let reached = reached
         .map(|candidate| candidate.identity.unversioned())
         .collect();
+    // Rows cannot be removed from the ledger, so the added ones are made harmless instead.
     let (restored, added) = ledger.candidates.split_at_mut(before.len());
     restored.copy_from_slice(&before);
     for candidate in added {
@@ -104,7 +107,8 @@ fn reached_by_undone(
     Ok(reached)
 }
 
-/// Drops the candidates that were on the ledger only to close or to reopen others.
+/// Drops the candidates that were on the ledger only to close or to reopen others. A closure that has ended is kept,
+/// because an update still has to delete it from the index.
 pub(in crate::indexer) fn forget_context(ledger: &mut Ledger) {
     for candidate in ledger.candidates.iter_mut() {
         let is_context = candidate.origin == Origin::CONTEXT && candidate.state != State::REOPENED;
