@@ -3,6 +3,9 @@
 //! The spool has each record as it was read, and the ledger has what the later steps found out about it. Assembly puts
 //! the two together: it gives a record its final id, its ancestors, its links in both directions, its holdings and its
 //! merged duplicates, and it removes the record's links to withheld records.
+//!
+//! A *candidate* is a row of the ledger, and is referred to by its number there. A *context* candidate was loaded from
+//! the index only so that others can find it, and is not written.
 
 use lantai_schema::description::{Change, Outline, ReferenceKind};
 use lantai_schema::say;
@@ -30,6 +33,7 @@ pub(super) struct Assembly<'a> {
     lineages: FxHashMap<u32, Vec<String>>,
 }
 
+/// A finished candidate, with the position in its file at which any finding about it is reported.
 pub(super) struct Assembled {
     pub stored: Stored,
     /// The outline, if `stored` is a public record.
@@ -72,6 +76,7 @@ impl<'a> Assembly<'a> {
         match &mut stored {
             Stored::Record(record) => outline = Some(self.complete(number, record)?),
             Stored::Withheld(withheld) => {
+                // The id and the closure may have changed on the ledger since the hashes were spooled.
                 (withheld.keys.id, withheld.closure) = (candidate.id, candidate.closure)
             }
             _ => {}
@@ -95,6 +100,7 @@ impl<'a> Assembly<'a> {
         }
         record.links = self.stated_links(number, record, &outline)?;
         record.links.extend(self.inverse_links(number)?);
+        // Two records may each state the link between them, and it is to be shown only once.
         let mut seen = FxHashSet::default();
         record.links.retain(|link| {
             let shown = link.link();
@@ -163,6 +169,7 @@ impl<'a> Assembly<'a> {
         record: &StoredRecord,
         outline: &Outline,
     ) -> Result<Vec<StoredLink>> {
+        // The ledger has a record's references in this same order: the stated ones, and then the dropped ones.
         let stated = outline
             .references
             .iter()
@@ -222,10 +229,11 @@ impl<'a> Assembly<'a> {
         Ok(links)
     }
 
-    /// For a conference paper, the proceedings in which it was published.
+    /// For a conference paper, the proceedings in which it was published. The paper inherits their year and imprint.
     fn proceedings(&self, number: u32, outline: &Outline) -> Result<Option<StoredRecord>> {
         let targets = self.ledger.references_of(number);
         let mut links = outline.references.iter().zip(targets);
+        // A target below `WITHHELD_TARGET` is a real candidate's number, and neither withheld nor missing.
         let host = links.find(|(written, resolved)| {
             written.kind == ReferenceKind::Link(Relation::PublishedIn)
                 && resolved.target < WITHHELD_TARGET
@@ -236,6 +244,7 @@ impl<'a> Assembly<'a> {
         }
     }
 
+    /// The holdings that separate rows state for this record, less those that are marked as deleted.
     fn holdings(&self, number: u32) -> Result<Vec<StoredHolding>> {
         let mut holdings = Vec::new();
         for (referrer, _) in self.referrers(number, State::HOLDING) {

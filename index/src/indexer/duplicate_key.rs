@@ -1,7 +1,8 @@
 //! The key by which duplicates are found: records with different ids that describe the same work.
 //!
-//! It hashes the elements that table 11 of DD 2019-13 compares, such as the title, creators and year. The first pass
-//! makes a key for each record, and `duplicates` sorts the keys and merges the records whose keys agree.
+//! It hashes the elements that table 11 of DD 2019-13, a Chinese standard for catalogues of geoscience literature,
+//! compares. Among them are the title, creators and year. The first pass makes a key for each record, and `duplicates`
+//! sorts the keys and merges the records whose keys agree.
 
 use bytemuck::{Pod, Zeroable};
 use lantai_schema::description::{Description, Outline, ReferenceKind};
@@ -11,6 +12,7 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use crate::analysis::{compact, heading_key};
 
+/// Keys sort by their fields in this order, which brings together each work, and within it each edition.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Pod, Zeroable)]
 #[repr(C)]
 pub(super) struct DuplicateKey {
@@ -18,6 +20,7 @@ pub(super) struct DuplicateKey {
     pub work: u64,
     /// A hash of the ISBN or ISSN, or 0 if there is none. It is kept apart because one duplicate may lack the number.
     pub number: u64,
+    /// The record's index in the ledger. It is a `u64` so that the type has no padding, as `Pod` demands.
     pub candidate: u64,
 }
 
@@ -52,6 +55,7 @@ fn work_hash(description: &Description, outline: &Outline, codes: Vec<String>) -
         kind => kind,
     };
     let title = heading_key(&entry.title);
+    // Archival records must agree in the whole date, and other records only in the year.
     let dates = entry.date.iter().map(|date| match entry.kind {
         Kind::Archive => date.span(),
         _ => date.from.year().to_string(),
@@ -62,10 +66,12 @@ fn work_hash(description: &Description, outline: &Outline, codes: Vec<String>) -
         sheet_names.extend(entry.other_titles.iter().map(|title| heading_key(title)));
         sheet_names.extend(identifiers(entry, &[IdentifierKind::Other]));
     }
+    // These are the edition, the volume and the like.
     let distinctions = description.distinctions.iter();
     let scales = entry.scales.iter().map(u32::to_string);
     let boxes = entry.boxes.iter().map(ToString::to_string);
     let references = outline.references.iter();
+    // A host is the publication in which the work appeared, such as a journal.
     let hosts =
         references.filter(|reference| reference.kind == ReferenceKind::Link(Relation::PublishedIn));
     let parts = [

@@ -9,6 +9,8 @@ use super::candidate::{Edge, State};
 use super::ledger::Ledger;
 use crate::error::Result;
 
+/// Marks the duplicates as merged, and fills the ledger's table of them. Only public records are merged. The ledger has
+/// no keys, and nothing happens, unless the run looks for duplicates.
 pub(super) fn merge_duplicates(ledger: &mut Ledger) -> Result<()> {
     let Ledger {
         duplicate_keys,
@@ -25,8 +27,8 @@ pub(super) fn merge_duplicates(ledger: &mut Ledger) -> Result<()> {
             .iter()
             .filter(|key| candidates[key.candidate as usize].state == State::PUBLIC)
             .collect();
-        // A record without an ISBN could be any of several editions. So it joins a record with an ISBN only if the work
-        // has just one edition.
+        // A key's `number` is a hash of the ISBN or ISSN, or 0. A record without an ISBN could be any of several
+        // editions. So it joins a record with an ISBN only if the work has just one edition.
         let editions = public
             .chunk_by(|a, b| a.number == b.number)
             .filter(|edition| edition[0].number != 0)

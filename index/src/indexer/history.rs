@@ -16,7 +16,7 @@ use crate::error::Result;
 use crate::generations::{Documents, now};
 use crate::stored::Stored;
 
-/// How long a tombstone is kept.
+/// How long a tombstone is kept: the 400 days for which `docs/api.md` promises to report a deletion.
 const TOMBSTONE_SECONDS: u32 = 400 * 24 * 3600;
 
 /// Gives the public candidates their old datestamps, and adds the tombstones. Links must have been resolved already,
@@ -38,6 +38,7 @@ pub(super) fn carry_history(ledger: &mut Ledger, old: &dyn Documents) -> Result<
         }
         Ok(())
     })?;
+    // An old tombstone is carried over with its date, unless it has expired or its record is public again.
     for address in old.with_role(TOMBSTONE)? {
         let datestamp = old.datestamp(address)?;
         if datestamp.changed.saturating_add(TOMBSTONE_SECONDS) > now()

@@ -1,4 +1,4 @@
-//! Recognises files that are corrected copies of others, as 目录(1).csv may be of 目录.csv.
+//! Recognises files that are corrected copies of others, as 目录(1).csv may be of 目录.csv ("catalogue").
 //!
 //! A keeper may save a corrected list beside the old one. `versions` can then let the newer file's records win, and
 //! `closure` looks there for corrections of withdrawn records. The keeper is told if the old file still has public
@@ -31,14 +31,15 @@ impl FileAge {
         }
     }
 
-    /// Whether one file's name is the other's with something added, as 目录(1) and 目录 - 副本 are named after 目录.
+    /// Whether one file's name is the other's with something added, as 目录(1) and 目录 - 副本 ("catalogue - copy") are
+    /// named after 目录. Folders and extensions are ignored, and equal names count too.
     pub fn is_named_like(&self, other: &FileAge) -> bool {
         let [first, second] = [&self.name, &other.name].map(|name| {
             let stem = Path::new(name).file_stem();
             stem.and_then(|stem| stem.to_str()).unwrap_or_default()
         });
         let ending = first.strip_prefix(second).or(second.strip_prefix(first));
-        // An added number does not count: 卷12 is not a copy of 卷1.
+        // An added number does not count: 卷12 ("volume 12") is not a copy of 卷1 ("volume 1").
         ending.is_some_and(|ending| {
             let ending = ending.trim_start_matches([' ', '-', '_']);
             !ending.starts_with(char::is_numeric)
@@ -46,7 +47,8 @@ impl FileAge {
     }
 }
 
-/// Pairs of file numbers, in which the second file repeats at least half of the first file's records.
+/// Pairs of file numbers, in which the second file repeats at least half of the first file's records. A record is
+/// repeated if its version in one of the files has superseded its version in the other.
 pub(super) fn files_and_their_copies(ledger: &Ledger) -> Vec<(u32, u32)> {
     let mut sizes = BTreeMap::<u32, u64>::new();
     let mut shared = BTreeMap::<(u32, u32), u64>::new();
@@ -76,7 +78,7 @@ struct FileOutcome {
 
 /// Names each file that a newer one has mostly replaced, but that still has public records of its own. The keeper may
 /// have deleted those records from the newer file, or corrected them beyond recognition. `ages` has an entry for each
-/// source.
+/// source, or is empty if newer files are not to win. Then there are no notices.
 pub(super) fn outdated_file_notices(ledger: &Ledger, ages: &[FileAge]) -> Vec<Message> {
     let source_of = |file: u32| {
         let source = ledger.sources_of_files.get(file as usize).copied();

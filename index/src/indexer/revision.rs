@@ -3,6 +3,9 @@
 //! The documents that the new candidates may affect join the ledger, and so do the *context* documents that those need
 //! to find, such as their parents. Links and parents are then resolved by the same code as in a build. Only the
 //! documents that come out different are written again.
+//!
+//! A *candidate* is a row of the ledger. `Impact` collects the documents of the index that are to be removed or looked
+//! at again. A record's *linkage* is the hashes by which it is found and by which it refers to others.
 
 use std::collections::BTreeSet;
 
@@ -29,6 +32,8 @@ use crate::linkage::{Linkage, codes_above};
 use crate::stored::{Institutions, Merged, Stored, StoredRecord};
 
 /// Writes a copy of `base` with the ledger's changes applied, and returns its manifest. The copy is not published.
+/// `guards` is what its manifest is to remember of clearances, closures and withdrawals, and `institutions` has any new
+/// names of holders.
 pub(super) fn revise(
     base: &dyn Documents,
     guards: Guards,
@@ -75,6 +80,7 @@ pub(super) fn revise(
     draft.finish(writing, &impact.to_purge())
 }
 
+/// What the steps of `revise` share.
 struct Revision<'a> {
     base: &'a dyn Documents,
     rules: &'a Rules,
@@ -146,9 +152,11 @@ impl Revision<'_> {
             new_linkage.keys.id = candidate.id;
         }
         let is_closure = candidate.state == State::WITHHELD;
+        // A deletion brings no keys or references of its own. What its old version affects is noted in the loop.
         let mut changes_others = candidate.state != State::DELETION;
         for (address, old) in self.old_versions(&candidate, &new, &new_linkage)? {
             let old_linkage = old.linkage(self.rules);
+            // This comes before the test for deleted documents, since their text may still be on disk.
             if is_closure && matches!(old, Stored::Record(_)) {
                 self.impact.note_closed_version(address, &old_linkage)?;
             }
@@ -168,6 +176,7 @@ impl Revision<'_> {
                 self.impact.note_change(&old_linkage)?;
             }
             match old {
+                // A new version is not a new record, so it keeps the generation in which its id first appeared.
                 Stored::Record(old) if candidate.state == State::PUBLIC => {
                     self.ledger.candidates[number as usize].datestamp.added =
                         self.base.datestamp(address)?.added;
@@ -298,6 +307,7 @@ impl Revision<'_> {
                 context.extend(self.impact.changed_targets(&linkage)?);
             }
         }
+        // A record's parent may also be found by a prefix of its reference code.
         for code in codes {
             context.extend(self.impact.sharing_key(FIELDS.key, code)?);
             context.extend(self.impact.sharing_key(FIELDS.bookkeeping_key, code)?);
@@ -306,6 +316,7 @@ impl Revision<'_> {
         self.load(&context, Origin::CONTEXT)
     }
 
+    /// Appends documents of the index to the ledger, less the merged duplicates that the update names.
     fn load(&mut self, addresses: &[DocAddress], origin: Origin) -> Result<()> {
         let new_ids = &self.new_ids;
         let prepare = |record: &mut StoredRecord| keep_still_merged(&mut record.merged, new_ids);
@@ -339,8 +350,8 @@ impl Revision<'_> {
 }
 
 /// Whether an old document stays in the index although a new candidate has its id. Only a public record replaces a
-/// tombstone. A lasting closure outlasts a deletion, and also a weaker or older closure, since otherwise the next copy
-/// could reopen its record.
+/// tombstone. A lasting closure, such as one for a marking, outlasts a deletion, and also a weaker or older closure,
+/// since otherwise the next copy could reopen its record.
 fn outlasts(old: &Stored, new: &Candidate) -> bool {
     match old {
         _ if new.state == State::PUBLIC => false,

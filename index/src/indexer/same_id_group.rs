@@ -2,6 +2,8 @@
 //!
 //! After an id collision, one member has the *bare id* `ID` and the others have `ID~2`, `ID~3` and so on. An update's
 //! files know only the bare id, so this file works out which member each of the update's records is meant to replace.
+//!
+//! Each of the update's records, a *candidate*, *claims* at most one member, and no member is claimed twice.
 
 use std::cmp::Reverse;
 use std::collections::BTreeSet;
@@ -36,7 +38,8 @@ pub(super) struct SameIdGroup {
 #[derive(Default)]
 struct SameTitle {
     unclaimed: BTreeSet<usize>,
-    /// Each of its lists ends with the member that an exact match should claim first.
+    /// Finds the members whose particulars do not contradict a candidate's. Each of its lists ends with the member that
+    /// an exact match should claim first.
     by_particulars: ParticularsIndex,
 }
 
@@ -69,6 +72,7 @@ impl GroupMember {
 }
 
 impl SameIdGroup {
+    /// Loads the group of an id, with its public and its withheld members.
     pub fn in_index(index: &dyn Documents, bare_id: Key) -> Result<Self> {
         let mut members = Vec::new();
         for address in index.live_with_keys(
@@ -85,6 +89,7 @@ impl SameIdGroup {
                 _ => continue,
             };
             let identity = stored.identity(index.rules());
+            // A key can lead to other records too, such as one into which a duplicate with this id was merged.
             if identity.id == bare_id || id == bare_id {
                 members.push(GroupMember {
                     id,

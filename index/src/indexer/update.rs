@@ -34,11 +34,14 @@ use crate::identity::Identity;
 use crate::location::Location;
 use crate::stored::Stored;
 
+/// The choices for one update. All other settings are those with which the index was built.
 #[derive(Clone, Debug, Default)]
 pub struct UpdateOptions {
     /// The rules in the present settings, if there are any. They must equal those under which the index was built.
     pub rules: Option<Rules>,
+    /// Overrules the detection of the files' encoding.
     pub encoding: Option<Charset>,
+    /// Overrules the detection of the files' profile.
     pub profile: Option<Profile>,
     /// Whether the update fails if any record is rejected.
     pub is_strict: bool,
@@ -72,6 +75,7 @@ pub fn update(
     let reporter = Reporter::new(observer);
     let mut ledger = Ledger::new(storage.scratch())?;
     let totals = read_changes(&mut ledger, sources, &options, &cleared, &*old, &reporter)?;
+    // So far, the only forgotten candidates are deletions that match no record.
     let has_changes = ledger.in_state(State::FORGOTTEN).count() < ledger.candidates.len();
     let (previous, newly_closed) = propagate_closure(
         &mut ledger,
@@ -187,6 +191,7 @@ fn propagate_closure(
     };
     close_all(ledger, index.rules(), withdrawals, Some(earlier), reporter)?;
     let mut records = 0;
+    // Each closure is applied only once, however many rounds it takes.
     let mut applied = FxHashSet::default();
     loop {
         let mut closures = new_closures(ledger, &*index)?;
@@ -224,7 +229,8 @@ fn add_deletions(ledger: &mut Ledger, ids: &[String]) -> Result<()> {
 }
 
 /// Drops each deletion that matches no record, with a warning. Otherwise the operator might believe that a record is
-/// down when it is not.
+/// down when it is not. A deletion matches if it supersedes a record of this update, or if the index has its id, for a
+/// public or a withheld record.
 fn forget_deletions_of_nothing(
     ledger: &mut Ledger,
     old: &dyn Documents,

@@ -3,6 +3,10 @@
 //! They may be versions of one record, and then all but one are superseded. Or they may be different records whose ids
 //! collide, and then the later ones get ids such as `ID~2`. In an update, each record is also matched with the index's
 //! records of that id. `docs/inputs.md` lists the rules under "Ids and versions".
+//!
+//! For each id, `last_versions` first sorts the ledger's rows, the *candidates*, into distinct records and keeps one
+//! version of each. `give_ids` then gives those their ids. The comparisons themselves are methods of `Identity`, which
+//! holds hashes of a record's title, codes and particulars, and its date of change as `version`.
 
 use lantai_schema::finding::{Finding, Rule, Severity};
 use lantai_schema::message::{Message, excerpt};
@@ -28,6 +32,7 @@ const MAX_COMPARED: usize = 64;
 /// The kind of run, which changes what a repeated id means.
 #[derive(Clone, Copy)]
 pub(super) enum RunMode<'a> {
+    /// A repeated id is a new version only if something shows that the records are the same.
     Build,
     /// A record replaces the one with its id in this index, unless the two are an id collision.
     Update(&'a dyn Documents),
@@ -99,6 +104,7 @@ impl Resolver<'_> {
         };
         let (old, new) = (&earlier.identity, &later.identity);
         let has_same_title = new.title == old.title;
+        // Each detail (date, creator, document number or page) counts as one thing, and so does the title.
         let differences = new.compare_details(old).differing + usize::from(!has_same_title);
         let is_same_record = match earlier_file.is_named_like(later_file) {
             true => has_same_title || differences == 1,
@@ -109,7 +115,9 @@ impl Resolver<'_> {
             && new.may_replace(old, /* is_correction */ true)
     }
 
-    /// Whether, of two versions, the one that was read first is the one to keep.
+    /// Whether, of two versions, the one that was read first is the one to keep. A later date of change decides first,
+    /// then a status of correction, then a clearance, and then the age of the files. If nothing decides, the one that
+    /// was read last wins.
     fn is_first_kept(&self, earlier: &Candidate, later: &Candidate) -> bool {
         if earlier.identity.is_later_than(&later.identity) {
             return true;
@@ -132,6 +140,8 @@ impl Resolver<'_> {
             || (earlier.is_correction.is_set() && old.is_later_than(new));
         let are_dated_apart = new.is_later_than(old) || old.is_later_than(new);
         let is_in_same_file = earlier.file == later.file;
+        // An update exists to replace records, so there another file or date is enough to suggest a new version. A
+        // build also asks for the same title.
         let is_sent_again = match self.run_mode {
             RunMode::Update(_) => are_dated_apart || !is_in_same_file,
             _ => new.title == old.title && (are_dated_apart || earlier.is_correction.is_set()),
@@ -238,6 +248,7 @@ impl Resolver<'_> {
             .collect();
         let members = in_index.claim(&candidates);
         let mut is_id_taken = in_index.has_bare_id();
+        // This is the last suffix that was given. The bare id counts as the first.
         let mut suffix = 1;
         for (&number, member) in records.iter().zip(members) {
             let candidate = &mut self.ledger.candidates[number as usize];
@@ -260,7 +271,8 @@ impl Resolver<'_> {
         Ok(())
     }
 
-    /// Gives a candidate the first free suffix from `suffix` on, and returns that suffix.
+    /// Gives a candidate the first free suffix from `suffix` on, and returns that suffix. A suffix is not free if the
+    /// index has that id, or if a keeper has given a record the very id `ID~2`.
     fn give_suffix(&mut self, number: u32, mut suffix: u32, in_index: &SameIdGroup) -> Result<u32> {
         let id = self.ledger.id_of(number)?;
         let candidate = &mut self.ledger.candidates[number as usize];
@@ -284,6 +296,7 @@ impl Resolver<'_> {
             return Ok(suffix);
         }
         candidate.suffix = suffix;
+        // An id that was made from the content is not the keeper's, so its collision is not reported.
         if !candidate.identity.has_id_from(IdSource::Content) {
             let id = excerpt(&id);
             let message = say!(

@@ -31,6 +31,8 @@ pub(super) fn count_written(ledger: &Ledger) -> usize {
         .count()
 }
 
+/// Adds to the draft a document for each candidate that is to be written. Its sequence number follows from its place on
+/// the ledger, so the order of hits does not depend on which thread came first.
 pub(super) fn write_documents(
     ledger: &Ledger,
     rules: &Rules,
@@ -59,6 +61,7 @@ pub(super) fn write_documents(
                 draft.writer.add(document)?;
                 findings.extend(stray_holding(ledger, number, &stored));
                 for mut finding in findings {
+                    // In a build an error means that a record was rejected, and this one has been written.
                     finding.severity = Severity::Warning;
                     ledger.report_at(source_position, ledger.id_of(number)?, finding, reporter);
                 }
