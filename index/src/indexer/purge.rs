@@ -3,6 +3,9 @@
 //! [`new_closures`] finds the closures of a run that a generation lacks. [`purge`] applies them to that generation: it
 //! loads the documents that they could reach, spreads the closures as a build does, and writes a revised generation.
 //! Withdrawals and lapsed clearances take records down in the same way.
+//!
+//! A closure is passed here as a pair: the hashes of the withheld record (`Withheld`), and the step that withheld it
+//! (`WithheldBy`). The step matters because a withdrawal reaches further than a marking does.
 
 use std::collections::BTreeSet;
 
@@ -41,6 +44,7 @@ pub(super) fn new_closures(
     old.prefetch_keys(&mut closed.map(|candidate| candidate.id))?;
     let mut closures = Vec::new();
     for (number, candidate) in ledger.numbered() {
+        // A closed version closes nothing here if a public version has superseded it.
         let has_public_successor = candidate.state == State::SUPERSEDED
             && ledger.candidate(candidate.successor).state == State::PUBLIC;
         if candidate.origin != Origin::NEW
@@ -51,6 +55,8 @@ pub(super) fn new_closures(
         }
         let withheld = ledger.withheld(number)?;
         if !is_known(&withheld, old)? && has_effect(&withheld, old)? {
+            // Each closure is passed on as the record's own. As a mere copy, it would not close its copies in the old
+            // generation.
             let withheld_by = if candidate.withheld_by == WithheldBy::WITHDRAWAL {
                 WithheldBy::WITHDRAWAL
             } else {
@@ -125,6 +131,7 @@ pub(super) fn purge(
     // The closures are stored too, so that links to them are dropped and a rollback does not forget them.
     let closed_ids: BTreeSet<Key> = closed.iter().map(|withheld| withheld.keys.id).collect();
     for (mut withheld, _) in closures {
+        // A withdrawal's bare code has no title that a link could quote, and the list of withdrawals remembers it.
         let is_worth_storing = withheld.keys.title != Key::NONE || withheld.closure.kind.lasts();
         if !is_worth_storing || closed_ids.contains(&withheld.keys.id) {
             continue;
@@ -201,7 +208,9 @@ fn has_public_record(generation: &dyn Documents, id: Key) -> Result<bool> {
         .any(has_id))
 }
 
-/// The documents that share a key with a closure, and all the documents below those in the tree.
+/// The documents that share a key with a closure, and all the documents below those in the tree. A document is indexed
+/// in `depends_on` under the keys of its possible parents, so each round of the loop looks for the children of one
+/// document.
 fn within_reach(
     old: &dyn Documents,
     closures: &[(Withheld, WithheldBy)],

@@ -24,13 +24,15 @@ pub fn roll_back(location: &Location, clearances: Option<&Clearances>) -> Result
     })?;
     restored.verify()?;
     let restored = still_cleared(restored, clearances, location, storage)?;
+    // Every record counts as changed at this time, so that harvesters fetch it again.
     let restored = Manifest {
         restored: now(),
         ..restored.manifest().clone()
     };
     let current = match storage.live() {
         Err(error) if *error.kind() == ErrorKind::Unavailable => return Err(error),
-        // A live generation that cannot be opened is a good reason to roll back.
+        // A live generation that cannot be opened is a good reason to roll back. A cluster that is merely out of reach
+        // is not, so that error is passed on above.
         outcome => outcome.ok().flatten(),
     };
     // A staff index and a public one are never kept together: what closes a record in one does not reach the other.
@@ -45,7 +47,8 @@ pub fn roll_back(location: &Location, clearances: Option<&Clearances>) -> Result
     storage.publish(restored, kept.map(|kept| kept.manifest().clone()))
 }
 
-/// Purges a generation of the records that are no longer cleared.
+/// Purges a generation of the records that are no longer cleared. Fails if the settings now require clearance and the
+/// generation was built without, since its records were never checked for one.
 fn still_cleared(
     generation: Box<dyn Documents>,
     clearances: Option<&Clearances>,

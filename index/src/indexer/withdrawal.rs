@@ -32,7 +32,8 @@ pub fn verify_withdrawals(location: &Location) -> Result<()> {
     }
 }
 
-/// Takes records out of both generations, and returns how many the live one has lost.
+/// Takes records out of the live and the previous generation, and returns how many the live one has lost. Each of
+/// `codes` is an id, a reference code or a standard's number. If one matches nothing, nothing is withdrawn.
 pub fn withdraw(location: &Location, codes: &[String]) -> Result<u64> {
     let storage = &*location.lock_existing("withdraw")?;
     let live = location.live_in(storage)?;
@@ -74,7 +75,8 @@ pub fn withdraw(location: &Location, codes: &[String]) -> Result<u64> {
     Ok(closed.len() as u64)
 }
 
-/// Lets the next build or update publish the records again.
+/// Lets the next build or update publish the records again. They cannot return at once, because the index no longer has
+/// their text.
 pub fn undo_withdrawal(location: &Location, codes: &[String]) -> Result<()> {
     let storage = &*location.lock_existing("withdraw")?;
     let mut withdrawals = Withdrawals::load(location)?;
@@ -94,7 +96,8 @@ pub fn undo_withdrawal(location: &Location, codes: &[String]) -> Result<()> {
 /// A record, or a bare code, that a withdrawal is to cover.
 struct Match {
     record: Withheld,
-    /// None unless it is a public record, since no other has a title to sketch.
+    /// A hash by which the title is recognised even after a correction. None unless it is a public record, since no
+    /// other has a title to sketch.
     title: Option<TitleSketch>,
 }
 
@@ -105,6 +108,7 @@ fn matches(generation: &dyn Documents, code: &str) -> Result<Vec<Match>> {
     let id = Key::id(code);
     let codes = code_keys(code);
     let mut found = Vec::new();
+    // A record is indexed in `depends_on` under the codes of its possible parents, so this finds those below the code.
     let mut is_a_code = !generation
         .live_with_keys([FIELDS.depends_on], codes.iter().copied())?
         .is_empty();

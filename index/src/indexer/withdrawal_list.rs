@@ -16,16 +16,19 @@ use crate::location::Location;
 use crate::title_sketch::TitleSketch;
 use crate::withheld::{Closure, ClosureKind, Withheld};
 
+/// One id or code that the keeper has withdrawn, and the hashes of what it covers.
 #[derive(Clone, Default, Serialize, Deserialize)]
 struct Withdrawal {
     /// The id or code, as the keeper typed it.
     code: String,
     /// The records that the code matched, so that they stay down even under another id.
     closed: Vec<Withheld>,
-    /// Sketches of those records' titles, by which a corrected version is recognised.
+    /// Sketches of those records' titles, by which a corrected version is recognised. A sketch is a hash that changes
+    /// little when its title is edited.
     #[serde(default)]
     titles: Vec<TitleSketch>,
-    /// False for a withdrawal that was made under index format 2, which did not store why a record was withheld.
+    /// False for a withdrawal that was made under the older index format 2, which did not store why a record was
+    /// withheld.
     #[serde(default)]
     is_known_to_index: bool,
 }
@@ -97,7 +100,8 @@ pub(super) fn recovered_notice() -> Message {
     )
 }
 
-/// The closures that take the withdrawn records down. They are not of a lasting kind, so they end with the withdrawal.
+/// The closures that take the withdrawn records down. Their kind, `DERIVED`, holds only while its cause does, so they
+/// end with the withdrawal.
 fn closures_of(withdrawals: &[Withdrawal]) -> impl Iterator<Item = (Withheld, WithheldBy)> {
     let closure = Closure::on(ClosureKind::DERIVED);
     let closed = withdrawals.iter().flat_map(|withdrawal| &withdrawal.closed);
@@ -148,6 +152,7 @@ impl Withdrawals {
         serde_json::to_string(&ChecksummedList { checksum, list }).ok()
     }
 
+    /// Writes the list, if it has changed or was recovered from a manifest.
     pub fn save(&self, storage: &dyn Storage) -> Result<()> {
         if !self.is_unsaved {
             return Ok(());
@@ -180,6 +185,7 @@ impl Withdrawals {
         closures_of(&self.list.withdrawals)
     }
 
+    /// The closures that the undone withdrawals from format 2 used to make, for finding the records to release.
     pub fn undone_closures(&self) -> impl Iterator<Item = (Withheld, WithheldBy)> {
         closures_of(&self.list.undone)
     }
@@ -191,7 +197,8 @@ impl Withdrawals {
         }
     }
 
-    /// The withdrawn records, each with the index of its withdrawal. Bare codes are left out.
+    /// The withdrawn records, each with the index of its withdrawal. A withdrawal may also hold a *bare code*, an entry
+    /// without a title that covers records which come later. Those are left out.
     pub fn records(&self) -> impl Iterator<Item = (usize, &Withheld)> {
         let numbered = self.list.withdrawals.iter().enumerate();
         let closed = numbered
@@ -203,7 +210,7 @@ impl Withdrawals {
         &self.list.withdrawals[at].code
     }
 
-    /// The distance from `title` to the nearest of the titles that a withdrawal has matched.
+    /// The distance, in differing bits, from `title` to the nearest of the titles that a withdrawal has matched.
     pub fn title_distance(&self, at: usize, title: TitleSketch) -> Option<u32> {
         let titles = self.list.withdrawals[at].titles.iter();
         titles.map(|known| known.distance(title)).min()
@@ -237,6 +244,8 @@ impl Withdrawals {
         }
     }
 
+    /// Removes a withdrawal. One from format 2 is set aside until the next rebuild, since the index cannot tell which
+    /// records it withheld.
     pub fn undo(&mut self, at: usize) {
         let list = self.change();
         let undone = list.withdrawals.remove(at);

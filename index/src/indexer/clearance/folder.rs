@@ -19,6 +19,7 @@ use xxhash_rust::xxh3::Xxh3;
 use crate::error::{AtPath, Error, Result};
 
 const EXTENSION: &str = "clearance";
+/// The name under which rows from standard input are cleared.
 const STANDARD_INPUT: &str = "-";
 const DIGEST_BYTES: usize = size_of::<RowDigest>();
 
@@ -45,7 +46,8 @@ pub struct Clearance {
     pub(super) was_required: bool,
 }
 
-/// Which rows a clearance covers. `All` and `Where` answer for a file as a whole, and the others are *exceptions*.
+/// Which rows a clearance covers. `All` and `Where` are the keeper's *answer* for a file as a whole. The others are
+/// *exceptions*, which open certain withheld rows.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Scope {
@@ -64,10 +66,11 @@ pub enum Scope {
 }
 
 impl Clearance {
-    /// Whether a table with these headers has all the columns of a table that was cleared.
+    /// Whether a table has all the columns of a table that was cleared. `headers` are the sorted hashes of its headers.
     ///
-    /// A row's hash leaves out blank cells. Suppose a row is cleared with a blank 密级, is later marked 秘密, and then
-    /// the column is dropped. Without this check, the row would have its old hash and look cleared again.
+    /// A row's hash leaves out blank cells. Suppose a row is cleared with a blank in the column 密级 ("secrecy level"),
+    /// is later marked 秘密 ("secret") there, and then the column is dropped. Without this check, the row would have
+    /// its old hash and look cleared again.
     pub(super) fn finds_its_columns_in(&self, headers: &[u32]) -> bool {
         let is_there = |header: &u32| headers.binary_search(header).is_ok();
         self.tables.contains(headers) || self.tables.iter().any(|table| table.iter().all(is_there))
@@ -223,6 +226,7 @@ impl Clearances {
         clearance: &Clearance,
         mut take: impl FnMut(&[RowDigest]) -> Result<()>,
     ) -> Result<()> {
+        /// A whole number of hashes, so that none is split between two pieces.
         const PIECE_BYTES: u64 = (DIGEST_BYTES as u64) << 14;
         let path = self.path_of(clearance.id);
         let mut opened = open(&path)?;

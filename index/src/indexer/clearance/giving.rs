@@ -27,7 +27,7 @@ pub type RowAt = (Arc<str>, Option<u64>);
 /// Which rows to clear.
 pub enum Rows {
     All,
-    /// The rows that have any of these values.
+    /// The rows that have any of these values. A `Marking` is here just a header and a value.
     Where(Vec<Marking>),
     /// These very rows, under a clearance of this scope.
     At(HashSet<RowAt>, Scope),
@@ -50,7 +50,7 @@ pub(super) struct FoundRecord<'a> {
     pub lineage: Option<&'a str>,
 }
 
-/// Reads a source, and calls `visit` for each record until that fails.
+/// Reads a source, and calls `visit` for each record until that fails. Notices and unreadable records are skipped.
 pub(super) fn for_each_record(
     source: &Source,
     options: &ReadOptions,
@@ -106,6 +106,8 @@ impl Gathered {
         Ok(())
     }
 
+    /// Notes that the clearance applies to a table with these headers. A row stays cleared only in a table that still
+    /// has all those columns.
     fn add_table(&mut self, headers: &[u32]) {
         /// Records with more different sets of headers than this do not form tables. For any further set, an empty set
         /// is stored. That fits every row, which turns off the check for dropped columns.
@@ -168,6 +170,7 @@ impl Rows {
             for condition in &conditions {
                 gathered[condition.clearance].note_table(found.record, &headers, &condition.header);
             }
+            // These are indexes into `gathered`. Only `Where` can have more than one scope.
             let covering = match self {
                 Rows::All => vec![0],
                 Rows::At(rows, _) => Vec::from_iter(rows.contains(&found.at).then_some(0)),
@@ -188,6 +191,8 @@ impl Rows {
     }
 }
 
+/// Says why a scope applies to nothing in a file. The column 序号 ("running number") gets a message of its own, since
+/// rows can never be chosen by it.
 fn nothing_to_clear(file: &str, scope: &Scope) -> Message {
     match scope {
         Scope::Where { header, .. } if comparable(header) == column::ROW_NUMBER.as_str() => say!(
@@ -229,6 +234,7 @@ fn check_scope_applied(
     if of_scope.is_empty() {
         let names: Vec<String> = sources.iter().take(3).map(Source::name).collect();
         let names = if names.is_empty() {
+            // With no file to name, the message uses a placeholder for the command's argument.
             "PATH".into()
         } else {
             names.join(", ")
@@ -326,6 +332,7 @@ impl Clearances {
     ) -> Result<Vec<(Clearance, TempPath)>> {
         let is_like_new =
             |old: &&Clearance| old.file == new.file && old.scope == new.scope && old.rows > 0;
+        // For each row of the new clearance, whether one of the earlier clearances seen so far holds it.
         let mut is_held_earlier = vec![false; rows_of_new.len()];
         let mut drafts = Vec::new();
         for old in earlier.iter().filter(is_like_new) {

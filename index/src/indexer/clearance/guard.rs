@@ -3,6 +3,9 @@
 //! A clearance has *lapsed* if it was taken back or lost, and the records that relied on it must then be taken down. A
 //! missing clearance can also publish too much, since a clearance by value keeps the other rows of its file back. The
 //! refusals here stop a run in which that could happen by accident.
+//!
+//! The manifest's `Guards` remember what the generation was written under: the ids of its clearances, and as
+//! `limited_files` the hashes of the names of the files that were cleared by value.
 
 use std::collections::BTreeSet;
 
@@ -32,7 +35,8 @@ impl Guards {
         self.limited_files.dedup();
     }
 
-    /// The ids of the clearances that the generation was written under and that no longer exist. `current` is sorted.
+    /// The ids of the clearances that the generation was written under and that no longer exist. `current` must be
+    /// sorted by id.
     pub(in crate::indexer) fn lapsed<'a>(
         &'a self,
         current: &'a [Clearance],
@@ -73,7 +77,7 @@ impl<'a> Lapsed<'a> {
         self.addresses.len() > MAX_PURGED
     }
 
-    /// The closures that take the records down. Fails if there are too many.
+    /// The closures that take the records down, for `purge` to apply. Fails if there are too many.
     pub fn closures(self) -> Result<Vec<(Withheld, WithheldBy)>> {
         if self.is_too_many_to_purge() {
             let count = self.addresses.len();

@@ -33,23 +33,24 @@ struct Entry {
 pub(in crate::indexer) struct ClearedRows {
     /// The oldest first.
     pub clearances: Vec<Clearance>,
-    /// Sorted.
+    /// The rows of all the clearances, sorted by their hashes.
     entries: Scratch<Entry>,
     /// For each source, the name under which it would be cleared.
     names: Vec<String>,
     /// For each source, the values by which its rows are cleared.
     conditions: Vec<Vec<Condition>>,
-    /// The conditions by the headers of the tables that they applied to, so that they follow a file that is renamed.
+    /// The conditions by the hashed headers of the tables that they applied to, so that they follow a file that is
+    /// renamed.
     conditions_by_table: FxHashMap<Vec<u32>, Vec<Condition>>,
     /// The conditions of files that are not among the sources. Any table that has the column may be the next version of
     /// such a file.
     conditions_of_absent_files: Vec<Condition>,
 }
 
-/// A header and a value by which rows are chosen, as in `--where "是否上网 = 是"`.
+/// A header and a value by which rows are chosen, as in `--where "是否上网 = 是"` ("put online = yes").
 #[derive(Clone)]
 pub(super) struct Condition {
-    /// The header, in the form that [`comparable`] gives it.
+    /// The header, in the normal form that [`comparable`] gives it.
     pub header: String,
     /// The value as it is written, since `a` and `A` may be two different marks.
     pub value: String,
@@ -144,7 +145,8 @@ impl Grant<'_> {
             .unwrap_or(0)
     }
 
-    /// The clearances without which the record would not be public. If any of them lapses, the record is taken down.
+    /// The clearances without which the record would not be public. `is_required` says that the settings require
+    /// clearance. If any of them is taken back or lost, the record is taken down.
     ///
     /// Each exception may overrule a different marking, so all the exceptions are needed. Of the clearances that answer
     /// for a whole file, one is enough. The record's own file's is preferred, because it outlasts those of earlier
@@ -179,6 +181,7 @@ impl Grant<'_> {
     pub fn overrule(&self, access: &mut Access) {
         for clearance in &self.clearances {
             match &clearance.scope {
+                // These overrule no marking. Any effect that they have on a closure comes later, in `closure`.
                 Scope::All | Scope::Reopened | Scope::NoCopy { .. } => {}
                 Scope::MarkedOpen => access.mark_open(),
                 Scope::Despite { marking, .. } => {
@@ -233,6 +236,7 @@ impl ClearedRows {
         Ok(())
     }
 
+    /// Makes a condition of each clearance by value, and files it by its source and by its tables.
     fn load_conditions(&mut self) {
         let mut by_file = FxHashMap::<&str, Vec<Condition>>::default();
         for (number, clearance) in self.clearances.iter().enumerate() {
@@ -299,6 +303,8 @@ impl ClearedRows {
         let headers = record.header_hashes();
         let by_row = from_row_on.iter().take_while(|entry| entry.row == row);
         let mut numbers: BTreeSet<usize> = by_row.map(|entry| entry.clearance as usize).collect();
+        // A row's hash leaves out blank cells, so it counts only if the table still has all the columns that were
+        // cleared. Otherwise dropping a column of markings could make a closed row look cleared.
         numbers.retain(|&number| self.clearances[number].finds_its_columns_in(&headers));
         let covers_exact_row = !numbers.is_empty();
         let own_conditions = &self.conditions[source];

@@ -1,7 +1,7 @@
 //! Surveys files for the workbench, so that a keeper can decide what to clear.
 //!
 //! A survey says how much of a file is cleared already. It also lists the columns that have few distinct values, such
-//! as 是否上网, since those are the ones by which rows could be chosen.
+//! as 是否上网 ("put online?"), since those are the ones by which rows could be chosen.
 
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -20,14 +20,18 @@ use crate::error::Result;
 const MAX_VALUES: usize = 60;
 /// A column with a longer value than this is left out, since it holds text and not marks.
 const MAX_VALUE_BYTES: usize = 200;
+/// Only the first this many headers of a file are tallied.
 const MAX_COLUMNS: usize = 200;
+/// How many titles are kept as examples, for a file and for each value.
 const MAX_SAMPLE_TITLES: usize = 3;
 
+/// What one file holds, and how much of it is cleared.
 #[derive(Default)]
 pub struct FileSurvey {
     /// The name under which the file is cleared.
     pub file: String,
     pub rows: u64,
+    /// How many of the rows some clearance covers.
     pub cleared: u64,
     pub sample_titles: Vec<String>,
     /// The columns that have few distinct values. Those most likely to hold marks come first.
@@ -40,11 +44,13 @@ impl FileSurvey {
     }
 }
 
+/// A column by which rows could be chosen, with each of its distinct values.
 pub struct ColumnSurvey {
     pub header: String,
     pub values: BTreeMap<String, ValueSurvey>,
 }
 
+/// The rows that have one value in a column.
 #[derive(Default)]
 pub struct ValueSurvey {
     pub rows: u64,
@@ -60,6 +66,7 @@ fn add_sample(titles: &mut Vec<String>, record: &Record, rules: &Rules) {
     }
 }
 
+/// Counts a record's values, and gives up on any column that turns out to have too many or too long ones.
 fn tally(record: &Record, rules: &Rules, tallies: &mut Tallies) {
     for (header, value) in record.values_by_header() {
         if !tallies.contains_key(&*header) && tallies.len() < MAX_COLUMNS {
@@ -114,6 +121,7 @@ impl Clearances {
             let mut tallies = Tallies::default();
             // A fault in the file is ignored here, because the build reports it.
             let _ = for_each_record(source, options, |found| {
+                // A row of a list of codes only marks another record, and has nothing of its own to publish.
                 if !found.record.only_names_another() {
                     let grant = cleared.grant(found.record, number, found.lineage);
                     survey.rows += 1;

@@ -13,8 +13,10 @@ use super::giving::for_each_record;
 use super::lookup::ClearedRows;
 use crate::error::Result;
 
+/// The outcome of taking clearances back.
 #[derive(Default)]
 pub struct TakenBack {
+    /// The clearances that were removed.
     pub clearances: Vec<Clearance>,
     /// Other files that hold some of the same rows, and are still cleared.
     pub still_cleared_in: BTreeSet<String>,
@@ -24,8 +26,8 @@ impl Clearances {
     /// Removes the clearances of these paths, and of all files inside them, except those for which `keep` returns true.
     ///
     /// `sources` are the files among the paths that still exist. If one shares a row with a cleared file that has gone,
-    /// it
-    /// is taken to be that file under a new name, and the clearance of the old name is removed too.
+    /// it is taken to be that file under a new name, and the clearance of the old name is removed too. Under the old
+    /// name, `keep` can save only an exception.
     pub fn take_back(
         &self,
         paths: &[PathBuf],
@@ -68,7 +70,8 @@ impl Clearances {
         Ok(taken)
     }
 
-    /// The names of the files that were cleared whole, and whose clearances cover some row of the sources.
+    /// The names of the files that were cleared whole, and whose clearances cover some row of the sources. A later
+    /// clearance by value does not narrow these, and `lantai clear` tells the keeper so.
     pub fn cleared_whole(
         &self,
         sources: &[Source],
