@@ -137,8 +137,10 @@ fn report_broken_links(
 }
 
 /// The finding, if any, for a reference that leads to no record. A link by title or number may well lead outside the
-/// catalogue, as one in GB/T 20163's own example does. A link by id, or within the tree, should not.
+/// catalogue, as one does in the example of GB/T 20163, the Chinese standard for archival MARC. A link by id, or within
+/// the tree, should not.
 fn broken_link(record: &Record, reference: &Reference) -> Option<Finding> {
+    // DD 2019-13, the standard for geoscience catalogues, lists journals by code. Those need no record in the files.
     let is_listed_journal = reference
         .id
         .as_ref()
@@ -167,6 +169,8 @@ fn broken_link(record: &Record, reference: &Reference) -> Option<Finding> {
     })
 }
 
+/// The finding for a holding whose institution has no name, either in the files or in the built-in list, which is table
+/// A.1 of the standard DD 2019-13.
 fn unknown_holder(record: &Record, institutions: &Institutions) -> Option<Finding> {
     let Record::Row(row) = record else {
         return None;

@@ -4,6 +4,10 @@
 //! the finding aid is new, the component keeps that id for good. Otherwise the components in the file are matched, by
 //! their content, with those that the index knows. A recognised component takes its old id, and any other takes an id
 //! that no component has ever had. The lasting end of an id, such as `-2-1`, is called its *address*.
+//!
+//! `keep_addresses` is the entry point, and `recognise` runs the matching. Components are compared by their `Traits`:
+//! hashes of the title, the date, the number (EAD's `unitid`) and the content. A component's *rank* is its position
+//! among its siblings, counted from 1.
 
 use std::collections::VecDeque;
 
@@ -34,6 +38,7 @@ const BY_TITLE_AND_DATE: MatchKey =
     |Component { traits, .. }| (traits.title != 0).then_some([traits.title, traits.date]);
 const BY_TITLE: MatchKey =
     |Component { traits, .. }| (traits.title != 0).then_some([traits.title, 0]);
+/// Many finding aids renumber their components, so a number does not bring back a component that has gone.
 const BY_NUMBER: MatchKey = |Component { traits, rank, .. }| {
     (traits.number != 0 && *rank != GONE).then_some([traits.number, 0])
 };
@@ -41,11 +46,13 @@ const BY_NUMBER: MatchKey = |Component { traits, rank, .. }| {
 /// The rank of a component that the finding aid no longer has. Its address stays taken.
 const GONE: u32 = 0;
 
-/// Never 0, which stands for "unknown".
+/// Hashes a trait. The result is never 0, which stands for "unknown".
 fn hash(text: &str) -> u32 {
     (xxh3_64(text.as_bytes()) as u32).max(1)
 }
 
+/// Hashes what a component is recognised by. Its content leaves out the id, the parent and the number, which may change
+/// when it moves, and also its markings, so that opening or closing it does not make it another component.
 fn traits_of(row: &Row) -> Traits {
     let is_content = |role| {
         !matches!(
@@ -145,8 +152,8 @@ fn known_components(id: &str, aid: &FindingAid, index: &dyn Documents) -> Result
     }
 }
 
-/// Reads the components from an index of format 1 or 2, which kept no list of them. Their ids there are positions, so
-/// they can be found by trying `-1`, `-2` and so on under each parent.
+/// Reads the components from an older index, of format 1 or 2, which kept no list of them. Their ids there are
+/// positions, so they can be found by trying `-1`, `-2` and so on under each parent.
 fn components_by_position(id: &str, index: &dyn Documents) -> Result<Vec<Component>> {
     /// A rejected component leaves a gap in the positions. The search gives up after this many misses in a row.
     const MAX_GAP: u32 = 8;
@@ -157,6 +164,7 @@ fn components_by_position(id: &str, index: &dyn Documents) -> Result<Vec<Compone
         let key = |rank: u32| Key::id(&format!("{id}{parent}-{rank}"));
         let (mut rank, mut last_found) = (0, 0);
         while rank < last_found + MAX_GAP {
+            // The next few ids are announced together, so that a cluster can fetch them at once.
             if rank % MAX_GAP == 0 {
                 index.prefetch_keys(&mut (rank + 1..=rank + MAX_GAP).map(key))?;
             }
@@ -395,6 +403,7 @@ fn recognise(
             let component = &mut matching.found[at];
             let address = match matching.matches[at] {
                 Some(known) => matching.known[known].address.clone(),
+                // A new component takes its own rank as its address if that is free, or else the next free number.
                 None => loop {
                     next_free = component.rank.max(next_free + 1);
                     let address = format!("{parent}-{next_free}");

@@ -43,10 +43,13 @@ pub struct DryRun {
 /// What would happen to a record. The variants are ordered by the harm that a mistake would do, the worst first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Change {
+    /// It was withheld, and would be public.
     Reopened,
     Added,
     Changed,
+    /// It is public, and would be withheld.
     Closed,
+    /// It is public, and would be gone without being withheld.
     Removed,
 }
 
@@ -69,6 +72,7 @@ pub fn dry_run(
     let predecessor = Predecessor::of(location, location.documents())?;
     let mut withdrawals = Withdrawals::of(location.withdrawals()?, &predecessor.manifests)?;
     let storage = &*Location::from(folder).lock("workbench")?;
+    // A loss is shown to the keeper in the result, and must not stop the preview.
     let options = BuildOptions {
         accepts_losses: true,
         ..options
@@ -88,6 +92,7 @@ pub fn dry_run(
         &*storage.open(built.manifest.clone())?,
         ledger,
     )?;
+    // This publishes in the dry run's own folder, and leaves the real index as it is.
     storage.publish(built.manifest, None)?;
     let mut copied: Vec<u64> = ledger
         .copied
@@ -104,7 +109,7 @@ pub fn dry_run(
 }
 
 /// Tells the observer of the records that are withheld because of other records. Those with a marking of their own were
-/// reported as they were read.
+/// reported as they were read. Rows that only wait for clearance are not reported one by one.
 fn report_withheld_by_others(ledger: &Ledger, observer: &dyn Observer) -> Result<()> {
     for candidate in from_files(ledger).filter(|candidate| candidate.state == State::WITHHELD) {
         let Some(reason) = Reason::of(candidate, &ledger.files)
@@ -189,7 +194,8 @@ fn compare(
 /// A record's generation, and its address there.
 type RecordIn<'a> = (&'a dyn Documents, DocAddress);
 
-/// Whether readers would see a difference between two generations' versions of a record.
+/// Whether readers would see a difference between two generations' versions of a record. A fingerprint is a hash of the
+/// stored record, so equal ones spare the comparison of the two.
 fn looks_different(
     old: RecordIn<'_>,
     new: RecordIn<'_>,

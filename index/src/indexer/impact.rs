@@ -4,6 +4,10 @@
 //! holdings. So when one record comes or goes, others may have to be written again. `revision` notes each change here,
 //! and then loads the affected documents. This file also collects the documents that may quote a newly closed record,
 //! whose bytes have to be purged from disk.
+//!
+//! Documents are found by the keys in four fields of the index. `key` and `bookkeeping_key` have the keys of public
+//! records and of other documents, such as withheld records. `links_to` has the keys of the records that a document
+//! links to, holds or claims as children, and `depends_on` has those of its possible parents.
 
 use std::collections::BTreeSet;
 
@@ -33,6 +37,7 @@ pub(super) struct Impact<'a> {
     moving: BTreeSet<DocAddress>,
     /// The documents that may hold text of a record that is now closed. If they are deleted, their bytes must go too.
     exposing: BTreeSet<DocAddress>,
+    /// Whether the change withholds any record.
     closes_records: bool,
     /// The keys whose dependants are in `moving` already. Thousands of rows may share a code, and without this set each
     /// of them would list all the others again.
@@ -97,7 +102,8 @@ impl<'a> Impact<'a> {
         Ok(found)
     }
 
-    /// The possible targets of all those references of a record that change their targets.
+    /// The possible targets of a record's links, holdings and references to children. Such a target's document depends
+    /// on the reference, whereas a parent's does not.
     pub fn changed_targets(&self, linkage: &Linkage) -> Result<Vec<DocAddress>> {
         let mut found = Vec::new();
         for reference in linkage.references_that_change_targets() {
@@ -116,7 +122,8 @@ impl<'a> Impact<'a> {
         Ok(referrers)
     }
 
-    /// Notes the documents that are affected when the record with this linkage comes or goes.
+    /// Notes the documents that are affected when a record comes or goes. `linkage` has the record's keys and its
+    /// references.
     pub fn note_change(&mut self, linkage: &Linkage) -> Result<()> {
         let keys = not_yet_in(&mut self.changed_keys, &linkage.keys);
         let mut moving = self.staying(self.with_keys(FIELDS.depends_on, keys)?);

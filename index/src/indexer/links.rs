@@ -3,6 +3,9 @@
 //! The keys of all candidates are sorted into one table of targets, in which each reference is looked up. Withheld
 //! records are in that table too. A reference to one is marked, so that `assembly` can drop the link together with the
 //! title that it quotes.
+//!
+//! A *candidate* is a row of the ledger. Its *depth* is its archival level as a number: 0 for none, 1 for a fonds, and
+//! so on downwards. The key of a title includes a depth, so the same title has another key at each level.
 
 use lantai_schema::Level;
 use rayon::prelude::*;
@@ -14,7 +17,8 @@ use super::ledger::Ledger;
 use crate::analysis::Key;
 use crate::error::Result;
 
-/// A lookup gives at most this many of the public records that share a key.
+/// A lookup gives at most this many of the public records that share a key. The highest levels sort first, so an
+/// archival file is still found among the many items that share its code.
 const MAX_SHARING_KEY: usize = 16;
 
 /// Sets the target of each reference, and fills the ledger's table of incoming references.
@@ -27,6 +31,7 @@ pub(super) fn resolve_links(ledger: &mut Ledger) -> Result<()> {
         ..
     } = ledger;
     let candidates = &candidates[..];
+    // The ids join the targets only now, since an id collision may have given a candidate a suffix.
     targets.append_all(
         (0..)
             .zip(candidates)
@@ -45,6 +50,7 @@ pub(super) fn resolve_links(ledger: &mut Ledger) -> Result<()> {
             reference.target = resolve(reference, candidates, targets);
         }
     });
+    // Links and holdings are shown on their targets too. References within the tree are left to `tree`.
     let shown_on_target = (0..).zip(references.iter()).filter(|(_, reference)| {
         matches!(reference.purpose, Purpose::LINKED | Purpose::HELD)
             && reference.target < WITHHELD_TARGET

@@ -25,6 +25,7 @@ pub trait Observer: Sync {
     /// Receives the position of a withheld record. Its title is never kept, so nothing more can be told about it.
     fn withheld(&self, _file: &Arc<str>, _position: Position, _reason: &Reason) {}
 
+    /// Receives how much of a pass is done, in the stage's unit. The total is None if it is not known in advance.
     fn progress(&self, _stage: Stage, _done: u64, _total: Option<u64>) {}
 }
 

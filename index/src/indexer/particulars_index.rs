@@ -1,9 +1,10 @@
 //! Finds, among many records that share a code or a title, those whose particulars do not contradict a given record's.
 //!
-//! A particular that either record lacks agrees with anything, so a single hash table cannot answer this. Instead the
-//! records are grouped by which particulars they have, and each group gets a table for each set of particulars on which
-//! it is compared. A real list has only a few such sets, so a search takes about constant time, whereas comparing every
-//! pair of records would take quadratic time.
+//! Particulars are small hashes of a record's fonds, year, creator and the like. A particular that either record lacks
+//! agrees with anything, so a single hash table cannot answer this. Instead the records are grouped by which
+//! particulars they have, and each group gets a table for each set of particulars on which it is compared. A real list
+//! has only a few such sets, so a search takes about constant time, whereas comparing every pair of records would take
+//! quadratic time.
 
 use std::collections::BTreeMap;
 
@@ -11,7 +12,7 @@ use rustc_hash::FxHashMap;
 
 use crate::identity::PARTICULARS;
 
-/// A record's particulars, as `Identity::particulars` gives them.
+/// A record's particulars, as `Identity::particulars` gives them. A 0 stands for one that is not known.
 pub(super) type Particulars = [u16; PARTICULARS];
 /// For each particular, whether it is known.
 type Known = [bool; PARTICULARS];
@@ -34,7 +35,7 @@ fn only(compared: Known, particulars: Particulars) -> Particulars {
 }
 
 impl ParticularsIndex {
-    /// All records must be added before the first search.
+    /// All records must be added before the first search, since a search builds tables that are never updated.
     pub fn add(&mut self, particulars: Particulars, number: u32) {
         let group = self
             .0

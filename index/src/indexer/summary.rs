@@ -43,6 +43,7 @@ pub struct Counts {
     pub unmarked: u64,
 }
 
+/// The outcome of a build or an update.
 #[derive(Clone, Debug, Default)]
 pub struct Summary {
     pub counts: Counts,
@@ -133,6 +134,8 @@ pub(super) fn from_files(ledger: &Ledger) -> impl Iterator<Item = &Candidate> {
 }
 
 impl Counts {
+    /// Counts the ledger's records. Rejected records never reach it, so their number is passed in. `warnings` is left
+    /// 0, since more may come while the documents are written.
     pub(super) fn of(ledger: &Ledger, rejected: u64) -> Self {
         let mut counts = Counts {
             rejected,
@@ -172,6 +175,7 @@ impl Counts {
     }
 }
 
+/// The error for a run whose files gave no usable record.
 pub(super) fn nothing_read() -> Error {
     Error::other(say!(
         "没有读到任何记录；索引未作改动",

@@ -2,6 +2,10 @@
 //!
 //! The parent comes from the record's own link upward, or else from a link by a record above it, or else from its
 //! reference code: `Z001-01-002` goes under `Z001-01`. Links can form loops, so the last step cuts those.
+//!
+//! This works on the ledger's rows, the *candidates*. A candidate's *depth* is its archival level as a number: 0 for
+//! none, 1 for a fonds, and so on downwards. Its *height* is its actual place in the tree: 1 for a root, 2 for a root's
+//! child. A *context* candidate is on the ledger only for others to find, and is given no parent here.
 
 use lantai_schema::finding::{Finding, Rule};
 use lantai_schema::rules::Rules;
@@ -20,7 +24,8 @@ use crate::linkage::codes_above;
 
 /// A path from a fonds down to an item has at most this many records.
 const MAX_HEIGHT: u8 = 32;
-/// Stands for the height of a candidate whose ancestors are being walked. Meeting it again reveals a loop.
+/// Stands for the height of a candidate whose ancestors are being walked. Meeting it again reveals a loop. It is
+/// greater than `MAX_HEIGHT`, so one comparison finds both a loop and a tree that is too tall.
 const ON_PATH: u8 = u8::MAX;
 
 /// Sets the parent of each candidate. Links must have been resolved already.
@@ -62,6 +67,7 @@ fn follow(link: &Reference, candidates: &mut [Candidate]) {
     };
     let child = &candidates[below as usize];
     let parent = &candidates[above as usize];
+    // A level that is only a list's default is a guess, and cannot contradict a link.
     let is_upward = parent.depth <= child.depth
         || parent.level_is_assumed.is_set()
         || child.level_is_assumed.is_set();
@@ -110,7 +116,8 @@ fn assign_parents_by_code(ledger: &mut Ledger, rules: &Rules) -> Result<()> {
 }
 
 /// The lowest record above the candidate that has the nearest of `codes`. The first code is the candidate's own, and
-/// the rest are ever shorter prefixes of it.
+/// the rest are ever shorter prefixes of it. A code that several such records share is passed over. Returns
+/// `NO_CANDIDATE` if no code gives a parent.
 fn parent_by_code(number: u32, codes: &[Key], ledger: &Ledger) -> u32 {
     let own_depth = u32::from(ledger.candidate(number).depth);
     let is_series = own_depth == u32::from(depth(Some(Level::Series)));
@@ -142,6 +149,7 @@ fn cut_loops(candidates: &mut [Candidate]) -> Vec<u32> {
     let mut cut = Vec::new();
     let mut path = Vec::new();
     for start in 0..candidates.len() as u32 {
+        // Walk up to a root or to a candidate that has been seen, and then give out the heights on the way down.
         let mut at = start;
         while let Some(candidate) = candidates
             .get_mut(at as usize)
