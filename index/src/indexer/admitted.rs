@@ -39,8 +39,8 @@ pub(super) struct Totals {
 }
 
 impl Totals {
-    /// Adds one batch's totals. A column of free text may give each row another marking, so only a limited number of
-    /// markings are counted separately.
+    /// Adds one batch's totals. Each reason gets a line in the summary, so only a limited number of markings are
+    /// counted separately.
     pub fn add(&mut self, more: Totals) {
         /// Once this many reasons are listed, further markings are counted together as [`Reason::OtherMarkings`].
         const MAX_MARKINGS: usize = 100;

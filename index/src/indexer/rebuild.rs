@@ -293,7 +293,8 @@ fn write_generation(
     if let Some(old) = old {
         carry_history(ledger, old)?;
     }
-    // The new generation continues the old one's numbering. Publishing adds one.
+    // Until it is published, a manifest holds the old generation's number. A new record is stamped as added in the
+    // generation after that.
     manifest.generation = old.map_or(0, |old| old.manifest().generation);
     // The commonest pairs of characters are indexed as terms of their own, to make searches faster. They have to be
     // chosen, from a sample of the records, before the first document is written.

@@ -152,7 +152,7 @@ impl Revision<'_> {
             new_linkage.keys.id = candidate.id;
         }
         let is_closure = candidate.state == State::WITHHELD;
-        // A deletion brings no keys or references of its own. What its old version affects is noted in the loop.
+        // A deletion affects others only through the old version that it removes, which the loop notes.
         let mut changes_others = candidate.state != State::DELETION;
         for (address, old) in self.old_versions(&candidate, &new, &new_linkage)? {
             let old_linkage = old.linkage(self.rules);
