@@ -138,6 +138,32 @@ fn json_records_may_be_keyed_by_id_and_have_nested_members() {
 }
 
 #[test]
+fn a_marking_on_any_json_wrapper_closes_the_records_inside_it() {
+    // 密级 is the grade of secrecy, 机密 is "secret" and 公开 is "public". `*` marks a withheld record.
+    for (outer, inner, expected) in [
+        ("机密", "公开", "甲*"),
+        ("公开", "机密", "甲*"),
+        ("公开", "公开", "甲"),
+    ] {
+        let reply = serde_json::json!({
+            "密级": outer,
+            "data": {"密级": inner, "page": {"list": [{"题名": "甲"}]}},
+        });
+        assert_eq!(titles(reply.to_string().as_bytes()), [expected], "{reply}");
+    }
+}
+
+#[test]
+fn a_hidden_xml_sheet_that_is_too_long_to_hold_back_fails_its_file() {
+    // These 30 MB of rows are more than the queue of a sheet's records takes.
+    let row = |title: &str| format!("<Row><Cell><Data>{title}</Data></Cell></Row>");
+    let long_rows = row(&"x".repeat(100_000)).repeat(300);
+    let workbook = SPREADSHEET.replace(&row("乙"), &long_rows);
+    let message = refusal(workbook.as_bytes());
+    assert!(message.contains("hidden sheet is too long"), "{message}");
+}
+
+#[test]
 fn an_unlisted_header_is_understood_from_its_parts() {
     // 形成时间 is when the work was made. 录入时间 is when the row was typed in, which is not the record's date. The
     // creator's name stands between a dynasty (清) and a role (撰).

@@ -10,7 +10,7 @@ mod splitter;
 
 use std::io::BufRead;
 
-use super::tables::objects::Objects;
+use super::tables::objects::{Objects, is_list_of_objects};
 use super::{Item, MAX_RECORD_BYTES, ReadOptions, Sink, Stop};
 use crate::marc::{MarcRecord, SUBFIELD_MARK};
 use crate::markings::is_about_access;
@@ -145,19 +145,30 @@ fn take_records(object: &mut Map<String, Value>, options: &ReadOptions) -> Optio
 }
 
 /// Takes the longest list of objects, at any depth, out of a reply such as `{"data": {"total": 2, "list": […]}}`.
-fn take_longest_list(object: &mut Map<String, Value>) -> Option<Vec<Value>> {
-    fn lists(object: &mut Map<String, Value>) -> Vec<&mut Vec<Value>> {
-        let inside = object.values_mut().flat_map(|value| match value {
-            Value::Array(list) if list.first().is_some_and(Value::is_object) => vec![list],
-            Value::Object(inner) => lists(inner),
-            _ => Vec::new(),
-        });
-        inside.collect()
+///
+/// An inner wrapper, such as `data`, may have markings too. They move up into `wrapper`, and so reach the records.
+fn take_longest_list(wrapper: &mut Map<String, Value>) -> Option<Vec<Value>> {
+    let member = wrapper
+        .values_mut()
+        .max_by_key(|member| longest_list_length(member))?;
+    match member {
+        Value::Array(list) if is_list_of_objects(list) => Some(std::mem::take(list)),
+        Value::Object(inner) => {
+            let records = take_longest_list(inner)?;
+            let markings = access_members(std::mem::take(inner));
+            wrapper.extend(markings);
+            Some(records)
+        }
+        _ => None,
     }
-    lists(object)
-        .into_iter()
-        .max_by_key(|list| list.len())
-        .map(std::mem::take)
+}
+
+fn longest_list_length(value: &Value) -> usize {
+    match value {
+        Value::Array(list) if is_list_of_objects(list) => list.len(),
+        Value::Object(inner) => inner.values().map(longest_list_length).max().unwrap_or(0),
+        _ => 0,
+    }
 }
 
 /// Reads an object in MARC-in-JSON, as pymarc and MARC4J write it. Returns `None` if it lacks `leader` or `fields`.

@@ -45,6 +45,11 @@ impl Default for Objects {
     }
 }
 
+/// Whether a list may hold records. Only its first element is looked at.
+pub(in crate::formats) fn is_list_of_objects(list: &[Value]) -> bool {
+    list.first().is_some_and(Value::is_object)
+}
+
 impl Objects {
     /// Whether an object's members would be accepted as a table's header, which normally means that one is a title.
     pub fn has_title(object: &Object, options: &ReadOptions) -> bool {
@@ -57,7 +62,7 @@ impl Objects {
         let is_list = |value: &Value| {
             value
                 .as_array()
-                .is_some_and(|list| list.first().is_some_and(Value::is_object))
+                .is_some_and(|list| is_list_of_objects(list))
         };
         // A wrapper may have a name or a title too, so a list under one of these names counts for more than a title.
         let wraps = ["records", "items", "data", "rows", "results"]

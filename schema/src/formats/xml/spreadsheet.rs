@@ -11,6 +11,7 @@ use quick_xml::events::BytesStart;
 use super::walk::{Visitor, attribute, walk_whole};
 use crate::formats::tables::grid::{Grid, Sheets};
 use crate::formats::{MAX_RECORD_BYTES, Sink, Stop};
+use crate::say;
 
 pub(super) fn read(input: impl BufRead, sink: &mut Sink<'_>) -> Result<(), Stop> {
     let mut workbook = Workbook {
@@ -27,6 +28,7 @@ pub(super) fn read(input: impl BufRead, sink: &mut Sink<'_>) -> Result<(), Stop>
         struck_styles: BTreeSet::new(),
         row_style: None,
         is_sheet_hidden: false,
+        records_before_sheet: 0,
     };
     walk_whole(input, &mut workbook, sink)?;
     workbook.sheets.finish(sink)
@@ -58,6 +60,8 @@ struct Workbook {
     /// The style of the current row, which holds for cells that have none of their own.
     row_style: Option<String>,
     is_sheet_hidden: bool,
+    /// How many records the sink had received when the current sheet began.
+    records_before_sheet: u64,
 }
 
 /// An attribute, with or without its usual prefix `ss:`.
@@ -88,6 +92,19 @@ impl Workbook {
             grid.appearance(self.row).struck_columns.push(self.column);
         }
     }
+
+    /// A sheet says that it is hidden only after its rows. The grid holds rows back until the sheet ends, so dropping
+    /// the grid drops them. But its queue is limited (see `tables::pending`), and if rows have left it the file fails.
+    fn drop_hidden_sheet(&mut self, sink: &mut Sink<'_>) -> Result<(), Stop> {
+        if sink.records > self.records_before_sheet {
+            return Err(Stop::Failed(say!(
+                "有一张很长的隐藏工作表，无法跳过；请删除该表，或把文件另存为 XLSX",
+                "a hidden sheet is too long to be skipped; delete that sheet, or save the file as XLSX"
+            )));
+        }
+        self.grid = None;
+        Sheets::report_hidden(sink)
+    }
 }
 
 impl Visitor for Workbook {
@@ -105,6 +122,7 @@ impl Visitor for Workbook {
                 self.grid = Some(Ok(self.sheets.start(&name, sink)?));
                 self.row_number = 0;
                 self.is_sheet_hidden = false;
+                self.records_before_sheet = sink.records;
             }
             "Row" => {
                 self.row_number = number("Index").unwrap_or(self.row_number.saturating_add(1));
@@ -156,12 +174,7 @@ impl Visitor for Workbook {
                     }
                 }
             }
-            // A sheet says that it is hidden only after its rows. The grid holds rows back until the sheet ends, as
-            // many as its queue takes (see `tables::pending`), so dropping the grid drops those rows.
-            "Worksheet" if self.is_sheet_hidden => {
-                self.grid = None;
-                return Sheets::report_hidden(sink);
-            }
+            "Worksheet" if self.is_sheet_hidden => return self.drop_hidden_sheet(sink),
             "Worksheet" => {
                 if let Some(grid) = self.grid.take() {
                     return self.sheets.end_sheet(grid, sink);
