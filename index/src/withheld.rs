@@ -3,7 +3,7 @@
 //! Later runs need this, because their files may have a copy of the record that merely lacks the marking, or a link
 //! that quotes its title. The types here are stored in the index, so their fields must keep their order.
 //!
-//! [`Closure`] is wider here than in the glossary: every withheld record has one, whatever the reason.
+//! Every withheld record has a [`Closure`], whether a marking withholds it or some other reason does.
 
 use bytemuck::{Pod, Zeroable};
 use lantai_schema::access::{MarkingKey, NOT_SECRET_MARKS};

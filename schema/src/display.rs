@@ -50,7 +50,8 @@ impl Record {
 }
 
 fn labelled_cell(cell: &Cell, lang: Lang) -> LabelledField {
-    // Writes a piece of the cell as `name (code)`, if the piece is a code that a code table lists.
+    // Writes a piece of the cell as `name (code)`, if the piece is a code that a code table lists. `column.codes` names
+    // the column's table. A column of languages that names none is read with the general table of languages.
     let spelled = |piece: &str| {
         let (table, code) = match cell.column? {
             column if column.role == Role::Language && column.codes.is_empty() => {

@@ -77,7 +77,8 @@ pub(crate) static VERSION: LazyLock<String> = LazyLock::new(|| {
     format!("{:08x}", hash as u32)
 });
 
-/// `/assets/{version}/{name}`. Any version gets the current file, but only the current version may be cached for good.
+/// `/assets/{version}/{name}`. Any version gets the current file, for the sake of a page that was opened before an
+/// upgrade. Only the current version may be cached for good.
 pub(crate) async fn asset(
     extract::Path((version, name)): extract::Path<(String, String)>,
 ) -> Result<impl IntoResponse, Failure> {
@@ -115,7 +116,7 @@ pub(crate) async fn logo(State(app): State<Arc<App>>) -> Result<impl IntoRespons
 }
 
 /// `/robots.txt`. Crawlers are welcome to the records, but are kept from the endless combinations of filters. The
-/// pattern `/?*&` matches any search with more than one parameter.
+/// pattern `/?*&` matches any search with more than one parameter. The other paths are forms, or repeat the records.
 pub(crate) async fn robots(State(app): State<Arc<App>>, headers: HeaderMap) -> String {
     let paths = ["/?*&", "/api/", "/advanced", "/list", "/finding-aid/"];
     let rules = paths.map(|path| format!("Disallow: {}{path}\n", app.site.base_path));

@@ -42,7 +42,8 @@ pub(crate) async fn guard(
     let client_has_reply = etag
         .as_ref()
         .is_some_and(|etag| client_has_etag(request.headers(), etag));
-    // `ToNobody` is treated here like `ToThisComputer`. It is enforced earlier, when the server takes up a generation.
+    // Unless the operator has exposed it to anyone, a staff index is served only to this computer. Without that flag,
+    // a server that listens beyond this computer refuses to open a staff index at all.
     let is_forbidden = is_for_staff
         && app.restricted != Restricted::ToAnyone
         && !is_for_this_computer(request.headers());
@@ -144,6 +145,8 @@ pub fn came_through_proxy(headers: &HeaderMap) -> bool {
 /// Listening on a loopback address is not enough to protect a staff index. A proxy on this computer could pass it on,
 /// and so could a web page whose own host name has been made to resolve to this computer (DNS rebinding).
 fn is_for_this_computer(headers: &HeaderMap) -> bool {
+    // The client writes this header, but only a client on this computer can reach the server at all. A browser always
+    // sends the name that it looked up, so a request without one is not from a web page.
     let host = headers.get(header::HOST);
     let host = host
         .and_then(|host| host.to_str().ok())

@@ -1,7 +1,7 @@
 //! Counts and groups the findings of a check as they come in.
 //!
-//! A large catalogue may have millions of findings. [`Collector`] counts them all, but keeps only the first of each
-//! group for the report. It also notes which records have errors, for the report's pass rates.
+//! A large catalogue may have millions of findings. [`Collector`] counts them all, but keeps only a limited number of
+//! each group for the report. It also notes which records have errors, for the report's pass rates.
 
 use std::collections::{BTreeMap, HashSet};
 use std::hash::{BuildHasher, RandomState};
@@ -19,6 +19,7 @@ pub const MAX_KEPT_FINDINGS: usize = 20_000;
 pub struct Group {
     /// How many findings there were, including those that were not kept.
     pub count: u64,
+    /// The findings that were kept. A `Report` is one finding, with the file and the record that it is about.
     pub reports: Vec<Report>,
 }
 

@@ -28,6 +28,7 @@ pub(crate) trait Documents: Send + Sync {
     fn verify(&self) -> Result<()>;
 
     /// Returns the documents that have `key` in `field`, including any deleted documents that the engine still lists.
+    /// Most callers want only the others, and use `live_with_key`.
     fn with_key(&self, field: Field, key: Key) -> Result<Vec<DocAddress>>;
 
     /// Announces keys that are about to be looked up, so that a cluster can fetch them together instead of one by one.

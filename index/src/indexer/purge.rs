@@ -2,10 +2,15 @@
 //!
 //! [`new_closures`] finds the closures of a run that a generation lacks. [`purge`] applies them to that generation: it
 //! loads the documents that they could reach, spreads the closures as a build does, and writes a revised generation.
-//! Withdrawals and lapsed clearances take records down in the same way.
+//! A withdrawal takes records down in the same way, and so does the loss of a clearance.
 //!
 //! A closure is passed here as a pair: the hashes of the withheld record (`Withheld`), and the step that withheld it
-//! (`WithheldBy`). The step matters because a withdrawal reaches further than a marking does.
+//! (`WithheldBy`). The step matters because a withdrawal reaches further than a marking does: it also takes down later
+//! versions of the record, and the records below it that are marked open.
+//!
+//! The hashes are of two kinds. A record's *keys* are what it is looked up by: its id in the index, its title and its
+//! codes. Its *identity* is what is compared to tell whether two records are the same: the id that its file gave it,
+//! without a suffix such as `~2`, and its title, codes and particulars.
 
 use std::collections::BTreeSet;
 
@@ -55,15 +60,16 @@ pub(super) fn new_closures(
         }
         let withheld = ledger.withheld(number)?;
         if !is_known(&withheld, old)? && has_effect(&withheld, old)? {
-            // Each closure is passed on as the record's own. As a mere copy, it would not close its copies in the old
-            // generation.
+            // `GATE` says that the record's own marking closes it. A record that is closed only as a copy is passed on
+            // that way too, since it would otherwise not close its copies in the old generation.
             let withheld_by = if candidate.withheld_by == WithheldBy::WITHDRAWAL {
                 WithheldBy::WITHDRAWAL
             } else {
                 WithheldBy::GATE
             };
-            // A new version may have nothing but its id in common with the version that it replaces. The old version
-            // would then not be found as a copy, so it gets a closure of its own.
+            // The candidate is a new version if it replaces an indexed record, or if its status says that it corrects
+            // one. It may have nothing but its id in common with the old version, which would then not be found as a
+            // copy. So the old version gets a closure of its own.
             if candidate.is_in_index.is_set() || candidate.is_correction.is_set() {
                 closures
                     .extend(version_in(old, candidate)?.map(|replaced| (replaced, withheld_by)));
@@ -98,6 +104,7 @@ fn has_effect(withheld: &Withheld, old: &dyn Documents) -> Result<bool> {
 }
 
 /// The generation's public version of a withheld candidate, as a closure with the candidate's kind and date of change.
+/// With that date, a version that is older than the candidate cannot pass for a later one and escape the closure.
 fn version_in(old: &dyn Documents, candidate: &Candidate) -> Result<Option<Withheld>> {
     for address in old.live_with_key(FIELDS.key, candidate.id)? {
         let stored = old.stored(address)?;
@@ -131,12 +138,14 @@ pub(super) fn purge(
     // The closures are stored too, so that links to them are dropped and a rollback does not forget them.
     let closed_ids: BTreeSet<Key> = closed.iter().map(|withheld| withheld.keys.id).collect();
     for (mut withheld, _) in closures {
-        // A withdrawal's bare code has no title that a link could quote, and the list of withdrawals remembers it.
+        // A closure is needed here if a link could quote its title, or if it must outlast its cause. Neither holds for
+        // a code that was withdrawn without a record: it has no title, and the list of withdrawals remembers it.
         let is_worth_storing = withheld.keys.title != Key::NONE || withheld.closure.kind.lasts();
         if !is_worth_storing || closed_ids.contains(&withheld.keys.id) {
             continue;
         }
-        // In this older generation, an unrelated record may have the same id.
+        // In this older generation, an unrelated record may have the same id, and the closure would replace it. So the
+        // closure is stored under a made-up id. Its title and its codes still lead to it.
         if has_public_record(&*old, withheld.keys.id)? {
             withheld.keys.id = withheld.identity.substitute_id();
         }
@@ -159,7 +168,7 @@ pub(super) fn purge(
         &*old,
         guards,
         ledger,
-        Institutions::new(),
+        /* no institution is renamed */ Institutions::new(),
         storage,
         &Reporter::new(&SilentObserver),
     )?;
@@ -182,13 +191,20 @@ fn records_closed_by(
         if candidate.state == State::PUBLIC {
             public.push(number);
         } else if candidate.is_or_was_withheld() {
-            // An old closure has closed its copies already, and marking it as a copy keeps it from doing so again. It
-            // is loaded to show which records are listed beside it.
+            // An old closure has been applied already, and the records that it left public must stay so. Marking it as
+            // a copy keeps it from being applied again. It stays on the ledger as evidence: if a file lists the closed
+            // record itself, a similar row in that file is less likely to be a copy (see `closure::copies`).
             candidate.withheld_by = WithheldBy::COPY;
         }
     }
     add_closures(&mut ledger, closures.iter().cloned())?;
-    spread_closure(&mut ledger, 0, old.rules(), Some(old), None)?;
+    spread_closure(
+        &mut ledger,
+        /* first */ 0,
+        old.rules(),
+        Some(old),
+        /* earlier */ None,
+    )?;
     public.retain(|&number| ledger.candidate(number).is_or_was_withheld());
     public
         .into_iter()

@@ -4,7 +4,8 @@
 //! syllable or a part of a Latin word needs, and they cannot be limited to the matches of another clause.
 //!
 //! A pattern has one *slot* for each token, which says what that token must be. Each slot is looked up as a [`Part`].
-//! The rarest part gives the first list of documents, and the other parts narrow it.
+//! The rarest part gives the first list of documents, and the other parts narrow it. A pattern that is all pinyin takes
+//! a shortcut where it can, through a [`SyllableTable`] in memory.
 
 use std::slice::from_ref;
 
@@ -51,11 +52,14 @@ pub(super) struct PhraseFinder<'a> {
 }
 
 impl PhraseFinder<'_> {
-    /// The candidates in which the pattern occurs. Documents in `known` have been matched already as a whole word, so
-    /// an ordinary phrase leaves them out and need not read their positions.
+    /// The candidates in which the pattern occurs.
     ///
-    /// A pattern of several slots counts only once in a document. Otherwise a score would depend on whether the pattern
-    /// happens to be indexed as a common pair.
+    /// The index also has the words into which jieba divides a text, and the caller looks there first. `known` has the
+    /// documents that it found that way. An ordinary phrase leaves them out, to save reading their positions. A short
+    /// form or a table's match may return them again, which does little harm: the best occurrence sets a record's rank.
+    ///
+    /// A pattern of several slots counts only once in a document. A common pair is one term, whose postings say how
+    /// often it occurs, whereas a match by positions is not counted. A score must not depend on which way was taken.
     pub fn find(
         &self,
         pattern: &Pattern,
@@ -163,7 +167,7 @@ impl PhraseFinder<'_> {
         };
         let mut words = word_forms(text);
         if *is_open_before || *is_open_after {
-            // A line feed stands for the start or end of a word.
+            // `words_holding` searches a list with one word a line, so a line feed stands for a word's start or end.
             let bound = |is_open: bool| if is_open { "" } else { "\n" };
             let part = [bound(*is_open_before), text, bound(*is_open_after)].concat();
             words.extend(
@@ -218,9 +222,9 @@ fn find_with_gaps(
         _ => None,
     });
     let mut texts: Vec<String> = characters.collect();
-    // `texts` runs backwards, so its first item is the last character. A framed short form must share its first and
-    // last character with the title. The index has a term for those two at the title's last position, so the walks
-    // begin at that term.
+    // `texts` runs backwards, so its first item is the last character. With `Gaps::Framed`, the short form must start
+    // and end as the title does. The index has a term for that: the title 金刚般若波罗蜜经 has `$金经` at its
+    // last position, which the short form 金刚经 looks for in place of its last character.
     if let (Gaps::Framed, Some(short_form_term), Some(last)) =
         (pattern.gaps, pattern.short_form_term(), texts.first_mut())
     {

@@ -160,8 +160,8 @@ pub(super) fn describe_shared(field: Field<'_>, description: &mut Description) {
             push_text(&mut entry.other_titles, joined(field, "aehi", " "));
             add_pronunciations(field, description);
         }
-        // Any other field is searched as a note, except control fields (00x), coded data (1xx), links (4xx), the
-        // reference code (020), which is in the outline already, and the record's own history (801).
+        // Any other field is searched as a note, except control fields (00x), coded data (1xx), links (4xx), an
+        // archival record's reference code (020), which is in the outline already, and the record's own history (801).
         tag if tag >= "010" && !tag.starts_with(['1', '4']) && !["020", "801"].contains(&tag) => {
             note_subfields(field, description)
         }
