@@ -1,7 +1,7 @@
 //! Facets: the properties by which records are filtered and counted, such as kind, year and subject.
 //!
-//! All that differs from one facet to another is here: its names, which values a record has ([`Facet::values`]), which
-//! spellings are the same value ([`Facet::key`]), and how a value is shown ([`Facet::show`]). Counting is in `collect`.
+//! All that differs from one facet to another is here: its names, which values a record has (`Facet::values`), which
+//! spellings are the same value (`Facet::key`), and how a value is shown (`Facet::show`). Counting is in `collect`.
 
 use std::borrow::Cow;
 

@@ -61,7 +61,7 @@ pub struct Changed {
     pub records: Vec<(String, String)>,
 }
 
-/// Builds in `folder` what [`rebuild`](super::rebuild) would publish at `location`.
+/// Builds in `folder` what a rebuild would publish at `location`.
 pub fn dry_run(
     location: &Location,
     folder: &Path,
