@@ -10,8 +10,8 @@ use crate::analysis::Key;
 use crate::linkage::RecordKeys;
 use crate::title_sketch::TitleSketch;
 
-/// Every component that a finding aid has ever had, public or not. It holds only hashes, and so reveals no withheld
-/// text.
+/// Every component that a finding aid has ever had, public or not. It is stored as one bookkeeping document. It holds
+/// only hashes and positions, and so reveals no withheld text.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct FindingAid {
     pub id: Key,
@@ -35,6 +35,7 @@ pub(crate) struct Component {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) struct Traits {
     pub title: u32,
+    /// A hash that changes only a little when the title is corrected, so that an edited title is still recognised.
     pub title_sketch: Option<TitleSketch>,
     /// The hash of its `unitid`, which is EAD's element for a reference code. This alone is not enough, because many
     /// finding aids renumber their components when one is inserted.
@@ -45,12 +46,16 @@ pub(crate) struct Traits {
 }
 
 impl FindingAid {
-    /// Returns the key that leads to the stored components of every finding aid that has this id.
+    /// Returns the key that leads to the stored components of every finding aid that has this id. The prefix keeps it
+    /// apart from any other key that is made from the same id.
     pub fn key(id: Key) -> Key {
         Key::other(&[b"finding aid", bytemuck::bytes_of(&id)].concat())
     }
 
-    /// Returns the keys under which this document is indexed. Its own id is made from both the id and the title.
+    /// Returns the keys under which the bookkeeping document is indexed.
+    ///
+    /// Two finding aids may share an id, so the document's own id is made from the title too, and the shared key goes
+    /// among the `others`. It has no key for a title, since it must not be found by a search for a record's title.
     pub fn keys(&self) -> RecordKeys {
         RecordKeys {
             id: Key::other(bytemuck::bytes_of(&[FindingAid::key(self.id), self.title])),

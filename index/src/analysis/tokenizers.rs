@@ -83,6 +83,9 @@ impl TokenStream for &mut Terms {
 
 /// Indexes each folded character, Latin word and number at its position. Common pairs, unusual pronunciations and the
 /// marks for identifiers and short forms are further terms at the same positions.
+///
+/// A common pair, such as 中国 ("China"), gets a term of its own so that a search need not compare the positions of two
+/// very frequent characters.
 #[derive(Clone)]
 pub struct CharacterTokenizer {
     search_field: SearchField,
@@ -113,7 +116,8 @@ impl CharacterTokenizer {
     /// a syllable looks for the characters that usually have it.
     fn add_pronunciations(&mut self) {
         let value = &self.value;
-        // tantivy needs each term's positions in ascending order, so both lists are walked together.
+        // tantivy needs each term's positions in ascending order, so the alternatives are taken in the same pass as the
+        // main pronunciations.
         let mut alternatives = value.alternative_pronunciations.iter().peekable();
         for (at, (token, &syllable)) in value
             .tokens
@@ -129,8 +133,8 @@ impl CharacterTokenizer {
                 self.terms
                     .push(at, [PRONUNCIATION_MARK, unusual.spelling()]);
             }
-            // An alternative, such as the cataloguer's pinyin, holds beside the main pronunciation, so it gets no bare
-            // mark.
+            // An alternative, such as the cataloguer's pinyin, does not rule out the usual pronunciation. So it gets no
+            // bare mark, and both will match.
             if let Some((_, alternative)) = alternatives.next_if(|(index, _)| *index == at) {
                 self.terms
                     .push(at, [PRONUNCIATION_MARK, alternative.spelling()]);
@@ -150,6 +154,8 @@ impl Tokenizer for CharacterTokenizer {
         if self.search_field == SearchField::Identifier {
             self.terms.push(0, [VALUE_START]);
         }
+        // A title gets a term for its first and last character, by which a short form with the same two ends finds it.
+        // It stands at the last position, because the match of a short form is traced backwards from there.
         if let Some(short_form_term) = self.value.short_form_term(self.search_field) {
             self.terms.push(tokens.len() - 1, short_form_term);
         }

@@ -2,6 +2,8 @@
 //!
 //! A plain array is several times faster to read than a tantivy fast field, which is bit-packed. Each column is
 //! unpacked the first time that a segment needs it, and is then kept for as long as the generation is open.
+//!
+//! Each search field's Latin words are kept in the same way, as one string in which any part of a word can be found.
 
 use std::sync::{Arc, OnceLock};
 

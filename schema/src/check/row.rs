@@ -14,7 +14,8 @@ use crate::{Status, say};
 
 pub(super) fn check(row: &Row, findings: &mut Vec<Finding>) {
     // A mandatory column may be replaced by another: the title by that of the archival file (案卷题名), an archive's
-    // date by its year (年度), and the reference code by its parts.
+    // date by its year (年度), and the reference code by its parts. Both kinds of title have `Role::Title`, and the
+    // year has `Role::SecondDate`.
     let has = |role| row.value(role).is_some();
     let is_given = |column: &Column| match column.role {
         Role::Title => has(Role::Title),

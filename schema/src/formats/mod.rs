@@ -61,6 +61,7 @@ pub fn read(
         let message = match read_source(source, options, &progress, &mut take_numbered) {
             Ok(()) => continue,
             Err(Stop::Cancelled) => break,
+            // The file is a report of `lantai check`, which quotes closed records and so is never read as a catalogue.
             Err(Stop::Report) => check_report_message(),
             Err(Stop::NoCatalogue(cause) | Stop::Unread(cause) | Stop::Failed(cause)) => cause,
         };
@@ -72,8 +73,9 @@ pub fn read(
 
 /// Reads one source, or each file in it if the source is a ZIP archive.
 ///
-/// A file that was only found in a folder or an archive may be skipped when it holds no readable catalogue. It then
-/// counts as one rejected record if its name or content suggests that it has records, and otherwise gets a notice.
+/// A file that the operator did not name, but that was found in a folder or an archive, may be skipped when it holds no
+/// readable catalogue. It then counts as one rejected record if its content (`Stop::Unread`) or its name suggests that
+/// it has records, and otherwise gets a notice.
 fn read_source(
     source: &Source,
     options: &ReadOptions,

@@ -133,12 +133,15 @@ impl WrittenDate {
                 (Token::Number(number), _) => numbers.push(number.as_str()),
                 (Token::MonthName(month), _) => set_once(&mut date.month, month.to_string())?,
                 (Token::Era(era), _) => set_once(&mut date.era, *era)?,
+                // A month or a day may have a cycle name too. Only the first name is taken, as that of the year.
                 (Token::Cycle(index), _) => date.cycle = date.cycle.or(Some(*index)),
                 (Token::Lunar, _) => date.is_lunar = true,
                 (Token::Leap, _) => date.is_leap = true,
                 // A full stop at the very end is only punctuation.
                 (Token::Mark('.'), []) => {}
+                // Once a year has its label, as in `1955年-1956年`, a mark is refused, and so is left to make a range.
                 (Token::Mark(mark), [_, ..]) if date.year.is_none() => {
+                    // A mark at the very start, as in `-1956`, joins nothing.
                     let follows_part = !numbers.is_empty() || date.month.is_some();
                     // After a reign, as in `光绪2-3`, one dash makes a range of two years, and not a year and a month.
                     // A year, month and day would have at least three more tokens: a number, a dash and a number.
@@ -153,7 +156,8 @@ impl WrittenDate {
                 _ => return Err(Fault::Unreadable),
             }
         }
-        // A number that no mark joins to the year is not a month: `5 janvier 1999`, `v. 3, 1999`.
+        // A number that no mark joins to the year is not a month. It may be a volume, as in `v. 3, 1999`, or the day
+        // of a month whose name was not understood, as in `5 janvier 1999`.
         let has_full_year = numbers.iter().any(|number| number.len() == 4);
         if joiner.is_none() && date.month.is_none() && numbers.len() == 2 && has_full_year {
             numbers.retain(|number| number.len() == 4);
@@ -163,6 +167,7 @@ impl WrittenDate {
 
     /// Decides which of the bare numbers is the year, which the month and which the day.
     fn assign_numbers(&mut self, numbers: &[&str]) -> Result<(), Fault> {
+        // After a cycle name and a month, a bare number is the day. Without the month, it is still taken as the year.
         let has_year = self.year.is_some() || (self.cycle.is_some() && self.month.is_some());
         // The two flags say whether the year and the month are known already.
         let (year, month, day) = match (has_year, self.month.is_some(), numbers) {
@@ -219,7 +224,8 @@ impl WrittenDate {
             (Some(Era::Reign(name)), Some(year), _) => name.year(number(year)?)?,
             (Some(Era::Reign(name)), None, Some(index)) => name.year_in_cycle(index)?,
             (Some(Era::Reign(name)), None, None) => return name.whole_span(),
-            // The Republic began in 1912, so the first year before it is 1911.
+            // The Republic began in 1912, so the first year before it is 1911. Only the year is kept, because such a
+            // date does not say whether its month is lunar or solar.
             (Some(Era::BeforeRepublic), Some(year), _) => {
                 (1912 - number(year)?, Calendar::YearOnly)
             }
@@ -268,7 +274,7 @@ impl WrittenDate {
         };
         let last = first + if self.is_decade { 9 } else { count - 1 };
         match (first, last) {
-            // `0000` and `9999` are placeholders. `DateRange::parse` takes them for "unknown" only after this fault.
+            // `0000` and `9999` are placeholders. Once they are refused here, `DateRange::parse` reads them as unknown.
             (_, ..=0) | (9999, _) => Err(Fault::Unreadable),
             _ if is_bce => Ok((-last, -first)),
             _ if first > MAX_YEAR => Err(Fault::Impossible { year: None }),

@@ -42,6 +42,7 @@ pub(super) fn split_url(url: &str) -> Result<(String, String)> {
             && name.len() <= MAX_NAME_LENGTH
             && name.bytes().all(is_plain)
     };
+    // In `http://localhost` the last slash belongs to the scheme, so the host must not be taken for a name.
     match whole.rsplit_once('/') {
         Some((address, name)) if !address.ends_with('/') && is_name(name) => {
             Ok((address.into(), name.into()))
