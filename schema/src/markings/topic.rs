@@ -136,6 +136,7 @@ pub(super) fn topic(cell: &Cell) -> Topic {
         | Role::OtherTitle
         | Role::Subject
         | Role::Summary
+        | Role::Contents
         | Role::Url
         | Role::Statement => Topic::Content,
         Role::Creator

@@ -141,6 +141,8 @@ pub enum Role {
     Credit,
     Subject,
     Summary,
+    /// A table of contents, or the list of a work's volumes.
+    Contents,
     Note,
     /// A note that also tells editions and volumes apart.
     Distinction,
@@ -232,6 +234,7 @@ impl Role {
             "credit" => Role::Credit,
             "subject" => Role::Subject,
             "summary" => Role::Summary,
+            "contents" => Role::Contents,
             "note" => Role::Note,
             "distinction" => Role::Distinction,
             "statement" => Role::Statement,

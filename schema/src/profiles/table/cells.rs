@@ -71,7 +71,9 @@ pub(crate) fn describe_cell(cell: &Cell, description: &mut Description) {
         | Role::SheetNumber => describe_list(cell, description),
         Role::Class(Some(scheme)) => description.add_classes(scheme, value),
         Role::Summary => description.add_summary(value),
-        Role::Statement | Role::Source | Role::FileCode => description.add_note(value),
+        Role::Contents | Role::Statement | Role::Source | Role::FileCode => {
+            description.add_note(value)
+        }
         // The row number (序号) belongs to the list, and not to the record.
         Role::Shown if !cell.is(column::ROW_NUMBER) => description.add_note(value),
         // A coded note is made searchable by the names of its codes instead, at the end of this function.
