@@ -156,7 +156,7 @@ impl Description {
     pub(crate) fn add_creators(&mut self, statement: &str) {
         let statement = tidy(statement);
         let names = values::credited_names(&statement);
-        if names.iter().any(|credited| credited.name != statement) {
+        if names.is_empty() || names.iter().any(|credited| credited.name != statement) {
             push_text(&mut self.credits, statement.clone());
         }
         for values::CreditedName { origin, name, role } in names {

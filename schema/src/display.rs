@@ -9,7 +9,8 @@ use crate::marc::{Definition, Dictionary, Field};
 use crate::message::{Label, Lang};
 use crate::profiles::split_list;
 use crate::record::Record;
-use crate::table::{Cell, Role};
+use crate::rules::Rules;
+use crate::table::{Cell, Evidence, Role};
 use crate::text::tidy;
 
 /// One field or cell of a source record.
@@ -35,16 +36,33 @@ pub struct LabelledPart {
 }
 
 impl Record {
-    /// The record's fields or cells that have a value, in their own order.
-    pub fn labelled_fields(&self, lang: Lang) -> Vec<LabelledField> {
+    /// The record's fields or cells that have a value, in their own order. The keeper's `[labels]` come first.
+    pub fn labelled_fields(&self, lang: Lang, rules: &Rules) -> Vec<LabelledField> {
+        let relabelled = |header: &str, mut field: LabelledField| {
+            if let Some(label) = rules.label_of(header) {
+                field.label = label.into();
+            }
+            field
+        };
         match self {
             Record::Marc(profile, marc) => {
-                let fields = marc
-                    .fields()
-                    .map(|field| labelled_field(field, Dictionary::of(*profile), lang));
+                let fields = marc.fields().map(|field| {
+                    relabelled(
+                        field.tag,
+                        labelled_field(field, Dictionary::of(*profile), lang),
+                    )
+                });
                 fields.filter(|field| !field.value.is_empty()).collect()
             }
-            Record::Row(row) => row.filled().map(|cell| labelled_cell(cell, lang)).collect(),
+            Record::Row(row) => {
+                // A kind that was inferred from the other rows is nothing that the record says.
+                let cells = row
+                    .filled()
+                    .filter(|cell| cell.evidence != Evidence::OtherRows);
+                cells
+                    .map(|cell| relabelled(&cell.header, labelled_cell(cell, lang)))
+                    .collect()
+            }
         }
     }
 }
@@ -185,7 +203,7 @@ mod tests {
             MarcRecord::example("nam0a", &["119 ##$abc##z###0daay"]),
             None,
         );
-        let parts = &record.labelled_fields(Lang::Zh)[0].parts;
+        let parts = &record.labelled_fields(Lang::Zh, &Rules::default())[0].parts;
         assert!(
             parts[0].value.starts_with("地图、") && parts[3].value.contains("革命历史"),
             "{parts:?}"

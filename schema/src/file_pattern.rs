@@ -1,7 +1,10 @@
 //! Matches the patterns of file names that the settings may use, such as `1998/*.xlsx`. A `*` stands for any text.
 
-/// Whether a pattern matches the whole path, or the part of it after some `/`.
+/// Whether a pattern matches the whole path, or the part of it after some `/`. Case makes no difference, and
+/// Windows' backslash is a slash.
 pub(crate) fn fits_pattern(path: &str, pattern: &str) -> bool {
+    let [path, pattern] = [path, pattern].map(|text| text.replace('\\', "/").to_lowercase());
+    let (path, pattern) = (path.as_str(), pattern.as_str());
     let mut tails = path.match_indices('/').map(|(at, _)| &path[at + 1..]);
     fits_whole(path, pattern) || tails.any(|tail| fits_whole(tail, pattern))
 }

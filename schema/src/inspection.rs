@@ -1,20 +1,23 @@
 //! Reports how a file would be read, for `lantai inspect` and the workbench. Nothing is changed.
 //!
 //! [`inspect`] reads a source with the same code as `lantai index`, and makes a [`TableReport`] for each table in it:
-//! the meaning of each column, a few sample records, and how many records would be withheld. It judges each record by
-//! its own markings alone, because only indexing knows a record's copies and ancestors.
+//! the meaning of each column, a few sample records, what the records have and what went unused, and how many would
+//! be withheld. It judges each record by its own markings alone, because only indexing knows a record's copies and
+//! ancestors.
 
 use std::collections::BTreeMap;
 
 use serde::Serialize;
 
 use crate::access::{Access, Marking};
-use crate::entry::Entry;
-use crate::formats::{Batch, Item, ReadError, ReadOptions, Source, columns_by_header, read};
-use crate::message::{Message, excerpt};
+use crate::entry::{Entry, Kind};
+use crate::formats::{Batch, Item, ReadError, ReadOptions, Source, read};
+use crate::message::{Label, Message, excerpt};
+use crate::read_back::{ReadBack, Remedy};
 use crate::record::Record;
 use crate::rules::Rules;
-use crate::table::{Cell, Column, Role, Row, header_key};
+use crate::table::{self, Cell, Column, Role, Row};
+use crate::values::IdentifierKind;
 use crate::verdict::Verdict;
 
 /// How many sample records, and how many example values of each column, a report has.
@@ -35,6 +38,7 @@ pub struct TableReport {
     /// How many records could not be read. These are not counted in `records`.
     pub rejected: u64,
     pub columns: Vec<ColumnReport>,
+    pub coverage: Coverage,
     /// The first public records, as readers would see them.
     pub samples: Vec<Entry>,
     /// Each marking that makes records doubtful, with the number of those records.
@@ -42,6 +46,48 @@ pub struct TableReport {
     pub doubts: BTreeMap<Marking, u64>,
     #[serde(skip)]
     pub warnings: Vec<Message>,
+    /// What seems to have gone unused. A caller writes these out, since their text depends on the language.
+    #[serde(skip)]
+    pub remedies: Vec<Remedy>,
+}
+
+/// How many of a table's records have each part, whether they are public or not.
+#[derive(Debug, Default, Serialize)]
+pub struct Coverage {
+    pub date: u64,
+    pub creator: u64,
+    pub reference_code: u64,
+    pub subject: u64,
+    pub class: u64,
+    #[serde(rename = "box")]
+    pub bounding_box: u64,
+    /// How many have a kind other than `other`.
+    pub kind: u64,
+}
+
+impl Coverage {
+    fn add(&mut self, entry: &Entry) {
+        self.date += u64::from(entry.date.is_some());
+        self.creator += u64::from(!entry.creators.is_empty());
+        self.reference_code += u64::from(entry.identifier(IdentifierKind::ReferenceCode).is_some());
+        self.subject += u64::from(!entry.subjects.is_empty());
+        self.class += u64::from(!entry.classes.is_empty());
+        self.bounding_box += u64::from(!entry.boxes.is_empty());
+        self.kind += u64::from(entry.kind != Kind::Other);
+    }
+
+    /// Each part's name with its count.
+    pub fn labelled(&self) -> [(Label, u64); 7] {
+        [
+            (Label::new("日期", "date"), self.date),
+            (Label::new("责任者", "creator"), self.creator),
+            (Label::new("档号", "reference code"), self.reference_code),
+            (Label::new("主题词", "subject"), self.subject),
+            (Label::new("分类号", "class"), self.class),
+            (Label::new("坐标范围", "box"), self.bounding_box),
+            (Label::new("类型", "kind"), self.kind),
+        ]
+    }
 }
 
 /// How one column of a table is read.
@@ -81,14 +127,29 @@ fn doubts_as_list<S: serde::Serializer>(
     }))
 }
 
-/// Reads one source to its end. If reading fails, the reports so far are returned with the error.
-pub fn inspect(source: &Source, options: &ReadOptions) -> (Vec<TableReport>, Option<ReadError>) {
-    let mut tables: Vec<TableReport> = Vec::new();
-    let outcome = read(std::slice::from_ref(source), options, &mut |batch| {
-        add_batch(batch, options, &mut tables);
-        true
-    });
-    (tables, outcome.err())
+/// Reads each source to its end. A source that fails gives its reports so far, and an error.
+pub fn inspect(sources: &[Source], options: &ReadOptions) -> (Vec<TableReport>, Vec<ReadError>) {
+    let (mut all_tables, mut errors) = (Vec::<TableReport>::new(), Vec::new());
+    let mut read_back = ReadBack::default();
+    for source in sources {
+        let mut tables = Vec::new();
+        let outcome = read(std::slice::from_ref(source), options, &mut |batch| {
+            read_back.look_at(&batch, &options.rules);
+            add_batch(batch, options, &mut tables);
+            true
+        });
+        all_tables.extend(tables);
+        errors.extend(outcome.err());
+    }
+    for remedy in read_back.finish() {
+        if let Some(table) = all_tables
+            .iter_mut()
+            .find(|table| table.name() == *remedy.table)
+        {
+            table.remedies.push(remedy);
+        }
+    }
+    (all_tables, errors)
 }
 
 /// Adds each [`Item`] that a file reader gave, whether a record, a broken record or a notice, to the report of its
@@ -132,6 +193,14 @@ fn add_batch(batch: Batch, options: &ReadOptions, tables: &mut Vec<TableReport>)
 }
 
 impl TableReport {
+    /// The file's name, with that of the sheet in brackets after it.
+    pub fn name(&self) -> String {
+        match &self.sheet {
+            Some(sheet) => format!("{} [{sheet}]", self.file),
+            None => self.file.clone(),
+        }
+    }
+
     fn warn(&mut self, message: Message) {
         if self.warnings.len() < MAX_LISTED && !self.warnings.contains(&message) {
             self.warnings.push(message);
@@ -141,7 +210,7 @@ impl TableReport {
     fn add_record(&mut self, mut record: Record, access: Access, rules: &Rules) {
         self.records += 1;
         if let Record::Row(row) = &record {
-            self.add_columns(row, rules);
+            self.add_columns(row);
             self.add_examples(row);
         }
         self.withheld += u64::from(access.verdict().withholds());
@@ -151,16 +220,16 @@ impl TableReport {
         {
             *self.doubts.entry(marking).or_default() += 1;
         }
-        // A sample must be a record that readers could find. An attachment, such as a holding, only adds to another
-        // record, and a row in a list of codes only names one.
-        if !access.verdict().withholds()
-            && self.samples.len() < MAX_SAMPLES
-            && record.attachment().is_none()
-            && !record.only_names_another()
-        {
-            record.strip_private(rules);
-            self.samples
-                .push(record.describe(&record.outline(rules), rules).entry);
+        // An attachment, such as a holding, only adds to another record, and a row in a list of codes only names one.
+        if record.attachment().is_some() || record.only_names_another() {
+            return;
+        }
+        record.strip_private(rules);
+        let entry = record.describe(&record.outline(rules), rules).entry;
+        self.coverage.add(&entry);
+        // A sample must be a record that readers could find.
+        if !access.verdict().withholds() && self.samples.len() < MAX_SAMPLES {
+            self.samples.push(entry);
         }
     }
 
@@ -190,35 +259,28 @@ impl TableReport {
     }
 
     /// Lists those of a row's columns that no earlier row had.
-    fn add_columns(&mut self, row: &Row, rules: &Rules) {
-        let is_listed = |cell| self.lists_column_of(cell);
-        if self.columns.len() >= MAX_LISTED || row.cells.iter().all(is_listed) {
-            return;
-        }
-        for (cell, by_header) in row.cells.iter().zip(columns_by_header(row, rules)) {
-            if !self.lists_column_of(cell) {
-                self.columns.push(ColumnReport::of(cell, by_header, rules));
+    fn add_columns(&mut self, row: &Row) {
+        for cell in row.cells.iter().filter(|cell| !cell.evidence.is_made()) {
+            if self.columns.len() < MAX_LISTED && !self.lists_column_of(cell) {
+                self.columns.push(ColumnReport::of(cell));
             }
         }
     }
 }
 
 impl ColumnReport {
-    /// Describes a cell's column. `by_header` is the column that the headers alone would give the cell. If the cell has
-    /// another column, then the values decided it.
-    fn of(cell: &Cell, by_header: Option<&Column>, rules: &Rules) -> Self {
+    fn of(cell: &Cell) -> Self {
         let is_private = cell.role() == Role::Private;
         let name = |column: &Column| match is_private {
             true => "private".into(),
             false => column.label.en.to_lowercase(),
         };
-        // The two keys differ only if a mapping in the settings renames the header.
-        let by = if rules.key_of(&cell.header) != header_key(&cell.header) {
-            Evidence::Settings
-        } else if cell.column == by_header {
-            Evidence::Header
-        } else {
-            Evidence::Values
+        let by = match cell.evidence {
+            table::Evidence::Template | table::Evidence::Mapping => Evidence::Settings,
+            table::Evidence::Header | table::Evidence::Words | table::Evidence::Hint => {
+                Evidence::Header
+            }
+            table::Evidence::Values | table::Evidence::OtherRows => Evidence::Values,
         };
         ColumnReport {
             header: cell.header.clone(),

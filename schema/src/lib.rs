@@ -8,7 +8,8 @@
 //! 1. `formats` recognises a file and cuts it into records, each a `marc` record or a row of a `table`.
 //! 2. `access` and `markings` decide whether the public may see a record, and `personal` masks personal numbers.
 //! 3. `profiles` turns the record into an entry, with the parsers in `values` and the gazetteer in `places`.
-//! 4. `check` compares the record with its standard, and `export` writes it in another format.
+//! 4. `read_back` holds the entry against its row, `check` compares the record with its standard, and `export` writes
+//!    it in another format.
 //!
 //! Whatever any of them has to tell a person is a `message`, in both Chinese and English.
 
@@ -23,6 +24,7 @@ mod profile;
 #[doc(hidden)]
 pub mod table;
 mod verdict;
+mod vocabulary;
 
 // Lantai's other crates share these modules. They may change in any release.
 #[doc(hidden)]
@@ -50,6 +52,8 @@ pub mod places;
 #[doc(hidden)]
 pub mod profiles;
 #[doc(hidden)]
+pub mod read_back;
+#[doc(hidden)]
 pub mod record;
 #[doc(hidden)]
 pub mod rules;
@@ -57,6 +61,8 @@ pub mod rules;
 pub mod samples;
 #[doc(hidden)]
 pub mod script;
+#[doc(hidden)]
+pub mod template;
 #[doc(hidden)]
 pub mod text;
 #[doc(hidden)]

@@ -4,6 +4,7 @@
 //! A column of a table is recognised by its header ([`is_personal_header`]), and a cell by the form of its value
 //! ([`is_personal_value`]). In the text that is published, [`masked`] replaces personal numbers with stars.
 
+use crate::table::Role;
 use crate::text::{latin_words, narrow, plain, squeeze};
 
 /// Words that mark a header as personal. The first line has identity documents and bank accounts, and the second has
@@ -41,6 +42,17 @@ pub(crate) fn is_personal_value(header: &str, value: &str) -> bool {
         |piece: &str| is_telephone(piece) || is_identity_number(piece.as_bytes(), Certainty::Shape);
     value.split([',', ';', '/', '、']).all(is_number)
         || (is_street_address(&plain(&value)) && !contains_any(&plain(header), PUBLIC_PLACES))
+}
+
+/// How sure an identity number must be to be masked in a cell with this role. A code may look like one by chance, so
+/// there the check digit must be right too.
+pub(crate) fn certainty_in(role: Role) -> Certainty {
+    match role {
+        Role::Id | Role::ReferenceCode | Role::Parent | Role::OtherNumber | Role::Url => {
+            Certainty::CheckDigit
+        }
+        _ => Certainty::Shape,
+    }
 }
 
 /// Whether the text is a Chinese mobile number, or a landline number with its area code, such as `010-62345678`.

@@ -1,5 +1,5 @@
 //! The settings that decide how records are understood: the `[access]` policy, the `[fields]` mappings from local
-//! headers and MARC fields to known columns, and the keeper's own place names.
+//! headers and MARC fields to known columns, the templates of `[tables]`, the `[labels]`, and the keeper's place names.
 //!
 //! An index stores its [`Rules`]. A rebuild compares them with the new rules ([`Rules::safeguards_missing_from`]), so
 //! that a lost settings file cannot silently publish what was withheld.
@@ -15,6 +15,7 @@ use crate::message::{Lang, Message};
 use crate::places::{Gazetteer, LocalName};
 use crate::say;
 use crate::table::{Column, Role, Table, header_key};
+use crate::template::{Formula, WrittenTemplates};
 use crate::verdict::Verdict;
 
 /// The `[access]` settings, in which the keeper says what markings mean. They override Lantai's own interpretation.
@@ -139,6 +140,8 @@ pub struct Rules {
     pub(crate) marc: Vec<MarcMapping>,
     /// The built-in gazetteer with the keeper's place names added, or `None` if there are no such names.
     gazetteer: Option<Arc<Gazetteer>>,
+    /// The sections of `[tables]`, parsed, each with its pattern. The most general pattern comes first.
+    formulas: Vec<(String, Vec<Formula>)>,
 }
 
 /// The rules as the settings write them, which is also the form that an index stores.
@@ -151,6 +154,12 @@ struct Written {
     file_fields: BTreeMap<String, Mappings>,
     #[serde(default)]
     local_names: Vec<LocalName>,
+    /// The constants and templates for some files, keyed by a pattern of file names.
+    #[serde(default)]
+    tables: BTreeMap<String, WrittenTemplates>,
+    /// For a header or a MARC tag, what readers see in its place.
+    #[serde(default)]
+    labels: BTreeMap<String, String>,
 }
 
 /// Maps a header, a tag or a subfield (`905$s`) to the name of a known column, or to `private`.
@@ -165,11 +174,9 @@ pub(crate) struct MarcMapping {
     pub column: &'static Column,
 }
 
-/// The column that a mapping's target names, in any kind of table. The general table comes last in [`Table::ALL`] and
-/// is searched first, so that a name has its everyday meaning and not that of one standard.
+/// The column that a mapping's target names, in any kind of table.
 fn column_named(name: &str) -> Option<&'static Column> {
-    let mut tables = Table::ALL.iter().rev();
-    tables.find_map(|table| table.column(&header_key(name)))
+    Table::column_in_any(&header_key(name))
 }
 
 impl Rules {
@@ -204,6 +211,7 @@ impl Rules {
             },
             marc,
             gazetteer: None,
+            formulas: Vec::new(),
         })
     }
 
@@ -242,16 +250,81 @@ impl Rules {
         Ok(self)
     }
 
+    /// Adds the constants and templates of `[tables]`, for the files whose names fit a pattern.
+    pub fn with_tables(
+        mut self,
+        tables: BTreeMap<String, WrittenTemplates>,
+    ) -> Result<Self, Message> {
+        for (pattern, written) in &tables {
+            let parse = |(key, texts): (&String, &Vec<String>)| Formula::parse(key, texts);
+            let formulas: Result<_, _> = written.iter().map(parse).collect();
+            let formulas = formulas.map_err(|cause| cause.about(pattern))?;
+            self.formulas.push((pattern.clone(), formulas));
+        }
+        self.formulas
+            .sort_by_key(|(pattern, _)| pattern.replace('*', "").len());
+        self.written.tables = tables;
+        Ok(self)
+    }
+
+    /// The sections of `[tables]`, as they are written.
+    pub fn tables(&self) -> &BTreeMap<String, WrittenTemplates> {
+        &self.written.tables
+    }
+
+    /// The formulas for a table that goes by any of these names. Where two patterns give one meaning, the more
+    /// particular wins, except that every formula about access holds.
+    pub(crate) fn formulas_for(&self, names: [&str; 2]) -> Vec<Formula> {
+        let mut found: Vec<Formula> = Vec::new();
+        let fits = |pattern: &str| names.iter().any(|name| fits_pattern(name, pattern));
+        let sections = self.formulas.iter().filter(|(pattern, _)| fits(pattern));
+        for formula in sections.flat_map(|(_, formulas)| formulas) {
+            found.retain(|known| {
+                known.column != formula.column || known.column.role.governs_access()
+            });
+            found.push(formula.clone());
+        }
+        found
+    }
+
+    /// The patterns of `[tables]` that fit none of these files or sheets. A sheet is named as in `a.xlsx [卷内]`.
+    pub fn unused_table_patterns(&self, names: &[Arc<str>]) -> Vec<&str> {
+        let fits = |pattern: &str, name: &str| {
+            let file = name.rsplit_once(" [").map_or(name, |(file, _)| file);
+            fits_pattern(name, pattern) || fits_pattern(file, pattern)
+        };
+        let patterns = self.written.tables.keys().map(String::as_str);
+        patterns
+            .filter(|pattern| !names.iter().any(|name| fits(pattern, name)))
+            .collect()
+    }
+
+    pub fn with_labels(mut self, labels: BTreeMap<String, String>) -> Self {
+        self.written.labels = labels;
+        self
+    }
+
+    /// What the keeper wants readers to see in place of a header or a tag.
+    pub fn label_of(&self, header: &str) -> Option<&str> {
+        let labels = &self.written.labels;
+        let by_spelling = || {
+            labels
+                .iter()
+                .find(|(key, _)| comparable(key) == comparable(header))
+        };
+        let label = labels.get(header).or_else(|| Some(by_spelling()?.1));
+        label.map(String::as_str)
+    }
+
     /// The rules for one file: the mappings whose pattern fits its path replace the general mappings of the same
     /// headers.
     pub(crate) fn for_file(&self, path: &str) -> Rules {
-        let path = path.replace('\\', "/").to_lowercase();
         let mut rules = self.clone();
         let fitting = self
             .written
             .file_fields
             .iter()
-            .filter(|(pattern, _)| fits_pattern(&path, &pattern.to_lowercase()));
+            .filter(|(pattern, _)| fits_pattern(path, pattern));
         for (source, target) in fitting.flat_map(|(_, mappings)| mappings) {
             rules
                 .written
@@ -307,6 +380,15 @@ impl Rules {
     /// that keeps something from the public. A `closed` line that has moved to `open` is deliberate, and is not listed.
     pub fn safeguards_missing_from(&self, later: &Rules) -> Vec<String> {
         let mut missing = self.mappings_missing_from(later);
+        for (pattern, formulas) in &self.formulas {
+            let kept = later.formulas.iter().filter(|(other, _)| other == pattern);
+            let is_kept = |formula| kept.clone().any(|(_, formulas)| formulas.contains(formula));
+            let about_access = formulas
+                .iter()
+                .filter(|formula| formula.column.role.governs_access());
+            let lost = about_access.filter(|&formula| !is_kept(formula));
+            missing.extend(lost.map(|formula| format!("[tables.\"{pattern}\"] {}", formula.key)));
+        }
         let (before, after) = (self.access(), later.access());
         for line in &before.closed {
             if !after.closed.contains(line) && !after.open.contains(line) {
@@ -346,13 +428,14 @@ impl Rules {
 
     /// The header key by which a header's column is looked up: that of its mapping's target, or else its own.
     pub(crate) fn key_of(&self, header: &str) -> String {
-        let key = header_key(header);
-        let mapped = self
-            .written
-            .fields
-            .iter()
-            .find(|(source, _)| header_key(source) == key);
-        mapped.map_or(key, |(_, target)| header_key(target))
+        header_key(self.mapping_of(header).unwrap_or(header))
+    }
+
+    /// The meaning that `[fields]` gives to a header.
+    pub(crate) fn mapping_of(&self, header: &str) -> Option<&str> {
+        let mut fields = self.written.fields.iter();
+        let (_, target) = fields.find(|(source, _)| header_key(source) == header_key(header))?;
+        Some(target)
     }
 }
 
@@ -364,6 +447,8 @@ impl TryFrom<Written> for Rules {
         Rules::new(written.access, written.fields)
             .and_then(|rules| rules.with_file_fields(written.file_fields))
             .and_then(|rules| rules.with_local_names(written.local_names))
+            .and_then(|rules| rules.with_tables(written.tables))
+            .map(|rules| rules.with_labels(written.labels))
             .map_err(|cause| cause.get(Lang::En).into())
     }
 }

@@ -10,6 +10,17 @@ pub fn is_han(c: char) -> bool {
     matches!(c, '\u{4e00}'..='\u{9fff}' | '\u{3400}'..='\u{4dbf}' | '\u{f900}'..='\u{faff}' | '\u{20000}'..='\u{3ffff}')
 }
 
+/// Whether a text starts as an address on the web does.
+pub(crate) fn is_web_address(text: &str) -> bool {
+    let starts_with = |scheme: &str| {
+        text.get(..scheme.len())
+            .is_some_and(|start| start.eq_ignore_ascii_case(scheme))
+    };
+    ["http://", "https://", "ftp://"]
+        .into_iter()
+        .any(starts_with)
+}
+
 /// Converts a full-width letter, digit or mark to ASCII. Other characters are returned unchanged.
 pub(crate) fn narrow(c: char) -> char {
     match c {

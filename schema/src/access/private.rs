@@ -6,7 +6,9 @@
 
 use super::archival::{is_public_code, secrecy_code};
 use crate::marc::{Field, MarcRecord, SUBFIELD_MARK};
-use crate::personal::{Certainty, is_personal_value, masked, may_contain_personal_number};
+use crate::personal::{
+    Certainty, certainty_in, is_personal_value, masked, may_contain_personal_number,
+};
 use crate::profile::Profile;
 use crate::profiles::source_of_pinyin;
 use crate::record::Record;
@@ -37,21 +39,16 @@ fn strip_row(row: &mut Row) {
     // Table 1 of the geoscience standard DD 2019-13 lists institutions, and is mostly about a contact person. So its
     // unknown columns go too.
     let keeps_unknown = row.table != Table::Institutions;
-    let is_public = |cell: &Cell| match cell.column {
-        Some(column) => column.role != Role::Private,
-        None => keeps_unknown && !is_personal_value(&cell.header, &cell.value),
+    let is_public = |cell: &Cell| match cell.role() {
+        Role::Private => false,
+        Role::Title => true,
+        _ if cell.is_unsure() => keeps_unknown && !is_personal_value(&cell.header, &cell.value),
+        _ => true,
     };
     row.cells
         .retain(|cell| !cell.value.is_empty() && is_public(cell));
     for cell in &mut row.cells {
-        // A code may look like an identity number by chance, so there the check digit must be right too.
-        let certainty = match cell.role() {
-            Role::Id | Role::ReferenceCode | Role::Parent | Role::OtherNumber | Role::Url => {
-                Certainty::CheckDigit
-            }
-            _ => Certainty::Shape,
-        };
-        if let Some(masked) = masked(&cell.value, certainty) {
+        if let Some(masked) = masked(&cell.value, certainty_in(cell.role())) {
             cell.value = masked;
         }
     }

@@ -6,10 +6,11 @@ use crate::codes::{CodeTable, code_label, language_code};
 use crate::finding::{Finding, Rule};
 use crate::message::excerpt;
 use crate::profile::Profile;
-use crate::profiles::{change_of, level_of, split_list, status_of};
+use crate::profiles::split_list;
 use crate::table::{Cell, Column, Role, Row, Table, column};
 use crate::text::{narrow, squeeze};
 use crate::values::{Scheme, Sheet, StandardNumber, parse_scales};
+use crate::vocabulary::{change_of, level_of, status_of};
 use crate::{Status, say};
 
 pub(super) fn check(row: &Row, findings: &mut Vec<Finding>) {

@@ -10,12 +10,12 @@ use crate::description::Change;
 use crate::entry::{Entry, Kind, Level};
 use crate::marc::MarcRecord;
 use crate::profile::Profile;
-use crate::profiles::change_of;
 use crate::record::Record;
 use crate::rules::Rules;
 use crate::table::{Cell, Role, Row, column};
 use crate::text::is_han;
 use crate::values::{IdentifierKind, PartialDate, Period, Scheme};
+use crate::vocabulary::change_of;
 
 /// The indicators of a field that has none: two blanks.
 const BLANK: &str = "  ";

@@ -102,9 +102,9 @@ fn read_stream(
         .count();
     if controls > 2 + head.len() / 50 || head.starts_with(b"%PDF") {
         return Err(Stop::NoCatalogue(say!(
-            "不是可识别的目录文件；可读取 ISO 2709、MARCXML、MarcEdit 文本、CSV、TSV、XLSX、XLS、ODS、DBF、JSON、EAD、Dublin Core、RIS 及其 gzip 或 ZIP 压缩件",
+            "不是可识别的目录文件；可读取 ISO 2709、MARCXML、MarcEdit 文本、CSV、TSV、XLSX、XLS、ODS、DBF、JSON、XML（含 EAD、MODS、ISO 19139、Dublin Core）、RIS 及其 gzip 或 ZIP 压缩件",
             "this is no catalogue that Lantai reads: it takes ISO 2709, MARCXML, MarcEdit text, CSV, TSV, XLSX, XLS, \
-             ODS, DBF, JSON, EAD, Dublin Core and RIS, also gzipped or in a ZIP"
+             ODS, DBF, JSON, XML (EAD, MODS, ISO 19139, Dublin Core and others) and RIS, also gzipped or in a ZIP"
         )));
     }
     read_text(Decoded::new(input, sink.options.encoding)?, sink)
@@ -117,12 +117,10 @@ fn read_text(mut text: Decoded<'_>, sink: &mut Sink<'_>) -> Result<(), Stop> {
     let is_followed_by = |marks: &[char]| head[1..].trim_start().starts_with(marks);
     let outcome = match head.chars().next() {
         None => Err(Stop::NoCatalogue(say!("文件是空的", "it is empty"))),
-        Some('<')
-            if head[1..].starts_with(|c: char| c.is_ascii_alphabetic() || "?!".contains(c)) =>
-        {
+        Some('<') if head[1..].starts_with(|c: char| c.is_alphabetic() || "?!".contains(c)) => {
             xml::read(&mut text, head, sink)
         }
-        Some('{') if is_followed_by(&['"', '}']) => json::read(&mut text, sink),
+        Some('{') if is_followed_by(&['"', '\'', '}']) => json::read(&mut text, sink),
         Some('[') if is_followed_by(&['{', '[', ']']) => json::read(&mut text, sink),
         _ if mrk::is_mrk(head) => mrk::read(&mut text, sink),
         _ if is_marc_display(head) => Err(unsupported(say!("MARC 显示文本", "a MARC display"))),

@@ -4,8 +4,9 @@
 //!
 //! [`read`] opens each [`Source`], and `detect` picks a reader by the first bytes: `dump` and `iso2709` for binary
 //! MARC, `mrk` for MarcEdit text, `tagged` for RIS and the like, or `xml`, `json` or `tables`. `charset` decodes their
-//! text, and `zip_folder` turns a ZIP archive into further sources. A reader pushes each [`Item`] that it finds into a
-//! `Sink`, which hands the items to the caller one [`Batch`] at a time.
+//! text, `nested` finds the records in JSON and in XML of no known format, and `zip_folder` turns a ZIP archive into
+//! further sources. A reader pushes each [`Item`] that it finds into a `Sink`, which applies the keeper's `templates` and
+//! hands the items to the caller one [`Batch`] at a time.
 
 mod charset;
 mod detect;
@@ -18,12 +19,14 @@ mod limits;
 mod lines;
 mod local_names;
 mod mrk;
+mod nested;
 mod options;
 mod peek;
 mod sink;
 mod source;
 mod tables;
 mod tagged;
+mod templates;
 mod xml;
 mod zip_folder;
 
@@ -36,7 +39,7 @@ pub use item::Item;
 pub use options::ReadOptions;
 pub use sink::Batch;
 pub use source::{Source, find_sources};
-pub(crate) use tables::layout::columns_by_header;
+pub(crate) use tables::{header_words, value_type};
 
 use crate::finding::Position;
 use crate::markings::closing_name;
@@ -97,7 +100,7 @@ fn read_source(
     // `Ok(None)` means that the file has been read. `Ok(Some(_))` holds the bytes of a ZIP archive, still to be
     // unpacked.
     match outcome {
-        Ok(None) => {}
+        Ok(None) => sink.templates.check_all_found().map_err(Stop::Failed)?,
         Ok(Some(_)) if source.is_in_zip() => {
             let cause = say!(
                 "压缩包中还有压缩包；请先解压",

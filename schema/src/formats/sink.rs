@@ -6,10 +6,12 @@
 use std::sync::Arc;
 
 use super::source::Progress;
+use super::templates::Templates;
 use super::{Item, ReadOptions, Stop, iso2709};
 use crate::finding::Position;
 use crate::message::Message;
-use crate::table::Cell;
+use crate::record::Record;
+use crate::table::{Cell, Row};
 
 /// A batch is sent once it holds about this many bytes, which is enough work to be worth handing to another thread.
 const BATCH_BYTES: usize = 256 << 10;
@@ -51,6 +53,21 @@ impl Batch {
         (file.into(), sheet.map(String::from))
     }
 
+    /// The rows among the items, which can be looked at before the batch is handed on.
+    pub(crate) fn rows(&self) -> impl Iterator<Item = &Row> {
+        let items = match &self.content {
+            Content::Items(items) => items.as_slice(),
+            Content::Undecoded(_) => &[],
+        };
+        items.iter().filter_map(|(_, item)| match item {
+            Item::Record {
+                record: Record::Row(row),
+                ..
+            } => Some(row),
+            _ => None,
+        })
+    }
+
     /// Returns the items with their source positions. ISO 2709 records are decoded by this call.
     pub fn items(self, options: &ReadOptions) -> Vec<(Position, Item)> {
         match self.content {
@@ -67,6 +84,8 @@ pub(super) struct Sink<'a> {
     pub records: u64,
     /// See [`Batch::file_marking`].
     pub file_marking: Option<Cell>,
+    /// The keeper's `[tables]` for the present file or sheet.
+    pub templates: Templates,
     file: Arc<str>,
     file_name_length: usize,
     progress: Progress,
@@ -84,8 +103,11 @@ impl<'a> Sink<'a> {
         progress: Progress,
         take: &'a mut dyn FnMut(Batch) -> bool,
     ) -> Self {
+        let mut templates = Templates::default();
+        templates.choose(&file, &file, &options.rules);
         Sink {
             options,
+            templates,
             records: 0,
             file_marking: None,
             file_name_length: file.len(),
@@ -104,23 +126,29 @@ impl<'a> Sink<'a> {
     /// Sends the items held so far, and gives later batches another name. A workbook calls this for each sheet.
     pub fn rename(&mut self, file: Arc<str>) -> Result<(), Stop> {
         self.flush()?;
+        let own_name = file.get(..self.file_name_length).unwrap_or(&file);
+        self.templates.choose(own_name, &file, &self.options.rules);
         self.file = file;
         Ok(())
     }
 
     /// Adds an item to the next batch, without sending the batch.
-    fn hold(&mut self, position: Position, mut item: Item) {
+    fn hold(&mut self, position: Position, mut item: Item) -> Result<(), Stop> {
         if let Some(row) = item.row_mut() {
+            self.templates.apply(row).map_err(Stop::Failed)?;
             row.cells.extend(self.file_marking.clone());
+        } else if matches!(item, Item::Record { .. }) {
+            self.templates.check_for_marc().map_err(Stop::Failed)?;
         }
         self.records += u64::from(!matches!(item, Item::Notice(_)));
         self.held_bytes += item.size();
         self.items.push((position, item));
+        Ok(())
     }
 
     /// Adds an item, and sends the batch if it is now full.
     pub fn push(&mut self, position: Position, item: Item) -> Result<(), Stop> {
-        self.hold(position, item);
+        self.hold(position, item)?;
         if self.held_bytes >= BATCH_BYTES {
             self.flush()
         } else {
@@ -138,7 +166,7 @@ impl<'a> Sink<'a> {
     pub fn push_finding_aid(&mut self, id: String, units: Vec<Item>) -> Result<(), Stop> {
         self.flush()?;
         for unit in units {
-            self.hold(Position::Record(self.records + 1), unit);
+            self.hold(Position::Record(self.records + 1), unit)?;
         }
         self.held_bytes = 0;
         let units = std::mem::take(&mut self.items);
@@ -153,6 +181,7 @@ impl<'a> Sink<'a> {
     /// Sends ISO 2709 records as a batch of their own.
     pub fn push_undecoded(&mut self, records: iso2709::UndecodedRecords) -> Result<(), Stop> {
         self.flush()?;
+        self.templates.check_for_marc().map_err(Stop::Failed)?;
         self.records += records.len() as u64;
         self.send(Content::Undecoded(records), None)
     }

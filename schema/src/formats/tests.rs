@@ -47,6 +47,13 @@ pub(crate) fn records(bytes: &[u8]) -> Vec<Record> {
         .collect()
 }
 
+/// The entries of a file's records.
+pub(crate) fn entries(bytes: &[u8]) -> Vec<crate::Entry> {
+    let rules = Rules::default();
+    let entry = |record: Record| record.describe(&record.outline(&rules), &rules).entry;
+    records(bytes).into_iter().map(entry).collect()
+}
+
 /// Lists what a file yields: a record's title, with `*` after it if the record is withheld, or `!` for a broken record.
 pub(crate) fn titles(bytes: &[u8]) -> Vec<String> {
     let rules = Rules::default();
@@ -66,7 +73,7 @@ pub(crate) fn titles(bytes: &[u8]) -> Vec<String> {
 }
 
 /// The message with which a whole file is refused. Panics if the file is read.
-pub(super) fn refusal(bytes: &[u8]) -> String {
+pub(crate) fn refusal(bytes: &[u8]) -> String {
     try_items(bytes).unwrap_err().to_string()
 }
 

@@ -69,9 +69,7 @@ pub(super) fn by_wording(cell: &Cell) -> Judgement {
         // This cell was added because the row is hidden, struck through or coloured, which is always a doubt.
         _ if cell.header == column::ROW_FORMAT.as_str() => Verdict::Doubtful,
         Topic::Content => Verdict::Unmarked,
-        Topic::Anything if cell.column.is_none() && length() > MAX_REMARK_CHARS => {
-            Verdict::Unmarked
-        }
+        Topic::Anything if cell.is_unsure() && length() > MAX_REMARK_CHARS => Verdict::Unmarked,
         Topic::PerhapsAccess(_) if length() > MAX_MARKING_CHARS => note_verdict(&cell.value),
         Topic::Name if is_marking(&cell.value) => Verdict::Closed,
         Topic::Name => Verdict::Unmarked,

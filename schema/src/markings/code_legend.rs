@@ -70,11 +70,7 @@ mod tests {
             let mut legend = CodeLegend::default();
             legend.read(row);
             let value = row[row.len() - 2].to_owned();
-            let cell = Cell {
-                header: header.into(),
-                column: None,
-                value: value.clone(),
-            };
+            let cell = Cell::new(header, None, value.clone());
             assert_eq!(legend.closes(&cell, &[value]), closes, "{row:?} {header}");
         }
     }

@@ -59,11 +59,11 @@ struct Shape {
     accepted_value: Option<Marking>,
 }
 
-/// Whether the cell is one of the row's own, in a column that is unknown, private or about access. Any other column has
-/// a known use, such as titles or notes, so one mark in it says nothing of its other cells.
+/// Whether the cell is one of the row's own, in a column that is unknown, guessed, private or about access. Any other
+/// column has a known use, such as titles or notes, so one mark in it says nothing of its other cells.
 fn may_hold_marks(cell: &Cell) -> bool {
     let role = cell.role();
-    (cell.column.is_none() || role == Role::Private || role.governs_access())
+    (cell.is_unsure() || role == Role::Private || role.governs_access())
         && !stands_outside_the_row(cell)
 }
 

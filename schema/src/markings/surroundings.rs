@@ -16,31 +16,23 @@ use crate::verdict::Verdict;
 /// Makes the cell for a text under which a row is listed: a heading, a footnote, or the name of a sheet, file or
 /// folder. Its header is 所在目录 ("listed under").
 pub(crate) fn heading_cell(text: &str) -> Cell {
-    Cell {
-        header: column::LISTED_UNDER.into(),
-        column: Table::General.named(column::LISTED_UNDER),
-        value: tidy(text),
-    }
+    Cell::new(
+        column::LISTED_UNDER,
+        Table::General.named(column::LISTED_UNDER),
+        tidy(text),
+    )
 }
 
 /// Makes the cell for a spreadsheet comment. A comment is written for colleagues, so the cell is private: it is judged,
 /// but never shown.
 pub(crate) fn comment_cell(text: &str) -> Cell {
-    Cell {
-        header: column::CELL_COMMENT.into(),
-        column: Table::private_column(),
-        value: tidy(text),
-    }
+    Cell::new(column::CELL_COMMENT, Table::private_column(), tidy(text))
 }
 
 /// Makes the private cell that says how a row is set apart: it is hidden, struck through, or coloured as a legend
 /// describes.
 pub(crate) fn format_cell(text: &str) -> Cell {
-    Cell {
-        header: column::ROW_FORMAT.into(),
-        column: Table::private_column(),
-        value: tidy(text),
-    }
+    Cell::new(column::ROW_FORMAT, Table::private_column(), tidy(text))
 }
 
 /// Whether the cell was made by [`comment_cell`] or [`format_cell`]. The header alone does not prove it, since a table
@@ -56,9 +48,11 @@ pub(crate) fn is_heading_column(column: &Column) -> bool {
     column.is(column::LISTED_UNDER)
 }
 
-/// Whether the cell was added by this module, and is not one of the row's own.
+/// Whether the cell was added, by this module or from the settings, and is not one of the row's own.
 pub(crate) fn stands_outside_the_row(cell: &Cell) -> bool {
-    cell.column.is_some_and(is_heading_column) || is_added_by_the_workbook(cell)
+    cell.evidence.is_made()
+        || cell.column.is_some_and(is_heading_column)
+        || is_added_by_the_workbook(cell)
 }
 
 /// Judges the name of a sheet, file or folder. If the name withholds the records in it, as 控制档案.xlsx ("controlled

@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 
 use super::lexicon::{Part, parts_of};
 use super::wording::is_all_known;
-use crate::table::{Cell, Role, Table, column, header_key};
+use crate::table::{Cell, Evidence, Role, Table, column, header_key};
 use crate::text::plain;
 use crate::verdict::Verdict;
 
@@ -125,6 +125,11 @@ pub(super) fn topic(cell: &Cell) -> Topic {
     };
     match judged_role(cell) {
         _ if cell.column.is_none() => topic_of_header(&cell.header),
+        // A guess that rests on the values is too weak to let the column off more lightly than an unknown one. Only a
+        // title is let off, since it may be about anything.
+        role if cell.evidence >= Evidence::Hint && role != Role::Title => {
+            topic_of_header(&cell.header)
+        }
         Role::Private if speaks_of_access(&cell.header) => topic_of_header(&cell.header),
         Role::Secrecy => access_topic(/* yes_opens */ false, /* takes_digits */ false),
         Role::IsSecret => access_topic(/* yes_opens */ false, /* takes_digits */ true),
@@ -149,6 +154,10 @@ pub(super) fn topic(cell: &Cell) -> Topic {
         // judged as leniently as names are.
         Role::Note if topic_of_header(cell.name()) == Topic::Content => Topic::Name,
         Role::Note if cell.is(column::OFFICE_OR_TOPIC) => Topic::Name,
+        _ if cell.evidence.is_guess() => match topic_of_header(&cell.header) {
+            Topic::Content => Topic::Name,
+            topic => topic,
+        },
         _ => Topic::Anything,
     }
 }

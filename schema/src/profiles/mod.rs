@@ -34,7 +34,7 @@ use particulars::lasting_cells;
 pub use particulars::{IdSource, Particulars};
 pub(crate) use subfields::source_of_pinyin;
 pub use table::{Attachment, holding};
-pub(crate) use table::{change_of, level_of, split_list, status_of};
+pub(crate) use table::{kind_by_evidence, split_list};
 use timestamp::timestamp;
 
 impl Record {
@@ -166,11 +166,7 @@ pub(crate) fn mapped_cells<'a>(
             subfields.map(|(_, value)| value).chain(field.bare())
         });
         let values = values.map(str::trim).filter(|value| !value.is_empty());
-        values.map(|value| Cell {
-            header: mapping.tag.clone(),
-            column: Some(mapping.column),
-            value: value.into(),
-        })
+        values.map(|value| Cell::new(&mapping.tag, Some(mapping.column), value.into()))
     })
 }
 

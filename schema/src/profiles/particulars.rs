@@ -67,14 +67,25 @@ impl Record {
         let Record::Row(row) = self else {
             return Particulars::default();
         };
-        let named = |name| row.named(name).map_or(0, small_hash);
-        let of_role = |role| row.value(role).map_or(0, small_hash);
-        let date = row.value(Role::Date).and_then(|text| {
+        // What the settings add is left out, so that a change to them does not make the row another record.
+        let best = |is_wanted: &dyn Fn(&Cell) -> bool| {
+            let own = row
+                .filled()
+                .filter(|cell| is_wanted(cell) && !cell.evidence.is_made());
+            own.min_by_key(|cell| cell.precedence())
+                .map(|cell| cell.value.as_str())
+        };
+        let named = |name| best(&|cell| cell.is(name)).map_or(0, small_hash);
+        let value = |role| best(&|cell| cell.role() == role);
+        let of_role = |role| value(role).map_or(0, small_hash);
+        let date = value(Role::Date).and_then(|text| {
             DateRange::parse(&restore_spreadsheet_date(text))
                 .ok()
                 .flatten()
         });
-        let date = date.map(|date| date.from.to_string()).unwrap_or_default();
+        let date = date
+            .map(|date| date.first_known().to_string())
+            .unwrap_or_default();
         // The date is now written as `1955-08-02`, or as the start of that.
         let (year, day) = date.split_at_checked(4).unwrap_or_default();
         Particulars {
@@ -109,12 +120,13 @@ impl Record {
 }
 
 /// The cells that stay the same when a record is closed or sent again. That leaves out the record's date of change and
-/// its status, the markings, and the cells made from a workbook's comments and formatting. Markings are judged by the
-/// default policy, so the keeper's access policy has no part in the test.
+/// its status, the markings, and the cells made from the settings or from a workbook's comments and formatting. Markings
+/// are judged by the default policy, so the keeper's access policy has no part in the test.
 pub(super) fn lasting_cells(row: &Row) -> impl Iterator<Item = &Cell> {
     static POLICY: LazyLock<AccessPolicy> = LazyLock::new(AccessPolicy::default);
     row.filled().filter(|cell| {
-        !matches!(cell.role(), Role::RecordDate | Role::RecordStatus)
+        !cell.evidence.is_made()
+            && !matches!(cell.role(), Role::RecordDate | Role::RecordStatus)
             // Private cells are kept even if they are about access. Leaving them out would change existing ids.
             && (cell.role() == Role::Private || !is_about_access(cell))
             && !is_added_by_the_workbook(cell)

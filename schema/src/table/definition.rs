@@ -113,6 +113,13 @@ impl Table {
         BY_HEADER[self as usize].get(key).copied()
     }
 
+    /// The column that has this key in some table. The general table is asked first, so that a name has its everyday
+    /// meaning, and the tables of DD 2019-13 last.
+    pub fn column_in_any(key: &str) -> Option<&'static Column> {
+        let mut tables = Table::ALL.iter().rev();
+        tables.find_map(|table| table.own_column(key))
+    }
+
     /// The column that a header with this name would get in this table.
     pub fn named(self, name: ColumnName) -> Option<&'static Column> {
         self.column(&name.key())
@@ -326,6 +333,13 @@ impl Column {
     pub fn is(&self, name: ColumnName) -> bool {
         self.label.zh == name.as_str()
     }
+
+    /// Whether a header is the column's own name, in either language, and not one of its other headers.
+    pub(crate) fn is_named_in_full(&self, header: &str) -> bool {
+        [self.label.zh, self.label.en]
+            .map(header_key)
+            .contains(&header_key(header))
+    }
 }
 
 impl ColumnName {
@@ -394,7 +408,8 @@ pub fn header_key(header: &str) -> String {
         .and_then(|rest| rest.rsplit_once('('))
         .map_or("", |(_, inside)| inside);
     let is_part_of_name = is_end_of_range(bracketed)
-        || ["分", "秒", "起始", "开始", "结束", "终止"].contains(&bracketed);
+        || ["分", "秒", "起始", "开始", "结束", "终止"].contains(&bracketed)
+        || ["start", "begin", "from", "end", "to"].contains(&bracketed);
     if before_remark.is_empty() || is_part_of_name {
         letters(&header)
     } else {
@@ -406,7 +421,7 @@ pub fn header_key(header: &str) -> String {
 /// a point of the compass.
 pub(crate) fn is_end_of_range(text: &str) -> bool {
     [
-        "起", "止", "讫", "左", "右", "上", "下", "东", "西", "南", "北",
+        "起", "止", "讫", "迄", "左", "右", "上", "下", "东", "西", "南", "北",
     ]
     .contains(&text)
 }

@@ -2,14 +2,17 @@
 //!
 //! Each [`Cell`] carries its own header and column, so a [`Row`] can be stored and understood without the file that it
 //! came from. Markings from outside the row, such as a heading over it, are added as further cells.
+//!
+//! Several cells may be *candidates* for one meaning, as two columns of dates are. Each row takes the best of those
+//! that it fills, so one row may be dated by another column than the next.
 
 use serde::{Deserialize, Serialize};
 
-use super::{Column, ColumnName, Role, Table, header_key};
+use super::{Column, ColumnName, Evidence, Role, Table, column, header_key};
 use crate::codes::CodeTable;
 use crate::description::Origin;
 use crate::text::squeeze;
-use crate::values::StandardNumber;
+use crate::values::{StandardNumber, is_placeholder};
 
 /// A record that is a row of a table. Its cells may be blank.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -27,9 +30,51 @@ pub struct Cell {
     pub column: Option<&'static Column>,
     /// The text, without white space at its ends.
     pub value: String,
+    /// Why the cell has its column.
+    pub evidence: Evidence,
 }
 
 impl Cell {
+    /// A cell whose column, if it has one, is certain.
+    pub fn new(header: impl Into<String>, column: Option<&'static Column>, value: String) -> Self {
+        Cell {
+            header: header.into(),
+            column,
+            value,
+            evidence: Evidence::Header,
+        }
+    }
+
+    /// Whether the cell has a value, and not only a placeholder such as 不详 ("not known") or `null`. A title or an id
+    /// is taken as it is, since a book may well be called "Anonymous".
+    pub fn has_value(&self) -> bool {
+        let is_literal = matches!(self.role(), Role::Title | Role::Id | Role::ReferenceCode);
+        !self.value.is_empty() && (is_literal || !is_placeholder(&self.value))
+    }
+
+    /// Whether the cell's column is unknown or only guessed. Such a cell may hold anything, a marking or personal data
+    /// included.
+    pub fn is_unsure(&self) -> bool {
+        self.column.is_none() || self.evidence.is_guess()
+    }
+
+    /// Orders the candidates for one meaning, the best first: by their evidence, and then as `data/columns.tsv` lists
+    /// their columns.
+    pub(crate) fn precedence(&self) -> (Evidence, usize) {
+        // The title of the file or the fonds gives way to the row's own title, even if that is known only by its words.
+        let is_title_above = self.role() == Role::Title
+            && self.evidence != Evidence::Template
+            && (self.is(column::FILE_TITLE) || self.is(column::FONDS_TITLE));
+        let evidence = match is_title_above {
+            true => self.evidence.max(Evidence::Words),
+            false => self.evidence,
+        };
+        (
+            evidence,
+            self.column.map_or(usize::MAX, |column| column.rank),
+        )
+    }
+
     /// The role of the cell's column. A cell in an unknown column is a note.
     pub fn role(&self) -> Role {
         self.column.map_or(Role::Note, |column| column.role)
@@ -96,11 +141,36 @@ impl Row {
         self.cells.iter().filter(|cell| !cell.value.is_empty())
     }
 
-    /// The filled cell with this role. If there are several, the one whose column has the lowest rank.
+    /// The cells with this role that have a value, the best first.
+    pub fn candidates(&self, role: Role) -> Vec<&Cell> {
+        let mut cells: Vec<&Cell> = self.with_role(role).collect();
+        cells.sort_by_key(|cell| cell.precedence());
+        cells
+    }
+
+    fn with_role(&self, role: Role) -> impl Iterator<Item = &Cell> {
+        let cells = self.cells.iter();
+        cells.filter(move |cell| cell.role() == role && cell.has_value())
+    }
+
+    /// The best of the [`Self::candidates`].
     pub fn cell(&self, role: Role) -> Option<&Cell> {
-        self.filled()
-            .filter(|cell| cell.role() == role)
-            .min_by_key(|cell| cell.column.map(|column| column.rank))
+        self.with_role(role).min_by_key(|cell| cell.precedence())
+    }
+
+    /// Whether another cell for the same column has so much better evidence that this one is not used.
+    pub(crate) fn overrules(&self, cell: &Cell) -> bool {
+        // These roles have many unrelated columns, such as the edition and the volume.
+        let is_mixed = matches!(
+            cell.role(),
+            Role::Note | Role::Shown | Role::Distinction | Role::Statement | Role::CodePart
+        );
+        self.cells.iter().any(|other| {
+            other.evidence.excludes(cell.evidence)
+                && other.role() == cell.role()
+                && (!is_mixed || other.name() == cell.name())
+                && other.has_value()
+        })
     }
 
     /// The value of [`Self::cell`].
@@ -108,11 +178,13 @@ impl Row {
         self.cell(role).map(|cell| cell.value.as_str())
     }
 
-    /// The value in the column with this name, unless it is blank.
+    /// The value of the best cell in the column with this name, unless none has a value.
     pub fn named(&self, name: ColumnName) -> Option<&str> {
-        self.filled()
-            .find(|cell| cell.is(name))
-            .map(|cell| cell.value.as_str())
+        let cells = self
+            .filled()
+            .filter(|cell| cell.is(name) && cell.has_value());
+        let best = cells.min_by_key(|cell| cell.evidence)?;
+        Some(&best.value)
     }
 
     /// Whether the column with this name is filled.
@@ -143,31 +215,42 @@ impl Row {
 struct StoredRow(Table, Vec<StoredCell>);
 
 /// A cell's header; the table and the Chinese name of its column, by which the column is looked up again; and its
-/// value.
+/// value. The name carries the cell's evidence with it.
 #[derive(Serialize, Deserialize)]
 struct StoredCell(String, Option<(Table, String)>, String);
 
 impl From<Row> for StoredRow {
     fn from(row: Row) -> Self {
-        let name = |column: &Column| (column.table, column.label.zh.into());
-        let cells = row
-            .cells
-            .into_iter()
-            .map(|cell| StoredCell(cell.header, cell.column.map(name), cell.value));
-        StoredRow(row.table, cells.collect())
+        let stored = |cell: Cell| {
+            let name = |column: &Column| (column.table, cell.evidence.stored_with(column.label.zh));
+            let column = cell.column.map(name);
+            StoredCell(cell.header, column, cell.value)
+        };
+        StoredRow(row.table, row.cells.into_iter().map(stored).collect())
+    }
+}
+
+impl From<StoredCell> for Cell {
+    fn from(StoredCell(header, column, value): StoredCell) -> Self {
+        let Some((table, stored_name)) = column else {
+            return Cell::new(header, None, value);
+        };
+        let (name, evidence) = Evidence::split_stored(&stored_name);
+        // Most names are their own keys, which spares making one.
+        let column = table.own_column(name);
+        let column = column.or_else(|| table.column(&header_key(name)));
+        Cell {
+            evidence,
+            ..Cell::new(header, column, value)
+        }
     }
 }
 
 impl From<StoredRow> for Row {
     fn from(StoredRow(table, cells): StoredRow) -> Self {
-        let cell = |StoredCell(header, column, value)| Cell {
-            header,
-            column: column.and_then(|(table, name)| table.column(&header_key(&name))),
-            value,
-        };
         Row {
             table,
-            cells: cells.into_iter().map(cell).collect(),
+            cells: cells.into_iter().map(Cell::from).collect(),
         }
     }
 }

@@ -15,7 +15,8 @@ use super::{PartialDate, Period, date_grammar, reign};
 /// When something was made: one date or a range of Gregorian dates, with the text that it was parsed from.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, ToSchema)]
 pub struct DateRange {
-    /// The first year, month or day of the range.
+    /// The first year, month or day of the range. It is `-9999` if only the end is known, as in `1955年以前` ("before
+    /// 1955").
     pub from: PartialDate,
     /// The last year, month or day of the range. It equals `from` for a single date, and is null for an open range such
     /// as `1990-`.
@@ -56,6 +57,9 @@ impl DateRange {
         if let Some(span) = reign::dynasty_span(text) {
             return Ok(Some(range(span)));
         }
+        if let Some(span) = open_span(text) {
+            return Ok(Some(range(span)));
+        }
         match tokenize(text)
             .ok_or(Fault::Unreadable)
             .and_then(|tokens| date_grammar::parse_statement(&tokens))
@@ -77,8 +81,71 @@ impl DateRange {
 
     /// The historical periods that the range overlaps, earliest first. [`Period::Revolutionary`] is never among them.
     pub fn periods(&self) -> Vec<Period> {
-        Period::overlapping(self.from.first_day(), self.last_day())
+        Period::overlapping(self.first_known().first_day(), self.last_day())
     }
+}
+
+/// Parses a date that words or marks leave open at one end, such as `1955年8月以前` ("August 1955 or before"), `after
+/// 1960` or `../1955`. The date that is named belongs to the range.
+fn open_span(text: &str) -> Option<Span> {
+    const BEFORE: [&[&str]; 2] = [
+        &[
+            "before ",
+            "not after ",
+            "pre-",
+            "until ",
+            "../",
+            "/",
+            "?-",
+            "-",
+            "~",
+            "不晚于",
+            "早于",
+            "截至",
+            "截止",
+        ],
+        &["以前", "之前", "前", " or earlier", " or before"],
+    ];
+    const AFTER: [&[&str]; 2] = [
+        &["after ", "not before ", "post-", "since ", "不早于", "晚于"],
+        &[
+            "以后",
+            "之后",
+            "以来",
+            "后",
+            " or later",
+            " or after",
+            "/..",
+        ],
+    ];
+    const MAX_BYTES: usize = 60;
+    let text = crate::text::plain(Some(text).filter(|text| text.len() <= MAX_BYTES)?);
+    let text = text.trim_matches(['[', ']']);
+    let named = |[prefixes, suffixes]: [&[&str]; 2]| {
+        // `-0221` and `-221` are years before the Common Era, and 前后 means "about".
+        let is_year_bce =
+            text.starts_with("-0") || (text.starts_with('-') && text.len() < "-1955".len());
+        let by_prefix = prefixes.iter().find_map(|prefix| text.strip_prefix(prefix));
+        let rest =
+            by_prefix.or_else(|| suffixes.iter().find_map(|suffix| text.strip_suffix(suffix)));
+        let rest = rest
+            .filter(|_| !is_year_bce && !text.ends_with("前后"))?
+            .trim();
+        let parsed = || date_grammar::parse_statement(&tokenize(rest)?).ok();
+        reign::dynasty_span(rest).or_else(parsed)
+    };
+    let before = named(BEFORE)
+        .filter(|span| span.to.is_some())
+        .map(|span| Span {
+            from: PartialDate::EARLIEST,
+            ..span
+        });
+    before.or_else(|| {
+        Some(Span {
+            to: None,
+            ..named(AFTER)?
+        })
+    })
 }
 
 /// Parses `1955`, `1955-08`, `1955-08-02`, `19550802` or `19550000`. Most dates in a catalogue are this simple, so they

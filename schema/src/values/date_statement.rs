@@ -3,13 +3,69 @@
 //!
 //! Each function here cuts the text into likely pieces and gives those to [`DateRange::parse`].
 
-use super::DateRange;
+use super::{DateRange, is_dynasty, republican_date, restore_spreadsheet_date};
+use crate::text::plain;
 
 /// How many characters at the start of a statement [`DateRange::inside`] searches.
 const MAX_SEARCHED_CHARACTERS: usize = 60;
 
 /// Words for the kinds of old Chinese books: block-printed, copied by hand and so on.
-const OLD_EDITIONS: &str = "刻本 抄本 鈔本 刊本 印本 写本 寫本 稿本 活字本";
+const OLD_EDITIONS: &str = "刻本 抄本 鈔本 刊本 印本 写本 寫本 稿本 活字本 修本 绘本 繪本 拓本";
+/// Words for what is done to a record long after it was made: scanning, digitising, microfilming, describing,
+/// cataloguing, typing in and taking in.
+const UPKEEP: &str =
+    "扫描 数字化 数位化 缩微 著录 编目 录入 入藏 入库 scann digiti catalog reformat";
+
+/// Whether a text is the edition statement of an old book, such as 清刻本 ("block print of the Qing dynasty").
+pub(crate) fn is_old_edition(text: &str) -> bool {
+    OLD_EDITIONS.split(' ').any(|kind| text.contains(kind))
+}
+
+/// Whether a text dates the upkeep of a record and not the record itself, as 2015年扫描 ("scanned in 2015") does.
+pub(crate) fn is_date_of_upkeep(text: &str) -> bool {
+    own_part(text).is_some_and(|own| !own.contains(char::is_alphanumeric))
+}
+
+/// A statement without its clauses about upkeep. None if it has no such clause.
+fn own_part(statement: &str) -> Option<String> {
+    let speaks_of_upkeep = |text: &str| {
+        let text = plain(text);
+        UPKEEP.split(' ').any(|word| text.contains(word))
+    };
+    if !statement.contains(char::is_alphabetic) || !speaks_of_upkeep(statement) {
+        return None;
+    }
+    // A clause ends at punctuation, or with the 本 ("copy") or 版 ("edition") that ends the name of an edition.
+    let clauses: Vec<&str> = statement
+        .split_inclusive(|c| ",，;；。(（)）[]本版据據".contains(c))
+        .collect();
+    let mut own = String::new();
+    for (at, clause) in clauses.iter().enumerate() {
+        // The year of the upkeep may stand in a clause of its own: 扫描本（2015）, "scanned copy (2015)", or
+        // 2015年据刻本扫描, "scanned in 2015 from a block print".
+        let is_bare_date = !clause.contains(['本', '版'])
+            && parse_known(clause).is_some_and(|date| date.year() >= 1980);
+        let follows_upkeep = clauses[..at].iter().any(|before| speaks_of_upkeep(before));
+        let precedes_upkeep = clause.ends_with(['据', '據'])
+            || clauses
+                .get(at + 1)
+                .is_some_and(|next| speaks_of_upkeep(next) && !next.contains(char::is_numeric));
+        if !(speaks_of_upkeep(clause) || (is_bare_date && (follows_upkeep || precedes_upkeep))) {
+            own.push_str(clause);
+        }
+    }
+    Some(own)
+}
+
+/// The date that a cell gives, if it can be read as one at all. Even `40607` passes, as a spreadsheet's serial number
+/// for 2011-03-05.
+pub(crate) fn written_date(text: &str) -> Option<DateRange> {
+    let parsed = || DateRange::parse(&restore_spreadsheet_date(text));
+    republican_date(text, /* is_stated */ false)
+        .or_else(|| DateRange::parse_list(text))
+        .or_else(|| parsed().unwrap_or_else(|error| error.known_part()))
+        .or_else(|| DateRange::before_remark(text))
+}
 
 fn parse_known(text: &str) -> Option<DateRange> {
     DateRange::parse(text).ok().flatten()
@@ -70,13 +126,18 @@ impl DateRange {
     /// Chinese has no spaces at which to cut, so every short piece of the statement is tried.
     pub(crate) fn inside(statement: &str) -> Option<Self> {
         const MAX_DATE_CHARACTERS: usize = 12;
+        let own_part = own_part(statement);
+        let statement = own_part
+            .as_deref()
+            .unwrap_or(statement)
+            .trim_start_matches(['[', '［']);
         let offsets: Vec<usize> = statement
             .char_indices()
             .map(|(at, _)| at)
             .chain([statement.len()])
             .take(MAX_SEARCHED_CHARACTERS)
             .collect();
-        let is_old_edition = OLD_EDITIONS.split(' ').any(|kind| statement.contains(kind));
+        let is_old_edition = is_old_edition(statement);
         let mut found = None;
         let mut found_end = None;
         for (index, &start) in offsets.iter().enumerate() {
@@ -88,7 +149,8 @@ impl DateRange {
                 let piece = &statement[start..end];
                 // A reign or a dynasty alone counts only where it opens the statement of an old edition. Otherwise the
                 // 清 of 清华大学出版社 (Tsinghua University Press) would be taken for the Qing dynasty.
-                let may_be_era = is_old_edition && start == 0;
+                let may_be_era =
+                    is_old_edition && start == 0 && !is_start_of_a_name(piece, statement);
                 // Once a date is found, only a piece that overlaps it and ends later can replace it.
                 let may_replace =
                     found_end.is_none_or(|found_end| start < found_end && end > found_end);
@@ -103,6 +165,23 @@ impl DateRange {
         }
         found
     }
+}
+
+/// Whether what looks like a dynasty at the start of a statement is only the first character of a name, as the 金 (Jin)
+/// of 金陵书局 ("Jinling Press") is.
+fn is_start_of_a_name(piece: &str, statement: &str) -> bool {
+    // These are Jinling, Tsinghua, Jinhua, Yuanhe, Tangshan and Qinhuai.
+    const NAMES: [&str; 6] = ["金陵", "清华", "金华", "元和", "唐山", "秦淮"];
+    let statement = plain(statement);
+    // The words mean "publishing house" and "facsimile".
+    let is_modern = ["出版社", "影印"]
+        .iter()
+        .any(|word| statement.contains(word));
+    let is_followed_by_edition =
+        statement[plain(piece).len()..].starts_with(['刻', '抄', '写', '刊', '稿']);
+    is_dynasty(piece)
+        && !is_followed_by_edition
+        && (is_modern || NAMES.iter().any(|name| statement.starts_with(name)))
 }
 
 /// Whether a piece of a statement looks like `2020` or `2016年12月`, where 年, 月 and 日 mark the year, month and day.
@@ -140,6 +219,15 @@ mod tests {
             // These publishers' names hold 清 (Qing) and 年 (year) by chance. 第2版 is "second edition".
             ("清华大学出版社", ""),
             ("中国青年出版社 第2版", ""),
+            ("金陵书局刻本", ""),
+            ("清华大学出版社影印本", ""),
+            // The year of scanning (扫描) or cataloguing (著录) is not the book's, wherever it stands.
+            ("2015年扫描", ""),
+            ("刻本（2023年5月著录）", ""),
+            ("扫描本（2015）", ""),
+            ("明刻本2015年扫描", "1368/1644"),
+            ("2015年据1936年版扫描", "1936"),
+            ("Scanned in 2015, 1936 edition", "1936"),
         ] {
             assert_eq!(span(DateRange::inside(statement)), expected, "{statement}");
         }

@@ -5,16 +5,19 @@
 //!
 //! - Dates: `date_range` is the entry point. `date_tokens` cuts the text into tokens, `date_grammar` finds the dates
 //!   among the tokens, and `written_date` converts each to the Gregorian calendar, with help from `reign`.
-//!   `date_statement` finds dates in longer text, `spreadsheet_date` restores dates that became numbers, and `period`
-//!   names the historical periods that a date falls in.
+//!   `date_statement` finds dates in longer text, `spreadsheet_date` restores dates that became numbers, and
+//!   `republican_date` reads Taiwan's numeric ones. `date_comparison` holds one date against another, and `period` names
+//!   the historical periods that a date falls in.
 //! - Maps: `degrees` parses coordinates, `geo_box` compares areas, and `scale` and `sheet` parse scales and sheet
 //!   numbers.
 //! - Classes: `class_number` holds the type, and `scheme` holds the rules of each classification scheme.
-//! - `identifier`, `standard_number` and `names` stand alone. `characters` has the helpers that all the parsers share.
+//! - `identifier`, `standard_number`, `names` and `placeholder` stand alone. `characters` has the helpers that all the
+//!   parsers share.
 
 mod axis;
 mod characters;
 mod class_number;
+mod date_comparison;
 mod date_error;
 mod date_grammar;
 mod date_range;
@@ -28,7 +31,9 @@ mod names;
 mod partial_date;
 mod period;
 mod place_error;
+mod placeholder;
 mod reign;
+mod republican_date;
 mod scale;
 mod scheme;
 mod sheet;
@@ -42,6 +47,7 @@ pub use axis::Axis;
 pub use class_number::{ClassError, ClassNumber};
 pub use date_error::DateError;
 pub use date_range::DateRange;
+pub(crate) use date_statement::{is_date_of_upkeep, is_old_edition, written_date};
 pub(crate) use degrees::parse_span;
 pub use degrees::{parse_degrees, parse_extent};
 pub use geo_box::GeoBox;
@@ -51,6 +57,9 @@ pub(crate) use names::{CreditedName, credited_names};
 pub use partial_date::PartialDate;
 pub use period::Period;
 pub use place_error::PlaceError;
+pub(crate) use placeholder::is_placeholder;
+pub(crate) use reign::is_dynasty;
+pub(crate) use republican_date::republican_date;
 pub use scale::parse_scales;
 pub use scheme::Scheme;
 pub use sheet::Sheet;

@@ -4,12 +4,15 @@
 //! Chinese has no space between a name and its role, and many role words can also end a name. So the roles are in four
 //! lists, by how much other evidence they need.
 
+use super::is_placeholder;
 use crate::text::is_han;
 
 /// Roles of several characters, such as 主编 (chief editor) and 翻译 (translator). No name ends in one of these, so
 /// they always count.
 const LONG_ROLES: &str = "副主编 总主编 主编 编著 编纂 编辑 编译 编绘 编制 编写 编撰 编选 编校 编注 选编 选注 改编 译注 译著 校注 校点 点校 校订 \
-    校勘 标点 注释 辑注 辑校 笺注 评注 整理 口述 执笔 撰写 撰文 著译 原著 会译 翻译 纂修 纂辑 主修 总纂 绘制 绘图 摄影 合著 合编 合译";
+    校勘 标点 注释 辑注 辑校 笺注 评注 整理 口述 执笔 撰写 撰文 著译 原著 会译 翻译 纂修 纂辑 主修 总纂 绘制 绘图 摄影 合著 合编 合译 \
+    批点 评点 评选 批注 点评 续修 续纂 增修 增订 增补 增辑 重修 重订 重辑 原修 原纂 同修 同纂 监修 分纂 辑录 补注 集注 集解 校正 校刊 参订 编次 \
+    撰述 译述 著述 编述 编订 编印 注疏 校阅 审定 审校 主审 主笔 编剧 插图 供稿";
 /// Roles of one character that few names end in: wrote, edited, translated, compiled and drew. They always count too.
 const SHORT_ROLES: &str = "著撰编译辑纂绘";
 /// Roles that also end names: 述 ("narrated") ends the person 崔述, and 校 ("collated") ends 学校 ("school"). They
@@ -59,6 +62,42 @@ fn is_role(text: &str) -> bool {
             .any(|roles| is_one_of(role, roles))
 }
 
+/// Whether what is left of a credit names somebody, and is not a placeholder or a role that has come loose.
+fn is_name(text: &str) -> bool {
+    const LOOSE_WORDS: [&str; 8] = [
+        "et al",
+        "and others",
+        "ed",
+        "eds",
+        "editor",
+        "editors",
+        "author",
+        "trans",
+    ];
+    let word = text.trim_matches(|c: char| !c.is_alphanumeric());
+    !is_placeholder(text)
+        && !is_role(word)
+        && !LOOSE_WORDS
+            .iter()
+            .any(|loose| loose.eq_ignore_ascii_case(word))
+}
+
+/// Splits a role off a credit that puts it in brackets or before a colon: `某甲(主编)` or `主编：某甲` ("chief editor").
+fn split_marked_role(credit: &str) -> Option<(&str, &str)> {
+    let bracketed = || credit.strip_suffix(CLOSING)?.rsplit_once(OPENING);
+    let labelled = || {
+        credit
+            .split_once([':', '：'])
+            .map(|(role, name)| (name, role))
+    };
+    // 作者 and 著者 mean "author".
+    let is_label = |role: &str| {
+        role != "等" && !role.is_empty() && (is_role(role) || ["作者", "著者"].contains(&role))
+    };
+    let mut splits = bracketed().into_iter().chain(labelled());
+    splits.find(|(name, role)| is_label(role) && !name.trim().is_empty())
+}
+
 /// Splits a dynasty or nationality in brackets, such as `（宋）`, off the start of the text. No list is consulted: up
 /// to five Chinese (Han) characters of any kind will do, except 等 ("and others").
 fn split_origin(text: &str) -> Option<(&str, &str)> {
@@ -81,6 +120,7 @@ pub(crate) fn credited_names(text: &str) -> Vec<CreditedName<'_>> {
                 name: name.trim(),
                 ..CreditedName::default()
             })
+            .filter(|credited| is_name(credited.name))
             .collect();
     }
     // Square brackets around the whole text mean that the cataloguer supplied it: `[某甲等编]` ("edited by so-and-so
@@ -95,7 +135,7 @@ pub(crate) fn credited_names(text: &str) -> Vec<CreditedName<'_>> {
         .split(['/', '／'])
         .flat_map(split_credits)
     {
-        names.extend(Some(parse_credit(credit)).filter(|credited| !credited.name.is_empty()));
+        names.extend(Some(parse_credit(credit)).filter(|credited| is_name(credited.name)));
     }
     names
 }
@@ -134,6 +174,8 @@ fn split_credits(text: &str) -> Vec<&str> {
 /// Splits one person's credit into origin, name and role. The longest role wins, and 等 (“and others”) is dropped.
 fn parse_credit(credit: &str) -> CreditedName<'_> {
     const MAX_ROLE_CHARACTERS: usize = 3;
+    let (credit, marked_role) = split_marked_role(credit).unwrap_or((credit, ""));
+    let credit = credit.trim();
     let spaced_dynasty = credit
         .split_once(char::is_whitespace)
         .filter(|(dynasty, rest)| is_listed(dynasty, DYNASTIES) && char_count(rest.trim()) > 1);
@@ -145,12 +187,15 @@ fn parse_credit(credit: &str) -> CreditedName<'_> {
         let (name, role) = rest.split_at(at);
         let is_set_apart = name.ends_with(char::is_whitespace) || name.ends_with([')', '）']);
         let is_marked = is_set_apart || !origin.is_empty() || name.ends_with('等');
+        // Few names have four characters, so after three, or after 等, 修 ("directed") is a role.
+        let is_whole_name = name.ends_with('等') || (!origin.is_empty() && char_count(name) >= 3);
         // At least two characters must be left for the name: 王著 is a person, and not "written by 王".
         char_count(name.trim()) > 1
             && (is_listed(role, LONG_ROLES)
                 || is_one_of(role, SHORT_ROLES)
                 || (is_marked && is_one_of(role, AMBIGUOUS_ROLES))
-                || (is_set_apart && is_one_of(role, SPACED_ROLES)))
+                || (is_set_apart && is_one_of(role, SPACED_ROLES))
+                || (is_whole_name && role == "修"))
     };
     let starts = rest
         .char_indices()
@@ -168,7 +213,7 @@ fn parse_credit(credit: &str) -> CreditedName<'_> {
             .map(str::trim_end)
             .filter(|name| char_count(name) > 1)
             .unwrap_or(name),
-        role,
+        role: if role.is_empty() { marked_role } else { role },
     }
 }
 
@@ -198,6 +243,13 @@ mod tests {
             ("澜江市政府[等]", ":澜江市政府:"),
             ("澜江市人民政府(筹)", ":澜江市人民政府(筹):"),
             ("Doe, Jane", ":Doe, Jane:"),
+            ("[清]某甲等修", "清:某甲:修"),
+            ("(明)王某甲  李某乙批點", "明:王某甲: :李某乙:批點"),
+            ("某甲(主编)", ":某甲:主编"),
+            // A role alone, "not known" and "anonymous" name nobody.
+            ("主编", ""),
+            ("（清）佚名撰", ""),
+            ("不詳", ""),
         ] {
             let names = credited_names(text)
                 .into_iter()

@@ -27,6 +27,13 @@ struct Parts {
 }
 
 impl PartialDate {
+    /// The year `-9999`, which stands for the start of a range that has no known start.
+    pub const EARLIEST: Self = PartialDate(Parts {
+        year: -9999,
+        month: None,
+        day: None,
+    });
+
     /// Makes a date. Returns `None` if the date does not exist, the year is 0 or has more than four digits, or there is
     /// a day without a month.
     ///

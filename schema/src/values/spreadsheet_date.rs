@@ -13,6 +13,7 @@ pub(crate) fn restore_spreadsheet_date(value: &str) -> Cow<'_, str> {
     // Drop the time of day from a serial number, and a fraction of zero from any other number.
     let whole = value.split_once('.').filter(|(whole, fraction)| {
         whole.bytes().all(|byte| byte.is_ascii_digit())
+            && fraction.bytes().all(|byte| byte.is_ascii_digit())
             && (whole.len() == 5 || ["0", "00"].contains(fraction))
     });
     let value = whole.map_or(value, |(whole, _)| whole);

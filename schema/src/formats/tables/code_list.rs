@@ -5,14 +5,15 @@
 //! title column was not recognised, because all of its records would be lost in silence. So something must mark the
 //! codes, and unless the whole list is closed, no unknown column may look like titles.
 
-use super::column_values::{is_date, mostly};
-use super::header::filled;
+use super::header::{MAX_TOP_ROWS, filled};
 use super::layout::{IDENTIFYING_ROLES, Layout};
+use super::value_type::mostly;
 use crate::formats::Sink;
 use crate::markings::{is_about_access, judge, note_verdict, speaks_of_access};
 use crate::message::Message;
 use crate::say;
 use crate::table::{Cell, Role, Row, Table, column};
+use crate::values::written_date;
 
 pub(super) struct CodeList {
     /// The index of the first row of codes. The rows before it are headings and the header.
@@ -54,7 +55,7 @@ fn may_be_titles(cells: &[&Cell], sink: &Sink<'_>) -> bool {
     let policy = sink.options.rules.access();
     let mut values: Vec<&str> = cells.iter().map(|cell| cell.value.as_str()).collect();
     let is_text = mostly(&values, |value| {
-        value.contains(char::is_alphabetic) && !is_date(value)
+        value.contains(char::is_alphabetic) && written_date(value).is_none()
     });
     let markings = cells.iter().filter(|cell| judge(cell, policy).withholds());
     let are_markings = markings.count() * 2 > cells.len();
@@ -65,9 +66,13 @@ fn may_be_titles(cells: &[&Cell], sink: &Sink<'_>) -> bool {
 
 /// Whether an unknown column may hold titles. The table must then be refused, and not read as a list of codes.
 fn has_unknown_titles(layout: &Layout, rows: &[Row], sink: &Sink<'_>) -> bool {
-    let is_unknown =
-        |&at: &usize| layout.columns[at].is_none() && !speaks_of_access(&layout.headers[at]);
-    (0..layout.columns.len()).filter(is_unknown).any(|at| {
+    let is_unknown = |&at: &usize| {
+        let may_be_title = layout
+            .column(at)
+            .is_none_or(|column| column.role == Role::Summary);
+        may_be_title && !speaks_of_access(&layout.headers[at])
+    };
+    (0..layout.headers.len()).filter(is_unknown).any(|at| {
         let cells = rows.iter().map(|row| &row.cells[at]);
         let cells: Vec<&Cell> = cells.filter(|cell| !cell.value.is_empty()).collect();
         may_be_titles(&cells, sink)
@@ -87,11 +92,7 @@ fn without_marking(header: &str) -> String {
 /// Whether a header closes all rows below it. A header that only asks about access, such as 是否涉密 ("whether
 /// classified"), does not.
 fn closes_all_rows(header: &str) -> bool {
-    let cell = Cell {
-        header: header.into(),
-        column: None,
-        value: String::new(),
-    };
+    let cell = Cell::new(header, None, String::new());
     closes(header) && !is_about_access(&cell)
 }
 
@@ -154,7 +155,7 @@ impl CodeList {
     /// or the name of the sheet or the file.
     pub fn find(rows: &[&[String]], is_sheet_closed: bool, sink: &Sink<'_>) -> Option<Self> {
         let is_closed_by_name = is_sheet_closed || sink.file_marking.is_some();
-        (0..rows.len())
+        (0..rows.len().min(MAX_TOP_ROWS))
             .find_map(|at| list_with_header(rows, at, is_closed_by_name, sink))
             .or_else(|| list_without_header(rows, is_closed_by_name, sink))
     }

@@ -7,11 +7,12 @@
 use std::collections::VecDeque;
 use std::io::{self, BufRead};
 
+use super::header::MAX_TOP_ROWS;
 use super::layout::Layout;
-use super::sheet::{MAX_TOP_ROWS, Separation, Sheet};
+use super::sheet::{Separation, Sheet};
 
 use crate::formats::lines::{Line, next_line};
-use crate::formats::{Item, MAX_RECORD_BYTES, ReadOptions, Sink, Stop};
+use crate::formats::{Item, MAX_RECORD_BYTES, Sink, Stop};
 use crate::markings::is_marking;
 
 /// The delimiters that are tried. The earlier wins a tie.
@@ -23,7 +24,7 @@ pub(in crate::formats) fn read(
     head: &str,
     sink: &mut Sink<'_>,
 ) -> Result<(), Stop> {
-    let mut rows = Rows::new(input, delimiter(head, sink.options));
+    let mut rows = Rows::new(input, delimiter(head, sink));
     let mut sheet = Sheet::default();
     let mut number = 0;
     while let Some((cells, last_line)) = rows.next()? {
@@ -74,11 +75,11 @@ struct Merit {
 }
 
 /// The delimiter under which one of the first rows makes the best header.
-fn delimiter(head: &str, options: &ReadOptions) -> char {
+fn delimiter(head: &str, sink: &Sink<'_>) -> char {
     let merit_of_row = |(cells, _): (Vec<String>, Line)| {
-        let layout = Layout::detect(&cells, &options.rules, options.profile);
+        let layout = Layout::detect(&cells, sink);
         Merit {
-            known_columns: layout.map_or(0, |layout| layout.known_columns()),
+            known_columns: layout.map_or(0, |layout| layout.usable_columns(sink)),
             cells: cells.len(),
         }
     };

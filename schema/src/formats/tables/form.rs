@@ -67,7 +67,7 @@ impl FormLine {
 }
 
 /// Whether the rows below a form take this field's value.
-pub(super) fn is_inherited(field: &Cell) -> bool {
+pub(in crate::formats) fn is_inherited(field: &Cell) -> bool {
     field.column.is_some() && INHERITED.iter().any(|&name| field.is(name))
 }
 
@@ -77,11 +77,8 @@ fn field(label: &str, rules: &Rules) -> Option<Cell> {
     if header.chars().count() > MAX_LABEL_CHARACTERS || !header.starts_with(char::is_alphabetic) {
         return None;
     }
-    let cell = Cell {
-        column: Table::ArchiveList.column(&rules.key_of(&header)),
-        header,
-        value: String::new(),
-    };
+    let column = Table::ArchiveList.column(&rules.key_of(&header));
+    let cell = Cell::new(header, column, String::new());
     (is_inherited(&cell) || is_about_access(&cell)).then_some(cell)
 }
 

@@ -10,6 +10,9 @@ use crate::markings::is_marking;
 use crate::rules::Rules;
 use crate::table::is_end_of_range;
 
+/// How many filled rows are searched for the header.
+pub(super) const MAX_TOP_ROWS: usize = 60;
+
 /// Where a header stands among the rows that were searched, and what it says.
 pub(super) struct Header {
     pub first_row: usize,
@@ -25,21 +28,47 @@ pub(super) fn find_header(rows: &[&[String]], sink: &Sink<'_>) -> Option<Header>
         Some(Header {
             first_row,
             end_row: first_row + height,
-            layout: Layout::detect(cells, rules, sink.options.profile)?,
+            layout: Layout::detect(cells, sink)?,
         })
     };
     let two_rows = |at: usize| header(at, 2, &join_rows(rows[at], rows.get(at + 1)?, rules)?);
-    let candidates: Vec<Header> = (0..rows.len())
+    let candidates: Vec<Header> = (0..rows.len().min(MAX_TOP_ROWS))
         .filter_map(|at| two_rows(at).or_else(|| header(at, 1, rows[at])))
         .collect();
     // A title such as 名称：某馆目录 ("Name: catalogue of such-and-such archives") can pass for a poor header, with the
     // real header below it. So a candidate must name more than half as many columns as the best candidate, or have
     // records of its own.
-    let known = |header: &Header| header.layout.known_columns();
+    let known = |header: &Header| header.layout.usable_columns(sink);
     let best = candidates.iter().map(known).max()?;
     let is_good = |header: &Header| known(header) * 2 > best || header.has_own_records(rows, rules);
     let header = candidates.into_iter().find(is_good)?;
     (!header.is_in_list_of_columns(rows, rules) && !header.is_in_prose(rows)).then_some(header)
+}
+
+/// Finds the header of a table in which no header names the titles. That is the row which names most columns, provided
+/// that the values below it show what can serve as titles.
+pub(super) fn find_header_without_title(rows: &[&[String]], sink: &Sink<'_>) -> Option<Header> {
+    let known = |&at: &usize| Layout::of(rows[at], &[], None, sink).known_columns();
+    // `max_by_key` takes the last of equals, so the reversal makes the earlier row win a tie.
+    let at = (0..rows.len().min(MAX_TOP_ROWS)).rev().max_by_key(known)?;
+    let header = Header {
+        first_row: at,
+        end_row: at + 1,
+        layout: Layout::of(rows[at], &rows[at + 1..], None, sink),
+    };
+    let is_table = header.layout.holds_records(sink) && rows.len() > header.end_row;
+    (is_table && !header.is_in_list_of_columns(rows, &sink.options.rules)).then_some(header)
+}
+
+/// The layout of a table that has no row of headers, if the keeper's templates name its columns by position alone.
+pub(super) fn positional_header(rows: &[&[String]], sink: &Sink<'_>) -> Option<Header> {
+    let width = rows.iter().map(|row| row.len()).max()?;
+    let headers: Vec<String> = (1..=width).map(|number| format!("#{number}")).collect();
+    sink.templates.go_by_position().then(|| Header {
+        first_row: 0,
+        end_row: 0,
+        layout: Layout::of(&headers, rows, None, sink),
+    })
 }
 
 impl Header {

@@ -1,28 +1,29 @@
-//! The layout of a table: which kind of [`Table`] it is, and which known [`Column`] each of its headers stands for.
+//! The layout of a table: which kind of [`Table`] it is, and what each of its columns means.
 //!
-//! A *key* here is a header key: a header in the normal form in which headers are compared. DD 2019-13 is the standard
-//! for catalogues of geological literature, which spreads a catalogue over ten tables.
+//! [`Layout::of`] gives each column the meaning that its header and its first values speak for (`candidates`), chooses
+//! the table by those meanings (`table_choice`), and corrects the meanings that depend on other columns (`neighbours`,
+//! `untitled`). [`Layout::row`] then makes a [`Row`] of each line of values. Several columns may have one meaning. Each
+//! cell carries the evidence for its own, so that the profile can choose among them row by row.
 //!
-//! [`Layout::detect`] turns the headers into keys (`header_keys`), chooses the table by those keys (`table_choice`) and
-//! looks each key up in that table. [`Layout::infer_from_values`] then lets the first rows identify columns whose
-//! headers are unknown (`column_values`). Finally [`Layout::row`] makes a [`Row`] of each line of values.
+//! DD 2019-13 is the standard for catalogues of geological literature, which spreads a catalogue over ten tables.
 
-use super::column_values::{column_by_values, is_date, mostly};
-use super::header_keys::{MAX_HEADER_BYTES, adjust_for_archive_list, column_in_any_table, keys_of};
-use super::header_parts::{is_ruled_out, key_by_parts};
+use super::candidates::{Candidate, MAX_HEADER_BYTES, Sampled};
+use super::neighbours::Columns;
 use super::table_choice::choose_table;
-use crate::markings::{is_about_access, is_heading_column};
+use crate::entry::Kind;
+use crate::formats::Sink;
+use crate::markings::is_about_access;
 use crate::message::{Message, excerpt};
-use crate::personal::is_personal_header;
 use crate::profile::Profile;
+use crate::profiles::kind_by_evidence;
 use crate::rules::Rules;
 use crate::say;
-use crate::table::{Cell, Column, ColumnName, Role, Row, Table, column};
-use crate::text::{plain, squeeze, tidy};
+use crate::table::{Cell, Column, Evidence, Role, Row, Table, column, header_key};
+use crate::text::{squeeze, tidy};
+use crate::values::is_placeholder;
 
-/// If an ID column has at least this many values and all are equal, it does not identify records. Fewer rows with one
-/// id could be versions of one record.
-const MIN_ROWS_TO_DISTRUST_ID: usize = 8;
+/// How many of a table's first rows are looked at to give its columns their meanings.
+pub(super) const SAMPLE_ROWS: usize = 300;
 
 /// The roles of the columns whose value alone identifies a record.
 pub(super) const IDENTIFYING_ROLES: [Role; 3] =
@@ -33,97 +34,162 @@ const NO_VALUES: [&str; 9] = [
     "#N/A", "#VALUE!", "#REF!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!", "NULL", "\\N",
 ];
 
-/// A table's headers and the columns that they name. `headers`, `keys` and `columns` have one element for each column.
+/// A table's headers and what they mean. `headers` and `meanings` have one element for each column.
 #[derive(Clone, Debug)]
 pub(crate) struct Layout {
     pub table: Table,
     /// The headers as the file has them, tidied. A blank header is replaced by its position, such as `#7`.
     pub headers: Vec<String>,
-    /// The key under which each header was looked up.
-    keys: Vec<String>,
     /// None for an unknown column.
-    pub columns: Vec<Option<&'static Column>>,
-    /// The indexes of the columns that were identified by their values alone.
-    named_by_values: Vec<usize>,
+    meanings: Vec<Option<Candidate>>,
+    /// Whether the rows get their titles from a caption or a number, for want of a column of titles.
+    has_made_titles: bool,
+    /// The kind that most rows show themselves to be, for the rows that show none.
+    usual_kind: Option<Kind>,
+}
+
+/// Each column's header with its values in `rows`.
+fn sampled<'a>(headers: &'a [String], rows: &[&'a [String]]) -> Vec<Sampled<'a>> {
+    let value = |row: &&'a [String], index: usize| {
+        let value = row.get(index).map_or("", String::as_str);
+        let is_blank = NO_VALUES.contains(&value) || is_placeholder(value);
+        if is_blank { "" } else { value }
+    };
+    let column = |(index, header): (usize, &'a String)| Sampled {
+        header,
+        cells: rows.iter().map(|row| value(row, index)).collect(),
+    };
+    headers.iter().enumerate().map(column).collect()
+}
+
+fn columns_in<'a>(table: Table, sampled: &'a [Sampled<'a>], rules: &Rules) -> Columns<'a> {
+    let meanings = sampled.iter().map(|column| column.meaning(table, rules));
+    let mut columns = Columns {
+        table,
+        sampled,
+        meanings: meanings.collect(),
+    };
+    columns.reconcile();
+    columns.rank_bare_names();
+    columns
+}
+
+/// The table that these columns belong to. It is chosen by the headers that some table lists, and by what the others
+/// seem to mean.
+fn table_of(sampled: &[Sampled<'_>], sink: &Sink<'_>) -> Table {
+    let rules = &sink.options.rules;
+    let general = columns_in(Table::General, sampled, rules);
+    let key = |(column, meaning): (&Sampled<'_>, &Option<Candidate>)| match meaning {
+        _ if Layout::is_header(column.header, rules) => rules.key_of(column.header),
+        // A column that merely looks like reference codes does not make a table an archive's list.
+        Some(Candidate { column, evidence })
+            if *evidence != Evidence::Values || column.role == Role::StandardNumber =>
+        {
+            header_key(column.label.zh)
+        }
+        _ => String::new(),
+    };
+    let keys: Vec<String> = sampled.iter().zip(&general.meanings).map(key).collect();
+    let by_template = match sink.templates.constant_kind() {
+        Some(Kind::Archive) => Some(Profile::ArchiveList),
+        Some(Kind::Standard) => Some(Profile::Standards),
+        _ => None,
+    };
+    match choose_table(&keys, sink.options.profile) {
+        Table::General if sink.options.profile.is_none() => choose_table(&keys, by_template),
+        table => table,
+    }
 }
 
 impl Layout {
-    /// The layout of the table that has these cells as its header. None unless the table has a title column, is DD
-    /// 2019-13's table of holdings, or lists identifiers with a status such as 删除 ("deleted").
-    pub fn detect(cells: &[String], rules: &Rules, forced: Option<Profile>) -> Option<Self> {
-        let keys = keys_of(cells, rules);
-        let layout = Layout::new(choose_table(&keys, forced), cells, rules);
-        let has_title = layout.has_any(&[Role::Title, Role::OtherTitle]);
-        let is_deletions = layout.has_any(&[Role::RecordStatus])
-            && layout.has_any(&[Role::Id, Role::StandardNumber]);
-        (has_title || layout.table == Table::Holdings || is_deletions).then_some(layout)
+    /// The layout of the table that has these cells as its header, judged by the headers alone. None unless it
+    /// [holds records](Self::holds_records).
+    pub fn detect(cells: &[String], sink: &Sink<'_>) -> Option<Self> {
+        let layout = Layout::of(cells, &[], None, sink);
+        (layout.holds_records(sink) && !layout.has_made_titles).then_some(layout)
     }
 
-    /// Looks the headers up in a table that has already been chosen.
+    /// The layout of the table with these headers and first rows. `table` is given if it is known already.
+    pub fn of(cells: &[String], rows: &[&[String]], table: Option<Table>, sink: &Sink<'_>) -> Self {
+        let sampled = sampled(cells, rows);
+        let table = table.unwrap_or_else(|| table_of(&sampled, sink));
+        let mut columns = columns_in(table, &sampled, &sink.options.rules);
+        let is_attachment = matches!(table, Table::Holdings | Table::Institutions);
+        if !columns.has_titles() && !sink.templates.give_titles() && !is_attachment {
+            columns.infer_title();
+        }
+        let mut layout = Layout::from_columns(cells, columns);
+        layout.usual_kind = layout.usual_kind_of(rows);
+        layout
+    }
+
+    /// Looks the headers up in a table that has already been chosen, with no help from any values.
     pub fn new(table: Table, cells: &[String], rules: &Rules) -> Self {
-        let mut keys = keys_of(cells, rules);
-        // `keys_of` guesses without knowing the table. A header that this table itself lists overrules the guess.
-        for (key, cell) in keys.iter_mut().zip(cells) {
-            if table != Table::General
-                && cell.len() <= MAX_HEADER_BYTES
-                && table.own_column(&rules.key_of(cell)).is_some()
-            {
-                *key = rules.key_of(cell);
-            }
-        }
-        if table == Table::ArchiveList {
-            adjust_for_archive_list(&mut keys);
-        }
-        let column = |(key, cell): (&String, &String)| column_for_header(table, key, cell);
+        Layout::from_columns(cells, columns_in(table, &sampled(cells, &[]), rules))
+    }
+
+    fn from_columns(cells: &[String], columns: Columns<'_>) -> Self {
         let header = |(index, cell): (usize, &String)| match cell.is_empty() {
             true => format!("#{}", index + 1),
             false => tidy(cell),
         };
-        let mut layout = Layout {
-            table,
+        Layout {
+            table: columns.table,
             headers: cells.iter().enumerate().map(header).collect(),
-            columns: keys.iter().zip(cells).map(column).collect(),
-            keys,
-            named_by_values: Vec::new(),
-        };
-        layout.mark_ambiguous_replacement();
-        layout
-    }
-
-    /// The header 代替标准 can be read as "replaces the standard" or as "the replacing standard". Only beside
-    /// 被代替标准 ("the replaced standard") is it sure to mean the second. Its column then becomes
-    /// [`Role::Succession`], for which the years decide. An English header is left as it is.
-    fn mark_ambiguous_replacement(&mut self) {
-        let is_named = |column: &Option<&Column>, name: ColumnName| {
-            column.is_some_and(|column| column.is(name))
-        };
-        if self
-            .columns
-            .iter()
-            .any(|column| is_named(column, column::REPLACES))
-        {
-            return;
-        }
-        for (column, key) in self.columns.iter_mut().zip(&self.keys) {
-            if is_named(column, column::REPLACED_BY) && !key.is_ascii() {
-                *column = self.table.named(column::SUCCESSION);
-            }
+            has_made_titles: !columns.has_titles() && columns.has_substitutes_for_titles(),
+            meanings: columns.meanings,
+            usual_kind: None,
         }
     }
 
-    /// The layout of the same table with other headers. If these only add to the present headers, the present columns
-    /// keep their meanings.
-    pub fn extended(self, headers: &[String], rules: &Rules) -> Self {
-        let mut layout = Layout::new(self.table, headers, rules);
+    /// The kind of at least half of the rows, if the other rows show no kind at all. In a list of books, a row that
+    /// happens to lack its publisher is a book too.
+    fn usual_kind_of(&self, rows: &[&[String]]) -> Option<Kind> {
+        let rows = rows.iter().filter(|_| self.table == Table::General);
+        let kinds: Vec<Option<Kind>> = rows
+            .map(|row| kind_by_evidence(&self.row(row.to_vec())))
+            .collect();
+        let shown: Vec<Kind> = kinds.iter().flatten().copied().collect();
+        let first = *shown.first()?;
+        let is_usual = shown.len() * 2 >= kinds.len() && shown.iter().all(|&kind| kind == first);
+        (is_usual && !self.has_any(&[Role::Kind])).then_some(first)
+    }
+
+    /// Whether the table can give records: its rows have titles, it is DD 2019-13's table of holdings, or it lists
+    /// identifiers with a status such as 删除 ("deleted").
+    pub fn holds_records(&self, sink: &Sink<'_>) -> bool {
+        let is_deletions =
+            self.has_any(&[Role::RecordStatus]) && self.has_any(&[Role::Id, Role::StandardNumber]);
+        let has_titles_by_template = sink.templates.give_titles() && self.usable_columns(sink) > 0;
+        self.has_any(&[Role::Title, Role::OtherTitle])
+            || (self.has_made_titles && self.known_columns() > 1)
+            || has_titles_by_template
+            || self.table == Table::Holdings
+            || is_deletions
+    }
+
+    /// The layout of the same table with other headers, given rows that have those. If the headers only add to the
+    /// present ones, the present columns keep their meanings.
+    pub fn extended(self, headers: &[String], rows: &[&[String]], sink: &Sink<'_>) -> Self {
+        let mut layout = Layout::of(headers, rows, Some(self.table), sink);
         if layout.headers.starts_with(&self.headers) {
-            layout.columns.splice(..self.columns.len(), self.columns);
+            layout.meanings.splice(..self.meanings.len(), self.meanings);
+            layout.usual_kind = self.usual_kind;
         }
         layout
+    }
+
+    /// The known column at an index.
+    pub fn column(&self, index: usize) -> Option<&'static Column> {
+        self.meanings[index].map(|meaning| meaning.column)
     }
 
     /// The roles of the known columns.
     pub fn roles(&self) -> impl Iterator<Item = Role> {
-        self.columns.iter().flatten().map(|column| column.role)
+        self.meanings
+            .iter()
+            .flatten()
+            .map(|meaning| meaning.column.role)
     }
 
     /// Whether some column has one of these roles.
@@ -134,6 +200,18 @@ impl Layout {
     /// How many of the headers name a known column.
     pub fn known_columns(&self) -> usize {
         self.roles().count()
+    }
+
+    /// How many of the headers name a known column, or are named by the keeper's templates.
+    pub fn usable_columns(&self, sink: &Sink<'_>) -> usize {
+        let is_usable = |(header, meaning): &(&String, &Option<Candidate>)| {
+            meaning.is_some() || (!header.starts_with('#') && sink.templates.name(header))
+        };
+        self.headers
+            .iter()
+            .zip(&self.meanings)
+            .filter(is_usable)
+            .count()
     }
 
     /// Whether these headers have both a column that identifies records and a column about access. Such a table must
@@ -159,16 +237,17 @@ impl Layout {
     /// Whether any table lists this text as a header, once the keeper's mappings (`[fields]` in the settings) have been
     /// applied to it.
     pub fn is_header(cell: &str, rules: &Rules) -> bool {
-        cell.len() <= MAX_HEADER_BYTES && column_in_any_table(&rules.key_of(cell)).is_some()
+        cell.len() <= MAX_HEADER_BYTES && Table::column_in_any(&rules.key_of(cell)).is_some()
     }
 
     /// Turns a general table into one of DD 2019-13's, if it has a 语种 ("language") column and its first ID has that
     /// standard's form, such as `S0000001`.
     pub fn recognise_dd_table(&mut self, first_row: &[String], rules: &Rules) {
-        let is_id = |column: &Option<&Column>| column.is_some_and(|column| column.role == Role::Id);
-        let id_index = self.columns.iter().position(is_id);
+        let has_role = |index, role| self.column(index).is_some_and(|column| column.role == role);
+        let id_index = (0..self.headers.len()).find(|&index| has_role(index, Role::Id));
+        let is_language = |header: &String| rules.key_of(header) == column::LANGUAGE.key();
         if self.table == Table::General
-            && self.keys.iter().any(|key| *key == column::LANGUAGE.key())
+            && self.headers.iter().any(is_language)
             && let Some(id) = id_index.and_then(|index| first_row.get(index))
             && let Some(table) = Table::of_dd_id(&squeeze(id))
         {
@@ -176,89 +255,23 @@ impl Layout {
         }
     }
 
-    /// Uses the values in the first rows to overrule headers that they contradict, and then to identify unknown
-    /// columns.
-    pub fn infer_from_values(
-        &mut self,
-        rows: &[&[String]],
-        rules: &Rules,
-        is_profile_forced: bool,
-    ) {
-        let values = |index: usize| -> Vec<&str> {
-            let cells = rows.iter().filter_map(|row| row.get(index));
-            let has_value = |value: &&str| !value.is_empty() && !NO_VALUES.contains(value);
-            cells.map(String::as_str).filter(has_value).collect()
-        };
-        for index in 0..self.columns.len() {
-            if self.is_contradicted(index, &values(index), rules) {
-                self.columns[index] = None;
-            }
-        }
-        for index in 0..self.columns.len() {
-            let header = &self.headers[index];
-            if self.columns[index].is_none()
-                && !is_ruled_out(header)
-                && self.table.profile() != Profile::Geoscience
-                && let Some(found) = column_by_values(header, &values(index))
-                && !self.is_role_taken(found.role)
-            {
-                self.columns[index] = self.table.named(found.column);
-                self.named_by_values.push(index);
-                let may_change_table = self.table == Table::General && !is_profile_forced;
-                if found.role == Role::StandardNumber && may_change_table {
-                    self.table = Table::Standards;
-                }
-            }
-        }
-    }
-
-    /// Whether a column's values show that its header misled: a header that was guessed to be a date's stands over
-    /// other things, or an ID is the same in every row.
-    fn is_contradicted(&self, index: usize, values: &[&str], rules: &Rules) -> bool {
-        // A short date such as 0802 (2 August) can be read only beside its year, so `is_date` refuses it.
-        let is_short_date =
-            |value: &str| value.len() <= 6 && value.bytes().all(|byte| byte.is_ascii_digit());
-        match self.columns[index].map(|column| column.role) {
-            Some(Role::Date | Role::EndDate) => {
-                let is_guessed = self.keys[index] != rules.key_of(&self.headers[index]);
-                is_guessed
-                    && !values.is_empty()
-                    && mostly(values, |value| !is_date(value) && !is_short_date(value))
-            }
-            Some(Role::Id) => {
-                values.len() >= MIN_ROWS_TO_DISTRUST_ID
-                    && values.iter().all(|value| *value == values[0])
-            }
-            _ => false,
-        }
-    }
-
-    /// Whether another column already does the job of this role. A code can become the record's id, so a code is not
-    /// guessed if the table has any other way to identify its records.
-    fn is_role_taken(&self, role: Role) -> bool {
-        let is_code = matches!(role, Role::ReferenceCode | Role::StandardNumber);
-        let has_identifier =
-            self.has_any(&IDENTIFYING_ROLES) || self.has_any(&[Role::CodePart, Role::FileCode]);
-        self.has_any(&[role]) || (is_code && has_identifier)
-    }
-
     /// Adds unknown columns, named like `#7`, for cells that stand beyond the last header.
     pub fn widen(&mut self, width: usize) {
         for index in self.headers.len()..width {
             self.headers.push(format!("#{}", index + 1));
-            self.keys.push(String::new());
-            self.columns.push(None);
+            self.meanings.push(None);
         }
     }
 
     /// Makes a row with one cell for each header. Missing values, and placeholders such as `NULL`, become blanks.
     pub fn row(&self, values: Vec<String>) -> Row {
         let mut values = values.into_iter();
-        let cell = |(header, &column): (&String, _)| {
+        let cell = |(header, meaning): (&String, &Option<Candidate>)| {
             let mut cell = Cell {
                 header: header.clone(),
-                column,
+                column: meaning.map(|meaning| meaning.column),
                 value: values.next().unwrap_or_default(),
+                evidence: meaning.map(|meaning| meaning.evidence).unwrap_or_default(),
             };
             // An error such as `#N/A` stays in a column about access. A formula failed to look the marking up, so the
             // record must be doubtful and not unmarked.
@@ -271,27 +284,46 @@ impl Layout {
         };
         Row {
             table: self.table,
-            cells: self.headers.iter().zip(&self.columns).map(cell).collect(),
+            cells: self.headers.iter().zip(&self.meanings).map(cell).collect(),
+        }
+    }
+
+    /// Gives a record's row the table's usual kind, if the row shows no kind of its own.
+    pub fn add_usual_kind(&self, row: &mut Row) {
+        if let Some(kind) = self.usual_kind
+            && kind_by_evidence(row).is_none()
+        {
+            let column = Table::General.named(column::KIND);
+            row.cells.push(Cell {
+                evidence: Evidence::OtherRows,
+                ..Cell::new(column::KIND, column, kind.label().zh.into())
+            });
         }
     }
 
     /// What the operator should know about how the headers were read.
-    pub fn notices(&self) -> Vec<Message> {
+    pub fn notices(&self, sink: &Sink<'_>) -> Vec<Message> {
         let mut notices = Vec::new();
-        for &index in &self.named_by_values {
-            let Some(column) = self.columns[index] else {
+        let columns = || self.headers.iter().zip(&self.meanings);
+        for (header, meaning) in columns() {
+            let Some(Candidate { column, .. }) = meaning.filter(|m| m.evidence == Evidence::Values)
+            else {
                 continue;
             };
-            let (header, meaning) = (excerpt(&self.headers[index]), column.label);
+            let (header, meaning) = (excerpt(header), column.label);
             notices.push(say!(
                 "“{header}”一列仅凭内容按“{meaning}”读取；可用 `lantai inspect` 查看各列，并在工作台或 [fields] 中改正",
                 "{header} is read as “{meaning}” by its values alone; `lantai inspect` shows every column, and the workbench or [fields] can overrule it",
                 meaning
             ));
         }
-        let unknown = (0..self.headers.len())
-            .filter(|&index| self.columns[index].is_none() && !self.keys[index].is_empty())
-            .map(|index| excerpt(&self.headers[index]));
+        // A column without a header is named like `#7`, and is usually empty.
+        let is_unknown = |(header, meaning): &(&String, &Option<Candidate>)| {
+            meaning.is_none() && !header.starts_with('#') && !sink.templates.name(header)
+        };
+        let unknown = columns()
+            .filter(is_unknown)
+            .map(|(header, _)| excerpt(header));
         let unknown = Vec::from_iter(unknown).join(", ");
         let holds_records =
             ![Table::Institutions, Table::Holdings, Table::Codes].contains(&self.table);
@@ -312,61 +344,15 @@ impl Layout {
     }
 }
 
-/// The columns that a row's headers name by themselves, with no help from the values.
-pub(crate) fn columns_by_header(row: &Row, rules: &Rules) -> Vec<Option<&'static Column>> {
-    let headers: Vec<String> = row.cells.iter().map(|cell| cell.header.clone()).collect();
-    Layout::new(row.table, &headers, rules).columns
-}
-
-/// The column that a header stands for in a table. `key` is the header's key from [`keys_of`].
-fn column_for_header(table: Table, key: &str, header: &str) -> Option<&'static Column> {
-    // `keys_of` does not guess at a header that archive lists know, such as 形成时间 ("time of creation"). In a table
-    // that lacks such a header, it means what its parts say.
-    let by_parts = || {
-        Table::ArchiveList.column(key)?;
-        table.column(&key_by_parts(header)?)
-    };
-    table
-        .column(key)
-        .or_else(by_parts)
-        .or_else(|| access_column(header))
-        .or_else(|| Table::private_column().filter(|_| is_personal_header(header)))
-        .filter(|column| !is_heading_column(column))
-}
-
-/// The access column for an unlisted header that contains the name of one, as 文件密级 ("document's secrecy grade")
-/// contains 密级. If such a column went unread, its closed records would be published.
-fn access_column(header: &str) -> Option<&'static Column> {
-    let header = squeeze(&plain(header));
-    // A column such as 保管期限/密级 ("retention period / secrecy grade") holds other things beside markings, so its
-    // cells are judged as notes are.
-    if header.contains(['/', '、']) || header.contains("期限") {
-        return None;
-    }
-    // The words mean "secrecy grade", "opening mark", "control mark", "degree of openness", "whether public", "whether
-    // open" and "whether classified".
-    let columns = [
-        ("密级", column::SECRECY),
-        ("开放标", column::ACCESS),
-        ("控制标", column::ACCESS),
-        ("公开程度", column::THESIS_ACCESS),
-        ("是否公开", column::IS_PUBLIC),
-        ("是否开放", column::IS_PUBLIC),
-        ("是否涉密", column::IS_SECRET),
-    ];
-    let (_, name) = columns
-        .into_iter()
-        .find(|(word, _)| header.contains(word))?;
-    Table::General.named(name)
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
 
     fn table_of(headers: &str) -> Option<Table> {
         let cells: Vec<String> = headers.split(',').map(String::from).collect();
-        Layout::detect(&cells, &Rules::default(), None).map(|layout| layout.table)
+        let (options, mut take) = (Default::default(), |_| true);
+        let sink = Sink::new(String::new(), &options, Default::default(), &mut take);
+        Layout::detect(&cells, &sink).map(|layout| layout.table)
     }
 
     #[test]

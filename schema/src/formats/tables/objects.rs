@@ -1,4 +1,4 @@
-//! Reads JSON objects as the rows of one table, with the names of their members as the headers.
+//! Reads the objects of JSON, or the elements of XML, as the rows of one table, with the names of their members as the headers.
 //!
 //! An object may leave members out, so the headers are those of all objects so far. Objects wait in batches, and the
 //! first batch decides the table's [`Layout`]. Members that first appear later extend that layout. The finished rows
@@ -7,73 +7,36 @@
 use serde_json::{Map, Value};
 
 use super::code_list::{CodeList, code_list_notice};
-use super::layout::Layout;
+use super::layout::{Layout, SAMPLE_ROWS};
+use super::object_text::{size_of_value, text};
 use super::pending::Pending;
 use super::{MAX_COLUMNS, no_title_column};
 use crate::finding::Position;
-use crate::formats::{Item, ReadOptions, Sink, Stop};
+use crate::formats::{Item, MAX_RECORD_BYTES, ReadOptions, Sink, Stop};
 use crate::markings::{is_about_access, judge};
 use crate::say;
 use crate::table::{Cell, Row, Table};
 
-/// How many objects wait before they are made into rows. The table is chosen from the first batch.
-const BATCH_SIZE: usize = 100;
-
 type Object = Map<String, Value>;
 
 /// The state of reading the objects of one file.
+#[derive(Default)]
 pub(in crate::formats) struct Objects {
     /// The objects that wait to become rows. Items that need no layout, such as MARC records, wait among them to keep
     /// the file's order. They are held as `Err`, which here does not mean a failure.
     waiting: Vec<Result<Object, Item>>,
+    /// The rough size of `waiting`.
+    waiting_bytes: usize,
     headers: Vec<String>,
+    /// Whether `headers` has changed since the layout was made.
+    has_new_headers: bool,
     layout: Option<Layout>,
     pending: Pending,
     /// How many records, whole or broken, have been made.
     count: u64,
 }
 
-impl Default for Objects {
-    fn default() -> Self {
-        Objects {
-            waiting: Vec::new(),
-            headers: Vec::new(),
-            layout: None,
-            pending: Pending::with_columns_fixed(),
-            count: 0,
-        }
-    }
-}
-
-/// Whether a list may hold records. Only its first element is looked at.
-pub(in crate::formats) fn is_list_of_objects(list: &[Value]) -> bool {
-    list.first().is_some_and(Value::is_object)
-}
-
 impl Objects {
-    /// Whether an object's members would be accepted as a table's header, which normally means that one is a title.
-    pub fn has_title(object: &Object, options: &ReadOptions) -> bool {
-        let keys: Vec<String> = object.keys().take(MAX_COLUMNS).cloned().collect();
-        Layout::detect(&keys, &options.rules, options.profile).is_some()
-    }
-
-    /// Whether an object is a record itself, and not a wrapper around records such as `{"total": 2, "data": […]}`.
-    pub fn is_record(object: &Object, options: &ReadOptions) -> bool {
-        let is_list = |value: &Value| {
-            value
-                .as_array()
-                .is_some_and(|list| is_list_of_objects(list))
-        };
-        // A wrapper may have a name or a title too, so a list under one of these names counts for more than a title.
-        let wraps = ["records", "items", "data", "rows", "results"]
-            .iter()
-            .any(|&name| object.get(name).is_some_and(is_list));
-        let could_wrap = object
-            .values()
-            .any(|value| is_list(value) || value.is_object());
-        !could_wrap || (!wraps && Objects::has_title(object, options))
-    }
-
     /// Takes the next object that is a record.
     pub fn push(&mut self, object: Object, sink: &mut Sink<'_>) -> Result<(), Stop> {
         // Lantai's own exports say which table each row is from.
@@ -104,11 +67,7 @@ impl Objects {
             } else {
                 self.headers.extend(new);
             }
-            // The columns that are known already keep their meanings.
-            self.layout = self
-                .layout
-                .take()
-                .map(|layout| layout.extended(&self.headers, &sink.options.rules));
+            self.has_new_headers = true;
         }
         self.enqueue(Ok(object), sink)
     }
@@ -119,8 +78,10 @@ impl Objects {
     }
 
     fn enqueue(&mut self, next: Result<Object, Item>, sink: &mut Sink<'_>) -> Result<(), Stop> {
+        let size = |object: &Object| object.values().map(size_of_value).sum();
+        self.waiting_bytes += next.as_ref().map_or_else(Item::size, size);
         self.waiting.push(next);
-        if self.waiting.len() == BATCH_SIZE {
+        if self.waiting.len() == SAMPLE_ROWS || self.waiting_bytes > MAX_RECORD_BYTES {
             self.flush(sink)
         } else {
             Ok(())
@@ -139,46 +100,47 @@ impl Objects {
         self.pending.finish(sink)
     }
 
-    /// The layout for objects that have no title, if they are a list of codes, which only closes records in other
-    /// files. Otherwise the file is not a catalogue.
-    fn code_list_layout(&self, rows: &[Vec<String>], sink: &mut Sink<'_>) -> Result<Layout, Stop> {
-        let table: Vec<&[String]> = [&self.headers]
-            .into_iter()
-            .chain(rows)
-            .map(Vec::as_slice)
-            .collect();
+    /// The layout for objects that have no title, if they are a list of codes, which only closes records in other files.
+    fn code_list_layout(&self, rows: &[&[String]], sink: &Sink<'_>) -> Option<Layout> {
+        let table = [&[&self.headers[..]], rows].concat();
         // The members' names, which are row 0, must be the list's header. Headings are not applied to objects, so a
         // list that depends on one is not accepted.
-        let list = CodeList::find(&table, /* is_sheet_closed */ false, sink)
-            .filter(|list| list.first_record == 1 && list.headings.is_empty());
-        let list = list.ok_or_else(|| Stop::NoCatalogue(no_title_column(&self.headers)))?;
-        sink.notice(code_list_notice())?;
-        Ok(list.layout)
+        let list = CodeList::find(&table, /* is_sheet_closed */ false, sink)?;
+        (list.first_record == 1 && list.headings.is_empty()).then_some(list.layout)
     }
 
     /// Decides the layout from the first batch of objects, and tells the operator how their members were read.
-    fn choose_layout(&self, rows: &[Vec<String>], sink: &mut Sink<'_>) -> Result<Layout, Stop> {
-        let options = sink.options;
-        let mut layout = match Layout::detect(&self.headers, &options.rules, options.profile) {
-            Some(layout) => layout,
-            None => self.code_list_layout(rows, sink)?,
-        };
-        layout.recognise_dd_table(&rows[0], &options.rules);
-        let rows: Vec<&[String]> = rows.iter().map(Vec::as_slice).collect();
-        layout.infer_from_values(&rows, &options.rules, options.profile.is_some());
-        for notice in layout.notices() {
+    fn choose_layout(&self, rows: &[&[String]], sink: &mut Sink<'_>) -> Result<Layout, Stop> {
+        let mut layout = Layout::of(&self.headers, rows, None, sink);
+        if Layout::detect(&self.headers, sink).is_none() {
+            if let Some(codes) = self.code_list_layout(rows, sink) {
+                sink.notice(code_list_notice())?;
+                layout = codes;
+            } else if !layout.holds_records(sink) {
+                return Err(unread_table(&self.headers, sink));
+            }
+        }
+        layout.recognise_dd_table(rows[0], &sink.options.rules);
+        for notice in layout.notices(sink) {
             sink.notice(notice)?;
         }
         Ok(layout)
     }
 
     /// Makes rows of the objects that are waiting, and queues them. More objects may follow.
-    pub fn flush(&mut self, sink: &mut Sink<'_>) -> Result<(), Stop> {
+    fn flush(&mut self, sink: &mut Sink<'_>) -> Result<(), Stop> {
         let waiting = std::mem::take(&mut self.waiting);
-        if self.layout.is_none() && waiting.iter().any(Result::is_ok) {
+        self.waiting_bytes = 0;
+        let is_outgrown = self.layout.is_none() || self.has_new_headers;
+        if is_outgrown && waiting.iter().any(Result::is_ok) {
             let objects = waiting.iter().flatten();
             let rows: Vec<Vec<String>> = objects.map(|object| self.values(object)).collect();
-            self.layout = Some(self.choose_layout(&rows, sink)?);
+            let rows: Vec<&[String]> = rows.iter().map(Vec::as_slice).collect();
+            self.layout = Some(match self.layout.take() {
+                Some(layout) => layout.extended(&self.headers, &rows, sink),
+                None => self.choose_layout(&rows, sink)?,
+            });
+            self.has_new_headers = false;
         }
         for next in waiting {
             let item = match next {
@@ -187,6 +149,7 @@ impl Objects {
                     let mut row = layout.row(self.values(&object));
                     let markings = nested_markings(&object, layout.table, sink.options);
                     row.cells.extend(markings);
+                    layout.add_usual_kind(&mut row);
                     Item::row(row)
                 }
                 Err(item) => item,
@@ -196,6 +159,16 @@ impl Objects {
                 .push(Position::Record(self.count), item, sink)?;
         }
         Ok(())
+    }
+}
+
+/// Why objects with these members are not read. If they could close records in other files, the whole run must fail.
+fn unread_table(headers: &[String], sink: &Sink<'_>) -> Stop {
+    let cause = sink.templates.lack_their_columns();
+    let cause = cause.unwrap_or_else(|| no_title_column(headers));
+    match Layout::marks_records(headers, &sink.options.rules) {
+        true => Stop::Failed(cause),
+        false => Stop::NoCatalogue(cause),
     }
 }
 
@@ -219,30 +192,4 @@ fn nested_markings(object: &Object, table: Table, options: &ReadOptions) -> Vec<
     cells
         .filter(|cell| is_about_access(cell) || judge(cell, options.rules.access()).withholds())
         .collect()
-}
-
-/// A JSON value as the text of a cell. The elements of a list are joined. An object is represented by its member
-/// `text`, `name` or `value`, or else by all of its values.
-fn text(value: &Value) -> String {
-    let joined = |values: &mut dyn Iterator<Item = &Value>, separator| {
-        values
-            .map(text)
-            .filter(|text| !text.is_empty())
-            .collect::<Vec<_>>()
-            .join(separator)
-    };
-    match value {
-        Value::Null => String::new(),
-        Value::String(text) => text.trim().into(),
-        Value::Array(list) if list.iter().all(Value::is_number) => joined(&mut list.iter(), ", "),
-        Value::Array(list) => joined(&mut list.iter(), "；"),
-        Value::Object(object) => match ["text", "name", "value"]
-            .iter()
-            .find_map(|&name| object.get(name))
-        {
-            Some(main) => text(main),
-            None => joined(&mut object.values(), " "),
-        },
-        other => other.to_string(),
-    }
 }

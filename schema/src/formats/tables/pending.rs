@@ -46,15 +46,6 @@ pub(super) struct Pending {
 }
 
 impl Pending {
-    /// A queue that computes no [`ColumnStatistics`]. Its columns keep the meanings that their headers and first values
-    /// gave them.
-    pub fn with_columns_fixed() -> Self {
-        Pending {
-            statistics: Some(ColumnStatistics::default()),
-            ..Pending::default()
-        }
-    }
-
     /// Queues an item that has no colours.
     pub fn push(
         &mut self,
@@ -167,7 +158,7 @@ impl ColumnStatistics {
             && row.has(column::ITEM_NUMBER)
             && row.value(Role::FileCode).is_none();
         for cell in &mut row.cells {
-            if cell.column.is_none() && self.personal_headers.contains(&cell.header) {
+            if may_be_personal(cell) && self.personal_headers.contains(&cell.header) {
                 cell.column = Table::private_column();
             } else if has_file_code && cell.role() == Role::ReferenceCode {
                 cell.column = Table::ArchiveList.named(column::FILE_REFERENCE_CODE);
@@ -176,12 +167,16 @@ impl ColumnStatistics {
     }
 }
 
+fn may_be_personal(cell: &Cell) -> bool {
+    cell.is_unsure() && cell.role() != Role::Title
+}
+
 /// The headers of the unknown columns in which at least half of the values are personal data.
 fn personal_headers(rows: &[&Row]) -> Vec<String> {
     // For each header, the number of personal values less the number of other values.
     let mut balances = FxHashMap::<&str, isize>::default();
     let cells = rows.iter().flat_map(|row| row.filled());
-    for cell in cells.filter(|cell| cell.column.is_none()) {
+    for cell in cells.filter(|cell| may_be_personal(cell)) {
         let is_personal = is_personal_value(&cell.header, &cell.value);
         *balances.entry(&cell.header).or_default() += if is_personal { 1 } else { -1 };
     }

@@ -9,16 +9,19 @@
 use super::appearance::{Appearance, Appearances};
 use super::code_list::{CodeList, code_list_notice};
 use super::form::FormLine;
-use super::header::{filled, find_header, line_text};
+use super::header::{
+    Header, MAX_TOP_ROWS, filled, find_header, find_header_without_title, line_text,
+    positional_header,
+};
 use super::headings::Headings;
-use super::layout::Layout;
+use super::layout::{Layout, SAMPLE_ROWS};
 use super::notes_sheet::Notes;
 use super::pending::Pending;
 use super::remark::{is_remark, points_at_rows};
 use super::{MAX_COLUMNS, no_title_column};
 
 use crate::finding::Position;
-use crate::formats::{Item, Sink, Stop};
+use crate::formats::{Item, MAX_RECORD_BYTES, Sink, Stop};
 use crate::markings::{Legend, closing_name, note_verdict};
 use crate::message::excerpt;
 use crate::rules::Rules;
@@ -26,9 +29,6 @@ use crate::say;
 use crate::table::{Cell, Role, Row, Table, column};
 use crate::text::is_invisible;
 use crate::verdict::Verdict;
-
-/// How many filled rows are searched for the header.
-pub(super) const MAX_TOP_ROWS: usize = 60;
 
 /// The first two cells of rows by which a report of `lantai check` is recognised. Such a report quotes closed records,
 /// so it is never read as a catalogue.
@@ -68,6 +68,8 @@ struct RawRow {
 pub(super) struct Sheet {
     /// The first filled rows, which are collected until the header is searched for.
     top_rows: Vec<RawRow>,
+    /// The size of the cells in `top_rows`.
+    top_bytes: usize,
     /// The layout of the current table. None until a header has been found.
     layout: Option<Layout>,
     headings: Headings,
@@ -133,8 +135,14 @@ impl Sheet {
         if self.layout.is_some() {
             return self.read_row(row, sink);
         }
+        self.top_bytes += row.cells.iter().map(String::len).sum::<usize>();
         self.top_rows.push(row);
-        if self.top_rows.len() == MAX_TOP_ROWS {
+        // The rows below the header are a sample of the columns' values, which is cut short if they are very large.
+        let wanted = match self.top_bytes > MAX_RECORD_BYTES {
+            true => MAX_TOP_ROWS,
+            false => SAMPLE_ROWS,
+        };
+        if self.top_rows.len() >= wanted {
             self.read_top_rows(sink)?;
         }
         Ok(())
@@ -152,9 +160,12 @@ impl Sheet {
             "超过每行 {MAX_COLUMNS} 列的上限",
             "it has more cells than the limit of {MAX_COLUMNS}"
         );
+        if self.top_rows.len() >= MAX_TOP_ROWS {
+            self.read_top_rows(sink)?;
+        }
         if self.layout.is_some() {
             self.reject(number, Item::broken(cause), sink)
-        } else if Layout::detect(cells, &sink.options.rules, sink.options.profile).is_some() {
+        } else if Layout::detect(cells, sink).is_some() {
             Err(Stop::Failed(cause))
         } else {
             Err(Stop::NoCatalogue(cause))
@@ -187,26 +198,40 @@ impl Sheet {
         if rows.iter().filter_map(|row| row.get(..2)).any(is_of_report) {
             return Err(Stop::Report);
         }
-        let (layout, first_record) = match find_header(&rows, sink) {
-            Some(header) => {
-                self.read_above_header(&rows[..header.first_row], sink)?;
-                self.read_header_notes(&top_rows[..header.end_row], header.first_row, sink)?;
-                let layout = self.complete_layout(header.layout, &rows[header.end_row..], sink);
-                (layout, header.end_row)
+        let header = find_header(&rows, sink).or_else(|| positional_header(&rows, sink));
+        let (layout, first_record) = if let Some(header) = header {
+            self.read_header(header, &top_rows, sink)?
+        } else if let Some(list) = CodeList::find(&rows, self.headings.name.is_some(), sink) {
+            sink.notice(code_list_notice())?;
+            for heading in &list.headings {
+                self.read_heading(heading, sink)?;
             }
-            None => {
-                let list = CodeList::find(&rows, self.headings.name.is_some(), sink);
-                let list = list.ok_or_else(|| no_header(&rows, sink))?;
-                sink.notice(code_list_notice())?;
-                for heading in &list.headings {
-                    self.read_heading(heading, sink)?;
-                }
-                (list.layout, list.first_record)
-            }
+            (list.layout, list.first_record)
+        } else {
+            let header = find_header_without_title(&rows, sink);
+            self.read_header(
+                header.ok_or_else(|| no_header(&rows, sink))?,
+                &top_rows,
+                sink,
+            )?
         };
         self.start_table(layout, sink)?;
         let mut records = top_rows.into_iter().skip(first_record);
         records.try_for_each(|row| self.read_row(row, sink))
+    }
+
+    /// Reads a header and what stands above it. Returns the table's layout, and the index of its first record.
+    fn read_header(
+        &mut self,
+        header: Header,
+        top_rows: &[RawRow],
+        sink: &mut Sink<'_>,
+    ) -> Result<(Layout, usize), Stop> {
+        let rows: Vec<&[String]> = top_rows.iter().map(|row| &row.cells[..]).collect();
+        self.read_above_header(&rows[..header.first_row], sink)?;
+        self.read_header_notes(&top_rows[..header.end_row], header.first_row, sink)?;
+        let layout = self.layout_with_values(&header.layout, &rows[header.end_row..], sink);
+        Ok((layout, header.end_row))
     }
 
     /// Reads the rows above the header as headings. If three or more of them fill at least three cells each, they may
@@ -242,18 +267,29 @@ impl Sheet {
         Ok(())
     }
 
-    /// Adds what the header alone does not show: a form above it means an archive list, and the values in the rows
-    /// below it may identify further columns.
-    fn complete_layout(&self, mut layout: Layout, below: &[&[String]], sink: &Sink<'_>) -> Layout {
-        let rules = &sink.options.rules;
-        let is_profile_forced = sink.options.profile.is_some();
-        if layout.table == Table::General && self.headings.has_form() && !is_profile_forced {
-            layout = Layout::new(Table::ArchiveList, &layout.headers, rules);
-        }
-        let is_record = |row: &&[String]| filled(row).count() > 1 && **row != layout.headers;
-        let records: Vec<&[String]> = below.iter().copied().filter(is_record).collect();
-        layout.infer_from_values(&records, rules, is_profile_forced);
-        layout
+    /// The layout that the header and the values below it give together. A form above the header means an archive list.
+    fn layout_with_values(
+        &self,
+        by_header: &Layout,
+        below: &[&[String]],
+        sink: &Sink<'_>,
+    ) -> Layout {
+        let headers = &by_header.headers;
+        let is_repeat = |row: &[String]| row == headers;
+        let own_rows = below.iter().copied();
+        let own_rows =
+            own_rows.take_while(|row| is_repeat(row) || layout_of_next_table(row, sink).is_none());
+        let is_record = |row: &&[String]| filled(row).count() > 1 && !is_repeat(row);
+        let records: Vec<&[String]> = own_rows.filter(is_record).collect();
+        let is_under_form = by_header.table == Table::General
+            && self.headings.has_form()
+            && sink.options.profile.is_none();
+        Layout::of(
+            headers,
+            &records,
+            is_under_form.then_some(Table::ArchiveList),
+            sink,
+        )
     }
 
     /// Removes and returns a row's appearance. `number` counts from 1, whereas the appearances count from 0.
@@ -274,7 +310,7 @@ impl Sheet {
     fn start_table(&mut self, layout: Layout, sink: &mut Sink<'_>) -> Result<(), Stop> {
         let current_headers = self.layout.as_ref().map(|current| &current.headers);
         if current_headers != Some(&layout.headers) {
-            for notice in layout.notices() {
+            for notice in layout.notices(sink) {
                 sink.notice(notice)?;
             }
             self.layout = Some(layout);
@@ -371,6 +407,9 @@ impl Sheet {
         let pending = &mut self.pending;
         pending.doubts.read_appearance(&mut row, appearance, sink)?;
         self.headings.apply(&mut row, &sink.options.rules);
+        if let Some(layout) = &self.layout {
+            layout.add_usual_kind(&mut row);
+        }
         pending.push_coloured(Position::Row(number), Item::row(row), appearance.hues, sink)
     }
 
@@ -421,7 +460,7 @@ fn layout_of_next_table(cells: &[String], sink: &Sink<'_>) -> Option<Layout> {
     if filled(cells).take(3).filter(is_header).count() < 2 {
         return None;
     }
-    let layout = Layout::detect(cells, rules, sink.options.profile)?;
+    let layout = Layout::detect(cells, sink)?;
     (layout.known_columns() * 2 > filled(cells).count()).then_some(layout)
 }
 
@@ -445,6 +484,9 @@ fn is_only_a_legend(row: &Row) -> bool {
 /// `NoCatalogue` lets it be skipped.
 fn no_header(rows: &[&[String]], sink: &Sink<'_>) -> Stop {
     let rules = &sink.options.rules;
+    if let Some(cause) = sink.templates.lack_their_columns() {
+        return Stop::Unread(cause);
+    }
     if let Some(headers) = rows.iter().find(|row| Layout::marks_records(row, rules)) {
         return Stop::Failed(no_title_column(headers));
     }
@@ -458,7 +500,7 @@ fn no_header(rows: &[&[String]], sink: &Sink<'_>) -> Stop {
     let headers = rows.iter().find(|row| filled(row).count() * 3 > widest * 2);
     let cause = no_title_column(headers.unwrap_or(&&[][..]));
     Stop::NoCatalogue(match rows.len() {
-        MAX_TOP_ROWS if widest <= 2 => say!(
+        MAX_TOP_ROWS.. if widest <= 2 => say!(
             "{cause}。表头须在前 {MAX_TOP_ROWS} 个非空行之内，这是上限",
             "{cause}. The header must be among the first {MAX_TOP_ROWS} filled rows, which is the limit",
             cause

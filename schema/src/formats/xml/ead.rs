@@ -15,9 +15,9 @@ use super::walk::{Visitor, attribute, collapsed, walk_whole};
 use crate::entry::Level;
 use crate::formats::tables::fields::Fields;
 use crate::formats::{Item, MAX_RECORD_BYTES, Sink, Stop};
-use crate::profiles::level_of;
 use crate::table::{ColumnName, Table, column};
 use crate::values::DateRange;
+use crate::vocabulary::level_of;
 
 pub(super) fn read(input: impl BufRead, sink: &mut Sink<'_>) -> Result<(), Stop> {
     walk_whole(input, &mut FindingAid::default(), sink)

@@ -6,6 +6,7 @@
 mod dublin_core;
 mod ead;
 mod marcxml;
+mod repeated;
 mod spreadsheet;
 mod vocabulary;
 mod walk;

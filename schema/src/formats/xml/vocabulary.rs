@@ -55,7 +55,6 @@ pub(in crate::formats) fn read(
     } else if head.contains("purl.org/dc/") {
         dublin_core::read(input, sink)
     } else {
-        // MARC fields may still come after the head. If none do, this reader reports that there is no catalogue.
-        marcxml::read(input, sink)
+        super::repeated::read(input, sink)
     }
 }

@@ -49,8 +49,14 @@ impl Record {
 
 /// The holding that a row states. The holder's name comes from table A.1 of DD 2019-13, if its code is listed there.
 pub fn holding(row: &Row) -> Option<Holding> {
-    let holder = row.cell(Role::Holder)?.code();
-    let name = code_label("institution", &holder).map(|label| label.zh.into());
+    const MAX_CODE_BYTES: usize = 12;
+    let cell = row.cell(Role::Holder)?;
+    let code = cell.code();
+    let name = code_label("institution", &code).map(|label| label.zh.into());
+    // A code has a digit, and any spaces in it are slips. A name keeps its spaces.
+    let is_code = name.is_some()
+        || (code.len() <= MAX_CODE_BYTES && code.contains(|c: char| c.is_ascii_digit()));
+    let holder = if is_code { code } else { tidy(&cell.value) };
     Some(Holding {
         holder,
         name,

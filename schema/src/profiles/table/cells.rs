@@ -4,35 +4,60 @@
 //! holding, the date, the volume in the title, and the bounding box.
 
 use super::attachment::holding;
-use super::dates::{finish_date, implied_date, warn_of_another_year, with_year};
-use super::vocabulary::{kind_of, level_of, split_list, status_of};
+use super::codes::standard_number;
+use super::dates::describe_date;
+use super::lists::{split_addresses, split_list};
 use crate::codes::{CodeTable, code_label, language_code};
 use crate::description::Description;
-use crate::entry::Kind;
+use crate::entry::{Kind, Status};
 use crate::message::excerpt;
 use crate::profile::Profile;
 use crate::say;
-use crate::table::{Cell, Role, Row, column, header_key};
-use crate::text::{push_new, push_text, tidy};
+use crate::table::{Cell, Evidence, Role, Row, column, header_key};
+use crate::text::{is_web_address, push_new, push_text, tidy};
 use crate::values::{
-    self, Axis, ClassNumber, Identifier, IdentifierKind, Scheme, Sheet, StandardNumber,
+    self, Axis, ClassNumber, IdentifierKind, Scheme, Sheet, StandardNumber,
     restore_spreadsheet_date,
 };
+use crate::vocabulary::{degree_of, level_of, status_of};
 
 /// Adds to the description all that the row says beyond its outline.
 pub(crate) fn describe(row: &Row, description: &mut Description) {
-    // Go in the order of `data/columns.tsv`, so that the column listed first wins where the entry keeps one value.
+    // The best candidates go first, so that they win where the entry keeps one value.
     let mut cells: Vec<&Cell> = row.filled().collect();
-    cells.sort_by_key(|cell| cell.column.map_or(usize::MAX, |column| column.rank));
+    cells.sort_by_key(|cell| (cell.column.is_none(), cell.precedence()));
+    let has_rivals = cells.iter().any(|cell| cell.evidence != Evidence::Header);
     for cell in cells {
-        describe_cell(with_year(cell, row).as_ref().unwrap_or(cell), description);
+        let is_spare_guess = || {
+            cell.evidence.is_guess()
+                && row
+                    .cell(cell.role())
+                    .is_some_and(|best| !std::ptr::eq(best, cell))
+        };
+        match cell.role() {
+            Role::Private => {}
+            // A word such as 佚名 ("anonymous") is no name, but readers see it among the fields and may search for it.
+            _ if !cell.has_value() => description.add_note(&cell.value),
+            _ if has_rivals && row.overrules(cell) => description.add_note(&cell.value),
+            Role::Date | Role::EndDate | Role::SecondDate => {}
+            Role::Title if is_spare_guess() => description.add_note(&cell.value),
+            // The outline has taken the row's own code. Any other stays a number that the record can be found by.
+            Role::ReferenceCode
+                if description.entry.code() != Some(&tidy(&cell.value))
+                    && cell.evidence.is_guess() =>
+            {
+                description.add_identifier(IdentifierKind::Other, &cell.value)
+            }
+            Role::CodePart if description.entry.code().is_none() => {
+                description.add_note(&cell.value)
+            }
+            // A caption that has become the title is not the summary too.
+            Role::Summary if tidy(&cell.value) == description.entry.title => {}
+            _ => describe_cell(cell, description),
+        }
     }
     description.entry.holdings.extend(holding(row));
-    finish_date(row, description);
-    warn_of_another_year(row, description);
-    if description.entry.date.is_none() {
-        description.entry.date = implied_date(row);
-    }
+    describe_date(row, description);
     // A volume is part of a book's title. A paper's volume is that of its journal, so it is not added.
     let is_paper = matches!(
         description.entry.kind,
@@ -70,6 +95,8 @@ pub(crate) fn describe_cell(cell: &Cell, description: &mut Description) {
         | Role::PublicationNumber
         | Role::SheetNumber => describe_list(cell, description),
         Role::Class(Some(scheme)) => description.add_classes(scheme, value),
+        // A row may give one summary under two headers.
+        Role::Summary if entry.summary.as_deref() == Some(&tidy(value)) => {}
         Role::Summary => description.add_summary(value),
         Role::Contents | Role::Statement | Role::Source | Role::FileCode => {
             description.add_note(value)
@@ -78,7 +105,13 @@ pub(crate) fn describe_cell(cell: &Cell, description: &mut Description) {
         Role::Shown if !cell.is(column::ROW_NUMBER) => description.add_note(value),
         // A coded note is made searchable by the names of its codes instead, at the end of this function.
         Role::Note if code_table(cell).is_empty() => description.add_note(value),
-        Role::Kind if kind_of(value).is_none() => description.add_note(value),
+        // The keeper's word for the kind may say more than Lantai's, as 善本 ("rare book") does.
+        Role::Kind
+            if !cell.evidence.is_made()
+                && ![entry.kind.code(), entry.kind.label().zh].contains(&value) =>
+        {
+            description.add_note(value)
+        }
         Role::Level if level_of(value).is_none() => warn_of_unknown_level(cell, description),
         Role::Distinction if cell.is(column::EDITION) => description.add_edition(value),
         // A distinction, such as a volume, keeps records with the same title from being taken for duplicates.
@@ -86,6 +119,7 @@ pub(crate) fn describe_cell(cell: &Cell, description: &mut Description) {
             description.distinctions.push(tidy(value));
             description.add_note(value);
         }
+        // Only a MARC field gets here, since a row's dates are chosen together.
         Role::Date => {
             let date = description.read_date(cell.name(), &restore_spreadsheet_date(value));
             description.entry.date = description.entry.date.take().or(date);
@@ -107,7 +141,14 @@ pub(crate) fn describe_cell(cell: &Cell, description: &mut Description) {
             }
         }
         Role::DocumentNumber => description.add_identifier(IdentifierKind::DocumentNumber, value),
-        Role::OtherNumber => description.add_identifier(IdentifierKind::Other, value),
+        Role::Id if is_web_address(value) => push_text(&mut entry.urls, tidy(value)),
+        Role::OtherNumber => {
+            let addresses = split_addresses(value)
+                .into_iter()
+                .filter(|piece| is_web_address(piece));
+            addresses.for_each(|address| push_text(&mut entry.urls, tidy(address)));
+            description.add_identifier(IdentifierKind::Other, value)
+        }
         Role::CallNumber => description.add_identifier(IdentifierKind::CallNumber, value),
         Role::Scale => description.add_scales(value),
         // This extent is a whole bounding box in one cell, and not the size of the item.
@@ -116,9 +157,20 @@ pub(crate) fn describe_cell(cell: &Cell, description: &mut Description) {
             Err(error) => description.add_coordinate_error(cell.name(), value, error),
         },
         Role::MapType => entry.map_type = Some(cell.code()),
-        Role::Degree => entry.degree = Some(cell.code()),
-        Role::Status => entry.status = Some(status_of(value)),
-        Role::Url => push_text(&mut entry.urls, tidy(value)),
+        Role::Degree => drop(
+            entry
+                .degree
+                .get_or_insert_with(|| degree_of(value).map_or_else(|| cell.code(), String::from)),
+        ),
+        // The best candidate that is understood gives the status.
+        Role::Status if entry.status.is_none_or(|status| status == Status::Other) => {
+            entry.status = Some(status_of(value))
+        }
+        Role::Url => {
+            for address in split_addresses(value) {
+                push_text(&mut entry.urls, tidy(address));
+            }
+        }
         _ => {}
     }
     add_names_of_codes(cell, description);
@@ -208,21 +260,6 @@ fn add_edition_and_province(text: &str, description: &mut Description) {
     }
 }
 
-/// A standard's number as an identifier: normalised if it could be parsed, and otherwise as it is `written`.
-pub(super) fn standard_number(number: Option<StandardNumber>, written: &str) -> Identifier {
-    let value = match number {
-        Some(number) => match number.edition() {
-            Some(edition) => format!("{number}（{edition}）"),
-            None => number.to_string(),
-        },
-        None => tidy(written),
-    };
-    Identifier {
-        kind: IdentifierKind::StandardNumber,
-        value,
-    }
-}
-
 /// Whether a number is that of a map sheet. The header 图号 ("figure number") also heads the numbers of drawings, and a
 /// drawing A-1 would parse as a sheet of the Pacific. So under that header, a sheet outside China's longitudes is taken
 /// for a drawing.
@@ -251,7 +288,22 @@ fn add_creators(cell: &Cell, description: &mut Description) {
             .filter(|(name, _)| is_dd && !name.is_empty())
             .unwrap_or((name, ""));
         description.add_note(institutions.trim_end_matches([']', '］']));
-        description.add_creators(name);
+        // A gazetteer credits one person with 修 ("directed") and the next with 纂 ("compiled"). Only then is it plain
+        // that 修 does not end the name.
+        match name
+            .strip_suffix('修')
+            .filter(|_| cell.value.contains('纂'))
+        {
+            Some(director)
+                if values::credited_names(name)
+                    .iter()
+                    .all(|c| c.role.is_empty()) =>
+            {
+                push_text(&mut description.credits, tidy(name));
+                description.add_creators(&format!("{director} 修"))
+            }
+            _ => description.add_creators(name),
+        }
     }
 }
 

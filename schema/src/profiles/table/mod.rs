@@ -2,17 +2,21 @@
 //! 22373, archives' lists and others. One mapping serves them all, since it goes by the role that `data/columns.tsv`
 //! gives each column.
 //!
-//! `outline` finds a row's id, kind, level and links. `cells` maps the rest, with `dates` for dates that span several
-//! cells. `vocabulary` knows the words and separators in cells. `attachment` handles the rows that only add to other
+//! `outline` finds a row's id, title, level and links, with the help of `codes` and `kinds`. `cells` maps the rest,
+//! with `dates` to choose the date and `lists` to split a cell. `attachment` handles the rows that only add to other
 //! records.
 
 mod attachment;
 mod cells;
+mod codes;
 mod dates;
+mod kinds;
+mod lists;
 mod outline;
-mod vocabulary;
 
 pub use attachment::{Attachment, holding};
 pub(super) use cells::{describe, describe_cell};
-pub(super) use outline::{linkable_code, outline};
-pub(crate) use vocabulary::{change_of, level_of, split_list, status_of};
+pub(super) use codes::linkable_code;
+pub(crate) use kinds::kind_by_evidence;
+pub(crate) use lists::split_list;
+pub(super) use outline::outline;

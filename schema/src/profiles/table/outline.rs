@@ -3,36 +3,34 @@
 //! Lists often leave these unstated, so they are inferred from the columns that the row does have. A missing reference
 //! code (档号), for example, is put together from its parts.
 
-use super::cells::standard_number;
-use super::vocabulary::{change_of, kind_of, level_of, status_of};
+use super::codes::{code_in_file, codes, joined_code, standard_number};
+use super::kinds::kind;
 use crate::codes::code_label;
 use crate::description::{Outline, Reference, ReferenceKind};
 use crate::entry::{Kind, Level, Relation, Status};
-use crate::profile::Profile;
 use crate::profiles::timestamp::timestamp;
-use crate::table::{Cell, ColumnName, Role, Row, Table, column};
+use crate::table::{Cell, Role, Row, column};
 use crate::text::{squeeze, tidy};
 use crate::values::{
-    DateRange, Identifier, IdentifierKind, StandardNumber, isbn13, restore_spreadsheet_date,
+    DateRange, Identifier, IdentifierKind, StandardNumber, restore_spreadsheet_date,
 };
+use crate::vocabulary::{change_of, level_of, status_of};
 
 /// The row's outline. Its id is its own, or else its reference code, or else its standard number. An item may have its
 /// file's code beside an item number, so the two together are its alias, a further code by which it can be found.
 pub(crate) fn outline(row: &Row) -> Outline {
-    let mut codes: Vec<Identifier> = row.filled().filter_map(linkable_code).collect();
-    if row.value(Role::ReferenceCode).is_none() {
-        codes.extend(code_in_file(row).or_else(|| composed_reference_code(row)));
-    }
     let own_id = row.value(Role::Id).map(squeeze);
     let kind = kind(row, own_id.as_deref());
-    let stated_level = row.value(Role::Level).and_then(level_of);
+    let mut levels = row.candidates(Role::Level).into_iter();
+    let stated_level = levels.find_map(|cell| level_of(&cell.value));
+    let level = stated_level.unwrap_or_else(|| assumed_level(row));
+    let codes = codes(row, level);
     let changed_on = row.value(Role::RecordDate).and_then(|text| {
         DateRange::parse(&restore_spreadsheet_date(text))
             .ok()
             .flatten()
     });
     let code_of_kind = |kind| Some(codes.iter().find(|code| code.kind == kind)?.value.clone());
-    let title = row.value(Role::Title).or(row.value(Role::OtherTitle));
     let change = row.value(Role::RecordStatus).and_then(change_of);
     let cells = row.cells.iter().enumerate();
     Outline {
@@ -40,9 +38,9 @@ pub(crate) fn outline(row: &Row) -> Outline {
             .or_else(|| code_of_kind(IdentifierKind::ReferenceCode))
             .or_else(|| code_of_kind(IdentifierKind::StandardNumber))
             .unwrap_or_default(),
-        title: title.map(tidy).unwrap_or_default(),
+        title: title(row).unwrap_or_default(),
         kind,
-        level: (kind == Kind::Archive).then(|| stated_level.unwrap_or_else(|| assumed_level(row))),
+        level: (kind == Kind::Archive).then_some(level),
         level_is_assumed: stated_level.is_none(),
         change: change.unwrap_or_default(),
         stamp: changed_on.map_or(0, |date| timestamp(&date.from.to_string())),
@@ -57,105 +55,29 @@ pub(crate) fn outline(row: &Row) -> Outline {
     }
 }
 
-/// The kind that the row states, or else that of its table. If neither tells, the row's other cells may.
-fn kind(row: &Row, id: Option<&str>) -> Kind {
-    let stated = row
-        .value(Role::Kind)
-        .filter(|_| row.table == Table::General);
-    // In the geoscience standard DD 2019-13, the letters of an id name the table that the record belongs to, such as S
-    // for books.
-    let dd_id = id.filter(|_| row.table.profile() == Profile::Geoscience);
-    let table = dd_id.and_then(Table::of_dd_id).unwrap_or(row.table);
-    let has = |role| row.value(role).is_some();
-    // The edition of an old book is a block print (刻本), a manuscript (抄本, 写本, 稿本) or a movable-type print
-    // (活字本). 鈔 and 寫 are older forms of 抄 and 写.
-    let is_old_edition = |edition: &str| {
-        edition.ends_with('本') && edition.contains(['刻', '抄', '鈔', '写', '寫', '稿', '活'])
-    };
-    // Sibu, the "four branches", is the traditional classification of Chinese books.
-    let is_old_book =
-        || row.has(column::SIBU_CLASS) || row.named(column::EDITION).is_some_and(is_old_edition);
-    let isbn = || row.value(Role::PublicationNumber).and_then(isbn13);
-    match stated.and_then(kind_of).unwrap_or(table.kind()) {
-        Kind::Other if has(Role::Scale) || has(Role::SheetNumber) => Kind::Map,
-        Kind::Other if is_old_book() || isbn().is_some() => Kind::Book,
-        // The source is the journal or book that a paper is in.
-        Kind::Other if has(Role::Source) => Kind::Article,
-        kind => kind,
+/// The row's title. A thing that has none, such as a photograph, a specimen or a map sheet, goes by its caption, or else
+/// by its place, its subjects and its number.
+fn title(row: &Row) -> Option<String> {
+    let written = row
+        .value(Role::Title)
+        .or_else(|| row.value(Role::OtherTitle));
+    if let Some(title) = written.or_else(|| row.named(column::CAPTION)) {
+        return Some(tidy(title));
     }
-}
-
-/// The identifier in a cell, if it is of a kind by which other records can refer to this record.
-pub(crate) fn linkable_code(cell: &Cell) -> Option<Identifier> {
-    match cell.role() {
-        Role::ReferenceCode => Some(Identifier {
-            kind: IdentifierKind::ReferenceCode,
-            value: tidy(&cell.value),
-        }),
-        Role::StandardNumber => Some(standard_number(
-            StandardNumber::parse(&cell.value),
-            &cell.value,
-        )),
-        _ => None,
-    }
-}
-
-/// A reference code made of these parts, with hyphens between them and no spaces.
-fn joined_code(parts: &[&str]) -> Identifier {
-    Identifier {
-        kind: IdentifierKind::ReferenceCode,
-        value: squeeze(&parts.join("-")),
-    }
-}
-
-/// The code of an item whose row gives only the code of its file (案卷). The item's number is added to that code, or
-/// else the item's first page.
-fn code_in_file(row: &Row) -> Option<Identifier> {
-    let first_page = || {
-        row.named(column::PAGE_NUMBER)?
-            .split(|c: char| !c.is_ascii_digit())
-            .find(|page| !page.is_empty())
+    // The headers mean "photograph".
+    let is_photograph = |cell: &&Cell| {
+        cell.is(column::ITEM_NUMBER)
+            && ["照片", "相片"]
+                .iter()
+                .any(|word| cell.header.contains(word))
     };
-    let number = row.named(column::ITEM_NUMBER).or_else(first_page)?;
-    Some(joined_code(&[row.value(Role::FileCode)?, number]))
-}
-
-/// A reference code for a list that has only its parts: the numbers of the fonds, the catalogue (目录号, one inventory
-/// of the fonds), the file and the item. A list that is kept by year numbers its items afresh for each year, retention
-/// period and office, so there these are parts of the code too, as in the archival standard DA/T 22.
-fn composed_reference_code(row: &Row) -> Option<Identifier> {
-    row.named(column::FONDS_NUMBER)?;
-    // Files are numbered by year too, if they have a year and a retention period in place of a catalogue number.
-    let is_by_year = if row.has(column::FILE_NUMBER) {
-        row.has(column::FILING_YEAR)
-            && !row.has(column::CATALOGUE_NUMBER)
-            && row.has(column::RETENTION)
-    } else {
-        row.has(column::ITEM_NUMBER)
-    };
-    let names: &[ColumnName] = if is_by_year {
-        &[
-            column::FONDS_NUMBER,
-            column::CATALOGUE_NUMBER,
-            column::FILING_YEAR,
-            column::RETENTION,
-            column::OFFICE_OR_TOPIC,
-            column::FILE_NUMBER,
-            column::ITEM_NUMBER,
-        ]
-    } else {
-        &[
-            column::FONDS_NUMBER,
-            column::CATALOGUE_NUMBER,
-            column::FILE_NUMBER,
-            column::ITEM_NUMBER,
-        ]
-    };
-    let parts: Vec<&str> = names.iter().filter_map(|&name| row.named(name)).collect();
-    let stated_level = row.value(Role::Level).and_then(level_of);
-    let is_fonds = stated_level.unwrap_or_else(|| assumed_level(row)) == Level::Fonds;
-    // The number of the fonds alone identifies nothing but the fonds itself.
-    (parts.len() > 1 || is_fonds).then(|| joined_code(&parts))
+    let number = row
+        .value(Role::SheetNumber)
+        .or_else(|| row.named(column::OBJECT_NUMBER));
+    let number = number.or_else(|| Some(&row.filled().find(is_photograph)?.value))?;
+    let words = [column::PLACE_DESCRIBED, column::SUBJECTS].map(|name| row.named(name));
+    let parts: Vec<&str> = words.into_iter().flatten().chain([number]).collect();
+    Some(tidy(&parts.join(" ")))
 }
 
 /// The level of an archival row that states none, judged by which titles and numbers it has.
@@ -196,7 +118,24 @@ fn references(row: &Row, index: usize, cell: &Cell) -> Vec<Reference> {
         }
     };
     match cell.role() {
-        _ if cell.value.is_empty() => Vec::new(),
+        Role::Parent
+        | Role::FileCode
+        | Role::Source
+        | Role::Host
+        | Role::Link(_)
+        | Role::Succession
+            if !cell.has_value() || row.overrules(cell) =>
+        {
+            Vec::new()
+        }
+        // A paper is in one journal, however many forms of its name the row has.
+        Role::Source
+            if row
+                .cell(Role::Source)
+                .is_some_and(|best| !std::ptr::eq(best, cell)) =>
+        {
+            Vec::new()
+        }
         // The cell may name the parent by its id, its code or its title.
         Role::Parent => {
             let code = Identifier {

@@ -1,58 +1,33 @@
-//! Turns a JSON record into a flat object, whose member names can be read like the headers of a table.
-//!
-//! Nested objects are flattened. Two formats for maps have their members renamed to Lantai's columns first: GeoJSON
-//! features, including those that Lantai exports, and OpenGeoMetadata Aardvark, the metadata of map portals.
+//! Renames the members of two formats for maps to Lantai's columns: GeoJSON features, including those that Lantai
+//! exports, and OpenGeoMetadata Aardvark, the metadata of map portals.
 
-use serde_json::{Map, Value, json};
+use serde_json::{Value, json};
 
+use super::Object;
 use crate::formats::tables::fields::header_of_tag;
-use crate::rules::Rules;
-use crate::table::{Table, column};
+use crate::table::column;
 
-type Object = Map<String, Value>;
+fn is_feature(object: &Object) -> bool {
+    object.get("type").is_some_and(|kind| kind == "Feature")
+}
 
-/// Recognises the record's shape, and returns the record as a flat object.
-pub(super) fn flat(object: Object, rules: &Rules) -> Object {
-    let mut object = if object.get("type").is_some_and(|kind| kind == "Feature") {
+fn is_aardvark(object: &Object) -> bool {
+    object.contains_key("dct_title_s") || object.contains_key("dc_title_s")
+}
+
+/// Whether an object is a record in one of these formats.
+pub(super) fn has_known_shape(object: &Object) -> bool {
+    is_feature(object) || is_aardvark(object)
+}
+
+/// The record with its members renamed, if it is in one of these formats, and otherwise as it is.
+pub(super) fn with_columns(object: Object) -> Object {
+    if is_feature(&object) {
         from_feature(object)
-    } else if object.contains_key("dct_title_s") || object.contains_key("dc_title_s") {
+    } else if is_aardvark(&object) {
         from_aardvark(object)
     } else {
         object
-    };
-    // `_id` is a database's own key. It serves as the id only if the keeper gave no `id`.
-    if object.contains_key("id") {
-        object.shift_remove("_id");
-    }
-    let mut flat = Object::new();
-    flatten("", object, rules, &mut flat);
-    flat
-}
-
-/// Lists the records of an object such as `{"a": {…}, "b": {…}}`, whose members must all be objects. A record without
-/// an `id` gets its key as the id.
-pub(super) fn keyed_records(object: Object) -> Vec<Value> {
-    let with_id = |(key, mut record): (String, Value)| {
-        if record.get("id").is_none() {
-            record["id"] = key.into();
-        }
-        record
-    };
-    object.into_iter().map(with_id).collect()
-}
-
-/// Moves the members of `object` into `flat`. A member of a nested object is named by its path, as in `more.year`. An
-/// object whose own name is a known column stays whole, as that column's value.
-fn flatten(prefix: &str, object: Object, rules: &Rules, flat: &mut Object) {
-    for (name, value) in object {
-        let name = format!("{prefix}{name}");
-        let is_known_column = || Table::ArchiveList.column(&rules.key_of(&name)).is_some();
-        match value {
-            Value::Object(inner) if !is_known_column() => {
-                flatten(&format!("{name}."), inner, rules, flat)
-            }
-            value => drop(flat.insert(name, value)),
-        }
     }
 }
 

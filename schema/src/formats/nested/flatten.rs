@@ -1,0 +1,136 @@
+//! Turns a record into a flat object, whose member names can be read like the headers of a table.
+//!
+//! A member of a nested object is named by its path, as in `more.year`. A list of objects gives one cell with their
+//! names, and a further cell for each other thing that they say in words, such as `volumes[].toc`.
+
+use serde_json::Value;
+
+use super::Object;
+use crate::formats::header_words::{HeaderWords, LIST_MARK, suggestions};
+use crate::formats::tables::object_text::{main_member, text};
+use crate::markings::speaks_of_access;
+use crate::rules::Rules;
+use crate::table::Table;
+
+/// The last words of the names of members that only a program has a use for.
+const MACHINE_WORDS: &str =
+    "id ids uuid guid key index order sort count size path file filename type url uri href lang";
+
+pub(super) fn flat(mut record: Object, rules: &Rules) -> Object {
+    // `_id` is a database's own key. It serves as the id only if the keeper gave no `id`.
+    if record.contains_key("id") {
+        record.shift_remove("_id");
+    }
+    let mut flat = Object::new();
+    flatten("", record, rules, &mut flat);
+    flat
+}
+
+fn flatten(prefix: &str, object: Object, rules: &Rules, flat: &mut Object) {
+    for (name, value) in object {
+        let name = format!("{prefix}{name}");
+        match value {
+            Value::Object(inner) if !is_one_value(&name, &inner, rules) => {
+                flatten(&format!("{name}."), inner, rules, flat)
+            }
+            value => {
+                let mut details = Object::new();
+                add_details(&name, &value, &mut details);
+                flat.insert(name, value);
+                flat.extend(details);
+            }
+        }
+    }
+}
+
+/// Whether an object is the value of the column that its name is the header of. It is not if its members have meanings
+/// of their own, as those of `"date": {"start": …, "end": …}` have.
+fn is_one_value(name: &str, object: &Object, rules: &Rules) -> bool {
+    let has_meaning = |member: &String| !suggestions(&format!("{name}.{member}")).is_empty();
+    Table::ArchiveList
+        .column(&rules.key_of(name))
+        .is_some_and(|column| {
+            column.role.governs_access()
+                || main_member(object).is_some()
+                || !object.keys().any(has_meaning)
+        })
+}
+
+/// Collects the words that the text of a value leaves out, because a main member stands for its object.
+fn add_details(path: &str, value: &Value, details: &mut Object) {
+    let objects = match value {
+        Value::Array(list) => list.as_slice(),
+        single => std::slice::from_ref(single),
+    };
+    for object in objects.iter().filter_map(Value::as_object) {
+        let main = main_member(object);
+        for (name, member) in object.iter().filter(|(name, _)| is_for_readers(name)) {
+            let path = format!("{path}{LIST_MARK}.{name}");
+            if main.is_some_and(|main| main != name) {
+                add_detail(&path, text(member), details);
+            }
+            add_details(&path, member, details);
+        }
+    }
+}
+
+fn add_detail(path: &str, text: String, details: &mut Object) {
+    if !text.contains(char::is_alphabetic) || ["true", "false"].contains(&text.as_str()) {
+        return;
+    }
+    let known = details.entry(path).or_insert(Value::Array(Vec::new()));
+    if let Value::Array(texts) = known
+        && texts.last().is_none_or(|last| *last != text)
+    {
+        texts.push(text.into());
+    }
+}
+
+/// Whether a nested member may have words for readers. A marking is left out here, since it is judged by itself.
+fn is_for_readers(name: &str) -> bool {
+    !name.starts_with(['_', '$', '@'])
+        && !HeaderWords::of(name).is_headed_by(MACHINE_WORDS)
+        && !speaks_of_access(name)
+}
+
+/// Turns a list of pairs such as `[{"label": "题名", "value": "甲"}, …]` into the object `{"题名": "甲", …}`. Many
+/// systems export a record's fields so.
+pub(super) fn expand_pairs(object: &mut Object) {
+    fn pair(element: &Value) -> Option<(&str, &Value)> {
+        let mut names = ["label", "key", "field", "name"].into_iter();
+        Some((
+            names.find_map(|name| element[name].as_str())?,
+            element.get("value")?,
+        ))
+    }
+    for (_, member) in object
+        .iter_mut()
+        .filter(|(name, _)| !speaks_of_access(name))
+    {
+        let list = member.as_array().filter(|list| list.len() > 1);
+        let Some(pairs) = list.and_then(|list| list.iter().map(pair).collect::<Option<Vec<_>>>())
+        else {
+            continue;
+        };
+        let mut expanded = Object::new();
+        for (name, value) in pairs {
+            add_member(
+                &mut expanded,
+                name,
+                value.clone(),
+                /* is_listed */ false,
+            );
+        }
+        *member = expanded.into();
+    }
+}
+
+/// Adds a member to an object. A name that repeats makes a list, and so does one that `is_listed`.
+pub(super) fn add_member(object: &mut Object, name: &str, value: Value, is_listed: bool) {
+    match object.get_mut(name) {
+        Some(Value::Array(list)) => list.push(value),
+        Some(first) => *first = Value::Array(vec![first.take(), value]),
+        None if is_listed => drop(object.insert(name.into(), Value::Array(vec![value]))),
+        None => drop(object.insert(name.into(), value)),
+    }
+}

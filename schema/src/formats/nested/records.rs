@@ -1,0 +1,272 @@
+//! Goes down through the wrappers of nested data, and passes each record on with what it inherits from them.
+//!
+//! A record inherits every marking of its wrappers, such as `"密级": "机密"` ("secrecy grade: secret"), and the parts of
+//! a reference code that it lacks. A wrapper may be a record itself, as an archival file is around its items. It is then
+//! their parent.
+
+use serde_json::Value;
+
+use super::Object;
+use super::flatten::{expand_pairs, flat};
+use super::marc::marc_record;
+use super::shapes::with_columns;
+use super::wrapper::{Contents, Judge};
+use crate::formats::tables::form::is_inherited;
+use crate::formats::tables::layout::Layout;
+use crate::formats::tables::object_text::text;
+use crate::formats::tables::objects::Objects;
+use crate::formats::{Item, Sink, Stop};
+use crate::markings::{closing_name, is_about_access, judge};
+use crate::say;
+use crate::table::{Cell, Role, Row, Table, column};
+
+/// What the wrappers around a record give to it.
+#[derive(Clone, Default)]
+pub(super) struct Inherited {
+    pub markings: Vec<Cell>,
+    /// The parts of a reference code, and the record's parent.
+    details: Vec<Cell>,
+}
+
+impl Inherited {
+    /// Adds the marking in the name of a wrapper or of a list, such as 控制档案 ("controlled records").
+    pub fn with_name(mut self, name: &str, sink: &Sink<'_>) -> Self {
+        self.markings
+            .extend(closing_name(name, sink.options.rules.access()));
+        self
+    }
+
+    fn add_to(&self, record: &mut Object) {
+        for cell in &self.details {
+            record
+                .entry(&cell.header)
+                .or_insert(cell.value.as_str().into());
+        }
+        for cell in &self.markings {
+            // The suffix keeps the marking from replacing the record's own member, or another wrapper's. A remark in
+            // brackets does not change which column a header means.
+            let mut name = format!("{} (*)", cell.header);
+            while record.contains_key(&name) {
+                name.push('*');
+            }
+            record.insert(name, cell.value.as_str().into());
+        }
+    }
+}
+
+/// The state of reading the records of one file.
+#[derive(Default)]
+pub(in crate::formats) struct Records {
+    pub objects: Objects,
+    judge: Judge,
+}
+
+impl Records {
+    /// Takes a whole value from the top of the file.
+    pub fn add(&mut self, value: Value, sink: &mut Sink<'_>) -> Result<(), Stop> {
+        self.add_inside(value, &Inherited::default(), sink)
+    }
+
+    /// Takes whole values from the top of the file, each with its name.
+    pub(super) fn add_named(&mut self, values: Object, sink: &mut Sink<'_>) -> Result<(), Stop> {
+        self.add_members(values, &Inherited::default(), sink)
+    }
+
+    /// Adds a value as one record, or, if the value is a wrapper, adds each record inside it.
+    fn add_inside(
+        &mut self,
+        value: Value,
+        inherited: &Inherited,
+        sink: &mut Sink<'_>,
+    ) -> Result<(), Stop> {
+        let Value::Object(mut object) = value else {
+            let cause = say!(
+                "不是含有各字段的对象或元素",
+                "it is no JSON object, or no element with fields"
+            );
+            return self.objects.push_item(Item::broken(cause), sink);
+        };
+        // Lantai's own export has a MARC record under `marc`, and a row under `table` and `row`.
+        let exported_marc = object.get("marc").and_then(Value::as_object);
+        if let Some(marc) = marc_record(exported_marc.unwrap_or(&object)) {
+            return self
+                .objects
+                .push_item(Item::marc(marc, None, sink.options), sink);
+        }
+        if object.contains_key("table") && object.contains_key("row") {
+            return self.objects.push(object, sink);
+        }
+        expand_pairs(&mut object);
+        if let Some(contents) = self.judge.contents(&object, sink) {
+            let is_record = self.is_record_too(&object, &contents, sink);
+            let for_contents = self.inherited_from(&object, Some(&contents), inherited, sink);
+            let members = take_contents(&mut object, &contents, 0);
+            if is_record {
+                self.push(object, inherited, sink)?;
+            }
+            return self.add_members(members, &for_contents, sink);
+        }
+        self.push(object, inherited, sink)
+    }
+
+    fn push(
+        &mut self,
+        record: Object,
+        inherited: &Inherited,
+        sink: &mut Sink<'_>,
+    ) -> Result<(), Stop> {
+        let mut record = flat(with_columns(record), &sink.options.rules);
+        inherited.add_to(&mut record);
+        self.objects.push(record, sink)
+    }
+
+    fn add_members(
+        &mut self,
+        members: Object,
+        inherited: &Inherited,
+        sink: &mut Sink<'_>,
+    ) -> Result<(), Stop> {
+        for (name, member) in members {
+            let inherited = inherited.clone().with_name(&name, sink);
+            let values = match member {
+                Value::Array(list) => list,
+                single => vec![single],
+            };
+            // XML has an empty text for an element with nothing in it.
+            for value in values
+                .into_iter()
+                .filter(|value| *value != "" && !value.is_null())
+            {
+                self.add_inside(value, &inherited, sink)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Takes the records out of a wrapper that is still being read. Returns false if the object is no wrapper.
+    pub(super) fn drain(
+        &mut self,
+        wrapper: &mut Object,
+        inherited: &Inherited,
+        sink: &mut Sink<'_>,
+    ) -> Result<bool, Stop> {
+        /// So many records stay behind, by which the wrapper is known for what it is when it ends.
+        const KEPT: usize = 2;
+        let Some(contents) = self.judge.contents(wrapper, sink) else {
+            return Ok(false);
+        };
+        let inherited = self.inherited_from(wrapper, Some(&contents), inherited, sink);
+        let members = take_contents(wrapper, &contents, KEPT);
+        let has_drained = !members.is_empty();
+        self.add_members(members, &inherited, sink)
+            .map(|()| has_drained)
+    }
+
+    /// What the records inside an object would inherit, as far as the object has been read.
+    pub(super) fn inherited_so_far(
+        &self,
+        object: &Object,
+        outer: &Inherited,
+        sink: &Sink<'_>,
+    ) -> Inherited {
+        let contents = self.judge.contents(object, sink);
+        self.inherited_from(object, contents.as_ref(), outer, sink)
+    }
+
+    /// Whether a wrapper describes something itself, and does not merely name a group of records.
+    fn is_record_too(&self, wrapper: &Object, contents: &Contents, sink: &Sink<'_>) -> bool {
+        let own = self.judge.likeness(wrapper, 0, sink);
+        own.has_title
+            && own.is_described
+            && !matches!(contents, Contents::Keyed)
+            && !wrapper.contains_key("features")
+    }
+
+    fn inherited_from(
+        &self,
+        wrapper: &Object,
+        contents: Option<&Contents>,
+        outer: &Inherited,
+        sink: &Sink<'_>,
+    ) -> Inherited {
+        let mut inherited = outer.clone();
+        let policy = sink.options.rules.access();
+        let own = own_row(wrapper, contents, sink);
+        let is_record =
+            contents.is_some_and(|contents| self.is_record_too(wrapper, contents, sink));
+        for cell in own.filled() {
+            let is_closed_note = cell.role() == Role::Note
+                && cell.column.is_some()
+                && judge(cell, policy).withholds();
+            if is_about_access(cell) || is_closed_note {
+                inherited.markings.push(cell.clone());
+            } else if cell.role() == Role::Title && !is_record {
+                inherited = inherited.with_name(&cell.value, sink);
+            } else if is_inherited(cell) && cell.role() != Role::ReferenceCode {
+                inherited.details.insert(0, cell.clone());
+            }
+        }
+        if is_record {
+            let name = [Role::Id, Role::ReferenceCode]
+                .into_iter()
+                .find_map(|role| own.value(role));
+            // Without a code, the parts that the items inherit lead to their file.
+            let name = name.or_else(|| {
+                own.value(Role::Title)
+                    .filter(|_| own.cell(Role::CodePart).is_none())
+            });
+            inherited.details.retain(|cell| !cell.is(column::PARENT));
+            inherited
+                .details
+                .extend(name.map(|name| Cell::new(column::PARENT, None, name.into())));
+        }
+        inherited
+    }
+}
+
+/// What a wrapper says itself, apart from its records and any other lists of objects.
+fn own_row(wrapper: &Object, contents: Option<&Contents>, sink: &Sink<'_>) -> Row {
+    let is_own = |(name, value): &(&String, &Value)| match contents {
+        Some(Contents::Keyed) => false,
+        Some(Contents::Members(names)) if names.contains(name) => false,
+        _ => !value[0].is_object(),
+    };
+    let own = wrapper
+        .iter()
+        .filter(is_own)
+        .map(|(name, value)| (name.clone(), value.clone()));
+    let own = flat(own.collect(), &sink.options.rules);
+    let headers: Vec<String> = own.keys().cloned().collect();
+    Layout::new(Table::ArchiveList, &headers, &sink.options.rules)
+        .row(own.values().map(text).collect())
+}
+
+/// Takes the members that hold records out of a wrapper, but for the last `kept` records of each list.
+fn take_contents(wrapper: &mut Object, contents: &Contents, kept: usize) -> Object {
+    let Contents::Members(names) = contents else {
+        let count = wrapper.len().saturating_sub(kept);
+        let mut members = std::mem::take(wrapper).into_iter();
+        let taken: Vec<Value> = members.by_ref().take(count).map(with_id).collect();
+        wrapper.extend(members);
+        return Object::from_iter([(String::new(), taken.into())]);
+    };
+    let take = |name: &String| {
+        let taken = match wrapper.get_mut(name)? {
+            Value::Array(list) if kept > 0 && list.len() > kept => {
+                list.drain(..list.len() - kept).collect()
+            }
+            _ if kept > 0 => return None,
+            _ => wrapper.shift_remove(name)?,
+        };
+        Some((name.clone(), taken))
+    };
+    names.iter().filter_map(take).collect()
+}
+
+/// Gives a record its key as the id, unless it has an `id` of its own.
+fn with_id((key, mut record): (String, Value)) -> Value {
+    if let Some(members) = record.as_object_mut() {
+        members.entry("id").or_insert(key.into());
+    }
+    record
+}

@@ -1,0 +1,249 @@
+//! Tells the records in nested data from the objects that wrap them, and from the objects that are parts of them.
+//!
+//! `{"name": "results", "groups": [{"items": [{"title": …, "authors": [{"name": …}]}]}]}` has a name at every level. So
+//! objects are compared by how many of their members are known columns, and the records are where there are most.
+
+use std::cell::RefCell;
+use std::hash::{Hash, Hasher};
+
+use rustc_hash::{FxHashMap, FxHasher};
+use serde_json::Value;
+
+use super::Object;
+use super::shapes::has_known_shape;
+use crate::formats::Sink;
+use crate::formats::header_words::role_of_step;
+use crate::formats::tables::layout::Layout;
+use crate::table::Role;
+
+/// The usual names of a list of records.
+const LIST_NAMES: [&str; 11] = [
+    "records", "items", "data", "rows", "results", "list", "docs", "hits", "entries", "children",
+    "features",
+];
+/// How many elements of a list, or members of an object, are looked at to judge it.
+const MAX_LOOKED_AT: usize = 8;
+/// An object with more members than this is a collection, since no record has so many columns.
+const MAX_MEMBERS: usize = 1000;
+
+/// How much an object looks like a record.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Likeness {
+    pub has_title: bool,
+    pub known_columns: usize,
+    /// Whether it has an archival reference code or a part of one.
+    has_code: bool,
+    /// Whether it has something that only a record has, beside a name: an id, a code, a date or a creator.
+    pub is_described: bool,
+}
+
+/// Where the records of a wrapper are.
+pub(super) enum Contents {
+    /// In these members, each of which is a record, a list of records or a further wrapper.
+    Members(Vec<String>),
+    /// Every member is a record, and its name is the record's id: `{"a": {…}, "b": {…}}`.
+    Keyed,
+}
+
+/// Judges objects, and remembers its judgements, since most objects of a file have the same members.
+#[derive(Default)]
+pub(super) struct Judge(RefCell<FxHashMap<u64, Likeness>>);
+
+fn is_list_of_objects(value: &Value) -> bool {
+    value
+        .as_array()
+        .is_some_and(|list| list.first().is_some_and(Value::is_object))
+}
+
+/// Adds the paths of the members that would become cells. Lists of objects are left out, as they may be other records.
+fn add_paths(prefix: &str, object: &Object, depth: usize, paths: &mut Vec<String>) {
+    for (name, value) in object.iter().take(MAX_MEMBERS) {
+        match value {
+            _ if paths.len() >= MAX_MEMBERS => return,
+            Value::Object(inner) if role_as_part(name).is_none() => {
+                if depth > 0 {
+                    add_paths(&format!("{prefix}{name}."), inner, depth - 1, paths)
+                }
+            }
+            _ if is_list_of_objects(value) && role_as_part(name).is_none() => {}
+            _ => paths.push(format!("{prefix}{name}")),
+        }
+    }
+}
+
+/// The role of a member whose name says that it is a part of a record, such as its authors or its contents.
+fn role_as_part(name: &str) -> Option<Role> {
+    use Role::{Contents, Creator, Credit, Date, Language, Publisher, Subject, Summary, Title};
+    let parts = [
+        Title, Creator, Credit, Subject, Summary, Contents, Date, Language, Publisher,
+    ];
+    // 文件目录 ("list of documents") and the like hold records, although they end as a table of contents does.
+    role_of_step(name).filter(|role| parts.contains(role) && !name.ends_with("目录"))
+}
+
+impl Judge {
+    /// How much an object looks like a record, by its own members and those of objects up to `depth` below it.
+    pub fn likeness(&self, object: &Object, depth: usize, sink: &Sink<'_>) -> Likeness {
+        const MAX_REMEMBERED: usize = 4096;
+        if has_known_shape(object) || object.contains_key("leader") {
+            return Likeness {
+                has_title: true,
+                known_columns: MAX_MEMBERS,
+                ..Likeness::default()
+            };
+        }
+        let mut hasher = FxHasher::default();
+        hash_names(object, depth, &mut hasher);
+        let mut known = self.0.borrow_mut();
+        if known.len() > MAX_REMEMBERED {
+            known.clear();
+        }
+        *known.entry(hasher.finish()).or_insert_with(|| {
+            let mut paths = Vec::new();
+            add_paths("", object, depth, &mut paths);
+            let layout = Layout::of(&paths, &[], None, sink);
+            let codes = [Role::ReferenceCode, Role::CodePart, Role::DocumentNumber];
+            Likeness {
+                has_title: layout.holds_records(sink),
+                known_columns: layout.usable_columns(sink),
+                has_code: layout.has_any(&codes),
+                is_described: layout.has_any(&codes)
+                    || layout.has_any(&[Role::Date, Role::Creator]),
+            }
+        })
+    }
+
+    /// The likeness of the best record in or below a value. With `in_lists`, only a record in some list counts.
+    fn best_in(&self, value: &Value, in_lists: bool, sink: &Sink<'_>) -> Likeness {
+        let best = match value {
+            Value::Array(list) => {
+                let elements = list.iter().take(MAX_LOOKED_AT);
+                elements
+                    .map(|element| self.best_in(element, /* in_lists */ false, sink))
+                    .max()
+            }
+            Value::Object(object) => {
+                let nested = nested_members(object).take(MAX_LOOKED_AT);
+                let below = nested.map(|(_, member)| self.best_in(member, in_lists, sink));
+                below
+                    .chain((!in_lists).then(|| self.likeness(object, 0, sink)))
+                    .max()
+            }
+            _ => None,
+        };
+        best.unwrap_or_default()
+    }
+
+    /// Where an object's records are. None if it is one record, with no others in it.
+    pub fn contents(&self, object: &Object, sink: &Sink<'_>) -> Option<Contents> {
+        if object
+            .get("type")
+            .is_some_and(|kind| kind == "FeatureCollection")
+        {
+            return Some(Contents::Members(vec!["features".into()]));
+        }
+        if has_known_shape(object)
+            || !object
+                .values()
+                .any(|v| v.is_object() || is_list_of_objects(v))
+        {
+            return None;
+        }
+        if self.is_keyed(object, sink) {
+            return Some(Contents::Keyed);
+        }
+        let own = self.likeness(object, 0, sink);
+        let names = self.members_with_records(object, own, sink);
+        let names = match () {
+            _ if !names.is_empty() => names,
+            _ if own.has_title || own.known_columns > 1 => return None,
+            // An object with nothing but another in it, such as `{"Table": {…}}`, only wraps that.
+            _ if object.len() == 1 => object.keys().cloned().collect(),
+            _ if self.likeness(object, 2, sink).has_title => return None,
+            // Nothing has a title, so the longest list may be a list of codes, or of things without titles.
+            _ => {
+                let longest = object.iter().max_by_key(|(_, member)| longest_list(member));
+                vec![
+                    longest
+                        .filter(|(_, member)| longest_list(member) > 0)?
+                        .0
+                        .clone(),
+                ]
+            }
+        };
+        Some(Contents::Members(names))
+    }
+
+    fn is_keyed(&self, object: &Object, sink: &Sink<'_>) -> bool {
+        let has_title = |value: &&Value| {
+            let inner = value.as_object();
+            inner.is_some_and(|inner| self.likeness(inner, 0, sink).has_title)
+        };
+        let titled = || {
+            object
+                .values()
+                .take(MAX_LOOKED_AT)
+                .filter(has_title)
+                .count()
+        };
+        // One member is an id only if it looks like one. `data` is the usual name for the payload of a reply.
+        let has_ids = object.len() > 1 || object.keys().any(|key| key.contains(char::is_numeric));
+        has_ids
+            && !object.contains_key("data")
+            && object.values().all(Value::is_object)
+            && titled() * 2 > object.len().min(MAX_LOOKED_AT)
+    }
+
+    /// The members that hold records other than the object itself, whose likeness is `own`.
+    fn members_with_records(&self, object: &Object, own: Likeness, sink: &Sink<'_>) -> Vec<String> {
+        let holds_records = |name: &str, best: Likeness| {
+            let is_richer = best.known_columns > own.known_columns;
+            best.has_title && (is_richer || best.has_code || LIST_NAMES.contains(&name))
+        };
+        let in_member = |(name, member): (&String, &Value)| {
+            let listed = self.best_in(member, /* in_lists */ true, sink);
+            // XML cannot show that one element is a list. One with a title and a code is a record wherever it is.
+            let single = || self.best_in(member, /* in_lists */ false, sink);
+            let best = Some(listed).filter(|best| best.has_title);
+            let best = best.or_else(|| {
+                Some(single()).filter(|best| best.has_code && (own.has_title || !own.is_described))
+            });
+            best.filter(|&best| holds_records(name, best))
+                .map(|best| (name.clone(), best.known_columns))
+        };
+        let found: Vec<(String, usize)> = nested_members(object).filter_map(in_member).collect();
+        // Beside the records, a reply may list the values of its facets, which have nothing but a name.
+        let most = found.iter().map(|(_, known)| *known).max().unwrap_or(0);
+        let rich = found
+            .into_iter()
+            .filter(|(_, known)| *known > 1 || most == 1);
+        rich.map(|(name, _)| name).collect()
+    }
+}
+
+/// The members that are objects or lists of objects, except those whose names make them parts of a record.
+fn nested_members(object: &Object) -> impl Iterator<Item = (&String, &Value)> {
+    let is_nested = |value: &Value| value.is_object() || is_list_of_objects(value);
+    object
+        .iter()
+        .filter(move |(name, value)| is_nested(value) && role_as_part(name).is_none())
+}
+
+/// Hashes all that [`add_paths`] depends on.
+fn hash_names(object: &Object, depth: usize, hasher: &mut FxHasher) {
+    (depth, object.len()).hash(hasher);
+    for (name, value) in object.iter().take(MAX_MEMBERS) {
+        (name, value.is_object(), is_list_of_objects(value)).hash(hasher);
+        if let (Value::Object(inner), 1..) = (value, depth) {
+            hash_names(inner, depth - 1, hasher);
+        }
+    }
+}
+
+fn longest_list(value: &Value) -> usize {
+    match value {
+        Value::Array(list) if is_list_of_objects(value) => list.len(),
+        Value::Object(inner) => inner.values().map(longest_list).max().unwrap_or(0),
+        _ => 0,
+    }
+}

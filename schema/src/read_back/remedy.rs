@@ -1,0 +1,57 @@
+//! A warning about how a table was read, with the setting that mends it.
+
+use std::sync::Arc;
+
+use serde_json::Value;
+
+use crate::message::Message;
+use crate::say;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Remedy {
+    /// The file's name, with that of the sheet in brackets after it.
+    pub table: Arc<str>,
+    /// What seems to be wrong.
+    pub fault: Message,
+    /// The meaning to give under `[tables]`, such as `date`.
+    pub key: &'static str,
+    /// The templates to give it, in the order in which they are tried. Empty if only the keeper can know the value.
+    pub templates: Vec<String>,
+}
+
+/// The template that stands for the value of one column.
+pub(super) fn template_for(header: &str) -> String {
+    format!("{{{header}}}")
+}
+
+impl Remedy {
+    /// The whole warning, for someone who edits the settings file.
+    pub fn warning(&self) -> Message {
+        let fault = &self.fault;
+        // TOML needs quotes around a key that has a space.
+        let key = match self.key.contains(' ') {
+            true => Value::from(self.key).to_string(),
+            false => self.key.into(),
+        };
+        // A pattern matches the end of a path, so the file's own name is enough wherever the command is run.
+        let name = self.table.rsplit(['/', '\\']).next().unwrap_or_default();
+        // JSON quotes and escapes a string in a way that is valid TOML too.
+        let section = format!("[tables.{}]", Value::from(name));
+        let value = match &self.templates[..] {
+            [] => Value::from("book"),
+            [only] => Value::from(only.as_str()),
+            several => Value::from(several),
+        };
+        let advice = match self.templates.is_empty() {
+            true => say!(
+                "请在 lantai.toml 的 {section} 下写明，如 {key} = {value}；也可以是 archive、map、article、journal、thesis、standard 或 other",
+                "say which under {section} in lantai.toml, as in {key} = {value}; or archive, map, article, journal, thesis, standard or other"
+            ),
+            false => say!(
+                "如确是如此，请在 lantai.toml 的 {section} 下写 {key} = {value}",
+                "if so, put {key} = {value} under {section} in lantai.toml"
+            ),
+        };
+        say!("{fault}；{advice}", "{fault}; {advice}", fault, advice)
+    }
+}
