@@ -166,7 +166,7 @@ impl Facet {
             Facet::Year => entry
                 .date
                 .iter()
-                .for_each(|date| add(&date.from.year().to_string())),
+                .for_each(|date| add(&date.year().to_string())),
             Facet::Class => {}
             Facet::Subject => entry.subject_heads().for_each(add),
             Facet::Creator => entry.creators.iter().for_each(|name| add(name)),

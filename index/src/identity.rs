@@ -380,6 +380,15 @@ impl Identity {
                 // stand in one list.
                 has_same_title || !(are_two_rows || context.are_listed_together)
             }
+            // The same cells make the same row, even if other settings have given it another title or date.
+            SharedKey::Id
+                if [self, closed]
+                    .iter()
+                    .all(|record| record.has_id_from(IdSource::Content))
+                    && !self.has_other_content(closed) =>
+            {
+                true
+            }
             // A title, or an id that is not both records' own, is weak evidence, so the rest has to match exactly.
             SharedKey::Id | SharedKey::Title => {
                 let has_same_year = self.year() != 0 && self.year() == closed.year();

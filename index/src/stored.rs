@@ -164,7 +164,8 @@ pub(crate) struct StoredHolding {
     pub call_number: Option<String>,
 }
 
-/// A duplicate that was merged into a record. Its id still leads to that record, which also shows its holdings.
+/// A duplicate that was merged into a record. Its id still leads to that record, which also shows its holdings. An id
+/// that the record itself had before a rebuild is kept in the same way, with no holdings.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Merged {
     pub id: String,
@@ -246,7 +247,7 @@ impl StoredRecord {
         let outline = self.source.outline(rules);
         let entry = self.source.describe(&outline, rules).entry;
         let (place, publisher) = (entry.place, entry.publisher);
-        let year = entry.date.map(|date| date.from.year());
+        let year = entry.date.map(|date| date.year());
         (year, Imprint { place, publisher })
     }
 

@@ -9,6 +9,16 @@ pub(crate) fn fits_pattern(path: &str, pattern: &str) -> bool {
     fits_whole(path, pattern) || tails.any(|tail| fits_whole(tail, pattern))
 }
 
+/// Like [`fits_pattern`], for a name that may end in that of a sheet: `a.xlsx [卷内]`. The pattern may name the sheet
+/// too, or only the file.
+pub(crate) fn fits_table(name: &str, pattern: &str) -> bool {
+    let mut files = name
+        .match_indices(" [")
+        .map(|(at, _)| &name[..at])
+        .filter(|_| name.ends_with(']'));
+    fits_pattern(name, pattern) || files.any(|file| fits_pattern(file, pattern))
+}
+
 /// Whether a pattern, in which `*` stands for any text, matches the whole of `name`.
 fn fits_whole<'a>(name: &'a str, pattern: &str) -> bool {
     let Some((first, rest)) = pattern.split_once('*') else {

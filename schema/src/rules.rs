@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use crate::file_pattern::fits_pattern;
+use crate::file_pattern::{fits_pattern, fits_table};
 use crate::marking::{MarkingKey, comparable, hash_of_text};
 use crate::message::{Lang, Message};
 use crate::places::{Gazetteer, LocalName};
@@ -267,17 +267,22 @@ impl Rules {
         Ok(self)
     }
 
-    /// The sections of `[tables]`, as they are written.
-    pub fn tables(&self) -> &BTreeMap<String, WrittenTemplates> {
-        &self.written.tables
+    /// The sections of `[tables]` that hold for a file, or for a sheet that is named as in `a.xlsx [卷内]`.
+    pub fn tables_for(&self, name: &str) -> impl Iterator<Item = (&String, &WrittenTemplates)> {
+        self.written
+            .tables
+            .iter()
+            .filter(move |(pattern, _)| fits_table(name, pattern))
     }
 
-    /// The formulas for a table that goes by any of these names. Where two patterns give one meaning, the more
-    /// particular wins, except that every formula about access holds.
-    pub(crate) fn formulas_for(&self, names: [&str; 2]) -> Vec<Formula> {
+    /// The formulas for a file or a sheet. Where two patterns give one meaning, the more particular wins, except that
+    /// every formula about access holds.
+    pub(crate) fn formulas_for(&self, name: &str) -> Vec<Formula> {
         let mut found: Vec<Formula> = Vec::new();
-        let fits = |pattern: &str| names.iter().any(|name| fits_pattern(name, pattern));
-        let sections = self.formulas.iter().filter(|(pattern, _)| fits(pattern));
+        let sections = self
+            .formulas
+            .iter()
+            .filter(|(pattern, _)| fits_table(name, pattern));
         for formula in sections.flat_map(|(_, formulas)| formulas) {
             found.retain(|known| {
                 known.column != formula.column || known.column.role.governs_access()
@@ -287,15 +292,11 @@ impl Rules {
         found
     }
 
-    /// The patterns of `[tables]` that fit none of these files or sheets. A sheet is named as in `a.xlsx [卷内]`.
+    /// The patterns of `[tables]` that fit none of these files or sheets.
     pub fn unused_table_patterns(&self, names: &[Arc<str>]) -> Vec<&str> {
-        let fits = |pattern: &str, name: &str| {
-            let file = name.rsplit_once(" [").map_or(name, |(file, _)| file);
-            fits_pattern(name, pattern) || fits_pattern(file, pattern)
-        };
         let patterns = self.written.tables.keys().map(String::as_str);
         patterns
-            .filter(|pattern| !names.iter().any(|name| fits(pattern, name)))
+            .filter(|pattern| !names.iter().any(|name| fits_table(name, pattern)))
             .collect()
     }
 

@@ -6,6 +6,7 @@ use std::path::PathBuf;
 
 use lantai_schema::inspection::{ColumnReport, Evidence, TableReport, inspect};
 use lantai_schema::message::Message;
+use lantai_schema::read_back::Remedy;
 use lantai_schema::{Entry, Lang, say};
 use serde_json::{Value, json};
 
@@ -31,18 +32,13 @@ pub fn run(arguments: &Arguments, common: &Common) -> Result<Outcome> {
     let catalogue = common.catalogue()?;
     let options = arguments.detection.read_options(&catalogue)?;
     let lang = language::current();
-    let mut tables = Vec::new();
-    let mut unread = Vec::new();
-    for source in catalogue.sources(&arguments.paths)? {
-        let (read, failure) = inspect(&source, &options);
-        tables.extend(read);
-        unread.extend(failure);
-    }
+    let (tables, mut unread) = inspect(&catalogue.sources(&arguments.paths)?, &options);
     if common.json {
         let failures: Vec<Value> = unread
             .iter()
             .map(|error| json!({"file": error.file, "error": error.message.get(lang)}))
             .collect();
+        let tables: Vec<Value> = tables.iter().map(|table| as_json(table, lang)).collect();
         super::print_json(&json!({"tables": tables, "unread": failures}))?;
     } else {
         let described = tables.iter().flat_map(|table| describe(table, common));
@@ -60,7 +56,21 @@ pub fn run(arguments: &Arguments, common: &Common) -> Result<Outcome> {
     Ok(Outcome::with_errors(errors))
 }
 
-/// The lines about one table: its counts, its columns, some sample records, its doubtful markings and its warnings.
+/// A table's report, with its warnings and remedies in the operator's language.
+fn as_json(table: &TableReport, lang: Lang) -> Value {
+    let remedy = |remedy: &Remedy| json!({"message": remedy.warning().get(lang), "key": remedy.key, "templates": remedy.templates});
+    let mut json = json!(table);
+    json["warnings"] = table
+        .warnings
+        .iter()
+        .map(|warning| warning.get(lang))
+        .collect();
+    json["remedies"] = table.remedies.iter().map(remedy).collect();
+    json
+}
+
+/// The lines about one table: its counts, its columns, what its records have, some samples, its doubtful markings and
+/// its warnings.
 fn describe(table: &TableReport, common: &Common) -> Vec<String> {
     let lang = language::current();
     let TableReport {
@@ -88,6 +98,15 @@ fn describe(table: &TableReport, common: &Common) -> Vec<String> {
             .map(|column| describe_column(column, lang)),
     );
     if !table.samples.is_empty() {
+        let parts = table
+            .coverage
+            .labelled()
+            .map(|(name, count)| format!("{} {count}", name.get(lang)));
+        let parts = parts.join(", ");
+        lines.push(shown(say!(
+            "  有各项的记录数：{parts}",
+            "  Records with each part: {parts}"
+        )));
         lines.push(shown(say!("  读者将看到：", "  Readers will see:")));
     }
     lines.extend(table.samples.iter().map(describe_entry));
@@ -109,6 +128,8 @@ fn describe(table: &TableReport, common: &Common) -> Vec<String> {
             .take(limit)
             .map(|warning| format!("  ! {}", warning.get(lang))),
     );
+    let remedies = table.remedies.iter().map(Remedy::warning);
+    lines.extend(remedies.map(|warning| format!("  ! {}", warning.get(lang))));
     lines.push(String::new());
     lines
 }

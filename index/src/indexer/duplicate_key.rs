@@ -58,7 +58,7 @@ fn work_hash(description: &Description, outline: &Outline, codes: Vec<String>) -
     // Archival records must agree in the whole date, and other records only in the year.
     let dates = entry.date.iter().map(|date| match entry.kind {
         Kind::Archive => date.span(),
-        _ => date.from.year().to_string(),
+        _ => date.year().to_string(),
     });
     // The sheets of a series of maps may differ only in a variant title or a depository's number.
     let mut sheet_names = Vec::new();

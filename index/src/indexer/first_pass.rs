@@ -9,12 +9,16 @@ use std::sync::{Arc, mpsc};
 
 use lantai_schema::Entry;
 use lantai_schema::access::lineages;
-use lantai_schema::finding::{Finding, Position, Rule};
+use lantai_schema::finding::{Finding, Position, Report, Rule};
 use lantai_schema::formats::{Batch, Item, Source, read};
+use lantai_schema::message::excerpt;
+use lantai_schema::read_back::ReadBack;
+use lantai_schema::say;
 use rayon::prelude::*;
 
 use super::admitted::{AdmittedBatch, Totals};
 use super::components::keep_addresses;
+use super::finding_aid_ids::{FindingAidIds, rename};
 use super::gate::Gate;
 use super::ledger::{Additions, Ledger};
 use super::observer::{Reporter, Stage};
@@ -39,23 +43,32 @@ impl Gate<'_> {
         let total = sources.iter().map(Source::size).sum();
         let (sender, batches) = mpsc::sync_channel(group_size);
         let mut totals = Totals::default();
+        let mut finding_aid_ids = FindingAidIds::default();
         std::thread::scope(|scope| {
             let reader = scope.spawn(move || {
-                read(sources, self.options, &mut |batch| {
+                let mut read_back = ReadBack::default();
+                let outcome = read(sources, self.options, &mut |batch| {
+                    // A check reports faults in the records, and not in how they were read.
+                    if !self.checks {
+                        read_back.look_at(&batch, &self.options.rules);
+                    }
                     sender.send(batch).is_ok()
-                })
+                });
+                outcome.map(|()| read_back.finish())
             });
             let mut batches = batches.into_iter().peekable();
             while batches.peek().is_some() {
-                let group: Vec<(u32, Batch)> = batches
-                    .by_ref()
-                    .take(group_size)
-                    .map(|batch| (file_number(ledger, &batch), batch))
-                    .collect();
-                let bytes_read = group.last().map_or(0, |(_, batch)| batch.bytes_read);
+                let mut group = Vec::new();
+                for batch in batches.by_ref().take(group_size) {
+                    let finding_aid_id = finding_aid_ids.claim(&batch, self.predecessor)?;
+                    group.push((file_number(ledger, &batch), finding_aid_id, batch));
+                }
+                let bytes_read = group.last().map_or(0, |(.., batch)| batch.bytes_read);
                 let admitted: Result<Vec<AdmittedBatch>> = group
                     .into_par_iter()
-                    .map(|(file, batch)| self.admit_batch(file, batch))
+                    .map(|(file, finding_aid_id, batch)| {
+                        self.admit_batch(file, finding_aid_id, batch)
+                    })
                     .collect();
                 for admitted in admitted? {
                     admitted.announce(reporter, each_checked);
@@ -66,16 +79,29 @@ impl Gate<'_> {
                     .observer
                     .progress(Stage::Reading, bytes_read, total);
             }
-            reader
+            let remedies = reader
                 .join()
                 .unwrap_or_else(|panic| std::panic::resume_unwind(panic))?;
+            for remedy in remedies {
+                reporter.report(&Report {
+                    finding: Finding::warning("", Rule::Invalid, remedy.warning()),
+                    file: remedy.table,
+                    position: Position::File,
+                    id: None,
+                });
+            }
             ledger.flush().map(|()| totals)
         })
     }
 
     /// Processes one batch, on any thread. A finding aid comes as one batch, so its components can be matched here with
-    /// those that the index knows.
-    fn admit_batch(self, file_number: u32, batch: Batch) -> Result<AdmittedBatch> {
+    /// those that the index knows. `finding_aid_id` is the id that it is to have in the index.
+    fn admit_batch(
+        self,
+        file_number: u32,
+        finding_aid_id: Option<String>,
+        batch: Batch,
+    ) -> Result<AdmittedBatch> {
         let mut admitted = AdmittedBatch {
             file: batch.file.clone(),
             additions: Additions::for_batch(),
@@ -86,7 +112,11 @@ impl Gate<'_> {
         let mut items = batch.items(self.options);
         // For each component of a finding aid that has moved, the id that its position would give it.
         let mut positions = Vec::new();
-        if let Some(id) = finding_aid.as_deref().filter(|_| !self.checks) {
+        if let (Some(own_id), Some(id), false) = (&finding_aid, &finding_aid_id, self.checks) {
+            if id != own_id {
+                rename(&mut items, own_id, id);
+                admitted.report(Position::File, None, shared_id_warning(own_id, id));
+            }
             let kept;
             (kept, positions) = keep_addresses(id, &mut items, self.predecessor)?;
             admitted.additions.add_finding_aid(kept)?;
@@ -137,6 +167,15 @@ impl AdmittedBatch {
             reporter.observer.withheld(&self.file, *position, reason);
         }
     }
+}
+
+fn shared_id_warning(own_id: &str, id: &str) -> Finding {
+    let (own_id, id) = (excerpt(own_id), excerpt(id));
+    let message = say!(
+        "另一份 EAD 的标识号也是 {own_id}，本份改用 {id}",
+        "another finding aid has the id {own_id} too, so this one goes by {id}"
+    );
+    Finding::warning("", Rule::Duplicate, message)
 }
 
 /// The number of the batch's file on the ledger. The first batch of a file adds the file.

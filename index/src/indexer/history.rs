@@ -7,6 +7,7 @@
 use std::borrow::Cow;
 
 use super::candidate::State;
+use super::former_ids::{add_former_id, forward_ids};
 use super::ledger::{Additions, CHUNK, Ledger};
 use super::links::look_up;
 use super::spool::SourcePosition;
@@ -23,6 +24,7 @@ const TOMBSTONE_SECONDS: u32 = 400 * 24 * 3600;
 /// because this searches the ledger's sorted targets.
 pub(super) fn carry_history(ledger: &mut Ledger, old: &dyn Documents) -> Result<()> {
     let mut tombstones = Additions::default();
+    let mut gone = Vec::new();
     old.for_each_record(&mut |id, address, datestamp| {
         // A very long id is not indexed as it is, so it has to be read from the stored record.
         let id: Cow<'_, str> = match id.len() > MAX_STRING_BYTES {
@@ -31,27 +33,51 @@ pub(super) fn carry_history(ledger: &mut Ledger, old: &dyn Documents) -> Result<
         };
         match public_with_id(ledger, Key::id(&id)) {
             Some(number) => ledger.candidates[number].datestamp = datestamp,
-            None => drop(tombstones.add_tombstone(id.into(), SourcePosition::NONE)?),
+            None => {
+                tombstones.add_tombstone(id.into(), SourcePosition::NONE)?;
+                gone.push(address);
+            }
         }
         if tombstones.candidates.len() == CHUNK {
             ledger.append(std::mem::take(&mut tombstones))?;
         }
         Ok(())
     })?;
-    // An old tombstone is carried over with its date, unless it has expired or its record is public again.
-    for address in old.with_role(TOMBSTONE)? {
-        let datestamp = old.datestamp(address)?;
-        if datestamp.changed.saturating_add(TOMBSTONE_SECONDS) > now()
-            && let Stored::Tombstone(id) = old.stored(address)?
-            && public_with_id(ledger, Key::id(&id)).is_none()
-        {
-            tombstones
-                .add_tombstone(id, SourcePosition::NONE)?
-                .datestamp = datestamp;
+    forward_ids(ledger, old, &gone)?;
+    // An old tombstone is carried over with its date, unless it has expired or its record is public again. That of a
+    // former id does not expire, since the id still leads somewhere.
+    for chunk in old.with_role(TOMBSTONE)?.chunks(CHUNK) {
+        let mut ids = Vec::new();
+        for &address in chunk {
+            if let Stored::Tombstone(id) = old.stored(address)? {
+                ids.push((id, old.datestamp(address)?));
+            }
+        }
+        ids.retain(|(id, _)| public_with_id(ledger, Key::id(id)).is_none());
+        old.prefetch_keys(&mut ids.iter().map(|(id, _)| Key::id(id)))?;
+        for (id, datestamp) in ids {
+            let is_former_id = carry_former_id(ledger, old, &id)?;
+            if is_former_id || datestamp.changed.saturating_add(TOMBSTONE_SECONDS) > now() {
+                tombstones
+                    .add_tombstone(id, SourcePosition::NONE)?
+                    .datestamp = datestamp;
+            }
         }
     }
     ledger.append(tombstones)?;
     ledger.flush()
+}
+
+/// Lets an id lead to the record that it led to in the old generation. Returns whether it was such an id.
+fn carry_former_id(ledger: &mut Ledger, old: &dyn Documents, id: &str) -> Result<bool> {
+    let Some((_, record)) = old.find(id)? else {
+        return Ok(false);
+    };
+    Ok(match public_with_id(ledger, Key::id(&record.id)) {
+        Some(number) => add_former_id(ledger, number as u32, id.into()),
+        // If the record's own id has changed again, `forward_ids` has passed this one on with it.
+        None => true,
+    })
 }
 
 /// The number of the public candidate that has this id.

@@ -5,14 +5,14 @@
 //! | Step | Files | What it does |
 //! | --- | --- | --- |
 //! | Read | `first_pass` | Reads the files in batches, on several threads |
-//! | Keep ids | `components` | Lets the components of a finding aid keep their ids |
+//! | Keep ids | `finding_aid_ids`, `components` | Lets finding aids and their components keep their ids |
 //! | Judge | `gate`, `clearance` | Decides from a record's own markings and clearances whether it may be public |
 //! | Admit | `admitted` | Keeps the text of a public record, and only the hashes of a withheld one |
 //! | Resolve versions | `versions`, `same_id_group` | Tells new versions of a record from id collisions |
 //! | Spread closure | `closure` | Withholds the copies and descendants of closed records, and what was closed before |
 //! | Merge | `duplicate_key`, `duplicates` | Merges records that describe the same work, if asked to |
 //! | Link | `links`, `tree` | Finds the record that each reference means, and gives each record its parent |
-//! | Write | `history`, `assembly`, `write` | Makes the tantivy documents |
+//! | Write | `history`, `former_ids`, `assembly`, `write` | Makes the tantivy documents |
 //! | Purge | `purge` | Takes newly closed records out of the previous generation too |
 //! | Report | `summary`, `reason`, `explanations` | Counts what became of the records, and tells the keeper why |
 //!
@@ -36,7 +36,9 @@ mod dry_run;
 mod duplicate_key;
 mod duplicates;
 mod explanations;
+mod finding_aid_ids;
 mod first_pass;
+mod former_ids;
 mod gate;
 mod history;
 mod impact;

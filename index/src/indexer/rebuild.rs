@@ -166,6 +166,10 @@ pub(super) fn build(
     let mut summary = Summary::new(&ledger, counts, totals.reasons)?;
     summary.records = manifest.records;
     summary.notices.extend(run.notices(withdrawals));
+    let unused_patterns = options.settings.rules.unused_table_patterns(&ledger.files);
+    summary
+        .notices
+        .extend(unused_patterns.into_iter().map(unused_pattern_notice));
     summary
         .notices
         .extend(outdated_file_notices(&ledger, &ages));
@@ -306,6 +310,13 @@ fn write_generation(
     let mut draft = Draft::new(storage, manifest, Start::Empty, count_written(ledger))?;
     let writing = write_documents(ledger, rules, &mut draft, reporter);
     draft.finish(writing, &DocumentsToPurge::default())
+}
+
+fn unused_pattern_notice(pattern: &str) -> Message {
+    say!(
+        "没有文件与 [tables.\"{pattern}\"] 相符，该节未起作用。",
+        "No file fits [tables.\"{pattern}\"], so that section has done nothing."
+    )
 }
 
 /// Warns that the new index will forget something that the old one knew, in the cases that are no reason to refuse.

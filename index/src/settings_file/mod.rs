@@ -13,6 +13,7 @@ use std::path::{Path, PathBuf};
 use lantai_schema::formats::{read_local_names, read_text};
 use lantai_schema::message::Message;
 use lantai_schema::rules::{AccessPolicy, Mappings, Rules};
+use lantai_schema::template::WrittenTemplates;
 use lantai_schema::{Scheme, say};
 use serde::Deserialize;
 
@@ -39,6 +40,10 @@ pub struct SettingsFile {
     /// The `[fields]` section. Its keys are the keeper's own headers and MARC tags, and each value names the known
     /// column that the key stands for.
     fields: toml::Table,
+    /// The `[tables]` section: for each pattern of file names, the constants and templates of some meanings.
+    tables: BTreeMap<String, toml::Value>,
+    /// The `[labels]` section: what readers see in place of a header.
+    labels: toml::Table,
     search: Search,
     /// For the code of each class scheme, the file that holds its captions.
     captions: BTreeMap<String, PathBuf>,
@@ -123,8 +128,8 @@ impl SettingsFile {
         say!("[{section}] {cause}", "[{section}] {cause}", cause).about(self.path.display())
     }
 
-    /// Returns the rules by which records are interpreted and withheld, from `[access]`, `[fields]` and the local place
-    /// names.
+    /// Returns the rules by which records are interpreted and withheld, from `[access]`, `[fields]`, `[tables]`,
+    /// `[labels]` and the local place names.
     pub fn rules(&self) -> Result<Rules> {
         self.access
             .validate()
@@ -132,6 +137,19 @@ impl SettingsFile {
         let rules = self
             .rules_with_fields()
             .map_err(|cause| self.fault("fields", cause))?;
+        let tables = self
+            .tables
+            .iter()
+            .map(|(pattern, section)| Ok((pattern.clone(), templates_of(pattern, section)?)));
+        let rules = tables
+            .collect::<Result<_, Message>>()
+            .and_then(|tables| rules.with_tables(tables));
+        let rules = rules.map_err(|cause| self.fault("tables", cause))?;
+        let mut labels = Mappings::new();
+        for (key, value) in &self.labels {
+            add_mappings(key, value, &mut labels).map_err(|cause| self.fault("labels", cause))?;
+        }
+        let rules = rules.with_labels(labels);
         let places_file = self.search.places.as_deref();
         let local_names = places_file.map(read_local_names).transpose()?;
         let rules = rules.with_local_names(local_names.unwrap_or_default());
@@ -203,7 +221,38 @@ impl SettingsFile {
     }
 }
 
-/// Adds one entry of `[fields]` to `mappings`. TOML parses an unquoted dotted key such as `more.year` as nested tables,
+/// One section of `[tables]`. A meaning has one template, or a list of them. A number, such as a year, is a constant.
+fn templates_of(pattern: &str, section: &toml::Value) -> Result<WrittenTemplates, Message> {
+    let fault = || {
+        say!(
+            "“{pattern}”应写作 [tables.\"文件名\"]，其下每行如 title = \"{{列名}}\" 或 date = [\"{{甲}}\", \"{{乙}}\"]",
+            "“{pattern}” should be written [tables.\"file name\"], with lines such as title = \"{{header}}\" or date = [\"{{a}}\", \"{{b}}\"]"
+        )
+    };
+    let template = |value: &toml::Value| match value {
+        toml::Value::String(text) => Ok(text.clone()),
+        toml::Value::Integer(number) => Ok(number.to_string()),
+        toml::Value::Datetime(day) => Ok(day.to_string()),
+        _ => Err(fault()),
+    };
+    let meaning = |(key, value): (&String, &toml::Value)| {
+        let values = value
+            .as_array()
+            .map_or(std::slice::from_ref(value), Vec::as_slice);
+        Ok((
+            key.clone(),
+            values.iter().map(template).collect::<Result<_, _>>()?,
+        ))
+    };
+    section
+        .as_table()
+        .ok_or_else(fault)?
+        .iter()
+        .map(meaning)
+        .collect()
+}
+
+/// Adds one entry of `[fields]` or `[labels]` to `mappings`. TOML parses an unquoted dotted key such as `more.year` as nested tables,
 /// so nested keys are joined with dots again.
 fn add_mappings(key: &str, value: &toml::Value, mappings: &mut Mappings) -> Result<(), Message> {
     match value {
@@ -215,8 +264,8 @@ fn add_mappings(key: &str, value: &toml::Value, mappings: &mut Mappings) -> Resu
             .iter()
             .try_for_each(|(step, value)| add_mappings(&format!("{key}.{step}"), value, mappings)),
         _ => Err(say!(
-            "“{key}”的右边应是加引号的列名",
-            "“{key}” must be mapped to the name of a column, in quotes"
+            "“{key}”的右边应是加引号的名称",
+            "“{key}” must be mapped to a name, in quotes"
         )),
     }
 }

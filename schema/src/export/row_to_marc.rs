@@ -117,6 +117,7 @@ fn add_description(entry: &Entry, fields: &mut Fields) {
     let written = |date| date_text(date, is_archive);
     // MARC writes 9999 for the end of an open range.
     let date = entry.date.as_ref().map(|date| match date.to {
+        Some(to) if date.is_open_at_start() => format!("-{}", written(to)),
         Some(to) if to == date.from => written(to),
         Some(to) => format!("{}-{}", written(date.from), written(to)),
         None => format!("{}-9999", written(date.from)),

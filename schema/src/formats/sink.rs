@@ -54,7 +54,7 @@ impl Batch {
     }
 
     /// The rows among the items, which can be looked at before the batch is handed on.
-    pub(crate) fn rows(&self) -> impl Iterator<Item = &Row> {
+    pub fn rows(&self) -> impl Iterator<Item = &Row> {
         let items = match &self.content {
             Content::Items(items) => items.as_slice(),
             Content::Undecoded(_) => &[],
@@ -104,7 +104,7 @@ impl<'a> Sink<'a> {
         take: &'a mut dyn FnMut(Batch) -> bool,
     ) -> Self {
         let mut templates = Templates::default();
-        templates.choose(&file, &file, &options.rules);
+        templates.choose(&file, &options.rules);
         Sink {
             options,
             templates,
@@ -126,8 +126,7 @@ impl<'a> Sink<'a> {
     /// Sends the items held so far, and gives later batches another name. A workbook calls this for each sheet.
     pub fn rename(&mut self, file: Arc<str>) -> Result<(), Stop> {
         self.flush()?;
-        let own_name = file.get(..self.file_name_length).unwrap_or(&file);
-        self.templates.choose(own_name, &file, &self.options.rules);
+        self.templates.choose(&file, &self.options.rules);
         self.file = file;
         Ok(())
     }

@@ -44,8 +44,8 @@ fn public_value(cell: &Cell) -> String {
 
 impl Templates {
     /// Takes up the formulas for a file, or for the sheet that `name` names after the file in brackets.
-    pub fn choose(&mut self, file: &str, name: &str, rules: &Rules) {
-        self.formulas = rules.formulas_for([file, name]);
+    pub fn choose(&mut self, name: &str, rules: &Rules) {
+        self.formulas = rules.formulas_for(name);
     }
 
     fn headers(&self) -> impl Iterator<Item = &str> {

@@ -92,7 +92,7 @@ impl Record {
 
     /// An id for a record that has none: a hash of its content. The usual places for markings and dates of change are
     /// left out, so that a record keeps its id when it is closed.
-    fn content_id(&self) -> String {
+    pub fn content_id(&self) -> String {
         let mut hash = Xxh3::new();
         let mut add = |text: &str| {
             hash.update(text.as_bytes());

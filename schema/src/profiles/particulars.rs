@@ -5,6 +5,7 @@
 
 use std::sync::LazyLock;
 
+use rustc_hash::FxHashSet;
 use xxhash_rust::xxh3::{Xxh3, xxh3_64};
 
 use crate::markings::{is_about_access, is_added_by_the_workbook, judge};
@@ -116,6 +117,29 @@ impl Record {
             hash.update(&[0]);
         }
         (hash.digest() as u32).max(1)
+    }
+
+    /// Whether this row has every word and number of an earlier row, in whichever cells. False for MARC.
+    pub fn says_all_of(&self, earlier: &Record) -> bool {
+        let (Record::Row(row), Record::Row(earlier)) = (self, earlier) else {
+            return false;
+        };
+        let text = Vec::from_iter(row.filled().map(|cell| cell.value.as_str())).join(" ");
+        let is_latin = |c: char| c.is_ascii_alphanumeric();
+        let latin_words: FxHashSet<&str> = text.split(|c| !is_latin(c)).collect();
+        // Chinese has no spaces, so a file reader may have put some in or left some out.
+        let unspaced: String = text.chars().filter(|c| c.is_alphanumeric()).collect();
+        let mut cells = lasting_cells(earlier).filter(|cell| !cell.is(column::ROW_NUMBER));
+        cells.all(|cell| {
+            let mut latin = cell
+                .value
+                .split(|c| !is_latin(c))
+                .filter(|word| !word.is_empty());
+            let mut others = cell
+                .value
+                .split(|c: char| is_latin(c) || !c.is_alphanumeric());
+            latin.all(|word| latin_words.contains(word)) && others.all(|run| unspaced.contains(run))
+        })
     }
 }
 

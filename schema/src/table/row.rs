@@ -52,6 +52,11 @@ impl Cell {
         !self.value.is_empty() && (is_literal || !is_placeholder(&self.value))
     }
 
+    /// The value as it is when it serves as the record's id.
+    pub fn as_id(&self) -> String {
+        squeeze(&self.value)
+    }
+
     /// Whether the cell's column is unknown or only guessed. Such a cell may hold anything, a marking or personal data
     /// included.
     pub fn is_unsure(&self) -> bool {

@@ -79,7 +79,7 @@ pub(crate) async fn record(
         let ancestors = index.summaries(&record.ancestor_ids)?;
         let related = index.related(&record.entry, MAX_RELATED)?;
         json(&Record {
-            fields: record.source.labelled_fields(lang),
+            fields: record.source.labelled_fields(lang, &index.settings().rules),
             entry: record.entry,
             ancestors,
             related,

@@ -206,10 +206,11 @@ impl Frame {
     }
 
     /// A date or a range in the page's language, such as `1949年10月` (October 1949) or `1935 – 1936`. An open range is
-    /// `1990 –`.
+    /// `1990 –` or `– 1955`.
     pub(super) fn date(&self, range: &DateRange) -> String {
         let from = self.single_date(range.from);
         match range.to {
+            Some(to) if range.is_open_at_start() => format!("– {}", self.single_date(to)),
             Some(to) if to == range.from => from,
             Some(to) => format!("{from} – {}", self.single_date(to)),
             None => format!("{from} –"),

@@ -92,7 +92,7 @@ pub(super) fn page(frame: &Frame, index: &Engine) -> Result<Response, Failure> {
 fn fonds(entry: &Entry, index: &Engine, frame: &Frame) -> Result<Fonds, Failure> {
     let size = index.count(Facet::Within, &entry.id)?;
     let date = entry.date.as_ref();
-    let years = date.map(|date| year_range(date.from.year(), date.to.map(|to| to.year())));
+    let years = date.map(|date| year_range(date.year(), date.to.map(|to| to.year())));
     let summary = entry.summary.as_deref().unwrap_or_default();
     Ok(Fonds {
         link: frame.record_link(&entry.title, &entry.id).with_count(size),

@@ -106,7 +106,9 @@ fn page(id: &str, frame: &Frame, index: &Engine) -> Result<Response, Failure> {
         rows: rows(entry, index, frame),
         links,
         holdings: holdings.collect(),
-        fields: record.source.labelled_fields(frame.lang),
+        fields: record
+            .source
+            .labelled_fields(frame.lang, &index.settings().rules),
         marc: marc_view(&record.source),
         citation: citation(entry),
         tree: tree(&record, index, frame)?,

@@ -44,7 +44,7 @@ pub(super) fn json_ld(entry: &Entry, url: &str, parent_url: Option<String>) -> S
         "identifier": entry.code().unwrap_or(&entry.id),
         "isbn": entry.identifier(IdentifierKind::Isbn),
         "creator": entry.creators,
-        date_member: entry.date.as_ref().map(|date| date.from),
+        date_member: entry.date.as_ref().map(|date| date.first_known()),
         "publisher": entry.publisher,
         "description": entry.summary,
         "keywords": entry.subjects,
@@ -78,7 +78,10 @@ pub(super) fn citation_tags(entry: &Entry) -> Vec<(&'static str, String)> {
         Some(subtitle) => format!("{}: {subtitle}", entry.title),
         None => entry.title.clone(),
     };
-    let date = entry.date.as_ref().map(|date| date.from.to_string());
+    let date = entry
+        .date
+        .as_ref()
+        .map(|date| date.first_known().to_string());
     // Google Scholar asks for dates in the form `1955/08/02`.
     let date = date.map(|date| date.replace('-', "/"));
     // The host is the journal or the proceedings that a paper is published in.

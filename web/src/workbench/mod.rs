@@ -65,6 +65,8 @@ fn routes() -> Router<Arc<AppState>> {
     Router::new()
         .route("/", get(pages::files))
         .route("/columns", get(pages::columns).post(actions::map_column))
+        .route("/tables", post(actions::set_templates))
+        .route("/labels", post(actions::set_label))
         .route(
             "/clearance",
             get(pages::clearance).post(actions::answer_clearance),

@@ -17,6 +17,7 @@ use lantai_schema::finding::{Position, Report};
 use lantai_schema::formats::{ReadError, ReadOptions, Source};
 use lantai_schema::inspection::{TableReport, inspect};
 use lantai_schema::message::Result;
+use lantai_schema::rules::Rules;
 use lantai_schema::{Entry, Label};
 use tempfile::TempDir;
 
@@ -50,6 +51,8 @@ pub struct Review {
     pub inputs: Inputs,
     /// How each table was read.
     pub tables: Vec<TableReport>,
+    /// The settings under which they were read.
+    pub rules: Rules,
     /// Why some files could not be read.
     pub read_errors: Vec<ReadError>,
     /// The records that the dry run withheld. A form names a reason by its position in this map.
@@ -131,12 +134,7 @@ impl Review {
         let options = catalogue.read_options()?;
 
         progress.begin(INSPECTING);
-        let (mut tables, mut read_errors) = (Vec::new(), Vec::new());
-        for source in &sources {
-            let (reports, error) = inspect(source, &options);
-            tables.extend(reports);
-            read_errors.extend(error);
-        }
+        let (tables, read_errors) = inspect(&sources, &options);
         let surveys = survey(workspace, catalogue, &sources, &options);
 
         progress.begin(BUILDING);
@@ -155,6 +153,7 @@ impl Review {
             number,
             inputs,
             tables,
+            rules: options.rules,
             read_errors,
             surveys,
             withheld,

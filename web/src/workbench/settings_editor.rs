@@ -164,6 +164,38 @@ impl SettingsEditor {
         }
     }
 
+    /// Sets the templates of a meaning in the section of `[tables]` with this pattern. With none, the meaning is removed,
+    /// and so is a section that is then empty.
+    pub fn set_templates(
+        &mut self,
+        pattern: &str,
+        meaning: &str,
+        templates: &[&str],
+    ) -> Result<()> {
+        let tables = section(self.0.as_table_mut(), "tables")?;
+        let pattern = pattern.replace('\\', "/");
+        let table = section(tables, &pattern)?;
+        // The file may spell the meaning in another way, as 题名 for `title`.
+        let column = |key: &str| Table::column_in_any(&header_key(key));
+        let is_respelt = |key: &&str| *key != meaning && column(key) == column(meaning);
+        let respelt: Vec<String> = table
+            .iter()
+            .map(|(key, _)| key)
+            .filter(is_respelt)
+            .map(String::from)
+            .collect();
+        respelt.iter().for_each(|key| drop(table.remove(key)));
+        match templates {
+            [] => drop(table.remove(meaning)),
+            [only] => set(table, meaning, *only),
+            several => set(table, meaning, Array::from_iter(several.iter().copied())),
+        }
+        if table.is_empty() {
+            tables.remove(&pattern);
+        }
+        Ok(())
+    }
+
     /// Gives a file's column a meaning under `[fields]`, or removes its mapping if the meaning is [`INFERRED`].
     ///
     /// A meaning that makes the column private, or that governs access, is saved for that header in every file. It then

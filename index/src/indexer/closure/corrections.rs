@@ -18,6 +18,7 @@ use lantai_schema::rules::Rules;
 use lantai_schema::say;
 use rustc_hash::FxHashMap;
 
+use super::other_readings::OtherReadings;
 use super::reopening::EarlierIndex;
 use crate::analysis::Key;
 use crate::error::Result;
@@ -34,6 +35,8 @@ use crate::withheld::{Closure, Withheld};
 /// What a row has in common with a withdrawn record, from the surest sign to the least sure.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Resemblance {
+    /// The row has not changed at all, but is now read in a way that gives it another id or title.
+    SameRow,
     SameIdOrCode,
     SameTitleAndDetails,
     SameTitle,
@@ -205,7 +208,7 @@ fn resembling_rows(
         if row.state != State::PUBLIC || row.is_in_index.is_set() {
             continue;
         }
-        let title = OnceCell::new();
+        let (title, readings) = (OnceCell::new(), OnceCell::new());
         for missing in &all_missing {
             let is_addition = match &missing.only_in_files {
                 Some(files) if !files.contains(&row.file) => continue,
@@ -217,8 +220,17 @@ fn resembling_rows(
                 let read = || Some(read_row(ledger, number, rules).ok()??.1);
                 withdrawals.title_distance(missing.withdrawal, (*title.get_or_init(read))?)
             };
-            if let Some(resemblance) =
-                resemblance(&row.identity, missing, is_addition, title_distance)
+            // Only a row has a hash of its content. A MARC record is read in one way only.
+            let read =
+                || OtherReadings::of(ledger.stored(number).ok()?.into_record()?.source, rules);
+            let readings =
+                readings.get_or_init(|| (row.identity.content != 0).then(read).flatten());
+            let is_same_row = readings
+                .as_ref()
+                .is_some_and(|readings| readings.include(&missing.identity));
+            let found_as = is_same_row.then_some(Resemblance::SameRow);
+            if let Some(resemblance) = found_as
+                .or_else(|| resemblance(&row.identity, missing, is_addition, title_distance))
                 && !earlier.map_or(Ok(false), |earlier| earlier.has_public(&row.identity))?
             {
                 found
@@ -262,20 +274,24 @@ pub(super) fn follow_corrections(
         // An id may have passed to a neighbouring row. So a row with the withdrawn record's title and details is always
         // taken, even if another row has its id.
         rows.retain(|&(resemblance, _)| {
-            resemblance <= surest.max(Resemblance::SameTitleAndDetails)
+            resemblance <= surest
+                || (surest != Resemblance::SameRow
+                    && resemblance <= Resemblance::SameTitleAndDetails)
         });
         // Details alone cannot choose among several rows, so none of them is taken.
         if surest == Resemblance::SameDetails && rows.len() > 1 {
             continue;
         }
-        for (_, number) in rows {
+        for (resemblance, number) in rows {
             let Some((keys, title)) = read_row(ledger, number, rules)? else {
                 continue;
             };
             let record = Withheld::new(keys, ledger.candidate(number).identity, Closure::default());
             withdrawals.add_record(withdrawal, record, Some(title));
-            let warning = taken_for_correction(withdrawals.code(withdrawal));
-            ledger.report(number, warning, reporter)?;
+            if resemblance != Resemblance::SameRow {
+                let warning = taken_for_correction(withdrawals.code(withdrawal));
+                ledger.report(number, warning, reporter)?;
+            }
         }
     }
     Ok(())

@@ -13,6 +13,7 @@
 //! | `earlier` | Brings in the closures that the index remembers |
 //! | `reopening` | Says what ends such a closure |
 //! | `corrections` | Keeps a withdrawn record down after it has been edited |
+//! | `other_readings` | Keeps it down after it has been read differently |
 //! | `listed_codes` | Warns of a listed code that names no record |
 //!
 //! These steps work on the ledger, which has a row of hashes (a *candidate*) for each record. Every withheld candidate
@@ -26,6 +27,7 @@ mod directory;
 mod earlier;
 mod large_group;
 mod listed_codes;
+mod other_readings;
 mod reopening;
 mod spread;
 

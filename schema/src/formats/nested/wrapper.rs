@@ -14,7 +14,8 @@ use super::shapes::has_known_shape;
 use crate::formats::Sink;
 use crate::formats::header_words::role_of_step;
 use crate::formats::tables::layout::Layout;
-use crate::table::Role;
+use crate::table::{Role, column};
+use crate::text::plain;
 
 /// The usual names of a list of records.
 const LIST_NAMES: [&str; 11] = [
@@ -33,7 +34,7 @@ pub(super) struct Likeness {
     pub known_columns: usize,
     /// Whether it has an archival reference code or a part of one.
     has_code: bool,
-    /// Whether it has something that only a record has, beside a name: an id, a code, a date or a creator.
+    /// Whether it has something that only a record has, beside a name: a code, a date or a creator.
     pub is_described: bool,
 }
 
@@ -103,11 +104,15 @@ impl Judge {
             add_paths("", object, depth, &mut paths);
             let layout = Layout::of(&paths, &[], None, sink);
             let codes = [Role::ReferenceCode, Role::CodePart, Role::DocumentNumber];
+            // A mere group has a name or a heading. 题名 is the word for the title of something that is catalogued.
+            let has_catalogued_title = paths
+                .iter()
+                .any(|path| plain(path).ends_with(column::TITLE.as_str()));
             Likeness {
                 has_title: layout.holds_records(sink),
                 known_columns: layout.usable_columns(sink),
                 has_code: layout.has_any(&codes),
-                is_described: layout.has_any(&codes)
+                is_described: has_catalogued_title || layout.has_any(&codes)
                     || layout.has_any(&[Role::Date, Role::Creator]),
             }
         })
@@ -197,7 +202,8 @@ impl Judge {
     /// The members that hold records other than the object itself, whose likeness is `own`.
     fn members_with_records(&self, object: &Object, own: Likeness, sink: &Sink<'_>) -> Vec<String> {
         let holds_records = |name: &str, best: Likeness| {
-            let is_richer = best.known_columns > own.known_columns;
+            let is_richer =
+                best.known_columns > own.known_columns && (best.is_described || !own.is_described);
             best.has_title && (is_richer || best.has_code || LIST_NAMES.contains(&name))
         };
         let in_member = |(name, member): (&String, &Value)| {

@@ -129,6 +129,12 @@ impl<'a> Sampled<'a> {
             let may_tell = values.len() >= MIN_VALUES && !is_personal && !is_nested;
             let mut types = TELLING_TYPES.iter().filter(|_| may_tell);
             let (_, name) = types.find(|(value_type, _)| value_type.is_borne_out_by(values))?;
+            // Without a header to speak for it, a bare number before 1800 is more likely a price or a count than a year.
+            let is_small_number =
+                |value: &&str| value.parse::<f64>().is_ok_and(|number| number < 1800.0);
+            if values.iter().any(is_small_number) {
+                return None;
+            }
             Candidate::named(table, name.as_str(), Evidence::Values)
         })
     }

@@ -57,7 +57,10 @@ pub(super) fn find_header_without_title(rows: &[&[String]], sink: &Sink<'_>) -> 
         layout: Layout::of(rows[at], &rows[at + 1..], None, sink),
     };
     let is_table = header.layout.holds_records(sink) && rows.len() > header.end_row;
-    (is_table && !header.is_in_list_of_columns(rows, &sink.options.rules)).then_some(header)
+    (is_table
+        && !header.is_in_prose(rows)
+        && !header.is_in_list_of_columns(rows, &sink.options.rules))
+    .then_some(header)
 }
 
 /// The layout of a table that has no row of headers, if the keeper's templates name its columns by position alone.

@@ -10,7 +10,7 @@ use std::sync::LazyLock;
 
 use super::value_type::ValueType;
 use crate::codes::data_rows;
-use crate::markings::speaks_of_access;
+use crate::markings::{is_heading_column, speaks_of_access};
 use crate::personal::is_personal_header;
 use crate::table::{Column, Role, Table, column, header_key};
 use crate::text::{is_han, latin_words, plain};
@@ -293,7 +293,8 @@ fn listed_column(name: &Name) -> Option<&'static Column> {
         column.role,
         Role::Id | Role::RecordStatus | Role::RecordDate
     ) || column.is(column::NAME)
-        || column.is(column::ROW_NUMBER);
+        || column.is(column::ROW_NUMBER)
+        || is_heading_column(column);
     (!is_never_guessed).then_some(column)
 }
 
@@ -342,7 +343,10 @@ mod tests {
             ),
         ] {
             for header in headers.split('|') {
-                let first = suggestions(header).first().map(|s| s.column.label.zh);
+                let mut certain = suggestions(header)
+                    .into_iter()
+                    .filter(|s| s.needs.is_none());
+                let first = certain.next().map(|s| s.column.label.zh);
                 assert_eq!(first, column, "{header}");
             }
         }

@@ -11,6 +11,7 @@ use quick_xml::events::BytesStart;
 
 use super::walk::{Visitor, collapsed, walk_whole};
 use crate::formats::nested::{Member, Records, Tree};
+use crate::formats::tables::layout::Layout;
 use crate::formats::{MAX_RECORD_BYTES, Sink, Stop};
 use crate::markings::speaks_of_access;
 use crate::table::{Table, column, header_key};
@@ -26,8 +27,16 @@ pub(super) fn read(input: impl BufRead, sink: &mut Sink<'_>) -> Result<(), Stop>
     let mut elements = Elements {
         tree: Tree::new(&mut records),
         open: Vec::new(),
+        has_known_field: false,
     };
-    walk_whole(input, &mut elements, sink)?;
+    let outcome = walk_whole(input, &mut elements, sink);
+    // Folders hold all sorts of XML. A broken file that had no field of a catalogue so far need not fail the run.
+    match outcome {
+        Err(Stop::Failed(cause)) if !elements.has_known_field => {
+            return Err(Stop::NoCatalogue(cause));
+        }
+        outcome => outcome?,
+    }
     records.objects.finish(sink)?;
     match sink.records {
         0 => Err(Stop::NoCatalogue(crate::say!(
@@ -41,6 +50,8 @@ pub(super) fn read(input: impl BufRead, sink: &mut Sink<'_>) -> Result<(), Stop>
 struct Elements<'a> {
     tree: Tree<'a>,
     open: Vec<Element>,
+    /// Whether some element or attribute so far has had the name of a column.
+    has_known_field: bool,
 }
 
 struct Element {
@@ -131,7 +142,12 @@ impl Visitor for Elements<'_> {
             }
             outer.become_object(&mut self.tree, sink)?;
         }
-        self.open.push(Element::new(name, element));
+        let element = Element::new(name, element);
+        let is_known = |name: &String| Layout::is_header(name, &sink.options.rules) || speaks_of_access(name);
+        self.has_known_field = self.has_known_field
+            || is_known(&element.name)
+            || element.attributes.iter().any(|(name, _)| is_known(name));
+        self.open.push(element);
         Ok(())
     }
 

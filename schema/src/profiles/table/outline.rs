@@ -19,7 +19,7 @@ use crate::vocabulary::{change_of, level_of, status_of};
 /// The row's outline. Its id is its own, or else its reference code, or else its standard number. An item may have its
 /// file's code beside an item number, so the two together are its alias, a further code by which it can be found.
 pub(crate) fn outline(row: &Row) -> Outline {
-    let own_id = row.value(Role::Id).map(squeeze);
+    let own_id = row.cell(Role::Id).map(Cell::as_id);
     let kind = kind(row, own_id.as_deref());
     let mut levels = row.candidates(Role::Level).into_iter();
     let stated_level = levels.find_map(|cell| level_of(&cell.value));

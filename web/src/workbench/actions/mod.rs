@@ -10,6 +10,7 @@ mod outcome;
 mod overruling;
 mod publishing;
 mod site;
+mod tables;
 
 pub use clearing::{answer_clearance, require_clearance};
 pub use columns::map_column;
@@ -17,3 +18,4 @@ pub use files::{add_folder, remove, upload};
 pub use overruling::{decide_marking, overrule, take_back_exception};
 pub use publishing::{publish, roll_back, withdraw};
 pub use site::{save_site_details, set_audience, upload_logo};
+pub use tables::{set_label, set_templates};

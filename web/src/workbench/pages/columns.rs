@@ -1,15 +1,18 @@
 //! Step 2, Columns: how each table was read, as `lantai inspect` reports it.
 //!
-//! The keeper can give a column another meaning or make it private. For a file that gave no records, the page asks
+//! The keeper can give a column another meaning or another label, make it private, or give the whole table constants
+//! and templates. What went unused is shown with a button that mends it. For a file that gave no records, the page asks
 //! which column holds the titles.
 
 use std::iter::once;
 
 use askama::Template;
 use axum::response::Response;
+use lantai_schema::Kind;
 use lantai_schema::formats::ReadError;
 use lantai_schema::inspection::{ColumnReport, Evidence, TableReport};
-use lantai_schema::table::{Role, Table};
+use lantai_schema::rules::Rules;
+use lantai_schema::table::{Role, Table, header_key};
 
 use super::frame::{Frame, Part, render};
 
@@ -22,6 +25,21 @@ struct ColumnsPage<'a> {
     page: &'a Frame,
     part: Part<'a, TableReport>,
     read_errors: &'a [ReadError],
+    rules: &'a Rules,
+}
+
+/// A line of `[tables]` that holds for a table.
+struct Formula<'a> {
+    pattern: &'a str,
+    key: &'a str,
+    /// The meaning's name on the page.
+    name: &'a str,
+    templates: &'a [String],
+}
+
+/// The key under which the session keeps the templates that the keeper typed for a table.
+pub fn templates_key(table: &str) -> String {
+    format!("templates of {table}")
 }
 
 /// The key under which the session keeps the header that the keeper typed as a file's title column. One page can have
@@ -33,6 +51,28 @@ pub fn title_column_key(file: &str) -> String {
 impl ColumnsPage<'_> {
     fn typed_title_column(&self, file: &str) -> &str {
         self.page.typed(&title_column_key(file)).unwrap_or_default()
+    }
+
+    fn typed_templates(&self, table: &str) -> &str {
+        self.page.typed(&templates_key(table)).unwrap_or_default()
+    }
+
+    /// The lines of `[tables]` that hold for a file or a sheet.
+    fn formulas(&self, name: &str) -> Vec<Formula<'_>> {
+        let mut formulas = Vec::new();
+        for (pattern, section) in self.rules.tables_for(name) {
+            for (key, templates) in section {
+                let column = Table::column_in_any(&header_key(key));
+                let name = column.map_or(key.as_str(), |column| column.label.get(self.page.lang));
+                formulas.push(Formula {
+                    pattern,
+                    key,
+                    name,
+                    templates,
+                });
+            }
+        }
+        formulas
     }
 
     /// The meanings that a column can be given: each as `[fields]` spells it, and its name on the page.
@@ -71,6 +111,7 @@ pub async fn columns(page: Frame) -> Response {
             page,
             part: page.part_of(&review.tables, TABLES_PER_PART),
             read_errors: &review.read_errors,
+            rules: &review.rules,
         })
     })
 }

@@ -24,7 +24,7 @@ use serde_json::{Value, json};
 use super::app_state::AppState;
 pub use check::{check, report};
 pub use clearance::clearance;
-pub use columns::{columns, title_column_key};
+pub use columns::{columns, templates_key, title_column_key};
 pub use files::files;
 use frame::Frame;
 pub use live::live;

@@ -1,0 +1,88 @@
+//! Keeps two finding aids apart if their keepers gave them one id.
+//!
+//! The ids of a finding aid's components start with its own. If two had the same, the components of the second would go
+//! under the first. So a finding aid with another title gets a suffix, as in `q7~2`, and so do all its components.
+
+use lantai_schema::finding::Position;
+use lantai_schema::formats::{Batch, Item};
+use lantai_schema::table::Role;
+use rustc_hash::FxHashMap;
+
+use crate::analysis::Key;
+use crate::document::FIELDS;
+use crate::error::Result;
+use crate::finding_aid::FindingAid;
+use crate::generations::Documents;
+use crate::stored::Stored;
+
+/// The ids that the finding aids of one run have got so far, each with the key of its title.
+#[derive(Default)]
+pub(super) struct FindingAidIds(FxHashMap<String, Key>);
+
+/// The titles of the finding aids that an index has under an id.
+fn known_titles(id: &str, index: Option<&dyn Documents>) -> Result<Vec<Key>> {
+    let Some(index) = index else {
+        return Ok(Vec::new());
+    };
+    let mut titles = Vec::new();
+    for address in index.live_with_key(FIELDS.bookkeeping_key, FindingAid::key(Key::id(id)))? {
+        if let Stored::FindingAid(known) = index.stored(address)? {
+            titles.push(known.title);
+        }
+    }
+    Ok(titles)
+}
+
+impl FindingAidIds {
+    /// The id for the finding aid that a batch holds, if it holds one. That is the id under which the index knows its
+    /// title, or else the first that no finding aid of this run has taken for another title.
+    pub fn claim(
+        &mut self,
+        batch: &Batch,
+        index: Option<&dyn Documents>,
+    ) -> Result<Option<String>> {
+        let Some(id) = &batch.finding_aid else {
+            return Ok(None);
+        };
+        // The row for the finding aid as a whole comes last, after all its components.
+        let title = batch
+            .rows()
+            .last()
+            .and_then(|whole| whole.value(Role::Title));
+        let title = Key::title(title.unwrap_or_default(), None);
+        let mut first_free = None;
+        for number in 1.. {
+            let suffixed = if number == 1 {
+                id.clone()
+            } else {
+                format!("{id}~{number}")
+            };
+            let known = known_titles(&suffixed, index)?;
+            match self.0.get(&suffixed) {
+                Some(&taken) if taken == title => return Ok(Some(suffixed)),
+                Some(_) => continue,
+                None if known.contains(&title) => first_free = Some(suffixed),
+                None if known.is_empty() => first_free = first_free.or(Some(suffixed)),
+                // The index may know this title under a higher number.
+                None => {
+                    first_free = first_free.or(Some(suffixed));
+                    continue;
+                }
+            }
+            break;
+        }
+        self.0.extend(first_free.clone().map(|id| (id, title)));
+        Ok(first_free)
+    }
+}
+
+/// Changes the start of the ids in a finding aid's rows.
+pub(super) fn rename(items: &mut [(Position, Item)], id: &str, new_id: &str) {
+    let rows = items.iter_mut().filter_map(|(_, item)| item.row_mut());
+    let cells = rows.flat_map(|row| &mut row.cells);
+    for cell in cells.filter(|cell| matches!(cell.role(), Role::Id | Role::Parent)) {
+        if let Some(position) = cell.value.strip_prefix(id) {
+            cell.value = format!("{new_id}{position}");
+        }
+    }
+}
