@@ -355,11 +355,15 @@ impl Description {
                     .findings
                     .push(Finding::error(fields[side], Rule::Missing, message));
             };
-            let wrapped = || beyond_180(text).filter(|_| axis == Axis::Longitude);
+            let wrapped = || beyond_limit(text, axis);
             match values::parse_degrees(text, axis).or_else(|error| wrapped().ok_or(error)) {
                 Ok(value) => degrees[side] = value,
                 Err(error) => return self.add_coordinate_error(fields[side], text, error),
             }
+        }
+        // The two sides of 0° to 360° are one meridian, but the box goes round the world.
+        if degrees[0] == 0.0 && sides[2].is_some_and(|east| east.trim().parse() == Ok(360.0)) {
+            (degrees[0], degrees[2]) = (-180.0, 180.0);
         }
         self.add_box(fields[0], degrees);
     }
@@ -420,17 +424,12 @@ impl Description {
     }
 }
 
-/// Brings a longitude beyond 180° into range. It may be counted eastward to 360°, so that 200 is -160, or it may
-/// overshoot 180 by a rounding error.
-fn beyond_180(text: &str) -> Option<f64> {
-    const ROUNDING: f64 = 1e-6;
-    let degrees: f64 = text.trim().parse().ok()?;
-    match degrees.abs() - 180.0 {
-        0.0..ROUNDING => Some(180.0_f64.copysign(degrees)),
-        _ => (180.0..=360.0)
-            .contains(&degrees)
-            .then_some(degrees - 360.0),
-    }
+/// Reads a plain number that is beyond the limit of its axis, such as the longitude 200, as the end of a span is read.
+fn beyond_limit(text: &str, axis: Axis) -> Option<f64> {
+    text.trim().parse::<f64>().ok()?;
+    values::parse_span(text, axis)
+        .ok()
+        .map(|(degrees, _)| degrees)
 }
 
 /// Whether a record is from China, about China or in one of its languages. Only then do Chinese periods apply to it.

@@ -92,13 +92,36 @@ fn range_degrees(angles: &[Angle], axis: Axis, text: &str) -> Result<(f64, f64),
             ..angle.clone()
         }
         .degrees(axis, text)
+        .or_else(|error| match error {
+            PlaceError::OutOfRange(degrees, _) if brought_into_range(degrees, axis).is_some() => {
+                Ok(degrees)
+            }
+            error => Err(error),
+        })
     };
     let (first, last) = (convert(first, &last)?, convert(&last, first)?);
+    // The two ends of 0° to 360° are one meridian, but the range is the whole world.
+    if last - first >= 360.0 {
+        return Ok((-180.0, 180.0));
+    }
+    let [first, last] =
+        [first, last].map(|degrees| brought_into_range(degrees, axis).unwrap_or(degrees));
     Ok(if axis == Axis::Latitude && first > last {
         (last, first)
     } else {
         (first, last)
     })
+}
+
+/// Brings a coordinate that is beyond its limit into range. It may overshoot by a rounding error, or be a longitude
+/// that is counted eastward to 360°, so that 200 is -160. Returns `None` for any other coordinate.
+fn brought_into_range(degrees: f64, axis: Axis) -> Option<f64> {
+    const ROUNDING: f64 = 1e-6;
+    match degrees.abs() - axis.limit() {
+        0.0..ROUNDING => Some(axis.limit().copysign(degrees)),
+        _ => (axis == Axis::Longitude && (180.0..=360.0).contains(&degrees))
+            .then_some(degrees - 360.0),
+    }
 }
 
 /// Parses MARC's `hdddmmss` (hemisphere, degrees, minutes, seconds) without allocating. It is by far the commonest
@@ -281,4 +304,26 @@ fn split_token(text: &str, first: char) -> (&str, &str) {
     let (whole, rest) = split_digits(text);
     let (fraction, _) = split_fraction(rest);
     text.split_at(whole.len() + fraction.len())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn longitudes_beyond_180_are_brought_into_range() {
+        for (text, sides) in [
+            ("170, 10, 200, 20", [170.0, 10.0, -160.0, 20.0]),
+            (
+                "-180.0000000001, -90, 180.0000000001, 90.0000000001",
+                [-180.0, -90.0, 180.0, 90.0],
+            ),
+            ("0, -60, 360, 60", [-180.0, -60.0, 180.0, 60.0]),
+        ] {
+            assert_eq!(parse_extent(text), Ok(sides));
+        }
+        assert_eq!(parse_span("190~200", Axis::Longitude), Ok((-170.0, -160.0)));
+        assert!(parse_extent("170, 10, 400, 20").is_err());
+        assert!(parse_extent("170, 10, 175, 200").is_err());
+    }
 }
