@@ -27,14 +27,13 @@ fn host(entry: &Entry) -> Option<&str> {
         .map(|link| link.title.as_str())
 }
 
-/// Whether an article is part of a book, not of a journal. A chapter has its book's ISBN or place of publication, and
-/// has no volume, issue or ISSN.
+/// Whether an article is part of a book, not of a journal. A chapter has no issue or ISSN. It has its book's ISBN, or
+/// else a place of publication and no volume.
 fn is_chapter(entry: &Entry) -> bool {
-    let is_of_a_book = entry.identifier(IdentifierKind::Isbn).is_some() || entry.place.is_some();
-    let is_numbered = entry.volume.is_some()
-        || entry.issue.is_some()
-        || entry.identifier(IdentifierKind::Issn).is_some();
-    entry.kind == Kind::Article && is_of_a_book && !is_numbered
+    let is_of_a_book = entry.identifier(IdentifierKind::Isbn).is_some()
+        || (entry.place.is_some() && entry.volume.is_none());
+    let is_of_a_journal = entry.issue.is_some() || entry.identifier(IdentifierKind::Issn).is_some();
+    entry.kind == Kind::Article && is_of_a_book && !is_of_a_journal
 }
 
 /// Joins the parts that are present and not empty.
@@ -187,10 +186,38 @@ fn ris_type(entry: &Entry) -> &'static str {
     }
 }
 
+/// A date in RIS's form `year/month/day/other`, if it says more than the year. RIS has no ranges, so the end of one
+/// goes in the last part, after a dash: `1935/03//-1936-01`.
+fn ris_date(date: &DateRange) -> Option<String> {
+    let [month, day] = [date.from.month(), date.from.day()]
+        .map(|part| part.map(|part| format!("{part:02}")).unwrap_or_default());
+    let end = match date.to {
+        Some(to) if to == date.from => String::new(),
+        Some(to) => format!("-{to}"),
+        None => "-".into(),
+    };
+    (!month.is_empty() || !end.is_empty())
+        .then(|| format!("{:04}/{month}/{day}/{end}", date.from.year()))
+}
+
+/// The entry's DOI, without the label or the resolver's address that may stand before it.
+fn doi(entry: &Entry) -> Option<&str> {
+    let others = entry
+        .identifiers
+        .iter()
+        .filter(|found| found.kind == IdentifierKind::Other);
+    let texts = others.map(|found| &found.value).chain(&entry.urls);
+    texts.flat_map(|text| text.split("; ")).find_map(|text| {
+        let (before, doi) = text.split_at(text.find("10.")?);
+        let is_labelled = before.is_empty() || before.to_lowercase().contains("doi");
+        (is_labelled && doi.contains('/')).then_some(doi)
+    })
+}
+
 /// The entry as one RIS record, with the blank line that follows it. Each line is a tag and a value. The less obvious
 /// tags are `A4` for a contributor, `T2` for the journal or book that the work is in, `SP` and `EP` for its first and
 /// last page, `ET` for the edition, `CY` for the place of publication, `SN` for the ISBN or ISSN, and `CN` for the call
-/// number. `ER` ends the record.
+/// number. `PY` is the year, `DA` the whole date and `DO` the DOI. `ER` ends the record.
 pub(super) fn ris(entry: &Entry) -> String {
     let mut text = String::new();
     let mut add = |tag: &str, value: &str| text += &format!("{tag}  - {}\r\n", tidy(value));
@@ -205,6 +232,7 @@ pub(super) fn ris(entry: &Entry) -> String {
         .iter()
         .for_each(|name| add("A4", name));
     let year = entry.date.as_ref().map(|date| date.from.year().to_string());
+    let date = entry.date.as_ref().and_then(ris_date);
     let lists = [
         ("KW", &entry.subjects),
         ("LA", &entry.languages),
@@ -228,10 +256,12 @@ pub(super) fn ris(entry: &Entry) -> String {
         ("EP", last_page),
         ("ET", entry.edition.as_deref()),
         ("PY", year.as_deref()),
+        ("DA", date.as_deref()),
         ("CY", entry.place.as_deref()),
         ("PB", entry.publisher.as_deref()),
         ("SN", number),
         ("CN", entry.code().or(call_number)),
+        ("DO", doi(entry)),
         ("AB", entry.summary.as_deref()),
     ] {
         if let Some(value) = value {
@@ -276,4 +306,27 @@ pub fn dublin_core(entry: &Entry) -> Vec<(&'static str, String)> {
         .into_iter()
         .flat_map(|(name, values)| values.into_iter().map(move |value| (name, value)))
         .collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::ris;
+    use crate::formats::tests::records;
+    use crate::record::Record;
+    use crate::table::column;
+
+    #[test]
+    fn an_export_is_read_back_with_its_date_and_doi() {
+        for span in ["1935-03-05", "1935/1936", "1935-03/1936-01-02", "1990/"] {
+            let record =
+                records(format!("题名,日期,DOI\n甲,{span},doi:10.1000/x").as_bytes()).remove(0);
+            let rules = Default::default();
+            let entry = record.describe(&record.outline(&rules), &rules).entry;
+            let Record::Row(row) = records(ris(&entry).as_bytes()).remove(0) else {
+                panic!("no row")
+            };
+            assert_eq!(row.named(column::CODED_DATE), Some(span));
+            assert_eq!(row.named(column::OTHER_NUMBER), Some("10.1000/x"));
+        }
+    }
 }

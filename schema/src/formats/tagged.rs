@@ -3,13 +3,22 @@
 //!
 //! In all of them a line starts with a tag, and a line without a tag continues the value above it. A [`Dialect`] says
 //! how the tags are written. Each record becomes a row, under the headers that `data/tags.tsv` gives its tags.
+//!
+//! This file cuts the lines into records. `record` makes a row of one, with the help of `dates` and `markup`.
+
+mod dates;
+mod markup;
+mod record;
+#[cfg(test)]
+mod tests;
 
 use std::io::BufRead;
 
 use super::lines::next_line;
-use super::tables::fields::{Fields, header_of_tag};
-use super::{Item, Sink, Stop};
+use super::tables::fields::header_of_tag;
+use super::{Sink, Stop};
 use crate::table::{Table, column};
+use record::Record;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Dialect {
@@ -98,6 +107,7 @@ impl Dialect {
             Dialect::Ris => "ris",
             Dialect::RefWorks => "refworks",
             Dialect::EndNote => "endnote",
+            Dialect::NoteExpress if is_day_of_use(tag) => return column::OTHER_DATE.into(),
             Dialect::NoteExpress | Dialect::Cnki => return tag.into(),
         };
         // An unlisted tag gets the prefix 字段 ("field"). Without it, a tag such as MJ would be taken for a column of
@@ -106,61 +116,56 @@ impl Dialect {
     }
 }
 
+/// Whether a tag of NoteExpress names the day on which someone saw or changed the reference.
+fn is_day_of_use(tag: &str) -> bool {
+    tag.contains("Date")
+        && ["Access", "Modified", "Created"]
+            .iter()
+            .any(|word| tag.contains(word))
+}
+
 pub(super) fn read(
     input: &mut impl BufRead,
     dialect: Dialect,
     sink: &mut Sink<'_>,
 ) -> Result<(), Stop> {
-    let mut fields = Fields::default();
+    let mut record = Record::default();
     // A dialect may allow several tags to start a record. The tag that starts the file's first record is taken to start
     // every record, and the lines above it are ignored.
     let mut first_tag: Option<String> = None;
-    let mut is_too_long = false;
+    // RIS also ends each record with the tag `ER`. Databases put numbers, links and tags of their own after it.
+    let mut is_between_records = false;
     loop {
         let line = next_line(input)?;
         let tagged = line.as_ref().and_then(|line| dialect.split(&line.text));
+        let tag = tagged.map(|(tag, _)| tag);
         if first_tag.is_none() {
-            first_tag = tagged
-                .map(|(tag, _)| tag.to_owned())
-                .filter(|tag| dialect.starts_record(tag));
+            first_tag = tag
+                .filter(|tag| dialect.starts_record(tag))
+                .map(String::from);
         }
-        // RIS also ends each record with the tag `ER`.
-        let is_boundary = tagged.is_some_and(|(tag, _)| {
-            first_tag.as_deref() == Some(tag) || (dialect == Dialect::Ris && tag == "ER")
-        });
-        if (line.is_none() || is_boundary) && !fields.is_empty() {
-            let item = std::mem::take(&mut fields).into_item(Table::General, &sink.options.rules);
-            sink.push_next(if is_too_long { Item::too_large() } else { item })?;
-            is_too_long = false;
+        let is_start = tag.is_some() && tag == first_tag.as_deref();
+        let is_end = dialect == Dialect::Ris
+            && (tag == Some("ER")
+                || line
+                    .as_ref()
+                    .is_some_and(|line| line.text.trim_end() == "ER"));
+        if line.is_none() || is_start || is_end {
+            let fields = std::mem::take(&mut record).into_fields();
+            // Tags between records are a record after all, which has only lost its first line, if they give a title.
+            if !fields.is_empty()
+                && (!is_between_records || is_end || fields.get(column::TITLE).is_some())
+            {
+                sink.push_next(fields.into_item(Table::General, &sink.options.rules))?;
+            }
+            is_between_records = is_end;
         }
         let Some(line) = &line else { return Ok(()) };
-        is_too_long |= line.is_too_long;
         match tagged {
-            _ if first_tag.is_none() => {}
-            Some((tag, value)) => add_field(&mut fields, &dialect.header(tag), value),
-            None if !fields.is_empty() && !line.text.trim().is_empty() => {
-                fields.continue_value(&line.text)
-            }
-            None => {}
+            _ if first_tag.is_none() || is_end => {}
+            _ if line.is_too_long => record.mark_too_large(),
+            Some((tag, value)) => record.add(tag, dialect.header(tag), value),
+            None => record.add_untagged(&line.text),
         }
-    }
-}
-
-/// Adds a value to a record. A record has only one title, date, source and id, so a second title goes under the other
-/// titles, and a second date, source or id under the notes.
-fn add_field(fields: &mut Fields, header: &str, value: &str) {
-    let single_valued = [
-        column::TITLE,
-        column::DATE,
-        column::PUBLISHED_IN,
-        column::ID,
-    ];
-    match single_valued
-        .into_iter()
-        .find(|name| name.as_str() == header)
-    {
-        Some(column::TITLE) => fields.add_first(column::TITLE, column::OTHER_TITLES, value),
-        Some(name) => fields.add_first(name, column::NOTES, value),
-        None => fields.add_under(header, value),
     }
 }

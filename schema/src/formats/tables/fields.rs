@@ -25,8 +25,6 @@ pub(in crate::formats) struct Fields {
     values: Vec<String>,
     /// The size of all that was added, including what was dropped because the record is too large.
     bytes: usize,
-    /// The index of the field that was added to last.
-    last_added: usize,
 }
 
 impl Fields {
@@ -65,12 +63,10 @@ impl Fields {
                 .iter()
                 .any(|name| name.as_str() == header);
                 self.values[at].extend([if is_prose { "\n" } else { "; " }, value]);
-                self.last_added = at;
             }
             // A record with too many fields is rejected as too large.
-            None if self.headers.len() == MAX_COLUMNS => self.bytes += MAX_RECORD_BYTES,
+            None if self.headers.len() == MAX_COLUMNS => self.mark_too_large(),
             None => {
-                self.last_added = self.headers.len();
                 self.headers.push(header.into());
                 self.values.push(value.into());
             }
@@ -87,17 +83,53 @@ impl Fields {
         }
     }
 
-    /// Adds a continuation line to the value that was added last. Under subjects, each line is another subject.
-    pub fn continue_value(&mut self, line: &str) {
-        let is_list = self
-            .headers
-            .get(self.last_added)
-            .is_some_and(|header| header == column::SUBJECTS.as_str());
-        if !self.is_too_large_with(line.len() + 1)
-            && let Some(value) = self.values.get_mut(self.last_added)
-        {
-            value.extend([if is_list { "; " } else { " " }, line.trim()]);
+    /// Like [`Self::add`], but skips a value that the field has already.
+    pub fn add_new(&mut self, name: ColumnName, value: &str) {
+        // Comparing with every value would take quadratic time on a very large record.
+        let mut latest = self.get(name).unwrap_or_default().rsplit("; ").take(64);
+        if !latest.any(|known| known == value.trim()) {
+            self.add(name, value);
         }
+    }
+
+    /// Adds a value as a cell of its own, for a column whose cell is not read as a list, such as a bounding box. Once
+    /// the row is wide, further values become notes, so that there is still room for the record's other fields.
+    pub fn add_apart(&mut self, name: ColumnName, value: &str) {
+        let value = value.trim();
+        let mut cells = self.headers.iter().zip(&self.values);
+        if value.is_empty() || cells.any(|cell| cell.0 == name.as_str() && cell.1 == value) {
+            return;
+        }
+        if self.headers.len() >= MAX_COLUMNS / 2 {
+            self.add(column::NOTES, value);
+        } else if !self.is_too_large_with(name.as_str().len() + value.len()) {
+            self.headers.push(name.into());
+            self.values.push(value.into());
+        }
+    }
+
+    /// Keeps a lone heading such as `Roe, Ann` in one piece. A list of subjects is split at commas unless it has a
+    /// semicolon, so this ends it with one.
+    pub fn keep_headings_whole(&mut self) {
+        let lists = [column::SUBJECTS, column::PLACE_DESCRIBED].map(ColumnName::as_str);
+        for (header, value) in self.headers.iter().zip(&mut self.values) {
+            if lists.contains(&header.as_str()) && value.contains(',') && !value.contains(';') {
+                value.push(';');
+            }
+        }
+    }
+
+    /// Replaces the value of a field, or adds the field.
+    pub fn set(&mut self, name: ColumnName, value: &str) {
+        match self.headers.iter().position(|known| known == name.as_str()) {
+            Some(at) => self.values[at] = value.into(),
+            None => self.add(name, value),
+        }
+    }
+
+    /// Has the record rejected, because its reader has dropped a part that was over the limit.
+    pub fn mark_too_large(&mut self) {
+        self.bytes = MAX_RECORD_BYTES + 1;
     }
 
     /// Adds `bytes` to the record's size, and returns whether the record is now too large.
