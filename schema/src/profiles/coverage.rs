@@ -1,6 +1,11 @@
 //! Maps what a record covers, for MARC and for rows: the places that it is about, its extent (its size, such as 12页,
 //! "12 pages"), and the volume, issue and pages at which a paper appeared.
 
+mod host;
+mod numbering;
+#[cfg(test)]
+mod tests;
+
 use crate::description::Description;
 use crate::entry::{Entry, Kind};
 use crate::marc::MarcRecord;
@@ -35,7 +40,7 @@ pub(super) fn add_place_names(profile: Profile, marc: &MarcRecord, description: 
     }
 }
 
-/// Adds a MARC record's extent, and a paper's volume, issue and first page.
+/// Adds a MARC record's extent, and where a paper stands in its journal or book.
 pub(super) fn add_extent(profile: Profile, marc: &MarcRecord, entry: &mut Entry) {
     // Either tag is the physical description, whose $a is the extent.
     let tag = if profile == Profile::Marc21 {
@@ -52,6 +57,9 @@ pub(super) fn add_extent(profile: Profile, marc: &MarcRecord, entry: &mut Entry)
         let (numbers, page) = coded.split_once('<').unwrap_or((coded, ""));
         add_volume_and_issue(numbers, entry);
         entry.pages = Some(tidy(page)).filter(|page| !page.is_empty());
+    }
+    if entry.kind == Kind::Article {
+        host::add(profile, marc, entry);
     }
 }
 

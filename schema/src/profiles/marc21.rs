@@ -14,7 +14,7 @@ use super::subfields::{
 use crate::codes::language_code;
 use crate::description::{Description, Outline, Reference, ReferenceKind};
 use crate::entry::{Holding, Kind, Level, Relation};
-use crate::marc::{Field, MarcRecord};
+use crate::marc::{Field, MarcRecord, SUBFIELD_MARK};
 use crate::say;
 use crate::text::{push_text, tidy, without_isbd_punctuation};
 use crate::values::{self, DateRange, IdentifierKind, Scheme};
@@ -315,7 +315,16 @@ fn add_languages(field: Field<'_>, languages: &mut Vec<String>) {
 fn describe_creator(field: Field<'_>, is_romanisation: bool, description: &mut Description) {
     // Dates ($d) tell apart people of the same name. A number ($n) and a place ($c) tell apart a meeting's sessions.
     let is_meeting = field.tag.ends_with("11");
-    let name = joined(field, if is_meeting { "abndc" } else { "abd" }, " ");
+    // The heading may go on with the title of a work ($t), after which dates and numbers are the work's.
+    let title_start = field
+        .data
+        .find(&format!("{SUBFIELD_MARK}t"))
+        .unwrap_or(field.data.len());
+    let heading = Field {
+        data: &field.data[..title_start],
+        ..field
+    };
+    let name = joined(heading, if is_meeting { "abndc" } else { "abd" }, " ");
     if is_romanisation {
         push_text(&mut description.credits, name);
     } else {
@@ -326,6 +335,11 @@ fn describe_creator(field: Field<'_>, is_romanisation: bool, description: &mut D
     // Words that go with the name ($c), its fuller form ($q) and the title of a work ($t) are searchable.
     push_text(&mut description.credits, joined(field, "cq", " "));
     description.add_notes(field.values("t"));
+    let work = Field {
+        data: &field.data[title_start..],
+        ..field
+    };
+    description.add_notes(work.values("dnp"));
 }
 
 /// Adds the rest of 245: the subtitle ($b), the title to sort by, and the statement of who made the work ($c).
