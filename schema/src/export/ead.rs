@@ -5,6 +5,7 @@
 
 use super::xml_text;
 use crate::entry::{Entry, Level};
+use crate::values::IdentifierKind;
 
 /// One element of this name for each of the texts, which are escaped.
 fn elements<'a>(name: &str, texts: impl IntoIterator<Item = &'a str>) -> String {
@@ -31,6 +32,25 @@ fn level(entry: &Entry) -> &'static str {
     }
 }
 
+/// The unit's reference code and its other numbers, or else its id. A component of a finding aid that was read from EAD
+/// has its number among the others.
+fn numbers(entry: &Entry) -> Vec<&str> {
+    let others = entry
+        .identifiers
+        .iter()
+        .filter(|found| found.kind == IdentifierKind::Other);
+    let numbers: Vec<&str> = entry
+        .code()
+        .into_iter()
+        .chain(others.map(|found| found.value.as_str()))
+        .collect();
+    if numbers.is_empty() {
+        vec![&entry.id]
+    } else {
+        numbers
+    }
+}
+
 /// The elements that describe one unit, without its components. `did` identifies the unit, `scopecontent` is its
 /// summary, and `controlaccess` lists its subjects and places.
 fn description(entry: &Entry) -> String {
@@ -45,12 +65,29 @@ fn description(entry: &Entry) -> String {
         };
         format!("<unitdate{normal}>{}</unitdate>", xml_text(&date.text))
     });
+    let link = |url: &String| {
+        format!(
+            "<dao xlink:type=\"simple\" xlink:href=\"{}\"/>",
+            xml_text(url)
+        )
+    };
+    let holders = entry
+        .holdings
+        .iter()
+        .map(|held| held.name.as_deref().unwrap_or(&held.holder));
     let identification = [
-        elements("unitid", [entry.code().unwrap_or(&entry.id)]),
+        elements("unitid", numbers(entry)),
         elements("unittitle", [entry.title.as_str()]),
+        elements("unittitle", entry.other_titles.iter().map(String::as_str)),
         date.unwrap_or_default(),
         elements("origination", entry.creators.iter().map(String::as_str)),
         wrapped("physdesc", elements("extent", entry.extent.as_deref())),
+        elements("repository", holders),
+        wrapped(
+            "langmaterial",
+            elements("language", entry.languages.iter().map(String::as_str)),
+        ),
+        entry.urls.iter().map(link).collect(),
     ];
     let subjects = elements("subject", entry.subjects.iter().map(String::as_str));
     let places = elements("geogname", entry.places.iter().map(|place| &*place.name));
@@ -78,10 +115,39 @@ pub fn ead(top: &Entry, components: &[(usize, Entry)]) -> String {
     let title = wrapped("titlestmt", elements("titleproper", [top.title.as_str()]));
     let header = elements("eadid", [top.id.as_str()]) + &wrapped("filedesc", title);
     format!(
-        "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<ead xmlns=\"urn:isbn:1-931666-22-9\">\n{}\n<archdesc level=\"{}\">{}\n{}</archdesc>\n</ead>\n",
+        "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<ead xmlns=\"urn:isbn:1-931666-22-9\" \
+         xmlns:xlink=\"http://www.w3.org/1999/xlink\">\n{}\n<archdesc level=\"{}\">{}\n{}</archdesc>\n</ead>\n",
         wrapped("eadheader", header),
         level(top),
         description(top),
         wrapped("dsc", nested),
     )
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::formats::tests::records;
+
+    fn entries(file: &str) -> Vec<Entry> {
+        let rules = Default::default();
+        let records = records(file.as_bytes()).into_iter();
+        records
+            .map(|record| record.describe(&record.outline(&rules), &rules).entry)
+            .collect()
+    }
+
+    #[test]
+    fn a_component_is_read_back_with_its_number_date_names_and_address() {
+        let units = entries(
+            "<ead><eadid>f</eadid><archdesc><did><unittitle>甲</unittitle></did><dsc><c><did><unittitle>乙</unittitle>\
+             <unitid>Q7-3</unitid><unitdate>1990-</unitdate><origination>Doe, Jane</origination>\
+             <dao href='https://example.org/?a=1&amp;b=2'/></did></c></dsc></archdesc></ead>",
+        );
+        assert_eq!(units[0].urls, ["https://example.org/?a=1&b=2"]);
+        assert_eq!(
+            entries(&ead(&units[1], &[(1, units[0].clone())]))[0],
+            units[0]
+        );
+    }
 }

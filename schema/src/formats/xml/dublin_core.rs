@@ -50,6 +50,12 @@ struct Element {
     value: String,
 }
 
+/// Whether an element's name has one of the usual prefixes of Dublin Core.
+pub(super) fn has_prefix(name: &str) -> bool {
+    let prefix = name.split_once(':').map(|(prefix, _)| prefix);
+    matches!(prefix, Some("dc" | "dcterms" | "dct"))
+}
+
 /// The column for an element. An `identifier` goes to the column that its value looks like.
 fn header_of(element: &str, value: &str) -> Option<ColumnName> {
     Some(match element {
@@ -61,9 +67,11 @@ fn header_of(element: &str, value: &str) -> Option<ColumnName> {
         "description" | "abstract" | "tableOfContents" => column::SUMMARY,
         "publisher" => column::PUBLISHER,
         "date" | "issued" | "created" => column::DATE,
+        "available" | "modified" | "valid" | "dateAccepted" | "dateSubmitted"
+        | "dateCopyrighted" => column::OTHER_DATE,
         "type" => column::KIND,
         "language" => column::LANGUAGE,
-        "identifier" if value.starts_with("http") => column::URL,
+        "identifier" if value.starts_with("http") || value.starts_with("ftp://") => column::URL,
         "identifier"
             if isbn_is_valid(value) || issn(value).is_some_and(|_| value.contains('-')) =>
         {
@@ -86,9 +94,42 @@ fn is_place(value: &str) -> bool {
         && !value.ends_with(['社', '局', '馆', '店'])
 }
 
+/// The value that is the record's own date, among all its dates.
+///
+/// DSpace writes the moments at which it took a record in and made it available as `date` too, ahead of the date of
+/// issue. They have a time of day, and are usually equal.
+fn own_date(elements: &[Element]) -> Option<&str> {
+    let values = |names: &'static [&str]| {
+        let named = elements
+            .iter()
+            .filter(move |found| names.contains(&found.name.as_str()));
+        named
+            .map(|found| found.value.as_str())
+            .filter(|value| !value.is_empty())
+    };
+    let is_moment = |value: &str| {
+        let time = value.get(10..).and_then(|rest| rest.strip_prefix('T'));
+        time.is_some_and(|time| !time.starts_with("00:00:00"))
+    };
+    let plain: &[&str] = const { &["date", column::DATE.as_str()] };
+    let first_date = values(plain).find(|value| !is_moment(value));
+    // A plain date that is later than the date of issue or creation is that of some later event, such as the scanning.
+    let qualified = values(&["issued", "created"]).next();
+    let is_earlier = |date: &&str| qualified.is_none_or(|other| date.get(..4) <= other.get(..4));
+    let lone_moment = || values(plain).next().filter(|_| values(plain).count() == 1);
+    first_date
+        .filter(is_earlier)
+        .or(qualified)
+        .or_else(|| values(&["dateCopyrighted", "dateAccepted", "dateSubmitted"]).next())
+        .or_else(lone_moment)
+}
+
 /// Puts each element's value in its column. An element that has no column keeps its own name as the header.
 fn fields_of(elements: &[Element]) -> Fields {
     let count = |name: &str| elements.iter().filter(|found| found.name == name).count();
+    let has_creator = count("creator") > 0;
+    let publishers = count("publisher");
+    let date = own_date(elements);
     let mut fields = Fields::default();
     for Element { name, value } in elements {
         // A local element may bear the name of a column that takes only one value, and is then treated like it.
@@ -100,13 +141,20 @@ fn fields_of(elements: &[Element]) -> Fields {
         };
         match header {
             column::TITLE => fields.add_first(column::TITLE, column::OTHER_TITLES, value),
-            column::DATE => fields.add_first(column::DATE, column::OTHER_DATES, value),
-            column::URL => fields.add_first(column::URL, column::RELATED_RESOURCES, value),
-            column::CONTRIBUTOR if count("creator") == 0 => fields.add(column::CREATOR, value),
+            column::DATE | column::OTHER_DATE
+                if date == Some(value) && fields.get(column::DATE).is_none() =>
+            {
+                fields.add(column::DATE, value)
+            }
+            column::DATE if date == Some(value) => {}
+            column::DATE => fields.add(column::OTHER_DATE, value),
+            column::OTHER_DATE => fields.add_apart(column::OTHER_DATE, value),
+            column::URL => fields.add_new(column::URL, value),
+            column::CONTRIBUTOR if !has_creator => fields.add(column::CREATOR, value),
             // Records that were converted from MARC give the place of publication as a first publisher.
             column::PUBLISHER
                 if is_place(value)
-                    && count("publisher") > 1
+                    && publishers > 1
                     && fields.get(column::PLACE_OF_PUBLICATION).is_none() =>
             {
                 fields.add(column::PLACE_OF_PUBLICATION, value)
@@ -144,8 +192,7 @@ impl Visitor for Records {
         element: &BytesStart<'_>,
         _: &mut Sink<'_>,
     ) -> Result<(), Stop> {
-        let is_prefixed = element.name().as_ref().starts_with("dc:")
-            || element.name().as_ref().starts_with("dcterms:");
+        let is_prefixed = has_prefix(element.name().as_ref());
         let is_in_dc = self.path.last().is_some_and(|parent| parent == "dc");
         self.path.push(name.into());
         let is_dublin_core = (is_prefixed || is_in_dc) && header_of(name, "").is_some();

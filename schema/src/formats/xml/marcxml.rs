@@ -20,12 +20,11 @@ pub(super) fn read(input: impl BufRead, sink: &mut Sink<'_>) -> Result<(), Stop>
     match ending {
         // The records after the malformed part cannot even be counted as rejected, so the file fails as a whole.
         Ending::Malformed(message) if has_records => return Err(Stop::Failed(message)),
-        Ending::Malformed(message) => return Err(Stop::NoCatalogue(message)),
-        Ending::CutOff if has_records => sink.push_next(Item::broken(say!(
-            "文件在此中断",
-            "the file is cut off here"
-        )))?,
-        _ => {}
+        Ending::CutOff(message) if has_records => sink.push_next(Item::broken(message))?,
+        Ending::Malformed(message) | Ending::CutOff(message) => {
+            return Err(Stop::NoCatalogue(message));
+        }
+        Ending::Complete => {}
     }
     if let deleted @ 1.. = records.deleted_headers {
         sink.notice(say!(

@@ -10,7 +10,7 @@ use quick_xml::events::{BytesRef, BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
 
 use crate::formats::{MAX_RECORD_BYTES, Sink, Stop};
-use crate::message::Message;
+use crate::message::{Message, excerpt};
 use crate::say;
 
 const MAX_DEPTH: usize = 64;
@@ -41,8 +41,8 @@ pub(super) trait Visitor {
 /// How a walk ended.
 pub(super) enum Ending {
     Complete,
-    /// The file ended while elements were still open.
-    CutOff,
+    /// The file ended inside a tag, or while elements were still open.
+    CutOff(Message),
     /// The XML is malformed or over a limit, and the rest of the file was not read.
     Malformed(Message),
 }
@@ -71,8 +71,7 @@ pub(super) fn walk_whole(
 ) -> Result<(), Stop> {
     match walk(input, visitor, sink)? {
         Ending::Complete => Ok(()),
-        Ending::CutOff => Err(Stop::Failed(say!("XML 文件不完整", "the XML is cut off"))),
-        Ending::Malformed(message) => Err(Stop::Failed(message)),
+        Ending::CutOff(message) | Ending::Malformed(message) => Err(Stop::Failed(message)),
     }
 }
 
@@ -86,8 +85,11 @@ pub(super) fn walk(
     reader.config_mut().expand_empty_elements = true;
     reader.config_mut().allow_dangling_amp = true;
     let mut buffer = Vec::new();
-    let mut depth = 0usize;
+    let mut open = OpenElements::default();
+    // The line on which the current tag or text starts.
+    let mut line = 1;
     let cause = loop {
+        line += memchr::memchr_iter(b'\n', &buffer).count();
         buffer.clear();
         // The parser buffers a whole tag or text, so give it a fresh allowance of bytes for each event.
         reader.get_mut().set_limit(MAX_RECORD_BYTES as u64);
@@ -99,36 +101,45 @@ pub(super) fn walk(
             );
         }
         match event {
-            Ok(Event::Start(_)) if depth == MAX_DEPTH => {
+            Ok(Event::Start(_)) if open.depth() == MAX_DEPTH => {
                 break say!(
                     "元素嵌套超过 {MAX_DEPTH} 层的上限",
                     "elements nest deeper than the limit of {MAX_DEPTH}"
                 );
             }
             Ok(Event::Start(element)) => {
-                depth += 1;
+                open.push(element.name().as_ref());
                 visitor.start(element.local_name().as_ref(), &element, sink)?;
             }
             Ok(Event::End(element)) => {
-                depth = depth.saturating_sub(1);
+                open.pop();
                 visitor.end(element.local_name().as_ref(), sink)?;
             }
             Ok(Event::Text(text)) => visitor.text(&text.xml10_content()),
             Ok(Event::CData(text)) => visitor.text(&text.xml10_content()),
             Ok(Event::GeneralRef(reference)) => resolve(&reference, visitor),
+            Ok(Event::Eof) if open.depth() == 0 => return Ok(Ending::Complete),
             // A syntax error at the very end of the input is a tag that was cut off.
             Ok(Event::Eof) | Err(quick_xml::Error::Syntax(_))
                 if reader.get_mut().fill_buf()?.is_empty() =>
             {
-                return Ok(if depth == 0 {
-                    Ending::Complete
-                } else {
-                    Ending::CutOff
-                });
+                let at = reader.buffer_position();
+                return Ok(Ending::CutOff(cut_off(line, at, open.innermost())));
             }
             Ok(_) => {}
             Err(quick_xml::Error::Io(error)) => {
-                return Err(std::io::Error::from(Message::from(&*error)).into());
+                let cause = Message::from(&*error);
+                return Err(Stop::Failed(unreadable(
+                    line,
+                    reader.buffer_position(),
+                    cause,
+                )));
+            }
+            Err(quick_xml::Error::IllFormed(IllFormedError::UnmatchedEndTag(found))) => {
+                break say!(
+                    "</{found}> 没有对应的开始标签",
+                    "</{found}> ends no open element"
+                );
             }
             Err(quick_xml::Error::IllFormed(IllFormedError::MismatchedEndTag {
                 expected,
@@ -139,15 +150,61 @@ pub(super) fn walk(
                     "expected </{expected}>, but found </{found}>"
                 );
             }
-            Err(error) => break say!("标签不配对，或写法有误", "{error}"),
+            Err(error) => break say!("标签或注释的写法有误", "{error}"),
         }
     };
-    let at = reader.buffer_position();
-    Ok(Ending::Malformed(say!(
-        "XML 在字节 {at} 处无法读取：{cause}",
-        "the XML is unreadable at byte {at}: {cause}",
-        cause
+    Ok(Ending::Malformed(unreadable(
+        line,
+        reader.buffer_position(),
+        cause,
     )))
+}
+
+/// The names of the open elements. They share one string, so that an element costs no allocation.
+#[derive(Default)]
+struct OpenElements {
+    names: String,
+    starts: Vec<usize>,
+}
+
+impl OpenElements {
+    fn depth(&self) -> usize {
+        self.starts.len()
+    }
+
+    fn push(&mut self, name: &str) {
+        self.starts.push(self.names.len());
+        self.names.push_str(name);
+    }
+
+    fn pop(&mut self) {
+        self.names.truncate(self.starts.pop().unwrap_or(0));
+    }
+
+    fn innermost(&self) -> Option<&str> {
+        self.names.get(*self.starts.last()?..)
+    }
+}
+
+/// The byte is given beside the line, because many XML files are one long line.
+fn unreadable(line: usize, at: u64, cause: Message) -> Message {
+    say!(
+        "XML 在第 {line} 行（字节 {at}）无法读取：{cause}",
+        "the XML is unreadable at line {line} (byte {at}): {cause}",
+        cause
+    )
+}
+
+fn cut_off(line: usize, at: u64, innermost: Option<&str>) -> Message {
+    let cause = match innermost.map(excerpt) {
+        Some(name) => say!("<{name}> 没有结束", "<{name}> is never closed"),
+        None => say!("标签没有写完", "a tag is unfinished"),
+    };
+    say!(
+        "XML 文件不完整，在第 {line} 行（字节 {at}）中断：{cause}",
+        "the XML is cut off at line {line} (byte {at}): {cause}",
+        cause
+    )
 }
 
 /// Passes a reference such as `&#x4e59;` or `&amp;` to the visitor as text, and any other reference as an entity.
