@@ -3,17 +3,29 @@
 //! Nested objects are flattened. Two formats for maps have their members renamed to Lantai's columns first: GeoJSON
 //! features, including those that Lantai exports, and OpenGeoMetadata Aardvark, the metadata of map portals.
 
+mod exported;
+#[cfg(test)]
+mod tests;
+
 use serde_json::{Map, Value, json};
 
 use crate::formats::tables::fields::header_of_tag;
 use crate::rules::Rules;
-use crate::table::{Table, column};
+use crate::table::{Table, column, header_key};
 
 type Object = Map<String, Value>;
 
-/// Recognises the record's shape, and returns the record as a flat object.
+/// Recognises the record's shape, and returns the record as a flat object. A feature that Lantai exported is returned
+/// as an exported row, with the members `table` and `row`.
 pub(super) fn flat(object: Object, rules: &Rules) -> Object {
-    let mut object = if object.get("type").is_some_and(|kind| kind == "Feature") {
+    let is_feature = object.get("type").is_some_and(|kind| kind == "Feature");
+    // `other_titles` shows that the feature comes from Lantai's own export.
+    let properties = object.get("properties").and_then(Value::as_object);
+    if let Some(entry) = properties.filter(|found| is_feature && found.contains_key("other_titles"))
+    {
+        return exported::row_of(entry, foreign_members(&object));
+    }
+    let mut object = if is_feature {
         from_feature(object)
     } else if object.contains_key("dct_title_s") || object.contains_key("dc_title_s") {
         from_aardvark(object)
@@ -60,13 +72,10 @@ fn flatten(prefix: &str, object: Object, rules: &Rules, flat: &mut Object) {
 /// that has four sides, and is otherwise computed from the geometry.
 fn from_feature(mut feature: Object) -> Object {
     let mut record = match feature.remove("properties") {
-        // `other_titles` shows that the feature comes from Lantai's own export.
-        Some(Value::Object(properties)) if properties.contains_key("other_titles") => {
-            return from_exported_entry(properties);
-        }
         Some(Value::Object(properties)) => properties,
         _ => Object::new(),
     };
+    record.extend(foreign_members(&feature));
     if let Some(id) = feature.remove("id") {
         record.entry("id").or_insert(id);
     }
@@ -80,6 +89,18 @@ fn from_feature(mut feature: Object) -> Object {
         .or(computed.map(|sides| json!(sides)));
     record.extend(sides.map(|sides| (column::BOUNDING_BOX.into(), sides)));
     record
+}
+
+/// The markings that stand beside a feature's properties, where those of its collection are put too.
+fn foreign_members(feature: &Object) -> Object {
+    let is_marking = |name: &String| {
+        let column = Table::General.column(&header_key(name));
+        name.ends_with(" (*)") || column.is_some_and(|column| column.role.governs_access())
+    };
+    let markings = feature.iter().filter(|(name, _)| is_marking(name));
+    markings
+        .map(|(name, value)| (name.clone(), value.clone()))
+        .collect()
 }
 
 /// Widens a box to take in every position of a geometry. The sides are in the order of GeoJSON's `bbox`: west, south,
@@ -100,63 +121,15 @@ fn extend_box(geometry: &Value, sides: &mut Option<[f64; 4]>) {
     }
 }
 
-/// Turns the properties of a feature that Lantai exported, which are an `Entry`, back into columns.
-fn from_exported_entry(mut entry: Object) -> Object {
-    let mut record = Object::new();
-    let kept_as_named = "id kind title subtitle edition other_titles creators subjects summary languages date classes scales publisher place";
-    record.extend(
-        kept_as_named
-            .split(' ')
-            .filter_map(|name| entry.remove_entry(name)),
-    );
-    let renamed = [
-        ("level", column::LEVEL),
-        ("status", column::STANDARD_STATUS),
-        ("parent", column::PARENT),
-        ("regions", column::REGION),
-        ("urls", column::URL),
-    ];
-    for (name, header) in renamed {
-        record.extend(entry.remove(name).map(|value| (header.into(), value)));
-    }
-    let list = |name: &str| {
-        entry
-            .get(name)
-            .and_then(Value::as_array)
-            .into_iter()
-            .flatten()
-    };
-    let identifiers = list("identifiers").map(|identifier| {
-        let header = match identifier["type"].as_str().unwrap_or_default() {
-            "reference-code" => column::REFERENCE_CODE,
-            "document-number" => column::DOCUMENT_NUMBER,
-            "standard-number" => column::STANDARD_NUMBER,
-            "isbn" | "issn" => column::PUBLICATION_NUMBER,
-            "sheet-number" => column::SHEET_NUMBER,
-            "call-number" => column::CALL_NUMBER,
-            _ => column::OTHER_NUMBER,
-        };
-        (header, &identifier["value"])
-    });
-    let boxes = list("boxes").map(|sides| (column::BOUNDING_BOX, sides));
-    for (header, value) in identifiers.chain(boxes) {
-        // Member names must be unique, so a repeated header gets a number in brackets. A remark in brackets does not
-        // change which column a header means.
-        let name = if record.contains_key(header.as_str()) {
-            format!("{header} ({})", record.len())
-        } else {
-            header.into()
-        };
-        record.insert(name, value.clone());
-    }
-    record
-}
-
 /// Renames the members of an Aardvark record to the headers that `data/tags.tsv` gives them. If several members have
 /// the same header, the first wins, except that lists of subjects are joined.
 fn from_aardvark(object: Object) -> Object {
     let mut record = Object::new();
     record.insert(column::KIND.into(), "map".into());
+    let has_range = object
+        .get("gbl_dateRange_drsim")
+        .and_then(coded_years)
+        .is_some();
     for (key, value) in object {
         let Some(header) = header_of_tag("aardvark", &key) else {
             // Most unlisted members serve only the portal's own search. Dublin Core terms and the display note are
@@ -169,6 +142,10 @@ fn from_aardvark(object: Object) -> Object {
         let value = match header {
             _ if header == column::BOUNDING_BOX.as_str() => envelope(&value),
             _ if header == column::URL.as_str() => landing_page(&value),
+            // The years to index only spell out the range, if there is one.
+            _ if header == column::CODED_DATE.as_str() => {
+                coded_years(&value).filter(|_| !has_range || key == "gbl_dateRange_drsim")
+            }
             _ => Some(value),
         };
         match (record.get_mut(header), value) {
@@ -182,6 +159,34 @@ fn from_aardvark(object: Object) -> Object {
         }
     }
     record
+}
+
+/// Turns Aardvark's years, and its ranges such as `[1956 TO 1962]`, into a list such as `1956/1962; 1970`.
+fn coded_years(value: &Value) -> Option<Value> {
+    let coded = |one: &Value| {
+        let text = one.as_str().map_or_else(|| one.to_string(), String::from);
+        let text = text.trim_matches(['[', ']', ' ']);
+        let (from, to) = text
+            .split_once(" TO ")
+            .or(text.split_once('-'))
+            .unwrap_or((text, text));
+        let year = |text: &str| {
+            Some(format!(
+                "{:04}",
+                text.trim().parse::<u16>().ok().filter(|year| *year > 0)?
+            ))
+        };
+        match (year(from), year(to)) {
+            (Some(from), Some(to)) if from != to => Some(format!("{from}/{to}")),
+            (Some(from), None) if to.trim() == "*" => Some(from + "/"),
+            (from, to) => from.or(to),
+        }
+    };
+    let list = value
+        .as_array()
+        .map_or(std::slice::from_ref(value), Vec::as_slice);
+    let dates: Vec<String> = list.iter().filter_map(coded).collect();
+    (!dates.is_empty()).then(|| dates.join("; ").into())
 }
 
 /// Turns Aardvark's `ENVELOPE(west, east, north, south)` into a list in the order west, south, east, north.
