@@ -72,6 +72,10 @@ pub struct Entry {
     pub issue: Option<String>,
     /// The pages that a paper takes up in its journal or book, such as `12-19`, or only its first page.
     pub pages: Option<String>,
+    /// Whether the record says that the paper is a chapter of a book.
+    #[doc(hidden)]
+    #[serde(skip)]
+    pub is_in_book: bool,
     /// The codes of countries and of China's administrative divisions, such as `CN` and `420000`.
     pub regions: Vec<String>,
     /// The type of a map, as a code of DD 2019-13 table A.7. For example, `1` is a geological map.

@@ -15,7 +15,7 @@ use crate::message::excerpt;
 use crate::record::Record;
 use crate::rules::Rules;
 use crate::say;
-use crate::table::{ColumnName, column};
+use crate::table::{ColumnName, Evidence, column};
 use crate::values::IdentifierKind;
 
 /// Excel's limit for a cell, in UTF-16 code units.
@@ -118,7 +118,11 @@ fn headers_and_cells(
     rules: &Rules,
 ) -> (Vec<String>, Vec<String>) {
     if let (Record::Row(row), Audience::Keeper) = (outgoing.record, audience) {
-        let cells = row.cells.iter();
+        // An inferred kind is in only some of a table's rows, and is inferred again when they are read back.
+        let cells = row
+            .cells
+            .iter()
+            .filter(|cell| cell.evidence != Evidence::OtherRows);
         return cells
             .map(|cell| (cell.header.clone(), cell.value.clone()))
             .unzip();

@@ -102,14 +102,14 @@ impl Templates {
                     .map(public_value)
                     .unwrap_or_default()
             };
-            if let Some(value) = formula.value(&value_under) {
-                let name = formula.column.label.zh;
-                let column = row.table.column(&header_key(name)).or(Some(formula.column));
-                row.cells.push(Cell {
-                    evidence: Evidence::Template,
-                    ..Cell::new(name, column, value)
-                });
-            }
+            // A row without a value gets a blank cell, so that all rows of a table have the same headers.
+            let value = formula.value(&value_under).unwrap_or_default();
+            let name = formula.column.label.zh;
+            let column = row.table.column(&header_key(name)).or(Some(formula.column));
+            row.cells.push(Cell {
+                evidence: Evidence::Template,
+                ..Cell::new(name, column, value)
+            });
         }
         Ok(())
     }

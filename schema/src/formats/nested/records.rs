@@ -9,13 +9,14 @@ use serde_json::Value;
 use super::Object;
 use super::flatten::{expand_pairs, flat};
 use super::marc::marc_record;
-use super::shapes::with_columns;
+use super::shapes::{exported_row, with_columns};
 use super::wrapper::{Contents, Judge};
 use crate::formats::tables::form::is_inherited;
 use crate::formats::tables::layout::Layout;
 use crate::formats::tables::object_text::text;
 use crate::formats::tables::objects::Objects;
 use crate::formats::{Item, Sink, Stop};
+use crate::marking::Marking;
 use crate::markings::{closing_name, is_about_access, judge};
 use crate::say;
 use crate::table::{Cell, Role, Row, Table, column};
@@ -34,6 +35,18 @@ impl Inherited {
         self.markings
             .extend(closing_name(name, sink.options.rules.access()));
         self
+    }
+
+    /// Fails if a wrapper closes its records, since a MARC record has no place for the marking.
+    fn refuse_for_marc(&self, sink: &Sink<'_>) -> Result<(), Stop> {
+        let closes = |cell: &&Cell| judge(cell, sink.options.rules.access()).withholds();
+        self.markings.iter().find(closes).map_or(Ok(()), |cell| {
+            let marking = Marking::new(&cell.header, &cell.value);
+            Err(Stop::Failed(say!(
+                "MARC 记录之外有标记 {marking}；请删去这些记录，或把标记写入每条记录",
+                "the marking {marking} stands outside some MARC records; remove those records, or put it into each"
+            )))
+        })
     }
 
     fn add_to(&self, record: &mut Object) {
@@ -89,11 +102,16 @@ impl Records {
         // Lantai's own export has a MARC record under `marc`, and a row under `table` and `row`.
         let exported_marc = object.get("marc").and_then(Value::as_object);
         if let Some(marc) = marc_record(exported_marc.unwrap_or(&object)) {
+            inherited.refuse_for_marc(sink)?;
             return self
                 .objects
                 .push_item(Item::marc(marc, None, sink.options), sink);
         }
-        if object.contains_key("table") && object.contains_key("row") {
+        object = exported_row(&object).unwrap_or(object);
+        if object.contains_key("table")
+            && let Some(Value::Object(row)) = object.get_mut("row")
+        {
+            inherited.add_to(row);
             return self.objects.push(object, sink);
         }
         expand_pairs(&mut object);

@@ -112,7 +112,8 @@ impl Judge {
                 has_title: layout.holds_records(sink),
                 known_columns: layout.usable_columns(sink),
                 has_code: layout.has_any(&codes),
-                is_described: has_catalogued_title || layout.has_any(&codes)
+                is_described: has_catalogued_title
+                    || layout.has_any(&codes)
                     || layout.has_any(&[Role::Date, Role::Creator]),
             }
         })

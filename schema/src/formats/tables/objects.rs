@@ -45,7 +45,7 @@ impl Objects {
             .and_then(Value::as_str)
             .and_then(Table::from_code);
         if let (Some(table), Some(Value::Object(row))) = (table, object.get("row")) {
-            return self.push_item(Item::row(row_of(row, table, sink.options)), sink);
+            return self.push_item(Item::row(exported_row(row, table, sink)), sink);
         }
         if object.len() > MAX_COLUMNS {
             let cause = say!(
@@ -170,6 +170,13 @@ fn unread_table(headers: &[String], sink: &Sink<'_>) -> Stop {
         true => Stop::Failed(cause),
         false => Stop::NoCatalogue(cause),
     }
+}
+
+/// A row that Lantai exported. It has no other rows beside it, so its own values must bear out what its headers suggest.
+fn exported_row(object: &Object, table: Table, sink: &Sink<'_>) -> Row {
+    let headers: Vec<String> = object.keys().take(MAX_COLUMNS).cloned().collect();
+    let values: Vec<String> = object.values().map(text).collect();
+    Layout::of(&headers, &[&values], Some(table), sink).row(values)
 }
 
 /// An object as a row of a given table, with only its own members as headers.

@@ -143,7 +143,8 @@ impl Visitor for Elements<'_> {
             outer.become_object(&mut self.tree, sink)?;
         }
         let element = Element::new(name, element);
-        let is_known = |name: &String| Layout::is_header(name, &sink.options.rules) || speaks_of_access(name);
+        let is_known =
+            |name: &String| Layout::is_header(name, &sink.options.rules) || speaks_of_access(name);
         self.has_known_field = self.has_known_field
             || is_known(&element.name)
             || element.attributes.iter().any(|(name, _)| is_known(name));
