@@ -15,7 +15,6 @@ use super::ledger::Ledger;
 use super::links::look_up;
 use super::scratch::Scratch;
 use crate::analysis::Key;
-use crate::document::Datestamp;
 use crate::error::Result;
 use crate::generations::Documents;
 use crate::stored::{Merged, StoredRecord};
@@ -70,7 +69,7 @@ fn new_rows(ledger: &Ledger) -> Result<Scratch<LinkTarget>> {
     for (number, candidate) in ledger.numbered() {
         // A MARC record has no hash of its content, and its id does not depend on how it is read.
         let is_new_row = candidate.state == State::PUBLIC
-            && candidate.datestamp == Datestamp::default()
+            && candidate.datestamp.added == 0
             && candidate.identity.content != 0;
         if is_new_row && let Some(record) = ledger.stored(number)?.into_record() {
             let keys = [content_key(&record.source), candidate.identity.title];

@@ -191,6 +191,9 @@ fn ris_type(entry: &Entry) -> &'static str {
 /// A date in RIS's form `year/month/day/other`, if it says more than the year. RIS has no ranges, so the end of one
 /// goes in the last part, after a dash: `1935/03//-1936-01`.
 fn ris_date(date: &DateRange) -> Option<String> {
+    if date.is_open_at_start() {
+        return Some(format!("before {}", date.first_known()));
+    }
     let [month, day] = [date.from.month(), date.from.day()]
         .map(|part| part.map(|part| format!("{part:02}")).unwrap_or_default());
     let end = match date.to {
