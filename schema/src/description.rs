@@ -303,6 +303,24 @@ impl Description {
         {
             date = Ok(Some(before));
         }
+        if date.is_err() {
+            // The cell may hold a part of a dynasty, the edition of an old book, or a date with stray marks after it.
+            let of_edition = || DateRange::inside(text).filter(|_| values::is_old_edition(text));
+            let trimmed = || {
+                DateRange::parse(text.trim_end_matches(['-', '?', ')', ' ']))
+                    .ok()
+                    .flatten()
+            };
+            if let Some(found) = DateRange::of_dynasty(text)
+                .or_else(of_edition)
+                .or_else(trimmed)
+            {
+                return Some(DateRange {
+                    text: text.into(),
+                    ..found
+                });
+            }
+        }
         date.unwrap_or_else(|error| {
             let value = excerpt(text);
             self.add_note(text);

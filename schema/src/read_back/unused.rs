@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::Sampled;
 use super::remedy::{Remedy, template_for};
 use crate::entry::{Entry, Kind};
-use crate::formats::header_words::{LIST_MARK, is_ruled_out, suggestions};
+use crate::formats::header_words::{HeaderWords, is_in_list, is_ruled_out, suggestions};
 use crate::formats::value_type::{ValueType, distinct, mostly};
 use crate::markings::stands_outside_the_row;
 use crate::message::{Label, excerpt};
@@ -93,10 +93,26 @@ impl Unused<'_> {
                 mostly(&values, |v| v.contains(char::is_numeric))
             }
             // One body or person in every row is more likely to be the keeper than the creator.
-            ValueType::Credit => distinct(&values) > 1 && part.value_type.is_borne_out_by(&values),
+            ValueType::Credit => {
+                let is_named =
+                    || self.is_headed_as_people() && ValueType::Words.is_borne_out_by(&values);
+                distinct(&values) > 1
+                    && (part.value_type.is_borne_out_by(&values) || is_named())
+                    && !self.has_other_people()
+            }
             value_type => value_type.is_borne_out_by(&values),
         };
         lacking.count() > 0 && holds_it
+    }
+
+    /// Whether the header ends in a word for a person, as 绘图者 ("draughtsman") does.
+    fn is_headed_as_people(&self) -> bool {
+        HeaderWords::of(self.header).is_headed_by("者 人")
+    }
+
+    /// Whether the header names those who received, handled, kept or are the subject of a record.
+    fn has_other_people(&self) -> bool {
+        HeaderWords::of(self.header).has_any("收 受 送 经办 经手 保管 藏 负责 当事 户 主管 审 校")
     }
 
     fn is_headed_as(&self, role: Role) -> bool {
@@ -138,7 +154,7 @@ fn unused_columns(rows: &[Sampled]) -> Vec<Unused<'_>> {
         }
     }
     // The day of cataloguing is unused on purpose, and the members of a nested list describe other things.
-    columns.retain(|column| !is_ruled_out(column.header) && !column.header.contains(LIST_MARK));
+    columns.retain(|column| !is_ruled_out(column.header) && !is_in_list(column.header));
     columns
 }
 

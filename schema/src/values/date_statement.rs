@@ -3,7 +3,9 @@
 //!
 //! Each function here cuts the text into likely pieces and gives those to [`DateRange::parse`].
 
-use super::{DateRange, is_dynasty, republican_date, restore_spreadsheet_date};
+use super::date_span::Span;
+use super::reign::dynasty_span;
+use super::{DateRange, republican_date, restore_spreadsheet_date};
 use crate::text::plain;
 
 /// How many characters at the start of a statement [`DateRange::inside`] searches.
@@ -15,6 +17,11 @@ const OLD_EDITIONS: &str = "刻本 抄本 鈔本 刊本 印本 写本 寫本 稿
 /// cataloguing, typing in and taking in.
 const UPKEEP: &str =
     "扫描 数字化 数位化 缩微 著录 编目 录入 入藏 入库 scann digiti catalog reformat";
+
+/// Whether a text names a dynasty, or a part of one, and nothing more.
+pub(crate) fn is_dynasty(text: &str) -> bool {
+    DateRange::of_dynasty(text).is_some()
+}
 
 /// Whether a text is the edition statement of an old book, such as 清刻本 ("block print of the Qing dynasty").
 pub(crate) fn is_old_edition(text: &str) -> bool {
@@ -65,6 +72,7 @@ pub(crate) fn written_date(text: &str) -> Option<DateRange> {
         .or_else(|| DateRange::parse_list(text))
         .or_else(|| parsed().unwrap_or_else(|error| error.known_part()))
         .or_else(|| DateRange::before_remark(text))
+        .or_else(|| DateRange::of_dynasty(text))
 }
 
 fn parse_known(text: &str) -> Option<DateRange> {
@@ -72,6 +80,27 @@ fn parse_known(text: &str) -> Option<DateRange> {
 }
 
 impl DateRange {
+    /// The years of the dynasty that a text names, or names a part of: 清末 is "late Qing", and 明末清初 "late Ming and
+    /// early Qing". Nobody agrees where such a part begins, so the whole dynasty is taken.
+    pub(crate) fn of_dynasty(text: &str) -> Option<Self> {
+        const MAX_BYTES: usize = 24;
+        // The characters say early, middle or late, "period", or "to".
+        let is_qualifier = |c: char| "初末中晚早期叶葉年间間时時至~-—/、".contains(c);
+        let short = Some(text).filter(|text| text.len() <= MAX_BYTES)?;
+        let names = short.split(is_qualifier).filter(|name| !name.is_empty());
+        let span_of = |name| {
+            dynasty_span(name)
+                .or_else(|| (plain(name) == "民国").then(|| Span::years(1912, 1949).ok())?)
+        };
+        let spans: Vec<Span> = names.map(span_of).collect::<Option<_>>()?;
+        let Span { from, to } = spans.first()?.until(*spans.last()?).ok()?;
+        Some(DateRange {
+            from,
+            to,
+            text: text.into(),
+        })
+    }
+
     /// The range from the earliest to the latest date of a list, such as `1921-1925, 1940-1945`.
     ///
     /// Returns `None` if a piece is a copyright date or is in square brackets: `1985, c1984` is not a list. Librarians

@@ -11,7 +11,7 @@
 //! - Maps: `degrees` parses coordinates, `geo_box` compares areas, and `scale` and `sheet` parse scales and sheet
 //!   numbers.
 //! - Classes: `class_number` holds the type, and `scheme` holds the rules of each classification scheme.
-//! - `identifier`, `standard_number`, `names` and `placeholder` stand alone. `characters` has the helpers that all the
+//! - `identifier`, `standard_number`, `names`, `isbd` and `placeholder` stand alone. `characters` has the helpers that all the
 //!   parsers share.
 
 mod axis;
@@ -27,6 +27,7 @@ mod date_tokens;
 mod degrees;
 mod geo_box;
 mod identifier;
+mod isbd;
 mod names;
 mod partial_date;
 mod period;
@@ -47,18 +48,18 @@ pub use axis::Axis;
 pub use class_number::{ClassError, ClassNumber};
 pub use date_error::DateError;
 pub use date_range::DateRange;
-pub(crate) use date_statement::{is_date_of_upkeep, is_old_edition, written_date};
+pub(crate) use date_statement::{is_date_of_upkeep, is_dynasty, is_old_edition, written_date};
 pub(crate) use degrees::parse_span;
 pub use degrees::{parse_degrees, parse_extent};
 pub use geo_box::GeoBox;
 pub use identifier::{Identifier, IdentifierKind, isbn13, issn};
 pub(crate) use identifier::{isbn_is_valid, issn_is_valid};
+pub(crate) use isbd::{split_imprint, split_title_and_credit};
 pub(crate) use names::{CreditedName, credited_names};
 pub use partial_date::PartialDate;
 pub use period::Period;
 pub use place_error::PlaceError;
 pub(crate) use placeholder::is_placeholder;
-pub(crate) use reign::is_dynasty;
 pub(crate) use republican_date::republican_date;
 pub use scale::parse_scales;
 pub use scheme::Scheme;

@@ -220,11 +220,6 @@ pub(super) fn split_cycle(text: &str) -> Option<(i32, &str)> {
     Some((index, chars.as_str()))
 }
 
-/// Whether a text is the name of a dynasty and nothing more.
-pub(crate) fn is_dynasty(text: &str) -> bool {
-    dynasty_span(text).is_some()
-}
-
 /// The years of a dynasty, if the whole text is its name, such as 清代 ("Qing dynasty"). The ending 代 or 朝,
 /// "dynasty", is optional. Names that share an arm are synonyms, and negative years are BCE.
 pub(super) fn dynasty_span(text: &str) -> Option<Span> {

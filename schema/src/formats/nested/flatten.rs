@@ -1,16 +1,16 @@
 //! Turns a record into a flat object, whose member names can be read like the headers of a table.
 //!
 //! A member of a nested object is named by its path, as in `more.year`. A list of objects gives one cell with their
-//! names, and a further cell for each other thing that they say in words, such as `volumes[].toc`.
+//! names, and a further cell for each other thing that they say in words, such as `volumes*.toc`.
 
 use serde_json::Value;
 
 use super::Object;
-use crate::formats::header_words::{HeaderWords, LIST_MARK, suggestions};
+use crate::formats::header_words::{HeaderWords, LIST_MARK, role_of_step, suggestions};
 use crate::formats::tables::object_text::{main_member, text};
 use crate::markings::speaks_of_access;
 use crate::rules::Rules;
-use crate::table::Table;
+use crate::table::{Role, Table};
 
 /// The last words of the names of members that only a program has a use for.
 const MACHINE_WORDS: &str =
@@ -30,6 +30,18 @@ fn flatten(prefix: &str, object: Object, rules: &Rules, flat: &mut Object) {
     for (name, value) in object {
         let name = format!("{prefix}{name}");
         match value {
+            // Each of several dates has its own start and end, which must not run together in one cell.
+            Value::Array(dates) if is_list_of_ranges(&name, &dates) => {
+                let mut merged = Object::new();
+                for (part, value) in dates
+                    .into_iter()
+                    .filter_map(|date| date.as_object().cloned())
+                    .flatten()
+                {
+                    add_member(&mut merged, &part, value, /* is_listed */ true);
+                }
+                flatten(&format!("{name}."), merged, rules, flat)
+            }
             Value::Object(inner) if !is_one_value(&name, &inner, rules) => {
                 flatten(&format!("{name}."), inner, rules, flat)
             }
@@ -41,6 +53,15 @@ fn flatten(prefix: &str, object: Object, rules: &Rules, flat: &mut Object) {
             }
         }
     }
+}
+
+fn is_list_of_ranges(name: &str, list: &[Value]) -> bool {
+    let is_range = |element: &Value| {
+        element
+            .as_object()
+            .is_some_and(|date| main_member(date).is_none())
+    };
+    !list.is_empty() && list.iter().all(is_range) && role_of_step(name) == Some(Role::Date)
 }
 
 /// Whether an object is the value of the column that its name is the header of. It is not if its members have meanings

@@ -112,3 +112,12 @@ proptest! {
         prop_assert_eq!(&read(&format!("<目录>{xml}</目录>")), &expected);
     }
 }
+
+#[test]
+fn what_is_nested_in_a_private_member_is_private() {
+    // 联系人 ("contact person") is private by its name.
+    let json = r#"[{"title": "甲", "联系人": [{"name": "某甲", "post": "clerk"}]}]"#;
+    let mut record = crate::formats::tests::records(json.as_bytes()).remove(0);
+    record.strip_private(&Default::default());
+    assert_eq!(record.values_by_header().len(), 1);
+}

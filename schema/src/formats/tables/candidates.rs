@@ -4,7 +4,7 @@
 //! If there is none, the values may speak for themselves. No column takes a meaning away from another: any number of
 //! columns may be candidates for the date, and each row later chooses among those that it fills.
 
-use super::header_words::{Suggestion, is_ruled_out, split_path, suggestions};
+use super::header_words::{Suggestion, is_in_list, is_ruled_out, split_path, suggestions};
 use super::value_type::{ValueType, contradict, distinct};
 use crate::markings::is_heading_column;
 use crate::personal::{is_personal_header, is_personal_value};
@@ -21,15 +21,17 @@ pub(super) const MIN_VALUES: usize = 3;
 const MIN_ROWS_TO_DISTRUST_ID: usize = 8;
 
 /// The types of value that identify a column whatever its header is. The first that fits wins.
-const TELLING_TYPES: [(ValueType, ColumnName); 8] = [
+const TELLING_TYPES: [(ValueType, ColumnName); 10] = [
     (ValueType::Isbn, column::PUBLICATION_NUMBER),
     (ValueType::OldEdition, column::EDITION),
+    (ValueType::Imprint, column::PUBLISHER),
     (ValueType::Date, column::DATE),
     (ValueType::StandardNumber, column::STANDARD_NUMBER),
     (ValueType::ReferenceCode, column::REFERENCE_CODE),
     (ValueType::BoundingBox, column::BOUNDING_BOX),
     (ValueType::Url, column::URL),
     (ValueType::Status, column::STANDARD_STATUS),
+    (ValueType::CreditedName, column::CREATOR),
 ];
 
 /// A meaning that a column has, or may have, with the evidence for it.
@@ -75,6 +77,14 @@ impl<'a> Sampled<'a> {
         }
         if let Some(target) = rules.mapping_of(self.header) {
             return Candidate::named(table, target, Evidence::Mapping);
+        }
+        // Whatever is nested in a private member is private too.
+        let is_private = |(at, _): (usize, &str)| {
+            let outer = Table::General.column(&rules.key_of(&self.header[..at]));
+            outer.is_some_and(|column| column.role == Role::Private)
+        };
+        if self.header.match_indices('.').any(is_private) {
+            return Candidate::named(table, column::PRIVATE.as_str(), Evidence::Header);
         }
         let values = self.values();
         let listed = table.column(&header_key(self.header));
@@ -124,8 +134,7 @@ impl<'a> Sampled<'a> {
         };
         let by_header = suggestions(self.header).into_iter().find_map(allowed);
         by_header.or_else(|| {
-            // A member of a nested object describes that object, which need not be the record.
-            let is_nested = self.header.contains(super::header_words::LIST_MARK);
+            let is_nested = is_in_list(self.header);
             let may_tell = values.len() >= MIN_VALUES && !is_personal && !is_nested;
             let mut types = TELLING_TYPES.iter().filter(|_| may_tell);
             let (_, name) = types.find(|(value_type, _)| value_type.is_borne_out_by(values))?;

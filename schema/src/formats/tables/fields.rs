@@ -143,6 +143,6 @@ impl Fields {
         if self.bytes > MAX_RECORD_BYTES {
             return Item::too_large();
         }
-        Item::row(Layout::new(table, &self.headers, rules).row(self.values))
+        Item::row(Layout::of_one_row(table, &self.headers, &self.values, rules).row(self.values))
     }
 }

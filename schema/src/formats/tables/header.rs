@@ -5,10 +5,11 @@
 //! of columns, since both can mention 题名 ("title") without being a table.
 
 use super::layout::Layout;
+use super::value_type::ValueType;
 use crate::formats::Sink;
 use crate::markings::is_marking;
 use crate::rules::Rules;
-use crate::table::is_end_of_range;
+use crate::table::{Role, is_end_of_range};
 
 /// How many filled rows are searched for the header.
 pub(super) const MAX_TOP_ROWS: usize = 60;
@@ -56,21 +57,26 @@ pub(super) fn find_header_without_title(rows: &[&[String]], sink: &Sink<'_>) -> 
         end_row: at + 1,
         layout: Layout::of(rows[at], &rows[at + 1..], None, sink),
     };
-    let is_table = header.layout.holds_records(sink) && rows.len() > header.end_row;
+    // A row with a title in brackets is a record, so the table has no header.
+    let is_record = rows[at]
+        .iter()
+        .any(|cell| ValueType::BracketedTitle.fits(cell));
+    let is_table = !is_record && header.layout.holds_records(sink) && rows.len() > header.end_row;
     (is_table
         && !header.is_in_prose(rows)
         && !header.is_in_list_of_columns(rows, &sink.options.rules))
     .then_some(header)
 }
 
-/// The layout of a table that has no row of headers, if the keeper's templates name its columns by position alone.
+/// The layout of a table that has no row of headers, with its columns named by position: `#1`, `#2` and so on.
 pub(super) fn positional_header(rows: &[&[String]], sink: &Sink<'_>) -> Option<Header> {
     let width = rows.iter().map(|row| row.len()).max()?;
     let headers: Vec<String> = (1..=width).map(|number| format!("#{number}")).collect();
-    sink.templates.go_by_position().then(|| Header {
+    let layout = Layout::of(&headers, rows, None, sink);
+    (sink.templates.go_by_position() || layout.has_any(&[Role::Title])).then_some(Header {
         first_row: 0,
         end_row: 0,
-        layout: Layout::of(&headers, rows, None, sink),
+        layout,
     })
 }
 

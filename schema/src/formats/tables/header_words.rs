@@ -23,11 +23,11 @@ const MAX_WORDS: usize = 6;
 /// Words at the end of a name that say only in what form the value is given, so that the word before them is the head:
 /// `author_name`, `Title_Eng`, or `subject_sm` from a search engine's export.
 const TRAILING_WORDS: &str = "name names text value values display displayed label string str list main primary full \
-    info statement term terms eng en us chi cn zh s sm t txt tesim ssim ssi";
+    info statement term terms eng en us chi chn chinese cn zh s sm t txt tesim ssim ssi";
 /// Programmers run other words together with these, as in `bookname` and `issuedate`.
 const JOINED_HEADS: [&str; 7] = ["name", "title", "author", "date", "year", "time", "url"];
-/// What follows the name of a list of nested objects in a path, as in `volumes[].toc`.
-pub(crate) const LIST_MARK: &str = "[]";
+/// What follows the name of a list of nested objects in a path, as in `volumes*.toc`.
+pub(crate) const LIST_MARK: &str = "*";
 
 /// A meaning that a header may have.
 #[derive(Clone, Copy)]
@@ -75,7 +75,7 @@ impl Name {
     fn has_any(&self, words: &str) -> bool {
         words.split_whitespace().any(|word| match self {
             Name::Chinese(text) => text.contains(word),
-            Name::Latin(own) => own.iter().any(|own| own == word),
+            Name::Latin(own) => (1..=own.len()).any(|count| ends_with(&own[..count], word)),
         })
     }
 
@@ -153,7 +153,7 @@ impl HeaderWords {
     pub fn of(header: &str) -> Self {
         /// A longer remark tells how to fill in the column, and says nothing of its meaning.
         const MAX_REMARK_CHARACTERS: usize = 8;
-        let header = plain(&latin_words(&header.replace(LIST_MARK, "")));
+        let header = plain(&latin_words(header));
         let (name, remark) = header.split_once(['(', '[', '【']).unwrap_or((&header, ""));
         let remark = remark.trim_end_matches([')', ']', '】']);
         // 成书年代(起始), "date of writing (start)", is read as 成书年代起始, which a rule can match as a start date.
@@ -209,6 +209,16 @@ pub(crate) fn is_ruled_out(header: &str) -> bool {
         || HeaderWords::of(header).speaks_of_upkeep()
 }
 
+/// Whether a header is the path of a member of the objects in a nested list. Such a member describes its own object,
+/// which need not be the record.
+pub(crate) fn is_in_list(header: &str) -> bool {
+    header
+        .split('.')
+        .rev()
+        .skip(1)
+        .any(|step| step.ends_with(LIST_MARK))
+}
+
 /// Splits a path such as `meta.书名` into what comes before its last step, and that step. A step has at least two
 /// characters and no leading space, so the point in `No. of pages` makes no path.
 pub(super) fn split_path(header: &str) -> Option<(&str, &str)> {
@@ -230,7 +240,11 @@ pub(crate) fn suggestions(header: &str) -> Vec<Suggestion> {
     let Some((above, last_step)) = split_path(header) else {
         return suggestions_by_words(header, header);
     };
-    let parent = above.rsplit('.').next().unwrap_or(above);
+    let parent = above
+        .rsplit('.')
+        .next()
+        .unwrap_or(above)
+        .trim_end_matches(LIST_MARK);
     let mut found = suggestions_by_words(&format!("{parent} {last_step}"), last_step);
     let parent_role = role_of_step(parent);
     found.retain(|suggestion| match (parent_role, suggestion.column.role) {
@@ -241,7 +255,7 @@ pub(crate) fn suggestions(header: &str) -> Vec<Suggestion> {
             role == own
         }
         // The objects in a list, such as a book's volumes, have titles and dates of their own.
-        (None | Some(Role::Contents), _) => !above.contains(LIST_MARK),
+        (None | Some(Role::Contents), _) => !is_in_list(header),
         _ => true,
     });
     found
@@ -338,7 +352,7 @@ mod tests {
             ("數位典藏號|referenceCode", Some("档号")),
             (
                 "录入时间|作者单位|解密日期|书名 - 汉语拼音|单位名称|舊檔號|电子文档号|作者电话|book_id|author.url|\
-                 volumes[].title",
+                 volumes*.title",
                 None,
             ),
         ] {

@@ -4,7 +4,9 @@
 //! a column of dates may turn out to disagree with the column that is certainly the record's date.
 
 use super::candidates::{Candidate, Sampled};
+use super::header_words::HeaderWords;
 use super::value_type::{distinct, mostly};
+use crate::profile::Profile;
 use crate::table::{ColumnName, Evidence, Role, Table, column, header_key};
 use crate::values::{DateRange, written_date};
 
@@ -94,9 +96,15 @@ impl Columns<'_> {
     /// header that would name the journal is the title of the record itself. DD 2019-13's tables are left alone.
     fn adjust_journal_title(&mut self) {
         let titles = self.with_role(Role::Title);
-        let journal = self.headed(column::JOURNAL_TITLE);
-        let journal = journal.or_else(|| self.headed(column::JOURNAL_TITLE_ALIAS));
-        if self.table.profile() != crate::profile::Profile::Geoscience {
+        let is_journal = |index: &usize| {
+            // The headers mean "title of the journal" or "of the newspaper".
+            let words = HeaderWords::of(self.sampled[*index].header);
+            words.is_headed_by("刊名 期刊名称 报名 报纸名称 journal.title")
+                && self.evidence(*index) != Some(Evidence::Mapping)
+        };
+        let named = titles.iter().copied().chain(self.with_role(Role::Source));
+        let journal = named.filter(is_journal).min();
+        if self.table.profile() != Profile::Geoscience {
             let has_other_title = titles.iter().any(|&title| Some(title) != journal);
             let name = match has_other_title {
                 true => column::PUBLISHED_IN,

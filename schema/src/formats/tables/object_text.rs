@@ -16,10 +16,19 @@ const NAME_PARTS: [[&str; 2]; 4] = [
 ];
 
 /// The name of the member that stands for an object, if it has one.
-pub(in crate::formats) fn main_member(object: &Map<String, Value>) -> Option<&'static str> {
-    MAIN_MEMBERS
+pub(in crate::formats) fn main_member(object: &Map<String, Value>) -> Option<&str> {
+    let listed = MAIN_MEMBERS
         .into_iter()
-        .find(|&name| object.contains_key(name))
+        .find(|&name| object.contains_key(name));
+    // Failing those, a member such as `displayName` or `nameElement` serves, unless it is only a part of a name.
+    let is_name = |name: &&String| name.to_lowercase().contains("name");
+    let by_word = || {
+        object
+            .keys()
+            .find(is_name)
+            .filter(|_| personal_name(object).is_none())
+    };
+    listed.or_else(|| by_word().map(String::as_str))
 }
 
 fn joined<'a>(values: impl Iterator<Item = &'a Value>, separator: &str) -> String {

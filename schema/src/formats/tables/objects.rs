@@ -45,7 +45,7 @@ impl Objects {
             .and_then(Value::as_str)
             .and_then(Table::from_code);
         if let (Some(table), Some(Value::Object(row))) = (table, object.get("row")) {
-            return self.push_item(Item::row(exported_row(row, table, sink)), sink);
+            return self.push_item(Item::row(row_of(row, table, sink.options)), sink);
         }
         if object.len() > MAX_COLUMNS {
             let cause = say!(
@@ -172,17 +172,11 @@ fn unread_table(headers: &[String], sink: &Sink<'_>) -> Stop {
     }
 }
 
-/// A row that Lantai exported. It has no other rows beside it, so its own values must bear out what its headers suggest.
-fn exported_row(object: &Object, table: Table, sink: &Sink<'_>) -> Row {
-    let headers: Vec<String> = object.keys().take(MAX_COLUMNS).cloned().collect();
-    let values: Vec<String> = object.values().map(text).collect();
-    Layout::of(&headers, &[&values], Some(table), sink).row(values)
-}
-
 /// An object as a row of a given table, with only its own members as headers.
 fn row_of(object: &Object, table: Table, options: &ReadOptions) -> Row {
     let headers: Vec<String> = object.keys().take(MAX_COLUMNS).cloned().collect();
-    Layout::new(table, &headers, &options.rules).row(object.values().map(text).collect())
+    let values: Vec<String> = object.values().map(text).collect();
+    Layout::of_one_row(table, &headers, &values, &options.rules).row(values)
 }
 
 /// The markings in the objects nested in this one, at any depth. A marking closes its record from there too, as in

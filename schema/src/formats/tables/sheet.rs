@@ -198,7 +198,8 @@ impl Sheet {
         if rows.iter().filter_map(|row| row.get(..2)).any(is_of_report) {
             return Err(Stop::Report);
         }
-        let header = find_header(&rows, sink).or_else(|| positional_header(&rows, sink));
+        let header = find_header(&rows, sink)
+            .or_else(|| positional_header(&rows, sink).filter(|_| sink.templates.go_by_position()));
         let (layout, first_record) = if let Some(header) = header {
             self.read_header(header, &top_rows, sink)?
         } else if let Some(list) = CodeList::find(&rows, self.headings.name.is_some(), sink) {
@@ -208,7 +209,8 @@ impl Sheet {
             }
             (list.layout, list.first_record)
         } else {
-            let header = find_header_without_title(&rows, sink);
+            let header =
+                find_header_without_title(&rows, sink).or_else(|| positional_header(&rows, sink));
             self.read_header(
                 header.ok_or_else(|| no_header(&rows, sink))?,
                 &top_rows,

@@ -5,9 +5,9 @@
 //! that the table describes things, and the weaker the sign of a title, the more of them are needed.
 
 use super::candidates::{Candidate, MIN_VALUES};
-use super::header_words::{HeaderWords, LIST_MARK, is_ruled_out};
+use super::header_words::{HeaderWords, is_in_list, is_ruled_out};
 use super::neighbours::Columns;
-use super::value_type::{ValueType, contradict, distinct};
+use super::value_type::{ValueType, contradict, distinct, mostly};
 use crate::table::{Evidence, Role, column};
 
 /// Heads of a header that may name the thing itself, as 岩石名称 ("name of the rock") does. The Chinese words mean name,
@@ -17,6 +17,9 @@ const NAMING_HEADS: &str = "名称 名 内容 作品 文献 书目 书 name labe
 const OTHER_THINGS: &str = "姓名 人 者 户 员 单位 机构 部门 公司 馆 社 地名 省 市 县 类 全宗 系列 目录 库 表 字段 \
     first last family given full user person author creator artist company organization org department place city \
     country category class type file collection series field column table";
+
+/// A longer summary is an abstract, and would make a poor title.
+const MAX_TITLE_CHARACTERS: usize = 100;
 
 /// The roles of the columns that a catalogue has, and most other tables lack.
 fn describes_things(role: Role) -> bool {
@@ -85,15 +88,26 @@ impl Columns<'_> {
         // An archive list may describe each item in a line of summary.
         let by_summary = || {
             let summary = self.with_role(Role::Summary).first().copied();
-            summary.filter(|_| has_code || describing.len() > 2)
+            let is_brief = |&index: &usize| {
+                mostly(&self.sampled[index].values(), |value| {
+                    value.chars().count() <= MAX_TITLE_CHARACTERS
+                })
+            };
+            summary.filter(|index| has_code || (describing.len() > 2 && is_brief(index)))
         };
         let by_values =
             || unknown(&|index| self.reads_like_titles(index)).filter(|_| describing.len() > 1);
+        let is_bracketed = |index: usize| {
+            let values = self.sampled[index].values();
+            values.len() >= MIN_VALUES && ValueType::BracketedTitle.is_borne_out_by(&values)
+        };
         let found = match by_name().or_else(by_summary) {
             _ if self.index_of(column::CAPTION).is_some() => None,
             Some(index) => Some((index, Evidence::Hint)),
             None if self.has_substitutes_for_titles() => None,
-            None => by_values().map(|index| (index, Evidence::Values)),
+            None => unknown(&is_bracketed)
+                .or_else(by_values)
+                .map(|index| (index, Evidence::Values)),
         };
         if let Some((index, evidence)) = found {
             self.meanings[index] = Candidate::named(self.table, column::TITLE.as_str(), evidence);
@@ -103,7 +117,7 @@ impl Columns<'_> {
     fn may_hold_titles(&self, index: usize) -> bool {
         let sampled = &self.sampled[index];
         !is_ruled_out(sampled.header)
-            && !sampled.header.contains(LIST_MARK)
+            && !is_in_list(sampled.header)
             && !HeaderWords::of(sampled.header).has_any(OTHER_THINGS)
             && !sampled.is_personal()
             && ValueType::Words.is_borne_out_by(&sampled.values())

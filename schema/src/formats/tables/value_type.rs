@@ -8,8 +8,9 @@ use crate::entry::Status;
 use crate::table::Role;
 use crate::text::{is_han, is_web_address, plain};
 use crate::values::{
-    DateRange, StandardNumber, credited_names, is_dynasty, is_old_edition, isbn_is_valid, isbn13,
-    parse_extent, parse_scales, republican_date, written_date,
+    CreditedName, DateRange, StandardNumber, credited_names, is_dynasty, is_old_edition,
+    isbn_is_valid, isbn13, parse_extent, parse_scales, republican_date, split_imprint,
+    written_date,
 };
 use crate::vocabulary::{degree_of, is_name_of_level, kind_of, level_of, status_of};
 
@@ -33,7 +34,13 @@ pub(crate) enum ValueType {
     Sibu,
     /// The edition of an old book, such as 清刻本 ("block print of the Qing dynasty").
     OldEdition,
-    /// A name with a role, such as 某甲撰 ("written by so-and-so"), or the name of a body.
+    /// A place, a publisher and a date, as librarians write them.
+    Imprint,
+    /// A title in the brackets that Chinese puts around one: 《茶经》.
+    BracketedTitle,
+    /// A name with a dynasty, a nationality or a role, such as 某甲撰 ("written by so-and-so").
+    CreditedName,
+    /// Such a name, or the name of a body.
     Credit,
     Number,
     /// Text for people to read, as opposed to a number, an address or the name of a file.
@@ -80,6 +87,9 @@ impl ValueType {
             ValueType::Class => is_class_number(value),
             ValueType::Sibu => is_sibu_class(value),
             ValueType::OldEdition => is_short(value) && is_old_edition(value),
+            ValueType::Imprint => split_imprint(value).is_some(),
+            ValueType::BracketedTitle => value.starts_with('《') && value.contains('》'),
+            ValueType::CreditedName => is_credited_name(value),
             ValueType::Credit => is_credit(value),
             ValueType::Number => value.parse::<f64>().is_ok(),
             ValueType::Words => is_words(value),
@@ -88,7 +98,10 @@ impl ValueType {
 
     /// Whether there are values, and at least four in five of them fit.
     pub fn is_borne_out_by(self, values: &[&str]) -> bool {
-        !values.is_empty() && mostly(values, |value| self.fits(value))
+        let fitting = values.iter().filter(|value| self.fits(value)).count();
+        // Many names in a list stand without a role, so there half of them are enough.
+        let is_of_names = matches!(self, ValueType::CreditedName | ValueType::Credit);
+        fitting > 0 && fitting * 10 >= values.len() * if is_of_names { 5 } else { 8 }
     }
 }
 
@@ -238,10 +251,15 @@ fn is_credit(value: &str) -> bool {
         "队",
     ];
     let is_body = || bodies.iter().any(|ending| plain(value).ends_with(ending));
-    let has_role = || {
-        credited_names(value)
-            .iter()
-            .any(|name| !name.role.is_empty())
+    is_credited_name(value) || (is_short(value) && is_body())
+}
+
+fn is_credited_name(value: &str) -> bool {
+    /// A longer text before a word such as 著 is a phrase that happens to end so.
+    const MAX_NAME_CHARACTERS: usize = 12;
+    let is_credited = |credited: &CreditedName<'_>| {
+        (!credited.role.is_empty() || !credited.origin.is_empty())
+            && credited.name.chars().count() <= MAX_NAME_CHARACTERS
     };
-    is_short(value) && value.contains(is_han) && (is_body() || has_role())
+    is_short(value) && credited_names(value).first().is_some_and(is_credited)
 }

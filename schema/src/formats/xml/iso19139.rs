@@ -83,7 +83,10 @@ fn fields_of(record: &Element) -> Fields {
             .into_iter()
             .flat_map(|part| part.descendants("linkage"))
         {
-            fields.add_new(column::URL, &value_of(link));
+            // A linkage may also be the settings for connecting to a database.
+            let address = Some(value_of(link))
+                .filter(|address| address.contains("://") || address.starts_with("www."));
+            fields.add_new(column::URL, &address.unwrap_or_default());
         }
     }
     for uri in values(record, "dataSetURI") {

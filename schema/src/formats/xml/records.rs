@@ -1,6 +1,6 @@
 //! Finds the records of a format whose record is one known element, and makes a row of each.
 //!
-//! The records may stand alone, in a collection, or in an SRU, OAI-PMH or CSW reply. Inside the `record` of a reply,
+//! The records may stand alone, in a collection, in METS, or in an SRU, OAI-PMH or CSW reply. Inside the `record` of a reply,
 //! the row is made only when that element ends, because the reply's identifier may come before or after the content.
 
 use std::io::BufRead;
@@ -94,7 +94,16 @@ impl Records<'_> {
         if self.reply.is_deleted {
             fields.add(column::RECORD_STATUS, DELETED);
         }
-        if !self.path.iter().any(|open| open == "record") {
+        // In METS, the first record describes the work, and any others its chapters.
+        let is_in_mets = self.path.iter().any(|open| open == "mets");
+        if let (true, Some(work)) = (is_in_mets, &mut self.reply.waiting) {
+            work.add(
+                column::CONTENTS,
+                fields.get(column::TITLE).unwrap_or_default(),
+            );
+            return Ok(());
+        }
+        if !is_in_mets && !self.path.iter().any(|open| open == "record") {
             return push(fields, sink);
         }
         let earlier = self.reply.waiting.replace(fields);
@@ -159,7 +168,8 @@ impl Visitor for Records<'_> {
                 .map_or(Ok(()), |collected| self.take(collected, sink));
         }
         self.path.pop();
-        if name == "record" {
+        let is_in_reply = self.path.iter().any(|open| open == "record");
+        if name == "record" || (name == "mets" && !is_in_reply) {
             self.finish_reply(sink)
         } else {
             Ok(())

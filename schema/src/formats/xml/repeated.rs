@@ -20,7 +20,9 @@ use crate::table::{Table, column, header_key};
 const FIELD_ELEMENTS: &str =
     "field property column col cell item attribute attr meta str arr 字段 著录项";
 /// Elements that only style a part of a text.
-const STYLES: [&str; 9] = ["i", "b", "u", "em", "strong", "sub", "sup", "span", "br"];
+const STYLES: [&str; 10] = [
+    "style", "i", "b", "u", "em", "strong", "sub", "sup", "span", "br",
+];
 
 pub(super) fn read(input: impl BufRead, sink: &mut Sink<'_>) -> Result<(), Stop> {
     let mut records = Records::default();
@@ -181,6 +183,13 @@ impl Visitor for Elements<'_> {
             }
             return self.tree.close(sink);
         }
+        // A code may have its meaning beside it: `<ref-type name="Book">6</ref-type>`.
+        let is_code = text.bytes().all(|byte| byte.is_ascii_digit());
+        let meaning = element
+            .attributes
+            .iter()
+            .find(|(name, _)| is_code && name == "name" && !is_about_access(&element.name));
+        let text = meaning.map_or(text, |(_, meaning)| meaning.clone());
         self.tree.add(member(&element.name), text.into(), sink)?;
         // The other attributes of a value, such as its language, tell readers nothing. A marking holds for the record.
         for (name, value) in element.attributes {

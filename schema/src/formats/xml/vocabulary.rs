@@ -53,8 +53,8 @@ pub(in crate::formats) fn read(
         local_names.position(|found| wanted.iter().any(|name| found.eq_ignore_ascii_case(name)))
     };
     let has_element = |name| position_of(&[name]).is_some();
-    // A record in MODS or ISO 19139 may quote another format in an extension, and METS may wrap either of them.
-    let first_other = position_of(&["datafield", "controlfield", "ead", "mets"]);
+    // A record in MODS or ISO 19139 may quote another format in an extension.
+    let first_other = position_of(&["datafield", "controlfield", "ead"]);
     let comes_first = |wanted: &[&str]| {
         position_of(wanted).is_some_and(|at| first_other.is_none_or(|other| at < other))
     };

@@ -7,6 +7,7 @@ use super::attachment::holding;
 use super::codes::standard_number;
 use super::dates::describe_date;
 use super::lists::{split_addresses, split_list};
+use super::outline::{title_and_credit, title_cell};
 use crate::codes::{CodeTable, code_label, language_code};
 use crate::description::Description;
 use crate::entry::{Kind, Status};
@@ -27,20 +28,22 @@ pub(crate) fn describe(row: &Row, description: &mut Description) {
     let mut cells: Vec<&Cell> = row.filled().collect();
     cells.sort_by_key(|cell| (cell.column.is_none(), cell.precedence()));
     let has_rivals = cells.iter().any(|cell| cell.evidence != Evidence::Header);
+    let title = title_cell(row);
     for cell in cells {
-        let is_spare_guess = || {
-            cell.evidence.is_guess()
-                && row
-                    .cell(cell.role())
-                    .is_some_and(|best| !std::ptr::eq(best, cell))
-        };
         match cell.role() {
             Role::Private => {}
             // A word such as 佚名 ("anonymous") is no name, but readers see it among the fields and may search for it.
             _ if !cell.has_value() => description.add_note(&cell.value),
             _ if has_rivals && row.overrules(cell) => description.add_note(&cell.value),
             Role::Date | Role::EndDate | Role::SecondDate => {}
-            Role::Title if is_spare_guess() => description.add_note(&cell.value),
+            Role::Title if title.is_some_and(|title| std::ptr::eq(title, cell)) => {
+                let (_, credit) = title_and_credit(cell, row);
+                let credits = credit
+                    .split([';', '；'])
+                    .filter(|credit| !credit.is_empty());
+                credits.for_each(|credit| description.add_creators(credit));
+            }
+            Role::Title if cell.evidence.is_guess() => description.add_note(&cell.value),
             // The outline has taken the row's own code. Any other stays a number that the record can be found by.
             Role::ReferenceCode
                 if description.entry.code() != Some(&tidy(&cell.value))
@@ -127,6 +130,12 @@ pub(crate) fn describe_cell(cell: &Cell, description: &mut Description) {
         // These dates are parsed only to report a fault in them.
         Role::OtherDate | Role::RecordDate => {
             drop(description.read_date(cell.name(), &restore_spreadsheet_date(value)))
+        }
+        Role::Publisher if values::split_imprint(value).is_some() => {
+            let [place, publisher] = values::split_imprint(value).unwrap_or_default();
+            description.add_imprint(|entry| &mut entry.place, tidy(place));
+            description.add_imprint(|entry| &mut entry.publisher, tidy(publisher));
+            description.add_note(value);
         }
         Role::Publisher => {
             let label = code_label(code_table(cell), &cell.code());

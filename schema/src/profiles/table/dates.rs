@@ -8,7 +8,9 @@ use crate::description::Description;
 use crate::say;
 use crate::table::{Cell, ColumnName, Evidence, Role, Row, column, header_key};
 use crate::text::{narrow, plain};
-use crate::values::{DateRange, is_date_of_upkeep, republican_date, restore_spreadsheet_date};
+use crate::values::{
+    DateRange, is_date_of_upkeep, republican_date, restore_spreadsheet_date, written_date,
+};
 
 /// Sets the entry's date, and reports the dates that cannot be read.
 pub(super) fn describe_date(row: &Row, description: &mut Description) {
@@ -292,7 +294,7 @@ fn implied_date(row: &Row) -> Option<DateRange> {
         matches!(cell.role(), Role::Distinction | Role::Publisher)
             && !(cell.is(column::VOLUME) && cell.value.is_ascii())
     });
-    let era = |name| DateRange::parse(row.named(name)?).ok().flatten();
+    let era = |name| written_date(row.named(name)?);
     statements
         .find_map(|cell| DateRange::inside(&cell.value))
         .or_else(|| era(column::REIGN))

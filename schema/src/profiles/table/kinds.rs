@@ -53,8 +53,17 @@ pub(crate) fn kind_by_evidence(row: &Row) -> Option<Kind> {
             || has(Role::CallNumber)
             || is_in_volumes()
     };
-    if let Some(kind) = stated_kind(row, Evidence::Values) {
-        return Some(kind);
+    let has_pages = || row.has(column::PAGE_RANGE) || row.has(column::FIRST_PAGE);
+    match stated_kind(row, Evidence::Values) {
+        // A list of papers may say "journal" of where each was published.
+        Some(Kind::Journal)
+            if (has(Role::Source) || has_pages())
+                && stated_kind(row, Evidence::Template).is_none() =>
+        {
+            return Some(Kind::Article);
+        }
+        Some(kind) => return Some(kind),
+        None => {}
     }
     Some(match () {
         _ if has(Role::StandardNumber) => Kind::Standard,
@@ -69,11 +78,7 @@ pub(crate) fn kind_by_evidence(row: &Row) -> Option<Kind> {
         _ if has(Role::Source) => Kind::Article,
         _ if by_title_header().is_some() => by_title_header()?,
         // An issue that has no pages of its own is the whole issue, of a newspaper or a journal.
-        _ if row.has(column::ISSUE)
-            && (row.has(column::PAGE_RANGE) || row.has(column::FIRST_PAGE)) =>
-        {
-            Kind::Article
-        }
+        _ if row.has(column::ISSUE) && has_pages() => Kind::Article,
         _ if row.has(column::ISSUE) || number.and_then(issn).is_some() => Kind::Journal,
         _ if is_book() => Kind::Book,
         _ => stated_kind(row, Evidence::OtherRows)?,
