@@ -55,7 +55,7 @@ impl Record {
                 fields.filter(|field| !field.value.is_empty()).collect()
             }
             Record::Row(row) => {
-                // A kind that was inferred from the other rows is nothing that the record says.
+                // What was inferred from the other rows is nothing that the record says.
                 let cells = row
                     .filled()
                     .filter(|cell| cell.evidence != Evidence::OtherRows);

@@ -6,7 +6,7 @@ use super::Sampled;
 use super::remedy::{Remedy, template_for};
 use crate::entry::{Entry, Kind};
 use crate::formats::header_words::{HeaderWords, is_in_list, is_ruled_out, suggestions};
-use crate::formats::value_type::{ValueType, distinct, mostly};
+use crate::formats::value_type::{ValueType, are_machine_stamps, distinct, mostly};
 use crate::markings::stands_outside_the_row;
 use crate::message::{Label, excerpt};
 use crate::profiles::kind_by_evidence;
@@ -88,6 +88,7 @@ impl Unused<'_> {
             .iter()
             .filter(|(sampled, _)| (part.is_lacking)(&sampled.entry));
         let holds_it = match part.value_type {
+            ValueType::Date if are_machine_stamps(&values) => false,
             // A column that is headed as a date is worth a warning even if its dates are in a form that is not known.
             ValueType::Date if self.is_headed_as(Role::Date) => {
                 mostly(&values, |v| v.contains(char::is_numeric))

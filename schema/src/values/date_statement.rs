@@ -12,7 +12,8 @@ use crate::text::plain;
 const MAX_SEARCHED_CHARACTERS: usize = 60;
 
 /// Words for the kinds of old Chinese books: block-printed, copied by hand and so on.
-const OLD_EDITIONS: &str = "刻本 抄本 鈔本 刊本 印本 写本 寫本 稿本 活字本 修本 绘本 繪本 拓本";
+const OLD_EDITIONS: &str =
+    "刻本 抄本 鈔本 刊本 印本 写本 寫本 稿本 活字本 影印 修本 绘本 繪本 拓本";
 /// Words for what is done to a record long after it was made: scanning, digitising, microfilming, describing,
 /// cataloguing, typing in and taking in.
 const UPKEEP: &str =
@@ -186,6 +187,7 @@ impl DateRange {
                 if may_replace
                     && (may_be_era || looks_like_date(piece, &statement[end..]))
                     && let Some(date) = parse_known(piece)
+                        .or_else(|| DateRange::of_dynasty(piece).filter(|_| may_be_era))
                 {
                     found = Some(date);
                     found_end = Some(end);
@@ -208,7 +210,7 @@ fn is_start_of_a_name(piece: &str, statement: &str) -> bool {
         .any(|word| statement.contains(word));
     let is_followed_by_edition =
         statement[plain(piece).len()..].starts_with(['刻', '抄', '写', '刊', '稿']);
-    is_dynasty(piece)
+    dynasty_span(piece).is_some()
         && !is_followed_by_edition
         && (is_modern || NAMES.iter().any(|name| statement.starts_with(name)))
 }

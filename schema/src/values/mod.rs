@@ -11,7 +11,7 @@
 //! - Maps: `degrees` parses coordinates, `geo_box` compares areas, and `scale` and `sheet` parse scales and sheet
 //!   numbers.
 //! - Classes: `class_number` holds the type, and `scheme` holds the rules of each classification scheme.
-//! - `identifier`, `standard_number`, `names`, `isbd` and `placeholder` stand alone. `characters` has the helpers that all the
+//! - `identifier`, `standard_number`, `names`, `statements` and `placeholder` stand alone. `characters` has the helpers that all the
 //!   parsers share.
 
 mod axis;
@@ -27,7 +27,6 @@ mod date_tokens;
 mod degrees;
 mod geo_box;
 mod identifier;
-mod isbd;
 mod names;
 mod partial_date;
 mod period;
@@ -40,6 +39,7 @@ mod scheme;
 mod sheet;
 mod spreadsheet_date;
 mod standard_number;
+mod statements;
 #[cfg(test)]
 mod tests;
 mod written_date;
@@ -54,7 +54,6 @@ pub use degrees::{parse_degrees, parse_extent};
 pub use geo_box::GeoBox;
 pub use identifier::{Identifier, IdentifierKind, isbn13, issn};
 pub(crate) use identifier::{isbn_is_valid, issn_is_valid};
-pub(crate) use isbd::{split_imprint, split_title_and_credit};
 pub(crate) use names::{CreditedName, credited_names};
 pub use partial_date::PartialDate;
 pub use period::Period;
@@ -66,6 +65,7 @@ pub use scheme::Scheme;
 pub use sheet::Sheet;
 pub(crate) use spreadsheet_date::restore_spreadsheet_date;
 pub use standard_number::StandardNumber;
+pub(crate) use statements::{TitleStatement, split_imprint};
 
 /// Settings for a property test that tries the same cases on every run.
 #[cfg(test)]

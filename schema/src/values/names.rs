@@ -171,6 +171,41 @@ fn split_credits(text: &str) -> Vec<&str> {
     credits
 }
 
+/// Where a role of several words starts, which no list could hold: after 等 ("and others"), before 并 ("and") as in
+/// 某甲撰并书 ("wrote and calligraphed"), or at 撰 as in 某甲撰墓铭 ("wrote the epitaph").
+fn start_of_phrase(credit: &str) -> Option<usize> {
+    const MAX_PHRASE_CHARACTERS: usize = 4;
+    let after_others = credit.rfind('等').map(|at| at + '等'.len_utf8());
+    // 高等学校 ("higher school") has 等 too, so the phrase must hold some role.
+    let after_others = after_others.filter(|&at| {
+        credit[at..]
+            .chars()
+            .any(|c| is_one_of(&c.to_string(), SHORT_ROLES))
+    });
+    let before_and = credit
+        .rfind(['并', '並'])
+        .and_then(|at| Some(credit[..at].char_indices().last()?.0));
+    let at_wrote = credit
+        .find('撰')
+        .filter(|&at| char_count(&credit[at..]) > 2);
+    let is_phrase = |&at: &usize| {
+        (2..=MAX_PHRASE_CHARACTERS).contains(&char_count(&credit[at..]))
+            && char_count(&credit[..at]) > 1
+            && credit[at..].chars().all(is_han)
+    };
+    let ends_in_role = |_: &usize| {
+        credit.ends_with(['书', '書', '篆', '注'])
+            || credit
+                .chars()
+                .last()
+                .is_some_and(|c| is_role(&c.to_string()))
+    };
+    [after_others, before_and.filter(ends_in_role), at_wrote]
+        .into_iter()
+        .flatten()
+        .find(is_phrase)
+}
+
 /// Splits one person's credit into origin, name and role. The longest role wins, and 等 (“and others”) is dropped.
 fn parse_credit(credit: &str) -> CreditedName<'_> {
     const MAX_ROLE_CHARACTERS: usize = 3;
@@ -202,7 +237,8 @@ fn parse_credit(credit: &str) -> CreditedName<'_> {
         .rev()
         .take(MAX_ROLE_CHARACTERS)
         .map(|(at, _)| at);
-    let (name, role) = rest.split_at(starts.filter(ends_in_role).last().unwrap_or(rest.len()));
+    let role_start = start_of_phrase(rest).or_else(|| starts.filter(ends_in_role).last());
+    let (name, role) = rest.split_at(role_start.unwrap_or(rest.len()));
     let name = name.trim_end();
     let without_others = ["[等]", "［等］", "(等)", "（等）", "等"]
         .into_iter()
@@ -245,6 +281,9 @@ mod tests {
             ("Doe, Jane", ":Doe, Jane:"),
             ("[清]某甲等修", "清:某甲:修"),
             ("(明)王某甲  李某乙批點", "明:王某甲: :李某乙:批點"),
+            ("某甲等编录", ":某甲:编录"),
+            ("某某印社藏并編", ":某某印社:藏并編"),
+            ("某甲撰墓銘", ":某甲:撰墓銘"),
             ("某甲(主编)", ":某甲:主编"),
             // A role alone, "not known" and "anonymous" name nobody.
             ("主编", ""),

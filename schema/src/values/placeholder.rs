@@ -2,7 +2,7 @@
 
 /// The Chinese words mean not known, none, missing, to be researched and anonymous, in both scripts. `s.n.` and `s.l.`
 /// are the Latin for "without name" and "without place".
-const PLACEHOLDERS: &str = "不详 不詳 未详 未詳 不明 未知 无 無 暂无 暫無 缺 待考 佚名 无名氏 無名氏 阙名 闕名 \
+const PLACEHOLDERS: &str = "不详 不詳 未详 未詳 不明 未知 无 無 暂无 暫無 缺 待考 佚名 无名氏 無名氏 阙名 闕名 失名 失译 失譯 失译人名 失譯人名 \
     null none nan nil undefined unknown anonymous anon n/a n.a s.n s.l";
 /// 作者不详 ("author not known") and the like name what is missing before one of these words.
 const PLACEHOLDER_ENDINGS: [&str; 4] = ["不详", "不詳", "未详", "未詳"];

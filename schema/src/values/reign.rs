@@ -224,6 +224,12 @@ pub(super) fn split_cycle(text: &str) -> Option<(i32, &str)> {
 /// "dynasty", is optional. Names that share an arm are synonyms, and negative years are BCE.
 pub(super) fn dynasty_span(text: &str) -> Option<Span> {
     let (first, last) = match crate::text::plain(text).trim_end_matches(['代', '朝']) {
+        "商" => (-1600, -1046),
+        "周" => (-1046, -256),
+        "西周" => (-1046, -771),
+        "东周" => (-770, -256),
+        "春秋" => (-770, -476),
+        "战国" => (-475, -221),
         "秦" => (-221, -206),
         "汉" => (-206, 220),
         "西汉" | "前汉" => (-206, 25),
@@ -236,6 +242,13 @@ pub(super) fn dynasty_span(text: &str) -> Option<Span> {
         "后秦" | "姚秦" => (384, 417),
         "北魏" | "元魏" => (386, 534),
         "南北" => (420, 589),
+        "东魏" => (534, 550),
+        "西魏" => (535, 556),
+        "北齐" => (550, 577),
+        "北周" => (557, 581),
+        "南齐" | "萧齐" => (479, 502),
+        "南唐" => (937, 975),
+        "南明" => (1644, 1662),
         "刘宋" => (420, 479),
         "梁" => (502, 557),
         "陈" => (557, 589),

@@ -21,10 +21,11 @@ pub(super) const MIN_VALUES: usize = 3;
 const MIN_ROWS_TO_DISTRUST_ID: usize = 8;
 
 /// The types of value that identify a column whatever its header is. The first that fits wins.
-const TELLING_TYPES: [(ValueType, ColumnName); 10] = [
+const TELLING_TYPES: [(ValueType, ColumnName); 11] = [
     (ValueType::Isbn, column::PUBLICATION_NUMBER),
     (ValueType::OldEdition, column::EDITION),
     (ValueType::Imprint, column::PUBLISHER),
+    (ValueType::Dynasty, column::DYNASTY),
     (ValueType::Date, column::DATE),
     (ValueType::StandardNumber, column::STANDARD_NUMBER),
     (ValueType::ReferenceCode, column::REFERENCE_CODE),
@@ -135,7 +136,10 @@ impl<'a> Sampled<'a> {
         let by_header = suggestions(self.header).into_iter().find_map(allowed);
         by_header.or_else(|| {
             let is_nested = is_in_list(self.header);
-            let may_tell = values.len() >= MIN_VALUES && !is_personal && !is_nested;
+            let may_tell = values.len() >= MIN_VALUES
+                && !is_personal
+                && !is_nested
+                && !ValueType::Title.is_borne_out_by(values);
             let mut types = TELLING_TYPES.iter().filter(|_| may_tell);
             let (_, name) = types.find(|(value_type, _)| value_type.is_borne_out_by(values))?;
             // Without a header to speak for it, a bare number before 1800 is more likely a price or a count than a year.

@@ -57,10 +57,8 @@ pub(super) fn find_header_without_title(rows: &[&[String]], sink: &Sink<'_>) -> 
         end_row: at + 1,
         layout: Layout::of(rows[at], &rows[at + 1..], None, sink),
     };
-    // A row with a title in brackets is a record, so the table has no header.
-    let is_record = rows[at]
-        .iter()
-        .any(|cell| ValueType::BracketedTitle.fits(cell));
+    // A row with an unmistakable title is a record, so the table has no header.
+    let is_record = rows[at].iter().any(|cell| ValueType::Title.fits(cell));
     let is_table = !is_record && header.layout.holds_records(sink) && rows.len() > header.end_row;
     (is_table
         && !header.is_in_prose(rows)

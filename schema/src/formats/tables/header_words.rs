@@ -134,14 +134,17 @@ pub(crate) struct HeaderWords {
 }
 
 fn names_in(text: &str) -> Vec<Name> {
-    let chinese: String = text.chars().filter(|&c| is_han(c)).collect();
     let words = text.split(|c: char| !c.is_ascii_alphabetic());
     let words: Vec<String> = words
         .filter(|word| !word.is_empty())
         .flat_map(split_joined)
         .collect();
     let mut names = Vec::new();
-    names.extend((!chinese.is_empty()).then_some(Name::Chinese(chinese)));
+    // A slash separates two names for the column's values, as in 朝代/国别 ("dynasty or country").
+    let chinese = text
+        .split('/')
+        .map(|name| String::from_iter(name.chars().filter(|&c| is_han(c))));
+    names.extend(chinese.filter(|name| !name.is_empty()).map(Name::Chinese));
     names.extend((!words.is_empty()).then_some(Name::Latin(words)));
     if !text.trim_start().starts_with(is_han) {
         names.reverse();
@@ -183,12 +186,7 @@ impl HeaderWords {
 
     fn speaks_of_upkeep(&self) -> bool {
         let mut general_rules = RULES.iter().filter(|rule| rule.suggestion.is_none());
-        // A remark such as (更新), "updated", tells of the column's values and not of what they are.
-        general_rules.any(|rule| {
-            self.names
-                .iter()
-                .any(|name| name.has_any(rule.ruled_out_by))
-        })
+        general_rules.any(|rule| self.has_any(rule.ruled_out_by))
     }
 
     fn by_rules(&self) -> impl Iterator<Item = Suggestion> {
@@ -293,7 +291,7 @@ fn suggestions_by_words(header: &str, name: &str) -> Vec<Suggestion> {
 
 /// The column that a name alone is a listed header of. A short prefix does not count, so `F_QZH` is `QZH`.
 fn listed_column(name: &Name) -> Option<&'static Column> {
-    const MAX_PREFIX_LETTERS: usize = 3;
+    const MAX_PREFIX_LETTERS: usize = 1;
     let key = match name {
         Name::Latin(words) if words.len() == 2 && words[0].len() <= MAX_PREFIX_LETTERS => {
             words[1].clone()

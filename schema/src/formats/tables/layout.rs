@@ -8,6 +8,7 @@
 //! DD 2019-13 is the standard for catalogues of geological literature, which spreads a catalogue over ten tables.
 
 use super::candidates::{Candidate, MAX_HEADER_BYTES, Sampled};
+use super::habits::Habits;
 use super::neighbours::Columns;
 use super::table_choice::choose_table;
 use crate::entry::Kind;
@@ -15,7 +16,6 @@ use crate::formats::Sink;
 use crate::markings::is_about_access;
 use crate::message::{Message, excerpt};
 use crate::profile::Profile;
-use crate::profiles::kind_by_evidence;
 use crate::rules::Rules;
 use crate::say;
 use crate::table::{Cell, Column, Evidence, Role, Row, Table, column, header_key};
@@ -44,8 +44,7 @@ pub(crate) struct Layout {
     meanings: Vec<Option<Candidate>>,
     /// Whether the rows get their titles from a caption or a number, for want of a column of titles.
     has_made_titles: bool,
-    /// The kind that most rows show themselves to be, for the rows that show none.
-    usual_kind: Option<Kind>,
+    pub(super) habits: Habits,
 }
 
 /// Each column's header with its values in `rows`.
@@ -115,11 +114,13 @@ impl Layout {
         let table = table.unwrap_or_else(|| table_of(&sampled, sink));
         let mut columns = columns_in(table, &sampled, &sink.options.rules);
         let is_attachment = matches!(table, Table::Holdings | Table::Institutions);
-        if !columns.has_titles() && !sink.templates.give_titles() && !is_attachment {
+        if columns.lacks_titles() && !sink.templates.give_titles() && !is_attachment {
             columns.infer_title();
         }
         let mut layout = Layout::from_columns(cells, columns);
-        layout.usual_kind = layout.usual_kind_of(rows);
+        layout.habits = Habits::of(&Vec::from_iter(
+            rows.iter().map(|row| layout.row(row.to_vec())),
+        ));
         layout
     }
 
@@ -144,21 +145,8 @@ impl Layout {
             headers: cells.iter().enumerate().map(header).collect(),
             has_made_titles: !columns.has_titles() && columns.has_substitutes_for_titles(),
             meanings: columns.meanings,
-            usual_kind: None,
+            habits: Habits::default(),
         }
-    }
-
-    /// The kind of at least half of the rows, if the other rows show no kind at all. In a list of books, a row that
-    /// happens to lack its publisher is a book too.
-    fn usual_kind_of(&self, rows: &[&[String]]) -> Option<Kind> {
-        let rows = rows.iter().filter(|_| self.table == Table::General);
-        let kinds: Vec<Option<Kind>> = rows
-            .map(|row| kind_by_evidence(&self.row(row.to_vec())))
-            .collect();
-        let shown: Vec<Kind> = kinds.iter().flatten().copied().collect();
-        let first = *shown.first()?;
-        let is_usual = shown.len() * 2 >= kinds.len() && shown.iter().all(|&kind| kind == first);
-        (is_usual && !self.has_any(&[Role::Kind])).then_some(first)
     }
 
     /// Whether the table can give records: its rows have titles, it is DD 2019-13's table of holdings, or it lists
@@ -180,7 +168,7 @@ impl Layout {
         let mut layout = Layout::of(headers, rows, Some(self.table), sink);
         if layout.headers.starts_with(&self.headers) {
             layout.meanings.splice(..self.meanings.len(), self.meanings);
-            layout.usual_kind = self.usual_kind;
+            layout.habits = self.habits;
         }
         layout
     }
@@ -291,19 +279,6 @@ impl Layout {
         Row {
             table: self.table,
             cells: self.headers.iter().zip(&self.meanings).map(cell).collect(),
-        }
-    }
-
-    /// Gives a record's row the table's usual kind, if the row shows no kind of its own.
-    pub fn add_usual_kind(&self, row: &mut Row) {
-        if let Some(kind) = self.usual_kind
-            && kind_by_evidence(row).is_none()
-        {
-            let column = Table::General.named(column::KIND);
-            row.cells.push(Cell {
-                evidence: Evidence::OtherRows,
-                ..Cell::new(column::KIND, column, kind.label().zh.into())
-            });
         }
     }
 

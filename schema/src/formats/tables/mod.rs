@@ -11,6 +11,7 @@
 //!   that are not records, and `code_list` recognises a table that has codes but no titles.
 //! - Giving columns a meaning: `layout` does this. `candidates` judges each column by its `header_words` and its
 //!   `value_type`, `table_choice` chooses the table, and `neighbours` and `untitled` look at the columns together.
+//!   `habits` completes a row from the others.
 //! - Access: `headings` tracks the markings over the rows. `pending` holds rows back so that a footnote, `doubts`
 //!   (helped by `notes_sheet`) and `translations` can still change them.
 
@@ -24,6 +25,7 @@ mod doubts;
 pub(super) mod fields;
 pub(super) mod form;
 pub(super) mod grid;
+mod habits;
 mod header;
 pub(crate) mod header_words;
 mod headings;

@@ -5,7 +5,7 @@
 
 use super::candidates::{Candidate, Sampled};
 use super::header_words::HeaderWords;
-use super::value_type::{distinct, mostly};
+use super::value_type::{are_machine_stamps, distinct};
 use crate::profile::Profile;
 use crate::table::{ColumnName, Evidence, Role, Table, column, header_key};
 use crate::values::{DateRange, written_date};
@@ -191,6 +191,11 @@ impl Columns<'_> {
                 self.forget([index]);
             }
         }
+        // An address that rows share is that of a licence or an institution, and not of the record.
+        for index in self.indexes(|m| m.column.role == Role::Url && by_values(m)) {
+            let values = self.sampled[index].values();
+            self.forget((distinct(&values) * 2 < values.len()).then_some(index));
+        }
         // Much else has a status, or replaces something, but only that of a standard means that it is in force.
         if self.with_role(StandardNumber).is_empty() && self.table != Table::Standards {
             let is_of_standards = |role| matches!(role, Status | Succession);
@@ -247,17 +252,6 @@ impl Columns<'_> {
         let others: Vec<usize> = others.map(|(index, _)| *index).collect();
         self.forget(others);
     }
-}
-
-/// Whether the values are the times at which a program wrote the rows: all recent, and either with the time of day or
-/// nearly all the same.
-fn are_machine_stamps(values: &[&str]) -> bool {
-    const MIN_EQUAL_VALUES: usize = 5;
-    let is_recent = |value: &str| written_date(value).is_some_and(|date| date.from.year() >= 2000);
-    let has_time = |value: &str| value.contains(':') && !value.contains("00:00:00");
-    let is_one_day =
-        values.len() >= MIN_EQUAL_VALUES && distinct(values) == 1 && values[0].len() > 7;
-    mostly(values, is_recent) && (is_one_day || mostly(values, has_time))
 }
 
 fn median_year(dates: &[Option<DateRange>]) -> Option<i32> {

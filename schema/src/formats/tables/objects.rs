@@ -149,7 +149,7 @@ impl Objects {
                     let mut row = layout.row(self.values(&object));
                     let markings = nested_markings(&object, layout.table, sink.options);
                     row.cells.extend(markings);
-                    layout.add_usual_kind(&mut row);
+                    layout.habits.apply(&mut row);
                     Item::row(row)
                 }
                 Err(item) => item,

@@ -410,7 +410,7 @@ impl Sheet {
         pending.doubts.read_appearance(&mut row, appearance, sink)?;
         self.headings.apply(&mut row, &sink.options.rules);
         if let Some(layout) = &self.layout {
-            layout.add_usual_kind(&mut row);
+            layout.habits.apply(&mut row);
         }
         pending.push_coloured(Position::Row(number), Item::row(row), appearance.hues, sink)
     }

@@ -39,6 +39,13 @@ impl Columns<'_> {
             .is_empty()
     }
 
+    /// Whether the columns of titles, if there are any, are blank in all of the first rows.
+    pub fn lacks_titles(&self) -> bool {
+        let titles = self.indexes(|m| matches!(m.column.role, Role::Title | Role::OtherTitle));
+        let is_blank = |&index: &usize| self.sampled[index].values().is_empty();
+        titles.iter().all(is_blank)
+    }
+
     /// Whether the rows have a caption or the number of a thing, from which the profile makes their titles.
     pub fn has_substitutes_for_titles(&self) -> bool {
         let names = [column::CAPTION, column::SHEET_NUMBER, column::OBJECT_NUMBER];
@@ -87,7 +94,9 @@ impl Columns<'_> {
         let by_name = || unknown(&is_named).filter(|_| !describing.is_empty());
         // An archive list may describe each item in a line of summary.
         let by_summary = || {
-            let summary = self.with_role(Role::Summary).first().copied();
+            let mut summaries = self.with_role(Role::Summary).into_iter();
+            let summary = summaries
+                .find(|&index| !self.has_titles() || !self.sampled[index].values().is_empty());
             let is_brief = |&index: &usize| {
                 mostly(&self.sampled[index].values(), |value| {
                     value.chars().count() <= MAX_TITLE_CHARACTERS
@@ -97,15 +106,15 @@ impl Columns<'_> {
         };
         let by_values =
             || unknown(&|index| self.reads_like_titles(index)).filter(|_| describing.len() > 1);
-        let is_bracketed = |index: usize| {
+        let is_plainly_titles = |index: usize| {
             let values = self.sampled[index].values();
-            values.len() >= MIN_VALUES && ValueType::BracketedTitle.is_borne_out_by(&values)
+            values.len() >= MIN_VALUES && ValueType::Title.is_borne_out_by(&values)
         };
         let found = match by_name().or_else(by_summary) {
             _ if self.index_of(column::CAPTION).is_some() => None,
             Some(index) => Some((index, Evidence::Hint)),
             None if self.has_substitutes_for_titles() => None,
-            None => unknown(&is_bracketed)
+            None => unknown(&is_plainly_titles)
                 .or_else(by_values)
                 .map(|index| (index, Evidence::Values)),
         };

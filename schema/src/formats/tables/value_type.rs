@@ -8,19 +8,26 @@ use crate::entry::Status;
 use crate::table::Role;
 use crate::text::{is_han, is_web_address, plain};
 use crate::values::{
-    CreditedName, DateRange, StandardNumber, credited_names, is_dynasty, is_old_edition,
-    isbn_is_valid, isbn13, parse_extent, parse_scales, republican_date, split_imprint,
-    written_date,
+    CreditedName, DateRange, StandardNumber, TitleStatement, credited_names, is_dynasty,
+    is_old_edition, isbn_is_valid, isbn13, parse_extent, parse_scales, republican_date,
+    split_imprint, written_date,
 };
 use crate::vocabulary::{degree_of, is_name_of_level, kind_of, level_of, status_of};
+
+/// A longer text with a colon and a comma is prose.
+const MAX_IMPRINT_BYTES: usize = 200;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum ValueType {
     Date,
+    /// A date, which may also be a bare year before 1000.
+    Years,
     Dynasty,
     Isbn,
     StandardNumber,
     ReferenceCode,
+    /// Any code with a digit, other than a plain number.
+    Code,
     BoundingBox,
     Scale,
     Url,
@@ -36,8 +43,8 @@ pub(crate) enum ValueType {
     OldEdition,
     /// A place, a publisher and a date, as librarians write them.
     Imprint,
-    /// A title in the brackets that Chinese puts around one: 《茶经》.
-    BracketedTitle,
+    /// A title in the brackets that Chinese puts around one (《茶经》), or with its creator or edition after it.
+    Title,
     /// A name with a dynasty, a nationality or a role, such as 某甲撰 ("written by so-and-so").
     CreditedName,
     /// Such a name, or the name of a body.
@@ -52,6 +59,9 @@ impl ValueType {
     pub fn named(name: &str) -> Option<Self> {
         Some(match name {
             "date" => ValueType::Date,
+            "years" => ValueType::Years,
+            "code" => ValueType::Code,
+            "old-edition" => ValueType::OldEdition,
             "dynasty" => ValueType::Dynasty,
             "standard-number" => ValueType::StandardNumber,
             "scale" => ValueType::Scale,
@@ -72,6 +82,10 @@ impl ValueType {
     pub fn fits(self, value: &str) -> bool {
         match self {
             ValueType::Date => is_plainly_a_date(value),
+            ValueType::Years => !is_dynasty(value) && written_date(value).is_some(),
+            ValueType::Code => {
+                value.contains(char::is_numeric) && !value.chars().all(char::is_numeric)
+            }
             ValueType::Dynasty => is_dynasty(value),
             ValueType::Isbn => isbn_is_valid(value),
             ValueType::StandardNumber => is_standard_number(value),
@@ -87,8 +101,13 @@ impl ValueType {
             ValueType::Class => is_class_number(value),
             ValueType::Sibu => is_sibu_class(value),
             ValueType::OldEdition => is_short(value) && is_old_edition(value),
-            ValueType::Imprint => split_imprint(value).is_some(),
-            ValueType::BracketedTitle => value.starts_with('《') && value.contains('》'),
+            ValueType::Imprint => {
+                value.len() <= MAX_IMPRINT_BYTES && split_imprint(value).is_some()
+            }
+            ValueType::Title => {
+                (value.starts_with('《') && value.contains('》'))
+                    || TitleStatement::split(value).is_some()
+            }
             ValueType::CreditedName => is_credited_name(value),
             ValueType::Credit => is_credit(value),
             ValueType::Number => value.parse::<f64>().is_ok(),
@@ -135,6 +154,17 @@ pub(super) fn contradict(values: &[&str], role: Role) -> bool {
         _ => true,
     };
     !values.is_empty() && mostly(values, |value| !makes_sense(value))
+}
+
+/// Whether the values are the times at which a program wrote the rows: all recent, and either with the time of day or
+/// nearly all the same.
+pub(crate) fn are_machine_stamps(values: &[&str]) -> bool {
+    const MIN_EQUAL_VALUES: usize = 5;
+    let is_recent = |value: &str| written_date(value).is_some_and(|date| date.from.year() >= 2000);
+    let has_time = |value: &str| value.contains(':') && !value.contains("00:00:00");
+    let is_one_day =
+        values.len() >= MIN_EQUAL_VALUES && distinct(values) == 1 && values[0].len() > 7;
+    mostly(values, is_recent) && (is_one_day || mostly(values, has_time))
 }
 
 /// Whether a value is a date and is unlikely to be anything else. A bare number may be a count or a price, so it must

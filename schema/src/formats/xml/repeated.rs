@@ -190,7 +190,21 @@ impl Visitor for Elements<'_> {
             .iter()
             .find(|(name, _)| is_code && name == "name" && !is_about_access(&element.name));
         let text = meaning.map_or(text, |(_, meaning)| meaning.clone());
-        self.tree.add(member(&element.name), text.into(), sink)?;
+        // One element may serve for all sorts of dates or titles: `<date dateType="Updated">`.
+        let is_type = |(name, _): &&(String, String)| {
+            ["type", "event", "qualifier"]
+                .iter()
+                .any(|word| name.to_lowercase().ends_with(word))
+        };
+        let name = match element.attributes.iter().find(is_type) {
+            Some((_, sort))
+                if ["date", "title"].contains(&element.name.as_str()) && sort != "main" =>
+            {
+                format!("{sort} {}", element.name)
+            }
+            _ => element.name.clone(),
+        };
+        self.tree.add(member(&name), text.into(), sink)?;
         // The other attributes of a value, such as its language, tell readers nothing. A marking holds for the record.
         for (name, value) in element.attributes {
             if is_about_access(&name) {

@@ -7,7 +7,7 @@ use super::attachment::holding;
 use super::codes::standard_number;
 use super::dates::describe_date;
 use super::lists::{split_addresses, split_list};
-use super::outline::{title_and_credit, title_cell};
+use super::titles::{title_cell, title_statement};
 use crate::codes::{CodeTable, code_label, language_code};
 use crate::description::Description;
 use crate::entry::{Kind, Status};
@@ -15,7 +15,7 @@ use crate::message::excerpt;
 use crate::profile::Profile;
 use crate::say;
 use crate::table::{Cell, Evidence, Role, Row, column, header_key};
-use crate::text::{is_web_address, push_new, push_text, tidy};
+use crate::text::{is_han, is_web_address, push_new, push_text, tidy};
 use crate::values::{
     self, Axis, ClassNumber, IdentifierKind, Scheme, Sheet, StandardNumber,
     restore_spreadsheet_date,
@@ -37,11 +37,7 @@ pub(crate) fn describe(row: &Row, description: &mut Description) {
             _ if has_rivals && row.overrules(cell) => description.add_note(&cell.value),
             Role::Date | Role::EndDate | Role::SecondDate => {}
             Role::Title if title.is_some_and(|title| std::ptr::eq(title, cell)) => {
-                let (_, credit) = title_and_credit(cell, row);
-                let credits = credit
-                    .split([';', '；'])
-                    .filter(|credit| !credit.is_empty());
-                credits.for_each(|credit| description.add_creators(credit));
+                describe_title_statement(row, cell, description)
             }
             Role::Title if cell.evidence.is_guess() => description.add_note(&cell.value),
             // The outline has taken the row's own code. Any other stays a number that the record can be found by.
@@ -66,14 +62,41 @@ pub(crate) fn describe(row: &Row, description: &mut Description) {
         description.entry.kind,
         Kind::Article | Kind::ConferencePaper
     );
-    if let Some(volume) = row
-        .named(column::VOLUME)
-        .filter(|_| !description.entry.title.is_empty() && !is_paper)
+    let mut volumes = row
+        .filled()
+        .filter(|cell| cell.is(column::VOLUME) && cell.has_value());
+    if let Some(volume) = volumes.find(|cell| names_a_volume(cell))
+        && !description.entry.title.is_empty()
+        && !is_paper
     {
-        description.entry.title = format!("{} {}", description.entry.title, tidy(volume));
+        description.entry.title = format!("{} {}", description.entry.title, tidy(&volume.value));
     }
     add_box_from_sides(row, description);
     add_box_from_spans(row, description);
+}
+
+/// Maps what the cell of the title says beside the title.
+fn describe_title_statement(row: &Row, cell: &Cell, description: &mut Description) {
+    let Some(statement) = title_statement(row) else {
+        return;
+    };
+    description.add_note(&cell.value);
+    description.add_edition(statement.edition);
+    for credit in statement
+        .credits
+        .iter()
+        .filter(|_| row.cell(Role::Creator).is_none())
+    {
+        description.add_creators(credit);
+    }
+}
+
+/// Whether the value under 卷册 ("volume") says which volume of the work this is. It may instead count the volumes, as
+/// 2册 does. Under an English header, a bare number is usually the volume of a collection that the work is in.
+fn names_a_volume(cell: &Cell) -> bool {
+    let unit = cell.value.trim_start_matches(|c: char| c.is_ascii_digit());
+    let is_count = unit.len() < cell.value.len() && unit.starts_with(['册', '冊', '卷', '函']);
+    !is_count && !(cell.header.is_ascii() && cell.value.is_ascii())
 }
 
 /// Maps what a cell says by itself. It also serves for the MARC fields that the settings map to columns.
@@ -139,7 +162,17 @@ pub(crate) fn describe_cell(cell: &Cell, description: &mut Description) {
         }
         Role::Publisher => {
             let label = code_label(code_table(cell), &cell.code());
-            let name = label.map_or_else(|| tidy(value), |label| label.zh.into());
+            // A cataloguer may add the publisher's part in square brackets, as in 示例书局[发行者] ("distributor").
+            let with_role = value
+                .strip_suffix(']')
+                .and_then(|rest| rest.rsplit_once('['));
+            let own_name =
+                with_role.filter(|(name, role)| !name.is_empty() && role.chars().all(is_han));
+            description.add_notes(own_name.map(|_| value));
+            let name = label.map_or_else(
+                || tidy(own_name.map_or(value, |(name, _)| name)),
+                |label| label.zh.into(),
+            );
             description.add_imprint(|entry| &mut entry.publisher, name);
         }
         Role::PublicationPlace => description.add_imprint(|entry| &mut entry.place, tidy(value)),
@@ -197,7 +230,13 @@ fn describe_list(cell: &Cell, description: &mut Description) {
                 push_text(&mut description.entry.subjects, tidy(piece));
             }
             Role::Language => {
-                let code = language_code(&cell.code_of(piece));
+                // Lists write the codes of China and Japan for their languages. ISO's `ch` is Chamorro.
+                let code = match piece {
+                    "CH" | "CN" | "ch" | "cn" => "chi".into(),
+                    "JP" | "jp" => "jpn".into(),
+                    _ if is_web_address(piece) => continue,
+                    _ => language_code(&cell.code_of(piece)),
+                };
                 add_dd_name(cell, &code, description);
                 push_text(&mut description.entry.languages, code);
             }

@@ -4,6 +4,7 @@
 //! The row takes the best candidate that it fills, and then any other that tells the same date more exactly. A row with
 //! none falls back on a second date, such as its filing year (年度), and then on what its edition or dynasty implies.
 
+use super::titles::title_statement;
 use crate::description::Description;
 use crate::say;
 use crate::table::{Cell, ColumnName, Evidence, Role, Row, column, header_key};
@@ -48,7 +49,8 @@ impl DateReader<'_> {
     fn own_date(&mut self) -> Option<DateRange> {
         let row = self.row;
         let is_used = |cell: &&Cell| {
-            cell.evidence == Evidence::Template || !has_keepers_date(row, cell.role())
+            cell.evidence == Evidence::Template
+                || (cell.evidence != Evidence::OtherRows && !has_keepers_date(row, cell.role()))
         };
         let starts: Vec<&Cell> = row
             .candidates(Role::Date)
@@ -66,7 +68,13 @@ impl DateReader<'_> {
             // An end belongs to a column of starts if there is one, and otherwise to the best date.
             let takes_end = cell.is(column::START_DATE) || !has_start_column;
             let end = takes_end.then(|| take_end(cell, &mut ends)).flatten();
-            dates.extend(self.read_span(cell, end).map(|date| (Some(cell), date)));
+            let findings = self.description.findings.len();
+            let date = self.read_span(cell, end);
+            // A column that is only perhaps a date is not faulty where a better one has given the date.
+            if cell.evidence >= Evidence::Hint && !dates.is_empty() {
+                self.description.findings.truncate(findings);
+            }
+            dates.extend(date.map(|date| (Some(cell), date)));
         }
         if !has_keepers_date(row, Role::Date) {
             dates.extend(self.date_in_parts().map(|date| (None, date)));
@@ -99,6 +107,10 @@ impl DateReader<'_> {
 
     /// Reads the date in one cell, as its header and the other cells complete it.
     fn read(&mut self, cell: &Cell) -> Option<DateRange> {
+        // The other rows may have shown which of `3/5/1999` is the month.
+        let is_its_reading =
+            |other: &&Cell| other.evidence == Evidence::OtherRows && other.header == cell.header;
+        let cell = self.row.cells.iter().find(is_its_reading).unwrap_or(cell);
         // The text stays searchable whichever candidate is taken.
         if is_date_of_upkeep(&cell.value) || cell.evidence.is_guess() {
             self.description.add_note(&cell.value);
@@ -297,6 +309,8 @@ fn implied_date(row: &Row) -> Option<DateRange> {
     let era = |name| written_date(row.named(name)?);
     statements
         .find_map(|cell| DateRange::inside(&cell.value))
+        .or_else(|| DateRange::inside(title_statement(row)?.edition))
         .or_else(|| era(column::REIGN))
         .or_else(|| era(column::DYNASTY))
+        .or_else(|| DateRange::of_dynasty(title_statement(row)?.dynasty))
 }

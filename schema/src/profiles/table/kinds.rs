@@ -1,10 +1,11 @@
 //! Tells what kind of thing a row describes: by what it states, by its table, or by the columns that it fills.
 
+use super::titles::title_statement;
 use crate::entry::Kind;
 use crate::profile::Profile;
 use crate::table::{Evidence, Role, Row, Table, column};
 use crate::text::plain;
-use crate::values::{isbn13, issn};
+use crate::values::{credited_names, is_dynasty, isbn13, issn};
 use crate::vocabulary::{kind_by_title_header, kind_of};
 
 /// The row's kind. `id` is its own id, if it has one.
@@ -45,6 +46,19 @@ pub(crate) fn kind_by_evidence(row: &Row) -> Option<Kind> {
         let extent = row.named(column::EXTENT);
         extent.is_some_and(|extent| extent.contains(['册', '冊', '函']))
     };
+    // Only an old book is credited to somebody of a dynasty.
+    let is_old_book = || {
+        let by_title = title_statement(row)
+            .is_some_and(|found| !found.edition.is_empty() || !found.dynasty.is_empty());
+        let credits = row
+            .value(Role::Creator)
+            .map(credited_names)
+            .unwrap_or_default();
+        by_title
+            || credits
+                .iter()
+                .any(|credit| is_dynasty(credit.origin) && !credit.role.is_empty())
+    };
     // Sibu, the "four branches", is the traditional classification of Chinese books.
     let is_book = || {
         let names = [column::EDITION, column::SIBU_CLASS, column::SERIES];
@@ -52,6 +66,11 @@ pub(crate) fn kind_by_evidence(row: &Row) -> Option<Kind> {
             || has(Role::Publisher)
             || has(Role::CallNumber)
             || is_in_volumes()
+            || is_old_book()
+    };
+    let has_issue = || {
+        row.named(column::ISSUE)
+            .is_some_and(|issue| !issue.is_ascii() || issue.contains(char::is_numeric))
     };
     let has_pages = || row.has(column::PAGE_RANGE) || row.has(column::FIRST_PAGE);
     match stated_kind(row, Evidence::Values) {
@@ -78,8 +97,8 @@ pub(crate) fn kind_by_evidence(row: &Row) -> Option<Kind> {
         _ if has(Role::Source) => Kind::Article,
         _ if by_title_header().is_some() => by_title_header()?,
         // An issue that has no pages of its own is the whole issue, of a newspaper or a journal.
-        _ if row.has(column::ISSUE) && has_pages() => Kind::Article,
-        _ if row.has(column::ISSUE) || number.and_then(issn).is_some() => Kind::Journal,
+        _ if has_issue() && has_pages() => Kind::Article,
+        _ if has_issue() || number.and_then(issn).is_some() => Kind::Journal,
         _ if is_book() => Kind::Book,
         _ => stated_kind(row, Evidence::OtherRows)?,
     })

@@ -65,6 +65,9 @@ fn split_item<'a>(item: &'a str, cell: &Cell, is_alone: bool) -> Vec<&'a str> {
         |piece: &str| is_subject && piece.chars().all(|c| is_han(c) || c.is_whitespace());
     match pieces[..] {
         [only] if is_alone && is_spaced_terms(only) => only.split_whitespace().collect(),
+        [only] if is_subject && is_chinese && only.contains("  ") => {
+            only.split("  ").map(str::trim).collect()
+        }
         _ => pieces,
     }
 }

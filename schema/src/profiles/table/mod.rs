@@ -2,7 +2,7 @@
 //! 22373, archives' lists and others. One mapping serves them all, since it goes by the role that `data/columns.tsv`
 //! gives each column.
 //!
-//! `outline` finds a row's id, title, level and links, with the help of `codes` and `kinds`. `cells` maps the rest,
+//! `outline` finds a row's id, title, level and links, with the help of `codes`, `titles` and `kinds`. `cells` maps the rest,
 //! with `dates` to choose the date and `lists` to split a cell. `attachment` handles the rows that only add to other
 //! records.
 
@@ -13,6 +13,7 @@ mod dates;
 mod kinds;
 mod lists;
 mod outline;
+mod titles;
 
 pub use attachment::{Attachment, holding};
 pub(super) use cells::{describe, describe_cell};

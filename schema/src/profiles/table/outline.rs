@@ -5,15 +5,15 @@
 
 use super::codes::{code_in_file, codes, joined_code, standard_number};
 use super::kinds::kind;
+use super::titles::title;
 use crate::codes::code_label;
 use crate::description::{Outline, Reference, ReferenceKind};
 use crate::entry::{Kind, Level, Relation, Status};
 use crate::profiles::timestamp::timestamp;
-use crate::table::{Cell, Evidence, Role, Row, Table, column};
-use crate::text::{is_han, squeeze, tidy};
+use crate::table::{Cell, Role, Row, column};
+use crate::text::{squeeze, tidy};
 use crate::values::{
     DateRange, Identifier, IdentifierKind, StandardNumber, restore_spreadsheet_date,
-    split_title_and_credit,
 };
 use crate::vocabulary::{change_of, level_of, status_of};
 
@@ -54,58 +54,6 @@ pub(crate) fn outline(row: &Row) -> Outline {
             .map(|(code, number)| joined_code(&[code, number])),
         codes,
     }
-}
-
-/// The cell of the row's title. Readers want the Chinese, so of a title in two scripts that one is taken.
-pub(super) fn title_cell(row: &Row) -> Option<&Cell> {
-    let best = row.cell(Role::Title)?;
-    if best.evidence < Evidence::Header || !best.value.is_ascii() {
-        return Some(best);
-    }
-    let is_chinese = |cell: &&Cell| {
-        cell.evidence <= Evidence::Words && cell.is(column::TITLE) && cell.value.contains(is_han)
-    };
-    row.candidates(Role::Title)
-        .into_iter()
-        .find(is_chinese)
-        .or(Some(best))
-}
-
-/// A title, and the statement of who made the work if the row has no other place for that.
-pub(super) fn title_and_credit<'a>(cell: &'a Cell, row: &Row) -> (&'a str, &'a str) {
-    let split = split_title_and_credit(&cell.value)
-        .filter(|_| row.table == Table::General && !cell.evidence.is_made());
-    split
-        .filter(|_| row.cell(Role::Creator).is_none())
-        .unwrap_or((&cell.value, ""))
-}
-
-/// The row's title. A thing that has none, such as a photograph, a specimen or a map sheet, goes by its caption, or else
-/// by its place, its subjects and its number.
-fn title(row: &Row) -> Option<String> {
-    if let Some(cell) = title_cell(row) {
-        return Some(tidy(title_and_credit(cell, row).0));
-    }
-    if let Some(title) = row
-        .value(Role::OtherTitle)
-        .or_else(|| row.named(column::CAPTION))
-    {
-        return Some(tidy(title));
-    }
-    // The headers mean "photograph".
-    let is_photograph = |cell: &&Cell| {
-        cell.is(column::ITEM_NUMBER)
-            && ["照片", "相片"]
-                .iter()
-                .any(|word| cell.header.contains(word))
-    };
-    let number = row
-        .value(Role::SheetNumber)
-        .or_else(|| row.named(column::OBJECT_NUMBER));
-    let number = number.or_else(|| Some(&row.filled().find(is_photograph)?.value))?;
-    let words = [column::PLACE_DESCRIBED, column::SUBJECTS].map(|name| row.named(name));
-    let parts: Vec<&str> = words.into_iter().flatten().chain([number]).collect();
-    Some(tidy(&parts.join(" ")))
 }
 
 /// The level of an archival row that states none, judged by which titles and numbers it has.
