@@ -20,7 +20,7 @@ fn short_numbers_and_year(cell: &Cell) -> Option<[u16; 3]> {
     let day = cell.value.split(' ').next().filter(|_| is_date)?;
     let mut numbers = day
         .splitn(3, ['/', '.', '-'])
-        .map(|number| number.parse().ok());
+        .map(|number| number.parse::<u16>().ok());
     let [first, second, year] = [(); 3].map(|()| numbers.next().flatten());
     Some([first?, second?, year?])
         .filter(|&[first, second, year]| first.max(second) <= 31 && year >= 1000)
