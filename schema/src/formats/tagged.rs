@@ -16,9 +16,13 @@ use std::io::BufRead;
 
 use super::lines::next_line;
 use super::tables::fields::header_of_tag;
+use super::tables::header_words::role_of_step;
 use super::{Sink, Stop};
-use crate::table::{Table, column};
+use crate::table::{Role, Table, column};
 use record::Record;
+
+/// A longer text before a colon is the start of a sentence.
+const MAX_LABEL_CHARACTERS: usize = 10;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Dialect {
@@ -32,6 +36,8 @@ pub(super) enum Dialect {
     NoteExpress,
     /// CNKI's own, whose tags are an English word and its Chinese translation: `Title-题名: …`
     Cnki,
+    /// Plain labels, as scripts and typists write them: `题名：…`
+    Labelled,
 }
 
 impl Dialect {
@@ -45,11 +51,18 @@ impl Dialect {
             Dialect::EndNote,
             Dialect::NoteExpress,
             Dialect::Cnki,
+            Dialect::Labelled,
         ];
         let lines = || head.lines().filter(|line| !line.trim().is_empty());
         dialects.into_iter().find(|dialect| {
+            // The lines above the first record are skipped, and a label among them could be about access.
+            let leading_lines = if *dialect == Dialect::Labelled {
+                1
+            } else {
+                MAX_LEADING_LINES
+            };
             let mut tags = lines()
-                .take(MAX_LEADING_LINES + 1)
+                .take(leading_lines + 1)
                 .map(|line| dialect.split(line).map(|(tag, _)| tag));
             tags.any(|tag| tag.is_some_and(|tag| dialect.starts_record(tag)))
                 && tags.next().flatten().is_some()
@@ -66,6 +79,7 @@ impl Dialect {
             Dialect::Cnki => {
                 tag == "DataType" || tag == "Title-题名" || tag == "SrcDatabase-来源库"
             }
+            Dialect::Labelled => role_of_step(tag) == Some(Role::Title),
         }
     }
 
@@ -97,18 +111,22 @@ impl Dialect {
                     !english.is_empty() && english.bytes().all(|byte| byte.is_ascii_alphabetic());
                 *tag == "DataType" || (is_word && tag.len() < 48)
             }),
+            Dialect::Labelled => line.split_once([':', '：']).filter(|(label, value)| {
+                let is_word = (2..=MAX_LABEL_CHARACTERS).contains(&label.chars().count())
+                    && label.chars().all(char::is_alphabetic);
+                is_word && !value.starts_with("//")
+            }),
         }
     }
 
-    /// The header that a tag's values go under. The tags of NoteExpress and CNKI are words, and serve as headers as
-    /// they are.
+    /// The header that a tag's values go under. Tags that are words serve as headers as they are.
     fn header(self, tag: &str) -> String {
         let format = match self {
             Dialect::Ris => "ris",
             Dialect::RefWorks => "refworks",
             Dialect::EndNote => "endnote",
             Dialect::NoteExpress if is_day_of_use(tag) => return column::OTHER_DATE.into(),
-            Dialect::NoteExpress | Dialect::Cnki => return tag.into(),
+            Dialect::NoteExpress | Dialect::Cnki | Dialect::Labelled => return tag.into(),
         };
         // An unlisted tag gets the prefix 字段 ("field"). Without it, a tag such as MJ would be taken for a column of
         // an archive's list, where MJ stands for 密级 (mìjí, "secrecy grade").

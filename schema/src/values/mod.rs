@@ -65,7 +65,7 @@ pub use scheme::Scheme;
 pub use sheet::Sheet;
 pub(crate) use spreadsheet_date::restore_spreadsheet_date;
 pub use standard_number::StandardNumber;
-pub(crate) use statements::{TitleStatement, split_imprint};
+pub(crate) use statements::{TitleStatement, publisher_in, split_imprint};
 
 /// Settings for a property test that tries the same cases on every run.
 #[cfg(test)]

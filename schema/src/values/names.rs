@@ -4,7 +4,7 @@
 //! Chinese has no space between a name and its role, and many role words can also end a name. So the roles are in four
 //! lists, by how much other evidence they need.
 
-use super::is_placeholder;
+use super::{is_dynasty, is_placeholder};
 use crate::text::is_han;
 
 /// Roles of several characters, such as 主编 (chief editor) and 翻译 (translator). No name ends in one of these, so
@@ -22,8 +22,8 @@ const AMBIGUOUS_ROLES: &str = "注校述疏笺订评录集";
 /// Roles that count only after a space or a bracket. A dynasty is not evidence enough: （宋）欧阳修 is just the name of
 /// the Song writer Ouyang Xiu, although 修 also means "revised".
 const SPACED_ROLES: &str = "修文图摄书画";
-/// The dynasties that are recognised before a name without brackets, if a space follows them.
-const DYNASTIES: &str = "周 春秋 战国 秦 汉 西汉 东汉 后汉 三国 魏 曹魏 吴 蜀 晋 西晋 东晋 后秦 姚秦 北魏 南朝 刘宋 齐 梁 陈 隋 唐 五代 宋 北宋 南宋 辽 金 元 明 清 民国";
+/// What may stand for a dynasty before a name, but gives no years, because several states had the name.
+const VAGUE_DYNASTIES: &str = "魏 吴 蜀 齐 南朝 北朝 民国";
 const OPENING: [char; 6] = ['(', '（', '[', '［', '〔', '【'];
 const CLOSING: [char; 6] = [')', '）', ']', '］', '〕', '】'];
 
@@ -50,6 +50,11 @@ fn is_listed(text: &str, list: &str) -> bool {
 /// Whether the text, in simplified or traditional characters, is a single one of these characters.
 fn is_one_of(text: &str, characters: &str) -> bool {
     char_count(text) == 1 && characters.contains(&crate::text::plain(text))
+}
+
+/// Whether a word that stands before a name and a space, without brackets, is a dynasty.
+fn is_origin(word: &str) -> bool {
+    is_dynasty(word) || is_listed(word, VAGUE_DYNASTIES)
 }
 
 /// Whether a word is only a role, or 等 (“and others”), or both.
@@ -109,10 +114,23 @@ fn split_origin(text: &str) -> Option<(&str, &str)> {
     .then(|| (origin, rest.trim_start()))
 }
 
+/// Drops a label that came with the names from a web page, as in `作者/译者：某甲` ("author/translator").
+fn without_label(text: &str) -> &str {
+    let is_label = |label: &str| {
+        label
+            .split('/')
+            .all(|word| char_count(word) == 2 && word.ends_with('者'))
+    };
+    match text.split_once([':', '：']) {
+        Some((label, names)) if label.contains('/') && is_label(label) => names.trim(),
+        _ => text,
+    }
+}
+
 /// Parses one item of a list of creators, which may still name several people, separated by slashes or spaces. A
 /// Western name is kept whole, with no origin or role.
 pub(crate) fn credited_names(text: &str) -> Vec<CreditedName<'_>> {
-    let text = text.trim();
+    let text = without_label(text.trim());
     if !text.contains(is_han) {
         return text
             .split(" / ")
@@ -157,8 +175,8 @@ fn split_credits(text: &str) -> Vec<&str> {
         let before = text[start..at].trim();
         let after = text[at..].trim_start();
         let next_word = after.split_whitespace().next().unwrap_or_default();
-        let is_origin_alone = is_listed(before, DYNASTIES)
-            || (before.starts_with(OPENING) && split_origin(before).is_none());
+        let is_origin_alone =
+            is_origin(before) || (before.starts_with(OPENING) && split_origin(before).is_none());
         let starts_another = split_origin(after).is_some()
             || !parse_credit(before).role.is_empty()
             || (is_personal_name(before) && is_personal_name(next_word));
@@ -213,7 +231,7 @@ fn parse_credit(credit: &str) -> CreditedName<'_> {
     let credit = credit.trim();
     let spaced_dynasty = credit
         .split_once(char::is_whitespace)
-        .filter(|(dynasty, rest)| is_listed(dynasty, DYNASTIES) && char_count(rest.trim()) > 1);
+        .filter(|(dynasty, rest)| is_origin(dynasty) && char_count(rest.trim()) > 1);
     let (origin, rest) = split_origin(credit)
         .or(spaced_dynasty)
         .unwrap_or(("", credit));
@@ -284,6 +302,7 @@ mod tests {
             ("某甲等编录", ":某甲:编录"),
             ("某某印社藏并編", ":某某印社:藏并編"),
             ("某甲撰墓銘", ":某甲:撰墓銘"),
+            ("作者/译者： [美] 某甲 / 某乙", "美:某甲: :某乙:"),
             ("某甲(主编)", ":某甲:主编"),
             // A role alone, "not known" and "anonymous" name nobody.
             ("主编", ""),

@@ -1,6 +1,7 @@
 //! Splits the statements that lists copy from a catalogue card or a bibliography into one cell.
 
-use super::{credited_names, is_dynasty, is_old_edition, is_placeholder};
+use super::{DateRange, credited_names, is_dynasty, is_old_edition, is_placeholder};
+use crate::text::is_han;
 
 /// A title with what a cell says after it. A part that is not given is empty.
 #[derive(Debug, Default, PartialEq)]
@@ -93,6 +94,34 @@ pub(crate) fn split_imprint(text: &str) -> Option<[&str; 2]> {
     (is_date && is_place).then(|| [known(place), known(publisher)])
 }
 
+/// A publisher's name without what a list puts around it: a label, a role in square brackets, a date in round ones, or
+/// a date and a price after slashes, as in `出版信息：示例出版社 / 2015-10 / 30.00元`.
+pub(crate) fn publisher_in(text: &str) -> &str {
+    // The labels start with 出版, "publication".
+    let labelled = text
+        .split_once([':', '：'])
+        .filter(|(label, _)| label.starts_with("出版"));
+    let text = labelled.map_or(text, |(_, rest)| rest).trim();
+    let is_dated = |rest: &str| DateRange::inside(rest).is_some();
+    let before_role = || {
+        let (name, role) = text.strip_suffix(']')?.rsplit_once('[')?;
+        role.chars().all(is_han).then_some(name)
+    };
+    let before_date = || {
+        let (name, date) = text.strip_suffix([')', '）'])?.rsplit_once(['(', '（'])?;
+        is_dated(date).then_some(name)
+    };
+    let before_slash = || {
+        text.split_once(" / ")
+            .filter(|(_, rest)| is_dated(rest))
+            .map(|(name, _)| name)
+    };
+    let name = before_role().or_else(before_date).or_else(before_slash);
+    name.map(str::trim)
+        .filter(|name| !name.is_empty())
+        .unwrap_or(text)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -126,5 +155,17 @@ mod tests {
             Some(["", "某局"])
         );
         assert_eq!(split_imprint("Example, Inc."), None);
+    }
+
+    #[test]
+    fn a_publisher_is_freed_from_labels_roles_and_dates() {
+        for text in [
+            "某局[发行者]",
+            "某局 (2020年3月3日)",
+            "出版信息： 某局 / 2015-10 / 30.00元",
+        ] {
+            assert_eq!(publisher_in(text), "某局");
+        }
+        assert_eq!(publisher_in("某局(北京)"), "某局(北京)");
     }
 }

@@ -89,8 +89,8 @@ impl WrittenDate {
             // A year of four digits does not take the start's era.
             (Some(year), _) if year.len() == 4 => return,
             // `1990-95` ends in 1995.
-            (Some(year), Some(full)) if year.len() == 2 && full.len() == 4 => {
-                self.year = Some(format!("{}{year}", &full[..2]));
+            (Some(year), Some(full)) if year.len() == 2 && is_abridgeable(full, start.era) => {
+                self.year = Some(format!("{}{year}", &full[..full.len() - 2]));
             }
             _ => {}
         }
@@ -100,7 +100,7 @@ impl WrittenDate {
     /// Fills in the parts that the start of a range leaves out, from the range's end: the era in `221-206 BC`, and the
     /// year in `Jan.-Mar. 1999`.
     pub(super) fn complete_from_end(&mut self, end: &Self) {
-        if end.era == Some(Era::BeforeCommon) {
+        if matches!(end.era, Some(Era::BeforeCommon | Era::Common)) {
             self.era = self.era.or(end.era);
         }
         if self.year.is_none() && self.month.is_some() {
@@ -221,6 +221,14 @@ impl WrittenDate {
                 let (first, _) = name.year(number(year)?)?;
                 return Span::years(first, first + 9);
             }
+            // 民国1935 names the Republic beside a Gregorian year, since no reign is that long.
+            (Some(Era::Reign(name)), Some(year), _) if year.len() == 4 => {
+                let year = number(year)?;
+                if !Span::years(year, year)?.is_within(name.whole_span()?) {
+                    return Err(Fault::Impossible { year: None });
+                }
+                (year, Calendar::YearOnly)
+            }
             (Some(Era::Reign(name)), Some(year), _) => name.year(number(year)?)?,
             (Some(Era::Reign(name)), None, Some(index)) => name.year_in_cycle(index)?,
             (Some(Era::Reign(name)), None, None) => return name.whole_span(),
@@ -286,6 +294,12 @@ impl WrittenDate {
 /// Whether a number has few enough digits to be a month or a day.
 fn is_short(number: &str) -> bool {
     number.len() <= 2
+}
+
+/// Whether the end of a range may leave out the century of this year. Years before the common era count down, and those
+/// of a reign are short anyway.
+fn is_abridgeable(year: &str, era: Option<Era>) -> bool {
+    year.len() == 4 || (year.len() == 3 && matches!(era, None | Some(Era::Common)))
 }
 
 /// Sets a part of a date, and fails if the text has given that part already.

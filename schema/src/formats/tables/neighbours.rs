@@ -99,7 +99,7 @@ impl Columns<'_> {
         let is_journal = |index: &usize| {
             // The headers mean "title of the journal" or "of the newspaper".
             let words = HeaderWords::of(self.sampled[*index].header);
-            words.is_headed_by("刊名 期刊名称 报名 报纸名称 journal.title")
+            words.is_headed_by("刊名 期刊名称 报名 报纸名 报纸名称 journal.title")
                 && self.evidence(*index) != Some(Evidence::Mapping)
         };
         let named = titles.iter().copied().chain(self.with_role(Role::Source));

@@ -177,13 +177,18 @@ fn is_plainly_a_date(value: &str) -> bool {
     let is_year = |digits: &str| digits.len() >= 4 && ("1000".."2100").contains(&&digits[..4]);
     let mut numbers = value.split(|c: char| !c.is_ascii_digit());
     let has_year = numbers.any(|digits| matches!(digits.len(), 4 | 6 | 8) && is_year(digits));
-    // A code such as `A1955` or `WS-1955` has a year too.
-    let is_code =
-        value.starts_with(|c: char| c.is_ascii_alphabetic()) && !value.contains([' ', '.']);
+    // A code such as `A1955`, `WS-1955` or `经1955` has a year too. The Chinese words mean "year", "century" and "about".
+    let has_date_word = value.contains(['年', '纪', '紀', '约', '約']);
+    let is_code = value.starts_with(char::is_alphabetic)
+        && value.ends_with(|c: char| c.is_ascii_digit())
+        && !value.contains([' ', '.', '~'])
+        && !has_date_word;
+    let is_sentence = value.contains(['，', '。', '《', '「']);
     let is_written_out = value.contains(is_han) && !is_dynasty(value);
     let is_republican = || republican_date(value, /* is_stated */ false).is_some();
     value.chars().count() <= MAX_CHARACTERS
         && !is_code
+        && !is_sentence
         && !is_web_address(value)
         && (has_year || is_written_out || is_republican())
         && written_date(value).is_some()

@@ -155,3 +155,14 @@ proptest! {
         prop_assert!(try_items(file.as_bytes()).unwrap().len() <= lines.len() + 1);
     }
 }
+
+#[test]
+fn plain_labels_are_tags() {
+    let text = "标题：茶史\n作者：某甲; 某乙\n出版年：2023\n\n标题：茶政\n密级：机密\n";
+    let [open, secret] = &crate::formats::tests::entries(text.as_bytes())[..] else {
+        panic!("two records are expected");
+    };
+    assert_eq!((open.title.as_str(), open.creators.len()), ("茶史", 2));
+    assert_eq!(open.date.as_ref().unwrap().span(), "2023");
+    assert_eq!(secret.title, "茶政");
+}

@@ -162,17 +162,9 @@ pub(crate) fn describe_cell(cell: &Cell, description: &mut Description) {
         }
         Role::Publisher => {
             let label = code_label(code_table(cell), &cell.code());
-            // A cataloguer may add the publisher's part in square brackets, as in 示例书局[发行者] ("distributor").
-            let with_role = value
-                .strip_suffix(']')
-                .and_then(|rest| rest.rsplit_once('['));
-            let own_name =
-                with_role.filter(|(name, role)| !name.is_empty() && role.chars().all(is_han));
-            description.add_notes(own_name.map(|_| value));
-            let name = label.map_or_else(
-                || tidy(own_name.map_or(value, |(name, _)| name)),
-                |label| label.zh.into(),
-            );
+            let own_name = values::publisher_in(value);
+            description.add_notes((own_name != value).then_some(value));
+            let name = label.map_or_else(|| tidy(own_name), |label| label.zh.into());
             description.add_imprint(|entry| &mut entry.publisher, name);
         }
         Role::PublicationPlace => description.add_imprint(|entry| &mut entry.place, tidy(value)),

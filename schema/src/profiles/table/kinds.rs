@@ -93,11 +93,15 @@ pub(crate) fn kind_by_evidence(row: &Row) -> Option<Kind> {
         }
         _ if has_header(&["会议名称", "conference"]) => Kind::ConferencePaper,
         _ if number.and_then(isbn13).is_some() && !has(Role::Source) => Kind::Book,
-        // The source is the journal or book that a paper is in.
-        _ if has(Role::Source) => Kind::Article,
+        // The source is the journal or book that a paper is in. That of a thing with a dynasty is where it came from.
+        _ if has(Role::Source) && !row.has(column::DYNASTY) => Kind::Article,
         _ if by_title_header().is_some() => by_title_header()?,
         // An issue that has no pages of its own is the whole issue, of a newspaper or a journal.
         _ if has_issue() && has_pages() => Kind::Article,
+        // A journal has an ISSN, but only its articles have authors and DOIs too.
+        _ if number.and_then(issn).is_some() && has(Role::Creator) && has_header(&["doi"]) => {
+            Kind::Article
+        }
         _ if has_issue() || number.and_then(issn).is_some() => Kind::Journal,
         _ if is_book() => Kind::Book,
         _ => stated_kind(row, Evidence::OtherRows)?,
