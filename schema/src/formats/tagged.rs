@@ -1,4 +1,4 @@
-//! Reads the exports of reference managers and article databases: RIS, RefWorks, EndNote, NoteExpress and CNKI, China's
+//! Reads the exports of reference managers and article databases: RIS, RefWorks, EndNote, NoteExpress, the Web of Science and CNKI, China's
 //! main database of articles.
 //!
 //! In all of them a line starts with a tag, and a line without a tag continues the value above it. A [`Dialect`] says
@@ -36,6 +36,8 @@ pub(super) enum Dialect {
     NoteExpress,
     /// CNKI's own, whose tags are an English word and its Chinese translation: `Title-题名: …`
     Cnki,
+    /// `PT J`, from the Web of Science
+    WebOfScience,
     /// Plain labels, as scripts and typists write them: `题名：…`
     Labelled,
 }
@@ -51,6 +53,7 @@ impl Dialect {
             Dialect::EndNote,
             Dialect::NoteExpress,
             Dialect::Cnki,
+            Dialect::WebOfScience,
             Dialect::Labelled,
         ];
         let lines = || head.lines().filter(|line| !line.trim().is_empty());
@@ -74,6 +77,7 @@ impl Dialect {
         match self {
             Dialect::Ris => tag == "TY",
             Dialect::RefWorks => tag == "RT",
+            Dialect::WebOfScience => tag == "PT",
             Dialect::EndNote => tag == "0",
             Dialect::NoteExpress => tag == "Reference Type",
             Dialect::Cnki => {
@@ -97,7 +101,7 @@ impl Dialect {
                     .filter(|(tag, rest)| is_tag(tag) && rest.starts_with(' '))?;
                 Some((tag, rest.trim_start().strip_prefix('-')?))
             }
-            Dialect::RefWorks => line
+            Dialect::RefWorks | Dialect::WebOfScience => line
                 .split_at_checked(2)
                 .filter(|(tag, rest)| is_tag(tag) && (rest.is_empty() || rest.starts_with(' '))),
             Dialect::EndNote => line
@@ -125,6 +129,7 @@ impl Dialect {
             Dialect::Ris => "ris",
             Dialect::RefWorks => "refworks",
             Dialect::EndNote => "endnote",
+            Dialect::WebOfScience => "wos",
             Dialect::NoteExpress if is_day_of_use(tag) => return column::OTHER_DATE.into(),
             Dialect::NoteExpress | Dialect::Cnki | Dialect::Labelled => return tag.into(),
         };

@@ -22,8 +22,9 @@ const AMBIGUOUS_ROLES: &str = "注校述疏笺订评录集";
 /// Roles that count only after a space or a bracket. A dynasty is not evidence enough: （宋）欧阳修 is just the name of
 /// the Song writer Ouyang Xiu, although 修 also means "revised".
 const SPACED_ROLES: &str = "修文图摄书画";
-/// What may stand for a dynasty before a name, but gives no years, because several states had the name.
-const VAGUE_DYNASTIES: &str = "魏 吴 蜀 齐 南朝 北朝 民国";
+/// The other origins that may stand before a name: dynasties whose name several states had, and the countries next to
+/// China.
+const OTHER_ORIGINS: &str = "魏 吴 蜀 齐 南朝 北朝 民国 日本 新罗 高丽 朝鲜 越南 印度";
 const OPENING: [char; 6] = ['(', '（', '[', '［', '〔', '【'];
 const CLOSING: [char; 6] = [')', '）', ']', '］', '〕', '】'];
 
@@ -52,9 +53,9 @@ fn is_one_of(text: &str, characters: &str) -> bool {
     char_count(text) == 1 && characters.contains(&crate::text::plain(text))
 }
 
-/// Whether a word that stands before a name and a space, without brackets, is a dynasty.
+/// Whether a word that stands before a name and a space, without brackets, is a dynasty or a country.
 fn is_origin(word: &str) -> bool {
-    is_dynasty(word) || is_listed(word, VAGUE_DYNASTIES)
+    is_dynasty(word) || is_listed(word, OTHER_ORIGINS)
 }
 
 /// Whether a word is only a role, or 等 (“and others”), or both.
@@ -232,8 +233,11 @@ fn parse_credit(credit: &str) -> CreditedName<'_> {
     let spaced_dynasty = credit
         .split_once(char::is_whitespace)
         .filter(|(dynasty, rest)| is_origin(dynasty) && char_count(rest.trim()) > 1);
+    // A monk's name starts with 释, so the dynasty before it needs no space.
+    let monk = credit.find(['释', '釋']).map(|at| credit.split_at(at));
     let (origin, rest) = split_origin(credit)
         .or(spaced_dynasty)
+        .or(monk.filter(|(origin, _)| is_origin(origin)))
         .unwrap_or(("", credit));
     let rest = rest.trim();
     let ends_in_role = |&at: &usize| {
@@ -303,6 +307,7 @@ mod tests {
             ("某某印社藏并編", ":某某印社:藏并編"),
             ("某甲撰墓銘", ":某甲:撰墓銘"),
             ("作者/译者： [美] 某甲 / 某乙", "美:某甲: :某乙:"),
+            ("唐釋某甲譯", "唐:釋某甲:譯"),
             ("某甲(主编)", ":某甲:主编"),
             // A role alone, "not known" and "anonymous" name nobody.
             ("主编", ""),

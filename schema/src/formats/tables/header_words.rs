@@ -140,9 +140,9 @@ fn names_in(text: &str) -> Vec<Name> {
         .flat_map(split_joined)
         .collect();
     let mut names = Vec::new();
-    // A slash separates two names for the column's values, as in 朝代/国别 ("dynasty or country").
+    // A slash or a dot separates two names for the column's values, as in 朝代/国别 ("dynasty or country").
     let chinese = text
-        .split('/')
+        .split(['/', '・', '·'])
         .map(|name| String::from_iter(name.chars().filter(|&c| is_han(c))));
     names.extend(chinese.filter(|name| !name.is_empty()).map(Name::Chinese));
     names.extend((!words.is_empty()).then_some(Name::Latin(words)));
@@ -157,7 +157,9 @@ impl HeaderWords {
         /// A longer remark tells how to fill in the column, and says nothing of its meaning.
         const MAX_REMARK_CHARACTERS: usize = 8;
         let header = plain(&latin_words(header));
-        let (name, remark) = header.split_once(['(', '[', '【']).unwrap_or((&header, ""));
+        // Brackets that open the header enclose its name, as in 【来源篇名】 ("title of the article").
+        let header = header.trim_start_matches(['[', '【']);
+        let (name, remark) = header.split_once(['(', '[', '【']).unwrap_or((header, ""));
         let remark = remark.trim_end_matches([')', ']', '】']);
         // 成书年代(起始), "date of writing (start)", is read as 成书年代起始, which a rule can match as a start date.
         let range_ends = "起 止 迄 讫 起始 开始 结束 终止 上限 下限 start begin from end to";
@@ -330,7 +332,7 @@ mod tests {
         // telephone", an id, and the members of an author and of a volume.
         for (headers, column) in [
             (
-                "村志书名 Gazetteer Title|Title-题名|book_name|bookname|典籍名稱|題名摘要|meta.书名|dc:title|F_TM",
+                "村志书名 Gazetteer Title|Title-题名|book_name|bookname|典籍名稱|題名摘要|meta.书名|dc:title|F_TM|【正文篇名】|經典名稱・卷數",
                 Some("题名"),
             ),
             ("Title_Eng|英文篇名|alternateTitle", Some("其他题名")),

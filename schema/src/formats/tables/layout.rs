@@ -286,9 +286,21 @@ impl Layout {
     pub fn notices(&self, sink: &Sink<'_>) -> Vec<Message> {
         let mut notices = Vec::new();
         let columns = || self.headers.iter().zip(&self.meanings);
+        let has_dynasty = self
+            .meanings
+            .iter()
+            .flatten()
+            .any(|meaning| meaning.column.is(column::DYNASTY));
+        let is_bare_date = |header: &str| header.chars().count() <= 2;
         for (header, meaning) in columns() {
-            let Some(Candidate { column, .. }) = meaning.filter(|m| m.evidence == Evidence::Values)
-            else {
+            // Beside an object's dynasty, a date under a header that is not known may be when it was found or bought.
+            let is_doubtful = |meaning: &Candidate| match meaning.evidence {
+                Evidence::Hint => {
+                    meaning.column.role == Role::Date && has_dynasty && !is_bare_date(header)
+                }
+                evidence => evidence == Evidence::Values,
+            };
+            let Some(Candidate { column, .. }) = meaning.filter(is_doubtful) else {
                 continue;
             };
             let (header, meaning) = (excerpt(header), column.label);

@@ -55,7 +55,7 @@ impl Columns<'_> {
         }
     }
 
-    fn forget(&mut self, indexes: impl IntoIterator<Item = usize>) {
+    pub fn forget(&mut self, indexes: impl IntoIterator<Item = usize>) {
         for index in indexes {
             self.meanings[index] = None;
         }
@@ -190,6 +190,15 @@ impl Columns<'_> {
             if repeats || rivals.iter().any(is_better) {
                 self.forget([index]);
             }
+        }
+        // Many words end as a role does, so values alone name the creators only where no header does.
+        if !self
+            .indexes(|m| m.column.role == Role::Creator && !by_values(m))
+            .is_empty()
+        {
+            self.forget(
+                self.indexes(|m| m.column.role == Role::Creator && m.evidence == Evidence::Values),
+            );
         }
         // An address that rows share is that of a licence or an institution, and not of the record.
         for index in self.indexes(|m| m.column.role == Role::Url && by_values(m)) {

@@ -39,11 +39,21 @@ impl Columns<'_> {
             .is_empty()
     }
 
-    /// Whether the columns of titles, if there are any, are blank in all of the first rows.
+    /// Whether a column was only guessed to hold titles, and has the same few values over and over.
+    fn is_false_title(&self, index: usize) -> bool {
+        const ROWS_FOR_EACH_VALUE: usize = 10;
+        let values = self.sampled[index].values();
+        self.evidence(index).is_some_and(Evidence::is_guess)
+            && distinct(&values) * ROWS_FOR_EACH_VALUE <= values.len()
+    }
+
+    /// Whether the columns of titles, if there are any, are blank in all of the first rows or are false.
     pub fn lacks_titles(&self) -> bool {
         let titles = self.indexes(|m| matches!(m.column.role, Role::Title | Role::OtherTitle));
         let is_blank = |&index: &usize| self.sampled[index].values().is_empty();
-        titles.iter().all(is_blank)
+        titles
+            .iter()
+            .all(|index| is_blank(index) || self.is_false_title(*index))
     }
 
     /// Whether the rows have a caption or the number of a thing, from which the profile makes their titles.
@@ -119,6 +129,11 @@ impl Columns<'_> {
                 .map(|index| (index, Evidence::Values)),
         };
         if let Some((index, evidence)) = found {
+            let mut false_titles = self.with_role(Role::Title);
+            false_titles.retain(|&other| {
+                !self.sampled[other].values().is_empty() && self.is_false_title(other)
+            });
+            self.forget(false_titles);
             self.meanings[index] = Candidate::named(self.table, column::TITLE.as_str(), evidence);
         }
     }

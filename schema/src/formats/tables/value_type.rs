@@ -184,7 +184,8 @@ fn is_plainly_a_date(value: &str) -> bool {
         && !value.contains([' ', '.', '~'])
         && !has_date_word;
     let is_sentence = value.contains(['，', '。', '《', '「']);
-    let is_written_out = value.contains(is_han) && !is_dynasty(value);
+    let is_in_words = has_date_word || !value.contains(|c: char| c.is_ascii_digit());
+    let is_written_out = value.contains(is_han) && is_in_words && !is_dynasty(value);
     let is_republican = || republican_date(value, /* is_stated */ false).is_some();
     value.chars().count() <= MAX_CHARACTERS
         && !is_code
@@ -213,7 +214,13 @@ fn is_reference_code(value: &str) -> bool {
     let is_part = |part: &&str| {
         (1..=7).contains(&part.chars().count()) && part.chars().all(char::is_alphanumeric)
     };
+    // A spreadsheet writes a day as `10-Feb-94`.
+    let is_day = matches!(parts[..], [day, month, year] if day.len() <= 2
+        && year.len() == 2
+        && month.len() == 3
+        && written_date(&format!("{month} 2000")).is_some_and(|date| date.from.month().is_some()));
     parts.len() >= 3
+        && !is_day
         && parts.iter().all(is_part)
         && value.ends_with(|c: char| c.is_ascii_digit())
         && !DateRange::parse(value).is_ok_and(|date| date.is_some())

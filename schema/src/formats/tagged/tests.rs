@@ -166,3 +166,15 @@ fn plain_labels_are_tags() {
     assert_eq!(open.date.as_ref().unwrap().span(), "2023");
     assert_eq!(secret.title, "茶政");
 }
+
+#[test]
+fn the_web_of_science_is_read_without_its_addresses_for_mail() {
+    let text = "FN Example\nVR 1.0\nPT J\nAU Doe, J\n   Roe, R\nTI Tea and\n   salt\nSO TEA\nEM doe@example.org\nPY 2004\nER\n\nEF";
+    let entry = crate::formats::tests::entries(text.as_bytes()).remove(0);
+    assert_eq!(
+        (entry.title.as_str(), entry.creators.len()),
+        ("Tea and salt", 2)
+    );
+    assert_eq!(entry.date.as_ref().unwrap().span(), "2004");
+    assert!(!format!("{entry:?}").contains("example.org"));
+}

@@ -15,7 +15,7 @@ use crate::message::excerpt;
 use crate::profile::Profile;
 use crate::say;
 use crate::table::{Cell, Evidence, Role, Row, column, header_key};
-use crate::text::{is_han, is_web_address, push_new, push_text, tidy};
+use crate::text::{is_web_address, push_new, push_text, tidy};
 use crate::values::{
     self, Axis, ClassNumber, IdentifierKind, Scheme, Sheet, StandardNumber,
     restore_spreadsheet_date,

@@ -57,6 +57,8 @@ fn split_item<'a>(item: &'a str, cell: &Cell, is_alone: bool) -> Vec<&'a str> {
         '、' | '，' => true,
         ',' => commas_split,
         '_' => is_subject && is_chinese,
+        // One slash may be part of a term, as in 输入/输出 ("input/output").
+        '/' => is_subject && is_chinese && is_alone && item.matches('/').count() > 1,
         _ => false,
     });
     // Chinese has no spaces between words, so in a cell of Chinese subjects with no other separator, spaces separate

@@ -84,6 +84,9 @@ fn ranges_and_vague_dates() {
 
         // One end leaves out the century, year or era that it shares with the other.
         1990-95 => 1990 to 1995
+        907–60 => 0907 to 0960
+        25-220 CE => 0025 to 0220
+        民國1935 => 1935
         1955.8-9 => 1955-08 to 1955-09
         1924年7月1日-11月29日 => 1924-07-01 to 1924-11-29
         Jan.-Mar. 1999 => 1999-01 to 1999-03
