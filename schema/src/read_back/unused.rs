@@ -226,6 +226,22 @@ pub(super) fn remedies(table: &Arc<str>, rows: &[Sampled]) -> Vec<Remedy> {
         );
         remedies.push(remedy("end date", fault, vec![template_for(column.header)]));
     }
+    // A repository stamps each record with the moment of its deposit, which for a thesis is as good as its date.
+    let has_only_stamps =
+        |sampled: &&Sampled| sampled.entry.date.is_none() && sampled.row.has(column::OTHER_DATE);
+    if rows.iter().filter(has_only_stamps).count() * 2 > rows.len() && !is_settled("date", rows) {
+        let fault = say!(
+            "多数记录没有日期，只有入库、修改等“其他日期”",
+            "most records have no date, but only another date, such as that of their deposit"
+        );
+        let stamp = rows
+            .iter()
+            .flat_map(|sampled| &sampled.row.cells)
+            .find(|cell| cell.is(column::OTHER_DATE));
+        let mut templates = present_sources("date", rows);
+        templates.extend(stamp.map(|cell| template_for(&cell.header)));
+        remedies.push(remedy("date", fault, templates));
+    }
     let has_no_kind = |sampled: &Sampled| {
         sampled.entry.kind == Kind::Other && kind_by_evidence(&sampled.row).is_none()
     };

@@ -286,11 +286,10 @@ impl Layout {
     pub fn notices(&self, sink: &Sink<'_>) -> Vec<Message> {
         let mut notices = Vec::new();
         let columns = || self.headers.iter().zip(&self.meanings);
-        let has_dynasty = self
-            .meanings
-            .iter()
-            .flatten()
-            .any(|meaning| meaning.column.is(column::DYNASTY));
+        let has_dynasty =
+            self.meanings.iter().flatten().any(|meaning| {
+                meaning.column.is(column::DYNASTY) || meaning.column.is(column::ERA)
+            });
         let is_bare_date = |header: &str| header.chars().count() <= 2;
         for (header, meaning) in columns() {
             // Beside an object's dynasty, a date under a header that is not known may be when it was found or bought.

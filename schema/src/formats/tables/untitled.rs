@@ -39,12 +39,22 @@ impl Columns<'_> {
             .is_empty()
     }
 
-    /// Whether a column was only guessed to hold titles, and has the same few values over and over.
+    /// Whether a column that may not be of titles plainly is not. A guessed one may have the same few values over and
+    /// over, and one that is only called 名称 ("name") may hold codes.
     fn is_false_title(&self, index: usize) -> bool {
         const ROWS_FOR_EACH_VALUE: usize = 10;
         let values = self.sampled[index].values();
-        self.evidence(index).is_some_and(Evidence::is_guess)
-            && distinct(&values) * ROWS_FOR_EACH_VALUE <= values.len()
+        let is_code =
+            |value: &str| value.is_ascii() && !value.contains(' ') && ValueType::Code.fits(value);
+        match self.meanings[index] {
+            Some(meaning) if meaning.evidence.is_guess() => {
+                distinct(&values) * ROWS_FOR_EACH_VALUE <= values.len()
+            }
+            Some(meaning) if meaning.evidence == Evidence::Header => {
+                meaning.column.is(column::NAME) && mostly(&values, is_code)
+            }
+            _ => false,
+        }
     }
 
     /// Whether the columns of titles, if there are any, are blank in all of the first rows or are false.
@@ -101,7 +111,7 @@ impl Columns<'_> {
         };
         let is_named =
             |index: usize| HeaderWords::of(self.sampled[index].header).is_headed_by(NAMING_HEADS);
-        let by_name = || unknown(&is_named).filter(|_| !describing.is_empty());
+        let by_name = || unknown(&is_named).filter(|_| !describing.is_empty() || self.has_titles());
         // An archive list may describe each item in a line of summary.
         let by_summary = || {
             let mut summaries = self.with_role(Role::Summary).into_iter();

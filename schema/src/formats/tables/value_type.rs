@@ -150,6 +150,7 @@ pub(super) fn contradict(values: &[&str], role: Role) -> bool {
         Role::Level => level_of(value).is_some(),
         Role::Url => is_web_address(value),
         Role::PublicationNumber | Role::ReferenceCode | Role::Succession => has_digit(value),
+        Role::CodePart => value.is_ascii() || has_digit(value) || value.chars().count() <= 4,
         Role::Degree => degree_of(value).is_some(),
         _ => true,
     };
