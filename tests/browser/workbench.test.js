@@ -103,6 +103,23 @@ test("a column is corrected, and another made private", async () => {
   await look("columns");
 });
 
+test("a template is given to a table, refused for a private column, and removed", async () => {
+  const formulas = page.locator(".formulas").first();
+  const give = async (template) => {
+    await formulas.evaluate((details) => details.setAttribute("open", ""));
+    await formulas.locator("select").selectOption({ label: "题名" });
+    await formulas.locator("textarea").fill(template);
+    await press(button("保存", formulas));
+  };
+  await give("{经手情况}");
+  assert.match(await page.locator("main").textContent(), /模板只能使用公开的列/);
+  await give("{题名}（抄件）");
+  assert.match((await texts(page, ".entries li"))[0], /（抄件）/);
+  await look("columns-with-template");
+  await press(button("删除", formulas));
+  assert.doesNotMatch(await page.locator(".entries").textContent(), /抄件/);
+});
+
 test("the keeper is asked what the public may see, and ticks values with their titles in view", async () => {
   await go("公开范围");
   await page.getByText("部分可以…").click();

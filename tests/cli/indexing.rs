@@ -28,9 +28,10 @@ fn every_record_is_counted_and_a_rejection_names_its_file_and_row() {
         run.json(),
         json!({
             "read": 6, "indexed": 2, "withheld": 1, "deleted": 1, "superseded": 1, "rejected": 1,
-            "warnings": 0, "doubtful": 0, "reopened": 0, "uncleared": 0, "unmarked": 0
+            "warnings": 1, "doubtful": 0, "reopened": 0, "uncleared": 0, "unmarked": 0
         })
     );
+    run.says("nothing tells what kind of thing");
 
     // The Chinese message names row 7 too.
     scratch

@@ -16,6 +16,7 @@ mod places;
 mod plain_tantivy;
 mod privacy;
 mod readers;
+mod reading;
 mod service;
 mod support;
 mod tutorial;

@@ -5,6 +5,7 @@
 
 mod marc_files;
 mod table_files;
+mod unfamiliar;
 
 use proptest::prelude::*;
 

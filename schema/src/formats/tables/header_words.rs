@@ -332,7 +332,7 @@ mod tests {
         // telephone", an id, and the members of an author and of a volume.
         for (headers, column) in [
             (
-                "村志书名 Gazetteer Title|Title-题名|book_name|bookname|典籍名稱|題名摘要|meta.书名|dc:title|F_TM|【正文篇名】|經典名稱・卷數",
+                "村志书名 Gazetteer Title|Title-题名|book_name|bookname|典籍名稱|題名摘要|meta.书名|dc:title|F_TM|【正文篇名】|典籍名稱・卷數",
                 Some("题名"),
             ),
             ("Title_Eng|英文篇名|alternateTitle", Some("其他题名")),

@@ -30,8 +30,8 @@ use crate::table::{Cell, Role, Row, Table, column};
 use crate::text::is_invisible;
 use crate::verdict::Verdict;
 
-/// The first two cells of rows by which a report of `lantai check` is recognised. Such a report quotes closed records,
-/// so it is never read as a catalogue.
+/// The first two cells, apart from a number, of rows by which a report of `lantai check` is recognised. Such a report
+/// quotes closed records, so it is never read as a catalogue.
 const REPORT_ROWS: [[&str; 2]; 4] = [
     ["必备项", "完整性"],
     ["Mandatory fields", "Completeness"],
@@ -195,7 +195,11 @@ impl Sheet {
         let top_rows = std::mem::take(&mut self.top_rows);
         let rows: Vec<&[String]> = top_rows.iter().map(|row| &row.cells[..]).collect();
         let is_of_report = |cells: &[String]| REPORT_ROWS.iter().any(|start| cells == start);
-        if rows.iter().filter_map(|row| row.get(..2)).any(is_of_report) {
+        if rows
+            .iter()
+            .flat_map(|row| row.windows(2).take(2))
+            .any(is_of_report)
+        {
             return Err(Stop::Report);
         }
         let header = find_header(&rows, sink)

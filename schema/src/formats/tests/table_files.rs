@@ -209,9 +209,16 @@ fn a_marking_on_a_json_wrapper_closes_the_records_inside() {
 
 #[test]
 fn a_marking_in_a_nested_json_object_closes_the_record_around_it() {
+    let json = r#"[{"题名": "甲", "附件": [{"说明": "乙", "密级": "机密"}]}]"#;
+    assert_eq!(titles(json.as_bytes()), ["甲*"]);
+}
+
+#[test]
+fn a_closed_item_in_a_nested_json_list_is_a_record_and_no_part_of_its_file() {
     // 卷内 lists the items inside the file 甲.
     let json = r#"[{"题名": "甲", "卷内": [{"题名": "乙", "密级": "机密"}]}]"#;
-    assert_eq!(titles(json.as_bytes()), ["甲*"]);
+    assert_eq!(titles(json.as_bytes()), ["甲", "乙*"]);
+    assert!(!format!("{:?}", super::entries(json.as_bytes())[0]).contains('乙'));
 }
 
 #[test]

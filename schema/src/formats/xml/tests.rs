@@ -188,7 +188,7 @@ fn a_format_is_chosen_by_its_elements() {
     let dublin_core = "<r xmlns:dc='http://purl.org/dc/' xmlns:m='http://www.loc.gov/mods/v3'>\
                        <!-- <mods> --><dc:title>甲</dc:title></r>";
     assert_eq!(titles(dublin_core.as_bytes()), ["甲"]);
-    assert!(refusal(nested("mets:mets", &mods("")).as_bytes()).contains("METS"));
+    assert_eq!(titles(nested("mets:mets", &mods("")).as_bytes()), ["Tea"]);
 }
 
 #[test]

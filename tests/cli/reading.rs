@@ -1,0 +1,117 @@
+//! The keeper's last word on how a table is read, and what becomes of ids and withdrawals when the reading changes.
+
+use crate::identity::finding_aid;
+use crate::support::*;
+
+/// Photographs with neither a title nor an id, under headers that Lantai does not know.
+const PHOTOGRAPHS: &str = "栏一,题名,栏三,栏四\n7,茶山,1955年8月,某甲\n8,茶厂,,某乙\n";
+
+/// The entry of the one record that a query finds.
+fn only_hit(scratch: &Scratch, query: &str) -> serde_json::Value {
+    let results = scratch.run(&format!("search {query} --json")).json();
+    assert_eq!(results["total"], 1, "{results}");
+    results["hits"][0].clone()
+}
+
+fn id_of(scratch: &Scratch, query: &str) -> String {
+    only_hit(scratch, query)["id"].as_str().unwrap().into()
+}
+
+#[test]
+fn constants_templates_and_labels_make_a_table_right() {
+    let settings = r#"
+        [tables."a.csv"]
+        kind = "archive"
+        title = "{题名}照片"
+        date = ["{栏三}", "1960"]
+        url = "https://example.org/{题名}"
+
+        [labels]
+        "栏四" = "冲印"
+    "#;
+    let scratch = Scratch::with(&[("a.csv", PHOTOGRAPHS), ("lantai.toml", settings)]);
+    scratch.run("index a.csv").exits(SUCCESS);
+    let (hill, factory) = (only_hit(&scratch, "茶山"), only_hit(&scratch, "茶厂"));
+    assert_eq!([&hill["title"], &hill["kind"]], ["茶山照片", "archive"]);
+    assert_eq!(
+        [&hill["date"]["from"], &factory["date"]["from"]],
+        ["1955-08", "1960"]
+    );
+    assert_eq!(hill["urls"][0], "https://example.org/%E8%8C%B6%E5%B1%B1");
+    let page = scratch
+        .serve()
+        .get(&format!("/record/{}", id_of(&scratch, "茶山")))
+        .body;
+    assert!(page.contains("冲印") && !page.contains("栏四"), "{page}");
+}
+
+#[test]
+fn a_template_cannot_name_a_private_or_missing_column() {
+    for (header, cause) in [("栏四", "the private column"), ("栏五", "no such column")] {
+        let settings =
+            format!("[fields]\n'栏四' = 'private'\n[tables.'*.csv']\ncreator = '{{{header}}}'");
+        let scratch = Scratch::with(&[("a.csv", PHOTOGRAPHS), ("lantai.toml", &settings)]);
+        scratch.run("index a.csv").exits(FAILURE).says(cause);
+    }
+}
+
+#[test]
+fn the_line_that_a_warning_gives_mends_what_it_warns_of() {
+    // 绘图者 is the draughtsman.
+    let scratch = Scratch::with(&[("a.csv", "图名,绘图者\n茶山图,某甲\n茶厂图,某乙\n")]);
+    let warning = scratch.run("index a.csv").exits(SUCCESS).messages;
+    let (_, advice) = warning.split_once("if so, put ").expect(&warning);
+    let (line, rest) = advice.split_once(" under ").unwrap();
+    let (section, _) = rest.split_once(" in lantai.toml").unwrap();
+    scratch.write("lantai.toml", format!("{section}\n{line}"));
+    let counts = scratch.run("index a.csv --json").exits(SUCCESS).json();
+    assert_eq!(counts["warnings"], 0);
+    assert_eq!(only_hit(&scratch, "茶山")["creators"][0], "某甲");
+}
+
+#[test]
+fn a_former_id_leads_to_its_record_after_every_rebuild() {
+    let scratch = Scratch::with(&[("a.csv", PHOTOGRAPHS)]);
+    scratch.run("index a.csv").exits(SUCCESS);
+    let former = id_of(&scratch, "茶山");
+    scratch.write("lantai.toml", "[tables.'a.csv']\n'档号' = 'Z1-{栏一}'");
+    for _ in 0..2 {
+        scratch.run("index a.csv").exits(SUCCESS);
+        assert_eq!(id_of(&scratch, "茶山"), "Z1-7");
+        let reply = scratch.serve().get(&format!("/api/records/{former}"));
+        let target = reply.header("location").unwrap_or(&reply.body);
+        assert!(target.contains("Z1-7"), "{target}");
+    }
+}
+
+#[test]
+fn a_withdrawal_holds_when_the_record_gets_another_id_and_title() {
+    let scratch = Scratch::with(&[("a.csv", PHOTOGRAPHS)]);
+    scratch.run("index a.csv").exits(SUCCESS);
+    scratch
+        .run(&format!("withdraw {}", id_of(&scratch, "茶山")))
+        .exits(SUCCESS);
+    scratch.write(
+        "lantai.toml",
+        "[tables.'a.csv']\n'档号' = 'Z1-{栏一}'\ntitle = '{题名}照片'",
+    );
+    scratch.run("index a.csv").exits(SUCCESS);
+    assert_eq!(scratch.titles(), "茶厂照片");
+}
+
+#[test]
+fn two_finding_aids_with_one_id_keep_their_own_components() {
+    let other = finding_aid(&[("R1-1", "盐税")])
+        .replace("Q7", "R1")
+        .replace("商会", "盐局");
+    let scratch = Scratch::with(&[
+        ("a.xml", &finding_aid(&[("Q7-1", "茶税")])),
+        ("b.xml", &other),
+    ]);
+    scratch.run("index a.xml b.xml").exits(SUCCESS);
+    let server = scratch.serve();
+    for (component, fonds) in [("茶税", "澜江商会"), ("盐税", "澜江盐局")] {
+        let reply = server.get(&format!("/api/records/{}", id_of(&scratch, component)));
+        assert!(reply.body.contains(fonds), "{}", reply.body);
+    }
+}
