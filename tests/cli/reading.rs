@@ -40,7 +40,7 @@ fn constants_templates_and_labels_make_a_table_right() {
     assert_eq!(hill["urls"][0], "https://example.org/%E8%8C%B6%E5%B1%B1");
     let page = scratch
         .serve()
-        .get(&format!("/record/{}", id_of(&scratch, "茶山")))
+        .get(&format!("/records/{}", id_of(&scratch, "茶山")))
         .body;
     assert!(page.contains("冲印") && !page.contains("栏四"), "{page}");
 }
