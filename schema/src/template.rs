@@ -117,7 +117,8 @@ fn without_stray_marks(text: &str) -> String {
         .iter()
         .fold(text.to_owned(), |text, pair| text.replace(pair, ""));
     let is_separator = |c: char| c.is_whitespace() || "-—–_/:：,，、;；·.".contains(c);
-    text.trim_matches(is_separator).into()
+    // A tilde at the start says that only the end of a span is known. One at the end would say that it has not ended.
+    text.trim_end_matches('~').trim_matches(is_separator).into()
 }
 
 /// What the keeper has said of one meaning, such as the title, in some tables.

@@ -113,7 +113,9 @@ test("a template is given to a table, refused for a private column, and removed"
   };
   await give("{经手情况}");
   assert.match(await page.locator("main").textContent(), /模板只能使用公开的列/);
-  await give("{题名}（抄件）");
+  await look("columns-with-refused-template");
+  await press(button("删除", formulas));
+  await give("{文件题名}（抄件）");
   assert.match((await texts(page, ".entries li"))[0], /（抄件）/);
   await look("columns-with-template");
   await press(button("删除", formulas));

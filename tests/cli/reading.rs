@@ -115,3 +115,75 @@ fn two_finding_aids_with_one_id_keep_their_own_components() {
         assert!(reply.body.contains(fonds), "{}", reply.body);
     }
 }
+
+#[test]
+fn a_withdrawal_holds_when_templates_made_both_its_id_and_its_title() {
+    let settings = |code, title| {
+        format!("[tables.'a.csv']\n'档号' = '{code}-{{栏一}}'\ntitle = '{{题名}}{title}'")
+    };
+    let scratch = Scratch::with(&[
+        ("a.csv", PHOTOGRAPHS),
+        ("lantai.toml", &settings("Z1", "照片")),
+    ]);
+    scratch.run("index a.csv").exits(SUCCESS);
+    scratch.run("withdraw Z1-7").exits(SUCCESS);
+    scratch.write("lantai.toml", settings("Y2", "风景之一，附底片"));
+    scratch.run("index a.csv").exits(SUCCESS);
+    assert_eq!(scratch.titles(), "茶厂风景之一，附底片");
+}
+
+#[test]
+fn a_new_finding_aid_does_not_take_the_id_of_a_known_one() {
+    let other = finding_aid(&[("R1-1", "盐税")])
+        .replace("Q7", "R1")
+        .replace("商会", "盐局");
+    for command in ["index a.xml b.xml", "update a.xml"] {
+        let scratch = Scratch::with(&[
+            ("a.xml", &other),
+            ("b.xml", &finding_aid(&[("Q7-1", "茶税")])),
+        ]);
+        scratch.run("index b.xml").exits(SUCCESS);
+        scratch.run(command).exits(SUCCESS);
+        assert_eq!(
+            [id_of(&scratch, "茶税"), id_of(&scratch, "盐税")],
+            ["q7-1", "q7~2-1"]
+        );
+    }
+}
+
+#[test]
+fn a_private_name_is_private_at_any_depth() {
+    // 经办人 is the clerk who handled the record.
+    let json = r#"[{"题名": "茶史", "处理": {"经办人": "zebra"}, "volumes": [{"name": "卷一", "经办人": "zebra"}]},
+                   {"题名": "盐史", "volumes": [{"toc": "序言", "经办人": "zebra"}]}]"#;
+    let scratch = Scratch::with(&[
+        ("a.json", json),
+        ("lantai.toml", "[fields]\n'经办人' = 'private'"),
+    ]);
+    scratch.run("index a.json").exits(SUCCESS);
+    assert_eq!(only_hit(&scratch, "序言")["title"], "盐史");
+    assert_eq!(scratch.run("search zebra --json").json()["total"], 0);
+}
+
+#[test]
+fn a_closing_constant_makes_a_list_of_codes_close_its_records() {
+    let scratch = Scratch::with(&[
+        ("a.csv", "档号\nA-1\nA-2"),
+        ("b.csv", "档号,题名\nA-1,甲\nB-1,乙"),
+        ("lantai.toml", "[tables.'a.csv']\n'密级' = '秘密'"),
+    ]);
+    scratch.run("index a.csv b.csv").exits(SUCCESS);
+    assert_eq!(scratch.titles(), "乙");
+}
+
+#[test]
+fn a_warning_names_the_folder_if_another_has_a_file_of_the_same_name() {
+    let scratch = Scratch::with(&[
+        ("1/a.csv", "图名,绘图者\n甲图,某甲\n乙图,某乙"),
+        ("2/a.csv", "图名\n丙图"),
+    ]);
+    scratch
+        .run("index 1/a.csv 2/a.csv")
+        .exits(SUCCESS)
+        .says(r#"[tables."1/a.csv"]"#);
+}

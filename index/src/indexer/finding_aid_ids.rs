@@ -6,7 +6,7 @@
 use lantai_schema::finding::Position;
 use lantai_schema::formats::{Batch, Item};
 use lantai_schema::table::Role;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::analysis::Key;
 use crate::document::FIELDS;
@@ -19,23 +19,33 @@ use crate::stored::Stored;
 #[derive(Default)]
 pub(super) struct FindingAidIds(FxHashMap<String, Key>);
 
-/// The titles of the finding aids that an index has under an id.
-fn known_titles(id: &str, index: Option<&dyn Documents>) -> Result<Vec<Key>> {
+/// The finding aids that an index has under an id.
+fn known_under(id: &str, index: Option<&dyn Documents>) -> Result<Vec<FindingAid>> {
     let Some(index) = index else {
         return Ok(Vec::new());
     };
-    let mut titles = Vec::new();
+    let mut aids = Vec::new();
     for address in index.live_with_key(FIELDS.bookkeeping_key, FindingAid::key(Key::id(id)))? {
         if let Stored::FindingAid(known) = index.stored(address)? {
-            titles.push(known.title);
+            aids.push(known);
         }
     }
-    Ok(titles)
+    Ok(aids)
+}
+
+/// Whether a batch may hold a known finding aid under a new title. It must have kept one of the components, if there
+/// were any.
+fn may_be_retitled(known: &FindingAid, batch: &Batch) -> bool {
+    let known_titles =
+        FxHashSet::from_iter(known.components.iter().map(|known| known.traits.title));
+    let mut titles = batch.rows().filter_map(|row| row.value(Role::Title));
+    known_titles.is_empty()
+        || titles.any(|title| known_titles.contains(&Key::title(title, None).short()))
 }
 
 impl FindingAidIds {
     /// The id for the finding aid that a batch holds, if it holds one. That is the id under which the index knows its
-    /// title, or else the first that no finding aid of this run has taken for another title.
+    /// title, or else the first that belongs to no other finding aid, in this run or in the index.
     pub fn claim(
         &mut self,
         batch: &Batch,
@@ -57,19 +67,23 @@ impl FindingAidIds {
             } else {
                 format!("{id}~{number}")
             };
-            let known = known_titles(&suffixed, index)?;
             match self.0.get(&suffixed) {
                 Some(&taken) if taken == title => return Ok(Some(suffixed)),
                 Some(_) => continue,
-                None if known.contains(&title) => first_free = Some(suffixed),
-                None if known.is_empty() => first_free = first_free.or(Some(suffixed)),
-                // The index may know this title under a higher number.
-                None => {
-                    first_free = first_free.or(Some(suffixed));
-                    continue;
-                }
+                None => {}
             }
-            break;
+            let known = known_under(&suffixed, index)?;
+            if known.iter().any(|aid| aid.title == title) {
+                first_free = Some(suffixed);
+                break;
+            }
+            if known.is_empty() || known.iter().any(|aid| may_be_retitled(aid, batch)) {
+                first_free.get_or_insert(suffixed);
+            }
+            // Until an id is unknown, the index may still know this title under a higher number.
+            if known.is_empty() {
+                break;
+            }
         }
         self.0.extend(first_free.clone().map(|id| (id, title)));
         Ok(first_free)

@@ -13,6 +13,7 @@ use crate::document::FIELDS;
 use crate::error::{Error, ErrorKind, Result};
 use crate::generations::Documents;
 use crate::identity::Identity;
+use crate::indexer::closure::row_key;
 use crate::linkage::RecordKeys;
 use crate::location::Location;
 use crate::stored::Stored;
@@ -115,15 +116,15 @@ fn matches(generation: &dyn Documents, code: &str) -> Result<Vec<Match>> {
     let keys = codes.iter().copied().chain([id]);
     for address in generation.live_with_keys([FIELDS.key, FIELDS.bookkeeping_key], keys)? {
         let stored = generation.stored(address)?;
-        let keys = stored.linkage(rules).keys;
+        let mut keys = stored.linkage(rules).keys;
         let identity = stored.identity(rules);
         let has_code = identity.codes.iter().any(|own| codes.contains(own));
         is_a_code |= has_code;
         if !matches!(stored, Stored::Tombstone(_)) && (has_code || keys.all().any(|key| key == id))
         {
-            let title = stored
-                .into_record()
-                .map(|record| TitleSketch::of(&record.source.outline(rules).title));
+            let source = stored.into_record().map(|record| record.source);
+            keys.others.extend(source.as_ref().and_then(row_key));
+            let title = source.map(|source| TitleSketch::of(&source.outline(rules).title));
             let record = Withheld::new(keys, identity, Closure::default());
             found.push(Match { record, title });
         }

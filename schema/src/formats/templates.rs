@@ -7,6 +7,7 @@ use std::collections::BTreeSet;
 
 use crate::entry::Kind;
 use crate::marking::comparable;
+use crate::markings::judge;
 use crate::message::{Message, excerpt};
 use crate::personal::{certainty_in, is_personal_value, masked};
 use crate::rules::Rules;
@@ -67,7 +68,7 @@ impl Templates {
     }
 
     /// Whether some template names this header.
-    pub fn name(&self, header: &str) -> bool {
+    pub fn mention(&self, header: &str) -> bool {
         self.headers()
             .any(|named| comparable(named) == comparable(header))
     }
@@ -78,23 +79,37 @@ impl Templates {
         self.give_titles() && headers.peek().is_some() && headers.all(|h| h.starts_with('#'))
     }
 
-    /// Adds the cells that the formulas make. Rows that only add to other records, or close them, get none.
+    /// Whether a constant closes every row.
+    pub fn close_all_rows(&self, rules: &Rules) -> bool {
+        let closes = |formula: &Formula| {
+            let cell = Cell::new(
+                formula.column.label.zh,
+                Some(formula.column),
+                formula.constant().unwrap_or_default(),
+            );
+            formula.column.role.governs_access()
+                && !cell.value.is_empty()
+                && judge(&cell, rules.access()).withholds()
+        };
+        self.formulas.iter().any(closes)
+    }
+
+    /// Adds the cells that the formulas make. A list of codes gets only markings, and a table of holdings or
+    /// institutions gets nothing.
     pub fn apply(&mut self, row: &mut Row) -> Result<(), Message> {
-        if matches!(
-            row.table,
-            Table::Codes | Table::Holdings | Table::Institutions
-        ) {
-            return Ok(());
-        }
-        for formula in &self.formulas {
+        let table = row.table;
+        let applies = |formula: &&Formula| {
+            table.lists_records() || (table == Table::Codes && formula.column.role.governs_access())
+        };
+        for formula in self.formulas.iter().filter(applies) {
             for header in formula.headers() {
                 match cell_under(row, header) {
                     Some(cell) if cell.role() == Role::Private => {
                         return Err(private_column(formula, header));
                     }
                     _ if self.seen.contains(header) => {}
-                    Some(_) => drop(self.seen.insert(header.into())),
-                    None => drop(self.unseen.insert(header.into())),
+                    Some(_) => self.seen.extend([header.into()]),
+                    None => self.unseen.extend([header.into()]),
                 }
             }
             let value_under = |header: &str| {

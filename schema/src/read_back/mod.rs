@@ -18,8 +18,10 @@ use crate::entry::Entry;
 use crate::formats::Batch;
 use crate::record::Record;
 use crate::rules::Rules;
-use crate::table::{Row, Table};
+use crate::table::Row;
 use orphans::Trees;
+use remedy::own_name;
+use rustc_hash::FxHashMap;
 
 /// Every row is looked at up to this many in a table.
 const FIRST_ROWS: usize = 300;
@@ -29,7 +31,7 @@ const STRIDE: usize = 97;
 const MAX_SAMPLE_BYTES: usize = 4 << 20;
 
 /// A row with what was made of it.
-struct Sampled {
+struct SampledRow {
     row: Row,
     outline: Outline,
     entry: Entry,
@@ -39,7 +41,7 @@ struct Sampled {
 struct Sample {
     /// The file's name, with that of the sheet in brackets after it.
     table: Arc<str>,
-    rows: Vec<Sampled>,
+    rows: Vec<SampledRow>,
     rows_seen: usize,
     bytes: usize,
 }
@@ -50,6 +52,8 @@ pub struct ReadBack {
     sample: Option<Sample>,
     trees: Trees,
     remedies: Vec<Remedy>,
+    /// How many tables have had each name, without its folders.
+    names: FxHashMap<String, usize>,
 }
 
 impl ReadBack {
@@ -58,13 +62,7 @@ impl ReadBack {
         if batch.finding_aid.is_some() {
             return;
         }
-        let is_record = |row: &&Row| {
-            !matches!(
-                row.table,
-                Table::Codes | Table::Holdings | Table::Institutions
-            )
-        };
-        for row in batch.rows().filter(is_record) {
+        for row in batch.rows().filter(|row| row.table.lists_records()) {
             if self
                 .sample
                 .as_ref()
@@ -84,6 +82,10 @@ impl ReadBack {
 
     fn end_table(&mut self) {
         if let Some(Sample { table, rows, .. }) = self.sample.take() {
+            *self
+                .names
+                .entry(own_name(&table).to_lowercase())
+                .or_default() += 1;
             self.remedies.extend(unused::remedies(&table, &rows));
             self.trees.add(table, &rows);
         }
@@ -93,6 +95,10 @@ impl ReadBack {
     pub fn finish(mut self) -> Vec<Remedy> {
         self.end_table();
         self.remedies.extend(self.trees.remedies());
+        for remedy in &mut self.remedies {
+            remedy.has_namesake =
+                self.names.get(&own_name(&remedy.table).to_lowercase()) > Some(&1);
+        }
         self.remedies
     }
 }
@@ -115,7 +121,7 @@ impl Sample {
                 .iter()
                 .map(|cell| cell.value.len() + size_of_val(cell))
                 .sum::<usize>();
-            self.rows.push(Sampled {
+            self.rows.push(SampledRow {
                 row,
                 outline,
                 entry,

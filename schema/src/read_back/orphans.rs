@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Sampled;
+use super::SampledRow;
 use super::remedy::{Remedy, template_for};
 use crate::description::ReferenceKind;
 use crate::entry::Level;
@@ -43,14 +43,14 @@ fn hash(text: &str) -> u32 {
 }
 
 impl List {
-    fn of(table: &Arc<str>, rows: &[&Sampled]) -> Self {
+    fn of(table: &Arc<str>, rows: &[&SampledRow]) -> Self {
         let mut list = List {
             table: table.clone(),
             columns: FxHashMap::default(),
             names: Values::default(),
             codes_and_stems: Values::default(),
         };
-        for Sampled { row, entry, .. } in rows {
+        for SampledRow { row, entry, .. } in rows {
             let is_link = |role| {
                 matches!(
                     role,
@@ -97,14 +97,14 @@ impl List {
 }
 
 impl Trees {
-    pub fn add(&mut self, table: Arc<str>, rows: &[Sampled]) {
+    pub fn add(&mut self, table: Arc<str>, rows: &[SampledRow]) {
         let at_level = |level| {
             Vec::from_iter(
                 rows.iter()
                     .filter(|sampled| sampled.entry.level == Some(level)),
             )
         };
-        let names_parent = |sampled: &&Sampled| {
+        let names_parent = |sampled: &&SampledRow| {
             let mut references = sampled.outline.references.iter();
             references.any(|reference| reference.kind == ReferenceKind::Parent)
         };
@@ -129,6 +129,7 @@ impl Trees {
             let (list, column) = (&files.table, excerpt(header));
             Some(Remedy {
                 table: items.table.clone(),
+has_namesake: false,
                 fault: say!(
                     "这些文件没有归入任何案卷，而“{column}”一列像是指向 {list} 中的案卷",
                     "these items stand under no file, but the column “{column}” seems to name the files in {list}"

@@ -11,6 +11,8 @@ use crate::say;
 pub struct Remedy {
     /// The file's name, with that of the sheet in brackets after it.
     pub table: Arc<str>,
+    /// Whether another table of the run has the same name in another folder.
+    pub has_namesake: bool,
     /// What seems to be wrong.
     pub fault: Message,
     /// The meaning to give under `[tables]`, such as `date`.
@@ -24,6 +26,11 @@ pub(super) fn template_for(header: &str) -> String {
     format!("{{{header}}}")
 }
 
+/// A table's name without its folders.
+pub(super) fn own_name(table: &str) -> &str {
+    table.rsplit(['/', '\\']).next().unwrap_or_default()
+}
+
 impl Remedy {
     /// The whole warning, for someone who edits the settings file.
     pub fn warning(&self) -> Message {
@@ -34,7 +41,10 @@ impl Remedy {
             false => self.key.into(),
         };
         // A pattern matches the end of a path, so the file's own name is enough wherever the command is run.
-        let name = self.table.rsplit(['/', '\\']).next().unwrap_or_default();
+        let name = match self.has_namesake {
+            true => &self.table,
+            false => own_name(&self.table),
+        };
         // JSON quotes and escapes a string in a way that is valid TOML too.
         let section = format!("[tables.{}]", Value::from(name));
         let value = match &self.templates[..] {

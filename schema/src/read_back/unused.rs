@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::Sampled;
+use super::SampledRow;
 use super::remedy::{Remedy, template_for};
 use crate::entry::{Entry, Kind};
 use crate::formats::header_words::{HeaderWords, is_in_list, is_ruled_out, suggestions};
@@ -72,7 +72,7 @@ const PARTS: [Part; 7] = [
 /// A column that has no meaning, with its value in each sampled row that has one.
 struct Unused<'a> {
     header: &'a str,
-    cells: Vec<(&'a Sampled, &'a str)>,
+    cells: Vec<(&'a SampledRow, &'a str)>,
 }
 
 impl Unused<'_> {
@@ -113,6 +113,8 @@ impl Unused<'_> {
 
     /// Whether the header names those who received, handled, kept or are the subject of a record.
     fn has_other_people(&self) -> bool {
+        // The words mean receive (two), send, handle (two), keep, hold, be in charge, be party to, household, supervise,
+        // review and proofread.
         HeaderWords::of(self.header).has_any("收 受 送 经办 经手 保管 藏 负责 当事 户 主管 审 校")
     }
 
@@ -125,7 +127,7 @@ impl Unused<'_> {
 
     /// Whether the column seems to end the ranges of which the records have only the start.
     fn could_end_ranges(&self) -> bool {
-        let is_end = |&(sampled, value): &(&Sampled, &str)| {
+        let is_end = |&(sampled, value): &(&SampledRow, &str)| {
             let is_start =
                 sampled.row.has(column::START_DATE) && sampled.row.cell(Role::EndDate).is_none();
             let dates = sampled.entry.date.as_ref().zip(written_date(value));
@@ -135,7 +137,7 @@ impl Unused<'_> {
     }
 }
 
-fn unused_columns(rows: &[Sampled]) -> Vec<Unused<'_>> {
+fn unused_columns(rows: &[SampledRow]) -> Vec<Unused<'_>> {
     let mut columns: Vec<Unused<'_>> = Vec::new();
     let is_unused =
         |cell: &&Cell| cell.column.is_none() && cell.has_value() && !stands_outside_the_row(cell);
@@ -164,7 +166,7 @@ fn role_of(key: &str) -> Option<Role> {
 }
 
 /// Whether the keeper has already said where a meaning comes from.
-fn is_settled(key: &str, rows: &[Sampled]) -> bool {
+fn has_template(key: &str, rows: &[SampledRow]) -> bool {
     let role = role_of(key);
     let mut cells = rows.iter().flat_map(|sampled| &sampled.row.cells);
     cells.any(|cell| cell.evidence == Evidence::Template && Some(cell.role()) == role)
@@ -172,7 +174,7 @@ fn is_settled(key: &str, rows: &[Sampled]) -> bool {
 
 /// The templates for the columns that give a part now. They come first in a remedy, so that it changes only the records
 /// that lack the part.
-fn present_sources(key: &str, rows: &[Sampled]) -> Vec<String> {
+fn present_sources(key: &str, rows: &[SampledRow]) -> Vec<String> {
     let role = role_of(key);
     let mut templates = Vec::new();
     for row in rows.iter().map(|sampled| &sampled.row) {
@@ -191,16 +193,17 @@ fn present_sources(key: &str, rows: &[Sampled]) -> Vec<String> {
     templates
 }
 
-pub(super) fn remedies(table: &Arc<str>, rows: &[Sampled]) -> Vec<Remedy> {
+pub(super) fn remedies(table: &Arc<str>, rows: &[SampledRow]) -> Vec<Remedy> {
     let columns = unused_columns(rows);
     let remedy = |key, fault, templates| Remedy {
         table: table.clone(),
+        has_namesake: false,
         fault,
         key,
         templates,
     };
     let mut remedies = Vec::new();
-    for part in PARTS.iter().filter(|part| !is_settled(part.key, rows)) {
+    for part in PARTS.iter().filter(|part| !has_template(part.key, rows)) {
         // Of several columns, the first of the fullest is named.
         let likely = columns
             .iter()
@@ -228,8 +231,8 @@ pub(super) fn remedies(table: &Arc<str>, rows: &[Sampled]) -> Vec<Remedy> {
     }
     // A repository stamps each record with the moment of its deposit, which for a thesis is as good as its date.
     let has_only_stamps =
-        |sampled: &&Sampled| sampled.entry.date.is_none() && sampled.row.has(column::OTHER_DATE);
-    if rows.iter().filter(has_only_stamps).count() * 2 > rows.len() && !is_settled("date", rows) {
+        |sampled: &&SampledRow| sampled.entry.date.is_none() && sampled.row.has(column::OTHER_DATE);
+    if rows.iter().filter(has_only_stamps).count() * 2 > rows.len() && !has_template("date", rows) {
         let fault = say!(
             "多数记录没有日期，只有入库、修改等“其他日期”",
             "most records have no date, but only another date, such as that of their deposit"
@@ -242,7 +245,7 @@ pub(super) fn remedies(table: &Arc<str>, rows: &[Sampled]) -> Vec<Remedy> {
         templates.extend(stamp.map(|cell| template_for(&cell.header)));
         remedies.push(remedy("date", fault, templates));
     }
-    let has_no_kind = |sampled: &Sampled| {
+    let has_no_kind = |sampled: &SampledRow| {
         sampled.entry.kind == Kind::Other && kind_by_evidence(&sampled.row).is_none()
     };
     if rows.iter().all(has_no_kind) {

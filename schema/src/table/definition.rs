@@ -103,6 +103,11 @@ impl Table {
         COLUMNS.iter().filter(move |column| column.table == self)
     }
 
+    /// Whether the rows are records. Those of the other tables only add to records, or close them.
+    pub(crate) fn lists_records(self) -> bool {
+        !matches!(self, Table::Codes | Table::Holdings | Table::Institutions)
+    }
+
     /// The column for cells that are never shown, in any table.
     pub(crate) fn private_column() -> Option<&'static Column> {
         Table::General.named(column::PRIVATE)

@@ -18,8 +18,8 @@ use lantai_schema::rules::Rules;
 use lantai_schema::say;
 use rustc_hash::FxHashMap;
 
-use super::other_readings::OtherReadings;
 use super::reopening::EarlierIndex;
+use super::same_row::PossibleIds;
 use crate::analysis::Key;
 use crate::error::Result;
 use crate::identity::Identity;
@@ -51,6 +51,8 @@ struct Missing {
     /// The index of its withdrawal in the list.
     withdrawal: usize,
     identity: Identity,
+    /// The record's further keys, among which is that of its cells.
+    keys: Vec<Key>,
     /// Whether no file has the record, but some file has another record of its withdrawal, such as an earlier
     /// correction.
     has_successor: bool,
@@ -169,6 +171,7 @@ fn missing_from_files(ledger: &Ledger, withdrawals: &Withdrawals) -> Vec<Missing
             all_missing.push(Missing {
                 withdrawal,
                 identity: record.identity,
+                keys: record.keys.others.clone(),
                 has_successor: !is_present && !files_of_withdrawal.is_empty(),
                 only_in_files,
             });
@@ -208,7 +211,7 @@ fn resembling_rows(
         if row.state != State::PUBLIC || row.is_in_index.is_set() {
             continue;
         }
-        let (title, readings) = (OnceCell::new(), OnceCell::new());
+        let (title, possible_ids) = (OnceCell::new(), OnceCell::new());
         for missing in &all_missing {
             let is_addition = match &missing.only_in_files {
                 Some(files) if !files.contains(&row.file) => continue,
@@ -221,13 +224,12 @@ fn resembling_rows(
                 withdrawals.title_distance(missing.withdrawal, (*title.get_or_init(read))?)
             };
             // Only a row has a hash of its content. A MARC record is read in one way only.
-            let read =
-                || OtherReadings::of(ledger.stored(number).ok()?.into_record()?.source, rules);
-            let readings =
-                readings.get_or_init(|| (row.identity.content != 0).then(read).flatten());
-            let is_same_row = readings
-                .as_ref()
-                .is_some_and(|readings| readings.include(&missing.identity));
+            let read = || PossibleIds::of(ledger.stored(number).ok()?.into_record()?.source, rules);
+            let possible_ids =
+                possible_ids.get_or_init(|| (row.identity.content != 0).then(read).flatten());
+            let is_same_row = possible_ids.as_ref().is_some_and(|possible_ids| {
+                possible_ids.match_withdrawn(&missing.identity, &missing.keys)
+            });
             let found_as = is_same_row.then_some(Resemblance::SameRow);
             if let Some(resemblance) = found_as
                 .or_else(|| resemblance(&row.identity, missing, is_addition, title_distance))

@@ -13,7 +13,7 @@
 //! | `earlier` | Brings in the closures that the index remembers |
 //! | `reopening` | Says what ends such a closure |
 //! | `corrections` | Keeps a withdrawn record down after it has been edited |
-//! | `other_readings` | Keeps it down after it has been read differently |
+//! | `same_row` | Keeps it down after it has been read differently |
 //! | `listed_codes` | Warns of a listed code that names no record |
 //!
 //! These steps work on the ledger, which has a row of hashes (a *candidate*) for each record. Every withheld candidate
@@ -27,10 +27,11 @@ mod directory;
 mod earlier;
 mod large_group;
 mod listed_codes;
-mod other_readings;
 mod reopening;
+mod same_row;
 mod spread;
 
 pub(super) use earlier::{add_closures, closures_digest};
 pub(super) use reopening::EarlierIndex;
+pub(super) use same_row::row_key;
 pub(super) use spread::{close_all, forget_context, spread_closure};

@@ -7,8 +7,10 @@ use serde_json::Value;
 
 use super::Object;
 use crate::formats::header_words::{HeaderWords, LIST_MARK, role_of_step, suggestions};
+use crate::formats::tables::candidates::is_private;
 use crate::formats::tables::object_text::{main_member, text};
 use crate::markings::speaks_of_access;
+use crate::personal::is_personal_header;
 use crate::rules::Rules;
 use crate::table::{Role, Table};
 
@@ -45,8 +47,9 @@ fn flatten(prefix: &str, object: Object, rules: &Rules, flat: &mut Object) {
             Value::Object(inner) if !is_one_value(&name, &inner, rules) => {
                 flatten(&format!("{name}."), inner, rules, flat)
             }
-            value => {
+            mut value => {
                 let mut details = Object::new();
+                take_private_members(&name, &mut value, rules, &mut details);
                 add_details(&name, &value, &mut details);
                 flat.insert(name, value);
                 flat.extend(details);
@@ -75,6 +78,31 @@ fn is_one_value(name: &str, object: &Object, rules: &Rules) -> bool {
                 || main_member(object).is_some()
                 || !object.keys().any(has_meaning)
         })
+}
+
+/// Moves the private members of nested objects to cells of their own, since the text of an object may include any member.
+/// A marking stays, to be judged where it is.
+fn take_private_members(path: &str, value: &mut Value, rules: &Rules, details: &mut Object) {
+    let objects = match value {
+        Value::Array(list) => list.as_mut_slice(),
+        single => std::slice::from_mut(single),
+    };
+    for object in objects.iter_mut().filter_map(Value::as_object_mut) {
+        object.retain(|name, member| {
+            let path = format!("{path}{LIST_MARK}.{name}");
+            let is_private =
+                is_private(name, rules) || is_private(&path, rules) || is_personal_header(name);
+            if is_private && !speaks_of_access(name) {
+                let values = member.as_array_mut().map(std::mem::take);
+                for value in values.unwrap_or_else(|| vec![member.take()]) {
+                    add_member(details, &path, value, /* is_listed */ true);
+                }
+                return false;
+            }
+            take_private_members(&path, member, rules, details);
+            true
+        });
+    }
 }
 
 /// Collects the words that the text of a value leaves out, because a main member stands for its object.

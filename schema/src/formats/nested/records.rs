@@ -4,20 +4,23 @@
 //! a reference code that it lacks. A wrapper may be a record itself, as an archival file is around its items. It is then
 //! their parent.
 
+use std::collections::BTreeSet;
+
 use serde_json::Value;
 
 use super::Object;
 use super::flatten::{expand_pairs, flat};
 use super::marc::marc_record;
 use super::shapes::{exported_row, with_columns};
-use super::wrapper::{Contents, Judge};
+use super::wrapper::{Contents, Likenesses};
 use crate::formats::tables::form::is_inherited;
 use crate::formats::tables::layout::Layout;
 use crate::formats::tables::object_text::text;
-use crate::formats::tables::objects::Objects;
+use crate::formats::tables::objects::{Objects, nested_markings};
 use crate::formats::{Item, Sink, Stop};
 use crate::marking::Marking;
-use crate::markings::{closing_name, is_about_access, judge};
+use crate::markings::{closing_name, is_about_access, judge, speaks_of_access};
+use crate::message::excerpt;
 use crate::say;
 use crate::table::{Cell, Role, Row, Table, column};
 
@@ -71,7 +74,9 @@ impl Inherited {
 #[derive(Default)]
 pub(in crate::formats) struct Records {
     pub objects: Objects,
-    judge: Judge,
+    likenesses: Likenesses,
+    /// The names of the lists that have been reported as not read.
+    unread_lists: BTreeSet<String>,
 }
 
 impl Records {
@@ -115,16 +120,35 @@ impl Records {
             return self.objects.push(object, sink);
         }
         expand_pairs(&mut object);
-        if let Some(contents) = self.judge.contents(&object, sink) {
+        if let Some(contents) = self.likenesses.contents(&object, sink) {
             let is_record = self.is_record_too(&object, &contents, sink);
             let for_contents = self.inherited_from(&object, Some(&contents), inherited, sink);
             let members = take_contents(&mut object, &contents, 0);
-            if is_record {
-                self.push(object, inherited, sink)?;
+            match is_record {
+                true => self.push(object, inherited, sink)?,
+                false => self.report_unread_lists(&object, sink)?,
             }
             return self.add_members(members, &for_contents, sink);
         }
         self.push(object, inherited, sink)
+    }
+
+    /// Tells the operator of the lists of objects that a wrapper has beside its records, in case they are records too.
+    fn report_unread_lists(&mut self, rest: &Object, sink: &mut Sink<'_>) -> Result<(), Stop> {
+        const MAX_REPORTED: usize = 20;
+        let lists = rest
+            .iter()
+            .filter(|(name, value)| value[0].is_object() && !speaks_of_access(name));
+        for (name, _) in lists {
+            if self.unread_lists.len() < MAX_REPORTED && self.unread_lists.insert(name.clone()) {
+                let name = excerpt(name);
+                sink.notice(say!(
+                    "列表“{name}”中的对象不像记录，未读取；如果是记录，请另存为一个文件",
+                    "the list “{name}” is not read, since its objects do not look like records; if they are, save them in a file of their own"
+                ))?;
+            }
+        }
+        Ok(())
     }
 
     fn push(
@@ -170,7 +194,7 @@ impl Records {
     ) -> Result<bool, Stop> {
         /// So many records stay behind, by which the wrapper is known for what it is when it ends.
         const KEPT: usize = 2;
-        let Some(contents) = self.judge.contents(wrapper, sink) else {
+        let Some(contents) = self.likenesses.contents(wrapper, sink) else {
             return Ok(false);
         };
         let inherited = self.inherited_from(wrapper, Some(&contents), inherited, sink);
@@ -187,13 +211,13 @@ impl Records {
         outer: &Inherited,
         sink: &Sink<'_>,
     ) -> Inherited {
-        let contents = self.judge.contents(object, sink);
+        let contents = self.likenesses.contents(object, sink);
         self.inherited_from(object, contents.as_ref(), outer, sink)
     }
 
     /// Whether a wrapper describes something itself, and does not merely name a group of records.
     fn is_record_too(&self, wrapper: &Object, contents: &Contents, sink: &Sink<'_>) -> bool {
-        let own = self.judge.likeness(wrapper, 0, sink);
+        let own = self.likenesses.likeness(wrapper, 0, sink);
         own.has_title
             && own.is_described
             && !matches!(contents, Contents::Keyed)
@@ -209,7 +233,19 @@ impl Records {
     ) -> Inherited {
         let mut inherited = outer.clone();
         let policy = sink.options.rules.access();
-        let own = own_row(wrapper, contents, sink);
+        let rest = without_contents(wrapper, contents);
+        // A marking in a list beside the records may be about any of them, so it holds for all.
+        let listed = rest.iter().filter(|(_, value)| value[0].is_object());
+        let listed = listed
+            .map(|(name, value)| (name.clone(), value.clone()))
+            .collect();
+        let markings = nested_markings(&listed, Table::ArchiveList, sink.options).into_iter();
+        inherited.markings.extend(
+            markings
+                .filter(|cell| judge(cell, policy).withholds())
+                .take(1),
+        );
+        let own = own_row(rest, sink);
         let is_record =
             contents.is_some_and(|contents| self.is_record_too(wrapper, contents, sink));
         for cell in own.filled() {
@@ -242,18 +278,22 @@ impl Records {
     }
 }
 
-/// What a wrapper says itself, apart from its records and any other lists of objects.
-fn own_row(wrapper: &Object, contents: Option<&Contents>, sink: &Sink<'_>) -> Row {
-    let is_own = |(name, value): &(&String, &Value)| match contents {
+/// The members of a wrapper that do not hold its records.
+fn without_contents(wrapper: &Object, contents: Option<&Contents>) -> Object {
+    let is_own = |(name, _): &(&String, &Value)| match contents {
         Some(Contents::Keyed) => false,
-        Some(Contents::Members(names)) if names.contains(name) => false,
-        _ => !value[0].is_object(),
+        Some(Contents::Members(names)) => !names.contains(name),
+        None => true,
     };
-    let own = wrapper
-        .iter()
-        .filter(is_own)
-        .map(|(name, value)| (name.clone(), value.clone()));
-    let own = flat(own.collect(), &sink.options.rules);
+    let own = wrapper.iter().filter(is_own);
+    own.map(|(name, value)| (name.clone(), value.clone()))
+        .collect()
+}
+
+/// What a wrapper says of itself. Its lists of objects describe other things, unless their names are about access.
+fn own_row(mut own: Object, sink: &Sink<'_>) -> Row {
+    own.retain(|name, value| !value[0].is_object() || speaks_of_access(name));
+    let own = flat(own, &sink.options.rules);
     let headers: Vec<String> = own.keys().cloned().collect();
     Layout::new(Table::ArchiveList, &headers, &sink.options.rules)
         .row(own.values().map(text).collect())

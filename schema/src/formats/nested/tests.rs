@@ -121,3 +121,39 @@ fn what_is_nested_in_a_private_member_is_private() {
     record.strip_private(&Default::default());
     assert_eq!(record.values_by_header().len(), 1);
 }
+
+#[test]
+fn a_marking_in_a_list_beside_the_records_closes_them() {
+    for beside in [
+        r#""密级": [{"name": "机密"}]"#,
+        r#""管理": [{"档号": "A-1", "密级": "机密"}]"#,
+    ] {
+        let json = format!(r#"{{"records": [{{"档号": "A-1", "题名": "甲"}}], {beside}}}"#);
+        assert_eq!(titles(json.as_bytes()), ["甲*"], "{beside}");
+    }
+}
+
+#[test]
+fn a_marking_on_markup_closes_the_record() {
+    for summary in [
+        "公开<段 audience='internal'>乙</段>",
+        "<span 密级='机密&x'>乙</span>",
+    ] {
+        let xml =
+            format!("<r><f><题名>甲</题名><摘要>{summary}</摘要></f><f><题名>丙</题名></f></r>");
+        assert_eq!(titles(xml.as_bytes()), ["甲*", "丙"], "{summary}");
+    }
+}
+
+#[test]
+fn a_group_is_read_however_few_or_bare_its_records_are() {
+    let book = |title| format!("<书><题名>{title}</题名><作者>某甲</作者></书>");
+    let xml = format!(
+        "<书目><经部>{}</经部><史部>{}</史部></书目>",
+        book("甲") + &book("乙"),
+        book("丙")
+    );
+    assert_eq!(titles(xml.as_bytes()), ["甲", "乙", "丙"]);
+    let json = r#"{"一类": [{"题名": "甲", "作者": "某甲"}], "二类": [{"题名": "乙"}]}"#;
+    assert_eq!(titles(json.as_bytes()), ["甲", "乙"]);
+}

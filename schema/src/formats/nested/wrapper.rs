@@ -27,7 +27,10 @@ const MAX_LOOKED_AT: usize = 8;
 /// An object with more members than this is a collection, since no record has so many columns.
 const MAX_MEMBERS: usize = 1000;
 
-/// How much an object looks like a record.
+/// How far below a record its title may be nested.
+const MAX_DEPTH_OF_TITLE: usize = 2;
+
+/// How much an object looks like a record. Likenesses are compared field by field, in this order.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Likeness {
     pub has_title: bool,
@@ -46,9 +49,9 @@ pub(super) enum Contents {
     Keyed,
 }
 
-/// Judges objects, and remembers its judgements, since most objects of a file have the same members.
+/// Works out the likenesses of objects, and remembers them, since most objects of a file have the same members.
 #[derive(Default)]
-pub(super) struct Judge(RefCell<FxHashMap<u64, Likeness>>);
+pub(super) struct Likenesses(RefCell<FxHashMap<u64, Likeness>>);
 
 fn is_list_of_objects(value: &Value) -> bool {
     value
@@ -82,7 +85,7 @@ fn role_as_part(name: &str) -> Option<Role> {
     role_of_step(name).filter(|role| parts.contains(role) && !name.ends_with("目录"))
 }
 
-impl Judge {
+impl Likenesses {
     /// How much an object looks like a record, by its own members and those of objects up to `depth` below it.
     pub fn likeness(&self, object: &Object, depth: usize, sink: &Sink<'_>) -> Likeness {
         const MAX_REMEMBERED: usize = 4096;
@@ -160,24 +163,25 @@ impl Judge {
         }
         let own = self.likeness(object, 0, sink);
         let names = self.members_with_records(object, own, sink);
-        let names = match () {
-            _ if !names.is_empty() => names,
-            _ if own.has_title || own.known_columns > 1 => return None,
-            // An object with nothing but another in it, such as `{"Table": {…}}`, only wraps that.
-            _ if object.len() == 1 => object.keys().cloned().collect(),
-            _ if self.likeness(object, 2, sink).has_title => return None,
-            // Nothing has a title, so the longest list may be a list of codes, or of things without titles.
-            _ => {
-                let longest = object.iter().max_by_key(|(_, member)| longest_list(member));
-                vec![
-                    longest
-                        .filter(|(_, member)| longest_list(member) > 0)?
-                        .0
-                        .clone(),
-                ]
-            }
-        };
-        Some(Contents::Members(names))
+        if !names.is_empty() {
+            return Some(Contents::Members(names));
+        }
+        if own.has_title || own.known_columns > 1 {
+            return None;
+        }
+        // An object with nothing but another in it, such as `{"Table": {…}}`, only wraps that.
+        if object.len() == 1 {
+            return Some(Contents::Members(object.keys().cloned().collect()));
+        }
+        // A record may keep its title further down, as in `{"id": 1, "metadata": {"dc": {"title": …}}}`.
+        if self.likeness(object, MAX_DEPTH_OF_TITLE, sink).has_title {
+            return None;
+        }
+        // Nothing has a title, so the longest list may be a list of codes, or of things without titles.
+        let (name, member) = object
+            .iter()
+            .max_by_key(|(_, member)| longest_list(member))?;
+        (longest_list(member) > 0).then(|| Contents::Members(vec![name.clone()]))
     }
 
     fn is_keyed(&self, object: &Object, sink: &Sink<'_>) -> bool {
@@ -207,24 +211,44 @@ impl Judge {
                 best.known_columns > own.known_columns && (best.is_described || !own.is_described);
             best.has_title && (is_richer || best.has_code || LIST_NAMES.contains(&name))
         };
+        // XML cannot show that one element is a list, so a lone object may be a record too.
+        let has_groups = !own.has_title
+            && nested_members(object)
+                .filter(|(_, member)| self.is_group(member, sink))
+                .count()
+                > 1;
+        let lone_record = |member: &Value| {
+            let best = self.best_in(member, /* in_lists */ false, sink);
+            // One with a code is an item in its file, or a record in its wrapper. But inside an object that has a date
+            // or a creator and no title, it is the rest of that object's own description.
+            let is_coded_record = best.has_code && (own.has_title || !own.is_described);
+            Some(best).filter(|_| is_coded_record || (has_groups && self.is_group(member, sink)))
+        };
         let in_member = |(name, member): (&String, &Value)| {
             let listed = self.best_in(member, /* in_lists */ true, sink);
-            // XML cannot show that one element is a list. One with a title and a code is a record wherever it is.
-            let single = || self.best_in(member, /* in_lists */ false, sink);
-            let best = Some(listed).filter(|best| best.has_title);
-            let best = best.or_else(|| {
-                Some(single()).filter(|best| best.has_code && (own.has_title || !own.is_described))
-            });
+            let best = Some(listed)
+                .filter(|best| best.has_title)
+                .or_else(|| lone_record(member));
             best.filter(|&best| holds_records(name, best))
-                .map(|best| (name.clone(), best.known_columns))
+                .map(|best| (name.clone(), best))
         };
-        let found: Vec<(String, usize)> = nested_members(object).filter_map(in_member).collect();
+        let found: Vec<(String, Likeness)> = nested_members(object).filter_map(in_member).collect();
         // Beside the records, a reply may list the values of its facets, which have nothing but a name.
-        let most = found.iter().map(|(_, known)| *known).max().unwrap_or(0);
-        let rich = found
+        let is_rich = |best: &Likeness| best.known_columns > 1 || best.is_described;
+        let has_rich = found.iter().any(|(_, best)| is_rich(best));
+        let kept = found
             .into_iter()
-            .filter(|(_, known)| *known > 1 || most == 1);
-        rich.map(|(name, _)| name).collect()
+            .filter(|(_, best)| is_rich(best) || !has_rich);
+        kept.map(|(name, _)| name).collect()
+    }
+
+    /// Whether a value is an object with nothing in it but one or more records under one name, as 史部 ("the history
+    /// branch") is around its books.
+    fn is_group(&self, value: &Value, sink: &Sink<'_>) -> bool {
+        let has_one_member = value
+            .as_object()
+            .is_some_and(|object| object.len() == 1 && nested_members(object).count() == 1);
+        has_one_member && self.best_in(value, /* in_lists */ false, sink).has_title
     }
 }
 

@@ -14,6 +14,8 @@ use crate::text::{plain, squeeze};
 
 /// A longer cell is a sentence, and is not looked up as a header.
 pub(super) const MAX_HEADER_BYTES: usize = 200;
+/// No reader makes a path of more steps than this.
+const MAX_STEPS: usize = 128;
 /// Fewer values than this could fit a type by chance.
 pub(super) const MIN_VALUES: usize = 3;
 /// If an ID column has at least this many values and all are equal, it does not identify records. Fewer rows with one
@@ -52,13 +54,13 @@ impl Candidate {
 }
 
 /// One column of a table: its header, and its values in the first rows.
-pub(super) struct Sampled<'a> {
+pub(super) struct SampledColumn<'a> {
     pub header: &'a str,
     /// One for each row. A blank or a placeholder is empty.
     pub cells: Vec<&'a str>,
 }
 
-impl<'a> Sampled<'a> {
+impl<'a> SampledColumn<'a> {
     /// The cells that are not empty.
     pub fn values(&self) -> Vec<&'a str> {
         let cells = self.cells.iter().copied();
@@ -73,19 +75,21 @@ impl<'a> Sampled<'a> {
 
     /// The column's meaning in a table. None if it has none that Lantai knows.
     pub fn meaning(&self, table: Table, rules: &Rules) -> Option<Candidate> {
-        if self.header.len() > MAX_HEADER_BYTES {
-            return protective_meaning(self.header);
-        }
         if let Some(target) = rules.mapping_of(self.header) {
             return Candidate::named(table, target, Evidence::Mapping);
         }
-        // Whatever is nested in a private member is private too.
-        let is_private = |(at, _): (usize, &str)| {
-            let outer = Table::General.column(&rules.key_of(&self.header[..at]));
-            outer.is_some_and(|column| column.role == Role::Private)
-        };
-        if self.header.match_indices('.').any(is_private) {
+        // A private name is private at any depth, and so is whatever is nested in it.
+        let outer_paths = self
+            .header
+            .match_indices('.')
+            .take(MAX_STEPS)
+            .map(|(at, _)| &self.header[..at]);
+        let mut names = outer_paths.chain(self.header.split('.').skip(1).take(MAX_STEPS));
+        if names.any(|name| is_private(name, rules)) {
             return Candidate::named(table, column::PRIVATE.as_str(), Evidence::Header);
+        }
+        if self.header.len() > MAX_HEADER_BYTES {
+            return protective_meaning(self.header);
         }
         let values = self.values();
         let listed = table.column(&header_key(self.header));
@@ -151,6 +155,12 @@ impl<'a> Sampled<'a> {
             Candidate::named(table, name.as_str(), Evidence::Values)
         })
     }
+}
+
+/// Whether a header is that of a private column, by Lantai's list or by the keeper's mapping.
+pub(in crate::formats) fn is_private(header: &str, rules: &Rules) -> bool {
+    let column = Table::General.column(&rules.key_of(header));
+    column.is_some_and(|column| column.role == Role::Private)
 }
 
 /// The meaning of an unlisted header that is about access or personal data. These are not guesses that values could

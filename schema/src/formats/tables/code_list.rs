@@ -152,9 +152,11 @@ fn list_without_header(
 
 impl CodeList {
     /// Looks for a list of codes in a sheet's first rows. None unless something marks the codes: a column, a heading,
-    /// or the name of the sheet or the file.
+    /// the name of the sheet or the file, or a constant in the settings.
     pub fn find(rows: &[&[String]], is_sheet_closed: bool, sink: &Sink<'_>) -> Option<Self> {
-        let is_closed_by_name = is_sheet_closed || sink.file_marking.is_some();
+        let is_closed_by_name = is_sheet_closed
+            || sink.file_marking.is_some()
+            || sink.templates.close_all_rows(&sink.options.rules);
         (0..rows.len().min(MAX_TOP_ROWS))
             .find_map(|at| list_with_header(rows, at, is_closed_by_name, sink))
             .or_else(|| list_without_header(rows, is_closed_by_name, sink))

@@ -162,6 +162,7 @@ impl HeaderWords {
         let (name, remark) = header.split_once(['(', '[', '【']).unwrap_or((header, ""));
         let remark = remark.trim_end_matches([')', ']', '】']);
         // 成书年代(起始), "date of writing (start)", is read as 成书年代起始, which a rule can match as a start date.
+        // The Chinese words mean start and end, in several ways, and the upper and lower limit.
         let range_ends = "起 止 迄 讫 起始 开始 结束 终止 上限 下限 start begin from end to";
         let is_range_end = range_ends.split(' ').any(|end| end == remark);
         let is_short = remark.chars().count() <= MAX_REMARK_CHARACTERS;

@@ -7,7 +7,7 @@
 //!
 //! DD 2019-13 is the standard for catalogues of geological literature, which spreads a catalogue over ten tables.
 
-use super::candidates::{Candidate, MAX_HEADER_BYTES, Sampled};
+use super::candidates::{Candidate, MAX_HEADER_BYTES, SampledColumn};
 use super::habits::Habits;
 use super::neighbours::Columns;
 use super::table_choice::choose_table;
@@ -48,20 +48,20 @@ pub(crate) struct Layout {
 }
 
 /// Each column's header with its values in `rows`.
-fn sampled<'a>(headers: &'a [String], rows: &[&'a [String]]) -> Vec<Sampled<'a>> {
+fn sampled<'a>(headers: &'a [String], rows: &[&'a [String]]) -> Vec<SampledColumn<'a>> {
     let value = |row: &&'a [String], index: usize| {
         let value = row.get(index).map_or("", String::as_str);
         let is_blank = NO_VALUES.contains(&value) || is_placeholder(value);
         if is_blank { "" } else { value }
     };
-    let column = |(index, header): (usize, &'a String)| Sampled {
+    let column = |(index, header): (usize, &'a String)| SampledColumn {
         header,
         cells: rows.iter().map(|row| value(row, index)).collect(),
     };
     headers.iter().enumerate().map(column).collect()
 }
 
-fn columns_in<'a>(table: Table, sampled: &'a [Sampled<'a>], rules: &Rules) -> Columns<'a> {
+fn columns_in<'a>(table: Table, sampled: &'a [SampledColumn<'a>], rules: &Rules) -> Columns<'a> {
     let meanings = sampled.iter().map(|column| column.meaning(table, rules));
     let mut columns = Columns {
         table,
@@ -75,10 +75,10 @@ fn columns_in<'a>(table: Table, sampled: &'a [Sampled<'a>], rules: &Rules) -> Co
 
 /// The table that these columns belong to. It is chosen by the headers that some table lists, and by what the others
 /// seem to mean.
-fn table_of(sampled: &[Sampled<'_>], sink: &Sink<'_>) -> Table {
+fn table_of(sampled: &[SampledColumn<'_>], sink: &Sink<'_>) -> Table {
     let rules = &sink.options.rules;
     let general = columns_in(Table::General, sampled, rules);
-    let key = |(column, meaning): (&Sampled<'_>, &Option<Candidate>)| match meaning {
+    let key = |(column, meaning): (&SampledColumn<'_>, &Option<Candidate>)| match meaning {
         _ if Layout::is_header(column.header, rules) => rules.key_of(column.header),
         // A column that merely looks like reference codes does not make a table an archive's list.
         Some(Candidate { column, evidence })
@@ -199,7 +199,7 @@ impl Layout {
     /// How many of the headers name a known column, or are named by the keeper's templates.
     pub fn usable_columns(&self, sink: &Sink<'_>) -> usize {
         let is_usable = |(header, meaning): &(&String, &Option<Candidate>)| {
-            meaning.is_some() || (!header.starts_with('#') && sink.templates.name(header))
+            meaning.is_some() || (!header.starts_with('#') && sink.templates.mention(header))
         };
         self.headers
             .iter()
@@ -311,15 +311,13 @@ impl Layout {
         }
         // A column without a header is named like `#7`, and is usually empty.
         let is_unknown = |(header, meaning): &(&String, &Option<Candidate>)| {
-            meaning.is_none() && !header.starts_with('#') && !sink.templates.name(header)
+            meaning.is_none() && !header.starts_with('#') && !sink.templates.mention(header)
         };
         let unknown = columns()
             .filter(is_unknown)
             .map(|(header, _)| excerpt(header));
         let unknown = Vec::from_iter(unknown).join(", ");
-        let holds_records =
-            ![Table::Institutions, Table::Holdings, Table::Codes].contains(&self.table);
-        if !unknown.is_empty() && holds_records {
+        if !unknown.is_empty() && self.table.lists_records() {
             notices.push(say!(
                 "以下各列不是已知字段，将按附注保留、显示和检索：{unknown}。可在工作台的“核对各列”或 lantai.toml 的 [fields] 中指定其含义或设为不公开",
                 "unknown columns are kept, shown and searched as notes: {unknown}. The workbench, or [fields] in lantai.toml, can map \

@@ -17,7 +17,7 @@
 
 pub(super) mod appearance;
 mod binary_workbook;
-mod candidates;
+pub(super) mod candidates;
 mod code_list;
 pub(super) mod dbf;
 pub(super) mod delimited;

@@ -3,7 +3,7 @@
 //! `candidates` looks at one column at a time. But 刊名 ("journal title") is a title only where there is no other, and
 //! a column of dates may turn out to disagree with the column that is certainly the record's date.
 
-use super::candidates::{Candidate, Sampled};
+use super::candidates::{Candidate, SampledColumn};
 use super::header_words::HeaderWords;
 use super::value_type::{are_machine_stamps, distinct};
 use crate::profile::Profile;
@@ -13,7 +13,7 @@ use crate::values::{DateRange, written_date};
 /// The columns of one table, each with its meaning so far.
 pub(super) struct Columns<'a> {
     pub table: Table,
-    pub sampled: &'a [Sampled<'a>],
+    pub sampled: &'a [SampledColumn<'a>],
     pub meanings: Vec<Option<Candidate>>,
 }
 
@@ -186,6 +186,7 @@ impl Columns<'_> {
             let is_better =
                 |&other: &usize| (self.evidence(other), other) < (self.evidence(index), index);
             let values = self.sampled[index].values();
+            // A real list has a few codes twice, so up to a tenth may repeat.
             let repeats = distinct(&values) * 10 < values.len() * 9;
             if repeats || rivals.iter().any(is_better) {
                 self.forget([index]);
@@ -281,5 +282,6 @@ fn agree(best: &[Option<DateRange>], others: &[Option<DateRange>]) -> Option<boo
         let earliest = others.iter().flatten().map(DateRange::year).min()?;
         return (earliest > latest + MAX_YEARS_LATER).then_some(false);
     }
+    // Two columns for one event differ in some rows, by slips and by reprints, so two rows in three are enough.
     Some(overlaps.iter().filter(|&&overlaps| overlaps).count() * 3 >= overlaps.len() * 2)
 }

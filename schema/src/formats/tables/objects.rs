@@ -181,7 +181,11 @@ fn row_of(object: &Object, table: Table, options: &ReadOptions) -> Row {
 
 /// The markings in the objects nested in this one, at any depth. A marking closes its record from there too, as in
 /// `{"题名": "…", "管理": {"密级": "机密"}}`, where "management" holds "secrecy grade: secret".
-fn nested_markings(object: &Object, table: Table, options: &ReadOptions) -> Vec<Cell> {
+pub(in crate::formats) fn nested_markings(
+    object: &Object,
+    table: Table,
+    options: &ReadOptions,
+) -> Vec<Cell> {
     let members = object.values().flat_map(|value| match value {
         Value::Array(list) => list.as_slice(),
         single => std::slice::from_ref(single),

@@ -18,6 +18,10 @@ const OTHER_THINGS: &str = "姓名 人 者 户 员 单位 机构 部门 公司 �
     first last family given full user person author creator artist company organization org department place city \
     country category class type file collection series field column table";
 
+/// How many columns must describe things, before a summary is taken for the title. The summary is one of them.
+const COLUMNS_BESIDE_A_SUMMARY: usize = 3;
+/// The same for a column of which only the values are known.
+const COLUMNS_BESIDE_WORDS: usize = 2;
 /// A longer summary is an abstract, and would make a poor title.
 const MAX_TITLE_CHARACTERS: usize = 100;
 
@@ -39,8 +43,8 @@ impl Columns<'_> {
             .is_empty()
     }
 
-    /// Whether a column that may not be of titles plainly is not. A guessed one may have the same few values over and
-    /// over, and one that is only called 名称 ("name") may hold codes.
+    /// Whether the values show that a column was wrongly taken for the title. That is so if it was guessed and has the
+    /// same few values over and over, or if it is only called 名称 ("name") and holds codes.
     fn is_false_title(&self, index: usize) -> bool {
         const ROWS_FOR_EACH_VALUE: usize = 10;
         let values = self.sampled[index].values();
@@ -122,10 +126,14 @@ impl Columns<'_> {
                     value.chars().count() <= MAX_TITLE_CHARACTERS
                 })
             };
-            summary.filter(|index| has_code || (describing.len() > 2 && is_brief(index)))
+            summary.filter(|index| {
+                has_code || (describing.len() >= COLUMNS_BESIDE_A_SUMMARY && is_brief(index))
+            })
         };
-        let by_values =
-            || unknown(&|index| self.reads_like_titles(index)).filter(|_| describing.len() > 1);
+        let by_values = || {
+            unknown(&|index| self.reads_like_titles(index))
+                .filter(|_| describing.len() >= COLUMNS_BESIDE_WORDS)
+        };
         let is_plainly_titles = |index: usize| {
             let values = self.sampled[index].values();
             values.len() >= MIN_VALUES && ValueType::Title.is_borne_out_by(&values)

@@ -7,10 +7,12 @@ use std::io::BufRead;
 
 use quick_xml::events::BytesStart;
 
+use super::repeated::names_a_marking;
 use super::tree::{Collected, Collector, Element};
 use super::walk::{Visitor, attribute, walk_whole};
 use crate::formats::tables::fields::Fields;
 use crate::formats::{Sink, Stop};
+use crate::message::excerpt;
 use crate::say;
 use crate::table::{Table, column};
 
@@ -28,6 +30,7 @@ pub(super) fn read(input: impl BufRead, format: &Format, sink: &mut Sink<'_>) ->
         format,
         collector: Collector::default(),
         path: Vec::new(),
+        markings: Vec::new(),
         reply: Reply::default(),
     };
     walk_whole(input, &mut records, sink)?;
@@ -47,6 +50,8 @@ struct Records<'a> {
     collector: Collector,
     /// The names of the open elements, outside the one that is being collected.
     path: Vec<String>,
+    /// The markings on the open elements and directly inside them, each with the length that `path` had there.
+    markings: Vec<(usize, Marking)>,
     reply: Reply,
 }
 
@@ -57,7 +62,7 @@ struct Reply {
     is_deleted: bool,
     /// The last record inside it.
     waiting: Option<Fields>,
-    /// Whether it holds several records, so that its identifier is none's own.
+    /// Whether it holds several records, so that its identifier belongs to none of them.
     has_several: bool,
 }
 
@@ -84,10 +89,21 @@ impl Records<'_> {
                 self.reply.id = id.text();
                 return Ok(());
             }
+            Collected::Whole(marking) if is_local_marking(&marking.name) => {
+                return self.take_marking(&marking, sink);
+            }
             Collected::Whole(mut record) => {
+                let own_markings = record.values_named(is_local_marking);
                 record.remove(self.format.is_private);
                 fields = (self.format.fields_of)(&record);
                 fields.keep_headings_whole();
+                if (self.format.is_private)(&record) {
+                    fields.add_apart(column::ACCESS, NOT_OPEN);
+                }
+                let outer_markings = self.markings.iter().map(|(_, marking)| marking);
+                for (name, value) in own_markings.iter().chain(outer_markings) {
+                    fields.add_under(name, value);
+                }
             }
             Collected::TooLarge => fields.mark_too_large(),
         }
@@ -111,6 +127,22 @@ impl Records<'_> {
         push(earlier.unwrap_or_default(), sink)
     }
 
+    /// Takes a marking that is an element outside the records. It holds for the records in the element around it.
+    fn take_marking(&mut self, marking: &Element, sink: &Sink<'_>) -> Result<(), Stop> {
+        if sink.records > 0 || self.reply.waiting.is_some() {
+            let name = excerpt(&marking.name);
+            return Err(Stop::Failed(say!(
+                "标记“{name}”在记录之外，且在一些记录之后；请把它移到文件开头，或写入每条记录",
+                "the marking “{name}” stands outside the records, after some of them; move it to the top, or into each record"
+            )));
+        }
+        // It stands before all records, so it may as well hold for the whole file.
+        self.markings
+            .push((0, (marking.name.clone(), marking.text())));
+        Ok(())
+    }
+
+    /// Ends the `record` of a reply, or a METS document, and passes on the record that it held.
     fn finish_reply(&mut self, sink: &mut Sink<'_>) -> Result<(), Stop> {
         let reply = std::mem::take(&mut self.reply);
         let mut fields = reply.waiting.unwrap_or_default();
@@ -134,6 +166,17 @@ impl Records<'_> {
 
 /// The status of a record that the reply's header marks as deleted.
 const DELETED: &str = "删除";
+/// The mark of a record that is private as a whole: "not open".
+const NOT_OPEN: &str = "不开放";
+
+/// The name and the value of a marking.
+type Marking = (String, String);
+
+/// Whether a name is that of a marking which a keeper has added to the format, such as 密级 ("secrecy grade"). The
+/// formats' own names for conditions of access are English, and each format says what those mean.
+fn is_local_marking(name: &str) -> bool {
+    !name.is_ascii() && names_a_marking(name)
+}
 
 impl Visitor for Records<'_> {
     fn start(
@@ -145,6 +188,7 @@ impl Visitor for Records<'_> {
         if self.collector.is_collecting()
             || self.format.records.contains(&name)
             || self.is_reply_id(name)
+            || is_local_marking(name)
         {
             self.collector.start(name, element);
         } else {
@@ -152,6 +196,13 @@ impl Visitor for Records<'_> {
                 && self.path.last().is_some_and(|parent| parent == "record")
                 && attribute(element, "status").as_deref() == Some("deleted");
             self.path.push(name.into());
+            let mut tag = Collector::default();
+            tag.start(name, element);
+            if let Some(Collected::Whole(tag)) = tag.end() {
+                let markings = tag.values_named(is_local_marking).into_iter();
+                self.markings
+                    .extend(markings.map(|marking| (self.path.len(), marking)));
+            }
         }
         Ok(())
     }
@@ -168,6 +219,7 @@ impl Visitor for Records<'_> {
                 .map_or(Ok(()), |collected| self.take(collected, sink));
         }
         self.path.pop();
+        self.markings.retain(|(depth, _)| *depth <= self.path.len());
         let is_in_reply = self.path.iter().any(|open| open == "record");
         if name == "record" || (name == "mets" && !is_in_reply) {
             self.finish_reply(sink)

@@ -16,13 +16,17 @@ use crate::formats::{MAX_RECORD_BYTES, Sink, Stop};
 use crate::markings::speaks_of_access;
 use crate::table::{Table, column, header_key};
 
-/// Elements that are named only for being a field, and say in an attribute which: `<field name="题名">`.
+/// Elements that are named only for being a field, and say in an attribute which: `<field name="题名">` ("title"). The
+/// Chinese names mean "field" and "item of description".
 const FIELD_ELEMENTS: &str =
     "field property column col cell item attribute attr meta str arr 字段 著录项";
 /// Elements that only style a part of a text.
 const STYLES: [&str; 10] = [
     "style", "i", "b", "u", "em", "strong", "sub", "sup", "span", "br",
 ];
+
+/// The most attributes that a value takes over from its markup.
+const MAX_ATTRIBUTES: usize = 1000;
 
 pub(super) fn read(input: impl BufRead, sink: &mut Sink<'_>) -> Result<(), Stop> {
     let mut records = Records::default();
@@ -73,7 +77,8 @@ fn member(name: &str) -> Member<'_> {
     }
 }
 
-fn is_about_access(name: &str) -> bool {
+/// Whether the name of an element or an attribute is about access.
+pub(super) fn names_a_marking(name: &str) -> bool {
     let listed = Table::ArchiveList.column(&header_key(name));
     speaks_of_access(name) || listed.is_some_and(|column| column.role.governs_access())
 }
@@ -85,14 +90,17 @@ impl Element {
             let is_for_xml = ["xml", "xsi:"]
                 .iter()
                 .any(|prefix| found.key.as_ref().starts_with(prefix));
-            if let (false, Ok(value)) =
-                (is_for_xml, found.normalized_value(XmlVersion::Implicit1_0))
-            {
-                attributes.push(match (found.key.local_name().as_ref(), value.trim()) {
-                    // Archivists know this mark from EAD.
-                    ("audience", "internal") => (column::ACCESS.into(), value.into_owned()),
-                    (key, _) => (key.to_owned(), value.into_owned()),
-                });
+            // A value with a bare `&` is not well-formed. It may be a marking, so it is kept as it is written.
+            let value = found
+                .normalized_value(XmlVersion::Implicit1_0)
+                .unwrap_or(found.value.clone());
+            match (found.key.local_name().as_ref(), value.trim()) {
+                _ if is_for_xml => {}
+                // Archivists know this mark from EAD.
+                ("audience", "internal") => {
+                    attributes.push((column::ACCESS.into(), value.into_owned()))
+                }
+                (key, _) => attributes.push((key.to_owned(), value.into_owned())),
             }
         }
         let is_field = FIELD_ELEMENTS
@@ -138,7 +146,13 @@ impl Visitor for Elements<'_> {
             let is_in_text =
                 outer.open_markup > 0 || !outer.text.trim().is_empty() || STYLES.contains(&name);
             // A marking is never markup, since it would be lost in the text.
-            if is_in_text && !outer.is_object && (outer.open_markup > 0 || !is_about_access(name)) {
+            if is_in_text && !outer.is_object && (outer.open_markup > 0 || !names_a_marking(name)) {
+                // The text of the markup becomes part of the value, so its markings hold for the value.
+                let attributes = Element::new(name, element).attributes.into_iter();
+                let markings = attributes.filter(|(name, _)| names_a_marking(name));
+                outer
+                    .attributes
+                    .extend(markings.take(MAX_ATTRIBUTES.saturating_sub(outer.attributes.len())));
                 outer.open_markup += 1;
                 return Ok(());
             }
@@ -188,7 +202,7 @@ impl Visitor for Elements<'_> {
         let meaning = element
             .attributes
             .iter()
-            .find(|(name, _)| is_code && name == "name" && !is_about_access(&element.name));
+            .find(|(name, _)| is_code && name == "name" && !names_a_marking(&element.name));
         let text = meaning.map_or(text, |(_, meaning)| meaning.clone());
         // One element may serve for all sorts of dates or titles: `<date dateType="Updated">`.
         let is_type = |(name, _): &&(String, String)| {
@@ -207,7 +221,7 @@ impl Visitor for Elements<'_> {
         self.tree.add(member(&name), text.into(), sink)?;
         // The other attributes of a value, such as its language, tell readers nothing. A marking holds for the record.
         for (name, value) in element.attributes {
-            if is_about_access(&name) {
+            if names_a_marking(&name) {
                 self.tree.add(
                     member(&format!("{name} ({})", element.name)),
                     value.into(),

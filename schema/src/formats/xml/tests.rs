@@ -464,3 +464,17 @@ proptest! {
         prop_assert!(try_items(&file.as_bytes()[..cut.index(file.len())]).is_err());
     }
 }
+
+#[test]
+fn a_keepers_marking_in_or_around_mods_closes_the_record() {
+    for file in [
+        format!("<modsCollection 密级='机密'>{}</modsCollection>", mods("")),
+        nested("modsCollection", &(nested("密级", "机密") + &mods(""))),
+        mods(&nested("extension/密级", "机密")),
+        mods("").replacen("<mods", "<mods shareable='no'", 1),
+    ] {
+        assert_eq!(titles(file.as_bytes()), ["Tea*"], "{file}");
+    }
+    let late = nested("modsCollection", &(mods("") + &nested("密级", "机密")));
+    assert!(refusal(late.as_bytes()).contains("after some of them"));
+}

@@ -42,6 +42,20 @@ impl Element {
         Some(value.trim()).filter(|value| !value.is_empty())
     }
 
+    /// The attributes and elements at any depth whose names `is_wanted` picks, each with its name and its value.
+    pub fn values_named(&self, is_wanted: fn(&str) -> bool) -> Vec<(String, String)> {
+        let attributes = self.attributes.iter().filter(|(name, _)| is_wanted(name));
+        let mut found: Vec<(String, String)> = attributes.cloned().collect();
+        match is_wanted(&self.name) {
+            true => found.push((self.name.clone(), self.text())),
+            false => found.extend(
+                self.elements()
+                    .flat_map(|inner| inner.values_named(is_wanted)),
+            ),
+        }
+        found
+    }
+
     /// The value of an attribute in lower case. It is empty if there is none.
     pub fn keyword(&self, name: &str) -> String {
         self.attribute(name).unwrap_or_default().to_lowercase()

@@ -23,6 +23,7 @@ pub(super) fn describe_date(row: &Row, description: &mut Description) {
     let second = seconds.into_iter().next();
     description.entry.date = match (date, second) {
         // A start that is missing beside an end may be in the second date, as in 年度 1955 with 终止日期 1957.
+        // A date that says 前 ("before") has no start on purpose.
         (Some(end), Some(start))
             if end.is_open_at_start() && !end.text.contains('前') && start.overlaps(&end) =>
         {

@@ -53,12 +53,13 @@ fn split_item<'a>(item: &'a str, cell: &Cell, is_alone: bool) -> Vec<&'a str> {
             .next()
             .is_some_and(|end| end.trim().starts_with('1'));
     let commas_split = (is_chinese && !has_life_dates) || (is_alone && (is_dd || !is_inverted));
+    // One slash may be part of a term, as in 输入/输出 ("input/output").
+    let slashes_split = is_subject && is_chinese && is_alone && item.matches('/').count() > 1;
     let pieces = split_outside_brackets(item, |c| match c {
         '、' | '，' => true,
         ',' => commas_split,
         '_' => is_subject && is_chinese,
-        // One slash may be part of a term, as in 输入/输出 ("input/output").
-        '/' => is_subject && is_chinese && is_alone && item.matches('/').count() > 1,
+        '/' => slashes_split,
         _ => false,
     });
     // Chinese has no spaces between words, so in a cell of Chinese subjects with no other separator, spaces separate
