@@ -75,8 +75,14 @@ impl AccessPolicy {
 
     /// The verdict of the `open` and `closed` lines on a marking, or `None` if no line names it.
     pub(crate) fn verdict_on(&self, header: &str, value: &str) -> Option<Verdict> {
+        // A marking that a record has from the JSON or XML around it has ` (*)` after its header.
+        let own_header = header.rsplit_once(" (*)").map_or(header, |(own, _)| own);
         self.verdict_where(
-            |side| is_wildcard(side) || comparable(side) == comparable(header),
+            |side| {
+                is_wildcard(side)
+                    || comparable(side) == comparable(header)
+                    || (own_header != header && comparable(side) == comparable(own_header))
+            },
             |side| is_wildcard(side) || comparable(side) == comparable(value),
         )
     }
@@ -273,6 +279,16 @@ impl Rules {
             .tables
             .iter()
             .filter(move |(pattern, _)| fits_table(name, pattern))
+    }
+
+    /// The sections of `[tables]` that hold for a file as a whole, or for any of its sheets.
+    pub fn tables_in(&self, file: &str) -> impl Iterator<Item = (&String, &WrittenTemplates)> {
+        self.written.tables.iter().filter(move |(pattern, _)| {
+            let of_file = pattern
+                .rsplit_once(" [")
+                .map_or(pattern.as_str(), |(file, _)| file);
+            fits_table(file, pattern) || fits_table(file, of_file)
+        })
     }
 
     /// The formulas for a file or a sheet. Where two patterns give one meaning, the more particular wins, except that

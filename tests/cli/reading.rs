@@ -187,3 +187,40 @@ fn a_warning_names_the_folder_if_another_has_a_file_of_the_same_name() {
         .exits(SUCCESS)
         .says(r#"[tables."1/a.csv"]"#);
 }
+
+#[test]
+fn a_closed_line_reaches_the_object_around_the_records() {
+    let json = r#"[{"类别": "乙", "data": [{"档号": "B-1", "题名": "盐税"}]}, {"类别": "甲", "data": [{"档号": "B-2", "题名": "茶税"}]}]"#;
+    let scratch = Scratch::with(&[
+        ("a.json", json),
+        ("lantai.toml", "[access]\nclosed = ['类别 = 乙']"),
+    ]);
+    scratch.run("index a.json").exits(SUCCESS);
+    assert_eq!(scratch.titles(), "茶税");
+}
+
+#[test]
+fn a_former_id_survives_making_a_column_private() {
+    let scratch = Scratch::with(&[("a.csv", PHOTOGRAPHS)]);
+    scratch.run("index a.csv").exits(SUCCESS);
+    let former = id_of(&scratch, "茶山");
+    scratch.write("lantai.toml", "[fields]\n'栏四' = 'private'");
+    scratch.run("index a.csv").exits(SUCCESS);
+    let reply = scratch.serve().get(&format!("/api/records/{former}"));
+    let target = reply.header("location").unwrap_or(&reply.body);
+    assert!(target.contains(&id_of(&scratch, "茶山")), "{target}");
+}
+
+#[test]
+fn items_nested_in_a_file_without_a_code_stand_under_it() {
+    let json = r#"[{"案卷题名": "商会卷", "文件": [{"题名": "章程", "日期": "1930"}, {"题名": "名册", "日期": "1931"}]}]"#;
+    let scratch = Scratch::with(&[("a.json", json)]);
+    scratch.run("index a.json").exits(SUCCESS);
+    let file = id_of(&scratch, "title:商会卷");
+    assert_eq!(
+        scratch
+            .run(&format!("search --parent {file} --json"))
+            .json()["total"],
+        2
+    );
+}

@@ -81,15 +81,16 @@ fn new_rows(ledger: &Ledger) -> Result<Scratch<LinkTarget>> {
     Ok(targets)
 }
 
-/// The new row that says all that an old record said. It has the same cells, or else it is the only such row with the
-/// same title, since a file reader may have learnt to keep more of a record.
+/// The new row that is an old record. It has the same cells, or else it is the only row with the same title that says
+/// all that the record said, or nothing else. A file reader may have learnt to keep more of a record, and the keeper may
+/// have made a column private.
 fn same_row(
     old: &StoredRecord,
     rules: &Rules,
     new_rows: &[LinkTarget],
     ledger: &Ledger,
 ) -> Result<Option<u32>> {
-    let saying_as_much = |key: Key| -> Result<Vec<u32>> {
+    let agreeing = |key: Key| -> Result<Vec<u32>> {
         let from_key = &new_rows[new_rows.partition_point(|target| target.key < key)..];
         let mut numbers = Vec::new();
         for target in from_key
@@ -99,17 +100,19 @@ fn same_row(
         {
             let new = ledger.stored(target.candidate)?.into_record();
             numbers.extend(
-                new.filter(|new| new.source.says_all_of(&old.source))
-                    .map(|_| target.candidate),
+                new.filter(|new| {
+                    new.source.says_all_of(&old.source) || old.source.says_all_of(&new.source)
+                })
+                .map(|_| target.candidate),
             );
         }
         Ok(numbers)
     };
-    if let Some(&number) = saying_as_much(content_key(&old.source))?.first() {
+    if let Some(&number) = agreeing(content_key(&old.source))?.first() {
         return Ok(Some(number));
     }
     let title = Key::title(&old.source.outline(rules).title, None);
-    Ok(match saying_as_much(title)?[..] {
+    Ok(match agreeing(title)?[..] {
         [only] => Some(only),
         _ => None,
     })

@@ -18,6 +18,7 @@ use super::lines::next_line;
 use super::tables::fields::header_of_tag;
 use super::tables::header_words::role_of_step;
 use super::{Sink, Stop};
+use crate::say;
 use crate::table::{Role, Table, column};
 use record::Record;
 
@@ -175,11 +176,21 @@ pub(super) fn read(
                     .is_some_and(|line| line.text.trim_end() == "ER"));
         if line.is_none() || is_start || is_end {
             let fields = std::mem::take(&mut record).into_fields();
+            let is_cut_short = dialect == Dialect::Ris
+                && line.is_none()
+                && !is_between_records
+                && !fields.is_empty();
             // Tags between records are a record after all, which has only lost its first line, if they give a title.
             if !fields.is_empty()
                 && (!is_between_records || is_end || fields.get(column::TITLE).is_some())
             {
                 sink.push_next(fields.into_item(Table::General, &sink.options.rules))?;
+            }
+            if is_cut_short {
+                sink.notice(say!(
+                    "最后一条记录没有结束标记 ER，文件可能不完整",
+                    "the last record has no `ER`, so the file may have been cut short"
+                ))?;
             }
             is_between_records = is_end;
         }

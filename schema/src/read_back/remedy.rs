@@ -4,8 +4,11 @@ use std::sync::Arc;
 
 use serde_json::Value;
 
+use super::SampledRow;
 use crate::message::Message;
 use crate::say;
+use crate::table::{Evidence, Role, Table, header_key};
+use crate::text::push_new;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Remedy {
@@ -26,12 +29,59 @@ pub(super) fn template_for(header: &str) -> String {
     format!("{{{header}}}")
 }
 
+fn role_of(key: &str) -> Option<Role> {
+    Table::column_in_any(&header_key(key)).map(|column| column.role)
+}
+
+/// Whether the keeper has already said where a meaning comes from.
+pub(super) fn has_template(key: &str, rows: &[SampledRow]) -> bool {
+    let role = role_of(key);
+    let mut cells = rows.iter().flat_map(|sampled| &sampled.row.cells);
+    cells.any(|cell| cell.evidence == Evidence::Template && Some(cell.role()) == role)
+}
+
+/// The templates for the columns that give a part now. They come first in a remedy, so that it changes only the records
+/// that lack the part.
+pub(super) fn present_sources(key: &str, rows: &[SampledRow]) -> Vec<String> {
+    let role = role_of(key);
+    let mut templates = Vec::new();
+    for row in rows.iter().map(|sampled| &sampled.row) {
+        let Some(cell) = role.and_then(|role| row.cell(role)) else {
+            continue;
+        };
+        let end = row
+            .cell(Role::EndDate)
+            .filter(|_| cell.role() == Role::Date);
+        let end = end.map(|end| format!("~{}", template_for(&end.header)));
+        push_new(
+            &mut templates,
+            template_for(&cell.header) + &end.unwrap_or_default(),
+        );
+    }
+    templates
+}
+
 /// A table's name without its folders.
 pub(super) fn own_name(table: &str) -> &str {
     table.rsplit(['/', '\\']).next().unwrap_or_default()
 }
 
 impl Remedy {
+    pub(super) fn new(
+        table: &Arc<str>,
+        key: &'static str,
+        fault: Message,
+        templates: Vec<String>,
+    ) -> Self {
+        Remedy {
+            table: table.clone(),
+            has_namesake: false,
+            fault,
+            key,
+            templates,
+        }
+    }
+
     /// The whole warning, for someone who edits the settings file.
     pub fn warning(&self) -> Message {
         let fault = &self.fault;

@@ -3,16 +3,14 @@
 use std::sync::Arc;
 
 use super::SampledRow;
-use super::remedy::{Remedy, template_for};
+use super::remedy::{Remedy, has_template, present_sources, template_for};
 use crate::entry::{Entry, Kind};
 use crate::formats::header_words::{HeaderWords, is_in_list, is_ruled_out, suggestions};
 use crate::formats::value_type::{ValueType, are_machine_stamps, distinct, mostly};
 use crate::markings::stands_outside_the_row;
 use crate::message::{Label, excerpt};
-use crate::profiles::kind_by_evidence;
 use crate::say;
-use crate::table::{Cell, Evidence, Role, Table, column, header_key};
-use crate::text::push_new;
+use crate::table::{Cell, Role, column};
 use crate::values::{IdentifierKind, written_date};
 
 /// Something that records should have, if their table gives it.
@@ -161,47 +159,9 @@ fn unused_columns(rows: &[SampledRow]) -> Vec<Unused<'_>> {
     columns
 }
 
-fn role_of(key: &str) -> Option<Role> {
-    Table::column_in_any(&header_key(key)).map(|column| column.role)
-}
-
-/// Whether the keeper has already said where a meaning comes from.
-fn has_template(key: &str, rows: &[SampledRow]) -> bool {
-    let role = role_of(key);
-    let mut cells = rows.iter().flat_map(|sampled| &sampled.row.cells);
-    cells.any(|cell| cell.evidence == Evidence::Template && Some(cell.role()) == role)
-}
-
-/// The templates for the columns that give a part now. They come first in a remedy, so that it changes only the records
-/// that lack the part.
-fn present_sources(key: &str, rows: &[SampledRow]) -> Vec<String> {
-    let role = role_of(key);
-    let mut templates = Vec::new();
-    for row in rows.iter().map(|sampled| &sampled.row) {
-        let Some(cell) = role.and_then(|role| row.cell(role)) else {
-            continue;
-        };
-        let end = row
-            .cell(Role::EndDate)
-            .filter(|_| cell.role() == Role::Date);
-        let end = end.map(|end| format!("~{}", template_for(&end.header)));
-        push_new(
-            &mut templates,
-            template_for(&cell.header) + &end.unwrap_or_default(),
-        );
-    }
-    templates
-}
-
 pub(super) fn remedies(table: &Arc<str>, rows: &[SampledRow]) -> Vec<Remedy> {
     let columns = unused_columns(rows);
-    let remedy = |key, fault, templates| Remedy {
-        table: table.clone(),
-        has_namesake: false,
-        fault,
-        key,
-        templates,
-    };
+    let remedy = |key, fault, templates| Remedy::new(table, key, fault, templates);
     let mut remedies = Vec::new();
     for part in PARTS.iter().filter(|part| !has_template(part.key, rows)) {
         // Of several columns, the first of the fullest is named.
@@ -228,32 +188,6 @@ pub(super) fn remedies(table: &Arc<str>, rows: &[SampledRow]) -> Vec<Remedy> {
             "the records have only a start date, but the unused column “{header}” seems to hold the end"
         );
         remedies.push(remedy("end date", fault, vec![template_for(column.header)]));
-    }
-    // A repository stamps each record with the moment of its deposit, which for a thesis is as good as its date.
-    let has_only_stamps =
-        |sampled: &&SampledRow| sampled.entry.date.is_none() && sampled.row.has(column::OTHER_DATE);
-    if rows.iter().filter(has_only_stamps).count() * 2 > rows.len() && !has_template("date", rows) {
-        let fault = say!(
-            "多数记录没有日期，只有入库、修改等“其他日期”",
-            "most records have no date, but only another date, such as that of their deposit"
-        );
-        let stamp = rows
-            .iter()
-            .flat_map(|sampled| &sampled.row.cells)
-            .find(|cell| cell.is(column::OTHER_DATE));
-        let mut templates = present_sources("date", rows);
-        templates.extend(stamp.map(|cell| template_for(&cell.header)));
-        remedies.push(remedy("date", fault, templates));
-    }
-    let has_no_kind = |sampled: &SampledRow| {
-        sampled.entry.kind == Kind::Other && kind_by_evidence(&sampled.row).is_none()
-    };
-    if rows.iter().all(has_no_kind) {
-        let fault = say!(
-            "看不出这些记录是什么类型的文献，都将显示为“其他”",
-            "nothing tells what kind of thing these records describe, so all are shown as “Other”"
-        );
-        remedies.push(remedy("kind", fault, Vec::new()));
     }
     remedies
 }

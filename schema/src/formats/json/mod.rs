@@ -7,6 +7,7 @@
 mod quotes;
 mod splitter;
 mod stream;
+mod whole_value;
 
 use std::io::{BufRead, BufReader, Read};
 
@@ -17,6 +18,7 @@ use crate::message::Message;
 use crate::say;
 use quotes::{DoubleQuoted, has_single_quotes};
 use splitter::Splitter;
+use whole_value::WholeValue;
 
 /// A top-level object with more bytes than this is streamed.
 const MAX_PARSED_AT_ONCE: usize = 256 << 10;
@@ -52,7 +54,7 @@ fn read_values(
             records.objects.push_item(Item::too_large(), sink)?;
         } else {
             match serde_json::from_slice(&text) {
-                Ok(value) => records.add(value, sink)?,
+                Ok(WholeValue(value)) => records.add(value, splitter.is_list, sink)?,
                 Err(error) => records
                     .objects
                     .push_item(Item::broken(syntax_error(error)), sink)?,

@@ -175,7 +175,12 @@ pub(super) fn expand_pairs(object: &mut Object) {
 }
 
 /// Adds a member to an object. A name that repeats makes a list, and so does one that `is_listed`.
-pub(super) fn add_member(object: &mut Object, name: &str, value: Value, is_listed: bool) {
+pub(in crate::formats) fn add_member(
+    object: &mut Object,
+    name: &str,
+    value: Value,
+    is_listed: bool,
+) {
     match object.get_mut(name) {
         Some(Value::Array(list)) => list.push(value),
         Some(first) => *first = Value::Array(vec![first.take(), value]),

@@ -12,6 +12,7 @@ mod shapes;
 mod tree;
 mod wrapper;
 
+pub(super) use flatten::add_member;
 pub(super) use records::Records;
 pub(super) use tree::{Member, Tree};
 

@@ -17,19 +17,43 @@ use crate::formats::tables::form::is_inherited;
 use crate::formats::tables::layout::Layout;
 use crate::formats::tables::object_text::text;
 use crate::formats::tables::objects::{Objects, nested_markings};
+use crate::formats::value_type::ValueType;
 use crate::formats::{Item, Sink, Stop};
 use crate::marking::Marking;
 use crate::markings::{closing_name, is_about_access, judge, speaks_of_access};
 use crate::message::excerpt;
 use crate::say;
 use crate::table::{Cell, Role, Row, Table, column};
+use crate::verdict::Verdict;
 
 /// What the wrappers around a record give to it.
 #[derive(Clone, Default)]
 pub(super) struct Inherited {
     pub markings: Vec<Cell>,
-    /// The parts of a reference code, and the record's parent.
+    /// The parts of a reference code, the record's parent, and what its group says of it.
     details: Vec<Cell>,
+    /// Whether the object at hand is one of a list. If it holds records, it is then a group of them, and what it says is
+    /// about them and not about the file.
+    is_in_list: bool,
+}
+
+/// Whether a group's cell says something that holds for each of its records.
+fn describes_group(cell: &Cell) -> bool {
+    matches!(cell.role(), Role::Creator | Role::Subject | Role::Class(_))
+        || cell.is(column::DYNASTY)
+}
+
+/// The cell that the name of a list gives its records, if the name is a year, a dynasty or one of the four branches.
+fn cell_of_name(name: &str) -> Option<Cell> {
+    let columns = [
+        (ValueType::Dynasty, column::DYNASTY),
+        (ValueType::Date, column::ERA),
+        (ValueType::Sibu, column::SIBU_CLASS),
+    ];
+    let (_, header) = columns
+        .into_iter()
+        .find(|(value_type, _)| value_type.fits(name))?;
+    Some(Cell::new(header, None, name.into()))
 }
 
 impl Inherited {
@@ -81,8 +105,15 @@ pub(in crate::formats) struct Records {
 
 impl Records {
     /// Takes a whole value from the top of the file.
-    pub fn add(&mut self, value: Value, sink: &mut Sink<'_>) -> Result<(), Stop> {
-        self.add_inside(value, &Inherited::default(), sink)
+    pub fn add(&mut self, value: Value, is_in_list: bool, sink: &mut Sink<'_>) -> Result<(), Stop> {
+        self.add_inside(
+            value,
+            &Inherited {
+                is_in_list,
+                ..Inherited::default()
+            },
+            sink,
+        )
     }
 
     /// Takes whole values from the top of the file, each with its name.
@@ -168,8 +199,13 @@ impl Records {
         inherited: &Inherited,
         sink: &mut Sink<'_>,
     ) -> Result<(), Stop> {
+        let are_groups = members.len() > 1;
         for (name, member) in members {
-            let inherited = inherited.clone().with_name(&name, sink);
+            let mut inherited = inherited.clone().with_name(&name, sink);
+            inherited.is_in_list = member.is_array();
+            inherited
+                .details
+                .extend(cell_of_name(&name).filter(|_| are_groups));
             let values = match member {
                 Value::Array(list) => list,
                 single => vec![single],
@@ -252,11 +288,16 @@ impl Records {
             let is_closed_note = cell.role() == Role::Note
                 && cell.column.is_some()
                 && judge(cell, policy).withholds();
-            if is_about_access(cell) || is_closed_note {
+            let is_closed_by_settings = policy
+                .verdict_on(&cell.header, &cell.value)
+                .is_some_and(Verdict::withholds);
+            if is_about_access(cell) || is_closed_note || is_closed_by_settings {
                 inherited.markings.push(cell.clone());
             } else if cell.role() == Role::Title && !is_record {
                 inherited = inherited.with_name(&cell.value, sink);
-            } else if is_inherited(cell) && cell.role() != Role::ReferenceCode {
+            } else if (is_inherited(cell) && cell.role() != Role::ReferenceCode)
+                || (outer.is_in_list && !is_record && describes_group(cell))
+            {
                 inherited.details.insert(0, cell.clone());
             }
         }

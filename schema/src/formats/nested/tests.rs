@@ -157,3 +157,21 @@ fn a_group_is_read_however_few_or_bare_its_records_are() {
     let json = r#"{"一类": [{"题名": "甲", "作者": "某甲"}], "二类": [{"题名": "乙"}]}"#;
     assert_eq!(titles(json.as_bytes()), ["甲", "乙"]);
 }
+
+#[test]
+fn a_repeated_name_keeps_its_marking() {
+    assert_eq!(
+        titles(r#"[{"题名": "甲", "密级": "机密", "密级": ""}]"#.as_bytes()),
+        ["甲*"]
+    );
+}
+
+#[test]
+fn a_group_describes_its_records_and_the_file_does_not() {
+    let first = |json: &str| crate::formats::tests::entries(json.as_bytes()).remove(0);
+    let group = r#"{"朝代": "唐", "作者": "某甲", "books": [{"书名": "茶经", "版本": "刻本"}]}"#;
+    assert_eq!(first(&format!("[{group}]")).creators, ["某甲"]);
+    assert!(first(group).creators.is_empty());
+    let by_year = first(r#"{"1955": [{"题名": "甲"}], "1956": [{"题名": "乙"}]}"#);
+    assert_eq!(by_year.date.unwrap().span(), "1955");
+}

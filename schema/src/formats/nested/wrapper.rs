@@ -209,7 +209,9 @@ impl Likenesses {
         let holds_records = |name: &str, best: Likeness| {
             let is_richer =
                 best.known_columns > own.known_columns && (best.is_described || !own.is_described);
-            best.has_title && (is_richer || best.has_code || LIST_NAMES.contains(&name))
+            let is_only_titled = !own.has_title && best.known_columns > 1;
+            best.has_title
+                && (is_richer || is_only_titled || best.has_code || LIST_NAMES.contains(&name))
         };
         // XML cannot show that one element is a list, so a lone object may be a record too.
         let has_groups = !own.has_title

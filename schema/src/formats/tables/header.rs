@@ -4,6 +4,7 @@
 //! first candidate that is good enough wins. It is then refused if the sheet turns out to be prose, or an explanation
 //! of columns, since both can mention 题名 ("title") without being a table.
 
+use super::header_words::role_of_step;
 use super::layout::Layout;
 use super::value_type::ValueType;
 use crate::formats::Sink;
@@ -153,6 +154,10 @@ fn joined_header(upper: &[String], lower: &[String], column: usize, rules: &Rule
     if is_end_of_range(below) {
         let shared = upper.iter().take(column + 1).rfind(|cell| !cell.is_empty());
         above = shared.map_or(above, String::as_str);
+        // 起止时间 ("from and to") names both ends already, which would confuse the joined name.
+        if above.starts_with("起止") && role_of_step(above) == Some(Role::Date) {
+            return format!("{}{below}", &above["起止".len()..]);
+        }
     }
     let names = [&format!("{above}{below}"), below, above];
     let known = names

@@ -5,7 +5,7 @@
 
 use super::candidates::{Candidate, SampledColumn};
 use super::header_words::HeaderWords;
-use super::value_type::{are_machine_stamps, distinct};
+use super::value_type::{ValueType, are_machine_stamps, distinct};
 use crate::profile::Profile;
 use crate::table::{ColumnName, Evidence, Role, Table, column, header_key};
 use crate::values::{DateRange, written_date};
@@ -69,6 +69,7 @@ impl Columns<'_> {
             self.adjust_for_archive_list();
         }
         self.mark_ambiguous_replacement();
+        self.find_end_without_header();
         self.forget_needless_guesses();
         self.forget_other_dates();
     }
@@ -167,6 +168,24 @@ impl Columns<'_> {
         for index in self.indexes(|meaning| meaning.column.is(column::REPLACED_BY)) {
             let is_chinese = !self.sampled[index].header.is_ascii();
             self.change(Some(index).filter(|_| is_chinese), column::SUCCESSION);
+        }
+    }
+
+    /// A header such as 起止时间 ("from and to") may stand over two columns, and leave the second without one.
+    fn find_end_without_header(&mut self) {
+        for start in self.with_role(Role::Date) {
+            let is_end = |next: &SampledColumn<'_>| {
+                let has_no_header = next.header.is_empty()
+                    || next.header.starts_with('#')
+                    || next.header == self.sampled[start].header;
+                has_no_header && ValueType::Date.is_borne_out_by(&next.values())
+            };
+            if self.sampled[start].header.contains("起止")
+                && self.sampled.get(start + 1).is_some_and(is_end)
+            {
+                self.meanings[start + 1] =
+                    Candidate::named(self.table, column::END_DATE.as_str(), Evidence::Words);
+            }
         }
     }
 

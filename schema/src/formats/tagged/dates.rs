@@ -67,7 +67,9 @@ pub(super) fn more_exact<'a>(date: &str, others: impl Iterator<Item = &'a str>) 
     let says_more = |other: &DateRange| {
         let starts_within = date.from.first_day() <= other.from.first_day()
             && other.from.last_day() <= date.last_day();
-        starts_within
+        // The year of a range that has no start is that of its end.
+        let ends_within = other.is_open_at_start() && other.year() == date.year();
+        (starts_within || ends_within)
             && date.to == Some(date.from)
             && (other.from, other.to) != (date.from, date.to)
     };

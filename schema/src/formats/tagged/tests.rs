@@ -152,7 +152,7 @@ proptest! {
         lines in prop::collection::vec("((TI|AU|UR|PY|DA|ER)  - )?(2019|Mar|<i>|&amp;|[ /<>&;#0茶é-]){0,8}", 0..8),
     ) {
         let file = format!("TY  - JOUR\nTI  - Tea\n{}", lines.join("\n"));
-        prop_assert!(try_items(file.as_bytes()).unwrap().len() <= lines.len() + 1);
+        prop_assert!(try_items(file.as_bytes()).unwrap().len() <= lines.len() + 2);
     }
 }
 

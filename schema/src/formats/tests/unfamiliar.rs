@@ -94,3 +94,27 @@ fn subjects_are_split_at_slashes_only_if_there_are_several() {
     assert_eq!(subjects("茶叶/税收/民国").len(), 3);
     assert_eq!(subjects("输入/输出").len(), 1);
 }
+
+#[test]
+fn a_span_keeps_its_end_under_any_pair_of_headers() {
+    for headers in [
+        "起止时间,",
+        "起止时间,\n,,起,止",
+        "日期自,日期至",
+        "最早文件时间,最晚文件时间",
+    ] {
+        assert_eq!(
+            read(&format!("档号,题名,{headers}\nA-1,甲,1950,1953")),
+            ["甲|1950/1953|"],
+            "{headers}"
+        );
+    }
+}
+
+#[test]
+fn a_date_with_only_an_end_keeps_its_open_start() {
+    let ris = "TY  - BOOK\nTI  - 甲\nPY  - 1910\nDA  - before 1910\nER  - \n";
+    let mods = "<mods><titleInfo><title>甲</title></titleInfo>\
+                <originInfo><dateCreated point='end'>1910</dateCreated></originInfo></mods>";
+    assert_eq!([read(ris), read(mods)], [["甲|/1910|"]; 2]);
+}

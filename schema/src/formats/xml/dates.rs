@@ -34,10 +34,10 @@ impl Dates {
         }
     }
 
-    /// A range as `1925/1935`. An empty `to` leaves it open.
+    /// A range as `1925/1935`. An empty end leaves it open there.
     pub fn span(from: &str, to: &str) -> String {
         match (Dates::day(from), Dates::day(to)) {
-            (from, to) if from.is_empty() || from == to => to.into(),
+            (from, to) if from == to => to.into(),
             (from, to) => format!("{from}/{to}"),
         }
     }

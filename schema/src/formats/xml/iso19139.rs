@@ -131,6 +131,21 @@ fn add_markings(record: &Element, fields: &mut Fields) {
     {
         fields.add(column::ACCESS, "restricted");
     }
+    // A restriction on the metadata, or a grade, may be given only in words. Those are judged as any note is.
+    let security = record.descendants("MD_SecurityConstraints").into_iter();
+    let on_security = security.flat_map(|found| {
+        [
+            values(found, "userNote"),
+            values(found, "handlingDescription"),
+        ]
+        .concat()
+    });
+    for words in values(record, "metadataConstraints/*/otherConstraints")
+        .into_iter()
+        .chain(on_security)
+    {
+        fields.add_apart(column::NOTES, &words);
+    }
 }
 
 /// Adds the titles, identifiers and prose.

@@ -12,6 +12,7 @@ use super::tree::{Collected, Collector, Element};
 use super::walk::{Visitor, attribute, walk_whole};
 use crate::formats::tables::fields::Fields;
 use crate::formats::{Sink, Stop};
+use crate::markings::note_verdict;
 use crate::message::excerpt;
 use crate::say;
 use crate::table::{Table, column};
@@ -94,10 +95,19 @@ impl Records<'_> {
             }
             Collected::Whole(mut record) => {
                 let own_markings = record.values_named(is_local_marking);
+                // A note that is only for the staff may be just where they say that the record is secret.
+                let private_notes = record
+                    .descendants("note")
+                    .into_iter()
+                    .filter(|note| (self.format.is_private)(note));
+                let is_closed = (self.format.is_private)(&record)
+                    || private_notes
+                        .map(Element::text)
+                        .any(|text| note_verdict(&text).withholds());
                 record.remove(self.format.is_private);
                 fields = (self.format.fields_of)(&record);
                 fields.keep_headings_whole();
-                if (self.format.is_private)(&record) {
+                if is_closed {
                     fields.add_apart(column::ACCESS, NOT_OPEN);
                 }
                 let outer_markings = self.markings.iter().map(|(_, marking)| marking);

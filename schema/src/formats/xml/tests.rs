@@ -471,6 +471,7 @@ fn a_keepers_marking_in_or_around_mods_closes_the_record() {
         format!("<modsCollection 密级='机密'>{}</modsCollection>", mods("")),
         nested("modsCollection", &(nested("密级", "机密") + &mods(""))),
         mods(&nested("extension/密级", "机密")),
+        mods("<note type='staff'>机密，不得公开</note>"),
         mods("").replacen("<mods", "<mods shareable='no'", 1),
     ] {
         assert_eq!(titles(file.as_bytes()), ["Tea*"], "{file}");

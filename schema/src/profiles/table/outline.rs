@@ -10,7 +10,7 @@ use crate::codes::code_label;
 use crate::description::{Outline, Reference, ReferenceKind};
 use crate::entry::{Kind, Level, Relation, Status};
 use crate::profiles::timestamp::timestamp;
-use crate::table::{Cell, Role, Row, column};
+use crate::table::{Cell, Role, Row, Table, column};
 use crate::text::{squeeze, tidy};
 use crate::values::{
     DateRange, Identifier, IdentifierKind, StandardNumber, restore_spreadsheet_date,
@@ -123,6 +123,8 @@ fn references(row: &Row, index: usize, cell: &Cell) -> Vec<Reference> {
                 id: Some(squeeze(&cell.value)),
                 code: Some(code),
                 title: Some(tidy(&cell.value)),
+                // A title is looked for at one level, and in an archive's list a parent is nearly always a file.
+                level: (row.table == Table::ArchiveList).then_some(Level::File),
                 ..reference(ReferenceKind::Parent, None)
             }]
         }

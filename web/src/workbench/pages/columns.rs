@@ -60,7 +60,12 @@ impl ColumnsPage<'_> {
     /// The lines of `[tables]` that hold for a file or a sheet.
     fn formulas(&self, name: &str) -> Vec<Formula<'_>> {
         let mut formulas = Vec::new();
-        for (pattern, section) in self.rules.tables_for(name) {
+        // A file that failed has no sheets on the page, so the templates that may have failed it are listed with it.
+        let sections: Vec<_> = match name.ends_with(']') {
+            true => self.rules.tables_for(name).collect(),
+            false => self.rules.tables_in(name).collect(),
+        };
+        for (pattern, section) in sections {
             for (key, templates) in section {
                 let column = Table::column_in_any(&header_key(key));
                 let name = column.map_or(key.as_str(), |column| column.label.get(self.page.lang));

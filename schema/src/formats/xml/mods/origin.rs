@@ -141,6 +141,8 @@ fn dates_of(elements: &[&Element], goes_on: bool) -> Dates {
             Some(end) => Dates::span(start, end),
         };
         coded = starts.iter().enumerate().map(span).collect();
+    } else if let (true, [end]) = (coded.is_empty(), &ends[..]) {
+        coded = vec![Dates::span("", end)];
     } else if coded.is_empty() {
         coded = ends.clone();
     }
