@@ -197,7 +197,8 @@ impl Rules {
                      note, secrecy or private"
                 ));
             };
-            // Local MARC tags may have letters, so a source such as `URL` could be a tag or a header. It serves as both.
+            // Local MARC tags may have letters, so a source such as `URL` could be a tag or a header. It serves as
+            // both.
             let chars: Vec<char> = source.chars().filter(|c| !c.is_whitespace()).collect();
             if let [a, b, c] | [a, b, c, '$', _] = chars[..]
                 && [a, b, c].iter().all(char::is_ascii_alphanumeric)

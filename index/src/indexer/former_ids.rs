@@ -26,8 +26,8 @@ fn content_key(record: &Record) -> Key {
     Key::other(&record.content_hash().to_le_bytes())
 }
 
-/// Gives the ids of the old records that have `gone` to the new records that are the same rows. The candidates must have
-/// their old datestamps already, since that is how the new ones are told.
+/// Gives the ids of the old records that have `gone` to the new records that are the same rows. The candidates must
+/// have their old datestamps already, since that is how the new ones are told.
 pub(super) fn forward_ids(
     ledger: &mut Ledger,
     old: &dyn Documents,
@@ -82,8 +82,8 @@ fn new_rows(ledger: &Ledger) -> Result<Scratch<LinkTarget>> {
 }
 
 /// The new row that is an old record. It has the same cells, or else it is the only row with the same title that says
-/// all that the record said, or nothing else. A file reader may have learnt to keep more of a record, and the keeper may
-/// have made a column private.
+/// all that the record said, or nothing else. A file reader may have learnt to keep more of a record, and the keeper
+/// may have made a column private.
 fn same_row(
     old: &StoredRecord,
     rules: &Rules,

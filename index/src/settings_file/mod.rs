@@ -252,8 +252,8 @@ fn templates_of(pattern: &str, section: &toml::Value) -> Result<WrittenTemplates
         .collect()
 }
 
-/// Adds one entry of `[fields]` or `[labels]` to `mappings`. TOML parses an unquoted dotted key such as `more.year` as nested tables,
-/// so nested keys are joined with dots again.
+/// Adds one entry of `[fields]` or `[labels]` to `mappings`. TOML parses an unquoted dotted key such as `more.year`
+/// as nested tables, so nested keys are joined with dots again.
 fn add_mappings(key: &str, value: &toml::Value, mappings: &mut Mappings) -> Result<(), Message> {
     match value {
         toml::Value::String(target) => {

@@ -118,7 +118,8 @@ fn headers_and_cells(
     rules: &Rules,
 ) -> (Vec<String>, Vec<String>) {
     if let (Record::Row(row), Audience::Keeper) = (outgoing.record, audience) {
-        // What was inferred from the other rows is in only some of a table's rows, and is inferred again when they are read back.
+        // What was inferred from the other rows is in only some of a table's rows, and is inferred again when they
+        // are read back.
         let cells = row
             .cells
             .iter()

@@ -5,8 +5,8 @@
 //! [`read`] opens each [`Source`], and `detect` picks a reader by the first bytes: `dump` and `iso2709` for binary
 //! MARC, `mrk` for MarcEdit text, `tagged` for RIS and the like, or `xml`, `json` or `tables`. `charset` decodes their
 //! text, `nested` finds the records in JSON and in XML of no known format, and `zip_folder` turns a ZIP archive into
-//! further sources. A reader pushes each [`Item`] that it finds into a `Sink`, which applies the keeper's `templates` and
-//! hands the items to the caller one [`Batch`] at a time.
+//! further sources. A reader pushes each [`Item`] that it finds into a `Sink`, which applies the keeper's `templates`
+//! and hands the items to the caller one [`Batch`] at a time.
 
 mod charset;
 mod detect;

@@ -1,5 +1,5 @@
-//! Reads the exports of reference managers and article databases: RIS, RefWorks, EndNote, NoteExpress, the Web of Science and CNKI, China's
-//! main database of articles.
+//! Reads the exports of reference managers and article databases: RIS, RefWorks, EndNote, NoteExpress, the Web of
+//! Science and CNKI, China's main database of articles.
 //!
 //! In all of them a line starts with a tag, and a line without a tag continues the value above it. A [`Dialect`] says
 //! how the tags are written. Each record becomes a row, under the headers that `data/tags.tsv` gives its tags.

@@ -144,8 +144,8 @@ impl Record {
 }
 
 /// The cells that stay the same when a record is closed or sent again. That leaves out the record's date of change and
-/// its status, the markings, and the cells made from the settings or from a workbook's comments and formatting. Markings
-/// are judged by the default policy, so the keeper's access policy has no part in the test.
+/// its status, the markings, and the cells made from the settings or from a workbook's comments and formatting.
+/// Markings are judged by the default policy, so the keeper's access policy has no part in the test.
 pub(super) fn lasting_cells(row: &Row) -> impl Iterator<Item = &Cell> {
     static POLICY: LazyLock<AccessPolicy> = LazyLock::new(AccessPolicy::default);
     row.filled().filter(|cell| {

@@ -2,8 +2,8 @@
 //!
 //! A column that Lantai has misread gives no error: the records merely lack their dates, or their place in the tree. So
 //! a sample of each table's rows is described, and wherever records lack something that an unused column seems to hold,
-//! the keeper gets a [`Remedy`]: a warning with the line of settings that mends it. `unused` and `unstated` look at each
-//! table alone, and `orphans` at lists of items beside lists of files.
+//! the keeper gets a [`Remedy`]: a warning with the line of settings that mends it. `unused` and `unstated` look at
+//! each table alone, and `orphans` at lists of items beside lists of files.
 
 mod orphans;
 mod remedy;

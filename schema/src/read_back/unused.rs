@@ -111,8 +111,8 @@ impl Unused<'_> {
 
     /// Whether the header names those who received, handled, kept or are the subject of a record.
     fn has_other_people(&self) -> bool {
-        // The words mean receive (two), send, handle (two), keep, hold, be in charge, be party to, household, supervise,
-        // review and proofread.
+        // The words mean receive (two), send, handle (two), keep, hold, be in charge, be party to, household,
+        // supervise, review and proofread.
         HeaderWords::of(self.header).has_any("收 受 送 经办 经手 保管 藏 负责 当事 户 主管 审 校")
     }
 

@@ -11,7 +11,8 @@
 //! - Maps: `degrees` parses coordinates, `geo_box` compares areas, and `scale` and `sheet` parse scales and sheet
 //!   numbers.
 //! - Classes: `class_number` holds the type, and `scheme` holds the rules of each classification scheme.
-//! - `identifier`, `standard_number`, `names`, `statements` and `placeholder` stand alone. `characters` has the helpers that all the
+//! - `identifier`, `standard_number`, `names`, `statements` and `placeholder` stand alone. `characters` has the
+//! helpers that all the
 //!   parsers share.
 
 mod axis;

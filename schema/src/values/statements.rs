@@ -73,7 +73,8 @@ impl<'a> TitleStatement<'a> {
 }
 
 /// Splits an imprint such as `北京 : 示例出版社, 1990` ("Beijing : Example Press, 1990") into its place and its
-/// publisher. A part that is not known is empty. None unless the text has a place, a publisher and something after them.
+/// publisher. A part that is not known is empty. None unless the text has a place, a publisher and something after
+/// them.
 pub(crate) fn split_imprint(text: &str) -> Option<[&str; 2]> {
     /// A longer text before the colon is no place.
     const MAX_PLACE_BYTES: usize = 40;

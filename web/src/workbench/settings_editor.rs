@@ -164,8 +164,8 @@ impl SettingsEditor {
         }
     }
 
-    /// Sets the templates of a meaning in the section of `[tables]` with this pattern. With none, the meaning is removed,
-    /// and so is a section that is then empty.
+    /// Sets the templates of a meaning in the section of `[tables]` with this pattern. With none, the meaning is
+    /// removed, and so is a section that is then empty.
     pub fn set_templates(
         &mut self,
         pattern: &str,

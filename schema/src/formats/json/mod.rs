@@ -1,8 +1,9 @@
 //! Reads JSON and JSON Lines, also in the single quotes that Python and some archival systems write.
 //!
 //! `quotes` makes such text proper JSON. `splitter` cuts the file into top-level values, so that a large array is never
-//! in memory whole, and a broken record is lost alone. A top-level object that is too large to parse at once, such as an
-//! API's reply or a GeoJSON collection, goes through `stream`. The module `nested` then finds the records in the values.
+//! in memory whole, and a broken record is lost alone. A top-level object that is too large to parse at once, such as
+//! an API's reply or a GeoJSON collection, goes through `stream`. The module `nested` then finds the records in the
+//! values.
 
 mod quotes;
 mod splitter;

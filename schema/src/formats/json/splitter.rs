@@ -35,8 +35,8 @@ impl Splitter {
     }
 
     /// Returns the next value's text, or `None` at the end of the file. A value that is too long is consumed whole, but
-    /// only `limit + 1` bytes of it are kept, which is enough for the caller to see that it is over the limit. Outside a
-    /// list, reading stops at that point instead, so that the caller can stream the rest.
+    /// only `limit + 1` bytes of it are kept, which is enough for the caller to see that it is over the limit.
+    /// Outside a list, reading stops at that point instead, so that the caller can stream the rest.
     pub fn next_value(
         &mut self,
         input: &mut impl BufRead,

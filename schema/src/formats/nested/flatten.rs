@@ -80,8 +80,8 @@ fn is_one_value(name: &str, object: &Object, rules: &Rules) -> bool {
         })
 }
 
-/// Moves the private members of nested objects to cells of their own, since the text of an object may include any member.
-/// A marking stays, to be judged where it is.
+/// Moves the private members of nested objects to cells of their own, since the text of an object may include any
+/// member. A marking stays, to be judged where it is.
 fn take_private_members(path: &str, value: &mut Value, rules: &Rules, details: &mut Object) {
     let objects = match value {
         Value::Array(list) => list.as_mut_slice(),

@@ -1,8 +1,8 @@
 //! Goes down through the wrappers of nested data, and passes each record on with what it inherits from them.
 //!
 //! A record inherits every marking of its wrappers, such as `"密级": "机密"` ("secrecy grade: secret"), and the parts of
-//! a reference code that it lacks. A wrapper may be a record itself, as an archival file is around its items. It is then
-//! their parent.
+//! a reference code that it lacks. A wrapper may be a record itself, as an archival file is around its items. It is
+//! then their parent.
 
 use std::collections::BTreeSet;
 
@@ -32,8 +32,8 @@ pub(super) struct Inherited {
     pub markings: Vec<Cell>,
     /// The parts of a reference code, the record's parent, and what its group says of it.
     details: Vec<Cell>,
-    /// Whether the object at hand is one of a list. If it holds records, it is then a group of them, and what it says is
-    /// about them and not about the file.
+    /// Whether the object at hand is one of a list. If it holds records, it is then a group of them, and what it says
+    /// is about them and not about the file.
     is_in_list: bool,
 }
 

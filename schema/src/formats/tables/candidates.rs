@@ -146,7 +146,8 @@ impl<'a> SampledColumn<'a> {
                 && !ValueType::Title.is_borne_out_by(values);
             let mut types = TELLING_TYPES.iter().filter(|_| may_tell);
             let (_, name) = types.find(|(value_type, _)| value_type.is_borne_out_by(values))?;
-            // Without a header to speak for it, a bare number before 1800 is more likely a price or a count than a year.
+            // Without a header to speak for it, a bare number before 1800 is more likely a price or a count than a
+            // year.
             let is_small_number =
                 |value: &&str| value.parse::<f64>().is_ok_and(|number| number < 1800.0);
             if values.iter().any(is_small_number) {

@@ -38,8 +38,8 @@ fn agreed<T: Copy + PartialEq>(shown: impl Iterator<Item = T>) -> Option<(T, usi
 
 impl Habits {
     pub fn of(rows: &[Row]) -> Self {
-        // In a list of books, a row that happens to lack its publisher is a book too. But at least half of the rows must
-        // show their kind, and a table that has a column for the kind may leave it blank on purpose.
+        // In a list of books, a row that happens to lack its publisher is a book too. But at least half of the rows
+        // must show their kind, and a table that has a column for the kind may leave it blank on purpose.
         let has_no_kinds =
             |row: &&Row| row.table == Table::General && row.cell(Role::Kind).is_none();
         let kinds = agreed(

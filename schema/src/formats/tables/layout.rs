@@ -129,8 +129,8 @@ impl Layout {
         Layout::from_columns(cells, columns_in(table, &sampled(cells, &[]), rules))
     }
 
-    /// The layout of a record that names its own fields. It has no other rows beside it, so its own values must bear out
-    /// what its headers suggest.
+    /// The layout of a record that names its own fields. It has no other rows beside it, so its own values must bear
+    /// out what its headers suggest.
     pub fn of_one_row(table: Table, cells: &[String], values: &[String], rules: &Rules) -> Self {
         Layout::from_columns(cells, columns_in(table, &sampled(cells, &[values]), rules))
     }

@@ -1,4 +1,5 @@
-//! Reads the objects of JSON, or the elements of XML, as the rows of one table, with the names of their members as the headers.
+//! Reads the objects of JSON, or the elements of XML, as the rows of one table, with the names of their members as
+//! the headers.
 //!
 //! An object may leave members out, so the headers are those of all objects so far. Objects wait in batches, and the
 //! first batch decides the table's [`Layout`]. Members that first appear later extend that layout. The finished rows
@@ -100,7 +101,8 @@ impl Objects {
         self.pending.finish(sink)
     }
 
-    /// The layout for objects that have no title, if they are a list of codes, which only closes records in other files.
+    /// The layout for objects that have no title, if they are a list of codes, which only closes records in other
+    /// files.
     fn code_list_layout(&self, rows: &[&[String]], sink: &Sink<'_>) -> Option<Layout> {
         let table = [&[&self.headers[..]], rows].concat();
         // The members' names, which are row 0, must be the list's header. Headings are not applied to objects, so a

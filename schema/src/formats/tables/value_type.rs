@@ -178,7 +178,8 @@ fn is_plainly_a_date(value: &str) -> bool {
     let is_year = |digits: &str| digits.len() >= 4 && ("1000".."2100").contains(&&digits[..4]);
     let mut numbers = value.split(|c: char| !c.is_ascii_digit());
     let has_year = numbers.any(|digits| matches!(digits.len(), 4 | 6 | 8) && is_year(digits));
-    // A code such as `A1955`, `WS-1955` or `经1955` has a year too. The Chinese words mean "year", "century" and "about".
+    // A code such as `A1955`, `WS-1955` or `经1955` has a year too. The Chinese words mean "year", "century" and
+    // "about".
     let has_date_word = value.contains(['年', '纪', '紀', '约', '約']);
     let is_code = value.starts_with(char::is_alphabetic)
         && value.ends_with(|c: char| c.is_ascii_digit())

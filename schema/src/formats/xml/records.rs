@@ -1,7 +1,8 @@
 //! Finds the records of a format whose record is one known element, and makes a row of each.
 //!
-//! The records may stand alone, in a collection, in METS, or in an SRU, OAI-PMH or CSW reply. Inside the `record` of a reply,
-//! the row is made only when that element ends, because the reply's identifier may come before or after the content.
+//! The records may stand alone, in a collection, in METS, or in an SRU, OAI-PMH or CSW reply. Inside the `record` of
+//! a reply, the row is made only when that element ends, because the reply's identifier may come before or after the
+//! content.
 
 use std::io::BufRead;
 

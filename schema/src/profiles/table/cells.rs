@@ -96,7 +96,8 @@ fn describe_title_statement(row: &Row, cell: &Cell, description: &mut Descriptio
 fn names_a_volume(cell: &Cell) -> bool {
     let unit = cell.value.trim_start_matches(|c: char| c.is_ascii_digit());
     let is_count = unit.len() < cell.value.len() && unit.starts_with(['册', '冊', '卷', '函']);
-    !is_count && !(cell.header.is_ascii() && cell.value.is_ascii())
+    let is_english = cell.header.is_ascii() && cell.value.is_ascii();
+    !is_count && !is_english
 }
 
 /// Maps what a cell says by itself. It also serves for the MARC fields that the settings map to columns.

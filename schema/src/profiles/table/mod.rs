@@ -2,9 +2,9 @@
 //! 22373, archives' lists and others. One mapping serves them all, since it goes by the role that `data/columns.tsv`
 //! gives each column.
 //!
-//! `outline` finds a row's id, title, level and links, with the help of `codes`, `titles` and `kinds`. `cells` maps the rest,
-//! with `dates` to choose the date and `lists` to split a cell. `attachment` handles the rows that only add to other
-//! records.
+//! `outline` finds a row's id, title, level and links, with the help of `codes`, `titles` and `kinds`. `cells` maps
+//! the rest, with `dates` to choose the date and `lists` to split a cell. `attachment` handles the rows that only add
+//! to other records.
 
 mod attachment;
 mod cells;

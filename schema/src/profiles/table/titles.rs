@@ -29,8 +29,8 @@ pub(super) fn title_statement(row: &Row) -> Option<TitleStatement<'_>> {
     TitleStatement::split(&cell.value).filter(|_| !cell.evidence.is_made())
 }
 
-/// The row's title. A thing that has none, such as a photograph, a specimen or a map sheet, goes by its caption, or else
-/// by its place, its subjects and its number.
+/// The row's title. A thing that has none, such as a photograph, a specimen or a map sheet, goes by its caption, or
+/// else by its place, its subjects and its number.
 pub(super) fn title(row: &Row) -> Option<String> {
     if let Some(cell) = title_cell(row) {
         return Some(tidy(
