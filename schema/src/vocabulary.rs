@@ -69,6 +69,18 @@ pub(crate) fn status_of(text: &str) -> Status {
     meaning(text, &meanings).unwrap_or(Status::Other)
 }
 
+/// The status in a cell, whose header may be a question such as 是否有效 ("is it in force?") or 是否废止 ("is it
+/// withdrawn?"), to be answered by 是 ("yes") or 否 ("no").
+pub(crate) fn status_under(header: &str, text: &str) -> Status {
+    let asked = header.strip_prefix("是否").map(status_of);
+    match (asked, text.trim()) {
+        (Some(status), "是") => status,
+        (Some(Status::Current), "否") => Status::Withdrawn,
+        (Some(Status::Withdrawn), "否") => Status::Current,
+        _ => status_of(text),
+    }
+}
+
 /// The archival level that a cell names. The order matters where one name contains another: 附件 ("attachment") and
 /// 文件分析 ("part of an item") contain 件 ("item"), and 分全宗 ("subfonds") contains 全宗 ("fonds"). 类, 系列 and 目录
 /// mean class, series and inventory. 卷 is a file, which Taiwan also calls 案 or 宗.

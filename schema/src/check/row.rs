@@ -10,7 +10,7 @@ use crate::profiles::split_list;
 use crate::table::{Cell, Column, Role, Row, Table, column};
 use crate::text::{narrow, squeeze};
 use crate::values::{Scheme, Sheet, StandardNumber, parse_scales};
-use crate::vocabulary::{change_of, level_of, status_of};
+use crate::vocabulary::{change_of, level_of, status_under};
 use crate::{Status, say};
 
 pub(super) fn check(row: &Row, findings: &mut Vec<Finding>) {
@@ -132,7 +132,7 @@ fn check_form(cell: &Cell) -> Option<Finding> {
             "“{value}”应为全宗、类别、案卷或文件",
             "“{value}” should be 全宗, 类别, 案卷 or 文件"
         )),
-        Role::Status if status_of(&cell.value) == Status::Other => warning(say!(
+        Role::Status if status_under(&cell.header, &cell.value) == Status::Other => warning(say!(
             "“{value}”不是现行、即将实施、试行、草案或废止",
             "“{value}” is none of 现行, 即将实施, 试行, 草案 and 废止"
         )),

@@ -118,3 +118,19 @@ fn a_date_with_only_an_end_keeps_its_open_start() {
                 <originInfo><dateCreated point='end'>1910</dateCreated></originInfo></mods>";
     assert_eq!([read(ris), read(mods)], [["甲|/1910|"]; 2]);
 }
+
+#[test]
+fn a_status_may_answer_the_question_in_its_header() {
+    use crate::Status::{Current, Withdrawn};
+    // The headers ask "is it in force?" and "is it withdrawn?".
+    for (header, expected) in [
+        ("是否有效", [Current, Withdrawn]),
+        ("是否废止", [Withdrawn, Current]),
+    ] {
+        let table = format!("标准号,标准名称,{header}\nGB 1-2001,甲,是\nGB 2-2002,乙,否");
+        let statuses = entries(table.as_bytes())
+            .into_iter()
+            .filter_map(|entry| entry.status);
+        assert_eq!(Vec::from_iter(statuses), expected);
+    }
+}

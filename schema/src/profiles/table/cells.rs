@@ -20,7 +20,7 @@ use crate::values::{
     self, Axis, ClassNumber, IdentifierKind, Scheme, Sheet, StandardNumber,
     restore_spreadsheet_date,
 };
-use crate::vocabulary::{degree_of, level_of, status_of};
+use crate::vocabulary::{degree_of, level_of, status_under};
 
 /// Adds to the description all that the row says beyond its outline.
 pub(crate) fn describe(row: &Row, description: &mut Description) {
@@ -199,7 +199,7 @@ pub(crate) fn describe_cell(cell: &Cell, description: &mut Description) {
         ),
         // The best candidate that is understood gives the status.
         Role::Status if entry.status.is_none_or(|status| status == Status::Other) => {
-            entry.status = Some(status_of(value))
+            entry.status = Some(status_under(&cell.header, value))
         }
         Role::Url => {
             for address in split_addresses(value) {

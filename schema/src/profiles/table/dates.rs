@@ -18,7 +18,12 @@ pub(super) fn describe_date(row: &Row, description: &mut Description) {
     let mut reader = DateReader { row, description };
     let date = reader.own_date();
     // A second date is read even if it is not needed, so that a fault in it is reported.
-    let seconds = row.candidates(Role::SecondDate).into_iter();
+    // The filing year is not, if a template gives the date, since that may be the keeper's way to mend it.
+    let is_overruled = date.is_some() && has_keepers_date(row, Role::Date);
+    let seconds = row
+        .candidates(Role::SecondDate)
+        .into_iter()
+        .filter(|cell| !is_overruled || !cell.is(column::FILING_YEAR));
     let seconds: Vec<DateRange> = seconds.filter_map(|cell| reader.read(cell)).collect();
     let second = seconds.into_iter().next();
     description.entry.date = match (date, second) {
