@@ -7,45 +7,19 @@
 
 mod orphans;
 mod remedy;
+mod sample;
 mod unstated;
 mod unused;
 
-use std::sync::Arc;
+use rustc_hash::FxHashMap;
 
 pub use remedy::Remedy;
 
-use crate::description::Outline;
-use crate::entry::Entry;
 use crate::formats::Batch;
-use crate::record::Record;
 use crate::rules::Rules;
-use crate::table::Row;
 use orphans::Trees;
 use remedy::own_name;
-use rustc_hash::FxHashMap;
-
-/// Every row is looked at up to this many in a table.
-const FIRST_ROWS: usize = 300;
-/// After those, one row in this many is, so that a large table takes hardly longer to index.
-const STRIDE: usize = 97;
-/// The most bytes of cells that the sample of one table keeps.
-const MAX_SAMPLE_BYTES: usize = 4 << 20;
-
-/// A row with what was made of it.
-struct SampledRow {
-    row: Row,
-    outline: Outline,
-    entry: Entry,
-}
-
-/// The sample of the table that is being read.
-struct Sample {
-    /// The file's name, with that of the sheet in brackets after it.
-    table: Arc<str>,
-    rows: Vec<SampledRow>,
-    rows_seen: usize,
-    bytes: usize,
-}
+use sample::Sample;
 
 /// Looks at the batches of a run, in the order in which they are read.
 #[derive(Default)]
@@ -71,12 +45,9 @@ impl ReadBack {
             {
                 self.end_table();
             }
-            let sample = self.sample.get_or_insert_with(|| Sample {
-                table: batch.file.clone(),
-                rows: Vec::new(),
-                rows_seen: 0,
-                bytes: 0,
-            });
+            let sample = self
+                .sample
+                .get_or_insert_with(|| Sample::of(batch.file.clone()));
             sample.look_at(row, rules);
         }
     }
@@ -102,33 +73,6 @@ impl ReadBack {
                 self.names.get(&own_name(&remedy.table).to_lowercase()) > Some(&1);
         }
         self.remedies
-    }
-}
-
-impl Sample {
-    fn look_at(&mut self, row: &Row, rules: &Rules) {
-        self.rows_seen += 1;
-        let is_wanted = self.rows_seen <= FIRST_ROWS || self.rows_seen.is_multiple_of(STRIDE);
-        if !is_wanted || self.bytes > MAX_SAMPLE_BYTES {
-            return;
-        }
-        // A private column is never offered as a remedy, since no template may name it.
-        let mut record = Record::Row(row.clone());
-        record.strip_private(rules);
-        let outline = record.outline(rules);
-        let entry = record.describe(&outline, rules).entry;
-        if let Record::Row(row) = record {
-            self.bytes += row
-                .cells
-                .iter()
-                .map(|cell| cell.value.len() + size_of_val(cell))
-                .sum::<usize>();
-            self.rows.push(SampledRow {
-                row,
-                outline,
-                entry,
-            });
-        }
     }
 }
 

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::SampledRow;
 use super::remedy::{Remedy, template_for};
+use super::sample::SampledRow;
 use crate::description::ReferenceKind;
 use crate::entry::Level;
 use crate::marking::hash_of_text;

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use serde_json::Value;
 
-use super::SampledRow;
+use super::sample::SampledRow;
 use crate::message::Message;
 use crate::say;
 use crate::table::{Evidence, Role, Table, header_key};

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::SampledRow;
 use super::remedy::{Remedy, has_template, present_sources, template_for};
+use super::sample::SampledRow;
 use crate::entry::Kind;
 use crate::profiles::kind_by_evidence;
 use crate::say;

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::SampledRow;
 use super::remedy::{Remedy, has_template, present_sources, template_for};
+use super::sample::SampledRow;
 use crate::entry::{Entry, Kind};
 use crate::formats::header_words::{HeaderWords, is_in_list, is_ruled_out, suggestions};
 use crate::formats::value_type::{ValueType, are_machine_stamps, distinct, mostly};
