@@ -160,7 +160,10 @@ class SameAnswers(unittest.TestCase):
         self.assertGreater(self.same_page("/api/export", format="csv", sort="title").count("\n"), 5000)
         self.same_page("/sru", operation="searchRetrieve", version="1.2", query='dc.date within "1950 1959"')
         for entry in self.rng.sample(self.requests.entries, 30):
-            self.same_page(f"/api/records/{entry['id']}")
+            here, there = (json.loads(site.get(f"/api/records/{entry['id']}")[1]) for site in (self.here, self.there))
+            # Related records are the first few by score, and the engines score a repeated word differently.
+            self.assertEqual(len(there.pop("related")), len(here.pop("related")))
+            self.assertEqual(there, here)
             pages = (site.get(f"/records/{entry['id']}")[1] for site in (self.here, self.there))
             here, there = (
                 re.findall(r'(?s)<nav[^>]+class="tree.*?</nav>|id="contents".*?</section>', page) for page in pages
