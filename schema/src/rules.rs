@@ -4,6 +4,7 @@
 //! An index stores its [`Rules`]. A rebuild compares them with the new rules ([`Rules::safeguards_missing_from`]), so
 //! that a lost settings file cannot silently publish what was withheld.
 
+use std::cell::LazyCell;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
@@ -452,7 +453,8 @@ impl Rules {
     /// The meaning that `[fields]` gives to a header.
     pub(crate) fn mapping_of(&self, header: &str) -> Option<&str> {
         let mut fields = self.written.fields.iter();
-        let (_, target) = fields.find(|(source, _)| header_key(source) == header_key(header))?;
+        let key = LazyCell::new(|| header_key(header));
+        let (_, target) = fields.find(|(source, _)| header_key(source) == *key)?;
         Some(target)
     }
 }

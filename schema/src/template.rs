@@ -5,25 +5,16 @@
 
 use std::collections::BTreeMap;
 
-use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
-
 use crate::entry::Kind;
 use crate::message::{Message, excerpt};
 use crate::say;
 use crate::table::{Column, Role, Table, header_key};
-use crate::text::is_web_address;
+use crate::text::{is_web_address, percent_encoded};
 use crate::values::{is_placeholder, written_date};
 use crate::vocabulary::{kind_of, level_of};
 
 /// One `[tables."pattern"]` section as it is written: for each meaning, the templates to try in turn.
 pub type WrittenTemplates = BTreeMap<String, Vec<String>>;
-
-/// All but the characters that RFC 3986 calls unreserved.
-const ENCODED_IN_ADDRESSES: &AsciiSet = &NON_ALPHANUMERIC
-    .remove(b'-')
-    .remove(b'.')
-    .remove(b'_')
-    .remove(b'~');
 
 #[derive(Clone, Debug, PartialEq)]
 enum Piece {
@@ -98,7 +89,7 @@ impl Template {
             }
             // A cell at the very start of an address may be an address itself.
             if role == Role::Url && !(text.is_empty() && is_web_address(&value)) {
-                text.extend(utf8_percent_encode(&value, ENCODED_IN_ADDRESSES));
+                text.push_str(&percent_encoded(&value));
             } else {
                 text.push_str(&value);
             }

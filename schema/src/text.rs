@@ -3,6 +3,8 @@
 //! Some normalise text so that it can be compared (`plain`, `squeeze`), and some clean it for display (`tidy`,
 //! `without_isbd_punctuation`). The rest split text into lists, and collect lists without repeats.
 
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
+
 use crate::script::simplified;
 
 /// Whether this is a Chinese character.
@@ -19,6 +21,16 @@ pub(crate) fn is_web_address(text: &str) -> bool {
     ["http://", "https://", "ftp://"]
         .into_iter()
         .any(starts_with)
+}
+
+/// Escapes all but ASCII letters, digits and `-._~`, so that the text can be one segment of a path.
+pub fn percent_encoded(text: &str) -> String {
+    const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC
+        .remove(b'-')
+        .remove(b'.')
+        .remove(b'_')
+        .remove(b'~');
+    utf8_percent_encode(text, ESCAPED).to_string()
 }
 
 /// Converts a full-width letter, digit or mark to ASCII. Other characters are returned unchanged.

@@ -9,7 +9,7 @@ use axum::extract::FromRequestParts;
 use axum::http::request::Parts;
 use lantai_index::Query;
 use lantai_index::query::PARAMETERS;
-use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
+use lantai_schema::text::percent_encoded;
 
 use crate::failure::Failure;
 
@@ -94,14 +94,4 @@ impl Parameters {
 /// The path of a record's page, without the base path.
 pub(crate) fn record_path(id: &str) -> String {
     format!("/records/{}", percent_encoded(id))
-}
-
-/// Escapes all but ASCII letters, digits and `-._~`, so that the text can be one segment of a path.
-pub(crate) fn percent_encoded(text: &str) -> String {
-    const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC
-        .remove(b'-')
-        .remove(b'.')
-        .remove(b'_')
-        .remove(b'~');
-    utf8_percent_encode(text, ESCAPED).to_string()
 }

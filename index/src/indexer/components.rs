@@ -134,16 +134,21 @@ pub(super) fn keep_addresses(
     Ok((aid, positions))
 }
 
+/// The finding aids that an index has under an id.
+pub(super) fn known_under(id: &str, index: &dyn Documents) -> Result<Vec<FindingAid>> {
+    let mut aids = Vec::new();
+    for address in index.live_with_key(FIELDS.bookkeeping_key, FindingAid::key(Key::id(id)))? {
+        if let Stored::FindingAid(known) = index.stored(address)? {
+            aids.push(known);
+        }
+    }
+    Ok(aids)
+}
+
 /// The components that the index knows of this finding aid. If several finding aids share the id, the one with the same
 /// title is preferred, and then the largest.
 fn known_components(id: &str, aid: &FindingAid, index: &dyn Documents) -> Result<Vec<Component>> {
-    let mut kept = Vec::new();
-    for address in index.live_with_key(FIELDS.bookkeeping_key, FindingAid::key(aid.id))? {
-        if let Stored::FindingAid(known) = index.stored(address)? {
-            kept.push(known);
-        }
-    }
-    let likeliest = kept
+    let likeliest = known_under(id, index)?
         .into_iter()
         .max_by_key(|known| (known.title == aid.title, known.components.len()));
     match likeliest {

@@ -8,30 +8,15 @@ use lantai_schema::formats::{Batch, Item};
 use lantai_schema::table::Role;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::components::known_under;
 use crate::analysis::Key;
-use crate::document::FIELDS;
 use crate::error::Result;
 use crate::finding_aid::FindingAid;
 use crate::generations::Documents;
-use crate::stored::Stored;
 
 /// The ids that the finding aids of one run have got so far, each with the key of its title.
 #[derive(Default)]
 pub(super) struct FindingAidIds(FxHashMap<String, Key>);
-
-/// The finding aids that an index has under an id.
-fn known_under(id: &str, index: Option<&dyn Documents>) -> Result<Vec<FindingAid>> {
-    let Some(index) = index else {
-        return Ok(Vec::new());
-    };
-    let mut aids = Vec::new();
-    for address in index.live_with_key(FIELDS.bookkeeping_key, FindingAid::key(Key::id(id)))? {
-        if let Stored::FindingAid(known) = index.stored(address)? {
-            aids.push(known);
-        }
-    }
-    Ok(aids)
-}
 
 /// Whether a batch may hold a known finding aid under a new title. It must have kept one of the components, if there
 /// were any.
@@ -72,7 +57,10 @@ impl FindingAidIds {
                 Some(_) => continue,
                 None => {}
             }
-            let known = known_under(&suffixed, index)?;
+            let known = match index {
+                Some(index) => known_under(&suffixed, index)?,
+                None => Vec::new(),
+            };
             if known.iter().any(|aid| aid.title == title) {
                 first_free = Some(suffixed);
                 break;

@@ -7,10 +7,9 @@
 use proptest::prelude::*;
 
 use super::*;
-use crate::entry::Entry;
 use crate::finding::{Position, Severity};
 use crate::formats::Charset;
-use crate::formats::tests::records;
+use crate::formats::tests::{entry_of, records};
 use crate::marc::MarcRecord;
 use crate::record::Record;
 use crate::rules::Rules;
@@ -26,12 +25,6 @@ fn convert(input: &[u8], format: Format, charset: Charset) -> (Vec<u8>, Vec<Loss
         .collect();
     let output = converter.finish(&mut |_, loss| losses.push(loss)).unwrap();
     (output, losses)
-}
-
-/// The entry that a record gets under the default settings.
-fn entry_of(record: &Record) -> Entry {
-    let rules = Rules::default();
-    record.describe(&record.outline(&rules), &rules).entry
 }
 
 /// An archive's list of two rows. The first is public, and has a box number (盒号), for which MARC has no field. The

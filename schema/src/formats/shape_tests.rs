@@ -7,20 +7,11 @@ use std::io::{Cursor, Write};
 
 use proptest::prelude::*;
 
-use super::tests::{records, refusal, titles, try_items};
+use super::tests::{entries, records, refusal, titles, try_items};
 use super::*;
 use crate::entry::{Entry, Kind, Level};
 use crate::rules::Rules;
 use crate::values::seeded;
-
-/// Reads a file, and returns the entry of each record under the default settings.
-fn entries(file: impl AsRef<[u8]>) -> Vec<Entry> {
-    let rules = Rules::default();
-    records(file.as_ref())
-        .iter()
-        .map(|record| record.describe(&record.outline(&rules), &rules).entry)
-        .collect()
-}
 
 /// Reads a file, and lists each record as `title/creators/date`. A range of dates has a slash of its own.
 fn summaries(file: impl AsRef<[u8]>) -> Vec<String> {

@@ -48,11 +48,15 @@ pub(crate) fn records(bytes: &[u8]) -> Vec<Record> {
         .collect()
 }
 
-/// The entries of a file's records.
-pub(crate) fn entries(bytes: &[u8]) -> Vec<crate::Entry> {
+/// The entry that a record gets under the default settings.
+pub(crate) fn entry_of(record: &Record) -> crate::Entry {
     let rules = Rules::default();
-    let entry = |record: Record| record.describe(&record.outline(&rules), &rules).entry;
-    records(bytes).into_iter().map(entry).collect()
+    record.describe(&record.outline(&rules), &rules).entry
+}
+
+/// The entries of a file's records.
+pub(crate) fn entries(file: impl AsRef<[u8]>) -> Vec<crate::Entry> {
+    records(file.as_ref()).iter().map(entry_of).collect()
 }
 
 /// Lists what a file yields: a record's title, with `*` after it if the record is withheld, or `!` for a broken record.

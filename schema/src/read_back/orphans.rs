@@ -127,16 +127,12 @@ impl Trees {
             let mut lists = self.files.iter();
             let (files, header) = lists.find_map(|files| Some((files, items.column_naming(files)?)))?;
             let (list, column) = (&files.table, excerpt(header));
-            Some(Remedy {
-                table: items.table.clone(),
-has_namesake: false,
-                fault: say!(
-                    "这些文件没有归入任何案卷，而“{column}”一列像是指向 {list} 中的案卷",
-                    "these items stand under no file, but the column “{column}” seems to name the files in {list}"
-                ),
-                key: "parent",
-                templates: vec![template_for(header)],
-            })
+            let fault = say!(
+                "这些文件没有归入任何案卷，而“{column}”一列像是指向 {list} 中的案卷",
+                "these items stand under no file, but the column “{column}” seems to name the files in {list}"
+            );
+            let templates = vec![template_for(header)];
+            Some(Remedy::new(&items.table, "parent", fault, templates))
         })
     }
 }

@@ -48,17 +48,19 @@ fn own_part(statement: &str) -> Option<String> {
         .split_inclusive(|c| ",，;；。(（)）[]本版据據".contains(c))
         .collect();
     let mut own = String::new();
+    let mut follows_upkeep = false;
     for (at, clause) in clauses.iter().enumerate() {
         // The year of the upkeep may stand in a clause of its own: 扫描本（2015）, "scanned copy (2015)", or
         // 2015年据刻本扫描, "scanned in 2015 from a block print".
         let is_bare_date = !clause.contains(['本', '版'])
             && parse_known(clause).is_some_and(|date| date.year() >= 1980);
-        let follows_upkeep = clauses[..at].iter().any(|before| speaks_of_upkeep(before));
         let precedes_upkeep = clause.ends_with(['据', '據'])
             || clauses
                 .get(at + 1)
                 .is_some_and(|next| speaks_of_upkeep(next) && !next.contains(char::is_numeric));
-        if !(speaks_of_upkeep(clause) || (is_bare_date && (follows_upkeep || precedes_upkeep))) {
+        if speaks_of_upkeep(clause) {
+            follows_upkeep = true;
+        } else if !(is_bare_date && (follows_upkeep || precedes_upkeep)) {
             own.push_str(clause);
         }
     }

@@ -12,8 +12,7 @@
 //!   numbers.
 //! - Classes: `class_number` holds the type, and `scheme` holds the rules of each classification scheme.
 //! - `identifier`, `standard_number`, `names`, `statements` and `placeholder` stand alone. `characters` has the
-//! helpers that all the
-//!   parsers share.
+//!   helpers that all the parsers share.
 
 mod axis;
 mod characters;

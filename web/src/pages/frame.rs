@@ -10,12 +10,13 @@ use axum::extract::FromRequestParts;
 use axum::http::HeaderMap;
 use axum::http::header::ACCEPT_LANGUAGE;
 use axum::http::request::Parts;
+use lantai_schema::text::percent_encoded;
 use lantai_schema::{DateRange, Lang, PartialDate};
 
 use super::Link;
 use crate::app::App;
 use crate::failure::Failure;
-use crate::parameters::{Parameters, percent_encoded, record_path};
+use crate::parameters::{Parameters, record_path};
 use crate::request_context::RequestContext;
 
 pub(crate) struct Frame {

@@ -9,6 +9,7 @@ use lantai_index::engine::Engine;
 use lantai_index::facet::Facet;
 use lantai_schema::export::citation;
 use lantai_schema::record::Record;
+use lantai_schema::text::percent_encoded;
 use lantai_schema::{Entry, LabelledField, Relation, Status};
 
 use super::details::{Row, links, rows};
@@ -20,7 +21,7 @@ use super::tree::{Tree, tree};
 use super::{Frame, Link, html};
 use crate::api::MAX_RELATED;
 use crate::failure::Failure;
-use crate::parameters::{percent_encoded, record_path};
+use crate::parameters::record_path;
 
 #[derive(Template)]
 #[template(path = "record.html")]

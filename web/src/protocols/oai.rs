@@ -15,6 +15,7 @@ use lantai_index::Query;
 use lantai_index::engine::{Engine, Harvest, Harvested};
 use lantai_index::facet::Facet;
 use lantai_schema::export::xml_text;
+use lantai_schema::text::percent_encoded;
 use lantai_schema::{Kind, Label, Lang, Level};
 use percent_encoding::percent_decode_str;
 
@@ -23,7 +24,7 @@ use super::{
     MARCXML_NAMESPACE, MARCXML_SCHEMA, XSI, element, marcxml, simple_dublin_core, with_form, xml,
 };
 use crate::failure::Failure;
-use crate::parameters::{Parameters, percent_encoded};
+use crate::parameters::Parameters;
 use crate::request_context::RequestContext;
 use crate::settings::{Site, origin};
 

@@ -8,7 +8,7 @@ use serde_json::Value;
 use super::Object;
 use crate::formats::header_words::{HeaderWords, LIST_MARK, role_of_step, suggestions};
 use crate::formats::tables::candidates::is_private;
-use crate::formats::tables::object_text::{main_member, text};
+use crate::formats::tables::object_text::{elements, main_member, text};
 use crate::markings::speaks_of_access;
 use crate::personal::is_personal_header;
 use crate::rules::Rules;
@@ -107,11 +107,7 @@ fn take_private_members(path: &str, value: &mut Value, rules: &Rules, details: &
 
 /// Collects the words that the text of a value leaves out, because a main member stands for its object.
 fn add_details(path: &str, value: &Value, details: &mut Object) {
-    let objects = match value {
-        Value::Array(list) => list.as_slice(),
-        single => std::slice::from_ref(single),
-    };
-    for object in objects.iter().filter_map(Value::as_object) {
+    for object in elements(value).iter().filter_map(Value::as_object) {
         let main = main_member(object);
         for (name, member) in object.iter().filter(|(name, _)| is_for_readers(name)) {
             let path = format!("{path}{LIST_MARK}.{name}");

@@ -12,7 +12,7 @@ use super::Object;
 use super::flatten::{expand_pairs, flat};
 use super::marc::marc_record;
 use super::shapes::{exported_row, with_columns};
-use super::wrapper::{Contents, Likenesses};
+use super::wrapper::{Contents, Likenesses, is_list_of_objects};
 use crate::formats::tables::form::is_inherited;
 use crate::formats::tables::layout::Layout;
 use crate::formats::tables::object_text::text;
@@ -169,7 +169,7 @@ impl Records {
         const MAX_REPORTED: usize = 20;
         let lists = rest
             .iter()
-            .filter(|(name, value)| value[0].is_object() && !speaks_of_access(name));
+            .filter(|(name, value)| is_list_of_objects(value) && !speaks_of_access(name));
         for (name, _) in lists {
             if self.unread_lists.len() < MAX_REPORTED && self.unread_lists.insert(name.clone()) {
                 let name = excerpt(name);
@@ -271,7 +271,7 @@ impl Records {
         let policy = sink.options.rules.access();
         let rest = without_contents(wrapper, contents);
         // A marking in a list beside the records may be about any of them, so it holds for all.
-        let listed = rest.iter().filter(|(_, value)| value[0].is_object());
+        let listed = rest.iter().filter(|(_, value)| is_list_of_objects(value));
         let listed = listed
             .map(|(name, value)| (name.clone(), value.clone()))
             .collect();
@@ -333,7 +333,7 @@ fn without_contents(wrapper: &Object, contents: Option<&Contents>) -> Object {
 
 /// What a wrapper says of itself. Its lists of objects describe other things, unless their names are about access.
 fn own_row(mut own: Object, sink: &Sink<'_>) -> Row {
-    own.retain(|name, value| !value[0].is_object() || speaks_of_access(name));
+    own.retain(|name, value| !is_list_of_objects(value) || speaks_of_access(name));
     let own = flat(own, &sink.options.rules);
     let headers: Vec<String> = own.keys().cloned().collect();
     Layout::new(Table::ArchiveList, &headers, &sink.options.rules)

@@ -9,6 +9,7 @@ use serde_json::{Value, json};
 
 use super::Object;
 use crate::formats::tables::fields::header_of_tag;
+use crate::formats::tables::object_text::elements;
 use crate::table::{Table, column, header_key};
 
 fn is_feature(object: &Object) -> bool {
@@ -164,10 +165,7 @@ fn coded_years(value: &Value) -> Option<Value> {
             (from, to) => from.or(to),
         }
     };
-    let list = value
-        .as_array()
-        .map_or(std::slice::from_ref(value), Vec::as_slice);
-    let dates: Vec<String> = list.iter().filter_map(coded).collect();
+    let dates: Vec<String> = elements(value).iter().filter_map(coded).collect();
     (!dates.is_empty()).then(|| dates.join("; ").into())
 }
 

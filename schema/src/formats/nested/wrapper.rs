@@ -53,7 +53,7 @@ pub(super) enum Contents {
 #[derive(Default)]
 pub(super) struct Likenesses(RefCell<FxHashMap<u64, Likeness>>);
 
-fn is_list_of_objects(value: &Value) -> bool {
+pub(super) fn is_list_of_objects(value: &Value) -> bool {
     value
         .as_array()
         .is_some_and(|list| list.first().is_some_and(Value::is_object))

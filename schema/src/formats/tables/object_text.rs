@@ -31,6 +31,13 @@ pub(in crate::formats) fn main_member(object: &Map<String, Value>) -> Option<&st
     listed.or_else(|| by_word().map(String::as_str))
 }
 
+/// The elements of a list, or else the value alone.
+pub(in crate::formats) fn elements(value: &Value) -> &[Value] {
+    value
+        .as_array()
+        .map_or(std::slice::from_ref(value), Vec::as_slice)
+}
+
 fn joined<'a>(values: impl Iterator<Item = &'a Value>, separator: &str) -> String {
     let texts = values.map(text).filter(|text| !text.is_empty());
     texts.collect::<Vec<_>>().join(separator)

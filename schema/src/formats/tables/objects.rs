@@ -9,7 +9,7 @@ use serde_json::{Map, Value};
 
 use super::code_list::{CodeList, code_list_notice};
 use super::layout::{Layout, SAMPLE_ROWS};
-use super::object_text::{size_of_value, text};
+use super::object_text::{elements, size_of_value, text};
 use super::pending::Pending;
 use super::{MAX_COLUMNS, no_title_column};
 use crate::finding::Position;
@@ -188,10 +188,7 @@ pub(in crate::formats) fn nested_markings(
     table: Table,
     options: &ReadOptions,
 ) -> Vec<Cell> {
-    let members = object.values().flat_map(|value| match value {
-        Value::Array(list) => list.as_slice(),
-        single => std::slice::from_ref(single),
-    });
+    let members = object.values().flat_map(elements);
     let cells = members.filter_map(Value::as_object).flat_map(|inner| {
         let own_cells = row_of(inner, table, options).cells.into_iter();
         own_cells.chain(nested_markings(inner, table, options))

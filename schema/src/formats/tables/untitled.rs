@@ -35,7 +35,7 @@ fn describes_things(role: Role) -> bool {
 }
 
 impl Columns<'_> {
-    /// Whether each row can get a title, from a column or from its numbers.
+    /// Whether some column holds titles.
     pub fn has_titles(&self) -> bool {
         let is_title = |role| matches!(role, Role::Title | Role::OtherTitle);
         !self

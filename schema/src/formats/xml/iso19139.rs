@@ -107,8 +107,9 @@ fn fields_of(record: &Element) -> Fields {
 
 /// Adds what may close the record: a security classification wherever it stands, and a restriction on the metadata.
 fn add_markings(record: &Element, fields: &mut Fields) {
-    let constraints = record.descendants("MD_SecurityConstraints").into_iter();
-    let grades: Vec<String> = constraints
+    let security = record.descendants("MD_SecurityConstraints");
+    let grades: Vec<String> = security
+        .iter()
         .flat_map(|found| values(found, "classification"))
         .collect();
     let is_open = |grade: &String| grade.eq_ignore_ascii_case("unclassified");
@@ -132,8 +133,7 @@ fn add_markings(record: &Element, fields: &mut Fields) {
         fields.add(column::ACCESS, "restricted");
     }
     // A restriction on the metadata, or a grade, may be given only in words. Those are judged as any note is.
-    let security = record.descendants("MD_SecurityConstraints").into_iter();
-    let on_security = security.flat_map(|found| {
+    let on_security = security.iter().flat_map(|found| {
         [
             values(found, "userNote"),
             values(found, "handlingDescription"),

@@ -138,7 +138,7 @@ impl Records<'_> {
         push(earlier.unwrap_or_default(), sink)
     }
 
-    /// Takes a marking that is an element outside the records. It holds for the records in the element around it.
+    /// Takes a marking that is an element outside the records. It must stand before all of them, and holds for all.
     fn take_marking(&mut self, marking: &Element, sink: &Sink<'_>) -> Result<(), Stop> {
         if sink.records > 0 || self.reply.waiting.is_some() {
             let name = excerpt(&marking.name);
@@ -147,7 +147,6 @@ impl Records<'_> {
                 "the marking “{name}” stands outside the records, after some of them; move it to the top, or into each record"
             )));
         }
-        // It stands before all records, so it may as well hold for the whole file.
         self.markings
             .push((0, (marking.name.clone(), marking.text())));
         Ok(())

@@ -5,15 +5,14 @@ use proptest::prelude::*;
 use super::numbering::Numbering;
 use crate::entry::Entry;
 use crate::export::citation;
+use crate::formats::tests::entry_of;
 use crate::marc::MarcRecord;
 use crate::record::Record;
-use crate::rules::Rules;
 use crate::values::seeded;
 
 fn entry(leader_codes: &str, fields: &[&str]) -> Entry {
     let record = Record::from_marc(MarcRecord::example(leader_codes, fields), None);
-    let rules = Rules::default();
-    record.describe(&record.outline(&rules), &rules).entry
+    entry_of(&record)
 }
 
 #[test]

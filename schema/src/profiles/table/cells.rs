@@ -155,19 +155,7 @@ pub(crate) fn describe_cell(cell: &Cell, description: &mut Description) {
         Role::OtherDate | Role::RecordDate => {
             drop(description.read_date(cell.name(), &restore_spreadsheet_date(value)))
         }
-        Role::Publisher if values::split_imprint(value).is_some() => {
-            let [place, publisher] = values::split_imprint(value).unwrap_or_default();
-            description.add_imprint(|entry| &mut entry.place, tidy(place));
-            description.add_imprint(|entry| &mut entry.publisher, tidy(publisher));
-            description.add_note(value);
-        }
-        Role::Publisher => {
-            let label = code_label(code_table(cell), &cell.code());
-            let own_name = values::publisher_in(value);
-            description.add_notes((own_name != value).then_some(value));
-            let name = label.map_or_else(|| tidy(own_name), |label| label.zh.into());
-            description.add_imprint(|entry| &mut entry.publisher, name);
-        }
+        Role::Publisher => add_publisher(cell, description),
         Role::PublicationPlace => description.add_imprint(|entry| &mut entry.place, tidy(value)),
         Role::StandardNumber => add_edition_and_province(value, description),
         Role::OtherStandardNumber => {
@@ -299,6 +287,21 @@ fn add_edition_and_province(text: &str, description: &mut Description) {
         description.place_names.push(province.clone());
         description.add_region(province);
     }
+}
+
+/// Adds a publisher, whose cell may hold the whole imprint.
+fn add_publisher(cell: &Cell, description: &mut Description) {
+    let value = cell.value.as_str();
+    if let Some([place, publisher]) = values::split_imprint(value) {
+        description.add_imprint(|entry| &mut entry.place, tidy(place));
+        description.add_imprint(|entry| &mut entry.publisher, tidy(publisher));
+        return description.add_note(value);
+    }
+    let label = code_label(code_table(cell), &cell.code());
+    let own_name = values::publisher_in(value);
+    description.add_notes((own_name != value).then_some(value));
+    let name = label.map_or_else(|| tidy(own_name), |label| label.zh.into());
+    description.add_imprint(|entry| &mut entry.publisher, name);
 }
 
 /// Whether a number is that of a map sheet. The header 图号 ("figure number") also heads the numbers of drawings, and a

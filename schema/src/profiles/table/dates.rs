@@ -118,14 +118,17 @@ impl DateReader<'_> {
             |other: &&Cell| other.evidence == Evidence::OtherRows && other.header == cell.header;
         let cell = self.row.cells.iter().find(is_its_reading).unwrap_or(cell);
         // The text stays searchable whichever candidate is taken.
-        if is_date_of_upkeep(&cell.value) || cell.evidence.is_guess() {
+        let is_of_upkeep = is_date_of_upkeep(&cell.value);
+        if is_of_upkeep || cell.evidence.is_guess() {
             self.description.add_note(&cell.value);
+        }
+        if is_of_upkeep {
+            return None;
         }
         let republican = || republican_date(&cell.value, counts_from_the_republic(&cell.header));
         let completed =
             with_filing_year(cell, self.row).or_else(|| with_month_and_day(cell, self.row));
         match completed {
-            _ if is_date_of_upkeep(&cell.value) => None,
             Some(text) => self.description.read_date(cell.name(), &text),
             None => republican().or_else(|| {
                 let text = restore_spreadsheet_date(&cell.value);
@@ -182,7 +185,7 @@ fn most_exact(mut dates: Vec<(Option<&Cell>, DateRange)>) -> Option<DateRange> {
     let is_coded =
         |(cell, _): &(Option<&Cell>, _)| cell.is_some_and(|cell| cell.is(column::CODED_DATE));
     let coded = dates.iter().position(is_coded).map(|at| dates.remove(at).1);
-    let better = |best: (Option<&Cell>, DateRange), other: (Option<&Cell>, DateRange)| {
+    let better = |best: &(Option<&Cell>, DateRange), other: &(Option<&Cell>, DateRange)| {
         // A column that is only called "year" may be the year of filing, which is often one off.
         let is_bare_year =
             |cell: &Cell| ["年份", "year"].contains(&header_key(&cell.header).as_str());
@@ -190,13 +193,12 @@ fn most_exact(mut dates: Vec<(Option<&Cell>, DateRange)>) -> Option<DateRange> {
             other.1.from.month().is_some() && (other.1.year() - best.1.year()).abs() == 1;
         other.1.refines(&best.1) || (is_next_to_it && best.0.is_some_and(is_bare_year))
     };
-    let written =
-        dates
-            .into_iter()
-            .reduce(|best, other| match better(best.clone(), other.clone()) {
-                true => other,
-                false => best,
-            });
+    let written = dates
+        .into_iter()
+        .reduce(|best, other| match better(&best, &other) {
+            true => other,
+            false => best,
+        });
     match (written.map(|(_, date)| date), coded) {
         // A date that was coded for searching says what vague words mean, as 1925/1935 does for "about 1930". It gives
         // way only to words that have a month or a day which it lacks.

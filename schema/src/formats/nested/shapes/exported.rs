@@ -2,12 +2,11 @@
 //!
 //! The row names its table, so that a file of maps is not taken for an archive's list because of one empty column.
 
-use serde_json::{Map, Value, json};
+use serde_json::{Value, json};
 
+use crate::formats::nested::Object;
 use crate::table::{ColumnName, Role, Table, column};
 use crate::values::DateRange;
-
-type Object = Map<String, Value>;
 
 /// The members that have another header.
 const RENAMED: [(&str, ColumnName); 9] = [

@@ -3,14 +3,12 @@
 use serde_json::json;
 
 use crate::entry::Entry;
-use crate::formats::tests::{records, titles};
+use crate::formats::tests::{entries, records, titles};
 use crate::record::Record;
-use crate::rules::Rules;
 use crate::table::column;
 
 fn entry(file: &str) -> Entry {
-    let (record, rules) = (records(file.as_bytes()).remove(0), Rules::default());
-    record.describe(&record.outline(&rules), &rules).entry
+    entries(file).remove(0)
 }
 
 #[test]
