@@ -370,12 +370,13 @@ impl<'a> DocumentMaker<'a> {
         self.add_references(&linkage);
     }
 
-    /// Lets a standard be found by the numbers of the standards that it replaces.
+    /// Lets a standard be found by the numbers of the standards that it replaces whole.
     fn add_replaced_numbers(&mut self, outline: &Outline) {
         let replaced = outline
             .references
             .iter()
-            .filter(|reference| reference.kind == ReferenceKind::Link(Relation::Replaces));
+            .filter(|reference| reference.kind == ReferenceKind::Link(Relation::Replaces))
+            .filter(|reference| reference.part.is_none());
         for form in replaced
             .filter_map(|reference| reference.code.as_ref())
             .flat_map(forms_of_replaced)

@@ -6,13 +6,17 @@
 use std::borrow::Cow;
 
 use lantai_schema::captions::Captions;
+use lantai_schema::carrier::carrier_code;
 use lantai_schema::codes::{code_label, language_code};
 use lantai_schema::description::Description;
 use lantai_schema::message::grouped;
 use lantai_schema::places::{Gazetteer, Locality};
+use lantai_schema::retention::{retention_code, retention_name};
+use lantai_schema::status::{scheduled_status, status_day};
 use lantai_schema::{ClassNumber, Entry, Kind, Label, Lang, Level, Period, Status};
 
 use crate::analysis::{heading_key, subject_key};
+use crate::covered_years;
 use crate::stored::{Institutions, holder_name};
 
 /// A facet. Arrays are indexed by `as usize`, so the order must be that of [`Facet::ALL`].
@@ -29,10 +33,13 @@ pub enum Facet {
     Language,
     Holder,
     Region,
+    /// A standard's status with its coming changes, from which [`is_status_today`] takes the present one.
     Status,
     Scale,
     MapType,
     Degree,
+    Carrier,
+    Retention,
     Fonds,
     Online,
     /// Where the map shows a record that has a place but no box, as `longitude,latitude`.
@@ -43,6 +50,8 @@ pub enum Facet {
     Parent,
     /// The id of every record above in the tree.
     Within,
+    /// The years that the record's content is about: see `covered_years`.
+    Covers,
 }
 
 /// DD 2019-13, the standard for catalogues of geological literature, gives some language and country codes another
@@ -51,11 +60,12 @@ pub enum Facet {
 const LOCAL_CODE_MARK: char = '\u{1f}';
 
 impl Facet {
-    pub const ALL: [Facet; 20] = {
+    pub const ALL: [Facet; 23] = {
         use Facet::*;
         [
             Kind, Level, Period, Year, Class, Subject, Creator, Language, Holder, Region, Status,
-            Scale, MapType, Degree, Fonds, Online, Point, Place, Parent, Within,
+            Scale, MapType, Degree, Carrier, Retention, Fonds, Online, Point, Place, Parent,
+            Within, Covers,
         ]
     };
 
@@ -76,7 +86,10 @@ impl Facet {
 
     /// Whether the facet's values can be counted. The other facets serve only as filters.
     pub(crate) fn is_counted(self) -> bool {
-        !matches!(self, Facet::Place | Facet::Parent | Facet::Within)
+        !matches!(
+            self,
+            Facet::Place | Facet::Parent | Facet::Within | Facet::Covers
+        )
     }
 
     /// Whether one value may be spelled in several ways, which [`Facet::key`] then reduces to one.
@@ -84,7 +97,7 @@ impl Facet {
         use Facet::*;
         matches!(
             self,
-            Subject | Creator | Language | Holder | Region | MapType | Degree
+            Subject | Creator | Language | Holder | Region | MapType | Degree | Carrier | Retention
         )
     }
 
@@ -108,6 +121,9 @@ impl Facet {
             Facet::Scale => ("scale", Label::new("比例尺", "Scale")),
             Facet::MapType => ("map_type", Label::new("图件类别", "Map type")),
             Facet::Degree => ("degree", Label::new("学位", "Degree")),
+            Facet::Carrier => ("carrier", Label::new("载体", "Carrier")),
+            Facet::Retention => ("retention", Label::new("保管期限", "Retention")),
+            Facet::Covers => ("covers", Label::new("内容涵盖时期", "Period covered")),
             Facet::Fonds => ("fonds", Label::new("全宗", "Fonds")),
             Facet::Online => ("online", Label::new("在线资源", "Online")),
             Facet::Point => ("point", Label::new("坐标", "Point")),
@@ -174,7 +190,20 @@ impl Facet {
                 .holdings
                 .iter()
                 .for_each(|holding| add(&holding.holder)),
-            Facet::Status => entry.status.iter().for_each(|status| add(status.code())),
+            Facet::Status => {
+                let schedule = match &entry.validity {
+                    Some(validity) => validity.schedule_from(status_day()),
+                    None => entry.status.map_or("", Status::code).into(),
+                };
+                if !schedule.is_empty() {
+                    add(&schedule);
+                }
+            }
+            Facet::Carrier => entry.carriers.iter().for_each(|code| add(code)),
+            Facet::Retention => entry.retention.iter().for_each(|code| add(code)),
+            Facet::Covers => covered_years::values_of(&entry.covered)
+                .iter()
+                .for_each(|value| add(value)),
             Facet::Scale => entry
                 .scales
                 .iter()
@@ -199,6 +228,8 @@ impl Facet {
         match self {
             Facet::Subject => subject_key(value.split("--").next().unwrap_or(value)).into(),
             Facet::Language => language_code(value.trim_end_matches(LOCAL_CODE_MARK)).into(),
+            Facet::Carrier => heading_key(carrier_code(value)).into(),
+            Facet::Retention => heading_key(&retention_code(value)).into(),
             _ if self.is_folded() => heading_key(value).into(),
             _ => value.into(),
         }
@@ -229,6 +260,7 @@ impl Facet {
                 })
             }
             Facet::Holder => holder_name(value, institutions).map(String::from),
+            Facet::Retention => Some(retention_name(value, lang)),
             Facet::Scale => value.parse().ok().map(|scale| scale_label(scale, lang)),
             _ => None,
         };
@@ -260,11 +292,18 @@ impl Facet {
             Facet::Region => iso_or_local("country"),
             Facet::MapType => code_label("map-type", value),
             Facet::Degree => code_label("degree", value),
+            Facet::Carrier => code_label("carrier", value),
             Facet::Online if value == "true" => Some(Label::new("有网址", "Has an address")),
             Facet::Online => Some(Label::new("无网址", "Has none")),
             _ => None,
         }
     }
+}
+
+/// Whether an indexed value of [`Facet::Status`] stands for one of the `wanted` statuses today.
+pub(crate) fn is_status_today(indexed: &str, wanted: &[String]) -> bool {
+    let status = scheduled_status(indexed, status_day());
+    status.is_some_and(|status| wanted.iter().any(|code| code == status.code()))
 }
 
 /// Returns the ids of a record's places and of every place that contains them, sorted and without repeats.

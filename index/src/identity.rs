@@ -154,7 +154,7 @@ impl Identity {
         let mut codes = outline
             .codes
             .iter()
-            .chain(&outline.alias)
+            .chain(&outline.aliases)
             .filter_map(code_key);
         let Particulars {
             position,

@@ -31,6 +31,7 @@ pub mod clearance_summary;
 mod collect;
 #[doc(hidden)]
 pub mod conversion;
+mod covered_years;
 mod document;
 #[doc(hidden)]
 pub mod engine;
@@ -53,6 +54,7 @@ pub mod settings;
 #[doc(hidden)]
 pub mod settings_file;
 mod stored;
+mod succession;
 mod title_sketch;
 mod withheld;
 

@@ -51,7 +51,7 @@ impl RecordKeys {
             others: outline
                 .codes
                 .iter()
-                .chain(&outline.alias)
+                .chain(&outline.aliases)
                 .flat_map(linking_keys)
                 .collect(),
         }

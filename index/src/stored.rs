@@ -13,14 +13,15 @@ use lantai_schema::description::{Description, Outline};
 use lantai_schema::profiles::Attachment;
 use lantai_schema::record::Record;
 use lantai_schema::rules::Rules;
-use lantai_schema::{DateRange, Entry, Holding, Link, Relation};
-use rustc_hash::FxHashSet;
+use lantai_schema::{DateRange, Entry, Holding, Kind, Link, Relation};
+use rustc_hash::{FxHashMap, FxHashSet};
 use serde::{Deserialize, Serialize, Serializer};
 
 use crate::analysis::{Key, code_order};
 use crate::finding_aid::FindingAid;
 use crate::identity::Identity;
 use crate::linkage::{Linkage, RecordKeys, ReferenceKeys};
+use crate::succession::{Party, Succession, apply_successions};
 use crate::withheld::{Closure, Withheld};
 
 /// One document of an index. It is written as an [`Encoded`] and read as a [`Decoded`], because a record and a withheld
@@ -50,6 +51,7 @@ enum Decoded {
     RecordWith(StoredRecord, RecordExtras),
     WithheldWith(Withheld, Closure),
     FindingAid(FindingAid),
+    Standard(StoredRecord, RecordExtras, Vec<Succession>),
 }
 
 impl From<Decoded> for Stored {
@@ -67,6 +69,11 @@ impl From<Decoded> for Stored {
                 ..withheld
             }),
             Decoded::FindingAid(aid) => Stored::FindingAid(aid),
+            Decoded::Standard(record, extras, successions) => Stored::Record(StoredRecord {
+                extras,
+                successions,
+                ..record
+            }),
         }
     }
 }
@@ -82,6 +89,7 @@ enum Encoded<'a> {
     RecordWith(&'a StoredRecord, &'a RecordExtras),
     WithheldWith(&'a Withheld, &'a Closure),
     FindingAid(&'a FindingAid),
+    Standard(&'a StoredRecord, &'a RecordExtras, &'a [Succession]),
 }
 
 /// A document that format 2 could hold is encoded exactly as format 2 did. Its fingerprint therefore stays the same,
@@ -89,6 +97,9 @@ enum Encoded<'a> {
 impl Serialize for Stored {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let written = match self {
+            Stored::Record(record) if !record.successions.is_empty() => {
+                Encoded::Standard(record, &record.extras, &record.successions)
+            }
             Stored::Record(record) if record.extras == RecordExtras::default() => {
                 Encoded::Record(record)
             }
@@ -138,6 +149,9 @@ pub(crate) struct StoredRecord {
     /// Encoded apart from the other fields, and only if it is not empty: see [`Encoded`].
     #[serde(skip)]
     pub extras: RecordExtras,
+    /// For a standard, what it takes from those that it replaces or is replaced by. Encoded apart, as `extras` is.
+    #[serde(skip)]
+    pub successions: Vec<Succession>,
 }
 
 /// Where and by whom something was published.
@@ -215,6 +229,7 @@ impl StoredRecord {
             host_year: None,
             host_imprint: Imprint::default(),
             extras: RecordExtras::default(),
+            successions: Vec::new(),
         }
     }
 
@@ -251,8 +266,27 @@ impl StoredRecord {
         (year, Imprint { place, publisher })
     }
 
+    /// Whether the record has a link to a record that it replaces or is replaced by.
+    pub fn is_in_a_succession(&self) -> bool {
+        (self.links.iter()).any(|link| link.relation.is_replacement() && link.id.is_some())
+    }
+
+    /// Sets the successions from the record's finished links. `others` has the standards that they may lead to, by id.
+    pub fn set_successions(&mut self, others: &FxHashMap<String, Party>, rules: &Rules) {
+        let Some(own) = Party::of(&self.source, rules) else {
+            return;
+        };
+        let links = self.links.iter().map(StoredLink::link);
+        let succession = |link: Link| {
+            let id = link.id?;
+            Succession::between(&own, link.relation, others.get(&id)?, &id)
+        };
+        let replacements = links.filter(|link| link.relation.is_replacement());
+        self.successions = replacements.filter_map(succession).collect();
+    }
+
     /// Describes the source record, and adds what came from other records: the parent, links, holdings, the names of
-    /// institutions, and a conference paper's date and imprint.
+    /// institutions, a standard's successions, and a conference paper's date and imprint.
     pub fn describe(
         &self,
         outline: &Outline,
@@ -275,6 +309,9 @@ impl StoredRecord {
         }
         entry.parent = self.ancestors.last().cloned();
         entry.links = self.links.iter().map(StoredLink::link).collect();
+        if entry.kind == Kind::Standard {
+            apply_successions(entry, &self.successions, outline);
+        }
         self.add_holdings(entry, institutions);
         // A thesis names the institution that granted it by its code. The name is shown, and the code stays searchable
         // as a note.

@@ -30,6 +30,8 @@ pub(crate) struct CodeTable {
     /// The codes in the standard's order, which the map of labels does not keep.
     codes: Vec<&'static str>,
     labels: FxHashMap<&'static str, Label>,
+    /// The codes that tell a reader nothing, such as those for "unknown", "other" and "none". Their rows end in `-`.
+    empty_codes: Vec<&'static str>,
 }
 
 /// Every code table, by its name. One data file holds several tables, so each row starts with the name of its table.
@@ -39,13 +41,15 @@ static TABLES: LazyLock<FxHashMap<&str, CodeTable>> = LazyLock::new(|| {
         include_str!("../data/codes/classes.tsv"),
         include_str!("../data/codes/general.tsv"),
         include_str!("../data/codes/geoscience.tsv"),
+        include_str!("../data/codes/standards.tsv"),
     ];
     let mut tables = FxHashMap::<_, CodeTable>::default();
-    for [name, code, zh, en] in files.into_iter().flat_map(data_rows) {
+    for [name, code, zh, en, mark] in files.into_iter().flat_map(data_rows) {
         let table = tables.entry(name).or_default();
         if table.labels.insert(code, Label { zh, en }).is_none() {
             table.codes.push(code);
         }
+        table.empty_codes.extend((mark == "-").then_some(code));
     }
     tables
 });
@@ -61,6 +65,17 @@ impl CodeTable {
 
     pub fn label(&self, code: &str) -> Option<Label> {
         self.labels.get(code).copied()
+    }
+
+    /// The label of a code, unless the code tells a reader nothing.
+    pub fn telling_label(&self, code: &str) -> Option<Label> {
+        self.label(code)
+            .filter(|_| !self.empty_codes.contains(&code))
+    }
+
+    /// How many characters a code has, in a table for MARC's coded data, whose codes are all equally long.
+    pub fn code_length(&self) -> usize {
+        self.codes.first().map_or(1, |code| code.len().max(1))
     }
 
     /// The code that has this Chinese or English label. Some catalogues write the label where the standard wants the

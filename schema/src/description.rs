@@ -7,7 +7,8 @@
 use crate::codes::{CodeTable, code_label};
 use crate::entry::{Credit, Entry, Kind, Level, Relation};
 use crate::finding::{Finding, Rule};
-use crate::message::{Label, Message, excerpt};
+use crate::message::{Label, Lang, Message, excerpt};
+use crate::retention::retention_name;
 use crate::say;
 use crate::text::{is_han, push_new, push_text, tidy};
 use crate::values::{
@@ -39,8 +40,9 @@ pub struct Outline {
     pub stamp: u64,
     /// The identifiers by which other records may refer to this record.
     pub codes: Vec<Identifier>,
-    /// One more identifier for the same purpose: the record's code with its item number, or its title with its edition.
-    pub alias: Option<Identifier>,
+    /// More identifiers for the same purpose: the record's code with its item number, its title with its edition, or
+    /// its uniform title.
+    pub aliases: Vec<Identifier>,
     pub references: Vec<Reference>,
 }
 
@@ -53,6 +55,8 @@ pub struct Reference {
     pub title: Option<String>,
     /// The level of the target. A title needs to be unique only among the records of that level.
     pub level: Option<Level>,
+    /// If only a part of a standard is replaced, that part.
+    pub part: Option<String>,
     pub origin: Origin,
 }
 
@@ -70,6 +74,7 @@ impl Reference {
             code: None,
             title: None,
             level: None,
+            part: None,
             origin: Origin {
                 field: field.into(),
                 index,
@@ -166,12 +171,24 @@ impl Description {
 
     /// Adds one creator. `role` (such as 著, "author") and `origin` (a dynasty or a country) may be empty.
     pub(crate) fn add_creator(&mut self, name: String, role: &str, origin: &str) {
+        // These are the clerks' tasks: copying, sealing, proof-reading and checking a draft.
+        let is_clerical = [
+            "缮写", "繕寫", "抄写", "抄寫", "誊", "监印", "監印", "校对", "校對", "核稿",
+        ]
+        .iter()
+        .any(|task| role.starts_with(task));
+        self.add_credited(name, role, origin, is_clerical);
+    }
+
+    /// Like [`Self::add_creator`], where the record says whether the responsibility is secondary.
+    pub(crate) fn add_credited(&mut self, name: String, role: &str, origin: &str, secondary: bool) {
         let given = |text: &str| Some(tidy(text)).filter(|text| !text.is_empty());
-        if !name.is_empty() && (!role.is_empty() || !origin.is_empty()) {
+        if !name.is_empty() && (!role.is_empty() || !origin.is_empty() || secondary) {
             let credit = Credit {
                 name: name.clone(),
                 role: given(role),
                 origin: given(origin),
+                secondary,
             };
             push_new(&mut self.entry.credits, credit);
         }
@@ -212,6 +229,20 @@ impl Description {
             push_text(&mut self.entry.regions, code);
         }
         push_text(&mut self.entry.regions, province.unwrap_or_default());
+    }
+
+    /// Sets the retention period by its code, and makes its name searchable.
+    pub(crate) fn set_retention(&mut self, code: &str) {
+        self.add_note(&retention_name(code, Lang::Zh));
+        self.entry.retention = Some(code.into());
+    }
+
+    /// Sets the carriers by their codes, and makes their names searchable.
+    pub(crate) fn set_carriers(&mut self, codes: Vec<String>) {
+        for code in codes {
+            self.add_notes(code_label("carrier", &code).map(|label| label.zh));
+            push_text(&mut self.entry.carriers, code);
+        }
     }
 
     pub(crate) fn add_summary(&mut self, text: &str) {
@@ -416,7 +447,7 @@ impl Description {
     }
 
     /// Fills in what the record leaves out but implies: a box and a scale from its sheet numbers, and periods from its
-    /// date. Also drops other titles that repeat the title.
+    /// date. Also drops other titles that repeat the title, and puts the authors first.
     pub(crate) fn fill_in_derived(&mut self) {
         let entry = &mut self.entry;
         let numbers = entry
@@ -439,6 +470,10 @@ impl Description {
             entry.periods = date.periods();
         }
         entry.other_titles.retain(|title| *title != entry.title);
+        if entry.creators.len() > 1 && !entry.credits.is_empty() {
+            let (authors, contributors) = entry.authors_and_contributors();
+            entry.creators = authors.into_iter().chain(contributors).cloned().collect();
+        }
     }
 }
 

@@ -4,10 +4,12 @@
 //! with entries. The doc comments on the types and fields here are also their descriptions in the OpenAPI document,
 //! which is why some say “null” for `None`.
 
+use rustc_hash::FxHashSet;
 use serde::Serialize;
 use utoipa::ToSchema;
 
 use crate::message::{Label, coded};
+use crate::status::{Status, Validity};
 use crate::values::{ClassNumber, DateRange, GeoBox, Identifier, IdentifierKind, Period};
 
 /// A catalogue record, in a form that is the same for every source format. An unknown value is null or an empty list.
@@ -28,7 +30,8 @@ pub struct Entry {
     pub edition: Option<String>,
     /// Other titles of the work, such as parallel and translated ones.
     pub other_titles: Vec<String>,
-    /// The names of the people and bodies responsible, without their roles, dynasties or nationalities.
+    /// The names of the people and bodies responsible, without their roles, dynasties or nationalities. Authors
+    /// come before those with a secondary responsibility.
     pub creators: Vec<String>,
     /// The role, dynasty or nationality of each creator for whom the record gives one.
     pub credits: Vec<Credit>,
@@ -40,6 +43,8 @@ pub struct Entry {
     pub languages: Vec<String>,
     /// When the work was made or published.
     pub date: Option<DateRange>,
+    /// The periods that the content is about, which may lie long before the record's own date.
+    pub covered: Vec<DateRange>,
     /// The historical periods that the record states, or else those that its date overlaps.
     pub periods: Vec<Period>,
     /// The class numbers, each with its scheme.
@@ -50,8 +55,18 @@ pub struct Entry {
     pub places: Vec<Place>,
     /// The denominators of a map's scales: 50000 for 1:50,000.
     pub scales: Vec<u32>,
-    /// Whether a standard is in force.
+    /// Whether a standard is in force today. This follows from `validity`, and may differ from what the record states.
     pub status: Option<Status>,
+    /// The stated status and the dates of a standard.
+    pub validity: Option<Box<Validity>>,
+    /// What an archival record is on, as codes such as `paper` and `film`. A carrier without a code is as catalogued.
+    pub carriers: Vec<String>,
+    /// How long an archival record is kept, as a code such as `permanent` or `30-years`, or else as catalogued.
+    pub retention: Option<String>,
+    /// What the coded data of an archival MARC record say of the material.
+    #[doc(hidden)]
+    #[serde(skip)]
+    pub features: Vec<Feature>,
     /// The numbers and codes by which the record is known.
     pub identifiers: Vec<Identifier>,
     /// The copies that institutions hold.
@@ -135,6 +150,26 @@ impl Entry {
         )
     }
 
+    /// The creators in two groups: the authors, and the contributors who have a secondary responsibility.
+    ///
+    /// Where nobody else is named, a translator or a photographer stands for the author. Whoever only copied or sealed
+    /// an archival document never does.
+    #[doc(hidden)]
+    pub fn authors_and_contributors(&self) -> (Vec<&String>, Vec<&String>) {
+        let split = |is_contributor: fn(&Credit) -> bool| -> (Vec<_>, Vec<_>) {
+            let contributors = self.credits.iter().filter(|credit| is_contributor(credit));
+            let contributors = FxHashSet::from_iter(contributors.map(|credit| &credit.name));
+            (self.creators.iter()).partition(|name| !contributors.contains(name))
+        };
+        match split(|credit| credit.secondary || credit.has_lesser_role()) {
+            (authors, _) if authors.is_empty() && self.kind == Kind::Archive => {
+                split(|credit| credit.secondary)
+            }
+            (authors, contributors) if authors.is_empty() => (contributors, authors),
+            groups => groups,
+        }
+    }
+
     /// Each subject heading without its subdivisions: `地质--中国` gives `地质`.
     pub fn subject_heads(&self) -> impl Iterator<Item = &str> {
         self.subjects
@@ -153,11 +188,22 @@ pub struct Credit {
     pub role: Option<String>,
     /// The creator's dynasty or nationality, such as 宋 or 美.
     pub origin: Option<String>,
+    /// Whether the record gives the creator a secondary responsibility, as it does a copyist.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    #[schema(required = false)]
+    pub secondary: bool,
+}
+
+/// One coded value by its name, such as "Form of contents: statistics".
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Feature {
+    pub name: Label,
+    pub value: Label,
 }
 
 impl Credit {
     /// Whether the role is that of a translator, annotator or illustrator, who is not cited as an author.
-    pub(crate) fn is_secondary(&self) -> bool {
+    fn has_lesser_role(&self) -> bool {
         let role = crate::text::plain(self.role.as_deref().unwrap_or_default());
         // The role also says "wrote", "composed" or "compiled", as 编译 ("compiled and translated") does.
         let is_author_too = role.contains(['著', '撰', '编']);
@@ -223,6 +269,9 @@ pub struct Link {
     /// `relation` is then `related`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub inverse_of: Option<Relation>,
+    /// If only a part of a standard is replaced: that part as the record words it, or `部分` if it is not named.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub part: Option<String>,
 }
 
 impl Link {
@@ -234,6 +283,7 @@ impl Link {
             id,
             title,
             inverse_of: None,
+            part: None,
         }
     }
 
@@ -247,12 +297,17 @@ impl Link {
             id: Some(id),
             title,
             inverse_of,
+            part: None,
         }
     }
 
     /// The words that introduce the link, in Chinese and English, such as “Replaces” or “Cited by”.
     pub fn label(&self) -> Label {
         match self.inverse_of {
+            _ if self.part.is_some() && self.relation == Relation::Replaces => {
+                Label::new("部分代替", "Partly replaces")
+            }
+            _ if self.part.is_some() => Label::new("部分被代替为", "Partly replaced by"),
             Some(Relation::Cites) => Label::new("被引用于", "Cited by"),
             Some(Relation::Adopts) => Label::new("被采用于", "Adopted by"),
             Some(Relation::PublishedIn) => Label::new("收录", "Contains"),
@@ -296,18 +351,6 @@ coded! {
 }
 
 coded! {
-    /// Whether a standard is in force.
-    Status {
-        Current = "current", "现行", "Current";
-        Upcoming = "upcoming", "即将实施", "Upcoming";
-        Withdrawn = "withdrawn", "废止", "Withdrawn";
-        Draft = "draft", "草案", "Draft";
-        Trial = "trial", "试行", "Trial";
-        Other = "other", "其他", "Other";
-    }
-}
-
-coded! {
     /// How a record is related to another record.
     Relation {
         Continues = "continues", "继承", "Continues";
@@ -327,6 +370,12 @@ coded! {
 }
 
 impl Relation {
+    /// Whether one of the two records replaces the other.
+    #[doc(hidden)]
+    pub fn is_replacement(self) -> bool {
+        matches!(self, Relation::Replaces | Relation::ReplacedBy)
+    }
+
     /// The same relation as seen from the other record, if there is a code for that.
     fn opposite(self) -> Option<Self> {
         use Relation::*;

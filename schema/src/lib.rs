@@ -32,6 +32,8 @@ pub mod access;
 #[doc(hidden)]
 pub mod captions;
 #[doc(hidden)]
+pub mod carrier;
+#[doc(hidden)]
 pub mod codes;
 #[doc(hidden)]
 pub mod description;
@@ -56,11 +58,15 @@ pub mod read_back;
 #[doc(hidden)]
 pub mod record;
 #[doc(hidden)]
+pub mod retention;
+#[doc(hidden)]
 pub mod rules;
 #[doc(hidden)]
 pub mod samples;
 #[doc(hidden)]
 pub mod script;
+#[doc(hidden)]
+pub mod status;
 #[doc(hidden)]
 pub mod template;
 #[doc(hidden)]
@@ -69,8 +75,9 @@ pub mod text;
 pub mod values;
 
 pub use display::{LabelledField, LabelledPart};
-pub use entry::{Credit, Entry, Holding, Kind, Level, Link, Place, Relation, Status};
+pub use entry::{Credit, Entry, Holding, Kind, Level, Link, Place, Relation};
 pub use message::{Label, Lang};
+pub use status::{Status, Validity};
 pub use values::{
     ClassError, ClassNumber, DateError, DateRange, GeoBox, Identifier, IdentifierKind, PartialDate,
     Period, PlaceError, Scheme,

@@ -4,7 +4,8 @@ use std::sync::LazyLock;
 
 use crate::codes::data_rows;
 use crate::description::Change;
-use crate::entry::{Kind, Level, Status};
+use crate::entry::{Kind, Level};
+use crate::status::Status;
 use crate::text::{is_han, latin_words, plain};
 
 /// The first meaning that has one of its comma-separated words in the text. The order of `meanings` therefore matters.
@@ -22,11 +23,12 @@ fn meaning<T: Copy>(text: &str, meanings: &[(T, &str)]) -> Option<T> {
         .map(|&(meaning, _)| meaning)
 }
 
-/// The change that a record's status cell asks for. The Chinese words mean "added", "modified" and "deleted".
+/// The change that a record's status cell asks for. The Chinese words mean "added", "modified" and "deleted". In
+/// table A.1 of GB/T 22373-2021, `A` is "amended".
 pub(crate) fn change_of(text: &str) -> Option<Change> {
     match text.to_lowercase().as_str() {
-        "新增" | "new" | "n" | "a" => Some(Change::New),
-        "修改" | "modified" | "amended" | "changed" | "m" | "c" => Some(Change::Corrected),
+        "新增" | "new" | "n" => Some(Change::New),
+        "修改" | "modified" | "amended" | "changed" | "a" | "m" | "c" => Some(Change::Corrected),
         "删除" | "刪除" | "delete" | "deleted" | "d" => Some(Change::Deleted),
         _ => None,
     }

@@ -71,7 +71,8 @@ pub(crate) async fn guard(
 }
 
 /// The ETag of the reply, or None if the reply must not be cached. It is made of all that a reply depends on besides
-/// its URL: the generation, this run of the server, and the browser's language.
+/// its URL: the generation, this run of the server, the browser's language, and the day, on which a standard's
+/// status depends.
 fn etag(request: &Request, route: Route, context: &RequestContext) -> Option<String> {
     let is_read = matches!(*request.method(), Method::GET | Method::HEAD);
     if !route.is_cacheable() || !is_read || context.index.settings().is_for_staff {
@@ -80,7 +81,8 @@ fn etag(request: &Request, route: Route, context: &RequestContext) -> Option<Str
     let publication = context.index.generation().publication_id;
     let started = context.app.started;
     let lang = preferred_language(request.headers()).code();
-    Some(format!("W/\"{publication:x}-{started:x}-{lang}\""))
+    let day = lantai_schema::status::status_day();
+    Some(format!("W/\"{publication:x}-{started:x}-{day}-{lang}\""))
 }
 
 /// Whether `If-None-Match` lists the ETag. The comparison is the weak one, which ignores the prefix `W/`.

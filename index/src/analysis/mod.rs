@@ -43,4 +43,4 @@ pub use words::Vocabulary;
 
 /// Raise this whenever the same record would be indexed differently, as after a change to folding, pronunciations,
 /// jieba or a profile's mapping. An index with an older version is then upgraded when it is opened.
-pub const ANALYSER_VERSION: u32 = 2;
+pub const ANALYSER_VERSION: u32 = 3;

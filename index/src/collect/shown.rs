@@ -5,8 +5,9 @@
 
 use std::cmp::Reverse;
 
-use lantai_schema::ClassNumber;
 use lantai_schema::places::Gazetteer;
+use lantai_schema::status::{scheduled_status, status_day};
+use lantai_schema::{ClassNumber, Status};
 
 use super::facet_values::FacetValues;
 use crate::facet::Facet;
@@ -55,6 +56,19 @@ pub(crate) fn shown_values<'a>(
                 .chain(commonest(tops.into_iter(), query.facet_size))
                 .map(spelled)
                 .collect();
+        }
+        Facet::Status => {
+            // Many indexed values may come to the same status today, so their counts are added up.
+            let mut totals = vec![0; Status::ALL.len()];
+            let today = status_day();
+            for (schedule, count) in counted.map(spelled) {
+                if let Some(status) = scheduled_status(schedule, today) {
+                    totals[status as usize] += count;
+                }
+            }
+            let present = (0..).zip(totals).filter(|&(_, count)| count > 0);
+            let coded = |(number, count)| (Status::ALL[number as usize].code(), count);
+            shown = commonest(present, query.facet_size).map(coded).collect();
         }
         _ => shown = commonest(counted, query.facet_size).map(spelled).collect(),
     }

@@ -7,6 +7,7 @@
 use std::path::Path;
 
 use rayon::prelude::*;
+use rustc_hash::FxHashMap;
 use tantivy::DocAddress;
 use tempfile::TempDir;
 
@@ -22,7 +23,8 @@ use super::storage::{DocumentsToPurge, Start};
 use crate::analysis::{ANALYSER_VERSION, CommonPairs};
 use crate::document::Datestamp;
 use crate::error::{AtPath, Error, ErrorKind, Result};
-use crate::stored::Stored;
+use crate::stored::{Stored, StoredRecord};
+use crate::succession::Party;
 
 /// The live generation of a folder, open for reading.
 pub(crate) struct LiveGeneration {
@@ -167,14 +169,30 @@ fn reindex(
             record.map(|record| record.source.describe(&record.source.outline(rules), rules)),
         )
     })?;
+    // An older release did not store what a standard takes from its successors, so that is worked out here.
+    let rules = &rules.clone();
+    let standards: FxHashMap<String, Party> = (0..count)
+        .into_par_iter()
+        .map(|number| {
+            let record = get(number)?.and_then(|(stored, _)| stored.into_record());
+            let linked = record.filter(StoredRecord::is_in_a_succession);
+            Ok(linked.and_then(|record| Some((record.id, Party::of(&record.source, rules)?))))
+        })
+        .filter_map(Result::transpose)
+        .collect::<Result<_>>()?;
     let mut draft = Draft::new(lock, manifest, Start::Empty, count)?;
     let first = draft.start_batch(count)?;
     let adding = (0..count).into_par_iter().try_for_each_init(
         || draft.document_maker(),
         |maker, number| {
-            let Some((stored, datestamp)) = get(number)? else {
+            let Some((mut stored, datestamp)) = get(number)? else {
                 return Ok(());
             };
+            if let Stored::Record(record) = &mut stored
+                && standards.contains_key(&record.id)
+            {
+                record.set_successions(&standards, rules);
+            }
             // The maker keeps the time of the last change only if the hash of the stored bytes, the fingerprint, is the
             // same. An upgrade may encode an unchanged record differently, so pass 0, which matches any fingerprint.
             let datestamp = Datestamp {

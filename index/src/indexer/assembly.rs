@@ -20,6 +20,7 @@ use super::spool::{Reader, SourcePosition, Spooled};
 use crate::error::Result;
 use crate::linkage::ReferenceKeys;
 use crate::stored::{Merged, Stored, StoredHolding, StoredLink, StoredRecord};
+use crate::succession::Party;
 
 /// A record shows at most this many links that other records state. A journal may have any number of articles.
 const MAX_INVERSE_LINKS: usize = 1000;
@@ -110,6 +111,10 @@ impl<'a> Assembly<'a> {
                 shown.id.unwrap_or(shown.title),
             ))
         });
+        record.successions.clear();
+        if outline.kind == Kind::Standard && record.is_in_a_succession() {
+            record.set_successions(&self.linked_standards(number)?, self.rules);
+        }
         record.holdings = self.holdings(number)?;
         if let Some(host) = self.proceedings(number, &outline)? {
             (record.host_year, record.host_imprint) = host.as_host(self.rules);
@@ -227,6 +232,27 @@ impl<'a> Assembly<'a> {
         // Sorted, so that the order does not depend on which records came by an update.
         links.sort_by(|a, b| (a.relation, &a.id).cmp(&(b.relation, &b.id)));
         Ok(links)
+    }
+
+    /// The standards that this record links to and those that link to it, by their ids.
+    fn linked_standards(&self, number: u32) -> Result<FxHashMap<String, Party>> {
+        let targets = self
+            .ledger
+            .references_of(number)
+            .iter()
+            .map(|reference| reference.target);
+        let referrers = self
+            .referrers(number, State::PUBLIC)
+            .take(MAX_INVERSE_LINKS);
+        let linked = targets
+            .filter(|&target| target < WITHHELD_TARGET)
+            .chain(referrers.map(|(referrer, _)| referrer));
+        let mut standards = FxHashMap::default();
+        for other in linked {
+            let StoredRecord { source, id, .. } = self.record(other)?;
+            standards.extend(Party::of(&source, self.rules).map(|party| (id, party)));
+        }
+        Ok(standards)
     }
 
     /// For a conference paper, the proceedings in which it was published. The paper inherits their year and imprint.

@@ -66,7 +66,7 @@ pub fn check(
         )));
     }
     resolve_versions(&mut ledger, RunMode::Check, &[], &reporter)?;
-    resolve_links(&mut ledger)?;
+    resolve_links(&mut ledger, &options.rules)?;
     assign_parents(&mut ledger, &options.rules, &reporter)?;
     report_broken_links(&ledger, options, &totals.institutions, &reporter)?;
     merge_duplicates(&mut ledger)?;

@@ -12,8 +12,8 @@ use tantivy::DocAddress;
 
 use super::candidate::{LinkTarget, State};
 use super::ledger::Ledger;
-use super::links::look_up;
 use super::scratch::Scratch;
+use super::targets::look_up;
 use crate::analysis::Key;
 use crate::error::Result;
 use crate::generations::Documents;

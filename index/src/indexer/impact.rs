@@ -24,7 +24,7 @@ use crate::generations::{Documents, DocumentsToPurge};
 use crate::linkage::{Linkage, RecordKeys, ReferenceKeys};
 
 /// At most this many documents are loaded for one title or code. A key that more of them share identifies none.
-const MAX_SHARING_KEY: usize = 1000;
+pub(super) const MAX_SHARING_KEY: usize = 1000;
 
 pub(super) struct Impact<'a> {
     /// The generation that is being changed.

@@ -1,4 +1,5 @@
 //! Finds the record that each reference means: by id, then by code, then by a title that is unique at its level.
+//! `shared_titles` then looks again at the links that say more of their targets.
 //!
 //! The keys of all candidates are sorted into one table of targets, in which each reference is looked up. Withheld
 //! records are in that table too. A reference to one is marked, so that `assembly` can drop the link together with the
@@ -8,26 +9,24 @@
 //! so on downwards. The key of a title includes a depth, so the same title has another key at each level.
 
 use lantai_schema::Level;
+use lantai_schema::rules::Rules;
 use rayon::prelude::*;
 
 use super::candidate::{
     Candidate, Edge, LinkTarget, NO_CANDIDATE, Purpose, Reference, State, WITHHELD_TARGET,
 };
 use super::ledger::Ledger;
+use super::shared_titles::resolve_by_details;
+use super::targets::{Lookup, look_up, only_candidate};
 use crate::analysis::Key;
 use crate::error::Result;
 
-/// A lookup gives at most this many of the public records that share a key. The highest levels sort first, so an
-/// archival file is still found among the many items that share its code.
-const MAX_SHARING_KEY: usize = 16;
-
 /// Sets the target of each reference, and fills the ledger's table of incoming references.
-pub(super) fn resolve_links(ledger: &mut Ledger) -> Result<()> {
+pub(super) fn resolve_links(ledger: &mut Ledger, rules: &Rules) -> Result<()> {
     let Ledger {
         candidates,
         targets,
         references,
-        incoming,
         ..
     } = ledger;
     let candidates = &candidates[..];
@@ -50,6 +49,12 @@ pub(super) fn resolve_links(ledger: &mut Ledger) -> Result<()> {
             reference.target = resolve(reference, candidates, targets);
         }
     });
+    resolve_by_details(ledger, rules)?;
+    let Ledger {
+        references,
+        incoming,
+        ..
+    } = ledger;
     // Links and holdings are shown on their targets too. References within the tree are left to `tree`.
     let shown_on_target = (0..).zip(references.iter()).filter(|(_, reference)| {
         matches!(reference.purpose, Purpose::LINKED | Purpose::HELD)
@@ -88,46 +93,6 @@ fn final_target(target: LinkTarget, candidates: &[Candidate]) -> LinkTarget {
         }
         _ => LinkTarget::new(Key::LAST, NO_CANDIDATE),
     }
-}
-
-/// The records that have a key.
-pub(super) struct Lookup<'a> {
-    /// The public records, the highest level first.
-    pub public: &'a [LinkTarget],
-    /// Whether a withheld record has the key too.
-    pub has_withheld: bool,
-}
-
-/// Looks a key up in the sorted targets.
-pub(super) fn look_up(targets: &[LinkTarget], key: Key) -> Lookup<'_> {
-    if key == Key::NONE {
-        return Lookup {
-            public: &[],
-            has_withheld: false,
-        };
-    }
-    let rest = &targets[targets.partition_point(|target| target.key < key)..];
-    let is_public = |target: &LinkTarget| target.key == key && target.depth != LinkTarget::WITHHELD;
-    let first_targets = rest.iter().take(MAX_SHARING_KEY);
-    let listed = first_targets.take_while(|target| is_public(target)).count();
-    let all_public = if listed < MAX_SHARING_KEY {
-        listed
-    } else {
-        rest.partition_point(is_public)
-    };
-    Lookup {
-        public: &rest[..listed],
-        // The withheld records of a key sort directly after its public ones.
-        has_withheld: rest.get(all_public).is_some_and(|target| target.key == key),
-    }
-}
-
-/// The candidate to which all the targets lead. None if there are no targets, or if they lead to several candidates.
-pub(super) fn only_candidate<'a>(mut targets: impl Iterator<Item = &'a LinkTarget>) -> Option<u32> {
-    let first = targets.next()?.candidate;
-    targets
-        .all(|target| target.candidate == first)
-        .then_some(first)
 }
 
 /// The number of the candidate that a reference means, or [`WITHHELD_TARGET`], or [`NO_CANDIDATE`].

@@ -288,7 +288,7 @@ fn write_generation(
     reporter: &Reporter<'_>,
 ) -> Result<Manifest> {
     let rules = &manifest.settings.rules.clone();
-    resolve_links(ledger)?;
+    resolve_links(ledger, rules)?;
     assign_parents(ledger, rules, reporter)?;
 
     // Nothing of a staff index may pass into a public one, not even the ids of its records.

@@ -10,6 +10,9 @@
 use std::collections::BTreeSet;
 
 use lantai_schema::Kind;
+use lantai_schema::description::Outline;
+use lantai_schema::profiles::LinkDetails;
+use lantai_schema::record::Record;
 use lantai_schema::rules::Rules;
 use rustc_hash::FxHashSet;
 use tantivy::DocAddress;
@@ -30,6 +33,7 @@ use crate::error::Result;
 use crate::generations::{Documents, Draft, Guards, Manifest, Start, Storage};
 use crate::linkage::{Linkage, codes_above};
 use crate::stored::{Institutions, Merged, Stored, StoredRecord};
+use crate::succession::Party;
 
 /// Writes a copy of `base` with the ledger's changes applied, and returns its manifest. The copy is not published.
 /// `guards` is what its manifest is to remember of clearances, closures and withdrawals, and `institutions` has any new
@@ -67,7 +71,7 @@ pub(super) fn revise(
     revision.remove_old_versions()?;
     let affected = revision.load_affected()?;
     revision.load_context()?;
-    resolve_links(&mut revision.ledger)?;
+    resolve_links(&mut revision.ledger, base.rules())?;
     assign_parents(&mut revision.ledger, base.rules(), reporter)?;
     revision.remove_changed(&affected, &with_renamed_holder)?;
 
@@ -233,8 +237,8 @@ impl Revision<'_> {
     }
 
     /// Whether other documents can stay as they are when `new` replaces `old`, given that both have the same keys.
-    /// Besides keys, other documents use a record's title as it is written, the year and imprint of proceedings, and a
-    /// holding's call number.
+    /// Besides keys, other documents use a record's title as it is written, the year and imprint of proceedings, a
+    /// standard's dates, the details by which links tell records apart, and a holding's call number.
     fn looks_the_same_to_others(&self, old: &Stored, new: &Stored) -> bool {
         match (old, new) {
             (Stored::Record(old), Stored::Record(new)) => {
@@ -243,9 +247,17 @@ impl Revision<'_> {
                 {
                     return false;
                 }
-                let old = old.source.outline(self.rules);
-                let new = new.source.outline(self.rules);
-                old.title == new.title && old.level_is_assumed == new.level_is_assumed
+                let [old, new] = [old, new].map(|record| &record.source);
+                let (old_outline, new_outline) = (old.outline(self.rules), new.outline(self.rules));
+                let details_in_links = |record: &Record, outline: &Outline| {
+                    let links = 0..outline.references.len();
+                    Vec::from_iter(links.map(|link| record.link_details(link, self.rules)))
+                };
+                old_outline.title == new_outline.title
+                    && old_outline.level_is_assumed == new_outline.level_is_assumed
+                    && Party::of(old, self.rules) == Party::of(new, self.rules)
+                    && LinkDetails::of(old, self.rules) == LinkDetails::of(new, self.rules)
+                    && details_in_links(old, &old_outline) == details_in_links(new, &new_outline)
             }
             (Stored::Withheld(_), Stored::Withheld(_)) => true,
             _ => false,

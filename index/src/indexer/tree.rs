@@ -16,8 +16,8 @@ use super::candidate::{
     Candidate, LinkTarget, NO_CANDIDATE, Origin, Purpose, Reference, State, WITHHELD_TARGET,
 };
 use super::ledger::Ledger;
-use super::links::{look_up, only_candidate};
 use super::observer::Reporter;
+use super::targets::{look_up, only_candidate};
 use crate::analysis::{Key, depth};
 use crate::error::Result;
 use crate::linkage::codes_above;

@@ -32,7 +32,7 @@ pub(crate) trait Executor {
     fn records_with_word(&self, word: &str) -> Result<u64>;
 
     /// Roughly how many records have a facet value. Other spellings of the value are not counted, so this suits only a
-    /// facet of codes, such as the status.
+    /// facet of codes, such as the kind.
     fn records_with_value(&self, facet: Facet, value: &str) -> Result<u64>;
 
     /// The indexed Latin words and numbers that contain `part`. A line feed in `part` stands for the start or end of a

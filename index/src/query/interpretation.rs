@@ -13,6 +13,7 @@ use super::results::Understood;
 use super::syntax::Expr;
 use super::understanding::{Meaning, meanings};
 use crate::analysis::Tokens;
+use crate::covered_years;
 use crate::error::Result;
 use crate::facet::Facet;
 
@@ -141,7 +142,8 @@ impl Interpretation {
     }
 
     /// Requires every clause. A record satisfies a named value either by having the value or by containing its text:
-    /// 民国 ("the Republic") finds the records of that period, and also a modern book with 民国 in its title.
+    /// 民国 ("the Republic") finds the records of that period, and also a modern book with 民国 in its title. A
+    /// date also finds the records whose content is about that time.
     pub fn plan(&self, executor: &dyn Executor) -> Result<Plan> {
         let planner = Planner(executor);
         // The ordinary words are planned together, so that a record gets a boost where they stand together.
@@ -161,7 +163,16 @@ impl Interpretation {
             } else {
                 VALUE_SCORE
             };
-            let as_value = Plan::Scored(score, planner.plan_part(&meaning.expr())?.into());
+            let mut as_value = Plan::Scored(score, planner.plan_part(&meaning.expr())?.into());
+            if let Meaning::Dates(from, to) = meaning {
+                let years = covered_years::values_for(*from, *to).into_iter();
+                let about = Plan::Best(
+                    years
+                        .map(|value| Plan::Value(Facet::Covers, value))
+                        .collect(),
+                );
+                as_value = Plan::Best(vec![as_value, Plan::Scored(score, about.into())]);
+            }
             plans.push(Plan::Any(vec![as_text, as_value]));
         }
         plans.retain(|plan| *plan != Plan::EVERYTHING);

@@ -174,6 +174,30 @@ const BASE_PARAMETERS: &[Parameter] = {
             ),
         ),
         filter(
+            "carrier",
+            Text("paper"),
+            Label::new(
+                "档案的载体，用代码或名称",
+                "Carrier of an archival record, by code or name",
+            ),
+        ),
+        filter(
+            "retention",
+            Text("permanent"),
+            Label::new(
+                "档案的保管期限，用代码或名称",
+                "Retention period of an archival record, by code or name",
+            ),
+        ),
+        filter(
+            "covers",
+            Text("1930"),
+            Label::new(
+                "内容涵盖的年份；193x 表示其中任一年",
+                "A year that the content is about; 193x is any year of that decade",
+            ),
+        ),
+        filter(
             "year",
             Text("1935"),
             Label::new("记录日期的起始年", "First year of a record's date"),

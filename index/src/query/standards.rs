@@ -5,7 +5,7 @@
 //! has nothing to do with `lantai withdraw`.
 
 use lantai_schema::values::StandardNumber;
-use lantai_schema::{Entry, Relation, Status};
+use lantai_schema::{Entry, Kind, Relation, Status};
 
 use super::executor::Executor;
 use super::identifiers::WHOLE_IDENTIFIER_WEIGHT;
@@ -62,7 +62,7 @@ pub(crate) fn successors(
     let mut plans: Vec<Plan> = editions
         .iter()
         .flat_map(|edition| &edition.links)
-        .filter(|link| link.relation == Relation::ReplacedBy)
+        .filter(|link| link.relation == Relation::ReplacedBy && link.part.is_none())
         .filter_map(|link| Some(Plan::Key(Key::id(link.id.as_ref()?))))
         .collect();
     let as_replaced = forms.iter().map(|form| replaced_form(form)).collect();
@@ -93,7 +93,9 @@ pub(crate) fn in_force_first(
         plan = Plan::Best(vec![plan, scored]);
     }
     let withdrawn = Status::Withdrawn.code();
-    if plan == Plan::EVERYTHING || executor.records_with_value(Facet::Status, withdrawn)? == 0 {
+    let standard = Kind::Standard.code();
+    // A standard that was in force when it was indexed may have been withdrawn since.
+    if plan == Plan::EVERYTHING || executor.records_with_value(Facet::Kind, standard)? == 0 {
         return Ok(plan);
     }
     // Only a number in this range is taken as the year of a standard.

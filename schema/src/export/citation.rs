@@ -44,32 +44,6 @@ fn joined<'a>(parts: impl IntoIterator<Item = Option<&'a str>>, separator: &str)
     filled.collect::<Vec<_>>().join(separator)
 }
 
-/// An entry's creators, divided as citations divide them.
-struct Creators<'a> {
-    /// Those who made the work. If there are none, the contributors count as the authors.
-    authors: Vec<&'a String>,
-    /// Those who translated, annotated or illustrated it.
-    contributors: Vec<&'a String>,
-}
-
-impl<'a> Creators<'a> {
-    fn of(entry: &'a Entry) -> Self {
-        let is_contributor = |name: &&String| {
-            let mut credits = entry.credits.iter();
-            credits.any(|credit| credit.name == **name && credit.is_secondary())
-        };
-        let (mut contributors, mut authors): (Vec<_>, Vec<_>) =
-            entry.creators.iter().partition(is_contributor);
-        if authors.is_empty() {
-            authors = std::mem::take(&mut contributors);
-        }
-        Creators {
-            authors,
-            contributors,
-        }
-    }
-}
-
 /// Up to three names. If there are more, "et al" follows, or its Chinese form 等.
 fn first_three(names: &[&String]) -> String {
     let is_chinese = names.first().is_some_and(|name| name.contains(is_han));
@@ -81,7 +55,7 @@ fn first_three(names: &[&String]) -> String {
 /// A reference in the style of GB/T 7714-2015, such as `甲, 乙, 丙, 等. 地质[M]. 北京: 某社, 2013.` In English that
 /// would be `A, B, C, et al. Geology[M]. Beijing: Some Press, 2013.`
 pub fn citation(entry: &Entry) -> String {
-    let creators = Creators::of(entry);
+    let (authors, contributors) = entry.authors_and_contributors();
     let mut title = cited_title(entry);
     let mut source = imprint(entry);
     // A book or proceedings follows the title after `//`. A journal takes the place of the imprint.
@@ -93,9 +67,9 @@ pub fn citation(entry: &Entry) -> String {
         None => {}
     }
     let parts = [
-        &first_three(&creators.authors),
+        &first_three(&authors),
         &title,
-        &with_role(&creators.contributors, entry),
+        &with_role(&contributors, entry),
         cited_edition(entry).unwrap_or_default(),
         &with_date_and_pages(&source, entry),
     ];
@@ -230,12 +204,9 @@ pub(super) fn ris(entry: &Entry) -> String {
     add("ID", &entry.id);
     let title = joined([Some(&*entry.title), entry.subtitle.as_deref()], ": ");
     add("TI", &title);
-    let creators = Creators::of(entry);
-    creators.authors.iter().for_each(|name| add("AU", name));
-    creators
-        .contributors
-        .iter()
-        .for_each(|name| add("A4", name));
+    let (authors, contributors) = entry.authors_and_contributors();
+    authors.iter().for_each(|name| add("AU", name));
+    contributors.iter().for_each(|name| add("A4", name));
     let year = entry.date.as_ref().map(|date| date.year().to_string());
     let date = entry.date.as_ref().and_then(ris_date);
     let lists = [
@@ -289,10 +260,12 @@ pub fn dublin_core(entry: &Entry) -> Vec<(&'static str, String)> {
         let [west, south, east, north] = found.degrees();
         format!("westlimit={west}; southlimit={south}; eastlimit={east}; northlimit={north}")
     });
+    let (authors, contributors) = entry.authors_and_contributors();
     let lists = [
         ("title", texts([&entry.title])),
         ("title", texts(&entry.other_titles)),
-        ("creator", texts(&entry.creators)),
+        ("creator", texts(authors)),
+        ("contributor", texts(contributors)),
         ("subject", texts(&entry.subjects)),
         ("subject", texts(&entry.classes)),
         ("description", texts(&entry.summary)),
@@ -306,6 +279,7 @@ pub fn dublin_core(entry: &Entry) -> Vec<(&'static str, String)> {
         ("relation", texts(&entry.parent)),
         ("relation", texts(linked_titles)),
         ("coverage", texts(dcmi_boxes)),
+        ("coverage", texts(entry.covered.iter().map(DateRange::span))),
     ];
     lists
         .into_iter()

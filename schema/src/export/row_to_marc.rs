@@ -5,12 +5,14 @@
 //! meaning those fields do not carry becomes a note, such as `300 $a盒号：7` ("box number: 7"). `has_field` decides
 //! which cells those are.
 
+use crate::carrier::record_type;
 use crate::codes::CodeTable;
 use crate::description::Change;
 use crate::entry::{Entry, Kind, Level};
 use crate::marc::MarcRecord;
 use crate::profile::Profile;
 use crate::record::Record;
+use crate::retention::retention_letter;
 use crate::rules::Rules;
 use crate::table::{Cell, Role, Row, column};
 use crate::text::is_han;
@@ -64,7 +66,7 @@ pub(super) fn convert(record: &Record, row: &Row, entry: &Entry, rules: &Rules) 
     let mut fields = Fields(MarcRecord::new(""));
     // 001 is the id, and 100 is coded data about the whole record.
     fields.0.push("001", &entry.id);
-    let general = general_data(record, row, entry, &today, rules);
+    let general = general_data(record, entry, &today, rules);
     fields.add_each("100", BLANK, [general]);
     // 801 says in which country and on what day the record was made.
     fields.add("801", " 0", [('a', "CN"), ('c', &today)]);
@@ -133,7 +135,7 @@ fn add_description(entry: &Entry, fields: &mut Fields) {
     fields.add_each("517", "1 ", &entry.other_titles);
 }
 
-/// Adds the subjects (606), and each creator as a person (701) or a corporate body (711).
+/// Adds the subjects (606), and each creator as a person (701) or a corporate body (711). 702 and 712 are for contributors.
 fn add_headings(entry: &Entry, fields: &mut Fields) {
     // The last characters of the names of offices, such as bureau, department, ministry, committee and institute.
     const OFFICE_ENDINGS: &str = "局厅部委办处科院府馆会所";
@@ -142,14 +144,21 @@ fn add_headings(entry: &Entry, fields: &mut Fields) {
         let codes = ['a'].into_iter().chain(std::iter::repeat('x'));
         fields.add("606", "0 ", codes.zip(heading.split("--")));
     }
-    for name in &entry.creators {
+    let (authors, _) = entry.authors_and_contributors();
+    // The authors come first among the creators.
+    for (rank, name) in entry.creators.iter().enumerate() {
+        let (person, body) = if rank < authors.len() {
+            ("701", "711")
+        } else {
+            ("702", "712")
+        };
         // A table does not say whether a creator is a person. Most Chinese personal names have two or three characters,
         // and the names of most offices have more. The indicators say that the name is in its natural order, and in 711
         // also that the body is not a meeting.
         if name.chars().count() <= 3 && !name.ends_with(|c| OFFICE_ENDINGS.contains(c)) {
-            fields.add_each("701", " 0", [name]);
+            fields.add_each(person, " 0", [name]);
         } else {
-            fields.add_each("711", "02", [name]);
+            fields.add_each(body, "02", [name]);
         }
     }
 }
@@ -228,7 +237,13 @@ fn leader(row: &Row, entry: &Entry) -> String {
         (Kind::Article | Kind::ConferencePaper, _) => "aa2 ",
         _ => "am0 ",
     };
-    format!("00000{status}{codes}2200000   450 ")
+    let (usual_type, codes) = codes.split_at(1);
+    let of_carrier = entry
+        .carriers
+        .first()
+        .and_then(|carrier| record_type(carrier));
+    let record_type = of_carrier.map_or(usual_type.into(), String::from);
+    format!("00000{status}{record_type}{codes}2200000   450 ")
 }
 
 /// Writes a date as `19550800`, with zeros for an unknown month or day. Unless `is_padded`, a year alone is written as
@@ -248,7 +263,7 @@ fn date_text(date: PartialDate, is_padded: bool) -> String {
 
 /// The 36 characters of 100 $a, the general processing data: the day on which the record was made, the work's dates,
 /// its secrecy, its retention period, and how the record is written.
-fn general_data(record: &Record, row: &Row, entry: &Entry, today: &str, rules: &Rules) -> String {
+fn general_data(record: &Record, entry: &Entry, today: &str, rules: &Rules) -> String {
     let code_for = |text: &str, words: &[(&str, char)]| {
         let found = words.iter().find(|(word, _)| text.contains(word));
         found.map(|&(_, code)| code)
@@ -261,12 +276,7 @@ fn general_data(record: &Record, row: &Row, entry: &Entry, today: &str, rules: &
         None if entry.kind == Kind::Archive => '1',
         None => ' ',
     };
-    // The retention period is permanent (`y`), long (`c`) or temporary (`l`). Any other wording is a fixed term (`d`).
-    let periods = [("永", 'y'), ("Y", 'y'), ("长", 'c'), ("临", 'l')];
-    let retention = match row.named(column::RETENTION) {
-        Some(text) => code_for(text, &periods).unwrap_or('d'),
-        None => ' ',
-    };
+    let retention = entry.retention.as_deref().map_or(' ', retention_letter);
     let dates = coded_dates(entry);
     // The rest is fixed: not modified (`0`), described in Chinese (`chi`), not transliterated (`y`), in Unicode (`50`),
     // with a title in Chinese script (`ea`).

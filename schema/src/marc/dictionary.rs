@@ -54,9 +54,11 @@ impl Definition {
     /// Cuts a value into codes as long as those of its code table, since some positions hold several side by side.
     /// Blanks and the fill character `|`, which means "not coded", are left out.
     pub fn codes_in(&self, value: &str) -> Vec<String> {
-        let first = self.table().and_then(|table| table.codes().first());
         let characters: Vec<char> = value.chars().collect();
-        let pieces = characters.chunks(first.map_or(characters.len(), |code| code.len()).max(1));
+        let pieces = characters.chunks(
+            self.table()
+                .map_or(characters.len().max(1), CodeTable::code_length),
+        );
         pieces
             .filter(|piece| !piece.iter().all(|&c| super::is_blank(c) || c == '|'))
             .map(String::from_iter)

@@ -115,7 +115,13 @@ impl Gazetteer {
             // The short name of a district counts only after the name of a larger place.
             let is_bare_district =
                 locality.is_district() && wider.is_none() && kind > NameKind::Former;
-            if is_certain && !is_bare_district {
+            // 太湖 alone is the great lake, and not the county 太湖县 far from it. A water reaches beyond any county that
+            // is named after it: a lake (湖), a river (江, 河) or a sea (海).
+            let is_bare_water = wider.is_none()
+                && kind > NameKind::Former
+                && locality.name.ends_with('县')
+                && names.ends_with(['湖', '江', '河', '海']);
+            if is_certain && !is_bare_district && !is_bare_water {
                 certain = Some(locality);
             }
             wider = Some(locality);

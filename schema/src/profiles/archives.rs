@@ -3,17 +3,20 @@
 //! The standard is built on CNMARC, the Chinese libraries' form of UNIMARC, so this file maps only what differs: the
 //! level, the links that form the tree, and the archival numbers, classes and periods. `unimarc` maps the rest.
 
+use super::coded_values::add_features;
 use super::subfields::{add_classes, add_holdings, joined};
 use super::unimarc::{self, reference_code};
-use crate::codes::language_code;
+use crate::carrier::coded_carriers;
+use crate::codes::{code_label, language_code};
 use crate::description::{Description, Outline, Reference, ReferenceKind};
 use crate::entry::{Kind, Level};
 use crate::marc::{Field, MarcRecord};
+use crate::retention::retention_of_letter;
 use crate::text::push_text;
 use crate::values::{IdentifierKind, Period, Scheme};
 
 /// The record's title, its level (leader/7), its reference codes (020) and its links. The title with the version in 205
-/// is a further name by which a link may find it. The caller adds the id.
+/// and a uniform title (500) are further names by which a link may find it. The caller adds the id.
 pub(super) fn outline(record: &MarcRecord) -> Outline {
     let level = match record.leader_code(7) {
         'c' => Level::Fonds,
@@ -27,8 +30,10 @@ pub(super) fn outline(record: &MarcRecord) -> Outline {
         .enumerate()
         .filter_map(|(index, field)| reference(index, field, level));
     let title = unimarc::title(record);
+    let version = unimarc::titled_edition(&title, record.field("205"));
+    let uniform_titles = record.all("500").filter_map(unimarc::uniform_title);
     Outline {
-        alias: unimarc::titled_edition(&title, record.field("205")),
+        aliases: version.into_iter().chain(uniform_titles).collect(),
         title,
         kind: Kind::Archive,
         level: Some(level),
@@ -75,9 +80,10 @@ fn reference(index: usize, field: Field<'_>, own_level: Level) -> Option<Referen
 pub(super) fn describe(record: &MarcRecord, description: &mut Description) {
     for field in record.fields() {
         match field.tag {
-            // The number of an electronic record, in parts from the fonds down to the path on a disk.
+            // The number of an electronic record. $z, here and in 098, is a cancelled number.
             "093" => {
-                description.add_identifier(IdentifierKind::Other, &joined(field, "acdef", "-"))
+                description.add_identifier(IdentifierKind::Other, &electronic_number(field));
+                description.add_notes(field.values("z"));
             }
             // The number under which an office issued the document.
             "096" => {
@@ -85,8 +91,11 @@ pub(super) fn describe(record: &MarcRecord, description: &mut Description) {
                 description.add_identifiers(IdentifierKind::DocumentNumber, numbers);
             }
             // The number of a microform.
-            "098" => description.add_identifiers(IdentifierKind::Other, field.values("a")),
-            // Coded data for archives, of which only the historical period is used.
+            "098" => {
+                description.add_identifiers(IdentifierKind::Other, field.values("a"));
+                description.add_notes(field.values("z"));
+            }
+            // Coded data for archives, whose position 9 is the historical period. `add_features` names them all.
             "119" => {
                 let code = field.coded_data().chars().nth(9);
                 description.entry.periods = Vec::from_iter(code.and_then(period));
@@ -106,16 +115,43 @@ pub(super) fn describe(record: &MarcRecord, description: &mut Description) {
                     let code = if code == "man" { "mnc".into() } else { code };
                     push_text(&mut description.entry.languages, code);
                 }
+                // These are the languages of the original, the summary, the title and the attachments.
+                let others = field
+                    .values("cdgi")
+                    .filter_map(|code| code_label("language", code));
+                description.add_notes(others.map(|label| label.zh));
             }
-            // Holdings. An archive's 905 has no call number, but a storage location ($v) and other remarks ($z).
+            // Holdings. An archive's 905 has no call number, but ranges and counts ($b to $h), a storage
+            // location ($v) and other remarks ($z).
             "905" => {
                 add_holdings(field, None, description);
-                description.add_notes(field.values("vz"));
+                description.add_notes(field.values("bcdefghvz"));
             }
             _ => unimarc::describe_shared(field, description),
         }
     }
+    add_features(record, description);
+    let retention = record
+        .field("100")
+        .and_then(|field| field.coded_data().chars().nth(18));
+    if let Some(code) = retention.and_then(retention_of_letter) {
+        description.set_retention(code);
+    }
+    let media = record
+        .all("135")
+        .map(|field| field.coded_data().chars().nth(1));
+    let extents = record.all("215").flat_map(|field| field.values("a"));
+    description.set_carriers(coded_carriers(record.leader_code(6), media, extents));
     unimarc::finish(record, description);
+}
+
+/// The number in 093, whose parts run from the fonds down to the disk and are joined by hyphens. A path on the disk
+/// ($f) brings its own separator, as in `B1-E-020\04\15`.
+fn electronic_number(field: Field<'_>) -> String {
+    let number = joined(field, "acde", "-");
+    let path = field.first('f').unwrap_or_default().trim();
+    let needs_hyphen = !number.is_empty() && !path.is_empty() && !path.starts_with(['\\', '/']);
+    [&*number, path].join(if needs_hyphen { "-" } else { "" })
 }
 
 /// The period that the code at 119 $a/9 stands for. `v` means several periods, which are then taken from the date.

@@ -1,5 +1,5 @@
 //! The dates in two coded fields of UNIMARC and the formats built on it: 100 (general processing data) and 122 (the
-//! period that the contents cover). They are used when the date as written, in 210 or 214 $d, is missing or unusable.
+//! period that the contents cover). They also stand in when the date as written, in 210 or 214 $d, is missing or unusable.
 
 use super::subfields::positions;
 use crate::marc::MarcRecord;
@@ -27,34 +27,50 @@ pub(super) fn coded_date(record: &MarcRecord) -> Option<DateRange> {
     DateRange::parse(&text).ok().flatten()
 }
 
-/// The period from the earliest to the latest date in 122. A date there is `c` (BCE) or `d` (CE), and then `yyyymmdd`
-/// or the start of that: `c0221` is 221 BCE.
-pub(super) fn covered_period(record: &MarcRecord) -> Option<DateRange> {
-    let parse = |text: &str| {
-        let number = |range| {
-            positions(text, range)
-                .parse::<u16>()
-                .ok()
-                .filter(|&number| number > 0)
-        };
-        let sign = [('c', -1), ('d', 1)]
-            .into_iter()
-            .find(|(era, _)| text.starts_with(*era))?
-            .1;
-        let month = number(5..7).map(|month| month as u8);
-        let day = number(7..9).map(|day| day as u8);
-        PartialDate::new(sign * i32::from(number(1..5)?), month, day)
+/// The periods in 122. Its first indicator is 2 if its dates are the ends of a range, and otherwise each stands alone.
+pub(super) fn covered_periods(record: &MarcRecord) -> Vec<DateRange> {
+    let mut periods = Vec::new();
+    for field in record.all("122") {
+        let dates: Vec<PartialDate> = field.values("a").filter_map(covered_date).collect();
+        let dates_in_each = if field.indicator(1) == '2' { 2 } else { 1 };
+        periods.extend(
+            dates
+                .chunks(dates_in_each)
+                .filter_map(|ends| span_of(ends.iter().copied())),
+        );
+    }
+    periods
+}
+
+/// The range from the earliest of some dates to the latest.
+pub(super) fn span_of(dates: impl Iterator<Item = PartialDate> + Clone) -> Option<DateRange> {
+    let from = dates.clone().min_by_key(|date| date.first_day())?;
+    let to = dates.max_by_key(|date| date.last_day())?;
+    let text = if from == to {
+        from.to_string()
+    } else {
+        format!("{from}/{to}")
     };
-    let written: Vec<&str> = record
-        .all("122")
-        .flat_map(|field| field.values("a"))
-        .map(str::trim)
-        .collect();
-    let dates = || written.iter().copied().filter_map(parse);
-    let from = dates().min_by_key(|date| date.first_day())?;
     Some(DateRange {
         from,
-        to: dates().max_by_key(|date| date.last_day()),
-        text: written.join("-"),
+        to: Some(to),
+        text,
     })
+}
+
+/// A date in 122, which is `c` (BCE) or `d` (CE), and then `yyyymmdd` or the start of that: `c0221` is 221 BCE.
+pub(crate) fn covered_date(text: &str) -> Option<PartialDate> {
+    let text = text.trim();
+    let number = |range| {
+        let number = positions(text, range).parse::<u16>().ok();
+        number.filter(|&number| number > 0)
+    };
+    let sign = match text.chars().next()? {
+        'c' => -1,
+        'd' => 1,
+        _ => return None,
+    };
+    let month = number(5..7).map(|month| month as u8);
+    let day = number(7..9).map(|day| day as u8);
+    PartialDate::new(sign * i32::from(number(1..5)?), month, day)
 }

@@ -25,7 +25,7 @@ pub(super) fn add_place_names(profile: Profile, marc: &MarcRecord, description: 
             (true, "600" | "610" | "650" | "655") => "z",
             // In the other formats, 607 is a place as a subject, and the subdivision by place is $y.
             (false, "607") => "ay",
-            (false, "600" | "601" | "606") => "y",
+            (false, "600" | "601" | "602" | "605" | "606") => "y",
             // 660 is the area covered, and its $b is the code of a Chinese administrative division.
             (false, "660") => {
                 description.place_names.extend(field.values("b").map(tidy));
@@ -48,7 +48,15 @@ pub(super) fn add_extent(profile: Profile, marc: &MarcRecord, entry: &mut Entry)
     } else {
         "215"
     };
-    entry.extent = marc.first(tag, 'a').map(without_isbd_punctuation);
+    let extents = marc.all(tag).flat_map(|field| field.values("a"));
+    // An archival unit may be on several carriers, each with an extent of its own.
+    let wanted = if profile == Profile::Archives {
+        usize::MAX
+    } else {
+        1
+    };
+    let extents = Vec::from_iter(extents.take(wanted).map(without_isbd_punctuation));
+    entry.extent = (!extents.is_empty()).then(|| extents.join("；"));
     // MARC 21's 773 names the journal that a paper is in. Its $q has the form `volume:issue<page`.
     if let Some(coded) = marc
         .first("773", 'q')

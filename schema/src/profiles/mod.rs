@@ -3,16 +3,20 @@
 //! that a build needs of every record first. A `Description` is the entry together with further searchable text, and
 //! the faults found on the way. `Rules` are the keeper's settings.
 //!
-//! - `archives`, `unimarc` and `marc21` map the three MARC formats, with helpers from `subfields` and `coded_dates`.
+//! - `archives`, `unimarc` and `marc21` map the three MARC formats, with helpers from `subfields`, `coded_dates`
+//!   and `coded_values`.
 //! - `table` maps the rows of every kind of table.
 //! - `coverage` adds place names, extent and pages, and `timestamp` handles the date of change.
-//! - `particulars` gives what the index needs to tell apart records that share an id.
+//! - `particulars` gives what the index needs to tell apart records that share an id, and `link_details`
+//!   what it needs to tell apart those that share the title in a link.
 //!
 //! `docs/profiles.md` lists which field fills which part of an entry.
 
 mod archives;
 mod coded_dates;
+mod coded_values;
 mod coverage;
+mod link_details;
 mod marc21;
 mod particulars;
 mod subfields;
@@ -30,10 +34,11 @@ use crate::record::Record;
 use crate::rules::Rules;
 use crate::table::{Cell, Role};
 use crate::text::tidy;
+pub use link_details::LinkDetails;
 use particulars::lasting_cells;
 pub use particulars::{IdSource, Particulars};
 pub(crate) use subfields::source_of_pinyin;
-pub use table::{Attachment, holding};
+pub use table::{Attachment, SOME_PART, holding};
 pub(crate) use table::{kind_by_evidence, split_list};
 use timestamp::timestamp;
 

@@ -6,6 +6,7 @@
 
 use lantai_index::engine::Engine;
 use lantai_index::facet::Facet;
+use lantai_schema::profiles::SOME_PART;
 use lantai_schema::{ClassNumber, DateRange, Entry, GeoBox, IdentifierKind, Kind, Place};
 
 use super::{Frame, Link};
@@ -43,6 +44,7 @@ pub(super) fn rows(entry: &Entry, index: &Engine, frame: &Frame) -> Vec<Row> {
     details.add_identifiers_and_imprint(&mut rows);
     details.add_subjects_and_classes(&mut rows);
     details.add_geography(&mut rows);
+    details.add_archival_features(&mut rows);
     details.add_filters(&mut rows, Facet::Degree, &entry.degree);
     details.add_filters(&mut rows, Facet::Language, &entry.languages);
     details.add_filters(&mut rows, Facet::Region, &entry.regions);
@@ -78,13 +80,27 @@ impl Details<'_> {
     fn add_creators_and_date(&self, rows: &mut Rows) {
         let Details { entry, frame, .. } = self;
         // The text adds the creator's dynasty and role, but the link searches for the bare name.
-        let creators = entry.creators.iter().map(|name| Link {
+        let credited = |name: &String| Link {
             text: entry.credited(name),
             ..self.filter_link(Facet::Creator, name)
-        });
-        rows.add(Facet::Creator.label().get(frame.lang), creators);
+        };
+        let (authors, contributors) = entry.authors_and_contributors();
+        rows.add(
+            Facet::Creator.label().get(frame.lang),
+            authors.into_iter().map(credited),
+        );
+        rows.add(
+            frame.say("其他责任者", "Contributors"),
+            contributors.into_iter().map(credited),
+        );
         let date = entry.date.as_ref().map(|date| self.date_text(date));
         rows.add(frame.say("时间", "Date"), date);
+        let covered = entry
+            .covered
+            .iter()
+            .filter(|&period| Some(period) != entry.date.as_ref());
+        let covered = covered.map(|period| Link::text(frame.date(period)));
+        rows.add(Facet::Covers.label().get(frame.lang), covered);
         if entry.kind == Kind::Archive {
             let periods = entry.periods.iter().map(|period| period.code());
             self.add_filters(rows, Facet::Period, periods);
@@ -145,6 +161,16 @@ impl Details<'_> {
         });
         rows.add(frame.say("坐标范围", "Coordinates"), boxes);
         self.add_filters(rows, Facet::MapType, &entry.map_type);
+    }
+
+    fn add_archival_features(&self, rows: &mut Rows) {
+        let Details { entry, frame, .. } = self;
+        self.add_filters(rows, Facet::Carrier, &entry.carriers);
+        self.add_filters(rows, Facet::Retention, &entry.retention);
+        for feature in &entry.features {
+            let value = Link::text(feature.value.get(frame.lang));
+            rows.add(feature.name.get(frame.lang), [value]);
+        }
     }
 
     /// Adds a row that is named after a facet, in which each value links to its filter.
@@ -244,10 +270,10 @@ fn web_link(url: &str) -> Link {
     }
 }
 
-/// The records that the entry is linked to, with a row for each relation. A record that is not in the catalogue is
-/// plain text. The editions of a standard share a title, so a standard's links also give each target's number.
-pub(super) fn links(entry: &Entry, index: &Engine, frame: &Frame) -> Result<Vec<Row>, Failure> {
-    let mut rows = Rows::default();
+/// One link for each of the entry's own. A record that is not in the catalogue is plain text. The editions of a standard
+/// share a title, so a standard's links also give each target's number.
+pub(super) fn links(entry: &Entry, index: &Engine, frame: &Frame) -> Result<Vec<Link>, Failure> {
+    let mut links = Vec::new();
     for link in &entry.links {
         let code = match &link.id {
             Some(id) if entry.kind == Kind::Standard => {
@@ -258,8 +284,17 @@ pub(super) fn links(entry: &Entry, index: &Engine, frame: &Frame) -> Result<Vec<
         };
         let text = code.map(|code| code + " ").unwrap_or_default() + &link.title;
         let url = link.id.as_ref().map(|id| frame.record_url(id));
-        let value = Link::new(text, url.unwrap_or_default());
-        rows.add(link.label().get(frame.lang), [value]);
+        let part = link.part.as_deref().filter(|&part| part != SOME_PART);
+        links.push(Link::new(text, url.unwrap_or_default()).with_note(part.unwrap_or_default()));
     }
-    Ok(rows.0)
+    Ok(links)
+}
+
+/// Puts what [`links`] returns in a row for each relation.
+pub(super) fn rows_of_links(entry: &Entry, links: Vec<Link>, frame: &Frame) -> Vec<Row> {
+    let mut rows = Rows::default();
+    for (link, shown) in entry.links.iter().zip(links) {
+        rows.add(link.label().get(frame.lang), [shown]);
+    }
+    rows.0
 }

@@ -76,7 +76,9 @@ fn follow(
     let mut next = 0;
     while let Some(links) = entries.get(next).map(|entry| entry.links.clone()) {
         next += 1;
-        for link in links.into_iter().filter(|link| link.relation == relation) {
+        // A standard that replaces only a part is no new edition.
+        let whole = links.into_iter().filter(|link| link.part.is_none());
+        for link in whole.filter(|link| link.relation == relation) {
             let is_visited = entries
                 .iter()
                 .any(|entry| Some(&entry.id) == link.id.as_ref());

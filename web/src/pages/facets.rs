@@ -14,11 +14,11 @@ use super::{Choice, Frame, Link};
 use crate::parameters::Parameters;
 
 /// The facets that are listed, in order.
-pub(super) const SHOWN: [Facet; 15] = {
+pub(super) const SHOWN: [Facet; 17] = {
     use Facet::*;
     [
-        Kind, Fonds, Level, Period, Subject, Creator, Class, Status, Scale, MapType, Degree,
-        Holder, Region, Language, Online,
+        Kind, Fonds, Level, Period, Subject, Creator, Class, Carrier, Retention, Status, Scale,
+        MapType, Degree, Holder, Region, Language, Online,
     ]
 };
 /// How many values are usually in view before the reader unfolds the rest.

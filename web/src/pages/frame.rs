@@ -218,7 +218,7 @@ impl Frame {
         }
     }
 
-    fn single_date(&self, date: PartialDate) -> String {
+    pub(super) fn single_date(&self, date: PartialDate) -> String {
         match (self.lang, date.year()) {
             (Lang::Zh, year) => {
                 // 公元前 is "BCE", and 年, 月 and 日 follow the year, the month and the day.

@@ -27,6 +27,7 @@ mod places;
 mod reading_list;
 mod record;
 mod results;
+mod status;
 mod structured_data;
 mod timeline;
 mod tree;

@@ -1,4 +1,4 @@
-//! The page of one record, `/records/ID`. It gathers the parts that `details`, `tree`, `editions`, `map` and
+//! The page of one record, `/records/ID`. It gathers the parts that `details`, `tree`, `status`, `editions`, `map` and
 //! `structured_data` make, and adds the holdings, the citation and the source record's own fields.
 
 use askama::Template;
@@ -10,12 +10,13 @@ use lantai_index::facet::Facet;
 use lantai_schema::export::citation;
 use lantai_schema::record::Record;
 use lantai_schema::text::percent_encoded;
-use lantai_schema::{Entry, LabelledField, Relation, Status};
+use lantai_schema::{Entry, LabelledField, Status};
 
-use super::details::{Row, links, rows};
+use super::details::{Row, links, rows, rows_of_links};
 use super::editions::{Editions, editions};
 use super::map::Map;
 use super::reading_list::shelf_mark;
+use super::status::{Notice, notices};
 use super::structured_data::{citation_tags, description, json_ld};
 use super::tree::{Tree, tree};
 use super::{Frame, Link, html};
@@ -39,8 +40,8 @@ struct RecordPage<'a> {
     request_url: Option<String>,
     /// Whether the record is a standard that is no longer in force. This has nothing to do with `lantai withdraw`.
     is_withdrawn: bool,
-    /// The standards that directly replace this one.
-    successors: Vec<Link>,
+    /// Why a standard has its status.
+    notices: Vec<Notice>,
     editions: Editions,
     rows: Vec<Row>,
     /// The records that this one is linked to, with a row for each relation.
@@ -75,10 +76,6 @@ fn page(id: &str, frame: &Frame, index: &Engine) -> Result<Response, Failure> {
     let parent_url = entry.parent.as_deref().map(stable_url);
     let request_pattern = frame.context.app.site.request_url.as_deref();
     let links = links(entry, index, frame)?;
-    let successors = links
-        .iter()
-        .filter(|row| row.label == Relation::ReplacedBy.label().get(frame.lang))
-        .flat_map(|row| row.values.clone());
     let holdings = entry.holdings.iter().map(|held| {
         let url = frame.search_url_for(Facet::Holder.name(), &held.holder);
         let link = Link::new(held.name.as_ref().unwrap_or(&held.holder), url);
@@ -102,10 +99,10 @@ fn page(id: &str, frame: &Frame, index: &Engine) -> Result<Response, Failure> {
             percent_encoded(&entry.id)
         ),
         is_withdrawn: entry.status == Some(Status::Withdrawn),
-        successors: successors.collect(),
+        notices: notices(entry, &links, frame),
         editions: editions(entry, index, frame)?,
         rows: rows(entry, index, frame),
-        links,
+        links: rows_of_links(entry, links, frame),
         holdings: holdings.collect(),
         fields: record
             .source

@@ -35,6 +35,7 @@ pub(super) fn json_ld(entry: &Entry, url: &str, parent_url: Option<String>) -> S
         _ => "datePublished",
     };
     let languages = entry.languages.iter().map(|code| language_tag(code));
+    let (authors, contributors) = entry.authors_and_contributors();
     let mut data = json!({
         "@context": "https://schema.org",
         "@type": schema_org_type(entry),
@@ -43,7 +44,8 @@ pub(super) fn json_ld(entry: &Entry, url: &str, parent_url: Option<String>) -> S
         "alternateName": entry.other_titles,
         "identifier": entry.code().unwrap_or(&entry.id),
         "isbn": entry.identifier(IdentifierKind::Isbn),
-        "creator": entry.creators,
+        "creator": authors,
+        "contributor": contributors,
         date_member: entry.date.as_ref().map(|date| date.first_known()),
         "publisher": entry.publisher,
         "description": entry.summary,
@@ -111,7 +113,7 @@ pub(super) fn citation_tags(entry: &Entry) -> Vec<(&'static str, String)> {
         ("citation_issn", entry.identifier(IdentifierKind::Issn)),
         ("citation_language", language),
     ];
-    for name in &entry.creators {
+    for name in entry.authors_and_contributors().0 {
         tags.push(("citation_author", Some(name)));
     }
     tags.into_iter()

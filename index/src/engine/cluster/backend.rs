@@ -16,7 +16,7 @@ use super::catalogue::Cluster;
 use super::compile::order;
 use super::documents::{ClusterDocuments, whole_documents};
 use super::dsl::{all_of, any_of, range, term, with_role};
-use super::executor::{ClusterExecutor, average_title_length};
+use super::executor::{ClusterExecutor, Survey};
 use super::lease::holder;
 use super::mapping::{PAGE_SIZE, keyword};
 use super::searcher::{Searcher, hits, total};
@@ -49,9 +49,9 @@ impl ClusterBackend {
         let documents = ClusterDocuments::new(cluster, cluster.manifest(&index, publication)?);
         documents.verify()?;
         let has_boxes = documents.searcher.count(has_any_box())? > 0;
-        let average_title = average_title_length(&documents.searcher)?;
+        let survey = Survey::fetch(&documents.searcher)?;
         Ok(ClusterBackend {
-            executor: ClusterExecutor::new(documents, average_title),
+            executor: ClusterExecutor::new(documents, survey),
             publication_id,
             has_boxes,
         })

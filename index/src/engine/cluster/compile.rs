@@ -15,13 +15,15 @@ use super::text_query::text_query;
 use crate::analysis::Key;
 use crate::document::{FIELDS, RECORD, shortened};
 use crate::error::Result;
-use crate::facet::Facet;
+use crate::facet::{Facet, is_status_today};
 use crate::query::{BoxRelation, Plan, Query, Sort, days, places_named};
 
 pub(super) struct Compiler<'a> {
     pub rules: &'a Rules,
     /// The average number of words in a title.
     pub average_title: f32,
+    /// The indexed values of [`Facet::Status`].
+    pub statuses: &'a [String],
 }
 
 fn with_key(key: Key) -> Value {
@@ -118,6 +120,13 @@ impl Compiler<'_> {
     /// Matches the records that have one of the values, in any of its spellings. For a place, maps that cover it match
     /// too.
     pub fn any_value(&self, facet: Facet, values: &[String]) -> Result<Value> {
+        if facet == Facet::Status {
+            let indexed = self
+                .statuses
+                .iter()
+                .filter(|indexed| is_status_today(indexed, values));
+            return Ok(json!({"terms": {facet.field_name(): Vec::from_iter(indexed)}}));
+        }
         if facet != Facet::Place {
             let keys = values
                 .iter()

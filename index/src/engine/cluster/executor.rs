@@ -34,29 +34,44 @@ const MAX_CACHED_FREQUENCIES: usize = 200_000;
 pub(super) struct ClusterExecutor {
     pub documents: ClusterDocuments,
     pub facets: Arc<FacetCache>,
-    /// The average number of words in a title.
-    average_title: f32,
+    survey: Arc<Survey>,
     segmenter: Arc<OnceLock<Segmenter>>,
     /// The results of `document_frequency`, by its first field and its term. No two lists of fields start with the same
     /// field, so the first identifies the list.
     frequencies: Arc<Mutex<FxHashMap<(Field, String), u64>>>,
 }
 
-/// The average number of words in a record's title.
-pub(super) fn average_title_length(searcher: &Searcher) -> Result<f32> {
-    let average = json!({"avg": {"field": name(FIELDS.title_words(), Subfield::Length)}});
-    let request = json!({"query": with_role(RECORD), "size": 0, "aggs": {"length": average}});
-    let reply = searcher.search(&request)?;
-    let average = reply["aggregations"]["length"]["value"].as_f64();
-    Ok(average.unwrap_or(1.0) as f32)
+/// What the compiler has to know of the whole generation. It is fetched once, when the generation is opened.
+pub(super) struct Survey {
+    /// The average number of words in a title.
+    average_title: f32,
+    /// The indexed values of [`Facet::Status`].
+    statuses: Vec<String>,
+}
+
+impl Survey {
+    pub fn fetch(searcher: &Searcher) -> Result<Self> {
+        let aggregations = json!({
+            "length": {"avg": {"field": name(FIELDS.title_words(), Subfield::Length)}},
+            "statuses": {"terms": {"field": Facet::Status.field_name(), "size": PAGE_SIZE}},
+        });
+        let reply = searcher
+            .search(&json!({"query": with_role(RECORD), "size": 0, "aggs": aggregations}))?;
+        let answered = &reply["aggregations"];
+        let statuses = buckets(&answered["statuses"]).filter_map(|(status, _)| status.as_str());
+        Ok(Survey {
+            average_title: answered["length"]["value"].as_f64().unwrap_or(1.0) as f32,
+            statuses: statuses.map(String::from).collect(),
+        })
+    }
 }
 
 impl ClusterExecutor {
-    pub fn new(documents: ClusterDocuments, average_title: f32) -> Self {
+    pub fn new(documents: ClusterDocuments, survey: Survey) -> Self {
         ClusterExecutor {
             documents,
             facets: Arc::default(),
-            average_title,
+            survey: survey.into(),
             segmenter: Arc::default(),
             frequencies: Arc::default(),
         }
@@ -69,7 +84,8 @@ impl ClusterExecutor {
     pub fn compiler(&self) -> Compiler<'_> {
         Compiler {
             rules: self.documents.rules(),
-            average_title: self.average_title,
+            average_title: self.survey.average_title,
+            statuses: &self.survey.statuses,
         }
     }
 

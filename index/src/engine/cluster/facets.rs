@@ -82,7 +82,7 @@ pub(super) fn aggregation(facet: Facet, query: &Query) -> Option<Value> {
         Facet::Class if query.facet_text.is_none() => MAX_CLASSES,
         // For these, the values to show are not simply the commonest, so as many as possible are fetched.
         // `collect/shown.rs` chooses among them.
-        Facet::Class | Facet::Year | Facet::Region => PAGE_SIZE,
+        Facet::Class | Facet::Year | Facet::Region | Facet::Status => PAGE_SIZE,
         _ if query.facet_text.is_some() => return None,
         _ => query.facet_size.max(1),
     };

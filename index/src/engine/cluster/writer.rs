@@ -22,6 +22,7 @@ use super::mapping::{REBALANCING, index_definition};
 use super::mutex::locked;
 use super::searcher::Searcher;
 use super::shards;
+use crate::analysis::ANALYSER_VERSION;
 use crate::analysis::Segmenter;
 use crate::document::{MAX_STRING_BYTES, RECORD};
 use crate::error::Result;
@@ -78,6 +79,12 @@ impl<'a> ClusterWriter<'a> {
                     REBALANCING: "none",
                 }});
                 create_index(cluster, &format!("{base}/_clone/{index}"), &settings)?;
+                // An older release's index lacks the newer fields, and would refuse the documents that have them.
+                if manifest.analyser < ANALYSER_VERSION {
+                    let definition = index_definition(1);
+                    let fields = json!({"properties": definition["mappings"]["properties"]});
+                    cluster.ask(Method::PUT, &format!("{index}/_mapping"), &fields)?;
+                }
             }
         }
         shards::wait_for_all(cluster, &index)?;

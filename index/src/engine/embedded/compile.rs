@@ -25,7 +25,7 @@ use crate::analysis::Key;
 use crate::collect::{Columns, FacetColumn};
 use crate::document::{FIELDS, RECORD, key_term, string_term};
 use crate::error::Result;
-use crate::facet::Facet;
+use crate::facet::{Facet, is_status_today};
 use crate::generations::{Documents, GenerationReader};
 use crate::query::{BoxRelation, Pattern, Plan, Query, Scoring, days, places_named};
 
@@ -273,6 +273,14 @@ impl Compiler<'_> {
                 .iter()
                 .map(|name| self.at_place(name))
                 .collect::<Result<_>>()?
+        } else if facet == Facet::Status {
+            let column = (self.facet_column)(facet)?;
+            let indexed =
+                (0..column.values.len() as u32).map(|number| column.values.spelling(number));
+            indexed
+                .filter(|indexed| is_status_today(indexed, values))
+                .map(query)
+                .collect()
         } else if facet.is_folded() {
             let column = (self.facet_column)(facet)?;
             let numbers = values

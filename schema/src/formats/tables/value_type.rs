@@ -4,7 +4,7 @@
 //! few slips do not matter. They *contradict* a meaning if hardly any of them could be read under it.
 
 use crate::codes::{code_label, language_code};
-use crate::entry::Status;
+use crate::status::Status;
 use crate::table::Role;
 use crate::text::{is_han, is_web_address, plain};
 use crate::values::{

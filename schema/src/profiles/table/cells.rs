@@ -8,14 +8,18 @@ use super::codes::standard_number;
 use super::dates::describe_date;
 use super::lists::{split_addresses, split_list};
 use super::titles::{title_cell, title_statement};
+use super::validity::validity;
+use crate::carrier::{carrier_code, carrier_in};
 use crate::codes::{CodeTable, code_label, language_code};
 use crate::description::Description;
-use crate::entry::{Kind, Status};
+use crate::entry::{Kind, Relation};
 use crate::message::excerpt;
 use crate::profile::Profile;
+use crate::retention::retention_code;
 use crate::say;
+use crate::status::{Status, Validity, status_day};
 use crate::table::{Cell, Evidence, Role, Row, column, header_key};
-use crate::text::{is_web_address, push_new, push_text, tidy};
+use crate::text::{is_han, is_web_address, push_new, push_text, tidy};
 use crate::values::{
     self, Axis, ClassNumber, IdentifierKind, Scheme, Sheet, StandardNumber,
     restore_spreadsheet_date,
@@ -73,6 +77,34 @@ pub(crate) fn describe(row: &Row, description: &mut Description) {
     }
     add_box_from_sides(row, description);
     add_box_from_spans(row, description);
+    match description.entry.kind {
+        Kind::Standard => describe_validity(row, description),
+        Kind::Archive => describe_keeping(row, description),
+        _ => {}
+    }
+}
+
+/// Adds a standard's dates, and replaces the status that the row states by the one that follows from them.
+fn describe_validity(row: &Row, description: &mut Description) {
+    let entry = &mut description.entry;
+    let validity = Validity {
+        stated: entry.status,
+        ..validity(row)
+    };
+    entry.status = validity.status_on(status_day());
+    entry.validity = (validity != Validity::default()).then(|| validity.into());
+}
+
+/// Adds how an archive keeps the record: for how long, and on what carriers.
+fn describe_keeping(row: &Row, description: &mut Description) {
+    if let Some(cell) = row.headed(column::RETENTION) {
+        description.set_retention(&retention_code(&tidy(&cell.value)));
+    }
+    let stated = row.headed(column::CARRIER).map(split_list);
+    let stated = stated.into_iter().flatten().map(carrier_code);
+    let in_extent = row.named(column::EXTENT).and_then(carrier_in);
+    let carriers = stated.chain(in_extent).map(tidy).collect();
+    description.set_carriers(carriers);
 }
 
 /// Maps what the cell of the title says beside the title.
@@ -151,9 +183,17 @@ pub(crate) fn describe_cell(cell: &Cell, description: &mut Description) {
             let date = description.read_date(cell.name(), &restore_spreadsheet_date(value));
             description.entry.date = description.entry.date.take().or(date);
         }
-        // These dates are parsed only to report a fault in them.
+        // These dates are parsed only to report a fault in them. A standard may have been confirmed several times.
         Role::OtherDate | Role::RecordDate => {
-            drop(description.read_date(cell.name(), &restore_spreadsheet_date(value)))
+            for date in value.split([';', '；']) {
+                description.read_date(cell.name(), &restore_spreadsheet_date(date.trim()));
+            }
+        }
+        // The link itself has only the other standard's number, and not the words about it.
+        Role::Link(Relation::Replaces | Relation::ReplacedBy) | Role::Succession
+            if value.contains(is_han) =>
+        {
+            description.add_note(value)
         }
         Role::Publisher => add_publisher(cell, description),
         Role::PublicationPlace => description.add_imprint(|entry| &mut entry.place, tidy(value)),

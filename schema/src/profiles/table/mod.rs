@@ -14,6 +14,7 @@ mod kinds;
 mod lists;
 mod outline;
 mod titles;
+mod validity;
 
 pub use attachment::{Attachment, holding};
 pub(super) use cells::{describe, describe_cell};
@@ -21,3 +22,4 @@ pub(super) use codes::linkable_code;
 pub(crate) use kinds::kind_by_evidence;
 pub(crate) use lists::split_list;
 pub(super) use outline::outline;
+pub use validity::SOME_PART;

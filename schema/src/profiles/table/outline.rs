@@ -6,10 +6,12 @@
 use super::codes::{code_in_file, codes, joined_code, standard_number};
 use super::kinds::kind;
 use super::titles::title;
+use super::validity::replaced_part;
 use crate::codes::code_label;
 use crate::description::{Outline, Reference, ReferenceKind};
-use crate::entry::{Kind, Level, Relation, Status};
+use crate::entry::{Kind, Level, Relation};
 use crate::profiles::timestamp::timestamp;
+use crate::status::Status;
 use crate::table::{Cell, Role, Row, Table, column};
 use crate::text::{squeeze, tidy};
 use crate::values::{
@@ -34,6 +36,9 @@ pub(crate) fn outline(row: &Row) -> Outline {
     let code_of_kind = |kind| Some(codes.iter().find(|code| code.kind == kind)?.value.clone());
     let change = row.value(Role::RecordStatus).and_then(change_of);
     let cells = row.cells.iter().enumerate();
+    let code_and_number = row
+        .value(Role::ReferenceCode)
+        .zip(row.named(column::ITEM_NUMBER));
     Outline {
         id: own_id
             .or_else(|| code_of_kind(IdentifierKind::ReferenceCode))
@@ -48,10 +53,7 @@ pub(crate) fn outline(row: &Row) -> Outline {
         references: cells
             .flat_map(|(index, cell)| references(row, index, cell))
             .collect(),
-        alias: row
-            .value(Role::ReferenceCode)
-            .zip(row.named(column::ITEM_NUMBER))
-            .map(|(code, number)| joined_code(&[code, number])),
+        aliases: Vec::from_iter(code_and_number.map(|(code, number)| joined_code(&[code, number]))),
         codes,
     }
 }
@@ -90,6 +92,7 @@ fn references(row: &Row, index: usize, cell: &Cell) -> Vec<Reference> {
         let code = Some(standard_number(number, &piece));
         Reference {
             code,
+            part: replaced_part(cell, &piece).filter(|_| relation.is_replacement()),
             ..reference(ReferenceKind::Link(relation), Some(piece))
         }
     };

@@ -1,34 +1,34 @@
 //! The headings of a UNIMARC record: its creators (7xx) and its subjects (60x). A heading is a name or a subject in a
 //! fixed form, under which a catalogue gathers records.
 
+use super::titles::without_parallel_mark;
 use crate::description::Description;
+use crate::entry::Kind;
 use crate::marc::Field;
 use crate::profiles::subfields::{add_pronunciations, joined, subdivided};
 use crate::text::{is_han, push_text, split_outside_brackets, tidy, without_isbd_punctuation};
 
 /// Adds the person (70x), body (71x), family (72x) or other entity (730) of a heading, with its role.
 pub(super) fn describe_creator(field: Field<'_>, description: &mut Description) {
-    let mut heading = name(field);
-    // Each session of a meeting is a body of its own, so its number ($d), date ($f) and place ($e) are part of the
-    // heading.
-    let session: Vec<String> = field
-        .values("dfe")
-        .map(|part| without_isbd_punctuation(part.trim_matches(['(', ')'])))
-        .collect();
-    if field.tag.starts_with("71") && !session.is_empty() {
-        heading = format!("{heading} ({})", session.join(": "));
-    }
     // A person's dynasty or country stands in brackets in $c: (宋) for the Song dynasty, (美) for America.
     let is_origin = |text: &&str| text.starts_with(['(', '（']) && field.tag.starts_with("70");
     let origin = field.values("c").find(is_origin).unwrap_or_default();
     // $4 is the role. CNMARC writes it as a word, such as 著 ("author"). UNIMARC writes a numeric code, which says
     // nothing to a reader and is dropped, except that the code for a translator is put into words.
-    let role = match field.first('4') {
-        Some("730") => "translator",
-        Some(role) if !role.starts_with(char::is_numeric) => role,
-        _ => "",
-    };
-    description.add_creator(heading, role, origin.trim_matches(['(', '（', ')', '）']));
+    let roles = field.values("4").filter_map(|role| match role {
+        "730" => Some("translator"),
+        _ => (!role.starts_with(char::is_numeric)).then_some(role.trim()),
+    });
+    let role = Vec::from_iter(roles).join(if field.data.contains(is_han) {
+        "、"
+    } else {
+        ", "
+    });
+    // 702, 712 and 722 are for secondary responsibility. Someone who is an author too stays an author.
+    let name = name(field);
+    let is_secondary = field.tag.ends_with('2') && !description.entry.creators.contains(&name);
+    let origin = origin.trim_matches(['(', '（', ')', '）']);
+    description.add_credited(name, &role, origin, is_secondary);
     // Qualifiers ($c), dates ($f), a fuller or inverted part of the name ($g) and an address ($p) are searchable.
     for addition in field.values("cfgp") {
         push_text(&mut description.credits, tidy(addition));
@@ -36,14 +36,58 @@ pub(super) fn describe_creator(field: Field<'_>, description: &mut Description) 
     add_pronunciations(field, description);
 }
 
-/// Adds the names in a statement of responsibility (200 $f) as creators. That statement says who made the work, in the
-/// words of its title page.
-pub(super) fn add_stated_creators(statement: &str, description: &mut Description) {
-    // In a Western name, a comma stands between the surname and the forename.
-    let is_separator = |c| ";；、，".contains(c) || (c == ',' && statement.contains(is_han));
-    for names in split_outside_brackets(statement, is_separator) {
-        description.add_creators(&without_isbd_punctuation(names));
+/// Adds the names in the first statement of responsibility (200 $f) that have no heading, ahead of those that have.
+///
+/// That statement says who made the work, in the words of its title page. A library gives each of those names a
+/// heading, perhaps in another form. GB/T 20163 (7.2.8.1) leaves the first author in the statement alone.
+pub(super) fn add_stated_creators(field: Field<'_>, description: &mut Description) {
+    let entry = &description.entry;
+    let is_secondary = |name: &String| {
+        (entry.credits.iter()).any(|credit| credit.secondary && credit.name == *name)
+    };
+    let lacks_author = entry.creators.iter().all(is_secondary);
+    // A Western heading inverts its name, so that it cannot be recognised in the statement.
+    let is_chinese = field
+        .values("f")
+        .any(|statement| statement.contains(is_han));
+    let may_add = is_chinese && (lacks_author || entry.kind == Kind::Archive);
+    if !entry.creators.is_empty() && !may_add {
+        return;
     }
+    let headings = std::mem::take(&mut description.entry.creators);
+    let known_credits = description.entry.credits.len();
+    // A statement that starts with `=` repeats the one before in another language.
+    for statement in field
+        .values("f")
+        .filter(|text| without_parallel_mark(text) == text.trim_start())
+    {
+        // In a Western name, a comma stands between the surname and the forename.
+        let is_separator = |c| ";；、，".contains(c) || (c == ',' && statement.contains(is_han));
+        for names in split_outside_brackets(statement, is_separator) {
+            description.add_creators(&without_isbd_punctuation(names));
+        }
+    }
+    let entry = &mut description.entry;
+    let heading_for = |name: &str| headings.iter().find(|heading| is_same_name(name, heading));
+    let mut stated_credits = entry.credits.split_off(known_credits);
+    stated_credits.retain(|credit| heading_for(&credit.name).is_none());
+    entry.credits.extend(stated_credits);
+    let stated = std::mem::take(&mut entry.creators);
+    let in_order = stated.iter().map(|name| heading_for(name).unwrap_or(name));
+    for name in in_order.chain(&headings) {
+        push_text(&mut entry.creators, name.clone());
+    }
+}
+
+/// Whether one name is the other or a short form of it, as 市人委 is of 上海市人民委员会: all its characters occur in the
+/// other, in the same order.
+fn is_same_name(a: &str, b: &str) -> bool {
+    let is_within = |short: &str, long: &str| {
+        let mut rest = long.chars();
+        let mut letters = short.chars().filter(|c| c.is_alphanumeric());
+        letters.all(|wanted| rest.any(|c| c == wanted))
+    };
+    is_within(a, b) || is_within(b, a)
 }
 
 /// Adds a subject heading with its subdivisions, as in 茶--税 ("Tea--Taxes").
@@ -56,7 +100,7 @@ pub(super) fn describe_subject(field: Field<'_>, description: &mut Description) 
     // The subdivisions are by form ($j), topic ($x), place ($y) and time ($z).
     let heading = subdivided(head, field, "jxyz");
     push_text(&mut description.entry.subjects, heading);
-    description.add_notes(field.values("cdef"));
+    description.add_notes(field.values("cdefgklmnq"));
     add_pronunciations(field, description);
 }
 
@@ -74,5 +118,16 @@ fn name(field: Field<'_>) -> String {
         (false, true) => ", ",
         (false, false) => ". ",
     };
-    parts.fold(first, |name, part| name + separator + &part)
+    let name = parts.fold(first, |name, part| name + separator + &part);
+    if !matches!(field.tag, "601" | "710" | "711" | "712") {
+        return name;
+    }
+    // An inverted name goes on in $g and $h. Each session of a meeting is a body of its own, so its number ($d), date
+    // ($f) and place ($e) are part of the heading too.
+    let unbracketed = |part: &str| without_isbd_punctuation(part.trim_matches(['(', ')']));
+    let additions = Vec::from_iter(field.values("ghdfe").map(unbracketed));
+    match additions.is_empty() {
+        true => name,
+        false => format!("{name} ({})", additions.join(": ")),
+    }
 }

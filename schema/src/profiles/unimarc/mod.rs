@@ -8,7 +8,7 @@ mod headings;
 mod links;
 mod titles;
 
-use super::coded_dates::{coded_date, covered_period};
+use super::coded_dates::{coded_date, covered_periods, span_of};
 use super::subfields::{
     add_classes, add_coded_box, add_holdings, add_imprint, add_pronunciations,
     add_publication_numbers, add_subject_terms, issns, joined, note_subfields,
@@ -17,12 +17,12 @@ use crate::codes::language_code;
 use crate::description::{Description, Outline, ReferenceKind};
 use crate::entry::{Kind, Relation};
 use crate::marc::{Field, MarcRecord};
-use crate::text::{push_text, tidy};
+use crate::text::{is_han, push_text, tidy};
 use crate::values::{DateRange, IdentifierKind, Scheme};
 use headings::{add_stated_creators, describe_creator, describe_subject};
 pub(super) use links::{reference, reference_code, relation_of};
 use titles::describe_title;
-pub(super) use titles::{title, titled_edition};
+pub(super) use titles::{title, titled_edition, uniform_title};
 
 /// The record's title, its kind, its ISSNs (011) and its links. The caller adds the id.
 pub(super) fn outline(record: &MarcRecord) -> Outline {
@@ -125,9 +125,15 @@ pub(super) fn describe_shared(field: Field<'_>, description: &mut Description) {
         "200" => describe_title(field, description),
         // The edition, or the version of an archival document.
         "205" => {
-            for edition in field.values("ab").chain(field.bare()) {
-                description.add_edition(edition);
-            }
+            let statements = field.values("ab").chain(field.bare());
+            let statements =
+                Vec::from_iter(statements.map(|text| text.trim_end_matches([' ', ','])));
+            let separator = if field.data.contains(is_han) {
+                "，"
+            } else {
+                ", "
+            };
+            description.add_edition(&statements.join(separator));
             note_subfields(field, description);
         }
         // The places and names of the publisher ($a, $c) and of the printer ($e, $g). `finish` takes the date.
@@ -146,18 +152,22 @@ pub(super) fn describe_shared(field: Field<'_>, description: &mut Description) {
         // The Chinese Library Classification, that of the Chinese Academy of Sciences, and any other scheme.
         "690" => add_classes(field, "a", Scheme::Clc, description),
         "692" => add_classes(field, "a", Scheme::Cas, description),
-        "696" => add_classes(field, "a", Scheme::Local, description),
+        "696" => {
+            add_classes(field, "a", Scheme::Local, description);
+            description.add_notes(field.values("d"));
+        }
         "700" | "701" | "702" | "710" | "711" | "712" | "720" | "721" | "722" | "730" => {
             describe_creator(field, description);
         }
-        // A web address, with its public note in $z.
+        // A web address, with a file's name ($f), a public note ($z) and the text for its link ($2).
         "856" => {
             entry.urls.extend(field.values("u").map(tidy));
-            description.add_notes(field.values("z"));
+            description.add_notes(field.values("fz2"));
         }
         // The 5xx fields are related titles, such as a parallel title or the title on the cover.
         tag if tag.starts_with('5') => {
             push_text(&mut entry.other_titles, joined(field, "aehi", " "));
+            description.add_notes(field.values("bjklmnq"));
             add_pronunciations(field, description);
         }
         // Any other field is searched as a note, except control fields (00x), coded data (1xx), links (4xx), an
@@ -184,7 +194,7 @@ fn add_regions(field: Field<'_>, description: &mut Description) {
     }
 }
 
-/// Adds what depends on several fields: the date, and the creators of a record that has no name headings. The date is
+/// Adds what depends on several fields: the dates, and the creators that have no heading of their own. The date is
 /// the first usable one of these: as written in 210 or 214 $d, as coded in 100, the period covered (122), and a date
 /// inside the edition statement.
 pub(super) fn finish(record: &MarcRecord, description: &mut Description) {
@@ -192,15 +202,19 @@ pub(super) fn finish(record: &MarcRecord, description: &mut Description) {
         .into_iter()
         .find_map(|tag| Some((tag, record.first(tag, 'd')?)));
     let date = written.and_then(|(tag, text)| description.read_date(tag, text));
+    let covered = covered_periods(record);
     description.entry.date = date
         .or_else(|| coded_date(record))
-        .or_else(|| covered_period(record))
+        .or_else(|| {
+            span_of(
+                covered
+                    .iter()
+                    .flat_map(|period| period.to.into_iter().chain([period.from])),
+            )
+        })
         .or_else(|| DateRange::inside(description.entry.edition.as_ref()?));
-    if description.entry.creators.is_empty()
-        && let Some(field) = record.field("200")
-    {
-        for statement in field.values("f") {
-            add_stated_creators(statement, description);
-        }
+    description.entry.covered = covered;
+    if let Some(field) = record.field("200") {
+        add_stated_creators(field, description);
     }
 }

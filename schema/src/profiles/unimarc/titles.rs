@@ -53,6 +53,19 @@ pub(crate) fn titled_edition(title: &str, edition: Option<Field<'_>>) -> Option<
     })
 }
 
+/// The uniform title in a 500 as an identifier. A link may name its target by that in place of the title proper.
+pub(crate) fn uniform_title(field: Field<'_>) -> Option<Identifier> {
+    Some(Identifier {
+        kind: IdentifierKind::Other,
+        value: format!("uniform {}", without_isbd_punctuation(field.first('a')?)),
+    })
+}
+
+/// Removes the equals sign that marks parallel data, which is the same statement in another language.
+pub(super) fn without_parallel_mark(text: &str) -> &str {
+    text.trim_start().trim_start_matches(['=', '＝'])
+}
+
 /// Adds the rest of 200: the volume, the subtitle, other titles and the statements of responsibility.
 pub(super) fn describe_title(field: Field<'_>, description: &mut Description) {
     let entry = &mut description.entry;
@@ -75,13 +88,20 @@ pub(super) fn describe_title(field: Field<'_>, description: &mut Description) {
         }
     }
     let subtitle = own.find(|&(code, _)| code == 'e');
-    entry.subtitle = subtitle.map(|(_, subtitle)| without_isbd_punctuation(subtitle));
-    let titles = field.values("acdehi").map(without_filing_marks);
+    entry.subtitle =
+        subtitle.map(|(_, subtitle)| without_isbd_punctuation(without_parallel_mark(subtitle)));
+    let titles = field
+        .values("acdehi")
+        .map(without_parallel_mark)
+        .map(without_filing_marks);
     for title in titles.filter(|title| !entry.title.contains(title)) {
         push_text(&mut entry.other_titles, title);
     }
     for credit in field.values("fg") {
-        push_text(&mut description.credits, tidy(credit));
+        push_text(
+            &mut description.credits,
+            tidy(without_parallel_mark(credit)),
+        );
     }
     let distinctions = field.values("ehiv").map(tidy);
     description.distinctions.extend(distinctions);

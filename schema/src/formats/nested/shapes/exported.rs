@@ -9,7 +9,7 @@ use crate::table::{ColumnName, Role, Table, column};
 use crate::values::DateRange;
 
 /// The members that have another header.
-const RENAMED: [(&str, ColumnName); 9] = [
+const RENAMED: [(&str, ColumnName); 11] = [
     ("level", column::LEVEL),
     ("status", column::STANDARD_STATUS),
     ("parent", column::PARENT),
@@ -19,6 +19,8 @@ const RENAMED: [(&str, ColumnName); 9] = [
     ("volume", column::JOURNAL_VOLUME),
     ("issue", column::ISSUE),
     ("pages", column::PAGE_RANGE),
+    ("carriers", column::CARRIER),
+    ("retention", column::RETENTION),
 ];
 /// The members that only one table of DD 2019-13, the standard for geological literature, has a column for.
 const OF_ONE_TABLE: [(&str, Table, Role); 2] = [
@@ -27,7 +29,7 @@ const OF_ONE_TABLE: [(&str, Table, Role); 2] = [
 ];
 /// The members that are read in other ways, or that follow from the others.
 const OTHER_MEMBERS: &str = "other_titles creators credits subjects date periods classes boxes places identifiers \
-                             holdings links map_type degree";
+                             holdings links map_type degree covered validity";
 
 /// The cells of the row so far.
 #[derive(Default)]
