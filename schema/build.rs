@@ -27,7 +27,7 @@ fn constants(data: &str) -> Result<String, String> {
     for (number, line) in (1..).zip(data.lines()) {
         let fields: Vec<&str> = line.split('\t').collect();
         // Comments, and rows without a constant, have fewer fields.
-        let [table, zh, en, aliases, _, _, _, _, constants] = fields[..] else {
+        let [table, zh, en, aliases, _, _, _, constants] = fields[..] else {
             continue;
         };
         for entry in constants.split_terminator(',') {

@@ -33,24 +33,37 @@ pub struct Finding {
     pub rule: Rule,
     pub severity: Severity,
     pub message: Message,
+    /// The standard and its clause that the record breaks, such as `GB/T 20163 7.2.1.3`.
+    pub clause: Option<String>,
 }
 
 impl Finding {
-    pub fn error(field: &str, rule: Rule, message: Message) -> Self {
+    pub fn new(field: &str, rule: Rule, severity: Severity, message: Message) -> Self {
         Finding {
             field: field.into(),
             rule,
-            severity: Severity::Error,
+            severity,
             message,
+            clause: None,
         }
     }
 
+    pub fn error(field: &str, rule: Rule, message: Message) -> Self {
+        Finding::new(field, rule, Severity::Error, message)
+    }
+
     pub fn warning(field: &str, rule: Rule, message: Message) -> Self {
+        Finding::new(field, rule, Severity::Warning, message)
+    }
+
+    /// Notes the clause, and ends the message with it, so that every kind of report shows it.
+    pub fn citing(self, clause: Option<String>) -> Self {
+        let Some(cited) = &clause else { return self };
+        let message = self.message;
         Finding {
-            field: field.into(),
-            rule,
-            severity: Severity::Warning,
-            message,
+            message: say!("{message}［{cited}］", "{message} [{cited}]", message),
+            clause,
+            ..self
         }
     }
 }

@@ -7,6 +7,7 @@ use std::borrow::Cow;
 
 use crate::codes::code_label;
 use crate::message::Lang;
+use crate::say;
 use crate::text::{plain, squeeze};
 
 /// The letters of 100 $a/18, each with its code.
@@ -76,7 +77,7 @@ pub fn retention_name(code: &str, lang: Lang) -> String {
         code.strip_suffix(YEARS),
     ) {
         (Some(label), _) => label.get(lang).into(),
-        (None, Some(years)) => format!("{years}{}", lang.pick("年", " years")),
+        (None, Some(years)) => say!("{years}年", "{years} years").get(lang).into(),
         (None, None) => code.into(),
     }
 }

@@ -159,7 +159,8 @@ impl Observer for StreamedFindings<'_> {
         let finding = &report.finding;
         let value = json!({
             "file": &*report.file, "record": report.position.number(), "id": report.id, "field": finding.field,
-            "rule": finding.rule, "severity": finding.severity, "message": finding.message.get(language::current()),
+            "rule": finding.rule, "severity": finding.severity, "clause": finding.clause,
+            "message": finding.message.get(language::current()),
         });
         let mut count = self.count.lock().unwrap_or_else(PoisonError::into_inner);
         if let Ok(printed) = *count {

@@ -4,6 +4,7 @@
 //! a tiny Chinese table, index it, and check which titles are public. 甲, 乙, 丙 and 丁 are placeholders, like A to D. The
 //! usual columns are 档号 (reference code), 编号 (id), 题名 (title), 责任者 (creator) and 密级 (secrecy level).
 
+mod archives;
 mod clearance;
 mod exchange;
 mod format;
@@ -18,6 +19,7 @@ mod privacy;
 mod readers;
 mod reading;
 mod service;
+mod standards;
 mod support;
 mod tutorial;
 mod workbench;

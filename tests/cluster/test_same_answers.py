@@ -15,7 +15,7 @@ from support import ROOT, SAMPLES, Catalogue, wait_for
 
 SEARCHES = 500
 FACETS = ["kind", "level", "period", "class", "year", "subject", "creator", "language", "holder", "region", "status"]
-FACETS += ["scale", "fonds", "online", "point"]
+FACETS += ["scale", "fonds", "online", "point", "carrier", "retention"]
 SORTS = ["date", "-date", "title", "id", "call-number", "added"]
 PINYIN = ["dizhi", "di zhi tu", "lanjiang", "ljs", "dzt", "chongqing", "yinhang", "lv", "jiaoyuju", "xian", "shan"]
 WORDS = ["map", "Maps", "city", "cities", "geology", "geological", "box", "boxes", "women", "woman", "GPS", "C++"]

@@ -36,6 +36,8 @@ pub(super) struct Totals {
     pub reasons: BTreeMap<Reason, u64>,
     /// The names of the institutions that have holdings, by their codes.
     pub institutions: Institutions,
+    /// Each row about an institution, with its code. Only `lantai check` fills this.
+    pub institution_rows: Vec<(SourcePosition, String, Record)>,
 }
 
 impl Totals {
@@ -48,6 +50,7 @@ impl Totals {
         const MAX_DOUBTS: usize = 1000;
         self.rejected += more.rejected;
         self.institutions.extend(more.institutions);
+        self.institution_rows.extend(more.institution_rows);
         for (reason, count) in more.reasons {
             let limit = match reason {
                 Reason::Uncleared(_) => usize::MAX,
@@ -189,7 +192,6 @@ impl AdmittedBatch {
             .then(|| DuplicateKey::of(&description, outline, self.additions.candidates.len()));
         if gate.checks && outline.change != Change::Deleted {
             findings.extend(record.check(&description));
-            findings.extend(description.findings);
             self.checked
                 .extend(is_record.then_some((judged.source_position.position, description.entry)));
         }
@@ -209,6 +211,10 @@ impl AdmittedBatch {
                 *self.totals.reasons.entry(reason).or_default() += 1;
             }
             (Attachment::Institution { code, name }, None) if !name.is_empty() => {
+                if gate.checks {
+                    let row = (judged.source_position, code.clone(), judged.record);
+                    self.totals.institution_rows.push(row);
+                }
                 self.totals.institutions.insert(code, name);
             }
             (Attachment::Holding { .. }, None) => {

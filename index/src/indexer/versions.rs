@@ -317,17 +317,12 @@ impl Resolver<'_> {
         };
         let record = self.ledger.stored(number)?.into_record();
         let field = record
-            .map(|record| record.source.id_field().to_owned())
-            .unwrap_or_default();
-        self.ledger.report(
-            number,
-            Finding {
-                field,
-                rule: Rule::Duplicate,
-                severity,
-                message,
-            },
-            self.reporter,
-        )
+            .as_ref()
+            .map_or("", |record| record.source.id_field());
+        let mut finding = Finding::new(field, Rule::Duplicate, severity, message);
+        if let (Some(record), RunMode::Check) = (&record, &self.run_mode) {
+            finding = record.source.with_clause(finding);
+        }
+        self.ledger.report(number, finding, self.reporter)
     }
 }

@@ -1,5 +1,5 @@
 //! Checks a MARC record against the dictionary of its profile: mandatory and repeated fields, indicators, subfields,
-//! lengths and codes.
+//! lengths, codes and forms.
 //!
 //! A dictionary lists a format's fields, and is read from `data/marc`. Only that of the archival format GB/T 20163 is
 //! complete. So only in that format is an unlisted field a fault, and only there is a wrong value an error. In the
@@ -7,178 +7,225 @@
 
 use std::collections::BTreeSet;
 
-use super::faults::{missing, unknown_code, wrong_length};
+use super::clause::cited;
+use super::comparisons::Subject;
+use super::condition::{self, marked_blanks};
+use super::form::Form;
+use super::messages::{missing, repeated, unknown_code, wrong_form, wrong_length};
+use crate::codes::CodeTable;
 use crate::finding::{Finding, Rule, Severity};
-use crate::marc::{Definition, Dictionary, Field, FieldDefinition, MarcRecord, is_blank};
+use crate::marc::{Definition, Dictionary, Field, FieldDefinition, MarcRecord, Need, is_blank};
 use crate::message::{Message, excerpt};
 use crate::profile::Profile;
 use crate::say;
-use crate::values::DateRange;
+
+/// The fill character, which stands in coded data for "not coded".
+const FILL: char = '|';
+/// The subfields that clause 6.3 of GB/T 20163 gives to every field: linkage, script and pinyin.
+const IN_ANY_FIELD: [char; 3] = ['6', '7', '9'];
+
+/// The clause that defines a field. Empty if the dictionary gives none.
+pub(super) fn clause_of(profile: Profile, tag: &str) -> &'static str {
+    let definition = Dictionary::of(profile).fields.get(tag);
+    definition.map_or("", |definition| definition.clause)
+}
 
 pub(super) fn check(profile: Profile, record: &MarcRecord, findings: &mut Vec<Finding>) {
     let dictionary = Dictionary::of(profile);
-    let absent = dictionary.fields.iter().filter(|(tag, _)| !record.has(tag));
-    findings.extend(
-        absent.filter_map(|(tag, field)| missing(tag, "", field.whole.label, field.whole.need)),
-    );
-    let mut seen = BTreeSet::new();
+    for (tag, field) in &dictionary.fields {
+        if field.whole.need != Need::Optional && record.all(tag).all(is_empty) {
+            // Clause 5.5 lists the fields that every record must have.
+            let is_listed = field.whole.need == Need::Mandatory;
+            let clause = cited(profile, if is_listed { "5.5" } else { field.clause });
+            let finding = missing(tag, "", field.whole.label, field.whole.need);
+            findings.extend(finding.map(|finding| finding.citing(clause)));
+        }
+    }
     let leader = Field {
         tag: "LDR",
         data: record.leader(),
     };
+    let mut seen = BTreeSet::new();
     for field in std::iter::once(leader).chain(record.fields()) {
         let mut check = FieldCheck {
+            profile,
             tag: field.tag,
-            is_complete: dictionary.is_complete,
+            clause: "7.2",
             findings,
         };
-        match dictionary.fields.get(field.tag) {
-            Some(definition) => {
-                check.repetition("", &definition.whole, !seen.insert(field.tag));
-                check.field(field, definition);
-            }
-            // Any tag with a 9 is left to local use.
-            None if dictionary.is_complete && !field.tag.contains('9') => {
-                check.warn(say!(
-                    "标准中没有这个字段",
-                    "the standard defines no such field"
-                ));
-            }
-            None => {}
+        let Some(definition) = dictionary.fields.get(field.tag) else {
+            check.unlisted_field();
+            continue;
+        };
+        check.clause = definition.clause;
+        check.repetition("", &definition.whole, !seen.insert(field.tag));
+        if is_empty(field) && field.tag != "LDR" {
+            check.empty_field(definition);
+            continue;
         }
-    }
-    if profile == Profile::Archives {
-        check_coded_data(record, findings);
+        check.field(field, definition);
+        // The conditions are about subfields, so a field that has lost its marks would break them all.
+        let has_lost_marks = field.bare().is_some() && !definition.subfields.is_empty();
+        if profile == Profile::Archives && !has_lost_marks {
+            condition::check(Subject::Field(record, field), findings);
+        }
     }
 }
 
-/// Checks what GB/T 20163 asks of the leader and of 100 $a, beyond a valid code at each position.
-fn check_coded_data(record: &MarcRecord, findings: &mut Vec<Finding>) {
-    /// The first and last position of each mandatory part of 100 $a: the date of entry, the code for a modified record,
-    /// the language of description, and the character set.
-    const MANDATORY: [(usize, usize); 4] = [(0, 7), (21, 21), (22, 24), (26, 27)];
-    // The status `o` says that a higher record exists, so leader/8 must be 2, "below the highest level".
-    if record.leader_code(5) == 'o' && record.leader_code(8) != '2' {
-        let message = say!(
-            "记录状态为 o（曾发行较高层次记录）时，字符位置 8 应为 2",
-            "status o says that a higher record exists, so position 8 should be 2"
-        );
-        findings.push(Finding::error("LDR", Rule::Invalid, message));
-    }
-    // The positions mean nothing unless 100 $a has its 36 characters. A wrong length is reported with the field.
-    let Some(data) = record
-        .first("100", 'a')
-        .filter(|data| data.len() == 36 && data.is_ascii())
-    else {
-        return;
-    };
-    let is_unfilled = |&(first, last): &(usize, usize)| data[first..=last].chars().all(is_blank);
-    for (first, last) in MANDATORY.into_iter().filter(is_unfilled) {
-        let message = say!(
-            "$a/{first}-{last} 是必备数据，不能为空",
-            "$a/{first}-{last} is mandatory, and is blank"
-        );
-        findings.push(Finding::error("100", Rule::Missing, message));
-    }
-    // The type of date `j` means that positions 9 to 16 are one exact day.
-    let day = &data[9..17];
-    if &data[8..9] == "j"
-        && day.bytes().all(|byte| byte.is_ascii_digit())
-        && DateRange::parse(day).is_err()
-    {
-        findings.push(Finding::error(
-            "100",
-            Rule::Invalid,
-            say!(
-                "$a/9-16“{day}”不是存在的日期",
-                "$a/9-16 “{day}” is not a date that exists"
-            ),
-        ));
-    }
+fn is_empty(field: Field<'_>) -> bool {
+    let mut texts = field.subfields().map(|(_, text)| text).chain(field.bare());
+    texts.all(|text| text.trim().is_empty())
 }
 
 /// Checks one field, and adds to the record's findings.
 struct FieldCheck<'a> {
+    profile: Profile,
     tag: &'a str,
-    /// Whether the dictionary lists every indicator and subfield.
-    is_complete: bool,
+    clause: &'static str,
     findings: &'a mut Vec<Finding>,
 }
 
 impl FieldCheck<'_> {
-    fn warn(&mut self, message: Message) {
-        self.findings
-            .push(Finding::warning(self.tag, Rule::Invalid, message));
+    /// Whether the dictionary lists every field, indicator and subfield.
+    fn is_strict(&self) -> bool {
+        Dictionary::of(self.profile).is_complete
     }
 
-    /// Adds an error if the dictionary is complete, as only GB/T 20163's is. Otherwise adds a warning.
+    fn add(&mut self, finding: Option<Finding>) {
+        let finding = finding.map(|finding| finding.citing(cited(self.profile, self.clause)));
+        self.findings.extend(finding);
+    }
+
+    fn warn(&mut self, message: Message) {
+        self.add(Some(Finding::warning(self.tag, Rule::Invalid, message)));
+    }
+
+    /// Adds an error if the check is strict, and otherwise a warning.
     fn report(&mut self, rule: Rule, message: Message) {
-        let severity = if self.is_complete {
-            Severity::Error
-        } else {
-            Severity::Warning
+        let severity = match self.is_strict() {
+            true => Severity::Error,
+            false => Severity::Warning,
         };
-        self.findings.push(Finding {
-            field: self.tag.into(),
-            rule,
-            severity,
-            message,
-        });
+        self.add(Some(Finding::new(self.tag, rule, severity, message)));
+    }
+
+    fn unlisted_field(&mut self) {
+        // Clause 6.9 leaves every numeric tag with a 9 to local use.
+        let is_local = self.tag.contains('9') && self.tag.bytes().all(|byte| byte.is_ascii_digit());
+        if self.is_strict() && !is_local {
+            self.warn(say!(
+                "标准中没有这个字段",
+                "the standard defines no such field"
+            ));
+        }
+    }
+
+    fn empty_field(&mut self, definition: &FieldDefinition) {
+        // A field that must be there has been reported as missing.
+        if self.is_strict() && definition.whole.need == Need::Optional {
+            let message = say!("字段中没有数据", "the field has no data");
+            self.add(Some(Finding::warning(self.tag, Rule::Missing, message)));
+        }
     }
 
     fn repetition(&mut self, part: &str, definition: &Definition, is_repeated: bool) {
         if is_repeated && !definition.repeatable {
-            let label = definition.label;
-            self.report(
-                Rule::Duplicate,
-                say!(
-                    "{part}“{label}”不可重复",
-                    "{part}“{label}” may occur only once",
-                    label
-                ),
-            );
+            self.report(Rule::Duplicate, repeated(part, definition.label));
         }
     }
 
     fn field(&mut self, field: Field<'_>, definition: &FieldDefinition) {
-        if let Some(data) = field.bare() {
-            if definition.subfields.is_empty() {
-                return self.value("", data, &definition.whole);
+        let is_control = self.tag == "LDR" || self.tag.starts_with("00");
+        match field.bare() {
+            Some(data) if definition.subfields.is_empty() => {
+                self.value("", data, &definition.whole)
             }
-            let data = excerpt(data);
-            return self.warn(say!(
-                "“{data}”应有指示符和子字段",
-                "“{data}” should have indicators and subfields"
-            ));
+            Some(data) => {
+                let data = excerpt(data);
+                self.warn(say!(
+                    "“{data}”应有指示符和子字段",
+                    "“{data}” should have indicators and subfields"
+                ));
+            }
+            None if is_control => self.report(
+                Rule::Invalid,
+                say!(
+                    "控制字段不设指示符和子字段",
+                    "a control field has no indicators or subfields"
+                ),
+            ),
+            None => {
+                self.indicators(field, definition);
+                self.subfields("", field, definition);
+                for (&code, subfield) in &definition.subfields {
+                    if subfield.need != Need::Optional && field.first(code).is_none() {
+                        self.add(missing(
+                            self.tag,
+                            &format!("${code} "),
+                            subfield.label,
+                            subfield.need,
+                        ));
+                    }
+                }
+                if self.is_strict() && self.tag.starts_with('4') {
+                    self.embedded_fields(field);
+                }
+            }
         }
-        self.indicators(field, definition);
-        // In a linking field (4xx), what follows a $1 is quoted from another record, and is not checked.
-        let own = field
-            .subfields()
-            .take_while(|&(code, _)| code != '1' || !field.tag.starts_with('4'));
+    }
+
+    /// Checks the subfields that a field has. `outer` starts each message.
+    fn subfields(&mut self, outer: &str, field: Field<'_>, definition: &FieldDefinition) {
+        // In a link (4xx), what follows a $1 belongs to an embedded field.
+        let is_own = |&(code, _): &(char, &str)| code != '1' || !field.tag.starts_with('4');
         let mut seen = BTreeSet::new();
-        for (code, value) in own.filter(|(_, value)| !value.trim().is_empty()) {
-            let part = format!("${code} ");
+        for (code, value) in field.subfields().take_while(is_own) {
+            let part = format!("{outer}${code} ");
             match definition.subfields.get(&code) {
+                Some(_) if value.trim().is_empty() => {}
                 Some(subfield) => {
                     self.repetition(&part, subfield, !seen.insert(code));
                     self.value(&part, value, subfield);
                 }
-                None if self.is_complete && code.is_ascii_lowercase() => {
-                    self.warn(say!(
-                        "该字段没有子字段 ${code}",
-                        "the field has no subfield ${code}"
-                    ));
-                }
+                None if self.is_strict() && !IN_ANY_FIELD.contains(&code) => self.warn(say!(
+                    "{outer}该字段没有子字段 ${code}",
+                    "{outer}the field has no subfield ${code}"
+                )),
                 None => {}
             }
         }
-        for (&code, subfield) in &definition.subfields {
-            if field.first(code).is_none() {
-                let part = format!("${code} ");
-                let finding = missing(self.tag, &part, subfield.label, subfield.need);
-                self.findings.extend(finding);
+    }
+
+    /// An embedded field repeats and has its values as it would outside the link (6.1), but may be incomplete.
+    fn embedded_fields(&mut self, link: Field<'_>) {
+        let mut seen = BTreeSet::new();
+        for field in link.embedded() {
+            let Some(definition) = Dictionary::of(self.profile).fields.get(field.tag) else {
+                continue;
+            };
+            let outer = format!("$1{} ", field.tag);
+            // Clause 7.2.5 d lets every embedded field repeat, against 6.1, so this is only a warning.
+            if !seen.insert(field.tag) && !definition.whole.repeatable {
+                let message = repeated(&outer, definition.whole.label);
+                self.add(Some(Finding::warning(self.tag, Rule::Duplicate, message)));
             }
+            if is_empty(field) {
+                self.add(missing(
+                    self.tag,
+                    &outer,
+                    definition.whole.label,
+                    Need::Wanted,
+                ));
+            } else if matches!(field.tag, "200" | "500") && field.first('a').is_none() {
+                let title = definition.subfields.get(&'a').unwrap_or(&definition.whole);
+                self.add(missing(
+                    self.tag,
+                    &format!("{outer}$a "),
+                    title.label,
+                    Need::Mandatory,
+                ));
+            }
+            self.subfields(&outer, field, definition);
         }
     }
 
@@ -194,53 +241,19 @@ impl FieldCheck<'_> {
             );
         }
         for (which, indicator) in (1..).zip(&definition.indicators) {
-            // The code tables write a blank as `#`. The fill character `|` means "not coded", and any table allows it.
-            let code = field.indicator(which).to_string().replace(' ', "#");
-            match indicator
-                .as_ref()
-                .and_then(|indicator| Some((indicator.label, indicator.table()?)))
-            {
-                Some((label, table)) if table.label(&code).is_none() && code != "|" => {
-                    let message = unknown_code(&format!("ind{which} "), label, &code, table);
-                    // A blank is only a warning, since the standard's own examples leave defined indicators blank.
-                    if code == "#" {
-                        self.warn(message)
-                    } else {
-                        self.report(Rule::Invalid, message)
-                    }
-                }
-                None if self.is_complete && indicator.is_none() && code != "#" => {
-                    self.warn(say!(
-                        "指示符 {which} 为“{code}”，应为空格",
-                        "indicator {which} is “{code}” and should be blank"
-                    ));
-                }
-                _ => {}
+            let code = marked_blanks(&field.indicator(which).to_string());
+            match indicator {
+                Some(indicator) => self.codes(&format!("ind{which} "), &code, indicator),
+                None if self.is_strict() && code != "#" => self.warn(say!(
+                    "指示符 {which} 为“{code}”，应为空格",
+                    "indicator {which} is “{code}” and should be blank"
+                )),
+                None => {}
             }
         }
     }
 
-    /// Reports the first code in a value that its code table does not list.
-    fn codes(&mut self, part: &str, value: &str, definition: &Definition) {
-        let Some(table) = definition.table() else {
-            return;
-        };
-        // China's codes for administrative divisions (GB/T 2260) have six digits, of which the first two name the
-        // province. The table lists only provinces, such as 420000, so accept any county of a listed province.
-        let is_county = |code: &str| {
-            let is_number = code.len() == 6 && code.bytes().all(|byte| byte.is_ascii_digit());
-            definition.codes == "province"
-                && is_number
-                && table.label(&format!("{}0000", &code[..2])).is_some()
-        };
-        let mut codes = definition.codes_in(value).into_iter();
-        if let Some(code) = codes.find(|code| table.label(code).is_none() && !is_county(code)) {
-            let message = unknown_code(part, definition.label, &code, table);
-            self.report(Rule::Invalid, message);
-        }
-    }
-
-    /// Checks a value's length, codes and date. Each position of coded data is checked as a value of its own.
+    /// Checks a value's length, form and codes, and then each element of coded data.
     fn value(&mut self, part: &str, value: &str, definition: &Definition) {
         if let Some(allowed) = definition
             .length
@@ -251,25 +264,71 @@ impl FieldCheck<'_> {
                 wrong_length(part, definition.label, value, allowed),
             );
         }
-        for (span, inner, text) in definition.spans(value) {
-            let span = if span.len() == 1 {
-                span.start.to_string()
-            } else {
-                format!("{}-{}", span.start, span.end - 1)
-            };
-            self.value(&format!("{}/{span} ", part.trim_end()), &text, inner);
+        if definition.positions.is_empty() {
+            self.form(part, value.trim(), definition);
+            return self.codes(part, value, definition);
         }
-        self.codes(part, value, definition);
-        let is_unset = value.chars().all(|c| is_blank(c) || c == '|');
-        if definition.codes == "date" && !is_unset && DateRange::parse(value).is_err() {
-            let value = excerpt(value);
-            self.report(
-                Rule::Invalid,
-                say!(
-                    "{part}“{value}”不是 YYYYMMDD 形式的日期",
-                    "{part}“{value}” is no date in the form YYYYMMDD"
-                ),
-            );
+        let data = marked_blanks(value);
+        self.form(part, &data, definition);
+        for (span, element, text) in definition.spans(&data) {
+            let part = match span.len() {
+                1 => format!("{}/{} ", part.trim_end(), span.start),
+                _ => format!("{}/{}-{} ", part.trim_end(), span.start, span.end - 1),
+            };
+            self.element(&part, &text, element);
         }
     }
+
+    /// Checks one element of coded data. `text` is empty if the data ends before it.
+    fn element(&mut self, part: &str, text: &str, definition: &Definition) {
+        let is_uncoded = text.chars().all(|c| c == FILL || is_blank(c));
+        if is_uncoded && definition.need != Need::Optional {
+            return self.add(missing(self.tag, part, definition.label, definition.need));
+        }
+        if !text.chars().all(|c| c == FILL) && (self.is_strict() || !is_uncoded) {
+            self.form(part, text, definition);
+            self.codes(part, text, definition);
+        }
+    }
+
+    fn form(&mut self, part: &str, value: &str, definition: &Definition) {
+        let Some(form) = Form::named(definition.codes).filter(|form| !form.fits(value)) else {
+            return;
+        };
+        let message = wrong_form(part, definition.label, value, form);
+        match form.severity {
+            Severity::Error => self.report(Rule::Invalid, message),
+            Severity::Warning => self.warn(message),
+        }
+    }
+
+    /// Reports the first code in a value that its code table does not list.
+    fn codes(&mut self, part: &str, value: &str, definition: &Definition) {
+        let Some(table) = definition.table() else {
+            return;
+        };
+        let mut codes = definition.codes_in(value).into_iter();
+        let is_listed =
+            |code: &str| table.label(code).is_some() || is_county(code, definition, table);
+        if let Some(code) = codes.find(|code| !is_listed(code)) {
+            return self.report(
+                Rule::Invalid,
+                unknown_code(part, definition.label, &code, table),
+            );
+        }
+        // A blank is only a warning, since the standard's own examples leave some defined indicators blank.
+        let blank = "#".repeat(table.code_length());
+        if value.chars().all(is_blank) && !is_listed(&blank) {
+            self.warn(unknown_code(part, definition.label, &blank, table));
+        }
+    }
+}
+
+/// China's codes for administrative divisions (GB/T 2260) have six digits, of which the first two name the province.
+/// The table lists only provinces, such as 420000, so any county of a listed province is accepted.
+fn is_county(code: &str, definition: &Definition, table: &CodeTable) -> bool {
+    let is_number = code.len() == 6 && code.bytes().all(|byte| byte.is_ascii_digit());
+    definition.codes == "province"
+        && is_number
+        && table.label(&format!("{}0000", &code[..2])).is_some()
 }

@@ -1,129 +1,229 @@
-//! Checks a row against the columns that `data/columns.tsv` defines for its table: mandatory columns, codes, lengths,
-//! and the form that each role requires.
+//! Checks a row against the rules for its table's columns, which are loaded from `data/rules/columns.tsv`.
 
-use super::faults::{missing, unknown_code, wrong_length};
-use crate::codes::{CodeTable, code_label, language_code};
-use crate::finding::{Finding, Rule};
+use std::sync::LazyLock;
+
+use super::clause::cited;
+use super::comparisons::Subject;
+use super::condition;
+use super::form::{Form, severity_of};
+use super::messages::{missing, repeated, unknown_code, wrong_form};
+use crate::codes::{CodeTable, code_label, data_rows, language_code};
+use crate::entry::Entry;
+use crate::finding::{Finding, Rule, Severity};
+use crate::marc::Need;
 use crate::message::excerpt;
-use crate::profile::Profile;
 use crate::profiles::split_list;
-use crate::table::{Cell, Column, Role, Row, Table, column};
-use crate::text::{narrow, squeeze};
+use crate::say;
+use crate::status::Status;
+use crate::table::{Cell, Column, Role, Row, Table};
+use crate::text::{narrow, split_outside_brackets, squeeze};
 use crate::values::{Scheme, Sheet, StandardNumber, parse_scales};
 use crate::vocabulary::{change_of, level_of, status_under};
-use crate::{Status, say};
 
-pub(super) fn check(row: &Row, findings: &mut Vec<Finding>) {
-    // A mandatory column may be replaced by another: the title by that of the archival file (案卷题名), an archive's
-    // date by its year (年度), and the reference code by its parts. Both kinds of title have `Role::Title`, and the
-    // year has `Role::SecondDate`.
-    let has = |role| row.value(role).is_some();
-    let is_given = |column: &Column| match column.role {
-        Role::Title => has(Role::Title),
-        Role::Date if row.table == Table::ArchiveList => has(Role::Date) || has(Role::SecondDate),
-        Role::ReferenceCode => {
-            has(Role::ReferenceCode) || has(Role::FileCode) || has(Role::CodePart)
-        }
-        _ => row.filled().any(|cell| cell.name() == column.label.zh),
+pub(super) const DATA: &str = include_str!("../../data/rules/columns.tsv");
+
+/// What a standard asks of one column.
+struct ColumnRule {
+    column: &'static Column,
+    clause: &'static str,
+    need: Need,
+    count: Count,
+    /// The name of a [`Form`], or `codes:` and the name of a code table, or empty.
+    form: &'static str,
+    /// How grave a code is that the table does not list.
+    severity_of_code: Severity,
+}
+
+/// How many values a column may have.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Count {
+    One,
+    /// One cell, whose text may have any punctuation.
+    OneText,
+    /// Any number, with semicolons between them.
+    Many,
+    Unlimited,
+}
+
+static RULES: LazyLock<Vec<ColumnRule>> = LazyLock::new(|| {
+    let rule = |[table, name, clause, need, count, form, severity]: [&'static str; 7]| {
+        let mut columns = Table::from_code(table)?.columns();
+        Some(ColumnRule {
+            column: columns.find(|column| column.label.zh == name)?,
+            clause,
+            need: Need::from_mark(need),
+            count: match count {
+                "1" => Count::One,
+                "T" => Count::OneText,
+                "N" => Count::Many,
+                _ => Count::Unlimited,
+            },
+            form,
+            severity_of_code: severity_of(severity),
+        })
     };
-    let absent = row.table.columns().filter(|column| !is_given(column));
-    findings.extend(
-        absent.filter_map(|column| missing(column.label.zh, "", column.label, column.need)),
-    );
-    if row.table == Table::Standards {
-        check_alternatives(row, findings);
-    }
-    findings.extend(
-        row.filled()
-            .filter_map(|cell| check_cell(row.table, cell, cell.column?)),
-    );
+    data_rows(DATA).filter_map(rule).collect()
+});
+
+fn rules_of(table: Table) -> impl Iterator<Item = &'static ColumnRule> + Clone {
+    RULES.iter().filter(move |rule| rule.column.table == table)
 }
 
-/// GB/T 22373, which says how to catalogue standards, requires at least one of a standard's three names (clause 6.2.9).
-/// It also requires a class (7.2.42), in either the international scheme ICS or the Chinese scheme CCS.
-fn check_alternatives(row: &Row, findings: &mut Vec<Finding>) {
-    let lacks = |role| row.value(role).is_none();
-    if lacks(Role::Title) && lacks(Role::OtherTitle) {
-        let message = say!(
-            "中文、原文、英文标准名称至少应有一项",
-            "it has no name in Chinese, in English or in its own language"
-        );
-        findings.push(Finding::error(
-            column::CHINESE_STANDARD_NAME.as_str(),
-            Rule::Missing,
-            message,
-        ));
-    }
-    if lacks(Role::Class(Some(Scheme::Ics))) && lacks(Role::Class(Some(Scheme::Ccs))) {
-        let message = say!(
-            "ICS号和中国标准分类号至少应有一项",
-            "it has neither an ICS nor a CCS number"
-        );
-        findings.push(Finding::error(
-            column::ICS_NUMBER.as_str(),
-            Rule::Missing,
-            message,
-        ));
-    }
+/// The clause that defines a column. Empty if there is none.
+pub(super) fn clause_of(table: Table, name: &str) -> &'static str {
+    let rule = rules_of(table).find(|rule| rule.column.label.zh == name);
+    rule.map_or("", |rule| rule.clause)
 }
 
-/// The first fault of a cell, if it has any.
-fn check_cell(table: Table, cell: &Cell, column: &Column) -> Option<Finding> {
-    if let Some(codes) = CodeTable::named(column.codes) {
-        return check_codes(cell, column, codes);
+pub(super) fn check(row: &Row, entry: &Entry, findings: &mut Vec<Finding>) {
+    let profile = row.table.profile();
+    for rule in rules_of(row.table) {
+        let faults = rule.faults_in(row).into_iter();
+        findings.extend(faults.map(|fault| fault.citing(cited(profile, rule.clause))));
     }
-    match (cell.role(), column.length) {
-        (Role::Id, Some(8)) if table.profile() == Profile::Geoscience => check_dd_id(table, cell),
-        (role, Some(length)) if squeeze(&cell.value).chars().count() != length => {
-            let message = wrong_length("", column.label, &cell.value, length);
-            // A coordinate or a date of another length may still be understood, so that is only a warning.
-            let finding = match role {
-                Role::Side(_) | Role::Date | Role::SecondDate => Finding::warning,
-                _ => Finding::error,
-            };
-            Some(finding(cell.name(), Rule::Invalid, message))
-        }
-        _ => check_form(cell),
-    }
-}
-
-/// Reports the first code in a cell that the column's code table does not list.
-fn check_codes(cell: &Cell, column: &Column, codes: &CodeTable) -> Option<Finding> {
-    let code_of = |piece| match cell.role() {
-        Role::Language => language_code(&cell.code_of(piece)),
-        _ => cell.code_of(piece),
+    let has_form = |cell: &Cell| {
+        rules_of(row.table).any(|rule| !rule.form.is_empty() && rule.applies_to(cell))
     };
-    let mut listed = split_list(cell).into_iter().map(code_of);
-    let unknown = listed.find(|code| code_label(column.codes, code).is_none())?;
-    // Under the geoscience standard DD 2019-13, a catalogue can add its own institutions and journals, in tables 1 and
-    // 9. So a code of the right length is accepted here, and is checked later against the whole catalogue.
-    let may_be_added = matches!(column.codes, "institution" | "journal")
-        && column.length.is_none_or(|length| length == unknown.len());
-    let message = || unknown_code("", column.label, &unknown, codes);
-    (!may_be_added).then(|| Finding::error(cell.name(), Rule::Invalid, message()))
+    for fault in row
+        .filled()
+        .filter(|cell| !has_form(cell))
+        .filter_map(check_role)
+    {
+        let clause = cited(profile, clause_of(row.table, &fault.field));
+        findings.push(fault.citing(clause));
+    }
+    condition::check(Subject::Row(row, entry), findings);
 }
 
-/// In DD 2019-13 an id has eight characters, and starts with the letters of its table. A holding has the id of the
-/// record that is held, which may be from any table.
-fn check_dd_id(table: Table, cell: &Cell) -> Option<Finding> {
-    let owner = Table::of_dd_id(&squeeze(&cell.value));
-    let fits = owner.is_some_and(|owner| owner == table || table == Table::Holdings);
-    let value = excerpt(&cell.value);
-    let message = say!(
-        "“{value}”应为本表的类别字母加数字，共 8 位，如 S0000001",
-        "“{value}” should be the table's letters and then digits, 8 characters in all, as in S0000001"
-    );
-    (!fits).then(|| Finding::error(cell.name(), Rule::Invalid, message))
+impl ColumnRule {
+    fn applies_to(&self, cell: &Cell) -> bool {
+        cell.column
+            .is_some_and(|column| std::ptr::eq(column, self.column))
+    }
+
+    fn faults_in(&self, row: &Row) -> Vec<Finding> {
+        let label = self.column.label;
+        if !self.is_given(row) {
+            return Vec::from_iter(missing(label.zh, "", label, self.need));
+        }
+        // A word such as 无 ("none") is a fair entry in a column that need not be filled.
+        let is_checked = |cell: &&Cell| cell.has_value() || self.need == Need::Mandatory;
+        let own = row
+            .filled()
+            .filter(|cell| self.applies_to(cell) && !row.overrules(cell));
+        let cells = Vec::from_iter(own.filter(is_checked));
+        let has_several = match self.count {
+            Count::One if cells.iter().any(|cell| pieces(cell).len() > 1) => true,
+            Count::One | Count::OneText => {
+                let certain = Vec::from_iter(cells.iter().filter(|cell| !cell.is_unsure()));
+                certain
+                    .windows(2)
+                    .any(|pair| pair[0].value != pair[1].value)
+            }
+            Count::Many | Count::Unlimited => false,
+        };
+        if has_several {
+            return vec![Finding::warning(
+                label.zh,
+                Rule::Duplicate,
+                repeated("", label),
+            )];
+        }
+        let first_fault = |cell: &Cell| match self.count {
+            Count::Many => pieces(cell)
+                .into_iter()
+                .find_map(|piece| self.fault_in(piece, cell)),
+            _ => self.fault_in(&cell.value, cell),
+        };
+        cells.into_iter().filter_map(first_fault).collect()
+    }
+
+    /// A mandatory column may be replaced by another: the title by that of the archival file (案卷题名), an archive's
+    /// date by its year (年度), and the reference code by its parts.
+    fn is_given(&self, row: &Row) -> bool {
+        let has = |role| row.value(role).is_some();
+        match self.column.role {
+            Role::Title => has(Role::Title),
+            Role::Date if row.table == Table::ArchiveList => {
+                has(Role::Date) || has(Role::SecondDate)
+            }
+            Role::ReferenceCode => {
+                has(Role::ReferenceCode) || has(Role::FileCode) || has(Role::CodePart)
+            }
+            _ => row.filled().any(|cell| cell.name() == self.column.label.zh),
+        }
+    }
+
+    /// The fault in one value of a cell, if it has any.
+    fn fault_in(&self, value: &str, cell: &Cell) -> Option<Finding> {
+        let label = self.column.label;
+        if let Some(table) = self.form.strip_prefix("codes:") {
+            return self.fault_in_code(value, cell, table);
+        }
+        let form = Form::named(self.form).filter(|form| !form.fits(value))?;
+        let message = wrong_form("", label, value, form);
+        Some(Finding::new(
+            label.zh,
+            Rule::Invalid,
+            form.severity,
+            message,
+        ))
+    }
+
+    fn fault_in_code(&self, value: &str, cell: &Cell, table: &str) -> Option<Finding> {
+        let label = self.column.label;
+        let is_language = cell.role() == Role::Language;
+        let mut code = cell.code_of(value);
+        if is_language && code_label(table, &code).is_none() {
+            code = language_code(&code);
+        }
+        if code_label(table, &code).is_none() {
+            let message = unknown_code("", label, value, CodeTable::named(table)?);
+            return Some(Finding::new(
+                label.zh,
+                Rule::Invalid,
+                self.severity_of_code,
+                message,
+            ));
+        }
+        // The standards' own examples put the name in brackets after a code. GB/T 22373 allows every code of ISO 639.
+        let written = squeeze(value);
+        let written = written.split('(').next().unwrap_or_default();
+        let is_iso_code = table == "language" && written.len() <= 3 && written.is_ascii();
+        let value = excerpt(value);
+        let message = say!(
+            "“{value}”应写作一个代码，即 {code}",
+            "“{value}” should be written as one code, {code}"
+        );
+        (written != code && !is_iso_code)
+            .then(|| Finding::warning(label.zh, Rule::Invalid, message))
+    }
 }
 
-/// Checks that a value has the form that its role requires.
-fn check_form(cell: &Cell) -> Option<Finding> {
+/// The values that a cell lists with semicolons between them.
+fn pieces(cell: &Cell) -> Vec<&str> {
+    split_outside_brackets(&cell.value, |c| matches!(c, ';' | '；'))
+}
+
+/// Checks that a value makes sense for its role. This serves for the cells whose standard prescribes no form.
+fn check_role(cell: &Cell) -> Option<Finding> {
     let value = excerpt(&cell.value);
     let error = |message| Some(Finding::error(cell.name(), Rule::Invalid, message));
     let warning = |message| Some(Finding::warning(cell.name(), Rule::Invalid, message));
     let starts_with = |is_wanted: fn(char) -> bool| cell.value.starts_with(is_wanted);
     let is_sheet = |number| Sheet::parse(number).is_some();
+    let table = cell.column.map_or("", |column| column.codes);
+    let unlisted = |piece: &&str| code_label(table, &cell.code_of(piece)).is_none();
     match cell.role() {
+        Role::ThesisAccess => {
+            let code = split_list(cell).into_iter().find(unlisted)?;
+            error(unknown_code(
+                "",
+                cell.column?.label,
+                code,
+                CodeTable::named(table)?,
+            ))
+        }
         Role::RecordStatus if change_of(&cell.value).is_none() => error(say!(
             "“{value}”应为新增、修改或删除",
             "“{value}” should be 新增, 修改 or 删除"

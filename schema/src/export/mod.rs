@@ -2,9 +2,9 @@
 //! that nothing is dropped without a report.
 //!
 //! An [`Exporter`] writes one [`Outgoing`] record after another in one [`Format`]. The server uses it directly, and
-//! `lantai convert` through a [`Converter`]. The formats are in `iso2709`, `marc_text`, `spreadsheet`, `json` and
-//! `citation`, and `row_to_marc` makes MARC of a table's row. `ead` stands apart, since it writes a whole tree at once.
-//! `whole_file` keeps a failed export from leaving half a file.
+//! `lantai convert` through a [`Converter`]. The formats are in `iso2709`, `marcxml`, `marc_text`, `spreadsheet`,
+//! `json` and `citation`, and `row_to_marc` makes MARC of a table's row. `ead` stands apart, since it writes a whole tree
+//! at once. `whole_file` keeps a failed export from leaving half a file.
 
 mod audience;
 mod citation;
@@ -16,6 +16,7 @@ mod iso2709;
 mod json;
 mod loss;
 mod marc_text;
+mod marcxml;
 mod outgoing;
 mod row_to_marc;
 mod spreadsheet;
@@ -30,7 +31,8 @@ pub use format::Format;
 #[cfg(test)]
 pub(crate) use iso2709::encode as iso2709_bytes;
 pub use loss::Loss;
-pub use marc_text::{marcxml_record, mrk_lines, xml_text};
+pub use marc_text::mrk_lines;
+pub use marcxml::{marcxml_record, xml_text};
 pub use outgoing::Outgoing;
 pub use whole_file::write_whole;
 

@@ -14,7 +14,7 @@ use crate::profile::Profile;
 use crate::record::Record;
 use crate::retention::retention_letter;
 use crate::rules::Rules;
-use crate::table::{Cell, Role, Row, column};
+use crate::table::{Cell, Role, Row};
 use crate::text::is_han;
 use crate::values::{IdentifierKind, PartialDate, Period, Scheme};
 use crate::vocabulary::change_of;

@@ -39,7 +39,7 @@ pub struct Definition {
     pub repeatable: bool,
     /// The length that the value must have, if that is fixed.
     pub length: Option<usize>,
-    /// The name of the code table that the value comes from, `date` for a date, or empty for any other value.
+    /// The name of the code table that the value comes from, or of the form that it must have, or empty.
     pub codes: &'static str,
     /// For coded data, the definition of each range of character positions.
     pub positions: Vec<(Range<usize>, Definition)>,
@@ -81,6 +81,8 @@ impl Definition {
 /// The definitions of a field and of its parts.
 #[derive(Debug)]
 pub struct FieldDefinition {
+    /// The clause of the standard that defines the field. Empty outside GB/T 20163.
+    pub clause: &'static str,
     /// The definition of the field itself.
     pub whole: Definition,
     pub indicators: [Option<Definition>; 2],
@@ -118,7 +120,7 @@ impl Dictionary {
     /// repeatable unless its row says `N`.
     fn parse(text: &'static str) -> Self {
         let mut dictionary = Dictionary::default();
-        for [path, zh, en, need, repeat, length, codes] in data_rows(text) {
+        for [path, zh, en, need, repeat, length, codes, clause] in data_rows(text) {
             let definition = Definition {
                 label: Label { zh, en },
                 need: Need::from_mark(need),
@@ -127,7 +129,7 @@ impl Dictionary {
                 codes,
                 positions: Vec::new(),
             };
-            let inserted = dictionary.insert(path, definition);
+            let inserted = dictionary.insert(path, definition, clause);
             debug_assert!(
                 inserted.is_some(),
                 "{path} does not follow its field or subfield"
@@ -139,10 +141,16 @@ impl Dictionary {
     /// Stores a definition under a path such as `200`, `200/i1`, `200$a`, `LDR/5` or `100$a/9-12`. These are a field,
     /// its first indicator, a subfield, a position of the leader, and a range of positions that includes both ends.
     /// Returns `None` if the path is malformed, or if its field or subfield has not been defined yet.
-    fn insert(&mut self, path: &'static str, definition: Definition) -> Option<()> {
+    fn insert(
+        &mut self,
+        path: &'static str,
+        definition: Definition,
+        clause: &'static str,
+    ) -> Option<()> {
         let (tag, rest) = path.split_at_checked(3)?;
         if rest.is_empty() {
             let field = FieldDefinition {
+                clause,
                 whole: definition,
                 indicators: [None, None],
                 subfields: BTreeMap::new(),
@@ -175,14 +183,10 @@ mod tests {
     use super::*;
 
     #[test]
-    fn every_definition_has_both_labels_and_a_known_code_table() {
+    fn every_definition_has_both_labels() {
         fn check(tag: &str, definition: &Definition) {
             assert!(
                 !definition.label.zh.is_empty() && !definition.label.en.is_empty(),
-                "{tag}"
-            );
-            assert!(
-                ["", "date"].contains(&definition.codes) || definition.table().is_some(),
                 "{tag}"
             );
             definition

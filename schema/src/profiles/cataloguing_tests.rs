@@ -237,31 +237,75 @@ fn a_standard_is_checked_as_gb_t_22373_says() {
     assert!(!is_faulty("标准状态"));
 }
 
+/// The entry of an archival record with these fields.
+fn archival(fields: &[&str]) -> crate::Entry {
+    describe(&marc("nam0a", &[&["020 ##$aQ1"], fields].concat())).entry
+}
+
 #[test]
-fn coded_data_is_checked_as_a_whole() {
-    // Counts the findings about the leader and field 100 of an archival record that has this 100 $a.
-    let findings = |leader_codes: &str, data: &str| {
-        let faulty = faulty_fields(&marc(
-            leader_codes,
-            &["020 ##$aQ1", &format!("100 ##$a{data}"), "200 1#$a甲"],
-        ));
-        faulty
-            .iter()
-            .filter(|field| ["100", "LDR"].contains(&field.as_str()))
-            .count()
-    };
-    // Among these 36 positions, `j19550802` is an exact date, and `chi` is the language of the description.
-    let valid = "20200101j195508021y##0chiy0191####ea";
-    let baseline = findings("nam0a", valid);
+fn authors_come_before_a_secondary_responsibility() {
+    // 缮写 is "copied", and 监印 "sealed". 市人委 is short for 某市人民委员会.
+    for (fields, creators, cited) in [
+        (
+            &["200 1#$a令$f某甲", "702 #0$a某乙$4缮写"][..],
+            "某甲 某乙",
+            "某甲. 令: Q1[A]. 某乙, 缮写.",
+        ),
+        (
+            &["200 1#$a令", "702 #0$a某乙", "711 02$a某局"],
+            "某局 某乙",
+            "某局. 令: Q1[A]. 某乙.",
+        ),
+        (
+            &["200 1#$a令", "702 #0$a某乙$4监印"],
+            "某乙",
+            "令: Q1[A]. 某乙, 监印.",
+        ),
+        (
+            &["200 1#$a令$f某甲,某乙", "701 #0$a某乙"],
+            "某甲 某乙",
+            "某甲, 某乙. 令: Q1[A].",
+        ),
+        (
+            &["200 1#$a令$f市人委", "711 02$a某市人民委员会"],
+            "某市人民委员会",
+            "某市人民委员会. 令: Q1[A].",
+        ),
+        (&["200 1#$a令$f某甲$f=Mou Jia"], "某甲", "某甲. 令: Q1[A]."),
+    ] {
+        let entry = archival(fields);
+        assert_eq!(entry.creators.join(" "), creators);
+        assert_eq!(crate::export::citation(&entry), cited);
+    }
+}
 
-    // The status `o` at leader/5 says that a higher record exists, so leader/8 would have to be 2 and not 0.
-    assert_eq!(findings("oam0a", valid), baseline + 1);
+#[test]
+fn no_part_of_a_statement_is_dropped() {
+    let entry = archival(&[
+        r"093 ##$aB1$cE$e020$f\04\15",
+        "122 2#$ad192301$ad193301",
+        "200 1#$a论茶$d=On tea",
+        "205 ##$a副本$b修订稿",
+        "215 ##$a8页$a照片2张",
+        "601 12$a工商会议$d第3届$e南京$x史料",
+        "701 #0$a某甲$4编剧$4导演",
+    ]);
+    assert_eq!(entry.identifiers[1].value, r"B1-E-020\04\15");
+    assert_eq!(entry.date.as_ref().unwrap().text, "1923-01/1933-01");
+    assert_eq!(entry.other_titles, ["On tea"]);
+    assert_eq!(entry.edition.as_deref(), Some("副本，修订稿"));
+    assert_eq!(entry.extent.as_deref(), Some("8页；照片2张"));
+    assert_eq!(entry.subjects, ["工商会议 (第3届: 南京)--史料"]);
+    assert_eq!(entry.credited("某甲"), "某甲 编剧、导演");
+}
 
-    let thirteenth_month = valid.replace("195508", "195513");
-    assert_eq!(findings("nam0a", &thirteenth_month), baseline + 1);
-
-    let blank_language = valid.replace("chi", "###");
-    assert_eq!(findings("nam0a", &blank_language), baseline + 1);
+#[test]
+fn the_name_of_a_water_is_not_the_county_that_is_named_after_it() {
+    for (heading, places) in [("太湖", 0), ("东海", 0), ("太湖县", 1), ("安徽省$y太湖", 1)]
+    {
+        let entry = archival(&["200 1#$a甲", &format!("607 ##$a{heading}")]);
+        assert_eq!(entry.places.len(), places, "{heading}");
+    }
 }
 
 #[test]

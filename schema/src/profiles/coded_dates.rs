@@ -6,7 +6,7 @@ use crate::marc::MarcRecord;
 use crate::values::{DateRange, PartialDate};
 
 /// The date in 100 $a/8-16, which is a letter for the type of date and two dates of four characters each.
-pub(super) fn coded_date(record: &MarcRecord) -> Option<DateRange> {
+pub(crate) fn coded_date(record: &MarcRecord) -> Option<DateRange> {
     let data = record.field("100")?.coded_data();
     let first = positions(data, 9..13);
     let second = positions(data, 13..17);

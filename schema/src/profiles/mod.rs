@@ -34,6 +34,8 @@ use crate::record::Record;
 use crate::rules::Rules;
 use crate::table::{Cell, Role};
 use crate::text::tidy;
+pub(crate) use archives::outline as archival_outline;
+pub(crate) use coded_dates::{coded_date, covered_date};
 pub use link_details::LinkDetails;
 use particulars::lasting_cells;
 pub use particulars::{IdSource, Particulars};

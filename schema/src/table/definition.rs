@@ -13,7 +13,6 @@ use rustc_hash::FxHashMap;
 use super::column::{self, ColumnName};
 use crate::codes::data_rows;
 use crate::entry::{Kind, Relation};
-use crate::marc::Need;
 use crate::message::{Label, coded};
 use crate::profile::Profile;
 use crate::text::{is_han, plain};
@@ -322,9 +321,7 @@ pub struct Column {
     /// old name must stay among its aliases.
     pub label: Label,
     pub role: Role,
-    /// Whether the standard requires a value.
-    pub need: Need,
-    /// The length that the standard gives for a value, if any.
+    /// The length of a code, to which one that has lost its leading zeros is filled up.
     pub length: Option<usize>,
     /// The name of the code table that the values come from. Empty if there is none.
     pub codes: &'static str,
@@ -361,16 +358,14 @@ const DATA: &str = include_str!("../../data/columns.tsv");
 
 /// All columns, in the data file's order. Rows for the table `none` only define constants, and are skipped.
 static COLUMNS: LazyLock<Vec<Column>> = LazyLock::new(|| {
-    let column = |(rank, fields): (usize, [&'static str; 8])| {
-        let [table, zh, en, aliases, role, need, length, codes] = fields;
+    let column = |(rank, fields): (usize, [&'static str; 7])| {
+        let [table, zh, en, aliases, role, length, codes] = fields;
         let table = Table::from_code(table)?;
         let role = Role::named(role)?;
-        let need = Need::from_mark(need);
         Some(Column {
             table,
             label: Label { zh, en },
             role,
-            need,
             length: length.parse().ok(),
             codes,
             rank,

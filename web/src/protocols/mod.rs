@@ -74,11 +74,7 @@ fn marcxml(record: &FullRecord, index: &Engine) -> String {
         entry: &record.entry,
         charset: None,
     };
-    let mut marc = outgoing.marc(Charset::UTF8, &index.settings().rules);
-    // The leader is the 24 characters that open a MARC record, and MARCXML's schema demands that it end in 4500. Those
-    // four positions only describe the layout of a binary ISO 2709 file, so overwriting them loses nothing.
-    let leader = format!("{}4500", &marc.leader()[..20]);
-    marc.to_mut().set_leader(&leader);
+    let marc = outgoing.marc(Charset::UTF8, &index.settings().rules);
     let attributes = format!(
         " xmlns=\"{MARCXML_NAMESPACE}\" {XSI} xsi:schemaLocation=\"{MARCXML_NAMESPACE} {MARCXML_SCHEMA}\""
     );

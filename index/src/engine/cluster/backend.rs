@@ -302,7 +302,7 @@ mod tests {
         let cluster = Cluster::new(&url, &ClusterSettings::default()).unwrap();
         let documents = ClusterDocuments::new(&cluster, live.reader.manifest);
         let backend = ClusterBackend {
-            executor: ClusterExecutor::new(documents, 1.0),
+            executor: ClusterExecutor::new(documents, Survey::default()),
             publication_id: "".into(),
             has_boxes: false,
         };

@@ -42,6 +42,7 @@ pub(super) struct ClusterExecutor {
 }
 
 /// What the compiler has to know of the whole generation. It is fetched once, when the generation is opened.
+#[derive(Default)]
 pub(super) struct Survey {
     /// The average number of words in a title.
     average_title: f32,

@@ -3,6 +3,7 @@
 //! Each message starts with `part`, which names the faulty part of a field, such as `$a` or `ind1`, and ends in a
 //! space. It is empty if the fault is in the whole field or cell.
 
+use super::form::Form;
 use crate::codes::CodeTable;
 use crate::finding::{Finding, Rule};
 use crate::marc::Need;
@@ -50,6 +51,24 @@ pub(super) fn wrong_length(part: &str, label: Label, value: &str, allowed: usize
     say!(
         "{part}“{label}”的值“{value}”长 {length} 个字符；应为 {allowed} 个",
         "{part}“{label}” is “{value}”, of {length} characters; it should have {allowed}",
+        label
+    )
+}
+
+pub(super) fn wrong_form(part: &str, label: Label, value: &str, form: &Form) -> Message {
+    let (value, expected) = (excerpt(value), form.expected);
+    say!(
+        "{part}“{label}”的值为“{value}”；应为{expected}",
+        "{part}“{label}” is “{value}”; it should be {expected}",
+        label,
+        expected
+    )
+}
+
+pub(super) fn repeated(part: &str, label: Label) -> Message {
+    say!(
+        "{part}“{label}”不可重复",
+        "{part}“{label}” may occur only once",
         label
     )
 }
