@@ -21,7 +21,7 @@ use crate::analysis::{Key, code_order};
 use crate::finding_aid::FindingAid;
 use crate::identity::Identity;
 use crate::linkage::{Linkage, RecordKeys, ReferenceKeys};
-use crate::succession::{Party, Succession, apply_successions};
+use crate::succession::{StandardFacts, Succession, apply_successions};
 use crate::withheld::{Closure, Withheld};
 
 /// One document of an index. It is written as an [`Encoded`] and read as a [`Decoded`], because a record and a withheld
@@ -272,8 +272,8 @@ impl StoredRecord {
     }
 
     /// Sets the successions from the record's finished links. `others` has the standards that they may lead to, by id.
-    pub fn set_successions(&mut self, others: &FxHashMap<String, Party>, rules: &Rules) {
-        let Some(own) = Party::of(&self.source, rules) else {
+    pub fn set_successions(&mut self, others: &FxHashMap<String, StandardFacts>, rules: &Rules) {
+        let Some(own) = StandardFacts::of(&self.source, rules) else {
             return;
         };
         let links = self.links.iter().map(StoredLink::link);

@@ -4,22 +4,22 @@
 //! takes effect. So these facts are worked out when the index is written, and are stored with both records.
 
 use lantai_schema::description::{Outline, Reference};
-use lantai_schema::profiles::SOME_PART;
 use lantai_schema::record::Record;
 use lantai_schema::rules::Rules;
 use lantai_schema::status::status_day;
-use lantai_schema::values::StandardNumber;
-use lantai_schema::{Entry, Kind, PartialDate, Relation};
+use lantai_schema::{Entry, Kind, PartialDate, Relation, Validity};
+use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 
-use crate::analysis::linking_keys;
+use crate::analysis::Key;
+use crate::linkage::{RecordKeys, ReferenceKeys};
 
 /// One replacement, as one of its two standards stores it. This type is part of the index format.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Succession {
     /// The id of the other standard.
     id: String,
-    /// The part of the older standard that is replaced. None if the whole is.
+    /// The part of the older standard that is replaced, which is empty if it is not named. None if the whole is.
     part: Option<String>,
     /// If the other standard is the newer, the date from which it replaces this one, as a `PartialDate` writes it.
     takes_effect: Option<String>,
@@ -27,64 +27,72 @@ pub(crate) struct Succession {
 
 /// What a standard's own record says that matters to a succession.
 #[derive(Debug, PartialEq)]
-pub(crate) struct Party {
-    outline: Outline,
-    year: Option<i32>,
-    replaces_from: Option<PartialDate>,
-    is_partly_replaced: bool,
+pub(crate) struct StandardFacts {
+    title: String,
+    /// The keys by which links find this standard.
+    keys: Vec<Key>,
+    /// The parts that the record names in its links, each with the key of the other standard. They are sorted by key.
+    parts: Vec<(Key, String)>,
+    validity: Validity,
 }
 
-impl Party {
+impl StandardFacts {
     /// `None` unless the record is a standard.
     pub fn of(source: &Record, rules: &Rules) -> Option<Self> {
         let outline =
             Some(source.outline(rules)).filter(|outline| outline.kind == Kind::Standard)?;
-        let entry = source.describe(&outline, rules).entry;
-        let validity = entry.validity.as_deref().cloned().unwrap_or_default();
-        Some(Party {
-            outline,
-            year: entry
-                .code()
-                .and_then(StandardNumber::parse)
-                .and_then(|number| number.year()),
-            replaces_from: validity.replaces_from(),
-            is_partly_replaced: validity.is_partly_replaced,
+        let validity = source.describe(&outline, rules).entry.validity;
+        let keyed_part = |reference: &Reference| {
+            Some((ReferenceKeys::of(reference).code, reference.part.clone()?))
+        };
+        let mut parts = Vec::from_iter(outline.references.iter().filter_map(keyed_part));
+        parts.sort_by_key(|(key, _)| *key);
+        Some(StandardFacts {
+            keys: RecordKeys::of(&outline).others,
+            title: outline.title,
+            parts,
+            validity: validity.map(|validity| *validity).unwrap_or_default(),
         })
     }
 
-    /// The part that this record names in its reference to the other.
-    fn part_named_for(&self, other: &Party) -> Option<String> {
-        let keys = Vec::from_iter(other.outline.codes.iter().flat_map(linking_keys));
-        let means_other = |reference: &&Reference| {
-            let own_keys = reference
-                .code
-                .as_ref()
-                .map(linking_keys)
-                .unwrap_or_default();
-            own_keys.first().is_some_and(|key| keys.contains(key))
+    /// The parts that this record names in its links to the other. The other's title in brackets is none.
+    fn parts_named_for<'a>(&'a self, other: &'a StandardFacts) -> impl Iterator<Item = &'a str> {
+        let with_key = |key: &'a Key| {
+            let rest = &self.parts[self.parts.partition_point(|(own, _)| own < key)..];
+            rest.iter().take_while(move |(own, _)| own == key)
         };
-        let mut references = self.outline.references.iter().filter(means_other);
-        references.find_map(|reference| reference.part.clone())
+        let parts = other
+            .keys
+            .iter()
+            .flat_map(with_key)
+            .map(|(_, part)| part.as_str());
+        parts.filter(|&part| part != other.title)
     }
 }
 
 impl Succession {
     /// `relation` is that of `own` to `other`, whose id is `id`. Returns `None` if there is nothing to store.
-    pub fn between(own: &Party, relation: Relation, other: &Party, id: &str) -> Option<Self> {
+    pub fn between(
+        own: &StandardFacts,
+        relation: Relation,
+        other: &StandardFacts,
+        id: &str,
+    ) -> Option<Self> {
         let is_replaced = relation == Relation::ReplacedBy;
-        let older = if is_replaced { own } else { other };
-        let named = [own.part_named_for(other), other.part_named_for(own)];
-        let unnamed = older.is_partly_replaced.then(|| SOME_PART.into());
-        // If both records say that a part is meant, one of them may also say which.
-        let parts = named.into_iter().chain([unnamed]).flatten();
-        let part = parts.min_by_key(|part| part == SOME_PART);
-        // A list that has its two columns the wrong way round must not withdraw the newer standard.
-        let is_backwards = own
-            .year
-            .zip(other.year)
-            .is_some_and(|(own, other)| other < own);
+        let (older, newer) = if is_replaced {
+            (own, other)
+        } else {
+            (other, own)
+        };
+        let named = newer
+            .parts_named_for(older)
+            .chain(older.parts_named_for(newer));
+        let part = joined_parts(named.chain(older.validity.is_partly_replaced.then_some("")));
+        // Two standards of one year may each seem to replace the other, but only the later to take effect can.
+        let starts = own.validity.effective.zip(other.validity.effective);
+        let is_backwards = starts.is_some_and(|(own, other)| other.last_day() < own.first_day());
         let ends_own = is_replaced && part.is_none() && !is_backwards;
-        let takes_effect = other.replaces_from.filter(|_| ends_own);
+        let takes_effect = other.validity.replaces_from().filter(|_| ends_own);
         (part.is_some() || takes_effect.is_some()).then(|| Succession {
             id: id.into(),
             part,
@@ -93,23 +101,37 @@ impl Succession {
     }
 }
 
+/// The parts as one text, which is empty if none of them is named. `None` if there are no parts.
+fn joined_parts<'a>(parts: impl Iterator<Item = &'a str>) -> Option<String> {
+    let mut seen = FxHashSet::default();
+    let named = Vec::from_iter(parts.filter(|part| seen.insert(*part) && !part.is_empty()));
+    (!seen.is_empty()).then(|| named.join("；"))
+}
+
 /// Marks the entry's links that replace only a part, and lets its status follow its successors.
 pub(crate) fn apply_successions(entry: &mut Entry, successions: &[Succession], outline: &Outline) {
+    let partial = Vec::from_iter(outline.references.iter().filter_map(|reference| {
+        let part = reference.part.as_deref()?;
+        Some((reference.name(), part))
+    }));
     for link in entry
         .links
         .iter_mut()
         .filter(|link| link.relation.is_replacement())
     {
-        link.part = match &link.id {
+        let part = match &link.id {
             Some(id) => {
                 let stored = successions.iter().find(|succession| succession.id == *id);
                 stored.and_then(|succession| succession.part.clone())
             }
             // The other standard is not in the catalogue, so only this record's own words count.
-            None => (outline.references.iter())
-                .filter(|reference| reference.name() == link.title)
-                .find_map(|reference| reference.part.clone()),
+            None => {
+                let to_other = partial.iter().filter(|(name, _)| *name == link.title);
+                joined_parts(to_other.map(|&(_, part)| part))
+            }
         };
+        link.partial = part.is_some();
+        link.part = part.filter(|part| !part.is_empty());
     }
     let dates = successions
         .iter()

@@ -3,40 +3,57 @@
 //! MARC records give it in codes and lists in words. Both lead to the codes of the table `carrier`, so that one facet
 //! serves them all.
 
-use crate::codes::code_label;
-use crate::text::{plain, push_text};
+use std::sync::LazyLock;
 
-/// Each carrier with the words that name it. The first that has a word in the text is taken, so 缩微胶片 ("microfilm")
-/// must come before 胶片 ("film"), and 录音磁带 ("audio tape") before 磁带 ("tape").
-const WORDS: [(&str, &str); 14] = [
-    ("microform", "缩微 微缩 microf"),
-    ("sound", "录音 音频 唱片 声音 audio sound"),
-    (
-        "picture",
-        "照片 相片 底片 图片 图纸 底图 蓝图 photo picture",
-    ),
-    ("film", "录像 录影 视频 影片 电影 幻灯 胶片 胶卷 video film"),
-    ("optical-disc", "光盘 光碟 cd-r dvd"),
-    ("magnetic-disk", "磁盘 硬盘 软盘"),
-    ("magnetic-tape", "磁带"),
-    ("multimedia", "多媒体 声像 音像 multimedia"),
-    ("electronic", "电子 计算机 electronic digital"),
-    ("map", "地图 舆图 测绘"),
-    ("score", "乐谱"),
-    ("object", "实物"),
-    ("mixed", "多种 混合"),
-    ("paper", "纸 paper"),
-];
+use crate::codes::{code_label, data_rows};
+use crate::text::{plain, push_text, tidy};
 
-/// The carrier that a text mentions, as 录音磁带1盒 ("one audio tape") does.
-pub(crate) fn carrier_in(text: &str) -> Option<&'static str> {
-    let text = plain(text);
-    let is_mentioned = |words: &str| words.split(' ').any(|word| text.contains(word));
-    let found = WORDS.iter().find(|(_, words)| is_mentioned(words));
-    found.map(|&(code, _)| code)
+/// Each carrier's code, and the words that name it.
+static WORDS: LazyLock<Vec<[&str; 2]>> =
+    LazyLock::new(|| data_rows(include_str!("../data/carriers.tsv")).collect());
+
+/// The one carrier that a phrase mentions, as 录音磁带1盒 ("one audio tape") does. 非纸质 ("not paper") mentions none.
+fn carrier_in(phrase: &str) -> Option<&'static str> {
+    let phrase = Some(plain(phrase)).filter(|phrase| !phrase.starts_with(['非', '无']))?;
+    let is_mentioned = |words: &str| words.split(' ').any(|word| phrase.contains(word));
+    WORDS
+        .iter()
+        .find(|[_, words]| is_mentioned(words))
+        .map(|&[code, _]| code)
 }
 
-/// The code for a carrier's code or name. A name that is not known, such as 甲骨 ("oracle bone"), stands for itself.
+/// The phrases of a text such as 纸质及电子 ("paper and electronic") or `120页，照片3张`.
+fn phrases(text: &str) -> impl Iterator<Item = &str> {
+    let phrases = text.split(|c| "+＋/／、,，;；和及与 ".contains(c));
+    phrases.filter(|phrase| !phrase.is_empty())
+}
+
+/// The carriers that a statement of extent mentions.
+pub(crate) fn carriers_in(extent: &str) -> Vec<String> {
+    // Clause 7.2.3.4 of GB/T 20163 also names oracle bones, bronze and stone, and slips of bamboo or wood.
+    let ancient = |phrase: &str| {
+        ["甲骨", "金石", "简牍"]
+            .into_iter()
+            .find(|name| phrase.contains(name))
+    };
+    let mentioned = phrases(extent).filter_map(|phrase| carrier_in(phrase).or(ancient(phrase)));
+    mentioned.map(String::from).collect()
+}
+
+/// The carriers in a cell that is for nothing else. One that is not known, such as 绢 ("silk"), stands for itself.
+pub(crate) fn listed_carriers(text: &str) -> Vec<String> {
+    // A space separates two Chinese names, but is part of an English one.
+    let names = match text.is_ascii() {
+        true => Vec::from_iter(text.split([';', ',', '/', '+'])),
+        false => phrases(text).collect(),
+    };
+    names
+        .into_iter()
+        .map(|name| tidy(carrier_code(name.trim())))
+        .collect()
+}
+
+/// The code for a carrier's code or name. A name that is not known stands for itself.
 pub fn carrier_code(name: &str) -> &str {
     match code_label("carrier", name) {
         Some(_) => name,
@@ -73,15 +90,13 @@ pub(crate) fn coded_carriers<'a>(
             _ => "",
         });
     }
-    // Clause 7.2.3.4 names these among the carriers: oracle bones, bronze and stone, and slips of bamboo or wood.
-    let ancient = |extent: &str| {
-        let mut names = ["甲骨", "金石", "简牍"].into_iter();
-        names.find(|name| extent.contains(name))
-    };
-    extents
-        .filter_map(|extent| carrier_in(extent).or(ancient(extent)))
-        .for_each(add);
-    // By the same clause, a text is on paper unless the record names another carrier.
+    let mut named = Vec::from_iter(extents.flat_map(carriers_in));
+    // The pages of a score or a map say nothing new.
+    if !matches!(record_type, 'a' | 'b' | 'v') {
+        named.retain(|code| code != "paper");
+    }
+    named.iter().for_each(|code| add(code));
+    // By clause 7.2.3.4, a text is on paper unless the record names another carrier.
     if carriers.is_empty() && matches!(record_type, 'a' | 'b') {
         carriers.push("paper".into());
     }
@@ -109,10 +124,19 @@ mod tests {
 
     #[test]
     fn the_label_of_each_carrier_leads_back_to_it() {
-        for (code, _) in WORDS {
+        for &[code, _] in WORDS.iter() {
             assert_eq!(carrier_code(code_label("carrier", code).unwrap().zh), code);
         }
         assert_eq!(carrier_code("縮微膠片"), "microform");
-        assert_eq!(carrier_code("绢"), "绢");
+    }
+
+    #[test]
+    fn each_carrier_in_a_text_is_found() {
+        assert_eq!(
+            listed_carriers("纸质及电子+绢"),
+            ["paper", "electronic", "绢"]
+        );
+        assert_eq!(listed_carriers("非纸质"), ["非纸质"]);
+        assert_eq!(carriers_in("120页，照片3张，1盒"), ["paper", "picture"]);
     }
 }

@@ -30,8 +30,8 @@ pub(crate) struct CodeTable {
     /// The codes in the standard's order, which the map of labels does not keep.
     codes: Vec<&'static str>,
     labels: FxHashMap<&'static str, Label>,
-    /// The codes that tell a reader nothing, such as those for "unknown", "other" and "none". Their rows end in `-`.
-    empty_codes: Vec<&'static str>,
+    /// The codes that are not made searchable, such as those for "unknown" and "other". Their rows end in `-`.
+    unsearched: Vec<&'static str>,
 }
 
 /// Every code table, by its name. One data file holds several tables, so each row starts with the name of its table.
@@ -49,7 +49,7 @@ static TABLES: LazyLock<FxHashMap<&str, CodeTable>> = LazyLock::new(|| {
         if table.labels.insert(code, Label { zh, en }).is_none() {
             table.codes.push(code);
         }
-        table.empty_codes.extend((mark == "-").then_some(code));
+        table.unsearched.extend((mark == "-").then_some(code));
     }
     tables
 });
@@ -67,10 +67,10 @@ impl CodeTable {
         self.labels.get(code).copied()
     }
 
-    /// The label of a code, unless the code tells a reader nothing.
-    pub fn telling_label(&self, code: &str) -> Option<Label> {
+    /// The label of a code, unless that code is not made searchable.
+    pub fn searched_label(&self, code: &str) -> Option<Label> {
         self.label(code)
-            .filter(|_| !self.empty_codes.contains(&code))
+            .filter(|_| !self.unsearched.contains(&code))
     }
 
     /// How many characters a code has, in a table for MARC's coded data, whose codes are all equally long.
@@ -142,4 +142,12 @@ pub fn language_code(text: &str) -> String {
             .code_with_label(&text)
     };
     aliased.or_else(named).map_or(text.clone(), String::from)
+}
+
+/// Like [`language_code`], for GB/T 20163. Its example has `man` for Manchu, which in ISO 639 is Mandingo.
+pub(crate) fn archival_language(code: &str) -> String {
+    match language_code(code) {
+        code if code == "man" => "mnc".into(),
+        code => code,
+    }
 }

@@ -40,8 +40,8 @@ pub struct Outline {
     pub stamp: u64,
     /// The identifiers by which other records may refer to this record.
     pub codes: Vec<Identifier>,
-    /// More identifiers for the same purpose: the record's code with its item number, its title with its edition, or
-    /// its uniform title.
+    /// More identifiers for the same purpose: the record's code with its item number, its title with its edition, its
+    /// uniform title, or a standard's second number.
     pub aliases: Vec<Identifier>,
     pub references: Vec<Reference>,
 }
@@ -55,7 +55,7 @@ pub struct Reference {
     pub title: Option<String>,
     /// The level of the target. A title needs to be unique only among the records of that level.
     pub level: Option<Level>,
-    /// If only a part of a standard is replaced, that part.
+    /// If only a part of a standard is replaced, that part. It is empty if the record does not name it.
     pub part: Option<String>,
     pub origin: Origin,
 }
@@ -171,13 +171,7 @@ impl Description {
 
     /// Adds one creator. `role` (such as 著, "author") and `origin` (a dynasty or a country) may be empty.
     pub(crate) fn add_creator(&mut self, name: String, role: &str, origin: &str) {
-        // These are the clerks' tasks: copying, sealing, proof-reading and checking a draft.
-        let is_clerical = [
-            "缮写", "繕寫", "抄写", "抄寫", "誊", "监印", "監印", "校对", "校對", "核稿",
-        ]
-        .iter()
-        .any(|task| role.starts_with(task));
-        self.add_credited(name, role, origin, is_clerical);
+        self.add_credited(name, role, origin, values::is_clerical_role(role));
     }
 
     /// Like [`Self::add_creator`], where the record says whether the responsibility is secondary.
@@ -414,7 +408,8 @@ impl Description {
         if degrees[0] == 0.0 && sides[2].is_some_and(|east| east.trim().parse() == Ok(360.0)) {
             (degrees[0], degrees[2]) = (-180.0, 180.0);
         }
-        self.add_box(fields[0], degrees);
+        // A swap is reported at the south side if the latitudes are swapped, and otherwise at the west side.
+        self.add_box(fields[usize::from(degrees[1] > degrees[3])], degrees);
     }
 
     pub(crate) fn add_box(&mut self, field: &str, [west, south, east, north]: [f64; 4]) {

@@ -169,10 +169,10 @@ fn add_parts(
             .for_each(|(_, inner, text)| add_parts(code, &text, Some(inner), lang, parts));
     }
     let value = match definition.table() {
-        Some(table) => {
+        Some(_) => {
             let name = |code: String| {
-                table
-                    .label(&code)
+                definition
+                    .label_of(&code)
                     .map_or(code, |label| label.get(lang).into())
             };
             definition

@@ -165,7 +165,11 @@ impl Entry {
             (authors, _) if authors.is_empty() && self.kind == Kind::Archive => {
                 split(|credit| credit.secondary)
             }
-            (authors, contributors) if authors.is_empty() => (contributors, authors),
+            // An editor in 702 still comes before a translator.
+            (authors, _) if authors.is_empty() => match split(Credit::has_lesser_role) {
+                (authors, contributors) if authors.is_empty() => (contributors, authors),
+                groups => groups,
+            },
             groups => groups,
         }
     }
@@ -269,7 +273,11 @@ pub struct Link {
     /// `relation` is then `related`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub inverse_of: Option<Relation>,
-    /// If only a part of a standard is replaced: that part as the record words it, or `部分` if it is not named.
+    /// Whether only a part of the older standard is replaced.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    #[schema(required = false)]
+    pub partial: bool,
+    /// That part, if either record names it.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub part: Option<String>,
 }
@@ -283,6 +291,7 @@ impl Link {
             id,
             title,
             inverse_of: None,
+            partial: false,
             part: None,
         }
     }
@@ -297,6 +306,7 @@ impl Link {
             id: Some(id),
             title,
             inverse_of,
+            partial: false,
             part: None,
         }
     }
@@ -304,10 +314,10 @@ impl Link {
     /// The words that introduce the link, in Chinese and English, such as “Replaces” or “Cited by”.
     pub fn label(&self) -> Label {
         match self.inverse_of {
-            _ if self.part.is_some() && self.relation == Relation::Replaces => {
+            _ if self.partial && self.relation == Relation::Replaces => {
                 Label::new("部分代替", "Partly replaces")
             }
-            _ if self.part.is_some() => Label::new("部分被代替为", "Partly replaced by"),
+            _ if self.partial => Label::new("部分被代替为", "Partly replaced by"),
             Some(Relation::Cites) => Label::new("被引用于", "Cited by"),
             Some(Relation::Adopts) => Label::new("被采用于", "Adopted by"),
             Some(Relation::PublishedIn) => Label::new("收录", "Contains"),

@@ -38,36 +38,61 @@ pub fn retention_code(text: &str) -> Cow<'_, str> {
         return text.into();
     }
     let written = plain(&squeeze(text));
-    let has = |word| written.contains(word);
-    // The Chinese words mean permanent, long, short, fixed and temporary. A list's bare `D` is 短期 ("short term").
-    match (written.as_str(), years(&written)) {
-        ("y" | "yj" | "permanent", _) => "permanent".into(),
-        _ if has("永") => "permanent".into(),
-        ("c" | "cq" | "长", _) => "long-term".into(),
-        ("d" | "dq" | "短", _) => "short-term".into(),
-        _ if has("长期") => "long-term".into(),
-        _ if has("短期") => "short-term".into(),
-        (_, Some(years)) => format!("{years}{YEARS}").into(),
-        _ if has("定期") => "fixed-term".into(),
-        _ if has("临时") => "temporary".into(),
+    let mut codes = Vec::from_iter(written.split(['、', '/', ',', ';']).map(period));
+    codes.dedup();
+    match &codes[..] {
+        [Some(code)] => code.clone().into(),
+        [_, _, ..] if codes.iter().all(Option::is_some) => "mixed".into(),
         _ => text.into(),
     }
 }
 
+/// The code for one period, which is in the form that [`plain`] gives.
+fn period(written: &str) -> Option<String> {
+    // The words mean permanent, long, short and temporary. A list's bare `D` is 短期 ("short term"). 非 is "not".
+    let has = |word| written.contains(word);
+    let code = match written {
+        _ if written.starts_with('非') => return None,
+        "y" | "yj" | "permanent" => "permanent",
+        "c" | "cq" | "长" => "long-term",
+        "d" | "dq" | "短" => "short-term",
+        _ if has("永") => "permanent",
+        _ if has("长期") => "long-term",
+        _ if has("短期") => "short-term",
+        _ if has("临时") => "temporary",
+        _ => {
+            let term = years(written).map(|years| format!("{years}{YEARS}"));
+            return term.or_else(|| has("定期").then(|| "fixed-term".into()));
+        }
+    };
+    Some(code.into())
+}
+
 /// The years of a term such as `30年`, `定期（三十年）` ("fixed term, thirty years") or `d30`.
 fn years(written: &str) -> Option<u16> {
-    let number = written.trim_matches(|c| "d定期年保管存()-".contains(c));
-    let digit = |text: &str| Some("一二三四五六七八九".find(text)? as u16 / 3 + 1);
-    let years = match number.split_once('十') {
-        Some((tens, units)) => {
-            let part = |text: &str, absent| (text.is_empty().then_some(absent)).or(digit(text));
-            part(tens, 1)? * 10 + part(units, 0)?
-        }
-        None => number.parse().ok()?,
-    };
+    let number = written.trim_matches(|c| "dy定期年保管存()-".contains(c));
+    let number = number.strip_suffix(".0").unwrap_or(number);
+    let years = number.parse().ok().or_else(|| chinese_number(number))?;
     // A bare 1, 2 or 3 is some system's own code for a period.
     let is_term = years > 3 || written.contains('年');
     (is_term && (1..=200).contains(&years)).then_some(years)
+}
+
+/// Reads a number such as 五, 二十五 or 一百, where 十 is ten and 百 a hundred.
+fn chinese_number(text: &str) -> Option<u16> {
+    let (mut total, mut digit) = (0_u16, 0);
+    for c in text.chars() {
+        let unit = match c {
+            '十' => 10,
+            '百' => 100,
+            _ => {
+                digit = "一二三四五六七八九".chars().position(|known| known == c)? as u16 + 1;
+                continue;
+            }
+        };
+        total = total.checked_add(std::mem::take(&mut digit).max(1) * unit)?;
+    }
+    total.checked_add(digit)
 }
 
 /// The name that a reader sees for a code.
@@ -92,10 +117,16 @@ mod tests {
             ("永久 Y 永 永久保存", "permanent"),
             ("長期 C 长期（50年）", "long-term"),
             ("短期 D", "short-term"),
-            ("D30 30年 ３０ 定期30年 定期（三十年） 30-years", "30-years"),
+            (
+                "D30 30年 ３０ 定期30年 定期（三十年） 30.0 30Y 30-years",
+                "30-years",
+            ),
             ("十年 定期-10年", "10-years"),
             ("定期", "fixed-term"),
+            ("五年", "5-years"),
+            ("永久/30年 永久、长期", "mixed"),
             ("2", "2"),
+            ("非永久", "非永久"),
         ] {
             for spelling in spellings.split(' ') {
                 assert_eq!(retention_code(spelling), code, "{spelling}");

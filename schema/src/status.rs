@@ -57,9 +57,11 @@ impl End {
     /// The first day on which the standard is no longer in force.
     pub fn day(self) -> i32 {
         match self {
-            End::Withdrawal(date) | End::Replacement(date) => date.first_day(),
-            // The sum may be no real day, such as the 32nd, but it compares as the next day does.
-            End::Expiry(date) => date.last_day() + 1,
+            End::Replacement(date) => date.first_day(),
+            End::Withdrawal(date) if date.day().is_some() => date.first_day(),
+            // A withdrawal in some month or year has surely happened only when that is over. The sum may be no real day,
+            // such as the 32nd, but it compares as the next day does.
+            End::Withdrawal(date) | End::Expiry(date) => date.last_day() + 1,
         }
     }
 }
@@ -71,7 +73,9 @@ impl Validity {
         // An old edition may stay in force beside the new one for a time, so its own date of withdrawal wins.
         let withdrawal = self.withdrawn.map(End::Withdrawal);
         let ends = withdrawal.or(self.replaced.map(End::Replacement));
-        let ends = ends.into_iter().chain(self.expires.map(End::Expiry));
+        // The last day of a draft is the deadline for comments.
+        let expires = self.expires.filter(|_| self.stated != Some(Status::Draft));
+        let ends = ends.into_iter().chain(expires.map(End::Expiry));
         ends.min_by_key(|end| end.day())
     }
 
@@ -103,7 +107,8 @@ impl Validity {
             .is_some_and(|(end, start)| end.last_day() < start.first_day());
         match self.stated {
             _ if is_stillborn => None,
-            Some(Status::Draft) => None,
+            // A status that is not understood may be 暂缓实施 ("postponed").
+            Some(Status::Draft | Status::Other) => None,
             Some(Status::Current | Status::Trial | Status::Withdrawn) => {
                 self.effective.or(Some(PartialDate::EARLIEST))
             }
@@ -116,8 +121,11 @@ impl Validity {
     #[doc(hidden)]
     pub fn schedule_from(&self, day: i32) -> String {
         let code_on = |day| self.status_on(day).map_or("", Status::code);
-        let start = self.effective.map(PartialDate::first_day);
-        let mut turning_days = Vec::from_iter(start.into_iter().chain(self.end().map(End::day)));
+        let starts = [self.effective, self.withdrawn]
+            .into_iter()
+            .flatten()
+            .map(PartialDate::first_day);
+        let mut turning_days = Vec::from_iter(starts.chain(self.end().map(End::day)));
         turning_days.retain(|&turning_day| turning_day > day);
         turning_days.sort_unstable();
         let mut code = code_on(day);
@@ -185,6 +193,9 @@ mod tests {
             (Current, ["2021", "", "", ""], Upcoming),
             (Upcoming, ["2020-06-15", "", "", ""], Current),
             (Upcoming, ["", "", "", ""], Upcoming),
+            (Current, ["1999", "2020", "", ""], Current),
+            (Withdrawn, ["1999", "2020", "", ""], Withdrawn),
+            (Draft, ["", "", "2019", ""], Draft),
             (Trial, ["2019", "", "", ""], Trial),
             (Draft, ["2021", "", "", ""], Draft),
             (Withdrawn, ["1999", "2021", "", ""], Current),

@@ -6,7 +6,8 @@ use crate::codes::data_rows;
 use crate::description::Change;
 use crate::entry::{Kind, Level};
 use crate::status::Status;
-use crate::text::{is_han, latin_words, plain};
+use crate::table::{Role, Row, Table};
+use crate::text::{is_han, latin_words, plain, squeeze};
 
 /// The first meaning that has one of its comma-separated words in the text. The order of `meanings` therefore matters.
 fn meaning<T: Copy>(text: &str, meanings: &[(T, &str)]) -> Option<T> {
@@ -23,31 +24,57 @@ fn meaning<T: Copy>(text: &str, meanings: &[(T, &str)]) -> Option<T> {
         .map(|&(meaning, _)| meaning)
 }
 
-/// The change that a record's status cell asks for. The Chinese words mean "added", "modified" and "deleted". In
-/// table A.1 of GB/T 22373-2021, `A` is "amended".
+/// The change that a record's status cell asks for. The Chinese words mean "added", "modified" and "deleted".
 pub(crate) fn change_of(text: &str) -> Option<Change> {
     match text.to_lowercase().as_str() {
-        "新增" | "new" | "n" => Some(Change::New),
-        "修改" | "modified" | "amended" | "changed" | "a" | "m" | "c" => Some(Change::Corrected),
+        "新增" | "new" | "n" | "a" => Some(Change::New),
+        "修改" | "modified" | "amended" | "changed" | "m" | "c" => Some(Change::Corrected),
         "删除" | "刪除" | "delete" | "deleted" | "d" => Some(Change::Deleted),
         _ => None,
+    }
+}
+
+/// The change that a row asks for. In table A.1 of GB/T 22373-2021, `A` is "amended", but elsewhere it is "add".
+pub(crate) fn change_in(row: &Row) -> Option<Change> {
+    match row.value(Role::RecordStatus)? {
+        "A" | "a" if row.table == Table::Standards => Some(Change::Corrected),
+        text => change_of(text),
     }
 }
 
 /// A standard's status. Phrases such as 即将废止 ("about to be withdrawn") and 非现行 ("not current") are tried before
 /// the words that they contain, which is why `Current` is listed twice.
 pub(crate) fn status_of(text: &str) -> Status {
+    let text = if text.contains(is_han) {
+        &squeeze(text)
+    } else {
+        text
+    };
+    // What follows 现行 ("current") is a remark, such as 现行（原标准废止）, "current (the earlier one is withdrawn)".
+    if text
+        .strip_prefix("现行")
+        .is_some_and(|remark| remark.starts_with(['(', ',', ';']))
+        && !text.contains("试行")
+    {
+        return Status::Current;
+    }
+    // 被GB 1-2020代替 is "replaced by GB 1-2020".
+    let is_replaced =
+        text.starts_with(['被', '由']) && (text.ends_with("代替") || text.ends_with("替代"));
+    if is_replaced && !text.contains("部分") {
+        return Status::Withdrawn;
+    }
     let meanings = [
         (
             Status::Current,
-            // These are still in force: has a newer version, for limited use, about to be withdrawn, not withdrawn, and
-            // partly withdrawn.
-            "有更新版,限用,即将废止,即将作废,未废止,未作废,未失效,部分废止,部分作废,部分代替,部分替代,部分被",
+            // These are still in force: has a newer version, for limited use, about to be withdrawn or replaced, not
+            // withdrawn, and withdrawn only in part or in some clauses (条).
+            "有更新版,限用,将废止,将作废,将被,拟废止,拟作废,待废止,待作废,未废止,未作废,未失效,部分,条文,条款",
         ),
         (
             Status::Withdrawn,
-            // The Chinese words mean not current, withdrawn, cancelled, replaced, expired and invalid.
-            "非现行,废止,作废,废除,被代替,被替代,已代替,已替代,已被,取代,失效,无效,withdrawn,superseded,replaced,obsolete,cancel,abolish,\
+            // The Chinese words mean not current, no longer, stopped, revoked, withdrawn, cancelled, replaced, expired and invalid.
+            "非现行,不现行,不再,停用,停止,撤销,过期,废弃,废止,作废,废除,被代替,被替代,已代替,已替代,已被,取代,失效,无效,withdrawn,superseded,replaced,obsolete,cancel,abolish,\
              repealed,expired,inactive,invalid,not in force,no longer",
         ),
         (
@@ -64,8 +91,8 @@ pub(crate) fn status_of(text: &str) -> Status {
         ),
         (
             Status::Current,
-            // The Chinese words mean current, valid, recommended and mandatory.
-            "现行,有效,推荐,强制,current,active,in force,valid,published",
+            // The Chinese words mean current, valid, in use, in effect, under revision, recommended and mandatory.
+            "现行,有效,在用,已实施,执行中,生效,修订中,推荐,强制,current,active,in force,valid,published",
         ),
     ];
     meaning(text, &meanings).unwrap_or(Status::Other)
@@ -199,6 +226,19 @@ mod tests {
             assert_eq!(status_of(text), Status::Withdrawn, "{text}");
         }
         assert_eq!(status_of("未作废"), Status::Current);
+        // These mean "no longer valid", "withdrawn" and "replaced by".
+        for text in ["不再有效", "废 止", "被GB 9-2020代替"] {
+            assert_eq!(status_of(text), Status::Withdrawn, "{text}");
+        }
+        // In these, the withdrawal is planned, or is of some clauses or of an earlier standard.
+        for text in [
+            "拟废止",
+            "即将被代替",
+            "强制性条文废止",
+            "现行（原标准废止）",
+        ] {
+            assert_eq!(status_of(text), Status::Current, "{text}");
+        }
     }
 
     #[test]

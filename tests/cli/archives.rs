@@ -117,7 +117,8 @@ fn a_link_tells_namesakes_apart_by_whatever_it_embeds() {
         ("$12000#$a规定$f乙局", Some("2")),
         ("$12000#$a规定$171102$a甲局", Some("1")),
         ("$150010$a章程", Some("2")),
-        // The only record with the title is of another year.
+        // The only record with the title has another code or is of another year.
+        ("$1020##$aQ1$f7$12000#$a办法", None),
         ("$12000#$a办法$1210##$d19700101", None),
     ] {
         let link = format!("432 #0{embedded}").replace('#', " ");
@@ -138,7 +139,7 @@ fn a_link_tells_namesakes_apart_by_whatever_it_embeds() {
 #[test]
 fn a_link_whose_details_fit_only_a_withheld_namesake_is_dropped() {
     let secret = "100 ##$a20200101j198110013y##0chiy0191####ea";
-    let marc = record("1", 'a', &["200 1#$a规定", "210 ##$d19750101"])
+    let marc = record("1", 'a', &["200 1#$a规定"])
         + &record("2", 'a', &[secret, "200 1#$a规定", "210 ##$d19811001"])
         + &record(
             "9",
@@ -152,4 +153,32 @@ fn a_link_whose_details_fit_only_a_withheld_namesake_is_dropped() {
         record.contains("新规") && !record.contains("1981"),
         "{record}"
     );
+}
+
+#[test]
+fn a_withdrawal_reaches_a_child_that_its_parent_names_by_title() {
+    let file =
+        record("1", 'a', &["200 1#$a水利卷", "464  0$12000 $a修渠报告"]).replace("nam0a", "naf0a");
+    let scratch = Scratch::with(&[(
+        "a.mrk",
+        &(file + &record("2", 'a', &["200 1#$a修渠报告"]) + &record("3", 'a', &["200 1#$a布告"])),
+    )]);
+    scratch.run("index a.mrk").exits(SUCCESS);
+    scratch.run("withdraw 1").exits(SUCCESS);
+    assert_eq!(scratch.titles(), "布告");
+    scratch.run("index a.mrk").exits(SUCCESS);
+    assert_eq!(scratch.titles(), "布告");
+}
+
+#[test]
+fn a_check_holds_a_link_against_the_level_of_its_target() {
+    let marc = record("1", 'a', &["200 1#$a甲"]).replace("nam0a", "naf0a")
+        + &record("2", 'a', &["200 1#$a乙", "462  0$10011"]);
+    let report = Scratch::with(&[("a.mrk", &marc)]).run("check a.mrk --verbose");
+    let text = report.out + &report.messages;
+    assert!(
+        text.contains("is not of the level Series [GB/T 20163 7.2.5]"),
+        "{text}"
+    );
+    assert!(text.contains("it has records below it"), "{text}");
 }

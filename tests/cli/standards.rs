@@ -108,7 +108,7 @@ fn a_partial_replacement_is_told_at_both_ends_and_is_no_new_edition() {
     assert_eq!(statuses(&server), "current: GB 1-1998, GB 2-2018");
     assert_eq!(
         server.get("/api/records/GB%201-1998").json()["links"],
-        json!([{"relation": "replaced-by", "id": "GB 2-2018", "title": "砖茶", "part": "第3章"}])
+        json!([{"relation": "replaced-by", "id": "GB 2-2018", "title": "砖茶", "partial": true, "part": "第3章"}])
     );
     let links = &server.get("/api/records/GB%202-2018").json()["links"];
     assert_eq!(
@@ -146,10 +146,44 @@ fn a_successor_that_may_not_be_in_force_withdraws_nothing() {
 }
 
 #[test]
+fn a_successor_reaches_every_printing_and_a_second_number() {
+    let scratch = Scratch::indexed(
+        "标准号,第二标准号,中文标准名称,标准状态,被代替标准\n\
+         GB 1-1998,,红茶,现行,\nGB 1-1998（2002年版）,,红茶,现行,\nGB 2-1998,JB 2-1998,绿茶,现行,\n\
+         GB 3-2020,,茶,现行,GB 1-1998（红茶）；JB 2-1998\n",
+    );
+    assert!(statuses(&scratch.serve()).starts_with("current: GB 3-2020; withdrawn:"));
+}
+
+#[test]
+fn other_headers_and_wordings_give_the_status_too() {
+    let scratch = Scratch::indexed(
+        "标准号,标准名称,状态,停止执行日期,原标准作废日期,旧标准号\n\
+         GB 1-1998,红茶,现行,2010-01-01,,\nGB 2-1998,绿茶,现行,1970-01-01,,\nGB 3-1998,白茶,现行,,,\n\
+         GB 3-2010,白茶,现行,,2011-01-01,GB 3-1998\nGB 4-1998,黄茶,2090年1月1日起废止,,,\n",
+    );
+    assert_eq!(
+        statuses(&scratch.serve()),
+        "current: GB 2-1998, GB 3-2010, GB 4-1998; withdrawn: GB 1-1998, GB 3-1998"
+    );
+}
+
+#[test]
+fn of_two_standards_that_each_claim_the_other_the_later_stays() {
+    let scratch = indexed(
+        "GB 1-2017,甲,现行,2017-03-01,,GB 2-2017\nGB 2-2017,乙,现行,2017-12-01,,GB 1-2017\n",
+    );
+    assert_eq!(
+        statuses(&scratch.serve()),
+        "current: GB 2-2017; withdrawn: GB 1-2017"
+    );
+}
+
+#[test]
 fn a_list_in_the_edition_of_2021_is_read() {
     let scratch = Scratch::indexed(
-        "标准号,中文标准名称,标准状态,发布日期,截止日期,确认日期,一致性程度,标准类型\n\
-         GB 1-1998,红茶,现行,1998-01-01,2003-01-01,2000-01-01;2002-01-01,\"ISO 1:1990,IDT\",CF\n",
+        "标准号,中文标准名称,标准状态,发布日期,截止日期,确认日期,一致性程度,标准类型,修改件\n\
+         GB 1-1998,红茶,现行,1998-01-01,2003-01-01,2000-01-01;2002-01-01,\"ISO 1:1990,IDT\",CF,\"AMD 1,2001\"\n",
     );
     let found = scratch.run("search 产品方法标准 --json").json();
     let hit = &found["hits"][0];
@@ -157,7 +191,12 @@ fn a_list_in_the_edition_of_2021_is_read() {
         (&hit["status"], &hit["date"]["to"]),
         (&json!("withdrawn"), &json!("1998-01-01"))
     );
-    assert_eq!(hit["links"][0]["relation"], "adopts");
+    let links = hit["links"].as_array().unwrap().iter();
+    assert_eq!(
+        Vec::from_iter(links.map(|link| &link["title"])),
+        ["ISO 1:1990", "AMD 1,2001"]
+    );
+    assert_eq!(scratch.run("search 1:1990,IDT --json").json()["total"], 1);
 }
 
 #[test]

@@ -24,7 +24,7 @@ use crate::analysis::{ANALYSER_VERSION, CommonPairs};
 use crate::document::Datestamp;
 use crate::error::{AtPath, Error, ErrorKind, Result};
 use crate::stored::{Stored, StoredRecord};
-use crate::succession::Party;
+use crate::succession::StandardFacts;
 
 /// The live generation of a folder, open for reading.
 pub(crate) struct LiveGeneration {
@@ -171,12 +171,13 @@ fn reindex(
     })?;
     // An older release did not store what a standard takes from its successors, so that is worked out here.
     let rules = &rules.clone();
-    let standards: FxHashMap<String, Party> = (0..count)
+    let standards: FxHashMap<String, StandardFacts> = (0..count)
         .into_par_iter()
         .map(|number| {
             let record = get(number)?.and_then(|(stored, _)| stored.into_record());
             let linked = record.filter(StoredRecord::is_in_a_succession);
-            Ok(linked.and_then(|record| Some((record.id, Party::of(&record.source, rules)?))))
+            Ok(linked
+                .and_then(|record| Some((record.id, StandardFacts::of(&record.source, rules)?))))
         })
         .filter_map(Result::transpose)
         .collect::<Result<_>>()?;

@@ -20,7 +20,7 @@ use super::spool::{Reader, SourcePosition, Spooled};
 use crate::error::Result;
 use crate::linkage::ReferenceKeys;
 use crate::stored::{Merged, Stored, StoredHolding, StoredLink, StoredRecord};
-use crate::succession::Party;
+use crate::succession::StandardFacts;
 
 /// A record shows at most this many links that other records state. A journal may have any number of articles.
 const MAX_INVERSE_LINKS: usize = 1000;
@@ -32,6 +32,8 @@ pub(super) struct Assembly<'a> {
     reader: Reader<'a>,
     /// A cache: for a candidate, the ids from the fonds down to the candidate itself.
     lineages: FxHashMap<u32, Vec<String>>,
+    /// A cache: the standards that have been read for their successions, by their ids.
+    standards: FxHashMap<String, StandardFacts>,
 }
 
 /// A finished candidate, with the position in its file at which any finding about it is reported.
@@ -64,6 +66,7 @@ impl<'a> Assembly<'a> {
             rules,
             reader: ledger.spool.in_order(),
             lineages: FxHashMap::default(),
+            standards: FxHashMap::default(),
         }
     }
 
@@ -113,7 +116,8 @@ impl<'a> Assembly<'a> {
         });
         record.successions.clear();
         if outline.kind == Kind::Standard && record.is_in_a_succession() {
-            record.set_successions(&self.linked_standards(number)?, self.rules);
+            self.read_linked_standards(number)?;
+            record.set_successions(&self.standards, self.rules);
         }
         record.holdings = self.holdings(number)?;
         if let Some(host) = self.proceedings(number, &outline)? {
@@ -234,8 +238,8 @@ impl<'a> Assembly<'a> {
         Ok(links)
     }
 
-    /// The standards that this record links to and those that link to it, by their ids.
-    fn linked_standards(&self, number: u32) -> Result<FxHashMap<String, Party>> {
+    /// Adds to `standards` those that this record links to, and those that link to it.
+    fn read_linked_standards(&mut self, number: u32) -> Result<()> {
         let targets = self
             .ledger
             .references_of(number)
@@ -247,12 +251,14 @@ impl<'a> Assembly<'a> {
         let linked = targets
             .filter(|&target| target < WITHHELD_TARGET)
             .chain(referrers.map(|(referrer, _)| referrer));
-        let mut standards = FxHashMap::default();
-        for other in linked {
+        for other in Vec::from_iter(linked) {
             let StoredRecord { source, id, .. } = self.record(other)?;
-            standards.extend(Party::of(&source, self.rules).map(|party| (id, party)));
+            if !self.standards.contains_key(&id) {
+                self.standards
+                    .extend(StandardFacts::of(&source, self.rules).map(|facts| (id, facts)));
+            }
         }
-        Ok(standards)
+        Ok(())
     }
 
     /// For a conference paper, the proceedings in which it was published. The paper inherits their year and imprint.

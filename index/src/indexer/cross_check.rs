@@ -10,15 +10,16 @@ use lantai_schema::record::{Profile, Record};
 use lantai_schema::rules::Rules;
 use lantai_schema::table::{Role, Table};
 use lantai_schema::{Relation, say};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 use super::admitted::Totals;
 use super::candidate::{NO_CANDIDATE, State};
 use super::ledger::Ledger;
 use super::observer::Reporter;
 use super::spool::Spooled;
+use super::targets::look_up;
 use super::write::stray_holding;
-use crate::analysis::Key;
+use crate::analysis::depth;
 use crate::error::Result;
 use crate::stored::{Institutions, Stored, holder_name};
 
@@ -30,8 +31,7 @@ pub(super) fn cross_check(
     reporter: &Reporter<'_>,
 ) -> Result<()> {
     let mut reader = ledger.spool.in_order();
-    // For each reference code and standard number, the first candidate that has it.
-    let mut first_with_code = FxHashMap::<Key, u32>::default();
+    let parents = FxHashSet::from_iter(ledger.candidates.iter().map(|candidate| candidate.parent));
     for (number, candidate) in ledger.numbered() {
         if !matches!(candidate.state, State::PUBLIC | State::HOLDING) {
             continue;
@@ -44,10 +44,13 @@ pub(super) fn cross_check(
         let (source, id) = match &stored {
             Stored::Record(record) => {
                 findings.extend(broken_links(ledger, number, &record.source, rules));
-                let code = candidate.identity.codes[0];
-                let first = *first_with_code.entry(code).or_insert(number);
+                findings.extend(links_to_other_levels(ledger, number, &record.source, rules));
+                findings
+                    .extend(denied_children(&record.source).filter(|_| parents.contains(&number)));
                 // A record with a suffix has been reported for its id, which is often its code too.
-                if code != Key::NONE && first != number && candidate.suffix == 0 {
+                if let Some(first) =
+                    earlier_with_code(ledger, number).filter(|_| candidate.suffix == 0)
+                {
                     findings.extend(shared_code(&record.source, ledger.id_of(first)?));
                 }
                 (&record.source, candidate.suffixed(record.id.clone()))
@@ -96,11 +99,77 @@ fn broken_links(ledger: &Ledger, number: u32, record: &Record, rules: &Rules) ->
         .collect()
 }
 
+/// The findings for links of an archival MARC record whose tag names another level than their target has.
+fn links_to_other_levels(
+    ledger: &Ledger,
+    number: u32,
+    record: &Record,
+    rules: &Rules,
+) -> Vec<Finding> {
+    let resolved = ledger.references_of(number);
+    let is_at_other_level = |link: &super::candidate::Reference, level| {
+        let target = ledger.candidates.get(link.target as usize);
+        target
+            .is_some_and(|target| target.depth != depth(level) && !target.level_is_assumed.is_set())
+    };
+    if record.profile() != Profile::Archives || resolved.is_empty() {
+        return Vec::new();
+    }
+    let finding = |(written, link): (Reference, _)| {
+        let is_in_tree = !matches!(written.kind, ReferenceKind::Link(_));
+        let level = written
+            .level
+            .filter(|&level| is_in_tree && is_at_other_level(link, Some(level)))?
+            .label();
+        let message = say!(
+            "被连接的记录不是{level}级",
+            "the record that it links to is not of the level {level}",
+            level
+        );
+        Some(Finding::error(
+            &written.origin.field,
+            Rule::BrokenLink,
+            message,
+        ))
+    };
+    record
+        .outline(rules)
+        .references
+        .into_iter()
+        .zip(resolved)
+        .filter_map(finding)
+        .collect()
+}
+
+/// The finding for an archival MARC record that has children, if its leader says that it is in no hierarchy.
+fn denied_children(record: &Record) -> Option<Finding> {
+    let is_denied =
+        matches!(record, Record::Marc(Profile::Archives, marc) if marc.leader_code(8) == '0');
+    let message = || {
+        say!(
+            "有下级记录，字符位置 8 却为 0（无级别关系）",
+            "it has records below it, but position 8 says that it is in no hierarchy"
+        )
+    };
+    is_denied.then(|| Finding::warning("LDR", Rule::Invalid, message()))
+}
+
+/// An earlier candidate that has the same reference code or standard number as its own.
+fn earlier_with_code(ledger: &Ledger, number: u32) -> Option<u32> {
+    let code_of = |number| ledger.candidate(number).identity.codes[0];
+    let sharing = look_up(&ledger.targets, code_of(number)).public().iter();
+    sharing
+        .map(|target| target.candidate)
+        .find(|&other| other < number && code_of(other) == code_of(number))
+}
+
 /// The finding for a record whose code an earlier one has. In an archive's list, a file and its items may share one.
 fn shared_code(record: &Record, earlier_id: Option<String>) -> Option<Finding> {
     let field = match record {
         Record::Marc(Profile::Archives, _) => "020",
-        Record::Row(row) if row.table == Table::Standards => row.cell(Role::StandardNumber)?.name(),
+        Record::Row(row) if matches!(row.table, Table::Standards | Table::GeoStandards) => {
+            row.cell(Role::StandardNumber)?.name()
+        }
         _ => return None,
     };
     let id = excerpt(&earlier_id?);

@@ -52,7 +52,7 @@ pub(super) fn forward_ids(
 /// Lets an id lead to a candidate, unless some record has that id now. Returns whether it does.
 pub(super) fn add_former_id(ledger: &mut Ledger, number: u32, id: String) -> bool {
     let owners = look_up(&ledger.targets, Key::id(&id));
-    if owners.has_withheld || !owners.public.is_empty() {
+    if owners.has_withheld || !owners.public().is_empty() {
         return false;
     }
     let ids = ledger.inherited.entry(number).or_default();

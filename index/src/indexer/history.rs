@@ -83,7 +83,7 @@ fn carry_former_id(ledger: &mut Ledger, old: &dyn Documents, id: &str) -> Result
 /// The number of the public candidate that has this id.
 fn public_with_id(ledger: &Ledger, id: Key) -> Option<usize> {
     let mut numbers = look_up(&ledger.targets, id)
-        .public
+        .public()
         .iter()
         .map(|target| target.candidate as usize);
     numbers.find(|&number| {

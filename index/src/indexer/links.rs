@@ -17,7 +17,7 @@ use super::candidate::{
 };
 use super::ledger::Ledger;
 use super::shared_titles::resolve_by_details;
-use super::targets::{Lookup, look_up, only_candidate};
+use super::targets::{look_up, only_candidate};
 use crate::analysis::Key;
 use crate::error::Result;
 
@@ -51,6 +51,8 @@ pub(super) fn resolve_links(ledger: &mut Ledger, rules: &Rules) -> Result<()> {
     });
     resolve_by_details(ledger, rules)?;
     let Ledger {
+        candidates,
+        targets,
         references,
         incoming,
         ..
@@ -60,9 +62,13 @@ pub(super) fn resolve_links(ledger: &mut Ledger, rules: &Rules) -> Result<()> {
         matches!(reference.purpose, Purpose::LINKED | Purpose::HELD)
             && reference.target < WITHHELD_TARGET
     });
-    incoming.append_all(shown_on_target.map(|(number, reference)| Edge {
-        owner: reference.target,
-        number,
+    let (candidates, targets) = (&candidates[..], &targets[..]);
+    incoming.append_all(shown_on_target.flat_map(|(number, reference)| {
+        let others =
+            printings(reference, candidates, targets).filter(|&other| other != reference.target);
+        others
+            .chain([reference.target])
+            .map(move |owner| Edge { owner, number })
     }))?;
     incoming.par_sort_unstable();
     Ok(())
@@ -99,10 +105,8 @@ fn final_target(target: LinkTarget, candidates: &[Candidate]) -> LinkTarget {
 fn resolve(reference: &Reference, candidates: &[Candidate], targets: &[LinkTarget]) -> u32 {
     let own_depth = u32::from(candidates[reference.from as usize].depth);
     let by = |key: Key| {
-        let Lookup {
-            public,
-            has_withheld,
-        } = look_up(targets, key);
+        let lookup = look_up(targets, key);
+        let (public, has_withheld) = (lookup.public(), lookup.has_withheld);
         // A title that both a withheld and a public record have could mean either, so it finds neither.
         if has_withheld && key.is_title() {
             return public.is_empty().then_some(WITHHELD_TARGET);
@@ -120,6 +124,10 @@ fn resolve(reference: &Reference, candidates: &[Candidate], targets: &[LinkTarge
     };
     let found = by(reference.id)
         .or_else(|| by(reference.code))
+        .or_else(|| {
+            printings(reference, candidates, targets)
+                .min_by_key(|&number| candidates[number as usize].id)
+        })
         .or_else(|| by(reference.title))
         .or_else(|| at_any_level(reference, targets))
         .unwrap_or(NO_CANDIDATE);
@@ -132,6 +140,29 @@ fn resolve(reference: &Reference, candidates: &[Candidate], targets: &[LinkTarge
         return WITHHELD_TARGET;
     }
     found
+}
+
+/// The standards whose own number a link names. There are several if a standard has been printed again with changes,
+/// and the link then means them all.
+fn printings<'a>(
+    reference: &'a Reference,
+    candidates: &'a [Candidate],
+    targets: &'a [LinkTarget],
+) -> impl Iterator<Item = u32> {
+    let is_by_number = reference.purpose == Purpose::LINKED && reference.title == Key::NONE;
+    let code = if is_by_number {
+        reference.code
+    } else {
+        Key::NONE
+    };
+    let sharing = look_up(targets, code)
+        .public()
+        .iter()
+        .map(|target| target.candidate);
+    sharing.filter(move |&number| {
+        let candidate = &candidates[number as usize];
+        number != reference.from && candidate.depth == 0 && candidate.identity.codes[0] == code
+    })
 }
 
 /// Looks for the title of a link at every level. A link that is not part of the tree may lead from a file to an item,
@@ -147,7 +178,7 @@ fn at_any_level(reference: &Reference, targets: &[LinkTarget]) -> Option<u32> {
         (1..=Level::ALL.len() as u8).map(|depth| look_up(targets, reference.title.at_depth(depth)))
     };
     let others = lookups()
-        .flat_map(|lookup| lookup.public)
+        .flat_map(|lookup| lookup.public())
         .filter(|target| target.candidate != reference.from);
     only_candidate(others).filter(|_| lookups().all(|lookup| !lookup.has_withheld))
 }
@@ -158,5 +189,5 @@ fn is_only_withheld(title: Key, targets: &[LinkTarget]) -> bool {
         || (0..=Level::ALL.len() as u8).map(|depth| look_up(targets, title.at_depth(depth)));
     title != Key::NONE
         && at_each_level().any(|lookup| lookup.has_withheld)
-        && at_each_level().all(|lookup| lookup.public.is_empty())
+        && at_each_level().all(|lookup| lookup.public().is_empty())
 }

@@ -33,7 +33,7 @@ use crate::error::Result;
 use crate::generations::{Documents, Draft, Guards, Manifest, Start, Storage};
 use crate::linkage::{Linkage, codes_above};
 use crate::stored::{Institutions, Merged, Stored, StoredRecord};
-use crate::succession::Party;
+use crate::succession::StandardFacts;
 
 /// Writes a copy of `base` with the ledger's changes applied, and returns its manifest. The copy is not published.
 /// `guards` is what its manifest is to remember of clearances, closures and withdrawals, and `institutions` has any new
@@ -250,12 +250,12 @@ impl Revision<'_> {
                 let [old, new] = [old, new].map(|record| &record.source);
                 let (old_outline, new_outline) = (old.outline(self.rules), new.outline(self.rules));
                 let details_in_links = |record: &Record, outline: &Outline| {
-                    let links = 0..outline.references.len();
+                    let links = outline.references.iter();
                     Vec::from_iter(links.map(|link| record.link_details(link, self.rules)))
                 };
                 old_outline.title == new_outline.title
                     && old_outline.level_is_assumed == new_outline.level_is_assumed
-                    && Party::of(old, self.rules) == Party::of(new, self.rules)
+                    && StandardFacts::of(old, self.rules) == StandardFacts::of(new, self.rules)
                     && LinkDetails::of(old, self.rules) == LinkDetails::of(new, self.rules)
                     && details_in_links(old, &old_outline) == details_in_links(new, &new_outline)
             }

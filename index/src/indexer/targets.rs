@@ -3,39 +3,43 @@
 use super::candidate::LinkTarget;
 use crate::analysis::Key;
 
-/// A lookup gives at most this many of the public records that share a key. The highest levels sort first, so an
-/// archival file is still found among the many items that share its code.
-const MAX_SHARING_KEY: usize = 16;
+/// How many of the records that share a key are enough to resolve a link by hashes.
+const FIRST_FEW: usize = 16;
 
 /// The records that have a key.
+#[derive(Default)]
 pub(super) struct Lookup<'a> {
     /// The public records, the highest level first.
-    pub public: &'a [LinkTarget],
+    pub all_public: &'a [LinkTarget],
     /// Whether a withheld record has the key too.
     pub has_withheld: bool,
+}
+
+impl<'a> Lookup<'a> {
+    /// The first few of the public records. The highest levels sort first, so an archival file is still found among the
+    /// many items that share its code.
+    pub fn public(&self) -> &'a [LinkTarget] {
+        &self.all_public[..self.all_public.len().min(FIRST_FEW)]
+    }
 }
 
 /// Looks a key up in the sorted targets.
 pub(super) fn look_up(targets: &[LinkTarget], key: Key) -> Lookup<'_> {
     if key == Key::NONE {
-        return Lookup {
-            public: &[],
-            has_withheld: false,
-        };
+        return Lookup::default();
     }
     let rest = &targets[targets.partition_point(|target| target.key < key)..];
     let is_public = |target: &LinkTarget| target.key == key && target.depth != LinkTarget::WITHHELD;
-    let first_targets = rest.iter().take(MAX_SHARING_KEY);
-    let listed = first_targets.take_while(|target| is_public(target)).count();
-    let all_public = if listed < MAX_SHARING_KEY {
-        listed
-    } else {
-        rest.partition_point(is_public)
+    // Few records share most keys, and those are counted faster than they are searched for.
+    let first_few = rest.iter().take(FIRST_FEW);
+    let count = match first_few.take_while(|target| is_public(target)).count() {
+        FIRST_FEW => rest.partition_point(is_public),
+        count => count,
     };
     Lookup {
-        public: &rest[..listed],
+        all_public: &rest[..count],
         // The withheld records of a key sort directly after its public ones.
-        has_withheld: rest.get(all_public).is_some_and(|target| target.key == key),
+        has_withheld: rest.get(count).is_some_and(|target| target.key == key),
     }
 }
 
@@ -45,11 +49,4 @@ pub(super) fn only_candidate<'a>(mut targets: impl Iterator<Item = &'a LinkTarge
     targets
         .all(|target| target.candidate == first)
         .then_some(first)
-}
-
-/// Every target that has a key: the public ones, and the withheld ones.
-pub(super) fn all_with_key(targets: &[LinkTarget], key: Key) -> (&[LinkTarget], &[LinkTarget]) {
-    let rest = &targets[targets.partition_point(|target| target.key < key)..];
-    let found = &rest[..rest.partition_point(|target| target.key == key)];
-    found.split_at(found.partition_point(|target| target.depth != LinkTarget::WITHHELD))
 }

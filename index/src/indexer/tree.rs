@@ -130,7 +130,7 @@ fn parent_by_code(number: u32, codes: &[Key], ledger: &Ledger) -> u32 {
             target.candidate != number && (target.depth < own_depth || (at > 0 && may_be_above))
         };
         let above = look_up(&ledger.targets, code)
-            .public
+            .public()
             .iter()
             .filter(is_above);
         let lowest = above.clone().map(|target| target.depth).max()?;

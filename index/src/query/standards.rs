@@ -62,7 +62,7 @@ pub(crate) fn successors(
     let mut plans: Vec<Plan> = editions
         .iter()
         .flat_map(|edition| &edition.links)
-        .filter(|link| link.relation == Relation::ReplacedBy && link.part.is_none())
+        .filter(|link| link.relation == Relation::ReplacedBy && !link.partial)
         .filter_map(|link| Some(Plan::Key(Key::id(link.id.as_ref()?))))
         .collect();
     let as_replaced = forms.iter().map(|form| replaced_form(form)).collect();

@@ -1,12 +1,13 @@
 //! The tests that `data/rules/conditions.tsv` calls by name, because a pattern cannot express them.
 
+use std::cmp::Ordering;
 use std::collections::BTreeSet;
 
 use encoding_rs::{Encoding, GB18030, UTF_8};
 
 use crate::codes::code_label;
 use crate::description::ReferenceKind;
-use crate::entry::Entry;
+use crate::entry::{Entry, Relation};
 use crate::marc::{Field, MarcRecord};
 use crate::profiles::{archival_outline, coded_date, covered_date};
 use crate::table::{Role, Row, Table};
@@ -44,6 +45,25 @@ fn of_field(name: &str) -> Option<fn(&MarcRecord, Field<'_>) -> bool> {
         "links-upward" => |record, _| {
             let mut references = archival_outline(record).references.into_iter();
             references.any(|reference| reference.kind == ReferenceKind::Parent)
+        },
+        "has-one-parent" => |record, _| {
+            let references = archival_outline(record).references.into_iter();
+            references
+                .filter(|reference| reference.kind == ReferenceKind::Parent)
+                .count()
+                <= 1
+        },
+        "attachment-language-differs" => {
+            |_, field| field.values("i").all(|code| Some(code) != field.first('a'))
+        }
+        "bit-rates-in-order" => |_, field| {
+            let rates = field
+                .first('j')
+                .and_then(|rates| rates.split_once(['-', '—']));
+            let rate = |text: &str| text.parse::<u64>().ok();
+            rates
+                .and_then(|(highest, lowest)| rate(highest).zip(rate(lowest)))
+                .is_none_or(|(highest, lowest)| highest >= lowest)
         },
         "has-missing-character" => |record, _| {
             record
@@ -100,6 +120,12 @@ fn of_field(name: &str) -> Option<fn(&MarcRecord, Field<'_>) -> bool> {
 fn of_row(name: &str) -> Option<fn(&Row, &Entry) -> bool> {
     Some(match name {
         "has-a-title" => |row, _| row.value(Role::Title).is_some(),
+        "has-column-for-classes" => |row, _| {
+            row.cells
+                .iter()
+                .any(|cell| matches!(cell.role(), Role::Class(_)))
+        },
+        "successions-fit-the-years" => successions_fit_the_years,
         "name-is-as-listed" => name_is_as_listed,
         "scales-in-order" => {
             |_, entry| entry.scales.is_sorted() || entry.scales.iter().rev().is_sorted()
@@ -154,14 +180,48 @@ fn lengths_are_true(record: &MarcRecord) -> bool {
     stated(12) == Some(base) && [GB18030, UTF_8].into_iter().any(is_true_in)
 }
 
-/// Whether the coded date in 100 overlaps the written one in 210. It does if either is missing.
+/// Whether the coded date in 100 is the written one in 210, or either is missing. A date that is marked as uncertain
+/// or unknown need only overlap it.
 fn dates_agree(record: &MarcRecord) -> bool {
     let written = record
         .first("210", 'd')
         .and_then(|text| DateRange::parse(text).ok()?);
     written
         .zip(coded_date(record))
-        .is_none_or(|(written, coded)| written.overlaps(&coded))
+        .is_none_or(|(written, coded)| {
+            let date_type = record
+                .first("100", 'a')
+                .and_then(|data| data.chars().nth(8));
+            let years = |date: &DateRange| (date.from.year(), date.to.map(|to| to.year()));
+            written.overlaps(&coded)
+                && (!matches!(date_type, Some('g' | 'j')) || years(&written) == years(&coded))
+        })
+}
+
+/// Whether every standard under 被代替标准 is an older one, and every standard under 代替标准 a newer one.
+fn successions_fit_the_years(row: &Row, entry: &Entry) -> bool {
+    let Some(own) = entry.code().and_then(StandardNumber::parse) else {
+        return true;
+    };
+    [
+        (Relation::Replaces, Ordering::Greater),
+        (Relation::ReplacedBy, Ordering::Less),
+    ]
+    .into_iter()
+    .all(|(relation, wrong)| {
+        let listed =
+            StandardNumber::parse_list(row.value(Role::Link(relation)).unwrap_or_default());
+        listed
+            .into_iter()
+            .filter_map(|(other, _)| other)
+            .all(|other| {
+                other != own
+                    && other
+                        .year()
+                        .zip(own.year())
+                        .is_none_or(|(other, own)| other.cmp(&own) != wrong)
+            })
+    })
 }
 
 /// Whether an institution or a journal has the name that appendix A of DD 2019-13 gives its code, if that lists it.

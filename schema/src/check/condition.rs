@@ -42,6 +42,7 @@ struct Condition {
     field: &'static str,
     clause: &'static str,
     severity: Severity,
+    rule: Rule,
     when: Alternatives,
     then: Alternatives,
     message: Label,
@@ -65,7 +66,7 @@ enum Test {
 /// The conditions for each tag of GB/T 20163, and for each table's code.
 static CONDITIONS: LazyLock<FxHashMap<&str, Vec<Condition>>> = LazyLock::new(|| {
     let mut by_scope = FxHashMap::<_, Vec<_>>::default();
-    for [scope, clause, severity, when, then, zh, en] in data_rows(DATA) {
+    for [scope, clause, severity, rule, when, then, zh, en] in data_rows(DATA) {
         for (key, field) in places_in(scope) {
             let parsed = alternatives(when).zip(alternatives(then));
             by_scope
@@ -75,6 +76,7 @@ static CONDITIONS: LazyLock<FxHashMap<&str, Vec<Condition>>> = LazyLock::new(|| 
                     field,
                     clause,
                     severity: severity_of(severity),
+                    rule: Rule::from_code(rule).unwrap_or(Rule::Invalid),
                     when,
                     then,
                     message: Label { zh, en },
@@ -134,26 +136,9 @@ pub(super) fn check(subject: Subject<'_>, findings: &mut Vec<Finding>) {
     for condition in CONDITIONS.get(scope).into_iter().flatten() {
         if holds(&condition.when) && !holds(&condition.then) {
             let message = Message::in_each_language(|lang| condition.message.get(lang).into());
-            let finding = Finding::new(
-                condition.field,
-                condition.rule(),
-                condition.severity,
-                message,
-            );
+            let finding =
+                Finding::new(condition.field, condition.rule, condition.severity, message);
             findings.push(finding.citing(cited(profile, condition.clause)));
-        }
-    }
-}
-
-impl Condition {
-    /// A condition that asks first of all for a value is about something missing.
-    fn rule(&self) -> Rule {
-        match self.then.iter().flatten().next() {
-            Some(Term {
-                is_negated: false,
-                test: Test::Exists(_),
-            }) => Rule::Missing,
-            _ => Rule::Invalid,
         }
     }
 }

@@ -2,8 +2,8 @@
 //! lengths, codes and forms.
 //!
 //! A dictionary lists a format's fields, and is read from `data/marc`. Only that of the archival format GB/T 20163 is
-//! complete. So only in that format is an unlisted field a fault, and only there is a wrong value an error. In the
-//! other formats it is a warning.
+//! complete. So only in that format is an unlisted field a fault, and only there can a wrong value be an error. In
+//! the other formats it is a warning.
 
 use std::collections::BTreeSet;
 
@@ -146,6 +146,10 @@ impl FieldCheck<'_> {
                     "“{data}”应有指示符和子字段",
                     "“{data}” should have indicators and subfields"
                 ));
+                // Only coded data can still be read without its $a.
+                if self.is_strict() && !self.tag.starts_with('1') {
+                    self.missing_subfields(field, definition);
+                }
             }
             None if is_control => self.report(
                 Rule::Invalid,
@@ -157,19 +161,23 @@ impl FieldCheck<'_> {
             None => {
                 self.indicators(field, definition);
                 self.subfields("", field, definition);
-                for (&code, subfield) in &definition.subfields {
-                    if subfield.need != Need::Optional && field.first(code).is_none() {
-                        self.add(missing(
-                            self.tag,
-                            &format!("${code} "),
-                            subfield.label,
-                            subfield.need,
-                        ));
-                    }
-                }
+                self.missing_subfields(field, definition);
                 if self.is_strict() && self.tag.starts_with('4') {
                     self.embedded_fields(field);
                 }
+            }
+        }
+    }
+
+    fn missing_subfields(&mut self, field: Field<'_>, definition: &FieldDefinition) {
+        for (&code, subfield) in &definition.subfields {
+            if subfield.need != Need::Optional && field.first(code).is_none() {
+                self.add(missing(
+                    self.tag,
+                    &format!("${code} "),
+                    subfield.label,
+                    subfield.need,
+                ));
             }
         }
     }
@@ -224,6 +232,12 @@ impl FieldCheck<'_> {
                     title.label,
                     Need::Mandatory,
                 ));
+            }
+            // The standard's own examples leave out indicators here, so only those that are there are checked.
+            for (which, indicator) in (1..).zip(&definition.indicators) {
+                if let (Some(indicator), code @ '0'..='z') = (indicator, field.indicator(which)) {
+                    self.codes(&format!("{outer}ind{which} "), &code.to_string(), indicator);
+                }
             }
             self.subfields(&outer, field, definition);
         }
@@ -304,12 +318,16 @@ impl FieldCheck<'_> {
 
     /// Reports the first code in a value that its code table does not list.
     fn codes(&mut self, part: &str, value: &str, definition: &Definition) {
-        let Some(table) = definition.table() else {
+        // Where there is a form too, the table only names some of the values.
+        let Some(table) = definition
+            .table()
+            .filter(|_| Form::named(definition.codes).is_none())
+        else {
             return;
         };
         let mut codes = definition.codes_in(value).into_iter();
         let is_listed =
-            |code: &str| table.label(code).is_some() || is_county(code, definition, table);
+            |code: &str| definition.label_of(code).is_some() || is_county(code, definition, table);
         if let Some(code) = codes.find(|code| !is_listed(code)) {
             return self.report(
                 Rule::Invalid,

@@ -12,6 +12,7 @@ use crate::entry::Entry;
 use crate::finding::{Finding, Rule, Severity};
 use crate::marc::Need;
 use crate::message::excerpt;
+use crate::profile::Profile;
 use crate::profiles::split_list;
 use crate::say;
 use crate::status::Status;
@@ -27,6 +28,8 @@ struct ColumnRule {
     column: &'static Column,
     clause: &'static str,
     need: Need,
+    /// Whether a list may do without the column altogether, as GB/T 22373 (5) allows outside its core.
+    may_be_dropped: bool,
     count: Count,
     /// The name of a [`Form`], or `codes:` and the name of a code table, or empty.
     form: &'static str,
@@ -51,7 +54,8 @@ static RULES: LazyLock<Vec<ColumnRule>> = LazyLock::new(|| {
         Some(ColumnRule {
             column: columns.find(|column| column.label.zh == name)?,
             clause,
-            need: Need::from_mark(need),
+            need: Need::from_mark(need.trim_end_matches('?')),
+            may_be_dropped: need.ends_with('?'),
             count: match count {
                 "1" => Count::One,
                 "T" => Count::OneText,
@@ -72,7 +76,13 @@ fn rules_of(table: Table) -> impl Iterator<Item = &'static ColumnRule> + Clone {
 /// The clause that defines a column. Empty if there is none.
 pub(super) fn clause_of(table: Table, name: &str) -> &'static str {
     let rule = rules_of(table).find(|rule| rule.column.label.zh == name);
-    rule.map_or("", |rule| rule.clause)
+    // DD 2019-13 defines each table in one clause.
+    let of_table = || {
+        rules_of(table)
+            .next()
+            .filter(|_| table.profile() == Profile::Geoscience)
+    };
+    rule.or_else(of_table).map_or("", |rule| rule.clause)
 }
 
 pub(super) fn check(row: &Row, entry: &Entry, findings: &mut Vec<Finding>) {
@@ -104,7 +114,9 @@ impl ColumnRule {
     fn faults_in(&self, row: &Row) -> Vec<Finding> {
         let label = self.column.label;
         if !self.is_given(row) {
-            return Vec::from_iter(missing(label.zh, "", label, self.need));
+            let is_dropped =
+                self.may_be_dropped && !row.cells.iter().any(|cell| self.applies_to(cell));
+            return Vec::from_iter(missing(label.zh, "", label, self.need).filter(|_| !is_dropped));
         }
         // A word such as 无 ("none") is a fair entry in a column that need not be filled.
         let is_checked = |cell: &&Cell| cell.has_value() || self.need == Need::Mandatory;
@@ -172,7 +184,7 @@ impl ColumnRule {
 
     fn fault_in_code(&self, value: &str, cell: &Cell, table: &str) -> Option<Finding> {
         let label = self.column.label;
-        let is_language = cell.role() == Role::Language;
+        let is_language = table.ends_with("language");
         let mut code = cell.code_of(value);
         if is_language && code_label(table, &code).is_none() {
             code = language_code(&code);

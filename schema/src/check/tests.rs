@@ -10,7 +10,7 @@ use crate::message::Lang;
 use crate::profile::Profile;
 use crate::record::Record;
 use crate::rules::Rules;
-use crate::table::{Cell, Row, Table};
+use crate::table::{Cell, Row, Table, header_key};
 
 fn findings(record: &Record) -> Vec<Finding> {
     let rules = Rules::default();
@@ -19,11 +19,15 @@ fn findings(record: &Record) -> Vec<Finding> {
 
 /// A form's good and bad value, or those of a code table.
 fn samples(name: &str) -> Option<[String; 2]> {
-    if let Some(table) = CodeTable::named(name.trim_start_matches("codes:")) {
-        return Some([table.codes()[0].into(), "?".repeat(table.code_length())]);
+    if let Some([.., good, bad]) = data_rows::<7>(form::DATA).find(|row| row[0] == name) {
+        return Some([good.into(), bad.into()]);
     }
-    let [.., good, bad] = data_rows::<7>(form::DATA).find(|row| row[0] == name)?;
-    Some([good.into(), bad.into()])
+    let table = CodeTable::named(
+        &name
+            .replace("codes:", "")
+            .replace("archival-language", "language"),
+    )?;
+    Some([table.codes()[0].into(), "?".repeat(table.code_length())])
 }
 
 /// Expects a finding that the record does not have before it is broken.
@@ -182,6 +186,9 @@ fn row(table: Table, changed: &[(&str, &str)]) -> Record {
         let good = match name {
             "标准状态" => "现行".into(),
             "废止日期" | "截止日期" => "2098-01-01".into(),
+            "其他载体" => "DISK".into(),
+            "代替标准" => "GB 90002-2018".into(),
+            "第二标准号" => "JB 90001-2008".into(),
             "日期" => "1955".into(),
             _ => samples(form).map_or("甲".into(), |[good, _]| good),
         };
@@ -189,7 +196,7 @@ fn row(table: Table, changed: &[(&str, &str)]) -> Record {
     }
     values.extend(changed.iter().map(|&(name, value)| (name, value.into())));
     let cell = |(name, value): (&str, String)| {
-        let column = table.columns().find(|column| column.label.zh == name);
+        let column = table.column(&header_key(name));
         Cell::new(name, Some(column.unwrap()), value)
     };
     let cells = values.into_iter().map(cell).collect();
@@ -230,7 +237,7 @@ fn each_rule_for_a_column_is_applied() {
 
 #[test]
 fn each_condition_is_applied() {
-    for [scope, clause, _, _, _, zh, _, example] in data_rows(condition::DATA) {
+    for [scope, clause, _, _, _, _, zh, _, example] in data_rows(condition::DATA) {
         let example = example.replace('…', &"长".repeat(10_000));
         let changes = Vec::from_iter(example.split(" ; "));
         let broken = match scope.split_once(' ') {
@@ -254,8 +261,6 @@ fn each_form_accepts_its_good_value_and_refuses_its_bad_one() {
     for [name, .., good, bad] in data_rows::<7>(form::DATA) {
         let form = form::Form::named(name).unwrap();
         assert!(form.fits(good) && !form.fits(bad), "{name}");
-        // A dictionary names forms and code tables in one column.
-        assert!(CodeTable::named(name).is_none(), "{name}");
     }
 }
 
@@ -291,11 +296,14 @@ fn the_faults_of_a_field_as_a_whole_are_found() {
         (
             "430 #1$12000#$a甲$1210##$d19550101$d19560101",
             Rule::Duplicate,
-            "7.2.5.1",
+            "7.2.5",
         ),
-        ("430 #1$12000#$a甲$12000#$a乙", Rule::Duplicate, "7.2.5.1"),
-        ("430 #1$12000#$f某局", Rule::Missing, "7.2.5.1"),
-        ("430 #1$1001", Rule::Missing, "7.2.5.1"),
+        ("430 #1$12000#$a甲$12000#$a乙", Rule::Duplicate, "7.2.5"),
+        ("430 #1$12000#$f某局", Rule::Missing, "7.2.5"),
+        ("430 #1$12008#$a甲", Rule::Invalid, "7.2.5"),
+        ("430 #1$12000#$a甲$1210##$d19550230", Rule::Invalid, "7.2.5"),
+        ("200 1#甲", Rule::Missing, "7.2.3.1"),
+        ("430 #1$1001", Rule::Missing, "7.2.5"),
         ("210 ##$d19551345", Rule::Invalid, "7.2.3.3"),
     ] {
         expect(&whole, &archive(&[field]), (&field[..3], rule, clause));
@@ -308,13 +316,14 @@ fn the_spellings_of_the_standards_own_examples_give_no_finding() {
         "100 ##$a20200101u1955####1y##0chiy0110####ea",
         "100 ##$a20200101f195419581y##0|||y0110####ea",
         "119 ##$ay####z##0aaay",
+        "101 0#$aman$abod",
         "135 ##$ad",
         "200 0#$a会议文件$i报告$i提案",
         "200 0#$a茶$dTea$f某甲",
         "210 ##$d1955????",
         "210 ##$d????0802[19550802]",
         "210 ##$d民国44年8月2日(19550802)",
-        "210 ##$d19550000-19560415",
+        "210 ##$d19550000-19551015",
         "334 ##$b二等奖$c1998",
         "432 #0$12000#$a暂行办法$1210#$d19540000",
         "451 #0$12000#$a甲$1205##草稿",

@@ -98,12 +98,16 @@ fn cited_title(entry: &Entry) -> String {
     format!("{}{scale}[{mark}]", joined(parts, ": "))
 }
 
-/// The contributors, followed by the role of the first of them: `某甲, 某乙, 译` ("A, B, translators").
+/// The contributors, in groups that are each followed by their role: `某甲, 某乙, 译; 某丙, 校` ("A, B, translators; C,
+/// reviser").
 fn with_role(contributors: &[&String], entry: &Entry) -> String {
-    let credit_of = |name: &&String| entry.credits.iter().find(|credit| credit.name == **name);
-    let credit = contributors.first().and_then(credit_of);
-    let role = credit.and_then(|credit| credit.role.as_deref());
-    joined([Some(&*first_three(contributors)), role], ", ")
+    let role_of = |name: &String| {
+        let mut credits = entry.credits.iter().filter(|credit| credit.name == *name);
+        credits.find_map(|credit| credit.role.as_deref())
+    };
+    let groups = contributors.chunk_by(|a, b| role_of(a) == role_of(b));
+    let cited = groups.map(|names| joined([Some(&*first_three(names)), role_of(names[0])], ", "));
+    Vec::from_iter(cited).join("; ")
 }
 
 /// The edition, unless it is the first. An archival record has none to cite, since its value is a word such as 正本

@@ -75,12 +75,20 @@ fn description(entry: &Entry) -> String {
         .holdings
         .iter()
         .map(|held| held.name.as_deref().unwrap_or(&held.holder));
+    let (authors, contributors) = entry.authors_and_contributors();
+    let contributor = |name: &String| {
+        format!(
+            "<origination label=\"contributor\">{}</origination>",
+            xml_text(name)
+        )
+    };
     let identification = [
         elements("unitid", numbers(entry)),
         elements("unittitle", [entry.title.as_str()]),
         elements("unittitle", entry.other_titles.iter().map(String::as_str)),
         date.unwrap_or_default(),
-        elements("origination", entry.creators.iter().map(String::as_str)),
+        elements("origination", authors.into_iter().map(String::as_str)),
+        contributors.into_iter().map(contributor).collect(),
         wrapped("physdesc", elements("extent", entry.extent.as_deref())),
         elements("repository", holders),
         wrapped(

@@ -121,8 +121,11 @@ fn push_data_field(xml: &mut String, field: Field<'_>) {
     if is_data_tag(tag) {
         // A field without subfields, such as 020 in the archival standard's own example, gets an $a.
         subfields.extend(field.bare().map(|data| ('a', data.into())));
-        // Characters that are not ASCII are no indicators, but the start of a text that has lost its mark.
-        if indicators.iter().any(|&c| !c.is_ascii() && !is_blank(c)) {
+        // Punctuation and Chinese characters are no indicators, but the start of a text that has lost its mark.
+        if indicators
+            .iter()
+            .any(|&c| !c.is_ascii_alphanumeric() && !is_blank(c) && c != '|')
+        {
             subfields.push(('a', field.indicators().into()));
             subfields.extend(field.subfields().map(valid_subfield));
             indicators = [' '; 2];
@@ -190,9 +193,9 @@ mod tests {
             }
             let (xml, _) = marcxml_record(&record, "");
             prop_assert!(Regex::new(SCHEMA).unwrap().is_match(&xml), "{xml}");
-            let count_chinese = |text: &str| text.chars().filter(|c| !c.is_ascii()).count();
-            let written: usize = fields.iter().map(|(_, data)| count_chinese(data)).sum();
-            prop_assert_eq!(count_chinese(&xml), written);
+            let count_kept = |text: &str| text.chars().filter(|&c| !c.is_ascii() || c == '[').count();
+            let written: usize = fields.iter().map(|(_, data)| count_kept(data)).sum();
+            prop_assert_eq!(count_kept(&xml), written);
         }
     }
 }

@@ -17,7 +17,7 @@ use crate::rules::Rules;
 use crate::table::{Cell, Role, Row};
 use crate::text::is_han;
 use crate::values::{IdentifierKind, PartialDate, Period, Scheme};
-use crate::vocabulary::change_of;
+use crate::vocabulary::change_in;
 
 /// The indicators of a field that has none: two blanks.
 const BLANK: &str = "  ";
@@ -218,7 +218,7 @@ fn has_field(cell: &Cell, entry: &Entry) -> bool {
 
 /// The leader. Its two lengths stay zero until the record is written as ISO 2709.
 fn leader(row: &Row, entry: &Entry) -> String {
-    let status = match row.value(Role::RecordStatus).and_then(change_of) {
+    let status = match change_in(row) {
         Some(Change::Deleted) => 'd',
         Some(Change::Corrected) => 'c',
         _ => 'n',

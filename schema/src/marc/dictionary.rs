@@ -6,9 +6,12 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::LazyLock;
 
-use crate::codes::{CodeTable, data_rows};
+use crate::codes::{CodeTable, archival_language, data_rows};
 use crate::message::Label;
 use crate::profile::Profile;
+
+/// Names the languages as GB/T 20163 codes them: by either code of ISO 639-2, or by `man` for Manchu.
+const ARCHIVAL_LANGUAGE: &str = "archival-language";
 
 /// How firmly a standard asks for a value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -48,7 +51,22 @@ pub struct Definition {
 impl Definition {
     /// The table that lists the value's codes with their names, if there is one.
     pub fn table(&self) -> Option<&'static CodeTable> {
-        CodeTable::named(self.codes)
+        CodeTable::named(if self.codes == ARCHIVAL_LANGUAGE {
+            "language"
+        } else {
+            self.codes
+        })
+    }
+
+    /// The name of one of the value's codes.
+    pub fn label_of(&self, code: &str) -> Option<Label> {
+        match self.codes {
+            ARCHIVAL_LANGUAGE => self
+                .table()?
+                .label(&archival_language(code))
+                .filter(|_| code == code.to_lowercase()),
+            _ => self.table()?.label(code),
+        }
     }
 
     /// Cuts a value into codes as long as those of its code table, since some positions hold several side by side.

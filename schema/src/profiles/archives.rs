@@ -7,7 +7,7 @@ use super::coded_values::add_features;
 use super::subfields::{add_classes, add_holdings, joined};
 use super::unimarc::{self, reference_code};
 use crate::carrier::coded_carriers;
-use crate::codes::{code_label, language_code};
+use crate::codes::{archival_language, code_label};
 use crate::description::{Description, Outline, Reference, ReferenceKind};
 use crate::entry::{Kind, Level};
 use crate::marc::{Field, MarcRecord};
@@ -108,17 +108,15 @@ pub(super) fn describe(record: &MarcRecord, description: &mut Description) {
                 add_classes(field, "c", Scheme::CacRoc, description);
                 add_classes(field, "d", Scheme::CacQing, description);
             }
-            // 101 lists the languages. The standard's own table has `man` for Manchu. In ISO 639 that is Mandingo, and
-            // Manchu is `mnc`.
+            // The languages.
             "101" => {
-                for code in field.values("a").map(language_code) {
-                    let code = if code == "man" { "mnc".into() } else { code };
-                    push_text(&mut description.entry.languages, code);
+                for code in field.values("a") {
+                    push_text(&mut description.entry.languages, archival_language(code));
                 }
                 // These are the languages of the original, the summary, the title and the attachments.
                 let others = field
                     .values("cdgi")
-                    .filter_map(|code| code_label("language", code));
+                    .filter_map(|code| code_label("language", &archival_language(code)));
                 description.add_notes(others.map(|label| label.zh));
             }
             // Holdings. An archive's 905 has no call number, but ranges and counts ($b to $h), a storage
@@ -129,6 +127,16 @@ pub(super) fn describe(record: &MarcRecord, description: &mut Description) {
             }
             _ => unimarc::describe_shared(field, description),
         }
+    }
+    // Each 205 is a version that the archive holds.
+    if record.all("205").nth(1).is_some() {
+        description.entry.edition = Some(
+            record
+                .all("205")
+                .map(unimarc::edition)
+                .collect::<Vec<_>>()
+                .join("；"),
+        );
     }
     add_features(record, description);
     let retention = record

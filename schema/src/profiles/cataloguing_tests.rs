@@ -206,10 +206,10 @@ fn an_old_book_has_its_class_among_the_four_branches() {
 }
 
 /// A row in GB/T 22373, the format for catalogues of standards. The columns are the standard's number, its English
-/// subject, its country, its status, a sign for whether it is held, and its Chinese name, which is blank.
+/// subject, its country, its status, a sign for whether it is held, and its Chinese name and class, which are blank.
 const LOCAL_STANDARD: &str = "\
-    标准号,英文主题词,国别,标准状态,馆藏标志,中文标准名称\n\
-    DB31/ 1-2014（2018年版）,\"Tapes, magnetic\",IX,限用,7,";
+    标准号,英文主题词,国别,标准状态,馆藏标志,中文标准名称,ICS号\n\
+    DB31/ 1-2014（2018年版）,\"Tapes, magnetic\",IX,限用,7,,";
 
 #[test]
 fn a_standard_is_read_as_gb_t_22373_says() {
@@ -272,6 +272,25 @@ fn authors_come_before_a_secondary_responsibility() {
             "某市人民委员会. 令: Q1[A].",
         ),
         (&["200 1#$a令$f某甲$f=Mou Jia"], "某甲", "某甲. 令: Q1[A]."),
+        (
+            &[
+                "200 1#$a令$f李明",
+                "702 #0$a李小明$4缮写",
+                "702 #0$a某丙$4监印",
+            ],
+            "李明 李小明 某丙",
+            "李明. 令: Q1[A]. 李小明, 缮写; 某丙, 监印.",
+        ),
+        (
+            &["200 1#$a令$f某甲", "702 #0$a某甲$4缮写"],
+            "某甲",
+            "某甲. 令: Q1[A].",
+        ),
+        (
+            &["200 1#$a令$f某乙缮写$f某局$g某丙"],
+            "某局 某乙 某丙",
+            "某局. 令: Q1[A]. 某乙, 缮写; 某丙.",
+        ),
     ] {
         let entry = archival(fields);
         assert_eq!(entry.creators.join(" "), creators);
@@ -280,11 +299,19 @@ fn authors_come_before_a_secondary_responsibility() {
 }
 
 #[test]
+fn an_editor_in_702_stands_for_the_author_before_a_translator_does() {
+    let fields = ["200 1#$a茶", "702 #0$a某乙$4译", "702 #0$a某甲$4主编"];
+    let entry = describe(&marc("nam0#", &fields)).entry;
+    assert_eq!(crate::export::citation(&entry), "某甲. 茶[M]. 某乙, 译.");
+}
+
+#[test]
 fn no_part_of_a_statement_is_dropped() {
     let entry = archival(&[
         r"093 ##$aB1$cE$e020$f\04\15",
         "122 2#$ad192301$ad193301",
         "200 1#$a论茶$d=On tea",
+        "205 ##$a正本",
         "205 ##$a副本$b修订稿",
         "215 ##$a8页$a照片2张",
         "601 12$a工商会议$d第3届$e南京$x史料",
@@ -293,7 +320,7 @@ fn no_part_of_a_statement_is_dropped() {
     assert_eq!(entry.identifiers[1].value, r"B1-E-020\04\15");
     assert_eq!(entry.date.as_ref().unwrap().text, "1923-01/1933-01");
     assert_eq!(entry.other_titles, ["On tea"]);
-    assert_eq!(entry.edition.as_deref(), Some("副本，修订稿"));
+    assert_eq!(entry.edition.as_deref(), Some("正本；副本，修订稿"));
     assert_eq!(entry.extent.as_deref(), Some("8页；照片2张"));
     assert_eq!(entry.subjects, ["工商会议 (第3届: 南京)--史料"]);
     assert_eq!(entry.credited("某甲"), "某甲 编剧、导演");

@@ -16,7 +16,7 @@ const DESCRIPTIVE: [(&str, &[usize]); 4] = [
     ("LDR", &[6]),
     ("100", &[8, 34]),
     ("119", &[0, 4, 8, 9, 10, 11, 12]),
-    ("135", &[0, 1, 2, 3, 4, 8, 9, 10, 11, 12]),
+    ("135", &[0, 1, 2, 3, 4, 5, 8, 9, 10, 11, 12]),
 ];
 
 /// One element of coded data, which holds one code or several side by side.
@@ -66,7 +66,11 @@ impl Element {
         let codes = (0..text.len())
             .step_by(width)
             .filter_map(move |at| text.get(at..at + width));
-        let values = codes.filter_map(|code| self.table.telling_label(code));
+        // The tables write a blank as `#`.
+        let values = codes.filter_map(|code| {
+            self.table
+                .searched_label(if code == " " { "#" } else { code })
+        });
         values.map(|value| Feature {
             name: self.definition.label,
             value,

@@ -1,44 +1,55 @@
 //! Holds what an archival link says of its target against a record that it may mean.
 //!
 //! Many records share a title such as 通知 ("notice"). So a link of GB/T 20163 (7.2.5) may embed further fields of its
-//! target: numbers, a date, a version, creators and more. They are described as if they were a record, and are
-//! compared with the same details of each record that has the title.
+//! target: numbers, a date, a version, creators and more. They are described as if they were a record, and are compared
+//! with the same details of each record that has the title.
 
+use crate::description::Reference;
 use crate::marc::{Field, MarcRecord};
 use crate::profile::Profile;
 use crate::record::Record;
 use crate::rules::Rules;
 use crate::text::plain;
-use crate::values::{DateRange, IdentifierKind};
+use crate::values::{DateRange, IdentifierKind, is_short_form};
 
 /// What a link says of its target, or what a record offers to be told apart by.
-#[derive(Debug, Default, PartialEq)]
+#[derive(Debug, PartialEq)]
 pub struct LinkDetails {
     date: Option<DateRange>,
-    version: Option<String>,
-    /// The letters and digits of each document number, since 〔1955〕 and [1955] are both usual.
+    reference_codes: Vec<String>,
     document_numbers: Vec<String>,
-    /// Whatever is worded too freely to rule a record out: titles, creators, other numbers, extent, languages and codes.
-    others: Vec<String>,
+    other_numbers: Vec<String>,
+    versions: Vec<String>,
+    creators: Vec<String>,
+    /// The carriers of a record that states its extent. Those of any other are only a default.
+    carriers: Vec<String>,
+    /// The title, and each subfield that a link may embed, with its tag and code.
+    statements: Vec<String>,
+}
+
+/// Whether a link embeds more than an id and one title.
+fn has_details(link: Field<'_>) -> bool {
+    let embedded = link.embedded().filter(|field| field.tag != "001");
+    let mut values =
+        embedded.flat_map(|field| field.subfields().map(|(_, text)| text).chain(field.bare()));
+    values.nth(1).is_some()
 }
 
 impl Record {
-    /// The details in the record's reference with this number, as its outline counts them. `None` if that reference has
-    /// nothing beyond an id, a reference code and a title.
-    pub fn link_details(&self, number: usize, rules: &Rules) -> Option<LinkDetails> {
+    /// Whether any of the record's links has details. This is far quicker than its outline.
+    pub fn has_link_details(&self) -> bool {
+        matches!(self, Record::Marc(Profile::Archives, marc) if marc.fields().any(has_details))
+    }
+
+    /// The details in one of the record's own references, if it has any.
+    pub fn link_details(&self, reference: &Reference, rules: &Rules) -> Option<LinkDetails> {
         let Record::Marc(Profile::Archives, marc) = self else {
             return None;
         };
-        let is_detail = |field: Field<'_>| match field.tag {
-            "001" | "020" | "500" => false,
-            "200" => field.values("efghi").next().is_some(),
-            _ => true,
-        };
-        let has_details = |link: &Field<'_>| link.embedded().any(is_detail);
-        // Most records have no such link, and are spared their outline.
-        marc.fields().find(has_details)?;
-        let index = self.outline(rules).references.get(number)?.origin.index;
-        let link = marc.fields().nth(index).filter(has_details)?;
+        let link = marc
+            .fields()
+            .nth(reference.origin.index)
+            .filter(|&link| has_details(link))?;
         let mut embedded = MarcRecord::new("");
         for field in link.embedded() {
             embedded.push(field.tag, field.data);
@@ -57,54 +68,96 @@ impl LinkDetails {
             let of_kind = entry
                 .identifiers
                 .iter()
-                .filter(move |number| number.kind == kind);
-            of_kind.map(|number| plain(&number.value).replace(|c: char| !c.is_alphanumeric(), ""))
+                .filter(|number| number.kind == kind);
+            of_kind.map(|number| bare_number(&number.value)).collect()
         };
-        let texts = [&entry.title]
-            .into_iter()
-            .chain(&entry.subtitle)
-            .chain(&entry.creators);
-        let texts = texts
-            .chain(&entry.extent)
-            .chain(&entry.languages)
-            .chain(&entry.carriers);
-        let features = entry.features.iter().map(|feature| feature.value.zh.into());
+        let mut statements = vec![entry.title];
+        if let Record::Marc(_, marc) = record {
+            for field in marc.fields().filter(|field| is_embeddable(field.tag)) {
+                let tagged =
+                    |(code, text): (char, &str)| format!("{}{code}{}", field.tag, text.trim());
+                statements.extend(field.subfields().map(tagged));
+            }
+        }
         LinkDetails {
-            document_numbers: numbers(IdentifierKind::DocumentNumber).collect(),
-            others: (texts.cloned().chain(features))
-                .chain(numbers(IdentifierKind::Other))
-                .collect(),
+            reference_codes: numbers(IdentifierKind::ReferenceCode),
+            document_numbers: numbers(IdentifierKind::DocumentNumber),
+            other_numbers: numbers(IdentifierKind::Other),
             date: entry.date,
-            version: entry.edition,
+            versions: Vec::from_iter(entry.edition),
+            creators: entry.creators,
+            carriers: if entry.extent.is_some() {
+                entry.carriers
+            } else {
+                Vec::new()
+            },
+            statements,
         }
     }
 
     /// How many of a link's details a record bears out. `None` if the record cannot be the target, because it has
-    /// another date, version or document number.
+    /// another date, number, version, creator or carrier.
     pub fn agreement(&self, record: &LinkDetails) -> Option<usize> {
         let dates = self.date.as_ref().zip(record.date.as_ref());
-        let versions = self.version.as_ref().zip(record.version.as_ref());
-        let numbers = self.document_numbers.iter();
-        let both_have_numbers =
-            !self.document_numbers.is_empty() && !record.document_numbers.is_empty();
         let decisive = [
             dates.map(|(own, other)| own.overlaps(other)),
-            versions.map(|(own, other)| other.contains(own) || own.contains(other)),
-            both_have_numbers.then(|| {
-                numbers
-                    .into_iter()
-                    .any(|own| record.document_numbers.contains(own))
+            // A link may leave out the fonds that it shares with its target.
+            any_pair(
+                &self.reference_codes,
+                &record.reference_codes,
+                |own, other| other.ends_with(own),
+            ),
+            any_pair(&self.document_numbers, &record.document_numbers, str::eq),
+            any_pair(&self.other_numbers, &record.other_numbers, str::eq),
+            any_pair(&self.versions, &record.versions, |own, other| {
+                other.contains(own) || own.contains(other)
             }),
+            any_pair(&self.creators, &record.creators, |own, other| {
+                is_short_form(own, other) || is_short_form(other, own)
+            }),
+            any_pair(&self.carriers, &record.carriers, str::eq),
         ];
         if decisive.contains(&Some(false)) {
             return None;
         }
-        let exact = [
-            dates.is_some_and(|(own, other)| (own.from, own.to) == (other.from, other.to)),
-            versions.is_some_and(|(own, other)| own == other),
-        ];
-        let others = self.others.iter().map(|own| record.others.contains(own));
-        let compared = decisive.into_iter().flatten().chain(exact).chain(others);
-        Some(compared.filter(|&agrees| agrees).count())
+        let statements = self
+            .statements
+            .iter()
+            .filter(|own| record.statements.contains(own));
+        Some(
+            decisive.iter().flatten().count()
+                + statements.count()
+                + usize::from(self.singles_out(record)),
+        )
     }
+
+    /// Whether a link has the very date or document number of a record.
+    pub fn singles_out(&self, record: &LinkDetails) -> bool {
+        let dates = self.date.as_ref().zip(record.date.as_ref());
+        dates.is_some_and(|(own, other)| (own.from, own.to) == (other.from, other.to))
+            || any_pair(&self.document_numbers, &record.document_numbers, str::eq) == Some(true)
+    }
+}
+
+/// The fields of clause 7.2.5 e that say more than the numbers do: languages, coded data, the description, related
+/// titles and creators.
+fn is_embeddable(tag: &str) -> bool {
+    tag.starts_with(['2', '5', '7']) || matches!(tag, "101" | "119")
+}
+
+/// A number's letters and digits without leading zeros, since 〔1955〕1号 and [1955]001号 are both usual. Each run of them
+/// starts with a hyphen, so that 1-12 does not end in 2.
+fn bare_number(number: &str) -> String {
+    let number = plain(number);
+    let runs = number
+        .split(|c: char| !c.is_alphanumeric())
+        .filter(|run| !run.is_empty());
+    runs.flat_map(|run| ["-", run.trim_start_matches('0')])
+        .collect()
+}
+
+/// Whether some value of one list agrees with some value of the other. `None` if either list is empty.
+fn any_pair(own: &[String], other: &[String], agree: fn(&str, &str) -> bool) -> Option<bool> {
+    let agrees = |own: &String| other.iter().any(|other| agree(own, other));
+    (!own.is_empty() && !other.is_empty()).then(|| own.iter().any(agrees))
 }

@@ -40,7 +40,7 @@ pub use link_details::LinkDetails;
 use particulars::lasting_cells;
 pub use particulars::{IdSource, Particulars};
 pub(crate) use subfields::source_of_pinyin;
-pub use table::{Attachment, SOME_PART, holding};
+pub use table::{Attachment, holding};
 pub(crate) use table::{kind_by_evidence, split_list};
 use timestamp::timestamp;
 

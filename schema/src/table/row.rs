@@ -192,26 +192,6 @@ impl Row {
         Some(&best.value)
     }
 
-    /// The cell with a value that is in the column with this name, or else is headed by one of that column's headers.
-    /// Only some tables have the column, but its header means the same in all of them.
-    pub(crate) fn headed(&self, name: ColumnName) -> Option<&Cell> {
-        let cells = || {
-            let public = self
-                .cells
-                .iter()
-                .filter(|cell| cell.role() != Role::Private);
-            public.filter(|cell| cell.has_value())
-        };
-        let own = cells().filter(|cell| cell.is(name));
-        let has_header = |cell: &&Cell| {
-            // A table's own header is mostly its key already, and making a key is slow.
-            cell.is_unsure()
-                && Table::column_in_any(&cell.header).is_some_and(|column| column.is(name))
-        };
-        own.min_by_key(|cell| cell.evidence)
-            .or_else(|| cells().find(has_header))
-    }
-
     /// Whether the column with this name is filled.
     pub fn has(&self, name: ColumnName) -> bool {
         self.named(name).is_some()
@@ -230,7 +210,10 @@ impl Row {
             };
             let numbers = StandardNumber::parse_list(&cell.value);
             let pieces = numbers.into_iter().map(|(_, piece)| piece);
-            cell.value = pieces.filter(is_kept).collect::<Vec<_>>().join("；");
+            let mut kept = Vec::from_iter(pieces.filter(is_kept));
+            // A range of parts is one piece with several numbers.
+            kept.dedup();
+            cell.value = kept.join("；");
         }
     }
 }

@@ -78,3 +78,4 @@ pub(crate) fn seeded(cases: u32) -> proptest::test_runner::Config {
         ..Config::default()
     }
 }
+pub(crate) use names::{is_clerical_role, is_short_form};

@@ -13,6 +13,9 @@ const LONG_ROLES: &str = "副主编 总主编 主编 编著 编纂 编辑 编译
     校勘 标点 注释 辑注 辑校 笺注 评注 整理 口述 执笔 撰写 撰文 著译 原著 会译 翻译 纂修 纂辑 主修 总纂 绘制 绘图 摄影 合著 合编 合译 \
     批点 评点 评选 批注 点评 续修 续纂 增修 增订 增补 增辑 重修 重订 重辑 原修 原纂 同修 同纂 监修 分纂 辑录 补注 集注 集解 校正 校刊 参订 编次 \
     撰述 译述 著述 编述 编订 编印 注疏 校阅 审定 审校 主审 主笔 编剧 插图 供稿";
+/// The tasks of the clerks of an office, who are not the authors of its documents: copying, sealing, proof-reading and
+/// checking a draft. They always count as roles too.
+const CLERICAL_ROLES: &str = "缮写 抄写 誊写 誊录 监印 校对 核稿";
 /// Roles of one character that few names end in: wrote, edited, translated, compiled and drew. They always count too.
 const SHORT_ROLES: &str = "著撰编译辑纂绘";
 /// Roles that also end names: 述 ("narrated") ends the person 崔述, and 校 ("collated") ends 学校 ("school"). They
@@ -63,9 +66,25 @@ fn is_role(text: &str) -> bool {
     let role = text.strip_prefix('等').unwrap_or(text);
     role.is_empty()
         || is_listed(role, LONG_ROLES)
+        || is_clerical_role(role)
         || [SHORT_ROLES, AMBIGUOUS_ROLES, SPACED_ROLES]
             .iter()
             .any(|roles| is_one_of(role, roles))
+}
+
+pub(crate) fn is_clerical_role(role: &str) -> bool {
+    is_listed(role, CLERICAL_ROLES)
+}
+
+/// Whether a name is the `full` one or short for it, as 市人委 is for 上海市人民委员会: all its characters occur there in
+/// the same order. A name of up to four characters is a person's, which has no short form, so 李明 is not 李小明.
+pub(crate) fn is_short_form(name: &str, full: &str) -> bool {
+    const MAX_PERSONAL_CHARACTERS: usize = 4;
+    let mut rest = full.chars();
+    let mut letters = name.chars().filter(|c| c.is_alphanumeric());
+    name == full
+        || (char_count(full) > MAX_PERSONAL_CHARACTERS
+            && letters.all(|wanted| rest.any(|c| c == wanted)))
 }
 
 /// Whether what is left of a credit names somebody, and is not a placeholder or a role that has come loose.
@@ -249,6 +268,7 @@ fn parse_credit(credit: &str) -> CreditedName<'_> {
         // At least two characters must be left for the name: 王著 is a person, and not "written by 王".
         char_count(name.trim()) > 1
             && (is_listed(role, LONG_ROLES)
+                || is_clerical_role(role)
                 || is_one_of(role, SHORT_ROLES)
                 || (is_marked && is_one_of(role, AMBIGUOUS_ROLES))
                 || (is_set_apart && is_one_of(role, SPACED_ROLES))

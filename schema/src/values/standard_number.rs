@@ -50,17 +50,47 @@ impl StandardNumber {
     }
 
     /// Splits a list into pieces. Returns the number that each piece starts with, if any, and the piece as written.
-    /// Words such as 代替 (“replaces”) may precede the number.
+    /// Words such as 代替 (“replaces”) may precede the number. A range of parts gives each with the same piece.
     pub fn parse_list(text: &str) -> Vec<(Option<Self>, String)> {
-        let leading_number = |piece: &str| {
-            // These characters spell "replaces", "has been replaced by", "wholly" and "in part".
-            let bare = piece.trim_start_matches(|c| "已被由全部分代替取：: ".contains(c));
-            Self::split_from(&narrow_upper(bare)).map(|(number, _)| number)
+        let leading_numbers = |piece: &str| {
+            let piece = narrow_upper(piece);
+            let words = piece.find(|c: char| c.is_ascii_alphabetic())?;
+            Self::split_from(&piece[words..]).map(|(number, rest)| number.with_further_parts(rest))
         };
-        split_list(text)
-            .into_iter()
-            .map(|piece| (leading_number(piece), piece.into()))
-            .collect()
+        let mut listed = Vec::new();
+        for piece in split_list(text) {
+            match leading_numbers(piece) {
+                Some(numbers) => listed.extend(
+                    numbers
+                        .into_iter()
+                        .map(|number| (Some(number), piece.into())),
+                ),
+                None => listed.push((None, piece.into())),
+            }
+        }
+        listed
+    }
+
+    /// This number, or each in the range of parts that it starts if the `rest` goes on as `GB/T 11.1~11.3-2000` does.
+    fn with_further_parts(self, rest: &str) -> Vec<Self> {
+        const MAX_PARTS: u32 = 200;
+        let range = || {
+            let (main, first) = self.serial.rsplit_once('.')?;
+            let (code, _) = split_serial_and_year(rest.strip_prefix('~')?);
+            let (last, year) = split_year(&self.prefix, &code);
+            let last = last
+                .strip_prefix(main)
+                .and_then(|last| last.strip_prefix('.'))
+                .unwrap_or(last);
+            let (first, last) = (first.parse::<u32>().ok()?, last.parse::<u32>().ok()?);
+            let part = |part| Self {
+                serial: format!("{main}.{part}"),
+                year,
+                ..self.clone()
+            };
+            (first < last && last - first < MAX_PARTS).then(|| (first..=last).map(part).collect())
+        };
+        range().unwrap_or_else(|| vec![self.clone()])
     }
 
     /// A revised printing under the same number, such as `2018年版` ("2018 edition").
@@ -252,15 +282,29 @@ fn split_list(text: &str) -> Vec<&str> {
         let ahead = || narrow_upper(&text[end..].chars().take(16).collect::<String>());
         let c = narrow(written);
         match c {
-            '(' | '[' | '《' => depth += 1,
-            ')' | ']' | '》' => depth = depth.saturating_sub(1),
+            '(' | '[' | '【' | '《' => depth += 1,
+            ')' | ']' | '】' | '》' => depth = depth.saturating_sub(1),
             _ => {}
         }
         let is_separator = match c {
             _ if written == '\n' => true,
-            // The year of an amendment, which is marked XG, follows a comma: GB/T 1-2008/XG1，2010.
-            ',' if text[start..at].contains("XG") && starts_with_digit(ahead().trim_start()) => {
-                false
+            // No number starts with a digit. This is the year of an amendment, as in `XG1,2010`, or one more clause.
+            ',' | '、' if starts_with_digit(ahead().trim_start()) => false,
+            // These mean "and". A slash also comes before an amendment, and inside a prefix such as `DB11/T`.
+            '和' | '及' | '与' => depth == 0 && starts_with_number(ahead().trim_start()),
+            '/' => {
+                let is_amendment = ["XG", "AMD", "COR", "ADD"]
+                    .iter()
+                    .any(|mark| ahead().starts_with(mark));
+                let follows_year = || {
+                    StandardNumber::parse(&text[start..at])
+                        .is_some_and(|number| number.year.is_some())
+                };
+                depth == 0
+                    && previous.is_ascii_digit()
+                    && !is_amendment
+                    && starts_with_number(&ahead())
+                    && follows_year()
             }
             ';' | '|' | ',' | '、' => depth == 0 && !starts_with_lone_mark(&ahead()),
             ' ' => {

@@ -6,7 +6,6 @@
 
 use lantai_index::engine::Engine;
 use lantai_index::facet::Facet;
-use lantai_schema::profiles::SOME_PART;
 use lantai_schema::{ClassNumber, DateRange, Entry, GeoBox, IdentifierKind, Kind, Place};
 
 use super::{Frame, Link};
@@ -284,7 +283,7 @@ pub(super) fn links(entry: &Entry, index: &Engine, frame: &Frame) -> Result<Vec<
         };
         let text = code.map(|code| code + " ").unwrap_or_default() + &link.title;
         let url = link.id.as_ref().map(|id| frame.record_url(id));
-        let part = link.part.as_deref().filter(|&part| part != SOME_PART);
+        let part = link.part.as_deref();
         links.push(Link::new(text, url.unwrap_or_default()).with_note(part.unwrap_or_default()));
     }
     Ok(links)

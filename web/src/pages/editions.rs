@@ -77,7 +77,7 @@ fn follow(
     while let Some(links) = entries.get(next).map(|entry| entry.links.clone()) {
         next += 1;
         // A standard that replaces only a part is no new edition.
-        let whole = links.into_iter().filter(|link| link.part.is_none());
+        let whole = links.into_iter().filter(|link| !link.partial);
         for link in whole.filter(|link| link.relation == relation) {
             let is_visited = entries
                 .iter()

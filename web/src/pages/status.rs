@@ -17,7 +17,7 @@ pub(super) fn notices(entry: &Entry, links: &[Link], frame: &Frame) -> Vec<Notic
     let successors = |is_partial: bool| {
         let pairs = entry.links.iter().zip(links);
         let wanted = pairs.filter(|(link, _)| {
-            link.relation == Relation::ReplacedBy && link.part.is_some() == is_partial
+            link.relation == Relation::ReplacedBy && link.partial == is_partial
         });
         Vec::from_iter(wanted.map(|(_, shown)| shown.clone()))
     };
@@ -41,8 +41,8 @@ pub(super) fn notices(entry: &Entry, links: &[Link], frame: &Frame) -> Vec<Notic
     let standards = successors(true);
     if !standards.is_empty() && !is_withdrawn {
         let text = frame.say(
-            "本标准只有部分内容被代替，其余部分不受影响：",
-            "Only a part of this standard is replaced, and the rest is not affected: ",
+            "按著录，本标准只有部分内容被代替：",
+            "As catalogued, only a part of this standard is replaced, by ",
         );
         let text = text.into();
         notices.push(Notice { text, standards });

@@ -16,7 +16,7 @@ use super::catalogue::Cluster;
 use super::compile::order;
 use super::documents::{ClusterDocuments, whole_documents};
 use super::dsl::{all_of, any_of, range, term, with_role};
-use super::executor::{ClusterExecutor, Survey};
+use super::executor::{ClusterExecutor, GenerationFacts};
 use super::lease::holder;
 use super::mapping::{PAGE_SIZE, keyword};
 use super::searcher::{Searcher, hits, total};
@@ -49,9 +49,9 @@ impl ClusterBackend {
         let documents = ClusterDocuments::new(cluster, cluster.manifest(&index, publication)?);
         documents.verify()?;
         let has_boxes = documents.searcher.count(has_any_box())? > 0;
-        let survey = Survey::fetch(&documents.searcher)?;
+        let facts = GenerationFacts::fetch(&documents.searcher)?;
         Ok(ClusterBackend {
-            executor: ClusterExecutor::new(documents, survey),
+            executor: ClusterExecutor::new(documents, facts),
             publication_id,
             has_boxes,
         })
@@ -302,7 +302,7 @@ mod tests {
         let cluster = Cluster::new(&url, &ClusterSettings::default()).unwrap();
         let documents = ClusterDocuments::new(&cluster, live.reader.manifest);
         let backend = ClusterBackend {
-            executor: ClusterExecutor::new(documents, Survey::default()),
+            executor: ClusterExecutor::new(documents, GenerationFacts::default()),
             publication_id: "".into(),
             has_boxes: false,
         };

@@ -34,7 +34,7 @@ const MAX_CACHED_FREQUENCIES: usize = 200_000;
 pub(super) struct ClusterExecutor {
     pub documents: ClusterDocuments,
     pub facets: Arc<FacetCache>,
-    survey: Arc<Survey>,
+    facts: Arc<GenerationFacts>,
     segmenter: Arc<OnceLock<Segmenter>>,
     /// The results of `document_frequency`, by its first field and its term. No two lists of fields start with the same
     /// field, so the first identifies the list.
@@ -43,14 +43,14 @@ pub(super) struct ClusterExecutor {
 
 /// What the compiler has to know of the whole generation. It is fetched once, when the generation is opened.
 #[derive(Default)]
-pub(super) struct Survey {
+pub(super) struct GenerationFacts {
     /// The average number of words in a title.
     average_title: f32,
     /// The indexed values of [`Facet::Status`].
     statuses: Vec<String>,
 }
 
-impl Survey {
+impl GenerationFacts {
     pub fn fetch(searcher: &Searcher) -> Result<Self> {
         let aggregations = json!({
             "length": {"avg": {"field": name(FIELDS.title_words(), Subfield::Length)}},
@@ -60,7 +60,7 @@ impl Survey {
             .search(&json!({"query": with_role(RECORD), "size": 0, "aggs": aggregations}))?;
         let answered = &reply["aggregations"];
         let statuses = buckets(&answered["statuses"]).filter_map(|(status, _)| status.as_str());
-        Ok(Survey {
+        Ok(GenerationFacts {
             average_title: answered["length"]["value"].as_f64().unwrap_or(1.0) as f32,
             statuses: statuses.map(String::from).collect(),
         })
@@ -68,11 +68,11 @@ impl Survey {
 }
 
 impl ClusterExecutor {
-    pub fn new(documents: ClusterDocuments, survey: Survey) -> Self {
+    pub fn new(documents: ClusterDocuments, facts: GenerationFacts) -> Self {
         ClusterExecutor {
             documents,
             facets: Arc::default(),
-            survey: survey.into(),
+            facts: facts.into(),
             segmenter: Arc::default(),
             frequencies: Arc::default(),
         }
@@ -85,8 +85,8 @@ impl ClusterExecutor {
     pub fn compiler(&self) -> Compiler<'_> {
         Compiler {
             rules: self.documents.rules(),
-            average_title: self.survey.average_title,
-            statuses: &self.survey.statuses,
+            average_title: self.facts.average_title,
+            statuses: &self.facts.statuses,
         }
     }
 

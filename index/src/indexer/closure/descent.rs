@@ -148,9 +148,18 @@ impl ParentFinder<'_> {
                 .into_iter()
                 .find(|entries| !entries.is_empty())
                 .unwrap_or_default();
+            let depth_of = |number| self.ledger.candidate(number).depth;
             let below = named
                 .iter()
-                .filter(|entry| self.ledger.candidate(entry.candidate).depth > candidate.depth);
+                .filter(|entry| depth_of(entry.candidate) > candidate.depth);
+            // A title names a child only if no other record of that level has it, as in the tree.
+            let titled = self.directory.with_key(reference.title.at_depth(0)).iter();
+            let mut titled =
+                titled.filter(|entry| depth_of(entry.candidate) == reference.title.depth());
+            let by_title = titled
+                .next()
+                .filter(|_| named.is_empty() && titled.next().is_none());
+            let below = below.chain(by_title);
             edges.extend(below.map(|entry| Edge {
                 owner: number,
                 number: entry.candidate,

@@ -9,17 +9,17 @@ use super::dates::describe_date;
 use super::lists::{split_addresses, split_list};
 use super::titles::{title_cell, title_statement};
 use super::validity::validity;
-use crate::carrier::{carrier_code, carrier_in};
+use crate::carrier::{carriers_in, listed_carriers};
 use crate::codes::{CodeTable, code_label, language_code};
 use crate::description::Description;
-use crate::entry::{Kind, Relation};
+use crate::entry::Kind;
 use crate::message::excerpt;
 use crate::profile::Profile;
 use crate::retention::retention_code;
 use crate::say;
 use crate::status::{Status, Validity, status_day};
-use crate::table::{Cell, Evidence, Role, Row, column, header_key};
-use crate::text::{is_han, is_web_address, push_new, push_text, tidy};
+use crate::table::{Cell, Evidence, Role, Row, Table, column, header_key};
+use crate::text::{is_web_address, push_new, push_text, tidy};
 use crate::values::{
     self, Axis, ClassNumber, IdentifierKind, Scheme, Sheet, StandardNumber,
     restore_spreadsheet_date,
@@ -97,14 +97,12 @@ fn describe_validity(row: &Row, description: &mut Description) {
 
 /// Adds how an archive keeps the record: for how long, and on what carriers.
 fn describe_keeping(row: &Row, description: &mut Description) {
-    if let Some(cell) = row.headed(column::RETENTION) {
-        description.set_retention(&retention_code(&tidy(&cell.value)));
+    if let Some(text) = row.named(column::RETENTION) {
+        description.set_retention(&retention_code(&tidy(text)));
     }
-    let stated = row.headed(column::CARRIER).map(split_list);
-    let stated = stated.into_iter().flatten().map(carrier_code);
-    let in_extent = row.named(column::EXTENT).and_then(carrier_in);
-    let carriers = stated.chain(in_extent).map(tidy).collect();
-    description.set_carriers(carriers);
+    let stated = row.named(column::CARRIER).map(listed_carriers);
+    let in_extent = row.named(column::EXTENT).map(carriers_in);
+    description.set_carriers(stated.into_iter().chain(in_extent).flatten().collect());
 }
 
 /// Maps what the cell of the title says beside the title.
@@ -189,12 +187,8 @@ pub(crate) fn describe_cell(cell: &Cell, description: &mut Description) {
                 description.read_date(cell.name(), &restore_spreadsheet_date(date.trim()));
             }
         }
-        // The link itself has only the other standard's number, and not the words about it.
-        Role::Link(Relation::Replaces | Relation::ReplacedBy) | Role::Succession
-            if value.contains(is_han) =>
-        {
-            description.add_note(value)
-        }
+        // A reader may look for the standards that cite, adopt or replace one that is not in the catalogue.
+        Role::Link(_) | Role::Succession => description.add_note(value),
         Role::Publisher => add_publisher(cell, description),
         Role::PublicationPlace => description.add_imprint(|entry| &mut entry.place, tidy(value)),
         Role::StandardNumber => add_edition_and_province(value, description),
@@ -211,6 +205,14 @@ pub(crate) fn describe_cell(cell: &Cell, description: &mut Description) {
                 .filter(|piece| is_web_address(piece));
             addresses.for_each(|address| push_text(&mut entry.urls, tidy(address)));
             description.add_identifier(IdentifierKind::Other, value)
+        }
+        // GB/T 22373 lets a standard have several.
+        Role::CallNumber
+            if cell
+                .column
+                .is_some_and(|column| column.table == Table::Standards) =>
+        {
+            description.add_identifiers(IdentifierKind::CallNumber, value.split([';', '；']))
         }
         Role::CallNumber => description.add_identifier(IdentifierKind::CallNumber, value),
         Role::Scale => description.add_scales(value),

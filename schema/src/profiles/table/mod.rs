@@ -13,6 +13,7 @@ mod dates;
 mod kinds;
 mod lists;
 mod outline;
+mod standard_links;
 mod titles;
 mod validity;
 
@@ -22,4 +23,3 @@ pub(super) use codes::linkable_code;
 pub(crate) use kinds::kind_by_evidence;
 pub(crate) use lists::split_list;
 pub(super) use outline::outline;
-pub use validity::SOME_PART;

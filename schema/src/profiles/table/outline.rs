@@ -5,22 +5,22 @@
 
 use super::codes::{code_in_file, codes, joined_code, standard_number};
 use super::kinds::kind;
+use super::standard_links::{ListedStandard, listed_standards};
 use super::titles::title;
-use super::validity::replaced_part;
 use crate::codes::code_label;
 use crate::description::{Outline, Reference, ReferenceKind};
 use crate::entry::{Kind, Level, Relation};
 use crate::profiles::timestamp::timestamp;
-use crate::status::Status;
 use crate::table::{Cell, Role, Row, Table, column};
 use crate::text::{squeeze, tidy};
 use crate::values::{
     DateRange, Identifier, IdentifierKind, StandardNumber, restore_spreadsheet_date,
 };
-use crate::vocabulary::{change_of, level_of, status_of};
+use crate::vocabulary::{change_in, level_of};
 
 /// The row's outline. Its id is its own, or else its reference code, or else its standard number. An item may have its
-/// file's code beside an item number, so the two together are its alias, a further code by which it can be found.
+/// file's code beside an item number, so the two together are its alias, a further code by which it can be found. A
+/// standard's second numbers are aliases too.
 pub(crate) fn outline(row: &Row) -> Outline {
     let own_id = row.cell(Role::Id).map(Cell::as_id);
     let kind = kind(row, own_id.as_deref());
@@ -34,11 +34,23 @@ pub(crate) fn outline(row: &Row) -> Outline {
             .flatten()
     });
     let code_of_kind = |kind| Some(codes.iter().find(|code| code.kind == kind)?.value.clone());
-    let change = row.value(Role::RecordStatus).and_then(change_of);
+    let change = change_in(row);
     let cells = row.cells.iter().enumerate();
     let code_and_number = row
         .value(Role::ReferenceCode)
         .zip(row.named(column::ITEM_NUMBER));
+    let mut aliases =
+        Vec::from_iter(code_and_number.map(|(code, number)| joined_code(&[code, number])));
+    let second_numbers = row
+        .value(Role::OtherStandardNumber)
+        .map(StandardNumber::parse_list);
+    for (number, piece) in second_numbers
+        .into_iter()
+        .flatten()
+        .filter(|(number, _)| number.is_some())
+    {
+        aliases.push(standard_number(number, &piece));
+    }
     Outline {
         id: own_id
             .or_else(|| code_of_kind(IdentifierKind::ReferenceCode))
@@ -53,7 +65,7 @@ pub(crate) fn outline(row: &Row) -> Outline {
         references: cells
             .flat_map(|(index, cell)| references(row, index, cell))
             .collect(),
-        aliases: Vec::from_iter(code_and_number.map(|(code, number)| joined_code(&[code, number]))),
+        aliases,
         codes,
     }
 }
@@ -79,22 +91,10 @@ fn assumed_level(row: &Row) -> Level {
 /// The references to other records in one cell, which is the row's cell number `index`.
 fn references(row: &Row, index: usize, cell: &Cell) -> Vec<Reference> {
     let reference = |kind, piece| Reference::new(kind, cell.name(), index, piece);
-    // Words in the cell that say which standard replaces which win over the column's own relation.
-    let link_to_standard = |(number, piece): (Option<StandardNumber>, String)| {
-        let relation = match (cell.role(), stated_succession(&piece)) {
-            (
-                Role::Succession | Role::Link(Relation::Replaces | Relation::ReplacedBy),
-                Some(stated),
-            ) => stated,
-            (Role::Link(relation), _) => relation,
-            _ => succession(row, number.as_ref()),
-        };
-        let code = Some(standard_number(number, &piece));
-        Reference {
-            code,
-            part: replaced_part(cell, &piece).filter(|_| relation.is_replacement()),
-            ..reference(ReferenceKind::Link(relation), Some(piece))
-        }
+    let link_to_standard = |listed: ListedStandard| Reference {
+        code: Some(listed.number),
+        part: listed.part,
+        ..reference(ReferenceKind::Link(listed.relation), Some(listed.piece))
     };
     match cell.role() {
         Role::Parent
@@ -155,48 +155,10 @@ fn references(row: &Row, index: usize, cell: &Cell) -> Vec<Reference> {
                 ..reference(ReferenceKind::Link(Relation::PublishedIn), None)
             }]
         }
-        Role::Link(_) | Role::Succession => {
-            // A piece without digits is a word or a dash that means "none".
-            let numbers = StandardNumber::parse_list(&cell.value).into_iter();
-            numbers
-                .filter(|(_, piece)| piece.contains(char::is_numeric))
-                .map(link_to_standard)
-                .collect()
-        }
+        Role::Link(_) | Role::Succession => listed_standards(row, cell)
+            .into_iter()
+            .map(link_to_standard)
+            .collect(),
         _ => Vec::new(),
-    }
-}
-
-/// The direction that the words before a standard's number give, as in 被GB 2-2020代替 ("replaced by GB 2-2020") or
-/// 部分代替GB 2-2000 ("partly replaces GB 2-2000"). 被 and 由 both mean "by". They are tried first, since the word for
-/// "replace", 代替 or 替代, may follow them.
-fn stated_succession(piece: &str) -> Option<Relation> {
-    let words = piece.split(|c: char| c.is_ascii_alphanumeric()).next()?;
-    let by_words = [
-        (['被', '由'], Relation::ReplacedBy),
-        (['代', '替'], Relation::Replaces),
-    ];
-    by_words
-        .into_iter()
-        .find(|(signs, _)| words.contains(*signs))
-        .map(|(_, relation)| relation)
-}
-
-/// Whether the row's standard replaces `other` or is replaced by it. The header cannot tell: in GB/T 22373, the format
-/// for catalogues of standards, 代替标准 ("replacing standard") is the newer standard, but public lists use that name
-/// for the older. So the years decide, or else the row's status.
-fn succession(row: &Row, other: Option<&StandardNumber>) -> Relation {
-    let own_year = row
-        .value(Role::StandardNumber)
-        .and_then(StandardNumber::parse)
-        .and_then(|number| number.year());
-    let is_newer = match (other.and_then(StandardNumber::year), own_year) {
-        (Some(other), Some(own)) if other != own => other > own,
-        _ => row.value(Role::Status).map(status_of) == Some(Status::Withdrawn),
-    };
-    if is_newer {
-        Relation::ReplacedBy
-    } else {
-        Relation::Replaces
     }
 }

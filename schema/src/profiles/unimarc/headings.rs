@@ -3,10 +3,11 @@
 
 use super::titles::without_parallel_mark;
 use crate::description::Description;
-use crate::entry::Kind;
+use crate::entry::{Credit, Entry, Kind};
 use crate::marc::Field;
 use crate::profiles::subfields::{add_pronunciations, joined, subdivided};
 use crate::text::{is_han, push_text, split_outside_brackets, tidy, without_isbd_punctuation};
+use crate::values::is_short_form;
 
 /// Adds the person (70x), body (71x), family (72x) or other entity (730) of a heading, with its role.
 pub(super) fn describe_creator(field: Field<'_>, description: &mut Description) {
@@ -27,6 +28,9 @@ pub(super) fn describe_creator(field: Field<'_>, description: &mut Description) 
     // 702, 712 and 722 are for secondary responsibility. Someone who is an author too stays an author.
     let name = name(field);
     let is_secondary = field.tag.ends_with('2') && !description.entry.creators.contains(&name);
+    if !field.tag.ends_with('2') {
+        clear_secondary(&name, &mut description.entry);
+    }
     let origin = origin.trim_matches(['(', '（', ')', '）']);
     description.add_credited(name, &role, origin, is_secondary);
     // Qualifiers ($c), dates ($f), a fuller or inverted part of the name ($g) and an address ($p) are searchable.
@@ -36,58 +40,101 @@ pub(super) fn describe_creator(field: Field<'_>, description: &mut Description) 
     add_pronunciations(field, description);
 }
 
-/// Adds the names in the first statement of responsibility (200 $f) that have no heading, ahead of those that have.
+fn clear_secondary(name: &str, entry: &mut Entry) {
+    for credit in entry
+        .credits
+        .iter_mut()
+        .filter(|credit| credit.name == name)
+    {
+        credit.secondary = false;
+    }
+}
+
+/// Adds the names in the statements of responsibility (200 $f, $g) that have no heading.
 ///
-/// That statement says who made the work, in the words of its title page. A library gives each of those names a
-/// heading, perhaps in another form. GB/T 20163 (7.2.8.1) leaves the first author in the statement alone.
+/// Those statements say who made the work, in the words of its title page. A library gives each of the names a heading,
+/// perhaps in another form. GB/T 20163 (7.2.8.1) leaves the first author in the statement alone, and needs no heading for
+/// the others.
 pub(super) fn add_stated_creators(field: Field<'_>, description: &mut Description) {
-    let entry = &description.entry;
+    let entry = &mut description.entry;
+    let is_archive = entry.kind == Kind::Archive;
     let is_secondary = |name: &String| {
         (entry.credits.iter()).any(|credit| credit.secondary && credit.name == *name)
     };
     let lacks_author = entry.creators.iter().all(is_secondary);
     // A Western heading inverts its name, so that it cannot be recognised in the statement.
     let is_chinese = field
-        .values("f")
+        .values("fg")
         .any(|statement| statement.contains(is_han));
-    let may_add = is_chinese && (lacks_author || entry.kind == Kind::Archive);
-    if !entry.creators.is_empty() && !may_add {
-        return;
+    if entry.creators.is_empty() || (is_chinese && (lacks_author || is_archive)) {
+        add_stated_authors(stated_names(field, "f"), entry);
+        if is_archive {
+            add_stated_contributors(stated_names(field, "g"), entry);
+        }
     }
-    let headings = std::mem::take(&mut description.entry.creators);
-    let known_credits = description.entry.credits.len();
+}
+
+/// An entry with nothing but the creators that the subfields `codes` name.
+fn stated_names(field: Field<'_>, codes: &'static str) -> Entry {
+    let mut stated = Description::default();
     // A statement that starts with `=` repeats the one before in another language.
     for statement in field
-        .values("f")
+        .values(codes)
         .filter(|text| without_parallel_mark(text) == text.trim_start())
     {
         // In a Western name, a comma stands between the surname and the forename.
         let is_separator = |c| ";；、，".contains(c) || (c == ',' && statement.contains(is_han));
         for names in split_outside_brackets(statement, is_separator) {
-            description.add_creators(&without_isbd_punctuation(names));
+            stated.add_creators(&without_isbd_punctuation(names));
         }
     }
-    let entry = &mut description.entry;
-    let heading_for = |name: &str| headings.iter().find(|heading| is_same_name(name, heading));
-    let mut stated_credits = entry.credits.split_off(known_credits);
-    stated_credits.retain(|credit| heading_for(&credit.name).is_none());
-    entry.credits.extend(stated_credits);
-    let stated = std::mem::take(&mut entry.creators);
-    let in_order = stated.iter().map(|name| heading_for(name).unwrap_or(name));
-    for name in in_order.chain(&headings) {
-        push_text(&mut entry.creators, name.clone());
+    stated.entry
+}
+
+/// The heading that a stated name stands for.
+fn heading_for<'a>(name: &str, headings: &'a [String]) -> Option<&'a String> {
+    let shortened = || {
+        headings
+            .iter()
+            .find(|heading| is_short_form(name, heading) || is_short_form(heading, name))
+    };
+    headings
+        .iter()
+        .find(|heading| *heading == name)
+        .or_else(shortened)
+}
+
+/// Puts the stated authors first, in the order of the statement, each in the form of its heading if it has one.
+fn add_stated_authors(stated: Entry, entry: &mut Entry) {
+    let headings = std::mem::take(&mut entry.creators);
+    for name in &stated.creators {
+        let credit = stated.credits.iter().find(|credit| credit.name == *name);
+        let heading = heading_for(name, &headings);
+        match heading {
+            // Whoever the statement names without a role is an author, though the name may be in 702 too.
+            Some(heading) if heading == name && credit.is_none() => clear_secondary(name, entry),
+            Some(_) => {}
+            None => entry.credits.extend(credit.cloned()),
+        }
+        push_text(&mut entry.creators, heading.unwrap_or(name).clone());
+    }
+    for heading in headings {
+        push_text(&mut entry.creators, heading);
     }
 }
 
-/// Whether one name is the other or a short form of it, as 市人委 is of 上海市人民委员会: all its characters occur in the
-/// other, in the same order.
-fn is_same_name(a: &str, b: &str) -> bool {
-    let is_within = |short: &str, long: &str| {
-        let mut rest = long.chars();
-        let mut letters = short.chars().filter(|c| c.is_alphanumeric());
-        letters.all(|wanted| rest.any(|c| c == wanted))
-    };
-    is_within(a, b) || is_within(b, a)
+fn add_stated_contributors(stated: Entry, entry: &mut Entry) {
+    for name in stated.creators {
+        if heading_for(&name, &entry.creators).is_none() {
+            let credit = stated.credits.iter().find(|credit| credit.name == name);
+            entry.credits.push(Credit {
+                name: name.clone(),
+                secondary: true,
+                ..credit.cloned().unwrap_or_default()
+            });
+            entry.creators.push(name);
+        }
+    }
 }
 
 /// Adds a subject heading with its subdivisions, as in 茶--税 ("Tea--Taxes").

@@ -125,15 +125,7 @@ pub(super) fn describe_shared(field: Field<'_>, description: &mut Description) {
         "200" => describe_title(field, description),
         // The edition, or the version of an archival document.
         "205" => {
-            let statements = field.values("ab").chain(field.bare());
-            let statements =
-                Vec::from_iter(statements.map(|text| text.trim_end_matches([' ', ','])));
-            let separator = if field.data.contains(is_han) {
-                "，"
-            } else {
-                ", "
-            };
-            description.add_edition(&statements.join(separator));
+            description.add_edition(&edition(field));
             note_subfields(field, description);
         }
         // The places and names of the publisher ($a, $c) and of the printer ($e, $g). `finish` takes the date.
@@ -177,6 +169,17 @@ pub(super) fn describe_shared(field: Field<'_>, description: &mut Description) {
         }
         _ => {}
     }
+}
+
+/// The edition in a 205, with what $b adds to it.
+pub(super) fn edition(field: Field<'_>) -> String {
+    let statements = field.values("ab").chain(field.bare());
+    let statements = statements.map(|text| text.trim_matches([' ', ',']));
+    Vec::from_iter(statements).join(if field.data.contains(is_han) {
+        "，"
+    } else {
+        ", "
+    })
 }
 
 /// Adds the codes of countries and provinces in 102 or 660.

@@ -77,7 +77,7 @@ pub(super) fn describe_title(field: Field<'_>, description: &mut Description) {
     description.filing_title = after_article.map(|(_, rest)| tidy(rest));
 
     // The subfields after a $c or $d belong to another work's title, or to a parallel title.
-    let mut own = field
+    let own = field
         .subfields()
         .take_while(|&(code, _)| !"cd".contains(code));
     // $h and $i are the volume's number and name.
@@ -87,7 +87,13 @@ pub(super) fn describe_title(field: Field<'_>, description: &mut Description) {
             entry.title = format!("{} {part}", entry.title);
         }
     }
-    let subtitle = own.find(|&(code, _)| code == 'e');
+    // A further $a, after other subfields, starts another work with a subtitle of its own.
+    let after_title = own
+        .skip_while(|&(code, _)| code != 'a')
+        .skip_while(|&(code, _)| code == 'a');
+    let subtitle = after_title
+        .take_while(|&(code, _)| code != 'a')
+        .find(|&(code, _)| code == 'e');
     entry.subtitle =
         subtitle.map(|(_, subtitle)| without_isbd_punctuation(without_parallel_mark(subtitle)));
     let titles = field
