@@ -288,3 +288,15 @@ fn components_in_format_2_keep_their_ids_when_the_finding_aid_changes() {
         );
     }
 }
+
+#[test]
+fn standards_in_an_older_index_follow_their_successors() {
+    let scratch = Scratch::with(&[]);
+    let index = fixture().with_file_name("format-2-standards").join("index");
+    copy_folder(&index, &scratch, "lantai-index");
+    let server = scratch.serve();
+    assert_eq!(server.total("status=withdrawn"), 1);
+    assert_eq!(server.total("status=current"), 2);
+    let partly_replaced = server.get("/api/search?q=title:绿茶").json();
+    assert_eq!(partly_replaced["hits"][0]["links"][0]["part"], "第3章");
+}

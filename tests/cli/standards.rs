@@ -159,7 +159,7 @@ fn a_successor_reaches_every_printing_and_a_second_number() {
 fn other_headers_and_wordings_give_the_status_too() {
     let scratch = Scratch::indexed(
         "标准号,标准名称,状态,停止执行日期,原标准作废日期,旧标准号\n\
-         GB 1-1998,红茶,现行,2010-01-01,,\nGB 2-1998,绿茶,现行,1970-01-01,,\nGB 3-1998,白茶,现行,,,\n\
+         GB 1-1998,红茶,现行,01/06/2010,,\nGB 2-1998,绿茶,现行,1970-01-01,,\nGB 3-1998,白茶,现行,,,\n\
          GB 3-2010,白茶,现行,,2011-01-01,GB 3-1998\nGB 4-1998,黄茶,2090年1月1日起废止,,,\n",
     );
     assert_eq!(

@@ -6,7 +6,7 @@
 
 use lantai_index::engine::Engine;
 use lantai_index::facet::Facet;
-use lantai_schema::{ClassNumber, DateRange, Entry, GeoBox, IdentifierKind, Kind, Place};
+use lantai_schema::{ClassNumber, DateRange, Entry, GeoBox, IdentifierKind, Kind, Place, say};
 
 use super::{Frame, Link};
 use crate::failure::Failure;
@@ -283,8 +283,11 @@ pub(super) fn links(entry: &Entry, index: &Engine, frame: &Frame) -> Result<Vec<
         };
         let text = code.map(|code| code + " ").unwrap_or_default() + &link.title;
         let url = link.id.as_ref().map(|id| frame.record_url(id));
-        let part = link.part.as_deref();
-        links.push(Link::new(text, url.unwrap_or_default()).with_note(part.unwrap_or_default()));
+        let note = link.part.as_ref().map(|part| {
+            let note = say!("被代替的部分：{part}", "the part replaced: {part}");
+            note.get(frame.lang).to_owned()
+        });
+        links.push(Link::new(text, url.unwrap_or_default()).with_note(note.unwrap_or_default()));
     }
     Ok(links)
 }

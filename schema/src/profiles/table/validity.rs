@@ -34,7 +34,8 @@ fn withdrawal_in(status: &str) -> Option<PartialDate> {
 /// The end of a span of validity, or else the date itself. Databases write the first day of their calendar, around 1900
 /// or on 1 January 1970, for an empty date.
 fn date_in(text: &str) -> Option<PartialDate> {
-    let range = DateRange::parse(text).ok()??;
+    // A date such as 01/06/2030 could mean two days, but its year is certain.
+    let range = DateRange::parse(text).unwrap_or_else(|error| error.known_part())?;
     let date = range.to.unwrap_or(range.from);
     (date.year() > 1901 && date.last_day() != 19_700_101).then_some(date)
 }
