@@ -277,9 +277,14 @@ impl StoredRecord {
             return;
         };
         let links = self.links.iter().map(StoredLink::link);
+        let replaced = links
+            .clone()
+            .filter(|link| link.relation == Relation::Replaces);
+        let replaced = FxHashSet::from_iter(replaced.filter_map(|link| link.id));
         let succession = |link: Link| {
             let id = link.id?;
-            Succession::between(&own, link.relation, others.get(&id)?, &id)
+            let is_mutual = link.relation == Relation::ReplacedBy && replaced.contains(&id);
+            Succession::between(&own, link.relation, others.get(&id)?, &id, is_mutual)
         };
         let replacements = links.filter(|link| link.relation.is_replacement());
         self.successions = replacements.filter_map(succession).collect();

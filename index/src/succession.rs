@@ -71,12 +71,14 @@ impl StandardFacts {
 }
 
 impl Succession {
-    /// `relation` is that of `own` to `other`, whose id is `id`. Returns `None` if there is nothing to store.
+    /// `relation` is that of `own` to `other`, whose id is `id`. `is_mutual` says that the opposite relation is stated
+    /// too. Returns `None` if there is nothing to store.
     pub fn between(
         own: &StandardFacts,
         relation: Relation,
         other: &StandardFacts,
         id: &str,
+        is_mutual: bool,
     ) -> Option<Self> {
         let is_replaced = relation == Relation::ReplacedBy;
         let (older, newer) = if is_replaced {
@@ -90,8 +92,11 @@ impl Succession {
         let part = joined_parts(named.chain(older.validity.is_partly_replaced.then_some("")));
         // Two standards of one year may each seem to replace the other, but only the later to take effect can.
         let starts = own.validity.effective.zip(other.validity.effective);
-        let is_backwards = starts.is_some_and(|(own, other)| other.last_day() < own.first_day());
-        let ends_own = is_replaced && part.is_none() && !is_backwards;
+        let may_follow = match is_mutual {
+            true => starts.is_some_and(|(own, other)| own.last_day() < other.first_day()),
+            false => starts.is_none_or(|(own, other)| own.first_day() <= other.last_day()),
+        };
+        let ends_own = is_replaced && part.is_none() && may_follow;
         let takes_effect = other.validity.replaces_from().filter(|_| ends_own);
         (part.is_some() || takes_effect.is_some()).then(|| Succession {
             id: id.into(),

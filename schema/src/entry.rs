@@ -91,6 +91,10 @@ pub struct Entry {
     #[doc(hidden)]
     #[serde(skip)]
     pub is_in_book: bool,
+    /// Whether the record names only some of its authors, and says "and others".
+    #[doc(hidden)]
+    #[serde(skip)]
+    pub has_unnamed_authors: bool,
     /// The codes of countries and of China's administrative divisions, such as `CN` and `420000`.
     pub regions: Vec<String>,
     /// The type of a map, as a code of DD 2019-13 table A.7. For example, `1` is a geological map.
@@ -99,6 +103,10 @@ pub struct Entry {
     pub degree: Option<String>,
     /// Electronic addresses, as catalogued. They are not checked, and may be unsafe to follow.
     pub urls: Vec<String>,
+    /// Some of the addresses, each with the text that a page shows in its place.
+    #[doc(hidden)]
+    #[serde(skip)]
+    pub link_texts: Vec<(String, String)>,
 }
 
 impl Entry {

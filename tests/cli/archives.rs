@@ -76,12 +76,18 @@ fn a_date_among_the_words_finds_the_content_about_that_time() {
     ) + &record(
         "2",
         'a',
-        &["122 1#$ad1920$ad1940", "200 1#$a物价", "210 ##$d19600301"],
+        &[
+            "122 1#$ac0210$ad1920$ad1940",
+            "200 1#$a物价",
+            "210 ##$d19600301",
+        ],
     );
     let scratch = Scratch::with(&[("a.mrk", &marc)]);
     scratch.run("index a.mrk").exits(SUCCESS);
     for (parameters, ids) in [
         ("q=1930年+物价", "1"),
+        ("q=公元1930年+物价", "1"),
+        ("q=公元前210年+物价", "2"),
         ("q=四十年代+物价", "2"),
         ("q=1925年以前+物价", "1 2"),
         ("q=1950年+物价", ""),
@@ -106,7 +112,7 @@ fn a_link_tells_namesakes_apart_by_whatever_it_embeds() {
         "2",
         'a',
         &["200 1#$a规定$f乙局", "210 ##$d19811001", "500 10$a章程"],
-    ) + &record("3", 'a', &["200 1#$a办法", "210 ##$d19600101"]);
+    ) + &record("3", 'a', &["200 1#$a办法$e人事", "210 ##$d19600101"]);
     let scratch = Scratch::with(&[("a.mrk", &namesakes)]);
     scratch.run("index a.mrk").exits(SUCCESS);
     let target = || scratch.serve().get("/api/records/9").json()["links"][0]["id"].clone();
@@ -117,7 +123,8 @@ fn a_link_tells_namesakes_apart_by_whatever_it_embeds() {
         ("$12000#$a规定$f乙局", Some("2")),
         ("$12000#$a规定$171102$a甲局", Some("1")),
         ("$150010$a章程", Some("2")),
-        // The only record with the title has another code or is of another year.
+        // The only record with the title has another subtitle or code, or is of another year.
+        ("$12000#$a办法$e财务", None),
         ("$1020##$aQ1$f7$12000#$a办法", None),
         ("$12000#$a办法$1210##$d19700101", None),
     ] {
@@ -181,4 +188,28 @@ fn a_check_holds_a_link_against_the_level_of_its_target() {
         "{text}"
     );
     assert!(text.contains("it has records below it"), "{text}");
+}
+
+#[test]
+fn a_check_holds_a_link_against_the_id_of_its_target() {
+    let mismatches = |id: &str| {
+        let link = format!("432  0$1001{id}$12000 $a甲");
+        let marc = record("1", 'a', &["200 1#$a甲"]) + &record("2", 'a', &["200 1#$a乙", &link]);
+        let report = Scratch::with(&[("a.mrk", &marc)]).run("check a.mrk --json");
+        report.out.matches("the embedded 001").count()
+    };
+    assert_eq!([mismatches("1"), mismatches("7")], [0, 1]);
+}
+
+#[test]
+fn a_page_shows_the_text_of_a_link_in_place_of_its_address() {
+    let marc = record(
+        "1",
+        'a',
+        &["200 1#$a甲", "856 4#$uhttp://example.org/a$2全文"],
+    );
+    let scratch = Scratch::with(&[("a.mrk", &marc)]);
+    scratch.run("index a.mrk").exits(SUCCESS);
+    let page = scratch.serve().get("/records/1").body;
+    assert!(page.contains(">全文</a>"), "{page}");
 }

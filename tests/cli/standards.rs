@@ -180,6 +180,16 @@ fn of_two_standards_that_each_claim_the_other_the_later_stays() {
 }
 
 #[test]
+fn two_standards_that_replace_each_other_on_one_day_are_reported_and_stay() {
+    let rows = "GB 1-2017,甲,现行,2017-03-01,,GB 2-2017\nGB 2-2017,乙,现行,2017-03-01,,GB 1-2017\n";
+    let scratch = indexed(rows);
+    assert_eq!(statuses(&scratch.serve()), "current: GB 1-2017, GB 2-2017");
+    scratch.write("both.csv", format!("{HEADERS}{rows}"));
+    let report = scratch.run("check both.csv --json").out;
+    assert_eq!(report.matches("replace the other [GB/T 22373").count(), 2);
+}
+
+#[test]
 fn a_list_in_the_edition_of_2021_is_read() {
     let scratch = Scratch::indexed(
         "标准号,中文标准名称,标准状态,发布日期,截止日期,确认日期,一致性程度,标准类型,修改件\n\

@@ -14,12 +14,12 @@ use rustc_hash::FxHashSet;
 
 use super::admitted::Totals;
 use super::candidate::{NO_CANDIDATE, State};
+use super::contradictions::contradicted_links;
 use super::ledger::Ledger;
 use super::observer::Reporter;
 use super::spool::Spooled;
 use super::targets::look_up;
 use super::write::stray_holding;
-use crate::analysis::depth;
 use crate::error::Result;
 use crate::stored::{Institutions, Stored, holder_name};
 
@@ -44,7 +44,7 @@ pub(super) fn cross_check(
         let (source, id) = match &stored {
             Stored::Record(record) => {
                 findings.extend(broken_links(ledger, number, &record.source, rules));
-                findings.extend(links_to_other_levels(ledger, number, &record.source, rules));
+                findings.extend(contradicted_links(ledger, number, &record.source, rules)?);
                 findings
                     .extend(denied_children(&record.source).filter(|_| parents.contains(&number)));
                 // A record with a suffix has been reported for its id, which is often its code too.
@@ -96,48 +96,6 @@ fn broken_links(ledger: &Ledger, number: u32, record: &Record, rules: &Rules) ->
     let broken = (written.iter().zip(resolved)).filter(|(_, link)| link.target == NO_CANDIDATE);
     broken
         .filter_map(|(reference, _)| broken_link(record, reference))
-        .collect()
-}
-
-/// The findings for links of an archival MARC record whose tag names another level than their target has.
-fn links_to_other_levels(
-    ledger: &Ledger,
-    number: u32,
-    record: &Record,
-    rules: &Rules,
-) -> Vec<Finding> {
-    let resolved = ledger.references_of(number);
-    let is_at_other_level = |link: &super::candidate::Reference, level| {
-        let target = ledger.candidates.get(link.target as usize);
-        target
-            .is_some_and(|target| target.depth != depth(level) && !target.level_is_assumed.is_set())
-    };
-    if record.profile() != Profile::Archives || resolved.is_empty() {
-        return Vec::new();
-    }
-    let finding = |(written, link): (Reference, _)| {
-        let is_in_tree = !matches!(written.kind, ReferenceKind::Link(_));
-        let level = written
-            .level
-            .filter(|&level| is_in_tree && is_at_other_level(link, Some(level)))?
-            .label();
-        let message = say!(
-            "被连接的记录不是{level}级",
-            "the record that it links to is not of the level {level}",
-            level
-        );
-        Some(Finding::error(
-            &written.origin.field,
-            Rule::BrokenLink,
-            message,
-        ))
-    };
-    record
-        .outline(rules)
-        .references
-        .into_iter()
-        .zip(resolved)
-        .filter_map(finding)
         .collect()
 }
 

@@ -32,6 +32,7 @@ mod check;
 mod clearance;
 mod closure;
 mod components;
+mod contradictions;
 mod cross_check;
 mod dry_run;
 mod duplicate_key;

@@ -192,6 +192,11 @@ fn date_range(text: &str, is_surely_date: bool) -> Option<DateRange> {
     if let Some(decade) = last_century.iter().find_map(|name| text.strip_prefix(name)) {
         return date_range(decade, /* is_surely_date */ false).filter(|_| decade.ends_with("年代"));
     }
+    // 公元 is "AD", and 公元前 "BC".
+    if let Some(year) = text.strip_prefix("公元前").or(text.strip_prefix("公元")) {
+        let is_date = year.starts_with(is_numeral) && year.chars().all(is_date_character);
+        return parse_date(text).filter(|_| is_date && has_date_unit(text));
+    }
     // An English decade is written as `1930s`.
     let is_english_decade = text.len() == 5 && text.ends_with("0s");
     if is_english_decade {

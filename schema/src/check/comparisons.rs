@@ -90,6 +90,20 @@ fn of_field(name: &str) -> Option<fn(&MarcRecord, Field<'_>) -> bool> {
                 .windows(2)
                 .all(|ends| ends[0].first_day() <= ends[1].last_day())
         },
+        "repeats-a-field" => |record, field| {
+            let mut copies = record
+                .all(field.tag)
+                .filter(|other| other.data == field.data);
+            copies.nth(1).is_some()
+        },
+        "numbers-ascend" => |_, field| {
+            field.values("bceg").all(|range| {
+                let ends = range.split_once(['-', '—', '~']);
+                let number = |text: &str| text.trim().parse::<u64>().ok();
+                ends.and_then(|(first, last)| number(first).zip(number(last)))
+                    .is_none_or(|(first, last)| first <= last)
+            })
+        },
         "title-language-differs" => |_, field| field.first('g') != field.first('a'),
         "has-title-for-each-language" => {
             |_, field| field.values("z").count() <= field.values("d").count()
@@ -125,7 +139,12 @@ fn of_row(name: &str) -> Option<fn(&Row, &Entry) -> bool> {
                 .iter()
                 .any(|cell| matches!(cell.role(), Role::Class(_)))
         },
-        "successions-fit-the-years" => successions_fit_the_years,
+        "replaces-only-older" => {
+            |row, entry| fits_the_years(row, entry, Relation::Replaces, Ordering::Greater)
+        }
+        "replaced-only-by-newer" => {
+            |row, entry| fits_the_years(row, entry, Relation::ReplacedBy, Ordering::Less)
+        }
         "name-is-as-listed" => name_is_as_listed,
         "scales-in-order" => {
             |_, entry| entry.scales.is_sorted() || entry.scales.iter().rev().is_sorted()
@@ -198,29 +217,17 @@ fn dates_agree(record: &MarcRecord) -> bool {
         })
 }
 
-/// Whether every standard under 被代替标准 is an older one, and every standard under 代替标准 a newer one.
-fn successions_fit_the_years(row: &Row, entry: &Entry) -> bool {
+/// Whether no standard that the row lists for a relation is the row's own, or has a year that compares with its own in
+/// the `wrong` way.
+fn fits_the_years(row: &Row, entry: &Entry, relation: Relation, wrong: Ordering) -> bool {
     let Some(own) = entry.code().and_then(StandardNumber::parse) else {
         return true;
     };
-    [
-        (Relation::Replaces, Ordering::Greater),
-        (Relation::ReplacedBy, Ordering::Less),
-    ]
-    .into_iter()
-    .all(|(relation, wrong)| {
-        let listed =
-            StandardNumber::parse_list(row.value(Role::Link(relation)).unwrap_or_default());
-        listed
-            .into_iter()
-            .filter_map(|(other, _)| other)
-            .all(|other| {
-                other != own
-                    && other
-                        .year()
-                        .zip(own.year())
-                        .is_none_or(|(other, own)| other.cmp(&own) != wrong)
-            })
+    let listed = StandardNumber::parse_list(row.value(Role::Link(relation)).unwrap_or_default());
+    let mut others = listed.into_iter().filter_map(|(other, _)| other);
+    others.all(|other| {
+        let years = other.year().zip(own.year());
+        other != own && years.is_none_or(|(other, own)| other.cmp(&own) != wrong)
     })
 }
 

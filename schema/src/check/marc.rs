@@ -195,6 +195,8 @@ impl FieldCheck<'_> {
                     self.repetition(&part, subfield, !seen.insert(code));
                     self.value(&part, value, subfield);
                 }
+                // 886 holds a field of another format, with that format's own subfields.
+                None if self.tag == "886" => {}
                 None if self.is_strict() && !IN_ANY_FIELD.contains(&code) => self.warn(say!(
                     "{outer}该字段没有子字段 ${code}",
                     "{outer}the field has no subfield ${code}"

@@ -330,6 +330,8 @@ fn the_spellings_of_the_standards_own_examples_give_no_finding() {
         "606 0#$a茶$2cat",
         "701 #0$c(蒙古族)$a某甲$4口述",
         "886 #3$aABCD$z甲",
+        "886 2#$2marc21$a245$b10$a茶$c某甲",
+        "119 ##$ay###P###0aaay",
     ] {
         assert_eq!(findings(&archive(&[field])), [], "{field}");
     }

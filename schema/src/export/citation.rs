@@ -44,10 +44,11 @@ fn joined<'a>(parts: impl IntoIterator<Item = Option<&'a str>>, separator: &str)
     filled.collect::<Vec<_>>().join(separator)
 }
 
-/// Up to three names. If there are more, "et al" follows, or its Chinese form 等.
-fn first_three(names: &[&String]) -> String {
+/// Up to three names. If there are more, named or not, "et al" follows, or its Chinese form 等.
+fn first_three(names: &[&String], has_unnamed: bool) -> String {
     let is_chinese = names.first().is_some_and(|name| name.contains(is_han));
-    let et_al = (names.len() > 3).then_some(if is_chinese { "等" } else { "et al" });
+    let has_more = names.len() > 3 || (has_unnamed && !names.is_empty());
+    let et_al = has_more.then_some(if is_chinese { "等" } else { "et al" });
     let named = names.iter().take(3).map(|name| Some(name.as_str()));
     joined(named.chain([et_al]), ", ")
 }
@@ -67,7 +68,7 @@ pub fn citation(entry: &Entry) -> String {
         None => {}
     }
     let parts = [
-        &first_three(&authors),
+        &first_three(&authors, entry.has_unnamed_authors),
         &title,
         &with_role(&contributors, entry),
         cited_edition(entry).unwrap_or_default(),
@@ -106,7 +107,15 @@ fn with_role(contributors: &[&String], entry: &Entry) -> String {
         credits.find_map(|credit| credit.role.as_deref())
     };
     let groups = contributors.chunk_by(|a, b| role_of(a) == role_of(b));
-    let cited = groups.map(|names| joined([Some(&*first_three(names)), role_of(names[0])], ", "));
+    let cited = groups.map(|names| {
+        joined(
+            [
+                Some(&*first_three(names, /* has_unnamed */ false)),
+                role_of(names[0]),
+            ],
+            ", ",
+        )
+    });
     Vec::from_iter(cited).join("; ")
 }
 

@@ -12,6 +12,10 @@ use crate::rules::Rules;
 use crate::text::plain;
 use crate::values::{DateRange, IdentifierKind, is_short_form};
 
+/// The subfields in which a link must agree with its target, if both have them: the language, the type of document, the
+/// subtitle, and the number and name of a part.
+const TELLING_SUBFIELDS: [&str; 5] = ["101a", "200b", "200e", "200h", "200i"];
+
 /// What a link says of its target, or what a record offers to be told apart by.
 #[derive(Debug, PartialEq)]
 pub struct LinkDetails {
@@ -71,7 +75,7 @@ impl LinkDetails {
                 .filter(|number| number.kind == kind);
             of_kind.map(|number| bare_number(&number.value)).collect()
         };
-        let mut statements = vec![entry.title];
+        let mut statements = vec![format!("title {}", entry.title)];
         if let Record::Marc(_, marc) = record {
             for field in marc.fields().filter(|field| is_embeddable(field.tag)) {
                 let tagged =
@@ -96,7 +100,7 @@ impl LinkDetails {
     }
 
     /// How many of a link's details a record bears out. `None` if the record cannot be the target, because it has
-    /// another date, number, version, creator or carrier.
+    /// another date, number, version, creator or carrier, or differs in one of the [`TELLING_SUBFIELDS`].
     pub fn agreement(&self, record: &LinkDetails) -> Option<usize> {
         let dates = self.date.as_ref().zip(record.date.as_ref());
         let decisive = [
@@ -117,7 +121,14 @@ impl LinkDetails {
             }),
             any_pair(&self.carriers, &record.carriers, str::eq),
         ];
-        if decisive.contains(&Some(false)) {
+        let differs_in = |subfield| {
+            any_pair(
+                &self.stated_in(subfield),
+                &record.stated_in(subfield),
+                str::eq,
+            ) == Some(false)
+        };
+        if decisive.contains(&Some(false)) || TELLING_SUBFIELDS.into_iter().any(differs_in) {
             return None;
         }
         let statements = self
@@ -129,6 +140,15 @@ impl LinkDetails {
                 + statements.count()
                 + usize::from(self.singles_out(record)),
         )
+    }
+
+    /// The values of a subfield, given by its tag and code, without punctuation.
+    fn stated_in(&self, subfield: &str) -> Vec<String> {
+        let values = self
+            .statements
+            .iter()
+            .filter_map(|own| own.strip_prefix(subfield));
+        values.map(bare_number).collect()
     }
 
     /// Whether a link has the very date or document number of a record.

@@ -78,12 +78,18 @@ pub(crate) fn is_clerical_role(role: &str) -> bool {
 
 /// Whether a name is the `full` one or short for it, as 市人委 is for 上海市人民委员会: all its characters occur there in
 /// the same order. A name of up to four characters is a person's, which has no short form, so 李明 is not 李小明.
+/// A short form reaches the last word of the name, so 市政府 ("city government") is not 市政府办公厅, its general office.
 pub(crate) fn is_short_form(name: &str, full: &str) -> bool {
     const MAX_PERSONAL_CHARACTERS: usize = 4;
+    const LAST_WORD_CHARACTERS: usize = 3;
     let mut rest = full.chars();
     let mut letters = name.chars().filter(|c| c.is_alphanumeric());
+    let without_qualifiers = full.split(OPENING).next().unwrap_or(full).trim_end();
+    let mut last_word = without_qualifiers.chars().rev().take(LAST_WORD_CHARACTERS);
+    let reaches_last_word = !full.contains(is_han) || last_word.any(|c| name.ends_with(c));
     name == full
         || (char_count(full) > MAX_PERSONAL_CHARACTERS
+            && reaches_last_word
             && letters.all(|wanted| rest.any(|c| c == wanted)))
 }
 

@@ -47,7 +47,7 @@ pub(super) fn rows(entry: &Entry, index: &Engine, frame: &Frame) -> Vec<Row> {
     details.add_filters(&mut rows, Facet::Degree, &entry.degree);
     details.add_filters(&mut rows, Facet::Language, &entry.languages);
     details.add_filters(&mut rows, Facet::Region, &entry.regions);
-    let urls = entry.urls.iter().map(|url| web_link(url));
+    let urls = entry.urls.iter().map(|url| web_link(url, entry));
     rows.add(frame.say("网址", "Online"), urls);
     rows.0
 }
@@ -257,13 +257,17 @@ pub(super) fn box_text(bbox: GeoBox) -> String {
 }
 
 /// A URL from a record, as a link if its scheme is safe. Any other, such as `javascript:`, is shown as plain text.
-fn web_link(url: &str) -> Link {
+fn web_link(url: &str, entry: &Entry) -> Link {
     let is_safe = ["http://", "https://", "ftp://"].iter().any(|scheme| {
         url.get(..scheme.len())
             .is_some_and(|start| start.eq_ignore_ascii_case(scheme))
     });
     if is_safe {
-        Link::new(url, url.into())
+        let text = entry
+            .link_texts
+            .iter()
+            .find(|(own, text)| own == url && !text.is_empty());
+        Link::new(text.map_or(url, |(_, text)| text), url.into())
     } else {
         Link::text(url)
     }

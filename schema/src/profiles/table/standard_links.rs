@@ -108,11 +108,12 @@ static PATTERNS: LazyLock<Option<Patterns>> = LazyLock::new(|| {
         number_and_title: compiled(r"^[A-Za-z\d /.:~—–-]*(《.*》)?")?,
         note_in_brackets: compiled(r"[(\[【]((?:[^()\[\]【】]|\([^()]*\))*)[)\]】]")?,
         part: compiled(
-            r"第[\d.、,一二三四五六七八九十]+[章条节篇]|附录|^中(的| *\d)|部分(代替|替代|内容|条[文款]|指标|$)",
+            r"第[\d.、,一二三四五六七八九十]+[章条节篇]|附录|^中(的| *\d)|部分(代替|替代|内容|条[文款]|指标|$)|的条[文款]",
         )?,
-        no_part: compiled(
-            r"\d{4}|[\d第新旧订].?版|^[A-Za-z ]*$|^旧$|全部|完全|整体|整合|合并|修订|修改单|代替|替代|废止|作废|[试暂]行",
-        )?,
+        no_part: compiled(concat!(
+            r"\d{4}|[\d第新旧订文].?版|^[A-Za-z]{0,3}$|^旧$|全部|完全|整体|整合|合并|修订|[含及括和].*修改单",
+            r"|代替|替代|废止|作废|[试暂]行|(?i:edition|whole|withdrawn|superseded|replaced)",
+        ))?,
     })
 });
 
@@ -124,6 +125,12 @@ fn named_part(from_number: &str) -> Option<String> {
     let after = patterns.number_and_title.replace(&text, "");
     let outside = patterns.note_in_brackets.replace_all(&after, "");
     let outside = outside.trim_matches([' ', ',', '。']);
+    // These mean "all parts" and "each part".
+    let is_all = |text: &str| {
+        ["所有部分", "全部部分", "各部分", "all parts"]
+            .iter()
+            .any(|all| text.ends_with(all))
+    };
     let is_part = |text: &str| patterns.part.is_match(text);
     // Brackets after a title are mostly that title's own.
     let follows_number = outside.is_empty() || ["代替", "替代"].contains(&outside);
@@ -132,8 +139,8 @@ fn named_part(from_number: &str) -> Option<String> {
     let note =
         notes.find(|note| is_part(note) || (follows_number && !patterns.no_part.is_match(note)));
     let unbracketed = is_part(outside).then(|| outside.trim_start_matches(['中', '的', ' ']));
-    let part = unbracketed.or(note)?;
-    let is_unnamed = [IN_PART, "部分代替", "部分替代"].contains(&part);
+    let part = unbracketed.or(note).filter(|part| !is_all(part))?;
+    let is_unnamed = [IN_PART, "部分代替", "部分替代", "in part", "partially"].contains(&part);
     Some(if is_unnamed {
         String::new()
     } else {
@@ -181,7 +188,11 @@ mod tests {
             (" 中 4.2、4.3", "<4.2、4.3>"),
             ("锅炉部分", "<锅炉部分>"),
             ("【部分代替】", "<>"),
+            ("(Annex A)", "<Annex A>"),
+            ("(第1号修改单)", "<第1号修改单>"),
+            ("(in part)", "<>"),
             ("", ""),
+            ("（所有部分）", ""),
             ("(全部代替)", ""),
             ("（已被代替）", ""),
             ("（含第1号修改单）", ""),

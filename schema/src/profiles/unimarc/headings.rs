@@ -7,7 +7,7 @@ use crate::entry::{Credit, Entry, Kind};
 use crate::marc::Field;
 use crate::profiles::subfields::{add_pronunciations, joined, subdivided};
 use crate::text::{is_han, push_text, split_outside_brackets, tidy, without_isbd_punctuation};
-use crate::values::is_short_form;
+use crate::values::{is_clerical_role, is_short_form};
 
 /// Adds the person (70x), body (71x), family (72x) or other entity (730) of a heading, with its role.
 pub(super) fn describe_creator(field: Field<'_>, description: &mut Description) {
@@ -25,10 +25,12 @@ pub(super) fn describe_creator(field: Field<'_>, description: &mut Description) 
     } else {
         ", "
     });
-    // 702, 712 and 722 are for secondary responsibility. Someone who is an author too stays an author.
+    // 702, 712 and 722 are for secondary responsibility, and so is a clerk's role in any field. Someone who is an author
+    // too stays an author.
     let name = name(field);
-    let is_secondary = field.tag.ends_with('2') && !description.entry.creators.contains(&name);
-    if !field.tag.ends_with('2') {
+    let names_author = !field.tag.ends_with('2') && !is_clerical_role(&role);
+    let is_secondary = !names_author && !description.entry.creators.contains(&name);
+    if names_author {
         clear_secondary(&name, &mut description.entry);
     }
     let origin = origin.trim_matches(['(', '（', ')', '）']);
@@ -70,6 +72,9 @@ pub(super) fn add_stated_creators(field: Field<'_>, description: &mut Descriptio
         add_stated_authors(stated_names(field, "f"), entry);
         if is_archive {
             add_stated_contributors(stated_names(field, "g"), entry);
+            let says_and_others =
+                |names: &str| names.trim_end_matches([']', ')', '）']).ends_with('等');
+            entry.has_unnamed_authors = field.values("f").any(says_and_others);
         }
     }
 }

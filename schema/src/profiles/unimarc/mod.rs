@@ -153,7 +153,11 @@ pub(super) fn describe_shared(field: Field<'_>, description: &mut Description) {
         }
         // A web address, with a file's name ($f), a public note ($z) and the text for its link ($2).
         "856" => {
-            entry.urls.extend(field.values("u").map(tidy));
+            let urls = || field.values("u").map(tidy);
+            entry.urls.extend(urls());
+            entry
+                .link_texts
+                .extend(urls().zip(field.values("2").map(tidy)));
             description.add_notes(field.values("fz2"));
         }
         // The 5xx fields are related titles, such as a parallel title or the title on the cover.
