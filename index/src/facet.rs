@@ -33,7 +33,7 @@ pub enum Facet {
     Language,
     Holder,
     Region,
-    /// A standard's status with its coming changes, from which [`is_status_today`] takes the present one.
+    /// A standard's status with its coming changes, from which `is_status_today` takes the present one.
     Status,
     Scale,
     MapType,

@@ -218,7 +218,9 @@ impl Credit {
     fn has_lesser_role(&self) -> bool {
         let role = crate::text::plain(self.role.as_deref().unwrap_or_default());
         // The role also says "wrote", "composed" or "compiled", as 编译 ("compiled and translated") does.
-        let is_author_too = role.contains(['著', '撰', '编']);
+        // A clerk's role is marked as secondary, unless the record names the clerk as an author as well.
+        let is_author_too = role.contains(['著', '撰', '编'])
+            || (!self.secondary && role.split('、').any(crate::values::is_clerical_role));
         // The Chinese words mean translated, annotated, collated, drew, illustrated and photographed. 730 and 440 are
         // UNIMARC's codes for a translator and an illustrator.
         let words = [

@@ -112,7 +112,11 @@ fn a_link_tells_namesakes_apart_by_whatever_it_embeds() {
         "2",
         'a',
         &["200 1#$a规定$f乙局", "210 ##$d19811001", "500 10$a章程"],
-    ) + &record("3", 'a', &["200 1#$a办法$e人事", "210 ##$d19600101"]);
+    ) + &record(
+        "3",
+        'a',
+        &["200 1#$a办法$e人事", "205 ##$a正本", "210 ##$d19600101"],
+    );
     let scratch = Scratch::with(&[("a.mrk", &namesakes)]);
     scratch.run("index a.mrk").exits(SUCCESS);
     let target = || scratch.serve().get("/api/records/9").json()["links"][0]["id"].clone();
@@ -123,8 +127,9 @@ fn a_link_tells_namesakes_apart_by_whatever_it_embeds() {
         ("$12000#$a规定$f乙局", Some("2")),
         ("$12000#$a规定$171102$a甲局", Some("1")),
         ("$150010$a章程", Some("2")),
-        // The only record with the title has another subtitle or code, or is of another year.
+        // The only record with the title has another subtitle, version or code, or is of another year.
         ("$12000#$a办法$e财务", None),
+        ("$12000#$a办法$1205##$a正本$d满文本", None),
         ("$1020##$aQ1$f7$12000#$a办法", None),
         ("$12000#$a办法$1210##$d19700101", None),
     ] {
@@ -212,4 +217,18 @@ fn a_page_shows_the_text_of_a_link_in_place_of_its_address() {
     scratch.run("index a.mrk").exits(SUCCESS);
     let page = scratch.serve().get("/records/1").body;
     assert!(page.contains(">全文</a>"), "{page}");
+}
+
+#[test]
+fn a_check_reports_a_parent_in_another_fonds() {
+    let file = record("1", 'a', &["200 1#$a甲"]).replace("nam0a", "naf1a");
+    let reports = |fonds: &str| {
+        let item = record("2", 'a', &["200 1#$a乙", "463  0$12000 $a甲"]).replace("Q1", fonds);
+        let scratch = Scratch::with(&[("a.mrk", &(item + &file))]);
+        scratch
+            .run("check a.mrk --json")
+            .out
+            .contains("another fonds")
+    };
+    assert_eq!([reports("Q1"), reports("Q9")], [false, true]);
 }

@@ -204,3 +204,18 @@ fn a_terminal_is_sent_no_control_characters_from_a_record() {
         "{out}"
     );
 }
+
+#[test]
+fn a_table_of_holdings_may_be_all_of_one_record() {
+    let holdings = String::from_iter((1..=9).map(|copy| format!("S0000001,A0000,P{copy}\n")));
+    let scratch = Scratch::with(&[
+        ("books.csv", "图书编码（ID）,题名,语种\nS0000001,茶,chi"),
+        (
+            "held.csv",
+            &format!("图书编码（ID）,馆藏机构代码,索书号\n{holdings}"),
+        ),
+    ]);
+    scratch.run("index books.csv held.csv").exits(SUCCESS);
+    let book = scratch.serve().get("/api/records/S0000001").json();
+    assert_eq!(book["holdings"].as_array().unwrap().len(), 9);
+}

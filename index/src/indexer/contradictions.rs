@@ -34,6 +34,7 @@ pub(super) fn contradicted_links(
         if record.profile() == Profile::Archives {
             findings.extend(other_level(ledger, written, link));
             findings.extend(other_number(ledger, written, link));
+            findings.extend(other_fonds(ledger, record, written, link)?);
         } else {
             findings.extend(mutual_replacement(ledger, written, link, rules)?);
         }
@@ -74,6 +75,30 @@ fn other_number(ledger: &Ledger, written: &WrittenLink, link: &Reference) -> Opt
     );
     (has_other_id || has_other_code)
         .then(|| Finding::warning(&written.origin.field, Rule::BrokenLink, message))
+}
+
+/// The finding for a link that has found its parent by a title, if the two reference codes name different fonds.
+fn other_fonds(
+    ledger: &Ledger,
+    record: &Record,
+    written: &WrittenLink,
+    link: &Reference,
+) -> Result<Option<Finding>> {
+    if written.kind != ReferenceKind::Parent || written.id.is_some() {
+        return Ok(None);
+    }
+    let fonds = |record: &Record| match record {
+        Record::Marc(_, marc) => marc.first("020", 'a').map(|fonds| fonds.trim().to_owned()),
+        _ => None,
+    };
+    let parent = ledger.stored(link.target)?.into_record();
+    let both = fonds(record).zip(parent.and_then(|parent| fonds(&parent.source)));
+    let message = say!(
+        "上级记录的全宗号与本记录的不同",
+        "the record above it has the code of another fonds"
+    );
+    let is_other = both.is_some_and(|(own, above)| own != above);
+    Ok(is_other.then(|| Finding::warning(&written.origin.field, Rule::BrokenLink, message)))
 }
 
 /// The finding for a standard that claims to replace another, or to be replaced by it, if the other claims the same.

@@ -78,6 +78,7 @@ fn of_field(name: &str) -> Option<fn(&MarcRecord, Field<'_>) -> bool> {
             links.peek().is_some() && links.all(|link| link.indicator(2) == '1')
         },
         "dates-agree" => |record, _| dates_agree(record),
+        "has-written-date" => |record, _| written_date(record).is_some(),
         "years-in-order" => |_, field| {
             let year = |at: usize| field.coded_data().get(at..at + 4)?.parse::<u16>().ok();
             year(9)
@@ -199,13 +200,14 @@ fn lengths_are_true(record: &MarcRecord) -> bool {
     stated(12) == Some(base) && [GB18030, UTF_8].into_iter().any(is_true_in)
 }
 
+fn written_date(record: &MarcRecord) -> Option<DateRange> {
+    DateRange::parse(record.first("210", 'd')?).ok()?
+}
+
 /// Whether the coded date in 100 is the written one in 210, or either is missing. A date that is marked as uncertain
 /// or unknown need only overlap it.
 fn dates_agree(record: &MarcRecord) -> bool {
-    let written = record
-        .first("210", 'd')
-        .and_then(|text| DateRange::parse(text).ok()?);
-    written
+    written_date(record)
         .zip(coded_date(record))
         .is_none_or(|(written, coded)| {
             let date_type = record

@@ -16,7 +16,7 @@ use crate::profile::Profile;
 use crate::profiles::split_list;
 use crate::say;
 use crate::status::Status;
-use crate::table::{Cell, Column, Role, Row, Table};
+use crate::table::{Cell, Column, Evidence, Role, Row, Table};
 use crate::text::{narrow, split_outside_brackets, squeeze};
 use crate::values::{Scheme, Sheet, StandardNumber, parse_scales};
 use crate::vocabulary::{change_of, level_of, status_under};
@@ -155,6 +155,10 @@ impl ColumnRule {
     fn is_given(&self, row: &Row) -> bool {
         let has = |role| row.value(role).is_some();
         match self.column.role {
+            // Without a column of titles, another has been taken for it by a guess.
+            Role::Title if row.table.profile() == Profile::Geoscience => {
+                (row.cell(Role::Title)).is_some_and(|cell| cell.evidence < Evidence::Hint)
+            }
             Role::Title => has(Role::Title),
             Role::Date if row.table == Table::ArchiveList => {
                 has(Role::Date) || has(Role::SecondDate)

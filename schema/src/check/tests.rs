@@ -339,6 +339,7 @@ fn the_spellings_of_the_standards_own_examples_give_no_finding() {
         (Table::Theses, "学位授予单位", "C 0003(某大学)"),
         (Table::GeoStandards, "颁布时间", "1989年02月22日"),
         (Table::Maps, "关键词", "Maps, Tea,Tax."),
+        (Table::Standards, "标准号", "JJF(京) 1-2008"),
         (Table::Standards, "确认日期", "2014-01-01;2019-01-01"),
         (Table::Standards, "被代替标准", "无"),
         (Table::Standards, "正文语种", "zh；eng"),

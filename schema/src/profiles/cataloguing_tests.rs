@@ -224,6 +224,15 @@ fn a_standard_is_read_as_gb_t_22373_says() {
 }
 
 #[test]
+fn a_table_that_lacks_a_mandatory_column_is_checked_by_its_standard() {
+    let without_title =
+        row("图书编码（ID）,责任者,语种,摘要\nS0000001,某甲,chi,论茶叶的种植与加工");
+    assert!(faulty_fields(&without_title).contains(&"题名".into()));
+    let without_number = row("中文标准名称,发布日期\n红茶,2020-01-01");
+    assert!(faulty_fields(&without_number).contains(&"标准号".into()));
+}
+
+#[test]
 fn a_standard_is_checked_as_gb_t_22373_says() {
     let faulty = faulty_fields(&row(LOCAL_STANDARD));
     let is_faulty = |field: &str| faulty.contains(&field.into());
@@ -280,6 +289,16 @@ fn authors_come_before_a_secondary_responsibility() {
             &["200 1#$a令", "701 #0$a某乙$4缮写", "711 02$a某局"],
             "某局 某乙",
             "某局. 令: Q1[A]. 某乙, 缮写.",
+        ),
+        (
+            &["200 1#$a令", "701 #0$a某甲$4起草$4校对", "701 #0$a某乙"],
+            "某甲 某乙",
+            "某甲, 某乙. 令: Q1[A].",
+        ),
+        (
+            &["200 1#$a令", "711 00$aRoe$gJane$hCompany"],
+            "Roe (Jane) Company",
+            "Roe (Jane) Company. 令: Q1[A].",
         ),
         (&["200 1#$a令$f某甲等"], "某甲", "某甲, 等. 令: Q1[A]."),
         (&["200 1#$a令$f某甲$f=Mou Jia"], "某甲", "某甲. 令: Q1[A]."),

@@ -128,7 +128,15 @@ impl LinkDetails {
                 str::eq,
             ) == Some(false)
         };
-        if decisive.contains(&Some(false)) || TELLING_SUBFIELDS.into_iter().any(differs_in) {
+        // A version in another language, such as 满文本 ("Manchu version"), is not the plain one.
+        let of_record = record.stated_in("205").concat();
+        let lacks_version = |version: &String| {
+            !of_record.is_empty() && !of_record.contains(version.trim_start_matches('-'))
+        };
+        if decisive.contains(&Some(false))
+            || self.stated_in("205d").iter().any(lacks_version)
+            || TELLING_SUBFIELDS.into_iter().any(differs_in)
+        {
             return None;
         }
         let statements = self

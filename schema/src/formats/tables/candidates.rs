@@ -106,6 +106,8 @@ impl<'a> SampledColumn<'a> {
     /// keeper must be told of each of those.
     fn overrules_header(&self, column: &Column, values: &[&str]) -> bool {
         match column.role {
+            // Every holding of one record has that record's id.
+            Role::Id if column.table == Table::Holdings => false,
             Role::Id => values.len() >= MIN_ROWS_TO_DISTRUST_ID && distinct(values) == 1,
             // `published` may head a yes or a no.
             Role::Date => {

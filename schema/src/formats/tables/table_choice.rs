@@ -105,6 +105,7 @@ impl Keys<'_> {
         if self.has(column::KIND) && self.has(column::ID) {
             Table::General
         } else if self.has(column::STANDARD_NAME_ALIAS)
+            || self.has(column::CHINESE_STANDARD_NAME)
             || (self.has_role(Table::Standards, StandardNumber)
                 && !self.has(column::REFERENCE_CODE))
         {

@@ -28,7 +28,7 @@ pub(super) fn describe_creator(field: Field<'_>, description: &mut Description) 
     // 702, 712 and 722 are for secondary responsibility, and so is a clerk's role in any field. Someone who is an author
     // too stays an author.
     let name = name(field);
-    let names_author = !field.tag.ends_with('2') && !is_clerical_role(&role);
+    let names_author = !field.tag.ends_with('2') && !role.split('、').all(is_clerical_role);
     let is_secondary = !names_author && !description.entry.creators.contains(&name);
     if names_author {
         clear_secondary(&name, &mut description.entry);
@@ -177,9 +177,15 @@ fn name(field: Field<'_>) -> String {
     // An inverted name goes on in $g and $h. Each session of a meeting is a body of its own, so its number ($d), date
     // ($f) and place ($e) are part of the heading too.
     let unbracketed = |part: &str| without_isbd_punctuation(part.trim_matches(['(', ')']));
-    let additions = Vec::from_iter(field.values("ghdfe").map(unbracketed));
-    match additions.is_empty() {
-        true => name,
-        false => format!("{name} ({})", additions.join(": ")),
-    }
+    let in_brackets = |codes| {
+        let parts = Vec::from_iter(field.values(codes).map(unbracketed));
+        (!parts.is_empty()).then(|| format!("({})", parts.join(": ")))
+    };
+    let parts = [
+        Some(name),
+        in_brackets("g"),
+        field.first('h').map(unbracketed),
+        in_brackets("dfe"),
+    ];
+    Vec::from_iter(parts.into_iter().flatten()).join(" ")
 }
