@@ -273,10 +273,14 @@ impl StoredRecord {
 
     /// Sets the successions from the record's finished links. `others` has the standards that they may lead to, by id.
     pub fn set_successions(&mut self, others: &FxHashMap<String, StandardFacts>, rules: &Rules) {
-        let Some(own) = StandardFacts::of(&self.source, rules) else {
+        let Some(mut own) = StandardFacts::of(&self.source, rules) else {
             return;
         };
         let links = self.links.iter().map(StoredLink::link);
+        let successors = links
+            .clone()
+            .filter(|link| link.relation == Relation::ReplacedBy);
+        own.explain_status_by(successors.filter_map(|link| others.get(&link.id?)));
         let replaced = links
             .clone()
             .filter(|link| link.relation == Relation::Replaces);

@@ -55,6 +55,23 @@ impl StandardFacts {
         })
     }
 
+    /// A status such as 部分被代替 ("partly replaced") makes every replacement a partial one, unless a replacement that
+    /// names its part accounts for it.
+    pub fn explain_status_by<'a>(
+        &mut self,
+        mut successors: impl Iterator<Item = &'a StandardFacts>,
+    ) {
+        let names_part = |newer: &StandardFacts| {
+            let mut parts = newer
+                .parts_named_for(self)
+                .chain(self.parts_named_for(newer));
+            parts.any(|part| !part.is_empty())
+        };
+        if self.validity.is_partly_replaced && successors.any(names_part) {
+            self.validity.is_partly_replaced = false;
+        }
+    }
+
     /// The parts that this record names in its links to the other. The other's title in brackets is none.
     fn parts_named_for<'a>(&'a self, other: &'a StandardFacts) -> impl Iterator<Item = &'a str> {
         let with_key = |key: &'a Key| {

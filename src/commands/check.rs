@@ -106,8 +106,13 @@ pub fn run(arguments: &Arguments, common: &Common) -> Result<Outcome> {
         &options,
         observer,
         &mut |file, position, entry| sampler.offer(file, position, entry),
-    )?;
+    );
     let streamed_count = streamed.finish()?;
+    // The findings that were printed before a failure must still be valid JSON.
+    if checked.is_err() && streamed_count > 0 {
+        print_line("]}")?;
+    }
+    let checked = checked?;
     let findings = collector.finish();
     // Dropping the console clears its progress bar from the terminal.
     drop(console);

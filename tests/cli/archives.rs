@@ -111,7 +111,12 @@ fn a_link_tells_namesakes_apart_by_whatever_it_embeds() {
     ) + &record(
         "2",
         'a',
-        &["200 1#$a规定$f乙局", "210 ##$d19811001", "500 10$a章程"],
+        &[
+            "200 1#$a规定$f乙局",
+            "210 ##$d19811001",
+            "500 10$a章程$h卷一",
+            "510 1#$aRules",
+        ],
     ) + &record(
         "3",
         'a',
@@ -127,6 +132,8 @@ fn a_link_tells_namesakes_apart_by_whatever_it_embeds() {
         ("$12000#$a规定$f乙局", Some("2")),
         ("$12000#$a规定$171102$a甲局", Some("1")),
         ("$150010$a章程", Some("2")),
+        ("$15101#$aRules", Some("2")),
+        ("$150010$a章程$h卷二", None),
         // The only record with the title has another subtitle, version or code, or is of another year.
         ("$12000#$a办法$e财务", None),
         ("$12000#$a办法$1205##$a正本$d满文本", None),

@@ -217,3 +217,10 @@ fn blank_cells_do_not_split_a_table_on_its_way_through_json() {
     // One table has one line of headers and the two rows.
     assert_eq!(table.lines().count(), 3);
 }
+
+#[test]
+fn a_check_that_finds_no_record_still_prints_valid_json() {
+    let nameless = "馆藏机构代码,馆藏机构名称,通讯地址\nA0000,,某市";
+    let report = Scratch::with(&[("a.csv", nameless)]).run("check a.csv --json");
+    assert_eq!(report.json()["findings"][0]["rule"], "missing");
+}

@@ -190,6 +190,14 @@ fn two_standards_that_replace_each_other_on_one_day_are_reported_and_stay() {
 }
 
 #[test]
+fn a_standard_that_was_partly_replaced_may_be_wholly_replaced_later() {
+    let scratch = indexed(
+        "GB 1-2000,甲,部分被代替,,,\nGB 2-2020,乙,现行,,,GB 1-2000(第3章)\nGB 3-2022,丙,现行,,,GB 1-2000\n",
+    );
+    assert!(statuses(&scratch.serve()).ends_with("withdrawn: GB 1-2000"));
+}
+
+#[test]
 fn a_list_in_the_edition_of_2021_is_read() {
     let scratch = Scratch::indexed(
         "标准号,中文标准名称,标准状态,发布日期,截止日期,确认日期,一致性程度,标准类型,修改件\n\

@@ -146,6 +146,10 @@ fn of_row(name: &str) -> Option<fn(&Row, &Entry) -> bool> {
         "replaced-only-by-newer" => {
             |row, entry| fits_the_years(row, entry, Relation::ReplacedBy, Ordering::Less)
         }
+        "lists-a-standard-both-ways" => |row, _| {
+            let older = Vec::from_iter(listed_numbers(row, Relation::Replaces));
+            listed_numbers(row, Relation::ReplacedBy).any(|newer| older.contains(&newer))
+        },
         "name-is-as-listed" => name_is_as_listed,
         "scales-in-order" => {
             |_, entry| entry.scales.is_sorted() || entry.scales.iter().rev().is_sorted()
@@ -219,15 +223,18 @@ fn dates_agree(record: &MarcRecord) -> bool {
         })
 }
 
+fn listed_numbers(row: &Row, relation: Relation) -> impl Iterator<Item = StandardNumber> {
+    let listed = StandardNumber::parse_list(row.value(Role::Link(relation)).unwrap_or_default());
+    listed.into_iter().filter_map(|(number, _)| number)
+}
+
 /// Whether no standard that the row lists for a relation is the row's own, or has a year that compares with its own in
 /// the `wrong` way.
 fn fits_the_years(row: &Row, entry: &Entry, relation: Relation, wrong: Ordering) -> bool {
     let Some(own) = entry.code().and_then(StandardNumber::parse) else {
         return true;
     };
-    let listed = StandardNumber::parse_list(row.value(Role::Link(relation)).unwrap_or_default());
-    let mut others = listed.into_iter().filter_map(|(other, _)| other);
-    others.all(|other| {
+    listed_numbers(row, relation).all(|other| {
         let years = other.year().zip(own.year());
         other != own && years.is_none_or(|(other, own)| other.cmp(&own) != wrong)
     })

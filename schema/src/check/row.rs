@@ -195,16 +195,12 @@ impl ColumnRule {
         }
         if code_label(table, &code).is_none() {
             let message = unknown_code("", label, value, CodeTable::named(table)?);
-            // The built-in list lacks most codes of ISO 639-3, so one of that form may well be right.
-            let may_be_right = is_language
-                && code.len() == 3
-                && code.bytes().all(|byte| byte.is_ascii_lowercase());
-            let severity = if may_be_right {
-                Severity::Warning
-            } else {
-                self.severity_of_code
-            };
-            return Some(Finding::new(label.zh, Rule::Invalid, severity, message));
+            return Some(Finding::new(
+                label.zh,
+                Rule::Invalid,
+                self.severity_of_code,
+                message,
+            ));
         }
         // The standards' own examples put the name in brackets after a code. GB/T 22373 allows every code of ISO 639.
         let written = squeeze(value);

@@ -31,9 +31,10 @@ pub(crate) fn outline(record: &MarcRecord) -> Outline {
         .filter_map(|(index, field)| reference(index, field, level));
     let title = unimarc::title(record);
     let version = unimarc::titled_edition(&title, record.field("205"));
-    let uniform_titles = record.all("500").filter_map(unimarc::uniform_title);
+    let related = record.fields().filter(|field| field.tag.starts_with('5'));
+    let related_titles = related.filter_map(unimarc::related_title);
     Outline {
-        aliases: version.into_iter().chain(uniform_titles).collect(),
+        aliases: version.into_iter().chain(related_titles).collect(),
         title,
         kind: Kind::Archive,
         level: Some(level),

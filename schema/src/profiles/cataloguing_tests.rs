@@ -300,6 +300,11 @@ fn authors_come_before_a_secondary_responsibility() {
             "Roe (Jane) Company",
             "Roe (Jane) Company. 令: Q1[A].",
         ),
+        (
+            &["200 1#$a令$f某甲导演", "701 #0$a某甲$4导演"],
+            "某甲",
+            "某甲. 令: Q1[A].",
+        ),
         (&["200 1#$a令$f某甲等"], "某甲", "某甲, 等. 令: Q1[A]."),
         (&["200 1#$a令$f某甲$f=Mou Jia"], "某甲", "某甲. 令: Q1[A]."),
         (

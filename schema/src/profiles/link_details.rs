@@ -13,8 +13,10 @@ use crate::text::plain;
 use crate::values::{DateRange, IdentifierKind, is_short_form};
 
 /// The subfields in which a link must agree with its target, if both have them: the language, the type of document, the
-/// subtitle, and the number and name of a part.
-const TELLING_SUBFIELDS: [&str; 5] = ["101a", "200b", "200e", "200h", "200i"];
+/// subtitle, the number and name of a part, and a uniform title's part, date, language and version.
+const TELLING_SUBFIELDS: [&str; 10] = [
+    "101a", "200b", "200e", "200h", "200i", "500h", "500i", "500k", "500m", "500q",
+];
 
 /// What a link says of its target, or what a record offers to be told apart by.
 #[derive(Debug, PartialEq)]

@@ -12,7 +12,7 @@ use crate::text::is_han;
 const LONG_ROLES: &str = "副主编 总主编 主编 编著 编纂 编辑 编译 编绘 编制 编写 编撰 编选 编校 编注 选编 选注 改编 译注 译著 校注 校点 点校 校订 \
     校勘 标点 注释 辑注 辑校 笺注 评注 整理 口述 执笔 撰写 撰文 著译 原著 会译 翻译 纂修 纂辑 主修 总纂 绘制 绘图 摄影 合著 合编 合译 \
     批点 评点 评选 批注 点评 续修 续纂 增修 增订 增补 增辑 重修 重订 重辑 原修 原纂 同修 同纂 监修 分纂 辑录 补注 集注 集解 校正 校刊 参订 编次 \
-    撰述 译述 著述 编述 编订 编印 注疏 校阅 审定 审校 主审 主笔 编剧 插图 供稿";
+    撰述 译述 著述 编述 编订 编印 注疏 校阅 审定 审校 主审 主笔 编剧 插图 供稿 起草 签发";
 /// The tasks of the clerks of an office, who are not the authors of its documents: copying, sealing, proof-reading and
 /// checking a draft. They always count as roles too.
 const CLERICAL_ROLES: &str = "缮写 抄写 誊写 誊录 监印 校对 核稿";

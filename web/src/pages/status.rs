@@ -41,8 +41,8 @@ pub(super) fn notices(entry: &Entry, links: &[Link], frame: &Frame) -> Vec<Notic
     let standards = successors(true);
     if !standards.is_empty() && !is_withdrawn {
         let text = frame.say(
-            "按著录，本标准只有部分内容被代替：",
-            "As catalogued, only a part of this standard is replaced, by ",
+            "按著录，本标准只有部分内容被代替，且自下列标准实施之日起才被代替：",
+            "As catalogued, only a part of this standard is replaced, and only once this is in force: ",
         );
         let text = text.into();
         notices.push(Notice { text, standards });

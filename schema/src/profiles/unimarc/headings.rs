@@ -69,9 +69,9 @@ pub(super) fn add_stated_creators(field: Field<'_>, description: &mut Descriptio
         .values("fg")
         .any(|statement| statement.contains(is_han));
     if entry.creators.is_empty() || (is_chinese && (lacks_author || is_archive)) {
-        add_stated_authors(stated_names(field, "f"), entry);
+        add_stated_authors(stated_names(field, "f", &entry.credits), entry);
         if is_archive {
-            add_stated_contributors(stated_names(field, "g"), entry);
+            add_stated_contributors(stated_names(field, "g", &entry.credits), entry);
             let says_and_others =
                 |names: &str| names.trim_end_matches([']', ')', '）']).ends_with('等');
             entry.has_unnamed_authors = field.values("f").any(says_and_others);
@@ -79,8 +79,9 @@ pub(super) fn add_stated_creators(field: Field<'_>, description: &mut Descriptio
     }
 }
 
-/// An entry with nothing but the creators that the subfields `codes` name.
-fn stated_names(field: Field<'_>, codes: &'static str) -> Entry {
+/// An entry with nothing but the creators that the subfields `codes` name. `known` are the headings' credits, by which a
+/// name is told from its role whatever that is.
+fn stated_names(field: Field<'_>, codes: &'static str, known: &[Credit]) -> Entry {
     let mut stated = Description::default();
     // A statement that starts with `=` repeats the one before in another language.
     for statement in field
@@ -90,7 +91,15 @@ fn stated_names(field: Field<'_>, codes: &'static str) -> Entry {
         // In a Western name, a comma stands between the surname and the forename.
         let is_separator = |c| ";；、，".contains(c) || (c == ',' && statement.contains(is_han));
         for names in split_outside_brackets(statement, is_separator) {
-            stated.add_creators(&without_isbd_punctuation(names));
+            let names = without_isbd_punctuation(names);
+            let split = known.iter().find_map(|credit| {
+                let role = names.strip_prefix(&credit.name)?.trim();
+                (credit.role.as_deref() == Some(role)).then_some((&credit.name, role))
+            });
+            match split {
+                Some((name, role)) => stated.add_creator(name.clone(), role, ""),
+                None => stated.add_creators(&names),
+            }
         }
     }
     stated.entry

@@ -4,7 +4,7 @@
 //! `461 $1001Q1$12001#$a某局` embeds the id (001) `Q1`, and a title field (200) with the indicators `1#` and the title
 //! 某局 ("a certain bureau"). Or it may use plain subfields: `$0` for the id, `$x` for the ISSN and `$t` for the title.
 
-use super::titles::{titled_edition, uniform_title, without_filing_marks};
+use super::titles::{related_title, titled_edition, without_filing_marks};
 use crate::description::{Reference, ReferenceKind};
 use crate::entry::Relation;
 use crate::marc::{Field, SUBFIELD_MARK};
@@ -62,9 +62,9 @@ fn add_embedded(inner: Field<'_>, reference: &mut Reference) {
             let title = inner.first('a').map(without_filing_marks);
             reference.title = title.or(reference.title.take());
         }
-        // A uniform title or a journal's key title stands in for the title proper (200).
-        "500" | "530" if reference.title.is_none() => {
-            reference.code = reference.code.take().or_else(|| uniform_title(inner));
+        // A related title, such as a uniform or a parallel one, stands in for the title proper (200).
+        tag if tag.starts_with('5') && reference.title.is_none() => {
+            reference.code = reference.code.take().or_else(|| related_title(inner));
             reference.title = inner.first('a').map(without_isbd_punctuation);
         }
         _ => {}

@@ -22,7 +22,7 @@ use crate::values::{DateRange, IdentifierKind, Scheme};
 use headings::{add_stated_creators, describe_creator, describe_subject};
 pub(super) use links::{reference, reference_code, relation_of};
 use titles::describe_title;
-pub(super) use titles::{title, titled_edition, uniform_title};
+pub(super) use titles::{related_title, title, titled_edition};
 
 /// The record's title, its kind, its ISSNs (011) and its links. The caller adds the id.
 pub(super) fn outline(record: &MarcRecord) -> Outline {

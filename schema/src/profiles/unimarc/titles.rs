@@ -53,11 +53,11 @@ pub(crate) fn titled_edition(title: &str, edition: Option<Field<'_>>) -> Option<
     })
 }
 
-/// The uniform title in a 500 as an identifier. A link may name its target by that in place of the title proper.
-pub(crate) fn uniform_title(field: Field<'_>) -> Option<Identifier> {
+/// The title in a 5xx as an identifier. A link may name its target by that in place of the title proper.
+pub(crate) fn related_title(field: Field<'_>) -> Option<Identifier> {
     Some(Identifier {
         kind: IdentifierKind::Other,
-        value: format!("uniform {}", without_isbd_punctuation(field.first('a')?)),
+        value: format!("related {}", without_isbd_punctuation(field.first('a')?)),
     })
 }
 
