@@ -59,8 +59,8 @@ impl End {
         match self {
             End::Replacement(date) => date.first_day(),
             End::Withdrawal(date) if date.day().is_some() => date.first_day(),
-            // A withdrawal in some month or year has surely happened only when that is over. The sum may be no real day,
-            // such as the 32nd, but it compares as the next day does.
+            // A withdrawal in some month or year has surely happened only when that is over. The sum may be no real
+            // day, such as the 32nd, but it compares as the next day does.
             End::Withdrawal(date) | End::Expiry(date) => date.last_day() + 1,
         }
     }

@@ -73,7 +73,8 @@ pub(crate) fn status_of(text: &str) -> Status {
         ),
         (
             Status::Withdrawn,
-            // The Chinese words mean not current, no longer, stopped, revoked, withdrawn, cancelled, replaced, expired and invalid.
+            // The Chinese words mean not current, no longer, stopped, revoked, withdrawn, cancelled, replaced, expired
+            // and invalid.
             "非现行,不现行,不再,停用,停止,撤销,过期,废弃,废止,作废,废除,被代替,被替代,已代替,已替代,已被,取代,失效,无效,withdrawn,superseded,replaced,obsolete,cancel,abolish,\
              repealed,expired,inactive,invalid,not in force,no longer",
         ),

@@ -11,7 +11,8 @@
 //! | Resolve versions | `versions`, `same_id_group` | Tells new versions of a record from id collisions |
 //! | Spread closure | `closure` | Withholds the copies and descendants of closed records, and what was closed before |
 //! | Merge | `duplicate_key`, `duplicates` | Merges records that describe the same work, if asked to |
-//! | Link | `links`, `tree` | Finds the record that each reference means, and gives each record its parent |
+//! | Link | `targets`, `links`, `shared_titles`, `tree` | Finds the record that each reference means, and gives each record its parent |
+//! | Check | `cross_check`, `contradictions` | Only in a check, holds records and links against one another |
 //! | Write | `history`, `former_ids`, `assembly`, `write` | Makes the tantivy documents |
 //! | Purge | `purge` | Takes newly closed records out of the previous generation too |
 //! | Report | `summary`, `reason`, `explanations` | Counts what became of the records, and tells the keeper why |

@@ -162,8 +162,8 @@ impl Namesakes {
             .public
             .iter()
             .filter(|(number, _)| *number != link.reference.from);
-        // A withheld record cannot be compared. So the link may describe it, and is dropped, unless it has the very date
-        // or number of a public one.
+        // A withheld record cannot be compared. So the link may describe it, and is dropped, unless it has the very
+        // date or number of a public one.
         let certain =
             others.filter(|(_, details)| !self.has_withheld || link.details.singles_out(details));
         let mut fitting = Vec::from_iter(

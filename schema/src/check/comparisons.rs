@@ -176,8 +176,8 @@ fn of_row(name: &str) -> Option<fn(&Row, &Entry) -> bool> {
     })
 }
 
-/// Whether the lengths fit the digits that ISO 2709 has for them. They are counted in characters, since the bytes depend
-/// on the encoding.
+/// Whether the lengths fit the digits that ISO 2709 has for them. They are counted in characters, since the bytes
+/// depend on the encoding.
 fn fits_iso_2709(record: &MarcRecord) -> bool {
     const MAX_FIELD: usize = 9_999;
     const MAX_RECORD: usize = 99_999;

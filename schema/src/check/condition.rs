@@ -214,7 +214,8 @@ fn values_in_field(place: &str, record: &MarcRecord, field: Field<'_>) -> Vec<St
     values.iter().map(positions).collect()
 }
 
-/// Coded data with `#` for each blank, as the tables of rules and codes write it. A hyphen stays, since it is a code too.
+/// Coded data with `#` for each blank, as the tables of rules and codes write it. A hyphen stays, since it is a code
+/// too.
 pub(super) fn marked_blanks(data: &str) -> String {
     data.replace([' ', '\u{a0}', '\0'], "#")
 }

@@ -2,8 +2,8 @@
 //!
 //! The rules stand in tables, each with its clause. `marc` checks a MARC record against its dictionary in `data/marc`,
 //! and `row` checks a row against `data/rules/columns.tsv`. Both name the `form`s that values must have, and a
-//! `condition` ties several values together. This file checks ISBNs and ISSNs, which any record may have. The rules that
-//! need more than one record are in the crate `lantai-index`.
+//! `condition` ties several values together. This file checks ISBNs and ISSNs, which any record may have. The rules
+//! that need more than one record are in the crate `lantai-index`.
 
 mod clause;
 mod comparisons;

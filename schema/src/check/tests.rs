@@ -265,7 +265,7 @@ fn each_form_accepts_its_good_value_and_refuses_its_bad_one() {
 }
 
 #[test]
-fn every_dictionary_names_only_known_tables_and_forms() {
+fn every_definition_has_both_labels_and_names_only_a_known_table_or_form() {
     for profile in [Profile::Archives, Profile::Cnmarc, Profile::Marc21] {
         for (tag, field) in &Dictionary::of(profile).fields {
             let parts = field
@@ -275,7 +275,11 @@ fn every_dictionary_names_only_known_tables_and_forms() {
                 .chain(field.subfields.values());
             for part in parts.chain([&field.whole]) {
                 let elements = part.positions.iter().map(|(_, element)| element);
-                for name in elements.chain([part]).map(|definition| definition.codes) {
+                for Definition {
+                    label, codes: name, ..
+                } in elements.chain([part])
+                {
+                    assert!(!label.zh.is_empty() && !label.en.is_empty(), "{tag}");
                     assert!(name.is_empty() || samples(name).is_some(), "{tag} {name}");
                 }
             }

@@ -1,14 +1,15 @@
 //! Writes a MARC record as MARCXML that is valid by the schema MARC21slim.xsd.
 //!
 //! ISO 2709 allows more than that schema does: fields in any order, and any character in a tag, an indicator or a
-//! subfield's code. Real records have all of these. Whatever does not fit is given a form that does, so that its text is
-//! kept, and is reported as a loss.
+//! subfield's code. Real records have all of these. Whatever does not fit is given a form that does, so that its text
+//! is kept, and is reported as a loss.
 
 use super::Loss;
 use super::marc_text::{irregular_field_loss, is_regular, regular_parts};
 use crate::marc::{Field, MarcRecord, SUBFIELD_MARK, is_blank};
 
-/// The field that UNIMARC, MARC 21 and GB/T 20163 all keep for data of another format: its tag in $a, and the rest in $b.
+/// The field that UNIMARC, MARC 21 and GB/T 20163 all keep for data of another format: its tag in $a, and the rest in
+/// $b.
 const FOREIGN_DATA: &str = "886";
 /// Stands for a subfield's code that the schema does not allow. That code then starts the subfield's text.
 const UNKNOWN_CODE: char = '?';

@@ -3,8 +3,8 @@
 //!
 //! An [`Exporter`] writes one [`Outgoing`] record after another in one [`Format`]. The server uses it directly, and
 //! `lantai convert` through a [`Converter`]. The formats are in `iso2709`, `marcxml`, `marc_text`, `spreadsheet`,
-//! `json` and `citation`, and `row_to_marc` makes MARC of a table's row. `ead` stands apart, since it writes a whole tree
-//! at once. `whole_file` keeps a failed export from leaving half a file.
+//! `json` and `citation`, and `row_to_marc` makes MARC of a table's row. `ead` stands apart, since it writes a whole
+//! tree at once. `whole_file` keeps a failed export from leaving half a file.
 
 mod audience;
 mod citation;

@@ -135,7 +135,8 @@ fn add_description(entry: &Entry, fields: &mut Fields) {
     fields.add_each("517", "1 ", &entry.other_titles);
 }
 
-/// Adds the subjects (606), and each creator as a person (701) or a corporate body (711). 702 and 712 are for contributors.
+/// Adds the subjects (606), and each creator as a person (701) or a corporate body (711). 702 and 712 are for
+/// contributors.
 fn add_headings(entry: &Entry, fields: &mut Fields) {
     // The last characters of the names of offices, such as bureau, department, ministry, committee and institute.
     const OFFICE_ENDINGS: &str = "局厅部委办处科院府馆会所";

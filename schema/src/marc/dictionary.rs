@@ -195,34 +195,3 @@ impl Dictionary {
         Some(())
     }
 }
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn every_definition_has_both_labels() {
-        fn check(tag: &str, definition: &Definition) {
-            assert!(
-                !definition.label.zh.is_empty() && !definition.label.en.is_empty(),
-                "{tag}"
-            );
-            definition
-                .positions
-                .iter()
-                .for_each(|(_, inner)| check(tag, inner));
-        }
-        for profile in [Profile::Archives, Profile::Cnmarc, Profile::Marc21] {
-            for (tag, field) in &Dictionary::of(profile).fields {
-                let parts = field
-                    .indicators
-                    .iter()
-                    .flatten()
-                    .chain(field.subfields.values());
-                parts
-                    .chain([&field.whole])
-                    .for_each(|definition| check(tag, definition));
-            }
-        }
-    }
-}

@@ -1,5 +1,6 @@
 //! The dates in two coded fields of UNIMARC and the formats built on it: 100 (general processing data) and 122 (the
-//! period that the contents cover). They also stand in when the date as written, in 210 or 214 $d, is missing or unusable.
+//! period that the contents cover). They also stand in when the date as written, in 210 or 214 $d, is missing or
+//! unusable.
 
 use super::subfields::positions;
 use crate::marc::MarcRecord;

@@ -102,7 +102,7 @@ impl LinkDetails {
     }
 
     /// How many of a link's details a record bears out. `None` if the record cannot be the target, because it has
-    /// another date, number, version, creator or carrier, or differs in one of the [`TELLING_SUBFIELDS`].
+    /// another date, number, version, creator or carrier, or differs in its wording.
     pub fn agreement(&self, record: &LinkDetails) -> Option<usize> {
         let dates = self.date.as_ref().zip(record.date.as_ref());
         let decisive = [
@@ -123,22 +123,7 @@ impl LinkDetails {
             }),
             any_pair(&self.carriers, &record.carriers, str::eq),
         ];
-        let differs_in = |subfield| {
-            any_pair(
-                &self.stated_in(subfield),
-                &record.stated_in(subfield),
-                str::eq,
-            ) == Some(false)
-        };
-        // A version in another language, such as 满文本 ("Manchu version"), is not the plain one.
-        let of_record = record.stated_in("205").concat();
-        let lacks_version = |version: &String| {
-            !of_record.is_empty() && !of_record.contains(version.trim_start_matches('-'))
-        };
-        if decisive.contains(&Some(false))
-            || self.stated_in("205d").iter().any(lacks_version)
-            || TELLING_SUBFIELDS.into_iter().any(differs_in)
-        {
+        if decisive.contains(&Some(false)) || self.differs_in_wording(record) {
             return None;
         }
         let statements = self
@@ -152,13 +137,28 @@ impl LinkDetails {
         )
     }
 
+    /// Whether a record differs from a link in one of the [`TELLING_SUBFIELDS`], or has versions but not the one in
+    /// another language (205 $d) that the link names, such as 满文本 ("Manchu version").
+    fn differs_in_wording(&self, record: &LinkDetails) -> bool {
+        let differs_in = |subfield| {
+            let (own, other) = (self.stated_in(subfield), record.stated_in(subfield));
+            any_pair(&own, &other, str::eq) == Some(false)
+        };
+        let versions = record.stated_in("205").concat();
+        let is_lacking = |version: &String| !versions.is_empty() && !versions.contains(version);
+        TELLING_SUBFIELDS.into_iter().any(differs_in)
+            || self.stated_in("205d").iter().any(is_lacking)
+    }
+
     /// The values of a subfield, given by its tag and code, without punctuation.
     fn stated_in(&self, subfield: &str) -> Vec<String> {
         let values = self
             .statements
             .iter()
             .filter_map(|own| own.strip_prefix(subfield));
-        values.map(bare_number).collect()
+        values
+            .map(|value| plain(value).replace(|c: char| !c.is_alphanumeric(), ""))
+            .collect()
     }
 
     /// Whether a link has the very date or document number of a record.

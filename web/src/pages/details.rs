@@ -273,8 +273,8 @@ fn web_link(url: &str, entry: &Entry) -> Link {
     }
 }
 
-/// One link for each of the entry's own. A record that is not in the catalogue is plain text. The editions of a standard
-/// share a title, so a standard's links also give each target's number.
+/// One link for each of the entry's own. A record that is not in the catalogue is plain text. The editions of a
+/// standard share a title, so a standard's links also give each target's number.
 pub(super) fn links(entry: &Entry, index: &Engine, frame: &Frame) -> Result<Vec<Link>, Failure> {
     let mut links = Vec::new();
     for link in &entry.links {

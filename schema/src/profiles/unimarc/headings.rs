@@ -25,8 +25,8 @@ pub(super) fn describe_creator(field: Field<'_>, description: &mut Description) 
     } else {
         ", "
     });
-    // 702, 712 and 722 are for secondary responsibility, and so is a clerk's role in any field. Someone who is an author
-    // too stays an author.
+    // 702, 712 and 722 are for secondary responsibility, and so is a clerk's role in any field. Someone who is an
+    // author too stays an author.
     let name = name(field);
     let names_author = !field.tag.ends_with('2') && !role.split('、').all(is_clerical_role);
     let is_secondary = !names_author && !description.entry.creators.contains(&name);
@@ -55,8 +55,8 @@ fn clear_secondary(name: &str, entry: &mut Entry) {
 /// Adds the names in the statements of responsibility (200 $f, $g) that have no heading.
 ///
 /// Those statements say who made the work, in the words of its title page. A library gives each of the names a heading,
-/// perhaps in another form. GB/T 20163 (7.2.8.1) leaves the first author in the statement alone, and needs no heading for
-/// the others.
+/// perhaps in another form. GB/T 20163 (7.2.8.1) leaves the first author in the statement alone, and needs no heading
+/// for the others.
 pub(super) fn add_stated_creators(field: Field<'_>, description: &mut Description) {
     let entry = &mut description.entry;
     let is_archive = entry.kind == Kind::Archive;
@@ -79,8 +79,8 @@ pub(super) fn add_stated_creators(field: Field<'_>, description: &mut Descriptio
     }
 }
 
-/// An entry with nothing but the creators that the subfields `codes` name. `known` are the headings' credits, by which a
-/// name is told from its role whatever that is.
+/// An entry with nothing but the creators that the subfields `codes` name. `known` are the headings' credits, by which
+/// a name is told from its role whatever that is.
 fn stated_names(field: Field<'_>, codes: &'static str, known: &[Credit]) -> Entry {
     let mut stated = Description::default();
     // A statement that starts with `=` repeats the one before in another language.
