@@ -21,7 +21,7 @@ use crate::analysis::{Key, code_order};
 use crate::finding_aid::FindingAid;
 use crate::identity::Identity;
 use crate::linkage::{Linkage, RecordKeys, ReferenceKeys};
-use crate::succession::{StandardFacts, Succession, apply_successions};
+use crate::succession::{StandardFacts, Succession, apply_successions, successions};
 use crate::withheld::{Closure, Withheld};
 
 /// One document of an index. It is written as an [`Encoded`] and read as a [`Decoded`], because a record and a withheld
@@ -273,25 +273,10 @@ impl StoredRecord {
 
     /// Sets the successions from the record's finished links. `others` has the standards that they may lead to, by id.
     pub fn set_successions(&mut self, others: &FxHashMap<String, StandardFacts>, rules: &Rules) {
-        let Some(mut own) = StandardFacts::of(&self.source, rules) else {
-            return;
-        };
-        let links = self.links.iter().map(StoredLink::link);
-        let successors = links
-            .clone()
-            .filter(|link| link.relation == Relation::ReplacedBy);
-        own.explain_status_by(successors.filter_map(|link| others.get(&link.id?)));
-        let replaced = links
-            .clone()
-            .filter(|link| link.relation == Relation::Replaces);
-        let replaced = FxHashSet::from_iter(replaced.filter_map(|link| link.id));
-        let succession = |link: Link| {
-            let id = link.id?;
-            let is_mutual = link.relation == Relation::ReplacedBy && replaced.contains(&id);
-            Succession::between(&own, link.relation, others.get(&id)?, &id, is_mutual)
-        };
-        let replacements = links.filter(|link| link.relation.is_replacement());
-        self.successions = replacements.filter_map(succession).collect();
+        if let Some(own) = StandardFacts::of(&self.source, rules) {
+            let links = Vec::from_iter(self.links.iter().map(StoredLink::link));
+            self.successions = successions(own, &links, others);
+        }
     }
 
     /// Describes the source record, and adds what came from other records: the parent, links, holdings, the names of

@@ -7,8 +7,8 @@ use lantai_schema::description::{Outline, Reference};
 use lantai_schema::record::Record;
 use lantai_schema::rules::Rules;
 use lantai_schema::status::status_day;
-use lantai_schema::{Entry, Kind, PartialDate, Relation, Validity};
-use rustc_hash::FxHashSet;
+use lantai_schema::{Entry, Kind, Link, PartialDate, Relation, Validity};
+use rustc_hash::{FxHashMap, FxHashSet};
 use serde::{Deserialize, Serialize};
 
 use crate::analysis::Key;
@@ -57,10 +57,7 @@ impl StandardFacts {
 
     /// A status such as 部分被代替 ("partly replaced") makes every replacement a partial one, unless a replacement that
     /// names its part accounts for it.
-    pub fn explain_status_by<'a>(
-        &mut self,
-        mut successors: impl Iterator<Item = &'a StandardFacts>,
-    ) {
+    fn explain_status_by<'a>(&mut self, mut successors: impl Iterator<Item = &'a StandardFacts>) {
         let names_part = |newer: &StandardFacts| {
             let mut parts = newer
                 .parts_named_for(self)
@@ -90,7 +87,7 @@ impl StandardFacts {
 impl Succession {
     /// `relation` is that of `own` to `other`, whose id is `id`. `is_mutual` says that the opposite relation is stated
     /// too. Returns `None` if there is nothing to store.
-    pub fn between(
+    fn between(
         own: &StandardFacts,
         relation: Relation,
         other: &StandardFacts,
@@ -121,6 +118,27 @@ impl Succession {
             takes_effect: takes_effect.map(|date| date.to_string()),
         })
     }
+}
+
+/// What a standard stores for its `links`. `others` has the standards that they may lead to, by id.
+pub(crate) fn successions(
+    mut own: StandardFacts,
+    links: &[Link],
+    others: &FxHashMap<String, StandardFacts>,
+) -> Vec<Succession> {
+    let ids_in = |relation| {
+        let links = links.iter().filter(move |link| link.relation == relation);
+        links.filter_map(|link| link.id.as_ref())
+    };
+    own.explain_status_by(ids_in(Relation::ReplacedBy).filter_map(|id| others.get(id)));
+    let replaced = FxHashSet::from_iter(ids_in(Relation::Replaces));
+    let succession = |link: &Link| {
+        let id = link.id.as_ref()?;
+        let is_mutual = link.relation == Relation::ReplacedBy && replaced.contains(id);
+        Succession::between(&own, link.relation, others.get(id)?, id, is_mutual)
+    };
+    let replacements = links.iter().filter(|link| link.relation.is_replacement());
+    replacements.filter_map(succession).collect()
 }
 
 /// The parts as one text, which is empty if none of them is named. `None` if there are no parts.

@@ -41,7 +41,7 @@ pub struct Outline {
     /// The identifiers by which other records may refer to this record.
     pub codes: Vec<Identifier>,
     /// More identifiers for the same purpose: the record's code with its item number, its title with its edition, its
-    /// uniform title, or a standard's second number.
+    /// related titles (5xx), or a standard's second number.
     pub aliases: Vec<Identifier>,
     pub references: Vec<Reference>,
 }

@@ -9,6 +9,7 @@ use crate::codes::code_label;
 use crate::message::Lang;
 use crate::say;
 use crate::text::{plain, squeeze};
+use crate::values::chinese_number;
 
 /// The letters of 100 $a/18, each with its code.
 const LETTERS: [(char, &str); 5] = [
@@ -69,30 +70,13 @@ fn period(written: &str) -> Option<String> {
 }
 
 /// The years of a term such as `30年`, `定期（三十年）` ("fixed term, thirty years") or `d30`.
-fn years(written: &str) -> Option<u16> {
+fn years(written: &str) -> Option<u32> {
     let number = written.trim_matches(|c| "dy定期年保管存()-".contains(c));
     let number = number.strip_suffix(".0").unwrap_or(number);
     let years = number.parse().ok().or_else(|| chinese_number(number))?;
     // A bare 1, 2 or 3 is some system's own code for a period.
     let is_term = years > 3 || written.contains('年');
     (is_term && (1..=200).contains(&years)).then_some(years)
-}
-
-/// Reads a number such as 五, 二十五 or 一百, where 十 is ten and 百 a hundred.
-fn chinese_number(text: &str) -> Option<u16> {
-    let (mut total, mut digit) = (0_u16, 0);
-    for c in text.chars() {
-        let unit = match c {
-            '十' => 10,
-            '百' => 100,
-            _ => {
-                digit = "一二三四五六七八九".chars().position(|known| known == c)? as u16 + 1;
-                continue;
-            }
-        };
-        total = total.checked_add(std::mem::take(&mut digit).max(1) * unit)?;
-    }
-    total.checked_add(digit)
 }
 
 /// The name that a reader sees for a code.

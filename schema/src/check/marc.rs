@@ -73,8 +73,7 @@ pub(super) fn check(profile: Profile, record: &MarcRecord, findings: &mut Vec<Fi
 }
 
 fn is_empty(field: Field<'_>) -> bool {
-    let mut texts = field.subfields().map(|(_, text)| text).chain(field.bare());
-    texts.all(|text| text.trim().is_empty())
+    field.texts().all(|text| text.trim().is_empty())
 }
 
 /// Checks one field, and adds to the record's findings.

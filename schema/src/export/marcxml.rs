@@ -186,7 +186,7 @@ mod tests {
         #[test]
         fn any_record_is_valid_and_keeps_its_text(
             leader in "[0-9a-z |#]{24}",
-            fields in prop::collection::vec(("[0012aZ &]{3}", "[\x1f\x1f\x1fa1A @|<#\x1b茶税盐]{0,8}"), 0..5),
+            fields in prop::collection::vec(("[0012aZ &]{3}", "[\x1f\x1f\x1fa1A @|<\\[#\x1b茶税盐]{0,8}"), 0..5),
         ) {
             let mut record = MarcRecord::new(&leader);
             for (tag, data) in &fields {

@@ -218,6 +218,11 @@ impl<'a> Field<'a> {
         (!self.data.contains(SUBFIELD_MARK)).then_some(self.data)
     }
 
+    /// The text of each subfield, or else the field's data.
+    pub(crate) fn texts(self) -> impl Iterator<Item = &'a str> {
+        self.subfields().map(|(_, text)| text).chain(self.bare())
+    }
+
     /// The text before the first subfield. It is empty if the field has no subfields.
     pub fn indicators(self) -> &'a str {
         self.data

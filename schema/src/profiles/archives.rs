@@ -16,7 +16,7 @@ use crate::text::push_text;
 use crate::values::{IdentifierKind, Period, Scheme};
 
 /// The record's title, its level (leader/7), its reference codes (020) and its links. The title with the version in 205
-/// and a uniform title (500) are further names by which a link may find it. The caller adds the id.
+/// and related titles (5xx) are further names by which a link may find it. The caller adds the id.
 pub(crate) fn outline(record: &MarcRecord) -> Outline {
     let level = match record.leader_code(7) {
         'c' => Level::Fonds,

@@ -36,9 +36,7 @@ pub struct LinkDetails {
 /// Whether a link embeds more than an id and one title.
 fn has_details(link: Field<'_>) -> bool {
     let embedded = link.embedded().filter(|field| field.tag != "001");
-    let mut values =
-        embedded.flat_map(|field| field.subfields().map(|(_, text)| text).chain(field.bare()));
-    values.nth(1).is_some()
+    embedded.flat_map(Field::texts).nth(1).is_some()
 }
 
 impl Record {

@@ -91,7 +91,7 @@ pub(super) fn is_chinese_numeral(c: char) -> bool {
 
 /// Parses a number that is written digit by digit (一九五五 is 1955) or with units (二十六, "two ten six", is 26, and
 /// 廿五, "twenty five", is 25). The largest unit is 千, a thousand.
-pub(super) fn chinese_number(text: &str) -> Option<u32> {
+pub(crate) fn chinese_number(text: &str) -> Option<u32> {
     let values: Vec<u32> = text.chars().map(numeral_value).collect::<Option<_>>()?;
     if values.is_empty() || values.len() > 8 {
         return None;

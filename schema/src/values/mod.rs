@@ -45,6 +45,7 @@ mod tests;
 mod written_date;
 
 pub use axis::Axis;
+pub(crate) use characters::chinese_number;
 pub use class_number::{ClassError, ClassNumber};
 pub use date_error::DateError;
 pub use date_range::DateRange;
@@ -54,7 +55,7 @@ pub use degrees::{parse_degrees, parse_extent};
 pub use geo_box::GeoBox;
 pub use identifier::{Identifier, IdentifierKind, isbn13, issn};
 pub(crate) use identifier::{isbn_is_valid, issn_is_valid};
-pub(crate) use names::{CreditedName, credited_names};
+pub(crate) use names::{CreditedName, credited_names, is_clerical_role, is_short_form};
 pub use partial_date::PartialDate;
 pub use period::Period;
 pub use place_error::PlaceError;
@@ -78,4 +79,3 @@ pub(crate) fn seeded(cases: u32) -> proptest::test_runner::Config {
         ..Config::default()
     }
 }
-pub(crate) use names::{is_clerical_role, is_short_form};

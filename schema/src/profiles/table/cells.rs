@@ -8,7 +8,7 @@ use super::codes::standard_number;
 use super::dates::describe_date;
 use super::lists::{split_addresses, split_list};
 use super::titles::{title_cell, title_statement};
-use super::validity::validity;
+use super::validity::describe_validity;
 use crate::carrier::{carriers_in, listed_carriers};
 use crate::codes::{CodeTable, code_label, language_code};
 use crate::description::Description;
@@ -17,7 +17,7 @@ use crate::message::excerpt;
 use crate::profile::Profile;
 use crate::retention::retention_code;
 use crate::say;
-use crate::status::{Status, Validity, status_day};
+use crate::status::Status;
 use crate::table::{Cell, Evidence, Role, Row, Table, column, header_key};
 use crate::text::{is_web_address, push_new, push_text, tidy};
 use crate::values::{
@@ -82,17 +82,6 @@ pub(crate) fn describe(row: &Row, description: &mut Description) {
         Kind::Archive => describe_keeping(row, description),
         _ => {}
     }
-}
-
-/// Adds a standard's dates, and replaces the status that the row states by the one that follows from them.
-fn describe_validity(row: &Row, description: &mut Description) {
-    let entry = &mut description.entry;
-    let validity = Validity {
-        stated: entry.status,
-        ..validity(row)
-    };
-    entry.status = validity.status_on(status_day());
-    entry.validity = (validity != Validity::default()).then(|| validity.into());
 }
 
 /// Adds how an archive keeps the record: for how long, and on what carriers.

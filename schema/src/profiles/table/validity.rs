@@ -1,13 +1,16 @@
 //! Reads from a row the dates on which a standard's status depends.
 
-use crate::status::Validity;
+use crate::description::Description;
+use crate::status::{Validity, status_day};
 use crate::table::{ColumnName, Role, Row, column};
 use crate::values::{DateRange, PartialDate, restore_spreadsheet_date};
 
-/// The row's dates. The caller adds the status that it states.
-pub(super) fn validity(row: &Row) -> Validity {
+/// Adds a standard's dates, and replaces the status that the row states by the one that follows from them.
+pub(super) fn describe_validity(row: &Row, description: &mut Description) {
+    let entry = &mut description.entry;
     let status = row.value(Role::Status).unwrap_or_default();
-    Validity {
+    let validity = Validity {
+        stated: entry.status,
         effective: date_under(row, column::EFFECTIVE_DATE)
             .or_else(|| date_under(row, column::EFFECTIVE_TIME)),
         withdrawn: date_under(row, column::WITHDRAWAL_DATE).or_else(|| withdrawal_in(status)),
@@ -15,7 +18,9 @@ pub(super) fn validity(row: &Row) -> Validity {
         // 部分 is "in part".
         is_partly_replaced: status.contains("部分"),
         ..Validity::default()
-    }
+    };
+    entry.status = validity.status_on(status_day());
+    entry.validity = (validity != Validity::default()).then(|| validity.into());
 }
 
 fn date_under(row: &Row, name: ColumnName) -> Option<PartialDate> {
