@@ -22,7 +22,7 @@ use xxhash_rust::xxh3::xxh3_64;
 use crate::analysis::tokenizers::{CharacterTokenizer, WordTokenizer};
 use crate::analysis::{
     CommonPairs, Key, SearchField, Segmenter, code_order, compact, forms_of_identifier,
-    forms_of_replaced, pinyin_order, searched_values, shelf_order, with_pinyin,
+    forms_of_replaced, pinyin_order, searched_values, shelf_order, variant_keys, with_pinyin,
 };
 use crate::facet::Facet;
 use crate::linkage::{Linkage, codes_above};
@@ -73,7 +73,7 @@ pub(crate) struct Fields {
     /// The sort key of the call number.
     pub shelf_order: Field,
 
-    /// The keys that lead to a record: its id, its title and its codes.
+    /// The keys that lead to a record: its id, its title, its codes and the variants of its headings.
     pub key: Field,
     /// The keys that lead to a bookkeeping document. They are apart from `key`, so that looking up a record never finds
     /// one.
@@ -305,6 +305,7 @@ impl<'a> DocumentMaker<'a> {
             self.add_identifiers(&description.entry, record.linkage(&outline));
             self.add_replaced_numbers(&outline);
             self.add_text(&description);
+            self.add_keys(FIELDS.key, variant_keys(&description));
             self.add_facets(&description, &record.ancestors);
             self.add_columns(record, &description);
             self.add_dependencies(record, &outline, &description.entry);

@@ -63,7 +63,9 @@ pub use engine::Index;
 pub use error::{Error, ErrorKind};
 pub use indexer::Counts;
 pub use lantai_schema::{Entry, Lang};
-pub use query::{FacetValue, Hit, Query, RecordSummary, Results, Successor, Understood};
+pub use query::{
+    AlsoSearched, FacetValue, Hit, Query, RecordSummary, Results, Successor, Understood,
+};
 
 /// Another name for [`RecordSummary`].
 pub type Ancestor = RecordSummary;

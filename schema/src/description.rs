@@ -120,12 +120,21 @@ pub struct Origin {
     pub piece: Option<String>,
 }
 
+/// Another name for one of a record's headings. Neither has dates.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Variant {
+    pub heading: String,
+    pub name: String,
+}
+
 /// All that a profile makes of a record.
 #[derive(Clone, Debug, Default)]
 pub struct Description {
     pub entry: Entry,
     /// Statements of responsibility and other forms of names. They are searched as creators, but are not headings.
     pub credits: Vec<String>,
+    /// The other names that the fields of the headings give. [`Self::all_variants`] adds those in notes.
+    pub(crate) variants: Vec<Variant>,
     /// All other searched text.
     pub notes: Vec<String>,
     /// Pairs of a Chinese title or heading, and the pronunciation (pinyin) that the cataloguer gave for it.

@@ -73,6 +73,7 @@ pub mod template;
 pub mod text;
 #[doc(hidden)]
 pub mod values;
+mod variant;
 
 pub use display::{LabelledField, LabelledPart};
 pub use entry::{Credit, Entry, Holding, Kind, Level, Link, Place, Relation};

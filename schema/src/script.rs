@@ -18,7 +18,7 @@ pub static VARIANTS: LazyLock<FxHashMap<char, char>> = LazyLock::new(|| {
 });
 
 /// The simplified form of a character, or the character itself if it has none.
-pub(crate) fn simplified(c: char) -> char {
+pub fn simplified(c: char) -> char {
     // The table folds 著 to 着 for searching, but in words such as 著者 ("author") and 著录 ("cataloguing") it is
     // already the simplified form.
     if c.is_ascii() || c == '著' {

@@ -6,7 +6,7 @@
 use clap::builder::PossibleValuesParser;
 use clap::{Arg, ArgAction, ArgMatches, Command};
 use lantai_index::query::{PARAMETERS, Parameter, Values};
-use lantai_index::{Query, Results, Understood};
+use lantai_index::{AlsoSearched, Query, Results, Understood};
 use lantai_schema::message::Message;
 use lantai_schema::{Entry, Level, say};
 
@@ -194,11 +194,18 @@ fn remarks(results: &Results) -> Vec<Message> {
             "{text} is also read as {flags}"
         ));
     }
+    for AlsoSearched { text, names, .. } in &results.also_searched {
+        let names = names.join("; ");
+        remarks.push(say!(
+            "“{text}”也按 {names} 检索",
+            "{text} is also searched as {names}"
+        ));
+    }
     if !results.dropped.is_empty() {
         let dropped = results.dropped.join(" ");
         remarks.push(say!(
-            "没有包含全部检索词的记录，已略去：{dropped}",
-            "No record has every word. Left out: {dropped}"
+            "没有包含全部检索词的记录，以下按相符程度排列。最相符的一条缺少：{dropped}",
+            "No record has every word, so the nearest come first. The best one lacks: {dropped}"
         ));
     }
     remarks.extend(

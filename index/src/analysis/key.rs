@@ -93,6 +93,11 @@ impl Key {
         Key::other(&[&b"clearance"[..], &id.to_le_bytes()].concat())
     }
 
+    /// Returns the key that leads to the records which state another name for this compact one.
+    pub fn variant(name: &str) -> Self {
+        Key::other(&[b"variant", name.as_bytes()].concat())
+    }
+
     /// Returns 32 bits of the hash, which include neither its kind nor a title's level.
     pub fn short(self) -> u32 {
         (self.0 >> 16) as u32

@@ -141,12 +141,12 @@ impl Syllable {
     }
 
     /// Returns the syllables that a reader may mean by `text`. `lu` also means lü, because the dots are folded away or
-    /// never typed.
+    /// never typed. Passports write `lyu` for it (GB/T 28039).
     pub fn spelled(text: &str) -> Vec<Self> {
         let dotted = text
             .strip_prefix(['l', 'n'])
-            .filter(|rest| ["u", "ue"].contains(rest))
-            .map(|_| text.replace('u', "v"));
+            .filter(|rest| ["u", "ue", "yu", "yue"].contains(rest))
+            .map(|_| text.replace("yu", "u").replace('u', "v"));
         // The interjections m, n and ng are left out, because with them almost any letters could be split into
         // syllables.
         let has_vowel = text.contains(['a', 'e', 'i', 'o', 'u', 'v']);
@@ -280,6 +280,18 @@ type Split = Vec<Vec<Syllable>>;
 /// Returns up to three ways to split letters into syllables, those with the fewest syllables first: `xian` gives `xian`
 /// and `xi an`. With `is_unfinished`, the last letters may be only the start of a syllable, as while a reader types.
 pub(crate) fn split_syllables(letters: &str, is_unfinished: bool) -> Vec<Split> {
+    split_with(letters, |part, is_last| match is_unfinished && is_last {
+        true => Syllable::starting_with(part),
+        false => Syllable::spelled(part),
+    })
+}
+
+/// As [`split_syllables`], for any romanisation. `sounds_of` is given some letters and whether they are the last, and
+/// returns the syllables that they may mean.
+pub(super) fn split_with(
+    letters: &str,
+    sounds_of: impl Fn(&str, bool) -> Vec<Syllable>,
+) -> Vec<Split> {
     const MAX_SPLITS: usize = 3;
     const MAX_LETTERS: usize = 120;
     if !letters.bytes().all(|byte| byte.is_ascii_lowercase()) || letters.len() > MAX_LETTERS {
@@ -291,11 +303,7 @@ pub(crate) fn split_syllables(letters: &str, is_unfinished: bool) -> Vec<Split> 
     for start in (0..letters.len()).rev() {
         let mut splits = Vec::new();
         for end in (start + 1..=letters.len().min(start + MAX_SYLLABLE_LETTERS)).rev() {
-            let syllables = if is_unfinished && end == letters.len() {
-                Syllable::starting_with(&letters[start..end])
-            } else {
-                Syllable::spelled(&letters[start..end])
-            };
+            let syllables = sounds_of(&letters[start..end], end == letters.len());
             let rests = splits_from[end].iter().filter(|_| !syllables.is_empty());
             splits.extend(rests.map(|rest| [std::slice::from_ref(&syllables), rest].concat()));
         }

@@ -8,16 +8,23 @@ use std::sync::LazyLock;
 
 use jieba_rs::Jieba;
 use lantai_schema::codes::data_rows;
+use lantai_schema::formats::Authority;
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde::{Deserialize, Serialize};
 
 use super::tokens::Tokens;
 
-/// The operator's own words and synonyms. An index stores them, so that queries are cut as its records were.
+/// The operator's own words, synonyms and names. An index stores them, so that queries are cut as its records were, and
+/// so that a server needs no other file.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Vocabulary {
     words: Vec<String>,
     synonyms: Vec<Vec<String>>,
+    /// Unlike synonyms, these are not kept whole when records are cut into words, so they change no document.
+    #[serde(default)]
+    pub(crate) authorities: Vec<Authority>,
+    #[serde(default)]
+    pub(crate) omits_builtin_names: bool,
 }
 
 /// Returns the lines of a dictionary or synonym file that are neither blank nor comments.
@@ -30,6 +37,11 @@ fn entries(text: &str) -> impl Iterator<Item = &str> {
 impl Vocabulary {
     pub(crate) fn has_synonyms(&self) -> bool {
         !self.synonyms.is_empty()
+    }
+
+    /// The keeper's groups of names, each of which finds the others in its group.
+    pub(crate) fn groups_of_names(&self) -> impl Iterator<Item = &Vec<String>> {
+        self.authorities.iter().chain(&self.synonyms)
     }
 
     /// Adds the first word of each line. A frequency and a tag may follow it, as in jieba's dictionaries, and are
@@ -61,7 +73,7 @@ impl Vocabulary {
 
 /// jieba with its own dictionary only. Adding a word would make jieba replace its compact dictionary with a slow one,
 /// so [`Segmenter`] finds the further words itself.
-static JIEBA: LazyLock<Jieba> = LazyLock::new(Jieba::new);
+pub(super) static JIEBA: LazyLock<Jieba> = LazyLock::new(Jieba::new);
 
 /// A fixed word that is longer than this is not looked for.
 const MAX_WORD_CHARACTERS: usize = 16;
@@ -116,7 +128,11 @@ impl Segmenter {
 
     /// Whether this folded text is a known word, and so can have been indexed as one word.
     pub fn is_word(&self, folded: &str) -> bool {
-        JIEBA.has_word(folded) || self.fixed.contains(folded)
+        JIEBA.has_word(folded) || self.is_fixed(folded)
+    }
+
+    pub(super) fn is_fixed(&self, folded: &str) -> bool {
+        self.fixed.contains(folded)
     }
 
     pub fn synonyms(&self, folded: &str) -> &[String] {
@@ -184,8 +200,14 @@ impl Segmenter {
     /// Returns the words of a query as ranges of tokens. Adjacent Latin words and numbers, as in `34-2804`, stay
     /// together.
     pub fn query_words(&self, tokens: &Tokens) -> Vec<Range<usize>> {
+        self.query_words_in(tokens, 0..tokens.len())
+    }
+
+    /// As [`Segmenter::query_words`], as if the text had only the tokens in `range`.
+    pub fn query_words_in(&self, tokens: &Tokens, range: Range<usize>) -> Vec<Range<usize>> {
         let mut words: Vec<Range<usize>> = Vec::new();
-        for run in Self::runs(tokens) {
+        let runs = Self::runs(tokens).map(|run| run.start.max(range.start)..run.end.min(range.end));
+        for run in runs.filter(|run| !run.is_empty()) {
             self.cut(
                 tokens,
                 run,
@@ -198,6 +220,21 @@ impl Segmenter {
                 },
             );
         }
+        words
+    }
+
+    /// Returns the words of two characters or more that the dictionary finds in a text, without guessing at any.
+    pub fn known_words(&self, tokens: &Tokens) -> Vec<Range<usize>> {
+        let mut words = Vec::new();
+        for run in Self::runs(tokens).filter(|run| tokens.list[run.start].single.is_some()) {
+            self.cut(
+                tokens,
+                run,
+                /* guesses_words */ false,
+                |word| words.push(word),
+            );
+        }
+        words.retain(|word| word.len() > 1 && self.is_word(tokens.span(word.clone())));
         words
     }
 

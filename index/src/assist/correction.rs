@@ -2,13 +2,14 @@
 //!
 //! There is no spelling dictionary. For Chinese, the index is searched for text that sounds the same as a word (茶叶,
 //! "tea", for 查叶) or differs from it by one character, and the correction is taken from the hits. A Latin word is
-//! compared with the words in the index.
+//! compared with the words in the index. `misprints.rs` judges whether the reader can have meant what is found.
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::highlight::Highlighter;
-use crate::analysis::{Tokens, pronunciations, searched_values};
+use super::misprints::{is_latin_misprint, is_listed_name, is_misprint};
+use crate::analysis::{Tokens, compact, pronunciations, searched_values};
 use crate::error::Result;
 use crate::query::{
     Executor, Pattern, Plan, Planner, Query, Scoring, Slot, lacks_both_halves, parse_query,
@@ -25,7 +26,11 @@ const MAX_HITS_CHECKED: usize = 20;
 ///
 /// `hits` is how many records the query finds as it is. A correction is offered only if it finds more than twice as
 /// many. Only a query of plain words is corrected.
-pub(super) fn correct(executor: &dyn Executor, query: &Query, hits: u64) -> Result<Option<String>> {
+pub(super) fn suggestion(
+    executor: &dyn Executor,
+    query: &Query,
+    hits: u64,
+) -> Result<Option<String>> {
     let expr = parse_query(&query.text);
     let words = expr.plain_words().unwrap_or_default();
     if !(1..=MAX_WORDS).contains(&words.len()) {
@@ -38,7 +43,7 @@ pub(super) fn correct(executor: &dyn Executor, query: &Query, hits: u64) -> Resu
         let replacement = if executor.finds_any(query, &as_phrase)? {
             None
         } else {
-            nearest(executor, query, word)?
+            nearest_text(executor, query, word)?
         };
         corrected.push(replacement.unwrap_or_else(|| word.into()));
     }
@@ -50,21 +55,32 @@ pub(super) fn correct(executor: &dyn Executor, query: &Query, hits: u64) -> Resu
     Ok((corrected_hits > 2 * hits).then_some(corrected))
 }
 
-/// The text in the catalogue that is nearest to a word: a homophone if there is one, or else a text that differs in one
-/// character.
-fn nearest(executor: &dyn Executor, query: &Query, word: &str) -> Result<Option<String>> {
+/// The text in the catalogue that a word is a misprint of: a homophone if there is one, or else a text that differs in
+/// one character.
+pub(super) fn nearest_text(
+    executor: &dyn Executor,
+    query: &Query,
+    word: &str,
+) -> Result<Option<String>> {
     let tokens = Tokens::of(word);
     let mut sounds = Vec::new();
     match tokens.list[..] {
+        _ if is_listed_name(executor, word) => return Ok(None),
         // This is one Latin word or number.
-        [only] if only.single.is_none() => return nearest_latin(executor, &tokens.folded),
+        [only] if only.single.is_none() => return nearest_latin(executor, word),
         _ if !(2..=MAX_WORD_LENGTH).contains(&tokens.len()) => return Ok(None),
+        _ if executor.segmenter().is_established(&tokens.folded) => return Ok(None),
         _ => pronunciations(&tokens, /* is_name */ false, &mut sounds),
     }
+    let first_meant = |texts: Vec<String>, sounds_alike| {
+        texts
+            .into_iter()
+            .find(|text| is_misprint(executor, &tokens, &Tokens::of(text), sounds_alike))
+    };
     // There is a homophone to look for only if every token has a pronunciation.
     let sounds: Option<Vec<_>> = sounds.into_iter().map(|sound| Some(vec![sound?])).collect();
     let homophone = sounds.and_then(|sounds| Pattern::of_sounds(sounds, &[]));
-    if let Some(text) = commonest_match(executor, query, homophone)? {
+    if let Some(text) = first_meant(matching_texts(executor, query, homophone)?, true) {
         return Ok(Some(text));
     }
     // One wrong character would have left half of the word intact, so there is nothing to find without either half.
@@ -78,16 +94,19 @@ fn nearest(executor: &dyn Executor, query: &Query, word: &str) -> Result<Option<
         pattern.slots[at] = Slot::Any;
         pattern
     });
-    commonest_match(executor, query, with_wildcards)
+    Ok(first_meant(
+        matching_texts(executor, query, with_wildcards)?,
+        false,
+    ))
 }
 
-/// Searches for the patterns, and returns the text that they match most often in the first few hits. A match that has
-/// a space or punctuation inside it does not count.
-fn commonest_match(
+/// Searches for the patterns, and returns the texts that they match in the first few hits, the commonest first. A match
+/// that has a space or punctuation inside it does not count.
+fn matching_texts(
     executor: &dyn Executor,
     query: &Query,
     patterns: impl IntoIterator<Item = Pattern>,
-) -> Result<Option<String>> {
+) -> Result<Vec<String>> {
     let text_plan = |pattern| Plan::Text(pattern, Scoring::Tiers);
     let plan = Plan::Best(patterns.into_iter().map(text_plan).collect());
     let highlighter = Highlighter::new(plan.patterns());
@@ -103,13 +122,14 @@ fn commonest_match(
         }
     }
     counts.retain(|text, _| text.chars().all(char::is_alphanumeric));
-    // Of texts that are equally common, `min_by_key` takes the first.
-    let commonest = counts.into_iter().min_by_key(|&(_, count)| Reverse(count));
-    Ok(commonest.map(|(text, _)| text))
+    let mut texts = Vec::from_iter(counts);
+    texts.sort_by_key(|&(_, count)| Reverse(count));
+    Ok(texts.into_iter().map(|(text, _)| text).collect())
 }
 
-/// The commonest word in the index that is one typo away from a folded Latin word of four letters or more.
-fn nearest_latin(executor: &dyn Executor, word: &str) -> Result<Option<String>> {
+/// The commonest word in the index that is one typo away from a Latin word of four letters or more.
+fn nearest_latin(executor: &dyn Executor, typed: &str) -> Result<Option<String>> {
+    let word = compact(typed);
     if word.len() < 4 || !word.bytes().all(|byte| byte.is_ascii_lowercase()) {
         return Ok(None);
     }
@@ -120,18 +140,8 @@ fn nearest_latin(executor: &dyn Executor, word: &str) -> Result<Option<String>> 
     let same_end = executor.words_holding(&format!("{}\n", &word[middle + 1..]))?;
     let counted = BTreeSet::from_iter(same_start.into_iter().chain(same_end))
         .into_iter()
-        .filter(|other| is_one_typo_apart(word.as_bytes(), other.as_bytes()))
+        .filter(|other| is_latin_misprint(typed, other))
         .map(|other| Ok((executor.records_with_token(&other)?, other)))
         .collect::<Result<Vec<_>>>()?;
     Ok(counted.into_iter().max().map(|(_, other)| other))
-}
-
-/// Whether two words differ only in that one letter is wrong, missing or extra, or two neighbours are swapped.
-fn is_one_typo_apart(a: &[u8], b: &[u8]) -> bool {
-    let common_start = a.iter().zip(b).take_while(|(a, b)| a == b).count();
-    let (a, b) = (&a[common_start..], &b[common_start..]);
-    let is_swapped = a.len() >= 2 && b.starts_with(&[a[1], a[0]]) && a[2..] == b[2..];
-    let is_replaced = a.get(1..) == b.get(1..);
-    let is_missing_or_extra = a.get(1..) == Some(b) || b.get(1..) == Some(a);
-    a != b && (is_swapped || is_replaced || is_missing_or_extra)
 }

@@ -1,12 +1,14 @@
 //! What a reader gets beyond the bare matches. All of it works through `Executor`, so it is the same on both engines.
 //!
-//! `answer` runs a search, with fallbacks if it finds nothing. It calls `correction` for "did you mean", and
-//! `highlight` to show why each record matched. `suggestions` completes what a reader is typing, and `related` finds
-//! the records that are like a given one.
+//! `answer` runs a search, and asks `nearest` for a second plan if it finds nothing. `correction` and `misprints` give
+//! "did you mean", and `highlight` shows why each record matched. `suggestions` completes what a reader is typing, and
+//! `related` finds the records that are like a given one.
 
 mod answer;
 mod correction;
 mod highlight;
+mod misprints;
+mod nearest;
 mod related;
 mod suggestions;
 

@@ -1,13 +1,14 @@
 //! Finds the records that are like a given one, for the list on its page.
 //!
 //! It searches for the record's rarest subjects, creators and title words. A record ranks higher the more of them it
-//! shares, and the rarer they are.
+//! shares, and the rarer they are. It is listed only if a reader would see why: it has one of the record's subjects or
+//! creators, or much of its title. One shared word, such as 通知 ("notice"), is not enough.
 
 use std::time::Instant;
 
 use lantai_schema::Entry;
 
-use crate::analysis::{SearchField, Tokens};
+use crate::analysis::{PartOfSpeech, SearchField, Tokens, compact, heading_key};
 use crate::error::Result;
 use crate::query::{
     Executor, Pattern, Plan, Query, RecordSummary, Scoring, rarity_of_text, rarity_of_word,
@@ -16,21 +17,43 @@ use crate::query::{
 
 const MAX_SUBJECTS: usize = 8;
 const MAX_CREATORS: usize = 2;
-const MAX_TITLE_WORDS: usize = 8;
+const MAX_TITLE_WORDS: usize = 12;
 /// Of a record's subjects, creators and title words together, only this many of the rarest are searched for.
 const MAX_TERMS: usize = 6;
 /// A subject counts for more than a word of the title. Such a word is as likely to name the record's form, such as 布告
 /// ("notice"), as its topic.
 const SUBJECT_WEIGHT: f32 = 4.0;
-/// How many hits are fetched for each related record that is wanted. Some hits are discarded, because they are the
-/// record itself, its parent, its children or the targets of its links.
+/// How many hits are fetched for each related record that is wanted. Many are discarded, because the page shows them
+/// anyway or because they share too little.
 const HITS_PER_RECORD: usize = 4;
+/// The rarity of something that one record in twenty has. Anything commoner, such as the subject 中国 ("China"), says
+/// nothing about a record.
+const MIN_RARITY: f32 = 3.0;
+/// In a catalogue with fewer records, even one heading in twenty is a short list.
+const MIN_RECORDS_FOR_RARITY: u64 = 1000;
+/// How much of a title another must share, with each word counted by its rarity.
+const MIN_SHARE_OF_TITLE: f32 = 0.5;
+/// A name of this many characters makes a title related by itself, since it is what the record is about.
+const MIN_CHARACTERS_OF_NAME: usize = 3;
+/// What catalogues write for an unknown creator: "anonymous", "not known" and the like.
+const NOBODY: [&str; 7] = [
+    "佚名",
+    "不详",
+    "不着撰人",
+    "阙名",
+    "无名氏",
+    "anonymous",
+    "unknown",
+];
 
 /// A subject, creator or title word that another record may share. It may span several terms of the index.
 struct Term {
+    /// [`SearchField::Title`] for a word of the title.
+    source: SearchField,
+    /// A heading's key, or a folded word.
+    text: String,
     pattern: Pattern,
     rarity: f32,
-    weight: f32,
 }
 
 /// Up to `limit` records that are like `entry`, the most alike first.
@@ -42,9 +65,15 @@ pub(crate) fn related(
 ) -> Result<Vec<RecordSummary>> {
     let mut terms = terms_of(executor, entry)?;
     terms.sort_by(|a, b| b.rarity.total_cmp(&a.rarity));
-    let term_plan =
-        |term: Term| Plan::Text(term.pattern, Scoring::Tiers).weighted(term.rarity * term.weight);
-    let plan = Plan::Any(terms.into_iter().take(MAX_TERMS).map(term_plan).collect());
+    let term_plan = |term: &Term| {
+        let weight = if term.source == SearchField::Subject {
+            SUBJECT_WEIGHT
+        } else {
+            1.0
+        };
+        Plan::Text(term.pattern.clone(), Scoring::Tiers).weighted(term.rarity * weight)
+    };
+    let plan = Plan::Any(terms.iter().take(MAX_TERMS).map(term_plan).collect());
     let query = Query {
         size: HITS_PER_RECORD * limit,
         deadline,
@@ -54,7 +83,10 @@ pub(crate) fn related(
     let others = hits
         .into_iter()
         .map(|hit| hit.description.entry)
-        .filter(|other| !is_shown_beside(entry, other));
+        .filter(|other| !is_shown_beside(entry, other))
+        .filter(|other| {
+            shares_heading(executor, &terms, other) || shares_title(executor, &terms, other)
+        });
     let summary = |other: Entry| RecordSummary {
         code: other.code().map(String::from),
         id: other.id,
@@ -64,22 +96,27 @@ pub(crate) fn related(
     Ok(others.take(limit).map(summary).collect())
 }
 
-/// An entry's first few subjects and creators, and the first few Chinese words of its title.
+/// An entry's first few subjects and creators, and the first few words of its title.
 fn terms_of(executor: &dyn Executor, entry: &Entry) -> Result<Vec<Term>> {
-    let heading_term = |heading: &str, search_field, weight| -> Result<Term> {
+    let heading_term = |heading: &str, source| -> Result<Term> {
         let tokens = Tokens::of(heading);
         Ok(Term {
-            pattern: Pattern::whole(&tokens, &[search_field]),
+            source,
+            text: heading_key(heading),
+            pattern: Pattern::whole(&tokens, &[source]),
             rarity: rarity_of_text(executor, &tokens)?,
-            weight,
         })
     };
     let mut terms = Vec::new();
     for subject in entry.subject_heads().take(MAX_SUBJECTS) {
-        terms.push(heading_term(subject, SearchField::Subject, SUBJECT_WEIGHT)?);
+        terms.push(heading_term(subject, SearchField::Subject)?);
     }
-    for creator in entry.creators.iter().take(MAX_CREATORS) {
-        terms.push(heading_term(creator, SearchField::Creator, 1.0)?);
+    let named = entry
+        .creators
+        .iter()
+        .filter(|name| !NOBODY.contains(&&*compact(name)));
+    for creator in named.take(MAX_CREATORS) {
+        terms.push(heading_term(creator, SearchField::Creator)?);
     }
     let title = Tokens::of(&entry.title);
     let mut words = executor.segmenter().query_words(&title);
@@ -87,12 +124,59 @@ fn terms_of(executor: &dyn Executor, entry: &Entry) -> Result<Vec<Term>> {
     let search_fields = [SearchField::Title, SearchField::Subject];
     for word in words.into_iter().take(MAX_TITLE_WORDS) {
         terms.push(Term {
+            source: SearchField::Title,
+            text: title.span(word.clone()).into(),
             pattern: word_pattern(executor, &title, word.clone(), &search_fields),
             rarity: rarity_of_word(executor, &title, word)?,
-            weight: 1.0,
         });
     }
     Ok(terms)
+}
+
+fn is_telling(executor: &dyn Executor, term: &Term) -> bool {
+    term.rarity >= MIN_RARITY || executor.records() < MIN_RECORDS_FOR_RARITY
+}
+
+/// Whether `other` has the whole of a subject or creator. The search also finds 王明德 for 王明, who is somebody else.
+fn shares_heading(executor: &dyn Executor, terms: &[Term], other: &Entry) -> bool {
+    terms
+        .iter()
+        .filter(|term| is_telling(executor, term))
+        .any(|term| match term.source {
+            SearchField::Subject => other
+                .subject_heads()
+                .any(|subject| heading_key(subject) == term.text),
+            SearchField::Creator => other
+                .creators
+                .iter()
+                .any(|name| heading_key(name) == term.text),
+            _ => false,
+        })
+}
+
+/// Whether the title of `other` has a person's name from the title, or its only word, or several words that are most
+/// of what it says.
+fn shares_title(executor: &dyn Executor, terms: &[Term], other: &Entry) -> bool {
+    let title = Tokens::of(&other.title).folded;
+    let words = Vec::from_iter(
+        terms
+            .iter()
+            .filter(|term| term.source == SearchField::Title),
+    );
+    let shared = Vec::from_iter(
+        words
+            .iter()
+            .copied()
+            .filter(|word| title.contains(&word.text)),
+    );
+    let rarity = |words: &[&Term]| words.iter().map(|word| word.rarity).sum::<f32>();
+    let is_name = |word: &&Term| {
+        let is_person =
+            || executor.segmenter().part_of_speech(&word.text) == PartOfSpeech::PersonalName;
+        word.text.chars().count() >= MIN_CHARACTERS_OF_NAME && (words.len() == 1 || is_person())
+    };
+    let is_much = shared.len() > 1 && rarity(&shared) >= MIN_SHARE_OF_TITLE * rarity(&words);
+    shared.iter().any(|word| is_telling(executor, word)) && (is_much || shared.iter().any(is_name))
 }
 
 /// Whether the page of `entry` shows `other` anyway: as the record itself, its parent, a child or the target of a link.

@@ -10,7 +10,7 @@ use lantai_schema::description::Description;
 use super::plan::Plan;
 use super::request::Query;
 use super::results::FacetValue;
-use crate::analysis::{Segmenter, Vocabulary};
+use crate::analysis::{Key, NameTable, Segmenter, Vocabulary};
 use crate::error::Result;
 use crate::facet::Facet;
 
@@ -22,6 +22,9 @@ pub(crate) trait Executor {
     /// What splits text into words. The first call waits for jieba's dictionary to load.
     fn segmenter(&self) -> &Segmenter;
 
+    /// The built-in names and the keeper's. The first call waits for them to load.
+    fn names(&self) -> &NameTable;
+
     /// How many records the index has.
     fn records(&self) -> u64;
 
@@ -30,6 +33,9 @@ pub(crate) trait Executor {
 
     /// Roughly how many records have a word, as jieba splits them, in a title, subject or creator.
     fn records_with_word(&self, word: &str) -> Result<u64>;
+
+    /// Roughly how many records have a key, such as that of a title.
+    fn records_with_key(&self, key: Key) -> Result<u64>;
 
     /// Roughly how many records have a facet value. Other spellings of the value are not counted, so this suits only a
     /// facet of codes, such as the kind.

@@ -1,181 +1,251 @@
-//! Interprets a query as its reader probably means it.
+//! A query as its reader probably means it: parts, each with its alternatives, and the plan that requires them all.
 //!
-//! `关于五十年代的茶叶` ("about tea in the fifties") becomes two clauses: the dates 1950 to 1959, and the word 茶叶
-//! ("tea"). The filler words of the question are left out. `understanding.rs` recognises the parts that name a value,
-//! and this file divides the rest into words and plans the result. A search runs that plan beside the literal one, so
-//! interpreting a query never loses a hit.
+//! `关于五十年代的北平` ("about Peiping in the fifties") has two parts: the dates 1950 to 1959, and 北平 with its other
+//! name 北京 (Beijing). A search runs this plan beside the literal one and gives it less weight. So interpreting a
+//! query never loses a hit, and what was typed ranks first.
 
+use super::division::{divide, names_in};
 use super::executor::Executor;
+use super::names::NameFinder;
+use super::part::Part;
 use super::plan::Plan;
 use super::planner::Planner;
-use super::rarity::words_of;
-use super::results::Understood;
-use super::syntax::Expr;
-use super::understanding::{Meaning, meanings};
-use crate::analysis::Tokens;
-use crate::covered_years;
+use super::request::Query;
+use super::results::{AlsoSearched, Understood};
+use super::short_forms::{add_full_titles, with_listed_titles};
+use super::syntax::{Expr, Field, Form};
+use super::text_planner::TextPlanner;
+use crate::analysis::Key;
 use crate::error::Result;
-use crate::facet::Facet;
 
-/// The words that only make a query into a question, in folded form. Each counts as filler only where it is a word of
-/// its own, so 和服 ("kimono") keeps its 和 ("and").
-const FILLER: &str = "关于 有关 的 之 和 与 及 有 有没有 没有 哪些 哪里 哪个 什么 是 吗 呢 请问 请 我 我要 我想 想 要 找 查 查找 查询 一下 相关 方面 \
-    the a an of about on in for what which are is there any";
-/// What a record scores for having a value that the query names. It is more than the query's other words can score, and
-/// less than a whole title does.
-const VALUE_SCORE: f32 = 50.0;
-/// What a record scores in place of [`VALUE_SCORE`] if the value is a kind, such as 地图 ("map"), or is the whole
-/// query. Such a value says little about what is wanted, so a record that has the word in its title ranks higher.
-const WEAK_VALUE_SCORE: f32 = 0.3;
-
-/// One thing that a record must have: a word, a named value, or a part of the query that is not plain words.
-#[derive(Clone)]
-pub(crate) struct Clause {
-    /// The word or value as it was typed. It is empty for a phrase, a field or an operator.
-    pub text: String,
-    /// What to search for when the clause is taken literally.
-    expr: Expr,
-    /// The value that the text names, if any.
-    meaning: Option<Meaning>,
-}
+/// The weight of the interpreted plan against the literal one. An other name in a title then scores less than the typed
+/// text anywhere, and more than characters that only sound like typed pinyin.
+const INTERPRETED_WEIGHT: f32 = 0.1;
+/// Within the interpreted plan, the weight of an alternative against its part's own text, for the same reason.
+const ALTERNATIVE_WEIGHT: f32 = 0.25;
+/// The weight of a part that is only context.
+const CONTEXT_WEIGHT: f32 = 0.6;
+/// The weight of a record whose title is the only part of a question. It is above any other match of the part.
+const WHOLE_TITLE_WEIGHT: f32 = 2.0;
 
 #[derive(Clone)]
 pub(crate) struct Interpretation {
-    /// The clauses in the order in which they were typed.
-    pub clauses: Vec<Clause>,
-    /// Whether this differs from the literal query, because a value was recognised or a word was left out.
-    pub differs: bool,
-}
-
-impl Clause {
-    fn new(text: &str, meaning: Option<Meaning>) -> Self {
-        Clause {
-            text: text.into(),
-            expr: Expr::words(text),
-            meaning,
-        }
-    }
-
-    /// Whether this is an ordinary word, which names no value.
-    pub fn is_word(&self) -> bool {
-        self.meaning.is_none() && self.expr.plain_words().is_some()
-    }
-
-    fn is_date_or_period(&self) -> bool {
-        matches!(
-            self.meaning,
-            Some(Meaning::Dates(..) | Meaning::Value(Facet::Period, _))
-        )
-    }
+    /// The parts of the query's plain words, in the order in which they were typed.
+    pub parts: Vec<Part>,
+    /// The phrases, fields and operators, with other names written into them where they may have any.
+    conditions: Vec<Expr>,
+    /// The other names that are in `conditions`.
+    names_in_conditions: Vec<AlsoSearched>,
+    /// Whether some words were left out as only a manner of asking.
+    omits_words: bool,
 }
 
 impl Interpretation {
-    /// Interprets the plain words of a query. Phrases, fields and operators are kept as they are.
-    pub fn of(executor: &dyn Executor, expr: &Expr) -> Self {
-        let parts = match expr {
-            Expr::All(parts) => &parts[..],
+    pub fn of(executor: &dyn Executor, query: &Query, expr: &Expr) -> Result<Self> {
+        let finder = NameFinder::new(executor, query);
+        let operands = match expr {
+            Expr::All(operands) => &operands[..],
             _ => std::slice::from_ref(expr),
         };
-        let mut interpretation = Interpretation {
-            clauses: Vec::new(),
-            differs: false,
-        };
-        for part in parts {
-            let Some(chunks) = part.plain_words() else {
-                interpretation.clauses.push(Clause {
-                    text: String::new(),
-                    expr: part.clone(),
-                    meaning: None,
-                });
-                continue;
-            };
-            for chunk in chunks {
-                interpretation.add_chunk(executor, chunk);
+        let (mut words, mut conditions, mut names_in_conditions) =
+            (Vec::new(), Vec::new(), Vec::new());
+        for operand in operands {
+            match operand.plain_words() {
+                Some(plain) => words.extend(plain),
+                None => conditions.push(with_other_names(
+                    &finder,
+                    operand,
+                    &mut names_in_conditions,
+                )?),
             }
         }
-        // If no clause is left, or only exclusions, the query asked for nothing but filler, and the reader must mean
-        // those very words. Clearing `differs` makes the first search take the query literally.
-        let asks_for_something = |clause: &Clause| !matches!(clause.expr, Expr::Not(_));
-        interpretation.differs &= interpretation.clauses.iter().any(asks_for_something);
-        interpretation
+        let text = words.join(" ");
+        let mut division = divide(&finder, &text)?;
+        // If nothing but a manner of asking is wanted, the reader must mean those very words.
+        let asks_for_something = |condition: &Expr| !matches!(condition, Expr::Not(_));
+        if division.parts.iter().all(|part| part.is_context)
+            && !conditions.iter().any(asks_for_something)
+        {
+            division.parts = words.into_iter().map(Part::new).collect();
+            division.omits_words = false;
+        }
+        if let [only] = &mut division.parts[..] {
+            add_full_titles(executor, only)?;
+        }
+        Ok(Interpretation {
+            parts: division.parts,
+            conditions,
+            names_in_conditions,
+            omits_words: division.omits_words,
+        })
     }
 
-    /// Adds a clause for each value that a text without spaces names, and for each word around those values.
-    fn add_chunk(&mut self, executor: &dyn Executor, chunk: &str) {
-        let mut done = 0;
-        for (range, meaning) in meanings(chunk) {
-            self.add_words(executor, &chunk[done..range.start]);
-            done = range.end;
-            self.clauses.push(Clause::new(&chunk[range], Some(meaning)));
-            self.differs = true;
-        }
-        self.add_words(executor, &chunk[done..]);
-    }
-
-    /// Adds a clause for each word of `text` that is not filler.
-    fn add_words(&mut self, executor: &dyn Executor, text: &str) {
-        let tokens = Tokens::of(text);
-        for word in words_of(executor, &tokens) {
-            let folded = tokens.span(word.clone());
-            if FILLER.split_whitespace().any(|filler| filler == folded) {
-                self.differs = true;
-                continue;
-            }
-            let start = tokens.list[word.start].written_start as usize;
-            let end = tokens.list[word.end - 1].written_end as usize;
-            let written: String = text.chars().take(end).skip(start).collect();
-            self.clauses.push(Clause::new(&written, None));
-        }
+    /// Whether this can find anything that the literal query does not.
+    pub fn differs(&self) -> bool {
+        let differs = |part: &Part| part.is_context || !part.is_plain();
+        self.omits_words || !self.names_in_conditions.is_empty() || self.parts.iter().any(differs)
     }
 
     /// The values that were recognised, in the form in which the results report them.
     pub fn understood(&self) -> Vec<Understood> {
-        let understood = |clause: &Clause| Some(clause.meaning.as_ref()?.understood(&clause.text));
-        self.clauses.iter().filter_map(understood).collect()
+        let understood = |part: &Part| Some(part.meaning.as_ref()?.understood(&part.text));
+        self.parts.iter().filter_map(understood).collect()
     }
 
-    /// This interpretation without its dates and periods, or `None` if it has none.
+    pub fn also_searched(&self) -> Vec<AlsoSearched> {
+        let in_parts = self.parts.iter().filter_map(Part::also_searched);
+        in_parts.chain(self.names_in_conditions.clone()).collect()
+    }
+
+    /// `text`, which is the whole query, with its misprints corrected. It is `None` if there are none.
+    pub fn corrected(&self, text: &str) -> Option<String> {
+        let corrections = self
+            .parts
+            .iter()
+            .filter_map(|part| Some((&part.text, part.correction.as_ref()?)));
+        let corrected = corrections.fold(text.to_owned(), |text, (typed, meant)| {
+            text.replacen(typed, meant, 1)
+        });
+        (corrected != text).then_some(corrected)
+    }
+
+    /// This interpretation without the dates and periods that it requires, or `None` if it has none.
     pub fn without_dates(&self) -> Option<Interpretation> {
+        let is_date = |part: &Part| {
+            !part.is_context
+                && part
+                    .meaning
+                    .as_ref()
+                    .is_some_and(|meaning| meaning.is_date_or_period())
+        };
         let mut undated = self.clone();
-        undated.clauses.retain(|clause| !clause.is_date_or_period());
-        (undated.clauses.len() < self.clauses.len()).then_some(undated)
+        undated.parts.retain(|part| !is_date(part));
+        (undated.parts.len() < self.parts.len()).then_some(undated)
     }
 
-    /// Requires every clause. A record satisfies a named value either by having the value or by containing its text:
-    /// 民国 ("the Republic") finds the records of that period, and also a modern book with 民国 in its title. A
-    /// date also finds the records whose content is about that time.
-    pub fn plan(&self, executor: &dyn Executor) -> Result<Plan> {
-        let planner = Planner(executor);
-        // The ordinary words are planned together, so that a record gets a boost where they stand together.
-        let (words, others): (Vec<_>, Vec<_>) =
-            self.clauses.iter().partition(|clause| clause.is_word());
-        let words = words.iter().map(|word| word.expr.clone()).collect();
-        let mut plans = vec![planner.plan_part(&Expr::All(words))?];
-        for clause in others {
-            let as_text = planner.plan_part(&clause.expr)?;
-            let Some(meaning) = &clause.meaning else {
-                plans.push(as_text);
-                continue;
-            };
-            let is_kind = matches!(meaning, Meaning::Value(Facet::Kind, _));
-            let score = if is_kind || self.clauses.len() == 1 {
-                WEAK_VALUE_SCORE
-            } else {
-                VALUE_SCORE
-            };
-            let mut as_value = Plan::Scored(score, planner.plan_part(&meaning.expr())?.into());
-            if let Meaning::Dates(from, to) = meaning {
-                let years = covered_years::values_for(*from, *to).into_iter();
-                let about = Plan::Best(
-                    years
-                        .map(|value| Plan::Value(Facet::Covers, value))
-                        .collect(),
-                );
-                as_value = Plan::Best(vec![as_value, Plan::Scored(score, about.into())]);
-            }
-            plans.push(Plan::Any(vec![as_text, as_value]));
+    /// The one plan of a search: what `literal` finds, and after that what this interpretation does.
+    pub fn after(&self, executor: &dyn Executor, literal: Plan) -> Result<Plan> {
+        let literal = match (&self.parts[..], &self.conditions[..]) {
+            ([only], []) => with_listed_titles(executor, only, literal),
+            _ => literal,
+        };
+        if !self.differs() {
+            return Ok(literal);
         }
-        plans.retain(|plan| *plan != Plan::EVERYTHING);
-        Ok(Plan::join(plans, Plan::All))
+        let meant = match (&self.parts[..], &self.conditions[..]) {
+            // The literal plan has the part's own text, so that need not be searched for a second time.
+            ([only], []) if !self.omits_words => {
+                let (_, weight) = TextPlanner::new(executor)
+                    .weighted_words(&only.text, /* is_alone */ true)?;
+                let alternatives = only
+                    .alternatives
+                    .iter()
+                    .cloned()
+                    .chain(only.value_plan(executor)?);
+                Plan::Best(alternatives.collect()).weighted(weight)
+            }
+            _ => self.plan(executor)?,
+        };
+        // With a value, the scores are added, so that a record which has both the text and the value comes first.
+        let has_value = self.parts.iter().any(|part| part.meaning.is_some());
+        let join = if has_value { Plan::Any } else { Plan::Best };
+        Ok(join(vec![literal, meant.weighted(INTERPRETED_WEIGHT)]))
     }
+
+    /// Requires every condition and every part that is not context. A record has a part if it has its text, one of its
+    /// alternatives or its value: 民国 ("the Republic") finds the records of that period, and a modern book about it.
+    pub fn plan(&self, executor: &dyn Executor) -> Result<Plan> {
+        let (context, topic): (Vec<_>, Vec<_>) =
+            self.parts.iter().partition(|part| part.is_context);
+        let mut required = Vec::new();
+        for part in &topic {
+            required.push(plan_of(
+                executor,
+                part,
+                /* may_be_title */ topic.len() == 1,
+            )?);
+        }
+        for condition in &self.conditions {
+            required.push(Planner(executor).plan_part(condition)?);
+        }
+        required.retain(|plan| *plan != Plan::EVERYTHING);
+        let mut plan = Plan::join(required, Plan::All);
+        for part in context {
+            let boost = plan_of(executor, part, /* may_be_title */ false)?.weighted(CONTEXT_WEIGHT);
+            plan = Plan::Boosted(plan.into(), boost.into());
+        }
+        Ok(plan)
+    }
+}
+
+/// Finds a part in any of its forms, weighted by the rarity of its words.
+fn plan_of(executor: &dyn Executor, part: &Part, may_be_title: bool) -> Result<Plan> {
+    let (typed, weight) =
+        TextPlanner::new(executor).weighted_words(&part.text, /* is_alone */ false)?;
+    if typed == Plan::EVERYTHING {
+        return Ok(typed);
+    }
+    let mut forms = vec![typed];
+    if may_be_title {
+        forms.push(Plan::Key(Key::title(&part.text, None)).weighted(WHOLE_TITLE_WEIGHT * weight));
+    }
+    let alternative = |plan: Plan| plan.weighted(ALTERNATIVE_WEIGHT * weight);
+    forms.extend(part.alternatives.iter().cloned().map(alternative));
+    let as_text = Plan::join(forms, Plan::Best);
+    Ok(match part.value_plan(executor)? {
+        Some(as_value) => Plan::Any(vec![as_text, alternative(as_value)]),
+        None => as_text,
+    })
+}
+
+/// Rewrites `creator:孙中山` as `creator:(孙中山 OR "孙文")`, at any depth, and adds the names to `used`. Phrases,
+/// identifiers and exclusions stay as they are.
+fn with_other_names(
+    finder: &NameFinder,
+    expr: &Expr,
+    used: &mut Vec<AlsoSearched>,
+) -> Result<Expr> {
+    let mut each = |operands: &[Expr]| -> Result<Vec<Expr>> {
+        operands
+            .iter()
+            .map(|operand| with_other_names(finder, operand, used))
+            .collect()
+    };
+    let (field, text) = match expr {
+        Expr::All(operands) => return Ok(Expr::All(each(operands)?)),
+        Expr::Any(operands) => return Ok(Expr::Any(each(operands)?)),
+        Expr::Text {
+            field,
+            text,
+            form: Form::Words,
+        } if *field != Some(Field::Id) => (*field, text),
+        _ => return Ok(expr.clone()),
+    };
+    let in_field = |text: &str, form| Expr::Text {
+        field,
+        text: text.into(),
+        form,
+    };
+    let (mut operands, mut done) = (Vec::new(), 0);
+    for (bytes, names) in names_in(finder, text)? {
+        let typed = &text[bytes.clone()];
+        let others = names.iter().map(|name| in_field(name, Form::Phrase));
+        let any_name = Expr::Any(
+            [in_field(typed, Form::Words)]
+                .into_iter()
+                .chain(others)
+                .collect(),
+        );
+        operands.extend([
+            in_field(text.get(done..bytes.start).unwrap_or_default(), Form::Words),
+            any_name,
+        ]);
+        used.push(AlsoSearched {
+            text: typed.into(),
+            names,
+        });
+        done = bytes.end;
+    }
+    operands.push(in_field(&text[done..], Form::Words));
+    Ok(Expr::All(operands))
 }

@@ -6,23 +6,31 @@
 //!   mostly a `pattern` to look for. It leaves words to `text_planner`, codes to `identifiers` and letters that may be
 //!   pinyin to `pinyin`. `rarity` and `scoring` supply the weights, and `cost` refuses a plan that is too expensive.
 //! - `executor` is the trait through which all of this reaches an engine.
-//! - `interpretation` (with `understanding`), `short_forms` and `standards` add what a reader probably means.
-//! - `reparsing` and `relaxing` make the fallbacks for a query that finds nothing.
+//! - `interpretation` is what a reader probably means. `division` makes its `part`s, with the help of `understanding`
+//!   for values (and `dates` and `eras`), `names` for other names, and `asking` for the words of a question.
+//!   `short_forms` and `standards` add full titles and successors.
+//! - `reparsing` and `partial_match` serve a query that finds nothing.
 //!
 //! `assist/answer.rs` decides which of these steps a search takes, and in what order.
 
+mod asking;
 mod cost;
+mod dates;
+mod division;
+mod eras;
 mod executor;
 mod identifiers;
 mod interpretation;
+mod names;
 mod parameter_parsing;
 mod parameters;
+mod part;
+mod partial_match;
 mod pattern;
 mod pinyin;
 mod plan;
 mod planner;
 mod rarity;
-mod relaxing;
 mod reparsing;
 mod request;
 mod results;
@@ -31,23 +39,26 @@ mod short_forms;
 mod standards;
 mod syntax;
 mod text_planner;
+mod typed_text;
 mod understanding;
 
 pub(crate) use cost::refuse_if_costly;
 pub(crate) use executor::{Executor, Found, Page};
 pub(crate) use interpretation::Interpretation;
+pub(crate) use names::NameFinder;
 pub use parameters::{MAX_DEPTH, PARAMETERS, Parameter, Values};
+pub(crate) use part::Part;
+pub(crate) use partial_match::{Term, partial_match};
 pub(crate) use pattern::{Gaps, Pattern, Slot, word_forms};
 pub(crate) use pinyin::as_pinyin;
 pub(crate) use plan::{PART_OF_WORD_WEIGHT, Plan, Scoring, days, places_named};
 pub(crate) use planner::Planner;
 pub(crate) use rarity::{rarity_of_text, rarity_of_word};
-pub(crate) use relaxing::{drop_words, plan_short_forms};
 pub(crate) use reparsing::{lacks_both_halves, plan_other_splits, plan_pasted_title};
 pub(crate) use request::BoxRelation;
 pub use request::{Match, Query, Sort};
-pub use results::{FacetValue, Hit, RecordSummary, Results, Successor, Understood};
-pub(crate) use short_forms::with_full_titles;
+pub use results::{AlsoSearched, FacetValue, Hit, RecordSummary, Results, Successor, Understood};
+pub(crate) use short_forms::plan_in_order;
 pub(crate) use standards::{in_force_first, successors};
 pub use syntax::{Expr, Field, Form, parse_query};
 pub(crate) use text_planner::word_pattern;

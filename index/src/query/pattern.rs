@@ -144,6 +144,12 @@ impl Pattern {
         slots.collect()
     }
 
+    /// Whether the other pattern's slots are among this one's, together and in order.
+    pub fn includes(&self, other: &Pattern) -> bool {
+        let mut stretches = self.slots.windows(other.slots.len().max(1));
+        stretches.any(|stretch| stretch == other.slots)
+    }
+
     pub fn has_sounds(&self) -> bool {
         self.slots.iter().any(|slot| matches!(slot, Slot::Sound(_)))
     }

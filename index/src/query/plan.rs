@@ -78,14 +78,32 @@ impl Plan {
         Plan::Weighted(weight, self.into())
     }
 
-    /// The patterns to highlight. Those that only exclude, boost or give a fixed score are left out.
+    /// The same plan with its text scored in another way, where that text is one of several alternatives.
+    pub fn rescored(&self, scoring: Scoring) -> Plan {
+        match self {
+            Plan::Text(pattern, _) => Plan::Text(pattern.clone(), scoring),
+            Plan::Best(plans) => {
+                Plan::Best(plans.iter().map(|plan| plan.rescored(scoring)).collect())
+            }
+            Plan::Weighted(weight, plan) => plan.rescored(scoring).weighted(*weight),
+            other => other.clone(),
+        }
+    }
+
+    /// The patterns to highlight. Those that only exclude or give a fixed score are left out.
     pub fn patterns(&self) -> Vec<&Pattern> {
         match self {
             Plan::Text(pattern, _) => vec![pattern],
             Plan::All(plans) | Plan::Any(plans) | Plan::Best(plans) => {
                 plans.iter().flat_map(Plan::patterns).collect()
             }
-            Plan::Boosted(plan, _) | Plan::Weighted(_, plan) => plan.patterns(),
+            Plan::Boosted(plan, boost) => {
+                let (own, mut further) = (plan.patterns(), boost.patterns());
+                // A boost for words that stand together has no text to highlight beyond those words.
+                further.retain(|boost| own.iter().all(|word| !boost.includes(word)));
+                [own, further].concat()
+            }
+            Plan::Weighted(_, plan) => plan.patterns(),
             _ => Vec::new(),
         }
     }

@@ -15,13 +15,15 @@ use utoipa::ToSchema;
 pub struct Results {
     /// How many records match, on all pages together. This is exact, as the counts of the facets are.
     pub total: u64,
-    /// Whether no record had every word, so that a looser search was answered instead. The hits are then either those
-    /// of the query in `did_you_mean`, or those found without the words in `dropped`.
+    /// Whether no record had every word, so that a looser search was answered instead. The hits are then those of the
+    /// query in `did_you_mean`, or those that have some of the words, with the most telling first.
     pub relaxed: bool,
-    /// The words that were left out in order to find anything. It is empty unless `relaxed` is true.
+    /// The words that even the best hit lacks. It is empty unless `relaxed` is true.
     pub dropped: Vec<String>,
     /// The parts of the query that were recognised as a date, a period, a scale, a status or a kind.
     pub understood: Vec<Understood>,
+    /// The parts of the query that were searched under other names too.
+    pub also_searched: Vec<AlsoSearched>,
     /// If the query has the number of a standard that has been replaced, the standards that replace it. They are also
     /// among the hits.
     #[serde(skip_serializing_if = "Vec::is_empty")]
@@ -54,6 +56,18 @@ pub struct Understood {
     /// The search parameters that filter by the same value, such as `{"from": "1950", "to": "1959"}`.
     #[schema(value_type = BTreeMap<String, String>)]
     pub parameters: BTreeMap<&'static str, String>,
+}
+
+/// A part of a query that was also searched under other names, as `孙中山` is under `孙文`.
+///
+/// Records that have the part as it was typed rank first. In quotes, it is searched only as it was typed.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, ToSchema)]
+#[non_exhaustive]
+pub struct AlsoSearched {
+    /// The part of the query, as it was typed.
+    pub text: String,
+    /// The other names and romanisations. Only those that some public record has are listed.
+    pub names: Vec<String>,
 }
 
 /// A standard that replaces the one whose number was searched for.

@@ -1,102 +1,72 @@
-//! Finds a work by the short form of its title: 金刚经 ("Diamond Sutra") finds 金刚般若波罗蜜经 ("Diamond Perfection of
-//! Wisdom Sutra").
+//! Finds what a part of a query may be the short form of: 金刚经 ("Diamond Sutra") of 金刚般若波罗蜜经 ("Diamond
+//! Perfection of Wisdom Sutra").
 //!
-//! A title is a possible full form if it starts and ends as the query does, and has the query's other characters in
-//! order between. Such a match scores very little, since most queries are not short forms. But then the commentaries
-//! that quote the short form would push the work itself off the first page, so the likeliest full titles are lifted.
+//! Characters that occur in order prove little: 中国史 ("history of China") is no short form of 中国文学史 ("history of
+//! Chinese literature"). So a full form scores by how much else speaks for it:
 //!
-//! This applies to every one-word query under `match=all`. `relaxing.rs` has a looser kind of short form, which is
-//! tried only when a query finds nothing.
-
-use std::cmp::Reverse;
+//! - A title that the lists of names give for the part is the work itself, and ranks above the commentaries on it.
+//! - A title that starts and ends as the part does is an alternative like any other name, but weighs less.
+//! - A title that only has the characters in order is tried if the part occurs nowhere.
 
 use super::executor::Executor;
+use super::part::Part;
 use super::pattern::{Gaps, Pattern};
 use super::plan::{Plan, Scoring};
-use super::request::Query;
-use crate::analysis::{Key, SearchField, Tokens, compact};
+use crate::analysis::{Key, PartOfSpeech, SearchField, Tokens, compact};
 use crate::error::Result;
 
-/// How many possible full titles are considered. The shortest are taken.
-const MAX_CANDIDATES: usize = 40;
-/// How many of those titles are lifted.
-const MAX_LIFTED: usize = 3;
-/// They are lifted to just above the hit at this rank, and no higher, since most queries are not short forms.
-const LIFTED_RANK: usize = 5;
-/// The weight of a full title that is not lifted. It ranks below any match of the query's own words.
-const FULL_TITLE_WEIGHT: f32 = 0.05;
+/// The weight of a listed full title. It is above any sum of the scores of words, and below the typed title itself.
+const LISTED_TITLE_WEIGHT: f32 = 1e2;
+/// The weight of any other full title, against an other name.
+const FULL_TITLE_WEIGHT: f32 = 0.5;
+/// Two characters have nothing between their ends, so they would fit every title that starts and ends as they do.
+const MIN_FRAMED_CHARACTERS: usize = 3;
 
-/// A title that the query may be a short form of.
-struct FullTitle {
-    /// How many records have this title within their own, counting the record itself.
-    times_quoted: u64,
-    title: String,
-    id: String,
-}
-
-/// Extends `plan`, the plan of the one-word query `word`, so that it also finds the titles that the word shortens.
-pub(crate) fn with_full_titles(
-    executor: &dyn Executor,
-    query: &Query,
-    word: &str,
-    plan: Plan,
-) -> Result<Plan> {
-    let tokens = Tokens::of(word);
-    let pattern = Pattern::with_gaps(&tokens, SearchField::Title, Gaps::Framed);
-    // A word of two characters has nothing between its ends, so it would match every title that starts and ends as it
-    // does. It is not taken as a short form.
-    let Some(pattern) = pattern.filter(|_| tokens.len() > 2) else {
-        return Ok(plan);
+/// Extends the plan of a query that is only `part` with the titles that the lists of names give as its full form.
+pub(super) fn with_listed_titles(executor: &dyn Executor, part: &Part, plan: Plan) -> Plan {
+    let short = compact(&part.text);
+    let is_full_form = |name: &&str| {
+        let full = compact(name);
+        let mut rest = full.chars();
+        let is_in_order = full != short && short.chars().all(|c| rest.any(|other| other == c));
+        is_in_order
+            && !short.is_ascii()
+            && (short.chars().count() >= MIN_FRAMED_CHARACTERS || full.ends_with(&short))
     };
-    // One look-up tells whether any title starts and ends as the word does.
-    if executor.records_with_token(&pattern.short_form_term().unwrap_or_default())? == 0 {
-        return Ok(plan);
-    }
-    let with_gaps = Plan::Text(pattern, Scoring::Tiers);
-    // A title that has the word unbroken is an ordinary hit, and not a full form.
-    let only_with_gaps = Plan::All(vec![with_gaps.clone(), Plan::Not(in_title(word).into())]);
-    let full_titles = most_quoted_first(executor, query, &only_with_gaps)?;
-    if full_titles.is_empty() {
-        return Ok(plan);
-    }
-    let top = executor.execute(&query.best(LIFTED_RANK), &plan)?;
-    let mut alternatives = vec![plan, with_gaps.weighted(FULL_TITLE_WEIGHT)];
-    // With fewer hits than that, the full titles are near the top without being lifted.
-    if let Some(displaced) = top.hits.get(LIFTED_RANK - 1) {
-        for full_title in full_titles.iter().take(MAX_LIFTED) {
-            let record = Plan::Key(Key::id(&full_title.id));
-            // `next_up` gives the smallest score that beats the displaced hit.
-            alternatives.push(Plan::Scored(displaced.score.next_up(), record.into()));
-        }
-    }
-    Ok(Plan::Best(alternatives))
+    let titles = executor.names().names_for(&short).filter(is_full_form);
+    let titles =
+        titles.map(|title| Plan::Key(Key::title(title, None)).weighted(LISTED_TITLE_WEIGHT));
+    Plan::join([plan].into_iter().chain(titles).collect(), Plan::Best)
 }
 
-/// The distinct titles among the best hits of `plan`. The most quoted come first, because the work itself is the one
-/// whose full title appears in most other titles.
-fn most_quoted_first(
-    executor: &dyn Executor,
-    query: &Query,
-    plan: &Plan,
-) -> Result<Vec<FullTitle>> {
-    let mut full_titles = Vec::<FullTitle>::new();
-    for hit in executor.execute(&query.best(MAX_CANDIDATES), plan)?.hits {
-        let entry = hit.description.entry;
-        let is_same_title = |known: &FullTitle| compact(&known.title) == compact(&entry.title);
-        if !full_titles.iter().any(is_same_title) {
-            full_titles.push(FullTitle {
-                times_quoted: executor.count(query, &in_title(&entry.title))?,
-                title: entry.title,
-                id: entry.id,
-            });
-        }
+/// Lets a part also find the titles that start and end as it does, and have its other characters in order between.
+pub(super) fn add_full_titles(executor: &dyn Executor, part: &mut Part) -> Result<()> {
+    let tokens = Tokens::of(&part.text);
+    let pattern = Pattern::with_gaps(&tokens, SearchField::Title, Gaps::Framed);
+    let Some(pattern) =
+        pattern.filter(|_| tokens.len() >= MIN_FRAMED_CHARACTERS && part.meaning.is_none())
+    else {
+        return Ok(());
+    };
+    // One look-up tells whether any title starts and ends as the part does.
+    let is_possible =
+        executor.records_with_token(&pattern.short_form_term().unwrap_or_default())? > 0;
+    if is_possible {
+        part.alternatives
+            .push(Plan::Text(pattern, Scoring::Tiers).weighted(FULL_TITLE_WEIGHT));
     }
-    full_titles.sort_by_key(|full_title| Reverse(full_title.times_quoted));
-    Ok(full_titles)
+    Ok(())
 }
 
-/// Finds the records that have `text` unbroken in a title.
-fn in_title(text: &str) -> Plan {
-    let pattern = Pattern::whole(&Tokens::of(text), &[SearchField::Title]);
-    Plan::Text(pattern, Scoring::Tiers)
+/// Finds the titles that have a text's characters in order, as 知识青年 ("educated youth") has those of 知青. There is
+/// no such plan for a name or an established word, which the reader means as it is: 火星 ("Mars") is not 火箭与卫星
+/// ("rockets and satellites").
+pub(crate) fn plan_in_order(executor: &dyn Executor, text: &str) -> Option<Plan> {
+    let (tokens, segmenter) = (Tokens::of(text), executor.segmenter());
+    let word = &tokens.folded;
+    let is_meant = (segmenter.is_established(word) || segmenter.could_be_person(word))
+        && segmenter.part_of_speech(word) != PartOfSpeech::Abbreviation;
+    let pattern =
+        Pattern::with_gaps(&tokens, SearchField::Title, Gaps::Between).filter(|_| !is_meant)?;
+    Some(Plan::Text(pattern, Scoring::Tiers).weighted(FULL_TITLE_WEIGHT))
 }

@@ -18,7 +18,10 @@ use crate::error::Result;
 
 /// A match by pinyin, even in a title, ranks below a match of the letters themselves in a note.
 const PINYIN_WEIGHT: f32 = 0.08;
-const SYNONYM_WEIGHT: f32 = 0.5;
+/// A synonym in a title ranks below the word itself anywhere.
+const SYNONYM_WEIGHT: f32 = 0.1;
+/// With `match=any`, a synonym must still count for more than a few of the word's characters do.
+const ANY_SYNONYM_WEIGHT: f32 = 0.5;
 /// The weight of the same number or name written another way: 二〇〇八 for 2008, or `lan jiang` for `lanjiang`.
 const OTHER_SPELLING_WEIGHT: f32 = 0.95;
 /// The weight of a record whose identifier is one chunk of a longer query.
@@ -49,9 +52,17 @@ impl<'a> TextPlanner<'a> {
 
     /// Requires every word of every chunk, and boosts the records in which the chunks stand together.
     pub fn all_words(self, chunks: &[&str]) -> Result<Plan> {
-        let mut chunks = chunks.to_vec();
+        Ok(self
+            .weighted_words(&chunks.join(" "), /* is_alone */ true)?
+            .0)
+    }
+
+    /// As [`TextPlanner::all_words`] for the chunks of a text, and returns the sum of the words' weights too. `is_alone`
+    /// says that the query has no other text to weigh them against.
+    pub fn weighted_words(self, text: &str, is_alone: bool) -> Result<(Plan, f32)> {
+        let mut chunks = Vec::from_iter(text.split_whitespace());
         chunks.retain(|chunk| !compact(chunk).is_empty());
-        let is_alone = chunks.len() == 1;
+        let is_alone = is_alone && chunks.len() == 1;
         let mut plans = Vec::new();
         let mut total_weight = 0.0;
         for &chunk in &chunks {
@@ -67,13 +78,13 @@ impl<'a> TextPlanner<'a> {
             total_weight += weight;
         }
         if chunks.len() < 2 {
-            return Ok(Plan::join(plans, Plan::All));
+            return Ok((Plan::join(plans, Plan::All), total_weight));
         }
         let whole = Tokens::of(&chunks.join(" "));
         let mut alternatives = vec![self.boosted_if_unbroken(plans, &whole, total_weight)?];
         // The chunks together may be one term of the synonym file, such as a name of two Latin words.
         alternatives.extend(self.synonyms(&whole.folded, Scoring::Tiers));
-        Ok(Plan::join(alternatives, Plan::Best))
+        Ok((Plan::join(alternatives, Plan::Best), total_weight))
     }
 
     /// Requires every word of one chunk. Returns the plan, and the sum of the words' weights.
@@ -166,10 +177,15 @@ impl<'a> TextPlanner<'a> {
         if !self.executor.vocabulary().has_synonyms() {
             return Vec::new();
         }
+        let weight = if scoring == Scoring::Bm25 {
+            ANY_SYNONYM_WEIGHT
+        } else {
+            SYNONYM_WEIGHT
+        };
         let plan = |synonym: &String| {
             let tokens = Tokens::of(synonym);
             let pattern = word_pattern(self.executor, &tokens, 0..tokens.len(), self.search_fields);
-            Plan::Text(pattern, scoring).weighted(SYNONYM_WEIGHT)
+            Plan::Text(pattern, scoring).weighted(weight)
         };
         let synonyms = self.executor.segmenter().synonyms(folded);
         synonyms.iter().map(plan).collect()

@@ -10,7 +10,7 @@ mod site;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use lantai_schema::formats::{read_local_names, read_text};
+use lantai_schema::formats::{read_authorities, read_local_names, read_text};
 use lantai_schema::message::Message;
 use lantai_schema::rules::{AccessPolicy, Mappings, Rules};
 use lantai_schema::template::WrittenTemplates;
@@ -73,12 +73,15 @@ pub struct Workbench {
     pub site: Option<String>,
 }
 
-/// The `[search]` section, which names files of words, synonyms and local place names.
+/// The `[search]` section, which names files of words, synonyms, authorities and local place names.
 #[derive(Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 struct Search {
     dictionary: Option<PathBuf>,
     synonyms: Option<PathBuf>,
+    authorities: Vec<PathBuf>,
+    /// A missing value means true.
+    builtin_names: Option<bool>,
     places: Option<PathBuf>,
 }
 
@@ -107,6 +110,7 @@ impl SettingsFile {
         let named = named
             .into_iter()
             .flatten()
+            .chain(&mut file.search.authorities)
             .chain(file.captions.values_mut());
         for named_path in named.chain(&mut file.input.paths) {
             *named_path = folder.join(&named_path);
@@ -176,7 +180,8 @@ impl SettingsFile {
         Rules::new(self.access.clone(), fields)?.with_file_fields(file_fields)
     }
 
-    /// Returns the settings that an index is built with. This reads the dictionary, synonym and caption files.
+    /// Returns the settings that an index is built with. This reads the dictionary, synonym, authority and caption
+    /// files.
     pub fn for_index(&self) -> Result<Settings> {
         let mut settings = Settings {
             rules: self.rules()?,
@@ -188,6 +193,13 @@ impl SettingsFile {
         if let Some(path) = &self.search.synonyms {
             settings.vocabulary.add_synonyms(&read_text(path)?);
         }
+        for path in &self.search.authorities {
+            settings
+                .vocabulary
+                .authorities
+                .extend(read_authorities(path)?);
+        }
+        settings.vocabulary.omits_builtin_names = self.search.builtin_names == Some(false);
         for (code, path) in &self.captions {
             let scheme = Scheme::from_code(code).ok_or_else(|| {
                 let known =
@@ -213,7 +225,7 @@ impl SettingsFile {
             &self.site.logo,
             &self.cluster.ca,
         ];
-        let named = named.into_iter().flatten();
+        let named = named.into_iter().flatten().chain(&self.search.authorities);
         let named = named.chain(self.captions.values()).cloned();
         named
             .chain([self.path.clone(), self.clearances().folder().into()])

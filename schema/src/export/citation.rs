@@ -4,8 +4,8 @@
 //! All three are made from the entry alone, so they are alike whatever format the source record had.
 
 use crate::entry::{Entry, Kind, Relation};
-use crate::text::{is_han, tidy};
-use crate::values::{DateRange, IdentifierKind};
+use crate::text::{is_han, plain, tidy};
+use crate::values::{DateRange, IdentifierKind, PartialDate};
 
 impl DateRange {
     /// The range in the form of ISO 8601: `1955-08-02` for one date, `1935/1936` for a range, `1990/` or `/1955` for an
@@ -16,6 +16,36 @@ impl DateRange {
             Some(to) if to == self.from => to.to_string(),
             Some(to) => format!("{}/{to}", self.from),
             None => format!("{}/", self.from),
+        }
+    }
+
+    /// The date that may be given where only a plain date fits. There is none if the record gives a guess, or a range
+    /// that reaches beyond one year, since its first year would pass for the year of publication.
+    #[doc(hidden)]
+    pub fn certain(&self) -> Option<PartialDate> {
+        let is_one_year = self.to.is_some_and(|to| to.year() == self.from.year());
+        (is_one_year && !self.is_guessed()).then_some(self.from)
+    }
+
+    /// Whether the cataloguer marked the date as doubtful or approximate. 约 means "about".
+    fn is_guessed(&self) -> bool {
+        let text = plain(&self.text);
+        text.contains(['?', '约']) || text.contains("ca.") || text.contains("circa")
+    }
+
+    /// The year or years for a reference. GB/T 7714 puts an estimated year in square brackets.
+    fn cited_years(&self) -> String {
+        let years = match self.to.map(PartialDate::year) {
+            Some(last) if self.is_open_at_start() => format!("-{last}"),
+            Some(last) if last == self.from.year() => last.to_string(),
+            Some(last) => format!("{}-{last}", self.from.year()),
+            None => format!("{}-", self.from.year()),
+        };
+        let is_stated = self.certain().is_some() || self.text.contains(&self.year().to_string());
+        if is_stated && !self.is_guessed() {
+            years
+        } else {
+            format!("[{years}]")
         }
     }
 }
@@ -146,7 +176,7 @@ fn imprint(entry: &Entry) -> String {
 fn with_date_and_pages(source: &str, entry: &Entry) -> String {
     let date = entry.date.as_ref().map(|date| match entry.kind {
         Kind::Archive => date.span(),
-        _ => date.year().to_string(),
+        _ => date.cited_years(),
     });
     let mut text = joined(
         [Some(source), date.as_deref(), entry.volume.as_deref()],
@@ -176,7 +206,7 @@ fn ris_type(entry: &Entry) -> &'static str {
 }
 
 /// A date in RIS's form `year/month/day/other`, if it says more than the year. RIS has no ranges, so the end of one
-/// goes in the last part, after a dash: `1935/03//-1936-01`.
+/// goes in the last part, after a dash: `1935/03//-1936-01`. So does the question mark of a guess.
 fn ris_date(date: &DateRange) -> Option<String> {
     if date.is_open_at_start() {
         return Some(format!("before {}", date.first_known()));
@@ -188,8 +218,9 @@ fn ris_date(date: &DateRange) -> Option<String> {
         Some(to) => format!("-{to}"),
         None => "-".into(),
     };
-    (!month.is_empty() || !end.is_empty())
-        .then(|| format!("{:04}/{month}/{day}/{end}", date.from.year()))
+    let guess = if date.is_guessed() { "?" } else { "" };
+    (!month.is_empty() || date.certain().is_none())
+        .then(|| format!("{:04}/{month}/{day}/{end}{guess}", date.from.year()))
 }
 
 /// The entry's DOI, without the label or the resolver's address that may stand before it.
@@ -220,7 +251,8 @@ pub(super) fn ris(entry: &Entry) -> String {
     let (authors, contributors) = entry.authors_and_contributors();
     authors.iter().for_each(|name| add("AU", name));
     contributors.iter().for_each(|name| add("A4", name));
-    let year = entry.date.as_ref().map(|date| date.year().to_string());
+    let certain = entry.date.as_ref().and_then(DateRange::certain);
+    let year = certain.map(|date| date.year().to_string());
     let date = entry.date.as_ref().and_then(ris_date);
     let lists = [
         ("KW", &entry.subjects),

@@ -39,6 +39,11 @@ fn unsupported(name: Message) -> Stop {
     ))
 }
 
+/// Whether a file starts as a workbook does. So does any other ZIP archive.
+pub(super) fn is_workbook(head: &[u8]) -> bool {
+    head.starts_with(ZIP_START) || head.starts_with(COMPOUND_FILE_START)
+}
+
 /// Reads the file into `sink` and returns `None`. A ZIP archive that is not a workbook is not read here: its bytes are
 /// returned, so that the caller can read each file in it as a source.
 pub(super) fn read(
@@ -56,7 +61,7 @@ pub(super) fn read(
             unpacked: 0,
         }))?;
     }
-    if head.starts_with(ZIP_START) || head.starts_with(COMPOUND_FILE_START) {
+    if is_workbook(&head) {
         let bytes = workbook::load(input)?;
         if zip_folder::is_folder(&bytes) {
             return Ok(Some(bytes));

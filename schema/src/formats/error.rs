@@ -54,6 +54,15 @@ pub(super) enum Stop {
 }
 
 impl Stop {
+    /// Why a file that is not read as a catalogue could not be read.
+    pub fn cause(self) -> Message {
+        match self {
+            Stop::NoCatalogue(cause) | Stop::Unread(cause) | Stop::Failed(cause) => cause,
+            Stop::Report => check_report_message(),
+            Stop::Cancelled => say!("已取消", "cancelled"),
+        }
+    }
+
     /// Turns the trouble with a file inside a ZIP archive into a failure of the archive, whose message names that file.
     pub fn inside(self, file: &str) -> Self {
         match self {

@@ -8,6 +8,7 @@
 //! further sources. A reader pushes each [`Item`] that it finds into a `Sink`, which applies the keeper's `templates`
 //! and hands the items to the caller one [`Batch`] at a time.
 
+mod authorities;
 mod charset;
 mod detect;
 mod dump;
@@ -33,6 +34,7 @@ mod zip_folder;
 use std::io;
 use std::path::Path;
 
+pub use authorities::{Authority, read_authorities};
 pub use charset::Charset;
 pub use error::ReadError;
 pub use item::Item;

@@ -326,10 +326,19 @@ fn describe_creator(field: Field<'_>, is_romanisation: bool, description: &mut D
     };
     let name = joined(heading, if is_meeting { "abndc" } else { "abd" }, " ");
     if is_romanisation {
+        // The field in the original script comes just before its romanisation. A body's name is left alone, since its
+        // subordinate units and sessions may be given in only one of the two.
+        let original = description.entry.creators.last().cloned();
+        if let Some(original) = original.filter(|_| field.tag.ends_with("00")) {
+            description.add_variant(&original, &name);
+        }
         push_text(&mut description.credits, name);
     } else {
         // The role is in $e, except that a meeting uses $e for a subordinate unit and has its role in $j.
         let role = joined(field, if is_meeting { "j" } else { "e" }, ", ");
+        for addition in field.values("cq") {
+            description.add_variants_in_addition(&name, addition);
+        }
         description.add_creator(name, &role, "");
     }
     // Words that go with the name ($c), its fuller form ($q) and the title of a work ($t) are searchable.

@@ -42,6 +42,7 @@ mod standard_number;
 mod statements;
 #[cfg(test)]
 mod tests;
+mod variant_names;
 mod written_date;
 
 pub use axis::Axis;
@@ -60,6 +61,7 @@ pub use partial_date::PartialDate;
 pub use period::Period;
 pub use place_error::PlaceError;
 pub(crate) use placeholder::is_placeholder;
+pub use reign::dynasty_years;
 pub(crate) use republican_date::republican_date;
 pub use scale::parse_scales;
 pub use scheme::Scheme;
@@ -67,8 +69,10 @@ pub use sheet::Sheet;
 pub(crate) use spreadsheet_date::restore_spreadsheet_date;
 pub use standard_number::StandardNumber;
 pub(crate) use statements::{TitleStatement, publisher_in, split_imprint};
+pub(crate) use variant_names::names_after;
 
-/// Settings for a property test that tries the same cases on every run.
+/// Settings for a property test that tries the same cases on every run.pub(crate) use variant_names::names_after;
+
 #[cfg(test)]
 pub(crate) fn seeded(cases: u32) -> proptest::test_runner::Config {
     use proptest::test_runner::{Config, RngSeed};

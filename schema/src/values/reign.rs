@@ -220,10 +220,15 @@ pub(super) fn split_cycle(text: &str) -> Option<(i32, &str)> {
     Some((index, chars.as_str()))
 }
 
-/// The years of a dynasty, if the whole text is its name, such as 清代 ("Qing dynasty"). The ending 代 or 朝,
-/// "dynasty", is optional. Names that share an arm are synonyms, and negative years are BCE.
 pub(super) fn dynasty_span(text: &str) -> Option<Span> {
-    let (first, last) = match crate::text::plain(text).trim_end_matches(['代', '朝']) {
+    let (first, last) = dynasty_years(text)?;
+    Span::years(first, last).ok()
+}
+
+/// The first and last year of a dynasty, if the whole text is its name, such as 清代 ("Qing dynasty"). The ending 代 or 朝,
+/// "dynasty", is optional. Names that share an arm are synonyms, and negative years are BCE.
+pub fn dynasty_years(text: &str) -> Option<(i32, i32)> {
+    let years = match crate::text::plain(text).trim_end_matches(['代', '朝']) {
         "商" => (-1600, -1046),
         "周" => (-1046, -256),
         "西周" => (-1046, -771),
@@ -279,7 +284,7 @@ pub(super) fn dynasty_span(text: &str) -> Option<Span> {
         "清" => (1644, 1911),
         _ => return None,
     };
-    Span::years(first, last).ok()
+    Some(years)
 }
 
 /// The Gregorian days that a lunar month covers, or the one day if `day` is given. Returns `None` if that year had no

@@ -1,15 +1,16 @@
 //! Tells the reader, above the results, how the query was interpreted.
 //!
 //! A part of a query that looks like a date or another filter's value is searched as that value too. The page says so,
-//! and offers to make it a real filter or to take it literally. If the query is the number of a standard that has been
-//! replaced, the page names the successors.
+//! and offers to make it a real filter or to take it literally. It lists the other names that were searched in the same
+//! way. If the query is the number of a standard that has been replaced, the page names the successors.
 
 use lantai_index::engine::Engine;
 use lantai_index::facet::Facet;
-use lantai_index::{Results, Understood};
+use lantai_index::{AlsoSearched, Results, Understood};
 
 use super::chips::date_filter_text;
 use super::{Frame, Link};
+use crate::parameters::Parameters;
 
 /// A part of the query that was also taken as a filter's value.
 pub(super) struct Interpretation {
@@ -29,27 +30,47 @@ pub(super) fn interpretations(
     frame: &Frame,
 ) -> Vec<Interpretation> {
     let interpret = |understood: &Understood| {
-        // Returns the current search with this part of `q` replaced, and with the spaces tidied.
-        let with_text_replaced = |replacement: &str| {
-            let query = frame
-                .parameter("q")
-                .replacen(&understood.text, replacement, 1);
-            let words: Vec<&str> = query.split_whitespace().collect();
-            frame.parameters.with("q", &words.join(" "))
-        };
-        let mut filtered = with_text_replaced(" ");
+        let mut filtered = with_text_replaced(frame, &understood.text, " ");
         for (name, value) in &understood.parameters {
             filtered = filtered.with(name, value);
         }
-        let quoted = with_text_replaced(&format!(" \"{}\" ", understood.text));
         Interpretation {
             text: understood.text.clone(),
             meaning: meaning(understood, index, frame),
             filter_url: frame.search_url(&filtered),
-            literal_url: frame.search_url(&quoted),
+            literal_url: literal_url(frame, &understood.text),
         }
     };
     results.understood.iter().map(interpret).collect()
+}
+
+/// A part of the query that was also searched under other names.
+pub(super) struct OtherNames {
+    /// The part as it was typed.
+    pub text: String,
+    pub names: String,
+    /// The URL of the search with the text in quotes, so that it has no other names.
+    pub literal_url: String,
+}
+
+pub(super) fn other_names(results: &Results, frame: &Frame) -> Vec<OtherNames> {
+    let shown = |part: &AlsoSearched| OtherNames {
+        text: part.text.clone(),
+        names: part.names.join(frame.say("、", "; ")),
+        literal_url: literal_url(frame, &part.text),
+    };
+    results.also_searched.iter().map(shown).collect()
+}
+
+fn literal_url(frame: &Frame, text: &str) -> String {
+    frame.search_url(&with_text_replaced(frame, text, &format!(" \"{text}\" ")))
+}
+
+/// The current search with a part of `q` replaced. Results give a part with single spaces, however it was typed.
+fn with_text_replaced(frame: &Frame, text: &str, replacement: &str) -> Parameters {
+    let tidied = |text: &str| Vec::from_iter(text.split_whitespace()).join(" ");
+    let query = tidied(frame.parameter("q")).replacen(text, replacement, 1);
+    frame.parameters.with("q", &tidied(&query))
 }
 
 /// The name and value of the filter that a part of the query stands for: a facet if it has one, and otherwise dates.

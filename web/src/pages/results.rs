@@ -14,7 +14,7 @@ use lantai_schema::message::grouped;
 use super::chips::chips;
 use super::facets::{self, Group, counted_values};
 use super::hits::{ShownHit, shown_hits};
-use super::interpretation::{Interpretation, interpretations, successors};
+use super::interpretation::{Interpretation, OtherNames, interpretations, other_names, successors};
 use super::map::Map;
 use super::paging::Paging;
 use super::timeline::Timeline;
@@ -40,6 +40,7 @@ struct ResultsPage<'a> {
     /// The search for "did you mean".
     correction: Option<Link>,
     interpretations: Vec<Interpretation>,
+    other_names: Vec<OtherNames>,
     successors: Vec<Link>,
     /// If the query is the name of a place, the search for what lies there.
     place: Option<Link>,
@@ -69,6 +70,7 @@ pub(super) fn page(frame: &Frame, index: &Engine) -> Result<Response, Failure> {
         unfiltered_url: frame.search_url_for("q", &query.text),
         correction: results.did_you_mean.as_ref().map(correction),
         interpretations: interpretations(&results, index, frame),
+        other_names: other_names(&results, frame),
         successors: successors(&results, frame),
         place: places::place_search(&query, index, frame)?,
         timeline: timeline(&results, &query, index, frame)?,

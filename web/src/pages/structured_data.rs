@@ -3,7 +3,7 @@
 
 use lantai_schema::codes::language_tag;
 use lantai_schema::export::citation;
-use lantai_schema::{Entry, IdentifierKind, Kind, Level, Relation};
+use lantai_schema::{DateRange, Entry, IdentifierKind, Kind, Level, Relation};
 use serde_json::{Value, json};
 
 /// The schema.org type of an entry, or a list of its types.
@@ -46,7 +46,7 @@ pub(super) fn json_ld(entry: &Entry, url: &str, parent_url: Option<String>) -> S
         "isbn": entry.identifier(IdentifierKind::Isbn),
         "creator": authors,
         "contributor": contributors,
-        date_member: entry.date.as_ref().map(|date| date.first_known()),
+        date_member: entry.date.as_ref().and_then(DateRange::certain),
         "publisher": entry.publisher,
         "description": entry.summary,
         "keywords": entry.subjects,
@@ -80,12 +80,9 @@ pub(super) fn citation_tags(entry: &Entry) -> Vec<(&'static str, String)> {
         Some(subtitle) => format!("{}: {subtitle}", entry.title),
         None => entry.title.clone(),
     };
-    let date = entry
-        .date
-        .as_ref()
-        .map(|date| date.first_known().to_string());
+    let date = entry.date.as_ref().and_then(DateRange::certain);
     // Google Scholar asks for dates in the form `1955/08/02`.
-    let date = date.map(|date| date.replace('-', "/"));
+    let date = date.map(|date| date.to_string().replace('-', "/"));
     // The host is the journal or the proceedings that a paper is published in.
     let mut links = entry.links.iter();
     let host = links.find(|link| link.relation == Relation::PublishedIn);

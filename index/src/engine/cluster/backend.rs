@@ -121,6 +121,7 @@ impl Backend for ClusterBackend {
 
     fn warm_up(&self) {
         self.executor.segmenter();
+        self.executor.names();
     }
 
     fn all_hits(&self, query: &Query, plan: &Plan) -> Result<Records<'_>> {

@@ -16,10 +16,10 @@ use super::documents::{ClusterDocuments, whole_documents};
 use super::dsl::{any_of, term, with_role};
 use super::facets::{FacetCache, aggregation};
 use super::long_plans::within_limit;
-use super::mapping::{PAGE_SIZE, Subfield, fitted, name};
+use super::mapping::{PAGE_SIZE, Subfield, fitted, keyword, name};
 use super::mutex::locked;
 use super::searcher::{Searcher, buckets, hits, total};
-use crate::analysis::{SearchField, Segmenter, Vocabulary};
+use crate::analysis::{Key, NameTable, SearchField, Segmenter, Vocabulary};
 use crate::document::{FIELDS, RECORD};
 use crate::engine::listing::list_facet;
 use crate::error::Result;
@@ -36,6 +36,7 @@ pub(super) struct ClusterExecutor {
     pub facets: Arc<FacetCache>,
     facts: Arc<GenerationFacts>,
     segmenter: Arc<OnceLock<Segmenter>>,
+    names: Arc<OnceLock<NameTable>>,
     /// The results of `document_frequency`, by its first field and its term. No two lists of fields start with the same
     /// field, so the first identifies the list.
     frequencies: Arc<Mutex<FxHashMap<(Field, String), u64>>>,
@@ -74,6 +75,7 @@ impl ClusterExecutor {
             facets: Arc::default(),
             facts: facts.into(),
             segmenter: Arc::default(),
+            names: Arc::default(),
             frequencies: Arc::default(),
         }
     }
@@ -178,6 +180,10 @@ impl Executor for ClusterExecutor {
             .get_or_init(|| Segmenter::new(self.vocabulary()))
     }
 
+    fn names(&self) -> &NameTable {
+        self.names.get_or_init(|| NameTable::new(self.vocabulary()))
+    }
+
     fn records(&self) -> u64 {
         self.documents.manifest().records
     }
@@ -192,6 +198,10 @@ impl Executor for ClusterExecutor {
             .into_iter()
             .filter_map(|search_field| FIELDS.words(search_field));
         self.document_frequency(&Vec::from_iter(fields), word)
+    }
+
+    fn records_with_key(&self, key: Key) -> Result<u64> {
+        self.document_frequency(&[FIELDS.key], &keyword(&key.term()))
     }
 
     fn records_with_value(&self, facet: Facet, value: &str) -> Result<u64> {

@@ -18,11 +18,11 @@ use super::compile::Compiler;
 use super::list_query::ListQuery;
 use super::parallel::map_on_idle_cores;
 use super::syllables::SyllableTables;
-use crate::analysis::{SearchField, Segmenter, Vocabulary, pinyin_order};
+use crate::analysis::{Key, NameTable, SearchField, Segmenter, Vocabulary, pinyin_order};
 use crate::collect::{
     Columns, FacetCollector, FacetColumn, GridCollector, Ranking, TopHits, commonest,
 };
-use crate::document::FIELDS;
+use crate::document::{FIELDS, key_term};
 use crate::engine::listing::list_facet;
 use crate::error::Result;
 use crate::facet::Facet;
@@ -44,6 +44,7 @@ pub(super) struct TantivyExecutor {
     /// fewer.
     top_classes: LazyColumn,
     segmenter: OnceLock<Segmenter>,
+    names: OnceLock<NameTable>,
 }
 
 impl TantivyExecutor {
@@ -55,6 +56,7 @@ impl TantivyExecutor {
             facet_columns: Default::default(),
             top_classes: OnceLock::new(),
             segmenter: OnceLock::new(),
+            names: OnceLock::new(),
         }
     }
 
@@ -86,6 +88,7 @@ impl TantivyExecutor {
 
     fn unpack_columns(&self) -> Result<()> {
         self.segmenter();
+        self.names();
         // Any call loads the table of pronunciations. The text is arbitrary: it is the name Lantai.
         pinyin_order("兰台", /* is_name */ false);
         for facet in Facet::ALL.into_iter().filter(|facet| facet.is_counted()) {
@@ -262,6 +265,10 @@ impl Executor for TantivyExecutor {
             .get_or_init(|| Segmenter::new(self.vocabulary()))
     }
 
+    fn names(&self) -> &NameTable {
+        self.names.get_or_init(|| NameTable::new(self.vocabulary()))
+    }
+
     fn records(&self) -> u64 {
         self.reader.manifest.records
     }
@@ -274,6 +281,10 @@ impl Executor for TantivyExecutor {
     fn records_with_word(&self, word: &str) -> Result<u64> {
         let fields = SearchField::ALL.map(|search_field| FIELDS.words(search_field));
         self.document_frequency(fields.into_iter().flatten(), word)
+    }
+
+    fn records_with_key(&self, key: Key) -> Result<u64> {
+        self.or_damaged(self.searcher().doc_freq(&key_term(FIELDS.key, key)))
     }
 
     fn records_with_value(&self, facet: Facet, value: &str) -> Result<u64> {

@@ -6,8 +6,10 @@
 //! Then each sheet's cells go to a [`Grid`].
 
 use std::collections::BTreeMap;
+use std::fs::File;
 use std::io::{Cursor, Read};
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::Path;
 
 use calamine::{Data, DataRef, Dimensions, Reader, SheetType, SheetVisible, Sheets, Style};
 
@@ -23,6 +25,7 @@ use super::open_xml::Package;
 use super::workbook_check::{check_workbook, damaged, too_large};
 use crate::formats::{MAX_RECORD_BYTES, Sink, Stop};
 use crate::markings::Hues;
+use crate::say;
 
 const MAX_FILE_BYTES: u64 = 256 << 20;
 
@@ -41,10 +44,20 @@ pub(in crate::formats) fn load(input: impl Read) -> Result<Vec<u8>, Stop> {
 
 pub(in crate::formats) fn read(bytes: &[u8], sink: &mut Sink<'_>) -> Result<(), Stop> {
     let surveys = check_workbook(bytes)?;
+    with_workbook(bytes, |workbook| {
+        read_sheets(workbook, bytes, &surveys, sink)
+    })
+}
+
+/// Opens a workbook that `check_workbook` has passed, and hands it to `read`.
+fn with_workbook<'a, T>(
+    bytes: &'a [u8],
+    read: impl FnOnce(Workbook<'a>) -> Result<T, Stop>,
+) -> Result<T, Stop> {
     // calamine trusts the sizes and offsets in a file, so a damaged one can make it panic.
     let outcome = catch_unwind(AssertUnwindSafe(|| {
         let workbook = calamine::open_workbook_auto_from_rs(Cursor::new(bytes)).map_err(damaged)?;
-        read_sheets(workbook, bytes, &surveys, sink)
+        read(workbook)
     }));
     outcome.unwrap_or_else(|_| Err(damaged("its structure is inconsistent")))
 }
@@ -198,14 +211,39 @@ fn read_notes(workbook: &mut Workbook<'_>, sink: &Sink<'_>) -> Result<Notes, Sto
     });
     if sheets.len() > 1 {
         for metadata in sheets {
-            notes.read(&top_rows(workbook, &metadata.name)?, sink);
+            notes.read(&top_rows(workbook, &metadata.name, MAX_TOP_ROWS)?, sink);
         }
     }
     Ok(notes)
 }
 
-/// A sheet's first filled rows: enough of them to tell whether the sheet has a header.
-fn top_rows(workbook: &mut Workbook<'_>, name: &str) -> Result<Vec<Vec<String>>, Stop> {
+/// The filled rows of the first sheet of a small workbook that is not a catalogue, such as a list of names.
+pub(in crate::formats) fn plain_rows(path: &Path) -> Result<Vec<Vec<String>>, Stop> {
+    let bytes = load(File::open(path)?)?;
+    check_workbook(&bytes)?;
+    let rows = with_workbook(&bytes, |mut workbook| {
+        let first = workbook
+            .sheet_names()
+            .into_iter()
+            .next()
+            .unwrap_or_default();
+        top_rows(&mut workbook, &first, usize::MAX)
+    })?;
+    if rows.iter().flatten().map(String::len).sum::<usize>() > MAX_RECORD_BYTES {
+        return Err(Stop::Failed(say!(
+            "工作表中的文字超过 8 MiB；请另存为 CSV",
+            "the sheet has more than 8 MiB of text; save it as CSV"
+        )));
+    }
+    Ok(rows)
+}
+
+/// A sheet's first filled rows. Reading stops just after `max_rows` of them, or after [`MAX_RECORD_BYTES`] of text.
+fn top_rows(
+    workbook: &mut Workbook<'_>,
+    name: &str,
+    max_rows: usize,
+) -> Result<Vec<Vec<String>>, Stop> {
     let mut rows = BTreeMap::<u32, Vec<String>>::new();
     let mut bytes = 0;
     // Stores a cell, and returns whether more cells are wanted.
@@ -218,7 +256,7 @@ fn top_rows(workbook: &mut Workbook<'_>, name: &str) -> Result<Vec<Vec<String>>,
             cells.resize(cells.len().max(column + 1), String::new());
             cells[column] = text.trim().into();
         }
-        rows.len() <= MAX_TOP_ROWS && bytes <= MAX_RECORD_BYTES
+        rows.len() <= max_rows && bytes <= MAX_RECORD_BYTES
     };
     if let Sheets::Xlsx(workbook) = workbook {
         let mut cells = workbook.worksheet_cells_reader(name).map_err(damaged)?;

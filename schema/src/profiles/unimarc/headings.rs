@@ -34,6 +34,9 @@ pub(super) fn describe_creator(field: Field<'_>, description: &mut Description) 
         clear_secondary(&name, &mut description.entry);
     }
     let origin = origin.trim_matches(['(', '（', ')', '）']);
+    for addition in field.values("cg") {
+        description.add_variants_in_addition(&name, addition);
+    }
     description.add_credited(name, &role, origin, is_secondary);
     // Qualifiers ($c), dates ($f), a fuller or inverted part of the name ($g) and an address ($p) are searchable.
     for addition in field.values("cfgp") {

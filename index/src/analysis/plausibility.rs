@@ -1,0 +1,87 @@
+//! What jieba's dictionary says about a word: how common it is, and what part of speech.
+//!
+//! The dictionary was counted from ordinary Chinese prose. So it tells what a reader may have meant to type, which the
+//! catalogue cannot: a name is no less real for being missing from it. All texts here are folded.
+
+use super::words::{JIEBA, Segmenter};
+
+/// A word that the dictionary counted less often than this may be a common misprint, as 鲁讯 is for 鲁迅 (Lu Xun).
+const MIN_ESTABLISHED_COUNT: usize = 10;
+/// The sum of the counts in the dictionary, roughly.
+const ALL_COUNTS: f32 = 6e7;
+
+/// A part of speech, in only as much detail as a search needs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum PartOfSpeech {
+    PersonalName,
+    /// The name of a place, a body or a work.
+    OtherName,
+    Abbreviation,
+    /// A verb or an adjective.
+    Predicate,
+    /// A pronoun, particle, preposition, conjunction, adverb, measure word or interjection.
+    FunctionWord,
+    /// Mostly a noun. A text of several words is this too.
+    Other,
+}
+
+impl Segmenter {
+    /// How often the dictionary counted a word.
+    fn count(&self, word: &str) -> usize {
+        // jieba has no way to ask for a count. What it suggests for a word that it knows is that count plus one.
+        if JIEBA.has_word(word) {
+            JIEBA.suggest_freq(word).saturating_sub(1)
+        } else {
+            0
+        }
+    }
+
+    /// Whether a word is surely one that people write on purpose.
+    pub fn is_established(&self, word: &str) -> bool {
+        self.count(word) >= MIN_ESTABLISHED_COUNT || self.is_fixed(word)
+    }
+
+    /// Whether a word is established, and is not a name.
+    pub fn is_everyday_word(&self, word: &str) -> bool {
+        use PartOfSpeech::{OtherName, PersonalName};
+        self.is_established(word) && !matches!(self.part_of_speech(word), PersonalName | OtherName)
+    }
+
+    /// The logarithm of the chance of meeting this text in prose. A misprint breaks a word into rarer pieces.
+    pub fn likelihood(&self, text: &str) -> f32 {
+        let words = JIEBA.cut(text, /* hmm */ false).into_iter();
+        words
+            .map(|cut| (self.count(cut.word).max(1) as f32 / ALL_COUNTS).ln())
+            .sum()
+    }
+
+    /// For a word that the dictionary lacks, jieba guesses from the characters.
+    pub fn part_of_speech(&self, word: &str) -> PartOfSpeech {
+        let [only] = &JIEBA.tag(word, /* hmm */ true)[..] else {
+            return PartOfSpeech::Other;
+        };
+        match only.tag {
+            "nr" | "nrt" | "nrfg" => PartOfSpeech::PersonalName,
+            "ns" | "nt" | "nz" => PartOfSpeech::OtherName,
+            "j" => PartOfSpeech::Abbreviation,
+            "v" | "vd" | "a" | "ad" => PartOfSpeech::Predicate,
+            "r" | "p" | "c" | "d" | "df" | "q" | "y" | "e" => PartOfSpeech::FunctionWord,
+            tag if tag.starts_with('u') => PartOfSpeech::FunctionWord,
+            _ => PartOfSpeech::Other,
+        }
+    }
+
+    /// Whether a text could be somebody's name, known or not.
+    pub fn could_be_person(&self, text: &str) -> bool {
+        let tags = JIEBA.tag(text, /* hmm */ true);
+        // An unknown name is often cut in two, as 欧阳某 is into the surname Ouyang and the rest.
+        let starts_with_name = tags
+            .first()
+            .is_some_and(|first| first.tag.starts_with("nr"));
+        let has_other_word = tags
+            .iter()
+            .skip(1)
+            .any(|tag| tag.end - tag.start > 1 && self.is_everyday_word(tag.word));
+        (2..=4).contains(&text.chars().count()) && starts_with_name && !has_other_word
+    }
+}

@@ -1,0 +1,112 @@
+//! The plan for a query of plain words that finds nothing as it stands.
+//!
+//! Each part that no record has gets further alternatives, which would be too costly or too loose to give to every
+//! query: other word boundaries, a short form, a spelling correction. If the parts still occur in no record together,
+//! the records that have some of them are ranked.
+
+use super::correction::nearest_text;
+use super::highlight::Highlighter;
+use crate::analysis::{Key, searched_values};
+use crate::error::Result;
+use crate::query::{
+    Executor, Found, Interpretation, NameFinder, Part, Plan, Planner, Query, Term, parse_query,
+    partial_match, plan_in_order, plan_other_splits, refuse_if_costly,
+};
+
+/// A query with more parts than this gets no further alternatives, since each part takes several searches.
+const MAX_PARTS: usize = 6;
+
+pub(super) struct Nearest {
+    pub plan: Plan,
+    /// The words of the query that even the best hit lacks.
+    pub lacking: Vec<String>,
+}
+
+/// Adds to the interpretation's alternatives, and plans it. Returns `None` if nothing near the query is found.
+pub(super) fn nearest(
+    executor: &dyn Executor,
+    query: &Query,
+    interpretation: &mut Interpretation,
+) -> Result<Option<Nearest>> {
+    let mut is_wider = false;
+    if interpretation.parts.len() <= MAX_PARTS {
+        for part in &mut interpretation.parts {
+            is_wider |= widen(executor, query, part)?;
+        }
+    }
+    let is_affordable = |plan: &Plan| refuse_if_costly(executor, plan).is_ok();
+    if is_wider {
+        let plan = interpretation.plan(executor)?;
+        if is_affordable(&plan) && executor.finds_any(query, &plan)? {
+            return Ok(Some(Nearest {
+                plan,
+                lacking: Vec::new(),
+            }));
+        }
+    }
+    let Some(partial) = partial_match(executor, query, &interpretation.parts)?
+        .filter(|partial| is_affordable(&partial.plan))
+    else {
+        return Ok(None);
+    };
+    let mut lacking = Vec::new();
+    if let Some(best) = executor
+        .execute(&query.best(1), &partial.plan)?
+        .hits
+        .first()
+    {
+        for term in partial.terms {
+            if term.is_topic && !has_term(executor, query, best, &term)? {
+                lacking.push(term.text);
+            }
+        }
+    }
+    Ok(Some(Nearest {
+        plan: partial.plan,
+        lacking,
+    }))
+}
+
+/// Gives further alternatives to a part of the topic that finds nothing, and returns whether it did. The query's
+/// filters are left aside, since a word is no misprint for being missing from a few records.
+fn widen(executor: &dyn Executor, query: &Query, part: &mut Part) -> Result<bool> {
+    if part.is_context || part.meaning.is_some() || !part.names.is_empty() {
+        return Ok(false);
+    }
+    let finder = NameFinder::new(executor, query);
+    let finds_any = |plan: &Plan| {
+        Ok::<_, crate::Error>(refuse_if_costly(executor, plan).is_ok() && finder.finds_any(plan)?)
+    };
+    if finds_any(&Planner(executor).plan_part(&parse_query(&part.text))?)? {
+        return Ok(false);
+    }
+    let other_splits = plan_other_splits(executor, &finder.everywhere, &[&part.text])?;
+    let known = part.alternatives.len();
+    for plan in other_splits
+        .into_iter()
+        .chain(plan_in_order(executor, &part.text))
+    {
+        if finds_any(&plan)? {
+            part.alternatives.push(plan);
+        }
+    }
+    if part.alternatives.len() == known
+        && let Some(correction) = nearest_text(executor, &finder.everywhere, &part.text)?
+    {
+        part.add_text(executor, &correction);
+        part.add_names(executor, finder.other_names(&correction)?);
+        part.correction = Some(correction);
+    }
+    Ok(part.alternatives.len() > known)
+}
+
+/// Text is looked for in the hit itself, which is cheaper than asking the index.
+fn has_term(executor: &dyn Executor, query: &Query, hit: &Found, term: &Term) -> Result<bool> {
+    if term.names_value {
+        let this_record = Plan::Key(Key::id(&hit.description.entry.id));
+        return executor.finds_any(query, &Plan::All(vec![this_record, term.plan.clone()]));
+    }
+    let highlighter = Highlighter::new(term.plan.patterns());
+    let mut values = searched_values(&hit.description);
+    Ok(values.any(|(search_field, text)| !highlighter.matches(search_field, text).is_empty()))
+}

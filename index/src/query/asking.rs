@@ -1,0 +1,218 @@
+//! Tells the topic of a query from the manner of asking for it.
+//!
+//! In 请问有没有茶叶出口的资料 ("may I ask if there is material on tea exports"), only 茶叶 and 出口 are the topic. The
+//! other words are rare in a catalogue, so rarity alone would take them for the most telling. Whether a word is the
+//! topic depends on its place as well as on the word: 材料 is "material" to read in 茶叶的材料, but not in 建筑材料
+//! ("building materials"). Where that is in doubt, the word is kept, to rank the hits without limiting them.
+
+use std::sync::LazyLock;
+
+use lantai_schema::codes::data_rows;
+use rustc_hash::FxHashMap;
+
+use crate::analysis::{PartOfSpeech, Segmenter, singular};
+
+/// What a word does in a query.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Role {
+    /// A record must have it.
+    Topic,
+    /// A record ranks higher for having it.
+    Context,
+    /// It is not searched for.
+    Asking,
+}
+
+/// The uses that `index/data/asking.tsv` gives to words.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Use {
+    /// Joins other words in any query: 的 ("of"), 关于 ("about").
+    Link,
+    /// Is no topic in a question, but may be one elsewhere: 老师 ("teacher", also "sir"), 推荐 ("recommend").
+    Aside,
+    /// Names what is wanted, whatever it is about: 资料 ("material"), 书 ("books").
+    Document,
+    /// Makes the query a question: 谢谢 ("thanks").
+    Courtesy,
+    /// Makes the query a question, and marks the clause that has the topic: 有没有 ("is there"), 找 ("look for").
+    Request,
+}
+
+/// After these, the next word is the topic, whatever its usual use. They mean "about".
+const BEFORE_TOPIC: [&str; 3] = ["关于", "有关", "about"];
+
+static USES: LazyLock<FxHashMap<&'static str, Use>> = LazyLock::new(|| {
+    let mut uses = FxHashMap::default();
+    for [name, words] in data_rows(include_str!("../../data/asking.tsv")) {
+        let usage = match name {
+            "link" => Use::Link,
+            "document" => Use::Document,
+            "courtesy" => Use::Courtesy,
+            "request" => Use::Request,
+            _ => Use::Aside,
+        };
+        uses.extend(words.split(' ').map(|word| (word, usage)));
+    }
+    uses
+});
+
+pub(super) struct Word<'a> {
+    pub folded: &'a str,
+    /// Whether this is a name, a value or part of a title in 《》, and so never a manner of asking.
+    pub is_named: bool,
+    /// Which clause it is in, counted from 0. Commas and stops divide clauses.
+    pub clause: usize,
+}
+
+/// Whether a folded word only names what is wanted, as 资料 ("material") does.
+pub(super) fn names_a_document(word: &str) -> bool {
+    listed_use(word) == Some(Use::Document)
+}
+
+fn listed_use(word: &str) -> Option<Use> {
+    USES.get(word)
+        .or_else(|| USES.get(&*singular(word)))
+        .copied()
+}
+
+/// The strongest use among the listed words that together make up `word`. jieba often joins them, as in 想查 ("want to
+/// look up").
+fn combined_use(word: &str) -> Option<Use> {
+    listed_use(word).or_else(|| {
+        let mut longest_first = word
+            .char_indices()
+            .skip(1)
+            .map(|(at, _)| at)
+            .collect::<Vec<_>>()
+            .into_iter()
+            .rev();
+        let (first, rest) =
+            longest_first.find_map(|at| Some((USES.get(&word[..at])?, &word[at..])))?;
+        Some(combined_use(rest)?.max(*first))
+    })
+}
+
+fn use_of(segmenter: &Segmenter, word: &Word) -> Option<Use> {
+    let text = word.folded;
+    let length = text.chars().count();
+    if word.is_named {
+        return None;
+    }
+    // 要求 ("requirement") is a word of its own, and not 要 ("want") and 求 ("seek").
+    let may_be_combined = !text.is_ascii() && (length > 2 || !segmenter.is_established(text));
+    let listed = if may_be_combined {
+        combined_use(text)
+    } else {
+        listed_use(text)
+    };
+    listed.or_else(|| match segmenter.part_of_speech(text) {
+        PartOfSpeech::FunctionWord => Some(Use::Aside),
+        PartOfSpeech::Predicate if length == 1 => Some(Use::Aside),
+        _ => None,
+    })
+}
+
+/// The role of each word of a query.
+pub(super) fn roles(segmenter: &Segmenter, words: &[Word]) -> Vec<Role> {
+    let uses = Vec::from_iter(words.iter().map(|word| use_of(segmenter, word)));
+    let is_question = uses.iter().any(|&usage| usage >= Some(Use::Courtesy));
+    let mut roles = Vec::new();
+    for (at, word) in words.iter().enumerate() {
+        let previous = at.checked_sub(1);
+        let follows_about = previous.is_some_and(|at| BEFORE_TOPIC.contains(&words[at].folded));
+        let follows_asking = roles.last() == Some(&Role::Asking);
+        let precedes_topic = uses.get(at + 1) == Some(&None) && words[at + 1].clause == word.clause;
+        let is_long = word.folded.chars().count() > 1 && !word.folded.is_ascii();
+        roles.push(match uses[at] {
+            None => Role::Topic,
+            Some(Use::Link | Use::Courtesy | Use::Request) => Role::Asking,
+            Some(_) if follows_about && is_long => Role::Topic,
+            Some(Use::Document)
+                if follows_asking && !precedes_topic && roles.contains(&Role::Topic) =>
+            {
+                Role::Asking
+            }
+            Some(_) if !is_question => Role::Topic,
+            Some(Use::Document) => Role::Context,
+            Some(Use::Aside) if precedes_topic && is_long => Role::Context,
+            Some(Use::Aside) => Role::Asking,
+        });
+    }
+    set_background_aside(words, &uses, &mut roles);
+    // 有没有历史方面的书 ("any books on history") has no other topic than a word that usually is none.
+    if !roles.contains(&Role::Topic)
+        && let Some(first) = roles.iter_mut().find(|role| **role == Role::Context)
+    {
+        *first = Role::Topic;
+    }
+    roles
+}
+
+/// If a clause both requests and has a topic, the clauses without a request only say why the reader asks: 我在写论文，
+/// 想找… ("I am writing a paper, and am looking for…").
+fn set_background_aside(words: &[Word], uses: &[Option<Use>], roles: &mut [Role]) {
+    let requests = words
+        .iter()
+        .zip(uses)
+        .filter(|(_, usage)| **usage == Some(Use::Request));
+    let requesting = Vec::from_iter(requests.map(|(word, _)| word.clause));
+    let is_requested = |word: &Word| requesting.contains(&word.clause);
+    if words
+        .iter()
+        .zip(&*roles)
+        .any(|(word, &role)| role == Role::Topic && is_requested(word))
+    {
+        for (word, role) in words.iter().zip(roles) {
+            if *role == Role::Topic && !is_requested(word) {
+                *role = Role::Context;
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::analysis::Vocabulary;
+
+    /// The words that are searched for, with each one that is only context in brackets. `|` divides clauses.
+    fn searched(text: &str) -> String {
+        let mut words = Vec::new();
+        for (clause, text) in text.split(" | ").enumerate() {
+            words.extend(text.split(' ').map(|folded| Word {
+                folded,
+                is_named: false,
+                clause,
+            }));
+        }
+        let roles = roles(&Segmenter::new(&Vocabulary::default()), &words);
+        let shown = words
+            .iter()
+            .zip(roles)
+            .filter_map(|(word, role)| match role {
+                Role::Topic => Some(word.folded.to_owned()),
+                Role::Context => Some(format!("({})", word.folded)),
+                Role::Asking => None,
+            });
+        Vec::from_iter(shown).join(" ")
+    }
+
+    #[test]
+    fn a_word_is_the_topic_or_not_by_its_place() {
+        for (text, expected) in [
+            ("请问 你们 那里 有没有 茶叶 的 材料", "茶叶"),
+            ("建筑 材料", "建筑 材料"),
+            ("有没有 建筑 材料 方面 的 书", "建筑 (材料)"),
+            ("老师 培训", "老师 培训"),
+            ("老师 您好 | 想查 关于 图书馆 的 论文", "图书馆"),
+            ("有没有 历史 方面 的 书", "历史 (书)"),
+            (
+                "我 爷爷 是 矿工 | 想 找 煤矿 名册",
+                "(爷爷) (矿工) 煤矿 名册",
+            ),
+            ("do you have any books about tea", "(books) tea"),
+        ] {
+            assert_eq!(searched(text), expected);
+        }
+    }
+}

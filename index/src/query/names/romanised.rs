@@ -1,0 +1,186 @@
+//! A text taken as a row of syllables, by which it finds itself in another script or romanisation.
+//!
+//! 红楼梦, `Hong lou meng` and `Hung lou meng` are one title in characters, pinyin and Wade-Giles. Whichever is typed
+//! becomes syllables. Those match characters by their sound, and are spelled out again to match romanised records.
+
+use std::ops::RangeInclusive;
+
+use super::finder::NameFinder;
+use crate::analysis::{Syllable, Tokens, compact, pronunciations, split_syllables, wade_giles};
+use crate::error::Result;
+use crate::query::pattern::Pattern;
+use crate::query::plan::{Plan, Scoring};
+
+/// One syllable could be anything, and nobody romanises a long text from memory.
+const SYLLABLES: RangeInclusive<usize> = 2..=16;
+/// So many words sound alike that fewer syllables than this do not identify a name.
+const MIN_SYLLABLES_OF_NAME: usize = 3;
+/// Romanised records join up to this many syllables of pinyin into a word, as in `Zhongguo`.
+const MAX_JOINED_SYLLABLES: usize = 3;
+/// The most ways to pronounce some syllables that are tried. Wade-Giles without its marks has up to four for each.
+const MAX_PRONUNCIATIONS: usize = 64;
+/// The most look-ups in the index that one text may take to find how records spell it.
+const MAX_LOOK_UPS: usize = 80;
+
+pub(crate) struct Romanised {
+    /// For each syllable, the sounds that it may stand for.
+    syllables: Vec<Vec<Syllable>>,
+    /// Whether it was typed in Wade-Giles. Pinyin is matched to characters by the literal query already.
+    is_wade_giles: bool,
+}
+
+impl Romanised {
+    /// Takes Chinese characters by their usual pronunciation.
+    pub fn of_characters(text: &str) -> Option<Self> {
+        let tokens = Tokens::of(text);
+        if tokens.len() < MIN_SYLLABLES_OF_NAME {
+            return None;
+        }
+        let mut sounds = Vec::new();
+        pronunciations(&tokens, /* is_name */ false, &mut sounds);
+        let syllables = sounds.into_iter().map(|sound| Some(vec![sound?]));
+        Self::new(syllables.collect::<Option<_>>()?, false)
+    }
+
+    /// Takes Latin words, as they were typed, for Wade-Giles if they can be, or else for pinyin.
+    pub fn of_words(words: &[&str]) -> Option<Self> {
+        let in_pinyin = |word: &&str| split_syllables(&compact(word), false).into_iter().next();
+        let pinyin = words.iter().map(in_pinyin).collect::<Option<Vec<_>>>();
+        let wade_giles = words
+            .iter()
+            .map(|word| wade_giles::syllables(word))
+            .collect::<Option<Vec<_>>>();
+        let is_wade_giles = wade_giles.is_some() && wade_giles != pinyin;
+        Self::new(wade_giles.or(pinyin)?.concat(), is_wade_giles)
+    }
+
+    /// Whether a word, as it was typed, could be part of a romanised text.
+    pub fn could_include(word: &str) -> bool {
+        wade_giles::syllables(word).is_some() || !split_syllables(&compact(word), false).is_empty()
+    }
+
+    fn new(syllables: Vec<Vec<Syllable>>, is_wade_giles: bool) -> Option<Self> {
+        SYLLABLES.contains(&syllables.len()).then_some(Romanised {
+            syllables,
+            is_wade_giles,
+        })
+    }
+
+    /// For Wade-Giles, the plan that finds characters with these sounds, if there are any, and the sounds in pinyin.
+    /// Sounds that occur nowhere together may be two things, such as an author and a title.
+    pub fn in_characters(&self, finder: &NameFinder) -> Result<Option<(String, Plan)>> {
+        if !self.is_wade_giles {
+            return Ok(None);
+        }
+        let sounding = |syllables: &[Vec<Syllable>]| {
+            let pattern = Pattern::of_sounds(syllables.to_vec(), &[]);
+            Plan::Text(pattern.unwrap_or_default(), Scoring::Tiers)
+        };
+        let in_two = |at| {
+            Plan::All(vec![
+                sounding(&self.syllables[..at]),
+                sounding(&self.syllables[at..]),
+            ])
+        };
+        let shortest = *SYLLABLES.start();
+        let divisions = (shortest..=self.syllables.len() - shortest).map(in_two);
+        // The scores of the two halves add up.
+        let divided = Plan::Best(divisions.collect()).weighted(0.5);
+        for plan in [sounding(&self.syllables), divided] {
+            if finder.finds_any(&plan)? {
+                return Ok(Some((self.pinyin(), plan)));
+            }
+        }
+        Ok(None)
+    }
+
+    /// The syllables in pinyin, with a slash between the sounds that one may stand for: `jing/qing shi gao/kao`.
+    fn pinyin(&self) -> String {
+        let spelled = |sounds: &Vec<Syllable>| {
+            Vec::from_iter(sounds.iter().map(|sound| sound.spelling())).join("/")
+        };
+        Vec::from_iter(self.syllables.iter().map(spelled))
+            .join(" ")
+            .replace('v', "ü")
+    }
+
+    /// The listed names that sound like this, with their other names: `Sun Zhongshan` gives 孙中山 and 孙文.
+    pub fn listed_names(&self, finder: &NameFinder) -> Vec<String> {
+        let table = finder.executor.names();
+        let mut names = Vec::new();
+        for name in joined(&self.syllables)
+            .iter()
+            .flat_map(|pinyin| table.pronounced(pinyin))
+        {
+            // Wade-Giles fits so many characters that a known name deserves to come first among them.
+            names.extend(self.is_wade_giles.then(|| name.clone()));
+            if self.syllables.len() >= MIN_SYLLABLES_OF_NAME {
+                names.extend(
+                    table
+                        .names_for(name)
+                        .filter(|other| other != name)
+                        .map(String::from),
+                );
+            }
+        }
+        names
+    }
+
+    /// The ways in which records spell these syllables in Latin letters.
+    ///
+    /// A spelling grows word by word, and is given up as soon as no record has it. So in a catalogue without romanised
+    /// records, this ends after a few look-ups of the first word.
+    pub fn spellings(&self, finder: &NameFinder) -> Result<Vec<String>> {
+        let mut spellings = Vec::new();
+        // Each is the start of a spelling, and the number of syllables that it covers.
+        let mut starts = vec![(String::new(), 0)];
+        let mut look_ups = 0;
+        while let Some((start, done)) = starts.pop() {
+            if done == self.syllables.len() {
+                spellings.push(start);
+                continue;
+            }
+            for (word, length) in first_words(&self.syllables[done..]) {
+                look_ups += 1;
+                if look_ups > MAX_LOOK_UPS || finder.executor.records_with_token(&word)? == 0 {
+                    continue;
+                }
+                let longer = format!("{start} {word}").trim_start().to_owned();
+                if start.is_empty() || finder.occurs(&Tokens::of(&longer))? {
+                    starts.push((longer, done + length));
+                }
+            }
+        }
+        Ok(spellings)
+    }
+}
+
+/// The folded words with which a romanisation of the syllables could start, each with its number of syllables.
+fn first_words(syllables: &[Vec<Syllable>]) -> Vec<(String, usize)> {
+    let in_wade_giles = syllables[0]
+        .iter()
+        .flat_map(|&sound| wade_giles::spellings(sound));
+    let mut words = Vec::from_iter(in_wade_giles.map(|word| (compact(&word), 1)));
+    for length in 1..=MAX_JOINED_SYLLABLES.min(syllables.len()) {
+        // A record writes ü, which folds to u.
+        let in_pinyin = joined(&syllables[..length]).into_iter();
+        words.extend(in_pinyin.map(|word| (word.replace('v', "u"), length)));
+    }
+    words.sort_unstable();
+    words.dedup();
+    words
+}
+
+/// The ways to write the syllables as one word of pinyin.
+fn joined(syllables: &[Vec<Syllable>]) -> Vec<String> {
+    syllables
+        .iter()
+        .fold(vec![String::new()], |starts, sounds| {
+            let longer = starts.iter().flat_map(|start| {
+                sounds
+                    .iter()
+                    .map(move |sound| format!("{start}{}", sound.spelling()))
+            });
+            longer.take(MAX_PRONUNCIATIONS).collect()
+        })
+}

@@ -1,0 +1,110 @@
+//! One part of a query, with the alternatives that may stand in for it.
+//!
+//! A part is a value such as a date, a name, or a run of ordinary words. Its alternatives are its other names, its
+//! romanisations, its value, and the texts that it may shorten or misspell.
+
+use super::executor::Executor;
+use super::plan::{Plan, Scoring};
+use super::planner::Planner;
+use super::results::AlsoSearched;
+use super::syntax::Expr;
+use super::text_planner::word_pattern;
+use super::understanding::Meaning;
+use crate::analysis::{Key, Tokens};
+use crate::covered_years;
+use crate::error::Result;
+use crate::facet::Facet;
+
+// What a record scores for having the value that a part names, where the part's text in a title scores about 1.
+/// For a date that lies within the dates that were named, or for any value but a date or a kind.
+const VALUE_SCORE: f32 = 0.7;
+/// For a date that only overlaps them, as "Qing dynasty" does "late Qing", or for a kind, which says little.
+const LOOSE_VALUE_SCORE: f32 = 0.3;
+/// A title's key scores 2. With this weight, a title that is just the name beats any longer title that has the name.
+const WHOLE_NAME_WEIGHT: f32 = 0.55;
+
+#[derive(Clone, Default)]
+pub(crate) struct Part {
+    /// The part as it was typed.
+    pub text: String,
+    /// Whether it only ranks the records that have the other parts.
+    pub is_context: bool,
+    pub meaning: Option<Meaning>,
+    /// The other names that are among the alternatives.
+    pub names: Vec<String>,
+    /// Plans that may stand in for the text. Each scores as one word of weight 1 does.
+    pub alternatives: Vec<Plan>,
+    /// The text that the reader probably meant, if the part is a misprint. It is among the alternatives.
+    pub correction: Option<String>,
+}
+
+impl Part {
+    pub fn new(text: &str) -> Self {
+        Part {
+            text: text.into(),
+            ..Part::default()
+        }
+    }
+
+    /// Whether the part is only its own words.
+    pub fn is_plain(&self) -> bool {
+        self.meaning.is_none() && self.alternatives.is_empty()
+    }
+
+    pub fn add_names(&mut self, executor: &dyn Executor, names: Vec<String>) {
+        for name in names {
+            self.add_text(executor, &name);
+            self.names.push(name);
+        }
+    }
+
+    /// Lets a record that has `text` unbroken count as having the part.
+    pub fn add_text(&mut self, executor: &dyn Executor, text: &str) {
+        let tokens = Tokens::of(text);
+        let pattern = word_pattern(executor, &tokens, 0..tokens.len(), &[]);
+        let whole_title = Plan::Key(Key::title(text, None)).weighted(WHOLE_NAME_WEIGHT);
+        self.alternatives
+            .extend([Plan::Text(pattern, Scoring::Tiers), whole_title]);
+    }
+
+    /// The plan for the records that have the value which the part names. A date also finds the records whose content
+    /// is about that time.
+    pub fn value_plan(&self, executor: &dyn Executor) -> Result<Option<Plan>> {
+        let Some(meaning) = &self.meaning else {
+            return Ok(None);
+        };
+        let scored = |score, expr: Expr| -> Result<Plan> {
+            Ok(Plan::Scored(
+                score,
+                Planner(executor).plan_part(&expr)?.into(),
+            ))
+        };
+        Ok(Some(match *meaning {
+            Meaning::Value(Facet::Kind, _) => scored(LOOSE_VALUE_SCORE, meaning.expr())?,
+            Meaning::Value(..) => scored(VALUE_SCORE, meaning.expr())?,
+            Meaning::Dates(from, to) => {
+                let years = covered_years::values_for(from, to).into_iter();
+                let about = Plan::Best(
+                    years
+                        .map(|value| Plan::Value(Facet::Covers, value))
+                        .collect(),
+                );
+                let mut plans = vec![
+                    scored(LOOSE_VALUE_SCORE, meaning.expr())?,
+                    Plan::Scored(VALUE_SCORE, about.into()),
+                ];
+                if let Some((from, to)) = from.zip(to) {
+                    plans.push(scored(VALUE_SCORE, Expr::Within(from, to))?);
+                }
+                Plan::Best(plans)
+            }
+        }))
+    }
+
+    pub fn also_searched(&self) -> Option<AlsoSearched> {
+        (!self.names.is_empty()).then(|| AlsoSearched {
+            text: self.text.clone(),
+            names: self.names.clone(),
+        })
+    }
+}
