@@ -8,6 +8,7 @@ import json
 import random
 import statistics
 from collections.abc import Callable, Sequence
+from pathlib import Path
 from urllib.parse import urlencode
 
 import harness
@@ -22,9 +23,23 @@ PINYIN = [
 ]  # fmt: skip
 
 
+NAMES = Path(__file__).resolve().parent.parent / "index" / "data" / "names"
+
+
+def listed_names(titles: Sequence[str]) -> list[str]:
+    """The built-in Chinese names that have another name in some title, so that a search has to look for both."""
+    all_titles = "\n".join(titles)
+    lines = (line for file in sorted(NAMES.glob("*.tsv")) for line in file.read_text(encoding="utf-8").splitlines())
+    rows = (line.split("\t")[0].split(";") for line in lines if not line.startswith("#"))
+    found = ((row, [name for name in row if not name.isascii() and name in all_titles]) for row in rows)
+    return [name for row, others in found for name in row if not name.isascii() and set(others) - {name}]
+
+
 def requests(rng: random.Random, titles: Sequence[str], count: int) -> list[dict[str, str]]:
     """Makes `count` rounds of requests. A round has one path for each kind of request."""
     runs = queries.runs_of_characters(rng, titles)
+
+    names = listed_names(titles)
 
     def piece(length: int) -> str:
         return queries.piece_of(rng, rng.choice(runs), length)
@@ -34,6 +49,7 @@ def requests(rng: random.Random, titles: Sequence[str], count: int) -> list[dict
 
     kinds: dict[str, tuple[str, Callable[[], str]]] = {
         "one word": ("/api/search", lambda: piece(2)),
+        "other names": ("/api/search", lambda: rng.choice(names)),
         "pinyin": ("/api/search", lambda: rng.choice(("", " ")).join(syllables(rng.randint(1, 2)))),
         "initials": ("/api/search", lambda: "".join(syllable[0] for syllable in syllables(rng.randint(1, 2)))),
         "sentence": ("/api/search", lambda: f"有没有关于{piece(4)}和{piece(4)}方面的资料"),

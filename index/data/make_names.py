@@ -45,7 +45,7 @@ FIGURATIVE = re.compile(r"idiom|slang|fig\.|euphemism|onom\.|derog|vulgar|jocula
 # Entries whose cross-reference leads to something related, wider or narrower, or that mostly mean something else.
 # The list is model-labelled.
 NOT_THE_SAME = """
-三甲 上合 上房 不求人 世外桃源 东京湾 中国感恩节 中国教育网 中科院 中行 中财 中青 五通 五鬼 交管所 京二胡 人大 人流
+花生浆 三甲 上合 上房 不求人 世外桃源 东京湾 中国感恩节 中国教育网 中科院 中行 中财 中青 五通 五鬼 交管所 京二胡 人大 人流
 伊曼 作人 供石 借字 光州 光州市 光棍节 全球卫星导航系统 全马 八仙湖 八老 公设 兵符 农会 农工 凹板 刀郎 利事 别具
 北仓区 单数 双后前兵开局 吉尔达 喜子 国中 国企 国关 国棋 土建 土香 墨迹 夏黄公 外协 外商独资企业 外路 多维 大外 大建
 大生 大运 天外 奥利安 女工 子京 字型 容受 密山 密接 小建 小米椒 小豆 山埃 峒人 崇庆 川谷 川震 工校 巴州 庞氏 度娘

@@ -11,6 +11,7 @@ const PAGES = {
   "results with a map, in English": "/?kind=map&bbox=100,20,125,45&lang=en",
   "a class": "/?class=clc:P",
   "relaxed results": "/?q=水利+恐龙蛋糕",
+  "results under another name": "/?q=Peking",
   "no results": "/?q=水利&from=1400&to=1401",
   "a fonds": "/records/q001-0001",
   "an archival item, in English": "/records/g003-0022?lang=en",

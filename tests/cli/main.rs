@@ -7,6 +7,7 @@
 mod archives;
 mod clearance;
 mod exchange;
+mod finding;
 mod format;
 mod guards;
 mod identity;

@@ -21,6 +21,8 @@ PINYIN = ["dizhi", "di zhi tu", "lanjiang", "ljs", "dzt", "chongqing", "yinhang"
 WORDS = ["map", "Maps", "city", "cities", "geology", "geological", "box", "boxes", "women", "woman", "GPS", "C++"]
 WORDS += ["2008", "12008", "34-2804", "GB/T", "重庆", "银行", "单县"]
 SENTENCES = ["有没有关于{}的资料", "民国时期的{}", "1950年代 {}", "现行 {}", "1:20万 {}", "{} 麒麟鼯鼠"]
+SENTENCES += ["晚清{}", "抗战时期的{}", "Peking {}", "creator:云溪居士 OR {}"]
+OTHER_NAMES = ["Chungking", "陪都 银行", "Ti chih t'u", "Shan Tien-fang", "云溪居士", "重庆银航"]
 
 
 def extent(rng):
@@ -35,7 +37,7 @@ def odd_records(rng, numbers):
     yield ["编号", "题名", "主题词", "责任者", "左经度", "下纬度", "右经度", "上纬度", "索书号"]
     for number in numbers:
         subject = rng.choice(["Map", "maps", "MAPS", "地圖", "地图", "City", "cities"])
-        creator = rng.choice(["单田芳", "單田芳", "Smith, J.", "smith j"])
+        creator = rng.choice(["单田芳", "單田芳", "Smith, J.", "smith j", "单田芳（号云溪居士）"])
         title = " ".join(rng.choices(WORDS, k=rng.randint(1, 6)))
         yield [f"odd-{number}", title, subject, creator, *extent(rng), f"P{rng.randrange(30)}/{rng.randrange(9)}"]
 
@@ -62,6 +64,7 @@ class Requests:
             "", "", "", piece(), piece(), piece(), f"{piece()} {piece()}", f'"{piece()}"', f"{piece()} OR {piece()}",
             f"{piece()} -{piece()}", f"title:{piece()}", f"subject:{piece()}*", rng.choice(PINYIN), code,
             f"id:{code[: rng.randint(1, 8)]}*", entry["title"], entry["title"][::3], rng.choice(WORDS),
+            rng.choice(OTHER_NAMES),
             rng.choice(SENTENCES).format(piece()), f'"{" ".join(rng.choices(WORDS, k=2))[1:-1]}"',
         ])  # fmt: skip
 
@@ -92,6 +95,8 @@ def outcome(site, asked):
     """The part of an answer on which the engines must agree: everything except scores and the order by score."""
     answer = site.search(**asked)
     hits = answer.pop("hits", [])
+    # These are the words that the best hit lacks, and the engines may rank another of two close hits first.
+    answer["dropped"] = bool(answer.get("dropped"))
     if "sort" in asked:
         answer["hits"] = [hit | {"score": None} for hit in hits]
     return answer
@@ -145,6 +150,12 @@ class SameAnswers(unittest.TestCase):
 
     def test_1_random_searches(self):
         self.compare_searches(SEARCHES)
+
+    def test_1_other_names(self):
+        for text in OTHER_NAMES:
+            answer = outcome(self.there, {"q": text, "sort": "id"})
+            self.assertEqual(answer, outcome(self.here, {"q": text, "sort": "id"}), text)
+            self.assertTrue(answer["also_searched"] or answer["did_you_mean"], text)
 
     def test_1_long_titles(self):
         for entry in sorted(self.requests.entries, key=lambda entry: len(entry["title"]))[-40::4]:

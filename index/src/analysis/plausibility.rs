@@ -9,6 +9,12 @@ use super::words::{JIEBA, Segmenter};
 const MIN_ESTABLISHED_COUNT: usize = 10;
 /// The sum of the counts in the dictionary, roughly.
 const ALL_COUNTS: f32 = 6e7;
+/// The sixty or so surnames that most Chinese people have.
+const COMMON_SURNAMES: &str = "王李张刘陈杨黄赵吴周徐孙马朱胡郭何林高罗郑梁谢宋唐许韩邓冯曹彭曾肖田董潘袁蔡蒋余于杜叶程魏苏吕丁任卢姚沈钟姜崔谭陆范汪廖";
+/// The characters that are commonest in given names. The dictionary knows few living people, and cannot tell these.
+const COMMON_IN_GIVEN_NAMES: &str = "\
+    伟国建文华明志德永玉秀英芳兰桂春红丽敏静强军平刚勇杰涛斌辉鹏飞超浩宇俊峰磊波海金成光民生林小晓云凤梅萍玲霞燕艳\
+    娟婷雪慧惠淑美珍琴荣福祥宝贵兴家世学立正庆振忠义仁良才新东中天宏洪鸿龙安康健宁卫维威亚亮清青松山江元子少继绍";
 
 /// A part of speech, in only as much detail as a search needs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -41,6 +47,13 @@ impl Segmenter {
         self.count(word) >= MIN_ESTABLISHED_COUNT || self.is_fixed(word)
     }
 
+    /// How common a word is in prose, from 0 for a specialist's word to 1 for one that is on every page.
+    pub fn commonness(&self, word: &str) -> f32 {
+        const RARE: f32 = 300.0;
+        const COMMON: f32 = 30_000.0;
+        ((self.count(word) as f32).clamp(RARE, COMMON) / RARE).log(COMMON / RARE)
+    }
+
     /// Whether a word is established, and is not a name.
     pub fn is_everyday_word(&self, word: &str) -> bool {
         use PartOfSpeech::{OtherName, PersonalName};
@@ -69,6 +82,15 @@ impl Segmenter {
             tag if tag.starts_with('u') => PartOfSpeech::FunctionWord,
             _ => PartOfSpeech::Other,
         }
+    }
+
+    /// Whether a name is one that many people are likely to have. It has a common surname, and either one further
+    /// character, or two that are both common in given names.
+    pub fn is_ordinary_name(&self, name: &str) -> bool {
+        let Some(given) = name.strip_prefix(|c| COMMON_SURNAMES.contains(c)) else {
+            return false;
+        };
+        given.chars().count() == 1 || given.chars().all(|c| COMMON_IN_GIVEN_NAMES.contains(c))
     }
 
     /// Whether a text could be somebody's name, known or not.

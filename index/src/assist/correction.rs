@@ -7,6 +7,8 @@
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
+use lantai_schema::script::simplified;
+
 use super::highlight::Highlighter;
 use super::misprints::{is_latin_misprint, is_listed_name, is_misprint};
 use crate::analysis::{Tokens, compact, pronunciations, searched_values};
@@ -76,6 +78,7 @@ pub(super) fn nearest_text(
         texts
             .into_iter()
             .find(|text| is_misprint(executor, &tokens, &Tokens::of(text), sounds_alike))
+            .map(|text| in_script_of(word, text))
     };
     // There is a homophone to look for only if every token has a pronunciation.
     let sounds: Option<Vec<_>> = sounds.into_iter().map(|sound| Some(vec![sound?])).collect();
@@ -98,6 +101,14 @@ pub(super) fn nearest_text(
         matching_texts(executor, query, with_wildcards)?,
         false,
     ))
+}
+
+/// A record's text in simplified characters, if that is what the reader types.
+fn in_script_of(typed: &str, text: String) -> String {
+    match typed.chars().all(|c| simplified(c) == c) {
+        true => text.chars().map(simplified).collect(),
+        false => text,
+    }
 }
 
 /// Searches for the patterns, and returns the texts that they match in the first few hits, the commonest first. A match

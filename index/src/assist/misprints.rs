@@ -64,7 +64,11 @@ pub(super) fn is_misprint(
         segmenter.is_established(&meant.folded) || is_listed_name(executor, &meant.folded);
     let replaces_name = segmenter.could_be_person(&typed.folded)
         && (typed.len() <= 3 || segmenter.could_be_person(&meant.folded));
-    !replaces_name || (sounds_alike && is_well_known && gain >= MIN_GAIN_OVER_NAME.ln())
+    // 王国伟 sounds like the scholar 王国维, and is the name of thousands of other men.
+    let is_namesake =
+        segmenter.is_ordinary_name(&typed.folded) && !segmenter.is_everyday_word(&meant.folded);
+    !replaces_name
+        || (sounds_alike && !is_namesake && is_well_known && gain >= MIN_GAIN_OVER_NAME.ln())
 }
 
 /// Whether a Latin word is a misprint of the folded word `meant`: two neighbours are swapped, or one letter is wrong,

@@ -15,6 +15,8 @@ use crate::query::{
 
 /// A query with more parts than this gets no further alternatives, since each part takes several searches.
 const MAX_PARTS: usize = 6;
+/// The weight of the other names of a corrected text, against that text.
+const OTHER_NAME_WEIGHT: f32 = 0.25;
 
 pub(super) struct Nearest {
     pub plan: Plan,
@@ -49,6 +51,15 @@ pub(super) fn nearest(
     else {
         return Ok(None);
     };
+    // A compound that occurs nowhere has become two terms, and some record may have both.
+    let topic = partial.terms.iter().filter(|term| term.is_topic);
+    let every_term = Plan::All(topic.map(|term| term.plan.clone()).collect());
+    if is_affordable(&every_term) && executor.finds_any(query, &every_term)? {
+        return Ok(Some(Nearest {
+            plan: every_term,
+            lacking: Vec::new(),
+        }));
+    }
     let mut lacking = Vec::new();
     if let Some(best) = executor
         .execute(&query.best(1), &partial.plan)?
@@ -70,7 +81,7 @@ pub(super) fn nearest(
 /// Gives further alternatives to a part of the topic that finds nothing, and returns whether it did. The query's
 /// filters are left aside, since a word is no misprint for being missing from a few records.
 fn widen(executor: &dyn Executor, query: &Query, part: &mut Part) -> Result<bool> {
-    if part.is_context || part.meaning.is_some() || !part.names.is_empty() {
+    if !part.role.is_required() || part.meaning.is_some() || !part.names.is_empty() {
         return Ok(false);
     }
     let finder = NameFinder::new(executor, query);
@@ -93,8 +104,12 @@ fn widen(executor: &dyn Executor, query: &Query, part: &mut Part) -> Result<bool
     if part.alternatives.len() == known
         && let Some(correction) = nearest_text(executor, &finder.everywhere, &part.text)?
     {
-        part.add_text(executor, &correction);
-        part.add_names(executor, finder.other_names(&correction)?);
+        part.add_text(executor, &correction, 1.0);
+        part.add_names(
+            executor,
+            finder.other_names(&correction)?,
+            OTHER_NAME_WEIGHT,
+        );
         part.correction = Some(correction);
     }
     Ok(part.alternatives.len() > known)

@@ -10,17 +10,26 @@ use std::sync::LazyLock;
 use lantai_schema::codes::data_rows;
 use rustc_hash::FxHashMap;
 
-use crate::analysis::{PartOfSpeech, Segmenter, singular};
+use crate::analysis::{PartOfSpeech, Segmenter, compact, singular};
 
 /// What a word does in a query.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Role {
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Role {
     /// A record must have it.
+    #[default]
     Topic,
+    /// A record must have it, but it is the first thing to give up: 小说 ("novels") in 有没有鲁迅的小说.
+    Form,
     /// A record ranks higher for having it.
     Context,
     /// It is not searched for.
     Asking,
+}
+
+impl Role {
+    pub fn is_required(self) -> bool {
+        matches!(self, Role::Topic | Role::Form)
+    }
 }
 
 /// The uses that `index/data/asking.tsv` gives to words.
@@ -40,8 +49,10 @@ enum Use {
 
 /// After these, the next word is the topic, whatever its usual use. They mean "about".
 const BEFORE_TOPIC: [&str; 3] = ["关于", "有关", "about"];
+/// These mean "old".
+const EPITHETS: [&str; 2] = ["老", "旧"];
 
-static USES: LazyLock<FxHashMap<&'static str, Use>> = LazyLock::new(|| {
+static USES: LazyLock<FxHashMap<String, Use>> = LazyLock::new(|| {
     let mut uses = FxHashMap::default();
     for [name, words] in data_rows(include_str!("../../data/asking.tsv")) {
         let usage = match name {
@@ -51,7 +62,7 @@ static USES: LazyLock<FxHashMap<&'static str, Use>> = LazyLock::new(|| {
             "request" => Use::Request,
             _ => Use::Aside,
         };
-        uses.extend(words.split(' ').map(|word| (word, usage)));
+        uses.extend(words.split(' ').map(|word| (compact(word), usage)));
     }
     uses
 });
@@ -123,7 +134,16 @@ pub(super) fn roles(segmenter: &Segmenter, words: &[Word]) -> Vec<Role> {
         let follows_asking = roles.last() == Some(&Role::Asking);
         let precedes_topic = uses.get(at + 1) == Some(&None) && words[at + 1].clause == word.clause;
         let is_long = word.folded.chars().count() > 1 && !word.folded.is_ascii();
+        let follows_of = previous.is_some_and(|at| words[at].folded == "的");
+        let next = words.get(at + 1);
+        // Any verb before 一下 ("a bit") is a way to ask: 请教一下, 咨询一下.
+        let is_manner = !word.is_named && next.is_some_and(|next| next.folded == "一下");
+        // No record calls itself a 老地图 ("old map").
+        let is_epithet = EPITHETS.contains(&word.folded) && next.is_some();
         roles.push(match uses[at] {
+            None if is_manner => Role::Asking,
+            _ if is_epithet => Role::Context,
+            None if is_question && follows_of && roles.contains(&Role::Topic) => Role::Form,
             None => Role::Topic,
             Some(Use::Link | Use::Courtesy | Use::Request) => Role::Asking,
             Some(_) if follows_about && is_long => Role::Topic,
@@ -138,7 +158,7 @@ pub(super) fn roles(segmenter: &Segmenter, words: &[Word]) -> Vec<Role> {
             Some(Use::Aside) => Role::Asking,
         });
     }
-    set_background_aside(words, &uses, &mut roles);
+    set_background_aside(segmenter, words, &uses, &mut roles);
     // 有没有历史方面的书 ("any books on history") has no other topic than a word that usually is none.
     if !roles.contains(&Role::Topic)
         && let Some(first) = roles.iter_mut().find(|role| **role == Role::Context)
@@ -149,8 +169,14 @@ pub(super) fn roles(segmenter: &Segmenter, words: &[Word]) -> Vec<Role> {
 }
 
 /// If a clause both requests and has a topic, the clauses without a request only say why the reader asks: 我在写论文，
-/// 想找… ("I am writing a paper, and am looking for…").
-fn set_background_aside(words: &[Word], uses: &[Option<Use>], roles: &mut [Role]) {
+/// 想找… ("I am writing a paper, and am looking for…"). A name in them is still likely to be what the request is
+/// about.
+fn set_background_aside(
+    segmenter: &Segmenter,
+    words: &[Word],
+    uses: &[Option<Use>],
+    roles: &mut [Role],
+) {
     let requests = words
         .iter()
         .zip(uses)
@@ -163,7 +189,8 @@ fn set_background_aside(words: &[Word], uses: &[Option<Use>], roles: &mut [Role]
         .any(|(word, &role)| role == Role::Topic && is_requested(word))
     {
         for (word, role) in words.iter().zip(roles) {
-            if *role == Role::Topic && !is_requested(word) {
+            let is_place = || segmenter.part_of_speech(word.folded) == PartOfSpeech::OtherName;
+            if role.is_required() && !is_requested(word) && !word.is_named && !is_place() {
                 *role = Role::Context;
             }
         }
@@ -190,7 +217,7 @@ mod tests {
             .iter()
             .zip(roles)
             .filter_map(|(word, role)| match role {
-                Role::Topic => Some(word.folded.to_owned()),
+                Role::Topic | Role::Form => Some(word.folded.to_owned()),
                 Role::Context => Some(format!("({})", word.folded)),
                 Role::Asking => None,
             });
@@ -201,6 +228,9 @@ mod tests {
     fn a_word_is_the_topic_or_not_by_its_place() {
         for (text, expected) in [
             ("请问 你们 那里 有没有 茶叶 的 材料", "茶叶"),
+            // 著作 is folded to 着作.
+            ("鲁迅 的 着作", "鲁迅"),
+            ("咨询 一下 老 地图", "(老) 地图"),
             ("建筑 材料", "建筑 材料"),
             ("有没有 建筑 材料 方面 的 书", "建筑 (材料)"),
             ("老师 培训", "老师 培训"),

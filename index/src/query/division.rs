@@ -7,22 +7,14 @@
 use std::ops::Range;
 
 use super::asking::{Role, Word, roles};
-use super::names::{NameFinder, Romanised};
+use super::names::{NameFinder, add_romanisations, could_be_romanised};
 use super::part::Part;
+use super::spotting::{PLACE_ENDINGS, Spotter, overlap};
 use super::typed_text::TypedText;
 use super::understanding::{Meaning, NamedValue, named_values};
-use crate::analysis::PartOfSpeech;
 use crate::error::Result;
 use crate::facet::Facet;
 
-/// No listed name has more tokens than this.
-const MAX_NAME_TOKENS: usize = 16;
-/// A longer query is a pasted text, and is not searched under other names. Each name costs a look-up or a search.
-const MAX_TOKENS_WITH_NAMES: usize = 64;
-/// The words for "city", "county", "province" and "prefecture", which may follow the name of a place.
-const PLACE_ENDINGS: [&str; 4] = ["市", "县", "省", "府"];
-/// The weight of characters that only sound like a query in Wade-Giles, against a listed name that does.
-const SOUND_WEIGHT: f32 = 0.8;
 const CLAUSE_ENDS: [char; 9] = ['，', ',', '。', '？', '?', '！', '!', '；', ';'];
 
 /// A range of tokens that is an ordinary word, or else a value or a name, which is then a part of its own.
@@ -38,7 +30,12 @@ pub(super) struct Division {
 }
 
 pub(super) fn divide(finder: &NameFinder, text: &str) -> Result<Division> {
-    let divider = Divider::new(finder, text);
+    let spotter = &Spotter::new(finder.executor, text);
+    let divider = Divider {
+        finder,
+        spotter,
+        text: &spotter.text,
+    };
     let pieces = divider.pieces()?;
     let roles = divider.roles(&pieces);
     Ok(Division {
@@ -52,12 +49,12 @@ pub(super) fn names_in(
     finder: &NameFinder,
     text: &str,
 ) -> Result<Vec<(Range<usize>, Vec<String>)>> {
-    let divider = Divider::new(finder, text);
+    let spotter = Spotter::new(finder.executor, text);
     let mut found = Vec::new();
-    for name in divider.listed_names() {
+    for name in spotter.listed_names() {
         let (start, typed) = (
-            divider.text.before(name.start).len(),
-            divider.text.typed(&name),
+            spotter.text.before(name.start).len(),
+            spotter.text.typed(&name),
         );
         found.push((start..start + typed.len(), finder.other_names(typed)?));
     }
@@ -65,130 +62,13 @@ pub(super) fn names_in(
     Ok(found)
 }
 
-fn overlap(a: &Range<usize>, b: &Range<usize>) -> bool {
-    a.start < b.end && b.start < a.end
-}
-
-fn is_strictly_inside(inner: &Range<usize>, outer: &Range<usize>) -> bool {
-    outer.start <= inner.start && inner.end <= outer.end && inner != outer
-}
-
 struct Divider<'a> {
     finder: &'a NameFinder<'a>,
-    text: TypedText<'a>,
-    /// The words that the dictionary finds in the text.
-    known_words: Vec<Range<usize>>,
+    spotter: &'a Spotter<'a>,
+    text: &'a TypedText<'a>,
 }
 
-impl<'a> Divider<'a> {
-    fn new(finder: &'a NameFinder, text: &'a str) -> Self {
-        let text = TypedText::new(text);
-        // A single token is inside no word, so it need not wait for jieba's dictionary to load.
-        let known_words = match text.tokens.len() {
-            0 | 1 => Vec::new(),
-            _ => finder.executor.segmenter().known_words(&text.tokens),
-        };
-        Divider {
-            finder,
-            text,
-            known_words,
-        }
-    }
-
-    fn folded(&self, tokens: Range<usize>) -> &str {
-        self.text.tokens.span(tokens)
-    }
-
-    fn takes_names(&self) -> bool {
-        self.text.tokens.len() <= MAX_TOKENS_WITH_NAMES
-    }
-
-    /// Whether the tokens are there by chance, as 北大 ("Beida") is in 东北大学 ("Northeastern University"). They are
-    /// not if what is left of the word is a word too, as in 北京图书馆 ("Beijing library").
-    fn cuts_a_word(&self, tokens: &Range<usize>) -> bool {
-        let is_fragment = |rest: Range<usize>| {
-            let is_word = || {
-                rest.len() > 1
-                    && self
-                        .finder
-                        .executor
-                        .segmenter()
-                        .is_word(self.folded(rest.clone()))
-            };
-            !rest.is_empty() && !is_word()
-        };
-        let mut touched = self.known_words.iter().filter(|word| overlap(word, tokens));
-        touched
-            .any(|word| is_fragment(word.start..tokens.start) || is_fragment(tokens.end..word.end))
-    }
-
-    /// The longest listed name at each position, from left to right.
-    fn listed_names(&self) -> Vec<Range<usize>> {
-        let (text, mut names, mut start) = (&self.text, Vec::new(), 0);
-        while start < text.tokens.len() && self.takes_names() {
-            let (mut key, mut longest) = (String::new(), None);
-            for last in start..text.tokens.len().min(start + MAX_NAME_TOKENS) {
-                // Only a name in Latin letters has spaces in it.
-                if last > start
-                    && text.follows_space(last)
-                    && (text.is_character(last) || text.is_character(last - 1))
-                {
-                    break;
-                }
-                key += self.folded(last..last + 1);
-                if self.finder.executor.names().has(&key) {
-                    longest = self.as_name(start..last + 1).or(longest);
-                }
-            }
-            start = longest.as_ref().map_or(start + 1, |name| name.end);
-            names.extend(longest);
-        }
-        names
-    }
-
-    /// The tokens of a listed name with any ending such as 市 ("city"), or `None` if they are there by chance. That is
-    /// likely only of a short name.
-    fn as_name(&self, tokens: Range<usize>) -> Option<Range<usize>> {
-        let longer = tokens.start..tokens.end + 1;
-        let has_ending = longer.end <= self.text.tokens.len()
-            && self.text.gap_before(tokens.end).is_empty()
-            && PLACE_ENDINGS.contains(&self.folded(tokens.end..longer.end));
-        if has_ending && !self.cuts_a_word(&longer) {
-            return Some(longer);
-        }
-        (tokens.len() > 2 || !self.cuts_a_word(&tokens)).then_some(tokens)
-    }
-
-    /// Whether a value stands by itself. A name is no date for having one in it: 康熙字典 is the Kangxi Dictionary, and
-    /// not a dictionary of the Kangxi reign.
-    fn stands_alone(
-        &self,
-        tokens: &Range<usize>,
-        meaning: &Meaning,
-        names: &[Range<usize>],
-    ) -> bool {
-        let is_proper_name = |word: &Range<usize>| {
-            let part_of_speech = self
-                .finder
-                .executor
-                .segmenter()
-                .part_of_speech(self.folded(word.clone()));
-            matches!(
-                part_of_speech,
-                PartOfSpeech::PersonalName | PartOfSpeech::OtherName
-            )
-        };
-        let mut around = self
-            .known_words
-            .iter()
-            .filter(|word| is_strictly_inside(tokens, word));
-        let is_in_name = names.iter().any(|name| is_strictly_inside(tokens, name))
-            || (meaning.is_date_or_period() && around.any(is_proper_name));
-        // jieba's cuts around numbers and their units say little.
-        let has_digit = tokens.clone().any(|token| !self.text.is_character(token));
-        !tokens.is_empty() && !is_in_name && (has_digit || !self.cuts_a_word(tokens))
-    }
-
+impl Divider<'_> {
     fn values(&self, names: &[Range<usize>]) -> Result<Vec<Piece>> {
         let (mut pieces, mut offset) = (Vec::new(), 0);
         for chunk in self.text.text.split(' ') {
@@ -196,16 +76,19 @@ impl<'a> Divider<'a> {
                 self.text
                     .tokens_in(offset + value.bytes.start..offset + value.bytes.end)
             };
-            let stands_alone =
-                |value: &NamedValue| self.stands_alone(&tokens_of(value), &value.meaning, names);
+            let stands_alone = |value: &NamedValue| {
+                self.spotter
+                    .stands_alone(&tokens_of(value), &value.meaning, names)
+            };
             for value in named_values(chunk, stands_alone) {
                 let tokens = tokens_of(&value);
+                if value.is_also_topic && tokens.len() == self.text.tokens.len() {
+                    continue;
+                }
                 let mut part = Part::new(&chunk[value.bytes]);
                 let era_names = value.names.into_iter().map(String::from).collect();
-                part.add_names(
-                    self.finder.executor,
-                    self.finder.keep_useful(&part.text, era_names)?,
-                );
+                let era_names = self.finder.keep_useful(&part.text, era_names)?;
+                part.add_names(self.finder.executor, era_names, 1.0);
                 part.meaning = Some(value.meaning);
                 pieces.push(Piece {
                     tokens,
@@ -219,7 +102,7 @@ impl<'a> Divider<'a> {
 
     /// Every token of the text in a piece, in order.
     fn pieces(&self) -> Result<Vec<Piece>> {
-        let names = self.listed_names();
+        let names = self.spotter.listed_names();
         let mut pieces = self.values(&names)?;
         for tokens in names {
             if pieces.iter().all(|piece| !overlap(&piece.tokens, &tokens)) {
@@ -243,20 +126,21 @@ impl<'a> Divider<'a> {
         runs((0..self.text.tokens.len()).filter(is_free), |_| false)
     }
 
-    /// A piece for a listed name, unless the catalogue has it under no other name.
+    /// A piece for a name, unless the catalogue has it in no other form.
     fn with_other_names(&self, tokens: Range<usize>) -> Result<Option<Piece>> {
         let typed = self.text.typed(&tokens);
-        let last = tokens.end - 1;
-        let has_ending = tokens.len() > 2 && PLACE_ENDINGS.contains(&self.folded(last..tokens.end));
         let mut names = self.finder.other_names(typed)?;
-        if has_ending && names.is_empty() {
+        let last = tokens.end - 1;
+        if names.is_empty()
+            && tokens.len() > 2
+            && PLACE_ENDINGS.contains(&self.spotter.folded(last..tokens.end))
+        {
             names = self
                 .finder
                 .other_names(self.text.typed(&(tokens.start..last)))?;
         }
-        let mut part = Part::new(typed);
-        part.add_names(self.finder.executor, names);
-        self.add_romanisations(&mut part, &tokens)?;
+        let mut part = Part::named(self.finder.executor, typed, names);
+        add_romanisations(self.finder, &mut part)?;
         Ok((!part.is_plain()).then_some(Piece {
             tokens,
             part: Some(part),
@@ -266,54 +150,15 @@ impl<'a> Divider<'a> {
     /// A piece for each run of Latin words that is found in another script or romanisation.
     fn romanised_in(&self, gap: Range<usize>) -> Result<Vec<Piece>> {
         let could_be_syllables = |&token: &usize| {
-            self.takes_names()
+            self.spotter.takes_names()
                 && !self.text.is_character(token)
-                && Romanised::could_include(self.text.typed(&(token..token + 1)))
+                && could_be_romanised(self.text.typed(&(token..token + 1)))
         };
         let mut pieces = Vec::new();
         for tokens in runs(gap.filter(could_be_syllables), |_| false) {
             pieces.extend(self.with_other_names(tokens)?);
         }
         Ok(pieces)
-    }
-
-    fn add_romanisations(&self, part: &mut Part, tokens: &Range<usize>) -> Result<()> {
-        let finder = self.finder;
-        let is_chinese = self.text.is_character(tokens.start);
-        let romanised = if is_chinese {
-            Romanised::of_characters(&part.text)
-        } else {
-            Romanised::of_words(&Vec::from_iter(
-                tokens
-                    .clone()
-                    .map(|token| self.text.typed(&(token..token + 1))),
-            ))
-        };
-        let Some(romanised) = romanised else {
-            return Ok(());
-        };
-        let mut names = romanised.spellings(finder)?;
-        if !is_chinese {
-            names.splice(0..0, romanised.listed_names(finder));
-        }
-        names.retain(|name| !part.names.contains(name));
-        // Letters that spell a listed name, such as Peking or Siam, are that name, and not any characters of that sound.
-        let is_listed = !part.is_plain();
-        part.add_names(finder.executor, finder.keep_useful(&part.text, names)?);
-        // A single word that some record has, such as "china" or "pen", is more likely English.
-        let is_english = tokens.len() == 1
-            && finder
-                .executor
-                .records_with_token(self.folded(tokens.clone()))?
-                > 0;
-        if !is_listed
-            && !is_english
-            && let Some((pinyin, plan)) = romanised.in_characters(finder)?
-        {
-            part.names.push(pinyin);
-            part.alternatives.push(plan.weighted(SOUND_WEIGHT));
-        }
-        Ok(())
     }
 
     /// jieba's words, except that a space also ends a run of Latin words.
@@ -347,7 +192,7 @@ impl<'a> Divider<'a> {
                 folded: if means_books {
                     "书"
                 } else {
-                    self.folded(piece.tokens.clone())
+                    self.spotter.folded(piece.tokens.clone())
                 },
                 is_named: (piece.part.is_some() && !means_books)
                     || before.rfind('《') > before.rfind('》'),
@@ -362,8 +207,8 @@ impl<'a> Divider<'a> {
         let pieces = Vec::from_iter(pieces.into_iter().zip(roles.iter().copied()));
         let together = pieces.chunk_by(|(first, first_role), (second, second_role)| {
             let are_words = first.part.is_none() && second.part.is_none();
-            let are_topic = [first_role, second_role] == [&Role::Topic; 2];
-            are_words && are_topic && !self.text.follows_space(second.tokens.start)
+            let are_required = first_role == second_role && first_role.is_required();
+            are_words && are_required && !self.text.follows_space(second.tokens.start)
         });
         let mut parts = Vec::new();
         for group in together {
@@ -375,8 +220,10 @@ impl<'a> Divider<'a> {
                     group.iter().map(|(word, _)| word.tokens.clone()),
                 ))?,
             };
-            let is_context = *role == Role::Context;
-            parts.extend(found.into_iter().map(|part| Part { is_context, ..part }));
+            parts.extend(found.into_iter().map(|part| Part {
+                role: *role,
+                ..part
+            }));
         }
         Ok(parts)
     }
@@ -391,7 +238,7 @@ impl<'a> Divider<'a> {
         };
         let whole = first.start..last.end;
         let mut part = Part::new(self.text.typed(&whole));
-        if !self.takes_names() {
+        if !self.spotter.takes_names() {
             return Ok(vec![part]);
         }
         for length in (1..=words.len().min(MAX_WORDS_OF_NAME)).rev() {
@@ -401,8 +248,7 @@ impl<'a> Divider<'a> {
                     .typed(&(stretch[0].start..stretch[length - 1].end));
                 let names = self.finder.stated_names(typed)?;
                 if !names.is_empty() {
-                    let mut named = Part::new(typed);
-                    named.add_names(self.finder.executor, names);
+                    let named = Part::named(self.finder.executor, typed, names);
                     let (before, after) = (
                         self.ordinary_parts(&words[..at])?,
                         self.ordinary_parts(&words[at + length..])?,
@@ -412,7 +258,7 @@ impl<'a> Divider<'a> {
             }
         }
         if self.text.is_character(whole.start) {
-            self.add_romanisations(&mut part, &whole)?;
+            add_romanisations(self.finder, &mut part)?;
         }
         Ok(vec![part])
     }

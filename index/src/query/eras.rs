@@ -22,6 +22,7 @@ struct Row {
     era: Era,
     /// Whether the name is a date only where the words around it say so.
     is_event: bool,
+    is_topic: bool,
 }
 
 static ROWS: LazyLock<FxHashMap<&'static str, Row>> = LazyLock::new(|| {
@@ -44,8 +45,12 @@ static ROWS: LazyLock<FxHashMap<&'static str, Row>> = LazyLock::new(|| {
                 .unwrap_or(listed)
         };
         for name in names {
-            let (era, is_event) = (era.clone(), usage == "event");
-            rows.insert(name.trim_start_matches('-'), Row { era, is_event });
+            let row = Row {
+                era: era.clone(),
+                is_event: usage == "event",
+                is_topic: usage == "topic",
+            };
+            rows.insert(name.trim_start_matches('-'), row);
         }
     }
     rows
@@ -62,6 +67,11 @@ fn parse_end(text: &str) -> Option<PartialDate> {
 fn dynasty(name: &str) -> Option<Era> {
     let (first, last) = dynasty_years(name)?;
     Some(Era::of_years(first, last))
+}
+
+/// Whether a reader who types only this name wants records about the era, and not all those of its time.
+pub(super) fn is_also_topic(name: &str) -> bool {
+    ROWS.get(name).is_some_and(|row| row.is_topic)
 }
 
 impl Era {

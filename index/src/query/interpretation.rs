@@ -10,18 +10,22 @@ use super::names::NameFinder;
 use super::part::Part;
 use super::plan::Plan;
 use super::planner::Planner;
+use super::rarity::words_of;
 use super::request::Query;
 use super::results::{AlsoSearched, Understood};
 use super::short_forms::{add_full_titles, with_listed_titles};
 use super::syntax::{Expr, Field, Form};
 use super::text_planner::TextPlanner;
-use crate::analysis::Key;
+use crate::analysis::{Key, Tokens};
 use crate::error::Result;
 
 /// The weight of the interpreted plan against the literal one. An other name in a title then scores less than the typed
 /// text anywhere, and more than characters that only sound like typed pinyin.
 const INTERPRETED_WEIGHT: f32 = 0.1;
-/// Within the interpreted plan, the weight of an alternative against its part's own text, for the same reason.
+/// The same, for a query that is one name of several words. Its other names then score less than the words together
+/// anywhere, and more than the words apart: `Shih chi` is 史记, and not any text with `shih` and `chi` in it.
+const WHOLE_NAME_WEIGHT: f32 = 1.2;
+/// Within the interpreted plan, the weight of an alternative against its part's own text, which ranks first.
 const ALTERNATIVE_WEIGHT: f32 = 0.25;
 /// The weight of a part that is only context.
 const CONTEXT_WEIGHT: f32 = 0.6;
@@ -63,7 +67,7 @@ impl Interpretation {
         let mut division = divide(&finder, &text)?;
         // If nothing but a manner of asking is wanted, the reader must mean those very words.
         let asks_for_something = |condition: &Expr| !matches!(condition, Expr::Not(_));
-        if division.parts.iter().all(|part| part.is_context)
+        if division.parts.iter().all(|part| !part.role.is_required())
             && !conditions.iter().any(asks_for_something)
         {
             division.parts = words.into_iter().map(Part::new).collect();
@@ -82,7 +86,7 @@ impl Interpretation {
 
     /// Whether this can find anything that the literal query does not.
     pub fn differs(&self) -> bool {
-        let differs = |part: &Part| part.is_context || !part.is_plain();
+        let differs = |part: &Part| !part.role.is_required() || !part.is_plain();
         self.omits_words || !self.names_in_conditions.is_empty() || self.parts.iter().any(differs)
     }
 
@@ -112,7 +116,7 @@ impl Interpretation {
     /// This interpretation without the dates and periods that it requires, or `None` if it has none.
     pub fn without_dates(&self) -> Option<Interpretation> {
         let is_date = |part: &Part| {
-            !part.is_context
+            part.role.is_required()
                 && part
                     .meaning
                     .as_ref()
@@ -142,7 +146,14 @@ impl Interpretation {
                     .iter()
                     .cloned()
                     .chain(only.value_plan(executor)?);
-                Plan::Best(alternatives.collect()).weighted(weight)
+                let has_several_words = only.text.contains(' ')
+                    || words_of(executor, &Tokens::of(&only.text)).len() > 1;
+                let lift = if only.is_one_name && has_several_words {
+                    WHOLE_NAME_WEIGHT / INTERPRETED_WEIGHT
+                } else {
+                    1.0
+                };
+                Plan::Best(alternatives.collect()).weighted(weight * lift)
             }
             _ => self.plan(executor)?,
         };
@@ -156,7 +167,7 @@ impl Interpretation {
     /// alternatives or its value: 民国 ("the Republic") finds the records of that period, and a modern book about it.
     pub fn plan(&self, executor: &dyn Executor) -> Result<Plan> {
         let (context, topic): (Vec<_>, Vec<_>) =
-            self.parts.iter().partition(|part| part.is_context);
+            self.parts.iter().partition(|part| !part.role.is_required());
         let mut required = Vec::new();
         for part in &topic {
             required.push(plan_of(

@@ -7,8 +7,8 @@
 //!   pinyin to `pinyin`. `rarity` and `scoring` supply the weights, and `cost` refuses a plan that is too expensive.
 //! - `executor` is the trait through which all of this reaches an engine.
 //! - `interpretation` is what a reader probably means. `division` makes its `part`s, with the help of `understanding`
-//!   for values (and `dates` and `eras`), `names` for other names, and `asking` for the words of a question.
-//!   `short_forms` and `standards` add full titles and successors.
+//!   for values (and `dates` and `eras`), `names` for other names, `spotting` for where those stand, and `asking` for
+//!   the words of a question. `short_forms` and `standards` add full titles and successors.
 //! - `reparsing` and `partial_match` serve a query that finds nothing.
 //!
 //! `assist/answer.rs` decides which of these steps a search takes, and in what order.
@@ -36,6 +36,7 @@ mod request;
 mod results;
 pub(crate) mod scoring;
 mod short_forms;
+mod spotting;
 mod standards;
 mod syntax;
 mod text_planner;

@@ -3,6 +3,7 @@
 //! A part is a value such as a date, a name, or a run of ordinary words. Its alternatives are its other names, its
 //! romanisations, its value, and the texts that it may shorten or misspell.
 
+use super::asking::Role;
 use super::executor::Executor;
 use super::plan::{Plan, Scoring};
 use super::planner::Planner;
@@ -22,13 +23,16 @@ const VALUE_SCORE: f32 = 0.7;
 const LOOSE_VALUE_SCORE: f32 = 0.3;
 /// A title's key scores 2. With this weight, a title that is just the name beats any longer title that has the name.
 const WHOLE_NAME_WEIGHT: f32 = 0.55;
+/// The weight of a short personal name, and the score of a creator who has just that name.
+const SHORT_NAME_WEIGHT: f32 = 0.6;
 
 #[derive(Clone, Default)]
 pub(crate) struct Part {
     /// The part as it was typed.
     pub text: String,
-    /// Whether it only ranks the records that have the other parts.
-    pub is_context: bool,
+    pub role: Role,
+    /// Whether its words are known to be one name, so that a record which has them apart hardly has the part.
+    pub is_one_name: bool,
     pub meaning: Option<Meaning>,
     /// The other names that are among the alternatives.
     pub names: Vec<String>,
@@ -51,20 +55,44 @@ impl Part {
         self.meaning.is_none() && self.alternatives.is_empty()
     }
 
-    pub fn add_names(&mut self, executor: &dyn Executor, names: Vec<String>) {
+    /// A name with its other names.
+    pub fn named(executor: &dyn Executor, text: &str, names: Vec<String>) -> Self {
+        let mut part = Part {
+            is_one_name: !names.is_empty(),
+            ..Part::new(text)
+        };
+        part.add_names(executor, names, 1.0);
+        part
+    }
+
+    pub fn add_names(&mut self, executor: &dyn Executor, names: Vec<String>, weight: f32) {
         for name in names {
-            self.add_text(executor, &name);
-            self.names.push(name);
+            if !self.names.contains(&name) {
+                self.add_text(executor, &name, weight);
+                self.names.push(name);
+            }
         }
     }
 
     /// Lets a record that has `text` unbroken count as having the part.
-    pub fn add_text(&mut self, executor: &dyn Executor, text: &str) {
+    pub fn add_text(&mut self, executor: &dyn Executor, text: &str, weight: f32) {
         let tokens = Tokens::of(text);
         let pattern = word_pattern(executor, &tokens, 0..tokens.len(), &[]);
-        let whole_title = Plan::Key(Key::title(text, None)).weighted(WHOLE_NAME_WEIGHT);
-        self.alternatives
-            .extend([Plan::Text(pattern, Scoring::Tiers), whole_title]);
+        let mut in_text = Plan::Text(pattern, Scoring::Tiers);
+        let mut plans = vec![Plan::Key(Key::title(text, None)).weighted(WHOLE_NAME_WEIGHT)];
+        // A personal name of two characters is the start of many others: 孙文 (Sun Wen), 孙文胤 (Sun Wenyin).
+        if tokens.len() == 2
+            && !text.is_ascii()
+            && executor.segmenter().could_be_person(&tokens.folded)
+        {
+            in_text = in_text.weighted(SHORT_NAME_WEIGHT);
+            plans.push(Plan::Scored(
+                SHORT_NAME_WEIGHT,
+                Plan::Value(Facet::Creator, text.into()).into(),
+            ));
+        }
+        plans.push(in_text);
+        self.alternatives.push(Plan::Best(plans).weighted(weight));
     }
 
     /// The plan for the records that have the value which the part names. A date also finds the records whose content

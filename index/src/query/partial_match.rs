@@ -3,7 +3,9 @@
 //! A record scores for each word that it has, by how much that word tells. Where it has the word matters less than that
 //! it has it, so records with more of the telling words come first.
 
-use super::asking::names_a_document;
+use std::ops::Range;
+
+use super::asking::{Role, names_a_document};
 use super::executor::Executor;
 use super::part::Part;
 use super::plan::{Plan, Scoring};
@@ -11,18 +13,22 @@ use super::rarity::{rarity_of_text, words_of};
 use super::request::Query;
 use super::text_planner::TextPlanner;
 use super::typed_text::TypedText;
-use crate::analysis::{PartOfSpeech, Tokens};
+use crate::analysis::Tokens;
 use crate::error::Result;
 
 /// Only this many of a query's most telling words are searched for.
 const MAX_WORDS: usize = 12;
-// How much a word tells, against a noun that is as rare.
-const PREDICATE_SHARE: f32 = 0.7;
+// How much a word tells, against a specialist's word that is as rare in the catalogue.
+/// For the commonest words of the language, such as 发展 ("development").
+const COMMON_WORD_SHARE: f32 = 0.6;
+/// For a value, or the form of what is wanted.
 const VALUE_SHARE: f32 = 0.5;
 /// For context, a single character, or a word such as 资料 ("material").
 const VAGUE_SHARE: f32 = 0.25;
 /// The weight of two words standing together, as a share of the lesser of their weights.
 const PAIR_SHARE: f32 = 0.3;
+/// A hit must have words that tell this much, as a share of the most telling word.
+const MIN_SHARE_OF_HIT: f32 = 0.6;
 /// The weight of an alternative against the word itself.
 const ALTERNATIVE_WEIGHT: f32 = 0.9;
 /// Makes a value, which scores as a match of text does without its bonus, count nearly as much as its text.
@@ -55,6 +61,14 @@ pub(crate) fn partial_match(
     query: &Query,
     parts: &[Part],
 ) -> Result<Option<PartialMatch>> {
+    // One word has no parts to choose among: 东北大学 ("Northeastern University") is not any 大学 ("university").
+    if let [only] = parts
+        && executor
+            .segmenter()
+            .is_established(&Tokens::of(&only.text).folded)
+    {
+        return Ok(None);
+    }
     let (mut terms, mut boosts) = (Vec::new(), Vec::new());
     for part in parts {
         add_terms(executor, part, &mut terms, &mut boosts)?;
@@ -73,9 +87,10 @@ pub(crate) fn partial_match(
     let Some(greatest) = leads.first().map(|lead| lead.weight) else {
         return Ok(None);
     };
-    // The least telling words are not worth a hit if all of them together tell less than the most telling does alone.
+    // The least telling words are not worth a hit if all of them together tell far less than the most telling.
     let mut weakest = 0.0;
-    while let Some(lead) = leads.pop_if(|lead| weakest + lead.weight < greatest) {
+    while let Some(lead) = leads.pop_if(|lead| weakest + lead.weight < MIN_SHARE_OF_HIT * greatest)
+    {
         weakest += lead.weight;
         others.push(lead);
     }
@@ -104,24 +119,22 @@ fn add_terms(
         || part.correction.is_some()
         // Half of a name is somebody else.
         || (text.tokens.len() > 2 && executor.segmenter().could_be_person(&text.tokens.folded));
-    let words = words_of(executor, &text.tokens);
-    if words.is_empty() {
+    if text.tokens.is_empty() {
         return Ok(());
     }
+    let words = words_of(executor, &text.tokens).into_iter();
+    let words = Vec::from_iter(words.flat_map(|word| halves(executor, &text.tokens, word)));
     if is_whole || words.len() == 1 {
         terms.push(term(executor, part)?);
         return Ok(());
     }
     let first = terms.len();
     for word in &words {
-        let is_context = part.is_context;
-        terms.push(term(
-            executor,
-            &Part {
-                is_context,
-                ..Part::new(text.typed(word))
-            },
-        )?);
+        let word = Part {
+            role: part.role,
+            ..Part::new(text.typed(word))
+        };
+        terms.push(term(executor, &word)?);
     }
     for (pair, its_terms) in words.windows(2).zip(terms[first..].windows(2)) {
         let together = TextPlanner::new(executor).phrase(
@@ -132,6 +145,18 @@ fn add_terms(
         boosts.push(together.weighted(PAIR_SHARE * its_terms[0].weight.min(its_terms[1].weight)));
     }
     Ok(())
+}
+
+/// The two words of a compound that is not a name, such as 温州地区 ("Wenzhou region"), or else the word itself.
+fn halves(executor: &dyn Executor, tokens: &Tokens, word: Range<usize>) -> Vec<Range<usize>> {
+    let segmenter = executor.segmenter();
+    let is_word = |half: &Range<usize>| segmenter.is_established(tokens.span(half.clone()));
+    let mut divisions =
+        (word.start + 2..word.end.saturating_sub(1)).map(|at| vec![word.start..at, at..word.end]);
+    let is_name = executor.names().has(tokens.span(word.clone()));
+    divisions
+        .find(|halves| !is_name && halves.iter().all(is_word))
+        .unwrap_or(vec![word.clone()])
 }
 
 /// A term for the whole of a part. `Scoring::Run` gives every match a bonus that outweighs its search field.
@@ -148,13 +173,16 @@ fn term(executor: &dyn Executor, part: &Part) -> Result<Term> {
         part.value_plan(executor)?
             .map(|plan| plan.weighted(VALUE_WEIGHT)),
     );
-    let is_vague =
-        part.is_context || tokens.folded.chars().count() == 1 || names_a_document(&tokens.folded);
-    let share = match executor.segmenter().part_of_speech(&tokens.folded) {
-        _ if is_vague => VAGUE_SHARE,
-        _ if part.meaning.is_some() => VALUE_SHARE,
-        PartOfSpeech::Predicate | PartOfSpeech::FunctionWord => PREDICATE_SHARE,
-        _ => 1.0,
+    let is_vague = part.role == Role::Context
+        || tokens.folded.chars().count() == 1
+        || names_a_document(&tokens.folded);
+    let share = if is_vague {
+        VAGUE_SHARE
+    } else if part.meaning.is_some() || part.role == Role::Form {
+        VALUE_SHARE
+    } else {
+        let commonness = executor.segmenter().commonness(&tokens.folded);
+        1.0 - (1.0 - COMMON_WORD_SHARE) * commonness
     };
     // A name that occurs only in other forms is as rare as the commonest of those.
     let mut rarity = rarity_of_text(executor, &tokens)?;
@@ -164,7 +192,7 @@ fn term(executor: &dyn Executor, part: &Part) -> Result<Term> {
     Ok(Term {
         text: part.text.clone(),
         plan: Plan::join(forms, Plan::Best),
-        is_topic: !part.is_context,
+        is_topic: part.role.is_required(),
         names_value: part.meaning.is_some(),
         // The root lets two common words outweigh one rare word.
         weight: share * rarity.sqrt(),

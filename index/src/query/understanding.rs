@@ -12,6 +12,7 @@ use lantai_schema::script::simplified;
 use lantai_schema::values::parse_scales;
 
 use super::dates::{dates, is_numeral};
+use super::eras::is_also_topic;
 use super::results::Understood;
 use super::syntax::Expr;
 use crate::analysis::compact;
@@ -67,6 +68,8 @@ pub(super) struct NamedValue {
     pub meaning: Meaning,
     /// For an era, the names by which a record's text may speak of it.
     pub names: Vec<&'static str>,
+    /// Whether the part is a topic, and no value, if it is the whole query: 文革 ("Cultural Revolution").
+    pub is_also_topic: bool,
 }
 
 /// Finds the parts of a chunk (a text without spaces) that name a value. It works from left to right, and at each
@@ -101,6 +104,7 @@ pub(super) fn named_values(
                 bytes: start..end,
                 meaning,
                 names,
+                is_also_topic: is_also_topic(&part),
             })
             .filter(&stands_alone)
         }));

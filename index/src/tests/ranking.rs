@@ -55,13 +55,16 @@ fn a_homophone_or_a_slip_is_corrected() {
          Regional geology",
     ));
     for (query, expected) in [
-        // Both words are pronounced jingdian.
-        ("景点", Some("经典")),
+        // All three are pronounced jingdian, but 景点 (a sight) is a word of its own.
+        ("京典", Some("经典")),
+        ("景点", None),
         // In these two, one character is replaced by another that sounds the same.
         ("青臧高原", Some("青藏高原")),
         ("青藏高缘地质", Some("青藏高原地质")),
         // The wrong character does not sound like the right one.
-        ("青藏高坡", Some("青藏高原")),
+        ("青藏高厚", Some("青藏高原")),
+        // 高坡 (a high slope) is a word, which the reader may well mean.
+        ("青藏高坡", None),
         ("geolgoy", Some("geology")),
         // Nothing in the catalogue resembles this.
         ("火星", None),
@@ -134,14 +137,16 @@ fn a_short_token_is_a_whole_word_where_any_word_will_do() {
 }
 
 #[test]
-fn a_shared_subject_relates_records_more_than_a_shared_form() {
+fn records_are_related_by_a_whole_heading_or_much_of_a_title() {
     // Record 1 shares its subject 茶叶 (tea) with record 3. With record 2 it shares only the title word 布告
-    // (proclamation).
+    // (proclamation), and with record 4 only a part of its creator's name. Record 5 has all of its title.
     let catalogue = Catalogue::of(text(
-        "id,title,subject\n\
-         1,减税布告,茶叶\n\
-         2,剪辫布告,风俗\n\
-         3,出口清单,茶叶",
+        "id,title,subject,creator\n\
+         1,减税布告,茶叶,某甲\n\
+         2,剪辫布告,风俗,\n\
+         3,出口清单,茶叶,\n\
+         4,名册,,某甲乙\n\
+         5,再次减税的布告,,",
     ));
     let entry = catalogue.index.entry("1").unwrap().unwrap();
     let related = catalogue
@@ -154,7 +159,7 @@ fn a_shared_subject_relates_records_more_than_a_shared_form() {
             .into_iter()
             .map(|record| record.id)
             .collect::<Vec<_>>(),
-        ["3", "2"]
+        ["3", "5"]
     );
 }
 

@@ -346,10 +346,15 @@ mod tests {
                 records(format!("题名,日期,DOI\n甲,{span},doi:10.1000/x").as_bytes()).remove(0);
             let rules = Default::default();
             let entry = record.describe(&record.outline(&rules), &rules).entry;
-            let Record::Row(row) = records(ris(&entry).as_bytes()).remove(0) else {
+            let read_back = records(ris(&entry).as_bytes()).remove(0);
+            let date = read_back
+                .describe(&read_back.outline(&rules), &rules)
+                .entry
+                .date;
+            assert_eq!(date.unwrap().span(), span);
+            let Record::Row(row) = read_back else {
                 panic!("no row")
             };
-            assert_eq!(row.named(column::CODED_DATE), Some(span));
             assert_eq!(row.named(column::OTHER_NUMBER), Some("10.1000/x"));
         }
     }

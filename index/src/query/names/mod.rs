@@ -8,4 +8,4 @@ mod finder;
 mod romanised;
 
 pub(crate) use finder::NameFinder;
-pub(super) use romanised::Romanised;
+pub(super) use romanised::{add_romanisations, could_be_romanised};

@@ -8,8 +8,10 @@ use std::ops::RangeInclusive;
 use super::finder::NameFinder;
 use crate::analysis::{Syllable, Tokens, compact, pronunciations, split_syllables, wade_giles};
 use crate::error::Result;
+use crate::query::part::Part;
 use crate::query::pattern::Pattern;
 use crate::query::plan::{Plan, Scoring};
+use crate::query::typed_text::TypedText;
 
 /// One syllable could be anything, and nobody romanises a long text from memory.
 const SYLLABLES: RangeInclusive<usize> = 2..=16;
@@ -22,7 +24,63 @@ const MAX_PRONUNCIATIONS: usize = 64;
 /// The most look-ups in the index that one text may take to find how records spell it.
 const MAX_LOOK_UPS: usize = 80;
 
-pub(crate) struct Romanised {
+// The weights of what a romanised text finds, against a listed name that sounds like it.
+const OTHER_NAME_WEIGHT: f32 = 0.7;
+const SPELLING_WEIGHT: f32 = 0.9;
+const SOUND_WEIGHT: f32 = 0.7;
+/// A shorter word that some record has, such as "china" or "tea", is more likely English than romanised.
+const MIN_LETTERS_OF_LONE_WORD: usize = 6;
+
+/// Whether a word, as it was typed, could be part of a romanised text.
+pub(crate) fn could_be_romanised(word: &str) -> bool {
+    wade_giles::syllables(word).is_some() || in_pinyin(word).is_some()
+}
+
+fn in_pinyin(word: &str) -> Option<Vec<Vec<Syllable>>> {
+    split_syllables(&compact(word), /* is_unfinished */ false)
+        .into_iter()
+        .next()
+}
+
+/// Gives a part its forms in the other script and the other romanisation, as far as the catalogue has them.
+pub(crate) fn add_romanisations(finder: &NameFinder, part: &mut Part) -> Result<()> {
+    let (executor, typed) = (finder.executor, part.text.clone());
+    let text = TypedText::new(&typed);
+    let words = Vec::from_iter((0..text.tokens.len()).map(|at| text.typed(&(at..at + 1))));
+    let folded = &text.tokens.folded;
+    let romanised = match words.len() {
+        _ if !folded.is_ascii() => Romanised::of_characters(&text.tokens),
+        1 if folded.len() < MIN_LETTERS_OF_LONE_WORD
+            && executor.records_with_token(folded)? > 0 =>
+        {
+            None
+        }
+        _ => Romanised::of_words(&words),
+    };
+    let Some(romanised) = romanised else {
+        return Ok(());
+    };
+    // Letters that spell a listed name, such as Taipei, are that name, and not any characters of that sound.
+    if folded.is_ascii() && !part.is_one_name {
+        for name in romanised.listed_names(finder) {
+            let others = finder.other_names(&name)?;
+            part.add_names(executor, finder.keep_useful(&typed, vec![name])?, 1.0);
+            part.add_names(executor, others, OTHER_NAME_WEIGHT);
+        }
+        part.is_one_name = !part.names.is_empty();
+        if let Some((pinyin, plan)) = romanised.in_characters(finder)? {
+            part.names.push(pinyin);
+            part.alternatives.push(plan.weighted(SOUND_WEIGHT));
+            // If the letters are pinyin too, what they spell in pinyin must stay first.
+            part.is_one_name |= words.iter().any(|word| in_pinyin(word).is_none());
+        }
+    }
+    let spellings = finder.keep_useful(&typed, romanised.spellings(finder)?)?;
+    part.add_names(executor, spellings, SPELLING_WEIGHT);
+    Ok(())
+}
+
+struct Romanised {
     /// For each syllable, the sounds that it may stand for.
     syllables: Vec<Vec<Syllable>>,
     /// Whether it was typed in Wade-Giles. Pinyin is matched to characters by the literal query already.
@@ -31,32 +89,28 @@ pub(crate) struct Romanised {
 
 impl Romanised {
     /// Takes Chinese characters by their usual pronunciation.
-    pub fn of_characters(text: &str) -> Option<Self> {
-        let tokens = Tokens::of(text);
+    fn of_characters(tokens: &Tokens) -> Option<Self> {
         if tokens.len() < MIN_SYLLABLES_OF_NAME {
             return None;
         }
         let mut sounds = Vec::new();
-        pronunciations(&tokens, /* is_name */ false, &mut sounds);
+        pronunciations(tokens, /* is_name */ false, &mut sounds);
         let syllables = sounds.into_iter().map(|sound| Some(vec![sound?]));
         Self::new(syllables.collect::<Option<_>>()?, false)
     }
 
     /// Takes Latin words, as they were typed, for Wade-Giles if they can be, or else for pinyin.
-    pub fn of_words(words: &[&str]) -> Option<Self> {
-        let in_pinyin = |word: &&str| split_syllables(&compact(word), false).into_iter().next();
-        let pinyin = words.iter().map(in_pinyin).collect::<Option<Vec<_>>>();
+    fn of_words(words: &[&str]) -> Option<Self> {
+        let pinyin = words
+            .iter()
+            .map(|word| in_pinyin(word))
+            .collect::<Option<Vec<_>>>();
         let wade_giles = words
             .iter()
             .map(|word| wade_giles::syllables(word))
             .collect::<Option<Vec<_>>>();
         let is_wade_giles = wade_giles.is_some() && wade_giles != pinyin;
         Self::new(wade_giles.or(pinyin)?.concat(), is_wade_giles)
-    }
-
-    /// Whether a word, as it was typed, could be part of a romanised text.
-    pub fn could_include(word: &str) -> bool {
-        wade_giles::syllables(word).is_some() || !split_syllables(&compact(word), false).is_empty()
     }
 
     fn new(syllables: Vec<Vec<Syllable>>, is_wade_giles: bool) -> Option<Self> {
@@ -68,7 +122,7 @@ impl Romanised {
 
     /// For Wade-Giles, the plan that finds characters with these sounds, if there are any, and the sounds in pinyin.
     /// Sounds that occur nowhere together may be two things, such as an author and a title.
-    pub fn in_characters(&self, finder: &NameFinder) -> Result<Option<(String, Plan)>> {
+    fn in_characters(&self, finder: &NameFinder) -> Result<Option<(String, Plan)>> {
         if !self.is_wade_giles {
             return Ok(None);
         }
@@ -104,33 +158,25 @@ impl Romanised {
             .replace('v', "ü")
     }
 
-    /// The listed names that sound like this, with their other names: `Sun Zhongshan` gives 孙中山 and 孙文.
-    pub fn listed_names(&self, finder: &NameFinder) -> Vec<String> {
-        let table = finder.executor.names();
-        let mut names = Vec::new();
-        for name in joined(&self.syllables)
-            .iter()
-            .flat_map(|pinyin| table.pronounced(pinyin))
-        {
-            // Wade-Giles fits so many characters that a known name deserves to come first among them.
-            names.extend(self.is_wade_giles.then(|| name.clone()));
-            if self.syllables.len() >= MIN_SYLLABLES_OF_NAME {
-                names.extend(
-                    table
-                        .names_for(name)
-                        .filter(|other| other != name)
-                        .map(String::from),
-                );
-            }
+    /// The listed names that sound like this, such as 孙中山 for `Sun Zhongshan`. Two syllables of pinyin fit too many
+    /// everyday words to mean a name, but nobody types those in Wade-Giles.
+    fn listed_names(&self, finder: &NameFinder) -> Vec<String> {
+        if !self.is_wade_giles && self.syllables.len() < MIN_SYLLABLES_OF_NAME {
+            return Vec::new();
         }
-        names
+        let pronounced = |pinyin: &String| finder.executor.names().pronounced(pinyin);
+        joined(&self.syllables)
+            .iter()
+            .flat_map(pronounced)
+            .cloned()
+            .collect()
     }
 
     /// The ways in which records spell these syllables in Latin letters.
     ///
     /// A spelling grows word by word, and is given up as soon as no record has it. So in a catalogue without romanised
     /// records, this ends after a few look-ups of the first word.
-    pub fn spellings(&self, finder: &NameFinder) -> Result<Vec<String>> {
+    fn spellings(&self, finder: &NameFinder) -> Result<Vec<String>> {
         let mut spellings = Vec::new();
         // Each is the start of a spelling, and the number of syllables that it covers.
         let mut starts = vec![(String::new(), 0)];
