@@ -37,6 +37,8 @@ fn other_names_rank_after_what_was_typed_unless_that_is_taken_literally() {
         "other,孙文胤医案,,,",
         "peiping,北平图书馆概况,,,",
         "beida,北京大学校史,,,",
+        "clan,谭氏族谱,,,",
+        "unit,一三七团志,,,",
     ];
     let cases = [
         ("孙中山", "note wen other"),
@@ -49,6 +51,8 @@ fn other_names_rank_after_what_was_typed_unless_that_is_taken_literally() {
         ("北京图书馆", "peiping"),
         ("Peking 图书馆", "peiping"),
         ("北大", "beida"),
+        ("谭家的家谱", "clan"),
+        ("137团", "unit"),
         // 北大 is in 东北大学 (Northeastern University) by chance.
         ("东北大学", ""),
     ];
@@ -172,6 +176,8 @@ fn an_era_is_its_years_and_its_names_but_no_date_inside_a_name() {
     ];
     let cases = [
         ("晚清茶叶", "named within overlaps"),
+        // The Ming ends in the year in which the Qing begins.
+        ("明代", ""),
         ("日据时期 茶叶", "within war overlaps"),
         ("抗战时期", "war"),
         // Alone, "War of Resistance" is a topic. 康熙字典 is the Kangxi Dictionary.
@@ -194,8 +200,8 @@ fn a_question_keeps_its_topic_and_a_partial_match_its_most_telling_words() {
         ("老师您好，请问有没有针灸相关的资料", "both one"),
         ("我在学歌诀，想找针灸方面的古书", "both one"),
         // No novel is about acupuncture, and the topic outlasts the form.
-        ("有没有讲针灸的小说", "both one"),
-        ("针灸 歌诀 恐龙", "both one form"),
+        ("有没有讲针灸的小说", "both one novel"),
+        ("针灸 歌诀 恐龙", "both form one"),
     ];
     assert_finds(&rows, &cases);
 }
@@ -209,11 +215,14 @@ fn a_short_form_scores_by_how_sure_it_is() {
         "typed,重修澜江志序,,,",
         "framed,澜江水利志,,,",
         "rockets,火箭与卫星,,,",
+        "bureau,业务内规,中央信托局,,",
+        "chance,格局,,,中信出版社",
     ];
     let cases = [
         ("金刚经", "sutra commentary"),
         ("澜江志", "typed framed"),
         ("火星", ""),
+        ("中信局", "bureau chance"),
     ];
     assert_finds(&rows, &cases);
 }
@@ -225,6 +234,7 @@ fn a_correction_mends_a_slip_and_never_swaps_a_name_or_a_term() {
         "b,王国维遗书,,,",
         "c,夢溪筆談,,,",
         "d,青藏高原水文,,,",
+        "e,黄河口图,,,",
     ]));
     let server = scratch.serve();
     for (query, expected) in [
@@ -233,6 +243,8 @@ fn a_correction_mends_a_slip_and_never_swaps_a_name_or_a_term() {
         ("毛则东", Some("毛泽东")),
         ("毛泽民", None),
         ("王国伟", None),
+        ("王国雄遗书", None),
+        ("梅河口", None),
         // "Waterworks" is not "hydrology".
         ("青藏高原水利", None),
     ] {

@@ -17,12 +17,13 @@ use super::pinyin::pronunciations;
 use super::tokens::{Tokens, compact};
 use super::words::Vocabulary;
 
-const BUILT_IN: [&str; 5] = [
+const BUILT_IN: [&str; 6] = [
     include_str!("../../data/names/people.tsv"),
     include_str!("../../data/names/places.tsv"),
     include_str!("../../data/names/things.tsv"),
     include_str!("../../data/names/cedict.tsv"),
     include_str!("../../data/names/geonames.tsv"),
+    include_str!("../../data/names/divisions.tsv"),
 ];
 
 type Name = Cow<'static, str>;

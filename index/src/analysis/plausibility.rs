@@ -104,6 +104,11 @@ impl Segmenter {
             .iter()
             .skip(1)
             .any(|tag| tag.end - tag.start > 1 && self.is_everyday_word(tag.word));
-        (2..=4).contains(&text.chars().count()) && starts_with_name && !has_other_word
+        match text.chars().count() {
+            // jieba cuts 王国伟 into 王国 ("kingdom") and a leftover.
+            3 if self.is_ordinary_name(text) => true,
+            2..=4 => starts_with_name && !has_other_word,
+            _ => false,
+        }
     }
 }

@@ -5,8 +5,9 @@
 //! spelling suggestion and the count of undated records.
 
 use super::correction::suggestion;
+use super::full_forms::add_full_forms;
 use super::highlight::Highlighter;
-use super::nearest::nearest;
+use super::nearest::{MAX_PARTS, nearest};
 use crate::error::Result;
 use crate::query::{
     Executor, Expr, Interpretation, Match, Page, Plan, Planner, Query, Results, Successor, days,
@@ -14,8 +15,9 @@ use crate::query::{
     successors,
 };
 
-/// Up to this many hits, also offer a spelling correction, since a typo can match a few records by chance.
-const MAX_HITS_FOR_SUGGESTION: u64 = 10;
+/// Up to this many hits, also look for a spelling correction or a full form, since a typo or an abbreviation can match
+/// a few records by chance.
+const FEW_HITS: u64 = 10;
 
 /// A query that is being answered.
 struct Search<'a> {
@@ -45,11 +47,7 @@ pub(crate) fn search(executor: &dyn Executor, query: &Query) -> Result<Results> 
     // Under `match=all`, a query that still finds nothing has been through correction already.
     let has_tried_correction = total == 0 && query.matching == Match::All;
     let is_understood = is_relaxed || interpretation.is_some_and(Interpretation::differs);
-    if total <= MAX_HITS_FOR_SUGGESTION
-        && !has_tried_correction
-        && !is_understood
-        && query.offset == 0
-    {
+    if total <= FEW_HITS && !has_tried_correction && !is_understood && query.offset == 0 {
         // An error here, such as a timeout, loses only the suggestion. It must not fail the search.
         did_you_mean = suggestion(executor, query, total).unwrap_or_default();
     }
@@ -116,13 +114,28 @@ impl Search<'_> {
         refuse_if_costly(self.executor, plan).is_ok()
     }
 
-    /// Runs the literal plan together with the query's interpretation, or alone if both would cost too much.
     fn run_as_meant(&self, literal: Plan) -> Result<Answer> {
-        let interpretation = Interpretation::of(self.executor, self.query, self.expr)?;
+        let mut interpretation = Interpretation::of(self.executor, self.query, self.expr)?;
+        let answer = self.run_beside(&literal, interpretation.clone())?;
+        // A few hits may have an abbreviation by chance, or be the few that do not spell it out.
+        let mut has_full_forms = false;
+        if (1..=FEW_HITS).contains(&answer.page.total) && interpretation.parts.len() <= MAX_PARTS {
+            for part in &mut interpretation.parts {
+                has_full_forms |= add_full_forms(self.executor, self.query, part)?;
+            }
+        }
+        match has_full_forms {
+            true => self.run_beside(&literal, interpretation),
+            false => Ok(answer),
+        }
+    }
+
+    /// Runs the literal plan together with an interpretation, or alone if both would cost too much.
+    fn run_beside(&self, literal: &Plan, interpretation: Interpretation) -> Result<Answer> {
         let plan = interpretation.after(self.executor, literal.clone())?;
         match self.is_affordable(&plan) {
             true => self.run_with_standards(plan, Some(interpretation)),
-            false => self.run_with_standards(literal, None),
+            false => self.run_with_standards(literal.clone(), None),
         }
     }
 

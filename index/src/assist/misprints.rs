@@ -13,6 +13,8 @@ const MIN_GAIN_OVER_NAME: f32 = 10.0;
 /// A character with another sound is corrected only within a word of this many characters. Too many shorter words
 /// differ in just one.
 const MIN_WORD_FOR_OTHER_SOUND: usize = 3;
+/// The usual length of a full name, in characters.
+const SHORT_NAME: usize = 3;
 /// In a Latin word that is shorter, one wrong letter mostly makes another word: cart, card.
 const MIN_LETTERS_FOR_WRONG_LETTER: usize = 6;
 /// The same for a word that was typed with a capital, which may be a name: Johnson, Johnston.
@@ -40,19 +42,29 @@ pub(super) fn is_misprint(
         words
     };
     let (typed_words, meant_words) = (established(typed), established(meant));
-    let length_at = |words: &[Range<usize>], at| {
+    let word_at = |words: &[Range<usize>], at| {
         words
             .iter()
             .find(|word| word.contains(&at))
-            .map_or(0, Range::len)
+            .cloned()
+            .unwrap_or(at..at)
     };
     let is_slip = |at: usize| {
-        let (typed_length, meant_length) =
-            (length_at(&typed_words, at), length_at(&meant_words, at));
+        let (typed_word, meant_word) = (word_at(&typed_words, at), word_at(&meant_words, at));
+        // Short names differ from one another by a character: 梅河口 and 黄河口 are both places.
+        let is_short_name = meant_word.len() == SHORT_NAME
+            && !segmenter.is_everyday_word(meant.span(meant_word.clone()));
         match sounds_alike {
+            _ if is_short_name && segmenter.is_ordinary_name(typed.span(meant_word.clone())) => {
+                false
+            }
             // An input method offers real words, so 三国演艺 is a slip for 三国演义 though 演艺 is a word.
-            true => typed_length == 0 || meant_length > typed_length,
-            false => typed_length == 0 && meant_length >= MIN_WORD_FOR_OTHER_SOUND,
+            true => typed_word.is_empty() || meant_word.len() > typed_word.len(),
+            false => {
+                typed_word.is_empty()
+                    && meant_word.len() >= MIN_WORD_FOR_OTHER_SOUND
+                    && !is_short_name
+            }
         }
     };
     let mut changed = (0..typed.len()).filter(|&at| typed.list[at].single != meant.list[at].single);
@@ -63,7 +75,7 @@ pub(super) fn is_misprint(
     let is_well_known =
         segmenter.is_established(&meant.folded) || is_listed_name(executor, &meant.folded);
     let replaces_name = segmenter.could_be_person(&typed.folded)
-        && (typed.len() <= 3 || segmenter.could_be_person(&meant.folded));
+        && (typed.len() <= SHORT_NAME || segmenter.could_be_person(&meant.folded));
     // 王国伟 sounds like the scholar 王国维, and is the name of thousands of other men.
     let is_namesake =
         segmenter.is_ordinary_name(&typed.folded) && !segmenter.is_everyday_word(&meant.folded);

@@ -1,20 +1,21 @@
 //! The plan for a query of plain words that finds nothing as it stands.
 //!
 //! Each part that no record has gets further alternatives, which would be too costly or too loose to give to every
-//! query: other word boundaries, a short form, a spelling correction. If the parts still occur in no record together,
+//! query: a full form, other word boundaries, a spelling correction. If the parts still occur in no record together,
 //! the records that have some of them are ranked.
 
 use super::correction::nearest_text;
+use super::full_forms::add_full_forms;
 use super::highlight::Highlighter;
 use crate::analysis::{Key, searched_values};
 use crate::error::Result;
 use crate::query::{
     Executor, Found, Interpretation, NameFinder, Part, Plan, Planner, Query, Term, parse_query,
-    partial_match, plan_in_order, plan_other_splits, refuse_if_costly,
+    partial_match, plan_other_splits, refuse_if_costly,
 };
 
 /// A query with more parts than this gets no further alternatives, since each part takes several searches.
-const MAX_PARTS: usize = 6;
+pub(super) const MAX_PARTS: usize = 6;
 /// The weight of the other names of a corrected text, against that text.
 const OTHER_NAME_WEIGHT: f32 = 0.25;
 
@@ -78,41 +79,39 @@ pub(super) fn nearest(
     }))
 }
 
-/// Gives further alternatives to a part of the topic that finds nothing, and returns whether it did. The query's
+/// Gives further alternatives to a part of the topic that may need them, and returns whether it did. The query's
 /// filters are left aside, since a word is no misprint for being missing from a few records.
 fn widen(executor: &dyn Executor, query: &Query, part: &mut Part) -> Result<bool> {
     if !part.role.is_required() || part.meaning.is_some() || !part.names.is_empty() {
         return Ok(false);
     }
+    if add_full_forms(executor, query, part)? {
+        return Ok(true);
+    }
     let finder = NameFinder::new(executor, query);
-    let finds_any = |plan: &Plan| {
-        Ok::<_, crate::Error>(refuse_if_costly(executor, plan).is_ok() && finder.finds_any(plan)?)
+    let finds_any = |plan: &Plan| -> Result<bool> {
+        Ok(refuse_if_costly(executor, plan).is_ok() && finder.finds_any(plan)?)
     };
     if finds_any(&Planner(executor).plan_part(&parse_query(&part.text))?)? {
         return Ok(false);
     }
-    let other_splits = plan_other_splits(executor, &finder.everywhere, &[&part.text])?;
-    let known = part.alternatives.len();
-    for plan in other_splits
-        .into_iter()
-        .chain(plan_in_order(executor, &part.text))
+    if let Some(plan) = plan_other_splits(executor, &finder.everywhere, &[&part.text])?
+        && finds_any(&plan)?
     {
-        if finds_any(&plan)? {
-            part.alternatives.push(plan);
-        }
+        part.alternatives.push(plan);
+        return Ok(true);
     }
-    if part.alternatives.len() == known
-        && let Some(correction) = nearest_text(executor, &finder.everywhere, &part.text)?
-    {
-        part.add_text(executor, &correction, 1.0);
-        part.add_names(
-            executor,
-            finder.other_names(&correction)?,
-            OTHER_NAME_WEIGHT,
-        );
-        part.correction = Some(correction);
-    }
-    Ok(part.alternatives.len() > known)
+    let Some(correction) = nearest_text(executor, &finder.everywhere, &part.text)? else {
+        return Ok(false);
+    };
+    part.add_text(executor, &correction, 1.0);
+    part.add_names(
+        executor,
+        finder.other_names(&correction)?,
+        OTHER_NAME_WEIGHT,
+    );
+    part.correction = Some(correction);
+    Ok(true)
 }
 
 /// Text is looked for in the hit itself, which is cheaper than asking the index.

@@ -49,6 +49,8 @@ enum Use {
 
 /// After these, the next word is the topic, whatever its usual use. They mean "about".
 const BEFORE_TOPIC: [&str; 3] = ["关于", "有关", "about"];
+/// These mean "this" and "that".
+const DEMONSTRATIVES: [&str; 5] = ["这个", "那个", "这所", "这位", "该"];
 /// These mean "old".
 const EPITHETS: [&str; 2] = ["老", "旧"];
 
@@ -135,12 +137,17 @@ pub(super) fn roles(segmenter: &Segmenter, words: &[Word]) -> Vec<Role> {
         let precedes_topic = uses.get(at + 1) == Some(&None) && words[at + 1].clause == word.clause;
         let is_long = word.folded.chars().count() > 1 && !word.folded.is_ascii();
         let follows_of = previous.is_some_and(|at| words[at].folded == "的");
+        // In 这个学校 ("this school"), the name that matters came earlier.
+        let refers_back = is_question
+            && roles.contains(&Role::Topic)
+            && previous.is_some_and(|at| DEMONSTRATIVES.contains(&words[at].folded));
         let next = words.get(at + 1);
         // Any verb before 一下 ("a bit") is a way to ask: 请教一下, 咨询一下.
         let is_manner = !word.is_named && next.is_some_and(|next| next.folded == "一下");
         // No record calls itself a 老地图 ("old map").
         let is_epithet = EPITHETS.contains(&word.folded) && next.is_some();
         roles.push(match uses[at] {
+            None if refers_back => Role::Context,
             None if is_manner => Role::Asking,
             _ if is_epithet => Role::Context,
             None if is_question && follows_of && roles.contains(&Role::Topic) => Role::Form,
@@ -189,8 +196,13 @@ fn set_background_aside(
         .any(|(word, &role)| role == Role::Topic && is_requested(word))
     {
         for (word, role) in words.iter().zip(roles) {
-            let is_place = || segmenter.part_of_speech(word.folded) == PartOfSpeech::OtherName;
-            if role.is_required() && !is_requested(word) && !word.is_named && !is_place() {
+            let is_name = || {
+                matches!(
+                    segmenter.part_of_speech(word.folded),
+                    PartOfSpeech::OtherName | PartOfSpeech::PersonalName
+                )
+            };
+            if role.is_required() && !is_requested(word) && !word.is_named && !is_name() {
                 *role = Role::Context;
             }
         }

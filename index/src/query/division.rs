@@ -246,7 +246,7 @@ impl Divider<'_> {
                 let typed = self
                     .text
                     .typed(&(stretch[0].start..stretch[length - 1].end));
-                let names = self.finder.stated_names(typed)?;
+                let names = self.finder.unlisted_names(typed)?;
                 if !names.is_empty() {
                     let named = Part::named(self.finder.executor, typed, names);
                     let (before, after) = (

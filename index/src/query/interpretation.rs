@@ -8,7 +8,7 @@ use super::division::{divide, names_in};
 use super::executor::Executor;
 use super::names::NameFinder;
 use super::part::Part;
-use super::plan::Plan;
+use super::plan::{Plan, Scoring};
 use super::planner::Planner;
 use super::rarity::words_of;
 use super::request::Query;
@@ -196,7 +196,13 @@ fn plan_of(executor: &dyn Executor, part: &Part, may_be_title: bool) -> Result<P
     if typed == Plan::EVERYTHING {
         return Ok(typed);
     }
-    let mut forms = vec![typed];
+    let tokens = Tokens::of(&part.text);
+    let mut forms = vec![match part.is_one_name {
+        true => TextPlanner::new(executor)
+            .phrase(&tokens, 0..tokens.len(), Scoring::Tiers)?
+            .weighted(weight),
+        false => typed,
+    }];
     if may_be_title {
         forms.push(Plan::Key(Key::title(&part.text, None)).weighted(WHOLE_TITLE_WEIGHT * weight));
     }

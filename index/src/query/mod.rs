@@ -59,7 +59,6 @@ pub(crate) use reparsing::{lacks_both_halves, plan_other_splits, plan_pasted_tit
 pub(crate) use request::BoxRelation;
 pub use request::{Match, Query, Sort};
 pub use results::{AlsoSearched, FacetValue, Hit, RecordSummary, Results, Successor, Understood};
-pub(crate) use short_forms::plan_in_order;
 pub(crate) use standards::{in_force_first, successors};
 pub use syntax::{Expr, Field, Form, parse_query};
 pub(crate) use text_planner::word_pattern;

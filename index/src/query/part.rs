@@ -3,6 +3,8 @@
 //! A part is a value such as a date, a name, or a run of ordinary words. Its alternatives are its other names, its
 //! romanisations, its value, and the texts that it may shorten or misspell.
 
+use lantai_schema::PartialDate;
+
 use super::asking::Role;
 use super::executor::Executor;
 use super::plan::{Plan, Scoring};
@@ -118,7 +120,7 @@ impl Part {
                         .collect(),
                 );
                 let mut plans = vec![
-                    scored(LOOSE_VALUE_SCORE, meaning.expr())?,
+                    scored(LOOSE_VALUE_SCORE, without_shared_years(from, to))?,
                     Plan::Scored(VALUE_SCORE, about.into()),
                 ];
                 if let Some((from, to)) = from.zip(to) {
@@ -134,5 +136,21 @@ impl Part {
             text: self.text.clone(),
             names: self.names.clone(),
         })
+    }
+}
+
+/// The dates that a record's date must overlap. One dynasty ends in the year in which the next begins, so a long span
+/// leaves out its first and last year. Otherwise every record that is dated only "Ming" would be of the Qing too.
+fn without_shared_years(from: Option<PartialDate>, to: Option<PartialDate>) -> Expr {
+    const MIN_YEARS_OF_DYNASTY: i32 = 30;
+    match from.zip(to).map(|(from, to)| (from.year(), to.year())) {
+        Some((first, last)) if last - first >= MIN_YEARS_OF_DYNASTY => {
+            let [from, to] = [first + 1, last - 1].map(|year| PartialDate::new(year, None, None));
+            Expr::Dates(
+                from.or(PartialDate::new(first, None, None)),
+                to.or(PartialDate::new(last, None, None)),
+            )
+        }
+        _ => Expr::Dates(from, to),
     }
 }

@@ -6,13 +6,14 @@
 //!
 //! - A title that the lists of names give for the part is the work itself, and ranks above the commentaries on it.
 //! - A title that starts and ends as the part does is an alternative like any other name, but weighs less.
-//! - A title that only has the characters in order is tried if the part occurs nowhere.
+//!
+//! A query that finds little also learns full forms from the catalogue: see `assist/full_forms.rs`.
 
 use super::executor::Executor;
 use super::part::Part;
 use super::pattern::{Gaps, Pattern};
 use super::plan::{Plan, Scoring};
-use crate::analysis::{Key, PartOfSpeech, SearchField, Tokens, compact};
+use crate::analysis::{Key, SearchField, Tokens, compact};
 use crate::error::Result;
 
 /// The weight of a listed full title. It is above any sum of the scores of words, and below the typed title itself.
@@ -56,17 +57,4 @@ pub(super) fn add_full_titles(executor: &dyn Executor, part: &mut Part) -> Resul
             .push(Plan::Text(pattern, Scoring::Tiers).weighted(FULL_TITLE_WEIGHT));
     }
     Ok(())
-}
-
-/// Finds the titles that have a text's characters in order, as 知识青年 ("educated youth") has those of 知青. There is
-/// no such plan for a name or an established word, which the reader means as it is: 火星 ("Mars") is not 火箭与卫星
-/// ("rockets and satellites").
-pub(crate) fn plan_in_order(executor: &dyn Executor, text: &str) -> Option<Plan> {
-    let (tokens, segmenter) = (Tokens::of(text), executor.segmenter());
-    let word = &tokens.folded;
-    let is_meant = (segmenter.is_established(word) || segmenter.could_be_person(word))
-        && segmenter.part_of_speech(word) != PartOfSpeech::Abbreviation;
-    let pattern =
-        Pattern::with_gaps(&tokens, SearchField::Title, Gaps::Between).filter(|_| !is_meant)?;
-    Some(Plan::Text(pattern, Scoring::Tiers).weighted(FULL_TITLE_WEIGHT))
 }

@@ -134,6 +134,7 @@ fn facet_value(word: &str, is_last: bool) -> Option<Meaning> {
         "图书" | "书籍" | "books" => (Facet::Kind, "book"),
         "地图" | "图件" | "maps" => (Facet::Kind, "map"),
         "标准" | "standards" => (Facet::Kind, "standard"),
+        "期刊" | "杂志" | "journals" => (Facet::Kind, "journal"),
         "学位论文" | "theses" => (Facet::Kind, "thesis"),
         "期刊论文" | "articles" => (Facet::Kind, "article"),
         _ => return None,

@@ -3,6 +3,8 @@
 //! A reader is told which names were searched. If that included names that find nothing, an authority file could give
 //! away a name that occurs only in withheld records.
 
+use lantai_schema::text::is_han;
+
 use crate::analysis::{Key, Tokens, compact, is_name, stated_names};
 use crate::error::Result;
 use crate::query::executor::Executor;
@@ -43,9 +45,21 @@ impl<'a> NameFinder<'a> {
         self.keep_useful(text, listed.chain(self.stated_for(&key)?).collect())
     }
 
-    /// The other names of a text from the records' own fields alone.
-    pub fn stated_names(&self, text: &str) -> Result<Vec<String>> {
-        self.keep_useful(text, self.stated_for(&compact(text))?)
+    /// The other names of a text that is in no list.
+    pub fn unlisted_names(&self, text: &str) -> Result<Vec<String>> {
+        let key = compact(text);
+        let mut names = self.stated_for(&key)?;
+        names.extend(self.clan_of(&key));
+        names.extend(unit_in_characters(&key));
+        self.keep_useful(text, names)
+    }
+
+    /// Readers say 谭家 ("the Tan family") or 姓谭 ("surnamed Tan"), and genealogies 谭氏 ("the Tan clan").
+    fn clan_of(&self, key: &str) -> Option<String> {
+        let surname = key.strip_suffix(['家', '姓']).or(key.strip_prefix('姓'))?;
+        let is_family =
+            surname.chars().count() == 1 && !self.executor.segmenter().is_everyday_word(key);
+        is_family.then(|| format!("{surname}氏"))
     }
 
     fn stated_for(&self, key: &str) -> Result<Vec<String>> {
@@ -110,4 +124,15 @@ impl<'a> NameFinder<'a> {
     pub fn finds_any(&self, plan: &Plan) -> Result<bool> {
         self.executor.finds_any(&self.everywhere, plan)
     }
+}
+
+/// The number of a regiment, factory or survey team is written digit by digit: 137团 is 一三七团.
+fn unit_in_characters(key: &str) -> Option<String> {
+    const DIGITS: [char; 10] = ['〇', '一', '二', '三', '四', '五', '六', '七', '八', '九'];
+    let (number, unit) = key.split_at_checked(3)?;
+    let digits = number
+        .chars()
+        .map(|digit| Some(DIGITS[digit.to_digit(10)? as usize]));
+    let number: String = digits.collect::<Option<_>>()?;
+    unit.starts_with(is_han).then(|| number + unit)
 }

@@ -1,0 +1,172 @@
+//! Finds in the catalogue itself what a word is short for: 中央信托局 ("Central Trust Bureau") for 中信局.
+//!
+//! Chinese abbreviates a name by taking a character from each of its words, and no list can have every such short form.
+//! So the titles and creators that have the characters in order are fetched, and a stretch of them counts only if it is
+//! made up in that way. The full form is then searched for as another name, and the reader is told.
+
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
+use std::ops::{Range, RangeInclusive};
+
+use crate::analysis::{PartOfSpeech, SearchField, Segmenter, Tokens, searched_values};
+use crate::error::Result;
+use crate::query::{Executor, Gaps, NameFinder, Part, Pattern, Plan, Query, Scoring};
+
+const SHORT_FORM_CHARACTERS: RangeInclusive<usize> = 2..=6;
+const SEARCH_FIELDS: [SearchField; 2] = [SearchField::Title, SearchField::Creator];
+/// How many hits are read.
+const MAX_HITS_CHECKED: usize = 30;
+const MAX_FULL_FORMS: usize = 2;
+/// The most characters that a short form leaves out in a row.
+const MAX_GAP: usize = 3;
+
+/// Gives a part the full forms that the catalogue has for it, and returns whether there are any.
+pub(super) fn add_full_forms(
+    executor: &dyn Executor,
+    query: &Query,
+    part: &mut Part,
+) -> Result<bool> {
+    let short = Tokens::of(&part.text);
+    let is_open = part.role.is_required() && part.meaning.is_none() && !part.is_one_name;
+    if !is_open || !could_be_short_form(executor.segmenter(), &short) {
+        return Ok(false);
+    }
+    let finder = NameFinder::new(executor, query);
+    let patterns = SEARCH_FIELDS
+        .iter()
+        .filter_map(|&field| Pattern::with_gaps(&short, field, Gaps::Between));
+    let plan = Plan::Best(
+        patterns
+            .map(|pattern| Plan::Text(pattern, Scoring::Tiers))
+            .collect(),
+    );
+    let mut counts = BTreeMap::<String, usize>::new();
+    for hit in executor
+        .execute(&finder.everywhere.first(MAX_HITS_CHECKED), &plan)?
+        .hits
+    {
+        let values =
+            searched_values(&hit.description).filter(|(field, _)| SEARCH_FIELDS.contains(field));
+        for (_, text) in values {
+            let tokens = Tokens::of(text);
+            if let Some(full) = full_form_in(executor.segmenter(), &short, &tokens) {
+                let (start, end) = (
+                    tokens.list[full.start].written_start,
+                    tokens.list[full.end - 1].written_end,
+                );
+                let written = text
+                    .chars()
+                    .take(end as usize)
+                    .skip(start as usize)
+                    .collect();
+                *counts.entry(written).or_default() += 1;
+            }
+        }
+    }
+    let mut full_forms = Vec::from_iter(counts);
+    full_forms.sort_by_key(|&(_, count)| Reverse(count));
+    let commonest = full_forms
+        .into_iter()
+        .take(MAX_FULL_FORMS)
+        .map(|(text, _)| text);
+    let names = finder.keep_useful(&part.text, commonest.collect())?;
+    let has_any = !names.is_empty();
+    part.is_one_name = has_any;
+    part.add_names(executor, names, 1.0);
+    Ok(has_any)
+}
+
+/// A name or a text of established words is meant as it is: 火星 ("Mars") is not short for 火箭卫星.
+fn could_be_short_form(segmenter: &Segmenter, text: &Tokens) -> bool {
+    if !SHORT_FORM_CHARACTERS.contains(&text.len())
+        || text.list.iter().any(|token| token.single.is_none())
+    {
+        return false;
+    }
+    let is_full_word = |word: &Range<usize>| {
+        let word = text.span(word.clone());
+        segmenter.is_established(word)
+            && segmenter.part_of_speech(word) != PartOfSpeech::Abbreviation
+    };
+    let in_full_words: usize = segmenter
+        .known_words(text)
+        .into_iter()
+        .filter(is_full_word)
+        .map(|word| word.len())
+        .sum();
+    in_full_words < text.len() && !segmenter.could_be_person(&text.folded)
+}
+
+/// The first stretch of `text` that `short` abbreviates. It has no punctuation, starts where a word does, and each of
+/// its words gives a character to the short form.
+fn full_form_in(segmenter: &Segmenter, short: &Tokens, text: &Tokens) -> Option<Range<usize>> {
+    let mut candidates = (0..text.len())
+        .filter_map(|start| positions_from(short, text, start))
+        .peekable();
+    candidates.peek()?;
+    let words = segmenter.known_words(text);
+    let word_at = |at: usize| {
+        words
+            .iter()
+            .find(|word| word.contains(&at))
+            .cloned()
+            .unwrap_or(at..at + 1)
+    };
+    candidates.find_map(|positions| {
+        let (first, last) = (word_at(*positions.first()?), word_at(*positions.last()?));
+        let full = positions[0]..last.end;
+        let gives_character = |at: usize| {
+            positions
+                .iter()
+                .any(|position| word_at(at).contains(position))
+        };
+        // The name may begin inside a compound, as 职业教育社 does in 中华职业教育社.
+        let starts_word = first.start == full.start || first.len() > MAX_GAP;
+        let is_longer = positions[positions.len() - 1] - positions[0] >= short.len();
+        let is_one_run = !text.span(full.clone()).contains(' ');
+        (starts_word && is_longer && is_one_run && full.clone().all(gives_character))
+            .then_some(full)
+    })
+}
+
+/// Where `text` has each character of `short`, if it has the first at `start` and the others close after.
+fn positions_from(short: &Tokens, text: &Tokens, start: usize) -> Option<Vec<usize>> {
+    let mut within = start..start + 1;
+    let find_next = |character: Option<char>| {
+        let at = within.find(|&at| {
+            text.list
+                .get(at)
+                .is_some_and(|token| token.single == character)
+        })?;
+        within = at + 1..at + 2 + MAX_GAP;
+        Some(at)
+    };
+    short
+        .list
+        .iter()
+        .map(|token| token.single)
+        .map(find_next)
+        .collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::analysis::Vocabulary;
+
+    #[test]
+    fn a_full_form_gives_a_character_of_each_of_its_words() {
+        let segmenter = Segmenter::new(&Vocabulary::default());
+        for (short, text, expected) in [
+            ("中信局", "中央信托局业务内规", Some("中央信托局")),
+            ("农科院", "云南省农业科学院年报", Some("农业科学院")),
+            // 与 ("and") gives no character, and the comma divides two things.
+            ("火卫", "火箭与卫星", None),
+            ("火卫", "火箭，卫星", None),
+        ] {
+            let text = Tokens::of(text);
+            let full = full_form_in(&segmenter, &Tokens::of(short), &text);
+            assert_eq!(full.map(|full| text.span(full)), expected);
+        }
+    }
+}
