@@ -83,18 +83,20 @@ fn could_be_short_form(segmenter: &Segmenter, text: &Tokens) -> bool {
     {
         return false;
     }
-    let is_full_word = |word: &Range<usize>| {
-        let word = text.span(word.clone());
+    let is_meant = |word: &str| {
         segmenter.is_established(word)
             && segmenter.part_of_speech(word) != PartOfSpeech::Abbreviation
     };
-    let in_full_words: usize = segmenter
+    // Beside a common word, one further character abbreviates nothing: 温州话 is the speech of Wenzhou, and not 温州史话.
+    let is_common = |word: &Range<usize>| segmenter.commonness(text.span(word.clone())) > 0.0;
+    let in_common_words: usize = segmenter
         .known_words(text)
         .into_iter()
-        .filter(is_full_word)
+        .filter(is_common)
         .map(|word| word.len())
         .sum();
-    in_full_words < text.len() && !segmenter.could_be_person(&text.folded)
+    let has_short_words = text.len() - in_common_words > 1 || text.len() == 2;
+    has_short_words && !is_meant(&text.folded) && !segmenter.could_be_person(&text.folded)
 }
 
 /// The first stretch of `text` that `short` abbreviates. It has no punctuation, starts where a word does, and each of

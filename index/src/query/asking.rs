@@ -196,11 +196,10 @@ fn set_background_aside(
         .any(|(word, &role)| role == Role::Topic && is_requested(word))
     {
         for (word, role) in words.iter().zip(roles) {
-            let is_name = || {
-                matches!(
-                    segmenter.part_of_speech(word.folded),
-                    PartOfSpeech::OtherName | PartOfSpeech::PersonalName
-                )
+            // jieba takes some everyday words, such as 爷爷 ("grandfather"), for personal names.
+            let is_name = || match segmenter.part_of_speech(word.folded) {
+                PartOfSpeech::PersonalName => segmenter.commonness(word.folded) == 0.0,
+                other => other == PartOfSpeech::OtherName,
             };
             if role.is_required() && !is_requested(word) && !word.is_named && !is_name() {
                 *role = Role::Context;
