@@ -25,7 +25,7 @@ pub(crate) enum PartOfSpeech {
     Abbreviation,
     /// A verb or an adjective.
     Predicate,
-    /// A pronoun, particle, preposition, conjunction, adverb, measure word or interjection.
+    /// A pronoun, particle, preposition, conjunction, adverb, measure word, interjection or word for "where".
     FunctionWord,
     /// Mostly a noun. A text of several words is this too.
     Other,
@@ -78,7 +78,7 @@ impl Segmenter {
             "ns" | "nt" | "nz" => PartOfSpeech::OtherName,
             "j" => PartOfSpeech::Abbreviation,
             "v" | "vd" | "a" | "ad" => PartOfSpeech::Predicate,
-            "r" | "p" | "c" | "d" | "df" | "q" | "y" | "e" => PartOfSpeech::FunctionWord,
+            "r" | "s" | "p" | "c" | "d" | "df" | "q" | "y" | "e" => PartOfSpeech::FunctionWord,
             tag if tag.starts_with('u') => PartOfSpeech::FunctionWord,
             _ => PartOfSpeech::Other,
         }

@@ -19,6 +19,8 @@ const MAX_HITS_CHECKED: usize = 30;
 const MAX_FULL_FORMS: usize = 2;
 /// The most characters that a short form leaves out in a row.
 const MAX_GAP: usize = 3;
+/// A word of the dictionary that is this long is made of several words.
+const COMPOUND_CHARACTERS: usize = 4;
 
 /// Gives a part the full forms that the catalogue has for it, and returns whether there are any.
 pub(super) fn add_full_forms(
@@ -83,20 +85,15 @@ fn could_be_short_form(segmenter: &Segmenter, text: &Tokens) -> bool {
     {
         return false;
     }
-    let is_meant = |word: &str| {
-        segmenter.is_established(word)
-            && segmenter.part_of_speech(word) != PartOfSpeech::Abbreviation
-    };
-    // Beside a common word, one further character abbreviates nothing: 温州话 is the speech of Wenzhou, and not 温州史话.
-    let is_common = |word: &Range<usize>| segmenter.commonness(text.span(word.clone())) > 0.0;
-    let in_common_words: usize = segmenter
-        .known_words(text)
-        .into_iter()
-        .filter(is_common)
-        .map(|word| word.len())
-        .sum();
-    let has_short_words = text.len() - in_common_words > 1 || text.len() == 2;
-    has_short_words && !is_meant(&text.folded) && !segmenter.could_be_person(&text.folded)
+    let word = &text.folded;
+    let is_meant = segmenter.is_established(word)
+        && segmenter.part_of_speech(word) != PartOfSpeech::Abbreviation;
+    // An everyday word is written out already: 滇缅铁路 is not short for 滇缅铁道路线.
+    let is_everyday =
+        |word: &str| segmenter.commonness(word) > 0.0 && segmenter.is_everyday_word(word);
+    let has_everyday_word =
+        text.len() > 2 && (2..=text.len()).any(|end| is_everyday(text.span(end - 2..end)));
+    !is_meant && !has_everyday_word && !segmenter.could_be_person(word)
 }
 
 /// The first stretch of `text` that `short` abbreviates. It has no punctuation, starts where a word does, and each of
@@ -123,10 +120,18 @@ fn full_form_in(segmenter: &Segmenter, short: &Tokens, text: &Tokens) -> Option<
                 .any(|position| word_at(at).contains(position))
         };
         // The name may begin inside a compound, as 职业教育社 does in 中华职业教育社.
-        let starts_word = first.start == full.start || first.len() > MAX_GAP;
-        let is_longer = positions[positions.len() - 1] - positions[0] >= short.len();
+        let starts_word = first.start == full.start || first.len() >= COMPOUND_CHARACTERS;
+        // One shortened word makes another thing: 温州话 ("Wenzhou speech") is not 温州史话 ("stories of Wenzhou").
+        let mut shortened = Vec::from_iter(
+            full.clone()
+                .filter(|at| !positions.contains(at))
+                .map(word_at),
+        );
+        let is_compound = shortened.len() > 1 && shortened[0].len() >= COMPOUND_CHARACTERS;
+        shortened.dedup();
+        let is_abbreviated = is_compound || shortened.len() > 1;
         let is_one_run = !text.span(full.clone()).contains(' ');
-        (starts_word && is_longer && is_one_run && full.clone().all(gives_character))
+        (starts_word && is_abbreviated && is_one_run && full.clone().all(gives_character))
             .then_some(full)
     })
 }
@@ -165,6 +170,7 @@ mod tests {
             // 与 ("and") gives no character, and the comma divides two things.
             ("火卫", "火箭与卫星", None),
             ("火卫", "火箭，卫星", None),
+            ("温州话", "温州史话", None),
         ] {
             let text = Tokens::of(text);
             let full = full_form_in(&segmenter, &Tokens::of(short), &text);

@@ -142,6 +142,8 @@ pub(super) fn roles(segmenter: &Segmenter, words: &[Word]) -> Vec<Role> {
             && roles.contains(&Role::Topic)
             && previous.is_some_and(|at| DEMONSTRATIVES.contains(&words[at].folded));
         let next = words.get(at + 1);
+        // In 初学者看的太极拳的书 ("books on taiji for beginners"), the form is only the last word.
+        let precedes_link = uses.get(at + 1) == Some(&Some(Use::Link));
         // Any verb before 一下 ("a bit") is a way to ask: 请教一下, 咨询一下.
         let is_manner = !word.is_named && next.is_some_and(|next| next.folded == "一下");
         // No record calls itself a 老地图 ("old map").
@@ -150,7 +152,9 @@ pub(super) fn roles(segmenter: &Segmenter, words: &[Word]) -> Vec<Role> {
             None if refers_back => Role::Context,
             None if is_manner => Role::Asking,
             _ if is_epithet => Role::Context,
-            None if is_question && follows_of && roles.contains(&Role::Topic) => Role::Form,
+            None if is_question && follows_of && !precedes_link && roles.contains(&Role::Topic) => {
+                Role::Form
+            }
             None => Role::Topic,
             Some(Use::Link | Use::Courtesy | Use::Request) => Role::Asking,
             Some(_) if follows_about && is_long => Role::Topic,

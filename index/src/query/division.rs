@@ -15,6 +15,8 @@ use super::understanding::{Meaning, NamedValue, named_values};
 use crate::error::Result;
 use crate::facet::Facet;
 
+/// These mean "of", "is", "look for" and a question mark. jieba may join one to a name that it does not know.
+const NEVER_IN_NAMES: [&str; 5] = ["的", "是", "找", "吗", "呢"];
 const CLAUSE_ENDS: [char; 9] = ['，', ',', '。', '？', '?', '！', '!', '；', ';'];
 
 /// A range of tokens that is an ordinary word, or else a value or a name, which is then a part of its own.
@@ -161,7 +163,8 @@ impl Divider<'_> {
         Ok(pieces)
     }
 
-    /// jieba's words, except that a space also ends a run of Latin words.
+    /// jieba's words, except that a space ends a run of Latin words, and that a word which jieba only guessed at has
+    /// no word of asking in it.
     fn words_in(&self, gap: Range<usize>) -> Vec<Range<usize>> {
         if gap.len() == 1 {
             return vec![gap];
@@ -171,9 +174,20 @@ impl Divider<'_> {
             .executor
             .segmenter()
             .query_words_in(&self.text.tokens, gap);
-        let split = words
-            .into_iter()
-            .map(|word| runs(word, |token| self.text.follows_space(token)));
+        let split = words.into_iter().map(|word| {
+            let is_guessed = !self
+                .finder
+                .executor
+                .segmenter()
+                .is_word(self.spotter.folded(word.clone()));
+            let is_never_in_name =
+                |token: usize| NEVER_IN_NAMES.contains(&self.spotter.folded(token..token + 1));
+            let starts_anew = |token| {
+                self.text.follows_space(token)
+                    || (is_guessed && (is_never_in_name(token) || is_never_in_name(token - 1)))
+            };
+            runs(word, starts_anew)
+        });
         split.flatten().collect()
     }
 
