@@ -17,6 +17,14 @@ fn bare(heading: &str) -> &str {
     name.trim_end_matches([',', '，', ' ', '.'])
 }
 
+/// The text after each mention of a name. After another character, the name is the end of a longer one, unless that
+/// character ends a word such as 作者 ("the author").
+fn after_mentions<'a>(text: &'a str, name: &'a str) -> impl Iterator<Item = &'a str> {
+    let mentions = text.match_indices(name).map(|(at, _)| at);
+    let whole = mentions.filter(|&at| !text[..at].ends_with(|c| is_han(c) && c != '者'));
+    whole.map(|at| &text[at + name.len()..])
+}
+
 impl Description {
     /// Notes that `name` is the heading in another script or in a fuller form. `Doe, Jane` also gives `Jane Doe`.
     pub(crate) fn add_variant(&mut self, heading: &str, name: &str) {
@@ -62,9 +70,9 @@ impl Description {
             let texts = [&entry.creators, &self.credits, &self.notes]
                 .into_iter()
                 .flatten();
-            for (_, rest) in texts
+            for rest in texts
                 .chain(&entry.summary)
-                .filter_map(|text| text.split_once(heading))
+                .flat_map(|text| after_mentions(text, heading))
             {
                 for name in names_after(heading, rest) {
                     let heading = heading.into();

@@ -215,8 +215,8 @@ fn remarks(results: &Results) -> Vec<Message> {
             // If the reply is relaxed, the hits are already those of the correction. Otherwise it is only suggested.
             .map(|other| match results.relaxed {
                 true => say!(
-                    "没有包含全部检索词的记录，以下是“{other}”的结果",
-                    "No record has every word. These are for {other}"
+                    "原词没有结果，以下是“{other}”的结果",
+                    "Nothing was found as typed. These are for {other}"
                 ),
                 false => say!("您是不是要找：{other}", "Did you mean {other}?"),
             }),

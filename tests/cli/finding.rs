@@ -37,14 +37,17 @@ fn other_names_rank_after_what_was_typed_unless_that_is_taken_literally() {
         "other,孙文胤医案,,,",
         "peiping,北平图书馆概况,,,",
         "beida,北京大学校史,,,",
+        "plain,东北平原土壤,,,",
+        "nanjing,南京大学校史,,,",
+        "longer,医案,孙文华,,",
         "clan,谭氏族谱,,,",
         "unit,一三七团志,,,",
     ];
     let cases = [
-        ("孙中山", "note wen other"),
+        ("孙中山", "note wen other longer"),
         ("孙中山 建国", "wen"),
-        ("creator:孙中山", "wen"),
-        ("有没有孙中山先生的著作", "note wen other"),
+        ("creator:孙中山", "wen longer"),
+        ("有没有孙中山先生的著作", "note wen other longer"),
         ("\"孙中山\"", "note"),
         ("孙中山&match=strict", "note"),
         ("建国 -孙中山", "wen"),
@@ -55,6 +58,10 @@ fn other_names_rank_after_what_was_typed_unless_that_is_taken_literally() {
         ("137团", "unit"),
         // 北大 is in 东北大学 (Northeastern University) by chance.
         ("东北大学", ""),
+        // 北平 is in 东北平原 (the northeastern plain) by chance.
+        ("Peking", "peiping beida"),
+        // Jinling is Nanjing, but their universities are two.
+        ("金陵大学", ""),
     ];
     assert_finds(&rows, &cases);
 }
@@ -67,6 +74,13 @@ fn the_reply_and_the_page_name_only_the_other_names_that_occur() {
     assert_eq!(search(&server, "Peking 风俗")["also_searched"], expected);
     let page = server.get("/?q=Peking&lang=zh").body;
     assert!(page.contains("<strong>北平</strong>") && page.contains("q=%22Peking%22"));
+    // Quotes would cut the words of this field in two.
+    assert!(
+        server
+            .get("/?q=title:北京风俗")
+            .body
+            .contains("match=strict")
+    );
 
     scratch.write("lantai.toml", "[search]\nbuiltin_names = false\n");
     scratch.run("index list.csv").exits(SUCCESS);
@@ -102,6 +116,21 @@ fn authorities_are_stored_with_the_index_and_give_away_no_withheld_name() {
 }
 
 #[test]
+fn text_that_an_update_has_removed_is_neither_a_name_nor_a_correction() {
+    // With many other records, the replaced one stays in its segment, marked as deleted.
+    let others = String::from_iter((0..50).map(|number| format!("\nr{number},茶叶,,,")));
+    let scratch = Scratch::indexed(&list(&[&format!("a,北平 Zanzibarski,,,{others}")]));
+    scratch.write("new.csv", list(&["a,水利,,,"]));
+    scratch.run("update new.csv").exits(SUCCESS);
+    let server = scratch.serve();
+    assert_eq!(search(&server, "Peking")["also_searched"], json!([]));
+    assert_eq!(
+        search(&server, "zanzibarsky 茶叶")["did_you_mean"],
+        Value::Null
+    );
+}
+
+#[test]
 fn a_file_that_is_no_authority_file_is_refused_by_name() {
     let scratch = Scratch::with(&[
         ("list.csv", "题名\n茶录\n"),
@@ -122,10 +151,13 @@ fn a_variant_in_a_record_leads_to_the_heading_only_while_that_record_is_public()
         "states,茶录,某甲,,某甲（1901-1980），字子茶，号云溪居士。",
         "other,盐论,某甲,,",
         "about,云溪居士年谱,,,",
+        "namesake,书信,某甲,,李某甲，原名赵大海",
+        "zhao,赵大海传,,,",
     ]));
     let found = |query| ids(&scratch.serve(), query);
-    assert_eq!(found("云溪居士"), "about states other");
+    assert_eq!(found("云溪居士"), "about states namesake other");
     assert_eq!(found("某子茶 盐论"), "other");
+    assert_eq!(found("赵大海"), "zhao namesake");
     assert!(found("某甲").ends_with("about"));
     scratch.run("withdraw states").exits(SUCCESS);
     assert_eq!(found("云溪居士"), "about");
@@ -157,6 +189,7 @@ fn characters_pinyin_and_wade_giles_find_one_another() {
         ("Lan-chiang ch'a ching", "wade pinyin han"),
         ("lan chiang cha ching", "wade pinyin han"),
         ("lanjiang chajing", "pinyin han wade"),
+        ("chajing lanjiang", "pinyin han wade"),
         ("Lyu Wen", "han"),
         // This is an author and then a title.
         ("Lü Wen Ch'a ching", "han"),
@@ -183,6 +216,9 @@ fn an_era_is_its_years_and_its_names_but_no_date_inside_a_name() {
         // Alone, "War of Resistance" is a topic. 康熙字典 is the Kangxi Dictionary.
         ("抗战", ""),
         ("康熙字典", ""),
+        // This is a man's name.
+        ("陈抗战", ""),
+        ("康乾时期和北伐时期的字典", "early"),
     ];
     assert_finds(&rows, &cases);
 }
@@ -216,6 +252,8 @@ fn a_short_form_scores_by_how_sure_it_is() {
         "framed,澜江水利志,,,",
         "rockets,火箭与卫星,,,",
         "bureau,业务内规,中央信托局,,",
+        "steel,武汉钢铁公司志,,,",
+        "law,土地管理法实施条例,,,",
         "chance,格局,,,中信出版社",
     ];
     let cases = [
@@ -223,6 +261,8 @@ fn a_short_form_scores_by_how_sure_it_is() {
         ("澜江志", "typed framed"),
         ("火星", ""),
         ("中信局", "bureau chance"),
+        ("武钢", "steel"),
+        ("土地法", "law"),
     ];
     assert_finds(&rows, &cases);
 }

@@ -38,7 +38,7 @@ pub(crate) use name_table::{NameTable, is_name};
 pub(crate) use numerals::other_spellings;
 pub(crate) use pairs::CommonPairs;
 pub(crate) use pinyin::{Syllable, pronunciations, split_syllables};
-pub(crate) use plausibility::PartOfSpeech;
+pub(crate) use plausibility::{PartOfSpeech, is_common_surname};
 pub(crate) use romanisation::{holds_text_or_pinyin, joined_or_spaced};
 pub(crate) use search_field::{SearchField, searched_values};
 pub(crate) use sort_keys::{code_order, pinyin_order, shelf_order};

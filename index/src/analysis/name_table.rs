@@ -57,7 +57,16 @@ impl NameTable {
             .iter()
             .map(AsRef::as_ref)
             .chain(one_way.split(';'));
-        for key in names.map(compact).filter(|key| is_name(key)) {
+        // An authority file inverts a name, and a reader may not: `Doe, Jane` is also `Jane Doe`.
+        let uninverted = both_ways
+            .iter()
+            .filter_map(|name| name.split_once(','))
+            .map(|(last, first)| compact(first) + &compact(last));
+        for key in names
+            .map(compact)
+            .chain(uninverted)
+            .filter(|key| is_name(key))
+        {
             self.rows_by_name
                 .entry(key)
                 .or_default()

@@ -31,6 +31,11 @@ pub(crate) enum PartOfSpeech {
     Other,
 }
 
+pub(crate) fn is_common_surname(token: &str) -> bool {
+    // 于 is far more often "at" or "in".
+    token != "于" && COMMON_SURNAMES.contains(token)
+}
+
 impl Segmenter {
     /// How often the dictionary counted a word.
     fn count(&self, word: &str) -> usize {

@@ -132,7 +132,7 @@ impl Search<'_> {
 
     /// Runs the literal plan together with an interpretation, or alone if both would cost too much.
     fn run_beside(&self, literal: &Plan, interpretation: Interpretation) -> Result<Answer> {
-        let plan = interpretation.after(self.executor, literal.clone())?;
+        let plan = interpretation.plan_with_literal(self.executor, literal.clone())?;
         match self.is_affordable(&plan) {
             true => self.run_with_standards(plan, Some(interpretation)),
             false => self.run_with_standards(literal.clone(), None),
@@ -141,8 +141,12 @@ impl Search<'_> {
 
     /// Runs the second plan, if there is one. A query that is not interpreted gives up none of its text, and may only
     /// have been parsed wrongly.
-    fn run_nearest(&self, interpretation: Option<Interpretation>) -> Result<Option<Answer>> {
+    fn run_nearest(&self, mut interpretation: Option<Interpretation>) -> Result<Option<Answer>> {
         let (executor, query) = (self.executor, self.query);
+        // An interpretation that was too costly beside the literal plan may be affordable in its place.
+        if interpretation.is_none() && query.matching == Match::All {
+            interpretation = Some(Interpretation::of(executor, query, self.expr)?);
+        }
         let reparsed = match (self.expr.plain_words(), interpretation) {
             (None, _) => plan_pasted_title(executor, query)?,
             (Some(chunks), None) => plan_other_splits(executor, query, &chunks)?,

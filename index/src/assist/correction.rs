@@ -17,7 +17,8 @@ use crate::query::{
     Executor, Pattern, Plan, Planner, Query, Scoring, Slot, lacks_both_halves, parse_query,
 };
 
-/// A query with more words than this is not corrected. In this file, a *word* is a piece of the query between spaces.
+/// No correction is suggested for a query with more words than this. In this file, a *word* is a piece of the query
+/// between spaces, or a part of its interpretation.
 const MAX_WORDS: usize = 6;
 /// A word with more tokens than this is not corrected.
 const MAX_WORD_LENGTH: usize = 20;

@@ -29,8 +29,8 @@ pub(super) fn add_full_forms(
     part: &mut Part,
 ) -> Result<bool> {
     let short = Tokens::of(&part.text);
-    let is_open = part.role.is_required() && part.meaning.is_none() && !part.is_one_name;
-    if !is_open || !could_be_short_form(executor.segmenter(), &short) {
+    let may_be_short = part.role.is_required() && part.meaning.is_none() && !part.is_one_name;
+    if !may_be_short || !could_be_short_form(executor.segmenter(), &short) {
         return Ok(false);
     }
     let finder = NameFinder::new(executor, query);
@@ -71,14 +71,14 @@ pub(super) fn add_full_forms(
         .into_iter()
         .take(MAX_FULL_FORMS)
         .map(|(text, _)| text);
-    let names = finder.keep_useful(&part.text, commonest.collect())?;
+    let names = finder.keep_public(&part.text, commonest.collect())?;
     let has_any = !names.is_empty();
     part.is_one_name = has_any;
     part.add_names(executor, names, 1.0);
     Ok(has_any)
 }
 
-/// A name or a text of established words is meant as it is: 火星 ("Mars") is not short for 火箭卫星.
+/// A personal name or a common word is meant as it is: 火星 ("Mars") is not short for 火箭卫星.
 fn could_be_short_form(segmenter: &Segmenter, text: &Tokens) -> bool {
     if !SHORT_FORM_CHARACTERS.contains(&text.len())
         || text.list.iter().any(|token| token.single.is_none())
@@ -86,14 +86,17 @@ fn could_be_short_form(segmenter: &Segmenter, text: &Tokens) -> bool {
         return false;
     }
     let word = &text.folded;
-    let is_meant = segmenter.is_established(word)
+    let is_meant = segmenter.commonness(word) > 0.0
         && segmenter.part_of_speech(word) != PartOfSpeech::Abbreviation;
+    // jieba takes many abbreviations of two characters for names, such as 武钢 for 武汉钢铁 (Wuhan Steel).
+    let is_person =
+        segmenter.could_be_person(word) && (text.len() > 2 || segmenter.is_ordinary_name(word));
     // An everyday word is written out already: 滇缅铁路 is not short for 滇缅铁道路线.
     let is_everyday =
         |word: &str| segmenter.commonness(word) > 0.0 && segmenter.is_everyday_word(word);
     let has_everyday_word =
         text.len() > 2 && (2..=text.len()).any(|end| is_everyday(text.span(end - 2..end)));
-    !is_meant && !has_everyday_word && !segmenter.could_be_person(word)
+    !is_meant && !has_everyday_word && !is_person
 }
 
 /// The first stretch of `text` that `short` abbreviates. It has no punctuation, starts where a word does, and each of

@@ -1,7 +1,8 @@
 //! The plan for a query of plain words that finds nothing as it stands.
 //!
 //! Each part that no record has gets further alternatives, which would be too costly or too loose to give to every
-//! query: a full form, other word boundaries, a spelling correction. If the parts still occur in no record together,
+//! query: a full form, other word boundaries, a title with its characters in order, a spelling correction. If the
+//! parts still occur in no record together,
 //! the records that have some of them are ranked.
 
 use super::correction::nearest_text;
@@ -10,14 +11,14 @@ use super::highlight::Highlighter;
 use crate::analysis::{Key, searched_values};
 use crate::error::Result;
 use crate::query::{
-    Executor, Found, Interpretation, NameFinder, Part, Plan, Planner, Query, Term, parse_query,
-    partial_match, plan_other_splits, refuse_if_costly,
+    Executor, Found, Interpretation, NameFinder, Part, Plan, Planner, Query, QueryWord,
+    parse_query, partial_match, plan_in_order, plan_other_splits, refuse_if_costly,
 };
 
 /// A query with more parts than this gets no further alternatives, since each part takes several searches.
 pub(super) const MAX_PARTS: usize = 6;
 /// The weight of the other names of a corrected text, against that text.
-const OTHER_NAME_WEIGHT: f32 = 0.25;
+const NAME_OF_CORRECTION_WEIGHT: f32 = 0.25;
 
 pub(super) struct Nearest {
     pub plan: Plan,
@@ -31,7 +32,12 @@ pub(super) fn nearest(
     query: &Query,
     interpretation: &mut Interpretation,
 ) -> Result<Option<Nearest>> {
-    let mut is_wider = false;
+    let dates = interpretation
+        .parts
+        .iter()
+        .filter(|part| part.is_required_date());
+    interpretation.takes_any_date = dates.count() > 1;
+    let mut is_wider = interpretation.takes_any_date;
     if interpretation.parts.len() <= MAX_PARTS {
         for part in &mut interpretation.parts {
             is_wider |= widen(executor, query, part)?;
@@ -73,6 +79,16 @@ pub(super) fn nearest(
             }
         }
     }
+    // The hits are not those of a correction if even the best of them lacks it.
+    for part in interpretation
+        .parts
+        .iter_mut()
+        .filter(|part| lacking.contains(&part.text))
+    {
+        if part.correction.take().is_some() {
+            part.names.clear();
+        }
+    }
     Ok(Some(Nearest {
         plan: partial.plan,
         lacking,
@@ -92,30 +108,38 @@ fn widen(executor: &dyn Executor, query: &Query, part: &mut Part) -> Result<bool
     let finds_any = |plan: &Plan| -> Result<bool> {
         Ok(refuse_if_costly(executor, plan).is_ok() && finder.finds_any(plan)?)
     };
-    if finds_any(&Planner(executor).plan_part(&parse_query(&part.text))?)? {
+    if finds_any(&Planner(executor).plan_operand(&parse_query(&part.text))?)? {
         return Ok(false);
     }
-    if let Some(plan) = plan_other_splits(executor, &finder.everywhere, &[&part.text])?
-        && finds_any(&plan)?
+    let other_splits = plan_other_splits(executor, &finder.everywhere, &[&part.text])?;
+    for plan in other_splits
+        .into_iter()
+        .chain(plan_in_order(executor, &part.text))
     {
-        part.alternatives.push(plan);
-        return Ok(true);
+        if finds_any(&plan)? {
+            part.alternatives.push(plan);
+            return Ok(true);
+        }
     }
     let Some(correction) = nearest_text(executor, &finder.everywhere, &part.text)? else {
         return Ok(false);
     };
+    // A Latin word comes from the index's terms, which include those of deleted records.
+    if !finder.occurs(&correction)? {
+        return Ok(false);
+    }
     part.add_text(executor, &correction, 1.0);
     part.add_names(
         executor,
         finder.other_names(&correction)?,
-        OTHER_NAME_WEIGHT,
+        NAME_OF_CORRECTION_WEIGHT,
     );
     part.correction = Some(correction);
     Ok(true)
 }
 
 /// Text is looked for in the hit itself, which is cheaper than asking the index.
-fn has_term(executor: &dyn Executor, query: &Query, hit: &Found, term: &Term) -> Result<bool> {
+fn has_term(executor: &dyn Executor, query: &Query, hit: &Found, term: &QueryWord) -> Result<bool> {
     if term.names_value {
         let this_record = Plan::Key(Key::id(&hit.description.entry.id));
         return executor.finds_any(query, &Plan::All(vec![this_record, term.plan.clone()]));

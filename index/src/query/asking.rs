@@ -18,8 +18,8 @@ pub(crate) enum Role {
     /// A record must have it.
     #[default]
     Topic,
-    /// A record must have it, but it is the first thing to give up: 小说 ("novels") in 有没有鲁迅的小说.
-    Form,
+    /// A record must have it, but in a partial match it counts for less: 小说 ("novels") in 有没有鲁迅的小说.
+    Genre,
     /// A record ranks higher for having it.
     Context,
     /// It is not searched for.
@@ -28,11 +28,11 @@ pub(crate) enum Role {
 
 impl Role {
     pub fn is_required(self) -> bool {
-        matches!(self, Role::Topic | Role::Form)
+        matches!(self, Role::Topic | Role::Genre)
     }
 }
 
-/// The uses that `index/data/asking.tsv` gives to words.
+/// The uses that `index/data/asking.tsv` gives to words. Of two uses, the later is the stronger sign of a question.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 enum Use {
     /// Joins other words in any query: 的 ("of"), 关于 ("about").
@@ -142,7 +142,7 @@ pub(super) fn roles(segmenter: &Segmenter, words: &[Word]) -> Vec<Role> {
             && roles.contains(&Role::Topic)
             && previous.is_some_and(|at| DEMONSTRATIVES.contains(&words[at].folded));
         let next = words.get(at + 1);
-        // In 初学者看的太极拳的书 ("books on taiji for beginners"), the form is only the last word.
+        // In 初学者看的太极拳的书 ("books on taiji for beginners"), the genre is only the last word.
         let precedes_link = uses.get(at + 1) == Some(&Some(Use::Link));
         // Any verb before 一下 ("a bit") is a way to ask: 请教一下, 咨询一下.
         let is_manner = !word.is_named && next.is_some_and(|next| next.folded == "一下");
@@ -153,11 +153,11 @@ pub(super) fn roles(segmenter: &Segmenter, words: &[Word]) -> Vec<Role> {
             None if is_manner => Role::Asking,
             _ if is_epithet => Role::Context,
             None if is_question && follows_of && !precedes_link && roles.contains(&Role::Topic) => {
-                Role::Form
+                Role::Genre
             }
             None => Role::Topic,
             Some(Use::Link | Use::Courtesy | Use::Request) => Role::Asking,
-            Some(_) if follows_about && is_long => Role::Topic,
+            Some(_) if follows_about && (is_long || uses[at] == Some(Use::Document)) => Role::Topic,
             Some(Use::Document)
                 if follows_asking && !precedes_topic && roles.contains(&Role::Topic) =>
             {
@@ -170,13 +170,23 @@ pub(super) fn roles(segmenter: &Segmenter, words: &[Word]) -> Vec<Role> {
         });
     }
     set_background_aside(segmenter, words, &uses, &mut roles);
-    // 有没有历史方面的书 ("any books on history") has no other topic than a word that usually is none.
     if !roles.contains(&Role::Topic)
-        && let Some(first) = roles.iter_mut().find(|role| **role == Role::Context)
+        && let Some(topic) = likeliest_topic(words, &uses, &roles)
     {
-        *first = Role::Topic;
+        roles[topic] = Role::Topic;
     }
     roles
+}
+
+/// For a question that has no other topic than a word that usually is none: 有没有图书馆的书 ("any books on libraries").
+fn likeliest_topic(words: &[Word], uses: &[Option<Use>], roles: &[Role]) -> Option<usize> {
+    let is_before_link = |&at: &usize| {
+        let is_content = matches!(uses[at], Some(Use::Aside | Use::Document))
+            && words[at].folded.chars().count() > 1;
+        is_content && !words[at].folded.is_ascii() && uses.get(at + 1) == Some(&Some(Use::Link))
+    };
+    let first_context = roles.iter().position(|&role| role == Role::Context);
+    (0..words.len()).rfind(is_before_link).or(first_context)
 }
 
 /// If a clause both requests and has a topic, the clauses without a request only say why the reader asks: 我在写论文，
@@ -232,7 +242,7 @@ mod tests {
             .iter()
             .zip(roles)
             .filter_map(|(word, role)| match role {
-                Role::Topic | Role::Form => Some(word.folded.to_owned()),
+                Role::Topic | Role::Genre => Some(word.folded.to_owned()),
                 Role::Context => Some(format!("({})", word.folded)),
                 Role::Asking => None,
             });
@@ -246,6 +256,8 @@ mod tests {
             // 著作 is folded to 着作.
             ("鲁迅 的 着作", "鲁迅"),
             ("咨询 一下 老 地图", "(老) 地图"),
+            ("有没有 图书馆 的 书", "图书馆 (书)"),
+            ("books about paper", "(books) paper"),
             ("建筑 材料", "建筑 材料"),
             ("有没有 建筑 材料 方面 的 书", "建筑 (材料)"),
             ("老师 培训", "老师 培训"),

@@ -51,14 +51,30 @@ fn without<'a>(text: &'a str, endings: &[&str]) -> Option<&'a str> {
     endings.iter().find_map(|ending| text.strip_suffix(ending))
 }
 
-/// The dates that a text names, if it has no other words. `is_alone` says that the text is its whole chunk.
-pub(super) fn dates(text: &str, is_alone: bool) -> Option<Era> {
+/// The stretch of time that a text names, if it has no other words. `is_alone` says that the text is its whole chunk.
+pub(super) fn parse_era(text: &str, is_alone: bool) -> Option<Era> {
     // A final 间 is "between".
     Era::named(text, /* is_surely_date */ false)
+        .or_else(|| around(text))
         .or_else(|| before_or_after(text, is_alone))
         .or_else(|| span(without(text, &DURING)?, /* is_surely_date */ true))
         .or_else(|| span(text, /* is_surely_date */ false))
         .or_else(|| written_date(without(text, &["间"]).unwrap_or(text), is_alone))
+}
+
+/// 辛亥革命前后 ("around the revolution of 1911"), 1930年左右.
+fn around(text: &str) -> Option<Era> {
+    const YEARS_AROUND: i32 = 3;
+    let middle = without(text, &["前后", "左右"]).filter(|middle| middle.chars().count() > 1)?;
+    let era = Era::named(middle, /* is_surely_date */ true)
+        .or_else(|| span(middle, /* is_surely_date */ false))?;
+    let (first, last) = (era.from?.year(), era.to?.year());
+    // 三年左右 is "about three years".
+    let is_year = !middle.starts_with(is_numeral) || first >= 1000;
+    is_year.then(|| Era {
+        names: era.names,
+        ..Era::of_years(first - YEARS_AROUND, last + YEARS_AROUND)
+    })
 }
 
 /// 1900年以前 ("before 1900"), 抗战以来 ("since the war began").
@@ -73,7 +89,7 @@ fn before_or_after(text: &str, is_alone: bool) -> Option<Era> {
         names: Vec::new(),
     };
     // A lone 前 also starts other words, as in 1958年前线 ("the front line in 1958"). So after a number it counts only if
-    // the text is the whole chunk. After an era, `division.rs` sees to it that no word is cut in two.
+    // the text is the whole chunk. After an era, `spotting.rs` sees to it that no word is cut in two.
     let before_lone = without(text, &["前"]).filter(|rest| is_alone || named(rest).is_some());
     if let Some(end) = without(text, &["以前", "之前"]).or(before_lone) {
         return Some(open(

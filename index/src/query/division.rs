@@ -40,28 +40,19 @@ pub(super) fn divide(finder: &NameFinder, text: &str) -> Result<Division> {
     };
     let pieces = divider.pieces()?;
     let roles = divider.roles(&pieces);
+    let mut parts: Vec<Part> = Vec::new();
+    for part in divider.parts(pieces, &roles)? {
+        if parts
+            .iter()
+            .all(|known| (&known.text, known.role) != (&part.text, part.role))
+        {
+            parts.push(part);
+        }
+    }
     Ok(Division {
         omits_words: roles.contains(&Role::Asking),
-        parts: divider.parts(pieces, &roles)?,
+        parts,
     })
-}
-
-/// The listed names in a text, as byte ranges, each with those of its other names that the catalogue has.
-pub(super) fn names_in(
-    finder: &NameFinder,
-    text: &str,
-) -> Result<Vec<(Range<usize>, Vec<String>)>> {
-    let spotter = Spotter::new(finder.executor, text);
-    let mut found = Vec::new();
-    for name in spotter.listed_names() {
-        let (start, typed) = (
-            spotter.text.before(name.start).len(),
-            spotter.text.typed(&name),
-        );
-        found.push((start..start + typed.len(), finder.other_names(typed)?));
-    }
-    found.retain(|(_, names)| !names.is_empty());
-    Ok(found)
 }
 
 struct Divider<'a> {
@@ -73,6 +64,9 @@ struct Divider<'a> {
 impl Divider<'_> {
     fn values(&self, names: &[Range<usize>]) -> Result<Vec<Piece>> {
         let (mut pieces, mut offset) = (Vec::new(), 0);
+        if self.spotter.is_pasted_text() {
+            return Ok(pieces);
+        }
         for chunk in self.text.text.split(' ') {
             let tokens_of = |value: &NamedValue| {
                 self.text
@@ -89,7 +83,7 @@ impl Divider<'_> {
                 }
                 let mut part = Part::new(&chunk[value.bytes]);
                 let era_names = value.names.into_iter().map(String::from).collect();
-                let era_names = self.finder.keep_useful(&part.text, era_names)?;
+                let era_names = self.finder.keep_public(&part.text, era_names)?;
                 part.add_names(self.finder.executor, era_names, 1.0);
                 part.meaning = Some(value.meaning);
                 pieces.push(Piece {
@@ -152,13 +146,21 @@ impl Divider<'_> {
     /// A piece for each run of Latin words that is found in another script or romanisation.
     fn romanised_in(&self, gap: Range<usize>) -> Result<Vec<Piece>> {
         let could_be_syllables = |&token: &usize| {
-            self.spotter.takes_names()
+            !self.spotter.is_pasted_text()
                 && !self.text.is_character(token)
                 && could_be_romanised(self.text.typed(&(token..token + 1)))
         };
         let mut pieces = Vec::new();
         for tokens in runs(gap.filter(could_be_syllables), |_| false) {
-            pieces.extend(self.with_other_names(tokens)?);
+            if let Some(piece) = self.with_other_names(tokens.clone())? {
+                pieces.push(piece);
+                continue;
+            }
+            // No record has the words together, so each is a part of its own: `Jiangsu nongye`.
+            let chunks = runs(tokens.clone(), |token| self.text.follows_space(token));
+            for chunk in chunks.into_iter().filter(|chunk| *chunk != tokens) {
+                pieces.extend(self.with_other_names(chunk)?);
+            }
         }
         Ok(pieces)
     }
@@ -252,7 +254,7 @@ impl Divider<'_> {
         };
         let whole = first.start..last.end;
         let mut part = Part::new(self.text.typed(&whole));
-        if !self.spotter.takes_names() {
+        if self.spotter.is_pasted_text() {
             return Ok(vec![part]);
         }
         for length in (1..=words.len().min(MAX_WORDS_OF_NAME)).rev() {
@@ -260,7 +262,7 @@ impl Divider<'_> {
                 let typed = self
                     .text
                     .typed(&(stretch[0].start..stretch[length - 1].end));
-                let names = self.finder.unlisted_names(typed)?;
+                let names = self.finder.names_of_words(typed)?;
                 if !names.is_empty() {
                     let named = Part::named(self.finder.executor, typed, names);
                     let (before, after) = (

@@ -9,6 +9,7 @@ use lantai_schema::codes::data_rows;
 use lantai_schema::values::dynasty_years;
 use rustc_hash::FxHashMap;
 
+/// A stretch of time that a query names. `dates.rs` makes one from a written date too, which then has no names.
 #[derive(Clone, Debug, PartialEq)]
 pub(super) struct Era {
     /// Either end may be missing.

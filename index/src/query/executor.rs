@@ -28,6 +28,10 @@ pub(crate) trait Executor {
     /// How many records the index has.
     fn records(&self) -> u64;
 
+    /// Whether the counts below leave out the records that an update has deleted or replaced. If not, a count above
+    /// zero does not prove that readers can find the term.
+    fn counts_only_live_records(&self) -> bool;
+
     /// Roughly how many records have a token: a folded character, Latin word or number.
     fn records_with_token(&self, token: &str) -> Result<u64>;
 

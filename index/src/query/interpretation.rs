@@ -2,19 +2,20 @@
 //!
 //! `关于五十年代的北平` ("about Peiping in the fifties") has two parts: the dates 1950 to 1959, and 北平 with its other
 //! name 北京 (Beijing). A search runs this plan beside the literal one and gives it less weight. So interpreting a
-//! query never loses a hit, and what was typed ranks first.
+//! query never loses a hit, and what was typed ranks first. Only a work's own full title may come before that: see
+//! `full_titles.rs`.
 
-use super::division::{divide, names_in};
+use super::conditions::Conditions;
+use super::division::divide;
 use super::executor::Executor;
+use super::full_titles::{add_framing_titles, with_listed_titles};
 use super::names::NameFinder;
-use super::part::Part;
+use super::part::{ALTERNATIVE_WEIGHT, Part};
 use super::plan::{Plan, Scoring};
-use super::planner::Planner;
 use super::rarity::words_of;
 use super::request::Query;
 use super::results::{AlsoSearched, Understood};
-use super::short_forms::{add_full_titles, with_listed_titles};
-use super::syntax::{Expr, Field, Form};
+use super::syntax::Expr;
 use super::text_planner::TextPlanner;
 use crate::analysis::{Key, Tokens};
 use crate::error::Result;
@@ -24,9 +25,7 @@ use crate::error::Result;
 const INTERPRETED_WEIGHT: f32 = 0.1;
 /// The same, for a query that is one name of several words. Its other names then score less than the words together
 /// anywhere, and more than the words apart: `Shih chi` is 史记, and not any text with `shih` and `chi` in it.
-const WHOLE_NAME_WEIGHT: f32 = 1.2;
-/// Within the interpreted plan, the weight of an alternative against its part's own text, which ranks first.
-const ALTERNATIVE_WEIGHT: f32 = 0.25;
+const SEVERAL_WORD_NAME_WEIGHT: f32 = 1.2;
 /// The weight of a part that is only context.
 const CONTEXT_WEIGHT: f32 = 0.6;
 /// The weight of a record whose title is the only part of a question. It is above any other match of the part.
@@ -36,10 +35,9 @@ const WHOLE_TITLE_WEIGHT: f32 = 2.0;
 pub(crate) struct Interpretation {
     /// The parts of the query's plain words, in the order in which they were typed.
     pub parts: Vec<Part>,
-    /// The phrases, fields and operators, with other names written into them where they may have any.
-    conditions: Vec<Expr>,
-    /// The other names that are in `conditions`.
-    names_in_conditions: Vec<AlsoSearched>,
+    conditions: Conditions,
+    /// Whether a record needs only one of several dates. No record is of both 晚清 and 五十年代 (the 1950s).
+    pub takes_any_date: bool,
     /// Whether some words were left out as only a manner of asking.
     omits_words: bool,
 }
@@ -51,35 +49,27 @@ impl Interpretation {
             Expr::All(operands) => &operands[..],
             _ => std::slice::from_ref(expr),
         };
-        let (mut words, mut conditions, mut names_in_conditions) =
-            (Vec::new(), Vec::new(), Vec::new());
+        let (mut words, mut conditions) = (Vec::new(), Conditions::default());
         for operand in operands {
             match operand.plain_words() {
                 Some(plain) => words.extend(plain),
-                None => conditions.push(with_other_names(
-                    &finder,
-                    operand,
-                    &mut names_in_conditions,
-                )?),
+                None => conditions.add(&finder, operand)?,
             }
         }
         let text = words.join(" ");
         let mut division = divide(&finder, &text)?;
         // If nothing but a manner of asking is wanted, the reader must mean those very words.
-        let asks_for_something = |condition: &Expr| !matches!(condition, Expr::Not(_));
-        if division.parts.iter().all(|part| !part.role.is_required())
-            && !conditions.iter().any(asks_for_something)
-        {
+        if division.parts.iter().all(|part| !part.role.is_required()) && conditions.only_exclude() {
             division.parts = words.into_iter().map(Part::new).collect();
             division.omits_words = false;
         }
         if let [only] = &mut division.parts[..] {
-            add_full_titles(executor, only)?;
+            add_framing_titles(executor, only)?;
         }
         Ok(Interpretation {
             parts: division.parts,
             conditions,
-            names_in_conditions,
+            takes_any_date: false,
             omits_words: division.omits_words,
         })
     }
@@ -87,7 +77,9 @@ impl Interpretation {
     /// Whether this can find anything that the literal query does not.
     pub fn differs(&self) -> bool {
         let differs = |part: &Part| !part.role.is_required() || !part.is_plain();
-        self.omits_words || !self.names_in_conditions.is_empty() || self.parts.iter().any(differs)
+        self.omits_words
+            || !self.conditions.also_searched.is_empty()
+            || self.parts.iter().any(differs)
     }
 
     /// The values that were recognised, in the form in which the results report them.
@@ -98,7 +90,9 @@ impl Interpretation {
 
     pub fn also_searched(&self) -> Vec<AlsoSearched> {
         let in_parts = self.parts.iter().filter_map(Part::also_searched);
-        in_parts.chain(self.names_in_conditions.clone()).collect()
+        in_parts
+            .chain(self.conditions.also_searched.clone())
+            .collect()
     }
 
     /// `text`, which is the whole query, with its misprints corrected. It is `None` if there are none.
@@ -115,52 +109,29 @@ impl Interpretation {
 
     /// This interpretation without the dates and periods that it requires, or `None` if it has none.
     pub fn without_dates(&self) -> Option<Interpretation> {
-        let is_date = |part: &Part| {
-            part.role.is_required()
-                && part
-                    .meaning
-                    .as_ref()
-                    .is_some_and(|meaning| meaning.is_date_or_period())
-        };
         let mut undated = self.clone();
-        undated.parts.retain(|part| !is_date(part));
+        undated.parts.retain(|part| !part.is_required_date());
         (undated.parts.len() < self.parts.len()).then_some(undated)
     }
 
     /// The one plan of a search: what `literal` finds, and after that what this interpretation does.
-    pub fn after(&self, executor: &dyn Executor, literal: Plan) -> Result<Plan> {
-        let literal = match (&self.parts[..], &self.conditions[..]) {
-            ([only], []) => with_listed_titles(executor, only, literal),
-            _ => literal,
+    pub fn plan_with_literal(&self, executor: &dyn Executor, mut literal: Plan) -> Result<Plan> {
+        let lone_part = match &self.parts[..] {
+            [only] if self.conditions.is_empty() => Some(only),
+            _ => None,
         };
-        if !self.differs() {
-            return Ok(literal);
+        if let Some(part) = lone_part {
+            literal = with_listed_titles(executor, part, literal);
         }
-        let meant = match (&self.parts[..], &self.conditions[..]) {
-            // The literal plan has the part's own text, so that need not be searched for a second time.
-            ([only], []) if !self.omits_words => {
-                let (_, weight) = TextPlanner::new(executor)
-                    .weighted_words(&only.text, /* is_alone */ true)?;
-                let alternatives = only
-                    .alternatives
-                    .iter()
-                    .cloned()
-                    .chain(only.value_plan(executor)?);
-                let has_several_words = only.text.contains(' ')
-                    || words_of(executor, &Tokens::of(&only.text)).len() > 1;
-                let lift = if only.is_one_name && has_several_words {
-                    WHOLE_NAME_WEIGHT / INTERPRETED_WEIGHT
-                } else {
-                    1.0
-                };
-                Plan::Best(alternatives.collect()).weighted(weight * lift)
-            }
-            _ => self.plan(executor)?,
+        let meant = match lone_part {
+            _ if !self.differs() => return Ok(literal),
+            Some(part) if !self.omits_words => plan_of_alternatives(executor, part)?,
+            _ => self.plan(executor)?.weighted(INTERPRETED_WEIGHT),
         };
         // With a value, the scores are added, so that a record which has both the text and the value comes first.
         let has_value = self.parts.iter().any(|part| part.meaning.is_some());
         let join = if has_value { Plan::Any } else { Plan::Best };
-        Ok(join(vec![literal, meant.weighted(INTERPRETED_WEIGHT)]))
+        Ok(join(vec![literal, meant]))
     }
 
     /// Requires every condition and every part that is not context. A record has a part if it has its text, one of its
@@ -168,16 +139,16 @@ impl Interpretation {
     pub fn plan(&self, executor: &dyn Executor) -> Result<Plan> {
         let (context, topic): (Vec<_>, Vec<_>) =
             self.parts.iter().partition(|part| !part.role.is_required());
-        let mut required = Vec::new();
+        let (mut required, mut dates) = (self.conditions.plans(executor)?, Vec::new());
         for part in &topic {
-            required.push(plan_of(
-                executor,
-                part,
-                /* may_be_title */ topic.len() == 1,
-            )?);
+            let plan = plan_of(executor, part, /* may_be_title */ topic.len() == 1)?;
+            match self.takes_any_date && part.is_required_date() {
+                true => dates.push(plan),
+                false => required.push(plan),
+            }
         }
-        for condition in &self.conditions {
-            required.push(Planner(executor).plan_part(condition)?);
+        if !dates.is_empty() {
+            required.push(Plan::Best(dates));
         }
         required.retain(|plan| *plan != Plan::EVERYTHING);
         let mut plan = Plan::join(required, Plan::All);
@@ -187,6 +158,24 @@ impl Interpretation {
         }
         Ok(plan)
     }
+}
+
+/// Finds a part that is the whole query in any form but its own text, which the literal plan has.
+fn plan_of_alternatives(executor: &dyn Executor, part: &Part) -> Result<Plan> {
+    let (_, typed_weight) =
+        TextPlanner::new(executor).weighted_words(&part.text, /* is_alone */ true)?;
+    let has_several_words =
+        part.text.contains(' ') || words_of(executor, &Tokens::of(&part.text)).len() > 1;
+    let weight = match part.is_one_name && has_several_words {
+        true => SEVERAL_WORD_NAME_WEIGHT,
+        false => INTERPRETED_WEIGHT,
+    };
+    let alternatives = part
+        .alternatives
+        .iter()
+        .cloned()
+        .chain(part.value_plan(executor)?);
+    Ok(Plan::Best(alternatives.collect()).weighted(weight * typed_weight))
 }
 
 /// Finds a part in any of its forms, weighted by the rarity of its words.
@@ -213,56 +202,4 @@ fn plan_of(executor: &dyn Executor, part: &Part, may_be_title: bool) -> Result<P
         Some(as_value) => Plan::Any(vec![as_text, alternative(as_value)]),
         None => as_text,
     })
-}
-
-/// Rewrites `creator:孙中山` as `creator:(孙中山 OR "孙文")`, at any depth, and adds the names to `used`. Phrases,
-/// identifiers and exclusions stay as they are.
-fn with_other_names(
-    finder: &NameFinder,
-    expr: &Expr,
-    used: &mut Vec<AlsoSearched>,
-) -> Result<Expr> {
-    let mut each = |operands: &[Expr]| -> Result<Vec<Expr>> {
-        operands
-            .iter()
-            .map(|operand| with_other_names(finder, operand, used))
-            .collect()
-    };
-    let (field, text) = match expr {
-        Expr::All(operands) => return Ok(Expr::All(each(operands)?)),
-        Expr::Any(operands) => return Ok(Expr::Any(each(operands)?)),
-        Expr::Text {
-            field,
-            text,
-            form: Form::Words,
-        } if *field != Some(Field::Id) => (*field, text),
-        _ => return Ok(expr.clone()),
-    };
-    let in_field = |text: &str, form| Expr::Text {
-        field,
-        text: text.into(),
-        form,
-    };
-    let (mut operands, mut done) = (Vec::new(), 0);
-    for (bytes, names) in names_in(finder, text)? {
-        let typed = &text[bytes.clone()];
-        let others = names.iter().map(|name| in_field(name, Form::Phrase));
-        let any_name = Expr::Any(
-            [in_field(typed, Form::Words)]
-                .into_iter()
-                .chain(others)
-                .collect(),
-        );
-        operands.extend([
-            in_field(text.get(done..bytes.start).unwrap_or_default(), Form::Words),
-            any_name,
-        ]);
-        used.push(AlsoSearched {
-            text: typed.into(),
-            names,
-        });
-        done = bytes.end;
-    }
-    operands.push(in_field(&text[done..], Form::Words));
-    Ok(Expr::All(operands))
 }

@@ -6,21 +6,26 @@
 //!   mostly a `pattern` to look for. It leaves words to `text_planner`, codes to `identifiers` and letters that may be
 //!   pinyin to `pinyin`. `rarity` and `scoring` supply the weights, and `cost` refuses a plan that is too expensive.
 //! - `executor` is the trait through which all of this reaches an engine.
-//! - `interpretation` is what a reader probably means. `division` makes its `part`s, with the help of `understanding`
-//!   for values (and `dates` and `eras`), `names` for other names, `spotting` for where those stand, and `asking` for
-//!   the words of a question. `short_forms` and `standards` add full titles and successors.
+//! - `interpretation` is what a reader probably means: the `part`s of the plain words, and the other `conditions`.
+//! - `division` makes the parts from the `typed_text`. `understanding`, `dates` and `eras` recognise values, `spotting`
+//!   sees where those and listed names stand, and `asking` knows the words of a question.
+//! - `names` gathers a part's other names, and `name_plan` finds one. `full_titles` and `standards` add the titles
+//!   that a query shortens and the successors of a standard.
 //! - `reparsing` and `partial_match` serve a query that finds nothing.
 //!
 //! `assist/answer.rs` decides which of these steps a search takes, and in what order.
 
 mod asking;
+mod conditions;
 mod cost;
 mod dates;
 mod division;
 mod eras;
 mod executor;
+mod full_titles;
 mod identifiers;
 mod interpretation;
+mod name_plan;
 mod names;
 mod parameter_parsing;
 mod parameters;
@@ -35,7 +40,6 @@ mod reparsing;
 mod request;
 mod results;
 pub(crate) mod scoring;
-mod short_forms;
 mod spotting;
 mod standards;
 mod syntax;
@@ -45,11 +49,12 @@ mod understanding;
 
 pub(crate) use cost::refuse_if_costly;
 pub(crate) use executor::{Executor, Found, Page};
+pub(crate) use full_titles::plan_in_order;
 pub(crate) use interpretation::Interpretation;
 pub(crate) use names::NameFinder;
 pub use parameters::{MAX_DEPTH, PARAMETERS, Parameter, Values};
 pub(crate) use part::Part;
-pub(crate) use partial_match::{Term, partial_match};
+pub(crate) use partial_match::{QueryWord, partial_match};
 pub(crate) use pattern::{Gaps, Pattern, Slot, word_forms};
 pub(crate) use pinyin::as_pinyin;
 pub(crate) use plan::{PART_OF_WORD_WEIGHT, Plan, Scoring, days, places_named};

@@ -92,8 +92,8 @@ const BASE_PARAMETERS: &[Parameter] = {
             "match",
             OneOf(|| vec!["all", "any", "strict"]),
             Label::new(
-                "all 会理解日期等，查不到时略去部分词语；any 含任一词即可；strict 严格按原词",
-                "all understands dates and the like, and drops words if it finds nothing; strict takes the words as they stand",
+                "all 会理解日期、别名和问句，查不到时列出最相近的；any 含任一词即可；strict 严格按原词",
+                "all understands dates, other names and questions, and gives the nearest if it finds nothing; strict takes the words as they stand",
             ),
         ),
         filter(

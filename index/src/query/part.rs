@@ -7,13 +7,12 @@ use lantai_schema::PartialDate;
 
 use super::asking::Role;
 use super::executor::Executor;
-use super::plan::{Plan, Scoring};
+use super::name_plan::name_plan;
+use super::plan::Plan;
 use super::planner::Planner;
 use super::results::AlsoSearched;
 use super::syntax::Expr;
-use super::text_planner::word_pattern;
 use super::understanding::Meaning;
-use crate::analysis::{Key, Tokens};
 use crate::covered_years;
 use crate::error::Result;
 use crate::facet::Facet;
@@ -23,17 +22,16 @@ use crate::facet::Facet;
 const VALUE_SCORE: f32 = 0.7;
 /// For a date that only overlaps them, as "Qing dynasty" does "late Qing", or for a kind, which says little.
 const LOOSE_VALUE_SCORE: f32 = 0.3;
-/// A title's key scores 2. With this weight, a title that is just the name beats any longer title that has the name.
-const WHOLE_NAME_WEIGHT: f32 = 0.55;
-/// The weight of a short personal name, and the score of a creator who has just that name.
-const SHORT_NAME_WEIGHT: f32 = 0.6;
+/// The weight of an alternative against the text that was typed, which ranks first.
+pub(super) const ALTERNATIVE_WEIGHT: f32 = 0.25;
 
 #[derive(Clone, Default)]
 pub(crate) struct Part {
     /// The part as it was typed.
     pub text: String,
     pub role: Role,
-    /// Whether its words are known to be one name, so that a record which has them apart hardly has the part.
+    /// Whether its words are known to be one name, so that a record which has them apart hardly has the part. Its
+    /// other names then rank above such records, and it is not taken for a short form.
     pub is_one_name: bool,
     pub meaning: Option<Meaning>,
     /// The other names that are among the alternatives.
@@ -57,6 +55,14 @@ impl Part {
         self.meaning.is_none() && self.alternatives.is_empty()
     }
 
+    pub fn is_required_date(&self) -> bool {
+        self.role.is_required()
+            && self
+                .meaning
+                .as_ref()
+                .is_some_and(Meaning::is_date_or_period)
+    }
+
     /// A name with its other names.
     pub fn named(executor: &dyn Executor, text: &str, names: Vec<String>) -> Self {
         let mut part = Part {
@@ -78,23 +84,8 @@ impl Part {
 
     /// Lets a record that has `text` unbroken count as having the part.
     pub fn add_text(&mut self, executor: &dyn Executor, text: &str, weight: f32) {
-        let tokens = Tokens::of(text);
-        let pattern = word_pattern(executor, &tokens, 0..tokens.len(), &[]);
-        let mut in_text = Plan::Text(pattern, Scoring::Tiers);
-        let mut plans = vec![Plan::Key(Key::title(text, None)).weighted(WHOLE_NAME_WEIGHT)];
-        // A personal name of two characters is the start of many others: 孙文 (Sun Wen), 孙文胤 (Sun Wenyin).
-        if tokens.len() == 2
-            && !text.is_ascii()
-            && executor.segmenter().could_be_person(&tokens.folded)
-        {
-            in_text = in_text.weighted(SHORT_NAME_WEIGHT);
-            plans.push(Plan::Scored(
-                SHORT_NAME_WEIGHT,
-                Plan::Value(Facet::Creator, text.into()).into(),
-            ));
-        }
-        plans.push(in_text);
-        self.alternatives.push(Plan::Best(plans).weighted(weight));
+        self.alternatives
+            .push(name_plan(executor, text, &[]).weighted(weight));
     }
 
     /// The plan for the records that have the value which the part names. A date also finds the records whose content
@@ -106,7 +97,7 @@ impl Part {
         let scored = |score, expr: Expr| -> Result<Plan> {
             Ok(Plan::Scored(
                 score,
-                Planner(executor).plan_part(&expr)?.into(),
+                Planner(executor).plan_operand(&expr)?.into(),
             ))
         };
         Ok(Some(match *meaning {

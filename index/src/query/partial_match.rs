@@ -21,7 +21,7 @@ const MAX_WORDS: usize = 12;
 // How much a word tells, against a specialist's word that is as rare in the catalogue.
 /// For the commonest words of the language, such as 发展 ("development").
 const COMMON_WORD_SHARE: f32 = 0.6;
-/// For a value, or the form of what is wanted.
+/// For a value, or the genre that is wanted.
 const VALUE_SHARE: f32 = 0.5;
 /// For context, a single character, or a word such as 资料 ("material").
 const VAGUE_SHARE: f32 = 0.25;
@@ -30,12 +30,12 @@ const PAIR_SHARE: f32 = 0.3;
 /// A hit must have words that tell this much, as a share of the most telling word.
 const MIN_SHARE_OF_HIT: f32 = 0.6;
 /// The weight of an alternative against the word itself.
-const ALTERNATIVE_WEIGHT: f32 = 0.9;
+const OTHER_FORM_WEIGHT: f32 = 0.9;
 /// Makes a value, which scores as a match of text does without its bonus, count nearly as much as its text.
 const VALUE_WEIGHT: f32 = 2.5;
 
 /// A word, name or value of the query.
-pub(crate) struct Term {
+pub(crate) struct QueryWord {
     /// The term as it was typed.
     pub text: String,
     /// Finds the records that have it.
@@ -52,7 +52,7 @@ pub(crate) struct Term {
 pub(crate) struct PartialMatch {
     pub plan: Plan,
     /// Every term, in the order in which they were typed.
-    pub terms: Vec<Term>,
+    pub terms: Vec<QueryWord>,
 }
 
 /// Returns `None` if no word that could lead finds anything.
@@ -94,7 +94,7 @@ pub(crate) fn partial_match(
         weakest += lead.weight;
         others.push(lead);
     }
-    let weighted = |term: &Term| term.plan.clone().weighted(term.weight);
+    let weighted = |term: &QueryWord| term.plan.clone().weighted(term.weight);
     let any_lead = Plan::join(leads.into_iter().map(weighted).collect(), Plan::Any);
     let boosts = others
         .into_iter()
@@ -110,7 +110,7 @@ pub(crate) fn partial_match(
 fn add_terms(
     executor: &dyn Executor,
     part: &Part,
-    terms: &mut Vec<Term>,
+    terms: &mut Vec<QueryWord>,
     boosts: &mut Vec<Plan>,
 ) -> Result<()> {
     let text = TypedText::new(&part.text);
@@ -160,25 +160,28 @@ fn halves(executor: &dyn Executor, tokens: &Tokens, word: Range<usize>) -> Vec<R
 }
 
 /// A term for the whole of a part. `Scoring::Run` gives every match a bonus that outweighs its search field.
-fn term(executor: &dyn Executor, part: &Part) -> Result<Term> {
+fn term(executor: &dyn Executor, part: &Part) -> Result<QueryWord> {
     let tokens = Tokens::of(&part.text);
-    let mut forms =
-        vec![TextPlanner::new(executor).phrase(&tokens, 0..tokens.len(), Scoring::Run)?];
+    let mut forms = Vec::new();
+    // The mark 々 repeats the character before it, and has no token once it is cut off from that.
+    if !tokens.is_empty() {
+        forms.push(TextPlanner::new(executor).phrase(&tokens, 0..tokens.len(), Scoring::Run)?);
+    }
     forms.extend(
         part.alternatives
             .iter()
-            .map(|plan| plan.rescored(Scoring::Run).weighted(ALTERNATIVE_WEIGHT)),
+            .map(|plan| plan.rescored(Scoring::Run).weighted(OTHER_FORM_WEIGHT)),
     );
     forms.extend(
         part.value_plan(executor)?
             .map(|plan| plan.weighted(VALUE_WEIGHT)),
     );
     let is_vague = part.role == Role::Context
-        || tokens.folded.chars().count() == 1
+        || tokens.folded.chars().count() <= 1
         || names_a_document(&tokens.folded);
     let share = if is_vague {
         VAGUE_SHARE
-    } else if part.meaning.is_some() || part.role == Role::Form {
+    } else if part.meaning.is_some() || part.role == Role::Genre {
         VALUE_SHARE
     } else {
         let commonness = executor.segmenter().commonness(&tokens.folded);
@@ -189,7 +192,7 @@ fn term(executor: &dyn Executor, part: &Part) -> Result<Term> {
     for name in part.names.iter().chain(&part.correction) {
         rarity = rarity.min(rarity_of_text(executor, &Tokens::of(name))?);
     }
-    Ok(Term {
+    Ok(QueryWord {
         text: part.text.clone(),
         plan: Plan::join(forms, Plan::Best),
         is_topic: part.role.is_required(),

@@ -37,6 +37,9 @@ pub(crate) struct Pattern {
     /// The dictionary word that the characters spell, if any. A match then counts for more in a record in which the
     /// segmenter jieba found that word.
     pub word: Option<String>,
+    /// Whether a title, subject or creator must have `word` as a word. Other text is not cut into words, and matches
+    /// anyway.
+    pub is_whole_word: bool,
     pub gaps: Gaps,
 }
 

@@ -30,7 +30,7 @@ impl Planner<'_> {
         let plan = if matches_any {
             self.plan_any(expr)?
         } else {
-            self.plan_part(expr)?
+            self.plan_operand(expr)?
         };
         if plan == Plan::EVERYTHING {
             return Ok(plan);
@@ -58,8 +58,8 @@ impl Planner<'_> {
         self.plan(&parse_query(text), text, /* matches_any */ false)
     }
 
-    /// Plans a part of a query. Every word must occur, and the part is not tried as a whole title or identifier.
-    pub fn plan_part(self, expr: &Expr) -> Result<Plan> {
+    /// Plans an operand of a query. Every word must occur, and the operand is not tried as a whole title or identifier.
+    pub fn plan_operand(self, expr: &Expr) -> Result<Plan> {
         match expr.plain_words() {
             Some(words) => TextPlanner::new(self.0).all_words(&words),
             None => self.expr(expr, /* is_negated */ false),
@@ -150,7 +150,7 @@ impl Planner<'_> {
 }
 
 /// The search fields that a prefix such as `title:` limits its text to. An empty list means all of them.
-fn search_fields(field: Option<Field>) -> &'static [SearchField] {
+pub(super) fn search_fields(field: Option<Field>) -> &'static [SearchField] {
     match field {
         None => &[],
         Some(Field::Title) => &[SearchField::Title],

@@ -16,7 +16,7 @@ pub struct Results {
     /// How many records match, on all pages together. This is exact, as the counts of the facets are.
     pub total: u64,
     /// Whether no record had every word, so that a looser search was answered instead. The hits are then those of the
-    /// query in `did_you_mean`, or those that have some of the words, with the most telling first.
+    /// query in `did_you_mean` if there is one. If `dropped` has words, they have only some of that query's words.
     pub relaxed: bool,
     /// The words that even the best hit lacks. It is empty unless `relaxed` is true.
     pub dropped: Vec<String>,

@@ -8,12 +8,12 @@ use std::ops::Range;
 use super::executor::Executor;
 use super::typed_text::TypedText;
 use super::understanding::Meaning;
-use crate::analysis::PartOfSpeech;
+use crate::analysis::{PartOfSpeech, is_common_surname};
 
 /// No listed name has more tokens than this.
 const MAX_NAME_TOKENS: usize = 16;
-/// A longer query is a pasted text, and is not searched under other names. Each name costs a look-up or a search.
-const MAX_TOKENS_WITH_NAMES: usize = 64;
+/// A longer query is a pasted text, in which no names or values are spotted. Each would cost a look-up or a search.
+const MAX_TOKENS_TYPED: usize = 64;
 /// The words for "city", "county", "province" and "prefecture", which may follow the name of a place.
 pub(super) const PLACE_ENDINGS: [&str; 4] = ["市", "县", "省", "府"];
 
@@ -51,8 +51,8 @@ impl<'a> Spotter<'a> {
         self.text.tokens.span(tokens)
     }
 
-    pub fn takes_names(&self) -> bool {
-        self.text.tokens.len() <= MAX_TOKENS_WITH_NAMES
+    pub fn is_pasted_text(&self) -> bool {
+        self.text.tokens.len() > MAX_TOKENS_TYPED
     }
 
     /// Whether the tokens are there by chance, inside a word or across two. They are not if what is left of
@@ -71,7 +71,7 @@ impl<'a> Spotter<'a> {
     /// The longest listed name at each position, from left to right.
     pub fn listed_names(&self) -> Vec<Range<usize>> {
         let (text, mut names, mut start) = (&self.text, Vec::new(), 0);
-        while start < text.tokens.len() && self.takes_names() {
+        while start < text.tokens.len() && !self.is_pasted_text() {
             let (mut key, mut longest) = (String::new(), None);
             for last in start..text.tokens.len().min(start + MAX_NAME_TOKENS) {
                 // Only a name in Latin letters has spaces in it.
@@ -95,6 +95,11 @@ impl<'a> Spotter<'a> {
     /// The tokens of a listed name with any ending such as 市 ("city"), or `None` if they are there by chance. That is
     /// likely only of a short name.
     fn as_name(&self, tokens: Range<usize>) -> Option<Range<usize>> {
+        // 金陵大学 (Jinling University) is not 南京大学, though Jinling is Nanjing.
+        let rest = &self.text.tokens.folded[self.text.tokens.list[tokens.end - 1].end as usize..];
+        if rest.starts_with("大学") {
+            return None;
+        }
         let longer = tokens.start..tokens.end + 1;
         let has_ending = longer.end <= self.text.tokens.len()
             && self.text.gap_before(tokens.end).is_empty()
@@ -103,6 +108,20 @@ impl<'a> Spotter<'a> {
             return Some(longer);
         }
         (tokens.len() > 2 || !self.cuts_a_word(&tokens)).then_some(tokens)
+    }
+
+    /// Whether the tokens are a given name: 陈文革 is a man who was born in the 文革 (Cultural Revolution).
+    fn follows_surname(&self, tokens: &Range<usize>) -> bool {
+        let Some(before) = tokens.start.checked_sub(1).filter(|_| tokens.len() == 2) else {
+            return false;
+        };
+        let is_in_word = self
+            .known_words
+            .iter()
+            .any(|word| word.contains(&before) && word.start < before);
+        !is_in_word
+            && self.text.gap_before(tokens.start).is_empty()
+            && is_common_surname(self.folded(before..tokens.start))
     }
 
     /// Whether a value stands by itself. A name is no date for having one in it: 康熙字典 is the Kangxi Dictionary, and
@@ -128,7 +147,8 @@ impl<'a> Spotter<'a> {
             .iter()
             .filter(|word| is_strictly_inside(tokens, word));
         let is_in_name = names.iter().any(|name| is_strictly_inside(tokens, name))
-            || (meaning.is_date_or_period() && around.any(is_proper_name));
+            || (meaning.is_date_or_period()
+                && (around.any(is_proper_name) || self.follows_surname(tokens)));
         // jieba's cuts around numbers and their units say little.
         let has_digit = tokens.clone().any(|token| !self.text.is_character(token));
         !tokens.is_empty() && !is_in_name && (has_digit || !self.cuts_a_word(tokens))

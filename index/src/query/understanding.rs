@@ -11,7 +11,7 @@ use lantai_schema::PartialDate;
 use lantai_schema::script::simplified;
 use lantai_schema::values::parse_scales;
 
-use super::dates::{dates, is_numeral};
+use super::dates::{is_numeral, parse_era};
 use super::eras::is_also_topic;
 use super::results::Understood;
 use super::syntax::Expr;
@@ -95,7 +95,7 @@ pub(super) fn named_values(
         let mut longest_first = ends.rev().filter(|&&end| !is_inside_word(end));
         found.extend(longest_first.find_map(|&end| {
             let part = String::from_iter(chunk[start..end].chars().map(simplified));
-            let era = dates(&part, /* is_alone */ end - start == chunk.len());
+            let era = parse_era(&part, /* is_alone */ end - start == chunk.len());
             let meaning = facet_value(&part, end == chunk.len())
                 .or_else(|| scale(&part))
                 .or(era.as_ref().map(|era| Meaning::Dates(era.from, era.to)))?;
@@ -196,6 +196,7 @@ mod tests {
             // From one era to the next, and before, after and during one.
             ("元末明初", "元末明初=1336/1435"),
             ("抗战前", "抗战前=1936"),
+            ("辛亥革命前后", "辛亥革命前后=1908/1915"),
             ("抗戰後", "抗戰後=1945"),
             ("日治時期的糖業", "日治時期=1895/1945"),
             ("改革开放以来", "改革开放以来=1978"),

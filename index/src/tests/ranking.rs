@@ -202,3 +202,20 @@ fn a_short_page_is_the_start_of_a_long_one() {
         assert_eq!(total_and_best("3"), total_and_best("100"), "{query}");
     }
 }
+
+#[test]
+fn no_mixture_of_names_dates_and_marks_fails_a_search() {
+    let catalogue = Catalogue::of(text(
+        "title,creator,date\n北平茶叶志,孫文,1908\nHung lou meng,某甲（号云溪居士）,1958\n改革开放,,",
+    ));
+    let piece = "北京|孙中山|晚清|改革开放|前后|以来|末|的|请问|吗|家|137|々|&|㍿|½|Ch'ing|lou|Peking|云溪居士|《|，|title:| OR | -| |ǅ|\u{301}";
+    let mut runner = proptest::test_runner::TestRunner::new(seeded(400));
+    let queries = proptest::string::string_regex(&format!("({piece}){{1,6}}")).unwrap();
+    let outcome = runner.run(&queries, |query| {
+        let results = catalogue.search(&[("q", &query), ("match", "all")]);
+        // Whatever else a search does, it finds all that the literal query does.
+        proptest::prop_assert!(results.total >= catalogue.search(&[("q", &query)]).total);
+        Ok(())
+    });
+    outcome.unwrap();
+}

@@ -27,10 +27,14 @@ impl DateRange {
         (is_one_year && !self.is_guessed()).then_some(self.from)
     }
 
-    /// Whether the cataloguer marked the date as doubtful or approximate. 约 means "about".
+    /// Whether the cataloguer marked the date as doubtful or approximate. The Chinese words mean "about", "around",
+    /// "perhaps" and "or".
     fn is_guessed(&self) -> bool {
         let text = plain(&self.text);
-        text.contains(['?', '约']) || text.contains("ca.") || text.contains("circa")
+        let marks = [
+            "?", "约", "前后", "左右", "疑", "或", "ca.", "circa", "approx", " or ",
+        ];
+        marks.iter().any(|mark| text.contains(mark))
     }
 
     /// The year or years for a reference. GB/T 7714 puts an estimated year in square brackets.

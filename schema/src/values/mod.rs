@@ -71,8 +71,7 @@ pub use standard_number::StandardNumber;
 pub(crate) use statements::{TitleStatement, publisher_in, split_imprint};
 pub(crate) use variant_names::names_after;
 
-/// Settings for a property test that tries the same cases on every run.pub(crate) use variant_names::names_after;
-
+/// Settings for a property test that tries the same cases on every run.
 #[cfg(test)]
 pub(crate) fn seeded(cases: u32) -> proptest::test_runner::Config {
     use proptest::test_runner::{Config, RngSeed};

@@ -220,6 +220,7 @@ pub(super) fn split_cycle(text: &str) -> Option<(i32, &str)> {
     Some((index, chars.as_str()))
 }
 
+/// As [`dynasty_years`], as a span of dates.
 pub(super) fn dynasty_span(text: &str) -> Option<Span> {
     let (first, last) = dynasty_years(text)?;
     Span::years(first, last).ok()

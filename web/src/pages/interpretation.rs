@@ -20,7 +20,7 @@ pub(super) struct Interpretation {
     pub meaning: String,
     /// The URL of the search with that filter in place of the text.
     pub filter_url: String,
-    /// The URL of the search with the text in quotes, so that it is not interpreted.
+    /// The URL of the search that does not interpret the text.
     pub literal_url: String,
 }
 
@@ -49,7 +49,7 @@ pub(super) struct OtherNames {
     /// The part as it was typed.
     pub text: String,
     pub names: String,
-    /// The URL of the search with the text in quotes, so that it has no other names.
+    /// The URL of the search that gives the text no other names.
     pub literal_url: String,
 }
 
@@ -62,7 +62,13 @@ pub(super) fn other_names(results: &Results, frame: &Frame) -> Vec<OtherNames> {
     results.also_searched.iter().map(shown).collect()
 }
 
+/// Quotes take just this part literally. They could land on the wrong text if it occurs twice, or cut the words of a
+/// field in two, so then the whole query is taken literally instead.
 fn literal_url(frame: &Frame, text: &str) -> String {
+    let query = frame.parameter("q");
+    if query.matches(text).count() > 1 || query.contains([':', '：']) {
+        return frame.search_url(&frame.parameters.with("match", "strict"));
+    }
     frame.search_url(&with_text_replaced(frame, text, &format!(" \"{text}\" ")))
 }
 

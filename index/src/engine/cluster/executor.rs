@@ -188,6 +188,11 @@ impl Executor for ClusterExecutor {
         self.documents.manifest().records
     }
 
+    fn counts_only_live_records(&self) -> bool {
+        // Each count is made by a search.
+        true
+    }
+
     fn records_with_token(&self, token: &str) -> Result<u64> {
         let fields = SearchField::ALL.map(|search_field| FIELDS.characters(search_field));
         self.document_frequency(&fields, token)

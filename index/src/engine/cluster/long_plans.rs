@@ -94,12 +94,12 @@ fn drop_fields_without_matches(searcher: &Searcher, plan: &mut Plan) -> Result<(
     Ok(())
 }
 
-/// Removes the boosts, which only add to a score, and each pattern's `word`, which only gives more weight to a match
+/// Removes the boosts, which only add to a score, and a pattern's `word` where it only gives more weight to a match
 /// that is a whole word of the record.
 fn drop_what_only_ranks(plan: &mut Plan) {
     match plan {
         Plan::Boosted(_, boost) => **boost = Plan::Any(Vec::new()),
-        Plan::Text(pattern, _) => pattern.word = None,
+        Plan::Text(pattern, _) if !pattern.is_whole_word => pattern.word = None,
         _ => {}
     }
     subplans(plan).into_iter().for_each(drop_what_only_ranks);

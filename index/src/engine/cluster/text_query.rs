@@ -217,6 +217,9 @@ pub(super) fn text_query(
         // A match gets the full weight only where jieba found that very word in the record, and less anywhere else.
         if let Some((word, words)) = pattern.word.as_ref().zip(FIELDS.words(search_field)) {
             by_field.push(with_score(term(words, fitted(word)), worth(weight)));
+            if pattern.is_whole_word {
+                continue;
+            }
             weight *= PART_OF_WORD_WEIGHT;
         }
         let partial = partial

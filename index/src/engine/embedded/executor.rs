@@ -273,6 +273,11 @@ impl Executor for TantivyExecutor {
         self.reader.manifest.records
     }
 
+    fn counts_only_live_records(&self) -> bool {
+        let segments = self.searcher().segment_readers();
+        segments.iter().all(|segment| !segment.has_deletes())
+    }
+
     fn records_with_token(&self, token: &str) -> Result<u64> {
         let fields = SearchField::ALL.map(|search_field| FIELDS.characters(search_field));
         self.document_frequency(fields, token)

@@ -150,6 +150,10 @@ impl TextMatcher {
                 let words = segment.inverted_index(field)?;
                 let term = words.terms().get(word)?;
                 as_word.occurrences = candidates.occurrences(&words, term.as_slice())?;
+                if self.pattern.is_whole_word {
+                    sources.push(as_word);
+                    continue;
+                }
                 weight *= PART_OF_WORD_WEIGHT;
             }
             let elsewhere = finder.find(&self.pattern, candidates, &as_word.occurrences.docs)?;

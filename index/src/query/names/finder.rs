@@ -8,8 +8,9 @@ use lantai_schema::text::is_han;
 use crate::analysis::{Key, Tokens, compact, is_name, stated_names};
 use crate::error::Result;
 use crate::query::executor::Executor;
+use crate::query::name_plan::name_plan;
 use crate::query::pattern::Pattern;
-use crate::query::plan::{Plan, Scoring};
+use crate::query::plan::Plan;
 use crate::query::request::Query;
 
 /// No more of a text's other names than this are searched for.
@@ -42,16 +43,17 @@ impl<'a> NameFinder<'a> {
     pub fn other_names(&self, text: &str) -> Result<Vec<String>> {
         let key = compact(text);
         let listed = self.executor.names().names_for(&key).map(String::from);
-        self.keep_useful(text, listed.chain(self.stated_for(&key)?).collect())
+        self.keep_public(text, listed.chain(self.stated_for(&key)?).collect())
     }
 
-    /// The other names of a text that is in no list.
-    pub fn unlisted_names(&self, text: &str) -> Result<Vec<String>> {
+    /// The other names of ordinary words, which are in no list: those that records state, and the written forms of a
+    /// family's name or a unit's number.
+    pub fn names_of_words(&self, text: &str) -> Result<Vec<String>> {
         let key = compact(text);
         let mut names = self.stated_for(&key)?;
         names.extend(self.clan_of(&key));
         names.extend(unit_in_characters(&key));
-        self.keep_useful(text, names)
+        self.keep_public(text, names)
     }
 
     /// Readers say 谭家 ("the Tan family") or 姓谭 ("surnamed Tan"), and genealogies 谭氏 ("the Tan clan").
@@ -84,8 +86,8 @@ impl<'a> NameFinder<'a> {
             .collect())
     }
 
-    /// Keeps the names that occur in the catalogue, and that could find a record which `text` itself does not.
-    pub fn keep_useful(&self, text: &str, names: Vec<String>) -> Result<Vec<String>> {
+    /// Keeps the names that a public record has, and that could find a record which `text` itself does not.
+    pub fn keep_public(&self, text: &str, names: Vec<String>) -> Result<Vec<String>> {
         // A name is needless if the text or an earlier name is inside it, as 孙中山 is inside 孙中山先生.
         let mut searched = vec![Pattern::whole(&Tokens::of(text), &[])];
         let mut kept = Vec::new();
@@ -97,7 +99,7 @@ impl<'a> NameFinder<'a> {
             if kept.len() < MAX_NAMES
                 && !is_needless
                 && is_name(&tokens.folded)
-                && self.occurs(&tokens)?
+                && self.occurs(&name)?
             {
                 searched.push(Pattern::whole(&tokens, &[]));
                 kept.push(name);
@@ -106,9 +108,12 @@ impl<'a> NameFinder<'a> {
         Ok(kept)
     }
 
-    /// Whether any record has the tokens unbroken. The index's counts of terms mostly tell this without a search.
-    pub fn occurs(&self, tokens: &Tokens) -> Result<bool> {
-        if self.executor.records_with_word(&tokens.folded)? > 0 {
+    /// Whether any record has a name. The index's counts of terms mostly tell this without a search.
+    pub fn occurs(&self, name: &str) -> Result<bool> {
+        let tokens = Tokens::of(name);
+        if self.executor.counts_only_live_records()
+            && self.executor.records_with_word(&tokens.folded)? > 0
+        {
             return Ok(true);
         }
         // A Latin word may occur only in the plural, so only characters can rule a name out.
@@ -117,7 +122,7 @@ impl<'a> NameFinder<'a> {
                 return Ok(false);
             }
         }
-        self.finds_any(&Plan::Text(Pattern::whole(tokens, &[]), Scoring::Tiers))
+        self.finds_any(&name_plan(self.executor, name, &[]))
     }
 
     /// Whether the plan finds a record anywhere in the catalogue.

@@ -6,7 +6,10 @@
 use std::ops::RangeInclusive;
 
 use super::finder::NameFinder;
-use crate::analysis::{Syllable, Tokens, compact, pronunciations, split_syllables, wade_giles};
+use crate::analysis::{
+    SearchField, Syllable, Tokens, compact, pronunciations, searched_values, split_syllables,
+    wade_giles,
+};
 use crate::error::Result;
 use crate::query::part::Part;
 use crate::query::pattern::Pattern;
@@ -23,9 +26,11 @@ const MAX_JOINED_SYLLABLES: usize = 3;
 const MAX_PRONUNCIATIONS: usize = 64;
 /// The most look-ups in the index that one text may take to find how records spell it.
 const MAX_LOOK_UPS: usize = 80;
+/// How many hits are read to tell the reader which characters a text in Wade-Giles has found.
+const MAX_HITS_NAMED: usize = 3;
 
 // The weights of what a romanised text finds, against a listed name that sounds like it.
-const OTHER_NAME_WEIGHT: f32 = 0.7;
+const ITS_OTHER_NAME_WEIGHT: f32 = 0.7;
 const SPELLING_WEIGHT: f32 = 0.9;
 const SOUND_WEIGHT: f32 = 0.7;
 /// A shorter word that some record has, such as "china" or "tea", is more likely English than romanised.
@@ -64,18 +69,22 @@ pub(crate) fn add_romanisations(finder: &NameFinder, part: &mut Part) -> Result<
     if folded.is_ascii() && !part.is_one_name {
         for name in romanised.listed_names(finder) {
             let others = finder.other_names(&name)?;
-            part.add_names(executor, finder.keep_useful(&typed, vec![name])?, 1.0);
-            part.add_names(executor, others, OTHER_NAME_WEIGHT);
+            part.add_names(executor, finder.keep_public(&typed, vec![name])?, 1.0);
+            part.add_names(executor, others, ITS_OTHER_NAME_WEIGHT);
         }
-        part.is_one_name = !part.names.is_empty();
-        if let Some((pinyin, plan)) = romanised.in_characters(finder)? {
-            part.names.push(pinyin);
+        let is_listed = !part.names.is_empty();
+        let by_sound = romanised.in_characters(finder)?;
+        // Letters that are pinyin too must find first what they spell in pinyin, which the literal plan does.
+        let is_only_wade_giles =
+            by_sound.is_some() && words.iter().any(|word| in_pinyin(word).is_none());
+        part.is_one_name = is_listed || is_only_wade_giles;
+        if let Some((plan, examples)) = by_sound {
             part.alternatives.push(plan.weighted(SOUND_WEIGHT));
-            // If the letters are pinyin too, what they spell in pinyin must stay first.
-            part.is_one_name |= words.iter().any(|word| in_pinyin(word).is_none());
+            part.names
+                .extend(examples.into_iter().filter(|_| !is_listed));
         }
     }
-    let spellings = finder.keep_useful(&typed, romanised.spellings(finder)?)?;
+    let spellings = finder.keep_public(&typed, romanised.spellings(finder)?)?;
     part.add_names(executor, spellings, SPELLING_WEIGHT);
     Ok(())
 }
@@ -120,9 +129,9 @@ impl Romanised {
         })
     }
 
-    /// For Wade-Giles, the plan that finds characters with these sounds, if there are any, and the sounds in pinyin.
+    /// For Wade-Giles, the plan that finds characters with these sounds, if there are any, and examples of them.
     /// Sounds that occur nowhere together may be two things, such as an author and a title.
-    fn in_characters(&self, finder: &NameFinder) -> Result<Option<(String, Plan)>> {
+    fn in_characters(&self, finder: &NameFinder) -> Result<Option<(Plan, Vec<String>)>> {
         if !self.is_wade_giles {
             return Ok(None);
         }
@@ -141,21 +150,11 @@ impl Romanised {
         // The scores of the two halves add up.
         let divided = Plan::Best(divisions.collect()).weighted(0.5);
         for plan in [sounding(&self.syllables), divided] {
-            if finder.finds_any(&plan)? {
-                return Ok(Some((self.pinyin(), plan)));
+            if let Some(examples) = examples_of(finder, &plan)? {
+                return Ok(Some((plan, examples)));
             }
         }
         Ok(None)
-    }
-
-    /// The syllables in pinyin, with a slash between the sounds that one may stand for: `jing/qing shi gao/kao`.
-    fn pinyin(&self) -> String {
-        let spelled = |sounds: &Vec<Syllable>| {
-            Vec::from_iter(sounds.iter().map(|sound| sound.spelling())).join("/")
-        };
-        Vec::from_iter(self.syllables.iter().map(spelled))
-            .join(" ")
-            .replace('v', "ü")
     }
 
     /// The listed names that sound like this, such as 孙中山 for `Sun Zhongshan`. Two syllables of pinyin fit too many
@@ -192,13 +191,48 @@ impl Romanised {
                     continue;
                 }
                 let longer = format!("{start} {word}").trim_start().to_owned();
-                if start.is_empty() || finder.occurs(&Tokens::of(&longer))? {
+                if start.is_empty() || finder.occurs(&longer)? {
                     starts.push((longer, done + length));
                 }
             }
         }
         Ok(spellings)
     }
+}
+
+/// The texts that a plan of sounds matches in its best hits, or `None` if it has no hits.
+fn examples_of(finder: &NameFinder, plan: &Plan) -> Result<Option<Vec<String>>> {
+    let hits = finder
+        .executor
+        .execute(&finder.everywhere.first(MAX_HITS_NAMED), plan)?
+        .hits;
+    let (mut examples, mut sounds) = (Vec::<String>::new(), Vec::new());
+    let values = hits
+        .iter()
+        .flat_map(|hit| searched_values(&hit.description));
+    for (search_field, value) in values.filter(|(search_field, _)| search_field.is_heading()) {
+        let text = TypedText::new(value);
+        pronunciations(
+            &text.tokens,
+            search_field == SearchField::Creator,
+            &mut sounds,
+        );
+        for found in plan
+            .patterns()
+            .iter()
+            .flat_map(|pattern| pattern.find_in(&text.tokens, &sounds))
+        {
+            let example = text.typed(&found);
+            if examples.len() < MAX_HITS_NAMED
+                && examples
+                    .iter()
+                    .all(|known| compact(known) != compact(example))
+            {
+                examples.push(example.into());
+            }
+        }
+    }
+    Ok((!hits.is_empty()).then_some(examples))
 }
 
 /// The folded words with which a romanisation of the syllables could start, each with its number of syllables.

@@ -2,7 +2,8 @@
 //!
 //! An authority file gives the *heading* under which a person, body, place, work or subject is catalogued, and its
 //! *variants*, the other names that readers may know it by. `marc` reads authority records, and `table` a plain table.
-//! Unlike a catalogue, such a file fails as a whole at its first fault, since a lost name would go unnoticed.
+//! Unlike a catalogue, such a file fails as a whole at its first fault, since nobody would miss the names in
+//! a damaged record.
 
 mod marc;
 mod table;
@@ -30,10 +31,10 @@ pub fn read_authorities(path: &Path) -> Result<Vec<Authority>, ReadError> {
     let mut authorities = match read_marc(&find_sources(&[path.into()], &[])?)? {
         Some(authorities) => authorities,
         None if is_workbook(&head) => {
-            let rows = workbook::plain_rows(path).map_err(|stop| fault(stop.cause()))?;
-            table::from_rows(&rows).map_err(fault)?
+            let sheets = workbook::plain_sheets(path).map_err(|stop| fault(stop.cause()))?;
+            table::from_sheets(&sheets).map_err(fault)?
         }
-        None => table::from_rows(&read_plain_table(path)?).map_err(fault)?,
+        None => table::from_sheets(&[read_plain_table(path)?]).map_err(fault)?,
     };
     authorities.retain(|names| names.len() > 1);
     Ok(authorities)

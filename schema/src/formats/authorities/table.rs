@@ -41,16 +41,30 @@ impl Columns {
     }
 }
 
-pub(super) fn from_rows(rows: &[Vec<String>]) -> Result<Vec<Vec<String>>, Message> {
-    let found = (1..)
-        .zip(rows)
-        .find_map(|(number, row)| Some((number, Columns::from_headers(row)?)));
-    let (header_rows, columns) = found.ok_or_else(|| {
-        say!(
+/// Reads every sheet that has the headers. Any other sheet holds something else, such as instructions.
+pub(super) fn from_sheets(sheets: &[Vec<Vec<String>>]) -> Result<Vec<Vec<String>>, Message> {
+    let mut tables = Vec::new();
+    for rows in sheets {
+        let with_headers =
+            |(number, row): (usize, &Vec<String>)| Some((number, Columns::from_headers(row)?));
+        if let Some((header_rows, columns)) = (1..).zip(rows).find_map(with_headers) {
+            tables.push(from_rows(rows, header_rows, &columns)?);
+        }
+    }
+    if tables.is_empty() {
+        return Err(say!(
             "既不是 MARC 规范记录，也不是带有“规范名称”和“别名”两列的表格",
             "it is neither MARC authority records nor a table with the columns 规范名称 (heading) and 别名 (variants)"
-        )
-    })?;
+        ));
+    }
+    Ok(tables.concat())
+}
+
+fn from_rows(
+    rows: &[Vec<String>],
+    header_rows: usize,
+    columns: &Columns,
+) -> Result<Vec<Vec<String>>, Message> {
     let mut authorities = Vec::new();
     for (number, row) in (1..).zip(rows).skip(header_rows) {
         let cell = |at: usize| row.get(at).map_or("", |cell| cell.trim());
@@ -91,7 +105,8 @@ mod tests {
 
     fn read(lines: &[&str]) -> Result<Vec<Vec<String>>, Message> {
         let row = |line: &&str| line.split('\t').map(String::from).collect();
-        from_rows(&Vec::from_iter(lines.iter().map(row)))
+        let instructions = vec![vec!["说明".into()]];
+        from_sheets(&[instructions, Vec::from_iter(lines.iter().map(row))])
     }
 
     #[test]

@@ -217,18 +217,22 @@ fn read_notes(workbook: &mut Workbook<'_>, sink: &Sink<'_>) -> Result<Notes, Sto
     Ok(notes)
 }
 
-/// The filled rows of the first sheet of a small workbook that is not a catalogue, such as a list of names.
-pub(in crate::formats) fn plain_rows(path: &Path) -> Result<Vec<Vec<String>>, Stop> {
+/// The filled rows of each sheet of a small workbook that is not a catalogue, such as a list of names.
+pub(in crate::formats) fn plain_sheets(path: &Path) -> Result<Vec<Vec<Vec<String>>>, Stop> {
     let bytes = load(File::open(path)?)?;
     check_workbook(&bytes)?;
-    let rows = with_workbook(&bytes, |mut workbook| {
-        let first = workbook
-            .sheet_names()
-            .into_iter()
-            .next()
-            .unwrap_or_default();
-        top_rows(&mut workbook, &first, usize::MAX)
-    })?;
+    with_workbook(&bytes, |mut workbook| {
+        let mut sheets = workbook.sheets_metadata().to_vec();
+        sheets.retain(|sheet| sheet.typ == SheetType::WorkSheet);
+        sheets
+            .iter()
+            .map(|sheet| all_rows(&mut workbook, &sheet.name))
+            .collect()
+    })
+}
+
+fn all_rows(workbook: &mut Workbook<'_>, name: &str) -> Result<Vec<Vec<String>>, Stop> {
+    let rows = top_rows(workbook, name, usize::MAX)?;
     if rows.iter().flatten().map(String::len).sum::<usize>() > MAX_RECORD_BYTES {
         return Err(Stop::Failed(say!(
             "工作表中的文字超过 8 MiB；请另存为 CSV",

@@ -1,4 +1,4 @@
-//! Finds what a part of a query may be the short form of: 金刚经 ("Diamond Sutra") of 金刚般若波罗蜜经 ("Diamond
+//! Finds the titles that a part of a query may be short for: 金刚经 ("Diamond Sutra") of 金刚般若波罗蜜经 ("Diamond
 //! Perfection of Wisdom Sutra").
 //!
 //! Characters that occur in order prove little: 中国史 ("history of China") is no short form of 中国文学史 ("history of
@@ -6,6 +6,7 @@
 //!
 //! - A title that the lists of names give for the part is the work itself, and ranks above the commentaries on it.
 //! - A title that starts and ends as the part does is an alternative like any other name, but weighs less.
+//! - A title that only has the characters in order is tried if the part occurs nowhere.
 //!
 //! A query that finds little also learns full forms from the catalogue: see `assist/full_forms.rs`.
 
@@ -13,7 +14,7 @@ use super::executor::Executor;
 use super::part::Part;
 use super::pattern::{Gaps, Pattern};
 use super::plan::{Plan, Scoring};
-use crate::analysis::{Key, SearchField, Tokens, compact};
+use crate::analysis::{Key, PartOfSpeech, SearchField, Tokens, compact};
 use crate::error::Result;
 
 /// The weight of a listed full title. It is above any sum of the scores of words, and below the typed title itself.
@@ -41,7 +42,7 @@ pub(super) fn with_listed_titles(executor: &dyn Executor, part: &Part, plan: Pla
 }
 
 /// Lets a part also find the titles that start and end as it does, and have its other characters in order between.
-pub(super) fn add_full_titles(executor: &dyn Executor, part: &mut Part) -> Result<()> {
+pub(super) fn add_framing_titles(executor: &dyn Executor, part: &mut Part) -> Result<()> {
     let tokens = Tokens::of(&part.text);
     let pattern = Pattern::with_gaps(&tokens, SearchField::Title, Gaps::Framed);
     let Some(pattern) =
@@ -57,4 +58,18 @@ pub(super) fn add_full_titles(executor: &dyn Executor, part: &mut Part) -> Resul
             .push(Plan::Text(pattern, Scoring::Tiers).weighted(FULL_TITLE_WEIGHT));
     }
     Ok(())
+}
+
+/// Finds the titles that have a text's characters in order, as 土地管理法 ("Land Management Law") has those of 土地法.
+/// There is no such plan for a name or a short everyday word, which the reader means as it is: 火星 ("Mars") is not
+/// 火箭与卫星 ("rockets and satellites").
+pub(crate) fn plan_in_order(executor: &dyn Executor, text: &str) -> Option<Plan> {
+    let (tokens, segmenter) = (Tokens::of(text), executor.segmenter());
+    let pattern = Pattern::with_gaps(&tokens, SearchField::Title, Gaps::Between)?;
+    let word = &tokens.folded;
+    let is_meant = segmenter.is_established(word)
+        && (tokens.len() < MIN_FRAMED_CHARACTERS
+            || segmenter.part_of_speech(word) == PartOfSpeech::OtherName);
+    let plan = Plan::Text(pattern, Scoring::Tiers).weighted(FULL_TITLE_WEIGHT);
+    (!is_meant && !segmenter.could_be_person(word)).then_some(plan)
 }
