@@ -5,7 +5,7 @@
 
 use crate::description::{Description, Variant};
 use crate::text::{is_han, push_new};
-use crate::values::names_after;
+use crate::values::{may_give_names, names_after};
 
 /// Only this many headings of a record are looked for in its notes, so that a record with thousands stays cheap.
 const MAX_HEADINGS: usize = 8;
@@ -57,24 +57,26 @@ impl Description {
     pub fn all_variants(&self) -> Vec<Variant> {
         let entry = &self.entry;
         let mut variants = self.variants.clone();
-        let headings = entry
-            .creators
-            .iter()
-            .map(String::as_str)
-            .chain(entry.subject_heads());
-        for heading in headings
-            .take(MAX_HEADINGS)
-            .map(bare)
-            .filter(|name| name.starts_with(is_han))
+        let texts = [&entry.creators, &self.credits, &self.notes]
+            .into_iter()
+            .flatten();
+        for text in texts
+            .chain(&entry.summary)
+            .filter(|text| may_give_names(text))
         {
-            let texts = [&entry.creators, &self.credits, &self.notes]
-                .into_iter()
-                .flatten();
-            for rest in texts
-                .chain(&entry.summary)
-                .flat_map(|text| after_mentions(text, heading))
+            let headings = entry
+                .creators
+                .iter()
+                .map(String::as_str)
+                .chain(entry.subject_heads());
+            for heading in headings
+                .take(MAX_HEADINGS)
+                .map(bare)
+                .filter(|name| name.starts_with(is_han))
             {
-                for name in names_after(heading, rest) {
+                for name in
+                    after_mentions(text, heading).flat_map(|rest| names_after(heading, rest))
+                {
                     let heading = heading.into();
                     push_new(&mut variants, Variant { heading, name });
                 }

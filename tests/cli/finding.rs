@@ -38,7 +38,6 @@ fn other_names_rank_after_what_was_typed_unless_that_is_taken_literally() {
         "peiping,北平图书馆概况,,,",
         "beida,北京大学校史,,,",
         "plain,东北平原土壤,,,",
-        "nanjing,南京大学校史,,,",
         "longer,医案,孙文华,,",
         "clan,谭氏族谱,,,",
         "unit,一三七团志,,,",
@@ -60,18 +59,18 @@ fn other_names_rank_after_what_was_typed_unless_that_is_taken_literally() {
         ("东北大学", ""),
         // 北平 is in 东北平原 (the northeastern plain) by chance.
         ("Peking", "peiping beida"),
-        // Jinling is Nanjing, but their universities are two.
-        ("金陵大学", ""),
     ];
     assert_finds(&rows, &cases);
 }
 
 #[test]
 fn the_reply_and_the_page_name_only_the_other_names_that_occur() {
-    let scratch = Scratch::indexed(&list(&["a,北平风俗,,,"]));
+    let scratch = Scratch::indexed(&list(&["a,北平风俗,,,", "b,南京大学校史,,,"]));
     let server = scratch.serve();
     let expected = json!([{"text": "Peking", "names": ["北平"]}]);
     assert_eq!(search(&server, "Peking 风俗")["also_searched"], expected);
+    // Jinling is Nanjing, but their universities are two.
+    assert_eq!(search(&server, "金陵大学")["also_searched"], json!([]));
     let page = server.get("/?q=Peking&lang=zh").body;
     assert!(page.contains("<strong>北平</strong>") && page.contains("q=%22Peking%22"));
     // Quotes would cut the words of this field in two.

@@ -91,9 +91,11 @@ fn could_be_short_form(segmenter: &Segmenter, text: &Tokens) -> bool {
     // jieba takes many abbreviations of two characters for names, such as 武钢 for 武汉钢铁 (Wuhan Steel).
     let is_person =
         segmenter.could_be_person(word) && (text.len() > 2 || segmenter.is_ordinary_name(word));
-    // An everyday word is written out already: 滇缅铁路 is not short for 滇缅铁道路线.
-    let is_everyday =
-        |word: &str| segmenter.commonness(word) > 0.0 && segmenter.is_everyday_word(word);
+    // A common word is written out already: 滇缅铁路 is not short for 滇缅铁道路线.
+    let is_everyday = |word: &str| {
+        segmenter.commonness(word) > 0.0
+            && segmenter.part_of_speech(word) != PartOfSpeech::Abbreviation
+    };
     let has_everyday_word =
         text.len() > 2 && (2..=text.len()).any(|end| is_everyday(text.span(end - 2..end)));
     !is_meant && !has_everyday_word && !is_person

@@ -27,6 +27,8 @@ struct Piece {
 
 pub(super) struct Division {
     pub parts: Vec<Part>,
+    /// The texts that were typed in one piece, and were divided because of a name or a value in them.
+    pub divided_texts: Vec<String>,
     /// Whether some words were left out as only a manner of asking.
     pub omits_words: bool,
 }
@@ -40,6 +42,7 @@ pub(super) fn divide(finder: &NameFinder, text: &str) -> Result<Division> {
     };
     let pieces = divider.pieces()?;
     let roles = divider.roles(&pieces);
+    let divided_texts = divider.divided_texts(&pieces, &roles);
     let mut parts: Vec<Part> = Vec::new();
     for part in divider.parts(pieces, &roles)? {
         if parts
@@ -52,6 +55,7 @@ pub(super) fn divide(finder: &NameFinder, text: &str) -> Result<Division> {
     Ok(Division {
         omits_words: roles.contains(&Role::Asking),
         parts,
+        divided_texts,
     })
 }
 
@@ -216,6 +220,22 @@ impl Divider<'_> {
             }
         });
         roles(self.finder.executor.segmenter(), &Vec::from_iter(words))
+    }
+
+    fn divided_texts(&self, pieces: &[Piece], roles: &[Role]) -> Vec<String> {
+        let pieces = Vec::from_iter(pieces.iter().zip(roles));
+        let together = pieces.chunk_by(|(_, first_role), (second, second_role)| {
+            first_role.is_required()
+                && second_role.is_required()
+                && !self.text.follows_space(second.tokens.start)
+        });
+        let divided = together
+            .filter(|group| group.len() > 1 && group.iter().any(|(piece, _)| piece.part.is_some()));
+        let typed = |group: &[(&Piece, &Role)]| {
+            self.text
+                .typed(&(group[0].0.tokens.start..group[group.len() - 1].0.tokens.end))
+        };
+        divided.map(typed).map(String::from).collect()
     }
 
     /// Joins the ordinary words that stand together into one part, so that a record ranks higher for having them so.

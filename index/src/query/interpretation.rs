@@ -11,8 +11,9 @@ use super::executor::Executor;
 use super::full_titles::{add_framing_titles, with_listed_titles};
 use super::names::NameFinder;
 use super::part::{ALTERNATIVE_WEIGHT, Part};
+use super::pattern::Pattern;
 use super::plan::{Plan, Scoring};
-use super::rarity::words_of;
+use super::rarity::{rarity_of_text, words_of};
 use super::request::Query;
 use super::results::{AlsoSearched, Understood};
 use super::syntax::Expr;
@@ -36,6 +37,8 @@ pub(crate) struct Interpretation {
     /// The parts of the query's plain words, in the order in which they were typed.
     pub parts: Vec<Part>,
     conditions: Conditions,
+    /// Each text that was typed in one piece and is several parts. A record ranks higher for having it unbroken.
+    divided_texts: Vec<String>,
     /// Whether a record needs only one of several dates. No record is of both 晚清 and 五十年代 (the 1950s).
     pub takes_any_date: bool,
     /// Whether some words were left out as only a manner of asking.
@@ -69,6 +72,7 @@ impl Interpretation {
         Ok(Interpretation {
             parts: division.parts,
             conditions,
+            divided_texts: division.divided_texts,
             takes_any_date: false,
             omits_words: division.omits_words,
         })
@@ -152,6 +156,11 @@ impl Interpretation {
         }
         required.retain(|plan| *plan != Plan::EVERYTHING);
         let mut plan = Plan::join(required, Plan::All);
+        for tokens in self.divided_texts.iter().map(|text| Tokens::of(text)) {
+            let unbroken = Plan::Text(Pattern::whole(&tokens, &[]), Scoring::Run);
+            let boost = unbroken.weighted(rarity_of_text(executor, &tokens)?);
+            plan = Plan::Boosted(plan.into(), boost.into());
+        }
         for part in context {
             let boost = plan_of(executor, part, /* may_be_title */ false)?.weighted(CONTEXT_WEIGHT);
             plan = Plan::Boosted(plan.into(), boost.into());

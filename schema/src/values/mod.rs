@@ -69,7 +69,7 @@ pub use sheet::Sheet;
 pub(crate) use spreadsheet_date::restore_spreadsheet_date;
 pub use standard_number::StandardNumber;
 pub(crate) use statements::{TitleStatement, publisher_in, split_imprint};
-pub(crate) use variant_names::names_after;
+pub(crate) use variant_names::{may_give_names, names_after};
 
 /// Settings for a property test that tries the same cases on every run.
 #[cfg(test)]

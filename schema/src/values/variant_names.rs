@@ -18,6 +18,13 @@ const MAX_NAME_CHARACTERS: usize = 12;
 /// No list of names is longer than this, so the rest of a long note need not be read.
 const MAX_CHARACTERS_READ: usize = 80;
 
+/// Whether a text has the last character of any word that introduces a name. Few texts do, and this is far quicker than
+/// looking for each of a record's headings in them.
+pub(crate) fn may_give_names(text: &str) -> bool {
+    text.chars()
+        .any(|c| matches!(c, '名' | '字' | '号' | '號' | '称' | '稱' | '译' | '譯'))
+}
+
 /// The other names of `name` in `rest`, which is the text that follows it.
 pub(crate) fn names_after(name: &str, rest: &str) -> Vec<String> {
     // Without a mark between them, the name is only the start of a longer one, or of a sentence.
