@@ -43,10 +43,10 @@ fn other_names_rank_after_what_was_typed_unless_that_is_taken_literally() {
         "unit,一三七团志,,,",
     ];
     let cases = [
-        ("孙中山", "note wen other longer"),
+        ("孙中山", "note wen"),
         ("孙中山 建国", "wen"),
-        ("creator:孙中山", "wen longer"),
-        ("有没有孙中山先生的著作", "note wen other longer"),
+        ("creator:孙中山", "wen"),
+        ("有没有孙中山先生的著作", "note wen"),
         ("\"孙中山\"", "note"),
         ("孙中山&match=strict", "note"),
         ("建国 -孙中山", "wen"),

@@ -128,13 +128,12 @@ fn widen(executor: &dyn Executor, query: &Query, part: &mut Part) -> Result<bool
     if !finder.occurs(&correction)? {
         return Ok(false);
     }
-    part.add_text(executor, &correction, 1.0);
+    part.correct_to(executor, &correction);
     part.add_names(
         executor,
         finder.other_names(&correction)?,
         NAME_OF_CORRECTION_WEIGHT,
     );
-    part.correction = Some(correction);
     Ok(true)
 }
 

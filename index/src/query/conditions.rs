@@ -4,7 +4,7 @@
 //! identifiers and exclusions get no other names.
 
 use super::executor::Executor;
-use super::name_plan::name_plan;
+use super::name_plan::{OtherName, name_plan};
 use super::names::NameFinder;
 use super::part::ALTERNATIVE_WEIGHT;
 use super::plan::Plan;
@@ -108,7 +108,7 @@ impl Conditions {
             if names.is_empty() {
                 continue;
             }
-            let other = |name: &String| {
+            let other = |name: &OtherName| {
                 name_plan(executor, name, search_fields(field)).weighted(ALTERNATIVE_WEIGHT)
             };
             let any_form = [as_typed(typed)?]
@@ -121,7 +121,7 @@ impl Conditions {
             done = start + typed.len();
             let found = AlsoSearched {
                 text: typed.into(),
-                names,
+                names: names.into_iter().map(|name| name.text).collect(),
             };
             if !self.also_searched.contains(&found) {
                 self.also_searched.push(found);

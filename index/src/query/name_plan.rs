@@ -17,12 +17,40 @@ const SHORT_PERSON_WEIGHT: f32 = 0.6;
 /// The characters with which jieba joins a name into a longer word: "city", "county", "people", "speech" and so on.
 const ENDINGS: &str = "市县省府区镇城人话语路站港湾";
 
+/// A name to search for beside what was typed.
+#[derive(Clone)]
+pub(crate) struct OtherName {
+    pub text: String,
+    /// The longer texts in the catalogue that hold it by chance.
+    pub lookalikes: Vec<String>,
+}
+
+impl OtherName {
+    pub fn new(text: &str) -> Self {
+        OtherName {
+            text: text.into(),
+            lookalikes: Vec::new(),
+        }
+    }
+}
+
+/// Whether a text is a personal name of two characters, which is the start of many others: 孙文 (Sun Wen), 孙文胤 (Sun
+/// Wenyin).
+pub(super) fn is_short_person(executor: &dyn Executor, name: &Tokens) -> bool {
+    let is_short = name.len() == 2 && name.list.iter().all(|token| token.single.is_some());
+    is_short && executor.segmenter().could_be_person(&name.folded)
+}
+
 /// Finds a name unbroken in some search fields, or in all if there are none. It scores as one word of weight 1 does.
 pub(super) fn name_plan(
     executor: &dyn Executor,
-    name: &str,
+    name: &OtherName,
     search_fields: &[SearchField],
 ) -> Plan {
+    let OtherName {
+        text: name,
+        lookalikes,
+    } = name;
     let tokens = Tokens::of(name);
     if tokens.is_empty() {
         return Plan::Best(Vec::new());
@@ -52,16 +80,26 @@ pub(super) fn name_plan(
                 .iter_mut()
                 .for_each(|pattern| pattern.is_whole_word = true);
         }
-        // A personal name of two characters is the start of many others: 孙文 (Sun Wen), 孙文胤 (Sun Wenyin).
-        if segmenter.could_be_person(folded) && patterns[0].allows(SearchField::Creator) {
+        if is_short_person(executor, &tokens) && patterns[0].allows(SearchField::Creator) {
             weight = SHORT_PERSON_WEIGHT;
             plans.push(Plan::Scored(
                 weight,
-                Plan::Value(Facet::Creator, name.into()).into(),
+                Plan::Value(Facet::Creator, name.clone()).into(),
             ));
         }
     }
     let in_text = |pattern: Pattern| Plan::Text(pattern, Scoring::Tiers).weighted(weight);
-    plans.extend(patterns.into_iter().map(in_text));
+    let mut in_text = Plan::Best(patterns.into_iter().map(in_text).collect());
+    if !lookalikes.is_empty() {
+        let has = |text: &String| {
+            Plan::Text(
+                Pattern::whole(&Tokens::of(text), search_fields),
+                Scoring::Tiers,
+            )
+        };
+        let has_lookalike = Plan::Best(lookalikes.iter().map(has).collect());
+        in_text = Plan::All(vec![in_text, Plan::Not(has_lookalike.into())]);
+    }
+    plans.push(in_text);
     Plan::Best(plans)
 }

@@ -7,7 +7,7 @@ use lantai_schema::PartialDate;
 
 use super::asking::Role;
 use super::executor::Executor;
-use super::name_plan::name_plan;
+use super::name_plan::{OtherName, name_plan};
 use super::plan::Plan;
 use super::planner::Planner;
 use super::results::AlsoSearched;
@@ -64,7 +64,7 @@ impl Part {
     }
 
     /// A name with its other names.
-    pub fn named(executor: &dyn Executor, text: &str, names: Vec<String>) -> Self {
+    pub fn named(executor: &dyn Executor, text: &str, names: Vec<OtherName>) -> Self {
         let mut part = Part {
             is_one_name: !names.is_empty(),
             ..Part::new(text)
@@ -73,19 +73,21 @@ impl Part {
         part
     }
 
-    pub fn add_names(&mut self, executor: &dyn Executor, names: Vec<String>, weight: f32) {
+    pub fn add_names(&mut self, executor: &dyn Executor, names: Vec<OtherName>, weight: f32) {
         for name in names {
-            if !self.names.contains(&name) {
-                self.add_text(executor, &name, weight);
-                self.names.push(name);
+            if !self.names.contains(&name.text) {
+                self.alternatives
+                    .push(name_plan(executor, &name, &[]).weighted(weight));
+                self.names.push(name.text);
             }
         }
     }
 
-    /// Lets a record that has `text` unbroken count as having the part.
-    pub fn add_text(&mut self, executor: &dyn Executor, text: &str, weight: f32) {
+    /// Takes the part as a misprint of `text`.
+    pub fn correct_to(&mut self, executor: &dyn Executor, text: &str) {
         self.alternatives
-            .push(name_plan(executor, text, &[]).weighted(weight));
+            .push(name_plan(executor, &OtherName::new(text), &[]));
+        self.correction = Some(text.into());
     }
 
     /// The plan for the records that have the value which the part names. A date also finds the records whose content

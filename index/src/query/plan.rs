@@ -85,6 +85,9 @@ impl Plan {
             Plan::Best(plans) => {
                 Plan::Best(plans.iter().map(|plan| plan.rescored(scoring)).collect())
             }
+            Plan::All(plans) if matches!(plans[..], [_, Plan::Not(_)]) => {
+                Plan::All(vec![plans[0].rescored(scoring), plans[1].clone()])
+            }
             Plan::Weighted(weight, plan) => plan.rescored(scoring).weighted(*weight),
             other => other.clone(),
         }

@@ -5,10 +5,11 @@
 
 use lantai_schema::text::is_han;
 
+use super::lookalikes::lookalikes;
 use crate::analysis::{Key, Tokens, compact, is_name, stated_names};
 use crate::error::Result;
 use crate::query::executor::Executor;
-use crate::query::name_plan::name_plan;
+use crate::query::name_plan::{OtherName, is_short_person, name_plan};
 use crate::query::pattern::Pattern;
 use crate::query::plan::Plan;
 use crate::query::request::Query;
@@ -40,7 +41,7 @@ impl<'a> NameFinder<'a> {
     }
 
     /// The other names of a text, from the lists and from the records' own fields.
-    pub fn other_names(&self, text: &str) -> Result<Vec<String>> {
+    pub fn other_names(&self, text: &str) -> Result<Vec<OtherName>> {
         let key = compact(text);
         let listed = self.executor.names().names_for(&key).map(String::from);
         self.keep_public(text, listed.chain(self.stated_for(&key)?).collect())
@@ -48,7 +49,7 @@ impl<'a> NameFinder<'a> {
 
     /// The other names of ordinary words, which are in no list: those that records state, and the written forms of a
     /// family's name or a unit's number.
-    pub fn names_of_words(&self, text: &str) -> Result<Vec<String>> {
+    pub fn names_of_words(&self, text: &str) -> Result<Vec<OtherName>> {
         let key = compact(text);
         let mut names = self.stated_for(&key)?;
         names.extend(self.clan_of(&key));
@@ -87,7 +88,7 @@ impl<'a> NameFinder<'a> {
     }
 
     /// Keeps the names that a public record has, and that could find a record which `text` itself does not.
-    pub fn keep_public(&self, text: &str, names: Vec<String>) -> Result<Vec<String>> {
+    pub fn keep_public(&self, text: &str, names: Vec<String>) -> Result<Vec<OtherName>> {
         // A name is needless if the text or an earlier name is inside it, as 孙中山 is inside 孙中山先生.
         let mut searched = vec![Pattern::whole(&Tokens::of(text), &[])];
         let mut kept = Vec::new();
@@ -101,8 +102,16 @@ impl<'a> NameFinder<'a> {
                 && is_name(&tokens.folded)
                 && self.occurs(&name)?
             {
-                searched.push(Pattern::whole(&tokens, &[]));
-                kept.push(name);
+                let mut name = OtherName::new(&name);
+                if is_short_person(self.executor, &tokens) {
+                    name.lookalikes = lookalikes(self.executor, &self.everywhere, &tokens)?;
+                }
+                if name.lookalikes.is_empty()
+                    || self.finds_any(&name_plan(self.executor, &name, &[]))?
+                {
+                    searched.push(Pattern::whole(&tokens, &[]));
+                    kept.push(name);
+                }
             }
         }
         Ok(kept)
@@ -122,7 +131,7 @@ impl<'a> NameFinder<'a> {
                 return Ok(false);
             }
         }
-        self.finds_any(&name_plan(self.executor, name, &[]))
+        self.finds_any(&name_plan(self.executor, &OtherName::new(name), &[]))
     }
 
     /// Whether the plan finds a record anywhere in the catalogue.

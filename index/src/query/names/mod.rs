@@ -2,9 +2,11 @@
 //!
 //! Names belong to the query, so a new list of them changes no document. `finder` takes them from the lists in
 //! `analysis/name_table.rs` and from the records' own fields, and keeps only those that some public record has.
-//! `romanised` converts between characters, pinyin and Wade-Giles.
+//! `lookalikes` keeps a short name from finding longer ones, and `romanised` converts between characters, pinyin and
+//! Wade-Giles.
 
 mod finder;
+mod lookalikes;
 mod romanised;
 
 pub(crate) use finder::NameFinder;
