@@ -2,8 +2,7 @@
 //!
 //! Each part that no record has gets further alternatives, which would be too costly or too loose to give to every
 //! query: a full form, other word boundaries, a title with its characters in order, a spelling correction. If the
-//! parts still occur in no record together,
-//! the records that have some of them are ranked.
+//! parts still occur in no record together, the records that have some of them are ranked.
 
 use super::correction::nearest_text;
 use super::full_forms::add_full_forms;

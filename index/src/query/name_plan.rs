@@ -47,11 +47,8 @@ pub(super) fn name_plan(
     name: &OtherName,
     search_fields: &[SearchField],
 ) -> Plan {
-    let OtherName {
-        text: name,
-        lookalikes,
-    } = name;
-    let tokens = Tokens::of(name);
+    let OtherName { text, lookalikes } = name;
+    let tokens = Tokens::of(text);
     if tokens.is_empty() {
         return Plan::Best(Vec::new());
     }
@@ -60,7 +57,7 @@ pub(super) fn name_plan(
     let mut patterns = vec![pattern_of(&tokens)];
     let mut plans = Vec::new();
     if patterns[0].allows(SearchField::Title) {
-        plans.push(Plan::Key(Key::title(name, None)).weighted(NAME_AS_TITLE_WEIGHT));
+        plans.push(Plan::Key(Key::title(text, None)).weighted(NAME_AS_TITLE_WEIGHT));
     }
     let mut weight = 1.0;
     if tokens.len() == 2 && !tokens.folded.is_ascii() {
@@ -84,16 +81,16 @@ pub(super) fn name_plan(
             weight = SHORT_PERSON_WEIGHT;
             plans.push(Plan::Scored(
                 weight,
-                Plan::Value(Facet::Creator, name.clone()).into(),
+                Plan::Value(Facet::Creator, text.clone()).into(),
             ));
         }
     }
     let in_text = |pattern: Pattern| Plan::Text(pattern, Scoring::Tiers).weighted(weight);
     let mut in_text = Plan::Best(patterns.into_iter().map(in_text).collect());
     if !lookalikes.is_empty() {
-        let has = |text: &String| {
+        let has = |lookalike: &String| {
             Plan::Text(
-                Pattern::whole(&Tokens::of(text), search_fields),
+                Pattern::whole(&Tokens::of(lookalike), search_fields),
                 Scoring::Tiers,
             )
         };

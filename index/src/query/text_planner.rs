@@ -57,8 +57,8 @@ impl<'a> TextPlanner<'a> {
             .0)
     }
 
-    /// As [`TextPlanner::all_words`] for the chunks of a text, and returns the sum of the words' weights too. `is_alone`
-    /// says that the query has no other text to weigh them against.
+    /// As [`TextPlanner::all_words`] for the chunks of a text, and returns the sum of the words' weights too.
+    /// `is_alone` says that the query has no other text to weigh them against.
     pub fn weighted_words(self, text: &str, is_alone: bool) -> Result<(Plan, f32)> {
         let mut chunks = Vec::from_iter(text.split_whitespace());
         chunks.retain(|chunk| !compact(chunk).is_empty());

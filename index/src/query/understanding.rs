@@ -1,8 +1,8 @@
 //! Recognises the parts of a query that name a value: a date, a period, a scale, a standard's status or a kind.
 //!
 //! In `1958年茶叶` ("tea in 1958"), the part 1958年 names a year. Chinese has no spaces to mark such a part, so
-//! [`named_values`] tries every stretch of the text. The rules are cautious, because codes and names often look like dates:
-//! 大同 (Datong) is a reign, but in 大同煤田 ("Datong coalfield") it is a place. `dates.rs` reads the dates.
+//! [`named_values`] tries every stretch of the text. The rules are cautious, because codes and names often look like
+//! dates: 大同 (Datong) is a reign, but in 大同煤田 ("Datong coalfield") it is a place. `dates.rs` reads the dates.
 
 use std::collections::BTreeMap;
 use std::ops::Range;
