@@ -19,7 +19,7 @@ FACETS += ["scale", "fonds", "online", "point", "carrier", "retention"]
 SORTS = ["date", "-date", "title", "id", "call-number", "added"]
 PINYIN = ["dizhi", "di zhi tu", "lanjiang", "ljs", "dzt", "chongqing", "yinhang", "lv", "jiaoyuju", "xian", "shan"]
 WORDS = ["map", "Maps", "city", "cities", "geology", "geological", "box", "boxes", "women", "woman", "GPS", "C++"]
-WORDS += ["2008", "12008", "34-2804", "GB/T", "重庆", "银行", "单县"]
+WORDS += ["2008", "12008", "34-2804", "GB/T", "重庆", "银行", "重庆银行", "单县"]
 SENTENCES = ["有没有关于{}的资料", "民国时期的{}", "1950年代 {}", "现行 {}", "1:20万 {}", "{} 麒麟鼯鼠"]
 SENTENCES += ["晚清{}", "抗战时期的{}", "Peking {}", "creator:云溪居士 OR {}"]
 OTHER_NAMES = ["Chungking", "陪都 银行", "Ti chih t'u", "Shan Tien-fang", "云溪居士", "重庆银航"]
@@ -153,9 +153,10 @@ class SameAnswers(unittest.TestCase):
 
     def test_1_other_names(self):
         for text in OTHER_NAMES:
-            answer = outcome(self.there, {"q": text, "sort": "id"})
-            self.assertEqual(answer, outcome(self.here, {"q": text, "sort": "id"}), text)
-            self.assertTrue(answer["also_searched"] or answer["did_you_mean"], text)
+            with self.subTest(text):
+                answer = outcome(self.there, {"q": text, "sort": "id"})
+                self.assertEqual(answer, outcome(self.here, {"q": text, "sort": "id"}))
+                self.assertTrue(answer["also_searched"] or answer.get("did_you_mean"), answer["total"])
 
     def test_1_long_titles(self):
         for entry in sorted(self.requests.entries, key=lambda entry: len(entry["title"]))[-40::4]:
