@@ -35,9 +35,9 @@ pub(crate) use identifiers::{
 };
 pub(crate) use key::{Key, depth};
 pub(crate) use name_table::{NameTable, is_name};
-pub(crate) use numerals::other_spellings;
+pub(crate) use numerals::{other_spellings, unit_in_characters};
 pub(crate) use pairs::CommonPairs;
-pub(crate) use pinyin::{Syllable, pronunciations, split_syllables};
+pub(crate) use pinyin::{Syllable, full_pronunciation, pronunciations, split_syllables};
 pub(crate) use plausibility::{PartOfSpeech, is_common_surname};
 pub(crate) use romanisation::{holds_text_or_pinyin, joined_or_spaced};
 pub(crate) use search_field::{SearchField, searched_values};

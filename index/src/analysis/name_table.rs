@@ -13,7 +13,7 @@ use std::sync::OnceLock;
 use lantai_schema::codes::data_rows;
 use rustc_hash::FxHashMap;
 
-use super::pinyin::pronunciations;
+use super::pinyin::{Syllable, full_pronunciation};
 use super::tokens::{Tokens, compact};
 use super::words::Vocabulary;
 
@@ -94,14 +94,9 @@ impl NameTable {
 
     fn index_by_sound(&self) -> FxHashMap<String, Vec<String>> {
         let mut names = FxHashMap::<String, Vec<String>>::default();
-        let mut sounds = Vec::new();
         for name in self.rows_by_name.keys().filter(|name| !name.is_ascii()) {
-            pronunciations(&Tokens::of(name), /* is_name */ false, &mut sounds);
-            let pinyin: Option<String> = sounds
-                .iter()
-                .map(|&sound| Some(sound?.spelling()))
-                .collect();
-            if let Some(pinyin) = pinyin {
+            if let Some(sounds) = full_pronunciation(&Tokens::of(name)) {
+                let pinyin = sounds.into_iter().map(Syllable::spelling).collect();
                 names.entry(pinyin).or_default().push(name.clone());
             }
         }

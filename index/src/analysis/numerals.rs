@@ -7,6 +7,8 @@
 
 use std::ops::Range;
 
+use lantai_schema::text::is_han;
+
 use super::tokens::Tokens;
 
 const DIGITS: [char; 10] = ['〇', '一', '二', '三', '四', '五', '六', '七', '八', '九'];
@@ -79,6 +81,16 @@ fn spell_in_chinese(value: u32, zero: &str) -> String {
     let chinese = |digit: u8| DIGITS[usize::from(digit - b'0')];
     let digits: String = value.to_string().bytes().map(chinese).collect();
     digits.replace('〇', zero)
+}
+
+/// The number of a regiment, factory or survey team is written digit by digit: 137团 is 一三七团.
+pub(crate) fn unit_in_characters(text: &str) -> Option<String> {
+    let (number, unit) = text.split_at_checked(3)?;
+    let digits = number
+        .chars()
+        .map(|digit| Some(DIGITS[digit.to_digit(10)? as usize]));
+    let number: String = digits.collect::<Option<_>>()?;
+    unit.starts_with(is_han).then(|| number + unit)
 }
 
 /// Whether there is a token at index `at`, and it is one of `characters`.

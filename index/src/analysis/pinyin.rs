@@ -20,6 +20,8 @@ use super::tokens::{Token, Tokens};
 const FIRST_CHARACTER: char = '\u{3007}';
 const LAST_CHARACTER: char = '\u{323af}';
 const MAX_SYLLABLE_LETTERS: usize = 6;
+/// `v` stands for ü.
+pub(super) const VOWELS: [char; 6] = ['a', 'e', 'i', 'o', 'u', 'v'];
 /// The length of the longest word in the table of pronunciations.
 const MAX_WORD_CHARACTERS: usize = 4;
 /// A compound surname, such as 万俟 (Moqi), has two characters.
@@ -149,7 +151,7 @@ impl Syllable {
             .map(|_| text.replace("yu", "u").replace('u', "v"));
         // The interjections m, n and ng are left out, because with them almost any letters could be split into
         // syllables.
-        let has_vowel = text.contains(['a', 'e', 'i', 'o', 'u', 'v']);
+        let has_vowel = text.contains(VOWELS);
         [text]
             .into_iter()
             .chain(dotted.as_deref())
@@ -171,6 +173,13 @@ impl Syllable {
             .map(|(at, _)| Syllable(at))
             .collect()
     }
+}
+
+/// The syllables of a text that is not taken for a personal name, or `None` if some token has no pronunciation.
+pub(crate) fn full_pronunciation(tokens: &Tokens) -> Option<Vec<Syllable>> {
+    let mut sounds = Vec::new();
+    pronunciations(tokens, /* is_name */ false, &mut sounds);
+    sounds.into_iter().collect()
 }
 
 /// Fills `found` with the pronunciation of each token, or `None` for a token that has none, such as a Latin word.

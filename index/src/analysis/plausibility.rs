@@ -59,10 +59,15 @@ impl Segmenter {
         ((self.count(word) as f32).clamp(RARE, COMMON) / RARE).log(COMMON / RARE)
     }
 
+    /// Whether a word is the name of a person, a place, a body or a work.
+    pub fn is_proper_name(&self, word: &str) -> bool {
+        use PartOfSpeech::{OtherName, PersonalName};
+        matches!(self.part_of_speech(word), PersonalName | OtherName)
+    }
+
     /// Whether a word is established, and is not a name.
     pub fn is_everyday_word(&self, word: &str) -> bool {
-        use PartOfSpeech::{OtherName, PersonalName};
-        self.is_established(word) && !matches!(self.part_of_speech(word), PersonalName | OtherName)
+        self.is_established(word) && !self.is_proper_name(word)
     }
 
     /// The logarithm of the chance of meeting this text in prose. A misprint breaks a word into rarer pieces.

@@ -7,7 +7,7 @@ use std::sync::LazyLock;
 
 use rustc_hash::FxHashMap;
 
-use super::pinyin::{Syllable, split_with};
+use super::pinyin::{Syllable, VOWELS, split_with};
 use super::tokens::compact;
 
 /// The syllables that are not simply an initial and a final. Each has its pinyin first, and then its spellings.
@@ -56,7 +56,7 @@ const APOSTROPHES: [char; 8] = ['\'', '＇', '‘', '’', 'ʻ', 'ʼ', 'ʽ', 'ʾ
 static SOUNDS: LazyLock<FxHashMap<String, Vec<Syllable>>> = LazyLock::new(|| {
     let mut sounds = FxHashMap::<String, Vec<Syllable>>::default();
     // The interjections m, n and ng have no vowel, and would let almost any letters pass for syllables.
-    let has_vowel = |sound: &Syllable| sound.spelling().contains(['a', 'e', 'i', 'o', 'u', 'v']);
+    let has_vowel = |sound: &Syllable| sound.spelling().contains(VOWELS);
     for sound in Syllable::starting_with("").into_iter().filter(has_vowel) {
         for spelling in spellings(sound) {
             sounds
@@ -82,8 +82,7 @@ pub(crate) fn spellings(sound: Syllable) -> Vec<String> {
     if let Some(spellings) = look_up(&WHOLE_SYLLABLES, pinyin) {
         return spellings.into_iter().map(String::from).collect();
     }
-    let (initial, ending) =
-        pinyin.split_at(pinyin.find(['a', 'e', 'i', 'o', 'u', 'v']).unwrap_or(0));
+    let (initial, ending) = pinyin.split_at(pinyin.find(VOWELS).unwrap_or(0));
     let endings = match ending {
         "uo" if !["g", "k", "h", "sh"].contains(&initial) => vec!["o"],
         _ => look_up(&FINALS, ending).unwrap_or(vec![ending]),

@@ -11,8 +11,8 @@ use super::nearest::{MAX_PARTS, nearest};
 use crate::error::Result;
 use crate::query::{
     Executor, Expr, Interpretation, Match, Page, Plan, Planner, Query, Results, Successor, days,
-    in_force_first, parse_query, plan_other_splits, plan_pasted_title, refuse_if_costly,
-    successors,
+    in_force_first, is_affordable, parse_query, plan_other_splits, plan_pasted_title,
+    refuse_if_costly, successors,
 };
 
 /// Up to this many hits, also look for a spelling correction or a full form, since a typo or an abbreviation can match
@@ -110,10 +110,6 @@ fn answer(executor: &dyn Executor, query: &Query) -> Result<Answer> {
 }
 
 impl Search<'_> {
-    fn is_affordable(&self, plan: &Plan) -> bool {
-        refuse_if_costly(self.executor, plan).is_ok()
-    }
-
     fn run_as_meant(&self, literal: Plan) -> Result<Answer> {
         let mut interpretation = Interpretation::of(self.executor, self.query, self.expr)?;
         let answer = self.run_beside(&literal, interpretation.clone())?;
@@ -133,7 +129,7 @@ impl Search<'_> {
     /// Runs the literal plan together with an interpretation, or alone if both would cost too much.
     fn run_beside(&self, literal: &Plan, interpretation: Interpretation) -> Result<Answer> {
         let plan = interpretation.plan_with_literal(self.executor, literal.clone())?;
-        match self.is_affordable(&plan) {
+        match is_affordable(self.executor, &plan) {
             true => self.run_with_standards(plan, Some(interpretation)),
             false => self.run_with_standards(literal.clone(), None),
         }
@@ -161,7 +157,7 @@ impl Search<'_> {
                 }));
             }
         };
-        let affordable = reparsed.filter(|plan| self.is_affordable(plan));
+        let affordable = reparsed.filter(|plan| is_affordable(executor, plan));
         affordable.map(|plan| self.run(plan)).transpose()
     }
 

@@ -11,7 +11,7 @@ use lantai_schema::script::simplified;
 
 use super::highlight::Highlighter;
 use super::misprints::{is_latin_misprint, is_listed_name, is_misprint};
-use crate::analysis::{Tokens, compact, pronunciations, searched_values};
+use crate::analysis::{Tokens, compact, full_pronunciation, searched_values};
 use crate::error::Result;
 use crate::query::{
     Executor, Pattern, Plan, Planner, Query, Scoring, Slot, lacks_both_halves, parse_query,
@@ -66,14 +66,13 @@ pub(super) fn nearest_text(
     word: &str,
 ) -> Result<Option<String>> {
     let tokens = Tokens::of(word);
-    let mut sounds = Vec::new();
     match tokens.list[..] {
         _ if is_listed_name(executor, word) => return Ok(None),
         // This is one Latin word or number.
         [only] if only.single.is_none() => return nearest_latin(executor, word),
         _ if !(2..=MAX_WORD_LENGTH).contains(&tokens.len()) => return Ok(None),
         _ if executor.segmenter().is_established(&tokens.folded) => return Ok(None),
-        _ => pronunciations(&tokens, /* is_name */ false, &mut sounds),
+        _ => {}
     }
     let first_meant = |texts: Vec<String>, sounds_alike| {
         texts
@@ -82,7 +81,8 @@ pub(super) fn nearest_text(
             .map(|text| in_script_of(word, text))
     };
     // There is a homophone to look for only if every token has a pronunciation.
-    let sounds: Option<Vec<_>> = sounds.into_iter().map(|sound| Some(vec![sound?])).collect();
+    let sounds = full_pronunciation(&tokens)
+        .map(|sounds| sounds.into_iter().map(|sound| vec![sound]).collect());
     let homophone = sounds.and_then(|sounds| Pattern::of_sounds(sounds, &[]));
     if let Some(text) = first_meant(matching_texts(executor, query, homophone)?, true) {
         return Ok(Some(text));
@@ -122,21 +122,29 @@ fn matching_texts(
     let text_plan = |pattern| Plan::Text(pattern, Scoring::Tiers);
     let plan = Plan::Best(patterns.into_iter().map(text_plan).collect());
     let highlighter = Highlighter::new(plan.patterns());
-    let mut counts = BTreeMap::<String, usize>::new();
+    let mut texts = Vec::<String>::new();
     let page = executor.execute(&query.first(MAX_HITS_CHECKED), &plan)?;
     for hit in page.hits {
         for (search_field, text) in searched_values(&hit.description) {
             for found in highlighter.matches(search_field, text) {
                 let [start, end] = found.span;
-                let matched = text.chars().take(end).skip(start).collect();
-                *counts.entry(matched).or_default() += 1;
+                texts.push(text.chars().take(end).skip(start).collect());
             }
         }
     }
-    counts.retain(|text, _| text.chars().all(char::is_alphanumeric));
-    let mut texts = Vec::from_iter(counts);
-    texts.sort_by_key(|&(_, count)| Reverse(count));
-    Ok(texts.into_iter().map(|(text, _)| text).collect())
+    texts.retain(|text| text.chars().all(char::is_alphanumeric));
+    Ok(commonest_first(texts))
+}
+
+/// Each of the texts once, the commonest first.
+pub(super) fn commonest_first(texts: Vec<String>) -> Vec<String> {
+    let mut counts = BTreeMap::<String, usize>::new();
+    for text in texts {
+        *counts.entry(text).or_default() += 1;
+    }
+    let mut counted = Vec::from_iter(counts);
+    counted.sort_by_key(|&(_, count)| Reverse(count));
+    counted.into_iter().map(|(text, _)| text).collect()
 }
 
 /// The commonest word in the index that is one typo away from a Latin word of four letters or more.

@@ -4,13 +4,12 @@
 //! So the titles and creators that have the characters in order are fetched, and a stretch of them counts only if it is
 //! made up in that way. The full form is then searched for as another name, and the reader is told.
 
-use std::cmp::Reverse;
-use std::collections::BTreeMap;
 use std::ops::{Range, RangeInclusive};
 
+use super::correction::commonest_first;
 use crate::analysis::{PartOfSpeech, SearchField, Segmenter, Tokens, searched_values};
 use crate::error::Result;
-use crate::query::{Executor, Gaps, NameFinder, Part, Pattern, Plan, Query, Scoring};
+use crate::query::{Executor, Gaps, NameFinder, Part, Pattern, Plan, Query, Scoring, TypedText};
 
 const SHORT_FORM_CHARACTERS: RangeInclusive<usize> = 2..=6;
 const SEARCH_FIELDS: [SearchField; 2] = [SearchField::Title, SearchField::Creator];
@@ -42,36 +41,22 @@ pub(super) fn add_full_forms(
             .map(|pattern| Plan::Text(pattern, Scoring::Tiers))
             .collect(),
     );
-    let mut counts = BTreeMap::<String, usize>::new();
+    let mut found = Vec::new();
     for hit in executor
         .execute(&finder.everywhere.first(MAX_HITS_CHECKED), &plan)?
         .hits
     {
         let values =
             searched_values(&hit.description).filter(|(field, _)| SEARCH_FIELDS.contains(field));
-        for (_, text) in values {
-            let tokens = Tokens::of(text);
-            if let Some(full) = full_form_in(executor.segmenter(), &short, &tokens) {
-                let (start, end) = (
-                    tokens.list[full.start].written_start,
-                    tokens.list[full.end - 1].written_end,
-                );
-                let written = text
-                    .chars()
-                    .take(end as usize)
-                    .skip(start as usize)
-                    .collect();
-                *counts.entry(written).or_default() += 1;
-            }
+        for (_, value) in values {
+            let text = TypedText::new(value);
+            let full = full_form_in(executor.segmenter(), &short, &text.tokens);
+            found.extend(full.map(|full| text.typed(&full).to_owned()));
         }
     }
-    let mut full_forms = Vec::from_iter(counts);
-    full_forms.sort_by_key(|&(_, count)| Reverse(count));
-    let commonest = full_forms
-        .into_iter()
-        .take(MAX_FULL_FORMS)
-        .map(|(text, _)| text);
-    let names = finder.keep_public(&part.text, commonest.collect())?;
+    let mut full_forms = commonest_first(found);
+    full_forms.truncate(MAX_FULL_FORMS);
+    let names = finder.keep_public(&part.text, full_forms)?;
     let has_any = !names.is_empty();
     part.is_one_name = has_any;
     part.add_names(executor, names, 1.0);
@@ -86,19 +71,17 @@ fn could_be_short_form(segmenter: &Segmenter, text: &Tokens) -> bool {
         return false;
     }
     let word = &text.folded;
-    let is_meant = segmenter.commonness(word) > 0.0
-        && segmenter.part_of_speech(word) != PartOfSpeech::Abbreviation;
+    let is_common = |word: &str| {
+        segmenter.commonness(word) > 0.0
+            && segmenter.part_of_speech(word) != PartOfSpeech::Abbreviation
+    };
     // jieba takes many abbreviations of two characters for names, such as 武钢 for 武汉钢铁 (Wuhan Steel).
     let is_person =
         segmenter.could_be_person(word) && (text.len() > 2 || segmenter.is_ordinary_name(word));
     // A common word is written out already: 滇缅铁路 is not short for 滇缅铁道路线.
-    let is_everyday = |word: &str| {
-        segmenter.commonness(word) > 0.0
-            && segmenter.part_of_speech(word) != PartOfSpeech::Abbreviation
-    };
-    let has_everyday_word =
-        text.len() > 2 && (2..=text.len()).any(|end| is_everyday(text.span(end - 2..end)));
-    !is_meant && !has_everyday_word && !is_person
+    let has_common_word =
+        text.len() > 2 && (2..=text.len()).any(|end| is_common(text.span(end - 2..end)));
+    !is_common(word) && !has_common_word && !is_person
 }
 
 /// The first stretch of `text` that `short` abbreviates. It has no punctuation, starts where a word does, and each of

@@ -11,7 +11,7 @@ use crate::analysis::{Key, searched_values};
 use crate::error::Result;
 use crate::query::{
     Executor, Found, Interpretation, NameFinder, Part, Plan, Planner, Query, QueryWord,
-    parse_query, partial_match, plan_in_order, plan_other_splits, refuse_if_costly,
+    is_affordable, parse_query, partial_match, plan_in_order, plan_other_splits,
 };
 
 /// A query with more parts than this gets no further alternatives, since each part takes several searches.
@@ -42,10 +42,9 @@ pub(super) fn nearest(
             is_wider |= widen(executor, query, part)?;
         }
     }
-    let is_affordable = |plan: &Plan| refuse_if_costly(executor, plan).is_ok();
     if is_wider {
         let plan = interpretation.plan(executor)?;
-        if is_affordable(&plan) && executor.finds_any(query, &plan)? {
+        if is_affordable(executor, &plan) && executor.finds_any(query, &plan)? {
             return Ok(Some(Nearest {
                 plan,
                 lacking: Vec::new(),
@@ -53,14 +52,14 @@ pub(super) fn nearest(
         }
     }
     let Some(partial) = partial_match(executor, query, &interpretation.parts)?
-        .filter(|partial| is_affordable(&partial.plan))
+        .filter(|partial| is_affordable(executor, &partial.plan))
     else {
         return Ok(None);
     };
     // A compound that occurs nowhere has become two terms, and some record may have both.
     let topic = partial.terms.iter().filter(|term| term.is_topic);
     let every_term = Plan::All(topic.map(|term| term.plan.clone()).collect());
-    if is_affordable(&every_term) && executor.finds_any(query, &every_term)? {
+    if is_affordable(executor, &every_term) && executor.finds_any(query, &every_term)? {
         return Ok(Some(Nearest {
             plan: every_term,
             lacking: Vec::new(),
@@ -105,7 +104,7 @@ fn widen(executor: &dyn Executor, query: &Query, part: &mut Part) -> Result<bool
     }
     let finder = NameFinder::new(executor, query);
     let finds_any = |plan: &Plan| -> Result<bool> {
-        Ok(refuse_if_costly(executor, plan).is_ok() && finder.finds_any(plan)?)
+        Ok(is_affordable(executor, plan) && finder.finds_any(plan)?)
     };
     if finds_any(&Planner(executor).plan_operand(&parse_query(&part.text))?)? {
         return Ok(false);

@@ -92,13 +92,9 @@ fn listed_use(word: &str) -> Option<Use> {
 /// look up").
 fn combined_use(word: &str) -> Option<Use> {
     listed_use(word).or_else(|| {
-        let mut longest_first = word
-            .char_indices()
-            .skip(1)
-            .map(|(at, _)| at)
-            .collect::<Vec<_>>()
-            .into_iter()
-            .rev();
+        let mut longest_first = (1..word.len())
+            .rev()
+            .filter(|&at| word.is_char_boundary(at));
         let (first, rest) =
             longest_first.find_map(|at| Some((USES.get(&word[..at])?, &word[at..])))?;
         Some(combined_use(rest)?.max(*first))

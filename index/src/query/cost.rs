@@ -54,6 +54,11 @@ pub(crate) fn refuse_if_costly(executor: &dyn Executor, plan: &Plan) -> Result<(
     Ok(())
 }
 
+/// For a plan that a search can do without.
+pub(crate) fn is_affordable(executor: &dyn Executor, plan: &Plan) -> bool {
+    refuse_if_costly(executor, plan).is_ok()
+}
+
 /// Appends the slots of every pattern in the plan, including the patterns that only exclude or boost.
 fn gather_slots<'a>(plan: &'a Plan, slots: &mut Vec<&'a Slot>) {
     match plan {

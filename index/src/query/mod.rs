@@ -47,7 +47,7 @@ mod text_planner;
 mod typed_text;
 mod understanding;
 
-pub(crate) use cost::refuse_if_costly;
+pub(crate) use cost::{is_affordable, refuse_if_costly};
 pub(crate) use executor::{Executor, Found, Page};
 pub(crate) use full_titles::plan_in_order;
 pub(crate) use interpretation::Interpretation;
@@ -67,3 +67,4 @@ pub use results::{AlsoSearched, FacetValue, Hit, RecordSummary, Results, Success
 pub(crate) use standards::{in_force_first, successors};
 pub use syntax::{Expr, Field, Form, parse_query};
 pub(crate) use text_planner::word_pattern;
+pub(crate) use typed_text::TypedText;

@@ -7,7 +7,7 @@ use super::executor::Executor;
 use super::pattern::Pattern;
 use super::plan::{Plan, Scoring};
 use super::text_planner::word_pattern;
-use crate::analysis::{Key, PartOfSpeech, SearchField, Tokens};
+use crate::analysis::{Key, SearchField, Tokens};
 use crate::facet::Facet;
 
 /// A title's key scores 2. With this weight, a title that is just the name beats any longer title that has the name.
@@ -62,11 +62,7 @@ pub(super) fn name_plan(
     let mut weight = 1.0;
     if tokens.len() == 2 && !tokens.folded.is_ascii() {
         let (segmenter, folded) = (executor.segmenter(), &tokens.folded);
-        let is_proper = matches!(
-            segmenter.part_of_speech(folded),
-            PartOfSpeech::PersonalName | PartOfSpeech::OtherName
-        );
-        if is_proper && patterns[0].word.is_some() {
+        if segmenter.is_proper_name(folded) && patterns[0].word.is_some() {
             let longer = ENDINGS.chars().map(|ending| format!("{folded}{ending}"));
             patterns.extend(
                 longer

@@ -8,7 +8,7 @@ use std::ops::Range;
 use super::executor::Executor;
 use super::typed_text::TypedText;
 use super::understanding::Meaning;
-use crate::analysis::{PartOfSpeech, is_common_surname};
+use crate::analysis::is_common_surname;
 
 /// No listed name has more tokens than this.
 const MAX_NAME_TOKENS: usize = 16;
@@ -133,14 +133,8 @@ impl<'a> Spotter<'a> {
         names: &[Range<usize>],
     ) -> bool {
         let is_proper_name = |word: &Range<usize>| {
-            let part_of_speech = self
-                .executor
-                .segmenter()
-                .part_of_speech(self.folded(word.clone()));
-            matches!(
-                part_of_speech,
-                PartOfSpeech::PersonalName | PartOfSpeech::OtherName
-            )
+            let word = self.folded(word.clone());
+            self.executor.segmenter().is_proper_name(word)
         };
         let mut around = self
             .known_words

@@ -1,10 +1,10 @@
-//! The plain words of a query as tokens, with the way back from any range of tokens to what the reader typed.
+//! The text of a query or a record as tokens, with the way back from any range of tokens to what was typed.
 
 use std::ops::Range;
 
 use crate::analysis::Tokens;
 
-pub(super) struct TypedText<'a> {
+pub(crate) struct TypedText<'a> {
     pub text: &'a str,
     pub tokens: Tokens,
     /// The byte offset of each character of `text`, and then its length.

@@ -3,10 +3,8 @@
 //! A reader is told which names were searched. If that included names that find nothing, an authority file could give
 //! away a name that occurs only in withheld records.
 
-use lantai_schema::text::is_han;
-
 use super::lookalikes::lookalikes;
-use crate::analysis::{Key, Tokens, compact, is_name, stated_names};
+use crate::analysis::{Key, Tokens, compact, is_name, stated_names, unit_in_characters};
 use crate::error::Result;
 use crate::query::executor::Executor;
 use crate::query::name_plan::{OtherName, is_short_person, name_plan};
@@ -138,15 +136,4 @@ impl<'a> NameFinder<'a> {
     pub fn finds_any(&self, plan: &Plan) -> Result<bool> {
         self.executor.finds_any(&self.everywhere, plan)
     }
-}
-
-/// The number of a regiment, factory or survey team is written digit by digit: 137团 is 一三七团.
-fn unit_in_characters(key: &str) -> Option<String> {
-    const DIGITS: [char; 10] = ['〇', '一', '二', '三', '四', '五', '六', '七', '八', '九'];
-    let (number, unit) = key.split_at_checked(3)?;
-    let digits = number
-        .chars()
-        .map(|digit| Some(DIGITS[digit.to_digit(10)? as usize]));
-    let number: String = digits.collect::<Option<_>>()?;
-    unit.starts_with(is_han).then(|| number + unit)
 }

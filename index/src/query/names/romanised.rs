@@ -7,8 +7,8 @@ use std::ops::RangeInclusive;
 
 use super::finder::NameFinder;
 use crate::analysis::{
-    SearchField, Syllable, Tokens, compact, pronunciations, searched_values, split_syllables,
-    wade_giles,
+    SearchField, Syllable, Tokens, compact, full_pronunciation, pronunciations, searched_values,
+    split_syllables, wade_giles,
 };
 use crate::error::Result;
 use crate::query::part::Part;
@@ -102,10 +102,8 @@ impl Romanised {
         if tokens.len() < MIN_SYLLABLES_OF_NAME {
             return None;
         }
-        let mut sounds = Vec::new();
-        pronunciations(tokens, /* is_name */ false, &mut sounds);
-        let syllables = sounds.into_iter().map(|sound| Some(vec![sound?]));
-        Self::new(syllables.collect::<Option<_>>()?, false)
+        let sounds = full_pronunciation(tokens)?.into_iter();
+        Self::new(sounds.map(|sound| vec![sound]).collect(), false)
     }
 
     /// Takes Latin words, as they were typed, for Wade-Giles if they can be, or else for pinyin.
